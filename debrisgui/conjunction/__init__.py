@@ -1,0 +1,1 @@
+"""Closest approach, the encounter plane and screening."""

@@ -1,0 +1,96 @@
+"""The geometry of a pass: the encounter plane, and the miss in the covariance's principal axes."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from debrisgui.numeric import Array, Indices, Mask, apply, kernel, norm, transposed, unit
+from debrisgui.orbits.frames import triad
+from debrisgui.orbits.kepler import state_after
+
+_LEAST_VARIANCE_M2 = 1e-12
+SLOW_SPEED_M_S = 10.0
+_SLOW_SHARE_OF_ORBIT = 0.05
+_CROSSING_SIGMAS = 5.0
+
+
+class PrincipalForm(NamedTuple):
+    """Mean misses (n × 3) and their standard deviations, along `axes` (n × 3 × 3, rows), thinnest first.
+
+    On an encounter plane the last axis is the relative velocity. Its deviation is infinite and its miss
+    zero, which turns the keep-out sphere into the tube that the satellite sweeps.
+    """
+
+    miss_m: Array
+    sigma_m: Array
+    radius_m: Array
+    axes: Array
+
+    def take(self, rows: Indices | Mask | slice) -> "PrincipalForm":
+        return PrincipalForm(*(field[rows] for field in self))
+
+    def with_misses(self, miss_m: Array) -> "PrincipalForm":
+        """The same covariances against other misses, given as (any number × n × 3) and flattened."""
+        rows = np.tile(np.arange(len(self.miss_m)), miss_m.size // self.miss_m.size)
+        return self.take(rows)._replace(miss_m=miss_m.reshape(-1, 3))
+
+
+def plane_form(miss_m: Array, velocity_m_s: Array, covariance_m2: Array, radius_m: float) -> PrincipalForm:
+    """Project misses (n × 3) onto the planes normal to their relative velocities (n × 3)."""
+    along = unit(velocity_m_s)
+    basis = triad(along, np.eye(3)[np.argmin(np.abs(along), axis=-1)])[:, 1:]
+    variances, vectors = np.linalg.eigh(basis @ covariance_m2 @ transposed(basis))
+    axes = np.concatenate([transposed(vectors) @ basis, along[:, None]], axis=1)
+    sigma_m = np.sqrt(np.maximum(variances, _LEAST_VARIANCE_M2))
+    return PrincipalForm(
+        apply(axes, miss_m) * [1.0, 1.0, 0.0],
+        np.column_stack([sigma_m, np.full(len(axes), np.inf)]),
+        np.full(len(axes), radius_m),
+        axes,
+    )
+
+
+def instant_form(miss_m: Array, covariance_m2: Array, radius_m: float) -> PrincipalForm:
+    """Misses (n × 3) at one instant each, in all three dimensions."""
+    variances, vectors = np.linalg.eigh(covariance_m2)
+    axes = np.broadcast_to(transposed(vectors), (len(miss_m), 3, 3))
+    sigma_m = np.broadcast_to(np.sqrt(np.maximum(variances, _LEAST_VARIANCE_M2)), miss_m.shape)
+    return PrincipalForm(apply(axes, miss_m), sigma_m, np.full(len(miss_m), radius_m), axes)
+
+
+def is_slow(velocity_m_s: Array, covariance_m2: Array, radius_m: float, period_s: float) -> bool:
+    """Whether the pass lasts too long for straight-line motion, and so has no encounter plane."""
+    speed_m_s = float(norm(velocity_m_s))
+    if speed_m_s < SLOW_SPEED_M_S:
+        return True
+    along = velocity_m_s / speed_m_s
+    # The spread along the path given the place in the plane (Coppola 2012) sets how long the crossing takes.
+    sigma_m = 1 / math.sqrt(along @ np.linalg.solve(covariance_m2 + 1e-4 * np.eye(3), along))
+    return 2 * (_CROSSING_SIGMAS * sigma_m + radius_m) / speed_m_s > _SLOW_SHARE_OF_ORBIT * period_s
+
+
+def time_to_closest_s(relative: Array) -> Array:
+    """How long until straight-line motion brings each relative state closest."""
+    velocity = relative[..., 3:]
+    return np.asarray(-np.sum(relative[..., :3] * velocity, axis=-1) / np.sum(velocity**2, axis=-1))
+
+
+@kernel
+def own_closest_approach(first: Array, second: Array, reach_s: float) -> tuple[Array, Array]:
+    """Fly each pair of equinoctial element rows to its closest approach: the delays, and first minus second."""
+    delays_s, misses_m = np.zeros(len(first)), np.empty((len(first), 3))
+    a, b = np.empty(6), np.empty(6)
+    for row in range(len(first)):
+        for _ in range(30):
+            state_after(first[row], delays_s[row], a)
+            state_after(second[row], delays_s[row], b)
+            closing, speed2 = 0.0, 0.0
+            for axis in range(3):
+                misses_m[row, axis] = a[axis] - b[axis]
+                closing += (a[axis] - b[axis]) * (a[3 + axis] - b[3 + axis])
+                speed2 += (a[3 + axis] - b[3 + axis]) ** 2
+            if not closing * closing > 1e-10 * speed2:
+                break
+            delays_s[row] = min(max(delays_s[row] - closing / speed2, -reach_s), reach_s)
+    return delays_s, misses_m

@@ -1,0 +1,85 @@
+"""Numerical flight under two-body gravity, J2, drag and burns."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from debrisgui.numeric import Array, Indices, dense, transposed
+from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.orbits.constants import EARTH_RADIUS_M, J2, MU_M3_S2
+from debrisgui.orbits.kepler import perigee_radius_m
+from debrisgui.orbits.runge_kutta import TABLEAUS, integrate
+
+# Radians of a circular orbit at perigee per step. Both keep a day in LEO well within a metre.
+_STEP_RAD = {"rk4": 0.004, "rk8": 0.06}
+_NUDGE = np.array([1.0, 1.0, 1.0, 1e-3, 1e-3, 1e-3])
+
+
+def _perigee_time_s(state: Array) -> float:
+    return math.sqrt(max(perigee_radius_m(state), EARTH_RADIUS_M) ** 3 / MU_M3_S2)
+
+
+def sample_times_s(state: Array, start_s: float, end_s: float) -> Array:
+    """Times close enough together to interpolate this orbit between them."""
+    count = math.ceil((end_s - start_s) / (_STEP_RAD["rk8"] * _perigee_time_s(state)))
+    return np.linspace(start_s, end_s, max(count, 8) + 1)
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """One object's force model. J2 and the atmosphere's rotation are about the EME2000 pole."""
+
+    j2: bool = True
+    cd_area_over_mass_m2_kg: float = 0.0
+    integrator: str = "rk8"
+    step_s: float | None = None
+
+    def fly(self, states: Array, epoch_s: float, times_s: Array, burns: Burns = NO_BURNS) -> Array:
+        """One state (6) or many (orbits × 6) at `times_s`, which become the result's first axis.
+
+        The times may come in any order, on either side of the epoch. Burns before the epoch are ignored.
+        """
+        batch = dense(states.reshape(-1, 6))
+        wanted_s, order = np.unique(times_s, return_inverse=True)
+        out = np.empty((len(wanted_s), len(batch), 6))
+        earlier = int(np.searchsorted(wanted_s, epoch_s))
+        if earlier:
+            nodes_s = np.append(epoch_s, wanted_s[:earlier][::-1])
+            self._integrate(batch, nodes_s, np.append(-1, np.arange(earlier)[::-1]), NO_BURNS, out)
+        if earlier < len(wanted_s):
+            edges_s = np.clip(np.concatenate([burns.start_s, burns.end_s]), epoch_s, wanted_s[-1])
+            nodes_s = np.unique(np.concatenate([[epoch_s], wanted_s[earlier:], edges_s]))
+            slots = np.full(len(nodes_s), -1)
+            slots[np.searchsorted(nodes_s, wanted_s[earlier:])] = np.arange(earlier, len(wanted_s))
+            self._integrate(batch, nodes_s, slots, burns, out)
+        return out[order].reshape(len(order), *states.shape)
+
+    def state_at(self, state: Array, epoch_s: float, time_s: float, burns: Burns = NO_BURNS) -> Array:
+        return np.asarray(self.fly(state, epoch_s, np.array([time_s]), burns)[0])
+
+    def transition(self, state: Array, epoch_s: float, times_s: Array, burns: Burns = NO_BURNS) -> tuple[Array, Array]:
+        """The states at `times_s`, and their derivatives by the state at the epoch (central differences)."""
+        nudged = state + np.vstack([np.zeros(6), np.diag(_NUDGE), -np.diag(_NUDGE)])
+        flown = self.fly(nudged, epoch_s, times_s, burns)
+        return flown[:, 0], transposed(flown[:, 1:7] - flown[:, 7:]) / (2 * _NUDGE)
+
+    def _integrate(self, batch: Array, nodes_s: Array, slots: Indices, burns: Burns, out: Array) -> None:
+        begin_s, middle_s = nodes_s[:-1, None], (nodes_s[:-1, None] + nodes_s[1:, None]) / 2
+        kicks = (begin_s == burns.start_s) & (burns.end_s == burns.start_s)
+        burning = (burns.start_s < middle_s) & (middle_s < burns.end_s)
+        dv = burns.dv_rtn_m_s if burns.dv_rtn_m_s.ndim == 3 else burns.dv_rtn_m_s[None]
+        columns = dv.transpose(1, 2, 0).reshape(len(burns), 3 * len(dv))
+        shape = (len(nodes_s) - 1, 3, len(dv))
+        integrate(
+            batch,
+            dense(nodes_s),
+            slots.astype(np.intp),
+            (kicks @ columns).reshape(shape),
+            (burning / np.maximum(burns.duration_s, 1e-300) @ columns).reshape(shape),
+            float(self.step_s or _STEP_RAD[self.integrator] * _perigee_time_s(batch[0])),
+            J2 if self.j2 else 0.0,
+            float(self.cd_area_over_mass_m2_kg),
+            TABLEAUS[self.integrator],
+            out,
+        )

@@ -1,0 +1,125 @@
+"""SGP4 element sets (WGS-72, TEME)."""
+
+import math
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+from sgp4.api import WGS72, Satrec
+
+from debrisgui.numeric import Array
+from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M, MU_M3_S2
+from debrisgui.orbits.times import seconds_between
+from debrisgui.record import Utc
+
+_ALPHA5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"
+_SGP4_ORIGIN = datetime(1949, 12, 31, tzinfo=UTC)
+_CD_AREA_OVER_MASS_PER_BSTAR = 12.741621  # 2 / (SGP4's reference density × one Earth radius)
+# Past decay, SGP4's drag polynomials turn round and throw the object outwards with no error code.
+_MOST_APOGEE_GROWTH = 1.25
+
+
+@dataclass(frozen=True, slots=True)
+class ElementSet:
+    id: str
+    name: str
+    epoch: Utc
+    mean_motion_rev_day: float
+    eccentricity: float
+    inclination_deg: float
+    node_deg: float
+    perigee_argument_deg: float
+    mean_anomaly_deg: float
+    bstar_per_radius: float
+    designator: str = ""
+    source: str = ""
+
+    @property
+    def label(self) -> str:
+        return object_label(self.id, self.name)
+
+    @property
+    def semi_major_axis_m(self) -> float:
+        return float((MU_M3_S2 / (self.mean_motion_rev_day * math.tau / DAY_S) ** 2) ** (1 / 3))
+
+    @property
+    def cd_area_over_mass_m2_kg(self) -> float:
+        return max(self.bstar_per_radius, 0.0) * _CD_AREA_OVER_MASS_PER_BSTAR
+
+    def satrec(self) -> Any:
+        record = Satrec()
+        record.sgp4init(
+            WGS72,
+            "i",
+            0,  # the id plays no part, and the library refuses large ones
+            seconds_between(_SGP4_ORIGIN, self.epoch) / DAY_S,
+            self.bstar_per_radius,
+            0.0,
+            0.0,
+            self.eccentricity,
+            math.radians(self.perigee_argument_deg),
+            math.radians(self.inclination_deg),
+            math.radians(self.mean_anomaly_deg),
+            self.mean_motion_rev_day * math.tau / 1440,
+            math.radians(self.node_deg),
+        )
+        return record
+
+
+def implausible(elements: ElementSet) -> str:
+    """Why these numbers cannot be an Earth orbit, or nothing."""
+    if not 0.01 < elements.mean_motion_rev_day < 20:
+        return f"the mean motion of {elements.mean_motion_rev_day:g} rev/day is not that of an Earth orbit"
+    if not 0 <= elements.eccentricity < 1:
+        return f"the eccentricity of {elements.eccentricity:g} is not between 0 and 1"
+    if not 0 <= elements.inclination_deg <= 180:
+        return f"the inclination of {elements.inclination_deg:g}° is not between 0° and 180°"
+    if not max(abs(elements.node_deg), abs(elements.perigee_argument_deg), abs(elements.mean_anomaly_deg)) <= 360:
+        return "the node, the argument of perigee or the mean anomaly is beyond 360°"
+    if not abs(elements.bstar_per_radius) < 1e3:
+        return f"the drag term of {elements.bstar_per_radius:g} is absurd"
+    return ""
+
+
+def catalogue_number(text: str) -> str:
+    """An id as a plain decimal string, whether padded or in Alpha-5. Any other id is kept as written."""
+    text = text.strip()
+    if text.isascii() and text.isdigit():
+        return text.lstrip("0") or "0"
+    if len(text) == 5 and text.isascii() and text[0].upper() in _ALPHA5 and text[1:].isdigit():
+        return f"{_ALPHA5.index(text[0].upper()) + 10}{text[1:]}"
+    return text
+
+
+def object_label(object_id: str, name: str) -> str:
+    return f"{name} ({object_id})" if name and name != object_id else object_id
+
+
+class Sgp4Orbit:
+    """An element set's TEME states, at seconds from a chosen origin."""
+
+    def __init__(self, elements: ElementSet, origin: datetime) -> None:
+        self.elements = elements
+        self.origin = origin
+        self.satrec = elements.satrec()
+        self.age_s = seconds_between(elements.epoch, origin)
+        self._farthest_m = _MOST_APOGEE_GROWTH * elements.semi_major_axis_m * (1 + elements.eccentricity)
+
+    def states_teme(self, times_s: Array) -> Array:
+        """States (times × 6), NaN where SGP4 fails or gives an absurd position."""
+        days = np.full(len(times_s), self.satrec.jdsatepoch)
+        codes, r_km, v_km_s = self.satrec.sgp4_array(days, self.satrec.jdsatepochF + (times_s + self.age_s) / DAY_S)
+        states = np.concatenate([r_km, v_km_s], axis=1) * 1e3
+        radius2 = np.einsum("ij,ij->i", states[:, :3], states[:, :3])
+        states[(codes != 0) | (radius2 > self._farthest_m**2) | (radius2 < EARTH_RADIUS_M**2)] = np.nan
+        return np.asarray(states)
+
+    def position_teme_km(self, time_s: float) -> tuple[float, float, float]:
+        """The unchecked scalar path, for root finders."""
+        position: tuple[float, float, float] = self.satrec.sgp4_tsince((time_s + self.age_s) / 60)[1]
+        return position
+
+    def reaches_origin(self) -> bool:
+        """Whether the object stays in orbit all the way from its epoch to the origin."""
+        return bool(np.isfinite(self.states_teme(np.linspace(-self.age_s, 0.0, 64))).all())

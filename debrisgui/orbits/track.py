@@ -1,0 +1,34 @@
+"""A flown trajectory that can be read at any time."""
+
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from debrisgui.numeric import Array
+from debrisgui.record import PackedArray, Record
+
+
+class Track(Record):
+    """States at increasing times, joined by cubic Hermite arcs."""
+
+    times_s: PackedArray
+    states: PackedArray
+
+    @model_validator(mode="after")
+    def _matching(self) -> Self:
+        if self.times_s.ndim != 1 or len(self.times_s) < 2 or self.states.shape != (len(self.times_s), 6):
+            raise ValueError("a track needs one state for each of at least two times")
+        return self
+
+    def at(self, times_s: Array | float) -> Array:
+        """The states at `times_s`; outside the track, its first or last state."""
+        clipped_s = np.clip(times_s, self.times_s[0], self.times_s[-1])
+        index = np.clip(np.searchsorted(self.times_s, clipped_s) - 1, 0, len(self.times_s) - 2)
+        span_s = (self.times_s[index + 1] - self.times_s[index])[..., None]
+        x = (clipped_s - self.times_s[index])[..., None] / span_s
+        r0, v0 = self.states[index, :3], self.states[index, 3:]
+        chord, v1 = (self.states[index + 1, :3] - r0) / span_s, self.states[index + 1, 3:]
+        square, cube = 3 * chord - 2 * v0 - v1, v0 + v1 - 2 * chord
+        position = r0 + span_s * x * (v0 + x * (square + x * cube))
+        return np.concatenate([position, v0 + x * (2 * square + 3 * x * cube)], axis=-1)

@@ -1,0 +1,12 @@
+"""Clearance, distribution-free bounds and collision probabilities."""
+
+from debrisgui.risk.bounds import ELLIPSOID, MOMENT, UNIMODAL
+from debrisgui.risk.gaussian import Gaussian
+from debrisgui.risk.protocol import RiskModel
+
+RISK_MODELS: dict[str, RiskModel] = {
+    "ellipsoid": ELLIPSOID,
+    "moment": MOMENT,
+    "unimodal": UNIMODAL,
+    "gaussian": Gaussian(),
+}

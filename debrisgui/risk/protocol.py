@@ -1,0 +1,41 @@
+"""What a risk model provides, and the edge of the region that it calls unsafe."""
+
+from typing import Protocol
+
+import numpy as np
+
+from debrisgui.conjunction.plane import PrincipalForm
+from debrisgui.numeric import Array, norm
+
+
+class RiskModel(Protocol):
+    @property
+    def holds_for(self) -> str:
+        """The distributions that its figure covers, in words."""
+
+    @property
+    def default_epsilon(self) -> float: ...
+
+    def risk(self, form: PrincipalForm) -> Array:
+        """The collision probability, or a bound on it, for each miss."""
+
+    def score(self, form: PrincipalForm) -> tuple[Array, Array]:
+        """A near-linear, convex measure of each miss that rises as the risk falls, and its gradient."""
+
+    def required_score(self, form: PrincipalForm, limit: Array | float) -> Array:
+        """The score at which each risk equals `limit`; zero where no miss exceeds it."""
+
+
+def boundary(model: RiskModel, form: PrincipalForm, limit: float) -> PrincipalForm:
+    """Each miss moved along its own ray from the origin to where the risk equals `limit`."""
+    required = model.required_score(form, limit)
+    rays = form.miss_m / norm(form.miss_m)[:, None]
+    # Newton's method closes in on a convex function's root from outside.
+    distance_m = (required + 1) / norm(rays / form.sigma_m) + 2 * form.radius_m
+    for _ in range(60):
+        score, gradient = model.score(form._replace(miss_m=rays * distance_m[:, None]))
+        slope = np.maximum(np.sum(gradient * rays, axis=1), 1e-300)
+        distance_m = np.clip(distance_m - (score - required) / slope, distance_m / 10, distance_m * 10)
+        if np.abs(score - required).max() < 1e-6:
+            break
+    return form._replace(miss_m=rays * distance_m[:, None])

@@ -1,0 +1,42 @@
+"""Factoring and repairing covariances whose entries span many orders of magnitude."""
+
+import numpy as np
+
+from debrisgui.numeric import Array, transposed
+
+
+def _correlation_eigen(covariance: Array) -> tuple[Array, Array, Array]:
+    sigma = np.sqrt(np.abs(np.diagonal(covariance, axis1=-2, axis2=-1)))
+    divisor = np.where(sigma > 0, sigma, 1.0)
+    values, vectors = np.linalg.eigh(covariance / divisor[..., :, None] / divisor[..., None, :])
+    return sigma, values, vectors
+
+
+def factor(covariance: Array) -> Array:
+    """L with L Lᵀ = covariance: Cholesky's, or an eigen-factor where it is only semi-definite."""
+    try:
+        return np.asarray(np.linalg.cholesky(covariance), dtype=np.float64)
+    except np.linalg.LinAlgError:
+        sigma, values, vectors = _correlation_eigen(covariance)
+        root = vectors * np.sqrt(np.maximum(values, 0.0))[..., None, :] @ transposed(vectors)
+        return np.asarray(sigma[..., :, None] * root)
+
+
+def is_semi_definite(covariance: Array) -> bool:
+    return bool(_correlation_eigen(covariance)[1].min() > -1e-9)
+
+
+def repaired(covariance: Array) -> Array:
+    """A semi-definite 6×6 covariance near this one. A sound position block is kept exactly as it is."""
+    if is_semi_definite(covariance):
+        return covariance
+    values, vectors = np.linalg.eigh(covariance[:3, :3])
+    values = np.maximum(values, 0.0)
+    position = covariance[:3, :3] if is_semi_definite(covariance[:3, :3]) else vectors * values @ vectors.T
+    # Velocity is a regression on position plus a residual; only the residual can be at fault now.
+    inverse = vectors * np.where(values > 1e-14 * values.max(), 1 / np.maximum(values, 1e-300), 0.0) @ vectors.T
+    slope = covariance[3:, :3] @ inverse
+    explained = slope @ position @ slope.T
+    values, vectors = np.linalg.eigh(covariance[3:, 3:] - explained)
+    residual = vectors * np.maximum(values, 0.0) @ vectors.T
+    return np.block([[position, position @ slope.T], [slope @ position, explained + residual]])

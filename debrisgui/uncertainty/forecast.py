@@ -1,0 +1,100 @@
+"""One object's uncertain state, carried to other times."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.spatial.transform import Rotation
+
+from debrisgui.errors import InputError
+from debrisgui.numeric import Array, norm, transposed
+from debrisgui.orbits.dynamics import Dynamics, sample_times_s
+from debrisgui.orbits.frames import rotate_state, rtn_turn
+from debrisgui.orbits.kepler import displace_along_orbit
+from debrisgui.uncertainty.covariance import factor
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """What is known of an object at `time_s`, in inertial axes.
+
+    `noise_density` is the spectral density of white noise on the rates of position (m²/s) and velocity
+    (m²/s³), acting from `noise_from_s` on.
+    """
+
+    time_s: float
+    state: Array
+    covariance: Array
+    dynamics: Dynamics
+    noise_density: Array = field(default_factory=lambda: np.zeros(6))
+    noise_from_s: float = 0.0
+
+    def states(self, times_s: Array) -> Array:
+        return self.dynamics.fly(self.state, self.time_s, times_s)
+
+
+class Forecast:
+    """The `ErrorModel` of an estimate's state at `times_s`. Its sources are the first error and the noise."""
+
+    def __init__(self, estimate: Estimate, times_s: Array) -> None:
+        self.estimate = estimate
+        self.times_s = times_s
+        self.sources = 2 if estimate.noise_density.any() else 1
+        self._first_factor = factor(estimate.covariance)
+        self._last_flown: tuple[Array, Array] | None = None
+
+    @cached_property
+    def _linear(self) -> tuple[Array, Array]:
+        estimate = self.estimate
+        states, transitions = estimate.dynamics.transition(estimate.state, estimate.time_s, self.times_s)
+        # Differences of large numbers would blur the identity at the estimate's own time.
+        transitions[self.times_s == estimate.time_s] = np.eye(6)
+        factors: list[Array] = [transitions @ self._first_factor]
+        if self.sources == 2:
+            factors.append(factor(self._noise_covariance()))
+        return states, np.concatenate(factors, axis=-1)
+
+    def _noise_covariance(self) -> Array:
+        """∫ Φ(t,τ) Q Φ(t,τ)ᵀ dτ at each time."""
+        estimate, begin_s = self.estimate, self.estimate.noise_from_s
+        ends_s = np.maximum(self.times_s, begin_s)
+        grid_s = sample_times_s(estimate.state, begin_s, max(ends_s.max(), begin_s + 1e-3))
+        first = estimate.states(grid_s[:1])[0]
+        transitions = estimate.dynamics.transition(first, begin_s, np.concatenate([grid_s, ends_s]))[1]
+        back, forth = np.linalg.inv(transitions[: len(grid_s)]), transitions[len(grid_s) :]
+        at_begin = CubicSpline(grid_s, back * estimate.noise_density @ transposed(back)).antiderivative()(ends_s)
+        return np.asarray(forth @ at_begin @ transposed(forth))
+
+    def linearised(self) -> tuple[Array, Array]:
+        return self._linear
+
+    def fly(self, errors: Array) -> Array:
+        # A solver asks for the same debris points each time it tries a new plan.
+        if self._last_flown is not None and np.array_equal(errors, self._last_flown[0]):
+            return self._last_flown[1]
+        estimate = self.estimate
+        first = displace_along_orbit(estimate.state, errors[:, :6] @ self._first_factor.T)
+        points = estimate.dynamics.fly(first, estimate.time_s, self.times_s)
+        if self.sources == 2:
+            for index, (nominal, derivative) in enumerate(zip(*self._linear, strict=True)):
+                points[index] = _displace_round_earth(points[index], nominal, errors[:, 6:] @ derivative[:, 6:].T)
+        if not np.isfinite(points).all():
+            raise InputError(
+                "The uncertainty is so large that its points leave Earth orbit. Check the covariance and the "
+                "process noise, or use the linear propagator."
+            )
+        self._last_flown = errors, points
+        return points
+
+
+def _displace_round_earth(points: Array, nominal: Array, errors: Array) -> Array:
+    """Add errors by turning each point about the Earth's centre, so that large ones follow the orbit's curve.
+
+    Orbital elements would do that too, but would let noise's large velocity errors leak into position.
+    """
+    radius_m = norm(nominal[:3])
+    turns = np.cross(nominal[:3], errors[:, :3]) / radius_m**2
+    rest = errors - np.hstack([np.cross(turns, nominal[:3]), np.cross(turns, nominal[3:])])
+    moved = points + rotate_state(rtn_turn(nominal, points), rest)
+    return rotate_state(Rotation.from_rotvec(turns).as_matrix(), moved)

@@ -1,0 +1,32 @@
+"""Sample moments of Gaussian draws flown through the nonlinear dynamics."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from debrisgui.numeric import Array, transposed
+from debrisgui.uncertainty.protocol import ErrorModel, Moments
+
+
+@lru_cache(maxsize=8)
+def _matched_draws(samples: int, dimensions: int, seed: int) -> Array:
+    """Mirrored draws with exactly zero mean and unit covariance.
+
+    Fifty raw draws can understate a deviation by a fifth, and a plan made on that would be wrongly safe.
+    """
+    half = np.random.default_rng([seed, dimensions]).standard_normal((max(samples // 2, dimensions), dimensions))
+    draws = np.vstack([half, -half])
+    return np.asarray(np.linalg.solve(np.linalg.cholesky(np.cov(draws.T)), draws.T).T)
+
+
+@dataclass(frozen=True)
+class MonteCarlo:
+    samples: int
+    seed: int
+
+    def moments(self, model: ErrorModel) -> Moments:
+        values = model.fly(_matched_draws(self.samples, 6 * model.sources, self.seed))
+        mean = values.mean(axis=1)
+        spread = values - mean[:, None]
+        return Moments(mean, transposed(spread) @ spread / (values.shape[1] - 1))

@@ -1,0 +1,94 @@
+"""Shared inputs, and an independent integrator to check ours against."""
+
+import csv
+import os
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+from debrisgui.analysis import finish, plan
+from debrisgui.formats import load_example
+from debrisgui.formats.examples import EXAMPLES
+from debrisgui.orbits.atmosphere import BANDS
+from debrisgui.orbits.burns import NO_BURNS
+
+ROOT = Path(__file__).resolve().parent.parent
+REFERENCE = Path(os.environ.get("DEBRISGUI_REFERENCE_DATA") or ROOT.parent / "shared" / "data")
+IRIDIUM_TLE = EXAMPLES / "iridium-cosmos.tle"
+MU, RADIUS, J2, SPIN = 3.986004418e14, 6378137.0, 1.08262668e-3, 7.292115e-5
+LEO = np.array([6_900_000.0, 10_000.0, -20_000.0, 5.0, 4700.0, 5980.0])
+
+
+def rows(path):
+    with path.open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def example(name, **settings):
+    return load_example(name).scenario.with_settings(settings)
+
+
+@cache
+def planned(name, **settings):
+    return finish(plan(example(name, **settings)))
+
+
+def with_checksum(line):
+    return line[:68] + str(sum(int(char) if char.isdigit() else char == "-" for char in line[:68]) % 10)
+
+
+def rtn(state):
+    radial = state[:3] / np.linalg.norm(state[:3])
+    normal = np.cross(state[:3], state[3:])
+    normal /= np.linalg.norm(normal)
+    return np.array([radial, np.cross(normal, radial), normal])
+
+
+def rates(time, state, j2, cd_area_over_mass, thrust_rtn):
+    r, v = state[:3], state[3:]
+    size = np.linalg.norm(r)
+    acceleration = -MU * r / size**3
+    if j2:
+        acceleration = acceleration - 1.5 * J2 * MU * RADIUS**2 / size**5 * r * (
+            np.array([1, 1, 3]) - 5 * (r[2] / size) ** 2
+        )
+    if cd_area_over_mass:
+        altitude_km = (size - RADIUS) / 1e3
+        base, density, scale = BANDS[BANDS[:, 0] <= altitude_km][-1]
+        wind = v - SPIN * np.array([-r[1], r[0], 0])
+        density *= np.exp((base - altitude_km) / scale)
+        acceleration = acceleration - 0.5 * density * cd_area_over_mass * np.linalg.norm(wind) * wind
+    if thrust_rtn is not None:
+        acceleration = acceleration + thrust_rtn @ rtn(state)
+    return np.concatenate([v, acceleration])
+
+
+def dop853(state, begin, end, burns=(), j2=True, cd_area_over_mass=0.0):
+    """scipy's integrator, through burns given as (start, duration, RTN Δv)."""
+
+    def leg(state, begin, end, thrust=None):
+        if begin == end:
+            return state
+        args = (j2, cd_area_over_mass, thrust)
+        return solve_ivp(rates, (begin, end), state, "DOP853", rtol=1e-13, atol=1e-9, args=args).y[:, -1]
+
+    for start, duration, dv in burns:
+        if start < end:
+            state = leg(state, begin, start)
+            begin = min(start + duration, end)
+            if duration:
+                state = leg(state, start, begin, np.array(dv) / duration)
+            else:
+                state = state + np.append(np.zeros(3), np.array(dv) @ rtn(state))
+    return leg(state, begin, end)
+
+
+def solve(solver, problem):
+    solving = solver.solve(problem, NO_BURNS)
+    while True:
+        try:
+            next(solving)
+        except StopIteration as stop:
+            return stop.value
