@@ -1,0 +1,54 @@
+"""The risk of each conjunction as it stands."""
+
+from debrisgui.analysis.appraisal import appraise, miss_rtn_m
+from debrisgui.analysis.progress import Progress, Work
+from debrisgui.analysis.result import Assessment
+from debrisgui.analysis.scenario import Scenario
+from debrisgui.analysis.vetting import vet
+from debrisgui.analysis.world import World
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.errors import InputError
+from debrisgui.orbits.burns import NO_BURNS
+from debrisgui.orbits.kepler import period_s
+
+_ROWS_PER_UPDATE = 200
+
+
+def assess_one(conjunction: Conjunction, scenario: Scenario) -> Assessment:
+    conjunction, findings = vet(conjunction, scenario)
+    if findings.assessable:
+        uncertainty = scenario.uncertainty
+        from_run = (
+            uncertainty.covariance == "fix" or uncertainty.noise_position_m2_s or uncertainty.noise_velocity_m2_s3
+        )
+        try:
+            world = World(scenario, conjunction, None if from_run else 0.0)
+            placed = world.place(conjunction, findings)
+            if placed.threat.slow and not from_run:
+                world = World(scenario, conjunction, -period_s(conjunction.primary.state) / 2)
+                placed = world.place(conjunction, findings)
+            return appraise(world, placed, placed.threat, world.lookout.gates([placed.threat], NO_BURNS)[0], NO_BURNS)
+        except InputError as error:
+            findings.blockers.append(f"The assessment can't be made. {error}")
+    return Assessment(
+        conjunction=conjunction,
+        miss_rtn_m=miss_rtn_m(conjunction),
+        cautions=(*findings.blockers, *findings.cautions),
+        warnings=tuple(findings.warnings),
+    )
+
+
+def assess(scenario: Scenario, *, known: dict[Conjunction, Assessment] | None = None) -> Work[tuple[Assessment, ...]]:
+    """Assess every conjunction of the scenario, in its order.
+
+    `known` keeps assessments from one call to the next; it must only be shared between equal settings.
+    """
+    known = {} if known is None else known
+    done: list[Assessment] = []
+    for index, conjunction in enumerate(scenario.conjunctions):
+        if conjunction not in known:
+            so_far = tuple(done) if index % _ROWS_PER_UPDATE == _ROWS_PER_UPDATE - 1 else None
+            yield Progress(index / len(scenario.conjunctions), f"Assessing {conjunction.label}", so_far)
+            known[conjunction] = assess_one(conjunction, scenario)
+        done.append(known[conjunction])
+    return tuple(done)

@@ -1,0 +1,140 @@
+"""Record a run's control steps as a `Replay`."""
+
+import math
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from debrisgui.analysis.appraisal import geometry_of
+from debrisgui.analysis.result import Burn, ControlStep, Encounter, Geometry, Replay, Sighting
+from debrisgui.analysis.run import Run
+from debrisgui.conjunction.approach import sampled_minima
+from debrisgui.numeric import Array
+from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.orbits.constants import STANDARD_GRAVITY_M_S2
+from debrisgui.orbits.dynamics import sample_times_s
+from debrisgui.orbits.times import after
+from debrisgui.orbits.track import Track
+from debrisgui.planning.mpc import Step
+from debrisgui.planning.threat import Threat
+from debrisgui.record import as_tuples
+
+_NEAR_TCA_S = np.concatenate([-(2.0 ** np.arange(-2, 6)), [0.0], 2.0 ** np.arange(-2, 6)])
+
+
+class Recorder:
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._steps: list[ControlStep] = []
+        self._last: Step | None = None
+        self._geometries: dict[tuple[tuple[Threat, ...], bytes], list[Geometry]] = {}
+        self._drawn: tuple[tuple[tuple[Threat, ...], bytes], Replay] | None = None
+
+    def _geometry(self, threats: tuple[Threat, ...], burns: Burns) -> list[Geometry]:
+        key = _key(threats, burns)
+        if key not in self._geometries:
+            gates = self._run.mission.lookout.gates(threats, burns)
+            self._geometries[key] = list(map(geometry_of, threats, gates))
+        return self._geometries[key]
+
+    def add(self, step: Step) -> None:
+        mission, threats = self._run.mission, step.threats
+        if self._last is None or step.gates is not self._last.gates:
+            self._geometries[_key(threats, step.flown + step.planned)] = list(map(geometry_of, threats, step.gates))
+        risks = np.array([gates.risk(mission.model) for gates in step.gates])
+        # Each encounter is drawn with the part of ε that the others leave it, so its safe set tells the truth.
+        shares = np.maximum(1 - (risks.sum() - risks) / mission.epsilon, 1 / (10 * len(risks)))
+        views = (self._geometry(threats, burns) for burns in (NO_BURNS, step.flown, step.flown + step.planned))
+        sightings = tuple(
+            Sighting(unmaneuvered=before, so_far=so_far, planned=planned, share_of_epsilon=share)
+            for before, so_far, planned, share in zip(*views, shares.tolist(), strict=True)
+        )
+        self._steps.append(ControlStep(time_s=step.time_s, until_s=step.until_s, risk=risks.sum(), sightings=sightings))
+        self._last = step
+
+    def replay(self) -> Replay:
+        """The run so far, with the burns that are still only planned."""
+        assert self._last is not None
+        burns = self._last.flown + self._last.planned
+        key = _key(self._last.threats, burns)
+        if self._drawn is None or self._drawn[0] != key:
+            self._drawn = key, self._tracks(self._last, burns)
+        return self._drawn[1].but(steps=tuple(self._steps))
+
+    def _tracks(self, step: Step, burns: Burns) -> Replay:
+        run, vehicle = self._run, self._run.mission.lookout.vehicle
+        end_s = max(run.end_s, burns.end_s.max(initial=-math.inf) + 1.0)
+        tcas_s = [
+            np.array([threat.tca_s for threat in step.threats]),
+            *(gates.tightest().times_s for gates in step.gates),
+        ]
+        marks_s = [(np.concatenate(tcas_s)[:, None] + _NEAR_TCA_S).ravel(), burns.start_s, burns.end_s + 1e-3]
+        times_s = np.concatenate([sample_times_s(vehicle.state, vehicle.start_s, end_s), *marks_s])
+        times_s = np.unique(np.clip(times_s, vehicle.start_s, end_s).round(3))
+        encounters = tuple(
+            Encounter(
+                label=placed.conjunction.secondary.label,
+                tca_s=threat.tca_s,
+                half_pass_s=threat.half_pass_s,
+                debris=Track(times_s=times_s, states=threat.debris.states(times_s)),
+                truth=truth,
+            )
+            for placed, threat, truth in zip(run.placed, step.threats, run.truths, strict=True)
+        )
+        return Replay(
+            epoch=run.world.epoch,
+            satellite_label=run.placed[0].conjunction.primary.label,
+            risk_model=run.world.scenario.risk.model,
+            epsilon=run.mission.epsilon,
+            coast=Track(times_s=times_s, states=vehicle.states(times_s)),
+            flown=Track(times_s=times_s, states=vehicle.states(times_s, burns)),
+            encounters=encounters,
+            burns=self._burn_list(burns),
+            steps=(),
+        )
+
+    def _burn_list(self, burns: Burns) -> tuple[Burn, ...]:
+        spacecraft = self._run.world.scenario.spacecraft
+        # Thrusters on separate axes each pay for their own component.
+        paid_m_s = np.abs(burns.dv_rtn_m_s).sum(axis=1) if spacecraft.per_axis else burns.sizes_m_s
+        spent_m_s = np.append(0.0, np.cumsum(paid_m_s))
+        used_kg = -spacecraft.mass_kg * np.diff(np.expm1(-spent_m_s / (spacecraft.isp_s * STANDARD_GRAVITY_M_S2)))
+        return tuple(
+            Burn(
+                start=after(self._run.world.epoch, burns.start_s[index]),
+                duration_s=burns.duration_s[index],
+                dv_rtn_m_s=as_tuples(burns.dv_rtn_m_s[index]),
+                propellant_kg=used_kg[index],
+            )
+            for index in range(len(burns))
+        )
+
+
+def _key(threats: tuple[Threat, ...], burns: Burns) -> tuple[tuple[Threat, ...], bytes]:
+    return threats, burns.start_s.tobytes() + burns.duration_s.tobytes() + burns.dv_rtn_m_s.tobytes()
+
+
+def least_distance(satellite: Track, debris: Track) -> tuple[float, float]:
+    """The least distance between two tracks in continuous time (m), and when it falls."""
+    begin_s, end_s = (
+        max(satellite.times_s[0], debris.times_s[0]),
+        min(satellite.times_s[-1], debris.times_s[-1]),
+    )
+    times_s = np.linspace(begin_s, end_s, max(math.ceil((end_s - begin_s) / 30), 64))
+
+    def relative_m(at_s: Array | float) -> Array:
+        return (satellite.at(at_s) - debris.at(at_s))[..., :3]
+
+    best = (math.inf, 0.0)
+    for floor_m, index in sampled_minima(relative_m(times_s), times_s[1] - times_s[0]):
+        if floor_m > best[0]:
+            break
+        low_s, high_s = times_s[max(index - 1, 0)], times_s[min(index + 1, len(times_s) - 1)]
+        found = minimize_scalar(
+            lambda offset_s, low_s=low_s: float(np.sum(relative_m(low_s + offset_s) ** 2)),
+            bounds=(0, high_s - low_s),
+            method="bounded",
+            options={"xatol": 1e-7},
+        )
+        best = min(best, (math.sqrt(found.fun), low_s + float(found.x)))
+    return best

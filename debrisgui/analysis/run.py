@@ -1,0 +1,107 @@
+"""Everything that a scenario implies for one run of the controller."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from debrisgui.analysis.scenario import Scenario
+from debrisgui.analysis.vetting import vet
+from debrisgui.analysis.world import Placed, World
+from debrisgui.errors import InputError
+from debrisgui.numeric import Array
+from debrisgui.orbits.track import Track
+from debrisgui.planning.cem import CrossEntropy
+from debrisgui.planning.limits import Limits
+from debrisgui.planning.mpc import Mission
+from debrisgui.planning.problem import Cost, Solver
+from debrisgui.planning.tracking import Timeline, fixes, simulate_truth
+from debrisgui.risk import RISK_MODELS
+
+_DEFAULT_STEPS = 24
+_MOST_STEPS = 2000
+# Separate random streams, so that the true debris is the same whichever solver or propagator runs.
+_TRUTH, _FIXES, _SOLVER = 1, 2, 3
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    world: World
+    placed: tuple[Placed, ...]
+    truths: tuple[Track | None, ...]
+    mission: Mission
+    end_s: float
+
+
+def make_solver(scenario: Scenario) -> Solver:
+    settings = scenario.controller
+    rng = np.random.default_rng([settings.seed, _SOLVER])
+    return CrossEntropy(settings.population, settings.iterations, settings.elite_fraction, settings.discount, rng)
+
+
+def _steps_s(world: World, last_tca_s: float, end_s: float) -> tuple[Array, float]:
+    """The edges of the control steps, which go on to the end of the run, and their period."""
+    text = world.scenario.controller.period
+    span_s = last_tca_s - world.start_s
+    period_s = max(math.ceil(span_s / _DEFAULT_STEPS * 1e3) / 1e3 if text is None else world.duration_s(text), 1e-2)
+    if span_s / period_s > _MOST_STEPS:
+        raise InputError(f"A control period of {text} gives more than {_MOST_STEPS} steps; make it longer.")
+    count = min(math.ceil((end_s - world.start_s) / period_s), 2 * _MOST_STEPS)
+    return (world.start_s + period_s * np.arange(max(count, 1) + 1)).round(3), period_s
+
+
+def _limits(world: World, last_tca_s: float) -> Limits:
+    spacecraft = world.scenario.spacecraft
+    return Limits(
+        earliest_s=world.earliest_burn_s(),
+        latest_s=last_tca_s,
+        acceleration_m_s2=spacecraft.thrust_n / spacecraft.mass_kg,
+        per_axis=spacecraft.per_axis,
+        fixed_times_s=world.fixed_times_s(),
+    )
+
+
+def prepare(scenario: Scenario) -> Run:
+    if not scenario.conjunctions:
+        raise InputError("There is no conjunction to plan for. Open element sets or a CDM first.")
+    vetted = [vet(conjunction, scenario) for conjunction in sorted(scenario.conjunctions, key=lambda each: each.tca)]
+    for conjunction, findings in vetted:
+        if findings.blockers:
+            raise InputError(f"{conjunction.source}: no plan can be made. {' '.join(findings.blockers)}")
+    world = World(scenario, vetted[0][0])
+    placed = tuple(world.place(*pair) for pair in vetted)
+    controller, uncertainty = scenario.controller, scenario.uncertainty
+    last_tca_s = placed[-1].threat.tca_s
+    end_s = max(
+        last_tca_s + max(world.duration_s(controller.run_after), 1.0),
+        *(each.threat.tca_s + each.threat.half_pass_s for each in placed),
+    )
+    world.check_span(end_s - world.start_s)
+    steps_s, period_s = _steps_s(world, last_tca_s, end_s)
+
+    truths: list[Track | None] = []
+    timelines: list[Timeline] = []
+    for index, threat in enumerate(each.threat for each in placed):
+        truth, timeline = None, ((-np.inf, threat),)
+        if uncertainty.covariance == "fix" or uncertainty.tracking == "fixes":
+            rng = np.random.default_rng([controller.seed, _TRUTH, index])
+            truth = simulate_truth(threat.debris, steps_s, end_s, rng)
+        truths.append(truth)
+        if truth and uncertainty.tracking == "fixes":
+            times_s = steps_s[1:][steps_s[1:] < threat.tca_s - 2e-3]
+            rng = np.random.default_rng([controller.seed, _FIXES, index])
+            timelines.append(fixes(threat, truth, times_s, world.fix_sigma(), rng))
+        else:
+            timelines.append(timeline)
+
+    mission = Mission(
+        lookout=world.lookout,
+        timelines=tuple(timelines),
+        model=RISK_MODELS[scenario.risk.model],
+        epsilon=scenario.risk.limit,
+        limits=_limits(world, last_tca_s),
+        cost=Cost(controller.cost, period_s, controller.energy_weights),
+        steps_s=steps_s,
+        horizon_s=np.inf if controller.horizon is None else world.duration_s(controller.horizon),
+    )
+    return Run(world, placed, tuple(truths), mission, end_s)

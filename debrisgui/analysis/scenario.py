@@ -1,0 +1,113 @@
+"""A scenario: conjunctions of one satellite, and every setting needed to assess and avoid them."""
+
+import json
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any, Self, get_args, get_origin
+
+from pydantic import Field, ValidationError
+from pydantic.fields import FieldInfo
+
+from debrisgui.analysis.settings import (
+    ControllerSettings,
+    ForceSettings,
+    ManeuverSettings,
+    RiskSettings,
+    SpacecraftSettings,
+    UncertaintySettings,
+)
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.errors import InputError
+from debrisgui.orbits.times import format_utc
+from debrisgui.record import Record, first_complaint
+
+
+class Scenario(Record):
+    name: str = ""
+    description: str = ""
+    risk: RiskSettings = Field(default_factory=RiskSettings)
+    uncertainty: UncertaintySettings = Field(default_factory=UncertaintySettings)
+    spacecraft: SpacecraftSettings = Field(default_factory=SpacecraftSettings)
+    maneuver: ManeuverSettings = Field(default_factory=ManeuverSettings)
+    forces: ForceSettings = Field(default_factory=ForceSettings)
+    controller: ControllerSettings = Field(default_factory=ControllerSettings)
+    conjunctions: tuple[Conjunction, ...] = ()
+
+    @property
+    def source(self) -> str:
+        return ", ".join(dict.fromkeys(conjunction.source for conjunction in self.conjunctions))
+
+    def setting(self, key: str) -> Any:
+        group, name = _full_key(key).split(".")
+        return getattr(getattr(self, group), name)
+
+    def typed(self, key: str) -> str:
+        """A setting as one would type it; empty where it is left to its default."""
+        return _to_text(self.risk.limit if _full_key(key) == "risk.epsilon" else self.setting(key))
+
+    def described(self, key: str) -> str:
+        """A setting with its unit, or what leaving it empty means."""
+        text = self.typed(key)
+        return f"{text} {hint(key, 'unit')}".strip() if text else str(hint(key, "blank") or "none")
+
+    def with_settings(self, changes: Mapping[str, Any]) -> Self:
+        """A validated copy. Keys are `group.field`, or the field alone; values may be text, as typed."""
+        scenario = self
+        for key, value in changes.items():
+            key = _full_key(key)
+            group, name = key.split(".")
+            settings: Record = getattr(scenario, group)
+            try:
+                parsed = _from_text(value, SETTINGS[key]) if isinstance(value, str) else value
+                settings = settings.model_validate({**dict(settings), name: parsed})
+            except (ValidationError, json.JSONDecodeError) as error:
+                cause = first_complaint(error)[1] if isinstance(error, ValidationError) else "it is not valid JSON"
+                if name == "epsilon":
+                    cause = "it is a probability, so it must lie strictly between 0 and 1"
+                raise InputError(f"{SETTINGS[key].title} ({key}) cannot be {value!r}: {cause}.") from None
+            scenario = scenario.but(**{group: settings})
+        return scenario
+
+
+SETTINGS: dict[str, FieldInfo] = {
+    f"{group}.{name}": field
+    for group, info in Scenario.model_fields.items()
+    if isinstance(info.annotation, type) and issubclass(info.annotation, Record)
+    for name, field in info.annotation.model_fields.items()
+}
+
+
+def _full_key(key: str) -> str:
+    for full in SETTINGS:
+        if key in (full, full.partition(".")[2]):
+            return full
+    raise InputError(f"There is no setting {key!r}. The settings are: {', '.join(SETTINGS)}.")
+
+
+def hint(key: str, name: str) -> Any:
+    """A setting's `unit`, `blank`, `choices` or `rare`."""
+    extra = SETTINGS[_full_key(key)].json_schema_extra
+    assert isinstance(extra, dict)
+    return extra[name]
+
+
+def _to_text(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(map(_to_text, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, datetime):
+        return format_utc(value)
+    return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _from_text(text: str, field: FieldInfo) -> Any:
+    text = text.strip()
+    kinds = (field.annotation, *get_args(field.annotation))
+    if type(None) in kinds and text.lower() in ("", "none", "null"):
+        return None
+    if text.startswith("["):
+        return json.loads(text)
+    if any(get_origin(kind) is tuple for kind in kinds):
+        return [part.strip() for part in text.split(",") if part.strip()]
+    return text

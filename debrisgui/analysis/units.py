@@ -1,0 +1,39 @@
+"""Numbers as people read them. Every view formats through here, so they all agree."""
+
+import math
+
+
+def _significant(value: float, digits: int) -> str:
+    places = digits - 1 - math.floor(math.log10(abs(value))) if value else 0
+    return f"{value:,.{min(max(places, 0), 6)}f}"
+
+
+def length(metres: float, digits: int = 3) -> str:
+    return f"{_significant(metres / 1e3, digits)} km" if abs(metres) >= 999.5 else f"{_significant(metres, digits)} m"
+
+
+def speed(m_s: float) -> str:
+    return f"{_significant(m_s * 1e3, 3)} mm/s" if 0 < abs(m_s) < 0.9995 else f"{_significant(m_s, 3)} m/s"
+
+
+def mass(kg: float) -> str:
+    return f"{_significant(kg * 1e3, 3)} g" if abs(kg) < 0.9995 else f"{_significant(kg, 3)} kg"
+
+
+def probability(value: float | None) -> str:
+    if value is None:
+        return "n/a"
+    if value < 1e-300:
+        return "< 1e-300"
+    return f"{value:.3g}" if value >= 1e-3 else f"{value:.2e}".replace("e-0", "e-")
+
+
+def span(seconds: float) -> str:
+    for limit_s, unit_s, name in ((120, 1, "s"), (7200, 60, "min"), (172_800, 3600, "h")):
+        if abs(seconds) < limit_s:
+            return f"{seconds / unit_s:.3g} {name}"
+    return f"{seconds / 86400:.3g} days"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,97 @@
+"""Judge a finished run, and gather everything that qualifies the verdict."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal
+
+from debrisgui import __version__
+from debrisgui.analysis import units
+from debrisgui.analysis.appraisal import appraise
+from debrisgui.analysis.recorder import least_distance
+from debrisgui.analysis.result import Outcome, Replay, Result
+from debrisgui.analysis.run import Run
+from debrisgui.orbits.burns import NO_BURNS
+from debrisgui.orbits.constants import EARTH_RADIUS_M
+from debrisgui.orbits.kepler import perigee_radius_m
+from debrisgui.orbits.times import after, format_utc
+from debrisgui.planning.gates import total_risk
+from debrisgui.planning.mpc import Step
+
+_REENTRY_ALTITUDE_M = 150e3
+
+
+def judge(run: Run, steps: Sequence[Step], replay: Replay) -> Result:
+    """The verdict is the constraint after the last control, on the latest estimate and the burns as printed."""
+    world, mission, last = run.world, run.mission, steps[-1]
+    burns = last.flown + last.planned
+    before = mission.lookout.gates([placed.threat for placed in run.placed], NO_BURNS)
+    outcomes = tuple(
+        Outcome(
+            before=appraise(world, placed, placed.threat, gates_before, NO_BURNS),
+            after=appraise(world, placed, threat, gates_after, burns),
+        )
+        for placed, threat, gates_before, gates_after in zip(run.placed, last.threats, before, last.gates, strict=True)
+    )
+    risk = total_risk(mission.model, last.gates)
+    status: Literal["safe", "no_action", "infeasible"] = "infeasible"
+    if risk <= mission.epsilon:
+        status = "safe" if len(burns) else "no_action"
+    closest = [least_distance(replay.flown, each.truth or each.debris) for each in replay.encounters]
+    warnings = [text for outcome in outcomes for text in outcome.after.warnings]
+    if missed := sum(not step.feasible for step in steps[:-1]):
+        warnings.append(
+            f"At {missed} of the {len(steps)} control steps no plan met the limit; the least risky was flown."
+        )
+    cautions = [text for outcome in outcomes for text in outcome.after.cautions]
+    return Result(
+        scenario=world.scenario,
+        status=status,
+        risk_before=total_risk(mission.model, before),
+        risk_after=risk,
+        min_distance_m=min(closest)[0],
+        outcomes=outcomes,
+        replay=replay,
+        cautions=tuple(dict.fromkeys([*cautions, *_flight_cautions(run, replay, outcomes, closest)])),
+        warnings=tuple(dict.fromkeys(warnings)),
+        assumptions=tuple(_assumptions(run)),
+        version=__version__,
+    )
+
+
+def _flight_cautions(
+    run: Run, replay: Replay, outcomes: Sequence[Outcome], closest: Sequence[tuple[float, float]]
+) -> Iterator[str]:
+    perigee_m, before_m = (
+        perigee_radius_m(track.states[-1]) - EARTH_RADIUS_M for track in (replay.flown, replay.coast)
+    )
+    if perigee_m < min(_REENTRY_ALTITUDE_M, before_m - 1e3):
+        where = f"to {perigee_m / 1e3:.0f} km" if perigee_m > 0 else "into the Earth"
+        yield f"These burns lower perigee {where}: the satellite would re-enter unless it burns again."
+    for encounter, outcome, (distance_m, time_s) in zip(replay.encounters, outcomes, closest, strict=True):
+        moment = format_utc(after(replay.epoch, time_s), 0)
+        if distance_m < (outcome.after.conjunction.hbr_m or 0.0):
+            which = "simulated true" if encounter.truth else "mean"
+            yield f"The {which} position of {encounter.label} comes within the hard-body radius at {moment}."
+        elif abs(time_s - encounter.tca_s) > max(encounter.half_pass_s, run.world.period_s / 4):
+            yield (
+                f"{encounter.label} comes nearer on another pass, {units.length(distance_m)} at {moment}, "
+                "which this plan does not cover."
+            )
+
+
+def _assumptions(run: Run) -> Iterator[str]:
+    scenario = run.world.scenario
+    uncertainty, forces = scenario.uncertainty, scenario.forces
+    yield f"The {scenario.risk.model} limit holds for {run.mission.model.holds_for}."
+    yield f"The mean and covariance are taken as right; they come from the {uncertainty.propagator} propagator."
+    if uncertainty.covariance == "fix" or uncertainty.tracking == "fixes":
+        yield (
+            f"Tracking is simulated, with an assumed covariance of {uncertainty.fix_sigma_m:g} m and "
+            f"{uncertainty.fix_sigma_m_s:g} m/s (1σ) on each axis."
+        )
+    if not uncertainty.satellite_covariance:
+        yield "The satellite's own position is taken as exact."
+    names = ["two-body gravity", *["J2"] * forces.j2, *["drag"] * forces.drag]
+    yield f"Forces: {', '.join(names)}. The two objects' errors are independent."
+    yield "Only the listed conjunctions are covered."
+    if any(placed.conjunction.secondary.elements for placed in run.placed):
+        yield "Results from element sets are for analysis, not for flight decisions."

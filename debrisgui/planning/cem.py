@@ -1,0 +1,117 @@
+"""The constrained cross-entropy method: Algorithm 1 of Ryu et al."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+
+import numpy as np
+
+from debrisgui.numeric import Array, norm, unit
+from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.planning.problem import Problem, Solving
+from debrisgui.planning.rollouts import Judgement, Rollouts
+from debrisgui.planning.vehicle import Influence
+
+_ROUNDS = 4  # of propagating the moments about the best plan so far
+_PATIENCE = 5
+_SPREAD = 1.4  # elites all sit on one side of the constraint, so their own spread would stall the search
+_DUST = 0.01  # burns under this share of the largest are sampling noise
+
+
+@dataclass(frozen=True)
+class CrossEntropy:
+    population: int
+    iterations: int
+    elite_fraction: float
+    discount: float
+    rng: np.random.Generator
+    exact: bool = False
+
+    def solve(self, problem: Problem, warm: Burns) -> Solving:
+        slots = problem.limits.slots(problem.steps_s)
+        if not len(slots) or problem.risk(NO_BURNS) <= problem.limit:
+            return NO_BURNS
+        best = (slots.start_s[:, None] == warm.start_s) @ warm.dv_rtn_m_s
+        tried = [(problem.risk(warm), warm)]
+        for _ in range(_ROUNDS):
+            rollouts = Rollouts(problem, slots.with_dv(best), self.discount)
+            best, feasible = yield from self._search(problem, rollouts, slots, best)
+            best = self._trimmed(problem, rollouts, slots, best) if feasible else best
+            plan = slots.with_dv(best).as_printed()
+            tried.append((problem.risk(plan), plan))
+            if tried[-1][0] <= problem.limit or not feasible:
+                break
+        safe = [plan for risk, plan in tried if risk <= problem.limit]
+        if safe:
+            return min(safe, key=lambda plan: float(problem.cost.of(plan)))
+        return min(reversed(tried), key=lambda pair: pair[0])[1]
+
+    def _search(
+        self, problem: Problem, rollouts: Rollouts, slots: Burns, warm: Array
+    ) -> Generator[None, None, tuple[Array, bool]]:
+        scaled_warm = np.linspace(0.0, 2.0, 17)[:, None, None] * warm
+        samples = np.concatenate([scaled_warm, self._first_generation(problem, rollouts, slots)])
+        elite_count = max(round(self.population * self.elite_fraction), 4)
+        record, stale = (True, np.inf), 0
+        for _ in range(self.iterations):
+            samples = problem.limits.admit(slots, samples)
+            judgement = rollouts.judge(samples)
+            elites = _elites(samples, judgement, elite_count)
+            leader = judgement.ranking()[0]
+            feasible = bool(judgement.feasible[leader])
+            merit = float((judgement.cost if feasible else judgement.trajectory_risk)[leader])
+            improved = (not feasible, merit + 1e-3 * abs(merit)) < record
+            record, stale = ((not feasible, merit), 0) if improved else (record, stale + 1)
+            if stale == _PATIENCE:
+                break
+            # A Gaussian with the elites' mean and full covariance; the best few are carried over.
+            mean = elites.mean(axis=0)
+            mixing = self.rng.standard_normal((self.population, len(elites))) * _SPREAD / np.sqrt(len(elites))
+            drawn = mean + np.tensordot(mixing, elites - mean, 1)
+            drawn *= 1 + 0.05 * self.rng.standard_normal((self.population, 1, 1))
+            samples = np.concatenate([elites[:4], drawn])
+            yield
+        return elites[0], feasible
+
+    def _first_generation(self, problem: Problem, rollouts: Rollouts, slots: Burns) -> Array:
+        """Thrust histories that each push the miss some way at random, from evenly spread to one short burn.
+
+        Independent noise on every axis of every step would spend nearly all of its Δv to no effect.
+        """
+        count = 2 * self.population
+        samples = np.zeros((count, len(slots), 3))
+        tightest = [group[0].tightest() for group in rollouts.gates]
+        influence = Influence(problem.lookout.vehicle, problem.flown, np.array([g.times_s[0] for g in tightest]))
+        for gates, effect in zip(tightest, influence.of(slots, slice(3)), strict=True):
+            form = gates.form
+            size_m = problem.model.required_score(form, problem.limit / len(tightest))[0] + 1e-3
+            size_m = size_m * form.sigma_m[0] + gates.radius_m
+            gain = form.axes[0] @ effect / size_m[:, None] * problem.limits.axes
+            push = unit(self.rng.standard_normal((count, 3)) * np.isfinite(size_m))
+            primer = np.einsum("ni,kij->nkj", push, gain)
+            strength = norm(primer) / np.maximum(norm(primer).max(axis=1, keepdims=True), 1e-300)
+            if problem.cost.kind == "fuel":
+                shape = primer * (strength ** self.rng.choice([0, 8, 64, 4096], (count, 1)))[..., None]
+            else:
+                shape = primer / problem.cost.energy_weights(slots)
+            reach = np.maximum(np.einsum("nkj,nkj->n", primer, shape), 1e-300)
+            amount = np.exp(self.rng.normal(-0.1, 0.7, count)) * (self.rng.random(count) < 1.5 / len(tightest))
+            samples += shape * (amount / reach)[:, None, None]
+        return samples
+
+    def _trimmed(self, problem: Problem, rollouts: Rollouts, slots: Burns, best: Array) -> Array:
+        """The best plan without its dust, and scaled to just meet the constraint."""
+        swept = best * (norm(best) > _DUST * norm(best).max())[:, None]
+        scales = np.linspace(0.96, 1.04, 81)[:, None, None]
+        samples = problem.limits.admit(slots, np.concatenate([best[None], scales * best, scales * swept]))
+        judgement = rollouts.judge(samples)
+        bonus = 1 - 2e-3 * (np.arange(len(samples)) > len(scales))
+        return np.asarray(samples[judgement._replace(cost=judgement.cost * bonus).ranking()[0]])
+
+
+def _elites(samples: Array, judgement: Judgement, count: int) -> Array:
+    """The best feasible samples, or with none feasible the least risky, from the leader's side of the debris."""
+    order = judgement.ranking()
+    if judgement.feasible.sum() >= 4:
+        order = order[judgement.feasible[order]]
+    same_side = np.tensordot(samples[order], samples[order[0]], 2) >= 0
+    return np.asarray(samples[order[same_side][:count]])

@@ -1,0 +1,88 @@
+"""What the spacecraft may do, and the slots in which a solver may place thrust."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from debrisgui.numeric import Array, norm
+from debrisgui.orbits.burns import Burns
+
+
+@dataclass(frozen=True)
+class Limits:
+    """With `fixed_times_s`, the only burns are impulses of any size at those times."""
+
+    earliest_s: float
+    latest_s: float
+    acceleration_m_s2: float
+    per_axis: bool = False
+    style: str = "finite"
+    fixed_times_s: tuple[float, ...] = ()
+    blackouts_s: tuple[tuple[float, float], ...] = ()
+    along_track_only: bool = False
+    min_burn_m_s: float = 0.0
+    max_burns: int | None = None
+    max_total_m_s: float = math.inf
+
+    @property
+    def impulsive(self) -> bool:
+        return self.style == "impulse" or bool(self.fixed_times_s)
+
+    @property
+    def axes(self) -> Array:
+        """1 for each of R, T and N along which thrust is allowed."""
+        return np.array([0.0, 1.0, 0.0]) if self.along_track_only else np.ones(3)
+
+    def windows_s(self) -> list[tuple[float, float]]:
+        """The spans in which burning is allowed, on whole milliseconds so that rounding cannot leave them."""
+        spans, begin_s = [], self.earliest_s
+        for low_s, high_s in sorted(self.blackouts_s):
+            spans.append((begin_s, min(low_s - 1e-3, self.latest_s)))
+            begin_s = max(begin_s, high_s + 1e-3)
+        spans.append((begin_s, self.latest_s))
+        rounded = [(math.ceil(low * 1e3 - 1e-4) / 1e3, math.floor(high * 1e3 + 1e-4) / 1e3) for low, high in spans]
+        return [(low_s, high_s) for low_s, high_s in rounded if high_s >= low_s]
+
+    def slots(self, edges_s: Array) -> Burns:
+        """Empty burns that tile the windows, cut at `edges_s`."""
+        starts: list[float] = []
+        durations: list[float] = []
+        for low_s, high_s in self.windows_s():
+            if self.fixed_times_s:
+                cuts_s = np.array([time_s for time_s in self.fixed_times_s if low_s <= time_s <= high_s])
+            else:
+                cuts_s = np.unique(np.append(edges_s[(edges_s > low_s) & (edges_s < high_s)], [low_s, high_s]).round(3))
+            starts.extend(cuts_s if self.impulsive else cuts_s[:-1])
+            durations.extend(np.zeros(len(cuts_s)) if self.impulsive else np.diff(cuts_s))
+        return Burns(np.array(starts), np.array(durations), np.zeros((len(starts), 3)))
+
+    def caps_m_s(self, slots: Burns) -> Array:
+        """The most Δv of each slot, in all or on each axis. It leaves room for rounding to the µm/s."""
+        if self.impulsive:
+            return np.full(len(slots), np.inf)
+        return np.maximum(self.acceleration_m_s2 * slots.duration_s - 1e-6, 0.0)
+
+    def admit(self, slots: Burns, dv_rtn_m_s: Array) -> Array:
+        """Candidate plans (any number × slots × 3) cut back to what the limits allow."""
+        dv, caps = dv_rtn_m_s * self.axes, self.caps_m_s(slots)
+        if self.per_axis:
+            dv = np.clip(dv, -caps[:, None], caps[:, None])
+        else:
+            dv = dv * np.minimum(1.0, caps / np.maximum(norm(dv), 1e-200))[..., None]
+        if self.max_burns is not None:
+            dv = dv * (np.argsort(np.argsort(-norm(dv), axis=-1), axis=-1) < self.max_burns)[..., None]
+        budget_m_s = max(self.max_total_m_s - 1e-6 * len(slots), 0.0)
+        dv = dv * np.minimum(1.0, budget_m_s / np.maximum(norm(dv).sum(axis=-1), 1e-200))[..., None, None]
+        return np.asarray(dv * (norm(dv) >= self.min_burn_m_s + 1e-6)[..., None])
+
+    def remaining(self, flown: Burns, from_s: float, until_s: float) -> "Limits":
+        """What is left between two times once some burns have been flown."""
+        busy_s = (flown.end_s + 1e-3 * (flown.duration_s == 0)).max(initial=-math.inf)
+        return replace(
+            self,
+            earliest_s=max(self.earliest_s, from_s, busy_s),
+            latest_s=min(self.latest_s, until_s),
+            max_burns=None if self.max_burns is None else max(self.max_burns - len(flown), 0),
+            max_total_m_s=max(self.max_total_m_s - flown.total_m_s, 0.0),
+        )

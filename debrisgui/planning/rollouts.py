@@ -1,0 +1,76 @@
+"""Many candidate plans flown at once through the nonlinear dynamics, and judged at the gates."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from debrisgui.numeric import Array, Mask, norm
+from debrisgui.orbits.burns import Burns
+from debrisgui.planning.gates import Gates
+from debrisgui.planning.problem import AIM, Problem
+from debrisgui.risk.clearance import signed_clearance
+
+_SLOW_GATE_STRIDE = 6
+_SATURATED_BELOW = 2.0  # the bounds flatten out at 1 under about this clearance
+
+
+class Judgement(NamedTuple):
+    feasible: Mask
+    cost: Array
+    trajectory_risk: Array
+
+    def ranking(self) -> np.ndarray:
+        """Feasible candidates by cost, then the rest by Trajectory Risk."""
+        return np.lexsort((np.where(self.feasible, self.cost, self.trajectory_risk), ~self.feasible))
+
+
+class Rollouts:
+    """The moments are propagated once, about the plan `base`, as in line 1 of the paper's Algorithm 1."""
+
+    def __init__(self, problem: Problem, base: Burns, discount: float) -> None:
+        self._problem, self._slots, self._discount = problem, base, discount
+        self.gates = [self._watched(index, gates) for index, gates in enumerate(problem.gates(base))]
+        self._times_s = np.concatenate([gates.times_s for group in self.gates for gates in group])
+        # Flights start where the plan does, or at a gate that comes sooner.
+        self._from_s = min(base.start_s[0], self._times_s.min())
+        self._state = problem.lookout.vehicle.states(np.array([self._from_s]), problem.flown)[0]
+
+    def _watched(self, index: int, gates: Gates) -> list[Gates]:
+        """A threat's gates, and for a fast pass the control steps near enough to matter."""
+        problem = self._problem
+        if not gates.planar:
+            clearances = signed_clearance(gates.form)[0]
+            return [
+                gates.only(np.union1d(np.arange(0, len(clearances), _SLOW_GATE_STRIDE), np.argsort(clearances)[:12]))
+            ]
+        kappa = problem.model.required_score(gates.form, problem.limit)[0]
+        reach_m = 2 * (kappa * np.sqrt(np.trace(gates.covariance_m2[0])) + gates.radius_m)
+        apart_m = np.abs(problem.steps_s - gates.times_s[0]) * norm((gates.satellite - gates.debris)[0, 3:])
+        near_s = problem.steps_s[(apart_m < reach_m) & (problem.steps_s > problem.steps_s[0])]
+        # A step at TCA itself adds nothing: the plane's tube already holds that instant's sphere.
+        near_s = near_s[np.abs(near_s - problem.threats[index].tca_s) > 2e-3]
+        if not len(near_s):
+            return [gates]
+        return [gates, problem.lookout.instants(problem.threats[index], near_s, problem.flown + self._slots)]
+
+    def judge(self, dv_rtn_m_s: Array) -> Judgement:
+        problem, count = self._problem, len(dv_rtn_m_s)
+        candidates = self._slots.with_dv(dv_rtn_m_s)
+        flown = problem.flown.with_dv(np.tile(problem.flown.dv_rtn_m_s, (count, 1, 1)))
+        states = problem.lookout.vehicle.dynamics.fly(
+            np.tile(self._state, (count, 1)), self._from_s, self._times_s, flown + candidates
+        ).swapaxes(0, 1)
+        total, trajectory_risk, first = np.zeros(count), np.zeros(count), 0
+        for group in self.gates:
+            worst = np.zeros(count)
+            for gates in group:
+                form = gates.form_for(states[:, first : first + len(gates.times_s)])
+                first += len(gates.times_s)
+                risks = problem.model.risk(form).reshape(count, -1)
+                # Depth keeps the candidates ordered where the risk itself is flat.
+                depths = np.maximum(_SATURATED_BELOW - signed_clearance(form)[0], 0.0).reshape(count, -1)
+                weights = self._discount ** np.searchsorted(problem.steps_s, gates.times_s)
+                trajectory_risk += (risks / problem.limit - 1 + depths * (risks > problem.limit)) @ weights
+                worst = np.maximum(worst, risks.max(axis=1))
+            total += worst
+        return Judgement(total <= AIM * problem.limit, problem.cost.of(candidates), trajectory_risk)

@@ -1,0 +1,67 @@
+"""The maneuvering satellite, and how a burn moves it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from debrisgui.numeric import Array, transposed, unit
+from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.orbits.dynamics import Dynamics, sample_times_s
+from debrisgui.orbits.frames import rtn_axes
+
+_INSTANT_S = 0.5  # a shorter burn acts as an impulse at its middle
+
+
+@dataclass(frozen=True, eq=False)
+class Vehicle:
+    """The errors are 1σ, as a share of each burn's size and in radians about each axis across it."""
+
+    dynamics: Dynamics
+    start_s: float
+    state: Array
+    magnitude_error: float = 0.0
+    pointing_error_rad: float = 0.0
+
+    def states(self, times_s: Array, burns: Burns = NO_BURNS) -> Array:
+        return self.dynamics.fly(self.state, self.start_s, times_s, burns)
+
+    def execution_covariance(self, times_s: Array, burns: Burns) -> Array:
+        """The 6×6 covariance that imperfect burns add at each time."""
+        if not (len(burns) and (self.magnitude_error or self.pointing_error_rad)):
+            return np.zeros((len(times_s), 6, 6))
+        direction = unit(burns.dv_rtn_m_s)
+        along = direction[:, :, None] * direction[:, None, :]
+        errors = self.magnitude_error * along + self.pointing_error_rad * (np.eye(3) - along)
+        spread = Influence(self, burns, times_s).of(burns) @ (errors * burns.sizes_m_s[:, None, None])
+        return np.asarray((spread @ transposed(spread)).sum(axis=1))
+
+
+class Influence:
+    """The change of state at `times_s` for each m/s of any burn, linearised about a flight with `burns`."""
+
+    def __init__(self, vehicle: Vehicle, burns: Burns, times_s: Array) -> None:
+        self._times_s = times_s
+        grid_s = sample_times_s(vehicle.state, vehicle.start_s, max(times_s.max(), vehicle.start_s + 1.0))
+        states, transitions = vehicle.dynamics.transition(
+            vehicle.state, vehicle.start_s, np.concatenate([grid_s, times_s]), burns
+        )
+        count = len(grid_s)
+        self._forward = transitions[count:]
+        at_start = np.linalg.inv(transitions[:count])[:, :, 3:] @ transposed(rtn_axes(states[:count]))
+        self._impulse = CubicSpline(grid_s, at_start)
+        self._integral = self._impulse.antiderivative()
+
+    def of(self, slots: Burns, rows: slice = slice(None)) -> Array:
+        """(times × slots × 6 × 3), or the chosen `rows` of the state. Only thrust before a time counts."""
+        forward = self._forward[:, None, rows]
+        brief = slots.duration_s < _INSTANT_S
+        duration_s = np.maximum(slots.duration_s, _INSTANT_S)[:, None, None]
+        begun = self._integral(slots.start_s)
+        whole = (self._integral(slots.end_s) - begun) / duration_s
+        whole[brief] = self._impulse(slots.start_s[brief] + slots.duration_s[brief] / 2)
+        share = slots.delivered(self._times_s)
+        effect = forward @ whole * share[:, :, None, None]
+        time, slot = np.nonzero((share > 0) & (share < 1) & ~brief)
+        effect[time, slot] = forward[time, 0] @ ((self._integral(self._times_s[time]) - begun[slot]) / duration_s[slot])
+        return np.asarray(effect)
