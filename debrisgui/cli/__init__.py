@@ -1,0 +1,38 @@
+"""The command line. With no command it opens the window. Heavy imports wait until a command needs them."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from debrisgui.cli.arguments import COMMANDS, command_parser, window_parser
+from debrisgui.errors import InputError
+
+EXIT_BAD_INPUT = 2
+EXIT_INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        if words[:1] == ["--render-request"]:
+            from debrisgui.scene.studio import serve
+
+            return serve(words[1])
+        if words and words[0] in COMMANDS:
+            options = command_parser(words[0]).parse_intermixed_args(words[1:])
+            from debrisgui.cli import commands
+
+            return commands.run(words[0], options)
+        options = window_parser().parse_args(words)
+        from debrisgui.gui.launch import launch
+
+        return launch(options.files, options.example)
+    except InputError as error:
+        print(f"debrisgui: {error}", file=sys.stderr)
+        return EXIT_BAD_INPUT
+    except KeyboardInterrupt:
+        print("\ndebrisgui: stopped.", file=sys.stderr)
+        return EXIT_INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1

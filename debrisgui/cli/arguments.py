@@ -1,0 +1,84 @@
+"""The commands' options. Scripts rely on these names: add to them, never rename them."""
+
+from argparse import ArgumentParser, RawDescriptionHelpFormatter
+from pathlib import Path
+
+from debrisgui import __version__
+
+COMMANDS = {
+    "assess": "the risk of each conjunction",
+    "plan": "the avoidance run",
+}
+_EXIT_STATUS = "exit status: 0 done, 2 bad input, 3 no safe plan"
+
+
+def _add_inputs(parser: ArgumentParser) -> None:
+    parser.add_argument("files", nargs="*", metavar="FILE", help="TLE, OMM, CDM or project files, or folders of them")
+    parser.add_argument("--example", metavar="NAME", help="a bundled example, such as paper or iridium-cosmos")
+
+
+def window_parser() -> ArgumentParser:
+    commands = "\n".join(f"  debrisgui {name:7} {words}" for name, words in COMMANDS.items())
+    parser = ArgumentParser(
+        prog="debrisgui",
+        description="Satellite collision avoidance. With no command, this opens the window.",
+        epilog=f"commands (each takes --help):\n{commands}\n\n{_EXIT_STATUS}",
+        formatter_class=RawDescriptionHelpFormatter,
+    )
+    _add_inputs(parser)
+    parser.add_argument("--version", action="version", version=f"debrisgui {__version__}")
+    return parser
+
+
+def command_parser(command: str) -> ArgumentParser:
+    # Abbreviations would break scripts whenever an option is added.
+    parser = ArgumentParser(
+        prog=f"debrisgui {command}", description=COMMANDS[command], epilog=_EXIT_STATUS, allow_abbrev=False
+    )
+    _add_inputs(parser)
+
+    add = parser.add_argument_group("objects").add_argument
+    add(
+        "--primary",
+        metavar="ID",
+        action="append",
+        default=[],
+        help="the object that maneuvers (default: the first)",
+    )
+    add("--secondary", metavar="ID", action="append", default=[], help="the debris; repeat it for several")
+    add("--start", metavar="UTC", help="start of the search for element sets (default: the newest epoch)")
+    add("--days", type=float, default=7.0, help="length of that search (default: 7)")
+    add("--threshold-km", type=float, default=5.0, metavar="KM", help="list approaches this near (default: 5)")
+
+    add = parser.add_argument_group("settings").add_argument
+    add("--hbr", metavar="METRES", help="combined hard-body radius (default: the file's, else 20)")
+    add("--risk", metavar="MODEL", help="moment (default), ellipsoid, unimodal or gaussian")
+    add("--epsilon", help="the collision probability accepted (default: 0.01, or 1e-6 for gaussian)")
+    add("--propagator", help="linear (default), unscented or monte-carlo")
+    add("--solver", help="cem")
+    add(
+        "--lead",
+        metavar="DURATION",
+        help="earliest thrust before TCA, in s, min, h, d or orbits (default: 6h)",
+    )
+    add(
+        "--burn-at",
+        metavar="DURATION",
+        action="append",
+        help="allow only impulses this long before TCA; repeatable",
+    )
+    add("--no-drag", action="store_true", help="leave drag out")
+    add("--seed", metavar="N", help="the same seed repeats a run exactly")
+    add("--set", metavar="KEY=VALUE", action="append", default=[], help="set any scenario field; repeatable")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print one JSON document")
+    add("--out", metavar="DIR", type=Path, help="write every export to this folder")
+    if command == "plan":
+        add(
+            "--each",
+            action="store_true",
+            help="plan each file on its own; with --json, print a line for each",
+        )
+        add("--save", metavar="FILE", type=Path, help="save the scenario and its result as a project file")
+    return parser

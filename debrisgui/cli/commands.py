@@ -1,0 +1,93 @@
+"""What each command does."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+
+from debrisgui.analysis.assessing import assess
+from debrisgui.analysis.planning import plan
+from debrisgui.analysis.result import Assessment
+from debrisgui.cli import terminal
+from debrisgui.cli.inputs import build_scenario, load_library
+from debrisgui.cli.terminal import say, with_progress
+from debrisgui.errors import InputError
+from debrisgui.formats.atomic import file_stem
+from debrisgui.formats.project import Project, save_project
+from debrisgui.formats.reading import expand
+from debrisgui.formats.results_json import assessment_warnings, assessments_json, json_text, plan_json
+from debrisgui.report import summary
+
+EXIT_DONE, EXIT_BAD_INPUT, EXIT_NO_SAFE_PLAN = 0, 2, 3
+_MOST_DETAILED = 3
+
+
+def _show_assessments(assessments: Sequence[Assessment], warnings: Sequence[str], options: Namespace) -> None:
+    document = assessments_json(assessments, warnings)
+    if options.json:
+        print(json_text(document), end="")
+        return
+    parts = [
+        terminal.table_text(summary.conjunction_table(assessments)) if assessments else "No conjunction was found."
+    ]
+    if len(assessments) <= _MOST_DETAILED:
+        parts += [f"{each.conjunction.source}\n{terminal.table_text(summary.facts(each))}" for each in assessments]
+    say("\n\n".join(parts) + terminal.notes_text("Warnings", [*warnings, *assessment_warnings(assessments)]))
+
+
+def _assess(options: Namespace) -> int:
+    library = load_library(options, options.files)
+    scenario = build_scenario(library, options, to_plan=False)
+    assessments = with_progress(assess(scenario))
+    _show_assessments(assessments, library.warnings, options)
+    if options.out:
+        from debrisgui.report.exports import assessment_exports, write_folder
+
+        with_progress(write_folder(options.out, assessment_exports(assessments, library.warnings, scenario)))
+    return EXIT_DONE
+
+
+def _plan_one(options: Namespace, files: Sequence[str | Path], out: Path | None) -> int:
+    library = load_library(options, files)
+    scenario = build_scenario(library, options, to_plan=True)
+    result = with_progress(plan(scenario)).with_load_warnings(library.warnings)
+    if options.json:
+        print(json_text(plan_json(result), one_line=options.each), end="", flush=True)
+    else:
+        say(f"{scenario.source}: " * options.each + terminal.plan_text(result) + "\n" * options.each)
+    project = Project(scenario=scenario, result=result)
+    if options.save:
+        save_project(project, options.save)
+    if out:
+        from debrisgui.report.exports import plan_exports, write_folder
+        from debrisgui.scene.studio import render_stills
+
+        stills = with_progress(render_stills(result.replay))
+        if not stills:
+            say("No 3D picture could be rendered here; the report says so.", to_error=True)
+        written = with_progress(write_folder(out, plan_exports(project, stills)))
+        say(f"Wrote {len(written)} files to {out}", to_error=True)
+    return EXIT_NO_SAFE_PLAN if result.status == "infeasible" else EXIT_DONE
+
+
+def _plan(options: Namespace) -> int:
+    if not (options.each and options.files):
+        return _plan_one(options, options.files, options.out)
+    if options.save:
+        raise InputError("--save holds one scenario; with --each, use --out.")
+    statuses = set()
+    for number, path in enumerate(expand(options.files), 1):
+        try:
+            statuses.add(_plan_one(options, [path], options.out and options.out / f"{number}-{file_stem(path.stem)}"))
+        except InputError as error:
+            statuses.add(EXIT_BAD_INPUT)
+            say(f"debrisgui: {error}", to_error=True)
+            if options.json:
+                print(
+                    json_text({"source": str(path), "status": "error", "warnings": [str(error)]}, True),
+                    end="",
+                )
+    return EXIT_BAD_INPUT if EXIT_BAD_INPUT in statuses else max(statuses)
+
+
+def run(command: str, options: Namespace) -> int:
+    return {"assess": _assess, "plan": _plan}[command](options)

@@ -1,0 +1,60 @@
+"""From a command's files and options to a scenario."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+
+from debrisgui.analysis.library import Library, Search
+from debrisgui.analysis.scenario import Scenario
+from debrisgui.analysis.selection import choose
+from debrisgui.errors import InputError
+from debrisgui.formats.examples import load_example
+from debrisgui.formats.reading import listed, read_files
+from debrisgui.orbits.times import parse_utc
+
+_SETTING_OF_OPTION = {
+    "hbr": "risk.hbr_m",
+    "risk": "risk.model",
+    "epsilon": "risk.epsilon",
+    "propagator": "uncertainty.propagator",
+    "solver": "controller.solver",
+    "lead": "maneuver.lead",
+    "burn_at": "maneuver.burn_at",
+    "seed": "controller.seed",
+}
+
+
+def load_library(options: Namespace, files: Sequence[str | Path]) -> Library:
+    if bool(files) == bool(options.example):
+        raise InputError("Give either files or --example NAME.")
+    return read_files(files) if files else load_example(options.example).library()
+
+
+def apply_options(scenario: Scenario, options: Namespace) -> Scenario:
+    changes = {key: value for name, key in _SETTING_OF_OPTION.items() if (value := getattr(options, name)) is not None}
+    if options.no_drag:
+        changes["forces.drag"] = False
+    for assignment in options.set:
+        key, equals, value = assignment.partition("=")
+        if not equals:
+            raise InputError(f"--set takes KEY=VALUE, as in --set spacecraft.mass_kg=300, not {assignment!r}.")
+        changes[key.strip()] = value
+    return scenario.with_settings(changes)
+
+
+def start_of(options: Namespace) -> datetime | None:
+    return parse_utc(options.start) if options.start else None
+
+
+def build_scenario(library: Library, options: Namespace, to_plan: bool) -> Scenario:
+    scenario = apply_options(library.scenario or Scenario(), options)
+    if len(options.primary) > 1:
+        raise InputError("Only screen takes more than one --primary.")
+    search = Search(start_of(options), options.days, options.threshold_km * 1e3)
+    try:
+        conjunctions = choose(library, next(iter(options.primary), None), options.secondary, search, to_plan)
+    except InputError as error:
+        # A skipped record is often the reason that an object is missing.
+        raise InputError(listed([str(error), *library.warnings])) from None
+    return scenario.but(conjunctions=conjunctions)

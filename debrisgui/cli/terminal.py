@@ -1,0 +1,64 @@
+"""Results and progress as plain text."""
+
+import re
+import sys
+import time
+from collections.abc import Iterable
+
+from debrisgui.analysis.progress import Outcome, Progress, Work, finish
+from debrisgui.analysis.result import Result
+from debrisgui.orbits.times import format_utc
+from debrisgui.report import summary
+from debrisgui.report.summary import Table
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def say(text: str, to_error: bool = False) -> None:
+    """Print, without letting a name from a file steer the terminal or break a narrow encoding."""
+    stream = sys.stderr if to_error else sys.stdout
+    encoding = stream.encoding or "utf-8"
+    print(_CONTROL.sub("?", text).encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+
+
+def with_progress(work: Work[Outcome]) -> Outcome:
+    """Run work, reporting on standard error once it has gone on long enough to wonder about."""
+    next_s = time.monotonic() + 1.0
+
+    def show(event: Progress) -> None:
+        nonlocal next_s
+        if time.monotonic() >= next_s:
+            next_s = time.monotonic() + 2.0
+            say(f"{event.fraction:4.0%} {event.message}", to_error=True)
+
+    try:
+        return finish(work, show)
+    finally:
+        work.close()
+
+
+def table_text(table: Table) -> str:
+    rows = [table.header] * bool(table.header) + table.rows
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def notes_text(title: str, notes: Iterable[str]) -> str:
+    lines = "".join(f"\n  - {note}" for note in notes)
+    return f"\n\n{title}:{lines}" if lines else ""
+
+
+def plan_text(result: Result) -> str:
+    verdict = summary.verdict(result)
+    parts = [
+        f"{verdict.headline}\n{verdict.sentence}"
+        + notes_text("What to change", result.advice)
+        + notes_text("Cautions", result.cautions)
+    ]
+    for outcome in result.outcomes:
+        before = outcome.before.conjunction
+        parts.append(f"{before.label}, TCA {format_utc(before.tca)}\n{table_text(summary.comparison(outcome))}")
+    if result.burns:
+        parts.append(table_text(summary.burn_table(result.burns)))
+    parts.append(summary.totals(result))
+    return "\n\n".join(parts) + notes_text("Warnings", result.warnings) + notes_text("Assumptions", result.assumptions)

@@ -1,0 +1,88 @@
+"""The project file: a scenario, the data that it came from and its results, as readable, versioned JSON."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from debrisgui.analysis.library import Library
+from debrisgui.analysis.result import Result
+from debrisgui.analysis.scenario import Scenario
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.errors import InputError
+from debrisgui.formats.atomic import write_atomic
+from debrisgui.formats.text import decode, read_bytes
+from debrisgui.orbits.elements import ElementSet
+from debrisgui.record import Record, first_complaint
+
+SUFFIX = ".debris"
+FORMAT_VERSION = 1
+_FORMAT = "debrisgui"
+_MARK = re.compile(rf'"format"\s*:\s*"{_FORMAT}"')
+
+
+class Project(Record):
+    """`conjunctions` are all that were loaded or found; the scenario holds those chosen for the plan."""
+
+    scenario: Scenario
+    conjunctions: tuple[Conjunction, ...] = ()
+    element_sets: tuple[ElementSet, ...] = ()
+    result: Result | None = None
+
+    def library(self) -> Library:
+        """Its source data, which includes whatever the scenario itself carries."""
+        own = self.scenario.conjunctions
+        carried = (each.elements for conjunction in own for each in (conjunction.primary, conjunction.secondary))
+        element_sets = dict.fromkeys([*self.element_sets, *filter(None, carried)])
+        return Library(tuple(element_sets), tuple(dict.fromkeys(self.conjunctions + own)), self.scenario)
+
+
+def is_project(text: str) -> bool:
+    return text.lstrip()[:1] == "{" and bool(_MARK.search(text))
+
+
+def _layout(value: Any, indent: str = "") -> str:
+    """Indented JSON in which each vector stays on one line, as does each entry of a long list."""
+    inner = indent + "  "
+    if isinstance(value, dict) and value:
+        lines = (f"{inner}{json.dumps(key)}: {_layout(each, inner)}" for key, each in value.items())
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and value and not isinstance(value[0], int | float):
+        lines = (json.dumps(each, ensure_ascii=False) if len(value) > 20 else _layout(each, inner) for each in value)
+        return "[\n" + ",\n".join(inner + line for line in lines) + f"\n{indent}]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def project_text(project: Project) -> str:
+    return _layout({"format": _FORMAT, "version": FORMAT_VERSION, **project.model_dump(mode="json")}) + "\n"
+
+
+def parse_project(text: str, source: str) -> Project:
+    try:
+        content = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{source}: the project file is damaged: {error}.") from None
+    if not isinstance(content, dict) or content.pop("format", None) != _FORMAT:
+        raise InputError(f"{source}: is not a debrisgui project file.")
+    version = content.pop("version", None)
+    if not isinstance(version, int) or version < 1:
+        raise InputError(f"{source}: the project file is damaged: it has no format version.")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{source}: was saved by a newer debrisgui (format {version}; this one reads up to {FORMAT_VERSION}). "
+            "Upgrade to open it."
+        )
+    try:
+        return Project.model_validate(content)
+    except ValidationError as error:
+        raise InputError(f"{source}: the project file is damaged at {': '.join(first_complaint(error))}.") from None
+
+
+def load_project(path: Path | str) -> Project:
+    return parse_project(decode(read_bytes(Path(path)), str(path))[0].lstrip("\ufeff"), str(path))
+
+
+def save_project(project: Project, path: Path | str) -> None:
+    write_atomic(Path(path), project_text(project))

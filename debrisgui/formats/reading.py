@@ -1,0 +1,79 @@
+"""Recognise a file by its content and hand it to its reader."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from debrisgui.analysis.library import Library
+from debrisgui.analysis.progress import Progress, Work, finish
+from debrisgui.errors import InputError
+from debrisgui.formats.project import Project, is_project, parse_project
+from debrisgui.formats.text import decode, read_bytes, tidy
+from debrisgui.formats.tle import read_tle
+
+_MOST_CAUSES = 12
+
+
+def listed(causes: Iterable[str]) -> str:
+    """Causes for one message, a line each, cut short when there are many."""
+    lines = list(causes)
+    more = [f"… and {len(lines) - _MOST_CAUSES:,} more."] * (len(lines) > _MOST_CAUSES)
+    return "\n".join(lines[:_MOST_CAUSES] + more)
+
+
+def read_text(text: str, source: str = "pasted text") -> Library:
+    """Read the content of any supported file. Raises `InputError` if it holds nothing usable."""
+    if is_project(text.lstrip("\ufeff")):
+        return parse_project(text.lstrip("\ufeff"), source).library()
+    text = tidy(text)
+    if not text.strip():
+        raise InputError(f"{source}: is empty.")
+    library = read_tle(text, source)
+    if library.empty:
+        raise InputError(listed(library.warnings) or f"{source}: holds no TLE, OMM, CDM or debrisgui project.")
+    return library
+
+
+def as_project(path: Path) -> Project | None:
+    """The project in a file, with its results; None if the file is something else."""
+    text = decode(read_bytes(path), str(path))[0].lstrip("\ufeff") if path.is_file() else ""
+    return parse_project(text, str(path)) if is_project(text) else None
+
+
+def expand(paths: Iterable[Path | str]) -> list[Path]:
+    """The files named, with each folder replaced by the visible files under it."""
+    files = []
+    for path in map(Path, paths):
+        if not path.is_dir():
+            files.append(path)
+            continue
+        inside = sorted(
+            each
+            for each in path.rglob("*")
+            if each.is_file() and not any(part.startswith(".") for part in each.relative_to(path).parts)
+        )
+        if not inside:
+            raise InputError(f"{path}: the folder holds no files.")
+        files.extend(inside)
+    return list(dict.fromkeys(files))
+
+
+def reading(paths: Iterable[Path | str]) -> Work[Library]:
+    files, parts = expand(paths), []
+    for index, path in enumerate(files):
+        yield Progress(index / len(files), f"Reading {path.name}")
+        try:
+            text, warnings = decode(read_bytes(path), str(path))
+            part = read_text(text, str(path))
+            parts.append(replace(part, warnings=(*warnings, *part.warnings)))
+        except InputError as error:
+            parts.append(Library(warnings=tuple(str(error).split("\n"))))
+    library = Library.merged(parts)
+    if library.empty:
+        raise InputError(listed(library.warnings) or "No file was given.")
+    return library
+
+
+def read_files(paths: Iterable[Path | str]) -> Library:
+    """Read files and folders. A bad file or record becomes a warning; `InputError` means that all were bad."""
+    return finish(reading(paths))

@@ -1,0 +1,96 @@
+"""The JSON that scripts rely on. Keys may be added, never renamed."""
+
+import json
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from debrisgui.analysis.result import Assessment, Result, Risks
+from debrisgui.orbits.times import format_utc
+
+_BOUNDS = ("ellipsoid", "moment", "unimodal")
+Json = dict[str, Any]
+
+
+def _bounds(risks: Risks | None) -> Json:
+    return {name: risks.by_model[name] if risks else None for name in _BOUNDS}
+
+
+def conjunction_json(assessment: Assessment) -> Json:
+    conjunction, plane = assessment.conjunction, assessment.plane
+    return {
+        "source": conjunction.source,
+        "primary": {"id": conjunction.primary.id, "name": conjunction.primary.name},
+        "secondary": {"id": conjunction.secondary.id, "name": conjunction.secondary.name},
+        "tca": format_utc(conjunction.tca),
+        "miss_m": conjunction.miss_m,
+        "miss_rtn_m": assessment.miss_rtn_m,
+        "speed_m_s": conjunction.speed_m_s,
+        "hbr_m": conjunction.hbr_m,
+        "hbr_source": conjunction.hbr_source,
+        "pc_2d": plane.by_model["gaussian"] if plane else None,
+        "bounds": _bounds(plane),
+        "slow": assessment.along_pass is not None,
+        **({"bounds_along_pass": _bounds(assessment.along_pass)} if assessment.along_pass else {}),
+        "cautions": assessment.cautions,
+        "warnings": assessment.cautions + assessment.warnings,
+    }
+
+
+def assessment_warnings(assessments: Sequence[Assessment]) -> list[str]:
+    """Every row's warnings, each led by its source where the rows have several."""
+    several = len({each.conjunction.source for each in assessments}) > 1
+    texts = (
+        f"{each.conjunction.source}: {text}" if several and not text.startswith(each.conjunction.source) else text
+        for each in assessments
+        for text in each.cautions + each.warnings
+    )
+    return list(dict.fromkeys(texts))
+
+
+def assessments_json(assessments: Sequence[Assessment], warnings: Iterable[str] = ()) -> Json:
+    return {
+        "conjunctions": [conjunction_json(each) for each in assessments],
+        "warnings": [*warnings, *assessment_warnings(assessments)],
+    }
+
+
+def plan_json(result: Result) -> Json:
+    def held_to(assessment: Assessment) -> Json:
+        return conjunction_json(assessment) | {"bounds": _bounds(assessment.governing)}
+
+    scenario = result.scenario
+    return {
+        "source": scenario.source,
+        "status": result.status,
+        "delta_v_m_s": result.delta_v_m_s,
+        "propellant_kg": result.propellant_kg,
+        "min_distance_m": result.min_distance_m,
+        "risk": {
+            "model": scenario.risk.model,
+            "epsilon": scenario.risk.limit,
+            "before": result.risk_before,
+            "after": result.risk_after,
+        },
+        "burns": [
+            {
+                "start": format_utc(burn.start),
+                "duration_s": burn.duration_s,
+                "dv_rtn_m_s": burn.dv_rtn_m_s,
+                "propellant_kg": burn.propellant_kg,
+            }
+            for burn in result.burns
+        ],
+        "conjunctions": [{"before": held_to(each.before), "after": held_to(each.after)} for each in result.outcomes],
+        "advice": result.advice,
+        "cautions": result.cautions,
+        "warnings": result.advice + result.cautions + result.warnings,
+        "assumptions": result.assumptions,
+        "propagator": scenario.uncertainty.propagator,
+        "solver": scenario.controller.solver,
+        "seed": scenario.controller.seed,
+        "version": result.version,
+    }
+
+
+def json_text(document: Json, one_line: bool = False) -> str:
+    return json.dumps(document, indent=None if one_line else 2, allow_nan=False) + "\n"

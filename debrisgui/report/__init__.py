@@ -1,0 +1,1 @@
+"""Figures and documents made from results. Nothing here needs a display."""

@@ -1,0 +1,38 @@
+"""The pieces that a report is made of. All text in them is plain; each renderer escapes it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from debrisgui.report.chart import Chart
+from debrisgui.report.summary import Table, Verdict
+
+
+class Heading(NamedTuple):
+    text: str
+    new_page: bool = False
+
+
+class Paragraph(NamedTuple):
+    text: str
+
+
+class Bullets(NamedTuple):
+    items: tuple[str, ...]
+
+
+class Snapshot(NamedTuple):
+    """A picture of a 3D view."""
+
+    key: str
+    caption: str
+    png: bytes
+
+
+Block = Heading | Paragraph | Bullets | Table | Verdict | Chart | Snapshot
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    subtitle: str
+    blocks: tuple[Block, ...]

@@ -1,0 +1,66 @@
+"""A plot described as data, so that its picture and its CSV cannot disagree."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from debrisgui.numeric import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """`style` is a matplotlib format such as `--` or `o`. Lines differ in it too, for greyscale."""
+
+    label: str
+    x: Array
+    y: Array
+    colour: str
+    style: str = "-"
+    kind: Literal["line", "area", "level", "mark"] = "line"
+    spread: Array | None = None
+
+
+def level(label: str, y: float, colour: str, style: str = ":") -> Series:
+    return Series(label, np.array([np.nan]), np.array([y]), colour, style, "level")
+
+
+def mark(label: str, x: float, colour: str, style: str = ":") -> Series:
+    return Series(label, np.array([x]), np.array([np.nan]), colour, style, "mark")
+
+
+def point(label: str, x: float, y: float, colour: str, style: str) -> Series:
+    return Series(label, np.array([x]), np.array([y]), colour, style)
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """`clock` is (origin, unit) in seconds where x is playback time, so that a cursor can follow it."""
+
+    x_label: str
+    y_label: str
+    series: tuple[Series, ...]
+    log_x: bool = False
+    log_y: bool = False
+    y_range: tuple[float, float] | None = None
+    clock: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """`key` names its files; `caption` says how to read it."""
+
+    key: str
+    title: str
+    caption: str
+    panels: tuple[Panel, ...]
+
+    def rows(self) -> Iterator[tuple[object, ...]]:
+        yield "series", "x_quantity", "x", "y_quantity", "y", "y_deviation"
+        for panel in self.panels:
+            for series in panel.series:
+                spread = np.full(len(series.x), np.nan) if series.spread is None else series.spread
+                for values in zip(series.x, series.y, spread, strict=True):
+                    x, y, deviation = ("" if np.isnan(value) else float(value) for value in values)
+                    yield series.label, panel.x_label, x, panel.y_label, y, deviation

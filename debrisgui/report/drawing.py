@@ -1,0 +1,141 @@
+"""Draw a `Chart` with matplotlib."""
+
+import io
+import math
+import threading
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.transforms import Transform
+
+from debrisgui.report.chart import Chart, Panel, Series
+from debrisgui.report.lettering import drawable
+
+_LOCK = threading.Lock()  # matplotlib's settings and font cache are shared between threads
+_FONT_PT = 8.5
+
+
+class Ink(NamedTuple):
+    text: str = "#1c2026"
+    paper: str = "#ffffff"
+
+
+class Picture(NamedTuple):
+    """RGBA pixels, and for each panel its box and its map from data to pixels (origin at bottom left)."""
+
+    pixels: np.ndarray
+    boxes: list[tuple[float, float, float, float]]
+    transforms: list[Transform]
+
+
+def _settings(ink: Ink) -> dict[Any, Any]:
+    coloured = ("text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color", "grid.color")
+    return dict.fromkeys(coloured, ink.text) | {
+        "figure.facecolor": ink.paper,
+        "axes.facecolor": ink.paper,
+        "font.family": "DejaVu Sans",
+        "font.size": _FONT_PT,
+        "grid.alpha": 0.12,
+        "axes.grid": True,
+        "axes.linewidth": 0.6,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.formatter.useoffset": False,
+        "text.parse_math": False,  # names come from users' files
+        "text.usetex": False,
+        "svg.hashsalt": "debrisgui",
+    }
+
+
+def _draw_series(axes: Axes, series: Series) -> object:
+    if series.kind == "area":
+        return axes.fill(series.x, series.y, facecolor=series.colour + "48", edgecolor=series.colour, ls=series.style)[
+            0
+        ]
+    if series.kind == "level":
+        return axes.axhline(series.y[0], color=series.colour, ls=series.style, lw=1.3)
+    if series.kind == "mark":
+        return axes.axvline(series.x[0], color=series.colour, ls=series.style, lw=1.1)
+    if series.spread is not None:
+        return axes.errorbar(series.x, series.y, series.spread, fmt=series.style, color=series.colour, capsize=3, ms=4)
+    return axes.plot(series.x, series.y, series.style, color=series.colour, lw=1.5, ms=6, mew=1.6)[0]
+
+
+def _tick(value: float, position: object) -> str:
+    return f"{value:g}" if 1e-3 <= abs(value) < 1e6 else f"{value:.0e}".replace("e-0", "e-").replace("e+0", "e")
+
+
+def _draw_panel(axes: Axes, panel: Panel, legend: dict[str, Any]) -> None:
+    for series in panel.series:
+        legend.setdefault(series.label, _draw_series(axes, series))
+    axes.set(xlabel=drawable(panel.x_label), ylabel=drawable(panel.y_label))
+    for logarithmic, axis, scale in (
+        (panel.log_x, axes.xaxis, axes.set_xscale),
+        (panel.log_y, axes.yaxis, axes.set_yscale),
+    ):
+        if logarithmic:
+            scale("log")
+            low, high = axis.get_view_interval()
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 40 * low else (1,), numticks=6))
+            axis.set_major_formatter(FuncFormatter(_tick))
+            axis.set_minor_formatter(NullFormatter())
+        else:
+            axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
+    if panel.y_range:
+        axes.set_ylim(panel.y_range)
+    if panel.clock:
+        axes.margins(x=0.01)
+
+
+def _figure(chart: Chart, size_in: tuple[float, float], dpi: float, titled: bool) -> Figure:
+    figure = Figure(size_in, dpi, layout="constrained")
+    FigureCanvasAgg(figure)
+    legend: dict[str, Any] = {}
+    for index, panel in enumerate(chart.panels):
+        _draw_panel(figure.add_subplot(1, len(chart.panels), index + 1), panel, legend)
+    legend.pop("", None)
+    labels = [drawable(label) for label in legend]
+    if labels:
+        entry_in = (0.56 * max(map(len, labels)) + 3.6) * _FONT_PT / 72
+        beside = size_in[0] > 3 * size_in[1] and entry_in < size_in[0] / 3
+        columns = 1 if beside else min(max(int(size_in[0] / entry_in), 1), len(labels))
+        columns = math.ceil(len(labels) / math.ceil(len(labels) / columns))
+        place: Any = "outside right center" if beside else "outside lower center"
+        figure.legend(
+            legend.values(),
+            labels,
+            loc=place,
+            ncols=columns,
+            frameon=False,
+            columnspacing=1.0,
+            labelspacing=0.3,
+        )
+    if titled:
+        figure.suptitle(drawable(chart.title), fontsize=_FONT_PT + 2, fontweight="bold")
+    return figure
+
+
+def chart_bytes(chart: Chart, kind: str, size_in: tuple[float, float] = (7.5, 3.8), titled: bool = True) -> bytes:
+    """The chart as the content of a `png`, `svg` or `pdf` file."""
+    out = io.BytesIO()
+    with _LOCK, rc_context(_settings(Ink())):
+        _figure(chart, size_in, 200, titled).savefig(out, format=kind)
+    return out.getvalue()
+
+
+def chart_picture(chart: Chart, size_px: tuple[int, int], dpi: float, ink: Ink) -> Picture:
+    with _LOCK, rc_context(_settings(ink)):
+        figure = _figure(chart, (size_px[0] / dpi, size_px[1] / dpi), dpi, titled=False)
+        canvas: Any = figure.canvas
+        canvas.draw()
+        panels: list[Any] = figure.axes[: len(chart.panels)]
+        return Picture(
+            np.array(canvas.buffer_rgba()),
+            [tuple(axes.bbox.extents) for axes in panels],
+            [axes.transData.frozen() for axes in panels],
+        )

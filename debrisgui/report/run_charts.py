@@ -1,0 +1,156 @@
+"""The plots of a run against time."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from debrisgui import palette
+from debrisgui.analysis.result import Replay, burn_arrays
+from debrisgui.numeric import Array, norm
+from debrisgui.report.chart import Chart, Panel, Series, level, mark
+from debrisgui.risk import RISK_MODELS
+
+_AXIS_STYLES = (
+    ("Radial", palette.DEBRIS, "--"),
+    ("Along-track", palette.THRUST, "-"),
+    ("Cross-track", palette.SAFE_SET, ":"),
+)
+
+
+def time_unit(span_s: float) -> tuple[float, str]:
+    for unit_s, name in ((86400.0, "days"), (3600.0, "h"), (60.0, "min")):
+        if span_s > 2.5 * unit_s:
+            return unit_s, name
+    return 1.0, "s"
+
+
+def dv_unit(largest_m_s: float) -> tuple[float, str]:
+    return (1e-3, "mm/s") if largest_m_s < 1 else (1.0, "m/s")
+
+
+class _RunClock:
+    """The whole run's time axis, counted from the first TCA."""
+
+    def __init__(self, replay: Replay) -> None:
+        self._replay = replay
+        self._origin_s = replay.encounters[0].tca_s
+        self._unit_s, name = time_unit(replay.end_s - replay.start_s)
+        self._label = f"Time from {'the first ' * (len(replay.encounters) > 1)}TCA ({name})"
+
+    def x(self, times_s: Array) -> Array:
+        return (times_s - self._origin_s) / self._unit_s
+
+    def panel(
+        self,
+        y_label: str,
+        series: list[Series],
+        log_y: bool = False,
+        y_range: tuple[float, float] | None = None,
+    ) -> Panel:
+        marks = [
+            mark("TCA", float(x), palette.NEUTRAL) for x in self.x(np.array([e.tca_s for e in self._replay.encounters]))
+        ]
+        clock = (self._origin_s, self._unit_s)
+        return Panel(self._label, y_label, (*series, *marks), log_y=log_y, y_range=y_range, clock=clock)
+
+
+def distance_chart(replay: Replay, index: int = 0) -> Chart:
+    encounter, sighting = replay.encounters[index], replay.steps[-1].sightings[index]
+    debris = encounter.truth or encounter.debris
+    speed_m_s = max(float(norm(np.array(sighting.planned.velocity_rtn_m_s))), 1e-6)
+    reach_s = 4 * (float(norm(np.array(sighting.planned.miss_rtn_m))) + 5 * sighting.planned.radius_m) / speed_m_s
+    reach_s = encounter.half_pass_s or reach_s + abs(sighting.planned.time_s - encounter.tca_s)
+    near_s = np.clip(encounter.tca_s + reach_s * np.linspace(-1, 1, 601), replay.start_s, replay.end_s)
+    near_s = np.union1d(near_s, [sighting.planned.time_s, sighting.unmaneuvered.time_s])
+    whole_s = np.union1d(np.linspace(replay.start_s, replay.end_s, 800), near_s)
+
+    def curves(times_s: Array, x: Array) -> list[Series]:
+        flights = [("Without burns", replay.coast, palette.WITHOUT_BURNS, "--")]
+        flights += [("With burns", replay.flown, palette.WITH_BURNS, "-")] * bool(replay.burns)
+        return [
+            *(
+                Series(
+                    label,
+                    x,
+                    np.maximum(norm((track.at(times_s) - debris.at(times_s))[:, :3]), 1e-2) / 1e3,
+                    colour,
+                    style,
+                )
+                for label, track, colour, style in flights
+            ),
+            level("Hard-body radius", sighting.planned.radius_m / 1e3, palette.KEEP_OUT, "-."),
+        ]
+
+    clock = _RunClock(replay)
+    unit_s, name = time_unit(2 * reach_s)
+    close_up = tuple(curves(near_s, (near_s - encounter.tca_s) / unit_s))
+    return Chart(
+        "distance" + f"-{index + 1}" * (len(replay.encounters) > 1),
+        f"Distance to {encounter.label}",
+        f"Distance to the {'simulated true' if encounter.truth else 'mean'} debris: the whole run, and close to TCA.",
+        (
+            clock.panel("Distance (km)", curves(whole_s, clock.x(whole_s)), log_y=True),
+            Panel(
+                f"Time from TCA ({name})",
+                "Distance (km)",
+                close_up,
+                log_y=True,
+                clock=(encounter.tca_s, unit_s),
+            ),
+        ),
+    )
+
+
+def thrust_chart(replay: Replay) -> Chart:
+    burns, clock = burn_arrays(replay.burns, replay.epoch), _RunClock(replay)
+    edges_s = np.concatenate([[replay.start_s, replay.end_s], burns.start_s, burns.end_s])
+    times_s = np.unique(np.concatenate([edges_s - 1e-4, edges_s + 1e-4]))
+    unit_m_s, name = dv_unit(burns.total_m_s)
+    if len(burns) and not burns.duration_s.any():
+        active = np.abs(times_s[:, None] - burns.start_s - 1e-4) < 1e-5
+        values, y_label = active @ burns.dv_rtn_m_s / unit_m_s, f"Impulse ({name})"
+    else:
+        active = (burns.start_s < times_s[:, None]) & (times_s[:, None] < burns.end_s)
+        values = active / np.maximum(burns.duration_s, 1e-9) @ burns.dv_rtn_m_s
+        scale, prefix = (1e-3, "m") if np.abs(values).max() < 1 else (1.0, "")
+        values, y_label = values / scale, f"Thrust ({prefix}m/s²)"
+    x = clock.x(times_s)
+    thrust = [
+        Series(label, x, values[:, axis], colour, style) for axis, (label, colour, style) in enumerate(_AXIS_STYLES)
+    ]
+    spent = Series("Δv spent", x, burns.delivered(times_s) @ burns.sizes_m_s / unit_m_s, palette.WITH_BURNS)
+    return Chart(
+        "thrust",
+        "Thrust and cumulative Δv",
+        "Thrust along the satellite's own axes, and the Δv spent so far.",
+        (clock.panel(y_label, thrust), clock.panel(f"Δv ({name})", [spent])),
+    )
+
+
+def risk_chart(replay: Replay) -> Chart:
+    model, clock = RISK_MODELS[replay.risk_model], _RunClock(replay)
+    x = clock.x(np.array([[step.time_s, min(step.until_s, replay.end_s)] for step in replay.steps]).ravel())
+
+    def curve(label: str, view: str, colour: str, style: str) -> Series:
+        risks = [sum(model.risk(getattr(each, view).form())[0] for each in step.sightings) for step in replay.steps]
+        return Series(label, x, np.maximum(np.repeat(risks, 2), 1e-300), colour, style)
+
+    series = [curve("Without burns", "unmaneuvered", palette.WITHOUT_BURNS, "--")]
+    if replay.burns:
+        so_far = curve("With the burns so far", "so_far", palette.THRUST, "-.")
+        series.append(replace(so_far, y=np.append(series[0].y[0], np.repeat(so_far.y[::2], 2)[:-1])))
+        series.append(curve("With the whole plan", "planned", palette.WITH_BURNS, "-"))
+    least, most = min(each.y.min() for each in series), max(each.y.max() for each in series)
+    y_range = (min(max(least, replay.epsilon * 1e-6), replay.epsilon) / 3, max(most, replay.epsilon) * 3)
+    series.append(level(f"ε = {replay.epsilon:g}", replay.epsilon, palette.SAFE_SET))
+    y_label = "Gaussian Pc" if replay.risk_model == "gaussian" else f"{replay.risk_model} bound"
+    return Chart(
+        "risk",
+        "Risk against ε",
+        "The risk at TCA as the controller judged it at each control step. A safe plan ends at or under ε.",
+        (clock.panel(f"{y_label} (probability)", series, True, y_range),),
+    )
+
+
+def run_charts(replay: Replay, index: int = 0) -> list[Chart]:
+    return [distance_chart(replay, index), thrust_chart(replay), risk_chart(replay)]

@@ -1,0 +1,132 @@
+"""The words and tables that the window, the terminal and the reports all show."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from debrisgui.analysis import units
+from debrisgui.analysis.result import Assessment, Burn, Outcome, Result
+from debrisgui.analysis.settings import RiskSettings
+from debrisgui.orbits.times import format_utc
+
+RISK_NAMES = {
+    "moment": "Moment bound",
+    "ellipsoid": "Ellipsoid bound",
+    "unimodal": "Unimodal bound",
+    "gaussian": "Gaussian Pc",
+}
+
+
+class Table(NamedTuple):
+    header: tuple[str, ...]
+    rows: list[tuple[str, ...]]
+
+
+class Verdict(NamedTuple):
+    """`tone` is a key of `palette.VERDICTS`."""
+
+    tone: str
+    headline: str
+    sentence: str
+
+
+def verdict(result: Result) -> Verdict:
+    risk = result.scenario.risk
+    figure = "Gaussian Pc" if risk.model == "gaussian" else f"{risk.model} bound"
+    figure = f"summed {figure}" if len(result.outcomes) > 1 else figure
+    before, after, limit = (
+        units.probability(result.risk_before),
+        units.probability(result.risk_after),
+        f"ε = {risk.limit:g}",
+    )
+    if result.status == "infeasible":
+        return Verdict("infeasible", "INFEASIBLE", f"No plan meets {limit}. The best {figure} reached is {after}.")
+    if result.status == "safe":
+        headline, sentence = (
+            "SAFE",
+            f"{units.count(len(result.burns), 'burn')}, Δv {units.speed(result.delta_v_m_s)}",
+        )
+        sentence += f": the {figure} goes from {before} to {after}, within {limit}."
+    else:
+        headline, sentence = "NO ACTION NEEDED", f"The {figure} is {after} with no burn, within {limit}."
+    if result.cautions:
+        return Verdict("doubtful", f"{headline}, WITH {units.count(len(result.cautions), 'caution').upper()}", sentence)
+    return Verdict(result.status, headline, sentence)
+
+
+def risk_of(assessment: Assessment, model: str) -> float | None:
+    """A slow pass's bounds are those of its worst instant; its Gaussian Pc stays the 2D figure."""
+    risks = assessment.plane if model == "gaussian" else assessment.governing
+    return risks.by_model[model] if risks else None
+
+
+def risk_level(assessment: Assessment, model: str, settings: RiskSettings) -> str:
+    """A key of `palette.LEVELS`, against the chosen ε if it is this model's, else the model's usual one."""
+    risk = risk_of(assessment, model)
+    limit = settings.limit if model == settings.model else RiskSettings(model=model).limit
+    if risk is None:
+        return "none"
+    return "high" if risk > limit else "near" if risk > limit / 10 or assessment.cautions else "low"
+
+
+def comparison(outcome: Outcome) -> Table:
+    pair = (outcome.before, outcome.after)
+    rows = [("Miss distance", *(units.length(each.conjunction.miss_m) for each in pair))]
+    rows += [(name, *(units.probability(risk_of(each, model)) for each in pair)) for model, name in RISK_NAMES.items()]
+    if outcome.before.along_pass and outcome.after.along_pass:
+        instants = (outcome.before.along_pass, outcome.after.along_pass)
+        rows.append(("Gaussian, worst instant", *(units.probability(each.by_model["gaussian"]) for each in instants)))
+    return Table(("", "Before", "After"), rows)
+
+
+def burn_table(burns: Sequence[Burn]) -> Table:
+    rows = [
+        (
+            format_utc(burn.start),
+            f"{burn.duration_s:,.3f}" if burn.duration_s else "impulse",
+            *(f"{component * 1e3:,.3f}" for component in burn.dv_rtn_m_s),
+            units.mass(burn.propellant_kg),
+        )
+        for burn in burns
+    ]
+    return Table(("Start (UTC)", "Duration (s)", "Δv R (mm/s)", "Δv T (mm/s)", "Δv N (mm/s)", "Propellant"), rows)
+
+
+def totals(result: Result) -> str:
+    to = "simulated true" if result.replay.encounters[0].truth else "mean"
+    return (
+        f"Δv {units.speed(result.delta_v_m_s)}, propellant {units.mass(result.propellant_kg)}. "
+        f"Least distance to the {to} debris: {units.length(result.min_distance_m)}."
+    )
+
+
+def conjunction_table(assessments: Sequence[Assessment]) -> Table:
+    rows = [
+        (
+            each.conjunction.primary.label,
+            each.conjunction.secondary.label,
+            format_utc(each.conjunction.tca),
+            units.length(each.conjunction.miss_m),
+            units.speed(each.conjunction.speed_m_s),
+            *(units.probability(risk_of(each, model)) for model in ("gaussian", "moment")),
+            flags(each),
+        )
+        for each in assessments
+    ]
+    return Table(("Satellite", "Debris", "TCA (UTC)", "Miss", "Speed", "Gaussian Pc", "Moment bound", "Notes"), rows)
+
+
+def flags(assessment: Assessment) -> str:
+    notes = ["can't be assessed"] * (assessment.plane is None) + ["slow"] * (assessment.along_pass is not None)
+    return ", ".join(notes + [units.count(len(assessment.cautions), "caution")] * bool(assessment.cautions))
+
+
+def facts(assessment: Assessment) -> Table:
+    conjunction = assessment.conjunction
+    rows = [
+        ("Miss distance", units.length(conjunction.miss_m)),
+        ("Miss R, T, N", ", ".join(units.length(value) for value in assessment.miss_rtn_m)),
+        ("Relative speed", units.speed(conjunction.speed_m_s)),
+        ("Hard-body radius", f"{conjunction.hbr_m:g} m ({conjunction.hbr_source})"),
+        *((name, units.probability(risk_of(assessment, model))) for model, name in RISK_NAMES.items()),
+    ]
+    return Table((), list(rows))

@@ -1,0 +1,87 @@
+"""Remake the project files in resources/examples from the element sets beside them.
+
+The element sets are published US catalogue values.
+"""
+
+import numpy as np
+
+from debrisgui.analysis import Scenario, Search
+from debrisgui.analysis.selection import closest
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.formats import Project, read_text, save_project
+from debrisgui.formats.examples import EXAMPLES
+from debrisgui.orbits.times import parse_utc
+from debrisgui.record import as_tuples
+
+# The paper's Q, in (km/s)² and (km/s²)², is held over each 0.01 s step.
+PAPER_NOISE = 0.05 * 1e6 * 0.01
+PAPER = {
+    "model": "ellipsoid",
+    "epsilon": 0.05,
+    "hbr_m": 100.0,
+    "samples": 50,
+    "covariance": "fix",
+    "tracking": "fixes",
+    "satellite_covariance": False,
+    "noise_position_m2_s": PAPER_NOISE,
+    "noise_velocity_m2_s3": PAPER_NOISE,
+    "mass_kg": 300.0,
+    "thrust_n": 300.0 * 50.0,
+    "per_axis": True,
+    "lead": "10s",
+    "j2": False,
+    "satellite_cd_area_over_mass_m2_kg": 2.2 * 4.0 / 300,
+    "debris_cd_area_over_mass_m2_kg": 2.2 * 0.5 / 50,
+    "integrator": "rk4",
+    "step_s": 0.01,
+    "solver": "cem",
+    "cost": "energy",
+    "period": "1s",
+    "horizon": "10s",
+    "run_after": "5s",
+}
+
+
+def real_pass(name: str, search: Search | None = None) -> Conjunction:
+    library = read_text((EXAMPLES / f"{name}.tle").read_text(), f"{name}.tle")
+    first, second = library.by_id
+    return closest(library.approaches(first, second, search))
+
+
+def paper_pass() -> Conjunction:
+    real = real_pass("starlink-thea", Search(parse_utc("2024-01-12T16:00:00Z"), days=1 / 24))
+    debris = real.secondary.state
+    debris[:3] += (41 / real.miss_m - 1) * (debris - real.primary.state)[:3]
+    note = "This is a reconstruction: the paper's element sets are unpublished, so THEA was moved to its 41 m miss."
+    return real.but(
+        source="paper example",
+        primary=real.primary.but(elements=None),
+        secondary=real.secondary.but(state_eme2000_m=as_tuples(np.array(debris)), elements=None),
+        notes=(note,),
+    )
+
+
+def scenarios() -> dict[str, Scenario]:
+    return {
+        "paper": Scenario(
+            name="The paper's example (reconstruction)",
+            description="The example of Ryu et al. (arXiv 2412.17358): ten seconds of warning and 5 g of thrust. "
+            "The tracking errors, the drag areas and the CEM settings are our assumptions.",
+            conjunctions=(paper_pass(),),
+        ).with_settings(PAPER),
+        "iridium-cosmos": Scenario(
+            name="Iridium 33 and Cosmos 2251",
+            description="They collided on 10 February 2009. The day before, their element sets gave a 584 m miss.",
+            conjunctions=(real_pass("iridium-cosmos"),),
+        ),
+        "iras-ggse4": Scenario(
+            name="IRAS and GGSE-4",
+            description="Two dead satellites that narrowly missed on 29 January 2020. Here IRAS is given a thruster.",
+            conjunctions=(real_pass("iras-ggse4"),),
+        ),
+    }
+
+
+if __name__ == "__main__":
+    for name, scenario in scenarios().items():
+        save_project(Project(scenario=scenario), EXAMPLES / f"{name}.debris")
