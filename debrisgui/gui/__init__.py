@@ -1,0 +1,1 @@
+"""The window. It holds no physics: every figure comes from `analysis`."""

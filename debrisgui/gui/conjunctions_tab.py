@@ -1,0 +1,164 @@
+"""The sortable table of conjunctions. The rows that are selected are the ones planned for."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+)
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QAbstractItemView, QTableView, QWidget
+
+from debrisgui import palette
+from debrisgui.analysis import units
+from debrisgui.analysis.result import Assessment
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.gui import widgets
+from debrisgui.gui.desk import Desk
+from debrisgui.gui.document import Document
+from debrisgui.report import summary
+
+_Index = QModelIndex | QPersistentModelIndex
+_RISK_COLUMNS = {5: "gaussian", 6: "moment"}
+_SORT_KEYS: list[Callable[[Assessment], Any]] = [
+    lambda each: each.conjunction.primary.label,
+    lambda each: each.conjunction.secondary.label,
+    lambda each: each.conjunction.tca,
+    lambda each: each.conjunction.miss_m,
+    lambda each: each.conjunction.speed_m_s,
+    lambda each: _or_worst(summary.risk_of(each, "gaussian")),
+    lambda each: _or_worst(summary.risk_of(each, "moment")),
+    summary.flags,
+]
+
+
+def _or_worst(risk: float | None) -> float:
+    return math.inf if risk is None else risk
+
+
+class ConjunctionModel(QAbstractTableModel):
+    """`order` maps the table's rows to the document's."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._header = summary.conjunction_table([]).header
+        self._assessments: tuple[Assessment, ...] = ()
+        self._sorting = (2, Qt.SortOrder.AscendingOrder)
+        self._cells: dict[int, tuple[str, ...]] = {}
+        self.order: list[int] = []
+
+    def refresh(self) -> None:
+        self._assessments, self._cells = self._document.assessments[: len(self._document.state.found)], {}
+        self.sort(*self._sorting)
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self.beginResetModel()
+        self._sorting, key = (column, order), _SORT_KEYS[column]
+        rows = range(len(self._assessments))
+        self.order = sorted(
+            rows, key=lambda row: key(self._assessments[row]), reverse=order == Qt.SortOrder.DescendingOrder
+        )
+        self.endResetModel()
+
+    def rowCount(self, parent: _Index | None = None) -> int:
+        return len(self.order)
+
+    def columnCount(self, parent: _Index | None = None) -> int:
+        return len(self._header)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        shown = role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal
+        return self._header[section] if shown else None
+
+    def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        row, column = self.order[index.row()], index.column()
+        assessment = self._assessments[row]
+        if role == Qt.ItemDataRole.DisplayRole:
+            if row not in self._cells:
+                self._cells[row] = summary.conjunction_table([assessment]).rows[0]
+            return self._cells[row][column]
+        if role == Qt.ItemDataRole.ToolTipRole:
+            return (
+                widgets.markup_notes(assessment.conjunction.source, assessment.cautions + assessment.warnings) or None
+            )
+        if role == Qt.ItemDataRole.BackgroundRole and column in _RISK_COLUMNS:
+            colour = QColor(
+                palette.LEVELS[summary.risk_level(assessment, _RISK_COLUMNS[column], self._document.scenario.risk)]
+            )
+            colour.setAlpha(110)
+            return colour
+        return None
+
+
+class ConjunctionsTab(QWidget):
+    def __init__(self, desk: Desk, plan: Callable[[], None]) -> None:
+        super().__init__()
+        self._document, self._plan = desk.document, plan
+        self._syncing = False
+        self.model, self.table = ConjunctionModel(desk.document), QTableView()
+        self.model.setParent(self)
+        table = self.table
+        table.setAccessibleName("Conjunctions")
+        table.setModel(self.model)
+        table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        table.setTabKeyNavigation(False)
+        table.setWordWrap(False)
+        table.verticalHeader().hide()
+        table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        header = table.horizontalHeader()
+        header.setStretchLastSection(True)
+        header.setHighlightSections(False)
+        header.setResizeContentsPrecision(12)
+        header.setSortIndicator(2, Qt.SortOrder.AscendingOrder)
+        table.setSortingEnabled(True)
+        table.selectionModel().selectionChanged.connect(self._choose_selected)
+        table.doubleClicked.connect(lambda: plan())
+        self.model.modelReset.connect(self._show_selection)
+        self.count = widgets.label(role=QPalette.ColorRole.PlaceholderText)
+        self.plan_selected = widgets.button("Plan selected", "Plan for the selected rows together.", plan)
+        self.buttons = widgets.row(self.count, self.plan_selected, grows=self.count)
+        self.setLayout(widgets.column(table, self.buttons, margin=4, grows=table))
+        desk.document.subscribe(self._display, "assessments")
+        desk.document.subscribe(self._show_selection, "scenario")
+
+    def _display(self) -> None:
+        rows_before = self.model.rowCount()
+        self.model.refresh()
+        if self.model.rowCount() != rows_before or rows_before < 30:
+            self.table.resizeColumnsToContents()
+        self.count.setText(
+            f"{units.count(self.model.rowCount(), 'conjunction')}. Red is above the limit; amber is near it "
+            "or in doubt."
+        )
+
+    def selected(self) -> list[Conjunction]:
+        found = self._document.state.found
+        rows = sorted(self.model.order[index.row()] for index in self.table.selectionModel().selectedRows())
+        return [found[row] for row in rows if row < len(found)]
+
+    def _choose_selected(self) -> None:
+        if not self._syncing and (chosen := self.selected()):
+            self._document.edit("rows", scenario=self._document.scenario.but(conjunctions=tuple(chosen)))
+
+    def _show_selection(self) -> None:
+        found, chosen = (
+            self._document.state.found,
+            {each.identity for each in self._document.scenario.conjunctions},
+        )
+        selection = QItemSelection()
+        for position, row in enumerate(self.model.order):
+            if row < len(found) and found[row].identity in chosen:
+                selection.select(self.model.index(position, 0), self.model.index(position, 0))
+        self._syncing = True
+        flags = QItemSelectionModel.SelectionFlag
+        self.table.selectionModel().select(selection, flags.ClearAndSelect | flags.Rows)
+        self._syncing = False
+        self.plan_selected.setEnabled(bool(chosen))
+        self.table.viewport().update()

@@ -1,0 +1,176 @@
+"""The one model behind the window. It knows nothing of Qt; views subscribe to its topics."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from debrisgui.analysis.library import Library
+from debrisgui.analysis.result import Assessment, Replay, Result
+from debrisgui.analysis.scenario import Scenario
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.formats.project import Project
+
+Topic = Literal["library", "found", "scenario", "assessments", "result", "replay", "file"]
+_MOST_UNDO_STEPS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """What undo restores. `found` is the conjunction table; the scenario holds the rows to plan for."""
+
+    library: Library = field(default_factory=Library)
+    found: tuple[Conjunction, ...] = ()
+    scenario: Scenario = field(default_factory=Scenario)
+
+
+class Document:
+    def __init__(self) -> None:
+        self.state = State()
+        self.result: Result | None = None
+        self.assessments: tuple[Assessment, ...] = ()
+        self.preview: Replay | None = None
+        self.obstacle = ""  # why the scenario cannot be flown
+        self.live: Replay | None = None
+        self.focus = 0  # the encounter on show
+        self.path: Path | None = None
+        self._saved = self.contents()
+        self._undo: list[State] = []
+        self._redo: list[State] = []
+        self._gesture: object = None
+        self._listeners: dict[Topic, list[Callable[[], object]]] = defaultdict(list)
+
+    def subscribe(self, listener: Callable[[], object], *topics: Topic) -> None:
+        for topic in topics:
+            self._listeners[topic].append(listener)
+
+    def announce(self, *topics: Topic) -> None:
+        for listener in dict.fromkeys(each for topic in topics for each in self._listeners[topic]):
+            listener()
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.state.scenario
+
+    @property
+    def current_result(self) -> Result | None:
+        """The result, unless an input has changed since."""
+        return self.result if self.result and self.result.scenario == self.scenario else None
+
+    @property
+    def replay(self) -> Replay | None:
+        result = self.current_result
+        return self.live or (result.replay if result else self.preview)
+
+    @property
+    def shown_index(self) -> int:
+        replay = self.replay
+        return min(self.focus, len(replay.encounters) - 1) if replay else 0
+
+    def contents(self) -> tuple[object, ...]:
+        return self.state, self.result
+
+    @property
+    def modified(self) -> bool:
+        return any(now is not saved for now, saved in zip(self.contents(), self._saved, strict=True))
+
+    def project(self) -> Project:
+        state = self.state
+        return Project.model_construct(
+            scenario=state.scenario,
+            conjunctions=state.found,
+            element_sets=state.library.element_sets,
+            result=self.result,
+        )
+
+    def mark_saved(self, path: Path | None, contents: tuple[object, ...]) -> None:
+        self.path, self._saved = path, contents
+        self.announce("file")
+
+    def load(self, state: State, project: Project | None = None, path: Path | None = None) -> None:
+        """Start afresh, from new files or from a project with its results."""
+        self.state, self.result = state, project.result if project else None
+        self.assessments, self.preview, self.live, self.obstacle, self.focus = (), None, None, "", 0
+        self._undo.clear()
+        self._redo.clear()
+        self.path, self._saved = path, self.contents()
+        self.announce("library", "found", "scenario", "assessments", "result", "replay", "file")
+
+    def edit(self, gesture: object = None, **changes: Any) -> None:
+        """Change the state. Edits in a row with the same `gesture`, such as one drag, undo as one."""
+        if all(
+            getattr(self.state, name) is value or getattr(self.state, name) == value for name, value in changes.items()
+        ):
+            return
+        if gesture is None or gesture != self._gesture:
+            self._undo = [*self._undo[-_MOST_UNDO_STEPS:], self.state]
+        self._redo.clear()
+        self._move_to(replace(self.state, **changes))
+        self._gesture = gesture
+
+    def change_settings(self, changes: Mapping[str, Any], gesture: object = None) -> None:
+        """Raises `InputError`, and changes nothing, if a value is refused."""
+        self.edit(gesture, scenario=self.scenario.with_settings(changes))
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._undo)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._redo)
+
+    def undo(self) -> None:
+        if self._undo:
+            self._redo.append(self.state)
+            self._move_to(self._undo.pop())
+
+    def redo(self) -> None:
+        if self._redo:
+            self._undo.append(self.state)
+            self._move_to(self._redo.pop())
+
+    def _move_to(self, state: State) -> None:
+        before, self.state, self._gesture = self.state, state, None
+        topics: list[Topic] = ["file"]
+        if state.library is not before.library:
+            topics.append("library")
+        if state.found is not before.found:
+            topics.append("found")
+        if state.scenario is not before.scenario:
+            if state.scenario.conjunctions != before.scenario.conjunctions:
+                self.preview, self.live, self.obstacle, self.focus = None, None, "", 0
+            topics += ["scenario", "result", "replay"]
+        self.announce(*topics)
+
+    def set_result(self, result: Result) -> None:
+        self.result, self.live = result, None
+        self.announce("result", "replay", "file")
+
+    def set_live(self, replay: Replay | None) -> None:
+        if replay is not self.live:
+            self.live = replay
+            self.announce("replay")
+
+    def set_preview(self, replay: Replay | None, obstacle: str = "") -> None:
+        self.preview, self.obstacle = replay, obstacle
+        self.announce("result", "replay")
+
+    def set_assessments(self, assessments: tuple[Assessment, ...]) -> None:
+        self.assessments = assessments
+        self.announce("assessments")
+
+    def set_focus(self, index: int) -> None:
+        self.focus = index
+        self.announce("result", "replay", "assessments")
+
+    def focused_assessment(self) -> Assessment | None:
+        """The assessment of the chosen conjunction that is on show."""
+        chosen = sorted(self.scenario.conjunctions, key=lambda each: each.tca)
+        row = self.row_of(chosen[min(self.focus, len(chosen) - 1)]) if chosen else None
+        return self.assessments[row] if row is not None and row < len(self.assessments) else None
+
+    def row_of(self, conjunction: Conjunction) -> int | None:
+        key = conjunction.identity
+        return next((row for row, each in enumerate(self.state.found) if each.identity == key), None)

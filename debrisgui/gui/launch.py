@@ -1,0 +1,47 @@
+"""Start the application: check the display, show the window, and only then load the heavy libraries."""
+
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
+
+from debrisgui.errors import InputError
+
+# Python threads share one lock; handing it over often keeps the window live while a worker computes.
+SWITCH_INTERVAL_S = 1e-4
+_LIBRARY_HINT = (
+    "On Debian or Ubuntu, run: sudo apt-get install libgl1 libegl1 libgl1-mesa-dri libdbus-1-3 libfontconfig1 "
+    "libglib2.0-0 libxkbcommon-x11-0 libxcb-cursor0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0 libxcb-image0 "
+    "libxcb-render-util0 libxcb-xinerama0"
+)
+_STILL_WORKS = "The commands, such as `debrisgui plan`, need no display."
+
+
+def launch(files: Sequence[str], example: str | None) -> int:
+    if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
+        raise InputError(f"The window needs a display, and neither DISPLAY nor WAYLAND_DISPLAY is set. {_STILL_WORKS}")
+    if len(files) and not Path(files[0]).exists() and files[0].isalpha():
+        raise InputError(f"{files[0]!r} is neither a command nor a file. See debrisgui --help.")
+    os.environ["QT_API"] = "pyside6"
+    try:
+        from debrisgui.gui.shell import Shell, opengl_renderer, start_qt
+    except ImportError as error:
+        raise InputError(f"Qt cannot be loaded: {error}.\n{_LIBRARY_HINT}") from None
+
+    application = start_qt(f"The window cannot be opened on this display. {_STILL_WORKS}\n{_LIBRARY_HINT}")
+    if opengl_renderer() is None:
+        raise InputError(f"The window needs OpenGL 3.2, which this display lacks. {_STILL_WORKS}\n{_LIBRARY_HINT}")
+    shell = Shell()
+    shell.show()
+    sys.setswitchinterval(SWITCH_INTERVAL_S)
+    with ThreadPoolExecutor(1) as pool:
+        loading = pool.submit(importlib.import_module, "debrisgui.gui.workbench")
+        while not wait([loading], 0.02).done:
+            application.processEvents()
+    if not shell.isVisible():
+        return 0
+    workbench = loading.result().Workbench(shell)
+    workbench.begin(files, example)
+    return application.exec()

@@ -1,0 +1,122 @@
+"""The bare main window, which needs nothing but Qt and so can appear at once."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+from PySide6.QtCore import (
+    QByteArray,
+    QSettings,
+    QStandardPaths,
+    Qt,
+    QtMsgType,
+    Signal,
+    qInstallMessageHandler,
+)
+from PySide6.QtGui import (
+    QCloseEvent,
+    QDragEnterEvent,
+    QDropEvent,
+    QIcon,
+    QOffscreenSurface,
+    QOpenGLContext,
+    QSurfaceFormat,
+)
+from PySide6.QtWidgets import QApplication, QLabel, QMainWindow
+
+from debrisgui.bundled import RESOURCES
+from debrisgui.gui.theme import apply_theme
+
+_GL_RENDERER = 0x1F01
+
+
+def data_folder() -> Path:
+    """Where preferences, logs, the download cache and unsaved work are kept."""
+    default = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation), "debrisgui")
+    return Path(os.environ.get("DEBRISGUI_HOME") or default)
+
+
+def start_qt(failure: str) -> QApplication:
+    """The application. Qt aborts when it cannot reach the display, so that is turned into a message."""
+    heard: list[str] = []
+
+    def listen(kind: QtMsgType, context: object, message: str) -> None:
+        if kind == QtMsgType.QtFatalMsg:
+            print(
+                f"debrisgui: {failure}\nQt said: {' '.join(heard[:2] or [message])}",
+                file=sys.stderr,
+                flush=True,
+            )
+            os._exit(2)
+        heard.append(message.rstrip(".") + ".")
+
+    qInstallMessageHandler(listen)
+    application = QApplication(["debrisgui"])
+    qInstallMessageHandler(None)
+    application.setDesktopFileName("debrisgui")
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    return application
+
+
+@cache
+def opengl_renderer() -> str | None:
+    """The name of the OpenGL renderer, or None if there is none that VTK can use."""
+    wanted = QSurfaceFormat()
+    wanted.setVersion(3, 2)
+    wanted.setProfile(QSurfaceFormat.OpenGLContextProfile.CoreProfile)
+    wanted.setRenderableType(QSurfaceFormat.RenderableType.OpenGL)
+    context, surface = QOpenGLContext(), QOffscreenSurface()
+    context.setFormat(wanted)
+    if not context.create() or (context.format().majorVersion(), context.format().minorVersion()) < (3, 2):
+        return None
+    surface.setFormat(context.format())
+    surface.create()
+    if not context.makeCurrent(surface):
+        return None
+    name = str(context.functions().glGetString(_GL_RENDERER))
+    context.doneCurrent()
+    return name
+
+
+class Shell(QMainWindow):
+    files_dropped = Signal(list)
+    text_dropped = Signal(str)
+    closing = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.preferences = QSettings(str(data_folder() / "preferences.ini"), QSettings.Format.IniFormat)
+        self.may_close: Callable[[], bool] = lambda: True
+        apply_theme(str(self.preferences.value("theme", "system")))
+        self.setWindowTitle("debrisgui")
+        self.setWindowIcon(QIcon(str(RESOURCES / "icons" / "debrisgui.svg")))
+        self.setAcceptDrops(True)
+        self.setCentralWidget(QLabel("Starting debrisgui…", alignment=Qt.AlignmentFlag.AlignCenter))
+        geometry = self.preferences.value("geometry")
+        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
+            room = QApplication.primaryScreen().availableGeometry()
+            self.resize(min(room.width(), 1600), min(room.height(), 960))
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if event.mimeData().hasUrls() or event.mimeData().hasText():
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()]
+        event.acceptProposedAction()
+        if paths:
+            self.files_dropped.emit(paths)
+        else:
+            self.text_dropped.emit(event.mimeData().text())
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.may_close():
+            event.ignore()
+            return
+        self.preferences.setValue("geometry", self.saveGeometry())
+        self.closing.emit()
+        self.preferences.sync()
+        event.accept()

@@ -1,0 +1,58 @@
+"""Camera poses, and smooth moves between them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.transform import Rotation, Slerp
+from vtkmodules.vtkRenderingCore import vtkRenderer
+
+from debrisgui.numeric import Array, norm
+from debrisgui.orbits.frames import triad
+
+
+class Pose(NamedTuple):
+    """`back` points from the focus to the camera. `half_height` sets the zoom of a parallel projection."""
+
+    focus: Array
+    back: Array
+    up: Array
+    distance: float
+    half_height: float = 1.0
+
+    def axes(self) -> Array:
+        return triad(self.back, self.up)
+
+
+def pose_of(renderer: vtkRenderer) -> Pose:
+    camera = renderer.GetActiveCamera()
+    focus = np.array(camera.GetFocalPoint())
+    back = camera.GetPosition() - focus
+    return Pose(focus, back, np.array(camera.GetViewUp()), float(norm(back)), camera.GetParallelScale())
+
+
+def set_pose(renderer: vtkRenderer, pose: Pose) -> None:
+    back, up, _ = pose.axes()
+    camera = renderer.GetActiveCamera()
+    camera.SetFocalPoint(*pose.focus)
+    camera.SetPosition(*(pose.focus + back * pose.distance))
+    camera.SetViewUp(*up)
+    camera.SetParallelScale(pose.half_height)
+    renderer.ResetCameraClippingRange()
+
+
+def between(first: Pose, second: Pose, share: float) -> Pose:
+    """The pose part-way from one to the other, easing in and out."""
+    x = share * share * (3 - 2 * share)
+    back, up, _ = Slerp([0, 1], Rotation.from_matrix(np.array([first.axes(), second.axes()])))(x).as_matrix()
+    return Pose(
+        first.focus + x * (second.focus - first.focus),
+        back,
+        up,
+        first.distance ** (1 - x) * second.distance**x,
+        first.half_height ** (1 - x) * second.half_height**x,
+    )
+
+
+def aspect(renderer: vtkRenderer) -> float:
+    width, height = renderer.GetSize()
+    return max(width, 1) / max(height, 1)

@@ -1,0 +1,110 @@
+"""Small VTK actors that are made once and then only moved, so that playback allocates nothing."""
+
+import numpy as np
+import pyvista as pv
+from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper, vtkRenderer
+
+from debrisgui.numeric import Array, norm
+from debrisgui.orbits.frames import triad
+
+
+def rgb(colour: str) -> tuple[float, float, float]:
+    red, green, blue = (value / 255 for value in bytes.fromhex(colour[1:7]))
+    return red, green, blue
+
+
+def pixel_ratio(renderer: vtkRenderer) -> float:
+    window = renderer.GetRenderWindow()
+    return window.GetDPI() / 72 if window else 1.0
+
+
+class Prop:
+    """`layer` is the switch that hides it."""
+
+    def __init__(self, renderer: vtkRenderer, mesh: pv.PolyData, colour: str, layer: str, opacity: float = 1.0) -> None:
+        self.mesh, self.layer = mesh, layer
+        self._renderer = renderer
+        self._present, self._allowed = False, True
+        self.mapper = vtkPolyDataMapper()
+        self.mapper.SetInputData(mesh)
+        self.mapper.ScalarVisibilityOff()
+        self.actor = vtkActor()
+        self.actor.SetMapper(self.mapper)
+        self.actor.SetVisibility(False)
+        self.look = self.actor.GetProperty()
+        self.look.SetColor(*rgb(colour))
+        self.look.SetOpacity(opacity)
+        self.look.SetAmbient(0.45)
+        self.look.SetDiffuse(0.6)
+        renderer.AddActor(self.actor)
+
+    @property
+    def visible(self) -> bool:
+        return self._present and self._allowed
+
+    def show(self, present: bool = True) -> None:
+        self._present = bool(present)
+        self.actor.SetVisibility(self.visible)
+
+    def allow(self, allowed: bool) -> None:
+        self._allowed = allowed
+        self.show(self._present)
+
+    def place(self, linear: Array, centre: Array | float = 0.0) -> None:
+        matrix = np.eye(4)
+        matrix[:3, :3], matrix[:3, 3] = linear, centre
+        self.actor.SetUserMatrix(pv.vtkmatrix_from_array(matrix))
+        self.show()
+
+
+class Lines(Prop):
+    def __init__(self, renderer: vtkRenderer, colour: str, layer: str, width: float, opacity: float = 1.0) -> None:
+        super().__init__(renderer, pv.PolyData(), colour, layer, opacity)
+        self.look.LightingOff()
+        self._width = width
+        self._shape = (0, 0)
+
+    def set(self, strokes: Array) -> None:
+        """Draw strokes of equal length (strokes × points × 3)."""
+        count, length = strokes.shape[:2]
+        if count and length:
+            self.mesh.points = strokes.reshape(-1, 3)
+        if count and length and (count, length) != self._shape:
+            self._shape = count, length
+            self.mesh.lines = np.column_stack([np.full(count, length), np.arange(count * length).reshape(count, -1)])
+        self.look.SetLineWidth(self._width * pixel_ratio(self._renderer))
+        self.show(bool(count and length))
+
+
+class Dots(Prop):
+    def __init__(self, renderer: vtkRenderer, colour: str, layer: str, size: float) -> None:
+        super().__init__(renderer, pv.PolyData(), colour, layer)
+        self.look.LightingOff()
+        self.look.SetRenderPointsAsSpheres(size > 4)
+        self._size = size
+        self._count = 0
+
+    def set(self, points: Array) -> None:
+        points = points.reshape(-1, 3)
+        if len(points):
+            self.mesh.points = points
+        if len(points) and len(points) != self._count:
+            self._count = len(points)
+            self.mesh.verts = np.append(len(points), np.arange(len(points)))
+        self.look.SetPointSize(self._size * pixel_ratio(self._renderer))
+        self.show(bool(len(points)))
+
+
+class Arrow(Prop):
+    def __init__(self, renderer: vtkRenderer, colour: str, layer: str) -> None:
+        super().__init__(renderer, pv.Arrow(tip_length=0.3, tip_radius=0.11, shaft_radius=0.04), colour, layer)
+
+    def set(self, tail: Array, vector: Array) -> None:
+        size = float(norm(vector))
+        if size:
+            self.place(triad(vector, np.eye(3)[np.argmin(np.abs(vector))]).T * size, tail)
+        self.show(size > 0)
+
+
+def sphere() -> pv.PolyData:
+    return pv.Sphere(radius=1.0, theta_resolution=40, phi_resolution=24)
