@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from debrisgui.analysis import units
-from debrisgui.analysis.progress import Progress, Work
+from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.result import Result
 from debrisgui.analysis.run import make_solver, prepare
 from debrisgui.analysis.scenario import Scenario
@@ -28,11 +28,8 @@ def _safe_dv_m_s(scenario: Scenario) -> Work[float | None]:
     try:
         problem = prepare(scenario.with_settings({"period": None})).mission.open_loop()
         solving = make_solver(scenario).solve(problem, NO_BURNS)
-        while True:
-            next(solving)
-            yield Progress(0.97, "No safe plan: looking for the limit to relax")
-    except StopIteration as stop:
-        return float(stop.value.total_m_s) if problem.risk(stop.value) <= problem.limit else None
+        burns = yield from relay(solving, lambda _: Progress(0.97, "No safe plan: looking for the limit to relax"))
+        return burns.total_m_s if problem.risk(burns) <= problem.limit else None
     except InputError:
         return None
 

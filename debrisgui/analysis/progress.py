@@ -1,7 +1,8 @@
 """Long work is a generator of progress events. Closing it cancels the work; its return value is the result."""
 
 from collections.abc import Callable, Generator
-from dataclasses import dataclass, replace
+from contextlib import closing
+from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
 
@@ -14,30 +15,36 @@ class Progress:
     partial: Any = None
 
 
+Event = TypeVar("Event")
 Outcome = TypeVar("Outcome")
 Work: TypeAlias = Generator[Progress, None, Outcome]
 
 
-def finish(work: Work[Outcome], on_progress: Callable[[Progress], object] = lambda event: None) -> Outcome:
-    """Run work to its end and return its result."""
-    while True:
-        try:
-            event = next(work)
-        except StopIteration as stop:
-            outcome: Outcome = stop.value
-            return outcome
-        on_progress(event)
-
-
-def as_part(work: Work[Outcome], index: int, count: int, message: str) -> Work[Outcome]:
-    """Work as one of `count` equal parts of a larger job, whose partial results are not shown."""
-    try:
+def relay(work: Generator[Event, None, Outcome], translate: Callable[[Event], Progress]) -> Work[Outcome]:
+    """The same work, with each of its events replaced."""
+    with closing(work):
         while True:
             try:
                 event = next(work)
             except StopIteration as stop:
                 outcome: Outcome = stop.value
                 return outcome
-            yield replace(event, fraction=(index + event.fraction) / count, message=message, partial=None)
-    finally:
-        work.close()
+            yield translate(event)
+
+
+def as_part(work: Work[Outcome], index: int, count: int, message: str) -> Work[Outcome]:
+    """Work as one of `count` equal parts of a larger job. Its own partial results are not shown."""
+    return relay(work, lambda event: Progress((index + event.fraction) / count, message))
+
+
+def finish(work: Work[Outcome], on_progress: Callable[[Progress], object] = lambda event: None) -> Outcome:
+    """Run work to its end and return its result."""
+    outcomes: list[Outcome] = []
+
+    def keeping() -> Work[None]:
+        outcomes.append((yield from work))
+
+    with closing(keeping()) as events:
+        for event in events:
+            on_progress(event)
+    return outcomes[0]

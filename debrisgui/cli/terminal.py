@@ -31,10 +31,7 @@ def with_progress(work: Work[Outcome]) -> Outcome:
             next_s = time.monotonic() + 2.0
             say(f"{event.fraction:4.0%} {event.message}", to_error=True)
 
-    try:
-        return finish(work, show)
-    finally:
-        work.close()
+    return finish(work, show)
 
 
 def table_text(table: Table) -> str:

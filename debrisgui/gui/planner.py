@@ -5,6 +5,8 @@ from debrisgui.analysis.result import Replay, Result
 from debrisgui.gui.desk import Desk
 from debrisgui.report import summary
 
+_STEPS_SHOWN = 30  # a longer run skips frames rather than keep the user waiting
+
 
 class Planner:
     def __init__(self, desk: Desk) -> None:
@@ -21,7 +23,7 @@ class Planner:
             if desk.document.scenario.conjunctions == scenario.conjunctions:
                 desk.document.set_live(replay)
 
-        desk.worker.start(plan(scenario, live=True), self._finished, show)
+        desk.worker.start(plan(scenario, live=True), self._finished, show, paced=_STEPS_SHOWN)
         desk.document.set_live(desk.document.preview)
 
     def _finished(self, result: Result) -> None:

@@ -14,6 +14,7 @@ _SHOW_EVERY_MS = 70  # leaves room for a frame between two updates
 _GUI_RESTING = threading.Event()
 _GUI_RESTING.set()
 _MOST_COURTESY_S = 0.1
+_MOST_PACING_S = 0.3
 
 
 @contextmanager
@@ -38,6 +39,7 @@ class _Job:
     on_done: Callable[[Any], object]
     on_partial: Callable[[Any], object] | None
     on_error: Callable[[Exception], object] | None
+    paced: int
 
 
 class _JobThread(QThread):
@@ -51,10 +53,11 @@ class _JobThread(QThread):
         self.cancelled = False
         self.outcome: Any = None
         self.error: Exception | None = None
-        self._lock = threading.Lock()
+        self._lock, self._taken = threading.Lock(), threading.Event()
         self._latest: Progress | None = None
 
     def run(self) -> None:
+        paced = self.job.paced
         try:
             while not self.cancelled:
                 _GUI_RESTING.wait(_MOST_COURTESY_S)
@@ -64,8 +67,12 @@ class _JobThread(QThread):
                     self._latest = (
                         replace(event, partial=waiting.partial) if waiting and event.partial is None else event
                     )
+                    self._taken.clear()
                 if waiting is None:
                     self.progressed.emit()
+                if event.partial is not None and paced > 0:
+                    paced -= 1
+                    self._taken.wait(_MOST_PACING_S)
         except StopIteration as stop:
             self.outcome = stop.value
         except Exception as error:
@@ -76,6 +83,7 @@ class _JobThread(QThread):
     def take(self) -> Progress | None:
         with self._lock:
             event, self._latest = self._latest, None
+            self._taken.set()
         return event
 
 
@@ -109,11 +117,15 @@ class Worker(QObject):
         on_partial: Callable[[Any], object] | None = None,
         on_error: Callable[[Exception], object] | None = None,
         interrupt: bool = True,
+        paced: int = 0,
     ) -> None:
-        """Without `interrupt`, a job under way finishes and is shown first, as a dragged slider needs."""
+        """Without `interrupt`, a job under way finishes and is shown first, as a dragged slider needs.
+
+        The job waits for each of its first `paced` partial results to be shown.
+        """
         if self._closed:
             return
-        self._waiting = _Job(work, on_done, on_partial, on_error)
+        self._waiting = _Job(work, on_done, on_partial, on_error, paced)
         if self._thread is not None and interrupt:
             self._thread.cancelled = True
         self._start_waiting()
