@@ -3,15 +3,21 @@
 The element sets are published US catalogue values.
 """
 
+from datetime import timedelta
+
 import numpy as np
 
 from debrisgui.analysis import Scenario, Search
+from debrisgui.analysis.assessing import assess_one
 from debrisgui.analysis.selection import closest
-from debrisgui.conjunction.model import Conjunction
+from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.formats import Project, read_text, save_project
+from debrisgui.formats.ccsds_writing import cdm_text
 from debrisgui.formats.examples import EXAMPLES
+from debrisgui.orbits.frames import rtn_axes
 from debrisgui.orbits.times import parse_utc
-from debrisgui.record import as_tuples
+from debrisgui.record import Vector3, as_tuples
+from debrisgui.uncertainty.defaults import assumed_covariance_rtn
 
 # The paper's Q, in (km/s)² and (km/s²)², is held over each 0.01 s step.
 PAPER_NOISE = 0.05 * 1e6 * 0.01
@@ -61,6 +67,29 @@ def paper_pass() -> Conjunction:
     )
 
 
+def tracked(each: SpaceObject, sigma_rtn_m: Vector3, shift_rtn_m: Vector3 = (0, 0, 0)) -> SpaceObject:
+    """An object as a CDM would give it, with a made-up covariance."""
+    state = each.state + np.append(shift_rtn_m @ rtn_axes(each.state), np.zeros(3))
+    covariance = assumed_covariance_rtn(state, 0.0, sigma_rtn_m, 0.0)
+    return each.but(state_eme2000_m=as_tuples(state), covariance_rtn_m=as_tuples(covariance), elements=None)
+
+
+def write_cdms() -> list[Conjunction]:
+    """Three invented updates on the real IRAS pass, written by debrisgui and read back."""
+    real, messages = real_pass("iras-ggse4"), []
+    for number, (days, scale, radial_m) in enumerate([(3, 4.0, 45), (2, 2.0, 12), (1, 1.0, 0)], 1):
+        conjunction = real.but(
+            primary=tracked(real.primary, (4 * scale, 60 * scale, 4 * scale)),
+            secondary=tracked(real.secondary, (11 * scale, 420 * scale, 14 * scale), (radial_m, 0, 0)),
+            hbr_m=12.0,
+        )
+        note = "Example only: the pass is real, but the covariances and the updates are invented."
+        text = cdm_text(assess_one(conjunction, Scenario()), [note], real.tca - timedelta(days=days))
+        (EXAMPLES / f"iras-update-{number}.cdm").write_text(text)
+        messages += read_text(text, f"iras-update-{number}.cdm").conjunctions
+    return messages
+
+
 def scenarios() -> dict[str, Scenario]:
     return {
         "paper": Scenario(
@@ -73,6 +102,11 @@ def scenarios() -> dict[str, Scenario]:
             name="Iridium 33 and Cosmos 2251",
             description="They collided on 10 February 2009. The day before, their element sets gave a 584 m miss.",
             conjunctions=(real_pass("iridium-cosmos"),),
+        ),
+        "cdm": Scenario(
+            name="Three CDMs about one event",
+            description="Three invented CDMs about the real pass of IRAS and GGSE-4. The plan uses the latest.",
+            conjunctions=tuple(write_cdms()),
         ),
         "iras-ggse4": Scenario(
             name="IRAS and GGSE-4",

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from debrisgui.analysis.gaussian_checks import curvature_warning, stated_pc_warnings
 from debrisgui.analysis.result import Assessment, Geometry, Risks
 from debrisgui.analysis.world import Placed, World
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.numeric import Array
 from debrisgui.orbits.burns import Burns
-from debrisgui.orbits.frames import rotate_covariance, rtn_axes
+from debrisgui.orbits.frames import rotate_covariance, rtn_axes, rtn_turn
 from debrisgui.orbits.times import after
 from debrisgui.planning.gates import Gates
 from debrisgui.planning.threat import Threat
@@ -51,42 +52,64 @@ def _risks(threat: Threat, gates: Gates) -> Risks:
     )
 
 
-def _as_flown(world: World, placed: Placed, threat: Threat, plane: Gates, burns: Burns) -> Conjunction:
-    """The conjunction that the burns and the latest estimate give, in the source's frame."""
-    tca = after(world.epoch, plane.times_s[0])
-    times_s = np.array([world.seconds(tca)])
-    vehicle = world.lookout.vehicle
-    # A fast pass keeps the covariances of the original TCA, fixed in inertial axes.
-    spreads = [
-        forecast.linearised()[1][0] for forecast in (threat.forecasts(times_s) if threat.slow else threat.at_tca)
-    ]
+def _as_flown(world: World, placed: Placed, threat: Threat, time_s: float, burns: Burns, turned: bool) -> Conjunction:
+    """The conjunction that the burns and the latest estimate give at a time, in the source's frame.
+
+    A fast pass keeps the covariances of the original TCA, fixed in inertial axes unless `turned`.
+    """
+    moment = after(world.epoch, time_s)
+    times_s, vehicle = np.array([world.seconds(moment)]), world.lookout.vehicle
+    (coasting, own), (_, other) = (
+        each.linearised() for each in (threat.forecasts(times_s) if threat.slow else threat.at_tca)
+    )
+    flown = vehicle.states(times_s, burns)[0]
+    own_covariance = rotate_covariance(rtn_turn(coasting[0], flown) if turned else np.eye(3), own[0] @ own[0].T)
 
     def moved(space_object: SpaceObject, state: Array, covariance: Array) -> SpaceObject:
         state = placed.to_source(state)
         covariance_rtn = rotate_covariance(rtn_axes(state) @ placed.turn_to_source, covariance)
         return space_object.but(state_eme2000_m=as_tuples(state), covariance_rtn_m=as_tuples(covariance_rtn))
 
-    own = spreads[0] @ spreads[0].T + vehicle.execution_covariance(times_s, burns)[0]
     return placed.conjunction.but(
-        tca=tca,
-        primary=moved(placed.conjunction.primary, vehicle.states(times_s, burns)[0], own),
-        secondary=moved(placed.conjunction.secondary, threat.debris.states(times_s)[0], spreads[1] @ spreads[1].T),
+        tca=moment,
+        primary=moved(
+            placed.conjunction.primary, flown, own_covariance + vehicle.execution_covariance(times_s, burns)[0]
+        ),
+        secondary=moved(placed.conjunction.secondary, threat.debris.states(times_s)[0], other[0] @ other[0].T),
+        stated_miss_m=None,
+        stated_pc=None,
     )
 
 
 def appraise(world: World, placed: Placed, threat: Threat, gates: Gates, burns: Burns) -> Assessment:
     plane = world.lookout.closest(threat, gates, burns) if threat.slow else gates
-    conjunction = placed.conjunction
-    if len(burns) or threat is not placed.threat:
-        conjunction = _as_flown(world, placed, threat, plane, burns).but(stated_miss_m=None, stated_pc=None)
-    elif threat.debris.time_s != threat.tca_s or threat.debris.noise_density.any():
-        conjunction = _as_flown(world, placed, threat, plane, burns)
-    findings = placed.findings
+    conjunction, along_orbits, findings = placed.conjunction, None, placed.findings
+    if (
+        len(burns)
+        or threat is not placed.threat
+        or threat.debris.time_s != threat.tca_s
+        or threat.debris.noise_density.any()
+    ):
+        conjunction = _as_flown(world, placed, threat, float(plane.times_s[0]), burns, turned=False)
+        along_orbits = _as_flown(world, placed, threat, threat.tca_s, burns, turned=True)
+    risks = _risks(threat, plane)
+    pc_2d = risks.by_model["gaussian"]
+    # Noise and fixes are Gaussian in Cartesian terms, so a check made in orbital elements does not apply.
+    in_elements = not threat.debris.noise_density.any() and threat.debris.time_s == threat.tca_s
+    doubt = (
+        SLOW_WARNING if threat.slow else curvature_warning(along_orbits or conjunction, pc_2d) if in_elements else ""
+    )
     return Assessment(
         conjunction=conjunction,
         miss_rtn_m=miss_rtn_m(conjunction),
-        plane=_risks(threat, plane),
+        plane=risks,
         along_pass=_risks(threat, gates) if threat.slow else None,
+        along_orbits=along_orbits,
+        pc_2d_valid=not doubt,
         cautions=(*findings.blockers, *findings.cautions),
-        warnings=(*findings.warnings, *[SLOW_WARNING] * threat.slow),
+        warnings=(
+            *filter(None, [doubt]),
+            *findings.warnings,
+            *stated_pc_warnings(conjunction.stated_pc, pc_2d, plane.form),
+        ),
     )

@@ -1,11 +1,13 @@
 """The risk of each conjunction as it stands."""
 
 from debrisgui.analysis.appraisal import appraise, miss_rtn_m
+from debrisgui.analysis.gaussian_checks import with_nonlinear_pc
 from debrisgui.analysis.progress import Progress, Work
 from debrisgui.analysis.result import Assessment
 from debrisgui.analysis.scenario import Scenario
 from debrisgui.analysis.vetting import vet
 from debrisgui.analysis.world import World
+from debrisgui.conjunction.events import superseded
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.orbits.burns import NO_BURNS
@@ -38,7 +40,9 @@ def assess_one(conjunction: Conjunction, scenario: Scenario) -> Assessment:
     )
 
 
-def assess(scenario: Scenario, *, known: dict[Conjunction, Assessment] | None = None) -> Work[tuple[Assessment, ...]]:
+def assess(
+    scenario: Scenario, nonlinear: bool = False, *, known: dict[Conjunction, Assessment] | None = None
+) -> Work[tuple[Assessment, ...]]:
     """Assess every conjunction of the scenario, in its order.
 
     `known` keeps assessments from one call to the next; it must only be shared between equal settings.
@@ -51,4 +55,10 @@ def assess(scenario: Scenario, *, known: dict[Conjunction, Assessment] | None = 
             yield Progress(index / len(scenario.conjunctions), f"Assessing {conjunction.label}", so_far)
             known[conjunction] = assess_one(conjunction, scenario)
         done.append(known[conjunction])
+        if nonlinear:
+            yield Progress(index / len(scenario.conjunctions), f"Nonlinear Pc of {conjunction.label}")
+            done[-1] = with_nonlinear_pc(done[-1], scenario.controller.seed)
+    for old, new in superseded(scenario.conjunctions).items():
+        source = scenario.conjunctions[new].source
+        done[old] = done[old].but(superseded_by=source, warnings=(f"Superseded by {source}.", *done[old].warnings))
     return tuple(done)

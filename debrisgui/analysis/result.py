@@ -39,16 +39,27 @@ class Risks(Record):
     by_model: dict[str, float]
 
 
+class NonlinearPc(Record):
+    value: float
+    standard_error: float
+    half_window_s: float
+
+
 class Assessment(Record):
     """One conjunction's risk. Its `conjunction` carries the radius and the covariances that were used.
 
     `plane` is None where no assessment can be made. A caution is a warning that undermines the figures.
+    After burns, `along_orbits` is the same pass with each covariance still aligned to its own orbit.
     """
 
     conjunction: Conjunction
     miss_rtn_m: Vector3
     plane: Risks | None = None
     along_pass: Risks | None = None
+    along_orbits: Conjunction | None = None
+    pc_2d_valid: bool = False
+    nonlinear: NonlinearPc | None = None
+    superseded_by: str | None = None
     cautions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 

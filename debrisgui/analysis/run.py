@@ -1,6 +1,8 @@
 """Everything that a scenario implies for one run of the controller."""
 
 import math
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +10,8 @@ import numpy as np
 from debrisgui.analysis.scenario import Scenario
 from debrisgui.analysis.vetting import vet
 from debrisgui.analysis.world import Placed, World
+from debrisgui.conjunction.events import superseded
+from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.numeric import Array
 from debrisgui.orbits.track import Track
@@ -61,10 +65,29 @@ def _limits(world: World, last_tca_s: float) -> Limits:
     )
 
 
+def standing(conjunctions: Sequence[Conjunction]) -> list[Conjunction]:
+    """The latest message of each event, in time order, each with the same object as its primary."""
+    replaced = superseded(conjunctions)
+    latest = [each for index, each in enumerate(conjunctions) if index not in replaced]
+    for index, count in Counter(replaced.values()).items():
+        note = f"Of {count + 1} messages about this event the latest, {conjunctions[index].source}, is used."
+        latest[latest.index(conjunctions[index])] = conjunctions[index].but(notes=(*conjunctions[index].notes, note))
+    for satellite_id in (conjunctions[0].primary.id, conjunctions[0].secondary.id):
+        if all(satellite_id in (each.primary.id, each.secondary.id) for each in latest):
+            oriented = (each if each.primary.id == satellite_id else each.swapped() for each in latest)
+            return sorted(oriented, key=lambda each: each.tca)
+    labels = list(dict.fromkeys(each.primary.label for each in latest))
+    raise InputError(
+        "One plan moves one satellite, but these conjunctions are of "
+        f"{', '.join(labels[:4])}{', …' * (len(labels) > 4)}. "
+        "Choose one satellite's conjunctions (--primary), or plan each file on its own (--each)."
+    )
+
+
 def prepare(scenario: Scenario) -> Run:
     if not scenario.conjunctions:
         raise InputError("There is no conjunction to plan for. Open element sets or a CDM first.")
-    vetted = [vet(conjunction, scenario) for conjunction in sorted(scenario.conjunctions, key=lambda each: each.tca)]
+    vetted = [vet(conjunction, scenario) for conjunction in standing(scenario.conjunctions)]
     for conjunction, findings in vetted:
         if findings.blockers:
             raise InputError(f"{conjunction.source}: no plan can be made. {' '.join(findings.blockers)}")

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from debrisgui.analysis.library import Library, Search
+from debrisgui.conjunction.events import superseded
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.orbits.elements import catalogue_number
@@ -19,7 +20,11 @@ def closest(approaches: Sequence[Conjunction]) -> Conjunction:
 
 def first_pick(found: Sequence[Conjunction]) -> tuple[Conjunction, ...]:
     """What to show first of a table of conjunctions."""
-    return (closest(found),) if found else ()
+    replaced = superseded(found)
+    latest = [each for index, each in enumerate(found) if index not in replaced]
+    if all(each.primary.elements for each in latest):
+        return (closest(latest),) if latest else ()
+    return (min(latest, key=lambda each: each.miss_m),)
 
 
 def _from_messages(

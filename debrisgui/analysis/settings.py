@@ -4,12 +4,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
+from debrisgui.conjunction.model import DEFAULT_HBR_M
 from debrisgui.orbits.times import duration_s
 from debrisgui.record import Record
 from debrisgui.risk import RISK_MODELS
 from debrisgui.uncertainty import PROPAGATORS
-
-DEFAULT_HBR_M = 20.0
 
 
 def _checked_duration(text: str) -> str:

@@ -74,6 +74,8 @@ def command_parser(command: str) -> ArgumentParser:
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON document")
     add("--out", metavar="DIR", type=Path, help="write every export to this folder")
+    if command == "assess":
+        add("--nonlinear", action="store_true", help="also compute pc_nonlinear, which follows curved and slow passes")
     if command == "plan":
         add(
             "--each",

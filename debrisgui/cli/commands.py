@@ -37,7 +37,7 @@ def _show_assessments(assessments: Sequence[Assessment], warnings: Sequence[str]
 def _assess(options: Namespace) -> int:
     library = load_library(options, options.files)
     scenario = build_scenario(library, options, to_plan=False)
-    assessments = with_progress(assess(scenario))
+    assessments = with_progress(assess(scenario, options.nonlinear))
     _show_assessments(assessments, library.warnings, options)
     if options.out:
         from debrisgui.report.exports import assessment_exports, write_folder

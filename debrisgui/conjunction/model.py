@@ -11,6 +11,8 @@ from debrisgui.orbits.elements import ElementSet, object_label
 from debrisgui.orbits.kepler import shape_of
 from debrisgui.record import Matrix6, Record, Utc, Vector6
 
+DEFAULT_HBR_M = 20.0
+
 
 class SpaceObject(Record):
     id: str
@@ -18,6 +20,7 @@ class SpaceObject(Record):
     designator: str = ""
     state_eme2000_m: Vector6
     covariance_rtn_m: Matrix6 | None = None
+    covariance_is_default: bool = False
     cd_area_over_mass_m2_kg: float | None = Field(None, ge=0)
     elements: ElementSet | None = None
 

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from debrisgui.numeric import Array, Indices, Mask, apply, kernel, norm, transposed, unit
+from debrisgui.orbits.constants import MU_M3_S2
 from debrisgui.orbits.frames import triad
 from debrisgui.orbits.kepler import state_after
 
 _LEAST_VARIANCE_M2 = 1e-12
-SLOW_SPEED_M_S = 10.0
+_SLOW_SHARE_OF_ORBITAL_SPEED = 0.004  # 30 m/s in low orbit
 _SLOW_SHARE_OF_ORBIT = 0.05
 _CROSSING_SIGMAS = 5.0
 
@@ -62,7 +63,9 @@ def instant_form(miss_m: Array, covariance_m2: Array, radius_m: float) -> Princi
 def is_slow(velocity_m_s: Array, covariance_m2: Array, radius_m: float, period_s: float) -> bool:
     """Whether the pass lasts too long for straight-line motion, and so has no encounter plane."""
     speed_m_s = float(norm(velocity_m_s))
-    if speed_m_s < SLOW_SPEED_M_S:
+    if speed_m_s < _SLOW_SHARE_OF_ORBITAL_SPEED * (math.tau * MU_M3_S2 / period_s) ** (1 / 3):
+        return True
+    if 3 * math.sqrt(np.trace(covariance_m2)) / speed_m_s > period_s / 8:  # TCA itself is that uncertain
         return True
     along = velocity_m_s / speed_m_s
     # The spread along the path given the place in the plane (Coppola 2012) sets how long the crossing takes.

@@ -1,5 +1,6 @@
 """Recognise a file by its content and hand it to its reader."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -7,11 +8,21 @@ from pathlib import Path
 from debrisgui.analysis.library import Library
 from debrisgui.analysis.progress import Progress, Work, finish
 from debrisgui.errors import InputError
+from debrisgui.formats.cdm import SUMMARY_MESSAGE, read_cdm
+from debrisgui.formats.csv_syntax import csv_messages, find_header
+from debrisgui.formats.fields import Fields
+from debrisgui.formats.json_syntax import json_messages
+from debrisgui.formats.kvn import is_kvn, kvn_messages
+from debrisgui.formats.omm import read_omm
 from debrisgui.formats.project import Project, is_project, parse_project
 from debrisgui.formats.text import decode, read_bytes, tidy
 from debrisgui.formats.tle import read_tle
+from debrisgui.formats.xml_syntax import xml_messages
 
 _MOST_CAUSES = 12
+_JSON_START = re.compile(r'\s*(\[\s*[\[{\]]|\{\s*["}])')
+_XML_START = re.compile(r"\s*<(\?xml|!|(\w+:)?(ndm|omm|cdm|xml)\b)", re.IGNORECASE)
+_PAGE = re.compile(r"<(html|pre)\b", re.IGNORECASE)  # element sets saved from a web page
 
 
 def listed(causes: Iterable[str]) -> str:
@@ -21,6 +32,25 @@ def listed(causes: Iterable[str]) -> str:
     return "\n".join(lines[:_MOST_CAUSES] + more)
 
 
+def _read_messages(messages: Iterable[Fields], warnings: list[str]) -> Library:
+    element_sets, conjunctions = [], []
+    for fields in messages:
+        keys = fields.values.keys()
+        try:
+            if keys & {"MIN_RNG", "SAT_1_ID", "TCA_RANGE"}:
+                raise InputError(f"{fields.source}: {SUMMARY_MESSAGE}")
+            if keys & {"TCA", "CCSDS_CDM_VERS", "SAT1_X"}:
+                conjunctions.append(read_cdm(fields))
+            elif keys & {"MEAN_MOTION", "CCSDS_OMM_VERS", "MEAN_ANOMALY"}:
+                element_sets.append(read_omm(fields))
+                warnings.extend(f"{fields.source}: {flaw}. It is ignored." for flaw in fields.flaws)
+            else:
+                raise InputError(f"{fields.source}: line {fields.line}: this record is neither an OMM nor a CDM")
+        except InputError as error:
+            warnings.append(f"{error}." + " The record is skipped." * (SUMMARY_MESSAGE not in str(error)))
+    return Library(tuple(element_sets), tuple(conjunctions), warnings=tuple(dict.fromkeys(warnings)))
+
+
 def read_text(text: str, source: str = "pasted text") -> Library:
     """Read the content of any supported file. Raises `InputError` if it holds nothing usable."""
     if is_project(text.lstrip("\ufeff")):
@@ -28,7 +58,17 @@ def read_text(text: str, source: str = "pasted text") -> Library:
     text = tidy(text)
     if not text.strip():
         raise InputError(f"{source}: is empty.")
-    library = read_tle(text, source)
+    warnings: list[str] = []
+    if _XML_START.match(text) and not _PAGE.search(text[:2000]):
+        library = _read_messages(xml_messages(text, source, warnings), warnings)
+    elif _JSON_START.match(text):
+        library = _read_messages(json_messages(text, source, warnings), warnings)
+    elif is_kvn(text):
+        library = _read_messages(kvn_messages(text, source), warnings)
+    elif header_at := find_header(text):
+        library = _read_messages(csv_messages(text, source, header_at, warnings), warnings)
+    else:
+        library = read_tle(text, source)
     if library.empty:
         raise InputError(listed(library.warnings) or f"{source}: holds no TLE, OMM, CDM or debrisgui project.")
     return library

@@ -15,6 +15,11 @@ def _bounds(risks: Risks | None) -> Json:
     return {name: risks.by_model[name] if risks else None for name in _BOUNDS}
 
 
+def _nonlinear(assessment: Assessment) -> Json:
+    pc = assessment.nonlinear
+    return {"pc_nonlinear": pc.value, "pc_nonlinear_error": pc.standard_error} if pc else {}
+
+
 def conjunction_json(assessment: Assessment) -> Json:
     conjunction, plane = assessment.conjunction, assessment.plane
     return {
@@ -28,7 +33,12 @@ def conjunction_json(assessment: Assessment) -> Json:
         "hbr_m": conjunction.hbr_m,
         "hbr_source": conjunction.hbr_source,
         "pc_2d": plane.by_model["gaussian"] if plane else None,
+        "pc_2d_valid": assessment.pc_2d_valid,
+        "pc_file": conjunction.stated_pc,
+        **_nonlinear(assessment),
         "bounds": _bounds(plane),
+        "created": format_utc(conjunction.created) if conjunction.created else None,
+        "superseded": assessment.superseded_by is not None,
         "slow": assessment.along_pass is not None,
         **({"bounds_along_pass": _bounds(assessment.along_pass)} if assessment.along_pass else {}),
         "cautions": assessment.cautions,

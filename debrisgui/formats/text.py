@@ -17,18 +17,24 @@ _MARKS = (
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}?encoding\s*=\s*[\"']([\w.-]+)", re.IGNORECASE)
 # What web pages and word processors put in place of plain spaces and minus signs.
 _ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]+")
+_NOT_DATA = re.compile(r"^(```|//|#).*", re.MULTILINE)  # code fences and comment lines
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u00ad]")
 
 
 def read_bytes(path: Path) -> bytes:
     try:
-        with path.open("rb") as file:
-            data = b"" if (too_large := path.stat().st_size > MOST_BYTES) else file.read(MOST_BYTES + 1)
+        data = bytearray()
+        too_large = path.stat().st_size > MOST_BYTES
+        with path.open("rb") as file:  # in pieces, because a pipe has no size
+            while not too_large and (piece := file.read(1 << 22)):
+                data += piece
+                too_large = len(data) > MOST_BYTES
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}.") from None
-    if too_large or len(data) > MOST_BYTES:
+    if too_large:
         raise InputError(f"{path}: is larger than the limit of {MOST_BYTES // 10**6:,} MB.")
-    return data
+    return bytes(data)
 
 
 def _encoding(data: bytes) -> str:
@@ -64,6 +70,8 @@ def tidy(text: str) -> str:
         text = _INVISIBLE.sub("", _ODD_SPACE.sub(" ", text)).replace("\u2212", "-")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text[:1] in ("`", "/", "#"):
+        text = _NOT_DATA.sub("", text)
     return text.rstrip("\x1a\x00")
 
 
@@ -71,3 +79,8 @@ def excerpt(text: object, most: int = 40) -> str:
     """A value quoted for a message, cut short if it is long."""
     text = str(text)
     return repr(text if len(text) <= most else text[:most] + "…")
+
+
+def one_line(text: str) -> str:
+    """A name without control characters, which no output could show."""
+    return text if text.isprintable() else _CONTROL.sub(" ", text).strip()

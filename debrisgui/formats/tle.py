@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 from debrisgui.analysis.library import Library
 from debrisgui.errors import InputError
+from debrisgui.formats.text import one_line
 from debrisgui.orbits.elements import ElementSet, catalogue_number, implausible
 
 _FLAGS = re.ASCII | re.IGNORECASE
@@ -126,9 +127,9 @@ def read_tle(text: str, source: str) -> Library:
             skip(f"line {waiting + 1}: no second line follows this first line")
             name, waiting = "", -1
         if not is_data:
-            if len(line) > _LONGEST_NAME and sum(map(str.isdigit, line[:200])) > 35:
+            if _LONGEST_NAME < len(line) < 80 and line.count(" ") > 5 and sum(map(str.isdigit, line)) > 35:
                 skip(f"line {index + 1}: this looks like a damaged TLE line")
-            name = _as_name(line)
+            name = one_line(_as_name(line))
         elif line[0] == "1":
             waiting = index
         else:

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import QAbstractItemView, QTableView, QWidget
 from debrisgui import palette
 from debrisgui.analysis import units
 from debrisgui.analysis.result import Assessment
+from debrisgui.conjunction.events import superseded
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.gui import widgets
 from debrisgui.gui.desk import Desk
@@ -143,9 +144,15 @@ class ConjunctionsTab(QWidget):
         rows = sorted(self.model.order[index.row()] for index in self.table.selectionModel().selectedRows())
         return [found[row] for row in rows if row < len(found)]
 
+    def _with_latest(self, chosen: list[Conjunction]) -> tuple[Conjunction, ...]:
+        """A superseded message brings the latest one with it, since that is the one to plan on."""
+        found = self._document.state.found
+        later = [found[new] for old, new in superseded(found).items() if found[old] in chosen]
+        return tuple(dict.fromkeys(chosen + later))
+
     def _choose_selected(self) -> None:
         if not self._syncing and (chosen := self.selected()):
-            self._document.edit("rows", scenario=self._document.scenario.but(conjunctions=tuple(chosen)))
+            self._document.edit("rows", scenario=self._document.scenario.but(conjunctions=self._with_latest(chosen)))
 
     def _show_selection(self) -> None:
         found, chosen = (

@@ -9,6 +9,7 @@ from typing import Any, Literal
 from debrisgui.analysis.library import Library
 from debrisgui.analysis.result import Assessment, Replay, Result
 from debrisgui.analysis.scenario import Scenario
+from debrisgui.conjunction.events import superseded
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.formats.project import Project
 
@@ -35,6 +36,7 @@ class Document:
         self.live: Replay | None = None
         self.focus = 0  # the encounter on show
         self.path: Path | None = None
+        self._detailed: tuple[Assessment, Assessment] | None = None
         self._saved = self.contents()
         self._undo: list[State] = []
         self._redo: list[State] = []
@@ -167,9 +169,20 @@ class Document:
 
     def focused_assessment(self) -> Assessment | None:
         """The assessment of the chosen conjunction that is on show."""
-        chosen = sorted(self.scenario.conjunctions, key=lambda each: each.tca)
+        replaced = superseded(self.scenario.conjunctions)
+        standing = (each for index, each in enumerate(self.scenario.conjunctions) if index not in replaced)
+        chosen = sorted(standing, key=lambda each: each.tca)
         row = self.row_of(chosen[min(self.focus, len(chosen) - 1)]) if chosen else None
         return self.assessments[row] if row is not None and row < len(self.assessments) else None
+
+    def set_detailed(self, plain: Assessment, detailed: Assessment) -> None:
+        self._detailed = plain, detailed
+        self.announce("result")
+
+    def detailed_assessment(self) -> Assessment | None:
+        """The focused assessment, with its nonlinear Pc once that is known."""
+        plain = self.focused_assessment()
+        return self._detailed[1] if self._detailed and self._detailed[0] is plain else plain
 
     def row_of(self, conjunction: Conjunction) -> int | None:
         key = conjunction.identity

@@ -70,7 +70,7 @@ class ResultPanel(QWidget):
 
     def _display(self) -> None:
         document = self._document
-        result, assessment = None if document.live else document.current_result, document.focused_assessment()
+        result, assessment = None if document.live else document.current_result, document.detailed_assessment()
         verdict = summary.verdict(result) if result else _standing(document)
         colours = QPalette()
         colours.setColor(QPalette.ColorRole.Window, QColor(palette.VERDICTS[verdict.tone]))

@@ -9,6 +9,7 @@ from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtWidgets import QPlainTextEdit, QProgressBar, QSplitter, QTabWidget, QWidget
 
 from debrisgui.gui import widgets
+from debrisgui.gui.assessment_tab import AssessmentTab
 from debrisgui.gui.conjunctions_tab import ConjunctionsTab
 from debrisgui.gui.desk import Desk
 from debrisgui.gui.exporting import Exporting
@@ -51,6 +52,8 @@ class Workbench:
         self.tabs.tabBar().setAccessibleName("Tabs")
         self.tabs.addTab(self.plots, "Plots")
         self.tabs.addTab(self.conjunctions, "Conjunctions")
+        self.assessment = AssessmentTab(desk)
+        self.tabs.addTab(self.assessment, "Assessment")
         self.tabs.addTab(self.messages, "Messages")
         self._lay_out()
         self.menus = Menus(self)

@@ -121,3 +121,9 @@ def displace_along_orbit(state: Array, errors: Array) -> Array:
     turned = rotate_state(axes, state)
     elements = to_elements(turned[None].copy()) + rotate_state(axes, errors) @ element_jacobian(turned).T
     return rotate_state(axes.T, to_states(dense(elements)))
+
+
+def shared_axes(first: Array, second: Array) -> Array:
+    """Axes in which neither orbit is near the elements' singularity."""
+    axes = rtn_axes(first)
+    return axes[[1, 2, 0]] if rtn_axes(second)[2] @ axes[2] < -0.5 else axes

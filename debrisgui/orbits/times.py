@@ -21,7 +21,7 @@ def parse_utc(text: str) -> datetime:
     found = _INSTANT.fullmatch(text.strip())
     try:
         if not found:
-            raise ValueError("write it year first, as 2024-01-12T16:39:03Z")
+            raise ValueError("other orders of day and month are ambiguous, so write it as 2024-01-12T16:39:03Z")
         year, month, day, day_of_year, hour, minute, second, sign, zone_h, zone_min = found.groups()
         if int(year) not in _YEARS:
             raise ValueError(f"the year must be {_YEARS[0]} to {_YEARS[-1]}")

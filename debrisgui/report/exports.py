@@ -1,6 +1,6 @@
 """Every file that can be exported, and writing a set of them all or not at all."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -8,18 +8,22 @@ from pathlib import Path
 from debrisgui.analysis.progress import Progress, Work
 from debrisgui.analysis.result import Assessment
 from debrisgui.analysis.scenario import Scenario
+from debrisgui.conjunction.events import events
 from debrisgui.errors import InputError
-from debrisgui.formats.atomic import replacing
+from debrisgui.formats.atomic import file_stem, replacing
+from debrisgui.formats.ccsds_writing import cdm_text
 from debrisgui.formats.project import SUFFIX, Project, project_text
-from debrisgui.formats.results_json import assessments_json, json_text, plan_json
+from debrisgui.formats.results_json import assessments_json, conjunction_json, json_text, plan_json
 from debrisgui.formats.table_csv import csv_text
+from debrisgui.report.assessment_charts import assessed_plane_chart, dilution_chart, evolution_chart
 from debrisgui.report.blocks import Snapshot
 from debrisgui.report.chart import Chart
 from debrisgui.report.contents import compose, result_charts
 from debrisgui.report.drawing import chart_bytes
 from debrisgui.report.html import html_text
-from debrisgui.report.plane_chart import plane_chart
+from debrisgui.report.summary import flags
 
+_FIGURES = ("tca", "miss_m", "speed_m_s", "hbr_m", "pc_2d")
 Exports = dict[str, Callable[[], str | bytes]]
 """File names, each with the function that makes its content."""
 
@@ -44,24 +48,41 @@ def plan_exports(project: Project, stills: Sequence[tuple[str, str, bytes]] = ()
     }
 
 
-def assessment_exports(assessments: Sequence[Assessment], warnings: Sequence[str], scenario: Scenario) -> Exports:
-    risk = scenario.risk
-    charts = [
-        plane_chart(
-            each.governing.geometry,
-            None,
-            risk.model,
-            risk.limit,
-            each.conjunction.secondary.label,
-            f"-{number}",
-        )
-        for number, each in enumerate(assessments, 1)
-        if each.governing
-    ]
+def conjunction_rows(assessments: Sequence[Assessment]) -> Iterator[Sequence[object]]:
+    names = ("primary_id", "primary_name", "secondary_id", "secondary_name")
+    yield *names, *_FIGURES, "bound_ellipsoid", "bound_moment", "bound_unimodal", "notes", "source"
+    for assessment in assessments:
+        row = conjunction_json(assessment)
+        figures = (row[key] for key in _FIGURES)
+        objects = (*row["primary"].values(), *row["secondary"].values())
+        yield *objects, *figures, *row["bounds"].values(), flags(assessment), row["source"]
+
+
+def cdm_name(assessment: Assessment) -> str:
+    conjunction = assessment.conjunction
+    return (
+        file_stem(f"{conjunction.primary.id[:12]}-{conjunction.secondary.id[:12]}-{conjunction.tca:%Y%m%dT%H%M%S}")
+        + ".cdm"
+    )
+
+
+def table_exports(assessments: Sequence[Assessment], warnings: Sequence[str]) -> Exports:
     return {
         "conjunctions.json": lambda: json_text(assessments_json(assessments, warnings)),
-        **chart_exports(charts),
+        "conjunctions.csv": lambda: csv_text(conjunction_rows(assessments)),
+        **{cdm_name(each): partial(cdm_text, each) for each in assessments if each.conjunction.primary.elements},
     }
+
+
+def assessment_exports(assessments: Sequence[Assessment], warnings: Sequence[str], scenario: Scenario) -> Exports:
+    charts = []
+    for group in events([each.conjunction for each in assessments]):
+        latest, key = assessments[group[-1]], f"-{group[-1] + 1}"
+        if latest.plane:
+            charts += [assessed_plane_chart(latest, scenario.risk, key), dilution_chart(latest, key)]
+        if len(group) > 1:
+            charts.append(evolution_chart([assessments[index] for index in group], key))
+    return table_exports(assessments, warnings) | chart_exports(charts)
 
 
 def write_files(makers: Mapping[Path, Callable[[], str | bytes]]) -> Work[list[Path]]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from debrisgui.analysis import units
-from debrisgui.analysis.result import Assessment, Burn, Outcome, Result
+from debrisgui.analysis.result import Assessment, Burn, NonlinearPc, Outcome, Result
 from debrisgui.analysis.settings import RiskSettings
 from debrisgui.orbits.times import format_utc
 
@@ -63,9 +63,10 @@ def risk_level(assessment: Assessment, model: str, settings: RiskSettings) -> st
     """A key of `palette.LEVELS`, against the chosen ε if it is this model's, else the model's usual one."""
     risk = risk_of(assessment, model)
     limit = settings.limit if model == settings.model else RiskSettings(model=model).limit
-    if risk is None:
+    if risk is None or assessment.superseded_by:
         return "none"
-    return "high" if risk > limit else "near" if risk > limit / 10 or assessment.cautions else "low"
+    doubtful = assessment.cautions or (model == "gaussian" and not assessment.pc_2d_valid)
+    return "high" if risk > limit else "near" if risk > limit / 10 or doubtful else "low"
 
 
 def comparison(outcome: Outcome) -> Table:
@@ -117,6 +118,9 @@ def conjunction_table(assessments: Sequence[Assessment]) -> Table:
 
 def flags(assessment: Assessment) -> str:
     notes = ["can't be assessed"] * (assessment.plane is None) + ["slow"] * (assessment.along_pass is not None)
+    notes += ["2D Pc invalid"] * (assessment.plane is not None and not assessment.pc_2d_valid)
+    notes += [f"nonlinear Pc {with_error(assessment.nonlinear)}"] if assessment.nonlinear else []
+    notes += ["superseded"] * (assessment.superseded_by is not None)
     return ", ".join(notes + [units.count(len(assessment.cautions), "caution")] * bool(assessment.cautions))
 
 
@@ -126,7 +130,16 @@ def facts(assessment: Assessment) -> Table:
         ("Miss distance", units.length(conjunction.miss_m)),
         ("Miss R, T, N", ", ".join(units.length(value) for value in assessment.miss_rtn_m)),
         ("Relative speed", units.speed(conjunction.speed_m_s)),
-        ("Hard-body radius", f"{conjunction.hbr_m:g} m ({conjunction.hbr_source})"),
+        ("Hard-body radius", f"{conjunction.hbr_m:g} m"),
+        ("Radius from", conjunction.hbr_source),
         *((name, units.probability(risk_of(assessment, model))) for model, name in RISK_NAMES.items()),
     ]
+    if conjunction.stated_pc is not None:
+        rows.append(("File's own Pc", units.probability(conjunction.stated_pc)))
+    if assessment.nonlinear:
+        rows.append(("Nonlinear Pc", with_error(assessment.nonlinear)))
     return Table((), list(rows))
+
+
+def with_error(pc: NonlinearPc) -> str:
+    return units.probability(pc.value) + (f" ± {pc.standard_error / pc.value:.2%}" if pc.value else "")

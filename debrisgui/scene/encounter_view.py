@@ -180,7 +180,7 @@ class EncounterView:
         shape = self._stretch.matrix @ spread_m(first.planned)
         outward = np.linalg.solve(shape @ shape.T + 1e-4 * np.eye(3), centre) if replay.burns else np.zeros(3)
         _, up, side = triad(direction, unit(outward) + 1e-3 * np.array([1.0, 0.03, 0.02]))
-        back = -direction if preset == "velocity" else 0.84 * side - 0.54 * direction
+        back = -direction if preset == "velocity" else 0.84 * side - 0.54 * direction + 0.25 * up * (not replay.burns)
         if preset == "velocity" and not first.planned.planar:
             up = np.array([1.0, 0.01, 0.02])
         courses = [self._course(replay, each)[0] for s in (first, last) for each in (s.unmaneuvered, s.planned)]

@@ -42,6 +42,12 @@ class Prop:
     def visible(self) -> bool:
         return self._present and self._allowed
 
+    def unlit(self) -> None:
+        """Show the palette's colour exactly."""
+        self.look.LightingOff()
+        self.look.SetAmbient(0.0)
+        self.look.SetDiffuse(1.0)
+
     def show(self, present: bool = True) -> None:
         self._present = bool(present)
         self.actor.SetVisibility(self.visible)
@@ -60,7 +66,7 @@ class Prop:
 class Lines(Prop):
     def __init__(self, renderer: vtkRenderer, colour: str, layer: str, width: float, opacity: float = 1.0) -> None:
         super().__init__(renderer, pv.PolyData(), colour, layer, opacity)
-        self.look.LightingOff()
+        self.unlit()
         self._width = width
         self._shape = (0, 0)
 
@@ -79,7 +85,7 @@ class Lines(Prop):
 class Dots(Prop):
     def __init__(self, renderer: vtkRenderer, colour: str, layer: str, size: float) -> None:
         super().__init__(renderer, pv.PolyData(), colour, layer)
-        self.look.LightingOff()
+        self.unlit()
         self.look.SetRenderPointsAsSpheres(size > 4)
         self._size = size
         self._count = 0

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from debrisgui.numeric import Array
-from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M
+from debrisgui.numeric import Array, norm
+from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M, MU_M3_S2
 from debrisgui.orbits.frames import rtn_axes
 from debrisgui.orbits.kepler import perigee_radius_m, period_s, semi_major_axis_m, shape_of
 from debrisgui.record import Vector3
@@ -31,30 +31,37 @@ def orbit_class(state: Array) -> str:
     return "GEO" if perigee_km > 33_000 else "MEO"
 
 
+def _natural_errors(state: Array) -> Array:
+    """RTN errors (rows) that leave the period alone: a metre higher, a metre ahead and a metre across."""
+    velocity_rtn = rtn_axes(state) @ state[3:]
+    speed_m_s, gravity_m_s2 = norm(state[3:]), MU_M3_S2 / norm(state[:3]) ** 2
+    higher = np.append([1, 0, 0], -gravity_m_s2 / speed_m_s**2 * velocity_rtn)
+    ahead = np.append(velocity_rtn, [-gravity_m_s2, 0, 0]) / speed_m_s
+    return np.array([higher, ahead, np.eye(6)[2]])
+
+
+def with_natural_velocity(state: Array, covariance_rtn: Array) -> Array:
+    """A position covariance, completed with the velocity errors that orbital motion ties to it."""
+    natural = _natural_errors(state).T
+    per_metre = natural @ np.linalg.inv(natural[:3])
+    completed = per_metre @ covariance_rtn[:3, :3] @ per_metre.T
+    completed[:3, :3] = covariance_rtn[:3, :3]
+    return np.asarray(completed)
+
+
 def assumed_covariance_rtn(state: Array, age_s: float, sigma_rtn_m: Vector3, growth_m_per_day: float) -> Array:
     """The 6×6 covariance of an element set `age_s` after its epoch.
 
-    Each column below is an error that orbital motion allows. Only the last changes the period, so the
-    along-track error grows at the stated rate and no faster.
+    Only the last of the errors below changes the period, so the along-track error grows at the stated rate
+    and no faster.
     """
-    radial_m, along_m, cross_m = sigma_rtn_m
-    n = math.tau / period_s(state)
-    radius_m, speed_m_s = np.linalg.norm(state[:3]), np.linalg.norm(state[3:])
-    velocity_rtn = rtn_axes(state) @ state[3:]
-    gravity_m_s2 = n**2 * semi_major_axis_m(state) ** 3 / radius_m**2
-    timing = np.append(velocity_rtn, [-gravity_m_s2, 0, 0]) / speed_m_s  # one metre ahead on the same orbit
-    # `higher` and `sideways` change the eccentricity and keep the energy.
-    slower = -gravity_m_s2 / speed_m_s**2 * velocity_rtn
-    higher = np.append([1, 0, 0], slower)
-    sideways = np.array([0, 0, 0, velocity_rtn[1], -velocity_rtn[0], 0]) / speed_m_s
-    larger = np.append([radius_m, 0, 0], -velocity_rtn / 2) / semi_major_axis_m(state)
-    drift_m_s = growth_m_per_day / DAY_S
-    columns = np.array([
-        radial_m * higher,
-        along_m * timing,
-        [0, 0, cross_m, 0, 0, 0],
-        radial_m * n * sideways,
-        [0, 0, 0, 0, 0, cross_m * n],
-        drift_m_s * (age_s * timing - larger * semi_major_axis_m(state) / (1.5 * speed_m_s)),
-    ])  # fmt: skip
-    return np.asarray(columns.T @ columns)
+    radial_m, _, cross_m = sigma_rtn_m
+    n, natural = math.tau / period_s(state), _natural_errors(state)
+    velocity_rtn, speed_m_s = rtn_axes(state) @ state[3:], norm(state[3:])
+    steeper = np.array([0, 0, 0, velocity_rtn[1], -velocity_rtn[0], 0]) / speed_m_s
+    larger = np.append([norm(state[:3]), 0, 0], -velocity_rtn / 2)
+    drift = growth_m_per_day / DAY_S * (age_s * natural[1] - larger / (1.5 * speed_m_s))
+    errors = np.vstack(
+        [natural * np.array(sigma_rtn_m)[:, None], radial_m * n * steeper, cross_m * n * np.eye(6)[5], drift]
+    )
+    return np.asarray(errors.T @ errors)

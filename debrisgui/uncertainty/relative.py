@@ -6,8 +6,8 @@ import numpy as np
 
 from debrisgui.conjunction.plane import own_closest_approach
 from debrisgui.numeric import Array, dense
-from debrisgui.orbits.frames import rotate_state, rtn_axes, rtn_turn
-from debrisgui.orbits.kepler import period_s, to_elements
+from debrisgui.orbits.frames import rotate_state, rtn_turn
+from debrisgui.orbits.kepler import period_s, shared_axes, to_elements
 from debrisgui.uncertainty.forecast import Forecast
 
 
@@ -45,10 +45,7 @@ class Separation:
 
 def _straightened(satellite: Array, debris: Array) -> Array:
     """Where each point would have to be now to reach its true miss on a straight line, like the first."""
-    # Both orbits must be clear of the elements' singularity, a pole opposite to the axes' own.
-    axes = rtn_axes(satellite[0])
-    if rtn_axes(debris[0])[2] @ axes[2] < -0.5:
-        axes = axes[[1, 2, 0]]
+    axes = shared_axes(satellite[0], debris[0])
     first, second = (to_elements(dense(rotate_state(axes, states))) for states in (satellite, debris))
     delays_s, misses_m = own_closest_approach(first, second, period_s(satellite[0]) / 4)
     return np.asarray(misses_m @ axes - delays_s[:, None] * (satellite[0, 3:] - debris[0, 3:]))

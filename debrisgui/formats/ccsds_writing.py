@@ -1,0 +1,98 @@
+"""Writing CCSDS messages, in KVN and EME2000."""
+
+import unicodedata
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
+
+from debrisgui.analysis.result import Assessment
+from debrisgui.conjunction.model import SpaceObject
+from debrisgui.formats.cdm import COVARIANCE_KEYS, STATE_KEYS
+from debrisgui.numeric import Array
+from debrisgui.orbits.frames import rtn_axes
+from debrisgui.orbits.times import format_utc
+
+ORIGINATOR = "DEBRISGUI"
+_LONGEST_VALUE = 200
+
+
+def plain(text: str) -> str:
+    """One line of the printable ASCII that KVN allows, with nothing that a reader would take for syntax."""
+    text = "".join(
+        char for char in unicodedata.normalize("NFKD", " ".join(text.split())) if not unicodedata.combining(char)
+    )
+    text = "".join(char if " " <= char <= "~" else "?" for char in text).translate(str.maketrans("[]", "()"))
+    return text[:_LONGEST_VALUE] or "UNKNOWN"
+
+
+def stamp(moment: datetime) -> str:
+    return format_utc(moment, 6).removesuffix("Z")
+
+
+def line(key: str, value: str | float, unit: str = "") -> str:
+    text = value if isinstance(value, str) else f"{value:.16e}"
+    return f"{key:28} = {text}" + f" [{unit}]" * bool(unit)
+
+
+def comments(texts: Iterable[str]) -> Iterator[str]:
+    return (f"COMMENT {plain(text)}" for text in texts)
+
+
+def header(kind: str, version: str, notes: Iterable[str], created: datetime | None) -> Iterator[str]:
+    yield line(f"CCSDS_{kind}_VERS", version)
+    yield from comments(notes)
+    yield line("CREATION_DATE", stamp(created or datetime.now(UTC)))
+    yield line("ORIGINATOR", ORIGINATOR)
+
+
+def state_lines(state: Array) -> Iterator[str]:
+    return (
+        line(key, value / 1e3, "km/s" if "DOT" in key else "km") for key, value in zip(STATE_KEYS, state, strict=True)
+    )
+
+
+def _object_lines(number: int, each: SpaceObject) -> Iterator[str]:
+    assert each.covariance_rtn_m is not None, "only an assessed conjunction can be written"
+    yield line("OBJECT", f"OBJECT{number}")
+    yield line("OBJECT_DESIGNATOR", plain(each.id))
+    yield line("CATALOG_NAME", "SATCAT")
+    yield line("OBJECT_NAME", plain(each.name))
+    yield line("INTERNATIONAL_DESIGNATOR", plain(each.designator))
+    yield line("EPHEMERIS_NAME", "NONE")
+    yield line("COVARIANCE_METHOD", "DEFAULT" if each.covariance_is_default or each.elements else "CALCULATED")
+    yield line("MANEUVERABLE", "YES" if number == 1 else "N/A")
+    yield line("REF_FRAME", "EME2000")
+    if each.cd_area_over_mass_m2_kg is not None:
+        yield line("CD_AREA_OVER_MASS", each.cd_area_over_mass_m2_kg, "m**2/kg")
+    yield from state_lines(each.state)
+    for key, row, column, velocities in COVARIANCE_KEYS:
+        yield line(key, each.covariance_rtn_m[row][column], ("m**2", "m**2/s", "m**2/s**2")[velocities])
+
+
+def cdm_text(assessment: Assessment, notes: Iterable[str] = (), created: datetime | None = None) -> str:
+    conjunction = assessment.conjunction
+    primary, secondary = conjunction.primary, conjunction.secondary
+    velocity_rtn = rtn_axes(primary.state) @ (secondary.state - primary.state)[3:]
+    created = created or datetime.now(UTC)
+    lines = [
+        *header("CDM", "1.0", [*notes, *assessment.cautions], created),
+        line(
+            "MESSAGE_ID",
+            plain(f"{primary.id}_conj_{secondary.id}_{conjunction.tca:%Y%m%d_%H%M%S}_{created:%Y%m%d_%H%M%S}"),
+        ),
+        f"COMMENT HBR = {conjunction.hbr_m!r} [m]",
+        line("TCA", stamp(conjunction.tca)),
+        line("MISS_DISTANCE", f"{conjunction.miss_m:.3f}", "m"),
+        line("RELATIVE_SPEED", f"{conjunction.speed_m_s:.6f}", "m/s"),
+        *(
+            line(f"RELATIVE_POSITION_{axis}", f"{value:.3f}", "m")
+            for axis, value in zip("RTN", assessment.miss_rtn_m, strict=True)
+        ),
+        *(
+            line(f"RELATIVE_VELOCITY_{axis}", f"{value:.6f}", "m/s")
+            for axis, value in zip("RTN", velocity_rtn, strict=True)
+        ),
+    ]
+    if assessment.plane:
+        lines.append(line("COLLISION_PROBABILITY", f"{assessment.plane.by_model['gaussian']:.6e}"))
+        lines.append(line("COLLISION_PROBABILITY_METHOD", "FOSTER-1992"))
+    return "\n".join([*lines, *_object_lines(1, primary), *_object_lines(2, secondary), ""])

@@ -1,0 +1,137 @@
+"""One CCSDS message as named fields, whatever syntax it came in, with errors that name the line and field."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, NamedTuple, TypeVar
+
+from debrisgui.errors import InputError
+from debrisgui.formats.text import excerpt, one_line
+from debrisgui.orbits.times import parse_utc
+
+MOST_NESTING = 64
+_ABSENT = {"", "nil", "null", "n/a"}
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?", re.ASCII)
+_HAS_SECONDS = re.compile(r"\d:\d\d:\d\d")
+_Value = TypeVar("_Value")
+
+
+class Entry(NamedTuple):
+    """A keyword of a KVN or XML file, in upper case."""
+
+    key: str
+    value: str
+    unit: str
+    line: int
+
+
+@dataclass(slots=True)
+class Fields:
+    """A CDM's keys for each object start with `SAT1_` or `SAT2_`, as in Space-Track's JSON.
+
+    `flaws` are faults of syntax, which matter only if a field that is needed turns out to be missing.
+    """
+
+    source: str
+    line: int
+    values: dict[str, Any] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    line_of: Callable[[str], int | None] = lambda key: None
+    repeated: set[str] = field(default_factory=set)
+    flaws: list[str] = field(default_factory=list)
+    decimal_comma: bool = False
+
+    def fault(self, key: str, cause: str) -> InputError:
+        name = re.sub(r"^SAT([12])_(.*)", r"\2 of OBJECT\1", key)
+        return InputError(f"{self.source}: line {self.line_of(key) or self.line}: {name} {cause}")
+
+    def text(self, key: str) -> str:
+        """The value, or nothing if it is absent."""
+        value = self.values.get(key)
+        text = "" if value is None else one_line(str(value).strip())
+        return "" if len(text) < 5 and text.lower() in _ABSENT else text
+
+    def required(self, key: str) -> str:
+        if key in self.repeated:
+            raise self.fault(key, "is given twice, with different values")
+        if text := self.text(key):
+            return text
+        hint = f" ({self.flaws[0]})" if self.flaws and key not in self.values else ""
+        raise self.fault(
+            key, "is empty" if key in self.values else f"is missing from the message that starts here{hint}"
+        )
+
+    def number(self, key: str, units: Mapping[str, float]) -> float:
+        """The value times its unit's factor. The first of `units` is the standard's, taken if none is given."""
+        number = self.values.get(key)
+        if type(number) is not float or key in self.repeated:
+            text = self.required(key)
+            if self.decimal_comma and "." not in text:
+                text = text.replace(",", ".")
+            if not _NUMBER.fullmatch(text):
+                why = "; a comma could mark decimals or thousands, so use a point" * ("," in text)
+                raise self.fault(key, f"is {excerpt(self.text(key))}, which is not a number{why}")
+            number = float(text.lower().replace("d", "e"))
+        unit = self.units.get(key) or self.values.get(key + "_UNIT")
+        scale = (
+            units.get(re.sub(r"[\s*^]|(?<=/s)ec", "", str(unit).lower().replace("²", "2")))
+            if unit
+            else next(iter(units.values()))
+        )
+        if scale is None:
+            raise self.fault(key, f"is in {excerpt(unit)}, which is not a unit that it can have")
+        if not math.isfinite(number) or abs(number) > 1e30:
+            raise self.fault(key, f"is {excerpt(self.text(key))}, which is out of range")
+        return number * scale
+
+    def time(self, key: str) -> datetime:
+        text = self.required(key)
+        try:
+            moment = parse_utc(text[:64])
+        except InputError as error:
+            raise self.fault(key, f"cannot be read: {error}") from None
+        if not _HAS_SECONDS.search(text):
+            raise self.fault(key, f"is {excerpt(text)}, with no seconds; a spreadsheet may have cut them off")
+        return moment
+
+    def optional(self, key: str, read: Callable[[str], _Value], warnings: list[str]) -> _Value | None:
+        """A field that we can do without: a flaw in it is only a warning."""
+        try:
+            return read(key) if self.text(key) else None
+        except InputError as error:
+            warnings.append(f"{error}. It is ignored.")
+            return None
+
+
+def messages(entries: Iterable[Entry], source: str) -> Iterator[Fields]:
+    """Gather a stream of keywords into messages. An entry with no key is a line that could not be read."""
+    current, lines, prefix = Fields(source, 1), dict[str, int](), ""
+
+    def has_content() -> bool:
+        return any(not name.startswith("COMMENT") for name in lines)
+
+    for key, value, unit, line in entries:
+        starts = key.startswith("CCSDS_") and key.endswith("_VERS")
+        # Messages run together with their headers lost must not be read as one.
+        again = (key == "OBJECT_NAME" and "EPOCH" in lines) or (key == "TCA" and prefix != "")
+        if starts or again or not lines:
+            if has_content():
+                yield current
+            lines, prefix = {}, ""
+            current = Fields(source, line, line_of=lines.get)
+        if not key:
+            current.flaws.append(f"line {line} cannot be read: {excerpt(value)}")
+            lines.setdefault("COMMENT", line)
+            continue
+        if key == "OBJECT":
+            prefix = f"SAT{value.strip()[-1:]}_"
+        key = prefix + (f"COMMENT_{len(lines)}" if key == "COMMENT" else key)
+        if current.values.setdefault(key, value) != value:
+            current.repeated.add(key)
+        lines[key] = line
+        if unit:
+            current.units[key] = unit
+    if has_content():
+        yield current

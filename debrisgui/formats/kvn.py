@@ -1,0 +1,35 @@
+"""CCSDS keyword = value notation."""
+
+import io
+import re
+from collections.abc import Iterator
+
+from debrisgui.formats.fields import Entry, Fields, messages
+
+_KEY = re.compile(r"[A-Z][A-Z0-9_]*", re.ASCII)
+_MARK = re.compile(r"^[ \t]{0,200}(CCSDS_\w{3}_VERS|TCA|MEAN_MOTION)[ \t]{0,200}=", re.IGNORECASE | re.MULTILINE)
+
+
+def is_kvn(text: str) -> bool:
+    return "=" in text and bool(_MARK.search(text))
+
+
+def _entries(text: str) -> Iterator[Entry]:
+    for number, line in enumerate(map(str.strip, io.StringIO(text)), 1):
+        if line[:7].upper() == "COMMENT":
+            yield Entry("COMMENT", line[7:].lstrip(" \t="), "", number)
+        elif line and line[0] != "#":
+            key, equals, value = line.partition("=")
+            key, unit = key.strip().upper(), ""
+            if not (equals and _KEY.fullmatch(key)):
+                yield Entry("", line, "", number)
+                continue
+            if "[" in value and not key.endswith(("NAME", "_FOR")):
+                value, _, unit = value.partition("[")
+                # An unclosed bracket is kept, so that no reader can take it for a unit.
+                unit = unit[:-1].strip() if unit.endswith("]") else "[" + unit
+            yield Entry(key, value.strip(), unit, number)
+
+
+def kvn_messages(text: str, source: str) -> Iterator[Fields]:
+    return messages(_entries(text), source)

@@ -1,0 +1,81 @@
+"""CCSDS XML. Entities are never expanded: a file that declares one is refused."""
+
+import re
+from collections.abc import Iterator
+from xml.parsers import expat
+
+from debrisgui.errors import InputError
+from debrisgui.formats.fields import MOST_NESTING, Entry, Fields, messages
+
+_CHUNK = 1 << 18
+_MESSAGE_START = re.compile(r"<(?:\w{1,40}:)?(?:omm|cdm)[\s>]", re.IGNORECASE)
+_DECLARATION = re.compile(r"\s*<\?xml[^>]*>")
+
+
+class _Collector:
+    def __init__(self, source: str, first_line: int) -> None:
+        self.entries: list[Entry] = []
+        self._source, self._first_line = source, first_line
+        self.closed = False  # whether the message has ended; what follows belongs to its container
+        self._depth = 0
+        self._leaf: tuple[str, str, int] | None = None
+        self._text: list[str] = []
+        self.parser = parser = expat.ParserCreate("utf-8")
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.CharacterDataHandler = self._text.append
+        # The text is wrapped in an element of our own, where a document type is a syntax error.
+        parser.Parse(b"<wrapper>")
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._depth += 1
+        if self._depth > MOST_NESTING:
+            raise InputError(f"{self._source}: is nested deeper than the limit of {MOST_NESTING} levels.")
+        key, line = tag.rpartition(":")[2].upper(), self._first_line + self.parser.CurrentLineNumber - 1
+        if key in ("OMM", "CDM", "OPM", "OEM"):
+            self.entries.append(Entry(f"CCSDS_{key}_VERS", "", "", line))
+        self._leaf = key, attributes.get("units") or attributes.get("UNITS", ""), line
+        self._text.clear()
+
+    def _end(self, tag: str) -> None:
+        self._depth -= 1
+        self.closed |= self._depth == 1
+        if self._leaf and not self.closed:
+            self.entries.append(Entry(self._leaf[0], "".join(self._text).strip(), *self._leaf[1:]))
+        self._leaf = None
+
+
+def _entries(text: str, source: str, warnings: list[str]) -> Iterator[Entry]:
+    """Each message is parsed alone, so that one which is not well formed costs no other."""
+    starts = [found.start() for found in _MESSAGE_START.finditer(text)]
+    starts = [start for start in starts if not _in_comment(text, start)] if "<!--" in text else starts
+    if not starts:
+        declaration = _DECLARATION.match(text)
+        starts = [declaration.end() if declaration else 0]
+    line, counted = 1, 0
+    for begin, end in zip(starts, [*starts[1:], len(text)], strict=True):
+        line, counted = line + text.count("\n", counted, begin), begin
+        collector = _Collector(source, line)
+        try:
+            for offset in range(begin, end, _CHUNK):
+                collector.parser.Parse(text[offset : min(offset + _CHUNK, end)].encode("utf-8", "replace"))
+            collector.parser.Parse(b"</wrapper>", True)
+        except expat.ExpatError as error:
+            if not collector.closed:
+                where = f"{source}: line {line + error.lineno - 1}"
+                warnings.append(
+                    f"{where}: the XML is damaged ({expat.ErrorString(error.code)}). The message is skipped."
+                )
+                continue
+        yield from collector.entries
+
+
+def _in_comment(text: str, position: int) -> bool:
+    nearby = max(position - _CHUNK // 64, 0)
+    return text.rfind("<!--", nearby, position) > text.rfind("-->", nearby, position)
+
+
+def xml_messages(text: str, source: str, warnings: list[str]) -> Iterator[Fields]:
+    if "<!ENTITY" in text:
+        raise InputError(f"{source}: declares XML entities, which are never expanded. Remove its DOCTYPE.")
+    return messages(_entries(text, source, warnings), source)

@@ -1,0 +1,71 @@
+"""Plots that explain one conjunction's risk."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from debrisgui import palette
+from debrisgui.analysis.result import Assessment
+from debrisgui.analysis.settings import RiskSettings
+from debrisgui.report.chart import Chart, Panel, Series, mark, point
+from debrisgui.report.plane_chart import plane_chart
+from debrisgui.report.summary import risk_of
+from debrisgui.risk import RISK_MODELS
+
+_SCALES = np.geomspace(0.02, 50, 161)
+_LEAST_SHOWN = 1e-20
+
+
+def assessed_plane_chart(assessment: Assessment, risk: RiskSettings, key: str = "") -> Chart:
+    assert assessment.governing
+    return plane_chart(
+        assessment.governing.geometry, None, risk.model, risk.limit, assessment.conjunction.secondary.label, key
+    )
+
+
+def dilution_chart(assessment: Assessment, key: str = "") -> Chart:
+    assert assessment.plane
+    form = assessment.plane.geometry.form().take(np.zeros(len(_SCALES), dtype=np.intp))
+    form = form._replace(sigma_m=form.sigma_m * _SCALES[:, None])
+    pc, bound = (np.maximum(RISK_MODELS[name].risk(form), 1e-300) for name in ("gaussian", "moment"))
+    peak, as_given = int(np.argmax(pc)), pc[len(pc) // 2]
+    series = (
+        Series("Gaussian Pc", _SCALES, pc, palette.WITH_BURNS),
+        Series("Moment bound", _SCALES, bound, palette.SAFE_SET, "--"),
+        point("Greatest Pc", _SCALES[peak], pc[peak], palette.WITHOUT_BURNS, "o"),
+        mark("As given", 1.0, palette.NEUTRAL),
+    )
+    side = (
+        "Here the Pc is diluted: it is low because the position is poorly known, and better tracking could raise it."
+        if _SCALES[peak] < 1
+        else "Here the Pc is not diluted: a larger uncertainty would raise it."
+    )
+    lowest = min(max(as_given / 100, pc[peak] * 1e-12), pc[peak] / 1e4, bound.min())
+    return Chart(
+        f"pc-against-scale{key}",
+        f"Pc against covariance scale: {assessment.conjunction.secondary.label}",
+        f"The risk if every standard deviation were multiplied by a factor. {side}",
+        (Panel("Scale of the deviations (×)", "Probability", series, True, True, (lowest, 3.0)),),
+    )
+
+
+def evolution_chart(updates: Sequence[Assessment], key: str = "") -> Chart:
+    """`updates` are one event's messages, oldest first."""
+    last = updates[-1].conjunction
+    days = np.array([((each.conjunction.created or last.tca) - last.tca).total_seconds() / 86400 for each in updates])
+
+    def risks(model: str) -> np.ndarray:
+        return np.asarray(np.maximum(np.array([risk_of(each, model) for each in updates], dtype=float), _LEAST_SHOWN))
+
+    x_label = "Issued, from TCA (days)"
+    pcs = Series("Gaussian Pc", days, risks("gaussian"), palette.WITH_BURNS, "o-")
+    bounds = Series("Moment bound", days, risks("moment"), palette.SAFE_SET, "s--")
+    misses = Series(
+        "Miss distance", days, np.array([each.conjunction.miss_m for each in updates]), palette.WITHOUT_BURNS, "^-"
+    )
+    return Chart(
+        f"evolution{key}",
+        f"How the event evolved: {last.secondary.label}",
+        f"Risk and miss distance in each message about this event. A Pc under {_LEAST_SHOWN:g} is drawn at that level.",
+        (Panel(x_label, "Probability", (pcs, bounds), log_y=True), Panel(x_label, "Miss (m)", (misses,))),
+    )

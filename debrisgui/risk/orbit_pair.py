@@ -1,0 +1,110 @@
+"""Two uncertain two-body orbits, each Gaussian in equinoctial elements, as a function of 12 standard errors."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.numeric import Array, Mask, dense, kernel
+from debrisgui.orbits.frames import rotate_covariance, rotate_state, rtn_axes
+from debrisgui.orbits.kepler import element_jacobian, shared_axes, state_after, to_elements
+from debrisgui.uncertainty.covariance import factor
+
+NUDGE = 1e-3  # in standard deviations
+_LEAST_COVARIANCE = np.diag([1e-6] * 3 + [0.0] * 3)  # a millimetre keeps the position errors of full rank
+
+
+class OrbitPair(NamedTuple):
+    """Elements (2 × 6) at TCA, and for each object the change of its elements by its six errors (2 × 6 × 6)."""
+
+    elements: Array
+    spread: Array
+    radius_m: float
+
+
+def orbit_pair(conjunction: Conjunction) -> OrbitPair:
+    assert conjunction.hbr_m is not None
+    axes = shared_axes(conjunction.primary.state, conjunction.secondary.state)
+    states, spreads = [], []
+    for each in (conjunction.primary, conjunction.secondary):
+        states.append(rotate_state(axes, each.state))
+        covariance = rotate_covariance(rtn_axes(states[-1]).T, np.array(each.covariance_rtn_m) + _LEAST_COVARIANCE)
+        spreads.append(element_jacobian(states[-1]) @ factor(covariance))
+    return OrbitPair(to_elements(dense(states)), dense(spreads), conjunction.hbr_m)
+
+
+@kernel
+def displace(pair: OrbitPair, errors: Array, out: Array) -> None:
+    """Both objects' elements (2 × 6) under the errors."""
+    for body in range(2):
+        for row in range(6):
+            value = pair.elements[body, row]
+            for column in range(6):
+                value += pair.spread[body, row, column] * errors[6 * body + column]
+            out[body, row] = value
+
+
+@kernel
+def relative_state(elements: Array, time_s: float, out: Array, scratch: Array) -> None:
+    state_after(elements[0], time_s, out)
+    state_after(elements[1], time_s, scratch)
+    for row in range(6):
+        out[row] -= scratch[row]
+
+
+@kernel
+def linearise(pair: OrbitPair, errors: Array, times_s: Array) -> tuple[Array, Array]:
+    """The relative states (n × 6) for errors (n × 12) at times (n), and their derivatives (n × 6 × 12)."""
+    states, slopes = np.empty((len(times_s), 6)), np.empty((len(times_s), 6, 12))
+    elements, nudged, ahead, behind = np.empty((2, 6)), np.empty(6), np.empty(6), np.empty(6)
+    for node in range(len(times_s)):
+        displace(pair, errors[node], elements)
+        relative_state(elements, times_s[node], states[node], ahead)
+        for error in range(12):
+            body, column = divmod(error, 6)
+            for sign, out in ((1.0, ahead), (-1.0, behind)):
+                for row in range(6):
+                    nudged[row] = elements[body, row] + sign * NUDGE * pair.spread[body, row, column]
+                state_after(nudged, times_s[node], out)
+            for row in range(6):
+                slopes[node, row, error] = (1 - 2 * body) * (ahead[row] - behind[row]) / (2 * NUDGE)
+    return states, slopes
+
+
+@kernel
+def comes_within(elements: Array, begin_s: float, end_s: float, radius_m: float, scratch: Array) -> bool:
+    """Whether two orbits come within the radius between two times, in steps too short to jump over it."""
+    now, other, last = scratch[0], scratch[1], scratch[2]
+    rate = max(elements[0, 0], elements[1, 0])
+    time_s = begin_s
+    relative_state(elements, time_s, now, other)
+    while time_s < end_s:
+        distance_m = math.sqrt(now[0] ** 2 + now[1] ** 2 + now[2] ** 2)
+        speed_m_s = math.sqrt(now[3] ** 2 + now[4] ** 2 + now[5] ** 2)
+        if not distance_m >= radius_m:
+            return distance_m < radius_m
+        clear_s = 0.7 * (distance_m - radius_m) / (speed_m_s + rate * distance_m)
+        # Near the sphere, steps are short enough for the relative motion to be a straight chord.
+        time_s = min(time_s + max(clear_s, 0.01 / rate), end_s)
+        for row in range(6):
+            last[row] = now[row]
+        relative_state(elements, time_s, now, other)
+        closing, length2 = 0.0, 1e-300
+        for axis in range(3):
+            closing -= last[axis] * (now[axis] - last[axis])
+            length2 += (now[axis] - last[axis]) ** 2
+        share = min(max(closing / length2, 0.0), 1.0)
+        if distance_m**2 - 2 * share * closing + share * share * length2 < radius_m**2:
+            return True
+    return False
+
+
+@kernel
+def collide(pair: OrbitPair, errors: Array, begin_s: float, end_s: float) -> Mask:
+    """Plain sampling: whether each row of errors leads to a collision in the window."""
+    hits, elements, scratch = np.empty(len(errors), np.bool_), np.empty((2, 6)), np.empty((3, 6))
+    for row in range(len(errors)):
+        displace(pair, errors[row], elements)
+        hits[row] = comes_within(elements, begin_s, end_s, pair.radius_m, scratch)
+    return hits
