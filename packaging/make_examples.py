@@ -3,9 +3,10 @@
 The element sets are published US catalogue values.
 """
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from debrisgui.analysis import Scenario, Search
 from debrisgui.analysis.assessing import assess_one
@@ -14,6 +15,8 @@ from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.formats import Project, read_text, save_project
 from debrisgui.formats.ccsds_writing import cdm_text
 from debrisgui.formats.examples import EXAMPLES
+from debrisgui.numeric import unit
+from debrisgui.orbits.dynamics import Dynamics
 from debrisgui.orbits.frames import rtn_axes
 from debrisgui.orbits.times import parse_utc
 from debrisgui.record import Vector3, as_tuples
@@ -35,6 +38,7 @@ PAPER = {
     "thrust_n": 300.0 * 50.0,
     "per_axis": True,
     "lead": "10s",
+    "style": "continuous",
     "j2": False,
     "satellite_cd_area_over_mass_m2_kg": 2.2 * 4.0 / 300,
     "debris_cd_area_over_mass_m2_kg": 2.2 * 0.5 / 50,
@@ -90,6 +94,34 @@ def write_cdms() -> list[Conjunction]:
     return messages
 
 
+def crossing(primary: SpaceObject, tca: datetime, number: int, angle_deg: float, miss_rtn_m: Vector3) -> Conjunction:
+    """Invented debris on an orbit turned about the satellite's radial axis."""
+    axes = rtn_axes(primary.state)
+    velocity_m_s = Rotation.from_rotvec(np.radians(angle_deg) * axes[0]).apply(primary.state[3:]) * (
+        1 + 0.0013 * number
+    )
+    miss_m, along = miss_rtn_m @ axes, unit(velocity_m_s - primary.state[3:])
+    state = np.append(primary.state[:3] + miss_m - along * (miss_m @ along), velocity_m_s)
+    debris = SpaceObject(id=str(90000 + number), name=f"DEBRIS {number}", state_eme2000_m=as_tuples(state))
+    return Conjunction(
+        source="invented",
+        tca=tca,
+        primary=tracked(primary, (4, 40, 4)),
+        secondary=tracked(debris, (10, 150, 12)),
+        hbr_m=10.0,
+    )
+
+
+def series(passes: list[tuple[float, float, Vector3]]) -> tuple[Conjunction, ...]:
+    """Passes of IRAS, each given by its hours after the first, its crossing angle and its miss."""
+    real = real_pass("iras-ggse4")
+    states = Dynamics().fly(real.primary.state, 0.0, 3600 * np.array([each[0] for each in passes]))
+    return tuple(
+        crossing(real.primary.but(state_eme2000_m=as_tuples(state)), real.tca + timedelta(hours=hours), number, *rest)
+        for number, (state, (hours, *rest)) in enumerate(zip(states, passes, strict=True), 1)
+    )
+
+
 def scenarios() -> dict[str, Scenario]:
     return {
         "paper": Scenario(
@@ -108,6 +140,18 @@ def scenarios() -> dict[str, Scenario]:
             description="Three invented CDMs about the real pass of IRAS and GGSE-4. The plan uses the latest.",
             conjunctions=tuple(write_cdms()),
         ),
+        "two-threats": Scenario(
+            name="Two threats",
+            description="Invented debris. The cheapest dodge of the first object alone runs into the second.",
+            conjunctions=series([(0.0, 100.0, (6, 60, 0)), (2.6, 70.0, (0, 1700, 0))]),
+        ),
+        "ten-threats": Scenario(
+            name="Ten threats in three days",
+            description="Invented debris: ten passes in three days, avoided with an electric thruster.",
+            conjunctions=series(
+                [(8.0 * n, 40.0 + 13 * n, (25 * np.cos(2 * n), 300 * np.sin(5 * n), 0)) for n in range(10)]
+            ),
+        ).with_settings({"thruster": "electric", "lead": "12h"}),
         "iras-ggse4": Scenario(
             name="IRAS and GGSE-4",
             description="Two dead satellites that narrowly missed on 29 January 2020. Here IRAS is given a thruster.",

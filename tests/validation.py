@@ -2,10 +2,14 @@
 
 import sys
 
-from debrisgui.analysis import Scenario
+import numpy as np
+
+from debrisgui.analysis import Scenario, finish, plan
 from debrisgui.analysis.assessing import assess_one
 from debrisgui.analysis.gaussian_checks import with_nonlinear_pc
 from debrisgui.formats import read_files
+from debrisgui.formats.results_json import plan_json
+from tests.esa import by_slsqp, esa_cases, esa_targets, replayed_risk
 from tests.support import REFERENCE, rows
 
 
@@ -88,7 +92,44 @@ def alfano():
     )
 
 
-PARTS = {"cara": cara, "alfano": alfano}
+def esa():
+    """Every conjunction at three limits. Each plan is replayed by scipy, and each exception checked by SLSQP."""
+    ratios, replays, exceptions = {}, {}, []
+    for scenario, row in esa_cases(REFERENCE):
+        for name, limited, reference_mm_s, allowed_mm_s in esa_targets(scenario, row):
+            result = finish(plan(limited))
+            ours_mm_s = result.delta_v_m_s * 1e3
+            ratios.setdefault(name, []).append(ours_mm_s / reference_mm_s if reference_mm_s else np.nan)
+            replays.setdefault(name, []).append(replayed_risk(limited, plan_json(result)) / limited.risk.limit)
+            if result.status == "infeasible" or ours_mm_s > allowed_mm_s:
+                best_mm_s = by_slsqp(limited, np.vstack([np.eye(3), -np.eye(3)]) * result.delta_v_m_s) * 1e3
+                exceptions.append((name, f"{row['id']:.0f}", ours_mm_s / reference_mm_s, ours_mm_s / best_mm_s))
+    table(
+        ["Limit and reference", "Cases", "Median Δv ratio", "Exceptions", "Worst replayed risk / ε"],
+        (
+            [
+                name,
+                str(len(ratios[name])),
+                f"{np.nanmedian(ratios[name]):.4f}",
+                str(sum(each[0] == name for each in exceptions)),
+                f"{max(replays[name]):.4f}",
+            ]
+            for name in ratios
+        ),
+    )
+    groups = {}
+    for name, case, ratio, against_best in exceptions:
+        groups.setdefault((name, f"{ratio:.2f}"), []).append((case, against_best))
+    table(
+        ["Exceptions at", "Ids", "Δv ratio", "Worst ratio to SLSQP's nonlinear optimum"],
+        (
+            [name, ", ".join(case for case, _ in cases), ratio, f"{max(each for _, each in cases):.4f}"]
+            for (name, ratio), cases in sorted(groups.items())
+        ),
+    )
+
+
+PARTS = {"cara": cara, "alfano": alfano, "esa": esa}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:

@@ -7,8 +7,11 @@ from debrisgui.analysis.assessing import assess
 from debrisgui.analysis.library import Library, Search
 from debrisgui.analysis.planning import plan
 from debrisgui.analysis.progress import Progress, finish
-from debrisgui.analysis.result import Assessment, Burn, Result
+from debrisgui.analysis.replanning import replan_from
+from debrisgui.analysis.result import Assessment, Result
 from debrisgui.analysis.scenario import Scenario
+from debrisgui.analysis.settings import Burn
+from debrisgui.analysis.verifying import price_of_robustness, verify
 from debrisgui.errors import InputError
 
 __all__ = [
@@ -23,4 +26,7 @@ __all__ = [
     "assess",
     "finish",
     "plan",
+    "price_of_robustness",
+    "replan_from",
+    "verify",
 ]

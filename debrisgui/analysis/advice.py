@@ -1,52 +1,83 @@
 """When no plan is safe, find out which limit stands in the way."""
 
 from collections.abc import Iterator
+from itertools import combinations
 from typing import Any
 
 from debrisgui.analysis import units
 from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.result import Result
 from debrisgui.analysis.run import make_solver, prepare
-from debrisgui.analysis.scenario import Scenario
+from debrisgui.analysis.scenario import SETTINGS, Scenario
 from debrisgui.errors import InputError
 from debrisgui.orbits.burns import NO_BURNS
 
+_Trial = tuple[str, dict[str, Any]]
+# Each limit that a user may have added, and the words for lifting it.
+_LIFTED = {
+    "maneuver.burn_at": "Let the burn time be free",
+    "maneuver.cutoff": "Let burns go on until TCA",
+    "maneuver.no_burn": "Remove the no-burn windows",
+    "maneuver.along_track_only": "Allow thrust in every direction",
+    "maneuver.min_burn_m_s": "Drop the least burn size",
+    "maneuver.max_burns": "Allow more burns",
+    "maneuver.max_delta_v_m_s": "Raise the Δv budget",
+    "maneuver.return_to_orbit": "Give up the return to the orbit",
+    "maneuver.now": "Allow an earlier start",
+    "spacecraft.magnitude_error_percent": "Make burn sizes more exact",
+    "spacecraft.pointing_error_deg": "Point the burns more exactly",
+    "controller.horizon": "Let the controller look further ahead",
+}
 
-def _relaxations(scenario: Scenario) -> Iterator[list[tuple[str, dict[str, Any]]]]:
+
+def _relaxations(scenario: Scenario) -> Iterator[list[_Trial]]:
     """For each limit, the changes to try, mildest first."""
-    lead_s = max(-prepare(scenario).world.earliest_burn_s(), 1.0)
+    for key, words in _LIFTED.items():
+        if scenario.setting(key) != SETTINGS[key].default and (key != "maneuver.now" or not scenario.maneuver.flown):
+            yield [(f"{words} ({key})", {key: SETTINGS[key].default})]
     if scenario.maneuver.burn_at:
-        yield [("Let the burn time be free (maneuver.burn_at)", {"burn_at": ()})]
         return
-    leads_s = [float(f"{lead_s * times:.2g}") for times in (2, 5, 20, 200)]
-    yield [(f"Start {units.span(each)} before TCA (maneuver.lead)", {"lead": f"{each}s"}) for each in leads_s]
+    lead_s = max(-prepare(scenario).world.earliest_burn_s(), 1.0)
+    leads_s = [float(f"{lead_s * times:.2g}") for times in (2, 5, 20, 200) if times == 2 or lead_s * times < 4e5]
+    yield [(f"Start {units.span(each)} before TCA (maneuver.lead)", {"maneuver.lead": f"{each}s"}) for each in leads_s]
     thrusts_n = [float(f"{max(scenario.spacecraft.thrust_n, 1e-3) * times:.2g}") for times in (2, 10, 100, 1e4)]
-    yield [(f"Raise the thrust to {each:g} N (spacecraft.thrust_n)", {"thrust_n": each}) for each in thrusts_n]
+    yield [
+        (f"Raise the thrust to {each:g} N (spacecraft.thrust_n)", {"spacecraft.thrust_n": each}) for each in thrusts_n
+    ]
 
 
-def _safe_dv_m_s(scenario: Scenario) -> Work[float | None]:
+def _tried(scenario: Scenario, words: str, changes: dict[str, Any]) -> Work[str]:
+    """The advice, if the changes give a safe plan."""
     try:
-        problem = prepare(scenario.with_settings({"period": None})).mission.open_loop()
-        solving = make_solver(scenario).solve(problem, NO_BURNS)
+        changed = scenario.with_settings({"solver": "convex", "period": None, "tracking": "none", **changes})
+        problem = prepare(changed).mission.open_loop()
+        solving = make_solver(changed).solve(problem, NO_BURNS)
         burns = yield from relay(solving, lambda _: Progress(0.97, "No safe plan: looking for the limit to relax"))
-        return burns.total_m_s if problem.risk(burns) <= problem.limit else None
     except InputError:
-        return None
+        return ""
+    return f"{words}: that gives a safe plan of about {units.speed(burns.total_m_s)}." * (
+        problem.risk(burns) <= problem.limit
+    )
 
 
 def what_to_change(result: Result) -> Work[tuple[str, ...]]:
-    """Each single change that was tried and gives a safe plan."""
-    advice = []
-    for trials in _relaxations(result.scenario):
-        for words, changes in trials:
-            dv_m_s = yield from _safe_dv_m_s(result.scenario.with_settings(changes))
-            if dv_m_s is not None:
-                advice.append(f"{words}: that gives a safe plan of about {units.speed(dv_m_s)}.")
+    """Each change of one limit that was tried and gives a safe plan; failing that, of two."""
+    scenario, advice = result.scenario, []
+    limits = list(_relaxations(scenario))
+    if scenario.controller.solver != "convex" and scenario.uncertainty.tracking == "none":
+        advice.append((yield from _tried(scenario, "Use the convex solver (controller.solver)", {})))
+    for trials in limits:
+        for trial in trials:
+            advice.append((yield from _tried(scenario, *trial)))
+            if advice[-1]:
                 break
-    if not advice:
-        advice.append(
-            "No single change that was tried suffices: start earlier with more thrust, or get better tracking."
-        )
+    for first, second in combinations((trials[-1] for trials in limits), 2):
+        if not any(advice):
+            words = f"{first[0]}, and {second[0][0].lower()}{second[0][1:]}"
+            advice.append((yield from _tried(scenario, words, first[1] | second[1])))
+    if not any(advice):
+        keys = ", ".join(key for trials in limits for key in trials[0][1])
+        advice.append(f"No change of one or two limits suffices. Relax several ({keys}), or get better tracking.")
     if result.risk_after < 0.5:
         advice.append(f"Or accept the best risk reached, {units.probability(result.risk_after)} (risk.epsilon).")
-    return tuple(advice)
+    return tuple(filter(None, advice))

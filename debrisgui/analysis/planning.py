@@ -1,37 +1,61 @@
 """The avoidance run, from a scenario to a verdict."""
 
+from dataclasses import replace
+
 from debrisgui.analysis import units
 from debrisgui.analysis.advice import what_to_change
-from debrisgui.analysis.progress import Progress, Work
+from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.recorder import Recorder
 from debrisgui.analysis.result import Replay, Result
 from debrisgui.analysis.run import Run, make_solver, prepare
 from debrisgui.analysis.scenario import Scenario
 from debrisgui.analysis.verdict import judge
-from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.orbits.burns import NO_BURNS
+from debrisgui.planning.convex.homing import homing_burns
 from debrisgui.planning.mpc import Step, run_mpc
 
-
-def _still(run: Run, burns: Burns, time_s: float) -> Step:
-    """The whole run as one step with the given burns, on what is known at `time_s`."""
-    threats = run.mission.threats_at(time_s)
-    gates = run.mission.lookout.gates(threats, burns)
-    return Step(run.world.start_s, run.end_s, threats, burns, NO_BURNS, gates, True)
+_MOST_TIGHTENINGS = 5
+_HOMING_ORBITS = 2.0
+_CLEAR_OF_TCA_S = 120.0
 
 
 def preview(scenario: Scenario) -> Replay:
     """The flight with no new burns, to draw before there is a plan."""
     run = prepare(scenario)
-    recorder = Recorder(run)
-    recorder.add(_still(run, run.mission.flown, run.world.start_s))
+    mission, recorder = run.mission, Recorder(run)
+    threats = (
+        mission.threats_at(run.world.start_s)
+        if scenario.uncertainty.tracking == "fixes"
+        else tuple(each.threat for each in run.placed)
+    )
+    recorder.add(
+        Step(
+            run.world.start_s,
+            run.end_s,
+            threats,
+            mission.flown,
+            NO_BURNS,
+            mission.lookout.gates(threats, mission.flown),
+            True,
+        )
+    )
     return recorder.replay()
 
 
-def plan(scenario: Scenario, live: bool = False) -> Work[Result]:
-    """Run the controller. With `live`, the event of each control step carries the `Replay` so far."""
-    yield Progress(0.0, "Propagating the uncertainty")
-    run = prepare(scenario)
-    recorder = Recorder(run)
+def _with_return(run: Run, last: Step) -> Work[Step]:
+    burns = last.flown + last.planned
+    begin_s = max(threat.tca_s + threat.half_pass_s for threat in last.threats) + _CLEAR_OF_TCA_S
+    span_s = _HOMING_ORBITS * run.world.period_s + 2 * burns.duration_s.sum() * run.limits.movable(run.mission.cost)
+    limits = replace(
+        run.limits, latest_s=begin_s + span_s, fixed_times_s=(), style="impulse" if run.limits.impulsive else "finite"
+    )
+    solving = homing_burns(run.mission.lookout.vehicle, burns, limits.remaining(burns, begin_s, limits.latest_s))
+    homing = yield from relay(solving, lambda _: Progress(0.95, "Planning the return to the orbit"))
+    return replace(last, planned=last.planned + homing)
+
+
+def _fly(run: Run, live: bool) -> Work[Result]:
+    scenario, recorder = run.world.scenario, Recorder(run)
     last_tca_s = run.placed[-1].threat.tca_s
     count = max(int((run.mission.steps_s[:-1] < last_tca_s - 2e-3).sum()), 1)
     steps: list[Step] = []
@@ -44,7 +68,32 @@ def plan(scenario: Scenario, live: bool = False) -> Work[Result]:
         yield Progress(len(steps) / (count + 1), message, recorder.replay() if live and step else None)
         if len(steps) >= count and not len(steps[-1].planned):
             break
-    result = judge(run, steps, recorder.replay())
-    if result.status == "infeasible":
+    if scenario.maneuver.return_to_orbit and len(steps[-1].flown):
+        steps[-1] = yield from _with_return(run, steps[-1])
+        recorder.amend(steps[-1])
+    return judge(run, steps, recorder.replay())
+
+
+def plan(scenario: Scenario, live: bool = False, *, advise: bool = True) -> Work[Result]:
+    """Run the controller. With `live`, the event of each control step carries the `Replay` so far.
+
+    When no plan is safe, `advise` spends more time on finding which limit to relax.
+    """
+    yield Progress(0.0, "Propagating the uncertainty")
+    run = prepare(scenario)
+    result = yield from _fly(run, live)
+    # A slow pass's Gaussian Pc builds up over many instants, so each instant must be held to less than ε.
+    aim = scenario.risk.limit
+    for attempt in range(_MOST_TIGHTENINGS + 1):
+        slow = [each.after.nonlinear for each in result.outcomes if each.after.along_pass]
+        whole_pass = sum(pc.value for pc in slow if pc)
+        if result.status == "infeasible" or whole_pass <= scenario.risk.limit:
+            break
+        if attempt == _MOST_TIGHTENINGS:
+            result = result.but(status="infeasible", risk_after=whole_pass)
+            break
+        aim = 0.7 * min(max(result.risk_after * scenario.risk.limit / whole_pass, 1e-30), aim)
+        result = yield from _fly(replace(run, mission=replace(run.mission, epsilon=aim)), live)
+    if result.status == "infeasible" and advise:
         result = result.but(advice=(yield from what_to_change(result)))
     return result

@@ -6,8 +6,9 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from debrisgui.analysis.appraisal import geometry_of
-from debrisgui.analysis.result import Burn, ControlStep, Encounter, Geometry, Replay, Sighting
+from debrisgui.analysis.result import ControlStep, Encounter, Geometry, Replay, Sighting
 from debrisgui.analysis.run import Run
+from debrisgui.analysis.settings import Burn
 from debrisgui.conjunction.approach import sampled_minima
 from debrisgui.numeric import Array
 from debrisgui.orbits.burns import NO_BURNS, Burns
@@ -52,6 +53,10 @@ class Recorder:
         self._steps.append(ControlStep(time_s=step.time_s, until_s=step.until_s, risk=risks.sum(), sightings=sightings))
         self._last = step
 
+    def amend(self, step: Step) -> None:
+        """Replace the last step by one with more burns after the encounters."""
+        self._last = step
+
     def replay(self) -> Replay:
         """The run so far, with the burns that are still only planned."""
         assert self._last is not None
@@ -63,7 +68,7 @@ class Recorder:
 
     def _tracks(self, step: Step, burns: Burns) -> Replay:
         run, vehicle = self._run, self._run.mission.lookout.vehicle
-        end_s = max(run.end_s, burns.end_s.max(initial=-math.inf) + 1.0)
+        end_s = max(run.end_s, burns.end_s.max(initial=-math.inf) + 0.02 * (run.end_s - vehicle.start_s))
         tcas_s = [
             np.array([threat.tca_s for threat in step.threats]),
             *(gates.tightest().times_s for gates in step.gates),
@@ -95,6 +100,7 @@ class Recorder:
 
     def _burn_list(self, burns: Burns) -> tuple[Burn, ...]:
         spacecraft = self._run.world.scenario.spacecraft
+        flown_s, last_tca_s = self._run.mission.flown.start_s, self._run.placed[-1].threat.tca_s
         # Thrusters on separate axes each pay for their own component.
         paid_m_s = np.abs(burns.dv_rtn_m_s).sum(axis=1) if spacecraft.per_axis else burns.sizes_m_s
         spent_m_s = np.append(0.0, np.cumsum(paid_m_s))
@@ -105,8 +111,9 @@ class Recorder:
                 duration_s=burns.duration_s[index],
                 dv_rtn_m_s=as_tuples(burns.dv_rtn_m_s[index]),
                 propellant_kg=used_kg[index],
+                role="flown" if start_s in flown_s else "return" if start_s > last_tca_s else "avoid",
             )
-            for index in range(len(burns))
+            for index, start_s in enumerate(burns.start_s)
         )
 
 

@@ -6,12 +6,13 @@ from typing import Literal
 import numpy as np
 
 from debrisgui.analysis.scenario import Scenario
+from debrisgui.analysis.settings import Burn
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.plane import PrincipalForm, instant_form, plane_form
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.times import seconds_between
 from debrisgui.orbits.track import Track
-from debrisgui.record import Matrix3, Record, Utc, Vector3
+from debrisgui.record import Matrix3, PackedArray, Record, Utc, Vector3
 
 
 class Geometry(Record):
@@ -67,19 +68,6 @@ class Assessment(Record):
     def governing(self) -> Risks | None:
         """The figures that a plan is held to."""
         return self.along_pass or self.plane
-
-
-class Burn(Record):
-    """A constant acceleration along the satellite's own RTN axes. A duration of 0 is an impulse."""
-
-    start: Utc
-    duration_s: float
-    dv_rtn_m_s: Vector3
-    propellant_kg: float = 0.0
-
-    @property
-    def size_m_s(self) -> float:
-        return float(np.linalg.norm(self.dv_rtn_m_s))
 
 
 def burn_arrays(burns: tuple[Burn, ...], epoch: datetime) -> Burns:
@@ -141,6 +129,35 @@ class Outcome(Record):
     after: Assessment
 
 
+class Trial(Record):
+    """A plan flown against one distribution, with the 95% interval of its collision frequency.
+
+    `clouds_rtn_m` holds some samples of each encounter: R, T and N about the mean, and 1 for a hit.
+    """
+
+    distribution: str
+    collisions: int
+    samples: int
+    low: float
+    high: float
+    clouds_rtn_m: PackedArray
+
+
+class Verification(Record):
+    trials: tuple[Trial, ...]
+    nonlinear: NonlinearPc
+
+
+class Price(Record):
+    """The plan that one risk model asks for, and every model's figure after it."""
+
+    model: str
+    epsilon: float
+    status: str
+    delta_v_m_s: float
+    risks: dict[str, float]
+
+
 class Result(Record):
     """A plan and its verdict. `advice` says what to change when the status is `infeasible`."""
 
@@ -155,6 +172,8 @@ class Result(Record):
     cautions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = ()
+    verification: Verification | None = None
+    prices: tuple[Price, ...] = ()
     version: str
 
     def with_load_warnings(self, warnings: tuple[str, ...]) -> "Result":

@@ -3,22 +3,24 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from debrisgui.analysis.scenario import Scenario
 from debrisgui.analysis.vetting import vet
 from debrisgui.analysis.world import Placed, World
-from debrisgui.conjunction.events import superseded
+from debrisgui.conjunction.events import events, superseded
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.numeric import Array
+from debrisgui.orbits.times import parse_utc
 from debrisgui.orbits.track import Track
-from debrisgui.planning.cem import CrossEntropy
+from debrisgui.planning import SOLVERS
+from debrisgui.planning.cost import Cost
 from debrisgui.planning.limits import Limits
 from debrisgui.planning.mpc import Mission
-from debrisgui.planning.problem import Cost, Solver
+from debrisgui.planning.problem import Solver, Tuning
 from debrisgui.planning.tracking import Timeline, fixes, simulate_truth
 from debrisgui.risk import RISK_MODELS
 
@@ -34,13 +36,16 @@ class Run:
     placed: tuple[Placed, ...]
     truths: tuple[Track | None, ...]
     mission: Mission
+    limits: Limits  # for the whole plan, the return included
     end_s: float
 
 
 def make_solver(scenario: Scenario) -> Solver:
     settings = scenario.controller
     rng = np.random.default_rng([settings.seed, _SOLVER])
-    return CrossEntropy(settings.population, settings.iterations, settings.elite_fraction, settings.discount, rng)
+    return SOLVERS[settings.solver](
+        Tuning(settings.population, settings.iterations, settings.elite_fraction, settings.discount, rng)
+    )
 
 
 def _steps_s(world: World, last_tca_s: float, end_s: float) -> tuple[Array, float]:
@@ -55,14 +60,55 @@ def _steps_s(world: World, last_tca_s: float, end_s: float) -> tuple[Array, floa
 
 
 def _limits(world: World, last_tca_s: float) -> Limits:
-    spacecraft = world.scenario.spacecraft
+    spacecraft, maneuver = world.scenario.spacecraft, world.scenario.maneuver
+
+    def time_s(text: str) -> float:
+        return world.seconds(parse_utc(text)) if "-" in text else world.first_tca_s - world.duration_s(text)
+
+    blackouts_s = [[time_s(end) for end in window.split("/")] for window in maneuver.no_burn]
     return Limits(
-        earliest_s=world.earliest_burn_s(),
-        latest_s=last_tca_s,
+        earliest_s=max(world.earliest_burn_s(), world.seconds(maneuver.now) if maneuver.now else -math.inf),
+        latest_s=last_tca_s - world.duration_s(maneuver.cutoff),
         acceleration_m_s2=spacecraft.thrust_n / spacecraft.mass_kg,
         per_axis=spacecraft.per_axis,
+        style=maneuver.style,
         fixed_times_s=world.fixed_times_s(),
+        blackouts_s=tuple((min(ends_s), max(ends_s)) for ends_s in blackouts_s),
+        along_track_only=maneuver.along_track_only,
+        min_burn_m_s=maneuver.min_burn_m_s,
+        max_burns=maneuver.max_burns,
+        max_total_m_s=math.inf if maneuver.max_delta_v_m_s is None else maneuver.max_delta_v_m_s,
     )
+
+
+def _for_avoidance(limits: Limits, returning: bool) -> Limits:
+    """A return takes about as many burns and as much Δv as the avoidance, so half of each is kept for it."""
+    if not returning:
+        return limits
+    most = None if limits.max_burns is None else limits.max_burns // 2
+    return replace(limits, max_burns=most, max_total_m_s=limits.max_total_m_s / 2)
+
+
+def _earlier_messages(world: World, latest: Placed) -> Timeline:
+    """An event's estimates as its messages were issued. The oldest counts as known from the start."""
+    everything, satellite_id = world.scenario.conjunctions, latest.conjunction.primary.id
+    group = next(
+        each for each in events(everything) if latest.conjunction.identity in {everything[i].identity for i in each}
+    )
+    timeline = []
+    for message in (everything[index] for index in group):
+        conjunction, findings = vet(
+            message if message.primary.id == satellite_id else message.swapped(), world.scenario
+        )
+        if (
+            message.created
+            and latest.conjunction.created
+            and message.created < latest.conjunction.created
+            and not findings.blockers
+        ):
+            timeline.append((world.seconds(message.created), world.place(conjunction, findings).threat))
+    timeline.append((world.seconds(latest.conjunction.created or world.epoch), latest.threat))
+    return ((-math.inf, timeline[0][1]), *timeline[1:])
 
 
 def standing(conjunctions: Sequence[Conjunction]) -> list[Conjunction]:
@@ -115,16 +161,20 @@ def prepare(scenario: Scenario) -> Run:
             rng = np.random.default_rng([controller.seed, _FIXES, index])
             timelines.append(fixes(threat, truth, times_s, world.fix_sigma(), rng))
         else:
-            timelines.append(timeline)
+            timelines.append(
+                _earlier_messages(world, placed[index]) if uncertainty.tracking == "messages" else timeline
+            )
 
+    limits = _limits(world, last_tca_s)
     mission = Mission(
         lookout=world.lookout,
         timelines=tuple(timelines),
         model=RISK_MODELS[scenario.risk.model],
         epsilon=scenario.risk.limit,
-        limits=_limits(world, last_tca_s),
+        limits=_for_avoidance(limits, scenario.maneuver.return_to_orbit),
+        flown=world.flown,
         cost=Cost(controller.cost, period_s, controller.energy_weights),
         steps_s=steps_s,
         horizon_s=np.inf if controller.horizon is None else world.duration_s(controller.horizon),
     )
-    return Run(world, placed, tuple(truths), mission, end_s)
+    return Run(world, placed, tuple(truths), mission, limits, end_s)

@@ -8,7 +8,10 @@ from typing import Any, Self, get_args, get_origin
 from pydantic import Field, ValidationError
 from pydantic.fields import FieldInfo
 
+from debrisgui.analysis import units
 from debrisgui.analysis.settings import (
+    THRUSTERS,
+    Burn,
     ControllerSettings,
     ForceSettings,
     ManeuverSettings,
@@ -51,8 +54,15 @@ class Scenario(Record):
         return f"{text} {hint(key, 'unit')}".strip() if text else str(hint(key, "blank") or "none")
 
     def with_settings(self, changes: Mapping[str, Any]) -> Self:
-        """A validated copy. Keys are `group.field`, or the field alone; values may be text, as typed."""
-        scenario = self
+        """A validated copy. Keys are `group.field`, or the field alone; values may be text, as typed.
+
+        The key `thruster` takes a preset's name, and sets the thrust and the specific impulse.
+        """
+        scenario, changes = self, dict(changes)
+        if preset := changes.pop("thruster", None) or changes.pop("spacecraft.thruster", None):
+            if preset not in THRUSTERS:
+                raise InputError(f"There is no thruster preset {preset!r}: choose one of {', '.join(THRUSTERS)}.")
+            changes = dict(zip(("spacecraft.thrust_n", "spacecraft.isp_s"), THRUSTERS[preset], strict=True)) | changes
         for key, value in changes.items():
             key = _full_key(key)
             group, name = key.split(".")
@@ -94,6 +104,8 @@ def hint(key: str, name: str) -> Any:
 def _to_text(value: Any) -> str:
     if isinstance(value, tuple):
         return ", ".join(map(_to_text, value))
+    if isinstance(value, Burn):
+        return f"{units.speed(value.size_m_s)} at {format_utc(value.start)}"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, datetime):

@@ -1,18 +1,29 @@
 """Every choice that an analyst can make. The window's forms and `--set` are both built from these fields."""
 
+import math
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
 from debrisgui.conjunction.model import DEFAULT_HBR_M
-from debrisgui.orbits.times import duration_s
-from debrisgui.record import Record
+from debrisgui.orbits.times import duration_s, parse_utc
+from debrisgui.planning import SOLVERS
+from debrisgui.record import Record, Utc, Vector3
 from debrisgui.risk import RISK_MODELS
 from debrisgui.uncertainty import PROPAGATORS
 
 
 def _checked_duration(text: str) -> str:
     duration_s(text, 1.0)
+    return text.strip()
+
+
+def _checked_window(text: str) -> str:
+    ends = text.split("/")
+    if len(ends) != 2:
+        raise ValueError("write a window as START/END, each a UTC time or a duration before TCA, as in 3h/2h")
+    for end in ends:
+        (parse_utc if "-" in end else _checked_duration)(end)
     return text.strip()
 
 
@@ -36,7 +47,9 @@ def _field(default: Any, title: str, tip: str, unit: str = "", rare: bool = Fals
 
 Duration = Annotated[str, AfterValidator(_checked_duration)]
 Positive = Annotated[float, Field(gt=0, le=1e7)]
-SOLVER_NAMES = ["cem"]
+Window = Annotated[str, AfterValidator(_checked_window)]
+# Thrust (N) and specific impulse (s): a hydrazine thruster, and a small Hall thruster.
+THRUSTERS = {"chemical": (20.0, 220.0), "electric": (0.05, 1600.0)}
 
 
 class RiskSettings(Record):
@@ -98,10 +111,13 @@ class UncertaintySettings(Record):
         ge=0,
         le=1e6,
     )
-    tracking: Literal["none", "fixes"] = _field(
+    tracking: Literal["none", "fixes", "messages"] = _field(
         "none",
         "Tracking",
-        "none: the first estimate stands; fixes: a simulated fix at each control step.",
+        (
+            "none: the first estimate stands; fixes: a simulated fix at each control step; messages: each CDM as "
+            "it was issued."
+        ),
         rare=True,
     )
     fix_sigma_m: float = _field(10.0, "Fix position 1σ", "A fix's error on each axis.", "m", True, gt=0, le=1e6)
@@ -124,12 +140,34 @@ class UncertaintySettings(Record):
     )
 
 
+class Burn(Record):
+    """A constant acceleration along the satellite's own RTN axes. A duration of 0 is an impulse."""
+
+    start: Utc
+    duration_s: float = Field(0.0, ge=0, le=1e7)
+    dv_rtn_m_s: Vector3
+    propellant_kg: float = 0.0
+    role: Literal["avoid", "return", "flown"] = "avoid"
+
+    @property
+    def size_m_s(self) -> float:
+        return math.hypot(*self.dv_rtn_m_s)
+
+
 class SpacecraftSettings(Record):
     mass_kg: float = _field(500.0, "Mass", "The satellite's mass before the first burn.", "kg", gt=0)
-    thrust_n: float = _field(20.0, "Thrust", "The most force that the thruster gives.", "N", ge=0)
-    isp_s: float = _field(220.0, "Specific impulse", "Sets the propellant that a burn uses.", "s", gt=0)
+    thrust_n: float = _field(THRUSTERS["chemical"][0], "Thrust", "The most force that the thruster gives.", "N", ge=0)
+    isp_s: float = _field(
+        THRUSTERS["chemical"][1], "Specific impulse", "Sets the propellant that a burn uses.", "s", gt=0
+    )
     per_axis: bool = _field(
         False, "Thrust on each axis", "The limit holds for R, T and N separately, as in the paper.", rare=True
+    )
+    magnitude_error_percent: float = _field(
+        0.0, "Burn size error", "The 1σ error of each burn's size.", "%", True, ge=0, le=100
+    )
+    pointing_error_deg: float = _field(
+        0.0, "Pointing error", "The 1σ error of each burn's direction, about each axis.", "°", True, ge=0, le=45
     )
 
 
@@ -141,6 +179,13 @@ class ManeuverSettings(Record):
         "before TCA",
         blank="6h (or 1.5orbits)",
     )
+    cutoff: Duration = _field("0s", "Latest burn", "How long before the last TCA thrust must end.", "before TCA", True)
+    style: Literal["finite", "impulse", "continuous"] = _field(
+        "finite",
+        "Burn style",
+        "finite: full thrust for as long as needed; impulse: instant; continuous: throttled over each control step.",
+        rare=True,
+    )
     burn_at: tuple[Duration, ...] = _field(
         (),
         "Burn only at",
@@ -148,6 +193,36 @@ class ManeuverSettings(Record):
         "before TCA",
         True,
         blank="any time",
+    )
+    no_burn: tuple[Window, ...] = _field(
+        (),
+        "No-burn windows",
+        "START/END pairs, in UTC or before the first TCA, as in 3h/2h; separate them with commas.",
+        rare=True,
+        blank="none",
+    )
+    along_track_only: bool = _field(
+        False, "Along-track only", "Thrust only along T, so that the satellite need not turn.", rare=True
+    )
+    min_burn_m_s: float = _field(0.0, "Least burn", "The smallest burn that can be flown.", "m/s", True, ge=0, le=1e3)
+    max_burns: int | None = _field(
+        None, "Most burns", "How many burns the plan may hold.", rare=True, blank="any", ge=0
+    )
+    max_delta_v_m_s: float | None = _field(
+        None, "Most Δv", "The budget for the whole plan.", "m/s", True, blank="any", ge=0
+    )
+    return_to_orbit: bool = _field(
+        False, "Return to the orbit", "After the last TCA, burn back onto the original orbit.", rare=True
+    )
+    now: Utc | None = _field(
+        None, "Not before (UTC)", "No new burn starts before this time.", rare=True, blank="any time"
+    )
+    flown: tuple[Burn, ...] = _field((), "Burns already flown", "The plan starts from these.", rare=True, in_form=False)
+    flown_in_source: bool = _field(
+        False,
+        "Files include flown burns",
+        "The satellite's state in the files was found after the flown burns, so they are not added again.",
+        rare=True,
     )
 
 
@@ -169,8 +244,11 @@ class ForceSettings(Record):
 
 
 class ControllerSettings(Record):
-    solver: Annotated[str, _one_of(SOLVER_NAMES)] = _field(
-        "cem", "Solver", "cem is the paper's sampling method.", choices=SOLVER_NAMES
+    solver: Annotated[str, _one_of(list(SOLVERS))] = _field(
+        "convex",
+        "Solver",
+        "convex finds the cheapest short burn list; cem is the paper's sampling method.",
+        choices=list(SOLVERS),
     )
     cost: Literal["fuel", "energy"] = _field(
         "fuel", "Minimise", "fuel is total Δv; energy is the paper's sum of squared thrust.", rare=True

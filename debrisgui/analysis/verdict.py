@@ -3,19 +3,25 @@
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
+import numpy as np
+
 from debrisgui import __version__
 from debrisgui.analysis import units
 from debrisgui.analysis.appraisal import appraise
+from debrisgui.analysis.gaussian_checks import with_nonlinear_pc
 from debrisgui.analysis.recorder import least_distance
-from debrisgui.analysis.result import Outcome, Replay, Result
+from debrisgui.analysis.result import Outcome, Replay, Result, burn_arrays
 from debrisgui.analysis.run import Run
+from debrisgui.numeric import norm
 from debrisgui.orbits.burns import NO_BURNS
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.kepler import perigee_radius_m
 from debrisgui.orbits.times import after, format_utc
+from debrisgui.planning.convex.homing import orbit_error_m
 from debrisgui.planning.gates import total_risk
 from debrisgui.planning.mpc import Step
 
+_PC_MARGIN = 1.02  # the nonlinear Pc is itself an estimate
 _REENTRY_ALTITUDE_M = 150e3
 
 
@@ -31,9 +37,14 @@ def judge(run: Run, steps: Sequence[Step], replay: Replay) -> Result:
         )
         for placed, threat, gates_before, gates_after in zip(run.placed, last.threats, before, last.gates, strict=True)
     )
+    if world.scenario.risk.model == "gaussian":
+        seed = world.scenario.controller.seed
+        outcomes = tuple(
+            each if each.after.pc_2d_valid else each.but(after=with_nonlinear_pc(each.after, seed)) for each in outcomes
+        )
     risk = total_risk(mission.model, last.gates)
     status: Literal["safe", "no_action", "infeasible"] = "infeasible"
-    if risk <= mission.epsilon:
+    if risk <= world.scenario.risk.limit:
         status = "safe" if len(burns) else "no_action"
     closest = [least_distance(replay.flown, each.truth or each.debris) for each in replay.encounters]
     warnings = [text for outcome in outcomes for text in outcome.after.warnings]
@@ -42,7 +53,7 @@ def judge(run: Run, steps: Sequence[Step], replay: Replay) -> Result:
             f"At {missed} of the {len(steps)} control steps no plan met the limit; the least risky was flown."
         )
     cautions = [text for outcome in outcomes for text in outcome.after.cautions]
-    return Result(
+    result = Result(
         scenario=world.scenario,
         status=status,
         risk_before=total_risk(mission.model, before),
@@ -51,10 +62,61 @@ def judge(run: Run, steps: Sequence[Step], replay: Replay) -> Result:
         outcomes=outcomes,
         replay=replay,
         cautions=tuple(dict.fromkeys([*cautions, *_flight_cautions(run, replay, outcomes, closest)])),
-        warnings=tuple(dict.fromkeys(warnings)),
+        warnings=tuple(dict.fromkeys([*_burn_warnings(run, replay), *warnings])),
         assumptions=tuple(_assumptions(run)),
         version=__version__,
     )
+    pcs = (
+        each.after.nonlinear.value if each.after.nonlinear else gates.risk(mission.model)
+        for each, gates in zip(outcomes, last.gates, strict=True)
+    )
+    return result.but(cautions=(*nonlinear_caution(result, sum(pcs)), *result.cautions))
+
+
+def nonlinear_caution(result: Result, pc: float) -> list[str]:
+    """A caution if the Pc along curved orbits is above the limit that a Gaussian plan was made for."""
+    risk = result.scenario.risk
+    if risk.model != "gaussian" or result.status == "infeasible" or pc <= _PC_MARGIN * risk.limit:
+        return []
+    return [
+        f"The nonlinear Pc is {pc:.1e}, which exceeds ε = {risk.limit:g}: the 2D Pc understates the risk here. "
+        "Plan with the moment model, or with a smaller ε."
+    ]
+
+
+def _burn_warnings(run: Run, replay: Replay) -> Iterator[str]:
+    maneuver, new = run.world.scenario.maneuver, [burn for burn in replay.burns if burn.role != "flown"]
+    sources = [each.conjunction for each in run.placed]
+    known = [each.secondary.elements.epoch if each.secondary.elements else each.created for each in sources]
+    latest = max(filter(None, known), default=None)
+    if new and latest and new[0].start < latest < sources[-1].tca and run.world.scenario.uncertainty.tracking == "none":
+        yield (
+            f"The first burn comes before the data that it rests on ({format_utc(latest, 0)}); set maneuver.now "
+            "to prevent that."
+        )
+    if maneuver.flown:
+        how = (
+            "already included in the files' states"
+            if maneuver.flown_in_source
+            else "added to the files' states, which must not include them"
+        )
+        yield f"The flown burns are taken as {how}."
+    if maneuver.return_to_orbit and replay.burns:
+        burns, vehicle = burn_arrays(replay.burns, replay.epoch), run.mission.lookout.vehicle
+        left_m, made_m = (
+            np.abs(orbit_error_m(vehicle, each, replay.end_s)[0]).max()
+            for each in (burns, burns[burns.start_s < run.placed[-1].threat.tca_s])
+        )
+        drift_m = float(norm((replay.flown.states[-1] - replay.coast.states[-1])[:3]))
+        how = (
+            "restore the orbit to within"
+            if left_m < 0.05 * made_m
+            else "cannot restore the orbit within the limits: it is still off by"
+        )
+        yield (
+            f"The return burns {how} {units.length(left_m, 2)}. The satellite ends {units.length(drift_m, 2)} "
+            "from its original place on it."
+        )
 
 
 def _flight_cautions(
@@ -92,6 +154,8 @@ def _assumptions(run: Run) -> Iterator[str]:
         yield "The satellite's own position is taken as exact."
     names = ["two-body gravity", *["J2"] * forces.j2, *["drag"] * forces.drag]
     yield f"Forces: {', '.join(names)}. The two objects' errors are independent."
+    if not (scenario.spacecraft.magnitude_error_percent or scenario.spacecraft.pointing_error_deg):
+        yield "Burns are flown exactly as listed."
     yield "Only the listed conjunctions are covered."
     if any(placed.conjunction.secondary.elements for placed in run.placed):
         yield "Results from element sets are for analysis, not for flight decisions."

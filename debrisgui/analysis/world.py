@@ -11,11 +11,13 @@ from datetime import datetime
 
 import numpy as np
 
+from debrisgui.analysis.result import burn_arrays
 from debrisgui.analysis.scenario import Scenario
 from debrisgui.analysis.vetting import Findings
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.errors import InputError
 from debrisgui.numeric import Array
+from debrisgui.orbits.burns import NO_BURNS
 from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M
 from debrisgui.orbits.dynamics import Dynamics
 from debrisgui.orbits.frames import rotate_covariance, rotate_state, rtn_axes, rtn_turn
@@ -59,12 +61,19 @@ class World:
         self.epoch = anchor.tca.replace(microsecond=anchor.tca.microsecond // 1000 * 1000)
         self.first_tca_s = self.seconds(anchor.tca)
         self.period_s = period_s(anchor.primary.state)
-        self.start_s = self.earliest_burn_s() if start_s is None else start_s
+        maneuver, spacecraft, uncertainty = scenario.maneuver, scenario.spacecraft, scenario.uncertainty
+        self.flown = burn_arrays(() if maneuver.flown_in_source else maneuver.flown, self.epoch) + NO_BURNS
+        self.start_s = float(self.flown.start_s.min(initial=self.earliest_burn_s())) if start_s is None else start_s
         self.check_span(-self.start_s)
         dynamics = self._dynamics(anchor.primary, scenario.forces.satellite_cd_area_over_mass_m2_kg)
         state = dynamics.state_at(anchor.primary.state, self.first_tca_s, self.start_s)
-        vehicle = Vehicle(dynamics, self.start_s, state)
-        uncertainty = scenario.uncertainty
+        vehicle = Vehicle(
+            dynamics,
+            self.start_s,
+            state,
+            spacecraft.magnitude_error_percent / 100,
+            math.radians(spacecraft.pointing_error_deg),
+        )
         self.lookout = Lookout(
             vehicle, PROPAGATORS[uncertainty.propagator](uncertainty.samples, scenario.controller.seed)
         )

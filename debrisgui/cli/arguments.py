@@ -55,7 +55,7 @@ def command_parser(command: str) -> ArgumentParser:
     add("--risk", metavar="MODEL", help="moment (default), ellipsoid, unimodal or gaussian")
     add("--epsilon", help="the collision probability accepted (default: 0.01, or 1e-6 for gaussian)")
     add("--propagator", help="linear (default), unscented or monte-carlo")
-    add("--solver", help="cem")
+    add("--solver", help="convex (default) or cem")
     add(
         "--lead",
         metavar="DURATION",
@@ -67,6 +67,7 @@ def command_parser(command: str) -> ArgumentParser:
         action="append",
         help="allow only impulses this long before TCA; repeatable",
     )
+    add("--thruster", metavar="PRESET", help="chemical (default) or electric")
     add("--no-drag", action="store_true", help="leave drag out")
     add("--seed", metavar="N", help="the same seed repeats a run exactly")
     add("--set", metavar="KEY=VALUE", action="append", default=[], help="set any scenario field; repeatable")
@@ -77,6 +78,13 @@ def command_parser(command: str) -> ArgumentParser:
     if command == "assess":
         add("--nonlinear", action="store_true", help="also compute pc_nonlinear, which follows curved and slow passes")
     if command == "plan":
+        add("--verify", action="store_true", help="fly the plan against five debris distributions")
+        add("--compare", action="store_true", help="also plan with each risk model, and list the costs")
+        add(
+            "--replan",
+            metavar="UTC",
+            help="keep the burns that a project file's plan has flown by then, and solve the rest",
+        )
         add(
             "--each",
             action="store_true",

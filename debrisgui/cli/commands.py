@@ -7,8 +7,9 @@ from pathlib import Path
 from debrisgui.analysis.assessing import assess
 from debrisgui.analysis.planning import plan
 from debrisgui.analysis.result import Assessment
+from debrisgui.analysis.verifying import price_of_robustness, verify
 from debrisgui.cli import terminal
-from debrisgui.cli.inputs import build_scenario, load_library
+from debrisgui.cli.inputs import build_scenario, load_library, replanned_scenario
 from debrisgui.cli.terminal import say, with_progress
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import file_stem
@@ -47,9 +48,16 @@ def _assess(options: Namespace) -> int:
 
 
 def _plan_one(options: Namespace, files: Sequence[str | Path], out: Path | None) -> int:
-    library = load_library(options, files)
-    scenario = build_scenario(library, options, to_plan=True)
+    if options.replan:
+        library, scenario = replanned_scenario(files, options)
+    else:
+        library = load_library(options, files)
+        scenario = build_scenario(library, options, to_plan=True)
     result = with_progress(plan(scenario)).with_load_warnings(library.warnings)
+    if options.verify:
+        result = with_progress(verify(result))
+    if options.compare:
+        result = with_progress(price_of_robustness(result))
     if options.json:
         print(json_text(plan_json(result), one_line=options.each), end="", flush=True)
     else:

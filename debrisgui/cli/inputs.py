@@ -6,14 +6,16 @@ from datetime import datetime
 from pathlib import Path
 
 from debrisgui.analysis.library import Library, Search
+from debrisgui.analysis.replanning import replan_from
 from debrisgui.analysis.scenario import Scenario
 from debrisgui.analysis.selection import choose
 from debrisgui.errors import InputError
 from debrisgui.formats.examples import load_example
-from debrisgui.formats.reading import listed, read_files
+from debrisgui.formats.reading import as_project, listed, read_files
 from debrisgui.orbits.times import parse_utc
 
 _SETTING_OF_OPTION = {
+    "thruster": "thruster",
     "hbr": "risk.hbr_m",
     "risk": "risk.model",
     "epsilon": "risk.epsilon",
@@ -45,6 +47,15 @@ def apply_options(scenario: Scenario, options: Namespace) -> Scenario:
 
 def start_of(options: Namespace) -> datetime | None:
     return parse_utc(options.start) if options.start else None
+
+
+def replanned_scenario(files: Sequence[str | Path], options: Namespace) -> tuple[Library, Scenario]:
+    """The first file holds the earlier plan, and any others the news."""
+    project = as_project(Path(files[0])) if files else None
+    if not (project and project.result):
+        raise InputError("--replan needs a project file with a plan as its first file; make one with plan --save.")
+    news = read_files(files[1:]) if files[1:] else Library()
+    return news, apply_options(replan_from(project.result, parse_utc(options.replan), news.conjunctions), options)
 
 
 def build_scenario(library: Library, options: Namespace, to_plan: bool) -> Scenario:

@@ -58,4 +58,8 @@ def plan_text(result: Result) -> str:
     if result.burns:
         parts.append(table_text(summary.burn_table(result.burns)))
     parts.append(summary.totals(result))
+    if result.verification:
+        parts.append(f"{table_text(summary.trial_table(result))}\n{summary.nonlinear_after(result)}")
+    if result.prices:
+        parts.append(table_text(summary.price_table(result.prices)))
     return "\n\n".join(parts) + notes_text("Warnings", result.warnings) + notes_text("Assumptions", result.assumptions)

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from debrisgui.analysis.result import Assessment, Result, Risks
+from debrisgui.analysis.result import Assessment, Result, Risks, Verification
 from debrisgui.orbits.times import format_utc
 
 _BOUNDS = ("ellipsoid", "moment", "unimodal")
@@ -64,6 +64,14 @@ def assessments_json(assessments: Sequence[Assessment], warnings: Iterable[str] 
     }
 
 
+def _verification(verification: Verification) -> Json:
+    return {
+        "trials": [trial.model_dump(exclude={"clouds_rtn_m"}) for trial in verification.trials],
+        "pc_nonlinear": verification.nonlinear.value,
+        "pc_nonlinear_error": verification.nonlinear.standard_error,
+    }
+
+
 def plan_json(result: Result) -> Json:
     def held_to(assessment: Assessment) -> Json:
         return conjunction_json(assessment) | {"bounds": _bounds(assessment.governing)}
@@ -87,10 +95,13 @@ def plan_json(result: Result) -> Json:
                 "duration_s": burn.duration_s,
                 "dv_rtn_m_s": burn.dv_rtn_m_s,
                 "propellant_kg": burn.propellant_kg,
+                "role": burn.role,
             }
             for burn in result.burns
         ],
         "conjunctions": [{"before": held_to(each.before), "after": held_to(each.after)} for each in result.outcomes],
+        **({"verification": _verification(result.verification)} if result.verification else {}),
+        **({"price_of_robustness": [price.model_dump() for price in result.prices]} if result.prices else {}),
         "advice": result.advice,
         "cautions": result.cautions,
         "warnings": result.advice + result.cautions + result.warnings,

@@ -76,6 +76,10 @@ class Menus:
             "Find the cheapest burns that keep the risk within ε (F5).",
         )
         self.stop = _add(run, "&Stop", bench.planner.stop, "Esc", "Cancel the work under way (Esc).")
+        self.verify = _add(
+            run, "&Verify", bench.verification.verify, "F6", "Fly the plan against five debris distributions (F6)."
+        )
+        self.replan = _add(run, "&Replan…", bench.replan, "Ctrl+R", "Solve again from the burns already flown.")
         self.plan.setIconText("▶ Plan")
         self.stop.setIconText("■ Stop")
         run.addSeparator()
@@ -114,7 +118,7 @@ class Menus:
         bar.addWidget(menu_button(self.examples, "Open a bundled example."))
         bar.addAction(self.save)
         bar.addSeparator()
-        bar.addActions([self.plan, self.stop])
+        bar.addActions([self.plan, self.stop, self.verify])
         bar.addSeparator()
         self._export_button = menu_button(self.export, "Export the report, the plots or the data of the current plan.")
         bar.addWidget(self._export_button)
@@ -130,6 +134,8 @@ class Menus:
         document, busy = self._bench.desk.document, self._bench.desk.worker.busy
         self.plan.setEnabled(bool(document.scenario.conjunctions) and not busy)
         self.stop.setEnabled(busy)
+        self.verify.setEnabled(document.current_result is not None and not busy)
+        self.replan.setEnabled(document.result is not None and not busy)
         self.undo.setEnabled(document.can_undo)
         self.redo.setEnabled(document.can_redo)
         for action in (self.export.menuAction(), *self.export.actions()):

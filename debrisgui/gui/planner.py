@@ -3,6 +3,7 @@
 from debrisgui.analysis.planning import plan
 from debrisgui.analysis.result import Replay, Result
 from debrisgui.gui.desk import Desk
+from debrisgui.gui.worker import Worker
 from debrisgui.report import summary
 
 _STEPS_SHOWN = 30  # a longer run skips frames rather than keep the user waiting
@@ -11,6 +12,8 @@ _STEPS_SHOWN = 30  # a longer run skips frames rather than keep the user waiting
 class Planner:
     def __init__(self, desk: Desk) -> None:
         self._desk = desk
+        self._following = Worker(desk)
+        self._following.failed.connect(desk.report)
         desk.worker.busy_changed.connect(lambda busy: None if busy else desk.document.set_live(None))
 
     def plan(self) -> None:
@@ -25,6 +28,26 @@ class Planner:
 
         desk.worker.start(plan(scenario, live=True), self._finished, show, paced=_STEPS_SHOWN)
         desk.document.set_live(desk.document.preview)
+
+    def follow(self) -> None:
+        """Plan again as the ε slider moves, if ε is all that has changed since a quick plan."""
+        document, result = self._desk.document, self._desk.document.result
+        scenario = document.scenario
+        quick = scenario.controller.solver == "convex" and not self._desk.worker.busy
+        if result and quick and result.scenario.with_settings({"epsilon": scenario.risk.epsilon}) == scenario:
+            document.set_live(document.live or result.replay)
+            self._following.start(plan(scenario, advise=False), self._followed, interrupt=False)
+
+    def _followed(self, result: Result) -> None:
+        document = self._desk.document
+        if self._following.busy and document.live:
+            document.set_live(result.replay)
+        elif result.scenario == document.scenario:
+            self._finished(result)
+            if result.status == "infeasible":
+                self.plan()  # again, to say what to change
+        else:
+            document.set_live(None)
 
     def _finished(self, result: Result) -> None:
         document = self._desk.document

@@ -1,5 +1,6 @@
 """The left-hand panel: everything that defines the scenario."""
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from debrisgui.analysis.scenario import SETTINGS, hint
@@ -7,11 +8,14 @@ from debrisgui.gui import widgets
 from debrisgui.gui.desk import Desk
 from debrisgui.gui.objects_panel import ObjectsPanel
 from debrisgui.gui.settings_form import SettingsForm
+from debrisgui.gui.spacecraft_extras import FlownNote, ThrusterChoice
 
 _GROUPS = ("risk", "uncertainty", "spacecraft", "maneuver", "controller", "forces")
 
 
 class SetupPanel(QWidget):
+    epsilon_dragged = Signal()
+
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self.objects = ObjectsPanel(desk)
@@ -26,9 +30,15 @@ class SetupPanel(QWidget):
             self._form(["spacecraft"], rare=False),
             widgets.label("Maneuver", bold=True),
             self._form(["maneuver", "controller"], rare=False),
+            FlownNote(desk),
             widgets.label("Advanced", bold=True),
             margin=8,
         )
+        self.thruster = ThrusterChoice(desk)
+        self.forms[1].rows.insertRow(0, "Thruster", self.thruster)
+        assert self.forms[0].slider
+        self.slider = self.forms[0].slider
+        self.slider.valueChanged.connect(self.epsilon_dragged)
         for group in _GROUPS[1:]:
             layout.addWidget(widgets.Fold(group.capitalize(), widgets.column(self._form([group], rare=True))))
         layout.addStretch(1)

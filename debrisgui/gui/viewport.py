@@ -13,6 +13,7 @@ from debrisgui.gui import widgets
 from debrisgui.gui.desk import Desk
 from debrisgui.gui.shell import opengl_renderer
 from debrisgui.gui.worker import right_of_way
+from debrisgui.numeric import Array
 from debrisgui.scene.stage import LAYERS, LAYOUTS, PLOTTER_OPTIONS, PRESETS, Stage, is_software
 
 _GLIDE_S = 0.6
@@ -110,6 +111,11 @@ class Viewport(QWidget):
     def set_time(self, time_s: float) -> None:
         self.stage.time_s = time_s
         self._repaint()
+
+    def show_samples(self, clouds_rtn_m: Array | None) -> None:
+        if clouds_rtn_m is not self.stage.encounter.clouds_rtn_m:
+            self.stage.encounter.clouds_rtn_m = clouds_rtn_m
+            self._repaint()
 
     def look(self, preset: str) -> None:
         if not self.stage.view_of(preset).renderer.GetDraw():

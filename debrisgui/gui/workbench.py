@@ -19,10 +19,12 @@ from debrisgui.gui.planner import Planner
 from debrisgui.gui.playback_bar import PlaybackBar
 from debrisgui.gui.plots_tab import PlotsTab
 from debrisgui.gui.refresher import Refresher
+from debrisgui.gui.replan_dialog import ReplanDialog
 from debrisgui.gui.result_panel import ResultPanel
 from debrisgui.gui.saving import Saving
 from debrisgui.gui.setup_panel import SetupPanel
 from debrisgui.gui.shell import Shell
+from debrisgui.gui.verify_tab import VerifyTab
 from debrisgui.gui.viewport import Viewport
 from debrisgui.gui.worker import Worker
 
@@ -54,6 +56,9 @@ class Workbench:
         self.tabs.addTab(self.conjunctions, "Conjunctions")
         self.assessment = AssessmentTab(desk)
         self.tabs.addTab(self.assessment, "Assessment")
+        self.verification = VerifyTab(desk)
+        self.verification.samples_changed.connect(self.viewport.show_samples)
+        self.tabs.addTab(self.verification, "Verify")
         self.tabs.addTab(self.messages, "Messages")
         self._lay_out()
         self.menus = Menus(self)
@@ -70,6 +75,7 @@ class Workbench:
         desk.document.subscribe(self._show_title, "file")
         self.playback.time_changed.connect(self.viewport.set_time)
         self.playback.time_changed.connect(self.plots.view.set_time)
+        self.setup.epsilon_dragged.connect(self.planner.follow)
         self.plots.time_picked.connect(self.playback.seek)
         shell.files_dropped.connect(self.opening.open_paths)
         shell.text_dropped.connect(self.opening.open_text)
@@ -109,6 +115,9 @@ class Workbench:
         if self.desk.document.replay and not self._settled:
             self._settled = True
             gc.freeze()
+
+    def replan(self) -> None:
+        ReplanDialog(self.desk, self.playback.time_s, self.planner.plan).open()
 
     def show_tab(self, title: str) -> None:
         self.tabs.setCurrentIndex([self.tabs.tabText(index) for index in range(self.tabs.count())].index(title))

@@ -1,1 +1,12 @@
 """The control problem, its solvers and the model predictive control loop."""
+
+from collections.abc import Callable
+
+from debrisgui.planning.cem import CrossEntropy
+from debrisgui.planning.convex.solver import Convex
+from debrisgui.planning.problem import Solver, Tuning
+
+SOLVERS: dict[str, Callable[[Tuning], Solver]] = {
+    "convex": lambda tuning: Convex(),
+    "cem": CrossEntropy,
+}

@@ -1,13 +1,12 @@
 """The constrained cross-entropy method: Algorithm 1 of Ryu et al."""
 
 from collections.abc import Generator
-from dataclasses import dataclass
 
 import numpy as np
 
 from debrisgui.numeric import Array, norm, unit
 from debrisgui.orbits.burns import NO_BURNS, Burns
-from debrisgui.planning.problem import Problem, Solving
+from debrisgui.planning.problem import Problem, Solving, Tuning
 from debrisgui.planning.rollouts import Judgement, Rollouts
 from debrisgui.planning.vehicle import Influence
 
@@ -17,14 +16,11 @@ _SPREAD = 1.4  # elites all sit on one side of the constraint, so their own spre
 _DUST = 0.01  # burns under this share of the largest are sampling noise
 
 
-@dataclass(frozen=True)
 class CrossEntropy:
-    population: int
-    iterations: int
-    elite_fraction: float
-    discount: float
-    rng: np.random.Generator
-    exact: bool = False
+    exact = False
+
+    def __init__(self, tuning: Tuning) -> None:
+        self.population, self.iterations, self.elite_fraction, self.discount, self.rng = tuning
 
     def solve(self, problem: Problem, warm: Burns) -> Solving:
         slots = problem.limits.slots(problem.steps_s)

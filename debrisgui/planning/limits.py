@@ -7,6 +7,7 @@ import numpy as np
 
 from debrisgui.numeric import Array, norm
 from debrisgui.orbits.burns import Burns
+from debrisgui.planning.cost import Cost
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,13 @@ class Limits:
         """1 for each of R, T and N along which thrust is allowed."""
         return np.array([0.0, 1.0, 0.0]) if self.along_track_only else np.ones(3)
 
+    def movable(self, cost: Cost) -> bool:
+        """Whether burns may be put at any time, and not only on the control steps or at fixed times."""
+        return self.style != "continuous" and cost.kind == "fuel" and not self.fixed_times_s
+
+    def uncapped(self) -> "Limits":
+        return replace(self, acceleration_m_s2=math.inf)
+
     def windows_s(self) -> list[tuple[float, float]]:
         """The spans in which burning is allowed, on whole milliseconds so that rounding cannot leave them."""
         spans, begin_s = [], self.earliest_s
@@ -59,17 +67,19 @@ class Limits:
 
     def caps_m_s(self, slots: Burns) -> Array:
         """The most Δv of each slot, in all or on each axis. It leaves room for rounding to the µm/s."""
-        if self.impulsive:
+        if self.impulsive or math.isinf(self.acceleration_m_s2):
             return np.full(len(slots), np.inf)
         return np.maximum(self.acceleration_m_s2 * slots.duration_s - 1e-6, 0.0)
 
-    def admit(self, slots: Burns, dv_rtn_m_s: Array) -> Array:
-        """Candidate plans (any number × slots × 3) cut back to what the limits allow."""
+    def within_thrust(self, slots: Burns, dv_rtn_m_s: Array) -> Array:
         dv, caps = dv_rtn_m_s * self.axes, self.caps_m_s(slots)
         if self.per_axis:
-            dv = np.clip(dv, -caps[:, None], caps[:, None])
-        else:
-            dv = dv * np.minimum(1.0, caps / np.maximum(norm(dv), 1e-200))[..., None]
+            return np.asarray(np.clip(dv, -caps[:, None], caps[:, None]))
+        return np.asarray(dv * np.minimum(1.0, caps / np.maximum(norm(dv), 1e-200))[..., None])
+
+    def admit(self, slots: Burns, dv_rtn_m_s: Array) -> Array:
+        """Candidate plans (any number × slots × 3) cut back to what the limits allow."""
+        dv = self.within_thrust(slots, dv_rtn_m_s)
         if self.max_burns is not None:
             dv = dv * (np.argsort(np.argsort(-norm(dv), axis=-1), axis=-1) < self.max_burns)[..., None]
         budget_m_s = max(self.max_total_m_s - 1e-6 * len(slots), 0.0)

@@ -7,9 +7,10 @@ import numpy as np
 
 from debrisgui.numeric import Array
 from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.planning.cost import Cost
 from debrisgui.planning.gates import Gates, Lookout
 from debrisgui.planning.limits import Limits
-from debrisgui.planning.problem import Cost, Problem, Solver
+from debrisgui.planning.problem import Problem, Solver
 from debrisgui.planning.threat import Threat
 from debrisgui.planning.tracking import Timeline, known_at
 from debrisgui.risk.protocol import RiskModel

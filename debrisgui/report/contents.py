@@ -74,6 +74,15 @@ def _blocks(result: Result, snapshots: Sequence[Snapshot]) -> Iterator[Block]:
         yield Paragraph(NO_PICTURES)
     yield Heading("Plots")
     yield from charts[1:]
+    yield Heading("Verification")
+    if result.verification:
+        yield summary.trial_table(result)
+    yield Paragraph(
+        summary.nonlinear_after(result) if result.verification else "This plan has not been verified by sampling."
+    )
+    if result.prices:
+        yield Heading("The price of robustness")
+        yield summary.price_table(result.prices)
     yield Heading("Inputs")
     if result.scenario.description:
         yield Paragraph(result.scenario.description)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from debrisgui.analysis import units
-from debrisgui.analysis.result import Assessment, Burn, NonlinearPc, Outcome, Result
-from debrisgui.analysis.settings import RiskSettings
+from debrisgui.analysis.result import Assessment, NonlinearPc, Outcome, Price, Result
+from debrisgui.analysis.settings import Burn, RiskSettings
 from debrisgui.orbits.times import format_utc
 
 RISK_NAMES = {
@@ -76,13 +76,15 @@ def comparison(outcome: Outcome) -> Table:
     if outcome.before.along_pass and outcome.after.along_pass:
         instants = (outcome.before.along_pass, outcome.after.along_pass)
         rows.append(("Gaussian, worst instant", *(units.probability(each.by_model["gaussian"]) for each in instants)))
+    if outcome.after.nonlinear:
+        rows.append(("Nonlinear Pc", "", units.probability(outcome.after.nonlinear.value)))
     return Table(("", "Before", "After"), rows)
 
 
 def burn_table(burns: Sequence[Burn]) -> Table:
     rows = [
         (
-            format_utc(burn.start),
+            format_utc(burn.start) + f" ({burn.role})" * (burn.role != "avoid"),
             f"{burn.duration_s:,.3f}" if burn.duration_s else "impulse",
             *(f"{component * 1e3:,.3f}" for component in burn.dv_rtn_m_s),
             units.mass(burn.propellant_kg),
@@ -90,6 +92,46 @@ def burn_table(burns: Sequence[Burn]) -> Table:
         for burn in burns
     ]
     return Table(("Start (UTC)", "Duration (s)", "Δv R (mm/s)", "Δv T (mm/s)", "Δv N (mm/s)", "Propellant"), rows)
+
+
+def trial_table(result: Result) -> Table:
+    assert result.verification
+    limit = result.scenario.risk.limit
+    rows = [
+        (
+            trial.distribution,
+            f"{trial.collisions:,} in {trial.samples:,}",
+            " to ".join(units.probability(end) if end else "0" for end in (trial.low, trial.high)),
+            "above"
+            if trial.low > limit
+            else "within"
+            if trial.high <= limit
+            else "at"
+            if trial.collisions
+            else "none seen",
+        )
+        for trial in result.verification.trials
+    ]
+    return Table(("Debris", "Collisions", "Frequency (95%)", f"ε = {limit:g}"), list(rows))
+
+
+def nonlinear_after(result: Result) -> str:
+    assert result.verification
+    slow = " A slow pass is tried at its tightest instant." * any(each.after.along_pass for each in result.outcomes)
+    return f"Nonlinear Pc after the plan: {with_error(result.verification.nonlinear)}.{slow}"
+
+
+def price_table(prices: Sequence[Price]) -> Table:
+    rows = [
+        (
+            price.model,
+            f"{price.epsilon:g}",
+            "infeasible" if price.status == "infeasible" else units.speed(price.delta_v_m_s),
+            *(units.probability(price.risks[model]) for model in ("moment", "gaussian")),
+        )
+        for price in prices
+    ]
+    return Table(("Risk model", "ε", "Δv", "Moment bound", "Gaussian Pc"), rows)
 
 
 def totals(result: Result) -> str:

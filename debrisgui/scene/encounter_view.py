@@ -42,6 +42,9 @@ class EncounterView:
         self._satellite = Dots(renderer, INK, "paths", 12)
         self._shift = Lines(renderer, palette.THRUST, "thrust", 1.5)
         self._arrow = Arrow(renderer, palette.THRUST, "thrust")
+        self._samples = Dots(renderer, INK, "samples", 2.5)
+        self._hits = Dots(renderer, palette.WITHOUT_BURNS, "samples", 13)
+        self.clouds_rtn_m: Array | None = None
         self.props = [prop for prop in vars(self).values() if isinstance(prop, Prop)]
         self._replay: Replay | None = None
         self._drawn: Sighting | None = None
@@ -121,6 +124,17 @@ class EncounterView:
         ]
         self._drawn = sighting
 
+    def _draw_samples(self, latest: bool) -> list[Label]:
+        """A verification's samples belong to the final estimate."""
+        clouds = self.clouds_rtn_m
+        cloud = clouds[self._index] if clouds is not None and latest and self._index < len(clouds) else np.zeros((0, 4))
+        points = cloud[:, :3] @ self._stretch.matrix.T
+        hits = points[cloud[:, 3] > 0]
+        self._samples.set(points[norm(points) < 4])
+        self._hits.set(hits)
+        self._covariance.look.SetOpacity(0.25 if len(cloud) else 0.9)
+        return [Label(f"{len(hits)} of {len(cloud):,} samples collide", hits[0], INK)] if len(hits) else []
+
     def set_time(self, time_s: float) -> None:
         replay = self._replay
         if replay is None:
@@ -158,7 +172,11 @@ class EncounterView:
         self._arrow.set(course, unit(matrix @ thrust) * (0.25 + 0.3 * norm(thrust)))
         moved = np.array([[self._course(replay, sighting.unmaneuvered)[0], course]])
         self._shift.set(moved[: int(geometry.planar and bool(replay.burns))])
-        self.overlay.labels = self._labels + [Label("Satellite", satellite, INK)] * bool(in_view)
+        self.overlay.labels = (
+            self._labels
+            + self._draw_samples(geometry == replay.steps[-1].sightings[self._index].planned)
+            + [Label("Satellite", satellite, INK)] * bool(in_view)
+        )
         state = "burning" if thrust.any() else "coasting"
         self.overlay.title = f"Encounter with {encounter.label}"
         self.overlay.notes = [

@@ -1,0 +1,92 @@
+"""Try a plan against debris distributions that share its mean and covariance, and price its robustness."""
+
+import math
+
+import numpy as np
+from scipy.stats import binomtest
+
+from debrisgui.analysis.gaussian_checks import with_nonlinear_pc
+from debrisgui.analysis.planning import plan
+from debrisgui.analysis.progress import Progress, Work, as_part
+from debrisgui.analysis.result import Geometry, Price, Result, Trial, Verification
+from debrisgui.analysis.verdict import nonlinear_caution
+from debrisgui.numeric import Array, Mask, norm
+from debrisgui.orbits.frames import triad
+from debrisgui.risk import RISK_MODELS
+from debrisgui.risk.clearance import signed_clearance
+from debrisgui.risk.distributions import DISTRIBUTIONS, Sampler
+from debrisgui.uncertainty.covariance import factor
+
+SAMPLES = 400_000
+_DRAWN = 1200  # kept for the 3D view
+
+
+def _tried(geometry: Geometry, sampler: Sampler, rng: np.random.Generator, count: int) -> tuple[Array, Mask]:
+    """Debris positions about their mean (RTN), and whether the satellite's path as flown hits each."""
+    form = geometry.form()
+    clearance, gradient = signed_clearance(form)
+    lower = factor(np.array(geometry.covariance_rtn_m2))
+    towards = lower.T @ (gradient[0] @ form.axes[0]) + 1e-300
+    positions_m = (
+        sampler(rng, count, float(clearance[0])) @ triad(towards, np.eye(3)[np.argmin(np.abs(towards))]) @ lower.T
+    )
+    across = form.axes[0][np.isfinite(form.sigma_m[0])]
+    return positions_m, norm((positions_m - geometry.miss_rtn_m) @ across.T) <= geometry.radius_m
+
+
+def verify(result: Result, samples: int = SAMPLES) -> Work[Result]:
+    """The result with its verification, and with the nonlinear Pc of each conjunction after the burns."""
+    seed, parts = result.scenario.controller.seed, len(DISTRIBUTIONS) + len(result.outcomes)
+    geometries = [each.after.governing.geometry for each in result.outcomes if each.after.governing]
+    trials = []
+    for number, (name, sampler) in enumerate(DISTRIBUTIONS.items()):
+        collided, clouds, rng = np.zeros(samples, dtype=bool), [], np.random.default_rng([seed, number])
+        for geometry in geometries:
+            yield Progress(number / parts, f"Flying the plan against the {name} distribution")
+            positions_m, hits = _tried(geometry, sampler, rng, samples)
+            collided |= hits
+            clouds.append(np.column_stack([positions_m, hits])[:_DRAWN])
+        low, high = binomtest(int(collided.sum()), samples).proportion_ci()
+        trials.append(
+            Trial(
+                distribution=name,
+                collisions=int(collided.sum()),
+                samples=samples,
+                low=low,
+                high=high,
+                clouds_rtn_m=np.array(clouds),
+            )
+        )
+    outcomes = []
+    for number, outcome in enumerate(result.outcomes, len(DISTRIBUTIONS)):
+        yield Progress(number / parts, "Working out the nonlinear Pc after the plan")
+        outcomes.append(
+            outcome if outcome.after.nonlinear else outcome.but(after=with_nonlinear_pc(outcome.after, seed))
+        )
+    pcs = [each.after.nonlinear for each in outcomes if each.after.nonlinear]
+    total = pcs[0].but(value=sum(pc.value for pc in pcs), standard_error=math.hypot(*(pc.standard_error for pc in pcs)))
+    cautions = [
+        *nonlinear_caution(result, total.value),
+        *(text for text in result.cautions if not text.startswith("The nonlinear Pc is")),
+    ]
+    verification = Verification(trials=tuple(trials), nonlinear=total)
+    return result.but(outcomes=tuple(outcomes), verification=verification, cautions=tuple(cautions))
+
+
+def price_of_robustness(result: Result) -> Work[Result]:
+    """The result with a plan's cost under each risk model. The bounds share an ε; `gaussian` has its own."""
+    chosen, prices = result.scenario.risk, []
+    for number, model in enumerate(RISK_MODELS):
+        alike = (model == "gaussian") == (chosen.model == "gaussian")
+        scenario = result.scenario.with_settings({"model": model, "epsilon": chosen.limit if alike else None})
+        other = yield from as_part(plan(scenario, advise=False), number, len(RISK_MODELS), f"Planning with {model}")
+        sums = {
+            name: sum(each.after.governing.by_model[name] for each in other.outcomes if each.after.governing)
+            for name in RISK_MODELS
+        }
+        prices.append(
+            Price(
+                model=model, epsilon=scenario.risk.limit, status=other.status, delta_v_m_s=other.delta_v_m_s, risks=sums
+            )
+        )
+    return result.but(prices=tuple(prices))

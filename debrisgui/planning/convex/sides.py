@@ -1,0 +1,150 @@
+"""The search over which side of each piece of debris to pass.
+
+The unsafe region is convex, so the problem is convex once a side is chosen, and has a local optimum on each.
+"""
+
+from collections.abc import Generator, Iterator
+from itertools import combinations
+
+import numpy as np
+
+from debrisgui.numeric import Array, norm
+from debrisgui.orbits.burns import Burns
+from debrisgui.planning.convex.cone import Solution, solve_cone
+from debrisgui.planning.convex.linear_model import LinearModel
+from debrisgui.risk.protocol import boundary
+
+_ROUND_POINTS = 48
+_ZOOM_POINTS = 9
+_ZOOMS = 3
+_SCAN_TIMES = 16
+_SCAN_SIZES = np.geomspace(1e-4, 30.0, 44)
+_MOST_SCAN_SEEDS = 4
+_ALL_PAIRS_UP_TO = 4
+
+
+def _line_costs(model: LinearModel, slots: Burns, gains: Array, needs: Array) -> Array:
+    """The least cost of each line (lines × slots × 3 of gain), in closed form. Beyond reach, it is huge."""
+    limits, cost = model.problem.limits, model.problem.cost
+    caps = np.minimum(limits.caps_m_s(slots), 1e6)
+    if limits.per_axis:  # in a box, each axis saturates on its own
+        reach = np.abs(gains).sum(axis=2) @ caps
+        caps = caps * np.sqrt(3)
+    else:
+        reach = norm(gains) @ caps
+    strengths = np.maximum(norm(gains), 1e-30)
+    if cost.kind == "energy":
+        costs = needs**2 / np.maximum((gains**2 / cost.energy_weights(slots)).sum(axis=(1, 2)), 1e-60)
+    else:  # fill the most effective slots first
+        order = np.argsort(-strengths, axis=1)
+        strengths, caps = np.take_along_axis(strengths, order, 1), caps[order]
+        before = np.cumsum(strengths * caps, axis=1) - strengths * caps
+        costs = np.clip((needs[:, None] - before) / strengths, 0.0, caps).sum(axis=1)
+    return np.asarray(np.where(needs <= reach, costs, 1e12 * needs / np.maximum(reach, 1e-30)))
+
+
+def best_sides(model: LinearModel, slots: Burns, gate: int, limit: float) -> list[Array]:
+    """For one encounter plane alone: the locally cheapest points all the way round its edge, cheapest first."""
+    risk_model, form = model.problem.model, model.form.take(np.array([gate]))
+    size = risk_model.required_score(form, limit)[0]
+    if size <= 0:
+        return [model.unmoved_m[gate]]
+    reach_m = np.append(size * form.sigma_m[0, :2] + form.radius_m, 0.0)
+    effect = model.effect(slots)[gate] * model.problem.limits.axes
+
+    def costs_at(angles: Array) -> tuple[Array, Array]:
+        rays = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]) * reach_m
+        edge = boundary(risk_model, form.with_misses(rays), limit)
+        normals = risk_model.score(edge)[1]
+        needs = np.maximum(np.sum(normals * (edge.miss_m - model.unmoved_m[gate]), axis=1), 0.0)
+        return _line_costs(model, slots, np.tensordot(normals, effect, (1, 1)), needs), edge.miss_m
+
+    width = 2 * np.pi / _ROUND_POINTS
+    angles = width * np.arange(_ROUND_POINTS)
+    costs = costs_at(angles)[0]
+    dips = np.flatnonzero((costs <= np.roll(costs, 1)) & (costs <= np.roll(costs, -1)))
+    angles = angles[dips[np.argsort(costs[dips])[:4]]]
+    for _ in range(_ZOOMS):
+        trials = angles[:, None] + np.linspace(-width, width, _ZOOM_POINTS)
+        costs, points_m = costs_at(trials.ravel())
+        best = costs.reshape(trials.shape).argmin(axis=1) + _ZOOM_POINTS * np.arange(len(angles))
+        angles, width = trials.ravel()[best], 2 * width / (_ZOOM_POINTS - 1)
+    order = best[np.argsort(costs[best])]
+    return list(points_m[order[costs[order] <= 2 * costs[order[0]]]])
+
+
+def single_burns(model: LinearModel, slots: Burns) -> list[Burns]:
+    """The cheapest lone burns, along each axis, that clear every gate. They give consistent sides to start from."""
+    limits = model.problem.limits
+    trial = slots[np.unique(np.linspace(0, len(slots) - 1, _SCAN_TIMES).round().astype(np.intp))]
+    early = slots[np.unique(np.linspace(0, min(len(slots) - 1, 24), _SCAN_TIMES).round().astype(np.intp))]
+    trial = early + trial[trial.start_s > early.start_s[-1]]
+    effect, found = model.effect(trial), []
+    for axis in np.flatnonzero(limits.axes):
+        for sign in (1.0, -1.0):
+            per_m_s = sign * effect[:, :, :, axis].swapaxes(0, 1)
+            sizes = np.full(len(trial), np.inf)
+            for size in _SCAN_SIZES[::-1]:
+                clear = model.risks(model.unmoved_m + size * per_m_s).sum(axis=1) <= model.limit
+                sizes = np.where(clear, size, sizes)
+                if not clear.any() and (size < sizes.min() / 8 < np.inf):
+                    break
+            if np.isfinite(sizes.min()):
+                slot = np.array([np.argmin(sizes)])
+                found.append(trial[slot].with_dv(sign * sizes.min() * np.eye(3)[[axis]]))
+    return sorted(found, key=lambda burns: burns.total_m_s)[:_MOST_SCAN_SEEDS]
+
+
+def descend(model: LinearModel, slots: Burns, misses_m: Array, rounds: int) -> Solution | None:
+    """Solve, move the lines to where the misses now are, and solve again (the convex-concave procedure)."""
+    problem, best = model.problem, None
+    for _ in range(rounds):
+        solution = solve_cone(slots, model.cuts(misses_m), problem.limits, problem.cost)
+        if solution is None:
+            break
+        settled = best is not None and not best.shortfall and solution.cost > 0.998 * best.cost
+        best, misses_m = solution, model.misses_m(solution.burns)
+        if settled:
+            break
+    return best
+
+
+def _flips(model: LinearModel, misses_m: Array) -> Iterator[Array]:
+    """The misses with one threat that matters, or two of a few, moved to the other side."""
+    risks = model.risks(misses_m)[0]
+    matters = [
+        threat for threat in np.argsort(-risks) if risks[threat] > 0.02 * model.limit and model.gates[threat].planar
+    ]
+    pairs = combinations(matters, 2) if len(risks) <= _ALL_PAIRS_UP_TO else ()
+    for threats in (*((threat,) for threat in matters), *pairs):
+        yield np.where(np.isin(model.owner, threats)[:, None], -misses_m, misses_m)
+
+
+def several_sides(model: LinearModel, slots: Burns) -> Generator[None, None, list[Solution]]:
+    """For several threats or a slow pass: good combinations of sides, best first. Not every one is tried."""
+    own = model.unmoved_m.copy()
+    threatened = model.risks(own)[0] > model.limit / len(model.gates)
+    for threat in np.flatnonzero(threatened):
+        if model.gates[threat].planar:
+            gate = int(np.searchsorted(model.owner, threat))
+            own[gate] = best_sides(model, slots, gate, model.limit / threatened.sum())[0]
+    seeds = [own, *(model.misses_m(burns) for burns in single_burns(model, slots))]
+    found: list[Solution] = []
+    for seed in seeds:
+        yield
+        found.extend(filter(None, [descend(model, slots, seed, 4)]))
+    for _ in range(len(model.gates) if len(model.gates) > 1 and found else 0):
+        best = min(found, key=lambda each: each.merit)
+        for seed in _flips(model, model.misses_m(best.burns)):
+            yield
+            trial = descend(model, slots, seed, 2)
+            if trial and trial.merit < (best.merit[0], 0.995 * best.cost):
+                found.append(descend(model, slots, model.misses_m(trial.burns), 3) or trial)
+                break
+        else:
+            break
+    distinct = {
+        f"{each.shortfall:.2g} {each.cost:.3g}": each
+        for each in sorted(found, key=lambda each: each.merit, reverse=True)
+    }
+    return sorted(distinct.values(), key=lambda each: each.merit)

@@ -1,0 +1,182 @@
+"""Search the sides on the linear model, shape a burn list, then re-linearise until it holds in the real dynamics."""
+
+import math
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from debrisgui.numeric import norm
+from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.planning.convex.burn_list import Shaper, used
+from debrisgui.planning.convex.cone import solve_cone
+from debrisgui.planning.convex.linear_model import LinearModel
+from debrisgui.planning.convex.sides import best_sides, several_sides, single_burns
+from debrisgui.planning.problem import Problem, Solving
+
+_SLOTS_PER_ORBIT = {"one": 72, "several": 16}
+_LEAST_SLOTS, _MOST_SLOTS = 24, {"one": 4000, "several": 900}
+_MOST_CANDIDATES = 3
+_MOST_RELINEARISATIONS = 16
+_DOUBT_PER_M = 1e-5
+_ON_TARGET = 0.999
+_SMALL_SHIFT_M = 2000.0  # up to this, the slopes about the unmaneuvered flight still serve
+
+
+class _Plan(NamedTuple):
+    """Burns as printed, with their risk on the nonlinear dynamics. Plans order by `excess`, then cost."""
+
+    excess: float
+    cost: float
+    model: LinearModel
+
+    @property
+    def merit(self) -> tuple[float, float]:
+        return self.excess, self.cost
+
+
+def _judged(model: LinearModel) -> _Plan:
+    problem = model.problem
+    excess = 0.0 if model.risk <= problem.limit else float(f"{model.risk / problem.limit:.4g}")
+    return _Plan(excess, float(problem.cost.of(model.base)), model)
+
+
+class Convex:
+    exact = True
+
+    def solve(self, problem: Problem, warm: Burns) -> Solving:
+        limits = problem.limits
+        if not limits.windows_s() or limits.max_burns == 0 or not (limits.impulsive or limits.acceleration_m_s2):
+            return NO_BURNS
+        model = LinearModel(problem, NO_BURNS)
+        best = _judged(model)
+        if best.excess:
+            best, surprised = yield from _search(model, best)
+            if surprised and len(best.model.base):
+                # The first linear model was far off, so the sides and times that it chose may be too.
+                best, _ = yield from _search(LinearModel(problem, best.model.base), best)
+        return best.model.base
+
+
+def _grid(problem: Problem, kind: str) -> tuple[Burns, float]:
+    limits = problem.limits
+    if not limits.movable(problem.cost):
+        return limits.slots(problem.steps_s), problem.cost.period_s
+    span_s = sum(high_s - low_s for low_s, high_s in limits.windows_s())
+    grid_s = min(problem.threats[0].period_s / _SLOTS_PER_ORBIT[kind], span_s / _LEAST_SLOTS)
+    grid_s = max(grid_s, span_s / _MOST_SLOTS[kind], 0.012)
+    edges_s = [np.arange(low_s, high_s, grid_s) for low_s, high_s in limits.windows_s()]
+    return limits.slots(np.concatenate(edges_s)), grid_s
+
+
+def _doubt(problem: Problem, burns: Burns) -> float:
+    """The share by which the linear model may overprice a plan. It grows with the drift along the orbit."""
+    drift_m = 3 * abs(burns.dv_rtn_m_s[:, 1] @ (problem.threats[0].tca_s - burns.start_s))
+    return float(min(0.002 + _DOUBT_PER_M * drift_m, 0.15))
+
+
+def _one_plane(model: LinearModel, slots: Burns) -> list[Burns]:
+    """The optimum on each side that might be the best, and any other orbit that serves nearly as well."""
+    problem, found, others = model.problem, [], []
+    for point_m in best_sides(model, slots, 0, model.limit):
+        cuts = model.cuts(point_m[None])
+        solution = solve_cone(slots, cuts, problem.limits, problem.cost)
+        found.extend([solution] if solution else [])
+        if (
+            solution
+            and problem.limits.movable(problem.cost)
+            and len(used(solution.burns)) <= 2
+            and not solution.shortfall
+        ):
+            gains = cuts.rows(slots)[0] * problem.limits.axes
+            strengths = np.pad(norm(gains), 1)
+            peaks = np.flatnonzero((strengths[1:-1] > strengths[:-2]) & (strengths[1:-1] >= strengths[2:]))
+            peaks = peaks[np.argsort(-strengths[peaks + 1])][1:]
+            for peak in np.unique(np.concatenate([peaks[:2], np.sort(peaks)[:1]]))[:, None]:
+                others.append(
+                    slots[peak].with_dv(gains[peak] * (cuts.required - cuts.constant) / norm(gains[peak]) ** 2)
+                )
+    ranked = [each.burns for each in sorted(found, key=lambda each: each.merit)]
+    return ranked[:1] + sorted(ranked[1:] + others, key=lambda burns: burns.total_m_s)
+
+
+def _search(model: LinearModel, best: _Plan) -> Generator[None, None, tuple[_Plan, bool]]:
+    """The best plan found, and whether the nonlinear dynamics disagreed much with `model`."""
+    problem = model.problem
+    lone = len(model.owner) == 1
+    slots, grid_s = _grid(problem, "one" if lone else "several")
+    if not len(slots):
+        return best, False
+    if lone:
+        starts = _one_plane(model, slots)
+    else:
+        solutions = yield from several_sides(model, slots)
+        starts = [
+            each.burns
+            for each in solutions[:_MOST_CANDIDATES]
+            if not model.all_planar or each.merit <= (solutions[0].merit[0], 1.1 * solutions[0].cost)
+        ]
+        if problem.limits.max_burns or problem.limits.min_burn_m_s or not model.all_planar:
+            starts += single_burns(model, slots)[:2]
+    surprise = 0.0
+    for start in starts:
+        # Limits on the list only add to a start's cost, and the dynamics change it by no more than seen so far.
+        if (
+            lone
+            and not best.excess
+            and problem.cost.of(start) * (1 - _doubt(problem, start) - 2 * surprise) > best.cost
+        ):
+            continue
+        shaped = yield from _shaper(model, grid_s).shape(start)
+        if shaped:
+            plan = yield from _confirmed(model, shaped.burns, grid_s)
+            surprise = max(
+                surprise, abs(plan.cost / shaped.cost - 1), float(bool(plan.excess) != bool(shaped.shortfall))
+            )
+            best = min(best, plan, key=lambda each: each.merit)
+    return best, surprise > 0.03
+
+
+def _shaper(model: LinearModel, grid_s: float) -> Shaper:
+    problem = model.problem
+    return Shaper(
+        problem.limits,
+        problem.cost,
+        lambda burns: model.cuts(model.misses_m(burns)),
+        grid_s,
+        problem.threats[0].period_s,
+    )
+
+
+def _finished(plans: list[_Plan], nearly_linear: bool) -> bool:
+    last, problem = plans[-1], plans[-1].model.problem
+    on_target = _ON_TARGET * problem.limit < last.model.risk <= problem.limit
+    if len(plans) == 1:
+        return on_target and nearly_linear and len(last.model.owner) == 1
+    if on_target:
+        return last.cost > 0.999 * plans[-2].cost
+    stalled = last.excess == plans[-2].excess and math.isclose(last.cost, plans[-2].cost, rel_tol=1e-4)
+    return stalled and not 0 < last.excess < 1.05
+
+
+def _confirmed(model: LinearModel, burns: Burns, grid_s: float) -> Generator[None, None, _Plan]:
+    """Fly the burns, and correct them from there until they are safe and no longer get cheaper."""
+    problem, limits = model.problem, model.problem.limits
+    plans: list[_Plan] = []
+    for attempt in range(_MOST_RELINEARISATIONS):
+        yield
+        printed = burns.with_dv(limits.admit(burns, burns.dv_rtn_m_s)).as_printed()
+        small = norm(model.shift_m(printed) - model.shift_m(model.base)).max() < _SMALL_SHIFT_M
+        model = LinearModel(problem, printed, model if small and (attempt or not len(model.base)) else None)
+        plans.append(_judged(model))
+        if not len(printed) or _finished(plans, small):
+            break
+        if attempt >= _MOST_RELINEARISATIONS // 2 and all(plan.excess for plan in plans):
+            model.limit *= 0.97 ** (attempt - _MOST_RELINEARISATIONS // 2 + 1)  # closing in from outside: overshoot
+        elif plans[-1].excess:
+            model.limit *= 0.9995**attempt  # in case it is the rounding of the list that tips it over
+        solution = _shaper(model, grid_s).settle(printed, floored=limits.min_burn_m_s > 0)
+        if solution is None:
+            break
+        burns = used(solution.burns)
+    return min(plans, key=lambda each: each.merit)

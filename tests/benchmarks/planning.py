@@ -1,0 +1,70 @@
+import numpy as np
+from scipy.optimize import minimize
+
+from debrisgui.analysis import finish, plan
+from debrisgui.analysis.run import prepare
+from debrisgui.orbits.burns import Burns
+from debrisgui.planning.convex.solver import Convex
+from tests.benchmarks.timing import best_s, report
+from tests.esa import by_slsqp, esa_cases
+from tests.support import REFERENCE, example, solve
+
+AXES = np.vstack([np.eye(3), -np.eye(3)])
+
+
+def slsqp_with_free_time(problem):
+    """One impulse at any time: a start on each side for each orbit of the window."""
+    orbit_s, limits, least = problem.threats[0].period_s, problem.limits, np.inf
+
+    def margin(x):
+        form = problem.gates(Burns(x[3:] * orbit_s, np.zeros(1), 0.1 * x[None, :3]))[0].form
+        return problem.model.score(form)[0][0] - problem.model.required_score(form, problem.limit)[0]
+
+    bounds = [(None, None)] * 3 + [(limits.earliest_s / orbit_s, 0)]
+    for orbits in np.arange(0.5, -limits.earliest_s / orbit_s):
+        for sign in (1, -1):
+            options = {"eps": 1e-4, "ftol": 1e-8}
+            found = minimize(
+                lambda x: x[:3] @ x[:3],
+                [0, sign, 0, -orbits],
+                method="SLSQP",
+                bounds=bounds,
+                constraints={"type": "ineq", "fun": margin},
+                options=options,
+            )
+            least = min(least, 0.1 * np.linalg.norm(found.x[:3])) if margin(found.x) > -1e-4 else least
+    return least
+
+
+def compare(name, scenarios, rival):
+    ours, theirs, ratios = [], [], []
+    for scenario in scenarios:
+        problem = prepare(scenario).mission.open_loop()
+        seconds, burns = best_s(lambda problem=problem: solve(Convex(), problem), 3)
+        other_s, other = best_s(lambda scenario=scenario, problem=problem: rival(scenario, problem), 1)
+        ours.append(seconds), theirs.append(other_s), ratios.append(burns.total_m_s / other)
+    report(
+        f"One encounter, {name}: times faster than SLSQP",
+        sum(theirs) / sum(ours),
+        f"Δv at most ×{max(ratios):.4f}",
+        at_least=20,
+    )
+    report(f"One encounter, {name}: median solve (ms)", np.median(ours) * 1e3, at_most=20)
+
+
+def main():
+    fixed = [scenario for scenario, _ in esa_cases(REFERENCE, stride=100)]
+    compare("fixed time", fixed, lambda scenario, problem: by_slsqp(scenario, 0.1 * AXES))
+    free = [scenario.with_settings({"burn_at": (), "style": "impulse"}) for scenario in fixed]
+    compare("free time", free, lambda scenario, problem: slsqp_with_free_time(problem))
+    report("One encounter: the whole run to a verdict (ms)", best_s(lambda: finish(plan(example("cdm"))))[0] * 1e3)
+    ten = example("ten-threats")
+    seconds = {
+        count: best_s(lambda count=count: finish(plan(ten.but(conjunctions=ten.conjunctions[:count]))), 2)[0]
+        for count in (2, 5, 10)
+    }
+    report(
+        "Ten conjunctions, time relative to five",
+        seconds[10] / seconds[5],
+        ", ".join(f"{n}: {s:.2f} s" for n, s in seconds.items()),
+    )

@@ -1,0 +1,53 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialogButtonBox
+
+from debrisgui.gui.replan_dialog import ReplanDialog
+
+
+def test_verify_draws_samples_and_lists_frequencies_and_prices(app):
+    app.plan()
+    before, tab = app.pixels(), app.bench.verification
+    app.press(app.bench.menus.verify)
+    app.settle()
+    assert all(words in tab.trials.text() for words in ("Student-t", "Worst case", "Nonlinear Pc"))
+    assert (app.pixels() != before).any(axis=-1).sum() > 500
+    app.click(tab.price_button)
+    app.settle()
+    assert "unimodal" in tab.prices.text() and app.document.result.verification
+
+
+def test_the_slider_replans_once_there_is_a_plan(app):
+    first = app.plan()
+    for _ in range(3):
+        app.qtbot.keyClick(app.bench.setup.slider, Qt.Key.Key_Left)
+    app.settle()
+    result = app.document.current_result
+    assert result.risk_after == pytest.approx(0.0071, rel=0.01) and result.delta_v_m_s > first.delta_v_m_s
+    assert app.bench.viewport.stage.replay is result.replay
+    app.bench.menus.undo.trigger()
+    assert app.document.scenario == first.scenario
+
+
+def test_the_view_steps_through_the_encounters(app):
+    app.open_example("two-threats")
+    app.plan()
+    app.bench.playback.to_tca.trigger()
+    app.settle()
+    assert app.bench.viewport.encounters.currentText() == "2. DEBRIS 2 (90002)"
+    assert (
+        "DEBRIS 2" in app.bench.viewport.stage.encounter.overlay.title and "DEBRIS 2" in app.bench.result.figures.text()
+    )
+
+
+def test_an_electric_preset_and_a_replan(app):
+    app.qtbot.keyClick(app.bench.setup.thruster, Qt.Key.Key_Down)
+    assert app.bench.setup.editor("spacecraft.isp_s").text() == "1600"
+    first = app.plan()
+    app.bench.menus.replan.trigger()
+    dialog = app.shell.findChild(ReplanDialog)
+    app.type(dialog.now, "2009-02-10T11:30Z", enter=False)
+    app.click(dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok))
+    app.settle()
+    result = app.document.current_result
+    assert (result.status, result.burns[0].role, result.burns[0].start) == ("safe", "flown", first.burns[0].start)
