@@ -37,11 +37,14 @@ def judge(run: Run, steps: Sequence[Step], replay: Replay) -> Result:
         )
         for placed, threat, gates_before, gates_after in zip(run.placed, last.threats, before, last.gates, strict=True)
     )
-    if world.scenario.risk.model == "gaussian":
-        seed = world.scenario.controller.seed
-        outcomes = tuple(
-            each if each.after.pc_2d_valid else each.but(after=with_nonlinear_pc(each.after, seed)) for each in outcomes
-        )
+    # Where the constraint may not speak for the whole pass, the nonlinear Pc is a second opinion.
+    gaussian, seed = world.scenario.risk.model == "gaussian", world.scenario.controller.seed
+    outcomes = tuple(
+        each.but(after=with_nonlinear_pc(each.after, seed))
+        if each.after.along_pass or (gaussian and not each.after.pc_2d_valid)
+        else each
+        for each in outcomes
+    )
     risk = total_risk(mission.model, last.gates)
     status: Literal["safe", "no_action", "infeasible"] = "infeasible"
     if risk <= world.scenario.risk.limit:

@@ -75,7 +75,7 @@ def comparison(outcome: Outcome) -> Table:
     rows += [(name, *(units.probability(risk_of(each, model)) for each in pair)) for model, name in RISK_NAMES.items()]
     if outcome.before.along_pass and outcome.after.along_pass:
         instants = (outcome.before.along_pass, outcome.after.along_pass)
-        rows.append(("Gaussian, worst instant", *(units.probability(each.by_model["gaussian"]) for each in instants)))
+        rows[-1] = ("Gaussian, worst instant", *(units.probability(each.by_model["gaussian"]) for each in instants))
     if outcome.after.nonlinear:
         rows.append(("Nonlinear Pc", "", units.probability(outcome.after.nonlinear.value)))
     return Table(("", "Before", "After"), rows)

@@ -72,7 +72,21 @@ def _grid(problem: Problem, kind: str) -> tuple[Burns, float]:
 def _doubt(problem: Problem, burns: Burns) -> float:
     """The share by which the linear model may overprice a plan. It grows with the drift along the orbit."""
     drift_m = 3 * abs(burns.dv_rtn_m_s[:, 1] @ (problem.threats[0].tca_s - burns.start_s))
-    return float(min(0.002 + _DOUBT_PER_M * drift_m, 0.15))
+    return min(0.002 + _DOUBT_PER_M * float(drift_m), 0.15)
+
+
+def _might_beat(model: LinearModel, start: Burns, cost: float, surprise: float) -> bool:
+    """Whether a start is worth shaping and confirming. Limits on the burn list only add to its cost."""
+    problem = model.problem
+    if problem.cost.of(start) * (1 - _doubt(problem, start) - 2 * surprise) > cost:
+        return False
+    # One flight shows how far the start must really be scaled.
+    form = problem.gates(start)[0].form
+    cuts = model.cuts(model.misses_m(start))
+    reached = problem.model.score(form)[0][0] - problem.model.required_score(form, model.limit)[0]
+    needed = cuts.required[0] - cuts.constant[0]
+    scale = needed / max(needed + reached, 1e-9)
+    return bool(problem.cost.of(start.with_dv(scale * start.dv_rtn_m_s)) * (0.997 - abs(scale - 1) / 4) < cost)
 
 
 def _one_plane(model: LinearModel, slots: Burns) -> list[Burns]:
@@ -120,12 +134,7 @@ def _search(model: LinearModel, best: _Plan) -> Generator[None, None, tuple[_Pla
             starts += single_burns(model, slots)[:2]
     surprise = 0.0
     for start in starts:
-        # Limits on the list only add to a start's cost, and the dynamics change it by no more than seen so far.
-        if (
-            lone
-            and not best.excess
-            and problem.cost.of(start) * (1 - _doubt(problem, start) - 2 * surprise) > best.cost
-        ):
+        if lone and not best.excess and not _might_beat(model, start, best.cost, surprise):
             continue
         shaped = yield from _shaper(model, grid_s).shape(start)
         if shaped:
