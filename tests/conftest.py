@@ -4,6 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from debrisgui.cli import main
+from tests.celestrak_server import serving
 from tests.display import start_virtual_display
 from tests.support import REFERENCE
 
@@ -39,3 +40,9 @@ def cli(capsys):
         return status, json.loads(out) if "--json" in words and "--each" not in words and out else out, err
 
     return run
+
+
+@pytest.fixture
+def celestrak(monkeypatch):
+    with serving(monkeypatch) as server:
+        yield server

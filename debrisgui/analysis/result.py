@@ -158,6 +158,20 @@ class Price(Record):
     risks: dict[str, float]
 
 
+class Rescreening(Record):
+    """The other conjunctions that the burns create or worsen."""
+
+    objects: int
+    days: float
+    threshold_m: float
+    outcomes: tuple[Outcome, ...]
+    warnings: tuple[str, ...] = ()
+
+    def to_add(self) -> tuple[Conjunction, ...]:
+        """The unmaneuvered conjunctions, ready to join a scenario."""
+        return tuple(each.before.conjunction.but(hbr_m=None, hbr_source="") for each in self.outcomes)
+
+
 class Result(Record):
     """A plan and its verdict. `advice` says what to change when the status is `infeasible`."""
 
@@ -174,6 +188,7 @@ class Result(Record):
     assumptions: tuple[str, ...] = ()
     verification: Verification | None = None
     prices: tuple[Price, ...] = ()
+    rescreening: Rescreening | None = None
     version: str
 
     def with_load_warnings(self, warnings: tuple[str, ...]) -> "Result":

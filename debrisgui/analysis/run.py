@@ -92,9 +92,8 @@ def _for_avoidance(limits: Limits, returning: bool) -> Limits:
 def _earlier_messages(world: World, latest: Placed) -> Timeline:
     """An event's estimates as its messages were issued. The oldest counts as known from the start."""
     everything, satellite_id = world.scenario.conjunctions, latest.conjunction.primary.id
-    group = next(
-        each for each in events(everything) if latest.conjunction.identity in {everything[i].identity for i in each}
-    )
+    own = {latest.conjunction.identity, latest.conjunction.swapped().identity}
+    group = next(each for each in events(everything) if own & {everything[i].identity for i in each})
     timeline = []
     for message in (everything[index] for index in group):
         conjunction, findings = vet(

@@ -82,7 +82,9 @@ def choose(
         each in library.by_id for each in [primary_id, *secondary_ids]
     )
     in_messages = {each.id for conjunction in given for each in (conjunction.primary, conjunction.secondary)}
-    if not given or (in_elements and (search.start or not in_messages >= {primary_id, *secondary_ids})):
+    if not given or (
+        in_elements and not (in_messages >= {primary_id, *secondary_ids} and not (search.start and library.scenario))
+    ):
         return tuple(_from_elements(library, primary_id, secondary_ids, search, to_plan))
     chosen = _from_messages(given, primary_id, secondary_ids)
     if library.element_sets and not library.scenario:

@@ -10,12 +10,12 @@ from debrisgui.analysis.settings import UncertaintySettings
 from debrisgui.conjunction.model import DEFAULT_HBR_M, Conjunction, SpaceObject
 from debrisgui.numeric import Array
 from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M
+from debrisgui.orbits.elements import STALE_DAYS
 from debrisgui.orbits.times import format_utc, seconds_between
 from debrisgui.record import as_tuples
 from debrisgui.uncertainty.covariance import is_semi_definite, repaired
 from debrisgui.uncertainty.defaults import SIGMA_RTN_M, assumed_covariance_rtn, orbit_class, with_natural_velocity
 
-STALE_DAYS = 10.0
 _LEAST_SPEED_M_S = 1e-7
 _USE_ASSUMED = "To use an assumed one, set uncertainty.covariance to assumed."
 
@@ -102,7 +102,7 @@ def _given_covariance(space_object: SpaceObject, findings: Findings) -> Array:
 def _covariance_rtn(
     space_object: SpaceObject, conjunction: Conjunction, settings: UncertaintySettings, findings: Findings
 ) -> Array:
-    if space_object.covariance_rtn_m is not None and settings.covariance != "assumed":
+    if space_object.covariance_rtn_m is not None and not space_object.elements and settings.covariance != "assumed":
         return _given_covariance(space_object, findings)
     epoch = space_object.elements.epoch if space_object.elements else conjunction.created or conjunction.tca
     age_s = seconds_between(epoch, conjunction.tca)

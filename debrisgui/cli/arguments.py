@@ -8,6 +8,8 @@ from debrisgui import __version__
 COMMANDS = {
     "assess": "the risk of each conjunction",
     "plan": "the avoidance run",
+    "screen": "every approach to a satellite or a fleet in a catalogue",
+    "fetch": "element sets from CelesTrak",
 }
 _EXIT_STATUS = "exit status: 0 done, 2 bad input, 3 no safe plan"
 
@@ -35,6 +37,15 @@ def command_parser(command: str) -> ArgumentParser:
     parser = ArgumentParser(
         prog=f"debrisgui {command}", description=COMMANDS[command], epilog=_EXIT_STATUS, allow_abbrev=False
     )
+    if command == "fetch":
+        add = parser.add_mutually_exclusive_group(required=True).add_argument
+        for kind, example in (("number", "25544"), ("name", "STARLINK"), ("group", "active")):
+            add(f"--{kind}", help=f"fetch by {kind}, as in {example}")
+        parser.add_argument("--use-cache", action="store_true", help="use the last download, whatever its age")
+        parser.add_argument(
+            "--save", metavar="FILE", type=Path, help="copy the OMM file here (default: print its path)"
+        )
+        return parser
     _add_inputs(parser)
 
     add = parser.add_argument_group("objects").add_argument
@@ -75,11 +86,15 @@ def command_parser(command: str) -> ArgumentParser:
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON document")
     add("--out", metavar="DIR", type=Path, help="write every export to this folder")
-    if command == "assess":
+    if command != "assess":
+        add("--scheduler", metavar="ADDRESS", help="screen or run studies on this Dask cluster")
+        add("--workers", metavar="N", type=int, help="use this many local processes (default: one for each core)")
+    if command in ("assess", "screen"):
         add("--nonlinear", action="store_true", help="also compute pc_nonlinear, which follows curved and slow passes")
     if command == "plan":
         add("--verify", action="store_true", help="fly the plan against five debris distributions")
         add("--compare", action="store_true", help="also plan with each risk model, and list the costs")
+        add("--rescreen", action="store_true", help="check the maneuvered flight against every element set loaded")
         add(
             "--replan",
             metavar="UTC",

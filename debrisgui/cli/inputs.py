@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
-from datetime import datetime
 from pathlib import Path
 
 from debrisgui.analysis.library import Library, Search
@@ -45,8 +44,8 @@ def apply_options(scenario: Scenario, options: Namespace) -> Scenario:
     return scenario.with_settings(changes)
 
 
-def start_of(options: Namespace) -> datetime | None:
-    return parse_utc(options.start) if options.start else None
+def search_of(options: Namespace) -> Search:
+    return Search(parse_utc(options.start) if options.start else None, options.days, options.threshold_km * 1e3)
 
 
 def replanned_scenario(files: Sequence[str | Path], options: Namespace) -> tuple[Library, Scenario]:
@@ -62,7 +61,7 @@ def build_scenario(library: Library, options: Namespace, to_plan: bool) -> Scena
     scenario = apply_options(library.scenario or Scenario(), options)
     if len(options.primary) > 1:
         raise InputError("Only screen takes more than one --primary.")
-    search = Search(start_of(options), options.days, options.threshold_km * 1e3)
+    search = search_of(options)
     try:
         conjunctions = choose(library, next(iter(options.primary), None), options.secondary, search, to_plan)
     except InputError as error:

@@ -60,6 +60,9 @@ def plan_text(result: Result) -> str:
     parts.append(summary.totals(result))
     if result.verification:
         parts.append(f"{table_text(summary.trial_table(result))}\n{summary.nonlinear_after(result)}")
+    if result.rescreening:
+        parts.append(summary.rescreening_sentence(result.rescreening))
+        parts += [table_text(summary.rescreening_table(result))] * bool(result.rescreening.outcomes)
     if result.prices:
         parts.append(table_text(summary.price_table(result.prices)))
     return "\n\n".join(parts) + notes_text("Warnings", result.warnings) + notes_text("Assumptions", result.assumptions)

@@ -2,8 +2,10 @@
 
 import math
 from datetime import datetime
+from typing import Any
 
 import numpy as np
+from numba.extending import register_jitable
 from scipy.optimize import minimize_scalar
 
 from debrisgui.conjunction.model import Conjunction, SpaceObject
@@ -15,9 +17,12 @@ from debrisgui.orbits.times import after, format_utc
 from debrisgui.record import as_tuples
 
 GRID_S = 60.0
-# Two orbiting objects accelerate apart by at most twice surface gravity, and, when near, by the tide.
-_MOST_ACCELERATION_M_S2 = 20.0
-_MOST_TIDE_PER_S2 = 4e-6
+
+
+@register_jitable
+def most_acceleration_m_s2(distance_m: Any) -> Any:
+    """Two objects accelerate apart by at most twice surface gravity and, when near, by the tide plus drag."""
+    return np.minimum(4e-6 * distance_m + 0.02, 20.0)
 
 
 def least_distances_m(relative_m: Array, step_s: float) -> Array:
@@ -25,7 +30,7 @@ def least_distances_m(relative_m: Array, step_s: float) -> Array:
     begin, chord = relative_m[..., :-1, :], np.diff(relative_m, axis=-2)
     length2 = np.maximum(np.sum(chord * chord, axis=-1), 1e-300)
     share = np.clip(-np.sum(begin * chord, axis=-1) / length2, 0, 1)
-    acceleration = np.minimum(_MOST_TIDE_PER_S2 * (norm(begin) + np.sqrt(length2)) + 1e-3, _MOST_ACCELERATION_M_S2)
+    acceleration = most_acceleration_m_s2(norm(begin) + np.sqrt(length2))
     return np.asarray(norm(begin + share[..., None] * chord) - acceleration * step_s**2 / 8)
 
 

@@ -13,7 +13,10 @@ def events(conjunctions: Sequence[Conjunction]) -> list[list[int]]:
     """The indices of each event's conjunctions, oldest message first."""
     by_pair = defaultdict(list)
     for index, each in enumerate(conjunctions):
-        by_pair[frozenset([each.primary.id, each.secondary.id]), each.primary.elements is None].append(index)
+        # Screening a fleet gives a pair a row for each of its members, and neither replaces the other.
+        by_pair[frozenset([each.primary.id, each.secondary.id]), each.primary.elements and each.primary.id].append(
+            index
+        )
     groups: list[list[int]] = []
     for indices in by_pair.values():
         groups.append([])

@@ -53,6 +53,7 @@ class Conjunction(Record):
     created: Utc | None = None
     stated_miss_m: float | None = None
     stated_pc: float | None = None
+    grouped_passes: int = 0  # for a docked or co-orbiting object: the approaches that this row stands for
     notes: tuple[str, ...] = ()
 
     @model_validator(mode="after")
@@ -67,8 +68,8 @@ class Conjunction(Record):
 
     @property
     def identity(self) -> tuple[object, ...]:
-        """What makes it the same table row, whichever object maneuvers."""
-        return self.source, self.tca, self.created, frozenset([self.primary.id, self.secondary.id])
+        """What makes it the same table row, before and after it is assessed."""
+        return self.source, self.tca, self.created, self.primary.id, self.secondary.id
 
     @property
     def miss_m(self) -> float:

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from debrisgui.analysis.result import Assessment, Result, Risks, Verification
+from debrisgui.analysis.result import Assessment, Outcome, Result, Risks, Verification
 from debrisgui.orbits.times import format_utc
 
 _BOUNDS = ("ellipsoid", "moment", "unimodal")
@@ -38,6 +38,7 @@ def conjunction_json(assessment: Assessment) -> Json:
         **_nonlinear(assessment),
         "bounds": _bounds(plane),
         "created": format_utc(conjunction.created) if conjunction.created else None,
+        "grouped_passes": conjunction.grouped_passes,
         "superseded": assessment.superseded_by is not None,
         "slow": assessment.along_pass is not None,
         **({"bounds_along_pass": _bounds(assessment.along_pass)} if assessment.along_pass else {}),
@@ -72,10 +73,18 @@ def _verification(verification: Verification) -> Json:
     }
 
 
-def plan_json(result: Result) -> Json:
-    def held_to(assessment: Assessment) -> Json:
-        return conjunction_json(assessment) | {"bounds": _bounds(assessment.governing)}
+def _outcomes(outcomes: Iterable[Outcome]) -> list[Json]:
+    """A slow pass's `bounds` here are those that the plan is held to."""
+    return [
+        {
+            name: conjunction_json(each) | {"bounds": _bounds(each.governing)}
+            for name, each in (("before", outcome.before), ("after", outcome.after))
+        }
+        for outcome in outcomes
+    ]
 
+
+def plan_json(result: Result) -> Json:
     scenario = result.scenario
     return {
         "source": scenario.source,
@@ -99,7 +108,8 @@ def plan_json(result: Result) -> Json:
             }
             for burn in result.burns
         ],
-        "conjunctions": [{"before": held_to(each.before), "after": held_to(each.after)} for each in result.outcomes],
+        "conjunctions": _outcomes(result.outcomes),
+        **({"rescreening": _outcomes(result.rescreening.outcomes)} if result.rescreening else {}),
         **({"verification": _verification(result.verification)} if result.verification else {}),
         **({"price_of_robustness": [price.model_dump() for price in result.prices]} if result.prices else {}),
         "advice": result.advice,

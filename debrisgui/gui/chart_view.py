@@ -1,7 +1,6 @@
 """Shows a `Chart`. It is made and drawn off the GUI thread, so that a plot never stalls the window."""
 
 from collections.abc import Callable
-from pathlib import Path
 
 from PySide6.QtCore import QEvent, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent, QShowEvent
@@ -11,7 +10,7 @@ from debrisgui.gui.desk import Desk
 from debrisgui.gui.worker import Worker, as_work
 from debrisgui.report.chart import Chart
 from debrisgui.report.drawing import Ink, Picture, chart_picture
-from debrisgui.report.exports import chart_exports, write_files
+from debrisgui.report.exports import chart_exports
 
 _DPI = 96
 _PAUSE_MS, _BUSY_PAUSE_MS = 40, 700  # drawing competes with a run for the processor
@@ -60,14 +59,8 @@ class ChartView(QWidget):
         self.update()
 
     def save(self) -> None:
-        chart = self.chart
-        path = self._desk.pick_target("Save the plot", chart.key, _KINDS) if chart else None
-        if chart and path:
-            self._write(path, chart)
-
-    def _write(self, path: Path, chart: Chart) -> None:
-        make = chart_exports([chart])[chart.key + path.suffix.lower()]
-        self._desk.worker.start(write_files({path: make}), lambda _: self._desk.say(f"Saved {path}"))
+        if chart := self.chart:
+            self._desk.save_file(chart.key, _KINDS, lambda suffix: chart_exports([chart])[chart.key + suffix]())
 
     def _request(self) -> None:
         self._due = True

@@ -20,10 +20,13 @@ from debrisgui.analysis import units
 from debrisgui.analysis.result import Assessment
 from debrisgui.conjunction.events import superseded
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.formats.ccsds_writing import cdm_text
+from debrisgui.formats.table_csv import csv_text
 from debrisgui.gui import widgets
 from debrisgui.gui.desk import Desk
 from debrisgui.gui.document import Document
 from debrisgui.report import summary
+from debrisgui.report.exports import cdm_name, conjunction_rows
 
 _Index = QModelIndex | QPersistentModelIndex
 _RISK_COLUMNS = {5: "gaussian", 6: "moment"}
@@ -101,7 +104,7 @@ class ConjunctionModel(QAbstractTableModel):
 class ConjunctionsTab(QWidget):
     def __init__(self, desk: Desk, plan: Callable[[], None]) -> None:
         super().__init__()
-        self._document, self._plan = desk.document, plan
+        self._desk, self._document, self._plan = desk, desk.document, plan
         self._syncing = False
         self.model, self.table = ConjunctionModel(desk.document), QTableView()
         self.model.setParent(self)
@@ -124,7 +127,18 @@ class ConjunctionsTab(QWidget):
         self.model.modelReset.connect(self._show_selection)
         self.count = widgets.label(role=QPalette.ColorRole.PlaceholderText)
         self.plan_selected = widgets.button("Plan selected", "Plan for the selected rows together.", plan)
-        self.buttons = widgets.row(self.count, self.plan_selected, grows=self.count)
+        self.plan_all = widgets.button(
+            "Plan all of this satellite's",
+            "Plan for every row of the selected satellite, except co-orbiting objects.",
+            self._plan_all,
+        )
+        self.save_table = widgets.button("Table as CSV…", "Save the whole table.", self._save_table)
+        self.save_row = widgets.button(
+            "Row as CDM…", "Save the selected row as a conjunction data message.", self._save_row
+        )
+        self.buttons = widgets.row(
+            self.count, self.save_table, self.save_row, self.plan_all, self.plan_selected, grows=self.count
+        )
         self.setLayout(widgets.column(table, self.buttons, margin=4, grows=table))
         desk.document.subscribe(self._display, "assessments")
         desk.document.subscribe(self._show_selection, "scenario")
@@ -150,6 +164,23 @@ class ConjunctionsTab(QWidget):
         later = [found[new] for old, new in superseded(found).items() if found[old] in chosen]
         return tuple(dict.fromkeys(chosen + later))
 
+    def _plan_all(self) -> None:
+        document = self._document
+        satellite_id = document.scenario.conjunctions[0].primary.id
+        rows = tuple(
+            each for each in document.state.found if each.primary.id == satellite_id and not each.grouped_passes
+        )
+        document.edit(scenario=document.scenario.but(conjunctions=rows or document.scenario.conjunctions))
+        self._plan()
+
+    def _save_table(self) -> None:
+        rows = [self._document.assessments[row] for row in self.model.order]
+        self._desk.save_file("conjunctions", {".csv": "CSV table"}, lambda suffix: csv_text(conjunction_rows(rows)))
+
+    def _save_row(self) -> None:
+        if assessment := self._document.focused_assessment():
+            self._desk.save_file(cdm_name(assessment), {".cdm": "CDM"}, lambda suffix: cdm_text(assessment))
+
     def _choose_selected(self) -> None:
         if not self._syncing and (chosen := self.selected()):
             self._document.edit("rows", scenario=self._document.scenario.but(conjunctions=self._with_latest(chosen)))
@@ -167,5 +198,7 @@ class ConjunctionsTab(QWidget):
         flags = QItemSelectionModel.SelectionFlag
         self.table.selectionModel().select(selection, flags.ClearAndSelect | flags.Rows)
         self._syncing = False
-        self.plan_selected.setEnabled(bool(chosen))
+        for button in (self.plan_selected, self.plan_all, self.save_row):
+            button.setEnabled(bool(chosen))
+        self.save_table.setEnabled(bool(self.model.order))
         self.table.viewport().update()

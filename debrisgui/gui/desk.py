@@ -2,7 +2,7 @@
 
 import sys
 import traceback
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,9 +12,11 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
 from debrisgui import __version__
 from debrisgui.errors import InputError
+from debrisgui.formats.atomic import write_atomic
 from debrisgui.gui.document import Document
-from debrisgui.gui.shell import Shell, data_folder
-from debrisgui.gui.worker import Worker
+from debrisgui.gui.shell import Shell
+from debrisgui.gui.worker import Worker, as_work
+from debrisgui.home import data_folder
 
 
 class Desk(QObject):
@@ -27,6 +29,7 @@ class Desk(QObject):
         self.document = Document()
         self.worker = Worker(self)
         self.worker.failed.connect(self.report)
+        self._writer = Worker(self)  # small files must not interrupt a run
         self.refusals = 0
         self._last_fault = ""
         self._alert: QMessageBox | None = None
@@ -135,6 +138,12 @@ class Desk(QObject):
             ):
                 return None
         return path
+
+    def save_file(self, stem: str, kinds: dict[str, str], make: Callable[[str], str | bytes]) -> None:
+        """Ask where, then write what `make` gives for the chosen suffix."""
+        if path := self.pick_target("Save", stem, kinds):
+            work = as_work(lambda: write_atomic(path, make(path.suffix.lower())))
+            self._writer.start(work, lambda _: self.say(f"Saved {path}"), on_error=self.report, interrupt=False)
 
     @staticmethod
     def clipboard_text() -> str:

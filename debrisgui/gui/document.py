@@ -9,11 +9,12 @@ from typing import Any, Literal
 from debrisgui.analysis.library import Library
 from debrisgui.analysis.result import Assessment, Replay, Result
 from debrisgui.analysis.scenario import Scenario
+from debrisgui.analysis.sky import Sky
 from debrisgui.conjunction.events import superseded
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.formats.project import Project
 
-Topic = Literal["library", "found", "scenario", "assessments", "result", "replay", "file"]
+Topic = Literal["library", "found", "scenario", "assessments", "result", "replay", "sky", "file"]
 _MOST_UNDO_STEPS = 200
 
 
@@ -34,6 +35,7 @@ class Document:
         self.preview: Replay | None = None
         self.obstacle = ""  # why the scenario cannot be flown
         self.live: Replay | None = None
+        self.sky: Sky | None = None
         self.focus = 0  # the encounter on show
         self.path: Path | None = None
         self._detailed: tuple[Assessment, Assessment] | None = None
@@ -162,6 +164,10 @@ class Document:
     def set_assessments(self, assessments: tuple[Assessment, ...]) -> None:
         self.assessments = assessments
         self.announce("assessments")
+
+    def set_sky(self, sky: Sky | None) -> None:
+        self.sky = sky
+        self.announce("sky")
 
     def set_focus(self, index: int) -> None:
         self.focus = index

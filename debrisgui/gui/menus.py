@@ -46,6 +46,7 @@ class Menus:
             "Add files to those already loaded.",
         )
         self.paste = _add(file, "&Paste…", opening.paste, "Ctrl+Shift+V", "Paste TLE lines or a CDM.")
+        self.fetch = _add(file, "Fe&tch…", bench.fetch, "Ctrl+Shift+F", "Fetch element sets from CelesTrak.")
         self.recent = file.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._list_recent)
         self.examples = file.addMenu("E&xamples")
@@ -80,6 +81,12 @@ class Menus:
             run, "&Verify", bench.verification.verify, "F6", "Fly the plan against five debris distributions (F6)."
         )
         self.replan = _add(run, "&Replan…", bench.replan, "Ctrl+R", "Solve again from the burns already flown.")
+        self.screen = _add(
+            run, "S&creen…", bench.screener.ask, "F4", "Find what comes close in the loaded catalogue (F4)."
+        )
+        self.rescreen = _add(
+            run, "R&e-screen", bench.screener.rescreen, "F7", "Check the maneuvered flight against the catalogue (F7)."
+        )
         self.plan.setIconText("▶ Plan")
         self.stop.setIconText("■ Stop")
         run.addSeparator()
@@ -114,11 +121,11 @@ class Menus:
         bar.setMovable(False)
         bar.toggleViewAction().setVisible(False)
         bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
-        bar.addActions([self.open, self.paste])
+        bar.addActions([self.open, self.paste, self.fetch])
         bar.addWidget(menu_button(self.examples, "Open a bundled example."))
         bar.addAction(self.save)
         bar.addSeparator()
-        bar.addActions([self.plan, self.stop, self.verify])
+        bar.addActions([self.screen, self.plan, self.stop, self.verify, self.rescreen])
         bar.addSeparator()
         self._export_button = menu_button(self.export, "Export the report, the plots or the data of the current plan.")
         bar.addWidget(self._export_button)
@@ -134,6 +141,9 @@ class Menus:
         document, busy = self._bench.desk.document, self._bench.desk.worker.busy
         self.plan.setEnabled(bool(document.scenario.conjunctions) and not busy)
         self.stop.setEnabled(busy)
+        catalogue = len(document.state.library.by_id) > 1 and not busy
+        self.screen.setEnabled(catalogue)
+        self.rescreen.setEnabled(catalogue and document.current_result is not None)
         self.verify.setEnabled(document.current_result is not None and not busy)
         self.replan.setEnabled(document.result is not None and not busy)
         self.undo.setEnabled(document.can_undo)

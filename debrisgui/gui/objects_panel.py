@@ -1,5 +1,7 @@
 """Pick the satellite and the debris, and see their closest approach."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QStringListModel, Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit, QListView, QWidget
@@ -47,6 +49,37 @@ def _number(editor: QLineEdit) -> float:
         raise InputError(f"{editor.accessibleName()} must be a number, not {editor.text()!r}.") from None
 
 
+class SearchFields(QWidget):
+    """The window and the threshold of a search among element sets."""
+
+    def __init__(self, texts: Sequence[str] = ("", "7", "5")) -> None:
+        super().__init__()
+        self.editors = start, days, threshold = QLineEdit(placeholderText="newest epoch"), QLineEdit(), QLineEdit()
+        rows = widgets.form()
+        for editor, name, tip in (
+            (start, "From (UTC)", "Where the search for approaches starts, as in 2024-01-12T00:00Z."),
+            (days, "For (days)", "How long the search runs."),
+            (threshold, "Within (km)", "Approaches this near are listed."),
+        ):
+            widgets.named(editor, name, tip)
+            rows.addRow(name, editor)
+        self.setLayout(rows)
+        self.set_texts(texts)
+
+    def texts(self) -> list[str]:
+        return [editor.text() for editor in self.editors]
+
+    def set_texts(self, texts: Sequence[str]) -> None:
+        for editor, text in zip(self.editors, texts, strict=True):
+            editor.setText(text)
+
+    def value(self) -> Search:
+        start, days, threshold = self.editors
+        return Search(
+            parse_utc(start.text()) if start.text().strip() else None, _number(days), _number(threshold) * 1e3
+        )
+
+
 class ObjectsPanel(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
@@ -57,36 +90,22 @@ class ObjectsPanel(QWidget):
             "Satellite", "The object that maneuvers; type part of its name or id.", self.labels
         )
         self.debris = ObjectPicker("Debris", "The object to avoid; type part of its name or id.", self.labels)
-        self.start, self.days, self.threshold = (
-            QLineEdit(placeholderText="newest epoch"),
-            QLineEdit("7"),
-            QLineEdit("5"),
-        )
+        self.search = SearchFields()
         self.summary = widgets.label(role=QPalette.ColorRole.PlaceholderText)
         self.swap = widgets.button("Swap", "Let the other object maneuver instead.", self._swap)
-        pickers, search = widgets.form(), widgets.form()
+        pickers = widgets.form()
         pickers.addRow("Satellite", self.satellite)
         pickers.addRow("Debris", self.debris)
-        for editor, name, tip in (
-            (self.start, "From (UTC)", "Where the search for approaches starts, as in 2024-01-12T00:00Z."),
-            (self.days, "For (days)", "How long the search runs."),
-            (self.threshold, "Within (km)", "Approaches this near are listed."),
-        ):
-            widgets.named(editor, name, tip)
-            search.addRow(name, editor)
+        for editor in self.search.editors:
             editor.editingFinished.connect(lambda editor=editor: self._typed(editor))
         for picker in (self.satellite, self.debris):
             picker.activated.connect(self._find)
             picker.line.editingFinished.connect(lambda line=picker.line: self._typed(line))
         self.buttons = widgets.row(self.swap)
-        self._search_fold = widgets.Fold("Search window", search)
+        self._search_fold = widgets.Fold("Search window", widgets.column(self.search))
         self.setLayout(widgets.column(pickers, self.summary, self.buttons, self._search_fold))
         desk.document.subscribe(self._list_objects, "library")
         desk.document.subscribe(self._display, "scenario", "library")
-
-    def search(self) -> Search:
-        start = parse_utc(self.start.text()) if self.start.text().strip() else None
-        return Search(start, _number(self.days), _number(self.threshold) * 1e3)
 
     def object_id(self, text: str) -> str:
         """The object that a label, an id or an unambiguous part of a name means."""
@@ -123,7 +142,7 @@ class ObjectsPanel(QWidget):
                 f"{format_utc(max(each.tca for each in chosen), 0)}"
             )
         else:
-            text = f"{units.count(len(self._ids), 'object')} loaded. Pick a satellite and the debris."
+            text = f"{units.count(len(self._ids), 'object')} loaded. Pick a pair, or press Screen."
         self.summary.setText(text)
 
     def _typed(self, editor: QLineEdit) -> None:
@@ -134,7 +153,7 @@ class ObjectsPanel(QWidget):
     def _find(self) -> None:
         desk, texts = self._desk, (self.satellite.currentText(), self.debris.currentText())
         try:
-            search = self.search()
+            search = self.search.value()
             ids = [self.object_id(text) for text in texts if text.strip()]
         except InputError as error:
             self._refused(error)
@@ -163,5 +182,7 @@ class ObjectsPanel(QWidget):
     def _swap(self) -> None:
         document = self._desk.document
         swapped = document.scenario.conjunctions[0].swapped()
-        found = tuple(each.swapped() if each.identity == swapped.identity else each for each in document.state.found)
+        found = tuple(
+            each.swapped() if each.swapped().identity == swapped.identity else each for each in document.state.found
+        )
         document.edit(found=found, scenario=document.scenario.but(conjunctions=(swapped,)))

@@ -105,7 +105,9 @@ class Opening:
     def open_example(self, name: str) -> None:
         self.start(as_work(lambda: from_project(load_example(name))))
 
-    def start(self, source: Work[Library | Opened], add: bool = False, paths: Sequence[Path] = ()) -> None:
+    def start(
+        self, source: Work[Library | Opened], add: bool = False, paths: Sequence[Path] = (), note: str = ""
+    ) -> None:
         state = self._desk.document.state
 
         def work() -> Work[tuple[Opened, Library, bool]]:
@@ -119,9 +121,9 @@ class Opening:
                 return _from_library(Library.merged([state.library, read])), read, add
             return _from_library(read), read, False
 
-        self._desk.worker.start(work(), lambda done: self._adopt(*done, paths))
+        self._desk.worker.start(work(), lambda done: self._adopt(*done, paths, note))
 
-    def _adopt(self, opened: Opened, read: Library, add: bool, paths: Sequence[Path]) -> None:
+    def _adopt(self, opened: Opened, read: Library, add: bool, paths: Sequence[Path], note: str) -> None:
         desk, document, state = self._desk, self._desk.document, opened.state
         if add:
             found = tuple({each.identity: each for each in state.found + document.state.found}.values())
@@ -138,8 +140,8 @@ class Opening:
             text = opened.project.scenario.description
         elif len(state.library.by_id) == 1 and not state.found:
             text += " Open a second object to pair it with."
-        desk.say(text, read.warnings[:_MOST_LOGGED])
-        if len(state.found) > 1:
+        desk.say(f"{text} {note}".strip(), read.warnings[:_MOST_LOGGED])
+        if len(state.found) > 1 and not (opened.project and (opened.project.result or opened.project.scenario.name)):
             desk.tab_wanted.emit("Conjunctions")
         if read.warnings:
             desk.alert(f"{text} Please note:\n\n{listed(read.warnings)}")

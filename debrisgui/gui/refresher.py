@@ -6,6 +6,7 @@ from debrisgui.analysis.assessing import assess
 from debrisgui.analysis.planning import preview
 from debrisgui.analysis.result import Assessment, Replay
 from debrisgui.analysis.scenario import Scenario
+from debrisgui.analysis.sky import Sky
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.gui.desk import Desk
@@ -16,13 +17,21 @@ class Refresher(QObject):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self._desk, self._document = desk, desk.document
-        self._previewing, self._assessing = Worker(self), Worker(self)
+        self._previewing, self._assessing, self._charting = Worker(self), Worker(self), Worker(self)
         self._assessing.failed.connect(desk.report)
         self._basis: object = None
         self._found: tuple[Conjunction, ...] | None = None
         self._known: dict[Conjunction, Assessment] = {}
+        desk.document.subscribe(self._chart_sky, "library")
         desk.document.subscribe(self._preview, "scenario")
         desk.document.subscribe(self._assess, "scenario", "found")
+
+    def _chart_sky(self) -> None:
+        library = self._document.state.library
+        self._charting.stop()
+        self._document.set_sky(None)
+        if len(library.by_id) > 2:
+            self._charting.start(as_work(lambda: Sky(library)), self._document.set_sky, on_error=self._desk.report)
 
     def _preview(self) -> None:
         scenario = self._document.scenario

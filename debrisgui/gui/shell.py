@@ -5,12 +5,10 @@ import signal
 import sys
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 
 from PySide6.QtCore import (
     QByteArray,
     QSettings,
-    QStandardPaths,
     Qt,
     QtMsgType,
     Signal,
@@ -29,14 +27,9 @@ from PySide6.QtWidgets import QApplication, QLabel, QMainWindow
 
 from debrisgui.bundled import RESOURCES
 from debrisgui.gui.theme import apply_theme
+from debrisgui.home import data_folder
 
 _GL_RENDERER = 0x1F01
-
-
-def data_folder() -> Path:
-    """Where preferences, logs, the download cache and unsaved work are kept."""
-    default = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation), "debrisgui")
-    return Path(os.environ.get("DEBRISGUI_HOME") or default)
 
 
 def start_qt(failure: str) -> QApplication:

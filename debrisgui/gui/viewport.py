@@ -4,6 +4,7 @@ import math
 import time
 from functools import partial
 
+import numpy as np
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
@@ -54,6 +55,7 @@ class Viewport(QWidget):
                 lambda *_: self.stage.hold_camera(interactor.FindPokedRenderer(*interactor.GetEventPosition())),
                 1.0,
             )
+        interactor.AddObserver("LeftButtonPressEvent", lambda *_: self.pick(*interactor.GetEventPosition()), 1.0)
         self._refit = QTimer(self, singleShot=True, interval=0)
         self._refit.timeout.connect(self._frame)
         interactor.AddObserver("ConfigureEvent", lambda *_: self._refit.start())
@@ -94,6 +96,7 @@ class Viewport(QWidget):
         layout.setSpacing(0)
         self.setLayout(layout)
         desk.document.subscribe(self._display, "replay")
+        desk.document.subscribe(self._show_sky, "sky", "found")
         self.encounters.hide()
 
     def _display(self) -> None:
@@ -110,6 +113,18 @@ class Viewport(QWidget):
 
     def set_time(self, time_s: float) -> None:
         self.stage.time_s = time_s
+        self._repaint()
+
+    def pick(self, x_px: int, y_px: int) -> None:
+        """Name the catalogue object at a pixel of the render window, counted from its bottom left."""
+        earth = self.stage.earth
+        if earth.renderer.GetDraw() and earth.renderer.IsInViewport(x_px, y_px):
+            earth.pick(np.array([x_px, y_px], dtype=float) - earth.renderer.GetOrigin())
+            self._repaint()
+
+    def _show_sky(self) -> None:
+        document = self._document
+        self.stage.earth.catalogue.show(document.sky, {each.secondary.id for each in document.state.found})
         self._repaint()
 
     def show_samples(self, clouds_rtn_m: Array | None) -> None:

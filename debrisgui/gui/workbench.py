@@ -13,6 +13,7 @@ from debrisgui.gui.assessment_tab import AssessmentTab
 from debrisgui.gui.conjunctions_tab import ConjunctionsTab
 from debrisgui.gui.desk import Desk
 from debrisgui.gui.exporting import Exporting
+from debrisgui.gui.fetch_dialog import FetchDialog
 from debrisgui.gui.menus import Menus
 from debrisgui.gui.opening import Opening
 from debrisgui.gui.planner import Planner
@@ -22,6 +23,7 @@ from debrisgui.gui.refresher import Refresher
 from debrisgui.gui.replan_dialog import ReplanDialog
 from debrisgui.gui.result_panel import ResultPanel
 from debrisgui.gui.saving import Saving
+from debrisgui.gui.screening import Screener
 from debrisgui.gui.setup_panel import SetupPanel
 from debrisgui.gui.shell import Shell
 from debrisgui.gui.verify_tab import VerifyTab
@@ -48,6 +50,7 @@ class Workbench:
             ResultPanel(desk),
         )
         self.plots, self.conjunctions = PlotsTab(desk), ConjunctionsTab(desk, self.planner.plan)
+        self.screener = Screener(desk, self.setup.objects, self.planner.plan)
         self.messages = QPlainTextEdit(readOnly=True, maximumBlockCount=5000)
         self.messages.setAccessibleName("Messages")
         self.tabs = QTabWidget()
@@ -115,6 +118,9 @@ class Workbench:
         if self.desk.document.replay and not self._settled:
             self._settled = True
             gc.freeze()
+
+    def fetch(self) -> None:
+        FetchDialog(self.desk, self.opening).open()
 
     def replan(self) -> None:
         ReplanDialog(self.desk, self.playback.time_s, self.planner.plan).open()

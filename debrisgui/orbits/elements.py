@@ -13,6 +13,7 @@ from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M, MU_M3_S2
 from debrisgui.orbits.times import seconds_between
 from debrisgui.record import Utc
 
+STALE_DAYS = 14.0
 _ALPHA5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"
 _SGP4_ORIGIN = datetime(1949, 12, 31, tzinfo=UTC)
 _CD_AREA_OVER_MASS_PER_BSTAR = 12.741621  # 2 / (SGP4's reference density × one Earth radius)
@@ -104,16 +105,21 @@ class Sgp4Orbit:
         self.origin = origin
         self.satrec = elements.satrec()
         self.age_s = seconds_between(elements.epoch, origin)
-        self._farthest_m = _MOST_APOGEE_GROWTH * elements.semi_major_axis_m * (1 + elements.eccentricity)
+        self.farthest_m = _MOST_APOGEE_GROWTH * elements.semi_major_axis_m * (1 + elements.eccentricity)
 
     def states_teme(self, times_s: Array) -> Array:
         """States (times × 6), NaN where SGP4 fails or gives an absurd position."""
-        days = np.full(len(times_s), self.satrec.jdsatepoch)
-        codes, r_km, v_km_s = self.satrec.sgp4_array(days, self.satrec.jdsatepochF + (times_s + self.age_s) / DAY_S)
+        codes, r_km, v_km_s = self.raw_km(times_s)
         states = np.concatenate([r_km, v_km_s], axis=1) * 1e3
         radius2 = np.einsum("ij,ij->i", states[:, :3], states[:, :3])
-        states[(codes != 0) | (radius2 > self._farthest_m**2) | (radius2 < EARTH_RADIUS_M**2)] = np.nan
+        states[(codes != 0) | (radius2 > self.farthest_m**2) | (radius2 < EARTH_RADIUS_M**2)] = np.nan
         return np.asarray(states)
+
+    def raw_km(self, times_s: Array) -> tuple[Array, Array, Array]:
+        """The library's own error codes, positions and velocities, unchecked."""
+        days = np.full(len(times_s), self.satrec.jdsatepoch)
+        codes, r_km, v_km_s = self.satrec.sgp4_array(days, self.satrec.jdsatepochF + (times_s + self.age_s) / DAY_S)
+        return codes, r_km, v_km_s
 
     def position_teme_km(self, time_s: float) -> tuple[float, float, float]:
         """The unchecked scalar path, for root finders."""

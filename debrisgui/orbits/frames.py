@@ -12,7 +12,7 @@ import numpy as np
 from debrisgui.numeric import Array, apply, transposed, unit
 from debrisgui.orbits.constants import DAY_S, EARTH_RATE_RAD_S
 
-_UNIX_EPOCH_JD = 2440587.5
+UNIX_EPOCH_JD = 2440587.5
 # Precession and nutation move by under 3 mm at LEO for each minute of error in this figure.
 _TT_MINUS_UTC_DAYS = 69.184 / DAY_S
 EME2000_FROM_GCRF: Array = erfa.bp06(2451545.0, 0.0)[0]
@@ -25,13 +25,13 @@ def _days(moment: datetime) -> float:
 
 def eme2000_from_itrf(moment: datetime) -> Array:
     days = _days(moment)
-    itrf_from_gcrf = erfa.c2t06a(_UNIX_EPOCH_JD, days + _TT_MINUS_UTC_DAYS, _UNIX_EPOCH_JD, days, 0.0, 0.0)
+    itrf_from_gcrf = erfa.c2t06a(UNIX_EPOCH_JD, days + _TT_MINUS_UTC_DAYS, UNIX_EPOCH_JD, days, 0.0, 0.0)
     return np.asarray(EME2000_FROM_GCRF @ itrf_from_gcrf.T)
 
 
 def eme2000_from_teme(moment: datetime) -> Array:
     """TEME is defined by its 1982 mean sidereal angle to the Earth-fixed frame (Vallado et al. 2006)."""
-    itrf_from_teme = erfa.rz(erfa.gmst82(_UNIX_EPOCH_JD, _days(moment)), np.eye(3))
+    itrf_from_teme = erfa.rz(erfa.gmst82(UNIX_EPOCH_JD, _days(moment)), np.eye(3))
     return np.asarray(eme2000_from_itrf(moment) @ itrf_from_teme)
 
 
@@ -74,5 +74,5 @@ def rtn_turn(from_states: Array, to_states: Array) -> Array:
 
 
 def sun_direction(moment: datetime) -> Array:
-    earth_from_sun = erfa.ufunc.epv00(_UNIX_EPOCH_JD, _days(moment))[0]["p"]
+    earth_from_sun = erfa.ufunc.epv00(UNIX_EPOCH_JD, _days(moment))[0]["p"]
     return unit(-np.asarray(earth_from_sun))

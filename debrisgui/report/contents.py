@@ -83,6 +83,10 @@ def _blocks(result: Result, snapshots: Sequence[Snapshot]) -> Iterator[Block]:
     if result.prices:
         yield Heading("The price of robustness")
         yield summary.price_table(result.prices)
+    if result.rescreening:
+        yield Heading("Re-screening")
+        yield Paragraph(summary.rescreening_sentence(result.rescreening))
+        yield from [summary.rescreening_table(result)] * bool(result.rescreening.outcomes)
     yield Heading("Inputs")
     if result.scenario.description:
         yield Paragraph(result.scenario.description)

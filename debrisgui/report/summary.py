@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from debrisgui.analysis import units
-from debrisgui.analysis.result import Assessment, NonlinearPc, Outcome, Price, Result
+from debrisgui.analysis.result import Assessment, NonlinearPc, Outcome, Price, Rescreening, Result
 from debrisgui.analysis.settings import Burn, RiskSettings
 from debrisgui.orbits.times import format_utc
 
@@ -134,6 +134,29 @@ def price_table(prices: Sequence[Price]) -> Table:
     return Table(("Risk model", "ε", "Δv", "Moment bound", "Gaussian Pc"), rows)
 
 
+def rescreening_sentence(found: Rescreening) -> str:
+    return (
+        f"Against {units.count(found.objects, 'object')} for {found.days:g} days, the burns create or worsen "
+        f"{units.count(len(found.outcomes), 'conjunction') if found.outcomes else 'no conjunction'} within "
+        f"{units.length(found.threshold_m, 2)}."
+    )
+
+
+def rescreening_table(result: Result) -> Table:
+    assert result.rescreening
+    model = result.scenario.risk.model
+    rows = [
+        (
+            outcome.after.conjunction.secondary.label,
+            format_utc(outcome.after.conjunction.tca, 0),
+            *(units.length(each.conjunction.miss_m) for each in (outcome.before, outcome.after)),
+            *(units.probability(risk_of(each, model)) for each in (outcome.before, outcome.after)),
+        )
+        for outcome in result.rescreening.outcomes
+    ]
+    return Table(("Debris", "TCA (UTC)", "Miss before", "Miss after", "Risk before", "Risk after"), rows)
+
+
 def totals(result: Result) -> str:
     to = "simulated true" if result.replay.encounters[0].truth else "mean"
     return (
@@ -159,11 +182,18 @@ def conjunction_table(assessments: Sequence[Assessment]) -> Table:
 
 
 def flags(assessment: Assessment) -> str:
-    notes = ["can't be assessed"] * (assessment.plane is None) + ["slow"] * (assessment.along_pass is not None)
-    notes += ["2D Pc invalid"] * (assessment.plane is not None and not assessment.pc_2d_valid)
-    notes += [f"nonlinear Pc {with_error(assessment.nonlinear)}"] if assessment.nonlinear else []
-    notes += ["superseded"] * (assessment.superseded_by is not None)
-    return ", ".join(notes + [units.count(len(assessment.cautions), "caution")] * bool(assessment.cautions))
+    passes = assessment.conjunction.grouped_passes
+    notes = {
+        f"co-orbiting, {passes} grouped": passes,
+        "can't be assessed": assessment.plane is None,
+        "slow": assessment.along_pass is not None and not passes,
+        "2D Pc invalid": assessment.plane is not None and not assessment.pc_2d_valid,
+        f"nonlinear Pc {with_error(assessment.nonlinear) if assessment.nonlinear else ''}": assessment.nonlinear,
+        "superseded": assessment.superseded_by is not None,
+        "stale": any("stale" in text for text in assessment.cautions),
+        units.count(len(assessment.cautions), "caution"): assessment.cautions,
+    }
+    return ", ".join(words for words, applies in notes.items() if applies)
 
 
 def facts(assessment: Assessment) -> Table:

@@ -16,6 +16,7 @@ from debrisgui.orbits.frames import eme2000_from_itrf, rtn_axes, sun_direction
 from debrisgui.orbits.kepler import shape_of
 from debrisgui.orbits.times import after, format_utc
 from debrisgui.scene.camera import Pose, aspect, pose_of
+from debrisgui.scene.catalogue_layer import CatalogueLayer
 from debrisgui.scene.clock import shown_burns, thrust_rtn
 from debrisgui.scene.overlay import INK, Label, Overlay
 from debrisgui.scene.props import Arrow, Dots, Lines, Prop
@@ -55,8 +56,10 @@ class EarthView:
     def __init__(self, renderer: vtkRenderer) -> None:
         self.renderer = renderer
         self.overlay = Overlay(renderer)
+        self.overlay.title = "Earth"
         self._sun = vtkLight()
         self._sun.SetLightTypeToSceneLight()
+        self._sun.SetPosition(1, 0, 0)
         renderer.AddLight(self._sun)
         self.earth = Prop(renderer, globe(), "#ffffff", "earth")
         self.earth.actor.SetTexture(examples.load_globe_texture())
@@ -73,6 +76,9 @@ class EarthView:
         self._arrow = Arrow(renderer, palette.THRUST, "thrust")
         self._arrow.look.SetAmbient(0.9)
         self.props = [prop for prop in vars(self).values() if isinstance(prop, Prop)]
+        self.catalogue = CatalogueLayer(renderer)
+        self.props += [self.catalogue.others, self.catalogue.threats]
+        self._legend: list[tuple[str, str]] = []
         self._replay: Replay | None = None
         self._time_s = 0.0
 
@@ -81,8 +87,7 @@ class EarthView:
         if replay is None:
             for prop in self.props:
                 prop.show(prop is self.earth)
-            self.overlay.title = "Earth"
-            self.overlay.notes = self.overlay.legend = self.overlay.labels = ()
+            self._legend = []
             return
         self._burns = shown_burns(replay)
         self._at_epoch = eme2000_from_itrf(replay.epoch)
@@ -90,7 +95,7 @@ class EarthView:
         self._place = replay.coast.at(replay.encounters[index].tca_s)[:3] / EARTH_RADIUS_M
         self._places.set(replay.coast.at(np.array([each.tca_s for each in replay.encounters]))[:, :3] / EARTH_RADIUS_M)
         self._burn_places.set(replay.flown.at(self._burns.start_s)[:, :3] / EARTH_RADIUS_M)
-        self.overlay.legend = [
+        self._legend = [
             ("━ Satellite", palette.WITH_BURNS),
             ("━ Debris", palette.DEBRIS),
             *[("● Burns", palette.THRUST)] * bool(replay.burns),
@@ -104,10 +109,24 @@ class EarthView:
         share = np.clip(-(rays @ eye) / np.sum(rays * rays, axis=-1), 0, 1)
         return np.asarray(norm(eye + share[:, None] * rays) > 1)
 
+    def pick(self, click_px: Array) -> None:
+        points = self.catalogue.points
+        self.catalogue.pick(click_px, self.overlay.to_pixels(points), self.in_sight(points))
+
     def set_time(self, time_s: float) -> None:
-        replay, self._time_s = self._replay, time_s
-        if replay is None:
-            return
+        replay, sky, self._time_s = self._replay, self.catalogue.sky, time_s
+        moment = after(replay.epoch, time_s) if replay else sky.epoch if sky else None
+        self.catalogue.set_moment(moment)
+        if moment and not replay:
+            self.earth.place(eme2000_from_itrf(moment))
+            self._sun.SetPosition(*sun_direction(moment))
+        labels = self.catalogue.labels() + (self._move_pair(replay, time_s) if replay else [])
+        visible = self.in_sight(np.array([label.position for label in labels]).reshape(-1, 3))
+        self.overlay.labels = [label for label, seen in zip(labels, visible, strict=True) if seen]
+        self.overlay.notes = [format_utc(moment, 0)] if moment else []
+        self.overlay.legend = self._legend + self.catalogue.legend()
+
+    def _move_pair(self, replay: Replay, time_s: float) -> list[Label]:
         self.earth.place(self._at_epoch @ Rotation.from_euler("z", EARTH_RATE_RAD_S * time_s).as_matrix())
         encounter = replay.encounters[self._index]
         satellite, debris = replay.flown.at(time_s), encounter.debris.at(time_s)
@@ -117,15 +136,11 @@ class EarthView:
         self._satellite.set(own)
         self._debris.set(other)
         self._arrow.set(own, unit(thrust_rtn(self._burns, time_s) @ rtn_axes(satellite)) * 0.3 * norm(own))
-        self.overlay.title = "Earth"
-        self.overlay.notes = [format_utc(after(replay.epoch, time_s), 0)]
-        labels = [
+        return [
             Label(replay.satellite_label, own, INK),
             Label(encounter.label, other, palette.DEBRIS),
             Label("TCA", self._place, palette.SAFE_SET),
         ]
-        visible = self.in_sight(np.array([label.position for label in labels]))
-        self.overlay.labels = [label for label, seen in zip(labels, visible, strict=True) if seen]
 
     def pose(self, preset: str) -> Pose:
         replay, north = self._replay, np.array([0.0, 0.0, 1.0])
@@ -134,7 +149,7 @@ class EarthView:
             radial, along, normal = rtn_axes(state)
             position = state[:3] / EARTH_RADIUS_M
             return Pose(position, 0.55 * radial - 0.8 * along + 0.25 * normal, radial, 1.6 * float(norm(position)))
-        back, reach = np.array([1.0, 0.0, 0.4]), 1.3
+        back, reach = np.array([0.0, 0.0, 0.4]) + unit(np.array(self._sun.GetPosition())), 1.3
         if replay is not None:
             state = replay.coast.at(replay.encounters[self._index].tca_s)
             radial, along, normal = rtn_axes(state)

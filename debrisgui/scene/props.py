@@ -24,7 +24,7 @@ class Prop:
     def __init__(self, renderer: vtkRenderer, mesh: pv.PolyData, colour: str, layer: str, opacity: float = 1.0) -> None:
         self.mesh, self.layer = mesh, layer
         self._renderer = renderer
-        self._present, self._allowed = False, True
+        self._present, self.allowed = False, True
         self.mapper = vtkPolyDataMapper()
         self.mapper.SetInputData(mesh)
         self.mapper.ScalarVisibilityOff()
@@ -40,7 +40,7 @@ class Prop:
 
     @property
     def visible(self) -> bool:
-        return self._present and self._allowed
+        return self._present and self.allowed
 
     def unlit(self) -> None:
         """Show the palette's colour exactly."""
@@ -53,7 +53,7 @@ class Prop:
         self.actor.SetVisibility(self.visible)
 
     def allow(self, allowed: bool) -> None:
-        self._allowed = allowed
+        self.allowed = allowed
         self.show(self._present)
 
     def place(self, linear: Array, centre: Array | float = 0.0) -> None:

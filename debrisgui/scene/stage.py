@@ -13,7 +13,19 @@ from debrisgui.scene.props import rgb
 # One light and no multisampling keep software rendering at playback speed.
 PLOTTER_OPTIONS: dict[str, Any] = {"shape": (1, 2), "border": False, "lighting": "none"}
 LAYOUTS = ("both", "encounter", "earth")
-LAYERS = ("safe set", "covariance", "keep-out", "paths", "thrust", "samples", "earth", "labels", "legend", "axes")
+LAYERS = (
+    "safe set",
+    "covariance",
+    "keep-out",
+    "paths",
+    "thrust",
+    "samples",
+    "earth",
+    "catalogue",
+    "labels",
+    "legend",
+    "axes",
+)
 PRESETS = {
     "encounter": "Encounter",
     "velocity": "Down the relative velocity",

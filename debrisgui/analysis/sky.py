@@ -1,0 +1,28 @@
+"""Where every object of a catalogue is at a given moment, for drawing."""
+
+from datetime import datetime
+
+import numpy as np
+from sgp4.api import SatrecArray
+
+from debrisgui.analysis.library import Library
+from debrisgui.numeric import Array, norm
+from debrisgui.orbits.constants import DAY_S
+from debrisgui.orbits.elements import Sgp4Orbit
+from debrisgui.orbits.frames import UNIX_EPOCH_JD, eme2000_from_teme
+
+
+class Sky:
+    def __init__(self, library: Library) -> None:
+        self.epoch = library.newest_epoch(*library.by_id)
+        orbits = [Sgp4Orbit(library.elements_at(each, self.epoch), self.epoch) for each in library.by_id]
+        self.ids = np.array(list(library.by_id))
+        self.labels = [each.elements.label for each in orbits]
+        self._farthest_m = np.array([each.farthest_m for each in orbits])
+        self._satrecs = SatrecArray([each.satrec for each in orbits])
+
+    def positions_eme2000_m(self, moment: datetime) -> Array:
+        """An object that SGP4 cannot place is put at the Earth's centre, out of sight."""
+        codes, r_km, _ = self._satrecs.sgp4(np.array([UNIX_EPOCH_JD]), np.array([moment.timestamp() / DAY_S]))
+        sound = (codes[:, 0] == 0) & (norm(r_km[:, 0]) * 1e3 < self._farthest_m)
+        return np.asarray(np.where(sound[:, None], r_km[:, 0], 0.0) @ eme2000_from_teme(moment).T * 1e3)

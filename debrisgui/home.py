@@ -1,0 +1,10 @@
+"""Where preferences, logs, downloads and unsaved work are kept."""
+
+import os
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+
+def data_folder() -> Path:
+    return Path(os.environ.get("DEBRISGUI_HOME") or user_data_path("debrisgui", appauthor=False))

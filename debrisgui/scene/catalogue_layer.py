@@ -1,0 +1,61 @@
+"""The catalogue as points in the Earth view."""
+
+from collections.abc import Collection
+from datetime import datetime
+
+import numpy as np
+from vtkmodules.vtkRenderingCore import vtkRenderer
+
+from debrisgui import palette
+from debrisgui.analysis.sky import Sky
+from debrisgui.numeric import Array, norm
+from debrisgui.orbits.constants import EARTH_RADIUS_M
+from debrisgui.scene.overlay import FAINT, INK, Label
+from debrisgui.scene.props import Dots, pixel_ratio
+
+_PICK_PX = 9
+
+
+class CatalogueLayer:
+    def __init__(self, renderer: vtkRenderer) -> None:
+        self._renderer = renderer
+        self.others = Dots(renderer, FAINT, "catalogue", 1.0)
+        self.threats = Dots(renderer, palette.WITHOUT_BURNS, "catalogue", 6)
+        self.sky: Sky | None = None
+        self.points: Array = np.zeros((0, 3))
+        self._threatening = np.zeros(0, dtype=bool)
+        self._picked: int | None = None
+        self._moment: datetime | None = None
+
+    def show(self, sky: Sky | None, threat_ids: Collection[str]) -> None:
+        self._picked = self._picked if sky is self.sky else None
+        self.sky, self._moment = sky, None
+        self._threatening = np.isin(sky.ids, list(threat_ids)) if sky else np.zeros(0, dtype=bool)
+
+    def set_moment(self, moment: datetime | None) -> None:
+        moment = moment or (self.sky.epoch if self.sky else None)
+        if self.others.allowed and (moment != self._moment or not self.others.visible):
+            self._moment = moment
+            self.points = (
+                self.sky.positions_eme2000_m(moment) / EARTH_RADIUS_M if self.sky and moment else np.zeros((0, 3))
+            )
+            self.others.set(self.points)
+            self.threats.set(self.points[self._threatening])
+
+    def pick(self, click_px: Array, points_px: Array, in_sight: Array) -> None:
+        """Name the object nearest a click, if one is near. Threats win ties, as they are drawn larger."""
+        distances_px = np.where(in_sight, norm(points_px - click_px) - 3 * self._threatening, np.inf)
+        near = len(distances_px) and distances_px.min() < _PICK_PX * pixel_ratio(self._renderer)
+        self._picked = int(np.argmin(distances_px)) if near else None
+
+    def labels(self) -> list[Label]:
+        if self.sky is None or self._picked is None or not self.others.visible:
+            return []
+        return [Label(self.sky.labels[self._picked], self.points[self._picked], INK)]
+
+    def legend(self) -> list[tuple[str, str]]:
+        entries = [
+            ("· Catalogue (click to name)", FAINT),
+            *[("● Threats", palette.WITHOUT_BURNS)] * bool(self._threatening.any()),
+        ]
+        return entries if self.others.visible else []

@@ -1,0 +1,34 @@
+"""A local stand-in for CelesTrak."""
+
+import json
+import threading
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+from tests.formats.test_reading import RECORDS
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.server.requests.append(self.path)
+        status, body = self.server.answer
+        self.send_response(status)
+        self.send_header("Content-Length", str(len(body.encode()) + self.server.missing_bytes))
+        self.end_headers()
+        self.wfile.write(body.encode())
+
+    def log_message(self, *words):
+        pass
+
+
+@contextmanager
+def serving(monkeypatch):
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.requests, server.answer, server.missing_bytes = [], (200, json.dumps(RECORDS)), 0
+        monkeypatch.setenv("DEBRISGUI_CELESTRAK_URL", f"http://127.0.0.1:{server.server_port}/gp.php")
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        thread = threading.Thread(target=server.serve_forever, args=(0.01,))
+        thread.start()
+        yield server
+        server.shutdown()
+        thread.join()

@@ -1,0 +1,85 @@
+import numpy as np
+from PySide6.QtCore import QPoint
+from PySide6.QtWidgets import QDialog, QDialogButtonBox
+
+from debrisgui.formats import read_files
+from debrisgui.gui.fetch_dialog import FetchDialog
+from debrisgui.gui.screening import ScreenDialog
+from debrisgui.scene.overlay import FAINT
+from tests.gui.driver import LEFT
+from tests.support import rows
+
+
+def accept(app, kind):
+    (dialog,) = (each for each in app.shell.findChildren(kind) if each.isVisible())
+    box = dialog.findChild(QDialogButtonBox)
+    app.click(next(each for each in box.buttons() if box.buttonRole(each) == QDialogButtonBox.ButtonRole.AcceptRole))
+
+
+def start_screening(app):
+    app.press(app.bench.menus.screen)
+    dialog = next(each for each in app.shell.findChildren(ScreenDialog) if each.isVisible())
+    app.type(dialog.filter, "starlink-3893", enter=False)
+    dialog.add()
+    dialog.search.set_texts(["2023-09-05T00:00Z", "2", "5"])
+    accept(app, ScreenDialog)
+
+
+def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
+    app.drop(reference / "screening" / "catalog.3le")
+    start_screening(app)
+    app.press(app.bench.menus.stop)
+    app.settle()
+    sizes = []
+    app.document.subscribe(lambda: sizes.append(len(app.document.state.found)), "found")
+    start_screening(app)
+    app.settle()
+    tab = app.bench.conjunctions
+    expected = [
+        row
+        for row in rows(reference / "screening" / "expected.csv")
+        if row["primary"] == "52579" and row["tca"] < "2023-09-07"
+    ]
+    assert tab.model.rowCount() == len(expected) and len(set(sizes)) > 1
+
+    viewport = app.bench.viewport
+    viewport.layouts.actions()[2].trigger()
+    app.settle()
+    assert app.count_pixels(FAINT) > 2000
+    earth = viewport.stage.earth
+    seen = np.flatnonzero(
+        earth.in_sight(earth.catalogue.points) & np.isin(app.document.sky.ids, [row["secondary"] for row in expected])
+    )[0]
+    x, y = earth.overlay.to_pixels(earth.catalogue.points[[seen]])[0]
+    app.qtbot.mouseClick(viewport.plotter, LEFT, pos=QPoint(round(x), round(viewport.plotter.height() - 1 - y)))
+    app.settle()
+    assert app.document.sky.labels[seen] in [label.text for label in earth.overlay.labels]
+
+    for button, name in ((tab.save_table, "table.csv"), (tab.save_row, "row.cdm")):
+        pick(tmp_path / name)
+        app.click(button)
+        app.settle()
+    assert len(rows(tmp_path / "table.csv")) == len(expected)
+    assert read_files([tmp_path / "row.cdm"]).conjunctions[0].primary.id == "52579"
+
+    app.set("risk.epsilon", "0.001")
+    app.plan()
+    app.press(app.bench.menus.rescreen)
+    app.settle()
+    added = len(app.document.result.rescreening.outcomes)
+    accept(app, QDialog)
+    app.settle()
+    assert len(app.document.current_result.outcomes) == 1 + added
+    app.click(tab.plan_all)
+    app.settle()
+    assert len(app.document.current_result.outcomes) == len(expected) + added
+
+
+def test_fetching(app, celestrak):
+    assert not celestrak.requests
+    app.press(app.bench.menus.fetch)
+    app.type(app.shell.findChild(FetchDialog).value, "25544", enter=False)
+    accept(app, FetchDialog)
+    app.settle()
+    assert celestrak.requests == ["/gp.php?CATNR=25544&FORMAT=json"]
+    assert "123456789" in app.document.state.library.by_id
