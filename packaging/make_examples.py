@@ -4,6 +4,7 @@ The element sets are published US catalogue values.
 """
 
 from datetime import datetime, timedelta
+from typing import Any
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -94,11 +95,13 @@ def write_cdms() -> list[Conjunction]:
     return messages
 
 
-def crossing(primary: SpaceObject, tca: datetime, number: int, angle_deg: float, miss_rtn_m: Vector3) -> Conjunction:
+def crossing(
+    primary: SpaceObject, tca: datetime, number: int, angle_deg: float, miss_rtn_m: Vector3, faster: float = 1.0
+) -> Conjunction:
     """Invented debris on an orbit turned about the satellite's radial axis."""
     axes = rtn_axes(primary.state)
     velocity_m_s = Rotation.from_rotvec(np.radians(angle_deg) * axes[0]).apply(primary.state[3:]) * (
-        1 + 0.0013 * number
+        faster + 0.0013 * number
     )
     miss_m, along = miss_rtn_m @ axes, unit(velocity_m_s - primary.state[3:])
     state = np.append(primary.state[:3] + miss_m - along * (miss_m @ along), velocity_m_s)
@@ -112,8 +115,8 @@ def crossing(primary: SpaceObject, tca: datetime, number: int, angle_deg: float,
     )
 
 
-def series(passes: list[tuple[float, float, Vector3]]) -> tuple[Conjunction, ...]:
-    """Passes of IRAS, each given by its hours after the first, its crossing angle and its miss."""
+def series(passes: list[tuple[Any, ...]]) -> tuple[Conjunction, ...]:
+    """Passes of IRAS, each given by its hours after the first, and the arguments of `crossing`."""
     real = real_pass("iras-ggse4")
     states = Dynamics().fly(real.primary.state, 0.0, 3600 * np.array([each[0] for each in passes]))
     return tuple(
@@ -152,6 +155,15 @@ def scenarios() -> dict[str, Scenario]:
                 [(8.0 * n, 40.0 + 13 * n, (25 * np.cos(2 * n), 300 * np.sin(5 * n), 0)) for n in range(10)]
             ),
         ).with_settings({"thruster": "electric", "lead": "12h"}),
+        "long-horizon": Scenario(
+            name="A long horizon",
+            description=(
+                "Invented debris on an eccentric orbit, last tracked two days before TCA. Here the propagators differ."
+            ),
+            conjunctions=series([(0.0, 150.0, (300, 0, 0), 1.2)]),
+        ).with_settings(
+            {"covariance": "fix", "fix_sigma_m_s": 0.5, "lead": "2d", "drag": False, "propagator": "unscented"}
+        ),
         "iras-ggse4": Scenario(
             name="IRAS and GGSE-4",
             description="Two dead satellites that narrowly missed on 29 January 2020. Here IRAS is given a thruster.",

@@ -12,7 +12,7 @@ from debrisgui.analysis import finish, plan
 from debrisgui.formats import load_example
 from debrisgui.formats.examples import EXAMPLES
 from debrisgui.orbits.atmosphere import BANDS
-from debrisgui.orbits.burns import NO_BURNS
+from debrisgui.orbits.burns import NO_BURNS, Burns
 
 ROOT = Path(__file__).resolve().parent.parent
 REFERENCE = Path(os.environ.get("DEBRISGUI_REFERENCE_DATA") or ROOT.parent / "shared" / "data")
@@ -92,3 +92,22 @@ def solve(solver, problem):
             next(solving)
         except StopIteration as stop:
             return stop.value
+
+
+def flown_risk(problem, time_s, size_m_s):
+    return problem.risk(Burns(np.array([time_s]), np.zeros(1), np.array([[0.0, size_m_s, 0.0]])))
+
+
+def contour_error(space, problem, stride):
+    """The worst relative error in Δv of a risk map's ε contour, against the same grid flown cell by cell."""
+    errors, sizes = [], space.sizes_m_s
+    for time_s, mapped in zip(
+        space.times_s[::stride], np.log(space.risks[::stride] / problem.limit + 1e-300), strict=True
+    ):
+        for left in np.flatnonzero(mapped[:-1] * mapped[1:] < 0):
+            flown = np.log([flown_risk(problem, time_s, size) / problem.limit for size in sizes[left : left + 2]])
+            ours, theirs = (
+                sizes[left] + (sizes[1] - sizes[0]) * a / (a - b) for a, b in (mapped[left : left + 2], flown)
+            )
+            errors.append(abs(ours / theirs - 1))
+    return max(errors)

@@ -14,6 +14,7 @@ from debrisgui.analysis.result import Assessment, Result
 from debrisgui.analysis.scenario import Scenario
 from debrisgui.analysis.screening import Screening, screen
 from debrisgui.analysis.settings import Burn
+from debrisgui.analysis.studies import Study, study
 from debrisgui.analysis.verifying import price_of_robustness, verify
 from debrisgui.errors import InputError
 
@@ -27,6 +28,7 @@ __all__ = [
     "Scenario",
     "Screening",
     "Search",
+    "Study",
     "assess",
     "finish",
     "open_executor",
@@ -35,5 +37,6 @@ __all__ = [
     "replan_from",
     "rescreen",
     "screen",
+    "study",
     "verify",
 ]

@@ -13,6 +13,7 @@ from debrisgui.analysis.verdict import judge
 from debrisgui.orbits.burns import NO_BURNS
 from debrisgui.planning.convex.homing import homing_burns
 from debrisgui.planning.mpc import Step, run_mpc
+from debrisgui.planning.problem import Given
 
 _MOST_TIGHTENINGS = 5
 _HOMING_ORBITS = 2.0
@@ -59,7 +60,7 @@ def _fly(run: Run, live: bool) -> Work[Result]:
     last_tca_s = run.placed[-1].threat.tca_s
     count = max(int((run.mission.steps_s[:-1] < last_tca_s - 2e-3).sum()), 1)
     steps: list[Step] = []
-    for step in run_mpc(run.mission, make_solver(scenario)):
+    for step in run_mpc(run.mission, Given(run.world.given) if scenario.maneuver.given else make_solver(scenario)):
         if step is not None:
             steps.append(step)
             recorder.add(step)
@@ -68,7 +69,7 @@ def _fly(run: Run, live: bool) -> Work[Result]:
         yield Progress(len(steps) / (count + 1), message, recorder.replay() if live and step else None)
         if len(steps) >= count and not len(steps[-1].planned):
             break
-    if scenario.maneuver.return_to_orbit and len(steps[-1].flown):
+    if scenario.maneuver.return_to_orbit and not scenario.maneuver.given and len(steps[-1].flown):
         steps[-1] = yield from _with_return(run, steps[-1])
         recorder.amend(steps[-1])
     return judge(run, steps, recorder.replay())
@@ -89,11 +90,11 @@ def plan(scenario: Scenario, live: bool = False, *, advise: bool = True) -> Work
         whole_pass = sum(pc.value for pc in slow if pc)
         if result.status == "infeasible" or whole_pass <= scenario.risk.limit:
             break
-        if attempt == _MOST_TIGHTENINGS:
+        if attempt == _MOST_TIGHTENINGS or scenario.maneuver.given:
             result = result.but(status="infeasible", risk_after=whole_pass)
             break
         aim = 0.7 * min(max(result.risk_after * scenario.risk.limit / whole_pass, 1e-30), aim)
         result = yield from _fly(replace(run, mission=replace(run.mission, epsilon=aim)), live)
-    if result.status == "infeasible" and advise:
+    if result.status == "infeasible" and advise and not scenario.maneuver.given:
         result = result.but(advice=(yield from what_to_change(result)))
     return result

@@ -21,7 +21,7 @@ def replan_from(
     related = [group for group in events(everything) if min(group) < len(scenario.conjunctions)]
     flown = [*scenario.maneuver.flown, *(burn for burn in earlier.burns if burn.role != "flown")]
     flown = [burn.but(role="flown") for burn in flown if seconds_between(burn.start, now) > 0]
-    changes = {"now": now, "flown": tuple(flown), "flown_in_source": flown_in_source}
+    changes = {"given": (), "now": now, "flown": tuple(flown), "flown_in_source": flown_in_source}
     return scenario.with_settings(changes).but(
         conjunctions=tuple(everything[index] for group in related for index in group)
     )

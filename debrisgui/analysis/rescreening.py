@@ -11,7 +11,7 @@ from debrisgui.analysis.result import Outcome, Rescreening, Result, burn_arrays
 from debrisgui.analysis.run import prepare
 from debrisgui.analysis.screening import screen
 from debrisgui.conjunction.approach import conjunction_at, refine
-from debrisgui.conjunction.events import SAME_EVENT_S
+from debrisgui.conjunction.events import SAME_EVENT_S, same_pass
 from debrisgui.conjunction.shifted import Shift
 from debrisgui.errors import InputError
 from debrisgui.orbits.constants import DAY_S
@@ -49,10 +49,7 @@ def rescreen(
         screening = yield from relay(work, lambda event: replace(event, partial=None))
         planned, warnings = [each.before.conjunction for each in result.outcomes], screening.warnings
         for moved in screening.conjunctions:
-            if any(
-                moved.secondary.id == each.secondary.id and abs(seconds_between(moved.tca, each.tca)) < SAME_EVENT_S
-                for each in planned
-            ):
+            if any(same_pass(moved, each) for each in planned):
                 continue
             yield Progress(1.0, f"Assessing {moved.secondary.label}")
             primary, secondary = (

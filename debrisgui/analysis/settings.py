@@ -175,9 +175,12 @@ class ManeuverSettings(Record):
     lead: Duration | None = _field(
         None,
         "Earliest burn",
-        "How long before the first TCA thrust may start, in s, min, h, d or orbits.",
+        (
+            "How long before the first TCA thrust may start, in s, min, h, d or orbits (if empty: 6h, or 1.5 "
+            "orbits if longer)."
+        ),
         "before TCA",
-        blank="6h (or 1.5orbits)",
+        blank="6h",
     )
     cutoff: Duration = _field("0s", "Latest burn", "How long before the last TCA thrust must end.", "before TCA", True)
     style: Literal["finite", "impulse", "continuous"] = _field(
@@ -218,6 +221,9 @@ class ManeuverSettings(Record):
         None, "Not before (UTC)", "No new burn starts before this time.", rare=True, blank="any time"
     )
     flown: tuple[Burn, ...] = _field((), "Burns already flown", "The plan starts from these.", rare=True, in_form=False)
+    given: tuple[Burn, ...] = _field(
+        (), "Your own burns", "These are flown and judged in place of a plan.", rare=True, in_form=False
+    )
     flown_in_source: bool = _field(
         False,
         "Files include flown burns",

@@ -12,15 +12,19 @@ from debrisgui.analysis.gaussian_checks import with_nonlinear_pc
 from debrisgui.analysis.recorder import least_distance
 from debrisgui.analysis.result import Outcome, Replay, Result, burn_arrays
 from debrisgui.analysis.run import Run
+from debrisgui.analysis.safe_set import kappa
+from debrisgui.errors import InputError
 from debrisgui.numeric import norm
 from debrisgui.orbits.burns import NO_BURNS
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.kepler import perigee_radius_m
 from debrisgui.orbits.times import after, format_utc
 from debrisgui.planning.convex.homing import orbit_error_m
-from debrisgui.planning.gates import total_risk
+from debrisgui.planning.gates import Lookout, total_risk
 from debrisgui.planning.mpc import Step
+from debrisgui.uncertainty.unscented import Unscented
 
+_MOST_CURVED_EXCESS = 1.25
 _PC_MARGIN = 1.02  # the nonlinear Pc is itself an estimate
 _REENTRY_ALTITUDE_M = 150e3
 
@@ -51,7 +55,7 @@ def judge(run: Run, steps: Sequence[Step], replay: Replay) -> Result:
         status = "safe" if len(burns) else "no_action"
     closest = [least_distance(replay.flown, each.truth or each.debris) for each in replay.encounters]
     warnings = [text for outcome in outcomes for text in outcome.after.warnings]
-    if missed := sum(not step.feasible for step in steps[:-1]):
+    if not world.scenario.maneuver.given and (missed := sum(not step.feasible for step in steps[:-1])):
         warnings.append(
             f"At {missed} of the {len(steps)} control steps no plan met the limit; the least risky was flown."
         )
@@ -64,7 +68,11 @@ def judge(run: Run, steps: Sequence[Step], replay: Replay) -> Result:
         min_distance_m=min(closest)[0],
         outcomes=outcomes,
         replay=replay,
-        cautions=tuple(dict.fromkeys([*cautions, *_flight_cautions(run, replay, outcomes, closest)])),
+        cautions=tuple(
+            dict.fromkeys(
+                [*cautions, *_curvature_caution(run, last, risk), *_flight_cautions(run, replay, outcomes, closest)]
+            )
+        ),
         warnings=tuple(dict.fromkeys([*_burn_warnings(run, replay), *warnings])),
         assumptions=tuple(_assumptions(run)),
         version=__version__,
@@ -74,6 +82,24 @@ def judge(run: Run, steps: Sequence[Step], replay: Replay) -> Result:
         for each, gates in zip(outcomes, last.gates, strict=True)
     )
     return result.but(cautions=(*nonlinear_caution(result, sum(pcs)), *result.cautions))
+
+
+def _curvature_caution(run: Run, last: Step, risk: float) -> Iterator[str]:
+    """A linear covariance stays put while a long drift turns the pass, and a solver will exploit the gap."""
+    scenario, mission = run.world.scenario, run.mission
+    if scenario.uncertainty.propagator != "linear" or scenario.risk.model == "gaussian" or risk > scenario.risk.limit:
+        return
+    try:
+        curved = total_risk(
+            mission.model, Lookout(mission.lookout.vehicle, Unscented()).gates(last.threats, last.flown + last.planned)
+        )
+    except InputError:
+        curved = 1.0
+    if curved > _MOST_CURVED_EXCESS * scenario.risk.limit:
+        yield (
+            f"The linear propagator misses the orbits' curvature here: with the unscented one the bound is "
+            f"{units.probability(curved)}, above ε. Plan with unscented or monte-carlo."
+        )
 
 
 def nonlinear_caution(result: Result, pc: float) -> list[str]:
@@ -125,6 +151,9 @@ def _burn_warnings(run: Run, replay: Replay) -> Iterator[str]:
 def _flight_cautions(
     run: Run, replay: Replay, outcomes: Sequence[Outcome], closest: Sequence[tuple[float, float]]
 ) -> Iterator[str]:
+    avoiding = burn_arrays(tuple(burn for burn in replay.burns if burn.role == "avoid"), replay.epoch)
+    if broken := run.limits.broken_by(run.world.given if run.world.scenario.maneuver.given else avoiding):
+        yield f"These burns break the spacecraft's limits: {', '.join(broken)}."
     perigee_m, before_m = (
         perigee_radius_m(track.states[-1]) - EARTH_RADIUS_M for track in (replay.flown, replay.coast)
     )
@@ -133,10 +162,18 @@ def _flight_cautions(
         yield f"These burns lower perigee {where}: the satellite would re-enter unless it burns again."
     for encounter, outcome, (distance_m, time_s) in zip(replay.encounters, outcomes, closest, strict=True):
         moment = format_utc(after(replay.epoch, time_s), 0)
+        assert outcome.after.governing
+        geometry = outcome.after.governing.geometry
+        reach_m = (
+            kappa(geometry, replay.risk_model, replay.epsilon) * np.trace(geometry.covariance_rtn_m2) ** 0.5
+            + geometry.radius_m
+        )
         if distance_m < (outcome.after.conjunction.hbr_m or 0.0):
             which = "simulated true" if encounter.truth else "mean"
             yield f"The {which} position of {encounter.label} comes within the hard-body radius at {moment}."
-        elif abs(time_s - encounter.tca_s) > max(encounter.half_pass_s, run.world.period_s / 4):
+        elif (
+            abs(time_s - encounter.tca_s) > max(encounter.half_pass_s, run.world.period_s / 4) and distance_m < reach_m
+        ):
             yield (
                 f"{encounter.label} comes nearer on another pass, {units.length(distance_m)} at {moment}, "
                 "which this plan does not cover."

@@ -78,7 +78,9 @@ def price_of_robustness(result: Result) -> Work[Result]:
     chosen, prices = result.scenario.risk, []
     for number, model in enumerate(RISK_MODELS):
         alike = (model == "gaussian") == (chosen.model == "gaussian")
-        scenario = result.scenario.with_settings({"model": model, "epsilon": chosen.limit if alike else None})
+        scenario = result.scenario.with_settings(
+            {"given": (), "model": model, "epsilon": chosen.limit if alike else None}
+        )
         other = yield from as_part(plan(scenario, advise=False), number, len(RISK_MODELS), f"Planning with {model}")
         sums = {
             name: sum(each.after.governing.by_model[name] for each in other.outcomes if each.after.governing)

@@ -63,7 +63,10 @@ class World:
         self.period_s = period_s(anchor.primary.state)
         maneuver, spacecraft, uncertainty = scenario.maneuver, scenario.spacecraft, scenario.uncertainty
         self.flown = burn_arrays(() if maneuver.flown_in_source else maneuver.flown, self.epoch) + NO_BURNS
-        self.start_s = float(self.flown.start_s.min(initial=self.earliest_burn_s())) if start_s is None else start_s
+        self.given = burn_arrays(maneuver.given, self.epoch) + NO_BURNS
+        self.start_s = (
+            float((self.flown + self.given).start_s.min(initial=self.earliest_burn_s())) if start_s is None else start_s
+        )
         self.check_span(-self.start_s)
         dynamics = self._dynamics(anchor.primary, scenario.forces.satellite_cd_area_over_mass_m2_kg)
         state = dynamics.state_at(anchor.primary.state, self.first_tca_s, self.start_s)

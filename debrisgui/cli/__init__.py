@@ -1,14 +1,15 @@
 """The command line. With no command it opens the window. Heavy imports wait until a command needs them."""
 
+import importlib
 import os
 import sys
 from collections.abc import Sequence
 
 from debrisgui.cli.arguments import COMMANDS, command_parser, window_parser
+from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_INTERRUPTED
 from debrisgui.errors import InputError
 
-EXIT_BAD_INPUT = 2
-EXIT_INTERRUPTED = 130
+_MODULES = {"assess": "assessing", "screen": "assessing", "plan": "planning", "study": "planning", "fetch": "fetching"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -20,9 +21,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             return serve(words[1])
         if words and words[0] in COMMANDS:
             options = command_parser(words[0]).parse_intermixed_args(words[1:])
-            from debrisgui.cli import commands
-
-            return commands.run(words[0], options)
+            module = importlib.import_module(f"debrisgui.cli.{_MODULES[words[0]]}")
+            return int(getattr(module, f"run_{words[0]}")(options))
         options = window_parser().parse_args(words)
         from debrisgui.gui.launch import launch
 

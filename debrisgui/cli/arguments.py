@@ -9,6 +9,7 @@ COMMANDS = {
     "assess": "the risk of each conjunction",
     "plan": "the avoidance run",
     "screen": "every approach to a satellite or a fleet in a catalogue",
+    "study": "the paper's sweeps of epsilon or noise, or its comparison of the propagators",
     "fetch": "element sets from CelesTrak",
 }
 _EXIT_STATUS = "exit status: 0 done, 2 bad input, 3 no safe plan"
@@ -46,6 +47,13 @@ def command_parser(command: str) -> ArgumentParser:
             "--save", metavar="FILE", type=Path, help="copy the OMM file here (default: print its path)"
         )
         return parser
+    if command == "study":
+        parser.add_argument("kind", choices=("epsilon", "noise", "propagators"))
+        parser.add_argument("--values", default="", help="the values of epsilon or Q, separated by commas")
+        parser.add_argument("--seeds", type=int, default=10, metavar="N", help="runs for each point (default: 10)")
+        parser.add_argument(
+            "--save", metavar="FILE", type=Path, help="keep finished runs in this project file, and resume from it"
+        )
     _add_inputs(parser)
 
     add = parser.add_argument_group("objects").add_argument
@@ -92,6 +100,20 @@ def command_parser(command: str) -> ArgumentParser:
     if command in ("assess", "screen"):
         add("--nonlinear", action="store_true", help="also compute pc_nonlinear, which follows curved and slow passes")
     if command == "plan":
+        add(
+            "--burn",
+            metavar="WHEN,R,T,N",
+            action="append",
+            default=[],
+            help="judge your own burn (mm/s) in place of planning; repeatable",
+        )
+        add("--trade-space", action="store_true", help="add the trade space to --out and --save")
+        add(
+            "--movie",
+            choices=("mp4", "gif", "none"),
+            default="mp4",
+            help="the playback that --out writes (default: mp4)",
+        )
         add("--verify", action="store_true", help="fly the plan against five debris distributions")
         add("--compare", action="store_true", help="also plan with each risk model, and list the costs")
         add("--rescreen", action="store_true", help="check the maneuvered flight against every element set loaded")

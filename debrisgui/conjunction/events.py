@@ -9,6 +9,11 @@ from debrisgui.conjunction.model import Conjunction
 SAME_EVENT_S = 900.0
 
 
+def same_pass(first: Conjunction, second: Conjunction) -> bool:
+    same_objects = (first.primary.id, first.secondary.id) == (second.primary.id, second.secondary.id)
+    return same_objects and abs((first.tca - second.tca).total_seconds()) < SAME_EVENT_S
+
+
 def events(conjunctions: Sequence[Conjunction]) -> list[list[int]]:
     """The indices of each event's conjunctions, oldest message first."""
     by_pair = defaultdict(list)

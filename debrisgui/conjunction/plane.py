@@ -82,7 +82,7 @@ def time_to_closest_s(relative: Array) -> Array:
 @kernel
 def own_closest_approach(first: Array, second: Array, reach_s: float) -> tuple[Array, Array]:
     """Fly each pair of equinoctial element rows to its closest approach: the delays, and first minus second."""
-    delays_s, misses_m = np.zeros(len(first)), np.empty((len(first), 3))
+    delays_s, relative = np.zeros(len(first)), np.empty((len(first), 6))
     a, b = np.empty(6), np.empty(6)
     for row in range(len(first)):
         for _ in range(30):
@@ -90,10 +90,10 @@ def own_closest_approach(first: Array, second: Array, reach_s: float) -> tuple[A
             state_after(second[row], delays_s[row], b)
             closing, speed2 = 0.0, 0.0
             for axis in range(3):
-                misses_m[row, axis] = a[axis] - b[axis]
+                relative[row, axis], relative[row, 3 + axis] = a[axis] - b[axis], a[3 + axis] - b[3 + axis]
                 closing += (a[axis] - b[axis]) * (a[3 + axis] - b[3 + axis])
                 speed2 += (a[3 + axis] - b[3 + axis]) ** 2
             if not closing * closing > 1e-10 * speed2:
                 break
             delays_s[row] = min(max(delays_s[row] - closing / speed2, -reach_s), reach_s)
-    return delays_s, misses_m
+    return delays_s, relative

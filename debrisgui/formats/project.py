@@ -10,6 +10,8 @@ from pydantic import ValidationError
 from debrisgui.analysis.library import Library
 from debrisgui.analysis.result import Result
 from debrisgui.analysis.scenario import Scenario
+from debrisgui.analysis.studies import Study
+from debrisgui.analysis.trade_space import TradeSpace
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import write_atomic
@@ -30,6 +32,19 @@ class Project(Record):
     conjunctions: tuple[Conjunction, ...] = ()
     element_sets: tuple[ElementSet, ...] = ()
     result: Result | None = None
+    studies: tuple[Study, ...] = ()
+    trade_space: TradeSpace | None = None
+
+    def current(self) -> "Project":
+        """Without the results that an edit of the scenario has outdated. Trying one's own burn outdates only a plan."""
+        bare = self.scenario.with_settings({"given": ()})
+        return self.but(
+            result=self.result if self.result and self.result.scenario == self.scenario else None,
+            studies=tuple(each for each in self.studies if each.scenario.with_settings({"given": ()}) == bare),
+            trade_space=self.trade_space
+            if self.trade_space and self.trade_space.scenario.with_settings({"given": ()}) == bare
+            else None,
+        )
 
     def library(self) -> Library:
         """Its source data, which includes whatever the scenario itself carries."""

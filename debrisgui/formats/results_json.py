@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from debrisgui.analysis.result import Assessment, Outcome, Result, Risks, Verification
+from debrisgui.analysis.studies import Study
 from debrisgui.orbits.times import format_utc
 
 _BOUNDS = ("ellipsoid", "moment", "unimodal")
@@ -125,3 +126,13 @@ def plan_json(result: Result) -> Json:
 
 def json_text(document: Json, one_line: bool = False) -> str:
     return json.dumps(document, indent=None if one_line else 2, allow_nan=False) + "\n"
+
+
+def study_json(study: Study) -> Json:
+    return {
+        "source": study.scenario.source,
+        "study": study.kind,
+        "values": study.values,
+        "seeds": study.seeds,
+        "runs": [run.model_dump(exclude={"first_sightings"}) for run in study.runs],
+    }

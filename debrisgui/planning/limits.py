@@ -86,6 +86,23 @@ class Limits:
         dv = dv * np.minimum(1.0, budget_m_s / np.maximum(norm(dv).sum(axis=-1), 1e-200))[..., None, None]
         return np.asarray(dv * (norm(dv) >= self.min_burn_m_s + 1e-6)[..., None])
 
+    def broken_by(self, burns: Burns) -> list[str]:
+        """The limits that a burn list does not keep, in words."""
+        inside = np.zeros(len(burns), dtype=bool)
+        for low_s, high_s in self.windows_s():
+            inside |= (burns.start_s >= low_s - 2e-3) & (burns.end_s <= high_s + 2e-3)
+        broken = {
+            "the allowed burn times": not inside.all(),
+            "the thrust": (
+                norm(self.within_thrust(burns, burns.dv_rtn_m_s) - burns.dv_rtn_m_s * self.axes) > 5e-6
+            ).any(),
+            "along-track only": (burns.dv_rtn_m_s * (1 - self.axes)).any(),
+            "the least burn": (burns.sizes_m_s < self.min_burn_m_s).any(),
+            "the most burns": self.max_burns is not None and len(burns) > self.max_burns,
+            "the Δv budget": burns.total_m_s > self.max_total_m_s,
+        }
+        return [name for name, is_broken in broken.items() if is_broken]
+
     def remaining(self, flown: Burns, from_s: float, until_s: float) -> "Limits":
         """What is left between two times once some burns have been flown."""
         busy_s = (flown.end_s + 1e-3 * (flown.duration_s == 0)).max(initial=-math.inf)

@@ -59,3 +59,15 @@ class Tuning(NamedTuple):
     elite_fraction: float
     discount: float
     rng: np.random.Generator
+
+
+@dataclass(frozen=True)
+class Given:
+    """A solver that only hands over the user's own burns."""
+
+    burns: Burns
+    exact: bool = True
+
+    def solve(self, problem: Problem, warm: Burns) -> Solving:
+        yield
+        return self.burns[~np.isin(self.burns.start_s, problem.flown.start_s)]

@@ -35,6 +35,17 @@ def point(label: str, x: float, y: float, colour: str, style: str) -> Series:
 
 
 @dataclass(frozen=True, eq=False)
+class HeatMap:
+    """Positive values `z` (y × x) on a logarithmic colour scale, with a contour at `level`."""
+
+    x: Array
+    y: Array
+    z: Array
+    label: str
+    level: float
+
+
+@dataclass(frozen=True, eq=False)
 class Panel:
     """`clock` is (origin, unit) in seconds where x is playback time, so that a cursor can follow it."""
 
@@ -45,6 +56,7 @@ class Panel:
     log_y: bool = False
     y_range: tuple[float, float] | None = None
     clock: tuple[float, float] | None = None
+    heat: HeatMap | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,10 +69,21 @@ class Chart:
     panels: tuple[Panel, ...]
 
     def rows(self) -> Iterator[tuple[object, ...]]:
-        yield "series", "x_quantity", "x", "y_quantity", "y", "y_deviation"
+        yield "series", "x_quantity", "x", "y_quantity", "y", "y_deviation", "value"
         for panel in self.panels:
+            if heat := panel.heat:
+                for (row, column), value in np.ndenumerate(heat.z):
+                    yield (
+                        heat.label,
+                        panel.x_label,
+                        float(heat.x[column]),
+                        panel.y_label,
+                        float(heat.y[row]),
+                        "",
+                        float(value),
+                    )
             for series in panel.series:
                 spread = np.full(len(series.x), np.nan) if series.spread is None else series.spread
                 for values in zip(series.x, series.y, spread, strict=True):
                     x, y, deviation = ("" if np.isnan(value) else float(value) for value in values)
-                    yield series.label, panel.x_label, x, panel.y_label, y, deviation
+                    yield series.label, panel.x_label, x, panel.y_label, y, deviation, ""

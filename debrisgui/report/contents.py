@@ -11,8 +11,11 @@ from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report, 
 from debrisgui.report.chart import Chart
 from debrisgui.report.plane_chart import replay_plane_chart
 from debrisgui.report.run_charts import distance_chart, risk_chart, thrust_chart
+from debrisgui.report.study_charts import TITLES, study_chart, study_table
 from debrisgui.report.summary import Table
+from debrisgui.report.trade_charts import trade_charts
 
+_FIRST_PAGE_ROWS, _FIRST_PAGE_NOTES = 8, 4
 NO_PICTURES = "No 3D picture could be rendered, because no display or OpenGL was available."
 
 
@@ -55,25 +58,63 @@ def _settings(scenario: Scenario) -> Table:
     )
 
 
-def _blocks(result: Result, snapshots: Sequence[Snapshot]) -> Iterator[Block]:
-    charts = result_charts(result)
+def project_charts(project: Project) -> list[Chart]:
+    trade = trade_charts(project.trade_space) if project.trade_space else []
+    return [
+        *(result_charts(project.result) if project.result else ()),
+        *trade,
+        *(study_chart(each) for each in project.studies if each.runs),
+    ]
+
+
+def _first_page(result: Result) -> Iterator[Block]:
+    """It stands alone, so long lists are cut short here and given in full further on."""
+    notes, riskiest = result.advice + result.cautions, _riskiest(result)
     yield summary.verdict(result)
-    if result.advice or result.cautions:
-        yield Bullets(result.advice + result.cautions)
+    yield Bullets(
+        notes[:_FIRST_PAGE_NOTES] + ("More cautions are on the last page.",) * (len(notes) > _FIRST_PAGE_NOTES)
+    )
     yield Heading("Burns")
     if result.burns:
-        yield summary.burn_table(result.burns)
-    yield Paragraph(summary.totals(result))
+        yield summary.burn_table(result.burns[:_FIRST_PAGE_ROWS])
+    yield Paragraph(
+        summary.totals(result)
+        + f" All {len(result.burns)} burns are listed further on." * (len(result.burns) > _FIRST_PAGE_ROWS)
+    )
     yield Heading("Risk before and after")
-    for outcome in result.outcomes:
-        yield summary.comparison(outcome)
-    yield charts[0]
+    if len(result.outcomes) > 1:
+        yield summary.encounter_table(result.outcomes, result.scenario.risk.model)
+    else:
+        yield summary.comparison(result.outcomes[0])
+    yield replay_plane_chart(result.replay, riskiest)
+    assumed = any("assumed covariance" in text for text in result.warnings + result.assumptions)
+    yield Paragraph(
+        " ".join(
+            [
+                *result.assumptions[:2],
+                *["This result rests on an assumed covariance."] * assumed,
+                *(text for text in result.assumptions if "flight decisions" in text),
+            ]
+        )
+    )
+
+
+def _riskiest(result: Result) -> int:
+    risks = [summary.risk_of(each.after, result.scenario.risk.model) or 0.0 for each in result.outcomes]
+    return risks.index(max(risks))
+
+
+def _blocks(project: Project, result: Result, snapshots: Sequence[Snapshot]) -> Iterator[Block]:
+    yield from _first_page(result)
     yield Heading("3D views", new_page=True)
     yield from snapshots
     if not snapshots:
         yield Paragraph(NO_PICTURES)
+    if len(result.burns) > _FIRST_PAGE_ROWS:
+        yield Heading("All burns")
+        yield summary.burn_table(result.burns)
     yield Heading("Plots")
-    yield from charts[1:]
+    yield from (chart for index, chart in enumerate(result_charts(result)) if index != _riskiest(result))
     yield Heading("Verification")
     if result.verification:
         yield summary.trial_table(result)
@@ -87,13 +128,18 @@ def _blocks(result: Result, snapshots: Sequence[Snapshot]) -> Iterator[Block]:
         yield Heading("Re-screening")
         yield Paragraph(summary.rescreening_sentence(result.rescreening))
         yield from [summary.rescreening_table(result)] * bool(result.rescreening.outcomes)
+    if project.trade_space:
+        yield Heading("Trade space")
+        yield from trade_charts(project.trade_space)
+    for study in (each for each in project.studies if each.runs):
+        yield from (Heading(f"Study: {TITLES[study.kind]}"), study_chart(study), study_table(study))
     yield Heading("Inputs")
     if result.scenario.description:
         yield Paragraph(result.scenario.description)
     yield _inputs(result)
     yield _settings(result.scenario)
     yield Heading("Assumptions and warnings")
-    yield Bullets(result.cautions + result.warnings + result.assumptions)
+    yield Bullets(result.advice + result.cautions + result.warnings + result.assumptions)
 
 
 def compose(project: Project, snapshots: Sequence[Snapshot] = ()) -> Report:
@@ -102,7 +148,8 @@ def compose(project: Project, snapshots: Sequence[Snapshot] = ()) -> Report:
     first = result.outcomes[0].before.conjunction
     return Report(
         f"Collision avoidance: {first.primary.label}",
-        f"{first.secondary.label}, TCA {format_utc(first.tca)} · debrisgui {result.version} · "
+        f"{first.secondary.label}{f' and {len(result.outcomes) - 1} more' * (len(result.outcomes) > 1)}, TCA "
+        f"{format_utc(first.tca)} · debrisgui {result.version} · "
         f"seed {result.scenario.controller.seed}",
-        tuple(_blocks(result, snapshots)),
+        tuple(_blocks(project, result, snapshots)),
     )

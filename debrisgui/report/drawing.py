@@ -9,11 +9,13 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from matplotlib.transforms import Transform
 
-from debrisgui.report.chart import Chart, Panel, Series
+from debrisgui import palette
+from debrisgui.report.chart import Chart, HeatMap, Panel, Series
 from debrisgui.report.lettering import drawable
 
 _LOCK = threading.Lock()  # matplotlib's settings and font cache are shared between threads
@@ -63,14 +65,36 @@ def _draw_series(axes: Axes, series: Series) -> object:
         return axes.axvline(series.x[0], color=series.colour, ls=series.style, lw=1.1)
     if series.spread is not None:
         return axes.errorbar(series.x, series.y, series.spread, fmt=series.style, color=series.colour, capsize=3, ms=4)
-    return axes.plot(series.x, series.y, series.style, color=series.colour, lw=1.5, ms=6, mew=1.6)[0]
+    return axes.plot(
+        series.x,
+        series.y,
+        series.style,
+        color=series.colour,
+        lw=1.5,
+        ms=6 if len(series.x) < 2 else 3.5,
+        mew=1.6,
+        clip_on=len(series.x) > 1,
+    )[0]
 
 
 def _tick(value: float, position: object) -> str:
     return f"{value:g}" if 1e-3 <= abs(value) < 1e6 else f"{value:.0e}".replace("e-0", "e-").replace("e+0", "e")
 
 
+def _draw_heat(axes: Axes, heat: HeatMap) -> None:
+    z = np.maximum(heat.z, heat.level * 1e-4)
+    norm = LogNorm(min(z.min(), heat.level / 2), max(z.max(), heat.level * 2))
+    mesh = axes.pcolormesh(heat.x, heat.y, z, norm=norm, cmap="YlOrBr", shading="gouraud", rasterized=True)
+    if z.min() < heat.level < z.max():
+        axes.contour(heat.x, heat.y, np.log(z), [np.log(heat.level)], colors=palette.WITH_BURNS, linestyles="solid")
+    bar = axes.inset_axes((1.02, 0, 0.025, 1))
+    axes.figure.colorbar(mesh, bar, label=heat.label, format=FuncFormatter(_tick)).minorticks_off()
+    axes.grid(False)
+
+
 def _draw_panel(axes: Axes, panel: Panel, legend: dict[str, Any]) -> None:
+    if panel.heat:
+        _draw_heat(axes, panel.heat)
     for series in panel.series:
         legend.setdefault(series.label, _draw_series(axes, series))
     axes.set(xlabel=drawable(panel.x_label), ylabel=drawable(panel.y_label))

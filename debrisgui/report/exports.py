@@ -12,15 +12,17 @@ from debrisgui.conjunction.events import events
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import file_stem, replacing
 from debrisgui.formats.ccsds_writing import cdm_text
+from debrisgui.formats.orbit_messages import oem_text, opm_text, standing_of
 from debrisgui.formats.project import SUFFIX, Project, project_text
 from debrisgui.formats.results_json import assessments_json, conjunction_json, json_text, plan_json
 from debrisgui.formats.table_csv import csv_text
 from debrisgui.report.assessment_charts import assessed_plane_chart, dilution_chart, evolution_chart
 from debrisgui.report.blocks import Snapshot
 from debrisgui.report.chart import Chart
-from debrisgui.report.contents import compose, result_charts
+from debrisgui.report.contents import compose, project_charts
 from debrisgui.report.drawing import chart_bytes
 from debrisgui.report.html import html_text
+from debrisgui.report.pdf import pdf_bytes
 from debrisgui.report.summary import flags
 
 _FIGURES = ("tca", "miss_m", "speed_m_s", "hbr_m", "pc_2d")
@@ -36,15 +38,29 @@ def chart_exports(charts: Sequence[Chart]) -> Exports:
     return exports
 
 
-def plan_exports(project: Project, stills: Sequence[tuple[str, str, bytes]] = ()) -> Exports:
+def plan_exports(
+    project: Project, stills: Sequence[tuple[str, str, bytes]] = (), movie: tuple[str, bytes] = ("", b"")
+) -> Exports:
+    """`stills` are the 3D pictures, each as its file stem, caption and PNG; `movie` is its kind and content."""
     result, snapshots = project.result, [Snapshot(*still) for still in stills]
     assert result is not None
+    several = len(result.outcomes) > 1
     return {
+        "report.pdf": lambda: pdf_bytes(compose(project, snapshots)),
         "report.html": lambda: html_text(compose(project, snapshots)),
         "result.json": lambda: json_text(plan_json(result)),
+        "ephemeris.oem": partial(oem_text, result),
+        "burns.opm": partial(opm_text, result),
+        **{
+            f"after{f'-{number}' * several}.cdm": partial(
+                cdm_text, outcome.after, ["After the planned burns.", *standing_of(result)]
+            )
+            for number, outcome in enumerate(result.outcomes, 1)
+        },
         f"project{SUFFIX}": lambda: project_text(project),
         **{f"{snapshot.key}.png": partial(bytes, snapshot.png) for snapshot in snapshots},
-        **chart_exports(result_charts(result)),
+        **({f"playback.{movie[0]}": lambda: movie[1]} if movie[1] else {}),
+        **chart_exports(project_charts(project)),
     }
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from debrisgui import palette
 from debrisgui.analysis.result import Replay, burn_arrays
+from debrisgui.conjunction.plane import time_to_closest_s
 from debrisgui.numeric import Array, norm
 from debrisgui.report.chart import Chart, Panel, Series, level, mark
 from debrisgui.risk import RISK_MODELS
@@ -59,10 +60,16 @@ def distance_chart(replay: Replay, index: int = 0) -> Chart:
     debris = encounter.truth or encounter.debris
     speed_m_s = max(float(norm(np.array(sighting.planned.velocity_rtn_m_s))), 1e-6)
     reach_s = 4 * (float(norm(np.array(sighting.planned.miss_rtn_m))) + 5 * sighting.planned.radius_m) / speed_m_s
-    reach_s = encounter.half_pass_s or reach_s + abs(sighting.planned.time_s - encounter.tca_s)
+    # The true debris may pass well before or after the mean one.
+    passes_s = [
+        encounter.tca_s + time_to_closest_s(track.at(encounter.tca_s) - debris.at(encounter.tca_s))
+        for track in (replay.coast, replay.flown)
+        if not encounter.half_pass_s
+    ]
+    reach_s = encounter.half_pass_s or reach_s + 1.2 * float(np.abs(np.array(passes_s) - encounter.tca_s).max())
     near_s = np.clip(encounter.tca_s + reach_s * np.linspace(-1, 1, 601), replay.start_s, replay.end_s)
-    near_s = np.union1d(near_s, [sighting.planned.time_s, sighting.unmaneuvered.time_s])
-    whole_s = np.union1d(np.linspace(replay.start_s, replay.end_s, 800), near_s)
+    near_s = np.union1d(near_s, [*passes_s, sighting.planned.time_s, sighting.unmaneuvered.time_s])
+    whole_s = np.union1d(np.linspace(replay.start_s, replay.end_s, 1600), near_s)
 
     def curves(times_s: Array, x: Array) -> list[Series]:
         flights = [("Without burns", replay.coast, palette.WITHOUT_BURNS, "--")]

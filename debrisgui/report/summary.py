@@ -38,12 +38,15 @@ def verdict(result: Result) -> Verdict:
         units.probability(result.risk_after),
         f"ε = {risk.limit:g}",
     )
+    own = bool(result.scenario.maneuver.given)
+    if result.status == "infeasible" and own:
+        return Verdict("infeasible", "NOT SAFE", f"With your burn the {figure} is {after}, above {limit}.")
     if result.status == "infeasible":
         return Verdict("infeasible", "INFEASIBLE", f"No plan meets {limit}. The best {figure} reached is {after}.")
     if result.status == "safe":
         headline, sentence = (
             "SAFE",
-            f"{units.count(len(result.burns), 'burn')}, Δv {units.speed(result.delta_v_m_s)}",
+            f"{'Your ' * own}{units.count(len(result.burns), 'burn')}, Δv {units.speed(result.delta_v_m_s)}",
         )
         sentence += f": the {figure} goes from {before} to {after}, within {limit}."
     else:
@@ -79,6 +82,20 @@ def comparison(outcome: Outcome) -> Table:
     if outcome.after.nonlinear:
         rows.append(("Nonlinear Pc", "", units.probability(outcome.after.nonlinear.value)))
     return Table(("", "Before", "After"), rows)
+
+
+def encounter_table(outcomes: Sequence[Outcome], model: str) -> Table:
+    """Before and after for each of several conjunctions, in the figure that the plan is held to."""
+    rows = [
+        (
+            outcome.before.conjunction.secondary.label,
+            format_utc(outcome.before.conjunction.tca, 0),
+            *(units.length(each.conjunction.miss_m) for each in (outcome.before, outcome.after)),
+            *(units.probability(risk_of(each, model)) for each in (outcome.before, outcome.after)),
+        )
+        for outcome in outcomes
+    ]
+    return Table(("Debris", "TCA (UTC)", "Miss before", "Miss after", "Risk before", "Risk after"), rows)
 
 
 def burn_table(burns: Sequence[Burn]) -> Table:
@@ -144,17 +161,7 @@ def rescreening_sentence(found: Rescreening) -> str:
 
 def rescreening_table(result: Result) -> Table:
     assert result.rescreening
-    model = result.scenario.risk.model
-    rows = [
-        (
-            outcome.after.conjunction.secondary.label,
-            format_utc(outcome.after.conjunction.tca, 0),
-            *(units.length(each.conjunction.miss_m) for each in (outcome.before, outcome.after)),
-            *(units.probability(risk_of(each, model)) for each in (outcome.before, outcome.after)),
-        )
-        for outcome in result.rescreening.outcomes
-    ]
-    return Table(("Debris", "TCA (UTC)", "Miss before", "Miss after", "Risk before", "Risk after"), rows)
+    return encounter_table(result.rescreening.outcomes, result.scenario.risk.model)
 
 
 def totals(result: Result) -> str:

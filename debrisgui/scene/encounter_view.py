@@ -8,12 +8,14 @@ from debrisgui import palette
 from debrisgui.analysis import units
 from debrisgui.analysis.result import Geometry, Replay, Sighting
 from debrisgui.analysis.safe_set import circle, kappa
+from debrisgui.analysis.studies import Study
 from debrisgui.numeric import Array, apply, norm, unit
 from debrisgui.orbits.frames import rtn_axes, triad
 from debrisgui.orbits.track import Track
 from debrisgui.risk import RISK_MODELS
 from debrisgui.scene.camera import Pose, aspect
 from debrisgui.scene.clock import countdown, pass_time_s, shown_burns, thrust_rtn
+from debrisgui.scene.comparison_layer import ComparisonLayer
 from debrisgui.scene.overlay import INK, Label, Overlay
 from debrisgui.scene.props import Arrow, Dots, Lines, Prop, sphere
 from debrisgui.scene.stretch import Stretch, safe_surface_m, spread_m
@@ -46,6 +48,8 @@ class EncounterView:
         self._hits = Dots(renderer, palette.WITHOUT_BURNS, "samples", 13)
         self.clouds_rtn_m: Array | None = None
         self.props = [prop for prop in vars(self).values() if isinstance(prop, Prop)]
+        self.comparison = ComparisonLayer(renderer)
+        self.props += self.comparison.props
         self._replay: Replay | None = None
         self._drawn: Sighting | None = None
         self._labels: list[Label] = []
@@ -66,6 +70,19 @@ class EncounterView:
         self._stretch = Stretch(replay.steps[0].sightings[index].planned, replay.risk_model, replay.epsilon)
         self.overlay.metres_per_unit = self._stretch.metres_per_unit
         self.overlay.axes = list(zip("RTN", self._stretch.matrix.T, strict=True))
+
+    def compare(self, study: Study | None) -> None:
+        """Show a study of the propagators in place of the run, or go back to the run."""
+        self.comparison.study, self._drawn = study if study and study.runs else None, None
+        for prop in self.props:
+            prop.show(False)
+
+    def _draw_comparison(self, replay: Replay) -> None:
+        overlay = self.overlay
+        overlay.labels, overlay.legend = self.comparison.draw(
+            self._index, self._stretch.matrix, lambda each: self._course(replay, each)[0]
+        )
+        overlay.title, overlay.notes = "The three propagators at TCA", [self._stretch.words]
 
     def _relative(self, replay: Replay, track: Track, times_s: Array) -> Array:
         """A slow pass's path, in the turning RTN axes."""
@@ -139,6 +156,9 @@ class EncounterView:
         replay = self._replay
         if replay is None:
             return
+        if self.comparison.study:
+            self._draw_comparison(replay)
+            return
         number = max(int(np.searchsorted([step.time_s for step in replay.steps], time_s)) - 1, 0)
         step, encounter = replay.steps[number], replay.encounters[self._index]
         sighting, matrix = step.sightings[self._index], self._stretch.matrix
@@ -202,6 +222,9 @@ class EncounterView:
         if preset == "velocity" and not first.planned.planar:
             up = np.array([1.0, 0.01, 0.02])
         courses = [self._course(replay, each)[0] for s in (first, last) for each in (s.unmaneuvered, s.planned)]
+        if self.comparison.study:
+            sightings = (each for run in self.comparison.study.runs for each in run.first_sightings[self._index :][:1])
+            courses += [self._course(replay, each.planned)[0] for each in sightings]
         axes = triad(back, up)
         seen = np.vstack([surface, self._directions[::7] @ shape.T, *courses]) @ axes.T
         low, high = seen.min(axis=0), seen.max(axis=0)

@@ -108,6 +108,16 @@ class Stage:
                 self._held.add(view)
                 self._moves.pop(view, None)
 
+    def nudge(self, round_deg: float, up_deg: float, zoom: float) -> None:
+        """Turn and zoom the encounter's camera, or the Earth's if that is shown alone."""
+        renderer = (self.earth if self.layout == "earth" else self.encounter).renderer
+        self.hold_camera(renderer)
+        camera = renderer.GetActiveCamera()
+        camera.Azimuth(round_deg)
+        camera.Elevation(up_deg)
+        camera.OrthogonalizeViewUp()
+        (camera.Zoom if camera.GetParallelProjection() else camera.Dolly)(zoom)
+
     def frame(self, glide: bool = False) -> None:
         """Put each free camera on its preset, at once or through later calls of `advance`."""
         for view in set(self.views) - self._held:

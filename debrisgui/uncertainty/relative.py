@@ -47,5 +47,5 @@ def _straightened(satellite: Array, debris: Array) -> Array:
     """Where each point would have to be now to reach its true miss on a straight line, like the first."""
     axes = shared_axes(satellite[0], debris[0])
     first, second = (to_elements(dense(rotate_state(axes, states))) for states in (satellite, debris))
-    delays_s, misses_m = own_closest_approach(first, second, period_s(satellite[0]) / 4)
-    return np.asarray(misses_m @ axes - delays_s[:, None] * (satellite[0, 3:] - debris[0, 3:]))
+    delays_s, relative = own_closest_approach(first, second, period_s(satellite[0]) / 4)
+    return np.asarray(relative[:, :3] @ axes - delays_s[:, None] * (satellite[0, 3:] - debris[0, 3:]))

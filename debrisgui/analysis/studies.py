@@ -1,0 +1,119 @@
+"""The paper's experiments, on any scenario: many seeded runs with each propagator."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from itertools import product
+from typing import Literal, get_args
+
+from debrisgui.analysis.executors import as_finished
+from debrisgui.analysis.planning import plan
+from debrisgui.analysis.progress import Progress, Work, finish
+from debrisgui.analysis.result import Sighting
+from debrisgui.analysis.run import prepare
+from debrisgui.analysis.scenario import Scenario
+from debrisgui.errors import InputError
+from debrisgui.record import Record
+from debrisgui.uncertainty import PROPAGATORS
+
+Kind = Literal["epsilon", "noise", "propagators"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+DENSITY_PER_Q = 1e4  # the paper's Q, in km²/s² and km²/s⁴, held over steps of 0.01 s
+_MOST_RUNS = 100_000
+
+
+class StudyRun(Record):
+    """`first_sightings`, kept by the `propagators` study, show each encounter at the first control step."""
+
+    value: float
+    propagator: str
+    seed: int
+    status: str
+    min_distance_m: float
+    delta_v_m_s: float
+    first_sightings: tuple[Sighting, ...] = ()
+
+
+class Study(Record):
+    kind: Kind
+    scenario: Scenario
+    values: tuple[float, ...]
+    seeds: int
+    runs: tuple[StudyRun, ...] = ()
+
+    def cases(self) -> list[tuple[int, float, str]]:
+        """Seed by seed, so that the plots take shape early."""
+        first = self.scenario.controller.seed
+        return list(product(range(first, first + self.seeds), self.values, PROPAGATORS))
+
+    @property
+    def complete(self) -> bool:
+        return len(self.runs) == len(self.cases())
+
+
+def default_values(scenario: Scenario, kind: Kind) -> tuple[float, ...]:
+    if kind == "epsilon":
+        return (1e-4, 1e-5, 1e-6) if scenario.risk.model == "gaussian" else (0.05, 0.01, 0.001)
+    if kind == "propagators":
+        return (scenario.risk.limit,)
+    # With no noise of its own, a scenario gets one that spreads the debris by a kilometre or so in hours.
+    q = scenario.uncertainty.noise_velocity_m2_s3 / DENSITY_PER_Q or 5e-12
+    return tuple(float(f"{q * share:.6g}") for share in (0.1, 0.2, 1.0))
+
+
+def _scenario_for(study: Study, seed: int, value: float, propagator: str) -> Scenario:
+    changes: dict[str, object] = {"seed": seed, "propagator": propagator}
+    if study.kind == "noise":
+        changes["noise_velocity_m2_s3"] = value * DENSITY_PER_Q
+        changes["noise_position_m2_s"] = value * DENSITY_PER_Q * bool(study.scenario.uncertainty.noise_position_m2_s)
+    else:
+        changes["epsilon"] = value
+    return study.scenario.with_settings(changes)
+
+
+def _run(task: tuple[Study, int, float, str]) -> StudyRun:
+    study, seed, value, propagator = task
+    result = finish(plan(_scenario_for(*task), advise=False))
+    return StudyRun(
+        value=value,
+        propagator=propagator,
+        seed=seed,
+        status=result.status,
+        min_distance_m=result.min_distance_m,
+        delta_v_m_s=result.delta_v_m_s,
+        first_sightings=result.replay.steps[0].sightings if study.kind == "propagators" else (),
+    )
+
+
+def study(
+    scenario: Scenario,
+    kind: Kind,
+    values: Sequence[float] = (),
+    seeds: int = 10,
+    executor: Executor | None = None,
+    earlier: Study | None = None,
+) -> Work[Study]:
+    """Sweep ε or Q. Each event's `partial` is the study so far; pass one as `earlier` to resume from it."""
+    scenario = scenario.with_settings({"given": ()})
+    values = tuple(dict.fromkeys(values if values and kind != "propagators" else default_values(scenario, kind)))
+    if not 1 <= seeds <= _MOST_RUNS / (len(values) * len(PROPAGATORS)):
+        raise InputError(f"A study needs at least 1 seed and at most {_MOST_RUNS:,} runs, not {seeds} seeds.")
+    blank = Study(kind=kind, scenario=scenario, values=(), seeds=1 if kind == "propagators" else seeds).but(
+        values=values
+    )
+    cases = blank.cases()
+    for value in values:
+        prepare(_scenario_for(blank, cases[-1][0], value, "linear"))  # a bad value should fail before any run
+    kept = earlier.runs if earlier and (earlier.kind, earlier.scenario) == (kind, scenario) else ()
+    done = {(run.seed, run.value, run.propagator): run for run in kept}
+
+    def so_far() -> Study:
+        return blank.but(runs=tuple(done[case] for case in cases if case in done))
+
+    missing = [case for case in cases if case not in done]
+    left = len(missing)
+    yield Progress(1 - left / len(cases), "Starting the study", so_far())
+    for answer in as_finished(_run, [(blank, *case) for case in missing], executor):
+        if answer:
+            done[missing[answer[0]]], left = answer[1], left - 1
+        yield Progress(1 - left / len(cases), f"Run {len(cases) - left} of {len(cases)}", so_far() if answer else None)
+    return so_far()

@@ -1,0 +1,53 @@
+"""Numbers and burns as a user types them."""
+
+import math
+from datetime import datetime
+
+from debrisgui.analysis.scenario import Scenario
+from debrisgui.analysis.settings import Burn
+from debrisgui.errors import InputError
+from debrisgui.orbits.kepler import period_s
+from debrisgui.orbits.times import after, duration_s, parse_utc
+from debrisgui.record import Vector3
+
+_MOST_DV_MM_S = 2e6
+
+
+def numbers(text: str) -> list[float]:
+    try:
+        values = [float(part) for part in text.replace("−", "-").replace(",", " ").split()]
+    except ValueError:
+        values = [math.nan]
+    if not all(map(math.isfinite, values)):
+        raise InputError(f"{text!r} is not a list of numbers separated by commas.")
+    return values
+
+
+def flyable_burn(scenario: Scenario, start: datetime, dv_rtn_m_s: Vector3) -> Burn:
+    """A burn as it would be printed, as long as the thruster needs."""
+    spacecraft, (r, t, n) = scenario.spacecraft, (round(value, 6) for value in dv_rtn_m_s)
+    finite = scenario.maneuver.style != "impulse" and spacecraft.thrust_n > 0
+    length_s = (
+        round((math.hypot(r, t, n) + 2e-6) * spacecraft.mass_kg / spacecraft.thrust_n + 1e-3, 3) if finite else 0.0
+    )
+    return Burn(
+        start=start.replace(microsecond=start.microsecond // 1000 * 1000),
+        duration_s=min(length_s, 1e7),
+        dv_rtn_m_s=(r, t, n),
+    )
+
+
+def typed_burn(scenario: Scenario, when: str, dv_rtn_mm_s: str) -> Burn:
+    """`when` is a UTC time or a duration before the first TCA."""
+    first, values = min(scenario.conjunctions, key=lambda each: each.tca), numbers(dv_rtn_mm_s)
+    if len(values) != 3 or not 0 < math.hypot(*values) <= _MOST_DV_MM_S:
+        raise InputError(
+            f"A burn needs three numbers, R, T and N in mm/s, not all zero and under 2 km/s; {dv_rtn_mm_s!r} "
+            "is not that."
+        )
+    start = (
+        parse_utc(when)
+        if when.strip()[:4].isdigit() and "-" in when
+        else after(first.tca, -min(duration_s(when, period_s(first.primary.state)), 1e8))
+    )
+    return flyable_burn(scenario, start, (values[0] / 1e3, values[1] / 1e3, values[2] / 1e3))

@@ -1,0 +1,24 @@
+"""The fetch command."""
+
+from argparse import Namespace
+
+from debrisgui.cli import terminal
+from debrisgui.cli.status import EXIT_DONE
+from debrisgui.cli.terminal import say
+from debrisgui.errors import InputError
+from debrisgui.formats.atomic import write_atomic
+from debrisgui.formats.celestrak import QUERIES, UnreachableError, fetch
+from debrisgui.formats.text import read_bytes
+
+
+def run_fetch(options: Namespace) -> int:
+    kind = next(kind for kind in QUERIES if getattr(options, kind) is not None)
+    try:
+        fetched = fetch(kind, getattr(options, kind), options.use_cache)
+    except UnreachableError as error:
+        raise InputError(f"{error} Add --use-cache to use it.") from None
+    say(fetched.note + terminal.notes_text("Warnings", fetched.library.warnings), to_error=True)
+    if options.save:
+        write_atomic(options.save, read_bytes(fetched.path))
+    say(str(options.save or fetched.path))
+    return EXIT_DONE

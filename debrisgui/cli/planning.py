@@ -1,0 +1,127 @@
+"""The commands that run the controller: plan and study."""
+
+from argparse import Namespace
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from debrisgui.analysis.executors import open_executor
+from debrisgui.analysis.planning import plan
+from debrisgui.analysis.progress import Progress, relay
+from debrisgui.analysis.rescreening import rescreen
+from debrisgui.analysis.studies import study
+from debrisgui.analysis.trade_space import trade_space
+from debrisgui.analysis.typed import numbers, typed_burn
+from debrisgui.analysis.verifying import price_of_robustness, verify
+from debrisgui.cli import terminal
+from debrisgui.cli.inputs import build_scenario, load_library, replanned_scenario, search_of
+from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_DONE, EXIT_NO_SAFE_PLAN
+from debrisgui.cli.terminal import say, with_progress
+from debrisgui.errors import InputError
+from debrisgui.formats.atomic import file_stem
+from debrisgui.formats.project import Project, save_project
+from debrisgui.formats.reading import as_project, expand
+from debrisgui.formats.results_json import json_text, plan_json, study_json
+from debrisgui.report.study_charts import study_table
+
+
+def _export(
+    project: Project, folder: Path, movie_kind: str, extra: dict[str, Callable[[], str | bytes]] | None = None
+) -> None:
+    from debrisgui.report.exports import plan_exports, write_folder
+    from debrisgui.scene.studio import render_movie, render_stills
+
+    assert project.result
+    stills = with_progress(render_stills(project.result.replay, project.studies))
+    if not stills:
+        say("No 3D picture could be rendered here; the report says so.", to_error=True)
+    movie = with_progress(render_movie(project.result.replay, movie_kind)) if stills and movie_kind != "none" else b""
+    written = with_progress(write_folder(folder, plan_exports(project, stills, (movie_kind, movie)) | (extra or {})))
+    say(f"Wrote {len(written)} files to {folder}", to_error=True)
+
+
+def run_study(options: Namespace) -> int:
+    library = load_library(options, options.files)
+    scenario = build_scenario(library, options, to_plan=True)
+    saved = [options.save, *options.files[:1]]
+    project = next(filter(None, (as_project(Path(path)) for path in saved if path)), Project(scenario=scenario)).but(
+        scenario=scenario
+    )
+    others = tuple(each for each in project.studies if each.kind != options.kind)
+    earlier = next((each for each in project.studies if each.kind == options.kind), None)
+
+    def keep(event: Progress) -> Progress:
+        if options.save and event.partial:
+            save_project(project.but(studies=(*others, event.partial)), options.save)
+        return event
+
+    with open_executor(options.scheduler, options.workers) as executor:
+        done = with_progress(
+            relay(study(scenario, options.kind, numbers(options.values), options.seeds, executor, earlier), keep)
+        )
+    document = study_json(done) | {"warnings": library.warnings}
+    if options.json:
+        print(json_text(document), end="")
+    else:
+        say(terminal.table_text(study_table(done)) + terminal.notes_text("Warnings", library.warnings))
+    if options.out:
+        result = with_progress(plan(scenario)).with_load_warnings(library.warnings)
+        _export(
+            project.but(studies=(*others, done), result=result).current(),
+            options.out,
+            "none",
+            {"study.json": lambda: json_text(document)},
+        )
+    return EXIT_DONE
+
+
+def _plan_one(options: Namespace, files: Sequence[str | Path], out: Path | None) -> int:
+    if options.replan:
+        library, scenario = replanned_scenario(files, options)
+    else:
+        library = load_library(options, files)
+        scenario = build_scenario(library, options, to_plan=True)
+    if options.burn:
+        scenario = scenario.with_settings(
+            {"given": tuple(typed_burn(scenario, *text.partition(",")[::2]) for text in options.burn)}
+        )
+    result = with_progress(plan(scenario)).with_load_warnings(library.warnings)
+    if options.rescreen:
+        with open_executor(options.scheduler, options.workers) as executor:
+            result = with_progress(rescreen(result, library, search_of(options), executor))
+    if options.verify:
+        result = with_progress(verify(result))
+    if options.compare:
+        result = with_progress(price_of_robustness(result))
+    if options.json:
+        print(json_text(plan_json(result), one_line=options.each), end="", flush=True)
+    else:
+        say(f"{scenario.source}: " * options.each + terminal.plan_text(result) + "\n" * options.each)
+    earlier = as_project(Path(files[0])) if files and (out or options.save) else None
+    project = (earlier or Project(scenario=scenario)).but(scenario=scenario, result=result).current()
+    if options.trade_space:
+        project = project.but(trade_space=with_progress(trade_space(scenario)))
+    if options.save:
+        save_project(project, options.save)
+    if out:
+        _export(project, out, options.movie)
+    return EXIT_NO_SAFE_PLAN if result.status == "infeasible" else EXIT_DONE
+
+
+def run_plan(options: Namespace) -> int:
+    if not (options.each and options.files):
+        return _plan_one(options, options.files, options.out)
+    if options.save:
+        raise InputError("--save holds one scenario; with --each, use --out.")
+    statuses = set()
+    for number, path in enumerate(expand(options.files), 1):
+        try:
+            statuses.add(_plan_one(options, [path], options.out and options.out / f"{number}-{file_stem(path.stem)}"))
+        except InputError as error:
+            statuses.add(EXIT_BAD_INPUT)
+            say(f"debrisgui: {error}", to_error=True)
+            if options.json:
+                print(
+                    json_text({"source": str(path), "status": "error", "warnings": [str(error)]}, True),
+                    end="",
+                )
+    return EXIT_BAD_INPUT if EXIT_BAD_INPUT in statuses else max(statuses)

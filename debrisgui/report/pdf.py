@@ -1,0 +1,121 @@
+"""The report as a PDF."""
+
+import io
+from functools import cache
+from typing import Any
+from xml.sax.saxutils import escape
+
+from reportlab import platypus
+from reportlab.lib import colors
+from reportlab.lib.pagesizes import A4
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.lib.utils import ImageReader
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
+
+from debrisgui import palette
+from debrisgui.bundled import font_file
+from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report
+from debrisgui.report.chart import Chart
+from debrisgui.report.drawing import chart_bytes
+from debrisgui.report.lettering import drawable
+from debrisgui.report.summary import Table, Verdict
+
+_MARGIN_PT = 46
+_WIDTH_PT, _HEIGHT_PT = A4[0] - 2 * _MARGIN_PT - 12, A4[1] - 2 * _MARGIN_PT - 12
+_PLAIN, _BOLD = "DejaVuSans", "DejaVuSans-Bold"
+_GREY = "#555c66"
+_CELL_PT = 7.8
+_LONGEST_TEXT = 1500  # a table row cannot break across pages
+
+
+@cache
+def _register_fonts() -> None:
+    for name in (_PLAIN, _BOLD):
+        pdfmetrics.registerFont(TTFont(name, str(font_file(name))))
+
+
+def _text(words: str, size: float = 9, font: str = _PLAIN, colour: str = "#1c2026", **style: Any) -> platypus.Paragraph:
+    look = ParagraphStyle(
+        "text", fontName=font, fontSize=size, leading=1.3 * size, textColor=colors.HexColor(colour), **style
+    )
+    return platypus.Paragraph(
+        escape(drawable(words if len(words) < _LONGEST_TEXT else words[:_LONGEST_TEXT] + "…")), look
+    )
+
+
+def _table(table: Table) -> platypus.Table:
+    rows = [table.header, *table.rows]
+    needs = [
+        min(max(pdfmetrics.stringWidth(drawable(cell), _BOLD, _CELL_PT) for cell in column), 200) + 8
+        for column in zip(*rows, strict=True)
+    ]
+    cells = [[_text(cell, _CELL_PT, _PLAIN if number else _BOLD) for cell in row] for number, row in enumerate(rows)]
+    style: list[Any] = [
+        ("BACKGROUND", (0, 0), (-1, 0), colors.HexColor("#eceef2")),
+        ("LINEBELOW", (0, 0), (-1, -1), 0.4, colors.HexColor("#c9ced6")),
+        ("VALIGN", (0, 0), (-1, -1), "TOP"),
+        *(
+            (f"{side}PADDING", (0, 0), (-1, -1), size)
+            for side, size in (("TOP", 2), ("BOTTOM", 2), ("LEFT", 3), ("RIGHT", 3))
+        ),
+    ]
+    return platypus.Table(
+        cells, [_WIDTH_PT * need / sum(needs) for need in needs], style=style, repeatRows=1, spaceAfter=7
+    )
+
+
+def _figure(png: bytes, caption: str) -> list[platypus.Flowable]:
+    width, height = ImageReader(io.BytesIO(png)).getSize()
+    image = platypus.Image(io.BytesIO(png), _WIDTH_PT, _WIDTH_PT * height / width)
+    image.keepWithNext = True
+    return [image, _text(caption, 8, colour=_GREY, spaceBefore=2, spaceAfter=10)]
+
+
+def _flowables(block: Block) -> list[platypus.Flowable]:
+    if isinstance(block, Verdict):
+        lines = [_text(block.headline, 15, _BOLD, "#ffffff"), _text(block.sentence, 10, colour="#ffffff")]
+        style: list[Any] = [
+            ("BACKGROUND", (0, 0), (0, 0), colors.HexColor(palette.VERDICTS[block.tone])),
+            ("BOTTOMPADDING", (0, 0), (0, 0), 7),
+        ]
+        return [platypus.Table([[lines]], [_WIDTH_PT], style=style, spaceAfter=6)]
+    if isinstance(block, Heading):
+        return [_text(block.text, 12, _BOLD, spaceBefore=8, spaceAfter=4, keepWithNext=True)]
+    if isinstance(block, Paragraph):
+        return [_text(block.text, spaceAfter=5)]
+    if isinstance(block, Bullets):
+        return [_text(f"• {item}", 8.5, leftIndent=8, firstLineIndent=-8, spaceAfter=3) for item in block.items]
+    if isinstance(block, Table):
+        return [_table(block)]
+    if isinstance(block, Chart):
+        return _figure(chart_bytes(block, "png", (7.0, 2.9)), block.caption)
+    return _figure(block.png, block.caption)
+
+
+def pdf_bytes(report: Report) -> bytes:
+    """Whatever comes before the first page break is fitted to page one."""
+    _register_fonts()
+    breaks = [index for index, block in enumerate(report.blocks) if isinstance(block, Heading) and block.new_page]
+    split = breaks[0] if breaks else len(report.blocks)
+    first: list[platypus.Flowable] = [
+        _text(report.title, 15, _BOLD),
+        _text(report.subtitle, 8.5, colour=_GREY, spaceAfter=8),
+    ]
+    first += [each for block in report.blocks[:split] for each in _flowables(block)]
+    story = (
+        [platypus.KeepInFrame(_WIDTH_PT, _HEIGHT_PT, first, mode="shrink"), platypus.PageBreak()] if breaks else first
+    )
+    story += [each for block in report.blocks[split:] for each in _flowables(block)]
+
+    def footer(canvas: Any, document: Any) -> None:
+        canvas.setFont(_PLAIN, 7.5)
+        canvas.drawString(_MARGIN_PT + 6, _MARGIN_PT / 2, drawable(report.title)[:100])
+        canvas.drawRightString(A4[0] - _MARGIN_PT - 6, _MARGIN_PT / 2, f"Page {document.page}")
+
+    out = io.BytesIO()
+    margins: dict[str, Any] = {f"{side}Margin": _MARGIN_PT for side in ("left", "right", "top", "bottom")}
+    platypus.SimpleDocTemplate(out, pagesize=A4, title=report.title, author="debrisgui", **margins).build(
+        story, footer, footer
+    )
+    return out.getvalue()

@@ -1,0 +1,109 @@
+"""The plots and tables of a study."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from debrisgui import palette
+from debrisgui.analysis import units
+from debrisgui.analysis.safe_set import circle
+from debrisgui.analysis.studies import Study, StudyRun
+from debrisgui.report.chart import Chart, Panel, Series, point
+from debrisgui.report.run_charts import dv_unit
+from debrisgui.report.summary import Table
+from debrisgui.uncertainty import PROPAGATORS
+
+TITLES = {"epsilon": "Sweep of ε", "noise": "Sweep of the process noise Q", "propagators": "The three propagators"}
+_MARKS = ("o", "s", "^")
+_LINES = ("-", "--", ":")
+
+
+def _groups(study: Study) -> Iterator[tuple[float, str, list[StudyRun]]]:
+    for value in study.values:
+        for name in PROPAGATORS:
+            if runs := [run for run in study.runs if (run.value, run.propagator) == (value, name)]:
+                yield value, name, runs
+
+
+def _mean_and_deviation(runs: list[StudyRun], quantity: str) -> tuple[float, float]:
+    values = [getattr(run, quantity) for run in runs]
+    return float(np.mean(values)), float(np.std(values, ddof=min(len(values) - 1, 1)))
+
+
+def study_table(study: Study) -> Table:
+    rows = []
+    for value, name, runs in _groups(study):
+        distance, dv = (_mean_and_deviation(runs, quantity) for quantity in ("min_distance_m", "delta_v_m_s"))
+        safe = f"{sum(run.status != 'infeasible' for run in runs)} of {len(runs)}"
+        rows.append(
+            (f"{value:g}", name, " ± ".join(map(units.length, distance)), " ± ".join(map(units.speed, dv)), safe)
+        )
+    return Table(("Q" if study.kind == "noise" else "ε", "Propagator", "Least distance", "Δv", "Safe"), list(rows))
+
+
+def _sweep_chart(study: Study) -> Chart:
+    unit_m_s, unit_name = dv_unit(max((run.delta_v_m_s for run in study.runs), default=1.0))
+    x_label = "ε (probability)" if study.kind == "epsilon" else "Q (km²/s⁴ over 0.01 s)"
+
+    def panel(quantity: str, y_label: str, scale: float) -> Panel:
+        series = []
+        for index, name in enumerate(PROPAGATORS):
+            points = sorted(
+                (value, *_mean_and_deviation(runs, quantity)) for value, own, runs in _groups(study) if own == name
+            )
+            if points:
+                x, y, spread = np.array(points).T
+                series.append(
+                    Series(
+                        name, x, y / scale, palette.SERIES[index], _MARKS[index] + _LINES[index], spread=spread / scale
+                    )
+                )
+        return Panel(x_label, y_label, tuple(series), log_x=min(study.values) > 0 and bool(series))
+
+    return Chart(
+        f"study-{study.kind}",
+        TITLES[study.kind],
+        (
+            f"Mean and standard deviation over {study.seeds} seeds; {len(study.runs)} of {len(study.cases())} "
+            "runs are done."
+        ),
+        (panel("min_distance_m", "Least distance (km)", 1e3), panel("delta_v_m_s", f"Δv ({unit_name})", unit_m_s)),
+    )
+
+
+def _propagators_chart(study: Study) -> Chart:
+    series: list[Series] = []
+    for run in study.runs:
+        index, sighting, first = (
+            list(PROPAGATORS).index(run.propagator),
+            run.first_sightings[0],
+            study.runs[0].first_sightings[0],
+        )
+        plane = first.planned.form().axes[0, [1, 0]]
+        mean_m = plane @ (np.array(first.unmaneuvered.miss_rtn_m) - sighting.unmaneuvered.miss_rtn_m)
+        lower = np.linalg.cholesky(plane @ np.array(sighting.planned.covariance_rtn_m2) @ plane.T + 1e-9 * np.eye(2))
+        ring_km, satellite_km = (
+            (mean_m + 3 * circle()[:, :2] @ lower.T) / 1e3,
+            (mean_m + plane @ sighting.planned.miss_rtn_m) / 1e3,
+        )
+        series.append(
+            Series(f"{run.propagator}, 3σ", ring_km[:, 0], ring_km[:, 1], palette.SERIES[index], _LINES[index])
+        )
+        series.append(
+            point(
+                f"Satellite, {run.propagator}", satellite_km[0], satellite_km[1], palette.SERIES[index], _MARKS[index]
+            )
+        )
+    return Chart(
+        "study-propagators",
+        TITLES["propagators"],
+        (
+            "Each propagator's covariance on the encounter plane at the first control step, and where its plan "
+            "puts the satellite."
+        ),
+        (Panel("Wide axis (km)", "Thin axis (km)", tuple(series)),),
+    )
+
+
+def study_chart(study: Study) -> Chart:
+    return _propagators_chart(study) if study.kind == "propagators" else _sweep_chart(study)

@@ -1,0 +1,69 @@
+"""The plots of a trade space."""
+
+import numpy as np
+
+from debrisgui import palette
+from debrisgui.analysis.trade_space import Curve, TradeSpace
+from debrisgui.report.chart import Chart, HeatMap, Panel, Series, point
+from debrisgui.report.run_charts import dv_unit, time_unit
+
+_STYLES = ("o-", "s--", "^-.", "d:")
+
+
+def map_units(space: TradeSpace) -> tuple[tuple[float, str], tuple[float, str]]:
+    return time_unit(float(np.ptp(space.times_s))), dv_unit(float(space.sizes_m_s.max()))
+
+
+def risk_map_chart(space: TradeSpace) -> Chart:
+    (unit_s, time_name), (unit_m_s, dv_name) = map_units(space)
+    risk = space.scenario.risk
+    label = "Gaussian Pc" if risk.model == "gaussian" else f"{risk.model} bound"
+    heat = HeatMap(space.times_s / unit_s, space.sizes_m_s / unit_m_s, space.risks.T, label, risk.limit)
+    series = [Series(f"ε = {risk.limit:g}", np.zeros(0), np.zeros(0), palette.WITH_BURNS)]
+    if space.optimum:
+        series.append(point("Cheapest", space.optimum[0] / unit_s, space.optimum[1] / unit_m_s, palette.THRUST, "D"))
+    return Chart(
+        "trade-map",
+        "Risk over burn time and Δv",
+        "The risk after one exact along-track impulse. Darker is riskier; burns beyond the blue contour are safe.",
+        (Panel(f"Burn time from TCA ({time_name})", f"Along-track Δv ({dv_name})", tuple(series), heat=heat),),
+    )
+
+
+def _dv_panel(x_label: str, curves: dict[str, Curve], x_unit: float, log_x: bool) -> Panel:
+    totals = {name: np.array(curve.delta_v_m_s, dtype=float) for name, curve in curves.items()}
+    known = np.concatenate([each[np.isfinite(each)] for each in totals.values()])
+    unit_m_s, name = dv_unit(float(np.median(known)) if len(known) else 1.0)
+    series = tuple(
+        Series(label, np.array(curves[label].x) / x_unit, values / unit_m_s, palette.SERIES[index], _STYLES[index])
+        for index, (label, values) in enumerate(totals.items())
+    )
+    return Panel(
+        x_label,
+        f"Δv ({name})",
+        series,
+        log_x and bool(len(known)),
+        log_y=bool(len(known) and 0 < 8 * known.min() < known.max()),
+    )
+
+
+def trade_charts(space: TradeSpace) -> list[Chart]:
+    charts = [risk_map_chart(space)]
+    gaps = "A gap means that no plan is safe there."
+    if space.by_lead_s:
+        unit_s, name = time_unit(max(space.by_lead_s.x))
+        panel = _dv_panel(f"Earliest burn, from TCA ({name})", {"Cheapest plan": space.by_lead_s}, -unit_s, log_x=False)
+        charts.append(
+            Chart(
+                "trade-lead",
+                "What waiting costs",
+                f"The least Δv if thrust cannot start before each time. {gaps}",
+                (panel,),
+            )
+        )
+    if space.by_epsilon:
+        panel = _dv_panel("ε (probability)", space.by_epsilon, 1.0, log_x=True)
+        charts.append(
+            Chart("trade-epsilon", "What ε costs", f"The least Δv for each risk model and limit. {gaps}", (panel,))
+        )
+    return charts

@@ -1,0 +1,49 @@
+"""The three propagators' covariances and planned satellite positions, overlaid in the encounter view."""
+
+from collections.abc import Callable
+
+import numpy as np
+from vtkmodules.vtkRenderingCore import vtkRenderer
+
+from debrisgui import palette
+from debrisgui.analysis.result import Geometry
+from debrisgui.analysis.safe_set import circle
+from debrisgui.analysis.studies import Study
+from debrisgui.numeric import Array
+from debrisgui.scene.overlay import Label
+from debrisgui.scene.props import Dots, Lines
+from debrisgui.scene.stretch import spread_m
+from debrisgui.uncertainty import PROPAGATORS
+
+_SIGMAS = 3
+_ACROSS = np.linspace(-0.8, 0.8, 5)
+# Each propagator's hoops go round a different axis, so that ellipsoids which coincide can still be told apart.
+_HOOPS = circle(49) * np.sqrt(1 - _ACROSS**2)[:, None, None] + _ACROSS[:, None, None] * [0, 0, 1]
+
+
+class ComparisonLayer:
+    def __init__(self, renderer: vtkRenderer) -> None:
+        self.study: Study | None = None
+        colours = dict(zip(PROPAGATORS, palette.SERIES, strict=False))
+        self._actors = {
+            name: (Lines(renderer, colour, "covariance", 2.0), Dots(renderer, colour, "paths", 12), colour)
+            for name, colour in colours.items()
+        }
+        self.props = [prop for hoops, dot, _ in self._actors.values() for prop in (hoops, dot)]
+
+    def draw(
+        self, index: int, matrix: Array, place: Callable[[Geometry], Array]
+    ) -> tuple[list[Label], list[tuple[str, str]]]:
+        """Returns its labels and its legend."""
+        for prop in self.props:
+            prop.show(False)
+        labels, legend = [], []
+        runs = [run for run in self.study.runs if index < len(run.first_sightings)] if self.study else []
+        for number, run in enumerate(runs):
+            (hoops, dot, colour), sighting = self._actors[run.propagator], run.first_sightings[index]
+            mean = place(runs[0].first_sightings[index].unmaneuvered) - place(sighting.unmaneuvered)
+            hoops.set(mean + _SIGMAS * np.roll(_HOOPS, number, axis=2) @ (matrix @ spread_m(sighting.planned)).T)
+            dot.set(mean + place(sighting.planned))
+            labels.append(Label(f"Satellite, {run.propagator}", mean + place(sighting.planned), colour))
+            legend.append((f"━ {run.propagator}, {_SIGMAS}σ", colour))
+        return labels, legend

@@ -1,0 +1,105 @@
+import numpy as np
+import pytest
+
+from debrisgui.analysis import finish, open_executor, plan, study
+from debrisgui.analysis.run import prepare
+from debrisgui.analysis.trade_space import trade_space
+from debrisgui.formats import load_project
+from tests.support import contour_error, example, planned
+
+QUICK = example("paper", solver="convex", step_s=0.5)
+
+
+def test_a_study_is_the_same_here_in_a_pool_on_dask_and_when_resumed():
+    distributed = pytest.importorskip("distributed")
+    here = finish(study(QUICK, "noise", (0.005, 0.05), 2))
+    assert here.complete and len(here.runs) == 12
+    assert all(low.delta_v_m_s < high.delta_v_m_s for low, high in zip(here.runs[:3], here.runs[3:6], strict=True))
+    stopped = next(
+        event.partial
+        for event in study(QUICK, "noise", (0.005, 0.05), 2)
+        if event.partial and len(event.partial.runs) == 7
+    )
+    events = []
+    with open_executor(workers=2) as pool:
+        assert finish(study(QUICK, "noise", (0.005, 0.05), 2, pool, stopped), events.append) == here
+    assert len(events[0].partial.runs) == 7
+    options = {
+        "n_workers": 1,
+        "threads_per_worker": 2,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "silence_logs": 50,
+    }
+    with distributed.LocalCluster(**options) as cluster, open_executor(cluster.scheduler_address) as executor:
+        assert finish(study(QUICK, "noise", (0.005, 0.05), 2, executor)) == here
+
+
+def test_the_command_keeps_its_runs_and_resumes(cli, tmp_path):
+    words = (
+        "study",
+        "epsilon",
+        "--example",
+        "cdm",
+        "--values",
+        "0.05,0.01",
+        "--workers",
+        1,
+        "--json",
+        "--save",
+        tmp_path / "p",
+    )
+    first = cli(*words, "--seeds", 1)[1]
+    assert len(load_project(tmp_path / "p").studies[0].runs) == 6
+    assert cli(*words, "--seeds", 2)[1]["runs"][:6] == first["runs"]
+    assert cli(*words[:4], "--values", "2")[0] == 2
+
+
+def test_the_propagators_agree_over_ten_seconds_and_differ_over_two_days():
+    def thin_sigmas(scenario):
+        return np.array(
+            [
+                run.first_sightings[0].unmaneuvered.form().sigma_m[0, 0]
+                for run in finish(study(scenario, "propagators")).runs
+            ]
+        )
+
+    short, (linear, unscented, monte_carlo) = thin_sigmas(QUICK), thin_sigmas(example("long-horizon"))
+    assert short == pytest.approx(short[0], rel=0.01)
+    assert min(unscented, monte_carlo) > 1.1 * linear
+
+
+def test_a_linear_plan_that_curvature_undoes_carries_a_caution():
+    assert any("misses the orbits' curvature" in text for text in planned("long-horizon", propagator="linear").cautions)
+    assert not planned("iridium-cosmos").cautions
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"), [("iridium-cosmos", {}), ("cdm", {"model": "gaussian"}), ("two-threats", {})]
+)
+def test_the_maps_contour_is_within_a_percent_of_flying_each_burn(name, settings):
+    scenario = example(name, **settings)
+    space = next(event.partial for event in trade_space(scenario) if event.partial)
+    assert space.risks.shape == (100, 100)
+    assert contour_error(space, prepare(scenario).mission.open_loop(), stride=9) < 0.01
+
+
+def test_the_optimum_and_the_curves_agree_with_planning():
+    scenario = example("cdm")
+    space, result = finish(trade_space(scenario)), planned("cdm")
+    assert abs(space.optimum[1]) == pytest.approx(result.delta_v_m_s, rel=0.01)
+    waiting = np.array(space.by_lead_s.delta_v_m_s)
+    assert waiting[0] == pytest.approx(result.delta_v_m_s, rel=1e-3) and (np.diff(waiting) > -1e-3 * waiting[1:]).all()
+    assert space.by_epsilon["moment"].delta_v_m_s[3] == pytest.approx(result.delta_v_m_s, rel=1e-3)
+    for scale, status in ((1.02, "safe"), (0.9, "infeasible")):
+        burn = space.burn_at(space.optimum[0], scale * space.optimum[1])
+        tried = finish(plan(scenario.with_settings({"given": (burn,)})))
+        assert (tried.status, tried.burns[0].dv_rtn_m_s, tried.cautions) == (status, burn.dv_rtn_m_s, ())
+
+
+def test_a_typed_burn_is_judged_and_held_to_the_limits(cli):
+    status, out, _ = cli("plan", "--example", "cdm", "--json", "--burn", "8h,0,-40,0")
+    assert (status, out["burns"][0]["dv_rtn_m_s"]) == (0, [0, -0.04, 0])
+    assert "the allowed burn times" in out["cautions"][0]
+    assert cli("plan", "--example", "cdm", "--burn", "3h,0,1,0")[1].startswith("NOT SAFE")
+    assert cli("plan", "--example", "cdm", "--burn", "3h,1")[0] == 2

@@ -1,0 +1,172 @@
+import csv
+import html
+import io
+import json
+import os
+import subprocess
+import sys
+import warnings
+
+import ccsds_ndm
+import imageio_ffmpeg
+import numpy as np
+import pytest
+from PIL import Image
+from pypdf import PdfReader
+
+from debrisgui.analysis import InputError, Scenario, assess, finish, plan, verify
+from debrisgui.formats import Project, read_text
+from debrisgui.orbits.frames import eme2000_from_teme
+from debrisgui.orbits.times import parse_utc
+from debrisgui.report import summary
+from debrisgui.report.contents import NO_PICTURES
+from debrisgui.report.exports import assessment_exports, plan_exports, write_folder
+from debrisgui.scene.studio import render_movie
+from tests.support import LEO, dop853, example, planned
+
+
+def exports_of(result):
+    return plan_exports(Project(scenario=result.scenario, result=result))
+
+
+def pdf_pages(content):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(content)).pages]
+
+
+def state_of(vector):
+    return 1e3 * np.array([vector.x, vector.y, vector.z, vector.x_dot, vector.y_dot, vector.z_dot])
+
+
+@pytest.mark.parametrize("settings", [{}, {"thruster": "electric", "return_to_orbit": True}, {"style": "impulse"}])
+def test_a_strict_library_reads_our_messages_and_the_opm_gives_the_oem(settings):
+    result = planned("iridium-cosmos", **settings)
+    exports = exports_of(result)
+    oem, opm, cdm = (ccsds_ndm.from_str(exports[name]()) for name in ("ephemeris.oem", "burns.opm", "after.cdm"))
+    assert cdm.body.relative_metadata_data.miss_distance == pytest.approx(
+        result.outcomes[0].after.conjunction.miss_m, abs=1e-3
+    )
+    data, (segment,) = opm.segment.data, oem.segments
+    assert segment.metadata.ref_frame == opm.segment.metadata.ref_frame == "EME2000"
+    assert len(segment.data.covariance_matrix) > 10
+
+    def seconds(text):
+        return (parse_utc(text) - parse_utc(data.state_vector.epoch)).total_seconds()
+
+    burns = [
+        (
+            seconds(each.man_epoch_ignition),
+            each.man_duration,
+            1e3 * np.array([each.man_dv_1, each.man_dv_2, each.man_dv_3]),
+        )
+        for each in data.maneuver_parameters
+    ]
+    craft, last = data.spacecraft_parameters, segment.data.state_vector[-1]
+    flown = dop853(
+        state_of(data.state_vector),
+        0,
+        seconds(last.epoch),
+        burns,
+        cd_area_over_mass=craft.drag_area * craft.drag_coeff / craft.mass,
+    )
+    assert len(burns) == len(result.burns) and np.linalg.norm((flown - state_of(last))[:3]) < 0.1
+
+
+@pytest.mark.parametrize("moment", ["2009-02-10T16:55:59.806", "2023-09-05T00:00:00"])
+def test_teme_to_eme2000_matches_astropy(moment):
+    with warnings.catch_warnings(action="ignore"):
+        from astropy import coordinates, time, units
+        from astropy.utils import iers
+
+        with iers.conf.set_temp("auto_download", False):
+            when = time.Time(moment)
+            teme = coordinates.TEME(coordinates.CartesianRepresentation(LEO[:3] * units.m), obstime=when)
+            expected = teme.transform_to(coordinates.PrecessedGeocentric(obstime=when)).cartesian.xyz.value
+    assert np.linalg.norm(eme2000_from_teme(parse_utc(moment)) @ LEO[:3] - expected) < 1
+
+
+@pytest.mark.parametrize(("name", "settings"), [("cdm", {"pointing_error_deg": 3}), ("two-threats", {}), ("paper", {})])
+def test_assessing_the_exported_cdms_gives_the_plans_risk(name, settings):
+    result = planned(name, **settings)
+    messages = [read_text(make()).conjunctions[0] for key, make in exports_of(result).items() if key.endswith(".cdm")]
+    again = finish(assess(Scenario(conjunctions=tuple(messages))))
+    assert sum(each.plane.by_model[result.scenario.risk.model] for each in again) == pytest.approx(
+        result.risk_after, rel=1e-4
+    )
+
+
+@pytest.mark.parametrize("name", ["<b>A&B</b>", "=1+1", "$x_$", "../x"])
+def test_a_name_from_a_file_stays_text(name, tmp_path):
+    conjunction = example("cdm").conjunctions[-1]
+    renamed = conjunction.but(
+        primary=conjunction.primary.but(name=name), secondary=conjunction.secondary.but(name=name, id=name)
+    )
+    result = finish(plan(Scenario(conjunctions=(renamed,))))
+    exports = exports_of(result)
+    page = exports["report.html"]()
+    assert f"Collision avoidance: {name}" in html.unescape(page) and "<b>" not in page
+    assert f"Collision avoidance: {name}" in pdf_pages(exports["report.pdf"]())[0]
+    assert f"Distance to {name}" in pdf_pages(exports["distance.pdf"]())[0]
+    assert ccsds_ndm.from_str(exports["burns.opm"]()).segment.metadata.object_name == name
+
+    tle = example("iras-ggse4").conjunctions[0]
+    scenario = Scenario(conjunctions=(tle.but(secondary=tle.secondary.but(name=name, id=name)),))
+    tables = {
+        key: make
+        for key, make in assessment_exports(finish(assess(scenario)), (), scenario).items()
+        if key.endswith((".cdm", "s.csv"))
+    }
+    assert {path.parent for path in finish(write_folder(tmp_path / "out", tables))} == {tmp_path / "out"}
+    (row,) = csv.DictReader(io.StringIO(tables["conjunctions.csv"]()))
+    assert row["secondary_name"] == ("'=1+1" if name == "=1+1" else name)
+
+
+def test_a_failed_or_cancelled_export_keeps_the_earlier_files(tmp_path):
+    def full_disk():
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "a").write_text("earlier")
+    with pytest.raises(InputError, match="No space"):
+        finish(write_folder(tmp_path, {"a": lambda: "new", "b": full_disk}))
+    cancelled = write_folder(tmp_path, {"a": lambda: "new", "b": lambda: "new", "c": lambda: "new"})
+    for _ in range(3):
+        next(cancelled)
+    cancelled.close()
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a": "earlier"}
+
+
+def test_page_one_stands_alone_and_agrees_with_the_json():
+    result = finish(verify(planned("two-threats", cost="energy"), 1000))
+    exports = exports_of(result)
+    first, *rest = pdf_pages(exports["report.pdf"]())
+    printed = json.loads(exports["result.json"]())
+    assert summary.verdict(result).sentence in first
+    assert f"{printed['delta_v_m_s'] * 1e3:.1f} mm/s" in first and "DEBRIS 2" in first and "Risk before" in first
+    for burn in printed["burns"]:
+        assert f"{burn['start']} {burn['duration_s']:,.3f} " + " ".join(
+            f"{1e3 * value:,.3f}" for value in burn["dv_rtn_m_s"]
+        ) in " ".join(rest)
+    assert all(words in " ".join(rest) for words in (NO_PICTURES, "Worst case", "Assumptions", "Seed"))
+
+
+@pytest.mark.parametrize("kind", ["mp4", "gif"])
+def test_the_playback_is_a_moving_picture(kind, tmp_path):
+    path = tmp_path / f"movie.{kind}"
+    path.write_bytes(finish(render_movie(planned("cdm").replay, kind)))
+    assert imageio_ffmpeg.count_frames_and_secs(path)[0] >= 100
+    if kind == "gif":
+        with Image.open(path) as image:
+            first = np.array(image.convert("RGB"))
+            image.seek(60)
+            assert (np.array(image.convert("RGB")) != first).mean() > 0.01
+
+
+def test_out_needs_no_display_or_opengl(tmp_path):
+    environment = {key: value for key, value in os.environ.items() if key != "DISPLAY"} | {
+        "VTK_DEFAULT_OPENGL_WINDOW": "vtkXOpenGLRenderWindow"
+    }
+    command = [sys.executable, "-m", "debrisgui", "plan", "--example", "cdm", "--movie", "none", "--out", tmp_path]
+    assert subprocess.run(command, env=environment, capture_output=True).returncode == 0
+    assert {"report.pdf", "burns.opm", "ephemeris.oem", "after.cdm", "risk.svg", "risk.csv"} <= {
+        path.name for path in tmp_path.iterdir()
+    }
+    assert (NO_PICTURES in (tmp_path / "report.html").read_text("utf-8")) != (tmp_path / "3d-encounter.png").exists()
