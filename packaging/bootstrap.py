@@ -4,6 +4,7 @@ python3 packaging/bootstrap.py [run] [ARGS...]   the window, or any debrisgui co
 python3 packaging/bootstrap.py test [ARGS...]    the tests; ARGS go to pytest
 python3 packaging/bootstrap.py lint              ruff, mypy and import-linter
 python3 packaging/bootstrap.py bench [NAME...]   the benchmarks
+python3 packaging/bootstrap.py build             a self-contained application, in dist/
 """
 
 import ctypes.util
@@ -18,8 +19,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-EXTRAS = {"run": "", "test": "test", "lint": "test", "bench": "test,peers"}
-HEADLESS_COMMANDS = {"assess", "plan", "screen", "study", "--help", "--version"}
+EXTRAS = {"run": "", "test": "test", "lint": "test", "bench": "test,peers", "build": "build"}
+HEADLESS_COMMANDS = {"assess", "plan", "screen", "study", "fetch", "--help", "--version"}
 
 # Each shared library that Qt and VTK load, with its package for apt-get and for dnf.
 LIBRARIES = {
@@ -46,10 +47,12 @@ def call(*command: object) -> None:
         sys.exit(f"This failed: {' '.join(map(str, command))}")
 
 
-def missing_packages(window: bool, virtual_display: bool) -> list[tuple[str, str]]:
+def missing_packages(window: bool, task: str) -> list[tuple[str, str]]:
     missing = [names for library, names in LIBRARIES.items() if window and not ctypes.util.find_library(library)]
-    if virtual_display and not shutil.which("Xvfb"):
+    if task in ("test", "bench") and not shutil.which("Xvfb"):
         missing.append(("xvfb", "xorg-x11-server-Xvfb"))
+    if task == "build" and not shutil.which("objdump"):
+        missing.append(("binutils", "binutils"))
     if not PYTHON.exists() and not importlib.util.find_spec("ensurepip"):
         missing.append((f"python3.{sys.version_info.minor}-venv", "python3-pip"))
     return missing
@@ -87,7 +90,7 @@ def install_project(extras: str) -> None:
 def main(words: list[str]) -> int:
     task = words.pop(0) if words and words[0] in EXTRAS else "run"
     window = task != "lint" and not (task == "run" and HEADLESS_COMMANDS & set(words[:1]))
-    if sys.platform == "linux" and (missing := missing_packages(window, task in ("test", "bench"))):
+    if sys.platform == "linux" and (missing := missing_packages(window, task)):
         install_system_packages(missing)
     install_project(EXTRAS[task])
     if task == "run":
@@ -95,6 +98,7 @@ def main(words: list[str]) -> int:
     commands = {
         "test": [[PYTHON, "-m", "pytest", *words]],
         "bench": [[PYTHON, "-m", "tests.benchmarks", *words]],
+        "build": [[PYTHON, ROOT / "packaging" / "build.py"]],
         "lint": [
             [PYTHON, "-m", "ruff", "check", "."],
             [PYTHON, "-m", "ruff", "format", "--check", "."],

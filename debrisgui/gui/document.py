@@ -10,11 +10,13 @@ from debrisgui.analysis.library import Library
 from debrisgui.analysis.result import Assessment, Replay, Result
 from debrisgui.analysis.scenario import Scenario
 from debrisgui.analysis.sky import Sky
+from debrisgui.analysis.studies import Study
+from debrisgui.analysis.trade_space import TradeSpace
 from debrisgui.conjunction.events import superseded
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.formats.project import Project
 
-Topic = Literal["library", "found", "scenario", "assessments", "result", "replay", "sky", "file"]
+Topic = Literal["library", "found", "scenario", "assessments", "result", "replay", "sky", "extras", "file"]
 _MOST_UNDO_STEPS = 200
 
 
@@ -35,6 +37,8 @@ class Document:
         self.preview: Replay | None = None
         self.obstacle = ""  # why the scenario cannot be flown
         self.live: Replay | None = None
+        self.studies: tuple[Study, ...] = ()
+        self.trade_space: TradeSpace | None = None
         self.sky: Sky | None = None
         self.focus = 0  # the encounter on show
         self.path: Path | None = None
@@ -63,6 +67,14 @@ class Document:
         return self.result if self.result and self.result.scenario == self.scenario else None
 
     @property
+    def current_studies(self) -> tuple[Study, ...]:
+        return self.project().current().studies if self.studies else ()
+
+    @property
+    def current_trade_space(self) -> TradeSpace | None:
+        return self.project().current().trade_space if self.trade_space else None
+
+    @property
     def replay(self) -> Replay | None:
         result = self.current_result
         return self.live or (result.replay if result else self.preview)
@@ -73,7 +85,7 @@ class Document:
         return min(self.focus, len(replay.encounters) - 1) if replay else 0
 
     def contents(self) -> tuple[object, ...]:
-        return self.state, self.result
+        return self.state, self.result, self.studies, self.trade_space
 
     @property
     def modified(self) -> bool:
@@ -86,6 +98,8 @@ class Document:
             conjunctions=state.found,
             element_sets=state.library.element_sets,
             result=self.result,
+            studies=self.studies,
+            trade_space=self.trade_space,
         )
 
     def mark_saved(self, path: Path | None, contents: tuple[object, ...]) -> None:
@@ -96,6 +110,7 @@ class Document:
         """Start afresh, from new files or from a project with its results."""
         self.state, self.result = state, project.result if project else None
         self.assessments, self.preview, self.live, self.obstacle, self.focus = (), None, None, "", 0
+        self.studies, self.trade_space = (project.studies, project.trade_space) if project else ((), None)
         self._undo.clear()
         self._redo.clear()
         self.path, self._saved = path, self.contents()
@@ -164,6 +179,14 @@ class Document:
     def set_assessments(self, assessments: tuple[Assessment, ...]) -> None:
         self.assessments = assessments
         self.announce("assessments")
+
+    def set_study(self, study: Study) -> None:
+        self.studies = (*(each for each in self.studies if each.kind != study.kind), study)
+        self.announce("extras", "file")
+
+    def set_trade_space(self, space: TradeSpace) -> None:
+        self.trade_space = space
+        self.announce("extras", "file")
 
     def set_sky(self, sky: Sky | None) -> None:
         self.sky = sky

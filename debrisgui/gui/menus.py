@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMenu, QToolButton
 
 from debrisgui.formats.examples import example_names
 from debrisgui.gui.exporting import FILES
+from debrisgui.gui.help import ABOUT, HelpWindow
 from debrisgui.gui.theme import THEMES, apply_theme
 from debrisgui.gui.viewport import menu_button
 
@@ -110,6 +111,10 @@ class Menus:
             action = group.addAction(_add(themes, name.capitalize(), partial(self._set_theme, name)))
             action.setCheckable(True)
             action.setChecked(name == shell.preferences.value("theme", "system"))
+
+        helping = bar.addMenu("&Help")
+        self.help = _add(helping, "&Help", lambda: HelpWindow(shell).show(), "F1")
+        _add(helping, "&About", lambda: bench.desk.ask(ABOUT, ["Close"]))
 
         self._make_toolbar()
         document.subscribe(self._enable, "scenario", "result", "file")

@@ -2,6 +2,7 @@
 
 from debrisgui.analysis.planning import plan
 from debrisgui.analysis.result import Replay, Result
+from debrisgui.analysis.settings import Burn
 from debrisgui.gui.desk import Desk
 from debrisgui.gui.worker import Worker
 from debrisgui.report import summary
@@ -16,10 +17,12 @@ class Planner:
         self._following.failed.connect(desk.report)
         desk.worker.busy_changed.connect(lambda busy: None if busy else desk.document.set_live(None))
 
-    def plan(self) -> None:
+    def plan(self, *given: Burn) -> None:
+        """Plan, or fly the burns that are given."""
         desk = self._desk
         if not desk.commit_typing() or desk.worker.busy:
             return
+        desk.document.change_settings({"given": given})
         scenario = desk.document.scenario
 
         def show(replay: Replay) -> None:
@@ -33,7 +36,7 @@ class Planner:
         """Plan again as the ε slider moves, if ε is all that has changed since a quick plan."""
         document, result = self._desk.document, self._desk.document.result
         scenario = document.scenario
-        quick = scenario.controller.solver == "convex" and not self._desk.worker.busy
+        quick = scenario.controller.solver == "convex" and not scenario.maneuver.given and not self._desk.worker.busy
         if result and quick and result.scenario.with_settings({"epsilon": scenario.risk.epsilon}) == scenario:
             document.set_live(document.live or result.replay)
             self._following.start(plan(scenario, advise=False), self._followed, interrupt=False)

@@ -14,6 +14,7 @@ from debrisgui.analysis.progress import Work
 from debrisgui.analysis.rescreening import rescreen
 from debrisgui.analysis.result import Result
 from debrisgui.analysis.screening import Screening, screen
+from debrisgui.conjunction.events import same_pass
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
@@ -168,8 +169,10 @@ class Screener:
 
     def _add(self, new: tuple[Conjunction, ...]) -> None:
         document = self._desk.document
+        # A pass that is already in the table keeps its row.
+        new = tuple(next((row for row in document.state.found if same_pass(row, each)), each) for each in new)
         document.edit(
-            found=document.state.found + new,
+            found=tuple(dict.fromkeys(document.state.found + new)),
             scenario=document.scenario.but(conjunctions=document.scenario.conjunctions + new),
         )
         self._plan()

@@ -10,6 +10,7 @@ from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 from pyvistaqt import QtInteractor
 
+from debrisgui.analysis.studies import Study
 from debrisgui.gui import widgets
 from debrisgui.gui.desk import Desk
 from debrisgui.gui.shell import opengl_renderer
@@ -17,6 +18,15 @@ from debrisgui.gui.worker import right_of_way
 from debrisgui.numeric import Array
 from debrisgui.scene.stage import LAYERS, LAYOUTS, PLOTTER_OPTIONS, PRESETS, Stage, is_software
 
+# For the keyboard: degrees round, degrees up, and zoom.
+_NUDGES = (
+    ("Turn left", "Alt+Left", (-15, 0, 1)),
+    ("Turn right", "Alt+Right", (15, 0, 1)),
+    ("Turn up", "Alt+Up", (0, 15, 1)),
+    ("Turn down", "Alt+Down", (0, -15, 1)),
+    ("Zoom in", "Ctrl++", (0, 0, 1.4)),
+    ("Zoom out", "Ctrl+-", (0, 0, 1 / 1.4)),
+)
 _GLIDE_S = 0.6
 _GLIDE_PAUSE_MS = 5
 _BUSY_PAUSE_MS = 25
@@ -56,6 +66,7 @@ class Viewport(QWidget):
                 1.0,
             )
         interactor.AddObserver("LeftButtonPressEvent", lambda *_: self.pick(*interactor.GetEventPosition()), 1.0)
+        interactor.AddObserver("EndInteractionEvent", lambda *_: self._repaint())  # labels hide behind the Earth
         self._refit = QTimer(self, singleShot=True, interval=0)
         self._refit.timeout.connect(self._frame)
         interactor.AddObserver("ConfigureEvent", lambda *_: self._refit.start())
@@ -77,6 +88,9 @@ class Viewport(QWidget):
         self.camera_menu, self.layer_menu = QMenu("&Camera", self), QMenu("&Layers", self)
         for number, (preset, words) in enumerate(PRESETS.items(), 4):
             self.camera_menu.addAction(words, f"Ctrl+{number}", partial(self.look, preset))
+        self.camera_menu.addSeparator()
+        for words, key, nudge in _NUDGES:
+            self.camera_menu.addAction(words, key, partial(self._nudge, *nudge))
         for layer in LAYERS:
             action = QAction(layer.capitalize(), self, checkable=True, checked=True)
             action.toggled.connect(partial(self._set_layer, layer))
@@ -132,11 +146,21 @@ class Viewport(QWidget):
             self.stage.encounter.clouds_rtn_m = clouds_rtn_m
             self._repaint()
 
+    def show_comparison(self, study: Study | None) -> None:
+        if study is not self.stage.encounter.comparison.study:
+            self.stage.encounter.compare(study)
+            self.stage.frame(glide=True)
+            self._start_glide()
+
     def look(self, preset: str) -> None:
         if not self.stage.view_of(preset).renderer.GetDraw():
             self.layouts.actions()[0].trigger()
         self.stage.look(preset, glide=True)
         self._start_glide()
+
+    def _nudge(self, round_deg: float, up_deg: float, zoom: float) -> None:
+        self.stage.nudge(round_deg, up_deg, zoom)
+        self._repaint()
 
     def _set_layout(self, name: str) -> None:
         self.stage.set_layout(name)

@@ -19,6 +19,7 @@ from debrisgui.gui.opening import Opening
 from debrisgui.gui.planner import Planner
 from debrisgui.gui.playback_bar import PlaybackBar
 from debrisgui.gui.plots_tab import PlotsTab
+from debrisgui.gui.recovery import Recovery
 from debrisgui.gui.refresher import Refresher
 from debrisgui.gui.replan_dialog import ReplanDialog
 from debrisgui.gui.result_panel import ResultPanel
@@ -26,6 +27,8 @@ from debrisgui.gui.saving import Saving
 from debrisgui.gui.screening import Screener
 from debrisgui.gui.setup_panel import SetupPanel
 from debrisgui.gui.shell import Shell
+from debrisgui.gui.studies_tab import StudiesTab
+from debrisgui.gui.trade_tab import TradeTab
 from debrisgui.gui.verify_tab import VerifyTab
 from debrisgui.gui.viewport import Viewport
 from debrisgui.gui.worker import Worker
@@ -41,6 +44,7 @@ class Workbench:
         self.saving = Saving(desk)
         self.opening = Opening(desk, self.saving)
         self.planner, self.exporting = Planner(desk), Exporting(desk)
+        self.recovery = Recovery(desk)
         self._refresher = Refresher(desk)
 
         self.setup, self.viewport, self.playback, self.result = (
@@ -62,6 +66,10 @@ class Workbench:
         self.verification = VerifyTab(desk)
         self.verification.samples_changed.connect(self.viewport.show_samples)
         self.tabs.addTab(self.verification, "Verify")
+        self.trade, self.studies = TradeTab(desk, self.planner.plan), StudiesTab(desk)
+        self.studies.overlay_changed.connect(self.viewport.show_comparison)
+        self.tabs.addTab(self.trade, "Trade space")
+        self.tabs.addTab(self.studies, "Studies")
         self.tabs.addTab(self.messages, "Messages")
         self._lay_out()
         self.menus = Menus(self)
@@ -108,6 +116,8 @@ class Workbench:
     def begin(self, files: Sequence[str], example: str | None) -> None:
         sys.excepthook = lambda kind, error, trace: self.desk.report(error)
         self.desk.document.subscribe(self._settle_memory, "replay")
+        if self.recovery.offer():
+            return
         if files:
             self.opening.open_paths(files)
         else:
@@ -152,4 +162,5 @@ class Workbench:
         self.shell.hide()
         for worker in self.shell.findChildren(Worker):
             worker.shut_down()
+        self.recovery.shut_down()
         self.viewport.shut_down()

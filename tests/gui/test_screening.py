@@ -72,7 +72,7 @@ def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
     assert len(app.document.current_result.outcomes) == 1 + added
     app.click(tab.plan_all)
     app.settle()
-    assert len(app.document.current_result.outcomes) == len(expected) + added
+    assert len(app.document.current_result.outcomes) == tab.model.rowCount() > added
 
 
 def test_fetching(app, celestrak):

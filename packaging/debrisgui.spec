@@ -1,0 +1,36 @@
+# The PyInstaller recipe. build.py runs it.
+import sys
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules
+
+root = Path(SPECPATH).parent
+icon = None if sys.platform == "linux" else str(root / "build" / "debrisgui.png")
+
+analysis = Analysis(
+    [str(root / "debrisgui" / "__main__.py")],
+    pathex=[str(root)],
+    datas=[
+        (str(root / "resources"), "debrisgui/resources"),
+        *collect_data_files("pyvista", includes=["examples/*earth*"]),
+    ],
+    # These are imported by name at run time, which PyInstaller cannot see.
+    hiddenimports=[
+        *collect_submodules("debrisgui"),
+        *collect_submodules("pyvista"),
+        *collect_submodules("vtkmodules", lambda name: not any(part in name for part in (".qt", ".tk", ".gtk", ".wx", ".web", ".test"))),
+        *(f"matplotlib.backends.backend_{name}" for name in ("agg", "svg", "pdf")),
+        "PySide6.QtSvg",
+    ],
+    excludes=["tkinter", "distributed", "dask", "astropy", "mypy", "pytest", "hypothesis", "IPython"],
+    # numba finds a cached kernel by its source file, so the sources ship as files.
+    module_collection_mode={"debrisgui": "py"},
+)
+if sys.platform == "linux":
+    # The host's graphics drivers need the host's own, usually newer, copies of these.
+    analysis.binaries = [each for each in analysis.binaries if not Path(each[0]).name.startswith(("libstdc++", "libgcc_s"))]
+
+program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="debrisgui", icon=icon)
+folder = COLLECT(program, analysis.binaries, analysis.datas, name="debrisgui")
+if sys.platform == "darwin":
+    BUNDLE(folder, name="debrisgui.app", icon=icon)
