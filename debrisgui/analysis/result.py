@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from debrisgui.analysis import units
 from debrisgui.analysis.scenario import Scenario
 from debrisgui.analysis.settings import Burn
 from debrisgui.conjunction.model import Conjunction
@@ -193,7 +194,9 @@ class Result(Record):
 
     def with_load_warnings(self, warnings: tuple[str, ...]) -> "Result":
         """Add what reading the files had to say. A skipped record may be a conjunction that the plan misses."""
-        return self.but(warnings=warnings + self.warnings)
+        skipped = sum(text.endswith("is skipped.") for text in warnings)
+        caution = f"Loading skipped {units.count(skipped, 'record')}; what they held is not covered. See the warnings."
+        return self.but(warnings=warnings + self.warnings, cautions=self.cautions + (caution,) * bool(skipped))
 
     @property
     def burns(self) -> tuple[Burn, ...]:

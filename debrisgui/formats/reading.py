@@ -107,7 +107,10 @@ def reading(paths: Iterable[Path | str]) -> Work[Library]:
             part = read_text(text, str(path))
             parts.append(replace(part, warnings=(*warnings, *part.warnings)))
         except InputError as error:
-            parts.append(Library(warnings=tuple(str(error).split("\n"))))
+            causes = str(error).split("\n")
+            if len(files) > 1 and not causes[-1].endswith("is skipped."):
+                causes[-1] += " The file is skipped."
+            parts.append(Library(warnings=tuple(causes)))
     library = Library.merged(parts)
     if library.empty:
         raise InputError(listed(library.warnings) or "No file was given.")

@@ -94,3 +94,9 @@ def test_assess_imports_neither_qt_nor_vtk():
     modules = set(run_alone(["-c", code]).stdout.split())
     assert "debrisgui.analysis" in modules
     assert not modules & {"PySide6", "vtkmodules", "pyvista"}
+
+
+def test_a_plan_made_without_a_file_that_could_not_be_read_carries_a_caution(cli, tmp_path):
+    (tmp_path / "later.cdm").write_text("CCSDS_CDM_VERS = 1.0\nTCA = soon\n")
+    out = cli("plan", IRIDIUM_TLE.with_name("iras-update-1.cdm"), tmp_path / "later.cdm", "--json")[1]
+    assert "skipped 1 record" in out["cautions"][0]

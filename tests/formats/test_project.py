@@ -1,10 +1,11 @@
 import json
+from pathlib import Path
 
 import pytest
 
 from debrisgui.errors import InputError
 from debrisgui.formats import Project, example_names, load_example, load_project, save_project
-from debrisgui.formats.project import project_text
+from debrisgui.formats.project import FORMAT_VERSION, project_text
 from debrisgui.formats.results_json import plan_json
 from tests.support import planned
 
@@ -39,3 +40,13 @@ def test_a_damaged_or_newer_file_is_refused_and_left_alone(damage, cause, tmp_pa
     with pytest.raises(InputError, match=cause):
         load_project(tmp_path / "bad")
     assert (tmp_path / "bad").read_text("utf-8") == text
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_a_file_of_each_format_version_opens_whole(version):
+    path = Path(__file__).with_name("saved") / f"version-{version}.debris"
+    project, saved = load_project(path), json.loads(path.read_text("utf-8"))
+    assert project.result.status == "safe" and project.result.scenario == project.scenario
+    assert project.result.burns[0].dv_rtn_m_s == tuple(saved["result"]["replay"]["burns"][0]["dv_rtn_m_s"])
+    assert project.result.verification and project.result.prices and project.result.rescreening
+    assert project.studies[0].complete and project.trade_space.by_epsilon and len(project.element_sets) == 2

@@ -1,0 +1,8 @@
+"""Print the settings table that ends docs/command-line.md."""
+
+from debrisgui.analysis.scenario import SETTINGS, Scenario
+
+if __name__ == "__main__":
+    print("| Key | Default | Meaning |\n| --- | --- | --- |")
+    for key, field in SETTINGS.items():
+        print(f"| `{key}` | {Scenario().described(key)} | {field.description} |")

@@ -1,0 +1,154 @@
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QAbstractSlider, QComboBox, QLineEdit, QScrollBar
+
+from debrisgui.formats import Project, save_project
+from debrisgui.formats.results_json import plan_json
+from debrisgui.gui.help import HelpWindow
+from debrisgui.gui.theme import apply_theme
+from tests.gui.driver import Driver
+from tests.support import IRIDIUM_TLE, ROOT, example
+
+CONTROL = Qt.KeyboardModifier.ControlModifier
+
+
+def test_undo_and_redo_bring_the_result_back(app):
+    result = app.plan()
+    app.set("spacecraft.mass_kg", "750")
+    app.set("risk.model", "gaussian")
+    assert (app.verdict, app.document.scenario.risk.limit) == ("OUT OF DATE", 1e-6)
+    while app.document.can_undo:
+        app.bench.menus.undo.trigger()
+    assert app.document.current_result is result and app.bench.setup.editor("spacecraft.mass_kg").text() == "500"
+    app.bench.menus.redo.trigger()
+    assert app.document.scenario.spacecraft.mass_kg == 750
+
+
+def test_a_project_reopens_whole_without_its_source_files(app, pick, tmp_path):
+    shutil.copy(IRIDIUM_TLE, tmp_path / "source")
+    app.drop(tmp_path / "source")
+    app.plan()
+    app.press(app.bench.menus.verify)
+    app.settle()
+    printed = plan_json(app.document.result)
+    pick(tmp_path / "kept")
+    app.press(app.bench.menus.save)
+    assert not app.shell.isWindowModified()
+    (tmp_path / "source").unlink()
+    app.open_example("paper")
+    app.bench.menus.recent.aboutToShow.emit()
+    app.menu(app.bench.menus.recent, "kept.debris")
+    assert app.verdict == "SAFE" and plan_json(app.document.current_result) == printed
+    assert list(app.document.state.library.by_id) == ["24946", "22675"] and not app.questions
+
+
+def test_unsaved_changes_are_asked_about_and_a_failed_save_keeps_the_window(app, pick, tmp_path):
+    app.set("risk.epsilon", "0.02")
+    app.answers = ["Cancel"]
+    app.open_example("paper")
+    assert app.document.scenario.risk.limit == 0.02
+    pick(tmp_path / "no such folder" / "p.debris")
+    app.answers = ["Save"]
+    assert not app.shell.close()
+    assert "cannot be written" in app.alert() and len(app.questions) == 2
+
+
+@pytest.mark.parametrize(("version", "cause"), [("7", "newer"), ("]", "damaged")])
+def test_a_newer_or_damaged_project_is_refused_and_left_alone(app, tmp_path, version, cause):
+    save_project(Project(scenario=example("cdm")), tmp_path / "p")
+    text = (tmp_path / "p").read_text("utf-8").replace('"version": 1', f'"version": {version}')
+    (tmp_path / "p").write_text(text, "utf-8")
+    state = app.document.state
+    app.drop(tmp_path / "p")
+    assert cause in app.alert()
+    assert app.document.state is state and (tmp_path / "p").read_text("utf-8") == text
+
+
+KILLED = """
+import os
+from PySide6.QtWidgets import QApplication
+from debrisgui.gui.shell import Shell
+from debrisgui.gui.workbench import Workbench
+application = QApplication([])
+bench = Workbench(Shell())
+bench.desk.document.change_settings({"mass_kg": 1234})
+application.exec()
+"""
+
+
+def test_after_a_kill_the_next_start_offers_the_unsaved_work(app, tmp_path):
+    with subprocess.Popen([sys.executable, "-c", KILLED], cwd=ROOT) as other:
+        try:
+            app.wait(lambda: list((tmp_path / "home" / "unsaved").glob("[!.]*.debris")))
+            assert not app.bench.recovery.offer() and not app.questions  # it is still running
+        finally:
+            other.kill()
+    app.answers = ["Restore"]
+    assert app.bench.recovery.offer()
+    app.settle()
+    assert app.document.scenario.spacecraft.mass_kg == 1234 and app.document.modified
+
+
+def test_the_layout_is_remembered(app, qtbot):
+    splitter = app.shell.centralWidget()
+    splitter.setSizes([420, 946])
+    width = splitter.sizes()[0]
+    assert app.shell.close()
+    again = Driver(qtbot)
+    qtbot.wait(200)
+    again.settle()
+    assert again.shell.centralWidget().sizes()[0] == pytest.approx(width, abs=5)
+    assert again.shell.close()
+    again.shell.deleteLater()
+
+
+def test_every_control_has_a_name_and_can_be_reached_by_keyboard(app):
+    kinds = (QAbstractButton, QAbstractSlider, QComboBox, QLineEdit, QAbstractItemView)
+    controls = [each for kind in kinds for each in app.shell.centralWidget().findChildren(kind)]
+    own = [
+        each
+        for each in controls
+        if not isinstance(each, QScrollBar)
+        and each.window() is app.shell
+        and not isinstance(each.parent(), (*kinds, type(app.bench.tabs.tabBar())))
+        and not each.objectName().startswith("qt_")
+    ]
+    assert len(own) > 70
+    assert [each for each in own if not each.accessibleName() or not each.focusPolicy() & Qt.FocusPolicy.TabFocus] == []
+
+
+def test_planning_and_help_by_keyboard_alone(app):
+    app.wait(app.shell.isActiveWindow)
+    app.qtbot.keyClick(app.shell, Qt.Key.Key_F5)
+    app.settle()
+    before = app.pixels()
+    app.qtbot.keyClick(app.shell, Qt.Key.Key_5, CONTROL)
+    app.settle()
+    assert app.verdict == "SAFE" and (app.pixels() != before).any()
+    app.qtbot.keyClick(app.shell, Qt.Key.Key_F1)
+    window = app.shell.findChild(HelpWindow)
+    assert all(words in window.text.toPlainText() for words in ("What ε means", "unimodal", "safe set"))
+    window.close()
+
+
+def test_plots_follow_the_dark_theme(app):
+    try:
+        apply_theme("dark")
+        app.qtbot.wait(100)
+        app.settle()
+        assert np.median(app.bench.plots.view.picture.pixels[..., :3]) < 60
+    finally:
+        apply_theme("light")
+
+
+def test_the_bare_window_needs_no_heavy_import():
+    code = "import sys, debrisgui.cli, debrisgui.gui.launch, debrisgui.gui.shell; print(*sys.modules)"
+    modules = set(
+        subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    )
+    assert not modules & {"numpy", "numba", "vtkmodules", "matplotlib", "scipy"}
