@@ -96,7 +96,7 @@ def main(words: list[str]) -> int:
     if task == "run":
         return subprocess.run([PYTHON, "-m", "debrisgui", *words]).returncode
     commands = {
-        "test": [[PYTHON, "-m", "pytest", *words]],
+        "test": [[PYTHON, "-m", "pytest", "--numprocesses=2", *words]],
         "bench": [[PYTHON, "-m", "tests.benchmarks", *words]],
         "build": [[PYTHON, ROOT / "packaging" / "build.py"]],
         "lint": [

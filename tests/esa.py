@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 from scipy.integrate import quad
-from scipy.optimize import brentq, minimize, minimize_scalar
+from scipy.optimize import minimize, minimize_scalar, newton
 from scipy.stats import norm
 
 from debrisgui.analysis import Scenario
@@ -106,8 +106,7 @@ def replayed_risk(scenario, printed):
         def relative(delay, moved=moved, debris=debris):
             return dop853(moved, 0, delay) - dop853(debris, 0, delay)
 
-        reach = 1 + 3 * np.linalg.norm((moved - debris)[:3]) / np.linalg.norm((moved - debris)[3:])
-        closest = relative(brentq(lambda delay, f=relative: np.dot(*f(delay).reshape(2, 3)), -reach, reach))
+        closest = relative(newton(lambda delay, f=relative: np.dot(*f(delay).reshape(2, 3)), 0.0, x1=0.1, tol=1e-6))
         plane = np.linalg.svd(closest[None, 3:])[2][1:]
         covariance = sum(
             rtn(body.state).T @ np.array(body.covariance_rtn_m)[:3, :3] @ rtn(body.state)

@@ -1,17 +1,18 @@
 """When no plan is safe, find out which limit stands in the way."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from itertools import combinations
 from typing import Any
 
 from debrisgui.analysis import units
 from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.result import Result
-from debrisgui.analysis.run import make_solver, prepare
+from debrisgui.analysis.run import prepare
 from debrisgui.analysis.scenario import SETTINGS, Scenario
 from debrisgui.errors import InputError
-from debrisgui.orbits.burns import NO_BURNS
 
+Planner = Callable[[Scenario], Work[Result]]
 _Trial = tuple[str, dict[str, Any]]
 # Each limit that a user may have added, and the words for lifting it.
 _LIFTED = {
@@ -36,48 +37,60 @@ def _relaxations(scenario: Scenario) -> Iterator[list[_Trial]]:
         if scenario.setting(key) != SETTINGS[key].default and (key != "maneuver.now" or not scenario.maneuver.flown):
             yield [(f"{words} ({key})", {key: SETTINGS[key].default})]
     if scenario.maneuver.burn_at:
+        yield from [[("Clear the earliest burn (maneuver.lead)", {"maneuver.lead": None})]] * bool(
+            scenario.maneuver.lead
+        )
         return
     lead_s = max(-prepare(scenario).world.earliest_burn_s(), 1.0)
     leads_s = [float(f"{lead_s * times:.2g}") for times in (2, 5, 20, 200) if times == 2 or lead_s * times < 4e5]
-    yield [(f"Start {units.span(each)} before TCA (maneuver.lead)", {"maneuver.lead": f"{each}s"}) for each in leads_s]
+    yield [
+        (
+            f"Start {units.span(each)} before TCA (maneuver.lead)",
+            {"maneuver.lead": f"{each}s", "controller.period": None},
+        )
+        for each in leads_s
+    ]
     thrusts_n = [float(f"{max(scenario.spacecraft.thrust_n, 1e-3) * times:.2g}") for times in (2, 10, 100, 1e4)]
     yield [
         (f"Raise the thrust to {each:g} N (spacecraft.thrust_n)", {"spacecraft.thrust_n": each}) for each in thrusts_n
     ]
 
 
-def _tried(scenario: Scenario, words: str, changes: dict[str, Any]) -> Work[str]:
+def _rounded_up(risk: float) -> float:
+    step = 10.0 ** (math.floor(math.log10(risk)) - 1)
+    return math.ceil(1.001 * risk / step) * step
+
+
+def _tried(planner: Planner, scenario: Scenario, words: str, changes: dict[str, Any]) -> Work[str]:
     """The advice, if the changes give a safe plan."""
     try:
-        changed = scenario.with_settings({"solver": "convex", "period": None, "tracking": "none", **changes})
-        problem = prepare(changed).mission.open_loop()
-        solving = make_solver(changed).solve(problem, NO_BURNS)
-        burns = yield from relay(solving, lambda _: Progress(0.97, "No safe plan: looking for the limit to relax"))
+        work = planner(scenario.with_settings({"solver": "convex", **changes}))
+        result = yield from relay(work, lambda _: Progress(0.97, "No safe plan: looking for the limit to relax"))
     except InputError:
         return ""
-    return f"{words}: that gives a safe plan of about {units.speed(burns.total_m_s)}." * (
-        problem.risk(burns) <= problem.limit
+    return f"{words}: that gives a safe plan of about {units.speed(result.delta_v_m_s)}." * (
+        result.status != "infeasible"
     )
 
 
-def what_to_change(result: Result) -> Work[tuple[str, ...]]:
+def what_to_change(result: Result, planner: Planner) -> Work[tuple[str, ...]]:
     """Each change of one limit that was tried and gives a safe plan; failing that, of two."""
     scenario, advice = result.scenario, []
     limits = list(_relaxations(scenario))
-    if scenario.controller.solver != "convex" and scenario.uncertainty.tracking == "none":
-        advice.append((yield from _tried(scenario, "Use the convex solver (controller.solver)", {})))
+    if scenario.controller.solver != "convex":
+        advice.append((yield from _tried(planner, scenario, "Use the convex solver (controller.solver)", {})))
     for trials in limits:
         for trial in trials:
-            advice.append((yield from _tried(scenario, *trial)))
+            advice.append((yield from _tried(planner, scenario, *trial)))
             if advice[-1]:
                 break
     for first, second in combinations((trials[-1] for trials in limits), 2):
         if not any(advice):
             words = f"{first[0]}, and {second[0][0].lower()}{second[0][1:]}"
-            advice.append((yield from _tried(scenario, words, first[1] | second[1])))
+            advice.append((yield from _tried(planner, scenario, words, first[1] | second[1])))
     if not any(advice):
         keys = ", ".join(key for trials in limits for key in trials[0][1])
         advice.append(f"No change of one or two limits suffices. Relax several ({keys}), or get better tracking.")
     if result.risk_after < 0.5:
-        advice.append(f"Or accept the best risk reached, {units.probability(result.risk_after)} (risk.epsilon).")
+        advice.append(f"Or accept the best risk reached: set ε to {_rounded_up(result.risk_after):g} (risk.epsilon).")
     return tuple(filter(None, advice))

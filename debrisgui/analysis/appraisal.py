@@ -18,7 +18,7 @@ from debrisgui.risk.clearance import clearance
 
 SLOW_WARNING = (
     "This is a slow encounter with no encounter plane, so the 2D assumptions fail. The three-dimensional "
-    "constraint is applied for half an orbit either side of TCA, and its bound holds for each instant, not "
+    "constraint is applied for at least half an orbit either side of TCA, and its bound holds for each instant, not "
     "for the pass as a whole."
 )
 

@@ -1,13 +1,15 @@
 """The avoidance run, from a scenario to a verdict."""
 
 from dataclasses import replace
+from functools import partial
 
 from debrisgui.analysis import units
 from debrisgui.analysis.advice import what_to_change
+from debrisgui.analysis.objections import first_objection
 from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.recorder import Recorder
 from debrisgui.analysis.result import Replay, Result
-from debrisgui.analysis.run import Run, make_solver, prepare
+from debrisgui.analysis.run import Amendments, Run, make_solver, prepare
 from debrisgui.analysis.scenario import Scenario
 from debrisgui.analysis.verdict import judge
 from debrisgui.orbits.burns import NO_BURNS
@@ -15,7 +17,7 @@ from debrisgui.planning.convex.homing import homing_burns
 from debrisgui.planning.mpc import Step, run_mpc
 from debrisgui.planning.problem import Given
 
-_MOST_TIGHTENINGS = 5
+_MOST_AMENDMENTS = 7
 _HOMING_ORBITS = 2.0
 _CLEAR_OF_TCA_S = 120.0
 
@@ -75,26 +77,27 @@ def _fly(run: Run, live: bool) -> Work[Result]:
     return judge(run, steps, recorder.replay())
 
 
-def plan(scenario: Scenario, live: bool = False, *, advise: bool = True) -> Work[Result]:
+def plan(scenario: Scenario, live: bool = False, *, advise: bool = True, keep_propagator: bool = False) -> Work[Result]:
     """Run the controller. With `live`, the event of each control step carries the `Replay` so far.
 
-    When no plan is safe, `advise` spends more time on finding which limit to relax.
+    When no plan is safe, `advise` spends more time on finding which limit to relax. With `keep_propagator`,
+    a linear plan that curvature undoes is called infeasible, and not made again with another propagator.
     """
     yield Progress(0.0, "Propagating the uncertainty")
-    run = prepare(scenario)
-    result = yield from _fly(run, live)
-    # A slow pass's Gaussian Pc builds up over many instants, so each instant must be held to less than ε.
-    aim = scenario.risk.limit
-    for attempt in range(_MOST_TIGHTENINGS + 1):
-        slow = [each.after.nonlinear for each in result.outcomes if each.after.along_pass]
-        whole_pass = sum(pc.value for pc in slow if pc)
-        if result.status == "infeasible" or whole_pass <= scenario.risk.limit:
+    amendments, own_burns = Amendments(), bool(scenario.maneuver.given)
+    for attempt in range(_MOST_AMENDMENTS + 1):
+        run = prepare(scenario, amendments)
+        result = yield from _fly(run, live)
+        objection = None if result.status == "infeasible" else first_objection(run, result)
+        if objection is None:
             break
-        if attempt == _MOST_TIGHTENINGS or scenario.maneuver.given:
-            result = result.but(status="infeasible", risk_after=whole_pass)
+        remedy = None if own_burns or attempt == _MOST_AMENDMENTS else objection.remedy
+        if remedy is None or (remedy.curved and keep_propagator):
+            result = result.but(
+                status="infeasible", risk_after=objection.risk, cautions=(objection.text, *result.cautions)
+            )
             break
-        aim = 0.7 * min(max(result.risk_after * scenario.risk.limit / whole_pass, 1e-30), aim)
-        result = yield from _fly(replace(run, mission=replace(run.mission, epsilon=aim)), live)
-    if result.status == "infeasible" and advise and not scenario.maneuver.given:
-        result = result.but(advice=(yield from what_to_change(result)))
+        amendments = remedy
+    if result.status == "infeasible" and advise and not own_burns:
+        result = result.but(advice=(yield from what_to_change(result, partial(plan, advise=False))))
     return result

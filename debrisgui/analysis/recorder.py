@@ -121,11 +121,13 @@ def _key(threats: tuple[Threat, ...], burns: Burns) -> tuple[tuple[Threat, ...],
     return threats, burns.start_s.tobytes() + burns.duration_s.tobytes() + burns.dv_rtn_m_s.tobytes()
 
 
-def least_distance(satellite: Track, debris: Track) -> tuple[float, float]:
-    """The least distance between two tracks in continuous time (m), and when it falls."""
+def least_distance(
+    satellite: Track, debris: Track, near_s: float = 0.0, reach_s: float = math.inf
+) -> tuple[float, float]:
+    """The least distance between two tracks in continuous time (m) within reach of a time, and when it falls."""
     begin_s, end_s = (
-        max(satellite.times_s[0], debris.times_s[0]),
-        min(satellite.times_s[-1], debris.times_s[-1]),
+        max(satellite.times_s[0], debris.times_s[0], near_s - reach_s),
+        min(satellite.times_s[-1], debris.times_s[-1], near_s + reach_s),
     )
     times_s = np.linspace(begin_s, end_s, max(math.ceil((end_s - begin_s) / 30), 64))
 

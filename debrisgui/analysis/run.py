@@ -2,8 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from debrisgui.conjunction.events import events, superseded
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.numeric import Array
-from debrisgui.orbits.times import parse_utc
+from debrisgui.orbits.times import is_date, parse_utc
 from debrisgui.orbits.track import Track
 from debrisgui.planning import SOLVERS
 from debrisgui.planning.cost import Cost
@@ -23,11 +23,25 @@ from debrisgui.planning.mpc import Mission
 from debrisgui.planning.problem import Solver, Tuning
 from debrisgui.planning.tracking import Timeline, fixes, simulate_truth
 from debrisgui.risk import RISK_MODELS
+from debrisgui.uncertainty.unscented import Unscented
 
 _DEFAULT_STEPS = 24
 _MOST_STEPS = 2000
+_MOST_SHARE_OF_SPEED = 0.12  # more Δv than this is a change of orbit, and no dodge
 # Separate random streams, so that the true debris is the same whichever solver or propagator runs.
 _TRUTH, _FIXES, _SOLVER = 1, 2, 3
+
+
+@dataclass(frozen=True)
+class Amendments:
+    """How a run departs from its scenario after an objection.
+
+    `aim` replaces ε, `curved` replaces the linear propagator, and `watch_s` lengthens the numbered slow passes.
+    """
+
+    aim: float | None = None
+    curved: bool = False
+    watch_s: Mapping[int, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +52,7 @@ class Run:
     mission: Mission
     limits: Limits  # for the whole plan, the return included
     end_s: float
+    amendments: Amendments
 
 
 def make_solver(scenario: Scenario) -> Solver:
@@ -50,11 +65,16 @@ def make_solver(scenario: Scenario) -> Solver:
 
 def _steps_s(world: World, last_tca_s: float, end_s: float) -> tuple[Array, float]:
     """The edges of the control steps, which go on to the end of the run, and their period."""
-    text = world.scenario.controller.period
-    span_s = last_tca_s - world.start_s
-    period_s = max(math.ceil(span_s / _DEFAULT_STEPS * 1e3) / 1e3 if text is None else world.duration_s(text), 1e-2)
+    text, horizon = world.scenario.controller.period, world.scenario.controller.horizon
+    span_s, horizon_s = last_tca_s - world.start_s, world.duration_s(horizon) if horizon else math.inf
+    usual_s = min(math.ceil(span_s / _DEFAULT_STEPS * 1e3) / 1e3, round(horizon_s / 4, 3))
+    period_s = max(usual_s if text is None else world.duration_s(text), 1e-2)
+    if period_s > horizon_s:
+        raise InputError(f"A horizon of {horizon} is shorter than the control period, so it could miss the encounter.")
     if span_s / period_s > _MOST_STEPS:
-        raise InputError(f"A control period of {text} gives more than {_MOST_STEPS} steps; make it longer.")
+        raise InputError(
+            f"The run would have more than {_MOST_STEPS} steps; lengthen the control period or the horizon."
+        )
     count = min(math.ceil((end_s - world.start_s) / period_s), 2 * _MOST_STEPS)
     return (world.start_s + period_s * np.arange(max(count, 1) + 1)).round(3), period_s
 
@@ -63,11 +83,16 @@ def _limits(world: World, last_tca_s: float) -> Limits:
     spacecraft, maneuver = world.scenario.spacecraft, world.scenario.maneuver
 
     def time_s(text: str) -> float:
-        return world.seconds(parse_utc(text)) if "-" in text else world.first_tca_s - world.duration_s(text)
+        return world.seconds(parse_utc(text)) if is_date(text) else world.first_tca_s - world.duration_s(text)
 
+    most_m_s = _MOST_SHARE_OF_SPEED * float(np.linalg.norm(world.lookout.vehicle.state[3:]))
     blackouts_s = [[time_s(end) for end in window.split("/")] for window in maneuver.no_burn]
     return Limits(
-        earliest_s=max(world.earliest_burn_s(), world.seconds(maneuver.now) if maneuver.now else -math.inf),
+        earliest_s=max(
+            world.earliest_burn_s(),
+            world.first_tca_s - world.duration_s(maneuver.lead) - 1e-3 if maneuver.lead else -math.inf,
+            world.seconds(maneuver.now) if maneuver.now else -math.inf,
+        ),
         latest_s=last_tca_s - world.duration_s(maneuver.cutoff),
         acceleration_m_s2=spacecraft.thrust_n / spacecraft.mass_kg,
         per_axis=spacecraft.per_axis,
@@ -77,7 +102,7 @@ def _limits(world: World, last_tca_s: float) -> Limits:
         along_track_only=maneuver.along_track_only,
         min_burn_m_s=maneuver.min_burn_m_s,
         max_burns=maneuver.max_burns,
-        max_total_m_s=math.inf if maneuver.max_delta_v_m_s is None else maneuver.max_delta_v_m_s,
+        max_total_m_s=min(most_m_s, most_m_s if maneuver.max_delta_v_m_s is None else maneuver.max_delta_v_m_s),
     )
 
 
@@ -129,7 +154,8 @@ def standing(conjunctions: Sequence[Conjunction]) -> list[Conjunction]:
     )
 
 
-def prepare(scenario: Scenario) -> Run:
+def prepare(scenario: Scenario, amendments: Amendments | None = None) -> Run:
+    amendments = amendments or Amendments()
     if not scenario.conjunctions:
         raise InputError("There is no conjunction to plan for. Open element sets or a CDM first.")
     vetted = [vet(conjunction, scenario) for conjunction in standing(scenario.conjunctions)]
@@ -137,7 +163,9 @@ def prepare(scenario: Scenario) -> Run:
         if findings.blockers:
             raise InputError(f"{conjunction.source}: no plan can be made. {' '.join(findings.blockers)}")
     world = World(scenario, vetted[0][0])
-    placed = tuple(world.place(*pair) for pair in vetted)
+    if amendments.curved:
+        world.lookout = replace(world.lookout, propagator=Unscented())
+    placed = tuple(world.place(*pair, amendments.watch_s.get(index, 0.0)) for index, pair in enumerate(vetted))
     controller, uncertainty = scenario.controller, scenario.uncertainty
     last_tca_s = placed[-1].threat.tca_s
     end_s = max(
@@ -169,11 +197,11 @@ def prepare(scenario: Scenario) -> Run:
         lookout=world.lookout,
         timelines=tuple(timelines),
         model=RISK_MODELS[scenario.risk.model],
-        epsilon=scenario.risk.limit,
+        epsilon=amendments.aim or scenario.risk.limit,
         limits=_for_avoidance(limits, scenario.maneuver.return_to_orbit),
         flown=world.flown,
         cost=Cost(controller.cost, period_s, controller.energy_weights),
         steps_s=steps_s,
         horizon_s=np.inf if controller.horizon is None else world.duration_s(controller.horizon),
     )
-    return Run(world, placed, tuple(truths), mission, limits, end_s)
+    return Run(world, placed, tuple(truths), mission, limits, end_s, amendments)

@@ -79,6 +79,8 @@ def screen(
 ) -> Work[Screening]:
     """Every approach to each primary, in time order. Each event's `partial` holds those found so far."""
     search = search or Search()
+    if not library.by_id:
+        raise InputError("Screening needs element sets (TLE or OMM), and none were loaded.")
     if not primary_ids:
         raise InputError("Screening needs at least one primary: give --primary ID.")
     primary_ids = list(dict.fromkeys(library.history(each)[0].id for each in primary_ids))

@@ -78,6 +78,10 @@ def choose(
     if primary_id in secondary_ids:
         raise InputError(f"The satellite and the debris are the same object, {primary_id}. Pick two objects.")
     given = (library.scenario.conjunctions if library.scenario else ()) or library.conjunctions
+    if search.start and library.scenario and given and given[0].primary.elements and not secondary_ids:
+        pair = [given[0].primary.id, given[0].secondary.id]  # a saved pair is searched again from the new start
+        primary_id = primary_id or pair[0]
+        secondary_ids = [each for each in pair if each != primary_id][:1]
     in_elements = bool(primary_id and secondary_ids) and all(
         each in library.by_id for each in [primary_id, *secondary_ids]
     )

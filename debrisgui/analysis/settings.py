@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field
 
 from debrisgui.conjunction.model import DEFAULT_HBR_M
-from debrisgui.orbits.times import duration_s, parse_utc
+from debrisgui.orbits.times import duration_s, is_date, parse_utc
 from debrisgui.planning import SOLVERS
 from debrisgui.record import Record, Utc, Vector3
 from debrisgui.risk import RISK_MODELS
@@ -23,7 +23,7 @@ def _checked_window(text: str) -> str:
     if len(ends) != 2:
         raise ValueError("write a window as START/END, each a UTC time or a duration before TCA, as in 3h/2h")
     for end in ends:
-        (parse_utc if "-" in end else _checked_duration)(end)
+        (parse_utc if is_date(end) else _checked_duration)(end)
     return text.strip()
 
 
@@ -180,7 +180,7 @@ class ManeuverSettings(Record):
             "orbits if longer)."
         ),
         "before TCA",
-        blank="6h",
+        blank="automatic",
     )
     cutoff: Duration = _field("0s", "Latest burn", "How long before the last TCA thrust must end.", "before TCA", True)
     style: Literal["finite", "impulse", "continuous"] = _field(
@@ -245,7 +245,14 @@ class ForceSettings(Record):
         "rk8", "Integrator", "The paper uses rk4; rk8 is faster at equal error.", rare=True
     )
     step_s: float | None = _field(
-        None, "Step", "The integrator's longest step.", "s", True, blank="from the orbit", ge=1e-3, le=120
+        None,
+        "Step",
+        "The integrator's longest step; one too long for the orbit is shortened.",
+        "s",
+        True,
+        blank="from the orbit",
+        ge=1e-3,
+        le=120,
     )
 
 

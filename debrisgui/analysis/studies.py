@@ -72,7 +72,7 @@ def _scenario_for(study: Study, seed: int, value: float, propagator: str) -> Sce
 
 def _run(task: tuple[Study, int, float, str]) -> StudyRun:
     study, seed, value, propagator = task
-    result = finish(plan(_scenario_for(*task), advise=False))
+    result = finish(plan(_scenario_for(*task), advise=False, keep_propagator=True))
     return StudyRun(
         value=value,
         propagator=propagator,

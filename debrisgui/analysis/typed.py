@@ -7,10 +7,10 @@ from debrisgui.analysis.scenario import Scenario
 from debrisgui.analysis.settings import Burn
 from debrisgui.errors import InputError
 from debrisgui.orbits.kepler import period_s
-from debrisgui.orbits.times import after, duration_s, parse_utc
+from debrisgui.orbits.times import after, duration_s, is_date, parse_utc
 from debrisgui.record import Vector3
 
-_MOST_DV_MM_S = 2e6
+_MOST_DV_MM_S = 9e5
 
 
 def numbers(text: str) -> list[float]:
@@ -42,12 +42,12 @@ def typed_burn(scenario: Scenario, when: str, dv_rtn_mm_s: str) -> Burn:
     first, values = min(scenario.conjunctions, key=lambda each: each.tca), numbers(dv_rtn_mm_s)
     if len(values) != 3 or not 0 < math.hypot(*values) <= _MOST_DV_MM_S:
         raise InputError(
-            f"A burn needs three numbers, R, T and N in mm/s, not all zero and under 2 km/s; {dv_rtn_mm_s!r} "
+            f"A burn needs three numbers, R, T and N in mm/s, not all zero and under 900 m/s; {dv_rtn_mm_s!r} "
             "is not that."
         )
     start = (
         parse_utc(when)
-        if when.strip()[:4].isdigit() and "-" in when
+        if is_date(when)
         else after(first.tca, -min(duration_s(when, period_s(first.primary.state)), 1e8))
     )
     return flyable_burn(scenario, start, (values[0] / 1e3, values[1] / 1e3, values[2] / 1e3))

@@ -9,18 +9,18 @@ from debrisgui import __version__
 from debrisgui.analysis import units
 from debrisgui.analysis.appraisal import appraise
 from debrisgui.analysis.gaussian_checks import with_nonlinear_pc
+from debrisgui.analysis.objections import risk_by
 from debrisgui.analysis.recorder import least_distance
 from debrisgui.analysis.result import Outcome, Replay, Result, burn_arrays
 from debrisgui.analysis.run import Run
 from debrisgui.analysis.safe_set import kappa
-from debrisgui.errors import InputError
 from debrisgui.numeric import norm
 from debrisgui.orbits.burns import NO_BURNS
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.kepler import perigee_radius_m
 from debrisgui.orbits.times import after, format_utc
 from debrisgui.planning.convex.homing import orbit_error_m
-from debrisgui.planning.gates import Lookout, total_risk
+from debrisgui.planning.gates import total_risk
 from debrisgui.planning.mpc import Step
 from debrisgui.uncertainty.unscented import Unscented
 
@@ -55,7 +55,7 @@ def judge(run: Run, steps: Sequence[Step], replay: Replay) -> Result:
         status = "safe" if len(burns) else "no_action"
     closest = [least_distance(replay.flown, each.truth or each.debris) for each in replay.encounters]
     warnings = [text for outcome in outcomes for text in outcome.after.warnings]
-    if not world.scenario.maneuver.given and (missed := sum(not step.feasible for step in steps[:-1])):
+    if len(burns) and not world.scenario.maneuver.given and (missed := sum(not step.feasible for step in steps[:-1])):
         warnings.append(
             f"At {missed} of the {len(steps)} control steps no plan met the limit; the least risky was flown."
         )
@@ -68,11 +68,7 @@ def judge(run: Run, steps: Sequence[Step], replay: Replay) -> Result:
         min_distance_m=min(closest)[0],
         outcomes=outcomes,
         replay=replay,
-        cautions=tuple(
-            dict.fromkeys(
-                [*cautions, *_curvature_caution(run, last, risk), *_flight_cautions(run, replay, outcomes, closest)]
-            )
-        ),
+        cautions=tuple(dict.fromkeys([*cautions, *_flight_cautions(run, replay, outcomes, closest)])),
         warnings=tuple(dict.fromkeys([*_burn_warnings(run, replay), *warnings])),
         assumptions=tuple(_assumptions(run)),
         version=__version__,
@@ -81,25 +77,22 @@ def judge(run: Run, steps: Sequence[Step], replay: Replay) -> Result:
         each.after.nonlinear.value if each.after.nonlinear else gates.risk(mission.model)
         for each, gates in zip(outcomes, last.gates, strict=True)
     )
-    return result.but(cautions=(*nonlinear_caution(result, sum(pcs)), *result.cautions))
+    return result.but(
+        cautions=(*nonlinear_caution(result, sum(pcs)), *_curvature_caution(run, result), *result.cautions)
+    )
 
 
-def _curvature_caution(run: Run, last: Step, risk: float) -> Iterator[str]:
-    """A linear covariance stays put while a long drift turns the pass, and a solver will exploit the gap."""
-    scenario, mission = run.world.scenario, run.mission
-    if scenario.uncertainty.propagator != "linear" or scenario.risk.model == "gaussian" or risk > scenario.risk.limit:
-        return
-    try:
-        curved = total_risk(
-            mission.model, Lookout(mission.lookout.vehicle, Unscented()).gates(last.threats, last.flown + last.planned)
-        )
-    except InputError:
-        curved = 1.0
-    if curved > _MOST_CURVED_EXCESS * scenario.risk.limit:
-        yield (
-            f"The linear propagator misses the orbits' curvature here: with the unscented one the bound is "
-            f"{units.probability(curved)}, above ε. Plan with unscented or monte-carlo."
-        )
+def _curvature_caution(run: Run, result: Result) -> Iterator[str]:
+    """An excess too small to be an objection, or one that no burn brought about."""
+    risk = result.scenario.risk
+    linear = result.scenario.uncertainty.propagator == "linear" and not run.amendments.curved
+    if linear and risk.model != "gaussian" and result.status != "infeasible":
+        curved = risk_by(Unscented(), run, result)
+        if curved > _MOST_CURVED_EXCESS * risk.limit:
+            yield (
+                "With the unscented propagator, which follows the orbits' curvature, the bound is "
+                f"{units.probability(curved)}."
+            )
 
 
 def nonlinear_caution(result: Result, pc: float) -> list[str]:
@@ -123,6 +116,13 @@ def _burn_warnings(run: Run, replay: Replay) -> Iterator[str]:
             f"The first burn comes before the data that it rests on ({format_utc(latest, 0)}); set maneuver.now "
             "to prevent that."
         )
+    if run.amendments.curved:
+        yield (
+            "The linear propagator misses the orbits' curvature here, so these figures are the unscented one's. "
+            "A safe plan holds for both."
+        )
+    if run.world.scenario.risk.model != "gaussian" and replay.epsilon < 1e-4:
+        yield "An ε this small suits the gaussian model. For a bound it means 100σ or more; 0.01 is usual."
     if maneuver.flown:
         how = (
             "already included in the files' states"
@@ -168,14 +168,23 @@ def _flight_cautions(
             kappa(geometry, replay.risk_model, replay.epsilon) * np.trace(geometry.covariance_rtn_m2) ** 0.5
             + geometry.radius_m
         )
-        if distance_m < (outcome.after.conjunction.hbr_m or 0.0):
+        if not kappa(geometry, replay.risk_model, replay.epsilon):
+            yield (
+                f"No miss of {encounter.label}, not even a direct hit, could exceed this ε: it is too lax, or the "
+                "Pc is diluted."
+            )
+        if distance_m < geometry.radius_m:
             which = "simulated true" if encounter.truth else "mean"
             yield f"The {which} position of {encounter.label} comes within the hard-body radius at {moment}."
         elif (
             abs(time_s - encounter.tca_s) > max(encounter.half_pass_s, run.world.period_s / 4) and distance_m < reach_m
         ):
+            unmoved_m = least_distance(
+                replay.coast, encounter.truth or encounter.debris, time_s, run.world.period_s / 4
+            )[0]
             yield (
-                f"{encounter.label} comes nearer on another pass, {units.length(distance_m)} at {moment}, "
+                f"{encounter.label} comes nearer on another pass, {units.length(distance_m)} at {moment}"
+                f"{f' ({units.length(unmoved_m)} without the burns)' * bool(replay.burns)}, "
                 "which this plan does not cover."
             )
 

@@ -19,7 +19,7 @@ from debrisgui.errors import InputError
 from debrisgui.numeric import Array
 from debrisgui.orbits.burns import NO_BURNS
 from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M
-from debrisgui.orbits.dynamics import Dynamics
+from debrisgui.orbits.dynamics import Dynamics, usual_step_s
 from debrisgui.orbits.frames import rotate_covariance, rotate_state, rtn_axes, rtn_turn
 from debrisgui.orbits.kepler import period_s
 from debrisgui.orbits.times import duration_s, seconds_between
@@ -90,7 +90,7 @@ class World:
     def check_span(self, span_s: float) -> None:
         step_s = self.scenario.forces.step_s
         if not span_s <= LONGEST_RUN_S:
-            raise InputError(f"The run would last {span_s / DAY_S:.3g} days; the most is {LONGEST_RUN_S / DAY_S:g}.")
+            raise InputError(f"The run would last more than {LONGEST_RUN_S / DAY_S:g} days, which is the most.")
         if step_s and span_s / step_s > _MOST_INTEGRATOR_STEPS:
             raise InputError(f"An integrator step of {step_s:g} s is too short for this run; clear forces.step_s.")
 
@@ -111,13 +111,15 @@ class World:
         forces = self.scenario.forces
         choices = (override_m2_kg, space_object.cd_area_over_mass_m2_kg, DEFAULT_CD_AREA_OVER_MASS_M2_KG)
         cd_area_over_mass = next(value for value in choices if value is not None) if forces.drag else 0.0
-        return Dynamics(forces.j2, cd_area_over_mass, forces.integrator, forces.step_s)
+        # A step too long for the orbit would make the misses wrong, and with them the verdict.
+        step_s = forces.step_s and min(forces.step_s, 2 * usual_step_s(space_object.state, forces.integrator))
+        return Dynamics(forces.j2, cd_area_over_mass, forces.integrator, step_s)
 
     def fix_sigma(self) -> Array:
         uncertainty = self.scenario.uncertainty
         return np.repeat([uncertainty.fix_sigma_m, uncertainty.fix_sigma_m_s], 3)
 
-    def place(self, conjunction: Conjunction, findings: Findings) -> Placed:
+    def place(self, conjunction: Conjunction, findings: Findings, watch_s: float = 0.0) -> Placed:
         assert conjunction.hbr_m is not None, "vet the conjunction first"
         vehicle, uncertainty = self.lookout.vehicle, self.scenario.uncertainty
         tca_s = self.seconds(conjunction.tca)
@@ -140,4 +142,4 @@ class World:
             at_start = dynamics.state_at(debris, tca_s, self.start_s)
             known = Estimate(self.start_s, at_start, np.diag(self.fix_sigma() ** 2), dynamics, noise, self.start_s)
         own = estimate(satellite, conjunction.primary, vehicle.dynamics, np.zeros(6))
-        return Placed(conjunction, findings, Threat(tca_s, conjunction.hbr_m, own, known))
+        return Placed(conjunction, findings, Threat(tca_s, conjunction.hbr_m, own, known, watch_s))

@@ -108,6 +108,8 @@ def _plan_one(options: Namespace, files: Sequence[str | Path], out: Path | None)
 
 
 def run_plan(options: Namespace) -> int:
+    if options.trade_space and not (options.out or options.save):
+        raise InputError("--trade-space makes plots and data files, so it needs --out or --save.")
     if not (options.each and options.files):
         return _plan_one(options, options.files, options.out)
     if options.save:

@@ -41,7 +41,7 @@ def plane_form(miss_m: Array, velocity_m_s: Array, covariance_m2: Array, radius_
     """Project misses (n × 3) onto the planes normal to their relative velocities (n × 3)."""
     along = unit(velocity_m_s)
     basis = triad(along, np.eye(3)[np.argmin(np.abs(along), axis=-1)])[:, 1:]
-    variances, vectors = np.linalg.eigh(basis @ covariance_m2 @ transposed(basis))
+    variances, vectors = np.linalg.eigh(np.nan_to_num(basis @ covariance_m2 @ transposed(basis)))
     axes = np.concatenate([transposed(vectors) @ basis, along[:, None]], axis=1)
     sigma_m = np.sqrt(np.maximum(variances, _LEAST_VARIANCE_M2))
     return PrincipalForm(
@@ -54,7 +54,7 @@ def plane_form(miss_m: Array, velocity_m_s: Array, covariance_m2: Array, radius_
 
 def instant_form(miss_m: Array, covariance_m2: Array, radius_m: float) -> PrincipalForm:
     """Misses (n × 3) at one instant each, in all three dimensions."""
-    variances, vectors = np.linalg.eigh(covariance_m2)
+    variances, vectors = np.linalg.eigh(np.nan_to_num(covariance_m2))
     axes = np.broadcast_to(transposed(vectors), (len(miss_m), 3, 3))
     sigma_m = np.broadcast_to(np.sqrt(np.maximum(variances, _LEAST_VARIANCE_M2)), miss_m.shape)
     return PrincipalForm(apply(axes, miss_m), sigma_m, np.full(len(miss_m), radius_m), axes)

@@ -10,6 +10,7 @@ from PySide6.QtCore import (
     QItemSelectionModel,
     QModelIndex,
     QPersistentModelIndex,
+    QSize,
     Qt,
 )
 from PySide6.QtGui import QColor, QPalette
@@ -92,11 +93,12 @@ class ConjunctionModel(QAbstractTableModel):
             return (
                 widgets.markup_notes(assessment.conjunction.source, assessment.cautions + assessment.warnings) or None
             )
-        if role == Qt.ItemDataRole.BackgroundRole and column in _RISK_COLUMNS:
+        # The swatch stays in sight when the selection covers the background.
+        if role in (Qt.ItemDataRole.BackgroundRole, Qt.ItemDataRole.DecorationRole) and column in _RISK_COLUMNS:
             colour = QColor(
                 palette.LEVELS[summary.risk_level(assessment, _RISK_COLUMNS[column], self._document.scenario.risk)]
             )
-            colour.setAlpha(110)
+            colour.setAlpha(90 if role == Qt.ItemDataRole.BackgroundRole else 255)
             return colour
         return None
 
@@ -114,6 +116,7 @@ class ConjunctionsTab(QWidget):
         table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         table.setTabKeyNavigation(False)
         table.setWordWrap(False)
+        table.setIconSize(QSize(10, 10))
         table.verticalHeader().hide()
         table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         header = table.horizontalHeader()
@@ -125,7 +128,7 @@ class ConjunctionsTab(QWidget):
         table.selectionModel().selectionChanged.connect(self._choose_selected)
         table.doubleClicked.connect(lambda: plan())
         self.model.modelReset.connect(self._show_selection)
-        self.count = widgets.label(role=QPalette.ColorRole.PlaceholderText)
+        self.count = widgets.label()
         self.plan_selected = widgets.button("Plan selected", "Plan for the selected rows together.", plan)
         self.plan_all = widgets.button(
             "Plan all of this satellite's",
@@ -141,6 +144,7 @@ class ConjunctionsTab(QWidget):
         )
         self.setLayout(widgets.column(table, self.buttons, margin=4, grows=table))
         desk.document.subscribe(self._display, "assessments")
+        desk.document.subscribe(self._show_count, "assessments", "found")
         desk.document.subscribe(self._show_selection, "scenario")
 
     def _display(self) -> None:
@@ -148,9 +152,16 @@ class ConjunctionsTab(QWidget):
         self.model.refresh()
         if self.model.rowCount() != rows_before or rows_before < 30:
             self.table.resizeColumnsToContents()
-        self.count.setText(
-            f"{units.count(self.model.rowCount(), 'conjunction')}. Red is above the limit; amber is near it "
-            "or in doubt."
+
+    def _show_count(self) -> None:
+        words = (
+            "The screening has not finished."
+            if self._document.state.unfinished
+            else "Red: over the limit. Amber: near it, or in doubt."
+        )
+        self.count.setText(f"{units.count(self.model.rowCount(), 'conjunction')}. {words}")
+        self.count.setForegroundRole(
+            QPalette.ColorRole.BrightText if self._document.state.unfinished else QPalette.ColorRole.WindowText
         )
 
     def selected(self) -> list[Conjunction]:

@@ -12,7 +12,7 @@ from debrisgui.analysis.scenario import Scenario
 from debrisgui.analysis.sky import Sky
 from debrisgui.analysis.studies import Study
 from debrisgui.analysis.trade_space import TradeSpace
-from debrisgui.conjunction.events import superseded
+from debrisgui.conjunction.events import same_pass, superseded
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.formats.project import Project
 
@@ -27,6 +27,7 @@ class State:
     library: Library = field(default_factory=Library)
     found: tuple[Conjunction, ...] = ()
     scenario: Scenario = field(default_factory=Scenario)
+    unfinished: bool = False  # the table is from a screening that has not run to its end
 
 
 class Document:
@@ -42,6 +43,7 @@ class Document:
         self.sky: Sky | None = None
         self.focus = 0  # the encounter on show
         self.path: Path | None = None
+        self.own_spacecraft = False  # whether the user has described theirs, so that it outlasts opening other files
         self._detailed: tuple[Assessment, Assessment] | None = None
         self._saved = self.contents()
         self._undo: list[State] = []
@@ -111,6 +113,7 @@ class Document:
         self.state, self.result = state, project.result if project else None
         self.assessments, self.preview, self.live, self.obstacle, self.focus = (), None, None, "", 0
         self.studies, self.trade_space = (project.studies, project.trade_space) if project else ((), None)
+        self.own_spacecraft = self.own_spacecraft if project is None else not project.scenario.name
         self._undo.clear()
         self._redo.clear()
         self.path, self._saved = path, self.contents()
@@ -155,7 +158,8 @@ class Document:
         topics: list[Topic] = ["file"]
         if state.library is not before.library:
             topics.append("library")
-        if state.found is not before.found:
+        self.own_spacecraft |= state.scenario.spacecraft != before.scenario.spacecraft
+        if state.found is not before.found or state.unfinished != before.unfinished:
             topics.append("found")
         if state.scenario is not before.scenario:
             if state.scenario.conjunctions != before.scenario.conjunctions:
@@ -166,6 +170,20 @@ class Document:
     def set_result(self, result: Result) -> None:
         self.result, self.live = result, None
         self.announce("result", "replay", "file")
+
+    def uncovered(self) -> list[Assessment]:
+        """The table's other rows for the planned satellite whose risk is above ε."""
+        chosen, risk = self.scenario.conjunctions, self.scenario.risk
+        return [
+            each
+            for each in self.assessments
+            if chosen
+            and each.conjunction.primary.id == chosen[0].primary.id
+            and not each.superseded_by
+            and not any(same_pass(each.conjunction, other) for other in chosen)
+            and (each.governing.by_model[risk.model] if each.governing else 1.0) > risk.limit
+            and not each.conjunction.grouped_passes
+        ]
 
     def set_live(self, replay: Replay | None) -> None:
         if replay is not self.live:
@@ -196,11 +214,15 @@ class Document:
         self.focus = index
         self.announce("result", "replay", "assessments")
 
+    def standing(self) -> list[Conjunction]:
+        """The chosen conjunctions, less any superseded message, in time order."""
+        replaced = superseded(self.scenario.conjunctions)
+        latest = (each for index, each in enumerate(self.scenario.conjunctions) if index not in replaced)
+        return sorted(latest, key=lambda each: each.tca)
+
     def focused_assessment(self) -> Assessment | None:
         """The assessment of the chosen conjunction that is on show."""
-        replaced = superseded(self.scenario.conjunctions)
-        standing = (each for index, each in enumerate(self.scenario.conjunctions) if index not in replaced)
-        chosen = sorted(standing, key=lambda each: each.tca)
+        chosen = self.standing()
         row = self.row_of(chosen[min(self.focus, len(chosen) - 1)]) if chosen else None
         return self.assessments[row] if row is not None and row < len(self.assessments) else None
 

@@ -128,7 +128,7 @@ class ObjectsPanel(QWidget):
             widget.setEnabled(len(self._ids) > 0)
 
     def _display(self) -> None:
-        chosen = self._desk.document.scenario.conjunctions
+        chosen = self._desk.document.standing()
         self.swap.setEnabled(len(chosen) == 1)
         self.satellite.display(chosen[0].primary.label if chosen else "")
         self.debris.display(chosen[0].secondary.label if len(chosen) == 1 else "")
@@ -172,7 +172,9 @@ class ObjectsPanel(QWidget):
     def _adopt(self, approaches: list[Conjunction]) -> None:
         document = self._desk.document
         found = document.state.library.messages + tuple(approaches)
-        document.edit(found=found, scenario=document.scenario.but(conjunctions=(closest(approaches),)))
+        document.edit(
+            found=found, scenario=document.scenario.but(conjunctions=(closest(approaches),)), unfinished=False
+        )
         self._display()
         self._desk.say(
             f"Found {len(approaches)} close {'approach' if len(approaches) == 1 else 'approaches'}; the "
@@ -181,8 +183,7 @@ class ObjectsPanel(QWidget):
 
     def _swap(self) -> None:
         document = self._desk.document
-        swapped = document.scenario.conjunctions[0].swapped()
-        found = tuple(
-            each.swapped() if each.swapped().identity == swapped.identity else each for each in document.state.found
-        )
-        document.edit(found=found, scenario=document.scenario.but(conjunctions=(swapped,)))
+        chosen = {each.identity for each in document.scenario.conjunctions}
+        found = tuple(each.swapped() if each.identity in chosen else each for each in document.state.found)
+        swapped = tuple(each.swapped() for each in document.scenario.conjunctions)
+        document.edit(found=found, scenario=document.scenario.but(conjunctions=swapped))

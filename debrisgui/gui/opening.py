@@ -1,6 +1,7 @@
 """Bring files, pasted text and examples into the document."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -130,6 +131,9 @@ class Opening:
             chosen = document.scenario.conjunctions or state.scenario.conjunctions
             document.edit(library=state.library, found=found, scenario=document.scenario.but(conjunctions=chosen))
         elif self._saving.may_discard():
+            if document.own_spacecraft and not opened.project and not read.scenario:
+                opened = Opened(replace(state, scenario=state.scenario.but(spacecraft=document.scenario.spacecraft)))
+                note += " Your spacecraft is kept; the other settings are back at their defaults."
             document.load(*opened)
         else:
             return
@@ -140,7 +144,7 @@ class Opening:
             text = opened.project.scenario.description
         elif len(state.library.by_id) == 1 and not state.found:
             text += " Open a second object to pair it with."
-        desk.say(f"{text} {note}".strip(), read.warnings[:_MOST_LOGGED])
+        desk.say(f"{text} {note.strip()}".strip(), read.warnings[:_MOST_LOGGED])
         if len(state.found) > 1 and not (opened.project and (opened.project.result or opened.project.scenario.name)):
             desk.tab_wanted.emit("Conjunctions")
         if read.warnings:

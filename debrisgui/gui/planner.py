@@ -1,5 +1,6 @@
 """Start and stop the avoidance run."""
 
+from debrisgui.analysis import units
 from debrisgui.analysis.planning import plan
 from debrisgui.analysis.result import Replay, Result
 from debrisgui.analysis.settings import Burn
@@ -7,7 +8,7 @@ from debrisgui.gui.desk import Desk
 from debrisgui.gui.worker import Worker
 from debrisgui.report import summary
 
-_STEPS_SHOWN = 30  # a longer run skips frames rather than keep the user waiting
+_PACING_S = 2.0  # beyond this, a run skips frames rather than keep the user waiting
 
 
 class Planner:
@@ -29,7 +30,7 @@ class Planner:
             if desk.document.scenario.conjunctions == scenario.conjunctions:
                 desk.document.set_live(replay)
 
-        desk.worker.start(plan(scenario, live=True), self._finished, show, paced=_STEPS_SHOWN)
+        desk.worker.start(plan(scenario, live=True), self._finished, show, pacing_s=_PACING_S)
         desk.document.set_live(desk.document.preview)
 
     def follow(self) -> None:
@@ -54,7 +55,22 @@ class Planner:
 
     def _finished(self, result: Result) -> None:
         document = self._desk.document
-        document.set_result(result.with_load_warnings(document.state.library.warnings))
+        result, others = result.with_load_warnings(document.state.library.warnings), document.uncovered()
+        names = ", ".join(dict.fromkeys(each.conjunction.secondary.label for each in others[:3])) + ", …" * (
+            len(others) > 3
+        )
+        cautions = [
+            (
+                f"The table has {units.count(len(others), 'other conjunction')} of this satellite above ε, which "
+                f"this plan does not cover: {names}."
+            )
+        ] * bool(others)
+        cautions += ["The screening was stopped early, so conjunctions may be missing."] * document.state.unfinished
+        result = result.but(cautions=(*cautions, *result.cautions))
+        if document.result is None or document.result.scenario.conjunctions != result.scenario.conjunctions:
+            risks = [summary.risk_of(each.before, result.scenario.risk.model) or 0.0 for each in result.outcomes]
+            document.focus = risks.index(max(risks))
+        document.set_result(result)
         verdict = summary.verdict(result)
         self._desk.say(f"{verdict.headline}. {verdict.sentence}", result.advice + result.cautions + result.warnings)
 

@@ -7,10 +7,10 @@ from PySide6.QtGui import QAction, QColor, QMouseEvent, QPainter, QPaintEvent, Q
 from PySide6.QtWidgets import QLabel, QSlider, QToolButton, QWidget
 
 from debrisgui import palette
-from debrisgui.analysis.result import Replay
+from debrisgui.analysis.result import Replay, burn_arrays
 from debrisgui.gui import widgets
 from debrisgui.gui.desk import Desk
-from debrisgui.scene.clock import PLAY_S, Clock, countdown, nearest_encounter, pass_time_s, shown_burns
+from debrisgui.scene.clock import PLAY_S, Clock, countdown, nearest_encounter, pass_time_s
 
 _TICKS = 10_000
 _SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0)
@@ -105,10 +105,13 @@ class PlaybackBar(QWidget):
         if replay is None or document.live:
             self.play.setChecked(False)
         if replay is None:
+            self.timeline.burns, self.timeline.passes = [], []
+            self.timeline.update()
+            self.readout.clear()
             return
         if replay is not before:
             self._clock = clock = Clock(replay)
-            burns = shown_burns(replay)
+            burns = burn_arrays(replay.burns, replay.epoch)
             self.timeline.burns = [
                 (clock.position(a), clock.position(b)) for a, b in zip(burns.start_s, burns.end_s, strict=True)
             ]
@@ -130,7 +133,7 @@ class PlaybackBar(QWidget):
         self.timeline.blockSignals(True)
         self.timeline.setValue(round(self._clock.position(self.time_s) * _TICKS))
         self.timeline.blockSignals(False)
-        self.readout.setText(countdown(self.time_s - pass_time_s(self._replay, self._document.shown_index)))
+        self.readout.setText(countdown(self._replay, self._document.shown_index, self.time_s))
         self.time_changed.emit(self.time_s)
 
     def seek(self, time_s: float) -> None:

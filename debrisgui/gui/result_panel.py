@@ -13,9 +13,12 @@ from debrisgui.gui import widgets
 from debrisgui.gui.chart_view import ChartView
 from debrisgui.gui.desk import Desk
 from debrisgui.gui.document import Document
+from debrisgui.gui.settings_form import in_form_terms
 from debrisgui.report import summary
 from debrisgui.report.plane_chart import replay_plane_chart
 from debrisgui.report.summary import Verdict
+
+_MOST_BURNS_ABOVE_PLOT = 3
 
 
 def _standing(document: Document) -> Verdict:
@@ -23,7 +26,7 @@ def _standing(document: Document) -> Verdict:
     if document.live:
         return Verdict("none", "PLANNING…", "The views follow each control step. Stop cancels the run.")
     if document.obstacle:
-        return Verdict("infeasible", "NO PLAN CAN BE MADE", document.obstacle)
+        return Verdict("infeasible", "NO PLAN CAN BE MADE", in_form_terms(document.obstacle))
     if not document.scenario.conjunctions:
         return Verdict("none", "NOTHING TO PLAN YET", "Open element sets or CDMs, and pick a conjunction.")
     if document.result:
@@ -34,7 +37,7 @@ def _standing(document: Document) -> Verdict:
     words = (
         f"With no burn the risk is {units.probability(risk)}, {'above' if risk > limit else 'against'} ε = {limit:g}."
     )
-    return Verdict("none", "READY TO PLAN", f"{words} Press Plan.")
+    return Verdict("doubtful" if risk > limit else "none", "READY TO PLAN", f"{words} Press Plan.")
 
 
 def _burns_markup(result: Result) -> str:
@@ -50,14 +53,14 @@ class ResultPanel(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self._document = desk.document
-        self.headline, self.sentence = widgets.label(bold=True), widgets.label()
+        self.headline, self.sentence, self._more = widgets.label(bold=True), widgets.label(), widgets.label()
         font = self.headline.font()
         font.setPointSizeF(font.pointSizeF() * 1.3)
         self.headline.setFont(font)
         self._banner = QFrame()
         self._banner.setAutoFillBackground(True)
         self._banner.setAccessibleName("Verdict")
-        self._banner.setLayout(widgets.column(self.headline, self.sentence, margin=8))
+        self._banner.setLayout(widgets.column(self.headline, self.sentence, self._more, margin=8))
         self.figures, self.notes = widgets.rich_label(), widgets.rich_label()
         self.plane = ChartView(desk, "Encounter plane")
         self.plane.setFixedHeight(14 * self.fontMetrics().height())
@@ -78,6 +81,9 @@ class ResultPanel(QWidget):
         self._banner.setPalette(colours)
         self.headline.setText(verdict.headline)
         self.sentence.setText(verdict.sentence)
+        warnings = len(result.warnings if result else assessment.warnings if assessment else ())
+        self._more.setText(f"Read the {units.count(warnings, 'warning')} below.")
+        self._more.setVisible(warnings > 0)
 
         figures = notes = ""
         if result:
@@ -86,14 +92,19 @@ class ResultPanel(QWidget):
             held_to = 1 + list(summary.RISK_NAMES).index(result.scenario.risk.model)
             if len(result.outcomes) > 1:
                 table = table._replace(header=(outcome.before.conjunction.secondary.label, *table.header[1:]))
-            figures = widgets.markup_notes("What to change", result.advice) + widgets.markup_notes(
-                "Cautions", result.cautions
+            figures = widgets.markup_notes("What to change", map(in_form_terms, result.advice)) + widgets.markup_notes(
+                "Cautions", map(in_form_terms, result.cautions)
             )
-            figures += widgets.markup_table(table, held_to) + _burns_markup(result)
-            notes = f"<p>{html.escape(summary.totals(result))}</p>" + widgets.markup_notes("Warnings", result.warnings)
+            short = len(result.burns) <= _MOST_BURNS_ABOVE_PLOT
+            figures += widgets.markup_table(table, held_to) + _burns_markup(result) * short
+            notes = (
+                _burns_markup(result) * (not short)
+                + f"<p>{html.escape(summary.totals(result))}</p>"
+                + widgets.markup_notes("Warnings", map(in_form_terms, result.warnings))
+            )
             notes += widgets.markup_notes("Assumptions", result.assumptions)
         elif assessment:
-            figures = widgets.markup_notes("Cautions", assessment.cautions) + widgets.markup_table(
+            figures = widgets.markup_notes("Cautions", map(in_form_terms, assessment.cautions)) + widgets.markup_table(
                 summary.facts(assessment)
             )
             notes = widgets.markup_notes("Warnings", assessment.warnings)

@@ -8,9 +8,10 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QAbstractItemView, QDialog, QDialogButtonBox, QLineEdit, QListView, QListWidget
 
 from debrisgui.analysis import units
+from debrisgui.analysis.assessing import assess
 from debrisgui.analysis.executors import open_executor
 from debrisgui.analysis.library import Search
-from debrisgui.analysis.progress import Work
+from debrisgui.analysis.progress import Work, as_part
 from debrisgui.analysis.rescreening import rescreen
 from debrisgui.analysis.result import Result
 from debrisgui.analysis.screening import Screening, screen
@@ -22,6 +23,8 @@ from debrisgui.gui.desk import Desk
 from debrisgui.gui.objects_panel import ObjectsPanel, SearchFields
 from debrisgui.orbits.times import format_utc
 from debrisgui.report import summary
+
+_MOST_RANKED = 200
 
 
 class ScreenDialog(QDialog):
@@ -99,22 +102,26 @@ class Screener:
 
     def start(self, primary_ids: list[str], search: Search) -> None:
         desk, document = self._desk, self._desk.document
-        library, gesture = document.state.library, object()
+        library, scenario, gesture = document.state.library, document.scenario, object()
 
-        def work() -> Work[Screening]:
+        def work() -> Work[tuple[Screening, tuple[Conjunction, ...]]]:
             with open_executor() as executor:
-                return (yield from screen(library, primary_ids, search, executor))
+                screening = yield from screen(library, primary_ids, search, executor)
+            passing = [each for each in screening.conjunctions if not each.grouped_passes]
+            nearest = tuple(sorted(passing, key=lambda each: each.miss_m)[:_MOST_RANKED])
+            rows = yield from as_part(assess(scenario.but(conjunctions=nearest)), 9, 10, "Ranking the conjunctions")
+            risks = [summary.risk_of(each, scenario.risk.model) or 0.0 for each in rows]
+            return screening, (nearest[risks.index(max(risks))],) if nearest else ()
 
         def fill(found: Sequence[Conjunction]) -> None:
             document.edit(gesture, found=(*library.messages, *found))
 
-        def done(screening: Screening) -> None:
-            fill(screening.conjunctions)
-            passing = [each for each in screening.conjunctions if not each.grouped_passes]
-            if passing and not document.scenario.conjunctions:
-                document.edit(
-                    gesture, scenario=document.scenario.but(conjunctions=(min(passing, key=lambda each: each.miss_m),))
-                )
+        def done(outcome: tuple[Screening, tuple[Conjunction, ...]]) -> None:
+            screening, riskiest = outcome
+            chosen = document.scenario.but(conjunctions=document.scenario.conjunctions or riskiest)
+            document.edit(
+                gesture, found=(*library.messages, *screening.conjunctions), scenario=chosen, unfinished=False
+            )
             found, lost = (
                 units.count(len(screening.conjunctions), "conjunction"),
                 [library.by_id[each][-1].label for each in screening.left_out],
@@ -125,7 +132,7 @@ class Screener:
             )
             desk.say(text, [*screening.warnings, *["Left out: " + ", ".join(lost)] * bool(lost)])
 
-        document.edit(gesture, found=library.messages, scenario=document.scenario.but(conjunctions=()))
+        document.edit(gesture, found=library.messages, scenario=scenario.but(conjunctions=()), unfinished=True)
         desk.tab_wanted.emit("Conjunctions")
         desk.worker.start(work(), done, fill)
 

@@ -17,6 +17,15 @@ _EPSILON = "risk.epsilon"
 _TICKS_PER_DECADE = 20
 
 
+def in_form_terms(text: str) -> str:
+    """A message with each setting's key replaced by its label in the window."""
+    for key in sorted(SETTINGS, key=len, reverse=True):
+        text = text.replace(f"{SETTINGS[key].title} ({key})", str(SETTINGS[key].title)).replace(
+            key, f"“{SETTINGS[key].title}”"
+        )
+    return text
+
+
 class _EpsilonSlider(QSlider):
     """Logarithmic, over the decades that suit the risk model."""
 
@@ -101,6 +110,8 @@ class SettingsForm(QWidget):
     def _apply_typed(self, key: str, text: str) -> None:
         if text != self._desk.document.scenario.typed(key):
             self._apply(key, text)
+        elif isinstance(editor := self.editors[key], QLineEdit) and editor.isModified():
+            self.complaint.hide()
 
     def _apply(self, key: str, value: Any, gesture: object = None) -> None:
         changes = {key: value}
@@ -111,7 +122,7 @@ class SettingsForm(QWidget):
             self._display()
         except InputError as error:
             self._display()
-            self.complaint.setText(str(error))
+            self.complaint.setText(in_form_terms(str(error)))
             self.complaint.show()
             self._desk.refuse(error)
 

@@ -11,7 +11,7 @@ _COLOURS = {  # light, dark
     (_Role.Base, _Role.ToolTipBase): ("#ffffff", "#191d23"),
     (_Role.Button,): ("#f7f8fa", "#323842"),
     (_Role.WindowText, _Role.Text, _Role.ButtonText, _Role.ToolTipText): ("#1c2026", "#e4e8ee"),
-    (_Role.PlaceholderText,): ("#69717d", "#98a1ae"),
+    (_Role.PlaceholderText,): ("#69717d", "#aab3c0"),
     (_Role.Highlight, _Role.Accent): ("#1764a6", "#2b78bd"),
     (_Role.HighlightedText,): ("#ffffff", "#ffffff"),
     (_Role.Link,): ("#1764a6", "#6db6f2"),
@@ -30,3 +30,6 @@ def apply_theme(name: str) -> None:
     if QApplication.style().objectName() != "fusion":
         QApplication.setStyle("Fusion")
     QApplication.setPalette(palette)
+    # Fusion outlines a box by darkening the window, which vanishes in the dark.
+    palette.setColor(_Role.Base, QColor("#4b535f") if dark else palette.base().color())
+    QApplication.setPalette(palette, "QCheckBox")  # type: ignore[arg-type]  # the stub wants bytes, and Qt text

@@ -5,12 +5,13 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from debrisgui.analysis.settings import Burn
-from debrisgui.analysis.trade_space import TradeSpace, trade_space
+from debrisgui.analysis.trade_space import trade_space
 from debrisgui.analysis.typed import typed_burn
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
 from debrisgui.gui.chart_view import ChartView
 from debrisgui.gui.desk import Desk
+from debrisgui.orbits.times import format_utc
 from debrisgui.report.trade_charts import map_units, trade_charts
 
 _PLOTS = ("Risk map", "What waiting costs", "What ε costs")
@@ -20,7 +21,7 @@ class TradeTab(QWidget):
     def __init__(self, desk: Desk, fly: Callable[[Burn], None]) -> None:
         super().__init__()
         self._desk, self._fly = desk, fly
-        self._shown: tuple[TradeSpace | None, int] = None, 0
+        self._shown: object = None
         self.chooser = widgets.Choice(
             "Trade plot", "Which plot to show. A click on the risk map tries that burn.", _PLOTS
         )
@@ -62,14 +63,20 @@ class TradeTab(QWidget):
         space = self._desk.document.current_trade_space
         if space and self.view.chart and self.view.chart.panels[panel].heat:
             (unit_s, _), (unit_m_s, _) = map_units(space)
-            self._fly(space.burn_at(x * unit_s, y * unit_m_s))
+            burn = space.burn_at(x * unit_s, y * unit_m_s)
+            self.when.setText(format_utc(burn.start))
+            self.dv.setText(f"0, {burn.dv_rtn_m_s[1] * 1e3:.3f}, 0")
+            if self._desk.worker.busy:
+                self._desk.say("Still working: press Try this burn when it has finished, or Stop.")
+            self._fly(burn)
 
     def _display(self) -> None:
         document, index = self._desk.document, self.chooser.currentIndex()
         space = document.current_trade_space
         for button in (self.compute_button, self.try_button):
             button.setEnabled(bool(document.scenario.conjunctions) and not self._desk.worker.busy)
-        if space is not self._shown[0] or index != self._shown[1]:
-            self._shown = space, index
-            charts = trade_charts(space)[index:] if space else []
+        given = document.scenario.maneuver.given
+        if (id(space), index, given) != self._shown:
+            self._shown = id(space), index, given
+            charts = trade_charts(space, given)[index:] if space else []
             self.view.show_chart((lambda: charts[0]) if charts else None)

@@ -1,5 +1,6 @@
 """Fills the shell with the panels, and wires them to the document."""
 
+import ctypes
 import gc
 import sys
 from collections.abc import Sequence
@@ -34,6 +35,12 @@ from debrisgui.gui.viewport import Viewport
 from debrisgui.gui.worker import Worker
 
 FIRST_EXAMPLE = "iridium-cosmos"
+
+
+def _release_memory() -> None:
+    """glibc keeps what the worker threads have freed, which would look like a leak."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 class Workbench:
@@ -141,6 +148,8 @@ class Workbench:
     def _show_busy(self, busy: bool) -> None:
         self.progress.setVisible(busy)
         self.progress.setValue(0)
+        if not busy:
+            _release_memory()
         if not busy and self.shell.statusBar().currentMessage() == self._doing:
             self.shell.statusBar().clearMessage()
 

@@ -1,6 +1,7 @@
 """Runs a generator of progress events on a QThread, and hands what it yields to the GUI thread."""
 
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -39,7 +40,7 @@ class _Job:
     on_done: Callable[[Any], object]
     on_partial: Callable[[Any], object] | None
     on_error: Callable[[Exception], object] | None
-    paced: int
+    pacing_s: float
 
 
 class _JobThread(QThread):
@@ -57,7 +58,7 @@ class _JobThread(QThread):
         self._latest: Progress | None = None
 
     def run(self) -> None:
-        paced = self.job.paced
+        pacing_left_s = self.job.pacing_s
         try:
             while not self.cancelled:
                 _GUI_RESTING.wait(_MOST_COURTESY_S)
@@ -70,9 +71,10 @@ class _JobThread(QThread):
                     self._taken.clear()
                 if waiting is None:
                     self.progressed.emit()
-                if event.partial is not None and paced > 0:
-                    paced -= 1
+                if event.partial is not None and pacing_left_s > 0:
+                    begun_s = time.monotonic()
                     self._taken.wait(_MOST_PACING_S)
+                    pacing_left_s -= time.monotonic() - begun_s
         except StopIteration as stop:
             self.outcome = stop.value
         except Exception as error:
@@ -117,15 +119,15 @@ class Worker(QObject):
         on_partial: Callable[[Any], object] | None = None,
         on_error: Callable[[Exception], object] | None = None,
         interrupt: bool = True,
-        paced: int = 0,
+        pacing_s: float = 0.0,
     ) -> None:
         """Without `interrupt`, a job under way finishes and is shown first, as a dragged slider needs.
 
-        The job waits for each of its first `paced` partial results to be shown.
+        The job waits for each partial result to be shown, for `pacing_s` in all.
         """
         if self._closed:
             return
-        self._waiting = _Job(work, on_done, on_partial, on_error, paced)
+        self._waiting = _Job(work, on_done, on_partial, on_error, pacing_s)
         if self._thread is not None and interrupt:
             self._thread.cancelled = True
         self._start_waiting()

@@ -20,9 +20,13 @@ def _perigee_time_s(state: Array) -> float:
     return math.sqrt(max(perigee_radius_m(state), EARTH_RADIUS_M) ** 3 / MU_M3_S2)
 
 
+def usual_step_s(state: Array, integrator: str) -> float:
+    return _STEP_RAD[integrator] * _perigee_time_s(state)
+
+
 def sample_times_s(state: Array, start_s: float, end_s: float) -> Array:
     """Times close enough together to interpolate this orbit between them."""
-    count = math.ceil((end_s - start_s) / (_STEP_RAD["rk8"] * _perigee_time_s(state)))
+    count = math.ceil((end_s - start_s) / usual_step_s(state, "rk8"))
     return np.linspace(start_s, end_s, max(count, 8) + 1)
 
 
@@ -77,7 +81,7 @@ class Dynamics:
             slots.astype(np.intp),
             (kicks @ columns).reshape(shape),
             (burning / np.maximum(burns.duration_s, 1e-300) @ columns).reshape(shape),
-            float(self.step_s or _STEP_RAD[self.integrator] * _perigee_time_s(batch[0])),
+            float(self.step_s or usual_step_s(batch[0], self.integrator)),
             J2 if self.j2 else 0.0,
             float(self.cd_area_over_mass_m2_kg),
             TABLEAUS[self.integrator],

@@ -36,6 +36,11 @@ def parse_utc(text: str) -> datetime:
     return after(moment, second_s - zone_s)
 
 
+def is_date(text: str) -> bool:
+    """Whether text that may be an instant or a duration is meant as an instant."""
+    return bool(re.match(r"\s*\d{1,4}[-/]", text))
+
+
 def as_utc(value: object) -> datetime:
     if isinstance(value, datetime):
         return value.replace(tzinfo=UTC) if value.tzinfo is None else value.astimezone(UTC)

@@ -28,13 +28,14 @@ class CrossEntropy:
             return NO_BURNS
         best = (slots.start_s[:, None] == warm.start_s) @ warm.dv_rtn_m_s
         tried = [(problem.risk(warm), warm)]
+        best = best * problem.flyable(warm)
         for _ in range(_ROUNDS):
             rollouts = Rollouts(problem, slots.with_dv(best), self.discount)
             best, feasible = yield from self._search(problem, rollouts, slots, best)
             best = self._trimmed(problem, rollouts, slots, best) if feasible else best
             plan = slots.with_dv(best).as_printed()
             tried.append((problem.risk(plan), plan))
-            if tried[-1][0] <= problem.limit or not feasible:
+            if tried[-1][0] <= problem.limit or not feasible or not problem.flyable(plan):
                 break
         safe = [plan for risk, plan in tried if risk <= problem.limit]
         if safe:

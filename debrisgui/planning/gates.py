@@ -117,7 +117,9 @@ class Lookout:
     def _along_pass(self, threat: Threat, burns: Burns) -> Gates:
         begin_s = max(threat.tca_s - threat.half_pass_s, self.vehicle.start_s)
         end_s = threat.tca_s + threat.half_pass_s
-        grid_s = np.linspace(begin_s, end_s, _PASS_INSTANTS)
+        grid_s = np.linspace(
+            begin_s, end_s, max(_PASS_INSTANTS, round(_PASS_INSTANTS / 2 * (end_s - begin_s) / threat.period_s))
+        )
         grid = self.instants(threat, grid_s, burns)
         clearances = np.concatenate([[np.inf], signed_clearance(grid.form)[0], [np.inf]])
         dips = np.flatnonzero((clearances[1:-1] < clearances[:-2]) & (clearances[1:-1] <= clearances[2:]))
@@ -125,7 +127,7 @@ class Lookout:
             return grid
         # A brief crossing can hide between two high samples, so rank the dips by how low they could go.
         rise = np.nan_to_num(np.maximum(clearances[dips], clearances[dips + 2]) - clearances[dips + 1], posinf=0.0)
-        dips = dips[np.argsort(clearances[dips + 1] - rise)[:_MOST_MINIMA]]
+        dips = dips[np.argsort(clearances[dips + 1] - rise)[: _MOST_MINIMA * len(grid_s) // _PASS_INSTANTS]]
         centres_s, width_s = grid_s[dips], grid_s[1] - grid_s[0]
         for _ in range(_MOST_ZOOMS):
             times_s = np.clip(centres_s[:, None] + np.linspace(-width_s, width_s, _ZOOM_POINTS), begin_s, end_s)

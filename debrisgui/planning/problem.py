@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from debrisgui.errors import InputError
 from debrisgui.numeric import Array
 from debrisgui.orbits.burns import Burns
 from debrisgui.planning.cost import Cost
@@ -34,8 +35,12 @@ class Problem:
     def gates(self, planned: Burns) -> list[Gates]:
         return self.lookout.gates(self.threats, self.flown + planned)
 
+    def flyable(self, planned: Burns) -> bool:
+        until_s = max(threat.tca_s + threat.half_pass_s for threat in self.threats)
+        return self.lookout.vehicle.stays_in_orbit(self.flown + planned, until_s)
+
     def risk(self, planned: Burns) -> float:
-        return total_risk(self.model, self.gates(planned))
+        return total_risk(self.model, self.gates(planned)) if self.flyable(planned) else np.inf
 
 
 Solving = Generator[None, None, Burns]
@@ -70,4 +75,7 @@ class Given:
 
     def solve(self, problem: Problem, warm: Burns) -> Solving:
         yield
-        return self.burns[~np.isin(self.burns.start_s, problem.flown.start_s)]
+        burns = self.burns[~np.isin(self.burns.start_s, problem.flown.start_s)]
+        if not problem.flyable(burns):
+            raise InputError("These burns would take the satellite into the ground or out of Earth orbit.")
+        return burns

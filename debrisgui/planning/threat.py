@@ -19,6 +19,7 @@ class Threat:
     radius_m: float
     satellite: Estimate
     debris: Estimate
+    watch_s: float = 0.0  # for a slow pass, if longer than half an orbit
 
     def forecasts(self, times_s: Array) -> tuple[Forecast, Forecast]:
         return Forecast(self.satellite, times_s), Forecast(self.debris, times_s)
@@ -44,4 +45,4 @@ class Threat:
     @property
     def half_pass_s(self) -> float:
         """How long before and after TCA the pass is watched."""
-        return self.period_s / 2 if self.slow else 0.0
+        return max(self.period_s / 2, self.watch_s) if self.slow else 0.0

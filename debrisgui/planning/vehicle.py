@@ -5,11 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from debrisgui.numeric import Array, transposed, unit
+from debrisgui.numeric import Array, norm, transposed, unit
 from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.dynamics import Dynamics, sample_times_s
 from debrisgui.orbits.frames import rtn_axes
+from debrisgui.orbits.kepler import shape_of
 
+_HARMLESS_M_S = 2.0
+_GROUND_M = 80e3
 _INSTANT_S = 0.5  # a shorter burn acts as an impulse at its middle
 
 
@@ -25,6 +29,13 @@ class Vehicle:
 
     def states(self, times_s: Array, burns: Burns = NO_BURNS) -> Array:
         return self.dynamics.fly(self.state, self.start_s, times_s, burns)
+
+    def stays_in_orbit(self, burns: Burns, until_s: float) -> bool:
+        """Whether the flight keeps above the ground and bound to the Earth, so that it can be computed at all."""
+        if burns.total_m_s < _HARMLESS_M_S:
+            return True
+        states = self.states(sample_times_s(self.state, self.start_s, max(until_s, self.start_s + 1.0)), burns)
+        return bool((norm(states[:, :3]) > EARTH_RADIUS_M + _GROUND_M).all() and shape_of(states[-1])[1] < 0.99)
 
     def execution_covariance(self, times_s: Array, burns: Burns) -> Array:
         """The 6×6 covariance that imperfect burns add at each time."""

@@ -39,9 +39,13 @@ def plane_chart(
     def spot(name: str, miss_m: np.ndarray, colour: str, style: str) -> Series:
         return point(name, miss_m[1] / units_m[1], miss_m[0] / units_m[0], colour, style)
 
-    series = [area("Pc = ε" if model == "gaussian" else f"Safe set, {size:.3g}σ", limit_m, palette.SAFE_SET)] * (
-        size > 0
-    )
+    series = [
+        area(
+            "Pc over ε: stay out" if model == "gaussian" else f"Safe set, {size:.3g}σ: stay out",
+            limit_m,
+            palette.SAFE_SET,
+        )
+    ] * (size > 0)
     series += [
         area("Covariance, 1σ", sigma_m, palette.DEBRIS, "--"),
         area("Keep-out disc", misses_m[1] + shown.radius_m * ring[:, :2], palette.KEEP_OUT),

@@ -78,7 +78,7 @@ def comparison(outcome: Outcome) -> Table:
     rows += [(name, *(units.probability(risk_of(each, model)) for each in pair)) for model, name in RISK_NAMES.items()]
     if outcome.before.along_pass and outcome.after.along_pass:
         instants = (outcome.before.along_pass, outcome.after.along_pass)
-        rows[-1] = ("Gaussian, worst instant", *(units.probability(each.by_model["gaussian"]) for each in instants))
+        rows[-1] = ("Gaussian, at any instant ≤", *(units.probability(each.by_model["gaussian"]) for each in instants))
     if outcome.after.nonlinear:
         rows.append(("Nonlinear Pc", "", units.probability(outcome.after.nonlinear.value)))
     return Table(("", "Before", "After"), rows)
@@ -189,7 +189,7 @@ def conjunction_table(assessments: Sequence[Assessment]) -> Table:
 
 
 def flags(assessment: Assessment) -> str:
-    passes = assessment.conjunction.grouped_passes
+    passes, created = assessment.conjunction.grouped_passes, assessment.conjunction.created
     notes = {
         f"co-orbiting, {passes} grouped": passes,
         "can't be assessed": assessment.plane is None,
@@ -197,6 +197,7 @@ def flags(assessment: Assessment) -> str:
         "2D Pc invalid": assessment.plane is not None and not assessment.pc_2d_valid,
         f"nonlinear Pc {with_error(assessment.nonlinear) if assessment.nonlinear else ''}": assessment.nonlinear,
         "superseded": assessment.superseded_by is not None,
+        f"issued {format_utc(created, 0) if created else ''}": created,
         "stale": any("stale" in text for text in assessment.cautions),
         units.count(len(assessment.cautions), "caution"): assessment.cautions,
     }
@@ -207,7 +208,10 @@ def facts(assessment: Assessment) -> Table:
     conjunction = assessment.conjunction
     rows = [
         ("Miss distance", units.length(conjunction.miss_m)),
-        ("Miss R, T, N", ", ".join(units.length(value) for value in assessment.miss_rtn_m)),
+        (
+            "Miss R, T, N (m)",
+            ", ".join(f"{value:.{int(conjunction.miss_m < 1e3)}f}" for value in assessment.miss_rtn_m),
+        ),
         ("Relative speed", units.speed(conjunction.speed_m_s)),
         ("Hard-body radius", f"{conjunction.hbr_m:g} m"),
         ("Radius from", conjunction.hbr_source),

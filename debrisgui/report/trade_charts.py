@@ -1,9 +1,13 @@
 """The plots of a trade space."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from debrisgui import palette
+from debrisgui.analysis.settings import Burn
 from debrisgui.analysis.trade_space import Curve, TradeSpace
+from debrisgui.orbits.times import seconds_between
 from debrisgui.report.chart import Chart, HeatMap, Panel, Series, point
 from debrisgui.report.run_charts import dv_unit, time_unit
 
@@ -14,7 +18,7 @@ def map_units(space: TradeSpace) -> tuple[tuple[float, str], tuple[float, str]]:
     return time_unit(float(np.ptp(space.times_s))), dv_unit(float(space.sizes_m_s.max()))
 
 
-def risk_map_chart(space: TradeSpace) -> Chart:
+def risk_map_chart(space: TradeSpace, tried: Sequence[Burn]) -> Chart:
     (unit_s, time_name), (unit_m_s, dv_name) = map_units(space)
     risk = space.scenario.risk
     label = "Gaussian Pc" if risk.model == "gaussian" else f"{risk.model} bound"
@@ -22,6 +26,9 @@ def risk_map_chart(space: TradeSpace) -> Chart:
     series = [Series(f"ε = {risk.limit:g}", np.zeros(0), np.zeros(0), palette.WITH_BURNS)]
     if space.optimum:
         series.append(point("Cheapest", space.optimum[0] / unit_s, space.optimum[1] / unit_m_s, palette.THRUST, "D"))
+    for burn in tried:
+        time_s = seconds_between(space.epoch, burn.start) + burn.duration_s / 2
+        series.append(point("Your burn", time_s / unit_s, burn.dv_rtn_m_s[1] / unit_m_s, palette.SAFE_SET, "o"))
     return Chart(
         "trade-map",
         "Risk over burn time and Δv",
@@ -47,8 +54,8 @@ def _dv_panel(x_label: str, curves: dict[str, Curve], x_unit: float, log_x: bool
     )
 
 
-def trade_charts(space: TradeSpace) -> list[Chart]:
-    charts = [risk_map_chart(space)]
+def trade_charts(space: TradeSpace, tried: Sequence[Burn] = ()) -> list[Chart]:
+    charts = [risk_map_chart(space, tried)]
     gaps = "A gap means that no plan is safe there."
     if space.by_lead_s:
         unit_s, name = time_unit(max(space.by_lead_s.x))

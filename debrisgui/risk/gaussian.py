@@ -78,14 +78,19 @@ def _log_disc_integrals(miss_m: Array, sigma_m: Array, radius_m: Array) -> tuple
     return values, gradients
 
 
-def _log_cube_integrals(form: PrincipalForm) -> tuple[Array, Array]:
-    """ln of the probability of the cube round the keep-out sphere: an upper bound for one instant."""
+def _log_instant_bounds(form: PrincipalForm) -> tuple[Array, Array]:
+    """ln of an upper bound for one instant: the probability of the cube, or half-space, that holds the sphere."""
     near = (np.abs(form.miss_m) - form.radius_m[:, None]) / form.sigma_m
     far = (np.abs(form.miss_m) + form.radius_m[:, None]) / form.sigma_m
     log_near = log_ndtr(-near)
     logs = log_near + np.log(-np.expm1(np.minimum(log_ndtr(-far) - log_near, -1e-300)))
     slopes = np.exp(np.minimum(-(far**2) / 2 - logs, 50.0)) - np.exp(np.minimum(-(near**2) / 2 - logs, 50.0))
-    return logs.sum(axis=1), np.sign(form.miss_m) * slopes / (form.sigma_m * _ROOT_TAU)
+    cube, gradients = logs.sum(axis=1), np.sign(form.miss_m) * slopes / (form.sigma_m * _ROOT_TAU)
+    m, outward = signed_clearance(form)
+    half_space = log_ndtr(-m)
+    rate = np.exp(np.minimum(-(m**2) / 2 - half_space, 50.0)) / _ROOT_TAU
+    tighter = (m > 0) & (half_space < cube)
+    return np.where(tighter, half_space, cube), np.where(tighter[:, None], -rate[:, None] * outward, gradients)
 
 
 def log_pc(form: PrincipalForm) -> tuple[Array, Array]:
@@ -94,7 +99,7 @@ def log_pc(form: PrincipalForm) -> tuple[Array, Array]:
     values, gradients = np.empty(len(planar)), np.empty((len(planar), 3))
     values[planar], gradients[planar] = _log_disc_integrals(*(dense(field[planar]) for field in form[:3]))
     if not planar.all():
-        values[~planar], gradients[~planar] = _log_cube_integrals(form.take(~planar))
+        values[~planar], gradients[~planar] = _log_instant_bounds(form.take(~planar))
     return values, gradients
 
 

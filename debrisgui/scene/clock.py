@@ -31,7 +31,10 @@ def pass_time_s(replay: Replay, index: int) -> float:
     return min(max(replay.steps[-1].sightings[index].planned.time_s, replay.start_s), replay.end_s)
 
 
-def countdown(seconds: float) -> str:
+def countdown(replay: Replay, index: int, time_s: float) -> str:
+    """The time from an encounter's closest approach; for a slow pass, from its listed TCA."""
+    encounter = replay.encounters[index]
+    seconds = time_s - (encounter.tca_s if encounter.half_pass_s else pass_time_s(replay, index))
     hours, rest = divmod(round(abs(seconds), 2), 3600)
     sign = "T−" if seconds < -0.005 else "T+"
     if abs(seconds) < 59.99:

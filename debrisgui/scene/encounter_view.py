@@ -14,7 +14,7 @@ from debrisgui.orbits.frames import rtn_axes, triad
 from debrisgui.orbits.track import Track
 from debrisgui.risk import RISK_MODELS
 from debrisgui.scene.camera import Pose, aspect
-from debrisgui.scene.clock import countdown, pass_time_s, shown_burns, thrust_rtn
+from debrisgui.scene.clock import countdown, shown_burns, thrust_rtn
 from debrisgui.scene.comparison_layer import ComparisonLayer
 from debrisgui.scene.overlay import INK, Label, Overlay
 from debrisgui.scene.props import Arrow, Dots, Lines, Prop, sphere
@@ -63,11 +63,13 @@ class EncounterView:
                 "Choose a conjunction to see its encounter here",
                 0.0,
             )
-            self.overlay.notes = self.overlay.legend = self.overlay.labels = self.overlay.axes = ()
+            self.overlay.notes = []
+            self.overlay.legend = self.overlay.labels = self.overlay.axes = ()
             return
         self._burns = shown_burns(replay)
         self._courses: dict[Geometry, tuple[Array, Array]] = {}
-        self._stretch = Stretch(replay.steps[0].sightings[index].planned, replay.risk_model, replay.epsilon)
+        first = replay.steps[0].sightings[index]
+        self._stretch = Stretch(first.planned, replay.risk_model, replay.epsilon * first.share_of_epsilon)
         self.overlay.metres_per_unit = self._stretch.metres_per_unit
         self.overlay.axes = list(zip("RTN", self._stretch.matrix.T, strict=True))
 
@@ -119,8 +121,9 @@ class EncounterView:
             clear = RISK_MODELS[model].risk(each.form())[0] <= epsilon
             centre = self._course(replay, each)[0]
             dot.set(centre)
+            outcome = f"{'clears' if clear else 'crosses'} the safe set" if size else "Pc is under ε"
             miss = units.length(float(norm(np.array(each.miss_rtn_m))))
-            return Label(f"{name}: {'clears' if clear else 'crosses'} the safe set\nmiss {miss}", centre, colour)
+            return Label(f"{name}: {outcome}\n{'miss' if each.planar else 'then apart by'} {miss}", centre, colour)
 
         self._without.set(self._path(replay, sighting.unmaneuvered, replay.coast, 2 * _DASHES).reshape(-1, 2, 3))
         self._labels = [verdict("Without burns", sighting.unmaneuvered, palette.WITHOUT_BURNS, self._without_dot)]
@@ -130,6 +133,7 @@ class EncounterView:
             self._labels.insert(0, verdict("With burns", geometry, palette.WITH_BURNS, self._with_dot))
         sigmas_m = np.sqrt(np.maximum(np.linalg.eigvalsh(np.array(geometry.covariance_rtn_m2)), 0))[::-1]
         safe_words = f"Pc = {epsilon:.3g}" if model == "gaussian" else f"{size:.3g}σ"
+        safe_words += f" for its {sighting.share_of_epsilon:.0%} of ε" * (len(replay.encounters) > 1)
         self.overlay.legend = [
             (
                 f"● Safe set, {safe_words}: stay outside it" if size else "● No safe set: Pc cannot reach ε",
@@ -199,10 +203,8 @@ class EncounterView:
         )
         state = "burning" if thrust.any() else "coasting"
         self.overlay.title = f"Encounter with {encounter.label}"
-        self.overlay.notes = [
-            self._stretch.words,
-            f"{countdown(time_s - pass_time_s(replay, self._index))}, {state}",
-        ]
+        self.overlay.notes = [self._stretch.words, f"{countdown(replay, self._index, time_s)}, {state}"]
+        self.overlay.notes += ["Slow pass: the safe set is drawn at its tightest instant"] * (not geometry.planar)
 
     def pose(self, preset: str) -> Pose | None:
         """`encounter` looks across the pass so that a path which grazes the safe set is seen to."""
@@ -212,7 +214,9 @@ class EncounterView:
         first, last = (step.sightings[self._index] for step in (replay.steps[0], replay.steps[-1]))
         centre, direction = self._course(replay, first.planned)
         surface = (
-            safe_surface_m(first.planned, replay.risk_model, replay.epsilon, self._directions[::7])
+            safe_surface_m(
+                first.planned, replay.risk_model, replay.epsilon * first.share_of_epsilon, self._directions[::7]
+            )
             @ self._stretch.matrix.T
         )
         shape = self._stretch.matrix @ spread_m(first.planned)

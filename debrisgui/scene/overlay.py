@@ -41,7 +41,7 @@ class Overlay:
         # Otherwise VTK reads a name with dollar signs or bars as mathematics.
         vtkTextRenderer.GetInstance().SetDefaultBackend(vtkTextRenderer.FreeType)
         self.title = ""
-        self.notes: Sequence[str] = ()
+        self.notes: list[str] = []
         self.legend: Sequence[tuple[str, str]] = ()
         self.labels: Sequence[Label] = ()
         self.axes: Sequence[tuple[str, Array]] = ()
@@ -68,7 +68,7 @@ class Overlay:
             style.SetFontFile(str(font_file()))
             style.SetFontSize(_FONT_PX)
             style.SetBackgroundColor(*self._renderer.GetBackground())
-            style.SetBackgroundOpacity(0.7)
+            style.SetBackgroundOpacity(0.88)
             self._renderer.AddViewProp(actor)
             self._texts[key] = actor, [0.0, 0.0, 0.0]
         actor, size = self._texts[key]

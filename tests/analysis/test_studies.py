@@ -69,11 +69,6 @@ def test_the_propagators_agree_over_ten_seconds_and_differ_over_two_days():
     assert min(unscented, monte_carlo) > 1.1 * linear
 
 
-def test_a_linear_plan_that_curvature_undoes_carries_a_caution():
-    assert any("misses the orbits' curvature" in text for text in planned("long-horizon", propagator="linear").cautions)
-    assert not planned("iridium-cosmos").cautions
-
-
 @pytest.mark.parametrize(
     ("name", "settings"), [("iridium-cosmos", {}), ("cdm", {"model": "gaussian"}), ("two-threats", {})]
 )

@@ -17,10 +17,6 @@ from tests.gui.driver import Driver
 class Bot:
     """The part of pytest-qt's bot that the driver needs, on a real event loop."""
 
-    def waitUntil(self, condition, timeout):
-        while self.wait(50) or not condition():
-            pass
-
     def wait(self, milliseconds):
         loop = QEventLoop()
         QTimer.singleShot(milliseconds, loop.quit)

@@ -1,5 +1,7 @@
 """Uses the window as a person would: clicks, keys and drops."""
 
+import time
+
 import numpy as np
 from PySide6.QtCore import QMimeData, QPointF, Qt, QThread, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
@@ -11,7 +13,7 @@ from debrisgui.gui.workbench import Workbench
 from debrisgui.gui.worker import Worker
 from debrisgui.scene.props import rgb
 
-PATIENCE_MS = 180_000
+PATIENCE_S = 180
 LEFT = Qt.MouseButton.LeftButton
 
 
@@ -35,7 +37,9 @@ class Driver:
         return [thread for thread in self.shell.findChildren(QThread) if thread.isRunning()]
 
     def wait(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
+        deadline = time.monotonic() + PATIENCE_S
+        while self.qtbot.wait(40) or not condition():
+            assert time.monotonic() < deadline, "the window never reached the awaited state"
 
     def settle(self):
         self.wait(

@@ -152,3 +152,12 @@ def test_the_bare_window_needs_no_heavy_import():
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     )
     assert not modules & {"numpy", "numba", "vtkmodules", "matplotlib", "scipy"}
+
+
+def test_the_users_spacecraft_outlasts_opening_other_files_and_an_examples_does_not(app):
+    app.open_example("paper")
+    app.drop(IRIDIUM_TLE)
+    assert app.document.scenario.spacecraft.thrust_n == 20
+    app.set("spacecraft.thrust_n", "0.5")
+    app.drop(IRIDIUM_TLE.with_name("iras-update-1.cdm"))
+    assert app.document.scenario.spacecraft.thrust_n == 0.5

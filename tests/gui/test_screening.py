@@ -2,9 +2,11 @@ import numpy as np
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QDialog, QDialogButtonBox
 
+from debrisgui.analysis import Search
 from debrisgui.formats import read_files
 from debrisgui.gui.fetch_dialog import FetchDialog
 from debrisgui.gui.screening import ScreenDialog
+from debrisgui.orbits.times import parse_utc
 from debrisgui.scene.overlay import FAINT
 from tests.gui.driver import LEFT
 from tests.support import rows
@@ -30,6 +32,7 @@ def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
     start_screening(app)
     app.press(app.bench.menus.stop)
     app.settle()
+    assert "has not finished" in app.bench.conjunctions.count.text()
     sizes = []
     app.document.subscribe(lambda: sizes.append(len(app.document.state.found)), "found")
     start_screening(app)
@@ -63,6 +66,7 @@ def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
     assert read_files([tmp_path / "row.cdm"]).conjunctions[0].primary.id == "52579"
 
     app.set("risk.epsilon", "0.001")
+    app.bench.setup.objects.search.set_texts(["", "3", "5"])
     app.plan()
     app.press(app.bench.menus.rescreen)
     app.settle()
@@ -83,3 +87,13 @@ def test_fetching(app, celestrak):
     app.settle()
     assert celestrak.requests == ["/gp.php?CATNR=25544&FORMAT=json"]
     assert "123456789" in app.document.state.library.by_id
+
+
+def test_the_riskiest_row_is_chosen_and_a_plan_that_leaves_it_out_says_so(app, reference):
+    app.drop(reference / "screening" / "catalog.3le")
+    app.bench.screener.start(["39634"], Search(parse_utc("2023-09-05T00:00Z"), 3))
+    app.settle()
+    assert app.document.scenario.conjunctions[0].secondary.id == "37327"
+    nearest = min(app.document.state.found, key=lambda each: each.miss_m)
+    app.document.edit(scenario=app.document.scenario.but(conjunctions=(nearest,)))
+    assert "37327" in app.plan().cautions[0] and "CAUTION" in app.verdict

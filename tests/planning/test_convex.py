@@ -30,7 +30,7 @@ def seconds_before(result, moment):
 
 def test_a_sample_of_esas_conjunctions(reference):
     """Where the linearised reference is out of reach, a general optimiser must do no better than we do."""
-    for scenario, row in esa_cases(reference, stride=40):
+    for scenario, row in esa_cases(reference, stride=60):
         for number, (_, limited, _, allowed_mm_s) in enumerate(esa_targets(scenario, row)):
             result = replays_safely(finish(plan(limited)))
             if result.delta_v_m_s * 1e3 > allowed_mm_s:

@@ -14,6 +14,7 @@ from debrisgui.planning.cost import Cost
 from debrisgui.planning.limits import Limits
 
 _SOLVED = (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
+_SLACK_BUDGET = 1e3  # a budget this many times the need would only spoil the scaling
 _FEW_SLOTS = 32
 _MOST_PRICINGS = 30
 _COST_WHEN_SHORT = 1e-5  # only breaks ties between plans that fall equally short
@@ -151,7 +152,7 @@ def _solve_all(
             rows.add(dv[capped].reshape(-1, 1), sign, np.repeat(caps[capped], len(axes)) / scale)
     else:
         rows.add(size[capped], 1.0, caps[capped] / scale)
-    if np.isfinite(limits.max_total_m_s):
+    if limits.max_total_m_s < _SLACK_BUDGET * scale:
         budget_row = rows.count
         rows.add(size.T, 1.0, max(limits.max_total_m_s - 2e-6 * len(slots), 0.0) / scale)
     if floors is not None:

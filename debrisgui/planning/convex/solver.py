@@ -78,7 +78,7 @@ def _doubt(problem: Problem, burns: Burns) -> float:
 def _might_beat(model: LinearModel, start: Burns, cost: float, surprise: float) -> bool:
     """Whether a start is worth shaping and confirming. Limits on the burn list only add to its cost."""
     problem = model.problem
-    if problem.cost.of(start) * (1 - _doubt(problem, start) - 2 * surprise) > cost:
+    if problem.cost.of(start) * (1 - _doubt(problem, start) - 2 * surprise) > cost or not problem.flyable(start):
         return False
     # One flight shows how far the start must really be scaled.
     form = problem.gates(start)[0].form
@@ -175,6 +175,8 @@ def _confirmed(model: LinearModel, burns: Burns, grid_s: float) -> Generator[Non
     for attempt in range(_MOST_RELINEARISATIONS):
         yield
         printed = burns.with_dv(limits.admit(burns, burns.dv_rtn_m_s)).as_printed()
+        while len(printed) and not problem.flyable(printed):
+            printed = printed.with_dv(limits.admit(printed, printed.dv_rtn_m_s / 2)).as_printed()
         small = norm(model.shift_m(printed) - model.shift_m(model.base)).max() < _SMALL_SHIFT_M
         model = LinearModel(problem, printed, model if small and (attempt or not len(model.base)) else None)
         plans.append(_judged(model))
