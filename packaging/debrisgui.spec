@@ -13,6 +13,8 @@ analysis = Analysis(
     datas=[
         (str(root / "resources"), "debrisgui/resources"),
         *collect_data_files("pyvista", includes=["examples/*earth*"]),
+        # The Sobol direction numbers, which scipy reads from a file.
+        *collect_data_files("scipy.stats", includes=["*.npz"]),
     ],
     # These are imported by name at run time, which PyInstaller cannot see.
     hiddenimports=[
