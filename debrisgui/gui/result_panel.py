@@ -63,7 +63,7 @@ class ResultPanel(QWidget):
         self._banner.setLayout(widgets.column(self.headline, self.sentence, self._more, margin=8))
         self.figures, self.notes = widgets.rich_label(), widgets.rich_label()
         self.plane = ChartView(desk, "Encounter plane")
-        self.plane.setFixedHeight(14 * self.fontMetrics().height())
+        self.plane.setFixedHeight(16 * self.fontMetrics().height())
         body = widgets.scrolling(widgets.column(self.figures, self.plane, self.notes, None, margin=6))
         self.setLayout(widgets.column(self._banner, body, grows=body))
         self.setMinimumWidth(22 * self.fontMetrics().height())
