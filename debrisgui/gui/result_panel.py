@@ -82,7 +82,7 @@ class ResultPanel(QWidget):
         self.headline.setText(verdict.headline)
         self.sentence.setText(verdict.sentence)
         warnings = len(result.warnings if result else assessment.warnings if assessment else ())
-        self._more.setText(f"Read the {units.count(warnings, 'warning')} below.")
+        self._more.setText("Read the warning below." if warnings == 1 else f"Read the {warnings} warnings below.")
         self._more.setVisible(warnings > 0)
 
         figures = notes = ""

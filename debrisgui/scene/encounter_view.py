@@ -32,6 +32,8 @@ class EncounterView:
         renderer.AutomaticLightCreationOn()
         self.overlay = Overlay(renderer)
         self._covariance = Prop(renderer, sphere(), palette.DEBRIS, "covariance", 0.9)
+        # Translucent faces are drawn unsorted, so the far ones would blotch the near ones.
+        self._covariance.look.BackfaceCullingOn()
         self._safe = Prop(renderer, sphere(), palette.SAFE_SET, "safe set", 0.17)
         self._directions = np.vstack([np.array(self._safe.mesh.points, dtype=float), _RINGS.reshape(-1, 3)])
         self._rings = Lines(renderer, palette.SAFE_SET, "safe set", 1.0)
