@@ -33,7 +33,10 @@ def _mean_and_deviation(runs: list[StudyRun], quantity: str) -> tuple[float, flo
 def study_table(study: Study) -> Table:
     rows = []
     for value, name, runs in _groups(study):
-        distance, dv = (_mean_and_deviation(runs, quantity) for quantity in ("min_distance_m", "delta_v_m_s"))
+        # One run has no deviation, and "± 0" would claim one.
+        distance, dv = (
+            _mean_and_deviation(runs, quantity)[: len(runs)] for quantity in ("min_distance_m", "delta_v_m_s")
+        )
         safe = f"{sum(run.status != 'infeasible' for run in runs)} of {len(runs)}"
         rows.append(
             (f"{value:g}", name, " ± ".join(map(units.length, distance)), " ± ".join(map(units.speed, dv)), safe)

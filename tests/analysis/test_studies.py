@@ -55,6 +55,12 @@ def test_the_command_keeps_its_runs_and_resumes(cli, tmp_path):
     assert cli(*words[:4], "--values", "2")[0] == 2
 
 
+def test_one_run_claims_no_deviation(cli):
+    words = ("study", "epsilon", "--example", "cdm", "--values", "0.05", "--workers", 1, "--seeds")
+    assert "±" not in cli(*words, 1)[1]
+    assert "±" in cli(*words, 2)[1]
+
+
 def test_the_propagators_agree_over_ten_seconds_and_differ_over_two_days():
     def thin_sigmas(scenario):
         return np.array(
