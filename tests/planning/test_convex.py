@@ -223,3 +223,14 @@ def test_messages_can_be_replayed_as_they_were_issued():
     result = planned("cdm", tracking="messages", lead="2.5d")
     seen = {step.sightings[0].unmaneuvered.miss_rtn_m for step in result.replay.steps}
     assert result.status == "safe" and len(seen) == 3
+
+
+@pytest.mark.parametrize("model", ["moment", "ellipsoid"])
+def test_a_laxer_limit_on_two_threats_is_always_met_for_less(model):
+    # At this lead, badly scaled rows let the cone solver pass off "no burn" as a solution.
+    results = [
+        finish(plan(example("two-threats", lead="21599.999s", model=model, epsilon=epsilon)))
+        for epsilon in (0.005, 0.01, 0.02, 0.05)
+    ]
+    assert {each.status for each in results} == {"safe"}
+    assert (np.diff([each.delta_v_m_s for each in results]) < 0).all()

@@ -136,10 +136,12 @@ def _solve_all(
         for column, (threat, shares, scores) in zip(score[:, 0], cuts.ladders, strict=True):
             # Chords of a convex curve lie above it, so they never ask too little.
             chords, own = np.diff(scores) / np.diff(shares), share[threats.index(threat)]
+            # The solver's tolerance is relative to the largest row, so a steep chord would excuse any other.
+            steepness = np.maximum(np.abs(chords), 1.0)
             rows.add(
                 np.tile([column, own], (len(chords), 1)),
-                np.column_stack([-np.ones(len(chords)), chords]),
-                chords * shares[:-1] - scores[:-1],
+                np.column_stack([-np.ones(len(chords)), chords]) / steepness[:, None],
+                (chords * shares[:-1] - scores[:-1]) / steepness,
             )
             rows.add(np.array([[own], [own]]), np.array([[-1.0], [1.0]]), np.array([-shares[0], shares[-1]]))
         rows.add(share[None], 1.0, cuts.budget)
