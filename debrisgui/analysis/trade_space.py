@@ -74,7 +74,8 @@ def trade_space(scenario: Scenario) -> Work[TradeSpace]:
     lead = f"{max(-prepare(scenario).world.earliest_burn_s(), 0.0):.3f}s"
     plain = scenario.with_settings({"given": (), "burn_at": (), "tracking": "none", "lead": lead})
     best = yield from _cheapest(plain, _ONE_IMPULSE, Progress(0.0, "Mapping the risk"))
-    problem = prepare(plain).mission.open_loop()
+    run = prepare(plain)
+    problem, epoch = run.mission.open_loop(), run.world.epoch
     earliest_s = min(problem.limits.earliest_s, -1.0)
     optimum = (float(best[0][0]), float(best[1][0, 1])) if best and len(best[0]) else None
     form = problem.gates(NO_BURNS)[0].tightest().form
@@ -83,7 +84,6 @@ def trade_space(scenario: Scenario) -> Work[TradeSpace]:
     ) / -earliest_s
     times_s = np.linspace(earliest_s, max(problem.limits.latest_s, earliest_s + 1.0), CELLS).round(3)
     sizes_m_s = np.linspace(-_RANGE, _RANGE, CELLS) * (abs(optimum[1]) if optimum else rough_m_s / 3)
-    epoch = prepare(plain).world.epoch
     space = TradeSpace(
         scenario=scenario,
         epoch=epoch,
