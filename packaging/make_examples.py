@@ -10,8 +10,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from debrisgui.analysis import Scenario, Search
-from debrisgui.analysis.assessing import assess_one
-from debrisgui.analysis.selection import closest
+from debrisgui.analysis.assess.table import assess_one
+from debrisgui.analysis.inputs.selection import closest
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.formats import Project, read_text, save_project
 from debrisgui.formats.ccsds_writing import cdm_text

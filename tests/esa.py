@@ -8,7 +8,7 @@ from scipy.optimize import minimize, minimize_scalar, newton
 from scipy.stats import norm
 
 from debrisgui.analysis import Scenario
-from debrisgui.analysis.run import prepare
+from debrisgui.analysis.plan.setup import prepare
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.orbits.times import parse_utc
 from debrisgui.record import as_tuples

@@ -5,8 +5,8 @@ import sys
 import numpy as np
 
 from debrisgui.analysis import Scenario, finish, plan
-from debrisgui.analysis.assessing import assess_one
-from debrisgui.analysis.gaussian_checks import with_nonlinear_pc
+from debrisgui.analysis.assess.probability import with_nonlinear_pc
+from debrisgui.analysis.assess.table import assess_one
 from debrisgui.formats import read_files
 from debrisgui.formats.results_json import plan_json
 from tests.esa import by_slsqp, esa_cases, esa_targets, replayed_risk

@@ -3,19 +3,19 @@
 The names below and those of `debrisgui.formats` are stable. Everything else in the package is internal.
 """
 
-from debrisgui.analysis.assessing import assess
+from debrisgui.analysis.assess.table import assess
 from debrisgui.analysis.executors import open_executor
-from debrisgui.analysis.library import Library, Search
-from debrisgui.analysis.planning import plan
+from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.replanning import replan_from
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.settings import Burn
+from debrisgui.analysis.plan.planner import plan
 from debrisgui.analysis.progress import Progress, finish
-from debrisgui.analysis.replanning import replan_from
-from debrisgui.analysis.rescreening import rescreen
 from debrisgui.analysis.result import Assessment, Result
-from debrisgui.analysis.scenario import Scenario
-from debrisgui.analysis.screening import Screening, screen
-from debrisgui.analysis.settings import Burn
-from debrisgui.analysis.studies import Study, study
-from debrisgui.analysis.verifying import price_of_robustness, verify
+from debrisgui.analysis.screen.rescreening import rescreen
+from debrisgui.analysis.screen.screening import Screening, screen
+from debrisgui.analysis.studies.sweeps import Study, study
+from debrisgui.analysis.studies.verification import price_of_robustness, verify
 from debrisgui.errors import InputError
 
 __all__ = [

@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from debrisgui.analysis import units
-from debrisgui.analysis.scenario import Scenario
-from debrisgui.analysis.settings import Burn
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.plane import PrincipalForm, instant_form, plane_form
 from debrisgui.orbits.burns import Burns

@@ -3,11 +3,11 @@
 from argparse import Namespace
 from collections.abc import Sequence
 
-from debrisgui.analysis.assessing import assess
+from debrisgui.analysis.assess.table import assess
 from debrisgui.analysis.executors import open_executor
+from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.result import Assessment
-from debrisgui.analysis.scenario import Scenario
-from debrisgui.analysis.screening import screen
+from debrisgui.analysis.screen.screening import screen
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import apply_options, build_scenario, load_library, search_of
 from debrisgui.cli.status import EXIT_DONE

@@ -4,10 +4,10 @@ from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
-from debrisgui.analysis.library import Library, Search
-from debrisgui.analysis.replanning import replan_from
-from debrisgui.analysis.scenario import Scenario
-from debrisgui.analysis.selection import choose
+from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.replanning import replan_from
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.selection import choose
 from debrisgui.errors import InputError
 from debrisgui.formats.examples import load_example
 from debrisgui.formats.reading import as_project, listed, read_files

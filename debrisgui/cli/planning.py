@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from debrisgui.analysis.executors import open_executor
-from debrisgui.analysis.planning import plan
+from debrisgui.analysis.inputs.typed import numbers, typed_burn
+from debrisgui.analysis.plan.planner import plan
 from debrisgui.analysis.progress import Progress, relay
-from debrisgui.analysis.rescreening import rescreen
-from debrisgui.analysis.studies import study
-from debrisgui.analysis.trade_space import trade_space
-from debrisgui.analysis.typed import numbers, typed_burn
-from debrisgui.analysis.verifying import price_of_robustness, verify
+from debrisgui.analysis.screen.rescreening import rescreen
+from debrisgui.analysis.studies.sweeps import study
+from debrisgui.analysis.studies.trade_space import trade_space
+from debrisgui.analysis.studies.verification import price_of_robustness, verify
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import build_scenario, load_library, replanned_scenario, search_of
 from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_DONE, EXIT_NO_SAFE_PLAN

@@ -16,7 +16,7 @@ from urllib.request import Request, urlopen
 
 from debrisgui import __version__
 from debrisgui.analysis import units
-from debrisgui.analysis.library import Library
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import file_stem, write_atomic
 from debrisgui.formats.reading import read_text

@@ -7,11 +7,11 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from debrisgui.analysis.library import Library
+from debrisgui.analysis.inputs.library import Library
+from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.result import Result
-from debrisgui.analysis.scenario import Scenario
-from debrisgui.analysis.studies import Study
-from debrisgui.analysis.trade_space import TradeSpace
+from debrisgui.analysis.studies.sweeps import Study
+from debrisgui.analysis.studies.trade_space import TradeSpace
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import write_atomic

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from debrisgui.analysis.library import Library
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.progress import Progress, Work, finish
 from debrisgui.errors import InputError
 from debrisgui.formats.cdm import SUMMARY_MESSAGE, read_cdm

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from debrisgui.analysis.result import Assessment, Outcome, Result, Risks, Verification
-from debrisgui.analysis.studies import Study
+from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.orbits.times import format_utc
 
 _BOUNDS = ("ellipsoid", "moment", "unimodal")

@@ -3,7 +3,7 @@
 import re
 from datetime import UTC, datetime, timedelta
 
-from debrisgui.analysis.library import Library
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.errors import InputError
 from debrisgui.formats.text import one_line
 from debrisgui.orbits.elements import ElementSet, catalogue_number, implausible

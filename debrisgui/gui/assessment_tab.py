@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from debrisgui.analysis.gaussian_checks import with_nonlinear_pc
+from debrisgui.analysis.assess.probability import with_nonlinear_pc
 from debrisgui.analysis.result import Assessment
 from debrisgui.conjunction.events import events
 from debrisgui.gui import widgets

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from debrisgui.analysis.library import Library
+from debrisgui.analysis.inputs.library import Library
+from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.result import Assessment, Replay, Result
-from debrisgui.analysis.scenario import Scenario
-from debrisgui.analysis.sky import Sky
-from debrisgui.analysis.studies import Study
-from debrisgui.analysis.trade_space import TradeSpace
+from debrisgui.analysis.screen.sky import Sky
+from debrisgui.analysis.studies.sweeps import Study
+from debrisgui.analysis.studies.trade_space import TradeSpace
 from debrisgui.conjunction.events import same_pass, superseded
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.formats.project import Project

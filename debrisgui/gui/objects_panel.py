@@ -7,8 +7,8 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit, QListView, QWidget
 
 from debrisgui.analysis import units
-from debrisgui.analysis.library import Search
-from debrisgui.analysis.selection import closest
+from debrisgui.analysis.inputs.library import Search
+from debrisgui.analysis.inputs.selection import closest
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit
 
 from debrisgui.analysis import units
-from debrisgui.analysis.assessing import assess_one
-from debrisgui.analysis.library import Library, Search
+from debrisgui.analysis.assess.table import assess_one
+from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.selection import choose, first_pick
 from debrisgui.analysis.progress import Progress, Work
-from debrisgui.analysis.scenario import Scenario
-from debrisgui.analysis.selection import choose, first_pick
 from debrisgui.errors import InputError
 from debrisgui.formats.examples import load_example
 from debrisgui.formats.project import Project

@@ -1,9 +1,9 @@
 """Start and stop the avoidance run."""
 
 from debrisgui.analysis import units
-from debrisgui.analysis.planning import plan
+from debrisgui.analysis.inputs.settings import Burn
+from debrisgui.analysis.plan.planner import plan
 from debrisgui.analysis.result import Replay, Result
-from debrisgui.analysis.settings import Burn
 from debrisgui.gui.desk import Desk
 from debrisgui.gui.worker import Worker
 from debrisgui.report import summary

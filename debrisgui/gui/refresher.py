@@ -2,11 +2,11 @@
 
 from PySide6.QtCore import QObject
 
-from debrisgui.analysis.assessing import assess
-from debrisgui.analysis.planning import preview
+from debrisgui.analysis.assess.table import assess
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.plan.planner import preview
 from debrisgui.analysis.result import Assessment, Replay
-from debrisgui.analysis.scenario import Scenario
-from debrisgui.analysis.sky import Sky
+from debrisgui.analysis.screen.sky import Sky
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.gui.desk import Desk

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QLineEdit
 
-from debrisgui.analysis.replanning import replan_from
+from debrisgui.analysis.inputs.replanning import replan_from
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
 from debrisgui.gui.desk import Desk

@@ -8,13 +8,13 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QAbstractItemView, QDialog, QDialogButtonBox, QLineEdit, QListView, QListWidget
 
 from debrisgui.analysis import units
-from debrisgui.analysis.assessing import assess
+from debrisgui.analysis.assess.table import assess
 from debrisgui.analysis.executors import open_executor
-from debrisgui.analysis.library import Search
+from debrisgui.analysis.inputs.library import Search
 from debrisgui.analysis.progress import Work, as_part
-from debrisgui.analysis.rescreening import rescreen
 from debrisgui.analysis.result import Result
-from debrisgui.analysis.screening import Screening, screen
+from debrisgui.analysis.screen.rescreening import rescreen
+from debrisgui.analysis.screen.screening import Screening, screen
 from debrisgui.conjunction.events import same_pass
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLabel, QLineEdit, QSlider, QWidget
 
-from debrisgui.analysis.scenario import SETTINGS, hint
+from debrisgui.analysis.inputs.scenario import SETTINGS, hint
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
 from debrisgui.gui.desk import Desk

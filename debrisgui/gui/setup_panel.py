@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from debrisgui.analysis.scenario import SETTINGS, hint
+from debrisgui.analysis.inputs.scenario import SETTINGS, hint
 from debrisgui.gui import widgets
 from debrisgui.gui.desk import Desk
 from debrisgui.gui.objects_panel import ObjectsPanel

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from debrisgui.analysis import units
-from debrisgui.analysis.settings import THRUSTERS
+from debrisgui.analysis.inputs.settings import THRUSTERS
 from debrisgui.gui import widgets
 from debrisgui.gui.desk import Desk
 

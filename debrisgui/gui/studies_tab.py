@@ -7,9 +7,9 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QLineEdit, QSpinBox, QWidget
 
 from debrisgui.analysis.executors import open_executor
+from debrisgui.analysis.inputs.typed import numbers
 from debrisgui.analysis.progress import Work
-from debrisgui.analysis.studies import KINDS, Study, default_values, study
-from debrisgui.analysis.typed import numbers
+from debrisgui.analysis.studies.sweeps import KINDS, Study, default_values, study
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
 from debrisgui.gui.chart_view import ChartView

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from debrisgui.analysis.settings import Burn
-from debrisgui.analysis.trade_space import trade_space
-from debrisgui.analysis.typed import typed_burn
+from debrisgui.analysis.inputs.settings import Burn
+from debrisgui.analysis.inputs.typed import typed_burn
+from debrisgui.analysis.studies.trade_space import trade_space
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
 from debrisgui.gui.chart_view import ChartView

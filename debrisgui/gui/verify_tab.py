@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from debrisgui.analysis.progress import Work
 from debrisgui.analysis.result import Result
-from debrisgui.analysis.verifying import price_of_robustness, verify
+from debrisgui.analysis.studies.verification import price_of_robustness, verify
 from debrisgui.gui import widgets
 from debrisgui.gui.desk import Desk
 from debrisgui.report import summary

@@ -10,7 +10,7 @@ from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 from pyvistaqt import QtInteractor
 
-from debrisgui.analysis.studies import Study
+from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.gui import widgets
 from debrisgui.gui.desk import Desk
 from debrisgui.gui.shell import opengl_renderer

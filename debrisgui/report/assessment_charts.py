@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from debrisgui import palette
+from debrisgui.analysis.inputs.settings import RiskSettings
 from debrisgui.analysis.result import Assessment
-from debrisgui.analysis.settings import RiskSettings
 from debrisgui.report.chart import Chart, Panel, Series, mark, point
 from debrisgui.report.plane_chart import plane_chart
 from debrisgui.report.summary import risk_of

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+from debrisgui.analysis.inputs.scenario import SETTINGS, Scenario
 from debrisgui.analysis.result import Result
-from debrisgui.analysis.scenario import SETTINGS, Scenario
 from debrisgui.formats.project import Project
 from debrisgui.orbits.times import format_utc
 from debrisgui.report import summary

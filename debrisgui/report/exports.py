@@ -5,9 +5,9 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
+from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.progress import Progress, Work
 from debrisgui.analysis.result import Assessment
-from debrisgui.analysis.scenario import Scenario
 from debrisgui.conjunction.events import events
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import file_stem, replacing

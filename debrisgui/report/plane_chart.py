@@ -3,8 +3,8 @@
 import numpy as np
 
 from debrisgui import palette
+from debrisgui.analysis.assess.safe_set import circle, kappa, limit_points
 from debrisgui.analysis.result import Geometry, Replay
-from debrisgui.analysis.safe_set import circle, kappa, limit_points
 from debrisgui.conjunction.plane import PrincipalForm
 from debrisgui.report.chart import Chart, Panel, Series, point
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from debrisgui import palette
 from debrisgui.analysis import units
-from debrisgui.analysis.safe_set import circle
-from debrisgui.analysis.studies import Study, StudyRun
+from debrisgui.analysis.assess.safe_set import circle
+from debrisgui.analysis.studies.sweeps import Study, StudyRun
 from debrisgui.report.chart import Chart, Panel, Series, point
 from debrisgui.report.run_charts import dv_unit
 from debrisgui.report.summary import Table

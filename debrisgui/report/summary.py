@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from debrisgui.analysis import units
+from debrisgui.analysis.inputs.settings import Burn, RiskSettings
 from debrisgui.analysis.result import Assessment, NonlinearPc, Outcome, Price, Rescreening, Result
-from debrisgui.analysis.settings import Burn, RiskSettings
 from debrisgui.orbits.times import format_utc
 
 RISK_NAMES = {

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from debrisgui import palette
-from debrisgui.analysis.settings import Burn
-from debrisgui.analysis.trade_space import Curve, TradeSpace
+from debrisgui.analysis.inputs.settings import Burn
+from debrisgui.analysis.studies.trade_space import Curve, TradeSpace
 from debrisgui.orbits.times import seconds_between
 from debrisgui.report.chart import Chart, HeatMap, Panel, Series, point
 from debrisgui.report.run_charts import dv_unit, time_unit

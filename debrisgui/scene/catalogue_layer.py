@@ -7,7 +7,7 @@ import numpy as np
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
 from debrisgui import palette
-from debrisgui.analysis.sky import Sky
+from debrisgui.analysis.screen.sky import Sky
 from debrisgui.numeric import Array, norm
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.scene.overlay import FAINT, INK, Label

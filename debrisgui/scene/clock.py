@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from debrisgui.analysis.assess.safe_set import kappa
 from debrisgui.analysis.result import Replay, burn_arrays
-from debrisgui.analysis.safe_set import kappa
 from debrisgui.numeric import Array, norm
 from debrisgui.orbits.burns import Burns
 

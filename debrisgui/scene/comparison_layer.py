@@ -6,9 +6,9 @@ import numpy as np
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
 from debrisgui import palette
+from debrisgui.analysis.assess.safe_set import circle
 from debrisgui.analysis.result import Geometry
-from debrisgui.analysis.safe_set import circle
-from debrisgui.analysis.studies import Study
+from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.numeric import Array
 from debrisgui.scene.overlay import Label
 from debrisgui.scene.props import Dots, Lines

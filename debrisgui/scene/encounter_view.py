@@ -6,9 +6,9 @@ from vtkmodules.vtkRenderingCore import vtkRenderer
 
 from debrisgui import palette
 from debrisgui.analysis import units
+from debrisgui.analysis.assess.safe_set import circle, kappa
 from debrisgui.analysis.result import Geometry, Replay, Sighting
-from debrisgui.analysis.safe_set import circle, kappa
-from debrisgui.analysis.studies import Study
+from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.numeric import Array, apply, norm, unit
 from debrisgui.orbits.frames import rtn_axes, triad
 from debrisgui.orbits.track import Track

@@ -13,7 +13,7 @@ from PIL import Image
 
 from debrisgui.analysis.progress import Progress, Work
 from debrisgui.analysis.result import Replay
-from debrisgui.analysis.studies import Study
+from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.scene.clock import Clock, nearest_encounter, pass_time_s
 from debrisgui.scene.stage import PLOTTER_OPTIONS, Stage
 

@@ -7,8 +7,8 @@ picture exactly when it does in space.
 
 import numpy as np
 
+from debrisgui.analysis.assess.safe_set import kappa, limit_points
 from debrisgui.analysis.result import Geometry
-from debrisgui.analysis.safe_set import kappa, limit_points
 from debrisgui.numeric import Array, norm, unit
 from debrisgui.uncertainty.covariance import factor
 

@@ -16,7 +16,7 @@ from typing import Any
 
 from debrisgui.analysis.progress import Progress, Work
 from debrisgui.analysis.result import Replay
-from debrisgui.analysis.studies import Study
+from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.errors import InputError
 
 

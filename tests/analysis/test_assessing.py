@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from debrisgui.analysis import InputError, Scenario, assess, finish, plan
-from debrisgui.analysis.assessing import assess_one
-from debrisgui.analysis.gaussian_checks import with_nonlinear_pc
+from debrisgui.analysis.assess.probability import with_nonlinear_pc
+from debrisgui.analysis.assess.table import assess_one
 from debrisgui.formats import read_files
 from debrisgui.orbits.frames import rotate_state
 from debrisgui.record import as_tuples

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import finish, open_executor, plan, study
-from debrisgui.analysis.run import prepare
-from debrisgui.analysis.trade_space import trade_space
+from debrisgui.analysis.plan.setup import prepare
+from debrisgui.analysis.studies.trade_space import trade_space
 from debrisgui.formats import load_project
 from tests.support import contour_error, example, planned
 

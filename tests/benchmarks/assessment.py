@@ -7,7 +7,7 @@ import numpy as np
 from scipy.integrate import dblquad
 from sgp4.api import Satrec
 
-from debrisgui.analysis.gaussian_checks import with_nonlinear_pc
+from debrisgui.analysis.assess.probability import with_nonlinear_pc
 from debrisgui.formats import read_files
 from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.nonlinear import plain_pc

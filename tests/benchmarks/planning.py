@@ -2,7 +2,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from debrisgui.analysis import finish, plan
-from debrisgui.analysis.run import prepare
+from debrisgui.analysis.plan.setup import prepare
 from debrisgui.orbits.burns import Burns
 from debrisgui.planning.convex.solver import Convex
 from tests.benchmarks.timing import best_s, report

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from debrisgui.analysis import Scenario
-from debrisgui.analysis.assessing import assess_one
+from debrisgui.analysis.assess.table import assess_one
 from debrisgui.errors import InputError
 from debrisgui.formats import read_files, read_text, text
 from debrisgui.formats.ccsds_writing import cdm_text

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from debrisgui.analysis.run import make_solver, prepare
+from debrisgui.analysis.plan.setup import make_solver, prepare
 from debrisgui.orbits.burns import NO_BURNS
 from debrisgui.planning.rollouts import Rollouts
 from tests.support import example, solve

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import Scenario, finish, plan, replan_from
-from debrisgui.analysis.run import make_solver, prepare
+from debrisgui.analysis.plan.setup import make_solver, prepare
 from debrisgui.formats import read_files
 from debrisgui.formats.results_json import plan_json
 from debrisgui.orbits.times import parse_utc

@@ -3,8 +3,8 @@
 import math
 from datetime import datetime
 
-from debrisgui.analysis.scenario import Scenario
-from debrisgui.analysis.settings import Burn
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.errors import InputError
 from debrisgui.orbits.kepler import period_s
 from debrisgui.orbits.times import after, duration_s, is_date, parse_utc

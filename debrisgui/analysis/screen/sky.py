@@ -5,7 +5,7 @@ from datetime import datetime
 import numpy as np
 from sgp4.api import SatrecArray
 
-from debrisgui.analysis.library import Library
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.numeric import Array, norm
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import Sgp4Orbit

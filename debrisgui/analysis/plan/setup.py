@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from debrisgui.analysis.scenario import Scenario
-from debrisgui.analysis.vetting import vet
-from debrisgui.analysis.world import Placed, World
+from debrisgui.analysis.assess.encounter_builder import Placed, World
+from debrisgui.analysis.inputs.input_checks import vet
+from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.conjunction.events import events, superseded
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError

@@ -6,10 +6,10 @@ from itertools import combinations
 from typing import Any
 
 from debrisgui.analysis import units
+from debrisgui.analysis.inputs.scenario import SETTINGS, Scenario
+from debrisgui.analysis.plan.setup import prepare
 from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.result import Result
-from debrisgui.analysis.run import prepare
-from debrisgui.analysis.scenario import SETTINGS, Scenario
 from debrisgui.errors import InputError
 
 Planner = Callable[[Scenario], Work[Result]]

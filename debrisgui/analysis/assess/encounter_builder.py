@@ -11,9 +11,9 @@ from datetime import datetime
 
 import numpy as np
 
+from debrisgui.analysis.inputs.input_checks import Findings
+from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.result import burn_arrays
-from debrisgui.analysis.scenario import Scenario
-from debrisgui.analysis.vetting import Findings
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.errors import InputError
 from debrisgui.numeric import Array

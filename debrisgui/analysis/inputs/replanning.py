@@ -2,8 +2,8 @@
 
 from datetime import datetime
 
+from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.result import Result
-from debrisgui.analysis.scenario import Scenario
 from debrisgui.conjunction.events import events
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.orbits.times import seconds_between

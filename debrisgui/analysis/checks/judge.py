@@ -7,13 +7,13 @@ import numpy as np
 
 from debrisgui import __version__
 from debrisgui.analysis import units
-from debrisgui.analysis.appraisal import appraise
-from debrisgui.analysis.gaussian_checks import with_nonlinear_pc
-from debrisgui.analysis.objections import risk_by
-from debrisgui.analysis.recorder import least_distance
+from debrisgui.analysis.assess.assessment import appraise
+from debrisgui.analysis.assess.probability import with_nonlinear_pc
+from debrisgui.analysis.assess.safe_set import kappa
+from debrisgui.analysis.checks.plan_checks import risk_by
+from debrisgui.analysis.plan.recorder import least_distance
+from debrisgui.analysis.plan.setup import Run
 from debrisgui.analysis.result import Outcome, Replay, Result, burn_arrays
-from debrisgui.analysis.run import Run
-from debrisgui.analysis.safe_set import kappa
 from debrisgui.numeric import norm
 from debrisgui.orbits.burns import NO_BURNS
 from debrisgui.orbits.constants import EARTH_RADIUS_M

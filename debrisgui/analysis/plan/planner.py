@@ -4,14 +4,14 @@ from dataclasses import replace
 from functools import partial
 
 from debrisgui.analysis import units
-from debrisgui.analysis.advice import what_to_change
-from debrisgui.analysis.objections import first_objection
+from debrisgui.analysis.checks.judge import judge
+from debrisgui.analysis.checks.plan_checks import first_objection
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.plan.advice import what_to_change
+from debrisgui.analysis.plan.recorder import Recorder
+from debrisgui.analysis.plan.setup import Amendments, Run, make_solver, prepare
 from debrisgui.analysis.progress import Progress, Work, relay
-from debrisgui.analysis.recorder import Recorder
 from debrisgui.analysis.result import Replay, Result
-from debrisgui.analysis.run import Amendments, Run, make_solver, prepare
-from debrisgui.analysis.scenario import Scenario
-from debrisgui.analysis.verdict import judge
 from debrisgui.orbits.burns import NO_BURNS
 from debrisgui.planning.convex.homing import homing_burns
 from debrisgui.planning.mpc import Step, run_mpc

@@ -4,12 +4,12 @@ from concurrent.futures import Executor
 from dataclasses import replace
 
 from debrisgui.analysis import units
-from debrisgui.analysis.assessing import assess_one
-from debrisgui.analysis.library import Library, Search
+from debrisgui.analysis.assess.table import assess_one
+from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.plan.setup import prepare
 from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.result import Outcome, Rescreening, Result, burn_arrays
-from debrisgui.analysis.run import prepare
-from debrisgui.analysis.screening import screen
+from debrisgui.analysis.screen.screening import screen
 from debrisgui.conjunction.approach import conjunction_at, refine
 from debrisgui.conjunction.events import SAME_EVENT_S, same_pass
 from debrisgui.conjunction.shifted import Shift

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from debrisgui.analysis.appraisal import geometry_of
+from debrisgui.analysis.assess.assessment import geometry_of
+from debrisgui.analysis.inputs.settings import Burn
+from debrisgui.analysis.plan.setup import Run
 from debrisgui.analysis.result import ControlStep, Encounter, Geometry, Replay, Sighting
-from debrisgui.analysis.run import Run
-from debrisgui.analysis.settings import Burn
 from debrisgui.conjunction.approach import sampled_minima
 from debrisgui.numeric import Array
 from debrisgui.orbits.burns import NO_BURNS, Burns

@@ -9,7 +9,7 @@ from pydantic import Field, ValidationError
 from pydantic.fields import FieldInfo
 
 from debrisgui.analysis import units
-from debrisgui.analysis.settings import (
+from debrisgui.analysis.inputs.settings import (
     THRUSTERS,
     Burn,
     ControllerSettings,

@@ -1,12 +1,12 @@
 """The risk of each conjunction as it stands."""
 
-from debrisgui.analysis.appraisal import appraise, miss_rtn_m
-from debrisgui.analysis.gaussian_checks import with_nonlinear_pc
+from debrisgui.analysis.assess.assessment import appraise, miss_rtn_m
+from debrisgui.analysis.assess.encounter_builder import World
+from debrisgui.analysis.assess.probability import with_nonlinear_pc
+from debrisgui.analysis.inputs.input_checks import vet
+from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.progress import Progress, Work
 from debrisgui.analysis.result import Assessment
-from debrisgui.analysis.scenario import Scenario
-from debrisgui.analysis.vetting import vet
-from debrisgui.analysis.world import World
 from debrisgui.conjunction.events import superseded
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 
-from debrisgui.analysis.scenario import Scenario
+from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.conjunction.approach import find_approaches
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError

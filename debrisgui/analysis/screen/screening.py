@@ -10,7 +10,7 @@ import numpy as np
 
 from debrisgui.analysis import units
 from debrisgui.analysis.executors import as_finished
-from debrisgui.analysis.library import Library, Search
+from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.progress import Progress, Work
 from debrisgui.conjunction.approach import conjunction_at, decayed_error
 from debrisgui.conjunction.model import Conjunction

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.settings import Burn
+from debrisgui.analysis.inputs.typed import flyable_burn
+from debrisgui.analysis.plan.setup import prepare
 from debrisgui.analysis.progress import Progress, Work, relay
-from debrisgui.analysis.run import prepare
-from debrisgui.analysis.scenario import Scenario
-from debrisgui.analysis.settings import Burn
-from debrisgui.analysis.typed import flyable_burn
 from debrisgui.numeric import Array
 from debrisgui.orbits.burns import NO_BURNS
 from debrisgui.orbits.times import after

@@ -6,11 +6,11 @@ from itertools import product
 from typing import Literal, get_args
 
 from debrisgui.analysis.executors import as_finished
-from debrisgui.analysis.planning import plan
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.plan.planner import plan
+from debrisgui.analysis.plan.setup import prepare
 from debrisgui.analysis.progress import Progress, Work, finish
 from debrisgui.analysis.result import Sighting
-from debrisgui.analysis.run import prepare
-from debrisgui.analysis.scenario import Scenario
 from debrisgui.errors import InputError
 from debrisgui.record import Record
 from debrisgui.uncertainty import PROPAGATORS

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from debrisgui.analysis.plan.setup import prepare
 from debrisgui.analysis.result import Result, burn_arrays
-from debrisgui.analysis.run import prepare
 from debrisgui.numeric import Array, transposed
 from debrisgui.orbits.dynamics import Dynamics
 from debrisgui.orbits.times import after

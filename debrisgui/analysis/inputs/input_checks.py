@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from debrisgui.analysis import units
-from debrisgui.analysis.scenario import Scenario
-from debrisgui.analysis.settings import UncertaintySettings
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.settings import UncertaintySettings
 from debrisgui.conjunction.model import DEFAULT_HBR_M, Conjunction, SpaceObject
 from debrisgui.numeric import Array
 from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from debrisgui.analysis.library import Library, Search
+from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.conjunction.events import superseded
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from scipy.stats import binomtest
 
-from debrisgui.analysis.gaussian_checks import with_nonlinear_pc
-from debrisgui.analysis.planning import plan
+from debrisgui.analysis.assess.probability import with_nonlinear_pc
+from debrisgui.analysis.checks.judge import nonlinear_caution
+from debrisgui.analysis.plan.planner import plan
 from debrisgui.analysis.progress import Progress, Work, as_part
 from debrisgui.analysis.result import Geometry, Price, Result, Trial, Verification
-from debrisgui.analysis.verdict import nonlinear_caution
 from debrisgui.numeric import Array, Mask, norm
 from debrisgui.orbits.frames import triad
 from debrisgui.risk import RISK_MODELS

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from debrisgui.analysis.gaussian_checks import curvature_warning, stated_pc_warnings
+from debrisgui.analysis.assess.encounter_builder import Placed, World
+from debrisgui.analysis.assess.probability import curvature_warning, stated_pc_warnings
 from debrisgui.analysis.result import Assessment, Geometry, Risks
-from debrisgui.analysis.world import Placed, World
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.numeric import Array
 from debrisgui.orbits.burns import Burns

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from debrisgui.analysis import units
-from debrisgui.analysis.recorder import least_distance
+from debrisgui.analysis.plan.recorder import least_distance
+from debrisgui.analysis.plan.setup import Amendments, Run
 from debrisgui.analysis.result import Result, burn_arrays
-from debrisgui.analysis.run import Amendments, Run
 from debrisgui.errors import InputError
 from debrisgui.numeric import norm
 from debrisgui.orbits.constants import EARTH_RADIUS_M

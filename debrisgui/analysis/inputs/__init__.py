@@ -1,0 +1,1 @@
+"""From loaded data to a scenario, and from a scenario to typed SI values."""

@@ -1,0 +1,1 @@
+"""Work that builds on plans: sweeps, the trade space and verification."""
