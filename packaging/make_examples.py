@@ -14,8 +14,8 @@ from debrisgui.analysis.assess.table import assess_one
 from debrisgui.analysis.inputs.selection import closest
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.formats import Project, read_text, save_project
-from debrisgui.formats.ccsds_writing import cdm_text
-from debrisgui.formats.examples import EXAMPLES
+from debrisgui.formats.ccsds.writing import cdm_text
+from debrisgui.formats.project.examples import EXAMPLES
 from debrisgui.numeric import unit
 from debrisgui.orbits.dynamics import Dynamics
 from debrisgui.orbits.frames import rtn_axes

@@ -10,7 +10,7 @@ from scipy.integrate import solve_ivp
 
 from debrisgui.analysis import finish, plan
 from debrisgui.formats import load_example
-from debrisgui.formats.examples import EXAMPLES
+from debrisgui.formats.project.examples import EXAMPLES
 from debrisgui.orbits.atmosphere import BANDS
 from debrisgui.orbits.burns import NO_BURNS, Burns
 

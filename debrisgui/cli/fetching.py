@@ -7,8 +7,8 @@ from debrisgui.cli.status import EXIT_DONE
 from debrisgui.cli.terminal import say
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import write_atomic
-from debrisgui.formats.celestrak import QUERIES, UnreachableError, fetch
-from debrisgui.formats.text import read_bytes
+from debrisgui.formats.services.celestrak import QUERIES, UnreachableError, fetch
+from debrisgui.formats.syntax.text import read_bytes
 
 
 def run_fetch(options: Namespace) -> int:

@@ -9,7 +9,7 @@ from debrisgui.analysis.inputs.replanning import replan_from
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import choose
 from debrisgui.errors import InputError
-from debrisgui.formats.examples import load_example
+from debrisgui.formats.project.examples import load_example
 from debrisgui.formats.reading import as_project, listed, read_files
 from debrisgui.orbits.times import parse_utc
 

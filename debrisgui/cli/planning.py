@@ -18,10 +18,10 @@ from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_DONE, EXIT_NO_SAFE_PLAN
 from debrisgui.cli.terminal import say, with_progress
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import file_stem
-from debrisgui.formats.project import Project, save_project
+from debrisgui.formats.project.file import Project, save_project
 from debrisgui.formats.reading import as_project, expand
 from debrisgui.formats.results_json import json_text, plan_json, study_json
-from debrisgui.report.study_charts import study_table
+from debrisgui.report.charts.study_charts import study_table
 
 
 def _export(

@@ -1,7 +1,7 @@
 """Reading and writing files. The names below are public and stable."""
 
-from debrisgui.formats.examples import example_names, load_example
-from debrisgui.formats.project import Project, load_project, save_project
+from debrisgui.formats.project.examples import example_names, load_example
+from debrisgui.formats.project.file import Project, load_project, save_project
 from debrisgui.formats.reading import read_files, read_text
 
 __all__ = [

@@ -8,16 +8,16 @@ from pathlib import Path
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.progress import Progress, Work, finish
 from debrisgui.errors import InputError
-from debrisgui.formats.cdm import SUMMARY_MESSAGE, read_cdm
-from debrisgui.formats.csv_syntax import csv_messages, find_header
-from debrisgui.formats.fields import Fields
-from debrisgui.formats.json_syntax import json_messages
-from debrisgui.formats.kvn import is_kvn, kvn_messages
-from debrisgui.formats.omm import read_omm
-from debrisgui.formats.project import Project, is_project, parse_project
-from debrisgui.formats.text import decode, read_bytes, tidy
+from debrisgui.formats.ccsds.cdm import SUMMARY_MESSAGE, read_cdm
+from debrisgui.formats.ccsds.omm import read_omm
+from debrisgui.formats.project.file import Project, is_project, parse_project
+from debrisgui.formats.syntax.csv_syntax import csv_messages, find_header
+from debrisgui.formats.syntax.fields import Fields
+from debrisgui.formats.syntax.json_syntax import json_messages
+from debrisgui.formats.syntax.kvn import is_kvn, kvn_messages
+from debrisgui.formats.syntax.text import decode, read_bytes, tidy
+from debrisgui.formats.syntax.xml_syntax import xml_messages
 from debrisgui.formats.tle import read_tle
-from debrisgui.formats.xml_syntax import xml_messages
 
 _MOST_CAUSES = 12
 _JSON_START = re.compile(r'\s*(\[\s*[\[{\]]|\{\s*["}])')

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.errors import InputError
-from debrisgui.formats.text import one_line
+from debrisgui.formats.syntax.text import one_line
 from debrisgui.orbits.elements import ElementSet, catalogue_number, implausible
 
 _FLAGS = re.ASCII | re.IGNORECASE

@@ -12,7 +12,7 @@ from debrisgui.gui.chart_view import ChartView
 from debrisgui.gui.desk import Desk
 from debrisgui.gui.worker import Worker, as_work
 from debrisgui.report import summary
-from debrisgui.report.assessment_charts import dilution_chart, evolution_chart
+from debrisgui.report.charts.assessment_charts import dilution_chart, evolution_chart
 
 
 class AssessmentTab(QWidget):

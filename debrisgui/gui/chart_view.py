@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QWidget
 
 from debrisgui.gui.desk import Desk
 from debrisgui.gui.worker import Worker, as_work
-from debrisgui.report.chart import Chart
-from debrisgui.report.drawing import Ink, Picture, chart_picture
+from debrisgui.report.charts.chart import Chart
+from debrisgui.report.charts.drawing import Ink, Picture, chart_picture
 from debrisgui.report.exports import chart_exports
 
 _DPI = 96

@@ -21,7 +21,7 @@ from debrisgui.analysis import units
 from debrisgui.analysis.result import Assessment
 from debrisgui.conjunction.events import superseded
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.formats.ccsds_writing import cdm_text
+from debrisgui.formats.ccsds.writing import cdm_text
 from debrisgui.formats.table_csv import csv_text
 from debrisgui.gui import widgets
 from debrisgui.gui.desk import Desk

@@ -14,7 +14,7 @@ from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.analysis.studies.trade_space import TradeSpace
 from debrisgui.conjunction.events import same_pass, superseded
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.formats.project import Project
+from debrisgui.formats.project.file import Project
 
 Topic = Literal["library", "found", "scenario", "assessments", "result", "replay", "sky", "extras", "file"]
 _MOST_UNDO_STEPS = 200

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from debrisgui.analysis import units
 from debrisgui.analysis.progress import Work
-from debrisgui.formats.project import Project
+from debrisgui.formats.project.file import Project
 from debrisgui.gui.desk import Desk
 from debrisgui.gui.saving import suggested_stem
 from debrisgui.report.contents import project_charts

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QLineEdit
 
-from debrisgui.formats.celestrak import QUERIES, Fetched, UnreachableError, fetch
+from debrisgui.formats.services.celestrak import QUERIES, Fetched, UnreachableError, fetch
 from debrisgui.gui import widgets
 from debrisgui.gui.desk import Desk
 from debrisgui.gui.opening import Opening

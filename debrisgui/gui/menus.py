@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QToolButton
 
-from debrisgui.formats.examples import example_names
+from debrisgui.formats.project.examples import example_names
 from debrisgui.gui.exporting import FILES
 from debrisgui.gui.help import ABOUT, HelpWindow
 from debrisgui.gui.theme import THEMES, apply_theme

@@ -14,8 +14,8 @@ from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import choose, first_pick
 from debrisgui.analysis.progress import Progress, Work
 from debrisgui.errors import InputError
-from debrisgui.formats.examples import load_example
-from debrisgui.formats.project import Project
+from debrisgui.formats.project.examples import load_example
+from debrisgui.formats.project.file import Project
 from debrisgui.formats.reading import as_project, listed, read_text, reading
 from debrisgui.gui import widgets
 from debrisgui.gui.desk import Desk

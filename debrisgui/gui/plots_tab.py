@@ -10,8 +10,8 @@ from debrisgui.analysis.result import Replay
 from debrisgui.gui import widgets
 from debrisgui.gui.chart_view import ChartView
 from debrisgui.gui.desk import Desk
-from debrisgui.report.chart import Chart
-from debrisgui.report.run_charts import distance_chart, risk_chart, thrust_chart
+from debrisgui.report.charts.chart import Chart
+from debrisgui.report.charts.run_charts import distance_chart, risk_chart, thrust_chart
 
 _PLOTS: dict[str, Callable[[Replay, int], Chart]] = {
     "Distance": distance_chart,

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
-from debrisgui.formats.project import SUFFIX, load_project, save_project
+from debrisgui.formats.project.file import SUFFIX, load_project, save_project
 from debrisgui.gui.desk import Desk
 from debrisgui.gui.opening import Opened, from_project
 from debrisgui.gui.worker import Worker, as_work

@@ -15,7 +15,7 @@ from debrisgui.gui.desk import Desk
 from debrisgui.gui.document import Document
 from debrisgui.gui.settings_form import in_form_terms
 from debrisgui.report import summary
-from debrisgui.report.plane_chart import replay_plane_chart
+from debrisgui.report.charts.plane_chart import replay_plane_chart
 from debrisgui.report.summary import Verdict
 
 _MOST_BURNS_ABOVE_PLOT = 3

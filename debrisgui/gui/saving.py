@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop
 
 from debrisgui.formats.atomic import file_stem
-from debrisgui.formats.project import SUFFIX, save_project
+from debrisgui.formats.project.file import SUFFIX, save_project
 from debrisgui.gui.desk import Desk
 from debrisgui.gui.worker import Worker, as_work
 

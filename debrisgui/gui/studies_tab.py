@@ -14,7 +14,7 @@ from debrisgui.errors import InputError
 from debrisgui.gui import widgets
 from debrisgui.gui.chart_view import ChartView
 from debrisgui.gui.desk import Desk
-from debrisgui.report.study_charts import TITLES, study_chart
+from debrisgui.report.charts.study_charts import TITLES, study_chart
 
 
 class StudiesTab(QWidget):

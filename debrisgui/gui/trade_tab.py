@@ -12,7 +12,7 @@ from debrisgui.gui import widgets
 from debrisgui.gui.chart_view import ChartView
 from debrisgui.gui.desk import Desk
 from debrisgui.orbits.times import format_utc
-from debrisgui.report.trade_charts import map_units, trade_charts
+from debrisgui.report.charts.trade_charts import map_units, trade_charts
 
 _PLOTS = ("Risk map", "What waiting costs", "What ε costs")
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from debrisgui.report.chart import Chart
+from debrisgui.report.charts.chart import Chart
 from debrisgui.report.summary import Table, Verdict
 
 

@@ -4,16 +4,16 @@ from collections.abc import Iterator, Sequence
 
 from debrisgui.analysis.inputs.scenario import SETTINGS, Scenario
 from debrisgui.analysis.result import Result
-from debrisgui.formats.project import Project
+from debrisgui.formats.project.file import Project
 from debrisgui.orbits.times import format_utc
 from debrisgui.report import summary
 from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report, Snapshot
-from debrisgui.report.chart import Chart
-from debrisgui.report.plane_chart import replay_plane_chart
-from debrisgui.report.run_charts import distance_chart, risk_chart, thrust_chart
-from debrisgui.report.study_charts import TITLES, study_chart, study_table
+from debrisgui.report.charts.chart import Chart
+from debrisgui.report.charts.plane_chart import replay_plane_chart
+from debrisgui.report.charts.run_charts import distance_chart, risk_chart, thrust_chart
+from debrisgui.report.charts.study_charts import TITLES, study_chart, study_table
+from debrisgui.report.charts.trade_charts import trade_charts
 from debrisgui.report.summary import Table
-from debrisgui.report.trade_charts import trade_charts
 
 _FIRST_PAGE_ROWS, _FIRST_PAGE_NOTES = 8, 4
 NO_PICTURES = "No 3D picture could be rendered, because no display or OpenGL was available."

@@ -11,16 +11,16 @@ from debrisgui.analysis.result import Assessment
 from debrisgui.conjunction.events import events
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import file_stem, replacing
-from debrisgui.formats.ccsds_writing import cdm_text
-from debrisgui.formats.orbit_messages import oem_text, opm_text, standing_of
-from debrisgui.formats.project import SUFFIX, Project, project_text
+from debrisgui.formats.ccsds.orbit_messages import oem_text, opm_text, standing_of
+from debrisgui.formats.ccsds.writing import cdm_text
+from debrisgui.formats.project.file import SUFFIX, Project, project_text
 from debrisgui.formats.results_json import assessments_json, conjunction_json, json_text, plan_json
 from debrisgui.formats.table_csv import csv_text
-from debrisgui.report.assessment_charts import assessed_plane_chart, dilution_chart, evolution_chart
 from debrisgui.report.blocks import Snapshot
-from debrisgui.report.chart import Chart
+from debrisgui.report.charts.assessment_charts import assessed_plane_chart, dilution_chart, evolution_chart
+from debrisgui.report.charts.chart import Chart
+from debrisgui.report.charts.drawing import chart_bytes
 from debrisgui.report.contents import compose, project_charts
-from debrisgui.report.drawing import chart_bytes
 from debrisgui.report.html import html_text
 from debrisgui.report.pdf import pdf_bytes
 from debrisgui.report.summary import flags

@@ -7,7 +7,7 @@ from jinja2 import Environment, StrictUndefined
 from debrisgui import palette
 from debrisgui.bundled import RESOURCES
 from debrisgui.report.blocks import Report
-from debrisgui.report.drawing import chart_bytes
+from debrisgui.report.charts.drawing import chart_bytes
 
 
 def html_text(report: Report) -> str:

@@ -16,8 +16,8 @@ from reportlab.pdfbase.ttfonts import TTFont
 from debrisgui import palette
 from debrisgui.bundled import font_file
 from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report
-from debrisgui.report.chart import Chart
-from debrisgui.report.drawing import chart_bytes
+from debrisgui.report.charts.chart import Chart
+from debrisgui.report.charts.drawing import chart_bytes
 from debrisgui.report.lettering import drawable
 from debrisgui.report.summary import Table, Verdict
 

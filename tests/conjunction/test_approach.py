@@ -5,7 +5,7 @@ import pytest
 
 from debrisgui.analysis import Search
 from debrisgui.formats import read_files, read_text
-from debrisgui.formats.examples import EXAMPLES
+from debrisgui.formats.project.examples import EXAMPLES
 from debrisgui.orbits.times import parse_utc
 from tests.support import rows
 

@@ -4,7 +4,7 @@ import time
 import pytest
 
 from debrisgui.errors import InputError
-from debrisgui.formats.celestrak import UnreachableError, fetch
+from debrisgui.formats.services.celestrak import UnreachableError, fetch
 
 
 def aged(hours):

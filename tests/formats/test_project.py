@@ -5,7 +5,7 @@ import pytest
 
 from debrisgui.errors import InputError
 from debrisgui.formats import Project, example_names, load_example, load_project, save_project
-from debrisgui.formats.project import FORMAT_VERSION, project_text
+from debrisgui.formats.project.file import FORMAT_VERSION, project_text
 from debrisgui.formats.results_json import plan_json
 from tests.support import planned
 

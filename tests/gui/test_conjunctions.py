@@ -1,6 +1,6 @@
 from PySide6.QtCore import Qt
 
-from debrisgui.formats.examples import EXAMPLES
+from debrisgui.formats.project.examples import EXAMPLES
 from tests.gui.driver import LEFT
 
 

@@ -4,7 +4,7 @@ from PySide6.QtCore import QPoint, QThread
 from PySide6.QtWidgets import QApplication, QDialogButtonBox
 
 from debrisgui import palette
-from debrisgui.formats.examples import EXAMPLES
+from debrisgui.formats.project.examples import EXAMPLES
 from debrisgui.gui import planner
 from debrisgui.gui.opening import PasteDialog
 from tests.cli.test_commands import DECAYING, LINES

@@ -3,8 +3,8 @@
 import re
 
 from debrisgui.errors import InputError
-from debrisgui.formats.fields import Fields
-from debrisgui.formats.text import excerpt
+from debrisgui.formats.syntax.fields import Fields
+from debrisgui.formats.syntax.text import excerpt
 from debrisgui.orbits.elements import ElementSet, catalogue_number, implausible
 
 _DEGREES = {"deg": 1.0}

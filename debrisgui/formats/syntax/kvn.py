@@ -4,7 +4,7 @@ import io
 import re
 from collections.abc import Iterator
 
-from debrisgui.formats.fields import Entry, Fields, messages
+from debrisgui.formats.syntax.fields import Entry, Fields, messages
 
 _KEY = re.compile(r"[A-Z][A-Z0-9_]*", re.ASCII)
 _MARK = re.compile(r"^[ \t]{0,200}(CCSDS_\w{3}_VERS|TCA|MEAN_MOTION)[ \t]{0,200}=", re.IGNORECASE | re.MULTILINE)

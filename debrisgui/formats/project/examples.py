@@ -2,7 +2,7 @@
 
 from debrisgui.bundled import RESOURCES
 from debrisgui.errors import InputError
-from debrisgui.formats.project import SUFFIX, Project, load_project
+from debrisgui.formats.project.file import SUFFIX, Project, load_project
 
 EXAMPLES = RESOURCES / "examples"
 

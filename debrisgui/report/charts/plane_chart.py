@@ -6,7 +6,7 @@ from debrisgui import palette
 from debrisgui.analysis.assess.safe_set import circle, kappa, limit_points
 from debrisgui.analysis.result import Geometry, Replay
 from debrisgui.conjunction.plane import PrincipalForm
-from debrisgui.report.chart import Chart, Panel, Series, point
+from debrisgui.report.charts.chart import Chart, Panel, Series, point
 
 
 def _section(geometry: Geometry) -> PrincipalForm:

@@ -8,8 +8,8 @@ from debrisgui import palette
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.studies.trade_space import Curve, TradeSpace
 from debrisgui.orbits.times import seconds_between
-from debrisgui.report.chart import Chart, HeatMap, Panel, Series, point
-from debrisgui.report.run_charts import dv_unit, time_unit
+from debrisgui.report.charts.chart import Chart, HeatMap, Panel, Series, point
+from debrisgui.report.charts.run_charts import dv_unit, time_unit
 
 _STYLES = ("o-", "s--", "^-.", "d:")
 

@@ -15,7 +15,7 @@ from debrisgui.analysis.studies.trade_space import TradeSpace
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import write_atomic
-from debrisgui.formats.text import decode, read_bytes
+from debrisgui.formats.syntax.text import decode, read_bytes
 from debrisgui.orbits.elements import ElementSet
 from debrisgui.record import Record, first_complaint
 

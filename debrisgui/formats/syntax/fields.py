@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import Any, NamedTuple, TypeVar
 
 from debrisgui.errors import InputError
-from debrisgui.formats.text import excerpt, one_line
+from debrisgui.formats.syntax.text import excerpt, one_line
 from debrisgui.orbits.times import parse_utc
 
 MOST_NESTING = 64

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from xml.parsers import expat
 
 from debrisgui.errors import InputError
-from debrisgui.formats.fields import MOST_NESTING, Entry, Fields, messages
+from debrisgui.formats.syntax.fields import MOST_NESTING, Entry, Fields, messages
 
 _CHUNK = 1 << 18
 _MESSAGE_START = re.compile(r"<(?:\w{1,40}:)?(?:omm|cdm)[\s>]", re.IGNORECASE)

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 from debrisgui.analysis.result import Assessment
 from debrisgui.conjunction.model import SpaceObject
-from debrisgui.formats.cdm import COVARIANCE_KEYS, STATE_KEYS
+from debrisgui.formats.ccsds.cdm import COVARIANCE_KEYS, STATE_KEYS
 from debrisgui.numeric import Array
 from debrisgui.orbits.frames import rtn_axes
 from debrisgui.orbits.times import format_utc

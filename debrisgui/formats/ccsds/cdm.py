@@ -10,8 +10,8 @@ from pydantic import ValidationError
 
 from debrisgui.conjunction.model import DEFAULT_HBR_M, Conjunction, SpaceObject
 from debrisgui.errors import InputError
-from debrisgui.formats.fields import Fields
-from debrisgui.formats.text import excerpt
+from debrisgui.formats.syntax.fields import Fields
+from debrisgui.formats.syntax.text import excerpt
 from debrisgui.numeric import Array
 from debrisgui.orbits.elements import catalogue_number
 from debrisgui.orbits.frames import (

@@ -20,7 +20,7 @@ from debrisgui.analysis.inputs.library import Library
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import file_stem, write_atomic
 from debrisgui.formats.reading import read_text
-from debrisgui.formats.text import MOST_BYTES, decode, excerpt, read_bytes
+from debrisgui.formats.syntax.text import MOST_BYTES, decode, excerpt, read_bytes
 from debrisgui.home import data_folder
 from debrisgui.orbits.elements import catalogue_number
 

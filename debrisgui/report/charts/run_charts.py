@@ -8,7 +8,7 @@ from debrisgui import palette
 from debrisgui.analysis.result import Replay, burn_arrays
 from debrisgui.conjunction.plane import time_to_closest_s
 from debrisgui.numeric import Array, norm
-from debrisgui.report.chart import Chart, Panel, Series, level, mark
+from debrisgui.report.charts.chart import Chart, Panel, Series, level, mark
 from debrisgui.risk import RISK_MODELS
 
 _AXIS_STYLES = (

@@ -15,7 +15,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from matplotlib.transforms import Transform
 
 from debrisgui import palette
-from debrisgui.report.chart import Chart, HeatMap, Panel, Series
+from debrisgui.report.charts.chart import Chart, HeatMap, Panel, Series
 from debrisgui.report.lettering import drawable
 
 _LOCK = threading.Lock()  # matplotlib's settings and font cache are shared between threads

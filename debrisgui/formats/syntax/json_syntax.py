@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from debrisgui.errors import InputError
-from debrisgui.formats.fields import MOST_NESTING, Fields
+from debrisgui.formats.syntax.fields import MOST_NESTING, Fields
 
 _BETWEEN = re.compile(r"[\s,\[\]]*")
 _NEXT_OBJECT = re.compile(r"\}\s*,?\s*(?=\{)")

@@ -7,8 +7,8 @@ import numpy as np
 from debrisgui import palette
 from debrisgui.analysis.inputs.settings import RiskSettings
 from debrisgui.analysis.result import Assessment
-from debrisgui.report.chart import Chart, Panel, Series, mark, point
-from debrisgui.report.plane_chart import plane_chart
+from debrisgui.report.charts.chart import Chart, Panel, Series, mark, point
+from debrisgui.report.charts.plane_chart import plane_chart
 from debrisgui.report.summary import risk_of
 from debrisgui.risk import RISK_MODELS
 

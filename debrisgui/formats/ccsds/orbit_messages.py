@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from debrisgui.analysis.plan.ephemeris import Ephemeris, ephemeris
 from debrisgui.analysis.result import Result
-from debrisgui.formats.ccsds_writing import comments, header, line, plain, stamp, state_lines
+from debrisgui.formats.ccsds.writing import comments, header, line, plain, stamp, state_lines
 from debrisgui.orbits.constants import EARTH_RADIUS_M, J2, MU_M3_S2
 
 _DRAG_COEFFICIENT = 2.2

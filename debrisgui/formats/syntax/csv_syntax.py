@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterator
 from itertools import islice
 
-from debrisgui.formats.fields import Fields
+from debrisgui.formats.syntax.fields import Fields
 
 _TITLE_ROWS = 50
 _DELIMITERS = ",;\t|"

@@ -8,8 +8,8 @@ from debrisgui import palette
 from debrisgui.analysis import units
 from debrisgui.analysis.assess.safe_set import circle
 from debrisgui.analysis.studies.sweeps import Study, StudyRun
-from debrisgui.report.chart import Chart, Panel, Series, point
-from debrisgui.report.run_charts import dv_unit
+from debrisgui.report.charts.chart import Chart, Panel, Series, point
+from debrisgui.report.charts.run_charts import dv_unit
 from debrisgui.report.summary import Table
 from debrisgui.uncertainty import PROPAGATORS
 

@@ -1,0 +1,1 @@
+"""CCSDS messages: CDM, OMM, OEM and OPM."""

@@ -1,0 +1,1 @@
+"""Clients of online services. Nothing is downloaded unless the user asks."""

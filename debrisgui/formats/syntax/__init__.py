@@ -1,0 +1,1 @@
+"""From bytes to named fields, whatever the message means."""
