@@ -26,7 +26,7 @@ def launch(files: Sequence[str], example: str | None) -> int:
         raise InputError(f"{files[0]!r} is neither a command nor a file. See debrisgui --help.")
     os.environ["QT_API"] = "pyside6"
     try:
-        from debrisgui.gui.shell import Shell, opengl_renderer, start_qt
+        from debrisgui.gui.main_window import Shell, opengl_renderer, start_qt
     except ImportError as error:
         raise InputError(f"Qt cannot be loaded: {error}.\n{_LIBRARY_HINT}") from None
 
@@ -37,7 +37,7 @@ def launch(files: Sequence[str], example: str | None) -> int:
     shell.show()
     sys.setswitchinterval(SWITCH_INTERVAL_S)
     with ThreadPoolExecutor(1) as pool:
-        loading = pool.submit(importlib.import_module, "debrisgui.gui.workbench")
+        loading = pool.submit(importlib.import_module, "debrisgui.gui.controller")
         while not wait([loading], 0.02).done:
             application.processEvents()
     if not shell.isVisible():

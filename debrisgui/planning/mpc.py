@@ -7,8 +7,8 @@ import numpy as np
 
 from debrisgui.numeric import Array
 from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.planning.constraint_points import Gates, Lookout
 from debrisgui.planning.cost import Cost
-from debrisgui.planning.gates import Gates, Lookout
 from debrisgui.planning.limits import Limits
 from debrisgui.planning.problem import Problem, Solver
 from debrisgui.planning.threat import Threat

@@ -9,8 +9,8 @@ import numpy as np
 from debrisgui.errors import InputError
 from debrisgui.numeric import Array
 from debrisgui.orbits.burns import Burns
+from debrisgui.planning.constraint_points import Gates, Lookout, total_risk
 from debrisgui.planning.cost import Cost
-from debrisgui.planning.gates import Gates, Lookout, total_risk
 from debrisgui.planning.limits import Limits
 from debrisgui.planning.threat import Threat
 from debrisgui.risk.protocol import RiskModel

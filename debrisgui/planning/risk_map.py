@@ -12,7 +12,7 @@ from debrisgui.numeric import Array, dense
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.frames import rotate_state
 from debrisgui.orbits.kepler import shared_axes, to_elements
-from debrisgui.planning.gates import Gates
+from debrisgui.planning.constraint_points import Gates
 from debrisgui.planning.problem import Problem
 
 _NODES = np.cos(np.pi * np.arange(5) / 4)

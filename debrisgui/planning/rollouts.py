@@ -6,7 +6,7 @@ import numpy as np
 
 from debrisgui.numeric import Array, Mask, norm
 from debrisgui.orbits.burns import Burns
-from debrisgui.planning.gates import Gates
+from debrisgui.planning.constraint_points import Gates
 from debrisgui.planning.problem import AIM, Problem
 from debrisgui.risk.clearance import signed_clearance
 

@@ -10,8 +10,8 @@ from debrisgui.analysis.assess.safe_set import circle
 from debrisgui.analysis.result import Geometry
 from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.numeric import Array
+from debrisgui.scene.actors import Dots, Lines
 from debrisgui.scene.overlay import Label
-from debrisgui.scene.props import Dots, Lines
 from debrisgui.scene.stretch import spread_m
 from debrisgui.uncertainty import PROPAGATORS
 

@@ -15,11 +15,11 @@ from debrisgui.orbits.constants import EARTH_RADIUS_M, EARTH_RATE_RAD_S
 from debrisgui.orbits.frames import eme2000_from_itrf, rtn_axes, sun_direction
 from debrisgui.orbits.kepler import shape_of
 from debrisgui.orbits.times import after, format_utc
+from debrisgui.scene.actors import Arrow, Dots, Lines, Prop
 from debrisgui.scene.camera import Pose, aspect, pose_of
 from debrisgui.scene.catalogue_layer import CatalogueLayer
 from debrisgui.scene.clock import shown_burns, thrust_rtn
 from debrisgui.scene.overlay import INK, Label, Overlay
-from debrisgui.scene.props import Arrow, Dots, Lines, Prop
 
 _ANGLES = np.linspace(0, math.tau, 145)
 _HALF_VIEW_RAD = math.radians(15)

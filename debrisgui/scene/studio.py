@@ -59,10 +59,10 @@ def render_movie(replay: Replay, kind: str) -> Work[bytes]:
 def serve(folder: str) -> int:
     """The child's side."""
     from debrisgui.analysis.progress import finish
-    from debrisgui.scene import shooting
+    from debrisgui.scene import offscreen
 
     task, arguments = pickle.loads(Path(folder, "request").read_bytes())
-    work = getattr(shooting, task)(*arguments)
+    work = getattr(offscreen, task)(*arguments)
     answer = finish(work, lambda event: Path(folder, "progress").write_text(f"{event.fraction:.3f}"))
     Path(folder, "partial").write_bytes(pickle.dumps(answer))
     Path(folder, "partial").replace(Path(folder, "reply"))

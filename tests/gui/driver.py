@@ -7,11 +7,11 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QThread, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from debrisgui.gui.chart_view import ChartView
-from debrisgui.gui.shell import Shell
-from debrisgui.gui.workbench import Workbench
+from debrisgui.gui.controller import Workbench
+from debrisgui.gui.main_window import Shell
+from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.gui.worker import Worker
-from debrisgui.scene.props import rgb
+from debrisgui.scene.actors import rgb
 
 PATIENCE_S = 180
 LEFT = Qt.MouseButton.LeftButton

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QAbstractSlide
 
 from debrisgui.formats import Project, save_project
 from debrisgui.formats.results_json import plan_json
-from debrisgui.gui.help import HelpWindow
+from debrisgui.gui.dialogs.help import HelpWindow
 from debrisgui.gui.theme import apply_theme
 from tests.gui.driver import Driver
 from tests.support import IRIDIUM_TLE, ROOT, example
@@ -72,8 +72,8 @@ def test_a_newer_or_damaged_project_is_refused_and_left_alone(app, tmp_path, ver
 KILLED = """
 import os
 from PySide6.QtWidgets import QApplication
-from debrisgui.gui.shell import Shell
-from debrisgui.gui.workbench import Workbench
+from debrisgui.gui.main_window import Shell
+from debrisgui.gui.controller import Workbench
 application = QApplication([])
 bench = Workbench(Shell())
 bench.desk.document.change_settings({"mass_kg": 1234})
@@ -147,7 +147,7 @@ def test_plots_follow_the_dark_theme(app):
 
 
 def test_the_bare_window_needs_no_heavy_import():
-    code = "import sys, debrisgui.cli, debrisgui.gui.launch, debrisgui.gui.shell; print(*sys.modules)"
+    code = "import sys, debrisgui.cli, debrisgui.gui.launch, debrisgui.gui.main_window; print(*sys.modules)"
     modules = set(
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     )

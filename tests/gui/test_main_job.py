@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QApplication, QDialogButtonBox
 
 from debrisgui import palette
 from debrisgui.formats.project.examples import EXAMPLES
-from debrisgui.gui import planner
-from debrisgui.gui.opening import PasteDialog
+from debrisgui.gui.actions import planner
+from debrisgui.gui.actions.opening import PasteDialog
 from tests.cli.test_commands import DECAYING, LINES
 from tests.gui.driver import LEFT
 

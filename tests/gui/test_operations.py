@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialogButtonBox
 
-from debrisgui.gui.replan_dialog import ReplanDialog
+from debrisgui.gui.dialogs.replan_dialog import ReplanDialog
 
 
 def test_verify_draws_samples_and_lists_frequencies_and_prices(app):

@@ -4,8 +4,8 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox
 
 from debrisgui.analysis import Search
 from debrisgui.formats import read_files
-from debrisgui.gui.fetch_dialog import FetchDialog
-from debrisgui.gui.screening import ScreenDialog
+from debrisgui.gui.actions.screening import ScreenDialog
+from debrisgui.gui.dialogs.fetch_dialog import FetchDialog
 from debrisgui.orbits.times import parse_utc
 from debrisgui.scene.overlay import FAINT
 from tests.gui.driver import LEFT

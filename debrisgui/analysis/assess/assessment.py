@@ -10,7 +10,7 @@ from debrisgui.numeric import Array
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.frames import rotate_covariance, rtn_axes, rtn_turn
 from debrisgui.orbits.times import after
-from debrisgui.planning.gates import Gates
+from debrisgui.planning.constraint_points import Gates
 from debrisgui.planning.threat import Threat
 from debrisgui.record import Vector3, as_tuples
 from debrisgui.risk import RISK_MODELS

@@ -23,7 +23,7 @@ from debrisgui.orbits.dynamics import Dynamics, usual_step_s
 from debrisgui.orbits.frames import rotate_covariance, rotate_state, rtn_axes, rtn_turn
 from debrisgui.orbits.kepler import period_s
 from debrisgui.orbits.times import duration_s, seconds_between
-from debrisgui.planning.gates import Lookout
+from debrisgui.planning.constraint_points import Lookout
 from debrisgui.planning.threat import Threat
 from debrisgui.planning.vehicle import Vehicle
 from debrisgui.uncertainty import PROPAGATORS

@@ -19,8 +19,8 @@ from debrisgui.orbits.burns import NO_BURNS
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.kepler import perigee_radius_m
 from debrisgui.orbits.times import after, format_utc
-from debrisgui.planning.convex.homing import orbit_error_m
-from debrisgui.planning.gates import total_risk
+from debrisgui.planning.constraint_points import total_risk
+from debrisgui.planning.convex.orbit_return import orbit_error_m
 from debrisgui.planning.mpc import Step
 from debrisgui.uncertainty.unscented import Unscented
 

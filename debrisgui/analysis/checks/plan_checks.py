@@ -14,7 +14,7 @@ from debrisgui.errors import InputError
 from debrisgui.numeric import norm
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.times import after, format_utc
-from debrisgui.planning.gates import Lookout, total_risk
+from debrisgui.planning.constraint_points import Lookout, total_risk
 from debrisgui.uncertainty.linear import Linear
 from debrisgui.uncertainty.protocol import Propagator
 from debrisgui.uncertainty.unscented import Unscented

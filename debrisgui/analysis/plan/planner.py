@@ -13,7 +13,7 @@ from debrisgui.analysis.plan.setup import Amendments, Run, make_solver, prepare
 from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.result import Replay, Result
 from debrisgui.orbits.burns import NO_BURNS
-from debrisgui.planning.convex.homing import homing_burns
+from debrisgui.planning.convex.orbit_return import homing_burns
 from debrisgui.planning.mpc import Step, run_mpc
 from debrisgui.planning.problem import Given
 

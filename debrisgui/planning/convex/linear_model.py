@@ -7,8 +7,8 @@ import numpy as np
 from debrisgui.conjunction.plane import PrincipalForm
 from debrisgui.numeric import Array, Indices, norm
 from debrisgui.orbits.burns import Burns
+from debrisgui.planning.constraint_points import Gates, total_risk
 from debrisgui.planning.convex.cone import Cuts, Ladder
-from debrisgui.planning.gates import Gates, total_risk
 from debrisgui.planning.problem import AIM, Problem
 from debrisgui.planning.vehicle import Influence
 from debrisgui.risk.clearance import signed_clearance

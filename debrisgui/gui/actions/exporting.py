@@ -1,0 +1,73 @@
+"""Export the current result."""
+
+from pathlib import Path
+
+from debrisgui.analysis import units
+from debrisgui.analysis.progress import Work
+from debrisgui.formats.project.file import Project
+from debrisgui.gui.actions.saving import suggested_stem
+from debrisgui.gui.app_context import Desk
+from debrisgui.report.contents import project_charts
+from debrisgui.report.exports import chart_exports, plan_exports, write_files, write_folder
+from debrisgui.scene.studio import render_movie, render_stills
+
+# Menu text: the exports that it offers, with their descriptions.
+FILES = {
+    "&Report…": {"report.pdf": "PDF document", "report.html": "HTML page"},
+    "Playback as a &movie…": {"playback.mp4": "MP4 video", "playback.gif": "GIF animation"},
+    "Ephemeris as &OEM…": {"ephemeris.oem": "CCSDS OEM"},
+    "&Burns as OPM…": {"burns.opm": "CCSDS OPM"},
+    "&CDM after the maneuver…": {"after.cdm": "CCSDS CDM"},
+    "Result as &JSON…": {"result.json": "JSON"},
+}
+
+
+class Exporting:
+    def __init__(self, desk: Desk) -> None:
+        self._desk = desk
+
+    def _start(self, work: Work[list[Path]]) -> None:
+        def done(paths: list[Path]) -> None:
+            self._desk.say(
+                f"Saved {paths[0]}"
+                if len(paths) == 1
+                else f"Saved {units.count(len(paths), 'file')} in {paths[0].parent}"
+            )
+
+        self._desk.worker.start(work, done)
+
+    def one_file(self, kinds: dict[str, str]) -> None:
+        project, names = self._desk.document.project().current(), {Path(name).suffix: name for name in kinds}
+        stem = f"{suggested_stem(self._desk)}-{Path(next(iter(kinds))).stem}"
+        path = self._desk.pick_target("Export", stem, {suffix: kinds[name] for suffix, name in names.items()})
+        if path:
+            self._start(_one_file(project, names[path.suffix.lower()], self._desk.document.shown_index, path))
+
+    def folder(self, everything: bool) -> None:
+        """Exports get a folder of their own, so that they replace nothing but earlier exports."""
+        desk, project = self._desk, self._desk.document.project().current()
+        parent = desk.pick_folder("Choose where to make the export folder")
+        folder = parent and parent / suggested_stem(desk)
+        if folder and (
+            not folder.exists() or desk.ask(f"Replace the exports in {folder}?", ["Replace", "Cancel"]) == "Replace"
+        ):
+            self._start(_folder(project, folder, everything))
+
+
+def _one_file(project: Project, name: str, encounter: int, path: Path) -> Work[list[Path]]:
+    assert project.result
+    if name.startswith("playback"):
+        content = yield from render_movie(project.result.replay, path.suffix.lower()[1:])
+        return (yield from write_files({path: lambda: content}))
+    stills = (yield from render_stills(project.result.replay, project.studies)) if name.startswith("report") else []
+    exports = plan_exports(project, stills)
+    return (yield from write_files({path: exports.get(name) or exports[f"after-{encounter + 1}.cdm"]}))
+
+
+def _folder(project: Project, folder: Path, everything: bool) -> Work[list[Path]]:
+    assert project.result
+    if not everything:
+        return (yield from write_folder(folder, chart_exports(project_charts(project))))
+    stills = yield from render_stills(project.result.replay, project.studies)
+    movie = (yield from render_movie(project.result.replay, "mp4")) if stills else b""
+    return (yield from write_folder(folder, plan_exports(project, stills, ("mp4", movie))))

@@ -1,0 +1,93 @@
+"""Keep a copy of unsaved work, and offer it after a crash."""
+
+import secrets
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+
+from PySide6.QtCore import QLockFile, QObject, QTimer
+
+from debrisgui.formats.project.file import SUFFIX, load_project, save_project
+from debrisgui.gui.actions.opening import Opened, from_project
+from debrisgui.gui.app_context import Desk
+from debrisgui.gui.worker import Worker, as_work
+from debrisgui.home import data_folder
+
+_DELAY_MS = 2000
+
+
+def _lock_of(path: Path) -> QLockFile:
+    lock = QLockFile(str(path.with_suffix(".lock")))
+    lock.setStaleLockTime(0)  # only the death of its process frees it
+    return lock
+
+
+class Recovery(QObject):
+    """Each window has its own copy, locked while it runs, so that two windows never offer each other's."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._desk, self._folder = desk, data_folder() / "unsaved"
+        self._worker = Worker(self)
+        self._take(self._folder / f"{secrets.token_hex(6)}{SUFFIX}")
+        self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
+        self._timer.timeout.connect(self._keep)
+        desk.document.subscribe(self._changed, "file")
+
+    def _take(self, path: Path) -> None:
+        with suppress(OSError):
+            self._folder.mkdir(parents=True, exist_ok=True)
+        self.path, self._lock = path, _lock_of(path)
+        self._lock.tryLock(0)
+
+    def _changed(self) -> None:
+        if not self._timer.isActive():
+            self._timer.start()
+
+    def _keep(self) -> None:
+        document, path = self._desk.document, self.path
+        project = document.project() if document.modified else None
+        work = as_work(lambda: save_project(project, path) if project else path.unlink(missing_ok=True))
+        self._worker.start(
+            work,
+            lambda _: None,
+            on_error=lambda error: self._desk.say(f"Unsaved work cannot be backed up: {error}"),
+            interrupt=False,
+        )
+
+    def offer(self) -> bool:
+        """Ask about each copy that a dead window left. Returns whether one is being restored."""
+        for path in sorted(self._folder.glob(f"[!.]*{SUFFIX}"), key=lambda each: -each.stat().st_mtime):
+            lock = _lock_of(path)
+            if not lock.tryLock(0):
+                continue
+            when = datetime.fromtimestamp(path.stat().st_mtime, UTC)
+            answer = self._desk.ask(
+                f"debrisgui did not close properly. It kept unsaved work from {when:%Y-%m-%d %H:%M} UTC.",
+                ["Restore", "Discard", "Later"],
+            )
+            lock.unlock()
+            if answer == "Discard":
+                path.unlink(missing_ok=True)
+            elif answer == "Restore":
+                self._restore(path)
+                return True
+        return False
+
+    def _restore(self, path: Path) -> None:
+        def restored(opened: Opened) -> None:
+            self._desk.document.load(*opened)
+            self._desk.document.mark_saved(None, (None,) * len(self._desk.document.contents()))
+            self._lock.unlock()
+            self._take(path)  # it stays on disk until the work is saved or given up
+            self._desk.say("Restored the unsaved work. Save it to keep it.")
+
+        self._desk.worker.start(as_work(lambda: from_project(load_project(path))), restored)
+
+    def shut_down(self) -> None:
+        """The user has saved or discarded the work, so its copy goes."""
+        self._timer.stop()
+        self._worker.shut_down()
+        with suppress(OSError):
+            self.path.unlink(missing_ok=True)
+        self._lock.unlock()

@@ -1,0 +1,78 @@
+"""Keeps the preview and the table's assessments in step with the scenario, in the background."""
+
+from PySide6.QtCore import QObject
+
+from debrisgui.analysis.assess.table import assess
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.plan.planner import preview
+from debrisgui.analysis.result import Assessment, Replay
+from debrisgui.analysis.screen.sky import Sky
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.errors import InputError
+from debrisgui.gui.app_context import Desk
+from debrisgui.gui.worker import Worker, as_work
+
+
+class Refresher(QObject):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._desk, self._document = desk, desk.document
+        self._previewing, self._assessing, self._charting = Worker(self), Worker(self), Worker(self)
+        self._assessing.failed.connect(desk.report)
+        self._basis: object = None
+        self._found: tuple[Conjunction, ...] | None = None
+        self._known: dict[Conjunction, Assessment] = {}
+        desk.document.subscribe(self._chart_sky, "library")
+        desk.document.subscribe(self._preview, "scenario")
+        desk.document.subscribe(self._assess, "scenario", "found")
+
+    def _chart_sky(self) -> None:
+        library = self._document.state.library
+        self._charting.stop()
+        self._document.set_sky(None)
+        if len(library.by_id) > 2:
+            self._charting.start(as_work(lambda: Sky(library)), self._document.set_sky, on_error=self._desk.report)
+
+    def _preview(self) -> None:
+        scenario = self._document.scenario
+
+        def show(outcome: Replay | Exception) -> None:
+            if scenario.conjunctions != self._document.scenario.conjunctions:
+                return
+            if isinstance(outcome, Replay):
+                self._document.set_preview(outcome)
+            elif isinstance(outcome, InputError):
+                self._document.set_preview(None, str(outcome))
+            else:
+                self._desk.report(outcome)
+
+        if scenario.conjunctions:
+            self._previewing.start(as_work(lambda: preview(scenario)), show, on_error=show, interrupt=False)
+
+    def _assess(self) -> None:
+        document = self._document
+        scenario, found = document.scenario, document.state.found
+        basis = _basis(scenario)
+        if basis == self._basis and found is self._found and (document.assessments or not found):
+            return
+        grew = basis == self._basis and self._found is not None and found[: len(self._found)] == self._found
+        if basis != self._basis:
+            self._known = {}
+        self._basis, self._found = basis, found
+        if not grew:
+            document.set_assessments(())
+        work = assess(scenario.but(conjunctions=found), known=self._known)
+        self._assessing.start(work, document.set_assessments, document.set_assessments, interrupt=not grew)
+
+
+def _basis(scenario: Scenario) -> object:
+    """The settings on which an assessment depends."""
+    maneuver = scenario.maneuver
+    return (
+        scenario.risk.hbr_m,
+        scenario.uncertainty,
+        scenario.forces,
+        scenario.controller.seed,
+        maneuver.lead,
+        maneuver.burn_at,
+    )

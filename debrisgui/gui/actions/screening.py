@@ -1,0 +1,185 @@
+"""Screen against the loaded catalogue, and re-screen a plan."""
+
+import html
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import QSortFilterProxyModel, Qt
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QAbstractItemView, QDialog, QDialogButtonBox, QLineEdit, QListView, QListWidget
+
+from debrisgui.analysis import units
+from debrisgui.analysis.assess.table import assess
+from debrisgui.analysis.executors import open_executor
+from debrisgui.analysis.inputs.library import Search
+from debrisgui.analysis.progress import Work, as_part
+from debrisgui.analysis.result import Result
+from debrisgui.analysis.screen.rescreening import rescreen
+from debrisgui.analysis.screen.screening import Screening, screen
+from debrisgui.conjunction.events import same_pass
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.errors import InputError
+from debrisgui.gui import widgets
+from debrisgui.gui.app_context import Desk
+from debrisgui.gui.panels.objects_panel import ObjectsPanel, SearchFields
+from debrisgui.orbits.times import format_utc
+from debrisgui.report import summary
+
+_MOST_RANKED = 200
+
+
+class ScreenDialog(QDialog):
+    def __init__(self, desk: Desk, objects: ObjectsPanel, start: Callable[[list[str], Search], None]) -> None:
+        super().__init__(desk.shell)
+        self.setWindowTitle("Screen against the catalogue")
+        self._objects, self._start = objects, start
+        self.filter = QLineEdit(placeholderText="Search by name or id")
+        widgets.named(self.filter, "Search", "Type part of a name or an id; Enter adds an exact id or the only match.")
+        self._matches = QSortFilterProxyModel(self, filterCaseSensitivity=Qt.CaseSensitivity.CaseInsensitive)
+        self._matches.setSourceModel(objects.labels)
+        self.filter.textChanged.connect(self._matches.setFilterFixedString)
+        self.available, self.chosen = QListView(), QListWidget()
+        self.available.setModel(self._matches)
+        self.available.setUniformItemSizes(True)
+        self.available.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        for view, name in ((self.available, "Catalogue"), (self.chosen, "Satellites to screen")):
+            view.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+            view.setAccessibleName(name)
+        self.available.doubleClicked.connect(self.add)
+        if objects.satellite.currentText() in desk.document.state.library.ids_by_label:
+            self.chosen.addItem(objects.satellite.currentText())
+        self.search = SearchFields(objects.search.texts())
+        self.complaint = widgets.label(role=QPalette.ColorRole.BrightText)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.buttons.addButton("Screen", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        self.buttons.accepted.connect(self._accept)
+        self.buttons.rejected.connect(self.reject)
+        self.finished.connect(self.deleteLater)
+        left = widgets.column(
+            self.filter,
+            self.available,
+            widgets.button("Add ▸", "Add the selected objects, or all that match the search.", self.add),
+        )
+        right = widgets.column(
+            widgets.label("Satellites to screen"),
+            self.chosen,
+            widgets.button("◂ Remove", "Remove the selected satellites.", self._remove),
+        )
+        self.setLayout(widgets.column(widgets.row(left, right), self.search, self.complaint, self.buttons, margin=12))
+        self.resize(600, 460)
+
+    def add(self) -> None:
+        rows = self.available.selectedIndexes() or [
+            self._matches.index(row, 0) for row in range(self._matches.rowCount() if self.filter.text() else 0)
+        ]
+        have = {self.chosen.item(row).text() for row in range(self.chosen.count())}
+        self.chosen.addItems([index.data() for index in rows if index.data() not in have])
+
+    def _remove(self) -> None:
+        for item in self.chosen.selectedItems():
+            self.chosen.takeItem(self.chosen.row(item))
+
+    def _accept(self) -> None:
+        labels = [self.chosen.item(row).text() for row in range(self.chosen.count())]
+        labels = labels or [index.data() for index in self.available.selectedIndexes()] or [self.filter.text()]
+        try:
+            if not labels[0].strip():
+                raise InputError("Add at least one satellite.")
+            self._start([self._objects.object_id(text) for text in labels], self.search.value())
+        except InputError as error:
+            self.complaint.setText(str(error))
+            return
+        self._objects.search.set_texts(self.search.texts())
+        self.accept()
+
+
+class Screener:
+    def __init__(self, desk: Desk, objects: ObjectsPanel, plan: Callable[[], None]) -> None:
+        self._desk, self._objects, self._plan = desk, objects, plan
+
+    def ask(self) -> None:
+        if self._desk.commit_typing():
+            ScreenDialog(self._desk, self._objects, self.start).open()
+
+    def start(self, primary_ids: list[str], search: Search) -> None:
+        desk, document = self._desk, self._desk.document
+        library, scenario, gesture = document.state.library, document.scenario, object()
+
+        def work() -> Work[tuple[Screening, tuple[Conjunction, ...]]]:
+            with open_executor() as executor:
+                screening = yield from screen(library, primary_ids, search, executor)
+            passing = [each for each in screening.conjunctions if not each.grouped_passes]
+            nearest = tuple(sorted(passing, key=lambda each: each.miss_m)[:_MOST_RANKED])
+            rows = yield from as_part(assess(scenario.but(conjunctions=nearest)), 9, 10, "Ranking the conjunctions")
+            risks = [summary.risk_of(each, scenario.risk.model) or 0.0 for each in rows]
+            return screening, (nearest[risks.index(max(risks))],) if nearest else ()
+
+        def fill(found: Sequence[Conjunction]) -> None:
+            document.edit(gesture, found=(*library.messages, *found))
+
+        def done(outcome: tuple[Screening, tuple[Conjunction, ...]]) -> None:
+            screening, riskiest = outcome
+            chosen = document.scenario.but(conjunctions=document.scenario.conjunctions or riskiest)
+            document.edit(
+                gesture, found=(*library.messages, *screening.conjunctions), scenario=chosen, unfinished=False
+            )
+            found, lost = (
+                units.count(len(screening.conjunctions), "conjunction"),
+                [library.by_id[each][-1].label for each in screening.left_out],
+            )
+            text = (
+                f"Found {found} in {search.days:g} days from {format_utc(screening.start, 0)}. "
+                f"{units.count(len(lost), 'object')} left out; see Messages."
+            )
+            desk.say(text, [*screening.warnings, *["Left out: " + ", ".join(lost)] * bool(lost)])
+
+        document.edit(gesture, found=library.messages, scenario=scenario.but(conjunctions=()), unfinished=True)
+        desk.tab_wanted.emit("Conjunctions")
+        desk.worker.start(work(), done, fill)
+
+    def rescreen(self) -> None:
+        result, library = self._desk.document.current_result, self._desk.document.state.library
+        try:
+            search = self._objects.search.value()
+        except InputError as error:
+            self._desk.report(error)
+            return
+
+        def work(result: Result) -> Work[Result]:
+            with open_executor() as executor:
+                return (yield from rescreen(result, library, search, executor))
+
+        if result:
+            self._desk.worker.start(work(result), self._offer)
+
+    def _offer(self, result: Result) -> None:
+        desk, document = self._desk, self._desk.document
+        assert result.rescreening
+        document.set_result(result)
+        text, table = summary.rescreening_sentence(result.rescreening), summary.rescreening_table(result)
+        desk.say(text, ["; ".join(row) for row in table.rows])
+        new = result.rescreening.to_add()
+        if not new or result is not document.current_result:
+            return
+        dialog = QDialog(desk.shell)
+        dialog.setWindowTitle("Re-screening")
+        listing = widgets.rich_label()
+        listing.setText(f"<p>{html.escape(text)}</p>{widgets.markup_table(table)}")
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.addButton("Add them to the plan", QDialogButtonBox.ButtonRole.AcceptRole)
+        buttons.accepted.connect(dialog.accept)
+        buttons.rejected.connect(dialog.reject)
+        dialog.accepted.connect(lambda: self._add(new))
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.setLayout(widgets.column(widgets.scrolling(widgets.column(listing)), buttons, margin=12))
+        dialog.resize(820, 340)
+        dialog.open()
+
+    def _add(self, new: tuple[Conjunction, ...]) -> None:
+        document = self._desk.document
+        # A pass that is already in the table keeps its row.
+        new = tuple(next((row for row in document.state.found if same_pass(row, each)), each) for each in new)
+        document.edit(
+            found=tuple(dict.fromkeys(document.state.found + new)),
+            scenario=document.scenario.but(conjunctions=document.scenario.conjunctions + new),
+        )
+        self._plan()

@@ -1,0 +1,150 @@
+"""What every command of the window needs: the document, the worker, and ways to tell and ask the user."""
+
+import sys
+import traceback
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
+
+from debrisgui import __version__
+from debrisgui.errors import InputError
+from debrisgui.formats.atomic import write_atomic
+from debrisgui.gui.main_window import Shell
+from debrisgui.gui.model.document import Document
+from debrisgui.gui.worker import Worker, as_work
+from debrisgui.home import data_folder
+
+
+class Desk(QObject):
+    logged = Signal(str)
+    tab_wanted = Signal(str)
+
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell)
+        self.shell = shell
+        self.document = Document()
+        self.worker = Worker(self)
+        self.worker.failed.connect(self.report)
+        self._writer = Worker(self)  # small files must not interrupt a run
+        self.refusals = 0
+        self._last_fault = ""
+        self._alert: QMessageBox | None = None
+
+    def say(self, text: str, details: Sequence[str] = ()) -> None:
+        """Put a line in the status bar, and it and its details in the Messages tab."""
+        self.shell.statusBar().showMessage(text.partition("\n")[0], 15_000)
+        self.logged.emit("\n    ".join([text, *details]))
+
+    def refuse(self, error: InputError) -> None:
+        """Note that a typed value was refused; the form shows why."""
+        self.refusals += 1
+        self.say(str(error))
+
+    def commit_typing(self) -> bool:
+        """Apply a value that is still being typed. Returns False if it was refused."""
+        before, widget = self.refusals, self.shell.focusWidget()
+        if isinstance(widget, QLineEdit) and widget.isModified():
+            widget.editingFinished.emit()
+        return self.refusals == before
+
+    def report(self, error: BaseException) -> None:
+        """Show an error. The window lives on, and an unexpected error is written to the log."""
+        text, details = str(error), ""
+        if not isinstance(error, InputError):
+            details = "".join(traceback.format_exception(error))
+            if details == self._last_fault and self._alert and self._alert.isVisible():
+                return  # a fault in a timer comes again at every tick
+            self._last_fault = details
+            log = data_folder() / "errors.log"
+            with suppress(OSError):
+                log.parent.mkdir(parents=True, exist_ok=True)
+                with log.open("a", encoding="utf-8") as file:
+                    file.write(
+                        f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} debrisgui {__version__} {sys.platform}\n{details}\n"
+                    )
+            text = (
+                f"Something went wrong inside debrisgui: {type(error).__name__}: {error}\n\nYour work is "
+                f"untouched. The details are in {log}."
+            )
+        self.say(text)
+        self.alert(text, details)
+
+    def alert(self, text: str, details: str = "") -> None:
+        """One box serves all, so that a repeating fault cannot bury the window."""
+        if self._alert is None:
+            self._alert = self._box(QMessageBox.Icon.Warning)
+        self._alert.setText(text)
+        self._alert.setDetailedText(details)
+        self._alert.open()
+
+    def _box(self, icon: QMessageBox.Icon) -> QMessageBox:
+        box = QMessageBox(self.shell)
+        box.setIcon(icon)
+        box.setWindowTitle("debrisgui")
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        return box
+
+    def ask(self, question: str, answers: Sequence[str]) -> str:
+        """The answer chosen. The first is the default, and Escape gives the last."""
+        box = self._box(QMessageBox.Icon.Question)
+        box.setText(question)
+        buttons = [box.addButton(answer, QMessageBox.ButtonRole.ActionRole) for answer in answers]
+        box.setDefaultButton(buttons[0])
+        box.setEscapeButton(buttons[-1])
+        box.exec()
+        box.deleteLater()
+        return next(
+            (answer for answer, button in zip(answers, buttons, strict=True) if button is box.clickedButton()),
+            answers[-1],
+        )
+
+    def _folder(self) -> str:
+        return str(self.shell.preferences.value("folder", str(Path.cwd())))
+
+    def _remember(self, folder: Path) -> None:
+        self.shell.preferences.setValue("folder", str(folder))
+
+    def pick_files(self, title: str) -> list[Path]:
+        paths = [Path(name) for name in QFileDialog.getOpenFileNames(self.shell, title, self._folder())[0]]
+        if paths:
+            self._remember(paths[0].parent)
+        return paths
+
+    def pick_folder(self, title: str) -> Path | None:
+        name = QFileDialog.getExistingDirectory(self.shell, title, self._folder())
+        if name:
+            self._remember(Path(name))
+        return Path(name) if name else None
+
+    def pick_target(self, title: str, stem: str, kinds: dict[str, str]) -> Path | None:
+        """A file to write. `kinds` maps each allowed suffix to its description."""
+        filters = {f"{words} (*{suffix})": suffix for suffix, words in kinds.items()}
+        name, chosen = QFileDialog.getSaveFileName(
+            self.shell, title, str(Path(self._folder(), stem)), ";;".join(filters)
+        )
+        if not name:
+            return None
+        path = Path(name)
+        self._remember(path.parent)
+        if path.suffix.lower() not in kinds:
+            path = path.with_name(path.name + filters.get(chosen, next(iter(kinds))))
+            if (
+                path.exists()
+                and self.ask(f"{path.name} already exists. Replace it?", ["Replace", "Cancel"]) != "Replace"
+            ):
+                return None
+        return path
+
+    def save_file(self, stem: str, kinds: dict[str, str], make: Callable[[str], str | bytes]) -> None:
+        """Ask where, then write what `make` gives for the chosen suffix."""
+        if path := self.pick_target("Save", stem, kinds):
+            work = as_work(lambda: write_atomic(path, make(path.suffix.lower())))
+            self._writer.start(work, lambda _: self.say(f"Saved {path}"), on_error=self.report, interrupt=False)
+
+    @staticmethod
+    def clipboard_text() -> str:
+        return QApplication.clipboard().text()

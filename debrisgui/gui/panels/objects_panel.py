@@ -1,0 +1,189 @@
+"""Pick the satellite and the debris, and see their closest approach."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QStringListModel, Qt
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit, QListView, QWidget
+
+from debrisgui.analysis import units
+from debrisgui.analysis.inputs.library import Search
+from debrisgui.analysis.inputs.selection import closest
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.errors import InputError
+from debrisgui.gui import widgets
+from debrisgui.gui.app_context import Desk
+from debrisgui.gui.worker import as_work
+from debrisgui.orbits.elements import catalogue_number
+from debrisgui.orbits.times import format_utc, parse_utc
+
+
+class ObjectPicker(widgets.Choice):
+    """A list of the loaded objects that narrows as a name or an id is typed."""
+
+    def __init__(self, name: str, tip: str, labels: QStringListModel) -> None:
+        super().__init__(name, tip, characters=8)
+        view = QListView()
+        view.setUniformItemSizes(True)
+        self.setView(view)
+        self.setEditable(True)
+        self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        self.setModel(labels)
+        completer, line = QCompleter(labels, self), self.lineEdit()
+        completer.setFilterMode(Qt.MatchFlag.MatchContains)
+        completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+        self.setCompleter(completer)
+        assert line is not None
+        line.setPlaceholderText("name or id")
+        self.line = line
+
+    def display(self, text: str) -> None:
+        self.setEditText(text)
+        self.line.setCursorPosition(0)
+
+
+def _number(editor: QLineEdit) -> float:
+    try:
+        return float(editor.text())
+    except ValueError:
+        raise InputError(f"{editor.accessibleName()} must be a number, not {editor.text()!r}.") from None
+
+
+class SearchFields(QWidget):
+    """The window and the threshold of a search among element sets."""
+
+    def __init__(self, texts: Sequence[str] = ("", "7", "5")) -> None:
+        super().__init__()
+        self.editors = start, days, threshold = QLineEdit(placeholderText="newest epoch"), QLineEdit(), QLineEdit()
+        rows = widgets.form()
+        for editor, name, tip in (
+            (start, "From (UTC)", "Where the search for approaches starts, as in 2024-01-12T00:00Z."),
+            (days, "For (days)", "How long the search runs."),
+            (threshold, "Within (km)", "Approaches this near are listed."),
+        ):
+            widgets.named(editor, name, tip)
+            rows.addRow(name, editor)
+        self.setLayout(rows)
+        self.set_texts(texts)
+
+    def texts(self) -> list[str]:
+        return [editor.text() for editor in self.editors]
+
+    def set_texts(self, texts: Sequence[str]) -> None:
+        for editor, text in zip(self.editors, texts, strict=True):
+            editor.setText(text)
+
+    def value(self) -> Search:
+        start, days, threshold = self.editors
+        return Search(
+            parse_utc(start.text()) if start.text().strip() else None, _number(days), _number(threshold) * 1e3
+        )
+
+
+class ObjectsPanel(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self.labels = QStringListModel(self)
+        self._ids: dict[str, str] = {}
+        self.satellite = ObjectPicker(
+            "Satellite", "The object that maneuvers; type part of its name or id.", self.labels
+        )
+        self.debris = ObjectPicker("Debris", "The object to avoid; type part of its name or id.", self.labels)
+        self.search = SearchFields()
+        self.summary = widgets.label(role=QPalette.ColorRole.PlaceholderText)
+        self.swap = widgets.button("Swap", "Let the other object maneuver instead.", self._swap)
+        pickers = widgets.form()
+        pickers.addRow("Satellite", self.satellite)
+        pickers.addRow("Debris", self.debris)
+        for editor in self.search.editors:
+            editor.editingFinished.connect(lambda editor=editor: self._typed(editor))
+        for picker in (self.satellite, self.debris):
+            picker.activated.connect(self._find)
+            picker.line.editingFinished.connect(lambda line=picker.line: self._typed(line))
+        self.buttons = widgets.row(self.swap)
+        self._search_fold = widgets.Fold("Search window", widgets.column(self.search))
+        self.setLayout(widgets.column(pickers, self.summary, self.buttons, self._search_fold))
+        desk.document.subscribe(self._list_objects, "library")
+        desk.document.subscribe(self._display, "scenario", "library")
+
+    def object_id(self, text: str) -> str:
+        """The object that a label, an id or an unambiguous part of a name means."""
+        text, library = text.strip(), self._desk.document.state.library
+        if text in self._ids or catalogue_number(text) in library.by_id:
+            return self._ids.get(text) or catalogue_number(text)
+        matches = [each for words, each in self._ids.items() if text.lower() in words.lower()]
+        if len(matches) != 1 or text.isdigit():
+            raise InputError(
+                f"{len(matches):,} objects match {text!r}; pick one from the list."
+                if len(matches) > 1 and not text.isdigit()
+                else f"No loaded object has the name or id {text!r}."
+            )
+        return matches[0]
+
+    def _list_objects(self) -> None:
+        self._ids = self._desk.document.state.library.ids_by_label
+        self.labels.setStringList(list(self._ids))
+        for widget in (self.satellite, self.debris, self._search_fold):
+            widget.setEnabled(len(self._ids) > 0)
+
+    def _display(self) -> None:
+        chosen = self._desk.document.standing()
+        self.swap.setEnabled(len(chosen) == 1)
+        self.satellite.display(chosen[0].primary.label if chosen else "")
+        self.debris.display(chosen[0].secondary.label if len(chosen) == 1 else "")
+        self.debris.line.setPlaceholderText(units.count(len(chosen), "conjunction") if chosen else "name or id")
+        if len(chosen) == 1:
+            first = chosen[0]
+            text = f"TCA {format_utc(first.tca)}\nMiss {units.length(first.miss_m)} at {units.speed(first.speed_m_s)}"
+        elif chosen:
+            text = (
+                f"From {format_utc(min(each.tca for each in chosen), 0)}\nto "
+                f"{format_utc(max(each.tca for each in chosen), 0)}"
+            )
+        else:
+            text = f"{units.count(len(self._ids), 'object')} loaded. Pick a pair, or press Screen."
+        self.summary.setText(text)
+
+    def _typed(self, editor: QLineEdit) -> None:
+        if editor.isModified():
+            editor.setModified(False)
+            self._find()
+
+    def _find(self) -> None:
+        desk, texts = self._desk, (self.satellite.currentText(), self.debris.currentText())
+        try:
+            search = self.search.value()
+            ids = [self.object_id(text) for text in texts if text.strip()]
+        except InputError as error:
+            self._refused(error)
+            return
+        if len(ids) == 2:
+            library = desk.document.state.library
+            work = as_work(lambda: library.approaches(ids[0], ids[1], search))
+            desk.worker.start(work, self._adopt, on_error=self._refused)
+
+    def _refused(self, error: Exception) -> None:
+        self._desk.refusals += 1
+        if self._desk.document.scenario.conjunctions:
+            self._display()
+        self._desk.report(error)
+
+    def _adopt(self, approaches: list[Conjunction]) -> None:
+        document = self._desk.document
+        found = document.state.library.messages + tuple(approaches)
+        document.edit(
+            found=found, scenario=document.scenario.but(conjunctions=(closest(approaches),)), unfinished=False
+        )
+        self._display()
+        self._desk.say(
+            f"Found {len(approaches)} close {'approach' if len(approaches) == 1 else 'approaches'}; the "
+            "closest is chosen."
+        )
+
+    def _swap(self) -> None:
+        document = self._desk.document
+        chosen = {each.identity for each in document.scenario.conjunctions}
+        found = tuple(each.swapped() if each.identity in chosen else each for each in document.state.found)
+        swapped = tuple(each.swapped() for each in document.scenario.conjunctions)
+        document.edit(found=found, scenario=document.scenario.but(conjunctions=swapped))

@@ -1,0 +1,117 @@
+"""The right-hand panel: the verdict first, then the figures and assumptions behind it."""
+
+import html
+from functools import partial
+
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QFrame, QWidget
+
+from debrisgui import palette
+from debrisgui.analysis import units
+from debrisgui.analysis.result import Result
+from debrisgui.gui import widgets
+from debrisgui.gui.app_context import Desk
+from debrisgui.gui.model.document import Document
+from debrisgui.gui.panels.settings_form import in_form_terms
+from debrisgui.gui.views.chart_view import ChartView
+from debrisgui.report import summary
+from debrisgui.report.charts.plane_chart import replay_plane_chart
+from debrisgui.report.summary import Verdict
+
+_MOST_BURNS_ABOVE_PLOT = 3
+
+
+def _standing(document: Document) -> Verdict:
+    """What the banner says while there is no current result."""
+    if document.live:
+        return Verdict("none", "PLANNING…", "The views follow each control step. Stop cancels the run.")
+    if document.obstacle:
+        return Verdict("infeasible", "NO PLAN CAN BE MADE", in_form_terms(document.obstacle))
+    if not document.scenario.conjunctions:
+        return Verdict("none", "NOTHING TO PLAN YET", "Open element sets or CDMs, and pick a conjunction.")
+    if document.result:
+        return Verdict("none", "OUT OF DATE", "An input has changed since the last plan. Press Plan again.")
+    if not document.preview:
+        return Verdict("none", "LOADING…", "The first start also compiles the kernels, which takes a moment.")
+    risk, limit = document.preview.steps[0].risk, document.preview.epsilon
+    words = (
+        f"With no burn the risk is {units.probability(risk)}, {'above' if risk > limit else 'against'} ε = {limit:g}."
+    )
+    return Verdict("doubtful" if risk > limit else "none", "READY TO PLAN", f"{words} Press Plan.")
+
+
+def _burns_markup(result: Result) -> str:
+    lines = (
+        f'<p style="margin:2px 0">{start}, {duration if duration == "impulse" else duration + " s"}, '
+        f"{propellant}<br>R {r}, T {t}, N {n}</p>"
+        for start, duration, r, t, n, propellant in summary.burn_table(result.burns).rows
+    )
+    return '<p style="margin:6px 0 0 0"><b>Burns</b> (Δv in mm/s)</p>' * bool(result.burns) + "".join(lines)
+
+
+class ResultPanel(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._document = desk.document
+        self.headline, self.sentence, self._more = widgets.label(bold=True), widgets.label(), widgets.label()
+        font = self.headline.font()
+        font.setPointSizeF(font.pointSizeF() * 1.3)
+        self.headline.setFont(font)
+        self._banner = QFrame()
+        self._banner.setAutoFillBackground(True)
+        self._banner.setAccessibleName("Verdict")
+        self._banner.setLayout(widgets.column(self.headline, self.sentence, self._more, margin=8))
+        self.figures, self.notes = widgets.rich_label(), widgets.rich_label()
+        self.plane = ChartView(desk, "Encounter plane")
+        self.plane.setFixedHeight(16 * self.fontMetrics().height())
+        body = widgets.scrolling(widgets.column(self.figures, self.plane, self.notes, None, margin=6))
+        self.setLayout(widgets.column(self._banner, body, grows=body))
+        self.setMinimumWidth(22 * self.fontMetrics().height())
+        desk.document.subscribe(self._plot, "replay")
+        desk.document.subscribe(self._display, "result", "assessments", "replay")
+        self._display()
+
+    def _display(self) -> None:
+        document = self._document
+        result, assessment = None if document.live else document.current_result, document.detailed_assessment()
+        verdict = summary.verdict(result) if result else _standing(document)
+        colours = QPalette()
+        colours.setColor(QPalette.ColorRole.Window, QColor(palette.VERDICTS[verdict.tone]))
+        colours.setColor(QPalette.ColorRole.WindowText, QColor("white"))
+        self._banner.setPalette(colours)
+        self.headline.setText(verdict.headline)
+        self.sentence.setText(verdict.sentence)
+        warnings = len(result.warnings if result else assessment.warnings if assessment else ())
+        self._more.setText("Read the warning below." if warnings == 1 else f"Read the {warnings} warnings below.")
+        self._more.setVisible(warnings > 0)
+
+        figures = notes = ""
+        if result:
+            outcome = result.outcomes[document.shown_index]
+            table = summary.comparison(outcome)
+            held_to = 1 + list(summary.RISK_NAMES).index(result.scenario.risk.model)
+            if len(result.outcomes) > 1:
+                table = table._replace(header=(outcome.before.conjunction.secondary.label, *table.header[1:]))
+            figures = widgets.markup_notes("What to change", map(in_form_terms, result.advice)) + widgets.markup_notes(
+                "Cautions", map(in_form_terms, result.cautions)
+            )
+            short = len(result.burns) <= _MOST_BURNS_ABOVE_PLOT
+            figures += widgets.markup_table(table, held_to) + _burns_markup(result) * short
+            notes = (
+                _burns_markup(result) * (not short)
+                + f"<p>{html.escape(summary.totals(result))}</p>"
+                + widgets.markup_notes("Warnings", map(in_form_terms, result.warnings))
+            )
+            notes += widgets.markup_notes("Assumptions", result.assumptions)
+        elif assessment:
+            figures = widgets.markup_notes("Cautions", map(in_form_terms, assessment.cautions)) + widgets.markup_table(
+                summary.facts(assessment)
+            )
+            notes = widgets.markup_notes("Warnings", assessment.warnings)
+        self.figures.setText(figures)
+        self.notes.setText(notes)
+
+    def _plot(self) -> None:
+        replay, index = self._document.replay, self._document.shown_index
+        self.plane.setVisible(replay is not None)
+        self.plane.show_chart(partial(replay_plane_chart, replay, index) if replay else None)

@@ -1,0 +1,140 @@
+"""Editors for the scenario's settings, made from their field definitions."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, Literal, get_args, get_origin
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPalette, QWheelEvent
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QLabel, QLineEdit, QSlider, QWidget
+
+from debrisgui.analysis.inputs.scenario import SETTINGS, hint
+from debrisgui.errors import InputError
+from debrisgui.gui import widgets
+from debrisgui.gui.app_context import Desk
+
+_EPSILON = "risk.epsilon"
+_TICKS_PER_DECADE = 20
+
+
+def in_form_terms(text: str) -> str:
+    """A message with each setting's key replaced by its label in the window."""
+    for key in sorted(SETTINGS, key=len, reverse=True):
+        text = text.replace(f"{SETTINGS[key].title} ({key})", str(SETTINGS[key].title)).replace(
+            key, f"“{SETTINGS[key].title}”"
+        )
+    return text
+
+
+class _EpsilonSlider(QSlider):
+    """Logarithmic, over the decades that suit the risk model."""
+
+    def __init__(self) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        widgets.named(self, "ε slider", "Drag to change ε; once there is a plan, it follows.")
+        self.setPageStep(_TICKS_PER_DECADE)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+    def display(self, epsilon: float, model: str) -> None:
+        low, high = (-9, -2) if model == "gaussian" else (-4, -0.3)
+        self.blockSignals(True)
+        self.setRange(round(low * _TICKS_PER_DECADE), round(high * _TICKS_PER_DECADE))
+        self.setValue(round(math.log10(epsilon) * _TICKS_PER_DECADE))
+        self.blockSignals(False)
+
+    def epsilon(self) -> float:
+        return float(f"{10 ** (self.value() / _TICKS_PER_DECADE):.2g}")
+
+
+class SettingsForm(QWidget):
+    """A refused value is put back, and the reason shown under the form."""
+
+    def __init__(self, desk: Desk, keys: Iterable[str], stacked: bool = False) -> None:
+        super().__init__()
+        self._desk = desk
+        self.editors: dict[str, QWidget] = {}
+        self.slider: _EpsilonSlider | None = None
+        self.complaint = widgets.label(role=QPalette.ColorRole.BrightText)
+        self._drags = 0
+        self.rows = widgets.form()
+        if stacked:
+            self.rows.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
+        for key in keys:
+            self._add(key)
+        self.setLayout(widgets.column(self.rows, self.complaint))
+        desk.document.subscribe(self._display, "scenario")
+        self._display()
+
+    def _add(self, key: str) -> None:
+        field = SETTINGS[key]
+        title, tip = str(field.title), f"{field.description}\n--set {key}=…"
+        choices = hint(key, "choices") or (
+            get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
+        )
+        editor: QCheckBox | widgets.Choice | QLineEdit
+        if field.annotation is bool:
+            self.editors[key] = editor = QCheckBox(title)
+            widgets.named(editor, title, tip)
+            editor.clicked.connect(lambda checked: self._apply(key, checked))
+            self.rows.addRow(editor)
+            return
+        if choices:
+            editor = widgets.Choice(title, tip, choices, 6)
+            editor.textActivated.connect(lambda text: self._apply(key, text))
+        else:
+            editor = line = QLineEdit(placeholderText=hint(key, "blank"))
+            widgets.named(editor, title, tip)
+            editor.setMinimumWidth(64)
+            editor.editingFinished.connect(lambda: self._apply_typed(key, line.text()))
+        self.editors[key] = editor
+        cell = widgets.row(editor, grows=editor)
+        if unit := hint(key, "unit"):
+            cell.addWidget(QLabel(unit))
+        if key == _EPSILON:
+            self.slider = slider = _EpsilonSlider()
+            slider.sliderPressed.connect(self._start_drag)
+            slider.valueChanged.connect(lambda: self._apply(key, slider.epsilon(), (key, self._drags)))
+            editor.setMaximumWidth(76)
+            cell.insertWidget(0, slider, 3)
+        name = QLabel(title)
+        name.setToolTip(tip)
+        name.setBuddy(editor)
+        name.setMinimumWidth(name.fontMetrics().horizontalAdvance("Hard-body radius"))  # lines the forms up
+        self.rows.addRow(name, cell)
+
+    def _start_drag(self) -> None:
+        self._drags += 1
+
+    def _apply_typed(self, key: str, text: str) -> None:
+        if text != self._desk.document.scenario.typed(key):
+            self._apply(key, text)
+        elif isinstance(editor := self.editors[key], QLineEdit) and editor.isModified():
+            self.complaint.hide()
+
+    def _apply(self, key: str, value: Any, gesture: object = None) -> None:
+        changes = {key: value}
+        if key == "risk.model" and (value == "gaussian") != (self._desk.document.scenario.risk.model == "gaussian"):
+            changes[_EPSILON] = None  # a bound's ε would be far too lax for a Pc, and the reverse far too strict
+        try:
+            self._desk.document.change_settings(changes, gesture)
+            self._display()
+        except InputError as error:
+            self._display()
+            self.complaint.setText(in_form_terms(str(error)))
+            self.complaint.show()
+            self._desk.refuse(error)
+
+    def _display(self) -> None:
+        scenario = self._desk.document.scenario
+        self.complaint.hide()
+        for key, editor in self.editors.items():
+            if isinstance(editor, QCheckBox):
+                editor.setChecked(scenario.setting(key))
+            elif isinstance(editor, widgets.Choice):
+                editor.setCurrentText(scenario.setting(key))
+            elif isinstance(editor, QLineEdit) and editor.text() != scenario.typed(key):
+                editor.setText(scenario.typed(key))
+        if self.slider:
+            self.slider.display(scenario.risk.limit, scenario.risk.model)

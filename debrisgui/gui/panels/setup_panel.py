@@ -1,0 +1,58 @@
+"""The left-hand panel: everything that defines the scenario."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from debrisgui.analysis.inputs.scenario import SETTINGS, hint
+from debrisgui.gui import widgets
+from debrisgui.gui.app_context import Desk
+from debrisgui.gui.panels.objects_panel import ObjectsPanel
+from debrisgui.gui.panels.settings_form import SettingsForm
+from debrisgui.gui.panels.spacecraft_extras import FlownNote, ThrusterChoice
+
+_GROUPS = ("risk", "uncertainty", "spacecraft", "maneuver", "controller", "forces")
+
+
+class SetupPanel(QWidget):
+    epsilon_dragged = Signal()
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.objects = ObjectsPanel(desk)
+        self.forms: list[SettingsForm] = []
+        self._desk = desk
+        layout = widgets.column(
+            widgets.label("Objects", bold=True),
+            self.objects,
+            widgets.label("Risk", bold=True),
+            self._form(["risk", "uncertainty"], rare=False),
+            widgets.label("Spacecraft", bold=True),
+            self._form(["spacecraft"], rare=False),
+            widgets.label("Maneuver", bold=True),
+            self._form(["maneuver", "controller"], rare=False),
+            FlownNote(desk),
+            widgets.label("Advanced", bold=True),
+            margin=8,
+        )
+        self.thruster = ThrusterChoice(desk)
+        self.forms[1].rows.insertRow(0, "Thruster", self.thruster)
+        assert self.forms[0].slider
+        self.slider = self.forms[0].slider
+        self.slider.valueChanged.connect(self.epsilon_dragged)
+        for group in _GROUPS[1:]:
+            layout.addWidget(widgets.Fold(group.capitalize(), widgets.column(self._form([group], rare=True))))
+        layout.addStretch(1)
+        self.setLayout(widgets.column(widgets.scrolling(layout)))
+        self.setMinimumWidth(21 * self.fontMetrics().height())
+
+    def _form(self, groups: list[str], rare: bool) -> SettingsForm:
+        keys = [
+            key
+            for key in SETTINGS
+            if key.partition(".")[0] in groups and hint(key, "rare") == rare and hint(key, "in_form")
+        ]
+        self.forms.append(SettingsForm(self._desk, keys, stacked=rare))
+        return self.forms[-1]
+
+    def editor(self, key: str) -> QWidget:
+        return next(form.editors[key] for form in self.forms if key in form.editors)

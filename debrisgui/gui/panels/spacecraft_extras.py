@@ -1,0 +1,41 @@
+"""The thruster presets, and the note of burns already flown."""
+
+from PySide6.QtWidgets import QWidget
+
+from debrisgui.analysis import units
+from debrisgui.analysis.inputs.settings import THRUSTERS
+from debrisgui.gui import widgets
+from debrisgui.gui.app_context import Desk
+
+
+class ThrusterChoice(widgets.Choice):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__("Thruster", "Fill in a typical thrust and specific impulse.", THRUSTERS)
+        self._document = desk.document
+        self.setPlaceholderText("custom")
+        self.textActivated.connect(lambda name: desk.document.change_settings({"thruster": name}))
+        desk.document.subscribe(self._display, "scenario")
+
+    def _display(self) -> None:
+        spacecraft, presets = self._document.scenario.spacecraft, list(THRUSTERS.values())
+        chosen = (spacecraft.thrust_n, spacecraft.isp_s)
+        self.setCurrentIndex(presets.index(chosen) if chosen in presets else -1)
+
+
+class FlownNote(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._document, self._text = desk.document, widgets.label()
+        clear = widgets.button(
+            "Clear",
+            "Forget the flown burns and plan from the start.",
+            lambda: desk.document.change_settings({"flown": (), "now": None}),
+        )
+        self.setLayout(widgets.row(self._text, clear, grows=self._text))
+        desk.document.subscribe(self._display, "scenario")
+        self.hide()
+
+    def _display(self) -> None:
+        flown = self._document.scenario.maneuver.flown
+        self._text.setText(f"{units.count(len(flown), 'burn')} already flown")
+        self.setVisible(bool(flown))

@@ -1,0 +1,92 @@
+"""The paper's experiments, filling in as their runs finish."""
+
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QLineEdit, QSpinBox, QWidget
+
+from debrisgui.analysis.executors import open_executor
+from debrisgui.analysis.inputs.typed import numbers
+from debrisgui.analysis.progress import Work
+from debrisgui.analysis.studies.sweeps import KINDS, Study, default_values, study
+from debrisgui.errors import InputError
+from debrisgui.gui import widgets
+from debrisgui.gui.app_context import Desk
+from debrisgui.gui.views.chart_view import ChartView
+from debrisgui.report.charts.study_charts import TITLES, study_chart
+
+
+class StudiesTab(QWidget):
+    overlay_changed = Signal(object)  # the study to draw in 3D, or None
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self.kind = widgets.Choice(
+            "Study", "Which of the paper's experiments to run on this scenario.", (TITLES[kind] for kind in KINDS)
+        )
+        self.values, self.seeds = QLineEdit(), QSpinBox(minimum=1, maximum=1000, value=10)
+        widgets.named(self.values, "Values", "The values of ε or Q to try, separated by commas.")
+        widgets.named(self.seeds, "Seeds", "How many seeded runs each point is the mean of.")
+        self.run_button = widgets.button(
+            "Run", "Run the study on all cores. A stopped study resumes where it was.", self.run
+        )
+        self.state = widgets.label()
+        self.view = ChartView(desk, "Study", "Press Run. The plots fill in as the runs finish.")
+        rows = widgets.form()
+        rows.addRow(self.kind)
+        rows.addRow("Values", self.values)
+        rows.addRow("Seeds", widgets.row(self.seeds, self.run_button))
+        side = widgets.holder(widgets.column(rows, self.state, None))
+        side.setFixedWidth(16 * self.fontMetrics().height())
+        self.setLayout(widgets.row(side, self.view, margin=4, grows=self.view))
+        self.kind.currentIndexChanged.connect(self._display)
+        desk.document.subscribe(self._display, "extras", "scenario")
+        desk.worker.busy_changed.connect(self._display)
+        self._shown: Study | None = None
+
+    def _current(self) -> Study | None:
+        return next(
+            (each for each in self._desk.document.current_studies if each.kind == KINDS[self.kind.currentIndex()]), None
+        )
+
+    def run(self) -> None:
+        desk, kind, earlier = self._desk, KINDS[self.kind.currentIndex()], self._current()
+        try:
+            values, seeds = numbers(self.values.text()), self.seeds.value()
+        except InputError as error:
+            desk.report(error)
+            return
+
+        def work() -> Work[Study]:
+            with open_executor() as executor:
+                return (yield from study(scenario, kind, values, seeds, executor, earlier))
+
+        if desk.commit_typing():
+            scenario = desk.document.scenario
+            desk.worker.start(work(), desk.document.set_study, desk.document.set_study)
+
+    def _display(self) -> None:
+        scenario, kind, current = self._desk.document.scenario, KINDS[self.kind.currentIndex()], self._current()
+        self.values.setPlaceholderText(", ".join(f"{value:g}" for value in default_values(scenario, kind)))
+        for field in (self.values, self.seeds):
+            field.setEnabled(kind != "propagators")
+        self.run_button.setEnabled(bool(scenario.conjunctions) and not self._desk.worker.busy)
+        self.run_button.setText("Resume" if current and current.runs and not current.complete else "Run")
+        unsafe = sum(run.status == "infeasible" for run in current.runs) if current else 0
+        self.state.setText(
+            f"{len(current.runs)} of {len(current.cases())} runs done" + f"; {unsafe} infeasible" * bool(unsafe)
+            if current
+            else ""
+        )
+        if current is not self._shown:
+            self._shown = current
+            self.view.show_chart(partial(study_chart, current) if current and current.runs else None)
+        self.overlay_changed.emit(current if kind == "propagators" and self.isVisible() else None)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._display()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.overlay_changed.emit(None)

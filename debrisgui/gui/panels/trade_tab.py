@@ -1,0 +1,82 @@
+"""The trade space, and trying a burn of one's own."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from debrisgui.analysis.inputs.settings import Burn
+from debrisgui.analysis.inputs.typed import typed_burn
+from debrisgui.analysis.studies.trade_space import trade_space
+from debrisgui.errors import InputError
+from debrisgui.gui import widgets
+from debrisgui.gui.app_context import Desk
+from debrisgui.gui.views.chart_view import ChartView
+from debrisgui.orbits.times import format_utc
+from debrisgui.report.charts.trade_charts import map_units, trade_charts
+
+_PLOTS = ("Risk map", "What waiting costs", "What ε costs")
+
+
+class TradeTab(QWidget):
+    def __init__(self, desk: Desk, fly: Callable[[Burn], None]) -> None:
+        super().__init__()
+        self._desk, self._fly = desk, fly
+        self._shown: object = None
+        self.chooser = widgets.Choice(
+            "Trade plot", "Which plot to show. A click on the risk map tries that burn.", _PLOTS
+        )
+        self.compute_button = widgets.button(
+            "Compute", "Map the risk over burn time and Δv, and price waiting and ε.", self.compute
+        )
+        self.when, self.dv = QLineEdit(placeholderText="3h, or UTC"), QLineEdit(placeholderText="0, 50, 0")
+        widgets.named(self.when, "Burn at", "When your burn starts: a duration before TCA, or a UTC time.")
+        widgets.named(self.dv, "Δv R, T, N (mm/s)", "Your burn's radial, along-track and cross-track Δv, in mm/s.")
+        self.try_button = widgets.button("Try this burn", "Fly the typed burn in place of the plan.", self._try_typed)
+        self.dv.returnPressed.connect(self.try_button.click)
+        rows = widgets.form()
+        rows.addRow(widgets.row(self.chooser, self.compute_button, grows=self.chooser))
+        for field in (self.when, self.dv):
+            rows.addRow(field.accessibleName(), field)
+        side = widgets.holder(widgets.column(rows, self.try_button, None))
+        side.setFixedWidth(18 * self.fontMetrics().height())
+        self.view = ChartView(desk, "Trade space", "Press Compute. Then click the risk map to try that burn.")
+        self.setLayout(widgets.row(side, self.view, margin=4, grows=self.view))
+        self.chooser.currentIndexChanged.connect(self._display)
+        self.view.clicked.connect(self._try_clicked)
+        desk.document.subscribe(self._display, "extras", "scenario")
+        desk.worker.busy_changed.connect(self._display)
+
+    def compute(self) -> None:
+        desk = self._desk
+        if desk.commit_typing():
+            desk.worker.start(
+                trade_space(desk.document.scenario), desk.document.set_trade_space, desk.document.set_trade_space
+            )
+
+    def _try_typed(self) -> None:
+        try:
+            self._fly(typed_burn(self._desk.document.scenario, self.when.text(), self.dv.text()))
+        except InputError as error:
+            self._desk.report(error)
+
+    def _try_clicked(self, panel: int, x: float, y: float) -> None:
+        space = self._desk.document.current_trade_space
+        if space and self.view.chart and self.view.chart.panels[panel].heat:
+            (unit_s, _), (unit_m_s, _) = map_units(space)
+            burn = space.burn_at(x * unit_s, y * unit_m_s)
+            self.when.setText(format_utc(burn.start))
+            self.dv.setText(f"0, {burn.dv_rtn_m_s[1] * 1e3:.3f}, 0")
+            if self._desk.worker.busy:
+                self._desk.say("Still working: press Try this burn when it has finished, or Stop.")
+            self._fly(burn)
+
+    def _display(self) -> None:
+        document, index = self._desk.document, self.chooser.currentIndex()
+        space = document.current_trade_space
+        for button in (self.compute_button, self.try_button):
+            button.setEnabled(bool(document.scenario.conjunctions) and not self._desk.worker.busy)
+        given = document.scenario.maneuver.given
+        if (id(space), index, given) != self._shown:
+            self._shown = id(space), index, given
+            charts = trade_charts(space, given)[index:] if space else []
+            self.view.show_chart((lambda: charts[0]) if charts else None)

@@ -1,0 +1,81 @@
+"""Try the plan against several distributions, and see what its robustness costs."""
+
+import html
+from collections.abc import Callable
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from debrisgui.analysis.progress import Work
+from debrisgui.analysis.result import Result
+from debrisgui.analysis.studies.verification import price_of_robustness, verify
+from debrisgui.gui import widgets
+from debrisgui.gui.app_context import Desk
+from debrisgui.report import summary
+from debrisgui.risk.distributions import DISTRIBUTIONS
+
+
+class VerifyTab(QWidget):
+    samples_changed = Signal(object)  # a cloud for each encounter, or None
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self.verify_button = widgets.button(
+            "Verify", "Fly the plan against five distributions with the same mean and covariance.", self.verify
+        )
+        self.price_button = widgets.button(
+            "Compare risk models", "Plan with each risk model, to see what robustness costs.", self.compare
+        )
+        self.drawn = widgets.Choice(
+            "Samples in 3D",
+            "Which distribution's samples the encounter view shows.",
+            [*(f"Draw: {name}" for name in DISTRIBUTIONS), "Draw none"],
+        )
+        self.drawn.setCurrentIndex(len(DISTRIBUTIONS) - 1)
+        self.drawn.currentIndexChanged.connect(self._display)
+        self.trials, self.prices = widgets.rich_label(), widgets.rich_label()
+        layout = widgets.row(
+            widgets.column(widgets.row(self.verify_button, self.drawn, None), self.trials, None),
+            widgets.column(widgets.row(self.price_button, None), self.prices, None),
+            margin=6,
+        )
+        layout.setSpacing(24)
+        for index in (0, 1):
+            layout.setStretch(index, 1)
+        self.setLayout(widgets.column(widgets.scrolling(layout)))
+        desk.document.subscribe(self._display, "result")
+        desk.worker.busy_changed.connect(self._display)
+
+    def verify(self) -> None:
+        self._extend(verify)
+
+    def compare(self) -> None:
+        self._extend(price_of_robustness)
+
+    def _extend(self, work: Callable[[Result], Work[Result]]) -> None:
+        if result := self._desk.document.current_result:
+            self._desk.tab_wanted.emit("Verify")
+            self._desk.worker.start(work(result), self._desk.document.set_result)
+
+    def _display(self) -> None:
+        result = self._desk.document.current_result
+        for button in (self.verify_button, self.price_button):
+            button.setEnabled(result is not None and not self._desk.worker.busy)
+        verification = result.verification if result else None
+        self.drawn.setEnabled(verification is not None)
+        self.trials.setText(
+            "Verify counts collisions under Gaussian, heavy-tailed, uniform, bimodal and worst-case debris."
+            if result
+            else "Make a plan first."
+        )
+        self.prices.setText("See the Δv that each risk model asks for, and what it buys." if result else "")
+        if result and verification:
+            self.trials.setText(
+                widgets.markup_table(summary.trial_table(result))
+                + f"<p>{html.escape(summary.nonlinear_after(result))}</p>"
+            )
+        if result and result.prices:
+            self.prices.setText(widgets.markup_table(summary.price_table(result.prices)))
+        trials = verification.trials[self.drawn.currentIndex() :] if verification else ()
+        self.samples_changed.emit(trials[0].clouds_rtn_m if trials else None)

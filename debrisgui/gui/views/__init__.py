@@ -1,0 +1,1 @@
+"""The 3D views, the plots and the playback."""

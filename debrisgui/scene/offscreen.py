@@ -1,0 +1,100 @@
+"""Pictures of a run, drawn off screen."""
+
+import io
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import imageio_ffmpeg
+import numpy as np
+import pyvista as pv
+from PIL import Image
+
+from debrisgui.analysis.progress import Progress, Work
+from debrisgui.analysis.result import Replay
+from debrisgui.analysis.studies.sweeps import Study
+from debrisgui.scene.clock import Clock, nearest_encounter, pass_time_s
+from debrisgui.scene.scene_view import PLOTTER_OPTIONS, Stage
+
+_MOST_ENCOUNTERS = 4
+_MOVIE_S = 10
+_GIF_PALETTE = "split[a][b];[a]palettegen[p];[b][p]paletteuse"
+
+
+@contextmanager
+def offscreen_stage(size_px: tuple[int, int] = (1500, 720), ratio: float = 1.7) -> Iterator[Stage]:
+    plotter = pv.Plotter(off_screen=True, window_size=list(size_px), **PLOTTER_OPTIONS)
+    try:
+        assert plotter.render_window is not None
+        plotter.render_window.SetDPI(round(72 * ratio))
+        plotter.render_window.SetMultiSamples(0)
+        stage = Stage(plotter)
+        plotter.show(auto_close=False)
+        yield stage
+    finally:
+        plotter.close()
+
+
+def pixels(stage: Stage) -> np.ndarray:
+    stage.plotter.render()
+    return np.array(stage.plotter.image)
+
+
+def _png(stage: Stage) -> bytes:
+    out = io.BytesIO()
+    Image.fromarray(pixels(stage)).save(out, "PNG")
+    return out.getvalue()
+
+
+def stills(replay: Replay, comparison: Study | None) -> Work[list[tuple[str, str, bytes]]]:
+    """Each picture's file stem, caption and PNG."""
+    pictures, several = [], len(replay.encounters) > 1
+    with offscreen_stage() as stage:
+        for index, encounter in enumerate(replay.encounters[:_MOST_ENCOUNTERS]):
+            yield Progress(index / len(replay.encounters), "")
+            time_s, when = pass_time_s(replay, index), "at TCA"
+            if replay.steps[0].sightings[index].unmaneuvered != replay.steps[-1].sightings[index].unmaneuvered:
+                # Tracking shrinks the safe set; the first one is what explains the burns.
+                time_s, when = replay.steps[0].until_s, "as foreseen at the first control step"
+            shots = [("encounter", "both", f"The pass of {encounter.label} {when}, and the two orbits.")]
+            shots += [("velocity", "encounter", "The same pass, seen down the relative velocity.")] * (not several)
+            for preset, layout, caption in shots:
+                stage.show(replay, index)
+                stage.set_layout(layout)
+                stage.set_time(time_s)
+                stage.look(preset)
+                pictures.append((f"3d-{preset}" + f"-{index + 1}" * several, caption, _png(stage)))
+        if comparison and comparison.runs:
+            stage.encounter.compare(comparison)
+            stage.show(replay)
+            stage.set_layout("encounter")
+            stage.look("encounter")
+            pictures.append(
+                ("3d-propagators", "Each propagator's covariance and planned satellite position at TCA.", _png(stage))
+            )
+    return pictures
+
+
+def movie(replay: Replay, kind: str) -> Work[bytes]:
+    """The playback as the content of an `mp4` or `gif` file."""
+    size_px, rate = ((1024, 576), 20) if kind == "mp4" else ((896, 496), 10)
+    options = (
+        {"codec": "gif", "pix_fmt_out": "pal8", "quality": None, "output_params": ["-filter_complex", _GIF_PALETTE]}
+        if kind == "gif"
+        else {"quality": 7}
+    )
+    clock = Clock(replay)
+    with offscreen_stage(size_px, 1.0) as stage, tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"movie.{kind}")
+        writer = imageio_ffmpeg.write_frames(str(path), size_px, fps=rate, **options)
+        writer.send(None)
+        for position in np.linspace(0, 1, rate * _MOVIE_S).tolist():
+            yield Progress(position, "")
+            time_s = clock.time_s(position)
+            if (index := nearest_encounter(replay, clock, time_s)) != stage.index or stage.replay is None:
+                stage.show(replay, index)
+            stage.set_time(time_s)
+            writer.send(np.ascontiguousarray(pixels(stage)))
+        writer.close()
+        return path.read_bytes()
