@@ -118,7 +118,7 @@ def crossing(
 def series(passes: list[tuple[Any, ...]]) -> tuple[Conjunction, ...]:
     """Passes of IRAS, each given by its hours after the first, and the arguments of `crossing`."""
     real = real_pass("iras-ggse4")
-    states = Dynamics().fly(real.primary.state, 0.0, 3600 * np.array([each[0] for each in passes]))
+    states = Dynamics().propagate(real.primary.state, 0.0, 3600 * np.array([each[0] for each in passes]))
     return tuple(
         crossing(real.primary.but(state_eme2000_m=as_tuples(state)), real.tca + timedelta(hours=hours), number, *rest)
         for number, (state, (hours, *rest)) in enumerate(zip(states, passes, strict=True), 1)

@@ -118,11 +118,11 @@ def replayed_risk(scenario, printed):
 
 def by_slsqp(scenario, starts):
     """The least Δv of the one impulse that multi-start SLSQP finds on the nonlinear problem (m/s)."""
-    problem = prepare(scenario).mission.open_loop()
+    problem = prepare(scenario).mpc.open_loop()
     slot, least = problem.limits.slots(problem.steps_s), np.inf
 
     def margin(dv, scale):
-        form = problem.gates(slot.with_dv(scale * dv[None]))[0].form
+        form = problem.constraint_points(slot.with_dv(scale * dv[None]))[0].form
         return problem.model.score(form)[0][0] - problem.model.required_score(form, problem.limit)[0]
 
     for start in starts:

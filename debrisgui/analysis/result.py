@@ -79,7 +79,7 @@ def burn_arrays(burns: tuple[Burn, ...], epoch: datetime) -> Burns:
     )
 
 
-class Sighting(Record):
+class EncounterSnapshot(Record):
     """One encounter as it stood after a control step: with no burns, with those flown, and with the plan."""
 
     unmaneuvered: Geometry
@@ -92,7 +92,7 @@ class ControlStep(Record):
     time_s: float
     until_s: float
     risk: float
-    sightings: tuple[Sighting, ...]
+    sightings: tuple[EncounterSnapshot, ...]
 
 
 class Encounter(Record):

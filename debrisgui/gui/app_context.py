@@ -13,19 +13,19 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 from debrisgui import __version__
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import write_atomic
-from debrisgui.gui.main_window import Shell
+from debrisgui.gui.main_window import MainWindow
 from debrisgui.gui.model.document import Document
 from debrisgui.gui.worker import Worker, as_work
 from debrisgui.home import data_folder
 
 
-class Desk(QObject):
+class AppContext(QObject):
     logged = Signal(str)
     tab_wanted = Signal(str)
 
-    def __init__(self, shell: Shell) -> None:
-        super().__init__(shell)
-        self.shell = shell
+    def __init__(self, main_window: MainWindow) -> None:
+        super().__init__(main_window)
+        self.main_window = main_window
         self.document = Document()
         self.worker = Worker(self)
         self.worker.failed.connect(self.report)
@@ -36,7 +36,7 @@ class Desk(QObject):
 
     def say(self, text: str, details: Sequence[str] = ()) -> None:
         """Put a line in the status bar, and it and its details in the Messages tab."""
-        self.shell.statusBar().showMessage(text.partition("\n")[0], 15_000)
+        self.main_window.statusBar().showMessage(text.partition("\n")[0], 15_000)
         self.logged.emit("\n    ".join([text, *details]))
 
     def refuse(self, error: InputError) -> None:
@@ -46,7 +46,7 @@ class Desk(QObject):
 
     def commit_typing(self) -> bool:
         """Apply a value that is still being typed. Returns False if it was refused."""
-        before, widget = self.refusals, self.shell.focusWidget()
+        before, widget = self.refusals, self.main_window.focusWidget()
         if isinstance(widget, QLineEdit) and widget.isModified():
             widget.editingFinished.emit()
         return self.refusals == before
@@ -82,7 +82,7 @@ class Desk(QObject):
         self._alert.open()
 
     def _box(self, icon: QMessageBox.Icon) -> QMessageBox:
-        box = QMessageBox(self.shell)
+        box = QMessageBox(self.main_window)
         box.setIcon(icon)
         box.setWindowTitle("debrisgui")
         box.setTextFormat(Qt.TextFormat.PlainText)
@@ -103,19 +103,19 @@ class Desk(QObject):
         )
 
     def _folder(self) -> str:
-        return str(self.shell.preferences.value("folder", str(Path.cwd())))
+        return str(self.main_window.preferences.value("folder", str(Path.cwd())))
 
     def _remember(self, folder: Path) -> None:
-        self.shell.preferences.setValue("folder", str(folder))
+        self.main_window.preferences.setValue("folder", str(folder))
 
     def pick_files(self, title: str) -> list[Path]:
-        paths = [Path(name) for name in QFileDialog.getOpenFileNames(self.shell, title, self._folder())[0]]
+        paths = [Path(name) for name in QFileDialog.getOpenFileNames(self.main_window, title, self._folder())[0]]
         if paths:
             self._remember(paths[0].parent)
         return paths
 
     def pick_folder(self, title: str) -> Path | None:
-        name = QFileDialog.getExistingDirectory(self.shell, title, self._folder())
+        name = QFileDialog.getExistingDirectory(self.main_window, title, self._folder())
         if name:
             self._remember(Path(name))
         return Path(name) if name else None
@@ -124,7 +124,7 @@ class Desk(QObject):
         """A file to write. `kinds` maps each allowed suffix to its description."""
         filters = {f"{words} (*{suffix})": suffix for suffix, words in kinds.items()}
         name, chosen = QFileDialog.getSaveFileName(
-            self.shell, title, str(Path(self._folder(), stem)), ";;".join(filters)
+            self.main_window, title, str(Path(self._folder(), stem)), ";;".join(filters)
         )
         if not name:
             return None

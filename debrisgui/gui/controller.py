@@ -1,4 +1,4 @@
-"""Fills the shell with the panels, and wires them to the document."""
+"""Fills the main window with the panels, and wires them to the document."""
 
 import ctypes
 import gc
@@ -18,10 +18,10 @@ from debrisgui.gui.actions.recovery import Recovery
 from debrisgui.gui.actions.refresher import Refresher
 from debrisgui.gui.actions.saving import Saving
 from debrisgui.gui.actions.screening import Screener
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.dialogs.fetch_dialog import FetchDialog
 from debrisgui.gui.dialogs.replan_dialog import ReplanDialog
-from debrisgui.gui.main_window import Shell
+from debrisgui.gui.main_window import MainWindow
 from debrisgui.gui.panels.assessment_tab import AssessmentTab
 from debrisgui.gui.panels.conjunctions_tab import ConjunctionsTab
 from debrisgui.gui.panels.plots_tab import PlotsTab
@@ -43,37 +43,37 @@ def _release_memory() -> None:
         trim(0)
 
 
-class Workbench:
-    def __init__(self, shell: Shell) -> None:
-        self.shell = shell
+class MainWindowController:
+    def __init__(self, main_window: MainWindow) -> None:
+        self.main_window = main_window
         self._settled, self._doing = False, ""
-        self.desk = desk = Desk(shell)
-        self.saving = Saving(desk)
-        self.opening = Opening(desk, self.saving)
-        self.planner, self.exporting = Planner(desk), Exporting(desk)
-        self.recovery = Recovery(desk)
-        self._refresher = Refresher(desk)
+        self.context = context = AppContext(main_window)
+        self.saving = Saving(context)
+        self.opening = Opening(context, self.saving)
+        self.planner, self.exporting = Planner(context), Exporting(context)
+        self.recovery = Recovery(context)
+        self._refresher = Refresher(context)
 
         self.setup, self.viewport, self.playback, self.result = (
-            SetupPanel(desk),
-            Viewport(desk),
-            PlaybackBar(desk),
-            ResultPanel(desk),
+            SetupPanel(context),
+            Viewport(context),
+            PlaybackBar(context),
+            ResultPanel(context),
         )
-        self.plots, self.conjunctions = PlotsTab(desk), ConjunctionsTab(desk, self.planner.plan)
-        self.screener = Screener(desk, self.setup.objects, self.planner.plan)
+        self.plots, self.conjunctions = PlotsTab(context), ConjunctionsTab(context, self.planner.plan)
+        self.screener = Screener(context, self.setup.objects, self.planner.plan)
         self.messages = QPlainTextEdit(readOnly=True, maximumBlockCount=5000)
         self.messages.setAccessibleName("Messages")
         self.tabs = QTabWidget()
         self.tabs.tabBar().setAccessibleName("Tabs")
         self.tabs.addTab(self.plots, "Plots")
         self.tabs.addTab(self.conjunctions, "Conjunctions")
-        self.assessment = AssessmentTab(desk)
+        self.assessment = AssessmentTab(context)
         self.tabs.addTab(self.assessment, "Assessment")
-        self.verification = VerifyTab(desk)
+        self.verification = VerifyTab(context)
         self.verification.samples_changed.connect(self.viewport.show_samples)
         self.tabs.addTab(self.verification, "Verify")
-        self.trade, self.studies = TradeTab(desk, self.planner.plan), StudiesTab(desk)
+        self.trade, self.studies = TradeTab(context, self.planner.plan), StudiesTab(context)
         self.studies.overlay_changed.connect(self.viewport.show_comparison)
         self.tabs.addTab(self.trade, "Trade space")
         self.tabs.addTab(self.studies, "Studies")
@@ -84,21 +84,21 @@ class Workbench:
         self.progress = QProgressBar(maximum=1000, textVisible=False)
         self.progress.setMaximumWidth(260)
         self.progress.setAccessibleName("Progress")
-        shell.statusBar().addPermanentWidget(self.progress)
+        main_window.statusBar().addPermanentWidget(self.progress)
         self.progress.hide()
-        desk.worker.busy_changed.connect(self._show_busy)
-        desk.worker.progressed.connect(self._show_progress)
-        desk.logged.connect(lambda text: self.messages.appendPlainText(f"{datetime.now(UTC):%H:%M:%S}  {text}"))
-        desk.tab_wanted.connect(self.show_tab)
-        desk.document.subscribe(self._show_title, "file")
+        context.worker.busy_changed.connect(self._show_busy)
+        context.worker.progressed.connect(self._show_progress)
+        context.logged.connect(lambda text: self.messages.appendPlainText(f"{datetime.now(UTC):%H:%M:%S}  {text}"))
+        context.tab_wanted.connect(self.show_tab)
+        context.document.subscribe(self._show_title, "file")
         self.playback.time_changed.connect(self.viewport.set_time)
         self.playback.time_changed.connect(self.plots.view.set_time)
         self.setup.epsilon_dragged.connect(self.planner.follow)
         self.plots.time_picked.connect(self.playback.seek)
-        shell.files_dropped.connect(self.opening.open_paths)
-        shell.text_dropped.connect(self.opening.open_text)
-        shell.may_close = self.saving.may_discard
-        shell.closing.connect(self._shut_down)
+        main_window.files_dropped.connect(self.opening.open_paths)
+        main_window.text_dropped.connect(self.opening.open_text)
+        main_window.may_close = self.saving.may_discard
+        main_window.closing.connect(self._shut_down)
 
     def _lay_out(self) -> None:
         self._splitters: dict[str, QSplitter] = {}
@@ -109,20 +109,20 @@ class Workbench:
                 splitter.addWidget(widget)
                 splitter.setStretchFactor(index, stretch)
             splitter.setSizes([size for _, size, _ in parts])
-            if isinstance(state := self.shell.preferences.value(f"layout/{name}"), QByteArray):
+            if isinstance(state := self.main_window.preferences.value(f"layout/{name}"), QByteArray):
                 splitter.restoreState(state)
             return splitter
 
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
-        width, height = self.shell.width(), self.shell.height()
-        stage = widgets.holder(widgets.column(self.viewport, self.playback, grows=self.viewport))
-        upper = split("upper", across, [(stage, width * 54 // 100, 1), (self.result, width * 22 // 100, 0)])
+        width, height = self.main_window.width(), self.main_window.height()
+        scene_view = widgets.holder(widgets.column(self.viewport, self.playback, grows=self.viewport))
+        upper = split("upper", across, [(scene_view, width * 54 // 100, 1), (self.result, width * 22 // 100, 0)])
         right = split("right", down, [(upper, height * 62 // 100, 1), (self.tabs, height * 28 // 100, 1)])
-        self.shell.setCentralWidget(split("main", across, [(self.setup, 100, 0), (right, width, 1)]))
+        self.main_window.setCentralWidget(split("main", across, [(self.setup, 100, 0), (right, width, 1)]))
 
     def begin(self, files: Sequence[str], example: str | None) -> None:
-        sys.excepthook = lambda kind, error, trace: self.desk.report(error)
-        self.desk.document.subscribe(self._settle_memory, "replay")
+        sys.excepthook = lambda kind, error, trace: self.context.report(error)
+        self.context.document.subscribe(self._settle_memory, "replay")
         if self.recovery.offer():
             return
         if files:
@@ -132,15 +132,15 @@ class Workbench:
 
     def _settle_memory(self) -> None:
         """Once the libraries and kernels are loaded, spare them every later collection, which would stall."""
-        if self.desk.document.replay and not self._settled:
+        if self.context.document.replay and not self._settled:
             self._settled = True
             gc.freeze()
 
     def fetch(self) -> None:
-        FetchDialog(self.desk, self.opening).open()
+        FetchDialog(self.context, self.opening).open()
 
     def replan(self) -> None:
-        ReplanDialog(self.desk, self.playback.time_s, self.planner.plan).open()
+        ReplanDialog(self.context, self.playback.time_s, self.planner.plan).open()
 
     def show_tab(self, title: str) -> None:
         self.tabs.setCurrentIndex([self.tabs.tabText(index) for index in range(self.tabs.count())].index(title))
@@ -150,26 +150,26 @@ class Workbench:
         self.progress.setValue(0)
         if not busy:
             _release_memory()
-        if not busy and self.shell.statusBar().currentMessage() == self._doing:
-            self.shell.statusBar().clearMessage()
+        if not busy and self.main_window.statusBar().currentMessage() == self._doing:
+            self.main_window.statusBar().clearMessage()
 
     def _show_progress(self, fraction: float, message: str) -> None:
         self.progress.setValue(round(fraction * self.progress.maximum()))
         self._doing = message
-        self.shell.statusBar().showMessage(message)
+        self.main_window.statusBar().showMessage(message)
 
     def _show_title(self) -> None:
-        document = self.desk.document
+        document = self.context.document
         name = document.path.name if document.path else document.scenario.name or "Untitled"
-        self.shell.setWindowTitle(f"{name}[*] – debrisgui")
-        self.shell.setWindowModified(document.modified)
+        self.main_window.setWindowTitle(f"{name}[*] – debrisgui")
+        self.main_window.setWindowModified(document.modified)
 
     def _shut_down(self) -> None:
         for name, splitter in self._splitters.items():
-            self.shell.preferences.setValue(f"layout/{name}", splitter.saveState())
+            self.main_window.preferences.setValue(f"layout/{name}", splitter.saveState())
         self.playback.play.setChecked(False)
-        self.shell.hide()
-        for worker in self.shell.findChildren(Worker):
+        self.main_window.hide()
+        for worker in self.main_window.findChildren(Worker):
             worker.shut_down()
         self.recovery.shut_down()
         self.viewport.shut_down()

@@ -26,22 +26,22 @@ def launch(files: Sequence[str], example: str | None) -> int:
         raise InputError(f"{files[0]!r} is neither a command nor a file. See debrisgui --help.")
     os.environ["QT_API"] = "pyside6"
     try:
-        from debrisgui.gui.main_window import Shell, opengl_renderer, start_qt
+        from debrisgui.gui.main_window import MainWindow, opengl_renderer, start_qt
     except ImportError as error:
         raise InputError(f"Qt cannot be loaded: {error}.\n{_LIBRARY_HINT}") from None
 
     application = start_qt(f"The window cannot be opened on this display. {_STILL_WORKS}\n{_LIBRARY_HINT}")
     if opengl_renderer() is None:
         raise InputError(f"The window needs OpenGL 3.2, which this display lacks. {_STILL_WORKS}\n{_LIBRARY_HINT}")
-    shell = Shell()
-    shell.show()
+    main_window = MainWindow()
+    main_window.show()
     sys.setswitchinterval(SWITCH_INTERVAL_S)
     with ThreadPoolExecutor(1) as pool:
         loading = pool.submit(importlib.import_module, "debrisgui.gui.controller")
         while not wait([loading], 0.02).done:
             application.processEvents()
-    if not shell.isVisible():
+    if not main_window.isVisible():
         return 0
-    workbench = loading.result().Workbench(shell)
+    workbench = loading.result().MainWindowController(main_window)
     workbench.begin(files, example)
     return application.exec()

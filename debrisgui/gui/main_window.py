@@ -74,7 +74,7 @@ def opengl_renderer() -> str | None:
     return name
 
 
-class Shell(QMainWindow):
+class MainWindow(QMainWindow):
     files_dropped = Signal(list)
     text_dropped = Signal(str)
     closing = Signal()

@@ -39,7 +39,7 @@ class Dynamics:
     integrator: str = "rk8"
     step_s: float | None = None
 
-    def fly(self, states: Array, epoch_s: float, times_s: Array, burns: Burns = NO_BURNS) -> Array:
+    def propagate(self, states: Array, epoch_s: float, times_s: Array, burns: Burns = NO_BURNS) -> Array:
         """One state (6) or many (orbits × 6) at `times_s`, which become the result's first axis.
 
         The times may come in any order, on either side of the epoch. Burns before the epoch are ignored.
@@ -60,12 +60,12 @@ class Dynamics:
         return out[order].reshape(len(order), *states.shape)
 
     def state_at(self, state: Array, epoch_s: float, time_s: float, burns: Burns = NO_BURNS) -> Array:
-        return np.asarray(self.fly(state, epoch_s, np.array([time_s]), burns)[0])
+        return np.asarray(self.propagate(state, epoch_s, np.array([time_s]), burns)[0])
 
     def transition(self, state: Array, epoch_s: float, times_s: Array, burns: Burns = NO_BURNS) -> tuple[Array, Array]:
         """The states at `times_s`, and their derivatives by the state at the epoch (central differences)."""
         nudged = state + np.vstack([np.zeros(6), np.diag(_NUDGE), -np.diag(_NUDGE)])
-        flown = self.fly(nudged, epoch_s, times_s, burns)
+        flown = self.propagate(nudged, epoch_s, times_s, burns)
         return flown[:, 0], transposed(flown[:, 1:7] - flown[:, 7:]) / (2 * _NUDGE)
 
     def _integrate(self, batch: Array, nodes_s: Array, slots: Indices, burns: Burns, out: Array) -> None:

@@ -8,7 +8,7 @@ from debrisgui.numeric import Array, norm, unit
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.planning.problem import Problem, Solving, Tuning
 from debrisgui.planning.rollouts import Judgement, Rollouts
-from debrisgui.planning.vehicle import Influence
+from debrisgui.planning.vehicle import BurnSensitivity
 
 _ROUNDS = 4  # of propagating the moments about the best plan so far
 _PATIENCE = 5
@@ -76,12 +76,14 @@ class CrossEntropy:
         """
         count = 2 * self.population
         samples = np.zeros((count, len(slots), 3))
-        tightest = [group[0].tightest() for group in rollouts.gates]
-        influence = Influence(problem.lookout.vehicle, problem.flown, np.array([g.times_s[0] for g in tightest]))
-        for gates, effect in zip(tightest, influence.of(slots, slice(3)), strict=True):
-            form = gates.form
+        tightest = [group[0].tightest() for group in rollouts.points]
+        sensitivity = BurnSensitivity(
+            problem.evaluator.vehicle, problem.flown, np.array([g.times_s[0] for g in tightest])
+        )
+        for points, effect in zip(tightest, sensitivity.of(slots, slice(3)), strict=True):
+            form = points.form
             size_m = problem.model.required_score(form, problem.limit / len(tightest))[0] + 1e-3
-            size_m = size_m * form.sigma_m[0] + gates.radius_m
+            size_m = size_m * form.sigma_m[0] + points.radius_m
             gain = form.axes[0] @ effect / size_m[:, None] * problem.limits.axes
             push = unit(self.rng.standard_normal((count, 3)) * np.isfinite(size_m))
             primer = np.einsum("ni,kij->nkj", push, gain)

@@ -28,8 +28,8 @@ _TCA_TOLERANCE_S = 1e-3  # the projection onto the plane takes care of what is l
 
 
 @dataclass(frozen=True, eq=False)
-class Gates:
-    """One threat's gates under one plan. `debris` is the mean state, and the covariance is both objects'."""
+class ConstraintPoints:
+    """One threat's constraint under one plan. `debris` is the mean state; the covariance is both objects'."""
 
     times_s: Array
     satellite: Array
@@ -39,7 +39,7 @@ class Gates:
     planar: bool
 
     def form_for(self, satellite: Array) -> PrincipalForm:
-        """The form for other satellite states (any number × gates × 6), flattened."""
+        """The form for other satellite states (any number × constraint points × 6), flattened."""
         relative = satellite - self.debris
         if self.planar:
             relative = relative.reshape(-1, 6)
@@ -55,31 +55,31 @@ class Gates:
     def risk(self, model: RiskModel) -> float:
         return float(model.risk(self.form).max())
 
-    def only(self, rows: Sequence[int] | np.ndarray) -> "Gates":
+    def only(self, rows: Sequence[int] | np.ndarray) -> "ConstraintPoints":
         picked = (field[rows] for field in (self.times_s, self.satellite, self.debris, self.covariance_m2))
         times_s, satellite, debris, covariance_m2 = picked
-        return Gates(times_s, satellite, debris, covariance_m2, self.radius_m, self.planar)
+        return ConstraintPoints(times_s, satellite, debris, covariance_m2, self.radius_m, self.planar)
 
-    def tightest(self) -> "Gates":
+    def tightest(self) -> "ConstraintPoints":
         return self.only([int(np.argmin(signed_clearance(self.form)[0]))])
 
 
-def total_risk(model: RiskModel, gates: Sequence[Gates]) -> float:
-    return sum(each.risk(model) for each in gates)
+def total_risk(model: RiskModel, points: Sequence[ConstraintPoints]) -> float:
+    return sum(each.risk(model) for each in points)
 
 
 @dataclass(frozen=True, eq=False)
-class Lookout:
-    """Flies a plan on the nonlinear dynamics and propagates the moments to each threat's gates."""
+class EncounterEvaluator:
+    """Flies a plan on the nonlinear dynamics and propagates the moments to each threat's constraint points."""
 
     vehicle: Vehicle
     propagator: Propagator
 
-    def gates(self, threats: Sequence[Threat], burns: Burns) -> list[Gates]:
+    def constraint_points(self, threats: Sequence[Threat], burns: Burns) -> list[ConstraintPoints]:
         planes = iter(self.planes([threat for threat in threats if not threat.slow], burns))
         return [self._along_pass(threat, burns) if threat.slow else next(planes) for threat in threats]
 
-    def planes(self, threats: Sequence[Threat], burns: Burns) -> list[Gates]:
+    def planes(self, threats: Sequence[Threat], burns: Burns) -> list[ConstraintPoints]:
         if not threats:
             return []
         tcas_s = times_s = np.array([threat.tca_s for threat in threats])
@@ -97,24 +97,24 @@ class Lookout:
                 for threat, time_s in zip(threats, times_s, strict=True)
             ])  # fmt: skip
         execution = self.vehicle.execution_covariance(times_s, burns)
-        gates = []
+        points = []
         for index, threat in enumerate(threats):
             row = slice(index, index + 1)
             shift_m, covariance_m2 = self.propagator.moments(Separation(*threat.at_tca, at_tca[row], True))
             mean = debris[row] - np.pad(shift_m, ((0, 0), (0, 3)))
             covariance_m2 = covariance_m2 + execution[row, :3, :3]
-            gates.append(Gates(times_s[row], satellite[row], mean, covariance_m2, threat.radius_m, True))
-        return gates
+            points.append(ConstraintPoints(times_s[row], satellite[row], mean, covariance_m2, threat.radius_m, True))
+        return points
 
-    def instants(self, threat: Threat, times_s: Array, burns: Burns) -> Gates:
+    def instants(self, threat: Threat, times_s: Array, burns: Burns) -> ConstraintPoints:
         forecasts = threat.forecasts(times_s)
         satellite = self.vehicle.states(times_s, burns)
         shift_m, covariance_m2 = self.propagator.moments(Separation(*forecasts, satellite, False))
         mean = forecasts[1].linearised()[0] - np.pad(shift_m, ((0, 0), (0, 3)))
         covariance_m2 = covariance_m2 + self.vehicle.execution_covariance(times_s, burns)[:, :3, :3]
-        return Gates(times_s, satellite, mean, covariance_m2, threat.radius_m, False)
+        return ConstraintPoints(times_s, satellite, mean, covariance_m2, threat.radius_m, False)
 
-    def _along_pass(self, threat: Threat, burns: Burns) -> Gates:
+    def _along_pass(self, threat: Threat, burns: Burns) -> ConstraintPoints:
         begin_s = max(threat.tca_s - threat.half_pass_s, self.vehicle.start_s)
         end_s = threat.tca_s + threat.half_pass_s
         grid_s = np.linspace(
@@ -138,15 +138,17 @@ class Lookout:
                 break
         return self.instants(threat, np.union1d(grid_s, centres_s), burns)
 
-    def closest(self, threat: Threat, gates: Gates, burns: Burns) -> Gates:
+    def closest(self, threat: Threat, points: ConstraintPoints, burns: Burns) -> ConstraintPoints:
         """A slow pass seen as the 2D method would see it, at its least mean distance."""
-        distances_m = norm((gates.satellite - gates.debris)[:, :3])
-        time_s = np.array([gates.times_s[np.argmin(distances_m)] if len(burns) else threat.tca_s])
+        distances_m = norm((points.satellite - points.debris)[:, :3])
+        time_s = np.array([points.times_s[np.argmin(distances_m)] if len(burns) else threat.tca_s])
         instant = self.instants(threat, time_s, burns)
         for _ in range(8 if len(burns) else 0):
             delay_s = np.nan_to_num(time_to_closest_s(instant.satellite - instant.debris))
-            trial = self.instants(threat, np.clip(instant.times_s + delay_s, *gates.times_s[[0, -1]]), burns)
+            trial = self.instants(threat, np.clip(instant.times_s + delay_s, *points.times_s[[0, -1]]), burns)
             if norm(trial.form.miss_m) >= norm(instant.form.miss_m):
                 break
             instant = trial
-        return Gates(instant.times_s, instant.satellite, instant.debris, instant.covariance_m2, gates.radius_m, True)
+        return ConstraintPoints(
+            instant.times_s, instant.satellite, instant.debris, instant.covariance_m2, points.radius_m, True
+        )

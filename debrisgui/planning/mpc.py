@@ -7,7 +7,7 @@ import numpy as np
 
 from debrisgui.numeric import Array
 from debrisgui.orbits.burns import NO_BURNS, Burns
-from debrisgui.planning.constraint_points import Gates, Lookout
+from debrisgui.planning.constraint_points import ConstraintPoints, EncounterEvaluator
 from debrisgui.planning.cost import Cost
 from debrisgui.planning.limits import Limits
 from debrisgui.planning.problem import Problem, Solver
@@ -17,10 +17,10 @@ from debrisgui.risk.protocol import RiskModel
 
 
 @dataclass(frozen=True, eq=False)
-class Mission:
+class MpcSetup:
     """`steps_s` are the edges of the control steps; `flown` holds burns made before the first of them."""
 
-    lookout: Lookout
+    evaluator: EncounterEvaluator
     timelines: tuple[Timeline, ...]
     model: RiskModel
     epsilon: float
@@ -37,51 +37,51 @@ class Mission:
         until_s = min(now_s + self.horizon_s, max(threat.tca_s for threat in threats))
         steps_s = self.steps_s[(self.steps_s >= now_s) & (self.steps_s <= now_s + self.horizon_s)]
         limits = self.limits.remaining(flown, now_s, until_s)
-        return Problem(self.lookout, threats, self.model, limit, limits, self.cost, flown, steps_s)
+        return Problem(self.evaluator, threats, self.model, limit, limits, self.cost, flown, steps_s)
 
     def open_loop(self) -> Problem:
         """The whole run as one problem, on the latest estimates."""
         threats = self.threats_at(np.inf)
         limits = self.limits.remaining(self.flown, self.steps_s[0], np.inf)
-        return Problem(self.lookout, threats, self.model, self.epsilon, limits, self.cost, self.flown, self.steps_s)
+        return Problem(self.evaluator, threats, self.model, self.epsilon, limits, self.cost, self.flown, self.steps_s)
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """The state of a run after one control step. `gates` are those of the burns flown and planned together."""
+    """The state of a run after one control step. `points` are those of the burns flown and planned together."""
 
     time_s: float
     until_s: float
     threats: tuple[Threat, ...]
     flown: Burns
     planned: Burns
-    gates: list[Gates]
+    points: list[ConstraintPoints]
     feasible: bool
 
 
-def run_mpc(mission: Mission, solver: Solver) -> Iterator[Step | None]:
+def run_mpc(mpc: MpcSetup, solver: Solver) -> Iterator[Step | None]:
     """Yield each control step, and None now and then while a solve is under way."""
-    flown, planned = mission.flown, NO_BURNS
+    flown, planned = mpc.flown, NO_BURNS
     last_seen: tuple[Threat, ...] = ()
     threats: tuple[Threat, ...] = ()
-    gates: list[Gates] = []
-    for now_s, until_s in zip(mission.steps_s[:-1].tolist(), mission.steps_s[1:].tolist(), strict=True):
-        latest = mission.threats_at(now_s)
+    points: list[ConstraintPoints] = []
+    for now_s, until_s in zip(mpc.steps_s[:-1].tolist(), mpc.steps_s[1:].tolist(), strict=True):
+        latest = mpc.threats_at(now_s)
         if latest != threats:
-            threats, gates = latest, mission.lookout.gates(latest, flown + planned)
+            threats, points = latest, mpc.evaluator.constraint_points(latest, flown + planned)
         past = [threat.tca_s + threat.half_pass_s < now_s for threat in threats]
-        in_sight = [threat.tca_s - threat.half_pass_s <= now_s + mission.horizon_s + 2e-3 for threat in threats]
+        in_sight = [threat.tca_s - threat.half_pass_s <= now_s + mpc.horizon_s + 2e-3 for threat in threats]
         seen = tuple(threat for threat, *flags in zip(threats, past, in_sight, strict=True) if flags == [False, True])
-        spent = sum(each.risk(mission.model) for each, over in zip(gates, past, strict=True) if over)
+        spent = sum(each.risk(mpc.model) for each, over in zip(points, past, strict=True) if over)
         # Encounters beyond the horizon keep their share. If the past has used it all, the rest still get care.
-        left = mission.epsilon - spent if spent < mission.epsilon else mission.epsilon
+        left = mpc.epsilon - spent if spent < mpc.epsilon else mpc.epsilon
         limit = left * len(seen) / max(past.count(False), 1)
         news = any(threat not in last_seen for threat in seen)
         if seen and (news or not solver.exact):
-            planned = yield from solver.solve(mission.problem(seen, limit, flown, now_s), planned)
-            gates = mission.lookout.gates(threats, flown + planned)
+            planned = yield from solver.solve(mpc.problem(seen, limit, flown, now_s), planned)
+            points = mpc.evaluator.constraint_points(threats, flown + planned)
         last_seen = seen
-        due = (planned.start_s < until_s) | (until_s == mission.steps_s[-1])
+        due = (planned.start_s < until_s) | (until_s == mpc.steps_s[-1])
         flown, planned = flown + planned[due], planned[~due]
-        risk = sum(each.risk(mission.model) for each, shown in zip(gates, in_sight, strict=True) if shown)
-        yield Step(now_s, until_s, threats, flown, planned, gates, risk <= mission.epsilon)
+        risk = sum(each.risk(mpc.model) for each, shown in zip(points, in_sight, strict=True) if shown)
+        yield Step(now_s, until_s, threats, flown, planned, points, risk <= mpc.epsilon)

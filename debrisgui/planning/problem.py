@@ -9,7 +9,7 @@ import numpy as np
 from debrisgui.errors import InputError
 from debrisgui.numeric import Array
 from debrisgui.orbits.burns import Burns
-from debrisgui.planning.constraint_points import Gates, Lookout, total_risk
+from debrisgui.planning.constraint_points import ConstraintPoints, EncounterEvaluator, total_risk
 from debrisgui.planning.cost import Cost
 from debrisgui.planning.limits import Limits
 from debrisgui.planning.threat import Threat
@@ -23,7 +23,7 @@ AIM = 0.9995
 class Problem:
     """Find the cheapest burns within `limits` that, after those `flown`, keep the summed risk within `limit`."""
 
-    lookout: Lookout
+    evaluator: EncounterEvaluator
     threats: tuple[Threat, ...]
     model: RiskModel
     limit: float
@@ -32,15 +32,15 @@ class Problem:
     flown: Burns
     steps_s: Array
 
-    def gates(self, planned: Burns) -> list[Gates]:
-        return self.lookout.gates(self.threats, self.flown + planned)
+    def constraint_points(self, planned: Burns) -> list[ConstraintPoints]:
+        return self.evaluator.constraint_points(self.threats, self.flown + planned)
 
     def flyable(self, planned: Burns) -> bool:
         until_s = max(threat.tca_s + threat.half_pass_s for threat in self.threats)
-        return self.lookout.vehicle.stays_in_orbit(self.flown + planned, until_s)
+        return self.evaluator.vehicle.stays_in_orbit(self.flown + planned, until_s)
 
     def risk(self, planned: Burns) -> float:
-        return total_risk(self.model, self.gates(planned)) if self.flyable(planned) else np.inf
+        return total_risk(self.model, self.constraint_points(planned)) if self.flyable(planned) else np.inf
 
 
 Solving = Generator[None, None, Burns]

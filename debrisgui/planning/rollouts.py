@@ -1,4 +1,4 @@
-"""Many candidate plans flown at once through the nonlinear dynamics, and judged at the gates."""
+"""Many candidate plans flown at once through the nonlinear dynamics, and judged at the constraint points."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from debrisgui.numeric import Array, Mask, norm
 from debrisgui.orbits.burns import Burns
-from debrisgui.planning.constraint_points import Gates
+from debrisgui.planning.constraint_points import ConstraintPoints
 from debrisgui.planning.problem import AIM, Problem
 from debrisgui.risk.clearance import signed_clearance
 
@@ -29,47 +29,47 @@ class Rollouts:
 
     def __init__(self, problem: Problem, base: Burns, discount: float) -> None:
         self._problem, self._slots, self._discount = problem, base, discount
-        self.gates = [self._watched(index, gates) for index, gates in enumerate(problem.gates(base))]
-        self._times_s = np.concatenate([gates.times_s for group in self.gates for gates in group])
-        # Flights start where the plan does, or at a gate that comes sooner.
+        self.points = [self._watched(index, points) for index, points in enumerate(problem.constraint_points(base))]
+        self._times_s = np.concatenate([points.times_s for group in self.points for points in group])
+        # Flights start where the plan does, or at a constraint point that comes sooner.
         self._from_s = min(base.start_s[0], self._times_s.min())
-        self._state = problem.lookout.vehicle.states(np.array([self._from_s]), problem.flown)[0]
+        self._state = problem.evaluator.vehicle.states(np.array([self._from_s]), problem.flown)[0]
 
-    def _watched(self, index: int, gates: Gates) -> list[Gates]:
-        """A threat's gates, and for a fast pass the control steps near enough to matter."""
+    def _watched(self, index: int, points: ConstraintPoints) -> list[ConstraintPoints]:
+        """A threat's constraint points, and for a fast pass the control steps near enough to matter."""
         problem = self._problem
-        if not gates.planar:
-            clearances = signed_clearance(gates.form)[0]
+        if not points.planar:
+            clearances = signed_clearance(points.form)[0]
             return [
-                gates.only(np.union1d(np.arange(0, len(clearances), _SLOW_GATE_STRIDE), np.argsort(clearances)[:12]))
+                points.only(np.union1d(np.arange(0, len(clearances), _SLOW_GATE_STRIDE), np.argsort(clearances)[:12]))
             ]
-        kappa = problem.model.required_score(gates.form, problem.limit)[0]
-        reach_m = 2 * (kappa * np.sqrt(np.trace(gates.covariance_m2[0])) + gates.radius_m)
-        apart_m = np.abs(problem.steps_s - gates.times_s[0]) * norm((gates.satellite - gates.debris)[0, 3:])
+        kappa = problem.model.required_score(points.form, problem.limit)[0]
+        reach_m = 2 * (kappa * np.sqrt(np.trace(points.covariance_m2[0])) + points.radius_m)
+        apart_m = np.abs(problem.steps_s - points.times_s[0]) * norm((points.satellite - points.debris)[0, 3:])
         near_s = problem.steps_s[(apart_m < reach_m) & (problem.steps_s > problem.steps_s[0])]
         # A step at TCA itself adds nothing: the plane's tube already holds that instant's sphere.
         near_s = near_s[np.abs(near_s - problem.threats[index].tca_s) > 2e-3]
         if not len(near_s):
-            return [gates]
-        return [gates, problem.lookout.instants(problem.threats[index], near_s, problem.flown + self._slots)]
+            return [points]
+        return [points, problem.evaluator.instants(problem.threats[index], near_s, problem.flown + self._slots)]
 
     def judge(self, dv_rtn_m_s: Array) -> Judgement:
         problem, count = self._problem, len(dv_rtn_m_s)
         candidates = self._slots.with_dv(dv_rtn_m_s)
         flown = problem.flown.with_dv(np.tile(problem.flown.dv_rtn_m_s, (count, 1, 1)))
-        states = problem.lookout.vehicle.dynamics.fly(
+        states = problem.evaluator.vehicle.dynamics.propagate(
             np.tile(self._state, (count, 1)), self._from_s, self._times_s, flown + candidates
         ).swapaxes(0, 1)
         total, trajectory_risk, first = np.zeros(count), np.zeros(count), 0
-        for group in self.gates:
+        for group in self.points:
             worst = np.zeros(count)
-            for gates in group:
-                form = gates.form_for(states[:, first : first + len(gates.times_s)])
-                first += len(gates.times_s)
+            for points in group:
+                form = points.form_for(states[:, first : first + len(points.times_s)])
+                first += len(points.times_s)
                 risks = problem.model.risk(form).reshape(count, -1)
                 # Depth keeps the candidates ordered where the risk itself is flat.
                 depths = np.maximum(_SATURATED_BELOW - signed_clearance(form)[0], 0.0).reshape(count, -1)
-                weights = self._discount ** np.searchsorted(problem.steps_s, gates.times_s)
+                weights = self._discount ** np.searchsorted(problem.steps_s, points.times_s)
                 trajectory_risk += (risks / problem.limit - 1 + depths * (risks > problem.limit)) @ weights
                 worst = np.maximum(worst, risks.max(axis=1))
             total += worst

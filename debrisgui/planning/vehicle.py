@@ -28,7 +28,7 @@ class Vehicle:
     pointing_error_rad: float = 0.0
 
     def states(self, times_s: Array, burns: Burns = NO_BURNS) -> Array:
-        return self.dynamics.fly(self.state, self.start_s, times_s, burns)
+        return self.dynamics.propagate(self.state, self.start_s, times_s, burns)
 
     def stays_in_orbit(self, burns: Burns, until_s: float) -> bool:
         """Whether the flight keeps above the ground and bound to the Earth, so that it can be computed at all."""
@@ -44,11 +44,11 @@ class Vehicle:
         direction = unit(burns.dv_rtn_m_s)
         along = direction[:, :, None] * direction[:, None, :]
         errors = self.magnitude_error * along + self.pointing_error_rad * (np.eye(3) - along)
-        spread = Influence(self, burns, times_s).of(burns) @ (errors * burns.sizes_m_s[:, None, None])
+        spread = BurnSensitivity(self, burns, times_s).of(burns) @ (errors * burns.sizes_m_s[:, None, None])
         return np.asarray((spread @ transposed(spread)).sum(axis=1))
 
 
-class Influence:
+class BurnSensitivity:
     """The change of state at `times_s` for each m/s of any burn, linearised about a flight with `burns`."""
 
     def __init__(self, vehicle: Vehicle, burns: Burns, times_s: Array) -> None:

@@ -18,7 +18,7 @@ def pixel_ratio(renderer: vtkRenderer) -> float:
     return window.GetDPI() / 72 if window else 1.0
 
 
-class Prop:
+class Actor:
     """`layer` is the switch that hides it."""
 
     def __init__(self, renderer: vtkRenderer, mesh: pv.PolyData, colour: str, layer: str, opacity: float = 1.0) -> None:
@@ -63,7 +63,7 @@ class Prop:
         self.show()
 
 
-class Lines(Prop):
+class Lines(Actor):
     def __init__(self, renderer: vtkRenderer, colour: str, layer: str, width: float, opacity: float = 1.0) -> None:
         super().__init__(renderer, pv.PolyData(), colour, layer, opacity)
         self.unlit()
@@ -82,7 +82,7 @@ class Lines(Prop):
         self.show(bool(count and length))
 
 
-class Dots(Prop):
+class Dots(Actor):
     def __init__(self, renderer: vtkRenderer, colour: str, layer: str, size: float) -> None:
         super().__init__(renderer, pv.PolyData(), colour, layer)
         self.unlit()
@@ -101,7 +101,7 @@ class Dots(Prop):
         self.show(bool(len(points)))
 
 
-class Arrow(Prop):
+class Arrow(Actor):
     def __init__(self, renderer: vtkRenderer, colour: str, layer: str) -> None:
         super().__init__(renderer, pv.Arrow(tip_length=0.3, tip_radius=0.11, shaft_radius=0.04), colour, layer)
 

@@ -15,7 +15,7 @@ from debrisgui.orbits.constants import EARTH_RADIUS_M, EARTH_RATE_RAD_S
 from debrisgui.orbits.frames import eme2000_from_itrf, rtn_axes, sun_direction
 from debrisgui.orbits.kepler import shape_of
 from debrisgui.orbits.times import after, format_utc
-from debrisgui.scene.actors import Arrow, Dots, Lines, Prop
+from debrisgui.scene.actors import Actor, Arrow, Dots, Lines
 from debrisgui.scene.camera import Pose, aspect, pose_of
 from debrisgui.scene.catalogue_layer import CatalogueLayer
 from debrisgui.scene.clock import shown_burns, thrust_rtn
@@ -61,7 +61,7 @@ class EarthView:
         self._sun.SetLightTypeToSceneLight()
         self._sun.SetPosition(1, 0, 0)
         renderer.AddLight(self._sun)
-        self.earth = Prop(renderer, globe(), "#ffffff", "earth")
+        self.earth = Actor(renderer, globe(), "#ffffff", "earth")
         self.earth.actor.SetTexture(examples.load_globe_texture())
         self.earth.look.SetAmbient(0.38)
         self.earth.look.SetDiffuse(1.0)
@@ -75,7 +75,7 @@ class EarthView:
         self._burn_places = Dots(renderer, palette.THRUST, "thrust", 8)
         self._arrow = Arrow(renderer, palette.THRUST, "thrust")
         self._arrow.look.SetAmbient(0.9)
-        self.props = [prop for prop in vars(self).values() if isinstance(prop, Prop)]
+        self.props = [prop for prop in vars(self).values() if isinstance(prop, Actor)]
         self.catalogue = CatalogueLayer(renderer)
         self.props += [self.catalogue.others, self.catalogue.threats]
         self._legend: list[tuple[str, str]] = []

@@ -7,13 +7,13 @@ from vtkmodules.vtkRenderingCore import vtkRenderer
 from debrisgui import palette
 from debrisgui.analysis import units
 from debrisgui.analysis.assess.safe_set import circle, kappa
-from debrisgui.analysis.result import Geometry, Replay, Sighting
+from debrisgui.analysis.result import EncounterSnapshot, Geometry, Replay
 from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.numeric import Array, apply, norm, unit
 from debrisgui.orbits.frames import rtn_axes, triad
 from debrisgui.orbits.track import Track
 from debrisgui.risk import RISK_MODELS
-from debrisgui.scene.actors import Arrow, Dots, Lines, Prop, sphere
+from debrisgui.scene.actors import Actor, Arrow, Dots, Lines, sphere
 from debrisgui.scene.camera import Pose, aspect
 from debrisgui.scene.clock import countdown, shown_burns, thrust_rtn
 from debrisgui.scene.comparison_layer import ComparisonLayer
@@ -31,29 +31,29 @@ class EncounterView:
         renderer.GetActiveCamera().ParallelProjectionOn()
         renderer.AutomaticLightCreationOn()
         self.overlay = Overlay(renderer)
-        self._covariance = Prop(renderer, sphere(), palette.DEBRIS, "covariance", 0.9)
+        self._covariance = Actor(renderer, sphere(), palette.DEBRIS, "covariance", 0.9)
         # Translucent faces are drawn unsorted, so the far ones would blotch the near ones.
         self._covariance.look.BackfaceCullingOn()
-        self._safe = Prop(renderer, sphere(), palette.SAFE_SET, "safe set", 0.17)
+        self._safe = Actor(renderer, sphere(), palette.SAFE_SET, "safe set", 0.17)
         self._directions = np.vstack([np.array(self._safe.mesh.points, dtype=float), _RINGS.reshape(-1, 3)])
         self._rings = Lines(renderer, palette.SAFE_SET, "safe set", 1.0)
         self._without = Lines(renderer, palette.WITHOUT_BURNS, "paths", 2.5)
         self._with = Lines(renderer, palette.WITH_BURNS, "paths", 3.0)
         self._without_dot = Dots(renderer, palette.WITHOUT_BURNS, "paths", 9)
         self._with_dot = Dots(renderer, palette.WITH_BURNS, "paths", 9)
-        self._tube = Prop(renderer, pv.Cylinder(radius=1, height=2, resolution=24), palette.KEEP_OUT, "keep-out", 0.45)
-        self._bubble = Prop(renderer, sphere(), palette.KEEP_OUT, "keep-out", 0.6)
+        self._tube = Actor(renderer, pv.Cylinder(radius=1, height=2, resolution=24), palette.KEEP_OUT, "keep-out", 0.45)
+        self._bubble = Actor(renderer, sphere(), palette.KEEP_OUT, "keep-out", 0.6)
         self._satellite = Dots(renderer, INK, "paths", 12)
         self._shift = Lines(renderer, palette.THRUST, "thrust", 1.5)
         self._arrow = Arrow(renderer, palette.THRUST, "thrust")
         self._samples = Dots(renderer, INK, "samples", 2.5)
         self._hits = Dots(renderer, palette.WITHOUT_BURNS, "samples", 13)
         self.clouds_rtn_m: Array | None = None
-        self.props = [prop for prop in vars(self).values() if isinstance(prop, Prop)]
+        self.props = [prop for prop in vars(self).values() if isinstance(prop, Actor)]
         self.comparison = ComparisonLayer(renderer)
         self.props += self.comparison.props
         self._replay: Replay | None = None
-        self._drawn: Sighting | None = None
+        self._drawn: EncounterSnapshot | None = None
         self._labels: list[Label] = []
 
     def show(self, replay: Replay | None, index: int) -> None:
@@ -106,7 +106,7 @@ class EncounterView:
             self._courses[geometry] = self._stretch.course(geometry, size)
         return self._courses[geometry]
 
-    def _draw(self, replay: Replay, sighting: Sighting) -> None:
+    def _draw(self, replay: Replay, sighting: EncounterSnapshot) -> None:
         """Everything that changes only from one control step to the next."""
         geometry, matrix, model = sighting.planned, self._stretch.matrix, replay.risk_model
         epsilon = replay.epsilon * sighting.share_of_epsilon

@@ -15,7 +15,7 @@ from debrisgui.analysis.progress import Progress, Work
 from debrisgui.analysis.result import Replay
 from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.scene.clock import Clock, nearest_encounter, pass_time_s
-from debrisgui.scene.scene_view import PLOTTER_OPTIONS, Stage
+from debrisgui.scene.scene_view import PLOTTER_OPTIONS, SceneView
 
 _MOST_ENCOUNTERS = 4
 _MOVIE_S = 10
@@ -23,34 +23,34 @@ _GIF_PALETTE = "split[a][b];[a]palettegen[p];[b][p]paletteuse"
 
 
 @contextmanager
-def offscreen_stage(size_px: tuple[int, int] = (1500, 720), ratio: float = 1.7) -> Iterator[Stage]:
+def offscreen_stage(size_px: tuple[int, int] = (1500, 720), ratio: float = 1.7) -> Iterator[SceneView]:
     plotter = pv.Plotter(off_screen=True, window_size=list(size_px), **PLOTTER_OPTIONS)
     try:
         assert plotter.render_window is not None
         plotter.render_window.SetDPI(round(72 * ratio))
         plotter.render_window.SetMultiSamples(0)
-        stage = Stage(plotter)
+        scene_view = SceneView(plotter)
         plotter.show(auto_close=False)
-        yield stage
+        yield scene_view
     finally:
         plotter.close()
 
 
-def pixels(stage: Stage) -> np.ndarray:
-    stage.plotter.render()
-    return np.array(stage.plotter.image)
+def pixels(scene_view: SceneView) -> np.ndarray:
+    scene_view.plotter.render()
+    return np.array(scene_view.plotter.image)
 
 
-def _png(stage: Stage) -> bytes:
+def _png(scene_view: SceneView) -> bytes:
     out = io.BytesIO()
-    Image.fromarray(pixels(stage)).save(out, "PNG")
+    Image.fromarray(pixels(scene_view)).save(out, "PNG")
     return out.getvalue()
 
 
 def stills(replay: Replay, comparison: Study | None) -> Work[list[tuple[str, str, bytes]]]:
     """Each picture's file stem, caption and PNG."""
     pictures, several = [], len(replay.encounters) > 1
-    with offscreen_stage() as stage:
+    with offscreen_stage() as scene_view:
         for index, encounter in enumerate(replay.encounters[:_MOST_ENCOUNTERS]):
             yield Progress(index / len(replay.encounters), "")
             time_s, when = pass_time_s(replay, index), "at TCA"
@@ -60,18 +60,22 @@ def stills(replay: Replay, comparison: Study | None) -> Work[list[tuple[str, str
             shots = [("encounter", "both", f"The pass of {encounter.label} {when}, and the two orbits.")]
             shots += [("velocity", "encounter", "The same pass, seen down the relative velocity.")] * (not several)
             for preset, layout, caption in shots:
-                stage.show(replay, index)
-                stage.set_layout(layout)
-                stage.set_time(time_s)
-                stage.look(preset)
-                pictures.append((f"3d-{preset}" + f"-{index + 1}" * several, caption, _png(stage)))
+                scene_view.show(replay, index)
+                scene_view.set_layout(layout)
+                scene_view.set_time(time_s)
+                scene_view.look(preset)
+                pictures.append((f"3d-{preset}" + f"-{index + 1}" * several, caption, _png(scene_view)))
         if comparison and comparison.runs:
-            stage.encounter.compare(comparison)
-            stage.show(replay)
-            stage.set_layout("encounter")
-            stage.look("encounter")
+            scene_view.encounter.compare(comparison)
+            scene_view.show(replay)
+            scene_view.set_layout("encounter")
+            scene_view.look("encounter")
             pictures.append(
-                ("3d-propagators", "Each propagator's covariance and planned satellite position at TCA.", _png(stage))
+                (
+                    "3d-propagators",
+                    "Each propagator's covariance and planned satellite position at TCA.",
+                    _png(scene_view),
+                )
             )
     return pictures
 
@@ -85,16 +89,16 @@ def movie(replay: Replay, kind: str) -> Work[bytes]:
         else {"quality": 7}
     )
     clock = Clock(replay)
-    with offscreen_stage(size_px, 1.0) as stage, tempfile.TemporaryDirectory() as folder:
+    with offscreen_stage(size_px, 1.0) as scene_view, tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"movie.{kind}")
         writer = imageio_ffmpeg.write_frames(str(path), size_px, fps=rate, **options)
         writer.send(None)
         for position in np.linspace(0, 1, rate * _MOVIE_S).tolist():
             yield Progress(position, "")
             time_s = clock.time_s(position)
-            if (index := nearest_encounter(replay, clock, time_s)) != stage.index or stage.replay is None:
-                stage.show(replay, index)
-            stage.set_time(time_s)
-            writer.send(np.ascontiguousarray(pixels(stage)))
+            if (index := nearest_encounter(replay, clock, time_s)) != scene_view.index or scene_view.replay is None:
+                scene_view.show(replay, index)
+            scene_view.set_time(time_s)
+            writer.send(np.ascontiguousarray(pixels(scene_view)))
         writer.close()
         return path.read_bytes()

@@ -41,7 +41,7 @@ def is_software(renderer_name: str) -> bool:
     return any(name in renderer_name.lower() for name in _SOFTWARE_RENDERERS)
 
 
-class Stage:
+class SceneView:
     """A view keeps to its camera preset until the user moves that camera."""
 
     def __init__(self, plotter: pv.BasePlotter, software: bool = True) -> None:

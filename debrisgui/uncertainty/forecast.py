@@ -31,7 +31,7 @@ class Estimate:
     noise_from_s: float = 0.0
 
     def states(self, times_s: Array) -> Array:
-        return self.dynamics.fly(self.state, self.time_s, times_s)
+        return self.dynamics.propagate(self.state, self.time_s, times_s)
 
 
 class Forecast:
@@ -69,13 +69,13 @@ class Forecast:
     def linearised(self) -> tuple[Array, Array]:
         return self._linear
 
-    def fly(self, errors: Array) -> Array:
+    def propagate(self, errors: Array) -> Array:
         # A solver asks for the same debris points each time it tries a new plan.
         if self._last_flown is not None and np.array_equal(errors, self._last_flown[0]):
             return self._last_flown[1]
         estimate = self.estimate
         first = displace_along_orbit(estimate.state, errors[:, :6] @ self._first_factor.T)
-        points = estimate.dynamics.fly(first, estimate.time_s, self.times_s)
+        points = estimate.dynamics.propagate(first, estimate.time_s, self.times_s)
         if self.sources == 2:
             for index, (nominal, derivative) in enumerate(zip(*self._linear, strict=True)):
                 points[index] = _displace_round_earth(points[index], nominal, errors[:, 6:] @ derivative[:, 6:].T)

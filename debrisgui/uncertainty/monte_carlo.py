@@ -26,7 +26,7 @@ class MonteCarlo:
     seed: int
 
     def moments(self, model: ErrorModel) -> Moments:
-        values = model.fly(_matched_draws(self.samples, 6 * model.sources, self.seed))
+        values = model.propagate(_matched_draws(self.samples, 6 * model.sources, self.seed))
         mean = values.mean(axis=1)
         spread = values - mean[:, None]
         return Moments(mean, transposed(spread) @ spread / (values.shape[1] - 1))

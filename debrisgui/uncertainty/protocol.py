@@ -22,7 +22,7 @@ class ErrorModel(Protocol):
     def linearised(self) -> tuple[Array, Array]:
         """The error-free value (times × k) and its derivative by the errors (times × k × 6·sources)."""
 
-    def fly(self, errors: Array) -> Array:
+    def propagate(self, errors: Array) -> Array:
         """The values (times × points × k) that the errors (points × 6·sources) lead to."""
 
 

@@ -32,10 +32,10 @@ class Separation:
         derivative = np.concatenate([self.satellite.linearised()[1], -self.debris.linearised()[1]], axis=-1)
         return np.zeros((len(derivative), 3)), derivative[:, :3]
 
-    def fly(self, errors: Array) -> Array:
+    def propagate(self, errors: Array) -> Array:
         errors = np.vstack([np.zeros(errors.shape[1]), errors])
         split = 6 * self.satellite.sources
-        coasting, debris = self.satellite.fly(errors[:, :split]), self.debris.fly(errors[:, split:])
+        coasting, debris = self.satellite.propagate(errors[:, :split]), self.debris.propagate(errors[:, split:])
         # The satellite's errors lie along its orbit, so they turn with it when burns move it round.
         turn = rtn_turn(coasting[:, 0], self.flown)[:, None]
         satellite = self.flown[:, None] + rotate_state(turn, coasting - coasting[:, :1])

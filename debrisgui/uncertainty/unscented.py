@@ -15,7 +15,7 @@ class Unscented:
     """Each independent source has its own 13 points; their shifts of the mean and their covariances add."""
 
     def moments(self, model: ErrorModel) -> Moments:
-        values = model.fly(np.kron(np.eye(model.sources), _SIGMA_POINTS))
+        values = model.propagate(np.kron(np.eye(model.sources), _SIGMA_POINTS))
         nominal = values[:, 0]
         by_source = values.reshape(len(values), model.sources, len(_SIGMA_POINTS), -1) - nominal[:, None, None]
         shifts = by_source.mean(axis=2, keepdims=True)

@@ -82,7 +82,7 @@ def test_the_maps_contour_is_within_a_percent_of_flying_each_burn(name, settings
     scenario = example(name, **settings)
     space = next(event.partial for event in trade_space(scenario) if event.partial)
     assert space.risks.shape == (100, 100)
-    assert contour_error(space, prepare(scenario).mission.open_loop(), stride=9) < 0.01
+    assert contour_error(space, prepare(scenario).mpc.open_loop(), stride=9) < 0.01
 
 
 def test_the_optimum_and_the_curves_agree_with_planning():

@@ -17,7 +17,7 @@ def slsqp_with_free_time(problem):
     orbit_s, limits, least = problem.threats[0].period_s, problem.limits, np.inf
 
     def margin(x):
-        form = problem.gates(Burns(x[3:] * orbit_s, np.zeros(1), 0.1 * x[None, :3]))[0].form
+        form = problem.constraint_points(Burns(x[3:] * orbit_s, np.zeros(1), 0.1 * x[None, :3]))[0].form
         return problem.model.score(form)[0][0] - problem.model.required_score(form, problem.limit)[0]
 
     bounds = [(None, None)] * 3 + [(limits.earliest_s / orbit_s, 0)]
@@ -39,7 +39,7 @@ def slsqp_with_free_time(problem):
 def compare(name, scenarios, rival):
     ours, theirs, ratios = [], [], []
     for scenario in scenarios:
-        problem = prepare(scenario).mission.open_loop()
+        problem = prepare(scenario).mpc.open_loop()
         seconds, burns = best_s(lambda problem=problem: solve(Convex(), problem), 3)
         other_s, other = best_s(lambda scenario=scenario, problem=problem: rival(scenario, problem), 1)
         ours.append(seconds), theirs.append(other_s), ratios.append(burns.total_m_s / other)

@@ -43,7 +43,7 @@ def heyoka_flight(states, tolerance):
     scale = np.repeat([RADIUS, RADIUS / unit_s], 3)
     integrator = heyoka.taylor_adaptive_batch(list(system), np.ones((6, lanes)), tol=tolerance)
 
-    def fly():
+    def propagate():
         out = []
         for batch in (states / scale).reshape(-1, lanes, 6):
             integrator.set_time(0.0)
@@ -52,7 +52,7 @@ def heyoka_flight(states, tolerance):
             out.append(integrator.state.T * scale)
         return np.concatenate(out)
 
-    return fly
+    return propagate
 
 
 def main():

@@ -21,7 +21,7 @@ def main():
     scenario = example("iridium-cosmos")
     space, problem = (
         next(event.partial for event in trade_space(scenario) if event.partial),
-        prepare(scenario).mission.open_loop(),
+        prepare(scenario).mpc.open_loop(),
     )
     ours = best_s(lambda: risk_map(problem, space.times_s, space.sizes_m_s))[0]
     each = best_s(

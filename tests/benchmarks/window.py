@@ -38,18 +38,18 @@ def main():
         application = QApplication([])
         sys.setswitchinterval(SWITCH_INTERVAL_S)
         app = Driver(Bot())
-        app.bench.begin([], None)
+        app.controller.begin([], None)
         for name in ("paper", "iridium-cosmos"):
             app.settle()
             app.open_example(name)
             report(
                 f"Longest stall of the event loop during {name} (ms)",
-                longest_stall_ms(app, app.bench.planner.plan),
+                longest_stall_ms(app, app.controller.planner.plan),
                 at_most=100,
             )
 
-        frames, playback = [], app.bench.playback
-        app.bench.viewport.plotter.frameSwapped.connect(lambda: frames.append(time.perf_counter()))
+        frames, playback = [], app.controller.playback
+        app.controller.viewport.plotter.frameSwapped.connect(lambda: frames.append(time.perf_counter()))
         playback.speed.setCurrentText("4×")
         playback.play.trigger()
         app.wait(lambda: not playback.play.isChecked())
@@ -58,11 +58,11 @@ def main():
         sizes_mb = []
         for run in range(25):
             app.document.change_settings({"epsilon": 0.01 + run / 1e3})
-            app.bench.planner.plan()
+            app.controller.planner.plan()
             app.settle()
             sizes_mb.append(psutil.Process().memory_info().rss / 2**20)
         growth_mb = np.median(sizes_mb[-3:]) - np.median(sizes_mb[3:6])
         report("Memory growth over 20 runs, after 5 to warm up (MB)", growth_mb, f"of {sizes_mb[-1]:.0f} MB")
         report("Peak memory of the window (MB)", peak_mb(), at_most=1000)
-        app.shell.close()
+        app.main_window.close()
         application.quit()

@@ -12,9 +12,9 @@ def app(qtbot):
     driver.open_example("iridium-cosmos")
     yield driver
     driver.answers = ["Discard"]
-    assert driver.shell.close()
+    assert driver.main_window.close()
     assert not driver.running_threads()
-    driver.shell.deleteLater()
+    driver.main_window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     assert not [widget for widget in QApplication.topLevelWidgets() if widget.isVisible()]
 

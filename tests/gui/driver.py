@@ -7,8 +7,8 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QThread, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from debrisgui.gui.controller import Workbench
-from debrisgui.gui.main_window import Shell
+from debrisgui.gui.controller import MainWindowController
+from debrisgui.gui.main_window import MainWindow
 from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.gui.worker import Worker
 from debrisgui.scene.actors import rgb
@@ -20,21 +20,21 @@ LEFT = Qt.MouseButton.LeftButton
 class Driver:
     def __init__(self, qtbot):
         self.qtbot = qtbot
-        self.shell = Shell()
-        self.shell.resize(1366, 768)
-        self.shell.show()
-        self.bench = Workbench(self.shell)
-        self.document = self.bench.desk.document
+        self.main_window = MainWindow()
+        self.main_window.resize(1366, 768)
+        self.main_window.show()
+        self.controller = MainWindowController(self.main_window)
+        self.document = self.controller.context.document
         self.answers, self.questions = [], []
-        self.bench.desk.ask = self._answer
-        self.shell.activateWindow()
+        self.controller.context.ask = self._answer
+        self.main_window.activateWindow()
 
     def _answer(self, question, answers):
         self.questions.append(question)
         return self.answers.pop(0) if self.answers else "Discard" if "Discard" in answers else answers[0]
 
     def running_threads(self):
-        return [thread for thread in self.shell.findChildren(QThread) if thread.isRunning()]
+        return [thread for thread in self.main_window.findChildren(QThread) if thread.isRunning()]
 
     def wait(self, condition):
         deadline = time.monotonic() + PATIENCE_S
@@ -44,14 +44,14 @@ class Driver:
     def settle(self):
         self.wait(
             lambda: (
-                all(worker.idle for worker in self.shell.findChildren(Worker))
-                and all(view.up_to_date for view in self.shell.findChildren(ChartView))
-                and not self.bench.viewport.gliding
+                all(worker.idle for worker in self.main_window.findChildren(Worker))
+                and all(view.up_to_date for view in self.main_window.findChildren(ChartView))
+                and not self.controller.viewport.gliding
             )
         )
 
     def open_example(self, name):
-        self.menu(self.bench.menus.examples, name)
+        self.menu(self.controller.menus.examples, name)
 
     def menu(self, menu, text):
         (action,) = (each for each in menu.actions() if text in each.text().replace("&", ""))
@@ -64,10 +64,10 @@ class Driver:
         self.qtbot.mouseClick(widget, LEFT)
 
     def press(self, action):
-        self.click(self.bench.menus.toolbar.widgetForAction(action))
+        self.click(self.controller.menus.toolbar.widgetForAction(action))
 
     def plan(self):
-        self.press(self.bench.menus.plan)
+        self.press(self.controller.menus.plan)
         self.settle()
         return self.document.current_result
 
@@ -79,7 +79,7 @@ class Driver:
             self.qtbot.keyClick(editor, Qt.Key.Key_Return)
 
     def set(self, key, text):
-        editor = self.bench.setup.editor(key)
+        editor = self.controller.setup.editor(key)
         if hasattr(editor, "findText"):
             for _ in range(abs(steps := editor.findText(text) - editor.currentIndex())):
                 self.qtbot.keyClick(editor, Qt.Key.Key_Down if steps > 0 else Qt.Key.Key_Up)
@@ -91,22 +91,22 @@ class Driver:
         data = QMimeData()
         data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
         rest = (Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.NoModifier)
-        QApplication.sendEvent(self.shell, QDragEnterEvent(QPointF(600, 300), *rest))
-        QApplication.sendEvent(self.shell, QDropEvent(QPointF(600, 300), *rest))
+        QApplication.sendEvent(self.main_window, QDragEnterEvent(QPointF(600, 300), *rest))
+        QApplication.sendEvent(self.main_window, QDropEvent(QPointF(600, 300), *rest))
         self.settle()
 
     def alert(self):
         """The text of the message box that is showing, which is then dismissed."""
-        (box,) = (each for each in self.shell.findChildren(QMessageBox) if each.isVisible())
+        (box,) = (each for each in self.main_window.findChildren(QMessageBox) if each.isVisible())
         box.accept()
         return box.text()
 
     @property
     def verdict(self):
-        return self.bench.result.headline.text()
+        return self.controller.result.headline.text()
 
     def pixels(self):
-        image = self.bench.viewport.plotter.grabFramebuffer().convertToFormat(QImage.Format.Format_RGBA8888)
+        image = self.controller.viewport.plotter.grabFramebuffer().convertToFormat(QImage.Format.Format_RGBA8888)
         return np.array(image.constBits()).reshape(image.height(), image.width(), 4)[..., :3].astype(int)
 
     def count_pixels(self, colour):

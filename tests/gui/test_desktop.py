@@ -23,9 +23,9 @@ def test_undo_and_redo_bring_the_result_back(app):
     app.set("risk.model", "gaussian")
     assert (app.verdict, app.document.scenario.risk.limit) == ("OUT OF DATE", 1e-6)
     while app.document.can_undo:
-        app.bench.menus.undo.trigger()
-    assert app.document.current_result is result and app.bench.setup.editor("spacecraft.mass_kg").text() == "500"
-    app.bench.menus.redo.trigger()
+        app.controller.menus.undo.trigger()
+    assert app.document.current_result is result and app.controller.setup.editor("spacecraft.mass_kg").text() == "500"
+    app.controller.menus.redo.trigger()
     assert app.document.scenario.spacecraft.mass_kg == 750
 
 
@@ -33,16 +33,16 @@ def test_a_project_reopens_whole_without_its_source_files(app, pick, tmp_path):
     shutil.copy(IRIDIUM_TLE, tmp_path / "source")
     app.drop(tmp_path / "source")
     app.plan()
-    app.press(app.bench.menus.verify)
+    app.press(app.controller.menus.verify)
     app.settle()
     printed = plan_json(app.document.result)
     pick(tmp_path / "kept")
-    app.press(app.bench.menus.save)
-    assert not app.shell.isWindowModified()
+    app.press(app.controller.menus.save)
+    assert not app.main_window.isWindowModified()
     (tmp_path / "source").unlink()
     app.open_example("paper")
-    app.bench.menus.recent.aboutToShow.emit()
-    app.menu(app.bench.menus.recent, "kept.debris")
+    app.controller.menus.recent.aboutToShow.emit()
+    app.menu(app.controller.menus.recent, "kept.debris")
     assert app.verdict == "SAFE" and plan_json(app.document.current_result) == printed
     assert list(app.document.state.library.by_id) == ["24946", "22675"] and not app.questions
 
@@ -54,7 +54,7 @@ def test_unsaved_changes_are_asked_about_and_a_failed_save_keeps_the_window(app,
     assert app.document.scenario.risk.limit == 0.02
     pick(tmp_path / "no such folder" / "p.debris")
     app.answers = ["Save"]
-    assert not app.shell.close()
+    assert not app.main_window.close()
     assert "cannot be written" in app.alert() and len(app.questions) == 2
 
 
@@ -72,11 +72,11 @@ def test_a_newer_or_damaged_project_is_refused_and_left_alone(app, tmp_path, ver
 KILLED = """
 import os
 from PySide6.QtWidgets import QApplication
-from debrisgui.gui.main_window import Shell
-from debrisgui.gui.controller import Workbench
+from debrisgui.gui.main_window import MainWindow
+from debrisgui.gui.controller import MainWindowController
 application = QApplication([])
-bench = Workbench(Shell())
-bench.desk.document.change_settings({"mass_kg": 1234})
+controller = MainWindowController(MainWindow())
+controller.context.document.change_settings({"mass_kg": 1234})
 application.exec()
 """
 
@@ -85,37 +85,37 @@ def test_after_a_kill_the_next_start_offers_the_unsaved_work(app, tmp_path):
     with subprocess.Popen([sys.executable, "-c", KILLED], cwd=ROOT) as other:
         try:
             app.wait(lambda: list((tmp_path / "home" / "unsaved").glob("[!.]*.debris")))
-            assert not app.bench.recovery.offer() and not app.questions  # it is still running
+            assert not app.controller.recovery.offer() and not app.questions  # it is still running
         finally:
             other.kill()
     app.answers = ["Restore"]
-    assert app.bench.recovery.offer()
+    assert app.controller.recovery.offer()
     app.settle()
     assert app.document.scenario.spacecraft.mass_kg == 1234 and app.document.modified
 
 
 def test_the_layout_is_remembered(app, qtbot):
-    splitter = app.shell.centralWidget()
+    splitter = app.main_window.centralWidget()
     splitter.setSizes([420, 946])
     width = splitter.sizes()[0]
-    assert app.shell.close()
+    assert app.main_window.close()
     again = Driver(qtbot)
     qtbot.wait(200)
     again.settle()
-    assert again.shell.centralWidget().sizes()[0] == pytest.approx(width, abs=5)
-    assert again.shell.close()
-    again.shell.deleteLater()
+    assert again.main_window.centralWidget().sizes()[0] == pytest.approx(width, abs=5)
+    assert again.main_window.close()
+    again.main_window.deleteLater()
 
 
 def test_every_control_has_a_name_and_can_be_reached_by_keyboard(app):
     kinds = (QAbstractButton, QAbstractSlider, QComboBox, QLineEdit, QAbstractItemView)
-    controls = [each for kind in kinds for each in app.shell.centralWidget().findChildren(kind)]
+    controls = [each for kind in kinds for each in app.main_window.centralWidget().findChildren(kind)]
     own = [
         each
         for each in controls
         if not isinstance(each, QScrollBar)
-        and each.window() is app.shell
-        and not isinstance(each.parent(), (*kinds, type(app.bench.tabs.tabBar())))
+        and each.window() is app.main_window
+        and not isinstance(each.parent(), (*kinds, type(app.controller.tabs.tabBar())))
         and not each.objectName().startswith("qt_")
     ]
     assert len(own) > 70
@@ -123,15 +123,15 @@ def test_every_control_has_a_name_and_can_be_reached_by_keyboard(app):
 
 
 def test_planning_and_help_by_keyboard_alone(app):
-    app.wait(app.shell.isActiveWindow)
-    app.qtbot.keyClick(app.shell, Qt.Key.Key_F5)
+    app.wait(app.main_window.isActiveWindow)
+    app.qtbot.keyClick(app.main_window, Qt.Key.Key_F5)
     app.settle()
     before = app.pixels()
-    app.qtbot.keyClick(app.shell, Qt.Key.Key_5, CONTROL)
+    app.qtbot.keyClick(app.main_window, Qt.Key.Key_5, CONTROL)
     app.settle()
     assert app.verdict == "SAFE" and (app.pixels() != before).any()
-    app.qtbot.keyClick(app.shell, Qt.Key.Key_F1)
-    window = app.shell.findChild(HelpWindow)
+    app.qtbot.keyClick(app.main_window, Qt.Key.Key_F1)
+    window = app.main_window.findChild(HelpWindow)
     assert all(words in window.text.toPlainText() for words in ("What ε means", "unimodal", "safe set"))
     window.close()
 
@@ -141,7 +141,7 @@ def test_plots_follow_the_dark_theme(app):
         apply_theme("dark")
         app.qtbot.wait(100)
         app.settle()
-        assert np.median(app.bench.plots.view.picture.pixels[..., :3]) < 60
+        assert np.median(app.controller.plots.view.picture.pixels[..., :3]) < 60
     finally:
         apply_theme("light")
 

@@ -12,19 +12,19 @@ from tests.gui.driver import LEFT
 
 
 def test_from_a_dropped_file_to_a_report(app, pick, tmp_path):
-    bench = app.bench
+    controller = app.controller
     app.drop(EXAMPLES / "iras-ggse4.tle")
-    assert "68.7 m" in bench.setup.objects.summary.text()
+    assert "68.7 m" in controller.setup.objects.summary.text()
     assert app.verdict == "READY TO PLAN"
     app.set("uncertainty.propagator", "unscented")
     app.set("controller.solver", "cem")
     app.set("risk.epsilon", "0.02")
-    app.menu(bench.viewport.layer_menu, "Keep-out")  # its tube would tint the path inside it
+    app.menu(controller.viewport.layer_menu, "Keep-out")  # its tube would tint the path inside it
     blue_before = app.count_pixels(palette.WITH_BURNS)
 
     steps, progress = [], []
     app.document.subscribe(lambda: steps.append(len(app.document.replay.steps)), "replay")
-    bench.progress.valueChanged.connect(progress.append)
+    controller.progress.valueChanged.connect(progress.append)
     result = app.plan()
     assert (app.verdict, result.scenario.uncertainty.propagator) == ("SAFE", "unscented")
     assert 0.019 < result.risk_after <= 0.02
@@ -33,7 +33,7 @@ def test_from_a_dropped_file_to_a_report(app, pick, tmp_path):
     assert app.count_pixels(palette.WITHOUT_BURNS) > 200
     assert len(np.unique(app.pixels()[:, -250:].reshape(-1, 3), axis=0)) > 2000  # the Earth is textured
 
-    playback, at_tca, picture = bench.playback, bench.playback.time_s, app.pixels()
+    playback, at_tca, picture = controller.playback, controller.playback.time_s, app.pixels()
     playback.speed.setCurrentText("4×")
     playback.play.trigger()
     app.wait(lambda: result.replay.start_s + 60 < playback.time_s < at_tca)
@@ -48,24 +48,24 @@ def test_from_a_dropped_file_to_a_report(app, pick, tmp_path):
     assert playback.time_s == at_tca
 
     pick(tmp_path / "report.html")
-    app.menu(bench.menus.export, "Report")
+    app.menu(controller.menus.export, "Report")
     report = (tmp_path / "report.html").read_text("utf-8")
-    assert bench.result.sentence.text() in report and "image/png" in report
+    assert controller.result.sentence.text() in report and "image/png" in report
     pick(tmp_path)
-    app.menu(bench.menus.export, "All plots")
+    app.menu(controller.menus.export, "All plots")
     assert {path.stem for path in tmp_path.glob("*/*.png")} == {"distance", "thrust", "risk", "encounter-plane"}
 
     app.set("risk.epsilon", "0.5")
-    assert app.verdict == "OUT OF DATE" and not bench.menus.export.menuAction().isEnabled()
+    assert app.verdict == "OUT OF DATE" and not controller.menus.export.menuAction().isEnabled()
 
 
 def test_pasting_and_picking_from_several_objects(app):
     QApplication.clipboard().setText("\n".join(LINES) + "\n" + (EXAMPLES / "iras-ggse4.tle").read_text())
-    app.press(app.bench.menus.paste)
-    app.click(app.shell.findChild(PasteDialog).findChild(QDialogButtonBox).buttons()[0])
+    app.press(app.controller.menus.paste)
+    app.click(app.main_window.findChild(PasteDialog).findChild(QDialogButtonBox).buttons()[0])
     app.settle()
     assert app.verdict == "NOTHING TO PLAN YET"
-    objects = app.bench.setup.objects
+    objects = app.controller.setup.objects
     app.type(objects.satellite.line, "cosmos")
     app.type(objects.debris.line, "24946")
     app.settle()
@@ -75,10 +75,10 @@ def test_pasting_and_picking_from_several_objects(app):
 
 def test_stop_and_then_a_second_run(app):
     app.open_example("paper")
-    app.press(app.bench.menus.plan)
+    app.press(app.controller.menus.plan)
     app.wait(app.running_threads)
-    assert not app.bench.menus.plan.isEnabled()
-    app.press(app.bench.menus.stop)
+    assert not app.controller.menus.plan.isEnabled()
+    app.press(app.controller.menus.stop)
     app.settle()
     assert (app.document.result, app.document.live, app.verdict) == (None, None, "READY TO PLAN")
     assert app.plan().status == "safe"
@@ -103,9 +103,9 @@ def test_an_error_in_the_worker_is_shown_and_logged_and_the_window_lives(app, mo
 
 def test_closing_in_mid_run(app):
     app.open_example("paper")
-    app.press(app.bench.menus.plan)
+    app.press(app.controller.menus.plan)
     app.wait(lambda: app.document.live and app.document.live.burns)
-    assert app.shell.close()
+    assert app.main_window.close()
     assert not app.running_threads()
 
 
@@ -126,19 +126,19 @@ def test_a_bad_file_leaves_the_open_scenario_untouched(app, tmp_path, lines, cau
 
 
 def test_bad_typing_leaves_the_open_scenario_untouched(app):
-    state, objects = app.document.state, app.bench.setup.objects
+    state, objects = app.document.state, app.controller.setup.objects
     for text, cause in (("99999", "No loaded object"), ("24946", "same object")):
         app.type(objects.debris.line, text)
         app.settle()
         assert cause in app.alert()
         assert objects.debris.currentText() == "COSMOS 2251 (22675)"
     # Plan must not go ahead on the old value while a refused one is still in the box.
-    app.type(app.bench.setup.editor("risk.epsilon"), "1.5", enter=False)
+    app.type(app.controller.setup.editor("risk.epsilon"), "1.5", enter=False)
     assert app.plan() is None
-    assert "between 0 and 1" in app.bench.setup.forms[0].complaint.text()
+    assert "between 0 and 1" in app.controller.setup.forms[0].complaint.text()
     assert app.document.state is state
 
 
 def test_a_value_still_being_typed_is_used_by_plan(app):
-    app.type(app.bench.setup.editor("risk.epsilon"), "0.95", enter=False)
+    app.type(app.controller.setup.editor("risk.epsilon"), "0.95", enter=False)
     assert app.plan().status == "no_action"

@@ -7,8 +7,8 @@ from debrisgui.gui.dialogs.replan_dialog import ReplanDialog
 
 def test_verify_draws_samples_and_lists_frequencies_and_prices(app):
     app.plan()
-    before, tab = app.pixels(), app.bench.verification
-    app.press(app.bench.menus.verify)
+    before, tab = app.pixels(), app.controller.verification
+    app.press(app.controller.menus.verify)
     app.settle()
     assert all(words in tab.trials.text() for words in ("Student-t", "Worst case", "Nonlinear Pc"))
     assert (app.pixels() != before).any(axis=-1).sum() > 500
@@ -20,32 +20,33 @@ def test_verify_draws_samples_and_lists_frequencies_and_prices(app):
 def test_the_slider_replans_once_there_is_a_plan(app):
     first = app.plan()
     for _ in range(3):
-        app.qtbot.keyClick(app.bench.setup.slider, Qt.Key.Key_Left)
+        app.qtbot.keyClick(app.controller.setup.slider, Qt.Key.Key_Left)
     app.settle()
     result = app.document.current_result
     assert result.risk_after == pytest.approx(0.0071, rel=0.01) and result.delta_v_m_s > first.delta_v_m_s
-    assert app.bench.viewport.stage.replay is result.replay
-    app.bench.menus.undo.trigger()
+    assert app.controller.viewport.scene_view.replay is result.replay
+    app.controller.menus.undo.trigger()
     assert app.document.scenario == first.scenario
 
 
 def test_the_view_steps_through_the_encounters(app):
     app.open_example("two-threats")
     app.plan()
-    app.bench.playback.to_tca.trigger()
+    app.controller.playback.to_tca.trigger()
     app.settle()
-    assert app.bench.viewport.encounters.currentText() == "2. DEBRIS 2 (90002)"
+    assert app.controller.viewport.encounters.currentText() == "2. DEBRIS 2 (90002)"
     assert (
-        "DEBRIS 2" in app.bench.viewport.stage.encounter.overlay.title and "DEBRIS 2" in app.bench.result.figures.text()
+        "DEBRIS 2" in app.controller.viewport.scene_view.encounter.overlay.title
+        and "DEBRIS 2" in app.controller.result.figures.text()
     )
 
 
 def test_an_electric_preset_and_a_replan(app):
-    app.qtbot.keyClick(app.bench.setup.thruster, Qt.Key.Key_Down)
-    assert app.bench.setup.editor("spacecraft.isp_s").text() == "1600"
+    app.qtbot.keyClick(app.controller.setup.thruster, Qt.Key.Key_Down)
+    assert app.controller.setup.editor("spacecraft.isp_s").text() == "1600"
     first = app.plan()
-    app.bench.menus.replan.trigger()
-    dialog = app.shell.findChild(ReplanDialog)
+    app.controller.menus.replan.trigger()
+    dialog = app.main_window.findChild(ReplanDialog)
     app.type(dialog.now, "2009-02-10T11:30Z", enter=False)
     app.click(dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok))
     app.settle()

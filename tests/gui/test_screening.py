@@ -13,14 +13,14 @@ from tests.support import rows
 
 
 def accept(app, kind):
-    (dialog,) = (each for each in app.shell.findChildren(kind) if each.isVisible())
+    (dialog,) = (each for each in app.main_window.findChildren(kind) if each.isVisible())
     box = dialog.findChild(QDialogButtonBox)
     app.click(next(each for each in box.buttons() if box.buttonRole(each) == QDialogButtonBox.ButtonRole.AcceptRole))
 
 
 def start_screening(app):
-    app.press(app.bench.menus.screen)
-    dialog = next(each for each in app.shell.findChildren(ScreenDialog) if each.isVisible())
+    app.press(app.controller.menus.screen)
+    dialog = next(each for each in app.main_window.findChildren(ScreenDialog) if each.isVisible())
     app.type(dialog.filter, "starlink-3893", enter=False)
     dialog.add()
     dialog.search.set_texts(["2023-09-05T00:00Z", "2", "5"])
@@ -30,14 +30,14 @@ def start_screening(app):
 def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
     app.drop(reference / "screening" / "catalog.3le")
     start_screening(app)
-    app.press(app.bench.menus.stop)
+    app.press(app.controller.menus.stop)
     app.settle()
-    assert "has not finished" in app.bench.conjunctions.count.text()
+    assert "has not finished" in app.controller.conjunctions.count.text()
     sizes = []
     app.document.subscribe(lambda: sizes.append(len(app.document.state.found)), "found")
     start_screening(app)
     app.settle()
-    tab = app.bench.conjunctions
+    tab = app.controller.conjunctions
     expected = [
         row
         for row in rows(reference / "screening" / "expected.csv")
@@ -45,11 +45,11 @@ def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
     ]
     assert tab.model.rowCount() == len(expected) and len(set(sizes)) > 1
 
-    viewport = app.bench.viewport
+    viewport = app.controller.viewport
     viewport.layouts.actions()[2].trigger()
     app.settle()
     assert app.count_pixels(FAINT) > 2000
-    earth = viewport.stage.earth
+    earth = viewport.scene_view.earth
     seen = np.flatnonzero(
         earth.in_sight(earth.catalogue.points) & np.isin(app.document.sky.ids, [row["secondary"] for row in expected])
     )[0]
@@ -66,9 +66,9 @@ def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
     assert read_files([tmp_path / "row.cdm"]).conjunctions[0].primary.id == "52579"
 
     app.set("risk.epsilon", "0.001")
-    app.bench.setup.objects.search.set_texts(["", "3", "5"])
+    app.controller.setup.objects.search.set_texts(["", "3", "5"])
     app.plan()
-    app.press(app.bench.menus.rescreen)
+    app.press(app.controller.menus.rescreen)
     app.settle()
     added = len(app.document.result.rescreening.outcomes)
     accept(app, QDialog)
@@ -81,8 +81,8 @@ def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
 
 def test_fetching(app, celestrak):
     assert not celestrak.requests
-    app.press(app.bench.menus.fetch)
-    app.type(app.shell.findChild(FetchDialog).value, "25544", enter=False)
+    app.press(app.controller.menus.fetch)
+    app.type(app.main_window.findChild(FetchDialog).value, "25544", enter=False)
     accept(app, FetchDialog)
     app.settle()
     assert celestrak.requests == ["/gp.php?CATNR=25544&FORMAT=json"]
@@ -91,7 +91,7 @@ def test_fetching(app, celestrak):
 
 def test_the_riskiest_row_is_chosen_and_a_plan_that_leaves_it_out_says_so(app, reference):
     app.drop(reference / "screening" / "catalog.3le")
-    app.bench.screener.start(["39634"], Search(parse_utc("2023-09-05T00:00Z"), 3))
+    app.controller.screener.start(["39634"], Search(parse_utc("2023-09-05T00:00Z"), 3))
     app.settle()
     assert app.document.scenario.conjunctions[0].secondary.id == "37327"
     nearest = min(app.document.state.found, key=lambda each: each.miss_m)

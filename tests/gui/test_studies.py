@@ -10,13 +10,13 @@ from tests.support import IRIDIUM_TLE
 
 
 def test_a_study_fills_in_stops_and_resumes(app):
-    tab = app.bench.studies
-    app.bench.show_tab("Studies")
+    tab = app.controller.studies
+    app.controller.show_tab("Studies")
     app.type(tab.values, "0.05, 0.01", enter=False)
     tab.seeds.setValue(10)
     app.click(tab.run_button)
     app.wait(lambda: app.document.studies and app.document.studies[0].runs)
-    app.press(app.bench.menus.stop)
+    app.press(app.controller.menus.stop)
     app.settle()
     kept = app.document.studies[0].runs
     assert tab.run_button.text() == "Resume" and tab.view.picture is not None
@@ -26,16 +26,16 @@ def test_a_study_fills_in_stops_and_resumes(app):
     tab.kind.setCurrentIndex(2)
     app.click(tab.run_button)
     app.settle()
-    assert "three propagators" in app.bench.viewport.stage.encounter.overlay.title
+    assert "three propagators" in app.controller.viewport.scene_view.encounter.overlay.title
     assert app.count_pixels(palette.THRUST) > 100
-    app.bench.show_tab("Plots")
+    app.controller.show_tab("Plots")
     app.settle()
-    assert "COSMOS" in app.bench.viewport.stage.encounter.overlay.title
+    assert "COSMOS" in app.controller.viewport.scene_view.encounter.overlay.title
 
 
 def test_a_click_on_the_map_and_a_typed_burn_become_the_plan(app):
-    tab = app.bench.trade
-    app.bench.show_tab("Trade space")
+    tab = app.controller.trade
+    app.controller.show_tab("Trade space")
     app.click(tab.compute_button)
     app.settle()
     x, y = tab.view.picture.transforms[0].transform([-5.0, -700.0])
@@ -57,12 +57,12 @@ def test_the_window_the_report_and_the_json_show_one_result_and_names_stay_text(
     app.plan()
     for text, name in (("Report", "r.pdf"), ("JSON", "r.json"), ("OEM", "r.oem"), ("CDM", "r.cdm")):
         pick(tmp_path / name)
-        app.menu(app.bench.menus.export, text)
+        app.menu(app.controller.menus.export, text)
     printed, page = (
         json.loads((tmp_path / "r.json").read_text()),
         " ".join(PdfReader(tmp_path / "r.pdf").pages[0].extract_text().split()),
     )
-    shown = app.bench.result.sentence.text() + app.bench.result.figures.text()
+    shown = app.controller.result.sentence.text() + app.controller.result.figures.text()
     after = printed["conjunctions"][0]["after"]
     for figure in (
         units.speed(printed["delta_v_m_s"]),
@@ -71,6 +71,6 @@ def test_the_window_the_report_and_the_json_show_one_result_and_names_stay_text(
         printed["burns"][0]["start"],
     ):
         assert figure in shown and figure in page
-    assert "&lt;b&gt;A&amp;B&lt;/b&gt;" in app.bench.result.notes.text()
-    assert "<b>A&B</b> $x_$" in app.bench.setup.objects.debris.currentText()
+    assert "&lt;b&gt;A&amp;B&lt;/b&gt;" in app.controller.result.notes.text()
+    assert "<b>A&B</b> $x_$" in app.controller.setup.objects.debris.currentText()
     assert "CCSDS_OEM_VERS" in (tmp_path / "r.oem").read_text() and "<b>A&B</b>" in (tmp_path / "r.cdm").read_text()

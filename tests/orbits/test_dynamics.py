@@ -35,7 +35,7 @@ def test_impulses_and_finite_burns_agree_with_dop853():
 def test_times_may_come_in_any_order_on_both_sides_of_the_epoch():
     times = [500.0, -900.0, 0.0, -20.0, 500.0]
     expected = [dop853(LEO, 0, time) for time in times]
-    assert Dynamics().fly(LEO, 0, np.array(times)) == pytest.approx(np.array(expected), abs=1e-3)
+    assert Dynamics().propagate(LEO, 0, np.array(times)) == pytest.approx(np.array(expected), abs=1e-3)
 
 
 def test_each_orbit_of_a_batch_flies_its_own_burns():
@@ -59,6 +59,6 @@ def test_equinoctial_flight_is_two_body_flight(orbit, elapsed):
 
 def test_a_track_is_within_half_a_metre_between_its_nodes():
     times = sample_times_s(LEO, 0, 3000)
-    assert Track(times_s=times, states=Dynamics().fly(LEO, 0, times)).at(1254.0) == pytest.approx(
+    assert Track(times_s=times, states=Dynamics().propagate(LEO, 0, times)).at(1254.0) == pytest.approx(
         dop853(LEO, 0, 1254), abs=0.5
     )

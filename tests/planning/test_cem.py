@@ -21,7 +21,7 @@ def test_cost_is_within_a_tenth_of_the_closed_form(seed, cost):
         noise_velocity_m2_s3=50,
         thrust_n=1e5,
     )
-    problem = prepare(scenario).mission.open_loop()
+    problem = prepare(scenario).mpc.open_loop()
     burns = solve(make_solver(scenario), problem)
     sigma = np.sqrt(100 + 100 + 50 * 10 + 50 * 10**3 / 3)
     needed, levers = np.sqrt(3 / 0.05) * sigma + 100 - 41, np.arange(10) + 0.5
@@ -31,11 +31,11 @@ def test_cost_is_within_a_tenth_of_the_closed_form(seed, cost):
 
 
 def test_with_nothing_feasible_trajectory_risk_orders_the_candidates_even_inside_the_disc():
-    problem = prepare(example("paper", tracking="none")).mission.open_loop()
+    problem = prepare(example("paper", tracking="none")).mpc.open_loop()
     slots = problem.limits.slots(problem.steps_s)
     outward = np.sign(
-        problem.gates(NO_BURNS)[0].form.miss_m[0]
-        @ problem.gates(NO_BURNS)[0].form.axes[0]
+        problem.constraint_points(NO_BURNS)[0].form.miss_m[0]
+        @ problem.constraint_points(NO_BURNS)[0].form.axes[0]
         @ problem.threats[0].satellite.state[:3]
     )
     candidates = np.zeros((4, len(slots), 3))

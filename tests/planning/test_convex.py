@@ -66,7 +66,7 @@ def test_every_solver_works_with_every_model_propagator_and_cost(solver, model, 
 def test_on_the_paper_example_convex_costs_no_more_than_cem():
     for seed in range(3):
         scenario = example("paper", tracking="none", step_s=0.25, seed=seed)
-        problem = prepare(scenario).mission.open_loop()
+        problem = prepare(scenario).mpc.open_loop()
         convex, cem = (
             solve(make_solver(scenario.with_settings({"solver": name})), problem) for name in ("convex", "cem")
         )

@@ -23,7 +23,7 @@ from debrisgui.orbits.dynamics import Dynamics, usual_step_s
 from debrisgui.orbits.frames import rotate_covariance, rotate_state, rtn_axes, rtn_turn
 from debrisgui.orbits.kepler import period_s
 from debrisgui.orbits.times import duration_s, seconds_between
-from debrisgui.planning.constraint_points import Lookout
+from debrisgui.planning.constraint_points import EncounterEvaluator
 from debrisgui.planning.threat import Threat
 from debrisgui.planning.vehicle import Vehicle
 from debrisgui.uncertainty import PROPAGATORS
@@ -37,7 +37,7 @@ _MOST_INTEGRATOR_STEPS = 2e6
 
 
 @dataclass(frozen=True, eq=False)
-class Placed:
+class AnchoredConjunction:
     """A vetted conjunction and its threat, with the map back from the numerical orbit to the source's."""
 
     conjunction: Conjunction
@@ -53,7 +53,7 @@ class Placed:
         return rtn_turn(self.threat.satellite.state, self.conjunction.primary.state)
 
 
-class World:
+class EncounterBuilder:
     """Times are seconds from `epoch`, the first TCA cut to a whole millisecond."""
 
     def __init__(self, scenario: Scenario, anchor: Conjunction, start_s: float | None = None) -> None:
@@ -77,7 +77,7 @@ class World:
             spacecraft.magnitude_error_percent / 100,
             math.radians(spacecraft.pointing_error_deg),
         )
-        self.lookout = Lookout(
+        self.evaluator = EncounterEvaluator(
             vehicle, PROPAGATORS[uncertainty.propagator](uncertainty.samples, scenario.controller.seed)
         )
 
@@ -119,9 +119,9 @@ class World:
         uncertainty = self.scenario.uncertainty
         return np.repeat([uncertainty.fix_sigma_m, uncertainty.fix_sigma_m_s], 3)
 
-    def place(self, conjunction: Conjunction, findings: Findings, watch_s: float = 0.0) -> Placed:
+    def place(self, conjunction: Conjunction, findings: Findings, watch_s: float = 0.0) -> AnchoredConjunction:
         assert conjunction.hbr_m is not None, "vet the conjunction first"
-        vehicle, uncertainty = self.lookout.vehicle, self.scenario.uncertainty
+        vehicle, uncertainty = self.evaluator.vehicle, self.scenario.uncertainty
         tca_s = self.seconds(conjunction.tca)
         self.check_span(tca_s - self.start_s)
         source = conjunction.primary.state
@@ -142,4 +142,4 @@ class World:
             at_start = dynamics.state_at(debris, tca_s, self.start_s)
             known = Estimate(self.start_s, at_start, np.diag(self.fix_sigma() ** 2), dynamics, noise, self.start_s)
         own = estimate(satellite, conjunction.primary, vehicle.dynamics, np.zeros(6))
-        return Placed(conjunction, findings, Threat(tca_s, conjunction.hbr_m, own, known, watch_s))
+        return AnchoredConjunction(conjunction, findings, Threat(tca_s, conjunction.hbr_m, own, known, watch_s))

@@ -1,9 +1,9 @@
 """The risk of each conjunction as it stands."""
 
-from debrisgui.analysis.assess.assessment import appraise, miss_rtn_m
-from debrisgui.analysis.assess.encounter_builder import World
+from debrisgui.analysis.assess.assessment import assess_points, miss_rtn_m
+from debrisgui.analysis.assess.encounter_builder import EncounterBuilder
 from debrisgui.analysis.assess.probability import with_nonlinear_pc
-from debrisgui.analysis.inputs.input_checks import vet
+from debrisgui.analysis.inputs.input_checks import check_inputs
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.progress import Progress, Work
 from debrisgui.analysis.result import Assessment
@@ -17,19 +17,25 @@ _ROWS_PER_UPDATE = 200
 
 
 def assess_one(conjunction: Conjunction, scenario: Scenario) -> Assessment:
-    conjunction, findings = vet(conjunction, scenario)
+    conjunction, findings = check_inputs(conjunction, scenario)
     if findings.assessable:
         uncertainty = scenario.uncertainty
         from_run = (
             uncertainty.covariance == "fix" or uncertainty.noise_position_m2_s or uncertainty.noise_velocity_m2_s3
         )
         try:
-            world = World(scenario, conjunction, None if from_run else 0.0)
-            placed = world.place(conjunction, findings)
-            if placed.threat.slow and not from_run:
-                world = World(scenario, conjunction, -period_s(conjunction.primary.state) / 2)
-                placed = world.place(conjunction, findings)
-            return appraise(world, placed, placed.threat, world.lookout.gates([placed.threat], NO_BURNS)[0], NO_BURNS)
+            builder = EncounterBuilder(scenario, conjunction, None if from_run else 0.0)
+            anchored = builder.place(conjunction, findings)
+            if anchored.threat.slow and not from_run:
+                builder = EncounterBuilder(scenario, conjunction, -period_s(conjunction.primary.state) / 2)
+                anchored = builder.place(conjunction, findings)
+            return assess_points(
+                builder,
+                anchored,
+                anchored.threat,
+                builder.evaluator.constraint_points([anchored.threat], NO_BURNS)[0],
+                NO_BURNS,
+            )
         except InputError as error:
             findings.blockers.append(f"The assessment can't be made. {error}")
     return Assessment(

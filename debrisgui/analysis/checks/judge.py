@@ -7,7 +7,7 @@ import numpy as np
 
 from debrisgui import __version__
 from debrisgui.analysis import units
-from debrisgui.analysis.assess.assessment import appraise
+from debrisgui.analysis.assess.assessment import assess_points
 from debrisgui.analysis.assess.probability import with_nonlinear_pc
 from debrisgui.analysis.assess.safe_set import kappa
 from debrisgui.analysis.checks.plan_checks import risk_by
@@ -31,39 +31,41 @@ _REENTRY_ALTITUDE_M = 150e3
 
 def judge(run: Run, steps: Sequence[Step], replay: Replay) -> Result:
     """The verdict is the constraint after the last control, on the latest estimate and the burns as printed."""
-    world, mission, last = run.world, run.mission, steps[-1]
+    builder, mpc, last = run.builder, run.mpc, steps[-1]
     burns = last.flown + last.planned
-    before = mission.lookout.gates([placed.threat for placed in run.placed], NO_BURNS)
+    before = mpc.evaluator.constraint_points([anchored.threat for anchored in run.anchored], NO_BURNS)
     outcomes = tuple(
         Outcome(
-            before=appraise(world, placed, placed.threat, gates_before, NO_BURNS),
-            after=appraise(world, placed, threat, gates_after, burns),
+            before=assess_points(builder, anchored, anchored.threat, points_before, NO_BURNS),
+            after=assess_points(builder, anchored, threat, points_after, burns),
         )
-        for placed, threat, gates_before, gates_after in zip(run.placed, last.threats, before, last.gates, strict=True)
+        for anchored, threat, points_before, points_after in zip(
+            run.anchored, last.threats, before, last.points, strict=True
+        )
     )
     # Where the constraint may not speak for the whole pass, the nonlinear Pc is a second opinion.
-    gaussian, seed = world.scenario.risk.model == "gaussian", world.scenario.controller.seed
+    gaussian, seed = builder.scenario.risk.model == "gaussian", builder.scenario.controller.seed
     outcomes = tuple(
         each.but(after=with_nonlinear_pc(each.after, seed))
         if each.after.along_pass or (gaussian and not each.after.pc_2d_valid)
         else each
         for each in outcomes
     )
-    risk = total_risk(mission.model, last.gates)
+    risk = total_risk(mpc.model, last.points)
     status: Literal["safe", "no_action", "infeasible"] = "infeasible"
-    if risk <= world.scenario.risk.limit:
+    if risk <= builder.scenario.risk.limit:
         status = "safe" if len(burns) else "no_action"
     closest = [least_distance(replay.flown, each.truth or each.debris) for each in replay.encounters]
     warnings = [text for outcome in outcomes for text in outcome.after.warnings]
-    if len(burns) and not world.scenario.maneuver.given and (missed := sum(not step.feasible for step in steps[:-1])):
+    if len(burns) and not builder.scenario.maneuver.given and (missed := sum(not step.feasible for step in steps[:-1])):
         warnings.append(
             f"At {missed} of the {len(steps)} control steps no plan met the limit; the least risky was flown."
         )
     cautions = [text for outcome in outcomes for text in outcome.after.cautions]
     result = Result(
-        scenario=world.scenario,
+        scenario=builder.scenario,
         status=status,
-        risk_before=total_risk(mission.model, before),
+        risk_before=total_risk(mpc.model, before),
         risk_after=risk,
         min_distance_m=min(closest)[0],
         outcomes=outcomes,
@@ -74,8 +76,8 @@ def judge(run: Run, steps: Sequence[Step], replay: Replay) -> Result:
         version=__version__,
     )
     pcs = (
-        each.after.nonlinear.value if each.after.nonlinear else gates.risk(mission.model)
-        for each, gates in zip(outcomes, last.gates, strict=True)
+        each.after.nonlinear.value if each.after.nonlinear else points.risk(mpc.model)
+        for each, points in zip(outcomes, last.points, strict=True)
     )
     return result.but(
         cautions=(*nonlinear_caution(result, sum(pcs)), *_curvature_caution(run, result), *result.cautions)
@@ -107,11 +109,16 @@ def nonlinear_caution(result: Result, pc: float) -> list[str]:
 
 
 def _burn_warnings(run: Run, replay: Replay) -> Iterator[str]:
-    maneuver, new = run.world.scenario.maneuver, [burn for burn in replay.burns if burn.role != "flown"]
-    sources = [each.conjunction for each in run.placed]
+    maneuver, new = run.builder.scenario.maneuver, [burn for burn in replay.burns if burn.role != "flown"]
+    sources = [each.conjunction for each in run.anchored]
     known = [each.secondary.elements.epoch if each.secondary.elements else each.created for each in sources]
     latest = max(filter(None, known), default=None)
-    if new and latest and new[0].start < latest < sources[-1].tca and run.world.scenario.uncertainty.tracking == "none":
+    if (
+        new
+        and latest
+        and new[0].start < latest < sources[-1].tca
+        and run.builder.scenario.uncertainty.tracking == "none"
+    ):
         yield (
             f"The first burn comes before the data that it rests on ({format_utc(latest, 0)}); set maneuver.now "
             "to prevent that."
@@ -121,7 +128,7 @@ def _burn_warnings(run: Run, replay: Replay) -> Iterator[str]:
             "The linear propagator misses the orbits' curvature here, so these figures are the unscented one's. "
             "A safe plan holds for both."
         )
-    if run.world.scenario.risk.model != "gaussian" and replay.epsilon < 1e-4:
+    if run.builder.scenario.risk.model != "gaussian" and replay.epsilon < 1e-4:
         yield "An ε this small suits the gaussian model. For a bound it means 100σ or more; 0.01 is usual."
     if maneuver.flown:
         how = (
@@ -131,10 +138,10 @@ def _burn_warnings(run: Run, replay: Replay) -> Iterator[str]:
         )
         yield f"The flown burns are taken as {how}."
     if maneuver.return_to_orbit and replay.burns:
-        burns, vehicle = burn_arrays(replay.burns, replay.epoch), run.mission.lookout.vehicle
+        burns, vehicle = burn_arrays(replay.burns, replay.epoch), run.mpc.evaluator.vehicle
         left_m, made_m = (
             np.abs(orbit_error_m(vehicle, each, replay.end_s)[0]).max()
-            for each in (burns, burns[burns.start_s < run.placed[-1].threat.tca_s])
+            for each in (burns, burns[burns.start_s < run.anchored[-1].threat.tca_s])
         )
         drift_m = float(norm((replay.flown.states[-1] - replay.coast.states[-1])[:3]))
         how = (
@@ -152,7 +159,7 @@ def _flight_cautions(
     run: Run, replay: Replay, outcomes: Sequence[Outcome], closest: Sequence[tuple[float, float]]
 ) -> Iterator[str]:
     avoiding = burn_arrays(tuple(burn for burn in replay.burns if burn.role == "avoid"), replay.epoch)
-    if broken := run.limits.broken_by(run.world.given if run.world.scenario.maneuver.given else avoiding):
+    if broken := run.limits.broken_by(run.builder.given if run.builder.scenario.maneuver.given else avoiding):
         yield f"These burns break the spacecraft's limits: {', '.join(broken)}."
     perigee_m, before_m = (
         perigee_radius_m(track.states[-1]) - EARTH_RADIUS_M for track in (replay.flown, replay.coast)
@@ -177,10 +184,11 @@ def _flight_cautions(
             which = "simulated true" if encounter.truth else "mean"
             yield f"The {which} position of {encounter.label} comes within the hard-body radius at {moment}."
         elif (
-            abs(time_s - encounter.tca_s) > max(encounter.half_pass_s, run.world.period_s / 4) and distance_m < reach_m
+            abs(time_s - encounter.tca_s) > max(encounter.half_pass_s, run.builder.period_s / 4)
+            and distance_m < reach_m
         ):
             unmoved_m = least_distance(
-                replay.coast, encounter.truth or encounter.debris, time_s, run.world.period_s / 4
+                replay.coast, encounter.truth or encounter.debris, time_s, run.builder.period_s / 4
             )[0]
             yield (
                 f"{encounter.label} comes nearer on another pass, {units.length(distance_m)} at {moment}"
@@ -190,9 +198,9 @@ def _flight_cautions(
 
 
 def _assumptions(run: Run) -> Iterator[str]:
-    scenario = run.world.scenario
+    scenario = run.builder.scenario
     uncertainty, forces = scenario.uncertainty, scenario.forces
-    yield f"The {scenario.risk.model} limit holds for {run.mission.model.holds_for}."
+    yield f"The {scenario.risk.model} limit holds for {run.mpc.model.holds_for}."
     yield f"The mean and covariance are taken as right; they come from the {uncertainty.propagator} propagator."
     if uncertainty.covariance == "fix" or uncertainty.tracking == "fixes":
         yield (
@@ -206,5 +214,5 @@ def _assumptions(run: Run) -> Iterator[str]:
     if not (scenario.spacecraft.magnitude_error_percent or scenario.spacecraft.pointing_error_deg):
         yield "Burns are flown exactly as listed."
     yield "Only the listed conjunctions are covered."
-    if any(placed.conjunction.secondary.elements for placed in run.placed):
+    if any(anchored.conjunction.secondary.elements for anchored in run.anchored):
         yield "Results from element sets are for analysis, not for flight decisions."

@@ -14,7 +14,7 @@ from debrisgui.errors import InputError
 from debrisgui.numeric import norm
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.times import after, format_utc
-from debrisgui.planning.constraint_points import Lookout, total_risk
+from debrisgui.planning.constraint_points import EncounterEvaluator, total_risk
 from debrisgui.uncertainty.linear import Linear
 from debrisgui.uncertainty.protocol import Propagator
 from debrisgui.uncertainty.unscented import Unscented
@@ -33,15 +33,18 @@ class Objection(NamedTuple):
 
 
 def risk_by(propagator: Propagator, run: Run, result: Result) -> float:
-    lookout, burns = Lookout(run.mission.lookout.vehicle, propagator), burn_arrays(result.burns, result.replay.epoch)
+    evaluator, burns = (
+        EncounterEvaluator(run.mpc.evaluator.vehicle, propagator),
+        burn_arrays(result.burns, result.replay.epoch),
+    )
     try:
-        return total_risk(run.mission.model, lookout.gates(run.mission.threats_at(np.inf), burns))
+        return total_risk(run.mpc.model, evaluator.constraint_points(run.mpc.threats_at(np.inf), burns))
     except InputError:
         return 1.0
 
 
 def _tightened(run: Run, result: Result, risk: float, margin: float) -> Amendments:
-    aim = min(result.risk_after * result.scenario.risk.limit / risk, run.mission.epsilon)
+    aim = min(result.risk_after * result.scenario.risk.limit / risk, run.mpc.epsilon)
     return replace(run.amendments, aim=max(margin * aim, 1e-30))
 
 
@@ -53,14 +56,16 @@ def _reentry(run: Run, result: Result) -> Objection | None:
 
 
 def _hit_on_another_pass(run: Run, result: Result) -> Objection | None:
-    for index, (encounter, placed) in enumerate(zip(result.replay.encounters, run.placed, strict=True)):
+    for index, (encounter, anchored) in enumerate(zip(result.replay.encounters, run.anchored, strict=True)):
         distance_m, time_s = least_distance(result.replay.flown, encounter.debris)
         away_s = abs(time_s - encounter.tca_s)
-        if distance_m < placed.threat.radius_m and away_s > max(encounter.half_pass_s, run.world.period_s / 4):
+        if distance_m < anchored.threat.radius_m and away_s > max(encounter.half_pass_s, run.builder.period_s / 4):
             moment = format_utc(after(result.replay.epoch, time_s), 0)
-            wider = replace(run.amendments, watch_s={**run.amendments.watch_s, index: away_s + run.world.period_s / 4})
+            wider = replace(
+                run.amendments, watch_s={**run.amendments.watch_s, index: away_s + run.builder.period_s / 4}
+            )
             text = f"{encounter.label} comes within the hard-body radius on another pass, at {moment}."
-            return Objection(text, 1.0, wider if placed.threat.slow else None)
+            return Objection(text, 1.0, wider if anchored.threat.slow else None)
     return None
 
 

@@ -30,7 +30,7 @@ class Findings:
     assessable: bool = True
 
 
-def vet(conjunction: Conjunction, scenario: Scenario) -> tuple[Conjunction, Findings]:
+def check_inputs(conjunction: Conjunction, scenario: Scenario) -> tuple[Conjunction, Findings]:
     findings = Findings(warnings=list(conjunction.notes))
     if scenario.risk.hbr_m is not None:
         conjunction = conjunction.but(hbr_m=scenario.risk.hbr_m, hbr_source="set by you")

@@ -41,7 +41,7 @@ def _relaxations(scenario: Scenario) -> Iterator[list[_Trial]]:
             scenario.maneuver.lead
         )
         return
-    lead_s = max(-prepare(scenario).world.earliest_burn_s(), 1.0)
+    lead_s = max(-prepare(scenario).builder.earliest_burn_s(), 1.0)
     leads_s = [float(f"{lead_s * times:.2g}") for times in (2, 5, 20, 200) if times == 2 or lead_s * times < 4e5]
     yield [
         (

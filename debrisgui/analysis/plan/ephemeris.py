@@ -30,11 +30,11 @@ class Ephemeris(NamedTuple):
 
 def ephemeris(result: Result) -> Ephemeris:
     run, replay = prepare(result.scenario), result.replay
-    vehicle, burns = run.mission.lookout.vehicle, burn_arrays(result.burns, replay.epoch)
+    vehicle, burns = run.mpc.evaluator.vehicle, burn_arrays(result.burns, replay.epoch)
     step_s = min(_LONGEST_STEP_S, max(round((replay.end_s - replay.start_s) / _LEAST_STEPS, 3), 1e-3))
     times_s = (vehicle.start_s + step_s * np.arange(math.ceil((replay.end_s - vehicle.start_s) / step_s) + 1)).round(3)
     rows = sorted({*range(0, len(times_s), _STATES_PER_COVARIANCE), len(times_s) - 1})
-    spread = Forecast(run.placed[0].threat.satellite, times_s[rows]).linearised()[1]
+    spread = Forecast(run.anchored[0].threat.satellite, times_s[rows]).linearised()[1]
     covariances = spread @ transposed(spread) + vehicle.execution_covariance(times_s[rows], burns)
     return Ephemeris(
         [after(replay.epoch, each) for each in times_s],

@@ -13,7 +13,7 @@ from debrisgui.analysis.plan.setup import Amendments, Run, make_solver, prepare
 from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.result import Replay, Result
 from debrisgui.orbits.burns import NO_BURNS
-from debrisgui.planning.convex.orbit_return import homing_burns
+from debrisgui.planning.convex.orbit_return import return_burns
 from debrisgui.planning.mpc import Step, run_mpc
 from debrisgui.planning.problem import Given
 
@@ -25,20 +25,20 @@ _CLEAR_OF_TCA_S = 120.0
 def preview(scenario: Scenario) -> Replay:
     """The flight with no new burns, to draw before there is a plan."""
     run = prepare(scenario)
-    mission, recorder = run.mission, Recorder(run)
+    mpc, recorder = run.mpc, Recorder(run)
     threats = (
-        mission.threats_at(run.world.start_s)
+        mpc.threats_at(run.builder.start_s)
         if scenario.uncertainty.tracking == "fixes"
-        else tuple(each.threat for each in run.placed)
+        else tuple(each.threat for each in run.anchored)
     )
     recorder.add(
         Step(
-            run.world.start_s,
+            run.builder.start_s,
             run.end_s,
             threats,
-            mission.flown,
+            mpc.flown,
             NO_BURNS,
-            mission.lookout.gates(threats, mission.flown),
+            mpc.evaluator.constraint_points(threats, mpc.flown),
             True,
         )
     )
@@ -48,25 +48,25 @@ def preview(scenario: Scenario) -> Replay:
 def _with_return(run: Run, last: Step) -> Work[Step]:
     burns = last.flown + last.planned
     begin_s = max(threat.tca_s + threat.half_pass_s for threat in last.threats) + _CLEAR_OF_TCA_S
-    span_s = _HOMING_ORBITS * run.world.period_s + 2 * burns.duration_s.sum() * run.limits.movable(run.mission.cost)
+    span_s = _HOMING_ORBITS * run.builder.period_s + 2 * burns.duration_s.sum() * run.limits.movable(run.mpc.cost)
     limits = replace(
         run.limits, latest_s=begin_s + span_s, fixed_times_s=(), style="impulse" if run.limits.impulsive else "finite"
     )
-    solving = homing_burns(run.mission.lookout.vehicle, burns, limits.remaining(burns, begin_s, limits.latest_s))
-    homing = yield from relay(solving, lambda _: Progress(0.95, "Planning the return to the orbit"))
-    return replace(last, planned=last.planned + homing)
+    solving = return_burns(run.mpc.evaluator.vehicle, burns, limits.remaining(burns, begin_s, limits.latest_s))
+    returning = yield from relay(solving, lambda _: Progress(0.95, "Planning the return to the orbit"))
+    return replace(last, planned=last.planned + returning)
 
 
 def _fly(run: Run, live: bool) -> Work[Result]:
-    scenario, recorder = run.world.scenario, Recorder(run)
-    last_tca_s = run.placed[-1].threat.tca_s
-    count = max(int((run.mission.steps_s[:-1] < last_tca_s - 2e-3).sum()), 1)
+    scenario, recorder = run.builder.scenario, Recorder(run)
+    last_tca_s = run.anchored[-1].threat.tca_s
+    count = max(int((run.mpc.steps_s[:-1] < last_tca_s - 2e-3).sum()), 1)
     steps: list[Step] = []
-    for step in run_mpc(run.mission, Given(run.world.given) if scenario.maneuver.given else make_solver(scenario)):
+    for step in run_mpc(run.mpc, Given(run.builder.given) if scenario.maneuver.given else make_solver(scenario)):
         if step is not None:
             steps.append(step)
             recorder.add(step)
-        ahead = units.span(last_tca_s - run.mission.steps_s[min(len(steps), count - 1)])
+        ahead = units.span(last_tca_s - run.mpc.steps_s[min(len(steps), count - 1)])
         message = f"Control step {min(len(steps) + 1, count)} of {count}, {ahead} before TCA"
         yield Progress(len(steps) / (count + 1), message, recorder.replay() if live and step else None)
         if len(steps) >= count and not len(steps[-1].planned):

@@ -8,7 +8,7 @@ from scipy.optimize import minimize_scalar
 from debrisgui.analysis.assess.assessment import geometry_of
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.plan.setup import Run
-from debrisgui.analysis.result import ControlStep, Encounter, Geometry, Replay, Sighting
+from debrisgui.analysis.result import ControlStep, Encounter, EncounterSnapshot, Geometry, Replay
 from debrisgui.conjunction.approach import sampled_minima
 from debrisgui.numeric import Array
 from debrisgui.orbits.burns import NO_BURNS, Burns
@@ -34,20 +34,20 @@ class Recorder:
     def _geometry(self, threats: tuple[Threat, ...], burns: Burns) -> list[Geometry]:
         key = _key(threats, burns)
         if key not in self._geometries:
-            gates = self._run.mission.lookout.gates(threats, burns)
-            self._geometries[key] = list(map(geometry_of, threats, gates))
+            points = self._run.mpc.evaluator.constraint_points(threats, burns)
+            self._geometries[key] = list(map(geometry_of, threats, points))
         return self._geometries[key]
 
     def add(self, step: Step) -> None:
-        mission, threats = self._run.mission, step.threats
-        if self._last is None or step.gates is not self._last.gates:
-            self._geometries[_key(threats, step.flown + step.planned)] = list(map(geometry_of, threats, step.gates))
-        risks = np.array([gates.risk(mission.model) for gates in step.gates])
+        mpc, threats = self._run.mpc, step.threats
+        if self._last is None or step.points is not self._last.points:
+            self._geometries[_key(threats, step.flown + step.planned)] = list(map(geometry_of, threats, step.points))
+        risks = np.array([points.risk(mpc.model) for points in step.points])
         # Each encounter is drawn with the part of ε that the others leave it, so its safe set tells the truth.
-        shares = np.maximum(1 - (risks.sum() - risks) / mission.epsilon, 1 / (10 * len(risks)))
+        shares = np.maximum(1 - (risks.sum() - risks) / mpc.epsilon, 1 / (10 * len(risks)))
         views = (self._geometry(threats, burns) for burns in (NO_BURNS, step.flown, step.flown + step.planned))
         sightings = tuple(
-            Sighting(unmaneuvered=before, so_far=so_far, planned=planned, share_of_epsilon=share)
+            EncounterSnapshot(unmaneuvered=before, so_far=so_far, planned=planned, share_of_epsilon=share)
             for before, so_far, planned, share in zip(*views, shares.tolist(), strict=True)
         )
         self._steps.append(ControlStep(time_s=step.time_s, until_s=step.until_s, risk=risks.sum(), sightings=sightings))
@@ -67,30 +67,30 @@ class Recorder:
         return self._drawn[1].but(steps=tuple(self._steps))
 
     def _tracks(self, step: Step, burns: Burns) -> Replay:
-        run, vehicle = self._run, self._run.mission.lookout.vehicle
+        run, vehicle = self._run, self._run.mpc.evaluator.vehicle
         end_s = max(run.end_s, burns.end_s.max(initial=-math.inf) + 0.02 * (run.end_s - vehicle.start_s))
         tcas_s = [
             np.array([threat.tca_s for threat in step.threats]),
-            *(gates.tightest().times_s for gates in step.gates),
+            *(points.tightest().times_s for points in step.points),
         ]
         marks_s = [(np.concatenate(tcas_s)[:, None] + _NEAR_TCA_S).ravel(), burns.start_s, burns.end_s + 1e-3]
         times_s = np.concatenate([sample_times_s(vehicle.state, vehicle.start_s, end_s), *marks_s])
         times_s = np.unique(np.clip(times_s, vehicle.start_s, end_s).round(3))
         encounters = tuple(
             Encounter(
-                label=placed.conjunction.secondary.label,
+                label=anchored.conjunction.secondary.label,
                 tca_s=threat.tca_s,
                 half_pass_s=threat.half_pass_s,
                 debris=Track(times_s=times_s, states=threat.debris.states(times_s)),
                 truth=truth,
             )
-            for placed, threat, truth in zip(run.placed, step.threats, run.truths, strict=True)
+            for anchored, threat, truth in zip(run.anchored, step.threats, run.truths, strict=True)
         )
         return Replay(
-            epoch=run.world.epoch,
-            satellite_label=run.placed[0].conjunction.primary.label,
-            risk_model=run.world.scenario.risk.model,
-            epsilon=run.mission.epsilon,
+            epoch=run.builder.epoch,
+            satellite_label=run.anchored[0].conjunction.primary.label,
+            risk_model=run.builder.scenario.risk.model,
+            epsilon=run.mpc.epsilon,
             coast=Track(times_s=times_s, states=vehicle.states(times_s)),
             flown=Track(times_s=times_s, states=vehicle.states(times_s, burns)),
             encounters=encounters,
@@ -99,15 +99,15 @@ class Recorder:
         )
 
     def _burn_list(self, burns: Burns) -> tuple[Burn, ...]:
-        spacecraft = self._run.world.scenario.spacecraft
-        flown_s, last_tca_s = self._run.mission.flown.start_s, self._run.placed[-1].threat.tca_s
+        spacecraft = self._run.builder.scenario.spacecraft
+        flown_s, last_tca_s = self._run.mpc.flown.start_s, self._run.anchored[-1].threat.tca_s
         # Thrusters on separate axes each pay for their own component.
         paid_m_s = np.abs(burns.dv_rtn_m_s).sum(axis=1) if spacecraft.per_axis else burns.sizes_m_s
         spent_m_s = np.append(0.0, np.cumsum(paid_m_s))
         used_kg = -spacecraft.mass_kg * np.diff(np.expm1(-spent_m_s / (spacecraft.isp_s * STANDARD_GRAVITY_M_S2)))
         return tuple(
             Burn(
-                start=after(self._run.world.epoch, burns.start_s[index]),
+                start=after(self._run.builder.epoch, burns.start_s[index]),
                 duration_s=burns.duration_s[index],
                 dv_rtn_m_s=as_tuples(burns.dv_rtn_m_s[index]),
                 propellant_kg=used_kg[index],

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from debrisgui.analysis.assess.encounter_builder import Placed, World
-from debrisgui.analysis.inputs.input_checks import vet
+from debrisgui.analysis.assess.encounter_builder import AnchoredConjunction, EncounterBuilder
+from debrisgui.analysis.inputs.input_checks import check_inputs
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.conjunction.events import events, superseded
 from debrisgui.conjunction.model import Conjunction
@@ -19,7 +19,7 @@ from debrisgui.orbits.track import Track
 from debrisgui.planning import SOLVERS
 from debrisgui.planning.cost import Cost
 from debrisgui.planning.limits import Limits
-from debrisgui.planning.mpc import Mission
+from debrisgui.planning.mpc import MpcSetup
 from debrisgui.planning.problem import Solver, Tuning
 from debrisgui.planning.tracking import Timeline, fixes, simulate_truth
 from debrisgui.risk import RISK_MODELS
@@ -46,10 +46,10 @@ class Amendments:
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    world: World
-    placed: tuple[Placed, ...]
+    builder: EncounterBuilder
+    anchored: tuple[AnchoredConjunction, ...]
     truths: tuple[Track | None, ...]
-    mission: Mission
+    mpc: MpcSetup
     limits: Limits  # for the whole plan, the return included
     end_s: float
     amendments: Amendments
@@ -63,41 +63,41 @@ def make_solver(scenario: Scenario) -> Solver:
     )
 
 
-def _steps_s(world: World, last_tca_s: float, end_s: float) -> tuple[Array, float]:
+def _steps_s(builder: EncounterBuilder, last_tca_s: float, end_s: float) -> tuple[Array, float]:
     """The edges of the control steps, which go on to the end of the run, and their period."""
-    text, horizon = world.scenario.controller.period, world.scenario.controller.horizon
-    span_s, horizon_s = last_tca_s - world.start_s, world.duration_s(horizon) if horizon else math.inf
+    text, horizon = builder.scenario.controller.period, builder.scenario.controller.horizon
+    span_s, horizon_s = last_tca_s - builder.start_s, builder.duration_s(horizon) if horizon else math.inf
     usual_s = min(math.ceil(span_s / _DEFAULT_STEPS * 1e3) / 1e3, round(horizon_s / 4, 3))
-    period_s = max(usual_s if text is None else world.duration_s(text), 1e-2)
+    period_s = max(usual_s if text is None else builder.duration_s(text), 1e-2)
     if period_s > horizon_s:
         raise InputError(f"A horizon of {horizon} is shorter than the control period, so it could miss the encounter.")
     if span_s / period_s > _MOST_STEPS:
         raise InputError(
             f"The run would have more than {_MOST_STEPS} steps; lengthen the control period or the horizon."
         )
-    count = min(math.ceil((end_s - world.start_s) / period_s), 2 * _MOST_STEPS)
-    return (world.start_s + period_s * np.arange(max(count, 1) + 1)).round(3), period_s
+    count = min(math.ceil((end_s - builder.start_s) / period_s), 2 * _MOST_STEPS)
+    return (builder.start_s + period_s * np.arange(max(count, 1) + 1)).round(3), period_s
 
 
-def _limits(world: World, last_tca_s: float) -> Limits:
-    spacecraft, maneuver = world.scenario.spacecraft, world.scenario.maneuver
+def _limits(builder: EncounterBuilder, last_tca_s: float) -> Limits:
+    spacecraft, maneuver = builder.scenario.spacecraft, builder.scenario.maneuver
 
     def time_s(text: str) -> float:
-        return world.seconds(parse_utc(text)) if is_date(text) else world.first_tca_s - world.duration_s(text)
+        return builder.seconds(parse_utc(text)) if is_date(text) else builder.first_tca_s - builder.duration_s(text)
 
-    most_m_s = _MOST_SHARE_OF_SPEED * float(np.linalg.norm(world.lookout.vehicle.state[3:]))
+    most_m_s = _MOST_SHARE_OF_SPEED * float(np.linalg.norm(builder.evaluator.vehicle.state[3:]))
     blackouts_s = [[time_s(end) for end in window.split("/")] for window in maneuver.no_burn]
     return Limits(
         earliest_s=max(
-            world.earliest_burn_s(),
-            world.first_tca_s - world.duration_s(maneuver.lead) - 1e-3 if maneuver.lead else -math.inf,
-            world.seconds(maneuver.now) if maneuver.now else -math.inf,
+            builder.earliest_burn_s(),
+            builder.first_tca_s - builder.duration_s(maneuver.lead) - 1e-3 if maneuver.lead else -math.inf,
+            builder.seconds(maneuver.now) if maneuver.now else -math.inf,
         ),
-        latest_s=last_tca_s - world.duration_s(maneuver.cutoff),
+        latest_s=last_tca_s - builder.duration_s(maneuver.cutoff),
         acceleration_m_s2=spacecraft.thrust_n / spacecraft.mass_kg,
         per_axis=spacecraft.per_axis,
         style=maneuver.style,
-        fixed_times_s=world.fixed_times_s(),
+        fixed_times_s=builder.fixed_times_s(),
         blackouts_s=tuple((min(ends_s), max(ends_s)) for ends_s in blackouts_s),
         along_track_only=maneuver.along_track_only,
         min_burn_m_s=maneuver.min_burn_m_s,
@@ -114,15 +114,15 @@ def _for_avoidance(limits: Limits, returning: bool) -> Limits:
     return replace(limits, max_burns=most, max_total_m_s=limits.max_total_m_s / 2)
 
 
-def _earlier_messages(world: World, latest: Placed) -> Timeline:
+def _earlier_messages(builder: EncounterBuilder, latest: AnchoredConjunction) -> Timeline:
     """An event's estimates as its messages were issued. The oldest counts as known from the start."""
-    everything, satellite_id = world.scenario.conjunctions, latest.conjunction.primary.id
+    everything, satellite_id = builder.scenario.conjunctions, latest.conjunction.primary.id
     own = {latest.conjunction.identity, latest.conjunction.swapped().identity}
     group = next(each for each in events(everything) if own & {everything[i].identity for i in each})
     timeline = []
     for message in (everything[index] for index in group):
-        conjunction, findings = vet(
-            message if message.primary.id == satellite_id else message.swapped(), world.scenario
+        conjunction, findings = check_inputs(
+            message if message.primary.id == satellite_id else message.swapped(), builder.scenario
         )
         if (
             message.created
@@ -130,8 +130,8 @@ def _earlier_messages(world: World, latest: Placed) -> Timeline:
             and message.created < latest.conjunction.created
             and not findings.blockers
         ):
-            timeline.append((world.seconds(message.created), world.place(conjunction, findings).threat))
-    timeline.append((world.seconds(latest.conjunction.created or world.epoch), latest.threat))
+            timeline.append((builder.seconds(message.created), builder.place(conjunction, findings).threat))
+    timeline.append((builder.seconds(latest.conjunction.created or builder.epoch), latest.threat))
     return ((-math.inf, timeline[0][1]), *timeline[1:])
 
 
@@ -158,26 +158,26 @@ def prepare(scenario: Scenario, amendments: Amendments | None = None) -> Run:
     amendments = amendments or Amendments()
     if not scenario.conjunctions:
         raise InputError("There is no conjunction to plan for. Open element sets or a CDM first.")
-    vetted = [vet(conjunction, scenario) for conjunction in standing(scenario.conjunctions)]
+    vetted = [check_inputs(conjunction, scenario) for conjunction in standing(scenario.conjunctions)]
     for conjunction, findings in vetted:
         if findings.blockers:
             raise InputError(f"{conjunction.source}: no plan can be made. {' '.join(findings.blockers)}")
-    world = World(scenario, vetted[0][0])
+    builder = EncounterBuilder(scenario, vetted[0][0])
     if amendments.curved:
-        world.lookout = replace(world.lookout, propagator=Unscented())
-    placed = tuple(world.place(*pair, amendments.watch_s.get(index, 0.0)) for index, pair in enumerate(vetted))
+        builder.evaluator = replace(builder.evaluator, propagator=Unscented())
+    anchored = tuple(builder.place(*pair, amendments.watch_s.get(index, 0.0)) for index, pair in enumerate(vetted))
     controller, uncertainty = scenario.controller, scenario.uncertainty
-    last_tca_s = placed[-1].threat.tca_s
+    last_tca_s = anchored[-1].threat.tca_s
     end_s = max(
-        last_tca_s + max(world.duration_s(controller.run_after), 1.0),
-        *(each.threat.tca_s + each.threat.half_pass_s for each in placed),
+        last_tca_s + max(builder.duration_s(controller.run_after), 1.0),
+        *(each.threat.tca_s + each.threat.half_pass_s for each in anchored),
     )
-    world.check_span(end_s - world.start_s)
-    steps_s, period_s = _steps_s(world, last_tca_s, end_s)
+    builder.check_span(end_s - builder.start_s)
+    steps_s, period_s = _steps_s(builder, last_tca_s, end_s)
 
     truths: list[Track | None] = []
     timelines: list[Timeline] = []
-    for index, threat in enumerate(each.threat for each in placed):
+    for index, threat in enumerate(each.threat for each in anchored):
         truth, timeline = None, ((-np.inf, threat),)
         if uncertainty.covariance == "fix" or uncertainty.tracking == "fixes":
             rng = np.random.default_rng([controller.seed, _TRUTH, index])
@@ -186,22 +186,22 @@ def prepare(scenario: Scenario, amendments: Amendments | None = None) -> Run:
         if truth and uncertainty.tracking == "fixes":
             times_s = steps_s[1:][steps_s[1:] < threat.tca_s - 2e-3]
             rng = np.random.default_rng([controller.seed, _FIXES, index])
-            timelines.append(fixes(threat, truth, times_s, world.fix_sigma(), rng))
+            timelines.append(fixes(threat, truth, times_s, builder.fix_sigma(), rng))
         else:
             timelines.append(
-                _earlier_messages(world, placed[index]) if uncertainty.tracking == "messages" else timeline
+                _earlier_messages(builder, anchored[index]) if uncertainty.tracking == "messages" else timeline
             )
 
-    limits = _limits(world, last_tca_s)
-    mission = Mission(
-        lookout=world.lookout,
+    limits = _limits(builder, last_tca_s)
+    mpc = MpcSetup(
+        evaluator=builder.evaluator,
         timelines=tuple(timelines),
         model=RISK_MODELS[scenario.risk.model],
         epsilon=amendments.aim or scenario.risk.limit,
         limits=_for_avoidance(limits, scenario.maneuver.return_to_orbit),
-        flown=world.flown,
+        flown=builder.flown,
         cost=Cost(controller.cost, period_s, controller.energy_weights),
         steps_s=steps_s,
-        horizon_s=np.inf if controller.horizon is None else world.duration_s(controller.horizon),
+        horizon_s=np.inf if controller.horizon is None else builder.duration_s(controller.horizon),
     )
-    return Run(world, placed, tuple(truths), mission, limits, end_s, amendments)
+    return Run(builder, anchored, tuple(truths), mpc, limits, end_s, amendments)

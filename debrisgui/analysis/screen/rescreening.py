@@ -36,7 +36,7 @@ def rescreen(
     warnings: tuple[str, ...] = ()
     if result.burns:
         yield Progress(0.0, "Flying the plan on")
-        start, vehicle = result.burns[0].start, prepare(scenario).mission.lookout.vehicle
+        start, vehicle = result.burns[0].start, prepare(scenario).mpc.evaluator.vehicle
         begin_s, burns = seconds_between(replay.epoch, start), burn_arrays(result.burns, replay.epoch)
         times_s = sample_times_s(vehicle.state, begin_s, begin_s + search.days * DAY_S)
         shift = Shift(

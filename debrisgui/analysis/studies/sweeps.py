@@ -10,7 +10,7 @@ from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.plan.planner import plan
 from debrisgui.analysis.plan.setup import prepare
 from debrisgui.analysis.progress import Progress, Work, finish
-from debrisgui.analysis.result import Sighting
+from debrisgui.analysis.result import EncounterSnapshot
 from debrisgui.errors import InputError
 from debrisgui.record import Record
 from debrisgui.uncertainty import PROPAGATORS
@@ -30,7 +30,7 @@ class StudyRun(Record):
     status: str
     min_distance_m: float
     delta_v_m_s: float
-    first_sightings: tuple[Sighting, ...] = ()
+    first_sightings: tuple[EncounterSnapshot, ...] = ()
 
 
 class Study(Record):

@@ -53,7 +53,7 @@ class TradeSpace(Record):
 
 def _cheapest(scenario: Scenario, changes: dict[str, Any], event: Progress) -> Work[tuple[Array, Array] | None]:
     """The times and Δv of the cheapest safe burns on the first estimate."""
-    problem = prepare(scenario.with_settings(changes)).mission.open_loop()
+    problem = prepare(scenario.with_settings(changes)).mpc.open_loop()
     yield event
     burns = yield from relay(Convex().solve(problem, NO_BURNS), lambda _: Progress(event.fraction, event.message))
     return (burns.start_s, burns.dv_rtn_m_s) if problem.risk(burns) <= problem.limit else None
@@ -71,14 +71,14 @@ def _curve(
 
 def trade_space(scenario: Scenario) -> Work[TradeSpace]:
     """Each event's `partial` is the trade space so far. It is judged on the first estimate, with no tracking."""
-    lead = f"{max(-prepare(scenario).world.earliest_burn_s(), 0.0):.3f}s"
+    lead = f"{max(-prepare(scenario).builder.earliest_burn_s(), 0.0):.3f}s"
     plain = scenario.with_settings({"given": (), "burn_at": (), "tracking": "none", "lead": lead})
     best = yield from _cheapest(plain, _ONE_IMPULSE, Progress(0.0, "Mapping the risk"))
     run = prepare(plain)
-    problem, epoch = run.mission.open_loop(), run.world.epoch
+    problem, epoch = run.mpc.open_loop(), run.builder.epoch
     earliest_s = min(problem.limits.earliest_s, -1.0)
     optimum = (float(best[0][0]), float(best[1][0, 1])) if best and len(best[0]) else None
-    form = problem.gates(NO_BURNS)[0].tightest().form
+    form = problem.constraint_points(NO_BURNS)[0].tightest().form
     rough_m_s = (
         problem.model.required_score(form, problem.limit)[0] * form.sigma_m[0, 1] + form.radius_m[0]
     ) / -earliest_s

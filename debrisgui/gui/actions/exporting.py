@@ -6,7 +6,7 @@ from debrisgui.analysis import units
 from debrisgui.analysis.progress import Work
 from debrisgui.formats.project.file import Project
 from debrisgui.gui.actions.saving import suggested_stem
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 from debrisgui.report.contents import project_charts
 from debrisgui.report.exports import chart_exports, plan_exports, write_files, write_folder
 from debrisgui.scene.studio import render_movie, render_stills
@@ -23,33 +23,33 @@ FILES = {
 
 
 class Exporting:
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, context: AppContext) -> None:
+        self._context = context
 
     def _start(self, work: Work[list[Path]]) -> None:
         def done(paths: list[Path]) -> None:
-            self._desk.say(
+            self._context.say(
                 f"Saved {paths[0]}"
                 if len(paths) == 1
                 else f"Saved {units.count(len(paths), 'file')} in {paths[0].parent}"
             )
 
-        self._desk.worker.start(work, done)
+        self._context.worker.start(work, done)
 
     def one_file(self, kinds: dict[str, str]) -> None:
-        project, names = self._desk.document.project().current(), {Path(name).suffix: name for name in kinds}
-        stem = f"{suggested_stem(self._desk)}-{Path(next(iter(kinds))).stem}"
-        path = self._desk.pick_target("Export", stem, {suffix: kinds[name] for suffix, name in names.items()})
+        project, names = self._context.document.project().current(), {Path(name).suffix: name for name in kinds}
+        stem = f"{suggested_stem(self._context)}-{Path(next(iter(kinds))).stem}"
+        path = self._context.pick_target("Export", stem, {suffix: kinds[name] for suffix, name in names.items()})
         if path:
-            self._start(_one_file(project, names[path.suffix.lower()], self._desk.document.shown_index, path))
+            self._start(_one_file(project, names[path.suffix.lower()], self._context.document.shown_index, path))
 
     def folder(self, everything: bool) -> None:
         """Exports get a folder of their own, so that they replace nothing but earlier exports."""
-        desk, project = self._desk, self._desk.document.project().current()
-        parent = desk.pick_folder("Choose where to make the export folder")
-        folder = parent and parent / suggested_stem(desk)
+        context, project = self._context, self._context.document.project().current()
+        parent = context.pick_folder("Choose where to make the export folder")
+        folder = parent and parent / suggested_stem(context)
         if folder and (
-            not folder.exists() or desk.ask(f"Replace the exports in {folder}?", ["Replace", "Cancel"]) == "Replace"
+            not folder.exists() or context.ask(f"Replace the exports in {folder}?", ["Replace", "Cancel"]) == "Replace"
         ):
             self._start(_folder(project, folder, everything))
 

@@ -15,7 +15,7 @@ from debrisgui.gui.theme import THEMES, apply_theme
 from debrisgui.gui.views.viewport import menu_button
 
 if TYPE_CHECKING:
-    from debrisgui.gui.controller import Workbench
+    from debrisgui.gui.controller import MainWindowController
 
 _Key = QKeySequence.StandardKey
 
@@ -31,10 +31,10 @@ def _add(menu: QMenu, text: str, slot: Callable[[], object], key: _Key | str = "
 
 
 class Menus:
-    def __init__(self, bench: "Workbench") -> None:
-        self._bench = bench
-        shell, document, opening = bench.shell, bench.desk.document, bench.opening
-        bar = shell.menuBar()
+    def __init__(self, controller: "MainWindowController") -> None:
+        self._controller = controller
+        main_window, document, opening = controller.main_window, controller.context.document, controller.opening
+        bar = main_window.menuBar()
 
         file = bar.addMenu("&File")
         self.open = _add(file, "&Open…", opening.pick_files, _Key.Open, "Open TLE, OMM, CDM or project files.")
@@ -47,22 +47,24 @@ class Menus:
             "Add files to those already loaded.",
         )
         self.paste = _add(file, "&Paste…", opening.paste, "Ctrl+Shift+V", "Paste TLE lines or a CDM.")
-        self.fetch = _add(file, "Fe&tch…", bench.fetch, "Ctrl+Shift+F", "Fetch element sets from CelesTrak.")
+        self.fetch = _add(file, "Fe&tch…", controller.fetch, "Ctrl+Shift+F", "Fetch element sets from CelesTrak.")
         self.recent = file.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._list_recent)
         self.examples = file.addMenu("E&xamples")
         for name in example_names():
             _add(self.examples, name, partial(opening.open_example, name))
         file.addSeparator()
-        self.save = _add(file, "&Save", bench.saving.save, _Key.Save, "Save the scenario, its data and its results.")
-        _add(file, "Save &as…", partial(bench.saving.save, True), "Ctrl+Shift+S")
+        self.save = _add(
+            file, "&Save", controller.saving.save, _Key.Save, "Save the scenario, its data and its results."
+        )
+        _add(file, "Save &as…", partial(controller.saving.save, True), "Ctrl+Shift+S")
         self.export = file.addMenu("&Export")
         for number, (text, kinds) in enumerate(FILES.items()):
-            _add(self.export, text, partial(bench.exporting.one_file, kinds), "" if number else "Ctrl+E")
-        _add(self.export, "All &plots…", partial(bench.exporting.folder, False))
-        _add(self.export, "E&verything…", partial(bench.exporting.folder, True), "Ctrl+Shift+E")
+            _add(self.export, text, partial(controller.exporting.one_file, kinds), "" if number else "Ctrl+E")
+        _add(self.export, "All &plots…", partial(controller.exporting.folder, False))
+        _add(self.export, "E&verything…", partial(controller.exporting.folder, True), "Ctrl+Shift+E")
         file.addSeparator()
-        _add(file, "&Quit", shell.close, "Ctrl+Q")
+        _add(file, "&Quit", main_window.close, "Ctrl+Q")
 
         edit = bar.addMenu("&Edit")
         self.undo = _add(edit, "&Undo", document.undo, _Key.Undo)
@@ -73,56 +75,60 @@ class Menus:
         self.plan = _add(
             run,
             "&Plan",
-            bench.planner.plan,
+            controller.planner.plan,
             "F5",
             "Find the cheapest burns that keep the risk within ε (F5).",
         )
-        self.stop = _add(run, "&Stop", bench.planner.stop, "Esc", "Cancel the work under way (Esc).")
+        self.stop = _add(run, "&Stop", controller.planner.stop, "Esc", "Cancel the work under way (Esc).")
         self.verify = _add(
-            run, "&Verify", bench.verification.verify, "F6", "Fly the plan against five debris distributions (F6)."
+            run, "&Verify", controller.verification.verify, "F6", "Fly the plan against five debris distributions (F6)."
         )
-        self.replan = _add(run, "&Replan…", bench.replan, "Ctrl+R", "Solve again from the burns already flown.")
+        self.replan = _add(run, "&Replan…", controller.replan, "Ctrl+R", "Solve again from the burns already flown.")
         self.screen = _add(
-            run, "S&creen…", bench.screener.ask, "F4", "Find what comes close in the loaded catalogue (F4)."
+            run, "S&creen…", controller.screener.ask, "F4", "Find what comes close in the loaded catalogue (F4)."
         )
         self.rescreen = _add(
-            run, "R&e-screen", bench.screener.rescreen, "F7", "Check the maneuvered flight against the catalogue (F7)."
+            run,
+            "R&e-screen",
+            controller.screener.rescreen,
+            "F7",
+            "Check the maneuvered flight against the catalogue (F7).",
         )
         self.plan.setIconText("▶ Plan")
         self.stop.setIconText("■ Stop")
         run.addSeparator()
-        run.addActions([bench.playback.play, bench.playback.rewind, bench.playback.to_tca])
+        run.addActions([controller.playback.play, controller.playback.rewind, controller.playback.to_tca])
 
         view = bar.addMenu("&View")
-        view.addActions(bench.viewport.layouts.actions())
-        view.addMenu(bench.viewport.camera_menu)
-        view.addMenu(bench.viewport.layer_menu)
+        view.addActions(controller.viewport.layouts.actions())
+        view.addMenu(controller.viewport.camera_menu)
+        view.addMenu(controller.viewport.layer_menu)
         view.addSeparator()
-        for index in range(bench.tabs.count()):
+        for index in range(controller.tabs.count()):
             _add(
                 view,
-                bench.tabs.tabText(index),
-                partial(bench.show_tab, bench.tabs.tabText(index)),
+                controller.tabs.tabText(index),
+                partial(controller.show_tab, controller.tabs.tabText(index)),
                 f"Alt+{index + 1}",
             )
         view.addSeparator()
-        themes, group = view.addMenu("&Theme"), QActionGroup(shell)
+        themes, group = view.addMenu("&Theme"), QActionGroup(main_window)
         for name in THEMES:
             action = group.addAction(_add(themes, name.capitalize(), partial(self._set_theme, name)))
             action.setCheckable(True)
-            action.setChecked(name == shell.preferences.value("theme", "system"))
+            action.setChecked(name == main_window.preferences.value("theme", "system"))
 
         helping = bar.addMenu("&Help")
-        self.help = _add(helping, "&Help", lambda: HelpWindow(shell).show(), "F1")
-        _add(helping, "&About", lambda: bench.desk.ask(ABOUT, ["Close"]))
+        self.help = _add(helping, "&Help", lambda: HelpWindow(main_window).show(), "F1")
+        _add(helping, "&About", lambda: controller.context.ask(ABOUT, ["Close"]))
 
         self._make_toolbar()
         document.subscribe(self._enable, "scenario", "result", "file")
-        bench.desk.worker.busy_changed.connect(self._enable)
+        controller.context.worker.busy_changed.connect(self._enable)
         self._enable()
 
     def _make_toolbar(self) -> None:
-        self.toolbar = bar = self._bench.shell.addToolBar("Main")
+        self.toolbar = bar = self._controller.main_window.addToolBar("Main")
         bar.setMovable(False)
         bar.toggleViewAction().setVisible(False)
         bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
@@ -143,7 +149,7 @@ class Menus:
         )
 
     def _enable(self) -> None:
-        document, busy = self._bench.desk.document, self._bench.desk.worker.busy
+        document, busy = self._controller.context.document, self._controller.context.worker.busy
         self.plan.setEnabled(bool(document.scenario.conjunctions) and not busy)
         self.stop.setEnabled(busy)
         catalogue = len(document.state.library.by_id) > 1 and not busy
@@ -159,11 +165,11 @@ class Menus:
 
     def _list_recent(self) -> None:
         self.recent.clear()
-        for name in self._bench.saving.recent():
-            _add(self.recent, name.replace("&", "&&"), partial(self._bench.opening.open_paths, [name]))
+        for name in self._controller.saving.recent():
+            _add(self.recent, name.replace("&", "&&"), partial(self._controller.opening.open_paths, [name]))
         if self.recent.isEmpty():
             self.recent.addAction("Nothing yet").setEnabled(False)
 
     def _set_theme(self, name: str) -> None:
-        self._bench.shell.preferences.setValue("theme", name)
+        self._controller.main_window.preferences.setValue("theme", name)
         apply_theme(name)

@@ -19,7 +19,7 @@ from debrisgui.formats.project.file import Project
 from debrisgui.formats.reading import as_project, listed, read_text, reading
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.saving import Saving
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.document import State
 from debrisgui.gui.worker import as_work
 
@@ -55,10 +55,10 @@ def _from_library(library: Library) -> Opened:
 
 
 class PasteDialog(QDialog):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk.shell)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context.main_window)
         self.setWindowTitle("Paste element sets or a CDM")
-        self.editor = QPlainTextEdit(desk.clipboard_text())
+        self.editor = QPlainTextEdit(context.clipboard_text())
         self.editor.setAccessibleName("Pasted text")
         self.editor.setTabChangesFocus(True)
         self.editor.setStyleSheet("font-family: monospace")
@@ -73,19 +73,19 @@ class PasteDialog(QDialog):
 class Opening:
     """Nothing changes until the new data has been read in full."""
 
-    def __init__(self, desk: Desk, saving: Saving) -> None:
-        self._desk, self._saving = desk, saving
+    def __init__(self, context: AppContext, saving: Saving) -> None:
+        self._context, self._saving = context, saving
 
     def pick_files(self, add: bool = False) -> None:
-        if paths := self._desk.pick_files("Add files" if add else "Open TLE, OMM, CDM or project files"):
+        if paths := self._context.pick_files("Add files" if add else "Open TLE, OMM, CDM or project files"):
             self.open_paths(paths, add)
 
     def pick_folder(self) -> None:
-        if folder := self._desk.pick_folder("Open every file in a folder"):
+        if folder := self._context.pick_folder("Open every file in a folder"):
             self.open_paths([folder])
 
     def paste(self) -> None:
-        dialog = PasteDialog(self._desk)
+        dialog = PasteDialog(self._context)
         dialog.accepted.connect(lambda: self.open_text(dialog.editor.toPlainText()))
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
@@ -109,7 +109,7 @@ class Opening:
     def start(
         self, source: Work[Library | Opened], add: bool = False, paths: Sequence[Path] = (), note: str = ""
     ) -> None:
-        state = self._desk.document.state
+        state = self._context.document.state
 
         def work() -> Work[tuple[Opened, Library, bool]]:
             yield Progress(0.0, "Loading")
@@ -122,10 +122,10 @@ class Opening:
                 return _from_library(Library.merged([state.library, read])), read, add
             return _from_library(read), read, False
 
-        self._desk.worker.start(work(), lambda done: self._adopt(*done, paths, note))
+        self._context.worker.start(work(), lambda done: self._adopt(*done, paths, note))
 
     def _adopt(self, opened: Opened, read: Library, add: bool, paths: Sequence[Path], note: str) -> None:
-        desk, document, state = self._desk, self._desk.document, opened.state
+        context, document, state = self._context, self._context.document, opened.state
         if add:
             found = tuple({each.identity: each for each in state.found + document.state.found}.values())
             chosen = document.scenario.conjunctions or state.scenario.conjunctions
@@ -144,8 +144,8 @@ class Opening:
             text = opened.project.scenario.description
         elif len(state.library.by_id) == 1 and not state.found:
             text += " Open a second object to pair it with."
-        desk.say(f"{text} {note.strip()}".strip(), read.warnings[:_MOST_LOGGED])
+        context.say(f"{text} {note.strip()}".strip(), read.warnings[:_MOST_LOGGED])
         if len(state.found) > 1 and not (opened.project and (opened.project.result or opened.project.scenario.name)):
-            desk.tab_wanted.emit("Conjunctions")
+            context.tab_wanted.emit("Conjunctions")
         if read.warnings:
-            desk.alert(f"{text} Please note:\n\n{listed(read.warnings)}")
+            context.alert(f"{text} Please note:\n\n{listed(read.warnings)}")

@@ -4,7 +4,7 @@ from debrisgui.analysis import units
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.plan.planner import plan
 from debrisgui.analysis.result import Replay, Result
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker
 from debrisgui.report import summary
 
@@ -12,38 +12,38 @@ _PACING_S = 2.0  # beyond this, a run skips frames rather than keep the user wai
 
 
 class Planner:
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
-        self._following = Worker(desk)
-        self._following.failed.connect(desk.report)
-        desk.worker.busy_changed.connect(lambda busy: None if busy else desk.document.set_live(None))
+    def __init__(self, context: AppContext) -> None:
+        self._context = context
+        self._following = Worker(context)
+        self._following.failed.connect(context.report)
+        context.worker.busy_changed.connect(lambda busy: None if busy else context.document.set_live(None))
 
     def plan(self, *given: Burn) -> None:
         """Plan, or fly the burns that are given."""
-        desk = self._desk
-        if not desk.commit_typing() or desk.worker.busy:
+        context = self._context
+        if not context.commit_typing() or context.worker.busy:
             return
-        desk.document.change_settings({"given": given})
-        scenario = desk.document.scenario
+        context.document.change_settings({"given": given})
+        scenario = context.document.scenario
 
         def show(replay: Replay) -> None:
-            if desk.document.scenario.conjunctions == scenario.conjunctions:
-                desk.document.set_live(replay)
+            if context.document.scenario.conjunctions == scenario.conjunctions:
+                context.document.set_live(replay)
 
-        desk.worker.start(plan(scenario, live=True), self._finished, show, pacing_s=_PACING_S)
-        desk.document.set_live(desk.document.preview)
+        context.worker.start(plan(scenario, live=True), self._finished, show, pacing_s=_PACING_S)
+        context.document.set_live(context.document.preview)
 
     def follow(self) -> None:
         """Plan again as the ε slider moves, if ε is all that has changed since a quick plan."""
-        document, result = self._desk.document, self._desk.document.result
+        document, result = self._context.document, self._context.document.result
         scenario = document.scenario
-        quick = scenario.controller.solver == "convex" and not scenario.maneuver.given and not self._desk.worker.busy
+        quick = scenario.controller.solver == "convex" and not scenario.maneuver.given and not self._context.worker.busy
         if result and quick and result.scenario.with_settings({"epsilon": scenario.risk.epsilon}) == scenario:
             document.set_live(document.live or result.replay)
             self._following.start(plan(scenario, advise=False), self._followed, interrupt=False)
 
     def _followed(self, result: Result) -> None:
-        document = self._desk.document
+        document = self._context.document
         if self._following.busy and document.live:
             document.set_live(result.replay)
         elif result.scenario == document.scenario:
@@ -54,7 +54,7 @@ class Planner:
             document.set_live(None)
 
     def _finished(self, result: Result) -> None:
-        document = self._desk.document
+        document = self._context.document
         result, others = result.with_load_warnings(document.state.library.warnings), document.uncovered()
         names = ", ".join(dict.fromkeys(each.conjunction.secondary.label for each in others[:3])) + ", …" * (
             len(others) > 3
@@ -72,9 +72,9 @@ class Planner:
             document.focus = risks.index(max(risks))
         document.set_result(result)
         verdict = summary.verdict(result)
-        self._desk.say(f"{verdict.headline}. {verdict.sentence}", result.advice + result.cautions + result.warnings)
+        self._context.say(f"{verdict.headline}. {verdict.sentence}", result.advice + result.cautions + result.warnings)
 
     def stop(self) -> None:
-        if self._desk.worker.busy:
-            self._desk.worker.stop()
-            self._desk.say("Stopped.")
+        if self._context.worker.busy:
+            self._context.worker.stop()
+            self._context.say("Stopped.")

@@ -9,7 +9,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from debrisgui.formats.project.file import SUFFIX, load_project, save_project
 from debrisgui.gui.actions.opening import Opened, from_project
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker, as_work
 from debrisgui.home import data_folder
 
@@ -25,14 +25,14 @@ def _lock_of(path: Path) -> QLockFile:
 class Recovery(QObject):
     """Each window has its own copy, locked while it runs, so that two windows never offer each other's."""
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self._desk, self._folder = desk, data_folder() / "unsaved"
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
+        self._context, self._folder = context, data_folder() / "unsaved"
         self._worker = Worker(self)
         self._take(self._folder / f"{secrets.token_hex(6)}{SUFFIX}")
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._timer.timeout.connect(self._keep)
-        desk.document.subscribe(self._changed, "file")
+        context.document.subscribe(self._changed, "file")
 
     def _take(self, path: Path) -> None:
         with suppress(OSError):
@@ -45,13 +45,13 @@ class Recovery(QObject):
             self._timer.start()
 
     def _keep(self) -> None:
-        document, path = self._desk.document, self.path
+        document, path = self._context.document, self.path
         project = document.project() if document.modified else None
         work = as_work(lambda: save_project(project, path) if project else path.unlink(missing_ok=True))
         self._worker.start(
             work,
             lambda _: None,
-            on_error=lambda error: self._desk.say(f"Unsaved work cannot be backed up: {error}"),
+            on_error=lambda error: self._context.say(f"Unsaved work cannot be backed up: {error}"),
             interrupt=False,
         )
 
@@ -62,7 +62,7 @@ class Recovery(QObject):
             if not lock.tryLock(0):
                 continue
             when = datetime.fromtimestamp(path.stat().st_mtime, UTC)
-            answer = self._desk.ask(
+            answer = self._context.ask(
                 f"debrisgui did not close properly. It kept unsaved work from {when:%Y-%m-%d %H:%M} UTC.",
                 ["Restore", "Discard", "Later"],
             )
@@ -76,13 +76,13 @@ class Recovery(QObject):
 
     def _restore(self, path: Path) -> None:
         def restored(opened: Opened) -> None:
-            self._desk.document.load(*opened)
-            self._desk.document.mark_saved(None, (None,) * len(self._desk.document.contents()))
+            self._context.document.load(*opened)
+            self._context.document.mark_saved(None, (None,) * len(self._context.document.contents()))
             self._lock.unlock()
             self._take(path)  # it stays on disk until the work is saved or given up
-            self._desk.say("Restored the unsaved work. Save it to keep it.")
+            self._context.say("Restored the unsaved work. Save it to keep it.")
 
-        self._desk.worker.start(as_work(lambda: from_project(load_project(path))), restored)
+        self._context.worker.start(as_work(lambda: from_project(load_project(path))), restored)
 
     def shut_down(self) -> None:
         """The user has saved or discarded the work, so its copy goes."""

@@ -9,29 +9,29 @@ from debrisgui.analysis.result import Assessment, Replay
 from debrisgui.analysis.screen.sky import Sky
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker, as_work
 
 
 class Refresher(QObject):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self._desk, self._document = desk, desk.document
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
+        self._context, self._document = context, context.document
         self._previewing, self._assessing, self._charting = Worker(self), Worker(self), Worker(self)
-        self._assessing.failed.connect(desk.report)
+        self._assessing.failed.connect(context.report)
         self._basis: object = None
         self._found: tuple[Conjunction, ...] | None = None
         self._known: dict[Conjunction, Assessment] = {}
-        desk.document.subscribe(self._chart_sky, "library")
-        desk.document.subscribe(self._preview, "scenario")
-        desk.document.subscribe(self._assess, "scenario", "found")
+        context.document.subscribe(self._chart_sky, "library")
+        context.document.subscribe(self._preview, "scenario")
+        context.document.subscribe(self._assess, "scenario", "found")
 
     def _chart_sky(self) -> None:
         library = self._document.state.library
         self._charting.stop()
         self._document.set_sky(None)
         if len(library.by_id) > 2:
-            self._charting.start(as_work(lambda: Sky(library)), self._document.set_sky, on_error=self._desk.report)
+            self._charting.start(as_work(lambda: Sky(library)), self._document.set_sky, on_error=self._context.report)
 
     def _preview(self) -> None:
         scenario = self._document.scenario
@@ -44,7 +44,7 @@ class Refresher(QObject):
             elif isinstance(outcome, InputError):
                 self._document.set_preview(None, str(outcome))
             else:
-                self._desk.report(outcome)
+                self._context.report(outcome)
 
         if scenario.conjunctions:
             self._previewing.start(as_work(lambda: preview(scenario)), show, on_error=show, interrupt=False)

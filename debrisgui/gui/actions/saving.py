@@ -7,14 +7,14 @@ from PySide6.QtCore import QEventLoop
 
 from debrisgui.formats.atomic import file_stem
 from debrisgui.formats.project.file import SUFFIX, save_project
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker, as_work
 
 _MOST_RECENT = 8
 
 
-def suggested_stem(desk: Desk) -> str:
-    document = desk.document
+def suggested_stem(context: AppContext) -> str:
+    document = context.document
     if document.path:
         return document.path.stem
     chosen = document.scenario.conjunctions
@@ -24,24 +24,26 @@ def suggested_stem(desk: Desk) -> str:
 
 
 class Saving:
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
-        self._worker = Worker(desk)
+    def __init__(self, context: AppContext) -> None:
+        self._context = context
+        self._worker = Worker(context)
 
     def save(self, ask_where: bool = False) -> bool:
         """Returns once the file is safely written, or has failed. The window keeps painting meanwhile."""
-        desk, document = self._desk, self._desk.document
-        if not desk.commit_typing() or self._worker.busy:
+        context, document = self._context, self._context.document
+        if not context.commit_typing() or self._worker.busy:
             return False
         path = document.path
         if ask_where or path is None:
-            path = desk.pick_target("Save the project", suggested_stem(desk) + SUFFIX, {SUFFIX: "debrisgui project"})
+            path = context.pick_target(
+                "Save the project", suggested_stem(context) + SUFFIX, {SUFFIX: "debrisgui project"}
+            )
         if path is None:
             return False
         project, contents, loop = document.project(), document.contents(), QEventLoop()
 
         def failed(error: Exception) -> None:
-            desk.report(error)
+            context.report(error)
             loop.exit(1)
 
         self._worker.start(as_work(lambda: save_project(project, path)), lambda _: loop.exit(0), on_error=failed)
@@ -49,14 +51,14 @@ class Saving:
             return False
         document.mark_saved(path, contents)
         self.add_recent([path])
-        desk.say(f"Saved {path}")
+        context.say(f"Saved {path}")
         return True
 
     def may_discard(self) -> bool:
         """Whether the open work may be replaced, after offering to save it."""
-        if not self._desk.document.modified:
+        if not self._context.document.modified:
             return True
-        answer = self._desk.ask("The open project has unsaved changes.", ["Save", "Discard", "Cancel"])
+        answer = self._context.ask("The open project has unsaved changes.", ["Save", "Discard", "Cancel"])
         outcomes: dict[str, Callable[[], bool]] = {
             "Save": self.save,
             "Discard": lambda: True,
@@ -65,9 +67,9 @@ class Saving:
         return outcomes[answer]()
 
     def recent(self) -> list[str]:
-        stored = self._desk.shell.preferences.value("recent") or []
+        stored = self._context.main_window.preferences.value("recent") or []
         return [str(each) for each in stored] if isinstance(stored, list) else [str(stored)]
 
     def add_recent(self, paths: Sequence[Path]) -> None:
         names = dict.fromkeys([*map(str, paths), *self.recent()])
-        self._desk.shell.preferences.setValue("recent", list(names)[:_MOST_RECENT])
+        self._context.main_window.preferences.setValue("recent", list(names)[:_MOST_RECENT])

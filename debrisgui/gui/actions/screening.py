@@ -19,7 +19,7 @@ from debrisgui.conjunction.events import same_pass
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.panels.objects_panel import ObjectsPanel, SearchFields
 from debrisgui.orbits.times import format_utc
 from debrisgui.report import summary
@@ -28,8 +28,8 @@ _MOST_RANKED = 200
 
 
 class ScreenDialog(QDialog):
-    def __init__(self, desk: Desk, objects: ObjectsPanel, start: Callable[[list[str], Search], None]) -> None:
-        super().__init__(desk.shell)
+    def __init__(self, context: AppContext, objects: ObjectsPanel, start: Callable[[list[str], Search], None]) -> None:
+        super().__init__(context.main_window)
         self.setWindowTitle("Screen against the catalogue")
         self._objects, self._start = objects, start
         self.filter = QLineEdit(placeholderText="Search by name or id")
@@ -45,7 +45,7 @@ class ScreenDialog(QDialog):
             view.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
             view.setAccessibleName(name)
         self.available.doubleClicked.connect(self.add)
-        if objects.satellite.currentText() in desk.document.state.library.ids_by_label:
+        if objects.satellite.currentText() in context.document.state.library.ids_by_label:
             self.chosen.addItem(objects.satellite.currentText())
         self.search = SearchFields(objects.search.texts())
         self.complaint = widgets.label(role=QPalette.ColorRole.BrightText)
@@ -93,15 +93,15 @@ class ScreenDialog(QDialog):
 
 
 class Screener:
-    def __init__(self, desk: Desk, objects: ObjectsPanel, plan: Callable[[], None]) -> None:
-        self._desk, self._objects, self._plan = desk, objects, plan
+    def __init__(self, context: AppContext, objects: ObjectsPanel, plan: Callable[[], None]) -> None:
+        self._context, self._objects, self._plan = context, objects, plan
 
     def ask(self) -> None:
-        if self._desk.commit_typing():
-            ScreenDialog(self._desk, self._objects, self.start).open()
+        if self._context.commit_typing():
+            ScreenDialog(self._context, self._objects, self.start).open()
 
     def start(self, primary_ids: list[str], search: Search) -> None:
-        desk, document = self._desk, self._desk.document
+        context, document = self._context, self._context.document
         library, scenario, gesture = document.state.library, document.scenario, object()
 
         def work() -> Work[tuple[Screening, tuple[Conjunction, ...]]]:
@@ -130,18 +130,18 @@ class Screener:
                 f"Found {found} in {search.days:g} days from {format_utc(screening.start, 0)}. "
                 f"{units.count(len(lost), 'object')} left out; see Messages."
             )
-            desk.say(text, [*screening.warnings, *["Left out: " + ", ".join(lost)] * bool(lost)])
+            context.say(text, [*screening.warnings, *["Left out: " + ", ".join(lost)] * bool(lost)])
 
         document.edit(gesture, found=library.messages, scenario=scenario.but(conjunctions=()), unfinished=True)
-        desk.tab_wanted.emit("Conjunctions")
-        desk.worker.start(work(), done, fill)
+        context.tab_wanted.emit("Conjunctions")
+        context.worker.start(work(), done, fill)
 
     def rescreen(self) -> None:
-        result, library = self._desk.document.current_result, self._desk.document.state.library
+        result, library = self._context.document.current_result, self._context.document.state.library
         try:
             search = self._objects.search.value()
         except InputError as error:
-            self._desk.report(error)
+            self._context.report(error)
             return
 
         def work(result: Result) -> Work[Result]:
@@ -149,18 +149,18 @@ class Screener:
                 return (yield from rescreen(result, library, search, executor))
 
         if result:
-            self._desk.worker.start(work(result), self._offer)
+            self._context.worker.start(work(result), self._offer)
 
     def _offer(self, result: Result) -> None:
-        desk, document = self._desk, self._desk.document
+        context, document = self._context, self._context.document
         assert result.rescreening
         document.set_result(result)
         text, table = summary.rescreening_sentence(result.rescreening), summary.rescreening_table(result)
-        desk.say(text, ["; ".join(row) for row in table.rows])
+        context.say(text, ["; ".join(row) for row in table.rows])
         new = result.rescreening.to_add()
         if not new or result is not document.current_result:
             return
-        dialog = QDialog(desk.shell)
+        dialog = QDialog(context.main_window)
         dialog.setWindowTitle("Re-screening")
         listing = widgets.rich_label()
         listing.setText(f"<p>{html.escape(text)}</p>{widgets.markup_table(table)}")
@@ -175,7 +175,7 @@ class Screener:
         dialog.open()
 
     def _add(self, new: tuple[Conjunction, ...]) -> None:
-        document = self._desk.document
+        document = self._context.document
         # A pass that is already in the table keeps its row.
         new = tuple(next((row for row in document.state.found if same_pass(row, each)), each) for each in new)
         document.edit(

@@ -5,13 +5,13 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QLineEdit
 from debrisgui.formats.services.celestrak import QUERIES, Fetched, UnreachableError, fetch
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.opening import Opening
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import as_work
 
 
 class FetchDialog(QDialog):
-    def __init__(self, desk: Desk, opening: Opening) -> None:
-        super().__init__(desk.shell)
+    def __init__(self, context: AppContext, opening: Opening) -> None:
+        super().__init__(context.main_window)
         self.setWindowTitle("Fetch from CelesTrak")
         self.kind = widgets.Choice(
             "Fetch by", "A catalogue number, part of a name, or one of CelesTrak's groups.", QUERIES
@@ -19,13 +19,13 @@ class FetchDialog(QDialog):
         self.value = QLineEdit(placeholderText="25544, STARLINK or active")
         widgets.named(self.value, "What to fetch", "The number, the name or the group.")
         self.adding = QCheckBox("Add to the objects already loaded")
-        self.adding.setChecked(not desk.document.scenario.name)  # an example is replaced, not added to
+        self.adding.setChecked(not context.document.scenario.name)  # an example is replaced, not added to
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.buttons.addButton("Fetch", QDialogButtonBox.ButtonRole.AcceptRole)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         self.accepted.connect(
-            lambda: _start(desk, opening, self.kind.currentText(), self.value.text(), self.adding.isChecked())
+            lambda: _start(context, opening, self.kind.currentText(), self.value.text(), self.adding.isChecked())
         )
         self.finished.connect(self.deleteLater)
         hint = widgets.label("This contacts celestrak.org once. A download is reused for two hours.")
@@ -38,14 +38,14 @@ class FetchDialog(QDialog):
         self.value.setFocus()
 
 
-def _start(desk: Desk, opening: Opening, kind: str, value: str, add: bool, use_cache: bool = False) -> None:
+def _start(context: AppContext, opening: Opening, kind: str, value: str, add: bool, use_cache: bool = False) -> None:
     def done(fetched: Fetched) -> None:
         opening.start(as_work(lambda: fetched.library), add, note=fetched.note)
 
     def failed(error: Exception) -> None:
         if not isinstance(error, UnreachableError):
-            desk.report(error)
-        elif desk.ask(str(error), ["Use the cache", "Cancel"]) == "Use the cache":
-            _start(desk, opening, kind, value, add, use_cache=True)
+            context.report(error)
+        elif context.ask(str(error), ["Use the cache", "Cancel"]) == "Use the cache":
+            _start(context, opening, kind, value, add, use_cache=True)
 
-    desk.worker.start(as_work(lambda: fetch(kind, value, use_cache)), done, on_error=failed)
+    context.worker.start(as_work(lambda: fetch(kind, value, use_cache)), done, on_error=failed)

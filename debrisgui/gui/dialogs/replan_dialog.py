@@ -8,19 +8,19 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QLineEdit
 from debrisgui.analysis.inputs.replanning import replan_from
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 from debrisgui.orbits.times import after, format_utc, parse_utc
 
 
 class ReplanDialog(QDialog):
-    def __init__(self, desk: Desk, playback_s: float, plan: Callable[[], None]) -> None:
-        super().__init__(desk.shell)
-        assert desk.document.result
-        self._document, self._result, self._plan = desk.document, desk.document.result, plan
+    def __init__(self, context: AppContext, playback_s: float, plan: Callable[[], None]) -> None:
+        super().__init__(context.main_window)
+        assert context.document.result
+        self._document, self._result, self._plan = context.document, context.document.result, plan
         self.setWindowTitle("Replan")
         issued = [
             each.created
-            for each in desk.document.state.found
+            for each in context.document.state.found
             if each.created and each not in self._result.scenario.conjunctions
         ]
         self.now = QLineEdit(format_utc(max(issued, default=after(self._result.replay.epoch, playback_s)), 0))

@@ -8,7 +8,7 @@ from debrisgui.analysis.assess.probability import with_nonlinear_pc
 from debrisgui.analysis.result import Assessment
 from debrisgui.conjunction.events import events
 from debrisgui.gui import widgets
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.gui.worker import Worker, as_work
 from debrisgui.report import summary
@@ -18,23 +18,23 @@ from debrisgui.report.charts.assessment_charts import dilution_chart, evolution_
 class AssessmentTab(QWidget):
     """It also works out the chosen conjunction's nonlinear Pc, which the result panel shows too."""
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: AppContext) -> None:
         super().__init__()
-        self._document = desk.document
+        self._document = context.document
         self._worker = Worker(self)
-        self._worker.failed.connect(desk.report)
+        self._worker.failed.connect(context.report)
         self._shown: Assessment | None = None
         self._updates: list[Assessment] = []
         self.facts = widgets.rich_label()
-        self.dilution = ChartView(desk, "Pc against covariance scale", "Choose a conjunction that can be assessed.")
-        self.evolution = ChartView(desk, "Evolution of the event")
+        self.dilution = ChartView(context, "Pc against covariance scale", "Choose a conjunction that can be assessed.")
+        self.evolution = ChartView(context, "Evolution of the event")
         facts = widgets.scrolling(widgets.column(self.facts))
         facts.setFixedWidth(21 * self.fontMetrics().height())
         layout = widgets.row(facts, self.dilution, self.evolution, margin=4)
         layout.setStretch(1, 3)
         layout.setStretch(2, 4)
         self.setLayout(layout)
-        desk.document.subscribe(self._display, "assessments", "scenario")
+        context.document.subscribe(self._display, "assessments", "scenario")
 
     def _display(self) -> None:
         document = self._document

@@ -24,7 +24,7 @@ from debrisgui.conjunction.model import Conjunction
 from debrisgui.formats.ccsds.writing import cdm_text
 from debrisgui.formats.table_csv import csv_text
 from debrisgui.gui import widgets
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.document import Document
 from debrisgui.report import summary
 from debrisgui.report.exports import cdm_name, conjunction_rows
@@ -104,11 +104,11 @@ class ConjunctionModel(QAbstractTableModel):
 
 
 class ConjunctionsTab(QWidget):
-    def __init__(self, desk: Desk, plan: Callable[[], None]) -> None:
+    def __init__(self, context: AppContext, plan: Callable[[], None]) -> None:
         super().__init__()
-        self._desk, self._document, self._plan = desk, desk.document, plan
+        self._context, self._document, self._plan = context, context.document, plan
         self._syncing = False
-        self.model, self.table = ConjunctionModel(desk.document), QTableView()
+        self.model, self.table = ConjunctionModel(context.document), QTableView()
         self.model.setParent(self)
         table = self.table
         table.setAccessibleName("Conjunctions")
@@ -143,9 +143,9 @@ class ConjunctionsTab(QWidget):
             self.count, self.save_table, self.save_row, self.plan_all, self.plan_selected, grows=self.count
         )
         self.setLayout(widgets.column(table, self.buttons, margin=4, grows=table))
-        desk.document.subscribe(self._display, "assessments")
-        desk.document.subscribe(self._show_count, "assessments", "found")
-        desk.document.subscribe(self._show_selection, "scenario")
+        context.document.subscribe(self._display, "assessments")
+        context.document.subscribe(self._show_count, "assessments", "found")
+        context.document.subscribe(self._show_selection, "scenario")
 
     def _display(self) -> None:
         rows_before = self.model.rowCount()
@@ -186,11 +186,11 @@ class ConjunctionsTab(QWidget):
 
     def _save_table(self) -> None:
         rows = [self._document.assessments[row] for row in self.model.order]
-        self._desk.save_file("conjunctions", {".csv": "CSV table"}, lambda suffix: csv_text(conjunction_rows(rows)))
+        self._context.save_file("conjunctions", {".csv": "CSV table"}, lambda suffix: csv_text(conjunction_rows(rows)))
 
     def _save_row(self) -> None:
         if assessment := self._document.focused_assessment():
-            self._desk.save_file(cdm_name(assessment), {".cdm": "CDM"}, lambda suffix: cdm_text(assessment))
+            self._context.save_file(cdm_name(assessment), {".cdm": "CDM"}, lambda suffix: cdm_text(assessment))
 
     def _choose_selected(self) -> None:
         if not self._syncing and (chosen := self.selected()):

@@ -12,7 +12,7 @@ from debrisgui.analysis.inputs.selection import closest
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import as_work
 from debrisgui.orbits.elements import catalogue_number
 from debrisgui.orbits.times import format_utc, parse_utc
@@ -81,9 +81,9 @@ class SearchFields(QWidget):
 
 
 class ObjectsPanel(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: AppContext) -> None:
         super().__init__()
-        self._desk = desk
+        self._context = context
         self.labels = QStringListModel(self)
         self._ids: dict[str, str] = {}
         self.satellite = ObjectPicker(
@@ -104,12 +104,12 @@ class ObjectsPanel(QWidget):
         self.buttons = widgets.row(self.swap)
         self._search_fold = widgets.Fold("Search window", widgets.column(self.search))
         self.setLayout(widgets.column(pickers, self.summary, self.buttons, self._search_fold))
-        desk.document.subscribe(self._list_objects, "library")
-        desk.document.subscribe(self._display, "scenario", "library")
+        context.document.subscribe(self._list_objects, "library")
+        context.document.subscribe(self._display, "scenario", "library")
 
     def object_id(self, text: str) -> str:
         """The object that a label, an id or an unambiguous part of a name means."""
-        text, library = text.strip(), self._desk.document.state.library
+        text, library = text.strip(), self._context.document.state.library
         if text in self._ids or catalogue_number(text) in library.by_id:
             return self._ids.get(text) or catalogue_number(text)
         matches = [each for words, each in self._ids.items() if text.lower() in words.lower()]
@@ -122,13 +122,13 @@ class ObjectsPanel(QWidget):
         return matches[0]
 
     def _list_objects(self) -> None:
-        self._ids = self._desk.document.state.library.ids_by_label
+        self._ids = self._context.document.state.library.ids_by_label
         self.labels.setStringList(list(self._ids))
         for widget in (self.satellite, self.debris, self._search_fold):
             widget.setEnabled(len(self._ids) > 0)
 
     def _display(self) -> None:
-        chosen = self._desk.document.standing()
+        chosen = self._context.document.standing()
         self.swap.setEnabled(len(chosen) == 1)
         self.satellite.display(chosen[0].primary.label if chosen else "")
         self.debris.display(chosen[0].secondary.label if len(chosen) == 1 else "")
@@ -151,7 +151,7 @@ class ObjectsPanel(QWidget):
             self._find()
 
     def _find(self) -> None:
-        desk, texts = self._desk, (self.satellite.currentText(), self.debris.currentText())
+        context, texts = self._context, (self.satellite.currentText(), self.debris.currentText())
         try:
             search = self.search.value()
             ids = [self.object_id(text) for text in texts if text.strip()]
@@ -159,30 +159,30 @@ class ObjectsPanel(QWidget):
             self._refused(error)
             return
         if len(ids) == 2:
-            library = desk.document.state.library
+            library = context.document.state.library
             work = as_work(lambda: library.approaches(ids[0], ids[1], search))
-            desk.worker.start(work, self._adopt, on_error=self._refused)
+            context.worker.start(work, self._adopt, on_error=self._refused)
 
     def _refused(self, error: Exception) -> None:
-        self._desk.refusals += 1
-        if self._desk.document.scenario.conjunctions:
+        self._context.refusals += 1
+        if self._context.document.scenario.conjunctions:
             self._display()
-        self._desk.report(error)
+        self._context.report(error)
 
     def _adopt(self, approaches: list[Conjunction]) -> None:
-        document = self._desk.document
+        document = self._context.document
         found = document.state.library.messages + tuple(approaches)
         document.edit(
             found=found, scenario=document.scenario.but(conjunctions=(closest(approaches),)), unfinished=False
         )
         self._display()
-        self._desk.say(
+        self._context.say(
             f"Found {len(approaches)} close {'approach' if len(approaches) == 1 else 'approaches'}; the "
             "closest is chosen."
         )
 
     def _swap(self) -> None:
-        document = self._desk.document
+        document = self._context.document
         chosen = {each.identity for each in document.scenario.conjunctions}
         found = tuple(each.swapped() if each.identity in chosen else each for each in document.state.found)
         swapped = tuple(each.swapped() for each in document.scenario.conjunctions)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QListWidget, QWidget
 
 from debrisgui.analysis.result import Replay
 from debrisgui.gui import widgets
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.report.charts.chart import Chart
 from debrisgui.report.charts.run_charts import distance_chart, risk_chart, thrust_chart
@@ -33,15 +33,15 @@ def chart_list(name: str, titles: list[str]) -> QListWidget:
 class PlotsTab(QWidget):
     time_picked = Signal(float)
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: AppContext) -> None:
         super().__init__()
-        self._document = desk.document
+        self._document = context.document
         self.chooser = chart_list("Plots", list(_PLOTS))
-        self.view = ChartView(desk, "Plot", "Choose a conjunction to see its plots.")
+        self.view = ChartView(context, "Plot", "Choose a conjunction to see its plots.")
         self.setLayout(widgets.row(self.chooser, self.view, margin=4, grows=self.view))
         self.chooser.currentRowChanged.connect(self._display)
         self.view.clicked.connect(self._pick_time)
-        desk.document.subscribe(self._display, "replay")
+        context.document.subscribe(self._display, "replay")
 
     def _display(self) -> None:
         replay, make = self._document.replay, list(_PLOTS.values())[self.chooser.currentRow()]

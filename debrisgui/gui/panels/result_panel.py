@@ -10,7 +10,7 @@ from debrisgui import palette
 from debrisgui.analysis import units
 from debrisgui.analysis.result import Result
 from debrisgui.gui import widgets
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.document import Document
 from debrisgui.gui.panels.settings_form import in_form_terms
 from debrisgui.gui.views.chart_view import ChartView
@@ -50,9 +50,9 @@ def _burns_markup(result: Result) -> str:
 
 
 class ResultPanel(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: AppContext) -> None:
         super().__init__()
-        self._document = desk.document
+        self._document = context.document
         self.headline, self.sentence, self._more = widgets.label(bold=True), widgets.label(), widgets.label()
         font = self.headline.font()
         font.setPointSizeF(font.pointSizeF() * 1.3)
@@ -62,13 +62,13 @@ class ResultPanel(QWidget):
         self._banner.setAccessibleName("Verdict")
         self._banner.setLayout(widgets.column(self.headline, self.sentence, self._more, margin=8))
         self.figures, self.notes = widgets.rich_label(), widgets.rich_label()
-        self.plane = ChartView(desk, "Encounter plane")
+        self.plane = ChartView(context, "Encounter plane")
         self.plane.setFixedHeight(16 * self.fontMetrics().height())
         body = widgets.scrolling(widgets.column(self.figures, self.plane, self.notes, None, margin=6))
         self.setLayout(widgets.column(self._banner, body, grows=body))
         self.setMinimumWidth(22 * self.fontMetrics().height())
-        desk.document.subscribe(self._plot, "replay")
-        desk.document.subscribe(self._display, "result", "assessments", "replay")
+        context.document.subscribe(self._plot, "replay")
+        context.document.subscribe(self._display, "result", "assessments", "replay")
         self._display()
 
     def _display(self) -> None:

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QLabel, QLineEdit, QSlider
 from debrisgui.analysis.inputs.scenario import SETTINGS, hint
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 
 _EPSILON = "risk.epsilon"
 _TICKS_PER_DECADE = 20
@@ -51,9 +51,9 @@ class _EpsilonSlider(QSlider):
 class SettingsForm(QWidget):
     """A refused value is put back, and the reason shown under the form."""
 
-    def __init__(self, desk: Desk, keys: Iterable[str], stacked: bool = False) -> None:
+    def __init__(self, context: AppContext, keys: Iterable[str], stacked: bool = False) -> None:
         super().__init__()
-        self._desk = desk
+        self._context = context
         self.editors: dict[str, QWidget] = {}
         self.slider: _EpsilonSlider | None = None
         self.complaint = widgets.label(role=QPalette.ColorRole.BrightText)
@@ -64,7 +64,7 @@ class SettingsForm(QWidget):
         for key in keys:
             self._add(key)
         self.setLayout(widgets.column(self.rows, self.complaint))
-        desk.document.subscribe(self._display, "scenario")
+        context.document.subscribe(self._display, "scenario")
         self._display()
 
     def _add(self, key: str) -> None:
@@ -108,26 +108,26 @@ class SettingsForm(QWidget):
         self._drags += 1
 
     def _apply_typed(self, key: str, text: str) -> None:
-        if text != self._desk.document.scenario.typed(key):
+        if text != self._context.document.scenario.typed(key):
             self._apply(key, text)
         elif isinstance(editor := self.editors[key], QLineEdit) and editor.isModified():
             self.complaint.hide()
 
     def _apply(self, key: str, value: Any, gesture: object = None) -> None:
         changes = {key: value}
-        if key == "risk.model" and (value == "gaussian") != (self._desk.document.scenario.risk.model == "gaussian"):
+        if key == "risk.model" and (value == "gaussian") != (self._context.document.scenario.risk.model == "gaussian"):
             changes[_EPSILON] = None  # a bound's ε would be far too lax for a Pc, and the reverse far too strict
         try:
-            self._desk.document.change_settings(changes, gesture)
+            self._context.document.change_settings(changes, gesture)
             self._display()
         except InputError as error:
             self._display()
             self.complaint.setText(in_form_terms(str(error)))
             self.complaint.show()
-            self._desk.refuse(error)
+            self._context.refuse(error)
 
     def _display(self) -> None:
-        scenario = self._desk.document.scenario
+        scenario = self._context.document.scenario
         self.complaint.hide()
         for key, editor in self.editors.items():
             if isinstance(editor, QCheckBox):

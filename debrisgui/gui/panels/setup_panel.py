@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QWidget
 
 from debrisgui.analysis.inputs.scenario import SETTINGS, hint
 from debrisgui.gui import widgets
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.panels.objects_panel import ObjectsPanel
 from debrisgui.gui.panels.settings_form import SettingsForm
 from debrisgui.gui.panels.spacecraft_extras import FlownNote, ThrusterChoice
@@ -16,11 +16,11 @@ _GROUPS = ("risk", "uncertainty", "spacecraft", "maneuver", "controller", "force
 class SetupPanel(QWidget):
     epsilon_dragged = Signal()
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: AppContext) -> None:
         super().__init__()
-        self.objects = ObjectsPanel(desk)
+        self.objects = ObjectsPanel(context)
         self.forms: list[SettingsForm] = []
-        self._desk = desk
+        self._context = context
         layout = widgets.column(
             widgets.label("Objects", bold=True),
             self.objects,
@@ -30,11 +30,11 @@ class SetupPanel(QWidget):
             self._form(["spacecraft"], rare=False),
             widgets.label("Maneuver", bold=True),
             self._form(["maneuver", "controller"], rare=False),
-            FlownNote(desk),
+            FlownNote(context),
             widgets.label("Advanced", bold=True),
             margin=8,
         )
-        self.thruster = ThrusterChoice(desk)
+        self.thruster = ThrusterChoice(context)
         self.forms[1].rows.insertRow(0, "Thruster", self.thruster)
         assert self.forms[0].slider
         self.slider = self.forms[0].slider
@@ -51,7 +51,7 @@ class SetupPanel(QWidget):
             for key in SETTINGS
             if key.partition(".")[0] in groups and hint(key, "rare") == rare and hint(key, "in_form")
         ]
-        self.forms.append(SettingsForm(self._desk, keys, stacked=rare))
+        self.forms.append(SettingsForm(self._context, keys, stacked=rare))
         return self.forms[-1]
 
     def editor(self, key: str) -> QWidget:

@@ -5,16 +5,16 @@ from PySide6.QtWidgets import QWidget
 from debrisgui.analysis import units
 from debrisgui.analysis.inputs.settings import THRUSTERS
 from debrisgui.gui import widgets
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 
 
 class ThrusterChoice(widgets.Choice):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: AppContext) -> None:
         super().__init__("Thruster", "Fill in a typical thrust and specific impulse.", THRUSTERS)
-        self._document = desk.document
+        self._document = context.document
         self.setPlaceholderText("custom")
-        self.textActivated.connect(lambda name: desk.document.change_settings({"thruster": name}))
-        desk.document.subscribe(self._display, "scenario")
+        self.textActivated.connect(lambda name: context.document.change_settings({"thruster": name}))
+        context.document.subscribe(self._display, "scenario")
 
     def _display(self) -> None:
         spacecraft, presets = self._document.scenario.spacecraft, list(THRUSTERS.values())
@@ -23,16 +23,16 @@ class ThrusterChoice(widgets.Choice):
 
 
 class FlownNote(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: AppContext) -> None:
         super().__init__()
-        self._document, self._text = desk.document, widgets.label()
+        self._document, self._text = context.document, widgets.label()
         clear = widgets.button(
             "Clear",
             "Forget the flown burns and plan from the start.",
-            lambda: desk.document.change_settings({"flown": (), "now": None}),
+            lambda: context.document.change_settings({"flown": (), "now": None}),
         )
         self.setLayout(widgets.row(self._text, clear, grows=self._text))
-        desk.document.subscribe(self._display, "scenario")
+        context.document.subscribe(self._display, "scenario")
         self.hide()
 
     def _display(self) -> None:

@@ -12,7 +12,7 @@ from debrisgui.analysis.progress import Work
 from debrisgui.analysis.studies.sweeps import KINDS, Study, default_values, study
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.report.charts.study_charts import TITLES, study_chart
 
@@ -20,9 +20,9 @@ from debrisgui.report.charts.study_charts import TITLES, study_chart
 class StudiesTab(QWidget):
     overlay_changed = Signal(object)  # the study to draw in 3D, or None
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: AppContext) -> None:
         super().__init__()
-        self._desk = desk
+        self._context = context
         self.kind = widgets.Choice(
             "Study", "Which of the paper's experiments to run on this scenario.", (TITLES[kind] for kind in KINDS)
         )
@@ -33,7 +33,7 @@ class StudiesTab(QWidget):
             "Run", "Run the study on all cores. A stopped study resumes where it was.", self.run
         )
         self.state = widgets.label()
-        self.view = ChartView(desk, "Study", "Press Run. The plots fill in as the runs finish.")
+        self.view = ChartView(context, "Study", "Press Run. The plots fill in as the runs finish.")
         rows = widgets.form()
         rows.addRow(self.kind)
         rows.addRow("Values", self.values)
@@ -42,37 +42,38 @@ class StudiesTab(QWidget):
         side.setFixedWidth(16 * self.fontMetrics().height())
         self.setLayout(widgets.row(side, self.view, margin=4, grows=self.view))
         self.kind.currentIndexChanged.connect(self._display)
-        desk.document.subscribe(self._display, "extras", "scenario")
-        desk.worker.busy_changed.connect(self._display)
+        context.document.subscribe(self._display, "extras", "scenario")
+        context.worker.busy_changed.connect(self._display)
         self._shown: Study | None = None
 
     def _current(self) -> Study | None:
         return next(
-            (each for each in self._desk.document.current_studies if each.kind == KINDS[self.kind.currentIndex()]), None
+            (each for each in self._context.document.current_studies if each.kind == KINDS[self.kind.currentIndex()]),
+            None,
         )
 
     def run(self) -> None:
-        desk, kind, earlier = self._desk, KINDS[self.kind.currentIndex()], self._current()
+        context, kind, earlier = self._context, KINDS[self.kind.currentIndex()], self._current()
         try:
             values, seeds = numbers(self.values.text()), self.seeds.value()
         except InputError as error:
-            desk.report(error)
+            context.report(error)
             return
 
         def work() -> Work[Study]:
             with open_executor() as executor:
                 return (yield from study(scenario, kind, values, seeds, executor, earlier))
 
-        if desk.commit_typing():
-            scenario = desk.document.scenario
-            desk.worker.start(work(), desk.document.set_study, desk.document.set_study)
+        if context.commit_typing():
+            scenario = context.document.scenario
+            context.worker.start(work(), context.document.set_study, context.document.set_study)
 
     def _display(self) -> None:
-        scenario, kind, current = self._desk.document.scenario, KINDS[self.kind.currentIndex()], self._current()
+        scenario, kind, current = self._context.document.scenario, KINDS[self.kind.currentIndex()], self._current()
         self.values.setPlaceholderText(", ".join(f"{value:g}" for value in default_values(scenario, kind)))
         for field in (self.values, self.seeds):
             field.setEnabled(kind != "propagators")
-        self.run_button.setEnabled(bool(scenario.conjunctions) and not self._desk.worker.busy)
+        self.run_button.setEnabled(bool(scenario.conjunctions) and not self._context.worker.busy)
         self.run_button.setText("Resume" if current and current.runs and not current.complete else "Run")
         unsafe = sum(run.status == "infeasible" for run in current.runs) if current else 0
         self.state.setText(

@@ -9,7 +9,7 @@ from debrisgui.analysis.inputs.typed import typed_burn
 from debrisgui.analysis.studies.trade_space import trade_space
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.orbits.times import format_utc
 from debrisgui.report.charts.trade_charts import map_units, trade_charts
@@ -18,9 +18,9 @@ _PLOTS = ("Risk map", "What waiting costs", "What ε costs")
 
 
 class TradeTab(QWidget):
-    def __init__(self, desk: Desk, fly: Callable[[Burn], None]) -> None:
+    def __init__(self, context: AppContext, fly: Callable[[Burn], None]) -> None:
         super().__init__()
-        self._desk, self._fly = desk, fly
+        self._context, self._fly = context, fly
         self._shown: object = None
         self.chooser = widgets.Choice(
             "Trade plot", "Which plot to show. A click on the risk map tries that burn.", _PLOTS
@@ -39,42 +39,44 @@ class TradeTab(QWidget):
             rows.addRow(field.accessibleName(), field)
         side = widgets.holder(widgets.column(rows, self.try_button, None))
         side.setFixedWidth(18 * self.fontMetrics().height())
-        self.view = ChartView(desk, "Trade space", "Press Compute. Then click the risk map to try that burn.")
+        self.view = ChartView(context, "Trade space", "Press Compute. Then click the risk map to try that burn.")
         self.setLayout(widgets.row(side, self.view, margin=4, grows=self.view))
         self.chooser.currentIndexChanged.connect(self._display)
         self.view.clicked.connect(self._try_clicked)
-        desk.document.subscribe(self._display, "extras", "scenario")
-        desk.worker.busy_changed.connect(self._display)
+        context.document.subscribe(self._display, "extras", "scenario")
+        context.worker.busy_changed.connect(self._display)
 
     def compute(self) -> None:
-        desk = self._desk
-        if desk.commit_typing():
-            desk.worker.start(
-                trade_space(desk.document.scenario), desk.document.set_trade_space, desk.document.set_trade_space
+        context = self._context
+        if context.commit_typing():
+            context.worker.start(
+                trade_space(context.document.scenario),
+                context.document.set_trade_space,
+                context.document.set_trade_space,
             )
 
     def _try_typed(self) -> None:
         try:
-            self._fly(typed_burn(self._desk.document.scenario, self.when.text(), self.dv.text()))
+            self._fly(typed_burn(self._context.document.scenario, self.when.text(), self.dv.text()))
         except InputError as error:
-            self._desk.report(error)
+            self._context.report(error)
 
     def _try_clicked(self, panel: int, x: float, y: float) -> None:
-        space = self._desk.document.current_trade_space
+        space = self._context.document.current_trade_space
         if space and self.view.chart and self.view.chart.panels[panel].heat:
             (unit_s, _), (unit_m_s, _) = map_units(space)
             burn = space.burn_at(x * unit_s, y * unit_m_s)
             self.when.setText(format_utc(burn.start))
             self.dv.setText(f"0, {burn.dv_rtn_m_s[1] * 1e3:.3f}, 0")
-            if self._desk.worker.busy:
-                self._desk.say("Still working: press Try this burn when it has finished, or Stop.")
+            if self._context.worker.busy:
+                self._context.say("Still working: press Try this burn when it has finished, or Stop.")
             self._fly(burn)
 
     def _display(self) -> None:
-        document, index = self._desk.document, self.chooser.currentIndex()
+        document, index = self._context.document, self.chooser.currentIndex()
         space = document.current_trade_space
         for button in (self.compute_button, self.try_button):
-            button.setEnabled(bool(document.scenario.conjunctions) and not self._desk.worker.busy)
+            button.setEnabled(bool(document.scenario.conjunctions) and not self._context.worker.busy)
         given = document.scenario.maneuver.given
         if (id(space), index, given) != self._shown:
             self._shown = id(space), index, given

@@ -10,7 +10,7 @@ from debrisgui.analysis.progress import Work
 from debrisgui.analysis.result import Result
 from debrisgui.analysis.studies.verification import price_of_robustness, verify
 from debrisgui.gui import widgets
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 from debrisgui.report import summary
 from debrisgui.risk.distributions import DISTRIBUTIONS
 
@@ -18,9 +18,9 @@ from debrisgui.risk.distributions import DISTRIBUTIONS
 class VerifyTab(QWidget):
     samples_changed = Signal(object)  # a cloud for each encounter, or None
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: AppContext) -> None:
         super().__init__()
-        self._desk = desk
+        self._context = context
         self.verify_button = widgets.button(
             "Verify", "Fly the plan against five distributions with the same mean and covariance.", self.verify
         )
@@ -44,8 +44,8 @@ class VerifyTab(QWidget):
         for index in (0, 1):
             layout.setStretch(index, 1)
         self.setLayout(widgets.column(widgets.scrolling(layout)))
-        desk.document.subscribe(self._display, "result")
-        desk.worker.busy_changed.connect(self._display)
+        context.document.subscribe(self._display, "result")
+        context.worker.busy_changed.connect(self._display)
 
     def verify(self) -> None:
         self._extend(verify)
@@ -54,14 +54,14 @@ class VerifyTab(QWidget):
         self._extend(price_of_robustness)
 
     def _extend(self, work: Callable[[Result], Work[Result]]) -> None:
-        if result := self._desk.document.current_result:
-            self._desk.tab_wanted.emit("Verify")
-            self._desk.worker.start(work(result), self._desk.document.set_result)
+        if result := self._context.document.current_result:
+            self._context.tab_wanted.emit("Verify")
+            self._context.worker.start(work(result), self._context.document.set_result)
 
     def _display(self) -> None:
-        result = self._desk.document.current_result
+        result = self._context.document.current_result
         for button in (self.verify_button, self.price_button):
-            button.setEnabled(result is not None and not self._desk.worker.busy)
+            button.setEnabled(result is not None and not self._context.worker.busy)
         verification = result.verification if result else None
         self.drawn.setEnabled(verification is not None)
         self.trials.setText(

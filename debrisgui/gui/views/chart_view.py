@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker, as_work
 from debrisgui.report.charts.chart import Chart
 from debrisgui.report.charts.drawing import Ink, Picture, chart_picture
@@ -21,20 +21,20 @@ _KINDS = {".png": "PNG image", ".svg": "SVG drawing", ".pdf": "PDF document", ".
 class ChartView(QWidget):
     clicked = Signal(int, float, float)  # the panel, and the place in its data
 
-    def __init__(self, desk: Desk, name: str, empty_text: str = "") -> None:
+    def __init__(self, context: AppContext, name: str, empty_text: str = "") -> None:
         super().__init__()
         self.setAccessibleName(name)
         self.setMinimumHeight(110)
         self.empty_text = empty_text
         self.chart: Chart | None = None
         self.picture: Picture | None = None
-        self._desk = desk
+        self._context = context
         self._make: Callable[[], Chart] | None = None
         self._image = QImage()
         self._due = False
         self._time_s: float | None = None
         self._worker = Worker(self)
-        self._worker.failed.connect(desk.report)
+        self._worker.failed.connect(context.report)
         self._settle = QTimer(self, singleShot=True)
         self._settle.timeout.connect(self._draw)
         save = QAction("Save this plot…", self)
@@ -60,12 +60,12 @@ class ChartView(QWidget):
 
     def save(self) -> None:
         if chart := self.chart:
-            self._desk.save_file(chart.key, _KINDS, lambda suffix: chart_exports([chart])[chart.key + suffix]())
+            self._context.save_file(chart.key, _KINDS, lambda suffix: chart_exports([chart])[chart.key + suffix]())
 
     def _request(self) -> None:
         self._due = True
         if not self._settle.isActive():
-            self._settle.start(_BUSY_PAUSE_MS if self._desk.worker.busy else _PAUSE_MS)
+            self._settle.start(_BUSY_PAUSE_MS if self._context.worker.busy else _PAUSE_MS)
 
     def _draw(self) -> None:
         make = self._make

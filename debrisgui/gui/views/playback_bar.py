@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLabel, QSlider, QToolButton, QWidget
 from debrisgui import palette
 from debrisgui.analysis.result import Replay, burn_arrays
 from debrisgui.gui import widgets
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 from debrisgui.scene.clock import PLAY_S, Clock, countdown, nearest_encounter, pass_time_s
 
 _TICKS = 10_000
@@ -57,9 +57,9 @@ class Timeline(QSlider):
 class PlaybackBar(QWidget):
     time_changed = Signal(float)
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: AppContext) -> None:
         super().__init__()
-        self._document = desk.document
+        self._document = context.document
         self._replay: Replay | None = None
         self._clock: Clock | None = None
         self._focus = 0
@@ -94,7 +94,7 @@ class PlaybackBar(QWidget):
         self.readout = QLabel()
         self.readout.setMinimumWidth(self.fontMetrics().horizontalAdvance("T−000:00:00"))
         self.setLayout(widgets.row(*buttons, self.timeline, self.readout, self.speed, margin=3, grows=self.timeline))
-        desk.document.subscribe(self._display, "replay")
+        context.document.subscribe(self._display, "replay")
         self._display()
 
     def _display(self) -> None:

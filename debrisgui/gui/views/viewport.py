@@ -12,11 +12,11 @@ from pyvistaqt import QtInteractor
 
 from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.gui import widgets
-from debrisgui.gui.app_context import Desk
+from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.main_window import opengl_renderer
 from debrisgui.gui.worker import right_of_way
 from debrisgui.numeric import Array
-from debrisgui.scene.scene_view import LAYERS, LAYOUTS, PLOTTER_OPTIONS, PRESETS, Stage, is_software
+from debrisgui.scene.scene_view import LAYERS, LAYOUTS, PLOTTER_OPTIONS, PRESETS, SceneView, is_software
 
 # For the keyboard: degrees round, degrees up, and zoom.
 _NUDGES = (
@@ -42,16 +42,16 @@ def menu_button(menu: QMenu, tip: str) -> QToolButton:
 
 
 class Viewport(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: AppContext) -> None:
         super().__init__()
-        self._document = desk.document
+        self._document = context.document
         software = is_software(opengl_renderer() or "")
         self.plotter = QtInteractor(self, multi_samples=0 if software else 8, auto_update=False, **PLOTTER_OPTIONS)
         self.plotter.setAcceptDrops(False)  # PyVista would read a dropped file as a mesh
         self.plotter.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # VTK's own keys would close or garble the view
         self.plotter.setAccessibleName("3D view")
         self.plotter.setMinimumSize(320, 200)
-        self.stage = Stage(self.plotter, software)
+        self.scene_view = SceneView(self.plotter, software)
         interactor = self.plotter.iren.interactor
         for event in (
             "LeftButtonPressEvent",
@@ -62,7 +62,7 @@ class Viewport(QWidget):
         ):
             interactor.AddObserver(
                 event,
-                lambda *_: self.stage.hold_camera(interactor.FindPokedRenderer(*interactor.GetEventPosition())),
+                lambda *_: self.scene_view.hold_camera(interactor.FindPokedRenderer(*interactor.GetEventPosition())),
                 1.0,
             )
         interactor.AddObserver("LeftButtonPressEvent", lambda *_: self.pick(*interactor.GetEventPosition()), 1.0)
@@ -73,7 +73,7 @@ class Viewport(QWidget):
         self._next_frame = QTimer(self, singleShot=True)
         self._next_frame.timeout.connect(self._draw_frame)
         self._drawn_at: float | None = None  # set while the camera glides
-        self._worker = desk.worker
+        self._worker = context.worker
 
         self.layouts = QActionGroup(self)
         buttons = []
@@ -96,7 +96,7 @@ class Viewport(QWidget):
             action.toggled.connect(partial(self._set_layer, layer))
             self.layer_menu.addAction(action)
         self.encounters = widgets.Choice("Encounter", "Which of the encounters to show.", characters=14)
-        self.encounters.activated.connect(desk.document.set_focus)
+        self.encounters.activated.connect(context.document.set_focus)
         bar = widgets.row(
             *buttons,
             self.encounters,
@@ -109,65 +109,65 @@ class Viewport(QWidget):
         layout = widgets.column(bar, self.plotter, grows=self.plotter)
         layout.setSpacing(0)
         self.setLayout(layout)
-        desk.document.subscribe(self._display, "replay")
-        desk.document.subscribe(self._show_sky, "sky", "found")
+        context.document.subscribe(self._display, "replay")
+        context.document.subscribe(self._show_sky, "sky", "found")
         self.encounters.hide()
 
     def _display(self) -> None:
-        replay, index, shown = self._document.replay, self._document.shown_index, self.stage.replay
-        if replay is shown and index == self.stage.index:
+        replay, index, shown = self._document.replay, self._document.shown_index, self.scene_view.replay
+        if replay is shown and index == self.scene_view.index:
             return
         labels = [f"{number}. {each.label}" for number, each in enumerate(replay.encounters if replay else (), 1)]
         self.encounters.clear()
         self.encounters.addItems(labels)
         self.encounters.setCurrentIndex(index)
         self.encounters.setVisible(len(labels) > 1)
-        self.stage.show(replay, index, glide=True)
+        self.scene_view.show(replay, index, glide=True)
         self._start_glide(at_once=bool(self._document.live) or not (replay and shown and replay.epoch == shown.epoch))
 
     def set_time(self, time_s: float) -> None:
-        self.stage.time_s = time_s
+        self.scene_view.time_s = time_s
         self._repaint()
 
     def pick(self, x_px: int, y_px: int) -> None:
         """Name the catalogue object at a pixel of the render window, counted from its bottom left."""
-        earth = self.stage.earth
+        earth = self.scene_view.earth
         if earth.renderer.GetDraw() and earth.renderer.IsInViewport(x_px, y_px):
             earth.pick(np.array([x_px, y_px], dtype=float) - earth.renderer.GetOrigin())
             self._repaint()
 
     def _show_sky(self) -> None:
         document = self._document
-        self.stage.earth.catalogue.show(document.sky, {each.secondary.id for each in document.state.found})
+        self.scene_view.earth.catalogue.show(document.sky, {each.secondary.id for each in document.state.found})
         self._repaint()
 
     def show_samples(self, clouds_rtn_m: Array | None) -> None:
-        if clouds_rtn_m is not self.stage.encounter.clouds_rtn_m:
-            self.stage.encounter.clouds_rtn_m = clouds_rtn_m
+        if clouds_rtn_m is not self.scene_view.encounter.clouds_rtn_m:
+            self.scene_view.encounter.clouds_rtn_m = clouds_rtn_m
             self._repaint()
 
     def show_comparison(self, study: Study | None) -> None:
-        if study is not self.stage.encounter.comparison.study:
-            self.stage.encounter.compare(study)
-            self.stage.frame(glide=True)
+        if study is not self.scene_view.encounter.comparison.study:
+            self.scene_view.encounter.compare(study)
+            self.scene_view.frame(glide=True)
             self._start_glide()
 
     def look(self, preset: str) -> None:
-        if not self.stage.view_of(preset).renderer.GetDraw():
+        if not self.scene_view.view_of(preset).renderer.GetDraw():
             self.layouts.actions()[0].trigger()
-        self.stage.look(preset, glide=True)
+        self.scene_view.look(preset, glide=True)
         self._start_glide()
 
     def _nudge(self, round_deg: float, up_deg: float, zoom: float) -> None:
-        self.stage.nudge(round_deg, up_deg, zoom)
+        self.scene_view.nudge(round_deg, up_deg, zoom)
         self._repaint()
 
     def _set_layout(self, name: str) -> None:
-        self.stage.set_layout(name)
+        self.scene_view.set_layout(name)
         self._repaint()
 
     def _set_layer(self, layer: str, shown: bool) -> None:
-        self.stage.set_layer(layer, shown)
+        self.scene_view.set_layer(layer, shown)
         self._repaint()
 
     def _repaint(self) -> None:
@@ -176,7 +176,7 @@ class Viewport(QWidget):
             self._next_frame.start(_BUSY_PAUSE_MS if self._worker.busy else 0)
 
     def _frame(self) -> None:
-        self.stage.frame()
+        self.scene_view.frame()
         self._repaint()
 
     def _start_glide(self, at_once: bool = False) -> None:
@@ -187,7 +187,7 @@ class Viewport(QWidget):
         now = time.monotonic()
         share = 0.0 if self._drawn_at is None else min((now - self._drawn_at) / _GLIDE_S, 1.0)
         with right_of_way():
-            self._drawn_at = now if self.stage.advance(share) else None
+            self._drawn_at = now if self.scene_view.advance(share) else None
             QWidget.repaint(self.plotter)
         if self._drawn_at is not None:
             self._next_frame.start(_BUSY_PAUSE_MS if self._worker.busy else _GLIDE_PAUSE_MS)

@@ -20,7 +20,7 @@ _MOST_PRICINGS = 30
 _COST_WHEN_SHORT = 1e-5  # only breaks ties between plans that fall equally short
 
 
-class Ladder(NamedTuple):
+class RiskAllocation(NamedTuple):
     """For several threats: the score that a cut needs at each share of ε that its threat might get."""
 
     threat: int
@@ -30,7 +30,7 @@ class Ladder(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Cuts:
-    """Scores `constant + rows(slots) · Δv`, each at least `required`, or at least what its ladder asks.
+    """Scores `constant + rows(slots) · Δv`, each at least `required`, or at least what its allocation asks.
 
     `rows` gives (cuts × slots × 3). With ladders, the threats' shares sum to at most `budget`.
     """
@@ -38,7 +38,7 @@ class Cuts:
     rows: Callable[[Burns], Array]
     constant: Array
     required: Array
-    ladders: tuple[Ladder, ...] = ()
+    allocations: tuple[RiskAllocation, ...] = ()
     budget: float = 1.0
 
 
@@ -119,11 +119,11 @@ def _solve_all(
     needs = np.maximum(cuts.required - cuts.constant, 0.0) / np.maximum(norm(gains).max(axis=1), 1e-12)
     scale = float(np.clip(max(min(needs.max(), caps.sum()), limits.min_burn_m_s * (floors is not None)), 1e-5, 1e3))
 
-    # The variables: each slot's size and Δv, the shortfall, and with ladders each cut's score and threat's share.
+    # The variables: each slot's size and Δv, the shortfall, and with allocations each cut's score and threat's share.
     block = np.arange(len(slots) * (1 + len(axes))).reshape(len(slots), -1)
     size, dv, short = block[:, :1], block[:, 1:], block.size
-    score = short + 1 + np.arange(len(cuts.ladders))[:, None]
-    threats = sorted({ladder.threat for ladder in cuts.ladders})
+    score = short + 1 + np.arange(len(cuts.allocations))[:, None]
+    threats = sorted({allocation.threat for allocation in cuts.allocations})
     share = short + 1 + len(score) + np.arange(len(threats))
     width = short + 1 + len(score) + len(share)
 
@@ -131,9 +131,9 @@ def _solve_all(
     slopes = -scale * gains.reshape(len(gains), -1)
     everywhere = np.tile(np.append(dv.ravel(), short), (len(gains), 1))
     slopes = np.column_stack([slopes, -np.ones(len(gains))])
-    if cuts.ladders:
+    if cuts.allocations:
         rows.add(np.hstack([everywhere, score]), np.column_stack([slopes, np.ones(len(gains))]), cuts.constant)
-        for column, (threat, shares, scores) in zip(score[:, 0], cuts.ladders, strict=True):
+        for column, (threat, shares, scores) in zip(score[:, 0], cuts.allocations, strict=True):
             # Chords of a convex curve lie above it, so they never ask too little.
             chords, own = np.diff(scores) / np.diff(shares), share[threats.index(threat)]
             # The solver's tolerance is relative to the largest row, so a steep chord would excuse any other.

@@ -7,10 +7,10 @@ import numpy as np
 from debrisgui.conjunction.plane import PrincipalForm
 from debrisgui.numeric import Array, Indices, norm
 from debrisgui.orbits.burns import Burns
-from debrisgui.planning.constraint_points import Gates, total_risk
-from debrisgui.planning.convex.cone import Cuts, Ladder
+from debrisgui.planning.constraint_points import ConstraintPoints, total_risk
+from debrisgui.planning.convex.cone import Cuts, RiskAllocation
 from debrisgui.planning.problem import AIM, Problem
-from debrisgui.planning.vehicle import Influence
+from debrisgui.planning.vehicle import BurnSensitivity
 from debrisgui.risk.clearance import signed_clearance
 from debrisgui.risk.protocol import boundary
 
@@ -19,48 +19,48 @@ _NEAR_SHARE = np.array([0.7, 0.85, 0.95, 0.99, 1.0, 1.01, 1.05, 1.17, 1.4])
 _MOST_CUTS_PER_PASS = 40
 
 
-def _likeliest_delay_s(gates: Gates) -> Array:
+def _likeliest_delay_s(points: ConstraintPoints) -> Array:
     """How long after the closest approach the likeliest collision would come.
 
     A burn also tilts the relative velocity, and by then the tilt has moved the path by the delay times it.
     """
-    clearance, gradient = signed_clearance(gates.form)
-    error_m = np.maximum(clearance, 0.0) * (gates.covariance_m2[0] @ (gradient[0] @ gates.form.axes[0]))
-    velocity_m_s = (gates.satellite - gates.debris)[:, 3:]
+    clearance, gradient = signed_clearance(points.form)
+    error_m = np.maximum(clearance, 0.0) * (points.covariance_m2[0] @ (gradient[0] @ points.form.axes[0]))
+    velocity_m_s = (points.satellite - points.debris)[:, 3:]
     return np.asarray(velocity_m_s @ error_m / norm(velocity_m_s) ** 2)
 
 
 class LinearModel:
-    """Exact at the plan `base`, and first-order around it. Misses are in each gate's principal axes."""
+    """Exact at the plan `base`, and first-order around it. Misses are in each constraint point's principal axes."""
 
     def __init__(self, problem: Problem, base: Burns, earlier: "LinearModel | None" = None) -> None:
         """With `earlier`, its slopes are reused; that is for plans that have barely changed."""
         self.problem, self.base = problem, base
-        self.gates: list[Gates] = problem.gates(base)
-        self.risk = total_risk(problem.model, self.gates)
-        self.form = PrincipalForm(*map(np.concatenate, zip(*(each.form for each in self.gates), strict=True)))
-        self.owner = np.repeat(np.arange(len(self.gates)), [len(each.times_s) for each in self.gates])
-        self.all_planar = all(each.planar for each in self.gates)
+        self.points: list[ConstraintPoints] = problem.constraint_points(base)
+        self.risk = total_risk(problem.model, self.points)
+        self.form = PrincipalForm(*map(np.concatenate, zip(*(each.form for each in self.points), strict=True)))
+        self.owner = np.repeat(np.arange(len(self.points)), [len(each.times_s) for each in self.points])
+        self.all_planar = all(each.planar for each in self.points)
         self.limit = AIM * problem.limit
-        times_s = np.concatenate([each.times_s for each in self.gates])
+        times_s = np.concatenate([each.times_s for each in self.points])
         reusable = earlier is not None and self.all_planar
-        self._influence: Influence = (
-            earlier._influence
+        self._sensitivity: BurnSensitivity = (
+            earlier._sensitivity
             if earlier and reusable
-            else Influence(problem.lookout.vehicle, problem.flown + base, times_s)
+            else BurnSensitivity(problem.evaluator.vehicle, problem.flown + base, times_s)
         )
         axes = self.form.axes * np.isfinite(self.form.sigma_m)[:, :, None]
         delays_s = np.concatenate(
-            [_likeliest_delay_s(each) if each.planar and len(base) else 0 * each.times_s for each in self.gates]
+            [_likeliest_delay_s(each) if each.planar and len(base) else 0 * each.times_s for each in self.points]
         )
         self._axes = np.concatenate([axes, axes * delays_s[:, None, None]], axis=2)
         self._last: tuple[Burns, Array] | None = None
         self.unmoved_m = self.form.miss_m - self.shift_m(base)
 
     def effect(self, slots: Burns) -> Array:
-        """Each miss's change for each m/s in each slot (gates × slots × 3 × 3)."""
+        """Each miss's change for each m/s in each slot (constraint points × slots × 3 × 3)."""
         if self._last is None or self._last[0].start_s is not slots.start_s:
-            self._last = slots, self._axes[:, None] @ self._influence.of(slots)
+            self._last = slots, self._axes[:, None] @ self._sensitivity.of(slots)
         return self._last[1]
 
     def shift_m(self, burns: Burns) -> Array:
@@ -70,18 +70,18 @@ class LinearModel:
         return self.unmoved_m + self.shift_m(burns)
 
     def risks(self, misses_m: Array) -> Array:
-        """Each threat's risk, for misses of shape (any number × gates × 3)."""
+        """Each threat's risk, for misses of shape (any number × constraint points × 3)."""
         risks = self.problem.model.risk(self.form.with_misses(misses_m)).reshape(-1, len(self.owner))
-        return np.asarray(np.maximum.reduceat(risks, np.searchsorted(self.owner, np.arange(len(self.gates))), axis=1))
+        return np.asarray(np.maximum.reduceat(risks, np.searchsorted(self.owner, np.arange(len(self.points))), axis=1))
 
     def _watched(self, scores: Array, required: Array) -> Indices:
-        """The gates that get a cut.
+        """The constraint points that get a cut.
 
         Of a slow pass, those are the tightest instants. Their neighbours join once the pass is nearly clear;
         before that, their lines would pull it to opposite sides.
         """
         chosen = []
-        for threat in range(len(self.gates)):
+        for threat in range(len(self.points)):
             rows = np.flatnonzero(self.owner == threat)
             ratio = np.concatenate([[np.inf], scores[rows] / np.maximum(required[rows], 1e-3), [np.inf]])
             dips = (ratio[1:-1] < ratio[:-2]) & (ratio[1:-1] <= ratio[2:])
@@ -91,7 +91,7 @@ class LinearModel:
 
     def cuts(self, misses_m: Array) -> Cuts:
         """Supporting lines that keep each miss on the side of the debris that it has in `misses_m`."""
-        model, count = self.problem.model, len(self.gates)
+        model, count = self.problem.model, len(self.points)
         form = self.form._replace(miss_m=np.where(norm(misses_m)[:, None] > 1e-9, misses_m, [1e-6, 0.0, 0.0]))
         required, (scores, gradients) = model.required_score(form, self.limit), model.score(form)
         rows = np.arange(len(scores)) if self.all_planar else self._watched(scores, required)
@@ -108,21 +108,22 @@ class LinearModel:
             edge = boundary(model, form.take(inside), self.limit)
             points_m[inside], (scores[inside], gradients[inside]) = edge.miss_m, model.score(edge)
         constant = scores + np.sum(gradients * (self.unmoved_m[rows] - points_m), axis=1)
-        ladders: tuple[Ladder, ...] = ()
+        allocations: tuple[RiskAllocation, ...] = ()
         if count > 1:
             shares = np.clip(self.risks(misses_m)[0] / self.limit, _SHARES[0], 1.0)
-            ladders = tuple(
-                self._ladder(form, index, self.owner[row], shares[self.owner[row]]) for index, row in enumerate(rows)
+            allocations = tuple(
+                self._allocation(form, index, self.owner[row], shares[self.owner[row]])
+                for index, row in enumerate(rows)
             )
         else:
             constant = np.where(required > 0, constant, np.abs(constant) + 1e3)  # no miss here can exceed ε
-        return Cuts(partial(self._slopes, rows, gradients), constant, required, ladders, budget)
+        return Cuts(partial(self._slopes, rows, gradients), constant, required, allocations, budget)
 
-    def _ladder(self, form: PrincipalForm, index: int, threat: int, share: float) -> Ladder:
+    def _allocation(self, form: PrincipalForm, index: int, threat: int, share: float) -> RiskAllocation:
         shares = np.unique(np.clip(np.concatenate([_SHARES, share * _NEAR_SHARE]), _SHARES[0], 1.0).round(12))
         scores = self.problem.model.required_score(form.take(np.full(len(shares), index)), self.limit * shares)
         convex = max(int((scores >= 1).sum()), 2)  # below a score of 1 the curve bends the other way
-        return Ladder(int(threat), shares[:convex], scores[:convex])
+        return RiskAllocation(int(threat), shares[:convex], scores[:convex])
 
     def _slopes(self, rows: Indices, gradients: Array, slots: Burns) -> Array:
         return np.asarray(np.einsum("gi,gkij->gkj", gradients, self.effect(slots)[rows]))

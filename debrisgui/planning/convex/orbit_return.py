@@ -12,7 +12,7 @@ from debrisgui.planning.convex.burn_list import Shaper
 from debrisgui.planning.convex.cone import Cuts, solve_cone
 from debrisgui.planning.cost import Cost
 from debrisgui.planning.limits import Limits
-from debrisgui.planning.vehicle import Influence, Vehicle
+from debrisgui.planning.vehicle import BurnSensitivity, Vehicle
 
 _SLOTS_PER_ORBIT = 48
 _TOLERANCE = 0.002  # of the avoidance burns' own change to the orbit
@@ -34,7 +34,7 @@ def orbit_error_m(vehicle: Vehicle, burns: Burns, time_s: float) -> tuple[Array,
     return resolve @ (flown - coast), resolve @ across
 
 
-def homing_burns(vehicle: Vehicle, flown: Burns, limits: Limits) -> Generator[None, None, Burns]:
+def return_burns(vehicle: Vehicle, flown: Burns, limits: Limits) -> Generator[None, None, Burns]:
     """The cheapest return within `limits`, or as near as they allow."""
     orbit_s, end_s = period_s(vehicle.state), limits.latest_s + 1.0
     cost, grid_s = Cost("fuel", orbit_s), orbit_s / _SLOTS_PER_ORBIT
@@ -46,10 +46,10 @@ def homing_burns(vehicle: Vehicle, flown: Burns, limits: Limits) -> Generator[No
 
     def shaper(base: Burns) -> Shaper:
         error_m, slopes = (each[rows] for each in orbit_error_m(vehicle, flown + base, end_s))
-        influence = Influence(vehicle, flown + base, np.array([end_s]))
+        sensitivity = BurnSensitivity(vehicle, flown + base, np.array([end_s]))
 
         def gains(burns: Burns) -> Array:
-            one_way = transposed(transposed(influence.of(burns)[0]) @ slopes.T).swapaxes(0, 1) / tolerance_m
+            one_way = transposed(transposed(sensitivity.of(burns)[0]) @ slopes.T).swapaxes(0, 1) / tolerance_m
             return np.concatenate([one_way, -one_way])
 
         constant = np.append(error_m, -error_m) / tolerance_m - np.einsum("gkj,kj->g", gains(base), base.dv_rtn_m_s)

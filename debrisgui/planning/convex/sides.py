@@ -43,20 +43,20 @@ def _line_costs(model: LinearModel, slots: Burns, gains: Array, needs: Array) ->
     return np.asarray(np.where(needs <= reach, costs, 1e12 * needs / np.maximum(reach, 1e-30)))
 
 
-def best_sides(model: LinearModel, slots: Burns, gate: int, limit: float) -> list[Array]:
+def best_sides(model: LinearModel, slots: Burns, point: int, limit: float) -> list[Array]:
     """For one encounter plane alone: the locally cheapest points all the way round its edge, cheapest first."""
-    risk_model, form = model.problem.model, model.form.take(np.array([gate]))
+    risk_model, form = model.problem.model, model.form.take(np.array([point]))
     size = risk_model.required_score(form, limit)[0]
     if size <= 0:
-        return [model.unmoved_m[gate]]
+        return [model.unmoved_m[point]]
     reach_m = np.append(size * form.sigma_m[0, :2] + form.radius_m, 0.0)
-    effect = model.effect(slots)[gate] * model.problem.limits.axes
+    effect = model.effect(slots)[point] * model.problem.limits.axes
 
     def costs_at(angles: Array) -> tuple[Array, Array]:
         rays = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]) * reach_m
         edge = boundary(risk_model, form.with_misses(rays), limit)
         normals = risk_model.score(edge)[1]
-        needs = np.maximum(np.sum(normals * (edge.miss_m - model.unmoved_m[gate]), axis=1), 0.0)
+        needs = np.maximum(np.sum(normals * (edge.miss_m - model.unmoved_m[point]), axis=1), 0.0)
         return _line_costs(model, slots, np.tensordot(normals, effect, (1, 1)), needs), edge.miss_m
 
     width = 2 * np.pi / _ROUND_POINTS
@@ -74,7 +74,7 @@ def best_sides(model: LinearModel, slots: Burns, gate: int, limit: float) -> lis
 
 
 def single_burns(model: LinearModel, slots: Burns) -> list[Burns]:
-    """The cheapest lone burns, along each axis, that clear every gate. They give consistent sides to start from."""
+    """The cheapest lone burns, along each axis, that clear every threat: consistent sides to start from."""
     limits = model.problem.limits
     trial = slots[np.unique(np.linspace(0, len(slots) - 1, _SCAN_TIMES).round().astype(np.intp))]
     early = slots[np.unique(np.linspace(0, min(len(slots) - 1, 24), _SCAN_TIMES).round().astype(np.intp))]
@@ -113,7 +113,7 @@ def _flips(model: LinearModel, misses_m: Array) -> Iterator[Array]:
     """The misses with one threat that matters, or two of a few, moved to the other side."""
     risks = model.risks(misses_m)[0]
     matters = [
-        threat for threat in np.argsort(-risks) if risks[threat] > 0.02 * model.limit and model.gates[threat].planar
+        threat for threat in np.argsort(-risks) if risks[threat] > 0.02 * model.limit and model.points[threat].planar
     ]
     pairs = combinations(matters, 2) if len(risks) <= _ALL_PAIRS_UP_TO else ()
     for threats in (*((threat,) for threat in matters), *pairs):
@@ -123,17 +123,17 @@ def _flips(model: LinearModel, misses_m: Array) -> Iterator[Array]:
 def several_sides(model: LinearModel, slots: Burns) -> Generator[None, None, list[Solution]]:
     """For several threats or a slow pass: good combinations of sides, best first. Not every one is tried."""
     own = model.unmoved_m.copy()
-    threatened = model.risks(own)[0] > model.limit / len(model.gates)
+    threatened = model.risks(own)[0] > model.limit / len(model.points)
     for threat in np.flatnonzero(threatened):
-        if model.gates[threat].planar:
-            gate = int(np.searchsorted(model.owner, threat))
-            own[gate] = best_sides(model, slots, gate, model.limit / threatened.sum())[0]
+        if model.points[threat].planar:
+            point = int(np.searchsorted(model.owner, threat))
+            own[point] = best_sides(model, slots, point, model.limit / threatened.sum())[0]
     seeds = [own, *(model.misses_m(burns) for burns in single_burns(model, slots))]
     found: list[Solution] = []
     for seed in seeds:
         yield
         found.extend(filter(None, [descend(model, slots, seed, 4)]))
-    for _ in range(len(model.gates) if len(model.gates) > 1 and found else 0):
+    for _ in range(len(model.points) if len(model.points) > 1 and found else 0):
         best = min(found, key=lambda each: each.merit)
         for seed in _flips(model, model.misses_m(best.burns)):
             yield

@@ -81,7 +81,7 @@ def _might_beat(model: LinearModel, start: Burns, cost: float, surprise: float) 
     if problem.cost.of(start) * (1 - _doubt(problem, start) - 2 * surprise) > cost or not problem.flyable(start):
         return False
     # One flight shows how far the start must really be scaled.
-    form = problem.gates(start)[0].form
+    form = problem.constraint_points(start)[0].form
     cuts = model.cuts(model.misses_m(start))
     reached = problem.model.score(form)[0][0] - problem.model.required_score(form, model.limit)[0]
     needed = cuts.required[0] - cuts.constant[0]
