@@ -1,8 +1,8 @@
-"""Closest approaches of two element sets, found in continuous time on SGP4."""
+"""Closest approaches of two trajectories, found in continuous time."""
 
 import math
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba.extending import register_jitable
@@ -14,9 +14,11 @@ from debrisgui.numeric import Array, norm
 from debrisgui.orbits.elements import ElementSet, Sgp4Orbit
 from debrisgui.orbits.frames import eme2000_from_teme, rotate_state
 from debrisgui.orbits.times import after, format_utc
+from debrisgui.orbits.trajectory import Trajectory
 from debrisgui.record import as_tuples
 
 GRID_S = 60.0
+_LEAST_CELLS = 32
 
 
 @register_jitable
@@ -34,18 +36,25 @@ def least_distances_m(relative_m: Array, step_s: float) -> Array:
     return np.asarray(norm(begin + share[..., None] * chord) - acceleration * step_s**2 / 8)
 
 
-def refine(primary: Sgp4Orbit, secondary: Sgp4Orbit, begin_s: float, end_s: float) -> tuple[float, float]:
-    """The time and size (m) of the least distance in a bracket.
+class Minimum(NamedTuple):
+    """A local minimum of the distance between two trajectories."""
+
+    time_s: float
+    distance_m: float
+
+
+def refine(primary: Trajectory, secondary: Trajectory, begin_s: float, end_s: float) -> Minimum:
+    """The least distance in a bracket.
 
     It minimises the distance itself: SGP4's velocity is not quite the derivative of its position.
     """
 
-    def squared_km2(offset_s: float) -> float:
+    def squared_m2(offset_s: float) -> float:
         time_s = begin_s + offset_s
-        return math.dist(primary.position_teme_km(time_s), secondary.position_teme_km(time_s)) ** 2
+        return math.dist(primary.position_m(time_s), secondary.position_m(time_s)) ** 2
 
-    best = minimize_scalar(squared_km2, bounds=(0, end_s - begin_s), method="bounded", options={"xatol": 1e-6})
-    return begin_s + float(best.x), math.sqrt(best.fun) * 1e3
+    best = minimize_scalar(squared_m2, bounds=(0, end_s - begin_s), method="bounded", options={"xatol": 1e-6})
+    return Minimum(begin_s + float(best.x), math.sqrt(best.fun))
 
 
 def sampled_minima(relative_m: Array, step_s: float) -> list[tuple[float, int]]:
@@ -56,24 +65,50 @@ def sampled_minima(relative_m: Array, step_s: float) -> list[tuple[float, int]]:
     return sorted(zip(np.minimum(floor_m[index], floor_m[index + 1]).tolist(), index.tolist(), strict=True))
 
 
-def conjunction_at(primary: Sgp4Orbit, secondary: Sgp4Orbit, time_s: float) -> Conjunction:
-    tca = after(primary.origin, time_s)
-    rotation = eme2000_from_teme(tca)
-    at_tca = np.array([(tca - primary.origin).total_seconds()])
+def distance_minima(
+    primary: Trajectory, secondary: Trajectory, begin_s: float, end_s: float, threshold_m: float = 0.0
+) -> list[Minimum]:
+    """Every minimum within the threshold, and at least the closest, in time order."""
+    assert primary.frame == secondary.frame
+    begin_s = max(begin_s, primary.span_s[0], secondary.span_s[0])
+    end_s = min(end_s, primary.span_s[1], secondary.span_s[1])
+    times_s = np.linspace(begin_s, end_s, max(math.ceil((end_s - begin_s) / GRID_S), _LEAST_CELLS) + 1)
+    relative_m = (secondary.at(times_s) - primary.at(times_s))[:, :3]
+    found: list[Minimum] = []
+    closest_m, last = math.inf, len(times_s) - 1
+    for floor_m, index in sampled_minima(relative_m, times_s[1] - times_s[0]):
+        if floor_m > max(threshold_m, closest_m):
+            break
+        found.append(refine(primary, secondary, times_s[max(index - 1, 0)], times_s[min(index + 1, last)]))
+        closest_m = min(closest_m, found[-1].distance_m)
+    return sorted(each for each in found if each.distance_m <= max(threshold_m, closest_m))
 
-    def space_object(orbit: Sgp4Orbit) -> SpaceObject:
-        elements = orbit.elements
-        return SpaceObject(
+
+def conjunction_at(
+    sets: tuple[ElementSet, ElementSet], orbits: tuple[Trajectory, Trajectory], origin: datetime, time_s: float
+) -> Conjunction:
+    """The conjunction of two catalogued objects that fly `orbits`, which are in TEME."""
+    tca = after(origin, time_s)
+    rotation, at_tca_s = eme2000_from_teme(tca), np.array([(tca - origin).total_seconds()])
+    primary, secondary = (
+        SpaceObject(
             id=elements.id,
             name=elements.name,
             designator=elements.designator,
-            state_eme2000_m=as_tuples(rotate_state(rotation, orbit.states_teme(at_tca)[0])),
+            state_eme2000_m=as_tuples(rotate_state(rotation, orbit.at(at_tca_s)[0])),
             cd_area_over_mass_m2_kg=elements.cd_area_over_mass_m2_kg,
             elements=elements,
         )
+        for elements, orbit in zip(sets, orbits, strict=True)
+    )
+    source = ", ".join(dict.fromkeys(elements.source for elements in sets))
+    return Conjunction(source=source, tca=tca, primary=primary, secondary=secondary)
 
-    source = ", ".join(dict.fromkeys([primary.elements.source, secondary.elements.source]))
-    return Conjunction(source=source, tca=tca, primary=space_object(primary), secondary=space_object(secondary))
+
+def sgp4_conjunction(sets: tuple[ElementSet, ElementSet], near: datetime, reach_s: float) -> Conjunction:
+    """The closest approach of two element sets, with no burns, within `reach_s` of a time."""
+    orbits = Sgp4Orbit(sets[0], near), Sgp4Orbit(sets[1], near)
+    return conjunction_at(sets, orbits, near, refine(*orbits, -reach_s, reach_s).time_s)
 
 
 def decayed_error(elements: ElementSet, moment: datetime) -> InputError:
@@ -86,36 +121,25 @@ def decayed_error(elements: ElementSet, moment: datetime) -> InputError:
 def find_approaches(
     primary: ElementSet, secondary: ElementSet, start: datetime, span_s: float, threshold_m: float
 ) -> list[Conjunction]:
-    """Every approach within the threshold, and at least the closest, in time order."""
+    """Two element sets' approaches within the threshold, and at least the closest, in time order."""
     if primary.id == secondary.id:
         raise InputError(f"The satellite and the debris are the same object, {primary.label}. Pick two objects.")
     orbits = Sgp4Orbit(primary, start), Sgp4Orbit(secondary, start)
     times_s = np.linspace(0.0, span_s, max(math.ceil(span_s / GRID_S), 2) + 1)
-    positions_m, notes = [], []
+    notes = []
     for orbit in orbits:
-        position_m = orbit.states_teme(times_s)[:, :3]
-        lost = np.flatnonzero(np.isnan(position_m[:, 0]))
+        lost = np.flatnonzero(np.isnan(orbit.at(times_s)[:, 0]))
         if not orbit.reaches_origin() or (len(lost) and lost[0] < 3):
             raise decayed_error(orbit.elements, start)
         if len(lost):
             moment = format_utc(after(start, times_s[lost[0]]), 0)
             notes.append(f"{orbit.elements.label} decays at about {moment}; the search ends there.")
             times_s = times_s[: lost[0]]
-        positions_m.append(position_m)
-
-    found: list[tuple[float, float]] = []
-    closest_m = math.inf
-    last = len(times_s) - 1
-    for floor_m, index in sampled_minima(positions_m[1][: last + 1] - positions_m[0][: last + 1], times_s[1]):
-        if floor_m > max(threshold_m, closest_m):
-            break
-        found.append(refine(*orbits, times_s[max(index - 1, 0)], times_s[min(index + 1, last)]))
-        closest_m = min(closest_m, found[-1][1])
 
     conjunctions = []
-    for time_s, miss_m in sorted(found):
-        if miss_m <= max(threshold_m, closest_m):
-            at_edge = bool(min(time_s, times_s[-1] - time_s) < 1e-3)
-            edge = ["The least distance falls at the edge of the search window; widen the window."] * at_edge
-            conjunctions.append(conjunction_at(*orbits, time_s).but(notes=(*notes, *edge)))
+    for time_s, _ in distance_minima(*orbits, 0.0, times_s[-1], threshold_m):
+        own_notes = list(notes)
+        if min(time_s, times_s[-1] - time_s) < 1e-3:
+            own_notes.append("The least distance falls at the edge of the search window; widen the window.")
+        conjunctions.append(conjunction_at((primary, secondary), orbits, start, time_s).but(notes=tuple(own_notes)))
     return conjunctions

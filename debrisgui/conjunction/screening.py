@@ -18,6 +18,7 @@ from debrisgui.conjunction.approach import GRID_S, most_acceleration_m_s2, refin
 from debrisgui.conjunction.survey import Survey
 from debrisgui.numeric import Array, Indices, dense, kernel, norm
 from debrisgui.orbits.elements import Sgp4Orbit
+from debrisgui.orbits.trajectory import Trajectory
 
 CO_ORBITING_M_S = 10.0
 _LONGEST_SPAN = 8  # grid cells ruled out by one state
@@ -116,8 +117,8 @@ def _surviving_cells(
 
 
 def _refined(
-    primary: Sgp4Orbit,
-    secondary: Sgp4Orbit,
+    primary: Trajectory,
+    secondary: Trajectory,
     index: int,
     cells: Indices,
     path: Array,
@@ -128,7 +129,7 @@ def _refined(
     fast, at_edge, slow = list[Approach](), list[Approach](), []
     for run in np.split(cells, np.flatnonzero(np.diff(cells) > 3) + 1):
         nodes = np.arange(max(run[0] - 1, 0), min(run[-1] + 2, last) + 1)
-        relative = np.nan_to_num(secondary.states_teme(times_s[nodes]) - path[nodes], nan=1e9)
+        relative = np.nan_to_num(secondary.at(times_s[nodes]) - path[nodes], nan=1e9)
         for floor_m, sample in sampled_minima(relative[:, :3], times_s[1]):
             node = nodes[sample]
             if floor_m > threshold_m or (sample in (0, len(nodes) - 1) and node not in (0, last)):
@@ -139,9 +140,7 @@ def _refined(
                 slow.append((distance_m, bracket_s))  # there may be hundreds; only the closest is refined
                 continue
             time_s, miss_m = refine(primary, secondary, *bracket_s)
-            speed_m_s = norm(
-                np.diff([each.states_teme(np.array([time_s]))[0, 3:] for each in (primary, secondary)], axis=0)
-            )[0]
+            speed_m_s = norm(np.diff([each.at(np.array([time_s]))[0, 3:] for each in (primary, secondary)], axis=0))[0]
             if miss_m <= threshold_m and speed_m_s < CO_ORBITING_M_S:
                 slow.append((miss_m, bracket_s))
             elif miss_m <= threshold_m and np.isfinite(speed_m_s):
@@ -155,15 +154,15 @@ def _refined(
 
 
 def screen_one(
-    primary: Sgp4Orbit, orbits: Sequence[Sgp4Orbit], objects: Survey, threshold_m: float
+    primary: Trajectory, primary_id: str, orbits: Sequence[Sgp4Orbit], objects: Survey, threshold_m: float
 ) -> Iterator[Approach]:
     """The approaches to `primary` within the survey's window, or until it decays."""
     times_s = np.linspace(0.0, objects.knots_s[-1], max(math.ceil(objects.knots_s[-1] / GRID_S), 2) + 1)
-    path = primary.states_teme(times_s)
+    path = primary.at(times_s)
     flying = int(np.logical_and.accumulate(np.isfinite(path[:, 0])).sum())
     if flying < 3:
         return
-    others = np.array([each.elements.id != primary.elements.id for each in orbits])
+    others = np.array([each.elements.id != primary_id for each in orbits])
     cells = _surviving_cells(
         path[:flying], times_s[:flying], orbits, objects._replace(alive=objects.alive * others), threshold_m
     )

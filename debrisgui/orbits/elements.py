@@ -1,6 +1,7 @@
 """SGP4 element sets (WGS-72, TEME)."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
@@ -11,6 +12,7 @@ from sgp4.api import WGS72, Satrec
 from debrisgui.numeric import Array
 from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M, MU_M3_S2
 from debrisgui.orbits.times import seconds_between
+from debrisgui.orbits.trajectory import Trajectory
 from debrisgui.record import Utc
 
 STALE_DAYS = 14.0
@@ -97,7 +99,7 @@ def object_label(object_id: str, name: str) -> str:
     return f"{name} ({object_id})" if name and name != object_id else object_id
 
 
-class Sgp4Orbit:
+class Sgp4Orbit(Trajectory):
     """An element set's TEME states, at seconds from a chosen origin."""
 
     def __init__(self, elements: ElementSet, origin: datetime) -> None:
@@ -107,7 +109,11 @@ class Sgp4Orbit:
         self.age_s = seconds_between(elements.epoch, origin)
         self.farthest_m = _MOST_APOGEE_GROWTH * elements.semi_major_axis_m * (1 + elements.eccentricity)
 
-    def states_teme(self, times_s: Array) -> Array:
+    @property
+    def frame(self) -> str:
+        return "TEME"
+
+    def at(self, times_s: Array) -> Array:
         """States (times × 6), NaN where SGP4 fails or gives an absurd position."""
         codes, r_km, v_km_s = self.raw_km(times_s)
         states = np.concatenate([r_km, v_km_s], axis=1) * 1e3
@@ -121,11 +127,11 @@ class Sgp4Orbit:
         codes, r_km, v_km_s = self.satrec.sgp4_array(days, self.satrec.jdsatepochF + (times_s + self.age_s) / DAY_S)
         return codes, r_km, v_km_s
 
-    def position_teme_km(self, time_s: float) -> tuple[float, float, float]:
-        """The unchecked scalar path, for root finders."""
-        position: tuple[float, float, float] = self.satrec.sgp4_tsince((time_s + self.age_s) / 60)[1]
-        return position
+    def position_m(self, time_s: float) -> Sequence[float]:
+        """The library's scalar path, which is quick and unchecked."""
+        x_km, y_km, z_km = self.satrec.sgp4_tsince((time_s + self.age_s) / 60)[1]
+        return x_km * 1e3, y_km * 1e3, z_km * 1e3
 
     def reaches_origin(self) -> bool:
         """Whether the object stays in orbit all the way from its epoch to the origin."""
-        return bool(np.isfinite(self.states_teme(np.linspace(-self.age_s, 0.0, 64))).all())
+        return bool(np.isfinite(self.at(np.linspace(-self.age_s, 0.0, 64))).all())

@@ -6,10 +6,11 @@ import numpy as np
 from pydantic import model_validator
 
 from debrisgui.numeric import Array
+from debrisgui.orbits.trajectory import Trajectory
 from debrisgui.record import PackedArray, Record
 
 
-class Track(Record):
+class Track(Record, Trajectory):
     """States at increasing times, joined by cubic Hermite arcs."""
 
     times_s: PackedArray
@@ -20,6 +21,10 @@ class Track(Record):
         if self.times_s.ndim != 1 or len(self.times_s) < 2 or self.states.shape != (len(self.times_s), 6):
             raise ValueError("a track needs one state for each of at least two times")
         return self
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        return float(self.times_s[0]), float(self.times_s[-1])
 
     def at(self, times_s: Array | float) -> Array:
         """The states at `times_s`; outside the track, its first or last state."""

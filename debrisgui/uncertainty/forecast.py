@@ -12,11 +12,12 @@ from debrisgui.numeric import Array, norm, transposed
 from debrisgui.orbits.dynamics import Dynamics, sample_times_s
 from debrisgui.orbits.frames import rotate_state, rtn_turn
 from debrisgui.orbits.kepler import displace_along_orbit
+from debrisgui.orbits.trajectory import Trajectory
 from debrisgui.uncertainty.covariance import factor
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class Estimate(Trajectory):
     """What is known of an object at `time_s`, in inertial axes.
 
     `noise_density` is the spectral density of white noise on the rates of position (m²/s) and velocity
@@ -30,8 +31,12 @@ class Estimate:
     noise_density: Array = field(default_factory=lambda: np.zeros(6))
     noise_from_s: float = 0.0
 
-    def states(self, times_s: Array) -> Array:
+    def at(self, times_s: Array) -> Array:
         return self.dynamics.propagate(self.state, self.time_s, times_s)
+
+    def covariance_at(self, times_s: Array) -> Array:
+        spread = Forecast(self, times_s).linearised()[1]
+        return np.asarray(spread @ transposed(spread))
 
 
 class Forecast:
@@ -60,7 +65,7 @@ class Forecast:
         estimate, begin_s = self.estimate, self.estimate.noise_from_s
         ends_s = np.maximum(self.times_s, begin_s)
         grid_s = sample_times_s(estimate.state, begin_s, max(ends_s.max(), begin_s + 1e-3))
-        first = estimate.states(grid_s[:1])[0]
+        first = estimate.at(grid_s[:1])[0]
         transitions = estimate.dynamics.transition(first, begin_s, np.concatenate([grid_s, ends_s]))[1]
         back, forth = np.linalg.inv(transitions[: len(grid_s)]), transitions[len(grid_s) :]
         at_begin = CubicSpline(grid_s, back * estimate.noise_density @ transposed(back)).antiderivative()(ends_s)

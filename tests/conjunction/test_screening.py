@@ -61,7 +61,7 @@ def brute_force(primary, secondary, span_s, threshold_m):
     orbits, times = [Sgp4Orbit(each, START) for each in (primary, secondary)], np.arange(0, span_s, 10.0)
 
     def distances(at):
-        return np.linalg.norm((orbits[0].states_teme(at) - orbits[1].states_teme(at))[:, :3], axis=1)
+        return np.linalg.norm((orbits[0].at(at) - orbits[1].at(at))[:, :3], axis=1)
 
     sampled = distances(times)
     sampled = sampled[: int(np.logical_and.accumulate(np.isfinite(sampled)).sum())]

@@ -11,10 +11,11 @@ from hypothesis import strategies as st
 from debrisgui.analysis import Scenario
 from debrisgui.analysis.assess.table import assess_one
 from debrisgui.errors import InputError
-from debrisgui.formats import read_files, read_text, text
+from debrisgui.formats import read_files, read_text
 from debrisgui.formats.ccsds.writing import cdm_text
 from debrisgui.formats.project.examples import EXAMPLES
 from debrisgui.formats.project.file import Project, project_text
+from debrisgui.formats.syntax import text
 from debrisgui.record import as_tuples
 from tests.support import IRIDIUM_TLE, example, with_checksum
 

@@ -32,7 +32,7 @@ def miss_rtn_m(conjunction: Conjunction) -> Vector3:
 
 def geometry_of(threat: Threat, points: ConstraintPoints) -> Geometry:
     point = points.tightest()
-    axes = rtn_axes(threat.satellite.states(point.times_s)[0] if threat.slow else threat.satellite.state)
+    axes = rtn_axes(threat.satellite.at(point.times_s)[0] if threat.slow else threat.satellite.state)
     relative = (point.satellite - point.debris)[0]
     return Geometry(
         time_s=point.times_s[0],
@@ -77,7 +77,7 @@ def _as_flown(
         primary=moved(
             anchored.conjunction.primary, flown, own_covariance + vehicle.execution_covariance(times_s, burns)[0]
         ),
-        secondary=moved(anchored.conjunction.secondary, threat.debris.states(times_s)[0], other[0] @ other[0].T),
+        secondary=moved(anchored.conjunction.secondary, threat.debris.at(times_s)[0], other[0] @ other[0].T),
         stated_miss_m=None,
         stated_pc=None,
     )

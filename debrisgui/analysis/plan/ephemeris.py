@@ -8,10 +8,9 @@ import numpy as np
 
 from debrisgui.analysis.plan.setup import prepare
 from debrisgui.analysis.result import Result, burn_arrays
-from debrisgui.numeric import Array, transposed
+from debrisgui.numeric import Array
 from debrisgui.orbits.dynamics import Dynamics
 from debrisgui.orbits.times import after
-from debrisgui.uncertainty.forecast import Forecast
 
 _LONGEST_STEP_S = 60.0
 _LEAST_STEPS = 100
@@ -34,8 +33,8 @@ def ephemeris(result: Result) -> Ephemeris:
     step_s = min(_LONGEST_STEP_S, max(round((replay.end_s - replay.start_s) / _LEAST_STEPS, 3), 1e-3))
     times_s = (vehicle.start_s + step_s * np.arange(math.ceil((replay.end_s - vehicle.start_s) / step_s) + 1)).round(3)
     rows = sorted({*range(0, len(times_s), _STATES_PER_COVARIANCE), len(times_s) - 1})
-    spread = Forecast(run.anchored[0].threat.satellite, times_s[rows]).linearised()[1]
-    covariances = spread @ transposed(spread) + vehicle.execution_covariance(times_s[rows], burns)
+    covariances = run.anchored[0].threat.satellite.covariance_at(times_s[rows])
+    covariances = covariances + vehicle.execution_covariance(times_s[rows], burns)
     return Ephemeris(
         [after(replay.epoch, each) for each in times_s],
         vehicle.states(times_s, burns),

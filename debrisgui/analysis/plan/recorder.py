@@ -3,14 +3,12 @@
 import math
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from debrisgui.analysis.assess.assessment import geometry_of
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.plan.setup import Run
 from debrisgui.analysis.result import ControlStep, Encounter, EncounterSnapshot, Geometry, Replay
-from debrisgui.conjunction.approach import sampled_minima
-from debrisgui.numeric import Array
+from debrisgui.conjunction.approach import distance_minima
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import STANDARD_GRAVITY_M_S2
 from debrisgui.orbits.dynamics import sample_times_s
@@ -81,7 +79,7 @@ class Recorder:
                 label=anchored.conjunction.secondary.label,
                 tca_s=threat.tca_s,
                 half_pass_s=threat.half_pass_s,
-                debris=Track(times_s=times_s, states=threat.debris.states(times_s)),
+                debris=Track(times_s=times_s, states=threat.debris.at(times_s)),
                 truth=truth,
             )
             for anchored, threat, truth in zip(run.anchored, step.threats, run.truths, strict=True)
@@ -125,25 +123,5 @@ def least_distance(
     satellite: Track, debris: Track, near_s: float = 0.0, reach_s: float = math.inf
 ) -> tuple[float, float]:
     """The least distance between two tracks in continuous time (m) within reach of a time, and when it falls."""
-    begin_s, end_s = (
-        max(satellite.times_s[0], debris.times_s[0], near_s - reach_s),
-        min(satellite.times_s[-1], debris.times_s[-1], near_s + reach_s),
-    )
-    times_s = np.linspace(begin_s, end_s, max(math.ceil((end_s - begin_s) / 30), 64))
-
-    def relative_m(at_s: Array | float) -> Array:
-        return (satellite.at(at_s) - debris.at(at_s))[..., :3]
-
-    best = (math.inf, 0.0)
-    for floor_m, index in sampled_minima(relative_m(times_s), times_s[1] - times_s[0]):
-        if floor_m > best[0]:
-            break
-        low_s, high_s = times_s[max(index - 1, 0)], times_s[min(index + 1, len(times_s) - 1)]
-        found = minimize_scalar(
-            lambda offset_s, low_s=low_s: float(np.sum(relative_m(low_s + offset_s) ** 2)),
-            bounds=(0, high_s - low_s),
-            method="bounded",
-            options={"xatol": 1e-7},
-        )
-        best = min(best, (math.sqrt(found.fun), low_s + float(found.x)))
-    return best
+    (closest, *_) = distance_minima(satellite, debris, near_s - reach_s, near_s + reach_s)
+    return closest.distance_m, closest.time_s

@@ -9,14 +9,12 @@ from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.plan.setup import prepare
 from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.result import Outcome, Rescreening, Result, burn_arrays
-from debrisgui.analysis.screen.screening import screen
-from debrisgui.conjunction.approach import conjunction_at, refine
+from debrisgui.analysis.screen.screening import Shift, screen
+from debrisgui.conjunction.approach import sgp4_conjunction
 from debrisgui.conjunction.events import SAME_EVENT_S, same_pass
-from debrisgui.conjunction.shifted import Shift
 from debrisgui.errors import InputError
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.dynamics import sample_times_s
-from debrisgui.orbits.elements import Sgp4Orbit
 from debrisgui.orbits.times import seconds_between
 from debrisgui.orbits.track import Track
 
@@ -52,10 +50,8 @@ def rescreen(
             if any(same_pass(moved, each) for each in planned):
                 continue
             yield Progress(1.0, f"Assessing {moved.secondary.label}")
-            primary, secondary = (
-                Sgp4Orbit(library.elements_at(each.id, start), moved.tca) for each in (moved.primary, moved.secondary)
-            )
-            unmoved = conjunction_at(primary, secondary, refine(primary, secondary, -SAME_EVENT_S, SAME_EVENT_S)[0])
+            sets = library.elements_at(moved.primary.id, start), library.elements_at(moved.secondary.id, start)
+            unmoved = sgp4_conjunction(sets, moved.tca, SAME_EVENT_S)
             before, after = (assess_one(each, scenario) for each in (unmoved, moved))
             was, now = (
                 each.governing.by_model[scenario.risk.model] if each.governing else 1.0 for each in (before, after)

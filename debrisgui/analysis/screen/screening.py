@@ -15,12 +15,13 @@ from debrisgui.analysis.progress import Progress, Work
 from debrisgui.conjunction.approach import conjunction_at, decayed_error
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.screening import CO_ORBITING_M_S, screen_one
-from debrisgui.conjunction.shifted import Shift, ShiftedOrbit
 from debrisgui.conjunction.survey import survey
 from debrisgui.errors import InputError
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import STALE_DAYS, ElementSet, Sgp4Orbit
 from debrisgui.orbits.times import format_utc, seconds_between
+from debrisgui.orbits.track import Track
+from debrisgui.orbits.trajectory import Maneuvered, Trajectory
 
 _OBJECT_DAYS_PER_TASK = 23_000  # keeps a task to a fraction of a second and a few tens of MB
 _PRIMARIES_PER_TASK = 8
@@ -39,6 +40,13 @@ class Screening:
     warnings: tuple[str, ...] = ()
 
 
+class Shift(NamedTuple):
+    """The primary's numerical flights with and without its burns, at seconds from the start of the search."""
+
+    flown: Track
+    coast: Track
+
+
 class _Task(NamedTuple):
     primaries: Sequence[ElementSet]
     objects: Sequence[ElementSet]
@@ -51,9 +59,11 @@ def _run(task: _Task) -> Screening:
     orbits = [Sgp4Orbit(each, task.start) for each in task.objects]
     objects, found = survey(orbits, task.search.days * DAY_S), []
     for elements in task.primaries:
-        primary = ShiftedOrbit(elements, task.start, task.shift) if task.shift else Sgp4Orbit(elements, task.start)
-        for secondary, time_s, passes in screen_one(primary, orbits, objects, task.search.threshold_m):
-            conjunction = conjunction_at(primary, orbits[secondary], time_s)
+        primary: Trajectory = Sgp4Orbit(elements, task.start)
+        if task.shift:
+            primary = Maneuvered(primary, task.shift.flown, task.shift.coast)
+        for index, time_s, passes in screen_one(primary, elements.id, orbits, objects, task.search.threshold_m):
+            conjunction = conjunction_at((elements, task.objects[index]), (primary, orbits[index]), task.start, time_s)
             note = (
                 f"{conjunction.secondary.label} is docked or co-orbiting: this row is the closest of its {passes} "
                 f"approaches under {CO_ORBITING_M_S:g} m/s."
