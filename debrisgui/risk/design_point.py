@@ -13,7 +13,7 @@ from debrisgui.numeric import Array, apply, dense, norm, transposed
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.risk.clearance import signed_clearance
 from debrisgui.risk.gaussian import log_pc
-from debrisgui.risk.orbit_pair import OrbitPair, displace, linearise
+from debrisgui.uncertainty.orbit_pair import OrbitPair, displace, linearise
 
 _ITERATIONS = 25
 FAR = 1e3  # a clearance at which nothing counts

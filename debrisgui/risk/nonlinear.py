@@ -16,8 +16,9 @@ from scipy.stats import qmc
 
 from debrisgui.numeric import Array, Indices, dense, kernel, norm, unit
 from debrisgui.orbits.frames import triad
+from debrisgui.risk.collisions import collide, comes_within
 from debrisgui.risk.design_point import FAR, Linearised, at_instants, peak_overlap
-from debrisgui.risk.orbit_pair import NUDGE, OrbitPair, collide, comes_within, displace, linearise, relative_state
+from debrisgui.uncertainty.orbit_pair import NUDGE, OrbitPair, displace, linearise, relative_state
 
 _BATCH = 2048
 _LEAST_BATCHES, _MOST_BATCHES = 8, 96

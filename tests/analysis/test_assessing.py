@@ -11,7 +11,7 @@ from debrisgui.formats import read_files
 from debrisgui.orbits.frames import rotate_state
 from debrisgui.record import as_tuples
 from debrisgui.risk.nonlinear import plain_pc
-from debrisgui.risk.orbit_pair import orbit_pair
+from debrisgui.uncertainty.orbit_pair import orbit_pair
 from tests.support import example, rows
 from tests.validation import alfano_rows, cara_rows
 

@@ -11,7 +11,7 @@ from debrisgui.analysis.assess.probability import with_nonlinear_pc
 from debrisgui.formats import read_files
 from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.nonlinear import plain_pc
-from debrisgui.risk.orbit_pair import orbit_pair
+from debrisgui.uncertainty.orbit_pair import orbit_pair
 from tests.benchmarks.timing import best_s, report
 from tests.formats.test_reading import OMM, omm_texts
 from tests.support import REFERENCE

@@ -12,7 +12,7 @@ from debrisgui.conjunction.plane import PrincipalForm
 from debrisgui.orbits.kepler import period_s
 from debrisgui.risk.design_point import peak_overlap
 from debrisgui.risk.nonlinear import fast_window_s, nonlinear_pc
-from debrisgui.risk.orbit_pair import orbit_pair
+from debrisgui.uncertainty.orbit_pair import orbit_pair
 
 _MOST_CURVATURE_EFFECT = 1.05
 _NEGLIGIBLE_PC = 1e-12
