@@ -1,7 +1,8 @@
-"""Several messages about one pass make an event, and the latest of them stands."""
+"""Several messages about one pass make an event. A later message replaces an earlier one of the same lineage."""
 
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import datetime
 
 from debrisgui.conjunction.model import Conjunction
 
@@ -10,7 +11,8 @@ SAME_EVENT_S = 900.0
 
 
 def same_pass(first: Conjunction, second: Conjunction) -> bool:
-    same_objects = (first.primary.id, first.secondary.id) == (second.primary.id, second.secondary.id)
+    """Whether two conjunctions are of the same two objects at about the same time."""
+    same_objects = {first.primary.id, first.secondary.id} == {second.primary.id, second.secondary.id}
     return same_objects and abs((first.tca - second.tca).total_seconds()) < SAME_EVENT_S
 
 
@@ -19,24 +21,57 @@ def events(conjunctions: Sequence[Conjunction]) -> list[list[int]]:
     by_pair = defaultdict(list)
     for index, each in enumerate(conjunctions):
         # Screening a fleet gives a pair a row for each of its members, and neither replaces the other.
-        by_pair[frozenset([each.primary.id, each.secondary.id]), each.primary.elements and each.primary.id].append(
-            index
-        )
+        screened_for = each.primary.id if each.primary.elements else None
+        by_pair[frozenset([each.primary.id, each.secondary.id]), screened_for].append(index)
     groups: list[list[int]] = []
     for indices in by_pair.values():
-        groups.append([])
+        last_tca = None
         for index in sorted(indices, key=lambda index: conjunctions[index].tca):
-            if (
-                groups[-1]
-                and (conjunctions[index].tca - conjunctions[groups[-1][-1]].tca).total_seconds() > SAME_EVENT_S
-            ):
+            tca = conjunctions[index].tca
+            if last_tca is None or (tca - last_tca).total_seconds() > SAME_EVENT_S:
                 groups.append([])
             groups[-1].append(index)
-    return [sorted(group, key=lambda index: _created_s(conjunctions[index])) for group in groups]
+            last_tca = tca
+    return [sorted(group, key=lambda index: _age_order(conjunctions[index])) for group in groups]
 
 
-def _created_s(conjunction: Conjunction) -> float:
-    return conjunction.created.timestamp() if conjunction.created else float("inf")
+def _vintage(conjunction: Conjunction) -> list[datetime]:
+    """The dates of its data: the message's, or each element set's. Empty if it has none."""
+    if conjunction.created:
+        return [conjunction.created]
+    bodies = sorted((conjunction.primary, conjunction.secondary), key=lambda each: each.id)
+    return [each.elements.epoch for each in bodies if each.elements]
+
+
+def _age_order(conjunction: Conjunction) -> float:
+    return sum(date.timestamp() for date in _vintage(conjunction)) or float("inf")
+
+
+def is_later(new: Conjunction, old: Conjunction) -> bool:
+    """Whether all of one conjunction's data is as new as another's, and some of it newer."""
+    new_dates, old_dates = _vintage(new), _vintage(old)
+    if len(new_dates) != len(old_dates) or new_dates == old_dates:
+        return False
+    return all(first >= second for first, second in zip(new_dates, old_dates, strict=True))
+
+
+def lineage(conjunction: Conjunction) -> tuple[str, frozenset[tuple[str, str]]]:
+    """Who made a message, and on which ephemerides. Messages of different lineages are not updates of each other."""
+    bodies = conjunction.primary, conjunction.secondary
+    ephemerides = frozenset((each.id, each.ephemeris_name.casefold()) for each in bodies if each.ephemeris_name)
+    return conjunction.originator.casefold(), ephemerides
+
+
+def _updates(new: Conjunction, old: Conjunction) -> bool:
+    (new_originator, new_ephemerides), (old_originator, old_ephemerides) = lineage(new), lineage(old)
+    # Projects of format 1 did not keep the originator.
+    return new_ephemerides == old_ephemerides and old_originator in ("", new_originator) and is_later(new, old)
+
+
+def _content(conjunction: Conjunction) -> object:
+    bodies = conjunction.primary, conjunction.secondary
+    states = frozenset((body.state_eme2000_m, body.covariance_rtn_m) for body in bodies)
+    return states, conjunction.hbr_m, conjunction.hypothetical
 
 
 def superseded(conjunctions: Sequence[Conjunction]) -> dict[int, int]:
@@ -46,15 +81,11 @@ def superseded(conjunctions: Sequence[Conjunction]) -> dict[int, int]:
     """
     replaced = {}
     for group in events(conjunctions):
-        dated = [index for index in group if conjunctions[index].created]
-        kept: dict[object, int] = {}
-        for index in reversed(group):
-            each = conjunctions[index]
-            content = frozenset(
-                (body.state_eme2000_m, body.covariance_rtn_m) for body in (each.primary, each.secondary)
-            )
-            if each.created and _created_s(each) < _created_s(conjunctions[dated[-1]]):
-                replaced[index] = dated[-1]
-            elif kept.setdefault((content, each.hbr_m), index) != index:
-                replaced[index] = kept[content, each.hbr_m]
+        standing: dict[object, int] = {}
+        for index in reversed(group if len(group) > 1 else ()):
+            old = conjunctions[index]
+            update = next((new for new in standing.values() if _updates(conjunctions[new], old)), None)
+            kept = standing.setdefault(_content(old), index) if update is None else update
+            if kept != index:
+                replaced[index] = kept
     return replaced

@@ -1,5 +1,7 @@
 """A conjunction as its source gives it: two objects at their time of closest approach (TCA)."""
 
+import math
+from datetime import datetime
 from typing import Self
 
 import numpy as np
@@ -15,6 +17,8 @@ DEFAULT_HBR_M = 20.0
 
 
 class SpaceObject(Record):
+    """One object at TCA. `covariance_is_default` means that it was not calculated from tracking."""
+
     id: str
     name: str = ""
     designator: str = ""
@@ -23,6 +27,7 @@ class SpaceObject(Record):
     covariance_is_default: bool = False
     cd_area_over_mass_m2_kg: float | None = Field(None, ge=0)
     elements: ElementSet | None = None
+    ephemeris_name: str = ""  # the operator's ephemeris that the state was taken from, if any
 
     @model_validator(mode="after")
     def _in_orbit(self) -> Self:
@@ -42,7 +47,7 @@ class SpaceObject(Record):
 
 
 class Conjunction(Record):
-    """The primary is the object that maneuvers."""
+    """Two objects at their closest approach, as one source gives them. The primary is the one that maneuvers."""
 
     source: str
     tca: Utc
@@ -55,6 +60,7 @@ class Conjunction(Record):
     stated_pc: float | None = None
     grouped_passes: int = 0  # for a docked or co-orbiting object: the approaches that this row stands for
     notes: tuple[str, ...] = ()
+    originator: str = ""
 
     @model_validator(mode="after")
     def _two_objects(self) -> Self:
@@ -69,15 +75,37 @@ class Conjunction(Record):
     @property
     def identity(self) -> tuple[object, ...]:
         """What makes it the same table row, before and after it is assessed."""
-        return self.source, self.tca, self.created, self.primary.id, self.secondary.id
+        ids = self.primary.id, self.secondary.id
+        # A fleet's screening has a row for each member of a pair; a message is one row, whichever is the primary.
+        objects = ids if self.primary.elements else frozenset(ids)
+        return self.source, self.tca, self.created, self.originator, self.hypothetical, objects
+
+    @property
+    def hypothetical(self) -> bool:
+        """Whether it was made for a candidate ephemeris, which providers name `special`."""
+        return any("special" in each.ephemeris_name.lower() for each in (self.primary, self.secondary))
+
+    @property
+    def data_date(self) -> datetime | None:
+        """When its data came to be: the message's creation, or the later epoch of the element sets."""
+        epochs = [each.elements.epoch for each in (self.primary, self.secondary) if each.elements]
+        return self.created or max(epochs, default=None)
+
+    def involves(self, object_id: str) -> bool:
+        """Whether either object has this id."""
+        return object_id in (self.primary.id, self.secondary.id)
+
+    def seen_from(self, satellite_id: str) -> Self:
+        """The same conjunction with this object as its primary."""
+        return self if self.primary.id == satellite_id else self.swapped()
 
     @property
     def miss_m(self) -> float:
-        return float(np.linalg.norm((self.secondary.state - self.primary.state)[:3]))
+        return math.dist(self.secondary.state_eme2000_m[:3], self.primary.state_eme2000_m[:3])
 
     @property
     def speed_m_s(self) -> float:
-        return float(np.linalg.norm((self.secondary.state - self.primary.state)[3:]))
+        return math.dist(self.secondary.state_eme2000_m[3:], self.primary.state_eme2000_m[3:])
 
     def swapped(self) -> Self:
         return self.but(primary=self.secondary, secondary=self.primary)
