@@ -27,7 +27,8 @@ def simd_kernel(function: _Function) -> _Function:
 
 def dense(values: Any) -> Array:
     """A writable C-ordered copy if need be, so that each kernel is compiled for one signature only."""
-    return np.require(values, np.float64, ["C", "W"])
+    array = np.ascontiguousarray(values, np.float64)
+    return array if array.flags.writeable else array.copy()
 
 
 def norm(vectors: Array) -> Array:

@@ -46,6 +46,11 @@ class Burns:
     def total_m_s(self) -> float:
         return float(self.sizes_m_s.sum())
 
+    @property
+    def key(self) -> bytes:
+        """Equal for equal burns, so that what follows from them can be looked up."""
+        return self.start_s.tobytes() + self.duration_s.tobytes() + self.dv_rtn_m_s.tobytes()
+
     def with_dv(self, dv_rtn_m_s: Array) -> Self:
         return replace(self, dv_rtn_m_s=dv_rtn_m_s)
 

@@ -45,7 +45,9 @@ class Dynamics:
         The times may come in any order, on either side of the epoch. Burns before the epoch are ignored.
         """
         batch = dense(states.reshape(-1, 6))
-        wanted_s, order = np.unique(times_s, return_inverse=True)
+        wanted_s, order = (
+            (times_s, np.zeros(1, np.intp)) if len(times_s) == 1 else np.unique(times_s, return_inverse=True)
+        )
         out = np.empty((len(wanted_s), len(batch), 6))
         earlier = int(np.searchsorted(wanted_s, epoch_s))
         if earlier:

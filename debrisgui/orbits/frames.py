@@ -4,19 +4,19 @@ No Earth-orientation data is used: UT1 is taken as UTC and polar motion as zero.
 an ITRF conjunction together, so their relative geometry is unaffected.
 """
 
+import math
 from datetime import datetime
 
 import erfa
 import numpy as np
 
-from debrisgui.numeric import Array, apply, transposed, unit
+from debrisgui.numeric import Array, dense, kernel, transposed, unit
 from debrisgui.orbits.constants import DAY_S, EARTH_RATE_RAD_S
 
 UNIX_EPOCH_JD = 2440587.5
 # Precession and nutation move by under 3 mm at LEO for each minute of error in this figure.
 _TT_MINUS_UTC_DAYS = 69.184 / DAY_S
 EME2000_FROM_GCRF: Array = erfa.bp06(2451545.0, 0.0)[0]
-_LEVI_CIVITA = np.cross(np.eye(3)[:, None], np.eye(3))
 
 
 def _days(moment: datetime) -> float:
@@ -36,36 +36,46 @@ def eme2000_from_teme(moment: datetime) -> Array:
 
 
 def rotate_state(rotation: Array, states: Array) -> Array:
-    return np.concatenate([apply(rotation, states[..., :3]), apply(rotation, states[..., 3:])], axis=-1)
+    """Turn the position and the velocity of each state."""
+    turned = states.reshape(*states.shape[:-1], 2, 3) @ transposed(rotation)
+    return turned.reshape(*turned.shape[:-2], 6)
 
 
 def rotate_covariance(rotation: Array, covariance: Array) -> Array:
-    """Turn a 6×6 covariance. As in a CDM, velocities are inertial ones resolved on the given axes."""
-    both = np.zeros((6, 6))
-    both[:3, :3] = both[3:, 3:] = rotation
-    return both @ covariance @ both.T
+    """Turn 6×6 covariances. As in a CDM, velocities are inertial ones resolved on the given axes."""
+    both = np.zeros((*rotation.shape[:-2], 6, 6))
+    both[..., :3, :3] = both[..., 3:, 3:] = rotation
+    return both @ covariance @ transposed(both)
 
 
 def itrf_state_to_eme2000(state_itrf: Array, moment: datetime) -> Array:
-    spin_m_s = _cross(np.array([0.0, 0.0, EARTH_RATE_RAD_S]), state_itrf[:3])
+    spin_m_s = np.cross(np.array([0.0, 0.0, EARTH_RATE_RAD_S]), state_itrf[:3])
     return rotate_state(eme2000_from_itrf(moment), np.concatenate([state_itrf[:3], state_itrf[3:] + spin_m_s]))
 
 
-def _cross(a: Array, b: Array) -> Array:
-    # np.cross costs several times as much on the small arrays that planning passes.
-    return np.asarray(np.einsum("ijk,...j,...k->...i", _LEVI_CIVITA, a, b))
+@kernel
+def _triads(pairs: Array) -> Array:
+    """For rows (a, b): x = a/|a|, z = a×b/|a×b| and y = z×x. A zero vector stays zero."""
+    out = np.empty((len(pairs), 3, 3))
+    for row in range(len(pairs)):
+        ax, ay, az, bx, by, bz = pairs[row]
+        zx, zy, zz = ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx
+        a, z = max(math.sqrt(ax * ax + ay * ay + az * az), 1e-300), max(math.sqrt(zx * zx + zy * zy + zz * zz), 1e-300)
+        ax, ay, az, zx, zy, zz = ax / a, ay / a, az / a, zx / z, zy / z, zz / z
+        out[row, 0, 0], out[row, 0, 1], out[row, 0, 2] = ax, ay, az
+        out[row, 1, 0], out[row, 1, 1], out[row, 1, 2] = zy * az - zz * ay, zz * ax - zx * az, zx * ay - zy * ax
+        out[row, 2, 0], out[row, 2, 1], out[row, 2, 2] = zx, zy, zz
+    return out
 
 
 def triad(first: Array, second: Array) -> Array:
     """Orthonormal rows: along `first`, towards `second`, and normal to both."""
-    x = unit(first)
-    z = unit(_cross(first, second))
-    return np.stack([x, _cross(z, x), z], axis=-2)
+    return rtn_axes(np.concatenate(np.broadcast_arrays(first, second), axis=-1))
 
 
 def rtn_axes(states: Array) -> Array:
     """Rows R, T and N, so that `rtn_axes(state) @ vector` resolves an inertial vector in RTN."""
-    return triad(states[..., :3], states[..., 3:])
+    return _triads(dense(states.reshape(-1, 6))).reshape(*states.shape[:-1], 3, 3)
 
 
 def rtn_turn(from_states: Array, to_states: Array) -> Array:

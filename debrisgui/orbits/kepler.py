@@ -8,11 +8,12 @@ import math
 
 import numpy as np
 
-from debrisgui.numeric import Array, dense, kernel
+from debrisgui.numeric import Array, dense, kernel, transposed
 from debrisgui.orbits.constants import MU_M3_S2
 from debrisgui.orbits.frames import rotate_state, rtn_axes
 
 _NUDGE = np.array([10.0, 10.0, 10.0, 1e-2, 1e-2, 1e-2])
+_NUDGES = np.vstack([np.diag(_NUDGE), -np.diag(_NUDGE)])
 
 
 def shape_of(state: Array) -> tuple[float, float]:
@@ -107,12 +108,13 @@ def to_states(elements: Array) -> Array:
     return out
 
 
-def element_jacobian(state: Array) -> Array:
-    """The derivative of the elements by the state."""
-    nudged = to_elements(dense(state + np.vstack([np.diag(_NUDGE), -np.diag(_NUDGE)])))
-    change = nudged[:6] - nudged[6:]
-    change[:, 5] = (change[:, 5] + math.pi) % math.tau - math.pi
-    return np.asarray(change.T / (2 * _NUDGE))
+def element_jacobian(states: Array) -> Array:
+    """The derivative (… × 6 × 6) of the elements by each state, by central differences."""
+    nudged = states[..., None, :] + _NUDGES
+    elements = to_elements(dense(nudged.reshape(-1, 6))).reshape(nudged.shape)
+    change = elements[..., :6, :] - elements[..., 6:, :]
+    change[..., 5] = (change[..., 5] + math.pi) % math.tau - math.pi
+    return np.asarray(transposed(change) / (2 * _NUDGE))
 
 
 def displace_along_orbit(state: Array, errors: Array) -> Array:
@@ -124,6 +126,7 @@ def displace_along_orbit(state: Array, errors: Array) -> Array:
 
 
 def shared_axes(first: Array, second: Array) -> Array:
-    """Axes in which neither orbit is near the elements' singularity."""
+    """Axes (… × 3 × 3) in which neither orbit is near the elements' singularity."""
     axes = rtn_axes(first)
-    return axes[[1, 2, 0]] if rtn_axes(second)[2] @ axes[2] < -0.5 else axes
+    opposed = np.sum(rtn_axes(second)[..., 2, :] * axes[..., 2, :], axis=-1) < -0.5
+    return np.where(opposed[..., None, None], axes[..., [1, 2, 0], :], axes)

@@ -1,6 +1,7 @@
 """Factoring and repairing covariances whose entries span many orders of magnitude."""
 
 import numpy as np
+from scipy.linalg.lapack import dpotrf
 
 from debrisgui.numeric import Array, transposed
 
@@ -22,8 +23,26 @@ def factor(covariance: Array) -> Array:
         return np.asarray(sigma[..., :, None] * root)
 
 
+def widest_first_turn(position_slopes: Array) -> Array:
+    """The rotation of six standard variables that puts first the one that moves a position (… × 3 × 6) most."""
+    return np.asarray(np.linalg.eigh(transposed(position_slopes) @ position_slopes)[1][..., ::-1])
+
+
+def without_negative_variance(covariances: Array) -> Array:
+    """Each covariance (n × k × k) with any negative eigenvalue raised to zero."""
+    doubtful = np.zeros(len(covariances), dtype=bool)
+    for size in range(1, covariances.shape[-1] + 1):  # Sylvester's criterion spares most of them the decomposition
+        doubtful |= np.linalg.det(covariances[:, :size, :size]) <= 0
+    values, vectors = np.linalg.eigh(covariances[doubtful])
+    mended = covariances.copy()
+    mended[doubtful] = vectors * np.maximum(values, 0.0)[:, None] @ transposed(vectors)
+    return mended
+
+
 def is_semi_definite(covariance: Array) -> bool:
-    return bool(_correlation_eigen(covariance)[1].min() > -1e-9)
+    """Whether no direction has a negative variance, beyond rounding."""
+    positive_definite = dpotrf(covariance)[1] == 0  # the usual case, and far quicker to tell
+    return bool(positive_definite or _correlation_eigen(covariance)[1].min() > -1e-9)
 
 
 def repaired(covariance: Array) -> Array:

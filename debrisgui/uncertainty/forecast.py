@@ -1,10 +1,13 @@
 """One object's uncertain state, carried to other times."""
 
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from scipy.interpolate import CubicSpline
+from scipy.linalg import block_diag
 from scipy.spatial.transform import Rotation
 
 from debrisgui.errors import InputError
@@ -13,7 +16,11 @@ from debrisgui.orbits.dynamics import Dynamics, sample_times_s
 from debrisgui.orbits.frames import rotate_state, rtn_turn
 from debrisgui.orbits.kepler import displace_along_orbit
 from debrisgui.orbits.trajectory import Trajectory
-from debrisgui.uncertainty.covariance import factor
+from debrisgui.uncertainty.covariance import factor, widest_first_turn
+
+LEAVES_ORBIT = (
+    "The uncertainty is so large that its points leave Earth orbit. Check the covariance and the process noise."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,11 +54,14 @@ class Forecast:
         self.times_s = times_s
         self.sources = 2 if estimate.noise_density.any() else 1
         self._first_factor = factor(estimate.covariance)
+        self._turn: Array = np.eye(6 * self.sources)  # from this model's variables to those of the factors
         self._last_flown: tuple[Array, Array] | None = None
 
     @cached_property
     def _linear(self) -> tuple[Array, Array]:
         estimate = self.estimate
+        if self.sources == 1 and self.times_s.tolist() == [estimate.time_s]:
+            return estimate.state[None], self._first_factor[None]
         states, transitions = estimate.dynamics.transition(estimate.state, estimate.time_s, self.times_s)
         # Differences of large numbers would blur the identity at the estimate's own time.
         transitions[self.times_s == estimate.time_s] = np.eye(6)
@@ -72,23 +82,34 @@ class Forecast:
         return np.asarray(forth @ at_begin @ transposed(forth))
 
     def linearised(self) -> tuple[Array, Array]:
-        return self._linear
+        return self._linear[0], self._linear[1] @ self._turn
+
+    def widest_first(self) -> Self:
+        return self._widest_first
+
+    @cached_property
+    def _widest_first(self) -> Self:
+        about_estimate = self.sources == 1 and self.times_s.min() <= self.estimate.time_s <= self.times_s.max()
+        slopes = self._first_factor[:3] if about_estimate else self._linear[1][len(self.times_s) // 2, :3]
+        turned = copy(self)
+        turned._turn = block_diag(*map(widest_first_turn, np.split(slopes, self.sources, axis=1)))
+        turned._last_flown = None
+        return turned
 
     def propagate(self, errors: Array) -> Array:
         # A solver asks for the same debris points each time it tries a new plan.
         if self._last_flown is not None and np.array_equal(errors, self._last_flown[0]):
             return self._last_flown[1]
-        estimate = self.estimate
-        first = displace_along_orbit(estimate.state, errors[:, :6] @ self._first_factor.T)
-        points = estimate.dynamics.propagate(first, estimate.time_s, self.times_s)
+        estimate, turned = self.estimate, errors @ self._turn.T
+        # Points that differ only in another source's errors are flown once.
+        distinct, copies = np.unique(turned[:, :6], axis=0, return_inverse=True)
+        first = displace_along_orbit(estimate.state, distinct @ self._first_factor.T)
+        points = estimate.dynamics.propagate(first, estimate.time_s, self.times_s).take(copies.ravel(), axis=1)
         if self.sources == 2:
             for index, (nominal, derivative) in enumerate(zip(*self._linear, strict=True)):
-                points[index] = _displace_round_earth(points[index], nominal, errors[:, 6:] @ derivative[:, 6:].T)
+                points[index] = _displace_round_earth(points[index], nominal, turned[:, 6:] @ derivative[:, 6:].T)
         if not np.isfinite(points).all():
-            raise InputError(
-                "The uncertainty is so large that its points leave Earth orbit. Check the covariance and the "
-                "process noise, or use the linear propagator."
-            )
+            raise InputError(LEAVES_ORBIT)
         self._last_flown = errors, points
         return points
 

@@ -22,8 +22,12 @@ def _matched_draws(samples: int, dimensions: int, seed: int) -> Array:
 
 @dataclass(frozen=True)
 class MonteCarlo:
+    """The sample mean and covariance of `samples` seeded points."""
+
     samples: int
     seed: int
+    name = "monte-carlo"
+    follows_orbit = True
 
     def moments(self, model: ErrorModel) -> Moments:
         values = model.propagate(_matched_draws(self.samples, 6 * model.sources, self.seed))

@@ -7,7 +7,7 @@ from debrisgui.numeric import Array
 
 
 class Moments(NamedTuple):
-    """A mean (times × k) and a covariance (times × k × k)."""
+    """A mean (rows × k) and a covariance (rows × k × k). A row is one time, or one pass."""
 
     mean: Array
     covariance: Array
@@ -20,14 +20,28 @@ class ErrorModel(Protocol):
     def sources(self) -> int: ...
 
     def linearised(self) -> tuple[Array, Array]:
-        """The error-free value (times × k) and its derivative by the errors (times × k × 6·sources)."""
+        """The error-free value (rows × k) and its derivative by the errors (rows × k × 6·sources)."""
 
     def propagate(self, errors: Array) -> Array:
-        """The values (times × points × k) that the errors (points × 6·sources) lead to."""
+        """The values (rows × points × k) that the errors (points × 6·sources) lead to."""
+
+    def widest_first(self) -> "ErrorModel":
+        """The same model with each source's variables turned, so that its first moves the position most."""
 
 
 class Propagator(Protocol):
-    def moments(self, model: ErrorModel) -> Moments: ...
+    """A way to get the mean and covariance of an `ErrorModel`."""
+
+    @property
+    def name(self) -> str:
+        """Its key in `PROPAGATORS`."""
+
+    @property
+    def follows_orbit(self) -> bool:
+        """Whether errors bend along the orbit and turn with it. If not, they stay fixed in inertial axes."""
+
+    def moments(self, model: ErrorModel) -> Moments:
+        """The mean and covariance of each of the model's rows."""
 
 
 PropagatorFactory = Callable[[int, int], Propagator]

@@ -14,6 +14,9 @@ _SIGMA_POINTS = math.sqrt(_N) * np.vstack([np.zeros(_N), np.eye(_N), -np.eye(_N)
 class Unscented:
     """Each independent source has its own 13 points; their shifts of the mean and their covariances add."""
 
+    name = "unscented"
+    follows_orbit = True
+
     def moments(self, model: ErrorModel) -> Moments:
         values = model.propagate(np.kron(np.eye(model.sources), _SIGMA_POINTS))
         nominal = values[:, 0]
