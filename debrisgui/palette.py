@@ -17,4 +17,5 @@ VERDICTS = {
     "doubtful": "#8a6100",
     "none": "#5c636e",
 }
-LEVELS = {"high": WITHOUT_BURNS, "near": DEBRIS, "low": THRUST, "none": NEUTRAL}
+# Red means act and amber a caution, so a row that is only watched is neither.
+LEVELS = {"act": "#d62f1f", "watch": KEEP_OUT, "clear": THRUST, "attached": NEUTRAL}

@@ -11,7 +11,6 @@ from scipy.spatial.transform import Rotation
 
 from debrisgui.analysis import Scenario, Search
 from debrisgui.analysis.assess.table import assess_one
-from debrisgui.analysis.inputs.selection import closest
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.formats import Project, read_text, save_project
 from debrisgui.formats.ccsds.writing import cdm_text
@@ -29,6 +28,7 @@ PAPER = {
     "model": "ellipsoid",
     "epsilon": 0.05,
     "hbr_m": 100.0,
+    "propagator": "linear",
     "samples": 50,
     "covariance": "fix",
     "tracking": "fixes",
@@ -56,7 +56,7 @@ PAPER = {
 def real_pass(name: str, search: Search | None = None) -> Conjunction:
     library = read_text((EXAMPLES / f"{name}.tle").read_text(), f"{name}.tle")
     first, second = library.by_id
-    return closest(library.approaches(first, second, search))
+    return min(library.approaches(first, second, search), key=lambda each: each.miss_m)
 
 
 def paper_pass() -> Conjunction:

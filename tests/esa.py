@@ -8,7 +8,8 @@ from scipy.optimize import minimize, minimize_scalar, newton
 from scipy.stats import norm
 
 from debrisgui.analysis import Scenario
-from debrisgui.analysis.plan.setup import prepare
+from debrisgui.analysis.resolve import resolve
+from debrisgui.analysis.studies.trade_space import judging_problems
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.orbits.times import parse_utc
 from debrisgui.record import as_tuples
@@ -56,7 +57,7 @@ def esa_targets(scenario, row):
     ):
         yield (
             f"The linearised optimum, at {name}",
-            scenario.with_settings({"model": model}),
+            scenario.with_settings({"model": model, "propagator": "linear"}),  # as the reference is
             row[column],
             1.03 * row[column],
         )
@@ -118,12 +119,13 @@ def replayed_risk(scenario, printed):
 
 def by_slsqp(scenario, starts):
     """The least Δv of the one impulse that multi-start SLSQP finds on the nonlinear problem (m/s)."""
-    problem = prepare(scenario).mpc.open_loop()
-    slot, least = problem.limits.slots(problem.steps_s), np.inf
+    problems = judging_problems(resolve(scenario))
+    slot, least = problems[0].limits.slots(problems[0].steps_s), np.inf
 
     def margin(dv, scale):
-        form = problem.constraint_points(slot.with_dv(scale * dv[None]))[0].form
-        return problem.model.score(form)[0][0] - problem.model.required_score(form, problem.limit)[0]
+        model, limit = problems[0].model, problems[0].limit
+        forms = [problem.constraint_points(slot.with_dv(scale * dv[None]))[0].form for problem in problems]
+        return np.array([model.score(form)[0][0] - model.required_score(form, limit)[0] for form in forms])
 
     for start in starts:
         scale = np.linalg.norm(start)
@@ -135,6 +137,6 @@ def by_slsqp(scenario, starts):
             constraints=constraint,
             options={"eps": 1e-4, "ftol": 1e-7},
         )
-        if margin(found.x, scale) > -1e-4:
+        if margin(found.x, scale).min() > -1e-4:
             least = min(least, scale * np.linalg.norm(found.x))
     return least

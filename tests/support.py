@@ -9,6 +9,8 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from debrisgui.analysis import finish, plan
+from debrisgui.analysis.plan.setup import prepare
+from debrisgui.analysis.resolve import resolve
 from debrisgui.formats import load_example
 from debrisgui.formats.project.examples import EXAMPLES
 from debrisgui.orbits.atmosphere import BANDS
@@ -16,6 +18,7 @@ from debrisgui.orbits.burns import NO_BURNS, Burns
 
 ROOT = Path(__file__).resolve().parent.parent
 REFERENCE = Path(os.environ.get("DEBRISGUI_REFERENCE_DATA") or ROOT.parent / "shared" / "data")
+RELEASED = "57edf87"  # the commit of release 0.1
 IRIDIUM_TLE = EXAMPLES / "iridium-cosmos.tle"
 MU, RADIUS, J2, SPIN = 3.986004418e14, 6378137.0, 1.08262668e-3, 7.292115e-5
 LEO = np.array([6_900_000.0, 10_000.0, -20_000.0, 5.0, 4700.0, 5980.0])
@@ -33,6 +36,16 @@ def example(name, **settings):
 @cache
 def planned(name, **settings):
     return finish(plan(example(name, **settings)))
+
+
+def open_loop(scenario):
+    return prepare(resolve(scenario)).mpc.open_loop()
+
+
+def codes(result, severity=None):
+    """The codes of a record's findings, or of a JSON document's."""
+    findings = result["findings"] if isinstance(result, dict) else [dict(each) for each in result.findings]
+    return [each["code"] for each in findings if severity in (None, each["severity"])]
 
 
 def with_checksum(line):

@@ -4,13 +4,16 @@ import sys
 
 import numpy as np
 
-from debrisgui.analysis import Scenario, finish, plan
+from debrisgui.analysis import Scenario, finish
 from debrisgui.analysis.assess.probability import with_nonlinear_pc
 from debrisgui.analysis.assess.table import assess_one
+from debrisgui.analysis.plan.planner import bare_plan
 from debrisgui.formats import read_files
 from debrisgui.formats.results_json import plan_json
 from tests.esa import by_slsqp, esa_cases, esa_targets, replayed_risk
 from tests.support import REFERENCE, rows
+
+SAMPLING = Scenario().with_settings({"propagator": "monte-carlo", "samples": 100_000})
 
 
 def _assessed(folder):
@@ -45,9 +48,10 @@ def cara():
             "NASA 2D Pc",
             "Our error",
             "Moment bound",
+            "Ratio to sampling",
             "NASA Monte Carlo",
-            "Our nonlinear Pc",
-            "Ratio",
+            "Ratio: `pc`",
+            "Ratio: `pc_nonlinear`",
             "2D valid: NASA, ours",
         ],
         (
@@ -55,9 +59,12 @@ def cara():
                 f"{ours.conjunction.primary.id}, {ours.conjunction.secondary.id}",
                 f"{row['pc_2d']:.3e}",
                 f"{abs(ours.plane.by_model['gaussian'] / row['pc_2d'] - 1):.0e}",
-                f"{ours.plane.by_model['moment']:.4f}",
+                f"{ours.risk('moment'):.4f}",
+                "slow"
+                if ours.along_pass
+                else f"{ours.risk('moment') / assess_one(ours.conjunction, SAMPLING).risk('moment'):.4f}",
                 f"{row['pc_monte_carlo']:.3e}",
-                with_error(ours.nonlinear),
+                f"{ours.pc / row['pc_monte_carlo']:.3f}",
                 f"{ours.nonlinear.value / row['pc_monte_carlo']:.3f}",
                 ", ".join("yes" if valid else "no" for valid in (row["pc_2d_valid"], ours.pc_2d_valid)),
             ]
@@ -76,6 +83,7 @@ def alfano():
             "Ours, same window",
             "Ratio",
             "Ours, default window",
+            "`pc`",
         ],
         (
             [
@@ -86,6 +94,7 @@ def alfano():
                 with_error(ours.nonlinear),
                 f"{ours.nonlinear.value / row['pc_monte_carlo']:.3f}",
                 with_error(with_nonlinear_pc(ours, 0).nonlinear),
+                f"{ours.pc:.3e}",
             ]
             for row, ours in alfano_rows(REFERENCE)
         ),
@@ -97,7 +106,7 @@ def esa():
     ratios, replays, exceptions = {}, {}, []
     for scenario, row in esa_cases(REFERENCE):
         for name, limited, reference_mm_s, allowed_mm_s in esa_targets(scenario, row):
-            result = finish(plan(limited))
+            result = finish(bare_plan(limited))
             ours_mm_s = result.delta_v_m_s * 1e3
             ratios.setdefault(name, []).append(ours_mm_s / reference_mm_s if reference_mm_s else np.nan)
             replays.setdefault(name, []).append(replayed_risk(limited, plan_json(result)) / limited.risk.limit)

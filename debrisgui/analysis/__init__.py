@@ -5,9 +5,11 @@ The names below and those of `debrisgui.formats` are stable. Everything else in 
 
 from debrisgui.analysis.assess.table import assess
 from debrisgui.analysis.executors import open_executor
+from debrisgui.analysis.findings import Finding
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.replanning import replan_from
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.selection import select
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.plan.planner import plan
 from debrisgui.analysis.progress import Progress, finish
@@ -21,6 +23,7 @@ from debrisgui.errors import InputError
 __all__ = [
     "Assessment",
     "Burn",
+    "Finding",
     "InputError",
     "Library",
     "Progress",
@@ -37,6 +40,7 @@ __all__ = [
     "replan_from",
     "rescreen",
     "screen",
+    "select",
     "study",
     "verify",
 ]

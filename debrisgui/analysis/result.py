@@ -1,19 +1,22 @@
 """What an analysis returns. The window, the reports and the JSON all read these records."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Literal
 
 import numpy as np
+from pydantic import ConfigDict, computed_field
 
-from debrisgui.analysis import units
+from debrisgui.analysis.findings import Finding, caution_texts, note_texts
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import Burn
-from debrisgui.conjunction.model import Conjunction
+from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.conjunction.plane import PrincipalForm, instant_form, plane_form
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.times import seconds_between
 from debrisgui.orbits.track import Track
 from debrisgui.record import Matrix3, PackedArray, Record, Utc, Vector3
+from debrisgui.risk import RISK_MODELS
 
 
 class Geometry(Record):
@@ -42,36 +45,80 @@ class Risks(Record):
 
 
 class NonlinearPc(Record):
+    """The Gaussian Pc along the curved orbits, sampled within `half_window_s` of TCA."""
+
     value: float
     standard_error: float
     half_window_s: float
 
 
-class Assessment(Record):
+Level = Literal["act", "watch", "clear", "attached"]
+Status = Literal["safe", "no_action", "infeasible"]
+
+
+class WithFindings(Record):
+    """A record whose `cautions` and `warnings` are the words of its findings."""
+
+    model_config = ConfigDict(extra="ignore")  # so that a dump, which has those two, can be read back
+
+    findings: tuple[Finding, ...] = ()
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The words of the blockers and the cautions."""
+        return caution_texts(self.findings)
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The words of the notes."""
+        return note_texts(self.findings)
+
+
+class Assessment(WithFindings):
     """One conjunction's risk. Its `conjunction` carries the radius and the covariances that were used.
 
-    `plane` is None where no assessment can be made. A caution is a warning that undermines the figures.
-    After burns, `along_orbits` is the same pass with each covariance still aligned to its own orbit.
+    `plane` is None where no assessment can be made. Its bounds come from `propagator`, and its `gaussian` figure is
+    always the linear 2D Pc. `pc` is the best Gaussian figure, and `pc_geometry` the plane on which that is taken.
+    After burns, `along_orbits` is the pass at its old TCA, with each covariance still aligned to its own orbit.
     """
 
     conjunction: Conjunction
     miss_rtn_m: Vector3
+    level: Level = "watch"
+    pc: float | None = None
+    pc_method: Literal["2d", "nonlinear"] | None = None
+    pc_geometry: Geometry | None = None
+    propagator: str = ""
     plane: Risks | None = None
     along_pass: Risks | None = None
     along_orbits: Conjunction | None = None
     pc_2d_valid: bool = False
     nonlinear: NonlinearPc | None = None
     superseded_by: str | None = None
-    cautions: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
 
     @property
     def governing(self) -> Risks | None:
-        """The figures that a plan is held to."""
+        """The bounds that a plan is held to: a slow pass's are those of its worst instant."""
         return self.along_pass or self.plane
 
+    def risk(self, model: str) -> float | None:
+        """The figure that a plan in this risk model is held to."""
+        if not RISK_MODELS[model].is_bound:
+            return self.pc
+        return self.governing.by_model.get(model) if self.governing else None
 
-def burn_arrays(burns: tuple[Burn, ...], epoch: datetime) -> Burns:
+    def geometry(self, model: str) -> Geometry | None:
+        """The geometry behind that figure."""
+        if self.pc_geometry and not self.along_pass and not RISK_MODELS[model].is_bound:
+            return self.pc_geometry
+        return self.governing.geometry if self.governing else None
+
+
+def burn_arrays(burns: Sequence[Burn], epoch: datetime) -> Burns:
+    """Burns in time order, at seconds from `epoch`."""
+    burns = sorted(burns, key=lambda burn: burn.start)
     return Burns(
         np.array([seconds_between(epoch, burn.start) for burn in burns]),
         np.array([burn.duration_s for burn in burns]),
@@ -89,6 +136,8 @@ class EncounterSnapshot(Record):
 
 
 class ControlStep(Record):
+    """The summed risk that the controller foresaw from `time_s` to `until_s`, and how it saw each encounter."""
+
     time_s: float
     until_s: float
     risk: float
@@ -96,6 +145,8 @@ class ControlStep(Record):
 
 
 class Encounter(Record):
+    """The track of one piece of debris, and of the simulated true debris if there is one."""
+
     label: str
     tca_s: float
     half_pass_s: float
@@ -126,6 +177,8 @@ class Replay(Record):
 
 
 class Outcome(Record):
+    """A conjunction as the table has it, and after the burns."""
+
     before: Assessment
     after: Assessment
 
@@ -145,6 +198,8 @@ class Trial(Record):
 
 
 class Verification(Record):
+    """The plan flown against each distribution, and its summed nonlinear Pc."""
+
     trials: tuple[Trial, ...]
     nonlinear: NonlinearPc
 
@@ -173,30 +228,35 @@ class Rescreening(Record):
         return tuple(each.before.conjunction.but(hbr_m=None, hbr_source="") for each in self.outcomes)
 
 
-class Result(Record):
-    """A plan and its verdict. `advice` says what to change when the status is `infeasible`."""
+class Result(WithFindings):
+    """A plan and its verdict. The status is `infeasible` exactly when one of the findings is a blocker.
+
+    `risk_before` and `risk_after` are by `propagator_used`. `not_covered` holds the satellite's standing conjunctions
+    that were not planned for. `pc_only_delta_v_m_s` is what leaving the `act` level alone would cost, if that can be
+    done. `advice` says what to change when no plan is safe.
+    """
 
     scenario: Scenario
-    status: Literal["safe", "no_action", "infeasible"]
+    status: Status
     risk_before: float
     risk_after: float
     min_distance_m: float
     outcomes: tuple[Outcome, ...]
     replay: Replay
+    propagator_used: str
+    not_covered: tuple[Assessment, ...] = ()
+    pc_only_delta_v_m_s: float | None = None
     advice: tuple[str, ...] = ()
-    cautions: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = ()
     verification: Verification | None = None
     prices: tuple[Price, ...] = ()
     rescreening: Rescreening | None = None
     version: str
 
-    def with_load_warnings(self, warnings: tuple[str, ...]) -> "Result":
-        """Add what reading the files had to say. A skipped record may be a conjunction that the plan misses."""
-        skipped = sum(text.endswith("is skipped.") for text in warnings)
-        caution = f"Loading skipped {units.count(skipped, 'record')}; what they held is not covered. See the warnings."
-        return self.but(warnings=warnings + self.warnings, cautions=self.cautions + (caution,) * bool(skipped))
+    @property
+    def satellite(self) -> SpaceObject:
+        """The object that maneuvers, at the first TCA."""
+        return self.outcomes[0].before.conjunction.primary
 
     @property
     def burns(self) -> tuple[Burn, ...]:

@@ -1,6 +1,7 @@
 """Numbers as people read them. Every view formats through here, so they all agree."""
 
 import math
+from collections.abc import Sequence
 
 
 def _significant(value: float, digits: int) -> str:
@@ -37,3 +38,8 @@ def span(seconds: float) -> str:
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def names(labels: Sequence[str], most: int) -> str:
+    """A list of names, cut short if it is long."""
+    return ", ".join([*labels[:most], "…"] if len(labels) > most else labels)

@@ -1,6 +1,7 @@
 """The command line. With no command it opens the window. Heavy imports wait until a command needs them."""
 
 import importlib
+import logging
 import os
 import sys
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ _MODULES = {"assess": "assessing", "screen": "assessing", "plan": "planning", "s
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command line, and return its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
     try:
         if words[:1] == ["--render-request"]:
@@ -21,6 +23,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             return serve(words[1])
         if words and words[0] in COMMANDS:
             options = command_parser(words[0]).parse_intermixed_args(words[1:])
+            if getattr(options, "verbose", False):
+                logging.basicConfig(level=logging.INFO, format="%(name)s: %(message)s")
             module = importlib.import_module(f"debrisgui.cli.{_MODULES[words[0]]}")
             return int(getattr(module, f"run_{words[0]}")(options))
         options = window_parser().parse_args(words)

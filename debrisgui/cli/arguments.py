@@ -65,7 +65,7 @@ def command_parser(command: str) -> ArgumentParser:
         help="the object that maneuvers (default: the first)",
     )
     add("--secondary", metavar="ID", action="append", default=[], help="the debris; repeat it for several")
-    add("--start", metavar="UTC", help="start of the search for element sets (default: the newest epoch)")
+    add("--start", metavar="UTC", help="start of the search for element sets (default: from their epochs)")
     add("--days", type=float, default=7.0, help="length of that search (default: 7)")
     add("--threshold-km", type=float, default=5.0, metavar="KM", help="list approaches this near (default: 5)")
 
@@ -73,7 +73,8 @@ def command_parser(command: str) -> ArgumentParser:
     add("--hbr", metavar="METRES", help="combined hard-body radius (default: the file's, else 20)")
     add("--risk", metavar="MODEL", help="moment (default), ellipsoid, unimodal or gaussian")
     add("--epsilon", help="the collision probability accepted (default: 0.01, or 1e-6 for gaussian)")
-    add("--propagator", help="linear (default), unscented or monte-carlo")
+    add("--propagator", help="cubature (default), linear, unscented or monte-carlo")
+    add("--prefer", metavar="NAME", help="of an event's rival messages: latest, or an originator or ephemeris")
     add("--solver", help="convex (default) or cem")
     add(
         "--lead",
@@ -93,6 +94,7 @@ def command_parser(command: str) -> ArgumentParser:
 
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON document")
+    add("--verbose", action="store_true", help="log each attempt at a plan to standard error")
     add("--out", metavar="DIR", type=Path, help="write every export to this folder")
     if command != "assess":
         add("--scheduler", metavar="ADDRESS", help="screen or run studies on this Dask cluster")
@@ -121,6 +123,13 @@ def command_parser(command: str) -> ArgumentParser:
             "--replan",
             metavar="UTC",
             help="keep the burns that a project file's plan has flown by then, and solve the rest",
+        )
+        add(
+            "--includes-burn",
+            choices=("yes", "no", "unknown"),
+            action="append",
+            default=[],
+            help="with --replan, once for each flown burn: whether the messages later than it include it",
         )
         add(
             "--each",

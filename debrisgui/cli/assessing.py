@@ -3,8 +3,10 @@
 from argparse import Namespace
 from collections.abc import Sequence
 
-from debrisgui.analysis.assess.table import assess
+from debrisgui.analysis.assess.levels import urgency
+from debrisgui.analysis.assess.table import assess, table_findings
 from debrisgui.analysis.executors import open_executor
+from debrisgui.analysis.findings import Finding, without
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.result import Assessment
 from debrisgui.analysis.screen.screening import screen
@@ -12,50 +14,43 @@ from debrisgui.cli import terminal
 from debrisgui.cli.inputs import apply_options, build_scenario, load_library, search_of
 from debrisgui.cli.status import EXIT_DONE
 from debrisgui.cli.terminal import say, with_progress
-from debrisgui.formats.results_json import Json, assessment_warnings, assessments_json, json_text
+from debrisgui.formats.results_json import Json, assessments_json, json_text
 from debrisgui.orbits.elements import catalogue_number
 from debrisgui.orbits.times import format_utc
 from debrisgui.report import summary
 
 _MOST_DETAILED = 3
-_MOST_NOTES = 40
 
 
 def _show_assessments(
-    assessments: Sequence[Assessment], warnings: Sequence[str], options: Namespace, extra: Json
+    assessments: Sequence[Assessment], loaded: Sequence[Finding], options: Namespace, extra: Json
 ) -> None:
-    document = assessments_json(assessments, warnings) | extra
     if options.json:
-        print(json_text(document), end="")
+        print(json_text(assessments_json(assessments, loaded) | extra), end="")
         return
-    parts = [
-        terminal.table_text(summary.conjunction_table(assessments)) if assessments else "No conjunction was found."
-    ]
-    if len(assessments) <= _MOST_DETAILED:
-        parts += [f"{each.conjunction.source}\n{terminal.table_text(summary.facts(each))}" for each in assessments]
-    notes = assessment_warnings(assessments)
-    if len(notes) > _MOST_NOTES:
-        cautions = dict.fromkeys(text for each in assessments for text in each.cautions)
-        notes = [
-            *cautions,
-            f"There are {len(notes)} notes in all, such as assumed covariances and radii; --json lists them.",
-        ]
-    say("\n\n".join(parts) + terminal.notes_text("Warnings", [*warnings, *notes]))
+    ranked = sorted(assessments, key=urgency, reverse=True)
+    parts = [each.text for each in loaded if each.code == "search_window"]
+    parts.append(terminal.table_text(summary.conjunction_table(ranked)) if ranked else "No conjunction was found.")
+    if len(ranked) <= _MOST_DETAILED:
+        parts += [f"{each.conjunction.source}\n{terminal.table_text(summary.facts(each))}" for each in ranked]
+    say("\n\n".join(parts) + terminal.findings_text(without(table_findings(ranked, loaded), "search_window")))
 
 
 def run_assess(options: Namespace) -> int:
-    library = load_library(options, options.files)
-    scenario = build_scenario(library, options, to_plan=False)
-    assessments = with_progress(assess(scenario, options.nonlinear))
-    _show_assessments(assessments, library.warnings, options, {})
+    """List the risk of each conjunction. With no --secondary, that includes a project's unchosen rows."""
+    scenario = build_scenario(load_library(options, options.files), options)
+    listed = scenario if options.secondary else scenario.but(conjunctions=scenario.conjunctions + scenario.others)
+    assessments = with_progress(assess(listed, options.nonlinear))
+    _show_assessments(assessments, scenario.findings, options, {})
     if options.out:
         from debrisgui.report.exports import assessment_exports, write_folder
 
-        with_progress(write_folder(options.out, assessment_exports(assessments, library.warnings, scenario)))
+        with_progress(write_folder(options.out, assessment_exports(assessments, scenario.findings, scenario)))
     return EXIT_DONE
 
 
 def run_screen(options: Namespace) -> int:
+    """List every approach to the primaries in a catalogue."""
     library = load_library(options, options.files)
     scenario = apply_options(Scenario(), options)
     primary_ids = options.primary or list(library.by_id)[: len(library.by_id) == 2]
@@ -64,11 +59,12 @@ def run_screen(options: Namespace) -> int:
     wanted = set(map(catalogue_number, options.secondary))
     found = tuple(each for each in screening.conjunctions if not wanted or each.secondary.id in wanted)
     assessments = with_progress(assess(scenario.but(conjunctions=found), options.nonlinear))
-    warnings = library.warnings + screening.warnings
+    loaded = library.load_findings + screening.findings
+    window = {"start": format_utc(screening.start), "end": format_utc(search_of(options).end(screening.start))}
     lists = {name: getattr(screening, name) for name in ("left_out", "decaying", "stale")}
-    _show_assessments(assessments, warnings, options, {"start": format_utc(screening.start), **lists})
+    _show_assessments(assessments, loaded, options, window | lists)
     if options.out:
         from debrisgui.report.exports import table_exports, write_folder
 
-        with_progress(write_folder(options.out, table_exports(assessments, warnings)))
+        with_progress(write_folder(options.out, table_exports(assessments, loaded)))
     return EXIT_DONE

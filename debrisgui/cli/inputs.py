@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from debrisgui.analysis.inputs.library import Library, Search
-from debrisgui.analysis.inputs.replanning import replan_from
+from debrisgui.analysis.inputs.replanning import carry_on
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.selection import choose
+from debrisgui.analysis.inputs.selection import satellite_of, select
 from debrisgui.errors import InputError
 from debrisgui.formats.project.examples import load_example
-from debrisgui.formats.reading import as_project, listed, read_files
+from debrisgui.formats.reading import listed, project_behind, read_files
 from debrisgui.orbits.times import parse_utc
 
+_ANSWERS = {"yes": True, "no": False, "unknown": None}
 _SETTING_OF_OPTION = {
     "thruster": "thruster",
     "hbr": "risk.hbr_m",
@@ -22,6 +23,7 @@ _SETTING_OF_OPTION = {
     "solver": "controller.solver",
     "lead": "maneuver.lead",
     "burn_at": "maneuver.burn_at",
+    "prefer": "uncertainty.prefer",
     "seed": "controller.seed",
 }
 
@@ -48,23 +50,32 @@ def search_of(options: Namespace) -> Search:
     return Search(parse_utc(options.start) if options.start else None, options.days, options.threshold_km * 1e3)
 
 
-def replanned_scenario(files: Sequence[str | Path], options: Namespace) -> tuple[Library, Scenario]:
-    """The first file holds the earlier plan, and any others the news."""
-    project = as_project(Path(files[0])) if files else None
-    if not (project and project.result):
-        raise InputError("--replan needs a project file with a plan as its first file; make one with plan --save.")
-    news = read_files(files[1:]) if files[1:] else Library()
-    return news, apply_options(replan_from(project.result, parse_utc(options.replan), news.conjunctions), options)
-
-
-def build_scenario(library: Library, options: Namespace, to_plan: bool) -> Scenario:
-    scenario = apply_options(library.scenario or Scenario(), options)
+def selected_scenario(library: Library, options: Namespace) -> Scenario:
+    """What the files and the ids mean, before any other option."""
     if len(options.primary) > 1:
         raise InputError("Only screen takes more than one --primary.")
     search = search_of(options)
     try:
-        conjunctions = choose(library, next(iter(options.primary), None), options.secondary, search, to_plan)
+        return select(library, next(iter(options.primary), None), options.secondary, search)
     except InputError as error:
         # A skipped record is often the reason that an object is missing.
         raise InputError(listed([str(error), *library.warnings])) from None
-    return scenario.but(conjunctions=conjunctions)
+
+
+def build_scenario(library: Library, options: Namespace) -> Scenario:
+    """The scenario of a command's files and options."""
+    return apply_options(selected_scenario(library, options), options)
+
+
+def replanned_scenario(library: Library, files: Sequence[str | Path], options: Namespace) -> Scenario:
+    """The scenario at the time of `--replan`. One of the files holds the earlier plan, and any others the news."""
+    project = project_behind(library, files)
+    if not (project and project.result):
+        raise InputError("--replan needs a project file with a plan among its files; make one with plan --save.")
+    scenario, earlier = selected_scenario(library, options), project.result
+    if satellite_of(scenario.conjunctions) != earlier.satellite.id:
+        raise InputError(
+            f"--replan carries on from the plan for {earlier.satellite.label}, and for no other satellite."
+        )
+    answers = [_ANSWERS[each] for each in options.includes_burn]
+    return apply_options(carry_on(earlier, scenario, parse_utc(options.replan), answers or None), options)

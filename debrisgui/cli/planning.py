@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from debrisgui.analysis.executors import open_executor
-from debrisgui.analysis.inputs.typed import numbers, typed_burn
+from debrisgui.analysis.plan.own_burns import numbers, typed_burn
 from debrisgui.analysis.plan.planner import plan
 from debrisgui.analysis.progress import Progress, relay
 from debrisgui.analysis.screen.rescreening import rescreen
@@ -19,7 +19,7 @@ from debrisgui.cli.terminal import say, with_progress
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import file_stem
 from debrisgui.formats.project.file import Project, save_project
-from debrisgui.formats.reading import as_project, expand
+from debrisgui.formats.reading import as_project, expand, project_behind
 from debrisgui.formats.results_json import json_text, plan_json, study_json
 from debrisgui.report.charts.study_charts import study_table
 
@@ -41,7 +41,7 @@ def _export(
 
 def run_study(options: Namespace) -> int:
     library = load_library(options, options.files)
-    scenario = build_scenario(library, options, to_plan=True)
+    scenario = build_scenario(library, options)
     saved = [options.save, *options.files[:1]]
     project = next(filter(None, (as_project(Path(path)) for path in saved if path)), Project(scenario=scenario)).but(
         scenario=scenario
@@ -64,9 +64,9 @@ def run_study(options: Namespace) -> int:
     else:
         say(terminal.table_text(study_table(done)) + terminal.notes_text("Warnings", library.warnings))
     if options.out:
-        result = with_progress(plan(scenario)).with_load_warnings(library.warnings)
+        result = with_progress(plan(scenario))
         _export(
-            project.but(studies=(*others, done), result=result).current(),
+            project.but(studies=(*others, done)).with_plan(result).current(),
             options.out,
             "none",
             {"study.json": lambda: json_text(document)},
@@ -75,16 +75,13 @@ def run_study(options: Namespace) -> int:
 
 
 def _plan_one(options: Namespace, files: Sequence[str | Path], out: Path | None) -> int:
-    if options.replan:
-        library, scenario = replanned_scenario(files, options)
-    else:
-        library = load_library(options, files)
-        scenario = build_scenario(library, options, to_plan=True)
+    library = load_library(options, files)
+    scenario = replanned_scenario(library, files, options) if options.replan else build_scenario(library, options)
     if options.burn:
         scenario = scenario.with_settings(
             {"given": tuple(typed_burn(scenario, *text.partition(",")[::2]) for text in options.burn)}
         )
-    result = with_progress(plan(scenario)).with_load_warnings(library.warnings)
+    result = with_progress(plan(scenario))
     if options.rescreen:
         with open_executor(options.scheduler, options.workers) as executor:
             result = with_progress(rescreen(result, library, search_of(options), executor))
@@ -92,16 +89,21 @@ def _plan_one(options: Namespace, files: Sequence[str | Path], out: Path | None)
         result = with_progress(verify(result))
     if options.compare:
         result = with_progress(price_of_robustness(result))
-    if options.json:
-        print(json_text(plan_json(result), one_line=options.each), end="", flush=True)
-    else:
-        say(f"{scenario.source}: " * options.each + terminal.plan_text(result) + "\n" * options.each)
-    earlier = as_project(Path(files[0])) if files and (out or options.save) else None
-    project = (earlier or Project(scenario=scenario)).but(scenario=scenario, result=result).current()
-    if options.trade_space:
-        project = project.but(trade_space=with_progress(trade_space(scenario)))
-    if options.save:
-        save_project(project, options.save)
+    scenario = result.scenario  # re-screening may have added to it
+    earlier = project_behind(library, files) if out or options.save else None
+    project = (earlier or Project(scenario=scenario)).with_scenario(scenario).with_plan(result).current()
+    try:
+        if options.json:
+            print(json_text(plan_json(result), one_line=options.each), end="", flush=True)
+        elif options.each:
+            say(f"{scenario.source}: {terminal.plan_text(result)}\n")
+        else:
+            say(terminal.plan_text(result))
+    finally:  # a reader that has seen enough, such as `head`, must not cost the file
+        if options.trade_space:
+            project = project.but(trade_space=with_progress(trade_space(scenario)))
+        if options.save:
+            save_project(project, options.save)
     if out:
         _export(project, out, options.movie)
     return EXIT_NO_SAFE_PLAN if result.status == "infeasible" else EXIT_DONE
@@ -110,6 +112,8 @@ def _plan_one(options: Namespace, files: Sequence[str | Path], out: Path | None)
 def run_plan(options: Namespace) -> int:
     if options.trade_space and not (options.out or options.save):
         raise InputError("--trade-space makes plots and data files, so it needs --out or --save.")
+    if options.includes_burn and not options.replan:
+        raise InputError("--includes-burn is about the burns that --replan keeps.")
     if not (options.each and options.files):
         return _plan_one(options, options.files, options.out)
     if options.save:

@@ -3,8 +3,9 @@
 import re
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
+from debrisgui.analysis.findings import Finding, caution_texts, note_texts
 from debrisgui.analysis.progress import Outcome, Progress, Work, finish
 from debrisgui.analysis.result import Result
 from debrisgui.orbits.times import format_utc
@@ -35,7 +36,7 @@ def with_progress(work: Work[Outcome]) -> Outcome:
 
 
 def table_text(table: Table) -> str:
-    rows = [table.header] * bool(table.header) + table.rows
+    rows = [table.header, *table.rows] if table.header else table.rows
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
@@ -45,7 +46,13 @@ def notes_text(title: str, notes: Iterable[str]) -> str:
     return f"\n\n{title}:{lines}" if lines else ""
 
 
+def findings_text(findings: Sequence[Finding]) -> str:
+    """The cautions, then the notes."""
+    return notes_text("Cautions", caution_texts(findings)) + notes_text("Notes", note_texts(findings))
+
+
 def plan_text(result: Result) -> str:
+    """A plan, with its verdict first."""
     verdict = summary.verdict(result)
     parts = [
         f"{verdict.headline}\n{verdict.sentence}"
@@ -58,11 +65,14 @@ def plan_text(result: Result) -> str:
     if result.burns:
         parts.append(table_text(summary.burn_table(result.burns)))
     parts.append(summary.totals(result))
+    if result.not_covered:
+        parts.append(table_text(summary.not_covered_table(result)))
     if result.verification:
         parts.append(f"{table_text(summary.trial_table(result))}\n{summary.nonlinear_after(result)}")
     if result.rescreening:
         parts.append(summary.rescreening_sentence(result.rescreening))
-        parts += [table_text(summary.rescreening_table(result))] * bool(result.rescreening.outcomes)
+    if result.rescreening and result.rescreening.outcomes:
+        parts.append(table_text(summary.rescreening_table(result)))
     if result.prices:
         parts.append(table_text(summary.price_table(result.prices)))
-    return "\n\n".join(parts) + notes_text("Warnings", result.warnings) + notes_text("Assumptions", result.assumptions)
+    return "\n\n".join(parts) + notes_text("Notes", result.warnings) + notes_text("Assumptions", result.assumptions)

@@ -65,21 +65,30 @@ def sampled_minima(relative_m: Array, step_s: float) -> list[tuple[float, int]]:
     return sorted(zip(np.minimum(floor_m[index], floor_m[index + 1]).tolist(), index.tolist(), strict=True))
 
 
-def distance_minima(
-    primary: Trajectory, secondary: Trajectory, begin_s: float, end_s: float, threshold_m: float = 0.0
-) -> list[Minimum]:
-    """Every minimum within the threshold, and at least the closest, in time order."""
+def brackets(
+    primary: Trajectory, secondary: Trajectory, begin_s: float, end_s: float
+) -> list[tuple[float, float, float]]:
+    """For each minimum of the distance: a lower bound on it, and the times either side of it. Least bound first."""
     assert primary.frame == secondary.frame
     begin_s = max(begin_s, primary.span_s[0], secondary.span_s[0])
     end_s = min(end_s, primary.span_s[1], secondary.span_s[1])
     times_s = np.linspace(begin_s, end_s, max(math.ceil((end_s - begin_s) / GRID_S), _LEAST_CELLS) + 1)
-    relative_m = (secondary.at(times_s) - primary.at(times_s))[:, :3]
+    minima = sampled_minima((secondary.at(times_s) - primary.at(times_s))[:, :3], times_s[1] - times_s[0])
+    return [
+        (floor_m, times_s[max(index - 1, 0)], times_s[min(index + 1, len(times_s) - 1)]) for floor_m, index in minima
+    ]
+
+
+def distance_minima(
+    primary: Trajectory, secondary: Trajectory, begin_s: float, end_s: float, threshold_m: float = 0.0
+) -> list[Minimum]:
+    """Every minimum within the threshold, and at least the closest, in time order."""
     found: list[Minimum] = []
-    closest_m, last = math.inf, len(times_s) - 1
-    for floor_m, index in sampled_minima(relative_m, times_s[1] - times_s[0]):
+    closest_m = math.inf
+    for floor_m, low_s, high_s in brackets(primary, secondary, begin_s, end_s):
         if floor_m > max(threshold_m, closest_m):
             break
-        found.append(refine(primary, secondary, times_s[max(index - 1, 0)], times_s[min(index + 1, last)]))
+        found.append(refine(primary, secondary, low_s, high_s))
         closest_m = min(closest_m, found[-1].distance_m)
     return sorted(each for each in found if each.distance_m <= max(threshold_m, closest_m))
 

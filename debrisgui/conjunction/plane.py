@@ -37,7 +37,7 @@ class PrincipalForm(NamedTuple):
         return self.take(rows)._replace(miss_m=miss_m.reshape(-1, 3))
 
 
-def plane_form(miss_m: Array, velocity_m_s: Array, covariance_m2: Array, radius_m: float) -> PrincipalForm:
+def plane_form(miss_m: Array, velocity_m_s: Array, covariance_m2: Array, radius_m: Array | float) -> PrincipalForm:
     """Project misses (n × 3) onto the planes normal to their relative velocities (n × 3)."""
     along = unit(velocity_m_s)
     basis = triad(along, np.eye(3)[np.argmin(np.abs(along), axis=-1)])[:, 1:]
@@ -47,7 +47,7 @@ def plane_form(miss_m: Array, velocity_m_s: Array, covariance_m2: Array, radius_
     return PrincipalForm(
         apply(axes, miss_m) * [1.0, 1.0, 0.0],
         np.column_stack([sigma_m, np.full(len(axes), np.inf)]),
-        np.full(len(axes), radius_m),
+        np.zeros(len(axes)) + radius_m,
         axes,
     )
 
@@ -60,17 +60,16 @@ def instant_form(miss_m: Array, covariance_m2: Array, radius_m: float) -> Princi
     return PrincipalForm(apply(axes, miss_m), sigma_m, np.full(len(miss_m), radius_m), axes)
 
 
-def is_slow(velocity_m_s: Array, covariance_m2: Array, radius_m: float, period_s: float) -> bool:
-    """Whether the pass lasts too long for straight-line motion, and so has no encounter plane."""
-    speed_m_s = float(norm(velocity_m_s))
-    if speed_m_s < _SLOW_SHARE_OF_ORBITAL_SPEED * (math.tau * MU_M3_S2 / period_s) ** (1 / 3):
-        return True
-    if 3 * math.sqrt(np.trace(covariance_m2)) / speed_m_s > period_s / 8:  # TCA itself is that uncertain
-        return True
-    along = velocity_m_s / speed_m_s
+def is_slow(velocity_m_s: Array, covariance_m2: Array, radius_m: Array | float, period_s: Array | float) -> Mask:
+    """Whether each pass lasts too long for straight-line motion, and so has no encounter plane."""
+    speed_m_s, along = np.maximum(norm(velocity_m_s), 1e-300), unit(velocity_m_s)
+    crawling = speed_m_s < _SLOW_SHARE_OF_ORBITAL_SPEED * (math.tau * MU_M3_S2 / period_s) ** (1 / 3)
+    tca_unknown = 3 * np.sqrt(np.trace(covariance_m2, axis1=-2, axis2=-1)) > speed_m_s * period_s / 8
     # The spread along the path given the place in the plane (Coppola 2012) sets how long the crossing takes.
-    sigma_m = 1 / math.sqrt(along @ np.linalg.solve(covariance_m2 + 1e-4 * np.eye(3), along))
-    return 2 * (_CROSSING_SIGMAS * sigma_m + radius_m) / speed_m_s > _SLOW_SHARE_OF_ORBIT * period_s
+    weighted = np.linalg.solve(covariance_m2 + 1e-4 * np.eye(3), along[..., None])[..., 0]
+    sigma_m = 1 / np.sqrt(np.maximum(np.sum(along * weighted, axis=-1), 1e-300))
+    lingering = 2 * (_CROSSING_SIGMAS * sigma_m + radius_m) > speed_m_s * _SLOW_SHARE_OF_ORBIT * period_s
+    return np.asarray(crawling | tca_unknown | lingering)
 
 
 def time_to_closest_s(relative: Array) -> Array:
@@ -80,11 +79,15 @@ def time_to_closest_s(relative: Array) -> Array:
 
 
 @kernel
-def own_closest_approach(first: Array, second: Array, reach_s: float) -> tuple[Array, Array]:
-    """Fly each pair of equinoctial element rows to its closest approach: the delays, and first minus second."""
+def own_closest_approach(first: Array, second: Array, reach_orbits: float) -> tuple[Array, Array]:
+    """Fly each pair of equinoctial element rows to its closest approach: the delays, and first minus second.
+
+    Newton's method on Δr·Δv = 0, with steps of −Δr·Δv/|Δv|², within `reach_orbits` of the first's period.
+    """
     delays_s, relative = np.zeros(len(first)), np.empty((len(first), 6))
     a, b = np.empty(6), np.empty(6)
     for row in range(len(first)):
+        reach_s = reach_orbits * math.tau / first[row, 0]
         for _ in range(30):
             state_after(first[row], delays_s[row], a)
             state_after(second[row], delays_s[row], b)

@@ -1,10 +1,12 @@
 """Recognise a file by its content and hand it to its reader."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.progress import Progress, Work, finish
 from debrisgui.errors import InputError
@@ -15,7 +17,7 @@ from debrisgui.formats.syntax.csv_syntax import csv_messages, find_header
 from debrisgui.formats.syntax.fields import Fields
 from debrisgui.formats.syntax.json_syntax import json_messages
 from debrisgui.formats.syntax.kvn import is_kvn, kvn_messages
-from debrisgui.formats.syntax.text import decode, read_bytes, tidy
+from debrisgui.formats.syntax.text import decode, noted, read_bytes, skipped, tidy
 from debrisgui.formats.syntax.xml_syntax import xml_messages
 from debrisgui.formats.tle import read_tle
 
@@ -23,6 +25,12 @@ _MOST_CAUSES = 12
 _JSON_START = re.compile(r'\s*(\[\s*[\[{\]]|\{\s*["}])')
 _XML_START = re.compile(r"\s*<(\?xml|!|(\w+:)?(ndm|omm|cdm|xml)\b)", re.IGNORECASE)
 _PAGE = re.compile(r"<(html|pre)\b", re.IGNORECASE)  # element sets saved from a web page
+_DATA_SUFFIXES = {".cdm", ".kvn", ".omm", ".tle", ".3le", ".debris"}
+_DATA_MARK = re.compile(
+    r"CCSDS_(CDM|OMM)_VERS|<(\w{1,40}:)?(cdm|omm)\b|^[12] [\w ]\d{4}[A-Z ] ?[\d ]{3}"
+    r'|(MEAN_MOTION|MISS_?DISTANCE|MIN_RNG|TCA_RANGE)"?[ \t]{0,99}[=:>,;\t]|"format"\s{0,9}:\s{0,9}"debrisgui"',
+    re.IGNORECASE | re.MULTILINE,
+)
 
 
 def listed(causes: Iterable[str]) -> str:
@@ -32,23 +40,23 @@ def listed(causes: Iterable[str]) -> str:
     return "\n".join(lines[:_MOST_CAUSES] + more)
 
 
-def _read_messages(messages: Iterable[Fields], warnings: list[str]) -> Library:
+def _read_messages(messages: Iterable[Fields], findings: list[Finding]) -> Library:
     element_sets, conjunctions = [], []
     for fields in messages:
         keys = fields.values.keys()
         try:
             if keys & {"MIN_RNG", "SAT_1_ID", "TCA_RANGE"}:
-                raise InputError(f"{fields.source}: {SUMMARY_MESSAGE}")
-            if keys & {"TCA", "CCSDS_CDM_VERS", "SAT1_X"}:
+                findings.append(skipped(fields.source, f"{SUMMARY_MESSAGE}."))
+            elif keys & {"TCA", "CCSDS_CDM_VERS", "SAT1_X"}:
                 conjunctions.append(read_cdm(fields))
             elif keys & {"MEAN_MOTION", "CCSDS_OMM_VERS", "MEAN_ANOMALY"}:
                 element_sets.append(read_omm(fields))
-                warnings.extend(f"{fields.source}: {flaw}. It is ignored." for flaw in fields.flaws)
+                findings.extend(noted(fields.source, f"{flaw}. It is ignored.") for flaw in fields.flaws)
             else:
                 raise InputError(f"{fields.source}: line {fields.line}: this record is neither an OMM nor a CDM")
         except InputError as error:
-            warnings.append(f"{error}." + " The record is skipped." * (SUMMARY_MESSAGE not in str(error)))
-    return Library(tuple(element_sets), tuple(conjunctions), warnings=tuple(dict.fromkeys(warnings)))
+            findings.append(skipped(fields.source, f"{error}. The record is skipped."))
+    return Library(tuple(element_sets), tuple(conjunctions), findings=tuple(dict.fromkeys(findings)))
 
 
 def read_text(text: str, source: str = "pasted text") -> Library:
@@ -58,15 +66,15 @@ def read_text(text: str, source: str = "pasted text") -> Library:
     text = tidy(text)
     if not text.strip():
         raise InputError(f"{source}: is empty.")
-    warnings: list[str] = []
+    findings: list[Finding] = []
     if _XML_START.match(text) and not _PAGE.search(text[:2000]):
-        library = _read_messages(xml_messages(text, source, warnings), warnings)
+        library = _read_messages(xml_messages(text, source, findings), findings)
     elif _JSON_START.match(text):
-        library = _read_messages(json_messages(text, source, warnings), warnings)
+        library = _read_messages(json_messages(text, source, findings), findings)
     elif is_kvn(text):
-        library = _read_messages(kvn_messages(text, source), warnings)
+        library = _read_messages(kvn_messages(text, source), findings)
     elif header_at := find_header(text):
-        library = _read_messages(csv_messages(text, source, header_at, warnings), warnings)
+        library = _read_messages(csv_messages(text, source, header_at, findings), findings)
     else:
         library = read_tle(text, source)
     if library.empty:
@@ -98,23 +106,45 @@ def expand(paths: Iterable[Path | str]) -> list[Path]:
     return list(dict.fromkeys(files))
 
 
+def _read_file(path: Path, among_others: bool) -> Library:
+    """One of several files that holds nothing usable gives a finding, and not an error.
+
+    It is only a stray if nothing suggests that it was meant as data: a damaged message may hide a conjunction.
+    """
+    source, text = str(path), None
+    try:
+        text, findings = decode(read_bytes(path), source)
+        part = read_text(text, source)
+        return replace(part, findings=(*findings, *part.findings))
+    except InputError as error:
+        if not among_others:
+            raise
+        if text is not None and path.suffix.lower() not in _DATA_SUFFIXES and not _DATA_MARK.search(text):
+            return Library(findings=(finding("stray_file", source),))
+        return Library(findings=(skipped(source, f"{error} Nothing was loaded from it."),))
+
+
 def reading(paths: Iterable[Path | str]) -> Work[Library]:
+    """`read_files`, with progress."""
     files, parts = expand(paths), []
     for index, path in enumerate(files):
         yield Progress(index / len(files), f"Reading {path.name}")
-        try:
-            text, warnings = decode(read_bytes(path), str(path))
-            part = read_text(text, str(path))
-            parts.append(replace(part, warnings=(*warnings, *part.warnings)))
-        except InputError as error:
-            causes = str(error).split("\n")
-            if len(files) > 1 and not causes[-1].endswith("is skipped."):
-                causes[-1] += " The file is skipped."
-            parts.append(Library(warnings=tuple(causes)))
+        parts.append(_read_file(path, len(files) > 1))
     library = Library.merged(parts)
     if library.empty:
         raise InputError(listed(library.warnings) or "No file was given.")
     return library
+
+
+def project_behind(library: Library, paths: Sequence[Path | str]) -> Project | None:
+    """Of the files that a library was read from, the project whose scenario it has, with its results."""
+    for path in expand(paths) if library.scenario else ():
+        with suppress(InputError):  # the library's findings name it already
+            project = as_project(path)
+            scenario = project.library().scenario if project else None
+            if scenario and library.scenario and scenario.but(findings=()) == library.scenario.but(findings=()):
+                return project
+    return None
 
 
 def read_files(paths: Iterable[Path | str]) -> Library:

@@ -4,16 +4,23 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from debrisgui.analysis.assess.table import table_findings
+from debrisgui.analysis.findings import Finding, ranked
 from debrisgui.analysis.result import Assessment, Outcome, Result, Risks, Verification
 from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.orbits.times import format_utc
+from debrisgui.risk import RISK_MODELS
 
-_BOUNDS = ("ellipsoid", "moment", "unimodal")
 Json = dict[str, Any]
 
 
 def _bounds(risks: Risks | None) -> Json:
-    return {name: risks.by_model[name] if risks else None for name in _BOUNDS}
+    return {name: risks.by_model.get(name) if risks else None for name, model in RISK_MODELS.items() if model.is_bound}
+
+
+def findings_json(findings: Iterable[Finding]) -> list[Json]:
+    """Findings, in the order given."""
+    return [each.model_dump(include={"code", "severity", "subject", "text"}) for each in findings]
 
 
 def _nonlinear(assessment: Assessment) -> Json:
@@ -33,16 +40,22 @@ def conjunction_json(assessment: Assessment) -> Json:
         "speed_m_s": conjunction.speed_m_s,
         "hbr_m": conjunction.hbr_m,
         "hbr_source": conjunction.hbr_source,
+        "level": assessment.level,
+        "pc": assessment.pc,
+        "pc_method": assessment.pc_method,
         "pc_2d": plane.by_model["gaussian"] if plane else None,
         "pc_2d_valid": assessment.pc_2d_valid,
         "pc_file": conjunction.stated_pc,
         **_nonlinear(assessment),
         "bounds": _bounds(plane),
+        "propagator": assessment.propagator or None,
+        "hypothetical": conjunction.hypothetical,
         "created": format_utc(conjunction.created) if conjunction.created else None,
         "grouped_passes": conjunction.grouped_passes,
         "superseded": assessment.superseded_by is not None,
         "slow": assessment.along_pass is not None,
         **({"bounds_along_pass": _bounds(assessment.along_pass)} if assessment.along_pass else {}),
+        "findings": findings_json(ranked(assessment.findings)),
         "cautions": assessment.cautions,
         "warnings": assessment.cautions + assessment.warnings,
     }
@@ -59,10 +72,12 @@ def assessment_warnings(assessments: Sequence[Assessment]) -> list[str]:
     return list(dict.fromkeys(texts))
 
 
-def assessments_json(assessments: Sequence[Assessment], warnings: Iterable[str] = ()) -> Json:
+def assessments_json(assessments: Sequence[Assessment], loaded: Sequence[Finding] = ()) -> Json:
+    """A table, with what loading and searching had to say."""
     return {
         "conjunctions": [conjunction_json(each) for each in assessments],
-        "warnings": [*warnings, *assessment_warnings(assessments)],
+        "findings": findings_json(table_findings(assessments, loaded)),
+        "warnings": [*(each.text for each in loaded), *assessment_warnings(assessments)],
     }
 
 
@@ -91,6 +106,7 @@ def plan_json(result: Result) -> Json:
         "source": scenario.source,
         "status": result.status,
         "delta_v_m_s": result.delta_v_m_s,
+        "pc_only_delta_v_m_s": result.pc_only_delta_v_m_s,
         "propellant_kg": result.propellant_kg,
         "min_distance_m": result.min_distance_m,
         "risk": {
@@ -110,14 +126,17 @@ def plan_json(result: Result) -> Json:
             for burn in result.burns
         ],
         "conjunctions": _outcomes(result.outcomes),
+        "not_covered": [conjunction_json(each) for each in result.not_covered],
         **({"rescreening": _outcomes(result.rescreening.outcomes)} if result.rescreening else {}),
         **({"verification": _verification(result.verification)} if result.verification else {}),
         **({"price_of_robustness": [price.model_dump() for price in result.prices]} if result.prices else {}),
+        "findings": findings_json(result.findings),
         "advice": result.advice,
         "cautions": result.cautions,
         "warnings": result.advice + result.cautions + result.warnings,
         "assumptions": result.assumptions,
         "propagator": scenario.uncertainty.propagator,
+        "propagator_used": result.propagator_used,
         "solver": scenario.controller.solver,
         "seed": scenario.controller.seed,
         "version": result.version,

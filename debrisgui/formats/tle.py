@@ -3,9 +3,10 @@
 import re
 from datetime import UTC, datetime, timedelta
 
+from debrisgui.analysis.findings import Finding
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.errors import InputError
-from debrisgui.formats.syntax.text import one_line
+from debrisgui.formats.syntax.text import noted, one_line, skipped
 from debrisgui.orbits.elements import ElementSet, catalogue_number, implausible
 
 _FLAGS = re.ASCII | re.IGNORECASE
@@ -56,7 +57,7 @@ def _layout_fault(line: str) -> str:
     return "its fields are not in the standard columns"
 
 
-def _fields(line: str, number: int, first: bool, source: str, warnings: list[str]) -> tuple[str, ...]:
+def _fields(line: str, number: int, first: bool, source: str, findings: list[Finding]) -> tuple[str, ...]:
     found = (_FIRST if first else _SECOND).match(line)
     if found:
         # Some programs append their own numbers after the checksum.
@@ -66,14 +67,14 @@ def _fields(line: str, number: int, first: bool, source: str, warnings: list[str
     found = (_LOOSE_FIRST if first else _LOOSE_SECOND).match(line)
     if not found or line[-1] != _checksum(line):
         raise InputError(f"line {number}: {_layout_fault(line)}")
-    warnings.append(f"{source}: line {number}: the columns are shifted; the fields were read by their spacing.")
+    findings.append(noted(source, f"line {number}: the columns are shifted; the fields were read by their spacing."))
     return found.groups("")
 
 
-def _element_set(lines: list[str], one: int, two: int, name: str, source: str, warnings: list[str]) -> ElementSet:
-    number, designator, year, day, mantissa, exponent = _fields(lines[one], one + 1, True, source, warnings)
+def _element_set(lines: list[str], one: int, two: int, name: str, source: str, findings: list[Finding]) -> ElementSet:
+    number, designator, year, day, mantissa, exponent = _fields(lines[one], one + 1, True, source, findings)
     again, inclination, node, eccentricity, perigee, anomaly, motion = _fields(
-        lines[two], two + 1, False, source, warnings
+        lines[two], two + 1, False, source, findings
     )
     object_id = catalogue_number(number)
     if again != number and catalogue_number(again) != object_id:
@@ -111,11 +112,11 @@ def _as_name(line: str) -> str:
 
 def read_tle(text: str, source: str) -> Library:
     lines = [line.strip() for line in text.split("\n")]
-    element_sets, warnings = [], list[str]()
+    element_sets, findings = [], list[Finding]()
     name, waiting = "", -1
 
     def skip(cause: str) -> None:
-        warnings.append(f"{source}: {cause}. The element set{f' of {name}' if name else ''} is skipped.")
+        findings.append(skipped(source, f"{cause}. The element set{f' of {name}' if name else ''} is skipped."))
 
     for index, line in enumerate(lines):
         if not line:
@@ -136,10 +137,10 @@ def read_tle(text: str, source: str) -> Library:
             try:
                 if waiting < 0:
                     raise InputError(f"line {index + 1}: no first line comes before this second line")
-                element_sets.append(_element_set(lines, waiting, index, name, source, warnings))
+                element_sets.append(_element_set(lines, waiting, index, name, source, findings))
             except InputError as error:
                 skip(str(error))
             name, waiting = "", -1
     if waiting >= 0:
         skip(f"line {waiting + 1}: no second line follows this first line")
-    return Library(element_sets=tuple(element_sets), warnings=tuple(warnings))
+    return Library(element_sets=tuple(element_sets), findings=tuple(findings))

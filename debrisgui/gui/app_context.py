@@ -1,10 +1,10 @@
 """What every command of the window needs: the document, the worker, and ways to tell and ask the user."""
 
+import logging
 import sys
 import traceback
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from datetime import UTC, datetime
+from contextlib import closing, suppress
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt, Signal
@@ -18,8 +18,25 @@ from debrisgui.gui.model.document import Document
 from debrisgui.gui.worker import Worker, as_work
 from debrisgui.home import data_folder
 
+_log = logging.getLogger(__name__)
+
+
+def _log_fault(error: BaseException) -> Path:
+    """Log an unexpected error, also to a file that a user can send on, and say where that is."""
+    path = data_folder() / "errors.log"
+    with suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with closing(logging.FileHandler(path, encoding="utf-8")) as file:
+            file.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%Y-%m-%dT%H:%M:%S%z"))
+            _log.addHandler(file)
+            _log.error("debrisgui %s %s", __version__, sys.platform, exc_info=error)
+            _log.removeHandler(file)
+    return path
+
 
 class AppContext(QObject):
+    """The window's document and main worker, with its status line, alerts and file dialogs."""
+
     logged = Signal(str)
     tab_wanted = Signal(str)
 
@@ -59,13 +76,7 @@ class AppContext(QObject):
             if details == self._last_fault and self._alert and self._alert.isVisible():
                 return  # a fault in a timer comes again at every tick
             self._last_fault = details
-            log = data_folder() / "errors.log"
-            with suppress(OSError):
-                log.parent.mkdir(parents=True, exist_ok=True)
-                with log.open("a", encoding="utf-8") as file:
-                    file.write(
-                        f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} debrisgui {__version__} {sys.platform}\n{details}\n"
-                    )
+            log = _log_fault(error)
             text = (
                 f"Something went wrong inside debrisgui: {type(error).__name__}: {error}\n\nYour work is "
                 f"untouched. The details are in {log}."

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
 from debrisgui.numeric import Array
 from debrisgui.orbits.burns import NO_BURNS, Burns
-from debrisgui.planning.constraint_points import ConstraintPoints, EncounterEvaluator
+from debrisgui.planning.constraint_points import ConstraintPoints, total_risk
 from debrisgui.planning.cost import Cost
+from debrisgui.planning.evaluator import EncounterEvaluator
 from debrisgui.planning.limits import Limits
 from debrisgui.planning.problem import Problem, Solver
 from debrisgui.planning.threat import Threat
@@ -29,6 +31,7 @@ class MpcSetup:
     steps_s: Array
     horizon_s: float = np.inf
     flown: Burns = NO_BURNS
+    deferred: frozenset[int] = frozenset()  # threats that are judged, but not given to the solver
 
     def threats_at(self, time_s: float) -> tuple[Threat, ...]:
         return tuple(known_at(timeline, time_s) for timeline in self.timelines)
@@ -41,7 +44,7 @@ class MpcSetup:
 
     def open_loop(self) -> Problem:
         """The whole run as one problem, on the latest estimates."""
-        threats = self.threats_at(np.inf)
+        threats = tuple(each for index, each in enumerate(self.threats_at(np.inf)) if index not in self.deferred)
         limits = self.limits.remaining(self.flown, self.steps_s[0], np.inf)
         return Problem(self.evaluator, threats, self.model, self.epsilon, limits, self.cost, self.flown, self.steps_s)
 
@@ -71,11 +74,12 @@ def run_mpc(mpc: MpcSetup, solver: Solver) -> Iterator[Step | None]:
             threats, points = latest, mpc.evaluator.constraint_points(latest, flown + planned)
         past = [threat.tca_s + threat.half_pass_s < now_s for threat in threats]
         in_sight = [threat.tca_s - threat.half_pass_s <= now_s + mpc.horizon_s + 2e-3 for threat in threats]
-        seen = tuple(threat for threat, *flags in zip(threats, past, in_sight, strict=True) if flags == [False, True])
-        spent = sum(each.risk(mpc.model) for each, over in zip(points, past, strict=True) if over)
+        ahead = [index for index in range(len(threats)) if not past[index] and index not in mpc.deferred]
+        seen = tuple(threats[index] for index in ahead if in_sight[index])
+        spent = total_risk(mpc.model, list(compress(points, past)))
         # Encounters beyond the horizon keep their share. If the past has used it all, the rest still get care.
         left = mpc.epsilon - spent if spent < mpc.epsilon else mpc.epsilon
-        limit = left * len(seen) / max(past.count(False), 1)
+        limit = left * len(seen) / max(len(ahead), 1)
         news = any(threat not in last_seen for threat in seen)
         if seen and (news or not solver.exact):
             planned = yield from solver.solve(mpc.problem(seen, limit, flown, now_s), planned)
@@ -83,5 +87,5 @@ def run_mpc(mpc: MpcSetup, solver: Solver) -> Iterator[Step | None]:
         last_seen = seen
         due = (planned.start_s < until_s) | (until_s == mpc.steps_s[-1])
         flown, planned = flown + planned[due], planned[~due]
-        risk = sum(each.risk(mpc.model) for each, shown in zip(points, in_sight, strict=True) if shown)
+        risk = total_risk(mpc.model, list(compress(points, in_sight)))
         yield Step(now_s, until_s, threats, flown, planned, points, risk <= mpc.epsilon)

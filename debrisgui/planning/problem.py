@@ -9,8 +9,9 @@ import numpy as np
 from debrisgui.errors import InputError
 from debrisgui.numeric import Array
 from debrisgui.orbits.burns import Burns
-from debrisgui.planning.constraint_points import ConstraintPoints, EncounterEvaluator, total_risk
+from debrisgui.planning.constraint_points import ConstraintPoints, total_risk
 from debrisgui.planning.cost import Cost
+from debrisgui.planning.evaluator import EncounterEvaluator
 from debrisgui.planning.limits import Limits
 from debrisgui.planning.threat import Threat
 from debrisgui.risk.protocol import RiskModel

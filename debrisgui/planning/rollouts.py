@@ -6,7 +6,7 @@ import numpy as np
 
 from debrisgui.numeric import Array, Mask, norm
 from debrisgui.orbits.burns import Burns
-from debrisgui.planning.constraint_points import ConstraintPoints
+from debrisgui.planning.constraint_points import ConstraintPoints, summed_risk
 from debrisgui.planning.problem import AIM, Problem
 from debrisgui.risk.clearance import signed_clearance
 
@@ -60,7 +60,7 @@ class Rollouts:
         states = problem.evaluator.vehicle.dynamics.propagate(
             np.tile(self._state, (count, 1)), self._from_s, self._times_s, flown + candidates
         ).swapaxes(0, 1)
-        total, trajectory_risk, first = np.zeros(count), np.zeros(count), 0
+        worst_by_threat, trajectory_risk, first = [], np.zeros(count), 0
         for group in self.points:
             worst = np.zeros(count)
             for points in group:
@@ -72,5 +72,6 @@ class Rollouts:
                 weights = self._discount ** np.searchsorted(problem.steps_s, points.times_s)
                 trajectory_risk += (risks / problem.limit - 1 + depths * (risks > problem.limit)) @ weights
                 worst = np.maximum(worst, risks.max(axis=1))
-            total += worst
+            worst_by_threat.append(worst)
+        total = summed_risk(np.column_stack(worst_by_threat), [threat.event for threat in problem.threats])
         return Judgement(total <= AIM * problem.limit, problem.cost.of(candidates), trajectory_risk)

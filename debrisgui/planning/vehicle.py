@@ -1,10 +1,12 @@
 """The maneuvering satellite, and how a burn moves it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from debrisgui.memo import Memo
 from debrisgui.numeric import Array, norm, transposed, unit
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import EARTH_RADIUS_M
@@ -26,9 +28,17 @@ class Vehicle:
     state: Array
     magnitude_error: float = 0.0
     pointing_error_rad: float = 0.0
+    _flights: Memo[Array] = field(default_factory=Memo, init=False, repr=False)
+    _sensitivities: "Memo[BurnSensitivity]" = field(default_factory=lambda: Memo(3), init=False, repr=False)
 
     def states(self, times_s: Array, burns: Burns = NO_BURNS) -> Array:
-        return self.dynamics.propagate(self.state, self.start_s, times_s, burns)
+        """The states at `times_s`, with these burns flown."""
+        fly = partial(self.dynamics.propagate, self.state, self.start_s, times_s, burns)
+        return self._flights.get((times_s.tobytes(), burns.key), fly).copy()
+
+    def sensitivity(self, burns: Burns, times_s: Array) -> "BurnSensitivity":
+        """How any further burn moves the states at `times_s`."""
+        return self._sensitivities.get((times_s.tobytes(), burns.key), partial(BurnSensitivity, self, burns, times_s))
 
     def stays_in_orbit(self, burns: Burns, until_s: float) -> bool:
         """Whether the flight keeps above the ground and bound to the Earth, so that it can be computed at all."""
@@ -39,13 +49,17 @@ class Vehicle:
 
     def execution_covariance(self, times_s: Array, burns: Burns) -> Array:
         """The 6×6 covariance that imperfect burns add at each time."""
+        return np.asarray(self.execution_covariance_by_burn(times_s, burns, burns).sum(axis=1))
+
+    def execution_covariance_by_burn(self, times_s: Array, burns: Burns, about: Burns) -> Array:
+        """What each burn adds (times × burns × 6 × 6), linearised about the flight with the burns `about`."""
         if not (len(burns) and (self.magnitude_error or self.pointing_error_rad)):
-            return np.zeros((len(times_s), 6, 6))
+            return np.zeros((len(times_s), len(burns), 6, 6))
         direction = unit(burns.dv_rtn_m_s)
         along = direction[:, :, None] * direction[:, None, :]
         errors = self.magnitude_error * along + self.pointing_error_rad * (np.eye(3) - along)
-        spread = BurnSensitivity(self, burns, times_s).of(burns) @ (errors * burns.sizes_m_s[:, None, None])
-        return np.asarray((spread @ transposed(spread)).sum(axis=1))
+        spread = self.sensitivity(about, times_s).of(burns) @ (errors * burns.sizes_m_s[:, None, None])
+        return np.asarray(spread @ transposed(spread))
 
 
 class BurnSensitivity:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from debrisgui.analysis.inputs.scenario import SETTINGS, Scenario
+from debrisgui.analysis.inputs.scenario import SETTINGS, Scenario, hint
 from debrisgui.analysis.result import Result
 from debrisgui.formats.project.file import Project
 from debrisgui.orbits.times import format_utc
@@ -49,7 +49,11 @@ def _inputs(result: Result) -> Table:
 
 
 def _settings(scenario: Scenario) -> Table:
-    cells = [(str(SETTINGS[key].title), scenario.described(key)) for key in SETTINGS]
+    cells = [
+        (str(SETTINGS[key].title), scenario.described(key))
+        for key in SETTINGS
+        if hint(key, "in_form") or scenario.setting(key)
+    ]
     cells += [("", "")] * (len(cells) % 2)
     half = len(cells) // 2
     return Table(
@@ -87,20 +91,21 @@ def _first_page(result: Result) -> Iterator[Block]:
     else:
         yield summary.comparison(result.outcomes[0])
     yield replay_plane_chart(result.replay, riskiest)
-    assumed = any("assumed covariance" in text for text in result.warnings + result.assumptions)
-    yield Paragraph(
-        " ".join(
-            [
-                *result.assumptions[:2],
-                *["This result rests on an assumed covariance."] * assumed,
-                *(text for text in result.assumptions if "flight decisions" in text),
-            ]
-        )
-    )
+    bodies = [
+        body
+        for each in result.outcomes
+        for body in (each.before.conjunction.primary, each.before.conjunction.secondary)
+    ]
+    limits = list(result.assumptions[:2])
+    if any(body.elements for body in bodies):
+        limits.append("This result rests on an assumed covariance. It is for analysis, not for flight decisions.")
+    elif any(body.covariance_is_default for body in bodies):
+        limits.append("This result rests on an assumed covariance.")
+    yield Paragraph(" ".join(limits))
 
 
 def _riskiest(result: Result) -> int:
-    risks = [summary.risk_of(each.after, result.scenario.risk.model) or 0.0 for each in result.outcomes]
+    risks = [each.after.risk(result.scenario.risk.model) or 0.0 for each in result.outcomes]
     return risks.index(max(risks))
 
 
@@ -113,6 +118,9 @@ def _blocks(project: Project, result: Result, snapshots: Sequence[Snapshot]) -> 
     if len(result.burns) > _FIRST_PAGE_ROWS:
         yield Heading("All burns")
         yield summary.burn_table(result.burns)
+    if result.not_covered:
+        yield Heading("Not covered")
+        yield summary.not_covered_table(result)
     yield Heading("Plots")
     yield from (chart for index, chart in enumerate(result_charts(result)) if index != _riskiest(result))
     yield Heading("Verification")
@@ -138,7 +146,7 @@ def _blocks(project: Project, result: Result, snapshots: Sequence[Snapshot]) -> 
         yield Paragraph(result.scenario.description)
     yield _inputs(result)
     yield _settings(result.scenario)
-    yield Heading("Assumptions and warnings")
+    yield Heading("Findings and assumptions")
     yield Bullets(result.advice + result.cautions + result.warnings + result.assumptions)
 
 

@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
+from debrisgui.analysis.findings import Finding
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.progress import Progress, Work
 from debrisgui.analysis.result import Assessment
@@ -12,7 +13,7 @@ from debrisgui.conjunction.events import events
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import file_stem, replacing
 from debrisgui.formats.ccsds.orbit_messages import oem_text, opm_text, standing_of
-from debrisgui.formats.ccsds.writing import cdm_text
+from debrisgui.formats.ccsds.writing import after_cdm_text, cdm_text
 from debrisgui.formats.project.file import SUFFIX, Project, project_text
 from debrisgui.formats.results_json import assessments_json, conjunction_json, json_text, plan_json
 from debrisgui.formats.table_csv import csv_text
@@ -25,6 +26,7 @@ from debrisgui.report.html import html_text
 from debrisgui.report.pdf import pdf_bytes
 from debrisgui.report.summary import flags
 
+_BOUNDS = ("ellipsoid", "moment", "unimodal")
 _FIGURES = ("tca", "miss_m", "speed_m_s", "hbr_m", "pc_2d")
 Exports = dict[str, Callable[[], str | bytes]]
 """File names, each with the function that makes its content."""
@@ -52,9 +54,7 @@ def plan_exports(
         "ephemeris.oem": partial(oem_text, result),
         "burns.opm": partial(opm_text, result),
         **{
-            f"after{f'-{number}' * several}.cdm": partial(
-                cdm_text, outcome.after, ["After the planned burns.", *standing_of(result)]
-            )
+            f"after{f'-{number}' * several}.cdm": partial(after_cdm_text, outcome.after, standing_of(result))
             for number, outcome in enumerate(result.outcomes, 1)
         },
         f"project{SUFFIX}": lambda: project_text(project),
@@ -66,12 +66,13 @@ def plan_exports(
 
 def conjunction_rows(assessments: Sequence[Assessment]) -> Iterator[Sequence[object]]:
     names = ("primary_id", "primary_name", "secondary_id", "secondary_name")
-    yield *names, *_FIGURES, "bound_ellipsoid", "bound_moment", "bound_unimodal", "notes", "source"
+    yield *names, *_FIGURES, *(f"bound_{name}" for name in _BOUNDS), "notes", "source", "level", "pc", "pc_method"
     for assessment in assessments:
         row = conjunction_json(assessment)
         figures = (row[key] for key in _FIGURES)
         objects = (*row["primary"].values(), *row["secondary"].values())
-        yield *objects, *figures, *row["bounds"].values(), flags(assessment), row["source"]
+        bounds = (row["bounds"][name] for name in _BOUNDS)
+        yield *objects, *figures, *bounds, flags(assessment), row["source"], row["level"], row["pc"], row["pc_method"]
 
 
 def cdm_name(assessment: Assessment) -> str:
@@ -82,15 +83,15 @@ def cdm_name(assessment: Assessment) -> str:
     )
 
 
-def table_exports(assessments: Sequence[Assessment], warnings: Sequence[str]) -> Exports:
+def table_exports(assessments: Sequence[Assessment], loaded: Sequence[Finding]) -> Exports:
     return {
-        "conjunctions.json": lambda: json_text(assessments_json(assessments, warnings)),
+        "conjunctions.json": lambda: json_text(assessments_json(assessments, loaded)),
         "conjunctions.csv": lambda: csv_text(conjunction_rows(assessments)),
         **{cdm_name(each): partial(cdm_text, each) for each in assessments if each.conjunction.primary.elements},
     }
 
 
-def assessment_exports(assessments: Sequence[Assessment], warnings: Sequence[str], scenario: Scenario) -> Exports:
+def assessment_exports(assessments: Sequence[Assessment], loaded: Sequence[Finding], scenario: Scenario) -> Exports:
     charts = []
     for group in events([each.conjunction for each in assessments]):
         latest, key = assessments[group[-1]], f"-{group[-1] + 1}"
@@ -98,7 +99,7 @@ def assessment_exports(assessments: Sequence[Assessment], warnings: Sequence[str
             charts += [assessed_plane_chart(latest, scenario.risk, key), dilution_chart(latest, key)]
         if len(group) > 1:
             charts.append(evolution_chart([assessments[index] for index in group], key))
-    return table_exports(assessments, warnings) | chart_exports(charts)
+    return table_exports(assessments, loaded) | chart_exports(charts)
 
 
 def write_files(makers: Mapping[Path, Callable[[], str | bytes]]) -> Work[list[Path]]:

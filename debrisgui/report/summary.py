@@ -3,22 +3,20 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from debrisgui import __version__
 from debrisgui.analysis import units
-from debrisgui.analysis.inputs.settings import Burn, RiskSettings
+from debrisgui.analysis.findings import blockers, has
+from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.result import Assessment, NonlinearPc, Outcome, Price, Rescreening, Result
 from debrisgui.orbits.times import format_utc
-
-RISK_NAMES = {
-    "moment": "Moment bound",
-    "ellipsoid": "Ellipsoid bound",
-    "unimodal": "Unimodal bound",
-    "gaussian": "Gaussian Pc",
-}
+from debrisgui.risk import RISK_MODELS
 
 
 class Table(NamedTuple):
+    """Cells of plain text. The header may be empty."""
+
     header: tuple[str, ...]
-    rows: list[tuple[str, ...]]
+    rows: Sequence[tuple[str, ...]]
 
 
 class Verdict(NamedTuple):
@@ -29,56 +27,87 @@ class Verdict(NamedTuple):
     sentence: str
 
 
+def figure_name(model: str) -> str:
+    """A risk model's figure, as it is called within a sentence."""
+    figure = RISK_MODELS[model]
+    return figure.title.lower() if figure.is_bound else figure.title
+
+
+def _refuted(result: Result, figure: str, limit: str) -> tuple[str, str]:
+    own, after = bool(result.scenario.maneuver.given), units.probability(result.risk_after)
+    causes = blockers(result.findings)
+    if not causes or has(causes, "above_epsilon"):
+        if own:
+            return "NOT SAFE", f"With your burn the {figure} is {after}, above {limit}."
+        return "INFEASIBLE", f"No plan meets {limit}. The best {figure} reached is {after}."
+    if own:
+        return "NOT SAFE", causes[0].text
+    return "INFEASIBLE", f"No plan passes every check. {causes[0].text}"
+
+
 def verdict(result: Result) -> Verdict:
+    """The verdict in words. Its headline says what the plan leaves out."""
     risk = result.scenario.risk
-    figure = "Gaussian Pc" if risk.model == "gaussian" else f"{risk.model} bound"
-    figure = f"summed {figure}" if len(result.outcomes) > 1 else figure
+    figure = f"summed {figure_name(risk.model)}" if len(result.outcomes) > 1 else figure_name(risk.model)
     before, after, limit = (
         units.probability(result.risk_before),
         units.probability(result.risk_after),
         f"ε = {risk.limit:g}",
     )
-    own = bool(result.scenario.maneuver.given)
-    if result.status == "infeasible" and own:
-        return Verdict("infeasible", "NOT SAFE", f"With your burn the {figure} is {after}, above {limit}.")
+    tone: str = result.status
     if result.status == "infeasible":
-        return Verdict("infeasible", "INFEASIBLE", f"No plan meets {limit}. The best {figure} reached is {after}.")
-    if result.status == "safe":
-        headline, sentence = (
-            "SAFE",
-            f"{'Your ' * own}{units.count(len(result.burns), 'burn')}, Δv {units.speed(result.delta_v_m_s)}",
+        headline, sentence = _refuted(result, figure, limit)
+    elif result.status == "safe":
+        burns = units.count(len(result.burns), "burn")
+        headline = "SAFE"
+        sentence = f"Your {burns}" if result.scenario.maneuver.given else burns
+        sentence += (
+            f", Δv {units.speed(result.delta_v_m_s)}: the {figure} goes from {before} to {after}, within {limit}."
         )
-        sentence += f": the {figure} goes from {before} to {after}, within {limit}."
     else:
         headline, sentence = "NO ACTION NEEDED", f"The {figure} is {after} with no burn, within {limit}."
-    if result.cautions:
-        return Verdict("doubtful", f"{headline}, WITH {units.count(len(result.cautions), 'caution').upper()}", sentence)
-    return Verdict(result.status, headline, sentence)
+    if result.cautions and result.status != "infeasible":
+        tone, headline = "doubtful", f"{headline}, WITH {units.count(len(result.cautions), 'caution').upper()}"
+    left_out = [each for each in result.not_covered if each.level != "attached" and not each.conjunction.hypothetical]
+    if left_out:
+        headline += f"; {len(left_out):,} NOT COVERED"
+    if at_act := sum(each.level == "act" for each in left_out):
+        headline += f" ({at_act:,} AT ACT)"
+    if result.version != __version__:
+        sentence += f" This is the verdict of debrisgui {result.version}: plan again for today's checks."
+    return Verdict(tone, headline, sentence)
 
 
-def risk_of(assessment: Assessment, model: str) -> float | None:
-    """A slow pass's bounds are those of its worst instant; its Gaussian Pc stays the 2D figure."""
-    risks = assessment.plane if model == "gaussian" else assessment.governing
-    return risks.by_model[model] if risks else None
+def pc_only_sentence(result: Result) -> str:
+    """What the usual rule would cost, to set beside the plan's Δv; empty where that is not known."""
+    rule, delta_v_m_s = f"Pc ≤ {result.scenario.levels.act_pc:.0e}".replace("e-0", "e-"), result.pc_only_delta_v_m_s
+    if delta_v_m_s is None:
+        return ""
+    return (
+        f"{rule} alone would cost {units.speed(delta_v_m_s)}." if delta_v_m_s else f"{rule} alone would need no burn."
+    )
 
 
-def risk_level(assessment: Assessment, model: str, settings: RiskSettings) -> str:
-    """A key of `palette.LEVELS`, against the chosen ε if it is this model's, else the model's usual one."""
-    risk = risk_of(assessment, model)
-    limit = settings.limit if model == settings.model else RiskSettings(model=model).limit
-    if risk is None or assessment.superseded_by:
-        return "none"
-    doubtful = assessment.cautions or (model == "gaussian" and not assessment.pc_2d_valid)
-    return "high" if risk > limit else "near" if risk > limit / 10 or doubtful else "low"
+def _figures(assessment: Assessment) -> dict[str, float | None]:
+    """Each risk model's figure by its title, and the 2D Pc too where it is not the best."""
+    figures = {model.title: assessment.risk(name) for name, model in RISK_MODELS.items()}
+    if assessment.plane and not assessment.pc_2d_valid:
+        figures["2D Pc (invalid)"] = assessment.plane.by_model["gaussian"]
+    return figures
 
 
 def comparison(outcome: Outcome) -> Table:
+    """One conjunction before and after the burns."""
     pair = (outcome.before, outcome.after)
-    rows = [("Miss distance", *(units.length(each.conjunction.miss_m) for each in pair))]
-    rows += [(name, *(units.probability(risk_of(each, model)) for each in pair)) for model, name in RISK_NAMES.items()]
-    if outcome.before.along_pass and outcome.after.along_pass:
-        instants = (outcome.before.along_pass, outcome.after.along_pass)
-        rows[-1] = ("Gaussian, at any instant ≤", *(units.probability(each.by_model["gaussian"]) for each in instants))
+    rows = [
+        ("Level", *(each.level for each in pair)),
+        ("Miss distance", *(units.length(each.conjunction.miss_m) for each in pair)),
+    ]
+    before, after = map(_figures, pair)
+    rows += [
+        (name, *(units.probability(each[name]) if name in each else "" for each in (before, after)))
+        for name in before | after
+    ]
     if outcome.after.nonlinear:
         rows.append(("Nonlinear Pc", "", units.probability(outcome.after.nonlinear.value)))
     return Table(("", "Before", "After"), rows)
@@ -91,11 +120,12 @@ def encounter_table(outcomes: Sequence[Outcome], model: str) -> Table:
             outcome.before.conjunction.secondary.label,
             format_utc(outcome.before.conjunction.tca, 0),
             *(units.length(each.conjunction.miss_m) for each in (outcome.before, outcome.after)),
-            *(units.probability(risk_of(each, model)) for each in (outcome.before, outcome.after)),
+            *(units.probability(each.risk(model)) for each in (outcome.before, outcome.after)),
+            outcome.after.level,
         )
         for outcome in outcomes
     ]
-    return Table(("Debris", "TCA (UTC)", "Miss before", "Miss after", "Risk before", "Risk after"), rows)
+    return Table(("Debris", "TCA (UTC)", "Miss before", "Miss after", "Risk before", "Risk after", "Level after"), rows)
 
 
 def burn_table(burns: Sequence[Burn]) -> Table:
@@ -166,47 +196,78 @@ def rescreening_table(result: Result) -> Table:
 
 def totals(result: Result) -> str:
     to = "simulated true" if result.replay.encounters[0].truth else "mean"
-    return (
-        f"Δv {units.speed(result.delta_v_m_s)}, propellant {units.mass(result.propellant_kg)}. "
-        f"Least distance to the {to} debris: {units.length(result.min_distance_m)}."
+    sentences = (
+        f"Δv {units.speed(result.delta_v_m_s)}, propellant {units.mass(result.propellant_kg)}.",
+        pc_only_sentence(result),
+        f"Least distance to the {to} debris: {units.length(result.min_distance_m)}.",
     )
+    return " ".join(filter(None, sentences))
 
 
 def conjunction_table(assessments: Sequence[Assessment]) -> Table:
+    """A row for each conjunction, in the order given."""
     rows = [
         (
+            each.level,
             each.conjunction.primary.label,
             each.conjunction.secondary.label,
             format_utc(each.conjunction.tca),
             units.length(each.conjunction.miss_m),
             units.speed(each.conjunction.speed_m_s),
-            *(units.probability(risk_of(each, model)) for model in ("gaussian", "moment")),
+            units.probability(each.pc),
+            units.probability(each.risk("moment")),
             flags(each),
         )
         for each in assessments
     ]
-    return Table(("Satellite", "Debris", "TCA (UTC)", "Miss", "Speed", "Gaussian Pc", "Moment bound", "Notes"), rows)
+    return Table(("Level", "Satellite", "Debris", "TCA (UTC)", "Miss", "Speed", "Pc", "Moment bound", "Notes"), rows)
+
+
+def not_covered_table(result: Result) -> Table:
+    """The satellite's conjunctions that a plan leaves out, as they stand with no burn."""
+    rows = [
+        (
+            each.conjunction.secondary.label,
+            format_utc(each.conjunction.tca, 0),
+            "what-if" if each.conjunction.hypothetical else each.level,
+            units.probability(each.pc),
+        )
+        for each in result.not_covered
+    ]
+    return Table(("Not covered", "TCA (UTC)", "Level", "Pc"), rows)
 
 
 def flags(assessment: Assessment) -> str:
-    passes, created = assessment.conjunction.grouped_passes, assessment.conjunction.created
-    notes = {
-        f"co-orbiting, {passes} grouped": passes,
-        "can't be assessed": assessment.plane is None,
-        "slow": assessment.along_pass is not None and not passes,
-        "2D Pc invalid": assessment.plane is not None and not assessment.pc_2d_valid,
-        f"nonlinear Pc {with_error(assessment.nonlinear) if assessment.nonlinear else ''}": assessment.nonlinear,
-        "superseded": assessment.superseded_by is not None,
-        f"issued {format_utc(created, 0) if created else ''}": created,
-        "stale": any("stale" in text for text in assessment.cautions),
-        units.count(len(assessment.cautions), "caution"): assessment.cautions,
-    }
-    return ", ".join(words for words, applies in notes.items() if applies)
+    """A few words on what sets a row apart."""
+    conjunction, words = assessment.conjunction, []
+    if assessment.superseded_by:
+        words.append("riskier rival stands" if has(assessment.findings, "outranked") else "superseded")
+    if conjunction.hypothetical:
+        words.append("what-if")
+    if conjunction.grouped_passes:
+        words.append(f"co-orbiting, {conjunction.grouped_passes} grouped")
+    elif assessment.along_pass:
+        words.append("slow")
+    if assessment.plane is None:
+        words.append("can't be assessed")
+    elif not assessment.pc_2d_valid:
+        words.append("2D Pc invalid")
+    if assessment.nonlinear:
+        words.append(f"nonlinear Pc {with_error(assessment.nonlinear)}")
+    if conjunction.created:
+        words.append(f"issued {format_utc(conjunction.created, 0)}")
+    if has(assessment.findings, "stale_elements"):
+        words.append("stale")
+    if assessment.cautions:
+        words.append(units.count(len(assessment.cautions), "caution"))
+    return ", ".join(words)
 
 
 def facts(assessment: Assessment) -> Table:
+    """All the figures of one conjunction."""
     conjunction = assessment.conjunction
     rows = [
+        ("Level", assessment.level),
         ("Miss distance", units.length(conjunction.miss_m)),
         (
             "Miss R, T, N (m)",
@@ -215,7 +276,7 @@ def facts(assessment: Assessment) -> Table:
         ("Relative speed", units.speed(conjunction.speed_m_s)),
         ("Hard-body radius", f"{conjunction.hbr_m:g} m"),
         ("Radius from", conjunction.hbr_source),
-        *((name, units.probability(risk_of(assessment, model))) for model, name in RISK_NAMES.items()),
+        *((name, units.probability(figure)) for name, figure in _figures(assessment).items()),
     ]
     if conjunction.stated_pc is not None:
         rows.append(("File's own Pc", units.probability(conjunction.stated_pc)))

@@ -8,6 +8,7 @@ from scipy.special import log_ndtr
 from debrisgui.conjunction.plane import PrincipalForm
 from debrisgui.numeric import Array, dense, kernel
 from debrisgui.risk.clearance import nearest_point, signed_clearance
+from debrisgui.risk.protocol import Epsilons
 
 _NODES, _WEIGHTS = (dense(values) for values in np.polynomial.legendre.leggauss(12))
 _ROOT_TAU = math.sqrt(math.tau)
@@ -112,8 +113,12 @@ def _log_peak(form: PrincipalForm) -> Array:
 
 
 class Gaussian:
+    """The `RiskModel` of the usual collision probability."""
+
+    title = "Gaussian Pc"
     holds_for = "a Gaussian distribution only"
-    default_epsilon = 1e-6
+    is_bound = False
+    epsilons = Epsilons(1e-6, (1e-9, 1e-2), (1e-4, 1e-5, 1e-6), (1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8))
 
     def risk(self, form: PrincipalForm) -> Array:
         return np.where(np.isfinite(form.miss_m).all(axis=1), np.exp(log_pc(form)[0]), 1.0)

@@ -8,6 +8,7 @@ only error is that of sampling, and the cost does not depend on how small the pr
 """
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,13 +18,9 @@ from scipy.stats import qmc
 from debrisgui.numeric import Array, Indices, dense, kernel, norm, unit
 from debrisgui.orbits.frames import triad
 from debrisgui.risk.collisions import collide, comes_within
-from debrisgui.risk.design_point import FAR, Linearised, at_instants, peak_overlap
+from debrisgui.risk.design_point import FAR, DesignPoints, at_instants, likeliest_collisions
 from debrisgui.uncertainty.orbit_pair import NUDGE, OrbitPair, displace, linearise, relative_state
 
-_BATCH = 2048
-_LEAST_BATCHES, _MOST_BATCHES = 8, 96
-_AIMED_ERROR = 0.005
-_PLAIN_SAMPLES = 100_000
 _MOST_CELLS = 1500
 _NEGLIGIBLE_M2 = 36.0  # cells this far above the least squared clearance hold a 1e-8 share
 _UNDERFLOW_CLEARANCE = 37.0
@@ -31,7 +28,25 @@ _UNDERFLOW_CLEARANCE = 37.0
 _CAP_HEIGHTS = 1 - np.cos(np.pi / 4.0 ** np.arange(4))
 
 
+class Effort(NamedTuple):
+    """The first cells of time, the size and number of the batches, the relative error aimed at, and plain draws."""
+
+    cells: int
+    batch: int
+    least_batches: int
+    most_batches: int
+    aimed_error: float
+    plain_samples: int
+
+
+PRECISE = Effort(128, 2048, 8, 96, 0.005, 100_000)
+QUICK = Effort(64, 128, 4, 32, 0.03, 10_000)
+"""Enough to rank a table and set a level."""
+
+
 class Probability(NamedTuple):
+    """A sampled probability."""
+
     value: float
     standard_error: float
 
@@ -110,10 +125,10 @@ def _entry_rates(
     return rates
 
 
-def _cell_edges_s(pair: OrbitPair, half_window_s: float, seeds_s: Array) -> Array:
+def _cell_edges_s(pair: OrbitPair, half_window_s: float, seeds_s: Array, cells: int) -> Array:
     """Times that resolve every dip of the clearance."""
     times_s = np.union1d(
-        np.linspace(-half_window_s, half_window_s, 129), np.clip(seeds_s, -half_window_s, half_window_s)
+        np.linspace(-half_window_s, half_window_s, cells + 1), np.clip(seeds_s, -half_window_s, half_window_s)
     )
     clearance = at_instants(pair, times_s).clearance
     for _ in range(16):
@@ -134,7 +149,7 @@ def _cell_edges_s(pair: OrbitPair, half_window_s: float, seeds_s: Array) -> Arra
 class _Proposal:
     """Where the samples go: cells of time in proportion to a rough collision rate, and points of the sphere."""
 
-    def __init__(self, pair: OrbitPair, edges_s: Array, cells: Linearised) -> None:
+    def __init__(self, pair: OrbitPair, edges_s: Array, cells: DesignPoints) -> None:
         self._pair, self._edges_s = pair, edges_s
         form = cells.form
         self._bases = dense(form.axes @ cells.slopes[:, :3] / form.sigma_m[:, :, None])
@@ -181,19 +196,29 @@ def _counted(hits: np.ndarray) -> Probability:
 
 
 def plain_pc(pair: OrbitPair, half_window_s: float, samples: int, rng: np.random.Generator) -> Probability:
+    """The share of plain draws that collide within `half_window_s` of TCA."""
     return _counted(collide(pair, rng.standard_normal((samples, 12)), -half_window_s, half_window_s))
 
 
 def fast_window_s(pair: OrbitPair, period_s: float) -> float:
     """Half the time in which a fast pass can end in a collision, short of the orbits' next crossing."""
-    states, slopes = linearise(pair, np.zeros((1, 12)), np.zeros(1))
-    reach_m = norm(states[0, :3]) + 40 * np.sqrt((slopes[0, :3] ** 2).sum()) + 2 * pair.radius_m
-    return float(min(reach_m / norm(states[0, 3:]), period_s / 4))
+    state, slopes = np.empty(6), np.empty((6, 12))
+    linearise(pair, np.zeros(12), 0.0, state, slopes)
+    reach_m = norm(state[:3]) + 40 * np.sqrt((slopes[:3] ** 2).sum()) + 2 * pair.radius_m
+    return float(min(reach_m / norm(state[3:]), period_s / 4))
 
 
-def nonlinear_pc(pair: OrbitPair, half_window_s: float, rng: np.random.Generator) -> Probability:
+@cache
+def _sobol_points(count: int) -> Array:
+    return np.asarray(qmc.Sobol(15, rng=0).random(count))
+
+
+def nonlinear_pc(
+    pair: OrbitPair, half_window_s: float, rng: np.random.Generator, effort: Effort = PRECISE
+) -> Probability:
     """The probability of a collision within `half_window_s` of TCA, and its standard error."""
-    edges_s = _cell_edges_s(pair, half_window_s, np.array([peak_overlap(pair, half_window_s)[0]]))
+    likeliest = likeliest_collisions(pair.elements[None], pair.spread[None], np.array([pair.radius_m]))
+    edges_s = _cell_edges_s(pair, half_window_s, np.nan_to_num(likeliest.times_s), effort.cells)
     cells = at_instants(pair, (edges_s[:-1] + edges_s[1:]) / 2)
     if cells.clearance.min() > _UNDERFLOW_CLEARANCE:
         return Probability(0.0, 0.0)
@@ -201,22 +226,23 @@ def nonlinear_pc(pair: OrbitPair, half_window_s: float, rng: np.random.Generator
     # In a small part of an orbit the relative motion is straight, and enters a sphere only once.
     since_s = -half_window_s if half_window_s * pair.elements[0, 0] > 0.1 else math.inf
     batches: list[float] = []
-    while len(batches) < _MOST_BATCHES:
-        batches.append(proposal.estimate(qmc.Sobol(15, rng=rng).random(_BATCH), since_s))
+    while len(batches) < effort.most_batches:
+        # A random shift makes each batch an independent estimate (Cranley and Patterson 1976).
+        batches.append(proposal.estimate((_sobol_points(effort.batch) + rng.random(15)) % 1.0, since_s))
         value = float(np.mean(batches))
         # Scaled first, because the square of a far tail's probability underflows.
         error = value * float(np.std(np.array(batches) / (value or 1.0))) / math.sqrt(max(len(batches) - 1, 1))
-        if len(batches) >= _LEAST_BATCHES and 0 < error <= _AIMED_ERROR * value:
+        if len(batches) >= effort.least_batches and 0 < error <= effort.aimed_error * value:
             break
     if cells.clearance[0] < 5:  # the pair may already be together when the window opens
         inside = _counted(
-            collide(pair, rng.standard_normal((_PLAIN_SAMPLES, 12)), -half_window_s, 1e-6 - half_window_s)
+            collide(pair, rng.standard_normal((effort.plain_samples, 12)), -half_window_s, 1e-6 - half_window_s)
         )
         value, error = value + inside.value, math.hypot(error, inside.standard_error)
-    if cells.clearance.min() < 1 and not 0 < error < 4 * _AIMED_ERROR * value:
+    if cells.clearance.min() < 1 and not 0 < error < 4 * effort.aimed_error * value:
         # A covariance far smaller than the sphere is a hard target to hit, but then plain sampling does well.
-        plain = plain_pc(pair, half_window_s, _PLAIN_SAMPLES, rng)
-        if plain.value * _PLAIN_SAMPLES > 100 and (
+        plain = plain_pc(pair, half_window_s, effort.plain_samples, rng)
+        if plain.value * effort.plain_samples > 100 and (
             plain.standard_error < error or abs(plain.value - value) > 5 * plain.standard_error
         ):
             return plain

@@ -1,6 +1,6 @@
 """What a risk model provides, and the edge of the region that it calls unsafe."""
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -8,13 +8,36 @@ from debrisgui.conjunction.plane import PrincipalForm
 from debrisgui.numeric import Array, norm
 
 
+class Epsilons(NamedTuple):
+    """A model's default ε, the ends of its slider, and the values that a study and the trade space try."""
+
+    default: float
+    slider: tuple[float, float]
+    study: tuple[float, ...]
+    trade: tuple[float, ...]
+
+
 class RiskModel(Protocol):
+    """A figure of risk for a mean miss and its covariance. All that differs between models is declared here."""
+
+    @property
+    def title(self) -> str:
+        """The name of its figure, as at the head of a column."""
+
     @property
     def holds_for(self) -> str:
         """The distributions that its figure covers, in words."""
 
     @property
-    def default_epsilon(self) -> float: ...
+    def is_bound(self) -> bool:
+        """Whether it needs only the moments, so that its safe set is the covariance ellipsoid scaled.
+
+        If not, it is the Gaussian Pc, which is taken where a collision is likeliest.
+        """
+
+    @property
+    def epsilons(self) -> Epsilons:
+        """The limits that suit it."""
 
     def risk(self, form: PrincipalForm) -> Array:
         """The collision probability, or a bound on it, for each miss."""
@@ -36,6 +59,6 @@ def boundary(model: RiskModel, form: PrincipalForm, limit: float) -> PrincipalFo
         score, gradient = model.score(form._replace(miss_m=rays * distance_m[:, None]))
         slope = np.maximum(np.sum(gradient * rays, axis=1), 1e-300)
         distance_m = np.clip(distance_m - (score - required) / slope, distance_m / 10, distance_m * 10)
-        if np.abs(score - required).max() < 1e-6:
+        if np.abs(score - required).max() < 1e-3:  # the step just taken has squared that error
             break
     return form._replace(miss_m=rays * distance_m[:, None])

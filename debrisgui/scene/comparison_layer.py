@@ -13,7 +13,7 @@ from debrisgui.numeric import Array
 from debrisgui.scene.actors import Dots, Lines
 from debrisgui.scene.overlay import Label
 from debrisgui.scene.stretch import spread_m
-from debrisgui.uncertainty import PROPAGATORS
+from debrisgui.uncertainty import PAPER_PROPAGATORS
 
 _SIGMAS = 3
 _ACROSS = np.linspace(-0.8, 0.8, 5)
@@ -24,7 +24,7 @@ _HOOPS = circle(49) * np.sqrt(1 - _ACROSS**2)[:, None, None] + _ACROSS[:, None, 
 class ComparisonLayer:
     def __init__(self, renderer: vtkRenderer) -> None:
         self.study: Study | None = None
-        colours = dict(zip(PROPAGATORS, palette.SERIES, strict=False))
+        colours = dict(zip(PAPER_PROPAGATORS, palette.SERIES, strict=False))
         self._actors = {
             name: (Lines(renderer, colour, "covariance", 2.0), Dots(renderer, colour, "paths", 12), colour)
             for name, colour in colours.items()

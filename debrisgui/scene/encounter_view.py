@@ -134,7 +134,7 @@ class EncounterView:
         if replay.burns:
             self._labels.insert(0, verdict("With burns", geometry, palette.WITH_BURNS, self._with_dot))
         sigmas_m = np.sqrt(np.maximum(np.linalg.eigvalsh(np.array(geometry.covariance_rtn_m2)), 0))[::-1]
-        safe_words = f"Pc = {epsilon:.3g}" if model == "gaussian" else f"{size:.3g}σ"
+        safe_words = f"{size:.3g}σ" if RISK_MODELS[model].is_bound else f"Pc = {epsilon:.3g}"
         safe_words += f" for its {sighting.share_of_epsilon:.0%} of ε" * (len(replay.encounters) > 1)
         self.overlay.legend = [
             (

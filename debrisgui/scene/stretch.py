@@ -10,6 +10,7 @@ import numpy as np
 from debrisgui.analysis.assess.safe_set import kappa, limit_points
 from debrisgui.analysis.result import Geometry
 from debrisgui.numeric import Array, norm, unit
+from debrisgui.risk import RISK_MODELS
 from debrisgui.uncertainty.covariance import factor
 
 _MOST_ASPECT = 1.8
@@ -55,7 +56,7 @@ def safe_surface_m(geometry: Geometry, model: str, epsilon: float, directions: A
     seen down the relative velocity, is the contour on which Pc equals ε.
     """
     size = kappa(geometry, model, epsilon)
-    if model != "gaussian":
+    if RISK_MODELS[model].is_bound:
         return size * directions @ spread_m(geometry).T
     form = geometry.form()
     axes = form.axes[0]

@@ -1,12 +1,13 @@
 """Two uncertain two-body orbits, each Gaussian in equinoctial elements, as a function of 12 standard errors."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.numeric import Array, dense, kernel
-from debrisgui.orbits.frames import rotate_covariance, rotate_state, rtn_axes
+from debrisgui.numeric import Array, dense, kernel, transposed
+from debrisgui.orbits.frames import rotate_state, rtn_axes
 from debrisgui.orbits.kepler import element_jacobian, shared_axes, state_after, to_elements
 from debrisgui.uncertainty.covariance import factor
 
@@ -22,15 +23,49 @@ class OrbitPair(NamedTuple):
     radius_m: float
 
 
+class OrbitPairs(NamedTuple):
+    """Many pairs at once. `elements` (n × 2 × 6) are taken in each pair's own `axes` (n × 3 × 3).
+
+    `factors_rtn` (n × 2 × 6 × 6) give each object's RTN error, and `spread` the change of its elements.
+    """
+
+    elements: Array
+    spread: Array
+    axes: Array
+    factors_rtn: Array
+
+    def pair(self, row: int, radius_m: float) -> OrbitPair:
+        """One of them, with its hard-body radius."""
+        return OrbitPair(self.elements[row], self.spread[row], radius_m)
+
+
+def rtn_factors(covariances_rtn: Array) -> Array:
+    """A factor of each covariance (… × 6 × 6), which does not depend on the others."""
+    padded = covariances_rtn + _LEAST_COVARIANCE
+    return np.array([factor(each) for each in padded.reshape(-1, 6, 6)]).reshape(padded.shape)
+
+
+def orbit_pairs(states: Array, factors_rtn: Array) -> OrbitPairs:
+    """Pairs of inertial states (n × 2 × 6), each state with the factor of its covariance in its own RTN axes."""
+    axes = shared_axes(states[:, 0], states[:, 1])
+    turned = rotate_state(axes[:, None], states)
+    errors = rotate_state(transposed(rtn_axes(turned))[:, :, None], transposed(factors_rtn))
+    elements = to_elements(dense(turned.reshape(-1, 6))).reshape(turned.shape)
+    return OrbitPairs(elements, dense(element_jacobian(turned) @ transposed(errors)), axes, factors_rtn)
+
+
+def states_and_covariances(conjunctions: Sequence[Conjunction]) -> tuple[Array, Array]:
+    """The EME2000 states (n × 2 × 6) and RTN covariances (n × 2 × 6 × 6) of checked conjunctions."""
+    objects = [(each.primary, each.secondary) for each in conjunctions]
+    states = np.array([[body.state_eme2000_m for body in pair] for pair in objects])
+    return states, np.array([[body.covariance_rtn_m for body in pair] for pair in objects])
+
+
 def orbit_pair(conjunction: Conjunction) -> OrbitPair:
+    """The two orbits of a conjunction whose radius and covariances are filled in."""
     assert conjunction.hbr_m is not None
-    axes = shared_axes(conjunction.primary.state, conjunction.secondary.state)
-    states, spreads = [], []
-    for each in (conjunction.primary, conjunction.secondary):
-        states.append(rotate_state(axes, each.state))
-        covariance = rotate_covariance(rtn_axes(states[-1]).T, np.array(each.covariance_rtn_m) + _LEAST_COVARIANCE)
-        spreads.append(element_jacobian(states[-1]) @ factor(covariance))
-    return OrbitPair(to_elements(dense(states)), dense(spreads), conjunction.hbr_m)
+    states, covariances_rtn = states_and_covariances([conjunction])
+    return orbit_pairs(states, rtn_factors(covariances_rtn)).pair(0, conjunction.hbr_m)
 
 
 @kernel
@@ -46,6 +81,7 @@ def displace(pair: OrbitPair, errors: Array, out: Array) -> None:
 
 @kernel
 def relative_state(elements: Array, time_s: float, out: Array, scratch: Array) -> None:
+    """Write the first object's two-body state less the second's, `time_s` after the elements' epoch."""
     state_after(elements[0], time_s, out)
     state_after(elements[1], time_s, scratch)
     for row in range(6):
@@ -53,19 +89,19 @@ def relative_state(elements: Array, time_s: float, out: Array, scratch: Array) -
 
 
 @kernel
-def linearise(pair: OrbitPair, errors: Array, times_s: Array) -> tuple[Array, Array]:
-    """The relative states (n × 6) for errors (n × 12) at times (n), and their derivatives (n × 6 × 12)."""
-    states, slopes = np.empty((len(times_s), 6)), np.empty((len(times_s), 6, 12))
-    elements, nudged, ahead, behind = np.empty((2, 6)), np.empty(6), np.empty(6), np.empty(6)
-    for node in range(len(times_s)):
-        displace(pair, errors[node], elements)
-        relative_state(elements, times_s[node], states[node], ahead)
-        for error in range(12):
-            body, column = divmod(error, 6)
-            for sign, out in ((1.0, ahead), (-1.0, behind)):
-                for row in range(6):
-                    nudged[row] = elements[body, row] + sign * NUDGE * pair.spread[body, row, column]
-                state_after(nudged, times_s[node], out)
+def linearise(pair: OrbitPair, errors: Array, time_s: float, state: Array, slopes: Array) -> None:
+    """Write the relative state (6) that the errors (12) give at a time, and its derivative by them (6 × 12)."""
+    elements, scratch = np.empty((2, 6)), np.empty((3, 6))
+    own, nudged, ahead = scratch[0], scratch[1], scratch[2]
+    displace(pair, errors, elements)
+    state[:] = 0.0
+    for body in range(2):
+        sign = 1 - 2 * body
+        state_after(elements[body], time_s, own)
+        for column in range(6):
+            state[column] += sign * own[column]
             for row in range(6):
-                slopes[node, row, error] = (1 - 2 * body) * (ahead[row] - behind[row]) / (2 * NUDGE)
-    return states, slopes
+                nudged[row] = elements[body, row] + NUDGE * pair.spread[body, row, column]
+            state_after(nudged, time_s, ahead)
+            for row in range(6):
+                slopes[row, 6 * body + column] = sign * (ahead[row] - own[row]) / NUDGE

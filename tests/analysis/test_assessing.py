@@ -26,7 +26,11 @@ def test_nasas_conjunctions(reference):
     for row, ours in cara_rows(reference):
         assert ours.conjunction.hbr_m == row["hbr_m"]
         assert ours.plane.by_model["gaussian"] == pytest.approx(row["pc_2d"], rel=1e-6, abs=0)
-        assert ours.plane.by_model["moment"] == pytest.approx(row["bound_moment"], rel=1e-5)
+        linear = assess_one(ours.conjunction, Scenario().with_settings({"propagator": "linear"}))
+        assert linear.plane.by_model["moment"] == pytest.approx(row["bound_moment"], rel=1e-5)
+        assert ours.pc == pytest.approx(row["pc_monte_carlo"], rel=0.1)
+        assert ours.pc_method == ("2d" if row["pc_2d_valid"] else "nonlinear")
+        assert (ours.level == "act") == (row["pc_monte_carlo"] >= 1e-4)
         assert ours.nonlinear.value == pytest.approx(row["pc_monte_carlo"], rel=0.1)
         assert 0 < ours.nonlinear.standard_error < 0.02 * ours.nonlinear.value
         assert ours.pc_2d_valid == bool(row["pc_2d_valid"])

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import finish, open_executor, plan, study
-from debrisgui.analysis.plan.setup import prepare
+from debrisgui.analysis.plan.planner import bare_plan
 from debrisgui.analysis.studies.trade_space import trade_space
 from debrisgui.formats import load_project
-from tests.support import contour_error, example, planned
+from tests.support import codes, contour_error, example, open_loop, planned
 
 QUICK = example("paper", solver="convex", step_s=0.5)
 
@@ -82,7 +82,26 @@ def test_the_maps_contour_is_within_a_percent_of_flying_each_burn(name, settings
     scenario = example(name, **settings)
     space = next(event.partial for event in trade_space(scenario) if event.partial)
     assert space.risks.shape == (100, 100)
-    assert contour_error(space, prepare(scenario).mpc.open_loop(), stride=9) < 0.01
+    assert contour_error(space, open_loop(scenario), stride=9) < 0.01
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("long-horizon", {}),
+        ("iras-ggse4", {"thruster": "electric"}),
+        ("cdm", {"magnitude_error_percent": 8, "propagator": "linear"}),
+    ],
+)
+def test_a_cell_of_the_map_has_the_risk_that_trying_its_burn_gives(name, settings):
+    scenario = example(name, **settings)
+    space = next(event.partial for event in trade_space(scenario) if event.partial)
+    near = np.argwhere((space.risks > 0.003) & (space.risks < 0.02))
+    for row, column in near[:: len(near) // 6]:
+        burn = space.burn_at(space.times_s[row], space.sizes_m_s[column])
+        tried = finish(bare_plan(scenario.with_settings({"given": (burn,)})))
+        flown = finish(bare_plan(tried.scenario.with_settings({"propagator": "cubature"})))
+        assert space.risks[row, column] == pytest.approx(max(tried.risk_after, flown.risk_after), rel=0.02)
 
 
 def test_the_optimum_and_the_curves_agree_with_planning():
@@ -95,7 +114,8 @@ def test_the_optimum_and_the_curves_agree_with_planning():
     for scale, status in ((1.02, "safe"), (0.9, "infeasible")):
         burn = space.burn_at(space.optimum[0], scale * space.optimum[1])
         tried = finish(plan(scenario.with_settings({"given": (burn,)})))
-        assert (tried.status, tried.burns[0].dv_rtn_m_s, tried.cautions) == (status, burn.dv_rtn_m_s, ())
+        assert (tried.status, tried.burns[0].dv_rtn_m_s) == (status, burn.dv_rtn_m_s)
+        assert codes(tried, "caution") == []
 
 
 def test_a_typed_burn_is_judged_and_held_to_the_limits(cli):

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from debrisgui.analysis import Scenario, finish, plan, price_of_robustness, verify
-from debrisgui.formats import read_files
+from debrisgui.analysis import finish, price_of_robustness, verify
 from debrisgui.risk.distributions import DISTRIBUTIONS
 from tests.support import planned
 
@@ -27,13 +26,6 @@ def test_the_gaussian_frequency_matches_the_2d_pc():
     gaussian, *_, worst = finish(verify(result)).verification.trials
     assert gaussian.collisions / gaussian.samples == pytest.approx(2e-3, abs=4 * np.sqrt(2e-3 / gaussian.samples))
     assert worst.low > 0.05
-
-
-def test_a_gaussian_verdict_that_curvature_undoes_is_never_bare(reference):
-    library = read_files([reference / "cara" / "000035946_conj_000030648_20221210_140311_20221206_003234.cdm"])
-    result = finish(plan(Scenario(conjunctions=library.conjunctions).with_settings({"model": "gaussian"})))
-    for each in (result, finish(verify(result))):
-        assert [text[:26] for text in each.cautions] == ["The nonlinear Pc is 1.5e-0"]
 
 
 def test_more_robustness_costs_more():

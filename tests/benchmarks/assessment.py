@@ -35,7 +35,7 @@ def by_dblquad(form):
 
 def probabilities():
     cases = list(cara_rows(REFERENCE))
-    forms = [ours.plane.geometry.form() for _, ours in cases]
+    forms = [ours.pc_geometry.form() for _, ours in cases]
     batch = type(forms[0])(*map(np.concatenate, zip(*forms, strict=True)))
     ours, mine = best_s(lambda: RISK_MODELS["gaussian"].risk(batch))
     theirs, other = best_s(lambda: [by_dblquad(form) for form in forms], 2)

@@ -2,12 +2,11 @@ import numpy as np
 from scipy.optimize import minimize
 
 from debrisgui.analysis import finish, plan
-from debrisgui.analysis.plan.setup import prepare
 from debrisgui.orbits.burns import Burns
 from debrisgui.planning.convex.solver import Convex
 from tests.benchmarks.timing import best_s, report
 from tests.esa import by_slsqp, esa_cases
-from tests.support import REFERENCE, example, solve
+from tests.support import REFERENCE, example, open_loop, solve
 
 AXES = np.vstack([np.eye(3), -np.eye(3)])
 
@@ -39,7 +38,7 @@ def slsqp_with_free_time(problem):
 def compare(name, scenarios, rival):
     ours, theirs, ratios = [], [], []
     for scenario in scenarios:
-        problem = prepare(scenario).mpc.open_loop()
+        problem = open_loop(scenario)
         seconds, burns = best_s(lambda problem=problem: solve(Convex(), problem), 3)
         other_s, other = best_s(lambda scenario=scenario, problem=problem: rival(scenario, problem), 1)
         ours.append(seconds), theirs.append(other_s), ratios.append(burns.total_m_s / other)

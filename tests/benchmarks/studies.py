@@ -1,9 +1,8 @@
 from debrisgui.analysis import finish, open_executor, plan, study
-from debrisgui.analysis.plan.setup import prepare
 from debrisgui.analysis.studies.trade_space import trade_space
 from debrisgui.planning.risk_map import risk_map
 from tests.benchmarks.timing import best_s, report
-from tests.support import contour_error, example, flown_risk
+from tests.support import contour_error, example, flown_risk, open_loop
 
 
 def main():
@@ -21,9 +20,9 @@ def main():
     scenario = example("iridium-cosmos")
     space, problem = (
         next(event.partial for event in trade_space(scenario) if event.partial),
-        prepare(scenario).mpc.open_loop(),
+        open_loop(scenario),
     )
-    ours = best_s(lambda: risk_map(problem, space.times_s, space.sizes_m_s))[0]
+    ours = best_s(lambda: risk_map(problem, space.burns_of_size, space.sizes_m_s))[0]
     each = best_s(
         lambda: [flown_risk(problem, time_s, size) for time_s in space.times_s for size in space.sizes_m_s], 1
     )[0]

@@ -148,10 +148,10 @@ def test_a_pool_and_a_dask_cluster_that_loses_a_worker_give_the_local_result(cat
 
 def test_rescreening_finds_what_the_burns_create_and_a_second_plan_covers_it(catalogue):
     search = Search(START, 3)
-    closest = min(finish(screen(catalogue, ["52579"], search)).conjunctions, key=lambda each: each.miss_m)
-    result = finish(
-        rescreen(finish(plan(Scenario(conjunctions=(closest,)).with_settings({"epsilon": 1e-3}))), catalogue, search)
+    (closest,) = (
+        each for each in finish(screen(catalogue, ["39634"], search)).conjunctions if each.secondary.id == "37327"
     )
+    result = finish(rescreen(finish(plan(Scenario(conjunctions=(closest,)))), catalogue, search))
     worst = max(result.rescreening.outcomes, key=lambda each: each.before.conjunction.miss_m)
     assert worst.before.conjunction.miss_m > 5000 > worst.after.conjunction.miss_m
     # The planner, flying the same burns by its own route, must see the same pass.

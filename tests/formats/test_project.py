@@ -1,12 +1,24 @@
+import base64
+import dataclasses
 import json
+from dataclasses import is_dataclass
+from datetime import datetime
 from pathlib import Path
+from typing import get_args
 
 import pytest
+from pydantic import BaseModel
 
 from debrisgui.errors import InputError
 from debrisgui.formats import Project, example_names, load_example, load_project, save_project
+from debrisgui.formats.project.codec import ListOf, MapOf, Pooled
 from debrisgui.formats.project.file import FORMAT_VERSION, project_text
+from debrisgui.formats.project.migrations import MIGRATIONS
+from debrisgui.formats.project.schema import CONJUNCTION, PROJECT
 from debrisgui.formats.results_json import plan_json
+from debrisgui.orbits.times import parse_utc
+from debrisgui.report import summary
+from debrisgui.report.exports import plan_exports
 from tests.support import planned
 
 
@@ -14,7 +26,7 @@ from tests.support import planned
 def test_a_scenario_reopens_as_it_was_saved(name, tmp_path):
     save_project(load_example(name), tmp_path / "saved")
     assert load_project(tmp_path / "saved").scenario == load_example(name).scenario
-    assert json.loads((tmp_path / "saved").read_text("utf-8"))["version"] == 1
+    assert json.loads((tmp_path / "saved").read_text("utf-8"))["version"] == 2
 
 
 def test_a_result_reopens_exactly(tmp_path):
@@ -30,8 +42,11 @@ def test_a_result_reopens_exactly(tmp_path):
     ("damage", "cause"),
     [
         (lambda text: text[: len(text) // 2], "damaged"),
-        (lambda text: text.replace('"version": 1', '"version": 99'), "newer debrisgui"),
+        (lambda text: text.replace('"version": 2', '"version": 99'), "newer debrisgui"),
         (lambda text: text.replace('"epsilon": 0.05', '"epsilon": 5'), "scenario.risk.epsilon"),
+        (lambda text: text.replace('"others": []', '"others": [7]'), "scenario.others.0: there is no conjunction 7"),
+        (lambda text: text.replace('"mass_kg"', '"mass_lb"'), "scenario.spacecraft.mass_lb"),
+        (lambda text: '{"format": "debrisgui", "version": 1, "scenario": []}', "damaged"),
     ],
 )
 def test_a_damaged_or_newer_file_is_refused_and_left_alone(damage, cause, tmp_path):
@@ -42,11 +57,72 @@ def test_a_damaged_or_newer_file_is_refused_and_left_alone(damage, cause, tmp_pa
     assert (tmp_path / "bad").read_text("utf-8") == text
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
-def test_a_file_of_each_format_version_opens_whole(version):
-    path = Path(__file__).with_name("saved") / f"version-{version}.debris"
-    project, saved = load_project(path), json.loads(path.read_text("utf-8"))
-    assert project.result.status == "safe" and project.result.scenario == project.scenario
-    assert project.result.burns[0].dv_rtn_m_s == tuple(saved["result"]["replay"]["burns"][0]["dv_rtn_m_s"])
-    assert project.result.verification and project.result.prices and project.result.rescreening
-    assert project.studies[0].complete and project.trade_space.by_epsilon and len(project.element_sets) == 2
+SAVED = Path(__file__).with_name("saved")
+
+
+def assert_holds(ours, saved, place):
+    """Every value of a format 1 file, which was a dump of the public records, is still in the field of its name."""
+    if isinstance(saved, dict) and "float64" in saved:
+        assert ours.astype("<f8").tobytes() == base64.b64decode(saved["float64"]), place
+    elif isinstance(saved, dict):
+        for key, value in saved.items():
+            assert_holds(ours[key] if isinstance(ours, dict) else getattr(ours, key), value, f"{place}.{key}")
+    elif isinstance(saved, list):
+        for index, pair in enumerate(zip(ours, saved, strict=True)):
+            assert_holds(*pair, f"{place}.{index}")
+    else:
+        assert ours == (parse_utc(saved) if isinstance(ours, datetime) else saved), place
+
+
+@pytest.mark.parametrize("name", ["version-1", "version-1-replanned"])
+def test_a_file_of_format_1_opens_whole_and_stays_whole_when_saved_again(name, tmp_path):
+    saved = json.loads((SAVED / f"{name}.debris").read_text("utf-8"))
+    del saved["format"], saved["version"]
+    project = load_project(SAVED / f"{name}.debris")
+    save_project(project, tmp_path / "again")
+    for each in (project, load_project(tmp_path / "again")):
+        assert_holds(each, saved, name)
+        assert each.current().result and "plan again" in summary.verdict(each.result).sentence
+    exports = plan_exports(project)
+    assert all(exports[key]() for key in ("report.html", "result.json", "ephemeris.oem", "after.cdm"))
+
+
+def test_a_file_of_format_1_plans_again_with_its_own_propagator(cli):
+    saved, out = load_project(SAVED / "version-1.debris").result, cli("plan", SAVED / "version-1.debris", "--json")[1]
+    assert (out["status"], out["propagator"]) == ("safe", "linear")
+    assert out["delta_v_m_s"] == pytest.approx(saved.delta_v_m_s, rel=0.02)
+
+
+def test_a_file_of_format_2_opens_whole():
+    text, project = (SAVED / "version-2.debris").read_text("utf-8"), load_project(SAVED / "version-2.debris")
+    assert project_text(project) == text
+    assert project.result.verification and project.result.not_covered and project.result.findings
+    assert project.scenario.maneuver.flown_in_messages and project.plans and project.studies and project.trade_space
+
+
+def test_every_format_has_a_saved_file_and_a_way_up():
+    assert all((SAVED / f"version-{version}.debris").exists() for version in range(1, FORMAT_VERSION + 1))
+    assert list(MIGRATIONS) == list(range(1, FORMAT_VERSION))
+
+
+def test_the_schema_has_a_key_for_every_field_of_every_record():
+    def records_in(annotation):
+        if isinstance(annotation, type) and (issubclass(annotation, BaseModel) or is_dataclass(annotation)):
+            return [annotation]
+        return [record for each in get_args(annotation) for record in records_in(each)]
+
+    def check(record, kind):
+        while isinstance(kind, ListOf | MapOf):
+            kind = kind.kind
+        kind = CONJUNCTION if isinstance(kind, Pooled) else kind
+        fields = (
+            {each.name: each.type for each in dataclasses.fields(record)}
+            if is_dataclass(record)
+            else {name: each.annotation for name, each in record.model_fields.items()}
+        )
+        assert set(kind.fields.values()) == set(fields), record
+        for key, name in kind.fields.items():
+            for inner in records_in(fields[name]):
+                check(inner, kind.kinds[key])
+
+    check(Project, PROJECT)

@@ -1,6 +1,7 @@
 from PySide6.QtCore import Qt
 
 from debrisgui.formats.project.examples import EXAMPLES
+from debrisgui.gui.panels.conjunction_model import COLUMNS
 from tests.gui.driver import LEFT
 
 
@@ -10,16 +11,16 @@ def click_row(app, row):
     app.settle()
 
 
-def cells(app, column, role=Qt.ItemDataRole.DisplayRole):
-    model = app.controller.conjunctions.model
+def cells(app, name, role=Qt.ItemDataRole.DisplayRole):
+    model, column = app.controller.conjunctions.model, COLUMNS.index(name)
     return [model.index(row, column).data(role) for row in range(model.rowCount())]
 
 
 def test_from_cdms_to_a_plan_on_the_latest(app):
     app.drop(*sorted(EXAMPLES.glob("*.cdm")))
     assert app.controller.tabs.currentWidget() is app.controller.conjunctions
-    assert sorted("superseded" in notes for notes in cells(app, 7)) == [False, True, True]
-    click_row(app, ["superseded" in notes for notes in cells(app, 7)].index(True))
+    assert sorted("superseded" in notes for notes in cells(app, "Notes")) == [False, True, True]
+    click_row(app, ["superseded" in notes for notes in cells(app, "Notes")].index(True))
     app.controller.show_tab("Assessment")
     app.settle()
     assert len(app.controller.assessment.evolution.chart.panels[0].series[0].x) == 3
@@ -28,13 +29,14 @@ def test_from_cdms_to_a_plan_on_the_latest(app):
     assert app.plan().outcomes[0].before.conjunction.source.endswith("update-3.cdm")
 
 
-def test_a_folder_fills_a_table_that_sorts_by_risk(app, reference):
+def test_a_folder_fills_a_table_that_is_ranked_and_coloured_by_level(app, reference):
     app.drop(reference / "cara")
-    app.controller.conjunctions.table.sortByColumn(5, Qt.SortOrder.DescendingOrder)
-    risks = [float(text) for text in cells(app, 5)]
-    assert len(risks) == 27 and risks == sorted(risks, reverse=True)
-    colours = cells(app, 5, Qt.ItemDataRole.BackgroundRole)
-    assert colours[0] != colours[-1]
-    click_row(app, 0)
+    levels, colours = cells(app, "Level"), cells(app, "Level", Qt.ItemDataRole.BackgroundRole)
+    assert levels == ["act"] * 10 + ["watch"] * 17  # NASA's Pc is over 1e-4 in ten
+    assert len({colour.name() for colour in colours[:10]}) == 1 and colours[9] != colours[10]
+    risks = [float(text) for text in cells(app, "Pc")]
+    assert risks == sorted(risks, reverse=True)
     assert app.document.scenario.conjunctions[0].secondary.id == "13512"
     assert app.plan().status == "safe"
+    app.set("levels.act_pc", "1e-3")
+    assert cells(app, "Level").count("act") == 3

@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QAbstractSlider, QComboBox, QLineEdit, QScrollBar
 
 from debrisgui.formats import Project, save_project
+from debrisgui.formats.project.schema import FORMAT_VERSION
 from debrisgui.formats.results_json import plan_json
 from debrisgui.gui.dialogs.help import HelpWindow
 from debrisgui.gui.theme import apply_theme
@@ -61,7 +62,7 @@ def test_unsaved_changes_are_asked_about_and_a_failed_save_keeps_the_window(app,
 @pytest.mark.parametrize(("version", "cause"), [("7", "newer"), ("]", "damaged")])
 def test_a_newer_or_damaged_project_is_refused_and_left_alone(app, tmp_path, version, cause):
     save_project(Project(scenario=example("cdm")), tmp_path / "p")
-    text = (tmp_path / "p").read_text("utf-8").replace('"version": 1', f'"version": {version}')
+    text = (tmp_path / "p").read_text("utf-8").replace(f'"version": {FORMAT_VERSION}', f'"version": {version}')
     (tmp_path / "p").write_text(text, "utf-8")
     state = app.document.state
     app.drop(tmp_path / "p")

@@ -21,9 +21,9 @@ def accept(app, kind):
 def start_screening(app):
     app.press(app.controller.menus.screen)
     dialog = next(each for each in app.main_window.findChildren(ScreenDialog) if each.isVisible())
-    app.type(dialog.filter, "starlink-3893", enter=False)
+    app.type(dialog.filter, "sentinel 1a", enter=False)
     dialog.add()
-    dialog.search.set_texts(["2023-09-05T00:00Z", "2", "5"])
+    dialog.search.set_texts(["2023-09-05T00:00Z", "5", "5"])
     accept(app, ScreenDialog)
 
 
@@ -41,7 +41,7 @@ def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
     expected = [
         row
         for row in rows(reference / "screening" / "expected.csv")
-        if row["primary"] == "52579" and row["tca"] < "2023-09-07"
+        if row["primary"] == "39634" and row["tca"] < "2023-09-10"
     ]
     assert tab.model.rowCount() == len(expected) and len(set(sizes)) > 1
 
@@ -63,9 +63,9 @@ def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
         app.click(button)
         app.settle()
     assert len(rows(tmp_path / "table.csv")) == len(expected)
-    assert read_files([tmp_path / "row.cdm"]).conjunctions[0].primary.id == "52579"
+    assert read_files([tmp_path / "row.cdm"]).conjunctions[0].primary.id == "39634"
 
-    app.set("risk.epsilon", "0.001")
+    app.set("risk.epsilon", "0.002")
     app.controller.setup.objects.search.set_texts(["", "3", "5"])
     app.plan()
     app.press(app.controller.menus.rescreen)
@@ -96,4 +96,4 @@ def test_the_riskiest_row_is_chosen_and_a_plan_that_leaves_it_out_says_so(app, r
     assert app.document.scenario.conjunctions[0].secondary.id == "37327"
     nearest = min(app.document.state.found, key=lambda each: each.miss_m)
     app.document.edit(scenario=app.document.scenario.but(conjunctions=(nearest,)))
-    assert "37327" in app.plan().cautions[0] and "CAUTION" in app.verdict
+    assert "37327" in app.plan().cautions[0] and "CAUTION" in app.verdict and "NOT COVERED" in app.verdict

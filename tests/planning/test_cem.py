@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis.plan.setup import make_solver, prepare
+from debrisgui.analysis.resolve import resolve
 from debrisgui.orbits.burns import NO_BURNS
 from debrisgui.planning.rollouts import Rollouts
-from tests.support import example, solve
+from tests.support import example, open_loop, solve
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -21,7 +22,7 @@ def test_cost_is_within_a_tenth_of_the_closed_form(seed, cost):
         noise_velocity_m2_s3=50,
         thrust_n=1e5,
     )
-    problem = prepare(scenario).mpc.open_loop()
+    problem = open_loop(scenario)
     burns = solve(make_solver(scenario), problem)
     sigma = np.sqrt(100 + 100 + 50 * 10 + 50 * 10**3 / 3)
     needed, levers = np.sqrt(3 / 0.05) * sigma + 100 - 41, np.arange(10) + 0.5
@@ -31,7 +32,7 @@ def test_cost_is_within_a_tenth_of_the_closed_form(seed, cost):
 
 
 def test_with_nothing_feasible_trajectory_risk_orders_the_candidates_even_inside_the_disc():
-    problem = prepare(example("paper", tracking="none")).mpc.open_loop()
+    problem = prepare(resolve(example("paper", tracking="none"))).mpc.open_loop()
     slots = problem.limits.slots(problem.steps_s)
     outward = np.sign(
         problem.constraint_points(NO_BURNS)[0].form.miss_m[0]

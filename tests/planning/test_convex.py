@@ -5,13 +5,15 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import Scenario, finish, plan, replan_from
-from debrisgui.analysis.plan.setup import make_solver, prepare
+from debrisgui.analysis.plan.planner import bare_plan
+from debrisgui.analysis.plan.setup import make_solver
 from debrisgui.formats import read_files
 from debrisgui.formats.results_json import plan_json
+from debrisgui.orbits.kepler import period_s
 from debrisgui.orbits.times import parse_utc
 from debrisgui.risk import RISK_MODELS
 from tests.esa import by_slsqp, esa_cases, esa_targets, replayed_risk
-from tests.support import MU, dop853, example, planned, rtn, solve
+from tests.support import MU, dop853, example, open_loop, planned, rtn, solve
 
 
 def replays_safely(result):
@@ -66,7 +68,7 @@ def test_every_solver_works_with_every_model_propagator_and_cost(solver, model, 
 def test_on_the_paper_example_convex_costs_no_more_than_cem():
     for seed in range(3):
         scenario = example("paper", tracking="none", step_s=0.25, seed=seed)
-        problem = prepare(scenario).mpc.open_loop()
+        problem = open_loop(scenario)
         convex, cem = (
             solve(make_solver(scenario.with_settings({"solver": name})), problem) for name in ("convex", "cem")
         )
@@ -175,7 +177,7 @@ def test_contradictory_limits_name_the_one_to_relax(cli, limits, remedy):
 @pytest.mark.parametrize("case", [1, 4, 8])
 def test_a_slow_encounter_is_clear_at_every_instant(reference, case):
     (conjunction,) = read_files([reference / "alfano" / f"AlfanoTestCase{case:02}.cdm"]).conjunctions
-    result = finish(plan(Scenario(conjunctions=(conjunction,))))
+    result = finish(bare_plan(Scenario(conjunctions=(conjunction,))))
     assert result.status == "safe" and any("each instant" in text for text in result.warnings)
     burns = [(-seconds_before(result, burn.start), burn.duration_s, burn.dv_rtn_m_s) for burn in result.burns]
     nudges = np.diag([1.0] * 3 + [1e-4] * 3)
@@ -184,7 +186,8 @@ def test_a_slow_encounter_is_clear_at_every_instant(reference, case):
     sphere = np.random.default_rng(0).normal(size=(20_000, 3))
     sphere *= conjunction.hbr_m / np.linalg.norm(sphere, axis=1)[:, None]
     for time in [
-        *np.linspace(-0.5, 0.5, 7) * 2 * result.replay.encounters[0].half_pass_s,
+        *np.linspace(-0.5, 0.5, 7) * period_s(conjunction.primary.state),
+        *np.linspace(2.5, 3.5, 5) * period_s(conjunction.primary.state),
         result.outcomes[0].after.along_pass.geometry.time_s,
     ]:
         covariance = np.zeros((3, 3))
@@ -200,7 +203,7 @@ def test_a_slow_encounter_is_clear_at_every_instant(reference, case):
 
 def test_a_gaussian_plan_for_a_slow_pass_holds_for_the_whole_pass(reference):
     library = read_files([reference / "cara" / "000048901_conj_000048903_20211220_012535_20211215_145954.cdm"])
-    result = finish(plan(Scenario(conjunctions=library.conjunctions).with_settings({"model": "gaussian"})))
+    result = finish(bare_plan(Scenario(conjunctions=library.conjunctions).with_settings({"model": "gaussian"})))
     assert result.status == "safe"  # its 2D Pc of 4e-168 would have asked for no action
     assert result.outcomes[0].after.nonlinear.value <= 1e-6
 
@@ -215,8 +218,9 @@ def test_a_later_message_is_solved_from_the_burns_already_flown():
     assert result.burns[0].but(role="avoid") == earlier.burns[0]
     assert [(burn.role, burn.start >= now) for burn in result.burns] == [("flown", False), ("avoid", True)]
     replays_safely(result.but(scenario=result.scenario.but(conjunctions=(last,))))
-    included = finish(plan(replan_from(earlier, now, (last,), flown_in_source=True)))
-    assert [burn.role for burn in included.burns] == ["avoid"]
+    # The message is older than the burn, so it cannot include it, whatever the flag says.
+    flagged = finish(plan(replan_from(earlier, now, (last,), flown_in_source=True).with_settings({"epsilon": 0.001})))
+    assert flagged.burns == result.burns
 
 
 def test_messages_can_be_replayed_as_they_were_issued():

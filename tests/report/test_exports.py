@@ -88,7 +88,7 @@ def test_teme_to_eme2000_matches_astropy(moment):
 def test_assessing_the_exported_cdms_gives_the_plans_risk(name, settings):
     result = planned(name, **settings)
     messages = [read_text(make()).conjunctions[0] for key, make in exports_of(result).items() if key.endswith(".cdm")]
-    again = finish(assess(Scenario(conjunctions=tuple(messages))))
+    again = finish(assess(Scenario(conjunctions=tuple(messages)).with_settings({"propagator": result.propagator_used})))
     assert sum(each.plane.by_model[result.scenario.risk.model] for each in again) == pytest.approx(
         result.risk_after, rel=1e-4
     )
@@ -145,7 +145,7 @@ def test_page_one_stands_alone_and_agrees_with_the_json():
         assert f"{burn['start']} {burn['duration_s']:,.3f} " + " ".join(
             f"{1e3 * value:,.3f}" for value in burn["dv_rtn_m_s"]
         ) in " ".join(rest)
-    assert all(words in " ".join(rest) for words in (NO_PICTURES, "Worst case", "Assumptions", "Seed"))
+    assert all(words in " ".join(rest) for words in (NO_PICTURES, "Worst case", "assumptions", "Seed"))
 
 
 @pytest.mark.parametrize("kind", ["mp4", "gif"])

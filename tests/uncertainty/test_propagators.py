@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 
-from debrisgui.orbits.dynamics import Dynamics
+from debrisgui.orbits.dynamics import Dynamics, sample_times_s
 from debrisgui.orbits.frames import rotate_covariance
 from debrisgui.uncertainty import PROPAGATORS
+from debrisgui.uncertainty.between_nodes import PositionsBetweenNodes
 from debrisgui.uncertainty.covariance import factor, repaired
+from debrisgui.uncertainty.cubature import Cubature, cubature_rule
 from debrisgui.uncertainty.defaults import assumed_covariance_rtn
 from debrisgui.uncertainty.forecast import Estimate, Forecast
 from tests.support import LEO, rtn
@@ -18,7 +20,7 @@ def moments(name, estimate, time, samples=50):
 
 
 @pytest.mark.parametrize("name", PROPAGATORS)
-def test_over_ten_seconds_all_three_give_the_straight_line_moments(name):
+def test_over_ten_seconds_each_gives_the_straight_line_moments(name):
     estimate = Estimate(0.0, LEO, FIX, Dynamics(), np.full(6, 500.0))
     mean, covariance = moments(name, estimate, 10.0)
     variance = 100 + 1 * 10**2 + 500 * 10 + 500 * 10**3 / 3
@@ -36,7 +38,32 @@ def test_over_half_a_day_the_point_methods_see_the_curvature_that_linear_misses(
     assert nominal == pytest.approx(Dynamics().state_at(LEO, 0, time))
     shifts = {name: axes[0] @ (moments(name, estimate, time, 20_000)[0] - nominal)[:3] for name in PROPAGATORS}
     assert shifts["monte-carlo"] == pytest.approx(sag, rel=0.02)
+    assert shifts["cubature"] == pytest.approx(sag, rel=0.02)
     assert shifts["unscented"] == pytest.approx(sag * 12 / 13, rel=0.02)  # the paper's weights give 2n/(2n+1) of it
+
+
+@pytest.mark.parametrize("sources", [1, 2, 3])
+def test_the_cubature_rule_has_a_gaussians_moments_up_to_the_fifth_and_higher_ones_on_the_widest_axes(sources):
+    points, weights = cubature_rule(sources)
+    rng, last = np.random.default_rng(0), 6 * (sources - 1)
+    for direction in rng.normal(size=(5, 6 * sources)):
+        along = points @ direction / np.linalg.norm(direction)
+        assert [weights @ along**power for power in range(6)] == pytest.approx([1, 0, 1, 0, 3, 0], abs=1e-9)
+    widest = (points[:, 0] + points[:, last]) / (2 if sources == 1 else np.sqrt(2))
+    assert [weights @ widest**6, weights @ widest**8] == pytest.approx([15, 105])
+
+
+def test_positions_between_nodes_are_those_of_flying_each_point():
+    estimate, times = Estimate(0.0, LEO, FIX / 1e4, Dynamics()), np.linspace(-2900.0, 31_000.0, 40)
+    nodes = Forecast(estimate, sample_times_s(LEO, -3000.0, 32_000.0))
+    between, flown = (
+        Cubature().moments(PositionsBetweenNodes(nodes, times)),
+        Cubature().moments(Forecast(estimate, times)),
+    )
+    assert between.mean == pytest.approx((flown.mean - estimate.at(times))[:, :3], abs=1e-4)
+    assert np.linalg.eigvalsh(between.covariance) == pytest.approx(
+        np.linalg.eigvalsh(flown.covariance[:, :3, :3]), rel=1e-3
+    )
 
 
 def test_process_noise_matches_a_simulated_random_walk():

@@ -1,119 +1,179 @@
-"""Turn a threat's gates into the figures that people read."""
+"""Build an `Assessment`: from a source alone, or from a threat as some burns leave it."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from debrisgui.analysis.assess.encounter_builder import AnchoredConjunction, EncounterBuilder
-from debrisgui.analysis.assess.probability import curvature_warning, stated_pc_warnings
-from debrisgui.analysis.result import Assessment, Geometry, Risks
+from debrisgui.analysis.assess.encounter_builder import AnchoredConjunction
+from debrisgui.analysis.assess.levels import level_of
+from debrisgui.analysis.assess.passes import LinearPasses, Planes, linear_passes
+from debrisgui.analysis.assess.probability import GaussianFigures, fast_figures, slow_figures, stated_pc_findings
+from debrisgui.analysis.findings import finding
+from debrisgui.analysis.inputs.input_checks import CheckedConjunction
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.result import Assessment, Geometry, Level, Risks
 from debrisgui.conjunction.model import Conjunction, SpaceObject
-from debrisgui.numeric import Array
+from debrisgui.numeric import Array, apply
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.frames import rotate_covariance, rtn_axes, rtn_turn
-from debrisgui.orbits.times import after
+from debrisgui.orbits.times import after, seconds_between
 from debrisgui.planning.constraint_points import ConstraintPoints
+from debrisgui.planning.evaluator import EncounterEvaluator
 from debrisgui.planning.threat import Threat
-from debrisgui.record import Vector3, as_tuples
+from debrisgui.planning.vehicle import Vehicle
+from debrisgui.record import as_tuples
 from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.clearance import clearance
 
-SLOW_WARNING = (
-    "This is a slow encounter with no encounter plane, so the 2D assumptions fail. The three-dimensional "
-    "constraint is applied for at least half an orbit either side of TCA, and its bound holds for each instant, not "
-    "for the pass as a whole."
-)
 
-
-def miss_rtn_m(conjunction: Conjunction) -> Vector3:
-    """The secondary from the primary, as a CDM gives it."""
+def _miss_rtn_m(conjunction: Conjunction) -> Array:
     primary = conjunction.primary.state
-    miss: Vector3 = as_tuples(rtn_axes(primary) @ (conjunction.secondary.state - primary)[:3])
-    return miss
+    return np.asarray(rtn_axes(primary) @ (conjunction.secondary.state - primary)[:3])
+
+
+def _tightest_plane(threat: Threat, points: ConstraintPoints) -> Planes:
+    point = points.tightest()
+    rtn = rtn_axes(threat.satellite.at(point.times_s) if threat.slow else threat.satellite.state[None])
+    return Planes(point.times_s, point.satellite - point.debris, point.covariance_m2, np.array([point.radius_m]), rtn)
 
 
 def geometry_of(threat: Threat, points: ConstraintPoints) -> Geometry:
-    point = points.tightest()
-    axes = rtn_axes(threat.satellite.at(point.times_s)[0] if threat.slow else threat.satellite.state)
-    relative = (point.satellite - point.debris)[0]
-    return Geometry(
-        time_s=point.times_s[0],
-        miss_rtn_m=as_tuples(axes @ relative[:3]),
-        velocity_rtn_m_s=as_tuples(axes @ relative[3:]),
-        covariance_rtn_m2=as_tuples(axes @ point.covariance_m2[0] @ axes.T),
-        radius_m=point.radius_m,
-        planar=point.planar,
+    """The tightest of a threat's constraint points, in the RTN axes of the satellite with no new burns."""
+    return _tightest_plane(threat, points).geometries(points.planar)[0]
+
+
+def _leveled(assessment: Assessment, checked: CheckedConjunction, scenario: Scenario) -> Assessment:
+    """With its level, which says how much its findings matter."""
+    pc = checked.conjunction.stated_pc if assessment.pc is None else assessment.pc
+    level: Level = "attached"
+    if not checked.attached:
+        level = level_of(pc, assessment.risk("moment"), assessment.findings, scenario.levels)
+    findings = tuple(
+        each.but(severity="note")
+        if level == "attached" or (level == "clear" and each.code == "stale_elements")
+        else each
+        for each in assessment.findings
     )
+    return assessment.but(level=level, findings=findings)
 
 
-def _risks(threat: Threat, points: ConstraintPoints) -> Risks:
-    return Risks(
-        geometry=geometry_of(threat, points),
-        clearance=float(clearance(points.form).min()),
-        by_model={name: points.risk(model) for name, model in RISK_MODELS.items()},
+def unassessed(checked: CheckedConjunction, scenario: Scenario) -> Assessment:
+    """A conjunction for which no figure can be computed."""
+    miss_rtn_m = as_tuples(_miss_rtn_m(checked.conjunction))
+    bare = Assessment(conjunction=checked.conjunction, miss_rtn_m=miss_rtn_m, findings=checked.findings)
+    return _leveled(bare, checked, scenario)
+
+
+def _assessment(
+    checked: CheckedConjunction,
+    scenario: Scenario,
+    propagator: str,
+    miss_rtn_m: Array,
+    plane: Risks,
+    figures: GaussianFigures,
+    along_pass: Risks | None = None,
+) -> Assessment:
+    conjunction = checked.conjunction
+    findings = [*checked.findings, *stated_pc_findings(conjunction, figures)]
+    if along_pass:
+        findings.append(finding("slow_pass", conjunction.secondary.label))
+    elif not figures.valid:
+        findings.append(finding("invalid_2d", conjunction.secondary.label, pc_2d=figures.pc_2d, pc=figures.pc))
+    assessment = Assessment(
+        conjunction=conjunction,
+        miss_rtn_m=as_tuples(miss_rtn_m),
+        pc=figures.pc,
+        pc_method="2d" if figures.valid else "nonlinear",
+        pc_geometry=figures.geometry,
+        propagator=propagator,
+        plane=plane,
+        along_pass=along_pass,
+        pc_2d_valid=figures.valid,
+        findings=tuple(findings),
     )
+    return _leveled(assessment, checked, scenario)
 
 
-def _as_flown(
-    builder: EncounterBuilder, anchored: AnchoredConjunction, threat: Threat, time_s: float, burns: Burns, turned: bool
+def assess_fast(rows: Sequence[CheckedConjunction], passes: LinearPasses, scenario: Scenario) -> list[Assessment]:
+    """Fast passes just as their sources give them, all at once."""
+    propagator, figures = scenario.propagator, fast_figures(passes.planes, passes.pairs)
+    planes = passes.propagated(propagator).risks(np.array([each.pc_2d for each in figures]))
+    apart_m = [
+        np.subtract(each.conjunction.secondary.state_eme2000_m, each.conjunction.primary.state_eme2000_m)[:3]
+        for each in rows
+    ]
+    misses_rtn_m = apply(passes.planes.rtn, np.array(apart_m))
+    return [
+        _assessment(checked, scenario, propagator.name, miss_rtn_m, plane, own)
+        for checked, miss_rtn_m, plane, own in zip(rows, misses_rtn_m, planes, figures, strict=True)
+    ]
+
+
+def conjunction_as_flown(
+    vehicle: Vehicle, anchored: AnchoredConjunction, threat: Threat, time_s: float, burns: Burns, carried: bool
 ) -> Conjunction:
     """The conjunction that the burns and the latest estimate give at a time, in the source's frame.
 
-    A fast pass keeps the covariances of the original TCA, fixed in inertial axes unless `turned`.
+    If `carried`, each covariance is brought along its own orbit to that time. If not, it stays as it was at the
+    original TCA, fixed in inertial axes, which is the linear model of a fast pass.
     """
-    moment = after(builder.epoch, time_s)
-    times_s, vehicle = np.array([builder.seconds(moment)]), builder.evaluator.vehicle
-    (coasting, own), (_, other) = (
-        each.linearised() for each in (threat.forecasts(times_s) if threat.slow else threat.at_tca)
-    )
+    source = anchored.conjunction
+    moment = after(source.tca, time_s - anchored.threat.tca_s)
+    times_s = np.array([anchored.threat.tca_s + seconds_between(source.tca, moment)])
+    forecasts = threat.forecasts(times_s) if carried else threat.at_tca
+    (coasting, own), (_, other) = (each.linearised() for each in forecasts)
     flown = vehicle.states(times_s, burns)[0]
-    own_covariance = rotate_covariance(rtn_turn(coasting[0], flown) if turned else np.eye(3), own[0] @ own[0].T)
+    own_covariance = rotate_covariance(rtn_turn(coasting[0], flown) if carried else np.eye(3), own[0] @ own[0].T)
 
-    def moved(space_object: SpaceObject, state: Array, covariance: Array) -> SpaceObject:
+    def moved(body: SpaceObject, state: Array, covariance: Array) -> SpaceObject:
         state = anchored.to_source(state)
         covariance_rtn = rotate_covariance(rtn_axes(state) @ anchored.turn_to_source, covariance)
-        return space_object.but(state_eme2000_m=as_tuples(state), covariance_rtn_m=as_tuples(covariance_rtn))
+        return body.but(state_eme2000_m=as_tuples(state), covariance_rtn_m=as_tuples(covariance_rtn))
 
-    return anchored.conjunction.but(
+    return source.but(
         tca=moment,
-        primary=moved(
-            anchored.conjunction.primary, flown, own_covariance + vehicle.execution_covariance(times_s, burns)[0]
-        ),
-        secondary=moved(anchored.conjunction.secondary, threat.debris.at(times_s)[0], other[0] @ other[0].T),
+        primary=moved(source.primary, flown, own_covariance + vehicle.execution_covariance(times_s, burns)[0]),
+        secondary=moved(source.secondary, threat.debris.at(times_s)[0], other[0] @ other[0].T),
         stated_miss_m=None,
         stated_pc=None,
     )
 
 
-def assess_points(
-    builder: EncounterBuilder, anchored: AnchoredConjunction, threat: Threat, points: ConstraintPoints, burns: Burns
+def assess_threat(
+    scenario: Scenario,
+    evaluator: EncounterEvaluator,
+    anchored: AnchoredConjunction,
+    threat: Threat,
+    burns: Burns,
+    points: ConstraintPoints | None = None,
 ) -> Assessment:
-    plane = builder.evaluator.closest(threat, points, burns) if threat.slow else points
-    conjunction, along_orbits, findings = anchored.conjunction, None, anchored.findings
-    if (
-        len(burns)
-        or threat is not anchored.threat
-        or threat.debris.time_s != threat.tca_s
-        or threat.debris.noise_density.any()
-    ):
-        conjunction = _as_flown(builder, anchored, threat, float(plane.times_s[0]), burns, turned=False)
-        along_orbits = _as_flown(builder, anchored, threat, threat.tca_s, burns, turned=True)
-    risks = _risks(threat, plane)
-    pc_2d = risks.by_model["gaussian"]
-    # Noise and fixes are Gaussian in Cartesian terms, so a check made in orbital elements does not apply.
-    in_elements = not threat.debris.noise_density.any() and threat.debris.time_s == threat.tca_s
-    doubt = (
-        SLOW_WARNING if threat.slow else curvature_warning(along_orbits or conjunction, pc_2d) if in_elements else ""
+    """A conjunction after the burns, on the estimate `threat`. Pass the evaluator's `points` if they are at hand."""
+    by_moments = EncounterEvaluator(evaluator.vehicle, evaluator.propagator)
+    if points is None or (evaluator.for_pc and not threat.slow):
+        (points,) = by_moments.constraint_points([threat], burns)
+    plane = by_moments.closest(threat, points, burns) if threat.slow else points
+
+    conjunction, along_orbits = anchored.conjunction, None
+    if len(burns) or threat.debris is not anchored.threat.debris or not threat.is_at_source:
+        carried = threat.slow or evaluator.plane_propagator.follows_orbit
+        conjunction = conjunction_as_flown(evaluator.vehicle, anchored, threat, float(plane.times_s[0]), burns, carried)
+        along_orbits = conjunction_as_flown(evaluator.vehicle, anchored, threat, threat.tca_s, burns, carried=True)
+
+    linear = linear_passes([conjunction]).planes._replace(
+        times_s=plane.times_s, rtn=rtn_axes(anchored.conjunction.primary.state)[None]
     )
-    return Assessment(
-        conjunction=conjunction,
-        miss_rtn_m=miss_rtn_m(conjunction),
-        plane=risks,
-        along_pass=_risks(threat, points) if threat.slow else None,
-        along_orbits=along_orbits,
-        pc_2d_valid=not doubt,
-        cautions=(*findings.blockers, *findings.cautions),
-        warnings=(
-            *filter(None, [doubt]),
-            *findings.warnings,
-            *stated_pc_warnings(conjunction.stated_pc, pc_2d, plane.form),
-        ),
-    )
+    along_pass = None
+    if threat.slow:
+        figures = slow_figures(linear, along_orbits or conjunction)
+        along_pass = Risks(
+            geometry=geometry_of(threat, points),
+            clearance=float(clearance(points.form).min()),
+            by_model={name: points.risk(model) for name, model in RISK_MODELS.items()},
+        )
+    else:
+        pairs = None if threat.has_noise else linear_passes([along_orbits or conjunction]).pairs
+        (figures,) = fast_figures(linear, pairs)
+    (risks,) = _tightest_plane(threat, plane).risks(np.array([figures.pc_2d]))
+    checked, name = anchored.checked._replace(conjunction=conjunction), evaluator.propagator.name
+    assessment = _assessment(checked, scenario, name, _miss_rtn_m(conjunction), risks, figures, along_pass)
+    return assessment.but(along_orbits=along_orbits)

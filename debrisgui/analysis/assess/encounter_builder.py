@@ -1,4 +1,4 @@
-"""Place a scenario's conjunctions on one numerically flown orbit.
+"""Place a satellite's conjunctions on one numerically flown orbit.
 
 SGP4 or a CDM defines each pass, and a numerical orbit drifts from either. So the satellite is anchored at
 the first TCA and integrated backward to the start, and each piece of debris is placed so that, in RTN, it
@@ -6,140 +6,129 @@ passes that orbit just as its source says.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
 
-from debrisgui.analysis.inputs.input_checks import Findings
+from debrisgui.analysis.inputs.input_checks import CheckedConjunction
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.result import burn_arrays
+from debrisgui.analysis.inputs.settings import UncertaintySettings
+from debrisgui.analysis.inputs.timing import check_span
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.errors import InputError
-from debrisgui.numeric import Array
-from debrisgui.orbits.burns import NO_BURNS
-from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M
+from debrisgui.numeric import Array, norm
+from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.dynamics import Dynamics, usual_step_s
 from debrisgui.orbits.frames import rotate_covariance, rotate_state, rtn_axes, rtn_turn
-from debrisgui.orbits.kepler import period_s
-from debrisgui.orbits.times import duration_s, seconds_between
-from debrisgui.planning.constraint_points import EncounterEvaluator
+from debrisgui.orbits.times import seconds_between
 from debrisgui.planning.threat import Threat
 from debrisgui.planning.vehicle import Vehicle
-from debrisgui.uncertainty import PROPAGATORS
 from debrisgui.uncertainty.forecast import Estimate
 
 DEFAULT_CD_AREA_OVER_MASS_M2_KG = 0.01
-_DEFAULT_LEAD_S = 6 * 3600.0
-_DEFAULT_LEAD_ORBITS = 1.5
-LONGEST_RUN_S = 30 * DAY_S
-_MOST_INTEGRATOR_STEPS = 2e6
+_ANCHOR_ROUNDS = 4
 
 
 @dataclass(frozen=True, eq=False)
 class AnchoredConjunction:
-    """A vetted conjunction and its threat, with the map back from the numerical orbit to the source's."""
+    """A checked conjunction and its threat, with the map back from the numerical orbit to the source's."""
 
-    conjunction: Conjunction
-    findings: Findings
+    checked: CheckedConjunction
     threat: Threat
+    included: Burns  # the flown burns that its source is taken to include
 
-    def to_source(self, state: Array) -> Array:
-        source, numerical = self.conjunction.primary.state, self.threat.satellite.state
-        return source + rotate_state(rtn_turn(numerical, source), state - numerical)
+    @property
+    def conjunction(self) -> Conjunction:
+        """The conjunction as its source gives it."""
+        return self.checked.conjunction
 
     @property
     def turn_to_source(self) -> Array:
+        """The rotation from the numerical orbit's axes at TCA to the source's."""
         return rtn_turn(self.threat.satellite.state, self.conjunction.primary.state)
+
+    def to_source(self, state: Array) -> Array:
+        """A state near the numerical orbit, put in the same place relative to the source's."""
+        return self.conjunction.primary.state + rotate_state(self.turn_to_source, state - self.threat.satellite.state)
+
+
+def _dynamics(scenario: Scenario, body: SpaceObject, override_m2_kg: float | None) -> Dynamics:
+    forces = scenario.forces
+    choices = (override_m2_kg, body.cd_area_over_mass_m2_kg, DEFAULT_CD_AREA_OVER_MASS_M2_KG)
+    cd_area_over_mass = next(value for value in choices if value is not None) if forces.drag else 0.0
+    # A step too long for the orbit would make the misses wrong, and with them the verdict.
+    step_s = forces.step_s and min(forces.step_s, 2 * usual_step_s(body.state, forces.integrator))
+    return Dynamics(forces.j2, cd_area_over_mass, forces.integrator, step_s)
+
+
+def vehicle_at(scenario: Scenario, satellite: SpaceObject, start_s: float, state: Array) -> Vehicle:
+    """The satellite with the scenario's forces and execution errors, from a state at the start."""
+    spacecraft = scenario.spacecraft
+    dynamics = _dynamics(scenario, satellite, scenario.forces.satellite_cd_area_over_mass_m2_kg)
+    return Vehicle(
+        dynamics, start_s, state, spacecraft.magnitude_error_percent / 100, math.radians(spacecraft.pointing_error_deg)
+    )
+
+
+def fix_sigma(uncertainty: UncertaintySettings) -> Array:
+    """The deviations of a simulated fix's six components."""
+    return np.repeat([uncertainty.fix_sigma_m, uncertainty.fix_sigma_m_s], 3)
 
 
 class EncounterBuilder:
-    """Times are seconds from `epoch`, the first TCA cut to a whole millisecond."""
+    """One satellite's numerical orbit from `start_s`, in seconds from `epoch`. It makes threats of conjunctions.
 
-    def __init__(self, scenario: Scenario, anchor: Conjunction, start_s: float | None = None) -> None:
-        self.scenario = scenario
-        self.epoch = anchor.tca.replace(microsecond=anchor.tca.microsecond // 1000 * 1000)
-        self.first_tca_s = self.seconds(anchor.tca)
-        self.period_s = period_s(anchor.primary.state)
-        maneuver, spacecraft, uncertainty = scenario.maneuver, scenario.spacecraft, scenario.uncertainty
-        self.flown = burn_arrays(() if maneuver.flown_in_source else maneuver.flown, self.epoch) + NO_BURNS
-        self.given = burn_arrays(maneuver.given, self.epoch) + NO_BURNS
-        self.start_s = (
-            float((self.flown + self.given).start_s.min(initial=self.earliest_burn_s())) if start_s is None else start_s
-        )
-        self.check_span(-self.start_s)
-        dynamics = self._dynamics(anchor.primary, scenario.forces.satellite_cd_area_over_mass_m2_kg)
-        state = dynamics.state_at(anchor.primary.state, self.first_tca_s, self.start_s)
-        vehicle = Vehicle(
-            dynamics,
-            self.start_s,
-            state,
-            spacecraft.magnitude_error_percent / 100,
-            math.radians(spacecraft.pointing_error_deg),
-        )
-        self.evaluator = EncounterEvaluator(
-            vehicle, PROPAGATORS[uncertainty.propagator](uncertainty.samples, scenario.controller.seed)
-        )
+    With the burns `included`, that orbit passes through the satellite's state in `first`.
+    """
 
-    def seconds(self, moment: datetime) -> float:
-        return seconds_between(self.epoch, moment)
+    def __init__(
+        self, scenario: Scenario, first: Conjunction, epoch: datetime, start_s: float, included: Burns = NO_BURNS
+    ) -> None:
+        self.scenario, self.epoch = scenario, epoch
+        check_span(scenario, -start_s)
+        tca_s, source = seconds_between(epoch, first.tca), first.primary.state
+        dynamics, coasting = vehicle_at(scenario, first.primary, tca_s, source).dynamics, source
+        state = dynamics.state_at(coasting, tca_s, start_s)
+        for _ in range(_ANCHOR_ROUNDS if len(included) else 0):
+            flown = dynamics.state_at(state, start_s, tca_s, included)
+            coasting = source + rotate_state(rtn_turn(flown, source), coasting - flown)
+            state = dynamics.state_at(coasting, tca_s, start_s)
+        self.vehicle = vehicle_at(scenario, first.primary, start_s, state)
 
-    def duration_s(self, text: str) -> float:
-        return duration_s(text, self.period_s)
+    def anchor(
+        self, conjunctions: Sequence[CheckedConjunction], included: Burns = NO_BURNS
+    ) -> list[AnchoredConjunction]:
+        """Conjunctions whose sources have the satellite where the burns `included` put it."""
+        tcas_s = np.array([seconds_between(self.epoch, each.conjunction.tca) for each in conjunctions])
+        check_span(self.scenario, tcas_s.max() - self.vehicle.start_s)
+        states = self.vehicle.states(tcas_s, included)
+        if not (norm(states[:, :3]) > 0.99 * EARTH_RADIUS_M).all():
+            label = conjunctions[0].conjunction.primary.label
+            raise InputError(f"{label} does not stay in orbit over the run; check its drag.")
+        return [
+            AnchoredConjunction(each, self._threat(each.conjunction, tca_s, state), included)
+            for each, tca_s, state in zip(conjunctions, tcas_s.tolist(), states, strict=True)
+        ]
 
-    def check_span(self, span_s: float) -> None:
-        step_s = self.scenario.forces.step_s
-        if not span_s <= LONGEST_RUN_S:
-            raise InputError(f"The run would last more than {LONGEST_RUN_S / DAY_S:g} days, which is the most.")
-        if step_s and span_s / step_s > _MOST_INTEGRATOR_STEPS:
-            raise InputError(f"An integrator step of {step_s:g} s is too short for this run; clear forces.step_s.")
-
-    def fixed_times_s(self) -> tuple[float, ...]:
-        spans_s = {self.duration_s(text) for text in self.scenario.maneuver.burn_at}
-        self.check_span(max(spans_s, default=0.0))
-        return tuple(sorted({round(self.first_tca_s - span_s, 3) for span_s in spans_s}))
-
-    def earliest_burn_s(self) -> float:
-        lead = self.scenario.maneuver.lead
-        if fixed_s := self.fixed_times_s():
-            return fixed_s[0]
-        lead_s = max(_DEFAULT_LEAD_S, _DEFAULT_LEAD_ORBITS * self.period_s) if lead is None else self.duration_s(lead)
-        self.check_span(lead_s)
-        return math.ceil((self.first_tca_s - lead_s) * 1e3 - 1e-4) / 1e3
-
-    def _dynamics(self, space_object: SpaceObject, override_m2_kg: float | None) -> Dynamics:
-        forces = self.scenario.forces
-        choices = (override_m2_kg, space_object.cd_area_over_mass_m2_kg, DEFAULT_CD_AREA_OVER_MASS_M2_KG)
-        cd_area_over_mass = next(value for value in choices if value is not None) if forces.drag else 0.0
-        # A step too long for the orbit would make the misses wrong, and with them the verdict.
-        step_s = forces.step_s and min(forces.step_s, 2 * usual_step_s(space_object.state, forces.integrator))
-        return Dynamics(forces.j2, cd_area_over_mass, forces.integrator, step_s)
-
-    def fix_sigma(self) -> Array:
-        uncertainty = self.scenario.uncertainty
-        return np.repeat([uncertainty.fix_sigma_m, uncertainty.fix_sigma_m_s], 3)
-
-    def place(self, conjunction: Conjunction, findings: Findings, watch_s: float = 0.0) -> AnchoredConjunction:
-        assert conjunction.hbr_m is not None, "vet the conjunction first"
-        vehicle, uncertainty = self.evaluator.vehicle, self.scenario.uncertainty
-        tca_s = self.seconds(conjunction.tca)
-        self.check_span(tca_s - self.start_s)
+    def _threat(self, conjunction: Conjunction, tca_s: float, satellite: Array) -> Threat:
+        assert conjunction.hbr_m is not None
+        scenario, uncertainty, start_s = self.scenario, self.scenario.uncertainty, self.vehicle.start_s
         source = conjunction.primary.state
-        satellite = vehicle.states(np.array([tca_s]))[0]
-        if not np.linalg.norm(satellite[:3]) > 0.99 * EARTH_RADIUS_M:
-            raise InputError(f"{conjunction.primary.label} does not stay in orbit over the run; check its drag.")
-        debris = satellite + rotate_state(rtn_turn(source, satellite), conjunction.secondary.state - source)
+        turn = rtn_turn(source, satellite)
+        debris = satellite + rotate_state(turn, conjunction.secondary.state - source)
 
-        def estimate(state: Array, given: SpaceObject, dynamics: Dynamics, noise: Array) -> Estimate:
-            turn = rtn_turn(source, satellite) @ rtn_axes(given.state).T
-            covariance = rotate_covariance(turn, np.array(given.covariance_rtn_m))
-            return Estimate(tca_s, state, covariance, dynamics, noise, self.start_s)
+        def covariance(body: SpaceObject) -> Array:
+            return rotate_covariance(turn @ rtn_axes(body.state).T, np.array(body.covariance_rtn_m))
 
-        dynamics = self._dynamics(conjunction.secondary, self.scenario.forces.debris_cd_area_over_mass_m2_kg)
+        dynamics = _dynamics(scenario, conjunction.secondary, scenario.forces.debris_cd_area_over_mass_m2_kg)
         noise = np.repeat([uncertainty.noise_position_m2_s, uncertainty.noise_velocity_m2_s3], 3)
-        known = estimate(debris, conjunction.secondary, dynamics, noise)
         if uncertainty.covariance == "fix":
-            at_start = dynamics.state_at(debris, tca_s, self.start_s)
-            known = Estimate(self.start_s, at_start, np.diag(self.fix_sigma() ** 2), dynamics, noise, self.start_s)
-        own = estimate(satellite, conjunction.primary, vehicle.dynamics, np.zeros(6))
-        return AnchoredConjunction(conjunction, findings, Threat(tca_s, conjunction.hbr_m, own, known, watch_s))
+            at_start = dynamics.state_at(debris, tca_s, start_s)
+            known = Estimate(start_s, at_start, np.diag(fix_sigma(uncertainty) ** 2), dynamics, noise, start_s)
+        else:
+            known = Estimate(tca_s, debris, covariance(conjunction.secondary), dynamics, noise, start_s)
+        own = Estimate(tca_s, satellite, covariance(conjunction.primary), self.vehicle.dynamics)
+        return Threat(tca_s, conjunction.hbr_m, own, known)

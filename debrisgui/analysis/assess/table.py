@@ -1,70 +1,154 @@
 """The risk of each conjunction as it stands."""
 
-from debrisgui.analysis.assess.assessment import assess_points, miss_rtn_m
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import UTC, datetime
+from itertools import compress
+
+from debrisgui.analysis.assess.assessment import assess_fast, assess_threat, unassessed
 from debrisgui.analysis.assess.encounter_builder import EncounterBuilder
+from debrisgui.analysis.assess.levels import urgency
+from debrisgui.analysis.assess.passes import linear_passes
 from debrisgui.analysis.assess.probability import with_nonlinear_pc
-from debrisgui.analysis.inputs.input_checks import check_inputs
+from debrisgui.analysis.assess.standing import outranked_messages, replaced_messages
+from debrisgui.analysis.findings import Finding, finding, ranked
+from debrisgui.analysis.inputs.input_checks import CheckedConjunction, check_inputs
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.progress import Progress, Work
+from debrisgui.analysis.inputs.timing import epoch_of, resolve_timing
+from debrisgui.analysis.progress import Progress, Work, finish, relay
 from debrisgui.analysis.result import Assessment
-from debrisgui.conjunction.events import superseded
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.orbits.burns import NO_BURNS
 from debrisgui.orbits.kepler import period_s
+from debrisgui.orbits.times import format_utc
+from debrisgui.planning.evaluator import EncounterEvaluator
 
-_ROWS_PER_UPDATE = 200
+_ROWS_AT_ONCE = 200
+_POINTS_AT_ONCE = 400_000  # Monte Carlo's samples, over all the rows of a batch
+
+
+def _depends_on_run(scenario: Scenario) -> bool:
+    """A fix is taken, and noise begins, at the start of the run."""
+    uncertainty = scenario.uncertainty
+    return bool(uncertainty.covariance == "fix" or uncertainty.noise_position_m2_s or uncertainty.noise_velocity_m2_s3)
+
+
+def _failed(checked: CheckedConjunction, error: InputError, scenario: Scenario) -> Assessment:
+    cause = finding("cannot_assess", checked.conjunction.secondary.label, cause=str(error))
+    return unassessed(checked._replace(findings=(*checked.findings, cause)), scenario)
+
+
+def _by_flight(checked: CheckedConjunction, scenario: Scenario) -> Assessment:
+    """A slow pass, or one whose uncertainty must first be flown to TCA."""
+    conjunction = checked.conjunction
+    try:
+        start_s = -period_s(conjunction.primary.state) / 2
+        if _depends_on_run(scenario):
+            start_s = resolve_timing(scenario, conjunction).lead_s
+        builder = EncounterBuilder(scenario, conjunction, epoch_of(conjunction), start_s)
+        (anchored,) = builder.anchor([checked])
+        evaluator = EncounterEvaluator(builder.vehicle, scenario.propagator)
+        return assess_threat(scenario, evaluator, anchored, anchored.threat, NO_BURNS)
+    except InputError as error:
+        return _failed(checked, error, scenario)
+
+
+def _fast_rows(rows: Sequence[CheckedConjunction], scenario: Scenario) -> dict[int, Assessment]:
+    """The assessments that need no flight, by their places in `rows`."""
+    places = [index for index, each in enumerate(rows) if each.assessable]
+    if not places or _depends_on_run(scenario):
+        return {}
+    passes = linear_passes([rows[index].conjunction for index in places])
+    places = list(compress(places, ~passes.slow))
+    if not places:
+        return {}
+    try:
+        assessments = assess_fast([rows[index] for index in places], passes.take(~passes.slow), scenario)
+    except InputError as error:
+        if len(places) == 1:
+            return {places[0]: _failed(rows[places[0]], error, scenario)}
+        return {index: _fast_rows([rows[index]], scenario)[0] for index in places}
+    return dict(zip(places, assessments, strict=True))
+
+
+def assess_rows(conjunctions: Sequence[Conjunction], scenario: Scenario) -> Work[list[Assessment]]:
+    """Each conjunction on its own, whatever the others are. After each batch, `partial` is the rows so far."""
+    size, done = min(_ROWS_AT_ONCE, _POINTS_AT_ONCE // scenario.uncertainty.samples), list[Assessment]()
+    for first in range(0, len(conjunctions), size):
+        yield Progress(first / len(conjunctions), f"Assessing {conjunctions[first].label}", tuple(done) or None)
+        rows = [check_inputs(each, scenario) for each in conjunctions[first : first + size]]
+        fast = _fast_rows(rows, scenario)
+        for index, checked in enumerate(rows):
+            if index in fast:
+                done.append(fast[index])
+            elif checked.assessable:
+                yield Progress(len(done) / len(conjunctions), f"Assessing {checked.conjunction.label}")
+                done.append(_by_flight(checked, scenario))
+            else:
+                done.append(unassessed(checked, scenario))
+    return done
 
 
 def assess_one(conjunction: Conjunction, scenario: Scenario) -> Assessment:
-    conjunction, findings = check_inputs(conjunction, scenario)
-    if findings.assessable:
-        uncertainty = scenario.uncertainty
-        from_run = (
-            uncertainty.covariance == "fix" or uncertainty.noise_position_m2_s or uncertainty.noise_velocity_m2_s3
-        )
-        try:
-            builder = EncounterBuilder(scenario, conjunction, None if from_run else 0.0)
-            anchored = builder.place(conjunction, findings)
-            if anchored.threat.slow and not from_run:
-                builder = EncounterBuilder(scenario, conjunction, -period_s(conjunction.primary.state) / 2)
-                anchored = builder.place(conjunction, findings)
-            return assess_points(
-                builder,
-                anchored,
-                anchored.threat,
-                builder.evaluator.constraint_points([anchored.threat], NO_BURNS)[0],
-                NO_BURNS,
-            )
-        except InputError as error:
-            findings.blockers.append(f"The assessment can't be made. {error}")
-    return Assessment(
-        conjunction=conjunction,
-        miss_rtn_m=miss_rtn_m(conjunction),
-        cautions=(*findings.blockers, *findings.cautions),
-        warnings=tuple(findings.warnings),
-    )
+    """One conjunction, with the scenario's settings."""
+    return finish(assess_rows([conjunction], scenario))[0]
+
+
+def _with_standing(rows: Sequence[Assessment], prefer: str | None) -> tuple[Assessment, ...]:
+    replaced = replaced_messages([each.conjunction for each in rows], prefer)
+    kept = [index for index in range(len(rows)) if index not in replaced]
+    outranked = {kept[old]: kept[new] for old, new in outranked_messages([rows[index] for index in kept]).items()}
+    marked = list(rows)
+    for code, losers in (("superseded", replaced), ("outranked", outranked)):
+        for old, new in losers.items():
+            source = rows[new].conjunction.source
+            note = finding(code, rows[old].conjunction.source, source=source)
+            marked[old] = rows[old].but(superseded_by=source, findings=(note, *rows[old].findings))
+    return tuple(marked)
 
 
 def assess(
     scenario: Scenario, nonlinear: bool = False, *, known: dict[Conjunction, Assessment] | None = None
 ) -> Work[tuple[Assessment, ...]]:
-    """Assess every conjunction of the scenario, in its order.
+    """Assess every conjunction of the scenario, in its order. With `nonlinear`, sample each one's Pc too.
 
     `known` keeps assessments from one call to the next; it must only be shared between equal settings.
     """
-    known = {} if known is None else known
-    done: list[Assessment] = []
-    for index, conjunction in enumerate(scenario.conjunctions):
-        if conjunction not in known:
-            so_far = tuple(done) if index % _ROWS_PER_UPDATE == _ROWS_PER_UPDATE - 1 else None
-            yield Progress(index / len(scenario.conjunctions), f"Assessing {conjunction.label}", so_far)
-            known[conjunction] = assess_one(conjunction, scenario)
-        done.append(known[conjunction])
-        if nonlinear:
-            yield Progress(index / len(scenario.conjunctions), f"Nonlinear Pc of {conjunction.label}")
-            done[-1] = with_nonlinear_pc(done[-1], scenario.controller.seed)
-    for old, new in superseded(scenario.conjunctions).items():
-        source = scenario.conjunctions[new].source
-        done[old] = done[old].but(superseded_by=source, warnings=(f"Superseded by {source}.", *done[old].warnings))
-    return tuple(done)
+    if known is None:
+        rows = yield from assess_rows(scenario.conjunctions, scenario)
+    else:
+        new = [each for each in scenario.conjunctions if each not in known]
+        work = assess_rows(new, scenario)
+        if len(new) < len(scenario.conjunctions):  # the new rows alone would be no part of the table
+            work = relay(work, lambda event: Progress(event.fraction, event.message))
+        known.update(zip(new, (yield from work), strict=True))
+        rows = [known[each] for each in scenario.conjunctions]
+    for index, row in enumerate(rows if nonlinear else ()):
+        yield Progress(index / len(rows), f"Nonlinear Pc of {row.conjunction.label}")
+        rows[index] = with_nonlinear_pc(row, scenario.controller.seed)
+    return _with_standing(rows, scenario.uncertainty.prefer)
+
+
+def riskiest(conjunctions: Sequence[Conjunction], scenario: Scenario) -> Work[Conjunction | None]:
+    """The standing conjunction to look at first. An attached object is never that."""
+    replaced = replaced_messages(conjunctions, scenario.uncertainty.prefer)
+    latest = [each for index, each in enumerate(conjunctions) if index not in replaced]
+    rows = yield from relay(assess_rows(latest, scenario), lambda event: Progress(event.fraction, event.message))
+    free = [index for index, row in enumerate(rows) if row.level != "attached"]
+    return latest[max(free, key=lambda index: urgency(rows[index]))] if free else None
+
+
+def past_notes(conjunctions: Iterable[Conjunction]) -> Iterator[Finding]:
+    """A note for each TCA that the clock has passed."""
+    now = datetime.now(UTC)
+    for each in conjunctions:
+        if each.tca < now:
+            yield finding("tca_past", each.secondary.label, time=format_utc(each.tca, 0))
+
+
+def table_findings(rows: Sequence[Assessment], loaded: Iterable[Finding] = ()) -> tuple[Finding, ...]:
+    """What there is to say of a whole table. A superseded row's doubts no longer matter, so they are notes."""
+    findings = list(loaded)
+    for row in sorted(rows, key=urgency, reverse=True):
+        findings += [each.but(severity="note") for each in row.findings] if row.superseded_by else row.findings
+    return ranked([*findings, *past_notes(row.conjunction for row in rows if not row.superseded_by)])

@@ -3,23 +3,26 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
 
+from debrisgui.analysis import units
+from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.conjunction.approach import find_approaches
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import ElementSet, catalogue_number
-from debrisgui.orbits.times import format_utc
+from debrisgui.orbits.times import after, format_utc
 
 MOST_DAYS = 366.0
+_DAY = timedelta(days=1)
 
 
 @dataclass(frozen=True)
 class Search:
-    """Where to look for approaches of element sets. With no `start` it begins at their newest epoch."""
+    """Where to look for approaches of element sets. With no `start`, the library chooses one from their epochs."""
 
     start: datetime | None = None
     days: float = 7.0
@@ -35,31 +38,65 @@ class Search:
                 f"The threshold must be more than 0 and at most 1,000 km, not {self.threshold_m / 1e3:g} km."
             )
 
+    def end(self, start: datetime) -> datetime:
+        """Where a search from `start` ends."""
+        return after(start, self.days * DAY_S)
+
+    def window(self, start: datetime) -> Finding:
+        """The note that says what a search from `start` looked at."""
+        begun, ended = format_utc(start, 0), format_utc(self.end(start), 0)
+        return finding("search_window", start=begun, end=ended, threshold_m=self.threshold_m)
+
 
 @dataclass(frozen=True)
 class Library:
-    """`warnings` name each record that was skipped or repaired while loading."""
+    """The element sets and the conjunctions that files held, and the scenario of a project among them.
+
+    `findings` name each record that was skipped or repaired, and `warnings` are their words. `saved_sets` are
+    the ids and epochs of the element sets that came with the project, so that newer ones can be told from them.
+    """
 
     element_sets: tuple[ElementSet, ...] = ()
     conjunctions: tuple[Conjunction, ...] = ()
     scenario: Scenario | None = None
     warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    saved_sets: frozenset[tuple[str, datetime]] = frozenset()
+
+    def __post_init__(self) -> None:
+        worded = {each.text for each in self.findings}
+        findings = (
+            *self.findings,
+            *(finding("loading_note", text=text) for text in self.warnings if text not in worded),
+        )
+        object.__setattr__(self, "findings", findings)
+        object.__setattr__(self, "warnings", tuple(each.text for each in findings))
 
     @classmethod
     def merged(cls, parts: Sequence["Library"]) -> "Library":
-        """The parts as one, with exact repeats kept once. The last scenario stands."""
+        """The parts as one, in a way that does not depend on their order, with exact repeats kept once."""
         if len(parts) == 1:
             return parts[0]
         return cls(
             tuple(dict.fromkeys(elements for part in parts for elements in part.element_sets)),
             tuple(dict.fromkeys(conjunction for part in parts for conjunction in part.conjunctions)),
-            next((part.scenario for part in reversed(parts) if part.scenario), None),
-            tuple(warning for part in parts for warning in part.warnings),
+            _latest_scenario([part.scenario for part in parts if part.scenario]),
+            findings=tuple(each for part in parts for each in part.findings),
+            saved_sets=frozenset().union(*(part.saved_sets for part in parts)),
         )
 
     @property
     def empty(self) -> bool:
+        """Whether it holds nothing to work on."""
         return not (self.element_sets or self.conjunctions or self.scenario)
+
+    @property
+    def load_findings(self) -> tuple[Finding, ...]:
+        """The findings, and a caution if any record was skipped: it may have been a conjunction."""
+        skipped = sum(each.code == "record_skipped" for each in self.findings)
+        if not skipped:
+            return self.findings
+        return *self.findings, finding("records_skipped", records=units.count(skipped, "record"))
 
     @cached_property
     def by_id(self) -> dict[str, list[ElementSet]]:
@@ -71,6 +108,7 @@ class Library:
 
     @cached_property
     def ids_by_label(self) -> dict[str, str]:
+        """Each object's id, by the label that lists show."""
         return {history[-1].label: object_id for object_id, history in self.by_id.items()}
 
     @property
@@ -79,30 +117,74 @@ class Library:
         return tuple(each for each in self.conjunctions if each.primary.elements is None)
 
     def history(self, object_id: str) -> list[ElementSet]:
+        """An object's element sets."""
         found = self.by_id.get(catalogue_number(object_id))
         if not found:
-            known = ", ".join(list(self.by_id)[:6]) + (", …" if len(self.by_id) > 6 else "")
-            raise InputError(f"No element set has the id {object_id}. The ids loaded are: {known or 'none'}.")
+            known = units.names(list(self.by_id), 6) or "none"
+            raise InputError(f"No element set has the id {object_id}. The ids loaded are: {known}.")
         return found
 
-    def elements_at(self, object_id: str, start: datetime) -> ElementSet:
-        """The newest set at or before `start`, or failing that the oldest."""
+    def elements_at(self, object_id: str, start: datetime | None) -> ElementSet:
+        """The newest set at or before `start`, or failing that the oldest. With no `start`, the newest."""
         history = self.history(object_id)
-        earlier = [elements for elements in reversed(history) if elements.epoch <= start]
-        return max(earlier, key=lambda each: each.epoch) if earlier else min(history, key=lambda each: each.epoch)
+        if len(history) == 1:
+            return history[0]
+        earlier = [elements for elements in history if start is None or elements.epoch <= start]
+        return max(earlier, key=_set_order) if earlier else min(history, key=_set_order)
 
     def newest_epoch(self, *object_ids: str) -> datetime:
+        """The latest epoch of these objects' sets."""
         return max(elements.epoch for object_id in object_ids for elements in self.history(object_id))
+
+    @cached_property
+    def catalogue_date(self) -> datetime:
+        """When the catalogue was current. Some sets are dated days ahead, so the newest epoch will not do."""
+        epochs = sorted(max(each.epoch for each in history) for history in self.by_id.values())
+        if len(epochs) <= 2:
+            return epochs[-1]
+        return min(epochs[(len(epochs) - 1) * 9 // 10], epochs[len(epochs) // 2] + _DAY)
+
+    def pair_start(self, primary_id: str, secondary_id: str) -> datetime:
+        """Where a pair's search starts by default: at its newest epoch, unless that is a set dated ahead."""
+        histories = self.history(primary_id), self.history(secondary_id)
+        if any(len(sets) == 1 and sets[0].epoch > self.catalogue_date + _DAY for sets in histories):
+            return self.catalogue_date
+        return self.newest_epoch(primary_id, secondary_id)
+
+    def screening_start(self, primary_ids: Sequence[str]) -> datetime:
+        """Where a screening starts by default: at the catalogue's date, or when every primary was updated since."""
+        if all(len({each.epoch for each in self.history(object_id)}) > 1 for object_id in primary_ids):
+            return max(self.catalogue_date, min(map(self.newest_epoch, primary_ids)))
+        return self.catalogue_date
 
     def approaches(self, primary_id: str, secondary_id: str, search: Search | None = None) -> list[Conjunction]:
         """A pair's approaches within the threshold, and at least the closest, in time order."""
         search = search or Search()
-        start = search.start or self.newest_epoch(primary_id, secondary_id)
-        pair = self.elements_at(primary_id, start), self.elements_at(secondary_id, start)
+        pair = self.elements_at(primary_id, search.start), self.elements_at(secondary_id, search.start)
         notes = tuple(
             f"Of {len(self.by_id[each.id])} element sets for {each.label}, that of {format_utc(each.epoch)} is used."
             for each in pair
             if len(self.by_id[each.id]) > 1
         )
+        start = search.start or self.pair_start(primary_id, secondary_id)
         found = find_approaches(*pair, start, search.days * DAY_S, search.threshold_m)
         return [conjunction.but(notes=conjunction.notes + notes) for conjunction in found]
+
+
+def _set_order(elements: ElementSet) -> tuple[datetime, float, float]:
+    # Two fits can share an epoch; the order of loading must not choose between them.
+    return elements.epoch, elements.mean_motion_rev_day, elements.mean_anomaly_deg
+
+
+def _latest_scenario(scenarios: Sequence[Scenario]) -> Scenario | None:
+    """Of several projects, the one that has come furthest. The rest join it as loaded conjunctions."""
+
+    def progress(scenario: Scenario) -> tuple[int, float, str]:
+        dates = filter(None, [scenario.maneuver.now, *(each.data_date for each in scenario.conjunctions)])
+        latest_s = max((date.timestamp() for date in dates), default=0.0)
+        return len(scenario.maneuver.flown), latest_s, scenario.model_dump_json()
+
+    if len(set(scenarios)) < 2:
+        return scenarios[0] if scenarios else None
+    latest = max(scenarios, key=progress)
+    return latest.but(findings=(*latest.findings, finding("several_projects")))

@@ -9,11 +9,14 @@ from pydantic import Field, ValidationError
 from pydantic.fields import FieldInfo
 
 from debrisgui.analysis import units
+from debrisgui.analysis.findings import Finding
 from debrisgui.analysis.inputs.settings import (
     THRUSTERS,
     Burn,
+    BurnInMessage,
     ControllerSettings,
     ForceSettings,
+    LevelSettings,
     ManeuverSettings,
     RiskSettings,
     SpacecraftSettings,
@@ -23,18 +26,41 @@ from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.orbits.times import format_utc
 from debrisgui.record import Record, first_complaint
+from debrisgui.risk import RISK_MODELS
+from debrisgui.risk.protocol import RiskModel
+from debrisgui.uncertainty import PROPAGATORS
+from debrisgui.uncertainty.protocol import Propagator
 
 
 class Scenario(Record):
+    """All that a verdict depends on, so that equal scenarios get equal verdicts wherever they are planned.
+
+    `conjunctions` are those to plan for, and `others` whatever else was loaded for the same satellite: a plan lists
+    them as not covered, and must not bring them to `act`. `findings` are what loading and searching had to say.
+    """
+
     name: str = ""
     description: str = ""
     risk: RiskSettings = Field(default_factory=RiskSettings)
+    levels: LevelSettings = Field(default_factory=LevelSettings)
     uncertainty: UncertaintySettings = Field(default_factory=UncertaintySettings)
     spacecraft: SpacecraftSettings = Field(default_factory=SpacecraftSettings)
     maneuver: ManeuverSettings = Field(default_factory=ManeuverSettings)
     forces: ForceSettings = Field(default_factory=ForceSettings)
     controller: ControllerSettings = Field(default_factory=ControllerSettings)
     conjunctions: tuple[Conjunction, ...] = ()
+    others: tuple[Conjunction, ...] = ()
+    findings: tuple[Finding, ...] = ()
+
+    @property
+    def risk_model(self) -> RiskModel:
+        """The model that `risk.model` names."""
+        return RISK_MODELS[self.risk.model]
+
+    @property
+    def propagator(self) -> Propagator:
+        """The propagator that `uncertainty.propagator` names."""
+        return PROPAGATORS[self.uncertainty.propagator](self.uncertainty.samples, self.controller.seed)
 
     @property
     def source(self) -> str:
@@ -59,6 +85,9 @@ class Scenario(Record):
         The key `thruster` takes a preset's name, and sets the thrust and the specific impulse.
         """
         scenario, changes = self, dict(changes)
+        for key in changes.keys() & {"flown_in_source", "maneuver.flown_in_source"}:
+            said = changes[key] not in (None, "", "unknown")
+            changes = {"maneuver.flown_in_source_said": said} | changes | {key: changes[key] if said else False}
         if preset := changes.pop("thruster", None) or changes.pop("spacecraft.thruster", None):
             if preset not in THRUSTERS:
                 raise InputError(f"There is no thruster preset {preset!r}: choose one of {', '.join(THRUSTERS)}.")
@@ -106,6 +135,8 @@ def _to_text(value: Any) -> str:
         return ", ".join(map(_to_text, value))
     if isinstance(value, Burn):
         return f"{units.speed(value.size_m_s)} at {format_utc(value.start)}"
+    if isinstance(value, BurnInMessage):
+        return f"{format_utc(value.burn_start, 0)} {'in' if value.included else 'not in'} {value.digest}"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, datetime):

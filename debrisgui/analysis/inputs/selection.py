@@ -1,30 +1,142 @@
-"""Choose the conjunctions that a user means from what they loaded."""
+"""From a library to a scenario. Whatever was loaded for the satellite ends up in `conjunctions` or in `others`."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
+from debrisgui.analysis import units
+from debrisgui.analysis.findings import Finding, finding, without
+from debrisgui.analysis.inputs.flown_burns import with_answer_settled
 from debrisgui.analysis.inputs.library import Library, Search
-from debrisgui.conjunction.events import superseded
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.conjunction.approach import sgp4_conjunction
+from debrisgui.conjunction.events import SAME_EVENT_S, same_pass
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.orbits.elements import catalogue_number
 
+SEARCH_CODES = (
+    "search_window",
+    "not_screened",
+    "screening_stopped",
+    "newer_elements",
+    "primary_not_screened",
+    "left_out",
+    "decaying",
+    "stale_objects",
+    "replanned_after_rescreening",
+)
+"""The findings of a search, which the next search replaces."""
+_MOST_SEARCHED = 12  # more objects than this are a catalogue, and are screened only on request
 
-def closest(approaches: Sequence[Conjunction]) -> Conjunction:
-    """The nearest of a pair's approaches, with a note about any others."""
-    nearest = min(approaches, key=lambda each: each.miss_m)
-    if len(approaches) == 1:
-        return nearest
-    note = f"This pair passes close {len(approaches)} times in the window; only the closest pass is covered."
-    return nearest.but(notes=(*nearest.notes, note))
+
+def satellite_of(conjunctions: Sequence[Conjunction]) -> str | None:
+    """The id of the object that is in every conjunction; of two, the one that is more often the primary."""
+    if not conjunctions:
+        return None
+    first = conjunctions[0]
+    common = [
+        body.id for body in (first.primary, first.secondary) if all(each.involves(body.id) for each in conjunctions)
+    ]
+    as_primary = Counter(each.primary.id for each in conjunctions)
+    return min(common, key=lambda each: (-as_primary[each], each.zfill(12)), default=None)
 
 
-def first_pick(found: Sequence[Conjunction]) -> tuple[Conjunction, ...]:
-    """What to show first of a table of conjunctions."""
-    replaced = superseded(found)
-    latest = [each for index, each in enumerate(found) if index not in replaced]
-    if all(each.primary.elements for each in latest):
-        return (closest(latest),) if latest else ()
-    return (min(latest, key=lambda each: each.miss_m),)
+def with_burns_of(scenario: Scenario, other: Scenario) -> Scenario:
+    """The scenario with another's flown burns and time, and no trial burn."""
+    names = ("flown", "now", "flown_in_source", "flown_in_source_said", "flown_in_messages")
+    return scenario.but(
+        maneuver=scenario.maneuver.but(given=(), **{name: getattr(other.maneuver, name) for name in names})
+    )
+
+
+def choose(scenario: Scenario, chosen: Sequence[Conjunction], table: Iterable[Conjunction]) -> Scenario:
+    """The scenario that plans for `chosen`, with the satellite's other rows of `table` beside them.
+
+    Burns belong to a satellite, so those of another are left behind.
+    """
+    satellite_id = satellite_of(chosen)
+    if satellite_of(scenario.conjunctions) not in (None, satellite_id):
+        scenario = with_burns_of(scenario, Scenario())
+    if satellite_id is None:
+        return scenario.but(conjunctions=tuple(chosen), others=())
+    planned = {each.seen_from(satellite_id): None for each in chosen}
+    rows = [each for each in table if each.involves(satellite_id)]
+    # A fleet's screening lists a pass once for each of its two members.
+    own = [each for each in (*planned, *rows) if each.primary.id == satellite_id and each.primary.elements]
+    rows = [
+        each.seen_from(satellite_id)
+        for each in rows
+        if each.primary.id == satellite_id or not (each.primary.elements and any(same_pass(each, row) for row in own))
+    ]
+    return scenario.but(
+        conjunctions=tuple(planned), others=tuple(dict.fromkeys(row for row in rows if row not in planned))
+    )
+
+
+def table_with(scenario: Scenario, table: Iterable[Conjunction]) -> tuple[Conjunction, ...]:
+    """A table whose rows for the scenario's satellite are the scenario's own."""
+    satellite_id = satellite_of(scenario.conjunctions)
+
+    def is_own(row: Conjunction) -> bool:
+        return row.primary.id == satellite_id or (row.secondary.id == satellite_id and not row.primary.elements)
+
+    return tuple(dict.fromkeys([*scenario.conjunctions, *scenario.others, *(row for row in table if not is_own(row))]))
+
+
+def covers(scenario: Scenario, other: Scenario) -> bool:
+    """Whether a scenario plans for every event that another does, and for the same satellite."""
+    return satellite_of(scenario.conjunctions) == satellite_of(other.conjunctions) and all(
+        any(same_pass(each, own) for own in scenario.conjunctions) for each in other.conjunctions
+    )
+
+
+def with_news(scenario: Scenario, loaded: Iterable[Conjunction]) -> Scenario:
+    """The scenario that also plans for each loaded conjunction of its satellite that it did not know."""
+    satellite_id = satellite_of(scenario.conjunctions)
+    known = {*scenario.conjunctions, *scenario.others}
+    if satellite_id is None:
+        return scenario.but(conjunctions=tuple(dict.fromkeys([*scenario.conjunctions, *loaded])))
+    news = [each for each in loaded if each.involves(satellite_id) and not {each, each.swapped()} & known]
+    if not news:
+        return scenario
+    return choose(with_answer_settled(scenario), [*scenario.conjunctions, *news], scenario.others)
+
+
+def _with_newer_elements(scenario: Scenario, library: Library, search: Search) -> Scenario:
+    """A saved pair's passes, found again if newer element sets were loaded beside the project."""
+
+    def outdated(conjunction: Conjunction) -> bool:
+        for body in (conjunction.primary, conjunction.secondary):
+            newest = library.elements_at(body.id, None) if body.elements else None
+            if (
+                newest
+                and body.elements
+                and newest.epoch > body.elements.epoch
+                and (body.id, newest.epoch) not in library.saved_sets
+            ):
+                return True
+        return False
+
+    def moved(conjunction: Conjunction) -> Conjunction:
+        sets = library.elements_at(conjunction.primary.id, None), library.elements_at(conjunction.secondary.id, None)
+        return sgp4_conjunction(sets, conjunction.tca, SAME_EVENT_S)
+
+    stale = [each for each in scenario.conjunctions if outdated(each)]
+    if not stale and not any(map(outdated, scenario.others)):
+        return scenario
+    pairs = {(each.primary.id, each.secondary.id): each.secondary.label for each in stale}
+    found = [each for pair in pairs for each in library.approaches(*pair, search)]
+
+    def refreshed(rows: Iterable[Conjunction]) -> list[Conjunction]:
+        current = (moved(each) if outdated(each) else each for each in rows)
+        return [each for each in current if not each.primary.elements or not any(same_pass(each, new) for new in found)]
+
+    notes = [finding("newer_elements", label) for label in pairs.values()]
+    notes += [search.window(library.pair_start(*pair)) for pair in pairs]
+    kept = without(scenario.findings, "search_window", "newer_elements") if pairs else scenario.findings
+    scenario = with_answer_settled(scenario).but(findings=(*kept, *notes))
+    return choose(scenario, [*found, *refreshed(scenario.conjunctions)], refreshed(scenario.others))
 
 
 def _from_messages(
@@ -46,9 +158,8 @@ def _from_messages(
     return chosen
 
 
-def _from_elements(
-    library: Library, primary_id: str | None, secondary_ids: Sequence[str], search: Search, closest_only: bool
-) -> list[Conjunction]:
+def _pair_ids(library: Library, primary_id: str | None, secondary_ids: Sequence[str]) -> tuple[str, Sequence[str]]:
+    """The satellite and the debris among the element sets. Of just two objects, neither need be named."""
     for object_id in filter(None, [primary_id, *secondary_ids]):
         library.history(object_id)
     spare = [each for each in library.by_id if each != primary_id and each not in secondary_ids]
@@ -61,37 +172,78 @@ def _from_elements(
         raise InputError(
             f"{len(library.by_id):,} objects were loaded. Name the pair with --primary and --secondary, or use screen."
         )
-    primary_id = primary_id or (spare or secondary_ids)[0]
-    found = []
-    for secondary_id in secondary_ids or spare[-1:]:
-        approaches = library.approaches(primary_id, secondary_id, search)
-        found.extend([closest(approaches)] if closest_only else approaches)
-    return found
+    return primary_id or (spare or secondary_ids)[0], secondary_ids or spare[-1:]
 
 
-def choose(
-    library: Library, primary_id: str | None, secondary_ids: Sequence[str], search: Search, to_plan: bool
-) -> tuple[Conjunction, ...]:
-    """The loaded conjunctions that fit the ids, and those of the element sets. A plan takes a pair's closest."""
+def _with_other_objects(scenario: Scenario, library: Library, search: Search) -> Scenario:
+    """The satellite's passes of a few more element sets join `others`. A whole catalogue only gets a note."""
+    satellite_id, rows = satellite_of(scenario.conjunctions), scenario.conjunctions + scenario.others
+    searched = {satellite_id, *(each.secondary.id for each in rows if each.secondary.elements)}
+    rest = [each for each in library.by_id if each not in searched]
+    if not rest or satellite_id is None:
+        return scenario
+    found: list[Conjunction] = []
+    notes: list[Finding] = []
+    unsearched = set(rest)
+    if satellite_id in library.by_id and len(rest) <= _MOST_SEARCHED:
+        for object_id in rest:
+            with suppress(InputError):  # one that has decayed stays among those not searched
+                approaches = library.approaches(satellite_id, object_id, search)
+                found += [each for each in approaches if each.miss_m <= search.threshold_m]
+                unsearched.remove(object_id)
+    if unsearched:
+        notes.append(finding("not_screened", objects=units.count(len(unsearched), "other object")))
+    scenario = scenario.but(findings=(*without(scenario.findings, "not_screened"), *notes))
+    return choose(scenario, scenario.conjunctions, [*scenario.others, *found])
+
+
+def _from_elements(
+    base: Scenario, library: Library, primary_id: str | None, secondary_ids: Sequence[str], search: Search
+) -> Scenario:
+    primary_id, secondary_ids = _pair_ids(library, primary_id, secondary_ids)
+    found = [each for secondary_id in secondary_ids for each in library.approaches(primary_id, secondary_id, search)]
+    windows = [search.window(search.start or library.pair_start(primary_id, each)) for each in secondary_ids]
+    rest = [
+        each for each in library.conjunctions if not (each.primary.elements and any(map(each.involves, secondary_ids)))
+    ]
+    base = base.but(findings=(*without(base.findings, *SEARCH_CODES), *windows))
+    return choose(base, found, rest)
+
+
+def select(
+    library: Library, primary_id: str | None = None, secondary_ids: Sequence[str] = (), search: Search | None = None
+) -> Scenario:
+    """The scenario that the loaded files and these ids mean, with a project's settings if one was loaded.
+
+    With no ids it plans for every message, for a project's own choice and whatever is new beside it, or for every
+    pass of two element sets.
+    """
+    search, saved = search or Search(), library.scenario
     primary_id = catalogue_number(primary_id) if primary_id else None
     secondary_ids = list(dict.fromkeys(map(catalogue_number, secondary_ids)))
     if primary_id in secondary_ids:
         raise InputError(f"The satellite and the debris are the same object, {primary_id}. Pick two objects.")
-    given = (library.scenario.conjunctions if library.scenario else ()) or library.conjunctions
-    if search.start and library.scenario and given and given[0].primary.elements and not secondary_ids:
-        pair = [given[0].primary.id, given[0].secondary.id]  # a saved pair is searched again from the new start
-        primary_id = primary_id or pair[0]
-        secondary_ids = [each for each in pair if each != primary_id][:1]
+    base = saved or Scenario()
+    saved_pairs = [(each.primary.id, each.secondary.id) for each in base.conjunctions if each.primary.elements]
+    if search.start and saved_pairs and not secondary_ids:  # a saved pair is searched again from the new start
+        primary_id = primary_id or saved_pairs[0][0]
+        secondary_ids = list(dict.fromkeys(each for pair in saved_pairs for each in pair if each != primary_id))
+    loaded = tuple(dict.fromkeys(base.conjunctions + library.conjunctions))
     in_elements = bool(primary_id and secondary_ids) and all(
         each in library.by_id for each in [primary_id, *secondary_ids]
     )
-    in_messages = {each.id for conjunction in given for each in (conjunction.primary, conjunction.secondary)}
-    if not given or (
-        in_elements and not (in_messages >= {primary_id, *secondary_ids} and not (search.start and library.scenario))
-    ):
-        return tuple(_from_elements(library, primary_id, secondary_ids, search, to_plan))
-    chosen = _from_messages(given, primary_id, secondary_ids)
-    if library.element_sets and not library.scenario:
-        note = "Element sets were loaded too and are not used here; name a pair of them to use them."
-        chosen[0] = chosen[0].but(notes=(*chosen[0].notes, note))
-    return tuple(chosen)
+    searched_again = bool(search.start and saved)
+    in_loaded = all(
+        any(row.involves(primary_id or each) and row.involves(each) for row in loaded) for each in secondary_ids
+    )
+
+    if not loaded or (in_elements and (searched_again or not in_loaded)):
+        scenario = _from_elements(base, library, primary_id, secondary_ids, search)
+    elif base.conjunctions and not secondary_ids and primary_id in (None, satellite_of(base.conjunctions)):
+        scenario = _with_newer_elements(with_news(base, loaded), library, search)
+    else:
+        chosen = _from_messages(loaded, primary_id, secondary_ids)
+        scenario = _with_newer_elements(choose(with_answer_settled(base), chosen, loaded), library, search)
+    if not saved or any((each.id, each.epoch) not in library.saved_sets for each in library.element_sets):
+        scenario = _with_other_objects(scenario, library, search)
+    return scenario.but(findings=tuple(dict.fromkeys(scenario.findings + library.load_findings)))

@@ -1,11 +1,13 @@
 """Every choice that an analyst can make. The window's forms and `--set` are both built from these fields."""
 
 import math
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
 from debrisgui.conjunction.model import DEFAULT_HBR_M
+from debrisgui.orbits.elements import catalogue_number
 from debrisgui.orbits.times import duration_s, is_date, parse_utc
 from debrisgui.planning import SOLVERS
 from debrisgui.record import Record, Utc, Vector3
@@ -27,7 +29,7 @@ def _checked_window(text: str) -> str:
     return text.strip()
 
 
-def _one_of(names: list[str]) -> Any:
+def _one_of(names: Mapping[str, object]) -> Any:
     def checked(name: str) -> str:
         if name not in names:
             raise ValueError(f"choose one of {', '.join(names)}")
@@ -53,7 +55,9 @@ THRUSTERS = {"chemical": (20.0, 220.0), "electric": (0.05, 1600.0)}
 
 
 class RiskSettings(Record):
-    model: Annotated[str, _one_of(list(RISK_MODELS))] = _field(
+    """The figure that a plan is held to, and its limit."""
+
+    model: Annotated[str, _one_of(RISK_MODELS)] = _field(
         "moment",
         "Risk model",
         "Which debris distributions the limit must hold for.",
@@ -74,14 +78,41 @@ class RiskSettings(Record):
 
     @property
     def limit(self) -> float:
-        return RISK_MODELS[self.model].default_epsilon if self.epsilon is None else self.epsilon
+        """ε, or the model's default if none is set."""
+        return RISK_MODELS[self.model].epsilons.default if self.epsilon is None else self.epsilon
+
+
+class LevelSettings(Record):
+    """When a conjunction is at `act`, `watch` or `clear`. A level says when to act; ε says how far to go."""
+
+    act_pc: float = _field(1e-4, "Act from Pc", "A conjunction is at act from this Pc up.", rare=True, gt=0, lt=1)
+    watch_pc: float = _field(1e-7, "Watch from Pc", "A conjunction is at watch from this Pc up.", rare=True, gt=0, lt=1)
+    watch_bound: float = _field(
+        0.05, "Watch from bound", "It is also at watch from this moment bound up.", rare=True, gt=0, le=1
+    )
+    attached_ids: tuple[Annotated[str, AfterValidator(catalogue_number)], ...] = _field(
+        (),
+        "Attached objects",
+        "The ids of docked vehicles or modules that are not recognised as such; separate them with commas.",
+        rare=True,
+        blank="none",
+    )
 
 
 class UncertaintySettings(Record):
-    propagator: Annotated[str, _one_of(list(PROPAGATORS))] = _field(
-        "linear",
+    """Where the covariances come from, and how they are carried."""
+
+    prefer: str | None = _field(
+        None,
+        "Messages to trust",
+        "Where an event's messages differ in originator or ephemeris: latest, or part of one of those names.",
+        rare=True,
+        blank="the riskier",
+    )
+    propagator: Annotated[str, _one_of(PROPAGATORS)] = _field(
+        "cubature",
         "Propagator",
-        "How the mean and covariance are carried to the encounter.",
+        "How the mean and covariance are carried to the encounter. Every plan is also held to cubature.",
         choices=list(PROPAGATORS),
     )
     samples: int = _field(2000, "Monte Carlo samples", "Points that monte-carlo flies.", rare=True, ge=20, le=200_000)
@@ -154,7 +185,19 @@ class Burn(Record):
         return math.hypot(*self.dv_rtn_m_s)
 
 
+class BurnInMessage(Record):
+    """Whether a flown burn is already in the satellite's state of one message, which `digest` identifies."""
+
+    burn_start: Utc
+    digest: str
+    originator: str
+    issued: Utc | None
+    included: bool
+
+
 class SpacecraftSettings(Record):
+    """The satellite's mass and its thruster."""
+
     mass_kg: float = _field(500.0, "Mass", "The satellite's mass before the first burn.", "kg", gt=0)
     thrust_n: float = _field(THRUSTERS["chemical"][0], "Thrust", "The most force that the thruster gives.", "N", ge=0)
     isp_s: float = _field(
@@ -172,12 +215,14 @@ class SpacecraftSettings(Record):
 
 
 class ManeuverSettings(Record):
+    """When and how the satellite may burn, and what it has flown already."""
+
     lead: Duration | None = _field(
         None,
         "Earliest burn",
         (
             "How long before the first TCA thrust may start, in s, min, h, d or orbits (if empty: 6h, or 1.5 "
-            "orbits if longer)."
+            "orbits if longer). It never starts before the data existed."
         ),
         "before TCA",
         blank="automatic",
@@ -226,13 +271,27 @@ class ManeuverSettings(Record):
     )
     flown_in_source: bool = _field(
         False,
-        "Files include flown burns",
-        "The satellite's state in the files was found after the flown burns, so they are not added again.",
+        "Later files include flown burns",
+        "Whether a message that is later than a flown burn includes it. Until you say, the verdict holds either way.",
         rare=True,
+        in_form=False,
     )
+    flown_in_source_said: bool = _field(
+        False, "You have said so", "Set by giving flown_in_source, yes or no.", rare=True, in_form=False
+    )
+    flown_in_messages: tuple[BurnInMessage, ...] = _field(
+        (), "Burns known to be in messages", "What is settled for each burn and message.", rare=True, in_form=False
+    )
+
+    @property
+    def answer(self) -> bool | None:
+        """`flown_in_source`, or None where the user has not said."""
+        return self.flown_in_source if self.flown_in_source or self.flown_in_source_said else None
 
 
 class ForceSettings(Record):
+    """The force model and its integrator."""
+
     j2: bool = _field(True, "J2", "Include the Earth's oblateness.", rare=True)
     drag: bool = _field(True, "Drag", "Include drag in a co-rotating exponential atmosphere.", rare=True)
     satellite_cd_area_over_mass_m2_kg: float | None = _field(
@@ -257,7 +316,9 @@ class ForceSettings(Record):
 
 
 class ControllerSettings(Record):
-    solver: Annotated[str, _one_of(list(SOLVERS))] = _field(
+    """The solver, and the model predictive loop round it."""
+
+    solver: Annotated[str, _one_of(SOLVERS)] = _field(
         "convex",
         "Solver",
         "convex finds the cheapest short burn list; cem is the paper's sampling method.",

@@ -1,18 +1,17 @@
 """When no plan is safe, find out which limit stands in the way."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
 
 from debrisgui.analysis import units
 from debrisgui.analysis.inputs.scenario import SETTINGS, Scenario
-from debrisgui.analysis.plan.setup import prepare
+from debrisgui.analysis.plan.attempts import judged_attempt, price_m_s
 from debrisgui.analysis.progress import Progress, Work, relay
-from debrisgui.analysis.result import Result
+from debrisgui.analysis.resolve import Resolved, resolve
 from debrisgui.errors import InputError
 
-Planner = Callable[[Scenario], Work[Result]]
 _Trial = tuple[str, dict[str, Any]]
 # Each limit that a user may have added, and the words for lifting it.
 _LIFTED = {
@@ -31,17 +30,15 @@ _LIFTED = {
 }
 
 
-def _relaxations(scenario: Scenario) -> Iterator[list[_Trial]]:
+def _relaxations(scenario: Scenario, lead_s: float) -> Iterator[list[_Trial]]:
     """For each limit, the changes to try, mildest first."""
     for key, words in _LIFTED.items():
         if scenario.setting(key) != SETTINGS[key].default and (key != "maneuver.now" or not scenario.maneuver.flown):
             yield [(f"{words} ({key})", {key: SETTINGS[key].default})]
     if scenario.maneuver.burn_at:
-        yield from [[("Clear the earliest burn (maneuver.lead)", {"maneuver.lead": None})]] * bool(
-            scenario.maneuver.lead
-        )
+        if scenario.maneuver.lead:
+            yield [("Clear the earliest burn (maneuver.lead)", {"maneuver.lead": None})]
         return
-    lead_s = max(-prepare(scenario).builder.earliest_burn_s(), 1.0)
     leads_s = [float(f"{lead_s * times:.2g}") for times in (2, 5, 20, 200) if times == 2 or lead_s * times < 4e5]
     yield [
         (
@@ -61,36 +58,34 @@ def _rounded_up(risk: float) -> float:
     return math.ceil(1.001 * risk / step) * step
 
 
-def _tried(planner: Planner, scenario: Scenario, words: str, changes: dict[str, Any]) -> Work[str]:
+def _tried(scenario: Scenario, words: str, changes: dict[str, Any]) -> Work[str]:
     """The advice, if the changes give a safe plan."""
     try:
-        work = planner(scenario.with_settings({"solver": "convex", **changes}))
-        result = yield from relay(work, lambda _: Progress(0.97, "No safe plan: looking for the limit to relax"))
+        work = price_m_s(judged_attempt(resolve(scenario.with_settings({"solver": "convex", **changes}))))
+        delta_v_m_s = yield from relay(work, lambda _: Progress(0.97, "No safe plan: looking for the limit to relax"))
     except InputError:
         return ""
-    return f"{words}: that gives a safe plan of about {units.speed(result.delta_v_m_s)}." * (
-        result.status != "infeasible"
-    )
+    return "" if delta_v_m_s is None else f"{words}: that gives a safe plan of about {units.speed(delta_v_m_s)}."
 
 
-def what_to_change(result: Result, planner: Planner) -> Work[tuple[str, ...]]:
+def what_to_change(resolved: Resolved, best_risk: float) -> Work[tuple[str, ...]]:
     """Each change of one limit that was tried and gives a safe plan; failing that, of two."""
-    scenario, advice = result.scenario, []
-    limits = list(_relaxations(scenario))
+    scenario, advice = resolved.scenario, []
+    limits = list(_relaxations(scenario, max(-resolved.timing.lead_s, 1.0)))
     if scenario.controller.solver != "convex":
-        advice.append((yield from _tried(planner, scenario, "Use the convex solver (controller.solver)", {})))
+        advice.append((yield from _tried(scenario, "Use the convex solver (controller.solver)", {})))
     for trials in limits:
         for trial in trials:
-            advice.append((yield from _tried(planner, scenario, *trial)))
+            advice.append((yield from _tried(scenario, *trial)))
             if advice[-1]:
                 break
     for first, second in combinations((trials[-1] for trials in limits), 2):
         if not any(advice):
             words = f"{first[0]}, and {second[0][0].lower()}{second[0][1:]}"
-            advice.append((yield from _tried(planner, scenario, words, first[1] | second[1])))
+            advice.append((yield from _tried(scenario, words, first[1] | second[1])))
     if not any(advice):
         keys = ", ".join(key for trials in limits for key in trials[0][1])
         advice.append(f"No change of one or two limits suffices. Relax several ({keys}), or get better tracking.")
-    if result.risk_after < 0.5:
-        advice.append(f"Or accept the best risk reached: set ε to {_rounded_up(result.risk_after):g} (risk.epsilon).")
+    if scenario.risk.limit < best_risk < 0.5:
+        advice.append(f"Or accept the best risk reached: set ε to {_rounded_up(best_risk):g} (risk.epsilon).")
     return tuple(filter(None, advice))

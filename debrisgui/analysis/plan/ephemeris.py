@@ -1,4 +1,4 @@
-"""The maneuvered flight at even steps, with the satellite's covariance."""
+"""A finished plan flown again: at even steps with its covariance, or on beyond its end."""
 
 import math
 from datetime import datetime
@@ -6,11 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.analysis.plan.setup import prepare
+from debrisgui.analysis.assess.encounter_builder import vehicle_at
 from debrisgui.analysis.result import Result, burn_arrays
 from debrisgui.numeric import Array
 from debrisgui.orbits.dynamics import Dynamics
-from debrisgui.orbits.times import after
+from debrisgui.orbits.frames import rotate_covariance, rtn_axes
+from debrisgui.orbits.times import after, seconds_between
+from debrisgui.planning.vehicle import Vehicle
+from debrisgui.uncertainty.forecast import Estimate
 
 _LONGEST_STEP_S = 60.0
 _LEAST_STEPS = 100
@@ -27,18 +30,26 @@ class Ephemeris(NamedTuple):
     dynamics: Dynamics
 
 
+def vehicle_of(result: Result) -> Vehicle:
+    """The satellite as the plan flew it, in seconds from the replay's epoch."""
+    return vehicle_at(result.scenario, result.satellite, result.replay.start_s, result.replay.coast.states[0])
+
+
 def ephemeris(result: Result) -> Ephemeris:
-    run, replay = prepare(result.scenario), result.replay
-    vehicle, burns = run.mpc.evaluator.vehicle, burn_arrays(result.burns, replay.epoch)
+    """The maneuvered flight, from the start of the run to its end."""
+    replay, vehicle = result.replay, vehicle_of(result)
+    burns = burn_arrays(result.burns, replay.epoch)
     step_s = min(_LONGEST_STEP_S, max(round((replay.end_s - replay.start_s) / _LEAST_STEPS, 3), 1e-3))
     times_s = (vehicle.start_s + step_s * np.arange(math.ceil((replay.end_s - vehicle.start_s) / step_s) + 1)).round(3)
     rows = sorted({*range(0, len(times_s), _STATES_PER_COVARIANCE), len(times_s) - 1})
-    covariances = run.anchored[0].threat.satellite.covariance_at(times_s[rows])
-    covariances = covariances + vehicle.execution_covariance(times_s[rows], burns)
+    tca_s = seconds_between(replay.epoch, result.outcomes[0].before.conjunction.tca)
+    state = vehicle.states(np.array([tca_s]))[0]
+    at_tca = rotate_covariance(rtn_axes(state).T, np.array(result.satellite.covariance_rtn_m))
+    covariances = Estimate(tca_s, state, at_tca, vehicle.dynamics).covariance_at(times_s[rows])
     return Ephemeris(
         [after(replay.epoch, each) for each in times_s],
         vehicle.states(times_s, burns),
         rows,
-        covariances,
+        covariances + vehicle.execution_covariance(times_s[rows], burns),
         vehicle.dynamics,
     )

@@ -1,6 +1,7 @@
 """Record a run's control steps as a `Replay`."""
 
 import math
+from typing import Literal
 
 import numpy as np
 
@@ -8,12 +9,12 @@ from debrisgui.analysis.assess.assessment import geometry_of
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.plan.setup import Run
 from debrisgui.analysis.result import ControlStep, Encounter, EncounterSnapshot, Geometry, Replay
-from debrisgui.conjunction.approach import distance_minima
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import STANDARD_GRAVITY_M_S2
 from debrisgui.orbits.dynamics import sample_times_s
 from debrisgui.orbits.times import after
 from debrisgui.orbits.track import Track
+from debrisgui.planning.constraint_points import total_risk
 from debrisgui.planning.mpc import Step
 from debrisgui.planning.threat import Threat
 from debrisgui.record import as_tuples
@@ -22,6 +23,8 @@ _NEAR_TCA_S = np.concatenate([-(2.0 ** np.arange(-2, 6)), [0.0], 2.0 ** np.arang
 
 
 class Recorder:
+    """Collects control steps. Of each row's accounts it shows the riskiest."""
+
     def __init__(self, run: Run) -> None:
         self._run = run
         self._steps: list[ControlStep] = []
@@ -30,25 +33,37 @@ class Recorder:
         self._drawn: tuple[tuple[tuple[Threat, ...], bytes], Replay] | None = None
 
     def _geometry(self, threats: tuple[Threat, ...], burns: Burns) -> list[Geometry]:
-        key = _key(threats, burns)
+        key = threats, burns.key
         if key not in self._geometries:
             points = self._run.mpc.evaluator.constraint_points(threats, burns)
             self._geometries[key] = list(map(geometry_of, threats, points))
         return self._geometries[key]
 
-    def add(self, step: Step) -> None:
-        mpc, threats = self._run.mpc, step.threats
-        if self._last is None or step.points is not self._last.points:
-            self._geometries[_key(threats, step.flown + step.planned)] = list(map(geometry_of, threats, step.points))
-        risks = np.array([points.risk(mpc.model) for points in step.points])
-        # Each encounter is drawn with the part of ε that the others leave it, so its safe set tells the truth.
-        shares = np.maximum(1 - (risks.sum() - risks) / mpc.epsilon, 1 / (10 * len(risks)))
+    def _snapshots(self, step: Step) -> tuple[EncounterSnapshot, ...]:
+        mpc, shown = self._run.mpc, self._run.riskiest(step.points)
+        threats, points = tuple(step.threats[index] for index in shown), [step.points[index] for index in shown]
+        self._geometries[threats, (step.flown + step.planned).key] = list(map(geometry_of, threats, points))
         views = (self._geometry(threats, burns) for burns in (NO_BURNS, step.flown, step.flown + step.planned))
-        sightings = tuple(
+        # Each encounter is drawn with the part of ε that the others leave it, so its safe set tells the truth.
+        by_event: dict[int, float] = {}
+        for each in points:
+            by_event[each.event] = max(by_event.get(each.event, 0.0), each.risk(mpc.model))
+        left = 1 - sum(by_event.values()) / mpc.epsilon
+        shares = [max(left + by_event[each.event] / mpc.epsilon, 1 / (10 * len(points))) for each in points]
+        return tuple(
             EncounterSnapshot(unmaneuvered=before, so_far=so_far, planned=planned, share_of_epsilon=share)
-            for before, so_far, planned, share in zip(*views, shares.tolist(), strict=True)
+            for before, so_far, planned, share in zip(*views, shares, strict=True)
         )
-        self._steps.append(ControlStep(time_s=step.time_s, until_s=step.until_s, risk=risks.sum(), sightings=sightings))
+
+    def add(self, step: Step) -> None:
+        """Record the next control step."""
+        if self._last and step.points is self._last.points and len(step.flown) == len(self._last.flown):
+            self._steps.append(self._steps[-1].but(time_s=step.time_s, until_s=step.until_s))
+        else:
+            risk = total_risk(self._run.mpc.model, step.points)
+            self._steps.append(
+                ControlStep(time_s=step.time_s, until_s=step.until_s, risk=risk, sightings=self._snapshots(step))
+            )
         self._last = step
 
     def amend(self, step: Step) -> None:
@@ -59,7 +74,7 @@ class Recorder:
         """The run so far, with the burns that are still only planned."""
         assert self._last is not None
         burns = self._last.flown + self._last.planned
-        key = _key(self._last.threats, burns)
+        key = self._last.threats, burns.key
         if self._drawn is None or self._drawn[0] != key:
             self._drawn = key, self._tracks(self._last, burns)
         return self._drawn[1].but(steps=tuple(self._steps))
@@ -76,18 +91,18 @@ class Recorder:
         times_s = np.unique(np.clip(times_s, vehicle.start_s, end_s).round(3))
         encounters = tuple(
             Encounter(
-                label=anchored.conjunction.secondary.label,
-                tca_s=threat.tca_s,
-                half_pass_s=threat.half_pass_s,
-                debris=Track(times_s=times_s, states=threat.debris.at(times_s)),
-                truth=truth,
+                label=row.subject,
+                tca_s=step.threats[index].tca_s,
+                half_pass_s=step.threats[index].half_pass_s,
+                debris=Track(times_s=times_s, states=step.threats[index].debris.at(times_s)),
+                truth=run.truths[index],
             )
-            for anchored, threat, truth in zip(run.anchored, step.threats, run.truths, strict=True)
+            for row, index in zip(run.rows, run.riskiest(step.points), strict=True)
         )
         return Replay(
             epoch=run.builder.epoch,
-            satellite_label=run.anchored[0].conjunction.primary.label,
-            risk_model=run.builder.scenario.risk.model,
+            satellite_label=run.rows[0].conjunction.primary.label,
+            risk_model=run.scenario.risk.model,
             epsilon=run.mpc.epsilon,
             coast=Track(times_s=times_s, states=vehicle.states(times_s)),
             flown=Track(times_s=times_s, states=vehicle.states(times_s, burns)),
@@ -96,9 +111,13 @@ class Recorder:
             steps=(),
         )
 
+    def _role(self, start_s: float) -> Literal["avoid", "return", "flown"]:
+        if start_s in self._run.mpc.flown.start_s:
+            return "flown"
+        return "return" if start_s > self._run.last_tca_s else "avoid"
+
     def _burn_list(self, burns: Burns) -> tuple[Burn, ...]:
-        spacecraft = self._run.builder.scenario.spacecraft
-        flown_s, last_tca_s = self._run.mpc.flown.start_s, self._run.anchored[-1].threat.tca_s
+        spacecraft = self._run.scenario.spacecraft
         # Thrusters on separate axes each pay for their own component.
         paid_m_s = np.abs(burns.dv_rtn_m_s).sum(axis=1) if spacecraft.per_axis else burns.sizes_m_s
         spent_m_s = np.append(0.0, np.cumsum(paid_m_s))
@@ -109,19 +128,7 @@ class Recorder:
                 duration_s=burns.duration_s[index],
                 dv_rtn_m_s=as_tuples(burns.dv_rtn_m_s[index]),
                 propellant_kg=used_kg[index],
-                role="flown" if start_s in flown_s else "return" if start_s > last_tca_s else "avoid",
+                role=self._role(start_s),
             )
             for index, start_s in enumerate(burns.start_s)
         )
-
-
-def _key(threats: tuple[Threat, ...], burns: Burns) -> tuple[tuple[Threat, ...], bytes]:
-    return threats, burns.start_s.tobytes() + burns.duration_s.tobytes() + burns.dv_rtn_m_s.tobytes()
-
-
-def least_distance(
-    satellite: Track, debris: Track, near_s: float = 0.0, reach_s: float = math.inf
-) -> tuple[float, float]:
-    """The least distance between two tracks in continuous time (m) within reach of a time, and when it falls."""
-    (closest, *_) = distance_minima(satellite, debris, near_s - reach_s, near_s + reach_s)
-    return closest.distance_m, closest.time_s

@@ -1,61 +1,106 @@
-"""Everything that a scenario implies for one run of the controller."""
+"""From a resolved scenario to the encounters and the controller's set-up."""
 
 import math
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.analysis.assess.encounter_builder import AnchoredConjunction, EncounterBuilder
+from debrisgui.analysis.assess.encounter_builder import AnchoredConjunction, EncounterBuilder, fix_sigma
+from debrisgui.analysis.assess.levels import danger
+from debrisgui.analysis.findings import Finding, blockers
+from debrisgui.analysis.inputs.flown_burns import readings
 from debrisgui.analysis.inputs.input_checks import check_inputs
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.conjunction.events import events, superseded
+from debrisgui.analysis.inputs.settings import Burn
+from debrisgui.analysis.inputs.timing import check_span
+from debrisgui.analysis.resolve import Resolved, Row
+from debrisgui.analysis.result import burn_arrays
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.errors import InputError
-from debrisgui.numeric import Array
-from debrisgui.orbits.times import is_date, parse_utc
+from debrisgui.numeric import Array, norm
+from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.track import Track
 from debrisgui.planning import SOLVERS
+from debrisgui.planning.constraint_points import ConstraintPoints
 from debrisgui.planning.cost import Cost
+from debrisgui.planning.evaluator import EncounterEvaluator
 from debrisgui.planning.limits import Limits
 from debrisgui.planning.mpc import MpcSetup
 from debrisgui.planning.problem import Solver, Tuning
+from debrisgui.planning.threat import Threat
 from debrisgui.planning.tracking import Timeline, fixes, simulate_truth
-from debrisgui.risk import RISK_MODELS
-from debrisgui.uncertainty.unscented import Unscented
+from debrisgui.uncertainty import JUDGE
 
-_DEFAULT_STEPS = 24
-_MOST_STEPS = 2000
+WATCHED_ORBITS, WATCHED_DAYS = 10, 7
+"""A slow pass is checked for this long after TCA, whichever is the shorter."""
 _MOST_SHARE_OF_SPEED = 0.12  # more Δv than this is a change of orbit, and no dodge
+_FIRST_SLOW_PASSES = 2  # of a co-orbiting pair's many passes, the solver starts with this many
 # Separate random streams, so that the true debris is the same whichever solver or propagator runs.
 _TRUTH, _FIXES, _SOLVER = 1, 2, 3
 
 
 @dataclass(frozen=True)
 class Amendments:
-    """How a run departs from its scenario after an objection.
+    """How a run departs from its scenario after a check has refuted an earlier one. `notes` say why."""
 
-    `aim` replaces ε, `curved` replaces the linear propagator, and `watch_s` lengthens the numbered slow passes.
-    """
+    aim: float | None = None  # in place of ε
+    by_judge: bool = False  # the judging propagator drives the controller
+    keep_propagator: bool = False  # it never does, as in a study of the propagators
+    sampled: bool = False  # every Pc is sampled, valid in 2D or not
+    watch_from_s: Mapping[Conjunction, float] = field(
+        default_factory=dict
+    )  # slow passes watched in full, and from when
+    added: tuple[Row, ...] = ()  # also planned for
+    recalled: frozenset[Conjunction] = frozenset()  # slow passes that are no longer deferred
+    notes: tuple[Finding, ...] = ()
 
-    aim: float | None = None
-    curved: bool = False
-    watch_s: Mapping[int, float] = field(default_factory=dict)
+
+class Account(NamedTuple):
+    """One reading of one row: a message, with the flown burns that it may include."""
+
+    row: int
+    anchored: AnchoredConjunction
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
+    """All that one flight of the controller needs. `accounts`, `truths` and the threats are in the same order."""
+
+    resolved: Resolved
+    amendments: Amendments
     builder: EncounterBuilder
-    anchored: tuple[AnchoredConjunction, ...]
+    rows: tuple[Row, ...]
+    accounts: tuple[Account, ...]
     truths: tuple[Track | None, ...]
     mpc: MpcSetup
     limits: Limits  # for the whole plan, the return included
+    last_tca_s: float
     end_s: float
-    amendments: Amendments
+
+    @property
+    def scenario(self) -> Scenario:
+        """The scenario, as the user gave it."""
+        return self.resolved.scenario
+
+    def riskiest(self, points: Sequence[ConstraintPoints]) -> list[int]:
+        """For each row, the account whose points are the riskiest."""
+        chosen: dict[int, int] = {}
+        for index, account in enumerate(self.accounts):
+            best = chosen.setdefault(account.row, index)
+            if index != best and points[index].risk(self.mpc.model) > points[best].risk(self.mpc.model):
+                chosen[account.row] = index
+        return [chosen[row] for row in range(len(self.rows))]
+
+
+def watched_in_full(threat: Threat, from_s: float) -> Threat:
+    """A slow pass that is watched from a time until well after TCA."""
+    watch_s = min(WATCHED_ORBITS * threat.period_s, WATCHED_DAYS * DAY_S)
+    return replace(threat, watch_s=watch_s, watch_from_s=from_s)
 
 
 def make_solver(scenario: Scenario) -> Solver:
+    """The scenario's solver, with a random stream of its own."""
     settings = scenario.controller
     rng = np.random.default_rng([settings.seed, _SOLVER])
     return SOLVERS[settings.solver](
@@ -63,42 +108,61 @@ def make_solver(scenario: Scenario) -> Solver:
     )
 
 
-def _steps_s(builder: EncounterBuilder, last_tca_s: float, end_s: float) -> tuple[Array, float]:
-    """The edges of the control steps, which go on to the end of the run, and their period."""
-    text, horizon = builder.scenario.controller.period, builder.scenario.controller.horizon
-    span_s, horizon_s = last_tca_s - builder.start_s, builder.duration_s(horizon) if horizon else math.inf
-    usual_s = min(math.ceil(span_s / _DEFAULT_STEPS * 1e3) / 1e3, round(horizon_s / 4, 3))
-    period_s = max(usual_s if text is None else builder.duration_s(text), 1e-2)
-    if period_s > horizon_s:
-        raise InputError(f"A horizon of {horizon} is shorter than the control period, so it could miss the encounter.")
-    if span_s / period_s > _MOST_STEPS:
-        raise InputError(
-            f"The run would have more than {_MOST_STEPS} steps; lengthen the control period or the horizon."
+def _readings(resolved: Resolved, conjunction: Conjunction) -> list[tuple[Burn, ...]]:
+    """Burns that every message includes are part of the orbit, and are not flown again."""
+    found = readings(conjunction, resolved.scenario.maneuver)
+    return [tuple(burn for burn in included if burn in resolved.flown) for included in found]
+
+
+def anchor_rows(resolved: Resolved, builder: EncounterBuilder, rows: Sequence[Row]) -> list[Account]:
+    """Every reading of every row, placed on the builder's orbit, in the order of the rows."""
+    by_burns: dict[tuple[Burn, ...], list[tuple[int, Conjunction]]] = {}
+    for index, row in enumerate(rows):
+        for conjunction in row.accounts:
+            for included in _readings(resolved, conjunction):
+                by_burns.setdefault(included, []).append((index, conjunction))
+    accounts = []
+    for included, members in by_burns.items():
+        checked = [check_inputs(conjunction, resolved.scenario) for _, conjunction in members]
+        anchored = builder.anchor(checked, burn_arrays(included, builder.epoch))
+        accounts += [Account(index, each) for (index, _), each in zip(members, anchored, strict=True)]
+    return sorted(accounts, key=lambda account: account.row)
+
+
+def _events(rows: Sequence[Row]) -> list[int]:
+    """Each row's event. A co-orbiting pair's passes are one long encounter, whose worst instant counts."""
+    first_slow: dict[str, int] = {}
+    return [
+        first_slow.setdefault(row.subject, index)
+        if row.assessment.along_pass and row.conjunction.secondary.elements
+        else index
+        for index, row in enumerate(rows)
+    ]
+
+
+def _deferred_rows(rows: Sequence[Row], events: Sequence[int], recalled: frozenset[Conjunction]) -> set[int]:
+    """Passes left to the checks, since dodging a co-orbiting pair's worst ones usually clears the rest."""
+    deferred: set[int] = set()
+    for event in set(events):
+        members = sorted(
+            (index for index in range(len(rows)) if events[index] == event),
+            key=lambda index: danger(rows[index].assessment),
         )
-    count = min(math.ceil((end_s - builder.start_s) / period_s), 2 * _MOST_STEPS)
-    return (builder.start_s + period_s * np.arange(max(count, 1) + 1)).round(3), period_s
+        deferred.update(index for index in members[:-_FIRST_SLOW_PASSES] if rows[index].conjunction not in recalled)
+    return deferred
 
 
-def _limits(builder: EncounterBuilder, last_tca_s: float) -> Limits:
-    spacecraft, maneuver = builder.scenario.spacecraft, builder.scenario.maneuver
-
-    def time_s(text: str) -> float:
-        return builder.seconds(parse_utc(text)) if is_date(text) else builder.first_tca_s - builder.duration_s(text)
-
-    most_m_s = _MOST_SHARE_OF_SPEED * float(np.linalg.norm(builder.evaluator.vehicle.state[3:]))
-    blackouts_s = [[time_s(end) for end in window.split("/")] for window in maneuver.no_burn]
+def _limits(resolved: Resolved, builder: EncounterBuilder, last_tca_s: float) -> Limits:
+    spacecraft, maneuver, timing = resolved.scenario.spacecraft, resolved.scenario.maneuver, resolved.timing
+    most_m_s = _MOST_SHARE_OF_SPEED * float(norm(builder.vehicle.state[3:]))
     return Limits(
-        earliest_s=max(
-            builder.earliest_burn_s(),
-            builder.first_tca_s - builder.duration_s(maneuver.lead) - 1e-3 if maneuver.lead else -math.inf,
-            builder.seconds(maneuver.now) if maneuver.now else -math.inf,
-        ),
-        latest_s=last_tca_s - builder.duration_s(maneuver.cutoff),
+        earliest_s=timing.earliest_s,
+        latest_s=last_tca_s - timing.cutoff_s,
         acceleration_m_s2=spacecraft.thrust_n / spacecraft.mass_kg,
         per_axis=spacecraft.per_axis,
         style=maneuver.style,
-        fixed_times_s=builder.fixed_times_s(),
-        blackouts_s=tuple((min(ends_s), max(ends_s)) for ends_s in blackouts_s),
+        fixed_times_s=timing.fixed_times_s,
+        blackouts_s=timing.blackouts_s,
         along_track_only=maneuver.along_track_only,
         min_burn_m_s=maneuver.min_burn_m_s,
         max_burns=maneuver.max_burns,
@@ -114,94 +178,73 @@ def _for_avoidance(limits: Limits, returning: bool) -> Limits:
     return replace(limits, max_burns=most, max_total_m_s=limits.max_total_m_s / 2)
 
 
-def _earlier_messages(builder: EncounterBuilder, latest: AnchoredConjunction) -> Timeline:
-    """An event's estimates as its messages were issued. The oldest counts as known from the start."""
-    everything, satellite_id = builder.scenario.conjunctions, latest.conjunction.primary.id
-    own = {latest.conjunction.identity, latest.conjunction.swapped().identity}
-    group = next(each for each in events(everything) if own & {everything[i].identity for i in each})
+def _as_issued(resolved: Resolved, builder: EncounterBuilder, row: Row, latest: AnchoredConjunction) -> Timeline:
+    """An event's estimates as its messages were issued. No burn precedes the oldest, so it stands from the start."""
     timeline = []
-    for message in (everything[index] for index in group):
-        conjunction, findings = check_inputs(
-            message if message.primary.id == satellite_id else message.swapped(), builder.scenario
-        )
-        if (
-            message.created
-            and latest.conjunction.created
-            and message.created < latest.conjunction.created
-            and not findings.blockers
-        ):
-            timeline.append((builder.seconds(message.created), builder.place(conjunction, findings).threat))
-    timeline.append((builder.seconds(latest.conjunction.created or builder.epoch), latest.threat))
+    for message in row.earlier:
+        checked = check_inputs(message, resolved.scenario)
+        if message.created and not blockers(checked.findings):
+            included = burn_arrays(_readings(resolved, message)[0], builder.epoch)
+            threat = replace(builder.anchor([checked], included)[0].threat, event=latest.threat.event)
+            timeline.append((resolved.timing.seconds(message.created), threat))
+    timeline.append((resolved.timing.seconds(latest.conjunction.created or builder.epoch), latest.threat))
     return ((-math.inf, timeline[0][1]), *timeline[1:])
 
 
-def standing(conjunctions: Sequence[Conjunction]) -> list[Conjunction]:
-    """The latest message of each event, in time order, each with the same object as its primary."""
-    replaced = superseded(conjunctions)
-    latest = [each for index, each in enumerate(conjunctions) if index not in replaced]
-    for index, count in Counter(replaced.values()).items():
-        note = f"Of {count + 1} messages about this event the latest, {conjunctions[index].source}, is used."
-        latest[latest.index(conjunctions[index])] = conjunctions[index].but(notes=(*conjunctions[index].notes, note))
-    for satellite_id in (conjunctions[0].primary.id, conjunctions[0].secondary.id):
-        if all(satellite_id in (each.primary.id, each.secondary.id) for each in latest):
-            oriented = (each if each.primary.id == satellite_id else each.swapped() for each in latest)
-            return sorted(oriented, key=lambda each: each.tca)
-    labels = list(dict.fromkeys(each.primary.label for each in latest))
-    raise InputError(
-        "One plan moves one satellite, but these conjunctions are of "
-        f"{', '.join(labels[:4])}{', …' * (len(labels) > 4)}. "
-        "Choose one satellite's conjunctions (--primary), or plan each file on its own (--each)."
-    )
+def _simulated(scenario: Scenario, account: Account, steps_s: Array, end_s: float) -> tuple[Track, Timeline]:
+    """A seeded true debris, and what the controller gets to see of it."""
+    threat, seed = account.anchored.threat, scenario.controller.seed
+    truth = simulate_truth(threat.debris, steps_s, end_s, np.random.default_rng([seed, _TRUTH, account.row]))
+    if scenario.uncertainty.tracking != "fixes":
+        return truth, ((-math.inf, threat),)
+    times_s = steps_s[1:][steps_s[1:] < threat.tca_s - 2e-3]
+    rng = np.random.default_rng([seed, _FIXES, account.row])
+    return truth, fixes(threat, truth, times_s, fix_sigma(scenario.uncertainty), rng)
 
 
-def prepare(scenario: Scenario, amendments: Amendments | None = None) -> Run:
-    amendments = amendments or Amendments()
-    if not scenario.conjunctions:
-        raise InputError("There is no conjunction to plan for. Open element sets or a CDM first.")
-    vetted = [check_inputs(conjunction, scenario) for conjunction in standing(scenario.conjunctions)]
-    for conjunction, findings in vetted:
-        if findings.blockers:
-            raise InputError(f"{conjunction.source}: no plan can be made. {' '.join(findings.blockers)}")
-    builder = EncounterBuilder(scenario, vetted[0][0])
-    if amendments.curved:
-        builder.evaluator = replace(builder.evaluator, propagator=Unscented())
-    anchored = tuple(builder.place(*pair, amendments.watch_s.get(index, 0.0)) for index, pair in enumerate(vetted))
-    controller, uncertainty = scenario.controller, scenario.uncertainty
-    last_tca_s = anchored[-1].threat.tca_s
-    end_s = max(
-        last_tca_s + max(builder.duration_s(controller.run_after), 1.0),
-        *(each.threat.tca_s + each.threat.half_pass_s for each in anchored),
-    )
-    builder.check_span(end_s - builder.start_s)
-    steps_s, period_s = _steps_s(builder, last_tca_s, end_s)
+def prepare(resolved: Resolved, amendments: Amendments | None = None, builder: EncounterBuilder | None = None) -> Run:
+    """The encounters and the controller for one run. An earlier run's `builder` saves flying the orbit again."""
+    scenario, timing, amendments = resolved.scenario, resolved.timing, amendments or Amendments()
+    if builder is None:
+        first = resolved.planned[0].conjunction
+        included = burn_arrays(_readings(resolved, first)[0], timing.epoch)
+        builder = EncounterBuilder(scenario, first, timing.epoch, timing.start_s, included)
+    rows = tuple(sorted(resolved.planned + amendments.added, key=lambda row: row.conjunction.tca))
+    events, accounts = _events(rows), []
+    for index, anchored in anchor_rows(resolved, builder, rows):
+        threat = replace(anchored.threat, event=events[index])
+        if rows[index].conjunction in amendments.watch_from_s:
+            threat = watched_in_full(threat, amendments.watch_from_s[rows[index].conjunction])
+        accounts.append(Account(index, replace(anchored, threat=threat)))
+    threats = [account.anchored.threat for account in accounts]
+    last_tca_s = max(threat.tca_s for threat in threats)
+    end_s = max(last_tca_s + timing.run_after_s, *(threat.tca_s + threat.half_pass_s for threat in threats))
+    check_span(scenario, end_s - timing.start_s)
+    steps_s, period_s = timing.control_steps_s(last_tca_s, end_s)
 
-    truths: list[Track | None] = []
-    timelines: list[Timeline] = []
-    for index, threat in enumerate(each.threat for each in anchored):
-        truth, timeline = None, ((-np.inf, threat),)
+    uncertainty, truths, timelines = scenario.uncertainty, list[Track | None](), list[Timeline]()
+    for account in accounts:
+        truth: Track | None = None
+        timeline: Timeline = ((-math.inf, account.anchored.threat),)
         if uncertainty.covariance == "fix" or uncertainty.tracking == "fixes":
-            rng = np.random.default_rng([controller.seed, _TRUTH, index])
-            truth = simulate_truth(threat.debris, steps_s, end_s, rng)
+            truth, timeline = _simulated(scenario, account, steps_s, end_s)
+        if uncertainty.tracking == "messages":
+            timeline = _as_issued(resolved, builder, rows[account.row], account.anchored)
         truths.append(truth)
-        if truth and uncertainty.tracking == "fixes":
-            times_s = steps_s[1:][steps_s[1:] < threat.tca_s - 2e-3]
-            rng = np.random.default_rng([controller.seed, _FIXES, index])
-            timelines.append(fixes(threat, truth, times_s, builder.fix_sigma(), rng))
-        else:
-            timelines.append(
-                _earlier_messages(builder, anchored[index]) if uncertainty.tracking == "messages" else timeline
-            )
+        timelines.append(timeline)
 
-    limits = _limits(builder, last_tca_s)
+    limits, deferred = _limits(resolved, builder, last_tca_s), _deferred_rows(rows, events, amendments.recalled)
+    evaluator = EncounterEvaluator(builder.vehicle, JUDGE if amendments.by_judge else scenario.propagator)
     mpc = MpcSetup(
-        evaluator=builder.evaluator,
+        evaluator=evaluator.for_model(scenario.risk_model),
         timelines=tuple(timelines),
-        model=RISK_MODELS[scenario.risk.model],
+        model=scenario.risk_model,
         epsilon=amendments.aim or scenario.risk.limit,
         limits=_for_avoidance(limits, scenario.maneuver.return_to_orbit),
-        flown=builder.flown,
-        cost=Cost(controller.cost, period_s, controller.energy_weights),
+        cost=Cost(scenario.controller.cost, period_s, scenario.controller.energy_weights),
         steps_s=steps_s,
-        horizon_s=np.inf if controller.horizon is None else builder.duration_s(controller.horizon),
+        horizon_s=timing.horizon_s,
+        flown=burn_arrays(resolved.flown, timing.epoch),
+        deferred=frozenset(index for index, account in enumerate(accounts) if account.row in deferred),
     )
-    return Run(builder, anchored, tuple(truths), mpc, limits, end_s, amendments)
+    return Run(resolved, amendments, builder, rows, tuple(accounts), tuple(truths), mpc, limits, last_tca_s, end_s)

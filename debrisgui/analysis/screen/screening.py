@@ -1,15 +1,16 @@
 """Screen one satellite or a fleet against a catalogue."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from debrisgui.analysis import units
 from debrisgui.analysis.executors import as_finished
+from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.progress import Progress, Work
 from debrisgui.conjunction.approach import conjunction_at, decayed_error
@@ -30,7 +31,11 @@ _MOST_NAMED = 12
 
 @dataclass(frozen=True)
 class Screening:
-    """`left_out` had decayed or diverged by the start; `decaying` were screened until they did."""
+    """The approaches found from `start` to `end`, and the ids of the objects that need a word.
+
+    `left_out` had decayed or diverged by the start; `decaying` were screened until they did. `warnings` are the
+    words of the `findings` about those, and the findings also give the window.
+    """
 
     start: datetime
     conjunctions: tuple[Conjunction, ...]
@@ -38,6 +43,8 @@ class Screening:
     decaying: tuple[str, ...] = ()
     stale: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    end: datetime | None = None
+    findings: tuple[Finding, ...] = ()
 
 
 class Shift(NamedTuple):
@@ -65,7 +72,7 @@ def _run(task: _Task) -> Screening:
         for index, time_s, passes in screen_one(primary, elements.id, orbits, objects, task.search.threshold_m):
             conjunction = conjunction_at((elements, task.objects[index]), (primary, orbits[index]), task.start, time_s)
             note = (
-                f"{conjunction.secondary.label} is docked or co-orbiting: this row is the closest of its {passes} "
+                f"{conjunction.secondary.label} is co-orbiting: this row is the closest of its {passes} "
                 f"approaches under {CO_ORBITING_M_S:g} m/s."
             )
             found.append(conjunction.but(grouped_passes=passes, notes=(note,)) if passes else conjunction)
@@ -74,9 +81,10 @@ def _run(task: _Task) -> Screening:
     return Screening(task.start, tuple(found), tuple(ids[objects.alive == 0].tolist()), tuple(ids[dying].tolist()))
 
 
-def _named(library: Library, ids: Sequence[str], what: str) -> list[str]:
-    names = ", ".join(library.by_id[each][-1].label for each in ids[:_MOST_NAMED]) + ", …" * (len(ids) > _MOST_NAMED)
-    return [f"{units.count(len(ids), 'object')} {what}: {names}."] * bool(ids)
+def _named(library: Library, ids: Sequence[str], code: str, **values: Any) -> Iterator[Finding]:
+    if ids:
+        labels = [library.by_id[each][-1].label for each in ids[: _MOST_NAMED + 1]]
+        yield finding(code, units.names(labels, _MOST_NAMED), objects=units.count(len(ids), "object"), **values)
 
 
 def screen(
@@ -94,19 +102,19 @@ def screen(
     if not primary_ids:
         raise InputError("Screening needs at least one primary: give --primary ID.")
     primary_ids = list(dict.fromkeys(library.history(each)[0].id for each in primary_ids))
-    start = search.start or library.newest_epoch(*library.by_id)
+    start = search.start or library.screening_start(primary_ids)
     yield Progress(0.0, "Preparing the catalogue")
     catalogue = [
-        sets[0] if len(sets) == 1 else library.elements_at(each, start) for each, sets in library.by_id.items()
+        sets[0] if len(sets) == 1 else library.elements_at(each, search.start) for each, sets in library.by_id.items()
     ]
-    primaries, warnings = [], []
-    for elements in (library.elements_at(each, start) for each in primary_ids):
+    primaries, findings = [], []
+    for elements in (library.elements_at(each, search.start) for each in primary_ids):
         if survey([Sgp4Orbit(elements, start)], DAY_S).alive[0]:
             primaries.append(elements)
         else:
-            warnings.append(f"Not screened: {decayed_error(elements, start)}")
+            findings.append(finding("primary_not_screened", elements.label, cause=str(decayed_error(elements, start))))
     if not primaries:
-        raise InputError("\n".join(warnings))
+        raise InputError("\n".join(each.text for each in findings))
 
     # Every n-th object goes to a task, because a catalogue in launch order has its dense shells in runs.
     parts = max(round(len(catalogue) * max(search.days, 7) / _OBJECT_DAYS_PER_TASK), 1)
@@ -131,10 +139,11 @@ def screen(
         for each in catalogue
         if abs(seconds_between(each.epoch, start)) > STALE_DAYS * DAY_S and each.id not in lost
     )
-    warnings += _named(
-        library, left_out, f"had decayed, or diverged in SGP4, by {format_utc(start, 0)} and are left out"
-    )
-    warnings += _named(library, decaying, "decay or diverge within the window and are screened until then")
-    warnings += _named(library, stale, f"have stale elements, over {STALE_DAYS:g} days from the start")
+    findings += _named(library, left_out, "left_out", start=format_utc(start, 0))
+    findings += _named(library, decaying, "decaying")
+    findings += _named(library, stale, "stale_objects", days=STALE_DAYS)
+    warnings = tuple(each.text for each in findings)
     ordered = sorted(found, key=lambda each: (each.tca, each.primary.id, each.secondary.id))
-    return Screening(start, tuple(ordered), left_out, decaying, stale, tuple(warnings))
+    return Screening(
+        start, tuple(ordered), left_out, decaying, stale, warnings, search.end(start), (search.window(start), *findings)
+    )

@@ -13,9 +13,11 @@ from debrisgui.orbits.frames import UNIX_EPOCH_JD, eme2000_from_teme
 
 
 class Sky:
+    """Every object of a library, ready to be placed at once."""
+
     def __init__(self, library: Library) -> None:
-        self.epoch = library.newest_epoch(*library.by_id)
-        orbits = [Sgp4Orbit(library.elements_at(each, self.epoch), self.epoch) for each in library.by_id]
+        self.epoch = library.catalogue_date
+        orbits = [Sgp4Orbit(library.elements_at(each, None), self.epoch) for each in library.by_id]
         self.ids = np.array(list(library.by_id))
         self.labels = [each.elements.label for each in orbits]
         self._farthest_m = np.array([each.farthest_m for each in orbits])

@@ -7,13 +7,14 @@ from typing import Literal, get_args
 
 from debrisgui.analysis.executors import as_finished
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.plan.planner import plan
+from debrisgui.analysis.plan.planner import bare_plan
 from debrisgui.analysis.plan.setup import prepare
 from debrisgui.analysis.progress import Progress, Work, finish
+from debrisgui.analysis.resolve import resolve
 from debrisgui.analysis.result import EncounterSnapshot
 from debrisgui.errors import InputError
 from debrisgui.record import Record
-from debrisgui.uncertainty import PROPAGATORS
+from debrisgui.uncertainty import PAPER_PROPAGATORS
 
 Kind = Literal["epsilon", "noise", "propagators"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
@@ -34,6 +35,8 @@ class StudyRun(Record):
 
 
 class Study(Record):
+    """Seeded runs of one scenario, for each value and each of the paper's propagators."""
+
     kind: Kind
     scenario: Scenario
     values: tuple[float, ...]
@@ -43,7 +46,7 @@ class Study(Record):
     def cases(self) -> list[tuple[int, float, str]]:
         """Seed by seed, so that the plots take shape early."""
         first = self.scenario.controller.seed
-        return list(product(range(first, first + self.seeds), self.values, PROPAGATORS))
+        return list(product(range(first, first + self.seeds), self.values, PAPER_PROPAGATORS))
 
     @property
     def complete(self) -> bool:
@@ -52,7 +55,7 @@ class Study(Record):
 
 def default_values(scenario: Scenario, kind: Kind) -> tuple[float, ...]:
     if kind == "epsilon":
-        return (1e-4, 1e-5, 1e-6) if scenario.risk.model == "gaussian" else (0.05, 0.01, 0.001)
+        return scenario.risk_model.epsilons.study
     if kind == "propagators":
         return (scenario.risk.limit,)
     # With no noise of its own, a scenario gets one that spreads the debris by a kilometre or so in hours.
@@ -72,7 +75,7 @@ def _scenario_for(study: Study, seed: int, value: float, propagator: str) -> Sce
 
 def _run(task: tuple[Study, int, float, str]) -> StudyRun:
     study, seed, value, propagator = task
-    result = finish(plan(_scenario_for(*task), advise=False, keep_propagator=True))
+    result = finish(bare_plan(_scenario_for(*task), keep_propagator=True))
     return StudyRun(
         value=value,
         propagator=propagator,
@@ -95,14 +98,16 @@ def study(
     """Sweep ε or Q. Each event's `partial` is the study so far; pass one as `earlier` to resume from it."""
     scenario = scenario.with_settings({"given": ()})
     values = tuple(dict.fromkeys(values if values and kind != "propagators" else default_values(scenario, kind)))
-    if not 1 <= seeds <= _MOST_RUNS / (len(values) * len(PROPAGATORS)):
+    if not 1 <= seeds <= _MOST_RUNS / (len(values) * len(PAPER_PROPAGATORS)):
         raise InputError(f"A study needs at least 1 seed and at most {_MOST_RUNS:,} runs, not {seeds} seeds.")
     blank = Study(kind=kind, scenario=scenario, values=(), seeds=1 if kind == "propagators" else seeds).but(
         values=values
     )
     cases = blank.cases()
     for value in values:
-        prepare(_scenario_for(blank, cases[-1][0], value, "linear"))  # a bad value should fail before any run
+        prepare(
+            resolve(_scenario_for(blank, cases[-1][0], value, cases[0][2]))
+        )  # a bad value should fail before any run
     kept = earlier.runs if earlier and (earlier.kind, earlier.scenario) == (kind, scenario) else ()
     done = {(run.seed, run.value, run.propagator): run for run in kept}
 

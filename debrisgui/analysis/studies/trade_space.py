@@ -1,26 +1,29 @@
 """What other burns would do, what waiting costs, and what each ε costs."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import Burn
-from debrisgui.analysis.inputs.typed import flyable_burn
-from debrisgui.analysis.plan.setup import prepare
+from debrisgui.analysis.plan.attempts import judged_attempt, price_m_s
+from debrisgui.analysis.plan.own_burns import flyable_burn
+from debrisgui.analysis.plan.setup import Amendments, prepare
 from debrisgui.analysis.progress import Progress, Work, relay
+from debrisgui.analysis.resolve import Resolved, resolve
 from debrisgui.numeric import Array
-from debrisgui.orbits.burns import NO_BURNS
+from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.times import after
-from debrisgui.planning.convex.solver import Convex
+from debrisgui.planning.problem import Problem
 from debrisgui.planning.risk_map import risk_map
 from debrisgui.record import PackedArray, Record, Utc
 from debrisgui.risk import RISK_MODELS
+from debrisgui.uncertainty import JUDGE
 
 CELLS = 100
 _RANGE = 3.0  # the map's largest Δv, as a multiple of the least that is safe
 _LEADS = 20
-_EPSILONS = {"bound": (0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001), "gaussian": (1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)}
 _ONE_IMPULSE = {"style": "impulse", "along_track_only": True, "max_burns": 1, "cost": "fuel", "return_to_orbit": False}
 
 
@@ -32,7 +35,7 @@ class Curve(Record):
 
 
 class TradeSpace(Record):
-    """`risks` is (times × sizes), for one along-track impulse. Times are seconds from `epoch`, the first TCA."""
+    """`risks` is (times × sizes), for one along-track burn. Times are seconds from `epoch`, the first TCA."""
 
     scenario: Scenario
     epoch: Utc
@@ -43,6 +46,12 @@ class TradeSpace(Record):
     by_lead_s: Curve | None = None
     by_epsilon: dict[str, Curve] | None = None
 
+    def burns_of_size(self, size_m_s: float) -> Burns:
+        """One column of the map: the burns that `burn_at` gives for each of its times."""
+        length_s = flyable_burn(self.scenario, self.epoch, (0.0, size_m_s, 0.0)).duration_s
+        starts_s = np.maximum(self.times_s - length_s / 2, self.times_s[0])
+        return Burns(starts_s, np.full(len(starts_s), length_s), np.tile([0.0, size_m_s, 0.0], (len(starts_s), 1)))
+
     def burn_at(self, time_s: float, size_m_s: float) -> Burn:
         """The burn of a point of the map, as long as the thruster needs and centred on that time if it can be."""
         length_s = flyable_burn(self.scenario, self.epoch, (0.0, size_m_s, 0.0)).duration_s
@@ -51,59 +60,73 @@ class TradeSpace(Record):
         )
 
 
-def _cheapest(scenario: Scenario, changes: dict[str, Any], event: Progress) -> Work[tuple[Array, Array] | None]:
-    """The times and Δv of the cheapest safe burns on the first estimate."""
-    problem = prepare(scenario.with_settings(changes)).mpc.open_loop()
-    yield event
-    burns = yield from relay(Convex().solve(problem, NO_BURNS), lambda _: Progress(event.fraction, event.message))
-    return (burns.start_s, burns.dv_rtn_m_s) if problem.risk(burns) <= problem.limit else None
-
-
 def _curve(
     scenario: Scenario, x: Array, changes: list[dict[str, Any]], span: tuple[float, float], message: str
 ) -> Work[Curve]:
-    totals: list[float | None] = []
+    totals = []
     for fraction, each in zip(np.linspace(*span, len(changes)).tolist(), changes, strict=True):
-        found = yield from _cheapest(scenario, each, Progress(fraction, message))
-        totals.append(float(np.linalg.norm(found[1], axis=1).sum()) if found else None)
+        work = price_m_s(judged_attempt(resolve(scenario.with_settings(each))))
+        totals.append((yield from relay(work, partial(_only, Progress(fraction, message)))))
     return Curve(x=tuple(x.tolist()), delta_v_m_s=tuple(totals))
 
 
-def trade_space(scenario: Scenario) -> Work[TradeSpace]:
-    """Each event's `partial` is the trade space so far. It is judged on the first estimate, with no tracking."""
-    lead = f"{max(-prepare(scenario).builder.earliest_burn_s(), 0.0):.3f}s"
-    plain = scenario.with_settings({"given": (), "burn_at": (), "tracking": "none", "lead": lead})
-    best = yield from _cheapest(plain, _ONE_IMPULSE, Progress(0.0, "Mapping the risk"))
-    run = prepare(plain)
-    problem, epoch = run.mpc.open_loop(), run.builder.epoch
-    earliest_s = min(problem.limits.earliest_s, -1.0)
-    optimum = (float(best[0][0]), float(best[1][0, 1])) if best and len(best[0]) else None
+def _only(shown: Progress, event: Progress) -> Progress:
+    return shown
+
+
+def judging_problems(resolved: Resolved) -> list[Problem]:
+    """The whole run as one problem, for each propagator that a plan is held to, with slow passes watched in full."""
+    scenario, settled_s = resolved.scenario, resolved.timing.earliest_s + resolved.timing.orbit_s / 2
+    watch_from_s = {row.conjunction: settled_s for row in resolved.planned}
+    amendments = [Amendments(by_judge=True, watch_from_s=watch_from_s, recalled=frozenset(watch_from_s))]
+    if scenario.risk_model.is_bound and scenario.propagator.name != JUDGE.name:
+        amendments.append(Amendments(recalled=frozenset(watch_from_s)))
+    return [prepare(resolved, each).mpc.open_loop() for each in amendments]
+
+
+def _largest_m_s(problem: Problem, optimum: tuple[float, float] | None, lead_s: float) -> float:
+    """How far the map reaches: a few times the cheapest burn, or failing one, a guess at it."""
+    if optimum:
+        return _RANGE * abs(optimum[1])
     form = problem.constraint_points(NO_BURNS)[0].tightest().form
-    rough_m_s = (
-        problem.model.required_score(form, problem.limit)[0] * form.sigma_m[0, 1] + form.radius_m[0]
-    ) / -earliest_s
-    times_s = np.linspace(earliest_s, max(problem.limits.latest_s, earliest_s + 1.0), CELLS).round(3)
-    sizes_m_s = np.linspace(-_RANGE, _RANGE, CELLS) * (abs(optimum[1]) if optimum else rough_m_s / 3)
+    return float(problem.model.required_score(form, problem.limit)[0] * form.sigma_m[0, 1] + form.radius_m[0]) / lead_s
+
+
+def _risk_map(scenario: Scenario, plain: Scenario) -> Work[TradeSpace]:
+    work = judged_attempt(resolve(plain.with_settings(_ONE_IMPULSE)))
+    attempt, judgement = yield from relay(work, lambda _: Progress(0.0, "Mapping the risk"))
+    best, optimum = attempt.new_burns, None
+    if len(best) and not judgement.refuted:
+        optimum = float(best.start_s[0]), float(best.dv_rtn_m_s[0, 1])
+    problems = judging_problems(resolve(plain))
+    limits = problems[0].limits
+    earliest_s = min(limits.earliest_s, limits.latest_s - 1.0)
+    times_s = np.linspace(earliest_s, limits.latest_s, CELLS).round(3)
+    sizes_m_s = np.linspace(-1, 1, CELLS) * _largest_m_s(problems[0], optimum, max(-earliest_s, 1.0))
+    epoch = attempt.run.builder.epoch
     space = TradeSpace(
-        scenario=scenario,
-        epoch=epoch,
-        times_s=times_s,
-        sizes_m_s=sizes_m_s,
-        risks=risk_map(problem, times_s, sizes_m_s),
-        optimum=optimum,
+        scenario=scenario, epoch=epoch, times_s=times_s, sizes_m_s=sizes_m_s, risks=np.zeros(0), optimum=optimum
     )
+    return space.but(risks=np.max([risk_map(each, space.burns_of_size, sizes_m_s) for each in problems], axis=0))
+
+
+def trade_space(scenario: Scenario) -> Work[TradeSpace]:
+    """Each event's `partial` is the trade space so far. Its curves are real plans, on the first estimate."""
+    timing = resolve(scenario).timing
+    lead = f"{max(-timing.lead_s, 0.0):.3f}s"
+    plain = scenario.with_settings({"given": (), "burn_at": (), "tracking": "none", "solver": "convex", "lead": lead})
+    space = yield from _risk_map(scenario, plain)
     yield Progress(0.1, "Pricing a later start", space)
 
-    leads_s = -earliest_s * np.linspace(1, 0.03, _LEADS)
-    by_lead = yield from _curve(
-        plain, leads_s, [{"now": after(epoch, -each)} for each in leads_s], (0.1, 0.45), "Pricing a later start"
-    )
-    space = space.but(by_lead_s=by_lead)
+    leads_s = max(-space.times_s[0], 1.0) * np.linspace(1, 0.03, _LEADS)
+    starts = [{"now": after(space.epoch, -each)} for each in leads_s]
+    space = space.but(by_lead_s=(yield from _curve(plain, leads_s, starts, (0.1, 0.45), "Pricing a later start")))
     yield Progress(0.45, "Pricing ε", space)
     by_epsilon = {}
-    for number, model in enumerate(RISK_MODELS):
-        epsilons = _EPSILONS.get(model, _EPSILONS["bound"])
+    for number, (name, model) in enumerate(RISK_MODELS.items()):
         span = 0.45 + 0.55 * number / len(RISK_MODELS), 0.45 + 0.55 * (number + 1) / len(RISK_MODELS)
-        changes = [{"model": model, "epsilon": each} for each in epsilons]
-        by_epsilon[model] = yield from _curve(plain, np.array(epsilons), changes, span, f"Pricing ε for {model}")
+        changes = [{"model": name, "epsilon": each} for each in model.epsilons.trade]
+        by_epsilon[name] = yield from _curve(
+            plain, np.array(model.epsilons.trade), changes, span, f"Pricing ε for {name}"
+        )
     return space.but(by_epsilon=by_epsilon)

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.stats import binomtest
 
 from debrisgui.analysis.assess.probability import with_nonlinear_pc
-from debrisgui.analysis.checks.judge import nonlinear_caution
-from debrisgui.analysis.plan.planner import plan
+from debrisgui.analysis.plan.planner import amended_plan, bare_plan
+from debrisgui.analysis.plan.setup import Amendments
 from debrisgui.analysis.progress import Progress, Work, as_part
-from debrisgui.analysis.result import Geometry, Price, Result, Trial, Verification
+from debrisgui.analysis.result import Geometry, NonlinearPc, Price, Result, Trial, Verification
 from debrisgui.numeric import Array, Mask, norm
 from debrisgui.orbits.frames import triad
 from debrisgui.risk import RISK_MODELS
@@ -18,6 +18,7 @@ from debrisgui.risk.distributions import DISTRIBUTIONS, Sampler
 from debrisgui.uncertainty.covariance import factor
 
 SAMPLES = 400_000
+_PC_MARGIN = 1.02  # a valid 2D Pc and a sampled one agree no better than this
 _DRAWN = 1200  # kept for the 3D view
 
 
@@ -34,15 +35,39 @@ def _tried(geometry: Geometry, sampler: Sampler, rng: np.random.Generator, count
     return positions_m, norm((positions_m - geometry.miss_rtn_m) @ across.T) <= geometry.radius_m
 
 
+def _with_nonlinear_pcs(result: Result) -> Work[tuple[Result, NonlinearPc]]:
+    """The result with each conjunction's nonlinear Pc after the burns, and their sum."""
+    outcomes = []
+    for number, outcome in enumerate(result.outcomes):
+        yield Progress(number / len(result.outcomes) / 2, "Working out the nonlinear Pc after the plan")
+        after = (
+            outcome.after
+            if outcome.after.nonlinear
+            else with_nonlinear_pc(outcome.after, result.scenario.controller.seed)
+        )
+        outcomes.append(outcome.but(after=after))
+    pcs = [each.after.nonlinear for each in outcomes if each.after.nonlinear]
+    total = pcs[0].but(value=sum(pc.value for pc in pcs), standard_error=math.hypot(*(pc.standard_error for pc in pcs)))
+    return result.but(outcomes=tuple(outcomes)), total
+
+
 def verify(result: Result, samples: int = SAMPLES) -> Work[Result]:
-    """The result with its verification, and with the nonlinear Pc of each conjunction after the burns."""
-    seed, parts = result.scenario.controller.seed, len(DISTRIBUTIONS) + len(result.outcomes)
-    geometries = [each.after.governing.geometry for each in result.outcomes if each.after.governing]
+    """The result with its verification, and with the nonlinear Pc of each conjunction after the burns.
+
+    If that Pc refutes the plan, the plan is made again to hold for it, and the new one is verified.
+    """
+    result, total = yield from _with_nonlinear_pcs(result)
+    if result.status != "infeasible" and total.value > _PC_MARGIN * result.scenario.risk.limit:
+        result, total = yield from _with_nonlinear_pcs(
+            (yield from amended_plan(result.scenario, Amendments(sampled=True)))
+        )
+    seed, model = result.scenario.controller.seed, result.scenario.risk.model
+    geometries = list(filter(None, (each.after.geometry(model) for each in result.outcomes)))
     trials = []
     for number, (name, sampler) in enumerate(DISTRIBUTIONS.items()):
         collided, clouds, rng = np.zeros(samples, dtype=bool), [], np.random.default_rng([seed, number])
         for geometry in geometries:
-            yield Progress(number / parts, f"Flying the plan against the {name} distribution")
+            yield Progress(0.5 + number / len(DISTRIBUTIONS) / 2, f"Flying the plan against the {name} distribution")
             positions_m, hits = _tried(geometry, sampler, rng, samples)
             collided |= hits
             clouds.append(np.column_stack([positions_m, hits])[:_DRAWN])
@@ -57,35 +82,19 @@ def verify(result: Result, samples: int = SAMPLES) -> Work[Result]:
                 clouds_rtn_m=np.array(clouds),
             )
         )
-    outcomes = []
-    for number, outcome in enumerate(result.outcomes, len(DISTRIBUTIONS)):
-        yield Progress(number / parts, "Working out the nonlinear Pc after the plan")
-        outcomes.append(
-            outcome if outcome.after.nonlinear else outcome.but(after=with_nonlinear_pc(outcome.after, seed))
-        )
-    pcs = [each.after.nonlinear for each in outcomes if each.after.nonlinear]
-    total = pcs[0].but(value=sum(pc.value for pc in pcs), standard_error=math.hypot(*(pc.standard_error for pc in pcs)))
-    cautions = [
-        *nonlinear_caution(result, total.value),
-        *(text for text in result.cautions if not text.startswith("The nonlinear Pc is")),
-    ]
-    verification = Verification(trials=tuple(trials), nonlinear=total)
-    return result.but(outcomes=tuple(outcomes), verification=verification, cautions=tuple(cautions))
+    return result.but(verification=Verification(trials=tuple(trials), nonlinear=total))
 
 
 def price_of_robustness(result: Result) -> Work[Result]:
     """The result with a plan's cost under each risk model. The bounds share an ε; `gaussian` has its own."""
     chosen, prices = result.scenario.risk, []
     for number, model in enumerate(RISK_MODELS):
-        alike = (model == "gaussian") == (chosen.model == "gaussian")
+        alike = RISK_MODELS[model].is_bound == result.scenario.risk_model.is_bound
         scenario = result.scenario.with_settings(
             {"given": (), "model": model, "epsilon": chosen.limit if alike else None}
         )
-        other = yield from as_part(plan(scenario, advise=False), number, len(RISK_MODELS), f"Planning with {model}")
-        sums = {
-            name: sum(each.after.governing.by_model[name] for each in other.outcomes if each.after.governing)
-            for name in RISK_MODELS
-        }
+        other = yield from as_part(bare_plan(scenario), number, len(RISK_MODELS), f"Planning with {model}")
+        sums = {name: sum(each.after.risk(name) or 0.0 for each in other.outcomes) for name in RISK_MODELS}
         prices.append(
             Price(
                 model=model, epsilon=scenario.risk.limit, status=other.status, delta_v_m_s=other.delta_v_m_s, risks=sums

@@ -22,6 +22,9 @@ from debrisgui.orbits.frames import (
 )
 from debrisgui.record import as_tuples, first_complaint
 
+ORIGINATOR = "DEBRISGUI"
+AFTER_BURNS = "After the planned burns."
+CANDIDATE_EPHEMERIS = "DEBRISGUI_special"
 STATE_KEYS = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 _AXES = ("R", "T", "N", "RDOT", "TDOT", "NDOT")
 # Each covariance keyword, its row and column, and how many of the two are velocities.
@@ -79,6 +82,18 @@ def _covariance_rtn(fields: Fields, prefix: str, notes: list[str]) -> Array:
     return covariance
 
 
+def _ephemeris_name(fields: Fields, prefix: str) -> str:
+    """The ephemeris behind an object's state; empty where the originator determined the orbit itself."""
+    name = fields.text(prefix + "EPHEMERIS_NAME")
+    if name.upper() not in ("", "NONE", "UNKNOWN"):
+        return name
+    # Release 0.1 marked the message after a plan's burns with only this comment.
+    comments = (fields.text(key) for key in fields.values if key.startswith("COMMENT"))
+    if prefix == "SAT1_" and fields.text("ORIGINATOR") == ORIGINATOR and AFTER_BURNS in comments:
+        return CANDIDATE_EPHEMERIS
+    return ""
+
+
 def _space_object(fields: Fields, prefix: str, tca: datetime, notes: list[str]) -> SpaceObject:
     object_id = catalogue_number(fields.required(prefix + "OBJECT_DESIGNATOR"))
     drag = fields.optional(prefix + "CD_AREA_OVER_MASS", partial(fields.number, units={"m2/kg": 1.0}), [])
@@ -90,6 +105,7 @@ def _space_object(fields: Fields, prefix: str, tca: datetime, notes: list[str]) 
             state_eme2000_m=as_tuples(_state_eme2000(fields, prefix, tca)),
             covariance_rtn_m=as_tuples(_covariance_rtn(fields, prefix, notes)),
             covariance_is_default=fields.text(prefix + "COVARIANCE_METHOD").upper() == "DEFAULT",
+            ephemeris_name=_ephemeris_name(fields, prefix),
             cd_area_over_mass_m2_kg=None if drag is None else min(max(drag, 0.0), 100.0),
         )
     except ValidationError as error:
@@ -161,6 +177,7 @@ def _unneeded_flaws(fields: Fields) -> list[str]:
 
 
 def read_cdm(fields: Fields) -> Conjunction:
+    """The conjunction of one message, in EME2000."""
     notes: list[str] = []
     tca = fields.time("TCA")
     primary, secondary = (_space_object(fields, prefix, tca, notes) for prefix in ("SAT1_", "SAT2_"))
@@ -176,6 +193,7 @@ def read_cdm(fields: Fields) -> Conjunction:
             created=fields.optional("CREATION_DATE", fields.time, notes),
             stated_miss_m=fields.optional("MISS_DISTANCE", partial(fields.number, units=_METRES), notes),
             stated_pc=fields.optional("COLLISION_PROBABILITY", partial(fields.number, units={"n/a": 1.0}), notes),
+            originator=fields.text("ORIGINATOR"),
             notes=(*notes, *_unneeded_flaws(fields)),
         )
     except ValidationError as error:

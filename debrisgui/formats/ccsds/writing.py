@@ -6,12 +6,11 @@ from datetime import UTC, datetime
 
 from debrisgui.analysis.result import Assessment
 from debrisgui.conjunction.model import SpaceObject
-from debrisgui.formats.ccsds.cdm import COVARIANCE_KEYS, STATE_KEYS
+from debrisgui.formats.ccsds.cdm import AFTER_BURNS, CANDIDATE_EPHEMERIS, COVARIANCE_KEYS, ORIGINATOR, STATE_KEYS
 from debrisgui.numeric import Array
 from debrisgui.orbits.frames import rtn_axes
 from debrisgui.orbits.times import format_utc
 
-ORIGINATOR = "DEBRISGUI"
 _LONGEST_VALUE = 200
 
 
@@ -57,8 +56,8 @@ def _object_lines(number: int, each: SpaceObject) -> Iterator[str]:
     yield line("CATALOG_NAME", "SATCAT")
     yield line("OBJECT_NAME", plain(each.name))
     yield line("INTERNATIONAL_DESIGNATOR", plain(each.designator))
-    yield line("EPHEMERIS_NAME", "NONE")
-    yield line("COVARIANCE_METHOD", "DEFAULT" if each.covariance_is_default or each.elements else "CALCULATED")
+    yield line("EPHEMERIS_NAME", plain(each.ephemeris_name or "NONE"))
+    yield line("COVARIANCE_METHOD", "DEFAULT" if each.covariance_is_default else "CALCULATED")
     yield line("MANEUVERABLE", "YES" if number == 1 else "N/A")
     yield line("REF_FRAME", "EME2000")
     if each.cd_area_over_mass_m2_kg is not None:
@@ -69,10 +68,11 @@ def _object_lines(number: int, each: SpaceObject) -> Iterator[str]:
 
 
 def cdm_text(assessment: Assessment, notes: Iterable[str] = (), created: datetime | None = None) -> str:
+    """An assessed conjunction as a CDM. A copy of a message keeps its date, so that it outdates no real one."""
     conjunction = assessment.conjunction
     primary, secondary = conjunction.primary, conjunction.secondary
     velocity_rtn = rtn_axes(primary.state) @ (secondary.state - primary.state)[3:]
-    created = created or datetime.now(UTC)
+    created = created or conjunction.created or datetime.now(UTC)
     lines = [
         *header("CDM", "1.0", [*notes, *assessment.cautions], created),
         line(
@@ -96,3 +96,10 @@ def cdm_text(assessment: Assessment, notes: Iterable[str] = (), created: datetim
         lines.append(line("COLLISION_PROBABILITY", f"{assessment.plane.by_model['gaussian']:.6e}"))
         lines.append(line("COLLISION_PROBABILITY_METHOD", "FOSTER-1992"))
     return "\n".join([*lines, *_object_lines(1, primary), *_object_lines(2, secondary), ""])
+
+
+def after_cdm_text(assessment: Assessment, notes: Iterable[str]) -> str:
+    """A conjunction after a plan's burns. It is marked as a what-if, since they have not been flown."""
+    conjunction = assessment.conjunction
+    candidate = conjunction.but(primary=conjunction.primary.but(ephemeris_name=CANDIDATE_EPHEMERIS))
+    return cdm_text(assessment.but(conjunction=candidate), [AFTER_BURNS, *notes], datetime.now(UTC))

@@ -5,28 +5,35 @@ import re
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.selection import choose, covers, table_with
 from debrisgui.analysis.result import Result
 from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.analysis.studies.trade_space import TradeSpace
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import write_atomic
+from debrisgui.formats.project.codec import DamageError, Fields, ListOf, Pool
+from debrisgui.formats.project.migrations import MIGRATIONS
+from debrisgui.formats.project.schema import CONJUNCTION, FORMAT_VERSION, PROJECT
 from debrisgui.formats.syntax.text import decode, read_bytes
 from debrisgui.orbits.elements import ElementSet
 from debrisgui.record import Record, first_complaint
 
 SUFFIX = ".debris"
-FORMAT_VERSION = 1
 _FORMAT = "debrisgui"
 _MARK = re.compile(rf'"format"\s*:\s*"{_FORMAT}"')
 
 
 class Project(Record):
-    """`conjunctions` are all that were loaded or found; the scenario holds those chosen for the plan."""
+    """A scenario, the data that it came from, and its results.
+
+    `conjunctions` are all that were loaded or found; the scenario holds those chosen for the plan. `result` is the
+    latest plan, and `plans` are earlier ones for other events.
+    """
 
     scenario: Scenario
     conjunctions: tuple[Conjunction, ...] = ()
@@ -34,6 +41,19 @@ class Project(Record):
     result: Result | None = None
     studies: tuple[Study, ...] = ()
     trade_space: TradeSpace | None = None
+    plans: tuple[Result, ...] = ()
+
+    def with_scenario(self, scenario: Scenario) -> "Project":
+        """With another scenario. It has all of its own satellite's rows; those of any other stay in the table."""
+        earlier = self.conjunctions + self.scenario.conjunctions + self.scenario.others
+        return self.but(scenario=scenario, conjunctions=table_with(scenario, earlier))
+
+    def with_plan(self, result: Result) -> "Project":
+        """With `result` as the latest plan. An earlier one is kept if it covers an event that this one does not."""
+        earlier = (*self.plans, self.result) if self.result else self.plans
+        return self.but(
+            result=result, plans=tuple(each for each in earlier if not covers(result.scenario, each.scenario))
+        )
 
     def current(self) -> "Project":
         """Without the results that an edit of the scenario has outdated. Trying one's own burn outdates only a plan."""
@@ -48,13 +68,21 @@ class Project(Record):
 
     def library(self) -> Library:
         """Its source data, which includes whatever the scenario itself carries."""
-        own = self.scenario.conjunctions
+        scenario = self.scenario
+        own = scenario.conjunctions + scenario.others
         carried = (each.elements for conjunction in own for each in (conjunction.primary, conjunction.secondary))
-        element_sets = dict.fromkeys([*self.element_sets, *filter(None, carried)])
-        return Library(tuple(element_sets), tuple(dict.fromkeys(self.conjunctions + own)), self.scenario)
+        element_sets = tuple(dict.fromkeys([*self.element_sets, *filter(None, carried)]))
+        table = tuple(dict.fromkeys(self.conjunctions + own))
+        return Library(
+            element_sets,
+            table,
+            choose(scenario, scenario.conjunctions, table),
+            saved_sets=frozenset((each.id, each.epoch) for each in element_sets),
+        )
 
 
 def is_project(text: str) -> bool:
+    """Whether text is meant as a project file."""
     return text.lstrip()[:1] == "{" and bool(_MARK.search(text))
 
 
@@ -71,10 +99,22 @@ def _layout(value: Any, indent: str = "") -> str:
 
 
 def project_text(project: Project) -> str:
-    return _layout({"format": _FORMAT, "version": FORMAT_VERSION, **project.model_dump(mode="json")}) + "\n"
+    """The project in the current format."""
+    pool = Pool()
+    content = PROJECT.write(project, pool)
+    conjunctions = ListOf(CONJUNCTION).write(list(pool.places), pool)
+    return _layout({"format": _FORMAT, "version": FORMAT_VERSION, **content, "conjunctions": conjunctions}) + "\n"
+
+
+def _from_current_format(content: dict[str, Any]) -> Project:
+    pool = Pool()
+    pooled = Fields(conjunctions=ListOf(CONJUNCTION)).read({"conjunctions": content.pop("conjunctions", [])}, pool)
+    pool.read = TypeAdapter(dict[str, list[Conjunction]]).validate_python(pooled)["conjunctions"]
+    return Project.model_validate(PROJECT.read(content, pool))
 
 
 def parse_project(text: str, source: str) -> Project:
+    """The project in a file's text, of any format so far."""
     try:
         content = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -90,14 +130,26 @@ def parse_project(text: str, source: str) -> Project:
             "Upgrade to open it."
         )
     try:
-        return Project.model_validate(content)
+        for old in range(version, FORMAT_VERSION):
+            content = MIGRATIONS[old](content)
+    except (KeyError, TypeError, AttributeError) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else "a value is of the wrong kind"
+        raise InputError(f"{source}: the project file is damaged: {cause}.") from None
+    try:
+        return _from_current_format(content)
+    except DamageError as error:
+        raise InputError(
+            f"{source}: the project file is damaged at {'.'.join(map(str, error.place))}: {error}."
+        ) from None
     except ValidationError as error:
         raise InputError(f"{source}: the project file is damaged at {': '.join(first_complaint(error))}.") from None
 
 
 def load_project(path: Path | str) -> Project:
+    """Open a project file. A damaged or newer one raises `InputError`, and is left as it is."""
     return parse_project(decode(read_bytes(Path(path)), str(path))[0].lstrip("\ufeff"), str(path))
 
 
 def save_project(project: Project, path: Path | str) -> None:
+    """Write a project file. The earlier file stays until the new one is whole."""
     write_atomic(Path(path), project_text(project))

@@ -16,6 +16,7 @@ from urllib.request import Request, urlopen
 
 from debrisgui import __version__
 from debrisgui.analysis import units
+from debrisgui.analysis.findings import has
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import file_stem, write_atomic
@@ -105,7 +106,7 @@ def fetch(kind: str, value: str, use_cache: bool = False) -> Fetched:
     library = read_text(text, source)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        if not any("JSON is damaged" in warning for warning in library.warnings):
+        if not has(library.findings, "record_skipped"):
             write_atomic(path, body)
     except (OSError, InputError) as error:
         library = replace(library, warnings=(*library.warnings, f"The download could not be cached: {error}"))

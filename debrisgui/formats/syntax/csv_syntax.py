@@ -5,7 +5,9 @@ import io
 from collections.abc import Iterator
 from itertools import islice
 
+from debrisgui.analysis.findings import Finding
 from debrisgui.formats.syntax.fields import Fields
+from debrisgui.formats.syntax.text import skipped
 
 _TITLE_ROWS = 50
 _DELIMITERS = ",;\t|"
@@ -46,7 +48,7 @@ def _rows(lines: Iterator[tuple[int, str]], delimiter: str, width: int) -> Itera
         yield held
 
 
-def csv_messages(text: str, source: str, header_at: tuple[int, str], warnings: list[str]) -> Iterator[Fields]:
+def csv_messages(text: str, source: str, header_at: tuple[int, str], findings: list[Finding]) -> Iterator[Fields]:
     """A line at a time, so that one stray quote cannot swallow the rows after it."""
     first, delimiter = header_at
     lines = islice(enumerate(io.StringIO(text), 1), first - 1, None)
@@ -58,14 +60,16 @@ def csv_messages(text: str, source: str, header_at: tuple[int, str], warnings: l
         try:
             cells = _cells(line, delimiter)
         except csv.Error as error:
-            warnings.append(f"{source}: line {number}: the row is damaged ({error}). It is skipped.")
+            findings.append(skipped(source, f"line {number}: the row is damaged ({error}). It is skipped."))
             continue
         if not "".join(cells).strip():
             continue
         if "EPOCH" in line.upper() and _KNOWN.intersection(again := _keys(line, delimiter)):
             keys = again  # downloads joined end to end
         elif len(cells) < len(keys) or "".join(cells[len(keys) :]).strip():
-            warnings.append(f"{source}: line {number}: the row has {len(cells)} cells, not {len(keys)}. It is skipped.")
+            findings.append(
+                skipped(source, f"line {number}: the row has {len(cells)} cells, not {len(keys)}. It is skipped.")
+            )
         else:
             values = dict(zip(keys, cells, strict=False))
             sample = values.get("MEAN_MOTION") or values.get("SAT1_X", "")

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+from debrisgui.analysis.findings import Finding
 from debrisgui.errors import InputError
 from debrisgui.formats.syntax.fields import MOST_NESTING, Fields
+from debrisgui.formats.syntax.text import skipped
 
 _BETWEEN = re.compile(r"[\s,\[\]]*")
 _NEXT_OBJECT = re.compile(r"\}\s*,?\s*(?=\{)")
@@ -54,7 +56,7 @@ def _decode(decoder: json.JSONDecoder, text: str, begin: int) -> tuple[Any, int]
         size *= 8
 
 
-def json_messages(text: str, source: str, warnings: list[str]) -> Iterator[Fields]:
+def json_messages(text: str, source: str, findings: list[Finding]) -> Iterator[Fields]:
     """Each object is parsed alone, so that a damaged one costs no other."""
     decoder, line, counted, end = json.JSONDecoder(strict=False), 1, 0, 0
     while between := _BETWEEN.match(text, end):
@@ -71,7 +73,9 @@ def json_messages(text: str, source: str, warnings: list[str]) -> Iterator[Field
             raise _too_deep(source) from None
         except ValueError as error:
             at, cause = (error.lineno, error.msg) if isinstance(error, json.JSONDecodeError) else (1, "Number too long")
-            warnings.append(f"{source}: line {line + at - 1}: the JSON is damaged ({cause}). The record is skipped.")
+            findings.append(
+                skipped(source, f"line {line + at - 1}: the JSON is damaged ({cause}). The record is skipped.")
+            )
             resume = _NEXT_OBJECT.search(text, begin)
             end = resume.end() if resume else len(text)
             continue

@@ -4,6 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
+from debrisgui.analysis.findings import Finding, finding
 from debrisgui.errors import InputError
 
 MOST_BYTES = 1_000_000_000
@@ -22,7 +23,18 @@ _NOT_DATA = re.compile(r"^(```|//|#).*", re.MULTILINE)  # code fences and commen
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u00ad]")
 
 
+def noted(source: str, text: str) -> Finding:
+    """Something about a file that cost none of its records."""
+    return finding("loading_note", source, text=f"{source}: {text}")
+
+
+def skipped(source: str, text: str) -> Finding:
+    """Why a record of a file was not loaded."""
+    return finding("record_skipped", source, text=text if text.startswith(f"{source}: ") else f"{source}: {text}")
+
+
 def read_bytes(path: Path) -> bytes:
+    """A file's content, within the size limit."""
     try:
         data = bytearray()
         too_large = path.stat().st_size > MOST_BYTES
@@ -48,8 +60,8 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def decode(data: bytes, source: str) -> tuple[str, list[str]]:
-    """The text, and a warning if its encoding had to be guessed."""
+def decode(data: bytes, source: str) -> tuple[str, list[Finding]]:
+    """The text, and a note if its encoding had to be guessed."""
     encodings = [_encoding(data)]
     if declared := _DECLARED.match(data):
         encodings.append(declared[1].decode())
@@ -59,9 +71,9 @@ def decode(data: bytes, source: str) -> tuple[str, list[str]]:
         except (UnicodeError, LookupError):
             continue
     if encodings[0] != "utf-8":
-        return data.decode(encodings[0], "replace"), [f"{source}: is damaged {encodings[0].upper()} text."]
-    guess = f"{source}: is not UTF-8, so it was read as Windows-1252. Numbers are unaffected; check accented names."
-    return data.decode("cp1252", "replace"), [guess]
+        return data.decode(encodings[0], "replace"), [noted(source, f"is damaged {encodings[0].upper()} text.")]
+    guess = "is not UTF-8, so it was read as Windows-1252. Numbers are unaffected; check accented names."
+    return data.decode("cp1252", "replace"), [noted(source, guess)]
 
 
 def tidy(text: str) -> str:

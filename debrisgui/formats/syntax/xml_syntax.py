@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterator
 from xml.parsers import expat
 
+from debrisgui.analysis.findings import Finding
 from debrisgui.errors import InputError
 from debrisgui.formats.syntax.fields import MOST_NESTING, Entry, Fields, messages
+from debrisgui.formats.syntax.text import skipped
 
 _CHUNK = 1 << 18
 _MESSAGE_START = re.compile(r"<(?:\w{1,40}:)?(?:omm|cdm)[\s>]", re.IGNORECASE)
@@ -45,7 +47,7 @@ class _Collector:
         self._leaf = None
 
 
-def _entries(text: str, source: str, warnings: list[str]) -> Iterator[Entry]:
+def _entries(text: str, source: str, findings: list[Finding]) -> Iterator[Entry]:
     """Each message is parsed alone, so that one which is not well formed costs no other."""
     starts = [found.start() for found in _MESSAGE_START.finditer(text)]
     starts = [start for start in starts if not _in_comment(text, start)] if "<!--" in text else starts
@@ -63,8 +65,11 @@ def _entries(text: str, source: str, warnings: list[str]) -> Iterator[Entry]:
         except expat.ExpatError as error:
             if not collector.closed:
                 where = f"{source}: line {line + error.lineno - 1}"
-                warnings.append(
-                    f"{where}: the XML is damaged ({expat.ErrorString(error.code)}). The message is skipped."
+                findings.append(
+                    skipped(
+                        source,
+                        f"{where}: the XML is damaged ({expat.ErrorString(error.code)}). The message is skipped.",
+                    )
                 )
                 continue
         yield from collector.entries
@@ -75,7 +80,7 @@ def _in_comment(text: str, position: int) -> bool:
     return text.rfind("<!--", nearby, position) > text.rfind("-->", nearby, position)
 
 
-def xml_messages(text: str, source: str, warnings: list[str]) -> Iterator[Fields]:
+def xml_messages(text: str, source: str, findings: list[Finding]) -> Iterator[Fields]:
     if "<!ENTITY" in text:
         raise InputError(f"{source}: declares XML entities, which are never expanded. Remove its DOCTYPE.")
-    return messages(_entries(text, source, warnings), source)
+    return messages(_entries(text, source, findings), source)

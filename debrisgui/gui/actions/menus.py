@@ -156,7 +156,7 @@ class Menus:
         self.screen.setEnabled(catalogue)
         self.rescreen.setEnabled(catalogue and document.current_result is not None)
         self.verify.setEnabled(document.current_result is not None and not busy)
-        self.replan.setEnabled(document.result is not None and not busy)
+        self.replan.setEnabled(document.plan_to_carry_on is not None and not busy)
         self.undo.setEnabled(document.can_undo)
         self.redo.setEnabled(document.can_redo)
         for action in (self.export.menuAction(), *self.export.actions()):

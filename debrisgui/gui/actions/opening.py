@@ -8,11 +8,13 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit
 
 from debrisgui.analysis import units
-from debrisgui.analysis.assess.table import assess_one
-from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.assess.table import assess_one, riskiest
+from debrisgui.analysis.findings import without
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.selection import choose, first_pick
+from debrisgui.analysis.inputs.selection import choose, satellite_of, select, table_with, with_burns_of
 from debrisgui.analysis.progress import Progress, Work
+from debrisgui.conjunction.events import is_later, same_pass
 from debrisgui.errors import InputError
 from debrisgui.formats.project.examples import load_example
 from debrisgui.formats.project.file import Project
@@ -27,31 +29,44 @@ _MOST_LOGGED = 500
 
 
 class Opened(NamedTuple):
+    """What was read, ready for the document."""
+
     state: State
     project: Project | None = None
     path: Path | None = None
 
 
 def from_project(project: Project, path: Path | None = None) -> Opened:
-    library = project.library()
-    if project.scenario.conjunctions:
+    """A project as it was saved. Its plan is out of date if its table holds a later message."""
+    library, scenario = project.library(), project.scenario
+    if scenario.conjunctions:
         # This loads the kernels that drawing a result needs, which must not happen on the GUI thread.
-        assess_one(project.scenario.conjunctions[0], project.scenario)
-    return Opened(State(library, project.conjunctions or library.conjunctions, project.scenario), project, path)
+        assess_one(scenario.conjunctions[0], scenario)
+    unknown = set(library.conjunctions) - {*scenario.conjunctions, *scenario.others}
+    if library.scenario and any(
+        same_pass(row, each) and is_later(row, each) for row in unknown for each in scenario.conjunctions
+    ):
+        scenario = library.scenario
+    return Opened(State(library, library.conjunctions, scenario), project, path)
 
 
-def _from_library(library: Library) -> Opened:
-    """With CDMs or just two objects there is something to plan at once; otherwise the user picks."""
-    found = library.conjunctions
-    alone = len(library.ids_by_label) == 1 and not found
-    if len(library.by_id) == 2 and not found:
-        found = choose(library, None, (), Search(), to_plan=False)
-    elif alone and (library.warnings or len(set(library.element_sets)) < len(library.element_sets)):
-        try:
-            choose(library, None, (), Search(), to_plan=False)
-        except InputError as error:
-            raise InputError(listed([*library.warnings, str(error)])) from None
-    return Opened(State(library, found, (library.scenario or Scenario()).but(conjunctions=first_pick(found))))
+def _from_library(library: Library) -> Work[Opened]:
+    """What the command line would plan for. Of several satellites, the riskiest event; in a catalogue, nothing."""
+    base = library.scenario or Scenario()
+    repeated = len(set(library.element_sets)) < len(library.element_sets)
+    one_bad_pair = len(library.by_id) == 1 and (library.warnings or repeated)
+    if not (library.conjunctions or len(library.by_id) == 2 or one_bad_pair):
+        findings = tuple(dict.fromkeys(base.findings + library.load_findings))
+        return Opened(State(library, (), base.but(findings=findings)))
+    try:
+        scenario = select(library)
+    except InputError as error:
+        raise InputError(listed([*library.warnings, str(error)])) from None
+    found = table_with(scenario, library.conjunctions)
+    if satellite_of(scenario.conjunctions) is None:
+        first = yield from riskiest(scenario.conjunctions, scenario)
+        scenario = choose(scenario, [each for each in found if first and same_pass(each, first)], found)
+    return Opened(State(library, found, scenario))
 
 
 class PasteDialog(QDialog):
@@ -109,27 +124,34 @@ class Opening:
     def start(
         self, source: Work[Library | Opened], add: bool = False, paths: Sequence[Path] = (), note: str = ""
     ) -> None:
-        state = self._context.document.state
+        """Read `source` in the background. With `add` it joins the open project, whose settings stay."""
+        project = self._context.document.project()
 
         def work() -> Work[tuple[Opened, Library, bool]]:
             yield Progress(0.0, "Loading")
             read = yield from source
             if isinstance(read, Opened):
                 return read, read.state.library, False
+            if add:
+                loaded = project.library()
+                joined = replace(Library.merged([loaded, read]), scenario=loaded.scenario, saved_sets=loaded.saved_sets)
+                return (yield from _from_library(joined)), read, True
             # A lone object is half of a pair, so it joins one that is waiting for its other half.
-            halves = all(len(each.by_id) == 1 and not each.conjunctions for each in (read, state.library))
-            if add or halves:
-                return _from_library(Library.merged([state.library, read])), read, add
-            return _from_library(read), read, False
+            waiting = Library(project.element_sets, project.conjunctions)
+            halves = all(len(each.by_id) == 1 and not each.conjunctions for each in (read, waiting))
+            return (yield from _from_library(Library.merged([waiting, read]) if halves else read)), read, False
 
         self._context.worker.start(work(), lambda done: self._adopt(*done, paths, note))
 
     def _adopt(self, opened: Opened, read: Library, add: bool, paths: Sequence[Path], note: str) -> None:
         context, document, state = self._context, self._context.document, opened.state
         if add:
-            found = tuple({each.identity: each for each in state.found + document.state.found}.values())
-            chosen = document.scenario.conjunctions or state.scenario.conjunctions
-            document.edit(library=state.library, found=found, scenario=document.scenario.but(conjunctions=chosen))
+            # The settings may have been edited while the files were read.
+            rows = {name: getattr(state.scenario, name) for name in ("conjunctions", "others", "findings")}
+            scenario = with_burns_of(document.scenario, state.scenario).with_settings(
+                {"given": document.scenario.maneuver.given}
+            )
+            document.edit(library=state.library, found=state.found, scenario=scenario.but(**rows))
         elif self._saving.may_discard():
             if document.own_spacecraft and not opened.project and not read.scenario:
                 opened = Opened(replace(state, scenario=state.scenario.but(spacecraft=document.scenario.spacecraft)))
@@ -147,5 +169,5 @@ class Opening:
         context.say(f"{text} {note.strip()}".strip(), read.warnings[:_MOST_LOGGED])
         if len(state.found) > 1 and not (opened.project and (opened.project.result or opened.project.scenario.name)):
             context.tab_wanted.emit("Conjunctions")
-        if read.warnings:
-            context.alert(f"{text} Please note:\n\n{listed(read.warnings)}")
+        if worth_a_look := without(read.findings, "stray_file"):
+            context.alert(f"{text} Please note:\n\n{listed(each.text for each in worth_a_look)}")

@@ -1,6 +1,5 @@
 """Start and stop the avoidance run."""
 
-from debrisgui.analysis import units
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.plan.planner import plan
 from debrisgui.analysis.result import Replay, Result
@@ -12,6 +11,8 @@ _PACING_S = 2.0  # beyond this, a run skips frames rather than keep the user wai
 
 
 class Planner:
+    """Runs `plan` on the document's scenario, and keeps the result."""
+
     def __init__(self, context: AppContext) -> None:
         self._context = context
         self._following = Worker(context)
@@ -23,6 +24,7 @@ class Planner:
         context = self._context
         if not context.commit_typing() or context.worker.busy:
             return
+        context.document.choose(context.document.scenario.conjunctions)  # an older project may lack its other rows
         context.document.change_settings({"given": given})
         scenario = context.document.scenario
 
@@ -55,20 +57,8 @@ class Planner:
 
     def _finished(self, result: Result) -> None:
         document = self._context.document
-        result, others = result.with_load_warnings(document.state.library.warnings), document.uncovered()
-        names = ", ".join(dict.fromkeys(each.conjunction.secondary.label for each in others[:3])) + ", …" * (
-            len(others) > 3
-        )
-        cautions = [
-            (
-                f"The table has {units.count(len(others), 'other conjunction')} of this satellite above ε, which "
-                f"this plan does not cover: {names}."
-            )
-        ] * bool(others)
-        cautions += ["The screening was stopped early, so conjunctions may be missing."] * document.state.unfinished
-        result = result.but(cautions=(*cautions, *result.cautions))
         if document.result is None or document.result.scenario.conjunctions != result.scenario.conjunctions:
-            risks = [summary.risk_of(each.before, result.scenario.risk.model) or 0.0 for each in result.outcomes]
+            risks = [each.before.risk(result.scenario.risk.model) or 0.0 for each in result.outcomes]
             document.focus = risks.index(max(risks))
         document.set_result(result)
         verdict = summary.verdict(result)

@@ -14,6 +14,8 @@ from debrisgui.gui.worker import Worker, as_work
 
 
 class Refresher(QObject):
+    """Three workers: one for the preview, one for the table and one for the catalogue's points."""
+
     def __init__(self, context: AppContext) -> None:
         super().__init__(context)
         self._context, self._document = context, context.document
@@ -70,6 +72,7 @@ def _basis(scenario: Scenario) -> object:
     maneuver = scenario.maneuver
     return (
         scenario.risk.hbr_m,
+        scenario.levels,
         scenario.uncertainty,
         scenario.forces,
         scenario.controller.seed,

@@ -2,15 +2,18 @@
 
 import html
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from PySide6.QtCore import QSortFilterProxyModel, Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QAbstractItemView, QDialog, QDialogButtonBox, QLineEdit, QListView, QListWidget
 
 from debrisgui.analysis import units
-from debrisgui.analysis.assess.table import assess
+from debrisgui.analysis.assess.table import riskiest
 from debrisgui.analysis.executors import open_executor
+from debrisgui.analysis.findings import finding, without
 from debrisgui.analysis.inputs.library import Search
+from debrisgui.analysis.inputs.selection import SEARCH_CODES
 from debrisgui.analysis.progress import Work, as_part
 from debrisgui.analysis.result import Result
 from debrisgui.analysis.screen.rescreening import rescreen
@@ -23,8 +26,6 @@ from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.panels.objects_panel import ObjectsPanel, SearchFields
 from debrisgui.orbits.times import format_utc
 from debrisgui.report import summary
-
-_MOST_RANKED = 200
 
 
 class ScreenDialog(QDialog):
@@ -93,6 +94,8 @@ class ScreenDialog(QDialog):
 
 
 class Screener:
+    """Fills the table from a screening, and re-screens a plan."""
+
     def __init__(self, context: AppContext, objects: ObjectsPanel, plan: Callable[[], None]) -> None:
         self._context, self._objects, self._plan = context, objects, plan
 
@@ -104,24 +107,21 @@ class Screener:
         context, document = self._context, self._context.document
         library, scenario, gesture = document.state.library, document.scenario, object()
 
-        def work() -> Work[tuple[Screening, tuple[Conjunction, ...]]]:
+        loaded = without(scenario.findings, *SEARCH_CODES)
+
+        def work() -> Work[tuple[Screening, Conjunction | None]]:
             with open_executor() as executor:
                 screening = yield from screen(library, primary_ids, search, executor)
-            passing = [each for each in screening.conjunctions if not each.grouped_passes]
-            nearest = tuple(sorted(passing, key=lambda each: each.miss_m)[:_MOST_RANKED])
-            rows = yield from as_part(assess(scenario.but(conjunctions=nearest)), 9, 10, "Ranking the conjunctions")
-            risks = [summary.risk_of(each, scenario.risk.model) or 0.0 for each in rows]
-            return screening, (nearest[risks.index(max(risks))],) if nearest else ()
+            rows = (*(each for each in library.messages if each.primary.id in primary_ids), *screening.conjunctions)
+            return screening, (yield from as_part(riskiest(rows, scenario), 9, 10, "Ranking the conjunctions"))
 
         def fill(found: Sequence[Conjunction]) -> None:
-            document.edit(gesture, found=(*library.messages, *found))
+            document.choose(document.scenario.conjunctions, gesture, (*library.messages, *found))
 
-        def done(outcome: tuple[Screening, tuple[Conjunction, ...]]) -> None:
-            screening, riskiest = outcome
-            chosen = document.scenario.but(conjunctions=document.scenario.conjunctions or riskiest)
-            document.edit(
-                gesture, found=(*library.messages, *screening.conjunctions), scenario=chosen, unfinished=False
-            )
+        def done(outcome: tuple[Screening, Conjunction | None]) -> None:
+            screening, first = outcome
+            chosen = document.scenario.conjunctions or ([first] if first else [])
+            document.choose(chosen, gesture, (*library.messages, *screening.conjunctions), loaded + screening.findings)
             found, lost = (
                 units.count(len(screening.conjunctions), "conjunction"),
                 [library.by_id[each][-1].label for each in screening.left_out],
@@ -130,9 +130,9 @@ class Screener:
                 f"Found {found} in {search.days:g} days from {format_utc(screening.start, 0)}. "
                 f"{units.count(len(lost), 'object')} left out; see Messages."
             )
-            context.say(text, [*screening.warnings, *["Left out: " + ", ".join(lost)] * bool(lost)])
+            context.say(text, [*screening.warnings, "Left out: " + (", ".join(lost) or "none")])
 
-        document.edit(gesture, found=library.messages, scenario=scenario.but(conjunctions=()), unfinished=True)
+        document.choose((), gesture, library.messages, (*loaded, finding("screening_stopped")))
         context.tab_wanted.emit("Conjunctions")
         context.worker.start(work(), done, fill)
 
@@ -149,15 +149,22 @@ class Screener:
                 return (yield from rescreen(result, library, search, executor))
 
         if result:
-            self._context.worker.start(work(result), self._offer)
+            self._context.worker.start(work(result), partial(self._offer, result))
 
-    def _offer(self, result: Result) -> None:
+    def _offer(self, earlier: Result, result: Result) -> None:
         context, document = self._context, self._context.document
         assert result.rescreening
+        if result.scenario != earlier.scenario:  # it was made again, to cover what its burns created
+            found = tuple(dict.fromkeys(document.state.found + result.scenario.conjunctions))
+            if document.scenario == earlier.scenario:
+                document.edit(found=found, scenario=result.scenario)
+            else:
+                document.choose(document.scenario.conjunctions, found=found)
         document.set_result(result)
         text, table = summary.rescreening_sentence(result.rescreening), summary.rescreening_table(result)
         context.say(text, ["; ".join(row) for row in table.rows])
-        new = result.rescreening.to_add()
+        planned = result.scenario.conjunctions
+        new = tuple(each for each in result.rescreening.to_add() if not any(same_pass(each, own) for own in planned))
         if not new or result is not document.current_result:
             return
         dialog = QDialog(context.main_window)
@@ -178,8 +185,5 @@ class Screener:
         document = self._context.document
         # A pass that is already in the table keeps its row.
         new = tuple(next((row for row in document.state.found if same_pass(row, each)), each) for each in new)
-        document.edit(
-            found=tuple(dict.fromkeys(document.state.found + new)),
-            scenario=document.scenario.but(conjunctions=document.scenario.conjunctions + new),
-        )
+        document.choose(document.scenario.conjunctions + new, found=tuple(dict.fromkeys(document.state.found + new)))
         self._plan()

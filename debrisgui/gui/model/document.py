@@ -1,20 +1,23 @@
 """The one model behind the window. It knows nothing of Qt; views subscribe to its topics."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
+from debrisgui.analysis.findings import Finding, has, without
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.selection import choose, covers, satellite_of, with_burns_of
 from debrisgui.analysis.result import Assessment, Replay, Result
 from debrisgui.analysis.screen.sky import Sky
 from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.analysis.studies.trade_space import TradeSpace
-from debrisgui.conjunction.events import same_pass, superseded
+from debrisgui.conjunction.events import superseded
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.formats.project.file import Project
+from debrisgui.orbits.times import seconds_between
 
 Topic = Literal["library", "found", "scenario", "assessments", "result", "replay", "sky", "extras", "file"]
 _MOST_UNDO_STEPS = 200
@@ -27,13 +30,19 @@ class State:
     library: Library = field(default_factory=Library)
     found: tuple[Conjunction, ...] = ()
     scenario: Scenario = field(default_factory=Scenario)
-    unfinished: bool = False  # the table is from a screening that has not run to its end
+
+    @property
+    def unfinished(self) -> bool:
+        """Whether the table is from a screening that has not run to its end."""
+        return has(self.scenario.findings, "screening_stopped")
 
 
 class Document:
+    """The open project: its state, a plan for each event, and what is on show."""
+
     def __init__(self) -> None:
         self.state = State()
-        self.result: Result | None = None
+        self.plans: tuple[Result, ...] = ()  # oldest first
         self.assessments: tuple[Assessment, ...] = ()
         self.preview: Replay | None = None
         self.obstacle = ""  # why the scenario cannot be flown
@@ -64,9 +73,33 @@ class Document:
         return self.state.scenario
 
     @property
+    def result(self) -> Result | None:
+        """The latest plan for the chosen events, or for some of them, though an input may have changed since."""
+        return next((each for each in reversed(self.plans) if covers(self.scenario, each.scenario)), None)
+
+    @property
     def current_result(self) -> Result | None:
-        """The result, unless an input has changed since."""
-        return self.result if self.result and self.result.scenario == self.scenario else None
+        """The plan that was made for just this scenario."""
+        return next((each for each in reversed(self.plans) if each.scenario == self.scenario), None)
+
+    def still_holds(self, result: Result) -> bool:
+        """Whether a plan has today's settings, and knew every row that the table now has for its satellite."""
+        now, then = self.scenario, result.scenario
+        rows = {"conjunctions": then.conjunctions, "others": then.others, "findings": then.findings}
+        if now.but(maneuver=with_burns_of(now, then).maneuver, **rows) != with_burns_of(then, then):
+            return False
+        known = {each.identity for each in then.conjunctions + then.others}
+        table = choose(then, then.conjunctions, self.state.found)
+        return result is self.current_result or all(each.identity in known for each in table.others)
+
+    @property
+    def plan_to_carry_on(self) -> Result | None:
+        """The plan whose burns a replan takes as flown: the chosen events', or else their satellite's latest."""
+        return self.result or self.latest_plan_for(satellite_of(self.scenario.conjunctions))
+
+    def latest_plan_for(self, satellite_id: str | None) -> Result | None:
+        """The last plan made for a satellite, whatever its events."""
+        return next((each for each in reversed(self.plans) if each.satellite.id == satellite_id), None)
 
     @property
     def current_studies(self) -> tuple[Study, ...]:
@@ -87,19 +120,21 @@ class Document:
         return min(self.focus, len(replay.encounters) - 1) if replay else 0
 
     def contents(self) -> tuple[object, ...]:
-        return self.state, self.result, self.studies, self.trade_space
+        return self.state, self.plans, self.studies, self.trade_space
 
     @property
     def modified(self) -> bool:
         return any(now is not saved for now, saved in zip(self.contents(), self._saved, strict=True))
 
     def project(self) -> Project:
-        state = self.state
+        """All that is saved."""
+        state, result = self.state, self.current_result or self.result
         return Project.model_construct(
             scenario=state.scenario,
             conjunctions=state.found,
             element_sets=state.library.element_sets,
-            result=self.result,
+            result=result,
+            plans=tuple(each for each in self.plans if each is not result),
             studies=self.studies,
             trade_space=self.trade_space,
         )
@@ -110,7 +145,7 @@ class Document:
 
     def load(self, state: State, project: Project | None = None, path: Path | None = None) -> None:
         """Start afresh, from new files or from a project with its results."""
-        self.state, self.result = state, project.result if project else None
+        self.state, self.plans = state, tuple(filter(None, (*project.plans, project.result))) if project else ()
         self.assessments, self.preview, self.live, self.obstacle, self.focus = (), None, None, "", 0
         self.studies, self.trade_space = (project.studies, project.trade_space) if project else ((), None)
         self.own_spacecraft = self.own_spacecraft if project is None else not project.scenario.name
@@ -130,6 +165,35 @@ class Document:
         self._redo.clear()
         self._move_to(replace(self.state, **changes))
         self._gesture = gesture
+
+    def choose(
+        self,
+        chosen: Sequence[Conjunction],
+        gesture: object = None,
+        found: tuple[Conjunction, ...] | None = None,
+        findings: tuple[Finding, ...] | None = None,
+    ) -> None:
+        """Plan for these rows from now on; `found` and `findings` replace the table and what its search said.
+
+        A trial burn stays with its events, and flown burns with their satellite.
+        """
+        before, found = self.scenario, self.state.found if found is None else found
+        scenario = choose(before, chosen, found).but(findings=before.findings if findings is None else findings)
+        if not (covers(scenario, before) and covers(before, scenario)):
+            satellite_id = satellite_of(chosen)
+            latest = self.latest_plan_for(satellite_id)
+            if satellite_id is None or satellite_id != satellite_of(before.conjunctions):
+                scenario = with_burns_of(scenario, latest.scenario if latest else Scenario())
+            kept = (
+                each.scenario
+                for each in self.plans
+                if covers(scenario, each.scenario) and covers(each.scenario, scenario)
+            )
+            own = next(kept, Scenario())
+            rescreened = [each for each in own.findings if each.code == "replanned_after_rescreening"]
+            findings = (*without(scenario.findings, "replanned_after_rescreening"), *rescreened)
+            scenario = scenario.with_settings({"given": own.maneuver.given}).but(findings=findings)
+        self.edit(gesture, found=found, scenario=scenario)
 
     def change_settings(self, changes: Mapping[str, Any], gesture: object = None) -> None:
         """Raises `InputError`, and changes nothing, if a value is refused."""
@@ -168,22 +232,10 @@ class Document:
         self.announce(*topics)
 
     def set_result(self, result: Result) -> None:
-        self.result, self.live = result, None
+        """Keep a plan, in place of any that it covers."""
+        project = Project.model_construct(scenario=self.scenario, plans=self.plans).with_plan(result)
+        self.plans, self.live = (*project.plans, result), None
         self.announce("result", "replay", "file")
-
-    def uncovered(self) -> list[Assessment]:
-        """The table's other rows for the planned satellite whose risk is above ε."""
-        chosen, risk = self.scenario.conjunctions, self.scenario.risk
-        return [
-            each
-            for each in self.assessments
-            if chosen
-            and each.conjunction.primary.id == chosen[0].primary.id
-            and not each.superseded_by
-            and not any(same_pass(each.conjunction, other) for other in chosen)
-            and (each.governing.by_model[risk.model] if each.governing else 1.0) > risk.limit
-            and not each.conjunction.grouped_passes
-        ]
 
     def set_live(self, replay: Replay | None) -> None:
         if replay is not self.live:
@@ -221,10 +273,18 @@ class Document:
         return sorted(latest, key=lambda each: each.tca)
 
     def focused_assessment(self) -> Assessment | None:
-        """The assessment of the chosen conjunction that is on show."""
-        chosen = self.standing()
-        row = self.row_of(chosen[min(self.focus, len(chosen) - 1)]) if chosen else None
-        return self.assessments[row] if row is not None and row < len(self.assessments) else None
+        """The table's row for the encounter that is on show."""
+        chosen, replay = {each.identity for each in self.standing()}, self.replay
+        rows = [each for each in self.assessments if each.conjunction.identity in chosen]
+        if not (replay and rows):
+            return next(iter(rows), None)
+        shown = replay.encounters[self.shown_index]
+
+        def mismatch(row: Assessment) -> tuple[bool, bool, float]:
+            apart_s = abs(seconds_between(replay.epoch, row.conjunction.tca) - shown.tca_s)
+            return row.conjunction.hypothetical, row.superseded_by is not None and apart_s > 1e-3, apart_s
+
+        return min(rows, key=mismatch)
 
     def set_detailed(self, plain: Assessment, detailed: Assessment) -> None:
         self._detailed = plain, detailed
@@ -234,7 +294,3 @@ class Document:
         """The focused assessment, with its nonlinear Pc once that is known."""
         plain = self.focused_assessment()
         return self._detailed[1] if self._detailed and self._detailed[0] is plain else plain
-
-    def row_of(self, conjunction: Conjunction) -> int | None:
-        key = conjunction.identity
-        return next((row for row, each in enumerate(self.state.found) if each.identity == key), None)

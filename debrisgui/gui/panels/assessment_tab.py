@@ -34,7 +34,7 @@ class AssessmentTab(QWidget):
         layout.setStretch(1, 3)
         layout.setStretch(2, 4)
         self.setLayout(layout)
-        context.document.subscribe(self._display, "assessments", "scenario")
+        context.document.subscribe(self._display, "assessments", "scenario", "result")
 
     def _display(self) -> None:
         document = self._document
@@ -60,5 +60,5 @@ class AssessmentTab(QWidget):
 
     def _show_facts(self) -> None:
         assessment = self._document.detailed_assessment()
-        notes = widgets.markup_notes("Warnings", assessment.cautions + assessment.warnings) if assessment else ""
+        notes = widgets.markup_notes("Findings", assessment.cautions + assessment.warnings) if assessment else ""
         self.facts.setText(widgets.markup_table(summary.facts(assessment)) + notes if assessment else "")

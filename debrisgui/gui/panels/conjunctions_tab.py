@@ -1,109 +1,33 @@
 """The sortable table of conjunctions. The rows that are selected are the ones planned for."""
 
-import math
+from collections import Counter
 from collections.abc import Callable
-from typing import Any
 
 from PySide6.QtCore import (
-    QAbstractTableModel,
     QItemSelection,
     QItemSelectionModel,
-    QModelIndex,
-    QPersistentModelIndex,
     QSize,
     Qt,
 )
-from PySide6.QtGui import QColor, QPalette
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QAbstractItemView, QTableView, QWidget
 
 from debrisgui import palette
 from debrisgui.analysis import units
-from debrisgui.analysis.result import Assessment
+from debrisgui.analysis.assess.levels import urgency
 from debrisgui.conjunction.events import superseded
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.formats.ccsds.writing import cdm_text
 from debrisgui.formats.table_csv import csv_text
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
-from debrisgui.gui.model.document import Document
-from debrisgui.report import summary
+from debrisgui.gui.panels.conjunction_model import COLUMNS, ConjunctionModel
 from debrisgui.report.exports import cdm_name, conjunction_rows
-
-_Index = QModelIndex | QPersistentModelIndex
-_RISK_COLUMNS = {5: "gaussian", 6: "moment"}
-_SORT_KEYS: list[Callable[[Assessment], Any]] = [
-    lambda each: each.conjunction.primary.label,
-    lambda each: each.conjunction.secondary.label,
-    lambda each: each.conjunction.tca,
-    lambda each: each.conjunction.miss_m,
-    lambda each: each.conjunction.speed_m_s,
-    lambda each: _or_worst(summary.risk_of(each, "gaussian")),
-    lambda each: _or_worst(summary.risk_of(each, "moment")),
-    summary.flags,
-]
-
-
-def _or_worst(risk: float | None) -> float:
-    return math.inf if risk is None else risk
-
-
-class ConjunctionModel(QAbstractTableModel):
-    """`order` maps the table's rows to the document's."""
-
-    def __init__(self, document: Document) -> None:
-        super().__init__()
-        self._document = document
-        self._header = summary.conjunction_table([]).header
-        self._assessments: tuple[Assessment, ...] = ()
-        self._sorting = (2, Qt.SortOrder.AscendingOrder)
-        self._cells: dict[int, tuple[str, ...]] = {}
-        self.order: list[int] = []
-
-    def refresh(self) -> None:
-        self._assessments, self._cells = self._document.assessments[: len(self._document.state.found)], {}
-        self.sort(*self._sorting)
-
-    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
-        self.beginResetModel()
-        self._sorting, key = (column, order), _SORT_KEYS[column]
-        rows = range(len(self._assessments))
-        self.order = sorted(
-            rows, key=lambda row: key(self._assessments[row]), reverse=order == Qt.SortOrder.DescendingOrder
-        )
-        self.endResetModel()
-
-    def rowCount(self, parent: _Index | None = None) -> int:
-        return len(self.order)
-
-    def columnCount(self, parent: _Index | None = None) -> int:
-        return len(self._header)
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        shown = role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal
-        return self._header[section] if shown else None
-
-    def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        row, column = self.order[index.row()], index.column()
-        assessment = self._assessments[row]
-        if role == Qt.ItemDataRole.DisplayRole:
-            if row not in self._cells:
-                self._cells[row] = summary.conjunction_table([assessment]).rows[0]
-            return self._cells[row][column]
-        if role == Qt.ItemDataRole.ToolTipRole:
-            return (
-                widgets.markup_notes(assessment.conjunction.source, assessment.cautions + assessment.warnings) or None
-            )
-        # The swatch stays in sight when the selection covers the background.
-        if role in (Qt.ItemDataRole.BackgroundRole, Qt.ItemDataRole.DecorationRole) and column in _RISK_COLUMNS:
-            colour = QColor(
-                palette.LEVELS[summary.risk_level(assessment, _RISK_COLUMNS[column], self._document.scenario.risk)]
-            )
-            colour.setAlpha(90 if role == Qt.ItemDataRole.BackgroundRole else 255)
-            return colour
-        return None
 
 
 class ConjunctionsTab(QWidget):
+    """The table, and the buttons that act on its rows."""
+
     def __init__(self, context: AppContext, plan: Callable[[], None]) -> None:
         super().__init__()
         self._context, self._document, self._plan = context, context.document, plan
@@ -123,7 +47,7 @@ class ConjunctionsTab(QWidget):
         header.setStretchLastSection(True)
         header.setHighlightSections(False)
         header.setResizeContentsPrecision(12)
-        header.setSortIndicator(2, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicator(0, Qt.SortOrder.DescendingOrder)
         table.setSortingEnabled(True)
         table.selectionModel().selectionChanged.connect(self._choose_selected)
         table.doubleClicked.connect(lambda: plan())
@@ -144,7 +68,8 @@ class ConjunctionsTab(QWidget):
         )
         self.setLayout(widgets.column(table, self.buttons, margin=4, grows=table))
         context.document.subscribe(self._display, "assessments")
-        context.document.subscribe(self._show_count, "assessments", "found")
+        context.document.subscribe(self._show_count, "assessments", "found", "scenario")
+        context.document.subscribe(self._show_plans, "result", "found")
         context.document.subscribe(self._show_selection, "scenario")
 
     def _display(self) -> None:
@@ -153,13 +78,20 @@ class ConjunctionsTab(QWidget):
         if self.model.rowCount() != rows_before or rows_before < 30:
             self.table.resizeColumnsToContents()
 
+    def _show_plans(self) -> None:
+        self.model.refresh_plans()
+        self.table.resizeColumnToContents(COLUMNS.index("Plan"))
+
     def _show_count(self) -> None:
-        words = (
-            "The screening has not finished."
-            if self._document.state.unfinished
-            else "Red: over the limit. Amber: near it, or in doubt."
-        )
-        self.count.setText(f"{units.count(self.model.rowCount(), 'conjunction')}. {words}")
+        document = self._document
+        levels: Counter[str] = Counter(each.level for each in document.assessments if urgency(each)[0])
+        counts = ", ".join(f"{levels[level]:,} {level}" for level in palette.LEVELS if levels[level])
+        words = [units.count(self.model.rowCount(), "conjunction") + (f": {counts}." if counts else ".")]
+        if document.state.unfinished:
+            words.append("The screening has not finished.")
+        for window in (each.values for each in document.scenario.findings if each.code == "search_window"):
+            words.append(f"Searched {window['start']} to {window['end']}.")
+        self.count.setText(" ".join(words[:3]))
         self.count.setForegroundRole(
             QPalette.ColorRole.BrightText if self._document.state.unfinished else QPalette.ColorRole.WindowText
         )
@@ -169,19 +101,17 @@ class ConjunctionsTab(QWidget):
         rows = sorted(self.model.order[index.row()] for index in self.table.selectionModel().selectedRows())
         return [found[row] for row in rows if row < len(found)]
 
-    def _with_latest(self, chosen: list[Conjunction]) -> tuple[Conjunction, ...]:
-        """A superseded message brings the latest one with it, since that is the one to plan on."""
+    def _with_updates(self, chosen: list[Conjunction]) -> list[Conjunction]:
+        """A message brings those that it updates and those that update it, but no rival of another lineage."""
         found = self._document.state.found
-        later = [found[new] for old, new in superseded(found).items() if found[old] in chosen]
-        return tuple(dict.fromkeys(chosen + later))
+        replaced, picked = superseded(found), {each.identity for each in chosen}
+        standing = {replaced.get(row, row) for row, each in enumerate(found) if each.identity in picked}
+        return [each for row, each in enumerate(found) if replaced.get(row, row) in standing]
 
     def _plan_all(self) -> None:
         document = self._document
-        satellite_id = document.scenario.conjunctions[0].primary.id
-        rows = tuple(
-            each for each in document.state.found if each.primary.id == satellite_id and not each.grouped_passes
-        )
-        document.edit(scenario=document.scenario.but(conjunctions=rows or document.scenario.conjunctions))
+        chosen = document.scenario.conjunctions
+        document.choose([*chosen, *(each for each in document.scenario.others if not each.grouped_passes)])
         self._plan()
 
     def _save_table(self) -> None:
@@ -194,12 +124,12 @@ class ConjunctionsTab(QWidget):
 
     def _choose_selected(self) -> None:
         if not self._syncing and (chosen := self.selected()):
-            self._document.edit("rows", scenario=self._document.scenario.but(conjunctions=self._with_latest(chosen)))
+            self._document.choose(self._with_updates(chosen), "rows")
 
     def _show_selection(self) -> None:
         found, chosen = (
             self._document.state.found,
-            {each.identity for each in self._document.scenario.conjunctions},
+            {each.identity for each in self._document.standing()},
         )
         selection = QItemSelection()
         for position, row in enumerate(self.model.order):

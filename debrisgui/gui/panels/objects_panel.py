@@ -7,9 +7,10 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit, QListView, QWidget
 
 from debrisgui.analysis import units
-from debrisgui.analysis.inputs.library import Search
-from debrisgui.analysis.inputs.selection import closest
-from debrisgui.conjunction.model import Conjunction
+from debrisgui.analysis.findings import without
+from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.selection import SEARCH_CODES, select, table_with
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
@@ -54,7 +55,7 @@ class SearchFields(QWidget):
 
     def __init__(self, texts: Sequence[str] = ("", "7", "5")) -> None:
         super().__init__()
-        self.editors = start, days, threshold = QLineEdit(placeholderText="newest epoch"), QLineEdit(), QLineEdit()
+        self.editors = start, days, threshold = QLineEdit(placeholderText="from the epochs"), QLineEdit(), QLineEdit()
         rows = widgets.form()
         for editor, name, tip in (
             (start, "From (UTC)", "Where the search for approaches starts, as in 2024-01-12T00:00Z."),
@@ -81,11 +82,14 @@ class SearchFields(QWidget):
 
 
 class ObjectsPanel(QWidget):
+    """The two pickers, and the window in which the pair is searched."""
+
     def __init__(self, context: AppContext) -> None:
         super().__init__()
         self._context = context
         self.labels = QStringListModel(self)
         self._ids: dict[str, str] = {}
+        self._shown = ("", "")
         self.satellite = ObjectPicker(
             "Satellite", "The object that maneuvers; type part of its name or id.", self.labels
         )
@@ -99,7 +103,7 @@ class ObjectsPanel(QWidget):
         for editor in self.search.editors:
             editor.editingFinished.connect(lambda editor=editor: self._typed(editor))
         for picker in (self.satellite, self.debris):
-            picker.activated.connect(self._find)
+            picker.activated.connect(self._picked)
             picker.line.editingFinished.connect(lambda line=picker.line: self._typed(line))
         self.buttons = widgets.row(self.swap)
         self._search_fold = widgets.Fold("Search window", widgets.column(self.search))
@@ -129,21 +133,28 @@ class ObjectsPanel(QWidget):
 
     def _display(self) -> None:
         chosen = self._context.document.standing()
-        self.swap.setEnabled(len(chosen) == 1)
+        one_pair = len({each.secondary.id for each in chosen}) == 1
+        self.swap.setEnabled(one_pair)
         self.satellite.display(chosen[0].primary.label if chosen else "")
-        self.debris.display(chosen[0].secondary.label if len(chosen) == 1 else "")
+        self.debris.display(chosen[0].secondary.label if one_pair else "")
+        self._shown = self.satellite.currentText(), self.debris.currentText()
         self.debris.line.setPlaceholderText(units.count(len(chosen), "conjunction") if chosen else "name or id")
         if len(chosen) == 1:
             first = chosen[0]
             text = f"TCA {format_utc(first.tca)}\nMiss {units.length(first.miss_m)} at {units.speed(first.speed_m_s)}"
         elif chosen:
             text = (
-                f"From {format_utc(min(each.tca for each in chosen), 0)}\nto "
+                f"{len(chosen)} passes, from {format_utc(min(each.tca for each in chosen), 0)}\nto "
                 f"{format_utc(max(each.tca for each in chosen), 0)}"
             )
         else:
             text = f"{units.count(len(self._ids), 'object')} loaded. Pick a pair, or press Screen."
         self.summary.setText(text)
+
+    def _picked(self) -> None:
+        """A picker also reports a pick when it loses the focus, which must not start a new search."""
+        if (self.satellite.currentText(), self.debris.currentText()) != self._shown:
+            self._find()
 
     def _typed(self, editor: QLineEdit) -> None:
         if editor.isModified():
@@ -160,7 +171,8 @@ class ObjectsPanel(QWidget):
             return
         if len(ids) == 2:
             library = context.document.state.library
-            work = as_work(lambda: library.approaches(ids[0], ids[1], search))
+            loaded = Library(library.element_sets, library.messages)
+            work = as_work(lambda: select(loaded, ids[0], ids[1:], search))
             context.worker.start(work, self._adopt, on_error=self._refused)
 
     def _refused(self, error: Exception) -> None:
@@ -169,21 +181,17 @@ class ObjectsPanel(QWidget):
             self._display()
         self._context.report(error)
 
-    def _adopt(self, approaches: list[Conjunction]) -> None:
+    def _adopt(self, selected: Scenario) -> None:
         document = self._context.document
-        found = document.state.library.messages + tuple(approaches)
-        document.edit(
-            found=found, scenario=document.scenario.but(conjunctions=(closest(approaches),)), unfinished=False
-        )
+        findings = without(document.scenario.findings, *SEARCH_CODES) + selected.findings
+        found = table_with(selected, document.state.library.messages)
+        document.choose(selected.conjunctions, found=found, findings=findings)
         self._display()
-        self._context.say(
-            f"Found {len(approaches)} close {'approach' if len(approaches) == 1 else 'approaches'}; the "
-            "closest is chosen."
-        )
+        windows = [each.text for each in selected.findings if each.code == "search_window"]
+        self._context.say(" ".join([f"Chose {units.count(len(selected.conjunctions), 'conjunction')}.", *windows]))
 
     def _swap(self) -> None:
         document = self._context.document
         chosen = {each.identity for each in document.scenario.conjunctions}
         found = tuple(each.swapped() if each.identity in chosen else each for each in document.state.found)
-        swapped = tuple(each.swapped() for each in document.scenario.conjunctions)
-        document.edit(found=found, scenario=document.scenario.but(conjunctions=swapped))
+        document.choose([each.swapped() for each in document.scenario.conjunctions], found=tuple(dict.fromkeys(found)))

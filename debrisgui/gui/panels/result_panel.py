@@ -1,6 +1,7 @@
 """The right-hand panel: the verdict first, then the figures and assumptions behind it."""
 
 import html
+from collections.abc import Iterable
 from functools import partial
 
 from PySide6.QtGui import QColor, QPalette
@@ -19,6 +20,7 @@ from debrisgui.report.charts.plane_chart import replay_plane_chart
 from debrisgui.report.summary import Verdict
 
 _MOST_BURNS_ABOVE_PLOT = 3
+_MOST_NOT_COVERED = 8
 
 
 def _standing(document: Document) -> Verdict:
@@ -34,10 +36,9 @@ def _standing(document: Document) -> Verdict:
     if not document.preview:
         return Verdict("none", "LOADING…", "The first start also compiles the kernels, which takes a moment.")
     risk, limit = document.preview.steps[0].risk, document.preview.epsilon
-    words = (
-        f"With no burn the risk is {units.probability(risk)}, {'above' if risk > limit else 'against'} ε = {limit:g}."
-    )
-    return Verdict("doubtful" if risk > limit else "none", "READY TO PLAN", f"{words} Press Plan.")
+    figure, relation = summary.figure_name(document.scenario.risk.model), "above" if risk > limit else "against"
+    words = f"With no new burn the {figure} is {units.probability(risk)}, {relation} ε = {limit:g}."
+    return Verdict("none", "READY TO PLAN", f"{words} Press Plan.")
 
 
 def _burns_markup(result: Result) -> str:
@@ -49,7 +50,41 @@ def _burns_markup(result: Result) -> str:
     return '<p style="margin:6px 0 0 0"><b>Burns</b> (Δv in mm/s)</p>' * bool(result.burns) + "".join(lines)
 
 
+def _listed(title: str, texts: Iterable[str]) -> str:
+    return widgets.markup_notes(title, map(in_form_terms, texts))
+
+
+def _result_markup(result: Result, shown: int) -> tuple[str, str]:
+    """What stands above the plot, and what stands below it."""
+    outcome = result.outcomes[shown]
+    table = summary.comparison(outcome)
+    held_to = [row[0] for row in table.rows].index(result.scenario.risk_model.title)
+    if len(result.outcomes) > 1:
+        table = table._replace(header=(outcome.before.conjunction.secondary.label, *table.header[1:]))
+    above = [
+        _listed("What to change", result.advice),
+        _listed("Cautions", result.cautions),
+        widgets.markup_table(table, held_to),
+    ]
+    below = [f"<p>{html.escape(summary.totals(result))}</p>"]
+    if len(result.burns) <= _MOST_BURNS_ABOVE_PLOT:
+        above.append(_burns_markup(result))
+    else:
+        below.insert(0, _burns_markup(result))
+    left_out = [f"{name}, {tca}: {level}, Pc {pc}" for name, tca, level, pc in summary.not_covered_table(result).rows]
+    if len(left_out) > _MOST_NOT_COVERED:
+        left_out[_MOST_NOT_COVERED:] = [f"… and {len(left_out) - _MOST_NOT_COVERED:,} more, in the table."]
+    below += [
+        widgets.markup_notes("Not covered", left_out),
+        _listed("Notes", result.warnings),
+        _listed("Assumptions", result.assumptions),
+    ]
+    return "".join(above), "".join(below)
+
+
 class ResultPanel(QWidget):
+    """Shows the current result, or with none the chosen conjunction as it stands."""
+
     def __init__(self, context: AppContext) -> None:
         super().__init__()
         self._document = context.document
@@ -81,33 +116,16 @@ class ResultPanel(QWidget):
         self._banner.setPalette(colours)
         self.headline.setText(verdict.headline)
         self.sentence.setText(verdict.sentence)
-        warnings = len(result.warnings if result else assessment.warnings if assessment else ())
-        self._more.setText("Read the warning below." if warnings == 1 else f"Read the {warnings} warnings below.")
-        self._more.setVisible(warnings > 0)
+        pc_only = summary.pc_only_sentence(result) if result and result.burns else ""
+        self._more.setText(pc_only)
+        self._more.setVisible(bool(pc_only))
 
         figures = notes = ""
         if result:
-            outcome = result.outcomes[document.shown_index]
-            table = summary.comparison(outcome)
-            held_to = 1 + list(summary.RISK_NAMES).index(result.scenario.risk.model)
-            if len(result.outcomes) > 1:
-                table = table._replace(header=(outcome.before.conjunction.secondary.label, *table.header[1:]))
-            figures = widgets.markup_notes("What to change", map(in_form_terms, result.advice)) + widgets.markup_notes(
-                "Cautions", map(in_form_terms, result.cautions)
-            )
-            short = len(result.burns) <= _MOST_BURNS_ABOVE_PLOT
-            figures += widgets.markup_table(table, held_to) + _burns_markup(result) * short
-            notes = (
-                _burns_markup(result) * (not short)
-                + f"<p>{html.escape(summary.totals(result))}</p>"
-                + widgets.markup_notes("Warnings", map(in_form_terms, result.warnings))
-            )
-            notes += widgets.markup_notes("Assumptions", result.assumptions)
+            figures, notes = _result_markup(result, document.shown_index)
         elif assessment:
-            figures = widgets.markup_notes("Cautions", map(in_form_terms, assessment.cautions)) + widgets.markup_table(
-                summary.facts(assessment)
-            )
-            notes = widgets.markup_notes("Warnings", assessment.warnings)
+            figures = _listed("Cautions", assessment.cautions) + widgets.markup_table(summary.facts(assessment))
+            notes = _listed("Notes", assessment.warnings)
         self.figures.setText(figures)
         self.notes.setText(notes)
 

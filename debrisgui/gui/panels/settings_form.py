@@ -12,6 +12,8 @@ from debrisgui.analysis.inputs.scenario import SETTINGS, hint
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
+from debrisgui.risk import RISK_MODELS
+from debrisgui.risk.protocol import RiskModel
 
 _EPSILON = "risk.epsilon"
 _TICKS_PER_DECADE = 20
@@ -37,8 +39,8 @@ class _EpsilonSlider(QSlider):
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
 
-    def display(self, epsilon: float, model: str) -> None:
-        low, high = (-9, -2) if model == "gaussian" else (-4, -0.3)
+    def display(self, epsilon: float, model: RiskModel) -> None:
+        low, high = map(math.log10, model.epsilons.slider)
         self.blockSignals(True)
         self.setRange(round(low * _TICKS_PER_DECADE), round(high * _TICKS_PER_DECADE))
         self.setValue(round(math.log10(epsilon) * _TICKS_PER_DECADE))
@@ -115,7 +117,7 @@ class SettingsForm(QWidget):
 
     def _apply(self, key: str, value: Any, gesture: object = None) -> None:
         changes = {key: value}
-        if key == "risk.model" and (value == "gaussian") != (self._context.document.scenario.risk.model == "gaussian"):
+        if key == "risk.model" and RISK_MODELS[value].is_bound != self._context.document.scenario.risk_model.is_bound:
             changes[_EPSILON] = None  # a bound's ε would be far too lax for a Pc, and the reverse far too strict
         try:
             self._context.document.change_settings(changes, gesture)
@@ -137,4 +139,4 @@ class SettingsForm(QWidget):
             elif isinstance(editor, QLineEdit) and editor.text() != scenario.typed(key):
                 editor.setText(scenario.typed(key))
         if self.slider:
-            self.slider.display(scenario.risk.limit, scenario.risk.model)
+            self.slider.display(scenario.risk.limit, scenario.risk_model)

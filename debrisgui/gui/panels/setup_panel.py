@@ -10,7 +10,7 @@ from debrisgui.gui.panels.objects_panel import ObjectsPanel
 from debrisgui.gui.panels.settings_form import SettingsForm
 from debrisgui.gui.panels.spacecraft_extras import FlownNote, ThrusterChoice
 
-_GROUPS = ("risk", "uncertainty", "spacecraft", "maneuver", "controller", "forces")
+_GROUPS = ("risk", "levels", "uncertainty", "spacecraft", "maneuver", "controller", "forces")
 
 
 class SetupPanel(QWidget):

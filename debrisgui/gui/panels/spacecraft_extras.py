@@ -29,7 +29,9 @@ class FlownNote(QWidget):
         clear = widgets.button(
             "Clear",
             "Forget the flown burns and plan from the start.",
-            lambda: context.document.change_settings({"flown": (), "now": None}),
+            lambda: context.document.change_settings(
+                {"flown": (), "now": None, "flown_in_source": None, "flown_in_messages": ()}
+            ),
         )
         self.setLayout(widgets.row(self._text, clear, grows=self._text))
         context.document.subscribe(self._display, "scenario")

@@ -7,7 +7,7 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QLineEdit, QSpinBox, QWidget
 
 from debrisgui.analysis.executors import open_executor
-from debrisgui.analysis.inputs.typed import numbers
+from debrisgui.analysis.plan.own_burns import numbers
 from debrisgui.analysis.progress import Work
 from debrisgui.analysis.studies.sweeps import KINDS, Study, default_values, study
 from debrisgui.errors import InputError

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from debrisgui.analysis.inputs.settings import Burn
-from debrisgui.analysis.inputs.typed import typed_burn
+from debrisgui.analysis.plan.own_burns import typed_burn
 from debrisgui.analysis.studies.trade_space import trade_space
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets

@@ -123,6 +123,11 @@ class Shaper:
                 starts_ms[index] = high_ms = min(starts_ms[index], high_ms - lengths_ms[index])
         return Burns(starts_ms / 1e3, lengths_ms / 1e3, burns.dv_rtn_m_s)
 
+    def scaled(self, burns: Burns, scale: float) -> Burns:
+        """The burns made larger or smaller together, each as long as it then needs, within the limits."""
+        sized = self._placed(burns.with_dv(scale * burns.dv_rtn_m_s), _ROOM[0])
+        return sized.with_dv(self.limits.admit(sized, sized.dv_rtn_m_s)).as_printed()
+
     def settle(self, burns: Burns, floored: bool = False) -> Solution | None:
         """The best Δv for these burns, each made as long as it needs."""
         cuts, movable = self.cuts_at(burns), self.limits.movable(self.cost) and not self.limits.impulsive

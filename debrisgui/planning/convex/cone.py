@@ -21,9 +21,9 @@ _COST_WHEN_SHORT = 1e-5  # only breaks ties between plans that fall equally shor
 
 
 class RiskAllocation(NamedTuple):
-    """For several threats: the score that a cut needs at each share of ε that its threat might get."""
+    """For several threats: the score that a cut needs at each share of ε that its event might get."""
 
-    threat: int
+    event: int
     shares: Array
     scores: Array
 
@@ -32,7 +32,7 @@ class RiskAllocation(NamedTuple):
 class Cuts:
     """Scores `constant + rows(slots) · Δv`, each at least `required`, or at least what its allocation asks.
 
-    `rows` gives (cuts × slots × 3). With ladders, the threats' shares sum to at most `budget`.
+    `rows` gives (cuts × slots × 3). With ladders, the events' shares sum to at most `budget`.
     """
 
     rows: Callable[[Burns], Array]
@@ -119,12 +119,12 @@ def _solve_all(
     needs = np.maximum(cuts.required - cuts.constant, 0.0) / np.maximum(norm(gains).max(axis=1), 1e-12)
     scale = float(np.clip(max(min(needs.max(), caps.sum()), limits.min_burn_m_s * (floors is not None)), 1e-5, 1e3))
 
-    # The variables: each slot's size and Δv, the shortfall, and with allocations each cut's score and threat's share.
+    # The variables: each slot's size and Δv, the shortfall, and with allocations each cut's score and event's share.
     block = np.arange(len(slots) * (1 + len(axes))).reshape(len(slots), -1)
     size, dv, short = block[:, :1], block[:, 1:], block.size
     score = short + 1 + np.arange(len(cuts.allocations))[:, None]
-    threats = sorted({allocation.threat for allocation in cuts.allocations})
-    share = short + 1 + len(score) + np.arange(len(threats))
+    events = sorted({allocation.event for allocation in cuts.allocations})
+    share = short + 1 + len(score) + np.arange(len(events))
     width = short + 1 + len(score) + len(share)
 
     rows = _Rows()
@@ -133,9 +133,9 @@ def _solve_all(
     slopes = np.column_stack([slopes, -np.ones(len(gains))])
     if cuts.allocations:
         rows.add(np.hstack([everywhere, score]), np.column_stack([slopes, np.ones(len(gains))]), cuts.constant)
-        for column, (threat, shares, scores) in zip(score[:, 0], cuts.allocations, strict=True):
+        for column, (event, shares, scores) in zip(score[:, 0], cuts.allocations, strict=True):
             # Chords of a convex curve lie above it, so they never ask too little.
-            chords, own = np.diff(scores) / np.diff(shares), share[threats.index(threat)]
+            chords, own = np.diff(scores) / np.diff(shares), share[events.index(event)]
             # The solver's tolerance is relative to the largest row, so a steep chord would excuse any other.
             steepness = np.maximum(np.abs(chords), 1.0)
             rows.add(

@@ -1,5 +1,6 @@
 """The misses as linear functions of the burns, and the supporting lines of the unsafe region."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from debrisgui.conjunction.plane import PrincipalForm
 from debrisgui.numeric import Array, Indices, norm
 from debrisgui.orbits.burns import Burns
-from debrisgui.planning.constraint_points import ConstraintPoints, total_risk
+from debrisgui.planning.constraint_points import ConstraintPoints, summed_risk, total_risk
 from debrisgui.planning.convex.cone import Cuts, RiskAllocation
 from debrisgui.planning.problem import AIM, Problem
 from debrisgui.planning.vehicle import BurnSensitivity
@@ -17,17 +18,30 @@ from debrisgui.risk.protocol import boundary
 _SHARES = np.geomspace(1e-7, 1.0, 29)
 _NEAR_SHARE = np.array([0.7, 0.85, 0.95, 0.99, 1.0, 1.01, 1.05, 1.17, 1.4])
 _MOST_CUTS_PER_PASS = 40
+_MOST_POINTS = 300
 
 
 def _likeliest_delay_s(points: ConstraintPoints) -> Array:
-    """How long after the closest approach the likeliest collision would come.
+    """How long after the point's time the likeliest collision would come.
 
     A burn also tilts the relative velocity, and by then the tilt has moved the path by the delay times it.
     """
     clearance, gradient = signed_clearance(points.form)
     error_m = np.maximum(clearance, 0.0) * (points.covariance_m2[0] @ (gradient[0] @ points.form.axes[0]))
-    velocity_m_s = (points.satellite - points.debris)[:, 3:]
-    return np.asarray(velocity_m_s @ error_m / norm(velocity_m_s) ** 2)
+    miss_m, velocity_m_s = np.split(points.satellite - points.debris, 2, axis=1)
+    return np.asarray(velocity_m_s @ (error_m - miss_m[0]) / norm(velocity_m_s) ** 2)
+
+
+def _thinned(points: ConstraintPoints) -> ConstraintPoints:
+    """Of a pass that is watched for many orbits: the dips, the tightest instants, and the rest more sparsely."""
+    if len(points.times_s) <= _MOST_POINTS:
+        return points
+    clearances = signed_clearance(points.form)[0]
+    padded = np.pad(clearances, 1, constant_values=np.inf)
+    kept = (clearances <= padded[:-2]) & (clearances <= padded[2:])
+    kept[:: math.ceil(len(kept) / _MOST_POINTS)] = True
+    kept[np.argsort(clearances)[:_MOST_CUTS_PER_PASS]] = True
+    return points.only(np.flatnonzero(kept))
 
 
 class LinearModel:
@@ -36,10 +50,11 @@ class LinearModel:
     def __init__(self, problem: Problem, base: Burns, earlier: "LinearModel | None" = None) -> None:
         """With `earlier`, its slopes are reused; that is for plans that have barely changed."""
         self.problem, self.base = problem, base
-        self.points: list[ConstraintPoints] = problem.constraint_points(base)
-        self.risk = total_risk(problem.model, self.points)
+        points = problem.constraint_points(base)
+        self.risk, self.points = total_risk(problem.model, points), list(map(_thinned, points))
         self.form = PrincipalForm(*map(np.concatenate, zip(*(each.form for each in self.points), strict=True)))
         self.owner = np.repeat(np.arange(len(self.points)), [len(each.times_s) for each in self.points])
+        self.events = [each.event for each in self.points]
         self.all_planar = all(each.planar for each in self.points)
         self.limit = AIM * problem.limit
         times_s = np.concatenate([each.times_s for each in self.points])
@@ -47,7 +62,7 @@ class LinearModel:
         self._sensitivity: BurnSensitivity = (
             earlier._sensitivity
             if earlier and reusable
-            else BurnSensitivity(problem.evaluator.vehicle, problem.flown + base, times_s)
+            else problem.evaluator.vehicle.sensitivity(problem.flown + base, times_s)
         )
         axes = self.form.axes * np.isfinite(self.form.sigma_m)[:, :, None]
         delays_s = np.concatenate(
@@ -73,6 +88,10 @@ class LinearModel:
         """Each threat's risk, for misses of shape (any number × constraint points × 3)."""
         risks = self.problem.model.risk(self.form.with_misses(misses_m)).reshape(-1, len(self.owner))
         return np.asarray(np.maximum.reduceat(risks, np.searchsorted(self.owner, np.arange(len(self.points))), axis=1))
+
+    def total_risks(self, misses_m: Array) -> Array:
+        """The summed risk of each set of misses."""
+        return summed_risk(self.risks(misses_m), self.events)
 
     def _watched(self, scores: Array, required: Array) -> Indices:
         """The constraint points that get a cut.
@@ -123,7 +142,7 @@ class LinearModel:
         shares = np.unique(np.clip(np.concatenate([_SHARES, share * _NEAR_SHARE]), _SHARES[0], 1.0).round(12))
         scores = self.problem.model.required_score(form.take(np.full(len(shares), index)), self.limit * shares)
         convex = max(int((scores >= 1).sum()), 2)  # below a score of 1 the curve bends the other way
-        return RiskAllocation(int(threat), shares[:convex], scores[:convex])
+        return RiskAllocation(self.events[threat], shares[:convex], scores[:convex])
 
     def _slopes(self, rows: Indices, gradients: Array, slots: Burns) -> Array:
         return np.asarray(np.einsum("gi,gkij->gkj", gradients, self.effect(slots)[rows]))

@@ -16,7 +16,6 @@ from debrisgui.risk.protocol import boundary
 
 _ROUND_POINTS = 48
 _ZOOM_POINTS = 9
-_ZOOMS = 3
 _SCAN_TIMES = 16
 _SCAN_SIZES = np.geomspace(1e-4, 30.0, 44)
 _MOST_SCAN_SEEDS = 4
@@ -43,7 +42,7 @@ def _line_costs(model: LinearModel, slots: Burns, gains: Array, needs: Array) ->
     return np.asarray(np.where(needs <= reach, costs, 1e12 * needs / np.maximum(reach, 1e-30)))
 
 
-def best_sides(model: LinearModel, slots: Burns, point: int, limit: float) -> list[Array]:
+def best_sides(model: LinearModel, slots: Burns, point: int, limit: float, zooms: int = 3) -> list[Array]:
     """For one encounter plane alone: the locally cheapest points all the way round its edge, cheapest first."""
     risk_model, form = model.problem.model, model.form.take(np.array([point]))
     size = risk_model.required_score(form, limit)[0]
@@ -64,7 +63,7 @@ def best_sides(model: LinearModel, slots: Burns, point: int, limit: float) -> li
     costs = costs_at(angles)[0]
     dips = np.flatnonzero((costs <= np.roll(costs, 1)) & (costs <= np.roll(costs, -1)))
     angles = angles[dips[np.argsort(costs[dips])[:4]]]
-    for _ in range(_ZOOMS):
+    for _ in range(zooms):
         trials = angles[:, None] + np.linspace(-width, width, _ZOOM_POINTS)
         costs, points_m = costs_at(trials.ravel())
         best = costs.reshape(trials.shape).argmin(axis=1) + _ZOOM_POINTS * np.arange(len(angles))
@@ -85,7 +84,7 @@ def single_burns(model: LinearModel, slots: Burns) -> list[Burns]:
             per_m_s = sign * effect[:, :, :, axis].swapaxes(0, 1)
             sizes = np.full(len(trial), np.inf)
             for size in _SCAN_SIZES[::-1]:
-                clear = model.risks(model.unmoved_m + size * per_m_s).sum(axis=1) <= model.limit
+                clear = model.total_risks(model.unmoved_m + size * per_m_s) <= model.limit
                 sizes = np.where(clear, size, sizes)
                 if not clear.any() and (size < sizes.min() / 8 < np.inf):
                     break

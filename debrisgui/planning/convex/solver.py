@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -12,14 +13,16 @@ from debrisgui.planning.convex.burn_list import Shaper, used
 from debrisgui.planning.convex.cone import solve_cone
 from debrisgui.planning.convex.linear_model import LinearModel
 from debrisgui.planning.convex.sides import best_sides, several_sides, single_burns
-from debrisgui.planning.problem import Problem, Solving
+from debrisgui.planning.problem import AIM, Problem, Solving
 
 _SLOTS_PER_ORBIT = {"one": 72, "several": 16}
 _LEAST_SLOTS, _MOST_SLOTS = 24, {"one": 4000, "several": 900}
 _MOST_CANDIDATES = 3
 _MOST_RELINEARISATIONS = 16
 _DOUBT_PER_M = 1e-5
-_ON_TARGET = 0.999
+_ON_TARGET, _NEAR_TARGET = 0.999, 0.99
+_LARGER = (1.1, 1.5, 3.0)
+_BISECTIONS = 14
 _SMALL_SHIFT_M = 2000.0  # up to this, the slopes about the unmaneuvered flight still serve
 
 
@@ -41,7 +44,15 @@ def _judged(model: LinearModel) -> _Plan:
     return _Plan(excess, float(problem.cost.of(model.base)), model)
 
 
+@dataclass(frozen=True)
 class Convex:
+    """The `Solver` that linearises the miss in the burns.
+
+    If `quick`, it flies only the start that the linear model likes best. That is within about a percent of the
+    optimum, which is enough for a price.
+    """
+
+    quick: bool = False
     exact = True
 
     def solve(self, problem: Problem, warm: Burns) -> Solving:
@@ -51,10 +62,10 @@ class Convex:
         model = LinearModel(problem, NO_BURNS)
         best = _judged(model)
         if best.excess:
-            best, surprised = yield from _search(model, best)
+            best, surprised = yield from _search(model, best, self.quick)
             if surprised and len(best.model.base):
                 # The first linear model was far off, so the sides and times that it chose may be too.
-                best, _ = yield from _search(LinearModel(problem, best.model.base), best)
+                best, _ = yield from _search(LinearModel(problem, best.model.base), best, self.quick)
         return best.model.base
 
 
@@ -89,10 +100,12 @@ def _might_beat(model: LinearModel, start: Burns, cost: float, surprise: float) 
     return bool(problem.cost.of(start.with_dv(scale * start.dv_rtn_m_s)) * (0.997 - abs(scale - 1) / 4) < cost)
 
 
-def _one_plane(model: LinearModel, slots: Burns) -> list[Burns]:
+def _one_plane(model: LinearModel, slots: Burns, quick: bool) -> list[Burns]:
     """The optimum on each side that might be the best, and any other orbit that serves nearly as well."""
     problem, found, others = model.problem, [], []
-    for point_m in best_sides(model, slots, 0, model.limit):
+    for point_m in (
+        best_sides(model, slots, 0, model.limit, zooms=1)[:1] if quick else best_sides(model, slots, 0, model.limit)
+    ):
         cuts = model.cuts(point_m[None])
         solution = solve_cone(slots, cuts, problem.limits, problem.cost)
         found.extend([solution] if solution else [])
@@ -114,7 +127,7 @@ def _one_plane(model: LinearModel, slots: Burns) -> list[Burns]:
     return ranked[:1] + sorted(ranked[1:] + others, key=lambda burns: burns.total_m_s)
 
 
-def _search(model: LinearModel, best: _Plan) -> Generator[None, None, tuple[_Plan, bool]]:
+def _search(model: LinearModel, best: _Plan, quick: bool) -> Generator[None, None, tuple[_Plan, bool]]:
     """The best plan found, and whether the nonlinear dynamics disagreed much with `model`."""
     problem = model.problem
     lone = len(model.owner) == 1
@@ -122,7 +135,7 @@ def _search(model: LinearModel, best: _Plan) -> Generator[None, None, tuple[_Pla
     if not len(slots):
         return best, False
     if lone:
-        starts = _one_plane(model, slots)
+        starts = _one_plane(model, slots, quick)
     else:
         solutions = yield from several_sides(model, slots)
         starts = [
@@ -134,6 +147,8 @@ def _search(model: LinearModel, best: _Plan) -> Generator[None, None, tuple[_Pla
             starts += single_burns(model, slots)[:2]
     surprise = 0.0
     for start in starts:
+        if quick and not best.excess:
+            break
         if lone and not best.excess and not _might_beat(model, start, best.cost, surprise):
             continue
         shaped = yield from _shaper(model, grid_s).shape(start)
@@ -190,4 +205,30 @@ def _confirmed(model: LinearModel, burns: Burns, grid_s: float) -> Generator[Non
         if solution is None:
             break
         burns = used(solution.burns)
-    return min(plans, key=lambda each: each.merit)
+    return (yield from _scaled_to_limit(min(plans, key=lambda each: each.merit), grid_s))
+
+
+def _scaled_to_limit(plan: _Plan, grid_s: float) -> Generator[None, None, _Plan]:
+    """The plan at the size that just meets the limit, found by flying it.
+
+    The linear model holds each covariance still. A long drift shrinks or swells a curved one, and then that model
+    can get the size badly wrong, however often it is made again.
+    """
+    problem, burns = plan.model.problem, plan.model.base
+    if not len(burns) or _NEAR_TARGET * problem.limit < plan.model.risk <= problem.limit:
+        return plan
+    shaper = _shaper(plan.model, grid_s)
+    unsafe, safe = 0.0, 1.0
+    if plan.excess:
+        yield
+        larger = (scale for scale in _LARGER if problem.risk(shaper.scaled(burns, scale)) <= problem.limit)
+        unsafe, safe = 1.0, next(larger, math.inf)
+    for _ in range(_BISECTIONS if safe < math.inf else 0):
+        yield
+        risk = problem.risk(shaper.scaled(burns, middle := (unsafe + safe) / 2))
+        unsafe, safe = (unsafe, middle) if risk <= AIM * problem.limit else (middle, safe)
+        if _ON_TARGET * problem.limit < risk <= AIM * problem.limit:
+            break
+    if safe in (1.0, math.inf):
+        return plan
+    return min(plan, _judged(LinearModel(problem, shaper.scaled(burns, safe))), key=lambda each: each.merit)

@@ -6,10 +6,10 @@ import numpy as np
 
 from debrisgui import palette
 from debrisgui.analysis.inputs.settings import RiskSettings
-from debrisgui.analysis.result import Assessment
+from debrisgui.analysis.result import Assessment, Geometry
+from debrisgui.numeric import Array
 from debrisgui.report.charts.chart import Chart, Panel, Series, mark, point
 from debrisgui.report.charts.plane_chart import plane_chart
-from debrisgui.report.summary import risk_of
 from debrisgui.risk import RISK_MODELS
 
 _SCALES = np.geomspace(0.02, 50, 161)
@@ -17,17 +17,22 @@ _LEAST_SHOWN = 1e-20
 
 
 def assessed_plane_chart(assessment: Assessment, risk: RiskSettings, key: str = "") -> Chart:
-    assert assessment.governing
-    return plane_chart(
-        assessment.governing.geometry, None, risk.model, risk.limit, assessment.conjunction.secondary.label, key
-    )
+    """A conjunction's safe set and miss, with no plan."""
+    geometry = assessment.geometry(risk.model)
+    assert geometry
+    return plane_chart(geometry, None, risk.model, risk.limit, assessment.conjunction.secondary.label, key)
 
 
 def dilution_chart(assessment: Assessment, key: str = "") -> Chart:
+    """The Pc and the moment bound, were the uncertainty larger or smaller."""
     assert assessment.plane
-    form = assessment.plane.geometry.form().take(np.zeros(len(_SCALES), dtype=np.intp))
-    form = form._replace(sigma_m=form.sigma_m * _SCALES[:, None])
-    pc, bound = (np.maximum(RISK_MODELS[name].risk(form), 1e-300) for name in ("gaussian", "moment"))
+
+    def scaled(model: str, geometry: Geometry) -> Array:
+        form = geometry.form().take(np.zeros(len(_SCALES), dtype=np.intp))
+        return np.maximum(RISK_MODELS[model].risk(form._replace(sigma_m=form.sigma_m * _SCALES[:, None])), 1e-300)
+
+    pc = scaled("gaussian", assessment.pc_geometry or assessment.plane.geometry)
+    bound = scaled("moment", assessment.plane.geometry)
     peak, as_given = int(np.argmax(pc)), pc[len(pc) // 2]
     series = (
         Series("Gaussian Pc", _SCALES, pc, palette.WITH_BURNS),
@@ -55,7 +60,7 @@ def evolution_chart(updates: Sequence[Assessment], key: str = "") -> Chart:
     days = np.array([((each.conjunction.created or last.tca) - last.tca).total_seconds() / 86400 for each in updates])
 
     def risks(model: str) -> np.ndarray:
-        return np.asarray(np.maximum(np.array([risk_of(each, model) for each in updates], dtype=float), _LEAST_SHOWN))
+        return np.asarray(np.maximum(np.array([each.risk(model) for each in updates], dtype=float), _LEAST_SHOWN))
 
     x_label = "Issued, from TCA (days)"
     pcs = Series("Gaussian Pc", days, risks("gaussian"), palette.WITH_BURNS, "o-")

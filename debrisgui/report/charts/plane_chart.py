@@ -7,6 +7,7 @@ from debrisgui.analysis.assess.safe_set import circle, kappa, limit_points
 from debrisgui.analysis.result import Geometry, Replay
 from debrisgui.conjunction.plane import PrincipalForm
 from debrisgui.report.charts.chart import Chart, Panel, Series, point
+from debrisgui.risk import RISK_MODELS
 
 
 def _section(geometry: Geometry) -> PrincipalForm:
@@ -28,7 +29,8 @@ def plane_chart(
     signs = np.sign(form.axes[0, [0, 1], np.abs(form.axes[0, :2]).argmax(axis=1)])
     size = kappa(shown, model, epsilon)
     sigma_m = ring[:, :2] * form.sigma_m[0, :2]
-    limit_m = limit_points(form, model, epsilon, ring)[:, :2] if model == "gaussian" else size * sigma_m
+    is_bound = RISK_MODELS[model].is_bound
+    limit_m = size * sigma_m if is_bound else limit_points(form, model, epsilon, ring)[:, :2]
     misses_m = [form.axes[0, :2] @ geometry.miss_rtn_m * signs for geometry in (before, shown)]
     extent_m = np.abs(np.vstack([limit_m, sigma_m, *misses_m])).max(axis=0) + shown.radius_m
     units_m = np.where(extent_m > 2000, 1e3, 1.0)
@@ -41,7 +43,7 @@ def plane_chart(
 
     series = [
         area(
-            "Pc over ε: stay out" if model == "gaussian" else f"Safe set, {size:.3g}σ: stay out",
+            f"Safe set, {size:.3g}σ: stay out" if is_bound else "Pc over ε: stay out",
             limit_m,
             palette.SAFE_SET,
         )

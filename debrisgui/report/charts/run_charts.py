@@ -150,12 +150,11 @@ def risk_chart(replay: Replay) -> Chart:
     least, most = min(each.y.min() for each in series), max(each.y.max() for each in series)
     y_range = (min(max(least, replay.epsilon * 1e-6), replay.epsilon) / 3, max(most, replay.epsilon) * 3)
     series.append(level(f"ε = {replay.epsilon:g}", replay.epsilon, palette.SAFE_SET))
-    y_label = "Gaussian Pc" if replay.risk_model == "gaussian" else f"{replay.risk_model} bound"
     return Chart(
         "risk",
         "Risk against ε",
         "The risk at TCA as the controller judged it at each control step. A safe plan ends at or under ε.",
-        (clock.panel(f"{y_label} (probability)", series, True, y_range),),
+        (clock.panel(f"{model.title} (probability)", series, True, y_range),),
     )
 
 

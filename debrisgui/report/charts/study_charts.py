@@ -11,7 +11,7 @@ from debrisgui.analysis.studies.sweeps import Study, StudyRun
 from debrisgui.report.charts.chart import Chart, Panel, Series, point
 from debrisgui.report.charts.run_charts import dv_unit
 from debrisgui.report.summary import Table
-from debrisgui.uncertainty import PROPAGATORS
+from debrisgui.uncertainty import PAPER_PROPAGATORS
 
 TITLES = {"epsilon": "Sweep of ε", "noise": "Sweep of the process noise Q", "propagators": "The three propagators"}
 _MARKS = ("o", "s", "^")
@@ -20,7 +20,7 @@ _LINES = ("-", "--", ":")
 
 def _groups(study: Study) -> Iterator[tuple[float, str, list[StudyRun]]]:
     for value in study.values:
-        for name in PROPAGATORS:
+        for name in PAPER_PROPAGATORS:
             if runs := [run for run in study.runs if (run.value, run.propagator) == (value, name)]:
                 yield value, name, runs
 
@@ -50,7 +50,7 @@ def _sweep_chart(study: Study) -> Chart:
 
     def panel(quantity: str, y_label: str, scale: float) -> Panel:
         series = []
-        for index, name in enumerate(PROPAGATORS):
+        for index, name in enumerate(PAPER_PROPAGATORS):
             points = sorted(
                 (value, *_mean_and_deviation(runs, quantity)) for value, own, runs in _groups(study) if own == name
             )
@@ -78,7 +78,7 @@ def _propagators_chart(study: Study) -> Chart:
     series: list[Series] = []
     for run in study.runs:
         index, sighting, first = (
-            list(PROPAGATORS).index(run.propagator),
+            list(PAPER_PROPAGATORS).index(run.propagator),
             run.first_sightings[0],
             study.runs[0].first_sightings[0],
         )

@@ -21,7 +21,7 @@ def map_units(space: TradeSpace) -> tuple[tuple[float, str], tuple[float, str]]:
 def risk_map_chart(space: TradeSpace, tried: Sequence[Burn]) -> Chart:
     (unit_s, time_name), (unit_m_s, dv_name) = map_units(space)
     risk = space.scenario.risk
-    label = "Gaussian Pc" if risk.model == "gaussian" else f"{risk.model} bound"
+    label = space.scenario.risk_model.title
     heat = HeatMap(space.times_s / unit_s, space.sizes_m_s / unit_m_s, space.risks.T, label, risk.limit)
     series = [Series(f"ε = {risk.limit:g}", np.zeros(0), np.zeros(0), palette.WITH_BURNS)]
     if space.optimum:
@@ -32,7 +32,8 @@ def risk_map_chart(space: TradeSpace, tried: Sequence[Burn]) -> Chart:
     return Chart(
         "trade-map",
         "Risk over burn time and Δv",
-        "The risk after one exact along-track impulse. Darker is riskier; burns beyond the blue contour are safe.",
+        "The risk of the planned conjunctions after one along-track burn; of a slow pass, at its worst instant. "
+        "Darker is riskier, and burns beyond the blue contour are within ε. Trying a burn runs every other check too.",
         (Panel(f"Burn time from TCA ({time_name})", f"Along-track Δv ({dv_name})", tuple(series), heat=heat),),
     )
 
@@ -42,7 +43,13 @@ def _dv_panel(x_label: str, curves: dict[str, Curve], x_unit: float, log_x: bool
     known = np.concatenate([each[np.isfinite(each)] for each in totals.values()])
     unit_m_s, name = dv_unit(float(np.median(known)) if len(known) else 1.0)
     series = tuple(
-        Series(label, np.array(curves[label].x) / x_unit, values / unit_m_s, palette.SERIES[index], _STYLES[index])
+        Series(
+            label,
+            np.array(curves[label].x) / x_unit,
+            values / unit_m_s,
+            palette.SERIES[index % len(palette.SERIES)],
+            _STYLES[index % len(_STYLES)],
+        )
         for index, (label, values) in enumerate(totals.items())
     )
     return Panel(

@@ -5,6 +5,7 @@ from datetime import datetime
 
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import Burn
+from debrisgui.analysis.resolve import resolve
 from debrisgui.errors import InputError
 from debrisgui.orbits.kepler import period_s
 from debrisgui.orbits.times import after, duration_s, is_date, parse_utc
@@ -39,7 +40,7 @@ def flyable_burn(scenario: Scenario, start: datetime, dv_rtn_m_s: Vector3) -> Bu
 
 def typed_burn(scenario: Scenario, when: str, dv_rtn_mm_s: str) -> Burn:
     """`when` is a UTC time or a duration before the first TCA."""
-    first, values = min(scenario.conjunctions, key=lambda each: each.tca), numbers(dv_rtn_mm_s)
+    first, values = resolve(scenario).planned[0].conjunction, numbers(dv_rtn_mm_s)
     if len(values) != 3 or not 0 < math.hypot(*values) <= _MOST_DV_MM_S:
         raise InputError(
             f"A burn needs three numbers, R, T and N in mm/s, not all zero and under 900 m/s; {dv_rtn_mm_s!r} "

@@ -1,0 +1,28 @@
+"""When to act: the level of a conjunction, and the order of a table."""
+
+from collections.abc import Sequence
+
+from debrisgui.analysis.findings import Finding, blockers
+from debrisgui.analysis.inputs.settings import LevelSettings
+from debrisgui.analysis.result import Assessment, Level
+
+_URGENCY = {"act": 3, "watch": 2, "clear": 1, "attached": 0}
+
+
+def level_of(pc: float | None, bound: float | None, findings: Sequence[Finding], settings: LevelSettings) -> Level:
+    """From the best Pc and the moment bound. Figures that are missing or cannot be trusted are never `clear`."""
+    if pc is not None and pc >= settings.act_pc:
+        return "act"
+    if pc is None or bound is None or blockers(findings):
+        return "watch"
+    return "watch" if pc >= settings.watch_pc or bound >= settings.watch_bound else "clear"
+
+
+def danger(assessment: Assessment) -> tuple[int, float, float]:
+    """A key that sorts by level, then by Pc, then by the moment bound."""
+    return _URGENCY[assessment.level], assessment.pc or 0.0, assessment.risk("moment") or 0.0
+
+
+def urgency(assessment: Assessment) -> tuple[bool, tuple[int, float, float]]:
+    """A table's sort key, greatest first: real, standing rows come before superseded ones and what-ifs."""
+    return assessment.superseded_by is None and not assessment.conjunction.hypothetical, danger(assessment)

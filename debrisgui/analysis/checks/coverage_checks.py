@@ -1,0 +1,141 @@
+"""Checks on what the plan does not cover: the satellite's other conjunctions."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from debrisgui.analysis.assess.assessment import assess_threat
+from debrisgui.analysis.checks.ruling import Ruling, amended, tightened
+from debrisgui.analysis.findings import Finding, blockers, finding
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.timing import LONGEST_RUN_S
+from debrisgui.analysis.plan.attempt import Attempt
+from debrisgui.analysis.plan.setup import anchor_rows
+from debrisgui.analysis.resolve import Row
+from debrisgui.analysis.result import Assessment
+from debrisgui.analysis.wording import Severity
+from debrisgui.uncertainty import JUDGE
+
+WORSE = 1.1
+"""A figure counts as worsened from this ratio up, which is more than sampling can explain."""
+
+
+class Figures(NamedTuple):
+    """A conjunction's best Pc, and its figure in the scenario's risk model."""
+
+    pc: float
+    risk: float
+
+    def is_watched(self, scenario: Scenario) -> bool:
+        """Whether these figures are above the `clear` level."""
+        return self.pc >= scenario.levels.watch_pc or self.risk >= scenario.levels.watch_bound
+
+
+def gravity(figures: Figures, scenario: Scenario) -> Severity:
+    """A bound above ε is a poor alarm, so at the `clear` level it is only a note."""
+    return "caution" if figures.is_watched(scenario) else "note"
+
+
+def is_brought_to_act(before: Assessment, pc_after: float, scenario: Scenario) -> bool:
+    """Whether burns put a conjunction at `act`, or make one that was there already worse."""
+    return pc_after >= scenario.levels.act_pc and (before.level != "act" or pc_after > WORSE * (before.pc or 0.0))
+
+
+def figures_after(attempt: Attempt, rows: Sequence[Row]) -> list[Figures]:
+    """Each row's figures after the burns, by the judge and by the worst of its readings."""
+    if not rows:
+        return []
+    run, scenario, model = attempt.run, attempt.scenario, attempt.run.mpc.model
+    evaluator = replace(run.mpc.evaluator, propagator=JUDGE)
+    accounts = anchor_rows(run.resolved, run.builder, rows)
+    fast = [each.anchored.threat for each in accounts if not each.anchored.threat.slow]
+    pcs = evaluator.best_pcs(fast, attempt.burns)
+    risks = [each.risk(model) for each in evaluator.planes(fast, attempt.burns)] if model.is_bound else pcs
+    by_threat = dict(zip(fast, map(Figures, pcs, risks), strict=True))
+    worst = np.zeros((len(rows), 2))
+    for row, anchored in accounts:
+        figures = by_threat.get(anchored.threat)
+        if figures is None:
+            slow = assess_threat(scenario, evaluator, anchored, anchored.threat, attempt.burns)
+            figures = Figures(slow.pc or 0.0, slow.risk(scenario.risk.model) or 0.0)
+        worst[row] = np.maximum(worst[row], figures)
+    return [Figures(*each) for each in worst.tolist()]
+
+
+def _is_real(row: Row) -> bool:
+    return row.assessment.level != "attached" and not row.conjunction.hypothetical
+
+
+def covering(attempt: Attempt, rows: Sequence[Row], findings: Sequence[Finding]) -> Ruling:
+    """Plan again with these rows too; if they are planned for already, ε is too lax to keep them from `act`."""
+    added = attempt.run.amendments.added
+    new = [row for row in rows if all(row.conjunction != each.conjunction for each in added)]
+    if not new:
+        return Ruling(findings, tightened(attempt, 0.3))
+    notes = [finding("replanned_with_conjunction", row.subject, time=row.time) for row in new]
+    return Ruling(findings, amended(attempt, *notes, added=(*added, *new)))
+
+
+def other_conjunctions(attempt: Attempt) -> Ruling:
+    """The burns must bring none of the satellite's other conjunctions to `act`."""
+    if not len(attempt.burns):
+        return Ruling()
+    scenario, resolved = attempt.scenario, attempt.run.resolved
+    from_s, until_s = attempt.burns.start_s[0], resolved.timing.start_s + LONGEST_RUN_S - resolved.timing.orbit_s
+    rows = [
+        row
+        for row in resolved.not_covered
+        if _is_real(row)
+        and not blockers(row.assessment.findings)
+        and not _is_overtaken(attempt, row)
+        and from_s < resolved.timing.seconds(row.conjunction.tca) < until_s
+    ]
+    refuting, findings, added = [], [], [row.conjunction for row in attempt.run.amendments.added]
+    for row, (pc, risk) in zip(rows, figures_after(attempt, rows), strict=True):
+        before = row.assessment.risk(scenario.risk.model) or 0.0
+        if is_brought_to_act(row.assessment, pc, scenario):
+            refuting.append(row)
+            findings.append(finding("brought_to_act", row.subject, time=row.time, pc=pc))
+        elif risk > max(scenario.risk.limit, WORSE * before) and row.conjunction not in added:
+            findings.append(
+                finding(
+                    "worsened", row.subject, severity=gravity(Figures(pc, risk), scenario), time=row.time, risk=risk
+                )
+            )
+    return covering(attempt, refuting, findings) if refuting else Ruling(findings)
+
+
+def _is_overtaken(attempt: Attempt, row: Row) -> bool:
+    return any(row.conjunction == each.conjunction for each in attempt.run.resolved.overtaken)
+
+
+def uncovered_rows(attempt: Attempt) -> list[Row]:
+    """The satellite's standing conjunctions that this run did not plan for."""
+    added = [row.conjunction for row in attempt.run.amendments.added]
+    return [row for row in attempt.run.resolved.not_covered if row.conjunction not in added]
+
+
+def not_covered(attempt: Attempt) -> Ruling:
+    """Each row left out is named. It is a caution if it calls for action, or cannot be shown not to."""
+    risk, findings = attempt.scenario.risk, []
+    for row in uncovered_rows(attempt):
+        each = row.assessment
+        if not _is_real(row):
+            findings += [note for note in each.findings if note.code in ("attached", "what_if")]
+            continue
+        figure = None if blockers(each.findings) else each.risk(risk.model)
+        above = each.level == "watch" and (figure is None or figure > risk.limit) and not _is_overtaken(attempt, row)
+        grave = each.level == "act" or above
+        findings.append(
+            finding(
+                "not_covered",
+                row.subject,
+                severity="caution" if grave else "note",
+                time=row.time,
+                level=each.level,
+                pc=each.pc,
+            )
+        )
+    return Ruling(sorted(findings, key=lambda each: -float(each.values.get("pc") or 0.0)))

@@ -1,0 +1,112 @@
+"""Checks on the burns themselves, and on the flight that they give."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from debrisgui.analysis.assess.safe_set import kappa
+from debrisgui.analysis.checks.ruling import Ruling
+from debrisgui.analysis.findings import Finding, finding
+from debrisgui.analysis.inputs.flown_burns import includes
+from debrisgui.analysis.plan.attempt import Attempt
+from debrisgui.analysis.resolve import known_from
+from debrisgui.numeric import norm
+from debrisgui.orbits.constants import EARTH_RADIUS_M
+from debrisgui.orbits.kepler import perigee_radius_m
+from debrisgui.orbits.times import after, format_utc
+from debrisgui.planning.convex.orbit_return import orbit_error_m
+
+_ATMOSPHERE_M = 100e3
+_LOW_PERIGEE_M = 150e3
+_RESTORED_SHARE = 0.05
+_SMALL_EPSILON = 1e-4
+_FLOWN_CODES = {True: "flown_included", False: "flown_added", None: "flown_either_way"}
+
+
+def altitude(attempt: Attempt) -> Ruling:
+    """The burns must not take the satellite into the atmosphere, and should not leave it about to enter."""
+    flown, coast = attempt.replay.flown.states, attempt.replay.coast.states
+    lowest_m, unburned_m = (float(norm(states[:, :3]).min()) - EARTH_RADIUS_M for states in (flown, coast))
+    if lowest_m < min(_ATMOSPHERE_M, unburned_m - 1e3):
+        return Ruling([finding("reentry")], risk=1.0)
+    perigee_m, unburned_m = (perigee_radius_m(states[-1]) - EARTH_RADIUS_M for states in (flown, coast))
+    if perigee_m >= min(_LOW_PERIGEE_M, unburned_m - 1e3):
+        return Ruling()
+    return Ruling([finding("low_perigee", altitude_m=perigee_m) if perigee_m > 0 else finding("perigee_underground")])
+
+
+def hard_body(attempt: Attempt) -> Ruling:
+    """The simulated true debris must miss. A mean that hits can still be within a lax ε, but is worth a caution."""
+    findings, replay = [], attempt.replay
+    for encounter, each, (time_s, distance_m) in zip(replay.encounters, attempt.after, attempt.closest, strict=True):
+        if distance_m < (each.conjunction.hbr_m or 0.0):
+            code = "simulated_collision" if encounter.truth else "mean_hit"
+            findings.append(finding(code, encounter.label, time=format_utc(after(replay.epoch, time_s), 0)))
+    return Ruling(findings)
+
+
+def spacecraft_limits(attempt: Attempt) -> Ruling:
+    """Solvers keep the limits; a burn that the user typed may not."""
+    burns = attempt.new_burns
+    if not attempt.scenario.maneuver.given:
+        burns = burns[burns.start_s <= attempt.run.last_tca_s]
+    broken = replace(attempt.run.limits, earliest_s=attempt.run.resolved.timing.allowed_s).broken_by(burns)
+    return Ruling([finding("limits_broken", limits=", ".join(broken))] if broken else [])
+
+
+def data_dates(attempt: Attempt) -> Ruling:
+    """A burn cannot be decided before its data exists. A free burn never is; one that the user fixed may be."""
+    run, timing, findings = attempt.run, attempt.run.resolved.timing, []
+    if timing.earliest_s > timing.allowed_s:
+        findings.append(finding("lead_clamped", date=format_utc(after(timing.epoch, timing.earliest_s), 0)))
+    latest = max((date for row in run.rows for date in known_from(row, run.scenario)), default=None)
+    if latest and len(burns := attempt.new_burns) and burns.start_s[0] < timing.seconds(latest) - 1e-3:
+        time = format_utc(after(timing.epoch, burns.start_s[0]), 0)
+        findings.append(finding("burn_before_data", time=time, date=format_utc(latest, 0)))
+    return Ruling(findings)
+
+
+def flown_burns(attempt: Attempt) -> Ruling:
+    """Say how each flown burn was counted in each message."""
+    maneuver = attempt.scenario.maneuver
+    return Ruling(
+        finding(_FLOWN_CODES[includes(conjunction, burn, maneuver)], row.subject, time=format_utc(burn.start, 0))
+        for burn in maneuver.flown
+        for row in attempt.run.rows
+        for conjunction in row.accounts
+    )
+
+
+def orbit_return(attempt: Attempt) -> Ruling:
+    """Say how well the return burns restore the orbit."""
+    if not (attempt.scenario.maneuver.return_to_orbit and len(attempt.burns)):
+        return Ruling()
+    replay, burns, vehicle = attempt.replay, attempt.burns, attempt.run.builder.vehicle
+    left_m, made_m = (
+        float(np.abs(orbit_error_m(vehicle, each, replay.end_s)[0]).max())
+        for each in (burns, burns[burns.start_s < attempt.run.last_tca_s])
+    )
+    drift_m = float(norm((replay.flown.states[-1] - replay.coast.states[-1])[:3]))
+    code = "orbit_restored" if left_m < _RESTORED_SHARE * made_m else "orbit_not_restored"
+    return Ruling([finding(code, error_m=left_m, drift_m=drift_m)])
+
+
+def _epsilon_findings(attempt: Attempt) -> Iterator[Finding]:
+    risk = attempt.scenario.risk
+    if attempt.scenario.risk_model.is_bound and risk.limit < _SMALL_EPSILON:
+        yield finding("small_epsilon")
+    for row, each in zip(attempt.run.rows, attempt.after, strict=True):
+        geometry = each.geometry(risk.model)
+        if geometry and geometry.planar and not kappa(geometry, risk.model, risk.limit):
+            yield finding("diluted", row.subject)
+        if each.level == "act" and (each.risk(risk.model) or 0.0) <= risk.limit:
+            yield finding("still_at_act", row.subject, pc=each.pc)
+    missed = sum(not step.feasible for step in attempt.steps[:-1])
+    if missed and len(attempt.new_burns) and not attempt.scenario.maneuver.given:
+        yield finding("steps_infeasible", missed=missed, steps=len(attempt.steps))
+
+
+def choice_of_epsilon(attempt: Attempt) -> Ruling:
+    """Say where ε is so lax that meeting it shows little, or so strict that it may be a slip."""
+    return Ruling(_epsilon_findings(attempt))

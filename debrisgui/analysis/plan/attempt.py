@@ -1,0 +1,133 @@
+"""One flight of the controller, as the checks see it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from debrisgui.analysis import units
+from debrisgui.analysis.assess.assessment import assess_threat
+from debrisgui.analysis.assess.probability import with_nonlinear_pc
+from debrisgui.analysis.plan.recorder import Recorder
+from debrisgui.analysis.plan.setup import Run, make_solver
+from debrisgui.analysis.progress import Progress, Work, relay
+from debrisgui.analysis.result import Assessment, Replay, burn_arrays
+from debrisgui.conjunction.approach import Minimum, distance_minima
+from debrisgui.orbits.burns import Burns
+from debrisgui.planning.constraint_points import summed_risk, total_risk
+from debrisgui.planning.convex.orbit_return import return_burns
+from debrisgui.planning.mpc import Step, run_mpc
+from debrisgui.planning.problem import Given, Solver
+
+_RETURN_ORBITS = 2.0
+_CLEAR_OF_TCA_S = 120.0
+_SAMPLED_FROM = 0.1  # of ε: a smaller Pc cannot be wrong by enough to matter
+
+
+class Attempt:
+    """The control steps of a run, and what follows from them. Each figure is worked out when first asked for."""
+
+    def __init__(self, run: Run, steps: Sequence[Step], recorder: Recorder | None) -> None:
+        self.run, self.scenario, self.steps, self.last = run, run.scenario, steps, steps[-1]
+        self.burns = self.last.flown + self.last.planned
+        self.shown = run.riskiest(self.last.points)  # for each row, its account
+        self._recorder = recorder
+
+    @property
+    def new_burns(self) -> Burns:
+        """The burns that are not yet flown."""
+        return self.burns[~np.isin(self.burns.start_s, self.run.mpc.flown.start_s)]
+
+    @property
+    def constraint(self) -> float:
+        """The figure that the controller held to its aim, after its last control and on its latest estimate."""
+        return total_risk(self.run.mpc.model, self.last.points)
+
+    def summed(self, risks: Sequence[float | None]) -> float:
+        """The total of one figure for each row. One that could not be computed counts as a hit."""
+        figures = np.array([1.0 if risk is None else risk for risk in risks])
+        return float(summed_risk(figures, [self.last.threats[index].event for index in self.shown]))
+
+    @cached_property
+    def after(self) -> tuple[Assessment, ...]:
+        """Each row's assessment after the burns, by its riskiest account."""
+        return tuple(map(self._after, self.shown))
+
+    def _after(self, index: int) -> Assessment:
+        account, threat, evaluator = self.run.accounts[index], self.last.threats[index], self.run.mpc.evaluator
+        row = self.run.rows[account.row].assessment
+        as_loaded = threat is account.anchored.threat and threat.is_at_source and not threat.watch_s
+        same_row = account.anchored.conjunction == row.conjunction and row.propagator == evaluator.propagator.name
+        if as_loaded and same_row and not len(self.burns):
+            return row
+        return assess_threat(self.scenario, evaluator, account.anchored, threat, self.burns, self.last.points[index])
+
+    @cached_property
+    def sampled(self) -> tuple[Assessment, ...]:
+        """`after`, with the nonlinear Pc wherever the constraint may not speak for the whole pass."""
+
+        def in_doubt(each: Assessment) -> bool:
+            matters = not self.scenario.risk_model.is_bound or (each.pc or 0) > _SAMPLED_FROM * self.scenario.risk.limit
+            return (matters and not each.pc_2d_valid) or self.run.amendments.sampled
+
+        seed = self.scenario.controller.seed
+        return tuple(with_nonlinear_pc(each, seed) if in_doubt(each) else each for each in self.after)
+
+    @cached_property
+    def replay(self) -> Replay:
+        """The tracks and the control steps, for drawing."""
+        if self._recorder is None:
+            self._recorder = Recorder(self.run)
+            for step in self.steps:
+                self._recorder.add(step)
+        return self._recorder.replay()
+
+    @cached_property
+    def closest(self) -> list[Minimum]:
+        """For each row, the least distance over the run: to the simulated true debris, or else to the mean."""
+        replay = self.replay
+        return [
+            distance_minima(replay.flown, each.truth or each.debris, *replay.flown.span_s)[0]
+            for each in replay.encounters
+        ]
+
+
+def _with_return(run: Run, last: Step) -> Work[Step]:
+    burns = last.flown + last.planned
+    begin_s = max(threat.tca_s + threat.half_pass_s for threat in last.threats) + _CLEAR_OF_TCA_S
+    span_s = _RETURN_ORBITS * run.resolved.timing.orbit_s
+    if run.limits.movable(run.mpc.cost):
+        span_s += 2 * burns.duration_s.sum()
+    limits = replace(
+        run.limits, latest_s=begin_s + span_s, fixed_times_s=(), style="impulse" if run.limits.impulsive else "finite"
+    )
+    solving = return_burns(run.builder.vehicle, burns, limits.remaining(burns, begin_s, limits.latest_s))
+    returning = yield from relay(solving, lambda _: Progress(0.95, "Planning the return to the orbit"))
+    return replace(last, planned=last.planned + returning)
+
+
+def run_controller(run: Run, live: bool = False, solver: Solver | None = None) -> Work[Attempt]:
+    """Fly the scenario's own burns, or else its solver. With `live`, each step's event carries the `Replay` so far."""
+    maneuver = run.scenario.maneuver
+    if solver is None:
+        solver = Given(burn_arrays(maneuver.given, run.builder.epoch)) if maneuver.given else make_solver(run.scenario)
+    count = max(int((run.mpc.steps_s[:-1] < run.last_tca_s - 2e-3).sum()), 1)
+    recorder, steps = Recorder(run) if live else None, list[Step]()
+    for step in run_mpc(run.mpc, solver):
+        replay = None
+        if step is not None:
+            steps.append(step)
+            if recorder:
+                recorder.add(step)
+                replay = recorder.replay()
+        ahead = units.span(run.last_tca_s - run.mpc.steps_s[min(len(steps), count - 1)])
+        message = f"Control step {min(len(steps) + 1, count)} of {count}, {ahead} before TCA"
+        yield Progress(len(steps) / (count + 1), message, replay)
+        if len(steps) >= count and not len(steps[-1].planned):
+            break
+    if maneuver.return_to_orbit and not maneuver.given and len(steps[-1].flown):
+        steps[-1] = yield from _with_return(run, steps[-1])
+        if recorder:
+            recorder.amend(steps[-1])
+    return Attempt(run, steps, recorder)

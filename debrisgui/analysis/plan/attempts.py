@@ -1,0 +1,64 @@
+"""Plan, judge, and plan again until no check objects or no remedy is left."""
+
+import logging
+from collections.abc import Sequence
+
+from debrisgui.analysis.assess.encounter_builder import EncounterBuilder
+from debrisgui.analysis.checks.judge import CHECKS, Judgement, judge
+from debrisgui.analysis.checks.ruling import Check
+from debrisgui.analysis.findings import blockers
+from debrisgui.analysis.plan.attempt import Attempt, run_controller
+from debrisgui.analysis.plan.setup import Amendments, prepare
+from debrisgui.analysis.progress import Work
+from debrisgui.analysis.resolve import Resolved
+from debrisgui.orbits.burns import NO_BURNS
+from debrisgui.planning.problem import Given, Solver
+
+_MOST_ATTEMPTS = 10
+_log = logging.getLogger(__name__)
+
+
+def _may_need_no_burn(resolved: Resolved) -> bool:
+    """For a Pc, the controller holds a slow pass's instants to an upper bound, and could burn for nothing."""
+    scenario, rows = resolved.scenario, [row.assessment for row in resolved.planned]
+    by_instants = not scenario.risk_model.is_bound and any(each.along_pass for each in rows)
+    return by_instants and not scenario.maneuver.given and sum(each.pc or 0.0 for each in rows) <= scenario.risk.limit
+
+
+def judged_attempt(
+    resolved: Resolved,
+    amendments: Amendments | None = None,
+    live: bool = False,
+    *,
+    checks: Sequence[Check] = CHECKS,
+    solver: Solver | None = None,
+    builder: EncounterBuilder | None = None,
+) -> Work[tuple[Attempt, Judgement]]:
+    """The first attempt that the checks do not refute, or else the last. The user's own burns get just the one."""
+    if _may_need_no_burn(resolved):
+        attempt = yield from run_controller(prepare(resolved, amendments, builder), live, Given(NO_BURNS))
+        judgement = yield from judge(attempt, checks, may_amend=True)
+        if not judgement.refuted:
+            return attempt, judgement
+    for number in range(1, _MOST_ATTEMPTS + 1):
+        attempt = yield from run_controller(prepare(resolved, amendments, builder), live, solver)
+        may_amend = number < _MOST_ATTEMPTS and not resolved.scenario.maneuver.given
+        judgement = yield from judge(attempt, checks, may_amend)
+        causes = " ".join(each.text for each in blockers(judgement.findings)) or "No check objects."
+        _log.info(
+            "Attempt %d for %s, with %.6f m/s: %s",
+            number,
+            resolved.scenario.risk.model,
+            attempt.burns.total_m_s,
+            causes,
+        )
+        if judgement.remedy is None:
+            break
+        amendments, builder = judgement.remedy, attempt.run.builder
+    return attempt, judgement
+
+
+def price_m_s(work: Work[tuple[Attempt, Judgement]]) -> Work[float | None]:
+    """The Δv of a judged attempt, or None if the checks refute it."""
+    attempt, judgement = yield from work
+    return None if judgement.refuted else attempt.burns.total_m_s

@@ -1,0 +1,202 @@
+"""The words of every finding, by its code, in order of importance.
+
+A field is filled from the finding's `values` or its `subject`. Besides Python's own formats, it may name a function
+of `units`, as in `{miss_m:length}`.
+"""
+
+from typing import Literal, NamedTuple
+
+Severity = Literal["blocker", "caution", "note"]
+
+
+class Wording(NamedTuple):
+    """A code's usual severity and its text. Many findings of a code that `merges` are shown as one."""
+
+    severity: Severity
+    template: str
+    merges: bool = True
+
+
+def _blocker(template: str) -> Wording:
+    return Wording("blocker", template)
+
+
+def _caution(template: str) -> Wording:
+    return Wording("caution", template)
+
+
+def _note(template: str) -> Wording:
+    return Wording("note", template)
+
+
+_AS_GIVEN = Wording("note", "{text}", merges=False)
+_USE_ASSUMED = "To use an assumed one, set uncertainty.covariance to assumed."
+_AGAIN = "so the plan was made again"
+
+WORDING: dict[str, Wording] = {
+    # What refutes a plan
+    "reentry": _blocker("The burns take the satellite into the atmosphere during the run."),
+    "simulated_collision": _blocker(
+        "The simulated true position of {subject} comes within the hard-body radius at {time}."
+    ),
+    "brought_to_act": _blocker(
+        "The burns bring {subject} at {time} to the act level: its Pc becomes {pc:probability}."
+    ),
+    "rescreened_act": _blocker(
+        "Re-screening finds that the burns bring {subject} at {time} to the act level, with a Pc of {pc:probability}."
+    ),
+    "repeat_pass": _blocker("{subject} passes again at {time}, with a risk of {risk:probability}."),
+    "later_orbit": _blocker("On another orbit, at {time}, the risk from {subject} is {risk:probability}, above ε."),
+    "propagator_disagrees": _blocker("With the {propagator} propagator the bound is {risk:probability}, above ε."),
+    "sampled_pc": _blocker("The nonlinear Pc, over the whole of each pass, is {risk:probability}, above ε."),
+    "above_epsilon": _blocker("The risk is {risk:probability}, above ε = {epsilon:g}."),
+    # What makes an input unusable
+    "states_coincide": _blocker("The assessment can't be made: the two objects' states coincide."),
+    "same_velocity": _blocker("The assessment can't be made: the two objects' velocities are the same."),
+    "zero_covariance": _blocker(f"The assessment can't be made: the covariance is zero, a placeholder. {_USE_ASSUMED}"),
+    "cannot_assess": _blocker("The assessment can't be made. {cause}"),
+    "huge_covariance": _blocker(
+        f"The covariance of {{subject}} is a placeholder, with a deviation of {{sigma_m:length}}. {_USE_ASSUMED}"
+    ),
+    "contradicted_miss": _blocker(
+        "The states contradict MISS_DISTANCE: they are {miss_m:length} apart, but the file says {stated_m:length}. "
+        "One of the two is wrong, so these figures cannot be trusted."
+    ),
+    # What the plan leaves out
+    "not_covered": _caution(
+        "This plan does not cover {subject} at {time}, which is at {level}, with a Pc of {pc:probability}."
+    ),
+    "worsened": _caution(
+        "The burns raise the risk from {subject} at {time} to {risk:probability}, above ε; this plan does not cover it."
+    ),
+    "rescreened_watch": _caution(
+        "The burns create or worsen a conjunction with {subject} at {time}, with a risk of {risk:probability}, "
+        "above ε. This plan does not cover it."
+    ),
+    "repeat_not_covered": _caution(
+        "{subject} comes near on another pass, at {time}, with a risk of {risk:probability}, "
+        "which this plan does not cover."
+    ),
+    "too_soon_to_avoid": _caution(
+        "At {time}, before a burn can take much effect, the risk from {subject} is {risk:probability}, above ε."
+    ),
+    "later_orbits_unknown": _caution("The orbits after the pass of {subject} could not be checked. {cause}"),
+    "still_at_act": _caution("{subject} is within ε but at the act level, with a Pc of {pc:probability}."),
+    "what_if_plan": _caution("This verdict rests on a what-if message about {subject}, and not on the real orbit."),
+    "records_skipped": _caution("Loading skipped {records}; what they held is not covered."),
+    "screening_stopped": _caution("The screening was stopped early, so conjunctions may be missing."),
+    # What undermines a figure
+    "burn_before_data": _caution("The burn at {time} comes before the data that it rests on, of {date}."),
+    "limits_broken": _caution("These burns break the spacecraft's limits: {limits}."),
+    "low_perigee": _caution(
+        "These burns lower perigee to {altitude_m:length}: the satellite would re-enter unless it burns again."
+    ),
+    "perigee_underground": _caution(
+        "These burns lower perigee into the Earth: the satellite would re-enter unless it burns again."
+    ),
+    "diluted": _caution(
+        "No miss of {subject}, not even a direct hit, could exceed this ε: it is too lax, or the Pc is diluted."
+    ),
+    "mean_hit": _caution("The mean position of {subject} comes within the hard-body radius at {time}."),
+    "zero_debris_covariance": _caution(f"The covariance of {{subject}} is zero, a placeholder. {_USE_ASSUMED}"),
+    "default_covariance": _caution(
+        "The covariance of {subject} is a placeholder: the file marks it as a default, not a calculated one."
+    ),
+    "repaired_covariance": _caution("The covariance of {subject} is not positive semi-definite, and was repaired."),
+    "stale_elements": _caution("The elements of {subject} are stale: their epoch is {age_s:span} from TCA."),
+    "saved_caution": Wording("caution", "{text}", merges=False),
+    # How the plan came about
+    "replanned_with_judge": _note(
+        f"With the cubature propagator, which follows the orbits' curvature, the bound was {{risk:probability}}, "
+        f"{_AGAIN} with it, and these figures are its own. A safe plan holds for the {{propagator}} propagator too."
+    ),
+    "replanned_tighter": _note(f"{{judge}} gave {{risk:probability}}, {_AGAIN} to hold for that too."),
+    "replanned_with_conjunction": _note(
+        f"An earlier plan left {{subject}} at {{time}} in danger, {_AGAIN} to cover it."
+    ),
+    "replanned_longer_watch": _note(f"{{subject}} came back at {{time}}, {_AGAIN} to cover that orbit too."),
+    "replanned_after_rescreening": _note(
+        f"Re-screening found that an earlier plan brought {{subject}} at {{time}} to act, {_AGAIN} to cover it."
+    ),
+    "flown_either_way": _note(
+        "The message about {subject} may or may not include the burn of {time}, so the verdict holds either way. "
+        "If you know which, say so (maneuver.flown_in_source): the plan may cost less."
+    ),
+    "flown_included": _note("The burn of {time} is taken as already included in the data on {subject}."),
+    "flown_added": _note("The burn of {time} is added to the data on {subject}, which does not include it."),
+    "lead_clamped": _note("No burn starts before {date}, when the data that it rests on came to be."),
+    "rival_messages": _note(
+        "The messages about {subject} rest on different ephemerides or originators. The riskier, {source}, stands, and "
+        "the plan holds for each. To pick one, set uncertainty.prefer."
+    ),
+    "latest_message": _note("Of {count} messages about {subject} the latest, {source}, is used."),
+    "small_epsilon": _note(
+        "An ε this small suits the gaussian model. For a bound it means 100σ or more; 0.01 is usual."
+    ),
+    "steps_infeasible": _note(
+        "At {missed} of the {steps} control steps no plan met the limit; the least risky was flown."
+    ),
+    "orbit_restored": _note(
+        "The return burns restore the orbit to within {error_m:length}. The satellite ends {drift_m:length} from its "
+        "original place on it."
+    ),
+    "orbit_not_restored": _note(
+        "The return burns cannot restore the orbit within the limits: it is still off by {error_m:length}. The "
+        "satellite ends {drift_m:length} from its original place on it."
+    ),
+    # About a conjunction
+    "superseded": _note("Superseded by {source}."),
+    "outranked": _note("{source} rests on another ephemeris or originator and is riskier, so it stands."),
+    "what_if": _note("{source} is a what-if, made for a candidate ephemeris. It replaces no real message."),
+    "attached": _note("{subject} is a module of the satellite or docked to it, and is never planned against."),
+    "overtaken": _note("The TCA of {subject}, {time}, had passed by {date}, so it is not planned for."),
+    "slow_pass": _note(
+        "This is a slow encounter with no encounter plane, so the 2D assumptions fail. The three-dimensional "
+        "constraint is applied for at least half an orbit either side of TCA, and its bound holds for each instant, "
+        "not for the pass as a whole."
+    ),
+    "invalid_2d": _note(
+        "The 2D assumptions fail: the uncertainty curves along the orbits, which takes the 2D Pc of "
+        "{pc_2d:probability} to {pc:probability}."
+    ),
+    "assumed_covariance": _note(
+        "{subject} has an assumed covariance: 1σ of {radial_m:g} / {along_m:g} / {cross_m:g} m (R / T / N) at {epoch}, "
+        "growing {growth_m:length} a day along-track."
+    ),
+    "default_radius": _note("No hard-body radius is given, so the default of {radius_m:g} m is used."),
+    "zero_satellite_covariance": _note("The covariance of {subject} is zero, a placeholder: it is taken as exact."),
+    "repaired_velocity": _note(
+        "The covariance of {subject} was repaired in its velocity terms, which were not positive semi-definite."
+    ),
+    "no_velocity_terms": _note(
+        "The covariance of {subject} has no velocity terms; those that orbital motion implies are used."
+    ),
+    "file_pc_is_square": _note(
+        "The file's own Pc is {stated:probability} and ours is {pc_2d:probability}: the file's matches the square that "
+        "encloses the hard-body disc, not the disc."
+    ),
+    "file_pc_differs": _note(
+        "The file's own Pc is {stated:probability} and ours is {pc_2d:probability}; its maker may have used another "
+        "radius, method or covariance scale."
+    ),
+    "source_note": _AS_GIVEN,
+    "saved_note": _AS_GIVEN,
+    "tca_past": _note("The TCA of {subject}, {time}, is in the past."),
+    # About what was loaded and searched
+    "search_window": _note(
+        "Element sets were searched from {start} to {end}, for approaches within {threshold_m:length}."
+    ),
+    "not_screened": _note(
+        "{objects} with element sets had no part in this. Screen the satellite, or re-screen the plan, to check them."
+    ),
+    "newer_elements": _note("Newer element sets were loaded for {subject}, so its passes were found again."),
+    "several_projects": _note("Several projects were loaded. The settings are those of the one with the latest data."),
+    "primary_not_screened": _caution("Not screened: {cause}"),
+    "left_out": _note("{objects} had decayed, or diverged in SGP4, by {start} and are left out: {subject}."),
+    "decaying": _note("{objects} decay or diverge within the window and are screened until then: {subject}."),
+    "stale_objects": _note("{objects} have stale elements, over {days:g} days from the start: {subject}."),
+    "record_skipped": _AS_GIVEN,
+    "stray_file": _note("{subject}: holds no TLE, OMM, CDM or debrisgui project, and is passed over."),
+    "loading_note": _AS_GIVEN,
+}
+MORE_LIKE_IT = "{text} There are {count:,} more like it: {subjects}."

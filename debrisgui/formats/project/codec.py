@@ -1,0 +1,136 @@
+"""The kinds of value that a project file's schema is made of, and how each is written and read."""
+
+import base64
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+from pydantic_core import to_jsonable_python
+
+from debrisgui.conjunction.model import Conjunction
+
+Json = Any
+
+
+class DamageError(ValueError):
+    """A file that does not fit the schema. `place` is the path of keys to the fault."""
+
+    def __init__(self, cause: str, place: tuple[str | int, ...] = ()) -> None:
+        super().__init__(cause)
+        self.place = place
+
+
+@dataclass
+class Pool:
+    """Each conjunction is written once, and referred to by its place in the file's list."""
+
+    places: dict[Conjunction, int] = field(default_factory=dict)
+    read: list[Conjunction] = field(default_factory=list)
+
+
+class Kind(Protocol):
+    """One kind of value. What it reads is still to be validated by the record that takes it."""
+
+    def write(self, value: Any, pool: Pool) -> Json:
+        """The value as JSON."""
+
+    def read(self, value: Json, pool: Pool) -> Any:
+        """The JSON as a record's field. Raises `DamageError`."""
+
+
+def _expect(value: Json, kind: type, words: str) -> None:
+    if not isinstance(value, kind) or isinstance(value, bool):
+        raise DamageError(f"it should be {words}")
+
+
+def _read_at(key: str | int, kind: Kind, value: Json, pool: Pool) -> Any:
+    try:
+        return None if value is None else kind.read(value, pool)
+    except DamageError as error:
+        raise DamageError(str(error), (key, *error.place)) from None
+
+
+class Plain:
+    """Text, numbers, dates in ISO 8601, and lists or maps of those."""
+
+    def write(self, value: Any, pool: Pool) -> Json:
+        return to_jsonable_python(value)
+
+    def read(self, value: Json, pool: Pool) -> Any:
+        return value
+
+
+class Packed:
+    """Bulk numbers that nobody reads by eye, as base64 little-endian doubles: exact and compact."""
+
+    def write(self, value: Any, pool: Pool) -> Json:
+        return {"shape": list(value.shape), "float64": base64.b64encode(value.astype("<f8").tobytes()).decode()}
+
+    def read(self, value: Json, pool: Pool) -> Any:
+        try:
+            return np.frombuffer(base64.b64decode(value["float64"]), "<f8").reshape(value["shape"])
+        except (KeyError, TypeError, ValueError):
+            raise DamageError("it should be a packed array") from None
+
+
+class Pooled:
+    """A conjunction, as its place in the pool."""
+
+    def write(self, value: Any, pool: Pool) -> Json:
+        return pool.places.setdefault(value, len(pool.places))
+
+    def read(self, value: Json, pool: Pool) -> Any:
+        _expect(value, int, "the number of a conjunction")
+        if not 0 <= value < len(pool.read):
+            raise DamageError(f"there is no conjunction {value}")
+        return pool.read[value]
+
+
+@dataclass(frozen=True)
+class ListOf:
+    """A list of one kind."""
+
+    kind: Kind
+
+    def write(self, value: Any, pool: Pool) -> Json:
+        return [self.kind.write(each, pool) for each in value]
+
+    def read(self, value: Json, pool: Pool) -> Any:
+        _expect(value, list, "a list")
+        return [_read_at(index, self.kind, each, pool) for index, each in enumerate(value)]
+
+
+@dataclass(frozen=True)
+class MapOf:
+    """Values of one kind, by name."""
+
+    kind: Kind
+
+    def write(self, value: Any, pool: Pool) -> Json:
+        return {key: self.kind.write(each, pool) for key, each in value.items()}
+
+    def read(self, value: Json, pool: Pool) -> Any:
+        _expect(value, dict, "an object")
+        return {key: _read_at(key, self.kind, each, pool) for key, each in value.items()}
+
+
+class Fields:
+    """An object with fixed keys: `plain` ones, separated by spaces, and others with their kinds.
+
+    A key fills the field of the same name, unless `renamed` gives another.
+    """
+
+    def __init__(self, plain: str = "", renamed: Mapping[str, str] | None = None, **kinds: Kind) -> None:
+        self.kinds: dict[str, Kind] = {**dict.fromkeys(plain.split(), Plain()), **kinds}
+        self.fields = {key: (renamed or {}).get(key, key) for key in self.kinds}
+
+    def write(self, value: Any, pool: Pool) -> Json:
+        values = ((key, getattr(value, name)) for key, name in self.fields.items())
+        return {key: None if each is None else self.kinds[key].write(each, pool) for key, each in values}
+
+    def read(self, value: Json, pool: Pool) -> Any:
+        _expect(value, dict, "an object")
+        if unknown := value.keys() - self.kinds.keys():
+            raise DamageError("there is no such key", (min(unknown),))
+        return {self.fields[key]: _read_at(key, self.kinds[key], each, pool) for key, each in value.items()}

@@ -1,0 +1,97 @@
+"""One step for each old format, from its JSON to the next format's. A step uses none of today's classes."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+Json = dict[str, Any]
+# The levels that format 2 came with.
+_ACT_PC, _WATCH_PC, _WATCH_BOUND = 1e-4, 1e-7, 0.05
+
+
+class _FromFormat1:
+    """Format 1 was a dump of the classes, with each conjunction in place and sentences for findings."""
+
+    def __init__(self) -> None:
+        self.pool: list[Json] = []
+        self._places: dict[str, int] = {}
+
+    def conjunction(self, old: Json) -> int:
+        place = self._places.setdefault(json.dumps(old, sort_keys=True), len(self.pool))
+        if place == len(self.pool):
+            self.pool.append(old)
+        return place
+
+    def scenario(self, old: Json) -> Json:
+        return old | {
+            "uncertainty": {"propagator": "linear"} | old.get("uncertainty", {}),  # the default of the time
+            "conjunctions": list(map(self.conjunction, old.get("conjunctions", []))),
+        }
+
+    def assessment(self, old: Json, propagator: str) -> Json:
+        pc, method, level = None, None, "watch"
+        if old.get("plane"):
+            if old.get("pc_2d_valid"):
+                pc, method = old["plane"]["by_model"]["gaussian"], "2d"
+            elif old.get("nonlinear"):
+                pc, method = old["nonlinear"]["value"], "nonlinear"
+        if pc is not None and pc >= _ACT_PC:
+            level = "act"
+        elif pc is not None and pc < _WATCH_PC:
+            bound = (old.get("along_pass") or old["plane"])["by_model"]["moment"]
+            level = "clear" if bound < _WATCH_BOUND else "watch"
+        along_orbits = self.conjunction(old["along_orbits"]) if old.get("along_orbits") else None
+        pooled = {"conjunction": self.conjunction(old["conjunction"]), "along_orbits": along_orbits}
+        return _with_findings(old) | pooled | {"pc": pc, "pc_method": method, "level": level, "propagator": propagator}
+
+    def outcomes(self, old: list[Json], propagator: str) -> list[Json]:
+        return [{side: self.assessment(each[side], propagator) for side in ("before", "after")} for each in old]
+
+    def plan(self, old: Json) -> Json:
+        scenario = self.scenario(old["scenario"])
+        chosen = used = scenario["uncertainty"]["propagator"]
+        if any("these figures are the unscented one's" in text for text in old.get("warnings", [])):
+            used = "unscented"
+        steps = [_renamed(step, "sightings", "snapshots") for step in old["replay"]["steps"]]
+        new = _with_findings(old) | {
+            "scenario": scenario,
+            "propagator_used": used,
+            "outcomes": self.outcomes(old["outcomes"], used),
+            "replay": old["replay"] | {"steps": steps},
+        }
+        if found := old.get("rescreening"):
+            new["rescreening"] = found | {"outcomes": self.outcomes(found["outcomes"], chosen)}
+        return new
+
+    def study(self, old: Json) -> Json:
+        runs = [_renamed(run, "first_sightings", "snapshots") for run in old.get("runs", [])]
+        return old | {"scenario": self.scenario(old["scenario"]), "runs": runs}
+
+
+def _renamed(old: Json, before: str, now: str) -> Json:
+    return {now if key == before else key: value for key, value in old.items()}
+
+
+def _with_findings(old: Json) -> Json:
+    findings = [
+        {"code": f"saved_{severity}", "severity": severity, "subject": "", "values": {"text": text}, "text": text}
+        for key, severity in (("cautions", "caution"), ("warnings", "note"))
+        for text in old.get(key, [])
+    ]
+    return {key: value for key, value in old.items() if key not in ("cautions", "warnings")} | {"findings": findings}
+
+
+def _from_format_1(old: Json) -> Json:
+    step, space = _FromFormat1(), old.get("trade_space")
+    return _renamed(old, "result", "plan") | {
+        "scenario": step.scenario(old["scenario"]),
+        "table": list(map(step.conjunction, old.get("conjunctions", []))),
+        "plan": step.plan(old["result"]) if old.get("result") else None,
+        "studies": list(map(step.study, old.get("studies", []))),
+        "trade_space": space | {"scenario": step.scenario(space["scenario"])} if space else None,
+        "conjunctions": step.pool,
+    }
+
+
+MIGRATIONS: dict[int, Callable[[Json], Json]] = {1: _from_format_1}
+"""By the format that each starts from."""

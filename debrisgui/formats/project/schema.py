@@ -1,0 +1,115 @@
+"""Format 2 of the project file: every key that it has. Units are SI, dates UTC, and states EME2000.
+
+The keys are fixed here, and not by the classes that they fill. Renaming a field changes a `renamed` entry. Adding,
+dropping or redefining a key makes a new format, with a step in `migrations`.
+"""
+
+from debrisgui.formats.project.codec import Fields, ListOf, MapOf, Packed, Pooled
+
+FORMAT_VERSION = 2
+
+ELEMENT_SET = Fields(
+    "id name epoch mean_motion_rev_day eccentricity inclination_deg node_deg perigee_argument_deg mean_anomaly_deg "
+    "bstar_per_radius designator source"
+)
+_OBJECT = Fields(
+    "id name designator ephemeris_name state_eme2000_m covariance_rtn_m covariance_is_default cd_area_over_mass_m2_kg",
+    elements=ELEMENT_SET,
+)
+CONJUNCTION = Fields(
+    "source originator created tca hbr_m hbr_source stated_miss_m stated_pc grouped_passes notes",
+    primary=_OBJECT,
+    secondary=_OBJECT,
+)
+_FINDINGS = ListOf(Fields("code severity subject values text"))
+_BURNS = ListOf(Fields("start duration_s dv_rtn_m_s propellant_kg role"))
+
+_SCENARIO = Fields(
+    "name description",
+    risk=Fields("model epsilon hbr_m"),
+    levels=Fields("act_pc watch_pc watch_bound attached_ids"),
+    uncertainty=Fields(
+        "propagator samples covariance satellite_covariance assumed_sigma_rtn_m assumed_growth_m_per_day tracking "
+        "fix_sigma_m fix_sigma_m_s noise_position_m2_s noise_velocity_m2_s3 prefer"
+    ),
+    spacecraft=Fields("mass_kg thrust_n isp_s per_axis magnitude_error_percent pointing_error_deg"),
+    maneuver=Fields(
+        "lead cutoff style burn_at no_burn along_track_only min_burn_m_s max_burns max_delta_v_m_s return_to_orbit "
+        "now flown_in_source flown_in_source_said",
+        flown=_BURNS,
+        given=_BURNS,
+        flown_in_messages=ListOf(Fields("burn_start digest originator issued included")),
+    ),
+    forces=Fields("j2 drag satellite_cd_area_over_mass_m2_kg debris_cd_area_over_mass_m2_kg integrator step_s"),
+    controller=Fields(
+        "solver cost energy_weights period horizon run_after population iterations elite_fraction discount seed"
+    ),
+    conjunctions=ListOf(Pooled()),
+    others=ListOf(Pooled()),
+    findings=_FINDINGS,
+)
+
+_GEOMETRY = Fields("time_s miss_rtn_m velocity_rtn_m_s covariance_rtn_m2 radius_m planar")
+_RISKS = Fields("clearance by_model", geometry=_GEOMETRY)
+_NONLINEAR_PC = Fields("value standard_error half_window_s")
+_ASSESSMENT = Fields(
+    "level pc pc_method pc_2d_valid propagator miss_rtn_m superseded_by",
+    conjunction=Pooled(),
+    along_orbits=Pooled(),
+    plane=_RISKS,
+    along_pass=_RISKS,
+    pc_geometry=_GEOMETRY,
+    nonlinear=_NONLINEAR_PC,
+    findings=_FINDINGS,
+)
+_OUTCOMES = ListOf(Fields(before=_ASSESSMENT, after=_ASSESSMENT))
+
+_TRACK = Fields(times_s=Packed(), states=Packed())
+_SNAPSHOTS = ListOf(Fields("share_of_epsilon", unmaneuvered=_GEOMETRY, so_far=_GEOMETRY, planned=_GEOMETRY))
+_REPLAY = Fields(
+    "epoch satellite_label risk_model epsilon",
+    burns=_BURNS,
+    coast=_TRACK,
+    flown=_TRACK,
+    encounters=ListOf(Fields("label tca_s half_pass_s", debris=_TRACK, truth=_TRACK)),
+    steps=ListOf(Fields("time_s until_s risk", {"snapshots": "sightings"}, snapshots=_SNAPSHOTS)),
+)
+_PLAN = Fields(
+    "version status risk_before risk_after min_distance_m propagator_used pc_only_delta_v_m_s advice assumptions",
+    findings=_FINDINGS,
+    scenario=_SCENARIO,
+    outcomes=_OUTCOMES,
+    not_covered=ListOf(_ASSESSMENT),
+    replay=_REPLAY,
+    verification=Fields(
+        trials=ListOf(Fields("distribution collisions samples low high", clouds_rtn_m=Packed())),
+        nonlinear=_NONLINEAR_PC,
+    ),
+    prices=ListOf(Fields("model epsilon status delta_v_m_s risks")),
+    rescreening=Fields("objects days threshold_m warnings", outcomes=_OUTCOMES),
+)
+
+_STUDY_RUN = Fields(
+    "value propagator seed status min_distance_m delta_v_m_s", {"snapshots": "first_sightings"}, snapshots=_SNAPSHOTS
+)
+_CURVE = Fields("x delta_v_m_s")
+
+PROJECT = Fields(
+    renamed={"table": "conjunctions", "plan": "result", "other_plans": "plans"},
+    scenario=_SCENARIO,
+    table=ListOf(Pooled()),
+    plan=_PLAN,
+    other_plans=ListOf(_PLAN),
+    studies=ListOf(Fields("kind values seeds", scenario=_SCENARIO, runs=ListOf(_STUDY_RUN))),
+    trade_space=Fields(
+        "epoch optimum",
+        scenario=_SCENARIO,
+        times_s=Packed(),
+        sizes_m_s=Packed(),
+        risks=Packed(),
+        by_lead_s=_CURVE,
+        by_epsilon=MapOf(_CURVE),
+    ),
+    element_sets=ListOf(ELEMENT_SET),
+)
+"""The file is this, with `format`, `version`, and the `conjunctions` that the rest refers to by number."""
