@@ -1,0 +1,97 @@
+"""The window reaches the command line's verdict, and each event keeps its own plan and burns."""
+
+import pytest
+from PySide6.QtWidgets import QDialogButtonBox
+
+from debrisgui.analysis import Scenario, finish, plan
+from debrisgui.formats.results_json import json_text, plan_json
+from debrisgui.gui.dialogs.replan_dialog import ReplanDialog
+from tests import made
+from tests.gui.test_conjunctions import cells, click_row
+from tests.support import codes
+
+
+def click_debris(app, number):
+    click_row(app, next(row for row, text in enumerate(cells(app, "Debris")) if text.endswith(f"({number})")))
+
+
+def add_files(app, *paths):
+    app.controller.opening.open_paths(paths, add=True)
+    app.settle()
+
+
+def test_a_folder_gets_the_command_lines_verdict_also_after_saving_and_reopening(app, cli, pick, tmp_path):
+    folder = tmp_path / "week"
+    made.written(
+        folder,
+        made.message(radial_m=900.0, issued_h=-40.0),
+        made.message(),
+        made.message(3, at_h=3.0, radial_m=60.0),
+        made.message(radial_m=900.0, issued_h=-9.0, ephemeris="special"),
+    )
+    (folder / "README").write_text("March")
+    expected = cli("plan", folder, "--json")[1]
+    app.drop(folder)
+    assert json_text(plan_json(app.plan())) == json_text(expected) and app.verdict == "SAFE"
+    pick(tmp_path / "p.debris")
+    assert app.controller.saving.save()
+    app.open_example("cdm")
+    app.drop(tmp_path / "p.debris")
+    assert json_text(plan_json(app.document.current_result)) == json_text(expected)
+    assert cli("plan", tmp_path / "p.debris", "--json")[1] == expected
+
+
+def test_planning_just_after_an_edit_still_says_what_is_not_covered(app, tmp_path):
+    app.drop(*made.written(tmp_path, made.message(), made.message(3, at_h=-7.0)))
+    click_debris(app, 2)
+    app.type(app.controller.setup.editor("risk.hbr_m"), "12", enter=False)  # the table is assessed again from here
+    assert codes(app.plan(), "caution") == ["not_covered"] and "1 NOT COVERED (1 AT ACT)" in app.verdict
+
+
+def test_each_event_keeps_its_plan_and_a_trial_burn_stays_with_its_event(app, pick, tmp_path):
+    other = made.message(5, at_h=1.0)
+    other = other.but(primary=other.primary.but(id="4", name="OBJ-4"))
+    app.drop(*made.written(tmp_path / "in", made.message(), other))
+    click_debris(app, 2)
+    app.controller.show_tab("Trade space")
+    app.type(app.controller.trade.when, "3h", enter=False)
+    app.type(app.controller.trade.dv, "0, 90, 0")
+    app.settle()
+    tried = app.document.current_result
+    app.controller.show_tab("Conjunctions")
+    click_debris(app, 5)
+    assert app.verdict == "READY TO PLAN" and not app.document.scenario.maneuver.given
+    second = app.plan()
+    assert all(text.startswith("safe") for text in cells(app, "Plan"))
+    pick(tmp_path / "p.debris")
+    assert app.controller.saving.save()
+    app.drop(tmp_path / "p.debris")
+    app.controller.show_tab("Conjunctions")
+    for number, result in ((2, tried), (5, second)):
+        click_debris(app, number)
+        assert plan_json(app.document.current_result) == plan_json(result)
+
+
+def test_a_later_message_outdates_the_plan_and_a_replan_asks_about_each_burn(app, tmp_path):
+    app.drop(*made.written(tmp_path, made.message()))
+    (burn,) = app.plan().burns
+    weak = burn.but(dv_rtn_m_s=tuple(0.3 * value for value in burn.dv_rtn_m_s))
+    add_files(app, *made.written(tmp_path, made.message(issued_h=-3.0, burns=[weak])))
+    assert app.verdict == "OUT OF DATE" and "out of date" in cells(app, "Plan")
+    app.controller.menus.replan.trigger()
+    dialog = app.main_window.findChild(ReplanDialog)
+    (answer,) = dialog.answers
+    answer.setCurrentText("Later messages include it")
+    app.click(dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok))
+    app.settle()
+    result = app.document.current_result
+    assert [each.role for each in result.burns] == ["avoid"] and "flown_included" in codes(result)
+
+
+def test_clicking_a_rival_message_picks_it(app, tmp_path):
+    app.drop(*made.written(tmp_path, made.message(), made.message(radial_m=900.0, issued_h=-9.0, originator="OTHER")))
+    alone = finish(plan(Scenario(conjunctions=(made.message(),))))
+    assert app.plan().delta_v_m_s == pytest.approx(alone.delta_v_m_s, rel=0.01)
+    click_row(app, 1)
+    result = app.plan()
+    assert result.status == "no_action" and [each.level for each in result.not_covered] == ["act"]
