@@ -1,4 +1,5 @@
 import json
+import os
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -26,7 +27,8 @@ def private_home(tmp_path, monkeypatch):
 @pytest.fixture(scope="session")
 def reference():
     if not REFERENCE.is_dir():
-        pytest.skip(f"the reference data is absent from {REFERENCE}; set DEBRISGUI_REFERENCE_DATA")
+        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+        give_up(f"the reference data is absent from {REFERENCE}; set DEBRISGUI_REFERENCE_DATA")
     return REFERENCE
 
 
