@@ -42,6 +42,7 @@ def unit(vectors: Array) -> Array:
 
 
 def transposed(matrices: Array) -> Array:
+    """Each matrix of a stack, transposed."""
     return np.swapaxes(matrices, -1, -2)
 
 

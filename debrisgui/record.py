@@ -12,6 +12,8 @@ from debrisgui.orbits.times import as_utc
 
 
 class Record(BaseModel):
+    """A frozen, validated value. Unknown fields, NaN and infinity are refused."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     def but(self, **changes: Any) -> Self:

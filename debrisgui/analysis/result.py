@@ -30,6 +30,7 @@ class Geometry(Record):
     planar: bool
 
     def form(self) -> PrincipalForm:
+        """The geometry as the risk models take it: on the encounter plane, or at an instant of a slow pass."""
         miss_m, covariance_m2 = np.array([self.miss_rtn_m]), np.array([self.covariance_rtn_m2])
         if self.planar:
             return plane_form(miss_m, np.array([self.velocity_rtn_m_s]), covariance_m2, self.radius_m)
@@ -169,10 +170,12 @@ class Replay(Record):
 
     @property
     def start_s(self) -> float:
+        """The start of the run, from `epoch`."""
         return float(self.coast.times_s[0])
 
     @property
     def end_s(self) -> float:
+        """The end of the run, from `epoch`."""
         return float(self.coast.times_s[-1])
 
 
@@ -260,12 +263,15 @@ class Result(WithFindings):
 
     @property
     def burns(self) -> tuple[Burn, ...]:
+        """Every burn of the plan in time order, those already flown included."""
         return self.replay.burns
 
     @property
     def delta_v_m_s(self) -> float:
+        """The sum of the burns' magnitudes."""
         return sum((burn.size_m_s for burn in self.burns), 0.0)
 
     @property
     def propellant_kg(self) -> float:
+        """The propellant that all the burns use."""
         return sum((burn.propellant_kg for burn in self.burns), 0.0)

@@ -10,18 +10,22 @@ def _significant(value: float, digits: int) -> str:
 
 
 def length(metres: float, digits: int = 3) -> str:
+    """A distance in m or km."""
     return f"{_significant(metres / 1e3, digits)} km" if abs(metres) >= 999.5 else f"{_significant(metres, digits)} m"
 
 
 def speed(m_s: float) -> str:
+    """A speed in mm/s or m/s."""
     return f"{_significant(m_s * 1e3, 3)} mm/s" if 0 < abs(m_s) < 0.9995 else f"{_significant(m_s, 3)} m/s"
 
 
 def mass(kg: float) -> str:
+    """A mass in g or kg."""
     return f"{_significant(kg * 1e3, 3)} g" if abs(kg) < 0.9995 else f"{_significant(kg, 3)} kg"
 
 
 def probability(value: float | None) -> str:
+    """A probability to three digits, with an exponent below 0.001."""
     if value is None:
         return "n/a"
     if value < 1e-300:
@@ -30,6 +34,7 @@ def probability(value: float | None) -> str:
 
 
 def span(seconds: float) -> str:
+    """A duration in the largest unit that keeps it at 2 or more."""
     for limit_s, unit_s, name in ((120, 1, "s"), (7200, 60, "min"), (172_800, 3600, "h")):
         if abs(seconds) < limit_s:
             return f"{seconds / unit_s:.3g} {name}"
@@ -37,6 +42,7 @@ def span(seconds: float) -> str:
 
 
 def count(number: int, noun: str) -> str:
+    """A number and its noun: "1 burn", "2 burns"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 

@@ -21,6 +21,7 @@ def _add_inputs(parser: ArgumentParser) -> None:
 
 
 def window_parser() -> ArgumentParser:
+    """The options of `debrisgui` with no command, whose help lists the commands."""
     commands = "\n".join(f"  debrisgui {name:7} {words}" for name, words in COMMANDS.items())
     parser = ArgumentParser(
         prog="debrisgui",
@@ -34,6 +35,7 @@ def window_parser() -> ArgumentParser:
 
 
 def command_parser(command: str) -> ArgumentParser:
+    """The options of one of `COMMANDS`."""
     # Abbreviations would break scripts whenever an option is added.
     parser = ArgumentParser(
         prog=f"debrisgui {command}", description=COMMANDS[command], epilog=_EXIT_STATUS, allow_abbrev=False

@@ -12,6 +12,7 @@ from debrisgui.formats.syntax.text import read_bytes
 
 
 def run_fetch(options: Namespace) -> int:
+    """Download element sets as the options ask. Returns the exit status."""
     kind = next(kind for kind in QUERIES if getattr(options, kind) is not None)
     try:
         fetched = fetch(kind, getattr(options, kind), options.use_cache)

@@ -29,12 +29,14 @@ _SETTING_OF_OPTION = {
 
 
 def load_library(options: Namespace, files: Sequence[str | Path]) -> Library:
+    """What the command's files, or its example, hold."""
     if bool(files) == bool(options.example):
         raise InputError("Give either files or --example NAME.")
     return read_files(files) if files else load_example(options.example).library()
 
 
 def apply_options(scenario: Scenario, options: Namespace) -> Scenario:
+    """The scenario with the settings that the options and `--set` give."""
     changes = {key: value for name, key in _SETTING_OF_OPTION.items() if (value := getattr(options, name)) is not None}
     if options.no_drag:
         changes["forces.drag"] = False
@@ -47,6 +49,7 @@ def apply_options(scenario: Scenario, options: Namespace) -> Scenario:
 
 
 def search_of(options: Namespace) -> Search:
+    """The window and distance in which element sets are searched for approaches."""
     return Search(parse_utc(options.start) if options.start else None, options.days, options.threshold_km * 1e3)
 
 

@@ -40,6 +40,7 @@ def _export(
 
 
 def run_study(options: Namespace) -> int:
+    """The study command. Returns the exit status."""
     library = load_library(options, options.files)
     scenario = build_scenario(library, options)
     saved = [options.save, *options.files[:1]]
@@ -110,6 +111,7 @@ def _plan_one(options: Namespace, files: Sequence[str | Path], out: Path | None)
 
 
 def run_plan(options: Namespace) -> int:
+    """The plan command, on all files together or on each. Returns the exit status."""
     if options.trade_space and not (options.out or options.save):
         raise InputError("--trade-space makes plots and data files, so it needs --out or --save.")
     if options.includes_burn and not options.replan:

@@ -36,12 +36,14 @@ def with_progress(work: Work[Outcome]) -> Outcome:
 
 
 def table_text(table: Table) -> str:
+    """A table in columns padded with spaces."""
     rows = [table.header, *table.rows] if table.header else table.rows
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
 def notes_text(title: str, notes: Iterable[str]) -> str:
+    """A titled list to follow other text, or nothing if it is empty."""
     lines = "".join(f"\n  - {note}" for note in notes)
     return f"\n\n{title}:{lines}" if lines else ""
 

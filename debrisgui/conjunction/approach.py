@@ -121,6 +121,7 @@ def sgp4_conjunction(sets: tuple[ElementSet, ElementSet], near: datetime, reach_
 
 
 def decayed_error(elements: ElementSet, moment: datetime) -> InputError:
+    """The error for an element set that SGP4 cannot carry to `moment`."""
     return InputError(
         f"{elements.label} has decayed by {format_utc(moment, 0)}, or SGP4 diverges on the way there from its "
         f"epoch, {format_utc(elements.epoch, 0)}. Use a newer element set or a start nearer the epoch."

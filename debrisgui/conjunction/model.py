@@ -39,10 +39,12 @@ class SpaceObject(Record):
 
     @property
     def label(self) -> str:
+        """The name and catalogue number, as tables show them."""
         return object_label(self.id, self.name)
 
     @property
     def state(self) -> Array:
+        """Position and velocity at TCA as an array: EME2000, m and m/s."""
         return np.array(self.state_eme2000_m)
 
 
@@ -70,6 +72,7 @@ class Conjunction(Record):
 
     @property
     def label(self) -> str:
+        """Both objects, as a finding names them."""
         return f"{self.primary.label} and {self.secondary.label}"
 
     @property
@@ -101,11 +104,14 @@ class Conjunction(Record):
 
     @property
     def miss_m(self) -> float:
+        """The distance between the two states at TCA."""
         return math.dist(self.secondary.state_eme2000_m[:3], self.primary.state_eme2000_m[:3])
 
     @property
     def speed_m_s(self) -> float:
+        """The relative speed at TCA."""
         return math.dist(self.secondary.state_eme2000_m[3:], self.primary.state_eme2000_m[3:])
 
     def swapped(self) -> Self:
+        """The same conjunction with the other object as the satellite."""
         return self.but(primary=self.secondary, secondary=self.primary)

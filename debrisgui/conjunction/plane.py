@@ -29,6 +29,7 @@ class PrincipalForm(NamedTuple):
     axes: Array
 
     def take(self, rows: Indices | Mask | slice) -> "PrincipalForm":
+        """The chosen rows alone."""
         return PrincipalForm(*(field[rows] for field in self))
 
     def with_misses(self, miss_m: Array) -> "PrincipalForm":

@@ -40,6 +40,7 @@ class Survey(NamedTuple):
 
 
 def survey(orbits: Sequence[Sgp4Orbit], span_s: float) -> Survey:
+    """Sample every orbit at a few knots over `span_s`, for the filters that rule pairs out."""
     knots_s = np.linspace(0.0, span_s, max(math.ceil(span_s / _KNOT_S), 2) + 1)
     first = orbits[0]
     times_s = np.concatenate([knots_s, knots_s + 1.0]) + first.age_s

@@ -31,6 +31,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_atomic(path: Path, content: str | bytes) -> None:
+    """Write a whole file, text as UTF-8, or leave the earlier one as it was."""
     with replacing(path) as scratch:
         scratch.write_bytes(content.encode("utf-8", "replace") if isinstance(content, str) else content)
 

@@ -29,6 +29,7 @@ def _nonlinear(assessment: Assessment) -> Json:
 
 
 def conjunction_json(assessment: Assessment) -> Json:
+    """One assessed conjunction, as in docs/command-line.md."""
     conjunction, plane = assessment.conjunction, assessment.plane
     return {
         "source": conjunction.source,
@@ -101,6 +102,7 @@ def _outcomes(outcomes: Iterable[Outcome]) -> list[Json]:
 
 
 def plan_json(result: Result) -> Json:
+    """A plan, its verdict and its findings, as in docs/command-line.md."""
     scenario = result.scenario
     return {
         "source": scenario.source,
@@ -144,10 +146,12 @@ def plan_json(result: Result) -> Json:
 
 
 def json_text(document: Json, one_line: bool = False) -> str:
+    """Strict JSON: NaN and infinity are errors, since other parsers refuse them."""
     return json.dumps(document, indent=None if one_line else 2, allow_nan=False) + "\n"
 
 
 def study_json(study: Study) -> Json:
+    """A study and each of its runs, as in docs/command-line.md."""
     return {
         "source": study.scenario.source,
         "study": study.kind,

@@ -13,6 +13,7 @@ def _cell(value: object) -> object:
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:
+    """Rows as CSV, with text that a spreadsheet would run as a formula kept as text."""
     out = io.StringIO()
     csv.writer(out).writerows([_cell(value) for value in row] for row in rows)
     return out.getvalue()

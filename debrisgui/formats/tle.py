@@ -111,6 +111,7 @@ def _as_name(line: str) -> str:
 
 
 def read_tle(text: str, source: str) -> Library:
+    """Every element set in a text. A damaged one is skipped, with a finding that names its line."""
     lines = [line.strip() for line in text.split("\n")]
     element_sets, findings = [], list[Finding]()
     name, waiting = "", -1

@@ -44,6 +44,8 @@ def _release_memory() -> None:
 
 
 class MainWindowController:
+    """Owns the panels and actions of one window, and starts its plans."""
+
     def __init__(self, main_window: MainWindow) -> None:
         self.main_window = main_window
         self._settled, self._doing = False, ""

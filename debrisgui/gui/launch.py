@@ -20,6 +20,7 @@ _STILL_WORKS = "The commands, such as `debrisgui plan`, need no display."
 
 
 def launch(files: Sequence[str], example: str | None) -> int:
+    """Open the window on the files or the example, and run until it closes. Returns the exit status."""
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         raise InputError(f"The window needs a display, and neither DISPLAY nor WAYLAND_DISPLAY is set. {_STILL_WORKS}")
     if len(files) and not Path(files[0]).exists() and files[0].isalpha():

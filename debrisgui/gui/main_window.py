@@ -75,6 +75,8 @@ def opengl_renderer() -> str | None:
 
 
 class MainWindow(QMainWindow):
+    """The frame that holds the docks, and takes dropped files and text."""
+
     files_dropped = Signal(list)
     text_dropped = Signal(str)
     closing = Signal()

@@ -20,6 +20,7 @@ _COLOURS = {  # light, dark
 
 
 def apply_theme(name: str) -> None:
+    """Colour the application "light" or "dark". Any other name follows the system."""
     dark = name == "dark" or (name != "light" and QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark)
     palette = QPalette(QColor(_COLOURS[_Role.Button,][dark]), QColor("#23282f" if dark else "#f1f3f6"))
     for roles, colours in _COLOURS.items():

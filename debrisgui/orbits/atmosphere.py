@@ -27,6 +27,10 @@ _EXPONENT_PER_CELL = -_CELL_M / 1e3 / _band[:, 2]
 
 @simd_kernel
 def density_kg_m3(altitude_m: float) -> float:
+    """ρ = ρ₀ exp(−(h − h₀)/H), with the base h₀, density ρ₀ and scale height H of the altitude's band.
+
+    Vallado, Fundamentals of Astrodynamics and Applications, section 8.6.2. The exponential is its series to x⁸.
+    """
     cells = altitude_m / _CELL_M
     cells = cells if cells > 0.0 else 0.0  # written so that NaN also lands inside the table
     cells = cells if cells < _CELLS - 1.0 else _CELLS - 1.0

@@ -36,14 +36,17 @@ class Burns:
 
     @property
     def end_s(self) -> Array:
+        """When each burn ends."""
         return self.start_s + self.duration_s
 
     @property
     def sizes_m_s(self) -> Array:
+        """The magnitude of each burn's Δv."""
         return norm(self.dv_rtn_m_s)
 
     @property
     def total_m_s(self) -> float:
+        """The sum of the magnitudes."""
         return float(self.sizes_m_s.sum())
 
     @property
@@ -52,6 +55,7 @@ class Burns:
         return self.start_s.tobytes() + self.duration_s.tobytes() + self.dv_rtn_m_s.tobytes()
 
     def with_dv(self, dv_rtn_m_s: Array) -> Self:
+        """The same times and durations with other Δv vectors."""
         return replace(self, dv_rtn_m_s=dv_rtn_m_s)
 
     def delivered(self, times_s: Array) -> Array:

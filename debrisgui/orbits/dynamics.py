@@ -21,6 +21,7 @@ def _perigee_time_s(state: Array) -> float:
 
 
 def usual_step_s(state: Array, integrator: str) -> float:
+    """The integrator's step for this orbit: a fixed angle, flown at the speed of perigee."""
     return _STEP_RAD[integrator] * _perigee_time_s(state)
 
 
@@ -62,6 +63,7 @@ class Dynamics:
         return out[order].reshape(len(order), *states.shape)
 
     def state_at(self, state: Array, epoch_s: float, time_s: float, burns: Burns = NO_BURNS) -> Array:
+        """The state at one time, propagated from `state` at `epoch_s`."""
         return np.asarray(self.propagate(state, epoch_s, np.array([time_s]), burns)[0])
 
     def transition(self, state: Array, epoch_s: float, times_s: Array, burns: Burns = NO_BURNS) -> tuple[Array, Array]:

@@ -25,6 +25,8 @@ _MOST_APOGEE_GROWTH = 1.25
 
 @dataclass(frozen=True, slots=True)
 class ElementSet:
+    """One object's SGP4 mean elements at an epoch, from a TLE or an OMM."""
+
     id: str
     name: str
     epoch: Utc
@@ -40,17 +42,21 @@ class ElementSet:
 
     @property
     def label(self) -> str:
+        """The name and catalogue number, as tables show them."""
         return object_label(self.id, self.name)
 
     @property
     def semi_major_axis_m(self) -> float:
+        """a = (μ/n²)^⅓, from the mean motion."""
         return float((MU_M3_S2 / (self.mean_motion_rev_day * math.tau / DAY_S) ** 2) ** (1 / 3))
 
     @property
     def cd_area_over_mass_m2_kg(self) -> float:
+        """Cd·A/m as B* implies it. A negative B* is a fitting artefact, and gives no drag."""
         return max(self.bstar_per_radius, 0.0) * _CD_AREA_OVER_MASS_PER_BSTAR
 
     def satrec(self) -> Any:
+        """The sgp4 library's record for these elements."""
         record = Satrec()
         record.sgp4init(
             WGS72,
@@ -96,6 +102,7 @@ def catalogue_number(text: str) -> str:
 
 
 def object_label(object_id: str, name: str) -> str:
+    """The name with the id in brackets, or the id alone where there is no name."""
     return f"{name} ({object_id})" if name and name != object_id else object_id
 
 

@@ -24,6 +24,7 @@ def _days(moment: datetime) -> float:
 
 
 def eme2000_from_itrf(moment: datetime) -> Array:
+    """The rotation from Earth-fixed axes (IAU 2006/2000A), with UT1 taken as UTC and no polar motion."""
     days = _days(moment)
     itrf_from_gcrf = erfa.c2t06a(UNIX_EPOCH_JD, days + _TT_MINUS_UTC_DAYS, UNIX_EPOCH_JD, days, 0.0, 0.0)
     return np.asarray(EME2000_FROM_GCRF @ itrf_from_gcrf.T)
@@ -49,6 +50,7 @@ def rotate_covariance(rotation: Array, covariance: Array) -> Array:
 
 
 def itrf_state_to_eme2000(state_itrf: Array, moment: datetime) -> Array:
+    """An Earth-fixed state in EME2000: the velocity gains ω × r, then both are rotated."""
     spin_m_s = np.cross(np.array([0.0, 0.0, EARTH_RATE_RAD_S]), state_itrf[:3])
     return rotate_state(eme2000_from_itrf(moment), np.concatenate([state_itrf[:3], state_itrf[3:] + spin_m_s]))
 
@@ -84,5 +86,6 @@ def rtn_turn(from_states: Array, to_states: Array) -> Array:
 
 
 def sun_direction(moment: datetime) -> Array:
+    """The unit vector from the Earth to the Sun, for lighting."""
     earth_from_sun = erfa.ufunc.epv00(UNIX_EPOCH_JD, _days(moment))[0]["p"]
     return unit(-np.asarray(earth_from_sun))

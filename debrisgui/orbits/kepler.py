@@ -25,20 +25,27 @@ def shape_of(state: Array) -> tuple[float, float]:
 
 
 def perigee_radius_m(state: Array) -> float:
+    """The osculating perigee, p / (1 + e), from the Earth's centre."""
     semi_latus_m, eccentricity = shape_of(state)
     return semi_latus_m / (1 + eccentricity)
 
 
 def semi_major_axis_m(state: Array) -> float:
+    """The osculating a = 1 / (2/r − v²/μ), by vis-viva."""
     return 1 / (2 / math.sqrt(state[:3] @ state[:3]) - float(state[3:] @ state[3:]) / MU_M3_S2)
 
 
 def period_s(state: Array) -> float:
+    """The osculating period, 2π √(a³/μ)."""
     return math.tau * math.sqrt(semi_major_axis_m(state) ** 3 / MU_M3_S2)
 
 
 @kernel
 def _plane_axes(p: float, q: float) -> tuple[tuple[float, float, float], tuple[float, float, float]]:
+    """The equinoctial axes in the orbit plane (Broucke and Cefola 1972), with s = 1 + p² + q²:
+
+    f = (1 − p² + q², 2pq, −2p) / s and g = (2pq, 1 + p² − q², 2q) / s.
+    """
     scale = 1 / (1 + p * p + q * q)
     f = ((1 - p * p + q * q) * scale, 2 * p * q * scale, -2 * p * scale)
     g = (2 * p * q * scale, (1 + p * p - q * q) * scale, 2 * q * scale)
@@ -102,6 +109,7 @@ def state_after(elements: Array, elapsed_s: float, out: Array) -> None:
 
 @kernel
 def to_states(elements: Array) -> Array:
+    """The Cartesian state of each row of equinoctial elements: `state_after` with no time elapsed."""
     out = np.empty_like(elements)
     for row in range(len(elements)):
         state_after(elements[row], 0.0, out[row])

@@ -37,6 +37,10 @@ TABLEAUS = {
 
 @simd_kernel
 def _gravity(y: Array, j2: float, out: Array, stage: int, lanes: int) -> None:
+    """Set the stage's acceleration to two-body gravity and J2, in m/s² (Vallado, section 8.7.1).
+
+    a = −μ/r³ · [x(1 + k(1 − 5z²/r²)), y(1 + k(1 − 5z²/r²)), z(1 + k(3 − 5z²/r²))], with k = 3/2 · J2 · (R/r)².
+    """
     for i in range(lanes):
         inverse_r = 1.0 / math.sqrt(y[0, i] ** 2 + y[1, i] ** 2 + y[2, i] ** 2)
         inverse_r2 = inverse_r * inverse_r
@@ -50,6 +54,10 @@ def _gravity(y: Array, j2: float, out: Array, stage: int, lanes: int) -> None:
 
 @simd_kernel
 def _add_drag(y: Array, cd_area_over_mass: float, out: Array, stage: int, lanes: int) -> None:
+    """Add drag in m/s², for air that turns with the Earth (Vallado, section 8.6.2).
+
+    a = −½ · (Cd·A/m) · ρ · |w| w, with w = v − ω × r.
+    """
     for i in range(lanes):
         altitude_m = math.sqrt(y[0, i] ** 2 + y[1, i] ** 2 + y[2, i] ** 2) - EARTH_RADIUS_M
         wind_x = y[3, i] + EARTH_RATE_RAD_S * y[1, i]
@@ -63,6 +71,10 @@ def _add_drag(y: Array, cd_area_over_mass: float, out: Array, stage: int, lanes:
 
 @simd_kernel
 def _add_rtn(y: Array, rtn: Array, out: Array, stage: int, lanes: int) -> None:
+    """Add an acceleration given along each orbit's own RTN axes (RSW in Vallado, section 3.3.3).
+
+    R = r/|r|, N = (r × v)/|r × v| and T = N × R.
+    """
     for i in range(lanes):
         rx, ry, rz = y[0, i], y[1, i], y[2, i]
         hx, hy, hz = ry * y[5, i] - rz * y[4, i], rz * y[3, i] - rx * y[5, i], rx * y[4, i] - ry * y[3, i]

@@ -42,6 +42,7 @@ def is_date(text: str) -> bool:
 
 
 def as_utc(value: object) -> datetime:
+    """A datetime or a text as a UTC instant. A time with no zone is taken as UTC."""
     if isinstance(value, datetime):
         return value.replace(tzinfo=UTC) if value.tzinfo is None else value.astimezone(UTC)
     return parse_utc(str(value))
@@ -54,10 +55,12 @@ def format_utc(moment: datetime, digits: int = 3) -> str:
 
 
 def after(moment: datetime, seconds: float) -> datetime:
+    """The instant `seconds` later, to the microsecond."""
     return moment + timedelta(seconds=float(seconds))
 
 
 def seconds_between(earlier: datetime, later: datetime) -> float:
+    """`later` minus `earlier`: negative if they are the other way round."""
     return (later - earlier).total_seconds()
 
 

@@ -11,12 +11,14 @@ from debrisgui.planning.rollouts import Judgement, Rollouts
 from debrisgui.planning.vehicle import BurnSensitivity
 
 _ROUNDS = 4  # of propagating the moments about the best plan so far
-_PATIENCE = 5
+_PATIENCE = 5  # iterations without a better plan, after which the search stops
 _SPREAD = 1.4  # elites all sit on one side of the constraint, so their own spread would stall the search
 _DUST = 0.01  # burns under this share of the largest are sampling noise
 
 
 class CrossEntropy:
+    """A solver that samples thrust histories, and refits their distribution to the best of them."""
+
     exact = False
 
     def __init__(self, tuning: Tuning) -> None:

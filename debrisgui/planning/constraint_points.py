@@ -39,6 +39,7 @@ class ConstraintPoints:
 
     @cached_property
     def form(self) -> PrincipalForm:
+        """The miss at each point, as the risk models take it."""
         if self.planar:
             return self.form_for(self.satellite)
         return instant_form((self.satellite - self.debris)[:, :3], self.covariance_m2, self.radius_m)

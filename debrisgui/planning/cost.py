@@ -22,6 +22,7 @@ class Cost:
         return np.asarray(np.array(self.weights) / (duration_s * self.period_s)[:, None])
 
     def of(self, burns: Burns) -> Array:
+        """The cost of a burn list, or of each in a stack: Σ|Δv| for fuel, else the weighted squares."""
         if self.kind == "fuel":
             return np.asarray(norm(burns.dv_rtn_m_s).sum(axis=-1))
         return np.asarray((self.energy_weights(burns) * burns.dv_rtn_m_s**2).sum(axis=(-2, -1)))

@@ -21,10 +21,10 @@ from debrisgui.uncertainty.protocol import Propagator
 from debrisgui.uncertainty.relative import REACH_ORBITS
 
 TCA_TOLERANCE_S = 1e-3  # the projection onto the plane takes care of what is left
-_PASS_INSTANTS = 241
-_ZOOM_POINTS = 17
+_PASS_INSTANTS = 241  # to a slow pass, and to every two orbits of a longer one
+_ZOOM_POINTS = 17  # each zoom on a least clearance narrows the search eightfold
 _MOST_ZOOMS = 6
-_MOST_MINIMA = 12
+_MOST_MINIMA = 12  # that are zoomed on, the lowest first
 _NEAR_LEAST = 2.0  # a dip this many times higher than the least clearance cannot matter
 _ZOOM_TOLERANCE = 2e-4  # of the squared clearance, and so about that of a bound
 _MOST_BEND = 0.05

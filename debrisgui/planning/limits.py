@@ -28,6 +28,7 @@ class Limits:
 
     @property
     def impulsive(self) -> bool:
+        """Whether a solver places impulses, not finite thrust."""
         return self.style == "impulse" or bool(self.fixed_times_s)
 
     @property
@@ -40,6 +41,7 @@ class Limits:
         return self.style != "continuous" and cost.kind == "fuel" and not self.fixed_times_s
 
     def uncapped(self) -> "Limits":
+        """The same limits with a thruster of any strength."""
         return replace(self, acceleration_m_s2=math.inf)
 
     def windows_s(self) -> list[tuple[float, float]]:
@@ -72,6 +74,7 @@ class Limits:
         return np.maximum(self.acceleration_m_s2 * slots.duration_s - 1e-6, 0.0)
 
     def within_thrust(self, slots: Burns, dv_rtn_m_s: Array) -> Array:
+        """Each slot's Δv, cut to the allowed axes and to what the thruster gives in that slot."""
         dv, caps = dv_rtn_m_s * self.axes, self.caps_m_s(slots)
         if self.per_axis:
             return np.asarray(np.clip(dv, -caps[:, None], caps[:, None]))

@@ -34,9 +34,11 @@ class MpcSetup:
     deferred: frozenset[int] = frozenset()  # threats that are judged, but not given to the solver
 
     def threats_at(self, time_s: float) -> tuple[Threat, ...]:
+        """Each threat as the controller knows it at that time."""
         return tuple(known_at(timeline, time_s) for timeline in self.timelines)
 
     def problem(self, threats: tuple[Threat, ...], limit: float, flown: Burns, now_s: float) -> Problem:
+        """The problem of the control step at `now_s`, after the burns already flown."""
         until_s = min(now_s + self.horizon_s, max(threat.tca_s for threat in threats))
         steps_s = self.steps_s[(self.steps_s >= now_s) & (self.steps_s <= now_s + self.horizon_s)]
         limits = self.limits.remaining(flown, now_s, until_s)

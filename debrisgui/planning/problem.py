@@ -34,13 +34,16 @@ class Problem:
     steps_s: Array
 
     def constraint_points(self, planned: Burns) -> list[ConstraintPoints]:
+        """Each threat's constraint points, with the flown and the planned burns."""
         return self.evaluator.constraint_points(self.threats, self.flown + planned)
 
     def flyable(self, planned: Burns) -> bool:
+        """Whether the satellite is still in orbit at the last pass."""
         until_s = max(threat.tca_s + threat.half_pass_s for threat in self.threats)
         return self.evaluator.vehicle.stays_in_orbit(self.flown + planned, until_s)
 
     def risk(self, planned: Burns) -> float:
+        """The risk summed over the threats, or infinity for burns that cannot be flown."""
         return total_risk(self.model, self.constraint_points(planned)) if self.flyable(planned) else np.inf
 
 
@@ -49,6 +52,8 @@ Solving = Generator[None, None, Burns]
 
 
 class Solver(Protocol):
+    """A way to solve one control step's problem."""
+
     @property
     def exact(self) -> bool:
         """Whether the rest of its plan stays optimal until there is news, so that it need not run again."""

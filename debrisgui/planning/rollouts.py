@@ -10,11 +10,13 @@ from debrisgui.planning.constraint_points import ConstraintPoints, summed_risk
 from debrisgui.planning.problem import AIM, Problem
 from debrisgui.risk.clearance import signed_clearance
 
-_SLOW_GATE_STRIDE = 6
+_SLOW_PASS_STRIDE = 6  # candidates are judged at every sixth instant of a slow pass, and the tightest
 _SATURATED_BELOW = 2.0  # the bounds flatten out at 1 under about this clearance
 
 
 class Judgement(NamedTuple):
+    """For each candidate plan: whether it meets the constraint, its cost and the paper's Trajectory Risk."""
+
     feasible: Mask
     cost: Array
     trajectory_risk: Array
@@ -41,7 +43,7 @@ class Rollouts:
         if not points.planar:
             clearances = signed_clearance(points.form)[0]
             return [
-                points.only(np.union1d(np.arange(0, len(clearances), _SLOW_GATE_STRIDE), np.argsort(clearances)[:12]))
+                points.only(np.union1d(np.arange(0, len(clearances), _SLOW_PASS_STRIDE), np.argsort(clearances)[:12]))
             ]
         kappa = problem.model.required_score(points.form, problem.limit)[0]
         reach_m = 2 * (kappa * np.sqrt(np.trace(points.covariance_m2[0])) + points.radius_m)
@@ -54,6 +56,7 @@ class Rollouts:
         return [points, problem.evaluator.instants(problem.threats[index], near_s, problem.flown + self._slots)]
 
     def judge(self, dv_rtn_m_s: Array) -> Judgement:
+        """Propagate each candidate, a Δv for every slot, and judge it."""
         problem, count = self._problem, len(dv_rtn_m_s)
         candidates = self._slots.with_dv(dv_rtn_m_s)
         flown = problem.flown.with_dv(np.tile(problem.flown.dv_rtn_m_s, (count, 1, 1)))

@@ -54,4 +54,5 @@ def fixes(first: Threat, truth: Track, times_s: Array, sigma: Array, rng: np.ran
 
 
 def known_at(timeline: Timeline, time_s: float) -> Threat:
+    """The latest knowledge of a threat at that time."""
     return next(threat for known_s, threat in reversed(timeline) if known_s <= time_s)

@@ -14,8 +14,8 @@ from debrisgui.orbits.dynamics import Dynamics, sample_times_s
 from debrisgui.orbits.frames import rtn_axes
 from debrisgui.orbits.kepler import shape_of
 
-_HARMLESS_M_S = 2.0
-_GROUND_M = 80e3
+_HARMLESS_M_S = 2.0  # too little to bring an orbit down, so not worth propagating
+_GROUND_M = 80e3  # an altitude from which nothing comes back
 _INSTANT_S = 0.5  # a shorter burn acts as an impulse at its middle
 
 

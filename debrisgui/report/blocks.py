@@ -8,15 +8,21 @@ from debrisgui.report.summary import Table, Verdict
 
 
 class Heading(NamedTuple):
+    """A section's title."""
+
     text: str
     new_page: bool = False
 
 
 class Paragraph(NamedTuple):
+    """Running text."""
+
     text: str
 
 
 class Bullets(NamedTuple):
+    """A bulleted list."""
+
     items: tuple[str, ...]
 
 
@@ -33,6 +39,8 @@ Block = Heading | Paragraph | Bullets | Table | Verdict | Chart | Snapshot
 
 @dataclass(frozen=True)
 class Report:
+    """A whole report, ready for the HTML or the PDF renderer."""
+
     title: str
     subtitle: str
     blocks: tuple[Block, ...]

@@ -20,6 +20,7 @@ NO_PICTURES = "No 3D picture could be rendered, because no display or OpenGL was
 
 
 def result_charts(result: Result) -> list[Chart]:
+    """The plots of a plan."""
     replay, indices = result.replay, range(len(result.outcomes))
     return [
         *(replay_plane_chart(replay, index) for index in indices),
@@ -63,6 +64,7 @@ def _settings(scenario: Scenario) -> Table:
 
 
 def project_charts(project: Project) -> list[Chart]:
+    """The plots of a project's plan, trade space and studies."""
     trade = trade_charts(project.trade_space) if project.trade_space else []
     return [
         *(result_charts(project.result) if project.result else ()),
@@ -151,6 +153,7 @@ def _blocks(project: Project, result: Result, snapshots: Sequence[Snapshot]) -> 
 
 
 def compose(project: Project, snapshots: Sequence[Snapshot] = ()) -> Report:
+    """The report on a project, which must hold a result."""
     result = project.result
     assert result is not None
     first = result.outcomes[0].before.conjunction

@@ -33,6 +33,7 @@ Exports = dict[str, Callable[[], str | bytes]]
 
 
 def chart_exports(charts: Sequence[Chart]) -> Exports:
+    """Each chart as PNG, SVG and PDF, and its data as CSV."""
     exports: Exports = {}
     for chart in charts:
         exports |= {f"{chart.key}.{kind}": partial(chart_bytes, chart, kind) for kind in ("png", "svg", "pdf")}
@@ -65,6 +66,7 @@ def plan_exports(
 
 
 def conjunction_rows(assessments: Sequence[Assessment]) -> Iterator[Sequence[object]]:
+    """A header, then a CSV row for each conjunction."""
     names = ("primary_id", "primary_name", "secondary_id", "secondary_name")
     yield *names, *_FIGURES, *(f"bound_{name}" for name in _BOUNDS), "notes", "source", "level", "pc", "pc_method"
     for assessment in assessments:
@@ -76,6 +78,7 @@ def conjunction_rows(assessments: Sequence[Assessment]) -> Iterator[Sequence[obj
 
 
 def cdm_name(assessment: Assessment) -> str:
+    """A file name from a conjunction's two objects and TCA."""
     conjunction = assessment.conjunction
     return (
         file_stem(f"{conjunction.primary.id[:12]}-{conjunction.secondary.id[:12]}-{conjunction.tca:%Y%m%dT%H%M%S}")
@@ -84,6 +87,7 @@ def cdm_name(assessment: Assessment) -> str:
 
 
 def table_exports(assessments: Sequence[Assessment], loaded: Sequence[Finding]) -> Exports:
+    """The table as JSON and CSV, and a CDM for each conjunction that came from element sets."""
     return {
         "conjunctions.json": lambda: json_text(assessments_json(assessments, loaded)),
         "conjunctions.csv": lambda: csv_text(conjunction_rows(assessments)),
@@ -92,6 +96,7 @@ def table_exports(assessments: Sequence[Assessment], loaded: Sequence[Finding]) 
 
 
 def assessment_exports(assessments: Sequence[Assessment], loaded: Sequence[Finding], scenario: Scenario) -> Exports:
+    """The table's files, and the plots of each event."""
     charts = []
     for group in events([each.conjunction for each in assessments]):
         latest, key = assessments[group[-1]], f"-{group[-1] + 1}"
@@ -117,6 +122,7 @@ def write_files(makers: Mapping[Path, Callable[[], str | bytes]]) -> Work[list[P
 
 
 def write_folder(folder: Path, exports: Exports) -> Work[list[Path]]:
+    """Write the files into a folder, which is made if need be. Returns their paths."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -11,6 +11,7 @@ from debrisgui.report.charts.drawing import chart_bytes
 
 
 def html_text(report: Report) -> str:
+    """The report as HTML, with its pictures inside."""
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.filters["kind"] = lambda block: type(block).__name__
     environment.filters["base64"] = lambda content: base64.b64encode(content).decode()

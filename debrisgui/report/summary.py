@@ -129,6 +129,7 @@ def encounter_table(outcomes: Sequence[Outcome], model: str) -> Table:
 
 
 def burn_table(burns: Sequence[Burn]) -> Table:
+    """A row for each burn."""
     rows = [
         (
             format_utc(burn.start) + f" ({burn.role})" * (burn.role != "avoid"),
@@ -142,6 +143,7 @@ def burn_table(burns: Sequence[Burn]) -> Table:
 
 
 def trial_table(result: Result) -> Table:
+    """A row for each distribution that a verified plan was tried against."""
     assert result.verification
     limit = result.scenario.risk.limit
     rows = [
@@ -163,12 +165,14 @@ def trial_table(result: Result) -> Table:
 
 
 def nonlinear_after(result: Result) -> str:
+    """The sentence on a verified plan's sampled Pc."""
     assert result.verification
     slow = " A slow pass is tried at its tightest instant." * any(each.after.along_pass for each in result.outcomes)
     return f"Nonlinear Pc after the plan: {with_error(result.verification.nonlinear)}.{slow}"
 
 
 def price_table(prices: Sequence[Price]) -> Table:
+    """What the plan costs under each risk model, and the risks that it then leaves."""
     rows = [
         (
             price.model,
@@ -182,6 +186,7 @@ def price_table(prices: Sequence[Price]) -> Table:
 
 
 def rescreening_sentence(found: Rescreening) -> str:
+    """What a re-screening covered and found."""
     return (
         f"Against {units.count(found.objects, 'object')} for {found.days:g} days, the burns create or worsen "
         f"{units.count(len(found.outcomes), 'conjunction') if found.outcomes else 'no conjunction'} within "
@@ -190,11 +195,13 @@ def rescreening_sentence(found: Rescreening) -> str:
 
 
 def rescreening_table(result: Result) -> Table:
+    """The conjunctions that a re-screened plan's burns create or worsen."""
     assert result.rescreening
     return encounter_table(result.rescreening.outcomes, result.scenario.risk.model)
 
 
 def totals(result: Result) -> str:
+    """The plan's Δv, propellant and least distance, in sentences."""
     to = "simulated true" if result.replay.encounters[0].truth else "mean"
     sentences = (
         f"Δv {units.speed(result.delta_v_m_s)}, propellant {units.mass(result.propellant_kg)}.",
@@ -286,4 +293,5 @@ def facts(assessment: Assessment) -> Table:
 
 
 def with_error(pc: NonlinearPc) -> str:
+    """A sampled Pc and its relative standard error."""
     return units.probability(pc.value) + (f" ± {pc.standard_error / pc.value:.2%}" if pc.value else "")

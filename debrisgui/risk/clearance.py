@@ -49,6 +49,7 @@ def nearest_point(miss_m: Array, sigma_m: Array, radius_m: float, gradient: Arra
 
 @kernel
 def _clearances(miss_m: Array, sigma_m: Array, radius_m: Array) -> tuple[Array, Array]:
+    """min √Σ((xᵢ − μᵢ)/σᵢ)² over |x| ≤ R and its gradient, for each row: see `nearest_point`."""
     values, gradients = np.empty(len(miss_m)), np.empty_like(miss_m)
     for row in range(len(miss_m)):
         values[row] = nearest_point(miss_m[row], sigma_m[row], radius_m[row], gradients[row])

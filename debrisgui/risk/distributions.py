@@ -12,8 +12,8 @@ from debrisgui.numeric import Array, unit
 
 Sampler = Callable[[np.random.Generator, int, float], Array]
 _FREEDOM = 3  # the heaviest Student-t tail that still has a covariance
-_MODE = 0.95
-_JUST_INSIDE = 1 + 1e-9
+_MODE = 0.95  # the two modes' distance from the mean, in deviations
+_JUST_INSIDE = 1 + 1e-9  # so that rounding leaves the worst case's mass in the keep-out region
 
 
 def _gaussian(rng: np.random.Generator, count: int, clearance: float) -> Array:

@@ -12,8 +12,8 @@ from debrisgui.risk.protocol import Epsilons
 
 _NODES, _WEIGHTS = (dense(values) for values in np.polynomial.legendre.leggauss(12))
 _ROOT_TAU = math.sqrt(math.tau)
-_REACH_SIGMAS = 9.0
-_MOST_PANELS = 256
+_REACH_SIGMAS = 9.0  # beyond this from its peak, the integrand is below 3e-18 of it
+_MOST_PANELS = 256  # of Gauss-Legendre quadrature
 
 
 @kernel
@@ -73,6 +73,7 @@ def _log_disc_integral(miss_m: Array, sigma_m: Array, radius_m: float, gradient:
 
 @kernel
 def _log_disc_integrals(miss_m: Array, sigma_m: Array, radius_m: Array) -> tuple[Array, Array]:
+    """ln ∬ N(x; μ, σ) dx over |x| ≤ R and its gradient, for each row: see `_log_disc_integral`."""
     values, gradients = np.empty(len(miss_m)), np.empty_like(miss_m)
     for row in range(len(miss_m)):
         values[row] = _log_disc_integral(miss_m[row], sigma_m[row], radius_m[row], gradients[row])

@@ -9,11 +9,13 @@ from debrisgui.orbits.frames import triad
 
 
 def rgb(colour: str) -> tuple[float, float, float]:
+    """A #rrggbb colour as three shares from 0 to 1."""
     red, green, blue = (value / 255 for value in bytes.fromhex(colour[1:7]))
     return red, green, blue
 
 
 def pixel_ratio(renderer: vtkRenderer) -> float:
+    """Device pixels to a logical pixel, by which line widths and text are scaled."""
     window = renderer.GetRenderWindow()
     return window.GetDPI() / 72 if window else 1.0
 
@@ -64,6 +66,8 @@ class Actor:
 
 
 class Lines(Actor):
+    """Polylines in one colour."""
+
     def __init__(self, renderer: vtkRenderer, colour: str, layer: str, width: float, opacity: float = 1.0) -> None:
         super().__init__(renderer, pv.PolyData(), colour, layer, opacity)
         self.unlit()
@@ -83,6 +87,8 @@ class Lines(Actor):
 
 
 class Dots(Actor):
+    """Points of a fixed size on screen."""
+
     def __init__(self, renderer: vtkRenderer, colour: str, layer: str, size: float) -> None:
         super().__init__(renderer, pv.PolyData(), colour, layer)
         self.unlit()
@@ -102,6 +108,8 @@ class Dots(Actor):
 
 
 class Arrow(Actor):
+    """A solid arrow."""
+
     def __init__(self, renderer: vtkRenderer, colour: str, layer: str) -> None:
         super().__init__(renderer, pv.Arrow(tip_length=0.3, tip_radius=0.11, shaft_radius=0.04), colour, layer)
 
@@ -113,4 +121,5 @@ class Arrow(Actor):
 
 
 def sphere() -> pv.PolyData:
+    """A unit sphere, to be stretched into an ellipsoid."""
     return pv.Sphere(radius=1.0, theta_resolution=40, phi_resolution=24)

@@ -24,6 +24,7 @@ class Pose(NamedTuple):
 
 
 def pose_of(renderer: vtkRenderer) -> Pose:
+    """Where the renderer's camera is now."""
     camera = renderer.GetActiveCamera()
     focus = np.array(camera.GetFocalPoint())
     back = camera.GetPosition() - focus
@@ -31,6 +32,7 @@ def pose_of(renderer: vtkRenderer) -> Pose:
 
 
 def set_pose(renderer: vtkRenderer, pose: Pose) -> None:
+    """Put the renderer's camera there."""
     back, up, _ = pose.axes()
     camera = renderer.GetActiveCamera()
     camera.SetFocalPoint(*pose.focus)
@@ -54,5 +56,6 @@ def between(first: Pose, second: Pose, share: float) -> Pose:
 
 
 def aspect(renderer: vtkRenderer) -> float:
+    """The view's width over its height."""
     width, height = renderer.GetSize()
     return max(width, 1) / max(height, 1)

@@ -17,6 +17,8 @@ _PICK_PX = 9
 
 
 class CatalogueLayer:
+    """A dot for each catalogue object, with the threats picked out."""
+
     def __init__(self, renderer: vtkRenderer) -> None:
         self._renderer = renderer
         self.others = Dots(renderer, FAINT, "catalogue", 1.0)

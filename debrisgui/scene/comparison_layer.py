@@ -22,6 +22,8 @@ _HOOPS = circle(49) * np.sqrt(1 - _ACROSS**2)[:, None, None] + _ACROSS[:, None, 
 
 
 class ComparisonLayer:
+    """The actors that draw a propagator study."""
+
     def __init__(self, renderer: vtkRenderer) -> None:
         self.study: Study | None = None
         colours = dict(zip(PAPER_PROPAGATORS, palette.SERIES, strict=False))

@@ -53,6 +53,8 @@ def _osculating_orbit(state: Array) -> Array:
 
 
 class EarthView:
+    """The globe, the orbits and the burns."""
+
     def __init__(self, renderer: vtkRenderer) -> None:
         self.renderer = renderer
         self.overlay = Overlay(renderer)

@@ -26,6 +26,8 @@ _RINGS = np.stack([np.roll(circle(73), shift, axis=1) for shift in range(3)])
 
 
 class EncounterView:
+    """The ellipsoids, the passes without and with burns, and their labels."""
+
     def __init__(self, renderer: vtkRenderer) -> None:
         self.renderer = renderer
         renderer.GetActiveCamera().ParallelProjectionOn()

@@ -24,6 +24,7 @@ _GIF_PALETTE = "split[a][b];[a]palettegen[p];[b][p]paletteuse"
 
 @contextmanager
 def offscreen_stage(size_px: tuple[int, int] = (1500, 720), ratio: float = 1.7) -> Iterator[SceneView]:
+    """A `SceneView` with no window, closed on leaving the block."""
     plotter = pv.Plotter(off_screen=True, window_size=list(size_px), **PLOTTER_OPTIONS)
     try:
         assert plotter.render_window is not None
@@ -37,6 +38,7 @@ def offscreen_stage(size_px: tuple[int, int] = (1500, 720), ratio: float = 1.7) 
 
 
 def pixels(scene_view: SceneView) -> np.ndarray:
+    """Render, and return the image as rows of RGB."""
     scene_view.plotter.render()
     return np.array(scene_view.plotter.image)
 

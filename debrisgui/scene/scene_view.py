@@ -38,6 +38,7 @@ View = EncounterView | EarthView
 
 
 def is_software(renderer_name: str) -> bool:
+    """Whether an OpenGL renderer of this name draws without a graphics card."""
     return any(name in renderer_name.lower() for name in _SOFTWARE_RENDERERS)
 
 

@@ -50,6 +50,7 @@ def render_stills(replay: Replay, studies: Sequence[Study] = ()) -> Work[list[tu
 
 
 def render_movie(replay: Replay, kind: str) -> Work[bytes]:
+    """The playback as the bytes of a movie file."""
     content: bytes | None = yield from _in_child("movie", (replay, kind), "Rendering the playback")
     if not content:
         raise InputError("The playback could not be rendered: it needs a display or OpenGL.")

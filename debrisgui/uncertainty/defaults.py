@@ -21,6 +21,7 @@ SIGMA_RTN_M: dict[str, Vector3] = {
 
 
 def orbit_class(state: Array) -> str:
+    """The class of orbit whose default element-set errors apply."""
     eccentricity = shape_of(state)[1]
     perigee_km = (perigee_radius_m(state) - EARTH_RADIUS_M) / 1e3
     apogee_km = (semi_major_axis_m(state) * (1 + eccentricity) - EARTH_RADIUS_M) / 1e3

@@ -64,9 +64,11 @@ class Scenario(Record):
 
     @property
     def source(self) -> str:
+        """The files that the conjunctions came from, each named once."""
         return ", ".join(dict.fromkeys(conjunction.source for conjunction in self.conjunctions))
 
     def setting(self, key: str) -> Any:
+        """One setting's value, by the key that forms and `--set` use."""
         group, name = _full_key(key).split(".")
         return getattr(getattr(self, group), name)
 

@@ -182,6 +182,7 @@ class Burn(Record):
 
     @property
     def size_m_s(self) -> float:
+        """The magnitude of the burn's Δv."""
         return math.hypot(*self.dv_rtn_m_s)
 
 

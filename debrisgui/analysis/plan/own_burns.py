@@ -15,6 +15,7 @@ _MOST_DV_MM_S = 9e5
 
 
 def numbers(text: str) -> list[float]:
+    """The finite numbers in a text, separated by commas or spaces."""
     try:
         values = [float(part) for part in text.replace("−", "-").replace(",", " ").split()]
     except ValueError:

@@ -50,10 +50,12 @@ class Study(Record):
 
     @property
     def complete(self) -> bool:
+        """Whether every run has finished."""
         return len(self.runs) == len(self.cases())
 
 
 def default_values(scenario: Scenario, kind: Kind) -> tuple[float, ...]:
+    """The values that a study sweeps when the user names none."""
     if kind == "epsilon":
         return scenario.risk_model.epsilons.study
     if kind == "propagators":

@@ -27,6 +27,7 @@ def _id(fields: Fields) -> str:
 
 
 def read_omm(fields: Fields) -> ElementSet:
+    """The element set in one OMM. Theories and frames that SGP4 would misread are refused."""
     for key, allowed in _EXPECTED.items():
         if key in fields.values and (fields.text(key).upper() or allowed[0]) not in allowed:
             raise fields.fault(key, f"is {excerpt(fields.text(key))}; SGP4 needs {allowed[0]}")

@@ -46,6 +46,7 @@ def _metadata(result: Result) -> Iterator[str]:
 
 
 def oem_text(result: Result) -> str:
+    """The flight with the plan's burns, as an OEM with covariances."""
     flight = ephemeris(result)
     lines = [*header("OEM", "2.0", _notes(result, flight), None), "META_START", *_metadata(result)]
     lines += [line("START_TIME", stamp(flight.moments[0])), line("STOP_TIME", stamp(flight.moments[-1])), "META_STOP"]
@@ -61,6 +62,7 @@ def oem_text(result: Result) -> str:
 
 
 def opm_text(result: Result) -> str:
+    """The state at the start of the run and the plan's burns, as an OPM."""
     flight, mass_kg = ephemeris(result), result.scenario.spacecraft.mass_kg
     lines = [
         *header("OPM", "2.0", _notes(result, flight), None),

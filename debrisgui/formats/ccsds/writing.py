@@ -24,19 +24,23 @@ def plain(text: str) -> str:
 
 
 def stamp(moment: datetime) -> str:
+    """A CCSDS time: UTC to the microsecond, with no zone."""
     return format_utc(moment, 6).removesuffix("Z")
 
 
 def line(key: str, value: str | float, unit: str = "") -> str:
+    """One keyword = value line. Numbers keep every digit."""
     text = value if isinstance(value, str) else f"{value:.16e}"
     return f"{key:28} = {text}" + f" [{unit}]" * bool(unit)
 
 
 def comments(texts: Iterable[str]) -> Iterator[str]:
+    """A COMMENT line for each text."""
     return (f"COMMENT {plain(text)}" for text in texts)
 
 
 def header(kind: str, version: str, notes: Iterable[str], created: datetime | None) -> Iterator[str]:
+    """The lines that open a message. `created` defaults to now."""
     yield line(f"CCSDS_{kind}_VERS", version)
     yield from comments(notes)
     yield line("CREATION_DATE", stamp(created or datetime.now(UTC)))
@@ -44,6 +48,7 @@ def header(kind: str, version: str, notes: Iterable[str], created: datetime | No
 
 
 def state_lines(state: Array) -> Iterator[str]:
+    """An SI state as the six lines from X to Z_DOT, in km and km/s."""
     return (
         line(key, value / 1e3, "km/s" if "DOT" in key else "km") for key, value in zip(STATE_KEYS, state, strict=True)
     )

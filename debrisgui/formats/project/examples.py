@@ -8,10 +8,12 @@ EXAMPLES = RESOURCES / "examples"
 
 
 def example_names() -> list[str]:
+    """The names that `load_example` takes."""
     return sorted(path.stem for path in EXAMPLES.glob(f"*{SUFFIX}"))
 
 
 def load_example(name: str) -> Project:
+    """A bundled example, by name."""
     if name not in example_names():
         raise InputError(f"There is no example {name!r}. The examples are: {', '.join(example_names())}.")
     return load_project(EXAMPLES / f"{name}{SUFFIX}")

@@ -37,6 +37,8 @@ class UnreachableError(InputError):
 
 @dataclass(frozen=True)
 class Fetched:
+    """The element sets of one query, the file that caches them, and a sentence on how fresh they are."""
+
     library: Library
     path: Path
     note: str

@@ -44,6 +44,7 @@ class Fields:
     decimal_comma: bool = False
 
     def fault(self, key: str, cause: str) -> InputError:
+        """An error that names the file, the line and the field."""
         name = re.sub(r"^SAT([12])_(.*)", r"\2 of OBJECT\1", key)
         return InputError(f"{self.source}: line {self.line_of(key) or self.line}: {name} {cause}")
 
@@ -54,6 +55,7 @@ class Fields:
         return "" if len(text) < 5 and text.lower() in _ABSENT else text
 
     def required(self, key: str) -> str:
+        """The text of a field that must be there, with one value."""
         if key in self.repeated:
             raise self.fault(key, "is given twice, with different values")
         if text := self.text(key):
@@ -87,6 +89,7 @@ class Fields:
         return number * scale
 
     def time(self, key: str) -> datetime:
+        """A required field as a UTC instant."""
         text = self.required(key)
         try:
             moment = parse_utc(text[:64])

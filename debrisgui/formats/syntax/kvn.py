@@ -11,6 +11,7 @@ _MARK = re.compile(r"^[ \t]{0,200}(CCSDS_\w{3}_VERS|TCA|MEAN_MOTION)[ \t]{0,200}
 
 
 def is_kvn(text: str) -> bool:
+    """Whether a text looks like a CCSDS message in this notation."""
     return "=" in text and bool(_MARK.search(text))
 
 
@@ -32,4 +33,5 @@ def _entries(text: str) -> Iterator[Entry]:
 
 
 def kvn_messages(text: str, source: str) -> Iterator[Fields]:
+    """Each message in a KVN text."""
     return messages(_entries(text), source)

@@ -81,6 +81,7 @@ def _in_comment(text: str, position: int) -> bool:
 
 
 def xml_messages(text: str, source: str, findings: list[Finding]) -> Iterator[Fields]:
+    """Each message in an XML text. Damage that can be read past is added to `findings`."""
     if "<!ENTITY" in text:
         raise InputError(f"{source}: declares XML entities, which are never expanded. Remove its DOCTYPE.")
     return messages(_entries(text, source, findings), source)

@@ -23,6 +23,8 @@ FILES = {
 
 
 class Exporting:
+    """The Export menu's actions: each asks where to write, then writes in the background."""
+
     def __init__(self, context: AppContext) -> None:
         self._context = context
 

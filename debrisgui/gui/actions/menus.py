@@ -31,6 +31,8 @@ def _add(menu: QMenu, text: str, slot: Callable[[], object], key: _Key | str = "
 
 
 class Menus:
+    """The window's menu bar and toolbar."""
+
     def __init__(self, controller: "MainWindowController") -> None:
         self._controller = controller
         main_window, document, opening = controller.main_window, controller.context.document, controller.opening

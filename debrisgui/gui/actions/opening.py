@@ -70,6 +70,8 @@ def _from_library(library: Library) -> Work[Opened]:
 
 
 class PasteDialog(QDialog):
+    """A box into which element sets or a CDM are pasted."""
+
     def __init__(self, context: AppContext) -> None:
         super().__init__(context.main_window)
         self.setWindowTitle("Paste element sets or a CDM")

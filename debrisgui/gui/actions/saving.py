@@ -14,6 +14,7 @@ _MOST_RECENT = 8
 
 
 def suggested_stem(context: AppContext) -> str:
+    """A file name for the document: its own, or the satellite and the day of TCA."""
     document = context.document
     if document.path:
         return document.path.stem
@@ -24,6 +25,8 @@ def suggested_stem(context: AppContext) -> str:
 
 
 class Saving:
+    """Save, Save As, and the copy from which unsaved work is recovered."""
+
     def __init__(self, context: AppContext) -> None:
         self._context = context
         self._worker = Worker(context)

@@ -29,6 +29,8 @@ from debrisgui.report import summary
 
 
 class ScreenDialog(QDialog):
+    """Asks which satellites to screen, over what window and within what distance."""
+
     def __init__(self, context: AppContext, objects: ObjectsPanel, start: Callable[[list[str], Search], None]) -> None:
         super().__init__(context.main_window)
         self.setWindowTitle("Screen against the catalogue")

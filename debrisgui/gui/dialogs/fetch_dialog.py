@@ -10,6 +10,8 @@ from debrisgui.gui.worker import as_work
 
 
 class FetchDialog(QDialog):
+    """Asks for a CelesTrak query, and opens what it returns."""
+
     def __init__(self, context: AppContext, opening: Opening) -> None:
         super().__init__(context.main_window)
         self.setWindowTitle("Fetch from CelesTrak")

@@ -16,6 +16,8 @@ Results from element sets are for analysis, not for flight decisions."""
 
 
 class HelpWindow(QDialog):
+    """The bundled manual."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("debrisgui help")

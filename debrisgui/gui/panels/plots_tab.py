@@ -31,6 +31,8 @@ def chart_list(name: str, titles: list[str]) -> QListWidget:
 
 
 class PlotsTab(QWidget):
+    """The run's plots. A click on one moves the playback there."""
+
     time_picked = Signal(float)
 
     def __init__(self, context: AppContext) -> None:

@@ -14,6 +14,8 @@ _GROUPS = ("risk", "levels", "uncertainty", "spacecraft", "maneuver", "controlle
 
 
 class SetupPanel(QWidget):
+    """The objects, ε, the propagator and the other settings."""
+
     epsilon_dragged = Signal()
 
     def __init__(self, context: AppContext) -> None:

@@ -9,6 +9,8 @@ from debrisgui.gui.app_context import AppContext
 
 
 class ThrusterChoice(widgets.Choice):
+    """A list of typical thrusters, each of which fills in thrust and specific impulse."""
+
     def __init__(self, context: AppContext) -> None:
         super().__init__("Thruster", "Fill in a typical thrust and specific impulse.", THRUSTERS)
         self._document = context.document
@@ -23,6 +25,8 @@ class ThrusterChoice(widgets.Choice):
 
 
 class FlownNote(QWidget):
+    """The burns that the scenario takes as already flown."""
+
     def __init__(self, context: AppContext) -> None:
         super().__init__()
         self._document, self._text = context.document, widgets.label()

@@ -18,6 +18,8 @@ from debrisgui.report.charts.study_charts import TITLES, study_chart
 
 
 class StudiesTab(QWidget):
+    """Starts a study, and shows its plot and table."""
+
     overlay_changed = Signal(object)  # the study to draw in 3D, or None
 
     def __init__(self, context: AppContext) -> None:

@@ -18,6 +18,8 @@ _PLOTS = ("Risk map", "What waiting costs", "What ε costs")
 
 
 class TradeTab(QWidget):
+    """The risk map and the Δv curves. A click on the map tries that burn."""
+
     def __init__(self, context: AppContext, fly: Callable[[Burn], None]) -> None:
         super().__init__()
         self._context, self._fly = context, fly

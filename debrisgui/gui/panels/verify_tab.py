@@ -16,6 +16,8 @@ from debrisgui.risk.distributions import DISTRIBUTIONS
 
 
 class VerifyTab(QWidget):
+    """The sampled trials of a plan, and its Δv under each risk model."""
+
     samples_changed = Signal(object)  # a cloud for each encounter, or None
 
     def __init__(self, context: AppContext) -> None:

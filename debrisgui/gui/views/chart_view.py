@@ -19,6 +19,8 @@ _KINDS = {".png": "PNG image", ".svg": "SVG drawing", ".pdf": "PDF document", ".
 
 
 class ChartView(QWidget):
+    """A widget that shows one chart, redrawn to its size."""
+
     clicked = Signal(int, float, float)  # the panel, and the place in its data
 
     def __init__(self, context: AppContext, name: str, empty_text: str = "") -> None:

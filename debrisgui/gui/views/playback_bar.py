@@ -55,6 +55,8 @@ class Timeline(QSlider):
 
 
 class PlaybackBar(QWidget):
+    """The controls that set the time which the views show."""
+
     time_changed = Signal(float)
 
     def __init__(self, context: AppContext) -> None:

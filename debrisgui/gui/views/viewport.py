@@ -33,6 +33,7 @@ _BUSY_PAUSE_MS = 25
 
 
 def menu_button(menu: QMenu, tip: str) -> QToolButton:
+    """A tool button that opens a menu, and is named after it."""
     widget = QToolButton()
     widget.setText(menu.title().replace("&", "") + " ")
     widget.setMenu(menu)
@@ -42,6 +43,8 @@ def menu_button(menu: QMenu, tip: str) -> QToolButton:
 
 
 class Viewport(QWidget):
+    """The render window, with its camera presets and layers."""
+
     def __init__(self, context: AppContext) -> None:
         super().__init__()
         self._document = context.document

@@ -46,6 +46,8 @@ def rich_label() -> QLabel:
 
 
 def markup_table(table: Table, bold_row: int | None = None) -> str:
+    """A table as Qt rich text, with every cell escaped."""
+
     def cells(row: tuple[str, ...], bold: bool) -> str:
         style = "padding-right:4px;" + "font-weight:bold" * bold
         return "".join(
@@ -60,16 +62,19 @@ def markup_table(table: Table, bold_row: int | None = None) -> str:
 
 
 def markup_notes(title: str, notes: Iterable[str]) -> str:
+    """A titled list as Qt rich text, or nothing if it is empty."""
     lines = "".join(f'<p style="margin:2px 0">• {html.escape(note)}</p>' for note in notes)
     return f'<p style="margin:6px 0 0 0"><b>{html.escape(title)}</b></p>{lines}' if lines else ""
 
 
 def named(widget: QWidget, name: str, tip: str) -> None:
+    """Give a widget its accessible name and its tooltip."""
     widget.setAccessibleName(name)
     widget.setToolTip(tip)
 
 
 def button(text: str, tip: str, action: Callable[[], object]) -> QPushButton:
+    """A named push button that calls `action`."""
     widget = QPushButton(text)
     named(widget, text.replace("&", ""), tip)
     widget.clicked.connect(lambda: action())
@@ -112,12 +117,14 @@ def row(*items: QWidget | QLayout | None, margin: int = 0, grows: object = None)
 
 
 def column(*items: QWidget | QLayout | None, margin: int = 0, grows: object = None) -> QVBoxLayout:
+    """Widgets and layouts from top to bottom. None is a stretch."""
     layout = QVBoxLayout()
     _fill(layout, items, margin, grows)
     return layout
 
 
 def form() -> QFormLayout:
+    """An empty form layout with the application's spacing."""
     layout = QFormLayout()
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setVerticalSpacing(4)
@@ -126,12 +133,14 @@ def form() -> QFormLayout:
 
 
 def holder(layout: QLayout) -> QWidget:
+    """A plain widget round a layout."""
     widget = QWidget()
     widget.setLayout(layout)
     return widget
 
 
 def scrolling(layout: QLayout) -> QScrollArea:
+    """A layout in an area that scrolls up and down only."""
     area = QScrollArea()
     area.setWidgetResizable(True)
     area.setFrameShape(QFrame.Shape.NoFrame)

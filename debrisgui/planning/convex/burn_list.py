@@ -13,14 +13,15 @@ from debrisgui.planning.cost import Cost
 from debrisgui.planning.limits import Limits
 
 _DUST = 1e-4  # of the largest burn: what an interior-point method leaves in unused slots
-_SUBDIVISIONS = 6
-_MOST_REFINED_SLOTS = 60
+_SUBDIVISIONS = 6  # of a slot, when a burn's time is refined
+_MOST_REFINED_SLOTS = 60  # more is an arc of thrust, whose timing gains nothing
 _SAME_DIRECTION = math.cos(math.radians(25))
 _ROOM = (1.003, 1.03, 1.1, 1.3, 1.8, 3.0)  # how much longer than at full thrust a burn may be made
 _MINOR = 0.03  # a burn this small a part of the plan is dropped if that costs next to nothing
 
 
 def used(burns: Burns) -> Burns:
+    """The burns that are more than the cone solver's rounding."""
     return burns[burns.sizes_m_s > max(_DUST * burns.sizes_m_s.max(initial=0.0), 1e-7)]
 
 
@@ -38,6 +39,7 @@ class Shaper:
         return solve_cone(slots, cuts, self.limits, self.cost, floors) if len(slots) else None
 
     def shape(self, burns: Burns) -> Generator[None, None, Solution | None]:
+        """The burn list that a gridded solution comes to, or None if it has no thrust or none fits."""
         burns = used(burns)
         if not len(burns):
             return None

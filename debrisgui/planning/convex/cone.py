@@ -15,8 +15,8 @@ from debrisgui.planning.limits import Limits
 
 _SOLVED = (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
 _SLACK_BUDGET = 1e3  # a budget this many times the need would only spoil the scaling
-_FEW_SLOTS = 32
-_MOST_PRICINGS = 30
+_FEW_SLOTS = 32  # with more, the program starts on a few and adds those that its duals favour
+_MOST_PRICINGS = 30  # rounds of adding slots
 _COST_WHEN_SHORT = 1e-5  # only breaks ties between plans that fall equally short
 
 
@@ -51,6 +51,7 @@ class Solution(NamedTuple):
 
     @property
     def merit(self) -> tuple[float, float]:
+        """A key that ranks solutions: the least shortfall first, then the least cost."""
         return round(self.shortfall, 3), self.cost
 
 

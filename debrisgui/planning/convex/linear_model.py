@@ -17,8 +17,8 @@ from debrisgui.risk.protocol import boundary
 
 _SHARES = np.geomspace(1e-7, 1.0, 29)
 _NEAR_SHARE = np.array([0.7, 0.85, 0.95, 0.99, 1.0, 1.01, 1.05, 1.17, 1.4])
-_MOST_CUTS_PER_PASS = 40
-_MOST_POINTS = 300
+_MOST_CUTS_PER_PASS = 40  # added to the cone program in one round
+_MOST_POINTS = 300  # of a slow pass that are modelled; the rest are thinned out
 
 
 def _likeliest_delay_s(points: ConstraintPoints) -> Array:
@@ -79,9 +79,11 @@ class LinearModel:
         return self._last[1]
 
     def shift_m(self, burns: Burns) -> Array:
+        """How far the burns move the satellite at each constraint point."""
         return np.asarray(np.einsum("gkij,kj->gi", self.effect(burns), burns.dv_rtn_m_s))
 
     def misses_m(self, burns: Burns) -> Array:
+        """The miss at each constraint point with the burns."""
         return self.unmoved_m + self.shift_m(burns)
 
     def risks(self, misses_m: Array) -> Array:

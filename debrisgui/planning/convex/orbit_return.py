@@ -14,9 +14,9 @@ from debrisgui.planning.cost import Cost
 from debrisgui.planning.limits import Limits
 from debrisgui.planning.vehicle import BurnSensitivity, Vehicle
 
-_SLOTS_PER_ORBIT = 48
+_SLOTS_PER_ORBIT = 48  # in which a return burn may fall
 _TOLERANCE = 0.002  # of the avoidance burns' own change to the orbit
-_ROUNDS = 4
+_ROUNDS = 4  # of correcting the linear solution against the propagated orbit
 
 
 def orbit_error_m(vehicle: Vehicle, burns: Burns, time_s: float) -> tuple[Array, Array]:

@@ -14,12 +14,12 @@ from debrisgui.planning.convex.cone import Solution, solve_cone
 from debrisgui.planning.convex.linear_model import LinearModel
 from debrisgui.risk.protocol import boundary
 
-_ROUND_POINTS = 48
-_ZOOM_POINTS = 9
-_SCAN_TIMES = 16
+_ROUND_POINTS = 48  # directions in which the edge of the unsafe region is first tried
+_ZOOM_POINTS = 9  # each zoom on a cheap direction narrows the search fourfold
+_SCAN_TIMES = 16  # burn times tried for a starting plan
 _SCAN_SIZES = np.geomspace(1e-4, 30.0, 44)
 _MOST_SCAN_SEEDS = 4
-_ALL_PAIRS_UP_TO = 4
+_ALL_PAIRS_UP_TO = 4  # conjunctions; with more, changing two sides at once costs too much
 
 
 def _line_costs(model: LinearModel, slots: Burns, gains: Array, needs: Array) -> Array:

@@ -17,12 +17,12 @@ from debrisgui.planning.problem import AIM, Problem, Solving
 
 _SLOTS_PER_ORBIT = {"one": 72, "several": 16}
 _LEAST_SLOTS, _MOST_SLOTS = 24, {"one": 4000, "several": 900}
-_MOST_CANDIDATES = 3
-_MOST_RELINEARISATIONS = 16
-_DOUBT_PER_M = 1e-5
+_MOST_CANDIDATES = 3  # choices of side that are refined in the full dynamics
+_MOST_RELINEARISATIONS = 16  # before the best plan so far is taken
+_DOUBT_PER_M = 1e-5  # the linear model's relative error in cost, for each metre of drift
 _ON_TARGET, _NEAR_TARGET = 0.999, 0.99
 _LARGER = (1.1, 1.5, 3.0)
-_BISECTIONS = 14
+_BISECTIONS = 14  # of a plan's scale: to 1 part in 16,000
 _SMALL_SHIFT_M = 2000.0  # up to this, the slopes about the unmaneuvered flight still serve
 
 

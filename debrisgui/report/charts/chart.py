@@ -23,14 +23,17 @@ class Series:
 
 
 def level(label: str, y: float, colour: str, style: str = ":") -> Series:
+    """A horizontal line across the panel."""
     return Series(label, np.array([np.nan]), np.array([y]), colour, style, "level")
 
 
 def mark(label: str, x: float, colour: str, style: str = ":") -> Series:
+    """A vertical line across the panel."""
     return Series(label, np.array([x]), np.array([np.nan]), colour, style, "mark")
 
 
 def point(label: str, x: float, y: float, colour: str, style: str) -> Series:
+    """A single marker."""
     return Series(label, np.array([x]), np.array([y]), colour, style)
 
 
@@ -69,6 +72,7 @@ class Chart:
     panels: tuple[Panel, ...]
 
     def rows(self) -> Iterator[tuple[object, ...]]:
+        """A header, then every plotted value, for the chart's CSV."""
         yield "series", "x_quantity", "x", "y_quantity", "y", "y_deviation", "value"
         for panel in self.panels:
             if heat := panel.heat:

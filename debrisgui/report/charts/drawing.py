@@ -23,6 +23,8 @@ _FONT_PT = 8.5
 
 
 class Ink(NamedTuple):
+    """The colours of a chart's text and background."""
+
     text: str = "#1c2026"
     paper: str = "#ffffff"
 
@@ -153,6 +155,7 @@ def chart_bytes(chart: Chart, kind: str, size_in: tuple[float, float] = (7.5, 3.
 
 
 def chart_picture(chart: Chart, size_px: tuple[int, int], dpi: float, ink: Ink) -> Picture:
+    """A chart as pixels, with where each panel lies so that a click can be mapped to data."""
     with _LOCK, rc_context(_settings(ink)):
         figure = _figure(chart, (size_px[0] / dpi, size_px[1] / dpi), dpi, titled=False)
         canvas: Any = figure.canvas

@@ -23,6 +23,7 @@ def _section(geometry: Geometry) -> PrincipalForm:
 def plane_chart(
     before: Geometry, after: Geometry | None, model: str, epsilon: float, label: str, key: str = ""
 ) -> Chart:
+    """The debris' covariance, the region to stay out of, and the miss without and with burns."""
     shown = after or before
     form, ring = _section(shown), circle()
     # Eigenvectors come with either sign; fix them so that the picture does not flip as the plan changes.
@@ -66,6 +67,7 @@ def plane_chart(
 
 
 def replay_plane_chart(replay: Replay, index: int) -> Chart:
+    """The encounter plane of one of a run's conjunctions, as the last control step saw it."""
     sighting = replay.steps[-1].sightings[index]
     return plane_chart(
         sighting.unmaneuvered,

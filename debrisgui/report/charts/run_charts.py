@@ -19,6 +19,7 @@ _AXIS_STYLES = (
 
 
 def time_unit(span_s: float) -> tuple[float, str]:
+    """The unit for a time axis of this span: its length in seconds, and its name."""
     for unit_s, name in ((86400.0, "days"), (3600.0, "h"), (60.0, "min")):
         if span_s > 2.5 * unit_s:
             return unit_s, name
@@ -26,6 +27,7 @@ def time_unit(span_s: float) -> tuple[float, str]:
 
 
 def dv_unit(largest_m_s: float) -> tuple[float, str]:
+    """The unit for a Δv axis: its size in m/s, and its name."""
     return (1e-3, "mm/s") if largest_m_s < 1 else (1.0, "m/s")
 
 
@@ -56,6 +58,7 @@ class _RunClock:
 
 
 def distance_chart(replay: Replay, index: int = 0) -> Chart:
+    """The distance to one conjunction's debris, without and with burns."""
     encounter, sighting = replay.encounters[index], replay.steps[-1].sightings[index]
     debris = encounter.truth or encounter.debris
     speed_m_s = max(float(norm(np.array(sighting.planned.velocity_rtn_m_s))), 1e-6)
@@ -109,6 +112,7 @@ def distance_chart(replay: Replay, index: int = 0) -> Chart:
 
 
 def thrust_chart(replay: Replay) -> Chart:
+    """The thrust, or the impulses, along each RTN axis through the run."""
     burns, clock = burn_arrays(replay.burns, replay.epoch), _RunClock(replay)
     edges_s = np.concatenate([[replay.start_s, replay.end_s], burns.start_s, burns.end_s])
     times_s = np.unique(np.concatenate([edges_s - 1e-4, edges_s + 1e-4]))
@@ -135,6 +139,7 @@ def thrust_chart(replay: Replay) -> Chart:
 
 
 def risk_chart(replay: Replay) -> Chart:
+    """The risk that the controller saw at each step, against ε."""
     model, clock = RISK_MODELS[replay.risk_model], _RunClock(replay)
     x = clock.x(np.array([[step.time_s, min(step.until_s, replay.end_s)] for step in replay.steps]).ravel())
 
@@ -156,7 +161,3 @@ def risk_chart(replay: Replay) -> Chart:
         "The risk at TCA as the controller judged it at each control step. A safe plan ends at or under ε.",
         (clock.panel(f"{model.title} (probability)", series, True, y_range),),
     )
-
-
-def run_charts(replay: Replay, index: int = 0) -> list[Chart]:
-    return [distance_chart(replay, index), thrust_chart(replay), risk_chart(replay)]

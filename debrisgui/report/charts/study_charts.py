@@ -31,6 +31,7 @@ def _mean_and_deviation(runs: list[StudyRun], quantity: str) -> tuple[float, flo
 
 
 def study_table(study: Study) -> Table:
+    """A row for each value and propagator, with the mean and deviation over the seeds."""
     rows = []
     for value, name, runs in _groups(study):
         # One run has no deviation, and "± 0" would claim one.
@@ -109,4 +110,5 @@ def _propagators_chart(study: Study) -> Chart:
 
 
 def study_chart(study: Study) -> Chart:
+    """The plot that suits the kind of study."""
     return _propagators_chart(study) if study.kind == "propagators" else _sweep_chart(study)

@@ -15,10 +15,12 @@ _STYLES = ("o-", "s--", "^-.", "d:")
 
 
 def map_units(space: TradeSpace) -> tuple[tuple[float, str], tuple[float, str]]:
+    """The units of the risk map's time and Δv axes."""
     return time_unit(float(np.ptp(space.times_s))), dv_unit(float(space.sizes_m_s.max()))
 
 
 def risk_map_chart(space: TradeSpace, tried: Sequence[Burn]) -> Chart:
+    """The risk after one burn, against its time and size, with the burns that the user tried."""
     (unit_s, time_name), (unit_m_s, dv_name) = map_units(space)
     risk = space.scenario.risk
     label = space.scenario.risk_model.title
@@ -62,6 +64,7 @@ def _dv_panel(x_label: str, curves: dict[str, Curve], x_unit: float, log_x: bool
 
 
 def trade_charts(space: TradeSpace, tried: Sequence[Burn] = ()) -> list[Chart]:
+    """The risk map, and each Δv curve that the trade space holds."""
     charts = [risk_map_chart(space, tried)]
     gaps = "A gap means that no plan is safe there."
     if space.by_lead_s:
