@@ -36,8 +36,9 @@ _DATA_MARK = re.compile(
 def listed(causes: Iterable[str]) -> str:
     """Causes for one message, a line each, cut short when there are many."""
     lines = list(causes)
-    more = [f"… and {len(lines) - _MOST_CAUSES:,} more."] * (len(lines) > _MOST_CAUSES)
-    return "\n".join(lines[:_MOST_CAUSES] + more)
+    if len(lines) > _MOST_CAUSES:
+        lines[_MOST_CAUSES:] = [f"… and {len(lines) - _MOST_CAUSES:,} more."]
+    return "\n".join(lines)
 
 
 def _read_messages(messages: Iterable[Fields], findings: list[Finding]) -> Library:

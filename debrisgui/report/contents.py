@@ -55,7 +55,8 @@ def _settings(scenario: Scenario) -> Table:
         for key in SETTINGS
         if hint(key, "in_form") or scenario.setting(key)
     ]
-    cells += [("", "")] * (len(cells) % 2)
+    if len(cells) % 2:
+        cells.append(("", ""))
     half = len(cells) // 2
     return Table(
         ("Setting", "Value") * 2,
@@ -77,16 +78,16 @@ def _first_page(result: Result) -> Iterator[Block]:
     """It stands alone, so long lists are cut short here and given in full further on."""
     notes, riskiest = result.advice + result.cautions, _riskiest(result)
     yield summary.verdict(result)
-    yield Bullets(
-        notes[:_FIRST_PAGE_NOTES] + ("More cautions are on the last page.",) * (len(notes) > _FIRST_PAGE_NOTES)
-    )
+    if len(notes) > _FIRST_PAGE_NOTES:
+        notes = (*notes[:_FIRST_PAGE_NOTES], "More cautions are on the last page.")
+    yield Bullets(notes)
     yield Heading("Burns")
     if result.burns:
         yield summary.burn_table(result.burns[:_FIRST_PAGE_ROWS])
-    yield Paragraph(
-        summary.totals(result)
-        + f" All {len(result.burns)} burns are listed further on." * (len(result.burns) > _FIRST_PAGE_ROWS)
-    )
+    totals = summary.totals(result)
+    if len(result.burns) > _FIRST_PAGE_ROWS:
+        totals += f" All {len(result.burns)} burns are listed further on."
+    yield Paragraph(totals)
     yield Heading("Risk before and after")
     if len(result.outcomes) > 1:
         yield summary.encounter_table(result.outcomes, result.scenario.risk.model)
@@ -137,7 +138,8 @@ def _blocks(project: Project, result: Result, snapshots: Sequence[Snapshot]) -> 
     if result.rescreening:
         yield Heading("Re-screening")
         yield Paragraph(summary.rescreening_sentence(result.rescreening))
-        yield from [summary.rescreening_table(result)] * bool(result.rescreening.outcomes)
+        if result.rescreening.outcomes:
+            yield summary.rescreening_table(result)
     if project.trade_space:
         yield Heading("Trade space")
         yield from trade_charts(project.trade_space)
@@ -157,9 +159,10 @@ def compose(project: Project, snapshots: Sequence[Snapshot] = ()) -> Report:
     result = project.result
     assert result is not None
     first = result.outcomes[0].before.conjunction
+    more = f" and {len(result.outcomes) - 1} more" if len(result.outcomes) > 1 else ""
     return Report(
         f"Collision avoidance: {first.primary.label}",
-        f"{first.secondary.label}{f' and {len(result.outcomes) - 1} more' * (len(result.outcomes) > 1)}, TCA "
+        f"{first.secondary.label}{more}, TCA "
         f"{format_utc(first.tca)} · debrisgui {result.version} · "
         f"seed {result.scenario.controller.seed}",
         tuple(_blocks(project, result, snapshots)),

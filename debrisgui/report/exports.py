@@ -47,7 +47,8 @@ def plan_exports(
     """`stills` are the 3D pictures, each as its file stem, caption and PNG; `movie` is its kind and content."""
     result, snapshots = project.result, [Snapshot(*still) for still in stills]
     assert result is not None
-    several = len(result.outcomes) > 1
+    count = len(result.outcomes)
+    after_names = [f"after-{number}.cdm" for number in range(1, count + 1)] if count > 1 else ["after.cdm"]
     return {
         "report.pdf": lambda: pdf_bytes(compose(project, snapshots)),
         "report.html": lambda: html_text(compose(project, snapshots)),
@@ -55,8 +56,8 @@ def plan_exports(
         "ephemeris.oem": partial(oem_text, result),
         "burns.opm": partial(opm_text, result),
         **{
-            f"after{f'-{number}' * several}.cdm": partial(after_cdm_text, outcome.after, standing_of(result))
-            for number, outcome in enumerate(result.outcomes, 1)
+            name: partial(after_cdm_text, outcome.after, standing_of(result))
+            for name, outcome in zip(after_names, result.outcomes, strict=True)
         },
         f"project{SUFFIX}": lambda: project_text(project),
         **{f"{snapshot.key}.png": partial(bytes, snapshot.png) for snapshot in snapshots},

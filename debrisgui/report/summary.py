@@ -7,7 +7,7 @@ from debrisgui import __version__
 from debrisgui.analysis import units
 from debrisgui.analysis.findings import blockers, has
 from debrisgui.analysis.inputs.settings import Burn
-from debrisgui.analysis.result import Assessment, NonlinearPc, Outcome, Price, Rescreening, Result
+from debrisgui.analysis.result import Assessment, NonlinearPc, Outcome, Price, Rescreening, Result, Trial
 from debrisgui.orbits.times import format_utc
 from debrisgui.risk import RISK_MODELS
 
@@ -132,7 +132,7 @@ def burn_table(burns: Sequence[Burn]) -> Table:
     """A row for each burn."""
     rows = [
         (
-            format_utc(burn.start) + f" ({burn.role})" * (burn.role != "avoid"),
+            format_utc(burn.start) if burn.role == "avoid" else f"{format_utc(burn.start)} ({burn.role})",
             f"{burn.duration_s:,.3f}" if burn.duration_s else "impulse",
             *(f"{component * 1e3:,.3f}" for component in burn.dv_rtn_m_s),
             units.mass(burn.propellant_kg),
@@ -140,6 +140,14 @@ def burn_table(burns: Sequence[Burn]) -> Table:
         for burn in burns
     ]
     return Table(("Start (UTC)", "Duration (s)", "Δv R (mm/s)", "Δv T (mm/s)", "Δv N (mm/s)", "Propellant"), rows)
+
+
+def _against_limit(trial: Trial, limit: float) -> str:
+    if trial.low > limit:
+        return "above"
+    if trial.high <= limit:
+        return "within"
+    return "at" if trial.collisions else "none seen"
 
 
 def trial_table(result: Result) -> Table:
@@ -151,13 +159,7 @@ def trial_table(result: Result) -> Table:
             trial.distribution,
             f"{trial.collisions:,} in {trial.samples:,}",
             " to ".join(units.probability(end) if end else "0" for end in (trial.low, trial.high)),
-            "above"
-            if trial.low > limit
-            else "within"
-            if trial.high <= limit
-            else "at"
-            if trial.collisions
-            else "none seen",
+            _against_limit(trial, limit),
         )
         for trial in result.verification.trials
     ]
@@ -167,8 +169,10 @@ def trial_table(result: Result) -> Table:
 def nonlinear_after(result: Result) -> str:
     """The sentence on a verified plan's sampled Pc."""
     assert result.verification
-    slow = " A slow pass is tried at its tightest instant." * any(each.after.along_pass for each in result.outcomes)
-    return f"Nonlinear Pc after the plan: {with_error(result.verification.nonlinear)}.{slow}"
+    words = f"Nonlinear Pc after the plan: {with_error(result.verification.nonlinear)}."
+    if any(each.after.along_pass for each in result.outcomes):
+        words += " A slow pass is tried at its tightest instant."
+    return words
 
 
 def price_table(prices: Sequence[Price]) -> Table:

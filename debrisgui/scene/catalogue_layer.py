@@ -56,8 +56,7 @@ class CatalogueLayer:
         return [Label(self.sky.labels[self._picked], self.points[self._picked], INK)]
 
     def legend(self) -> list[tuple[str, str]]:
-        entries = [
-            ("· Catalogue (click to name)", FAINT),
-            *[("● Threats", palette.WITHOUT_BURNS)] * bool(self._threatening.any()),
-        ]
+        entries = [("· Catalogue (click to name)", FAINT)]
+        if self._threatening.any():
+            entries.append(("● Threats", palette.WITHOUT_BURNS))
         return entries if self.others.visible else []

@@ -97,11 +97,9 @@ class EarthView:
         self._place = replay.coast.at(replay.encounters[index].tca_s)[:3] / EARTH_RADIUS_M
         self._places.set(replay.coast.at(np.array([each.tca_s for each in replay.encounters]))[:, :3] / EARTH_RADIUS_M)
         self._burn_places.set(replay.flown.at(self._burns.start_s)[:, :3] / EARTH_RADIUS_M)
-        self._legend = [
-            ("━ Satellite", palette.WITH_BURNS),
-            ("━ Debris", palette.DEBRIS),
-            *[("● Burns", palette.THRUST)] * bool(replay.burns),
-        ]
+        self._legend = [("━ Satellite", palette.WITH_BURNS), ("━ Debris", palette.DEBRIS)]
+        if replay.burns:
+            self._legend.append(("● Burns", palette.THRUST))
 
     def in_sight(self, points: Array) -> Array:
         """Whether each point is in front of the Earth, or beside it."""
@@ -117,7 +115,9 @@ class EarthView:
 
     def set_time(self, time_s: float) -> None:
         replay, sky, self._time_s = self._replay, self.catalogue.sky, time_s
-        moment = after(replay.epoch, time_s) if replay else sky.epoch if sky else None
+        moment = sky.epoch if sky else None
+        if replay:
+            moment = after(replay.epoch, time_s)
         self.catalogue.set_moment(moment)
         if moment and not replay:
             self.earth.place(eme2000_from_itrf(moment))

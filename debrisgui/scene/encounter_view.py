@@ -137,7 +137,8 @@ class EncounterView:
             self._labels.insert(0, verdict("With burns", geometry, palette.WITH_BURNS, self._with_dot))
         sigmas_m = np.sqrt(np.maximum(np.linalg.eigvalsh(np.array(geometry.covariance_rtn_m2)), 0))[::-1]
         safe_words = f"{size:.3g}σ" if RISK_MODELS[model].is_bound else f"Pc = {epsilon:.3g}"
-        safe_words += f" for its {sighting.share_of_epsilon:.0%} of ε" * (len(replay.encounters) > 1)
+        if len(replay.encounters) > 1:
+            safe_words += f" for its {sighting.share_of_epsilon:.0%} of ε"
         self.overlay.legend = [
             (
                 f"● Safe set, {safe_words}: stay outside it" if size else "● No safe set: Pc cannot reach ε",
@@ -145,8 +146,9 @@ class EncounterView:
             ),
             (f"● Covariance, 1σ: {' × '.join(units.length(value, 2) for value in sigmas_m)}", palette.DEBRIS),
             (f"● Keep-out radius, {units.length(geometry.radius_m, 2)}", palette.KEEP_OUT),
-            *[("➜ Thrust, and the shift that it makes", palette.THRUST)] * bool(replay.burns),
         ]
+        if replay.burns:
+            self.overlay.legend.append(("➜ Thrust, and the shift that it makes", palette.THRUST))
         self._drawn = sighting
 
     def _draw_samples(self, latest: bool) -> list[Label]:
@@ -200,15 +202,16 @@ class EncounterView:
         self._arrow.set(course, unit(matrix @ thrust) * (0.25 + 0.3 * norm(thrust)))
         moved = np.array([[self._course(replay, sighting.unmaneuvered)[0], course]])
         self._shift.set(moved[: int(geometry.planar and bool(replay.burns))])
-        self.overlay.labels = (
-            self._labels
-            + self._draw_samples(geometry == replay.steps[-1].sightings[self._index].planned)
-            + [Label("Satellite", satellite, INK)] * bool(in_view)
+        self.overlay.labels = self._labels + self._draw_samples(
+            geometry == replay.steps[-1].sightings[self._index].planned
         )
+        if in_view:
+            self.overlay.labels.append(Label("Satellite", satellite, INK))
         state = "burning" if thrust.any() else "coasting"
         self.overlay.title = f"Encounter with {encounter.label}"
         self.overlay.notes = [self._stretch.words, f"{countdown(replay, self._index, time_s)}, {state}"]
-        self.overlay.notes += ["Slow pass: the safe set is drawn at its tightest instant"] * (not geometry.planar)
+        if not geometry.planar:
+            self.overlay.notes.append("Slow pass: the safe set is drawn at its tightest instant")
 
     def pose(self, preset: str) -> Pose | None:
         """`encounter` looks across the pass so that a path which grazes the safe set is seen to."""

@@ -23,7 +23,7 @@ _GIF_PALETTE = "split[a][b];[a]palettegen[p];[b][p]paletteuse"
 
 
 @contextmanager
-def offscreen_stage(size_px: tuple[int, int] = (1500, 720), ratio: float = 1.7) -> Iterator[SceneView]:
+def offscreen_view(size_px: tuple[int, int] = (1500, 720), ratio: float = 1.7) -> Iterator[SceneView]:
     """A `SceneView` with no window, closed on leaving the block."""
     plotter = pv.Plotter(off_screen=True, window_size=list(size_px), **PLOTTER_OPTIONS)
     try:
@@ -52,7 +52,7 @@ def _png(scene_view: SceneView) -> bytes:
 def stills(replay: Replay, comparison: Study | None) -> Work[list[tuple[str, str, bytes]]]:
     """Each picture's file stem, caption and PNG."""
     pictures, several = [], len(replay.encounters) > 1
-    with offscreen_stage() as scene_view:
+    with offscreen_view() as scene_view:
         for index, encounter in enumerate(replay.encounters[:_MOST_ENCOUNTERS]):
             yield Progress(index / len(replay.encounters), "")
             time_s, when = pass_time_s(replay, index), "at TCA"
@@ -60,13 +60,15 @@ def stills(replay: Replay, comparison: Study | None) -> Work[list[tuple[str, str
                 # Tracking shrinks the safe set; the first one is what explains the burns.
                 time_s, when = replay.steps[0].until_s, "as foreseen at the first control step"
             shots = [("encounter", "both", f"The pass of {encounter.label} {when}, and the two orbits.")]
-            shots += [("velocity", "encounter", "The same pass, seen down the relative velocity.")] * (not several)
+            if not several:
+                shots.append(("velocity", "encounter", "The same pass, seen down the relative velocity."))
             for preset, layout, caption in shots:
                 scene_view.show(replay, index)
                 scene_view.set_layout(layout)
                 scene_view.set_time(time_s)
                 scene_view.look(preset)
-                pictures.append((f"3d-{preset}" + f"-{index + 1}" * several, caption, _png(scene_view)))
+                stem = f"3d-{preset}-{index + 1}" if several else f"3d-{preset}"
+                pictures.append((stem, caption, _png(scene_view)))
         if comparison and comparison.runs:
             scene_view.encounter.compare(comparison)
             scene_view.show(replay)
@@ -91,7 +93,7 @@ def movie(replay: Replay, kind: str) -> Work[bytes]:
         else {"quality": 7}
     )
     clock = Clock(replay)
-    with offscreen_stage(size_px, 1.0) as scene_view, tempfile.TemporaryDirectory() as folder:
+    with offscreen_view(size_px, 1.0) as scene_view, tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"movie.{kind}")
         writer = imageio_ffmpeg.write_frames(str(path), size_px, fps=rate, **options)
         writer.send(None)

@@ -143,7 +143,9 @@ def _to_text(value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, datetime):
         return format_utc(value)
-    return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return "" if value is None else str(value)
 
 
 def _from_text(text: str, field: FieldInfo) -> Any:

@@ -167,13 +167,11 @@ def _unneeded_flaws(fields: Fields) -> list[str]:
                 fields.time(key)
         except InputError as error:
             flaws.append(str(error).removeprefix(f"{fields.source}: "))
-    more = f"; and {len(flaws) - _MOST_FLAWS_NAMED} more" * (len(flaws) > _MOST_FLAWS_NAMED)
-    return [
-        (
-            f"{fields.source}: flaws in fields that are not needed are ignored: "
-            f"{'; '.join(flaws[:_MOST_FLAWS_NAMED])}{more}."
-        )
-    ] * bool(flaws)
+    if not flaws:
+        return []
+    if len(flaws) > _MOST_FLAWS_NAMED:
+        flaws[_MOST_FLAWS_NAMED:] = [f"and {len(flaws) - _MOST_FLAWS_NAMED} more"]
+    return [f"{fields.source}: flaws in fields that are not needed are ignored: {'; '.join(flaws)}."]
 
 
 def read_cdm(fields: Fields) -> Conjunction:

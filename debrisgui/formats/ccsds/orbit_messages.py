@@ -24,11 +24,11 @@ def standing_of(result: Result) -> list[str]:
 
 def _notes(result: Result, flight: Ephemeris) -> list[str]:
     dynamics = flight.dynamics
-    forces = [
-        f"GM {MU_M3_S2 / 1e9} km**3/s**2",
-        *[f"J2 {J2} about the z axis with radius {EARTH_RADIUS_M / 1e3} km"] * dynamics.j2,
-    ]
-    forces += ["drag in Vallado's exponential atmosphere"] * bool(dynamics.cd_area_over_mass_m2_kg)
+    forces = [f"GM {MU_M3_S2 / 1e9} km**3/s**2"]
+    if dynamics.j2:
+        forces.append(f"J2 {J2} about the z axis with radius {EARTH_RADIUS_M / 1e3} km")
+    if dynamics.cd_area_over_mass_m2_kg:
+        forces.append("drag in Vallado's exponential atmosphere")
     return [
         *standing_of(result),
         f"Forces: {', '.join(forces)}.",

@@ -31,7 +31,7 @@ def stamp(moment: datetime) -> str:
 def line(key: str, value: str | float, unit: str = "") -> str:
     """One keyword = value line. Numbers keep every digit."""
     text = value if isinstance(value, str) else f"{value:.16e}"
-    return f"{key:28} = {text}" + f" [{unit}]" * bool(unit)
+    return f"{key:28} = {text} [{unit}]" if unit else f"{key:28} = {text}"
 
 
 def comments(texts: Iterable[str]) -> Iterator[str]:

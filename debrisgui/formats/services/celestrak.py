@@ -65,7 +65,8 @@ def fetch(kind: str, value: str, use_cache: bool = False) -> Fetched:
     """Objects by `number`, `name` or `group`. With `use_cache`, an earlier download of any age is used."""
     value = catalogue_number(value) if kind == "number" else value.strip()
     if not value or (kind == "number" and not (value.isdecimal() and len(value) <= 9)):
-        raise InputError(f"Give a catalogue {kind} to fetch{f', not {excerpt(value)}' * bool(value)}.")
+        given = f", not {excerpt(value)}" if value else ""
+        raise InputError(f"Give a catalogue {kind} to fetch{given}.")
     # Always OMM: the TLE format leaves out every id from 100000 up.
     url = f"{os.environ.get('DEBRISGUI_CELESTRAK_URL', URL)}?{urlencode({QUERIES[kind]: value, 'FORMAT': 'json'})}"
     source = f"CelesTrak {kind} {value}"

@@ -73,7 +73,7 @@ class Fields:
             if self.decimal_comma and "." not in text:
                 text = text.replace(",", ".")
             if not _NUMBER.fullmatch(text):
-                why = "; a comma could mark decimals or thousands, so use a point" * ("," in text)
+                why = "; a comma could mark decimals or thousands, so use a point" if "," in text else ""
                 raise self.fault(key, f"is {excerpt(self.text(key))}, which is not a number{why}")
             number = float(text.lower().replace("d", "e"))
         unit = self.units.get(key) or self.values.get(key + "_UNIT")

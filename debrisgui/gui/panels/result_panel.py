@@ -42,12 +42,14 @@ def _standing(document: Document) -> Verdict:
 
 
 def _burns_markup(result: Result) -> str:
+    if not result.burns:
+        return ""
     lines = (
         f'<p style="margin:2px 0">{start}, {duration if duration == "impulse" else duration + " s"}, '
         f"{propellant}<br>R {r}, T {t}, N {n}</p>"
         for start, duration, r, t, n, propellant in summary.burn_table(result.burns).rows
     )
-    return '<p style="margin:6px 0 0 0"><b>Burns</b> (Δv in mm/s)</p>' * bool(result.burns) + "".join(lines)
+    return '<p style="margin:6px 0 0 0"><b>Burns</b> (Δv in mm/s)</p>' + "".join(lines)
 
 
 def _listed(title: str, texts: Iterable[str]) -> str:

@@ -78,11 +78,8 @@ class StudiesTab(QWidget):
         self.run_button.setEnabled(bool(scenario.conjunctions) and not self._context.worker.busy)
         self.run_button.setText("Resume" if current and current.runs and not current.complete else "Run")
         unsafe = sum(run.status == "infeasible" for run in current.runs) if current else 0
-        self.state.setText(
-            f"{len(current.runs)} of {len(current.cases())} runs done" + f"; {unsafe} infeasible" * bool(unsafe)
-            if current
-            else ""
-        )
+        done = f"{len(current.runs)} of {len(current.cases())} runs done" if current else ""
+        self.state.setText(f"{done}; {unsafe} infeasible" if unsafe else done)
         if current is not self._shown:
             self._shown = current
             self.view.show_chart(partial(study_chart, current) if current and current.runs else None)

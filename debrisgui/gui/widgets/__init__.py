@@ -49,15 +49,15 @@ def markup_table(table: Table, bold_row: int | None = None) -> str:
     """A table as Qt rich text, with every cell escaped."""
 
     def cells(row: tuple[str, ...], bold: bool) -> str:
-        style = "padding-right:4px;" + "font-weight:bold" * bold
+        style = "padding-right:4px;font-weight:bold" if bold else "padding-right:4px;"
         return "".join(
             f'<td align="{"right" if column else "left"}" style="{style}">{html.escape(cell)}</td>'
             for column, cell in enumerate(row)
         )
 
-    rows = [cells(table.header, True)] * bool(table.header) + [
-        cells(row, index == bold_row) for index, row in enumerate(table.rows)
-    ]
+    rows = [cells(row, index == bold_row) for index, row in enumerate(table.rows)]
+    if table.header:
+        rows.insert(0, cells(table.header, True))
     return f'<table width="100%" cellspacing="0" cellpadding="1"><tr>{"</tr><tr>".join(rows)}</tr></table>'
 
 

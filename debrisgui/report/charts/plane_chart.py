@@ -42,19 +42,17 @@ def plane_chart(
     def spot(name: str, miss_m: np.ndarray, colour: str, style: str) -> Series:
         return point(name, miss_m[1] / units_m[1], miss_m[0] / units_m[0], colour, style)
 
-    series = [
-        area(
-            f"Safe set, {size:.3g}σ: stay out" if is_bound else "Pc over ε: stay out",
-            limit_m,
-            palette.SAFE_SET,
-        )
-    ] * (size > 0)
+    series = []
+    if size > 0:
+        words = f"Safe set, {size:.3g}σ: stay out" if is_bound else "Pc over ε: stay out"
+        series.append(area(words, limit_m, palette.SAFE_SET))
     series += [
         area("Covariance, 1σ", sigma_m, palette.DEBRIS, "--"),
         area("Keep-out disc", misses_m[1] + shown.radius_m * ring[:, :2], palette.KEEP_OUT),
         spot("Without burns" if after else "Satellite", misses_m[0], palette.WITHOUT_BURNS, "x"),
     ]
-    series += [spot("With burns", misses_m[1], palette.WITH_BURNS, "+")] * (after is not None)
+    if after is not None:
+        series.append(spot("With burns", misses_m[1], palette.WITH_BURNS, "+"))
     wide, thin = ("km" if unit_m > 1 else "m" for unit_m in units_m[::-1])
     where = "looking along the relative velocity" if shown.planar else "at the tightest instant of this slow pass"
     return Chart(
@@ -75,5 +73,5 @@ def replay_plane_chart(replay: Replay, index: int) -> Chart:
         replay.risk_model,
         replay.epsilon * sighting.share_of_epsilon,
         replay.encounters[index].label,
-        f"-{index + 1}" * (len(replay.encounters) > 1),
+        f"-{index + 1}" if len(replay.encounters) > 1 else "",
     )

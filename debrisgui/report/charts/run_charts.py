@@ -38,7 +38,8 @@ class _RunClock:
         self._replay = replay
         self._origin_s = replay.encounters[0].tca_s
         self._unit_s, name = time_unit(replay.end_s - replay.start_s)
-        self._label = f"Time from {'the first ' * (len(replay.encounters) > 1)}TCA ({name})"
+        origin = "the first TCA" if len(replay.encounters) > 1 else "TCA"
+        self._label = f"Time from {origin} ({name})"
 
     def x(self, times_s: Array) -> Array:
         return (times_s - self._origin_s) / self._unit_s
@@ -76,7 +77,8 @@ def distance_chart(replay: Replay, index: int = 0) -> Chart:
 
     def curves(times_s: Array, x: Array) -> list[Series]:
         flights = [("Without burns", replay.coast, palette.WITHOUT_BURNS, "--")]
-        flights += [("With burns", replay.flown, palette.WITH_BURNS, "-")] * bool(replay.burns)
+        if replay.burns:
+            flights.append(("With burns", replay.flown, palette.WITH_BURNS, "-"))
         return [
             *(
                 Series(
@@ -95,7 +97,7 @@ def distance_chart(replay: Replay, index: int = 0) -> Chart:
     unit_s, name = time_unit(2 * reach_s)
     close_up = tuple(curves(near_s, (near_s - encounter.tca_s) / unit_s))
     return Chart(
-        "distance" + f"-{index + 1}" * (len(replay.encounters) > 1),
+        f"distance-{index + 1}" if len(replay.encounters) > 1 else "distance",
         f"Distance to {encounter.label}",
         f"Distance to the {'simulated true' if encounter.truth else 'mean'} debris: the whole run, and close to TCA.",
         (
