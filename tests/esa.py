@@ -134,6 +134,7 @@ def by_slsqp(scenario, starts):
             lambda dv: dv @ dv,
             start / scale,
             method="SLSQP",
+            bounds=[(-10, 10)] * 3,  # or a wild step leaves orbit
             constraints=constraint,
             options={"eps": 1e-4, "ftol": 1e-7},
         )
