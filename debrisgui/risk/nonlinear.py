@@ -24,6 +24,7 @@ from debrisgui.uncertainty.orbit_pair import NUDGE, OrbitPair, displace, lineari
 _MOST_CELLS = 1500
 _NEGLIGIBLE_M2 = 36.0  # cells this far above the least squared clearance hold a 1e-8 share
 _UNDERFLOW_CLEARANCE = 37.0
+_POOR_ERROR = 0.02  # relative; with more, plain sampling may do better
 # Directions are drawn from the whole sphere and from ever smaller caps round the likeliest point.
 _CAP_HEIGHTS = 1 - np.cos(np.pi / 4.0 ** np.arange(4))
 
@@ -40,7 +41,7 @@ class Effort(NamedTuple):
 
 
 PRECISE = Effort(128, 2048, 8, 96, 0.005, 100_000)
-QUICK = Effort(64, 128, 4, 32, 0.03, 10_000)
+QUICK = Effort(64, 128, 4, 256, 0.02, 40_000)
 """Enough to rank a table and set a level."""
 
 
@@ -239,7 +240,8 @@ def nonlinear_pc(
             collide(pair, rng.standard_normal((effort.plain_samples, 12)), -half_window_s, 1e-6 - half_window_s)
         )
         value, error = value + inside.value, math.hypot(error, inside.standard_error)
-    if cells.clearance.min() < 1 and not 0 < error < 4 * effort.aimed_error * value:
+    common = cells.clearance.min() < 1 or value * effort.plain_samples > 100
+    if common and not 0 < error < _POOR_ERROR * value:
         # A covariance far smaller than the sphere is a hard target to hit, but then plain sampling does well.
         plain = plain_pc(pair, half_window_s, effort.plain_samples, rng)
         if plain.value * effort.plain_samples > 100 and (

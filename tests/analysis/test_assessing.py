@@ -48,6 +48,13 @@ def test_alfanos_slow_and_curved_encounters(reference):
         assert abs(ours.nonlinear.value - expected) < max(0.05 * expected, 3 * ours.nonlinear.standard_error)
 
 
+def test_the_quick_pc_of_a_hard_slow_pass_is_near_alfanos(reference):
+    # In the other cases his window leaves out crossings that ours holds.
+    for row, ours in alfano_rows(reference):
+        if not any(case in row["file"] for case in ("06", "07", "11")):
+            assert ours.pc == pytest.approx(row["pc_monte_carlo"], rel=0.1)
+
+
 def test_the_nonlinear_error_estimate_is_honest():
     assessment = assess_one(LATEST, Scenario())
     runs = [with_nonlinear_pc(assessment, seed).nonlinear for seed in range(12)]
