@@ -113,6 +113,22 @@ def test_a_pair_that_is_too_close_before_any_burn_can_act_is_never_safe():
     assert result.status == "infeasible" and codes(result, "blocker") == ["too_soon_to_avoid"]
 
 
+def test_a_slow_pass_that_has_begun_when_its_data_arrives_is_named_as_the_cause(caplog):
+    begun = made.slow_message([0, 30.0, 0], [0.05, 0, 0.05]).but(created=made.hours(-0.01))
+    with caplog.at_level("INFO", "debrisgui"):
+        result = finish(plan(Scenario(conjunctions=(begun,))))
+    assert result.status == "infeasible" and "too_soon_to_avoid" in codes(result, "blocker")
+    assert "the data is from 2024-03-10T11:59:24Z" in result.advice[0]
+    assert sum("for moment" in line for line in caplog.messages) == 1  # no limit is tried in vain
+
+
+def test_a_lead_that_the_data_rules_out_is_not_advised():
+    late = Scenario(conjunctions=(made.message(issued_h=-0.25),)).with_settings({"thrust_n": 0.01})
+    result = finish(plan(late))
+    assert result.status == "infeasible" and "spacecraft.thrust_n" in result.advice[0]
+    assert not any("maneuver.lead" in line for line in result.advice)
+
+
 def test_a_hit_on_an_earlier_orbit_is_planned_for(reference):
     library = read_files([reference / "alfano" / "AlfanoTestCase06.cdm"])
     result = finish(bare_plan(select(library)))

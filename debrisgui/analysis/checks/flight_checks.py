@@ -58,7 +58,7 @@ def spacecraft_limits(attempt: Attempt) -> Ruling:
 def data_dates(attempt: Attempt) -> Ruling:
     """A burn cannot be decided before its data exists. A free burn never is; one that the user fixed may be."""
     run, timing, findings = attempt.run, attempt.run.resolved.timing, []
-    if timing.earliest_s > timing.allowed_s:
+    if timing.waits_for_data:
         findings.append(finding("lead_clamped", date=format_utc(after(timing.epoch, timing.earliest_s), 0)))
     latest = max((date for row in run.rows for date in known_from(row, run.scenario)), default=None)
     if latest and len(burns := attempt.new_burns) and burns.start_s[0] < timing.seconds(latest) - 1e-3:

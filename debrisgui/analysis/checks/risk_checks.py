@@ -19,6 +19,21 @@ _RECALLED_AT_ONCE = 2
 _SMALL_EXCESS = 1.1  # up to this, the chosen propagator is good enough to steer by
 
 
+def _before_any_burn(attempt: Attempt) -> list[Finding]:
+    """The worst bound above ε at an instant that precedes the earliest burn, as when a slow pass has begun."""
+    run, worst, found = attempt.run, attempt.scenario.risk.limit, []
+    if attempt.scenario.maneuver.given or not attempt.scenario.risk_model.is_bound:
+        return []
+    for account, points in zip(run.accounts, attempt.last.points, strict=True):
+        risks = np.where(points.times_s <= run.limits.earliest_s, run.mpc.model.risk(points.form), 0.0)
+        if risks.max() > worst:
+            worst, time = float(risks.max()), format_utc(after(run.builder.epoch, points.times_s[risks.argmax()]), 0)
+            found = [
+                finding("too_soon_to_avoid", run.rows[account.row].subject, severity="blocker", time=time, risk=worst)
+            ]
+    return found
+
+
 def within_epsilon(attempt: Attempt) -> Ruling:
     """The verdict's own figure: the summed bound, or the summed best Pc."""
     scenario, run, last = attempt.scenario, attempt.run, attempt.last
@@ -29,6 +44,8 @@ def within_epsilon(attempt: Attempt) -> Ruling:
     if risk <= limit:
         return Ruling()
     above = [finding("above_epsilon", risk=risk, epsilon=limit)]
+    if unavoidable := _before_any_burn(attempt):
+        return Ruling([*unavoidable, *above], risk=risk)
     controlled = [each for index, each in enumerate(last.points) if index not in run.mpc.deferred]
     if total_risk(run.mpc.model, controlled) <= run.mpc.epsilon < attempt.constraint:
         worst = sorted(run.mpc.deferred, key=lambda index: -last.points[index].risk(run.mpc.model))[:_RECALLED_AT_ONCE]

@@ -45,6 +45,11 @@ class Timing:
     horizon_s: float
     run_after_s: float
 
+    @property
+    def waits_for_data(self) -> bool:
+        """Whether it is the data's date, and no limit of the user's, that sets the earliest burn."""
+        return self.earliest_s > self.allowed_s
+
     def seconds(self, moment: datetime) -> float:
         """A date as seconds from the epoch."""
         return seconds_between(self.epoch, moment)

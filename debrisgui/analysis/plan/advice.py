@@ -1,21 +1,22 @@
 """When no plan is safe, find out which limit stands in the way."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import Any
 
 from debrisgui.analysis import units
+from debrisgui.analysis.findings import Finding
 from debrisgui.analysis.inputs.scenario import SETTINGS, Scenario
 from debrisgui.analysis.plan.attempts import judged_attempt, price_m_s
 from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.resolve import Resolved, resolve
 from debrisgui.errors import InputError
+from debrisgui.orbits.times import after, format_utc
 
 _Trial = tuple[str, dict[str, Any]]
 # Each limit that a user may have added, and the words for lifting it.
 _LIFTED = {
-    "maneuver.burn_at": "Let the burn time be free",
     "maneuver.cutoff": "Let burns go on until TCA",
     "maneuver.no_burn": "Remove the no-burn windows",
     "maneuver.along_track_only": "Allow thrust in every direction",
@@ -23,20 +24,22 @@ _LIFTED = {
     "maneuver.max_burns": "Allow more burns",
     "maneuver.max_delta_v_m_s": "Raise the Δv budget",
     "maneuver.return_to_orbit": "Give up the return to the orbit",
-    "maneuver.now": "Allow an earlier start",
     "spacecraft.magnitude_error_percent": "Make burn sizes more exact",
     "spacecraft.pointing_error_deg": "Point the burns more exactly",
     "controller.horizon": "Let the controller look further ahead",
 }
 
 
-def _relaxations(scenario: Scenario, lead_s: float) -> Iterator[list[_Trial]]:
-    """For each limit, the changes to try, mildest first."""
-    for key, words in _LIFTED.items():
-        if scenario.setting(key) != SETTINGS[key].default and (key != "maneuver.now" or not scenario.maneuver.flown):
-            yield [(f"{words} ({key})", {key: SETTINGS[key].default})]
-    if scenario.maneuver.burn_at:
-        if scenario.maneuver.lead:
+def _earlier_starts(resolved: Resolved) -> Iterator[list[_Trial]]:
+    """The changes that let the first burn come sooner. There are none where it waits for its data."""
+    maneuver, lead_s = resolved.scenario.maneuver, max(-resolved.timing.lead_s, 1.0)
+    if resolved.timing.waits_for_data:
+        return
+    if maneuver.now and not maneuver.flown:
+        yield [("Allow an earlier start (maneuver.now)", {"maneuver.now": None})]
+    if maneuver.burn_at:
+        yield [("Let the burn time be free (maneuver.burn_at)", {"maneuver.burn_at": ()})]
+        if maneuver.lead:
             yield [("Clear the earliest burn (maneuver.lead)", {"maneuver.lead": None})]
         return
     leads_s = [float(f"{lead_s * times:.2g}") for times in (2, 5, 20, 200) if times == 2 or lead_s * times < 4e5]
@@ -47,10 +50,31 @@ def _relaxations(scenario: Scenario, lead_s: float) -> Iterator[list[_Trial]]:
         )
         for each in leads_s
     ]
+
+
+def _lifted_limits(scenario: Scenario) -> Iterator[list[_Trial]]:
+    """Each limit on the burns that the user added, taken away."""
+    for key, words in _LIFTED.items():
+        if scenario.setting(key) != SETTINGS[key].default:
+            yield [(f"{words} ({key})", {key: SETTINGS[key].default})]
+
+
+def _more_thrust(scenario: Scenario) -> Iterator[list[_Trial]]:
+    """Stronger thrusters, mildest first. A burn at a fixed time is an impulse, which needs none."""
+    if scenario.maneuver.burn_at:
+        return
     thrusts_n = [float(f"{max(scenario.spacecraft.thrust_n, 1e-3) * times:.2g}") for times in (2, 10, 100, 1e4)]
     yield [
         (f"Raise the thrust to {each:g} N (spacecraft.thrust_n)", {"spacecraft.thrust_n": each}) for each in thrusts_n
     ]
+
+
+def _last_resort(resolved: Resolved, limits: list[list[_Trial]]) -> str:
+    if limits:
+        keys = ", ".join(next(iter(trials[0][1])) for trials in limits)
+        return f"No change of one or two limits suffices. Relax several ({keys}), or get better tracking."
+    date = format_utc(after(resolved.timing.epoch, resolved.timing.earliest_s), 0)
+    return f"No limit is in the way: the data is from {date}, too late for a burn to help. Get better tracking."
 
 
 def _rounded_up(risk: float) -> float:
@@ -68,11 +92,14 @@ def _tried(scenario: Scenario, words: str, changes: dict[str, Any]) -> Work[str]
     return "" if delta_v_m_s is None else f"{words}: that gives a safe plan of about {units.speed(delta_v_m_s)}."
 
 
-def what_to_change(resolved: Resolved, best_risk: float) -> Work[tuple[str, ...]]:
+def what_to_change(resolved: Resolved, causes: Sequence[Finding], best_risk: float) -> Work[tuple[str, ...]]:
     """Each change of one limit that was tried and gives a safe plan; failing that, of two."""
     scenario, advice = resolved.scenario, []
-    limits = list(_relaxations(scenario, max(-resolved.timing.lead_s, 1.0)))
-    if scenario.controller.solver != "convex":
+    too_soon = any(each.code == "too_soon_to_avoid" for each in causes)
+    limits = list(_earlier_starts(resolved))
+    if not too_soon:  # or else only an earlier start can help
+        limits = [*_lifted_limits(scenario), *limits, *_more_thrust(scenario)]
+    if scenario.controller.solver != "convex" and not too_soon:
         advice.append((yield from _tried(scenario, "Use the convex solver (controller.solver)", {})))
     for trials in limits:
         for trial in trials:
@@ -84,8 +111,7 @@ def what_to_change(resolved: Resolved, best_risk: float) -> Work[tuple[str, ...]
             words = f"{first[0]}, and {second[0][0].lower()}{second[0][1:]}"
             advice.append((yield from _tried(scenario, words, first[1] | second[1])))
     if not any(advice):
-        keys = ", ".join(key for trials in limits for key in trials[0][1])
-        advice.append(f"No change of one or two limits suffices. Relax several ({keys}), or get better tracking.")
+        advice.append(_last_resort(resolved, limits))
     if scenario.risk.limit < best_risk < 0.5:
         advice.append(f"Or accept the best risk reached: set ε to {_rounded_up(best_risk):g} (risk.epsilon).")
     return tuple(filter(None, advice))

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from debrisgui.analysis.checks.judge import COST_CHECKS
+from debrisgui.analysis.findings import blockers
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.plan.advice import what_to_change
 from debrisgui.analysis.plan.attempts import judged_attempt, price_m_s
@@ -55,7 +56,7 @@ def amended_plan(scenario: Scenario, amendments: Amendments, live: bool = False,
     attempt, judgement = yield from judged_attempt(resolved, amendments, live)
     advice: tuple[str, ...] = ()
     if judgement.refuted and advise and not scenario.maneuver.given:
-        advice = yield from what_to_change(resolved, risk_after(attempt, judgement))
+        advice = yield from what_to_change(resolved, blockers(judgement.findings), risk_after(attempt, judgement))
     return build_result(attempt, judgement, advice, (yield from _pc_only_delta_v_m_s(attempt.run)))
 
 
