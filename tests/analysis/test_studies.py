@@ -75,6 +75,12 @@ def test_the_propagators_agree_over_ten_seconds_and_differ_over_two_days():
     assert min(unscented, monte_carlo) > 1.1 * linear
 
 
+def test_a_study_shows_a_poor_propagators_own_plan_and_that_it_is_not_safe():
+    linear, unscented, _ = finish(study(example("long-horizon", samples=200), "propagators")).runs
+    assert (linear.status, unscented.status) == ("infeasible", "safe")
+    assert linear.delta_v_m_s < 0.5 * unscented.delta_v_m_s
+
+
 @pytest.mark.parametrize(
     ("name", "settings"), [("iridium-cosmos", {}), ("cdm", {"model": "gaussian"}), ("two-threats", {})]
 )

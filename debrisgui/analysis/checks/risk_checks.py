@@ -69,7 +69,9 @@ def other_propagators(attempt: Attempt) -> Ruling:
     if risk <= limit:
         return Ruling()
     disagrees = [finding("propagator_disagrees", propagator=other.name, risk=risk)]
-    if other is JUDGE and risk > _SMALL_EXCESS * limit and not run.amendments.keep_propagator:
+    if other is JUDGE and risk > _SMALL_EXCESS * limit:
+        if run.amendments.keep_propagator:
+            return Ruling(disagrees, risk=risk)
         note = finding("replanned_with_judge", propagator=scenario.propagator.name, risk=risk)
         return Ruling(disagrees, amended(attempt, note, by_judge=True, aim=None), risk)
     note = finding("replanned_tighter", judge=f"The {other.name} propagator", risk=risk)

@@ -63,8 +63,8 @@ def amended_plan(scenario: Scenario, amendments: Amendments, live: bool = False,
 def plan(scenario: Scenario, live: bool = False, *, advise: bool = True, keep_propagator: bool = False) -> Work[Result]:
     """Find the cheapest burns that every check passes. With `live`, events carry the `Replay` so far.
 
-    When no plan is safe, `advise` spends more time on finding which limit to relax. With `keep_propagator`, the
-    chosen propagator drives the controller even where the judge finds it far out.
+    When no plan is safe, `advise` spends more time on finding which limit to relax. With `keep_propagator`, a
+    plan whose propagator the judge finds far out is not made again, and so is infeasible.
     """
     return amended_plan(scenario, Amendments(keep_propagator=keep_propagator), live, advise)
 

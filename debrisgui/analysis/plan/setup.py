@@ -46,7 +46,7 @@ class Amendments:
 
     aim: float | None = None  # in place of ε
     by_judge: bool = False  # the judging propagator drives the controller
-    keep_propagator: bool = False  # it never does, as in a study of the propagators
+    keep_propagator: bool = False  # it never does: a study shows a poor propagator's plan, refuted
     sampled: bool = False  # every Pc is sampled, valid in 2D or not
     watch_from_s: Mapping[Conjunction, float] = field(
         default_factory=dict
