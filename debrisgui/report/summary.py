@@ -204,12 +204,12 @@ def rescreening_table(result: Result) -> Table:
     return encounter_table(result.rescreening.outcomes, result.scenario.risk.model)
 
 
-def totals(result: Result) -> str:
+def totals(result: Result, with_pc_only: bool = True) -> str:
     """The plan's Δv, propellant and least distance, in sentences."""
     to = "simulated true" if result.replay.encounters[0].truth else "mean"
     sentences = (
         f"Δv {units.speed(result.delta_v_m_s)}, propellant {units.mass(result.propellant_kg)}.",
-        pc_only_sentence(result),
+        pc_only_sentence(result) if with_pc_only else "",
         f"Least distance to the {to} debris: {units.length(result.min_distance_m)}.",
     )
     return " ".join(filter(None, sentences))

@@ -68,7 +68,7 @@ def _result_markup(result: Result, shown: int) -> tuple[str, str]:
         _listed("Cautions", result.cautions),
         widgets.markup_table(table, held_to),
     ]
-    below = [f"<p>{html.escape(summary.totals(result))}</p>"]
+    below = [f"<p>{html.escape(summary.totals(result, with_pc_only=False))}</p>"]  # the banner has that
     if len(result.burns) <= _MOST_BURNS_ABOVE_PLOT:
         above.append(_burns_markup(result))
     else:
@@ -118,7 +118,7 @@ class ResultPanel(QWidget):
         self._banner.setPalette(colours)
         self.headline.setText(verdict.headline)
         self.sentence.setText(verdict.sentence)
-        pc_only = summary.pc_only_sentence(result) if result and result.burns else ""
+        pc_only = summary.pc_only_sentence(result) if result and result.status != "no_action" else ""
         self._more.setText(pc_only)
         self._more.setVisible(bool(pc_only))
 
