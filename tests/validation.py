@@ -101,9 +101,20 @@ def alfano():
     )
 
 
+def _cause(result):
+    """Why a plan is dearer than a reference that knows one pass, a linear covariance and linearised dynamics."""
+    if len(result.outcomes) > 1:
+        return "Another pass is at `act`"
+    if not result.scenario.risk_model.is_bound and not result.outcomes[0].after.pc_2d_valid:
+        return "The nonlinear Pc is above the 2D one"
+    if any(each.code.startswith("replanned") for each in result.findings):
+        return "The judge's bound is above the linear one"
+    return "The linearised reference"
+
+
 def esa():
     """Every conjunction at three limits. Each plan is replayed by scipy, and each exception checked by SLSQP."""
-    ratios, replays, exceptions = {}, {}, []
+    ratios, replays, exceptions = {}, {}, {}
     for scenario, row in esa_cases(REFERENCE):
         for name, limited, reference_mm_s, allowed_mm_s in esa_targets(scenario, row):
             result = finish(bare_plan(limited))
@@ -112,7 +123,9 @@ def esa():
             replays.setdefault(name, []).append(replayed_risk(limited, plan_json(result)) / limited.risk.limit)
             if result.status == "infeasible" or ours_mm_s > allowed_mm_s:
                 best_mm_s = by_slsqp(limited, np.vstack([np.eye(3), -np.eye(3)]) * result.delta_v_m_s) * 1e3
-                exceptions.append((name, f"{row['id']:.0f}", ours_mm_s / reference_mm_s, ours_mm_s / best_mm_s))
+                cause = "Infeasible" if result.status == "infeasible" else _cause(result)
+                case = (f"{row['id']:.0f}", ours_mm_s / reference_mm_s, ours_mm_s / best_mm_s)
+                exceptions.setdefault((name, cause), []).append(case)
     table(
         ["Limit and reference", "Cases", "Median Δv ratio", "Exceptions", "Worst replayed risk / ε"],
         (
@@ -120,20 +133,23 @@ def esa():
                 name,
                 str(len(ratios[name])),
                 f"{np.nanmedian(ratios[name]):.4f}",
-                str(sum(each[0] == name for each in exceptions)),
+                str(sum(len(cases) for (each, _), cases in exceptions.items() if each == name)),
                 f"{max(replays[name]):.4f}",
             ]
             for name in ratios
         ),
     )
-    groups = {}
-    for name, case, ratio, against_best in exceptions:
-        groups.setdefault((name, f"{ratio:.2f}"), []).append((case, against_best))
     table(
-        ["Exceptions at", "Ids", "Δv ratio", "Worst ratio to SLSQP's nonlinear optimum"],
+        ["Exceptions at", "Cause", "Ids", "Worst Δv ratio", "Worst ratio to SLSQP's optimum for the one pass"],
         (
-            [name, ", ".join(case for case, _ in cases), ratio, f"{max(each for _, each in cases):.4f}"]
-            for (name, ratio), cases in sorted(groups.items())
+            [
+                name,
+                cause,
+                ", ".join(case for case, _, _ in cases),
+                f"{max(ratio for _, ratio, _ in cases):.2f}",
+                f"{max(ratio for _, _, ratio in cases):.4f}",
+            ]
+            for (name, cause), cases in sorted(exceptions.items())
         ),
     )
 

@@ -13,7 +13,7 @@ from debrisgui.formats.results_json import plan_json
 from debrisgui.orbits.elements import Sgp4Orbit
 from debrisgui.report import summary
 from tests import made
-from tests.esa import replayed_risk
+from tests.esa import esa_cases, replayed_risk
 from tests.support import codes, dop853, planned, rtn
 
 
@@ -144,6 +144,16 @@ def test_a_fast_pass_that_comes_again_at_the_other_node_is_planned_for():
     result = finish(bare_plan(scenario))
     assert len(result.outcomes) > 1 and result.outcomes[0].before.level == "act"
     assert result.status == "safe" and all(each.after.level == "clear" for each in result.outcomes)
+
+
+def test_a_messages_other_pass_below_act_is_a_caution_and_costs_no_fuel(reference):
+    """ESA's case 2068 meets its debris an orbit earlier too, with a Pc of 3e-6."""
+    scenario, row = next(case for case in esa_cases(reference) if case[1]["id"] == 2068)
+    result = finish(
+        bare_plan(scenario.with_settings({"model": "gaussian", "epsilon": row["exact_pc_after_published"]}))
+    )
+    assert result.delta_v_m_s * 1e3 == pytest.approx(row["published_dv_mm_s"], rel=0.01)
+    assert result.status == "safe" and "repeat_not_covered" in codes(result, "caution")
 
 
 def test_a_small_disagreement_of_the_judge_is_planned_away_with_the_chosen_propagator(reference):

@@ -8,9 +8,10 @@ import numpy as np
 from debrisgui.analysis.assess.assessment import conjunction_as_flown
 from debrisgui.analysis.assess.safe_set import kappa
 from debrisgui.analysis.assess.table import assess_rows
-from debrisgui.analysis.checks.coverage_checks import WORSE, covering, figures_after, gravity
+from debrisgui.analysis.checks.coverage_checks import WORSE, Figures, covering, figures_after, gravity
 from debrisgui.analysis.checks.ruling import Ruling
 from debrisgui.analysis.findings import blockers, finding
+from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.plan.attempt import Attempt
 from debrisgui.analysis.progress import finish
 from debrisgui.analysis.resolve import Row
@@ -78,8 +79,22 @@ def _other_passes(attempt: Attempt, place: int) -> Iterator[Conjunction]:
             yield found.but(source=f"{source.source}, another pass", notes=())
 
 
+def _calls_for_a_plan(row: Row, figures: Figures, scenario: Scenario) -> bool:
+    """A message's other passes come from our own forces, whose error in an orbit rivals its covariance.
+
+    Like any conjunction that was not chosen, they refute a plan only at `act`. Element sets give every pass as well
+    as they give the planned one, so theirs are held to ε.
+    """
+    if figures.pc >= scenario.levels.act_pc:
+        return True
+    if not row.conjunction.secondary.elements or figures.risk <= scenario.risk.limit:
+        return False
+    worsened = figures.risk > WORSE * (row.assessment.risk(scenario.risk.model) or 0.0)
+    return figures.pc > scenario.risk.limit or (worsened and figures.is_watched(scenario))
+
+
 def repeat_passes(attempt: Attempt) -> Ruling:
-    """A fast pass can come again half an orbit later. One that is at `act`, or that burns make, is planned for."""
+    """A fast pass can come again half an orbit later. Each such pass above ε is planned for, or else named."""
     scenario, passes = attempt.scenario, list[Conjunction]()
     for place, index in enumerate(attempt.shown):
         if not attempt.last.threats[index].slow:
@@ -88,13 +103,13 @@ def repeat_passes(attempt: Attempt) -> Ruling:
     rows = [row for row in rows if not blockers(row.assessment.findings)]
     refuting, findings, limit, timing = [], [], scenario.risk.limit, attempt.run.resolved.timing
     for row, figures in zip(rows, figures_after(attempt, rows), strict=True):
-        worsened = figures.risk > max(limit, WORSE * (row.assessment.risk(scenario.risk.model) or 0.0))
-        calls_for_action = figures.pc >= min(scenario.levels.act_pc, limit)
-        if calls_for_action and timing.seconds(row.conjunction.tca) < timing.earliest_s + timing.orbit_s / 8:
+        needed = _calls_for_a_plan(row, figures, scenario)
+        too_soon = timing.seconds(row.conjunction.tca) < timing.earliest_s + timing.orbit_s / 8
+        if too_soon and needed and figures.pc >= min(scenario.levels.act_pc, limit):
             findings.append(
                 finding("too_soon_to_avoid", row.subject, severity="blocker", time=row.time, risk=figures.risk)
             )
-        elif calls_for_action or (worsened and figures.is_watched(scenario)):
+        elif needed:
             refuting.append(row)
             findings.append(finding("repeat_pass", row.subject, time=row.time, risk=figures.risk))
         elif figures.risk > limit:
