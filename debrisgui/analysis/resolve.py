@@ -14,11 +14,11 @@ from debrisgui.analysis.assess.table import assess_rows
 from debrisgui.analysis.findings import Finding, blockers, finding
 from debrisgui.analysis.inputs.flown_burns import includes
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.selection import satellite_of
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.inputs.timing import Timing, resolve_timing
 from debrisgui.analysis.progress import finish
 from debrisgui.analysis.result import Assessment
+from debrisgui.conjunction.events import satellite_of
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.orbits.times import format_utc

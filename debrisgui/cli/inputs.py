@@ -7,7 +7,8 @@ from pathlib import Path
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.replanning import carry_on
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.selection import satellite_of, select
+from debrisgui.analysis.inputs.selection import select
+from debrisgui.conjunction.events import satellite_of
 from debrisgui.errors import InputError
 from debrisgui.formats.project.examples import load_example
 from debrisgui.formats.reading import listed, project_behind, read_files

@@ -1,6 +1,6 @@
 """Several messages about one pass make an event. A later message replaces an earlier one of the same lineage."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 
@@ -89,3 +89,15 @@ def superseded(conjunctions: Sequence[Conjunction]) -> dict[int, int]:
             if kept != index:
                 replaced[index] = kept
     return replaced
+
+
+def satellite_of(conjunctions: Sequence[Conjunction]) -> str | None:
+    """The id of the object that is in every conjunction; of two, the one that is more often the primary."""
+    if not conjunctions:
+        return None
+    first = conjunctions[0]
+    common = [
+        body.id for body in (first.primary, first.secondary) if all(each.involves(body.id) for each in conjunctions)
+    ]
+    as_primary = Counter(each.primary.id for each in conjunctions)
+    return min(common, key=lambda each: (-as_primary[each], each.zfill(12)), default=None)

@@ -1,6 +1,5 @@
 """From a library to a scenario. Whatever was loaded for the satellite ends up in `conjunctions` or in `others`."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
@@ -10,7 +9,7 @@ from debrisgui.analysis.inputs.flown_burns import with_answer_settled
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.conjunction.approach import sgp4_conjunction
-from debrisgui.conjunction.events import SAME_EVENT_S, same_pass
+from debrisgui.conjunction.events import SAME_EVENT_S, same_pass, satellite_of
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.orbits.elements import catalogue_number
@@ -28,18 +27,6 @@ SEARCH_CODES = (
 )
 """The findings of a search, which the next search replaces."""
 _MOST_SEARCHED = 12  # more objects than this are a catalogue, and are screened only on request
-
-
-def satellite_of(conjunctions: Sequence[Conjunction]) -> str | None:
-    """The id of the object that is in every conjunction; of two, the one that is more often the primary."""
-    if not conjunctions:
-        return None
-    first = conjunctions[0]
-    common = [
-        body.id for body in (first.primary, first.secondary) if all(each.involves(body.id) for each in conjunctions)
-    ]
-    as_primary = Counter(each.primary.id for each in conjunctions)
-    return min(common, key=lambda each: (-as_primary[each], each.zfill(12)), default=None)
 
 
 def with_burns_of(scenario: Scenario, other: Scenario) -> Scenario:

@@ -12,9 +12,9 @@ from debrisgui.analysis.assess.table import assess_one, riskiest
 from debrisgui.analysis.findings import without
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.selection import choose, satellite_of, select, table_with, with_burns_of
+from debrisgui.analysis.inputs.selection import choose, select, table_with, with_burns_of
 from debrisgui.analysis.progress import Progress, Work
-from debrisgui.conjunction.events import is_later, same_pass
+from debrisgui.conjunction.events import is_later, same_pass, satellite_of
 from debrisgui.errors import InputError
 from debrisgui.formats.project.examples import load_example
 from debrisgui.formats.project.file import Project

@@ -9,12 +9,12 @@ from typing import Any, Literal
 from debrisgui.analysis.findings import Finding, has, without
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.selection import choose, covers, satellite_of, with_burns_of
+from debrisgui.analysis.inputs.selection import choose, covers, with_burns_of
 from debrisgui.analysis.result import Assessment, Replay, Result
 from debrisgui.analysis.screen.sky import Sky
 from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.analysis.studies.trade_space import TradeSpace
-from debrisgui.conjunction.events import superseded
+from debrisgui.conjunction.events import satellite_of, superseded
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.formats.project.file import Project
 from debrisgui.orbits.times import seconds_between
