@@ -4,7 +4,10 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from debrisgui.analysis import Scenario, finish, plan, replan_from
 from debrisgui.cli import main
+from debrisgui.formats import Project, save_project
+from tests import made
 from tests.celestrak_server import serving
 from tests.display import start_virtual_display
 from tests.support import REFERENCE
@@ -48,3 +51,25 @@ def cli(capsys):
 def celestrak(monkeypatch):
     with serving(monkeypatch) as server:
         yield server
+
+
+@pytest.fixture(scope="session")
+def week(tmp_path_factory):
+    """A plan, the same with its burn flown, a later message that the burn flies into, and another satellite's."""
+    folder = tmp_path_factory.mktemp("week")
+    first = finish(plan(Scenario(conjunctions=(made.message(),))))
+    hit = made.message(3, at_h=2.0, issued_h=-3.5, aimed_at=first.burns)
+    stranger = made.message(5, at_h=1.0, issued_h=-2.0)
+    stranger = stranger.but(primary=stranger.primary.but(id="4", name="OBJ-4"))
+    results = {
+        "planned": first,
+        "flown": finish(plan(replan_from(first, made.hours(-3)))),
+        "unaware": finish(plan(Scenario(conjunctions=(hit,)))),
+        "stranger": finish(plan(Scenario(conjunctions=(stranger,)))),
+    }
+    paths = {name: folder / f"{name}.debris" for name in results}
+    for name, result in results.items():
+        save_project(Project(scenario=result.scenario, result=result), paths[name])
+    return (
+        paths | dict(zip(("hit.cdm", "stranger.cdm"), made.written(folder, hit, stranger), strict=True)) | {"hit": hit}
+    )

@@ -16,6 +16,7 @@ _UNIT_FORMATS: dict[str, Callable[[float], str]] = {
     "length": units.length,
     "probability": units.probability,
     "span": units.span,
+    "speed": units.speed,
 }
 _MOST_UNMERGED = 2
 _MOST_NAMED = 4

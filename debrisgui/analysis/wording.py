@@ -63,6 +63,10 @@ WORDING: dict[str, Wording] = {
         "One of the two is wrong, so these figures cannot be trusted."
     ),
     # What the plan leaves out
+    "burn_unconfirmed": _caution(
+        "An earlier plan's burn of {size_m_s:speed} was due at {time}. This verdict takes it as not flown, and is "
+        "wrong if it was. Replan to say which."
+    ),
     "not_covered": _caution(
         "This plan does not cover {subject} at {time}, which is at {level}, with a Pc of {pc:probability}."
     ),
@@ -190,7 +194,9 @@ WORDING: dict[str, Wording] = {
         "{objects} with element sets had no part in this. Screen the satellite, or re-screen the plan, to check them."
     ),
     "newer_elements": _note("Newer element sets were loaded for {subject}, so its passes were found again."),
-    "several_projects": _note("Several projects were loaded. The settings are those of the one with the latest data."),
+    "several_projects": _note(
+        "Several projects were loaded. The settings are those of the one that has come furthest."
+    ),
     "primary_not_screened": _caution("Not screened: {cause}"),
     "left_out": _note("{objects} had decayed, or diverged in SGP4, by {start} and are left out: {subject}."),
     "decaying": _note("{objects} decay or diverge within the window and are screened until then: {subject}."),

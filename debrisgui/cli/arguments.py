@@ -128,10 +128,10 @@ def command_parser(command: str) -> ArgumentParser:
         )
         add(
             "--includes-burn",
-            choices=("yes", "no", "unknown"),
+            choices=("yes", "no", "unknown", "not-flown"),
             action="append",
             default=[],
-            help="with --replan, once for each flown burn: whether the messages later than it include it",
+            help="with --replan, once for each burn begun: whether the messages later than it include it",
         )
         add(
             "--each",

@@ -4,17 +4,19 @@ from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
+from debrisgui.analysis import units
+from debrisgui.analysis.inputs.history import plans_in_force
 from debrisgui.analysis.inputs.library import Library, Search
-from debrisgui.analysis.inputs.replanning import carry_on
+from debrisgui.analysis.inputs.replanning import NOT_FLOWN, Answer, carry_on
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import select
 from debrisgui.conjunction.events import satellite_of
 from debrisgui.errors import InputError
 from debrisgui.formats.project.examples import load_example
-from debrisgui.formats.reading import listed, project_behind, read_files
+from debrisgui.formats.reading import listed, read_files
 from debrisgui.orbits.times import parse_utc
 
-_ANSWERS = {"yes": True, "no": False, "unknown": None}
+_ANSWERS: dict[str, Answer] = {"yes": True, "no": False, "unknown": None, "not-flown": NOT_FLOWN}
 _SETTING_OF_OPTION = {
     "thruster": "thruster",
     "hbr": "risk.hbr_m",
@@ -71,15 +73,14 @@ def build_scenario(library: Library, options: Namespace) -> Scenario:
     return apply_options(selected_scenario(library, options), options)
 
 
-def replanned_scenario(library: Library, files: Sequence[str | Path], options: Namespace) -> Scenario:
-    """The scenario at the time of `--replan`. One of the files holds the earlier plan, and any others the news."""
-    project = project_behind(library, files)
-    if not (project and project.result):
+def replanned_scenario(library: Library, options: Namespace) -> Scenario:
+    """The scenario at the time of `--replan`. Projects hold the earlier plans, and any other files the news."""
+    if not library.plans:
         raise InputError("--replan needs a project file with a plan among its files; make one with plan --save.")
-    scenario, earlier = selected_scenario(library, options), project.result
-    if satellite_of(scenario.conjunctions) != earlier.satellite.id:
-        raise InputError(
-            f"--replan carries on from the plan for {earlier.satellite.label}, and for no other satellite."
-        )
+    scenario = selected_scenario(library, options)
+    plans = plans_in_force(satellite_of(scenario.conjunctions), library.plans)
+    if not plans:
+        labels = units.names(list(dict.fromkeys(each.satellite.label for each in library.plans)), 4)
+        raise InputError(f"--replan carries on from the plan for {labels}, and for no other satellite.")
     answers = [_ANSWERS[each] for each in options.includes_burn]
-    return apply_options(carry_on(earlier, scenario, parse_utc(options.replan), answers or None), options)
+    return apply_options(carry_on(plans, scenario, parse_utc(options.replan), answers or None), options)

@@ -77,7 +77,7 @@ def run_study(options: Namespace) -> int:
 
 def _plan_one(options: Namespace, files: Sequence[str | Path], out: Path | None) -> int:
     library = load_library(options, files)
-    scenario = replanned_scenario(library, files, options) if options.replan else build_scenario(library, options)
+    scenario = replanned_scenario(library, options) if options.replan else build_scenario(library, options)
     if options.burn:
         scenario = scenario.with_settings(
             {"given": tuple(typed_burn(scenario, *text.partition(",")[::2]) for text in options.burn)}
@@ -92,6 +92,8 @@ def _plan_one(options: Namespace, files: Sequence[str | Path], out: Path | None)
         result = with_progress(price_of_robustness(result))
     scenario = result.scenario  # re-screening may have added to it
     earlier = project_behind(library, files) if out or options.save else None
+    if earlier:  # the plans of any other project are kept too
+        earlier = earlier.but(conjunctions=library.conjunctions, result=None, plans=library.plans)
     project = (earlier or Project(scenario=scenario)).with_scenario(scenario).with_plan(result).current()
     try:
         if options.json:

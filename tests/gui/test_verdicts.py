@@ -7,6 +7,7 @@ from debrisgui.analysis import Scenario, finish, plan
 from debrisgui.formats.results_json import json_text, plan_json
 from debrisgui.gui.dialogs.replan_dialog import ReplanDialog
 from tests import made
+from tests.analysis.test_history import clears_the_hit
 from tests.gui.test_conjunctions import cells, click_row
 from tests.support import codes
 
@@ -81,7 +82,7 @@ def test_a_later_message_outdates_the_plan_and_a_replan_asks_about_each_burn(app
     app.controller.menus.replan.trigger()
     dialog = app.main_window.findChild(ReplanDialog)
     (answer,) = dialog.answers
-    answer.setCurrentText("Later messages include it")
+    answer.setCurrentText("Flown; later messages include it")
     app.click(dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok))
     app.settle()
     result = app.document.current_result
@@ -95,3 +96,31 @@ def test_clicking_a_rival_message_picks_it(app, tmp_path):
     click_row(app, 1)
     result = app.plan()
     assert result.status == "no_action" and [each.level for each in result.not_covered] == ["act"]
+
+
+def replan(app):
+    app.controller.menus.replan.trigger()
+    dialog = app.main_window.findChild(ReplanDialog)
+    app.click(dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok))
+    app.settle()
+    return plan_json(app.document.current_result)
+
+
+def test_flown_burns_come_with_a_project_that_is_added_or_opened_among_other_files(app, week):
+    app.drop(week["hit.cdm"])
+    add_files(app, week["flown"])
+    assert clears_the_hit(week, plan_json(app.plan()))
+    app.drop(week["flown"], week["stranger"], week["hit.cdm"])
+    click_debris(app, 3)
+    assert clears_the_hit(week, plan_json(app.plan()))
+
+
+def test_a_replan_on_one_event_offers_the_burn_planned_for_another(app, week):
+    app.drop(week["planned"], week["hit.cdm"])
+    assert "Replan" in app.controller.result.sentence.text()
+    click_debris(app, 3)
+    assert "burn_unconfirmed" in codes(app.plan(), "caution")
+    assert clears_the_hit(week, replan(app))
+    app.controller.menus.undo.trigger()
+    app.settle()
+    assert "out of date" in cells(app, "Plan")[cells(app, "Debris").index("OBJ-3 (3)")]

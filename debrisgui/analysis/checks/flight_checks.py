@@ -9,6 +9,7 @@ from debrisgui.analysis.assess.safe_set import kappa
 from debrisgui.analysis.checks.ruling import Ruling
 from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.inputs.flown_burns import includes
+from debrisgui.analysis.inputs.history import each_once
 from debrisgui.analysis.plan.attempt import Attempt
 from debrisgui.analysis.resolve import known_from
 from debrisgui.numeric import norm
@@ -68,14 +69,18 @@ def data_dates(attempt: Attempt) -> Ruling:
 
 
 def flown_burns(attempt: Attempt) -> Ruling:
-    """Say how each flown burn was counted in each message."""
+    """Say how each flown burn was counted in each message, and which burns may have been flown too."""
     maneuver = attempt.scenario.maneuver
-    return Ruling(
+    findings = [
         finding(_FLOWN_CODES[includes(conjunction, burn, maneuver)], row.subject, time=format_utc(burn.start, 0))
         for burn in maneuver.flown
         for row in attempt.run.rows
         for conjunction in row.accounts
-    )
+    ]
+    for burn in each_once(maneuver.unconfirmed, but=maneuver.flown + maneuver.given):
+        time = format_utc(burn.start, 0)
+        findings.append(finding("burn_unconfirmed", time, time=time, size_m_s=burn.size_m_s))
+    return Ruling(findings)
 
 
 def orbit_return(attempt: Attempt) -> Ruling:

@@ -14,7 +14,7 @@ from debrisgui.orbits.elements import ElementSet
 from debrisgui.orbits.times import after
 
 
-def _issued(conjunction: Conjunction) -> datetime | None:
+def tracked_until(conjunction: Conjunction) -> datetime | None:
     """The latest that the satellite can have been tracked for this conjunction."""
     elements = conjunction.primary.elements
     return elements.epoch if elements else conjunction.created
@@ -32,14 +32,14 @@ def statement(burn: Burn, conjunction: Conjunction, included: bool) -> BurnInMes
         burn_start=burn.start,
         digest=_digest(conjunction),
         originator=conjunction.originator,
-        issued=_issued(conjunction),
+        issued=tracked_until(conjunction),
         included=included,
     )
 
 
 def includes(conjunction: Conjunction, burn: Burn, maneuver: ManeuverSettings) -> bool | None:
     """Whether the satellite's state in a conjunction includes a flown burn; None if that is not known."""
-    issued = _issued(conjunction)
+    issued = tracked_until(conjunction)
     settled = [each for each in maneuver.flown_in_messages if each.burn_start == burn.start]
     if own := [each for each in settled if each.digest == _digest(conjunction)]:
         return own[-1].included

@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
 
 from debrisgui.analysis import units
 from debrisgui.analysis.findings import Finding, finding
+from debrisgui.analysis.inputs.history import how_far
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.result import Result
 from debrisgui.conjunction.approach import find_approaches
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
@@ -54,6 +56,7 @@ class Library:
 
     `findings` name each record that was skipped or repaired, and `warnings` are their words. `saved_sets` are
     the ids and epochs of the element sets that came with the project, so that newer ones can be told from them.
+    `scenarios` hold what each project knew of each satellite, and `plans` are the projects' plans, oldest first.
     """
 
     element_sets: tuple[ElementSet, ...] = ()
@@ -62,6 +65,8 @@ class Library:
     warnings: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
     saved_sets: frozenset[tuple[str, datetime]] = frozenset()
+    scenarios: tuple[Scenario, ...] = ()
+    plans: tuple[Result, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         worded = {each.text for each in self.findings}
@@ -77,12 +82,17 @@ class Library:
         """The parts as one, in a way that does not depend on their order, with exact repeats kept once."""
         if len(parts) == 1:
             return parts[0]
+        projects = [(part.scenario, part.plans) for part in parts if part.scenario]
+        if len(projects) > 1:
+            projects.sort(key=lambda project: how_far(project[0]))
         return cls(
             tuple(dict.fromkeys(elements for part in parts for elements in part.element_sets)),
             tuple(dict.fromkeys(conjunction for part in parts for conjunction in part.conjunctions)),
-            _latest_scenario([part.scenario for part in parts if part.scenario]),
+            _latest_scenario([scenario for scenario, _ in projects]),
             findings=tuple(each for part in parts for each in part.findings),
             saved_sets=frozenset().union(*(part.saved_sets for part in parts)),
+            scenarios=tuple(each for part in parts for each in part.scenarios),
+            plans=tuple({each.scenario: each for _, plans in projects for each in plans}.values()),
         )
 
     @property
@@ -177,14 +187,7 @@ def _set_order(elements: ElementSet) -> tuple[datetime, float, float]:
 
 
 def _latest_scenario(scenarios: Sequence[Scenario]) -> Scenario | None:
-    """Of several projects, the one that has come furthest. The rest join it as loaded conjunctions."""
-
-    def progress(scenario: Scenario) -> tuple[int, float, str]:
-        dates = filter(None, [scenario.maneuver.now, *(each.data_date for each in scenario.conjunctions)])
-        latest_s = max((date.timestamp() for date in dates), default=0.0)
-        return len(scenario.maneuver.flown), latest_s, scenario.model_dump_json()
-
+    """The last of the projects' scenarios, which has come furthest. The rest join it as loaded conjunctions."""
     if len(set(scenarios)) < 2:
         return scenarios[0] if scenarios else None
-    latest = max(scenarios, key=progress)
-    return latest.but(findings=(*latest.findings, finding("several_projects")))
+    return scenarios[-1].but(findings=(*scenarios[-1].findings, finding("several_projects")))

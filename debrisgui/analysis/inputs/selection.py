@@ -6,6 +6,7 @@ from contextlib import suppress
 from debrisgui.analysis import units
 from debrisgui.analysis.findings import Finding, finding, without
 from debrisgui.analysis.inputs.flown_burns import with_answer_settled
+from debrisgui.analysis.inputs.history import saved_for, with_burns_of, with_history
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.conjunction.approach import sgp4_conjunction
@@ -27,14 +28,6 @@ SEARCH_CODES = (
 )
 """The findings of a search, which the next search replaces."""
 _MOST_SEARCHED = 12  # more objects than this are a catalogue, and are screened only on request
-
-
-def with_burns_of(scenario: Scenario, other: Scenario) -> Scenario:
-    """The scenario with another's flown burns and time, and no trial burn."""
-    names = ("flown", "now", "flown_in_source", "flown_in_source_said", "flown_in_messages")
-    return scenario.but(
-        maneuver=scenario.maneuver.but(given=(), **{name: getattr(other.maneuver, name) for name in names})
-    )
 
 
 def choose(scenario: Scenario, chosen: Sequence[Conjunction], table: Iterable[Conjunction]) -> Scenario:
@@ -211,6 +204,8 @@ def select(
     if primary_id in secondary_ids:
         raise InputError(f"The satellite and the debris are the same object, {primary_id}. Pick two objects.")
     base = saved or Scenario()
+    if primary_id != satellite_of(base.conjunctions):
+        base = next(iter(saved_for(primary_id, library.scenarios)), base)
     saved_pairs = [(each.primary.id, each.secondary.id) for each in base.conjunctions if each.primary.elements]
     if search.start and saved_pairs and not secondary_ids:  # a saved pair is searched again from the new start
         primary_id = primary_id or saved_pairs[0][0]
@@ -233,4 +228,5 @@ def select(
         scenario = _with_newer_elements(choose(with_answer_settled(base), chosen, loaded), library, search)
     if not saved or any((each.id, each.epoch) not in library.saved_sets for each in library.element_sets):
         scenario = _with_other_objects(scenario, library, search)
+    scenario = with_history(scenario, library.scenarios, library.plans)
     return scenario.but(findings=tuple(dict.fromkeys(scenario.findings + library.load_findings)))

@@ -267,6 +267,16 @@ class ManeuverSettings(Record):
         None, "Not before (UTC)", "No new burn starts before this time.", rare=True, blank="any time"
     )
     flown: tuple[Burn, ...] = _field((), "Burns already flown", "The plan starts from these.", rare=True, in_form=False)
+    unconfirmed: tuple[Burn, ...] = _field(
+        (),
+        "Burns that may be flown",
+        "Earlier plans' burns that were due. Replan settles them.",
+        rare=True,
+        in_form=False,
+    )
+    not_flown: tuple[Burn, ...] = _field(
+        (), "Burns not flown", "Earlier plans' burns that you said were not flown.", rare=True, in_form=False
+    )
     given: tuple[Burn, ...] = _field(
         (), "Your own burns", "These are flown and judged in place of a plan.", rare=True, in_form=False
     )

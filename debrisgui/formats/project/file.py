@@ -7,12 +7,14 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from debrisgui.analysis.inputs.history import with_burns_of
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import choose, covers, table_with
 from debrisgui.analysis.result import Result
 from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.analysis.studies.trade_space import TradeSpace
+from debrisgui.conjunction.events import satellite_of
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import write_atomic
@@ -43,6 +45,11 @@ class Project(Record):
     trade_space: TradeSpace | None = None
     plans: tuple[Result, ...] = ()
 
+    @property
+    def all_plans(self) -> tuple[Result, ...]:
+        """Every plan, oldest first."""
+        return (*self.plans, self.result) if self.result else self.plans
+
     def with_scenario(self, scenario: Scenario) -> "Project":
         """With another scenario. It has all of its own satellite's rows; those of any other stay in the table."""
         earlier = self.conjunctions + self.scenario.conjunctions + self.scenario.others
@@ -50,10 +57,8 @@ class Project(Record):
 
     def with_plan(self, result: Result) -> "Project":
         """With `result` as the latest plan. An earlier one is kept if it covers an event that this one does not."""
-        earlier = (*self.plans, self.result) if self.result else self.plans
-        return self.but(
-            result=result, plans=tuple(each for each in earlier if not covers(result.scenario, each.scenario))
-        )
+        kept = tuple(each for each in self.all_plans if not covers(result.scenario, each.scenario))
+        return self.but(result=result, plans=kept)
 
     def current(self) -> "Project":
         """Without the results that an edit of the scenario has outdated. Trying one's own burn outdates only a plan."""
@@ -73,11 +78,21 @@ class Project(Record):
         carried = (each.elements for conjunction in own for each in (conjunction.primary, conjunction.secondary))
         element_sets = tuple(dict.fromkeys([*self.element_sets, *filter(None, carried)]))
         table = tuple(dict.fromkeys(self.conjunctions + own))
+        current = choose(scenario, scenario.conjunctions, table)
+        # Settings are the project's, but burns are a satellite's: for each of the others, its latest plan has them.
+        latest = {each.satellite.id: each.scenario for each in self.all_plans}
+        others = (
+            with_burns_of(choose(scenario, planned.conjunctions, table), planned)
+            for satellite_id, planned in latest.items()
+            if satellite_id != satellite_of(scenario.conjunctions)
+        )
         return Library(
             element_sets,
             table,
-            choose(scenario, scenario.conjunctions, table),
+            current,
             saved_sets=frozenset((each.id, each.epoch) for each in element_sets),
+            scenarios=(current, *others),
+            plans=self.all_plans,
         )
 
 

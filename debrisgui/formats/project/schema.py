@@ -37,6 +37,8 @@ _SCENARIO = Fields(
         "lead cutoff style burn_at no_burn along_track_only min_burn_m_s max_burns max_delta_v_m_s return_to_orbit "
         "now flown_in_source flown_in_source_said",
         flown=_BURNS,
+        unconfirmed=_BURNS,
+        not_flown=_BURNS,
         given=_BURNS,
         flown_in_messages=ListOf(Fields("burn_start digest originator issued included")),
     ),

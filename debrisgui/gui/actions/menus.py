@@ -158,7 +158,7 @@ class Menus:
         self.screen.setEnabled(catalogue)
         self.rescreen.setEnabled(catalogue and document.current_result is not None)
         self.verify.setEnabled(document.current_result is not None and not busy)
-        self.replan.setEnabled(document.plan_to_carry_on is not None and not busy)
+        self.replan.setEnabled(bool(document.plans_to_carry_on) and not busy)
         self.undo.setEnabled(document.can_undo)
         self.redo.setEnabled(document.can_redo)
         for action in (self.export.menuAction(), *self.export.actions()):

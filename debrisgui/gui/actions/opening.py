@@ -10,9 +10,10 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit
 from debrisgui.analysis import units
 from debrisgui.analysis.assess.table import assess_one, riskiest
 from debrisgui.analysis.findings import without
+from debrisgui.analysis.inputs.history import with_burns_of, with_history
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.selection import choose, select, table_with, with_burns_of
+from debrisgui.analysis.inputs.selection import choose, select, table_with
 from debrisgui.analysis.progress import Progress, Work
 from debrisgui.conjunction.events import is_later, same_pass, satellite_of
 from debrisgui.errors import InputError
@@ -66,6 +67,7 @@ def _from_library(library: Library) -> Work[Opened]:
     if satellite_of(scenario.conjunctions) is None:
         first = yield from riskiest(scenario.conjunctions, scenario)
         scenario = choose(scenario, [each for each in found if first and same_pass(each, first)], found)
+        scenario = with_history(scenario, library.scenarios, library.plans)
     return Opened(State(library, found, scenario))
 
 
@@ -154,6 +156,9 @@ class Opening:
                 {"given": document.scenario.maneuver.given}
             )
             document.edit(library=state.library, found=state.found, scenario=scenario.but(**rows))
+            if read.scenario:
+                document.set_plans(state.library.plans)
+                note += " The project's plans and burns are added, and your settings are kept."
         elif self._saving.may_discard():
             if document.own_spacecraft and not opened.project and not read.scenario:
                 opened = Opened(replace(state, scenario=state.scenario.but(spacecraft=document.scenario.spacecraft)))

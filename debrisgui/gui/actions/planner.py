@@ -1,5 +1,6 @@
 """Start and stop the avoidance run."""
 
+from debrisgui.analysis.inputs.history import with_unconfirmed
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.plan.planner import plan
 from debrisgui.analysis.result import Replay, Result
@@ -26,7 +27,8 @@ class Planner:
             return
         context.document.choose(context.document.scenario.conjunctions)  # an older project may lack its other rows
         context.document.change_settings({"given": given})
-        scenario = context.document.scenario
+        scenario = with_unconfirmed(context.document.scenario, context.document.plans)
+        context.document.edit(scenario=scenario)
 
         def show(replay: Replay) -> None:
             if context.document.scenario.conjunctions == scenario.conjunctions:

@@ -6,28 +6,33 @@ from contextlib import suppress
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit
 
-from debrisgui.analysis import units
-from debrisgui.analysis.inputs.replanning import burns_begun, carry_on
+from debrisgui.analysis.inputs.history import latest_data
+from debrisgui.analysis.inputs.replanning import NOT_FLOWN, Answer, burn_name, burns_begun, carry_on, taken_as_flown
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.orbits.times import after, format_utc, parse_utc
 
-_ANSWERS = {"Not known: hold either way": None, "Later messages include it": True, "They do not include it": False}
+_NOT_FLOWN = "It was not flown"
+_ANSWERS: dict[str, Answer] = {
+    "Flown; hold whether or not messages include it": None,
+    "Flown; later messages include it": True,
+    "Flown; they do not include it": False,
+    _NOT_FLOWN: NOT_FLOWN,
+}
 
 
 class ReplanDialog(QDialog):
-    """Asks the time, and for each burn flown by then whether the messages later than it include it."""
+    """Asks the time, and of each burn begun by then whether it was flown, and is in the later messages."""
 
     def __init__(self, context: AppContext, playback_s: float, plan: Callable[[], None]) -> None:
         super().__init__(context.main_window)
-        earlier = context.document.plan_to_carry_on
-        assert earlier
-        self._document, self._earlier, self._plan = context.document, earlier, plan
+        self._document, self._earlier, self._plan = context.document, context.document.plans_to_carry_on, plan
+        earlier, scenario = self._earlier[0], self._document.scenario
         self.setWindowTitle("Replan")
-        known = earlier.scenario.conjunctions
-        issued = [each.created for each in self._document.scenario.conjunctions if each.created and each not in known]
-        self.now = QLineEdit(format_utc(max(issued, default=after(earlier.replay.epoch, playback_s)), 0))
+        has_news = scenario.maneuver.unconfirmed or not {*scenario.conjunctions} <= {*earlier.scenario.conjunctions}
+        issued = latest_data(scenario) if has_news else None
+        self.now = QLineEdit(format_utc(issued or after(earlier.replay.epoch, playback_s), 0))
         widgets.named(
             self.now, "Time now (UTC)", "Burns that start before this count as flown; no new burn starts before it."
         )
@@ -42,22 +47,24 @@ class ReplanDialog(QDialog):
         self.now.textChanged.connect(self._list_burns)
         self._list_burns()
         hint = widgets.label(
-            "The last plan's burns up to this time are kept as flown, and the rest is solved again on the "
+            "The satellite's planned burns up to this time are kept as flown, and the rest is solved again on the "
             "latest message of each event. Load later CDMs first, with File ▸ Add files."
         )
         self.setLayout(widgets.column(hint, self._rows, self.complaint, buttons, margin=12))
-        self.setMinimumWidth(520)
+        self.setMinimumWidth(640)
 
     def _list_burns(self) -> None:
         with suppress(InputError):  # the time is still being typed
-            burns = burns_begun(self._earlier, parse_utc(self.now.text()))
+            situation = self._earlier, self._document.scenario, parse_utc(self.now.text())
+            burns, flown = burns_begun(*situation), taken_as_flown(*situation)
             while len(self.answers) > len(burns):
                 self._rows.removeRow(self.answers.pop())
             for burn in burns[len(self.answers) :]:
-                name = f"{units.speed(burn.size_m_s)} at {format_utc(burn.start, 0)}"
-                tip = "Whether the satellite's orbit in the messages issued after this burn was found with it."
-                self.answers.append(widgets.Choice(name, tip, _ANSWERS))
-                self._rows.addRow(name, self.answers[-1])
+                tip = "Whether this burn was flown, and whether the satellite's orbit in later messages includes it."
+                self.answers.append(widgets.Choice(burn_name(burn), tip, _ANSWERS))
+                if burn not in flown:  # a later plan has taken its place
+                    self.answers[-1].setCurrentText(_NOT_FLOWN)
+                self._rows.addRow(burn_name(burn), self.answers[-1])
 
     def _replan(self) -> None:
         answers = [_ANSWERS[each.currentText()] for each in self.answers]

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any, Literal
 
 from debrisgui.analysis.findings import Finding, has, without
+from debrisgui.analysis.inputs.history import plans_in_force, with_burns_of
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.selection import choose, covers, with_burns_of
+from debrisgui.analysis.inputs.selection import choose, covers
 from debrisgui.analysis.result import Assessment, Replay, Result
 from debrisgui.analysis.screen.sky import Sky
 from debrisgui.analysis.studies.sweeps import Study
@@ -85,6 +86,9 @@ class Document:
     def still_holds(self, result: Result) -> bool:
         """Whether a plan has today's settings, and knew every row that the table now has for its satellite."""
         now, then = self.scenario, result.scenario
+        same_satellite = result.satellite.id == satellite_of(now.conjunctions)
+        if same_satellite and now.maneuver.flown != then.maneuver.flown:
+            return False
         rows = {"conjunctions": then.conjunctions, "others": then.others, "findings": then.findings}
         if now.but(maneuver=with_burns_of(now, then).maneuver, **rows) != with_burns_of(then, then):
             return False
@@ -93,9 +97,9 @@ class Document:
         return result is self.current_result or all(each.identity in known for each in table.others)
 
     @property
-    def plan_to_carry_on(self) -> Result | None:
-        """The plan whose burns a replan takes as flown: the chosen events', or else their satellite's latest."""
-        return self.result or self.latest_plan_for(satellite_of(self.scenario.conjunctions))
+    def plans_to_carry_on(self) -> list[Result]:
+        """The plans whose burns a replan takes as flown: the chosen events', and the satellite's others."""
+        return plans_in_force(satellite_of(self.scenario.conjunctions), self.project().all_plans)
 
     def latest_plan_for(self, satellite_id: str | None) -> Result | None:
         """The last plan made for a satellite, whatever its events."""
@@ -145,7 +149,7 @@ class Document:
 
     def load(self, state: State, project: Project | None = None, path: Path | None = None) -> None:
         """Start afresh, from new files or from a project with its results."""
-        self.state, self.plans = state, tuple(filter(None, (*project.plans, project.result))) if project else ()
+        self.state, self.plans = state, project.all_plans if project else state.library.plans
         self.assessments, self.preview, self.live, self.obstacle, self.focus = (), None, None, "", 0
         self.studies, self.trade_space = (project.studies, project.trade_space) if project else ((), None)
         self.own_spacecraft = self.own_spacecraft if project is None else not project.scenario.name
@@ -235,6 +239,10 @@ class Document:
         """Keep a plan, in place of any that it covers."""
         project = Project.model_construct(scenario=self.scenario, plans=self.plans).with_plan(result)
         self.plans, self.live = (*project.plans, result), None
+        self.announce("result", "replay", "file")
+
+    def set_plans(self, plans: tuple[Result, ...]) -> None:
+        self.plans = plans
         self.announce("result", "replay", "file")
 
     def set_live(self, replay: Replay | None) -> None:

@@ -31,6 +31,9 @@ def _standing(document: Document) -> Verdict:
         return Verdict("infeasible", "NO PLAN CAN BE MADE", in_form_terms(document.obstacle))
     if not document.scenario.conjunctions:
         return Verdict("none", "NOTHING TO PLAN YET", "Open element sets or CDMs, and pick a conjunction.")
+    if document.scenario.maneuver.unconfirmed:
+        advice = "An earlier plan's burn was due before the latest data. Choose Run ▸ Replan, and say if it was flown."
+        return Verdict("none", "OUT OF DATE", advice)
     if document.result:
         return Verdict("none", "OUT OF DATE", "An input has changed since the last plan. Press Plan again.")
     if not document.preview:

@@ -1,0 +1,66 @@
+"""A satellite's burns are never lost: not beside another project, another satellite or another event."""
+
+from itertools import permutations
+
+from debrisgui.analysis import Scenario
+from debrisgui.formats import load_project
+from tests import made
+from tests.esa import replayed_risk
+
+NOW = made.hours(-3)
+
+
+def roles(out):
+    return [burn["role"] for burn in out["burns"]]
+
+
+def cautions(out):
+    return [each["code"] for each in out["findings"] if each["severity"] == "caution"]
+
+
+def clears_the_hit(week, out):
+    """By scipy, with the first burn flown."""
+    flown = roles(out)[:1] == ["flown"]
+    return flown and replayed_risk(Scenario(conjunctions=(week["hit"],)), out) < 0.0103
+
+
+def test_a_fleets_project_keeps_each_satellites_flown_burns(cli, week, tmp_path):
+    cli("plan", week["flown"], week["stranger.cdm"], "--primary", 4, "--save", tmp_path / "fleet")
+    for more in (["--primary", 1], ["--secondary", 3], ["--primary", 1, "--replan", NOW]):
+        assert clears_the_hit(week, cli("plan", tmp_path / "fleet", week["hit.cdm"], *more, "--json")[1])
+
+
+def test_a_replan_takes_the_burns_of_every_events_plan_in_any_order(cli, week, tmp_path):
+    for files in permutations([week["planned"], week["unaware"]]):
+        out = cli("plan", *files, "--replan", NOW, "--json")[1]
+        assert clears_the_hit(week, out) and not cautions(out)
+
+
+def test_each_satellite_is_planned_with_the_settings_of_its_own_project(cli, week, tmp_path):
+    strict = cli("plan", week["planned"], "--epsilon", 0.001, "--json", "--save", tmp_path / "strict")[1]
+    out = cli("plan", tmp_path / "strict", week["stranger"], "--primary", 1, "--json", "--save", tmp_path / "both")[1]
+    assert out["burns"] == strict["burns"]
+    assert {each.satellite.id for each in load_project(tmp_path / "both").all_plans} == {"1", "4"}
+
+
+def test_a_burn_that_was_due_before_the_news_is_a_caution_until_the_user_says(cli, week, tmp_path):
+    out = cli("plan", week["planned"], week["hit.cdm"], "--json", "--save", tmp_path / "p")[1]
+    assert "flown" not in roles(out) and cautions(out) == ["burn_unconfirmed"]
+    for more in ([], ["--replan", made.hours(-3.5)]):
+        assert cautions(cli("plan", tmp_path / "p", *more, "--json")[1]) == ["burn_unconfirmed"]
+    replan = ("plan", tmp_path / "p", "--replan", made.hours(-3.5), "--json", "--includes-burn")
+    out = cli(*replan, "no")[1]
+    assert clears_the_hit(week, out) and not cautions(out)
+    out = cli(*replan, "not-flown", "--save", tmp_path / "q")[1]
+    assert "flown" not in roles(out) and not cautions(out)
+    assert not cautions(cli("plan", tmp_path / "q", week["planned"], "--json")[1])
+
+
+def test_news_from_before_the_burn_raises_no_caution(cli, week, tmp_path):
+    (early,) = made.written(tmp_path, made.message(radial_m=12.0, issued_h=-10.0))
+    assert not cautions(cli("plan", week["planned"], early, "--json")[1])
+
+
+def test_the_wrong_number_of_answers_is_refused_with_the_burns_to_answer_for(cli, week):
+    status, _, error = cli("plan", week["planned"], "--replan", NOW, *["--includes-burn", "no"] * 2)
+    assert status == 2 and "mm/s at 2024-03-10T06:0" in error
