@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from debrisgui.analysis.executors import open_executor
+from debrisgui.analysis.findings import finding
 from debrisgui.analysis.plan.own_burns import numbers, typed_burn
 from debrisgui.analysis.plan.planner import plan
 from debrisgui.analysis.progress import Progress, relay
@@ -19,7 +20,7 @@ from debrisgui.cli.terminal import say, with_progress
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import file_stem
 from debrisgui.formats.project.file import Project, save_project
-from debrisgui.formats.reading import as_project, expand, project_behind
+from debrisgui.formats.reading import as_project, expand, is_stray, project_behind
 from debrisgui.formats.results_json import json_text, plan_json, study_json
 from debrisgui.report.charts.study_charts import study_table
 
@@ -127,6 +128,9 @@ def run_plan(options: Namespace) -> int:
         try:
             statuses.add(_plan_one(options, [path], options.out and options.out / f"{number}-{file_stem(path.stem)}"))
         except InputError as error:
+            if str(path) not in map(str, options.files) and is_stray(path):  # it only shares a folder
+                say(finding("stray_file", str(path)).text, to_error=True)
+                continue
             statuses.add(EXIT_BAD_INPUT)
             say(f"debrisgui: {error}", to_error=True)
             if options.json:
@@ -134,4 +138,4 @@ def run_plan(options: Namespace) -> int:
                     json_text({"source": str(path), "status": "error", "warnings": [str(error)]}, True),
                     end="",
                 )
-    return EXIT_BAD_INPUT if EXIT_BAD_INPUT in statuses else max(statuses)
+    return EXIT_BAD_INPUT if EXIT_BAD_INPUT in statuses or not statuses else max(statuses)

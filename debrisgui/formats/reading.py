@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from debrisgui.analysis.findings import Finding, finding
+from debrisgui.analysis.findings import Finding, finding, has
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.progress import Progress, Work, finish
 from debrisgui.errors import InputError
@@ -107,11 +107,13 @@ def expand(paths: Iterable[Path | str]) -> list[Path]:
     return list(dict.fromkeys(files))
 
 
-def _read_file(path: Path, among_others: bool) -> Library:
-    """One of several files that holds nothing usable gives a finding, and not an error.
+def _seems_data(path: Path, text: str | None) -> bool:
+    """Whether anything suggests that an unusable file was meant as data: a damaged message may hide a conjunction."""
+    return text is None or path.suffix.lower() in _DATA_SUFFIXES or bool(_DATA_MARK.search(text))
 
-    It is only a stray if nothing suggests that it was meant as data: a damaged message may hide a conjunction.
-    """
+
+def _read_file(path: Path, among_others: bool) -> Library:
+    """One of several files that holds nothing usable gives a finding, and not an error."""
     source, text = str(path), None
     try:
         text, findings = decode(read_bytes(path), source)
@@ -120,9 +122,14 @@ def _read_file(path: Path, among_others: bool) -> Library:
     except InputError as error:
         if not among_others:
             raise
-        if text is not None and path.suffix.lower() not in _DATA_SUFFIXES and not _DATA_MARK.search(text):
+        if not _seems_data(path, text):
             return Library(findings=(finding("stray_file", source),))
         return Library(findings=(skipped(source, f"{error} Nothing was loaded from it."),))
+
+
+def is_stray(path: Path) -> bool:
+    """Whether a file holds nothing usable, and was not meant to."""
+    return has(_read_file(path, among_others=True).findings, "stray_file")
 
 
 def reading(paths: Iterable[Path | str]) -> Work[Library]:
