@@ -49,3 +49,8 @@ def count(number: int, noun: str) -> str:
 def names(labels: Sequence[str], most: int) -> str:
     """A list of names, cut short if it is long."""
     return ", ".join([*labels[:most], "…"] if len(labels) > most else labels)
+
+
+def days(number: float) -> str:
+    """A search's length, as it was typed."""
+    return "1 day" if number == 1 else f"{number:g} days"

@@ -77,6 +77,10 @@ WORDING: dict[str, Wording] = {
         "The burns create or worsen a conjunction with {subject} at {time}, with a risk of {risk:probability}, "
         "above ε. This plan does not cover it."
     ),
+    "rescreened_standing": _caution(
+        "Re-screening also finds {subject} at {time}, which is at {level}, with a Pc of {pc:probability}. "
+        "This plan does not cover it."
+    ),
     "repeat_not_covered": _caution(
         "{subject} comes near on another pass, at {time}, with a risk of {risk:probability}, "
         "which this plan does not cover."
@@ -108,6 +112,13 @@ WORDING: dict[str, Wording] = {
     ),
     "repaired_covariance": _caution("The covariance of {subject} is not positive semi-definite, and was repaired."),
     "stale_elements": _caution("The elements of {subject} are stale: their epoch is {age_s:span} from TCA."),
+    "stale_catalogue": _caution(
+        "The re-screening says little: the elements of {subject} in the catalogue are {age_s:span} from the burn."
+    ),
+    "table_without_burns": _caution(
+        "These figures are the messages' own, and leave out the flown burns that a message does not include. "
+        "A plan counts them."
+    ),
     "saved_caution": Wording("caution", "{text}", merges=False),
     # How the plan came about
     "replanned_with_judge": _note(
@@ -194,6 +205,7 @@ WORDING: dict[str, Wording] = {
         "{objects} with element sets had no part in this. Screen the satellite, or re-screen the plan, to check them."
     ),
     "newer_elements": _note("Newer element sets were loaded for {subject}, so its passes were found again."),
+    "several_satellites": _note("The messages are about several satellites ({subject}). A plan answers for one."),
     "several_projects": _note(
         "Several projects were loaded. The settings are those of the one that has come furthest."
     ),
@@ -205,4 +217,4 @@ WORDING: dict[str, Wording] = {
     "stray_file": _note("{subject}: holds no TLE, OMM, CDM or debrisgui project, and is passed over."),
     "loading_note": _AS_GIVEN,
 }
-MORE_LIKE_IT = "{text} There are {count:,} more like it: {subjects}."
+MORE_LIKE_IT = "{text} There are {count:,} more like it, about {subjects}."

@@ -69,6 +69,7 @@ def verdict(result: Result) -> Verdict:
     if result.cautions and result.status != "infeasible":
         tone, headline = "doubtful", f"{headline}, WITH {units.count(len(result.cautions), 'caution').upper()}"
     left_out = [each for each in result.not_covered if each.level != "attached" and not each.conjunction.hypothetical]
+    left_out = [each for each in left_out if not result.scenario.has_passed(each.conjunction)]
     if left_out:
         headline += f"; {len(left_out):,} NOT COVERED"
     if at_act := sum(each.level == "act" for each in left_out):
@@ -192,7 +193,7 @@ def price_table(prices: Sequence[Price]) -> Table:
 def rescreening_sentence(found: Rescreening) -> str:
     """What a re-screening covered and found."""
     return (
-        f"Against {units.count(found.objects, 'object')} for {found.days:g} days, the burns create or worsen "
+        f"Against {units.count(found.objects, 'object')} for {units.days(found.days)}, the burns create or worsen "
         f"{units.count(len(found.outcomes), 'conjunction') if found.outcomes else 'no conjunction'} within "
         f"{units.length(found.threshold_m, 2)}."
     )

@@ -1,5 +1,7 @@
 """Plans that meet their own constraint and would still be wrong."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -73,6 +75,34 @@ def test_a_burn_of_ones_own_that_rescreening_refutes_is_not_safe(trap):
     result = finish(rescreen(finish(plan(alone.scenario.with_settings({"given": alone.burns}))), library, search))
     assert result.status == "infeasible" and "rescreened_act" in codes(result, "blocker")
     assert summary.verdict(result).headline.startswith("NOT SAFE")
+
+
+@pytest.mark.parametrize(("radial_m", "status"), [(4000.0, "no_action"), (40.0, "safe")])
+def test_rescreening_lists_a_pass_at_act_that_no_burn_changes(radial_m, status):
+    earlier = made.crossing_set(3, -9.0, [20.0, 0, 0], inclination_deg=88.0)
+    pair = (made.SATELLITE_SET, made.crossing_set(2, 0.0, [radial_m, 0, 0]))
+    search = Search(made.hours(-12), 0.6)
+    planned_alone = finish(plan(select(Library(pair), search=search)))
+    result = finish(rescreen(planned_alone, Library((*pair, earlier)), search))
+    assert result.status == status and "rescreened_standing" in codes(result, "caution")
+    assert (result.not_covered[0].conjunction.secondary.id, result.not_covered[0].level) == ("3", "act")
+    assert finish(rescreen(result, Library((*pair, earlier)), search)).not_covered == result.not_covered
+
+
+def test_rescreening_without_the_catalogue_leaves_its_objects_not_screened(trap):
+    _, library, search = trap
+    crowd = [replace(made.SATELLITE_SET, id=str(100 + n), mean_motion_rev_day=13 - n / 10) for n in range(15)]
+    pair, catalogue = Library(library.element_sets[:2]), Library((*library.element_sets[:2], *crowd))
+    result = finish(plan(select(catalogue, "1", ["2"], search)))
+    assert "not_screened" in codes(finish(rescreen(result, pair, search)))
+    assert "not_screened" not in codes(finish(rescreen(result, catalogue, search)))
+
+
+def test_rescreening_against_a_catalogue_of_another_year_is_a_caution(trap):
+    _, library, _ = trap
+    later = Library(tuple(replace(each, epoch=made.hours(24 * 400)) for each in library.element_sets))
+    result = finish(rescreen(finish(plan(Scenario(conjunctions=(made.message(),)))), later, Search(days=0.5)))
+    assert "stale_catalogue" in codes(result, "caution")
 
 
 def least_distance_m(conjunction, burns, from_s, until_s):

@@ -16,6 +16,7 @@ from debrisgui.analysis.plan.setup import anchor_rows
 from debrisgui.analysis.resolve import Row
 from debrisgui.analysis.result import Assessment
 from debrisgui.analysis.wording import Severity
+from debrisgui.orbits.times import format_utc
 from debrisgui.uncertainty import JUDGE
 
 WORSE = 1.1
@@ -117,25 +118,28 @@ def uncovered_rows(attempt: Attempt) -> list[Row]:
     return [row for row in attempt.run.resolved.not_covered if row.conjunction not in added]
 
 
+def calls_for_a_caution(row: Assessment, scenario: Scenario) -> bool:
+    """Whether a row that is left out is at `act`, or at `watch` and not shown to be within ε."""
+    figure = None if blockers(row.findings) else row.risk(scenario.risk.model)
+    return row.level == "act" or (row.level == "watch" and (figure is None or figure > scenario.risk.limit))
+
+
+def left_out(code: str, row: Assessment, grave: bool) -> Finding:
+    """The finding that names a row which the plan does not cover."""
+    subject, time = row.conjunction.secondary.label, format_utc(row.conjunction.tca, 0)
+    return finding(code, subject, severity="caution" if grave else "note", time=time, level=row.level, pc=row.pc)
+
+
 def not_covered(attempt: Attempt) -> Ruling:
-    """Each row left out is named. It is a caution if it calls for action, or cannot be shown not to."""
-    risk, findings = attempt.scenario.risk, []
+    """Each row left out is named. One that has passed is a note, unless it is at `act` and the time is our guess."""
+    scenario, findings = attempt.scenario, []
     for row in uncovered_rows(attempt):
         each = row.assessment
         if not _is_real(row):
             findings += [note for note in each.findings if note.code in ("attached", "what_if")]
             continue
-        figure = None if blockers(each.findings) else each.risk(risk.model)
-        above = each.level == "watch" and (figure is None or figure > risk.limit) and not _is_overtaken(attempt, row)
-        grave = each.level == "act" or above
-        findings.append(
-            finding(
-                "not_covered",
-                row.subject,
-                severity="caution" if grave else "note",
-                time=row.time,
-                level=each.level,
-                pc=each.pc,
-            )
-        )
+        grave = calls_for_a_caution(each, scenario)
+        if scenario.has_passed(row.conjunction) or (_is_overtaken(attempt, row) and each.level != "act"):
+            grave = False
+        findings.append(left_out("not_covered", each, grave))
     return Ruling(sorted(findings, key=lambda each: -float(each.values.get("pc") or 0.0)))

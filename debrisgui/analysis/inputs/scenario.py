@@ -67,6 +67,10 @@ class Scenario(Record):
         """The files that the conjunctions came from, each named once."""
         return ", ".join(dict.fromkeys(conjunction.source for conjunction in self.conjunctions))
 
+    def has_passed(self, conjunction: Conjunction) -> bool:
+        """Whether a TCA is before the time that the user gave as now."""
+        return self.maneuver.now is not None and conjunction.tca <= self.maneuver.now
+
     def setting(self, key: str) -> Any:
         """One setting's value, by the key that forms and `--set` use."""
         group, name = _full_key(key).split(".")

@@ -9,11 +9,13 @@ from debrisgui.analysis.inputs.flown_burns import with_answer_settled
 from debrisgui.analysis.inputs.history import saved_for, with_burns_of, with_history
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.conjunction.approach import sgp4_conjunction
+from debrisgui.conjunction.approach import find_approaches, sgp4_conjunction
 from debrisgui.conjunction.events import SAME_EVENT_S, same_pass, satellite_of
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
+from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import catalogue_number
+from debrisgui.orbits.times import parse_utc
 
 SEARCH_CODES = (
     "search_window",
@@ -119,6 +121,25 @@ def _with_newer_elements(scenario: Scenario, library: Library, search: Search) -
     return choose(scenario, [*found, *refreshed(scenario.conjunctions)], refreshed(scenario.others))
 
 
+def with_wider_search(scenario: Scenario, library: Library, search: Search) -> Scenario:
+    """A saved scenario that also plans for its pairs' other passes within `search`, from where it was searched."""
+    known = scenario.conjunctions + scenario.others
+    starts = [parse_utc(str(each.values["start"])) for each in scenario.findings if each.code == "search_window"]
+    pairs = dict.fromkeys(
+        (each.primary.id, each.secondary.id) for each in scenario.conjunctions if each.primary.elements
+    )
+    found: list[Conjunction] = []
+    windows = []
+    for pair in pairs:
+        start = min(starts, default=library.pair_start(*pair))
+        first, second = (library.elements_at(each, None) for each in pair)
+        approaches = find_approaches(first, second, start, search.days * DAY_S, search.threshold_m)
+        found += [each for each in approaches if each.miss_m <= search.threshold_m]
+        windows.append(search.window(start))
+    scenario = with_news(scenario, [each for each in found if not any(same_pass(each, row) for row in known)])
+    return scenario.but(findings=tuple(dict.fromkeys([*scenario.findings, *windows])))
+
+
 def _from_messages(
     given: Sequence[Conjunction], primary_id: str | None, secondary_ids: Sequence[str]
 ) -> list[Conjunction]:
@@ -172,7 +193,9 @@ def _with_other_objects(scenario: Scenario, library: Library, search: Search) ->
                 found += [each for each in approaches if each.miss_m <= search.threshold_m]
                 unsearched.remove(object_id)
     if unsearched:
-        notes.append(finding("not_screened", objects=units.count(len(unsearched), "other object")))
+        notes.append(
+            finding("not_screened", objects=units.count(len(unsearched), "other object"), unsearched=len(unsearched))
+        )
     scenario = scenario.but(findings=(*without(scenario.findings, "not_screened"), *notes))
     return choose(scenario, scenario.conjunctions, [*scenario.others, *found])
 
@@ -228,5 +251,8 @@ def select(
         scenario = _with_newer_elements(choose(with_answer_settled(base), chosen, loaded), library, search)
     if not saved or any((each.id, each.epoch) not in library.saved_sets for each in library.element_sets):
         scenario = _with_other_objects(scenario, library, search)
-    scenario = with_history(scenario, library.scenarios, library.plans)
-    return scenario.but(findings=tuple(dict.fromkeys(scenario.findings + library.load_findings)))
+    scenario, findings = with_history(scenario, library.scenarios, library.plans), scenario.findings
+    if library.messages and satellite_of(library.messages) is None:
+        labels = units.names(sorted({each.primary.label for each in library.messages}), 4)
+        findings = (*without(findings, "several_satellites"), finding("several_satellites", labels))
+    return scenario.but(findings=tuple(dict.fromkeys(findings + library.load_findings)))

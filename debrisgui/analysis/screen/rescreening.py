@@ -4,9 +4,11 @@ import logging
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
+from typing import NamedTuple
 
+from debrisgui.analysis.assess.levels import urgency
 from debrisgui.analysis.assess.table import assess_rows
-from debrisgui.analysis.checks.coverage_checks import WORSE, is_brought_to_act
+from debrisgui.analysis.checks.coverage_checks import WORSE, calls_for_a_caution, is_brought_to_act, left_out
 from debrisgui.analysis.findings import Finding, finding, ranked, without
 from debrisgui.analysis.inputs.flown_burns import element_set_readings
 from debrisgui.analysis.inputs.library import Library, Search
@@ -17,7 +19,7 @@ from debrisgui.analysis.plan.ephemeris import vehicle_of
 from debrisgui.analysis.plan.planner import plan
 from debrisgui.analysis.plan.verdict import status_of
 from debrisgui.analysis.progress import Progress, Work, relay
-from debrisgui.analysis.result import Outcome, Rescreening, Result, burn_arrays
+from debrisgui.analysis.result import Assessment, Outcome, Rescreening, Result, burn_arrays
 from debrisgui.analysis.screen.screening import Screening, Shift, screen
 from debrisgui.analysis.wording import Severity
 from debrisgui.conjunction.approach import sgp4_conjunction
@@ -26,6 +28,7 @@ from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.dynamics import sample_times_s
+from debrisgui.orbits.elements import STALE_DAYS
 from debrisgui.orbits.times import format_utc, seconds_between
 from debrisgui.orbits.track import Track
 
@@ -58,49 +61,105 @@ def _unmoved(moved: Conjunction) -> Conjunction:
     return sgp4_conjunction((moved.primary.elements, moved.secondary.elements), moved.tca, SAME_EVENT_S)
 
 
-def _rescreening(
+class _Screened(NamedTuple):
+    """What the burns create or worsen, every other pass as it would be flown, and the windows that were searched."""
+
+    worsened: Rescreening
+    passes: tuple[Assessment, ...] = ()
+    findings: tuple[Finding, ...] = ()
+
+
+def _after_burns(
     result: Result, chosen: Sequence[Conjunction], library: Library, search: Search, executor: Executor | None
-) -> Work[Rescreening]:
-    """Each conjunction that the burns create or worsen, other than those `chosen`."""
-    scenario, moved, warnings = result.scenario, list[Conjunction](), list[str]()
+) -> Work[_Screened]:
+    """The passes from the first burn on, other than those `chosen`."""
+    scenario, moved, warnings, findings = result.scenario, list[Conjunction](), list[str](), list[Finding]()
     if result.burns:
         yield Progress(0.0, "Flying the plan on")
-        elements = library.elements_at(result.satellite.id, result.burns[0].start)
+        start = result.burns[0].start
+        elements = library.elements_at(result.satellite.id, start)
         for included in element_set_readings(result.outcomes[0].before.conjunction, elements, scenario.maneuver):
             screening = yield from _screen_flight(result, included, library, search, executor)
             moved += [each for each in screening.conjunctions if not any(same_pass(each, own) for own in chosen)]
             warnings += screening.warnings
+        findings.append(search.window(start))
+        if (age_s := abs(seconds_between(elements.epoch, start))) > STALE_DAYS * DAY_S:
+            findings.append(finding("stale_catalogue", elements.label, age_s=age_s))
     rows = yield from relay(assess_rows([*map(_unmoved, moved), *moved], scenario), _quietly)
-    outcomes = []
+    outcomes, passes = [], []
     for before, after in zip(rows[: len(moved)], rows[len(moved) :], strict=True):
+        if before.level == "attached":
+            continue
         was, now = (each.risk(scenario.risk.model) or 0.0 for each in (before, after))
         worse = now > _NEARER * was or _NEARER * after.conjunction.miss_m < before.conjunction.miss_m
-        if before.level != "attached" and (worse or is_brought_to_act(before, after.pc or 0.0, scenario)):
-            outcomes.append(Outcome(before=before, after=after))
-    return Rescreening(
+        outcome = Outcome(before=before, after=after)
+        if worse or is_brought_to_act(before, after.pc or 0.0, scenario):
+            outcomes.append(outcome)
+        if _harm(outcome, scenario) is None:
+            passes.append(after)
+    worsened = Rescreening(
         objects=len(library.by_id),
         days=search.days,
         threshold_m=search.threshold_m,
         outcomes=tuple(outcomes),
         warnings=tuple(dict.fromkeys(warnings)),
     )
+    return _Screened(worsened, tuple(passes), tuple(findings))
+
+
+def _before_burns(
+    result: Result, library: Library, search: Search, executor: Executor | None
+) -> Work[tuple[Sequence[Assessment], list[Finding]]]:
+    """The passes that no burn can change: up to the first, or the whole window's if there is none."""
+    satellite_id = result.satellite.id
+    start = search.start or library.screening_start([satellite_id])
+    days = min([search.days, *(seconds_between(start, burn.start) / DAY_S for burn in result.burns)])
+    if days <= 0:
+        return (), []
+    search = replace(search, days=days)
+    screening = yield from relay(screen(library, [satellite_id], search, executor), _quietly)
+    ahead = [each for each in screening.conjunctions if not result.scenario.has_passed(each)]
+    return (yield from relay(assess_rows(ahead, result.scenario), _quietly)), [search.window(start)]
+
+
+def _left_standing(result: Result, passes: Sequence[Assessment]) -> list[Assessment]:
+    """The passes at `act` or `watch` that the result does not know, the most urgent first."""
+    known = [each.conjunction for each in (*result.not_covered, *(outcome.before for outcome in result.outcomes))]
+    new: list[Assessment] = []
+    for each in sorted(passes, key=urgency, reverse=True):
+        if each.level in ("act", "watch") and not any(same_pass(each.conjunction, row) for row in known):
+            new.append(each)
+            known.append(each.conjunction)
+    return new
 
 
 def _at_act(found: Rescreening, scenario: Scenario) -> list[Outcome]:
     return [each for each in found.outcomes if is_brought_to_act(each.before, each.after.pc or 0.0, scenario)]
 
 
-def _findings(found: Rescreening, scenario: Scenario) -> Iterator[Finding]:
-    model = scenario.risk.model
+def _harm(outcome: Outcome, scenario: Scenario) -> Finding | None:
+    """The finding for a pass that the burns bring to `act`, or raise above ε."""
+    before, after, model = outcome.before, outcome.after, scenario.risk.model
+    subject, time = after.conjunction.secondary.label, format_utc(after.conjunction.tca, 0)
+    risk = after.risk(model) or 0.0
+    if is_brought_to_act(before, after.pc or 0.0, scenario):
+        return finding("rescreened_act", subject, time=time, pc=after.pc)
+    if risk > max(scenario.risk.limit, WORSE * (before.risk(model) or 0.0)):
+        severity: Severity = "note" if after.level == "clear" else "caution"
+        return finding("rescreened_watch", subject, severity=severity, time=time, risk=risk)
+    return None
+
+
+def _findings(result: Result, found: Rescreening, standing: Sequence[Assessment]) -> Iterator[Finding]:
+    """The result's findings, brought up to date. Objects stay "not screened" if they are not in this catalogue."""
+    for each in without(result.findings, "rescreened_watch"):
+        if each.code != "not_screened" or found.objects <= int(each.values["unsearched"] or 0):
+            yield each
     for outcome in sorted(found.outcomes, key=lambda each: -(each.after.pc or 0.0)):
-        before, after = outcome.before, outcome.after
-        subject, time = after.conjunction.secondary.label, format_utc(after.conjunction.tca, 0)
-        risk = after.risk(model) or 0.0
-        if is_brought_to_act(before, after.pc or 0.0, scenario):
-            yield finding("rescreened_act", subject, time=time, pc=after.pc)
-        elif risk > max(scenario.risk.limit, WORSE * (before.risk(model) or 0.0)):
-            severity: Severity = "note" if after.level == "clear" else "caution"
-            yield finding("rescreened_watch", subject, severity=severity, time=time, risk=risk)
+        if harm := _harm(outcome, result.scenario):
+            yield harm
+    for row in standing:
+        yield left_out("rescreened_standing", row, calls_for_a_caution(row, result.scenario))
 
 
 def _covering(scenario: Scenario, outcomes: Sequence[Outcome]) -> Scenario:
@@ -122,21 +181,28 @@ def rescreen(
     """The result with each conjunction that its burns create or worsen, for `search.days` from the first burn.
 
     Burns that bring one to `act` are refuted. The plan is then made again to cover it, and screened again; the
-    result's scenario holds what was added. If no plan passes, the status is `infeasible`.
+    result's scenario holds what was added. If no plan passes, the status is `infeasible`. Any other pass at `act` or
+    `watch`, from the start of the search on, joins `not_covered`.
     """
     search, satellite = search or Search(), result.satellite
     if satellite.id not in library.by_id or len(library.by_id) < 2:
         raise InputError(f"Re-screening needs a catalogue that includes {satellite.label}. Load one first.")
     chosen = [each.before.conjunction for each in result.outcomes]
-    found = yield from _rescreening(result, chosen, library, search, executor)
+    found = yield from _after_burns(result, chosen, library, search, executor)
     for _ in range(_MOST_PLANS):
-        scenario = _covering(result.scenario, _at_act(found, result.scenario))
+        scenario = _covering(result.scenario, _at_act(found.worsened, result.scenario))
         if result.status == "infeasible" or len(scenario.conjunctions) == len(result.scenario.conjunctions):
             break
         _log.info("Re-screening refutes the plan; planning for %d conjunctions.", len(scenario.conjunctions))
         earlier, result = result, (yield from relay(plan(scenario), _quietly))
         if result.burns != earlier.burns:
-            found = yield from _rescreening(result, chosen, library, search, executor)
-    kept = without(result.findings, "not_screened", "rescreened_watch")
-    findings = ranked([*kept, *_findings(found, result.scenario)])
-    return result.but(rescreening=found, findings=findings, status=status_of(findings, result.burns))
+            found = yield from _after_burns(result, chosen, library, search, executor)
+    unchanged, windows = yield from _before_burns(result, library, search, executor)
+    standing = _left_standing(result, [*unchanged, *found.passes])
+    findings = ranked([*_findings(result, found.worsened, standing), *windows, *found.findings])
+    return result.but(
+        rescreening=found.worsened,
+        not_covered=tuple(sorted([*result.not_covered, *standing], key=urgency, reverse=True)),
+        findings=findings,
+        status=status_of(findings, result.burns),
+    )

@@ -129,7 +129,7 @@ class Screener:
                 [library.by_id[each][-1].label for each in screening.left_out],
             )
             text = (
-                f"Found {found} in {search.days:g} days from {format_utc(screening.start, 0)}. "
+                f"Found {found} in {units.days(search.days)} from {format_utc(screening.start, 0)}. "
                 f"{units.count(len(lost), 'object')} left out; see Messages."
             )
             context.say(text, [*screening.warnings, "Left out: " + (", ".join(lost) or "none")])
