@@ -10,7 +10,7 @@ from debrisgui.analysis.findings import Finding, has, without
 from debrisgui.analysis.inputs.history import plans_in_force, with_burns_of
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.selection import choose, covers
+from debrisgui.analysis.inputs.selection import SEARCH_CODES, choose, covers, table_with
 from debrisgui.analysis.result import Assessment, Replay, Result
 from debrisgui.analysis.screen.sky import Sky
 from debrisgui.analysis.studies.sweeps import Study
@@ -198,6 +198,22 @@ class Document:
             findings = (*without(scenario.findings, "replanned_after_rescreening"), *rescreened)
             scenario = scenario.with_settings({"given": own.maneuver.given}).but(findings=findings)
         self.edit(gesture, found=found, scenario=scenario)
+
+    def choose_pair(self, selected: Scenario) -> None:
+        """Plan for a pair that was just searched. Its passes replace its rows; the satellite's other rows stay."""
+        satellite_id, messages = satellite_of(selected.conjunctions), self.state.library.messages
+        searched = {each.secondary.id for each in selected.conjunctions + selected.others if each.secondary.elements}
+        screened = [each for each in self.state.found if each.primary.elements]
+        kept = [each for each in screened if each.primary.id != satellite_id or each.secondary.id not in searched]
+        findings = self.scenario.findings
+        if not any(each.primary.id == satellite_id for each in kept):  # the table was of other satellites
+            kept, findings = [], without(findings, *SEARCH_CODES)
+        elif has(findings, "not_screened"):
+            findings = without(findings, "not_screened")
+        else:  # the catalogue was screened
+            selected = selected.but(findings=without(selected.findings, "not_screened"))
+        found = (*table_with(selected, messages), *kept)
+        self.choose(selected.conjunctions, found=found, findings=tuple(dict.fromkeys(findings + selected.findings)))
 
     def change_settings(self, changes: Mapping[str, Any], gesture: object = None) -> None:
         """Raises `InputError`, and changes nothing, if a value is refused."""

@@ -7,10 +7,9 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit, QListView, QWidget
 
 from debrisgui.analysis import units
-from debrisgui.analysis.findings import without
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.selection import SEARCH_CODES, select, table_with
+from debrisgui.analysis.inputs.selection import select
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
@@ -183,9 +182,7 @@ class ObjectsPanel(QWidget):
 
     def _adopt(self, selected: Scenario) -> None:
         document = self._context.document
-        findings = without(document.scenario.findings, *SEARCH_CODES) + selected.findings
-        found = table_with(selected, document.state.library.messages)
-        document.choose(selected.conjunctions, found=found, findings=findings)
+        document.choose_pair(selected)
         self._display()
         windows = [each.text for each in selected.findings if each.code == "search_window"]
         self._context.say(" ".join([f"Chose {units.count(len(selected.conjunctions), 'conjunction')}.", *windows]))
