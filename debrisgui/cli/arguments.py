@@ -68,8 +68,8 @@ def command_parser(command: str) -> ArgumentParser:
     )
     add("--secondary", metavar="ID", action="append", default=[], help="the debris; repeat it for several")
     add("--start", metavar="UTC", help="start of the search for element sets (default: from their epochs)")
-    add("--days", type=float, default=7.0, help="length of that search (default: 7)")
-    add("--threshold-km", type=float, default=5.0, metavar="KM", help="list approaches this near (default: 5)")
+    add("--days", type=float, help="length of that search (default: 7)")
+    add("--threshold-km", type=float, metavar="KM", help="list approaches this near (default: 5)")
 
     add = parser.add_argument_group("settings").add_argument
     add("--hbr", metavar="METRES", help="combined hard-body radius (default: the file's, else 20)")

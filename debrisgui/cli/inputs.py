@@ -9,7 +9,7 @@ from debrisgui.analysis.inputs.history import plans_in_force
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.replanning import NOT_FLOWN, Answer, carry_on
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.selection import select
+from debrisgui.analysis.inputs.selection import select, with_wider_search
 from debrisgui.conjunction.events import satellite_of
 from debrisgui.errors import InputError
 from debrisgui.formats.project.examples import load_example
@@ -53,7 +53,11 @@ def apply_options(scenario: Scenario, options: Namespace) -> Scenario:
 
 def search_of(options: Namespace) -> Search:
     """The window and distance in which element sets are searched for approaches."""
-    return Search(parse_utc(options.start) if options.start else None, options.days, options.threshold_km * 1e3)
+    return Search(
+        parse_utc(options.start) if options.start else None,
+        Search.days if options.days is None else options.days,
+        Search.threshold_m if options.threshold_km is None else options.threshold_km * 1e3,
+    )
 
 
 def selected_scenario(library: Library, options: Namespace) -> Scenario:
@@ -62,7 +66,10 @@ def selected_scenario(library: Library, options: Namespace) -> Scenario:
         raise InputError("Only screen takes more than one --primary.")
     search = search_of(options)
     try:
-        return select(library, next(iter(options.primary), None), options.secondary, search)
+        scenario = select(library, next(iter(options.primary), None), options.secondary, search)
+        if library.scenario and not options.start and (options.days or options.threshold_km):
+            return with_wider_search(scenario, library, search)
+        return scenario
     except InputError as error:
         # A skipped record is often the reason that an object is missing.
         raise InputError(listed([str(error), *library.warnings])) from None

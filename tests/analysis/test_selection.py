@@ -180,3 +180,18 @@ def test_a_copy_of_the_satellites_set_is_attached_and_so_is_an_id_that_the_user_
         finish(plan(scenario))
     result = planned(message(), message(3, at_h=3.0), attached_ids="003")
     assert [each.level for each in result.not_covered] == ["attached"] and not result.cautions
+
+
+def test_a_longer_search_of_a_saved_pair_plans_for_the_passes_that_it_finds(cli, tmp_path):
+    pair = made.omm_file(tmp_path / "pair.json", made.SATELLITE_SET, made.crossing_set(2, 0.0, [20.0, 0, 0]))
+    assert cli("plan", pair, "--days", 0.5, "--json", "--save", tmp_path / "p")[1]["status"] == "no_action"
+    assert cli("plan", tmp_path / "p", "--json")[1]["status"] == "no_action"
+    assert cli("plan", tmp_path / "p", "--days", 7, "--json")[1]["status"] == "safe"
+
+
+def test_planning_each_file_of_a_folder_passes_over_a_stray_one(cli, tmp_path):
+    made.written(tmp_path / "week", made.message())
+    (tmp_path / "week" / "README").write_text("March")
+    status, out, error = cli("plan", tmp_path / "week", "--each", "--json")
+    assert (status, len(out.splitlines())) == (0, 1) and "README" in error
+    assert cli("plan", tmp_path / "week" / "README", "--each")[0] == 2
