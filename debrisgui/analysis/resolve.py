@@ -76,7 +76,7 @@ def _oriented(scenario: Scenario) -> tuple[list[Conjunction], int]:
         labels = sorted({each.primary.label for each in scenario.conjunctions})
         raise InputError(
             f"One plan moves one satellite, but these conjunctions are of {units.names(labels, 4)}. "
-            "Choose one satellite's conjunctions (--primary), or plan each file on its own (--each)."
+            "Choose one satellite's conjunctions. On the command line, give --primary, or --each for a plan a file."
         )
     everything = [*scenario.conjunctions, *(each for each in scenario.others if each.involves(satellite_id))]
     return [each.seen_from(satellite_id) for each in everything], len(scenario.conjunctions)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from debrisgui.analysis.assess.levels import urgency
 from debrisgui.analysis.assess.table import assess, table_findings
 from debrisgui.analysis.executors import open_executor
-from debrisgui.analysis.findings import Finding, without
+from debrisgui.analysis.findings import Finding, finding, without
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.result import Assessment
 from debrisgui.analysis.screen.screening import screen
@@ -41,11 +41,14 @@ def run_assess(options: Namespace) -> int:
     scenario = build_scenario(load_library(options, options.files), options)
     listed = scenario if options.secondary else scenario.but(conjunctions=scenario.conjunctions + scenario.others)
     assessments = with_progress(assess(listed, options.nonlinear))
-    _show_assessments(assessments, scenario.findings, options, {})
+    findings = scenario.findings
+    if scenario.maneuver.flown:
+        findings += (finding("table_without_burns"),)
+    _show_assessments(assessments, findings, options, {})
     if options.out:
         from debrisgui.report.exports import assessment_exports, write_folder
 
-        with_progress(write_folder(options.out, assessment_exports(assessments, scenario.findings, scenario)))
+        with_progress(write_folder(options.out, assessment_exports(assessments, findings, scenario)))
     return EXIT_DONE
 
 

@@ -64,3 +64,16 @@ def test_news_from_before_the_burn_raises_no_caution(cli, week, tmp_path):
 def test_the_wrong_number_of_answers_is_refused_with_the_burns_to_answer_for(cli, week):
     status, _, error = cli("plan", week["planned"], "--replan", NOW, *["--includes-burn", "no"] * 2)
     assert status == 2 and "mm/s at 2024-03-10T06:0" in error
+
+
+def test_an_event_that_was_dodged_and_has_passed_is_only_a_note(cli, week, tmp_path):
+    (later,) = made.written(tmp_path, made.message(3, at_h=9.0))
+    assert cli("plan", week["planned"], later, "--replan", made.hours(1))[1].splitlines()[0] == "SAFE"
+
+
+def test_a_table_says_that_it_leaves_out_flown_burns_and_a_plan_names_other_satellites(cli, week):
+    assert cautions(cli("assess", week["flown"], week["hit.cdm"], "--json")[1]) == ["table_without_burns"]
+    out = cli("plan", week["planned"], week["stranger.cdm"], "--json")[1]
+    assert [each["subject"] for each in out["findings"] if each["code"] == "several_satellites"] == [
+        "OBJ-1 (1), OBJ-4 (4)"
+    ]

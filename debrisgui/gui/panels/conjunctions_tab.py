@@ -89,6 +89,8 @@ class ConjunctionsTab(QWidget):
         words = [units.count(self.model.rowCount(), "conjunction") + (f": {counts}." if counts else ".")]
         if document.state.unfinished:
             words.append("The screening has not finished.")
+        elif document.scenario.maneuver.flown:
+            words.append("Flown burns count in the plan, and not in this table.")
         for window in (each.values for each in document.scenario.findings if each.code == "search_window"):
             words.append(f"Searched {window['start']} to {window['end']}.")
         self.count.setText(" ".join(words[:3]))
