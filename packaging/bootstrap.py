@@ -83,7 +83,16 @@ def install_project(extras: str) -> None:
         call(sys.executable, "-m", "venv", "--clear", ENVIRONMENT)
     if not stamp.exists() or stamp.read_text() != state:
         print("Installing the Python packages; the first time takes a few minutes.", file=sys.stderr)
-        call(PYTHON, "-m", "pip", "install", "--quiet", "--editable", f".[{extras}]" if extras else ".")
+        call(
+            PYTHON,
+            "-m",
+            "pip",
+            "install",
+            "--quiet",
+            "--prefer-binary",
+            "--editable",
+            f".[{extras}]" if extras else ".",
+        )
         stamp.write_text(state)
 
 
