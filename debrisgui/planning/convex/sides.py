@@ -82,15 +82,11 @@ def single_burns(model: LinearModel, slots: Burns) -> list[Burns]:
     for axis in np.flatnonzero(limits.axes):
         for sign in (1.0, -1.0):
             per_m_s = sign * effect[:, :, :, axis].swapaxes(0, 1)
-            sizes = np.full(len(trial), np.inf)
-            for size in _SCAN_SIZES[::-1]:
-                clear = model.total_risks(model.unmoved_m + size * per_m_s) <= model.limit
-                sizes = np.where(clear, size, sizes)
-                if not clear.any() and (size < sizes.min() / 8 < np.inf):
+            for size in _SCAN_SIZES:
+                clear = np.flatnonzero(model.total_risks(model.unmoved_m + size * per_m_s) <= model.limit)
+                if len(clear):
+                    found.append(trial[clear[:1]].with_dv(sign * size * np.eye(3)[[axis]]))
                     break
-            if np.isfinite(sizes.min()):
-                slot = np.array([np.argmin(sizes)])
-                found.append(trial[slot].with_dv(sign * sizes.min() * np.eye(3)[[axis]]))
     return sorted(found, key=lambda burns: burns.total_m_s)[:_MOST_SCAN_SEEDS]
 
 
