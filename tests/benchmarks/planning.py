@@ -38,8 +38,8 @@ def slsqp_with_free_time(problem):
 def compare(name, scenarios, rival):
     ours, theirs, ratios = [], [], []
     for scenario in scenarios:
-        problem = open_loop(scenario)
-        seconds, burns = best_s(lambda problem=problem: solve(Convex(), problem), 3)
+        problem, *unused = (open_loop(scenario) for _ in range(4))  # a problem remembers the flights made on it
+        seconds, burns = best_s(lambda unused=unused: solve(Convex(), unused.pop()), 3)
         other_s, other = best_s(lambda scenario=scenario, problem=problem: rival(scenario, problem), 1)
         ours.append(seconds), theirs.append(other_s), ratios.append(burns.total_m_s / other)
     report(
