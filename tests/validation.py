@@ -106,7 +106,7 @@ def _cause(result):
     if len(result.outcomes) > 1:
         return "Another pass is at `act`"
     if not result.scenario.risk_model.is_bound and not result.outcomes[0].after.pc_2d_valid:
-        return "The nonlinear Pc is above the 2D one"
+        return "The 2D Pc is not valid"
     if any(each.code.startswith("replanned") for each in result.findings):
         return "The judge's bound is above the linear one"
     return "The linearised reference"
