@@ -67,6 +67,10 @@ WORDING: dict[str, Wording] = {
         "An earlier plan's burn of {size_m_s:speed} was due at {time}. This verdict takes it as not flown, and is "
         "wrong if it was. Replan to say which."
     ),
+    "burn_in_ephemeris": _caution(
+        "The latest message rests on an operator's ephemeris. If that holds the earlier plan's burn of "
+        "{size_m_s:speed} at {time}, so does this verdict, and the burn must still be flown."
+    ),
     "not_covered": _caution(
         "This plan does not cover {subject} at {time}, which is at {level}, with a Pc of {pc:probability}."
     ),
@@ -77,9 +81,9 @@ WORDING: dict[str, Wording] = {
         "The burns create or worsen a conjunction with {subject} at {time}, with a risk of {risk:probability}, "
         "above ε. This plan does not cover it."
     ),
-    "rescreened_standing": _caution(
-        "Re-screening also finds {subject} at {time}, which is at {level}, with a Pc of {pc:probability}. "
-        "This plan does not cover it."
+    "what_if_at_act": _caution(
+        "A what-if message has {subject} at act at {time}, with a Pc of {pc:probability}. If it was made for these "
+        "burns, do not fly them."
     ),
     "repeat_not_covered": _caution(
         "{subject} comes near on another pass, at {time}, with a risk of {risk:probability}, "
@@ -145,6 +149,13 @@ WORDING: dict[str, Wording] = {
         "the plan holds for each. To pick one, set uncertainty.prefer."
     ),
     "latest_message": _note("Of {count} messages about {subject} the latest, {source}, is used."),
+    "preferred_message": _note(
+        "{source} stands for {subject} as you prefer (uncertainty.prefer), over a later message."
+    ),
+    "unknown_lineage": _note(
+        "{source} does not say who made it, so a later message about {subject} is taken as its update. If it came from "
+        "a project of an older release, load the message itself too."
+    ),
     "small_epsilon": _note(
         "An ε this small suits the gaussian model. For a bound it means 100σ or more; 0.01 is usual."
     ),
@@ -198,8 +209,10 @@ WORDING: dict[str, Wording] = {
     "saved_note": _AS_GIVEN,
     "tca_past": _note("The TCA of {subject}, {time}, is in the past."),
     # About what was loaded and searched
-    "search_window": _note(
-        "Element sets were searched from {start} to {end}, for approaches within {threshold_m:length}."
+    "search_window": Wording(
+        "note",
+        "Element sets were searched from {start} to {end}, for approaches within {threshold_m:length}.",
+        merges=False,
     ),
     "not_screened": _note(
         "{objects} with element sets had no part in this. Screen the satellite, or re-screen the plan, to check them."

@@ -84,9 +84,10 @@ def test_rescreening_lists_a_pass_at_act_that_no_burn_changes(radial_m, status):
     search = Search(made.hours(-12), 0.6)
     planned_alone = finish(plan(select(Library(pair), search=search)))
     result = finish(rescreen(planned_alone, Library((*pair, earlier)), search))
-    assert result.status == status and "rescreened_standing" in codes(result, "caution")
+    assert result.status == status and "not_covered" in codes(result, "caution")
     assert (result.not_covered[0].conjunction.secondary.id, result.not_covered[0].level) == ("3", "act")
     assert finish(rescreen(result, Library((*pair, earlier)), search)).not_covered == result.not_covered
+    assert finish(plan(result.scenario)).cautions == result.cautions
 
 
 def test_rescreening_without_the_catalogue_leaves_its_objects_not_screened(trap):

@@ -16,7 +16,7 @@ from debrisgui.analysis.plan.setup import anchor_rows
 from debrisgui.analysis.resolve import Row
 from debrisgui.analysis.result import Assessment
 from debrisgui.analysis.wording import Severity
-from debrisgui.orbits.times import format_utc
+from debrisgui.conjunction.events import same_pass
 from debrisgui.uncertainty import JUDGE
 
 WORSE = 1.1
@@ -118,28 +118,38 @@ def uncovered_rows(attempt: Attempt) -> list[Row]:
     return [row for row in attempt.run.resolved.not_covered if row.conjunction not in added]
 
 
-def calls_for_a_caution(row: Assessment, scenario: Scenario) -> bool:
-    """Whether a row that is left out is at `act`, or at `watch` and not shown to be within ε."""
-    figure = None if blockers(row.findings) else row.risk(scenario.risk.model)
-    return row.level == "act" or (row.level == "watch" and (figure is None or figure > scenario.risk.limit))
+def _calls_for_a_caution(attempt: Attempt, row: Row) -> bool:
+    """Whether a row left out is at `act`, or at `watch` and not shown to be within ε.
+
+    One that has passed is not, unless it is at `act` and the time is only inferred from a later message.
+    """
+    scenario, each = attempt.scenario, row.assessment
+    if scenario.has_passed(row.conjunction):
+        return False
+    figure = None if blockers(each.findings) else each.risk(scenario.risk.model)
+    above = figure is None or figure > scenario.risk.limit
+    return each.level == "act" or (each.level == "watch" and above and not _is_overtaken(attempt, row))
 
 
-def left_out(code: str, row: Assessment, grave: bool) -> Finding:
-    """The finding that names a row which the plan does not cover."""
-    subject, time = row.conjunction.secondary.label, format_utc(row.conjunction.tca, 0)
-    return finding(code, subject, severity="caution" if grave else "note", time=time, level=row.level, pc=row.pc)
+def _may_be_made_by_the_burns(attempt: Attempt, row: Row) -> bool:
+    """A what-if at `act` that no real message speaks for may be the provider's screening of this very plan."""
+    real = (each for each in (*attempt.run.rows, *attempt.run.resolved.not_covered) if _is_real(each))
+    alone = not any(same_pass(row.conjunction, each.conjunction) for each in real)
+    return row.assessment.level == "act" and alone and len(attempt.burns) > 0
 
 
 def not_covered(attempt: Attempt) -> Ruling:
-    """Each row left out is named. One that has passed is a note, unless it is at `act` and the time is our guess."""
-    scenario, findings = attempt.scenario, []
+    """Each row left out is named."""
+    findings: list[Finding] = []
     for row in uncovered_rows(attempt):
         each = row.assessment
-        if not _is_real(row):
-            findings += [note for note in each.findings if note.code in ("attached", "what_if")]
+        if _is_real(row):
+            severity: Severity = "caution" if _calls_for_a_caution(attempt, row) else "note"
+            findings.append(
+                finding("not_covered", row.subject, severity=severity, time=row.time, level=each.level, pc=each.pc)
+            )
             continue
-        grave = calls_for_a_caution(each, scenario)
-        if scenario.has_passed(row.conjunction) or (_is_overtaken(attempt, row) and each.level != "act"):
-            grave = False
-        findings.append(left_out("not_covered", each, grave))
+        findings += [note for note in each.findings if note.code in ("attached", "what_if")]
+        if _may_be_made_by_the_burns(attempt, row):
+            findings.append(finding("what_if_at_act", row.subject, time=row.time, pc=each.pc))
     return Ruling(sorted(findings, key=lambda each: -float(each.values.get("pc") or 0.0)))

@@ -6,9 +6,8 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from typing import NamedTuple
 
-from debrisgui.analysis.assess.levels import urgency
 from debrisgui.analysis.assess.table import assess_rows
-from debrisgui.analysis.checks.coverage_checks import WORSE, calls_for_a_caution, is_brought_to_act, left_out
+from debrisgui.analysis.checks.coverage_checks import WORSE, is_brought_to_act
 from debrisgui.analysis.findings import Finding, finding, ranked, without
 from debrisgui.analysis.inputs.flown_burns import element_set_readings
 from debrisgui.analysis.inputs.library import Library, Search
@@ -19,7 +18,7 @@ from debrisgui.analysis.plan.ephemeris import vehicle_of
 from debrisgui.analysis.plan.planner import plan
 from debrisgui.analysis.plan.verdict import status_of
 from debrisgui.analysis.progress import Progress, Work, relay
-from debrisgui.analysis.result import Assessment, Outcome, Rescreening, Result, burn_arrays
+from debrisgui.analysis.result import Outcome, Rescreening, Result, burn_arrays
 from debrisgui.analysis.screen.screening import Screening, Shift, screen
 from debrisgui.analysis.wording import Severity
 from debrisgui.conjunction.approach import sgp4_conjunction
@@ -33,6 +32,7 @@ from debrisgui.orbits.times import format_utc, seconds_between
 from debrisgui.orbits.track import Track
 
 _MOST_PLANS = 6
+_MOST_FINAL_PLANS = 2  # that only add what is not covered
 _NEARER = 1.01
 _log = logging.getLogger(__name__)
 
@@ -62,11 +62,11 @@ def _unmoved(moved: Conjunction) -> Conjunction:
 
 
 class _Screened(NamedTuple):
-    """What the burns create or worsen, every other pass as it would be flown, and the windows that were searched."""
+    """What the burns create or worsen, the passes that are then above `clear`, and what was searched."""
 
     worsened: Rescreening
-    passes: tuple[Assessment, ...] = ()
-    findings: tuple[Finding, ...] = ()
+    watched: tuple[Conjunction, ...]
+    findings: tuple[Finding, ...]
 
 
 def _after_burns(
@@ -85,18 +85,18 @@ def _after_burns(
         findings.append(search.window(start))
         if (age_s := abs(seconds_between(elements.epoch, start))) > STALE_DAYS * DAY_S:
             findings.append(finding("stale_catalogue", elements.label, age_s=age_s))
-    rows = yield from relay(assess_rows([*map(_unmoved, moved), *moved], scenario), _quietly)
-    outcomes, passes = [], []
-    for before, after in zip(rows[: len(moved)], rows[len(moved) :], strict=True):
+    as_catalogued = list(map(_unmoved, moved))
+    rows = yield from relay(assess_rows([*as_catalogued, *moved], scenario), _quietly)
+    outcomes, watched = [], []
+    for unmoved, before, after in zip(as_catalogued, rows[: len(moved)], rows[len(moved) :], strict=True):
         if before.level == "attached":
             continue
         was, now = (each.risk(scenario.risk.model) or 0.0 for each in (before, after))
         worse = now > _NEARER * was or _NEARER * after.conjunction.miss_m < before.conjunction.miss_m
-        outcome = Outcome(before=before, after=after)
         if worse or is_brought_to_act(before, after.pc or 0.0, scenario):
-            outcomes.append(outcome)
-        if _harm(outcome, scenario) is None:
-            passes.append(after)
+            outcomes.append(Outcome(before=before, after=after))
+        if after.level != "clear":
+            watched.append(unmoved)
     worsened = Rescreening(
         objects=len(library.by_id),
         days=search.days,
@@ -104,33 +104,33 @@ def _after_burns(
         outcomes=tuple(outcomes),
         warnings=tuple(dict.fromkeys(warnings)),
     )
-    return _Screened(worsened, tuple(passes), tuple(findings))
+    return _Screened(worsened, tuple(watched), tuple(findings))
 
 
 def _before_burns(
     result: Result, library: Library, search: Search, executor: Executor | None
-) -> Work[tuple[Sequence[Assessment], list[Finding]]]:
-    """The passes that no burn can change: up to the first, or the whole window's if there is none."""
+) -> Work[tuple[list[Conjunction], list[Finding]]]:
+    """The passes above `clear` that no burn can change: up to the first, or the whole window's if there is none."""
     satellite_id = result.satellite.id
     start = search.start or library.screening_start([satellite_id])
     days = min([search.days, *(seconds_between(start, burn.start) / DAY_S for burn in result.burns)])
     if days <= 0:
-        return (), []
+        return [], []
     search = replace(search, days=days)
     screening = yield from relay(screen(library, [satellite_id], search, executor), _quietly)
     ahead = [each for each in screening.conjunctions if not result.scenario.has_passed(each)]
-    return (yield from relay(assess_rows(ahead, result.scenario), _quietly)), [search.window(start)]
+    rows = yield from relay(assess_rows(ahead, result.scenario), _quietly)
+    watched = [each for each, row in zip(ahead, rows, strict=True) if row.level in ("act", "watch")]
+    return watched, [search.window(start)]
 
 
-def _left_standing(result: Result, passes: Sequence[Assessment]) -> list[Assessment]:
-    """The passes at `act` or `watch` that the result does not know, the most urgent first."""
-    known = [each.conjunction for each in (*result.not_covered, *(outcome.before for outcome in result.outcomes))]
-    new: list[Assessment] = []
-    for each in sorted(passes, key=urgency, reverse=True):
-        if each.level in ("act", "watch") and not any(same_pass(each.conjunction, row) for row in known):
-            new.append(each)
-            known.append(each.conjunction)
-    return new
+def _knowing(scenario: Scenario, passes: Sequence[Conjunction]) -> Scenario:
+    """The scenario with these passes among its others, so that every later plan answers for them too."""
+    others = list(scenario.others)
+    for found in passes:
+        if not any(same_pass(found, each) for each in (*scenario.conjunctions, *others)):
+            others.append(found)
+    return scenario.but(others=tuple(others))
 
 
 def _at_act(found: Rescreening, scenario: Scenario) -> list[Outcome]:
@@ -150,16 +150,16 @@ def _harm(outcome: Outcome, scenario: Scenario) -> Finding | None:
     return None
 
 
-def _findings(result: Result, found: Rescreening, standing: Sequence[Assessment]) -> Iterator[Finding]:
+def _findings(result: Result, found: Rescreening) -> Iterator[Finding]:
     """The result's findings, brought up to date. Objects stay "not screened" if they are not in this catalogue."""
     for each in without(result.findings, "rescreened_watch"):
         if each.code != "not_screened" or found.objects <= int(each.values["unsearched"] or 0):
             yield each
+    judged = {name for each in result.findings if each.code == "worsened" for name in each.subject.split("; ")}
     for outcome in sorted(found.outcomes, key=lambda each: -(each.after.pc or 0.0)):
-        if harm := _harm(outcome, result.scenario):
+        harm = _harm(outcome, result.scenario)
+        if harm and (harm.severity == "blocker" or harm.subject not in judged):
             yield harm
-    for row in standing:
-        yield left_out("rescreened_standing", row, calls_for_a_caution(row, result.scenario))
 
 
 def _covering(scenario: Scenario, outcomes: Sequence[Outcome]) -> Scenario:
@@ -182,27 +182,28 @@ def rescreen(
 
     Burns that bring one to `act` are refuted. The plan is then made again to cover it, and screened again; the
     result's scenario holds what was added. If no plan passes, the status is `infeasible`. Any other pass at `act` or
-    `watch`, from the start of the search on, joins `not_covered`.
+    `watch`, from the start of the search on, joins its `others`, and so `not_covered`.
     """
     search, satellite = search or Search(), result.satellite
     if satellite.id not in library.by_id or len(library.by_id) < 2:
         raise InputError(f"Re-screening needs a catalogue that includes {satellite.label}. Load one first.")
     chosen = [each.before.conjunction for each in result.outcomes]
     found = yield from _after_burns(result, chosen, library, search, executor)
-    for _ in range(_MOST_PLANS):
-        scenario = _covering(result.scenario, _at_act(found.worsened, result.scenario))
-        if result.status == "infeasible" or len(scenario.conjunctions) == len(result.scenario.conjunctions):
+    unchanged, windows = yield from _before_burns(result, library, search, executor)
+    for number in range(_MOST_PLANS + _MOST_FINAL_PLANS):
+        earlier, scenario = result, result.scenario
+        if number < _MOST_PLANS and result.status != "infeasible":
+            scenario = _covering(scenario, _at_act(found.worsened, scenario))
+        if scenario.conjunctions == result.scenario.conjunctions:
+            scenario = _knowing(result.scenario, [*unchanged, *found.watched])
+        if scenario == result.scenario:
             break
-        _log.info("Re-screening refutes the plan; planning for %d conjunctions.", len(scenario.conjunctions))
-        earlier, result = result, (yield from relay(plan(scenario), _quietly))
+        _log.info("Re-screening finds more; planning for %d conjunctions.", len(scenario.conjunctions))
+        result = yield from relay(plan(scenario), _quietly)
         if result.burns != earlier.burns:
             found = yield from _after_burns(result, chosen, library, search, executor)
-    unchanged, windows = yield from _before_burns(result, library, search, executor)
-    standing = _left_standing(result, [*unchanged, *found.passes])
-    findings = ranked([*_findings(result, found.worsened, standing), *windows, *found.findings])
-    return result.but(
-        rescreening=found.worsened,
-        not_covered=tuple(sorted([*result.not_covered, *standing], key=urgency, reverse=True)),
-        findings=findings,
-        status=status_of(findings, result.burns),
-    )
+            unchanged, windows = yield from _before_burns(result, library, search, executor)
+        elif result.status == earlier.status:
+            result = result.but(verification=earlier.verification, prices=earlier.prices)
+    findings = ranked([*_findings(result, found.worsened), *windows, *found.findings])
+    return result.but(rescreening=found.worsened, findings=findings, status=status_of(findings, result.burns))

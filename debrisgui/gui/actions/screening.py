@@ -156,8 +156,8 @@ class Screener:
     def _offer(self, earlier: Result, result: Result) -> None:
         context, document = self._context, self._context.document
         assert result.rescreening
-        if result.scenario != earlier.scenario:  # it was made again, to cover what its burns created
-            found = tuple(dict.fromkeys(document.state.found + result.scenario.conjunctions))
+        if result.scenario != earlier.scenario:  # it was made again, for what was found
+            found = tuple(dict.fromkeys(document.state.found + result.scenario.conjunctions + result.scenario.others))
             if document.scenario == earlier.scenario:
                 document.edit(found=found, scenario=result.scenario)
             else:
