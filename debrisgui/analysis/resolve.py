@@ -3,7 +3,7 @@
 The plan, its Pc-only twin and the trade space all start from the same `Resolved`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.inputs.timing import Timing, resolve_timing
 from debrisgui.analysis.progress import finish
 from debrisgui.analysis.result import Assessment
-from debrisgui.conjunction.events import satellite_of
+from debrisgui.conjunction.events import is_later, satellite_of
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.orbits.times import format_utc
@@ -140,6 +140,18 @@ def _plannable(chosen: Sequence[Row]) -> list[Row]:
     return _with_rivals([row for row in free if not row.conjunction.hypothetical] or free)
 
 
+def _update_notes(row: Row) -> Iterator[Finding]:
+    """Why a row's message stands in place of others."""
+    standing = row.conjunction
+    if any(is_later(each, standing) for each in row.earlier):
+        yield finding("preferred_message", row.subject, source=standing.source)
+    elif row.earlier:
+        yield finding("latest_message", row.subject, count=len(row.earlier) + 1, source=standing.source)
+    for each in row.earlier:
+        if standing.originator and not each.originator:
+            yield finding("unknown_lineage", row.subject, source=each.source)
+
+
 def resolve(scenario: Scenario) -> Resolved:
     """Raises `InputError` where no plan can be made."""
     maneuver = scenario.maneuver
@@ -159,10 +171,7 @@ def resolve(scenario: Scenario) -> Resolved:
         if unusable := blockers(row.assessment.findings):
             causes = " ".join(each.text for each in unusable)
             raise InputError(f"{row.conjunction.source}: no plan can be made. {causes}")
-        if row.earlier:
-            findings.append(
-                finding("latest_message", row.subject, count=len(row.earlier) + 1, source=row.conjunction.source)
-            )
+        findings += _update_notes(row)
         if row.rivals:
             findings.append(finding("rival_messages", row.subject, source=row.conjunction.source))
         if row.conjunction.hypothetical:
@@ -170,7 +179,8 @@ def resolve(scenario: Scenario) -> Resolved:
 
     covered = {each for row in planned for each in row.accounts}
     not_covered = _in_order([row for row in chosen + unchosen if row.conjunction not in covered])
-    messages = [*covered, *(row.conjunction for row in not_covered if not now or row.conjunction.tca > now)]
+    ahead = [row.conjunction for row in not_covered if not now or row.conjunction.tca > now]
+    messages = [*covered, *(each for each in ahead if not each.hypothetical)]
     flown = tuple(burn for burn in maneuver.flown if not all(includes(each, burn, maneuver) for each in messages))
     data_dates = [date for row in planned for date in known_from(row, scenario)]
     timing = resolve_timing(scenario, planned[0].conjunction, data_dates, flown + maneuver.given)

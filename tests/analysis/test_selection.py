@@ -195,3 +195,9 @@ def test_planning_each_file_of_a_folder_passes_over_a_stray_one(cli, tmp_path):
     status, out, error = cli("plan", tmp_path / "week", "--each", "--json")
     assert (status, len(out.splitlines())) == (0, 1) and "README" in error
     assert cli("plan", tmp_path / "week" / "README", "--each")[0] == 2
+
+
+def test_a_what_if_does_not_take_the_place_of_two_element_sets():
+    sets = (made.SATELLITE_SET, made.crossing_set(2, 0.0, [20.0, 0, 0]))
+    result = finish(plan(select(Library(sets, (made.message(radial_m=900.0, ephemeris="special"),)))))
+    assert result.status == "safe" and [each.conjunction.hypothetical for each in result.not_covered] == [True]

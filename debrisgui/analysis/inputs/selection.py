@@ -241,8 +241,9 @@ def select(
     in_loaded = all(
         any(row.involves(primary_id or each) and row.involves(each) for row in loaded) for each in secondary_ids
     )
+    only_what_ifs = not saved and all(each.hypothetical for each in loaded) and (in_elements or len(library.by_id) == 2)
 
-    if not loaded or (in_elements and (searched_again or not in_loaded)):
+    if not loaded or only_what_ifs or (in_elements and (searched_again or not in_loaded)):
         scenario = _from_elements(base, library, primary_id, secondary_ids, search)
     elif base.conjunctions and not secondary_ids and primary_id in (None, satellite_of(base.conjunctions)):
         scenario = _with_newer_elements(with_news(base, loaded), library, search)
