@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from debrisgui.analysis import units
-from debrisgui.analysis.inputs.history import plans_in_force
+from debrisgui.analysis.inputs.history import plans_for
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.replanning import NOT_FLOWN, Answer, carry_on
 from debrisgui.analysis.inputs.scenario import Scenario
@@ -85,7 +85,7 @@ def replanned_scenario(library: Library, options: Namespace) -> Scenario:
     if not library.plans:
         raise InputError("--replan needs a project file with a plan among its files; make one with plan --save.")
     scenario = selected_scenario(library, options)
-    plans = plans_in_force(satellite_of(scenario.conjunctions), library.plans)
+    plans = plans_for(satellite_of(scenario.conjunctions), library.plans)
     if not plans:
         labels = units.names(list(dict.fromkeys(each.satellite.label for each in library.plans)), 4)
         raise InputError(f"--replan carries on from the plan for {labels}, and for no other satellite.")

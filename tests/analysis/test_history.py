@@ -2,8 +2,9 @@
 
 from itertools import permutations
 
-from debrisgui.analysis import Scenario
-from debrisgui.formats import load_project
+from debrisgui.analysis import Scenario, finish, plan, replan_from
+from debrisgui.formats import load_project, read_files
+from debrisgui.formats.results_json import plan_json
 from tests import made
 from tests.esa import replayed_risk
 
@@ -77,3 +78,48 @@ def test_a_table_says_that_it_leaves_out_flown_burns_and_a_plan_names_other_sate
     assert [each["subject"] for each in out["findings"] if each["code"] == "several_satellites"] == [
         "OBJ-1 (1), OBJ-4 (4)"
     ]
+
+
+def test_a_burn_said_not_to_be_flown_stays_so_beside_an_older_project(cli, week, tmp_path):
+    denied = cli(
+        "plan", week["flown"], "--replan", NOW, "--includes-burn", "not-flown", "--json", "--save", tmp_path / "p"
+    )
+    assert roles(denied[1]) == ["avoid"]
+    for files in permutations([week["flown"], tmp_path / "p"]):
+        for more in ([], ["--replan", NOW]):
+            assert cli("plan", *files, *more, "--json")[1]["burns"] == denied[1]["burns"]
+
+
+def test_a_message_whose_ephemeris_may_hold_the_planned_burn_does_not_call_it_off(cli, tmp_path):
+    cli("plan", *made.written(tmp_path, made.message(ephemeris="ops")), "--save", tmp_path / "p")
+    burns = [
+        each.but(dv_rtn_m_s=(0, 1.1 * each.dv_rtn_m_s[1], 0)) for each in load_project(tmp_path / "p").result.burns
+    ]
+    for held, expected in ((burns, ["burn_in_ephemeris"]), ((), [])):
+        news = made.written(tmp_path, made.message(issued_h=-10.0, ephemeris="ops", burns=held))
+        assert cautions(cli("plan", tmp_path / "p", *news, "--json")[1]) == expected
+
+
+def test_a_replan_asks_about_the_burn_of_a_plan_that_another_has_partly_replaced(cli, tmp_path):
+    cli("plan", *made.written(tmp_path, made.message(), made.message(3, at_h=3.0)), "--save", tmp_path / "p")
+    cleared = made.written(tmp_path, made.message(3, at_h=3.0, radial_m=900.0, issued_h=-20.0))
+    cli("plan", tmp_path / "p", *cleared, "--secondary", 3, "--save", tmp_path / "p")
+    assert "burn_unconfirmed" in cautions(cli("plan", tmp_path / "p", "--replan", made.hours(1), "--json")[1])
+
+
+def test_a_plan_for_a_what_if_leaves_the_real_plan_in_force(week):
+    project = load_project(week["planned"])
+    what_if = finish(plan(Scenario(conjunctions=(made.message(radial_m=900.0, ephemeris="special"),))))
+    scenario = replan_from(project.with_plan(what_if).all_plans, NOW)
+    assert [each.start for each in scenario.maneuver.flown] == [project.result.burns[0].start]
+
+
+def test_the_api_replans_from_all_of_a_projects_plans(week):
+    plans = read_files([week["planned"], week["unaware"]]).plans
+    assert clears_the_hit(week, plan_json(finish(plan(replan_from(plans, NOW)))))
+
+
+def test_a_what_if_at_act_with_a_new_object_is_a_caution(cli, week, tmp_path):
+    burns = load_project(week["planned"]).result.burns
+    screened = made.message(3, at_h=2.0, issued_h=-10.0, burns=burns, aimed_at=burns, ephemeris="special")
+    assert cautions(cli("plan", week["planned"], *made.written(tmp_path, screened), "--json")[1]) == ["what_if_at_act"]

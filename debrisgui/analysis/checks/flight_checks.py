@@ -9,7 +9,7 @@ from debrisgui.analysis.assess.safe_set import kappa
 from debrisgui.analysis.checks.ruling import Ruling
 from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.inputs.flown_burns import includes
-from debrisgui.analysis.inputs.history import each_once
+from debrisgui.analysis.inputs.history import each_once, latest_data
 from debrisgui.analysis.plan.attempt import Attempt
 from debrisgui.analysis.resolve import known_from
 from debrisgui.numeric import norm
@@ -20,6 +20,7 @@ from debrisgui.planning.convex.orbit_return import orbit_error_m
 
 _ATMOSPHERE_M = 100e3
 _LOW_PERIGEE_M = 150e3
+_CALLED_OFF = 0.5  # a plan with less than this share of an earlier burn reads as calling it off
 _RESTORED_SHARE = 0.05
 _SMALL_EPSILON = 1e-4
 _FLOWN_CODES = {True: "flown_included", False: "flown_added", None: "flown_either_way"}
@@ -77,9 +78,13 @@ def flown_burns(attempt: Attempt) -> Ruling:
         for row in attempt.run.rows
         for conjunction in row.accounts
     ]
+    now = max(filter(None, [maneuver.now, latest_data(attempt.scenario)]), default=None)
     for burn in each_once(maneuver.unconfirmed, but=maneuver.flown + maneuver.given):
         time = format_utc(burn.start, 0)
-        findings.append(finding("burn_unconfirmed", time, time=time, size_m_s=burn.size_m_s))
+        if now and burn.start < now:
+            findings.append(finding("burn_unconfirmed", time, time=time, size_m_s=burn.size_m_s))
+        elif attempt.new_burns.total_m_s < _CALLED_OFF * burn.size_m_s:
+            findings.append(finding("burn_in_ephemeris", time, time=time, size_m_s=burn.size_m_s))
     return Ruling(findings)
 
 

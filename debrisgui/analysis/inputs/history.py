@@ -18,11 +18,15 @@ def with_burns_of(scenario: Scenario, other: Scenario) -> Scenario:
     return scenario.but(maneuver=scenario.maneuver.but(given=(), **record))
 
 
-def how_far(scenario: Scenario) -> tuple[int, float, str]:
+def _record_depth(scenario: Scenario) -> tuple[int, float]:
+    maneuver = scenario.maneuver
+    return len(maneuver.flown + maneuver.not_flown), maneuver.now.timestamp() if maneuver.now else 0.0
+
+
+def how_far(scenario: Scenario) -> tuple[tuple[int, float], int, float, str]:
     """Sorts saved scenarios by how far they have come. The content breaks ties, so the order of loading does not."""
-    dates = filter(None, [scenario.maneuver.now, *(each.data_date for each in scenario.conjunctions)])
-    latest_s = max((date.timestamp() for date in dates), default=0.0)
-    return len(scenario.maneuver.flown), latest_s, scenario.model_dump_json()
+    latest_s = max((each.data_date.timestamp() for each in scenario.conjunctions if each.data_date), default=0.0)
+    return _record_depth(scenario), len(scenario.maneuver.not_flown), latest_s, scenario.model_dump_json()
 
 
 def saved_for(satellite_id: str | None, scenarios: Iterable[Scenario]) -> list[Scenario]:
@@ -31,22 +35,36 @@ def saved_for(satellite_id: str | None, scenarios: Iterable[Scenario]) -> list[S
     return sorted(own, key=how_far, reverse=True)
 
 
-def plans_in_force(satellite_id: str | None, plans: Sequence[Result]) -> list[Result]:
-    """Of plans given oldest first, the satellite's latest for each event. Two for one event are alternatives."""
+def plans_for(satellite_id: str | None, plans: Sequence[Result]) -> list[Result]:
+    """Of plans given oldest first, the satellite's: the latest first, and those for a what-if last."""
+    own = [each for each in reversed(plans) if each.satellite.id == satellite_id]
+    return sorted(own, key=lambda each: each.scenario.is_what_if)
+
+
+def in_force(plans: Sequence[Result]) -> list[Result]:
+    """Of a satellite's plans, the first for each event. Two that share an event are alternatives."""
     standing: list[Result] = []
-    for result in reversed(plans):
+    for result in plans:
         taken = [each for later in standing for each in later.scenario.conjunctions]
-        replaced = any(same_pass(own, each) for own in result.scenario.conjunctions for each in taken)
-        if result.satellite.id == satellite_id and not replaced:
+        if not any(same_pass(own, each) for own in result.scenario.conjunctions for each in taken):
             standing.append(result)
     return standing
 
 
+def new_burns(plans: Iterable[Result]) -> list[Burn]:
+    """The burns that these plans added to those flown."""
+    return [burn for each in plans for burn in each.burns if burn.role != "flown"]
+
+
 def each_once(burns: Iterable[Burn], but: Iterable[Burn] = ()) -> tuple[Burn, ...]:
-    """The burns in time order, less those of `but`. A burn is known by its start."""
-    left_out = {burn.start for burn in but}
-    by_start = {burn.start: burn for burn in burns if burn.start not in left_out}
-    return tuple(by_start[start] for start in sorted(by_start))
+    """The burns in time order, less those of `but`. A burn is the same whatever its role."""
+
+    def key(burn: Burn) -> tuple[datetime, tuple[float, ...]]:
+        return burn.start, tuple(round(each, 6) for each in burn.dv_rtn_m_s)
+
+    left_out = set(map(key, but))
+    distinct = {key(burn): burn for burn in burns if key(burn) not in left_out}
+    return tuple(distinct[each] for each in sorted(distinct))
 
 
 def latest_data(scenario: Scenario) -> datetime | None:
@@ -55,21 +73,36 @@ def latest_data(scenario: Scenario) -> datetime | None:
     return max((date for each in real if (date := tracked_until(each)) and date < each.tca), default=None)
 
 
+def _put_in_doubt(burn: Burn, result: Result, scenario: Scenario) -> bool:
+    """Whether data that a plan did not know came after its burn, or rests on an ephemeris that may hold the burn."""
+    known, latest = latest_data(result.scenario), latest_data(scenario)
+    if latest is None or (known and latest <= known):
+        return False
+    news = {*scenario.conjunctions} - {*result.scenario.conjunctions, *result.scenario.others}
+    on_ephemeris = [each for each in news if each.primary.ephemeris_name and not each.hypothetical]
+    return burn.start < latest or any(burn.start < each.tca for each in on_ephemeris)
+
+
 def with_unconfirmed(scenario: Scenario, plans: Sequence[Result], more: Iterable[Burn] = ()) -> Scenario:
-    """The scenario with each burn of a safe plan that news has overtaken, and of which nobody said if it was flown."""
-    maneuver, due = scenario.maneuver, list(more)
-    for result in plans_in_force(satellite_of(scenario.conjunctions), plans):
-        known, latest = latest_data(result.scenario), latest_data(scenario)
-        if result.status == "safe" and latest and (known is None or latest > known):
-            due += [burn for burn in result.burns if burn.role != "flown" and burn.start < latest]
-    unconfirmed = each_once([*maneuver.unconfirmed, *due], but=maneuver.flown + maneuver.not_flown)
+    """The scenario with each burn of a safe plan that news puts in doubt, unless it is known if it was flown."""
+    maneuver, doubtful = scenario.maneuver, list(more)
+    for result in plans_for(satellite_of(scenario.conjunctions), plans):
+        if result.status == "safe":
+            doubtful += [burn for burn in new_burns([result]) if _put_in_doubt(burn, result, scenario)]
+    unconfirmed = each_once([*maneuver.unconfirmed, *doubtful], but=maneuver.flown + maneuver.not_flown)
     return scenario.but(maneuver=maneuver.but(unconfirmed=unconfirmed))
 
 
 def with_history(scenario: Scenario, saved: Iterable[Scenario], plans: Sequence[Result]) -> Scenario:
-    """The scenario with the fullest record of its satellite's burns. Those in another record are unconfirmed."""
+    """The scenario with the fullest record of its satellite's burns. Those in another record are unconfirmed.
+
+    "Flown" is a replan's default and "not flown" is always the user's word, so that wins whichever record has it.
+    """
     records = saved_for(satellite_of(scenario.conjunctions), saved)
-    if records and len(records[0].maneuver.flown) > len(scenario.maneuver.flown):
+    if records and _record_depth(records[0])[0] > 0 and _record_depth(records[0]) > _record_depth(scenario):
         scenario = with_burns_of(scenario, with_answer_settled(records[0]))
+    if denied := each_once(burn for each in (scenario, *records) for burn in each.maneuver.not_flown):
+        flown = each_once(scenario.maneuver.flown, but=denied)
+        scenario = scenario.but(maneuver=scenario.maneuver.but(flown=flown, not_flown=denied))
     elsewhere = [burn for each in records for burn in each.maneuver.flown + each.maneuver.unconfirmed]
     return with_unconfirmed(scenario, plans, elsewhere)

@@ -6,7 +6,7 @@ from typing import Final, Literal
 
 from debrisgui.analysis import units
 from debrisgui.analysis.inputs.flown_burns import includes, statement, with_answer_settled
-from debrisgui.analysis.inputs.history import each_once
+from debrisgui.analysis.inputs.history import each_once, in_force, new_burns, plans_for
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import with_news
 from debrisgui.analysis.inputs.settings import Burn, BurnInMessage
@@ -29,17 +29,17 @@ def burn_name(burn: Burn) -> str:
 
 def taken_as_flown(plans: Sequence[Result], scenario: Scenario, now: datetime) -> tuple[Burn, ...]:
     """The burns begun by `now` that count as flown unless the user says otherwise: those of the plans in force."""
-    records = [scenario.maneuver, *(each.scenario.maneuver for each in plans)]
-    burns = [burn for each in plans for burn in each.burns if burn.role != "flown"]
-    burns += [burn for record in records for burn in record.flown]
+    records = [scenario.maneuver, *(each.scenario.maneuver for each in in_force(plans))]
+    burns = [*new_burns(in_force(plans)), *(burn for record in records for burn in record.flown)]
     begun = (burn.but(role="flown") for burn in burns if burn.start < now)
     return each_once(begun, but=scenario.maneuver.not_flown)
 
 
 def burns_begun(plans: Sequence[Result], scenario: Scenario, now: datetime) -> tuple[Burn, ...]:
     """Every burn that may have been flown by `now`, in time order. A list of answers has one for each."""
-    unconfirmed = (burn.but(role="flown") for burn in scenario.maneuver.unconfirmed if burn.start < now)
-    return each_once([*unconfirmed, *taken_as_flown(plans, scenario, now)])
+    others = [*scenario.maneuver.unconfirmed, *new_burns(each for each in plans if each.status == "safe")]
+    begun = (burn.but(role="flown") for burn in others if burn.start < now)
+    return each_once([*begun, *taken_as_flown(plans, scenario, now)], but=scenario.maneuver.not_flown)
 
 
 def _messages(scenario: Scenario, satellite_id: str) -> list[Conjunction]:
@@ -48,7 +48,7 @@ def _messages(scenario: Scenario, satellite_id: str) -> list[Conjunction]:
 
 def _settled_by(plan: Result, now: datetime) -> list[BurnInMessage]:
     """What a plan knew of its burns. A new one cannot be in the messages that it was planned on."""
-    begun = [burn for burn in plan.burns if burn.role != "flown" and burn.start < now]
+    begun = [burn for burn in new_burns([plan]) if burn.start < now]
     planned_on = _messages(plan.scenario, plan.satellite.id)
     earlier = with_answer_settled(plan.scenario).maneuver.flown_in_messages
     return [*earlier, *(statement(burn, each, False) for burn in begun for each in planned_on)]
@@ -65,7 +65,7 @@ def _answered(plans: Sequence[Result], scenario: Scenario, now: datetime, answer
 
 
 def carry_on(plans: Sequence[Result], scenario: Scenario, now: datetime, answers: Answers = None) -> Scenario:
-    """`scenario`, which holds the latest messages, as it stands at `now` after its satellite's plans in force."""
+    """`scenario`, which holds the latest messages, as it stands at `now` after `plans_for` its satellite."""
     scenario = with_answer_settled(scenario)
     answered = _answered(plans, scenario, now, answers)
     flown = tuple(burn for burn, answer in answered.items() if answer != NOT_FLOWN)
@@ -81,7 +81,7 @@ def carry_on(plans: Sequence[Result], scenario: Scenario, now: datetime, answers
             "given": (),
             "now": now,
             "flown": flown,
-            "unconfirmed": each_once(maneuver.unconfirmed, but=answered),
+            "unconfirmed": each_once([*burns_begun(plans, scenario, now), *maneuver.unconfirmed], but=answered),
             "not_flown": each_once([*maneuver.not_flown, *answered], but=flown),
             "flown_in_source": None if isinstance(answers, Sequence) else answers,
             "flown_in_messages": tuple(dict.fromkeys(statements)),
@@ -90,11 +90,17 @@ def carry_on(plans: Sequence[Result], scenario: Scenario, now: datetime, answers
 
 
 def replan_from(
-    earlier: Result, now: datetime, news: tuple[Conjunction, ...] = (), flown_in_source: Answers = None
+    earlier: Result | Sequence[Result],
+    now: datetime,
+    news: tuple[Conjunction, ...] = (),
+    flown_in_source: Answers = None,
 ) -> Scenario:
     """The scenario at `now`: burns that have begun are flown, and `news` of this satellite is planned for.
 
-    `flown_in_source` says whether messages that are later than a flown burn include it. Where it does not say,
-    the plan holds either way.
+    `earlier` is a plan, or a project's `all_plans`, of which the last names the satellite. `flown_in_source` says
+    whether messages that are later than a flown burn include it. Where it does not say, the plan holds either way.
     """
-    return carry_on([earlier], with_news(earlier.scenario, news), now, flown_in_source)
+    plans = [earlier] if isinstance(earlier, Result) else earlier
+    if not plans:
+        raise InputError("There is no plan to carry on from.")
+    return carry_on(plans_for(plans[-1].satellite.id, plans), with_news(plans[-1].scenario, news), now, flown_in_source)

@@ -67,6 +67,11 @@ class Scenario(Record):
         """The files that the conjunctions came from, each named once."""
         return ", ".join(dict.fromkeys(conjunction.source for conjunction in self.conjunctions))
 
+    @property
+    def is_what_if(self) -> bool:
+        """Whether it plans for hypothetical messages alone."""
+        return all(each.hypothetical for each in self.conjunctions)
+
     def has_passed(self, conjunction: Conjunction) -> bool:
         """Whether a TCA is before the time that the user gave as now."""
         return self.maneuver.now is not None and conjunction.tca <= self.maneuver.now

@@ -56,8 +56,16 @@ class Project(Record):
         return self.but(scenario=scenario, conjunctions=table_with(scenario, earlier))
 
     def with_plan(self, result: Result) -> "Project":
-        """With `result` as the latest plan. An earlier one is kept if it covers an event that this one does not."""
-        kept = tuple(each for each in self.all_plans if not covers(result.scenario, each.scenario))
+        """With `result` as the latest plan. An earlier one is kept if it covers an event that this one does not.
+
+        A plan for a what-if replaces no real one.
+        """
+
+        def is_replaced(plan: Result) -> bool:
+            as_real = plan.scenario.is_what_if or not result.scenario.is_what_if
+            return as_real and covers(result.scenario, plan.scenario)
+
+        kept = tuple(each for each in self.all_plans if not is_replaced(each))
         return self.but(result=result, plans=kept)
 
     def current(self) -> "Project":

@@ -13,12 +13,11 @@ from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.orbits.times import after, format_utc, parse_utc
 
-_NOT_FLOWN = "It was not flown"
 _ANSWERS: dict[str, Answer] = {
     "Flown; hold whether or not messages include it": None,
     "Flown; later messages include it": True,
     "Flown; they do not include it": False,
-    _NOT_FLOWN: NOT_FLOWN,
+    "It was not flown": NOT_FLOWN,
 }
 
 
@@ -62,11 +61,15 @@ class ReplanDialog(QDialog):
             for burn in burns[len(self.answers) :]:
                 tip = "Whether this burn was flown, and whether the satellite's orbit in later messages includes it."
                 self.answers.append(widgets.Choice(burn_name(burn), tip, _ANSWERS))
-                if burn not in flown:  # a later plan has taken its place
-                    self.answers[-1].setCurrentText(_NOT_FLOWN)
+                if burn not in flown:  # a later plan has taken its place, so only the user knows
+                    self.answers[-1].setPlaceholderText("Was it flown?")
+                    self.answers[-1].setCurrentIndex(-1)
                 self._rows.addRow(burn_name(burn), self.answers[-1])
 
     def _replan(self) -> None:
+        if any(each.currentIndex() < 0 for each in self.answers):
+            self.complaint.setText("Say of each burn whether it was flown.")
+            return
         answers = [_ANSWERS[each.currentText()] for each in self.answers]
         try:
             scenario = carry_on(self._earlier, self._document.scenario, parse_utc(self.now.text()), answers)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from debrisgui.analysis.findings import Finding, has, without
-from debrisgui.analysis.inputs.history import plans_in_force, with_burns_of
+from debrisgui.analysis.inputs.history import plans_for, with_burns_of
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import SEARCH_CODES, choose, covers, table_with
@@ -98,8 +98,8 @@ class Document:
 
     @property
     def plans_to_carry_on(self) -> list[Result]:
-        """The plans whose burns a replan takes as flown: the chosen events', and the satellite's others."""
-        return plans_in_force(satellite_of(self.scenario.conjunctions), self.project().all_plans)
+        """The plans whose burns a replan asks about: the chosen events', and then the satellite's others."""
+        return plans_for(satellite_of(self.scenario.conjunctions), self.project().all_plans)
 
     def latest_plan_for(self, satellite_id: str | None) -> Result | None:
         """The last plan made for a satellite, whatever its events."""
