@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
+from datetime import datetime
 from typing import NamedTuple
 
 from debrisgui.analysis.assess.table import assess_rows
@@ -107,6 +108,10 @@ def _after_burns(
     return _Screened(worsened, tuple(watched), tuple(findings))
 
 
+def _first_start(result: Result) -> datetime | None:
+    return min((burn.start for burn in result.burns), default=None)
+
+
 def _before_burns(
     result: Result, library: Library, search: Search, executor: Executor | None
 ) -> Work[tuple[list[Conjunction], list[Finding]]]:
@@ -202,7 +207,8 @@ def rescreen(
         result = yield from relay(plan(scenario), _quietly)
         if result.burns != earlier.burns:
             found = yield from _after_burns(result, chosen, library, search, executor)
-            unchanged, windows = yield from _before_burns(result, library, search, executor)
+            if _first_start(result) != _first_start(earlier):
+                unchanged, windows = yield from _before_burns(result, library, search, executor)
         elif result.status == earlier.status:
             result = result.but(verification=earlier.verification, prices=earlier.prices)
     findings = ranked([*_findings(result, found.worsened), *windows, *found.findings])
