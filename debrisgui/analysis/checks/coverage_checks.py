@@ -133,9 +133,10 @@ def _calls_for_a_caution(attempt: Attempt, row: Row) -> bool:
 
 def _may_be_made_by_the_burns(attempt: Attempt, row: Row) -> bool:
     """A what-if at `act` that no real message speaks for may be the provider's screening of this very plan."""
+    if row.assessment.level != "act" or not len(attempt.burns):
+        return False
     real = (each for each in (*attempt.run.rows, *attempt.run.resolved.not_covered) if _is_real(each))
-    alone = not any(same_pass(row.conjunction, each.conjunction) for each in real)
-    return row.assessment.level == "act" and alone and len(attempt.burns) > 0
+    return not any(same_pass(row.conjunction, each.conjunction) for each in real)
 
 
 def not_covered(attempt: Attempt) -> Ruling:

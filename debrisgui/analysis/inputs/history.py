@@ -73,14 +73,14 @@ def latest_data(scenario: Scenario) -> datetime | None:
     return max((date for each in real if (date := tracked_until(each)) and date < each.tca), default=None)
 
 
-def _put_in_doubt(burn: Burn, result: Result, scenario: Scenario) -> bool:
-    """Whether data that a plan did not know came after its burn, or rests on an ephemeris that may hold the burn."""
+def _put_in_doubt(result: Result, scenario: Scenario) -> list[Burn]:
+    """A plan's burns that precede data it did not know, or that such data's ephemeris may hold."""
     known, latest = latest_data(result.scenario), latest_data(scenario)
     if latest is None or (known and latest <= known):
-        return False
+        return []
     news = {*scenario.conjunctions} - {*result.scenario.conjunctions, *result.scenario.others}
-    on_ephemeris = [each for each in news if each.primary.ephemeris_name and not each.hypothetical]
-    return burn.start < latest or any(burn.start < each.tca for each in on_ephemeris)
+    until = max([latest, *(each.tca for each in news if each.primary.ephemeris_name and not each.hypothetical)])
+    return [burn for burn in new_burns([result]) if burn.start < until]
 
 
 def with_unconfirmed(scenario: Scenario, plans: Sequence[Result], more: Iterable[Burn] = ()) -> Scenario:
@@ -88,7 +88,7 @@ def with_unconfirmed(scenario: Scenario, plans: Sequence[Result], more: Iterable
     maneuver, doubtful = scenario.maneuver, list(more)
     for result in plans_for(satellite_of(scenario.conjunctions), plans):
         if result.status == "safe":
-            doubtful += [burn for burn in new_burns([result]) if _put_in_doubt(burn, result, scenario)]
+            doubtful += _put_in_doubt(result, scenario)
     unconfirmed = each_once([*maneuver.unconfirmed, *doubtful], but=maneuver.flown + maneuver.not_flown)
     return scenario.but(maneuver=maneuver.but(unconfirmed=unconfirmed))
 

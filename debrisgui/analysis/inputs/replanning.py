@@ -29,8 +29,9 @@ def burn_name(burn: Burn) -> str:
 
 def taken_as_flown(plans: Sequence[Result], scenario: Scenario, now: datetime) -> tuple[Burn, ...]:
     """The burns begun by `now` that count as flown unless the user says otherwise: those of the plans in force."""
-    records = [scenario.maneuver, *(each.scenario.maneuver for each in in_force(plans))]
-    burns = [*new_burns(in_force(plans)), *(burn for record in records for burn in record.flown)]
+    standing = in_force(plans)
+    records = [scenario.maneuver, *(each.scenario.maneuver for each in standing)]
+    burns = [*new_burns(standing), *(burn for record in records for burn in record.flown)]
     begun = (burn.but(role="flown") for burn in burns if burn.start < now)
     return each_once(begun, but=scenario.maneuver.not_flown)
 
@@ -71,10 +72,10 @@ def carry_on(plans: Sequence[Result], scenario: Scenario, now: datetime, answers
     flown = tuple(burn for burn, answer in answered.items() if answer != NOT_FLOWN)
     statements = [each for plan in plans for each in _settled_by(plan, now)] + [*scenario.maneuver.flown_in_messages]
     maneuver = scenario.maneuver.but(flown=flown, flown_in_messages=tuple(statements))
+    messages = _messages(scenario, plans[0].satellite.id)
     for burn, answer in answered.items():
         if isinstance(answer, bool):
             said = maneuver.but(flown_in_source=answer, flown_in_source_said=True)
-            messages = _messages(scenario, plans[0].satellite.id)
             statements += [statement(burn, each, answer) for each in messages if includes(each, burn, said) is answer]
     return scenario.with_settings(
         {

@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import Any
 
 from debrisgui.analysis import units
-from debrisgui.analysis.findings import Finding
+from debrisgui.analysis.findings import Finding, has
 from debrisgui.analysis.inputs.scenario import SETTINGS, Scenario
 from debrisgui.analysis.plan.attempts import judged_attempt, price_m_s
 from debrisgui.analysis.progress import Progress, Work, relay
@@ -95,7 +95,7 @@ def _tried(scenario: Scenario, words: str, changes: dict[str, Any]) -> Work[str]
 def what_to_change(resolved: Resolved, causes: Sequence[Finding], best_risk: float) -> Work[tuple[str, ...]]:
     """Each change of one limit that was tried and gives a safe plan; failing that, of two."""
     scenario, advice = resolved.scenario, []
-    too_soon = any(each.code == "too_soon_to_avoid" for each in causes)
+    too_soon = has(causes, "too_soon_to_avoid")
     limits = list(_earlier_starts(resolved))
     if not too_soon:  # or else only an earlier start can help
         limits = [*_lifted_limits(scenario), *limits, *_more_thrust(scenario)]
