@@ -32,7 +32,7 @@ def _standing(document: Document) -> Verdict:
     if not document.scenario.conjunctions:
         return Verdict("none", "NOTHING TO PLAN YET", "Open element sets or CDMs, and pick a conjunction.")
     if document.scenario.maneuver.unconfirmed:
-        advice = "An earlier plan's burn was due before the latest data. Choose Run ▸ Replan, and say if it was flown."
+        advice = "The latest data may include an earlier plan's burn. If that burn has begun, choose Run ▸ Replan."
         return Verdict("none", "OUT OF DATE", advice)
     if document.result:
         return Verdict("none", "OUT OF DATE", "An input has changed since the last plan. Press Plan again.")
