@@ -124,3 +124,17 @@ def test_a_replan_on_one_event_offers_the_burn_planned_for_another(app, week):
     app.controller.menus.undo.trigger()
     app.settle()
     assert "out of date" in cells(app, "Plan")[cells(app, "Debris").index("OBJ-3 (3)")]
+
+
+def test_a_replan_does_not_guess_whether_a_replaced_plans_burn_was_flown(app, week):
+    app.drop(week["planned"], week["hit.cdm"])
+    first = app.plan()
+    app.controller.menus.replan.trigger()
+    dialog = app.main_window.findChild(ReplanDialog)
+    accept = dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok)
+    app.click(accept)
+    assert "whether it was flown" in dialog.complaint.text() and app.document.current_result is first
+    dialog.answers[0].setCurrentText("Flown; they do not include it")
+    app.click(accept)
+    app.settle()
+    assert clears_the_hit(week, plan_json(app.document.current_result))
