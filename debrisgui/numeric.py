@@ -7,6 +7,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from debrisgui.kernel_cache import PACKAGES, kernel_folder
+
 Array = NDArray[np.floating[Any]]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
@@ -14,15 +16,26 @@ Mask = NDArray[np.bool_]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
+def _compiled(function: _Function, fastmath: set[str] | bool) -> _Function:
+    assert function.__module__.split(".")[1] in PACKAGES, "the cache would not notice a change to this kernel's sources"
+    folder, config = kernel_folder(), cast(Any, numba.config)
+    # numba reads its one global setting as it decorates. Other users of numba in this process keep their own.
+    theirs, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")
+    try:
+        decorate = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", fastmath=fastmath)
+        return cast(_Function, decorate(function))
+    finally:
+        config.CACHE_DIR = theirs
+
+
 def kernel(function: _Function) -> _Function:
     """Compile on first use and cache on disk. Kernels release the GIL, so the window stays live."""
-    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return _compiled(function, fastmath=False)
 
 
 def simd_kernel(function: _Function) -> _Function:
     """A kernel whose arithmetic may be fused and reordered. NaN and infinity keep their meaning."""
-    flags = {"contract", "reassoc", "arcp", "nsz"}
-    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=flags)(function))
+    return _compiled(function, fastmath={"contract", "reassoc", "arcp", "nsz"})
 
 
 def dense(values: Any) -> Array:
