@@ -1,5 +1,15 @@
-"""The one exception that is the user's to fix."""
+"""The exceptions whose messages name the cause, and are fit to show as they stand."""
 
 
 class InputError(ValueError):
-    """Bad input. The message names the cause and is fit to show as it stands."""
+    """Bad input, which is the user's to fix."""
+
+
+class ResourceError(InputError):
+    """The input was sound, but a disk, the memory, a worker or a cluster failed.
+
+    It is an `InputError` only because programs written for release 0.1 catch these failures by that name.
+    """
+
+
+OUT_OF_MEMORY = "There is not enough memory for this. Free some, or load less at once."

@@ -18,7 +18,7 @@ from debrisgui.analysis.screen.rescreening import rescreen
 from debrisgui.analysis.screen.screening import Screening, screen
 from debrisgui.analysis.studies.sweeps import Study, study
 from debrisgui.analysis.studies.verification import price_of_robustness, verify
-from debrisgui.errors import InputError
+from debrisgui.errors import InputError, ResourceError
 
 __all__ = [
     "Assessment",
@@ -27,6 +27,7 @@ __all__ = [
     "InputError",
     "Library",
     "Progress",
+    "ResourceError",
     "Result",
     "Scenario",
     "Screening",

@@ -7,8 +7,9 @@ import sys
 from collections.abc import Sequence
 
 from debrisgui.cli.arguments import COMMANDS, command_parser, window_parser
-from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_INTERRUPTED
-from debrisgui.errors import InputError
+from debrisgui.cli.output import say
+from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_INTERRUPTED, EXIT_RESOURCE_FAILED
+from debrisgui.errors import OUT_OF_MEMORY, InputError, ResourceError
 
 _MODULES = {"assess": "assessing", "screen": "assessing", "plan": "planning", "study": "planning", "fetch": "fetching"}
 
@@ -26,17 +27,35 @@ def main(argv: Sequence[str] | None = None) -> int:
             if getattr(options, "verbose", False):
                 logging.basicConfig(level=logging.INFO, format="%(name)s: %(message)s")
             module = importlib.import_module(f"debrisgui.cli.{_MODULES[words[0]]}")
-            return int(getattr(module, f"run_{words[0]}")(options))
+            status = int(getattr(module, f"run_{words[0]}")(options))
+            sys.stdout.flush()  # so that a full disk is met here, and not as Python exits
+            return status
         options = window_parser().parse_args(words)
         from debrisgui.gui.launch import launch
 
         return launch(options.files, options.example)
     except InputError as error:
-        print(f"debrisgui: {error}", file=sys.stderr)
-        return EXIT_BAD_INPUT
+        return _failed(str(error), EXIT_RESOURCE_FAILED if isinstance(error, ResourceError) else EXIT_BAD_INPUT)
+    except MemoryError:
+        return _failed(OUT_OF_MEMORY, EXIT_RESOURCE_FAILED)
     except KeyboardInterrupt:
         print("\ndebrisgui: stopped.", file=sys.stderr)
         return EXIT_INTERRUPTED
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_unwritten_output()
         return 1
+    except OSError as error:
+        _drop_unwritten_output()
+        return _failed(f"The system refused: {error}.", EXIT_RESOURCE_FAILED)
+
+
+def _failed(cause: str, status: int) -> int:
+    say(f"debrisgui: {cause}", to_error=True)
+    return status
+
+
+def _drop_unwritten_output() -> None:
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

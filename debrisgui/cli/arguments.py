@@ -12,7 +12,7 @@ COMMANDS = {
     "study": "the paper's sweeps of epsilon or noise, or its comparison of the propagators",
     "fetch": "element sets from CelesTrak",
 }
-_EXIT_STATUS = "exit status: 0 done, 2 bad input, 3 no safe plan"
+_EXIT_STATUS = "exit status: 0 done, 2 bad input, 3 no safe plan, 4 a disk, the memory or a worker failed"
 
 
 def _add_inputs(parser: ArgumentParser) -> None:

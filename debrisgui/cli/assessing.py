@@ -12,8 +12,9 @@ from debrisgui.analysis.result import Assessment
 from debrisgui.analysis.screen.screening import screen
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import apply_options, build_scenario, load_library, search_of
+from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_DONE
-from debrisgui.cli.terminal import say, with_progress
+from debrisgui.cli.terminal import with_progress
 from debrisgui.formats.results_json import Json, assessments_json, json_text
 from debrisgui.orbits.elements import catalogue_number
 from debrisgui.orbits.times import format_utc

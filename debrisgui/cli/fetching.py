@@ -3,8 +3,8 @@
 from argparse import Namespace
 
 from debrisgui.cli import terminal
+from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_DONE
-from debrisgui.cli.terminal import say
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import write_atomic
 from debrisgui.formats.services.celestrak import QUERIES, UnreachableError, fetch

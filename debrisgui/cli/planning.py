@@ -15,9 +15,10 @@ from debrisgui.analysis.studies.trade_space import trade_space
 from debrisgui.analysis.studies.verification import price_of_robustness, verify
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import build_scenario, load_library, replanned_scenario, search_of
+from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_DONE, EXIT_NO_SAFE_PLAN
-from debrisgui.cli.terminal import say, with_progress
-from debrisgui.errors import InputError
+from debrisgui.cli.terminal import with_progress
+from debrisgui.errors import InputError, ResourceError
 from debrisgui.formats.atomic import file_stem
 from debrisgui.formats.project.file import Project, save_project
 from debrisgui.formats.reading import as_project, expand, is_stray, project_behind
@@ -127,6 +128,8 @@ def run_plan(options: Namespace) -> int:
     for number, path in enumerate(expand(options.files), 1):
         try:
             statuses.add(_plan_one(options, [path], options.out and options.out / f"{number}-{file_stem(path.stem)}"))
+        except ResourceError:
+            raise
         except InputError as error:
             if str(path) not in map(str, options.files) and is_stray(path):  # it only shares a folder
                 say(finding("stray_file", str(path)).text, to_error=True)

@@ -1,25 +1,15 @@
 """Results and progress as plain text."""
 
-import re
-import sys
 import time
 from collections.abc import Iterable, Sequence
 
 from debrisgui.analysis.findings import Finding, caution_texts, note_texts
 from debrisgui.analysis.progress import Outcome, Progress, Work, finish
 from debrisgui.analysis.result import Result
+from debrisgui.cli.output import say
 from debrisgui.orbits.times import format_utc
 from debrisgui.report import summary
 from debrisgui.report.summary import Table
-
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
-
-
-def say(text: str, to_error: bool = False) -> None:
-    """Print, without letting a name from a file steer the terminal or break a narrow encoding."""
-    stream = sys.stderr if to_error else sys.stdout
-    encoding = stream.encoding or "utf-8"
-    print(_CONTROL.sub("?", text).encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
 
 
 def with_progress(work: Work[Outcome]) -> Outcome:

@@ -1,5 +1,6 @@
 """Writing files so that a failure leaves no partial file and keeps the earlier one."""
 
+import errno
 import os
 import re
 import secrets
@@ -8,7 +9,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from debrisgui.errors import InputError
+from debrisgui.errors import InputError, ResourceError
+
+_NOT_THE_PATHS_FAULT = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.ENOMEM, errno.EMFILE, errno.ENFILE}
+
+
+def write_error(what: str, error: OSError) -> InputError:
+    """A failure to write, as bad input if another path would mend it."""
+    kind = ResourceError if error.errno in _NOT_THE_PATHS_FAULT else InputError
+    return kind(f"{what}: {error.strerror or error}.")
 
 
 @contextmanager
@@ -24,7 +33,7 @@ def replacing(path: Path) -> Iterator[Path]:
             shutil.copymode(target, scratch)
         scratch.replace(target)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror or error}.") from None
+        raise write_error(f"{path}: cannot be written", error) from None
     finally:
         with suppress(OSError):
             scratch.unlink()

@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
 from debrisgui import __version__
-from debrisgui.errors import InputError
+from debrisgui.errors import OUT_OF_MEMORY, InputError
 from debrisgui.formats.atomic import write_atomic
 from debrisgui.gui.main_window import MainWindow
 from debrisgui.gui.model.document import Document
@@ -71,7 +71,9 @@ class AppContext(QObject):
     def report(self, error: BaseException) -> None:
         """Show an error. The window lives on, and an unexpected error is written to the log."""
         text, details = str(error), ""
-        if not isinstance(error, InputError):
+        if isinstance(error, MemoryError):
+            text = OUT_OF_MEMORY
+        elif not isinstance(error, InputError):
             details = "".join(traceback.format_exception(error))
             if details == self._last_fault and self._alert and self._alert.isVisible():
                 return  # a fault in a timer comes again at every tick

@@ -11,7 +11,7 @@ from debrisgui.analysis.progress import Progress, Work
 from debrisgui.analysis.result import Assessment
 from debrisgui.conjunction.events import events
 from debrisgui.errors import InputError
-from debrisgui.formats.atomic import file_stem, replacing
+from debrisgui.formats.atomic import file_stem, replacing, write_error
 from debrisgui.formats.ccsds.orbit_messages import oem_text, opm_text, standing_of
 from debrisgui.formats.ccsds.writing import after_cdm_text, cdm_text
 from debrisgui.formats.project.file import SUFFIX, Project, project_text
@@ -127,5 +127,5 @@ def write_folder(folder: Path, exports: Exports) -> Work[list[Path]]:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"{folder}: the folder cannot be made: {error.strerror or error}.") from None
+        raise write_error(f"{folder}: the folder cannot be made", error) from None
     return (yield from write_files({folder / name: make for name, make in exports.items()}))
