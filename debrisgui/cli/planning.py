@@ -30,14 +30,13 @@ def _export(
     project: Project, folder: Path, movie_kind: str, extra: dict[str, Callable[[], str | bytes]] | None = None
 ) -> None:
     from debrisgui.report.exports import plan_exports, write_folder
-    from debrisgui.scene.studio import render_movie, render_stills
+    from debrisgui.scene.studio import render
 
     assert project.result
-    stills = with_progress(render_stills(project.result.replay, project.studies))
-    if not stills:
-        say("No 3D picture could be rendered here; the report says so.", to_error=True)
-    movie = with_progress(render_movie(project.result.replay, movie_kind)) if stills and movie_kind != "none" else b""
-    written = with_progress(write_folder(folder, plan_exports(project, stills, (movie_kind, movie)) | (extra or {})))
+    rendered = with_progress(render(project.result.replay, project.studies, movie_kind))
+    if rendered.failure:
+        say(rendered.failure, to_error=True)
+    written = with_progress(write_folder(folder, plan_exports(project, *rendered) | (extra or {})))
     say(f"Wrote {len(written)} files to {folder}", to_error=True)
 
 

@@ -16,7 +16,6 @@ from debrisgui.report.charts.trade_charts import trade_charts
 from debrisgui.report.summary import Table
 
 _FIRST_PAGE_ROWS, _FIRST_PAGE_NOTES = 8, 4
-NO_PICTURES = "No 3D picture could be rendered, because no display or OpenGL was available."
 
 
 def result_charts(result: Result) -> list[Chart]:
@@ -112,12 +111,12 @@ def _riskiest(result: Result) -> int:
     return risks.index(max(risks))
 
 
-def _blocks(project: Project, result: Result, snapshots: Sequence[Snapshot]) -> Iterator[Block]:
+def _blocks(project: Project, result: Result, snapshots: Sequence[Snapshot], failure: str) -> Iterator[Block]:
     yield from _first_page(result)
     yield Heading("3D views", new_page=True)
     yield from snapshots
     if not snapshots:
-        yield Paragraph(NO_PICTURES)
+        yield Paragraph(failure or "No 3D picture was rendered.")
     if len(result.burns) > _FIRST_PAGE_ROWS:
         yield Heading("All burns")
         yield summary.burn_table(result.burns)
@@ -154,8 +153,8 @@ def _blocks(project: Project, result: Result, snapshots: Sequence[Snapshot]) -> 
     yield Bullets(result.advice + result.cautions + result.warnings + result.assumptions)
 
 
-def compose(project: Project, snapshots: Sequence[Snapshot] = ()) -> Report:
-    """The report on a project, which must hold a result."""
+def compose(project: Project, snapshots: Sequence[Snapshot] = (), failure: str = "") -> Report:
+    """The report on a project, which must hold a result. `failure` says why there are no snapshots."""
     result = project.result
     assert result is not None
     first = result.outcomes[0].before.conjunction
@@ -165,5 +164,5 @@ def compose(project: Project, snapshots: Sequence[Snapshot] = ()) -> Report:
         f"{first.secondary.label}{more}, TCA "
         f"{format_utc(first.tca)} · debrisgui {result.version} · "
         f"seed {result.scenario.controller.seed}",
-        tuple(_blocks(project, result, snapshots)),
+        tuple(_blocks(project, result, snapshots, failure)),
     )

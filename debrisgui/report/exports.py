@@ -42,16 +42,19 @@ def chart_exports(charts: Sequence[Chart]) -> Exports:
 
 
 def plan_exports(
-    project: Project, stills: Sequence[tuple[str, str, bytes]] = (), movie: tuple[str, bytes] = ("", b"")
+    project: Project,
+    stills: Sequence[tuple[str, str, bytes]] = (),
+    movie: tuple[str, bytes] = ("", b""),
+    failure: str = "",
 ) -> Exports:
-    """`stills` are the 3D pictures, each as its file stem, caption and PNG; `movie` is its kind and content."""
+    """A plan's files. After the project come the fields of `scene.studio.Rendered`."""
     result, snapshots = project.result, [Snapshot(*still) for still in stills]
     assert result is not None
     count = len(result.outcomes)
     after_names = [f"after-{number}.cdm" for number in range(1, count + 1)] if count > 1 else ["after.cdm"]
     return {
-        "report.pdf": lambda: pdf_bytes(compose(project, snapshots)),
-        "report.html": lambda: html_text(compose(project, snapshots)),
+        "report.pdf": lambda: pdf_bytes(compose(project, snapshots, failure)),
+        "report.html": lambda: html_text(compose(project, snapshots, failure)),
         "result.json": lambda: json_text(plan_json(result)),
         "ephemeris.oem": partial(oem_text, result),
         "burns.opm": partial(opm_text, result),

@@ -22,6 +22,13 @@ _MOVIE_S = 10
 _GIF_PALETTE = "split[a][b];[a]palettegen[p];[b][p]paletteuse"
 
 
+def draw_nothing() -> None:
+    """Render an empty picture, which takes no more than a working OpenGL."""
+    plotter = pv.Plotter(off_screen=True, window_size=[16, 16])
+    plotter.screenshot()
+    plotter.close()
+
+
 @contextmanager
 def offscreen_view(size_px: tuple[int, int] = (1500, 720), ratio: float = 1.7) -> Iterator[SceneView]:
     """A `SceneView` with no window, closed on leaving the block."""

@@ -19,10 +19,9 @@ from debrisgui.formats import Project, read_text
 from debrisgui.orbits.frames import eme2000_from_teme
 from debrisgui.orbits.times import parse_utc
 from debrisgui.report import summary
-from debrisgui.report.contents import NO_PICTURES
 from debrisgui.report.exports import assessment_exports, plan_exports, write_folder
-from debrisgui.scene.studio import render_movie
-from tests.support import LEO, dop853, example, planned
+from debrisgui.scene.studio import NO_OPENGL, render, render_movie
+from tests.support import LEO, ROOT, dop853, example, planned
 
 
 def exports_of(result):
@@ -145,7 +144,7 @@ def test_page_one_stands_alone_and_agrees_with_the_json():
         assert f"{burn['start']} {burn['duration_s']:,.3f} " + " ".join(
             f"{1e3 * value:,.3f}" for value in burn["dv_rtn_m_s"]
         ) in " ".join(rest)
-    assert all(words in " ".join(rest) for words in (NO_PICTURES, "Worst case", "assumptions", "Seed"))
+    assert all(words in " ".join(rest) for words in ("No 3D picture", "Worst case", "assumptions", "Seed"))
 
 
 @pytest.mark.parametrize("kind", ["mp4", "gif"])
@@ -169,4 +168,22 @@ def test_out_needs_no_display_or_opengl(tmp_path):
     assert {"report.pdf", "burns.opm", "ephemeris.oem", "after.cdm", "risk.svg", "risk.csv"} <= {
         path.name for path in tmp_path.iterdir()
     }
-    assert (NO_PICTURES in (tmp_path / "report.html").read_text("utf-8")) != (tmp_path / "3d-encounter.png").exists()
+    assert (NO_OPENGL in (tmp_path / "report.html").read_text("utf-8")) != (tmp_path / "3d-encounter.png").exists()
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        ("offscreen.stills = lambda *_: os.abort()", "crashed (Abort"),
+        ("offscreen.stills = lambda *_: 1 / 0", "ZeroDivisionError"),
+        ("offscreen.draw_nothing = lambda: os.kill(os.getpid(), 9)", "killed"),
+        ("offscreen.draw_nothing = os.abort", NO_OPENGL),
+    ],
+)
+def test_a_failure_of_the_rendering_process_is_named_for_what_it_is(fault, cause, tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(f"import os\nfrom debrisgui.scene import offscreen\n{fault}")
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(tmp_path), str(ROOT)]))
+    result = planned("cdm")
+    rendered = finish(render(result.replay, (), "mp4"))
+    assert cause in rendered.failure and ("OpenGL" in rendered.failure) == (cause == NO_OPENGL)
+    assert cause in plan_exports(Project(scenario=result.scenario, result=result), *rendered)["report.html"]()

@@ -1,6 +1,7 @@
 """Export the current result."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 from debrisgui.analysis import units
 from debrisgui.analysis.progress import Work
@@ -9,7 +10,7 @@ from debrisgui.gui.actions.saving import suggested_stem
 from debrisgui.gui.app_context import AppContext
 from debrisgui.report.contents import project_charts
 from debrisgui.report.exports import chart_exports, plan_exports, write_files, write_folder
-from debrisgui.scene.studio import render_movie, render_stills
+from debrisgui.scene.studio import Rendered, render, render_movie
 
 # Menu text: the exports that it offers, with their descriptions.
 FILES = {
@@ -22,19 +23,24 @@ FILES = {
 }
 
 
+class _Exported(NamedTuple):
+    paths: list[Path]
+    failure: str = ""
+
+
 class Exporting:
     """The Export menu's actions: each asks where to write, then writes in the background."""
 
     def __init__(self, context: AppContext) -> None:
         self._context = context
 
-    def _start(self, work: Work[list[Path]]) -> None:
-        def done(paths: list[Path]) -> None:
-            self._context.say(
-                f"Saved {paths[0]}"
-                if len(paths) == 1
-                else f"Saved {units.count(len(paths), 'file')} in {paths[0].parent}"
-            )
+    def _start(self, work: Work[_Exported]) -> None:
+        def done(exported: _Exported) -> None:
+            paths = exported.paths
+            what = paths[0] if len(paths) == 1 else f"{units.count(len(paths), 'file')} in {paths[0].parent}"
+            self._context.say(f"Saved {what}")
+            if exported.failure:
+                self._context.alert(f"{exported.failure} The rest was saved.")
 
         self._context.worker.start(work, done)
 
@@ -56,20 +62,20 @@ class Exporting:
             self._start(_folder(project, folder, everything))
 
 
-def _one_file(project: Project, name: str, encounter: int, path: Path) -> Work[list[Path]]:
+def _one_file(project: Project, name: str, encounter: int, path: Path) -> Work[_Exported]:
     assert project.result
     if name.startswith("playback"):
         content = yield from render_movie(project.result.replay, path.suffix.lower()[1:])
-        return (yield from write_files({path: lambda: content}))
-    stills = (yield from render_stills(project.result.replay, project.studies)) if name.startswith("report") else []
-    exports = plan_exports(project, stills)
-    return (yield from write_files({path: exports.get(name) or exports[f"after-{encounter + 1}.cdm"]}))
+        return _Exported((yield from write_files({path: lambda: content})))
+    rendered = (yield from render(project.result.replay, project.studies)) if name.startswith("report") else Rendered()
+    exports = plan_exports(project, *rendered)
+    paths = yield from write_files({path: exports.get(name) or exports[f"after-{encounter + 1}.cdm"]})
+    return _Exported(paths, rendered.failure)
 
 
-def _folder(project: Project, folder: Path, everything: bool) -> Work[list[Path]]:
+def _folder(project: Project, folder: Path, everything: bool) -> Work[_Exported]:
     assert project.result
     if not everything:
-        return (yield from write_folder(folder, chart_exports(project_charts(project))))
-    stills = yield from render_stills(project.result.replay, project.studies)
-    movie = (yield from render_movie(project.result.replay, "mp4")) if stills else b""
-    return (yield from write_folder(folder, plan_exports(project, stills, ("mp4", movie))))
+        return _Exported((yield from write_folder(folder, chart_exports(project_charts(project)))))
+    rendered = yield from render(project.result.replay, project.studies, "mp4")
+    return _Exported((yield from write_folder(folder, plan_exports(project, *rendered))), rendered.failure)
