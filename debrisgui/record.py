@@ -56,8 +56,4 @@ def first_complaint(error: ValidationError) -> tuple[str, str]:
     """The field at fault and the cause, without pydantic's framing."""
     detail = error.errors()[0]
     cause = detail["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-    if detail["type"] == "float_parsing":
-        cause = "it should be a number, with no unit"
-    elif detail["type"] == "int_parsing":
-        cause = "it should be a whole number, with no unit"
     return ".".join(map(str, detail["loc"])), cause

@@ -16,7 +16,9 @@ _EXIT_STATUS = "exit status: 0 done, 2 bad input, 3 no safe plan, 4 a disk, the 
 
 
 def _add_inputs(parser: ArgumentParser) -> None:
-    parser.add_argument("files", nargs="*", metavar="FILE", help="TLE, OMM, CDM or project files, or folders of them")
+    parser.add_argument(
+        "files", nargs="*", metavar="FILE", help="TLE, OMM, CDM or project files, or folders or archives of them"
+    )
     parser.add_argument("--example", metavar="NAME", help="a bundled example, such as paper or iridium-cosmos")
 
 
@@ -50,9 +52,9 @@ def command_parser(command: str) -> ArgumentParser:
         )
         return parser
     if command == "study":
-        parser.add_argument("kind", choices=("epsilon", "noise", "propagators"))
+        parser.add_argument("kind", type=str.lower, choices=("epsilon", "noise", "propagators"))
         parser.add_argument("--values", default="", help="the values of epsilon or Q, separated by commas")
-        parser.add_argument("--seeds", type=int, default=10, metavar="N", help="runs for each point (default: 10)")
+        parser.add_argument("--seeds", default="10", metavar="N", help="runs for each point (default: 10)")
         parser.add_argument(
             "--save", metavar="FILE", type=Path, help="keep finished runs in this project file, and resume from it"
         )
@@ -64,12 +66,12 @@ def command_parser(command: str) -> ArgumentParser:
         metavar="ID",
         action="append",
         default=[],
-        help="the object that maneuvers (default: the first)",
+        help="the object that maneuvers, by id, name or designator (default: the first)",
     )
     add("--secondary", metavar="ID", action="append", default=[], help="the debris; repeat it for several")
-    add("--start", metavar="UTC", help="start of the search for element sets (default: from their epochs)")
-    add("--days", type=float, help="length of that search (default: 7)")
-    add("--threshold-km", type=float, metavar="KM", help="list approaches this near (default: 5)")
+    add("--start", metavar="UTC", default="", help="start of the search for element sets (default: from their epochs)")
+    add("--days", default="", help="length of that search (default: 7)")
+    add("--threshold-km", default="", metavar="KM", help="list approaches this near (default: 5)")
 
     add = parser.add_argument_group("settings").add_argument
     add("--hbr", metavar="METRES", help="combined hard-body radius (default: the file's, else 20)")
@@ -100,7 +102,7 @@ def command_parser(command: str) -> ArgumentParser:
     add("--out", metavar="DIR", type=Path, help="write every export to this folder")
     if command != "assess":
         add("--scheduler", metavar="ADDRESS", help="screen or run studies on this Dask cluster")
-        add("--workers", metavar="N", type=int, help="use this many local processes (default: one for each core)")
+        add("--workers", metavar="N", help="use this many local processes (default: one for each core)")
     if command in ("assess", "screen"):
         add("--nonlinear", action="store_true", help="also compute pc_nonlinear, which follows curved and slow passes")
     if command == "plan":
@@ -114,6 +116,7 @@ def command_parser(command: str) -> ArgumentParser:
         add("--trade-space", action="store_true", help="add the trade space to --out and --save")
         add(
             "--movie",
+            type=str.lower,
             choices=("mp4", "gif", "none"),
             default="mp4",
             help="the playback that --out writes (default: mp4)",
@@ -128,6 +131,7 @@ def command_parser(command: str) -> ArgumentParser:
         )
         add(
             "--includes-burn",
+            type=str.lower,
             choices=("yes", "no", "unknown", "not-flown"),
             action="append",
             default=[],

@@ -5,18 +5,16 @@ from collections.abc import Sequence
 
 from debrisgui.analysis.assess.levels import urgency
 from debrisgui.analysis.assess.table import assess, table_findings
-from debrisgui.analysis.executors import open_executor
 from debrisgui.analysis.findings import Finding, finding, without
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.result import Assessment
 from debrisgui.analysis.screen.screening import screen
 from debrisgui.cli import terminal
-from debrisgui.cli.inputs import apply_options, build_scenario, load_library, search_of
+from debrisgui.cli.inputs import apply_options, build_scenario, executor_of, load_library, search_of
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_DONE
 from debrisgui.cli.terminal import with_progress
 from debrisgui.formats.results_json import Json, assessments_json, json_text
-from debrisgui.orbits.elements import catalogue_number
 from debrisgui.orbits.times import format_utc
 from debrisgui.report import summary
 
@@ -58,9 +56,9 @@ def run_screen(options: Namespace) -> int:
     library = load_library(options, options.files)
     scenario = apply_options(Scenario(), options)
     primary_ids = options.primary or list(library.by_id)[: len(library.by_id) == 2]
-    with open_executor(options.scheduler, options.workers) as executor:
+    wanted = set(map(library.object_id, options.secondary))
+    with executor_of(options) as executor:
         screening = with_progress(screen(library, primary_ids, search_of(options), executor))
-    wanted = set(map(catalogue_number, options.secondary))
     found = tuple(each for each in screening.conjunctions if not wanted or each.secondary.id in wanted)
     assessments = with_progress(assess(scenario.but(conjunctions=found), options.nonlinear))
     loaded = library.load_findings + screening.findings

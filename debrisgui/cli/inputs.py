@@ -1,22 +1,28 @@
 """From a command's files and options to a scenario."""
 
+import re
 from argparse import Namespace
 from collections.abc import Sequence
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager
 from pathlib import Path
 
-from debrisgui.analysis import units
+from debrisgui.analysis import typed, units
+from debrisgui.analysis.executors import open_executor
 from debrisgui.analysis.inputs.history import plans_for
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.replanning import NOT_FLOWN, Answer, carry_on
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import select, with_wider_search
+from debrisgui.analysis.inputs.settings import Burn
+from debrisgui.analysis.plan.own_burns import typed_burn
 from debrisgui.conjunction.events import satellite_of
 from debrisgui.errors import InputError
 from debrisgui.formats.project.examples import load_example
 from debrisgui.formats.reading import listed, read_files
-from debrisgui.orbits.times import parse_utc
 
 _ANSWERS: dict[str, Answer] = {"yes": True, "no": False, "unknown": None, "not-flown": NOT_FLOWN}
+_DATE_OR_WHEN = re.compile(r"\s*[A-Za-z][^,;]*,\s*\d{4}[^,;]*|[^,;]*")  # "Dec 20, 2026 12:00" has a comma of its own
 _SETTING_OF_OPTION = {
     "thruster": "thruster",
     "hbr": "risk.hbr_m",
@@ -53,11 +59,22 @@ def apply_options(scenario: Scenario, options: Namespace) -> Scenario:
 
 def search_of(options: Namespace) -> Search:
     """The window and distance in which element sets are searched for approaches."""
-    return Search(
-        parse_utc(options.start) if options.start else None,
-        Search.days if options.days is None else options.days,
-        Search.threshold_m if options.threshold_km is None else options.threshold_km * 1e3,
-    )
+    return Search.from_text(options.start, options.days, options.threshold_km)
+
+
+def executor_of(options: Namespace) -> AbstractContextManager[Executor | None]:
+    """The cluster or the pool that the options ask for."""
+    with typed.about("--workers", options.workers):
+        return open_executor(options.scheduler, typed.whole_number(options.workers) if options.workers else None)
+
+
+def own_burns(scenario: Scenario, options: Namespace) -> tuple[Burn, ...]:
+    """The burns of `--burn WHEN,R,T,N`."""
+    burns = []
+    for text in options.burn:
+        when = _DATE_OR_WHEN.findall(text)[0]
+        burns.append(typed_burn(scenario, when, text[len(when) + 1 :]))
+    return tuple(burns)
 
 
 def selected_scenario(library: Library, options: Namespace) -> Scenario:
@@ -90,4 +107,6 @@ def replanned_scenario(library: Library, options: Namespace) -> Scenario:
         labels = units.names(list(dict.fromkeys(each.satellite.label for each in library.plans)), 4)
         raise InputError(f"--replan carries on from the plan for {labels}, and for no other satellite.")
     answers = [_ANSWERS[each] for each in options.includes_burn]
-    return apply_options(carry_on(plans, scenario, parse_utc(options.replan), answers or None), options)
+    with typed.about("--replan", options.replan):
+        now = typed.instant(options.replan)
+    return apply_options(carry_on(plans, scenario, now, answers or None), options)

@@ -4,9 +4,8 @@ from argparse import Namespace
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from debrisgui.analysis.executors import open_executor
+from debrisgui.analysis import typed
 from debrisgui.analysis.findings import finding
-from debrisgui.analysis.plan.own_burns import numbers, typed_burn
 from debrisgui.analysis.plan.planner import plan
 from debrisgui.analysis.progress import Progress, relay
 from debrisgui.analysis.screen.rescreening import rescreen
@@ -14,7 +13,7 @@ from debrisgui.analysis.studies.sweeps import study
 from debrisgui.analysis.studies.trade_space import trade_space
 from debrisgui.analysis.studies.verification import price_of_robustness, verify
 from debrisgui.cli import terminal
-from debrisgui.cli.inputs import build_scenario, load_library, replanned_scenario, search_of
+from debrisgui.cli.inputs import build_scenario, executor_of, load_library, own_burns, replanned_scenario, search_of
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_DONE, EXIT_NO_SAFE_PLAN
 from debrisgui.cli.terminal import with_progress
@@ -44,6 +43,10 @@ def run_study(options: Namespace) -> int:
     """The study command. Returns the exit status."""
     library = load_library(options, options.files)
     scenario = build_scenario(library, options)
+    with typed.about("--values", options.values):
+        values = typed.numbers(options.values)
+    with typed.about("--seeds", options.seeds):
+        seeds = typed.whole_number(options.seeds)
     saved = [options.save, *options.files[:1]]
     project = next(filter(None, (as_project(Path(path)) for path in saved if path)), Project(scenario=scenario)).but(
         scenario=scenario
@@ -56,10 +59,8 @@ def run_study(options: Namespace) -> int:
             save_project(project.but(studies=(*others, event.partial)), options.save)
         return event
 
-    with open_executor(options.scheduler, options.workers) as executor:
-        done = with_progress(
-            relay(study(scenario, options.kind, numbers(options.values), options.seeds, executor, earlier), keep)
-        )
+    with executor_of(options) as executor:
+        done = with_progress(relay(study(scenario, options.kind, values, seeds, executor, earlier), keep))
     document = study_json(done) | {"warnings": library.warnings}
     if options.json:
         print(json_text(document), end="")
@@ -80,12 +81,10 @@ def _plan_one(options: Namespace, files: Sequence[str | Path], out: Path | None)
     library = load_library(options, files)
     scenario = replanned_scenario(library, options) if options.replan else build_scenario(library, options)
     if options.burn:
-        scenario = scenario.with_settings(
-            {"given": tuple(typed_burn(scenario, *text.partition(",")[::2]) for text in options.burn)}
-        )
+        scenario = scenario.with_settings({"given": own_burns(scenario, options)})
     result = with_progress(plan(scenario))
     if options.rescreen:
-        with open_executor(options.scheduler, options.workers) as executor:
+        with executor_of(options) as executor:
             result = with_progress(rescreen(result, library, search_of(options), executor))
     if options.verify:
         result = with_progress(verify(result))

@@ -1,4 +1,4 @@
-"""UTC instants and durations as people write them. Like SGP4, intervals ignore leap seconds."""
+"""UTC instants as files give them. Like SGP4, intervals ignore leap seconds."""
 
 import re
 from datetime import UTC, datetime, timedelta
@@ -11,8 +11,6 @@ _INSTANT = re.compile(
     r"\s*(?:Z|UTC|([+-])(\d\d):?(\d\d)?)?",
     re.IGNORECASE | re.ASCII,
 )
-_DURATION = re.compile(r"(\d+\.?\d*|\.\d+)(e[+-]?\d+)?\s*(s|min|h|d|orbits?)", re.IGNORECASE | re.ASCII)
-_UNIT_S = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 _YEARS = range(1957, 2200)
 
 
@@ -36,11 +34,6 @@ def parse_utc(text: str) -> datetime:
     return after(moment, second_s - zone_s)
 
 
-def is_date(text: str) -> bool:
-    """Whether text that may be an instant or a duration is meant as an instant."""
-    return bool(re.match(r"\s*\d{1,4}[-/]", text))
-
-
 def as_utc(value: object) -> datetime:
     """A datetime or a text as a UTC instant. A time with no zone is taken as UTC."""
     if isinstance(value, datetime):
@@ -62,11 +55,3 @@ def after(moment: datetime, seconds: float) -> datetime:
 def seconds_between(earlier: datetime, later: datetime) -> float:
     """`later` minus `earlier`: negative if they are the other way round."""
     return (later - earlier).total_seconds()
-
-
-def duration_s(text: str, period_s: float) -> float:
-    """Read a duration such as `6h` or `2.5orbits`, where an orbit lasts `period_s`."""
-    found = _DURATION.fullmatch(text.strip())
-    if not found:
-        raise InputError(f"{text!r} is not a duration: give a number and s, min, h, d or orbits, as in 6h")
-    return float(found[1] + (found[2] or "")) * _UNIT_S.get(found[3].lower(), period_s)

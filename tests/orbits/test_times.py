@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import pytest
 
 from debrisgui.errors import InputError
-from debrisgui.orbits.times import duration_s, format_utc, parse_utc
+from debrisgui.orbits.times import format_utc, parse_utc
 
 
 @pytest.mark.parametrize(
@@ -29,15 +29,3 @@ def test_ambiguous_or_impossible_instants_are_refused(text):
 
 def test_rounding_carries_into_the_next_day():
     assert format_utc(parse_utc("2023-12-31T23:59:59.9996")) == "2024-01-01T00:00:00.000Z"
-
-
-def test_durations():
-    assert [duration_s(text, 6000) for text in ("10s", "2 min", "1.5h", "1d", "2.5orbits")] == [
-        10,
-        120,
-        5400,
-        86400,
-        15000,
-    ]
-    with pytest.raises(InputError, match="s, min, h, d or orbits"):
-        duration_s("6", 6000)

@@ -23,7 +23,7 @@ def replaced_messages(conjunctions: Sequence[Conjunction], prefer: str | None) -
     replaced = superseded(conjunctions)
     for group in events(conjunctions) if prefer else ():
         real = [index for index in group if index not in replaced and not conjunctions[index].hypothetical]
-        if prefer == LATEST:
+        if str(prefer).casefold() == LATEST:
             picked = [old for old in real if not any(is_later(conjunctions[new], conjunctions[old]) for new in real)]
         else:
             picked = [index for index in real if prefer and _is_named(conjunctions[index], prefer)]

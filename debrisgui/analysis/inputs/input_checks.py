@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from debrisgui.analysis.findings import Finding, finding
+from debrisgui.analysis.inputs.object_names import is_called
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import UncertaintySettings
 from debrisgui.conjunction.attachment import is_attached
@@ -40,7 +41,8 @@ def check_inputs(conjunction: Conjunction, scenario: Scenario) -> CheckedConjunc
     findings = [finding("source_note", subject, text=text) for text in conjunction.notes]
     if conjunction.hypothetical:
         findings.append(finding("what_if", subject, source=conjunction.source))
-    if attached := conjunction.secondary.id in scenario.levels.attached_ids or is_attached(conjunction):
+    said_attached = any(is_called(conjunction.secondary, each) for each in scenario.levels.attached_ids)
+    if attached := said_attached or is_attached(conjunction):
         findings.append(finding("attached", subject))
     if scenario.risk.hbr_m is not None:
         conjunction = conjunction.but(hbr_m=scenario.risk.hbr_m, hbr_source="set by you")

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
 
-from debrisgui.analysis import units
+from debrisgui.analysis import typed, units
 from debrisgui.analysis.findings import Finding, finding
+from debrisgui.analysis.inputs import object_names
 from debrisgui.analysis.inputs.history import how_far
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.result import Result
@@ -15,7 +16,7 @@ from debrisgui.conjunction.approach import find_approaches
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.orbits.constants import DAY_S
-from debrisgui.orbits.elements import ElementSet, catalogue_number
+from debrisgui.orbits.elements import ElementSet
 from debrisgui.orbits.times import after, format_utc
 
 MOST_DAYS = 366.0
@@ -39,6 +40,17 @@ class Search:
             raise InputError(
                 f"The threshold must be more than 0 and at most 1,000 km, not {self.threshold_m / 1e3:g} km."
             )
+
+    @classmethod
+    def from_text(cls, start: str, days: str, threshold_km: str) -> "Search":
+        """The search that typed values mean. An empty one keeps its default."""
+        with typed.about("The search's start", start):
+            begin = typed.instant(start) if start.strip() else None
+        with typed.about("The search's length in days", days):
+            length = typed.days(days) if days.strip() else cls.days
+        with typed.about("The threshold in km", threshold_km):
+            threshold_m = typed.number(threshold_km, "km") * 1e3 if threshold_km.strip() else cls.threshold_m
+        return cls(begin, length, threshold_m)
 
     def end(self, start: datetime) -> datetime:
         """Where a search from `start` ends."""
@@ -126,12 +138,19 @@ class Library:
         """The conjunctions that cannot be found again from element sets."""
         return tuple(each for each in self.conjunctions if each.primary.elements is None)
 
+    def object_id(self, text: str) -> str:
+        """The id of the loaded object that an id, a name or an international designator means."""
+        if text in self.by_id:
+            return text
+        rows = self.conjunctions + (self.scenario.conjunctions if self.scenario else ())
+        bodies = [body for each in rows for body in (each.primary, each.secondary)]
+        return object_names.object_id(text, [*bodies, *self.element_sets])
+
     def history(self, object_id: str) -> list[ElementSet]:
         """An object's element sets."""
-        found = self.by_id.get(catalogue_number(object_id))
+        found = self.by_id.get(self.object_id(object_id))
         if not found:
-            known = units.names(list(self.by_id), 6) or "none"
-            raise InputError(f"No element set has the id {object_id}. The ids loaded are: {known}.")
+            raise InputError(f"No element set has the id {object_id}: only messages give that object.")
         return found
 
     def elements_at(self, object_id: str, start: datetime | None) -> ElementSet:

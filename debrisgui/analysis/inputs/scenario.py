@@ -1,26 +1,30 @@
 """A scenario: conjunctions of one satellite, and every setting needed to assess and avoid them."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime
-from typing import Any, Self, get_args, get_origin
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
 
 from pydantic import Field, ValidationError
 from pydantic.fields import FieldInfo
 
-from debrisgui.analysis import units
+from debrisgui.analysis import typed, units
 from debrisgui.analysis.findings import Finding
 from debrisgui.analysis.inputs.settings import (
     THRUSTERS,
     Burn,
     BurnInMessage,
     ControllerSettings,
+    Duration,
     ForceSettings,
     LevelSettings,
     ManeuverSettings,
     RiskSettings,
     SpacecraftSettings,
     UncertaintySettings,
+    Window,
+    checked_duration,
 )
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
@@ -30,6 +34,8 @@ from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.protocol import RiskModel
 from debrisgui.uncertainty import PROPAGATORS
 from debrisgui.uncertainty.protocol import Propagator
+
+_LIST_ITEMS: dict[Any, Callable[[str], str]] = {Duration: checked_duration, Window: typed.window}
 
 
 class Scenario(Record):
@@ -96,26 +102,18 @@ class Scenario(Record):
         The key `thruster` takes a preset's name, and sets the thrust and the specific impulse.
         """
         scenario, changes = self, dict(changes)
-        for key in changes.keys() & {"flown_in_source", "maneuver.flown_in_source"}:
-            said = changes[key] not in (None, "", "unknown")
-            changes = {"maneuver.flown_in_source_said": said} | changes | {key: changes[key] if said else False}
         if preset := changes.pop("thruster", None) or changes.pop("spacecraft.thruster", None):
-            if preset not in THRUSTERS:
-                raise InputError(f"There is no thruster preset {preset!r}: choose one of {', '.join(THRUSTERS)}.")
-            changes = dict(zip(("spacecraft.thrust_n", "spacecraft.isp_s"), THRUSTERS[preset], strict=True)) | changes
+            with typed.about("The thruster preset", preset):
+                thrust_n, isp_s = THRUSTERS[typed.choice(preset, THRUSTERS)]
+            changes = {"spacecraft.thrust_n": thrust_n, "spacecraft.isp_s": isp_s} | changes
+        changes = {_full_key(key): value for key, value in changes.items()}
+        if (key := "maneuver.flown_in_source") in changes:
+            said = str(changes[key]).strip().lower() not in ("none", "", "unknown")
+            changes = {"maneuver.flown_in_source_said": said} | changes | {key: changes[key] if said else False}
         for key, value in changes.items():
-            key = _full_key(key)
-            group, name = key.split(".")
-            settings: Record = getattr(scenario, group)
-            try:
-                parsed = _from_text(value, SETTINGS[key]) if isinstance(value, str) else value
-                settings = settings.model_validate({**dict(settings), name: parsed})
-            except (ValidationError, json.JSONDecodeError) as error:
-                cause = first_complaint(error)[1] if isinstance(error, ValidationError) else "it is not valid JSON"
-                if name == "epsilon":
-                    cause = "it is a probability, so it must lie strictly between 0 and 1"
-                raise InputError(f"{SETTINGS[key].title} ({key}) cannot be {value!r}: {cause}.") from None
-            scenario = scenario.but(**{group: settings})
+            group = key.partition(".")[0]
+            with typed.about(f"{SETTINGS[key].title} ({key})", value):
+                scenario = scenario.but(**{group: _with_setting(getattr(scenario, group), key, value)})
         return scenario
 
 
@@ -129,7 +127,7 @@ SETTINGS: dict[str, FieldInfo] = {
 
 def _full_key(key: str) -> str:
     for full in SETTINGS:
-        if key in (full, full.partition(".")[2]):
+        if key.lower().replace("-", "_") in (full, full.partition(".")[2]):
             return full
     raise InputError(f"There is no setting {key!r}. The settings are: {', '.join(SETTINGS)}.")
 
@@ -157,13 +155,42 @@ def _to_text(value: Any) -> str:
     return "" if value is None else str(value)
 
 
-def _from_text(text: str, field: FieldInfo) -> Any:
-    text = text.strip()
-    kinds = (field.annotation, *get_args(field.annotation))
-    if type(None) in kinds and text.lower() in ("", "none", "null"):
-        return None
+def _with_setting(settings: Record, key: str, value: Any) -> Record:
+    name = key.partition(".")[2]
+    if isinstance(value, str):
+        value = _from_text(value.strip(), SETTINGS[key].annotation, hint(key, "unit"))
+    try:
+        return settings.model_validate({**dict(settings), name: value})
+    except ValidationError as error:
+        if name == "epsilon":
+            raise InputError("it is a probability, so it must lie strictly between 0 and 1") from None
+        raise InputError(first_complaint(error)[1]) from None
+
+
+def _from_text(text: str, kind: Any, unit: str) -> Any:
+    """Typed text as a value of a field's type. Durations and names stay text, for the field itself to check."""
+    origin, parts = get_origin(kind), get_args(kind)
+    if origin in (UnionType, Union) and NoneType in parts:
+        return None if text.lower() in ("", "none", "null") else _from_text(text, parts[0], unit)
+    if origin is Annotated:
+        return _from_text(text, parts[0], unit)
+    if origin is tuple:
+        return _from_list(text, parts, unit)
+    if origin is Literal:
+        return typed.choice(text, parts)
+    if kind is float:
+        return typed.number(text, unit)
+    if kind is int:
+        return typed.whole_number(text)
+    return typed.instant(text) if kind is datetime else text
+
+
+def _from_list(text: str, kinds: tuple[Any, ...], unit: str) -> Any:
     if text.startswith("["):
-        return json.loads(text)
-    if any(get_origin(kind) is tuple for kind in kinds):
-        return [part.strip() for part in text.split(",") if part.strip()]
-    return text
+        try:
+            return json.loads(text)
+        except (ValueError, RecursionError):
+            raise InputError("it is not valid JSON") from None
+    if kinds[-1] is not Ellipsis:
+        return typed.numbers(text, unit, len(kinds))
+    return [] if text.lower() == "none" else typed.items(text, _LIST_ITEMS.get(kinds[0], str))

@@ -14,7 +14,6 @@ from debrisgui.conjunction.events import SAME_EVENT_S, same_pass, satellite_of
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.orbits.constants import DAY_S
-from debrisgui.orbits.elements import catalogue_number
 from debrisgui.orbits.times import parse_utc
 
 SEARCH_CODES = (
@@ -222,8 +221,8 @@ def select(
     pass of two element sets.
     """
     search, saved = search or Search(), library.scenario
-    primary_id = catalogue_number(primary_id) if primary_id else None
-    secondary_ids = list(dict.fromkeys(map(catalogue_number, secondary_ids)))
+    primary_id = library.object_id(primary_id) if primary_id else None
+    secondary_ids = list(dict.fromkeys(map(library.object_id, secondary_ids)))
     if primary_id in secondary_ids:
         raise InputError(f"The satellite and the debris are the same object, {primary_id}. Pick two objects.")
     base = saved or Scenario()

@@ -6,36 +6,22 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
+from debrisgui.analysis import typed
 from debrisgui.conjunction.model import DEFAULT_HBR_M
-from debrisgui.orbits.elements import catalogue_number
-from debrisgui.orbits.times import duration_s, is_date, parse_utc
 from debrisgui.planning import SOLVERS
 from debrisgui.record import Record, Utc, Vector3
 from debrisgui.risk import RISK_MODELS
 from debrisgui.uncertainty import PROPAGATORS
 
 
-def _checked_duration(text: str) -> str:
-    duration_s(text, 1.0)
-    return text.strip()
-
-
-def _checked_window(text: str) -> str:
-    ends = text.split("/")
-    if len(ends) != 2:
-        raise ValueError("write a window as START/END, each a UTC time or a duration before TCA, as in 3h/2h")
-    for end in ends:
-        (parse_utc if is_date(end) else _checked_duration)(end)
+def checked_duration(text: str) -> str:
+    """A duration stays text, since one in orbits has no length until there is an orbit."""
+    typed.duration_s(text, 1.0)
     return text.strip()
 
 
 def _one_of(names: Mapping[str, object]) -> Any:
-    def checked(name: str) -> str:
-        if name not in names:
-            raise ValueError(f"choose one of {', '.join(names)}")
-        return name
-
-    return AfterValidator(checked)
+    return AfterValidator(lambda name: typed.choice(name, names))
 
 
 def _field(default: Any, title: str, tip: str, unit: str = "", rare: bool = False, **options: Any) -> Any:
@@ -47,9 +33,9 @@ def _field(default: Any, title: str, tip: str, unit: str = "", rare: bool = Fals
     return Field(default, title=title, description=tip, json_schema_extra=extra, **options)
 
 
-Duration = Annotated[str, AfterValidator(_checked_duration)]
+Duration = Annotated[str, AfterValidator(checked_duration)]
 Positive = Annotated[float, Field(gt=0, le=1e7)]
-Window = Annotated[str, AfterValidator(_checked_window)]
+Window = Annotated[str, AfterValidator(typed.window)]
 # Thrust (N) and specific impulse (s): a hydrazine thruster, and a small Hall thruster.
 THRUSTERS = {"chemical": (20.0, 220.0), "electric": (0.05, 1600.0)}
 
@@ -90,10 +76,10 @@ class LevelSettings(Record):
     watch_bound: float = _field(
         0.05, "Watch from bound", "It is also at watch from this moment bound up.", rare=True, gt=0, le=1
     )
-    attached_ids: tuple[Annotated[str, AfterValidator(catalogue_number)], ...] = _field(
+    attached_ids: tuple[str, ...] = _field(
         (),
         "Attached objects",
-        "The ids of docked vehicles or modules that are not recognised as such; separate them with commas.",
+        "The ids or names of docked vehicles or modules that are not recognised as such; separate them with commas.",
         rare=True,
         blank="none",
     )

@@ -9,12 +9,13 @@ import numpy as np
 
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import Burn
+from debrisgui.analysis.typed import duration_s, is_date
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.numeric import Array
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.kepler import period_s
-from debrisgui.orbits.times import duration_s, is_date, parse_utc, seconds_between
+from debrisgui.orbits.times import parse_utc, seconds_between
 
 LONGEST_RUN_S = 30 * DAY_S
 _DEFAULT_LEAD_S = 6 * 3600.0

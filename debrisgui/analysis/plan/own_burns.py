@@ -1,28 +1,18 @@
-"""Numbers and burns as a user types them."""
+"""Burns as a user types them."""
 
 import math
 from datetime import datetime
 
+from debrisgui.analysis import typed
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.resolve import resolve
 from debrisgui.errors import InputError
 from debrisgui.orbits.kepler import period_s
-from debrisgui.orbits.times import after, duration_s, is_date, parse_utc
+from debrisgui.orbits.times import after
 from debrisgui.record import Vector3
 
 _MOST_DV_MM_S = 9e5
-
-
-def numbers(text: str) -> list[float]:
-    """The finite numbers in a text, separated by commas or spaces."""
-    try:
-        values = [float(part) for part in text.replace("−", "-").replace(",", " ").split()]
-    except ValueError:
-        values = [math.nan]
-    if not all(map(math.isfinite, values)):
-        raise InputError(f"{text!r} is not a list of numbers separated by commas.")
-    return values
 
 
 def flyable_burn(scenario: Scenario, start: datetime, dv_rtn_m_s: Vector3) -> Burn:
@@ -41,15 +31,14 @@ def flyable_burn(scenario: Scenario, start: datetime, dv_rtn_m_s: Vector3) -> Bu
 
 def typed_burn(scenario: Scenario, when: str, dv_rtn_mm_s: str) -> Burn:
     """`when` is a UTC time or a duration before the first TCA."""
-    first, values = resolve(scenario).planned[0].conjunction, numbers(dv_rtn_mm_s)
-    if len(values) != 3 or not 0 < math.hypot(*values) <= _MOST_DV_MM_S:
-        raise InputError(
-            f"A burn needs three numbers, R, T and N in mm/s, not all zero and under 900 m/s; {dv_rtn_mm_s!r} "
-            "is not that."
-        )
-    start = (
-        parse_utc(when)
-        if is_date(when)
-        else after(first.tca, -min(duration_s(when, period_s(first.primary.state)), 1e8))
-    )
+    first = resolve(scenario).planned[0].conjunction
+    with typed.about("A burn's R, T and N in mm/s", dv_rtn_mm_s):
+        values = typed.numbers(dv_rtn_mm_s, "mm/s", 3)
+        if not 0 < math.hypot(*values) <= _MOST_DV_MM_S:
+            raise InputError("they must be three numbers, not all zero and under 900 m/s")
+    with typed.about("A burn's start", when):
+        if typed.is_date(when):
+            start = typed.instant(when)
+        else:
+            start = after(first.tca, -min(typed.duration_s(when, period_s(first.primary.state)), 1e8))
     return flyable_burn(scenario, start, (values[0] / 1e3, values[1] / 1e3, values[2] / 1e3))

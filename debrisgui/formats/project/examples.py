@@ -1,5 +1,6 @@
 """The bundled examples, which are ordinary project files."""
 
+from debrisgui.analysis import typed
 from debrisgui.bundled import RESOURCES
 from debrisgui.errors import InputError
 from debrisgui.formats.project.file import SUFFIX, Project, load_project
@@ -14,6 +15,8 @@ def example_names() -> list[str]:
 
 def load_example(name: str) -> Project:
     """A bundled example, by name."""
-    if name not in example_names():
-        raise InputError(f"There is no example {name!r}. The examples are: {', '.join(example_names())}.")
+    try:
+        name = typed.choice(name, example_names())
+    except InputError as error:
+        raise InputError(f"There is no example {name!r}: {error}.") from None
     return load_project(EXAMPLES / f"{name}{SUFFIX}")

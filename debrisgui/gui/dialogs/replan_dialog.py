@@ -2,16 +2,18 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import datetime
 
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit
 
+from debrisgui.analysis import typed
 from debrisgui.analysis.inputs.history import latest_data
 from debrisgui.analysis.inputs.replanning import NOT_FLOWN, Answer, burn_name, burns_begun, carry_on, taken_as_flown
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
-from debrisgui.orbits.times import after, format_utc, parse_utc
+from debrisgui.orbits.times import after, format_utc
 
 _ANSWERS: dict[str, Answer] = {
     "Flown; hold whether or not messages include it": None,
@@ -52,9 +54,13 @@ class ReplanDialog(QDialog):
         self.setLayout(widgets.column(hint, self._rows, self.complaint, buttons, margin=12))
         self.setMinimumWidth(640)
 
+    def _now(self) -> datetime:
+        with typed.about("The time", self.now.text()):
+            return typed.instant(self.now.text())
+
     def _list_burns(self) -> None:
         with suppress(InputError):  # the time is still being typed
-            situation = self._earlier, self._document.scenario, parse_utc(self.now.text())
+            situation = self._earlier, self._document.scenario, self._now()
             burns, flown = burns_begun(*situation), taken_as_flown(*situation)
             while len(self.answers) > len(burns):
                 self._rows.removeRow(self.answers.pop())
@@ -72,7 +78,7 @@ class ReplanDialog(QDialog):
             return
         answers = [_ANSWERS[each.currentText()] for each in self.answers]
         try:
-            scenario = carry_on(self._earlier, self._document.scenario, parse_utc(self.now.text()), answers)
+            scenario = carry_on(self._earlier, self._document.scenario, self._now(), answers)
         except InputError as error:
             self.complaint.setText(str(error))
             return

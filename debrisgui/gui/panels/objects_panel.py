@@ -14,8 +14,7 @@ from debrisgui.errors import InputError
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import as_work
-from debrisgui.orbits.elements import catalogue_number
-from debrisgui.orbits.times import format_utc, parse_utc
+from debrisgui.orbits.times import format_utc
 
 
 class ObjectPicker(widgets.Choice):
@@ -42,13 +41,6 @@ class ObjectPicker(widgets.Choice):
         self.line.setCursorPosition(0)
 
 
-def _number(editor: QLineEdit) -> float:
-    try:
-        return float(editor.text())
-    except ValueError:
-        raise InputError(f"{editor.accessibleName()} must be a number, not {editor.text()!r}.") from None
-
-
 class SearchFields(QWidget):
     """The window and the threshold of a search among element sets."""
 
@@ -57,7 +49,7 @@ class SearchFields(QWidget):
         self.editors = start, days, threshold = QLineEdit(placeholderText="from the epochs"), QLineEdit(), QLineEdit()
         rows = widgets.form()
         for editor, name, tip in (
-            (start, "From (UTC)", "Where the search for approaches starts, as in 2024-01-12T00:00Z."),
+            (start, "From (UTC)", "Where the search for approaches starts, as in 12 Jan 2024 06:00, or now."),
             (days, "For (days)", "How long the search runs."),
             (threshold, "Within (km)", "Approaches this near are listed."),
         ):
@@ -74,10 +66,7 @@ class SearchFields(QWidget):
             editor.setText(text)
 
     def value(self) -> Search:
-        start, days, threshold = self.editors
-        return Search(
-            parse_utc(start.text()) if start.text().strip() else None, _number(days), _number(threshold) * 1e3
-        )
+        return Search.from_text(*self.texts())
 
 
 class ObjectsPanel(QWidget):
@@ -111,18 +100,8 @@ class ObjectsPanel(QWidget):
         context.document.subscribe(self._display, "scenario", "library")
 
     def object_id(self, text: str) -> str:
-        """The object that a label, an id or an unambiguous part of a name means."""
-        text, library = text.strip(), self._context.document.state.library
-        if text in self._ids or catalogue_number(text) in library.by_id:
-            return self._ids.get(text) or catalogue_number(text)
-        matches = [each for words, each in self._ids.items() if text.lower() in words.lower()]
-        if len(matches) != 1 or text.isdigit():
-            raise InputError(
-                f"{len(matches):,} objects match {text!r}; pick one from the list."
-                if len(matches) > 1 and not text.isdigit()
-                else f"No loaded object has the name or id {text!r}."
-            )
-        return matches[0]
+        """The object that a label of the list, an id, a designator or an unambiguous part of a name means."""
+        return self._ids.get(text) or self._context.document.state.library.object_id(text)
 
     def _list_objects(self) -> None:
         self._ids = self._context.document.state.library.ids_by_label

@@ -6,8 +6,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QLineEdit, QSpinBox, QWidget
 
+from debrisgui.analysis import typed
 from debrisgui.analysis.executors import open_executor
-from debrisgui.analysis.plan.own_burns import numbers
 from debrisgui.analysis.progress import Work
 from debrisgui.analysis.studies.sweeps import KINDS, Study, default_values, study
 from debrisgui.errors import InputError
@@ -57,7 +57,8 @@ class StudiesTab(QWidget):
     def run(self) -> None:
         context, kind, earlier = self._context, KINDS[self.kind.currentIndex()], self._current()
         try:
-            values, seeds = numbers(self.values.text()), self.seeds.value()
+            with typed.about("The values", self.values.text()):
+                values, seeds = typed.numbers(self.values.text()), self.seeds.value()
         except InputError as error:
             context.report(error)
             return

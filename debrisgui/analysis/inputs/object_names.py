@@ -1,0 +1,56 @@
+"""Which object a typed id, name or international designator means."""
+
+import re
+from collections.abc import Callable, Iterable
+
+from debrisgui.analysis import units
+from debrisgui.conjunction.model import SpaceObject
+from debrisgui.errors import InputError
+from debrisgui.orbits.elements import ElementSet, catalogue_number
+
+Named = ElementSet | SpaceObject
+_MOST_LISTED = 6
+
+
+def _words(text: str) -> str:
+    """So that `Sentinel-1A` is `SENTINEL 1A`. Digits are words of their own, so that 12 is no part of 123."""
+    return " ".join(re.findall(r"\d+|[^\W\d_]+", text.casefold()))
+
+
+def _designator(text: str) -> str:
+    """`1998-067A` and a TLE's `98067A` alike; empty for what is neither."""
+    found = re.fullmatch(r"(?:19|20)?(\d\d)[- ]?(\d{3}) ?([A-Z]{1,3})", text.strip().upper())
+    return "".join(found.groups()) if found else ""
+
+
+def _tests(text: str) -> list[Callable[[Named], bool]]:
+    """The ways in which a text can mean an object, the surest first. All but the last are exact."""
+    text, number, words, designator = text.strip(), catalogue_number(text), _words(text), _designator(text)
+    # The last word may be cut short, unless it is a number. A bare number is an id, and never part of a name.
+    part = f" {words} " if words[-1:].isdigit() else f" {words}"
+    return [
+        lambda each: each.id.casefold() == text.casefold() or each.label == text,
+        lambda each: each.id == number,
+        lambda each: bool(designator) and _designator(each.designator) == designator,
+        lambda each: bool(words) and _words(each.name).replace(" ", "") == words.replace(" ", ""),
+        lambda each: bool(words) and not text.isdigit() and part in f" {_words(each.label)} ",
+    ]
+
+
+def is_called(body: Named, text: str) -> bool:
+    """Whether a text is an object's id, designator or whole name."""
+    return any(test(body) for test in _tests(text)[:-1])
+
+
+def object_id(text: str, objects: Iterable[Named]) -> str:
+    """The id of the one object that a text means. Part of a name will do, if no other object has it."""
+    objects = list(objects)
+    for test in _tests(text):
+        labels = {each.id: each.label for each in objects if test(each)}
+        if len(labels) == 1:
+            return next(iter(labels))
+        if labels:
+            listed = units.names(list(labels.values()), _MOST_LISTED)
+            raise InputError(f"{text!r} is ambiguous: {len(labels):,} objects match it. Pick one of {listed}.")
+    known = units.names(list({each.id: each.label for each in objects}.values()), _MOST_LISTED) or "none"
+    raise InputError(f"No loaded object has the name or id {text!r}. The objects loaded are: {known}.")
