@@ -1,11 +1,10 @@
-import heyoka
 import numpy as np
 
 from debrisgui.analysis import finish, plan
 from debrisgui.orbits.atmosphere import BANDS
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.dynamics import Dynamics
-from tests.benchmarks.timing import best_s, report
+from tests.benchmarks.timing import best_s, peer, report
 from tests.support import J2, LEO, MU, RADIUS, SPIN, example
 
 
@@ -33,7 +32,7 @@ def numpy_rollouts(states, thrust_rtn, step, steps):
     return y.T
 
 
-def heyoka_flight(states, tolerance):
+def heyoka_flight(heyoka, states, tolerance):
     x, y, z, *velocity = heyoka.make_vars(*"xyzuvw")
     r2 = heyoka.sum([x * x, y * y, z * z])
     central, oblate = -(r2**-1.5), 1.5 * J2 / r2
@@ -55,6 +54,21 @@ def heyoka_flight(states, tolerance):
     return propagate
 
 
+def day_within_a_metre_s(heyoka, states):
+    """Our least time and heyoka's to fly the states for a day, and end within 1 m of heyoka's finest answer."""
+    truth = heyoka_flight(heyoka, states, 1e-15)()
+
+    def fastest_within_a_metre(flights):
+        timed = [best_s(flight) for flight in flights]
+        return min(seconds for seconds, out in timed if np.linalg.norm((out - truth)[:, :3], axis=1).max() < 1)
+
+    ours = fastest_within_a_metre(
+        lambda step=step: Dynamics(step_s=step).state_at(states, 0, 86400) for step in (120, 240, 300, 360)
+    )
+    theirs = fastest_within_a_metre(heyoka_flight(heyoka, states, 10.0**-digits) for digits in range(6, 12))
+    return ours, theirs
+
+
 def main():
     rng = np.random.default_rng(0)
     states, thrust = np.tile(LEO, (256, 1)), rng.normal(0, 20, (256, 10, 3))
@@ -67,15 +81,7 @@ def main():
     seconds = best_s(lambda: finish(plan(example("paper"))), 3)[0]
     report("Paper example, times faster than real time", 15 / seconds, f"{seconds:.2f} s", at_least=4)
 
-    states = LEO + rng.normal(size=(1024, 6)) * np.repeat([1e3, 1.0], 3)
-    truth = heyoka_flight(states, 1e-15)()
-
-    def fastest_within_a_metre(flights):
-        timed = [best_s(flight) for flight in flights]
-        return min(seconds for seconds, out in timed if np.linalg.norm((out - truth)[:, :3], axis=1).max() < 1)
-
-    ours = fastest_within_a_metre(
-        lambda step=step: Dynamics(step_s=step).state_at(states, 0, 86400) for step in (120, 240, 300, 360)
-    )
-    theirs = fastest_within_a_metre(heyoka_flight(states, 10.0**-digits) for digits in range(6, 12))
-    report("1,024 orbits for a day at 1 m, time relative to heyoka", ours / theirs, f"{ours * 1e3:.1f} ms", at_most=1.5)
+    what = "1,024 orbits for a day at 1 m, time relative to heyoka"
+    if heyoka := peer("heyoka", what):
+        ours, theirs = day_within_a_metre_s(heyoka, LEO + rng.normal(size=(1024, 6)) * np.repeat([1e3, 1.0], 3))
+        report(what, ours / theirs, f"{ours * 1e3:.1f} ms", at_most=1.5)

@@ -1,3 +1,4 @@
+import importlib
 import math
 import resource
 import sys
@@ -16,6 +17,16 @@ def best_s(function, repeats=5):
 
 def peak_mb():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def peer(name, what):
+    """The peer library that a figure needs. If it does not import, None, and a line in the figure's place."""
+    try:
+        return importlib.import_module(name)
+    except Exception as error:  # a wheel that does not suit the machine can raise anything
+        cause = str(error).strip().partition("\n")[0]
+        print(f"{what:62} skipped: {name} does not import ({type(error).__name__}: {cause})", flush=True)
+        return None
 
 
 def report(what, value, detail="", at_least=None, at_most=None):

@@ -4,12 +4,11 @@ import tempfile
 import time
 
 import numpy as np
-import psutil
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
 from debrisgui.gui.launch import SWITCH_INTERVAL_S
-from tests.benchmarks.timing import peak_mb, report
+from tests.benchmarks.timing import peak_mb, peer, report
 from tests.display import start_virtual_display
 from tests.gui.driver import Driver
 
@@ -55,14 +54,16 @@ def main():
         app.wait(lambda: not playback.play.isChecked())
         report("Playback at 1366×768, software rendering (frames/s)", len(frames) / np.ptp(frames), at_least=25)
 
-        sizes_mb = []
-        for run in range(25):
+        what = "Memory growth over 20 runs, after 5 to warm up (MB)"
+        psutil, sizes_mb = peer("psutil", what), []
+        for run in range(25):  # without psutil too, since the peak below counts these runs
             app.document.change_settings({"epsilon": 0.01 + run / 1e3})
             app.controller.planner.plan()
             app.settle()
-            sizes_mb.append(psutil.Process().memory_info().rss / 2**20)
-        growth_mb = np.median(sizes_mb[-3:]) - np.median(sizes_mb[3:6])
-        report("Memory growth over 20 runs, after 5 to warm up (MB)", growth_mb, f"of {sizes_mb[-1]:.0f} MB")
+            if psutil:
+                sizes_mb.append(psutil.Process().memory_info().rss / 2**20)
+        if psutil:
+            report(what, np.median(sizes_mb[-3:]) - np.median(sizes_mb[3:6]), f"of {sizes_mb[-1]:.0f} MB")
         report("Peak memory of the window (MB)", peak_mb(), at_most=1000)
         app.main_window.close()
         application.quit()
