@@ -89,7 +89,7 @@ def install_project(extras: str) -> None:
             "pip",
             "install",
             "--quiet",
-            "--prefer-binary",
+            "--only-binary=:all:",
             "--editable",
             f".[{extras}]" if extras else ".",
         )
