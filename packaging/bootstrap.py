@@ -19,7 +19,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-EXTRAS = {"run": "", "test": "test", "lint": "test", "bench": "test,peers", "build": "build"}
+EXTRAS = {"run": "", "test": "test,dask", "lint": "test,dask", "bench": "test", "build": "build"}
 HEADLESS_COMMANDS = {"assess", "plan", "screen", "study", "fetch", "--help", "--version"}
 
 # Each shared library that Qt and VTK load, with its package for apt-get and for dnf.
@@ -75,25 +75,45 @@ def install_system_packages(missing: list[tuple[str, str]]) -> None:
         call(*sudo, "env", "DEBIAN_FRONTEND=noninteractive", *step)
 
 
-def install_project(extras: str) -> None:
-    """Skipped while the project's place and its dependencies are as they were."""
-    stamp = ENVIRONMENT / f"installed-{extras or 'base'}"
+def pip_install(*arguments: str) -> bool:
+    """Whether pip could install this from wheels alone."""
+    command = [PYTHON, "-m", "pip", "install", "--quiet", "--only-binary=:all:", *arguments]
+    return subprocess.run(command, cwd=ROOT, stdout=sys.stderr).returncode == 0
+
+
+def install(extras: str, peer: str = "") -> bool:
+    """Whether the project is installed with these extras and this peer. A stamp spares pip while nothing changes."""
+    stamp = ENVIRONMENT / f"installed-{peer or extras or 'base'}"
     state = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    if stamp.exists() and stamp.read_text() == state:
+        return True
+    print(f"Installing {peer or 'the Python packages; the first time takes a few minutes'}.", file=sys.stderr)
+    # The project is named with a peer too, so that the peer cannot move a package out of the project's ranges.
+    wanted = ["--editable", f".[{extras}]" if extras else ".", *([peer] if peer else [])]
+    if not pip_install(*wanted):
+        return False
+    stamp.write_text(state)
+    return True
+
+
+def install_peers(extras: str) -> None:
+    """Install the benchmarks' peer libraries one by one, so that one without a wheel costs only its own figures."""
+    import tomllib  # not at the top, where it would keep an older Python from being told what is needed
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    for peer in project["optional-dependencies"]["peers"]:
+        if not install(extras, peer):
+            print(f"{peer} could not be installed, so the figures that need it will be skipped.", file=sys.stderr)
+
+
+def install_python_packages(task: str) -> None:
+    """Make .venv, and put in it what the task needs."""
     if not PYTHON.exists():
         call(sys.executable, "-m", "venv", "--clear", ENVIRONMENT)
-    if not stamp.exists() or stamp.read_text() != state:
-        print("Installing the Python packages; the first time takes a few minutes.", file=sys.stderr)
-        call(
-            PYTHON,
-            "-m",
-            "pip",
-            "install",
-            "--quiet",
-            "--only-binary=:all:",
-            "--editable",
-            f".[{extras}]" if extras else ".",
-        )
-        stamp.write_text(state)
+    if not install(EXTRAS[task]):
+        sys.exit("The Python packages could not be installed from wheels. pip's message above says why.")
+    if task == "bench":
+        install_peers(EXTRAS[task])
 
 
 def main(words: list[str]) -> int:
@@ -101,7 +121,7 @@ def main(words: list[str]) -> int:
     window = task != "lint" and not (task == "run" and HEADLESS_COMMANDS & set(words[:1]))
     if sys.platform == "linux" and (missing := missing_packages(window, task)):
         install_system_packages(missing)
-    install_project(EXTRAS[task])
+    install_python_packages(task)
     if task == "run":
         return subprocess.run([PYTHON, "-m", "debrisgui", *words]).returncode
     commands = {
