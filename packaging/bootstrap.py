@@ -17,6 +17,7 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 EXTRAS = {"run": "", "test": "test,dask", "lint": "test,dask", "bench": "test", "build": "build"}
@@ -84,15 +85,29 @@ def pip_install(*arguments: str) -> bool:
 def install(extras: str, peer: str = "") -> bool:
     """Whether the project is installed with these extras and this peer. A stamp spares pip while nothing changes."""
     stamp = ENVIRONMENT / f"installed-{peer or extras or 'base'}"
-    state = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
-    if stamp.exists() and stamp.read_text() == state:
+    state = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + CONSTRAINTS.read_bytes() + bytes(ROOT)).hexdigest()
+    pinned, unpinned = f"{state} pinned", f"{state} unpinned"
+    in_ci = bool(os.environ.get("CI"))
+    if stamp.exists() and stamp.read_text() in ([pinned] if in_ci else [pinned, unpinned]):
         return True
+    for other in ENVIRONMENT.glob("installed-*"):
+        if not other.read_text().startswith(state):  # this install may replace the versions that it vouches for
+            other.unlink()
     print(f"Installing {peer or 'the Python packages; the first time takes a few minutes'}.", file=sys.stderr)
     # The project is named with a peer too, so that the peer cannot move a package out of the project's ranges.
     wanted = ["--editable", f".[{extras}]" if extras else ".", *([peer] if peer else [])]
+    if pip_install("--constraint", str(CONSTRAINTS), *wanted):
+        stamp.write_text(pinned)
+        return True
+    failure = f"The tested versions in {CONSTRAINTS.relative_to(ROOT)} could not be installed"
+    if in_ci:
+        print(f"{failure}, and where CI is set no others are tried.", file=sys.stderr)
+        return False
+    print(f"{failure}; one may lack a wheel for this Python or platform. Trying other versions.", file=sys.stderr)
     if not pip_install(*wanted):
         return False
-    stamp.write_text(state)
+    print(f"Untested versions are in use. To try the tested ones again, delete {stamp}", file=sys.stderr)
+    stamp.write_text(unpinned)
     return True
 
 
