@@ -24,10 +24,13 @@ analysis = Analysis(
         *(f"matplotlib.backends.backend_{name}" for name in ("agg", "svg", "pdf")),
         "PySide6.QtSvg",
     ],
-    excludes=["tkinter", "distributed", "dask", "astropy", "mypy", "pytest", "hypothesis", "IPython"],
+    # readline would link a GPL library into the program, which never prompts.
+    excludes=["tkinter", "distributed", "dask", "astropy", "mypy", "pytest", "hypothesis", "IPython", "readline"],
     # numba finds a cached kernel by its source file, so the sources ship as files.
     module_collection_mode={"debrisgui": "py"},
 )
+# matplotlib's sample pictures and data are other people's work, and are not used.
+analysis.datas = [each for each in analysis.datas if "sample_data" not in Path(each[0]).parts]
 if sys.platform == "linux":
     # The host's graphics drivers need the host's own, usually newer, copies of these.
     analysis.binaries = [each for each in analysis.binaries if not Path(each[0]).name.startswith(("libstdc++", "libgcc_s"))]
