@@ -8,6 +8,10 @@ import PyInstaller.__main__
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QImageReader
 
+import notices
+from notices.document import NoticeError
+from notices.texts import gnu_texts
+
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
 BUILD, DIST = ROOT / "build", ROOT / "dist"
@@ -23,9 +27,14 @@ def draw_icon(path: Path) -> None:
 def main() -> None:
     BUILD.mkdir(exist_ok=True)
     draw_icon(BUILD / "debrisgui.png")
-    PyInstaller.__main__.run(
-        [str(HERE / "debrisgui.spec"), "--noconfirm", f"--distpath={DIST}", f"--workpath={BUILD}", "--log-level=WARN"]
-    )
+    options = ["--noconfirm", f"--distpath={DIST}", f"--workpath={BUILD}", "--log-level=WARN"]
+    try:
+        gnu_texts("LGPL-3")  # Qt always needs these, so their lack is told before minutes of analysis
+        PyInstaller.__main__.run([str(HERE / "debrisgui.spec"), *options])
+    except NoticeError as error:
+        sys.exit(f"The third-party notices could not be made. {error}")
+    # PyInstaller puts every data file in _internal, where nobody would look.
+    shutil.copy(BUILD / notices.FILE_NAME, DIST / "debrisgui")
     if sys.platform == "linux":
         for path in (BUILD / "debrisgui.png", HERE / "debrisgui.desktop", HERE / "install-desktop-entry.sh"):
             shutil.copy(path, DIST / "debrisgui")

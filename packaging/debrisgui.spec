@@ -4,6 +4,8 @@ from pathlib import Path
 
 from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 
+import notices
+
 root = Path(SPECPATH).parent
 icon = None if sys.platform == "linux" else str(root / "build" / "debrisgui.png")
 
@@ -35,7 +37,11 @@ if sys.platform == "linux":
     # The host's graphics drivers need the host's own, usually newer, copies of these.
     analysis.binaries = [each for each in analysis.binaries if not Path(each[0]).name.startswith(("libstdc++", "libgcc_s"))]
 
+bundled = [*analysis.scripts, *analysis.pure, *analysis.binaries, *analysis.datas]
+notices_file = root / "build" / notices.FILE_NAME
+notices_file.write_text(notices.notices_text(bundled, [root / name for name in ("debrisgui", "resources", "build")]), "utf-8")
+
 program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="debrisgui", icon=icon)
 folder = COLLECT(program, analysis.binaries, analysis.datas, name="debrisgui")
 if sys.platform == "darwin":
-    BUNDLE(folder, name="debrisgui.app", icon=icon)
+    BUNDLE(folder, [(notices.FILE_NAME, str(notices_file), "DATA")], name="debrisgui.app", icon=icon)

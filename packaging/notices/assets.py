@@ -1,0 +1,43 @@
+"""Notices for the fonts and pictures that come inside distributions under terms of their own."""
+
+from pathlib import Path
+
+from notices.distributions import Owned
+from notices.document import Notice
+from notices.texts import is_licence_file, read
+
+FONT_SUFFIXES = (".afm", ".otf", ".pfb", ".ttc", ".ttf", ".woff", ".woff2")
+EARTH_MAP = "2k_earth_daymap.jpg"
+
+
+def font_notices(owned: Owned) -> list[Notice]:
+    """A notice for each folder of bundled fonts, with the licence files that lie in it."""
+    notices = []
+    for owner, paths in owned.items():
+        fonts = [path for path in paths if path.suffix in FONT_SUFFIXES]
+        for folder in sorted({path.parent for path in fonts}):
+            terms = [
+                path for path in sorted(folder.iterdir()) if is_licence_file(path) or "readme" in path.name.lower()
+            ]
+            notices.append(
+                Notice(
+                    f"Fonts from {owner.name} ({folder.name})",
+                    "see its texts" if terms else f"see {owner.name}",
+                    [
+                        f"Files: {', '.join(path.name for path in fonts if path.parent == folder)}",
+                        f"The section on {owner.name} and the files themselves hold any further notices.",
+                    ],
+                    {path.name: read(path) for path in terms},
+                )
+            )
+    return notices
+
+
+def earth_notices(files: list[Path]) -> list[Notice]:
+    """The credit for the map of the Earth, if it is bundled. PyVista ships it with none."""
+    credit = [
+        f"{EARTH_MAP}, unchanged from PyVista's examples, is by Solar System Scope: "
+        "https://www.solarsystemscope.com/textures/",
+        "Its licence is Creative Commons Attribution 4.0 International: https://creativecommons.org/licenses/by/4.0/",
+    ]
+    return [Notice("The map of the Earth", "CC-BY-4.0", credit) for path in files if path.name == EARTH_MAP]
