@@ -110,6 +110,19 @@ def test_a_debian_library_gets_its_copyright_file_and_the_texts_that_it_cites(gn
     assert all(words in text for words in ("libq1 2-1", "libq.so.1", "By Q.", "The terms of GPL-2.", "source q=2-1"))
 
 
+def test_an_rpm_library_gets_its_licence_files_or_a_warning(tmp_path, monkeypatch):
+    def rpm(*command):
+        answers = {"--file": "q-2-1.x86_64", "--licensefiles": str(tmp_path / "COPYING")}
+        return answers.get(command[2], "Zlib\nq-2-1.src.rpm") if command[0] == "rpm" else ""
+
+    monkeypatch.setattr(system, "query", rpm)
+    files = [Path("/usr/lib64/libq.so.1")]
+    assert "no licence text" in system.system_notices(files)[0].gap
+    (tmp_path / "COPYING").write_text("By Q.")
+    (notice,) = system.system_notices(files)
+    assert (notice.licence, notice.texts, notice.gap) == ("Zlib", {"COPYING": "By Q."}, "")
+
+
 def test_a_text_that_recurs_is_printed_once():
     text = document([Notice(name, "MIT", texts={"LICENSE": "The words"}) for name in "ab"])
     assert text.count("The words") == 1 and 'The same text as "LICENSE" in section 1.' in text
