@@ -98,6 +98,13 @@ WORDING: dict[str, Wording] = {
     "records_skipped": _caution("Loading skipped {records}; what they held is not covered."),
     "screening_stopped": _caution("The screening was stopped early, so conjunctions may be missing."),
     # What undermines a figure
+    "not_maneuverable": _caution(
+        "{subject} is marked as not maneuverable, yet this plan is made for it. Check which object is your satellite."
+    ),
+    "doubtful_radius": _caution(
+        "The radius of {radius_m:g} m for {subject} may not be the one that the message means: {doubt}. "
+        "To be sure, set risk.hbr_m."
+    ),
     "burn_before_data": _caution("The burn at {time} comes before the data that it rests on, of {date}."),
     "limits_broken": _caution("These burns break the spacecraft's limits: {limits}."),
     "low_perigee": _caution(
@@ -124,6 +131,14 @@ WORDING: dict[str, Wording] = {
         "A plan counts them."
     ),
     "saved_caution": Wording("caution", "{text}", merges=False),
+    # What to do besides
+    "coordinate": _note(
+        "{subject} can maneuver too, so coordinate with its operator before either burns. Contact: {contact}."
+    ),
+    "exclusion_radius": _note(
+        "The radius of {radius_m:g} m for {subject} rests on exclusion volumes, for want of a true size. A true radius "
+        "can be three times as large, and the Pc ten times. If you know it, set risk.hbr_m."
+    ),
     # How the plan came about
     "replanned_with_judge": _note(
         f"With the cubature propagator, which follows the orbits' curvature, the bound was {{risk:probability}}, "
@@ -190,6 +205,10 @@ WORDING: dict[str, Wording] = {
         "growing {growth_m:length} a day along-track."
     ),
     "default_radius": _note("No hard-body radius is given, so the default of {radius_m:g} m is used."),
+    "area_radius": _note(
+        "No hard-body radius is given for {subject}, but AREA_PC implies {radius_m:length}, more than the default. "
+        "That is often a radar cross-section, so if you know the radius, set risk.hbr_m."
+    ),
     "zero_satellite_covariance": _note("The covariance of {subject} is zero, a placeholder: it is taken as exact."),
     "repaired_velocity": _note(
         "The covariance of {subject} was repaired in its velocity terms, which were not positive semi-definite."

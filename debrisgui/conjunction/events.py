@@ -43,8 +43,10 @@ def _vintage(conjunction: Conjunction) -> list[datetime]:
     return [each.elements.epoch for each in bodies if each.elements]
 
 
-def _age_order(conjunction: Conjunction) -> float:
-    return sum(date.timestamp() for date in _vintage(conjunction)) or float("inf")
+def _age_order(conjunction: Conjunction) -> tuple[float, int]:
+    """Of two copies of a message, the one that says more comes last: an older project's has lost some fields."""
+    said = sum(body.maneuverable is not None for body in (conjunction.primary, conjunction.secondary))
+    return sum(date.timestamp() for date in _vintage(conjunction)) or float("inf"), said + len(conjunction.hbr_doubts)
 
 
 def is_later(new: Conjunction, old: Conjunction) -> bool:

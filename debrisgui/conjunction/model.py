@@ -2,7 +2,7 @@
 
 import math
 from datetime import datetime
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -14,10 +14,30 @@ from debrisgui.orbits.kepler import shape_of
 from debrisgui.record import Matrix6, Record, Utc, Vector6
 
 DEFAULT_HBR_M = 20.0
+RadiusKind = Literal["stated", "exclusion", "area"]
+"""A radius as such; one that rests on an exclusion volume; or one worked out from an area."""
+
+
+class Operator(Record):
+    """Who flies an object and how to reach them, as far as a message says."""
+
+    organization: str = ""
+    position: str = ""
+    phone: str = ""
+    email: str = ""
+
+    @property
+    def contact(self) -> str:
+        """All of it in a line. Space-Track gives one link in three of the fields."""
+        parts = (self.organization, self.position, self.phone, self.email)
+        return ", ".join({part.replace(" ", ""): part for part in parts if part}.values())
 
 
 class SpaceObject(Record):
-    """One object at TCA. `covariance_is_default` means that it was not calculated from tracking."""
+    """One object at TCA. `covariance_is_default` means that it was not calculated from tracking.
+
+    `id` is the NORAD id if that is known. `catalogue` and `catalogue_id` are a provider's own, if it used one.
+    """
 
     id: str
     name: str = ""
@@ -28,6 +48,10 @@ class SpaceObject(Record):
     cd_area_over_mass_m2_kg: float | None = Field(None, ge=0)
     elements: ElementSet | None = None
     ephemeris_name: str = ""  # the operator's ephemeris that the state was taken from, if any
+    catalogue: str = ""
+    catalogue_id: str = ""
+    maneuverable: bool | None = None
+    operator: Operator | None = None
 
     @model_validator(mode="after")
     def _in_orbit(self) -> Self:
@@ -63,6 +87,8 @@ class Conjunction(Record):
     grouped_passes: int = 0  # for a docked or co-orbiting object: the approaches that this row stands for
     notes: tuple[str, ...] = ()
     originator: str = ""
+    hbr_kind: RadiusKind = "stated"
+    hbr_doubts: tuple[str, ...] = ()  # why `hbr_m` may not be the radius that the source means
 
     @model_validator(mode="after")
     def _two_objects(self) -> Self:

@@ -19,14 +19,14 @@ from debrisgui.formats.results_json import plan_json
 from debrisgui.orbits.times import parse_utc
 from debrisgui.report import summary
 from debrisgui.report.exports import plan_exports
-from tests.support import planned
+from tests.support import codes, planned
 
 
 @pytest.mark.parametrize("name", example_names())
 def test_a_scenario_reopens_as_it_was_saved(name, tmp_path):
     save_project(load_example(name), tmp_path / "saved")
     assert load_project(tmp_path / "saved").scenario == load_example(name).scenario
-    assert json.loads((tmp_path / "saved").read_text("utf-8"))["version"] == 2
+    assert json.loads((tmp_path / "saved").read_text("utf-8"))["version"] == FORMAT_VERSION
 
 
 def test_a_result_reopens_exactly(tmp_path):
@@ -42,7 +42,7 @@ def test_a_result_reopens_exactly(tmp_path):
     ("damage", "cause"),
     [
         (lambda text: text[: len(text) // 2], "damaged"),
-        (lambda text: text.replace('"version": 2', '"version": 99'), "newer debrisgui"),
+        (lambda text: text.replace(f'"version": {FORMAT_VERSION}', '"version": 99'), "newer debrisgui"),
         (lambda text: text.replace('"epsilon": 0.05', '"epsilon": 5'), "scenario.risk.epsilon"),
         (lambda text: text.replace('"others": []', '"others": [7]'), "scenario.others.0: there is no conjunction 7"),
         (lambda text: text.replace('"mass_kg"', '"mass_lb"'), "scenario.spacecraft.mass_lb"),
@@ -61,8 +61,8 @@ SAVED = Path(__file__).with_name("saved")
 
 
 def assert_holds(ours, saved, place):
-    """Every value of a format 1 file, which was a dump of the public records, is still in the field of its name."""
-    if isinstance(saved, dict) and "float64" in saved:
+    """Every saved value is still under its name. Format 1 was a dump of the public records."""
+    if isinstance(saved, dict) and "float64" in saved and not isinstance(ours, dict):
         assert ours.astype("<f8").tobytes() == base64.b64decode(saved["float64"]), place
     elif isinstance(saved, dict):
         for key, value in saved.items():
@@ -93,11 +93,21 @@ def test_a_file_of_format_1_plans_again_with_its_own_propagator(cli):
     assert out["delta_v_m_s"] == pytest.approx(saved.delta_v_m_s, rel=0.02)
 
 
-def test_a_file_of_format_2_opens_whole():
-    text, project = (SAVED / "version-2.debris").read_text("utf-8"), load_project(SAVED / "version-2.debris")
-    assert project_text(project) == text
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_file_of_a_later_format_opens_whole(version):
+    path = SAVED / f"version-{version}.debris"
+    saved, project = json.loads(path.read_text("utf-8")), load_project(path)
+    assert_holds(json.loads(project_text(project)) | {"version": version}, saved, "file")
     assert project.result.verification and project.result.not_covered and project.result.findings
     assert project.scenario.maneuver.flown_in_messages and project.plans and project.studies and project.trade_space
+
+
+def test_format_2s_exclusion_radii_get_their_finding(cli, tmp_path):
+    saved = json.loads((SAVED / "version-2.debris").read_text("utf-8"))
+    for each in saved["conjunctions"]:
+        each["hbr_source"] = "file's exclusion volume radius, 5 m + 5 m"
+    (tmp_path / "old.debris").write_text(json.dumps(saved))
+    assert "exclusion_radius" in codes(cli("assess", tmp_path / "old.debris", "--json")[1])
 
 
 def test_every_format_has_a_saved_file_and_a_way_up():

@@ -198,7 +198,7 @@ def test_a_cdm_that_we_write_we_read_back(seed, name):
     (read,) = read_text(cdm_text(written)).conjunctions
     assert (read.tca, read.hbr_m, read.secondary.name, read.notes) == (
         written.conjunction.tca,
-        written.conjunction.hbr_m,
+        pytest.approx(written.conjunction.hbr_m, rel=1e-15),  # the 16 digits that CCSDS allows
         name,
         (),
     )

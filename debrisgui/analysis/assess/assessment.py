@@ -8,7 +8,7 @@ from debrisgui.analysis.assess.encounter_builder import AnchoredConjunction
 from debrisgui.analysis.assess.levels import level_of
 from debrisgui.analysis.assess.passes import LinearPasses, Planes, linear_passes
 from debrisgui.analysis.assess.probability import GaussianFigures, fast_figures, slow_figures, stated_pc_findings
-from debrisgui.analysis.findings import finding
+from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.inputs.input_checks import CheckedConjunction
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.result import Assessment, Geometry, Level, Risks
@@ -24,6 +24,9 @@ from debrisgui.planning.vehicle import Vehicle
 from debrisgui.record import as_tuples
 from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.clearance import clearance
+
+# On NASA CARA's published CDMs, its radius is up to this many times the sum of the exclusion radii.
+_MOST_RADIUS_SHORTFALL = 3.3
 
 
 def _miss_rtn_m(conjunction: Conjunction) -> Array:
@@ -48,13 +51,14 @@ def _leveled(assessment: Assessment, checked: CheckedConjunction, scenario: Scen
     level: Level = "attached"
     if not checked.attached:
         level = level_of(pc, assessment.risk("moment"), assessment.findings, scenario.levels)
-    findings = tuple(
-        each.but(severity="note")
-        if level == "attached" or (level == "clear" and each.code == "stale_elements")
-        else each
-        for each in assessment.findings
-    )
-    return assessment.but(level=level, findings=findings)
+    could_be_act = level != "act" and (pc or 0.0) * _MOST_RADIUS_SHORTFALL**2 >= scenario.levels.act_pc
+
+    def weighed(each: Finding) -> Finding:
+        if level == "attached" or (level == "clear" and each.code == "stale_elements"):
+            return each.but(severity="note")
+        return each.but(severity="caution") if could_be_act and each.code == "exclusion_radius" else each
+
+    return assessment.but(level=level, findings=tuple(map(weighed, assessment.findings)))
 
 
 def unassessed(checked: CheckedConjunction, scenario: Scenario) -> Assessment:

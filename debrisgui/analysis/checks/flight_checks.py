@@ -57,6 +57,12 @@ def spacecraft_limits(attempt: Attempt) -> Ruling:
     return Ruling([finding("limits_broken", limits=", ".join(broken))] if broken else [])
 
 
+def maneuverable(attempt: Attempt) -> Ruling:
+    """A plan for an object that cannot maneuver is most likely for the wrong one of the two."""
+    satellites = (each.primary for row in attempt.run.rows for each in row.accounts)
+    return Ruling([finding("not_maneuverable", each.label) for each in satellites if each.maneuverable is False][:1])
+
+
 def data_dates(attempt: Attempt) -> Ruling:
     """A burn cannot be decided before its data exists. A free burn never is; one that the user fixed may be."""
     run, timing, findings = attempt.run, attempt.run.resolved.timing, []

@@ -22,6 +22,7 @@ CHECKS: list[Check] = [
     coverage_checks.not_covered,
     flight_checks.hard_body,
     flight_checks.spacecraft_limits,
+    flight_checks.maneuverable,
     flight_checks.data_dates,
     flight_checks.flown_burns,
     flight_checks.orbit_return,

@@ -19,6 +19,7 @@ from debrisgui.uncertainty.defaults import SIGMA_RTN_M, assumed_covariance_rtn, 
 
 _LEAST_SPEED_M_S = 1e-7
 _ZERO = as_tuples(np.zeros((6, 6)))
+_RADIUS_CODES = {"exclusion": "exclusion_radius", "area": "area_radius"}
 _NO_FIGURES = ("states_coincide", "same_velocity", "zero_covariance", "cannot_assess")
 
 
@@ -44,14 +45,27 @@ def check_inputs(conjunction: Conjunction, scenario: Scenario) -> CheckedConjunc
     said_attached = any(is_called(conjunction.secondary, each) for each in scenario.levels.attached_ids)
     if attached := said_attached or is_attached(conjunction):
         findings.append(finding("attached", subject))
-    if scenario.risk.hbr_m is not None:
-        conjunction = conjunction.but(hbr_m=scenario.risk.hbr_m, hbr_source="set by you")
-    elif conjunction.hbr_m is None:
-        conjunction = conjunction.but(hbr_m=DEFAULT_HBR_M, hbr_source="default")
-        findings.append(finding("default_radius", subject, radius_m=DEFAULT_HBR_M))
+    elif conjunction.secondary.maneuverable:
+        operator = conjunction.secondary.operator
+        findings.append(finding("coordinate", subject, contact=operator.contact if operator else "not given"))
+    conjunction = _with_radius(conjunction, scenario.risk.hbr_m, findings)
     findings += _state_findings(conjunction)
     conjunction = _with_covariances(conjunction, scenario.uncertainty, findings)
     return CheckedConjunction(conjunction, tuple(findings), attached)
+
+
+def _with_radius(conjunction: Conjunction, set_m: float | None, findings: list[Finding]) -> Conjunction:
+    subject = conjunction.secondary.label
+    if set_m is not None:
+        return conjunction.but(hbr_m=set_m, hbr_source="set by you", hbr_kind="stated", hbr_doubts=())
+    if conjunction.hbr_m is None:
+        conjunction = conjunction.but(hbr_m=DEFAULT_HBR_M, hbr_source="default")
+        findings.append(finding("default_radius", subject, radius_m=DEFAULT_HBR_M))
+    elif conjunction.hbr_kind != "stated":
+        findings.append(finding(_RADIUS_CODES[conjunction.hbr_kind], subject, radius_m=conjunction.hbr_m))
+    for doubt in conjunction.hbr_doubts:
+        findings.append(finding("doubtful_radius", subject, radius_m=conjunction.hbr_m, doubt=doubt))
+    return conjunction if conjunction.hbr_source else conjunction.but(hbr_source="as given")
 
 
 def _state_findings(conjunction: Conjunction) -> list[Finding]:

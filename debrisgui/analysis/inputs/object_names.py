@@ -31,6 +31,7 @@ def _tests(text: str) -> list[Callable[[Named], bool]]:
     return [
         lambda each: each.id.casefold() == text.casefold() or each.label == text,
         lambda each: each.id == number,
+        lambda each: isinstance(each, SpaceObject) and each.catalogue_id.casefold() == text.casefold() != "",
         lambda each: bool(designator) and _designator(each.designator) == designator,
         lambda each: bool(words) and _words(each.name).replace(" ", "") == words.replace(" ", ""),
         lambda each: bool(words) and not text.isdigit() and part in f" {_words(each.label)} ",

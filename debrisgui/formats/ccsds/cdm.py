@@ -1,19 +1,21 @@
 """Reading Conjunction Data Messages (CCSDS 508.0)."""
 
-import math
 import re
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
+from itertools import takewhile
 
 import numpy as np
 from pydantic import ValidationError
 
-from debrisgui.conjunction.model import DEFAULT_HBR_M, Conjunction, SpaceObject
+from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.errors import InputError
-from debrisgui.formats.syntax.fields import Fields
+from debrisgui.formats.ccsds.identity import read_identity
+from debrisgui.formats.ccsds.radius import read_radius
+from debrisgui.formats.syntax.fields import OBJECTS, Fields
 from debrisgui.formats.syntax.text import excerpt
 from debrisgui.numeric import Array
-from debrisgui.orbits.elements import catalogue_number
 from debrisgui.orbits.frames import (
     EME2000_FROM_GCRF,
     eme2000_from_teme,
@@ -35,13 +37,8 @@ COVARIANCE_KEYS = [
 ]
 _COVARIANCE_UNITS = [{f"m2{per}": 1.0, f"km2{per}": 1e6} for per in ("", "/s", "/s2")]
 _METRES = {"m": 1.0, "km": 1e3}
-_RADIUS = re.compile(
-    r"(?:combined[ _])?(?:(hbr|hard[ _-]?body[ _]radius)|(operator[ _]hard[ _]body[ _]radius)"
-    r"|(exclusion[ _]volume[ _]radius))\s*[=:]\s*(\S*?)\s*(?:\[?\s*(k?m)\s*\]?)?",
-    re.IGNORECASE,
-)
-_RADIUS_KINDS = ("HBR", "operator's hard-body radius", "exclusion volume radius")
 _TIME_KEYS = ("TIME_LASTOB_START", "TIME_LASTOB_END", "_SCREEN_PERIOD", "_ENTRY_TIME", "_EXIT_TIME")
+_READ_AS_WORDS = re.compile("COMMENT|HBR|OPERATOR_")
 _MOST_FLAWS_NAMED = 4
 
 SUMMARY_MESSAGE = (
@@ -95,13 +92,11 @@ def _ephemeris_name(fields: Fields, prefix: str) -> str:
 
 
 def _space_object(fields: Fields, prefix: str, tca: datetime, notes: list[str]) -> SpaceObject:
-    object_id = catalogue_number(fields.required(prefix + "OBJECT_DESIGNATOR"))
+    identity = read_identity(fields, prefix, notes)
     drag = fields.optional(prefix + "CD_AREA_OVER_MASS", partial(fields.number, units={"m2/kg": 1.0}), [])
     try:
         return SpaceObject(
-            id=object_id,
-            name=fields.text(prefix + "OBJECT_NAME"),
-            designator=fields.text(prefix + "INTERNATIONAL_DESIGNATOR"),
+            **identity,
             state_eme2000_m=as_tuples(_state_eme2000(fields, prefix, tca)),
             covariance_rtn_m=as_tuples(_covariance_rtn(fields, prefix, notes)),
             covariance_is_default=fields.text(prefix + "COVARIANCE_METHOD").upper() == "DEFAULT",
@@ -114,46 +109,19 @@ def _space_object(fields: Fields, prefix: str, tca: datetime, notes: list[str]) 
         ) from None
 
 
-def _radius(fields: Fields, notes: list[str]) -> tuple[float | None, str]:
-    """The combined radius and its source: an HBR comment, else the sum of the two objects' own radii."""
-    found: dict[str, dict[int, float]] = {"": {}, "SAT1_": {}, "SAT2_": {}}
-    for key in fields.values:
-        prefix = key[:5] if key[:5] in found else ""
-        text = f"HBR = {fields.text(key)} {fields.units.get(key, '')}" if key == prefix + "HBR" else fields.text(key)
-        match = (
-            _RADIUS.fullmatch(text.strip()) if ("COMMENT" in key or key.endswith("HBR")) and len(text) < 120 else None
-        )
-        if match:
-            try:
-                radius_m = (
-                    float(match[4].replace(",", "." if fields.decimal_comma else ","))
-                    * _METRES[(match[5] or "m").lower()]
-                )
-            except ValueError:
-                radius_m = math.nan
-            if 1e-3 <= radius_m <= 1e5:
-                found[prefix][next(kind for kind in range(3) if match[kind + 1])] = radius_m
-            elif radius_m != 0:
-                where = f"{fields.source}: line {fields.line_of(key) or fields.line}"
-                notes.append(f"{where}: the radius {excerpt(match[4])} cannot be used, and is ignored.")
-    if 0 in found[""]:
-        return found[""][0], "file's HBR comment"
-    own = [min(found[prefix].items()) for prefix in ("SAT1_", "SAT2_") if found[prefix]]
-    if len(own) == 2:
-        kinds = " and ".join(dict.fromkeys(_RADIUS_KINDS[kind] for kind, _ in own))
-        return own[0][1] + own[1][1], f"file's {kinds}, {own[0][1]:g} m + {own[1][1]:g} m"
-    if own:
-        return (
-            own[0][1] + DEFAULT_HBR_M / 2,
-            f"file's {_RADIUS_KINDS[own[0][0]]}, {own[0][1]:g} m, + {DEFAULT_HBR_M / 2:g} m by default",
-        )
-    return None, ""
+def _without_our_findings(fields: Fields) -> Fields:
+    """Our own messages open with a verdict and its cautions, whose words about a radius state none."""
+    if fields.text("ORIGINATOR").upper() != ORIGINATOR:
+        return fields
+    opening = takewhile("CREATION_DATE".__ne__, fields.values)
+    sentences = {key for key in opening if len(fields.text(key).split()) > 6}
+    return replace(fields, values={key: value for key, value in fields.values.items() if key not in sentences})
 
 
 def _unneeded_flaws(fields: Fields) -> list[str]:
     """One warning for all that is wrong in the fields that the assessment does not use."""
     flaws = list(fields.flaws)
-    for key, unit in [(key, fields.units.get(key, "")) for key in fields.values if "COMMENT" not in key]:
+    for key, unit in [(key, fields.units.get(key, "")) for key in fields.values if not _READ_AS_WORDS.search(key)]:
         try:
             if unit.startswith("["):
                 raise fields.fault(key, "has an unclosed unit bracket")
@@ -177,18 +145,20 @@ def _unneeded_flaws(fields: Fields) -> list[str]:
 def read_cdm(fields: Fields) -> Conjunction:
     """The conjunction of one message, in EME2000."""
     notes: list[str] = []
-    tca = fields.time("TCA")
-    primary, secondary = (_space_object(fields, prefix, tca, notes) for prefix in ("SAT1_", "SAT2_"))
-    hbr_m, hbr_source = _radius(fields, notes)
+    tca = fields.precise_time("TCA", notes)
+    primary, secondary = (_space_object(fields, prefix, tca, notes) for prefix in OBJECTS)
+    radius = read_radius(_without_our_findings(fields), notes)
     try:
         return Conjunction(
             source=fields.source,
             tca=tca,
             primary=primary,
             secondary=secondary,
-            hbr_m=hbr_m,
-            hbr_source=hbr_source,
-            created=fields.optional("CREATION_DATE", fields.time, notes),
+            hbr_m=radius.metres,
+            hbr_source=radius.source,
+            hbr_kind=radius.kind,
+            hbr_doubts=radius.doubts,
+            created=fields.optional("CREATION_DATE", partial(fields.precise_time, notes=notes), notes),
             stated_miss_m=fields.optional("MISS_DISTANCE", partial(fields.number, units=_METRES), notes),
             stated_pc=fields.optional("COLLISION_PROBABILITY", partial(fields.number, units={"n/a": 1.0}), notes),
             originator=fields.text("ORIGINATOR"),

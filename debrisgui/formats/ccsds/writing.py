@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from debrisgui.analysis.result import Assessment
 from debrisgui.conjunction.model import SpaceObject
 from debrisgui.formats.ccsds.cdm import AFTER_BURNS, CANDIDATE_EPHEMERIS, COVARIANCE_KEYS, ORIGINATOR, STATE_KEYS
+from debrisgui.formats.ccsds.identity import OPERATOR_KEYS
 from debrisgui.numeric import Array
 from debrisgui.orbits.frames import rtn_axes
 from debrisgui.orbits.times import format_utc
@@ -29,8 +30,8 @@ def stamp(moment: datetime) -> str:
 
 
 def line(key: str, value: str | float, unit: str = "") -> str:
-    """One keyword = value line. Numbers keep every digit."""
-    text = value if isinstance(value, str) else f"{value:.16e}"
+    """One keyword = value line. Numbers have the 16 significant digits that CCSDS allows."""
+    text = value if isinstance(value, str) else f"{value:.15e}"
     return f"{key:28} = {text} [{unit}]" if unit else f"{key:28} = {text}"
 
 
@@ -57,13 +58,17 @@ def state_lines(state: Array) -> Iterator[str]:
 def _object_lines(number: int, each: SpaceObject) -> Iterator[str]:
     assert each.covariance_rtn_m is not None, "only an assessed conjunction can be written"
     yield line("OBJECT", f"OBJECT{number}")
-    yield line("OBJECT_DESIGNATOR", plain(each.id))
-    yield line("CATALOG_NAME", "SATCAT")
+    in_satcat = each.id.isdecimal() or not each.catalogue
+    yield line("OBJECT_DESIGNATOR", plain(each.id if in_satcat else each.catalogue_id))
+    yield line("CATALOG_NAME", "SATCAT" if in_satcat else plain(each.catalogue))
     yield line("OBJECT_NAME", plain(each.name))
     yield line("INTERNATIONAL_DESIGNATOR", plain(each.designator))
+    for name, key in OPERATOR_KEYS.items():
+        if text := getattr(each.operator, name, ""):
+            yield line(key, plain(text))
     yield line("EPHEMERIS_NAME", plain(each.ephemeris_name or "NONE"))
     yield line("COVARIANCE_METHOD", "DEFAULT" if each.covariance_is_default else "CALCULATED")
-    yield line("MANEUVERABLE", "YES" if number == 1 else "N/A")
+    yield line("MANEUVERABLE", {True: "YES", False: "NO", None: "N/A"}[each.maneuverable])
     yield line("REF_FRAME", "EME2000")
     if each.cd_area_over_mass_m2_kg is not None:
         yield line("CD_AREA_OVER_MASS", each.cd_area_over_mass_m2_kg, "m**2/kg")
@@ -84,7 +89,7 @@ def cdm_text(assessment: Assessment, notes: Iterable[str] = (), created: datetim
             "MESSAGE_ID",
             plain(f"{primary.id}_conj_{secondary.id}_{conjunction.tca:%Y%m%d_%H%M%S}_{created:%Y%m%d_%H%M%S}"),
         ),
-        f"COMMENT HBR = {conjunction.hbr_m!r} [m]",
+        f"COMMENT HBR = {conjunction.hbr_m:.16g} [m]",
         line("TCA", stamp(conjunction.tca)),
         line("MISS_DISTANCE", f"{conjunction.miss_m:.3f}", "m"),
         line("RELATIVE_SPEED", f"{conjunction.speed_m_s:.6f}", "m/s"),

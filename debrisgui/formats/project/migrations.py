@@ -93,5 +93,14 @@ def _from_format_1(old: Json) -> Json:
     }
 
 
-MIGRATIONS: dict[int, Callable[[Json], Json]] = {1: _from_format_1}
+def _from_format_2(old: Json) -> Json:
+    """Format 2 had the kind of a radius only in words. It did not keep the other new keys, which have defaults."""
+    conjunctions = [
+        each | {"hbr_kind": "exclusion" if "exclusion volume" in each.get("hbr_source", "") else "stated"}
+        for each in old.get("conjunctions", [])
+    ]
+    return old | {"conjunctions": conjunctions}
+
+
+MIGRATIONS: dict[int, Callable[[Json], Json]] = {1: _from_format_1, 2: _from_format_2}
 """By the format that each starts from."""

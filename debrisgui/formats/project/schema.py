@@ -1,4 +1,4 @@
-"""Format 2 of the project file: every key that it has. Units are SI, dates UTC, and states EME2000.
+"""Format 3 of the project file: every key that it has. Units are SI, dates UTC, and states EME2000.
 
 The keys are fixed here, and not by the classes that they fill. Renaming a field changes a `renamed` entry. Adding,
 dropping or redefining a key makes a new format, with a step in `migrations`.
@@ -6,18 +6,20 @@ dropping or redefining a key makes a new format, with a step in `migrations`.
 
 from debrisgui.formats.project.codec import Fields, ListOf, MapOf, Packed, Pooled
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 ELEMENT_SET = Fields(
     "id name epoch mean_motion_rev_day eccentricity inclination_deg node_deg perigee_argument_deg mean_anomaly_deg "
     "bstar_per_radius designator source"
 )
 _OBJECT = Fields(
-    "id name designator ephemeris_name state_eme2000_m covariance_rtn_m covariance_is_default cd_area_over_mass_m2_kg",
+    "id name designator ephemeris_name state_eme2000_m covariance_rtn_m covariance_is_default cd_area_over_mass_m2_kg "
+    "catalogue catalogue_id maneuverable",
+    operator=Fields("organization position phone email"),
     elements=ELEMENT_SET,
 )
 CONJUNCTION = Fields(
-    "source originator created tca hbr_m hbr_source stated_miss_m stated_pc grouped_passes notes",
+    "source originator created tca hbr_m hbr_source hbr_kind hbr_doubts stated_miss_m stated_pc grouped_passes notes",
     primary=_OBJECT,
     secondary=_OBJECT,
 )

@@ -5,16 +5,23 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import takewhile
 from typing import Any, NamedTuple, TypeVar
 
 from debrisgui.errors import InputError
 from debrisgui.formats.syntax.text import excerpt, one_line
-from debrisgui.orbits.times import parse_utc
+from debrisgui.orbits.times import after, parse_utc
 
 MOST_NESTING = 64
+OBJECTS = ("SAT1_", "SAT2_")
 _ABSENT = {"", "nil", "null", "n/a"}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?", re.ASCII)
 _HAS_SECONDS = re.compile(r"\d:\d\d:\d\d")
+_COMMENT = re.compile(r"(SAT._)?COMMENT_\d+")
+_BETWEEN_STATEMENTS = re.compile(r"[;\n]|, ")
+_LONGEST_STATEMENT = 200
+# Space-Track's older tables and LeoLabs cut a time to the second, and give the rest in a field with this suffix.
+_PARTS_OF_A_SECOND = {"_FRACTION": 1e3, "_MICROSECONDS": 1e6}
 _Value = TypeVar("_Value")
 
 
@@ -32,6 +39,7 @@ class Fields:
     """A CDM's keys for each object start with `SAT1_` or `SAT2_`, as in Space-Track's JSON.
 
     `flaws` are faults of syntax, which matter only if a field that is needed turns out to be missing.
+    `leading` are the comments that come just before an OBJECT line, and so belong to that object.
     """
 
     source: str
@@ -42,6 +50,7 @@ class Fields:
     repeated: set[str] = field(default_factory=set)
     flaws: list[str] = field(default_factory=list)
     decimal_comma: bool = False
+    leading: set[str] = field(default_factory=set)
 
     def fault(self, key: str, cause: str) -> InputError:
         """An error that names the file, the line and the field."""
@@ -88,6 +97,40 @@ class Fields:
             raise self.fault(key, f"is {excerpt(self.text(key))}, which is out of range")
         return number * scale
 
+    def statements(self, key: str, topic: re.Pattern[str]) -> Iterator[tuple[str, str]]:
+        """What a comment or a provider's own field says on a topic: an object's prefix, and `label = value`."""
+        prefix, value = key[:5] if key[:5] in OBJECTS else "", self.values[key]
+        for each in value if isinstance(value, list) else [value]:
+            text = "" if each is None else str(each).strip()
+            if topic.search(key) and not topic.search(text) and text.lower() not in _ABSENT:
+                unit = self.units.get(key) or self.text(key + "_UNIT") or self.text(key + "_UNITS")
+                text = f"{key.removeprefix(prefix).replace('_', ' ')} = {text} {unit}"
+            for part in filter(topic.search, _BETWEEN_STATEMENTS.split(text)):
+                yield prefix, one_line(part.strip()[:_LONGEST_STATEMENT])
+
+    def precise_time(self, key: str, notes: list[str]) -> datetime:
+        """A required instant, with the part of a second that some providers give in another field."""
+        if not any(key + suffix in self.values for suffix in ("_ISO", *_PARTS_OF_A_SECOND)):
+            return self.time(key)
+        iso = self.optional(key + "_ISO", self.time, notes)
+        try:
+            moment = self.time(key)
+        except InputError:
+            if iso is None:
+                raise
+            return iso
+        if iso and abs((iso - moment).total_seconds()) < 1:
+            return iso
+        if iso:
+            notes.append(f"{self.fault(key + '_ISO', f'is not the time that {key} is')}. It is ignored.")
+        for suffix, per_second in _PARTS_OF_A_SECOND.items():
+            parts = self.optional(key + suffix, lambda name: self.number(name, {"n/a": 1.0}), notes) or 0.0
+            if not 0 <= parts < per_second:
+                notes.append(f"{self.fault(key + suffix, 'is not within a second')}. It is ignored.")
+            elif not moment.microsecond:
+                moment = after(moment, parts / per_second)
+        return moment
+
     def time(self, key: str) -> datetime:
         """A required field as a UTC instant."""
         text = self.required(key)
@@ -108,6 +151,14 @@ class Fields:
             return None
 
 
+def _give_leading_comments(fields: Fields, prefix: str) -> None:
+    """A comment comes at the start of what it is about."""
+    for key in list(takewhile(_COMMENT.fullmatch, reversed(fields.values))):
+        own = f"{prefix}{key[key.index('COMMENT') :]}"
+        fields.values[own] = fields.values.pop(key)
+        fields.leading.add(own)
+
+
 def messages(entries: Iterable[Entry], source: str) -> Iterator[Fields]:
     """Gather a stream of keywords into messages. An entry with no key is a line that could not be read."""
     current, lines, prefix = Fields(source, 1), dict[str, int](), ""
@@ -119,18 +170,24 @@ def messages(entries: Iterable[Entry], source: str) -> Iterator[Fields]:
         starts = key.startswith("CCSDS_") and key.endswith("_VERS")
         # Messages run together with their headers lost must not be read as one.
         again = (key == "OBJECT_NAME" and "EPOCH" in lines) or (key == "TCA" and prefix != "")
-        if starts or again or not lines:
-            if has_content():
+        if not lines or ((starts or again) and has_content()):
+            if lines:
                 yield current
             lines, prefix = {}, ""
             current = Fields(source, line, line_of=lines.get)
+        elif starts:  # comments above the header are kept, and any other preamble is not the message's
+            current.line, current.flaws = line, []
         if not key:
             current.flaws.append(f"line {line} cannot be read: {excerpt(value)}")
             lines.setdefault("COMMENT", line)
             continue
         if key == "OBJECT":
             prefix = f"SAT{value.strip()[-1:]}_"
-        key = prefix + (f"COMMENT_{len(lines)}" if key == "COMMENT" else key)
+            _give_leading_comments(current, prefix)
+        if key == "COMMENT":
+            key = f"{prefix}COMMENT_{len(lines)}"
+        elif not key.startswith("USER_DEFINED"):  # those come last, and are the whole message's
+            key = prefix + key
         if current.values.setdefault(key, value) != value:
             current.repeated.add(key)
         lines[key] = line

@@ -25,7 +25,7 @@ def _entries(text: str) -> Iterator[Entry]:
             if not (equals and _KEY.fullmatch(key)):
                 yield Entry("", line, "", number)
                 continue
-            if "[" in value and not key.endswith(("NAME", "_FOR")):
+            if "[" in value and not key.endswith(("NAME", "_FOR")) and not key.startswith("OPERATOR_"):
                 value, _, unit = value.partition("[")
                 # An unclosed bracket is kept, so that no reader can take it for a unit.
                 unit = unit[:-1].strip() if unit.endswith("]") else "[" + unit

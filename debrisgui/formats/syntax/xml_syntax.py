@@ -36,6 +36,8 @@ class _Collector:
         key, line = tag.rpartition(":")[2].upper(), self._first_line + self.parser.CurrentLineNumber - 1
         if key in ("OMM", "CDM", "OPM", "OEM"):
             self.entries.append(Entry(f"CCSDS_{key}_VERS", "", "", line))
+        if key == "USER_DEFINED":
+            key += "_" + attributes.get("parameter", "").upper()
         self._leaf = key, attributes.get("units") or attributes.get("UNITS", ""), line
         self._text.clear()
 

@@ -1,0 +1,173 @@
+"""The hard-body radius of a CDM. Version 1 of the standard has no keyword for it, so each provider has its own way.
+
+The sources, best first:
+
+1. a combined radius: `EFFECTIVE_HBR`, or an `HBR` that is the message's and not an object's;
+2. each object's own: `HBR`, the operator's hard-body radius, or the object radius;
+3. for an object with none, its exclusion volume radius, or else half the default;
+4. in place of 3, the radii of discs of `AREA_PC`. That is often a radar cross-section, which can be far too small, so
+   it counts only where it gives more than both 3 and the default.
+"""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+from typing import NamedTuple
+
+from debrisgui.analysis import typed
+from debrisgui.conjunction.model import DEFAULT_HBR_M, RadiusKind
+from debrisgui.errors import InputError
+from debrisgui.formats.syntax.fields import OBJECTS, Fields
+from debrisgui.formats.syntax.text import excerpt
+
+_COMBINED, _HBR, _EXCLUSION = "combined HBR", "HBR", "exclusion volume radius"
+# Each kind of radius, best first, with the labels that providers give it.
+_KINDS = {
+    "EFFECTIVE_HBR": "EFFECTIVEHBR",
+    _COMBINED: "(COMBINED|TOTAL)(HBR|(OBJECT)?RADIUS)|HBR(COMBINED|TOTAL)",
+    _HBR: "(OBJECT)?HBR",
+    "operator's hard-body radius": "(OWNER)?OPERATORHBR",
+    "object radius": "(OBJECT)?RADIUS",
+    _EXCLUSION: "EXCLUSION(VOLUME)?RADIUS",
+}
+_RANK = list(_KINDS)
+_MENTION = re.compile(r"hbr|hard[ _-]?body|radius|radii", re.IGNORECASE)
+_OF_SOMETHING_ELSE = re.compile("(?!.*(HBR|HARD)).*(SCREEN|EARTH|EQUATOR|APOGEE|PERIGEE|ORBIT)")
+_STATEMENT = re.compile(r"([^=:]*)[=:](.*)|(.*?)\s([\d.].*)")
+_OWNER = re.compile(r"PRIMARY|SECONDARY|(?:OBJECT|OBJ|SAT)? ?[12]\b")
+_FILLER = re.compile(r"\b(COMMENT|USER DEFINED|THE|A|OF|IS|FOR|USED|VALUE|S)\b")
+_UNIT_IN_LABEL = re.compile(r" (K?M|CM|METERS|METRES)$")
+_NO_VALUE = re.compile(r"\s*(n/?a|nan|none|null|nil|unknown|not \w+)?\s*(\[.*|m\s*)?", re.IGNORECASE)
+_LEAST_M, _MOST_M = 1e-3, 1e5
+
+
+class Radius(NamedTuple):
+    """The combined radius, or None if the message gives none. `doubts` say why it may not be what was meant."""
+
+    metres: float | None
+    source: str
+    kind: RadiusKind = "stated"
+    doubts: tuple[str, ...] = ()
+
+
+class _Stated(NamedTuple):
+    """One radius in a message. `owner` is an object's prefix, or empty. `metres` is None if it cannot be read."""
+
+    owner: str
+    kind: str
+    metres: float | None
+    text: str
+    leads_object: bool
+
+
+@lru_cache(maxsize=4096)
+def _may_state_radius(key: str) -> bool:
+    return ("COMMENT" in key or bool(_MENTION.search(key))) and not key.endswith(("_UNIT", "_UNITS"))
+
+
+def _metres(value: str) -> float | None:
+    """A remark may follow the value, as in `50 m (from the operator)`."""
+    for text in (value.rstrip(" ."), value.partition("(")[0]):
+        with suppress(InputError):
+            metres = typed.number(text, "m")
+            return metres if metres == 0 or _LEAST_M <= metres <= _MOST_M else None
+    return None
+
+
+def _parsed(owner: str, text: str, leads_object: bool) -> _Stated | None:
+    found = _STATEMENT.fullmatch(text)
+    label, value = (found[1] or found[3] or "", found[2] or found[4] or "") if found else ("", "")
+    if not _MENTION.search(text) or _NO_VALUE.fullmatch(value):
+        return None
+    words = " ".join(re.findall(r"[A-Z]+|\d+", label.upper()))
+    if unit := _UNIT_IN_LABEL.search(words):
+        words, value = words[: unit.start()], value if re.search("m", value, re.IGNORECASE) else f"{value} {unit[1]}"
+    if named := _OWNER.search(words):
+        owner = OBJECTS[named[0].endswith(("2", "SECONDARY"))]
+    name = _FILLER.sub("", _OWNER.sub("", words)).replace(" ", "").replace("HARDBODYRADIUS", "HBR")
+    kind = next((kind for kind, labels in _KINDS.items() if re.fullmatch(labels, name)), "")
+    if not kind and (_OF_SOMETHING_ELSE.match(text.upper()) or not re.search(r"\d", value)):
+        return None
+    if kind in _RANK[:2]:
+        owner = ""
+    elif kind != _HBR:  # no other kind can be of both objects
+        owner = owner or OBJECTS[0]
+    return _Stated(owner, kind, _metres(value) if kind else None, text, leads_object and not named)
+
+
+def _stated(fields: Fields) -> Iterator[_Stated]:
+    for key in filter(_may_state_radius, fields.values):
+        for owner, text in fields.statements(key, _MENTION):
+            if (stated := _parsed(owner, text, key in fields.leading)) and stated.metres != 0:
+                yield stated
+
+
+def _best(stated: list[_Stated], doubts: list[str]) -> dict[str, tuple[str, float]]:
+    """The kind and size of the best radius of each object, and of the message."""
+    # NASA puts its combined HBR just before OBJECT1, where others put that object's own, and then the other's too.
+    lone = not any(each.kind == _HBR and each.owner == OBJECTS[1] for each in stated)
+    sizes_m: dict[str, dict[str, set[float]]] = defaultdict(lambda: defaultdict(set))
+    for each in stated:
+        if each.metres:
+            of_message = lone and each.kind == _HBR and each.leads_object
+            sizes_m["" if of_message else each.owner][each.kind].add(each.metres)
+    best = {}
+    for owner, by_kind in sizes_m.items():
+        kind = min(by_kind, key=_RANK.index)
+        best[owner] = kind, max(by_kind[kind])
+        if len(by_kind[kind]) > 1:
+            listed = " and ".join(f"{each:g} m" for each in sorted(by_kind[kind]))
+            doubts.append(f"its {kind} is given as {listed}, and the largest is used")
+    return best
+
+
+def _area_radius_m(fields: Fields, owner: str) -> float:
+    with suppress(InputError):  # the note on unneeded fields names it
+        radius_m = math.sqrt(max(fields.number(owner + "AREA_PC", {"m2": 1.0, "km2": 1e6}), 0.0) / math.pi)
+        return radius_m if _LEAST_M <= radius_m <= _MOST_M else 0.0
+    return 0.0
+
+
+def _summed(fields: Fields, best: dict[str, tuple[str, float]]) -> Radius:
+    """The sum of a radius for each object."""
+    parts = {owner: best.get(owner, ("", DEFAULT_HBR_M / 2)) for owner in OBJECTS}
+    unknown = [owner for owner in OBJECTS if parts[owner][0] in ("", _EXCLUSION)]
+    by_area = {owner: ("AREA_PC", area_m) for owner in unknown if (area_m := _area_radius_m(fields, owner))}
+    with_areas_m = sum((parts | by_area)[owner][1] for owner in unknown)
+    if with_areas_m > max(sum(parts[owner][1] for owner in unknown), len(unknown) * DEFAULT_HBR_M / 2):
+        parts |= by_area
+    kinds = list(dict.fromkeys(kind for kind, _ in parts.values() if kind))
+    if not kinds:
+        return Radius(None, "")
+    terms = " + ".join(f"{size_m:.4g} m{'' if kind else ' by default'}" for kind, size_m in parts.values())
+    total_m, source = sum(size_m for _, size_m in parts.values()), f"file's {' and '.join(kinds)}, {terms}"
+    if _EXCLUSION in kinds:
+        return Radius(total_m, source, "exclusion")
+    return Radius(total_m, source, "area" if "AREA_PC" in kinds else "stated")
+
+
+def read_radius(fields: Fields, notes: list[str]) -> Radius:
+    """The message's best radius. One that cannot be read is a doubt, or only a note if a better one was read."""
+    stated, doubts = list(_stated(fields)), list[str]()
+    doubts += [f"{key} is given twice, with different values" for key in fields.repeated if _MENTION.search(key)]
+    best = _best(stated, doubts)
+    if "" in best:
+        kind, metres = best[""]
+        radius = Radius(metres, "file's HBR comment" if kind == _HBR else f"file's {kind}")
+        own_m = [size_m for owner, (kind, size_m) in best.items() if owner and kind != _EXCLUSION]
+        if sum(own_m) > 1.01 * metres:
+            terms = " + ".join(f"{each:g} m" for each in own_m)
+            doubts.append(f"its combined radius, {metres:g} m, is used, but its objects' own make {terms}")
+    else:
+        radius = _summed(fields, best)
+    for each in stated:
+        if each.metres is None:
+            used = best.get("") or best.get(each.owner)
+            if each.kind and used and _RANK.index(used[0]) < _RANK.index(each.kind):
+                notes.append(f"{fields.source}: {excerpt(each.text, 80)} cannot be read, and is not needed.")
+            else:
+                doubts.append(f"{excerpt(each.text, 80)} cannot be read as a radius")
+    return radius._replace(doubts=tuple(doubts))
