@@ -5,7 +5,7 @@ import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
-from tests.formats.test_reading import RECORDS
+from tests.formats.samples import RECORDS
 
 
 class Handler(BaseHTTPRequestHandler):

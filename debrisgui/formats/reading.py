@@ -11,7 +11,7 @@ from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.progress import Progress, Work, finish
 from debrisgui.errors import InputError
 from debrisgui.formats.ccsds.cdm import SUMMARY_MESSAGE, read_cdm
-from debrisgui.formats.ccsds.omm import read_omm
+from debrisgui.formats.ccsds.omm import check_theory, read_omm
 from debrisgui.formats.project.file import Project, is_project, parse_project
 from debrisgui.formats.syntax.csv_syntax import csv_messages, find_header
 from debrisgui.formats.syntax.fields import Fields
@@ -51,7 +51,8 @@ def _read_messages(messages: Iterable[Fields], findings: list[Finding]) -> Libra
             elif keys & {"TCA", "CCSDS_CDM_VERS", "SAT1_X"}:
                 conjunctions.append(read_cdm(fields))
             elif keys & {"MEAN_MOTION", "CCSDS_OMM_VERS", "MEAN_ANOMALY"}:
-                element_sets.append(read_omm(fields))
+                check_theory(fields)
+                element_sets.append(read_omm(fields, fields.flaws))
                 findings.extend(noted(fields.source, f"{flaw}. It is ignored.") for flaw in fields.flaws)
             else:
                 raise InputError(f"{fields.source}: line {fields.line}: this record is neither an OMM nor a CDM")

@@ -7,21 +7,22 @@ from debrisgui.analysis.findings import Finding
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.errors import InputError
 from debrisgui.formats.syntax.text import noted, one_line, skipped
-from debrisgui.orbits.elements import ElementSet, catalogue_number, implausible
+from debrisgui.orbits.elements import ElementSet, catalogue_number, implausible, wrong_theory
 
 _FLAGS = re.ASCII | re.IGNORECASE
 _ID = r"([0-9A-HJ-NP-Z ][\d ]{3}\d)"
 _ANGLE = r"((?:\d\d| \d|  )\d\.\d{4}|   \.\d{4})"
 _FIRST = re.compile(
     rf"1 {_ID}[A-Z ] (.{{8}}) ([\d ]\d)((?:\d\d| \d|  )\d\.\d{{8}}) .{{10}} .{{8}} "
-    r"([ +-][\d ]{5})([ +-]\d|  )(?: |$)",
+    r"([ +-][\d ]{5}(?=[ +-][\d ](?: |$))|[ \d]{5}(?=-\d\d))([ +-]\d\d?|  )(?: (\S?)|$)",
     _FLAGS,
 )
 _SECOND = re.compile(rf"2 {_ID} {_ANGLE} {_ANGLE} ([\d ]{{6}}\d) {_ANGLE} {_ANGLE} ([\d ]\d\.\d{{8}})", _FLAGS)
 # The same fields when the columns have moved, as when a web page collapses runs of spaces.
 _LOOSE_ANGLE = r"(\d{0,3}\.\d{4})"
 _LOOSE_FIRST = re.compile(
-    r"1\s+([0-9A-HJ-NP-Z]?\d{1,4})[A-Z]?\s+(?:(\d{5}[A-Z]{0,3})\s+)?(\d\d)(\d{3}\.\d{8})\s+\S+\s+\S+\s+([+-]?\d{5})([+-]\d)\s",
+    r"1\s+([0-9A-HJ-NP-Z]?\d{1,4})[A-Z]?\s+(?:(\d{5}[A-Z]{0,3})\s+)?(\d\d)(\d{3}\.\d{8})\s+\S+\s+\S+\s+"
+    r"([+-]?\d{5})([+-]\d\d?)\s+(?:(\d)\s)?",
     _FLAGS,
 )
 _LOOSE_SECOND = re.compile(
@@ -63,7 +64,7 @@ def _fields(line: str, number: int, first: bool, source: str, findings: list[Fin
         # Some programs append their own numbers after the checksum.
         if len(line) >= _COLUMNS and line[68] != " " and line[68] != (expected := _checksum(line[:_COLUMNS])):
             raise InputError(f"line {number}: the checksum is {line[68]} but should be {expected}, so a digit is wrong")
-        return found.groups()
+        return found.groups("")
     found = (_LOOSE_FIRST if first else _LOOSE_SECOND).match(line)
     if not found or line[-1] != _checksum(line):
         raise InputError(f"line {number}: {_layout_fault(line)}")
@@ -72,7 +73,9 @@ def _fields(line: str, number: int, first: bool, source: str, findings: list[Fin
 
 
 def _element_set(lines: list[str], one: int, two: int, name: str, source: str, findings: list[Finding]) -> ElementSet:
-    number, designator, year, day, mantissa, exponent = _fields(lines[one], one + 1, True, source, findings)
+    number, designator, year, day, mantissa, exponent, theory = _fields(lines[one], one + 1, True, source, findings)
+    if fault := wrong_theory(theory):
+        raise InputError(f"line {one + 1}: the ephemeris type in column 63 {fault}")
     again, inclination, node, eccentricity, perigee, anomaly, motion = _fields(
         lines[two], two + 1, False, source, findings
     )

@@ -17,6 +17,7 @@ from debrisgui.record import Utc
 
 STALE_DAYS = 14.0
 _ALPHA5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"
+_OTHER_THEORIES = {"3": "PPT3", "4": "SGP4-XP", "6": "special perturbations"}
 _SGP4_ORIGIN = datetime(1949, 12, 31, tzinfo=UTC)
 _CD_AREA_OVER_MASS_PER_BSTAR = 12.741621  # 2 / (SGP4's reference density × one Earth radius)
 # Past decay, SGP4's drag polynomials turn round and throw the object outwards with no error code.
@@ -89,6 +90,14 @@ def implausible(elements: ElementSet) -> str:
     if not abs(elements.bstar_per_radius) < 1e3:
         return f"the drag term of {elements.bstar_per_radius:g} is absurd"
     return ""
+
+
+def wrong_theory(ephemeris_type: str) -> str:
+    """Why SGP4 cannot fly elements of this ephemeris type, as CCSDS 502.0 codes it, or nothing."""
+    if ephemeris_type in ("", "0", "1", "2"):
+        return ""
+    theory = _OTHER_THEORIES.get(ephemeris_type, "an unknown theory")
+    return f"is {ephemeris_type[:20]}, for {theory}: these are not SGP4 elements, and SGP4 would fly them wrongly"
 
 
 def catalogue_number(text: str) -> str:

@@ -13,7 +13,7 @@ from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.nonlinear import plain_pc
 from debrisgui.uncertainty.orbit_pair import orbit_pair
 from tests.benchmarks.timing import best_s, report
-from tests.formats.test_reading import OMM, omm_texts
+from tests.formats.samples import OMM, omm_texts
 from tests.support import REFERENCE
 from tests.validation import cara_rows
 

@@ -1,7 +1,6 @@
 """The same data in the forms that people save it in, and damaged."""
 
 import json
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -17,46 +16,8 @@ from debrisgui.formats.project.examples import EXAMPLES
 from debrisgui.formats.project.file import Project, project_text
 from debrisgui.formats.syntax import text
 from debrisgui.record import as_tuples
+from tests.formats.samples import CDM, NAME, OMM, ONE, RECORDS, TEXTS, TLE, TWO, content, omm_texts
 from tests.support import IRIDIUM_TLE, example, with_checksum
-
-TLE = IRIDIUM_TLE.read_text()
-NAME, ONE, TWO, *_ = TLE.splitlines()
-CDM = (EXAMPLES / "iras-update-3.cdm").read_text()
-OMM = {
-    "OBJECT_NAME": "IRIDIUM 33",
-    "OBJECT_ID": "1997-051C",
-    "EPOCH": "2009-02-09T08:46:51.345120",
-    "MEAN_MOTION": "14.34219614",
-    "ECCENTRICITY": ".0002273",
-    "INCLINATION": "86.3996",
-    "RA_OF_ASC_NODE": "121.8779",
-    "ARG_OF_PERICENTER": "85.9342",
-    "MEAN_ANOMALY": "274.2112",
-    "NORAD_CAT_ID": "24946",
-    "BSTAR": ".36194E-4",
-}
-RECORDS = [OMM, OMM | {"NORAD_CAT_ID": "123456789", "OBJECT_NAME": "ÉTOILE"}, OMM | {"NORAD_CAT_ID": "7"}]
-
-
-def omm_texts(records):
-    def tags(record):
-        return "".join(f"<{key}>{value}</{key}>\n" for key, value in record.items())
-
-    return {
-        "kvn": "".join("CCSDS_OMM_VERS = 2.0\n" + "".join(f"{k} = {v}\n" for k, v in each.items()) for each in records),
-        "xml": "<ndm>" + "".join(f"<omm><body>{tags(each)}</body></omm>" for each in records) + "</ndm>",
-        "json": json.dumps(records, indent=1, ensure_ascii=False),
-        "csv": "\n".join(map(",".join, [OMM, *(each.values() for each in records)])) + "\n",
-    }
-
-
-TEXTS = {"tle": TLE, "cdm": CDM, **omm_texts(RECORDS)}
-
-
-def content(library):
-    return [replace(each, source="") for each in library.element_sets], [
-        each.but(source="") for each in library.conjunctions
-    ]
 
 
 @pytest.mark.parametrize("kind", ["kvn", "xml", "json", "csv"])
@@ -111,6 +72,28 @@ def test_forms_of_a_tle(lines, label):
     (elements,) = read_text("\n".join(lines)).element_sets
     assert elements.label == label
     assert elements.satrec().sgp4_tsince(9) == read_text(TLE).element_sets[0].satrec().sgp4_tsince(9)
+
+
+@pytest.mark.parametrize(("number", "theory"), [(3, "PPT3"), (4, "SGP4-XP"), (6, "special"), (9, "unknown")])
+def test_elements_of_another_theory_are_refused(number, theory):
+    line = with_checksum(f"{ONE[:62]}{number}{ONE[63:]}")
+    lines = [f"{each}\n{TWO}" for each in (line, line[:63], " ".join(line.split()))]
+    records = [omm_texts([OMM | {"EPHEMERIS_TYPE": form}]).values() for form in (str(number), f"{number}.0")]
+    for each in (*lines, *records[0], *records[1]):
+        with pytest.raises(InputError, match=f"{theory}.*not SGP4 elements"):
+            read_text(each)
+
+
+@pytest.mark.parametrize(("written", "bstar"), [("87000-10", 0.87e-10), ("-87000-10", -0.87e-10), (" 87000-1", 0.087)])
+def test_a_drag_term_with_a_long_exponent(written, bstar):
+    line = ONE[:53] + written + ONE[61:68]
+    checksum = sum(int(each) if each.isdigit() else each == "-" for each in line) % 10
+    assert read_text(f"{line}{checksum}\n{TWO}").element_sets[0].bstar_per_radius == bstar
+
+
+def test_an_epochs_microseconds_may_have_a_field_of_their_own():
+    record = OMM | {"EPOCH": "2009-02-09 08:46:51", "EPOCH_MICROSECONDS": "345120"}
+    assert content(read_text(json.dumps(record))) == content(read_text(json.dumps(OMM)))
 
 
 @pytest.mark.parametrize("kind", ["kvn", "xml", "json", "csv"])

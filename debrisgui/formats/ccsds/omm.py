@@ -5,7 +5,7 @@ import re
 from debrisgui.errors import InputError
 from debrisgui.formats.syntax.fields import Fields
 from debrisgui.formats.syntax.text import excerpt
-from debrisgui.orbits.elements import ElementSet, catalogue_number, implausible
+from debrisgui.orbits.elements import ElementSet, catalogue_number, implausible, wrong_theory
 
 _DEGREES = {"deg": 1.0}
 _ID = re.compile(r"(\d{1,9}|[A-HJ-NP-Z]\d{4})([.,]0)?", re.IGNORECASE | re.ASCII)
@@ -26,17 +26,21 @@ def _id(fields: Fields) -> str:
     return catalogue_number(found[1])
 
 
-def read_omm(fields: Fields) -> ElementSet:
-    """The element set in one OMM. Theories and frames that SGP4 would misread are refused."""
+def check_theory(fields: Fields) -> None:
+    """Refuse the theories and frames that SGP4 would misread."""
     for key, allowed in _EXPECTED.items():
         if key in fields.values and (fields.text(key).upper() or allowed[0]) not in allowed:
             raise fields.fault(key, f"is {excerpt(fields.text(key))}; SGP4 needs {allowed[0]}")
-    if fields.text("EPHEMERIS_TYPE") == "4":
-        raise fields.fault("EPHEMERIS_TYPE", "is 4, for SGP4-XP, which SGP4 would propagate wrongly")
+    if fault := wrong_theory(fields.text("EPHEMERIS_TYPE").removesuffix(".0").removesuffix(",0")):
+        raise fields.fault("EPHEMERIS_TYPE", fault)
+
+
+def read_omm(fields: Fields, notes: list[str]) -> ElementSet:
+    """The element set in one OMM that has passed `check_theory`."""
     elements = ElementSet(
         _id(fields),
         fields.text("OBJECT_NAME"),
-        fields.time("EPOCH"),
+        fields.precise_time("EPOCH", notes),
         fields.number("MEAN_MOTION", {"rev/day": 1.0, "rev/d": 1.0}),
         fields.number("ECCENTRICITY", {"n/a": 1.0}),
         fields.number("INCLINATION", _DEGREES),
