@@ -246,7 +246,7 @@ WORDING: dict[str, Wording] = {
     "decaying": _note("{objects} decay or diverge within the window and are screened until then: {subject}."),
     "stale_objects": _note("{objects} have stale elements, over {days:g} days from the start: {subject}."),
     "record_skipped": _AS_GIVEN,
-    "stray_file": _note("{subject}: holds no TLE, OMM, CDM or debrisgui project, and is passed over."),
+    "stray_file": _note("{subject}: is {kind}. It is passed over."),
     "loading_note": _AS_GIVEN,
 }
 MORE_LIKE_IT = "{text} There are {count:,} more like it, about {subjects}."

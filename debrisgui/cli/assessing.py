@@ -37,7 +37,7 @@ def _show_assessments(
 
 def run_assess(options: Namespace) -> int:
     """List the risk of each conjunction. With no --secondary, that includes a project's unchosen rows."""
-    scenario = build_scenario(load_library(options, options.files), options)
+    scenario = build_scenario(load_library(options), options)
     listed = scenario if options.secondary else scenario.but(conjunctions=scenario.conjunctions + scenario.others)
     assessments = with_progress(assess(listed, options.nonlinear))
     findings = scenario.findings
@@ -53,7 +53,7 @@ def run_assess(options: Namespace) -> int:
 
 def run_screen(options: Namespace) -> int:
     """List every approach to the primaries in a catalogue."""
-    library = load_library(options, options.files)
+    library = load_library(options)
     scenario = apply_options(Scenario(), options)
     primary_ids = options.primary or list(library.by_id)[: len(library.by_id) == 2]
     wanted = set(map(library.object_id, options.secondary))

@@ -8,7 +8,6 @@ from debrisgui.cli.status import EXIT_DONE
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import write_atomic
 from debrisgui.formats.services.celestrak import QUERIES, UnreachableError, fetch
-from debrisgui.formats.syntax.text import read_bytes
 
 
 def run_fetch(options: Namespace) -> int:
@@ -20,6 +19,6 @@ def run_fetch(options: Namespace) -> int:
         raise InputError(f"{error} Add --use-cache to use it.") from None
     say(fetched.note + terminal.notes_text("Warnings", fetched.library.warnings), to_error=True)
     if options.save:
-        write_atomic(options.save, read_bytes(fetched.path))
+        write_atomic(options.save, fetched.path.read_bytes())
     say(str(options.save or fetched.path))
     return EXIT_DONE

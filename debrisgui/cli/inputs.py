@@ -2,10 +2,8 @@
 
 import re
 from argparse import Namespace
-from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager
-from pathlib import Path
 
 from debrisgui.analysis import typed, units
 from debrisgui.analysis.executors import open_executor
@@ -16,10 +14,11 @@ from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import select, with_wider_search
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.plan.own_burns import typed_burn
+from debrisgui.analysis.progress import finish
 from debrisgui.conjunction.events import satellite_of
 from debrisgui.errors import InputError
 from debrisgui.formats.project.examples import load_example
-from debrisgui.formats.reading import listed, read_files
+from debrisgui.formats.reading import Part, joined, listed, reading_parts
 
 _ANSWERS: dict[str, Answer] = {"yes": True, "no": False, "unknown": None, "not-flown": NOT_FLOWN}
 _DATE_OR_WHEN = re.compile(r"\s*[A-Za-z][^,;]*,\s*\d{4}[^,;]*|[^,;]*")  # "Dec 20, 2026 12:00" has a comma of its own
@@ -37,11 +36,18 @@ _SETTING_OF_OPTION = {
 }
 
 
-def load_library(options: Namespace, files: Sequence[str | Path]) -> Library:
-    """What the command's files, or its example, hold."""
-    if bool(files) == bool(options.example):
+def load_parts(options: Namespace) -> list[Part]:
+    """What each of the command's files, or its example, holds."""
+    if bool(options.files) == bool(options.example):
         raise InputError("Give either files or --example NAME.")
-    return read_files(files) if files else load_example(options.example).library()
+    if options.example:
+        return [Part(options.example, load_example(options.example).library())]
+    return finish(reading_parts(options.files))
+
+
+def load_library(options: Namespace) -> Library:
+    """What the command's files, or its example, hold together."""
+    return joined(load_parts(options))
 
 
 def apply_options(scenario: Scenario, options: Namespace) -> Scenario:

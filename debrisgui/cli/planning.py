@@ -5,22 +5,29 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from debrisgui.analysis import typed
-from debrisgui.analysis.findings import finding
 from debrisgui.analysis.plan.planner import plan
-from debrisgui.analysis.progress import Progress, relay
+from debrisgui.analysis.progress import Progress, finish, relay
 from debrisgui.analysis.screen.rescreening import rescreen
 from debrisgui.analysis.studies.sweeps import study
 from debrisgui.analysis.studies.trade_space import trade_space
 from debrisgui.analysis.studies.verification import price_of_robustness, verify
 from debrisgui.cli import terminal
-from debrisgui.cli.inputs import build_scenario, executor_of, load_library, own_burns, replanned_scenario, search_of
+from debrisgui.cli.inputs import (
+    build_scenario,
+    executor_of,
+    load_library,
+    load_parts,
+    own_burns,
+    replanned_scenario,
+    search_of,
+)
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_DONE, EXIT_NO_SAFE_PLAN
 from debrisgui.cli.terminal import with_progress
 from debrisgui.errors import InputError, ResourceError
 from debrisgui.formats.atomic import file_stem
 from debrisgui.formats.project.file import Project, save_project
-from debrisgui.formats.reading import as_project, expand, is_stray, project_behind
+from debrisgui.formats.reading import Part, as_project, expand, file_parts, joined, project_behind
 from debrisgui.formats.results_json import json_text, plan_json, study_json
 from debrisgui.report.charts.study_charts import study_table
 
@@ -41,7 +48,7 @@ def _export(
 
 def run_study(options: Namespace) -> int:
     """The study command. Returns the exit status."""
-    library = load_library(options, options.files)
+    library = load_library(options)
     scenario = build_scenario(library, options)
     with typed.about("--values", options.values):
         values = typed.numbers(options.values)
@@ -77,8 +84,8 @@ def run_study(options: Namespace) -> int:
     return EXIT_DONE
 
 
-def _plan_one(options: Namespace, files: Sequence[str | Path], out: Path | None) -> int:
-    library = load_library(options, files)
+def _plan_one(options: Namespace, parts: Sequence[Part], out: Path | None) -> int:
+    library = joined(parts)
     scenario = replanned_scenario(library, options) if options.replan else build_scenario(library, options)
     if options.burn:
         scenario = scenario.with_settings({"given": own_burns(scenario, options)})
@@ -91,7 +98,7 @@ def _plan_one(options: Namespace, files: Sequence[str | Path], out: Path | None)
     if options.compare:
         result = with_progress(price_of_robustness(result))
     scenario = result.scenario  # re-screening may have added to it
-    earlier = project_behind(library, files) if out or options.save else None
+    earlier = project_behind(library, parts)
     if earlier:  # the plans of any other project are kept too
         earlier = earlier.but(conjunctions=library.conjunctions, result=None, plans=library.plans)
     project = (earlier or Project(scenario=scenario)).with_scenario(scenario).with_plan(result).current()
@@ -119,24 +126,26 @@ def run_plan(options: Namespace) -> int:
     if options.includes_burn and not options.replan:
         raise InputError("--includes-burn is about the burns that --replan keeps.")
     if not (options.each and options.files):
-        return _plan_one(options, options.files, options.out)
+        return _plan_one(options, load_parts(options), options.out)
     if options.save:
         raise InputError("--save holds one scenario; with --each, use --out.")
     statuses = set()
-    for number, path in enumerate(expand(options.files), 1):
+    parts = (part for path in expand(options.files) for part in finish(file_parts(path)))
+    for number, part in enumerate(parts, 1):
+        if part.is_stray and Path(part.source) not in map(Path, options.files):  # it only shares a folder
+            say(part.library.warnings[0], to_error=True)
+            continue
         try:
-            statuses.add(_plan_one(options, [path], options.out and options.out / f"{number}-{file_stem(path.stem)}"))
+            out = options.out and options.out / f"{number}-{file_stem(Path(part.source).stem)}"
+            statuses.add(_plan_one(options, [part], out))
         except ResourceError:
             raise
         except InputError as error:
-            if str(path) not in map(str, options.files) and is_stray(path):  # it only shares a folder
-                say(finding("stray_file", str(path)).text, to_error=True)
-                continue
             statuses.add(EXIT_BAD_INPUT)
             say(f"debrisgui: {error}", to_error=True)
             if options.json:
                 print(
-                    json_text({"source": str(path), "status": "error", "warnings": [str(error)]}, True),
+                    json_text({"source": part.source, "status": "error", "warnings": [str(error)]}, True),
                     end="",
                 )
     return EXIT_BAD_INPUT if EXIT_BAD_INPUT in statuses or not statuses else max(statuses)

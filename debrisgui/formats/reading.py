@@ -1,36 +1,47 @@
-"""Recognise a file by its content and hand it to its reader."""
+"""Open files, folders and archives, and gather all that they hold in one library."""
 
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
-from debrisgui.analysis.findings import Finding, finding, has
+from debrisgui.analysis.findings import finding, has
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.progress import Progress, Work, finish
 from debrisgui.errors import InputError
-from debrisgui.formats.ccsds.cdm import SUMMARY_MESSAGE, read_cdm
-from debrisgui.formats.ccsds.omm import check_theory, read_omm
+from debrisgui.formats import limits
+from debrisgui.formats.containers.archives import is_archive, members, read_bytes
+from debrisgui.formats.contents import Contents
+from debrisgui.formats.limits import Allowance, LimitError
 from debrisgui.formats.project.file import Project, is_project, parse_project
-from debrisgui.formats.syntax.csv_syntax import csv_messages, find_header
-from debrisgui.formats.syntax.fields import Fields
-from debrisgui.formats.syntax.json_syntax import json_messages
-from debrisgui.formats.syntax.kvn import is_kvn, kvn_messages
-from debrisgui.formats.syntax.text import decode, noted, read_bytes, skipped, tidy
-from debrisgui.formats.syntax.xml_syntax import xml_messages
-from debrisgui.formats.tle import read_tle
+from debrisgui.formats.records import read_records
+from debrisgui.formats.syntax.text import decode, tidy
+from debrisgui.formats.tle_in_text import holds_tle
+from debrisgui.formats.unusable import UnusableError
 
 _MOST_CAUSES = 12
-_JSON_START = re.compile(r'\s*(\[\s*[\[{\]]|\{\s*["}])')
-_XML_START = re.compile(r"\s*<(\?xml|!|(\w+:)?(ndm|omm|cdm|xml)\b)", re.IGNORECASE)
-_PAGE = re.compile(r"<(html|pre)\b", re.IGNORECASE)  # element sets saved from a web page
-_DATA_SUFFIXES = {".cdm", ".kvn", ".omm", ".tle", ".3le", ".debris"}
+_DATA_SUFFIXES = {".cdm", ".kvn", ".omm", ".tle", ".3le", ".debris", ".zip", ".gz", ".tgz", ".xz", ".bz2", ".tar"}
 _DATA_MARK = re.compile(
     r"CCSDS_(CDM|OMM)_VERS|<(\w{1,40}:)?(cdm|omm)\b|^[12] [\w ]\d{4}[A-Z ] ?[\d ]{3}"
     r'|(MEAN_MOTION|MISS_?DISTANCE|MIN_RNG|TCA_RANGE)"?[ \t]{0,99}[=:>,;\t]|"format"\s{0,9}:\s{0,9}"debrisgui"',
     re.IGNORECASE | re.MULTILINE,
 )
+
+
+class Part(NamedTuple):
+    """One file, or one member of an archive. If it gave nothing, `error` says why, as a finding does."""
+
+    source: str
+    library: Library
+    project: Project | None = None
+    error: InputError | None = None
+
+    @property
+    def is_stray(self) -> bool:
+        """Whether it holds nothing usable, and was not meant to."""
+        return has(self.library.findings, "stray_file")
 
 
 def listed(causes: Iterable[str]) -> str:
@@ -41,52 +52,81 @@ def listed(causes: Iterable[str]) -> str:
     return "\n".join(lines)
 
 
-def _read_messages(messages: Iterable[Fields], findings: list[Finding]) -> Library:
-    element_sets, conjunctions = [], []
-    for fields in messages:
-        keys = fields.values.keys()
-        try:
-            if keys & {"MIN_RNG", "SAT_1_ID", "TCA_RANGE"}:
-                findings.append(skipped(fields.source, f"{SUMMARY_MESSAGE}."))
-            elif keys & {"TCA", "CCSDS_CDM_VERS", "SAT1_X"}:
-                conjunctions.append(read_cdm(fields))
-            elif keys & {"MEAN_MOTION", "CCSDS_OMM_VERS", "MEAN_ANOMALY"}:
-                check_theory(fields)
-                element_sets.append(read_omm(fields, fields.flaws))
-                findings.extend(noted(fields.source, f"{flaw}. It is ignored.") for flaw in fields.flaws)
-            else:
-                raise InputError(f"{fields.source}: line {fields.line}: this record is neither an OMM nor a CDM")
-        except InputError as error:
-            findings.append(skipped(fields.source, f"{error}. The record is skipped."))
-    return Library(tuple(element_sets), tuple(conjunctions), findings=tuple(dict.fromkeys(findings)))
+def _read_text(text: str, source: str, allowance: Allowance, remark: str = "") -> Part:
+    contents = Contents(source, allowance)
+    if remark:
+        contents.note(remark)
+    if is_project(text):
+        project = parse_project(text.lstrip("\ufeff"), source)
+        return Part(source, replace(project.library(), findings=contents.library().findings), project)
+    if len(text) > limits.MOST_FILE_BYTES:
+        raise limits.too_large(source, limits.MOST_FILE_BYTES)
+    read_records(tidy(text), contents)
+    library = contents.library()
+    if library.empty:
+        raise InputError(listed(library.warnings))
+    return Part(source, library)
 
 
 def read_text(text: str, source: str = "pasted text") -> Library:
-    """Read the content of any supported file. Raises `InputError` if it holds nothing usable."""
-    if is_project(text.lstrip("\ufeff")):
-        return parse_project(text.lstrip("\ufeff"), source).library()
-    text = tidy(text)
-    if not text.strip():
-        raise InputError(f"{source}: is empty.")
-    findings: list[Finding] = []
-    if _XML_START.match(text) and not _PAGE.search(text[:2000]):
-        library = _read_messages(xml_messages(text, source, findings), findings)
-    elif _JSON_START.match(text):
-        library = _read_messages(json_messages(text, source, findings), findings)
-    elif is_kvn(text):
-        library = _read_messages(kvn_messages(text, source), findings)
-    elif header_at := find_header(text):
-        library = _read_messages(csv_messages(text, source, header_at, findings), findings)
+    """Read the content of any supported text file. Raises `InputError` if it holds nothing usable."""
+    return _read_text(text, source, Allowance(source)).library
+
+
+def _failed(source: str, error: InputError, text: str = "") -> Part:
+    """A file that was meant as data gives a caution, since it may hide a conjunction. Any other gives a note."""
+    if isinstance(error, UnusableError):
+        kind, may_hide_data = error.kind, error.may_hide_data
     else:
-        library = read_tle(text, source)
-    if library.empty:
-        raise InputError(listed(library.warnings) or f"{source}: holds no TLE, OMM, CDM or debrisgui project.")
-    return library
+        kind, may_hide_data = "a file with no usable element set, CDM or project", not text or holds_tle(text)
+    if may_hide_data or Path(source).suffix.lower() in _DATA_SUFFIXES or _DATA_MARK.search(text, 0, limits.HEAD_BYTES):
+        found = finding("record_skipped", source, text=f"{error} Nothing was loaded from it.")
+    else:
+        found = finding("stray_file", source, kind=kind)
+    return Part(source, Library(findings=(found,)), error=error)
+
+
+def _parts(content: bytes, source: str, allowance: Allowance, layers: int, done: float) -> Work[list[Part]]:
+    """An archive's members, or the one part that any other file is. A `LimitError` is about the outermost file."""
+    text = ""
+    try:
+        if not is_archive(content):
+            text, remark = decode(content)
+            del content
+            return [_read_text(text, source, allowance, remark)]
+        if layers >= limits.MOST_LAYERS:
+            raise LimitError(f"{source}: is an archive inside more than the limit of {limits.MOST_LAYERS - 1} others.")
+        parts = []
+        for name, inner in members(content, source, allowance):
+            yield Progress(done, f"Reading {Path(name).name}")
+            if isinstance(inner, InputError):
+                parts.append(_failed(name, inner))
+            else:
+                parts += yield from _parts(inner, name, allowance, layers + 1, done)
+        if not parts:
+            raise InputError(f"{source}: is an archive or a workbook with nothing in it.")
+        return parts
+    except LimitError:
+        raise
+    except InputError as error:
+        return [_failed(source, error, text)]
+
+
+def file_parts(path: Path, done: float = 0.0) -> Work[list[Part]]:
+    """What a file holds: at least one part. `done` is the progress to report."""
+    yield Progress(done, f"Reading {path.name}")
+    try:
+        return (yield from _parts(read_bytes(path), str(path), Allowance(str(path)), 0, done))
+    except InputError as error:
+        return [_failed(str(path), error)]
 
 
 def as_project(path: Path) -> Project | None:
     """The project in a file, with its results; None if the file is something else."""
-    text = decode(read_bytes(path), str(path))[0].lstrip("\ufeff") if path.is_file() else ""
+    text = ""
+    with suppress(LimitError, UnusableError):
+        content = read_bytes(path) if path.is_file() else b""
+        text = "" if is_archive(content) else decode(content)[0].lstrip("\ufeff")
     return parse_project(text, str(path)) if is_project(text) else None
 
 
@@ -108,51 +148,33 @@ def expand(paths: Iterable[Path | str]) -> list[Path]:
     return list(dict.fromkeys(files))
 
 
-def _seems_data(path: Path, text: str | None) -> bool:
-    """Whether anything suggests that an unusable file was meant as data: a damaged message may hide a conjunction."""
-    return text is None or path.suffix.lower() in _DATA_SUFFIXES or bool(_DATA_MARK.search(text))
-
-
-def _read_file(path: Path, among_others: bool) -> Library:
-    """One of several files that holds nothing usable gives a finding, and not an error."""
-    source, text = str(path), None
-    try:
-        text, findings = decode(read_bytes(path), source)
-        part = read_text(text, source)
-        return replace(part, findings=(*findings, *part.findings))
-    except InputError as error:
-        if not among_others:
-            raise
-        if not _seems_data(path, text):
-            return Library(findings=(finding("stray_file", source),))
-        return Library(findings=(skipped(source, f"{error} Nothing was loaded from it."),))
-
-
-def is_stray(path: Path) -> bool:
-    """Whether a file holds nothing usable, and was not meant to."""
-    return has(_read_file(path, among_others=True).findings, "stray_file")
-
-
 def reading(paths: Iterable[Path | str]) -> Work[Library]:
     """`read_files`, with progress."""
+    return joined((yield from reading_parts(paths)))
+
+
+def reading_parts(paths: Iterable[Path | str]) -> Work[list[Part]]:
+    """Each file among the paths, in their folders and in their archives."""
     files, parts = expand(paths), []
     for index, path in enumerate(files):
-        yield Progress(index / len(files), f"Reading {path.name}")
-        parts.append(_read_file(path, len(files) > 1))
-    library = Library.merged(parts)
+        parts += yield from file_parts(path, index / len(files))
+    return parts
+
+
+def joined(parts: Sequence[Part]) -> Library:
+    """One library. A part that gave nothing is a finding in it, unless no part gave anything."""
+    library = Library.merged([each.library for each in parts])
     if library.empty:
-        raise InputError(listed(library.warnings) or "No file was given.")
+        raise InputError(listed(dict.fromkeys(str(each.error) for each in parts)) or "No file was given.")
     return library
 
 
-def project_behind(library: Library, paths: Sequence[Path | str]) -> Project | None:
-    """Of the files that a library was read from, the project whose scenario it has, with its results."""
-    for path in expand(paths) if library.scenario else ():
-        with suppress(InputError):  # the library's findings name it already
-            project = as_project(path)
-            scenario = project.library().scenario if project else None
-            if scenario and library.scenario and scenario.but(findings=()) == library.scenario.but(findings=()):
-                return project
+def project_behind(library: Library, parts: Sequence[Part]) -> Project | None:
+    """Of the parts that a library was joined from, the project whose scenario it has, with its results."""
+    for part in parts:
+        scenario = part.library.scenario
+        if scenario and library.scenario and scenario.but(findings=()) == library.scenario.but(findings=()):
+            return part.project
     return None
 
 

@@ -1,12 +1,12 @@
 """Two- and three-line element sets."""
 
 import re
+from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
-from debrisgui.analysis.findings import Finding
-from debrisgui.analysis.inputs.library import Library
 from debrisgui.errors import InputError
-from debrisgui.formats.syntax.text import noted, one_line, skipped
+from debrisgui.formats.contents import Contents
+from debrisgui.formats.syntax.text import one_line
 from debrisgui.orbits.elements import ElementSet, catalogue_number, implausible, wrong_theory
 
 _FLAGS = re.ASCII | re.IGNORECASE
@@ -31,6 +31,7 @@ _LOOSE_SECOND = re.compile(
     _FLAGS,
 )
 _DATA_LINE = re.compile(r"[12]\s+[A-Z]?\d{1,5}[A-Z]?\s+\d", _FLAGS)
+_TLE_FIELDS = re.compile(r" \d{5}\.\d{8} |\.\d{4} \d{7} ")  # an epoch, or a node and an eccentricity
 _DIGIT_VALUES = bytes(byte - 48 if 48 <= byte <= 57 else int(byte == 45) for byte in range(256))
 _NEW_YEAR = [datetime(year + (2000 if year < 57 else 1900), 1, 1, tzinfo=UTC) for year in range(100)]
 _COLUMNS = 69
@@ -58,7 +59,7 @@ def _layout_fault(line: str) -> str:
     return "its fields are not in the standard columns"
 
 
-def _fields(line: str, number: int, first: bool, source: str, findings: list[Finding]) -> tuple[str, ...]:
+def _fields(line: str, number: int, first: bool, contents: Contents) -> tuple[str, ...]:
     found = (_FIRST if first else _SECOND).match(line)
     if found:
         # Some programs append their own numbers after the checksum.
@@ -68,22 +69,21 @@ def _fields(line: str, number: int, first: bool, source: str, findings: list[Fin
     found = (_LOOSE_FIRST if first else _LOOSE_SECOND).match(line)
     if not found or line[-1] != _checksum(line):
         raise InputError(f"line {number}: {_layout_fault(line)}")
-    findings.append(noted(source, f"line {number}: the columns are shifted; the fields were read by their spacing."))
+    contents.note(f"line {number}: the columns are shifted; the fields were read by their spacing.")
     return found.groups("")
 
 
-def _element_set(lines: list[str], one: int, two: int, name: str, source: str, findings: list[Finding]) -> ElementSet:
-    number, designator, year, day, mantissa, exponent, theory = _fields(lines[one], one + 1, True, source, findings)
+def _element_set(first: tuple[int, str], second: tuple[int, str], name: str, contents: Contents) -> ElementSet:
+    (one, first_line), (two, second_line) = first, second
+    number, designator, year, day, mantissa, exponent, theory = _fields(first_line, one, True, contents)
     if fault := wrong_theory(theory):
-        raise InputError(f"line {one + 1}: the ephemeris type in column 63 {fault}")
-    again, inclination, node, eccentricity, perigee, anomaly, motion = _fields(
-        lines[two], two + 1, False, source, findings
-    )
+        raise InputError(f"line {one}: the ephemeris type in column 63 {fault}")
+    again, inclination, node, eccentricity, perigee, anomaly, motion = _fields(second_line, two, False, contents)
     object_id = catalogue_number(number)
     if again != number and catalogue_number(again) != object_id:
-        raise InputError(f"line {two + 1}: its id, {again.strip()}, differs from {number.strip()} on the line before")
+        raise InputError(f"line {two}: its id, {again.strip()}, differs from {number.strip()} on the line before")
     if not 1 <= float(day) < 367:
-        raise InputError(f"line {one + 1}: the epoch's day of the year is {day.strip()}")
+        raise InputError(f"line {one}: the epoch's day of the year is {day.strip()}")
     designator = designator.strip().upper()
     if designator[:5].isdecimal() and len(designator) > 4:
         designator = f"{_NEW_YEAR[int(designator[:2])].year}-{designator[2:]}"
@@ -99,10 +99,10 @@ def _element_set(lines: list[str], one: int, two: int, name: str, source: str, f
         float(anomaly),
         float(f"{mantissa[:-5]}.{mantissa[-5:].replace(' ', '0')}e{exponent.strip() or 0}"),
         designator,
-        source,
+        contents.source,
     )
     if fault := implausible(elements):
-        raise InputError(f"line {two + 1}: {fault}")
+        raise InputError(f"line {two}: {fault}")
     return elements
 
 
@@ -110,41 +110,41 @@ def _as_name(line: str) -> str:
     """The name that a line above an element set gives, or nothing if it is prose."""
     if line.startswith("0 "):
         return line[2:].strip()
+    line = line.strip('>", ') or "#"  # as a reply or a one-column table has it
     return "" if len(line) > _LONGEST_NAME or line[0] == "#" or line[-1] == ":" or line.count(" ") > 5 else line
 
 
-def read_tle(text: str, source: str) -> Library:
-    """Every element set in a text. A damaged one is skipped, with a finding that names its line."""
-    lines = [line.strip() for line in text.split("\n")]
-    element_sets, findings = [], list[Finding]()
-    name, waiting = "", -1
+def read_tle(lines: Iterable[tuple[int, str]], contents: Contents) -> None:
+    """Every element set in some numbered, stripped lines. A damaged one is skipped, and its line named."""
+    name, first = "", None
 
     def skip(cause: str) -> None:
-        findings.append(skipped(source, f"{cause}. The element set{f' of {name}' if name else ''} is skipped."))
+        contents.skip(f"{cause}. The element set{f' of {name}' if name else ''} is skipped.")
 
-    for index, line in enumerate(lines):
+    for number, line in lines:
         if not line:
             continue
         is_data = line[0] in "12" and (
             (len(line) == _COLUMNS and line[1] == " " and line[-1].isdigit()) or bool(_DATA_LINE.match(line))
         )
-        if waiting >= 0 and not (is_data and line[0] == "2"):
-            skip(f"line {waiting + 1}: no second line follows this first line")
-            name, waiting = "", -1
+        if first and not (is_data and line[0] == "2"):
+            skip(f"line {first[0]}: no second line follows this first line")
+            name, first = "", None
         if not is_data:
-            if _LONGEST_NAME < len(line) < 80 and line.count(" ") > 5 and sum(map(str.isdigit, line)) > 35:
-                skip(f"line {index + 1}: this looks like a damaged TLE line")
+            if _LONGEST_NAME < len(line) < 80 and _TLE_FIELDS.search(line) and sum(map(str.isdigit, line)) > 35:
+                skip(f"line {number}: this looks like a damaged TLE line")
             name = one_line(_as_name(line))
         elif line[0] == "1":
-            waiting = index
+            first = number, line
         else:
             try:
-                if waiting < 0:
-                    raise InputError(f"line {index + 1}: no first line comes before this second line")
-                element_sets.append(_element_set(lines, waiting, index, name, source, findings))
+                if not first:
+                    raise InputError(f"line {number}: no first line comes before this second line")
+                elements = _element_set(first, (number, line), name, contents)
             except InputError as error:
                 skip(str(error))
-            name, waiting = "", -1
-    if waiting >= 0:
-        skip(f"line {waiting + 1}: no second line follows this first line")
-    return Library(element_sets=tuple(element_sets), findings=tuple(findings))
+            else:
+                contents.add_element_set(elements)
+            name, first = "", None
+    if first:
+        skip(f"line {first[0]}: no second line follows this first line")

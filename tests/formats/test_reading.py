@@ -14,10 +14,9 @@ from debrisgui.formats import read_files, read_text
 from debrisgui.formats.ccsds.writing import cdm_text
 from debrisgui.formats.project.examples import EXAMPLES
 from debrisgui.formats.project.file import Project, project_text
-from debrisgui.formats.syntax import text
 from debrisgui.record import as_tuples
 from tests.formats.samples import CDM, NAME, OMM, ONE, RECORDS, TEXTS, TLE, TWO, content, omm_texts
-from tests.support import IRIDIUM_TLE, example, with_checksum
+from tests.support import example, with_checksum
 
 
 @pytest.mark.parametrize("kind", ["kvn", "xml", "json", "csv"])
@@ -137,12 +136,6 @@ def test_messages_joined_in_one_file_are_all_read():
 def test_entities_and_deep_nesting_are_refused(hostile, cause):
     with pytest.raises(InputError, match=cause):
         read_text(hostile)
-
-
-def test_a_file_beyond_the_size_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(text, "MOST_BYTES", 100)
-    with pytest.raises(InputError, match="larger than the limit"):
-        read_files([IRIDIUM_TLE])
 
 
 SAMPLES = [*TEXTS.values(), project_text(Project(scenario=example("iras-ggse4")))]

@@ -115,7 +115,7 @@ class Library:
     @property
     def load_findings(self) -> tuple[Finding, ...]:
         """The findings, and a caution if any record was skipped: it may have been a conjunction."""
-        skipped = sum(each.code == "record_skipped" for each in self.findings)
+        skipped = sum(int(each.values.get("count") or 1) for each in self.findings if each.code == "record_skipped")
         if not skipped:
             return self.findings
         return *self.findings, finding("records_skipped", records=units.count(skipped, "record"))

@@ -41,11 +41,6 @@ _TIME_KEYS = ("TIME_LASTOB_START", "TIME_LASTOB_END", "_SCREEN_PERIOD", "_ENTRY_
 _READ_AS_WORDS = re.compile("COMMENT|HBR|OPERATOR_")
 _MOST_FLAWS_NAMED = 4
 
-SUMMARY_MESSAGE = (
-    "is a summary of conjunctions, with no states or covariance, so no risk can be computed from it. Download the "
-    "full CDMs (Space-Track's cdm class, as KVN, XML or JSON), or element sets of the two objects"
-)
-
 
 def _state_eme2000(fields: Fields, prefix: str, tca: datetime) -> Array:
     units = [{"km": 1e3, "m": 1.0}] * 3 + [{"km/s": 1e3, "m/s": 1.0}] * 3

@@ -64,7 +64,8 @@ class _Stated(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def _may_state_radius(key: str) -> bool:
+def may_state_radius(key: str) -> bool:
+    """Whether a field is a comment, or has a key that speaks of a radius."""
     return ("COMMENT" in key or bool(_MENTION.search(key))) and not key.endswith(("_UNIT", "_UNITS"))
 
 
@@ -99,7 +100,7 @@ def _parsed(owner: str, text: str, leads_object: bool) -> _Stated | None:
 
 
 def _stated(fields: Fields) -> Iterator[_Stated]:
-    for key in filter(_may_state_radius, fields.values):
+    for key in filter(may_state_radius, fields.values):
         for owner, text in fields.statements(key, _MENTION):
             if (stated := _parsed(owner, text, key in fields.leading)) and stated.metres != 0:
                 yield stated

@@ -18,15 +18,17 @@ from debrisgui.conjunction.events import satellite_of
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import write_atomic
+from debrisgui.formats.containers.archives import read_bytes
 from debrisgui.formats.project.codec import DamageError, Fields, ListOf, Pool
 from debrisgui.formats.project.migrations import MIGRATIONS
 from debrisgui.formats.project.schema import CONJUNCTION, FORMAT_VERSION, PROJECT
-from debrisgui.formats.syntax.text import decode, read_bytes
+from debrisgui.formats.syntax.text import decode
 from debrisgui.orbits.elements import ElementSet
 from debrisgui.record import Record, first_complaint
 
 SUFFIX = ".debris"
 _FORMAT = "debrisgui"
+_OBJECT_START = re.compile(r"[\ufeff\s]*\{")
 _MARK = re.compile(rf'"format"\s*:\s*"{_FORMAT}"')
 
 
@@ -106,7 +108,7 @@ class Project(Record):
 
 def is_project(text: str) -> bool:
     """Whether text is meant as a project file."""
-    return text.lstrip()[:1] == "{" and bool(_MARK.search(text))
+    return bool(_OBJECT_START.match(text)) and bool(_MARK.search(text))
 
 
 def _layout(value: Any, indent: str = "") -> str:
@@ -170,7 +172,7 @@ def parse_project(text: str, source: str) -> Project:
 
 def load_project(path: Path | str) -> Project:
     """Open a project file. A damaged or newer one raises `InputError`, and is left as it is."""
-    return parse_project(decode(read_bytes(Path(path)), str(path))[0].lstrip("\ufeff"), str(path))
+    return parse_project(decode(read_bytes(Path(path)))[0].lstrip("\ufeff"), str(path))
 
 
 def save_project(project: Project, path: Path | str) -> None:

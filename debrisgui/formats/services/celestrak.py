@@ -20,8 +20,9 @@ from debrisgui.analysis.findings import has
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import file_stem, write_atomic
+from debrisgui.formats.limits import MOST_FILE_BYTES
 from debrisgui.formats.reading import read_text
-from debrisgui.formats.syntax.text import MOST_BYTES, decode, excerpt, read_bytes
+from debrisgui.formats.syntax.text import decode, excerpt
 from debrisgui.home import data_folder
 from debrisgui.orbits.elements import catalogue_number
 
@@ -46,13 +47,13 @@ class Fetched:
 
 def _cached(path: Path, source: str, why: str) -> Fetched:
     note = f"{why}: this is the download of {units.span(time.time() - path.stat().st_mtime)} ago."
-    return Fetched(read_text(decode(read_bytes(path), source)[0], source), path, note)
+    return Fetched(read_text(decode(path.read_bytes())[0], source), path, note)
 
 
 def _get(url: str) -> tuple[int, bytes]:
     try:
         with urlopen(Request(url, headers={"User-Agent": f"debrisgui/{__version__}"}), timeout=_TIMEOUT_S) as response:
-            body = response.read(MOST_BYTES // 4)
+            body = response.read(MOST_FILE_BYTES)
             if response.length:
                 raise HTTPException("the download was cut short")
             return response.status, body
@@ -94,7 +95,7 @@ def fetch(kind: str, value: str, use_cache: bool = False) -> Fetched:
         raise failure(
             f"CelesTrak cannot be reached, so you may be offline ({getattr(error, 'reason', error)})."
         ) from None
-    text = decode(body, source)[0]
+    text = decode(body)[0]
     if "no gp data found" in text[:1000].lower() or text.strip() == "[]":
         raise InputError(f"CelesTrak has no element sets for the {kind} {value} (No GP data found).")
     if status == 403 and age_s is not None:

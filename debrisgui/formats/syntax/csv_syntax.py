@@ -1,31 +1,41 @@
 """Messages as the rows of a table, as providers serve it or as a spreadsheet saves it again."""
 
 import csv
-import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import islice
 
-from debrisgui.analysis.findings import Finding
-from debrisgui.formats.syntax.fields import Fields
-from debrisgui.formats.syntax.text import skipped
+from debrisgui.formats.syntax.fields import Fields, key_of
+from debrisgui.formats.syntax.text import lines_of
 
+DELIMITERS = ",;\t|"
 _TITLE_ROWS = 50
-_DELIMITERS = ",;\t|"
-_KNOWN = {"MEAN_MOTION", "EPOCH", "ECCENTRICITY", "INCLINATION", "TCA", "SAT1_X", "MIN_RNG", "SAT_1_ID", "CDM_ID"}
+_LONGEST_ROW = 1_000_000
+_KNOWN = {"MEAN_MOTION", "EPOCH", "ECCENTRICITY", "INCLINATION", "TCA", "SAT1_X", "CDM_ID"}
+_KNOWN |= {"MIN_RNG", "SAT_1_ID", "TCA_RANGE", "MISS_DISTANCE"}  # of summaries
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
+    if len(line) > _LONGEST_ROW:
+        raise csv.Error("it is too long")
     return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
 
 
+def cells_of(line: str, delimiter: str) -> list[str]:
+    """The cells of a row, or none if it is damaged."""
+    with suppress(csv.Error):
+        return _cells(line, delimiter)
+    return []
+
+
 def _keys(line: str, delimiter: str) -> list[str]:
-    return ["_".join(cell.upper().split()) for cell in _cells(line[:100_000], delimiter)]
+    return list(map(key_of, cells_of(line[:100_000], delimiter)))
 
 
 def find_header(text: str) -> tuple[int, str] | None:
     """The header's line number and the delimiter, if this is a table of messages."""
-    for number, line in enumerate(islice(io.StringIO(text[:1_000_000]), _TITLE_ROWS), 1):
-        for delimiter in _DELIMITERS:
+    for number, line in enumerate(islice(lines_of(text), _TITLE_ROWS), 1):
+        for delimiter in DELIMITERS:
             if delimiter in line and len(_KNOWN.intersection(_keys(line, delimiter))) >= 2:
                 return number, delimiter
     return None
@@ -36,7 +46,7 @@ def _rows(lines: Iterator[tuple[int, str]], delimiter: str, width: int) -> Itera
     held: tuple[int, str] | None = None
     for number, line in lines:
         if held and line.count('"') % 2 and (held[1] + line).count(delimiter) < 2 * (width - 1):
-            yield held[0], held[1].rstrip("\n") + " " + line
+            yield held[0], held[1] + " " + line
             held = None
             continue
         if held:
@@ -48,10 +58,10 @@ def _rows(lines: Iterator[tuple[int, str]], delimiter: str, width: int) -> Itera
         yield held
 
 
-def csv_messages(text: str, source: str, header_at: tuple[int, str], findings: list[Finding]) -> Iterator[Fields]:
+def csv_messages(text: str, source: str, header_at: tuple[int, str], skip: Callable[[str], None]) -> Iterator[Fields]:
     """A line at a time, so that one stray quote cannot swallow the rows after it."""
     first, delimiter = header_at
-    lines = islice(enumerate(io.StringIO(text), 1), first - 1, None)
+    lines = islice(enumerate(lines_of(text), 1), first - 1, None)
     keys = _keys(next(lines)[1], delimiter)
     while not keys[-1]:
         keys.pop()
@@ -60,16 +70,14 @@ def csv_messages(text: str, source: str, header_at: tuple[int, str], findings: l
         try:
             cells = _cells(line, delimiter)
         except csv.Error as error:
-            findings.append(skipped(source, f"line {number}: the row is damaged ({error}). It is skipped."))
+            skip(f"line {number}: the row is damaged ({error}). It is skipped.")
             continue
         if not "".join(cells).strip():
             continue
         if "EPOCH" in line.upper() and _KNOWN.intersection(again := _keys(line, delimiter)):
             keys = again  # downloads joined end to end
         elif len(cells) < len(keys) or "".join(cells[len(keys) :]).strip():
-            findings.append(
-                skipped(source, f"line {number}: the row has {len(cells)} cells, not {len(keys)}. It is skipped.")
-            )
+            skip(f"line {number}: the row has {len(cells)} cells, not {len(keys)}. It is skipped.")
         else:
             values = dict(zip(keys, cells, strict=False))
             sample = values.get("MEAN_MOTION") or values.get("SAT1_X", "")

@@ -5,14 +5,17 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import lru_cache
 from itertools import takewhile
 from typing import Any, NamedTuple, TypeVar
 
 from debrisgui.errors import InputError
+from debrisgui.formats import limits
 from debrisgui.formats.syntax.text import excerpt, one_line
 from debrisgui.orbits.times import after, parse_utc
 
-MOST_NESTING = 64
+_MOST_FLAWS = 1000
+_WORD_START = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 OBJECTS = ("SAT1_", "SAT2_")
 _ABSENT = {"", "nil", "null", "n/a"}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?", re.ASCII)
@@ -23,6 +26,20 @@ _LONGEST_STATEMENT = 200
 # Space-Track's older tables and LeoLabs cut a time to the second, and give the rest in a field with this suffix.
 _PARTS_OF_A_SECOND = {"_FRACTION": 1e3, "_MICROSECONDS": 1e6}
 _Value = TypeVar("_Value")
+
+
+@lru_cache(maxsize=4096)
+def key_of(name: str) -> str:
+    """A column's heading or a JSON key as CCSDS writes keywords: `meanMotion` and `Mean motion` are MEAN_MOTION."""
+    words = "_".join(name.split())
+    return (words if "_" in words else _WORD_START.sub("_", words)).upper()
+
+
+def keyed(record: dict[str, Any]) -> dict[str, Any]:
+    """A JSON record under its keys' CCSDS forms."""
+    if "MEAN_MOTION" in record and "EPOCH" in record:  # a catalogue's, of which there are many
+        return record
+    return {key_of(name): value for name, value in record.items()}
 
 
 class Entry(NamedTuple):
@@ -177,8 +194,11 @@ def messages(entries: Iterable[Entry], source: str) -> Iterator[Fields]:
             current = Fields(source, line, line_of=lines.get)
         elif starts:  # comments above the header are kept, and any other preamble is not the message's
             current.line, current.flaws = line, []
+        if len(lines) > limits.MOST_FIELDS:
+            raise limits.too_many_fields(source)
         if not key:
-            current.flaws.append(f"line {line} cannot be read: {excerpt(value)}")
+            if len(current.flaws) < _MOST_FLAWS:
+                current.flaws.append(f"line {line} cannot be read: {excerpt(value)}")
             lines.setdefault("COMMENT", line)
             continue
         if key == "OBJECT":

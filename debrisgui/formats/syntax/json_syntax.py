@@ -1,40 +1,31 @@
-"""Messages as JSON objects: one, a list of them, or one on each line."""
+"""The values of a JSON text: one, a list of them, or one on each line."""
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
-from debrisgui.analysis.findings import Finding
-from debrisgui.errors import InputError
-from debrisgui.formats.syntax.fields import MOST_NESTING, Fields
-from debrisgui.formats.syntax.text import skipped
+from debrisgui.formats import limits
+from debrisgui.formats.syntax.fields import Fields
 
 _BETWEEN = re.compile(r"[\s,\[\]]*")
+_BETWEEN_IN_WRAPPER = re.compile(r'(?:[\s,\[\]}]++|"[^"\\]{0,200}+"\s*+:)*+')
 _NEXT_OBJECT = re.compile(r"\}\s*,?\s*(?=\{)")
-_MESSAGE_KEYS = {"MEAN_MOTION", "EPOCH", "TCA"}
 _WINDOW = 1 << 16
+_LARGEST_RECORD = 1 << 22  # parsed, JSON takes up to 25 times the room of its text
 
 
-def _too_deep(source: str) -> InputError:
-    return InputError(f"{source}: is nested deeper than the limit of {MOST_NESTING} levels.")
+class Value(NamedTuple):
+    """`place` has no fields yet, but knows the lines. A value that `is_entry` is no member of a wrapper."""
+
+    value: Any
+    place: Fields
+    is_entry: bool
 
 
-def _records(value: Any, source: str, depth: int) -> Iterator[dict[str, Any]]:
-    """The messages in a value, looking inside wrappers such as {"data": [...]}."""
-    if depth > MOST_NESTING:
-        raise _too_deep(source)
-    if isinstance(value, dict):
-        values = (
-            value if not _MESSAGE_KEYS.isdisjoint(value) else {key.strip().upper(): each for key, each in value.items()}
-        )
-        value = [each for each in value.values() if isinstance(each, dict | list)]
-        if not value or not _MESSAGE_KEYS.isdisjoint(values):
-            yield values
-            return
-    for each in value if isinstance(value, list) else ():
-        yield from _records(each, source, depth + 1)
+class _WrapperError(Exception):
+    """An object too large to be one record."""
 
 
 def _line_of(text: str, begin: int, end: int, line: int, key: str) -> int | None:
@@ -53,31 +44,36 @@ def _decode(decoder: json.JSONDecoder, text: str, begin: int) -> tuple[Any, int]
             cut_short = error.pos > size - 32 or error.msg.startswith("Unterminated")
             if begin + size >= len(text) or not cut_short:
                 raise
+        if size >= _LARGEST_RECORD and text[begin] == "{":
+            raise _WrapperError
         size *= 8
 
 
-def json_messages(text: str, source: str, findings: list[Finding]) -> Iterator[Fields]:
-    """Each object is parsed alone, so that a damaged one costs no other."""
+def json_values(text: str, source: str, skip: Callable[[str], None]) -> Iterator[Value]:
+    """Each entry of a list is parsed alone, so that a damaged one costs no other. A large wrapper is stepped into."""
     decoder, line, counted, end = json.JSONDecoder(strict=False), 1, 0, 0
-    while between := _BETWEEN.match(text, end):
-        if between[0].count("[") - between[0].count("]") > MOST_NESTING:
-            raise _too_deep(source)
+    depth, wrappers, damaged = 0, 0, False
+    while between := (_BETWEEN_IN_WRAPPER if wrappers else _BETWEEN).match(text, end):
+        marks = re.sub(r'"[^"]*"', "", between[0]) if wrappers else between[0]
+        depth, wrappers = depth + marks.count("[") - marks.count("]"), max(wrappers - marks.count("}"), 0)
+        if not damaged and depth + wrappers > limits.MOST_NESTING:
+            raise limits.too_deep(source)
         if (begin := between.end()) >= len(text):
-            return
+            break
         line, counted = line + text.count("\n", counted, begin), begin
         try:
             value, end = _decode(decoder, text, begin)
-            if not isinstance(value, dict):
-                raise json.JSONDecodeError("Expecting an object", "", 0)
+        except _WrapperError:
+            wrappers, end = wrappers + 1, begin + 1
         except RecursionError:
-            raise _too_deep(source) from None
+            raise limits.too_deep(source) from None
         except ValueError as error:
             at, cause = (error.lineno, error.msg) if isinstance(error, json.JSONDecodeError) else (1, "Number too long")
-            findings.append(
-                skipped(source, f"line {line + at - 1}: the JSON is damaged ({cause}). The record is skipped.")
-            )
+            skip(f"line {line + at - 1}: the JSON is damaged ({cause}). The record is skipped.")
             resume = _NEXT_OBJECT.search(text, begin)
-            end = resume.end() if resume else len(text)
-            continue
-        for values in _records(value, source, 1):
-            yield Fields(source, line, values, line_of=partial(_line_of, text, begin, end, line))
+            damaged, end = True, resume.end() if resume else len(text)
+        else:
+            place = Fields(source, line, line_of=partial(_line_of, text, begin, end, line))
+            yield Value(value, place, is_entry=not marks.rstrip().endswith(":"))
+    if (depth > 0 or wrappers) and not damaged:
+        skip(f"line {line}: the JSON is cut short after this record. Any that followed are missing.")

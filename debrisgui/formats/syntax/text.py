@@ -2,12 +2,9 @@
 
 import codecs
 import re
-from pathlib import Path
+from collections.abc import Iterator
 
-from debrisgui.analysis.findings import Finding, finding
-from debrisgui.errors import InputError
-
-MOST_BYTES = 1_000_000_000
+_PIECE = 1 << 20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -23,32 +20,6 @@ _NOT_DATA = re.compile(r"^(```|//|#).*", re.MULTILINE)  # code fences and commen
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u00ad]")
 
 
-def noted(source: str, text: str) -> Finding:
-    """Something about a file that cost none of its records."""
-    return finding("loading_note", source, text=f"{source}: {text}")
-
-
-def skipped(source: str, text: str) -> Finding:
-    """Why a record of a file was not loaded."""
-    return finding("record_skipped", source, text=text if text.startswith(f"{source}: ") else f"{source}: {text}")
-
-
-def read_bytes(path: Path) -> bytes:
-    """A file's content, within the size limit."""
-    try:
-        data = bytearray()
-        too_large = path.stat().st_size > MOST_BYTES
-        with path.open("rb") as file:  # in pieces, because a pipe has no size
-            while not too_large and (piece := file.read(1 << 22)):
-                data += piece
-                too_large = len(data) > MOST_BYTES
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror or error}.") from None
-    if too_large:
-        raise InputError(f"{path}: is larger than the limit of {MOST_BYTES // 10**6:,} MB.")
-    return bytes(data)
-
-
 def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -60,20 +31,29 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def decode(data: bytes, source: str) -> tuple[str, list[Finding]]:
-    """The text, and a note if its encoding had to be guessed."""
+def decode(data: bytes) -> tuple[str, str]:
+    """The text, and a remark if its encoding had to be guessed."""
     encodings = [_encoding(data)]
     if declared := _DECLARED.match(data):
         encodings.append(declared[1].decode())
     for encoding in encodings:
         try:
-            return data.decode(encoding), []
+            return data.decode(encoding), ""
         except (UnicodeError, LookupError):
             continue
     if encodings[0] != "utf-8":
-        return data.decode(encodings[0], "replace"), [noted(source, f"is damaged {encodings[0].upper()} text.")]
+        return data.decode(encodings[0], "replace"), f"is damaged {encodings[0].upper()} text."
     guess = "is not UTF-8, so it was read as Windows-1252. Numbers are unaffected; check accented names."
-    return data.decode("cp1252", "replace"), [noted(source, guess)]
+    return data.decode("cp1252", "replace"), guess
+
+
+def lines_of(text: str) -> Iterator[str]:
+    """The lines without their ends, a piece at a time: a list of them all is several times the size of the text."""
+    begin = 0
+    while (end := text.find("\n", begin + _PIECE)) >= 0:
+        yield from text[begin:end].split("\n")
+        begin = end + 1
+    yield from text[begin:].split("\n")
 
 
 def tidy(text: str) -> str:

@@ -1,13 +1,12 @@
 """CCSDS XML. Entities are never expanded: a file that declares one is refused."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from xml.parsers import expat
 
-from debrisgui.analysis.findings import Finding
 from debrisgui.errors import InputError
-from debrisgui.formats.syntax.fields import MOST_NESTING, Entry, Fields, messages
-from debrisgui.formats.syntax.text import skipped
+from debrisgui.formats import limits
+from debrisgui.formats.syntax.fields import Entry, Fields, messages
 
 _CHUNK = 1 << 18
 _MESSAGE_START = re.compile(r"<(?:\w{1,40}:)?(?:omm|cdm)[\s>]", re.IGNORECASE)
@@ -31,8 +30,8 @@ class _Collector:
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         self._depth += 1
-        if self._depth > MOST_NESTING:
-            raise InputError(f"{self._source}: is nested deeper than the limit of {MOST_NESTING} levels.")
+        if self._depth > limits.MOST_NESTING:
+            raise limits.too_deep(self._source)
         key, line = tag.rpartition(":")[2].upper(), self._first_line + self.parser.CurrentLineNumber - 1
         if key in ("OMM", "CDM", "OPM", "OEM"):
             self.entries.append(Entry(f"CCSDS_{key}_VERS", "", "", line))
@@ -49,7 +48,7 @@ class _Collector:
         self._leaf = None
 
 
-def _entries(text: str, source: str, findings: list[Finding]) -> Iterator[Entry]:
+def _entries(text: str, source: str, skip: Callable[[str], None]) -> Iterator[Entry]:
     """Each message is parsed alone, so that one which is not well formed costs no other."""
     starts = [found.start() for found in _MESSAGE_START.finditer(text)]
     starts = [start for start in starts if not _in_comment(text, start)] if "<!--" in text else starts
@@ -63,16 +62,14 @@ def _entries(text: str, source: str, findings: list[Finding]) -> Iterator[Entry]
         try:
             for offset in range(begin, end, _CHUNK):
                 collector.parser.Parse(text[offset : min(offset + _CHUNK, end)].encode("utf-8", "replace"))
+                if len(collector.entries) > limits.MOST_FIELDS:  # a table of records, with no element around each
+                    yield from collector.entries
+                    collector.entries.clear()
             collector.parser.Parse(b"</wrapper>", True)
         except expat.ExpatError as error:
             if not collector.closed:
-                where = f"{source}: line {line + error.lineno - 1}"
-                findings.append(
-                    skipped(
-                        source,
-                        f"{where}: the XML is damaged ({expat.ErrorString(error.code)}). The message is skipped.",
-                    )
-                )
+                cause = expat.ErrorString(error.code)
+                skip(f"line {line + error.lineno - 1}: the XML is damaged ({cause}). The message is skipped.")
                 continue
         yield from collector.entries
 
@@ -82,8 +79,8 @@ def _in_comment(text: str, position: int) -> bool:
     return text.rfind("<!--", nearby, position) > text.rfind("-->", nearby, position)
 
 
-def xml_messages(text: str, source: str, findings: list[Finding]) -> Iterator[Fields]:
-    """Each message in an XML text. Damage that can be read past is added to `findings`."""
+def xml_messages(text: str, source: str, skip: Callable[[str], None]) -> Iterator[Fields]:
+    """Each message in an XML text. Damage that can be read past is told to `skip`."""
     if "<!ENTITY" in text:
         raise InputError(f"{source}: declares XML entities, which are never expanded. Remove its DOCTYPE.")
-    return messages(_entries(text, source, findings), source)
+    return messages(_entries(text, source, skip), source)

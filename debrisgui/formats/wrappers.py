@@ -1,0 +1,125 @@
+"""Look through a JSON value or a table's row for the messages and the TLE lines that are wrapped in it."""
+
+import base64
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from debrisgui.formats import limits
+from debrisgui.formats.ccsds.nested_cdm import flattened
+from debrisgui.formats.ccsds.radius import may_state_radius
+from debrisgui.formats.syntax.fields import keyed
+from debrisgui.formats.syntax.text import decode, tidy
+from debrisgui.formats.tle_in_text import TleLine, as_name, named, names_in, tle_lines
+from debrisgui.formats.unusable import server_error
+
+MESSAGE_KEYS = {"SAT1_X", "MEAN_MOTION", "MEAN_ANOMALY"}
+_TELLING_KEYS = {"TCA", "CCSDS_CDM_VERS", "CCSDS_OMM_VERS", "MIN_RNG", "MISS_DISTANCE"}
+_SHORTEST_MESSAGE = 100
+_MESSAGE_TEXT = re.compile(
+    r"^[ \t]{0,99}CCSDS_(CDM|OMM)_VERS[ \t]{0,99}=|<(\w{1,40}:)?(cdm|omm)[\s>]"
+    r'|"(SAT1_X|MEAN_MOTION|TLE\w{0,9})"\s{0,9}:',
+    re.IGNORECASE | re.MULTILINE,
+)
+_BASE64_STARTS = ("Q0NTRFNf", "PD94bW")  # of "CCSDS_" and "<?xml"
+
+
+class Message(NamedTuple):
+    """An OMM or a CDM, as its fields or as a text to be read. `extras` are the radii that its wrappers state."""
+
+    content: dict[str, Any] | str
+    extras: Mapping[str, Any] = {}
+    repeated: frozenset[str] = frozenset()
+
+
+class Other(NamedTuple):
+    """A record that gave nothing, though it looks as if it should: a summary, an error, or an odd one in a list."""
+
+    values: dict[str, Any]
+
+
+Found = Message | TleLine | Other
+
+
+def is_message_text(text: str) -> bool:
+    """Whether a string is a whole OMM or CDM, in any syntax."""
+    return len(text) >= _SHORTEST_MESSAGE and bool(_MESSAGE_TEXT.search(text))
+
+
+def is_usable(found: list[Found]) -> bool:
+    """Whether any of it is a message or a TLE line."""
+    return any(not isinstance(each, Other) for each in found)
+
+
+def _with_names(found: list[Found], names: list[str]) -> list[Found]:
+    lines = [each for each in found if isinstance(each, TleLine)]
+    return [*(each for each in found if not isinstance(each, TleLine)), *named(lines, names)] if lines else found
+
+
+class Unwrapper:
+    """`has_nested_cdms` says that the file's text has a key such as "CR_R", which is costly to look for in records."""
+
+    def __init__(self, source: str, has_nested_cdms: bool = False) -> None:
+        self._source, self._has_nested_cdms = source, has_nested_cdms
+
+    def found_in(self, value: Any, depth: int = 1) -> list[Found]:
+        """All that a value holds, in its order."""
+        if depth > limits.MOST_NESTING:
+            raise limits.too_deep(self._source)
+        if isinstance(value, dict):
+            return self._in_record(value, depth)
+        if isinstance(value, list):
+            return self._in_list(value, depth)
+        return self._in_text(value) if isinstance(value, str) else []
+
+    def _in_text(self, text: str) -> list[Found]:
+        if text.startswith(_BASE64_STARTS):
+            with suppress(ValueError):
+                text = decode(base64.b64decode(text))[0]
+        text = tidy(text)
+        return [Message(text)] if is_message_text(text) else [*tle_lines(text)]
+
+    def _in_list(self, values: list[Any], depth: int) -> list[Found]:
+        texts = [each for each in values if isinstance(each, str)]
+        if texts and len(texts) == len(values) and not any(map(is_message_text, texts)):
+            return self._in_text("\n".join(texts))  # a file's lines
+        each_found = [self.found_in(each, depth + 1) for each in values]
+        if any(map(is_usable, each_found)):
+            for value, found in zip(values, each_found, strict=True):
+                if isinstance(value, dict) and not found:
+                    found.append(Other(keyed(value)))
+        names = [name for each in texts if (name := as_name(each))]
+        return _with_names([each for found in each_found for each in found], names)
+
+    def _in_record(self, record: dict[str, Any], depth: int) -> list[Found]:
+        values = keyed(record)
+        if not MESSAGE_KEYS.isdisjoint(values):
+            return [Message(values)]
+        if self._has_nested_cdms and (flat := flattened(record)):
+            return [Message(flat[0], repeated=frozenset(flat[1]))]
+        branches = [(key, value, self.found_in(value, depth + 1)) for key, value in record.items()]
+        if not any(is_usable(found) for _, _, found in branches):
+            if server_error(values) or not _TELLING_KEYS.isdisjoint(values):
+                return [Other(values)]
+            return [each for _, _, found in branches for each in found]
+        kept = []
+        for key, value, found in branches:
+            # A record beside the data only describes it, but each entry of a list should have given some.
+            if is_usable(found) or isinstance(value, list):
+                is_whole_set = sum(isinstance(each, TleLine) for each in found) == 2 and not names_in(values)
+                kept += _with_names(found, [as_name(key)]) if is_whole_set else found
+        return self._described(kept, values)
+
+    def _described(self, found: list[Found], values: dict[str, Any]) -> list[Found]:
+        """With what a wrapper says of its contents: a name, a radius, or that the server failed on the rest."""
+        details = (names_in(keyed(each)) for each in values.values() if isinstance(each, dict))
+        found = _with_names(found, names_in(values) or next(filter(None, details), []))
+        radii = {key: value for key, value in values.items() if may_state_radius(key.removesuffix("_UNIT"))}
+        if radii:
+            found = [
+                each._replace(extras={**radii, **each.extras}) if isinstance(each, Message) else each for each in found
+            ]
+        if values.get("ERROR") and server_error(values):
+            found.append(Other(values))
+        return found
