@@ -14,6 +14,8 @@ class Handler(BaseHTTPRequestHandler):
         status, body = self.server.answer
         self.send_response(status)
         self.send_header("Content-Length", str(len(body.encode()) + self.server.missing_bytes))
+        for header in self.server.headers.items():
+            self.send_header(*header)
         self.end_headers()
         self.wfile.write(body.encode())
 
@@ -25,6 +27,7 @@ class Handler(BaseHTTPRequestHandler):
 def serving(monkeypatch):
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.requests, server.answer, server.missing_bytes = [], (200, json.dumps(RECORDS)), 0
+        server.headers = {}
         monkeypatch.setenv("DEBRISGUI_CELESTRAK_URL", f"http://127.0.0.1:{server.server_port}/gp.php")
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         thread = threading.Thread(target=server.serve_forever, args=(0.01,))

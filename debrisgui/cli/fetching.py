@@ -19,6 +19,6 @@ def run_fetch(options: Namespace) -> int:
         raise InputError(f"{error} Add --use-cache to use it.") from None
     say(fetched.note + terminal.notes_text("Warnings", fetched.library.warnings), to_error=True)
     if options.save:
-        write_atomic(options.save, fetched.path.read_bytes())
+        write_atomic(options.save, fetched.content)
     say(str(options.save or fetched.path))
     return EXIT_DONE

@@ -62,7 +62,7 @@ class UnusableError(InputError):
 
 def quoted(text: str, most: int = _QUOTED) -> str:
     """The start of a text, on one line and in quotes."""
-    return excerpt(" ".join(text[: 20 * _QUOTED].split()), most)
+    return excerpt(" ".join(text[: 20 * most].split()), most)
 
 
 def check_head(head: bytes, source: str) -> None:

@@ -1,18 +1,21 @@
 """Element sets from CelesTrak, fetched only on request.
 
-CelesTrak blocks addresses that repeat failing requests, so nothing here ever retries.
+Its usage policy is to stop at any status but 200, redirects included, and tell a person; it blocks addresses that
+keep asking. So nothing here retries, and an error is remembered from one run to the next.
 """
 
 import hashlib
 import os
+import re
 import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from http.client import HTTPException
 from pathlib import Path
+from typing import Any, NamedTuple
 from urllib.error import HTTPError
 from urllib.parse import urlencode
-from urllib.request import Request, urlopen
+from urllib.request import HTTPRedirectHandler, Request, build_opener
 
 from debrisgui import __version__
 from debrisgui.analysis import units
@@ -20,16 +23,26 @@ from debrisgui.analysis.findings import has
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import file_stem, write_atomic
+from debrisgui.formats.containers.web_page import is_page, read_page
 from debrisgui.formats.limits import MOST_FILE_BYTES
 from debrisgui.formats.reading import read_text
+from debrisgui.formats.services.back_off import read_hold, start_hold
 from debrisgui.formats.syntax.text import decode, excerpt
+from debrisgui.formats.unusable import quoted
 from debrisgui.home import data_folder
+from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import catalogue_number
+from debrisgui.orbits.times import parse_utc
 
 URL = "https://celestrak.org/NORAD/elements/gp.php"
 QUERIES = {"number": "CATNR", "name": "NAME", "group": "GROUP"}
-FRESH_S = 2 * 3600
+FRESH_S = 2 * 3600  # CelesTrak updates no more often
+_AFTER_SERVER_FAULT_S = 15 * 60
 _TIMEOUT_S = 30
+_QUOTED = 800
+_UNCHANGED = "GP data has not updated since"
+_NO_DATA = "No GP data found"
+_LAST_DOWNLOAD = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d")
 
 
 class UnreachableError(InputError):
@@ -38,28 +51,143 @@ class UnreachableError(InputError):
 
 @dataclass(frozen=True)
 class Fetched:
-    """The element sets of one query, the file that caches them, and a sentence on how fresh they are."""
+    """The element sets of one query, as read and as served; their place in the cache; and how fresh they are."""
 
     library: Library
     path: Path
     note: str
+    content: bytes
 
 
-def _cached(path: Path, source: str, why: str) -> Fetched:
-    note = f"{why}: this is the download of {units.span(time.time() - path.stat().st_mtime)} ago."
-    return Fetched(read_text(decode(path.read_bytes())[0], source), path, note)
+class _Answer(NamedTuple):
+    status: int
+    body: bytes
+    location: str = ""
+    retry_after_s: float = 0.0
+
+    @property
+    def words(self) -> str:
+        """The start of the body, as a person would read it."""
+        text = decode(self.body[:100_000])[0]
+        return " ".join((read_page(text).shown if is_page(text) else text).split())[:_QUOTED]
 
 
-def _get(url: str) -> tuple[int, bytes]:
+class _NoRedirects(HTTPRedirectHandler):
+    def redirect_request(self, *_: Any, **__: Any) -> None:
+        return None
+
+
+def _get(url: str) -> _Answer:
+    request = Request(url, headers={"User-Agent": f"debrisgui/{__version__}"})
     try:
-        with urlopen(Request(url, headers={"User-Agent": f"debrisgui/{__version__}"}), timeout=_TIMEOUT_S) as response:
+        with build_opener(_NoRedirects).open(request, timeout=_TIMEOUT_S) as response:
             body = response.read(MOST_FILE_BYTES)
             if response.length:
                 raise HTTPException("the download was cut short")
-            return response.status, body
+            return _Answer(response.status, body)
     except HTTPError as error:
-        with error:
-            return error.code, error.read(10_000)
+        body, wait = b"", error.headers.get("Retry-After", "")
+        with suppress(OSError, HTTPException), error:  # the status counts, even if its body does not arrive
+            body = error.read(100_000)
+        return _Answer(error.code, body, error.headers.get("Location", ""), float(wait) if wait.isdecimal() else 0.0)
+
+
+def _digest(url: str) -> str:
+    return hashlib.sha256(url.lower().encode()).hexdigest()[:12]
+
+
+class _Query:
+    """One query, with its cached download and the holds on it and on the whole service."""
+
+    def __init__(self, kind: str, value: str) -> None:
+        service, folder = os.environ.get("DEBRISGUI_CELESTRAK_URL", URL), data_folder() / "celestrak"
+        # Always OMM: the TLE format leaves out every id from 100000 up.
+        self.url = f"{service}?{urlencode({QUERIES[kind]: value, 'FORMAT': 'json'})}"
+        self.what = f"{kind} {value}"
+        self.path = folder / f"{file_stem(value).lower()}-{_digest(self.url)}.json"
+        self.own_hold = self.path.with_suffix(".hold")
+        self.service_hold = folder / f"service-{_digest(service)}.hold"
+
+    @property
+    def age_s(self) -> float:
+        return time.time() - self.path.stat().st_mtime
+
+    def cached(self, why: str) -> Fetched | None:
+        with suppress(OSError, InputError):  # a damaged copy is as good as none
+            content = self.path.read_bytes()
+            note = f"{why}: this is the download of {units.span(self.age_s)} ago."
+            return Fetched(read_text(decode(content)[0], f"CelesTrak {self.what}"), self.path, note, content)
+        return None
+
+    def failure(self, cause: str) -> InputError:
+        if not self.cached(""):
+            return InputError(f"{cause} Nothing is cached for this query.")
+        return UnreachableError(f"{cause} The cache holds a download from {units.span(self.age_s)} ago.")
+
+
+def _without_data(query: _Query, words: str, left_s: float) -> Fetched:
+    """What an answer with no element sets in it means. Only "unchanged" vouches for the cache."""
+    wait = f"This query is not sent again for {units.span(left_s)}."
+    if words == _NO_DATA:
+        raise InputError(f"CelesTrak has no element sets for the {query.what} ({_NO_DATA}). {wait}")
+    if not words.startswith(_UNCHANGED):
+        raise query.failure(f"CelesTrak answered 200, but with no element sets: {quoted(words, _QUOTED)}. {wait}")
+    cached, stated = query.cached("CelesTrak says that the data is unchanged"), _LAST_DOWNLOAD.search(words)
+    with suppress(InputError):
+        # CelesTrak counts downloads by address, so the one that it means may have been another program's.
+        if cached and stated and parse_utc(stated[0]).timestamp() > query.path.stat().st_mtime + DAY_S:
+            cached = None
+    if not cached:
+        raise query.failure(f"CelesTrak answered {quoted(words, _QUOTED)}, but that download is not at hand. {wait}")
+    return cached
+
+
+def _stop(query: _Query, answer: str, left_s: float) -> InputError:
+    return query.failure(
+        f"{answer} CelesTrak asks that a person look into any such answer, and blocks addresses that keep asking, so "
+        f"nothing is sent for {units.span(left_s)}. If you have mended the cause, delete {query.service_hold}."
+    )
+
+
+def _refused(query: _Query, answer: _Answer) -> InputError:
+    """Each refusal in a row doubles the wait."""
+    earlier = read_hold(query.service_hold)
+    least_s = _AFTER_SERVER_FAULT_S if answer.status >= 500 else FRESH_S
+    moved = f", a redirect to {excerpt(answer.location, 200)} that was not followed" if answer.location else ""
+    said = f"CelesTrak answered {answer.status}{moved}: {quoted(answer.words, _QUOTED)}."
+    hold = start_hold(
+        query.service_hold, said, max(least_s, answer.retry_after_s, 2 * earlier.length_s if earlier else 0)
+    )
+    return _stop(query, said, hold.length_s)
+
+
+def _downloaded(query: _Query, body: bytes) -> Fetched:
+    library = read_text(decode(body)[0], f"CelesTrak {query.what}")
+    path = query.path.with_suffix(".partial.json") if has(library.findings, "record_skipped") else query.path
+    try:
+        query.service_hold.unlink(missing_ok=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomic(path, body)
+    except (OSError, InputError) as error:
+        library = replace(library, warnings=(*library.warnings, f"The download could not be cached: {error}"))
+    return Fetched(library, path, f"Downloaded {units.count(len(library.by_id), 'object')} from CelesTrak.", body)
+
+
+def _ask(query: _Query) -> Fetched:
+    try:
+        answer = _get(query.url)
+    except (OSError, HTTPException) as error:
+        cause = getattr(error, "reason", error)
+        raise query.failure(f"CelesTrak cannot be reached, so you may be offline ({cause}).") from None
+    words = answer.words
+    if answer.status in (200, 404) and (words.lower().startswith(_NO_DATA.lower()) or words.replace(" ", "") == "[]"):
+        words = _NO_DATA
+    elif answer.status != 200 and not (answer.status == 403 and words.startswith(_UNCHANGED)):
+        raise _refused(query, answer)
+    elif words.startswith("["):
+        with suppress(InputError):
+            return _downloaded(query, answer.body)
+    return _without_data(query, words, start_hold(query.own_hold, words, FRESH_S).length_s)
 
 
 def fetch(kind: str, value: str, use_cache: bool = False) -> Fetched:
@@ -68,50 +196,14 @@ def fetch(kind: str, value: str, use_cache: bool = False) -> Fetched:
     if not value or (kind == "number" and not (value.isdecimal() and len(value) <= 9)):
         given = f", not {excerpt(value)}" if value else ""
         raise InputError(f"Give a catalogue {kind} to fetch{given}.")
-    # Always OMM: the TLE format leaves out every id from 100000 up.
-    url = f"{os.environ.get('DEBRISGUI_CELESTRAK_URL', URL)}?{urlencode({QUERIES[kind]: value, 'FORMAT': 'json'})}"
-    source = f"CelesTrak {kind} {value}"
-    path = (
-        data_folder()
-        / "celestrak"
-        / f"{file_stem(value).lower()}-{hashlib.sha256(url.lower().encode()).hexdigest()[:12]}.json"
-    )
-    age_s = time.time() - path.stat().st_mtime if path.exists() else None
-    if age_s is not None and (use_cache or 0 <= age_s < FRESH_S):
-        with suppress(InputError):  # a damaged copy is as good as none
-            return _cached(path, source, "From the cache")
-        age_s = None
+    query = _Query(kind, value)
+    may_reuse = use_cache or (query.path.exists() and 0 <= query.age_s < FRESH_S)
+    if may_reuse and (cached := query.cached("From the cache")):
+        return cached
     if use_cache:
-        raise InputError(f"The cache holds no download of the {kind} {value}.")
-
-    def failure(cause: str) -> InputError:
-        if age_s is None:
-            return InputError(f"{cause} Nothing is cached for this query.")
-        return UnreachableError(f"{cause} The cache holds a download from {units.span(age_s)} ago.")
-
-    try:
-        status, body = _get(url)
-    except (OSError, HTTPException) as error:
-        raise failure(
-            f"CelesTrak cannot be reached, so you may be offline ({getattr(error, 'reason', error)})."
-        ) from None
-    text = decode(body)[0]
-    if "no gp data found" in text[:1000].lower() or text.strip() == "[]":
-        raise InputError(f"CelesTrak has no element sets for the {kind} {value} (No GP data found).")
-    if status == 403 and age_s is not None:
-        return _cached(
-            path, source, "CelesTrak refused (403), which can mean that the data is unchanged since your last download"
-        )
-    if status != 200 or text.lstrip()[:1] != "[":
-        raise failure(
-            f"CelesTrak answered {status}: {excerpt(' '.join(text.split()), 200)}. It was not asked again, "
-            "because repeated errors get an address blocked."
-        )
-    library = read_text(text, source)
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if not has(library.findings, "record_skipped"):
-            write_atomic(path, body)
-    except (OSError, InputError) as error:
-        library = replace(library, warnings=(*library.warnings, f"The download could not be cached: {error}"))
-    return Fetched(library, path, f"Downloaded {units.count(len(library.by_id), 'object')} from CelesTrak.")
+        raise InputError(f"The cache holds no download of the {query.what}.")
+    if (hold := read_hold(query.service_hold)) and hold.left_s:
+        raise _stop(query, f"{units.span(hold.length_s - hold.left_s)} ago, {hold.answer}", hold.left_s)
+    if (hold := read_hold(query.own_hold)) and hold.left_s:
+        return _without_data(query, hold.answer, hold.left_s)
+    return _ask(query)
