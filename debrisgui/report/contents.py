@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from debrisgui.analysis.inputs.scenario import SETTINGS, Scenario, hint
 from debrisgui.analysis.result import Result
+from debrisgui.formats.file_names import file_name, with_file_names
 from debrisgui.formats.project.file import Project
 from debrisgui.orbits.times import format_utc
 from debrisgui.report import summary
@@ -36,7 +37,8 @@ def _inputs(result: Result) -> Table:
             epoch = f"elements of {format_utc(each.elements.epoch, 0)}" if each.elements else "state at TCA"
             if conjunction.created and not each.elements:
                 epoch = f"message of {format_utc(conjunction.created, 0)}"
-            rows.append((role, each.label, epoch, each.elements.source if each.elements else conjunction.source))
+            source = each.elements.source if each.elements else conjunction.source
+            rows.append((role, each.label, epoch, file_name(source)))
         rows.append(
             (
                 "Radius",
@@ -155,8 +157,8 @@ def _blocks(project: Project, result: Result, snapshots: Sequence[Snapshot], fai
 
 def compose(project: Project, snapshots: Sequence[Snapshot] = (), failure: str = "") -> Report:
     """The report on a project, which must hold a result. `failure` says why there are no snapshots."""
-    result = project.result
-    assert result is not None
+    assert project.result is not None
+    result = with_file_names(project.result)
     first = result.outcomes[0].before.conjunction
     more = f" and {len(result.outcomes) - 1} more" if len(result.outcomes) > 1 else ""
     return Report(

@@ -14,13 +14,15 @@ import pytest
 from PIL import Image
 from pypdf import PdfReader
 
-from debrisgui.analysis import InputError, Scenario, assess, finish, plan, verify
-from debrisgui.formats import Project, read_text
+from debrisgui.analysis import InputError, Scenario, assess, finish, plan, select, verify
+from debrisgui.formats import Project, read_files, read_text
+from debrisgui.formats.file_names import file_name
 from debrisgui.orbits.frames import eme2000_from_teme
 from debrisgui.orbits.times import parse_utc
 from debrisgui.report import summary
 from debrisgui.report.exports import assessment_exports, plan_exports, write_folder
 from debrisgui.scene.studio import NO_OPENGL, render, render_movie
+from tests import made
 from tests.support import LEO, ROOT, dop853, example, planned
 
 
@@ -187,3 +189,30 @@ def test_a_failure_of_the_rendering_process_is_named_for_what_it_is(fault, cause
     rendered = finish(render(result.replay, (), "mp4"))
     assert cause in rendered.failure and ("OpenGL" in rendered.failure) == (cause == NO_OPENGL)
     assert cause in plan_exports(Project(scenario=result.scenario, result=result), *rendered)["report.html"]()
+
+
+def test_what_is_passed_on_names_files_and_no_folder(tmp_path):
+    folder = tmp_path / "private plans"
+    folder.mkdir()
+    made.written(folder / "monday", made.message(issued_h=-30))
+    (path,) = made.written(folder / "tuesday", made.message())
+    (folder / "notes.txt").write_text("Hi")
+    (folder / "cut.cdm").write_text(path.read_text()[:900])
+    exports = exports_of(finish(plan(select(read_files([folder])))))
+    report = exports["report.html"]()
+    assert all(name in report for name in (path.name, "notes.txt", "cut.cdm"))
+    texts = [report, *pdf_pages(exports["report.pdf"]()), exports["after.cdm"](), exports["burns.opm"]()]
+    assert not any(word in text for text in texts for word in ("private plans", "tuesday", tmp_path.name))
+
+
+@pytest.mark.parametrize(
+    ("source", "name"),
+    [
+        ("C:\\Users\\me\\a.cdm", "a.cdm"),
+        ("/data/fleet.xlsx/Sheet1", "fleet.xlsx/Sheet1"),
+        ("CelesTrak name R/B", "CelesTrak name R/B"),
+        ("pasted text", "pasted text"),
+    ],
+)
+def test_a_sources_name(source, name):
+    assert file_name(source) == name

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from debrisgui.analysis.plan.ephemeris import Ephemeris, ephemeris
 from debrisgui.analysis.result import Result
 from debrisgui.formats.ccsds.writing import comments, header, line, plain, stamp, state_lines
+from debrisgui.formats.file_names import with_file_names
 from debrisgui.orbits.constants import EARTH_RADIUS_M, J2, MU_M3_S2
 
 _DRAG_COEFFICIENT = 2.2
@@ -18,7 +19,7 @@ def standing_of(result: Result) -> list[str]:
             f"debrisgui {result.version}: {result.status}; {risk.model} risk {result.risk_after:.3e} against a "
             f"limit of {risk.limit:g}."
         ),
-        *result.cautions,
+        *with_file_names(result).cautions,
     ]
 
 
