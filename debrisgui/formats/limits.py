@@ -4,6 +4,7 @@ from debrisgui.errors import InputError
 
 MOST_FILE_BYTES = 200_000_000  # an archive's member too
 MOST_PROJECT_BYTES = 1_000_000_000  # release 0.1 saved and opened projects this large
+MOST_PAGE_BYTES = 50_000_000  # HTML parses ten times slower than the rest
 MOST_EXPANDED_BYTES = 500_000_000
 MOST_MEMBERS = 50_000
 MOST_LAYERS = 4

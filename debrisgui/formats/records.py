@@ -69,6 +69,8 @@ class _Reader:
             read_tle(numbered_lines(text), self._contents)
 
     def _read_page(self, text: str) -> str:
+        if len(text) > limits.MOST_PAGE_BYTES:
+            raise limits.too_large(self._source, limits.MOST_PAGE_BYTES)
         page, contents = read_page(text), self._contents
         first = len(contents.element_sets)
         messages = list(filter(is_message_text, page.blocks))

@@ -1,6 +1,8 @@
 """The same element sets in each syntax, and a CDM."""
 
+import io
 import json
+import zipfile
 from dataclasses import replace
 
 from debrisgui.formats.project.examples import EXAMPLES
@@ -38,6 +40,13 @@ def omm_texts(records):
 
 
 TEXTS = {"tle": TLE, "cdm": CDM, **omm_texts(RECORDS)}
+
+
+def zipped(files, method=zipfile.ZIP_DEFLATED):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w", method) as archive:
+        for name, data in files.items():
+            archive.writestr(zipfile.ZipInfo(name), data, method)
+    return packed.getvalue()
 
 
 def content(library):

@@ -20,14 +20,7 @@ from hypothesis import strategies as st
 from debrisgui.errors import InputError
 from debrisgui.formats import limits, load_project, read_files, read_text
 from tests import made
-from tests.formats.samples import CDM, OMM, ONE, RECORDS, TEXTS, TLE, TWO, content
-
-
-def zipped(files, method=zipfile.ZIP_DEFLATED):
-    with zipfile.ZipFile(packed := io.BytesIO(), "w", method) as archive:
-        for name, data in files.items():
-            archive.writestr(zipfile.ZipInfo(name), data, method)
-    return packed.getvalue()
+from tests.formats.samples import CDM, OMM, ONE, RECORDS, TEXTS, TLE, TWO, content, zipped
 
 
 def tarred(files, layout=tarfile.PAX_FORMAT):
@@ -201,6 +194,12 @@ def test_a_limit_refuses_the_whole_archive(read, monkeypatch, kind, limit, value
     monkeypatch.setattr(limits, limit, value)
     with pytest.raises(InputError, match=named):
         read(PACKERS[kind](FILES | {f"{name}-again": data for name, data in FILES.items()}))
+
+
+def test_a_page_has_a_limit_of_its_own(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_PAGE_BYTES", 100)
+    with pytest.raises(InputError, match="larger than the limit"):
+        read_text(f"<html><pre>{TLE}")
 
 
 def test_archives_within_archives_have_a_limit(read):
