@@ -13,7 +13,7 @@ from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.nonlinear import plain_pc
 from debrisgui.uncertainty.orbit_pair import orbit_pair
 from tests.benchmarks.timing import best_s, report
-from tests.formats.samples import OMM, omm_texts
+from tests.formats.samples import OMM, omm_texts, zipped
 from tests.support import REFERENCE
 from tests.validation import cara_rows
 
@@ -65,7 +65,7 @@ def loading():
 
     def cost(content):
         with tempfile.TemporaryDirectory() as folder:
-            Path(folder, "sets").write_text(content)
+            Path(folder, "sets").write_bytes(content if isinstance(content, bytes) else content.encode())
             seconds = best_s(lambda: read_files([Path(folder, "sets")]), 1)[0]
             tracemalloc.start()
             read_files([Path(folder, "sets")])
@@ -74,7 +74,8 @@ def loading():
         return np.array([seconds, peak])
 
     sizes = [
-        {"tle": path.read_text() * times} | omm_texts([OMM | {"NORAD_CAT_ID": str(n)} for n in range(25_000 * times)])
+        {"tle": path.read_text() * times, "a zip": zipped({f"{n}.3le": path.read_bytes() for n in range(times)})}
+        | omm_texts([OMM | {"NORAD_CAT_ID": str(n)} for n in range(25_000 * times)])
         for times in (1, 10)
     ]
     for kind in sizes[0]:
