@@ -49,6 +49,7 @@ def test_a_tasks_own_error_is_not_taken_for_a_lost_worker():
 
 @pytest.mark.parametrize("lost", ["scheduler", "worker"])
 def test_a_lost_cluster_gives_one_line_and_no_traceback(lost):
+    pytest.importorskip("distributed")
     with socket.create_server(("127.0.0.1", 0)) as free:
         command = [sys.executable, "-c", LOSE_A_CLUSTER, lost, f"tcp://127.0.0.1:{free.getsockname()[1]}"]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=120)
