@@ -126,11 +126,14 @@ def _row_lines(row: str, lines: list[TleLine], header: str) -> list[TleLine]:
 
 
 def _lines_inside(line: str) -> list[TleLine]:
-    """Nothing for a line that is a TLE line itself, perhaps with some program's numbers after it."""
+    """Nothing for a line that is a TLE line itself, perhaps damaged or with some program's numbers after it."""
     if len(line) == _COLUMNS and line[1] == " " and line[0] in "12" and line[-1].isdigit():
         return []
     inside = tle_lines(line)
-    return [] if len(inside) == 1 and f"{line} ".startswith(f"{inside[0].text} ") else inside
+    if len(inside) == 1 and line.startswith(inside[0].text):
+        follows = line.removeprefix(inside[0].text)[:1]
+        return inside if follows and follows in DELIMITERS + '"' else []
+    return inside
 
 
 def numbered_lines(text: str) -> Iterable[tuple[int, str]]:

@@ -49,6 +49,7 @@ def test_no_safe_plan_is_exit_status_three(cli):
         ([*LINES[:5], LINES[5][:40]], [], "line 6: it has 40 characters"),
         ([*LINES[:5], LINES[5].replace("074.0355", "074.0356")], [], "line 6: the checksum"),
         ([*LINES[:5], LINES[5].replace("074.0355", "07x.0355")], [], "line 6: the inclination"),
+        ([*LINES[:5], LINES[5][:45] + "x" + LINES[5][46:]], [], "line 6: the mean anomaly"),
         (LINES, ["--secondary", "99999"], "No loaded object has the name or id '99999'"),
         ([*LINES[:4], *DECAYING], ["--start", "2009-06-01"], "COSMOS 2251 (22675) has decayed"),
         (LINES, ["--primary", "24946", "--secondary", "24946"], "same object"),
