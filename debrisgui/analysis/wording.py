@@ -95,7 +95,11 @@ WORDING: dict[str, Wording] = {
     "later_orbits_unknown": _caution("The orbits after the pass of {subject} could not be checked. {cause}"),
     "still_at_act": _caution("{subject} is within ε but at the act level, with a Pc of {pc:probability}."),
     "what_if_plan": _caution("This verdict rests on a what-if message about {subject}, and not on the real orbit."),
-    "records_skipped": _caution("Loading skipped {records}; what they held is not covered."),
+    "records_skipped": _caution("Loading skipped {records}; what was skipped is not covered."),
+    "two_ids": _caution(
+        "{subject} and {other} may be one satellite, but a plan for one covers no message about the other. If they "
+        "are one, give each message its NORAD id, as in COMMENT NORAD_ID = 25544 under that object."
+    ),
     "screening_stopped": _caution("The screening was stopped early, so conjunctions may be missing."),
     # What undermines a figure
     "not_maneuverable": _caution(

@@ -8,6 +8,8 @@ from debrisgui.conjunction.model import Conjunction
 
 # Updates move TCA by seconds; the same pair's next pass is at least half an orbit away.
 SAME_EVENT_S = 900.0
+_SAME_UNKNOWN_S = 10.0
+_NO_ID = {"UNKNOWN", "NONE", "TBD", "0", "99999"}  # any number of objects may have these
 
 
 def same_pass(first: Conjunction, second: Conjunction) -> bool:
@@ -45,7 +47,8 @@ def _vintage(conjunction: Conjunction) -> list[datetime]:
 
 def _age_order(conjunction: Conjunction) -> tuple[float, int]:
     """Of two copies of a message, the one that says more comes last: an older project's has lost some fields."""
-    said = sum(body.maneuverable is not None for body in (conjunction.primary, conjunction.secondary))
+    bodies = conjunction.primary, conjunction.secondary
+    said = sum({None: 0, True: 1, False: 2}[body.maneuverable] for body in bodies)
     return sum(date.timestamp() for date in _vintage(conjunction)) or float("inf"), said + len(conjunction.hbr_doubts)
 
 
@@ -65,6 +68,9 @@ def lineage(conjunction: Conjunction) -> tuple[str, frozenset[tuple[str, str]]]:
 
 
 def _updates(new: Conjunction, old: Conjunction) -> bool:
+    unknown = {old.primary.id.upper(), old.secondary.id.upper()} & _NO_ID
+    if unknown and abs((new.tca - old.tca).total_seconds()) > _SAME_UNKNOWN_S:
+        return False
     (new_originator, new_ephemerides), (old_originator, old_ephemerides) = lineage(new), lineage(old)
     # Projects of format 1 did not keep the originator.
     return new_ephemerides == old_ephemerides and old_originator in ("", new_originator) and is_later(new, old)

@@ -10,6 +10,7 @@ from debrisgui.analysis import typed, units
 from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.inputs import object_names
 from debrisgui.analysis.inputs.history import how_far
+from debrisgui.analysis.inputs.identity import two_id_findings, with_norad_ids
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.result import Result
 from debrisgui.conjunction.approach import find_approaches
@@ -88,6 +89,13 @@ class Library:
         )
         object.__setattr__(self, "findings", findings)
         object.__setattr__(self, "warnings", tuple(each.text for each in findings))
+        saved_ids = {
+            body.id
+            for each in self.scenarios
+            for row in each.conjunctions + each.others
+            for body in (row.primary, row.secondary)
+        }
+        object.__setattr__(self, "conjunctions", with_norad_ids(self.conjunctions, self.element_sets, saved_ids))
 
     @classmethod
     def merged(cls, parts: Sequence["Library"]) -> "Library":
@@ -114,11 +122,12 @@ class Library:
 
     @property
     def load_findings(self) -> tuple[Finding, ...]:
-        """The findings, and a caution if any record was skipped: it may have been a conjunction."""
+        """The findings, with a caution for what a plan would miss: a skipped record, or its satellite's other id."""
+        findings = (*self.findings, *two_id_findings(self.messages))
         skipped = sum(int(each.values.get("count") or 1) for each in self.findings if each.code == "record_skipped")
         if not skipped:
-            return self.findings
-        return *self.findings, finding("records_skipped", records=units.count(skipped, "record"))
+            return findings
+        return *findings, finding("records_skipped", records=units.count(skipped, "record"))
 
     @cached_property
     def by_id(self) -> dict[str, list[ElementSet]]:

@@ -17,7 +17,12 @@ def _words(text: str) -> str:
     return " ".join(re.findall(r"\d+|[^\W\d_]+", text.casefold()))
 
 
-def _designator(text: str) -> str:
+def plain_name(text: str) -> str:
+    """A name without its letter case, spaces and dashes."""
+    return _words(text).replace(" ", "")
+
+
+def plain_designator(text: str) -> str:
     """`1998-067A` and a TLE's `98067A` alike; empty for what is neither."""
     found = re.fullmatch(r"(?:19|20)?(\d\d)[- ]?(\d{3}) ?([A-Z]{1,3})", text.strip().upper())
     return "".join(found.groups()) if found else ""
@@ -25,15 +30,15 @@ def _designator(text: str) -> str:
 
 def _tests(text: str) -> list[Callable[[Named], bool]]:
     """The ways in which a text can mean an object, the surest first. All but the last are exact."""
-    text, number, words, designator = text.strip(), catalogue_number(text), _words(text), _designator(text)
+    text, number, words, designator = text.strip(), catalogue_number(text), _words(text), plain_designator(text)
     # The last word may be cut short, unless it is a number. A bare number is an id, and never part of a name.
     part = f" {words} " if words[-1:].isdigit() else f" {words}"
     return [
         lambda each: each.id.casefold() == text.casefold() or each.label == text,
         lambda each: each.id == number,
         lambda each: isinstance(each, SpaceObject) and each.catalogue_id.casefold() == text.casefold() != "",
-        lambda each: bool(designator) and _designator(each.designator) == designator,
-        lambda each: bool(words) and _words(each.name).replace(" ", "") == words.replace(" ", ""),
+        lambda each: bool(designator) and plain_designator(each.designator) == designator,
+        lambda each: bool(words) and plain_name(each.name) == words.replace(" ", ""),
         lambda each: bool(words) and not text.isdigit() and part in f" {_words(each.label)} ",
     ]
 

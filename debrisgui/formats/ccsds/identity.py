@@ -16,7 +16,7 @@ OPERATOR_KEYS = {
 }
 # The names that providers give the US catalogue, whose numbers are NORAD ids.
 _US_CATALOGUE = re.compile(
-    r"SAT ?CAT|NORAD|SPACE.?TRACK|CELESTRAK|[CJ]SPOC|^1[89]\D*S(DS|PCS)|USS(PACE|TRAT|F)|TRACSS"
+    r"SAT(ELLITE)?[ _]?CAT|NORAD|SPACE.?TRACK|CELESTRAK|[CJ]SPOC|^1[89]\D*S(DS|PCS)|USS(PACE|TRAT|F)|TRACSS"
     r"|^(DOD|SSN|US|UNKNOWN|NONE|)$"
 )
 _NORAD = re.compile("norad", re.IGNORECASE)
