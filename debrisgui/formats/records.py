@@ -1,10 +1,10 @@
 """Recognise a text's syntax, and hand each record in it to its reader."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
+from debrisgui.analysis import units
 from debrisgui.errors import InputError
 from debrisgui.formats import limits
 from debrisgui.formats.ccsds.cdm import read_cdm
@@ -19,52 +19,75 @@ from debrisgui.formats.syntax.kvn import is_kvn, kvn_messages
 from debrisgui.formats.syntax.xml_syntax import xml_messages
 from debrisgui.formats.tle import read_tle
 from debrisgui.formats.tle_in_text import TleLine, holds_tle, in_pairs, named, names_in, numbered_lines, tle_lines
-from debrisgui.formats.unusable import SUMMARY, UnusableError, check_message_kind, of_other_kind, server_error
+from debrisgui.formats.unusable import (
+    SUMMARY,
+    WEB_PAGE,
+    XML_ERROR,
+    UnusableError,
+    check_message_kind,
+    is_error_text,
+    of_other_kind,
+    server_error,
+)
 from debrisgui.formats.wrappers import MESSAGE_KEYS, Found, Message, Other, Unwrapper, is_message_text, is_usable
 
 _JSON_START = re.compile(r'\s*(\[\s*[\[{\]"]|\{\s*["}]|"(?=[^"\n]{0,200}\\[nr"]))')
 _XML_START = re.compile(r"\s*<[?!\w]")
 _XML_FIELD = re.compile(r"<(\w{1,40}:)?(omm|cdm|TCA|MEAN_MOTION)[\s>]", re.IGNORECASE)
+_XML_MESSAGE = re.compile(r"<(\w{1,40}:)?(cdm|omm)\s", re.IGNORECASE)
+_KVN_IN_ELEMENT = re.compile(r"[>\[][ \t]{0,99}CCSDS_\w{3}_VERS[ \t]{0,99}=")
+# A CDM has this keyword once for each object, in any syntax.
+_COVARIANCE_MARK = re.compile(r"(?<![/A-Za-z])CN_N(?=[\s>=\"\\&])")
 _NESTED_CDM = re.compile(r'"(CR_R|cr_r|crR|CrR)"')
 _SUMMARY_KEYS = {"TCA", "MIN_RNG", "MISS_DISTANCE", "TCA_RANGE"}
 _MOST_WRAPPINGS = 4
 
 
-class _Reader:
-    """Reads one text into a file's contents. `extras` are fields that a wrapper gives each message in the text."""
+def _markup_kind(text: str) -> str:
+    if is_page(text):
+        return WEB_PAGE
+    return XML_ERROR if re.match(r"\s*(<\?.*?>\s*)?<(error|fault)", text[:200], re.IGNORECASE) else "XML"
 
-    def __init__(self, contents: Contents, extras: Mapping[str, Any], wrappings: int) -> None:
+
+class _Reader:
+    """Reads one text into a file's contents. `comments` are what its wrappers say of each message."""
+
+    def __init__(self, contents: Contents, comments: tuple[str, ...], wrappings: int) -> None:
         if wrappings > _MOST_WRAPPINGS:
             raise limits.too_deep(contents.source)
         self._contents, self._source = contents, contents.source
-        self._extras, self._wrappings = extras, wrappings
+        self._comments, self._wrappings = comments, wrappings
         self._tle_lines: list[tuple[int, str]] = []  # a set's two lines may be in two records
 
     def read(self, text: str) -> tuple[str, str]:
         """Returns the kind of text that it is, and the words that a person would see in it."""
-        kind, words, skip = "text", text, self._contents.skip
+        kind, words = "text", text
         is_markup = bool(_XML_START.match(text))
         if _JSON_START.match(text):
             kind = "JSON"
             self._read_json(text)
         elif is_markup and _XML_FIELD.search(text) and not is_page(text):
-            self._read_records(xml_messages(text, self._source, skip))
+            self._read_records(xml_messages(text, self._source, self._contents.skip))
+            if is_kvn(text) and not _KVN_IN_ELEMENT.search(text):  # files joined end to end
+                self._read_records(kvn_messages(text, self._source))
         elif is_markup or (is_page(text) and not is_kvn(text)):
-            kind, words = "a web page" if is_page(text) else "XML", self._read_page(text)
+            kind, words = _markup_kind(text), self._read_page(text)
         else:
             self._read_plain(text)
         read_tle(self._tle_lines, self._contents)
         return kind, words
 
-    def _read_inner(self, text: str, extras: Mapping[str, Any]) -> None:
-        _Reader(self._contents, {**self._extras, **extras}, self._wrappings + 1).read(text)
+    def _read_inner(self, text: str, comments: tuple[str, ...] = ()) -> None:
+        _Reader(self._contents, self._comments + comments, self._wrappings + 1).read(text)
 
     def _read_plain(self, text: str) -> None:
+        if has_xml := _XML_MESSAGE.search(text, 0, limits.HEAD_BYTES):
+            self._read_records(xml_messages(text, self._source, self._contents.skip))
         if is_kvn(text):
             self._read_records(kvn_messages(text, self._source))
-        elif header_at := find_header(text):
-            self._read_records(csv_messages(text, self._source, header_at, self._contents.skip))
-        elif len(text) < limits.HEAD_BYTES or holds_tle(text):
+        elif (header := find_header(text)) and (header.has_messages or not holds_tle(text)):
+            self._read_records(csv_messages(text, self._source, header, self._contents.skip))
+        elif not has_xml and (len(text) < limits.HEAD_BYTES or holds_tle(text)):
             self._contents.allowance.expect_element_sets(text.count("\n2 "))
             read_tle(numbered_lines(text), self._contents)
 
@@ -73,13 +96,14 @@ class _Reader:
             raise limits.too_large(self._source, limits.MOST_PAGE_BYTES)
         page, contents = read_page(text), self._contents
         first = len(contents.element_sets)
-        messages = list(filter(is_message_text, page.blocks))
-        for block in messages:
-            self._read_inner(block.strip(), {})
-        if _JSON_START.match(page.shown) and not messages:
-            self._read_json(page.shown)
-        elif not messages:
-            self._read_plain(page.shown)
+        rest = page.shown
+        for block in filter(is_message_text, page.blocks):
+            self._read_inner(block.strip())
+            rest = rest.replace(block.strip(), "", 1)
+        if _JSON_START.match(rest):
+            self._read_json(rest)
+        else:
+            self._read_plain(rest)
         read_tle(((1, line) for line in in_pairs(tle_lines(page.unseen))), contents)
         # A page often has a set twice: once to show, and once for its scripts.
         once = {replace(each, name=""): each for each in reversed(contents.element_sets[first:])}
@@ -94,7 +118,9 @@ class _Reader:
         for value, place, is_entry in json_values(text, self._source, self._contents.skip):
             found = unwrapper.found_in(value)
             self._take(found, place)
-            if not found and is_entry and isinstance(value, dict) and len(odd_ones) < limits.MOST_FIELDS:
+            if not found and is_entry and isinstance(value, str) and is_error_text(value):
+                self._skip_other(replace(place, values={"ERROR": value}))
+            elif not found and is_entry and isinstance(value, dict) and len(odd_ones) < limits.MOST_FIELDS:
                 odd_ones.append(place)
             elif not found and isinstance(value, str) and len(self._tle_lines) < 3 * limits.MOST_ELEMENT_SETS:
                 self._tle_lines.append((place.line, value.strip()))  # it may name the set that follows
@@ -118,11 +144,10 @@ class _Reader:
             if isinstance(each, Other):
                 self._skip_other(replace(place, values=each.values))
             elif isinstance(each, Message) and isinstance(each.content, str):
-                self._read_inner(each.content, each.extras)
+                self._read_inner(each.content, each.comments)
             elif isinstance(each, Message) and isinstance(each.content, dict):
-                place.values = {**each.extras, **each.content} if each.extras else each.content
-                place.repeated = set(each.repeated)
-                self._read_message(place)
+                place.values, place.repeated = each.content, set(each.repeated)
+                self._read_message(place, each.comments)
         if lines := [each for each in found if isinstance(each, TleLine)]:
             self._tle_lines += ((place.line, line) for line in in_pairs(lines))
             self._contents.allowance.expect_element_sets(len(self._tle_lines) // 3)
@@ -139,11 +164,11 @@ class _Reader:
         else:
             self._contents.skip(f"line {fields.line}: this record is neither an OMM nor a CDM. It is skipped.")
 
-    def _read_message(self, fields: Fields) -> None:
+    def _read_message(self, fields: Fields, comments: tuple[str, ...] = ()) -> None:
         try:
             if fields.values.keys() & {"TCA", "CCSDS_CDM_VERS", "SAT1_X"}:
-                for key, value in self._extras.items():
-                    fields.values.setdefault(key, value)
+                if comments := self._comments + comments:
+                    fields.values["COMMENT_OF_WRAPPER"] = list(comments)
                 self._contents.add_cdm(read_cdm(fields))
             else:
                 self._read_element_set(fields)
@@ -168,8 +193,8 @@ class _Reader:
                 self._contents.note(note)
 
     def _read_own_lines(self, fields: Fields) -> bool:
-        lines = [line for value in fields.values.values() if isinstance(value, str) for line in tle_lines(value)]
-        lines = named(lines, names_in(fields.values))
+        found = (each for value in fields.values.values() for each in Unwrapper(self._source).found_in(value))
+        lines = named([each for each in found if isinstance(each, TleLine)], names_in(fields.values))
         read_tle(((fields.line, line) for line in in_pairs(lines)), self._contents)
         return bool(lines)
 
@@ -177,9 +202,13 @@ class _Reader:
 def read_records(text: str, contents: Contents) -> None:
     """Add every record of a tidied text to `contents`. A text with none raises `UnusableError`."""
     check_message_kind(text, contents.source)
-    kind, words = _Reader(contents, {}, 0).read(text)
+    kind, words = _Reader(contents, (), 0).read(text)
     if contents.server_error and contents.count == 1:
         raise UnusableError(contents.source, contents.server_error, may_hide_data=True)
+    marks = sum(1 for _ in _COVARIANCE_MARK.finditer(text)) if "CN_N" in text else 0
+    unread = marks // 2 - (contents.count - len(contents.element_sets))
+    if unread > 0:
+        contents.skip(f"has {units.count(unread, 'CDM')} in a form that is not read. Give each its own file.")
     if not contents.count:
         raise of_other_kind(contents.source, kind, words)
     if (at := text.find("\0")) >= 0:

@@ -16,6 +16,7 @@ SUMMARY = (
     "a summary of conjunctions, with no states or covariance, so no risk can be computed from it. Download the "
     "full CDMs (Space-Track's cdm class, as KVN, XML or JSON), or element sets of the two objects"
 )
+WEB_PAGE, XML_ERROR = "a web page", "an error in XML"
 _ONLY_READ = "only element sets, CDMs and projects are read"
 # How a file starts, what it then is, and whether messages may be inside.
 _SIGNATURES = (
@@ -37,17 +38,18 @@ _OTHER_MESSAGE = re.compile(r"CCSDS_(OEM|OPM|OCM|TDM|AEM|APM|RDM)_VERS|<(?:\w{1,
 _OUR_MESSAGE = re.compile(r"CCSDS_(CDM|OMM)_VERS|<(\w{1,40}:)?(cdm|omm)[\s>]", re.IGNORECASE)
 _MESSAGE_KINDS = {"OEM": "an ephemeris", "OCM": "an ephemeris", "OPM": "a state vector", "TDM": "tracking data"}
 _SIGN_OF_DATA = re.compile(
-    r'CCSDS_|MEAN.?MOTION|TCA|\d{3}\.\d{8}|Q0NTRFNf|PD94bW|"format"\s{0,9}:\s{0,9}"debrisgui"', re.IGNORECASE
+    r'CCSDS_|MEAN.?MOTION|TCA|\d{3}\.\d{8}|[A-Z0-9+/]{200}|"format"\s{0,9}:\s{0,9}"debrisgui"', re.IGNORECASE
 )
 _SURE_SIGN = re.compile(r"CCSDS_|MEAN_MOTION|\d{5}\.\d{8}")  # which random bytes never have
 _NOT_TEXT = re.compile("[\x00-\x08\x0e-\x1f\ufffd]")
 _ERROR_WORDS = re.compile(
-    r"\b(errors?|denied|forbidden|unauthori[sz]ed|blocked|(log|logged|sign) ?in|not found|no gp data|not updated"
-    r"|invalid query|rate limit|too many requests|unavailable|bad (gateway|request)|time-?out|moved permanently)\b",
+    r"^\W*error\b|\berror:|\b(http|error|status) ?[45]\d\d|\b(access ?denied|forbidden|unauthori[sz]ed|blocked"
+    r"|(must|please) (be )?(log|sign)(ged|ed)? ?in|not found|no gp data|has not updated|invalid query|rate limit"
+    r"|too many requests|unavailable|bad (gateway|request)|timed? ?out|moved permanently|server error|has expired)\b",
     re.IGNORECASE,
 )
 _ERROR_KEYS = ("ERROR", "ERRORS", "ERROR_MESSAGE", "ERROR_DESCRIPTION", "FAULT")
-_MESSAGE_KEYS = ("MESSAGE", "DETAIL", "MSG", "TITLE", "LOGIN")
+_MESSAGE_KEYS = ("MESSAGE", "DETAIL", "MSG", "LOGIN")
 _SUMMARY_COLUMN = re.compile(r"(?<![a-z])(tca|miss|min_?ra?ng|closest)", re.IGNORECASE)
 _NOTHING_IN_IT = "with no element set, CDM or project in it"
 
@@ -95,6 +97,11 @@ def check_message_kind(text: str, source: str) -> None:
         raise UnusableError(source, f"{kind} (CCSDS {name}); {_ONLY_READ}")
 
 
+def is_error_text(text: str) -> bool:
+    """Whether a short text, or the first line of a longer one, is worded as servers word their errors."""
+    return bool(_ERROR_WORDS.search(text if len(text) < _LONGEST_ERROR else text[:_QUOTED].partition("\n")[0]))
+
+
 def server_error(values: Mapping[str, Any]) -> str:
     """The error that a JSON record reports, if it reports one. Its keys are in upper case."""
     for key in _ERROR_KEYS:
@@ -103,21 +110,25 @@ def server_error(values: Mapping[str, Any]) -> str:
     words = " ".join(values[key] for key in _MESSAGE_KEYS if isinstance(values.get(key), str))
     codes = (str(values.get(key)).lower() for key in ("STATUS", "STATUS_CODE", "CODE", "SUCCESS", "ERROR", "LOGIN"))
     failed = any(re.fullmatch(r"[45]\d\d|error|fail\w*", code) for code in codes) or values.get("SUCCESS") is False
-    if words and (failed or _ERROR_WORDS.search(words) or values.keys() <= {*_MESSAGE_KEYS, "ERROR"}):
-        return f"a server's error: {quoted(words)}"
+    if failed or is_error_text(words) or (words and ("DETAIL" in values or "ERROR" in values) and len(values) < 3):
+        return f"a server's error: {quoted(words or str(dict(values)))}"
     return ""
 
 
 def of_other_kind(source: str, kind: str, words: str) -> UnusableError:
     """The error for text in which no reader found a record. `words` are what a person would see in it."""
     words = words.strip()
+    # A download that failed leaves an empty file, or a page, under the name of the data.
+    named_as_data = source.lower().endswith((".xml", ".json", ".csv", ".xlsx"))
     if not words:
-        return UnusableError(source, "empty" if kind == "text" else f"{kind} {_NOTHING_IN_IT}")
-    if _ERROR_WORDS.search(words if len(words) < _LONGEST_ERROR else words[:_QUOTED].partition("\n")[0]):
-        return UnusableError(source, f"what seems to be a server's error: {quoted(words)}", kind != "JSON")
+        return UnusableError(source, "empty" if kind == "text" else f"{kind} {_NOTHING_IN_IT}", named_as_data)
+    if (kind != "JSON" and is_error_text(words)) or kind == XML_ERROR:
+        return UnusableError(source, f"what seems to be a server's error: {quoted(words)}", may_hide_data=True)
     header, row, *_ = (*words[:HEAD_BYTES].split("\n", 2), "")
     if kind == "text" and any(header.count(mark) == row.count(mark) > 1 for mark in ",;\t"):
         if _SUMMARY_COLUMN.search(header) and not re.search("cov", header, re.IGNORECASE):
             return UnusableError(source, SUMMARY)
         kind = "a table"
-    return UnusableError(source, f"{kind} that starts {quoted(words, 80)}, {_NOTHING_IN_IT}")
+    return UnusableError(
+        source, f"{kind} that starts {quoted(words, 80)}, {_NOTHING_IN_IT}", named_as_data and kind == WEB_PAGE
+    )

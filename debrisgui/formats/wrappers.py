@@ -2,17 +2,16 @@
 
 import base64
 import re
-from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 from debrisgui.formats import limits
 from debrisgui.formats.ccsds.nested_cdm import flattened
-from debrisgui.formats.ccsds.radius import may_state_radius
+from debrisgui.formats.ccsds.radius import radius_comments
 from debrisgui.formats.syntax.fields import keyed
 from debrisgui.formats.syntax.text import decode, tidy
 from debrisgui.formats.tle_in_text import TleLine, as_name, named, names_in, tle_lines
-from debrisgui.formats.unusable import server_error
+from debrisgui.formats.unusable import is_error_text, server_error
 
 MESSAGE_KEYS = {"SAT1_X", "MEAN_MOTION", "MEAN_ANOMALY"}
 _TELLING_KEYS = {"TCA", "CCSDS_CDM_VERS", "CCSDS_OMM_VERS", "MIN_RNG", "MISS_DISTANCE"}
@@ -22,14 +21,14 @@ _MESSAGE_TEXT = re.compile(
     r'|"(SAT1_X|MEAN_MOTION|TLE\w{0,9})"\s{0,9}:',
     re.IGNORECASE | re.MULTILINE,
 )
-_BASE64_STARTS = ("Q0NTRFNf", "PD94bW")  # of "CCSDS_" and "<?xml"
+_BASE64 = re.compile(r"(?:data:[^,]{0,99};base64,)?([A-Za-z0-9+/\n]{100,}=?=?)\s*")
 
 
 class Message(NamedTuple):
-    """An OMM or a CDM, as its fields or as a text to be read. `extras` are the radii that its wrappers state."""
+    """An OMM or a CDM, as its fields or as a text to be read. `comments` give the radii that its wrappers state."""
 
     content: dict[str, Any] | str
-    extras: Mapping[str, Any] = {}
+    comments: tuple[str, ...] = ()
     repeated: frozenset[str] = frozenset()
 
 
@@ -52,6 +51,18 @@ def is_usable(found: list[Found]) -> bool:
     return any(not isinstance(each, Other) for each in found)
 
 
+def _plain(text: str) -> str:
+    text = tidy(text)
+    if encoded := _BASE64.fullmatch(text):
+        with suppress(ValueError):
+            return tidy(decode(base64.b64decode(encoded[1]))[0])
+    return text
+
+
+def _in_text(text: str) -> list[Found]:
+    return [Message(text)] if is_message_text(text) else [*tle_lines(text)]
+
+
 def _with_names(found: list[Found], names: list[str]) -> list[Found]:
     lines = [each for each in found if isinstance(each, TleLine)]
     return [*(each for each in found if not isinstance(each, TleLine)), *named(lines, names)] if lines else found
@@ -71,29 +82,31 @@ class Unwrapper:
             return self._in_record(value, depth)
         if isinstance(value, list):
             return self._in_list(value, depth)
-        return self._in_text(value) if isinstance(value, str) else []
-
-    def _in_text(self, text: str) -> list[Found]:
-        if text.startswith(_BASE64_STARTS):
-            with suppress(ValueError):
-                text = decode(base64.b64decode(text))[0]
-        text = tidy(text)
-        return [Message(text)] if is_message_text(text) else [*tle_lines(text)]
+        return _in_text(_plain(value)) if isinstance(value, str) else []
 
     def _in_list(self, values: list[Any], depth: int) -> list[Found]:
-        texts = [each for each in values if isinstance(each, str)]
+        texts = [_plain(each) for each in values if isinstance(each, str)]
         if texts and len(texts) == len(values) and not any(map(is_message_text, texts)):
-            return self._in_text("\n".join(texts))  # a file's lines
+            return _in_text("\n".join(texts))  # a file's lines
         each_found = [self.found_in(each, depth + 1) for each in values]
         if any(map(is_usable, each_found)):
             for value, found in zip(values, each_found, strict=True):
                 if isinstance(value, dict) and not found:
                     found.append(Other(keyed(value)))
+                elif isinstance(value, str) and not found and is_error_text(value):
+                    found.append(Other({"ERROR": value}))
         names = [name for each in texts if (name := as_name(each))]
         return _with_names([each for found in each_found for each in found], names)
 
     def _in_record(self, record: dict[str, Any], depth: int) -> list[Found]:
         values = keyed(record)
+        if "SAT1_X" in values:
+            return [
+                Message(
+                    values,
+                    tuple(radius_comments({key: each for key, each in values.items() if isinstance(each, dict)})),
+                )
+            ]
         if not MESSAGE_KEYS.isdisjoint(values):
             return [Message(values)]
         if self._has_nested_cdms and (flat := flattened(record)):
@@ -106,7 +119,8 @@ class Unwrapper:
         kept = []
         for key, value, found in branches:
             # A record beside the data only describes it, but each entry of a list should have given some.
-            if is_usable(found) or isinstance(value, list):
+            is_entry = isinstance(value, list) or key.isdecimal()
+            if is_usable(found) or is_entry or (isinstance(value, dict) and server_error(keyed(value))):
                 is_whole_set = sum(isinstance(each, TleLine) for each in found) == 2 and not names_in(values)
                 kept += _with_names(found, [as_name(key)]) if is_whole_set else found
         return self._described(kept, values)
@@ -115,10 +129,9 @@ class Unwrapper:
         """With what a wrapper says of its contents: a name, a radius, or that the server failed on the rest."""
         details = (names_in(keyed(each)) for each in values.values() if isinstance(each, dict))
         found = _with_names(found, names_in(values) or next(filter(None, details), []))
-        radii = {key: value for key, value in values.items() if may_state_radius(key.removesuffix("_UNIT"))}
-        if radii:
+        if any(isinstance(each, Message) for each in found) and (radii := tuple(radius_comments(values))):
             found = [
-                each._replace(extras={**radii, **each.extras}) if isinstance(each, Message) else each for each in found
+                each._replace(comments=each.comments + radii) if isinstance(each, Message) else each for each in found
             ]
         if values.get("ERROR") and server_error(values):
             found.append(Other(values))

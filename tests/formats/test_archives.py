@@ -92,7 +92,7 @@ def test_an_e_mail_and_a_page_saved_as_one_file(read):
     mail["From"] = "screening@example.org"
     mail.set_content(f"<html><pre>{TLE}</pre></html>", subtype="html", cte="quoted-printable")
     mail.add_attachment(zipped({"a.cdm": CDM}), "application", "zip", filename="cdms.zip")
-    assert content(read(mail.as_bytes())) == BOTH
+    assert content(read(mail.as_bytes())) == content(read(mail.as_bytes(unixfrom=True))) == BOTH
 
 
 @settings(max_examples=300)
@@ -153,6 +153,10 @@ def test_a_workbook_with_dates_and_with_lines_in_cells(read):
     dated, lines = [OMM, (OMM | {"EPOCH": epoch}).values()], [["Name", "TLE"], ["IRIDIUM 33", f"{ONE}\n{TWO}"]]
     first, second = content(read(workbook(dated=dated, lines=lines)))[0]
     assert first.epoch.replace(tzinfo=None) == epoch and second == BOTH[0][0]
+
+
+def test_a_workbook_with_a_message_in_a_cell(read):
+    assert content(read(workbook(cdms=[["Id", "Text"], [1, CDM]]))) == content(read_text(CDM))
 
 
 def test_a_damaged_workbook_is_named(read):

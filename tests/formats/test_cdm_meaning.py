@@ -67,6 +67,8 @@ RADII = [
             "COMMENT Primary HBR = 20 m, Secondary HBR = 30 m",
             "COMMENT HBR1 = 20\nCOMMENT HBR2 = 30",
             "HBR = 50 [m]",
+            "COMMENT HBR = 50 m (primary + secondary)",
+            "COMMENT HBR = 50\nCOMMENT Pc by Foster 1992 with the HBR of the operator",
             "COMMENT HBR = 50\nSCREEN_VOLUME_RADIUS = 500 [m]\nCOMMENT Screening radius = 5 km",
         )
     ),
@@ -112,6 +114,12 @@ RADII = [
             "COMMENT HBR = 1,000",
             "COMMENT HBR = 50 furlongs",
             "COMMENT HBR = -5",
+            "COMMENT HBR = [m] 50",
+            "COMMENT HBR = 5 m (primary), 45 m (secondary)",
+            "COMMENT HBR = 5 m (primary) + 45 m (secondary)",
+            "COMMENT HBR = 5 m (primary)",
+            "COMMENT HBR = 5; 45",
+            "COMMENT HBR primary = 5 m, secondary = 45 m",
             "COMMENT Hard body diameter = 50 m",
             "COMMENT Screened with a hard body radius near 50 m",
         )
@@ -166,6 +174,7 @@ def test_a_norad_id_just_before_an_object_is_that_objects():
     ("fields", "after_s", "noted"),
     [
         ({"TCA_FRACTION": 130.573}, 0.130573, False),
+        ({"TCA_ISO": "2024-03-10T12:00:00Z", "TCA_FRACTION": 812}, 0.812, False),
         ({"TCA_FRACTION": "23"}, 0.023, False),
         ({"TCA_ISO": "2024-03-10T12:00:00.130573Z", "TCA_FRACTION": 130}, 0.130573, False),
         ({"TCA": "2024-03-10 12:00:00.130", "TCA_FRACTION": 130}, 0.13, False),
@@ -199,8 +208,9 @@ def test_maneuverable_is_heeded_saved_and_exported(tmp_path):
 
 
 @pytest.mark.parametrize("order", [1, -1])
-def test_a_copy_that_has_lost_maneuverable_does_not_hide_it(order):
-    copies = (read_text(MARKED).conjunctions + read_text(kvn(head="COMMENT HBR = 10")).conjunctions)[::order]
+@pytest.mark.parametrize("copy", [kvn(head="COMMENT HBR = 10"), MARKED.replace("= no", "= yes")], ids=["lost", "yes"])
+def test_another_copy_does_not_hide_that_it_cannot_maneuver(order, copy):
+    copies = (read_text(MARKED).conjunctions + read_text(copy).conjunctions)[::order]
     assert "not_maneuverable" in codes(finish(plan(Scenario(conjunctions=copies))))
 
 

@@ -43,6 +43,9 @@ NAMED = {
     "one cell": rows('{},"{}\n{}"', "name,tle\n"),
     "one row": "name_1,a,b,name_2,c,d\n" + rows("{},{},{}", between=","),
     "one line": rows("{} {} {}"),
+    "elements beside": json.dumps([{"name": n, "meanMotion": 14, "tle": [a, b]} for n, a, b in SETS]),
+    "after a table": "epoch,inclination\n2009,86\n\n" + TLE,
+    "after a note": "TCA = 2009-02-10T16:56\n" + TLE,
     "markdown": rows("| {} | {} | {} |", "| Name | 1 | 2 |\n| - | - | - |\n"),
     "quoted": rows('"{}"\n"{}"\n"{}"'),
     "reply": rows("> {}\n> {}\n> {}"),
@@ -154,9 +157,65 @@ def test_a_message_in_a_page(kind):
 
 
 @pytest.mark.parametrize("cdm", [CDMS["kvn"], json.loads(CDMS["json"])[0]], ids=["text", "fields"])
-def test_a_wrappers_radius_counts(cdm):
-    bare = json.dumps({"hardBodyRadius": 33, "cdm": cdm}).replace("HBR = 10.0", "none")
-    assert read_text(bare).conjunctions[0].hbr_m == 33
+@pytest.mark.parametrize(
+    "wrapper",
+    [
+        {"hardBodyRadius": 33},
+        {"hbr": 0.033, "hbrUnits": "km"},
+        {"hbr": 0.033, "unit": "km"},
+        {"metadata": {"hbr": {"value": 3300, "unit": "cm"}}},
+        {"primary": {"radius": 30}, "secondary": {"radius": 3}},
+        {"notes": "HBR = 33 m"},
+    ],
+)
+def test_a_wrappers_radius_counts(cdm, wrapper):
+    text = json.dumps(wrapper | {"cdm": cdm})
+    assert read_text(text.replace("HBR = 10.0", "none")).conjunctions[0].hbr_m == pytest.approx(33)
+    assert read_text(text).conjunctions[0].hbr_doubts
+
+
+def encoded(text):
+    return base64.b64encode(text.encode()).decode()
+
+
+SECOND = made.cdm_texts(made.message(3))
+TWO_CDMS = {
+    **{
+        f"base64, padded {n}": json.dumps({"cdms": [encoded(CDMS["kvn"] + " " * n), encoded(SECOND["kvn"])]})
+        for n in range(3)
+    },
+    "base64, marked": json.dumps({"a": CDMS["kvn"], "b": "data:;base64," + encoded("\ufeff" + SECOND["xml"])}),
+    "lists of lines": json.dumps([CDMS["kvn"].splitlines(), SECOND["kvn"].splitlines()]),
+    "xml, kvn": f"{CDMS['xml']}\n{SECOND['kvn']}",
+    "kvn, xml": f"{CDMS['kvn']}\n{SECOND['xml']}",
+    "csv, csv": f"{CDMS['csv']}\n" + "\n".join(",".join(row.split(",")[::-1]) for row in SECOND["csv"].split("\n")),
+    "reply": CDMS["kvn"] + "\n" + "".join(f"> {line}\n" for line in SECOND["kvn"].splitlines()),
+    "page": f"<html><pre>{CDMS['kvn']}</pre><div>{SECOND['kvn'].replace(chr(10), '<br>')}</div>",
+    "escaped": f"<list><item>{html.escape(CDMS['xml'])}</item><item>{html.escape(SECOND['xml'])}</item></list>",
+}
+
+
+@pytest.mark.parametrize("form", TWO_CDMS)
+def test_both_cdms_of_a_file_load(form):
+    library = read_text(TWO_CDMS[form])
+    assert ({each.secondary.id for each in library.conjunctions}, library.warnings) == ({"2", "3"}, ())
+
+
+def test_a_cdm_in_a_form_that_is_not_read_is_a_caution():
+    assert "1 CDM in a form that is not read" in read_text(f"{CDMS['kvn']}\n{SECOND['json']}").warnings[0]
+
+
+def test_a_failed_entry_among_others_is_named():
+    for value in ({"a": CDMS["kvn"], "b": {"error": "Too Many Requests"}}, [CDMS["kvn"], "429 Too Many Requests"]):
+        assert "Too Many Requests" in read_text(json.dumps(value)).warnings[0]
+
+
+@pytest.mark.parametrize("content", ["", "<html><title>Just a moment...</title>"])
+def test_an_empty_file_or_a_page_under_the_name_of_data_is_a_caution(content, tmp_path):
+    (tmp_path / "sets").write_text(TLE)
+    for name in ("cdm.xml", "notes.html"):
+        (tmp_path / name).write_text(content)
+    assert [each.code for each in read_files([tmp_path]).findings] == ["record_skipped", "stray_file"]
 
 
 @pytest.mark.parametrize(
@@ -204,6 +263,10 @@ def test_a_list_cut_between_two_records_says_so():
         (b"sat,debris,closest approach,pc\n1,2,2024-01-01,1e-4", "summary", False),
         (b"<html><title>Welcome</title><p>Our services</p>", "web page that starts 'Welcome Our services'", False),
         (b"OBJECT_NAME,PERIOD,INCLINATION\nISS,92,51.6", "table that starts 'OBJECT_NAME,", False),
+        (b'{"status": "error", "reason": "token expired"}', "server's error.*token expired", True),
+        (b"<Error><Code>NoSuchKey</Code></Error>", "server's error.*NoSuchKey", True),
+        (b"Covariance errors are 1-sigma. Log in for more.", "text that starts", False),
+        (b'{"title": "Week 23", "message": "Export finished"}', "JSON that starts", False),
         (b"[]", "JSON that starts", False),
         (b"CCSDS_OEM_VERS = 2.0\nOBJECT_NAME = ISS", "ephemeris .CCSDS OEM.", False),
         (b"%PDF-1.7\n" + TLE.encode(), "PDF", False),

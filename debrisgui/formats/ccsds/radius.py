@@ -12,15 +12,15 @@ The sources, best first:
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from debrisgui.analysis import typed
 from debrisgui.conjunction.model import DEFAULT_HBR_M, RadiusKind
 from debrisgui.errors import InputError
-from debrisgui.formats.syntax.fields import OBJECTS, Fields
+from debrisgui.formats.syntax.fields import OBJECTS, Fields, keyed
 from debrisgui.formats.syntax.text import excerpt
 
 _COMBINED, _HBR, _EXCLUSION = "combined HBR", "HBR", "exclusion volume radius"
@@ -38,9 +38,12 @@ _MENTION = re.compile(r"hbr|hard[ _-]?body|radius|radii", re.IGNORECASE)
 _OF_SOMETHING_ELSE = re.compile("(?!.*(HBR|HARD)).*(SCREEN|EARTH|EQUATOR|APOGEE|PERIGEE|ORBIT)")
 _STATEMENT = re.compile(r"([^=:]*)[=:](.*)|(.*?)\s([\d.].*)")
 _OWNER = re.compile(r"PRIMARY|SECONDARY|(?:OBJECT|OBJ|SAT)? ?[12]\b")
+_OWNER_IN_REMARK = re.compile(r"primary|secondary|(?:object|sat) ?[12]", re.IGNORECASE)
+_YEAR = re.compile(r"\b(19|20)\d\d\b(?!\s*\[?[cm]?m)")  # as in "Foster 1992"
 _FILLER = re.compile(r"\b(COMMENT|USER DEFINED|THE|A|OF|IS|FOR|USED|VALUE|S)\b")
 _UNIT_IN_LABEL = re.compile(r" (K?M|CM|METERS|METRES)$")
-_NO_VALUE = re.compile(r"\s*(n/?a|nan|none|null|nil|unknown|not \w+)?\s*(\[.*|m\s*)?", re.IGNORECASE)
+_NO_VALUE = re.compile(r"\s*(n/?a|nan|none|null|nil|unknown|not \w+)?\s*(\[\D*|m\s*)?", re.IGNORECASE)
+_DEEPEST, _LONGEST_REMARK = 3, 500
 _LEAST_M, _MOST_M = 1e-3, 1e5
 
 
@@ -64,14 +67,35 @@ class _Stated(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def may_state_radius(key: str) -> bool:
-    """Whether a field is a comment, or has a key that speaks of a radius."""
+def _may_state_radius(key: str) -> bool:
     return ("COMMENT" in key or bool(_MENTION.search(key))) and not key.endswith(("_UNIT", "_UNITS"))
+
+
+def _is_remark(text: str) -> bool:
+    return len(text) < _LONGEST_REMARK and bool(_MENTION.search(text))
+
+
+def radius_comments(record: Mapping[str, Any], owner: str = "", depth: int = 0) -> Iterator[str]:
+    """The radii in a JSON record around or inside a message, and in its own records, worded as comments."""
+    for key, value in record.items():
+        unit = next((record[name] for name in (f"{key}_UNIT", f"{key}_UNITS", "UNIT", "UNITS") if record.get(name)), "")
+        if isinstance(value, dict) and depth < _DEEPEST:
+            inner = keyed(value)
+            if "VALUE" in inner and _MENTION.search(key):
+                yield f"{owner} {key} = {inner['VALUE']} {inner.get('UNIT') or inner.get('UNITS') or ''}"
+            elif not {"SAT1_X", "CR_R"} & inner.keys():
+                named = _OWNER.search(key.replace("_", " "))
+                yield from radius_comments(inner, named[0] if named else owner, depth + 1)
+        elif value is not None and (_may_state_radius(key) or (isinstance(value, str) and _is_remark(value))):
+            is_remark = _MENTION.search(str(value)) or not _MENTION.search(key)
+            yield str(value) if is_remark else f"{owner} {key} = {value} {unit}"
 
 
 def _metres(value: str) -> float | None:
     """A remark may follow the value, as in `50 m (from the operator)`."""
-    for text in (value.rstrip(" ."), value.partition("(")[0]):
+    number, _, remark = value.partition("(")
+    of_one_object = len(_OWNER_IN_REMARK.findall(remark)) == 1 or re.search(r"\d", remark.partition(")")[2])
+    for text in (value.rstrip(" ."), "" if of_one_object else number):
         with suppress(InputError):
             metres = typed.number(text, "m")
             return metres if metres == 0 or _LEAST_M <= metres <= _MOST_M else None
@@ -90,7 +114,7 @@ def _parsed(owner: str, text: str, leads_object: bool) -> _Stated | None:
         owner = OBJECTS[named[0].endswith(("2", "SECONDARY"))]
     name = _FILLER.sub("", _OWNER.sub("", words)).replace(" ", "").replace("HARDBODYRADIUS", "HBR")
     kind = next((kind for kind, labels in _KINDS.items() if re.fullmatch(labels, name)), "")
-    if not kind and (_OF_SOMETHING_ELSE.match(text.upper()) or not re.search(r"\d", value)):
+    if not kind and (_OF_SOMETHING_ELSE.match(text.upper()) or not re.search(r"\d", _YEAR.sub("", value))):
         return None
     if kind in _RANK[:2]:
         owner = ""
@@ -100,7 +124,7 @@ def _parsed(owner: str, text: str, leads_object: bool) -> _Stated | None:
 
 
 def _stated(fields: Fields) -> Iterator[_Stated]:
-    for key in filter(may_state_radius, fields.values):
+    for key in filter(_may_state_radius, fields.values):
         for owner, text in fields.statements(key, _MENTION):
             if (stated := _parsed(owner, text, key in fields.leading)) and stated.metres != 0:
                 yield stated

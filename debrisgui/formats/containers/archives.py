@@ -26,7 +26,7 @@ _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
 }
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _ZIP_DIRECTORY_ENTRY = b"PK\x01\x02"
-_MIME = re.compile(rb"(?:[\w-]+:.*\n(?:[ \t].*\n)*){0,200}?MIME-Version:", re.IGNORECASE)
+_MIME = re.compile(rb"(?:From .*\n)?(?:[\w-]+:.*\n(?:[ \t].*\n)*){0,200}?MIME-Version:", re.IGNORECASE)
 _DAMAGE = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
 _PIECE_BYTES = 1 << 20
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from debrisgui.formats.syntax.text import tidy
 
-_PAGE = re.compile(r"<(!doctype\s+html|(html|head|pre|table|div|textarea|br|p|code|script)[\s>/])", re.IGNORECASE)
-_INLINE = {"a", "b", "i", "u", "em", "strong", "span", "font", "tt", "small", "mark", "wbr", "nobr", "code"}
+_PAGE = re.compile(r"<(!doctype\s+html|(html|head|pre|table|div|textarea|br|p|script)[\s>/])", re.IGNORECASE)
+_INLINE = {"a", "b", "i", "u", "em", "strong", "span", "font", "tt", "small", "mark", "wbr", "nobr"}
 _CELLS = ("td", "th")
 _VERBATIM = ("pre", "textarea", "code")
 _LEAST_TLE_LENGTH = 50

@@ -27,14 +27,24 @@ def _cell_text(value: Any) -> str:
     return "" if value is None else " ".join(str(value).splitlines())
 
 
+def _is_message(value: Any) -> bool:
+    return isinstance(value, str) and "CCSDS_" in value and "\n" in value
+
+
 def _table(rows: Iterable[tuple[Any, ...]], source: str) -> bytes:
-    """Tab-separated, with a line for each row. A row ends at its last cell, so shorter ones are filled."""
+    """Tab-separated, with a line for each row; but a cell that is a whole message keeps its lines.
+
+    A row ends at its last cell, so shorter ones are filled.
+    """
     text, width = io.TextIOWrapper(table := io.BytesIO(), "utf-8", "replace", newline=""), 0
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
     for number, row in enumerate(rows):
         cells = list(map(_cell_text, row[:_MOST_COLUMNS]))
         width = max(width, len(cells))
-        writer.writerow(cells + [""] * (width - len(cells)) if any(cells) else [])
+        if messages := list(filter(_is_message, row)):
+            text.write("\n".join([*messages, ""]))
+        else:
+            writer.writerow(cells + [""] * (width - len(cells)) if any(cells) else [])
         if table.tell() > limits.MOST_FILE_BYTES or number > _MOST_ROWS:
             raise limits.too_large(source, limits.MOST_FILE_BYTES)
     text.flush()

@@ -4,6 +4,7 @@ import csv
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import islice
+from typing import NamedTuple
 
 from debrisgui.formats.syntax.fields import Fields, key_of
 from debrisgui.formats.syntax.text import lines_of
@@ -32,12 +33,20 @@ def _keys(line: str, delimiter: str) -> list[str]:
     return list(map(key_of, cells_of(line[:100_000], delimiter)))
 
 
-def find_header(text: str) -> tuple[int, str] | None:
-    """The header's line number and the delimiter, if this is a table of messages."""
+class Header(NamedTuple):
+    """Where a table starts. One that `has_messages` gives elements or states, and any other only a summary."""
+
+    line: int
+    delimiter: str
+    has_messages: bool
+
+
+def find_header(text: str) -> Header | None:
+    """The header, if this is a table of messages or their summaries."""
     for number, line in enumerate(islice(lines_of(text), _TITLE_ROWS), 1):
         for delimiter in DELIMITERS:
-            if delimiter in line and len(_KNOWN.intersection(_keys(line, delimiter))) >= 2:
-                return number, delimiter
+            if delimiter in line and len(known := _KNOWN.intersection(_keys(line, delimiter))) >= 2:
+                return Header(number, delimiter, "SAT1_X" in known or {"MEAN_MOTION", "EPOCH"} <= known)
     return None
 
 
@@ -58,9 +67,9 @@ def _rows(lines: Iterator[tuple[int, str]], delimiter: str, width: int) -> Itera
         yield held
 
 
-def csv_messages(text: str, source: str, header_at: tuple[int, str], skip: Callable[[str], None]) -> Iterator[Fields]:
+def csv_messages(text: str, source: str, header: Header, skip: Callable[[str], None]) -> Iterator[Fields]:
     """A line at a time, so that one stray quote cannot swallow the rows after it."""
-    first, delimiter = header_at
+    first, delimiter, _ = header
     lines = islice(enumerate(lines_of(text), 1), first - 1, None)
     keys = _keys(next(lines)[1], delimiter)
     while not keys[-1]:
@@ -74,7 +83,9 @@ def csv_messages(text: str, source: str, header_at: tuple[int, str], skip: Calla
             continue
         if not "".join(cells).strip():
             continue
-        if "EPOCH" in line.upper() and _KNOWN.intersection(again := _keys(line, delimiter)):
+        if ("EPOCH" in line.upper() or "TCA" in line.upper()) and len(
+            _KNOWN.intersection(again := _keys(line, delimiter))
+        ) > 1:
             keys = again  # downloads joined end to end
         elif len(cells) < len(keys) or "".join(cells[len(keys) :]).strip():
             skip(f"line {number}: the row has {len(cells)} cells, not {len(keys)}. It is skipped.")

@@ -21,7 +21,10 @@ _ABSENT = {"", "nil", "null", "n/a"}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?", re.ASCII)
 _HAS_SECONDS = re.compile(r"\d:\d\d:\d\d")
 _COMMENT = re.compile(r"(SAT._)?COMMENT_\d+")
-_BETWEEN_STATEMENTS = re.compile(r"[;\n]|, ")
+# What starts with a number or with an object goes on with the statement before it, as in `HBR = 5 m, secondary = 45 m`.
+_BETWEEN_STATEMENTS = re.compile(
+    r"\n|(?:;|, )(?!\s*(?:(?:primary|secondary|(?:object|sat) ?[12])[\s=:]+)?[\d.])", re.IGNORECASE
+)
 _LONGEST_STATEMENT = 200
 # Space-Track's older tables and LeoLabs cut a time to the second, and give the rest in a field with this suffix.
 _PARTS_OF_A_SECOND = {"_FRACTION": 1e3, "_MICROSECONDS": 1e6}
@@ -137,8 +140,8 @@ class Fields:
                 raise
             return iso
         if iso and abs((iso - moment).total_seconds()) < 1:
-            return iso
-        if iso:
+            moment = iso
+        elif iso:
             notes.append(f"{self.fault(key + '_ISO', f'is not the time that {key} is')}. It is ignored.")
         for suffix, per_second in _PARTS_OF_A_SECOND.items():
             parts = self.optional(key + suffix, lambda name: self.number(name, {"n/a": 1.0}), notes) or 0.0

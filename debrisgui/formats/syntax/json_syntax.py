@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from debrisgui.formats import limits
 from debrisgui.formats.syntax.fields import Fields
 
-_BETWEEN = re.compile(r"[\s,\[\]]*")
+_BETWEEN = re.compile(r'(?:[\s,\]]++|\[(?!\s*+"))*+')  # a list of strings may be a file's lines, and so is one value
 _BETWEEN_IN_WRAPPER = re.compile(r'(?:[\s,\[\]}]++|"[^"\\]{0,200}+"\s*+:)*+')
 _NEXT_OBJECT = re.compile(r"\}\s*,?\s*(?=\{)")
 _WINDOW = 1 << 16
@@ -25,7 +25,7 @@ class Value(NamedTuple):
 
 
 class _WrapperError(Exception):
-    """An object too large to be one record."""
+    """An object or a list too large to be one record."""
 
 
 def _line_of(text: str, begin: int, end: int, line: int, key: str) -> int | None:
@@ -44,7 +44,7 @@ def _decode(decoder: json.JSONDecoder, text: str, begin: int) -> tuple[Any, int]
             cut_short = error.pos > size - 32 or error.msg.startswith("Unterminated")
             if begin + size >= len(text) or not cut_short:
                 raise
-        if size >= _LARGEST_RECORD and text[begin] == "{":
+        if size >= _LARGEST_RECORD and text[begin] in "{[":
             raise _WrapperError
         size *= 8
 
@@ -64,7 +64,8 @@ def json_values(text: str, source: str, skip: Callable[[str], None]) -> Iterator
         try:
             value, end = _decode(decoder, text, begin)
         except _WrapperError:
-            wrappers, end = wrappers + 1, begin + 1
+            depth, wrappers = (depth, wrappers + 1) if text[begin] == "{" else (depth + 1, wrappers)
+            end = begin + 1
         except RecursionError:
             raise limits.too_deep(source) from None
         except ValueError as error:

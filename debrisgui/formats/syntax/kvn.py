@@ -7,7 +7,9 @@ from debrisgui.formats.syntax.fields import Entry, Fields, messages
 from debrisgui.formats.syntax.text import lines_of
 
 _KEY = re.compile(r"[A-Z][A-Z0-9_]*", re.ASCII)
-_MARK = re.compile(r"^[ \t]{0,200}(CCSDS_\w{3}_VERS|TCA|MEAN_MOTION)[ \t]{0,200}=", re.IGNORECASE | re.MULTILINE)
+_MARK = re.compile(
+    r"^[ \t>]{0,200}(CCSDS_\w{3}_VERS|CN_N|X_DOT|MISS_DISTANCE|MEAN_MOTION)[ \t]{0,200}=", re.IGNORECASE | re.MULTILINE
+)
 
 
 def is_kvn(text: str) -> bool:
@@ -16,7 +18,8 @@ def is_kvn(text: str) -> bool:
 
 
 def _entries(text: str) -> Iterator[Entry]:
-    for number, line in enumerate(map(str.strip, lines_of(text)), 1):
+    for number, whole_line in enumerate(lines_of(text), 1):
+        line = whole_line.strip().lstrip("> ")  # as a reply quotes it
         if line[:7].upper() == "COMMENT":
             yield Entry("COMMENT", line[7:].lstrip(" \t="), "", number)
         elif line and line[0] != "#":
