@@ -21,7 +21,8 @@ from debrisgui.formats.project.examples import load_example
 from debrisgui.formats.reading import Part, joined, listed, reading_parts
 
 _ANSWERS: dict[str, Answer] = {"yes": True, "no": False, "unknown": None, "not-flown": NOT_FLOWN}
-_DATE_OR_WHEN = re.compile(r"\s*[A-Za-z][^,;]*,\s*\d{4}[^,;]*|[^,;]*")  # "Dec 20, 2026 12:00" has a comma of its own
+# "Dec 20, 2026, 12:00" has commas of its own.
+_DATE_OR_WHEN = re.compile(r"(?:\s*[A-Za-z][^,;]*,\s*\d{4}[^,;]*|[^,;]*)(?:,\s*\d\d?:\d\d[^,;]*)?")
 _SETTING_OF_OPTION = {
     "thruster": "thruster",
     "hbr": "risk.hbr_m",
@@ -30,7 +31,6 @@ _SETTING_OF_OPTION = {
     "propagator": "uncertainty.propagator",
     "solver": "controller.solver",
     "lead": "maneuver.lead",
-    "burn_at": "maneuver.burn_at",
     "prefer": "uncertainty.prefer",
     "seed": "controller.seed",
 }
@@ -53,6 +53,8 @@ def load_library(options: Namespace) -> Library:
 def apply_options(scenario: Scenario, options: Namespace) -> Scenario:
     """The scenario with the settings that the options and `--set` give."""
     changes = {key: value for name, key in _SETTING_OF_OPTION.items() if (value := getattr(options, name)) is not None}
+    if options.burn_at:
+        changes["maneuver.burn_at"] = ", ".join(options.burn_at)
     if options.no_drag:
         changes["forces.drag"] = False
     for assignment in options.set:
@@ -79,6 +81,8 @@ def own_burns(scenario: Scenario, options: Namespace) -> tuple[Burn, ...]:
     burns = []
     for text in options.burn:
         when = _DATE_OR_WHEN.findall(text)[0]
+        if when == text:
+            raise InputError(f"--burn takes WHEN,R,T,N, as in --burn 3h,0,50,0, not {text!r}.")
         burns.append(typed_burn(scenario, when, text[len(when) + 1 :]))
     return tuple(burns)
 

@@ -28,6 +28,8 @@ def parse_utc(text: str) -> datetime:
         second_s = float((second or "0").replace(",", "."))
         if moment.year != int(year) or second_s >= 61:
             raise ValueError("the day or the second is out of range")
+        if int(zone_h or 0) > (12 if sign == "-" else 14) or int(zone_min or 0) > 59:
+            raise ValueError("no time zone has that offset")
     except ValueError as error:
         raise InputError(f"{text!r} is not a UTC time: {error}") from None
     zone_s = (int(zone_h or 0) * 3600 + int(zone_min or 0) * 60) * (-1 if sign == "-" else 1)

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from debrisgui.analysis import InputError, Library, Scenario, Search, select, typed
-from debrisgui.analysis.inputs.scenario import SETTINGS
+from debrisgui.analysis import InputError, Library, Scenario, Search, finish, plan, select, typed
+from debrisgui.analysis.inputs.scenario import SETTINGS, hint
 from debrisgui.orbits.elements import ElementSet
 from tests import made
 from tests.support import EXAMPLES
@@ -36,10 +36,19 @@ NOON = datetime(2026, 12, 20, 12, tzinfo=UTC)
         ("drag", ["No", "OFF", "false"], False),
         (
             "assumed_sigma_rtn_m",
-            ["100,1500,200", "100, 1.5 km, 200", "100; 1500,0; 200", "100 1500 200"],
+            [
+                "100,1500,200",
+                "100, 1.5 km, 200",
+                "100; 1500,0; 200",
+                "100 1500 200",
+                "100 / 1500 / 200 m",
+                "R 100, T 1,500.0, N 200",
+                "0.1 km, 1.5 km, 0.2 km",
+            ],
             (100, 1500, 200),
         ),
         ("assumed_sigma_rtn_m", ["100, 150,000, 200"], (100, 150_000, 200)),
+        ("attached_ids", ["25544 49044", "25544,49044"], ("25544", "49044")),
         ("burn_at", ["6 hours, 1,5 h", "6 hours; 1,5 h"], ("6 hours", "1,5 h")),
         (
             "no_burn",
@@ -59,6 +68,13 @@ def test_spellings_of_a_setting(key, texts, value):
         ("hbr_m", "12,500 m", "ambiguous.*12500 or 12.5"),
         ("lead", "1,500 h", "ambiguous"),
         ("lead", "1:30", "ambiguous"),
+        ("burn_at", "16:06:32", "time of day"),
+        ("no_burn", "2026-12-20 12:00:00/16:30:00", "time of day"),
+        ("burn_at", "3h 2h", "more than one duration"),
+        ("burn_at", "1.5 orbits and 0.5 orbits", "more than one duration"),
+        ("assumed_sigma_rtn_m", "0.1, 0.5, 0.1 km", "ambiguous.*give it with each"),
+        ("now", "2026-12-20 12:00-13:00", "no time zone"),
+        ("isp_s", "220 m", "a number, in s"),
         ("epsilon", "1/10.000", "ambiguous"),
         ("now", "03/04/2026", "ambiguous.*3 Apr 2026 or 4 Mar 2026"),
         ("now", "03.04.2026 12:00", "ambiguous"),
@@ -74,7 +90,7 @@ def test_spellings_of_a_setting(key, texts, value):
         ("samples", "100,5", "whole number"),
         ("lead", "6", "not a duration"),
         ("lead", "6 months", "not a duration"),
-        ("burn_at", "1,5h", "not a duration"),
+        ("burn_at", "1,5h", "ambiguous"),
         ("assumed_sigma_rtn_m", "100,1,500,200", "3 values"),
         ("model", "normal", "choose one of .*gaussian"),
     ],
@@ -84,8 +100,19 @@ def test_what_cannot_be_read_one_way_is_refused_with_its_cause(key, text, cause)
         Scenario().with_settings({key: text})
 
 
+@pytest.mark.parametrize("key", [key for key in SETTINGS if hint(key, "in_form") and key != "risk.epsilon"])
+def test_a_setting_can_be_typed_as_it_is_printed(key):
+    assert Scenario().with_settings({key: Scenario().described(key)}).setting(key) == Scenario().setting(key)
+
+
+def test_a_window_of_a_start_and_a_length_is_refused():
+    scenario = Scenario(conjunctions=(made.message(),)).with_settings({"no_burn": "2024-03-10T11:30/1h"})
+    with pytest.raises(InputError, match="ends before it starts"):
+        finish(plan(scenario))
+
+
 def test_durations():
-    texts = ["90min", "1.5h", "1,5 Hours", "1 h 30 min", "1h30m", "1 hour and 30 minutes", "01:30:00", "0.9 orbits"]
+    texts = ["90min", "1.5h", "1,5 Hours", "1 h 30 min", "1h30m", "1 hour and 30 minutes", "0.9 orbits"]
     assert [typed.duration_s(text, 6000) for text in texts] == [5400] * len(texts)
 
 

@@ -13,7 +13,7 @@ def test_a_study_fills_in_stops_and_resumes(app):
     tab = app.controller.studies
     app.controller.show_tab("Studies")
     app.type(tab.values, "0.05, 0.01", enter=False)
-    tab.seeds.setValue(10)
+    app.type(tab.seeds, "1e1", enter=False)
     app.click(tab.run_button)
     app.wait(lambda: app.document.studies and app.document.studies[0].runs)
     app.press(app.controller.menus.stop)

@@ -30,7 +30,8 @@ def plain_designator(text: str) -> str:
 
 def _tests(text: str) -> list[Callable[[Named], bool]]:
     """The ways in which a text can mean an object, the surest first. All but the last are exact."""
-    text, number, words, designator = text.strip(), catalogue_number(text), _words(text), plain_designator(text)
+    text, words, designator = text.strip(), _words(text), plain_designator(text)
+    number = catalogue_number(re.sub(r"^(norad( id)?|#)[ :#]*|(?<=\d),(?=\d{3})", "", text, flags=re.IGNORECASE))
     # The last word may be cut short, unless it is a number. A bare number is an id, and never part of a name.
     part = f" {words} " if words[-1:].isdigit() else f" {words}"
     return [
@@ -56,7 +57,9 @@ def object_id(text: str, objects: Iterable[Named]) -> str:
         if len(labels) == 1:
             return next(iter(labels))
         if labels:
-            listed = units.names(list(labels.values()), _MOST_LISTED)
+            listed = units.names(
+                sorted(labels.values(), key=lambda label: not _words(label).startswith(_words(text))), _MOST_LISTED
+            )
             raise InputError(f"{text!r} is ambiguous: {len(labels):,} objects match it. Pick one of {listed}.")
     known = units.names(list({each.id: each.label for each in objects}.values()), _MOST_LISTED) or "none"
     raise InputError(f"No loaded object has the name or id {text!r}. The objects loaded are: {known}.")

@@ -1,6 +1,7 @@
 """A scenario: conjunctions of one satellite, and every setting needed to assess and avoid them."""
 
 import json
+import re
 from collections.abc import Callable, Mapping
 from datetime import datetime
 from types import NoneType, UnionType
@@ -155,10 +156,20 @@ def _to_text(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def _as_typed(text: str, key: str) -> str:
+    """Without the words that `described` adds."""
+    if text.lower() == hint(key, "blank").lower():
+        return ""
+    if key == "levels.attached_ids" and re.fullmatch(r"[\d\s]+", text):
+        return ",".join(text.split())
+    unit = hint(key, "unit")
+    return re.sub(rf"\s+{unit}\b", "", text, flags=re.IGNORECASE) if unit.endswith("TCA") else text
+
+
 def _with_setting(settings: Record, key: str, value: Any) -> Record:
     name = key.partition(".")[2]
     if isinstance(value, str):
-        value = _from_text(value.strip(), SETTINGS[key].annotation, hint(key, "unit"))
+        value = _from_text(_as_typed(value.strip(), key), SETTINGS[key].annotation, hint(key, "unit"))
     try:
         return settings.model_validate({**dict(settings), name: value})
     except ValidationError as error:

@@ -111,6 +111,13 @@ def resolve_timing(
     data_s = max((seconds_between(epoch, date) for date in data_dates if date < first.tca), default=-math.inf)
     clamped = data_s > earliest_s and not fixed_times_s
     blackouts_s = [[time_s(end) for end in window.split("/")] for window in maneuver.no_burn]
+    for window, (begin_s, end_s) in zip(maneuver.no_burn, blackouts_s, strict=True):
+        # In ISO 8601 this form is a start and a length.
+        if end_s < begin_s and list(map(is_date, window.split("/"))) == [True, False]:
+            raise InputError(
+                f"The no-burn window {window} ends before it starts, since a duration counts back from TCA. "
+                "Give its end as a time."
+            )
     return Timing(
         epoch=epoch,
         orbit_s=orbit_s,

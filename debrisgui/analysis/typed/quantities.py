@@ -11,6 +11,7 @@ from debrisgui.errors import InputError
 
 _Item = TypeVar("_Item")
 _LONGEST = 200
+_COMMA_IN_LIST = "it is ambiguous, as a comma can be part of a number; use a point, or semicolons between the values"
 
 
 def _sizes(*units: tuple[str, float]) -> dict[str, Decimal]:
@@ -34,10 +35,10 @@ _METRES = _sizes(
     ("mm millimeter millimetre", 1e-3),
     ("ft foot feet", 0.3048),
 )
-# The units that measure the same thing. As a field's own unit, m is metres.
+# The units that measure the same thing. Outside a duration, m is metres.
 _KINDS = (
     _METRES,
-    SECONDS,
+    {name: size for name, size in SECONDS.items() if name != "m"},
     _sizes(("kg kilogram", 1), ("g gram", 1e-3), ("t tonne", 1e3), ("lb", 0.45359237)),
     _sizes(("n newton", 1), ("mn millinewton", 1e-3), ("un μn", 1e-6), ("kn", 1e3)),
     _sizes(("° deg degree", 1), ("rad radian", 180 / math.pi), ("mrad", 0.18 / math.pi)),
@@ -49,6 +50,8 @@ _SHARES = {"%": Decimal("0.01"), "percent": Decimal("0.01"), "ppm": Decimal("1e-
 DIGITS = r"(?:\d+(?:[.,_' ]\d+)*\.?|[.,]\d+)"
 _QUANTITY = re.compile(rf"([+-]?)({DIGITS})(?:(?:e|\s*[x×*]\s*10\s*(?:\^|\*\*))([+-]?\d{{1,3}}))?\s*(.*)", re.ASCII)
 _RATIO = re.compile(r"(.*?\d)\s*(?:/|in)\s*(\d.*)")
+_POWER_OF_TEN = re.compile(r"^10 ?(\^|\*\*)")
+_RTN = re.compile(r"\s*R[ =:]+(.+?)[,; ]+T[ =:]+(.+?)[,; ]+N[ =:]+(.+)", re.IGNORECASE)
 _SUPERSCRIPT = re.compile("(?<=10)(?=[⁻⁺⁰¹²³⁴-⁹])")
 
 
@@ -81,7 +84,7 @@ def decimal(digits: str, whole: bool = False) -> Decimal:
 
 def _unit_size(given: str, unit: str) -> Decimal:
     """How many of `unit` the given one is."""
-    given, wanted = (re.sub(r"[\s\[\]()^*]", "", plain(each).replace(" per ", "/")) for each in (given, unit))
+    given, wanted = (re.sub(r"[\s\[\]()^*]", "", re.sub(" (per|a) ", "/", plain(each))) for each in (given, unit))
     if given in ("", wanted):
         return Decimal(1)
     if not unit and given in _SHARES:
@@ -93,7 +96,7 @@ def _unit_size(given: str, unit: str) -> Decimal:
 
 
 def _quantity(text: str, unit: str, whole: bool) -> Decimal:
-    found = _QUANTITY.fullmatch(re.sub(r"^10 ?(\^|\*\*)", "1e", text))
+    found = _QUANTITY.fullmatch(_POWER_OF_TEN.sub("1e", text))
     if not found:
         raise InputError("it should be a number")
     sign, digits, exponent, given = found.groups("")
@@ -135,23 +138,41 @@ def items(text: str, read: Callable[[str], _Item], count: int | None = None) -> 
         if count is not None and len(parts) != count:
             raise InputError(f"it should be {count} values, separated by commas or semicolons")
         if count is None and separator == "," and re.search(r"(?<![\d.])\d+,0\d+(?![\d.])", text) and read is not str:
-            raise InputError("it is ambiguous, as a comma can be part of a number; separate the values with semicolons")
+            raise InputError(_COMMA_IN_LIST)
         return [read(part) for part in parts]
 
     try:
         return split(";" if ";" in text else ",")
     except InputError:
-        if ";" in text or ", " not in text:
+        if ";" in text:
             raise
-        return split(", ")
+        if ", " in text:
+            return split(", ")
+        if count is None and re.fullmatch(r"\s*\d+,\d+\s*[^\d,]+", text):
+            raise InputError(_COMMA_IN_LIST) from None
+        raise
 
 
 def numbers(text: str, unit: str = "", count: int | None = None) -> list[float]:
     """A list of numbers. Spaces separate them too, where there are only bare numbers."""
     text = text.replace("−", "-")
+    if count == 3:  # as results print them: `R 0.1, T -42.7, N 0` and `102 / 471 / 126 m`
+        labelled = _RTN.fullmatch(text)
+        text = "; ".join(labelled.groups()) if labelled else re.sub(r"(?<=\d) / ", "; ", text)
     if re.fullmatch(r"[\d\s.,eE+-]*", text) and re.search(r"[\d.]\s+[\d.+-]", text):
         text = ", ".join(each.strip(",") for each in text.split())
-    return items(text, lambda each: number(each, unit), count)
+    values = items(text, lambda each: (number(each, unit), _unit_of(each)), count)
+    is_bare = [not given for value, given in values[:-1] if value]
+    if any(is_bare) and _unit_size(values[-1][1], unit) != 1:
+        raise InputError("it is ambiguous, as its unit may be meant for the last value or for all; give it with each")
+    return [value for value, _ in values]
+
+
+def _unit_of(text: str) -> str:
+    """The unit that a sound number ends with, if any."""
+    text = plain(text)
+    found = None if _RATIO.fullmatch(text) else _QUANTITY.fullmatch(_POWER_OF_TEN.sub("1e", text))
+    return found[4] if found else ""
 
 
 def choice(text: str, names: Iterable[str]) -> str:

@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import UTC, datetime
+from itertools import pairwise
 
 from debrisgui.analysis.typed.quantities import DIGITS, SECONDS, decimal, number, plain
 from debrisgui.errors import InputError
@@ -11,7 +12,7 @@ from debrisgui.orbits.times import after, format_utc, parse_utc
 
 _ORBITS = ("orbit", "orbits", "rev", "revs", "revolution", "revolutions", "period", "periods")
 _TERM = re.compile(rf"({DIGITS})(e[+-]?\d{{1,3}})? ?([a-z]+)(?: and)? ?", re.ASCII)
-_CLOCK_DURATION = re.compile(r"(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)", re.ASCII)
+_USUAL_ORBIT_S = 6000.0
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?P<month>{'|'.join(_MONTHS)})(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?\.?"
@@ -44,18 +45,21 @@ def is_date(text: str) -> bool:
 
 
 def duration_s(text: str, period_s: float | None = None) -> float:
-    """A duration such as `6h`, `1 h 30 min` or `01:30:00`; or `2.5 orbits`, where the orbit's period is given."""
+    """A duration such as `6h` or `1 h 30 min`; or `2.5 orbits`, where the orbit's period is given."""
     text, sizes_s = plain(text), {name: float(size) for name, size in SECONDS.items()}
     if period_s is not None:
         sizes_s |= dict.fromkeys(_ORBITS, period_s)
-    if clock := _CLOCK_DURATION.fullmatch(text):
-        return int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3])
-    if re.fullmatch(r"\d+:\d\d", text):
-        raise InputError("it is ambiguous, as hours and minutes or as minutes and seconds; write it as 1h 30min")
+    if text == "0":
+        return 0.0
+    if re.fullmatch(r"\d+(:\d\d){1,2}(\.\d+)?", text):
+        raise InputError("it is ambiguous, as a time of day or a duration; give the date too, or write it as 1h 30min")
     terms = _TERM.findall(text)
     if not terms or _TERM.sub("", text) or any(unit not in sizes_s for _, _, unit in terms):
         units = "s, min, h or d" if period_s is None else "s, min, h, d or orbits"
         raise InputError(f"it is not a duration: give a number and {units}, as in 6h")
+    order = [_USUAL_ORBIT_S if unit in _ORBITS else sizes_s[unit] for _, _, unit in terms]
+    if any(later >= earlier for earlier, later in pairwise(order)):
+        raise InputError("it is more than one duration; in a list, separate them with commas")
     return sum(float(f"{decimal(digits):f}{exponent}") * sizes_s[unit] for digits, exponent, unit in terms)
 
 

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QLineEdit, QSpinBox, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from debrisgui.analysis import typed
 from debrisgui.analysis.executors import open_executor
@@ -28,7 +28,7 @@ class StudiesTab(QWidget):
         self.kind = widgets.Choice(
             "Study", "Which of the paper's experiments to run on this scenario.", (TITLES[kind] for kind in KINDS)
         )
-        self.values, self.seeds = QLineEdit(), QSpinBox(minimum=1, maximum=1000, value=10)
+        self.values, self.seeds = QLineEdit(), QLineEdit("10")
         widgets.named(self.values, "Values", "The values of ε or Q to try, separated by commas.")
         widgets.named(self.seeds, "Seeds", "How many seeded runs each point is the mean of.")
         self.run_button = widgets.button(
@@ -58,7 +58,9 @@ class StudiesTab(QWidget):
         context, kind, earlier = self._context, KINDS[self.kind.currentIndex()], self._current()
         try:
             with typed.about("The values", self.values.text()):
-                values, seeds = typed.numbers(self.values.text()), self.seeds.value()
+                values = typed.numbers(self.values.text())
+            with typed.about("The number of seeds", self.seeds.text()):
+                seeds = typed.whole_number(self.seeds.text())
         except InputError as error:
             context.report(error)
             return
