@@ -79,6 +79,20 @@ def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
     assert len(app.document.current_result.outcomes) == tab.model.rowCount() > added
 
 
+def test_what_is_typed_in_the_screening_dialog_is_screened_or_refused(app, reference):
+    app.drop(reference / "providers" / "tle_future_epoch.3le")
+    app.press(app.controller.menus.screen)
+    dialog = app.main_window.findChild(ScreenDialog)
+    app.type(dialog.filter, "2014-016A")
+    app.type(dialog.filter, "Hubble", enter=False)
+    accept(app, ScreenDialog)
+    assert dialog.isVisible() and "'Hubble'" in dialog.complaint.text()
+    app.type(dialog.filter, "tansat", enter=False)
+    accept(app, ScreenDialog)
+    app.settle()
+    assert {each.primary.id for each in app.document.state.found} == {"39634", "41898"}
+
+
 def test_fetching(app, celestrak):
     assert not celestrak.requests
     app.press(app.controller.menus.fetch)

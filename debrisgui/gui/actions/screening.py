@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import QSortFilterProxyModel, Qt
-from PySide6.QtGui import QPalette
+from PySide6.QtGui import QKeyEvent, QPalette
 from PySide6.QtWidgets import QAbstractItemView, QDialog, QDialogButtonBox, QLineEdit, QListView, QListWidget
 
 from debrisgui.analysis import units
@@ -34,9 +34,11 @@ class ScreenDialog(QDialog):
     def __init__(self, context: AppContext, objects: ObjectsPanel, start: Callable[[list[str], Search], None]) -> None:
         super().__init__(context.main_window)
         self.setWindowTitle("Screen against the catalogue")
-        self._objects, self._start = objects, start
-        self.filter = QLineEdit(placeholderText="Search by name or id")
-        widgets.named(self.filter, "Search", "Type part of a name or an id; Enter adds an exact id or the only match.")
+        self._objects, self._start, self._library = objects, start, context.document.state.library
+        self.filter = QLineEdit(placeholderText="Search by name, id or designator")
+        widgets.named(
+            self.filter, "Search", "Type a name, an id or a designator. Enter adds the one object that it means."
+        )
         self._matches = QSortFilterProxyModel(self, filterCaseSensitivity=Qt.CaseSensitivity.CaseInsensitive)
         self._matches.setSourceModel(objects.labels)
         self.filter.textChanged.connect(self._matches.setFilterFixedString)
@@ -70,22 +72,50 @@ class ScreenDialog(QDialog):
         self.setLayout(widgets.column(widgets.row(left, right), self.search, self.complaint, self.buttons, margin=12))
         self.resize(600, 460)
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        if is_enter and self.filter.hasFocus() and self.filter.text().strip():
+            self._add_typed()
+        else:
+            super().keyPressEvent(event)
+
     def add(self) -> None:
         rows = self.available.selectedIndexes() or [
             self._matches.index(row, 0) for row in range(self._matches.rowCount() if self.filter.text() else 0)
         ]
-        have = {self.chosen.item(row).text() for row in range(self.chosen.count())}
-        self.chosen.addItems([index.data() for index in rows if index.data() not in have])
+        if rows:
+            self._add_labels([index.data() for index in rows])
+        elif self.filter.text().strip():
+            self._add_typed()
+
+    def _add_labels(self, labels: list[str]) -> None:
+        self.chosen.addItems([label for label in labels if label not in self._chosen_labels()])
+        self.filter.clear()
+        self.complaint.clear()
+
+    def _add_typed(self) -> bool:
+        try:
+            self._add_labels([self._library.history(self.filter.text())[-1].label])
+        except InputError as error:
+            self.complaint.setText(str(error))
+            return False
+        return True
+
+    def _chosen_labels(self) -> list[str]:
+        return [self.chosen.item(row).text() for row in range(self.chosen.count())]
 
     def _remove(self) -> None:
         for item in self.chosen.selectedItems():
             self.chosen.takeItem(self.chosen.row(item))
 
     def _accept(self) -> None:
-        labels = [self.chosen.item(row).text() for row in range(self.chosen.count())]
-        labels = labels or [index.data() for index in self.available.selectedIndexes()] or [self.filter.text()]
+        # What is typed or selected was meant to be screened, even if it was not added.
+        if self.available.selectedIndexes():
+            self.add()
+        elif self.filter.text().strip() and not self._add_typed():
+            return
         try:
-            if not labels[0].strip():
+            if not (labels := self._chosen_labels()):
                 raise InputError("Add at least one satellite.")
             self._start([self._objects.object_id(text) for text in labels], self.search.value())
         except InputError as error:
@@ -128,8 +158,9 @@ class Screener:
                 units.count(len(screening.conjunctions), "conjunction"),
                 [library.by_id[each][-1].label for each in screening.left_out],
             )
+            satellites = units.names([library.by_id[each][-1].label for each in primary_ids], 2)
             text = (
-                f"Found {found} in {units.days(search.days)} from {format_utc(screening.start, 0)}. "
+                f"Found {found} of {satellites} in {units.days(search.days)} from {format_utc(screening.start, 0)}. "
                 f"{units.count(len(lost), 'object')} left out; see Messages."
             )
             context.say(text, [*screening.warnings, "Left out: " + (", ".join(lost) or "none")])
