@@ -131,7 +131,9 @@ def _without_data(query: _Query, words: str, left_s: float) -> Fetched:
     if words == _NO_DATA:
         raise InputError(f"CelesTrak has no element sets for the {query.what} ({_NO_DATA}). {wait}")
     if not words.startswith(_UNCHANGED):
-        raise query.failure(f"CelesTrak answered 200, but with no element sets: {quoted(words, _QUOTED)}. {wait}")
+        raise query.failure(
+            f"CelesTrak answered 200, but with no usable element sets: {quoted(words, _QUOTED)}. {wait}"
+        )
     cached, stated = query.cached("CelesTrak says that the data is unchanged"), _LAST_DOWNLOAD.search(words)
     with suppress(InputError):
         # CelesTrak counts downloads by address, so the one that it means may have been another program's.
@@ -154,7 +156,7 @@ def _refused(query: _Query, answer: _Answer) -> InputError:
     earlier = read_hold(query.service_hold)
     least_s = _AFTER_SERVER_FAULT_S if answer.status >= 500 else FRESH_S
     moved = f", a redirect to {excerpt(answer.location, 200)} that was not followed" if answer.location else ""
-    said = f"CelesTrak answered {answer.status}{moved}: {quoted(answer.words, _QUOTED)}."
+    said = f"CelesTrak answered {answer.status}{moved}: {quoted(answer.words, _QUOTED) if answer.words else 'no text'}."
     hold = start_hold(
         query.service_hold, said, max(least_s, answer.retry_after_s, 2 * earlier.length_s if earlier else 0)
     )
@@ -194,7 +196,7 @@ def fetch(kind: str, value: str, use_cache: bool = False) -> Fetched:
     """Objects by `number`, `name` or `group`. With `use_cache`, an earlier download of any age is used."""
     value = catalogue_number(value) if kind == "number" else value.strip()
     if not value or (kind == "number" and not (value.isdecimal() and len(value) <= 9)):
-        given = f", not {excerpt(value)}" if value else ""
+        given = f", not {excerpt(value)}; or fetch by name or by group" if value else ""
         raise InputError(f"Give a catalogue {kind} to fetch{given}.")
     query = _Query(kind, value)
     may_reuse = use_cache or (query.path.exists() and 0 <= query.age_s < FRESH_S)
@@ -203,7 +205,7 @@ def fetch(kind: str, value: str, use_cache: bool = False) -> Fetched:
     if use_cache:
         raise InputError(f"The cache holds no download of the {query.what}.")
     if (hold := read_hold(query.service_hold)) and hold.left_s:
-        raise _stop(query, f"{units.span(hold.length_s - hold.left_s)} ago, {hold.answer}", hold.left_s)
+        raise _stop(query, f"When last asked, {hold.answer}", hold.left_s)
     if (hold := read_hold(query.own_hold)) and hold.left_s:
         return _without_data(query, hold.answer, hold.left_s)
     return _ask(query)
