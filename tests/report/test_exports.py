@@ -210,6 +210,7 @@ def test_what_is_passed_on_names_files_and_no_folder(tmp_path):
     [
         ("C:\\Users\\me\\a.cdm", "a.cdm"),
         ("/data/fleet.xlsx/Sheet1", "fleet.xlsx/Sheet1"),
+        ("/data/week.zip/monday/a.cdm", "week.zip/a.cdm"),
         ("CelesTrak name R/B", "CelesTrak name R/B"),
         ("pasted text", "pasted text"),
     ],
