@@ -139,6 +139,10 @@ WORDING: dict[str, Wording] = {
     "coordinate": _note(
         "{subject} can maneuver too, so coordinate with its operator before either burns. Contact: {contact}."
     ),
+    "smaller_radius": _note(
+        "Your radius of {radius_m:g} m is used for {subject}, though its message states {stated_m:.4g} m. To use that, "
+        "clear risk.hbr_m."
+    ),
     "exclusion_radius": _note(
         "The radius of {radius_m:g} m for {subject} rests on exclusion volumes, for want of a true size. A true radius "
         "can be three times as large, and the Pc ten times. If you know it, set risk.hbr_m."

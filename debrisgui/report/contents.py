@@ -100,7 +100,8 @@ def _first_page(result: Result) -> Iterator[Block]:
         for each in result.outcomes
         for body in (each.before.conjunction.primary, each.before.conjunction.secondary)
     ]
-    limits = list(result.assumptions[:2])
+    limits = [each.text for each in result.findings if each.code == "coordinate"][:1]
+    limits += [summary.radius_sentence(result.outcomes), *result.assumptions[:2]]
     if any(body.elements for body in bodies):
         limits.append("This result rests on an assumed covariance. It is for analysis, not for flight decisions.")
     elif any(body.covariance_is_default for body in bodies):

@@ -89,6 +89,13 @@ def pc_only_sentence(result: Result) -> str:
     )
 
 
+def radius_sentence(outcomes: Sequence[Outcome]) -> str:
+    """The hard-body radius that the figures rest on, and where it came from."""
+    rows = [each.before.conjunction for each in outcomes]
+    radii = list(dict.fromkeys(f"{each.hbr_m:.4g} m ({each.hbr_source})" for each in rows))
+    return f"Hard-body radius: {units.names(radii, 2)}."
+
+
 def _figures(assessment: Assessment) -> dict[str, float | None]:
     """Each risk model's figure by its title, and the 2D Pc too where it is not the best."""
     figures = {model.title: assessment.risk(name) for name, model in RISK_MODELS.items()}
@@ -287,7 +294,7 @@ def facts(assessment: Assessment) -> Table:
         ),
         ("Relative speed", units.speed(conjunction.speed_m_s)),
         ("Hard-body radius", f"{conjunction.hbr_m:g} m"),
-        ("Radius from", conjunction.hbr_source),
+        ("Radius source", conjunction.hbr_source),
         *((name, units.probability(figure)) for name, figure in _figures(assessment).items()),
     ]
     if conjunction.stated_pc is not None:

@@ -132,7 +132,8 @@ RADII = [
 def test_the_best_radius_is_used_and_a_doubtful_one_has_a_finding(text, radius_m, findings):
     row = assessed(text)
     assert (row.conjunction.hbr_m, codes(row)) == (pytest.approx(radius_m), findings)
-    assert codes(assessed(text, hbr_m=7)) == []
+    is_stated = not {"default_radius", "exclusion_radius", "area_radius"} & {*findings}
+    assert codes(assessed(text, hbr_m=7)) == (["smaller_radius"] if is_stated and radius_m > 7 else [])
 
 
 @pytest.mark.parametrize(("radial_m", "severity"), [(10, "note"), (31, "caution"), (300, "note")])

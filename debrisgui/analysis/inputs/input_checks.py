@@ -57,6 +57,8 @@ def check_inputs(conjunction: Conjunction, scenario: Scenario) -> CheckedConjunc
 def _with_radius(conjunction: Conjunction, set_m: float | None, findings: list[Finding]) -> Conjunction:
     subject = conjunction.secondary.label
     if set_m is not None:
+        if conjunction.hbr_kind == "stated" and set_m < (conjunction.hbr_m or 0.0) and not conjunction.primary.elements:
+            findings.append(finding("smaller_radius", subject, radius_m=set_m, stated_m=conjunction.hbr_m))
         return conjunction.but(hbr_m=set_m, hbr_source="set by you", hbr_kind="stated", hbr_doubts=())
     if conjunction.hbr_m is None:
         conjunction = conjunction.but(hbr_m=DEFAULT_HBR_M, hbr_source="default")

@@ -66,12 +66,15 @@ def _result_markup(result: Result, shown: int) -> tuple[str, str]:
     held_to = [row[0] for row in table.rows].index(result.scenario.risk_model.title)
     if len(result.outcomes) > 1:
         table = table._replace(header=(outcome.before.conjunction.secondary.label, *table.header[1:]))
+    to_coordinate = [each.text for each in result.findings if each.code == "coordinate"]
     above = [
         _listed("What to change", result.advice),
         _listed("Cautions", result.cautions),
+        _listed("Before you burn", to_coordinate if result.burns else ()),
         widgets.markup_table(table, held_to),
     ]
     below = [f"<p>{html.escape(summary.totals(result, with_pc_only=False))}</p>"]  # the banner has that
+    below.append(f"<p>{html.escape(summary.radius_sentence([outcome]))}</p>")
     if len(result.burns) <= _MOST_BURNS_ABOVE_PLOT:
         above.append(_burns_markup(result))
     else:
@@ -81,7 +84,7 @@ def _result_markup(result: Result, shown: int) -> tuple[str, str]:
         left_out[_MOST_NOT_COVERED:] = [f"… and {len(left_out) - _MOST_NOT_COVERED:,} more, in the table."]
     below += [
         widgets.markup_notes("Not covered", left_out),
-        _listed("Notes", result.warnings),
+        _listed("Notes", (text for text in result.warnings if not result.burns or text not in to_coordinate)),
         _listed("Assumptions", result.assumptions),
     ]
     return "".join(above), "".join(below)
