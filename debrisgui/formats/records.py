@@ -96,10 +96,13 @@ class _Reader:
             raise limits.too_large(self._source, limits.MOST_PAGE_BYTES)
         page, contents = read_page(text), self._contents
         first = len(contents.element_sets)
-        rest = page.shown
-        for block in filter(is_message_text, page.blocks):
-            self._read_inner(block.strip())
-            rest = rest.replace(block.strip(), "", 1)
+        between, done = [], 0
+        for block in filter(is_message_text, map(str.strip, page.blocks)):
+            self._read_inner(block)
+            if (at := page.shown.find(block, done)) >= 0:
+                between.append(page.shown[done:at])
+                done = at + len(block)
+        rest = "".join([*between, page.shown[done:]])
         if _JSON_START.match(rest):
             self._read_json(rest)
         else:
