@@ -16,7 +16,7 @@ from debrisgui.formats.containers.archives import is_archive, members, read_byte
 from debrisgui.formats.contents import Contents
 from debrisgui.formats.limits import Allowance, LimitError
 from debrisgui.formats.project.file import Project, is_project, parse_project
-from debrisgui.formats.records import read_records
+from debrisgui.formats.recognition import read_records
 from debrisgui.formats.syntax.text import decode, tidy
 from debrisgui.formats.tle_in_text import holds_tle
 from debrisgui.formats.unusable import UnusableError
