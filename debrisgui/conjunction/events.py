@@ -45,11 +45,13 @@ def _vintage(conjunction: Conjunction) -> list[datetime]:
     return [each.elements.epoch for each in bodies if each.elements]
 
 
-def _age_order(conjunction: Conjunction) -> tuple[float, int]:
+def _age_order(conjunction: Conjunction) -> tuple[float, bool, float, int]:
     """Of two copies of a message, the one that says more comes last: an older project's has lost some fields."""
     bodies = conjunction.primary, conjunction.secondary
-    said = sum({None: 0, True: 1, False: 2}[body.maneuverable] for body in bodies)
-    return sum(date.timestamp() for date in _vintage(conjunction)) or float("inf"), said + len(conjunction.hbr_doubts)
+    said = sum({None: 0, True: 1, False: 2}[body.maneuverable] for body in bodies) + len(conjunction.hbr_doubts)
+    is_stated = bool(conjunction.hbr_m) and conjunction.hbr_kind == "stated" and "default" not in conjunction.hbr_source
+    age = sum(date.timestamp() for date in _vintage(conjunction)) or float("inf")
+    return age, is_stated, conjunction.hbr_m or 0.0, said
 
 
 def is_later(new: Conjunction, old: Conjunction) -> bool:
@@ -73,13 +75,18 @@ def _updates(new: Conjunction, old: Conjunction) -> bool:
         return False
     (new_originator, new_ephemerides), (old_originator, old_ephemerides) = lineage(new), lineage(old)
     # Projects of format 1 did not keep the originator.
-    return new_ephemerides == old_ephemerides and old_originator in ("", new_originator) and is_later(new, old)
+    is_copy = bool(new.created) and new.created == old.created and _states(new) == _states(old)
+    same_lineage = new_ephemerides == old_ephemerides and old_originator in ("", new_originator)
+    return same_lineage and (is_copy or is_later(new, old))
+
+
+def _states(conjunction: Conjunction) -> object:
+    bodies = conjunction.primary, conjunction.secondary
+    return frozenset((body.state_eme2000_m, body.covariance_rtn_m) for body in bodies)
 
 
 def _content(conjunction: Conjunction) -> object:
-    bodies = conjunction.primary, conjunction.secondary
-    states = frozenset((body.state_eme2000_m, body.covariance_rtn_m) for body in bodies)
-    return states, conjunction.hbr_m, conjunction.hypothetical
+    return _states(conjunction), conjunction.hbr_m, conjunction.hypothetical
 
 
 def superseded(conjunctions: Sequence[Conjunction]) -> dict[int, int]:

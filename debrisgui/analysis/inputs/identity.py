@@ -1,12 +1,12 @@
 """One object under two ids, as when one provider numbers it in a catalogue of its own."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.inputs.object_names import plain_designator, plain_name
 from debrisgui.conjunction.model import Conjunction, SpaceObject
-from debrisgui.orbits.elements import ElementSet
+from debrisgui.orbits.elements import ElementSet, catalogue_number
 
 
 def _bodies(conjunctions: Sequence[Conjunction]) -> Iterator[SpaceObject]:
@@ -23,23 +23,42 @@ def _marks(body: SpaceObject | ElementSet) -> list[str]:
     return [mark for mark in (plain_designator(body.designator), own_id) if mark]
 
 
-def with_norad_ids(
-    conjunctions: tuple[Conjunction, ...], element_sets: Sequence[ElementSet], kept_ids: Collection[str]
+def _is_saved_as(body: SpaceObject, saved: SpaceObject) -> bool:
+    if not saved.catalogue and body.catalogue and saved.id == catalogue_number(body.catalogue_id):
+        return saved.name == body.name  # projects before format 3 took every id for a NORAD id
+    return (_lacks_norad_id(body) or _lacks_norad_id(saved)) and not set(_marks(body)).isdisjoint(_marks(saved))
+
+
+def with_one_id_each(
+    conjunctions: tuple[Conjunction, ...], element_sets: Sequence[ElementSet], saved: Sequence[Conjunction]
 ) -> tuple[Conjunction, ...]:
-    """Each object under the NORAD id that other data gives its designator. Burns are saved under `kept_ids`."""
-    if not any(map(_lacks_norad_id, _bodies(conjunctions))):
+    """Each object under the id that a project's `saved` rows give it, since its burns and plans go by that.
+
+    Any other is under the NORAD id that other data gives its designator.
+    """
+    if not any(each.catalogue for each in _bodies(conjunctions)):
         return conjunctions
-    norad_ids = defaultdict(set)
+    saved_by_id = {each.id: each for each in _bodies(saved)}
+    saved_by_clue, norad_ids = defaultdict(list), defaultdict(set)
+    for body in saved_by_id.values():
+        for clue in (body.id, *_marks(body)):
+            saved_by_clue[clue].append(body)
     known: list[SpaceObject | ElementSet] = [*_bodies(conjunctions), *element_sets]
     for each in known:
         for mark in _marks(each) if each.id.isdecimal() else ():
             norad_ids[mark].add(each.id)
 
     def renumbered(body: SpaceObject, other: SpaceObject) -> SpaceObject:
-        ids = {each for mark in _marks(body) for each in norad_ids[mark]} - {other.id}
-        if len(ids) != 1 or not _lacks_norad_id(body) or body.id in kept_ids:
+        if body.id in saved_by_id or body.elements:
             return body
-        return body.but(id=ids.pop())
+        alike = (each for clue in (catalogue_number(body.catalogue_id), *_marks(body)) for each in saved_by_clue[clue])
+        ids = {each.id for each in alike if _is_saved_as(body, each)} - {other.id}
+        if len(ids) == 1:
+            same = saved_by_id[ids.pop()]
+            numbering = same if same.catalogue else body
+            return body.but(id=same.id, catalogue=numbering.catalogue, catalogue_id=numbering.catalogue_id)
+        ids = {each for mark in _marks(body) for each in norad_ids[mark]} - {other.id}
+        return body.but(id=ids.pop()) if len(ids) == 1 and _lacks_norad_id(body) else body
 
     rows = []
     for row in conjunctions:
@@ -62,6 +81,7 @@ def _may_be_one(first: SpaceObject, second: SpaceObject) -> bool:
 def two_id_findings(messages: Sequence[Conjunction]) -> list[Finding]:
     """A caution for each satellite that another message may be about under another id."""
     objects = {(each.id, each.name, each.designator, each.catalogue): each for each in _bodies(messages)}.values()
+    met = {frozenset([each.primary.id, each.secondary.id]) for each in messages}
     alike = defaultdict(list)
     for each in objects:
         for clue in _clues(each):
@@ -71,7 +91,7 @@ def two_id_findings(messages: Sequence[Conjunction]) -> list[Finding]:
         for satellite in {each.primary.id: each.primary for each in messages}.values()
         for clue in _clues(satellite)
         for other in alike[clue]
-        if other.id != satellite.id and _may_be_one(satellite, other)
+        if other.id != satellite.id and frozenset([satellite.id, other.id]) not in met and _may_be_one(satellite, other)
     }
     return [finding("two_ids", first, other=second) for first, second in sorted(pairs)]
 

@@ -10,7 +10,7 @@ from debrisgui.analysis import typed, units
 from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.inputs import object_names
 from debrisgui.analysis.inputs.history import how_far
-from debrisgui.analysis.inputs.identity import two_id_findings, with_norad_ids
+from debrisgui.analysis.inputs.identity import two_id_findings, with_one_id_each
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.result import Result
 from debrisgui.conjunction.approach import find_approaches
@@ -89,13 +89,8 @@ class Library:
         )
         object.__setattr__(self, "findings", findings)
         object.__setattr__(self, "warnings", tuple(each.text for each in findings))
-        saved_ids = {
-            body.id
-            for each in self.scenarios
-            for row in each.conjunctions + each.others
-            for body in (row.primary, row.secondary)
-        }
-        object.__setattr__(self, "conjunctions", with_norad_ids(self.conjunctions, self.element_sets, saved_ids))
+        saved = [row for each in self.scenarios for row in each.conjunctions + each.others]
+        object.__setattr__(self, "conjunctions", with_one_id_each(self.conjunctions, self.element_sets, saved))
 
     @classmethod
     def merged(cls, parts: Sequence["Library"]) -> "Library":

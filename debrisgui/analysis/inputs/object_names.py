@@ -38,6 +38,7 @@ def _tests(text: str) -> list[Callable[[Named], bool]]:
         lambda each: each.id.casefold() == text.casefold() or each.label == text,
         lambda each: each.id == number,
         lambda each: isinstance(each, SpaceObject) and each.catalogue_id.casefold() == text.casefold() != "",
+        lambda each: each.id.endswith(f":{number}"),
         lambda each: bool(designator) and plain_designator(each.designator) == designator,
         lambda each: bool(words) and plain_name(each.name) == words.replace(" ", ""),
         lambda each: bool(words) and not text.isdigit() and part in f" {_words(each.label)} ",

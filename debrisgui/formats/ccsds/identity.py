@@ -49,7 +49,7 @@ def _ids(fields: Fields, prefix: str) -> dict[str, str]:
         number = catalogue_number(given.removesuffix(".0"))
         return {"id": number if number.isdecimal() else _norad_id(fields, prefix) or number}
     # Another catalogue's number must not pass for the NORAD id of some other object.
-    own = f"{catalogue}:{given}" if given.isdecimal() else given
+    own = f"{catalogue}:{catalogue_number(given)}" if given.isdecimal() else given
     return {"id": _norad_id(fields, prefix) or own, "catalogue": catalogue, "catalogue_id": given}
 
 
