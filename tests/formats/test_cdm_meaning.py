@@ -67,6 +67,8 @@ RADII = [
             "COMMENT Primary HBR = 20 m, Secondary HBR = 30 m",
             "COMMENT HBR1 = 20\nCOMMENT HBR2 = 30",
             "HBR = 50 [m]",
+            "COMMENT Pc computed with HBR = 50 m",
+            "COMMENT HBR = 50.0 [m] default\nCOMMENT HBR source: DISCOS v2\nCOMMENT HBR_SIGMA = 0.4 [m]",
             "COMMENT HBR = 50 m (primary + secondary)",
             "COMMENT HBR = 50\nCOMMENT Pc by Foster 1992 with the HBR of the operator",
             "COMMENT HBR = 50\nSCREEN_VOLUME_RADIUS = 500 [m]\nCOMMENT Screening radius = 5 km",

@@ -31,7 +31,8 @@ def check_theory(fields: Fields) -> None:
     for key, allowed in _EXPECTED.items():
         if key in fields.values and (fields.text(key).upper() or allowed[0]) not in allowed:
             raise fields.fault(key, f"is {excerpt(fields.text(key))}; SGP4 needs {allowed[0]}")
-    if fault := wrong_theory(fields.text("EPHEMERIS_TYPE").removesuffix(".0").removesuffix(",0")):
+    kind = fields.text("EPHEMERIS_TYPE").removesuffix(".0").removesuffix(",0")
+    if kind.upper() not in _EXPECTED["MEAN_ELEMENT_THEORY"] and (fault := wrong_theory(kind)):
         raise fields.fault("EPHEMERIS_TYPE", fault)
 
 

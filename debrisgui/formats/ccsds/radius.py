@@ -36,11 +36,14 @@ _KINDS = {
 _RANK = list(_KINDS)
 _MENTION = re.compile(r"hbr|hard[ _-]?body|radius|radii", re.IGNORECASE)
 _OF_SOMETHING_ELSE = re.compile("(?!.*(HBR|HARD)).*(SCREEN|EARTH|EQUATOR|APOGEE|PERIGEE|ORBIT)")
+_ABOUT_A_RADIUS = ("SOURCE", "SIGMA", "METHOD", "TYPE")
 _STATEMENT = re.compile(r"([^=:]*)[=:](.*)|(.*?)\s([\d.].*)")
 _OWNER = re.compile(r"PRIMARY|SECONDARY|(?:OBJECT|OBJ|SAT)? ?[12]\b")
 _OWNER_IN_REMARK = re.compile(r"primary|secondary|(?:object|sat) ?[12]", re.IGNORECASE)
 _YEAR = re.compile(r"\b(19|20)\d\d\b(?!\s*\[?[cm]?m)")  # as in "Foster 1992"
-_FILLER = re.compile(r"\b(COMMENT|USER DEFINED|THE|A|OF|IS|FOR|USED|VALUE|S)\b")
+_FILLER = re.compile(
+    r"\b(COMMENT|USER DEFINED|THE|A|OF|IS|FOR|USED|VALUE|S|PC|COMPUTED|CALCULATED|WITH|USING|ASSUMED)\b"
+)
 _UNIT_IN_LABEL = re.compile(r" (K?M|CM|METERS|METRES)$")
 _NO_VALUE = re.compile(r"\s*(n/?a|nan|none|null|nil|unknown|not \w+)?\s*(\[\D*|m\s*)?", re.IGNORECASE)
 _DEEPEST, _LONGEST_REMARK = 3, 500
@@ -95,7 +98,7 @@ def _metres(value: str) -> float | None:
     """A remark may follow the value, as in `50 m (from the operator)`."""
     number, _, remark = value.partition("(")
     of_one_object = len(_OWNER_IN_REMARK.findall(remark)) == 1 or re.search(r"\d", remark.partition(")")[2])
-    for text in (value.rstrip(" ."), "" if of_one_object else number):
+    for text in (value.rstrip(" .").removesuffix(" default"), "" if of_one_object else number):
         with suppress(InputError):
             metres = typed.number(text, "m")
             return metres if metres == 0 or _LEAST_M <= metres <= _MOST_M else None
@@ -114,7 +117,11 @@ def _parsed(owner: str, text: str, leads_object: bool) -> _Stated | None:
         owner = OBJECTS[named[0].endswith(("2", "SECONDARY"))]
     name = _FILLER.sub("", _OWNER.sub("", words)).replace(" ", "").replace("HARDBODYRADIUS", "HBR")
     kind = next((kind for kind, labels in _KINDS.items() if re.fullmatch(labels, name)), "")
-    if not kind and (_OF_SOMETHING_ELSE.match(text.upper()) or not re.search(r"\d", _YEAR.sub("", value))):
+    if not kind and (
+        words.endswith(_ABOUT_A_RADIUS)
+        or _OF_SOMETHING_ELSE.match(text.upper())
+        or not re.search(r"\d", _YEAR.sub("", value))
+    ):
         return None
     if kind in _RANK[:2]:
         owner = ""
