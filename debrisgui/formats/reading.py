@@ -22,7 +22,8 @@ from debrisgui.formats.tle_in_text import holds_tle
 from debrisgui.formats.unusable import UnusableError
 
 _MOST_CAUSES = 12
-_DATA_SUFFIXES = {".cdm", ".kvn", ".omm", ".tle", ".3le", ".debris", ".zip", ".gz", ".tgz", ".xz", ".bz2", ".tar"}
+_DATA_SUFFIXES = {".cdm", ".kvn", ".omm", ".tle", ".3le", ".debris"}
+_ARCHIVE_SUFFIXES = {".zip", ".gz", ".tgz", ".xz", ".bz2", ".tar"}
 _DATA_MARK = re.compile(
     r"CCSDS_(CDM|OMM)_VERS|<(\w{1,40}:)?(cdm|omm)\b|^[12] [\w ]\d{4}[A-Z ] ?[\d ]{3}"
     r'|(MEAN_MOTION|MISS_?DISTANCE|MIN_RNG|TCA_RANGE)"?[ \t]{0,99}[=:>,;\t]|"format"\s{0,9}:\s{0,9}"debrisgui"',
@@ -73,13 +74,17 @@ def read_text(text: str, source: str = "pasted text") -> Library:
     return _read_text(text, source, Allowance(source)).library
 
 
-def _failed(source: str, error: InputError, text: str = "") -> Part:
+def _failed(source: str, error: InputError, text: str = "", was_packed: bool = False) -> Part:
     """A file that was meant as data gives a caution, since it may hide a conjunction. Any other gives a note."""
     if isinstance(error, UnusableError):
         kind, may_hide_data = error.kind, error.may_hide_data
     else:
         kind, may_hide_data = "a file with no usable element set, CDM or project", not text or holds_tle(text)
-    if may_hide_data or Path(source).suffix.lower() in _DATA_SUFFIXES or _DATA_MARK.search(text, 0, limits.HEAD_BYTES):
+    suffixes = Path(source.lower()).suffixes[-2:]
+    if was_packed and suffixes and suffixes[-1] in _ARCHIVE_SUFFIXES:
+        suffixes.pop()
+    is_named_as_data = not (_DATA_SUFFIXES | _ARCHIVE_SUFFIXES).isdisjoint(suffixes[-1:])
+    if may_hide_data or is_named_as_data or _DATA_MARK.search(text, 0, limits.HEAD_BYTES):
         found = finding("record_skipped", source, text=f"{error} Nothing was loaded from it.")
     else:
         found = finding("stray_file", source, kind=kind)
@@ -100,16 +105,16 @@ def _parts(content: bytes, source: str, allowance: Allowance, layers: int, done:
         for name, inner in members(content, source, allowance):
             yield Progress(done, f"Reading {Path(name).name}")
             if isinstance(inner, InputError):
-                parts.append(_failed(name, inner))
+                parts.append(_failed(name, inner, was_packed=name == source))
             else:
                 parts += yield from _parts(inner, name, allowance, layers + 1, done)
         if not parts:
-            raise InputError(f"{source}: is an archive or a workbook with nothing in it.")
+            raise UnusableError(source, "an archive or a workbook with nothing in it")
         return parts
     except LimitError:
         raise
     except InputError as error:
-        return [_failed(source, error, text)]
+        return [_failed(source, error, text, was_packed=layers > 0)]
 
 
 def file_parts(path: Path, done: float = 0.0) -> Work[list[Part]]:

@@ -9,7 +9,6 @@ from debrisgui.formats.limits import HEAD_BYTES
 from debrisgui.formats.syntax.text import decode, excerpt
 
 _QUOTED = 200
-_LONGEST_ERROR = 600
 _REPACK = "which cannot be opened here. Unpack it, or pack it again as zip, tar, gzip, bzip2 or xz"
 SAVE_AS_XLSX = "Save it as .xlsx or CSV"
 SUMMARY = (
@@ -43,9 +42,10 @@ _SIGN_OF_DATA = re.compile(
 _SURE_SIGN = re.compile(r"CCSDS_|MEAN_MOTION|\d{5}\.\d{8}")  # which random bytes never have
 _NOT_TEXT = re.compile("[\x00-\x08\x0e-\x1f\ufffd]")
 _ERROR_WORDS = re.compile(
-    r"^\W*error\b|\berror:|\b(http|error|status) ?[45]\d\d|\b(access ?denied|forbidden|unauthori[sz]ed|blocked"
-    r"|(must|please) (be )?(log|sign)(ged|ed)? ?in|not found|no gp data|has not updated|invalid query|rate limit"
-    r"|too many requests|unavailable|bad (gateway|request)|timed? ?out|moved permanently|server error|has expired)\b",
+    r"^\W*error\b|\b(http|error|status) ?[45]\d\d|\b(access ?denied|forbidden|unauthori[sz]ed|not found|has expired"
+    r"|(ip|address|request|you)( \w+){0,2} blocked|(must|please) (be )?(log|sign)(ged|ed)? ?in|no gp data"
+    r"|has not updated|invalid query|rate limit|too many requests|service (temporarily )?unavailable"
+    r"|bad (gateway|request)|timed? ?out|moved permanently|server error)\b",
     re.IGNORECASE,
 )
 _ERROR_KEYS = ("ERROR", "ERRORS", "ERROR_MESSAGE", "ERROR_DESCRIPTION", "FAULT")
@@ -98,8 +98,8 @@ def check_message_kind(text: str, source: str) -> None:
 
 
 def is_error_text(text: str) -> bool:
-    """Whether a short text, or the first line of a longer one, is worded as servers word their errors."""
-    return bool(_ERROR_WORDS.search(text if len(text) < _LONGEST_ERROR else text[:_QUOTED].partition("\n")[0]))
+    """Whether a text starts as servers word their errors."""
+    return bool(_ERROR_WORDS.search(text[:_QUOTED].partition("\n")[0]))
 
 
 def server_error(values: Mapping[str, Any]) -> str:
@@ -122,7 +122,9 @@ def of_other_kind(source: str, kind: str, words: str) -> UnusableError:
     named_as_data = source.lower().endswith((".xml", ".json", ".csv", ".xlsx"))
     if not words:
         return UnusableError(source, "empty" if kind == "text" else f"{kind} {_NOTHING_IN_IT}", named_as_data)
-    if (kind != "JSON" and is_error_text(words)) or kind == XML_ERROR:
+    if (
+        kind != "JSON" and is_error_text(words if kind == "text" else " ".join(words[:1000].split()))
+    ) or kind == XML_ERROR:
         return UnusableError(source, f"what seems to be a server's error: {quoted(words)}", may_hide_data=True)
     header, row, *_ = (*words[:HEAD_BYTES].split("\n", 2), "")
     if kind == "text" and any(header.count(mark) == row.count(mark) > 1 for mark in ",;\t"):

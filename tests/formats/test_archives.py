@@ -130,6 +130,34 @@ def test_a_tar_cut_at_a_header_is_refused(read, at):
         read(tarred({"a": TLE.encode(), "b": CDM.encode()})[:at])
 
 
+def test_a_compressed_file_is_judged_by_what_is_in_it(tmp_path):
+    files = {
+        "sets": TLE.encode(),
+        "orbit.oem.gz": gzip.compress(b"CCSDS_OEM_VERS = 2.0"),
+        "run.log.xz": lzma.compress(b"Hi"),
+    }
+    for name, data in (files | {"a.cdm.gz": gzip.compress(b"Hi"), "week.zip": b"Hi"}).items():
+        (tmp_path / name).write_bytes(data)
+    assert [each.code for each in read_files([tmp_path]).findings] == [
+        "record_skipped",
+        *["stray_file"] * 2,
+        "record_skipped",
+    ]
+
+
+@pytest.mark.parametrize(("target", "is_caution"), [("a.cdm", False), ("../a.cdm", True)])
+def test_a_link_is_a_caution_only_if_it_leaves_the_archive(read, target, is_caution):
+    with tarfile.open(fileobj=(tar := io.BytesIO(tarred({"a.cdm": CDM.encode()}))), mode="a") as archive:
+        link = tarfile.TarInfo("latest.cdm")
+        link.type, link.linkname = tarfile.SYMTYPE, target
+        archive.addfile(link)
+    with zipfile.ZipFile(packed := io.BytesIO(zipped({"a.cdm": CDM})), "a") as archive:
+        link = zipfile.ZipInfo("latest.cdm")
+        link.external_attr = 0o120777 << 16
+        archive.writestr(link, target)
+    assert [bool(skips(read(each.getvalue()))) for each in (tar, packed)] == [is_caution] * 2
+
+
 def test_a_member_with_a_password_is_a_caution(read):
     data = bytearray(zipped({"a": TLE, "b": CDM}))
     data[data.rindex(b"PK\x01\x02") + 8] |= 1

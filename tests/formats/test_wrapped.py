@@ -267,6 +267,7 @@ def test_a_list_cut_between_two_records_says_so():
         (b"<Error><Code>NoSuchKey</Code></Error>", "server's error.*NoSuchKey", True),
         (b"Covariance errors are 1-sigma. Log in for more.", "text that starts", False),
         (b'{"title": "Week 23", "message": "Export finished"}', "JSON that starts", False),
+        (b"Thruster B is unavailable, and blocked by a downlink.\nPointing error: 1 deg", "text that starts", False),
         (b"[]", "JSON that starts", False),
         (b"CCSDS_OEM_VERS = 2.0\nOBJECT_NAME = ISS", "ephemeris .CCSDS OEM.", False),
         (b"%PDF-1.7\n" + TLE.encode(), "PDF", False),

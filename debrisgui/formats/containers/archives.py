@@ -5,11 +5,13 @@ import email
 import gzip
 import io
 import lzma
+import posixpath
 import re
+import stat
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -132,6 +134,14 @@ def _zip_member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, source: str) -
         return Member(source, _damaged(source, error))
 
 
+def _broken_links(targets: dict[str, str], names: Iterable[str], source: str) -> Iterator[Member]:
+    """A link to another member adds nothing. Any other stands for a file that is not here."""
+    packed = set(map(posixpath.normpath, names))
+    for name, target in targets.items():
+        if posixpath.normpath(posixpath.join(posixpath.dirname(name), target)) not in packed:
+            yield Member(link := _inside(source, name), UnusableError(link, "a link to a file outside the archive"))
+
+
 def _zip_members(content: bytes, source: str, allowance: Allowance) -> Iterator[Member]:
     # zipfile builds the whole directory before it can be counted.
     allowance.add_members(content.count(_ZIP_DIRECTORY_ENTRY))
@@ -143,8 +153,15 @@ def _zip_members(content: bytes, source: str, allowance: Allowance) -> Iterator[
     allowance.expand(sum(each.file_size for each in entries))  # zipfile gives no more than an entry declares
     if is_office_file(archive):
         yield from (Member(_inside(source, name), table) for name, table in sheets(archive, content, source))
-    else:
-        yield from (_zip_member(archive, each, _inside(source, each.filename)) for each in entries)
+        return
+    targets = {}
+    for entry in entries:
+        member = _zip_member(archive, entry, _inside(source, entry.filename))
+        if stat.S_ISLNK(entry.external_attr >> 16) and isinstance(member.content, bytes):
+            targets[entry.filename] = member.content.decode("utf-8", "replace")
+        else:
+            yield member
+    yield from _broken_links(targets, archive.namelist(), source)
 
 
 def _tar_members(stream: _Expanding, source: str, allowance: Allowance) -> Iterator[Member]:
@@ -156,8 +173,9 @@ def _tar_members(stream: _Expanding, source: str, allowance: Allowance) -> Itera
                 allowance.expand(entry.size)
             if entry.isfile() and not _is_hidden(entry.name):
                 yield _member(archive.extractfile(entry), name, entry.size)
-            elif entry.issym():
-                yield Member(name, UnusableError(name, "a link, which is not followed"))
+        yield from _broken_links(
+            {each.name: each.linkname for each in archive if each.issym()}, archive.getnames(), source
+        )
         end = archive.offset
     while stream.read(_PIECE_BYTES):  # a compressed stream's checksum is at its end
         pass
