@@ -1,4 +1,4 @@
-"""How much a reader takes on. A file at any of these limits loads in 2 GB of address space."""
+"""How much a reader takes on. A file at any of these limits, but for a project's, loads in 2 GB of address space."""
 
 from debrisgui.errors import InputError
 
