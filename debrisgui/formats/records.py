@@ -8,10 +8,7 @@ from debrisgui.formats.limits import LimitError
 from debrisgui.formats.syntax.fields import Fields, keyed
 from debrisgui.formats.tle import read_tle
 from debrisgui.formats.tle_in_text import TleLine, in_pairs, named, names_in
-from debrisgui.formats.unusable import (
-    SUMMARY,
-    server_error,
-)
+from debrisgui.formats.unusable import SUMMARY, server_error
 from debrisgui.formats.wrappers import Unwrapper
 
 _SUMMARY_KEYS = {"TCA", "MIN_RNG", "MISS_DISTANCE", "TCA_RANGE"}

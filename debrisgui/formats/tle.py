@@ -34,8 +34,8 @@ _DATA_LINE = re.compile(r"[12]\s+[A-Z]?\d{1,5}[A-Z]?\s+\d", _FLAGS)
 _TLE_FIELDS = re.compile(r" \d{5}\.\d{8} |\.\d{4} \d{7} ")  # an epoch, or a node and an eccentricity
 _DIGIT_VALUES = bytes(byte - 48 if 48 <= byte <= 57 else int(byte == 45) for byte in range(256))
 _NEW_YEAR = [datetime(year + (2000 if year < 57 else 1900), 1, 1, tzinfo=UTC) for year in range(100)]
-_COLUMNS = 69
-_LONGEST_NAME = 48
+COLUMNS = 69
+LONGEST_NAME = 48
 _SECOND_FIELDS = (
     ("inclination", 8, 16),
     ("node", 17, 25),
@@ -46,13 +46,18 @@ _SECOND_FIELDS = (
 )
 
 
+def is_full_line(line: str) -> bool:
+    """Whether a line has a TLE line's length, number and checksum digit."""
+    return len(line) == COLUMNS and line[1] == " " and line[0] in "12" and line[-1].isdigit()
+
+
 def _checksum(line: str) -> str:
     return str(sum(line[:-1].encode("ascii", "replace").translate(_DIGIT_VALUES)) % 10)
 
 
 def _layout_fault(line: str) -> str:
-    if len(line) < _COLUMNS - 8:
-        return f"it has {len(line)} characters where a TLE line has {_COLUMNS}"
+    if len(line) < COLUMNS - 8:
+        return f"it has {len(line)} characters where a TLE line has {COLUMNS}"
     for name, begin, end in _SECOND_FIELDS if line[0] == "2" else (("epoch", 18, 32), ("drag term", 53, 61)):
         if not re.fullmatch(r" *[\d.+-]+", line[begin:end]):
             return f"the {name} in columns {begin + 1} to {end} is {line[begin:end]!r}, which is not a number"
@@ -63,7 +68,7 @@ def _fields(line: str, number: int, first: bool, contents: Contents) -> tuple[st
     found = (_FIRST if first else _SECOND).match(line)
     if found:
         # Some programs append their own numbers after the checksum.
-        if len(line) >= _COLUMNS and line[68] != " " and line[68] != (expected := _checksum(line[:_COLUMNS])):
+        if len(line) >= COLUMNS and line[68] != " " and line[68] != (expected := _checksum(line[:COLUMNS])):
             raise InputError(f"line {number}: the checksum is {line[68]} but should be {expected}, so a digit is wrong")
         return found.groups("")
     found = (_LOOSE_FIRST if first else _LOOSE_SECOND).match(line)
@@ -111,7 +116,7 @@ def _as_name(line: str) -> str:
     if line.startswith("0 "):
         return line[2:].strip()
     line = line.strip('>", ') or "#"  # as a reply or a one-column table has it
-    return "" if len(line) > _LONGEST_NAME or line[0] == "#" or line[-1] == ":" or line.count(" ") > 5 else line
+    return "" if len(line) > LONGEST_NAME or line[0] == "#" or line[-1] == ":" or line.count(" ") > 5 else line
 
 
 def read_tle(lines: Iterable[tuple[int, str]], contents: Contents) -> None:
@@ -124,14 +129,12 @@ def read_tle(lines: Iterable[tuple[int, str]], contents: Contents) -> None:
     for number, line in lines:
         if not line:
             continue
-        is_data = line[0] in "12" and (
-            (len(line) == _COLUMNS and line[1] == " " and line[-1].isdigit()) or bool(_DATA_LINE.match(line))
-        )
+        is_data = is_full_line(line) or bool(_DATA_LINE.match(line))
         if first and not (is_data and line[0] == "2"):
             skip(f"line {first[0]}: no second line follows this first line")
             name, first = "", None
         if not is_data:
-            if _LONGEST_NAME < len(line) < 80 and _TLE_FIELDS.search(line) and sum(map(str.isdigit, line)) > 35:
+            if LONGEST_NAME < len(line) < 80 and _TLE_FIELDS.search(line) and sum(map(str.isdigit, line)) > 35:
                 skip(f"line {number}: this looks like a damaged TLE line")
             name = one_line(_as_name(line))
         elif line[0] == "1":

@@ -9,11 +9,10 @@ from typing import Any, NamedTuple
 from debrisgui.formats.syntax.csv_syntax import DELIMITERS, cells_of
 from debrisgui.formats.syntax.fields import key_of
 from debrisgui.formats.syntax.text import lines_of
+from debrisgui.formats.tle import COLUMNS, LONGEST_NAME, is_full_line
 
-_COLUMNS = 69
 _SHORTEST = 44
 _LONGEST_ROW = 10_000
-_LONGEST_NAME = 48
 # The id and the next two fields, which no other text has by chance. A line may follow an escaped line break.
 _START = re.compile(
     r"(?:(?<![\w.])|(?<=\\[nr]))"
@@ -44,13 +43,13 @@ class TleLine(NamedTuple):
 def holds_tle(text: str) -> bool:
     """Whether there is a TLE line anywhere in a text."""
     hint = _HINT.search(text)
-    return bool(hint and _START.search(text, max(hint.start() - _COLUMNS, 0)))
+    return bool(hint and _START.search(text, max(hint.start() - COLUMNS, 0)))
 
 
 def as_name(text: str) -> str:
     """A value as an object's name, or nothing if it is a number, a date, a label or prose."""
     text = text.strip(" \t\"'>,;|[]").removeprefix("0 ")
-    is_plain = len(text) <= _LONGEST_NAME and text.count(" ") <= 5 and not re.search(r'[=:"{,;\t]', text)
+    is_plain = len(text) <= LONGEST_NAME and text.count(" ") <= 5 and not re.search(r'[=:"{,;\t]', text)
     return text if is_plain and not _NOT_A_NAME.fullmatch(text) else ""
 
 
@@ -60,9 +59,9 @@ def tle_lines(text: str) -> list[TleLine]:
         return []
     starts, lines, done = list(_START.finditer(text)), [], 0
     for start, following in zip(starts, [*(each.start() for each in starts[1:]), len(text)], strict=False):
-        rest = _REST.match(text, start.end(), min(following, start.start() + _COLUMNS + 1))
+        rest = _REST.match(text, start.end(), min(following, start.start() + COLUMNS + 1))
         end = rest.end() if rest else start.end()
-        before = re.split(r"\\[nr]|[\n\r]", text[max(done, start.start() - _COLUMNS) : start.start()])
+        before = re.split(r"\\[nr]|[\n\r]", text[max(done, start.start() - COLUMNS) : start.start()])
         name = as_name(next(filter(str.strip, reversed(before)), "")) if start[1] else ""
         lines.append(TleLine(text[start.start() : end].rstrip(), (start[1] or start[2]).lstrip("0"), name))
         done = end
@@ -87,9 +86,9 @@ def names_in(record: Mapping[str, Any]) -> list[str]:
 
 def named(lines: Sequence[TleLine], names: Sequence[str]) -> list[TleLine]:
     """The lines with these names, if there is one for each set: a wrong name would pick the wrong object."""
-    if sum(each.is_first for each in lines) != len(names):
-        return list(lines)
     places = [place for place, each in enumerate(lines) if each.is_first]
+    if len(places) != len(names):
+        return list(lines)
     given = dict(zip(places, names, strict=True))
     return [each if each.name else each._replace(name=given.get(place, "")) for place, each in enumerate(lines)]
 
@@ -127,7 +126,7 @@ def _row_lines(row: str, lines: list[TleLine], header: str) -> list[TleLine]:
 
 def _lines_inside(line: str) -> list[TleLine]:
     """Nothing for a line that is a TLE line itself, perhaps damaged or with some program's numbers after it."""
-    if len(line) == _COLUMNS and line[1] == " " and line[0] in "12" and line[-1].isdigit():
+    if is_full_line(line):
         return []
     inside = tle_lines(line)
     if len(inside) == 1 and line.startswith(inside[0].text):

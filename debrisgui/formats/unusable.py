@@ -7,6 +7,7 @@ from typing import Any
 from debrisgui.errors import InputError
 from debrisgui.formats.limits import HEAD_BYTES
 from debrisgui.formats.syntax.text import decode, excerpt
+from debrisgui.formats.syntax.xml_syntax import MESSAGE_START
 
 _QUOTED = 200
 _REPACK = "which cannot be opened here. Unpack it, or pack it again as zip, tar, gzip, bzip2 or xz"
@@ -34,7 +35,7 @@ _SIGNATURES = (
     (b"PAR1\x15", "a Parquet table", False),
 )
 _OTHER_MESSAGE = re.compile(r"CCSDS_(OEM|OPM|OCM|TDM|AEM|APM|RDM)_VERS|<(?:\w{1,40}:)?(oem|opm|ocm|tdm)[\s>]", re.I)
-_OUR_MESSAGE = re.compile(r"CCSDS_(CDM|OMM)_VERS|<(\w{1,40}:)?(cdm|omm)[\s>]", re.IGNORECASE)
+_OUR_MESSAGE = re.compile(rf"CCSDS_(CDM|OMM)_VERS|{MESSAGE_START.pattern}", re.IGNORECASE)
 _MESSAGE_KINDS = {"OEM": "an ephemeris", "OCM": "an ephemeris", "OPM": "a state vector", "TDM": "tracking data"}
 _SIGN_OF_DATA = re.compile(
     r'CCSDS_|MEAN.?MOTION|TCA|\d{3}\.\d{8}|[A-Z0-9+/]{200}|"format"\s{0,9}:\s{0,9}"debrisgui"', re.IGNORECASE

@@ -10,6 +10,7 @@ from debrisgui.formats.ccsds.nested_cdm import flattened
 from debrisgui.formats.ccsds.radius import radius_comments
 from debrisgui.formats.syntax.fields import keyed
 from debrisgui.formats.syntax.text import decode, tidy
+from debrisgui.formats.syntax.xml_syntax import MESSAGE_START
 from debrisgui.formats.tle_in_text import TleLine, as_name, named, names_in, tle_lines
 from debrisgui.formats.unusable import is_error_text, server_error
 
@@ -17,7 +18,8 @@ MESSAGE_KEYS = {"SAT1_X", "MEAN_MOTION", "MEAN_ANOMALY"}
 _TELLING_KEYS = {"TCA", "CCSDS_CDM_VERS", "CCSDS_OMM_VERS", "MIN_RNG", "MISS_DISTANCE"}
 _SHORTEST_MESSAGE = 100
 _MESSAGE_TEXT = re.compile(
-    r"^[ \t]{0,99}CCSDS_(CDM|OMM)_VERS[ \t]{0,99}=|<(\w{1,40}:)?(cdm|omm)[\s>]"
+    r"^[ \t]{0,99}CCSDS_(CDM|OMM)_VERS[ \t]{0,99}="
+    rf"|{MESSAGE_START.pattern}"
     r'|"(SAT1_X|MEAN_MOTION|TLE\w{0,9})"\s{0,9}:',
     re.IGNORECASE | re.MULTILINE,
 )

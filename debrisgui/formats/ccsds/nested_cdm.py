@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from debrisgui.formats.syntax.fields import OBJECTS, key_of
+from debrisgui.formats.syntax.fields import OBJECTS, key_of, keyed
 
 _VALUE_KEYS = ("VALUE", "#TEXT", "$")
 _UNIT_KEYS = ("UNITS", "UNIT", "@UNITS")
@@ -20,7 +20,7 @@ def _leaves(value: Any, key: str) -> Iterator[tuple[str, Any]]:
     elif not isinstance(value, dict):
         yield key, value
     else:
-        inner = {key_of(name): each for name, each in value.items()}
+        inner = keyed(value)
         if value_key := next((name for name in _VALUE_KEYS if name in inner), None):
             yield key, inner[value_key]
             yield from ((key + "_UNIT", inner[name]) for name in _UNIT_KEYS if name in inner)

@@ -9,7 +9,7 @@ from debrisgui.formats import limits
 from debrisgui.formats.syntax.fields import Entry, Fields, messages
 
 _CHUNK = 1 << 18
-_MESSAGE_START = re.compile(r"<(?:\w{1,40}:)?(?:omm|cdm)[\s>]", re.IGNORECASE)
+MESSAGE_START = re.compile(r"<(?:\w{1,40}:)?(?:omm|cdm)[\s>]", re.IGNORECASE)
 _DECLARATION = re.compile(r"\s*<\?xml[^>]*>")
 
 
@@ -50,7 +50,7 @@ class _Collector:
 
 def _entries(text: str, source: str, skip: Callable[[str], None]) -> Iterator[Entry]:
     """Each message is parsed alone, so that one which is not well formed costs no other."""
-    starts = [found.start() for found in _MESSAGE_START.finditer(text)]
+    starts = [found.start() for found in MESSAGE_START.finditer(text)]
     starts = [start for start in starts if not _in_comment(text, start)] if "<!--" in text else starts
     if not starts:
         declaration = _DECLARATION.match(text)
