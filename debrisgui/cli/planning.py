@@ -98,7 +98,7 @@ def _plan_one(options: Namespace, parts: Sequence[Part], out: Path | None) -> in
     if options.compare:
         result = with_progress(price_of_robustness(result))
     scenario = result.scenario  # re-screening may have added to it
-    earlier = project_behind(library, parts)
+    earlier = project_behind(library, parts) if out or options.save else None
     if earlier:  # the plans of any other project are kept too
         earlier = earlier.but(conjunctions=library.conjunctions, result=None, plans=library.plans)
     project = (earlier or Project(scenario=scenario)).with_scenario(scenario).with_plan(result).current()

@@ -67,6 +67,11 @@ def _rows(lines: Iterator[tuple[int, str]], delimiter: str, width: int) -> Itera
         yield held
 
 
+def _repeats_header(line: str, cells: list[str]) -> bool:
+    capitals = line.upper()
+    return ("EPOCH" in capitals or "TCA" in capitals) and len(_KNOWN.intersection(map(key_of, cells))) >= 2
+
+
 def csv_messages(text: str, source: str, header: Header, skip: Callable[[str], None]) -> Iterator[Fields]:
     """A line at a time, so that one stray quote cannot swallow the rows after it."""
     first, delimiter, _ = header
@@ -83,10 +88,8 @@ def csv_messages(text: str, source: str, header: Header, skip: Callable[[str], N
             continue
         if not "".join(cells).strip():
             continue
-        if ("EPOCH" in line.upper() or "TCA" in line.upper()) and len(
-            _KNOWN.intersection(again := _keys(line, delimiter))
-        ) > 1:
-            keys = again  # downloads joined end to end
+        if _repeats_header(line, cells):
+            keys = list(map(key_of, cells))  # downloads joined end to end
         elif len(cells) < len(keys) or "".join(cells[len(keys) :]).strip():
             skip(f"line {number}: the row has {len(cells)} cells, not {len(keys)}. It is skipped.")
         else:

@@ -89,7 +89,8 @@ class ScreenDialog(QDialog):
             self._add_typed()
 
     def _add_labels(self, labels: list[str]) -> None:
-        self.chosen.addItems([label for label in labels if label not in self._chosen_labels()])
+        chosen = set(self._chosen_labels())
+        self.chosen.addItems([label for label in labels if label not in chosen])
         self.filter.clear()
         self.complaint.clear()
 
