@@ -75,8 +75,8 @@ def _updates(new: Conjunction, old: Conjunction) -> bool:
         return False
     (new_originator, new_ephemerides), (old_originator, old_ephemerides) = lineage(new), lineage(old)
     # Projects of format 1 did not keep the originator.
-    is_copy = bool(new.created) and new.created == old.created and _states(new) == _states(old)
     same_lineage = new_ephemerides == old_ephemerides and old_originator in ("", new_originator)
+    is_copy = bool(new.created) and new.created == old.created and _states(new) == _states(old)
     return same_lineage and (is_copy or is_later(new, old))
 
 

@@ -123,9 +123,8 @@ def of_other_kind(source: str, kind: str, words: str) -> UnusableError:
     named_as_data = source.lower().endswith((".xml", ".json", ".csv", ".xlsx"))
     if not words:
         return UnusableError(source, "empty" if kind == "text" else f"{kind} {_NOTHING_IN_IT}", named_as_data)
-    if (
-        kind != "JSON" and is_error_text(words if kind == "text" else " ".join(words[:1000].split()))
-    ) or kind == XML_ERROR:
+    opening = words if kind == "text" else " ".join(words[:1000].split())  # markup breaks its lines anywhere
+    if kind == XML_ERROR or (kind != "JSON" and is_error_text(opening)):
         return UnusableError(source, f"what seems to be a server's error: {quoted(words)}", may_hide_data=True)
     header, row, *_ = (*words[:HEAD_BYTES].split("\n", 2), "")
     if kind == "text" and any(header.count(mark) == row.count(mark) > 1 for mark in ",;\t"):

@@ -73,9 +73,8 @@ def _may_be_one(first: SpaceObject, second: SpaceObject) -> bool:
         return designators[0] == designators[1]
     if first.catalogue == second.catalogue:
         return first.catalogue_id == second.catalogue_id != ""
-    return plain_name(first.name) == plain_name(second.name) != "" or (first.catalogue_id or first.id) == (
-        second.catalogue_id or second.id
-    )
+    same_name = plain_name(first.name) == plain_name(second.name) != ""
+    return same_name or (first.catalogue_id or first.id) == (second.catalogue_id or second.id)
 
 
 def two_id_findings(messages: Sequence[Conjunction]) -> list[Finding]:

@@ -160,8 +160,6 @@ def _as_typed(text: str, key: str) -> str:
     """Without the words that `described` adds."""
     if text.lower() == hint(key, "blank").lower():
         return ""
-    if key == "levels.attached_ids" and re.fullmatch(r"[\d\s]+", text):
-        return ",".join(text.split())
     unit = hint(key, "unit")
     return re.sub(rf"\s+{unit}\b", "", text, flags=re.IGNORECASE) if unit.endswith("TCA") else text
 
@@ -204,4 +202,6 @@ def _from_list(text: str, kinds: tuple[Any, ...], unit: str) -> Any:
             raise InputError("it is not valid JSON") from None
     if kinds[-1] is not Ellipsis:
         return typed.numbers(text, unit, len(kinds))
+    if kinds[0] is str and re.fullmatch(r"[\d\s]+", text):  # ids, unlike names, hold no spaces
+        return text.split()
     return [] if text.lower() == "none" else typed.items(text, _LIST_ITEMS.get(kinds[0], str))
