@@ -102,6 +102,11 @@ def test_a_file_of_a_later_format_opens_whole(version):
     assert project.scenario.maneuver.flown_in_messages and project.plans and project.studies and project.trade_space
 
 
+def test_a_file_of_the_current_format_is_saved_again_as_it_was():
+    path = SAVED / f"version-{FORMAT_VERSION}.debris"
+    assert project_text(load_project(path)) == path.read_text("utf-8")
+
+
 def test_format_2s_exclusion_radii_get_their_finding(cli, tmp_path):
     saved = json.loads((SAVED / "version-2.debris").read_text("utf-8"))
     for each in saved["conjunctions"]:
