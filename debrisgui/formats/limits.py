@@ -1,4 +1,4 @@
-"""How much a reader takes on. A file at any of these limits, but for a project's, loads in 2 GB of address space."""
+"""The limits of the readers. They are set for 2 GB of address space, which a project near its limit can exceed."""
 
 from debrisgui.errors import InputError
 
