@@ -84,6 +84,8 @@ def test_what_is_typed_in_the_screening_dialog_is_screened_or_refused(app, refer
     app.press(app.controller.menus.screen)
     dialog = app.main_window.findChild(ScreenDialog)
     app.type(dialog.filter, "2014-016A")
+    app.type(dialog.filter, "3")  # part of two labels, and no object's id
+    assert dialog.chosen.count() == 1 and "'3'" in dialog.complaint.text()
     app.type(dialog.filter, "Hubble", enter=False)
     accept(app, ScreenDialog)
     assert dialog.isVisible() and "'Hubble'" in dialog.complaint.text()

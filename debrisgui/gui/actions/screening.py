@@ -74,7 +74,7 @@ class ScreenDialog(QDialog):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
-        if is_enter and self.filter.hasFocus() and self.filter.text().strip():
+        if is_enter and self.focusWidget() is self.filter and self.filter.text().strip():
             self._add_typed()
         else:
             super().keyPressEvent(event)
