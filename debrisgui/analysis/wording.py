@@ -45,11 +45,13 @@ WORDING: dict[str, Wording] = {
     "rescreened_act": _blocker(
         "Re-screening finds that the burns bring {subject} at {time} to the act level, with a Pc of {pc:probability}."
     ),
-    "repeat_pass": _blocker("{subject} passes again at {time}, with a risk of {risk:probability}."),
-    "later_orbit": _blocker("On another orbit, at {time}, the risk from {subject} is {risk:probability}, above ε."),
-    "propagator_disagrees": _blocker("With the {propagator} propagator the bound is {risk:probability}, above ε."),
+    "repeat_pass": _blocker("{subject} passes again at {time}, with a {figure} of {risk:probability}."),
+    "later_orbit": _blocker("On another orbit, at {time}, the {figure} for {subject} is {risk:probability}, above ε."),
+    "propagator_disagrees": _blocker(
+        "With the {propagator} propagator the worst-case bound is {risk:probability}, above ε."
+    ),
     "sampled_pc": _blocker("The nonlinear Pc, over the whole of each pass, is {risk:probability}, above ε."),
-    "above_epsilon": _blocker("The risk is {risk:probability}, above ε = {epsilon:g}."),
+    "above_epsilon": _blocker("The {figure} is {risk:probability}, above ε = {epsilon:g}."),
     # What makes an input unusable
     "states_coincide": _blocker("The assessment can't be made: the two objects' states coincide."),
     "same_velocity": _blocker("The assessment can't be made: the two objects' velocities are the same."),
@@ -75,10 +77,11 @@ WORDING: dict[str, Wording] = {
         "This plan does not cover {subject} at {time}, which is at {level}, with a Pc of {pc:probability}."
     ),
     "worsened": _caution(
-        "The burns raise the risk from {subject} at {time} to {risk:probability}, above ε; this plan does not cover it."
+        "The burns raise the {figure} for {subject} at {time} to {risk:probability}, above ε; this plan does not "
+        "cover it."
     ),
     "rescreened_watch": _caution(
-        "The burns create or worsen a conjunction with {subject} at {time}, with a risk of {risk:probability}, "
+        "The burns create or worsen a conjunction with {subject} at {time}, with a {figure} of {risk:probability}, "
         "above ε. This plan does not cover it."
     ),
     "what_if_at_act": _caution(
@@ -86,11 +89,11 @@ WORDING: dict[str, Wording] = {
         "burns, do not fly them."
     ),
     "repeat_not_covered": _caution(
-        "{subject} comes near on another pass, at {time}, with a risk of {risk:probability}, "
+        "{subject} comes near on another pass, at {time}, with a {figure} of {risk:probability}, "
         "which this plan does not cover."
     ),
     "too_soon_to_avoid": _caution(
-        "At {time}, before a burn can take much effect, the risk from {subject} is {risk:probability}, above ε."
+        "At {time}, before a burn can take much effect, the {figure} for {subject} is {risk:probability}, above ε."
     ),
     "later_orbits_unknown": _caution("The orbits after the pass of {subject} could not be checked. {cause}"),
     "still_at_act": _caution("{subject} is within ε but at the act level, with a Pc of {pc:probability}."),
@@ -149,8 +152,9 @@ WORDING: dict[str, Wording] = {
     ),
     # How the plan came about
     "replanned_with_judge": _note(
-        f"With the cubature propagator, which follows the orbits' curvature, the bound was {{risk:probability}}, "
-        f"{_AGAIN} with it, and these figures are its own. A safe plan holds for the {{propagator}} propagator too."
+        f"With the cubature propagator, which follows the orbits' curvature, the worst-case bound was "
+        f"{{risk:probability}}, {_AGAIN} with it, and these figures are its own. A safe plan holds for the "
+        "{propagator} propagator too."
     ),
     "replanned_tighter": _note(f"{{judge}} gave {{risk:probability}}, {_AGAIN} to hold for that too."),
     "replanned_with_conjunction": _note(
@@ -180,7 +184,7 @@ WORDING: dict[str, Wording] = {
         "a project of an older release, load the message itself too."
     ),
     "small_epsilon": _note(
-        "An ε this small suits the gaussian model. For a bound it means 100σ or more; 0.01 is usual."
+        "An ε this small suits the Gaussian model. For a worst-case bound it means 100σ or more; 0.01 is usual."
     ),
     "steps_infeasible": _note(
         "At {missed} of the {steps} control steps no plan met the limit; the least risky was flown."

@@ -27,12 +27,6 @@ class Verdict(NamedTuple):
     sentence: str
 
 
-def figure_name(model: str) -> str:
-    """A risk model's figure, as it is called within a sentence."""
-    figure = RISK_MODELS[model]
-    return figure.title.lower() if figure.is_bound else figure.title
-
-
 def _refuted(result: Result, figure: str, limit: str) -> tuple[str, str]:
     own, after = bool(result.scenario.maneuver.given), units.probability(result.risk_after)
     causes = blockers(result.findings)
@@ -48,7 +42,8 @@ def _refuted(result: Result, figure: str, limit: str) -> tuple[str, str]:
 def verdict(result: Result) -> Verdict:
     """The verdict in words. Its headline says what the plan leaves out."""
     risk = result.scenario.risk
-    figure = f"summed {figure_name(risk.model)}" if len(result.outcomes) > 1 else figure_name(risk.model)
+    noun = result.scenario.risk_model.noun
+    figure = f"summed {noun}" if len(result.outcomes) > 1 else noun
     before, after, limit = (
         units.probability(result.risk_before),
         units.probability(result.risk_after),
@@ -133,7 +128,9 @@ def encounter_table(outcomes: Sequence[Outcome], model: str) -> Table:
         )
         for outcome in outcomes
     ]
-    return Table(("Debris", "TCA (UTC)", "Miss before", "Miss after", "Risk before", "Risk after", "Level after"), rows)
+    figure = "Bound" if RISK_MODELS[model].is_bound else "Pc"
+    figures = ("Miss before", "Miss after", f"{figure} before", f"{figure} after", "Level after")
+    return Table(("Debris", "TCA (UTC)", *figures), rows)
 
 
 def burn_table(burns: Sequence[Burn]) -> Table:
@@ -194,7 +191,7 @@ def price_table(prices: Sequence[Price]) -> Table:
         )
         for price in prices
     ]
-    return Table(("Risk model", "ε", "Δv", "Moment bound", "Gaussian Pc"), rows)
+    return Table(("Risk model", "ε", "Δv", "Worst-case bound", "Gaussian Pc"), rows)
 
 
 def rescreening_sentence(found: Rescreening) -> str:
@@ -239,7 +236,9 @@ def conjunction_table(assessments: Sequence[Assessment]) -> Table:
         )
         for each in assessments
     ]
-    return Table(("Level", "Satellite", "Debris", "TCA (UTC)", "Miss", "Speed", "Pc", "Moment bound", "Notes"), rows)
+    return Table(
+        ("Level", "Satellite", "Debris", "TCA (UTC)", "Miss", "Speed", "Pc", "Worst-case bound", "Notes"), rows
+    )
 
 
 def not_covered_table(result: Result) -> Table:

@@ -19,6 +19,7 @@ class Bound:
     holds_for: str
     of_squared_clearance: Callable[[Array], Array]
     squared_kappa: Callable[[Array], Array]
+    noun = "worst-case bound"
     is_bound = True
     epsilons = Epsilons(0.01, (1e-4, 0.5), (0.05, 0.01, 0.001), (0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001))
 
@@ -34,21 +35,21 @@ class Bound:
 
 # Theorem 1 of Ryu et al., -1 + Tr(ΣE)/ε ≤ 0, with E = Σ⁻¹/m²: the largest such ellipsoid that is clear.
 ELLIPSOID = Bound(
-    "Ellipsoid bound",
+    "Worst-case bound, paper's",
     "every distribution with this mean and covariance",
     lambda m2: 3 / np.maximum(m2, 3.0),
     lambda epsilon: 3 / epsilon,
 )
 # Cantelli's inequality, which Marshall and Olkin (1960) showed to be attained for any convex region.
 MOMENT = Bound(
-    "Moment bound",
+    "Worst-case bound",
     ELLIPSOID.holds_for,
     lambda m2: 1 / (1 + m2),
     lambda epsilon: 1 / epsilon - 1,
 )
 # The one-sided Vysochanskij–Petunin inequality.
 UNIMODAL = Bound(
-    "Unimodal bound",
+    "Worst-case bound, one peak",
     "every distribution with this mean and covariance whose projections have one peak",
     lambda m2: np.where(m2 >= 5 / 3, 4 / (9 * (1 + m2)), 4 / (3 * (1 + m2)) - 1 / 3),
     lambda epsilon: np.where(epsilon <= 1 / 6, 4 / (9 * epsilon), 4 / (3 * epsilon + 1)) - 1,

@@ -116,7 +116,7 @@ def _log_peak(form: PrincipalForm) -> Array:
 class Gaussian:
     """The `RiskModel` of the usual collision probability."""
 
-    title = "Gaussian Pc"
+    title = noun = "Gaussian Pc"
     holds_for = "a Gaussian distribution only"
     is_bound = False
     epsilons = Epsilons(1e-6, (1e-9, 1e-2), (1e-4, 1e-5, 1e-6), (1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8))

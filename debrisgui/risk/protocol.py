@@ -25,6 +25,10 @@ class RiskModel(Protocol):
         """The name of its figure, as at the head of a column."""
 
     @property
+    def noun(self) -> str:
+        """What its figure is called in a sentence. A bound is never called a risk, which would read as a chance."""
+
+    @property
     def holds_for(self) -> str:
         """The distributions that its figure covers, in words."""
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from debrisgui.analysis.assess.assessment import assess_threat
-from debrisgui.analysis.checks.ruling import Ruling, amended, tightened
+from debrisgui.analysis.checks.ruling import Ruling, amended, risk_finding, tightened
 from debrisgui.analysis.findings import Finding, blockers, finding
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.timing import LONGEST_RUN_S
@@ -101,8 +101,13 @@ def other_conjunctions(attempt: Attempt) -> Ruling:
             findings.append(finding("brought_to_act", row.subject, time=row.time, pc=pc))
         elif risk > max(scenario.risk.limit, WORSE * before) and row.conjunction not in added:
             findings.append(
-                finding(
-                    "worsened", row.subject, severity=gravity(Figures(pc, risk), scenario), time=row.time, risk=risk
+                risk_finding(
+                    scenario,
+                    "worsened",
+                    row.subject,
+                    severity=gravity(Figures(pc, risk), scenario),
+                    time=row.time,
+                    risk=risk,
                 )
             )
     return covering(attempt, refuting, findings) if refuting else Ruling(findings)

@@ -9,8 +9,8 @@ from debrisgui.analysis.assess.assessment import conjunction_as_flown
 from debrisgui.analysis.assess.safe_set import kappa
 from debrisgui.analysis.assess.table import assess_rows
 from debrisgui.analysis.checks.coverage_checks import WORSE, Figures, covering, figures_after, gravity
-from debrisgui.analysis.checks.ruling import Ruling
-from debrisgui.analysis.findings import blockers, finding
+from debrisgui.analysis.checks.ruling import Ruling, risk_finding
+from debrisgui.analysis.findings import blockers
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.plan.attempt import Attempt
 from debrisgui.analysis.progress import finish
@@ -107,14 +107,18 @@ def repeat_passes(attempt: Attempt) -> Ruling:
         too_soon = timing.seconds(row.conjunction.tca) < timing.earliest_s + timing.orbit_s / 8
         if too_soon and needed and figures.pc >= min(scenario.levels.act_pc, limit):
             findings.append(
-                finding("too_soon_to_avoid", row.subject, severity="blocker", time=row.time, risk=figures.risk)
+                risk_finding(
+                    scenario, "too_soon_to_avoid", row.subject, severity="blocker", time=row.time, risk=figures.risk
+                )
             )
         elif needed:
             refuting.append(row)
-            findings.append(finding("repeat_pass", row.subject, time=row.time, risk=figures.risk))
+            findings.append(risk_finding(scenario, "repeat_pass", row.subject, time=row.time, risk=figures.risk))
         elif figures.risk > limit:
             severity = gravity(figures, scenario)
             findings.append(
-                finding("repeat_not_covered", row.subject, severity=severity, time=row.time, risk=figures.risk)
+                risk_finding(
+                    scenario, "repeat_not_covered", row.subject, severity=severity, time=row.time, risk=figures.risk
+                )
             )
     return covering(attempt, refuting, findings) if refuting else Ruling(findings)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from debrisgui.analysis.checks.ruling import Ruling, amended, tightened
+from debrisgui.analysis.checks.ruling import Ruling, amended, risk_finding, tightened
 from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.plan.attempt import Attempt
 from debrisgui.analysis.plan.setup import watched_in_full
@@ -29,7 +29,14 @@ def _before_any_burn(attempt: Attempt) -> list[Finding]:
         if risks.max() > worst:
             worst, time = float(risks.max()), format_utc(after(run.builder.epoch, points.times_s[risks.argmax()]), 0)
             found = [
-                finding("too_soon_to_avoid", run.rows[account.row].subject, severity="blocker", time=time, risk=worst)
+                risk_finding(
+                    run.scenario,
+                    "too_soon_to_avoid",
+                    run.rows[account.row].subject,
+                    severity="blocker",
+                    time=time,
+                    risk=worst,
+                )
             ]
     return found
 
@@ -43,7 +50,7 @@ def within_epsilon(attempt: Attempt) -> Ruling:
         risk = attempt.summed([each.pc for each in attempt.after])
     if risk <= limit:
         return Ruling()
-    above = [finding("above_epsilon", risk=risk, epsilon=limit)]
+    above = [risk_finding(scenario, "above_epsilon", risk=risk, epsilon=limit)]
     if unavoidable := _before_any_burn(attempt):
         return Ruling([*unavoidable, *above], risk=risk)
     controlled = [each for index, each in enumerate(last.points) if index not in run.mpc.deferred]
@@ -104,16 +111,17 @@ def _other_orbits(attempt: Attempt, index: int) -> Ruling:
     if not (above & (times_s >= from_s)).any():
         time, risk = worst_of(above)
         if risk < (scenario.levels.watch_bound if scenario.risk_model.is_bound else scenario.levels.act_pc):
-            return Ruling([finding("too_soon_to_avoid", row.subject, time=time, risk=risk)])
+            return Ruling([risk_finding(scenario, "too_soon_to_avoid", row.subject, time=time, risk=risk)])
         if above[0]:  # the two are that close already when the first burn can start
             return Ruling(
-                [finding("too_soon_to_avoid", row.subject, severity="blocker", time=time, risk=risk)], risk=risk
+                [risk_finding(scenario, "too_soon_to_avoid", row.subject, severity="blocker", time=time, risk=risk)],
+                risk=risk,
             )
         from_s = earliest_s
     time, risk = worst_of(above & (times_s >= from_s))
     note = finding("replanned_longer_watch", row.subject, time=time)
     remedy = amended(attempt, note, watch_from_s={**run.amendments.watch_from_s, row.conjunction: from_s})
-    return Ruling([finding("later_orbit", row.subject, time=time, risk=risk)], remedy, risk)
+    return Ruling([risk_finding(scenario, "later_orbit", row.subject, time=time, risk=risk)], remedy, risk)
 
 
 def other_orbits(attempt: Attempt) -> Ruling:

@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from debrisgui.analysis.findings import Finding
+from debrisgui.analysis.findings import Finding, Value, finding
+from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.plan.attempt import Attempt
 from debrisgui.analysis.plan.setup import Amendments
+from debrisgui.analysis.wording import Severity
 
 
 class Ruling(NamedTuple):
@@ -33,3 +35,10 @@ def tightened(attempt: Attempt, share: float, *notes: Finding) -> Amendments | N
     if not 0 < attempt.constraint <= attempt.run.mpc.epsilon:
         return None
     return amended(attempt, *notes, aim=share * attempt.constraint)
+
+
+def risk_finding(
+    scenario: Scenario, code: str, subject: str = "", *, severity: Severity | None = None, **values: Value
+) -> Finding:
+    """A finding that quotes the scenario's figure of risk, and calls it by its name."""
+    return finding(code, subject, severity=severity, figure=scenario.risk_model.noun, **values)

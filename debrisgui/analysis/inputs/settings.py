@@ -74,7 +74,7 @@ class LevelSettings(Record):
     act_pc: float = _field(1e-4, "Act from Pc", "A conjunction is at act from this Pc up.", rare=True, gt=0, lt=1)
     watch_pc: float = _field(1e-7, "Watch from Pc", "A conjunction is at watch from this Pc up.", rare=True, gt=0, lt=1)
     watch_bound: float = _field(
-        0.05, "Watch from bound", "It is also at watch from this moment bound up.", rare=True, gt=0, le=1
+        0.05, "Watch from bound", "It is also at watch from this worst-case bound up.", rare=True, gt=0, le=1
     )
     attached_ids: tuple[str, ...] = _field(
         (),

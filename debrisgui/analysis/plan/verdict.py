@@ -30,7 +30,7 @@ def _propagator_used(attempt: Attempt) -> str:
 def _assumptions(attempt: Attempt) -> Iterator[str]:
     scenario = attempt.scenario
     uncertainty, forces = scenario.uncertainty, scenario.forces
-    yield f"The {scenario.risk.model} limit holds for {scenario.risk_model.holds_for}."
+    yield f"The {scenario.risk_model.noun} holds for {scenario.risk_model.holds_for}."
     if scenario.risk_model.is_bound:
         yield f"The mean and covariance are taken as right; they come from the {_propagator_used(attempt)} propagator."
     else:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from debrisgui.analysis.assess.table import assess_rows
 from debrisgui.analysis.checks.coverage_checks import WORSE, is_brought_to_act
+from debrisgui.analysis.checks.ruling import risk_finding
 from debrisgui.analysis.findings import Finding, finding, ranked, without
 from debrisgui.analysis.inputs.flown_burns import element_set_readings
 from debrisgui.analysis.inputs.library import Library, Search
@@ -151,7 +152,7 @@ def _harm(outcome: Outcome, scenario: Scenario) -> Finding | None:
         return finding("rescreened_act", subject, time=time, pc=after.pc)
     if risk > max(scenario.risk.limit, WORSE * (before.risk(model) or 0.0)):
         severity: Severity = "note" if after.level == "clear" else "caution"
-        return finding("rescreened_watch", subject, severity=severity, time=time, risk=risk)
+        return risk_finding(scenario, "rescreened_watch", subject, severity=severity, time=time, risk=risk)
     return None
 
 

@@ -26,7 +26,7 @@ _SORT_KEYS: dict[str, Callable[[Assessment], Any]] = {
     "Miss": lambda each: each.conjunction.miss_m,
     "Speed": lambda each: each.conjunction.speed_m_s,
     "Pc": lambda each: _or_worst(each.pc),
-    "Moment bound": lambda each: _or_worst(each.risk("moment")),
+    "Worst-case bound": lambda each: _or_worst(each.risk("moment")),
 }
 
 

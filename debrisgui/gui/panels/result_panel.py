@@ -39,7 +39,7 @@ def _standing(document: Document) -> Verdict:
     if not document.preview:
         return Verdict("none", "LOADING…", "The first start also compiles the kernels, which takes a moment.")
     risk, limit = document.preview.steps[0].risk, document.preview.epsilon
-    figure, relation = summary.figure_name(document.scenario.risk.model), "above" if risk > limit else "against"
+    figure, relation = document.scenario.risk_model.noun, "above" if risk > limit else "against"
     words = f"With no new burn the {figure} is {units.probability(risk)}, {relation} ε = {limit:g}."
     return Verdict("none", "READY TO PLAN", f"{words} Press Plan.")
 

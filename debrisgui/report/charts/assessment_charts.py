@@ -24,7 +24,7 @@ def assessed_plane_chart(assessment: Assessment, risk: RiskSettings, key: str = 
 
 
 def dilution_chart(assessment: Assessment, key: str = "") -> Chart:
-    """The Pc and the moment bound, were the uncertainty larger or smaller."""
+    """The Pc and the worst-case bound, were the uncertainty larger or smaller."""
     assert assessment.plane
 
     def scaled(model: str, geometry: Geometry) -> Array:
@@ -36,7 +36,7 @@ def dilution_chart(assessment: Assessment, key: str = "") -> Chart:
     peak, as_given = int(np.argmax(pc)), pc[len(pc) // 2]
     series = (
         Series("Gaussian Pc", _SCALES, pc, palette.WITH_BURNS),
-        Series("Moment bound", _SCALES, bound, palette.SAFE_SET, "--"),
+        Series("Worst-case bound", _SCALES, bound, palette.SAFE_SET, "--"),
         point("Greatest Pc", _SCALES[peak], pc[peak], palette.WITHOUT_BURNS, "o"),
         mark("As given", 1.0, palette.NEUTRAL),
     )
@@ -64,7 +64,7 @@ def evolution_chart(updates: Sequence[Assessment], key: str = "") -> Chart:
 
     x_label = "Issued, from TCA (days)"
     pcs = Series("Gaussian Pc", days, risks("gaussian"), palette.WITH_BURNS, "o-")
-    bounds = Series("Moment bound", days, risks("moment"), palette.SAFE_SET, "s--")
+    bounds = Series("Worst-case bound", days, risks("moment"), palette.SAFE_SET, "s--")
     misses = Series(
         "Miss distance", days, np.array([each.conjunction.miss_m for each in updates]), palette.WITHOUT_BURNS, "^-"
     )
