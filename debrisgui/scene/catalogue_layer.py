@@ -22,7 +22,7 @@ class CatalogueLayer:
     def __init__(self, renderer: vtkRenderer) -> None:
         self._renderer = renderer
         self.others = Dots(renderer, FAINT, "catalogue", 1.0)
-        self.threats = Dots(renderer, palette.WITHOUT_BURNS, "catalogue", 6)
+        self.threats = Dots(renderer, palette.SAFE_SET, "catalogue", 6)
         self.sky: Sky | None = None
         self.points: Array = np.zeros((0, 3))
         self._threatening = np.zeros(0, dtype=bool)
@@ -58,5 +58,5 @@ class CatalogueLayer:
     def legend(self) -> list[tuple[str, str]]:
         entries = [("· Catalogue (click to name)", FAINT)]
         if self._threatening.any():
-            entries.append(("● Threats", palette.WITHOUT_BURNS))
+            entries.append(("● Threats", palette.SAFE_SET))
         return entries if self.others.visible else []

@@ -86,9 +86,9 @@ def _tick(value: float, position: object) -> str:
 def _draw_heat(axes: Axes, heat: HeatMap) -> None:
     z = np.maximum(heat.z, heat.level * 1e-4)
     norm = LogNorm(min(z.min(), heat.level / 2), max(z.max(), heat.level * 2))
-    mesh = axes.pcolormesh(heat.x, heat.y, z, norm=norm, cmap="YlOrBr", shading="gouraud", rasterized=True)
+    mesh = axes.pcolormesh(heat.x, heat.y, z, norm=norm, cmap=palette.HEAT, shading="gouraud", rasterized=True)
     if z.min() < heat.level < z.max():
-        axes.contour(heat.x, heat.y, np.log(z), [np.log(heat.level)], colors=palette.WITH_BURNS, linestyles="solid")
+        axes.contour(heat.x, heat.y, np.log(z), [np.log(heat.level)], colors=palette.THRUST, linestyles="solid")
     bar = axes.inset_axes((1.02, 0, 0.025, 1))
     axes.figure.colorbar(mesh, bar, label=heat.label, format=FuncFormatter(_tick)).minorticks_off()
     axes.grid(False)

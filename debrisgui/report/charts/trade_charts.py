@@ -25,17 +25,17 @@ def risk_map_chart(space: TradeSpace, tried: Sequence[Burn]) -> Chart:
     risk = space.scenario.risk
     label = space.scenario.risk_model.title
     heat = HeatMap(space.times_s / unit_s, space.sizes_m_s / unit_m_s, space.risks.T, label, risk.limit)
-    series = [Series(f"ε = {risk.limit:g}", np.zeros(0), np.zeros(0), palette.WITH_BURNS)]
+    series = [Series(f"ε = {risk.limit:g}", np.zeros(0), np.zeros(0), palette.THRUST)]
     if space.optimum:
-        series.append(point("Cheapest", space.optimum[0] / unit_s, space.optimum[1] / unit_m_s, palette.THRUST, "D"))
+        series.append(point("Cheapest", space.optimum[0] / unit_s, space.optimum[1] / unit_m_s, palette.WITH_BURNS, "D"))
     for burn in tried:
         time_s = seconds_between(space.epoch, burn.start) + burn.duration_s / 2
-        series.append(point("Your burn", time_s / unit_s, burn.dv_rtn_m_s[1] / unit_m_s, palette.SAFE_SET, "o"))
+        series.append(point("Your burn", time_s / unit_s, burn.dv_rtn_m_s[1] / unit_m_s, palette.DEBRIS, "o"))
     return Chart(
         "trade-map",
         "Risk over burn time and Δv",
         "The risk of the planned conjunctions after one along-track burn; of a slow pass, at its worst instant. "
-        "Darker is riskier, and burns beyond the blue contour are within ε. Trying a burn runs every other check too.",
+        "Darker is riskier, and burns beyond the green contour are within ε. Trying a burn runs every other check too.",
         (Panel(f"Burn time from TCA ({time_name})", f"Along-track Δv ({dv_name})", tuple(series), heat=heat),),
     )
 
