@@ -33,6 +33,14 @@ def probability(value: float | None) -> str:
     return f"{value:.3g}" if value >= 1e-3 else f"{value:.2e}".replace("e-0", "e-")
 
 
+def limit(value: float) -> str:
+    """A limit on a probability, as people write it: 0.01, or 1e-4."""
+    if value >= 1e-3:
+        return f"{value:g}"
+    digits, _, exponent = f"{value:.5e}".partition("e")
+    return f"{float(digits):g}e{int(exponent)}"
+
+
 def span(seconds: float) -> str:
     """A duration in the largest unit that keeps it at 2 or more."""
     for limit_s, unit_s, name in ((120, 1, "s"), (7200, 60, "min"), (172_800, 3600, "h")):

@@ -81,7 +81,7 @@ class Given:
 
     def solve(self, problem: Problem, warm: Burns) -> Solving:
         yield
-        burns = self.burns[~np.isin(self.burns.start_s, problem.flown.start_s)]
+        burns = self.burns[~np.isin(self.burns.start_s, problem.flown.start_s) & (self.burns.sizes_m_s > 0)]
         if not problem.flyable(burns):
             raise InputError("These burns would take the satellite into the ground or out of Earth orbit.")
         return burns

@@ -113,7 +113,6 @@ def what_to_change(resolved: Resolved, causes: Sequence[Finding], best_risk: flo
     if not any(advice):
         advice.append(_last_resort(resolved, limits))
     if scenario.risk.limit < best_risk < 0.5:
-        advice.append(
-            f"Or accept the best {scenario.risk_model.noun} reached: set ε to {_rounded_up(best_risk):g} (risk.epsilon)."
-        )
+        words = f"Or accept the best {scenario.risk_model.noun} reached"
+        advice.append(f"{words}: set ε to {_rounded_up(best_risk):g} (risk.epsilon).")
     return tuple(filter(None, advice))

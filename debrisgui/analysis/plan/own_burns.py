@@ -7,6 +7,7 @@ from debrisgui.analysis import typed
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.resolve import resolve
+from debrisgui.analysis.result import Result
 from debrisgui.errors import InputError
 from debrisgui.orbits.kepler import period_s
 from debrisgui.orbits.times import after
@@ -27,6 +28,14 @@ def flyable_burn(scenario: Scenario, start: datetime, dv_rtn_m_s: Vector3) -> Bu
         duration_s=min(length_s, 1e7),
         dv_rtn_m_s=(r, t, n),
     )
+
+
+def no_burn(result: Result) -> Burn:
+    """A burn of nothing at the start of a run. Given as the user's own, it has the coasting flight judged."""
+    given = result.scenario.maneuver.given
+    if len(given) == 1 and not given[0].size_m_s:
+        return given[0]
+    return Burn(start=after(result.replay.epoch, resolve(result.scenario).timing.lead_s), dv_rtn_m_s=(0, 0, 0))
 
 
 def typed_burn(scenario: Scenario, when: str, dv_rtn_mm_s: str) -> Burn:
