@@ -8,6 +8,7 @@ from debrisgui.analysis import typed
 from debrisgui.analysis.plan.planner import plan
 from debrisgui.analysis.progress import Progress, finish, relay
 from debrisgui.analysis.screen.rescreening import rescreen
+from debrisgui.analysis.studies.options import weigh_options
 from debrisgui.analysis.studies.sweeps import study
 from debrisgui.analysis.studies.trade_space import trade_space
 from debrisgui.analysis.studies.verification import price_of_robustness, verify
@@ -42,7 +43,8 @@ def _export(
     rendered = with_progress(render(project.result.replay, project.studies, movie_kind))
     if rendered.failure:
         say(rendered.failure, to_error=True)
-    written = with_progress(write_folder(folder, plan_exports(project, *rendered) | (extra or {})))
+    options = with_progress(weigh_options(project.result))
+    written = with_progress(write_folder(folder, plan_exports(project, *rendered, options) | (extra or {})))
     say(f"Wrote {len(written)} files to {folder}", to_error=True)
 
 

@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from debrisgui.analysis.inputs.scenario import SETTINGS, Scenario, hint
+from debrisgui.analysis.inputs.setting_words import in_words
 from debrisgui.analysis.result import Result
+from debrisgui.analysis.studies.options import Option
 from debrisgui.formats.file_names import file_name, with_file_names
 from debrisgui.formats.project.file import Project
 from debrisgui.orbits.times import format_utc
-from debrisgui.report import summary
+from debrisgui.report import choices, summary
 from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report, Snapshot
 from debrisgui.report.charts.chart import Chart
 from debrisgui.report.charts.plane_chart import replay_plane_chart
@@ -52,17 +54,11 @@ def _inputs(result: Result) -> Table:
 
 def _settings(scenario: Scenario) -> Table:
     cells = [
-        (str(SETTINGS[key].title), scenario.described(key))
+        (str(SETTINGS[key].title), in_words(scenario, key))
         for key in SETTINGS
         if hint(key, "in_form") or scenario.setting(key)
     ]
-    if len(cells) % 2:
-        cells.append(("", ""))
-    half = len(cells) // 2
-    return Table(
-        ("Setting", "Value") * 2,
-        [left + right for left, right in zip(cells[:half], cells[half:], strict=True)],
-    )
+    return Table(("Setting", "Value"), list(cells))
 
 
 def project_charts(project: Project) -> list[Chart]:
@@ -75,17 +71,21 @@ def project_charts(project: Project) -> list[Chart]:
     ]
 
 
-def _first_page(result: Result) -> Iterator[Block]:
+def _first_page(result: Result, options: Sequence[Option]) -> Iterator[Block]:
     """It stands alone, so long lists are cut short here and given in full further on."""
     notes, riskiest = result.advice + result.cautions, _riskiest(result)
     yield summary.verdict(result)
     if len(notes) > _FIRST_PAGE_NOTES:
         notes = (*notes[:_FIRST_PAGE_NOTES], "More cautions are on the last page.")
     yield Bullets(notes)
+    if story := choices.why_it_burned(result.replay, riskiest):
+        yield Paragraph(story)
+    if len(result.outcomes) == 1:
+        yield summary.pass_table(result.outcomes)
     yield Heading("Burns")
     if result.burns:
         yield summary.burn_table(result.burns[:_FIRST_PAGE_ROWS])
-    totals = summary.totals(result)
+    totals = f"{summary.totals(result, with_pc_only=not options)} {choices.orbit_sentence(result.replay)}"
     if len(result.burns) > _FIRST_PAGE_ROWS:
         totals += f" All {len(result.burns)} burns are listed further on."
     yield Paragraph(totals)
@@ -94,7 +94,9 @@ def _first_page(result: Result) -> Iterator[Block]:
         yield summary.encounter_table(result.outcomes, result.scenario.risk.model)
     else:
         yield summary.comparison(result.outcomes[0])
-    yield replay_plane_chart(result.replay, riskiest)
+    if options:
+        yield Heading("Options")
+        yield choices.options_table(options)
     bodies = [
         body
         for each in result.outcomes
@@ -114,9 +116,14 @@ def _riskiest(result: Result) -> int:
     return risks.index(max(risks))
 
 
-def _blocks(project: Project, result: Result, snapshots: Sequence[Snapshot], failure: str) -> Iterator[Block]:
-    yield from _first_page(result)
-    yield Heading("3D views", new_page=True)
+def _blocks(
+    project: Project, result: Result, snapshots: Sequence[Snapshot], failure: str, options: Sequence[Option]
+) -> Iterator[Block]:
+    yield from _first_page(result, options)
+    yield Heading("The encounter", new_page=True)
+    if len(result.outcomes) > 1:
+        yield summary.pass_table(result.outcomes)
+    yield replay_plane_chart(result.replay, _riskiest(result))
     yield from snapshots
     if not snapshots:
         yield Paragraph(failure or "No 3D picture was rendered.")
@@ -156,7 +163,9 @@ def _blocks(project: Project, result: Result, snapshots: Sequence[Snapshot], fai
     yield Bullets(result.advice + result.cautions + result.warnings + result.assumptions)
 
 
-def compose(project: Project, snapshots: Sequence[Snapshot] = (), failure: str = "") -> Report:
+def compose(
+    project: Project, snapshots: Sequence[Snapshot] = (), failure: str = "", options: Sequence[Option] = ()
+) -> Report:
     """The report on a project, which must hold a result. `failure` says why there are no snapshots."""
     assert project.result is not None
     result = with_file_names(project.result)
@@ -167,5 +176,5 @@ def compose(project: Project, snapshots: Sequence[Snapshot] = (), failure: str =
         f"{first.secondary.label}{more}, TCA "
         f"{format_utc(first.tca)} · debrisgui {result.version} · "
         f"seed {result.scenario.controller.seed}",
-        tuple(_blocks(project, result, snapshots, failure)),
+        tuple(_blocks(project, result, snapshots, failure, options)),
     )

@@ -9,6 +9,7 @@ from debrisgui.analysis.findings import Finding
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.progress import Progress, Work
 from debrisgui.analysis.result import Assessment
+from debrisgui.analysis.studies.options import Option
 from debrisgui.conjunction.events import events
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import file_stem, replacing, write_error
@@ -46,15 +47,16 @@ def plan_exports(
     stills: Sequence[tuple[str, str, bytes]] = (),
     movie: tuple[str, bytes] = ("", b""),
     failure: str = "",
+    options: Sequence[Option] = (),
 ) -> Exports:
-    """A plan's files. After the project come the fields of `scene.studio.Rendered`."""
+    """A plan's files. After the project come the fields of `scene.studio.Rendered`, then the plan's options."""
     result, snapshots = project.result, [Snapshot(*still) for still in stills]
     assert result is not None
     count = len(result.outcomes)
     after_names = [f"after-{number}.cdm" for number in range(1, count + 1)] if count > 1 else ["after.cdm"]
     return {
-        "report.pdf": lambda: pdf_bytes(compose(project, snapshots, failure)),
-        "report.html": lambda: html_text(compose(project, snapshots, failure)),
+        "report.pdf": lambda: pdf_bytes(compose(project, snapshots, failure, options)),
+        "report.html": lambda: html_text(compose(project, snapshots, failure, options)),
         "result.json": lambda: json_text(plan_json(result)),
         "ephemeris.oem": partial(oem_text, result),
         "burns.opm": partial(opm_text, result),

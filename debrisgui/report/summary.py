@@ -6,8 +6,10 @@ from typing import NamedTuple
 from debrisgui import __version__
 from debrisgui.analysis import units
 from debrisgui.analysis.findings import blockers, has
+from debrisgui.analysis.inputs.setting_words import choice_words
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.result import Assessment, NonlinearPc, Outcome, Price, Rescreening, Result, Trial
+from debrisgui.conjunction.model import Conjunction
 from debrisgui.orbits.times import format_utc
 from debrisgui.risk import RISK_MODELS
 
@@ -32,7 +34,8 @@ def _refuted(result: Result, figure: str, limit: str) -> tuple[str, str]:
     causes = blockers(result.findings)
     if not causes or has(causes, "above_epsilon"):
         if own:
-            return "NOT SAFE", f"With your burn the {figure} is {after}, above {limit}."
+            burn = "your burn" if any(each.size_m_s for each in result.scenario.maneuver.given) else "no new burn"
+            return "NOT SAFE", f"With {burn} the {figure} is {after}, above {limit}."
         return "INFEASIBLE", f"No plan meets {limit}. The best {figure} reached is {after}."
     if own:
         return "NOT SAFE", causes[0].text
@@ -47,7 +50,7 @@ def verdict(result: Result) -> Verdict:
     before, after, limit = (
         units.probability(result.risk_before),
         units.probability(result.risk_after),
-        f"ε = {risk.limit:g}",
+        f"ε = {units.limit(risk.limit)}",
     )
     tone: str = result.status
     if result.status == "infeasible":
@@ -55,7 +58,7 @@ def verdict(result: Result) -> Verdict:
     elif result.status == "safe":
         burns = units.count(len(result.burns), "burn")
         headline = "SAFE"
-        sentence = f"Your {burns}" if result.scenario.maneuver.given else burns
+        sentence = f"Your {burns}" if any(each.size_m_s for each in result.scenario.maneuver.given) else burns
         sentence += (
             f", Δv {units.speed(result.delta_v_m_s)}: the {figure} goes from {before} to {after}, within {limit}."
         )
@@ -76,7 +79,7 @@ def verdict(result: Result) -> Verdict:
 
 def pc_only_sentence(result: Result) -> str:
     """What the usual rule would cost, to set beside the plan's Δv; empty where that is not known."""
-    rule, delta_v_m_s = f"Pc ≤ {result.scenario.levels.act_pc:.0e}".replace("e-0", "e-"), result.pc_only_delta_v_m_s
+    rule, delta_v_m_s = f"Pc ≤ {units.limit(result.scenario.levels.act_pc)}", result.pc_only_delta_v_m_s
     if delta_v_m_s is None:
         return ""
     return (
@@ -99,21 +102,45 @@ def _figures(assessment: Assessment) -> dict[str, float | None]:
     return figures
 
 
+def _miss_rtn(assessment: Assessment) -> str:
+    return ", ".join(f"{value:.{int(assessment.conjunction.miss_m < 1e3)}f}" for value in assessment.miss_rtn_m)
+
+
+def data_date(conjunction: Conjunction) -> str:
+    """The date of a conjunction's message, or of its later element set."""
+    if conjunction.data_date is None:
+        return "undated"
+    return f"{'message' if conjunction.created else 'elements'} of {format_utc(conjunction.data_date, 0)}"
+
+
+def pass_table(outcomes: Sequence[Outcome]) -> Table:
+    """Each conjunction as its source gives it."""
+    rows = [
+        (
+            each.conjunction.secondary.label,
+            format_utc(each.conjunction.tca),
+            _miss_rtn(each),
+            units.speed(each.conjunction.speed_m_s),
+            data_date(each.conjunction),
+        )
+        for each in (outcome.before for outcome in outcomes)
+    ]
+    return Table(("Debris", "TCA (UTC)", "Miss R, T, N (m)", "Relative speed", "Data"), rows)
+
+
 def comparison(outcome: Outcome) -> Table:
     """One conjunction before and after the burns."""
     pair = (outcome.before, outcome.after)
     rows = [
         ("Level", *(each.level for each in pair)),
         ("Miss distance", *(units.length(each.conjunction.miss_m) for each in pair)),
+        ("Miss R, T, N (m)", *map(_miss_rtn, pair)),
     ]
     before, after = map(_figures, pair)
-    rows += [
-        (name, *(units.probability(each[name]) if name in each else "" for each in (before, after)))
-        for name in before | after
-    ]
+    rows += [(name, *(units.probability(each.get(name)) for each in (before, after))) for name in before | after]
     if outcome.after.nonlinear:
-        rows.append(("Nonlinear Pc", "", units.probability(outcome.after.nonlinear.value)))
-    return Table(("", "Before", "After"), rows)
+        rows.append(("Nonlinear Pc", "not sampled", units.probability(outcome.after.nonlinear.value)))
+    return Table(("Figure", "Before", "After"), rows)
 
 
 def encounter_table(outcomes: Sequence[Outcome], model: str) -> Table:
@@ -184,8 +211,8 @@ def price_table(prices: Sequence[Price]) -> Table:
     """What the plan costs under each risk model, and the risks that it then leaves."""
     rows = [
         (
-            price.model,
-            f"{price.epsilon:g}",
+            choice_words("risk.model", price.model),
+            units.limit(price.epsilon),
             "infeasible" if price.status == "infeasible" else units.speed(price.delta_v_m_s),
             *(units.probability(price.risks[model]) for model in ("moment", "gaussian")),
         )
@@ -287,10 +314,7 @@ def facts(assessment: Assessment) -> Table:
     rows = [
         ("Level", assessment.level),
         ("Miss distance", units.length(conjunction.miss_m)),
-        (
-            "Miss R, T, N (m)",
-            ", ".join(f"{value:.{int(conjunction.miss_m < 1e3)}f}" for value in assessment.miss_rtn_m),
-        ),
+        ("Miss R, T, N (m)", _miss_rtn(assessment)),
         ("Relative speed", units.speed(conjunction.speed_m_s)),
         ("Hard-body radius", f"{conjunction.hbr_m:g} m"),
         ("Radius source", conjunction.hbr_source),

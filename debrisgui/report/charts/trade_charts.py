@@ -27,7 +27,9 @@ def risk_map_chart(space: TradeSpace, tried: Sequence[Burn]) -> Chart:
     heat = HeatMap(space.times_s / unit_s, space.sizes_m_s / unit_m_s, space.risks.T, label, risk.limit)
     series = [Series(f"ε = {risk.limit:g}", np.zeros(0), np.zeros(0), palette.THRUST)]
     if space.optimum:
-        series.append(point("Cheapest", space.optimum[0] / unit_s, space.optimum[1] / unit_m_s, palette.WITH_BURNS, "D"))
+        series.append(
+            point("Cheapest", space.optimum[0] / unit_s, space.optimum[1] / unit_m_s, palette.WITH_BURNS, "D")
+        )
     for burn in tried:
         time_s = seconds_between(space.epoch, burn.start) + burn.duration_s / 2
         series.append(point("Your burn", time_s / unit_s, burn.dv_rtn_m_s[1] / unit_m_s, palette.DEBRIS, "o"))

@@ -1,0 +1,52 @@
+"""Settings as the window and the report word them. Keys and typed forms are for `--set` and for files."""
+
+import re
+
+from debrisgui.analysis import units
+from debrisgui.analysis.inputs.scenario import Scenario, hint
+from debrisgui.conjunction.model import DEFAULT_HBR_M
+
+_CHOICES = {
+    "risk.model": {
+        "moment": "Any distribution",
+        "ellipsoid": "Any, as in the paper",
+        "unimodal": "Any with one peak",
+        "gaussian": "Gaussian only (Pc)",
+    },
+    "uncertainty.propagator": {"monte-carlo": "Monte Carlo", "cubature": "Cubature"},
+    "uncertainty.covariance": {"source": "The file", "assumed": "The assumed one", "fix": "A fix at the start"},
+    "uncertainty.tracking": {"none": "First estimate only", "fixes": "Simulated fixes", "messages": "CDMs as issued"},
+    "maneuver.style": {"finite": "Full thrust", "impulse": "Impulses", "continuous": "Throttled"},
+    "forces.integrator": {"rk8": "Runge-Kutta, order 8", "rk4": "Runge-Kutta, order 4"},
+    "controller.solver": {"convex": "Convex, the cheapest", "cem": "Cross-entropy (paper)"},
+    "controller.cost": {"fuel": "Total Δv", "energy": "Squared thrust (paper)"},
+}
+_WHEN_BLANK = {
+    "risk.hbr_m": f"each message's own, or else {DEFAULT_HBR_M:g} m",
+    "uncertainty.assumed_sigma_rtn_m": "the usual for the class of orbit",
+    "maneuver.lead": "6 h before TCA, or 1.5 orbits if longer",
+    "forces.satellite_cd_area_over_mass_m2_kg": "from the message, or else a default",
+    "forces.debris_cd_area_over_mass_m2_kg": "from the message, or else a default",
+}
+
+
+def choice_words(key: str, choice: str) -> str:
+    """One of a setting's choices, in words."""
+    return _CHOICES.get(key, {}).get(choice, choice.replace("-", " ").capitalize())
+
+
+def spaced(text: str) -> str:
+    """A duration with a space before its unit: "0.1 orbits"."""
+    return re.sub(r"(?<=\d)(s|min|h|d|orbits?)\b", r" \1", text)
+
+
+def in_words(scenario: Scenario, key: str) -> str:
+    """A setting's value for a reader: with its unit, or with what an empty one means."""
+    if key in _CHOICES:
+        return choice_words(key, scenario.setting(key))
+    if key == "risk.epsilon":
+        return units.limit(scenario.risk.limit)
+    if not scenario.typed(key):
+        return _WHEN_BLANK.get(key) or hint(key, "blank") or "none"
+    is_duration = hint(key, "unit").endswith("TCA") or key in ("controller.period", "controller.horizon")
+    return spaced(scenario.described(key)) if is_duration else scenario.described(key)

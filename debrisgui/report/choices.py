@@ -1,0 +1,109 @@
+"""The words on what a plan costs, what else could be done, and why the controller did what it did."""
+
+import math
+from collections.abc import Sequence
+
+from debrisgui.analysis import units
+from debrisgui.analysis.plan.hindsight import has_news, knowledge, true_miss_rtn_m
+from debrisgui.analysis.plan.orbit_change import orbit_change
+from debrisgui.analysis.result import Replay, Result
+from debrisgui.analysis.studies.options import NO_BURN, ROBUST, Option
+from debrisgui.numeric import norm
+from debrisgui.orbits.times import seconds_between
+from debrisgui.report.summary import Table
+from debrisgui.risk import RISK_MODELS
+
+_ROWS = ("Held to", "Verdict", "Δv", "Burn, before TCA", "Miss", "Pc", "Worst-case bound", "Orbit", "Drift a day")
+_LEAST_PLANE_DEG = 1e-4
+
+
+def _orbit_words(replay: Replay) -> tuple[str, str]:
+    """How much higher or lower the orbit is, and the drift along it in a day."""
+    change = orbit_change(replay)
+    if abs(change.semi_major_axis_m) < 0.05:
+        return "same height", "none"
+    height, drift = ("higher", "behind") if change.semi_major_axis_m > 0 else ("lower", "ahead")
+    return (
+        f"{units.length(abs(change.semi_major_axis_m))} {height}",
+        f"{units.length(abs(change.drift_m_per_day))} {drift}",
+    )
+
+
+def orbit_sentence(replay: Replay) -> str:
+    """The change of orbit that the burns make."""
+    if not replay.burns:
+        return "The orbit is unchanged."
+    height, drift = _orbit_words(replay)
+    plane_deg = math.degrees(orbit_change(replay).plane_rad)
+    words = f"The orbit ends {height}, so the satellite drifts {drift} each day."
+    if drift == "none":
+        words = "The orbit ends at the same height."
+    return f"{words} Its plane turns by {plane_deg:.2g}°." if plane_deg >= _LEAST_PLANE_DEG else words
+
+
+def short_verdict(result: Result) -> str:
+    """A result's status in a word or two, with its cautions counted."""
+    if result.status == "infeasible":
+        return "not safe"
+    words = "safe" if result.status == "safe" else "no action"
+    return f"{words}, {units.count(len(result.cautions), 'caution')}" if result.cautions else words
+
+
+def _burn_time(result: Result) -> str:
+    burns = [each for each in result.burns if each.role != "flown"]
+    if not burns:
+        return "none"
+    lead = units.span(seconds_between(burns[0].start, result.outcomes[0].before.conjunction.tca))
+    return lead if len(burns) == 1 else f"{len(burns)}, from {lead}"
+
+
+def _option_cells(option: Option, bound: str) -> tuple[str, ...]:
+    result = option.result
+    if result is None:
+        return ("n/a", "no plan", *["n/a"] * (len(_ROWS) - 2))
+    scenario, rows, verdict = result.scenario, [each.after for each in result.outcomes], short_verdict(result)
+    if option.title == NO_BURN and not result.burns:
+        # The choice was made on what was known at first, whatever later tracking showed.
+        rows = [each.before for each in result.outcomes]
+        if result.status != "infeasible" and result.risk_before > scenario.risk.limit:
+            verdict = "clear only in hindsight"
+    figures = [[each.risk(model) for each in rows] for model in ("gaussian", bound)]
+    new_m_s = sum(each.size_m_s for each in result.burns if each.role != "flown")
+    return (
+        f"{'bound' if scenario.risk_model.is_bound else 'Pc'} {units.limit(scenario.risk.limit)}",
+        verdict,
+        units.speed(new_m_s),
+        _burn_time(result),
+        units.length(min(each.conjunction.miss_m for each in rows)),
+        *(units.probability(None if None in own else min(sum(filter(None, own)), 1.0)) for own in figures),
+        *_orbit_words(result.replay),
+    )
+
+
+def options_table(options: Sequence[Option]) -> Table:
+    """A column for each option. Over several conjunctions the miss is the least, and the risks are sums."""
+    bound = next(each.settings["model"] for each in options if each.title == ROBUST)
+    rows = list(zip(_ROWS, *(_option_cells(each, bound) for each in options), strict=True))
+    return Table(("Option", *(each.title for each in options)), rows)
+
+
+def why_it_burned(replay: Replay, index: int) -> str:
+    """For a run with news: what the controller knew at first, and how things turned out. Otherwise nothing."""
+    if not (has_news(replay, index) and replay.burns):
+        return ""
+    first, last = knowledge(replay, index, 0), knowledge(replay, index, -1)
+    noun, above = RISK_MODELS[replay.risk_model].noun, "above" if first.risk > replay.epsilon else "within"
+    sentences = [
+        f"The controller acts on what it knows. {units.span(first.before_tca_s)} before TCA that was a miss of "
+        f"{units.length(first.miss_m)} and a {noun} of {units.probability(first.risk)}, {above} ε."
+    ]
+    if last.reach_m < first.reach_m:
+        sizes = units.length(first.reach_m), units.length(last.reach_m)
+        sentences.append(f"Later tracking shrank the safe set from {sizes[0]} to {sizes[1]}.")
+    without_m = true_miss_rtn_m(replay, index, replay.coast)
+    if without_m is not None:
+        miss = units.length(float(norm(without_m)))
+        sentences.append(f"With no burn the true debris would have passed at {miss}, which it could not know.")
+    else:
+        sentences.append(f"On the latest data the miss with no burn is {units.length(last.miss_m)}.")
+    return " ".join(sentences)
