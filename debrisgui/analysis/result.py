@@ -145,14 +145,30 @@ class ControlStep(Record):
     sightings: tuple[EncounterSnapshot, ...]
 
 
+class SlowPass(Record):
+    """A slow pass against its covariance P, which turns and swells meanwhile.
+
+    At each time, `offsets_sigma` is P^(−1/2) times the miss in RTN, and `risks` is the risk model's figure.
+    """
+
+    times_s: PackedArray
+    offsets_sigma: PackedArray
+    risks: PackedArray
+
+
 class Encounter(Record):
-    """The track of one piece of debris, and of the simulated true debris if there is one."""
+    """The track of one piece of debris, and of the simulated true debris if there is one.
+
+    A slow pass is also followed instant by instant, without the burns and with them.
+    """
 
     label: str
     tca_s: float
     half_pass_s: float
     debris: Track
     truth: Track | None = None
+    unmaneuvered_pass: SlowPass | None = None
+    planned_pass: SlowPass | None = None
 
 
 class Replay(Record):

@@ -8,13 +8,15 @@ import numpy as np
 from debrisgui.analysis.assess.assessment import geometry_of
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.plan.setup import Run
-from debrisgui.analysis.result import ControlStep, Encounter, EncounterSnapshot, Geometry, Replay
+from debrisgui.analysis.result import ControlStep, Encounter, EncounterSnapshot, Geometry, Replay, SlowPass
+from debrisgui.numeric import apply, transposed
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import STANDARD_GRAVITY_M_S2
 from debrisgui.orbits.dynamics import sample_times_s
+from debrisgui.orbits.frames import rtn_axes
 from debrisgui.orbits.times import after
 from debrisgui.orbits.track import Track
-from debrisgui.planning.constraint_points import total_risk
+from debrisgui.planning.constraint_points import ConstraintPoints, total_risk
 from debrisgui.planning.mpc import Step
 from debrisgui.planning.threat import Threat
 from debrisgui.record import as_tuples
@@ -96,6 +98,8 @@ class Recorder:
                 half_pass_s=step.threats[index].half_pass_s,
                 debris=Track(times_s=times_s, states=step.threats[index].debris.at(times_s)),
                 truth=run.truths[index],
+                unmaneuvered_pass=self._slow_pass(step.threats[index], None),
+                planned_pass=self._slow_pass(step.threats[index], step.points[index]),
             )
             for row, index in zip(run.rows, run.riskiest(step.points), strict=True)
         )
@@ -109,6 +113,20 @@ class Recorder:
             encounters=encounters,
             burns=self._burn_list(burns),
             steps=(),
+        )
+
+    def _slow_pass(self, threat: Threat, points: ConstraintPoints | None) -> SlowPass | None:
+        """The pass at `points`, or else with no burns."""
+        if not threat.slow:
+            return None
+        mpc = self._run.mpc
+        points = points or mpc.evaluator.constraint_points([threat], NO_BURNS)[0]
+        form = points.form
+        offsets = apply(transposed(form.axes), form.miss_m / form.sigma_m)
+        return SlowPass(
+            times_s=points.times_s,
+            offsets_sigma=apply(rtn_axes(threat.satellite.at(points.times_s)), offsets),
+            risks=mpc.model.risk(form),
         )
 
     def _role(self, start_s: float) -> Literal["avoid", "return", "flown"]:

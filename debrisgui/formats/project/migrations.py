@@ -102,5 +102,10 @@ def _from_format_2(old: Json) -> Json:
     return old | {"conjunctions": conjunctions}
 
 
-MIGRATIONS: dict[int, Callable[[Json], Json]] = {1: _from_format_1, 2: _from_format_2}
+def _from_format_3(old: Json) -> Json:
+    """Format 3 did not keep the course of a slow pass, which is only drawn, and may be absent."""
+    return old
+
+
+MIGRATIONS: dict[int, Callable[[Json], Json]] = {1: _from_format_1, 2: _from_format_2, 3: _from_format_3}
 """By the format that each starts from."""

@@ -6,7 +6,7 @@ dropping or redefining a key makes a new format, with a step in `migrations`.
 
 from debrisgui.formats.project.codec import Fields, ListOf, MapOf, Packed, Pooled
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 ELEMENT_SET = Fields(
     "id name epoch mean_motion_rev_day eccentricity inclination_deg node_deg perigee_argument_deg mean_anomaly_deg "
@@ -69,13 +69,22 @@ _ASSESSMENT = Fields(
 _OUTCOMES = ListOf(Fields(before=_ASSESSMENT, after=_ASSESSMENT))
 
 _TRACK = Fields(times_s=Packed(), states=Packed())
+_SLOW_PASS = Fields(times_s=Packed(), offsets_sigma=Packed(), risks=Packed())
 _SNAPSHOTS = ListOf(Fields("share_of_epsilon", unmaneuvered=_GEOMETRY, so_far=_GEOMETRY, planned=_GEOMETRY))
 _REPLAY = Fields(
     "epoch satellite_label risk_model epsilon",
     burns=_BURNS,
     coast=_TRACK,
     flown=_TRACK,
-    encounters=ListOf(Fields("label tca_s half_pass_s", debris=_TRACK, truth=_TRACK)),
+    encounters=ListOf(
+        Fields(
+            "label tca_s half_pass_s",
+            debris=_TRACK,
+            truth=_TRACK,
+            unmaneuvered_pass=_SLOW_PASS,
+            planned_pass=_SLOW_PASS,
+        )
+    ),
     steps=ListOf(Fields("time_s until_s risk", {"snapshots": "sightings"}, snapshots=_SNAPSHOTS)),
 )
 _PLAN = Fields(
