@@ -8,11 +8,12 @@ from typing import Any, TypeAlias, TypeVar
 
 @dataclass(frozen=True)
 class Progress:
-    """`partial` is whatever can be shown so far, such as a `Replay`."""
+    """`partial` is whatever can be shown so far, such as a `Replay`. A live plan's `detail` is its solver's round."""
 
     fraction: float
     message: str
     partial: Any = None
+    detail: Any = None
 
 
 Event = TypeVar("Event")

@@ -1,11 +1,13 @@
 """The constrained cross-entropy method: Algorithm 1 of Ryu et al."""
 
 from collections.abc import Generator
+from functools import partial
 
 import numpy as np
 
-from debrisgui.numeric import Array, norm, unit
+from debrisgui.numeric import Array, Indices, norm, unit
 from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.planning.candidates import Glimpse
 from debrisgui.planning.problem import Problem, Solving, Tuning
 from debrisgui.planning.rollouts import Judgement, Rollouts
 from debrisgui.planning.vehicle import BurnSensitivity
@@ -46,7 +48,7 @@ class CrossEntropy:
 
     def _search(
         self, problem: Problem, rollouts: Rollouts, slots: Burns, warm: Array
-    ) -> Generator[None, None, tuple[Array, bool]]:
+    ) -> Generator[Glimpse, None, tuple[Array, bool]]:
         scaled_warm = np.linspace(0.0, 2.0, 17)[:, None, None] * warm
         samples = np.concatenate([scaled_warm, self._first_generation(problem, rollouts, slots)])
         elite_count = max(round(self.population * self.elite_fraction), 4)
@@ -54,7 +56,9 @@ class CrossEntropy:
         for _ in range(self.iterations):
             samples = problem.limits.admit(slots, samples)
             judgement = rollouts.judge(samples)
-            elites = _elites(samples, judgement, elite_count)
+            chosen = _elites(samples, judgement, elite_count)
+            yield partial(rollouts.candidates, samples, judgement, chosen)
+            elites = samples[chosen]
             leader = judgement.ranking()[0]
             feasible = bool(judgement.feasible[leader])
             merit = float((judgement.cost if feasible else judgement.trajectory_risk)[leader])
@@ -68,7 +72,6 @@ class CrossEntropy:
             drawn = mean + np.tensordot(mixing, elites - mean, 1)
             drawn *= 1 + 0.05 * self.rng.standard_normal((self.population, 1, 1))
             samples = np.concatenate([elites[:4], drawn])
-            yield
         return elites[0], feasible
 
     def _first_generation(self, problem: Problem, rollouts: Rollouts, slots: Burns) -> Array:
@@ -109,10 +112,10 @@ class CrossEntropy:
         return np.asarray(samples[judgement._replace(cost=judgement.cost * bonus).ranking()[0]])
 
 
-def _elites(samples: Array, judgement: Judgement, count: int) -> Array:
+def _elites(samples: Array, judgement: Judgement, count: int) -> Indices:
     """The best feasible samples, or with none feasible the least risky, from the leader's side of the debris."""
     order = judgement.ranking()
     if judgement.feasible.sum() >= 4:
         order = order[judgement.feasible[order]]
     same_side = np.tensordot(samples[order], samples[order[0]], 2) >= 0
-    return np.asarray(samples[order[same_side][:count]])
+    return np.asarray(order[same_side][:count])

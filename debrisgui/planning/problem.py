@@ -9,6 +9,7 @@ import numpy as np
 from debrisgui.errors import InputError
 from debrisgui.numeric import Array
 from debrisgui.orbits.burns import Burns
+from debrisgui.planning.candidates import Glimpse
 from debrisgui.planning.constraint_points import ConstraintPoints, total_risk
 from debrisgui.planning.cost import Cost
 from debrisgui.planning.evaluator import EncounterEvaluator
@@ -47,8 +48,8 @@ class Problem:
         return total_risk(self.model, self.constraint_points(planned)) if self.flyable(planned) else np.inf
 
 
-Solving = Generator[None, None, Burns]
-"""A solve in progress. It yields often, so that it can be cancelled, and returns the burns."""
+Solving = Generator[Glimpse | None, None, Burns]
+"""A solve in progress. It yields often, so that it can be cancelled and watched, and returns the burns."""
 
 
 class Solver(Protocol):
@@ -80,7 +81,7 @@ class Given:
     exact: bool = True
 
     def solve(self, problem: Problem, warm: Burns) -> Solving:
-        yield
+        yield None
         burns = self.burns[~np.isin(self.burns.start_s, problem.flown.start_s) & (self.burns.sizes_m_s > 0)]
         if not problem.flyable(burns):
             raise InputError("These burns would take the satellite into the ground or out of Earth orbit.")

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.numeric import Array, Mask, norm
+from debrisgui.numeric import Array, Indices, Mask, norm
 from debrisgui.orbits.burns import Burns
+from debrisgui.planning.candidates import Candidates
 from debrisgui.planning.constraint_points import ConstraintPoints, summed_risk
 from debrisgui.planning.problem import AIM, Problem
 from debrisgui.risk.clearance import signed_clearance
@@ -15,11 +16,15 @@ _SATURATED_BELOW = 2.0  # the bounds flatten out at 1 under about this clearance
 
 
 class Judgement(NamedTuple):
-    """For each candidate plan: whether it meets the constraint, its cost and the paper's Trajectory Risk."""
+    """For each candidate plan: whether it meets the constraint, its cost and the paper's Trajectory Risk.
+
+    `states` are those of the satellite at the watched points (candidates × points × 6).
+    """
 
     feasible: Mask
     cost: Array
     trajectory_risk: Array
+    states: Array
 
     def ranking(self) -> np.ndarray:
         """Feasible candidates by cost, then the rest by Trajectory Risk."""
@@ -77,4 +82,15 @@ class Rollouts:
                 worst = np.maximum(worst, risks.max(axis=1))
             worst_by_threat.append(worst)
         total = summed_risk(np.column_stack(worst_by_threat), [threat.event for threat in problem.threats])
-        return Judgement(total <= AIM * problem.limit, problem.cost.of(candidates), trajectory_risk)
+        return Judgement(total <= AIM * problem.limit, problem.cost.of(candidates), trajectory_risk, states)
+
+    def candidates(self, dv_rtn_m_s: Array, judgement: Judgement, elites: Indices) -> Candidates:
+        """Judged plans, each where it passes every threat's tightest point."""
+        times_s, misses_m, first = [], [], 0
+        for group in self.points:
+            row = int(np.argmin(signed_clearance(group[0].form)[0]))
+            times_s.append(group[0].times_s[row])
+            misses_m.append(judgement.states[:, first + row, :3] - group[0].debris[row, :3])
+            first += sum(len(points.times_s) for points in group)
+        where = self._problem.threats, np.array(times_s), np.stack(misses_m, axis=1)
+        return Candidates("population", *where, norm(dv_rtn_m_s).sum(axis=1), judgement.feasible, elites)

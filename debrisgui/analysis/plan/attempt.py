@@ -17,7 +17,7 @@ from debrisgui.conjunction.approach import Minimum, distance_minima
 from debrisgui.orbits.burns import Burns
 from debrisgui.planning.constraint_points import summed_risk, total_risk
 from debrisgui.planning.convex.orbit_return import return_burns
-from debrisgui.planning.mpc import Step, run_mpc
+from debrisgui.planning.mpc import Outset, Step, run_mpc
 from debrisgui.planning.problem import Given, Solver
 
 _RETURN_ORBITS = 2.0
@@ -108,22 +108,26 @@ def _with_return(run: Run, last: Step) -> Work[Step]:
 
 
 def run_controller(run: Run, live: bool = False, solver: Solver | None = None) -> Work[Attempt]:
-    """Fly the scenario's own burns, or else its solver. With `live`, each step's event carries the `Replay` so far."""
+    """Fly the scenario's own burns, or else its solver. With `live`, events carry the `Replay` and the search."""
     maneuver = run.scenario.maneuver
     if solver is None:
         solver = Given(burn_arrays(maneuver.given, run.builder.epoch)) if maneuver.given else make_solver(run.scenario)
     count = max(int((run.mpc.steps_s[:-1] < run.last_tca_s - 2e-3).sum()), 1)
     recorder, steps = Recorder(run) if live else None, list[Step]()
-    for step in run_mpc(run.mpc, solver):
-        replay = None
-        if step is not None:
-            steps.append(step)
-            if recorder:
-                recorder.add(step)
-                replay = recorder.replay()
+    for event in run_mpc(run.mpc, solver):
+        replay = weighing = None
+        if isinstance(event, Step):
+            steps.append(event)
+        if recorder and isinstance(event, Step):
+            recorder.add(event)
+            replay = recorder.replay()
+        elif recorder and isinstance(event, Outset):
+            recorder.begin(event.step)
+        elif recorder and callable(event):
+            weighing = recorder.round_of(event())
         ahead = units.span(run.last_tca_s - run.mpc.steps_s[min(len(steps), count - 1)])
         message = f"Control step {min(len(steps) + 1, count)} of {count}, {ahead} before TCA"
-        yield Progress(len(steps) / (count + 1), message, replay)
+        yield Progress(len(steps) / (count + 1), message, replay, weighing)
         if len(steps) >= count and not len(steps[-1].planned):
             break
     if maneuver.return_to_orbit and not maneuver.given and len(steps[-1].flown):

@@ -8,14 +8,16 @@ import numpy as np
 from debrisgui.analysis.assess.assessment import geometry_of
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.plan.setup import Run
+from debrisgui.analysis.plan.solver_rounds import SolverRound
 from debrisgui.analysis.result import ControlStep, Encounter, EncounterSnapshot, Geometry, Replay, SlowPass
-from debrisgui.numeric import apply, transposed
+from debrisgui.numeric import Array, apply, transposed
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import STANDARD_GRAVITY_M_S2
 from debrisgui.orbits.dynamics import sample_times_s
 from debrisgui.orbits.frames import rtn_axes
 from debrisgui.orbits.times import after
 from debrisgui.orbits.track import Track
+from debrisgui.planning.candidates import Candidates
 from debrisgui.planning.constraint_points import ConstraintPoints, total_risk
 from debrisgui.planning.mpc import Step
 from debrisgui.planning.threat import Threat
@@ -31,6 +33,8 @@ class Recorder:
         self._run = run
         self._steps: list[ControlStep] = []
         self._last: Step | None = None
+        self._outset: Step | None = None
+        self._outset_replay: Replay | None = None
         self._geometries: dict[tuple[tuple[Threat, ...], bytes], list[Geometry]] = {}
         self._drawn: tuple[tuple[tuple[Threat, ...], bytes], Replay] | None = None
 
@@ -67,6 +71,28 @@ class Recorder:
                 ControlStep(time_s=step.time_s, until_s=step.until_s, risk=risk, sightings=self._snapshots(step))
             )
         self._last = step
+
+    def begin(self, outset: Step) -> None:
+        """Note how the next control step stands before its solve."""
+        self._outset, self._outset_replay = outset, None
+
+    def round_of(self, candidates: Candidates) -> SolverRound:
+        """What the solver is weighing at the step that has begun."""
+        outset = self._outset
+        assert outset is not None
+        if self._outset_replay is None:
+            steps, last = list(self._steps), self._last
+            self.add(outset)
+            self._outset_replay = self.replay()
+            self._steps, self._last = steps, last
+        misses_rtn_m: dict[int, Array] = {}
+        for encounter, index in enumerate(self._run.riskiest(outset.points)):
+            if (threat := outset.threats[index]) in candidates.threats:
+                column = candidates.threats.index(threat)
+                state = threat.satellite.at(candidates.times_s[[column]])[0] if threat.slow else threat.satellite.state
+                misses_rtn_m[encounter] = candidates.misses_m[:, column] @ rtn_axes(state).T
+        figures = candidates.delta_v_m_s, candidates.feasible, candidates.kept
+        return SolverRound(self._outset_replay, candidates.kind, misses_rtn_m, *figures)
 
     def amend(self, step: Step) -> None:
         """Replace the last step by one with more burns after the encounters."""

@@ -3,28 +3,34 @@
 The unsafe region is convex, so the problem is convex once a side is chosen, and has a local optimum on each.
 """
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import combinations
 
 import numpy as np
 
-from debrisgui.numeric import Array, norm
+from debrisgui.numeric import Array, Indices, apply, norm, transposed
 from debrisgui.orbits.burns import Burns
+from debrisgui.planning.candidates import Candidates, Glimpse
 from debrisgui.planning.convex.cone import Solution, solve_cone
 from debrisgui.planning.convex.linear_model import LinearModel
+from debrisgui.planning.cost import Cost
 from debrisgui.risk.protocol import boundary
 
 _ROUND_POINTS = 48  # directions in which the edge of the unsafe region is first tried
 _ZOOM_POINTS = 9  # each zoom on a cheap direction narrows the search fourfold
+_MOST_SIDES = 4
+_OUT_OF_REACH = 1e12  # the least cost of a line that the thruster cannot reach
 _SCAN_TIMES = 16  # burn times tried for a starting plan
 _SCAN_SIZES = np.geomspace(1e-4, 30.0, 44)
 _MOST_SCAN_SEEDS = 4
 _ALL_PAIRS_UP_TO = 4  # conjunctions; with more, changing two sides at once costs too much
 
 
-def _line_costs(model: LinearModel, slots: Burns, gains: Array, needs: Array) -> Array:
+def _line_costs(model: LinearModel, slots: Burns, gains: Array, needs: Array, cost: Cost) -> Array:
     """The least cost of each line (lines × slots × 3 of gain), in closed form. Beyond reach, it is huge."""
-    limits, cost = model.problem.limits, model.problem.cost
+    limits = model.problem.limits
     caps = np.minimum(limits.caps_m_s(slots), 1e6)
     if limits.per_axis:  # in a box, each axis saturates on its own
         reach = np.abs(gains).sum(axis=2) @ caps
@@ -39,30 +45,62 @@ def _line_costs(model: LinearModel, slots: Burns, gains: Array, needs: Array) ->
         strengths, caps = np.take_along_axis(strengths, order, 1), caps[order]
         before = np.cumsum(strengths * caps, axis=1) - strengths * caps
         costs = np.clip((needs[:, None] - before) / strengths, 0.0, caps).sum(axis=1)
-    return np.asarray(np.where(needs <= reach, costs, 1e12 * needs / np.maximum(reach, 1e-30)))
+    return np.asarray(np.where(needs <= reach, costs, _OUT_OF_REACH * needs / np.maximum(reach, 1e-30)))
+
+
+def _edge(model: LinearModel, slots: Burns, point: int, limit: float, angles: Array) -> tuple[Array, Array, Array]:
+    """Points round the edge of one plane's unsafe region, and for each the slots' gains towards it and the need."""
+    risk_model, form = model.problem.model, model.form.take(np.array([point]))
+    reach_m = np.append(risk_model.required_score(form, limit)[0] * form.sigma_m[0, :2] + form.radius_m, 0.0)
+    rays = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]) * reach_m
+    edge = boundary(risk_model, form.with_misses(rays), limit)
+    normals = risk_model.score(edge)[1]
+    needs = np.maximum(np.sum(normals * (edge.miss_m - model.unmoved_m[point]), axis=1), 0.0)
+    return edge.miss_m, np.tensordot(normals, model.effect(slots)[point] * model.problem.limits.axes, (1, 1)), needs
+
+
+def _dips(costs: Array) -> Indices:
+    """The local minima of costs round a circle, cheapest first."""
+    dips = np.flatnonzero((costs <= np.roll(costs, 1)) & (costs <= np.roll(costs, -1)))
+    return np.asarray(dips[np.argsort(costs[dips])[:_MOST_SIDES]])
+
+
+def weighed_edge(model: LinearModel, slots: Burns) -> Candidates:
+    """For one encounter plane: the least Δv that takes the pass beyond each point round its edge."""
+    angles = np.linspace(0, 2 * np.pi, _ROUND_POINTS, endpoint=False)
+    points_m, gains, needs = _edge(model, slots, 0, model.limit, angles)
+    fuel_m_s = _line_costs(model, slots, gains, needs, replace(model.problem.cost, kind="fuel"))
+    kept = _dips(_line_costs(model, slots, gains, needs, model.problem.cost))
+    where = model.problem.threats, model.points[0].times_s, (points_m @ model.form.axes[0])[:, None]
+    return Candidates("sides", *where, fuel_m_s, fuel_m_s < _OUT_OF_REACH, kept)
+
+
+def weighed_plans(model: LinearModel, solutions: Sequence[Solution]) -> Candidates:
+    """Choices of side that have been solved, each where it passes every threat's tightest point."""
+    scores = model.problem.model.score(model.form)[0]
+    rows = [int(np.argmin(np.where(model.owner == threat, scores, np.inf))) for threat in range(len(model.points))]
+    misses_m = np.array([apply(transposed(model.form.axes), model.misses_m(each.burns))[rows] for each in solutions])
+    times_s = np.concatenate([each.times_s for each in model.points])[rows]
+    order = sorted(range(len(solutions)), key=lambda index: solutions[index].merit)
+    delta_v_m_s = np.array([each.burns.total_m_s for each in solutions])
+    feasible = np.array([not each.shortfall for each in solutions])
+    return Candidates(
+        "sides", model.problem.threats, times_s, misses_m, delta_v_m_s, feasible, np.array(order[:_MOST_SIDES])
+    )
 
 
 def best_sides(model: LinearModel, slots: Burns, point: int, limit: float, zooms: int = 3) -> list[Array]:
     """For one encounter plane alone: the locally cheapest points all the way round its edge, cheapest first."""
-    risk_model, form = model.problem.model, model.form.take(np.array([point]))
-    size = risk_model.required_score(form, limit)[0]
-    if size <= 0:
+    if model.problem.model.required_score(model.form.take(np.array([point])), limit)[0] <= 0:
         return [model.unmoved_m[point]]
-    reach_m = np.append(size * form.sigma_m[0, :2] + form.radius_m, 0.0)
-    effect = model.effect(slots)[point] * model.problem.limits.axes
 
     def costs_at(angles: Array) -> tuple[Array, Array]:
-        rays = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]) * reach_m
-        edge = boundary(risk_model, form.with_misses(rays), limit)
-        normals = risk_model.score(edge)[1]
-        needs = np.maximum(np.sum(normals * (edge.miss_m - model.unmoved_m[point]), axis=1), 0.0)
-        return _line_costs(model, slots, np.tensordot(normals, effect, (1, 1)), needs), edge.miss_m
+        points_m, gains, needs = _edge(model, slots, point, limit, angles)
+        return _line_costs(model, slots, gains, needs, model.problem.cost), points_m
 
     width = 2 * np.pi / _ROUND_POINTS
     angles = width * np.arange(_ROUND_POINTS)
-    costs = costs_at(angles)[0]
-    dips = np.flatnonzero((costs <= np.roll(costs, 1)) & (costs <= np.roll(costs, -1)))
-    angles = angles[dips[np.argsort(costs[dips])[:4]]]
+    angles = angles[_dips(costs_at(angles)[0])]
     for _ in range(zooms):
         trials = angles[:, None] + np.linspace(-width, width, _ZOOM_POINTS)
         costs, points_m = costs_at(trials.ravel())
@@ -115,7 +153,7 @@ def _flips(model: LinearModel, misses_m: Array) -> Iterator[Array]:
         yield np.where(np.isin(model.owner, threats)[:, None], -misses_m, misses_m)
 
 
-def several_sides(model: LinearModel, slots: Burns) -> Generator[None, None, list[Solution]]:
+def several_sides(model: LinearModel, slots: Burns) -> Generator[Glimpse | None, None, list[Solution]]:
     """For several threats or a slow pass: good combinations of sides, best first. Not every one is tried."""
     own = model.unmoved_m.copy()
     threatened = model.risks(own)[0] > model.limit / len(model.points)
@@ -126,13 +164,13 @@ def several_sides(model: LinearModel, slots: Burns) -> Generator[None, None, lis
     seeds = [own, *(model.misses_m(burns) for burns in single_burns(model, slots))]
     found: list[Solution] = []
     for seed in seeds:
-        yield
         found.extend(filter(None, [descend(model, slots, seed, 4)]))
+        yield partial(weighed_plans, model, tuple(found)) if found else None
     for _ in range(len(model.points) if len(model.points) > 1 and found else 0):
         best = min(found, key=lambda each: each.merit)
         for seed in _flips(model, model.misses_m(best.burns)):
-            yield
             trial = descend(model, slots, seed, 2)
+            yield partial(weighed_plans, model, (*found, trial)) if trial else None
             if trial and trial.merit < (best.merit[0], 0.995 * best.cost):
                 found.append(descend(model, slots, model.misses_m(trial.burns), 3) or trial)
                 break

@@ -3,16 +3,18 @@
 import math
 from collections.abc import Generator
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from debrisgui.numeric import norm
 from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.planning.candidates import Glimpse
 from debrisgui.planning.convex.burn_list import Shaper, used
 from debrisgui.planning.convex.cone import solve_cone
 from debrisgui.planning.convex.linear_model import LinearModel
-from debrisgui.planning.convex.sides import best_sides, several_sides, single_burns
+from debrisgui.planning.convex.sides import best_sides, several_sides, single_burns, weighed_edge
 from debrisgui.planning.problem import AIM, Problem, Solving
 
 _SLOTS_PER_ORBIT = {"one": 72, "several": 16}
@@ -127,7 +129,7 @@ def _one_plane(model: LinearModel, slots: Burns, quick: bool) -> list[Burns]:
     return ranked[:1] + sorted(ranked[1:] + others, key=lambda burns: burns.total_m_s)
 
 
-def _search(model: LinearModel, best: _Plan, quick: bool) -> Generator[None, None, tuple[_Plan, bool]]:
+def _search(model: LinearModel, best: _Plan, quick: bool) -> Generator[Glimpse | None, None, tuple[_Plan, bool]]:
     """The best plan found, and whether the nonlinear dynamics disagreed much with `model`."""
     problem = model.problem
     lone = len(model.owner) == 1
@@ -135,6 +137,8 @@ def _search(model: LinearModel, best: _Plan, quick: bool) -> Generator[None, Non
     if not len(slots):
         return best, False
     if lone:
+        if not len(model.base):  # about another plan, the edge's prices are only extrapolated
+            yield partial(weighed_edge, model, slots)
         starts = _one_plane(model, slots, quick)
     else:
         solutions = yield from several_sides(model, slots)
