@@ -5,10 +5,10 @@ from typing import Any
 import pyvista as pv
 
 from debrisgui.analysis.result import Replay
-from debrisgui.scene.actors import rgb
-from debrisgui.scene.camera import Pose, between, pose_of, set_pose
-from debrisgui.scene.earth_view import EarthView
-from debrisgui.scene.encounter_view import EncounterView
+from debrisgui.scene.drawing.actors import rgb
+from debrisgui.scene.drawing.camera import Pose, between, pose_of, set_pose
+from debrisgui.scene.views.earth_view import EarthView
+from debrisgui.scene.views.encounter_view import EncounterView
 
 # One light and no multisampling keep software rendering at playback speed.
 PLOTTER_OPTIONS: dict[str, Any] = {"shape": (1, 2), "border": False, "lighting": "none"}

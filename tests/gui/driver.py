@@ -11,7 +11,7 @@ from debrisgui.gui.controller import MainWindowController
 from debrisgui.gui.main_window import MainWindow
 from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.gui.worker import Worker
-from debrisgui.scene.actors import rgb
+from debrisgui.scene.drawing.actors import rgb
 
 PATIENCE_S = 180
 LEFT = Qt.MouseButton.LeftButton

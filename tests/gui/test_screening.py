@@ -7,7 +7,7 @@ from debrisgui.formats import read_files
 from debrisgui.gui.actions.screening import ScreenDialog
 from debrisgui.gui.dialogs.fetch_dialog import FetchDialog
 from debrisgui.orbits.times import parse_utc
-from debrisgui.scene.overlay import FAINT
+from debrisgui.scene.drawing.overlay import FAINT
 from tests.gui.driver import LEFT
 from tests.support import rows
 

@@ -7,8 +7,8 @@ from debrisgui.orbits.frames import eme2000_from_itrf, sun_direction
 from debrisgui.orbits.times import parse_utc
 from debrisgui.record import as_tuples
 from debrisgui.scene.clock import Clock, pass_time_s
-from debrisgui.scene.earth_view import globe
-from debrisgui.scene.stretch import Stretch, safe_surface_m
+from debrisgui.scene.views.earth_view import globe
+from debrisgui.scene.views.stretch import Stretch, safe_surface_m
 from tests.support import planned
 
 DIRECTIONS = unit(np.random.default_rng(0).normal(size=(40_000, 3)))

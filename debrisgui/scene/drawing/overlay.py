@@ -18,7 +18,7 @@ from vtkmodules.vtkRenderingCore import (
 from debrisgui.analysis import units
 from debrisgui.bundled import font_file
 from debrisgui.numeric import Array, unit
-from debrisgui.scene.actors import pixel_ratio, rgb
+from debrisgui.scene.drawing.actors import pixel_ratio, rgb
 
 INK, FAINT = "#e8ecf2", "#9aa4b2"
 _FONT_PX = 12

@@ -10,8 +10,8 @@ from debrisgui import palette
 from debrisgui.analysis.screen.sky import Sky
 from debrisgui.numeric import Array, norm
 from debrisgui.orbits.constants import EARTH_RADIUS_M
-from debrisgui.scene.actors import Dots, pixel_ratio
-from debrisgui.scene.overlay import FAINT, INK, Label
+from debrisgui.scene.drawing.actors import Dots, pixel_ratio
+from debrisgui.scene.drawing.overlay import FAINT, INK, Label
 
 _PICK_PX = 9
 

@@ -15,11 +15,11 @@ from debrisgui.orbits.constants import EARTH_RADIUS_M, EARTH_RATE_RAD_S
 from debrisgui.orbits.frames import eme2000_from_itrf, rtn_axes, sun_direction
 from debrisgui.orbits.kepler import shape_of
 from debrisgui.orbits.times import after, format_utc
-from debrisgui.scene.actors import Actor, Arrow, Dots, Lines
-from debrisgui.scene.camera import Pose, aspect, pose_of
-from debrisgui.scene.catalogue_layer import CatalogueLayer
 from debrisgui.scene.clock import shown_burns, thrust_rtn
-from debrisgui.scene.overlay import INK, Label, Overlay
+from debrisgui.scene.drawing.actors import Actor, Arrow, Dots, Lines
+from debrisgui.scene.drawing.camera import Pose, aspect, pose_of
+from debrisgui.scene.drawing.overlay import INK, Label, Overlay
+from debrisgui.scene.views.catalogue_layer import CatalogueLayer
 
 _ANGLES = np.linspace(0, math.tau, 145)
 _HALF_VIEW_RAD = math.radians(15)

@@ -10,9 +10,9 @@ from debrisgui.analysis.assess.safe_set import circle
 from debrisgui.analysis.result import Geometry
 from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.numeric import Array
-from debrisgui.scene.actors import Dots, Lines
-from debrisgui.scene.overlay import Label
-from debrisgui.scene.stretch import spread_m
+from debrisgui.scene.drawing.actors import Dots, Lines
+from debrisgui.scene.drawing.overlay import Label
+from debrisgui.scene.views.stretch import spread_m
 from debrisgui.uncertainty import PAPER_PROPAGATORS
 
 _SIGMAS = 3

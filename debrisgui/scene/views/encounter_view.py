@@ -13,12 +13,12 @@ from debrisgui.numeric import Array, apply, norm, unit
 from debrisgui.orbits.frames import rtn_axes, triad
 from debrisgui.orbits.track import Track
 from debrisgui.risk import RISK_MODELS
-from debrisgui.scene.actors import Actor, Arrow, Dots, Lines, sphere
-from debrisgui.scene.camera import Pose, aspect
 from debrisgui.scene.clock import countdown, shown_burns, thrust_rtn
-from debrisgui.scene.comparison_layer import ComparisonLayer
-from debrisgui.scene.overlay import INK, Label, Overlay
-from debrisgui.scene.stretch import Stretch, safe_surface_m, spread_m
+from debrisgui.scene.drawing.actors import Actor, Arrow, Dots, Lines, sphere
+from debrisgui.scene.drawing.camera import Pose, aspect
+from debrisgui.scene.drawing.overlay import INK, Label, Overlay
+from debrisgui.scene.views.comparison_layer import ComparisonLayer
+from debrisgui.scene.views.stretch import Stretch, safe_surface_m, spread_m
 
 _HALF_PATH = 1.7
 _DASHES = 27

@@ -1,0 +1,1 @@
+"""What every view draws with: actors, rulers, text and the camera."""

@@ -1,0 +1,1 @@
+"""The four views of a run, and their layers."""
