@@ -1,7 +1,7 @@
 """Several messages about one pass make an event. A later message replaces an earlier one of the same lineage."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from debrisgui.conjunction.model import Conjunction
@@ -16,6 +16,19 @@ def same_pass(first: Conjunction, second: Conjunction) -> bool:
     """Whether two conjunctions are of the same two objects at about the same time."""
     same_objects = {first.primary.id, first.secondary.id} == {second.primary.id, second.secondary.id}
     return same_objects and abs((first.tca - second.tca).total_seconds()) < SAME_EVENT_S
+
+
+class Passes:
+    """Conjunctions, of which one can quickly ask whether any is the same pass as another."""
+
+    def __init__(self, conjunctions: Iterable[Conjunction]) -> None:
+        self._by_pair: dict[frozenset[str], list[Conjunction]] = defaultdict(list)
+        for each in conjunctions:
+            self._by_pair[frozenset([each.primary.id, each.secondary.id])].append(each)
+
+    def __contains__(self, conjunction: Conjunction) -> bool:
+        of_pair = self._by_pair.get(frozenset([conjunction.primary.id, conjunction.secondary.id]), ())
+        return any(same_pass(conjunction, each) for each in of_pair)
 
 
 def events(conjunctions: Sequence[Conjunction]) -> list[list[int]]:

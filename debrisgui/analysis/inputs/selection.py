@@ -10,7 +10,7 @@ from debrisgui.analysis.inputs.history import saved_for, with_burns_of, with_his
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.conjunction.approach import find_approaches, sgp4_conjunction
-from debrisgui.conjunction.events import SAME_EVENT_S, same_pass, satellite_of
+from debrisgui.conjunction.events import SAME_EVENT_S, Passes, same_pass, satellite_of
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.orbits.constants import DAY_S
@@ -44,11 +44,11 @@ def choose(scenario: Scenario, chosen: Sequence[Conjunction], table: Iterable[Co
     planned = {each.seen_from(satellite_id): None for each in chosen}
     rows = [each for each in table if each.involves(satellite_id)]
     # A fleet's screening lists a pass once for each of its two members.
-    own = [each for each in (*planned, *rows) if each.primary.id == satellite_id and each.primary.elements]
+    own = Passes(each for each in (*planned, *rows) if each.primary.id == satellite_id and each.primary.elements)
     rows = [
         each.seen_from(satellite_id)
         for each in rows
-        if each.primary.id == satellite_id or not (each.primary.elements and any(same_pass(each, row) for row in own))
+        if each.primary.id == satellite_id or not (each.primary.elements and each in own)
     ]
     return scenario.but(
         conjunctions=tuple(planned), others=tuple(dict.fromkeys(row for row in rows if row not in planned))
@@ -67,9 +67,9 @@ def table_with(scenario: Scenario, table: Iterable[Conjunction]) -> tuple[Conjun
 
 def covers(scenario: Scenario, other: Scenario) -> bool:
     """Whether a scenario plans for every event that another does, and for the same satellite."""
-    return satellite_of(scenario.conjunctions) == satellite_of(other.conjunctions) and all(
-        any(same_pass(each, own) for own in scenario.conjunctions) for each in other.conjunctions
-    )
+    own = Passes(scenario.conjunctions)
+    is_covered = all(each in own for each in other.conjunctions)
+    return is_covered and satellite_of(scenario.conjunctions) == satellite_of(other.conjunctions)
 
 
 def with_news(scenario: Scenario, loaded: Iterable[Conjunction]) -> Scenario:
