@@ -15,6 +15,7 @@ analysis = Analysis(
     datas=[
         (str(root / "resources"), "debrisgui/resources"),
         *collect_data_files("pyvista", includes=["examples/*earth*"]),
+        *collect_data_files("qtawesome", includes=["fonts/materialdesignicons6*"]),
         # The Sobol direction numbers, which scipy reads from a file.
         *collect_data_files("scipy.stats", includes=["*.npz"]),
     ],
@@ -33,6 +34,10 @@ analysis = Analysis(
 )
 # matplotlib's sample pictures and data are other people's work, and are not used.
 analysis.datas = [each for each in analysis.datas if "sample_data" not in Path(each[0]).parts]
+# Of QtAwesome's icon fonts, just one is used.
+analysis.datas = [
+    each for each in analysis.datas if Path(each[0]).parts[:2] != ("qtawesome", "fonts") or "icons6" in each[0]
+]
 if sys.platform == "linux":
     # The host's graphics drivers need the host's own, usually newer, copies of these.
     analysis.binaries = [each for each in analysis.binaries if not Path(each[0]).name.startswith(("libstdc++", "libgcc_s"))]
