@@ -1,5 +1,6 @@
 """What an analysis returns. The window, the reports and the JSON all read these records."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Literal
@@ -193,6 +194,10 @@ class Replay(Record):
     def end_s(self) -> float:
         """The end of the run, from `epoch`."""
         return float(self.coast.times_s[-1])
+
+    def step_at(self, time_s: float) -> int:
+        """The number of the control step that is in force at a time."""
+        return max(bisect_left(self.steps, time_s, key=lambda step: step.time_s) - 1, 0)
 
 
 class Outcome(Record):

@@ -14,6 +14,11 @@ def length(metres: float, digits: int = 3) -> str:
     return f"{_significant(metres / 1e3, digits)} km" if abs(metres) >= 999.5 else f"{_significant(metres, digits)} m"
 
 
+def round_length(metres: float) -> str:
+    """A distance that is a round figure, with no trailing zeros."""
+    return f"{metres / 1e3:,g} km" if abs(metres) >= 1e3 else f"{metres:g} m"
+
+
 def speed(m_s: float) -> str:
     """A speed in mm/s or m/s."""
     return f"{_significant(m_s * 1e3, 3)} mm/s" if 0 < abs(m_s) < 0.9995 else f"{_significant(m_s, 3)} m/s"

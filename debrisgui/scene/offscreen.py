@@ -14,7 +14,7 @@ from PIL import Image
 from debrisgui.analysis.progress import Progress, Work
 from debrisgui.analysis.result import Replay
 from debrisgui.analysis.studies.sweeps import Study
-from debrisgui.scene.clock import Clock, nearest_encounter, pass_time_s
+from debrisgui.scene.clock import nearest_encounter, pass_time_s, run_clock
 from debrisgui.scene.scene_view import PLOTTER_OPTIONS, SceneView
 
 _MOST_ENCOUNTERS = 4
@@ -62,24 +62,21 @@ def stills(replay: Replay, comparison: Study | None) -> Work[list[tuple[str, str
     with offscreen_view() as scene_view:
         for index, encounter in enumerate(replay.encounters[:_MOST_ENCOUNTERS]):
             yield Progress(index / len(replay.encounters), "")
-            time_s, when = pass_time_s(replay, index), "at TCA"
-            if replay.steps[0].sightings[index].unmaneuvered != replay.steps[-1].sightings[index].unmaneuvered:
-                # Tracking shrinks the safe set; the first one is what explains the burns.
-                time_s, when = replay.steps[0].until_s, "as foreseen at the first control step"
-            shots = [("encounter", "both", f"The pass of {encounter.label} {when}, and the two orbits.")]
+            shots = [("encounter", f"The pass of {encounter.label} at TCA.")]
             if not several:
-                shots.append(("velocity", "encounter", "The same pass, seen down the relative velocity."))
-            for preset, layout, caption in shots:
+                shots.append(("velocity", "The same pass, seen down the relative velocity."))
+            for preset, caption in shots:
                 scene_view.show(replay, index)
-                scene_view.set_layout(layout)
-                scene_view.set_time(time_s)
+                scene_view.set_time(pass_time_s(replay, index))
                 scene_view.look(preset)
                 stem = f"3d-{preset}-{index + 1}" if several else f"3d-{preset}"
                 pictures.append((stem, caption, _png(scene_view)))
+        if replay.burns:
+            scene_view.set_view("drift")
+            pictures.append(("3d-drift", "The satellite's drift from its unburned orbit.", _png(scene_view)))
         if comparison and comparison.runs:
             scene_view.encounter.compare(comparison)
             scene_view.show(replay)
-            scene_view.set_layout("encounter")
             scene_view.look("encounter")
             pictures.append(
                 (
@@ -99,7 +96,7 @@ def movie(replay: Replay, kind: str) -> Work[bytes]:
         if kind == "gif"
         else {"quality": 7}
     )
-    clock = Clock(replay)
+    clock = run_clock(replay)
     with offscreen_view(size_px, 1.0) as scene_view, tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"movie.{kind}")
         writer = imageio_ffmpeg.write_frames(str(path), size_px, fps=rate, **options)

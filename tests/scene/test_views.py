@@ -6,7 +6,7 @@ from debrisgui.numeric import unit
 from debrisgui.orbits.frames import eme2000_from_itrf, sun_direction
 from debrisgui.orbits.times import parse_utc
 from debrisgui.record import as_tuples
-from debrisgui.scene.clock import Clock, pass_time_s
+from debrisgui.scene.clock import pass_time_s, run_clock
 from debrisgui.scene.views.earth_view import globe
 from debrisgui.scene.views.stretch import Stretch, safe_surface_m
 from tests.support import planned
@@ -14,8 +14,10 @@ from tests.support import planned
 DIRECTIONS = unit(np.random.default_rng(0).normal(size=(40_000, 3)))
 
 
-@pytest.mark.parametrize("sigmas_m", [(10, 10_000, 10), (100, 100, 100), (3, 400, 30)])
-def test_any_covariance_is_drawn_at_a_legible_shape(sigmas_m):
+@pytest.mark.parametrize(
+    ("sigmas_m", "least", "most"), [((1300, 303_000, 1300), 4, 6), ((100, 100, 100), 1, 1.01), ((30, 400, 30), 1.8, 3)]
+)
+def test_a_needle_is_drawn_legibly_but_still_long_and_at_true_scale_as_it_is(sigmas_m, least, most):
     covariance = as_tuples(np.diag(np.square(sigmas_m, dtype=float)))
     geometry = Geometry(
         time_s=0,
@@ -25,10 +27,12 @@ def test_any_covariance_is_drawn_at_a_legible_shape(sigmas_m):
         radius_m=10,
         planar=True,
     )
-    half_sizes = np.abs(
-        safe_surface_m(geometry, "moment", 0.01, DIRECTIONS) @ Stretch(geometry, "moment", 0.01).matrix.T
-    ).max(axis=0)
-    assert 0.35 < half_sizes.min() <= half_sizes.max() <= 1
+    surface_m = safe_surface_m(geometry, "moment", 0.01, DIRECTIONS)
+    stretched, true = (
+        np.ptp(surface_m @ Stretch(geometry, "moment", 0.01, share).matrix.T, axis=0) for share in (1, 0)
+    )
+    assert least <= stretched.max() / stretched.min() <= most
+    assert true / true[0] == pytest.approx(np.array(sigmas_m) / sigmas_m[0], rel=0.01)
 
 
 @pytest.mark.parametrize(("model", "margin_m"), [("moment", 12.0), ("gaussian", 0.0)])
@@ -42,7 +46,7 @@ def test_the_planned_path_grazes_the_drawn_safe_set(model, margin_m):
 
 def test_playback_slows_towards_tca():
     replay = planned("iridium-cosmos").replay
-    clock, tca_s = Clock(replay), pass_time_s(replay, 0)
+    clock, tca_s = run_clock(replay), pass_time_s(replay, 0)
     assert clock.position(tca_s + 3) - clock.position(tca_s - 3) > 0.1
     assert clock.time_s(clock.position(-5000.0)) == pytest.approx(-5000)
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from debrisgui.analysis.result import Geometry
-from debrisgui.conjunction.plane import PrincipalForm
+from debrisgui.conjunction.plane import PrincipalForm, instant_form
 from debrisgui.numeric import Array
 from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.protocol import boundary
@@ -15,6 +15,12 @@ from debrisgui.risk.protocol import boundary
 def kappa(geometry: Geometry, model: str, epsilon: float) -> float:
     """The safe set's size in standard deviations; 0 where no miss can exceed ε."""
     return float(RISK_MODELS[model].required_score(geometry.form(), epsilon)[0])
+
+
+def bound_kappa(model: str, epsilon: float) -> float:
+    """The same for a bound, whose safe set is as many deviations across in every geometry."""
+    any_form = instant_form(np.zeros((1, 3)), np.eye(3)[None], 1.0)
+    return float(RISK_MODELS[model].required_score(any_form, epsilon)[0])
 
 
 def limit_points(form: PrincipalForm, model: str, epsilon: float, directions: Array) -> Array:

@@ -18,8 +18,8 @@ _CHOICES = {
     "uncertainty.tracking": {"none": "First estimate only", "fixes": "Simulated fixes", "messages": "CDMs as issued"},
     "maneuver.style": {"finite": "Full thrust", "impulse": "Impulses", "continuous": "Throttled"},
     "forces.integrator": {"rk8": "Runge-Kutta, order 8", "rk4": "Runge-Kutta, order 4"},
-    "controller.solver": {"convex": "Convex, the cheapest", "cem": "Cross-entropy (paper)"},
-    "controller.cost": {"fuel": "Total Δv", "energy": "Squared thrust (paper)"},
+    "controller.solver": {"convex": "Convex (cheapest)", "cem": "Cross-entropy, as in the paper"},
+    "controller.cost": {"fuel": "Total Δv", "energy": "Squared thrust, as in the paper"},
 }
 _WHEN_BLANK = {
     "risk.hbr_m": f"each message's own, or else {DEFAULT_HBR_M:g} m",
@@ -35,18 +35,19 @@ def choice_words(key: str, choice: str) -> str:
     return _CHOICES.get(key, {}).get(choice, choice.replace("-", " ").capitalize())
 
 
-def spaced(text: str) -> str:
-    """A duration with a space before its unit: "0.1 orbits"."""
-    return re.sub(r"(?<=\d)(s|min|h|d|orbits?)\b", r" \1", text)
+def in_field(scenario: Scenario, key: str) -> str:
+    """A setting as its box in a form shows it. A duration gets a space before its unit: "0.1 orbits"."""
+    if key == "risk.epsilon" and float(units.limit(scenario.risk.limit)) == scenario.risk.limit:
+        return units.limit(scenario.risk.limit)
+    if hint(key, "unit").endswith("TCA") or key in ("controller.period", "controller.horizon"):
+        return re.sub(r"(?<=\d)(s|min|h|d|orbits?)\b", r" \1", scenario.typed(key))
+    return scenario.typed(key)
 
 
 def in_words(scenario: Scenario, key: str) -> str:
     """A setting's value for a reader: with its unit, or with what an empty one means."""
     if key in _CHOICES:
         return choice_words(key, scenario.setting(key))
-    if key == "risk.epsilon":
-        return units.limit(scenario.risk.limit)
-    if not scenario.typed(key):
-        return _WHEN_BLANK.get(key) or hint(key, "blank") or "none"
-    is_duration = hint(key, "unit").endswith("TCA") or key in ("controller.period", "controller.horizon")
-    return spaced(scenario.described(key)) if is_duration else scenario.described(key)
+    if text := in_field(scenario, key):
+        return f"{text} {hint(key, 'unit')}".strip()
+    return _WHEN_BLANK.get(key) or hint(key, "blank") or "none"

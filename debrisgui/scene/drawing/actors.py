@@ -1,17 +1,30 @@
 """Small VTK actors that are made once and then only moved, so that playback allocates nothing."""
 
+from typing import Any
+
 import numpy as np
 import pyvista as pv
+from vtkmodules.util.numpy_support import numpy_to_vtk
+from vtkmodules.vtkCommonCore import vtkPoints
+from vtkmodules.vtkCommonMath import vtkMatrix4x4
 from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper, vtkRenderer
 
+from debrisgui.analysis.assess.safe_set import circle
 from debrisgui.numeric import Array, norm
 from debrisgui.orbits.frames import triad
+
+RINGS = np.stack([np.roll(circle(73), shift, axis=1) for shift in range(3)])
+"""Three great circles of the unit sphere."""
 
 
 def rgb(colour: str) -> tuple[float, float, float]:
     """A #rrggbb colour as three shares from 0 to 1."""
     red, green, blue = (value / 255 for value in bytes.fromhex(colour[1:7]))
     return red, green, blue
+
+
+def _vtk_array(values: Array) -> Any:
+    return numpy_to_vtk(np.ascontiguousarray(values, np.float32), deep=True)  # type: ignore[no-untyped-call]
 
 
 def pixel_ratio(renderer: vtkRenderer) -> float:
@@ -25,6 +38,8 @@ class Actor:
 
     def __init__(self, renderer: vtkRenderer, mesh: pv.PolyData, colour: str, layer: str, opacity: float = 1.0) -> None:
         self.mesh, self.layer = mesh, layer
+        if mesh.GetPoints() is None:
+            mesh.SetPoints(vtkPoints())
         self._renderer = renderer
         self._present, self.allowed = False, True
         self.mapper = vtkPolyDataMapper()
@@ -33,6 +48,8 @@ class Actor:
         self.actor = vtkActor()
         self.actor.SetMapper(self.mapper)
         self.actor.SetVisibility(False)
+        self._placement = vtkMatrix4x4()
+        self.actor.SetUserMatrix(self._placement)
         self.look = self.actor.GetProperty()
         self.look.SetColor(*rgb(colour))
         self.look.SetOpacity(opacity)
@@ -50,6 +67,18 @@ class Actor:
         self.look.SetAmbient(0.0)
         self.look.SetDiffuse(1.0)
 
+    def paint(self, colour: str) -> None:
+        self.look.SetColor(*rgb(colour))
+
+    def set_points(self, points: Array) -> None:
+        """PyVista's own setter checks so much that it would cost more than the drawing."""
+        self.mesh.GetPoints().SetData(_vtk_array(points))
+        self.mesh.Modified()
+
+    def set_surface(self, points: Array, normals: Array) -> None:
+        self.set_points(points)
+        self.mesh.GetPointData().SetNormals(_vtk_array(normals))
+
     def show(self, present: bool = True) -> None:
         self._present = bool(present)
         self.actor.SetVisibility(self.visible)
@@ -61,7 +90,7 @@ class Actor:
     def place(self, linear: Array, centre: Array | float = 0.0) -> None:
         matrix = np.eye(4)
         matrix[:3, :3], matrix[:3, 3] = linear, centre
-        self.actor.SetUserMatrix(pv.vtkmatrix_from_array(matrix))
+        self._placement.DeepCopy(matrix.ravel().tolist())
         self.show()
 
 
@@ -78,7 +107,7 @@ class Lines(Actor):
         """Draw strokes of equal length (strokes × points × 3)."""
         count, length = strokes.shape[:2]
         if count and length:
-            self.mesh.points = strokes.reshape(-1, 3)
+            self.set_points(strokes.reshape(-1, 3))
         if count and length and (count, length) != self._shape:
             self._shape = count, length
             self.mesh.lines = np.column_stack([np.full(count, length), np.arange(count * length).reshape(count, -1)])
@@ -99,7 +128,7 @@ class Dots(Actor):
     def set(self, points: Array) -> None:
         points = points.reshape(-1, 3)
         if len(points):
-            self.mesh.points = points
+            self.set_points(points)
         if len(points) and len(points) != self._count:
             self._count = len(points)
             self.mesh.verts = np.append(len(points), np.arange(len(points)))

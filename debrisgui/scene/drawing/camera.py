@@ -42,9 +42,24 @@ def set_pose(renderer: vtkRenderer, pose: Pose) -> None:
     renderer.ResetCameraClippingRange()
 
 
+def eased(share: float) -> float:
+    """From 0 to 1, starting and ending at rest."""
+    return share * share * (3 - 2 * share)
+
+
+def fitted(renderer: vtkRenderer, points: Array, back: Array, up: Array) -> Pose:
+    """The parallel view from `back` that holds the points, with room for the text above and below them."""
+    axes = triad(back, up)
+    seen = points @ axes.T
+    low, high = seen.min(axis=0), seen.max(axis=0)
+    half = np.maximum((high - low) / 2, 0.01)
+    half_height = max(1.6 * half[1], 1.3 * half[2] / aspect(renderer))
+    return Pose((low + high) / 2 @ axes, back, up, 20 * float(half.max() + 1), half_height)
+
+
 def between(first: Pose, second: Pose, share: float) -> Pose:
     """The pose part-way from one to the other, easing in and out."""
-    x = share * share * (3 - 2 * share)
+    x = eased(share)
     back, up, _ = Slerp([0, 1], Rotation.from_matrix(np.array([first.axes(), second.axes()])))(x).as_matrix()
     return Pose(
         first.focus + x * (second.focus - first.focus),

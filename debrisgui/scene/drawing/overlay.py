@@ -1,6 +1,6 @@
-"""What is drawn flat over a 3D view: title, legend, labels, axes and scale bar."""
+"""What is drawn flat over a 3D view: title, notes, legend and labels."""
 
-import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -15,13 +15,12 @@ from vtkmodules.vtkRenderingCore import (
     vtkTextRenderer,
 )
 
-from debrisgui.analysis import units
 from debrisgui.bundled import font_file
-from debrisgui.numeric import Array, unit
+from debrisgui.numeric import Array
 from debrisgui.scene.drawing.actors import pixel_ratio, rgb
 
 INK, FAINT = "#e8ecf2", "#9aa4b2"
-_FONT_PX = 12
+_FONT_PX, _LINE_PX, _LETTER_PX = 12, 16, 6.5
 _MARGIN_PX = 8
 _Box = tuple[float, float, float, float]
 
@@ -44,8 +43,8 @@ class Overlay:
         self.notes: list[str] = []
         self.legend: Sequence[tuple[str, str]] = ()
         self.labels: Sequence[Label] = ()
-        self.axes: Sequence[tuple[str, Array]] = ()
-        self.metres_per_unit = 0.0
+        self.corner_px = 0.0  # the side of a square at the top right that is kept clear
+        self.is_blank = False
         self.hidden: set[str] = set()
         self._renderer = renderer
         self._texts: dict[tuple[str, int], tuple[vtkTextActor, list[float]]] = {}
@@ -68,7 +67,7 @@ class Overlay:
             style.SetFontFile(str(font_file()))
             style.SetFontSize(_FONT_PX)
             style.SetBackgroundColor(*self._renderer.GetBackground())
-            style.SetBackgroundOpacity(0.88)
+            style.SetBackgroundOpacity(0.7)
             self._renderer.AddViewProp(actor)
             self._texts[key] = actor, [0.0, 0.0, 0.0]
         actor, size = self._texts[key]
@@ -91,52 +90,58 @@ class Overlay:
         projected = points @ matrix[:, :3].T + matrix[:, 3]
         return np.asarray((projected[:, :2] / np.maximum(projected[:, 3:], 1e-9) + 1) / 2 * [width, height])
 
-    def _lay_out(self) -> None:
+    def _lay_out_head(self, taken: list[_Box]) -> None:
         width, height = self._renderer.GetSize()
         ratio = pixel_ratio(self._renderer)
-        margin, line = _MARGIN_PX * ratio, (_FONT_PX + 4) * ratio
-        self._used = set()
-        taken: list[_Box] = []
-        strokes: list[Sequence[Sequence[float] | Array]] = []
+        columns = max(int((width - self.corner_px - 2 * _MARGIN_PX * ratio) / (_LETTER_PX * ratio)), 20)
+        lines = [(line, INK) for line in textwrap.wrap(self.title, columns)]
+        lines += [(line, FAINT) for note in self.notes for line in textwrap.wrap(note, columns)]
+        for row, (words, colour) in enumerate(lines):
+            actor, size = self._text(("head", row), words, colour)
+            x, y = _MARGIN_PX * ratio, height - (_MARGIN_PX + (row + 1) * _LINE_PX) * ratio
+            actor.SetPosition(round(x), round(y))
+            taken.append((x, y, x + size[0], y + _LINE_PX * ratio))
 
-        def put(key: tuple[str, int], words: str, colour: str, x: float, y: float, anchor: float = 0.0) -> None:
-            actor, size = self._text(key, words, colour)
-            actor.SetPosition(round(x - anchor * size[0]), round(y))
-            taken.append((x - anchor * size[0], y, x + (1 - anchor) * size[0], y + line))
+    def _lay_out_legend(self, taken: list[_Box]) -> None:
+        """The entries follow each other like words, along the bottom."""
+        ratio = pixel_ratio(self._renderer)
+        x, row, placed = _MARGIN_PX * ratio, 0, []
+        for number, (words, colour) in enumerate(self.legend):
+            actor, size = self._text(("legend", number), words, colour)
+            if number and x + size[0] > self._renderer.GetSize()[0]:
+                x, row = _MARGIN_PX * ratio, row + 1
+            placed.append((actor, x, row, size[0]))
+            x += size[0] + 2 * _MARGIN_PX * ratio
+        for actor, x, own_row, width in placed:
+            y = (_MARGIN_PX / 2 + (row - own_row) * _LINE_PX) * ratio
+            actor.SetPosition(round(x), round(y))
+            taken.append((x, y, x + width, y + _LINE_PX * ratio))
 
-        for row, words in enumerate(filter(None, [self.title, *self.notes])):
-            put(("head", row), words, FAINT if row else INK, margin, height - margin - (row + 1) * line)
-        for row, (words, colour) in enumerate(reversed(self.legend) if "legend" not in self.hidden else ()):
-            put(("legend", row), words, colour, margin, margin + row * line)
-        if "axes" not in self.hidden:
-            view: Any = pv.array_from_vtkmatrix(self._renderer.GetActiveCamera().GetViewTransformMatrix())[:2, :3]
-            origin = np.array([width - 46 * ratio, 82 * ratio])
-            for row, (name, direction) in enumerate(self.axes):
-                tip = view @ unit(direction) * 26 * ratio
-                strokes.append([origin, origin + tip])
-                x, y = origin + tip + unit(tip) * (9 + 3 * row) * ratio
-                put(("axis", row), name, INK, x, y - line / 2, 0.5)
-            if self.metres_per_unit:
-                per_pixel_m = (
-                    2 * self._renderer.GetActiveCamera().GetParallelScale() * self.metres_per_unit / max(height, 1)
-                )
-                bar_m = _round_down(90 * ratio * per_pixel_m)
-                right, left, y = width - margin, width - margin - bar_m / per_pixel_m, margin + 2 * ratio
-                strokes += [
-                    [(left, y), (right, y)],
-                    *([(x, y - 3 * ratio), (x, y + 3 * ratio)] for x in (left, right)),
-                ]
-                put(("scale", 0), units.length(bar_m, 1), INK, right, y + 5 * ratio, 1.0)
-        if "labels" not in self.hidden and self.labels:
-            anchors = self.to_pixels(np.array([label.position for label in self.labels]))
-            for row, (label, anchor) in enumerate(zip(self.labels, anchors, strict=True)):
-                if 0 <= anchor[0] <= width and 0 <= anchor[1] <= height:
-                    actor, size = self._text(("label", row), label.text, label.colour)
-                    box = _free_place(anchor, size, taken, (width, height), 12 * ratio)
-                    actor.SetPosition(round(box[0]), round(box[1]))
-                    taken.append(box)
-                    strokes.append([anchor, np.clip(anchor, box[:2], box[2:])])
+    def _lay_out_labels(self, taken: list[_Box]) -> list[list[Array]]:
+        """Returns the strokes that tie them to their points."""
+        width, height = self._renderer.GetSize()
+        anchors, strokes = self.to_pixels(np.array([label.position for label in self.labels])), []
+        ratio = pixel_ratio(self._renderer)
+        taken += [(x - 4 * ratio, y - 4 * ratio, x + 4 * ratio, y + 4 * ratio) for x, y in anchors.tolist()]
+        for row, (label, anchor) in enumerate(zip(self.labels, anchors, strict=True)):
+            if 0 <= anchor[0] <= width and 0 <= anchor[1] <= height:
+                actor, size = self._text(("label", row), label.text, label.colour)
+                box = _free_place(anchor.tolist(), size, taken, (width, height), 11 * ratio)
+                actor.SetPosition(round(box[0]), round(box[1]))
+                taken.append(box)
+                strokes.append([anchor, np.clip(anchor, box[:2], box[2:])])
+        return strokes
 
+    def _lay_out(self) -> None:
+        width, height = self._renderer.GetSize()
+        self._used, strokes = set(), []
+        taken: list[_Box] = [(width - self.corner_px, height - self.corner_px, width, height)]
+        if not self.is_blank:
+            self._lay_out_head(taken)
+            if "legend" not in self.hidden:
+                self._lay_out_legend(taken)
+            if "labels" not in self.hidden and self.labels:
+                strokes = self._lay_out_labels(taken)
         for key, (actor, _) in self._texts.items():
             actor.SetVisibility(key in self._used)
         self._pen.SetVisibility(bool(strokes))
@@ -145,19 +150,16 @@ class Overlay:
             self._strokes.lines = np.column_stack(
                 [np.full(len(strokes), 2), np.arange(2 * len(strokes)).reshape(-1, 2)]
             )
-            self._pen.GetProperty().SetLineWidth(ratio)
+            self._pen.GetProperty().SetLineWidth(pixel_ratio(self._renderer))
 
 
-def _round_down(value: float) -> float:
-    decade = 10.0 ** math.floor(math.log10(value))
-    return max(step * decade for step in (1, 2, 5) if step * decade <= value * (1 + 1e-9))
-
-
-def _free_place(anchor: Array, size: Sequence[float], taken: Sequence[_Box], view: tuple[int, int], gap: float) -> _Box:
+def _free_place(
+    anchor: Sequence[float], size: Sequence[float], taken: Sequence[_Box], view: tuple[int, int], gap: float
+) -> _Box:
     """A box near the anchor, towards the nearer edges if there is room, that overlaps the least."""
     outward_x, outward_y = (1 if anchor[axis] >= view[axis] / 2 else -1 for axis in (0, 1))
     boxes = []
-    for distance in (1, 3, 5):
+    for distance in (1, 3, 5, 8):
         for side_x, side_y in (
             (outward_x, outward_y),
             (-outward_x, outward_y),

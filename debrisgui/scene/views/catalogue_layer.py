@@ -34,6 +34,10 @@ class CatalogueLayer:
         self.sky, self._moment = sky, None
         self._threatening = np.isin(sky.ids, list(threat_ids)) if sky else np.zeros(0, dtype=bool)
 
+    def hide(self) -> None:
+        self.others.show(False)
+        self.threats.show(False)
+
     def set_moment(self, moment: datetime | None) -> None:
         moment = moment or (self.sky.epoch if self.sky else None)
         if self.others.allowed and (moment != self._moment or not self.others.visible):

@@ -26,7 +26,7 @@ class ComparisonLayer:
 
     def __init__(self, renderer: vtkRenderer) -> None:
         self.study: Study | None = None
-        colours = dict(zip(PAPER_PROPAGATORS, palette.SERIES, strict=False))
+        colours = {name: palette.PROPAGATORS[name] for name in PAPER_PROPAGATORS}
         self._actors = {
             name: (Lines(renderer, colour, "covariance", 2.0), Dots(renderer, colour, "paths", 12), colour)
             for name, colour in colours.items()

@@ -71,8 +71,8 @@ class EarthView:
         self.earth.place(np.eye(3))
         self._orbit = Lines(renderer, palette.WITH_BURNS, "paths", 2.0)
         self._debris_orbits = Lines(renderer, palette.DEBRIS, "paths", 1.5)
-        self._satellite = Dots(renderer, INK, "paths", 11)
-        self._debris = Dots(renderer, palette.DEBRIS, "paths", 10)
+        self._satellite = Dots(renderer, INK, "paths", 9)
+        self._debris = Dots(renderer, palette.DEBRIS, "paths", 8)
         self._places = Dots(renderer, palette.SAFE_SET, "paths", 8)
         self._burn_places = Dots(renderer, palette.THRUST, "thrust", 8)
         self._arrow = Arrow(renderer, palette.THRUST, "thrust")
@@ -82,7 +82,7 @@ class EarthView:
         self.props += [self.catalogue.others, self.catalogue.threats]
         self._legend: list[tuple[str, str]] = []
         self._replay: Replay | None = None
-        self._time_s = 0.0
+        self._time_s, self._is_inset = 0.0, False
 
     def show(self, replay: Replay | None, index: int) -> None:
         self._replay, self._index = replay, index
@@ -101,6 +101,11 @@ class EarthView:
         if replay.burns:
             self._legend.append(("● Burns", palette.THRUST))
 
+    def set_inset(self, is_inset: bool) -> None:
+        """In a corner of another view it has no text, no catalogue and no background."""
+        self._is_inset = self.overlay.is_blank = is_inset
+        self.renderer.SetPreserveColorBuffer(is_inset)
+
     def in_sight(self, points: Array) -> Array:
         """Whether each point is in front of the Earth, or beside it."""
         pose = pose_of(self.renderer)
@@ -115,6 +120,10 @@ class EarthView:
 
     def set_time(self, time_s: float) -> None:
         replay, sky, self._time_s = self._replay, self.catalogue.sky, time_s
+        if replay and self._is_inset:
+            self.catalogue.hide()
+            self._move_pair(replay, time_s)
+            return
         moment = sky.epoch if sky else None
         if replay:
             moment = after(replay.epoch, time_s)

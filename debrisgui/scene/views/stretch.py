@@ -11,37 +11,50 @@ from debrisgui.analysis.assess.safe_set import kappa, limit_points
 from debrisgui.analysis.result import Geometry
 from debrisgui.numeric import Array, norm, unit
 from debrisgui.risk import RISK_MODELS
+from debrisgui.scene.drawing.rulers import Axis
 from debrisgui.uncertainty.covariance import factor
 
-_MOST_ASPECT = 1.8
+_LEAST_ASPECT, _MOST_ASPECT = 1.5, 5.0
+_ASPECT_POWER = 0.3  # a longer needle is still drawn longer
+
+
+def round_factors(needed: Array) -> Array:
+    """Stretches of at least 1, in figures that can be read out."""
+    return np.array([float(f"{value:.2g}") if value > 10 else max(round(value), 1) for value in needed])
+
+
+def _axis_names(direction: Array) -> tuple[str, str]:
+    """The RTN axes that a direction mostly lies along."""
+    letters = "/".join("RTN"[axis] for axis in np.argsort(-np.abs(direction)) if abs(direction[axis]) > 0.4)
+    return letters, letters
 
 
 class Stretch:
-    """`matrix` takes RTN metres to the scene, where the safe set's longest semi-axis is 1."""
+    """`matrix` takes RTN metres to the scene, where the safe set's longest semi-axis is 1.
 
-    def __init__(self, geometry: Geometry, model: str, epsilon: float) -> None:
+    `share` runs from 1, fully stretched, to 0, true scale. `axes` are the covariance's own, longest first.
+    """
+
+    def __init__(self, geometry: Geometry, model: str, epsilon: float, share: float = 1.0) -> None:
         variances, vectors = np.linalg.eigh(np.array(geometry.covariance_rtn_m2))
         reach_m = max(kappa(geometry, model, epsilon), 1.0) * np.sqrt(np.maximum(variances, 0.0)) + geometry.radius_m
-        needed = np.maximum(reach_m[2] / reach_m / _MOST_ASPECT, 1.0)
-        self.factors = np.array([float(f"{value:.2g}") if value > 10 else round(value) for value in needed])
-        self.metres_per_unit = float(reach_m[2])
-        self.matrix = vectors * self.factors @ vectors.T / self.metres_per_unit
+        aspects = reach_m[2] / reach_m
+        self.factors = round_factors(aspects / np.clip(aspects**_ASPECT_POWER, _LEAST_ASPECT, _MOST_ASPECT)) ** share
+        self.matrix = vectors * self.factors @ vectors.T / reach_m[2]
+        if aspects[0] < 1.1:  # a ball has no axes of its own
+            vectors = np.eye(3)
+        self.axes = [
+            Axis(direction, -1.15 * each_m, 1.15 * each_m, _axis_names(direction))
+            for direction, each_m in zip(vectors.T[::-1], reach_m[::-1], strict=True)
+        ]
+        self._aspect = float(aspects[0])
 
     @property
     def words(self) -> str:
-        if self.factors.max() == 1:
+        if self.factors.max() < 1.5:
             return "True scale"
-        thin = " and ".join(f"×{value:,.0f}" for value in self.factors[::-1] if value > 1)
-        return f"Thin axes stretched {thin}; the bar measures the long one"
-
-    def course(self, geometry: Geometry, epsilon_sigmas: float) -> tuple[Array, Array]:
-        """Where a straight pass comes nearest the safe set, and its direction."""
-        miss_m, velocity = np.array(geometry.miss_rtn_m), np.array(geometry.velocity_rtn_m_s)
-        if geometry.planar:
-            shape = epsilon_sigmas**2 * np.array(geometry.covariance_rtn_m2) + geometry.radius_m**2 * np.eye(3)
-            weighted = np.linalg.solve(shape, velocity)
-            miss_m = miss_m - velocity * (weighted @ miss_m) / (weighted @ velocity)
-        return self.matrix @ miss_m, unit(self.matrix @ velocity)
+        thin = " and ".join(f"×{value:,.0f}" for value in self.factors[::-1] if value >= 1.5)
+        return f"Stretched {thin}: it is really {self._aspect:,.0f} times as long as it is thin"
 
 
 def spread_m(geometry: Geometry) -> Array:
