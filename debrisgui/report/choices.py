@@ -13,7 +13,7 @@ from debrisgui.orbits.times import seconds_between
 from debrisgui.report.summary import Table
 from debrisgui.risk import RISK_MODELS
 
-_ROWS = ("Held to", "Verdict", "Δv", "Burn, before TCA", "Miss", "Pc", "Worst-case bound", "Orbit", "Drift a day")
+_ROWS = ("Held to", "Verdict", "Δv", "Burn time", "Miss", "Pc", "Worst-case bound", "Orbit", "Drift a day")
 _LEAST_PLANE_DEG = 1e-4
 
 
@@ -54,7 +54,7 @@ def _burn_time(result: Result) -> str:
     if not burns:
         return "none"
     lead = units.span(seconds_between(burns[0].start, result.outcomes[0].before.conjunction.tca))
-    return lead if len(burns) == 1 else f"{len(burns)}, from {lead}"
+    return f"T−{lead}" if len(burns) == 1 else f"{len(burns)} from T−{lead}"
 
 
 def _option_cells(option: Option, bound: str) -> tuple[str, ...]:

@@ -103,7 +103,7 @@ def _first_page(result: Result, options: Sequence[Option]) -> Iterator[Block]:
         for body in (each.before.conjunction.primary, each.before.conjunction.secondary)
     ]
     limits = [each.text for each in result.findings if each.code == "coordinate"][:1]
-    limits += [summary.radius_sentence(result.outcomes), *result.assumptions[:2]]
+    limits += [summary.radius_sentence([each.before for each in result.outcomes]), *result.assumptions[:2]]
     if any(body.elements for body in bodies):
         limits.append("This result rests on an assumed covariance. It is for analysis, not for flight decisions.")
     elif any(body.covariance_is_default for body in bodies):

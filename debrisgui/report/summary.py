@@ -87,9 +87,9 @@ def pc_only_sentence(result: Result) -> str:
     )
 
 
-def radius_sentence(outcomes: Sequence[Outcome]) -> str:
+def radius_sentence(assessments: Sequence[Assessment]) -> str:
     """The hard-body radius that the figures rest on, and where it came from."""
-    rows = [each.before.conjunction for each in outcomes]
+    rows = [each.conjunction for each in assessments]
     radii = list(dict.fromkeys(f"{each.hbr_m:.4g} m ({each.hbr_source})" for each in rows))
     return f"Hard-body radius: {units.names(radii, 2)}."
 

@@ -9,7 +9,7 @@ from debrisgui.analysis.inputs.settings import RiskSettings
 from debrisgui.analysis.result import Assessment, Geometry
 from debrisgui.numeric import Array
 from debrisgui.report.charts.chart import Chart, Panel, Series, mark, point
-from debrisgui.report.charts.plane_chart import plane_chart
+from debrisgui.report.charts.plane_chart import PlaneFrame
 from debrisgui.risk import RISK_MODELS
 
 _SCALES = np.geomspace(0.02, 50, 161)
@@ -20,7 +20,9 @@ def assessed_plane_chart(assessment: Assessment, risk: RiskSettings, key: str = 
     """A conjunction's safe set and miss, with no plan."""
     geometry = assessment.geometry(risk.model)
     assert geometry
-    return plane_chart(geometry, None, risk.model, risk.limit, assessment.conjunction.secondary.label, key)
+    frame, label = PlaneFrame(geometry, risk.model, risk.limit), assessment.conjunction.secondary.label
+    series = [*frame.regions(geometry, risk.limit), frame.spot("Satellite", geometry, palette.WITHOUT_BURNS, "x")]
+    return frame.chart(label, key, series)
 
 
 def dilution_chart(assessment: Assessment, key: str = "") -> Chart:

@@ -1,9 +1,9 @@
-"""Draw a `Chart` with matplotlib."""
+"""Draw a `Chart` with matplotlib, for a file."""
 
 import io
 import math
 import threading
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
@@ -12,7 +12,6 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
-from matplotlib.transforms import Transform
 
 from debrisgui import palette
 from debrisgui.report.charts.chart import Chart, HeatMap, Panel, Series
@@ -22,26 +21,9 @@ _LOCK = threading.Lock()  # matplotlib's settings and font cache are shared betw
 _FONT_PT = 8.5
 
 
-class Ink(NamedTuple):
-    """The colours of a chart's text and background."""
-
-    text: str = "#1c2026"
-    paper: str = "#ffffff"
-
-
-class Picture(NamedTuple):
-    """RGBA pixels, and for each panel its box and its map from data to pixels (origin at bottom left)."""
-
-    pixels: np.ndarray
-    boxes: list[tuple[float, float, float, float]]
-    transforms: list[Transform]
-
-
-def _settings(ink: Ink) -> dict[Any, Any]:
+def _settings() -> dict[Any, Any]:
     coloured = ("text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color", "grid.color")
-    return dict.fromkeys(coloured, ink.text) | {
-        "figure.facecolor": ink.paper,
-        "axes.facecolor": ink.paper,
+    return dict.fromkeys(coloured, "#1c2026") | {
         "font.family": "DejaVu Sans",
         "font.size": _FONT_PT,
         "grid.alpha": 0.12,
@@ -118,7 +100,7 @@ def _draw_panel(axes: Axes, panel: Panel, legend: dict[str, Any]) -> None:
         axes.margins(x=0.01)
 
 
-def _figure(chart: Chart, size_in: tuple[float, float], dpi: float, titled: bool) -> Figure:
+def _figure(chart: Chart, size_in: tuple[float, float], dpi: float) -> Figure:
     figure = Figure(size_in, dpi, layout="constrained")
     FigureCanvasAgg(figure)
     legend: dict[str, Any] = {}
@@ -141,28 +123,13 @@ def _figure(chart: Chart, size_in: tuple[float, float], dpi: float, titled: bool
             columnspacing=1.0,
             labelspacing=0.3,
         )
-    if titled:
-        figure.suptitle(drawable(chart.title), fontsize=_FONT_PT + 2, fontweight="bold")
+    figure.suptitle(drawable(chart.title), fontsize=_FONT_PT + 2, fontweight="bold")
     return figure
 
 
-def chart_bytes(chart: Chart, kind: str, size_in: tuple[float, float] = (7.5, 3.8), titled: bool = True) -> bytes:
+def chart_bytes(chart: Chart, kind: str, size_in: tuple[float, float] = (7.5, 3.8)) -> bytes:
     """The chart as the content of a `png`, `svg` or `pdf` file."""
     out = io.BytesIO()
-    with _LOCK, rc_context(_settings(Ink())):
-        _figure(chart, size_in, 200, titled).savefig(out, format=kind)
+    with _LOCK, rc_context(_settings()):
+        _figure(chart, size_in, 200).savefig(out, format=kind)
     return out.getvalue()
-
-
-def chart_picture(chart: Chart, size_px: tuple[int, int], dpi: float, ink: Ink) -> Picture:
-    """A chart as pixels, with where each panel lies so that a click can be mapped to data."""
-    with _LOCK, rc_context(_settings(ink)):
-        figure = _figure(chart, (size_px[0] / dpi, size_px[1] / dpi), dpi, titled=False)
-        canvas: Any = figure.canvas
-        canvas.draw()
-        panels: list[Any] = figure.axes[: len(chart.panels)]
-        return Picture(
-            np.array(canvas.buffer_rgba()),
-            [tuple(axes.bbox.extents) for axes in panels],
-            [axes.transData.frozen() for axes in panels],
-        )

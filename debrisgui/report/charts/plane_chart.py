@@ -1,12 +1,19 @@
 """The encounter plane: where the satellite passes, against where the debris may be."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 
 from debrisgui import palette
+from debrisgui.analysis import units
 from debrisgui.analysis.assess.safe_set import circle, kappa, limit_points
+from debrisgui.analysis.plan.hindsight import estimate_shift_m, has_news, true_miss_rtn_m
+from debrisgui.analysis.plan.solver_rounds import SolverRound
 from debrisgui.analysis.result import Geometry, Replay
 from debrisgui.conjunction.plane import PrincipalForm
-from debrisgui.report.charts.chart import Chart, Panel, Series, point
+from debrisgui.numeric import Array, norm
+from debrisgui.report.charts.chart import Chart, Panel, Series, level
+from debrisgui.report.charts.run_charts import time_unit
 from debrisgui.risk import RISK_MODELS
 
 
@@ -20,58 +27,123 @@ def _section(geometry: Geometry) -> PrincipalForm:
     return PrincipalForm(form.miss_m[:, order], form.sigma_m[:, order], form.radius_m, form.axes[:, order])
 
 
-def plane_chart(
-    before: Geometry, after: Geometry | None, model: str, epsilon: float, label: str, key: str = ""
-) -> Chart:
-    """The debris' covariance, the region to stay out of, and the miss without and with burns."""
-    shown = after or before
-    form, ring = _section(shown), circle()
-    # Eigenvectors come with either sign; fix them so that the picture does not flip as the plan changes.
-    signs = np.sign(form.axes[0, [0, 1], np.abs(form.axes[0, :2]).argmax(axis=1)])
-    size = kappa(shown, model, epsilon)
-    sigma_m = ring[:, :2] * form.sigma_m[0, :2]
-    is_bound = RISK_MODELS[model].is_bound
-    limit_m = size * sigma_m if is_bound else limit_points(form, model, epsilon, ring)[:, :2]
-    misses_m = [form.axes[0, :2] @ geometry.miss_rtn_m * signs for geometry in (before, shown)]
-    extent_m = np.abs(np.vstack([limit_m, sigma_m, *misses_m])).max(axis=0) + shown.radius_m
-    units_m = np.where(extent_m > 2000, 1e3, 1.0)
+class PlaneFrame:
+    """The axes of a geometry's encounter plane: x along the wide axis of its covariance, and y along the thin one."""
 
-    def area(name: str, points_m: np.ndarray, colour: str, style: str = "-") -> Series:
-        return Series(name, points_m[:, 1] / units_m[1], points_m[:, 0] / units_m[0], colour, style, "area")
+    def __init__(self, geometry: Geometry, model: str, epsilon: float) -> None:
+        form = _section(geometry)
+        axes = form.axes[0, [1, 0]]
+        # Eigenvectors come with either sign; fix them so that the picture does not flip as the plan changes.
+        self._axes = axes * np.sign(axes[[0, 1], np.abs(axes).argmax(axis=1)])[:, None]
+        self._model, self._is_planar = model, geometry.planar
+        reach_m = max(kappa(geometry, model, epsilon), 1.0) * form.sigma_m[0, :2].max() + norm(form.miss_m)[0]
+        self._unit_m, self._unit = (1e3, "km") if reach_m > 2000 else (1.0, "m")
 
-    def spot(name: str, miss_m: np.ndarray, colour: str, style: str) -> Series:
-        return point(name, miss_m[1] / units_m[1], miss_m[0] / units_m[0], colour, style)
+    def xy(self, offsets_rtn_m: Array) -> Array:
+        return np.asarray(offsets_rtn_m @ self._axes.T / self._unit_m)
 
-    series = []
-    if size > 0:
-        words = f"Safe set, {size:.3g}σ: stay out" if is_bound else "Pc over ε: stay out"
-        series.append(area(words, limit_m, palette.SAFE_SET))
-    series += [
-        area("Covariance, 1σ", sigma_m, palette.DEBRIS, "--"),
-        area("Keep-out disc", misses_m[1] + shown.radius_m * ring[:, :2], palette.KEEP_OUT),
-        spot("Without burns" if after else "Satellite", misses_m[0], palette.WITHOUT_BURNS, "x"),
+    def offset_rtn_m(self, x: float, y: float) -> Array:
+        return np.asarray(self._unit_m * np.array([x, y]) @ self._axes)
+
+    def points(self, name: str, offsets_rtn_m: Array, colour: str, style: str) -> Series:
+        x, y = self.xy(offsets_rtn_m.reshape(-1, 3)).T
+        return Series(name, x, y, colour, style)
+
+    def spot(self, name: str, geometry: Geometry, colour: str, style: str, centre_m: Array | float = 0.0) -> Series:
+        """Where the satellite passes debris that is estimated to be at `centre_m`."""
+        return self.points(name, np.add(geometry.miss_rtn_m, centre_m), colour, style)
+
+    def safe_outline_m(self, geometry: Geometry, epsilon: float) -> Array:
+        form, ring = _section(geometry), circle()
+        if RISK_MODELS[self._model].is_bound:
+            outline_m = kappa(geometry, self._model, epsilon) * ring[:, :2] * form.sigma_m[0, :2]
+        else:
+            outline_m = limit_points(form, self._model, epsilon, ring)[:, :2]
+        return np.asarray(outline_m @ form.axes[0, :2])
+
+    def regions(self, geometry: Geometry, epsilon: float, centre_m: Array | float = 0.0) -> Iterator[Series]:
+        """The safe set, the covariance and the satellite's keep-out disc."""
+        form, ring, size = _section(geometry), circle()[:, :2], kappa(geometry, self._model, epsilon)
+
+        def area(name: str, outline_m: Array, colour: str, style: str = "-") -> Series:
+            x, y = self.xy(outline_m + centre_m).T
+            return Series(name, x, y, colour, style, "area")
+
+        if size > 0:
+            words = f"Safe set, {size:.3g}σ" if RISK_MODELS[self._model].is_bound else "Pc over ε"
+            yield area(f"{words}: pass outside", self.safe_outline_m(geometry, epsilon), palette.SAFE_SET)
+        yield area("Covariance, 1σ", ring * form.sigma_m[0, :2] @ form.axes[0, :2], palette.DEBRIS, "--")
+        yield area("Keep-out", geometry.miss_rtn_m + geometry.radius_m * ring @ form.axes[0, :2], palette.KEEP_OUT)
+
+    def chart(self, label: str, key: str, series: Sequence[Series], more: Sequence[Panel] = ()) -> Chart:
+        where = (
+            "looking along the relative velocity" if self._is_planar else "at the tightest instant of this slow pass"
+        )
+        return Chart(
+            f"encounter-plane{key}",
+            f"{'Encounter plane' if self._is_planar else 'Tightest instant'}: {label}",
+            f"The satellite's place relative to the mean debris, {where}. The pass is safe when the satellite is "
+            "outside the pink region. Each axis has its own scale.",
+            (Panel(f"Wide axis ({self._unit})", f"Thin axis ({self._unit})", tuple(series)), *more),
+        )
+
+
+def frame_of(replay: Replay, index: int, number: int) -> PlaneFrame:
+    """The frame of an encounter at one control step. If the estimate moves, it stays that of the first step."""
+    is_fixed = has_news(replay, index) and not replay.encounters[index].half_pass_s
+    sighting = replay.steps[0 if is_fixed else number].sightings[index]
+    return PlaneFrame(sighting.planned, replay.risk_model, replay.epsilon * sighting.share_of_epsilon)
+
+
+def centre_of(replay: Replay, index: int, number: int) -> Array:
+    """Where the debris is estimated to be at one control step, from where it was at first."""
+    if replay.encounters[index].half_pass_s:
+        return np.zeros(3)
+    return estimate_shift_m(replay.steps[0].sightings[index], replay.steps[number].sightings[index])
+
+
+def _along_pass(replay: Replay, index: int) -> Iterator[Panel]:
+    """A slow pass's figure at every instant, which no one plane can show."""
+    encounter = replay.encounters[index]
+    if not (encounter.unmaneuvered_pass and encounter.planned_pass):
+        return
+    unit_s, name = time_unit(float(np.ptp(encounter.planned_pass.times_s)))
+    courses = [("Without burns", encounter.unmaneuvered_pass, palette.WITHOUT_BURNS, "--")]
+    if replay.burns:
+        courses.append(("With burns", encounter.planned_pass, palette.WITH_BURNS, "-"))
+    least = replay.epsilon * 1e-4
+    series = [
+        Series(label, (course.times_s - encounter.tca_s) / unit_s, np.maximum(course.risks, least), colour, style)
+        for label, course, colour, style in courses
     ]
-    if after is not None:
-        series.append(spot("With burns", misses_m[1], palette.WITH_BURNS, "+"))
-    wide, thin = ("km" if unit_m > 1 else "m" for unit_m in units_m[::-1])
-    where = "looking along the relative velocity" if shown.planar else "at the tightest instant of this slow pass"
-    return Chart(
-        f"encounter-plane{key}",
-        f"{'Encounter plane' if shown.planar else 'Tightest instant'}: {label}",
-        f"The satellite's place relative to the mean debris, {where}. The pass is safe when the satellite is "
-        "outside the pink region. The two axes have different scales.",
-        (Panel(f"Wide axis ({wide})", f"Thin axis ({thin})", tuple(series)),),
-    )
+    series.append(level(f"ε = {units.limit(replay.epsilon)}", replay.epsilon, palette.SAFE_SET))
+    title, clock = RISK_MODELS[replay.risk_model].title, (encounter.tca_s, unit_s)
+    yield Panel(f"Time from TCA ({name})", title, tuple(series), log_y=True, clock=clock)
 
 
-def replay_plane_chart(replay: Replay, index: int) -> Chart:
-    """The encounter plane of one of a run's conjunctions, as the last control step saw it."""
-    sighting = replay.steps[-1].sightings[index]
-    return plane_chart(
-        sighting.unmaneuvered,
-        sighting.planned if replay.burns else None,
-        replay.risk_model,
-        replay.epsilon * sighting.share_of_epsilon,
-        replay.encounters[index].label,
-        f"-{index + 1}" if len(replay.encounters) > 1 else "",
+def _candidates(frame: PlaneFrame, search: SolverRound, misses_m: Array) -> Iterator[Series]:
+    is_population = search.kind == "population"
+    yield frame.points("Unsafe candidates" if is_population else "", misses_m[~search.feasible], palette.NEUTRAL, ".")
+    yield frame.points(
+        "Safe candidates" if is_population else "Ways round", misses_m[search.feasible], palette.SOLVER, "."
     )
+    yield frame.points("Elites" if is_population else "Cheapest sides", misses_m[search.kept], palette.THRUST, "D")
+
+
+def replay_plane_chart(replay: Replay, index: int, number: int = -1, search: SolverRound | None = None) -> Chart:
+    """The encounter plane of one of a run's conjunctions as a control step saw it, and what the solver weighed."""
+    first, sighting = replay.steps[0].sightings[index], replay.steps[number].sightings[index]
+    frame, centre_m = frame_of(replay, index, number), centre_of(replay, index, number)
+    series = list(frame.regions(sighting.planned, replay.epsilon * sighting.share_of_epsilon, centre_m))
+    if centre_m.any():
+        outline_m = frame.safe_outline_m(first.planned, replay.epsilon * first.share_of_epsilon)
+        series.append(frame.points("Safe set at the first step", outline_m, palette.SAFE_SET, "--"))
+    if search and index in search.misses_rtn_m:
+        series += _candidates(frame, search, search.misses_rtn_m[index] + centre_m)
+    if (miss_m := true_miss_rtn_m(replay, index, replay.coast)) is not None:
+        series.append(frame.points("True debris", first.unmaneuvered.miss_rtn_m - miss_m, palette.DEBRIS, "^"))
+    series.append(frame.spot("Without burns", sighting.unmaneuvered, palette.WITHOUT_BURNS, "x", centre_m))
+    if replay.burns:
+        series.append(frame.spot("With burns", sighting.planned, palette.WITH_BURNS, "+", centre_m))
+    key = f"-{index + 1}" if len(replay.encounters) > 1 else ""
+    return frame.chart(replay.encounters[index].label, key, series, list(_along_pass(replay, index)))

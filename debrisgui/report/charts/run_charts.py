@@ -32,13 +32,13 @@ def dv_unit(largest_m_s: float) -> tuple[float, str]:
 
 
 class _RunClock:
-    """The whole run's time axis, counted from the first TCA."""
+    """The whole run's time axis, counted from one encounter's TCA, as the playback's clock is."""
 
-    def __init__(self, replay: Replay) -> None:
+    def __init__(self, replay: Replay, index: int) -> None:
         self._replay = replay
-        self._origin_s = replay.encounters[0].tca_s
+        self._origin_s = replay.encounters[index].tca_s
         self._unit_s, name = time_unit(replay.end_s - replay.start_s)
-        origin = "the first TCA" if len(replay.encounters) > 1 else "TCA"
+        origin = f"TCA {index + 1}" if len(replay.encounters) > 1 else "TCA"
         self._label = f"Time from {origin} ({name})"
 
     def x(self, times_s: Array) -> Array:
@@ -93,7 +93,7 @@ def distance_chart(replay: Replay, index: int = 0) -> Chart:
             level("Hard-body radius", sighting.planned.radius_m / 1e3, palette.KEEP_OUT, "-."),
         ]
 
-    clock = _RunClock(replay)
+    clock = _RunClock(replay, index)
     unit_s, name = time_unit(2 * reach_s)
     close_up = tuple(curves(near_s, (near_s - encounter.tca_s) / unit_s))
     return Chart(
@@ -113,9 +113,9 @@ def distance_chart(replay: Replay, index: int = 0) -> Chart:
     )
 
 
-def thrust_chart(replay: Replay) -> Chart:
+def thrust_chart(replay: Replay, index: int = 0) -> Chart:
     """The thrust, or the impulses, along each RTN axis through the run."""
-    burns, clock = burn_arrays(replay.burns, replay.epoch), _RunClock(replay)
+    burns, clock = burn_arrays(replay.burns, replay.epoch), _RunClock(replay, index)
     edges_s = np.concatenate([[replay.start_s, replay.end_s], burns.start_s, burns.end_s])
     times_s = np.unique(np.concatenate([edges_s - 1e-4, edges_s + 1e-4]))
     unit_m_s, name = dv_unit(burns.total_m_s)
@@ -140,9 +140,9 @@ def thrust_chart(replay: Replay) -> Chart:
     )
 
 
-def risk_chart(replay: Replay) -> Chart:
+def risk_chart(replay: Replay, index: int = 0) -> Chart:
     """The risk that the controller saw at each step, against ε."""
-    model, clock = RISK_MODELS[replay.risk_model], _RunClock(replay)
+    model, clock = RISK_MODELS[replay.risk_model], _RunClock(replay, index)
     x = clock.x(np.array([[step.time_s, min(step.until_s, replay.end_s)] for step in replay.steps]).ravel())
 
     def curve(label: str, view: str, colour: str, style: str) -> Series:
@@ -159,7 +159,7 @@ def risk_chart(replay: Replay) -> Chart:
     series.append(level(f"ε = {replay.epsilon:g}", replay.epsilon, palette.SAFE_SET))
     return Chart(
         "risk",
-        "Risk against ε",
-        "The risk at TCA as the controller judged it at each control step. A safe plan ends at or under ε.",
-        (clock.panel(f"{model.title} (probability)", series, True, y_range),),
+        f"{model.title} against ε",
+        f"The {model.noun} at TCA as the controller judged it at each control step. A safe plan ends at or under ε.",
+        (clock.panel(model.title, series, True, y_range),),
     )

@@ -7,15 +7,21 @@ import numpy as np
 from debrisgui import palette
 from debrisgui.analysis import units
 from debrisgui.analysis.assess.safe_set import circle
+from debrisgui.analysis.inputs.setting_words import choice_words
 from debrisgui.analysis.studies.sweeps import Study, StudyRun
 from debrisgui.report.charts.chart import Chart, Panel, Series, point
 from debrisgui.report.charts.run_charts import dv_unit
+from debrisgui.report.published import published
 from debrisgui.report.summary import Table
 from debrisgui.uncertainty import PAPER_PROPAGATORS
 
 TITLES = {"epsilon": "Sweep of ε", "noise": "Sweep of the process noise Q", "propagators": "The three propagators"}
 _MARKS = ("o", "s", "^")
-_LINES = ("-", "--", ":")
+_LINES = ("-", "--", "-.")
+
+
+def _words(propagator: str) -> str:
+    return choice_words("uncertainty.propagator", propagator)
 
 
 def _groups(study: Study) -> Iterator[tuple[float, str, list[StudyRun]]]:
@@ -57,11 +63,12 @@ def _sweep_chart(study: Study) -> Chart:
             )
             if points:
                 x, y, spread = np.array(points).T
-                series.append(
-                    Series(
-                        name, x, y / scale, palette.SERIES[index], _MARKS[index] + _LINES[index], spread=spread / scale
-                    )
-                )
+                colour, style = palette.PROPAGATORS[name], _MARKS[index] + _LINES[index]
+                series.append(Series(_words(name), x, y / scale, colour, style, spread=spread / scale))
+            if printed := published(study, name):
+                x, distance_m, dv_m_s = np.array(printed).T
+                y = distance_m if quantity == "min_distance_m" else dv_m_s
+                series.append(Series(f"Paper: {_words(name)}", x, y / scale, palette.PROPAGATORS[name], "x:"))
         return Panel(x_label, y_label, tuple(series), log_x=min(study.values) > 0 and bool(series))
 
     return Chart(
@@ -69,7 +76,7 @@ def _sweep_chart(study: Study) -> Chart:
         TITLES[study.kind],
         (
             f"Mean and standard deviation over {study.seeds} seeds; {len(study.runs)} of {len(study.cases())} "
-            "runs are done."
+            "runs are done." + (" Crosses are read from the paper's figures." if published(study, "linear") else "")
         ),
         (panel("min_distance_m", "Least distance (km)", 1e3), panel("delta_v_m_s", f"Δv ({unit_name})", unit_m_s)),
     )
@@ -91,11 +98,21 @@ def _propagators_chart(study: Study) -> Chart:
             (mean_m + plane @ sighting.planned.miss_rtn_m) / 1e3,
         )
         series.append(
-            Series(f"{run.propagator}, 3σ", ring_km[:, 0], ring_km[:, 1], palette.SERIES[index], _LINES[index])
+            Series(
+                f"{_words(run.propagator)}, 3σ",
+                ring_km[:, 0],
+                ring_km[:, 1],
+                palette.PROPAGATORS[run.propagator],
+                _LINES[index],
+            )
         )
         series.append(
             point(
-                f"Satellite, {run.propagator}", satellite_km[0], satellite_km[1], palette.SERIES[index], _MARKS[index]
+                f"Satellite, {_words(run.propagator)}",
+                satellite_km[0],
+                satellite_km[1],
+                palette.PROPAGATORS[run.propagator],
+                _MARKS[index],
             )
         )
     return Chart(

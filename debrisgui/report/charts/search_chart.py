@@ -1,0 +1,43 @@
+"""How a solver's search went."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from debrisgui import palette
+from debrisgui.analysis.plan.solver_rounds import SolverRound
+from debrisgui.report.charts.chart import Chart, Panel, Series
+from debrisgui.report.charts.run_charts import dv_unit
+
+
+def _convergence(rounds: Sequence[SolverRound]) -> Chart:
+    unit_m_s, name = dv_unit(rounds[-1].best_m_s)
+    x = np.arange(1.0, len(rounds) + 1)
+    best = np.array([each.best_m_s for each in rounds]) / unit_m_s
+    dearest = np.array([each.delta_v_m_s[each.kept].max() for each in rounds]) / unit_m_s
+    begins = np.flatnonzero(np.diff([each.step for each in rounds], prepend=-1))
+    series = (
+        Series("Dearest elite", x, dearest, palette.SOLVER, "--"),
+        Series("Best plan", x, best, palette.THRUST),
+        Series("A control step begins", x[begins], best[begins], palette.WITH_BURNS, "o"),
+    )
+    caption = "The Δv still to fly, round by round. The search has converged when the elites cost about the same."
+    return Chart("solver", "The cross-entropy search", caption, (Panel("Round", f"Δv ({name})", series),))
+
+
+def _sides(search: SolverRound) -> Chart:
+    costs_m_s = np.where(search.feasible & (search.delta_v_m_s > 0), search.delta_v_m_s, np.nan)
+    unit_m_s, name = dv_unit(search.best_m_s)
+    x = np.arange(1.0, len(costs_m_s) + 1)
+    series = (
+        Series("Ways round", x, costs_m_s / unit_m_s, palette.SOLVER, "o"),
+        Series("Cheapest sides", x[search.kept], costs_m_s[search.kept] / unit_m_s, palette.THRUST, "D"),
+    )
+    caption = "The price of each way round the safe set, by the linear model. The cheapest are then flown in full."
+    panel = Panel("Way round", f"Δv ({name})", series, log_y=bool(np.isfinite(costs_m_s).any()))
+    return Chart("solver", "The sides that were weighed", caption, (panel,))
+
+
+def search_chart(rounds: Sequence[SolverRound]) -> Chart:
+    """The convergence of a sampling solver, or the price of each side that the convex one weighed last."""
+    return _convergence(rounds) if rounds[-1].kind == "population" else _sides(rounds[-1])
