@@ -1,0 +1,88 @@
+"""The table's rows, grouped into satellites and events, with the columns that are sorted and filtered as arrays."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime
+
+import numpy as np
+
+from debrisgui.analysis.assess.levels import urgency
+from debrisgui.analysis.result import Assessment
+from debrisgui.conjunction.events import events, satellite_of, superseded
+from debrisgui.conjunction.model import Conjunction, SpaceObject
+
+Identity = tuple[object, ...]
+
+
+def _or_worst(risk: float | None) -> float:
+    return np.inf if risk is None else risk
+
+
+class EventIndex:
+    """Made off the GUI thread, so that nothing there need go through every row.
+
+    `assessments` are of the first rows of `found`, or of all. `groups` holds each event's rows, oldest first, and
+    `leads` the row that stands for it. The arrays have an entry for each event.
+    """
+
+    def __init__(self, found: Sequence[Conjunction] = (), assessments: Sequence[Assessment] = ()) -> None:
+        self.found, self.assessments = found, assessments
+        loaded = found[: len(assessments)]
+        self.groups = events(loaded)
+        keys = [urgency(each) for each in assessments]
+        self.leads = [max(reversed(group), key=keys.__getitem__) for group in self.groups]
+        self.row_of: dict[Identity, int] = {each.identity: row for row, each in enumerate(loaded)}
+        self.event_of = {row: event for event, group in enumerate(self.groups) for row in group}
+        self._by_object: dict[str, list[Conjunction]] = defaultdict(list)
+        for each in found:
+            for object_id in {each.primary.id, each.secondary.id}:
+                self._by_object[object_id].append(each)
+
+        leads = [assessments[row] for row in self.leads]
+        self._only_satellite = None if any(each.primary.elements for each in loaded) else satellite_of(loaded)
+        pairs = [self.objects(each.conjunction) for each in leads]
+        satellites = {own.id: own.label for own, _ in pairs}
+        self.satellite_labels = list(satellites.values())
+        numbers = {object_id: number for number, object_id in enumerate(satellites)}
+        self.satellites = np.array([numbers[own.id] for own, _ in pairs], dtype=np.intp)
+        self.debris_ids = {each.secondary.id for each in found}
+        self.levels = np.array([each.level for each in leads], dtype="U8")
+        self.is_real = np.array([not each.conjunction.hypothetical for each in leads], dtype=bool)
+        self.pcs = np.array([_or_worst(each.pc) for each in leads])
+        self.bounds = np.array([_or_worst(each.risk("moment")) for each in leads])
+        self.misses_m = np.array([each.conjunction.miss_m for each in leads])
+        self.tcas_s = np.array([each.conjunction.tca.timestamp() for each in leads])
+        self.urgency_ranks = _ranks([keys[row] for row in self.leads])
+        self.name_ranks = _ranks([other.label.casefold() for _, other in pairs])
+        self.search_texts = [
+            f"{own.label} {own.designator} {other.label} {other.designator} {each.conjunction.tca:%Y-%m-%d}".casefold()
+            for each, (own, other) in zip(leads, pairs, strict=True)
+        ]
+        self.latest_data: datetime | None = max(filter(None, (each.data_date for each in loaded)), default=None)
+
+    def objects(self, conjunction: Conjunction) -> tuple[SpaceObject, SpaceObject]:
+        """The satellite that a row is listed under, and the other object. A provider may put ours second."""
+        if conjunction.secondary.id == self._only_satellite:
+            return conjunction.secondary, conjunction.primary
+        return conjunction.primary, conjunction.secondary
+
+    def involving(self, object_id: str) -> Sequence[Conjunction]:
+        """An object's rows, in the table's order."""
+        return self._by_object.get(object_id, ())
+
+    def lineage_rows(self, row: int) -> list[int]:
+        """A message with those that it updates and those that update it, but no rival of another lineage."""
+        group = self.groups[self.event_of[row]]
+        replaced, own = superseded([self.found[each] for each in group]), group.index(row)
+        return [each for place, each in enumerate(group) if replaced.get(place, place) == replaced.get(own, own)]
+
+    def earlier_pc(self, event: int) -> float | None:
+        """The Pc of the message that the event's lead updates, if there is one."""
+        lead = self.leads[event]
+        earlier = [row for row in self.lineage_rows(lead) if row != lead] if len(self.groups[event]) > 1 else []
+        return self.assessments[earlier[-1]].pc if earlier else None
+
+
+def _ranks(keys: Sequence[str] | Sequence[tuple[bool, tuple[int, float, float]]]) -> np.ndarray:
+    """Each key's place when they are sorted."""
+    return np.argsort(np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.intp))
