@@ -1,0 +1,110 @@
+"""A plan as the window shows it being made. The pace is set here, so it never touches a script."""
+
+import time
+from collections.abc import Callable
+from contextlib import closing
+from typing import NamedTuple
+
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.plan.planner import plan, preview
+from debrisgui.analysis.plan.solver_rounds import SolverRound
+from debrisgui.analysis.progress import Progress, Work
+from debrisgui.analysis.result import Replay, Result, burn_arrays
+
+_FRAME_S = 0.02
+_SWEEP_S = 2.5
+_MOST_WAIT_S = 3.0  # for the cloud, which another worker makes
+_FIRST_SIDES_S, _FIRST_ROUNDS_S, _LATER_ROUND_S, _STEP_S = 1.6, 0.2, 0.06, 0.3
+_MOST_SOLVING_S = 8.0  # of pauses; after that the search runs at its own speed
+_INTO_STEP_S = 1e-3
+
+
+class Frame(NamedTuple):
+    """A moment of a live run, in the 3D `view` that shows it best; if none is named, the user's view stays."""
+
+    replay: Replay
+    time_s: float
+    caption: str
+    view: str = ""
+    rounds: tuple[SolverRound, ...] = ()
+
+
+class LiveRun:
+    """Plans a scenario. While `is_watched()`, it pauses to show the uncertainty grow, the search, and the drift.
+
+    `growth_start_s` gives the time of the debris's last estimate once its cloud is ready to draw.
+    """
+
+    def __init__(
+        self, scenario: Scenario, is_watched: Callable[[], bool], growth_start_s: Callable[[Replay], float | None]
+    ) -> None:
+        self._scenario, self._is_watched, self._growth_start_s = scenario, is_watched, growth_start_s
+        self.rounds: tuple[SolverRound, ...] = ()
+
+    def _pause(self, seconds: float, event: Progress) -> Work[None]:
+        until_s = time.monotonic() + seconds
+        while self._is_watched() and time.monotonic() < until_s:
+            time.sleep(_FRAME_S)
+            yield Progress(event.fraction, event.message)
+
+    def _sweep(self, frame: Frame, until_s: float, event: Progress) -> Work[None]:
+        """From the frame's time to another, and a short rest there."""
+        begun_s, share = time.monotonic(), 0.0
+        while self._is_watched() and share < 1:
+            share = min((time.monotonic() - begun_s) / _SWEEP_S, 1.0)
+            time_s = frame.time_s + share * (until_s - frame.time_s)
+            yield Progress(event.fraction, event.message, frame._replace(time_s=time_s))
+            time.sleep(_FRAME_S)
+        yield from self._pause(2 * _STEP_S, event)
+
+    def _show_growth(self) -> Work[None]:
+        event, replay = Progress(0.0, "Carrying the uncertainty to TCA"), preview(self._scenario)
+        for _ in range(round(_MOST_WAIT_S / _STEP_S)):
+            if (start_s := self._growth_start_s(replay)) is not None:
+                caption = "1. The propagator carries what is known of the debris to TCA."
+                tca_s = max(each.tca_s for each in replay.encounters)
+                yield from self._sweep(Frame(replay, start_s, caption, "uncertainty"), tca_s, event)
+                return
+            yield from self._pause(_STEP_S, event)
+
+    def _frame_of(self, event: Progress) -> tuple[Frame | None, float]:
+        """What an event of the plan has to show, and for how long."""
+        view = "encounter" if self._is_watched() else ""
+        if isinstance(search := event.detail, SolverRound):
+            is_new_attempt = bool(self.rounds) and search.step < self.rounds[-1].step
+            self.rounds = (search,) if is_new_attempt else (*self.rounds, search)
+            caption = "2. The solver seeks the cheapest burn that takes the pass outside the safe set."
+            frame = Frame(search.replay, search.replay.steps[-1].time_s + _INTO_STEP_S, caption, view, self.rounds)
+            if search.kind == "sides" and len(self.rounds) == 1:
+                return frame, _FIRST_SIDES_S
+            return frame, _LATER_ROUND_S if search.step else _FIRST_ROUNDS_S
+        if isinstance(replay := event.partial, Replay):
+            step, caption = replay.steps[-1], "2. The controller flies one step, and looks again."
+            has_news = len(replay.steps) > 1 and step.sightings != replay.steps[-2].sightings
+            frame = Frame(replay, min(step.until_s, replay.encounters[-1].tca_s), caption, view, self.rounds)
+            return frame, _STEP_S * has_news
+        return None, 0.0
+
+    def _solve(self) -> Work[Result]:
+        left_s = _MOST_SOLVING_S
+        with closing(plan(self._scenario, live=True)) as planning:
+            while True:
+                try:
+                    event = next(planning)
+                except StopIteration as stop:
+                    result: Result = stop.value
+                    return result
+                frame, pause_s = self._frame_of(event)
+                yield Progress(event.fraction, event.message, frame)
+                yield from self._pause(min(pause_s, left_s), event)
+                left_s -= pause_s
+
+    def work(self) -> Work[Result]:
+        if self._is_watched():
+            yield from self._show_growth()
+        result = yield from self._solve()
+        if result.burns:
+            replay, caption = result.replay, "3. A small burn, made early, grows into a wide miss."
+            frame = Frame(replay, burn_arrays(replay.burns, replay.epoch).start_s[0], caption, "drift", self.rounds)
+            yield from self._sweep(frame, replay.encounters[-1].tca_s, Progress(1.0, "Flying the plan"))
+        return result
