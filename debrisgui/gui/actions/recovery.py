@@ -1,13 +1,16 @@
 """Keep a copy of unsaved work, and offer it after a crash."""
 
+import os
 import secrets
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
-from debrisgui.formats.project.file import SUFFIX, load_project, save_project
+from debrisgui.formats.atomic import write_atomic
+from debrisgui.formats.project.file import SUFFIX, Project, load_project, save_project
 from debrisgui.gui.actions.opening import Opened, from_project
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker, as_work
@@ -20,6 +23,24 @@ def _lock_of(path: Path) -> QLockFile:
     lock = QLockFile(str(path.with_suffix(".lock")))
     lock.setStaleLockTime(0)  # only the death of its process frees it
     return lock
+
+
+def _keep_copy(project: Project | None, path: Path, own_path: Path | None) -> None:
+    """Write the copy, and beside it the name of the project's own file. With no project, remove both."""
+    name_file = path.with_suffix(".name")
+    if project and own_path:
+        write_atomic(name_file, os.fsencode(own_path))
+    else:
+        name_file.unlink(missing_ok=True)
+    if project:
+        save_project(project, path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+def _own_path(path: Path) -> Path | None:
+    name_file = path.with_suffix(".name")
+    return Path(os.fsdecode(name_file.read_bytes())) if name_file.exists() else None
 
 
 class Recovery(QObject):
@@ -46,8 +67,7 @@ class Recovery(QObject):
 
     def _keep(self) -> None:
         document, path = self._context.document, self.path
-        project = document.project() if document.modified else None
-        work = as_work(lambda: save_project(project, path) if project else path.unlink(missing_ok=True))
+        work = as_work(partial(_keep_copy, document.project() if document.modified else None, path, document.path))
         self._worker.start(
             work,
             lambda _: None,
@@ -62,13 +82,14 @@ class Recovery(QObject):
             if not lock.tryLock(0):
                 continue
             when = datetime.fromtimestamp(path.stat().st_mtime, UTC)
+            what = f"unsaved changes to {own_path.name}" if (own_path := _own_path(path)) else "unsaved work"
             answer = self._context.ask(
-                f"debrisgui did not close properly. It kept unsaved work from {when:%Y-%m-%d %H:%M} UTC.",
+                f"debrisgui did not close properly. It kept {what} from {when:%Y-%m-%d %H:%M} UTC.",
                 ["Restore", "Discard", "Later"],
             )
             lock.unlock()
             if answer == "Discard":
-                path.unlink(missing_ok=True)
+                _keep_copy(None, path, None)
             elif answer == "Restore":
                 self._restore(path)
                 return True
@@ -77,17 +98,17 @@ class Recovery(QObject):
     def _restore(self, path: Path) -> None:
         def restored(opened: Opened) -> None:
             self._context.document.load(*opened)
-            self._context.document.mark_saved(None, (None,) * len(self._context.document.contents()))
+            self._context.document.mark_saved(_own_path(path), (None,) * len(self._context.document.contents()))
             self._lock.unlock()
             self._take(path)  # it stays on disk until the work is saved or given up
             self._context.say("Restored the unsaved work. Save it to keep it.")
 
-        self._context.worker.start(as_work(lambda: from_project(load_project(path))), restored)
+        self._context.jobs.add("Restoring", lambda: as_work(lambda: from_project(load_project(path))), restored)
 
     def shut_down(self) -> None:
         """The user has saved or discarded the work, so its copy goes."""
         self._timer.stop()
         self._worker.shut_down()
         with suppress(OSError):
-            self.path.unlink(missing_ok=True)
+            _keep_copy(None, self.path, None)
         self._lock.unlock()
