@@ -9,6 +9,7 @@ from functools import cache
 from PySide6.QtCore import (
     QByteArray,
     QSettings,
+    QSize,
     Qt,
     QtMsgType,
     Signal,
@@ -30,6 +31,8 @@ from debrisgui.gui.theme import apply_theme
 from debrisgui.home import data_folder
 
 _GL_RENDERER = 0x1F01
+_FIRST_SIZE = QSize(1600, 960)
+_ROOM_FOR_FRAME = QSize(40, 80)  # a window manager adds its title and borders outside the size that is asked for
 
 
 def start_qt(failure: str) -> QApplication:
@@ -75,7 +78,7 @@ def opengl_renderer() -> str | None:
 
 
 class MainWindow(QMainWindow):
-    """The frame that holds the docks, and takes dropped files and text."""
+    """The frame that holds the pages, and takes dropped files and text."""
 
     files_dropped = Signal(list)
     text_dropped = Signal(str)
@@ -93,7 +96,9 @@ class MainWindow(QMainWindow):
         geometry = self.preferences.value("geometry")
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
             room = QApplication.primaryScreen().availableGeometry()
-            self.resize(min(room.width(), 1600), min(room.height(), 960))
+            self.resize(_FIRST_SIZE.boundedTo(room.size() - _ROOM_FOR_FRAME))
+            if self.size() != _FIRST_SIZE:  # a small screen has no pixel to spare
+                self.setWindowState(Qt.WindowState.WindowMaximized)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if event.mimeData().hasUrls() or event.mimeData().hasText():
