@@ -1,4 +1,4 @@
-"""What every command of the window needs: the document, the worker, and ways to tell and ask the user."""
+"""What every command of the window needs: the document, the queues, and ways to tell and ask the user."""
 
 import logging
 import sys
@@ -13,9 +13,10 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 from debrisgui import __version__
 from debrisgui.errors import OUT_OF_MEMORY, InputError
 from debrisgui.formats.atomic import write_atomic
+from debrisgui.gui.job_queue import JobQueue
 from debrisgui.gui.main_window import MainWindow
 from debrisgui.gui.model.document import Document
-from debrisgui.gui.worker import Worker, as_work
+from debrisgui.gui.worker import as_work
 from debrisgui.home import data_folder
 
 _log = logging.getLogger(__name__)
@@ -35,26 +36,34 @@ def _log_fault(error: BaseException) -> Path:
 
 
 class AppContext(QObject):
-    """The window's document and main worker, with its status line, alerts and file dialogs."""
+    """The window's document and its queues for work and for exports, with its status line, alerts and file dialogs."""
 
     logged = Signal(str)
     tab_wanted = Signal(str)
+    page_wanted = Signal(str)
 
     def __init__(self, main_window: MainWindow) -> None:
         super().__init__(main_window)
         self.main_window = main_window
         self.document = Document()
-        self.worker = Worker(self)
-        self.worker.failed.connect(self.report)
-        self._writer = Worker(self)  # small files must not interrupt a run
+        self.jobs, self.exports = JobQueue(self, self.report), JobQueue(self, self.report)
+        self._verdict_line = ""
+        self.document.subscribe(self._drop_verdict_line, "scenario")
         self.refusals = 0
         self._last_fault = ""
         self._alert: QMessageBox | None = None
 
-    def say(self, text: str, details: Sequence[str] = ()) -> None:
+    def say(self, text: str, details: Sequence[str] = (), is_verdict: bool = False) -> None:
         """Put a line in the status bar, and it and its details in the Messages tab."""
         self.main_window.statusBar().showMessage(text.partition("\n")[0], 15_000)
+        self._verdict_line = text if is_verdict else ""
         self.logged.emit("\n    ".join([text, *details]))
+
+    def _drop_verdict_line(self) -> None:
+        """A verdict must not linger under another scenario."""
+        if self._verdict_line:
+            self._verdict_line = ""
+            self.main_window.statusBar().clearMessage()
 
     def refuse(self, error: InputError) -> None:
         """Note that a typed value was refused; the form shows why."""
@@ -156,7 +165,7 @@ class AppContext(QObject):
         """Ask where, then write what `make` gives for the chosen suffix."""
         if path := self.pick_target("Save", stem, kinds):
             work = as_work(lambda: write_atomic(path, make(path.suffix.lower())))
-            self._writer.start(work, lambda _: self.say(f"Saved {path}"), on_error=self.report, interrupt=False)
+            self.exports.add(f"Saving {path.name}", lambda: work, lambda _: self.say(f"Saved {path}"))
 
     @staticmethod
     def clipboard_text() -> str:

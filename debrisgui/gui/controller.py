@@ -6,10 +6,10 @@ import sys
 from collections.abc import Sequence
 from datetime import UTC, datetime
 
-from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtWidgets import QPlainTextEdit, QProgressBar, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget
 
 from debrisgui.gui import widgets
+from debrisgui.gui.actions.details import Details
 from debrisgui.gui.actions.exporting import Exporting
 from debrisgui.gui.actions.menus import Menus
 from debrisgui.gui.actions.opening import Opening
@@ -22,14 +22,18 @@ from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.dialogs.fetch_dialog import FetchDialog
 from debrisgui.gui.dialogs.replan_dialog import ReplanDialog
 from debrisgui.gui.main_window import MainWindow
-from debrisgui.gui.panels.assessment_tab import AssessmentTab
-from debrisgui.gui.panels.conjunctions_tab import ConjunctionsTab
-from debrisgui.gui.panels.plots_tab import PlotsTab
-from debrisgui.gui.panels.result_panel import ResultPanel
-from debrisgui.gui.panels.setup_panel import SetupPanel
-from debrisgui.gui.panels.studies_tab import StudiesTab
-from debrisgui.gui.panels.trade_tab import TradeTab
-from debrisgui.gui.panels.verify_tab import VerifyTab
+from debrisgui.gui.panels.encounter_page import EncounterPage
+from debrisgui.gui.panels.events.events_page import EventsPage
+from debrisgui.gui.panels.job_status import JobStatus
+from debrisgui.gui.panels.setup.setup_panel import SetupPanel
+from debrisgui.gui.panels.tabs.assessment_tab import AssessmentTab
+from debrisgui.gui.panels.tabs.plane_tab import PlaneTab
+from debrisgui.gui.panels.tabs.plots_tab import PlotsTab
+from debrisgui.gui.panels.tabs.studies_tab import StudiesTab
+from debrisgui.gui.panels.tabs.trade_tab import TradeTab
+from debrisgui.gui.panels.tabs.verify_tab import VerifyTab
+from debrisgui.gui.panels.tour_bar import TourBar
+from debrisgui.gui.panels.verdict.result_panel import ResultPanel
 from debrisgui.gui.views.playback_bar import PlaybackBar
 from debrisgui.gui.views.viewport import Viewport
 from debrisgui.gui.worker import Worker
@@ -54,73 +58,68 @@ class MainWindowController:
         self.opening = Opening(context, self.saving)
         self.planner, self.exporting = Planner(context), Exporting(context)
         self.recovery = Recovery(context)
-        self._refresher = Refresher(context)
+        self._refresher, self._details = Refresher(context), Details(context)
 
-        self.setup, self.viewport, self.playback, self.result = (
-            SetupPanel(context),
-            Viewport(context),
-            PlaybackBar(context),
-            ResultPanel(context),
-        )
-        self.plots, self.conjunctions = PlotsTab(context), ConjunctionsTab(context, self.planner.plan)
-        self.screener = Screener(context, self.setup.objects, self.planner.plan)
+        plan = self.planner.plan
+        self.setup, self.result = SetupPanel(context), ResultPanel(context, self.planner.adopt)
+        self.viewport, self.playback = Viewport(context), PlaybackBar(context)
+        self.plane, self.plots, self.assessment = PlaneTab(context), PlotsTab(context), AssessmentTab(context)
+        self.verification, self.trade, self.studies = VerifyTab(context), TradeTab(context, plan), StudiesTab(context)
         self.messages = QPlainTextEdit(readOnly=True, maximumBlockCount=5000)
         self.messages.setAccessibleName("Messages")
-        self.tabs = QTabWidget()
-        self.tabs.tabBar().setAccessibleName("Tabs")
-        self.tabs.addTab(self.plots, "Plots")
-        self.tabs.addTab(self.conjunctions, "Conjunctions")
-        self.assessment = AssessmentTab(context)
-        self.tabs.addTab(self.assessment, "Assessment")
-        self.verification = VerifyTab(context)
-        self.verification.samples_changed.connect(self.viewport.show_samples)
-        self.tabs.addTab(self.verification, "Verify")
-        self.trade, self.studies = TradeTab(context, self.planner.plan), StudiesTab(context)
-        self.studies.overlay_changed.connect(self.viewport.show_comparison)
-        self.tabs.addTab(self.trade, "Trade space")
-        self.tabs.addTab(self.studies, "Studies")
-        self.tabs.addTab(self.messages, "Messages")
+        self.events, self.tour = EventsPage(context, plan), TourBar(self)
+        self.screener = Screener(context, self.setup.objects, plan)
         self._lay_out()
         self.menus = Menus(self)
-
-        self.progress = QProgressBar(maximum=1000, textVisible=False)
-        self.progress.setMaximumWidth(260)
-        self.progress.setAccessibleName("Progress")
-        main_window.statusBar().addPermanentWidget(self.progress)
-        self.progress.hide()
-        context.worker.busy_changed.connect(self._show_busy)
-        context.worker.progressed.connect(self._show_progress)
-        context.logged.connect(lambda text: self.messages.appendPlainText(f"{datetime.now(UTC):%H:%M:%S}  {text}"))
-        context.tab_wanted.connect(self.show_tab)
-        context.document.subscribe(self._show_title, "file")
-        self.playback.time_changed.connect(self.viewport.set_time)
-        self.playback.time_changed.connect(self.plots.view.set_time)
-        self.setup.epsilon_dragged.connect(self.planner.follow)
-        self.plots.time_picked.connect(self.playback.seek)
-        main_window.files_dropped.connect(self.opening.open_paths)
-        main_window.text_dropped.connect(self.opening.open_text)
-        main_window.may_close = self.saving.may_discard
-        main_window.closing.connect(self._shut_down)
+        self._connect()
+        self.show_page("Encounter")
 
     def _lay_out(self) -> None:
-        self._splitters: dict[str, QSplitter] = {}
+        tabs = {
+            "Encounter plane": self.plane,
+            "Plots": self.plots,
+            "Assessment": self.assessment,
+            "Verify": self.verification,
+            "Trade space": self.trade,
+            "Studies": self.studies,
+            "Messages": self.messages,
+        }
+        scene = widgets.column(self.viewport, self.playback, grows=self.viewport)
+        scene.setSpacing(0)
+        self.encounter_page = EncounterPage(
+            self.main_window, self.tour, self.setup, widgets.holder(scene), tabs, self.result
+        )
+        self._pages = {"Events": self.events, "Encounter": self.encounter_page}
+        self._stack = QStackedWidget()
+        for page in self._pages.values():
+            self._stack.addWidget(page)
+        self.main_window.setCentralWidget(self._stack)
+        self.job_status = JobStatus(self.context.jobs, "work", self.context.say)
+        self.export_status = JobStatus(self.context.exports, "export", self.context.say)
+        for status in (self.job_status, self.export_status):
+            self.main_window.statusBar().addPermanentWidget(status)
+            status.hide()
 
-        def split(name: str, orientation: Qt.Orientation, parts: list[tuple[QWidget, int, int]]) -> QSplitter:
-            splitter = self._splitters[name] = QSplitter(orientation, childrenCollapsible=False)
-            for index, (widget, _, stretch) in enumerate(parts):
-                splitter.addWidget(widget)
-                splitter.setStretchFactor(index, stretch)
-            splitter.setSizes([size for _, size, _ in parts])
-            if isinstance(state := self.main_window.preferences.value(f"layout/{name}"), QByteArray):
-                splitter.restoreState(state)
-            return splitter
-
-        across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
-        width, height = self.main_window.width(), self.main_window.height()
-        scene_view = widgets.holder(widgets.column(self.viewport, self.playback, grows=self.viewport))
-        upper = split("upper", across, [(scene_view, width * 54 // 100, 1), (self.result, width * 22 // 100, 0)])
-        right = split("right", down, [(upper, height * 62 // 100, 1), (self.tabs, height * 28 // 100, 1)])
-        self.main_window.setCentralWidget(split("main", across, [(self.setup, 100, 0), (right, width, 1)]))
+    def _connect(self) -> None:
+        context, main_window = self.context, self.main_window
+        context.jobs.changed.connect(self._show_busy)
+        context.jobs.progressed.connect(self._show_progress)
+        context.logged.connect(lambda text: self.messages.appendPlainText(f"{datetime.now(UTC):%H:%M:%S}  {text}"))
+        context.tab_wanted.connect(self.show_tab)
+        context.page_wanted.connect(self.show_page)
+        context.document.subscribe(self._show_title, "file")
+        for follower in (self.viewport, self.plane, self.plots.view):
+            self.playback.time_changed.connect(follower.set_time)
+        self.plots.time_picked.connect(self.playback.seek)
+        self.plane.probed.connect(self.viewport.show_probe)
+        self.viewport.true_scale_changed.connect(self.plane.view.set_true_scale)
+        self.verification.samples_changed.connect(self.viewport.show_samples)
+        self.studies.overlay_changed.connect(self.viewport.show_comparison)
+        self.setup.epsilon_dragged.connect(self.planner.follow)
+        main_window.files_dropped.connect(self.opening.open_paths)
+        main_window.text_dropped.connect(self.opening.open_text)
+        main_window.may_close = self.saving.may_close
+        main_window.closing.connect(self._shut_down)
 
     def begin(self, files: Sequence[str], example: str | None) -> None:
         sys.excepthook = lambda kind, error, trace: self.context.report(error)
@@ -144,21 +143,30 @@ class MainWindowController:
     def replan(self) -> None:
         ReplanDialog(self.context, self.playback.time_s, self.planner.plan).open()
 
-    def show_tab(self, title: str) -> None:
-        self.tabs.setCurrentIndex([self.tabs.tabText(index) for index in range(self.tabs.count())].index(title))
+    @property
+    def page(self) -> str:
+        return list(self._pages)[self._stack.currentIndex()]
 
-    def _show_busy(self, busy: bool) -> None:
-        self.progress.setVisible(busy)
-        self.progress.setValue(0)
-        if not busy:
+    def show_page(self, title: str) -> None:
+        self._stack.setCurrentWidget(self._pages[title])
+        self.menus.pages.actions()[self._stack.currentIndex()].setChecked(True)
+        if title == "Events":
+            self.playback.play.setChecked(False)
+
+    def show_tab(self, title: str, enlarged: bool | None = None) -> None:
+        self.show_page("Encounter")
+        self.encounter_page.show_tab(title, enlarged)
+
+    def _show_busy(self) -> None:
+        if not self.context.jobs.busy:
             _release_memory()
-        if not busy and self.main_window.statusBar().currentMessage() == self._doing:
-            self.main_window.statusBar().clearMessage()
+            if self.main_window.statusBar().currentMessage() == self._doing:
+                self.main_window.statusBar().clearMessage()
 
     def _show_progress(self, fraction: float, message: str) -> None:
-        self.progress.setValue(round(fraction * self.progress.maximum()))
-        self._doing = message
-        self.main_window.statusBar().showMessage(message)
+        if message != self._doing:
+            self._doing = message
+            self.main_window.statusBar().showMessage(message)
 
     def _show_title(self) -> None:
         document = self.context.document
@@ -167,8 +175,7 @@ class MainWindowController:
         self.main_window.setWindowModified(document.modified)
 
     def _shut_down(self) -> None:
-        for name, splitter in self._splitters.items():
-            self.main_window.preferences.setValue(f"layout/{name}", splitter.saveState())
+        self.encounter_page.save_layout()
         self.playback.play.setChecked(False)
         self.main_window.hide()
         for worker in self.main_window.findChildren(Worker):

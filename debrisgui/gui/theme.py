@@ -15,7 +15,7 @@ _COLOURS = {  # light, dark
     (_Role.Highlight, _Role.Accent): ("#1764a6", "#2b78bd"),
     (_Role.HighlightedText,): ("#ffffff", "#ffffff"),
     (_Role.Link,): ("#1764a6", "#6db6f2"),
-    (_Role.BrightText,): ("#b3380b", "#ff9a6b"),
+    (_Role.BrightText,): ("#8a6100", "#e9b949"),  # amber, for a caution
 }
 
 

@@ -1,7 +1,6 @@
 """Runs a generator of progress events on a QThread, and hands what it yields to the GUI thread."""
 
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -11,11 +10,10 @@ from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal
 
 from debrisgui.analysis.progress import Outcome, Progress, Work
 
-_SHOW_EVERY_MS = 70  # leaves room for a frame between two updates
+_SHOW_EVERY_MS = 15
 _GUI_RESTING = threading.Event()
 _GUI_RESTING.set()
 _MOST_COURTESY_S = 0.1
-_MOST_PACING_S = 0.3
 
 
 @contextmanager
@@ -40,7 +38,6 @@ class _Job:
     on_done: Callable[[Any], object]
     on_partial: Callable[[Any], object] | None
     on_error: Callable[[Exception], object] | None
-    pacing_s: float
 
 
 class _JobThread(QThread):
@@ -54,11 +51,10 @@ class _JobThread(QThread):
         self.cancelled = False
         self.outcome: Any = None
         self.error: Exception | None = None
-        self._lock, self._taken = threading.Lock(), threading.Event()
+        self._lock = threading.Lock()
         self._latest: Progress | None = None
 
     def run(self) -> None:
-        pacing_left_s = self.job.pacing_s
         try:
             while not self.cancelled:
                 _GUI_RESTING.wait(_MOST_COURTESY_S)
@@ -68,13 +64,8 @@ class _JobThread(QThread):
                     self._latest = (
                         replace(event, partial=waiting.partial) if waiting and event.partial is None else event
                     )
-                    self._taken.clear()
                 if waiting is None:
                     self.progressed.emit()
-                if event.partial is not None and pacing_left_s > 0:
-                    begun_s = time.monotonic()
-                    self._taken.wait(_MOST_PACING_S)
-                    pacing_left_s -= time.monotonic() - begun_s
         except StopIteration as stop:
             self.outcome = stop.value
         except Exception as error:
@@ -85,15 +76,13 @@ class _JobThread(QThread):
     def take(self) -> Progress | None:
         with self._lock:
             event, self._latest = self._latest, None
-            self._taken.set()
         return event
 
 
 class Worker(QObject):
-    """One job at a time. A new job waits for the thread, and replaces any other that was waiting."""
+    """For work of which only the latest matters: a new job replaces any other. What the user asks for is queued."""
 
     progressed = Signal(float, str)
-    busy_changed = Signal(bool)
     failed = Signal(object)
 
     def __init__(self, parent: QObject) -> None:
@@ -119,26 +108,20 @@ class Worker(QObject):
         on_partial: Callable[[Any], object] | None = None,
         on_error: Callable[[Exception], object] | None = None,
         interrupt: bool = True,
-        pacing_s: float = 0.0,
     ) -> None:
-        """Without `interrupt`, a job under way finishes and is shown first, as a dragged slider needs.
-
-        The job waits for each partial result to be shown, for `pacing_s` in all.
-        """
+        """Without `interrupt`, a job under way finishes and is shown first, as a dragged slider needs."""
         if self._closed:
             return
-        self._waiting = _Job(work, on_done, on_partial, on_error, pacing_s)
+        self._waiting = _Job(work, on_done, on_partial, on_error)
         if self._thread is not None and interrupt:
             self._thread.cancelled = True
         self._start_waiting()
-        self.busy_changed.emit(True)
 
     def stop(self) -> None:
         """Cancel at once as far as the window is concerned; the thread ends at its next event."""
         self._waiting = None
         if self._thread is not None:
             self._thread.cancelled = True
-        self.busy_changed.emit(False)
 
     def shut_down(self) -> None:
         self._closed = True
@@ -173,10 +156,7 @@ class Worker(QObject):
         self._start_waiting()
         if cancelled:
             return
-        try:
-            if error is None:
-                job.on_done(outcome)
-            else:
-                (job.on_error or self.failed.emit)(error)
-        finally:
-            self.busy_changed.emit(self.busy)
+        if error is None:
+            job.on_done(outcome)
+        else:
+            (job.on_error or self.failed.emit)(error)

@@ -3,12 +3,14 @@
 import time
 
 import numpy as np
-from PySide6.QtCore import QMimeData, QPointF, Qt, QThread, QUrl
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QThread, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
-from PySide6.QtWidgets import QApplication, QMessageBox
+from PySide6.QtWidgets import QApplication, QLabel, QMessageBox
 
 from debrisgui.gui.controller import MainWindowController
 from debrisgui.gui.main_window import MainWindow
+from debrisgui.gui.model.event_layout import SATELLITE
+from debrisgui.gui.panels.events.event_table import COLUMNS, NAME
 from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.gui.worker import Worker
 from debrisgui.scene.drawing.actors import rgb
@@ -18,10 +20,12 @@ LEFT = Qt.MouseButton.LeftButton
 
 
 class Driver:
-    def __init__(self, qtbot):
+    def __init__(self, qtbot, size=(1366, 768)):
         self.qtbot = qtbot
         self.main_window = MainWindow()
-        self.main_window.resize(1366, 768)
+        self.main_window.preferences.setValue("watch", False)
+        self.main_window.setWindowState(Qt.WindowState.WindowNoState)
+        self.main_window.resize(*size)
         self.main_window.show()
         self.controller = MainWindowController(self.main_window)
         self.document = self.controller.context.document
@@ -38,7 +42,7 @@ class Driver:
 
     def wait(self, condition):
         deadline = time.monotonic() + PATIENCE_S
-        while self.qtbot.wait(40) or not condition():
+        while self.qtbot.wait(20) or not condition():
             assert time.monotonic() < deadline, "the window never reached the awaited state"
 
     def settle(self):
@@ -47,11 +51,18 @@ class Driver:
                 all(worker.idle for worker in self.main_window.findChildren(Worker))
                 and all(view.up_to_date for view in self.main_window.findChildren(ChartView))
                 and not self.controller.viewport.gliding
+                and not self.controller.events.filters.typing.isActive()
             )
         )
 
     def open_example(self, name):
-        self.menu(self.controller.menus.examples, name)
+        self.controller.menus.examples.fill()
+        next(each for each in self.controller.menus.examples.actions() if each.data() == name).trigger()
+        self.settle()
+
+    def add_files(self, *paths):
+        self.controller.opening.open_paths(paths, add=True)
+        self.settle()
 
     def menu(self, menu, text):
         (action,) = (each for each in menu.actions() if text in each.text().replace("&", ""))
@@ -81,7 +92,7 @@ class Driver:
     def set(self, key, text):
         editor = self.controller.setup.editor(key)
         if hasattr(editor, "findText"):
-            for _ in range(abs(steps := editor.findText(text) - editor.currentIndex())):
+            for _ in range(abs(steps := editor.findData(text) - editor.currentIndex())):
                 self.qtbot.keyClick(editor, Qt.Key.Key_Down if steps > 0 else Qt.Key.Key_Up)
         else:
             self.type(editor, text)
@@ -104,6 +115,31 @@ class Driver:
     @property
     def verdict(self):
         return self.controller.result.headline.text()
+
+    def cells(self, title):
+        """A column of the Events table, less the satellites' own lines."""
+        model = self.controller.events.model
+        return [model.index(line, list(COLUMNS).index(title)).data() for line in self._lines()]
+
+    def _lines(self):
+        return np.flatnonzero(self.controller.events.model.lines.kinds != SATELLITE).tolist()
+
+    def click_line(self, line, modifier=Qt.KeyboardModifier.NoModifier, x=120):
+        self.press(self.controller.menus.pages.actions()[0])
+        table = self.controller.events.table
+        table.scrollTo(table.model().index(line, 0))
+        self.qtbot.mouseClick(table.viewport(), LEFT, modifier, QPoint(x, table.rowViewportPosition(line) + 8))
+        self.settle()
+
+    def click_event(self, name, **how):
+        """The first line that has this in its name."""
+        self.click_line(
+            next(line for line, text in zip(self._lines(), self.cells(NAME), strict=True) if name in text), **how
+        )
+
+    def panel_text(self):
+        """All that the verdict panel says, folded or not."""
+        return " ".join(label.text() for label in self.controller.result.findChildren(QLabel))
 
     def pixels(self):
         image = self.controller.viewport.plotter.grabFramebuffer().convertToFormat(QImage.Format.Format_RGBA8888)

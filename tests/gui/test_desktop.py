@@ -2,7 +2,6 @@ import shutil
 import subprocess
 import sys
 
-import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QAbstractSlider, QComboBox, QLineEdit, QScrollBar
@@ -96,14 +95,14 @@ def test_after_a_kill_the_next_start_offers_the_unsaved_work(app, tmp_path):
 
 
 def test_the_layout_is_remembered(app, qtbot):
-    splitter = app.main_window.centralWidget()
-    splitter.setSizes([420, 946])
+    splitter = app.controller.encounter_page.splitters["across"]
+    splitter.setSizes([330, 680, 356])
     width = splitter.sizes()[0]
     assert app.main_window.close()
     again = Driver(qtbot)
     qtbot.wait(200)
     again.settle()
-    assert again.main_window.centralWidget().sizes()[0] == pytest.approx(width, abs=5)
+    assert again.controller.encounter_page.splitters["across"].sizes()[0] == pytest.approx(width, abs=5)
     assert again.main_window.close()
     again.main_window.deleteLater()
 
@@ -116,7 +115,7 @@ def test_every_control_has_a_name_and_can_be_reached_by_keyboard(app):
         for each in controls
         if not isinstance(each, QScrollBar)
         and each.window() is app.main_window
-        and not isinstance(each.parent(), (*kinds, type(app.controller.tabs.tabBar())))
+        and not isinstance(each.parent(), (*kinds, type(app.controller.encounter_page.tabs.tabBar())))
         and not each.objectName().startswith("qt_")
     ]
     assert len(own) > 70
@@ -128,12 +127,12 @@ def test_planning_and_help_by_keyboard_alone(app):
     app.qtbot.keyClick(app.main_window, Qt.Key.Key_F5)
     app.settle()
     before = app.pixels()
-    app.qtbot.keyClick(app.main_window, Qt.Key.Key_5, CONTROL)
+    app.qtbot.keyClick(app.main_window, Qt.Key.Key_6, CONTROL)
     app.settle()
     assert app.verdict == "SAFE" and (app.pixels() != before).any()
     app.qtbot.keyClick(app.main_window, Qt.Key.Key_F1)
     window = app.main_window.findChild(HelpWindow)
-    assert all(words in window.text.toPlainText() for words in ("What ε means", "unimodal", "safe set"))
+    assert all(words in window.text.toPlainText() for words in ("What ε means", "one peak", "safe set"))
     window.close()
 
 
@@ -142,7 +141,7 @@ def test_plots_follow_the_dark_theme(app):
         apply_theme("dark")
         app.qtbot.wait(100)
         app.settle()
-        assert np.median(app.controller.plots.view.picture.pixels[..., :3]) < 60
+        assert app.controller.plane.view.grab().toImage().pixelColor(4, 4).lightness() < 60
     finally:
         apply_theme("light")
 

@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QApplication, QDialogButtonBox
 
 from debrisgui import palette
 from debrisgui.formats.project.examples import EXAMPLES
-from debrisgui.gui.actions import planner
 from debrisgui.gui.actions.opening import PasteDialog
+from debrisgui.gui.model import live_run
 from tests.cli.test_commands import DECAYING, LINES
 from tests.gui.driver import LEFT
 
@@ -22,19 +22,15 @@ def test_from_a_dropped_file_to_a_report(app, pick, tmp_path):
     app.menu(controller.viewport.layer_menu, "Keep-out")  # its tube would tint the path inside it
     blue_before = app.count_pixels(palette.WITH_BURNS)
 
-    steps, progress = [], []
-    app.document.subscribe(lambda: steps.append(len(app.document.replay.steps)), "replay")
-    controller.progress.valueChanged.connect(progress.append)
     result = app.plan()
     assert (app.verdict, result.scenario.uncertainty.propagator) == ("SAFE", "unscented")
     assert 0.019 < result.risk_after <= 0.02
-    assert len(set(steps)) > 4 and len(set(progress)) > 4
     assert app.count_pixels(palette.WITH_BURNS) > blue_before + 500
     assert app.count_pixels(palette.WITHOUT_BURNS) > 200
-    assert len(np.unique(app.pixels()[:, -250:].reshape(-1, 3), axis=0)) > 2000  # the Earth is textured
+    assert len(np.unique(app.pixels()[:95, -95:].reshape(-1, 3), axis=0)) > 1000  # the Earth is textured
 
     playback, at_tca, picture = controller.playback, controller.playback.time_s, app.pixels()
-    playback.speed.setCurrentText("4×")
+    playback.speed.setCurrentText("3,600×")
     playback.play.trigger()
     app.wait(lambda: result.replay.start_s + 60 < playback.time_s < at_tca)
     playback.play.trigger()
@@ -61,7 +57,7 @@ def test_from_a_dropped_file_to_a_report(app, pick, tmp_path):
 
 def test_pasting_and_picking_from_several_objects(app):
     QApplication.clipboard().setText("\n".join(LINES) + "\n" + (EXAMPLES / "iras-ggse4.tle").read_text())
-    app.press(app.controller.menus.paste)
+    app.controller.menus.paste.trigger()
     app.click(app.main_window.findChild(PasteDialog).findChild(QDialogButtonBox).buttons()[0])
     app.settle()
     assert app.verdict == "NOTHING TO PLAN YET"
@@ -75,12 +71,14 @@ def test_pasting_and_picking_from_several_objects(app):
 
 def test_stop_and_then_a_second_run(app):
     app.open_example("paper")
+    app.press(app.controller.menus.watch)
     app.press(app.controller.menus.plan)
     app.wait(app.running_threads)
     assert not app.controller.menus.plan.isEnabled()
     app.press(app.controller.menus.stop)
     app.settle()
     assert (app.document.result, app.document.live, app.verdict) == (None, None, "READY TO PLAN")
+    app.press(app.controller.menus.watch)
     assert app.plan().status == "safe"
 
 
@@ -93,7 +91,7 @@ def test_an_error_in_the_worker_is_shown_and_logged_and_the_window_lives(app, mo
         yield
 
     with monkeypatch.context() as patch:
-        patch.setattr(planner, "plan", broken)
+        patch.setattr(live_run, "plan", broken)
         assert app.plan() is None
     assert threads == [True]
     assert "<b>on purpose</b>" in app.alert()
@@ -103,8 +101,9 @@ def test_an_error_in_the_worker_is_shown_and_logged_and_the_window_lives(app, mo
 
 def test_closing_in_mid_run(app):
     app.open_example("paper")
+    app.press(app.controller.menus.watch)
     app.press(app.controller.menus.plan)
-    app.wait(lambda: app.document.live and app.document.live.burns)
+    app.wait(lambda: app.document.frame)
     assert app.main_window.close()
     assert not app.running_threads()
 

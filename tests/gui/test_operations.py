@@ -14,7 +14,7 @@ def test_verify_draws_samples_and_lists_frequencies_and_prices(app):
     assert (app.pixels() != before).any(axis=-1).sum() > 500
     app.click(tab.price_button)
     app.settle()
-    assert "unimodal" in tab.prices.text() and app.document.result.verification
+    assert "one peak" in tab.prices.text() and app.document.result.verification
 
 
 def test_the_slider_replans_once_there_is_a_plan(app):

@@ -32,21 +32,22 @@ def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
     start_screening(app)
     app.press(app.controller.menus.stop)
     app.settle()
-    assert "has not finished" in app.controller.conjunctions.count.text()
+    assert "has not finished" in app.controller.events.warning.text()
     sizes = []
     app.document.subscribe(lambda: sizes.append(len(app.document.state.found)), "found")
     start_screening(app)
     app.settle()
-    tab = app.controller.conjunctions
+    tab = app.controller.events
     expected = [
         row
         for row in rows(reference / "screening" / "expected.csv")
         if row["primary"] == "39634" and row["tca"] < "2023-09-10"
     ]
-    assert tab.model.rowCount() == len(expected) and len(set(sizes)) > 1
+    assert len(app.cells("Level")) == len(expected) and len(set(sizes)) > 1
 
     viewport = app.controller.viewport
-    viewport.layouts.actions()[2].trigger()
+    app.press(app.controller.menus.pages.actions()[1])
+    viewport.views.actions()[3].trigger()
     app.settle()
     assert app.count_pixels(FAINT) > 2000
     earth = viewport.scene_view.earth
@@ -58,6 +59,7 @@ def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
     app.settle()
     assert app.document.sky.labels[seen] in [label.text for label in earth.overlay.labels]
 
+    app.controller.show_page("Events")
     for button, name in ((tab.save_table, "table.csv"), (tab.save_row, "row.cdm")):
         pick(tmp_path / name)
         app.click(button)
@@ -74,9 +76,10 @@ def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
     accept(app, QDialog)
     app.settle()
     assert len(app.document.current_result.outcomes) == 1 + added
+    app.controller.show_page("Events")
     app.click(tab.plan_all)
     app.settle()
-    assert len(app.document.current_result.outcomes) == tab.model.rowCount() > added
+    assert len(app.document.current_result.outcomes) == len(app.cells("Level")) > added
 
 
 def test_what_is_typed_in_the_screening_dialog_is_screened_or_refused(app, reference):

@@ -6,19 +6,10 @@ from PySide6.QtWidgets import QDialogButtonBox
 from debrisgui.analysis import Scenario, finish, plan
 from debrisgui.formats.results_json import json_text, plan_json
 from debrisgui.gui.dialogs.replan_dialog import ReplanDialog
+from debrisgui.gui.panels.events.event_table import NAME
 from tests import made
 from tests.analysis.test_history import clears_the_hit
-from tests.gui.test_conjunctions import cells, click_row
 from tests.support import codes
-
-
-def click_debris(app, number):
-    click_row(app, next(row for row, text in enumerate(cells(app, "Debris")) if text.endswith(f"({number})")))
-
-
-def add_files(app, *paths):
-    app.controller.opening.open_paths(paths, add=True)
-    app.settle()
 
 
 def test_a_folder_gets_the_command_lines_verdict_also_after_saving_and_reopening(app, cli, pick, tmp_path):
@@ -44,7 +35,7 @@ def test_a_folder_gets_the_command_lines_verdict_also_after_saving_and_reopening
 
 def test_planning_just_after_an_edit_still_says_what_is_not_covered(app, tmp_path):
     app.drop(*made.written(tmp_path, made.message(), made.message(3, at_h=-7.0)))
-    click_debris(app, 2)
+    app.click_event("(2)")
     app.type(app.controller.setup.editor("risk.hbr_m"), "12", enter=False)  # the table is assessed again from here
     assert codes(app.plan(), "caution") == ["not_covered"] and "1 NOT COVERED (1 AT ACT)" in app.verdict
 
@@ -53,23 +44,21 @@ def test_each_event_keeps_its_plan_and_a_trial_burn_stays_with_its_event(app, pi
     other = made.message(5, at_h=1.0)
     other = other.but(primary=other.primary.but(id="4", name="OBJ-4"))
     app.drop(*made.written(tmp_path / "in", made.message(), other))
-    click_debris(app, 2)
+    app.click_event("(2)")
     app.controller.show_tab("Trade space")
     app.type(app.controller.trade.when, "3h", enter=False)
     app.type(app.controller.trade.dv, "0, 90, 0")
     app.settle()
     tried = app.document.current_result
-    app.controller.show_tab("Conjunctions")
-    click_debris(app, 5)
+    app.click_event("(5)")
     assert app.verdict == "READY TO PLAN" and not app.document.scenario.maneuver.given
     second = app.plan()
-    assert all(text.startswith("safe") for text in cells(app, "Plan"))
+    assert all(text.startswith("safe") for text in app.cells("Plan"))
     pick(tmp_path / "p.debris")
     assert app.controller.saving.save()
     app.drop(tmp_path / "p.debris")
-    app.controller.show_tab("Conjunctions")
     for number, result in ((2, tried), (5, second)):
-        click_debris(app, number)
+        app.click_event(f"({number})")
         assert plan_json(app.document.current_result) == plan_json(result)
 
 
@@ -77,8 +66,8 @@ def test_a_later_message_outdates_the_plan_and_a_replan_asks_about_each_burn(app
     app.drop(*made.written(tmp_path, made.message()))
     (burn,) = app.plan().burns
     weak = burn.but(dv_rtn_m_s=tuple(0.3 * value for value in burn.dv_rtn_m_s))
-    add_files(app, *made.written(tmp_path, made.message(issued_h=-3.0, burns=[weak])))
-    assert app.verdict == "OUT OF DATE" and "out of date" in cells(app, "Plan")
+    app.add_files(*made.written(tmp_path, made.message(issued_h=-3.0, burns=[weak])))
+    assert app.verdict == "OUT OF DATE" and "out of date" in app.cells("Plan")
     app.controller.menus.replan.trigger()
     dialog = app.main_window.findChild(ReplanDialog)
     (answer,) = dialog.answers
@@ -93,7 +82,8 @@ def test_clicking_a_rival_message_picks_it(app, tmp_path):
     app.drop(*made.written(tmp_path, made.message(), made.message(radial_m=900.0, issued_h=-9.0, originator="OTHER")))
     alone = finish(plan(Scenario(conjunctions=(made.message(),))))
     assert app.plan().delta_v_m_s == pytest.approx(alone.delta_v_m_s, rel=0.01)
-    click_row(app, 1)
+    app.click_event("OBJ-2", x=25)
+    app.click_event("OTHER")
     result = app.plan()
     assert result.status == "no_action" and [each.level for each in result.not_covered] == ["act"]
 
@@ -108,22 +98,22 @@ def replan(app):
 
 def test_flown_burns_come_with_a_project_that_is_added_or_opened_among_other_files(app, week):
     app.drop(week["hit.cdm"])
-    add_files(app, week["flown"])
+    app.add_files(week["flown"])
     assert clears_the_hit(week, plan_json(app.plan()))
     app.drop(week["flown"], week["stranger"], week["hit.cdm"])
-    click_debris(app, 3)
+    app.click_event("(3)")
     assert clears_the_hit(week, plan_json(app.plan()))
 
 
 def test_a_replan_on_one_event_offers_the_burn_planned_for_another(app, week):
     app.drop(week["planned"], week["hit.cdm"])
     assert "Replan" in app.controller.result.sentence.text()
-    click_debris(app, 3)
+    app.click_event("(3)")
     assert "burn_unconfirmed" in codes(app.plan(), "caution")
     assert clears_the_hit(week, replan(app))
     app.controller.menus.undo.trigger()
     app.settle()
-    assert "out of date" in cells(app, "Plan")[cells(app, "Debris").index("OBJ-3 (3)")]
+    assert "out of date" in app.cells("Plan")[["OBJ-3" in name for name in app.cells(NAME)].index(True)]
 
 
 def test_a_replan_does_not_guess_whether_a_replaced_plans_burn_was_flown(app, week):

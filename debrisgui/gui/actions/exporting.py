@@ -1,16 +1,20 @@
 """Export the current result."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from debrisgui.analysis import units
+from debrisgui.analysis.inputs.settings import RiskSettings
 from debrisgui.analysis.progress import Work
+from debrisgui.analysis.studies.options import Option, weigh_options
 from debrisgui.formats.project.file import Project
 from debrisgui.gui.actions.saving import suggested_stem
 from debrisgui.gui.app_context import AppContext
 from debrisgui.report.contents import project_charts
-from debrisgui.report.exports import chart_exports, plan_exports, write_files, write_folder
-from debrisgui.scene.studio import Rendered, render, render_movie
+from debrisgui.report.exports import Exports, chart_exports, plan_exports, write_files, write_folder
+from debrisgui.scene.studio import render, render_movie
 
 # Menu text: the exports that it offers, with their descriptions.
 FILES = {
@@ -23,18 +27,37 @@ FILES = {
 }
 
 
+class _Snapshot(NamedTuple):
+    """What was on show when an export was asked for. The user may go on to other things while it waits."""
+
+    project: Project
+    encounter: int
+    options: tuple[Option, ...]
+    last_bound: RiskSettings | None
+
+
 class _Exported(NamedTuple):
     paths: list[Path]
     failure: str = ""
 
 
 class Exporting:
-    """The Export menu's actions: each asks where to write, then writes in the background."""
+    """The Export menu's actions: each asks where to write, then joins the queue of exports."""
 
     def __init__(self, context: AppContext) -> None:
         self._context = context
 
-    def _start(self, work: Work[_Exported]) -> None:
+    def _snapshot(self) -> _Snapshot | None:
+        """None if a value that was still being typed has outdated the plan."""
+        document = self._context.document
+        if not self._context.commit_typing() or document.current_result is None:
+            self._context.say("Nothing was exported: the plan is out of date.")
+            return None
+        return _Snapshot(
+            document.project().current(), document.shown_index, document.current_options, document.last_bound
+        )
+
+    def _add(self, path: Path, begin: Callable[[], Work[_Exported]]) -> None:
         def done(exported: _Exported) -> None:
             paths = exported.paths
             what = paths[0] if len(paths) == 1 else f"{units.count(len(paths), 'file')} in {paths[0].parent}"
@@ -42,40 +65,52 @@ class Exporting:
             if exported.failure:
                 self._context.alert(f"{exported.failure} The rest was saved.")
 
-        self._context.worker.start(work, done)
+        self._context.exports.add(f"Exporting {path.name}", begin, done)
 
     def one_file(self, kinds: dict[str, str]) -> None:
-        project, names = self._context.document.project().current(), {Path(name).suffix: name for name in kinds}
+        if (snapshot := self._snapshot()) is None:
+            return
+        names = {Path(name).suffix: name for name in kinds}
         stem = f"{suggested_stem(self._context)}-{Path(next(iter(kinds))).stem}"
-        path = self._context.pick_target("Export", stem, {suffix: kinds[name] for suffix, name in names.items()})
-        if path:
-            self._start(_one_file(project, names[path.suffix.lower()], self._context.document.shown_index, path))
+        if path := self._context.pick_target("Export", stem, {suffix: kinds[name] for suffix, name in names.items()}):
+            self._add(path, partial(_one_file, snapshot, names[path.suffix.lower()], path))
 
     def folder(self, everything: bool) -> None:
         """Exports get a folder of their own, so that they replace nothing but earlier exports."""
-        context, project = self._context, self._context.document.project().current()
+        if (snapshot := self._snapshot()) is None:
+            return
+        context, stem = self._context, suggested_stem(self._context)
         parent = context.pick_folder("Choose where to make the export folder")
-        folder = parent and parent / suggested_stem(context)
+        folder = parent and parent / stem
         if folder and (
             not folder.exists() or context.ask(f"Replace the exports in {folder}?", ["Replace", "Cancel"]) == "Replace"
         ):
-            self._start(_folder(project, folder, everything))
+            self._add(folder, partial(_folder, snapshot, folder, everything))
 
 
-def _one_file(project: Project, name: str, encounter: int, path: Path) -> Work[_Exported]:
+def _with_reports(snapshot: _Snapshot, movie_kind: str) -> Work[tuple[Exports, str]]:
+    """Every export, and a sentence on any picture that could not be rendered."""
+    project = snapshot.project
     assert project.result
+    options = snapshot.options or (yield from weigh_options(project.result, snapshot.last_bound))
+    rendered = yield from render(project.result.replay, project.studies, movie_kind)
+    return plan_exports(project, *rendered, options), rendered.failure
+
+
+def _one_file(snapshot: _Snapshot, name: str, path: Path) -> Work[_Exported]:
+    assert snapshot.project.result
     if name.startswith("playback"):
-        content = yield from render_movie(project.result.replay, path.suffix.lower()[1:])
+        content = yield from render_movie(snapshot.project.result.replay, path.suffix.lower()[1:])
         return _Exported((yield from write_files({path: lambda: content})))
-    rendered = (yield from render(project.result.replay, project.studies)) if name.startswith("report") else Rendered()
-    exports = plan_exports(project, *rendered)
-    paths = yield from write_files({path: exports.get(name) or exports[f"after-{encounter + 1}.cdm"]})
-    return _Exported(paths, rendered.failure)
+    exports, failure = plan_exports(snapshot.project), ""
+    if name.startswith("report"):
+        exports, failure = yield from _with_reports(snapshot, "none")
+    make = exports.get(name) or exports[f"after-{snapshot.encounter + 1}.cdm"]
+    return _Exported((yield from write_files({path: make})), failure)
 
 
-def _folder(project: Project, folder: Path, everything: bool) -> Work[_Exported]:
-    assert project.result
+def _folder(snapshot: _Snapshot, folder: Path, everything: bool) -> Work[_Exported]:
     if not everything:
-        return _Exported((yield from write_folder(folder, chart_exports(project_charts(project)))))
-    rendered = yield from render(project.result.replay, project.studies, "mp4")
-    return _Exported((yield from write_folder(folder, plan_exports(project, *rendered))), rendered.failure)
+        return _Exported((yield from write_folder(folder, chart_exports(project_charts(snapshot.project)))))
+    exports, failure = yield from _with_reports(snapshot, "mp4")
+    return _Exported((yield from write_folder(folder, exports)), failure)

@@ -1,18 +1,18 @@
-"""The menus, the toolbar and their shortcuts."""
+"""The menus and their shortcuts."""
 
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QToolButton
+from PySide6.QtWidgets import QMenu
 
-from debrisgui.formats.project.examples import example_names
+from debrisgui.gui.actions.examples_menu import ExamplesMenu
 from debrisgui.gui.actions.exporting import FILES
+from debrisgui.gui.actions.toolbar import add_toolbar
 from debrisgui.gui.dialogs.help import ABOUT, HelpWindow
 from debrisgui.gui.theme import THEMES, apply_theme
-from debrisgui.gui.views.viewport import menu_button
+from debrisgui.gui.widgets.icons import recolour_icons, set_icon
 
 if TYPE_CHECKING:
     from debrisgui.gui.controller import MainWindowController
@@ -20,13 +20,17 @@ if TYPE_CHECKING:
 _Key = QKeySequence.StandardKey
 
 
-def _add(menu: QMenu, text: str, slot: Callable[[], object], key: _Key | str = "", tip: str = "") -> QAction:
+def _add(
+    menu: QMenu, text: str, slot: Callable[[], object], key: _Key | str = "", tip: str = "", icon: str = ""
+) -> QAction:
     action = menu.addAction(text)
     action.triggered.connect(lambda: slot())
     action.setShortcut(QKeySequence(key))
     if tip:
         action.setToolTip(tip)
         action.setStatusTip(tip)
+    if icon:
+        set_icon(action, icon)
     return action
 
 
@@ -35,135 +39,152 @@ class Menus:
 
     def __init__(self, controller: "MainWindowController") -> None:
         self._controller = controller
-        main_window, document, opening = controller.main_window, controller.context.document, controller.opening
-        bar = main_window.menuBar()
+        bar, context = controller.main_window.menuBar(), controller.context
+        self._fill_file(bar.addMenu("&File"))
+        edit = bar.addMenu("&Edit")
+        self.undo = _add(edit, "&Undo", context.document.undo, _Key.Undo, icon="undo")
+        self.redo = _add(edit, "&Redo", context.document.redo, icon="redo")
+        self.redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
+        self._fill_run(bar.addMenu("&Run"))
+        self._fill_view(bar.addMenu("&View"))
+        helping = bar.addMenu("&Help")
+        self.help = _add(
+            helping, "&Help", lambda: HelpWindow(controller.main_window).show(), "F1", icon="help-circle-outline"
+        )
+        self.tour = _add(
+            helping,
+            "&Tour",
+            controller.tour.start,
+            "",
+            "See the method in six steps, on the paper's example.",
+            "school-outline",
+        )
+        _add(helping, "&About", lambda: context.ask(ABOUT, ["Close"]))
+        self.toolbar = add_toolbar(controller.main_window, self)
+        context.document.subscribe(self._enable, "scenario", "result", "file")
+        context.jobs.changed.connect(self._enable)
+        self._enable()
 
-        file = bar.addMenu("&File")
-        self.open = _add(file, "&Open…", opening.pick_files, _Key.Open, "Open TLE, OMM, CDM or project files.")
-        _add(file, "Open &folder…", opening.pick_folder, "Ctrl+Shift+O")
-        _add(
-            file,
-            "A&dd files…",
-            partial(opening.pick_files, True),
-            "Ctrl+D",
-            "Add files to those already loaded.",
+    def _fill_file(self, menu: QMenu) -> None:
+        controller, opening = self._controller, self._controller.opening
+        self.open = _add(
+            menu, "&Open…", opening.pick_files, _Key.Open, "Open TLE, OMM, CDM or project files.", "folder-open-outline"
         )
-        self.paste = _add(file, "&Paste…", opening.paste, "Ctrl+Shift+V", "Paste TLE lines or a CDM.")
-        self.fetch = _add(file, "Fe&tch…", controller.fetch, "Ctrl+Shift+F", "Fetch element sets from CelesTrak.")
-        self.recent = file.addMenu("Open &recent")
+        _add(menu, "Open &folder…", opening.pick_folder, "Ctrl+Shift+O")
+        _add(menu, "A&dd files…", partial(opening.pick_files, True), "Ctrl+D", "Add files to those already loaded.")
+        self.paste = _add(menu, "&Paste…", opening.paste, "Ctrl+Shift+V", "Paste TLE lines or a CDM.", "content-paste")
+        self.fetch = _add(
+            menu,
+            "Fe&tch…",
+            controller.fetch,
+            "Ctrl+Shift+F",
+            "Fetch element sets from CelesTrak.",
+            "cloud-download-outline",
+        )
+        self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._list_recent)
-        self.examples = file.addMenu("E&xamples")
-        for name in example_names():
-            _add(self.examples, name, partial(opening.open_example, name))
-        file.addSeparator()
+        self.examples = ExamplesMenu(menu, opening.open_example)
+        set_icon(menu.addMenu(self.examples), "book-open-outline")
+        menu.addSeparator()
         self.save = _add(
-            file, "&Save", controller.saving.save, _Key.Save, "Save the scenario, its data and its results."
+            menu,
+            "&Save",
+            controller.saving.save,
+            _Key.Save,
+            "Save the scenario, its data and its results.",
+            "content-save-outline",
         )
-        _add(file, "Save &as…", partial(controller.saving.save, True), "Ctrl+Shift+S")
-        self.export = file.addMenu("&Export")
+        _add(menu, "Save &as…", partial(controller.saving.save, True), "Ctrl+Shift+S")
+        self.export = menu.addMenu("&Export")
+        set_icon(self.export.menuAction(), "export-variant")
         for number, (text, kinds) in enumerate(FILES.items()):
             _add(self.export, text, partial(controller.exporting.one_file, kinds), "" if number else "Ctrl+E")
         _add(self.export, "All &plots…", partial(controller.exporting.folder, False))
         _add(self.export, "E&verything…", partial(controller.exporting.folder, True), "Ctrl+Shift+E")
-        file.addSeparator()
-        _add(file, "&Quit", main_window.close, "Ctrl+Q")
+        menu.addSeparator()
+        _add(menu, "&Quit", controller.main_window.close, "Ctrl+Q")
 
-        edit = bar.addMenu("&Edit")
-        self.undo = _add(edit, "&Undo", document.undo, _Key.Undo)
-        self.redo = _add(edit, "&Redo", document.redo)
-        self.redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
-
-        run = bar.addMenu("&Run")
+    def _fill_run(self, menu: QMenu) -> None:
+        controller = self._controller
         self.plan = _add(
-            run,
-            "&Plan",
-            controller.planner.plan,
-            "F5",
-            "Find the cheapest burns that keep the risk within ε (F5).",
+            menu, "&Plan", controller.planner.plan, "F5", "Find the cheapest burns that keep the risk within ε (F5)."
         )
-        self.stop = _add(run, "&Stop", controller.planner.stop, "Esc", "Cancel the work under way (Esc).")
+        self.stop = _add(menu, "&Stop", controller.job_status.stop, "Esc", "Cancel the work under way (Esc).", "stop")
+        tip = "Slow a plan down to show the method at work. Switch it off, even in mid-run, for the answer at once."
+        self.watch = _add(menu, "&Watch", self._set_pace, "F8", tip, "eye-outline")
+        self.watch.setCheckable(True)
+        self.watch.setChecked(controller.main_window.preferences.value("watch", True, bool) is True)
+        controller.context.document.set_paced(self.watch.isChecked())
         self.verify = _add(
-            run, "&Verify", controller.verification.verify, "F6", "Fly the plan against five debris distributions (F6)."
+            menu,
+            "&Verify",
+            controller.verification.verify,
+            "F6",
+            "Fly the plan against five debris distributions (F6).",
+            "check-decagram-outline",
         )
-        self.replan = _add(run, "&Replan…", controller.replan, "Ctrl+R", "Solve again from the burns already flown.")
+        self.replan = _add(menu, "&Replan…", controller.replan, "Ctrl+R", "Solve again from the burns already flown.")
         self.screen = _add(
-            run, "S&creen…", controller.screener.ask, "F4", "Find what comes close in the loaded catalogue (F4)."
+            menu,
+            "S&creen…",
+            controller.screener.ask,
+            "F4",
+            "Find what comes close in the loaded catalogue (F4).",
+            "radar",
         )
         self.rescreen = _add(
-            run,
+            menu,
             "R&e-screen",
             controller.screener.rescreen,
             "F7",
             "Check the maneuvered flight against the catalogue (F7).",
+            "refresh",
         )
-        self.plan.setIconText("▶ Plan")
-        self.stop.setIconText("■ Stop")
-        run.addSeparator()
-        run.addActions([controller.playback.play, controller.playback.rewind, controller.playback.to_tca])
+        menu.addSeparator()
+        menu.addActions([controller.playback.play, controller.playback.rewind, controller.playback.to_tca])
 
-        view = bar.addMenu("&View")
-        view.addActions(controller.viewport.layouts.actions())
-        view.addMenu(controller.viewport.camera_menu)
-        view.addMenu(controller.viewport.layer_menu)
-        view.addSeparator()
-        for index in range(controller.tabs.count()):
-            _add(
-                view,
-                controller.tabs.tabText(index),
-                partial(controller.show_tab, controller.tabs.tabText(index)),
-                f"Alt+{index + 1}",
+    def _fill_view(self, menu: QMenu) -> None:
+        controller, viewport = self._controller, self._controller.viewport
+        self.pages = QActionGroup(controller.main_window)
+        for title, key, tip, icon in (
+            ("Events", "F2", "Every event, with its level and its plan (F2).", "format-list-bulleted"),
+            ("Encounter", "F3", "The chosen event: set it up, plan, and see why (F3).", "orbit"),
+        ):
+            self.pages.addAction(_add(menu, title, partial(controller.show_page, title), key, tip, icon)).setCheckable(
+                True
             )
-        view.addSeparator()
-        themes, group = view.addMenu("&Theme"), QActionGroup(main_window)
+        menu.addSection("3D")
+        menu.addActions([*viewport.views.actions(), viewport.true_scale, viewport.overlay_all])
+        menu.addMenu(viewport.camera_menu)
+        menu.addMenu(viewport.layer_menu)
+        menu.addSection("Tabs")
+        for number, title in enumerate(controller.encounter_page.tab_titles, 1):
+            _add(menu, title, partial(controller.show_tab, title), f"Alt+{number}")
+        menu.addSeparator()
+        themes, group = menu.addMenu("&Theme"), QActionGroup(controller.main_window)
         for name in THEMES:
-            action = group.addAction(_add(themes, name.capitalize(), partial(self._set_theme, name)))
+            action = group.addAction(_add(themes, name.capitalize(), partial(self.set_theme, name)))
             action.setCheckable(True)
-            action.setChecked(name == main_window.preferences.value("theme", "system"))
+            action.setChecked(name == controller.main_window.preferences.value("theme", "system"))
 
-        helping = bar.addMenu("&Help")
-        self.help = _add(helping, "&Help", lambda: HelpWindow(main_window).show(), "F1")
-        _add(helping, "&About", lambda: controller.context.ask(ABOUT, ["Close"]))
-
-        self._make_toolbar()
-        document.subscribe(self._enable, "scenario", "result", "file")
-        controller.context.worker.busy_changed.connect(self._enable)
-        self._enable()
-
-    def _make_toolbar(self) -> None:
-        self.toolbar = bar = self._controller.main_window.addToolBar("Main")
-        bar.setMovable(False)
-        bar.toggleViewAction().setVisible(False)
-        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
-        bar.addActions([self.open, self.paste, self.fetch])
-        bar.addWidget(menu_button(self.examples, "Open a bundled example."))
-        bar.addAction(self.save)
-        bar.addSeparator()
-        bar.addActions([self.screen, self.plan, self.stop, self.verify, self.rescreen])
-        bar.addSeparator()
-        self._export_button = menu_button(self.export, "Export the report, the plots or the data of the current plan.")
-        bar.addWidget(self._export_button)
-        for button in bar.findChildren(QToolButton):
-            button.setAccessibleName(button.text().strip("▶■ ") or "More")
-        plan = bar.widgetForAction(self.plan)
-        plan.setStyleSheet(
-            "QToolButton { font-weight: bold; padding: 3px 14px; border-radius: 3px; }"
-            "QToolButton:enabled { background: #1764a6; color: white; }"
-        )
+    def _set_pace(self) -> None:
+        self._controller.main_window.preferences.setValue("watch", self.watch.isChecked())
+        self._controller.context.document.set_paced(self.watch.isChecked())
 
     def _enable(self) -> None:
-        document, busy = self._controller.context.document, self._controller.context.worker.busy
+        document, busy = self._controller.context.document, self._controller.context.jobs.busy
+        has_plan = document.current_result is not None
         self.plan.setEnabled(bool(document.scenario.conjunctions) and not busy)
         self.stop.setEnabled(busy)
         catalogue = len(document.state.library.by_id) > 1 and not busy
         self.screen.setEnabled(catalogue)
-        self.rescreen.setEnabled(catalogue and document.current_result is not None)
-        self.verify.setEnabled(document.current_result is not None and not busy)
+        self.rescreen.setEnabled(catalogue and has_plan)
+        self.verify.setEnabled(has_plan and not busy)
         self.replan.setEnabled(bool(document.plans_to_carry_on) and not busy)
         self.undo.setEnabled(document.can_undo)
         self.redo.setEnabled(document.can_redo)
         for action in (self.export.menuAction(), *self.export.actions()):
-            action.setEnabled(document.current_result is not None and not busy)
-        self._export_button.setEnabled(self.export.menuAction().isEnabled())
+            action.setEnabled(has_plan and not busy)
 
     def _list_recent(self) -> None:
         self.recent.clear()
@@ -172,6 +193,7 @@ class Menus:
         if self.recent.isEmpty():
             self.recent.addAction("Nothing yet").setEnabled(False)
 
-    def _set_theme(self, name: str) -> None:
+    def set_theme(self, name: str) -> None:
         self._controller.main_window.preferences.setValue("theme", name)
         apply_theme(name)
+        recolour_icons(self._controller.main_window)

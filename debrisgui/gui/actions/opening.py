@@ -1,6 +1,6 @@
 """Bring files, pasted text and examples into the document."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -122,16 +122,23 @@ class Opening:
     def open_text(self, text: str) -> None:
         self.start(as_work(lambda: read_text(text)))
 
-    def open_example(self, name: str) -> None:
-        self.start(as_work(lambda: from_project(load_example(name))))
+    def open_example(self, name: str, then: Callable[[], None] | None = None) -> None:
+        self.start(as_work(lambda: from_project(load_example(name))), then=then)
 
     def start(
-        self, source: Work[Library | Opened], add: bool = False, paths: Sequence[Path] = (), note: str = ""
+        self,
+        source: Work[Library | Opened],
+        add: bool = False,
+        paths: Sequence[Path] = (),
+        note: str = "",
+        then: Callable[[], None] | None = None,
     ) -> None:
-        """Read `source` in the background. With `add` it joins the open project, whose settings stay."""
-        project = self._context.document.project()
+        """Read `source` in the background. With `add` it joins the open project, whose settings stay.
 
-        def work() -> Work[tuple[Opened, Library, bool]]:
+        `then` is called if what was read is taken in.
+        """
+
+        def work(project: Project) -> Work[tuple[Opened, Library, bool]]:
             yield Progress(0.0, "Loading")
             read = yield from source
             if isinstance(read, Opened):
@@ -145,9 +152,14 @@ class Opening:
             halves = all(len(each.by_id) == 1 and not each.conjunctions for each in (read, waiting))
             return (yield from _from_library(Library.merged([waiting, read]) if halves else read)), read, False
 
-        self._context.worker.start(work(), lambda done: self._adopt(*done, paths, note))
+        def done(outcome: tuple[Opened, Library, bool]) -> None:
+            if self._adopt(*outcome, paths, note) and then:
+                then()
 
-    def _adopt(self, opened: Opened, read: Library, add: bool, paths: Sequence[Path], note: str) -> None:
+        title = "Adding files" if add else "Opening"
+        self._context.jobs.add(title, lambda: work(self._context.document.project()), done)
+
+    def _adopt(self, opened: Opened, read: Library, add: bool, paths: Sequence[Path], note: str) -> bool:
         context, document, state = self._context, self._context.document, opened.state
         if add:
             # The settings may have been edited while the files were read.
@@ -165,7 +177,7 @@ class Opening:
                 note += " Your spacecraft is kept; the other settings are back at their defaults."
             document.load(*opened)
         else:
-            return
+            return False
         self._saving.add_recent(paths)
         counts = [(len(read.by_id), "object"), (len(read.conjunctions), "conjunction")]
         text = f"Loaded {' and '.join(units.count(*pair) for pair in counts if pair[0]) or 'an empty project'}."
@@ -174,7 +186,9 @@ class Opening:
         elif len(state.library.by_id) == 1 and not state.found:
             text += " Open a second object to pair it with."
         context.say(f"{text} {note.strip()}".strip(), read.warnings[:_MOST_LOGGED])
-        if len(state.found) > 1 and not (opened.project and (opened.project.result or opened.project.scenario.name)):
-            context.tab_wanted.emit("Conjunctions")
+        is_ready = opened.project and (opened.project.result or opened.project.scenario.name)
+        has_choice = any(not same_pass(each, state.found[0]) for each in state.found)
+        context.page_wanted.emit("Events" if has_choice and not is_ready else "Encounter")
         if worth_a_look := without(read.findings, "stray_file"):
             context.alert(f"{text} Please note:\n\n{listed(each.text for each in worth_a_look)}")
+        return True

@@ -1,72 +1,106 @@
-"""Start and stop the avoidance run."""
+"""Start the avoidance run, and follow it."""
 
 from debrisgui.analysis.inputs.history import with_unconfirmed
+from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.plan.planner import plan
-from debrisgui.analysis.result import Replay, Result
+from debrisgui.analysis.result import Result
+from debrisgui.analysis.studies.options import Option
 from debrisgui.gui.app_context import AppContext
+from debrisgui.gui.model.live_run import Frame, LiveRun
 from debrisgui.gui.worker import Worker
 from debrisgui.report import summary
 
-_PACING_S = 2.0  # beyond this, a run skips frames rather than keep the user waiting
+_TITLE = "Planning"
 
 
 class Planner:
     """Runs `plan` on the document's scenario, and keeps the result."""
 
     def __init__(self, context: AppContext) -> None:
-        self._context = context
+        self._context, self._document = context, context.document
         self._following = Worker(context)
-        self._following.failed.connect(context.report)
-        context.worker.busy_changed.connect(lambda busy: None if busy else context.document.set_live(None))
+        self._following.failed.connect(self._lost_track)
+        self._is_watched = False  # read by the run's thread
+        self._planned: Scenario | None = None
+        context.jobs.changed.connect(self._check_run)
+        context.document.subscribe(self._check_run, "scenario")
+        context.document.subscribe(self._follow_pace, "pace")
 
-    def plan(self, *given: Burn) -> None:
-        """Plan, or fly the burns that are given."""
-        context = self._context
-        if not context.commit_typing() or context.worker.busy:
+    def plan(self, *given: Burn, watched: bool | None = None) -> None:
+        """Plan, or fly the burns that are given. Unless `watched` says, a plan goes at the pace that the user chose."""
+        context, document = self._context, self._document
+        if not context.commit_typing():
             return
-        context.document.choose(context.document.scenario.conjunctions)  # an older project may lack its other rows
-        context.document.change_settings({"given": given})
-        scenario = with_unconfirmed(context.document.scenario, context.document.plans)
-        context.document.edit(scenario=scenario)
+        if context.jobs.busy:
+            context.say(f"{context.jobs.titles[0]} is still under way. Try again when it has finished, or press Stop.")
+            return
+        self._following.stop()
+        document.choose(document.scenario.conjunctions)  # an older project may lack its other rows
+        document.change_settings({"given": given})
+        document.edit(scenario=with_unconfirmed(document.scenario, document.plans))
+        self._is_watched = document.is_paced and not given if watched is None else watched
+        self._planned = scenario = document.scenario
+        run = LiveRun(scenario, lambda: self._is_watched, document.growth_start_s)
 
-        def show(replay: Replay) -> None:
-            if context.document.scenario.conjunctions == scenario.conjunctions:
-                context.document.set_live(replay)
+        def show(frame: Frame) -> None:
+            if document.scenario == scenario:
+                document.set_frame(frame)
 
-        context.worker.start(plan(scenario, live=True), self._finished, show, pacing_s=_PACING_S)
-        context.document.set_live(context.document.preview)
+        context.page_wanted.emit("Encounter")
+        context.jobs.add(_TITLE, run.work, lambda result: self._finished(result, run), show)
+        document.set_live(document.preview)
+
+    def adopt(self, option: Option) -> None:
+        """Make an option the plan."""
+        if not self._context.jobs.busy and self._context.commit_typing():
+            self._document.change_settings(option.settings)
+            self.plan(*option.settings["given"], watched=False)
+
+    def _follow_pace(self) -> None:
+        self._is_watched &= self._document.is_paced
+
+    def _check_run(self) -> None:
+        """A run is no longer worth watching once other work waits for it, or its scenario has been left."""
+        titles = self._context.jobs.titles
+        if self._planned is not None and (titles[:1] != [_TITLE] or self._document.scenario != self._planned):
+            self._planned, self._is_watched = None, False
+            self._document.set_live(None)
+        self._is_watched &= len(titles) == 1
 
     def follow(self) -> None:
         """Plan again as the ε slider moves, if ε is all that has changed since a quick plan."""
-        document, result = self._context.document, self._context.document.result
+        document, result = self._document, self._document.result
         scenario = document.scenario
-        quick = scenario.controller.solver == "convex" and not scenario.maneuver.given and not self._context.worker.busy
+        quick = scenario.controller.solver == "convex" and not scenario.maneuver.given and not self._context.jobs.busy
         if result and quick and result.scenario.with_settings({"epsilon": scenario.risk.epsilon}) == scenario:
             document.set_live(document.live or result.replay)
             self._following.start(plan(scenario, advise=False), self._followed, interrupt=False)
 
+    def _lost_track(self, error: Exception) -> None:
+        self._document.set_live(None)
+        self._context.report(error)
+
     def _followed(self, result: Result) -> None:
-        document = self._context.document
+        document = self._document
         if self._following.busy and document.live:
             document.set_live(result.replay)
         elif result.scenario == document.scenario:
             self._finished(result)
             if result.status == "infeasible":
-                self.plan()  # again, to say what to change
+                self.plan(watched=False)  # again, to say what to change
         else:
             document.set_live(None)
 
-    def _finished(self, result: Result) -> None:
-        document = self._context.document
-        if document.result is None or document.result.scenario.conjunctions != result.scenario.conjunctions:
+    def _finished(self, result: Result, run: LiveRun | None = None) -> None:
+        document = self._document
+        is_chosen = document.scenario.conjunctions == result.scenario.conjunctions
+        if is_chosen and document.own_plan is None:
             risks = [each.before.risk(result.scenario.risk.model) or 0.0 for each in result.outcomes]
             document.focus = risks.index(max(risks))
-        document.set_result(result)
-        verdict = summary.verdict(result)
-        self._context.say(f"{verdict.headline}. {verdict.sentence}", result.advice + result.cautions + result.warnings)
-
-    def stop(self) -> None:
-        if self._context.worker.busy:
-            self._context.worker.stop()
-            self._context.say("Stopped.")
+        document.set_result(result, run.rounds if run else ())
+        verdict, about = summary.verdict(result), result.outcomes[0].before.conjunction.label
+        words = f"{verdict.headline}. {verdict.sentence}"
+        if document.current_result is not result:  # the status bar must not seem to speak of what is on show
+            words = f"The plan for {about} is made, but the scenario has changed since."
+        self._context.say(words, result.advice + result.cautions + result.warnings, is_verdict=True)

@@ -1,15 +1,19 @@
 """Keeps the preview and the table's assessments in step with the scenario, in the background."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QObject
 
 from debrisgui.analysis.assess.table import assess
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.plan.planner import preview
+from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.result import Assessment, Replay
 from debrisgui.analysis.screen.sky import Sky
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.gui.app_context import AppContext
+from debrisgui.gui.model.event_index import EventIndex
 from debrisgui.gui.worker import Worker, as_work
 
 
@@ -24,9 +28,13 @@ class Refresher(QObject):
         self._basis: object = None
         self._found: tuple[Conjunction, ...] | None = None
         self._known: dict[Conjunction, Assessment] = {}
+        context.document.subscribe(self._forget, "opened")
         context.document.subscribe(self._chart_sky, "library")
         context.document.subscribe(self._preview, "scenario")
         context.document.subscribe(self._assess, "scenario", "found")
+
+    def _forget(self) -> None:
+        self._basis = self._found = None
 
     def _chart_sky(self) -> None:
         library = self._document.state.library
@@ -55,16 +63,32 @@ class Refresher(QObject):
         document = self._document
         scenario, found = document.scenario, document.state.found
         basis = _basis(scenario)
-        if basis == self._basis and found is self._found and (document.assessments or not found):
+        if basis == self._basis and found is self._found:
             return
         grew = basis == self._basis and self._found is not None and found[: len(self._found)] == self._found
         if basis != self._basis:
             self._known = {}
         self._basis, self._found = basis, found
         if not grew:
-            document.set_assessments(())
-        work = assess(scenario.but(conjunctions=found), known=self._known)
-        self._assessing.start(work, document.set_assessments, document.set_assessments, interrupt=not grew)
+            document.set_events(EventIndex())
+        work = _indexed(found, scenario, self._known)
+        self._assessing.start(work, document.set_events, document.set_events, interrupt=not grew)
+
+
+def _indexed(
+    found: tuple[Conjunction, ...], scenario: Scenario, known: dict[Conjunction, Assessment]
+) -> Work[EventIndex]:
+    """The table's events. The rows so far are shown each time that their number has doubled."""
+    shown = 0
+
+    def with_index(event: Progress) -> Progress:
+        nonlocal shown
+        if event.partial is None or len(event.partial) < 2 * shown:
+            return replace(event, partial=None)
+        shown = len(event.partial)
+        return replace(event, partial=EventIndex(found, event.partial))
+
+    return EventIndex(found, (yield from relay(assess(scenario.but(conjunctions=found), known=known), with_index)))
 
 
 def _basis(scenario: Scenario) -> object:

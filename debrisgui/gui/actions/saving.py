@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QEventLoop
 
+from debrisgui.analysis import units
 from debrisgui.formats.atomic import file_stem
 from debrisgui.formats.project.file import SUFFIX, save_project
 from debrisgui.gui.app_context import AppContext
@@ -43,7 +44,7 @@ class Saving:
             )
         if path is None:
             return False
-        project, contents, loop = document.project(), document.contents(), QEventLoop()
+        project, contents, generation, loop = document.project(), document.contents(), document.generation, QEventLoop()
 
         def failed(error: Exception) -> None:
             context.report(error)
@@ -52,7 +53,8 @@ class Saving:
         self._worker.start(as_work(lambda: save_project(project, path)), lambda _: loop.exit(0), on_error=failed)
         if loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents) != 0:
             return False
-        document.mark_saved(path, contents)
+        if document.generation == generation:  # or else other files came meanwhile, and this path is not theirs
+            document.mark_saved(path, contents)
         self.add_recent([path])
         context.say(f"Saved {path}")
         return True
@@ -68,6 +70,18 @@ class Saving:
             "Cancel": lambda: False,
         }
         return outcomes[answer]()
+
+    def may_close(self) -> bool:
+        """Whether the window may close. Exports that were asked for are not dropped unasked."""
+        exports = self._context.exports
+        if exports.busy:
+            question = f"{units.count(len(exports.titles), 'export')} still to finish."
+            answer = self._context.ask(question, ["Finish, then quit", "Quit now", "Cancel"])
+            if answer == "Cancel":
+                return False
+            if answer != "Quit now":
+                exports.wait()
+        return self.may_discard()
 
     def recent(self) -> list[str]:
         stored = self._context.main_window.preferences.value("recent") or []

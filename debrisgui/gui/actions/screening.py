@@ -6,7 +6,15 @@ from functools import partial
 
 from PySide6.QtCore import QSortFilterProxyModel, Qt
 from PySide6.QtGui import QKeyEvent, QPalette
-from PySide6.QtWidgets import QAbstractItemView, QDialog, QDialogButtonBox, QLineEdit, QListView, QListWidget
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QDialog,
+    QDialogButtonBox,
+    QLineEdit,
+    QListView,
+    QListWidget,
+    QPushButton,
+)
 
 from debrisgui.analysis import units
 from debrisgui.analysis.assess.table import riskiest
@@ -23,7 +31,7 @@ from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
-from debrisgui.gui.panels.objects_panel import ObjectsPanel, SearchFields
+from debrisgui.gui.panels.setup.objects_panel import ObjectsPanel, SearchFields
 from debrisgui.orbits.times import format_utc
 from debrisgui.report import summary
 
@@ -55,7 +63,7 @@ class ScreenDialog(QDialog):
         self.search = SearchFields(objects.search.texts())
         self.complaint = widgets.label(role=QPalette.ColorRole.BrightText)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.buttons.addButton("Screen", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        screen_button = self.buttons.addButton("Screen", QDialogButtonBox.ButtonRole.AcceptRole)
         self.buttons.accepted.connect(self._accept)
         self.buttons.rejected.connect(self.reject)
         self.finished.connect(self.deleteLater)
@@ -70,6 +78,9 @@ class ScreenDialog(QDialog):
             widgets.button("◂ Remove", "Remove the selected satellites.", self._remove),
         )
         self.setLayout(widgets.column(widgets.row(left, right), self.search, self.complaint, self.buttons, margin=12))
+        for button in self.findChildren(QPushButton):  # Enter means Screen
+            button.setAutoDefault(False)
+        screen_button.setDefault(True)
         self.resize(600, 460)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -167,8 +178,8 @@ class Screener:
             context.say(text, [*screening.warnings, "Left out: " + (", ".join(lost) or "none")])
 
         document.choose((), gesture, library.messages, (*loaded, finding("screening_stopped")))
-        context.tab_wanted.emit("Conjunctions")
-        context.worker.start(work(), done, fill)
+        context.page_wanted.emit("Events")
+        context.jobs.add("Screening", work, done, fill)
 
     def rescreen(self) -> None:
         result, library = self._context.document.current_result, self._context.document.state.library
@@ -182,8 +193,8 @@ class Screener:
             with open_executor() as executor:
                 return (yield from rescreen(result, library, search, executor))
 
-        if result:
-            self._context.worker.start(work(result), partial(self._offer, result))
+        if result and self._context.commit_typing():
+            self._context.jobs.add("Re-screening", partial(work, result), partial(self._offer, result))
 
     def _offer(self, earlier: Result, result: Result) -> None:
         context, document = self._context, self._context.document

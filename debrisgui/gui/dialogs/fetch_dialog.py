@@ -50,4 +50,4 @@ def _start(context: AppContext, opening: Opening, kind: str, value: str, add: bo
         elif context.ask(str(error), ["Use the cache", "Cancel"]) == "Use the cache":
             _start(context, opening, kind, value, add, use_cache=True)
 
-    context.worker.start(as_work(lambda: fetch(kind, value, use_cache)), done, on_error=failed)
+    context.jobs.add("Fetching", lambda: as_work(lambda: fetch(kind, value, use_cache)), done, on_error=failed)

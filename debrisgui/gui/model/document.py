@@ -6,21 +6,43 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
+from debrisgui.analysis.assess.growth import Growth
 from debrisgui.analysis.findings import Finding, has, without
 from debrisgui.analysis.inputs.history import plans_for, with_burns_of
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import SEARCH_CODES, choose, covers, table_with
+from debrisgui.analysis.inputs.settings import RiskSettings
+from debrisgui.analysis.plan.solver_rounds import SolverRound
 from debrisgui.analysis.result import Assessment, Replay, Result
 from debrisgui.analysis.screen.sky import Sky
+from debrisgui.analysis.studies.options import Option
 from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.analysis.studies.trade_space import TradeSpace
-from debrisgui.conjunction.events import satellite_of, superseded
+from debrisgui.conjunction.events import Passes, satellite_of, superseded
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.formats.project.file import Project
+from debrisgui.gui.model.event_index import EventIndex
+from debrisgui.gui.model.live_run import Frame
 from debrisgui.orbits.times import seconds_between
 
-Topic = Literal["library", "found", "scenario", "assessments", "result", "replay", "sky", "extras", "file"]
+Topic = Literal[
+    "opened",
+    "library",
+    "found",
+    "scenario",
+    "assessments",
+    "result",
+    "replay",
+    "frame",
+    "options",
+    "growth",
+    "view",
+    "pace",
+    "sky",
+    "extras",
+    "file",
+]
 _MOST_UNDO_STEPS = 200
 
 
@@ -44,10 +66,20 @@ class Document:
     def __init__(self) -> None:
         self.state = State()
         self.plans: tuple[Result, ...] = ()  # oldest first
-        self.assessments: tuple[Assessment, ...] = ()
+        self.events = EventIndex()
         self.preview: Replay | None = None
         self.obstacle = ""  # why the scenario cannot be flown
         self.live: Replay | None = None
+        self.frame: Frame | None = None  # of the run under way
+        self.options: tuple[Option, ...] = ()
+        self.last_bound: RiskSettings | None = None  # of the last robust plan, to go back to from a Gaussian one
+        self.growth: Growth | None = None
+        self.growth_obstacle = ""
+        self.is_paced = False  # whether a plan is slowed down to be watched
+        self.generation = 0  # counts the projects that have been opened
+        self._view = "encounter"
+        self._options_for: Scenario | None = None
+        self._search: tuple[Replay, tuple[SolverRound, ...]] | None = None
         self.studies: tuple[Study, ...] = ()
         self.trade_space: TradeSpace | None = None
         self.sky: Sky | None = None
@@ -79,6 +111,36 @@ class Document:
         return next((each for each in reversed(self.plans) if covers(self.scenario, each.scenario)), None)
 
     @property
+    def own_plan(self) -> Result | None:
+        """The latest plan for just the chosen events, though an input may have changed since."""
+        scenario = self.scenario
+        own = (
+            each for each in reversed(self.plans) if covers(scenario, each.scenario) and covers(each.scenario, scenario)
+        )
+        return next(own, None)
+
+    @property
+    def wider_plan(self) -> Result | None:
+        """The latest plan that still holds for the chosen events and others together."""
+        if not self.scenario.conjunctions or self.own_plan:
+            return None
+        wider = (each for each in reversed(self.plans) if covers(each.scenario, self.scenario))
+        return next(filter(self.still_holds, wider), None)
+
+    @property
+    def current_options(self) -> tuple[Option, ...]:
+        return self.options if self._options_for == self.scenario else ()
+
+    @property
+    def assessments(self) -> Sequence[Assessment]:
+        """Of the table's rows, as far as they have been assessed."""
+        return self.events.assessments
+
+    def _rows_for(self, chosen: Sequence[Conjunction], found: Sequence[Conjunction]) -> Sequence[Conjunction]:
+        """The rows of a table that may be of the same satellite as those chosen."""
+        return self.events.involving(satellite_of(chosen) or "") if found is self.events.found else found
+
+    @property
     def current_result(self) -> Result | None:
         """The plan that was made for just this scenario."""
         return next((each for each in reversed(self.plans) if each.scenario == self.scenario), None)
@@ -92,9 +154,14 @@ class Document:
         rows = {"conjunctions": then.conjunctions, "others": then.others, "findings": then.findings}
         if now.but(maneuver=with_burns_of(now, then).maneuver, **rows) != with_burns_of(then, then):
             return False
-        known = {each.identity for each in then.conjunctions + then.others}
-        table = choose(then, then.conjunctions, self.state.found)
-        return result is self.current_result or all(each.identity in known for each in table.others)
+        known, satellite_id = {each.identity for each in then.conjunctions + then.others}, result.satellite.id
+        rows_now = self._rows_for(then.conjunctions, self.state.found)
+        unknown = [each for each in rows_now if each.involves(satellite_id) and each.identity not in known]
+        if not unknown or result is self.current_result:
+            return True
+        # A fleet's screening lists a pass once for each of its members, and a plan knows only its own.
+        own = Passes(each for each in then.conjunctions + then.others if each.primary.elements)
+        return all(each.primary.elements and each.primary.id != satellite_id and each in own for each in unknown)
 
     @property
     def plans_to_carry_on(self) -> list[Result]:
@@ -117,6 +184,31 @@ class Document:
     def replay(self) -> Replay | None:
         result = self.current_result
         return self.live or (result.replay if result else self.preview)
+
+    @property
+    def view(self) -> str:
+        """The 3D view on show: the one that a watched run asks for, or else the user's."""
+        return self.frame.view if self.frame and self.frame.view else self._view
+
+    @property
+    def rounds(self) -> tuple[SolverRound, ...]:
+        """The solver's search for the run on show. It is kept for the latest plan alone, and is not saved."""
+        if self.frame:
+            return self.frame.rounds
+        return self._search[1] if self._search and self._search[0] is self.replay else ()
+
+    def round_at(self, time_s: float) -> SolverRound | None:
+        """The solver's last round, if it ran in the control step of that time and the pass is still to come."""
+        replay, rounds = self.replay, self.rounds
+        if not (replay and rounds) or (time_s >= replay.steps[-1].time_s and not self.frame):
+            return None
+        number = replay.step_at(time_s)
+        return next((each for each in reversed(rounds) if each.step == number), None)
+
+    def growth_start_s(self, replay: Replay) -> float | None:
+        """When the debris on show was last estimated, from a replay's epoch; None until its cloud is ready."""
+        growth = self.growth
+        return None if growth is None else float(growth.times_s[0]) + seconds_between(replay.epoch, growth.epoch)
 
     @property
     def shown_index(self) -> int:
@@ -150,13 +242,15 @@ class Document:
     def load(self, state: State, project: Project | None = None, path: Path | None = None) -> None:
         """Start afresh, from new files or from a project with its results."""
         self.state, self.plans = state, project.all_plans if project else state.library.plans
-        self.assessments, self.preview, self.live, self.obstacle, self.focus = (), None, None, "", 0
+        self.events, self.options, self._options_for, self.last_bound = EventIndex(), (), None, None
+        self.preview, self.live, self.frame, self.obstacle, self.focus = None, None, None, "", 0
+        self.generation += 1
         self.studies, self.trade_space = (project.studies, project.trade_space) if project else ((), None)
         self.own_spacecraft = self.own_spacecraft if project is None else not project.scenario.name
         self._undo.clear()
         self._redo.clear()
         self.path, self._saved = path, self.contents()
-        self.announce("library", "found", "scenario", "assessments", "result", "replay", "file")
+        self.announce("opened", "library", "found", "scenario", "assessments", "result", "replay", "view", "file")
 
     def edit(self, gesture: object = None, **changes: Any) -> None:
         """Change the state. Edits in a row with the same `gesture`, such as one drag, undo as one."""
@@ -182,7 +276,8 @@ class Document:
         A trial burn stays with its events, and flown burns with their satellite.
         """
         before, found = self.scenario, self.state.found if found is None else found
-        scenario = choose(before, chosen, found).but(findings=before.findings if findings is None else findings)
+        scenario = choose(before, chosen, self._rows_for(chosen, found))
+        scenario = scenario.but(findings=before.findings if findings is None else findings)
         if not (covers(scenario, before) and covers(before, scenario)):
             satellite_id = satellite_of(chosen)
             latest = self.latest_plan_for(satellite_id)
@@ -247,31 +342,62 @@ class Document:
             topics.append("found")
         if state.scenario is not before.scenario:
             if state.scenario.conjunctions != before.scenario.conjunctions:
-                self.preview, self.live, self.obstacle, self.focus = None, None, "", 0
+                self.preview, self.live, self.frame, self.obstacle, self.focus = None, None, None, "", 0
+                topics.append("view")
             topics += ["scenario", "result", "replay"]
         self.announce(*topics)
 
-    def set_result(self, result: Result) -> None:
+    def set_result(self, result: Result, rounds: tuple[SolverRound, ...] = ()) -> None:
         """Keep a plan, in place of any that it covers."""
         project = Project.model_construct(scenario=self.scenario, plans=self.plans).with_plan(result)
-        self.plans, self.live = (*project.plans, result), None
-        self.announce("result", "replay", "file")
+        self.plans, self.live, self.frame = (*project.plans, result), None, None
+        if rounds:
+            self._search = result.replay, rounds
+        if result.scenario.risk_model.is_bound:
+            self.last_bound = result.scenario.risk
+        if not any(each.result and each.result.replay is result.replay for each in self.options):
+            self._options_for = None
+        self.announce("view", "result", "replay", "file")
 
     def set_plans(self, plans: tuple[Result, ...]) -> None:
         self.plans = plans
         self.announce("result", "replay", "file")
 
     def set_live(self, replay: Replay | None) -> None:
-        if replay is not self.live:
-            self.live = replay
-            self.announce("replay")
+        if replay is not self.live or self.frame:
+            self.live, self.frame = replay, None
+            self.announce("view", "replay")
+
+    def set_frame(self, frame: Frame) -> None:
+        topics: list[Topic] = ["frame"]
+        if frame.replay is not self.live:
+            topics.append("replay")
+        view_before, self.live, self.frame = self.view, frame.replay, frame
+        self.announce(*topics) if self.view == view_before else self.announce("view", *topics)
+
+    def set_view(self, view: str) -> None:
+        self._view, self.frame = view, self.frame and self.frame._replace(view="")
+        self.announce("view")
+
+    def set_paced(self, is_paced: bool) -> None:
+        self.is_paced = is_paced
+        self.announce("pace")
+
+    def set_growth(self, growth: Growth | None, obstacle: str = "") -> None:
+        if (growth, obstacle) != (self.growth, self.growth_obstacle):
+            self.growth, self.growth_obstacle = growth, obstacle
+            self.announce("growth")
+
+    def set_options(self, result: Result, options: tuple[Option, ...]) -> None:
+        self.options, self._options_for = options, result.scenario
+        self.announce("options")
 
     def set_preview(self, replay: Replay | None, obstacle: str = "") -> None:
         self.preview, self.obstacle = replay, obstacle
         self.announce("result", "replay")
 
-    def set_assessments(self, assessments: tuple[Assessment, ...]) -> None:
-        self.assessments = assessments
+    def set_events(self, events: EventIndex) -> None:
+        self.events = events
         self.announce("assessments")
 
     def set_study(self, study: Study) -> None:
@@ -296,10 +422,23 @@ class Document:
         latest = (each for index, each in enumerate(self.scenario.conjunctions) if index not in replaced)
         return sorted(latest, key=lambda each: each.tca)
 
+    def chosen_assessments(self) -> list[Assessment]:
+        """The table's rows for the chosen conjunctions that stand."""
+        rows = (self.events.row_of.get(each.identity) for each in self.standing())
+        return [self.assessments[row] for row in rows if row is not None]
+
+    def focused_and_first(self) -> tuple[Conjunction, Conjunction] | None:
+        """The conjunction of the encounter on show, and that of the run's first, with the satellite as primary."""
+        result, focused = self.current_result, self.focused_assessment()
+        if result and not self.live:
+            return result.outcomes[self.shown_index].before.conjunction, result.outcomes[0].before.conjunction
+        if focused is None or (satellite_id := satellite_of(self.scenario.conjunctions)) is None:
+            return None
+        return focused.conjunction.seen_from(satellite_id), self.standing()[0].seen_from(satellite_id)
+
     def focused_assessment(self) -> Assessment | None:
         """The table's row for the encounter that is on show."""
-        chosen, replay = {each.identity for each in self.standing()}, self.replay
-        rows = [each for each in self.assessments if each.conjunction.identity in chosen]
+        rows, replay = self.chosen_assessments(), self.replay
         if not (replay and rows):
             return next(iter(rows), None)
         shown = replay.encounters[self.shown_index]

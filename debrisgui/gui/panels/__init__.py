@@ -1,1 +1,1 @@
-"""The side panels and the tabs."""
+"""The parts of the two pages."""

@@ -1,140 +1,207 @@
-"""Shows a `Chart`. It is made and drawn off the GUI thread, so that a plot never stalls the window."""
+"""Shows a `Chart` that can be zoomed, panned and read under the pointer."""
 
+import html
 from collections.abc import Callable
+from typing import Any
 
-from PySide6.QtCore import QEvent, QPointF, Qt, QTimer, Signal
-from PySide6.QtGui import QAction, QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QWidget
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer, Signal
+from PySide6.QtGui import QAction, QPalette, QShowEvent
+from PySide6.QtWidgets import QLabel, QWidget
 
+from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
-from debrisgui.gui.worker import Worker, as_work
+from debrisgui.gui.views.chart_items import PanelPlot, legend_entry
 from debrisgui.report.charts.chart import Chart
-from debrisgui.report.charts.drawing import Ink, Picture, chart_picture
 from debrisgui.report.exports import chart_exports
 
-_DPI = 96
-_PAUSE_MS, _BUSY_PAUSE_MS = 40, 700  # drawing competes with a run for the processor
-_LEAST_PX = (240, 150)
+_PAUSE_MS, _BUSY_PAUSE_MS = 10, 120  # drawing competes with a run for the processor
 _KINDS = {".png": "PNG image", ".svg": "SVG drawing", ".pdf": "PDF document", ".csv": "Data as CSV"}
+_HOW = "Scroll to zoom, drag to pan, and right-click to save."
 
 
 class ChartView(QWidget):
-    """A widget that shows one chart, redrawn to its size."""
+    """One chart, made only when it is in sight. `explain` may add to what is read out at a place in a panel."""
 
     clicked = Signal(int, float, float)  # the panel, and the place in its data
+    pointed = Signal(object)  # the same three, or None when the pointer leaves
 
     def __init__(self, context: AppContext, name: str, empty_text: str = "") -> None:
         super().__init__()
         self.setAccessibleName(name)
-        self.setMinimumHeight(110)
-        self.empty_text = empty_text
+        self.setMinimumSize(160, 110)
+        self.setAutoFillBackground(True)
+        self.setBackgroundRole(QPalette.ColorRole.Base)
         self.chart: Chart | None = None
-        self.picture: Picture | None = None
+        self.plots: list[PanelPlot] = []
+        self.explain: Callable[[int, float, float], str] = lambda panel, x, y: ""
         self._context = context
         self._make: Callable[[], Chart] | None = None
-        self._image = QImage()
-        self._due = False
+        self._due = self._is_zoomed = self._is_true_scale = False
         self._time_s: float | None = None
-        self._worker = Worker(self)
-        self._worker.failed.connect(context.report)
         self._settle = QTimer(self, singleShot=True)
         self._settle.timeout.connect(self._draw)
-        save = QAction("Save this plot…", self)
-        save.triggered.connect(self.save)
-        self.addAction(save)
+
+        self.canvas: Any = pg.GraphicsLayoutWidget()
+        self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.canvas.setAntialiasing(True)
+        self.canvas.setAcceptDrops(False)
+        self.canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.canvas.ci.setContentsMargins(0, 4, 8, 0)
+        self.canvas.scene().sigMouseMoved.connect(self._point)
+        self.canvas.scene().sigMouseClicked.connect(self._click)
+        self.legend, self.empty = (
+            widgets.rich_label(),
+            widgets.label(empty_text, role=QPalette.ColorRole.PlaceholderText),
+        )
+        for label in (self.legend, self.empty):
+            label.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.readout = QLabel(self, textFormat=Qt.TextFormat.PlainText, margin=4)
+        self.readout.setAutoFillBackground(True)
+        self.readout.setBackgroundRole(QPalette.ColorRole.Window)
+        self.readout.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.fit_button = widgets.button("Fit", "Zoom out to all of the data.", self.fit)
+        self.fit_button.setParent(self)
+        layout = widgets.column(self.canvas, self.empty, self.legend, margin=2, grows=self.canvas)
+        layout.setSpacing(0)
+        self.setLayout(layout)
+        for widget in (self.canvas, self.legend, self.readout, self.fit_button):
+            widget.hide()
+        for text, slot in (("Fit to the data", self.fit), ("Save this plot…", self.save)):
+            self.addAction(action := QAction(text, self))
+            action.triggered.connect(slot)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self._set_ink()
 
     @property
     def up_to_date(self) -> bool:
-        return not (self._due and self.isVisible()) and self._worker.idle
+        return not (self._due and self.isVisible())
 
-    def show_chart(self, make: Callable[[], Chart] | None) -> None:
-        self._make = make
+    def show_chart(self, make: Callable[[], Chart] | None, keep_zoom: bool = False) -> None:
+        """With `keep_zoom`, the new chart is the same one at another moment."""
+        self._make, self._due = make, True
+        self._is_zoomed &= keep_zoom
         if make is None:
-            self._worker.stop()
-            self.chart, self.picture, self._image = None, None, QImage()
-            self.update()
-        self._request()
+            self._draw()
+        elif self.isVisible() and not self._settle.isActive():
+            self._settle.start(_BUSY_PAUSE_MS if self._context.jobs.busy else _PAUSE_MS)
 
-    def set_time(self, time_s: float) -> None:
+    def set_time(self, time_s: float | None) -> None:
+        """Put the cursor of each panel that follows the playback."""
         self._time_s = time_s
-        self.update()
+        for plot in self._shown_plots() if self.isVisible() else ():
+            if plot.panel.clock and time_s is not None:
+                plot.cursor.setValue((time_s - plot.panel.clock[0]) / plot.panel.clock[1])
+                plot.cursor.setVisible(True)
+
+    def set_true_scale(self, is_true_scale: bool) -> None:
+        """Give the first panel's axes one scale."""
+        self._is_true_scale = is_true_scale
+        self.fit()
+
+    def fit(self) -> None:
+        self._is_zoomed = False
+        self.fit_button.hide()
+        for number, plot in enumerate(self._shown_plots()):
+            plot.box.setAspectLocked(self._is_true_scale and not number)
+            plot.fit()
 
     def save(self) -> None:
         if chart := self.chart:
             self._context.save_file(chart.key, _KINDS, lambda suffix: chart_exports([chart])[chart.key + suffix]())
 
-    def _request(self) -> None:
-        self._due = True
-        if not self._settle.isActive():
-            self._settle.start(_BUSY_PAUSE_MS if self._context.worker.busy else _PAUSE_MS)
+    def pixel_of(self, panel: int, x: float, y: float) -> QPoint:
+        """Where a place in a panel's data is on the canvas."""
+        plot = self.plots[panel]
+        (view_x,), (view_y,) = plot.to_view(np.array([x]), np.array([y]))
+        point: QPoint = self.canvas.mapFromScene(plot.box.mapViewToScene(QPointF(view_x, view_y)))
+        return point
+
+    def _shown_plots(self) -> list[PanelPlot]:
+        return self.plots[: len(self.chart.panels)] if self.chart else []
+
+    def _arrange(self, count: int) -> None:
+        """Plots are costly to make, so those not needed are kept aside."""
+        while len(self.plots) < count:
+            self.plots.append(PanelPlot())
+            self.plots[-1].set_ink(self.palette().text().color())
+            self.plots[-1].box.sigRangeChangedManually.connect(self._zoomed)
+        for column, plot in enumerate(self.plots):
+            is_placed = plot.item in self.canvas.ci.items
+            if column < count and not is_placed:
+                self.canvas.addItem(plot.item, 0, column)
+            elif column >= count and is_placed:
+                self.canvas.removeItem(plot.item)
 
     def _draw(self) -> None:
-        make = self._make
-        if not self.isVisible():
-            return
         self._due = False
-        if make is None:
+        self.chart = chart = self._make() if self._make else None
+        for widget in (self.canvas, self.legend):
+            widget.setVisible(chart is not None)
+        self.empty.setVisible(chart is None)
+        if chart:
+            self._arrange(len(chart.panels))
+            for plot, panel in zip(self.plots, chart.panels, strict=False):
+                plot.show(panel)
+            entries = {each.label: each for panel in reversed(chart.panels) for each in panel.series if each.label}
+            self.legend.setText(" &nbsp; ".join(map(legend_entry, entries.values())))
+            self.legend.setToolTip(f"<p>{html.escape(chart.caption)} {_HOW}</p>")
+            self.setAccessibleDescription(chart.caption)
+            self.set_time(self._time_s)
+        if not self._is_zoomed:
+            self.fit()
+
+    def _zoomed(self) -> None:
+        self._is_zoomed = True
+        self.fit_button.resize(self.fit_button.sizeHint().height() * 2, self.fit_button.sizeHint().height())
+        self.fit_button.move(self.width() - self.fit_button.width() - 6, 6)
+        self.fit_button.show()
+        self.fit_button.raise_()
+
+    def _place_of(self, position: QPointF) -> tuple[int, float, float] | None:
+        """The panel under a point of the canvas, and the place in it."""
+        for number, plot in enumerate(self._shown_plots()):
+            if plot.box.sceneBoundingRect().contains(position):
+                place = plot.box.mapSceneToView(position)
+                return number, place.x(), place.y()
+        return None
+
+    def _point(self, position: QPointF) -> None:
+        place = self._place_of(position)
+        self.readout.setVisible(place is not None)
+        if place is None:
+            self.pointed.emit(None)
             return
-        # A cramped view gets a smaller drawing of the same layout, not a collapsed one.
-        ratio = self.devicePixelRatioF()
-        size_px = max(round(self.width() * ratio), 8), max(round(self.height() * ratio), 8)
-        dpi = _DPI * ratio * min(1.0, max(self.width(), 8) / _LEAST_PX[0], max(self.height(), 8) / _LEAST_PX[1])
-        ink = Ink(self.palette().text().color().name(), self.palette().base().color().name())
+        plot = self.plots[place[0]]
+        in_data = place[0], *plot.to_data(*place[1:])
+        self.readout.setText(f"{plot.values_at(*place[1:])}\n{self.explain(*in_data)}".strip())
+        self.readout.adjustSize()
+        x, width = round(position.x()), self.readout.width()
+        y = min(round(position.y()) + 12, self.height() - self.readout.height())
+        self.readout.move(x + 18 if x + 18 + width < self.width() else max(x - 12 - width, 0), max(y, 0))
+        self.readout.raise_()
+        self.pointed.emit(in_data)
 
-        def draw() -> tuple[Chart, Picture]:
-            chart = make()
-            return chart, chart_picture(chart, size_px, dpi, ink)
+    def _click(self, event: Any) -> None:
+        place = self._place_of(event.scenePos())
+        if place and event.button() == Qt.MouseButton.LeftButton and not event.double():
+            self.clicked.emit(place[0], *self.plots[place[0]].to_data(*place[1:]))
 
-        self._worker.start(as_work(draw), self._show_picture, interrupt=False)
+    def _set_ink(self) -> None:
+        self.canvas.setBackground(self.palette().base().color())
+        for plot in self.plots:
+            plot.set_ink(self.palette().text().color())
 
-    def _show_picture(self, drawn: tuple[Chart, Picture]) -> None:
-        self.chart, self.picture = drawn
-        height, width, _ = self.picture.pixels.shape
-        self._image = QImage(self.picture.pixels.data, width, height, QImage.Format.Format_RGBA8888).copy()
-        self.setToolTip(f"<p>{self.chart.caption} Right-click to save it.</p>")
-        self.setAccessibleDescription(self.chart.caption)
-        self.update()
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), self.palette().base())
-            if self.chart is None or self.picture is None:
-                painter.setPen(self.palette().placeholderText().color())
-                text = "" if self._make else self.empty_text
-                painter.drawText(
-                    self.rect().adjusted(16, 0, -16, 0),
-                    Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap,
-                    text,
-                )
-                return
-            painter.drawImage(self.rect(), self._image)
-            painter.setPen(QPen(self.palette().text().color(), 1.2))
-            across, down = self.width() / self._image.width(), self.height() / self._image.height()
-            for panel, box, transform in zip(
-                self.chart.panels, self.picture.boxes, self.picture.transforms, strict=True
-            ):
-                if panel.clock and self._time_s is not None:
-                    x = transform.transform([(self._time_s - panel.clock[0]) / panel.clock[1], 1.0])[0]
-                    if box[0] <= x <= box[2]:
-                        painter.drawLine(*(QPointF(x * across, self.height() - y * down) for y in (box[1], box[3])))
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        if self.picture is None or event.button() != Qt.MouseButton.LeftButton:
-            return
-        x = event.position().x() / self.width() * self._image.width()
-        y = (1 - event.position().y() / self.height()) * self._image.height()
-        for index, (box, transform) in enumerate(zip(self.picture.boxes, self.picture.transforms, strict=True)):
-            if box[0] <= x <= box[2] and box[1] <= y <= box[3]:
-                self.clicked.emit(index, *transform.inverted().transform([x, y]).tolist())
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._request()
+    def leaveEvent(self, event: QEvent) -> None:
+        self.readout.hide()
+        self.pointed.emit(None)
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._due:
-            self._request()
+            self._settle.start(0)
+        self.set_time(self._time_s)
 
     def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.PaletteChange:
-            self._request()
+        if event.type() == QEvent.Type.PaletteChange and hasattr(self, "canvas"):
+            self._set_ink()

@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPalette, QWheelEvent
+from PySide6.QtGui import QAction, QFont, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QMenu,
     QPushButton,
     QScrollArea,
     QSizePolicy,
@@ -21,7 +22,27 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from debrisgui.gui.widgets.icons import set_icon
 from debrisgui.report.summary import Table
+
+MARGIN, SPACING = 8, 6
+PRIMARY = (
+    "QAbstractButton { border: none; border-radius: 4px; padding: 4px 12px; font-weight: bold }"
+    "QAbstractButton:enabled { background: #1764a6; color: white }"
+    "QAbstractButton:enabled:hover, QAbstractButton:focus { background: #2b78bd }"
+)
+"""The style of the one button that matters most where it stands."""
+
+
+def ems(widget: QWidget, count: float) -> int:
+    """A width in pixels that follows the size of the font."""
+    return round(count * widget.fontInfo().pixelSize())
+
+
+def scaled(font: QFont, factor: float) -> QFont:
+    """A font of another size."""
+    font.setPointSizeF(font.pointSizeF() * factor)
+    return font
 
 
 def label(text: str = "", bold: bool = False, role: QPalette.ColorRole | None = None) -> QLabel:
@@ -34,6 +55,13 @@ def label(text: str = "", bold: bool = False, role: QPalette.ColorRole | None = 
     widget.setFont(font)
     if role is not None:
         widget.setForegroundRole(role)
+    return widget
+
+
+def heading(text: str) -> QLabel:
+    """The title of a part of a panel."""
+    widget = label(text, bold=True)
+    widget.setContentsMargins(0, SPACING // 2, 0, 0)
     return widget
 
 
@@ -51,7 +79,9 @@ def markup_table(table: Table, bold_row: int | None = None) -> str:
     def cells(row: tuple[str, ...], bold: bool) -> str:
         style = "padding-right:4px;font-weight:bold" if bold else "padding-right:4px;"
         return "".join(
-            f'<td align="{"right" if column else "left"}" style="{style}">{html.escape(cell)}</td>'
+            f'<td align="{"right" if column else "left"}" style="{style}">{html.escape(cell)}</td>'.replace(
+                "\n", "<br>"
+            )
             for column, cell in enumerate(row)
         )
 
@@ -81,6 +111,33 @@ def button(text: str, tip: str, action: Callable[[], object]) -> QPushButton:
     return widget
 
 
+def tool_button(icon: str, name: str, tip: str, action: Callable[[], object]) -> QToolButton:
+    """A flat button with only an icon."""
+    widget = QToolButton(autoRaise=True)
+    set_icon(widget, icon)
+    named(widget, name, tip)
+    widget.clicked.connect(lambda: action())
+    return widget
+
+
+def action_button(action: QAction, with_text: bool = False) -> QToolButton:
+    """A flat button for an action that a menu has too."""
+    widget = QToolButton(autoRaise=True)
+    widget.setDefaultAction(action)
+    widget.setAccessibleName(action.iconText())
+    if with_text:
+        widget.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    return widget
+
+
+def menu_button(menu: QMenu, icon: str, tip: str) -> QToolButton:
+    """A flat button that opens a menu, and is named after it."""
+    widget = tool_button(icon, menu.title().replace("&", ""), tip, lambda: None)
+    widget.setMenu(menu)
+    widget.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    return widget
+
+
 class Choice(QComboBox):
     """A combo box that the wheel scrolls past, so that scrolling a form cannot change a setting."""
 
@@ -99,7 +156,7 @@ class Choice(QComboBox):
 
 def _fill(layout: QBoxLayout, items: Iterable[QWidget | QLayout | None], margin: int, grows: object) -> None:
     layout.setContentsMargins(margin, margin, margin, margin)
-    layout.setSpacing(5)
+    layout.setSpacing(SPACING)
     for item in items:
         if item is None:
             layout.addStretch(1)
@@ -153,22 +210,25 @@ def scrolling(layout: QLayout) -> QScrollArea:
 
 
 class Fold(QWidget):
-    """A heading that opens to show rarely needed fields."""
+    """A heading that opens to show what is rarely needed."""
 
     def __init__(self, title: str, content: QLayout) -> None:
         super().__init__()
         self.header, body = QToolButton(), holder(content)
-        self.header.setText(title)
         self.header.setCheckable(True)
         self.header.setAutoRaise(True)
         self.header.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.header.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        named(self.header, title, "Show or hide these settings.")
+        self.set_title(title)
 
         def unfold(shown: bool) -> None:
             body.setVisible(shown)
-            self.header.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
+            set_icon(self.header, "chevron-down" if shown else "chevron-right")
 
         self.header.toggled.connect(unfold)
         self.setLayout(column(self.header, body))
         unfold(False)
+
+    def set_title(self, title: str) -> None:
+        self.header.setText(title)
+        named(self.header, title or "More", "Show or hide these.")

@@ -1,13 +1,15 @@
 """The paper's experiments, filling in as their runs finish."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QLabel, QLineEdit, QWidget
 
 from debrisgui.analysis import typed
 from debrisgui.analysis.executors import open_executor
+from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.progress import Work
 from debrisgui.analysis.studies.sweeps import KINDS, Study, default_values, study
 from debrisgui.errors import InputError
@@ -36,16 +38,15 @@ class StudiesTab(QWidget):
         )
         self.state = widgets.label()
         self.view = ChartView(context, "Study", "Press Run. The plots fill in as the runs finish.")
-        rows = widgets.form()
-        rows.addRow(self.kind)
-        rows.addRow("Values", self.values)
-        rows.addRow("Seeds", widgets.row(self.seeds, self.run_button))
-        side = widgets.holder(widgets.column(rows, self.state, None))
-        side.setFixedWidth(16 * self.fontMetrics().height())
-        self.setLayout(widgets.row(side, self.view, margin=4, grows=self.view))
+        self.seeds.setFixedWidth(widgets.ems(self, 4))
+        self.state.setWordWrap(False)
+        self.state.setMinimumWidth(0)
+        fields = self.kind, self.values, QLabel("Seeds"), self.seeds, self.run_button, self.state
+        self.setLayout(widgets.column(widgets.row(*fields, margin=4), self.view, grows=self.view))
+        self.kind.currentIndexChanged.connect(self.values.clear)  # values of ε mean nothing as values of Q
         self.kind.currentIndexChanged.connect(self._display)
         context.document.subscribe(self._display, "extras", "scenario")
-        context.worker.busy_changed.connect(self._display)
+        context.jobs.changed.connect(self._display)
         self._shown: Study | None = None
 
     def _current(self) -> Study | None:
@@ -55,7 +56,7 @@ class StudiesTab(QWidget):
         )
 
     def run(self) -> None:
-        context, kind, earlier = self._context, KINDS[self.kind.currentIndex()], self._current()
+        context, kind = self._context, KINDS[self.kind.currentIndex()]
         try:
             with typed.about("The values", self.values.text()):
                 values = typed.numbers(self.values.text())
@@ -65,20 +66,27 @@ class StudiesTab(QWidget):
             context.report(error)
             return
 
-        def work() -> Work[Study]:
+        def work(scenario: Scenario, earlier: Study | None) -> Work[Study]:
             with open_executor() as executor:
                 return (yield from study(scenario, kind, values, seeds, executor, earlier))
 
         if context.commit_typing():
-            scenario = context.document.scenario
-            context.worker.start(work(), context.document.set_study, context.document.set_study)
+            begin, show = partial(work, context.document.scenario, self._current()), context.document.set_study
+            context.jobs.add("Running the study", begin, show, show)
+
+    def start(self, kind: str, values: Sequence[float], seeds: int) -> None:
+        """Fill the fields in, and run."""
+        self.kind.setCurrentText(TITLES[kind])
+        self.values.setText(", ".join(f"{value:g}" for value in values))
+        self.seeds.setText(str(seeds))
+        self.run()
 
     def _display(self) -> None:
         scenario, kind, current = self._context.document.scenario, KINDS[self.kind.currentIndex()], self._current()
         self.values.setPlaceholderText(", ".join(f"{value:g}" for value in default_values(scenario, kind)))
         for field in (self.values, self.seeds):
             field.setEnabled(kind != "propagators")
-        self.run_button.setEnabled(bool(scenario.conjunctions) and not self._context.worker.busy)
+        self.run_button.setEnabled(bool(scenario.conjunctions) and not self._context.jobs.busy)
         self.run_button.setText("Resume" if current and current.runs and not current.complete else "Run")
         unsafe = sum(run.status == "infeasible" for run in current.runs) if current else 0
         done = f"{len(current.runs)} of {len(current.cases())} runs done" if current else ""

@@ -37,33 +37,27 @@ class VerifyTab(QWidget):
         self.drawn.setCurrentIndex(len(DISTRIBUTIONS) - 1)
         self.drawn.currentIndexChanged.connect(self._display)
         self.trials, self.prices = widgets.rich_label(), widgets.rich_label()
-        layout = widgets.row(
-            widgets.column(widgets.row(self.verify_button, self.drawn, None), self.trials, None),
-            widgets.column(widgets.row(self.price_button, None), self.prices, None),
-            margin=6,
-        )
-        layout.setSpacing(24)
-        for index in (0, 1):
-            layout.setStretch(index, 1)
+        buttons = widgets.row(self.verify_button, self.drawn, None, self.price_button)
+        layout = widgets.column(buttons, self.trials, self.prices, None, margin=widgets.MARGIN)
         self.setLayout(widgets.column(widgets.scrolling(layout)))
         context.document.subscribe(self._display, "result")
-        context.worker.busy_changed.connect(self._display)
+        context.jobs.changed.connect(self._display)
 
     def verify(self) -> None:
-        self._extend(verify)
+        self._extend("Verifying", verify)
 
     def compare(self) -> None:
-        self._extend(price_of_robustness)
+        self._extend("Comparing the risk models", price_of_robustness)
 
-    def _extend(self, work: Callable[[Result], Work[Result]]) -> None:
-        if result := self._context.document.current_result:
+    def _extend(self, title: str, work: Callable[[Result], Work[Result]]) -> None:
+        if self._context.commit_typing() and (result := self._context.document.current_result):
             self._context.tab_wanted.emit("Verify")
-            self._context.worker.start(work(result), self._context.document.set_result)
+            self._context.jobs.add(title, lambda: work(result), self._context.document.set_result)
 
     def _display(self) -> None:
         result = self._context.document.current_result
         for button in (self.verify_button, self.price_button):
-            button.setEnabled(result is not None and not self._context.worker.busy)
+            button.setEnabled(result is not None and not self._context.jobs.busy)
         verification = result.verification if result else None
         self.drawn.setEnabled(verification is not None)
         self.trials.setText(
@@ -71,7 +65,7 @@ class VerifyTab(QWidget):
             if result
             else "Make a plan first."
         )
-        self.prices.setText("See the Δv that each risk model asks for, and what it buys." if result else "")
+        self.prices.setText("Compare shows the Δv that each risk model asks for, and what it buys." if result else "")
         if result and verification:
             self.trials.setText(
                 widgets.markup_table(summary.trial_table(result))

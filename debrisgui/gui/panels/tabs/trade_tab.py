@@ -33,29 +33,25 @@ class TradeTab(QWidget):
         self.when, self.dv = QLineEdit(placeholderText="3h, or UTC"), QLineEdit(placeholderText="0, 50, 0")
         widgets.named(self.when, "Burn at", "When your burn starts: a duration before TCA, or a UTC time.")
         widgets.named(self.dv, "Δv R, T, N (mm/s)", "Your burn's radial, along-track and cross-track Δv, in mm/s.")
-        self.try_button = widgets.button("Try this burn", "Fly the typed burn in place of the plan.", self._try_typed)
+        self.try_button = widgets.button("Try it", "Fly the typed burn in place of the plan.", self._try_typed)
         self.dv.returnPressed.connect(self.try_button.click)
-        rows = widgets.form()
-        rows.addRow(widgets.row(self.chooser, self.compute_button, grows=self.chooser))
-        for field in (self.when, self.dv):
-            rows.addRow(field.accessibleName(), field)
-        side = widgets.holder(widgets.column(rows, self.try_button, None))
-        side.setFixedWidth(18 * self.fontMetrics().height())
+        own = widgets.label("Burn at"), self.when, widgets.label("Δv R, T, N (mm/s)"), self.dv, self.try_button
+        for label in own[0], own[2]:
+            label.setWordWrap(False)
+            label.setMinimumWidth(0)
+        controls = widgets.row(self.chooser, self.compute_button, *own, margin=4)
         self.view = ChartView(context, "Trade space", "Press Compute. Then click the risk map to try that burn.")
-        self.setLayout(widgets.row(side, self.view, margin=4, grows=self.view))
+        self.setLayout(widgets.column(controls, self.view, grows=self.view))
         self.chooser.currentIndexChanged.connect(self._display)
         self.view.clicked.connect(self._try_clicked)
         context.document.subscribe(self._display, "extras", "scenario")
-        context.worker.busy_changed.connect(self._display)
+        context.jobs.changed.connect(self._display)
 
     def compute(self) -> None:
         context = self._context
         if context.commit_typing():
-            context.worker.start(
-                trade_space(context.document.scenario),
-                context.document.set_trade_space,
-                context.document.set_trade_space,
-            )
+            show = context.document.set_trade_space
+            context.jobs.add("Mapping the trade space", lambda: trade_space(context.document.scenario), show, show)
 
     def _try_typed(self) -> None:
         try:
@@ -70,15 +66,13 @@ class TradeTab(QWidget):
             burn = space.burn_at(x * unit_s, y * unit_m_s)
             self.when.setText(format_utc(burn.start))
             self.dv.setText(f"0, {burn.dv_rtn_m_s[1] * 1e3:.3f}, 0")
-            if self._context.worker.busy:
-                self._context.say("Still working: press Try this burn when it has finished, or Stop.")
             self._fly(burn)
 
     def _display(self) -> None:
         document, index = self._context.document, self.chooser.currentIndex()
         space = document.current_trade_space
         for button in (self.compute_button, self.try_button):
-            button.setEnabled(bool(document.scenario.conjunctions) and not self._context.worker.busy)
+            button.setEnabled(bool(document.scenario.conjunctions) and not self._context.jobs.busy)
         given = document.scenario.maneuver.given
         if (id(space), index, given) != self._shown:
             self._shown = id(space), index, given

@@ -6,11 +6,11 @@ from PySide6.QtWidgets import QWidget
 from debrisgui.analysis.inputs.scenario import SETTINGS, hint
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
-from debrisgui.gui.panels.objects_panel import ObjectsPanel
-from debrisgui.gui.panels.settings_form import SettingsForm
-from debrisgui.gui.panels.spacecraft_extras import FlownNote, ThrusterChoice
+from debrisgui.gui.panels.setup.objects_panel import ObjectsPanel
+from debrisgui.gui.panels.setup.settings_form import SettingsForm
+from debrisgui.gui.panels.setup.spacecraft_extras import FlownNote, ThrusterChoice
 
-_GROUPS = ("risk", "levels", "uncertainty", "spacecraft", "maneuver", "controller", "forces")
+_GROUPS = ("levels", "uncertainty", "spacecraft", "maneuver", "controller", "forces")
 
 
 class SetupPanel(QWidget):
@@ -24,28 +24,31 @@ class SetupPanel(QWidget):
         self.forms: list[SettingsForm] = []
         self._context = context
         layout = widgets.column(
-            widgets.label("Objects", bold=True),
+            widgets.heading("Objects"),
             self.objects,
-            widgets.label("Risk", bold=True),
+            widgets.heading("Risk"),
             self._form(["risk", "uncertainty"], rare=False),
-            widgets.label("Spacecraft", bold=True),
+            widgets.heading("Spacecraft"),
             self._form(["spacecraft"], rare=False),
-            widgets.label("Maneuver", bold=True),
+            widgets.heading("Maneuver"),
             self._form(["maneuver", "controller"], rare=False),
             FlownNote(context),
-            widgets.label("Advanced", bold=True),
-            margin=8,
+            widgets.heading("Advanced"),
+            margin=widgets.MARGIN,
         )
         self.thruster = ThrusterChoice(context)
         self.forms[1].rows.insertRow(0, "Thruster", self.thruster)
         assert self.forms[0].slider
         self.slider = self.forms[0].slider
         self.slider.valueChanged.connect(self.epsilon_dragged)
-        for group in _GROUPS[1:]:
-            layout.addWidget(widgets.Fold(group.capitalize(), widgets.column(self._form([group], rare=True))))
+        folds = widgets.column(
+            *(widgets.Fold(group.capitalize(), widgets.column(self._form([group], rare=True))) for group in _GROUPS)
+        )
+        folds.setSpacing(0)
+        layout.addLayout(folds)
         layout.addStretch(1)
         self.setLayout(widgets.column(widgets.scrolling(layout)))
-        self.setMinimumWidth(21 * self.fontMetrics().height())
+        self.setMinimumWidth(widgets.ems(self, 24.5))
 
     def _form(self, groups: list[str], rare: bool) -> SettingsForm:
         keys = [

@@ -9,9 +9,11 @@ from PySide6.QtGui import QPalette, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLabel, QLineEdit, QSlider, QWidget
 
 from debrisgui.analysis.inputs.scenario import SETTINGS, hint
+from debrisgui.analysis.inputs.setting_words import choice_words, in_field
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
+from debrisgui.gui.panels.setup.epsilon_note import EpsilonNote
 from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.protocol import RiskModel
 
@@ -83,10 +85,13 @@ class SettingsForm(QWidget):
             self.rows.addRow(editor)
             return
         if choices:
-            editor = widgets.Choice(title, tip, choices, 6)
-            editor.textActivated.connect(lambda text: self._apply(key, text))
+            editor = widgets.Choice(title, tip, (), 6)
+            for choice in choices:
+                editor.addItem(choice_words(key, choice), choice)
+            editor.view().setMinimumWidth(editor.view().sizeHintForColumn(0) + 2 * widgets.MARGIN)
+            editor.activated.connect(lambda index: self._apply(key, choices[index]))
         else:
-            editor = line = QLineEdit(placeholderText=hint(key, "blank"))
+            editor = line = QLineEdit(placeholderText=hint(key, "blank").replace("file's", "from file"))
             widgets.named(editor, title, tip)
             editor.setMinimumWidth(64)
             editor.editingFinished.connect(lambda: self._apply_typed(key, line.text()))
@@ -105,12 +110,15 @@ class SettingsForm(QWidget):
         name.setBuddy(editor)
         name.setMinimumWidth(name.fontMetrics().horizontalAdvance("Hard-body radius"))  # lines the forms up
         self.rows.addRow(name, cell)
+        if key == _EPSILON:
+            self.epsilon_note = EpsilonNote(self._context)
+            self.rows.addRow(self.epsilon_note)
 
     def _start_drag(self) -> None:
         self._drags += 1
 
     def _apply_typed(self, key: str, text: str) -> None:
-        if text != self._context.document.scenario.typed(key):
+        if text != in_field(self._context.document.scenario, key):
             self._apply(key, text)
         elif isinstance(editor := self.editors[key], QLineEdit) and editor.isModified():
             self.complaint.hide()
@@ -135,8 +143,8 @@ class SettingsForm(QWidget):
             if isinstance(editor, QCheckBox):
                 editor.setChecked(scenario.setting(key))
             elif isinstance(editor, widgets.Choice):
-                editor.setCurrentText(scenario.setting(key))
-            elif isinstance(editor, QLineEdit) and editor.text() != scenario.typed(key):
-                editor.setText(scenario.typed(key))
+                editor.setCurrentIndex(editor.findData(scenario.setting(key)))
+            elif isinstance(editor, QLineEdit) and editor.text() != in_field(scenario, key):
+                editor.setText(in_field(scenario, key))
         if self.slider:
             self.slider.display(scenario.risk.limit, scenario.risk_model)

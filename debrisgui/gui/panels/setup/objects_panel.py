@@ -10,6 +10,7 @@ from debrisgui.analysis import units
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import select
+from debrisgui.analysis.progress import Work
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
@@ -84,7 +85,7 @@ class ObjectsPanel(QWidget):
         self.debris = ObjectPicker("Debris", "The object to avoid; type part of its name or id.", self.labels)
         self.search = SearchFields()
         self.summary = widgets.label(role=QPalette.ColorRole.PlaceholderText)
-        self.swap = widgets.button("Swap", "Let the other object maneuver instead.", self._swap)
+        self.swap = widgets.tool_button("swap-vertical", "Swap", "Let the other object maneuver instead.", self._swap)
         pickers = widgets.form()
         pickers.addRow("Satellite", self.satellite)
         pickers.addRow("Debris", self.debris)
@@ -93,9 +94,10 @@ class ObjectsPanel(QWidget):
         for picker in (self.satellite, self.debris):
             picker.activated.connect(self._picked)
             picker.line.editingFinished.connect(lambda line=picker.line: self._typed(line))
-        self.buttons = widgets.row(self.swap)
         self._search_fold = widgets.Fold("Search window", widgets.column(self.search))
-        self.setLayout(widgets.column(pickers, self.summary, self.buttons, self._search_fold))
+        self.setLayout(
+            widgets.column(pickers, widgets.row(self.summary, self.swap, grows=self.summary), self._search_fold)
+        )
         context.document.subscribe(self._list_objects, "library")
         context.document.subscribe(self._display, "scenario", "library")
 
@@ -147,11 +149,13 @@ class ObjectsPanel(QWidget):
         except InputError as error:
             self._refused(error)
             return
-        if len(ids) == 2:
+
+        def begin() -> Work[Scenario]:
             library = context.document.state.library
-            loaded = Library(library.element_sets, library.messages)
-            work = as_work(lambda: select(loaded, ids[0], ids[1:], search))
-            context.worker.start(work, self._adopt, on_error=self._refused)
+            return as_work(lambda: select(Library(library.element_sets, library.messages), ids[0], ids[1:], search))
+
+        if len(ids) == 2:
+            context.jobs.add("Searching the pair", begin, self._adopt, on_error=self._refused)
 
     def _refused(self, error: Exception) -> None:
         self._context.refusals += 1

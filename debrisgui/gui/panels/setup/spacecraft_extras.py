@@ -12,9 +12,9 @@ class ThrusterChoice(widgets.Choice):
     """A list of typical thrusters, each of which fills in thrust and specific impulse."""
 
     def __init__(self, context: AppContext) -> None:
-        super().__init__("Thruster", "Fill in a typical thrust and specific impulse.", THRUSTERS)
+        super().__init__("Thruster", "Fill in a typical thrust and specific impulse.", map(str.capitalize, THRUSTERS))
         self._document = context.document
-        self.setPlaceholderText("custom")
+        self.setPlaceholderText("Custom")
         self.textActivated.connect(lambda name: context.document.change_settings({"thruster": name}))
         context.document.subscribe(self._display, "scenario")
 

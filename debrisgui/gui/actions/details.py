@@ -1,0 +1,81 @@
+"""Works out, in the background, what is shown of the chosen event beyond its plan."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject
+
+from debrisgui.analysis.assess.growth import growth
+from debrisgui.analysis.assess.probability import with_nonlinear_pc
+from debrisgui.analysis.result import Assessment, Result
+from debrisgui.analysis.studies.options import weigh_options
+from debrisgui.errors import InputError
+from debrisgui.gui.app_context import AppContext
+from debrisgui.gui.worker import Worker, as_work
+from debrisgui.scene.views.uncertainty_view import REFERENCES
+from debrisgui.uncertainty import PROPAGATORS
+
+
+class Details(QObject):
+    """Three workers: for the event's nonlinear Pc, for its debris's cloud, and for the plan's options."""
+
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
+        self._context, self._document = context, context.document
+        self._sampling, self._growing, self._weighing = Worker(self), Worker(self), Worker(self)
+        for worker in (self._sampling, self._weighing):
+            worker.failed.connect(context.report)
+        self._sampled: Assessment | None = None
+        self._grown: object = None
+        self._weighed: Result | None = None
+        context.document.subscribe(self._sample, "assessments", "scenario", "result")
+        context.document.subscribe(self._grow, "assessments", "scenario", "result", "view", "pace", "frame")
+        context.document.subscribe(self._weigh, "result")
+
+    def _sample(self) -> None:
+        document, assessment = self._document, self._document.focused_assessment()
+        if assessment is not self._sampled and assessment and assessment.plane:
+            work = as_work(partial(with_nonlinear_pc, assessment, document.scenario.controller.seed))
+            self._sampling.start(work, partial(document.set_detailed, assessment))
+        self._sampled = assessment
+
+    def _grow(self) -> None:
+        """The cloud takes a moment, so it is made only if it is on show or a watched run will need it."""
+        document, scenario, pair = self._document, self._document.scenario, self._document.focused_and_first()
+        uncertainty, maneuver = scenario.uncertainty, scenario.maneuver
+        basis = pair and (
+            pair[0].identity,
+            pair[0].secondary.id,
+            pair[1].tca,
+            uncertainty,
+            scenario.forces,
+            maneuver.lead,
+            maneuver.burn_at,
+            scenario.controller.seed,
+        )
+        if basis == self._grown:
+            return
+        self._growing.stop()
+        self._grown = None
+        document.set_growth(None)
+        if pair and (document.view == "uncertainty" or document.is_paced):
+            self._grown = basis
+            work = growth(pair[0], scenario, list(dict.fromkeys([*REFERENCES, *PROPAGATORS])), pair[1])
+            self._growing.start(work, document.set_growth, on_error=self._not_grown)
+
+    def _not_grown(self, error: Exception) -> None:
+        if isinstance(error, InputError):
+            self._document.set_growth(None, str(error))
+        else:
+            self._context.report(error)
+
+    def _weigh(self) -> None:
+        document, result = self._document, self._document.current_result
+        if result is self._weighed:
+            return
+        self._weighed = result
+        self._weighing.stop()
+        if result and not document.current_options:
+            known = [each.result for each in document.options if each.result]
+            self._weighing.start(
+                weigh_options(result, document.last_bound, known), partial(document.set_options, result)
+            )

@@ -1,0 +1,86 @@
+"""Findings in the order that the verdict panel gives them: a few in sight, and the rest folded away."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from debrisgui.analysis import units
+from debrisgui.analysis.findings import Finding, ranked
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.result import Assessment, Result
+from debrisgui.report import choices, summary
+
+_IN_SIGHT = 3
+_MOST_NOT_COVERED = 8
+_PINNED_CODES = ("assumed_covariance", "default_radius")  # their gist is always in sight
+
+
+class Point(NamedTuple):
+    """`kind` is a finding's severity, or `advice`."""
+
+    kind: str
+    text: str
+
+
+class Digest(NamedTuple):
+    """`assumed` says which covariances were not measured, and `radius` which hard-body radius is used."""
+
+    assumed: str
+    radius: str
+    top: tuple[Point, ...]
+    rest: tuple[Point, ...]
+
+    @property
+    def rest_title(self) -> str:
+        """It counts any caution that it hides."""
+        kinds = Counter(each.kind for each in self.rest)
+        cautions = kinds["blocker"] + kinds["caution"]
+        counts = {"more caution": cautions, "more suggestion": kinds["advice"], "note": kinds["note"]}
+        return ", ".join(units.count(count, noun) for noun, count in counts.items() if count)
+
+
+def _assumed(rows: Sequence[Assessment], scenario: Scenario) -> str:
+    if rows and (scenario.uncertainty.covariance == "fix" or scenario.uncertainty.tracking == "fixes"):
+        return "Assumed covariance: the tracking is simulated."
+    bodies = [each.conjunction.secondary for each in rows]
+    if scenario.uncertainty.satellite_covariance:
+        bodies += [each.conjunction.primary for each in rows]
+    if any(body.covariance_is_default for body in bodies):
+        return "Assumed covariance: for analysis, not for flight."
+    return ""
+
+
+def _digest(rows: Sequence[Assessment], scenario: Scenario, first: Iterable[Point], last: Iterable[Point]) -> Digest:
+    radius, points = summary.radius_sentence(rows) if rows else "", list(first)
+    return Digest(_assumed(rows, scenario), radius, tuple(points[:_IN_SIGHT]), (*points[_IN_SIGHT:], *last))
+
+
+def _sorted(findings: Iterable[Finding]) -> tuple[list[Point], list[Point], list[Point]]:
+    """Blockers and cautions; notes; and the notes whose gist is pinned."""
+    grave, notes, pinned = list[Point](), list[Point](), list[Point]()
+    for each in findings:
+        if each.severity != "note":
+            grave.append(Point(each.severity, each.text))
+        else:
+            (pinned if each.code in _PINNED_CODES else notes).append(Point("note", each.text))
+    return grave, notes, pinned
+
+
+def digest_of_rows(rows: Sequence[Assessment], scenario: Scenario) -> Digest:
+    """Of conjunctions that have no plan yet."""
+    grave, notes, pinned = _sorted(ranked([*scenario.findings, *(each for row in rows for each in row.findings)]))
+    return _digest(rows, scenario, grave + notes, pinned)
+
+
+def digest_of_plan(result: Result, shown: int) -> Digest:
+    """The gravest finding comes first, then what to do about it, then the others."""
+    grave, notes, pinned = _sorted(result.findings)
+    advice = [Point("advice", text) for text in result.advice]
+    story = [Point("note", text) for text in [choices.why_it_burned(result.replay, shown)] if text]
+    rows = summary.not_covered_table(result).rows
+    left_out = [f"Not covered: {name} at {tca}; {level}, Pc {pc}." for name, tca, level, pc in rows[:_MOST_NOT_COVERED]]
+    if len(rows) > _MOST_NOT_COVERED:
+        left_out.append(f"{len(rows) - _MOST_NOT_COVERED:,} more are not covered; see the Events page.")
+    last = [*pinned, *(Point("note", text) for text in (*left_out, *result.assumptions))]
+    first = [*grave[:1], *advice, *grave[1:], *story, *notes]
+    return _digest([each.before for each in result.outcomes], result.scenario, first, last)

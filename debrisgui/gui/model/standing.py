@@ -1,0 +1,34 @@
+"""What the banner says while the chosen events have no plan that is current."""
+
+from debrisgui.analysis import units
+from debrisgui.analysis.inputs.history import with_unconfirmed
+from debrisgui.gui.model.document import Document
+from debrisgui.report.summary import Verdict
+from debrisgui.risk import RISK_MODELS
+
+_LOADING = Verdict("none", "LOADING…", "The first start also compiles the kernels, which takes a moment.")
+
+
+def standing(document: Document, is_busy: bool) -> Verdict:
+    """Only a plan that was made for just these events can be out of date."""
+    scenario, preview = document.scenario, document.preview
+    if document.live:
+        return Verdict("none", "PLANNING…", document.frame.caption if document.frame else "Stop cancels the run.")
+    if document.obstacle:
+        return Verdict("infeasible", "NO PLAN CAN BE MADE", document.obstacle)
+    if is_busy and not document.generation:
+        return _LOADING
+    if not scenario.conjunctions:
+        return Verdict("none", "NOTHING TO PLAN YET", "Open element sets or CDMs, and pick an event.")
+    was_planned = document.own_plan is not None
+    if with_unconfirmed(scenario, document.plans).maneuver.unconfirmed:
+        advice = "The latest data may include an earlier plan's burn. If that burn has begun, choose Run ▸ Replan."
+        return Verdict("none", "OUT OF DATE" if was_planned else "WAS A BURN FLOWN?", advice)
+    if was_planned:
+        return Verdict("none", "OUT OF DATE", "An input has changed since the last plan. Press Plan again.")
+    if not preview:
+        return _LOADING
+    risk, limit = preview.steps[0].risk, preview.epsilon
+    figure, relation = RISK_MODELS[preview.risk_model].noun, "above" if risk > limit else "against"
+    words = f"With no new burn the {figure} is {units.probability(risk)}, {relation} ε = {units.limit(limit)}."
+    return Verdict("none", "READY TO PLAN", f"{words} Press Plan.")

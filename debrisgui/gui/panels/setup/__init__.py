@@ -1,0 +1,1 @@
+"""The left-hand panel, which defines the scenario."""

@@ -1,0 +1,44 @@
+"""What ε means in standard deviations, and a way out for one who meant a Pc."""
+
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QWidget
+
+from debrisgui.analysis import units
+from debrisgui.analysis.assess.safe_set import bound_kappa, kappa
+from debrisgui.gui import widgets
+from debrisgui.gui.app_context import AppContext
+
+_USUAL_FOR_PC = 1e-3  # under this, an ε was more likely meant for a Pc than for a bound
+
+
+class EpsilonNote(QWidget):
+    """A bound's ε and a Pc's are on different scales, which the number alone does not show."""
+
+    def __init__(self, context: AppContext) -> None:
+        super().__init__()
+        self._document, self.text = context.document, widgets.label()
+        self.use_gaussian = widgets.button(
+            "Use the Gaussian model",
+            "Keep this ε, and hold the Gaussian Pc to it in place of the worst-case bound.",
+            lambda: self._document.change_settings(
+                {"model": "gaussian", "epsilon": self._document.scenario.risk.limit}
+            ),
+        )
+        self.setLayout(widgets.column(self.text, self.use_gaussian))
+        context.document.subscribe(self._display, "scenario", "replay")
+        self._display()
+
+    def _display(self) -> None:
+        document = self._document
+        risk, is_bound, replay = document.scenario.risk, document.scenario.risk_model.is_bound, document.replay
+        is_odd, words = is_bound and risk.limit < _USUAL_FOR_PC, "A limit on the Pc, for a Gaussian only."
+        if is_bound:
+            words = f"Keeps the pass {bound_kappa(risk.model, risk.limit):,.3g}σ from the debris."
+        elif replay:
+            size = kappa(replay.steps[0].sightings[document.shown_index].unmaneuvered, risk.model, risk.limit)
+            words = f"Here a Pc of ε is about {size:.2g}σ away." if size else "Here no miss has a Pc as high as ε."
+        if is_odd:
+            words += f" {units.limit(risk.limit)} is usual for a Pc; for a worst-case bound, 0.01 is."
+        self.text.setText(words)
+        self.text.setForegroundRole(QPalette.ColorRole.BrightText if is_odd else QPalette.ColorRole.PlaceholderText)
+        self.use_gaussian.setVisible(is_odd)

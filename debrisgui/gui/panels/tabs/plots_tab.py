@@ -1,0 +1,49 @@
+"""The plots of a run, with a cursor that follows the playback."""
+
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QListWidget, QWidget
+
+from debrisgui.gui import widgets
+from debrisgui.gui.app_context import AppContext
+from debrisgui.gui.views.chart_view import ChartView
+from debrisgui.report.charts.run_charts import distance_chart, risk_chart, thrust_chart
+from debrisgui.report.charts.search_chart import search_chart
+
+_PLOTS = {"Distance": distance_chart, "Thrust": thrust_chart, "Risk and ε": risk_chart}
+_SOLVER = "Solver"
+
+
+class PlotsTab(QWidget):
+    """The run's plots. A click on one moves the playback there."""
+
+    time_picked = Signal(float)
+
+    def __init__(self, context: AppContext) -> None:
+        super().__init__()
+        self._document = context.document
+        self.chooser = QListWidget()
+        widgets.named(self.chooser, "Plots", "Which plot to show.")
+        self.chooser.addItems([*_PLOTS, _SOLVER])
+        self.chooser.setCurrentRow(0)
+        self.chooser.setFixedWidth(self.chooser.sizeHintForColumn(0) + 14)
+        self.view = ChartView(context, "Plot", "Choose an event and press Plan to see this.")
+        self.setLayout(widgets.row(self.chooser, self.view, grows=self.view))
+        self.chooser.currentRowChanged.connect(self._display)
+        self.view.clicked.connect(self._pick_time)
+        context.document.subscribe(self._display, "replay")
+
+    def _display(self) -> None:
+        document, title = self._document, self.chooser.currentItem().text()
+        if title == _SOLVER:
+            self.view.show_chart(partial(search_chart, document.rounds) if document.rounds else None)
+        else:
+            self.view.show_chart(
+                partial(_PLOTS[title], document.replay, document.shown_index) if document.replay else None
+            )
+
+    def _pick_time(self, panel: int, x: float, y: float) -> None:
+        clock = self.view.chart.panels[panel].clock if self.view.chart else None
+        if clock:
+            self.time_picked.emit(clock[0] + x * clock[1])

@@ -1,0 +1,132 @@
+"""A guided tour of the method, on the paper's example."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QFrame
+
+from debrisgui.gui import widgets
+from debrisgui.report.published import FIGURES, NOISE_OF_FIGURE_4, PAPER_EXAMPLE, is_paper_example
+
+if TYPE_CHECKING:
+    from debrisgui.gui.controller import MainWindowController
+
+_SEEDS = 3  # the paper has 10, which would keep the tour waiting
+
+
+class _Stop(NamedTuple):
+    title: str
+    text: str
+    enter: Callable[[], None]
+
+
+class TourBar(QFrame):
+    """A line of explanation over the page, with Back and Next. Each stop sets the window up for what it says."""
+
+    def __init__(self, controller: "MainWindowController") -> None:
+        super().__init__()
+        self.setAutoFillBackground(True)
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self._controller, self._document, self._jobs = controller, controller.context.document, controller.context.jobs
+        self._stops = [
+            _Stop(
+                "Ten seconds of warning",
+                "A Starlink satellite is due to pass 41 m from a piece of debris, and anything under 100 m counts as a "
+                "hit. But 41 m is only an estimate. Watch how far the debris may stray from it by TCA.",
+                self._play_uncertainty,
+            ),
+            _Stop(
+                "The safe set",
+                "We trust the scatter's mean and covariance, and not its shape. Whatever the shape, the debris is "
+                "inside the pink ellipsoid with probability 1 − ε or more. So a pass outside it is safe, "
+                "and the dashed one is not.",
+                self._show_safe_set,
+            ),
+            _Stop(
+                "The search",
+                "Each dot is where one thrust history would take the pass. The cheapest safe ones, the elites, breed "
+                "the next round. The controller flies one second of the best, takes a new fix, and searches again.",
+                self._watch_plan,
+            ),
+            _Stop(
+                "Why it burned",
+                "Each fix moves the estimate towards the true debris and shrinks the safe set. The true debris would "
+                "have missed, but the controller never sees it: on what it knew at first, the faint "
+                "sphere, it had to burn.",
+                self._play_encounter,
+            ),
+            _Stop(
+                "What ε costs",
+                "A smaller ε buys more distance with more Δv, in our runs (lines) as in the paper's figure 4 "
+                "(crosses). Ours agree with each other, because over ten seconds the dynamics are all but linear.",
+                lambda: self._study("epsilon"),
+            ),
+            _Stop(
+                "What uncertainty costs",
+                "More process noise Q means a larger safe set, and again more distance and Δv, as in the paper's "
+                "figure 5. Our Δv is lower than its linear one; the paper does not give its solver's settings.",
+                lambda: self._study("noise"),
+            ),
+        ]
+        self.place = 0
+        self.title, self.text = widgets.label(bold=True), widgets.label()
+        self.back = widgets.button("Back", "The stop before.", lambda: self._go_to(self.place - 1))
+        self.next = widgets.button("Next", "The next stop.", lambda: self._go_to(self.place + 1))
+        self.next.setStyleSheet(widgets.PRIMARY)
+        self.close_button = widgets.tool_button("close", "End the tour", "End the tour.", self.hide)
+        words = widgets.column(self.title, self.text)
+        words.setSpacing(1)
+        self.setLayout(widgets.row(words, self.back, self.next, self.close_button, margin=widgets.MARGIN, grows=words))
+        self._document.subscribe(self._end_if_left, "scenario")
+        self._jobs.changed.connect(self._enable)
+        self.hide()
+
+    def start(self) -> None:
+        self._controller.opening.open_example(PAPER_EXAMPLE, lambda: self._go_to(0))
+
+    def _end_if_left(self) -> None:
+        if not self.isHidden() and not is_paper_example(self._document.scenario):
+            self.hide()
+
+    def _enable(self) -> None:
+        self.back.setEnabled(self.place > 0 and not self._jobs.busy)
+        self.next.setEnabled(not self._jobs.busy)
+
+    def _go_to(self, place: int) -> None:
+        self.setVisible(place < len(self._stops))
+        if place < len(self._stops):
+            self.place, stop = place, self._stops[place]
+            self.title.setText(f"{place + 1} of {len(self._stops)}. {stop.title}")
+            self.text.setText(stop.text)
+            self.next.setText("Next" if place + 1 < len(self._stops) else "Done")
+            self._controller.playback.play.setChecked(False)
+            self._controller.show_tab("Encounter plane", enlarged=False)
+            stop.enter()
+            self._enable()
+
+    def _play_uncertainty(self) -> None:
+        self._document.set_view("uncertainty")
+        self._controller.playback.play_from_start()
+
+    def _show_safe_set(self) -> None:
+        self._document.set_view("encounter")
+        self._controller.playback.rewind.trigger()
+
+    def _watch_plan(self) -> None:
+        self._document.set_view("encounter")
+        self._controller.planner.plan(watched=True)
+
+    def _play_encounter(self) -> None:
+        self._document.set_view("encounter")
+        if self._document.current_result:
+            self._controller.playback.play_from_start()
+        else:
+            self._controller.planner.plan(watched=False)
+
+    def _study(self, kind: str) -> None:
+        self._document.change_settings(NOISE_OF_FIGURE_4)
+        if not self._document.current_result:
+            self._controller.planner.plan(watched=False)
+        self._controller.show_tab("Studies", enlarged=True)
+        self._controller.studies.start(kind, [value for value, _, _ in FIGURES[kind]["linear"]], _SEEDS)

@@ -1,0 +1,1 @@
+"""The right-hand panel, which gives the verdict."""

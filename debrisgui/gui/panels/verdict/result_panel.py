@@ -1,0 +1,158 @@
+"""The right-hand panel: the verdict, what it rests on, the findings that matter most, the options and the burns."""
+
+import html
+from collections.abc import Callable
+
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QFrame, QWidget
+
+from debrisgui import palette
+from debrisgui.analysis import units
+from debrisgui.analysis.result import Assessment, Result
+from debrisgui.analysis.studies.options import Option
+from debrisgui.gui import widgets
+from debrisgui.gui.app_context import AppContext
+from debrisgui.gui.model.digest import Digest, Point, digest_of_plan, digest_of_rows
+from debrisgui.gui.model.standing import standing
+from debrisgui.gui.panels.setup.settings_form import in_form_terms
+from debrisgui.gui.panels.verdict.options_table import OptionsTable
+from debrisgui.report import choices, summary
+from debrisgui.report.summary import Table, Verdict
+
+_MOST_BURNS = 12
+_SIGNS = {
+    "blocker": ("✖", "#d9453b"),
+    "caution": ("▲", "#c28a00"),
+    "advice": ("➜", palette.WITH_BURNS),
+    "note": ("•", palette.NEUTRAL),
+}
+
+
+def _points_markup(points: tuple[Point, ...]) -> str:
+    rows = "".join(
+        f'<tr><td width="16" style="color:{_SIGNS[kind][1]}">{_SIGNS[kind][0]}</td>'
+        f'<td style="padding-bottom:4px">{html.escape(in_form_terms(text))}</td></tr>'
+        for kind, text in points
+    )
+    return f'<table cellspacing="0" cellpadding="0">{rows}</table>' if rows else ""
+
+
+def _burns_markup(result: Result) -> str:
+    rows = [(start.replace("T", "\n"), *figures[:-1]) for start, *figures in summary.burn_table(result.burns).rows]
+    table = Table(("Start\n(UTC)", "Lasts\n(s)", "Δv R\n(mm/s)", "Δv T\n(mm/s)", "Δv N\n(mm/s)"), rows[:_MOST_BURNS])
+    more = f" {len(rows) - _MOST_BURNS} more burns are in the report." if len(rows) > _MOST_BURNS else ""
+    words = f"Δv {units.speed(result.delta_v_m_s)}, for {units.mass(result.propellant_kg)} of propellant.{more}"
+    words = html.escape(f"{words} {choices.orbit_sentence(result.replay)}")
+    return f'{widgets.markup_table(table)}<p style="margin:4px 0">{words}</p>'
+
+
+def _figures_markup(result: Result | None, shown: int, assessment: Assessment | None) -> str:
+    facts = widgets.markup_table(summary.facts(assessment)) if assessment else ""
+    if result is None:
+        return facts
+    outcome = result.outcomes[shown]
+    table = summary.comparison(outcome)
+    held_to = [row[0] for row in table.rows].index(result.scenario.risk_model.title)
+    table = table._replace(header=(outcome.before.conjunction.secondary.label, *table.header[1:]))
+    least = f"<p>{html.escape(summary.totals(result, with_pc_only=False))}</p>"
+    return f"{widgets.markup_table(table, held_to)}{least}<p><b>As its source gives it</b></p>{facts}"
+
+
+class ResultPanel(QWidget):
+    """Shows the current result, or with none the chosen conjunction as it stands."""
+
+    def __init__(self, context: AppContext, adopt: Callable[[Option], None]) -> None:
+        super().__init__()
+        self._document, self._jobs = context.document, context.jobs
+        self.headline, self.sentence = widgets.label(bold=True), widgets.label()
+        self.headline.setFont(widgets.scaled(self.headline.font(), 1.25))
+        self._banner = QFrame()
+        self._banner.setAutoFillBackground(True)
+        self._banner.setAccessibleName("Verdict")
+        self._banner.setLayout(widgets.column(self.headline, self.sentence, margin=widgets.MARGIN))
+        # These two stay outside the part that scrolls.
+        self.assumed = widgets.label(bold=True, role=QPalette.ColorRole.BrightText)
+        self.radius = widgets.label(role=QPalette.ColorRole.PlaceholderText)
+        self.wider_plan = widgets.button("Show its plan", "Select all the events of that plan.", self._show_wider_plan)
+        pinned = widgets.column(self.assumed, self.radius, self.wider_plan)
+        pinned.setContentsMargins(widgets.MARGIN, 0, widgets.MARGIN, 0)
+
+        self.top, self.rest, self.burns, self.figures = (widgets.rich_label() for _ in range(4))
+        self.burns.setFont(widgets.scaled(self.font(), 0.92))
+        self.more = widgets.Fold("More findings", widgets.column(self.rest))
+        self.options, self.weighing = OptionsTable(adopt), widgets.label("Weighing the options…")
+        self._options_part = widgets.holder(widgets.column(widgets.heading("Options"), self.weighing, self.options))
+        self._burns_part = widgets.holder(widgets.column(widgets.heading("Burns"), self.burns))
+        self.all_figures = widgets.Fold("All the figures", widgets.column(self.figures))
+        parts = self.top, self.more, self._options_part, self._burns_part, self.all_figures
+        body = widgets.column(*parts, None)
+        body.setContentsMargins(widgets.MARGIN, 0, widgets.MARGIN, widgets.MARGIN)
+        scrolling = widgets.scrolling(body)
+        self.setLayout(widgets.column(self._banner, pinned, scrolling, grows=scrolling))
+        self.setMinimumWidth(widgets.ems(self, 29))
+        self._had_result: bool | None = None
+        context.document.subscribe(self._display, "result", "assessments", "replay")
+        context.document.subscribe(self._show_verdict, "frame")
+        context.document.subscribe(self._show_options, "options")
+        context.jobs.changed.connect(self._show_options)
+        context.jobs.changed.connect(self._show_verdict)
+        self._display()
+
+    @property
+    def _result(self) -> Result | None:
+        return None if self._document.live else self._document.current_result
+
+    def _show_wider_plan(self) -> None:
+        if wider := self._document.wider_plan:
+            self._document.choose(wider.scenario.conjunctions)
+
+    def _show_verdict(self) -> None:
+        result = self._result
+        verdict: Verdict = summary.verdict(result) if result else standing(self._document, self._jobs.busy)
+        colours = QPalette()
+        colours.setColor(QPalette.ColorRole.Window, QColor(palette.VERDICTS[verdict.tone]))
+        colours.setColor(QPalette.ColorRole.WindowText, QColor("white"))
+        self._banner.setPalette(colours)
+        self.headline.setText(verdict.headline)
+        self.sentence.setText(in_form_terms(verdict.sentence))
+
+    def _show_options(self) -> None:
+        result, options = self._result, self._document.current_options
+        self._options_part.setVisible(result is not None)
+        self.weighing.setVisible(not options)
+        self.options.setVisible(bool(options))
+        if result and options:
+            self.options.display(options, result, self._jobs.busy)
+
+    def _show_digest(self, digest: Digest) -> None:
+        for label, text in (
+            (self.assumed, digest.assumed),
+            (self.radius, digest.radius),
+            (self.top, _points_markup(digest.top)),
+        ):
+            label.setText(text)
+            label.setVisible(bool(text))
+        self.rest.setText(_points_markup(digest.rest))
+        self.more.set_title(digest.rest_title)
+        self.more.setVisible(bool(digest.rest))
+
+    def _display(self) -> None:
+        document, result = self._document, self._result
+        self._show_verdict()
+        assessment = document.detailed_assessment()
+        if result:
+            self._show_digest(digest_of_plan(result, document.shown_index))
+        else:
+            self._show_digest(digest_of_rows(document.chosen_assessments(), document.scenario))
+        wider = None if result or document.live else document.wider_plan
+        self.wider_plan.setVisible(wider is not None)
+        if wider:
+            self.wider_plan.setText(f"Show its plan, made for {units.count(len(wider.outcomes), 'event')}")
+        self._show_options()
+        self._burns_part.setVisible(bool(result and result.burns))
+        self.burns.setText(_burns_markup(result) if result and result.burns else "")
+        self.figures.setText(_figures_markup(result, document.shown_index, assessment))
+        self.all_figures.setVisible(bool(self.figures.text()))
+        if self._had_result != (result is not None):  # before a plan they are all that there is to show
+            self._had_result = result is not None
+            self.all_figures.header.setChecked(result is None)

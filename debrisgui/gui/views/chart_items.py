@@ -1,0 +1,229 @@
+"""A `Panel` as pyqtgraph items. Logarithmic axes hold the logarithm of the data."""
+
+import html
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from contourpy import contour_generator
+from matplotlib import colormaps
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPolygonF
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsPolygonItem
+
+from debrisgui import palette
+from debrisgui.analysis import units
+from debrisgui.numeric import Array
+from debrisgui.report.charts.chart import HeatMap, Panel, Series
+
+# By matplotlib's format: the pen's style or the symbol, and how the legend shows it.
+_LINES = {
+    "--": (Qt.PenStyle.DashLine, "╌╌"),
+    "-.": (Qt.PenStyle.DashDotLine, "─·"),
+    ":": (Qt.PenStyle.DotLine, "┈┈"),
+    "-": (Qt.PenStyle.SolidLine, "━━"),
+}
+_SYMBOLS = {
+    "o": ("o", "●"),
+    "s": ("s", "■"),
+    "^": ("t1", "▲"),
+    "D": ("d", "◆"),
+    "d": ("d", "◆"),
+    "x": ("x", "✖"),
+    "+": ("+", "✚"),
+    ".": ("o", "•"),
+}
+_NEAR_PX = 14
+
+
+def _parts(style: str) -> tuple[str, str]:
+    """The marker and the line of a format such as `s--`."""
+    return (style[0], style[1:]) if style[0] in _SYMBOLS else ("", style)
+
+
+def legend_entry(series: Series) -> str:
+    """A series' sign and name, as rich text that does not break."""
+    marker, line = _parts(series.style)
+    sign = "■" if series.kind == "area" else _SYMBOLS[marker][1] if marker else _LINES[line][1]
+    name = html.escape(series.label).replace(" ", "&nbsp;")
+    return f'<nobr><span style="color:{series.colour}">{sign}</span>&nbsp;{name}</nobr>'
+
+
+def number(value: float) -> str:
+    """A tick's or a point's value."""
+    return f"{value:,.6g}" if value == 0 or 1e-3 <= abs(value) < 1e6 else f"{value:.3g}".replace("e-0", "e-")
+
+
+class _Axis(pg.AxisItem):  # type: ignore[misc]
+    def logTickValues(self, low: float, high: float, size: float, usual: Any) -> Any:
+        """Powers of ten, and 2 and 5 times them where there is room."""
+        per_decade_px, decades = size / max(high - low, 1e-9), np.arange(np.floor(max(low, -310)), min(high, 310) + 1)
+        least_px = 22 if self.orientation == "left" else 50
+        if per_decade_px > 3.4 * least_px:
+            steps = np.arange(1, 10) if per_decade_px > 20 * least_px else [1, 2, 5]
+            return [(1.0, np.add.outer(decades, np.log10(steps)).ravel().tolist())]
+        return [(1.0, decades[decades % np.ceil(least_px / max(per_decade_px, 1e-9)) == 0].tolist())]
+
+    def tickStrings(self, values: Any, scale: float, spacing: float) -> list[str]:
+        return [number(10.0 ** min(value, 300) if self.logMode else round(value, 12) + 0.0) for value in values]
+
+
+def _pen(colour: str, line: str, width: float = 1.6) -> Any:
+    return pg.mkPen(colour, width=width, style=_LINES[line][0]) if line else None
+
+
+class PanelPlot:
+    """One panel of a chart. Showing another with the same series only moves the items that are there."""
+
+    def __init__(self) -> None:
+        axes = {side: _Axis(side, maxTickLength=-4) for side in ("left", "bottom")}
+        self.item: Any = pg.PlotItem(axisItems=axes, enableMenu=False)
+        self.item.hideButtons()
+        for axis in axes.values():
+            axis.enableAutoSIPrefix(False)
+            axis.setStyle(maxTickLevel=1, maxTextLevel=1)
+        self.box: Any = self.item.getViewBox()
+        self.box.disableAutoRange()
+        self.cursor, self.marker = pg.InfiniteLine(angle=90), pg.ScatterPlotItem(size=17, brush=None)
+        for item in (self.cursor, self.marker):
+            item.setZValue(10)
+            self.box.addItem(item, ignoreBounds=True)
+        self.panel = Panel("", "", ())
+        self._items: list[list[Any]] = []
+        self._heat_items: list[Any] = []
+
+    def set_ink(self, colour: QColor) -> None:
+        self.cursor.setPen(pg.mkPen(colour, width=1))
+        self.marker.setPen(colour)
+        for side in ("left", "bottom"):
+            self.item.getAxis(side).setPen(palette.NEUTRAL)
+            self.item.getAxis(side).setTextPen(colour)
+
+    def to_view(self, x: Array, y: Array) -> tuple[Array, Array]:
+        """Data as the plot holds it."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            x, y = np.log10(x) if self.panel.log_x else x, np.log10(y) if self.panel.log_y else y
+        return np.where(np.isfinite(x), x, np.nan), np.where(np.isfinite(y), y, np.nan)
+
+    def to_data(self, x: float, y: float) -> tuple[float, float]:
+        return 10.0 ** min(x, 300) if self.panel.log_x else x, 10.0 ** min(y, 300) if self.panel.log_y else y
+
+    def _make_items(self, series: Series) -> list[Any]:
+        marker, line = _parts(series.style)
+        if series.kind in ("level", "mark"):
+            return [pg.InfiniteLine(angle=0 if series.kind == "level" else 90, pen=_pen(series.colour, line, 1.2))]
+        if series.kind == "area":
+            area, fill = QGraphicsPolygonItem(), QColor(series.colour)
+            fill.setAlpha(70)
+            area.setBrush(fill)
+            area.setPen(_pen(series.colour, line, 1.0))
+            return [area]
+        items = [pg.PlotCurveItem(pen=_pen(series.colour, line), antialias=True, connect="finite")] if line else []
+        if marker:
+            size = {".": 4, "x": 12, "+": 13}.get(marker, 8) * (0.75 if line else 1.0)
+            items.append(pg.ScatterPlotItem(symbol=_SYMBOLS[marker][0], size=size, pen=None, brush=series.colour))
+        if series.spread is not None:
+            items.append(pg.ErrorBarItem(pen=series.colour))
+        return items
+
+    def _place(self, series: Series, item: Any) -> None:
+        x, y = self.to_view(series.x, series.y)
+        is_known = np.isfinite(x) & np.isfinite(y)
+        if isinstance(item, pg.InfiniteLine):
+            item.setValue(float(np.nan_to_num(y[0] if series.kind == "level" else x[0])))
+        elif isinstance(item, QGraphicsPolygonItem):
+            polygon: QPolygonF = pg.functions.create_qpolygonf(len(x))
+            pg.functions.ndarray_from_qpolygonf(polygon)[:] = np.column_stack([x, y])
+            item.setPolygon(polygon)
+        elif isinstance(item, pg.ErrorBarItem):
+            item.setData(x=x, y=y, top=series.spread, bottom=series.spread)
+        elif isinstance(item, pg.ScatterPlotItem):
+            item.setData(x[is_known], y[is_known])
+        else:
+            item.setData(x, y)
+
+    def _draw_heat(self, heat: HeatMap) -> None:
+        logs, level = np.log10(np.maximum(heat.z, heat.level * 1e-4)), np.log10(heat.level)
+        shares = (logs - min(logs.min(), level - 0.3)) / (max(logs.max(), level + 0.3) - min(logs.min(), level - 0.3))
+        image = pg.ImageItem(colormaps[palette.HEAT](shares, bytes=True), axisOrder="row-major")
+        cell_x, cell_y = (float(np.ptp(each)) / (len(each) - 1) for each in (heat.x, heat.y))
+        image.setRect(
+            QRectF(heat.x[0] - cell_x / 2, heat.y[0] - cell_y / 2, len(heat.x) * cell_x, len(heat.y) * cell_y)
+        )
+        image.setZValue(-10)
+        lines: Any = contour_generator(heat.x, heat.y, logs).lines(level)
+        self._heat_items = [
+            image,
+            *(pg.PlotCurveItem(*line.T, pen=_pen(palette.THRUST, "-"), antialias=True) for line in lines),
+        ]
+        for item in self._heat_items:
+            self.box.addItem(item, ignoreBounds=True)
+
+    def show(self, panel: Panel) -> None:
+        def looks(some: Panel) -> list[tuple[object, ...]]:
+            return [(each.kind, each.style, each.colour, each.spread is None) for each in some.series]
+
+        earlier, self.panel = self.panel, panel
+        if looks(panel) != looks(earlier):
+            for item in (each for items in self._items for each in items):
+                self.box.removeItem(item)
+            self._items = [self._make_items(series) for series in panel.series]
+            for item in (each for items in self._items for each in items):
+                # The playback's cursor passes over them many times a second.
+                if panel.clock and isinstance(item, pg.PlotCurveItem):
+                    item.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+                self.box.addItem(item, ignoreBounds=True)
+        for series, items in zip(panel.series, self._items, strict=True):
+            for item in items:
+                self._place(series, item)
+        while self._heat_items:
+            self.box.removeItem(self._heat_items.pop())
+        if panel.heat:
+            self._draw_heat(panel.heat)
+        for side, label, is_log in (("bottom", panel.x_label, panel.log_x), ("left", panel.y_label, panel.log_y)):
+            axis = self.item.getAxis(side)
+            if (axis.labelText, axis.logMode) != (html.escape(label), is_log):
+                axis.logMode, axis.picture = is_log, None
+                axis.setLabel(html.escape(label))
+        self.cursor.setVisible(False)
+
+    def fit(self) -> None:
+        """Zoom to all of the data."""
+        panel = self.panel
+        places = [self.to_view(each.x, each.y) for each in panel.series]
+        places += [
+            (each.x * np.nan, each.y + sign * each.spread)
+            for each in panel.series
+            if each.spread is not None
+            for sign in (-1, 1)
+        ]
+        if panel.heat:
+            places = [(panel.heat.x, panel.heat.y)]
+        ranges = []
+        for values in map(np.concatenate, zip((np.zeros(0), np.zeros(0)), *places, strict=True)):
+            known = values[np.isfinite(values)]
+            low, high = (known.min(), known.max()) if len(known) else (0.0, 1.0)
+            ranges.append((low, high) if high > low else (low - 0.5, high + 0.5))
+        if panel.y_range:
+            ranges[1] = tuple(self.to_view(np.ones(2), np.array(panel.y_range))[1])
+        self.box.setRange(xRange=ranges[0], yRange=ranges[1], padding=0.0 if panel.heat else 0.05)
+
+    def values_at(self, x: float, y: float) -> str:
+        """The data point near a place in the plot, or else that place."""
+        panel, (x_per_px, y_per_px) = self.panel, self.box.viewPixelSize()
+        name, (data_x, data_y), nearest_px = "", self.to_data(x, y), float(_NEAR_PX)
+        for series in (each for each in panel.series if each.kind == "line" and len(each.x)):
+            own_x, own_y = self.to_view(series.x, series.y)
+            apart_px = np.nan_to_num(np.hypot((own_x - x) / x_per_px, (own_y - y) / y_per_px), nan=np.inf)
+            if apart_px.min() <= nearest_px:
+                index = int(np.argmin(apart_px))
+                name, data_x, data_y, nearest_px = series.label, series.x[index], series.y[index], apart_px[index]
+        lines = [
+            name,
+            f"{panel.x_label}: {number(float(f'{data_x:.4g}'))}",
+            f"{panel.y_label}: {number(float(f'{data_y:.4g}'))}",
+        ]
+        if heat := panel.heat:
+            value = heat.z[np.abs(heat.y - data_y).argmin(), np.abs(heat.x - data_x).argmin()]
+            lines.append(f"{heat.label}: {units.probability(float(value))}")
+        return "\n".join(filter(None, lines))
