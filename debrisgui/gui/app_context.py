@@ -16,6 +16,7 @@ from debrisgui.formats.atomic import write_atomic
 from debrisgui.gui.job_queue import JobQueue
 from debrisgui.gui.main_window import MainWindow
 from debrisgui.gui.model.document import Document
+from debrisgui.gui.turns import Turns
 from debrisgui.gui.worker import as_work
 from debrisgui.home import data_folder
 
@@ -47,6 +48,7 @@ class AppContext(QObject):
         self.main_window = main_window
         self.document = Document()
         self.jobs, self.exports = JobQueue(self, self.report), JobQueue(self, self.report)
+        self.turns = Turns(self)
         self._verdict_line = ""
         self.document.subscribe(self._drop_verdict_line, "scenario")
         self.refusals = 0

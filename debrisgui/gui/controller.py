@@ -58,7 +58,6 @@ class MainWindowController:
         self.opening = Opening(context, self.saving)
         self.planner, self.exporting = Planner(context), Exporting(context)
         self.recovery = Recovery(context)
-        self._refresher, self._details = Refresher(context), Details(context)
 
         plan = self.planner.plan
         self.setup, self.result = SetupPanel(context), ResultPanel(context, self.planner.adopt)
@@ -72,6 +71,8 @@ class MainWindowController:
         self._lay_out()
         self.menus = Menus(self)
         self._connect()
+        # Last, so that the views are up to date before these start competing with them.
+        self._refresher, self._details = Refresher(context), Details(context)
         self.show_page("Encounter")
 
     def _lay_out(self) -> None:
@@ -178,6 +179,7 @@ class MainWindowController:
         self.encounter_page.save_layout()
         self.playback.play.setChecked(False)
         self.main_window.hide()
+        self.context.turns.shut_down()
         for worker in self.main_window.findChildren(Worker):
             worker.shut_down()
         self.recovery.shut_down()

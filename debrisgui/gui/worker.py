@@ -1,29 +1,16 @@
 """Runs a generator of progress events on a QThread, and hands what it yields to the GUI thread."""
 
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal
 
 from debrisgui.analysis.progress import Outcome, Progress, Work
+from debrisgui.gui.model import right_of_way
 
 _SHOW_EVERY_MS = 15
-_GUI_RESTING = threading.Event()
-_GUI_RESTING.set()
-_MOST_COURTESY_S = 0.1
-
-
-@contextmanager
-def right_of_way() -> Iterator[None]:
-    """Hold the workers at their next event, so that the GUI thread need not share the interpreter."""
-    _GUI_RESTING.clear()
-    try:
-        yield
-    finally:
-        _GUI_RESTING.set()
 
 
 def as_work(function: Callable[[], Outcome]) -> Work[Outcome]:
@@ -57,8 +44,8 @@ class _JobThread(QThread):
     def run(self) -> None:
         try:
             while not self.cancelled:
-                _GUI_RESTING.wait(_MOST_COURTESY_S)
-                event = next(self.job.work)
+                with right_of_way.computing():
+                    event = next(self.job.work)
                 with self._lock:
                     waiting = self._latest
                     self._latest = (
@@ -143,8 +130,7 @@ class Worker(QObject):
         if thread and event:
             self.progressed.emit(event.fraction, event.message)
             if event.partial is not None and thread.job.on_partial:
-                with right_of_way():
-                    thread.job.on_partial(event.partial)
+                thread.job.on_partial(event.partial)
 
     def _deliver(self) -> None:
         thread, self._thread = self._thread, None

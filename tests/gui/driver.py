@@ -11,7 +11,6 @@ from debrisgui.gui.controller import MainWindowController
 from debrisgui.gui.main_window import MainWindow
 from debrisgui.gui.model.event_layout import SATELLITE
 from debrisgui.gui.panels.events.event_table import COLUMNS, NAME
-from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.gui.worker import Worker
 from debrisgui.scene.drawing.actors import rgb
 
@@ -49,8 +48,7 @@ class Driver:
         self.wait(
             lambda: (
                 all(worker.idle for worker in self.main_window.findChildren(Worker))
-                and all(view.up_to_date for view in self.main_window.findChildren(ChartView))
-                and not self.controller.viewport.gliding
+                and self.controller.context.turns.idle
                 and not self.controller.events.filters.typing.isActive()
             )
         )

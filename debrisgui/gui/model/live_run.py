@@ -10,8 +10,9 @@ from debrisgui.analysis.plan.planner import plan, preview
 from debrisgui.analysis.plan.solver_rounds import SolverRound
 from debrisgui.analysis.progress import Progress, Work
 from debrisgui.analysis.result import Replay, Result, burn_arrays
+from debrisgui.gui.model.right_of_way import rest
 
-_FRAME_S = 0.02
+_FRAME_S = 0.01
 _SWEEP_S = 2.5
 _MOST_WAIT_S = 3.0  # for the cloud, which another worker makes
 _FIRST_SIDES_S, _FIRST_ROUNDS_S, _LATER_ROUND_S, _STEP_S = 1.6, 0.2, 0.06, 0.3
@@ -44,17 +45,17 @@ class LiveRun:
     def _pause(self, seconds: float, event: Progress) -> Work[None]:
         until_s = time.monotonic() + seconds
         while self._is_watched() and time.monotonic() < until_s:
-            time.sleep(_FRAME_S)
+            rest(_FRAME_S)
             yield Progress(event.fraction, event.message)
 
     def _sweep(self, frame: Frame, until_s: float, event: Progress) -> Work[None]:
         """From the frame's time to another, and a short rest there."""
         begun_s, share = time.monotonic(), 0.0
         while self._is_watched() and share < 1:
+            rest(_FRAME_S)
             share = min((time.monotonic() - begun_s) / _SWEEP_S, 1.0)
             time_s = frame.time_s + share * (until_s - frame.time_s)
             yield Progress(event.fraction, event.message, frame._replace(time_s=time_s))
-            time.sleep(_FRAME_S)
         yield from self._pause(2 * _STEP_S, event)
 
     def _show_growth(self) -> Work[None]:

@@ -82,6 +82,10 @@ class PanelPlot:
         for axis in axes.values():
             axis.enableAutoSIPrefix(False)
             axis.setStyle(maxTickLevel=1, maxTextLevel=1)
+        # Axes that sized themselves would have every change painted three times.
+        line_px = axes["left"].label.font().pointSizeF() * 1.6
+        axes["left"].setWidth(4.4 * line_px)
+        axes["bottom"].setHeight(2.5 * line_px)
         self.box: Any = self.item.getViewBox()
         self.box.disableAutoRange()
         self.cursor, self.marker = pg.InfiniteLine(angle=90), pg.ScatterPlotItem(size=17, brush=None)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QAction, QPalette, QShowEvent
 from PySide6.QtWidgets import QLabel, QWidget
 
@@ -16,7 +16,6 @@ from debrisgui.gui.views.chart_items import PanelPlot, legend_entry
 from debrisgui.report.charts.chart import Chart
 from debrisgui.report.exports import chart_exports
 
-_PAUSE_MS, _BUSY_PAUSE_MS = 10, 120  # drawing competes with a run for the processor
 _KINDS = {".png": "PNG image", ".svg": "SVG drawing", ".pdf": "PDF document", ".csv": "Data as CSV"}
 _HOW = "Scroll to zoom, drag to pan, and right-click to save."
 
@@ -40,8 +39,6 @@ class ChartView(QWidget):
         self._make: Callable[[], Chart] | None = None
         self._due = self._is_zoomed = self._is_true_scale = False
         self._time_s: float | None = None
-        self._settle = QTimer(self, singleShot=True)
-        self._settle.timeout.connect(self._draw)
 
         self.canvas: Any = pg.GraphicsLayoutWidget()
         self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -74,18 +71,14 @@ class ChartView(QWidget):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self._set_ink()
 
-    @property
-    def up_to_date(self) -> bool:
-        return not (self._due and self.isVisible())
-
     def show_chart(self, make: Callable[[], Chart] | None, keep_zoom: bool = False) -> None:
         """With `keep_zoom`, the new chart is the same one at another moment."""
         self._make, self._due = make, True
         self._is_zoomed &= keep_zoom
         if make is None:
             self._draw()
-        elif self.isVisible() and not self._settle.isActive():
-            self._settle.start(_BUSY_PAUSE_MS if self._context.jobs.busy else _PAUSE_MS)
+        elif self.isVisible():
+            self._context.turns.ask(self._draw)
 
     def set_time(self, time_s: float | None) -> None:
         """Put the cursor of each panel that follows the playback."""
@@ -199,7 +192,7 @@ class ChartView(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._due:
-            self._settle.start(0)
+            self._context.turns.ask(self._draw)
         self.set_time(self._time_s)
 
     def changeEvent(self, event: QEvent) -> None:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QLayout, QMenu, QWidget
+from PySide6.QtWidgets import QApplication, QLayout, QMenu, QWidget
 from pyvistaqt import QtInteractor
 
 from debrisgui.analysis.studies.sweeps import Study
@@ -15,7 +15,6 @@ from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.main_window import opengl_renderer
 from debrisgui.gui.widgets.icons import set_icon
-from debrisgui.gui.worker import right_of_way
 from debrisgui.numeric import Array
 from debrisgui.scene.scene_view import LAYERS, PLOTTER_OPTIONS, PRESETS, VIEWS, SceneView, is_software
 
@@ -29,11 +28,18 @@ _NUDGES = (
     ("Zoom out", "Ctrl+-", (0, 0, 1 / 1.4)),
 )
 _GLIDE_S = 0.6
-_GLIDE_PAUSE_MS = 5
-_BUSY_PAUSE_MS = 25
 
 
 _ICONS = {"uncertainty": "blur", "encounter": "target", "drift": "sine-wave", "earth": "earth"}
+
+
+def _own_surface(parent: QWidget) -> QWidget:
+    """A native child window. Without one, Qt sends the whole window through OpenGL whenever any label changes."""
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontCreateNativeWidgetSiblings)
+    surface = QWidget(parent)
+    surface.setAttribute(Qt.WidgetAttribute.WA_DontCreateNativeAncestors)
+    surface.setAttribute(Qt.WidgetAttribute.WA_NativeWindow)
+    return surface
 
 
 class Viewport(QWidget):
@@ -45,7 +51,10 @@ class Viewport(QWidget):
         super().__init__()
         self._document = context.document
         software = is_software(opengl_renderer() or "")
-        self.plotter = QtInteractor(self, multi_samples=0 if software else 8, auto_update=False, **PLOTTER_OPTIONS)
+        self._surface = _own_surface(self)
+        self.plotter = QtInteractor(
+            self._surface, multi_samples=0 if software else 8, auto_update=False, **PLOTTER_OPTIONS
+        )
         self.plotter.setAcceptDrops(False)  # PyVista would read a dropped file as a mesh
         self.plotter.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # VTK's own keys would close or garble the view
         self.plotter.setAccessibleName("3D view")
@@ -65,11 +74,10 @@ class Viewport(QWidget):
         self._refit = QTimer(self, singleShot=True, interval=0)
         self._refit.timeout.connect(self._frame)
         interactor.AddObserver("ConfigureEvent", lambda *_: self._refit.start())
-        self._next_frame = QTimer(self, singleShot=True)
-        self._next_frame.timeout.connect(self._draw_frame)
         self._drawn_at: float | None = None  # set while the camera glides
-        self._jobs = context.jobs
-        layout = widgets.column(self._make_controls(), self.plotter, grows=self.plotter)
+        self._turns = context.turns
+        self._surface.setLayout(widgets.column(self.plotter))
+        layout = widgets.column(self._make_controls(), self._surface, grows=self._surface)
         layout.setSpacing(0)
         self.setLayout(layout)
         document = context.document
@@ -229,9 +237,7 @@ class Viewport(QWidget):
         self._repaint()
 
     def _repaint(self) -> None:
-        """Changes in a row cost one frame, and the event loop gets a turn before it: a longer one under load."""
-        if not self._next_frame.isActive():
-            self._next_frame.start(_BUSY_PAUSE_MS if self._jobs.busy else 0)
+        self._turns.ask(self._draw_frame)
 
     def _frame(self) -> None:
         self.scene_view.frame()
@@ -244,18 +250,12 @@ class Viewport(QWidget):
     def _draw_frame(self) -> None:
         now = time.monotonic()
         share = 0.0 if self._drawn_at is None else min((now - self._drawn_at) / _GLIDE_S, 1.0)
-        with right_of_way():
-            self.scene_view.encounter.search = self._document.round_at(self.scene_view.time_s)
-            self._drawn_at = now if self.scene_view.advance(share) else None
-            QWidget.repaint(self.plotter)
+        self.scene_view.encounter.search = self._document.round_at(self.scene_view.time_s)
+        self._drawn_at = now if self.scene_view.advance(share) else None
+        QWidget.repaint(self.plotter)
         if self._drawn_at is not None:
-            self._next_frame.start(_BUSY_PAUSE_MS if self._jobs.busy else _GLIDE_PAUSE_MS)
-
-    @property
-    def gliding(self) -> bool:
-        return self._next_frame.isActive()
+            self._repaint()
 
     def shut_down(self) -> None:
-        self._next_frame.stop()
         self._refit.stop()
         self.plotter.close()

@@ -59,6 +59,7 @@ class PlaneTab(QWidget):
             or search is not self._round
             or self._moved(replay, number)
         ):
+            self._frame = frame_of(replay, index, number)
             self.view.show_chart(partial(replay_plane_chart, replay, index, number, search), keep_zoom=is_same)
         is_searching = bool(document.frame and document.rounds and document.view != "uncertainty")
         self.search.setVisible(is_searching)
@@ -82,7 +83,7 @@ class PlaneTab(QWidget):
         if number:
             begin_m = centre_of(replay, index, number - 1) + replay.steps[number - 1].sightings[index].so_far.miss_rtn_m
         miss_m = begin_m + flown_share(shown_burns(replay), step, self._time_s) * (end_m - begin_m)
-        x, y = frame_of(replay, index, number).xy(miss_m)
+        x, y = self._frame.xy(miss_m)
         marker.setVisible(bool(replay.burns) and step.sightings[index].planned.planar)
         if [each.tolist() for each in marker.getData()] != [[x], [y]]:
             marker.setData([x], [y])
@@ -91,7 +92,7 @@ class PlaneTab(QWidget):
         replay, index, number = self._replay, self._index, self._number
         if panel or replay is None or replay.encounters[index].half_pass_s:
             return None
-        return frame_of(replay, index, number).offset_rtn_m(x, y) - centre_of(replay, index, number)
+        return self._frame.offset_rtn_m(x, y) - centre_of(replay, index, number)
 
     def _explain(self, panel: int, x: float, y: float) -> str:
         miss_m = self._miss_rtn_m(panel, x, y)

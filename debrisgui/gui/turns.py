@@ -1,0 +1,58 @@
+"""Lets the views draw one at a time, so that input is never kept waiting for all of them."""
+
+import time
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, Qt, QTimer
+
+from debrisgui.gui.model import right_of_way
+
+_GAP_MS, _BUSY_GAP_MS = 1, 12  # under load, the workers get a share of the time
+_MOST_WAIT_S = 0.04  # for the workers to stand still
+
+
+class Turns(QObject):
+    """Each drawing that is asked for gets a turn of the event loop to itself. Asking twice costs one turn."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._had_to_wait = False
+        self._waiting: dict[Callable[[], None], None] = {}
+        self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._take_turn)
+        self._is_drawing = False
+        self._claimed_at: float | None = None
+
+    @property
+    def idle(self) -> bool:
+        return not self._waiting
+
+    def ask(self, draw: Callable[[], None]) -> None:
+        self._waiting[draw] = None
+        self._wait()
+
+    def shut_down(self) -> None:
+        self._waiting.clear()
+        self._timer.stop()
+        self._timer.blockSignals(True)
+        right_of_way.release()
+
+    def _wait(self) -> None:
+        if self._waiting and not self._is_drawing and not self._timer.isActive():
+            self._timer.start(_BUSY_GAP_MS if self._had_to_wait else _GAP_MS)
+
+    def _take_turn(self) -> None:
+        if self._claimed_at is None:
+            right_of_way.claim()
+            self._claimed_at, self._had_to_wait = time.monotonic(), not right_of_way.is_clear()
+        if not right_of_way.is_clear() and time.monotonic() - self._claimed_at < _MOST_WAIT_S:
+            self._timer.start(_GAP_MS)
+            return
+        draw, self._is_drawing = next(iter(self._waiting)), True
+        del self._waiting[draw]
+        try:
+            draw()
+        finally:
+            self._is_drawing, self._claimed_at = False, None
+            right_of_way.release()
+            self._wait()
