@@ -4,13 +4,15 @@ import tempfile
 import time
 
 import numpy as np
-from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from debrisgui.gui.launch import SWITCH_INTERVAL_S
 from tests.benchmarks.timing import peak_mb, peer, report
 from tests.display import start_virtual_display
 from tests.gui.driver import Driver
+
+RUNS = 5
 
 
 class Bot:
@@ -23,7 +25,7 @@ class Bot:
 
 
 def longest_stall_ms(app, action):
-    ticks, timer = [time.perf_counter()], QTimer(interval=1)
+    ticks, timer = [time.perf_counter()], QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)
     timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
     timer.start()
     action()
@@ -31,39 +33,77 @@ def longest_stall_ms(app, action):
     return np.diff(ticks).max() * 1e3
 
 
-def main():
+def open_with_cloud(app, name):
+    app.open_example(name)
+    app.document.change_settings({"propagator": "monte-carlo", "samples": 2000})
+    app.settle()
+
+
+def stalls(app):
+    for name in ("iridium-cosmos", "paper", "long-horizon"):
+        for is_paced in (True, False):
+            app.document.set_paced(is_paced)
+            stalls_ms = []
+            for _ in range(RUNS):
+                open_with_cloud(app, name)
+                stalls_ms.append(longest_stall_ms(app, app.controller.planner.plan))
+            each = ", ".join(f"{stall_ms:.0f}" for stall_ms in stalls_ms)
+            report(
+                f"Longest stall in {name}, {'watched' if is_paced else 'at once'}: {each} (ms)",
+                max(stalls_ms),
+                at_most=100,
+            )
+
+
+def frame_rates(app):
+    frames, playback = [], app.controller.playback
+    app.controller.viewport.plotter.frameSwapped.connect(lambda: frames.append(time.perf_counter()))
+    for view, tab in (
+        ("uncertainty", "Encounter plane"),
+        ("encounter", "Encounter plane"),
+        ("drift", "Plots"),
+        ("earth", "Plots"),
+    ):
+        app.document.set_view(view)
+        app.controller.show_tab(tab)
+        app.settle()
+        playback.play_from_start()
+        frames.clear()
+        app.qtbot.wait(4000)
+        playback.play.setChecked(False)
+        report(f"Playback of the {view} view (frames/s)", (len(frames) - 1) / np.ptp(frames), at_least=30)
+    app.document.set_view("encounter")
+
+
+def memory(app):
+    what = "Memory growth over 20 runs, after 5 to warm up (MB)"
+    psutil, sizes_mb = peer("psutil", what), []
+    app.open_example("iridium-cosmos")
+    for run in range(25):  # without psutil too, since the peak below counts these runs
+        app.document.change_settings({"epsilon": 0.01 + run / 1e3})
+        app.controller.planner.plan()
+        app.settle()
+        if psutil:
+            sizes_mb.append(psutil.Process().memory_info().rss / 2**20)
+    if psutil:
+        report(what, np.median(sizes_mb[-3:]) - np.median(sizes_mb[3:6]), f"of {sizes_mb[-1]:.0f} MB")
+    report("Peak memory of the window (MB)", peak_mb(), at_most=1000)
+
+
+def in_window(*measures):
+    """Call each with the real window, at 1366×768 on a private display."""
     start_virtual_display()
     with tempfile.TemporaryDirectory() as os.environ["DEBRISGUI_HOME"]:
         application = QApplication([])
         sys.setswitchinterval(SWITCH_INTERVAL_S)
         app = Driver(Bot())
         app.controller.begin([], None)
-        for name in ("paper", "iridium-cosmos"):
-            app.settle()
-            app.open_example(name)
-            report(
-                f"Longest stall of the event loop during {name} (ms)",
-                longest_stall_ms(app, app.controller.planner.plan),
-                at_most=100,
-            )
-
-        frames, playback = [], app.controller.playback
-        app.controller.viewport.plotter.frameSwapped.connect(lambda: frames.append(time.perf_counter()))
-        playback.speed.setCurrentText("4×")
-        playback.play.trigger()
-        app.wait(lambda: not playback.play.isChecked())
-        report("Playback at 1366×768, software rendering (frames/s)", len(frames) / np.ptp(frames), at_least=25)
-
-        what = "Memory growth over 20 runs, after 5 to warm up (MB)"
-        psutil, sizes_mb = peer("psutil", what), []
-        for run in range(25):  # without psutil too, since the peak below counts these runs
-            app.document.change_settings({"epsilon": 0.01 + run / 1e3})
-            app.controller.planner.plan()
-            app.settle()
-            if psutil:
-                sizes_mb.append(psutil.Process().memory_info().rss / 2**20)
-        if psutil:
-            report(what, np.median(sizes_mb[-3:]) - np.median(sizes_mb[3:6]), f"of {sizes_mb[-1]:.0f} MB")
-        report("Peak memory of the window (MB)", peak_mb(), at_most=1000)
+        app.settle()
+        for measure in measures:
+            measure(app)
         app.main_window.close()
         application.quit()
+
+
+def main():
+    in_window(stalls, frame_rates, memory)

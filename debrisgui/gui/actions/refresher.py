@@ -1,5 +1,6 @@
 """Keeps the preview and the table's assessments in step with the scenario, in the background."""
 
+import gc
 from dataclasses import replace
 
 from PySide6.QtCore import QObject
@@ -15,6 +16,8 @@ from debrisgui.errors import InputError
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.event_index import EventIndex
 from debrisgui.gui.worker import Worker, as_work
+
+_LARGE_TABLE = 5000
 
 
 class Refresher(QObject):
@@ -83,6 +86,8 @@ def _indexed(
 
     def with_index(event: Progress) -> Progress:
         nonlocal shown
+        if len(found) > _LARGE_TABLE:  # a full collection over its rows would stall the window for a second
+            gc.freeze()
         if event.partial is None or len(event.partial) < 2 * shown:
             return replace(event, partial=None)
         shown = len(event.partial)

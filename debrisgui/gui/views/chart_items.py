@@ -1,6 +1,7 @@
 """A `Panel` as pyqtgraph items. Logarithmic axes hold the logarithm of the data."""
 
 import html
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -73,7 +74,10 @@ def _pen(colour: str, line: str, width: float = 1.6) -> Any:
 
 
 class PanelPlot:
-    """One panel of a chart. Showing another with the same series only moves the items that are there."""
+    """One panel of a chart.
+
+    Its items are used again and never dropped, since Python might collect them on a worker's thread.
+    """
 
     def __init__(self) -> None:
         axes = {side: _Axis(side, maxTickLength=-4) for side in ("left", "bottom")}
@@ -89,12 +93,13 @@ class PanelPlot:
         self.box: Any = self.item.getViewBox()
         self.box.disableAutoRange()
         self.cursor, self.marker = pg.InfiniteLine(angle=90), pg.ScatterPlotItem(size=17, brush=None)
-        for item in (self.cursor, self.marker):
-            item.setZValue(10)
+        self._image = pg.ImageItem(axisOrder="row-major")
+        self._contour = pg.PlotCurveItem(pen=_pen(palette.THRUST, "-"), antialias=True, connect="finite")
+        for item, depth in ((self._image, -2), (self._contour, -1), (self.cursor, 1000), (self.marker, 1000)):
+            item.setZValue(depth)
             self.box.addItem(item, ignoreBounds=True)
         self.panel = Panel("", "", ())
-        self._items: list[list[Any]] = []
-        self._heat_items: list[Any] = []
+        self._items: dict[tuple[object, ...], list[Any]] = {}
 
     def set_ink(self, colour: QColor) -> None:
         self.cursor.setPen(pg.mkPen(colour, width=1))
@@ -149,39 +154,38 @@ class PanelPlot:
     def _draw_heat(self, heat: HeatMap) -> None:
         logs, level = np.log10(np.maximum(heat.z, heat.level * 1e-4)), np.log10(heat.level)
         shares = (logs - min(logs.min(), level - 0.3)) / (max(logs.max(), level + 0.3) - min(logs.min(), level - 0.3))
-        image = pg.ImageItem(colormaps[palette.HEAT](shares, bytes=True), axisOrder="row-major")
+        self._image.setImage(colormaps[palette.HEAT](shares, bytes=True), levels=None, autoLevels=False)
         cell_x, cell_y = (float(np.ptp(each)) / (len(each) - 1) for each in (heat.x, heat.y))
-        image.setRect(
+        self._image.setRect(
             QRectF(heat.x[0] - cell_x / 2, heat.y[0] - cell_y / 2, len(heat.x) * cell_x, len(heat.y) * cell_y)
         )
-        image.setZValue(-10)
-        lines: Any = contour_generator(heat.x, heat.y, logs).lines(level)
-        self._heat_items = [
-            image,
-            *(pg.PlotCurveItem(*line.T, pen=_pen(palette.THRUST, "-"), antialias=True) for line in lines),
-        ]
-        for item in self._heat_items:
-            self.box.addItem(item, ignoreBounds=True)
+        points: Any = contour_generator(heat.x, heat.y, logs, line_type="ChunkCombinedNan").lines(level)[0][0]
+        self._contour.setData(*(np.zeros((0, 2)) if points is None else points).T)
+
+    def _show_series(self) -> None:
+        used, counts = set(), Counter[tuple[object, ...]]()
+        for depth, series in enumerate(self.panel.series):
+            look = series.kind, series.style, series.colour, series.spread is None, self.panel.clock is None
+            counts[look] += 1
+            used.add(key := (*look, counts[look]))
+            if key not in self._items:
+                self._items[key] = self._make_items(series)
+                for item in self._items[key]:
+                    if self.panel.clock and isinstance(item, pg.PlotCurveItem):  # the cursor keeps passing over it
+                        item.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+                    self.box.addItem(item, ignoreBounds=True)
+            for item in self._items[key]:
+                item.setZValue(depth)
+                self._place(series, item)
+        for key, items in self._items.items():
+            for item in items:
+                item.setVisible(key in used)
 
     def show(self, panel: Panel) -> None:
-        def looks(some: Panel) -> list[tuple[object, ...]]:
-            return [(each.kind, each.style, each.colour, each.spread is None) for each in some.series]
-
-        earlier, self.panel = self.panel, panel
-        if looks(panel) != looks(earlier):
-            for item in (each for items in self._items for each in items):
-                self.box.removeItem(item)
-            self._items = [self._make_items(series) for series in panel.series]
-            for item in (each for items in self._items for each in items):
-                # The playback's cursor passes over them many times a second.
-                if panel.clock and isinstance(item, pg.PlotCurveItem):
-                    item.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
-                self.box.addItem(item, ignoreBounds=True)
-        for series, items in zip(panel.series, self._items, strict=True):
-            for item in items:
-                self._place(series, item)
-        while self._heat_items:
-            self.box.removeItem(self._heat_items.pop())
+        self.panel = panel
+        self._show_series()
+        for item in (self._image, self._contour):
+            item.setVisible(panel.heat is not None)
         if panel.heat:
             self._draw_heat(panel.heat)
         for side, label, is_log in (("bottom", panel.x_label, panel.log_x), ("left", panel.y_label, panel.log_y)):
