@@ -140,7 +140,11 @@ class Driver:
         return " ".join(label.text() for label in self.controller.result.findChildren(QLabel))
 
     def pixels(self):
-        image = self.controller.viewport.plotter.grabFramebuffer().convertToFormat(QImage.Format.Format_RGBA8888)
+        """The 3D view as it is on the screen. Its framebuffer could be right and never get there."""
+        plotter = self.controller.viewport.plotter
+        corner = plotter.mapToGlobal(QPoint())
+        shot = plotter.screen().grabWindow(0, corner.x(), corner.y(), plotter.width(), plotter.height())
+        image = shot.toImage().convertToFormat(QImage.Format.Format_RGBA8888)
         return np.array(image.constBits()).reshape(image.height(), image.width(), 4)[..., :3].astype(int)
 
     def count_pixels(self, colour):

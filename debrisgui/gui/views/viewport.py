@@ -33,15 +33,6 @@ _GLIDE_S = 0.6
 _ICONS = {"uncertainty": "blur", "encounter": "target", "drift": "sine-wave", "earth": "earth"}
 
 
-def _own_surface(parent: QWidget) -> QWidget:
-    """A native child window. Without one, Qt sends the whole window through OpenGL whenever any label changes."""
-    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontCreateNativeWidgetSiblings)
-    surface = QWidget(parent)
-    surface.setAttribute(Qt.WidgetAttribute.WA_DontCreateNativeAncestors)
-    surface.setAttribute(Qt.WidgetAttribute.WA_NativeWindow)
-    return surface
-
-
 class Viewport(QWidget):
     """The render window, with its views, camera presets and layers."""
 
@@ -51,10 +42,11 @@ class Viewport(QWidget):
         super().__init__()
         self._document = context.document
         software = is_software(opengl_renderer() or "")
-        self._surface = _own_surface(self)
-        self.plotter = QtInteractor(
-            self._surface, multi_samples=0 if software else 8, auto_update=False, **PLOTTER_OPTIONS
-        )
+        self.plotter = QtInteractor(self, multi_samples=0 if software else 8, auto_update=False, **PLOTTER_OPTIONS)
+        if software and QApplication.platformName() == "xcb":
+            # Without a native window of its own, the whole main window goes through OpenGL when any label changes.
+            QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontCreateNativeWidgetSiblings)
+            self.plotter.setAttribute(Qt.WidgetAttribute.WA_NativeWindow)
         self.plotter.setAcceptDrops(False)  # PyVista would read a dropped file as a mesh
         self.plotter.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # VTK's own keys would close or garble the view
         self.plotter.setAccessibleName("3D view")
@@ -76,8 +68,7 @@ class Viewport(QWidget):
         interactor.AddObserver("ConfigureEvent", lambda *_: self._refit.start())
         self._drawn_at: float | None = None  # set while the camera glides
         self._turns = context.turns
-        self._surface.setLayout(widgets.column(self.plotter))
-        layout = widgets.column(self._make_controls(), self._surface, grows=self._surface)
+        layout = widgets.column(self._make_controls(), self.plotter, grows=self.plotter)
         layout.setSpacing(0)
         self.setLayout(layout)
         document = context.document
