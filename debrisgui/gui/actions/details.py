@@ -33,7 +33,10 @@ class Details(QObject):
 
     def _sample(self) -> None:
         document, assessment = self._document, self._document.focused_assessment()
-        if assessment is not self._sampled and assessment and assessment.plane:
+        uncertainty = document.scenario.uncertainty
+        # Process noise is Gaussian in Cartesian terms, so sampling in orbital elements does not apply to it.
+        has_noise = uncertainty.noise_position_m2_s or uncertainty.noise_velocity_m2_s3
+        if assessment is not self._sampled and assessment and assessment.plane and not has_noise:
             work = as_work(partial(with_nonlinear_pc, assessment, document.scenario.controller.seed))
             self._sampling.start(work, partial(document.set_detailed, assessment))
         self._sampled = assessment

@@ -88,6 +88,7 @@ class PanelPlot:
             axis.setStyle(maxTickLevel=1, maxTextLevel=1)
         # Axes that sized themselves would have every change painted three times.
         line_px = axes["left"].label.font().pointSizeF() * 1.6
+        axes["bottom"].setStyle(hideOverlappingLabels=False)
         axes["left"].setWidth(4.4 * line_px)
         axes["bottom"].setHeight(2.5 * line_px)
         self.box: Any = self.item.getViewBox()

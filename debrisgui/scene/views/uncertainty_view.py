@@ -20,7 +20,6 @@ from debrisgui.uncertainty.covariance import factor
 REFERENCES = ("linear", "monte-carlo")
 """Drawn beside the chosen propagator: the simplest one, and the scatter that they all stand for."""
 _SIGMAS = 3
-_FEW_POINTS = 400
 
 
 class _Actors(NamedTuple):
@@ -37,7 +36,7 @@ class UncertaintyView(GraphView):
         self._actors = {
             name: _Actors(
                 Lines(renderer, colour, "covariance", 1.5),
-                Dots(renderer, colour, "samples", 2.0),
+                Dots(renderer, colour, "samples", 2.5),
                 Dots(renderer, colour, "samples", 8.0),
             )
             for name in PROPAGATORS
@@ -72,7 +71,7 @@ class UncertaintyView(GraphView):
         actors, count, is_cloud = self._actors[name], len(spread.points_m), name == REFERENCES[1]
         colour, in_full = palette.PROPAGATORS.get(name, palette.SOLVER), self.overlay_all or name == self.chosen
         shape, centre = _SIGMAS * self.matrix @ factor(spread.covariance_m2), self.matrix @ spread.mean_m
-        dots = actors.cloud if count > _FEW_POINTS else actors.points
+        dots = actors.cloud if is_cloud else actors.points
         dots.set(spread.points_m @ self.matrix)
         dots.paint(colour if in_full else FAINT)
         actors.rings.set((centre + RINGS @ shape.T)[: 3 if in_full or not is_cloud else 0])

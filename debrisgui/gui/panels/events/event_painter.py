@@ -25,9 +25,8 @@ class EventPainter(QStyledItemDelegate):
         kind, text = self._model.line(line)[0], self._model.text(line, column)
         ink = colours.color(QPalette.ColorRole.PlaceholderText if kind == MESSAGE else QPalette.ColorRole.Text)
         if option.state & QStyle.StateFlag.State_Selected:
-            tint = colours.highlight().color()
-            tint.setAlpha(60)
-            painter.fillRect(option.rect, tint)
+            painter.fillRect(option.rect, colours.highlight())
+            ink = colours.highlightedText().color()
         elif kind == SATELLITE:
             painter.fillRect(option.rect, colours.window())
         if not text:

@@ -19,6 +19,7 @@ from debrisgui.risk.protocol import RiskModel
 
 _EPSILON = "risk.epsilon"
 _TICKS_PER_DECADE = 20
+_LONGEST_BESIDE = 21  # letters of a choice that fit in the column of fields
 
 
 def in_form_terms(text: str) -> str:
@@ -109,7 +110,11 @@ class SettingsForm(QWidget):
         name.setToolTip(tip)
         name.setBuddy(editor)
         name.setMinimumWidth(name.fontMetrics().horizontalAdvance("Hard-body radius"))  # lines the forms up
-        self.rows.addRow(name, cell)
+        if any(len(choice_words(key, choice)) > _LONGEST_BESIDE for choice in choices):
+            name.setMinimumWidth(0)
+            self.rows.addRow(widgets.row(name, cell, grows=cell))
+        else:
+            self.rows.addRow(name, cell)
         if key == _EPSILON:
             self.epsilon_note = EpsilonNote(self._context)
             self.rows.addRow(self.epsilon_note)

@@ -17,6 +17,7 @@ from debrisgui.gui.model.standing import standing
 from debrisgui.gui.panels.setup.settings_form import in_form_terms
 from debrisgui.gui.panels.verdict.options_table import OptionsTable
 from debrisgui.report import choices, summary
+from debrisgui.report.charts.run_charts import dv_unit
 from debrisgui.report.summary import Table, Verdict
 
 _MOST_BURNS = 12
@@ -38,8 +39,12 @@ def _points_markup(points: tuple[Point, ...]) -> str:
 
 
 def _burns_markup(result: Result) -> str:
-    rows = [(start.replace("T", "\n"), *figures[:-1]) for start, *figures in summary.burn_table(result.burns).rows]
-    table = Table(("Start\n(UTC)", "Lasts\n(s)", "Δv R\n(mm/s)", "Δv T\n(mm/s)", "Δv N\n(mm/s)"), rows[:_MOST_BURNS])
+    unit_m_s, unit = dv_unit(max(burn.size_m_s for burn in result.burns))
+    rows = [
+        (start.replace("T", "\n"), duration, *(f"{each / unit_m_s:,.3f}" for each in burn.dv_rtn_m_s))
+        for burn, (start, duration, *_) in zip(result.burns, summary.burn_table(result.burns).rows, strict=True)
+    ]
+    table = Table(("Start\n(UTC)", "Lasts\n(s)", *(f"Δv {axis}\n({unit})" for axis in "RTN")), list(rows[:_MOST_BURNS]))
     more = f" {len(rows) - _MOST_BURNS} more burns are in the report." if len(rows) > _MOST_BURNS else ""
     words = f"Δv {units.speed(result.delta_v_m_s)}, for {units.mass(result.propellant_kg)} of propellant.{more}"
     words = html.escape(f"{words} {choices.orbit_sentence(result.replay)}")
