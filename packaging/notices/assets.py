@@ -3,11 +3,19 @@
 from pathlib import Path
 
 from notices.distributions import Owned
-from notices.document import Notice
-from notices.texts import is_licence_file, read
+from notices.document import Notice, NoticeError
+from notices.texts import common_text, is_licence_file, read
 
 FONT_SUFFIXES = (".afm", ".otf", ".pfb", ".ttc", ".ttf", ".woff", ".woff2")
 EARTH_MAP = "2k_earth_daymap.jpg"
+
+
+def _icons_notice(fonts: list[Path]) -> Notice:
+    """QtAwesome names its fonts' licences, but ships none of their texts."""
+    if strangers := [path.name for path in fonts if not path.name.startswith("materialdesignicons")]:
+        raise NoticeError(f"No licence is on record for the icon fonts {', '.join(strangers)}.")
+    credit = [f"{fonts[0].name}, by Pictogrammers: https://pictogrammers.com/library/mdi/"]
+    return Notice("Material Design Icons", "Apache-2.0", credit, {"Apache-2.0": common_text("Apache-2.0")})
 
 
 def font_notices(owned: Owned) -> list[Notice]:
@@ -19,6 +27,9 @@ def font_notices(owned: Owned) -> list[Notice]:
             terms = [
                 path for path in sorted(folder.iterdir()) if is_licence_file(path) or "readme" in path.name.lower()
             ]
+            if owner.name.lower() == "qtawesome":
+                notices.append(_icons_notice(fonts))
+                continue
             notices.append(
                 Notice(
                     f"Fonts from {owner.name} ({folder.name})",

@@ -5,7 +5,7 @@ import subprocess
 from pathlib import Path
 
 from notices.document import Notice, NoticeError
-from notices.texts import GNU_LICENCES, gnu_texts
+from notices.texts import COMMON_TEXTS, gnu_texts
 
 
 def ask(program: Path, option: str) -> str:
@@ -21,7 +21,7 @@ def ffmpeg_notice(name: str, build: str, terms: str) -> Notice:
     version = re.match(r"ffmpeg version (\S+)", build)
     granted = re.search(r"GNU (Lesser )?General Public License .*?either version ([\d.]+) of", " ".join(terms.split()))
     licence = f"{'LGPL' if granted[1] else 'GPL'}-{granted[2]}" if granted else ""
-    if not version or licence not in GNU_LICENCES:
+    if not version or licence not in COMMON_TEXTS:
         raise NoticeError(f"{name} reports no version, or no licence under which it may be passed on:\n{build}{terms}")
     commit = re.search(r"-g([0-9a-f]{7,})", version[1])
     revision = f"commit {commit[1]} of" if commit else "that release in"

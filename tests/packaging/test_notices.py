@@ -12,6 +12,7 @@ from pyvista import examples
 
 from debrisgui.bundled import font_file
 from notices import notices_text, system, texts
+from notices.assets import font_notices
 from notices.distributions import distribution_notice, sort_by_owner
 from notices.document import Notice, NoticeError, document
 from notices.ffmpeg import ffmpeg_notice
@@ -25,7 +26,7 @@ def gnu(tmp_path, monkeypatch):
     """A machine whose only GNU licences are short stand-ins, in the folder that the builder names."""
     folder = tmp_path / "gnu"
     folder.mkdir()
-    for name, (beginning, ending) in texts.GNU_LICENCES.items():
+    for name, (beginning, ending) in texts.COMMON_TEXTS.items():
         (folder / name).write_text(f"   {beginning}\nThe terms of {name}.\n{ending}\n")
     monkeypatch.setattr(texts, "SYSTEM_FOLDERS", [])
     monkeypatch.setenv("DEBRISGUI_LICENCES", str(folder))
@@ -88,9 +89,17 @@ def test_an_ffmpeg_that_may_not_be_passed_on_is_refused():
         ffmpeg_notice("ffmpeg", BUILD, "This version of ffmpeg has nonfree parts compiled in.")
 
 
+def test_the_icon_font_gets_its_licence_and_another_stops_the_build(gnu, tmp_path):
+    owner = installed(tmp_path, "QtAwesome", files={"fonts/materialdesignicons6.ttf": "", "fonts/other.ttf": ""})
+    (notice,) = font_notices({owner: [tmp_path / "fonts/materialdesignicons6.ttf"]})
+    assert "The terms of Apache-2.0" in notice.texts["Apache-2.0"]
+    with pytest.raises(NoticeError, match=r"other\.ttf"):
+        font_notices({owner: [tmp_path / "fonts/other.ttf"]})
+
+
 def test_a_gnu_text_that_is_cut_short_counts_as_missing(gnu):
     (gnu / "GPL-3").write_text((gnu / "GPL-3").read_text()[:60])
-    with pytest.raises(NoticeError, match=r"GNU GPL-3 is needed.*DEBRISGUI_LICENCES"):
+    with pytest.raises(NoticeError, match=r"the GPL-3 is needed.*DEBRISGUI_LICENCES"):
         texts.gnu_texts("LGPL-3")
 
 
