@@ -15,12 +15,15 @@ from PIL import Image
 from pypdf import PdfReader
 
 from debrisgui.analysis import InputError, Scenario, assess, finish, plan, select, verify
+from debrisgui.analysis.studies.options import weigh_options
 from debrisgui.formats import Project, read_files, read_text
 from debrisgui.formats.file_names import file_name
 from debrisgui.orbits.frames import eme2000_from_teme
 from debrisgui.orbits.times import parse_utc
 from debrisgui.report import summary
+from debrisgui.report.contents import compose
 from debrisgui.report.exports import assessment_exports, plan_exports, write_folder
+from debrisgui.report.pdf import pdf_bytes
 from debrisgui.scene.studio import NO_OPENGL, render, render_movie
 from tests import made
 from tests.support import LEO, ROOT, dop853, example, planned
@@ -32,6 +35,24 @@ def exports_of(result):
 
 def pdf_pages(content):
     return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(content)).pages]
+
+
+def test_the_report_has_the_pass_the_change_of_orbit_and_the_options_and_no_raw_or_blank_cell():
+    result = finish(verify(planned("cdm"), 1000))
+    report = compose(Project(scenario=result.scenario, result=result), options=finish(weigh_options(result)))
+    cells = [
+        cell
+        for block in report.blocks
+        if isinstance(block, summary.Table)
+        for row in (block.header, *block.rows)
+        for cell in row
+    ]
+    assert all(cells) and not [
+        cell for cell in cells if "file's," in cell or "0.1orbits" in cell or cell in ("rk8", "moment")
+    ]
+    first_page, message = pdf_pages(pdf_bytes(report))[0], result.outcomes[0].before.conjunction
+    assert f"{message.speed_m_s:,.0f} m/s" in first_page and f"message of {message.created:%Y-%m-%d}" in first_page
+    assert all(words in first_page for words in ("Miss R, T, N", "The orbit ends", "No burn", "Pc alone", "Robust"))
 
 
 def state_of(vector):

@@ -1,13 +1,16 @@
 import numpy as np
 import pytest
 
+from debrisgui.analysis import finish, plan, select
 from debrisgui.analysis.result import Geometry
+from debrisgui.formats import read_files
 from debrisgui.numeric import unit
 from debrisgui.orbits.frames import eme2000_from_itrf, sun_direction
 from debrisgui.orbits.times import parse_utc
 from debrisgui.record import as_tuples
 from debrisgui.scene.clock import pass_time_s, run_clock
 from debrisgui.scene.views.earth_view import globe
+from debrisgui.scene.views.pass_geometry import clearest_view, slow_path_m
 from debrisgui.scene.views.stretch import Stretch, safe_surface_m
 from tests.support import planned
 
@@ -57,3 +60,21 @@ def test_at_the_june_solstice_noon_the_sun_is_over_the_tropic_at_greenwich():
     assert np.degrees([np.arcsin(z), np.arctan2(y, x)]) == pytest.approx([23.44, 0], abs=0.05)
     mesh = globe()
     assert mesh.active_texture_coordinates[np.argmax(mesh.points[:, 0])] == pytest.approx([0.5, 0.5])
+
+
+def test_a_slow_pass_is_drawn_inside_the_safe_set_only_where_it_is_unsafe(reference):
+    replay = finish(plan(select(read_files([reference / "alfano" / "AlfanoTestCase01.cdm"])))).replay
+    encounter, tightest = replay.encounters[0], replay.steps[-1].sightings[0].planned
+    inverse = np.linalg.inv(tightest.covariance_rtn_m2)
+    without, with_burns = (
+        np.einsum("ni,ij,nj->n", path_m, inverse, path_m) ** 0.5
+        for path_m in (slow_path_m(each, tightest) for each in (encounter.unmaneuvered_pass, encounter.planned_pass))
+    )
+    assert with_burns.min() > 99**0.5 > without.min()
+    assert (encounter.unmaneuvered_pass.risks[without < 99**0.5] > 0.01).all()
+
+
+def test_a_ring_round_the_safe_set_is_seen_from_where_it_does_not_cross_it():
+    angles = np.linspace(0, 2 * np.pi, 200)
+    ring = 1.5 * np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
+    assert 1.5 * abs(clearest_view(ring, np.eye(3), np.array([1.0, 0, 0]))[2]) >= 1

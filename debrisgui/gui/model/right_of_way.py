@@ -20,6 +20,7 @@ def claim() -> None:
 
 
 def release() -> None:
+    """Let the workers go on."""
     _road_is_free.set()
 
 

@@ -21,7 +21,7 @@ def _convergence(rounds: Sequence[SolverRound]) -> Chart:
         Series("Best plan", x, best, palette.THRUST),
         Series("A control step begins", x[begins], best[begins], palette.WITH_BURNS, "o"),
     )
-    caption = "The Δv still to fly, round by round. The search has converged when the elites cost about the same."
+    caption = "The Δv still to fly, round by round. A search ends when five rounds bring no better plan."
     return Chart("solver", "The cross-entropy search", caption, (Panel("Round", f"Δv ({name})", series),))
 
 
