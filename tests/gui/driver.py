@@ -122,12 +122,13 @@ class Driver:
     def _lines(self):
         return np.flatnonzero(self.controller.events.model.lines.kinds != SATELLITE).tolist()
 
-    def click_line(self, line, modifier=Qt.KeyboardModifier.NoModifier, x=120):
+    def click_line(self, line, modifier=Qt.KeyboardModifier.NoModifier, x=120, settle=True):
         self.press(self.controller.menus.pages.actions()[0])
         table = self.controller.events.table
         table.scrollTo(table.model().index(line, 0))
         self.qtbot.mouseClick(table.viewport(), LEFT, modifier, QPoint(x, table.rowViewportPosition(line) + 8))
-        self.settle()
+        if settle:
+            self.settle()
 
     def click_event(self, name, **how):
         """The first line that has this in its name."""

@@ -70,13 +70,14 @@ def test_a_newer_or_damaged_project_is_refused_and_left_alone(app, tmp_path, ver
 
 
 KILLED = """
-import os
+import pathlib
 from PySide6.QtWidgets import QApplication
 from debrisgui.gui.main_window import MainWindow
 from debrisgui.gui.controller import MainWindowController
 application = QApplication([])
 controller = MainWindowController(MainWindow())
 controller.context.document.change_settings({"mass_kg": 1234})
+controller.context.document.path = pathlib.Path("week 12.debris")
 application.exec()
 """
 
@@ -92,6 +93,14 @@ def test_after_a_kill_the_next_start_offers_the_unsaved_work(app, tmp_path):
     assert app.controller.recovery.offer()
     app.settle()
     assert app.document.scenario.spacecraft.mass_kg == 1234 and app.document.modified
+    assert app.document.path.name == "week 12.debris" and "changes to week 12.debris" in app.questions[0]
+
+
+def test_the_window_can_be_made_to_fit_a_small_screen_with_room_for_its_frame(app):
+    app.plan()
+    app.controller.tour.show()
+    least = app.main_window.minimumSizeHint()
+    assert least.width() <= 1366 - 40 and least.height() <= 768 - 80
 
 
 def test_the_layout_is_remembered(app, qtbot):

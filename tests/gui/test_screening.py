@@ -118,12 +118,19 @@ def test_the_riskiest_row_is_chosen_and_a_plan_that_leaves_it_out_says_so(app, r
     assert "37327" in app.plan().cautions[0] and "CAUTION" in app.verdict and "NOT COVERED" in app.verdict
 
 
-def test_typing_a_debris_keeps_the_rest_of_a_screening(app, reference):
+def test_visiting_the_pickers_or_typing_a_debris_keeps_the_rest_of_a_screening(app, reference):
     app.drop(reference / "screening" / "catalog.3le")
     app.controller.screener.start(["39634"], Search(parse_utc("2023-09-05T00:00Z"), 3))
     app.settle()
     screened = {each.secondary.id for each in app.document.state.found}
-    app.type(app.controller.setup.objects.debris.line, "41898")
+    objects, state = app.controller.setup.objects, app.document.state
+    app.controller.show_page("Encounter")
+    for line in (objects.satellite.line, objects.debris.line, app.controller.setup.editor("risk.epsilon")):
+        app.click(line)  # into each box, and out again
+        line.setFocus()
+        app.settle()
+    assert app.document.state is state
+    app.type(objects.debris.line, "41898")
     app.settle()
     result = app.plan()
     assert {each.conjunction.secondary.id for each in result.not_covered} == screened - {"41898"}

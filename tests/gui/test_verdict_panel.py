@@ -1,0 +1,51 @@
+from debrisgui.analysis.findings import finding
+from debrisgui.gui.model.digest import digest_of_plan
+from tests.support import planned
+
+
+def adopt(app, title):
+    app.click(app.controller.result.options.buttons[title])
+    app.settle()
+    return app.document.current_result
+
+
+def test_each_option_is_one_click_from_being_the_plan(app):
+    options = app.controller.result.options
+    app.set("risk.epsilon", "0.005")
+    robust = app.plan()
+    shown = {title: options.column_texts(title) for title in ("No burn", "Pc alone", "Robust")}
+    assert "59.6 mm/s" in shown["Pc alone"] and "not safe" in shown["No burn"]
+    assert adopt(app, "Pc alone").scenario.risk.limit == 1e-4 and "59.6 mm/s" in app.controller.result.sentence.text()
+    assert adopt(app, "No burn").burns == () and app.verdict == "NOT SAFE"
+    assert adopt(app, "Robust").burns == robust.burns
+    assert {title: options.column_texts(title) for title in shown} == shown
+    app.set("spacecraft.mass_kg", "900")
+    assert not options.isVisible()
+
+
+def test_an_epsilon_meant_for_a_pc_is_shown_in_sigmas_with_a_way_out(app):
+    note = app.controller.setup.forms[0].epsilon_note
+    assert "9.95σ" in note.text.text() and note.use_gaussian.isHidden()
+    app.set("risk.epsilon", "1e-4")
+    assert "100σ" in note.text.text()
+    app.click(note.use_gaussian)
+    result = app.plan()
+    assert (result.scenario.risk.model, result.scenario.risk.limit) == ("gaussian", 1e-4) and result.delta_v_m_s < 0.06
+
+
+def test_an_assumed_covariance_is_in_sight_before_and_after_a_plan(app):
+    assumed = app.controller.result.assumed
+    assert assumed.isVisible() and "Assumed covariance" in assumed.text()
+    app.plan()
+    assert assumed.isVisible() and "worst-case bound" in app.controller.result.sentence.text()
+    app.open_example("cdm")
+    assert not assumed.isVisible()
+
+
+def test_three_findings_are_in_sight_and_the_fold_counts_the_cautions_that_it_hides():
+    result = planned("cdm")
+    cautions = tuple(finding("mean_hit", f"DEB {number}", time="noon") for number in range(5))
+    digest = digest_of_plan(result.but(findings=cautions + result.findings), 0)
+    assert [each.text for each in digest.top] == [each.text for each in cautions[:3]]
+    assert digest.rest_title.startswith("2 more cautions")
+    assert {each.text for each in result.findings} <= {each.text for each in digest.rest}
