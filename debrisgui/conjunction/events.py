@@ -119,6 +119,22 @@ def superseded(conjunctions: Sequence[Conjunction]) -> dict[int, int]:
     return replaced
 
 
+def with_satellites_first(conjunctions: Sequence[Conjunction]) -> list[Conjunction]:
+    """A fleet's messages, with any turned round that a provider wrote from the other object's side.
+
+    That is taken to be so where the second object is the primary of another message, and is in more events.
+    """
+    primaries = {each.primary.id for each in conjunctions}
+    firsts = (conjunctions[group[0]] for group in events(conjunctions))
+    counts = Counter(body.id for each in firsts for body in (each.primary, each.secondary))
+
+    def is_turned(each: Conjunction) -> bool:
+        is_ours = each.secondary.id in primaries and counts[each.secondary.id] > counts[each.primary.id]
+        return is_ours and not each.primary.elements
+
+    return [each.swapped() if is_turned(each) else each for each in conjunctions]
+
+
 def satellite_of(conjunctions: Sequence[Conjunction]) -> str | None:
     """The id of the object that is in every conjunction; of two, the one that is more often the primary."""
     if not conjunctions:

@@ -8,12 +8,14 @@ import random
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtWidgets import QDialogButtonBox, QMessageBox
 
 from debrisgui.analysis import finish, plan
+from debrisgui.conjunction.events import satellite_of
 from debrisgui.formats import load_project
 from debrisgui.formats.project.file import project_text
 from debrisgui.gui.actions.exporting import FILES
+from debrisgui.gui.dialogs.replan_dialog import ReplanDialog
 from debrisgui.report import summary
 from tests import made
 
@@ -45,7 +47,7 @@ class User:
 
     def __init__(self, app, rng, messages, pick, folder):
         self.app, self.rng, self.messages, self.pick, self.folder = app, rng, messages, pick, folder
-        self.menus, self.written, self.added = app.controller.menus, [], set()
+        self.menus, self.written, self.added, self.flown = app.controller.menus, [], set(), {}
 
     def _target(self, suffix):
         self.written.append(self.folder / f"{len(self.written)}{suffix}")
@@ -79,6 +81,21 @@ class User:
         if button.isVisible():
             button.click()
 
+    def do_swap(self):
+        self.app.controller.setup.objects.swap.click()
+
+    def do_replan(self):
+        self.menus.replan.trigger()
+        for dialog in self.app.main_window.findChildren(ReplanDialog):
+            dialog.now.setText("2024-03-10T09:00Z")
+            for answer in dialog.answers:
+                answer.setCurrentIndex(0)
+            dialog.findChild(QDialogButtonBox).accepted.emit()
+            dialog.reject()
+            dialog.setParent(None)
+        if flown := self.app.document.scenario.maneuver.flown:
+            self.flown[self.app.document.scenario.conjunctions[0].primary.id] = set(flown)
+
     def do_add(self):
         path = self.rng.choice(self.messages)
         self.added.add(path.name)
@@ -88,6 +105,7 @@ class User:
         self.app.settle()
         self.rng.choice([self.menus.undo, self.menus.redo]).trigger()
         self.added.clear()
+        self.flown.clear()
 
     def do_stop(self):
         if self.app.controller.context.jobs.titles[:1] == ["Planning"]:
@@ -134,11 +152,15 @@ def assert_at_rest(app, user):
     assert not [box.text() for box in app.main_window.findChildren(QMessageBox) if box.detailedText()]
     assert app.verdict not in ("PLANNING…", "LOADING…") and len(document.assessments) == len(document.state.found)
     assert user.added <= {each.source.rpartition("/")[2] for each in document.state.found}
+    assert user.flown.get(satellite_of(document.scenario.conjunctions), set()) <= set(document.scenario.maneuver.flown)
     assert all(path.exists() for path in user.written)
     for shown in app.controller.events.model.plans.values():
         known = {each.identity for each in shown.result.scenario.conjunctions + shown.result.scenario.others}
         rows = [each for each in document.state.found if each.involves(shown.result.satellite.id)]
         assert not shown.after or all(each.identity in known for each in rows)
+        assert not shown.after or user.flown.get(shown.result.satellite.id, set()) <= set(
+            shown.result.scenario.maneuver.flown
+        )
     if result := document.current_result:
         again = finish(plan(document.scenario, advise=False))
         assert (again.status, again.burns) == (result.status, result.burns)

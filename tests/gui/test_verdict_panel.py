@@ -49,3 +49,19 @@ def test_three_findings_are_in_sight_and_the_fold_counts_the_cautions_that_it_hi
     assert [each.text for each in digest.top] == [each.text for each in cautions[:3]]
     assert digest.rest_title.startswith("2 more cautions")
     assert {each.text for each in result.findings} <= {each.text for each in digest.rest}
+
+
+def test_an_option_loses_neither_the_verified_plan_nor_its_epsilon(app, pick, tmp_path):
+    app.set("risk.epsilon", "0.002")
+    app.plan()
+    app.press(app.controller.menus.verify)
+    app.settle()
+    pick(tmp_path / "p.debris")
+    assert app.controller.saving.save()
+    app.drop(tmp_path / "p.debris")
+    verified = app.document.current_result
+    assert adopt(app, "Robust") is verified and adopt(app, "Pc alone") is not verified
+    assert adopt(app, "Robust") is verified
+    adopt(app, "No burn")
+    app.controller.menus.undo.trigger()
+    assert app.document.current_result is verified

@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QDialogButtonBox
 from debrisgui.analysis import Scenario, finish, plan
 from debrisgui.formats.results_json import json_text, plan_json
 from debrisgui.gui.dialogs.replan_dialog import ReplanDialog
-from debrisgui.gui.panels.events.event_table import NAME
 from tests import made
 from tests.analysis.test_history import clears_the_hit
 from tests.support import codes
@@ -113,7 +112,7 @@ def test_a_replan_on_one_event_offers_the_burn_planned_for_another(app, week):
     assert clears_the_hit(week, replan(app))
     app.controller.menus.undo.trigger()
     app.settle()
-    assert "out of date" in app.cells("Plan")[["OBJ-3" in name for name in app.cells(NAME)].index(True)]
+    assert "burn_unconfirmed" in codes(app.document.current_result, "caution")  # the plan from before the replan
 
 
 def test_a_replan_does_not_guess_whether_a_replaced_plans_burn_was_flown(app, week):

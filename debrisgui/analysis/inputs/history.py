@@ -18,6 +18,13 @@ def with_burns_of(scenario: Scenario, other: Scenario) -> Scenario:
     return scenario.but(maneuver=scenario.maneuver.but(given=(), **record))
 
 
+def burn_record(scenario: Scenario) -> Scenario:
+    """Just a scenario's record of burns, with one conjunction to say whose it is."""
+    satellite_id = satellite_of(scenario.conjunctions)
+    assert satellite_id is not None
+    return with_burns_of(Scenario(conjunctions=(scenario.conjunctions[0].seen_from(satellite_id),)), scenario)
+
+
 def _record_depth(scenario: Scenario) -> tuple[int, float]:
     maneuver = scenario.maneuver
     return len(maneuver.flown + maneuver.not_flown), maneuver.now.timestamp() if maneuver.now else 0.0

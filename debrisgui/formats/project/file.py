@@ -2,12 +2,13 @@
 
 import json
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from debrisgui.analysis.inputs.history import with_burns_of
+from debrisgui.analysis.inputs.history import burn_record, with_burns_of
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import choose, covers, table_with
@@ -36,7 +37,8 @@ class Project(Record):
     """A scenario, the data that it came from, and its results.
 
     `conjunctions` are all that were loaded or found; the scenario holds those chosen for the plan. `result` is the
-    latest plan, and `plans` are earlier ones for other events.
+    latest plan, and `plans` are earlier ones for other events. `burn_records` hold what was said of other satellites'
+    burns since their latest plans.
     """
 
     scenario: Scenario
@@ -46,6 +48,7 @@ class Project(Record):
     studies: tuple[Study, ...] = ()
     trade_space: TradeSpace | None = None
     plans: tuple[Result, ...] = ()
+    burn_records: tuple[Scenario, ...] = ()
 
     @property
     def all_plans(self) -> tuple[Result, ...]:
@@ -55,7 +58,20 @@ class Project(Record):
     def with_scenario(self, scenario: Scenario) -> "Project":
         """With another scenario. It has all of its own satellite's rows; those of any other stay in the table."""
         earlier = self.conjunctions + self.scenario.conjunctions + self.scenario.others
-        return self.but(scenario=scenario, conjunctions=table_with(scenario, earlier))
+        moved = self.but(scenario=scenario, conjunctions=table_with(scenario, earlier))
+        return moved.with_burn_records([*self.burn_records, self.scenario])
+
+    def with_burn_records(self, scenarios: Iterable[Scenario]) -> "Project":
+        """With the burns of these scenarios, oldest first, wherever no plan and not its own scenario has them."""
+        latest = {each.satellite.id: each.scenario for each in self.all_plans}
+        records = {satellite_of(each.conjunctions): each for each in scenarios}
+        unknown = (
+            burn_record(each)
+            for satellite_id, each in records.items()
+            if satellite_id and satellite_id != satellite_of(self.scenario.conjunctions)
+            if with_burns_of(Scenario(), each) != with_burns_of(Scenario(), latest.get(satellite_id, Scenario()))
+        )
+        return self.but(burn_records=tuple(unknown))
 
     def with_plan(self, result: Result) -> "Project":
         """With `result` as the latest plan. An earlier one is kept if it covers an event that this one does not.
@@ -89,11 +105,12 @@ class Project(Record):
         element_sets = tuple(dict.fromkeys([*self.element_sets, *filter(None, carried)]))
         table = tuple(dict.fromkeys(self.conjunctions + own))
         current = choose(scenario, scenario.conjunctions, table)
-        # Settings are the project's, but burns are a satellite's: for each of the others, its latest plan has them.
+        # Settings are the project's, but burns are a satellite's: each of the others has a record, or a latest plan.
         latest = {each.satellite.id: each.scenario for each in self.all_plans}
+        records = {each.conjunctions[0].primary.id: each for each in self.burn_records if each.conjunctions}
         others = (
-            with_burns_of(choose(scenario, planned.conjunctions, table), planned)
-            for satellite_id, planned in latest.items()
+            with_burns_of(choose(scenario, planned.conjunctions, table), records.get(satellite_id, planned))
+            for satellite_id, planned in (records | latest).items()
             if satellite_id != satellite_of(scenario.conjunctions)
         )
         return Library(

@@ -103,7 +103,7 @@ def _from_format_2(old: Json) -> Json:
 
 
 def _from_format_3(old: Json) -> Json:
-    """Format 3 did not keep the course of a slow pass, which is only drawn, and may be absent."""
+    """Format 3 had no burn records and no course of a slow pass. Both may be absent."""
     return old
 
 

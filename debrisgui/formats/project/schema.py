@@ -113,6 +113,7 @@ PROJECT = Fields(
     table=ListOf(Pooled()),
     plan=_PLAN,
     other_plans=ListOf(_PLAN),
+    burn_records=ListOf(_SCENARIO),
     studies=ListOf(Fields("kind values seeds", scenario=_SCENARIO, runs=ListOf(_STUDY_RUN))),
     trade_space=Fields(
         "epoch optimum",

@@ -73,7 +73,7 @@ class Details(QObject):
 
     def _weigh(self) -> None:
         document, result = self._document, self._document.current_result
-        if result is self._weighed:
+        if result is self._weighed and (document.current_options or self._weighing.busy):
             return
         self._weighed = result
         self._weighing.stop()

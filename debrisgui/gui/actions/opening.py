@@ -10,12 +10,12 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit
 from debrisgui.analysis import units
 from debrisgui.analysis.assess.table import assess_one, riskiest
 from debrisgui.analysis.findings import without
-from debrisgui.analysis.inputs.history import with_burns_of, with_history
+from debrisgui.analysis.inputs.history import burn_record, with_burns_of, with_history
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import choose, select, table_with
 from debrisgui.analysis.progress import Progress, Work
-from debrisgui.conjunction.events import is_later, same_pass, satellite_of
+from debrisgui.conjunction.events import is_later, same_pass, satellite_of, with_satellites_first
 from debrisgui.errors import InputError
 from debrisgui.formats.project.examples import load_example
 from debrisgui.formats.project.file import Project
@@ -37,6 +37,10 @@ class Opened(NamedTuple):
     path: Path | None = None
 
 
+def _burn_records(library: Library) -> tuple[Scenario, ...]:
+    return tuple(burn_record(each) for each in library.scenarios if satellite_of(each.conjunctions))
+
+
 def from_project(project: Project, path: Path | None = None) -> Opened:
     """A project as it was saved. Its plan is out of date if its table holds a later message."""
     library, scenario = project.library(), project.scenario
@@ -48,7 +52,7 @@ def from_project(project: Project, path: Path | None = None) -> Opened:
         same_pass(row, each) and is_later(row, each) for row in unknown for each in scenario.conjunctions
     ):
         scenario = library.scenario
-    return Opened(State(library, library.conjunctions, scenario), project, path)
+    return Opened(State(library, library.conjunctions, scenario, _burn_records(library)), project, path)
 
 
 def _from_library(library: Library) -> Work[Opened]:
@@ -58,17 +62,18 @@ def _from_library(library: Library) -> Work[Opened]:
     one_bad_pair = len(library.by_id) == 1 and (library.warnings or repeated)
     if not (library.conjunctions or len(library.by_id) == 2 or one_bad_pair):
         findings = tuple(dict.fromkeys(base.findings + library.load_findings))
-        return Opened(State(library, (), base.but(findings=findings)))
+        return Opened(State(library, (), base.but(findings=findings), _burn_records(library)))
     try:
         scenario = select(library)
     except InputError as error:
         raise InputError(listed([*library.warnings, str(error)])) from None
     found = table_with(scenario, library.conjunctions)
     if satellite_of(scenario.conjunctions) is None:
-        first = yield from riskiest(scenario.conjunctions, scenario)
+        found = tuple(dict.fromkeys(with_satellites_first(found)))
+        first = yield from riskiest(found, scenario)
         scenario = choose(scenario, [each for each in found if first and same_pass(each, first)], found)
         scenario = with_history(scenario, library.scenarios, library.plans)
-    return Opened(State(library, found, scenario))
+    return Opened(State(library, found, scenario, _burn_records(library)))
 
 
 class PasteDialog(QDialog):
@@ -167,7 +172,7 @@ class Opening:
             scenario = with_burns_of(document.scenario, state.scenario).with_settings(
                 {"given": document.scenario.maneuver.given}
             )
-            document.edit(library=state.library, found=state.found, scenario=scenario.but(**rows))
+            document.edit(library=state.library, found=state.found, scenario=scenario.but(**rows), left=state.left)
             if read.scenario:
                 document.set_plans(state.library.plans)
                 note += " The project's plans and burns are added, and your settings are kept."

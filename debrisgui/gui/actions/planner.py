@@ -55,7 +55,8 @@ class Planner:
         """Make an option the plan."""
         if not self._context.jobs.busy and self._context.commit_typing():
             self._document.change_settings(option.settings)
-            self.plan(*option.settings["given"], watched=False)
+            if not self._document.bring_back_plan():  # which keeps its verification and its re-screening
+                self.plan(*option.settings["given"], watched=False)
 
     def _follow_pace(self) -> None:
         self._is_watched &= self._document.is_paced

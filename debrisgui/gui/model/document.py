@@ -1,6 +1,6 @@
 """The one model behind the window. It knows nothing of Qt; views subscribe to its topics."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from debrisgui.analysis.assess.growth import Growth
 from debrisgui.analysis.findings import Finding, has, without
-from debrisgui.analysis.inputs.history import plans_for, with_burns_of
+from debrisgui.analysis.inputs.history import burn_record, plans_for, saved_for, with_burns_of
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import SEARCH_CODES, choose, covers, table_with
@@ -43,16 +43,20 @@ Topic = Literal[
     "extras",
     "file",
 ]
-_MOST_UNDO_STEPS = 200
+_MOST_UNDO_STEPS, _MOST_REPLACED_PLANS = 200, 20
 
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """What undo restores. `found` is the conjunction table; the scenario holds the rows to plan for."""
+    """What undo restores. `found` is the conjunction table; the scenario holds the rows to plan for.
+
+    Burns belong to a satellite, so `left` keeps the record that each one had when another was chosen.
+    """
 
     library: Library = field(default_factory=Library)
     found: tuple[Conjunction, ...] = ()
     scenario: Scenario = field(default_factory=Scenario)
+    left: tuple[Scenario, ...] = ()
 
     @property
     def unfinished(self) -> bool:
@@ -72,7 +76,8 @@ class Document:
         self.live: Replay | None = None
         self.frame: Frame | None = None  # of the run under way
         self.options: tuple[Option, ...] = ()
-        self.last_bound: RiskSettings | None = None  # of the last robust plan, to go back to from a Gaussian one
+        self.last_bound: RiskSettings | None = None  # to go back to from the Gaussian model
+        self._replaced = deque[Result](maxlen=_MOST_REPLACED_PLANS)
         self.growth: Growth | None = None
         self.growth_obstacle = ""
         self.is_paced = False  # whether a plan is slowed down to be watched
@@ -121,10 +126,12 @@ class Document:
 
     @property
     def wider_plan(self) -> Result | None:
-        """The latest plan that still holds for the chosen events and others together."""
-        if not self.scenario.conjunctions or self.own_plan:
+        """A plan that still holds for the chosen events, but was made for more of them, or for other messages."""
+        scenario = self.scenario
+        if not scenario.conjunctions or self.current_result:
             return None
-        wider = (each for each in reversed(self.plans) if covers(each.scenario, self.scenario))
+        others = (each for each in reversed(self.plans) if each.scenario.conjunctions != scenario.conjunctions)
+        wider = (each for each in others if covers(each.scenario, scenario) and not each.scenario.is_what_if)
         return next(filter(self.still_holds, wider), None)
 
     @property
@@ -146,13 +153,12 @@ class Document:
         return next((each for each in reversed(self.plans) if each.scenario == self.scenario), None)
 
     def still_holds(self, result: Result) -> bool:
-        """Whether a plan has today's settings, and knew every row that the table now has for its satellite."""
-        now, then = self.scenario, result.scenario
-        same_satellite = result.satellite.id == satellite_of(now.conjunctions)
-        if same_satellite and now.maneuver.flown != then.maneuver.flown:
-            return False
+        """Whether a plan has today's settings and record of burns, and knew all that is now known of its satellite."""
+        now, then = with_burns_of(self.scenario, self._burns_of(result.satellite.id)), result.scenario
         rows = {"conjunctions": then.conjunctions, "others": then.others, "findings": then.findings}
-        if now.but(maneuver=with_burns_of(now, then).maneuver, **rows) != with_burns_of(then, then):
+        if now.but(**rows) != with_burns_of(then, then):
+            return False
+        if any(each.severity != "note" and each not in then.findings for each in now.findings):
             return False
         known, satellite_id = {each.identity for each in then.conjunctions + then.others}, result.satellite.id
         rows_now = self._rows_for(then.conjunctions, self.state.found)
@@ -168,9 +174,12 @@ class Document:
         """The plans whose burns a replan asks about: the chosen events', and then the satellite's others."""
         return plans_for(satellite_of(self.scenario.conjunctions), self.project().all_plans)
 
-    def latest_plan_for(self, satellite_id: str | None) -> Result | None:
-        """The last plan made for a satellite, whatever its events."""
-        return next((each for each in reversed(self.plans) if each.satellite.id == satellite_id), None)
+    def _burns_of(self, satellite_id: str | None) -> Scenario:
+        """The scenario that has a satellite's record of burns, whether or not it is the chosen one."""
+        if satellite_id == satellite_of(self.scenario.conjunctions):
+            return self.scenario
+        planned = (each.scenario for each in reversed(self.plans) if each.satellite.id == satellite_id)
+        return next(iter(saved_for(satellite_id, self.state.left)), None) or next(planned, Scenario())
 
     @property
     def current_studies(self) -> tuple[Study, ...]:
@@ -224,8 +233,9 @@ class Document:
 
     def project(self) -> Project:
         """All that is saved."""
-        state, result = self.state, self.current_result or self.result
-        return Project.model_construct(
+        # `result` is read as the latest plan, so an older one may stand there only while it is current.
+        state, result = self.state, self.current_result or next(iter(self.plans[-1:]), None)
+        project = Project.model_construct(
             scenario=state.scenario,
             conjunctions=state.found,
             element_sets=state.library.element_sets,
@@ -234,6 +244,7 @@ class Document:
             studies=self.studies,
             trade_space=self.trade_space,
         )
+        return project.with_burn_records(self._burns_of(satellite_of(each.conjunctions)) for each in state.left)
 
     def mark_saved(self, path: Path | None, contents: tuple[object, ...]) -> None:
         self.path, self._saved = path, contents
@@ -242,7 +253,9 @@ class Document:
     def load(self, state: State, project: Project | None = None, path: Path | None = None) -> None:
         """Start afresh, from new files or from a project with its results."""
         self.state, self.plans = state, project.all_plans if project else state.library.plans
-        self.events, self.options, self._options_for, self.last_bound = EventIndex(), (), None, None
+        self.events, self.options, self._options_for = EventIndex(), (), None
+        self._replaced.clear()
+        self.last_bound = None
         self.preview, self.live, self.frame, self.obstacle, self.focus = None, None, None, "", 0
         self.generation += 1
         self.studies, self.trade_space = (project.studies, project.trade_space) if project else ((), None)
@@ -278,11 +291,12 @@ class Document:
         before, found = self.scenario, self.state.found if found is None else found
         scenario = choose(before, chosen, self._rows_for(chosen, found))
         scenario = scenario.but(findings=before.findings if findings is None else findings)
+        satellite_id, earlier_id, left = satellite_of(chosen), satellite_of(before.conjunctions), self.state.left
+        if satellite_id != earlier_id:
+            scenario = with_burns_of(scenario, self._burns_of(satellite_id) if satellite_id else Scenario())
+            left = tuple(each for each in left if satellite_of(each.conjunctions) not in (satellite_id, earlier_id))
+            left += (burn_record(before),) if earlier_id else ()
         if not (covers(scenario, before) and covers(before, scenario)):
-            satellite_id = satellite_of(chosen)
-            latest = self.latest_plan_for(satellite_id)
-            if satellite_id is None or satellite_id != satellite_of(before.conjunctions):
-                scenario = with_burns_of(scenario, latest.scenario if latest else Scenario())
             kept = (
                 each.scenario
                 for each in self.plans
@@ -292,7 +306,7 @@ class Document:
             rescreened = [each for each in own.findings if each.code == "replanned_after_rescreening"]
             findings = (*without(scenario.findings, "replanned_after_rescreening"), *rescreened)
             scenario = scenario.with_settings({"given": own.maneuver.given}).but(findings=findings)
-        self.edit(gesture, found=found, scenario=scenario)
+        self.edit(gesture, found=found, scenario=scenario, left=left)
 
     def choose_pair(self, selected: Scenario) -> None:
         """Plan for a pair that was just searched. Its passes replace its rows; the satellite's other rows stay."""
@@ -326,11 +340,13 @@ class Document:
         if self._undo:
             self._redo.append(self.state)
             self._move_to(self._undo.pop())
+            self.bring_back_plan()
 
     def redo(self) -> None:
         if self._redo:
             self._undo.append(self.state)
             self._move_to(self._redo.pop())
+            self.bring_back_plan()
 
     def _move_to(self, state: State) -> None:
         before, self.state, self._gesture = self.state, state, None
@@ -340,6 +356,8 @@ class Document:
         self.own_spacecraft |= state.scenario.spacecraft != before.scenario.spacecraft
         if state.found is not before.found or state.unfinished != before.unfinished:
             topics.append("found")
+        if before.scenario.risk_model.is_bound:
+            self.last_bound = before.scenario.risk
         if state.scenario is not before.scenario:
             if state.scenario.conjunctions != before.scenario.conjunctions:
                 self.preview, self.live, self.frame, self.obstacle, self.focus = None, None, None, "", 0
@@ -350,14 +368,20 @@ class Document:
     def set_result(self, result: Result, rounds: tuple[SolverRound, ...] = ()) -> None:
         """Keep a plan, in place of any that it covers."""
         project = Project.model_construct(scenario=self.scenario, plans=self.plans).with_plan(result)
+        self._replaced += [each for each in self.plans if all(each is not kept for kept in project.plans)]
         self.plans, self.live, self.frame = (*project.plans, result), None, None
         if rounds:
             self._search = result.replay, rounds
-        if result.scenario.risk_model.is_bound:
-            self.last_bound = result.scenario.risk
         if not any(each.result and each.result.replay is result.replay for each in self.options):
-            self._options_for = None
+            self._options_for = None if self._options_for == result.scenario else self._options_for
         self.announce("view", "result", "replay", "file")
+
+    def bring_back_plan(self) -> bool:
+        """Restore a plan for just this scenario that another has replaced. Returns whether there is a current one."""
+        replaced = next((each for each in reversed(self._replaced) if each.scenario == self.scenario), None)
+        if replaced and not self.current_result:
+            self.set_result(replaced)
+        return self.current_result is not None
 
     def set_plans(self, plans: tuple[Result, ...]) -> None:
         self.plans = plans

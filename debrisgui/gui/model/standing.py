@@ -20,7 +20,7 @@ def standing(document: Document, is_busy: bool) -> Verdict:
         return _LOADING
     if not scenario.conjunctions:
         return Verdict("none", "NOTHING TO PLAN YET", "Open element sets or CDMs, and pick an event.")
-    was_planned = document.own_plan is not None
+    was_planned = document.own_plan is not None and document.wider_plan is None
     if with_unconfirmed(scenario, document.plans).maneuver.unconfirmed:
         advice = "The latest data may include an earlier plan's burn. If that burn has begun, choose Run ▸ Replan."
         return Verdict("none", "OUT OF DATE" if was_planned else "WAS A BURN FLOWN?", advice)

@@ -110,6 +110,7 @@ class ResultPanel(QWidget):
     def _show_wider_plan(self) -> None:
         if wider := self._document.wider_plan:
             self._document.choose(wider.scenario.conjunctions)
+            self._document.change_settings({"given": wider.scenario.maneuver.given})
 
     def _show_verdict(self) -> None:
         result = self._result
