@@ -1,9 +1,12 @@
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
 from debrisgui import palette
+from debrisgui.analysis import Library, Search
 from debrisgui.formats.project.examples import EXAMPLES
 from debrisgui.gui.panels.events.event_table import NAME
+from debrisgui.gui.worker import as_work
 from tests import made
 from tests.support import rows
 
@@ -113,7 +116,42 @@ def test_each_event_shows_its_own_plan_and_one_never_planned_is_not_out_of_date(
 
 
 def test_a_plan_for_a_milder_rival_does_not_make_its_event_look_settled(app, tmp_path):
-    app.drop(*made.written(tmp_path, made.message(), made.message(radial_m=900.0, issued_h=-9.0, originator="OTHER")))
+    app.drop(*made.written(tmp_path, made.message(), made.message(radial_m=-28.0, issued_h=-9.0, originator="OTHER")))
     app.click_event("OBJ-2", x=25)
     app.click_event("OTHER")
-    assert app.plan().status == "no_action" and app.cells("Plan")[0] == "only for a milder message"
+    assert app.plan().status == "safe" and app.cells("Plan")[0] == "only for a milder message"
+
+
+def test_a_plan_for_the_debris_is_not_shown_as_the_satellites(fleet):
+    app, swap = fleet, fleet.controller.setup.objects.swap
+    app.controller.show_page("Encounter")
+    app.click(swap)
+    app.plan()
+    app.click(swap)
+    app.settle()
+    assert app.cells("Plan")[0] == "for OBJ-2 (2)" and app.cells("Pc after")[0] == ""
+
+
+def test_a_message_with_our_satellite_second_is_listed_and_planned_under_it(app, week, tmp_path):
+    app.drop(*made.written(tmp_path, made.message(), made.message(3, at_h=2.0).swapped()), week["stranger.cdm"])
+    app.click_event("(3)")
+    assert sorted(debris(app)) == ["2", "3", "5"] and app.plan().satellite.id == "1"
+
+
+def test_a_selected_event_that_a_filter_hides_is_not_planned_unseen(fleet):
+    page = fleet.controller.events
+    fleet.click_event("(6)")
+    page.filters.choices["levels"].setCurrentText("Act")
+    assert not page.plan_selected.isEnabled() and "hide a selected event" in page.warning.text()
+
+
+def test_swapping_a_screened_pair_keeps_both_rows_and_their_plans_are_said_to_be_rivals(app, tmp_path):
+    sets = made.SATELLITE_SET, made.crossing_set(2, 0.0, np.array([30.0, 0, 0]))
+    app.controller.opening.start(as_work(lambda: Library(sets)))
+    app.settle()
+    app.controller.screener.start(["1", "2"], Search(made.hours(-1), 0.06))
+    app.settle()
+    first = app.plan()
+    app.click(app.controller.setup.objects.swap)
+    assert len(app.document.state.found) == 2 and app.plan().satellite.id != first.satellite.id
+    assert "only if flown alone" in app.controller.events.warning.text()

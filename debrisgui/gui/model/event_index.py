@@ -8,8 +8,8 @@ import numpy as np
 
 from debrisgui.analysis.assess.levels import urgency
 from debrisgui.analysis.result import Assessment
-from debrisgui.conjunction.events import events, satellite_of, superseded
-from debrisgui.conjunction.model import Conjunction, SpaceObject
+from debrisgui.conjunction.events import events, superseded
+from debrisgui.conjunction.model import Conjunction
 
 Identity = tuple[object, ...]
 
@@ -39,8 +39,7 @@ class EventIndex:
                 self._by_object[object_id].append(each)
 
         leads = [assessments[row] for row in self.leads]
-        self._only_satellite = None if any(each.primary.elements for each in loaded) else satellite_of(loaded)
-        pairs = [self.objects(each.conjunction) for each in leads]
+        pairs = [(each.conjunction.primary, each.conjunction.secondary) for each in leads]
         satellites = {own.id: own.label for own, _ in pairs}
         self.satellite_labels = list(satellites.values())
         numbers = {object_id: number for number, object_id in enumerate(satellites)}
@@ -59,12 +58,6 @@ class EventIndex:
             for each, (own, other) in zip(leads, pairs, strict=True)
         ]
         self.latest_data: datetime | None = max(filter(None, (each.data_date for each in loaded)), default=None)
-
-    def objects(self, conjunction: Conjunction) -> tuple[SpaceObject, SpaceObject]:
-        """The satellite that a row is listed under, and the other object. A provider may put ours second."""
-        if conjunction.secondary.id == self._only_satellite:
-            return conjunction.secondary, conjunction.primary
-        return conjunction.primary, conjunction.secondary
 
     def involving(self, object_id: str) -> Sequence[Conjunction]:
         """An object's rows, in the table's order."""

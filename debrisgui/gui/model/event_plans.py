@@ -1,9 +1,10 @@
 """Each event's plan, as the Events table shows it."""
 
-from collections import defaultdict
+from collections import Counter
 from typing import NamedTuple
 
 from debrisgui.analysis import units
+from debrisgui.analysis.inputs.history import new_burns
 from debrisgui.analysis.result import Assessment, Result
 from debrisgui.gui.model.document import Document
 from debrisgui.report import summary
@@ -19,6 +20,11 @@ class EventPlan(NamedTuple):
     result: Result
 
     @property
+    def bound_model(self) -> str:
+        scenario = self.result.scenario
+        return scenario.risk.model if scenario.risk_model.is_bound else "moment"
+
+    @property
     def is_settled(self) -> bool:
         return self.tone in ("safe", "no_action")
 
@@ -31,39 +37,44 @@ def _words(result: Result) -> str:
     return words if result.scenario.risk_model.is_bound else f"{words} (Pc alone)"
 
 
+def _event_plan(result: Result, after: Assessment, lead: Assessment, holds: bool) -> EventPlan:
+    """What a plan says of an event, for which the row `lead` stands."""
+    if result.satellite.id != lead.conjunction.primary.id:
+        return EventPlan(f"for {result.satellite.label}", "none", None, result)
+    if not holds:
+        return EventPlan("out of date", "none", None, result)
+    if any(each.conjunction.identity == lead.conjunction.identity for each in result.not_covered):
+        return EventPlan("only for a milder message", "doubtful", None, result)
+    return EventPlan(_words(result), summary.verdict(result).tone, after, result)
+
+
 def event_plans(document: Document) -> dict[int, EventPlan]:
-    """By event, the latest plan that was made for it."""
-    index, plans = document.events, {}
-    for result in document.plans:
-        holds, words, tone = document.still_holds(result), _words(result), summary.verdict(result).tone
+    """By event, the plan on show; or else the latest that holds; or else the latest."""
+    index, current, plans = document.events, document.current_result, dict[int, EventPlan]()
+    for result in sorted(document.plans, key=lambda each: each is current):
+        holds = document.still_holds(result)
         for outcome in result.outcomes:
             row = index.row_of.get(outcome.before.conjunction.identity)
-            if row is None:
+            if row is None or (result.scenario.is_what_if and index.is_real[index.event_of[row]]):
                 continue
             event = index.event_of[row]
-            if result.scenario.is_what_if and index.is_real[event]:
-                continue
-            if not holds:
-                plans[event] = EventPlan("out of date", "none", None, result)
-            elif outcome.before.level != "act" and index.levels[event] == "act":
-                plans[event] = EventPlan("only for a milder message", "doubtful", None, result)
-            else:
-                plans[event] = EventPlan(words, tone, outcome.after, result)
+            plan = _event_plan(result, outcome.after, index.assessments[index.leads[event]], holds)
+            if plan.after or event not in plans or not plans[event].after:
+                plans[event] = plan
     return plans
 
 
 def rival_burns_warning(plans: dict[int, EventPlan]) -> str:
-    """Separate plans for one satellite each take the others' burns as not flown."""
-    by_satellite: dict[str, dict[int, Result]] = defaultdict(dict)
-    for plan in plans.values():
-        if plan.after and plan.result.status != "infeasible":
-            by_satellite[plan.result.satellite.label][id(plan.result)] = plan.result
-    at_odds = [
-        label
-        for label, results in by_satellite.items()
-        if sum(any(burn.role != "flown" for burn in each.burns) for each in results.values()) > 1
-    ]
+    """A plan takes as not flown the burns of its satellite's other plans, and of any plan for its debris."""
+    holding = {id(plan.result): plan.result for plan in plans.values() if plan.after}.values()
+    burning = [each for each in holding if each.status == "safe" and new_burns([each])]
+    counts = Counter(each.satellite.id for each in burning)
+    at_odds = {
+        each.satellite.label: None
+        for each in burning
+        if counts[each.satellite.id] > 1 or any(row.before.conjunction.secondary.id in counts for row in each.outcomes)
+    }
     if not at_odds:
         return ""
-    names = units.names(at_odds, 2)
-    return f"The plans for {names} each hold only if flown alone. To fly more, plan those events together."
+    names = units.names(list(at_odds), 2)
+    return f"The plans for {names} each hold only if flown alone. To fly more, plan a satellite's events together."

@@ -164,11 +164,12 @@ class PanelPlot:
         self._contour.setData(*(np.zeros((0, 2)) if points is None else points).T)
 
     def _show_series(self) -> None:
-        used, counts = set(), Counter[tuple[object, ...]]()
+        used, counts = set[tuple[object, ...]](), Counter[tuple[object, ...]]()
         for depth, series in enumerate(self.panel.series):
             look = series.kind, series.style, series.colour, series.spread is None, self.panel.clock is None
             counts[look] += 1
-            used.add(key := (*look, counts[look]))
+            key: tuple[object, ...] = (*look, counts[look])
+            used.add(key)
             if key not in self._items:
                 self._items[key] = self._make_items(series)
                 for item in self._items[key]:

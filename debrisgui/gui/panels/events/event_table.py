@@ -35,7 +35,7 @@ COLUMNS = {
     "TCA in": ("The time left until TCA.", "8.88 days"),
     PLAN: ("The verdict of the event's plan.", "safe, 8 cautions, 888 mm/s"),
     "Pc after": ("The Pc with the plan's burns.", "8.88e-100"),
-    "Bound after": ("The worst-case bound with the plan's burns.", "Bound after"),
+    "Bound after": ("The worst-case bound with the plan's burns, by the plan's own risk model.", "Bound after"),
     "Miss after": ("The miss distance with the plan's burns.", "Miss after"),
     "Notes": ("What sets the row apart. Point at a row for its findings.", "Notes"),
 }
@@ -43,8 +43,8 @@ _TITLES = list(COLUMNS)
 _LEAST_TREND = 1.05
 
 
-def _figures(assessment: Assessment) -> tuple[str, str, str]:
-    pc, bound = units.probability(assessment.pc), units.probability(assessment.risk("moment"))
+def _figures(assessment: Assessment, bound_model: str = "moment") -> tuple[str, str, str]:
+    pc, bound = units.probability(assessment.pc), units.probability(assessment.risk(bound_model))
     return pc, bound, units.length(assessment.conjunction.miss_m)
 
 
@@ -182,13 +182,13 @@ class EventTable(QAbstractTableModel):
         name, plan = f"            {file_name(conjunction.source)}", None
         if kind == EVENT:
             arrow = {None: "\u2002", True: "▾", False: "▸"}[self.is_open(line)]
-            name, plan = f"    {arrow} {self.events.objects(conjunction)[1].label}", self.plans.get(number)
+            name, plan = f"    {arrow} {conjunction.secondary.label}", self.plans.get(number)
             pc += _trend(assessment.pc, self.events.earlier_pc(number))
             if (count := len(self.events.groups[number])) > 1:
                 notes = f"{count} messages, {notes}".strip(", ")
         left_s = (conjunction.tca - self.now).total_seconds()
         times = f"{conjunction.tca:%Y-%m-%d %H:%M:%S}", units.span(left_s) if left_s >= 0 else "past"
-        after = _figures(plan.after) if plan and plan.after else ("", "", "")
+        after = _figures(plan.after, plan.bound_model) if plan and plan.after else ("", "", "")
         return name, assessment.level, pc, bound, miss, *times, plan.words if plan else "", *after, notes
 
     def badge(self, line: int, title: str) -> str | None:

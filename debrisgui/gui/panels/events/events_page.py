@@ -136,6 +136,7 @@ class EventsPage(QWidget):
         if hidden := int((~model.shown).sum()):
             at_act = int((~model.shown & events.is_real & (events.levels == "act")).sum())
             warnings.append(f"The filters hide {units.count(hidden, 'event')}, {at_act or 'none'} of them at act.")
+            warnings.append("They hide a selected event." if self._is_choice_hidden() else "")
         self.warning.setText(" ".join(filter(None, [*warnings, rival_burns_warning(model.plans)])))
         self.warning.setVisible(bool(self.warning.text()))
 
@@ -169,9 +170,16 @@ class EventsPage(QWidget):
         touched -= {events.event_of[row] for row in lines.numbers[messages].tolist()}
         return np.flatnonzero(messages | ((lines.kinds == EVENT) & np.isin(lines.numbers, list(touched))))
 
+    def _is_choice_hidden(self) -> bool:
+        events = self.model.events
+        rows = (events.row_of.get(each.identity) for each in self._document.scenario.conjunctions)
+        return any(row is not None and not self.model.shown[events.event_of[row]] for row in rows)
+
     def _show_selection(self) -> None:
-        for button in (self.plan_selected, self.plan_all, self.save_row):
-            button.setEnabled(bool(self._document.scenario.conjunctions))
+        has_choice = bool(self._document.scenario.conjunctions)
+        self.plan_selected.setEnabled(has_choice and not self._is_choice_hidden())
+        for button in (self.plan_all, self.save_row):
+            button.setEnabled(has_choice)
         self.save_table.setEnabled(bool(self.model.rowCount()))
         if self._syncing:
             return

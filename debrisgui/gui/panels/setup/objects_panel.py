@@ -173,5 +173,11 @@ class ObjectsPanel(QWidget):
     def _swap(self) -> None:
         document = self._context.document
         chosen = {each.identity for each in document.scenario.conjunctions}
-        found = tuple(each.swapped() if each.identity in chosen else each for each in document.state.found)
-        document.choose([each.swapped() for each in document.scenario.conjunctions], found=tuple(dict.fromkeys(found)))
+        # A fleet's screening has the pass from each side already, and both rows stay.
+        twins = {each.identity: each for each in document.state.found if each.primary.elements}
+        turned = [twins.get(each.swapped().identity, each.swapped()) for each in document.scenario.conjunctions]
+        found = tuple(
+            each.swapped() if each.identity in chosen and each.swapped().identity not in twins else each
+            for each in document.state.found
+        )
+        document.choose(turned, found=found)
