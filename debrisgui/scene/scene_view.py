@@ -117,7 +117,8 @@ class SceneView:
         has_inset &= "globe in the corner" not in self._hidden
         side = min(_INSET_SHARE * min(width, height), _MOST_INSET_PX * pixel_ratio(self.earth.renderer)) * has_inset
         for view in self.views.values():
-            view.renderer.SetViewport(0, 0, 1, 1)
+            # PyVista gives the mouse to the last renderer under it, drawn or not.
+            view.renderer.SetViewport(0, 0, *[float(view is self.view)] * 2)
             view.renderer.SetDraw(view is self.view)
             view.renderer.SetInteractive(view is self.view)
             view.overlay.corner_px = side
