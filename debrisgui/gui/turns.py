@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Qt, QTimer
 from debrisgui.gui.model import right_of_way
 
 _GAP_MS, _BUSY_GAP_MS = 1, 12  # under load, the workers get a share of the time
-_MOST_WAIT_S = 0.04  # for the workers to stand still
+_LATE_S = 0.008
 
 
 class Turns(QObject):
@@ -21,7 +21,8 @@ class Turns(QObject):
         self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._take_turn)
         self._is_drawing = False
-        self._claimed_at: float | None = None
+        self._has_claimed = self._has_given_way = False
+        self._due_at = 0.0
 
     @property
     def idle(self) -> bool:
@@ -39,20 +40,27 @@ class Turns(QObject):
 
     def _wait(self) -> None:
         if self._waiting and not self._is_drawing and not self._timer.isActive():
-            self._timer.start(_BUSY_GAP_MS if self._had_to_wait else _GAP_MS)
+            self._start(_BUSY_GAP_MS if self._had_to_wait else _GAP_MS)
+
+    def _start(self, milliseconds: int) -> None:
+        self._due_at = time.monotonic() + milliseconds / 1e3
+        self._timer.start(milliseconds)
 
     def _take_turn(self) -> None:
-        if self._claimed_at is None:
+        if not self._has_claimed:
             right_of_way.claim()
-            self._claimed_at, self._had_to_wait = time.monotonic(), not right_of_way.is_clear()
-        if not right_of_way.is_clear() and time.monotonic() - self._claimed_at < _MOST_WAIT_S:
-            self._timer.start(_GAP_MS)
+            self._has_claimed, self._had_to_wait = True, not right_of_way.is_clear()
+        # If the timer is late, this turn of the event loop has been spent on something else already.
+        gives_way = time.monotonic() - self._due_at > _LATE_S and not self._has_given_way
+        self._has_given_way |= gives_way
+        if gives_way or not right_of_way.is_clear():
+            self._start(_GAP_MS)
             return
         draw, self._is_drawing = next(iter(self._waiting)), True
         del self._waiting[draw]
         try:
             draw()
         finally:
-            self._is_drawing, self._claimed_at = False, None
+            self._is_drawing = self._has_claimed = self._has_given_way = False
             right_of_way.release()
             self._wait()

@@ -8,10 +8,11 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_MOST_WAIT_S = 0.1  # so that a view which never rests cannot starve the work
+_MOST_WAIT_S = 0.25  # so that nothing on the GUI thread can starve the work
+_LONG_STRETCH_S = 0.15
 _road_is_free = threading.Event()
 _road_is_free.set()
-_computing: set[int] = set()
+_computing: dict[int, float] = {}  # by thread, since when
 
 
 def claim() -> None:
@@ -25,22 +26,22 @@ def release() -> None:
 
 
 def is_clear() -> bool:
-    """Whether no worker is computing."""
-    return not _computing
+    """Whether no worker is computing, but for those in a stretch too long to wait for."""
+    return all(time.monotonic() - begun > _LONG_STRETCH_S for begun in list(_computing.values()))
 
 
 @contextmanager
 def computing() -> Iterator[None]:
     """A worker's stretch from one event to the next. It begins once the GUI thread has drawn."""
     _road_is_free.wait(_MOST_WAIT_S)
-    _computing.add(threading.get_ident())
+    _computing[threading.get_ident()] = time.monotonic()
     try:
         yield
     finally:
-        _computing.discard(threading.get_ident())
+        _computing.pop(threading.get_ident(), None)
 
 
 def rest(seconds: float) -> None:
     """Sleep without keeping the GUI thread waiting. The worker must yield next."""
-    _computing.discard(threading.get_ident())
+    _computing.pop(threading.get_ident(), None)
     time.sleep(seconds)

@@ -144,6 +144,9 @@ class ChartView(QWidget):
             self.set_time(self._time_s)
         if not self._is_zoomed:
             self.fit()
+        # Left until the next paint, the new layout and ranges would ask for two more.
+        self.canvas.ci.layout.activate()
+        self.canvas.scene().prepareForPaint()
 
     def _zoomed(self) -> None:
         self._is_zoomed = True

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QApplication, QLayout, QMenu, QWidget
+from PySide6.QtWidgets import QLayout, QMenu, QWidget
 from pyvistaqt import QtInteractor
 
 from debrisgui.analysis.studies.sweeps import Study
@@ -43,10 +43,6 @@ class Viewport(QWidget):
         self._document = context.document
         software = is_software(opengl_renderer() or "")
         self.plotter = QtInteractor(self, multi_samples=0 if software else 8, auto_update=False, **PLOTTER_OPTIONS)
-        if software and QApplication.platformName() == "xcb":
-            # Without a native window of its own, the whole main window goes through OpenGL when any label changes.
-            QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontCreateNativeWidgetSiblings)
-            self.plotter.setAttribute(Qt.WidgetAttribute.WA_NativeWindow)
         self.plotter.setAcceptDrops(False)  # PyVista would read a dropped file as a mesh
         self.plotter.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # VTK's own keys would close or garble the view
         self.plotter.setAccessibleName("3D view")

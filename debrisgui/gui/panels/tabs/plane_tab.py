@@ -21,7 +21,7 @@ from debrisgui.scene.clock import flown_share, shown_burns
 
 
 class PlaneTab(QWidget):
-    """Pointing at the plane gives the figures of a pass there. During a search, its progress is shown alongside."""
+    """Pointing at the plane gives the figures of a pass there. In a watched search, its progress is shown alongside."""
 
     probed = Signal(object)  # the miss in RTN that is pointed at, or None
 
@@ -61,7 +61,7 @@ class PlaneTab(QWidget):
         ):
             self._frame = frame_of(replay, index, number)
             self.view.show_chart(partial(replay_plane_chart, replay, index, number, search), keep_zoom=is_same)
-        is_searching = bool(document.frame and document.rounds and document.view != "uncertainty")
+        is_searching = bool(document.frame and document.frame.view and document.rounds)
         self.search.setVisible(is_searching)
         if is_searching and search and search is not self._round:
             self.search.show_chart(partial(search_chart, document.rounds))
