@@ -106,7 +106,8 @@ def movie(replay: Replay, kind: str) -> Work[bytes]:
             time_s = clock.time_s(position)
             if (index := nearest_encounter(replay, clock, time_s)) != scene_view.index or scene_view.replay is None:
                 scene_view.show(replay, index)
-            scene_view.set_time(time_s)
+            scene_view.time_s = time_s
+            scene_view.advance(2 / rate)
             writer.send(np.ascontiguousarray(pixels(scene_view)))
         writer.close()
         return path.read_bytes()

@@ -4,7 +4,7 @@ from typing import Any
 
 import pyvista as pv
 
-from debrisgui.analysis.result import Replay
+from debrisgui.analysis.result import Geometry, Replay
 from debrisgui.scene.drawing.actors import pixel_ratio, rgb
 from debrisgui.scene.drawing.camera import Pose, between, eased, pose_of, set_pose
 from debrisgui.scene.views.drift_view import DriftView
@@ -73,6 +73,7 @@ class SceneView:
         self._held: set[View] = set()
         self._moves: dict[View, tuple[Pose, float]] = {}
         self._stretch_share = 1.0
+        self._estimate: Geometry | None = None
         self.show(None)
 
     @property
@@ -98,6 +99,10 @@ class SceneView:
         for view in self._drawn():
             view.set_time(time_s)
             view.renderer.ResetCameraClippingRange()
+        if self.view is self.encounter and self.encounter.estimate != self._estimate:
+            self._estimate = self.encounter.estimate
+            if self.encounter not in self._held:
+                self._moves[self.encounter] = pose_of(self.encounter.renderer), 0.0
         if (
             self._presets[self.earth] == "follow"
             and self.view is self.earth
@@ -187,6 +192,7 @@ class SceneView:
     def advance(self, share: float) -> bool:
         """Carry the animations on by a share of their length; returns whether any is still under way."""
         is_rescaling = self._rescale(share if share >= 1 else share / 2)
+        self.set_time(self.time_s)
         for view, (start, done) in list(self._moves.items()):
             target = self._target(view)
             self._moves[view] = start, done + share
@@ -194,5 +200,4 @@ class SceneView:
                 set_pose(view.renderer, between(start, target, done + share) if done + share < 1 else target)
             if target is None or done + share >= 1:
                 del self._moves[view]
-        self.set_time(self.time_s)
         return is_rescaling or bool(self._moves)

@@ -12,6 +12,7 @@ from debrisgui import palette
 from debrisgui.gui.model import live_run
 from debrisgui.gui.panels import tour_bar
 from debrisgui.report.published import FIGURES
+from tests.gui.driver import LEFT
 
 
 @pytest.fixture
@@ -71,6 +72,21 @@ def test_the_chosen_propagator_is_drawn_and_a_switch_overlays_them_all(app):
     assert matrix == pytest.approx(matrix[0, 0] * np.eye(3)) and len(set(scales)) > 2  # by way of other scales
 
 
+def test_the_mouse_turns_the_view_on_show(app):
+    plotter = app.controller.viewport.plotter
+    app.plan()
+    for view in ("uncertainty", "encounter", "drift", "earth"):
+        app.document.set_view(view)
+        app.settle()
+        camera = app.controller.viewport.scene_view.view.renderer.GetActiveCamera()
+        before = camera.GetDirectionOfProjection()
+        app.qtbot.mousePress(plotter, LEFT, pos=QPoint(300, 200))
+        app.qtbot.mouseMove(plotter, QPoint(400, 240))
+        app.qtbot.mouseRelease(plotter, LEFT, pos=QPoint(400, 240))
+        app.settle()
+        assert np.dot(before, camera.GetDirectionOfProjection()) < 0.95
+
+
 def test_a_speed_is_seconds_of_flight_to_a_second_and_the_clock_agrees_with_the_plots(app):
     playback, view = app.controller.playback, app.controller.plots.view
     app.plan()
@@ -118,7 +134,8 @@ def test_the_tour_tells_the_papers_story_and_ends_on_its_figures(app, brisk, mon
     app.settle()
     labels = " | ".join(label.text for label in encounter.overlay.labels)
     assert "Without burns: crosses the first safe set\nmiss 41.0 m" in labels
-    assert all(words in labels for words in ("True debris", "Its estimate", "Safe set at the first step"))
+    assert all(words in labels for words in ("True debris", "Its estimate"))
+    assert any("safe set at the first step" in words for words, _ in encounter.overlay.legend)
     assert "miss of 41.0 m" in app.controller.result.top.text()
     app.click(tour.next)
     for kind in FIGURES:

@@ -47,13 +47,21 @@ def estimate_shift_m(first: EncounterSnapshot, later: EncounterSnapshot) -> Arra
     return np.subtract(first.unmaneuvered.miss_rtn_m, later.unmaneuvered.miss_rtn_m)
 
 
+def _miss_rtn_m(replay: Replay, index: int, satellite: Track, debris: Track) -> Array:
+    time_s = tca_s = replay.encounters[index].tca_s
+    for _ in range(3):
+        time_s += float(time_to_closest_s(satellite.at(time_s) - debris.at(time_s)))
+    return np.asarray(rtn_axes(replay.coast.at(tca_s)) @ (satellite.at(time_s) - debris.at(time_s))[:3])
+
+
 def true_miss_rtn_m(replay: Replay, index: int, satellite: Track) -> Array | None:
     """From the simulated true debris to the satellite at their closest, if there is one and the pass is fast."""
     encounter = replay.encounters[index]
     if encounter.truth is None or encounter.half_pass_s:
         return None
-    time_s = encounter.tca_s
-    for _ in range(3):
-        time_s += float(time_to_closest_s(satellite.at(time_s) - encounter.truth.at(time_s)))
-    axes = rtn_axes(replay.coast.at(encounter.tca_s))
-    return np.asarray(axes @ (satellite.at(time_s) - encounter.truth.at(time_s))[:3])
+    return _miss_rtn_m(replay, index, satellite, encounter.truth)
+
+
+def listed_miss_m(replay: Replay, index: int, satellite: Track) -> float:
+    """A fast pass's miss of the latest estimate, as tables give it. The mean of a curved scatter lies off that."""
+    return float(norm(_miss_rtn_m(replay, index, satellite, replay.encounters[index].debris)))

@@ -55,7 +55,8 @@ class Recorder:
         for each in points:
             by_event[each.event] = max(by_event.get(each.event, 0.0), each.risk(mpc.model))
         left = 1 - sum(by_event.values()) / mpc.epsilon
-        shares = [max(left + by_event[each.event] / mpc.epsilon, 1 / (10 * len(points))) for each in points]
+        least = 1 / len(points) if left < 0 else 1 / (10 * len(points))  # while ε is exceeded, it is shared evenly
+        shares = [max(left + by_event[each.event] / mpc.epsilon, least) for each in points]
         return tuple(
             EncounterSnapshot(unmaneuvered=before, so_far=so_far, planned=planned, share_of_epsilon=share)
             for before, so_far, planned, share in zip(*views, shares, strict=True)

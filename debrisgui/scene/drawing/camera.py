@@ -8,6 +8,9 @@ from vtkmodules.vtkRenderingCore import vtkRenderer
 
 from debrisgui.numeric import Array, norm
 from debrisgui.orbits.frames import triad
+from debrisgui.scene.drawing.actors import pixel_ratio
+
+_HEAD_PX, _LEGEND_PX = 68, 56
 
 
 class Pose(NamedTuple):
@@ -53,8 +56,11 @@ def fitted(renderer: vtkRenderer, points: Array, back: Array, up: Array) -> Pose
     seen = points @ axes.T
     low, high = seen.min(axis=0), seen.max(axis=0)
     half = np.maximum((high - low) / 2, 0.01)
-    half_height = max(1.6 * half[1], 1.3 * half[2] / aspect(renderer))
-    return Pose((low + high) / 2 @ axes, back, up, 20 * float(half.max() + 1), half_height)
+    height_px = max(renderer.GetSize()[1], 1) / pixel_ratio(renderer)
+    room = min(max(1 - (_HEAD_PX + _LEGEND_PX) / height_px, 0.5), 0.75)  # the share of the height that is free
+    half_height = max(half[1] / room, 1.3 * half[2] / aspect(renderer))
+    focus = (low + high) / 2 @ axes + (_HEAD_PX - _LEGEND_PX) / height_px * half_height * axes[1]
+    return Pose(focus, back, up, 20 * float(half.max() + 1), half_height)
 
 
 def between(first: Pose, second: Pose, share: float) -> Pose:

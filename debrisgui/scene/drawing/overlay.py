@@ -22,6 +22,7 @@ from debrisgui.scene.drawing.actors import pixel_ratio, rgb
 INK, FAINT = "#e8ecf2", "#9aa4b2"
 _FONT_PX, _LINE_PX, _LETTER_PX = 12, 16, 6.5
 _MARGIN_PX = 8
+_ROOMY_PX = 250  # a view less high than this has no room for a legend
 _Box = tuple[float, float, float, float]
 
 
@@ -67,7 +68,7 @@ class Overlay:
             style.SetFontFile(str(font_file()))
             style.SetFontSize(_FONT_PX)
             style.SetBackgroundColor(*self._renderer.GetBackground())
-            style.SetBackgroundOpacity(0.7)
+            style.SetBackgroundOpacity(0.85)
             self._renderer.AddViewProp(actor)
             self._texts[key] = actor, [0.0, 0.0, 0.0]
         actor, size = self._texts[key]
@@ -90,12 +91,19 @@ class Overlay:
         projected = points @ matrix[:, :3].T + matrix[:, 3]
         return np.asarray((projected[:, :2] / np.maximum(projected[:, 3:], 1e-9) + 1) / 2 * [width, height])
 
+    def _is_cramped(self) -> bool:
+        return self._renderer.GetSize()[1] < _ROOMY_PX * pixel_ratio(self._renderer)
+
     def _lay_out_head(self, taken: list[_Box]) -> None:
         width, height = self._renderer.GetSize()
         ratio = pixel_ratio(self._renderer)
         columns = max(int((width - self.corner_px - 2 * _MARGIN_PX * ratio) / (_LETTER_PX * ratio)), 20)
         lines = [(line, INK) for line in textwrap.wrap(self.title, columns)]
-        lines += [(line, FAINT) for note in self.notes for line in textwrap.wrap(note, columns)]
+        lines += [
+            (line, FAINT)
+            for note in self.notes[: 1 if self._is_cramped() else None]
+            for line in textwrap.wrap(note, columns)
+        ]
         for row, (words, colour) in enumerate(lines):
             actor, size = self._text(("head", row), words, colour)
             x, y = _MARGIN_PX * ratio, height - (_MARGIN_PX + (row + 1) * _LINE_PX) * ratio
@@ -138,7 +146,7 @@ class Overlay:
         taken: list[_Box] = [(width - self.corner_px, height - self.corner_px, width, height)]
         if not self.is_blank:
             self._lay_out_head(taken)
-            if "legend" not in self.hidden:
+            if "legend" not in self.hidden and not self._is_cramped():
                 self._lay_out_legend(taken)
             if "labels" not in self.hidden and self.labels:
                 strokes = self._lay_out_labels(taken)

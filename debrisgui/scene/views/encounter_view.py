@@ -9,7 +9,7 @@ from vtkmodules.vtkRenderingCore import vtkRenderer
 from debrisgui import palette
 from debrisgui.analysis import units
 from debrisgui.analysis.assess.safe_set import kappa
-from debrisgui.analysis.plan.hindsight import estimate_shift_m, has_news, knowledge
+from debrisgui.analysis.plan.hindsight import estimate_shift_m, has_news, knowledge, listed_miss_m
 from debrisgui.analysis.plan.solver_rounds import SolverRound
 from debrisgui.analysis.result import EncounterSnapshot, Geometry, Replay
 from debrisgui.analysis.studies.sweeps import Study
@@ -30,10 +30,14 @@ from debrisgui.scene.views.tracking_layer import TrackingLayer
 _DASHES = 27
 
 
-def _miss_words(geometry: Geometry) -> str:
-    return (
-        f"{'miss' if geometry.planar else 'then apart by'} {units.length(float(norm(np.array(geometry.miss_rtn_m))))}"
-    )
+def _miss_words(geometry: Geometry, listed_m: float | None) -> str:
+    """`listed_m` is the miss that the tables give, if it is known for this geometry."""
+    from_mean_m = float(norm(np.array(geometry.miss_rtn_m)))
+    if not geometry.planar:
+        return f"{units.length(from_mean_m)} apart at the tightest instant"
+    if listed_m is None or abs(listed_m - from_mean_m) < 0.02 * listed_m:
+        return f"miss {units.length(listed_m or from_mean_m)}"
+    return f"miss {units.length(listed_m)}, or {units.length(from_mean_m)} from the cloud's mean"
 
 
 class EncounterView:
@@ -76,7 +80,7 @@ class EncounterView:
         self.clouds_rtn_m: Array | None = None
         self.probe_rtn_m: Array | None = None
         self._replay: Replay | None = None
-        self._stretch_share = 1.0
+        self._stretch_share, self._number = 1.0, 0
         self._drawn: EncounterSnapshot | None = None
 
     def show(self, replay: Replay | None, index: int) -> None:
@@ -126,7 +130,7 @@ class EncounterView:
         self._safe.set_surface(centre + surface[:count], unit(surface[:count]))
         self._safe.show(size > 0)
         self._rings.set(centre + surface[count:].reshape(RINGS.shape)[: 3 * (size > 0)])
-        self._rulers.set(matrix, self._stretch.axes)
+        self._rulers.set(matrix, self._stretch.axes_within(norm(self._points_to_show(replay, sighting)).max()))
 
         sigmas_m = np.sqrt(np.maximum(np.linalg.eigvalsh(np.array(geometry.covariance_rtn_m2)), 0))[::-1]
         words = f"{size:.3g}σ" if RISK_MODELS[replay.risk_model].is_bound else f"Pc = {units.limit(epsilon)}"
@@ -138,12 +142,15 @@ class EncounterView:
             (f"● Keep-out, {units.length(geometry.radius_m, 2)}", palette.KEEP_OUT),
         ]
 
-    def _outcome(self, replay: Replay, sighting: EncounterSnapshot, geometry: Geometry, which: str = "the") -> str:
-        epsilon = replay.epsilon * sighting.share_of_epsilon
+    def _outcome(self, replay: Replay, sighting: EncounterSnapshot, has_burns: bool, which: str) -> str:
+        epsilon, last = replay.epsilon * sighting.share_of_epsilon, replay.steps[-1].sightings[self._index]
+        geometry, listed_m = sighting.planned if has_burns else sighting.unmaneuvered, None
+        if geometry.planar and geometry == (last.planned if has_burns else last.unmaneuvered):
+            listed_m = listed_miss_m(replay, self._index, replay.flown if has_burns else replay.coast)
         if not kappa(sighting.planned, replay.risk_model, epsilon):
-            return f"Pc is under ε\n{_miss_words(geometry)}"
+            return f"Pc is under ε\n{_miss_words(geometry, listed_m)}"
         is_clear = RISK_MODELS[replay.risk_model].risk(geometry.form())[0] <= epsilon
-        return f"{'clears' if is_clear else 'crosses'} {which} safe set\n{_miss_words(geometry)}"
+        return f"{'clears' if is_clear else 'crosses'} {which} safe set\n{_miss_words(geometry, listed_m)}"
 
     def _draw_paths(self, replay: Replay, sighting: EncounterSnapshot) -> None:
         """Without burns the pass is judged on the first estimate, which is what the controller had to go by."""
@@ -158,8 +165,8 @@ class EncounterView:
             without_dot = self._stretch.matrix @ root_of(planned) @ offset_sigma
         self._without.set(without[: len(without) // 2 * 2].reshape(-1, 2, 3))
         self._without_dot.set(without_dot)
-        which = "the" if sighting.unmaneuvered == first.unmaneuvered else "the first"
-        words = f"Without burns: {self._outcome(replay, first, first.unmaneuvered, which)}"
+        which = ("the", "the") if sighting.unmaneuvered == first.unmaneuvered else ("the first", "the latest")
+        words = f"Without burns: {self._outcome(replay, first, False, which[0])}"
         self._labels = [Label(words, without_dot, INK)]
         self._with.set(with_burns[None][: len(replay.burns)])
         self._with_dot.show(False)
@@ -167,7 +174,7 @@ class EncounterView:
             dot = self._centre(sighting) + self._pass.nearest(planned)
             self._with_dot.set(dot)
             self._labels.insert(
-                0, Label(f"With burns: {self._outcome(replay, sighting, planned)}", dot, palette.WITH_BURNS)
+                0, Label(f"With burns: {self._outcome(replay, sighting, True, which[1])}", dot, palette.KEEP_OUT)
             )
 
     def _draw_samples(self, sighting: EncounterSnapshot, is_latest: bool) -> list[Label]:
@@ -180,7 +187,7 @@ class EncounterView:
         self._samples.set(points[norm(points) < 4])
         self._hits.set(hits)
         self._covariance.look.SetOpacity(0.25 if len(cloud) else 0.9)
-        return [Label(f"{len(hits)} of {len(cloud):,} samples collide", hits[0], INK)] if len(hits) else []
+        return [Label(f"{len(hits)} of the {len(cloud):,} drawn here collide", hits[0], INK)] if len(hits) else []
 
     def _present_course(self, replay: Replay, number: int, time_s: float) -> Array:
         """Where the satellite would pass if it stopped burning now. It slides as this step's burns are flown."""
@@ -228,10 +235,10 @@ class EncounterView:
             )
         elif has_news(replay, self._index):
             first, now = knowledge(replay, self._index, 0), knowledge(replay, self._index, number)
-            reach = (
+            change = (
                 f"Tracking has taken the safe set from {units.length(first.reach_m)} to {units.length(now.reach_m)}."
             )
-            notes.append(f"{reach if number else ''} The controller sees only estimates, never the truth.".strip())
+            notes.append(change if number else "The controller sees only estimates, never the true debris.")
         return notes
 
     def set_time(self, time_s: float) -> None:
@@ -241,7 +248,7 @@ class EncounterView:
         if self.comparison.study:
             self._draw_comparison()
             return
-        number = replay.step_at(time_s)
+        self._number = number = replay.step_at(time_s)
         sighting = replay.steps[number].sightings[self._index]
         if sighting != self._drawn:
             self._draw_safe_set(replay, sighting)
@@ -268,16 +275,38 @@ class EncounterView:
             *self._rulers.labels,
         ]
         thrust = [("➜ Thrust, and its shift", palette.THRUST)] if replay.burns else []
-        self.overlay.legend = [*self._legend, *(self._searching.legend or thrust)]
+        self.overlay.legend = [*self._legend, *self._tracking.legend, *(self._searching.legend or thrust)]
         self.overlay.title, self.overlay.notes = f"Encounter with {replay.encounters[self._index].label}", self._words
+
+    @property
+    def estimate(self) -> Geometry | None:
+        """What is known of the debris at the time on show. The camera follows when that changes."""
+        return self._drawn.unmaneuvered if self._drawn else None
+
+    def _points_to_show(self, replay: Replay, sighting: EncounterSnapshot) -> Array:
+        """The safe set of one step, and the pass as it was first and last."""
+        matrix, directions, last = self._stretch.matrix, self._directions[::7], replay.steps[-1].sightings[self._index]
+        epsilon = replay.epsilon * sighting.share_of_epsilon
+        shapes_m = (
+            safe_surface_m(sighting.planned, replay.risk_model, epsilon, directions),
+            directions @ spread_m(sighting.planned).T,
+        )
+        passes = [self._centre(each) + self._pass.nearest(each.planned) for each in (sighting, last)]
+        return np.vstack(
+            [
+                self._centre(sighting) + np.vstack(shapes_m) @ matrix.T,
+                self._pass.nearest(self._first.unmaneuvered),
+                *passes,
+            ]
+        )
 
     def pose(self, preset: str) -> Pose | None:
         """`encounter` looks across the pass so that a path which grazes the safe set is seen to."""
         replay = self._replay
         if replay is None:
             return None
-        first, last, matrix = self._first, replay.steps[-1].sightings[self._index], self._stretch.matrix
-        epsilon, directions = replay.epsilon * first.share_of_epsilon, self._directions[::7]
+        first, matrix = self._first, self._stretch.matrix
+        epsilon = replay.epsilon * first.share_of_epsilon
         shape, direction = matrix @ spread_m(first.planned), self._pass.direction(first.planned)
         outward = np.zeros(3)
         if replay.burns:
@@ -293,14 +322,8 @@ class EncounterView:
             size = max(kappa(first.planned, replay.risk_model, epsilon), 1.0)
             back = clearest_view(self._pass.slow(course, first.planned), size * shape, back)
         points = [
-            safe_surface_m(first.planned, replay.risk_model, epsilon, directions) @ matrix.T,
-            directions @ shape.T,
-            *(
-                self._centre(s) + self._pass.nearest(each)
-                for s in (first, last)
-                for each in (s.unmaneuvered, s.planned)
-            ),
+            self._points_to_show(replay, replay.steps[min(self._number, len(replay.steps) - 1)].sightings[self._index])
         ]
         for run in self.comparison.study.runs if self.comparison.study else ():
             points += [self._pass.nearest(each.planned) for each in run.first_sightings[self._index :][:1]]
-        return fitted(self.renderer, np.vstack(points), back, up + 1e-3)
+        return fitted(self.renderer, np.vstack(points), back, up * np.copysign(1, up[0]) + 1e-3)  # R is up

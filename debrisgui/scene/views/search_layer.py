@@ -20,7 +20,10 @@ class SearchLayer:
 
     def __init__(self, renderer: vtkRenderer) -> None:
         self._unsafe, self._safe = Dots(renderer, FAINT, "solver", 3.5), Dots(renderer, palette.SOLVER, "solver", 6)
-        self._kept, self._strokes = Dots(renderer, INK, "solver", 8), Lines(renderer, palette.SOLVER, "solver", 1.5)
+        self._kept, self._strokes = (
+            Dots(renderer, palette.THRUST, "solver", 9),
+            Lines(renderer, palette.SOLVER, "solver", 1.5),
+        )
         self.props = [self._unsafe, self._safe, self._kept, self._strokes]
         self.labels: list[Label] = []
         self.legend: list[tuple[str, str]] = []
@@ -46,7 +49,10 @@ class SearchLayer:
             self.legend = [
                 (f"● {int(search.feasible.sum())} safe candidates", palette.SOLVER),
                 (f"· {int((~search.feasible).sum())} unsafe", FAINT),
-                (f"● {len(kept)} elites, which breed the next round", INK),
+                (f"● {len(kept)} elites, which breed the next round", palette.THRUST),
             ]
         else:
-            self.legend = [(f"● {len(points)} ways round, each priced", palette.SOLVER), ("● The cheapest sides", INK)]
+            self.legend = [
+                (f"● {len(points)} ways round, each priced", palette.SOLVER),
+                ("● The cheapest sides", palette.THRUST),
+            ]

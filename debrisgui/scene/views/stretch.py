@@ -49,6 +49,11 @@ class Stretch:
         ]
         self._aspect = float(aspects[0])
 
+    def axes_within(self, reach: float) -> list[Axis]:
+        """The axes, shortened if all that there is to see is within a small distance in the scene."""
+        share = 1.0 if reach > 0.9 else 0.6 * reach
+        return [each._replace(low_m=share * each.low_m, high_m=share * each.high_m) for each in self.axes]
+
     @property
     def words(self) -> str:
         if self.factors.max() < 1.5:

@@ -20,16 +20,17 @@ class TrackingLayer:
     def __init__(self, renderer: vtkRenderer) -> None:
         self._truth = Dots(renderer, INK, "paths", 8)
         self._estimates = Dots(renderer, palette.DEBRIS, "covariance", 3.5)
-        self._first_safe_set = Actor(renderer, sphere(), palette.SAFE_SET, "safe set", 0.09)
+        self._first_safe_set = Actor(renderer, sphere(), palette.SAFE_SET, "safe set", 0.13)
         self._first_safe_set.look.BackfaceCullingOn()
         self._directions = np.array(self._first_safe_set.mesh.points, dtype=float)
         self.props = [self._truth, self._estimates, self._first_safe_set]
         self.labels: list[Label] = []
+        self.legend: list[tuple[str, str]] = []
 
     def draw(self, replay: Replay, index: int, number: int, matrix: Array, place: Callable[[Array], Array]) -> None:
         """As of one control step. `place` takes offsets on the encounter plane to the scene."""
         sightings, self.labels = [step.sightings[index] for step in replay.steps[: number + 1]], []
-        first = sightings[0]
+        first, self.legend = sightings[0], []
         for prop in self.props:
             prop.show(False)
         if (miss_m := true_miss_rtn_m(replay, index, replay.coast)) is not None:
@@ -46,7 +47,4 @@ class TrackingLayer:
             surface = safe_surface_m(first.planned, replay.risk_model, epsilon, self._directions) @ matrix.T
             self._first_safe_set.set_surface(surface, self._directions)
             self._first_safe_set.show()
-            behind = -place(np.array(first.planned.miss_rtn_m))
-            self.labels.append(
-                Label("Safe set at the first step", surface[np.argmax(surface @ behind)], palette.SAFE_SET)
-            )
+            self.legend = [("● Faint: the safe set at the first step", palette.SAFE_SET)]
