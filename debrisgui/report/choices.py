@@ -13,7 +13,8 @@ from debrisgui.orbits.times import seconds_between
 from debrisgui.report.summary import Table
 from debrisgui.risk import RISK_MODELS
 
-_ROWS = ("Held to", "Verdict", "Δv", "Burn time", "Miss", "Pc", "Worst-case bound", "Orbit", "Drift a day")
+_ROWS = ("Holds for", "Held to", "Verdict", "Δv", "Burn time", "Miss", "Pc", "Worst-case bound", "Orbit", "Drift a day")
+_SHAPES = {"moment": "any shape", "ellipsoid": "any shape", "unimodal": "one peak", "gaussian": "Gaussian"}
 _LEAST_PLANE_DEG = 1e-4
 
 
@@ -54,13 +55,14 @@ def _burn_time(result: Result) -> str:
     if not burns:
         return "none"
     lead = units.span(seconds_between(burns[0].start, result.outcomes[0].before.conjunction.tca))
-    return f"T−{lead}" if len(burns) == 1 else f"{len(burns)} from T−{lead}"
+    lead = lead.replace(" ", "\N{NO-BREAK SPACE}")
+    return f"T−{lead}" if len(burns) == 1 else f"{len(burns)} burns from T−{lead}"
 
 
 def _option_cells(option: Option, bound: str) -> tuple[str, ...]:
     result = option.result
     if result is None:
-        return ("n/a", "no plan", *["n/a"] * (len(_ROWS) - 2))
+        return tuple("no plan" if row == "Verdict" else "n/a" for row in _ROWS)
     scenario, rows, verdict = result.scenario, [each.after for each in result.outcomes], short_verdict(result)
     if option.title == NO_BURN and not result.burns:
         # The choice was made on what was known at first, whatever later tracking showed.
@@ -70,12 +72,13 @@ def _option_cells(option: Option, bound: str) -> tuple[str, ...]:
     figures = [[each.risk(model) for each in rows] for model in ("gaussian", bound)]
     new_m_s = sum(each.size_m_s for each in result.burns if each.role != "flown")
     return (
+        _SHAPES.get(scenario.risk.model, scenario.risk.model),
         f"{'bound' if scenario.risk_model.is_bound else 'Pc'} {units.limit(scenario.risk.limit)}",
         verdict,
         units.speed(new_m_s),
         _burn_time(result),
         units.length(min(each.conjunction.miss_m for each in rows)),
-        *(units.probability(None if None in own else min(sum(filter(None, own)), 1.0)) for own in figures),
+        *(units.probability(None if None in own else sum(filter(None, own))) for own in figures),
         *_orbit_words(result.replay),
     )
 

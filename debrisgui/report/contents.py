@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from debrisgui.analysis.inputs.scenario import SETTINGS, Scenario, hint
+from debrisgui.analysis import units
+from debrisgui.analysis.inputs.scenario import SETTINGS, hint
 from debrisgui.analysis.inputs.setting_words import in_words
 from debrisgui.analysis.result import Result
 from debrisgui.analysis.studies.options import Option
@@ -45,16 +46,18 @@ def _inputs(result: Result) -> Table:
             (
                 "Radius",
                 f"{conjunction.hbr_m:g} m",
-                f"TCA {format_utc(conjunction.tca)}",
+                f"for the TCA of {format_utc(conjunction.tca, 0)}",
                 conjunction.hbr_source,
             )
         )
-    return Table(("Input", "Value", "Epoch", "Source"), list(dict.fromkeys(rows)))
+    return Table(("Input", "Value", "Date", "Source"), list(dict.fromkeys(rows)))
 
 
-def _settings(scenario: Scenario) -> Table:
+def _settings(result: Result) -> Table:
+    scenario, rows = result.scenario, [each.before.conjunction for each in result.outcomes]
+    used = {"risk.hbr_m": units.names(list(dict.fromkeys(f"{each.hbr_m:.4g} m" for each in rows)), 4)}
     cells = [
-        (str(SETTINGS[key].title), in_words(scenario, key))
+        (str(SETTINGS[key].title), used.get(key) or in_words(scenario, key))
         for key in SETTINGS
         if hint(key, "in_form") or scenario.setting(key)
     ]
@@ -77,7 +80,7 @@ def _first_page(result: Result, options: Sequence[Option]) -> Iterator[Block]:
     yield summary.verdict(result)
     if len(notes) > _FIRST_PAGE_NOTES:
         notes = (*notes[:_FIRST_PAGE_NOTES], "More cautions are on the last page.")
-    yield Bullets(notes)
+    yield Bullets((*_assumed(result), *notes))
     if story := choices.why_it_burned(result.replay, riskiest):
         yield Paragraph(story)
     if len(result.outcomes) == 1:
@@ -97,18 +100,19 @@ def _first_page(result: Result, options: Sequence[Option]) -> Iterator[Block]:
     if options:
         yield Heading("Options")
         yield choices.options_table(options)
-    bodies = [
-        body
-        for each in result.outcomes
-        for body in (each.before.conjunction.primary, each.before.conjunction.secondary)
-    ]
     limits = [each.text for each in result.findings if each.code == "coordinate"][:1]
     limits += [summary.radius_sentence([each.before for each in result.outcomes]), *result.assumptions[:2]]
-    if any(body.elements for body in bodies):
-        limits.append("This result rests on an assumed covariance. It is for analysis, not for flight decisions.")
-    elif any(body.covariance_is_default for body in bodies):
-        limits.append("This result rests on an assumed covariance.")
     yield Paragraph(" ".join(limits))
+
+
+def _assumed(result: Result) -> tuple[str, ...]:
+    rows = [each.before.conjunction for each in result.outcomes]
+    bodies = [body for each in rows for body in (each.primary, each.secondary)]
+    if any(body.elements for body in bodies):
+        return ("This result rests on an assumed covariance. It is for analysis, not for flight decisions.",)
+    return (
+        ("This result rests on an assumed covariance.",) if any(body.covariance_is_default for body in bodies) else ()
+    )
 
 
 def _riskiest(result: Result) -> int:
@@ -158,7 +162,7 @@ def _blocks(
     if result.scenario.description:
         yield Paragraph(result.scenario.description)
     yield _inputs(result)
-    yield _settings(result.scenario)
+    yield _settings(result)
     yield Heading("Findings and assumptions")
     yield Bullets(result.advice + result.cautions + result.warnings + result.assumptions)
 

@@ -107,10 +107,11 @@ def _miss_rtn(assessment: Assessment) -> str:
 
 
 def data_date(conjunction: Conjunction) -> str:
-    """The date of a conjunction's message, or of its later element set."""
-    if conjunction.data_date is None:
-        return "undated"
-    return f"{'message' if conjunction.created else 'elements'} of {format_utc(conjunction.data_date, 0)}"
+    """The date of a conjunction's message, or of its debris's element set."""
+    if conjunction.created:
+        return f"message of {format_utc(conjunction.created, 0)}"
+    elements = conjunction.secondary.elements
+    return f"elements of {format_utc(elements.epoch, 0)}" if elements else "undated"
 
 
 def pass_table(outcomes: Sequence[Outcome]) -> Table:
@@ -179,7 +180,7 @@ def _against_limit(trial: Trial, limit: float) -> str:
         return "above"
     if trial.high <= limit:
         return "within"
-    return "at" if trial.collisions else "none seen"
+    return "at the limit" if trial.collisions else "none seen"
 
 
 def trial_table(result: Result) -> Table:

@@ -4,7 +4,6 @@ import re
 
 from debrisgui.analysis import units
 from debrisgui.analysis.inputs.scenario import Scenario, hint
-from debrisgui.conjunction.model import DEFAULT_HBR_M
 
 _CHOICES = {
     "risk.model": {
@@ -14,7 +13,11 @@ _CHOICES = {
         "gaussian": "Gaussian only (Pc)",
     },
     "uncertainty.propagator": {"monte-carlo": "Monte Carlo", "cubature": "Cubature"},
-    "uncertainty.covariance": {"source": "The file", "assumed": "The assumed one", "fix": "A fix at the start"},
+    "uncertainty.covariance": {
+        "source": "The file, or else assumed",
+        "assumed": "The assumed one",
+        "fix": "A fix at the start",
+    },
     "uncertainty.tracking": {"none": "First estimate only", "fixes": "Simulated fixes", "messages": "CDMs as issued"},
     "maneuver.style": {"finite": "Full thrust", "impulse": "Impulses", "continuous": "Throttled"},
     "forces.integrator": {"rk8": "Runge-Kutta, order 8", "rk4": "Runge-Kutta, order 4"},
@@ -22,7 +25,6 @@ _CHOICES = {
     "controller.cost": {"fuel": "Total Δv", "energy": "Squared thrust, as in the paper"},
 }
 _WHEN_BLANK = {
-    "risk.hbr_m": f"each message's own, or else {DEFAULT_HBR_M:g} m",
     "uncertainty.assumed_sigma_rtn_m": "the usual for the class of orbit",
     "maneuver.lead": "6 h before TCA, or 1.5 orbits if longer",
     "forces.satellite_cd_area_over_mass_m2_kg": "from the message, or else a default",

@@ -36,6 +36,8 @@ class PlaneFrame:
         # Eigenvectors come with either sign; fix them so that the picture does not flip as the plan changes.
         self._axes = axes * np.sign(axes[[0, 1], np.abs(axes).argmax(axis=1)])[:, None]
         self._model, self._is_planar = model, geometry.planar
+        is_round = form.sigma_m[0, :2].max() < 1.1 * form.sigma_m[0, :2].min()
+        self._names = ("First axis", "Second axis") if is_round else ("Wide axis", "Thin axis")
         reach_m = max(kappa(geometry, model, epsilon), 1.0) * form.sigma_m[0, :2].max() + norm(form.miss_m)[0]
         self._unit_m, self._unit = (1e3, "km") if reach_m > 2000 else (1.0, "m")
 
@@ -84,7 +86,7 @@ class PlaneFrame:
             f"{'Encounter plane' if self._is_planar else 'Tightest instant'}: {label}",
             f"The satellite's place relative to the mean debris, {where}. The pass is safe when the satellite is "
             "outside the pink region. Each axis has its own scale.",
-            (Panel(f"Wide axis ({self._unit})", f"Thin axis ({self._unit})", tuple(series)), *more),
+            (Panel(f"{self._names[0]} ({self._unit})", f"{self._names[1]} ({self._unit})", tuple(series)), *more),
         )
 
 

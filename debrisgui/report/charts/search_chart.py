@@ -17,7 +17,7 @@ def _convergence(rounds: Sequence[SolverRound]) -> Chart:
     dearest = np.array([each.delta_v_m_s[each.kept].max() for each in rounds]) / unit_m_s
     begins = np.flatnonzero(np.diff([each.step for each in rounds], prepend=-1))
     series = (
-        Series("Dearest elite", x, dearest, palette.SOLVER, "--"),
+        Series("Costliest elite", x, dearest, palette.SOLVER, "--"),
         Series("Best plan", x, best, palette.THRUST),
         Series("A control step begins", x[begins], best[begins], palette.WITH_BURNS, "o"),
     )
@@ -34,7 +34,7 @@ def _sides(search: SolverRound) -> Chart:
         Series("Cheapest sides", x[search.kept], costs_m_s[search.kept] / unit_m_s, palette.THRUST, "D"),
     )
     caption = "The price of each way round the safe set, by the linear model. The cheapest are then flown in full."
-    panel = Panel("Way round", f"Δv ({name})", series, log_y=bool(np.isfinite(costs_m_s).any()))
+    panel = Panel("Way round the debris, by number", f"Δv ({name})", series, log_y=bool(np.isfinite(costs_m_s).any()))
     return Chart("solver", "The sides that were weighed", caption, (panel,))
 
 
