@@ -62,7 +62,7 @@ def test_a_folder_fills_a_table_in_which_only_act_is_red(app, reference):
 def test_events_are_grouped_searched_filtered_and_sorted(fleet, pick, tmp_path):
     app, page = fleet, fleet.controller.events
     assert debris(app) == ["2", "3", "6", "5"] and app.cells("Pc")[1].endswith("▲")
-    assert app.cells("TCA in") == ["24 h", "26 h", "27 h", "3.5 days"] and "latest data" in page.count.text()
+    assert app.cells("TCA in") == ["24 h", "26 h", "27 h", "3.5 days"] and "latest message" in page.count.text()
     app.type(page.filters.search, "obj-4", enter=False)
     app.settle()
     assert debris(app) == ["5"] and "hide 3 events, 2 of them at act" in page.warning.text()

@@ -174,7 +174,7 @@ class Menus:
     def _enable(self) -> None:
         document, busy = self._controller.context.document, self._controller.context.jobs.busy
         has_plan = document.current_result is not None
-        self.plan.setEnabled(bool(document.scenario.conjunctions) and not busy)
+        self.plan.setEnabled(document.satellite_id is not None and not busy)
         self.stop.setEnabled(busy)
         catalogue = len(document.state.library.by_id) > 1 and not busy
         self.screen.setEnabled(catalogue)

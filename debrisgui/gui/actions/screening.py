@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 
 from PySide6.QtCore import QSortFilterProxyModel, Qt
@@ -58,8 +59,8 @@ class ScreenDialog(QDialog):
             view.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
             view.setAccessibleName(name)
         self.available.doubleClicked.connect(self.add)
-        if objects.satellite.currentText() in context.document.state.library.ids_by_label:
-            self.chosen.addItem(objects.satellite.currentText())
+        with suppress(InputError):  # nothing is typed there, or it means no one object
+            self.chosen.addItem(self._library.history(objects.object_id(objects.satellite.currentText()))[-1].label)
         self.search = SearchFields(objects.search.texts())
         self.complaint = widgets.label(role=QPalette.ColorRole.BrightText)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)

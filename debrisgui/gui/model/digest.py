@@ -12,7 +12,8 @@ from debrisgui.report import choices, summary
 
 _IN_SIGHT = 3
 _MOST_NOT_COVERED = 8
-_PINNED_CODES = ("assumed_covariance", "default_radius")  # their gist is always in sight
+# Notes that never take one of those places: their gist is always in sight, or they bear on no figure.
+_FOLDED_CODES = ("assumed_covariance", "default_radius", "stray_file", "several_satellites")
 
 
 class Point(NamedTuple):
@@ -56,31 +57,31 @@ def _digest(rows: Sequence[Assessment], scenario: Scenario, first: Iterable[Poin
 
 
 def _sorted(findings: Iterable[Finding]) -> tuple[list[Point], list[Point], list[Point]]:
-    """Blockers and cautions; notes; and the notes whose gist is pinned."""
-    grave, notes, pinned = list[Point](), list[Point](), list[Point]()
+    """Blockers and cautions; notes; and the notes that are always folded."""
+    grave, notes, folded = list[Point](), list[Point](), list[Point]()
     for each in findings:
         if each.severity != "note":
             grave.append(Point(each.severity, each.text))
         else:
-            (pinned if each.code in _PINNED_CODES else notes).append(Point("note", each.text))
-    return grave, notes, pinned
+            (folded if each.code in _FOLDED_CODES else notes).append(Point("note", each.text))
+    return grave, notes, folded
 
 
 def digest_of_rows(rows: Sequence[Assessment], scenario: Scenario) -> Digest:
     """Of conjunctions that have no plan yet."""
-    grave, notes, pinned = _sorted(ranked([*scenario.findings, *(each for row in rows for each in row.findings)]))
-    return _digest(rows, scenario, grave + notes, pinned)
+    grave, notes, folded = _sorted(ranked([*scenario.findings, *(each for row in rows for each in row.findings)]))
+    return _digest(rows, scenario, grave + notes, folded)
 
 
 def digest_of_plan(result: Result, shown: int) -> Digest:
     """The gravest finding comes first, then what to do about it, then the others."""
-    grave, notes, pinned = _sorted(result.findings)
+    grave, notes, folded = _sorted(result.findings)
     advice = [Point("advice", text) for text in result.advice]
     story = [Point("note", text) for text in [choices.why_it_burned(result.replay, shown)] if text]
     rows = summary.not_covered_table(result).rows
     left_out = [f"Not covered: {name} at {tca}; {level}, Pc {pc}." for name, tca, level, pc in rows[:_MOST_NOT_COVERED]]
     if len(rows) > _MOST_NOT_COVERED:
         left_out.append(f"{len(rows) - _MOST_NOT_COVERED:,} more are not covered; see the Events page.")
-    last = [*pinned, *(Point("note", text) for text in (*left_out, *result.assumptions))]
+    last = [*folded, *(Point("note", text) for text in (*left_out, *result.assumptions))]
     first = [*grave[:1], *advice, *grave[1:], *story, *notes]
     return _digest([each.before for each in result.outcomes], result.scenario, first, last)

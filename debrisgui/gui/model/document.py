@@ -111,6 +111,11 @@ class Document:
         return self.state.scenario
 
     @property
+    def satellite_id(self) -> str | None:
+        """The satellite that a plan would move; None if nothing is chosen, or the events of several."""
+        return satellite_of(self.scenario.conjunctions)
+
+    @property
     def result(self) -> Result | None:
         """The latest plan for the chosen events, or for some of them, though an input may have changed since."""
         return next((each for each in reversed(self.plans) if covers(self.scenario, each.scenario)), None)
@@ -172,11 +177,11 @@ class Document:
     @property
     def plans_to_carry_on(self) -> list[Result]:
         """The plans whose burns a replan asks about: the chosen events', and then the satellite's others."""
-        return plans_for(satellite_of(self.scenario.conjunctions), self.project().all_plans)
+        return plans_for(self.satellite_id, self.project().all_plans)
 
     def _burns_of(self, satellite_id: str | None) -> Scenario:
         """The scenario that has a satellite's record of burns, whether or not it is the chosen one."""
-        if satellite_id == satellite_of(self.scenario.conjunctions):
+        if satellite_id == self.satellite_id:
             return self.scenario
         planned = (each.scenario for each in reversed(self.plans) if each.satellite.id == satellite_id)
         return next(iter(saved_for(satellite_id, self.state.left)), None) or next(planned, Scenario())
@@ -456,7 +461,7 @@ class Document:
         result, focused = self.current_result, self.focused_assessment()
         if result and not self.live:
             return result.outcomes[self.shown_index].before.conjunction, result.outcomes[0].before.conjunction
-        if focused is None or (satellite_id := satellite_of(self.scenario.conjunctions)) is None:
+        if focused is None or (satellite_id := self.satellite_id) is None:
             return None
         return focused.conjunction.seen_from(satellite_id), self.standing()[0].seen_from(satellite_id)
 

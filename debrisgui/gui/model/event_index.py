@@ -57,7 +57,11 @@ class EventIndex:
             f"{own.label} {own.designator} {other.label} {other.designator} {each.conjunction.tca:%Y-%m-%d}".casefold()
             for each, (own, other) in zip(leads, pairs, strict=True)
         ]
-        self.latest_data: datetime | None = max(filter(None, (each.data_date for each in loaded)), default=None)
+        self.latest_message: datetime | None = max(filter(None, (each.created for each in loaded)), default=None)
+        self.has_assumed_covariance = any(
+            each.conjunction.secondary.covariance_is_default or each.conjunction.primary.covariance_is_default
+            for each in leads
+        )
 
     def involving(self, object_id: str) -> Sequence[Conjunction]:
         """An object's rows, in the table's order."""

@@ -13,10 +13,10 @@ from debrisgui.analysis.result import Replay, Result, burn_arrays
 from debrisgui.gui.model.right_of_way import rest
 
 _FRAME_S = 0.01
-_SWEEP_S = 2.5
+_SWEEP_S = 3.0
 _MOST_WAIT_S = 3.0  # for the cloud, which another worker makes
-_FIRST_SIDES_S, _FIRST_ROUNDS_S, _LATER_ROUND_S, _STEP_S = 1.6, 0.2, 0.06, 0.3
-_MOST_SOLVING_S = 8.0  # of pauses; after that the search runs at its own speed
+_FIRST_SIDES_S, _FIRST_ROUNDS_S, _LATER_ROUND_S, _STEP_S = 3.5, 0.5, 0.08, 0.3
+_MOST_SOLVING_S = 10.0  # of pauses; after that the search runs at its own speed
 _INTO_STEP_S = 1e-3
 
 
@@ -74,7 +74,10 @@ class LiveRun:
         if isinstance(search := event.detail, SolverRound):
             is_new_attempt = bool(self.rounds) and search.step < self.rounds[-1].step
             self.rounds = (search,) if is_new_attempt else (*self.rounds, search)
-            caption = "2. The solver seeks the cheapest burn that takes the pass outside the safe set."
+            caption = (
+                "2. The solver seeks the cheapest way out of the pink safe set. Outside it the chance of a hit is "
+                f"within ε, for {self._scenario.risk_model.holds_for}."
+            )
             frame = Frame(search.replay, search.replay.steps[-1].time_s + _INTO_STEP_S, caption, view, self.rounds)
             if search.kind == "sides" and len(self.rounds) == 1:
                 return frame, _FIRST_SIDES_S

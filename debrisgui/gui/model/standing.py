@@ -2,6 +2,7 @@
 
 from debrisgui.analysis import units
 from debrisgui.analysis.inputs.history import with_unconfirmed
+from debrisgui.conjunction.events import satellite_of
 from debrisgui.gui.model.document import Document
 from debrisgui.report.summary import Verdict
 from debrisgui.risk import RISK_MODELS
@@ -14,10 +15,14 @@ def standing(document: Document, is_busy: bool) -> Verdict:
     scenario, preview = document.scenario, document.preview
     if document.live:
         return Verdict("none", "PLANNING…", document.frame.caption if document.frame else "Stop cancels the run.")
+    if scenario.conjunctions and satellite_of(scenario.conjunctions) is None:
+        return Verdict("none", "SEVERAL SATELLITES", "One plan moves one satellite. Select the events of one.")
     if document.obstacle:
         return Verdict("infeasible", "NO PLAN CAN BE MADE", document.obstacle)
     if is_busy and not document.generation:
         return _LOADING
+    if not scenario.conjunctions and len(document.state.library.by_id) > 2:
+        return Verdict("none", "NOTHING TO PLAN YET", "Press Screen to find what comes close, or pick a pair.")
     if not scenario.conjunctions:
         return Verdict("none", "NOTHING TO PLAN YET", "Open element sets or CDMs, and pick an event.")
     was_planned = document.own_plan is not None and document.wider_plan is None

@@ -58,8 +58,9 @@ class TourBar(QFrame):
             ),
             _Stop(
                 "What ε costs",
-                "A smaller ε buys more distance with more Δv, in our runs (lines) as in the paper's figure 4 "
-                "(crosses). Ours agree with each other, because over ten seconds the dynamics are all but linear.",
+                "The process noise Q is now lowered from 0.05 to the 0.01 of the paper's figure 4, so the plan is "
+                "smaller. A smaller ε buys more distance with more Δv, in our runs as in the paper's (crosses). Our "
+                "propagators agree, because over ten seconds the dynamics are all but linear.",
                 lambda: self._study("epsilon"),
             ),
             _Stop(

@@ -8,6 +8,7 @@ import numpy as np
 import pyqtgraph as pg
 from contourpy import contour_generator
 from matplotlib import colormaps
+from matplotlib.colors import to_hex
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPolygonF
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsPolygonItem
@@ -19,9 +20,9 @@ from debrisgui.report.charts.chart import HeatMap, Panel, Series
 
 # By matplotlib's format: the pen's style or the symbol, and how the legend shows it.
 _LINES = {
-    "--": (Qt.PenStyle.DashLine, "╌╌"),
-    "-.": (Qt.PenStyle.DashDotLine, "─·"),
-    ":": (Qt.PenStyle.DotLine, "┈┈"),
+    "--": (Qt.PenStyle.DashLine, "–&nbsp;–"),
+    "-.": (Qt.PenStyle.DashDotLine, "–&nbsp;·"),
+    ":": (Qt.PenStyle.DotLine, "····"),
     "-": (Qt.PenStyle.SolidLine, "━━"),
 }
 _SYMBOLS = {
@@ -45,9 +46,23 @@ def _parts(style: str) -> tuple[str, str]:
 def legend_entry(series: Series) -> str:
     """A series' sign and name, as rich text that does not break."""
     marker, line = _parts(series.style)
-    sign = "■" if series.kind == "area" else _SYMBOLS[marker][1] if marker else _LINES[line][1]
+    sign = "■" if series.kind == "area" else _SYMBOLS[marker][1] if marker else f"<b>{_LINES[line][1]}</b>"
     name = html.escape(series.label).replace(" ", "&nbsp;")
     return f'<nobr><span style="color:{series.colour}">{sign}</span>&nbsp;{name}</nobr>'
+
+
+def _heat_range(heat: HeatMap) -> tuple[float, float]:
+    """The values at the two ends of the colour scale."""
+    return min(max(heat.z.min(), heat.level * 1e-4), heat.level / 2), max(heat.z.max(), heat.level * 2)
+
+
+def heat_legend(heat: HeatMap) -> str:
+    """A heat map's colour scale, as rich text."""
+    low, high = map(units.probability, _heat_range(heat))
+    cells = "".join(
+        f'<span style="color:{to_hex(each)}">█</span>' for each in colormaps[palette.HEAT](np.linspace(0, 1, 8))
+    )
+    return f"<nobr>{html.escape(heat.label)} {low} {cells} {high}</nobr>"
 
 
 def number(value: float) -> str:
@@ -153,8 +168,9 @@ class PanelPlot:
             item.setData(x, y)
 
     def _draw_heat(self, heat: HeatMap) -> None:
-        logs, level = np.log10(np.maximum(heat.z, heat.level * 1e-4)), np.log10(heat.level)
-        shares = (logs - min(logs.min(), level - 0.3)) / (max(logs.max(), level + 0.3) - min(logs.min(), level - 0.3))
+        low, high = _heat_range(heat)
+        logs, level = np.log10(np.maximum(heat.z, low)), np.log10(heat.level)
+        shares = (logs - np.log10(low)) / np.log10(high / low)
         self._image.setImage(colormaps[palette.HEAT](shares, bytes=True), levels=None, autoLevels=False)
         cell_x, cell_y = (float(np.ptp(each)) / (len(each) - 1) for each in (heat.x, heat.y))
         self._image.setRect(

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QLabel, QWidget
 
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
-from debrisgui.gui.views.chart_items import PanelPlot, legend_entry
+from debrisgui.gui.views.chart_items import PanelPlot, heat_legend, legend_entry
 from debrisgui.report.charts.chart import Chart
 from debrisgui.report.exports import chart_exports
 
@@ -138,7 +138,8 @@ class ChartView(QWidget):
             for plot, panel in zip(self.plots, chart.panels, strict=False):
                 plot.show(panel)
             entries = {each.label: each for panel in reversed(chart.panels) for each in panel.series if each.label}
-            self.legend.setText(" &nbsp; ".join(map(legend_entry, entries.values())))
+            scales = [heat_legend(panel.heat) for panel in chart.panels if panel.heat]
+            self.legend.setText(" &nbsp; ".join([*scales, *map(legend_entry, entries.values())]))
             self.legend.setToolTip(f"<p>{html.escape(chart.caption)} {_HOW}</p>")
             self.setAccessibleDescription(chart.caption)
             self.set_time(self._time_s)

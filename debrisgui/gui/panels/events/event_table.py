@@ -18,7 +18,7 @@ from debrisgui.gui.model.document import Document
 from debrisgui.gui.model.event_layout import EVENT, MESSAGE, SATELLITE, EventFilter, lay_out
 from debrisgui.gui.model.event_plans import EventPlan, event_plans
 from debrisgui.numeric import Array, Mask
-from debrisgui.orbits.times import format_utc
+from debrisgui.orbits.times import format_utc, parse_utc
 from debrisgui.report import summary
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -26,7 +26,10 @@ _Role = Qt.ItemDataRole
 NAME, LEVEL, PLAN = "Satellite and event", "Level", "Plan"
 # Each column's tooltip, and a text as wide as it must be.
 COLUMNS = {
-    NAME: ("Click the arrow to fold a satellite, or to list an event's messages.", "      ▸ FENGYUN 1C DEB (123456)"),
+    NAME: (
+        "Click the arrow to fold a satellite, or to list an event's messages.",
+        "      ▸ BREEZE-M DEB (TANK) (123456)",
+    ),
     LEVEL: ("When to act. See Help.", " attached "),
     "Pc": ("The best Gaussian collision probability. The arrow compares it with the message before.", "8.88e-100 ▲"),
     "Bound": ("The worst-case bound: the most that the chance can be, for any distribution.", "8.88e-10"),
@@ -88,8 +91,12 @@ class EventTable(QAbstractTableModel):
         """Against today's date, data whose every TCA is past would have no time left to sort or filter by."""
         if given := self._document.scenario.maneuver.now:
             return given, "the time that you gave"
-        if self.events.latest_data and self.events.tcas_s.max(initial=-np.inf) < time.time():
-            return self.events.latest_data, "the latest data, since every TCA is past"
+        searches = [each for each in self._document.scenario.findings if each.code == "search_window"]
+        is_archive = self.events.tcas_s.max(initial=-np.inf) < time.time()
+        if is_archive and searches:
+            return parse_utc(str(searches[0].values["start"])), "the start of the search, since every TCA is past"
+        if is_archive and self.events.latest_message:
+            return self.events.latest_message, "the latest message, since every TCA is past"
         return datetime.now(UTC), ""
 
     def _of_plans(self, values: dict[int, float]) -> Array:

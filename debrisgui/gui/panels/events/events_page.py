@@ -40,7 +40,7 @@ class EventsPage(QWidget):
         self.count, self.warning = widgets.label(), widgets.label(role=QPalette.ColorRole.BrightText)
         self.plan_selected = widgets.button("Plan selected", "Plan for the selected events together.", plan)
         self.plan_all = widgets.button(
-            "Plan all of this satellite's",
+            "Plan the whole satellite",
             "Plan for every event of the selected satellite, except co-orbiting objects.",
             self._plan_all,
         )
@@ -133,6 +133,10 @@ class EventsPage(QWidget):
             words.append(f"“TCA in” counts from {format_utc(model.now, 0)}, {model.now_is}.")
         self.count.setText(" ".join(words))
         warnings = ["The screening has not finished." if document.state.unfinished else ""]
+        if document.scenario.conjunctions and document.satellite_id is None:
+            warnings.append("One plan moves one satellite: select the events of one.")
+        if events.has_assumed_covariance:
+            warnings.append("Some figures rest on an assumed covariance.")
         if hidden := int((~model.shown).sum()):
             at_act = int((~model.shown & events.is_real & (events.levels == "act")).sum())
             warnings.append(f"The filters hide {units.count(hidden, 'event')}, {at_act or 'none'} of them at act.")
@@ -176,7 +180,7 @@ class EventsPage(QWidget):
         return any(row is not None and not self.model.shown[events.event_of[row]] for row in rows)
 
     def _show_selection(self) -> None:
-        has_choice = bool(self._document.scenario.conjunctions)
+        has_choice = self._document.satellite_id is not None
         self.plan_selected.setEnabled(has_choice and not self._is_choice_hidden())
         for button in (self.plan_all, self.save_row):
             button.setEnabled(has_choice)

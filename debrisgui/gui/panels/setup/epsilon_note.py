@@ -3,7 +3,6 @@
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QWidget
 
-from debrisgui.analysis import units
 from debrisgui.analysis.assess.safe_set import bound_kappa, kappa
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
@@ -33,12 +32,13 @@ class EpsilonNote(QWidget):
         risk, is_bound, replay = document.scenario.risk, document.scenario.risk_model.is_bound, document.replay
         is_odd, words = is_bound and risk.limit < _USUAL_FOR_PC, "A limit on the Pc, for a Gaussian only."
         if is_bound:
-            words = f"Keeps the pass {bound_kappa(risk.model, risk.limit):,.3g}σ from the debris."
+            which = "each pass at least" if replay and len(replay.encounters) > 1 else "the pass"
+            words = f"Keeps {which} {bound_kappa(risk.model, risk.limit):,.3g}σ from the debris."
         elif replay:
             size = kappa(replay.steps[0].sightings[document.shown_index].unmaneuvered, risk.model, risk.limit)
             words = f"Here a Pc of ε is about {size:.2g}σ away." if size else "Here no miss has a Pc as high as ε."
         if is_odd:
-            words += f" {units.limit(risk.limit)} is usual for a Pc; for a worst-case bound, 0.01 is."
+            words += " So small an ε is usual for a Pc. For a worst-case bound, 0.01 is usual."
         self.text.setText(words)
         self.text.setForegroundRole(QPalette.ColorRole.BrightText if is_odd else QPalette.ColorRole.PlaceholderText)
         self.use_gaussian.setVisible(is_odd)

@@ -29,8 +29,7 @@ class OptionsTable(QWidget):
         self._adopt = adopt
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
-        self._grid.setHorizontalSpacing(4)
-        self._grid.setVerticalSpacing(2)
+        self._grid.setSpacing(0)
         self.setFont(widgets.scaled(self.font(), 0.92))
         self.buttons: dict[str, QPushButton] = {}
         self._cells: dict[tuple[int, int], QLabel] = {}
@@ -52,7 +51,9 @@ class OptionsTable(QWidget):
                 | (Qt.AlignmentFlag.AlignHCenter if column else Qt.AlignmentFlag.AlignLeft)
             )
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-            label.setWordWrap(True)
+            label.setContentsMargins(2, 1, 2, 1)
+            label.setBackgroundRole(QPalette.ColorRole.Base)
+            label.setAutoFillBackground(row % 2 == 0)
             self._grid.addWidget(label, row, column)
         return self._cells[row, column]
 
@@ -67,7 +68,7 @@ class OptionsTable(QWidget):
                 for column in range(len(_TIPS) + 1):
                     self._cell(row, column).setText(cells[column] if column < len(cells) else "")
                     self._cell(row, column).setVisible(column < len(cells))
-        self._grid.setColumnStretch(0, 9)
+        self._grid.setColumnStretch(0, 8)
         for column, button in enumerate(self.buttons.values(), 1):
             option = options[column - 1] if column <= len(options) else None
             is_plan = bool(option and option.result and option.result.scenario == in_force.scenario)
@@ -75,5 +76,4 @@ class OptionsTable(QWidget):
             button.setVisible(option is not None)
             button.setEnabled(bool(option and option.result) and not is_busy)
             button.setToolTip(option.obstacle or _TIPS[option.title] if option else "")
-            button.setProperty("primary", is_plan)
             button.setStyleSheet(widgets.PRIMARY if is_plan else "")

@@ -94,7 +94,7 @@ class ResultPanel(QWidget):
         body.setContentsMargins(widgets.MARGIN, 0, widgets.MARGIN, widgets.MARGIN)
         scrolling = widgets.scrolling(body)
         self.setLayout(widgets.column(self._banner, pinned, scrolling, grows=scrolling))
-        self.setMinimumWidth(widgets.ems(self, 29))
+        self.setMinimumWidth(widgets.ems(self, 30.5))
         self._had_result: bool | None = None
         context.document.subscribe(self._display, "result", "assessments", "replay")
         context.document.subscribe(self._show_verdict, "frame")
