@@ -34,7 +34,7 @@ def _sides(search: SolverRound) -> Chart:
         Series("Cheapest sides", x[search.kept], costs_m_s[search.kept] / unit_m_s, palette.THRUST, "D"),
     )
     caption = "The price of each way round the safe set, by the linear model. The cheapest are then flown in full."
-    panel = Panel("Way round the debris, by number", f"Δv ({name})", series, log_y=bool(np.isfinite(costs_m_s).any()))
+    panel = Panel("Way round", f"Δv ({name})", series, log_y=bool(np.isfinite(costs_m_s).any()))
     return Chart("solver", "The sides that were weighed", caption, (panel,))
 
 
