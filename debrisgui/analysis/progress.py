@@ -1,6 +1,6 @@
 """Long work is a generator of progress events. Closing it cancels the work; its return value is the result."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
@@ -21,8 +21,8 @@ Outcome = TypeVar("Outcome")
 Work: TypeAlias = Generator[Progress, None, Outcome]
 
 
-def relay(work: Generator[Event, None, Outcome], translate: Callable[[Event], Progress]) -> Work[Outcome]:
-    """The same work, with each of its events replaced."""
+def expand(work: Generator[Event, None, Outcome], stand_ins: Callable[[Event], Iterable[Progress]]) -> Work[Outcome]:
+    """The same work, with any number of events in place of each of its own."""
     with closing(work):
         while True:
             try:
@@ -30,7 +30,12 @@ def relay(work: Generator[Event, None, Outcome], translate: Callable[[Event], Pr
             except StopIteration as stop:
                 outcome: Outcome = stop.value
                 return outcome
-            yield translate(event)
+            yield from stand_ins(event)
+
+
+def relay(work: Generator[Event, None, Outcome], translate: Callable[[Event], Progress]) -> Work[Outcome]:
+    """The same work, with each of its events replaced."""
+    return expand(work, lambda event: [translate(event)])
 
 
 def as_part(work: Work[Outcome], index: int, count: int, message: str) -> Work[Outcome]:

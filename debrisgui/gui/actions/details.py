@@ -28,7 +28,7 @@ class Details(QObject):
         self._grown: object = None
         self._weighed: Result | None = None
         context.document.subscribe(self._sample, "assessments", "scenario", "result")
-        context.document.subscribe(self._grow, "assessments", "scenario", "result", "view", "pace", "frame")
+        context.document.subscribe(self._grow, "assessments", "scenario", "result", "view", "pace")
         context.document.subscribe(self._weigh, "result")
 
     def _sample(self) -> None:

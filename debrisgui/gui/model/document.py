@@ -377,8 +377,9 @@ class Document:
         self.plans, self.live, self.frame = (*project.plans, result), None, None
         if rounds:
             self._search = result.replay, rounds
-        if not any(each.result and each.result.replay is result.replay for each in self.options):
-            self._options_for = None if self._options_for == result.scenario else self._options_for
+        is_among_options = any(each.result and each.result.replay is result.replay for each in self.options)
+        if self._options_for == result.scenario and not is_among_options:
+            self._options_for = None
         self.announce("view", "result", "replay", "file")
 
     def bring_back_plan(self) -> bool:
@@ -402,7 +403,9 @@ class Document:
         if frame.replay is not self.live:
             topics.append("replay")
         view_before, self.live, self.frame = self.view, frame.replay, frame
-        self.announce(*topics) if self.view == view_before else self.announce("view", *topics)
+        if self.view != view_before:
+            topics.insert(0, "view")
+        self.announce(*topics)
 
     def set_view(self, view: str) -> None:
         self._view, self.frame = view, self.frame and self.frame._replace(view="")

@@ -2,13 +2,12 @@
 
 import time
 from collections.abc import Callable
-from contextlib import closing
 from typing import NamedTuple
 
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.plan.planner import plan, preview
 from debrisgui.analysis.plan.solver_rounds import SolverRound
-from debrisgui.analysis.progress import Progress, Work
+from debrisgui.analysis.progress import Progress, Work, expand
 from debrisgui.analysis.result import Replay, Result, burn_arrays
 from debrisgui.gui.model.right_of_way import rest
 
@@ -41,6 +40,7 @@ class LiveRun:
     ) -> None:
         self._scenario, self._is_watched, self._growth_start_s = scenario, is_watched, growth_start_s
         self.rounds: tuple[SolverRound, ...] = ()
+        self._pauses_left_s = _MOST_SOLVING_S
 
     def _pause(self, seconds: float, event: Progress) -> Work[None]:
         until_s = time.monotonic() + seconds
@@ -89,24 +89,16 @@ class LiveRun:
             return frame, _STEP_S * has_news
         return None, 0.0
 
-    def _solve(self) -> Work[Result]:
-        left_s = _MOST_SOLVING_S
-        with closing(plan(self._scenario, live=True)) as planning:
-            while True:
-                try:
-                    event = next(planning)
-                except StopIteration as stop:
-                    result: Result = stop.value
-                    return result
-                frame, pause_s = self._frame_of(event)
-                yield Progress(event.fraction, event.message, frame)
-                yield from self._pause(min(pause_s, left_s), event)
-                left_s -= pause_s
+    def _show_event(self, event: Progress) -> Work[None]:
+        frame, pause_s = self._frame_of(event)
+        yield Progress(event.fraction, event.message, frame)
+        yield from self._pause(min(pause_s, self._pauses_left_s), event)
+        self._pauses_left_s -= pause_s
 
     def work(self) -> Work[Result]:
         if self._is_watched():
             yield from self._show_growth()
-        result = yield from self._solve()
+        result = yield from expand(plan(self._scenario, live=True), self._show_event)
         if result.burns:
             replay, caption = result.replay, "3. A small burn, made early, grows into a wide miss."
             frame = Frame(replay, burn_arrays(replay.burns, replay.epoch).start_s[0], caption, "drift", self.rounds)
