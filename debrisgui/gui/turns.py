@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Qt, QTimer
 
-from debrisgui.gui.model import right_of_way
+from debrisgui import right_of_way
 
 _GAP_MS, _BUSY_GAP_MS = 1, 12  # under load, the workers get a share of the time
-_LATE_S = 0.008
+_LATE_S, _MOST_PUT_OFF = 0.008, 3  # a new result is followed by a layout, and that by a repaint
 
 
 class Turns(QObject):
@@ -21,7 +21,7 @@ class Turns(QObject):
         self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._take_turn)
         self._is_drawing = False
-        self._has_claimed = self._has_given_way = False
+        self._has_claimed, self._times_put_off = False, 0
         self._due_at = 0.0
 
     @property
@@ -51,8 +51,8 @@ class Turns(QObject):
             right_of_way.claim()
             self._has_claimed, self._had_to_wait = True, not right_of_way.is_clear()
         # If the timer is late, this turn of the event loop has been spent on something else already.
-        gives_way = time.monotonic() - self._due_at > _LATE_S and not self._has_given_way
-        self._has_given_way |= gives_way
+        gives_way = time.monotonic() - self._due_at > _LATE_S and self._times_put_off < _MOST_PUT_OFF
+        self._times_put_off += gives_way
         if gives_way or not right_of_way.is_clear():
             self._start(_GAP_MS)
             return
@@ -61,6 +61,7 @@ class Turns(QObject):
         try:
             draw()
         finally:
-            self._is_drawing = self._has_claimed = self._has_given_way = False
+            self._is_drawing = self._has_claimed = False
+            self._times_put_off = 0
             right_of_way.release()
             self._wait()

@@ -10,6 +10,7 @@ from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import EARTH_RADIUS_M, J2, MU_M3_S2
 from debrisgui.orbits.kepler import perigee_radius_m
 from debrisgui.orbits.runge_kutta import TABLEAUS, integrate
+from debrisgui.right_of_way import give_way
 
 # Radians of a circular orbit at perigee per step. Both keep a day in LEO well within a metre.
 _STEP_RAD = {"rk4": 0.004, "rk8": 0.06}
@@ -91,3 +92,4 @@ class Dynamics:
             TABLEAUS[self.integrator],
             out,
         )
+        give_way()  # the kernel ran without Python's lock, which the caller is about to need again

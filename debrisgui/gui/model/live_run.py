@@ -9,7 +9,7 @@ from debrisgui.analysis.plan.planner import plan, preview
 from debrisgui.analysis.plan.solver_rounds import SolverRound
 from debrisgui.analysis.progress import Progress, Work, expand
 from debrisgui.analysis.result import Replay, Result, burn_arrays
-from debrisgui.gui.model.right_of_way import rest
+from debrisgui.right_of_way import rest
 
 _FRAME_S = 0.01
 _SWEEP_S = 3.0

@@ -1,6 +1,7 @@
 """Python's threads share one lock, so a frame that is drawn while a worker computes takes several times as long.
 
-Workers therefore stand still, between two of their events, while the GUI thread draws.
+Workers therefore stand still, between two of their events or after they fly an orbit, while the GUI thread draws.
+With no window, nothing ever waits.
 """
 
 import threading
@@ -16,7 +17,7 @@ _computing: dict[int, float] = {}  # by thread, since when
 
 
 def claim() -> None:
-    """Have the workers stop at their next event."""
+    """Have the workers stop as soon as they can."""
     _road_is_free.clear()
 
 
@@ -39,6 +40,13 @@ def computing() -> Iterator[None]:
         yield
     finally:
         _computing.pop(threading.get_ident(), None)
+
+
+def give_way() -> None:
+    """Stand still in mid-stretch, if this is a worker's thread and a frame is due."""
+    if not _road_is_free.is_set() and _computing.pop(threading.get_ident(), None) is not None:
+        _road_is_free.wait(_MOST_WAIT_S)
+        _computing[threading.get_ident()] = time.monotonic()
 
 
 def rest(seconds: float) -> None:
