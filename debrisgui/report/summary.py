@@ -72,6 +72,8 @@ def verdict(result: Result) -> Verdict:
         headline += f"; {len(left_out):,} NOT COVERED"
     if at_act := sum(each.level == "act" for each in left_out):
         headline += f" ({at_act:,} AT ACT)"
+    if not left_out and has(result.findings, "repeat_not_covered"):
+        headline += "; ANOTHER PASS NOT COVERED"
     if result.version != __version__:
         sentence += f" This is the verdict of debrisgui {result.version}: plan again for today's checks."
     return Verdict(tone, headline, sentence)

@@ -185,6 +185,7 @@ def test_a_messages_other_pass_below_act_is_a_caution_and_costs_no_fuel(referenc
     )
     assert result.delta_v_m_s * 1e3 == pytest.approx(row["published_dv_mm_s"], rel=0.01)
     assert result.status == "safe" and "repeat_not_covered" in codes(result, "caution")
+    assert "ANOTHER PASS NOT COVERED" in summary.verdict(result).headline
 
 
 def test_a_small_disagreement_of_the_judge_is_planned_away_with_the_chosen_propagator(reference):
