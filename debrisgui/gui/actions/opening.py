@@ -23,7 +23,7 @@ from debrisgui.formats.reading import as_project, listed, read_text, reading
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.saving import Saving
 from debrisgui.gui.app_context import AppContext
-from debrisgui.gui.model.document import State
+from debrisgui.gui.model.state import State
 from debrisgui.gui.worker import as_work
 
 _MOST_LOGGED = 500

@@ -2,14 +2,13 @@
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
 from debrisgui.analysis.assess.growth import Growth
 from debrisgui.analysis.findings import Finding, has, without
 from debrisgui.analysis.inputs.history import burn_record, plans_for, saved_for, with_burns_of
-from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import SEARCH_CODES, choose, covers, table_with
 from debrisgui.analysis.inputs.settings import RiskSettings
@@ -24,6 +23,7 @@ from debrisgui.conjunction.model import Conjunction
 from debrisgui.formats.project.file import Project
 from debrisgui.gui.model.event_index import EventIndex
 from debrisgui.gui.model.live_run import Frame
+from debrisgui.gui.model.state import EditHistory, State
 from debrisgui.orbits.times import seconds_between
 
 Topic = Literal[
@@ -43,25 +43,7 @@ Topic = Literal[
     "extras",
     "file",
 ]
-_MOST_UNDO_STEPS, _MOST_REPLACED_PLANS = 200, 20
-
-
-@dataclass(frozen=True, eq=False)
-class State:
-    """What undo restores. `found` is the conjunction table; the scenario holds the rows to plan for.
-
-    Burns belong to a satellite, so `left` keeps the record that each one had when another was chosen.
-    """
-
-    library: Library = field(default_factory=Library)
-    found: tuple[Conjunction, ...] = ()
-    scenario: Scenario = field(default_factory=Scenario)
-    left: tuple[Scenario, ...] = ()
-
-    @property
-    def unfinished(self) -> bool:
-        """Whether the table is from a screening that has not run to its end."""
-        return has(self.scenario.findings, "screening_stopped")
+_MOST_REPLACED_PLANS = 20
 
 
 class Document:
@@ -93,9 +75,7 @@ class Document:
         self.own_spacecraft = False  # whether the user has described theirs, so that it outlasts opening other files
         self._detailed: tuple[Assessment, Assessment] | None = None
         self._saved = self.contents()
-        self._undo: list[State] = []
-        self._redo: list[State] = []
-        self._gesture: object = None
+        self._edits = EditHistory()
         self._listeners: dict[Topic, list[Callable[[], object]]] = defaultdict(list)
 
     def subscribe(self, listener: Callable[[], object], *topics: Topic) -> None:
@@ -177,7 +157,12 @@ class Document:
     @property
     def plans_to_carry_on(self) -> list[Result]:
         """The plans whose burns a replan asks about: the chosen events', and then the satellite's others."""
-        return plans_for(self.satellite_id, self.project().all_plans)
+        return plans_for(self.satellite_id, self._in_saved_order())
+
+    def _in_saved_order(self) -> tuple[Result, ...]:
+        """A project's last plan is read as its latest, so an older one may stand there only while it is current."""
+        current = self.current_result
+        return (*(each for each in self.plans if each is not current), current) if current else self.plans
 
     def _burns_of(self, satellite_id: str | None) -> Scenario:
         """The scenario that has a satellite's record of burns, whether or not it is the chosen one."""
@@ -238,14 +223,13 @@ class Document:
 
     def project(self) -> Project:
         """All that is saved."""
-        # `result` is read as the latest plan, so an older one may stand there only while it is current.
-        state, result = self.state, self.current_result or next(iter(self.plans[-1:]), None)
+        state, plans = self.state, self._in_saved_order()
         project = Project.model_construct(
             scenario=state.scenario,
             conjunctions=state.found,
             element_sets=state.library.element_sets,
-            result=result,
-            plans=tuple(each for each in self.plans if each is not result),
+            result=plans[-1] if plans else None,
+            plans=plans[:-1],
             studies=self.studies,
             trade_space=self.trade_space,
         )
@@ -265,8 +249,7 @@ class Document:
         self.generation += 1
         self.studies, self.trade_space = (project.studies, project.trade_space) if project else ((), None)
         self.own_spacecraft = self.own_spacecraft if project is None else not project.scenario.name
-        self._undo.clear()
-        self._redo.clear()
+        self._edits = EditHistory()
         self.path, self._saved = path, self.contents()
         self.announce("opened", "library", "found", "scenario", "assessments", "result", "replay", "view", "file")
 
@@ -276,11 +259,8 @@ class Document:
             getattr(self.state, name) is value or getattr(self.state, name) == value for name, value in changes.items()
         ):
             return
-        if gesture is None or gesture != self._gesture:
-            self._undo = [*self._undo[-_MOST_UNDO_STEPS:], self.state]
-        self._redo.clear()
+        self._edits.record(self.state, gesture)
         self._move_to(replace(self.state, **changes))
-        self._gesture = gesture
 
     def choose(
         self,
@@ -335,26 +315,24 @@ class Document:
 
     @property
     def can_undo(self) -> bool:
-        return bool(self._undo)
+        return bool(self._edits.earlier)
 
     @property
     def can_redo(self) -> bool:
-        return bool(self._redo)
+        return bool(self._edits.later)
 
     def undo(self) -> None:
-        if self._undo:
-            self._redo.append(self.state)
-            self._move_to(self._undo.pop())
+        if self.can_undo:
+            self._move_to(self._edits.back(self.state))
             self.bring_back_plan()
 
     def redo(self) -> None:
-        if self._redo:
-            self._undo.append(self.state)
-            self._move_to(self._redo.pop())
+        if self.can_redo:
+            self._move_to(self._edits.forward(self.state))
             self.bring_back_plan()
 
     def _move_to(self, state: State) -> None:
-        before, self.state, self._gesture = self.state, state, None
+        before, self.state = self.state, state
         topics: list[Topic] = ["file"]
         if state.library is not before.library:
             topics.append("library")
