@@ -19,4 +19,3 @@ HEAT = "BuPu"  # a matplotlib colour map
 # Backgrounds for white text.
 ACT, CAUTION = "#b3261e", "#8a6100"
 VERDICTS = {"safe": "#00734f", "no_action": "#1764a6", "infeasible": ACT, "doubtful": CAUTION, "none": "#5c636e"}
-LEVELS = {"act": ACT, "watch": "#1764a6", "clear": "#00734f", "attached": "#5c636e"}

@@ -18,6 +18,13 @@ PATIENCE_S = 180
 LEFT = Qt.MouseButton.LeftButton
 
 
+def pixel_of(view, x, y):
+    """Where a place in the data of a chart's first panel is on its canvas."""
+    plot = view.plots[0]
+    (view_x,), (view_y,) = plot.to_view(np.array([x]), np.array([y]))
+    return view.canvas.mapFromScene(plot.box.mapViewToScene(QPointF(view_x, view_y)))
+
+
 class Driver:
     def __init__(self, qtbot, size=(1366, 768)):
         self.qtbot = qtbot

@@ -12,7 +12,7 @@ from debrisgui import palette
 from debrisgui.gui.model import live_run
 from debrisgui.gui.panels import tour_bar
 from debrisgui.report.published import FIGURES
-from tests.gui.driver import LEFT
+from tests.gui.driver import LEFT, pixel_of
 
 
 @pytest.fixture
@@ -108,7 +108,7 @@ def test_the_plane_zooms_reads_out_and_is_linked_to_the_3d_view(app):
     app.plan()
     view = app.controller.plane.view
     miss = next(each for each in view.chart.panels[0].series if each.label == "With burns")
-    place = view.pixel_of(0, miss.x[0], miss.y[0])
+    place = pixel_of(view, miss.x[0], miss.y[0])
     app.qtbot.mouseMove(view.canvas.viewport(), place + QPoint(40, 0))
     app.qtbot.wait(30)
     app.qtbot.mouseMove(view.canvas.viewport(), place)

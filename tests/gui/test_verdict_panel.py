@@ -9,16 +9,21 @@ def adopt(app, title):
     return app.document.current_result
 
 
+def column_texts(options, title):
+    grid, column = options.layout(), list(options.buttons).index(title) + 1
+    return [grid.itemAtPosition(row, column).widget().text() for row in range(1, grid.rowCount())]
+
+
 def test_each_option_is_one_click_from_being_the_plan(app):
     options = app.controller.result.options
     app.set("risk.epsilon", "0.005")
     robust = app.plan()
-    shown = {title: options.column_texts(title) for title in ("No burn", "Pc alone", "Robust")}
+    shown = {title: column_texts(options, title) for title in ("No burn", "Pc alone", "Robust")}
     assert "59.6 mm/s" in shown["Pc alone"] and "not safe" in shown["No burn"]
     assert adopt(app, "Pc alone").scenario.risk.limit == 1e-4 and "59.6 mm/s" in app.controller.result.sentence.text()
     assert adopt(app, "No burn").burns == () and app.verdict == "NOT SAFE"
     assert adopt(app, "Robust").burns == robust.burns
-    assert {title: options.column_texts(title) for title in shown} == shown
+    assert {title: column_texts(options, title) for title in shown} == shown
     app.set("spacecraft.mass_kg", "900")
     assert not options.isVisible()
 

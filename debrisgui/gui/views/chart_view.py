@@ -4,9 +4,8 @@ import html
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QAction, QPalette, QShowEvent
 from PySide6.QtWidgets import QLabel, QWidget
 
@@ -103,13 +102,6 @@ class ChartView(QWidget):
     def save(self) -> None:
         if chart := self.chart:
             self._context.save_file(chart.key, _KINDS, lambda suffix: chart_exports([chart])[chart.key + suffix]())
-
-    def pixel_of(self, panel: int, x: float, y: float) -> QPoint:
-        """Where a place in a panel's data is on the canvas."""
-        plot = self.plots[panel]
-        (view_x,), (view_y,) = plot.to_view(np.array([x]), np.array([y]))
-        point: QPoint = self.canvas.mapFromScene(plot.box.mapViewToScene(QPointF(view_x, view_y)))
-        return point
 
     def _shown_plots(self) -> list[PanelPlot]:
         return self.plots[: len(self.chart.panels)] if self.chart else []

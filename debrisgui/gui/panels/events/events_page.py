@@ -1,14 +1,15 @@
 """Every event, under its satellite. The lines that are selected are the ones planned for."""
 
 from collections.abc import Callable
+from typing import get_args
 
 import numpy as np
 from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QModelIndex, QObject, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPalette
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView, QWidget
 
-from debrisgui import palette
 from debrisgui.analysis import units
+from debrisgui.analysis.result import Level
 from debrisgui.formats.ccsds.writing import cdm_text
 from debrisgui.formats.table_csv import csv_text
 from debrisgui.gui import widgets
@@ -121,7 +122,7 @@ class EventsPage(QWidget):
     def _show_count(self) -> None:
         document, model, events = self._document, self.model, self.model.events
         levels = events.levels[events.is_real]
-        counts = ", ".join(f"{count:,} {level}" for level in palette.LEVELS if (count := int((levels == level).sum())))
+        counts = ", ".join(f"{count:,} {level}" for level in get_args(Level) if (count := int((levels == level).sum())))
         words = [units.count(len(events.groups), "event") + (f": {counts}." if counts else ".")]
         if len(events.assessments) < len(document.state.found):
             words = [f"Assessing {units.count(len(document.state.found), 'conjunction')}…"]

@@ -57,10 +57,6 @@ class OptionsTable(QWidget):
             self._grid.addWidget(label, row, column)
         return self._cells[row, column]
 
-    def column_texts(self, title: str) -> list[str]:
-        column = list(_TIPS).index(title) + 1
-        return [label.text() for (_, own), label in self._cells.items() if own == column]
-
     def display(self, options: Sequence[Option], in_force: Result, is_busy: bool) -> None:
         if options is not self._options:
             self._options = options
