@@ -38,6 +38,17 @@ def test_an_epsilon_meant_for_a_pc_is_shown_in_sigmas_with_a_way_out(app):
     assert (result.scenario.risk.model, result.scenario.risk.limit) == ("gaussian", 1e-4) and result.delta_v_m_s < 0.06
 
 
+def test_the_plane_drops_a_plans_marker_that_changed_while_it_was_hidden(app):
+    app.plan()
+    marker = app.controller.plane.view.plots[0].marker
+    assert marker.isVisible()
+    app.controller.show_tab("Assessment")
+    adopt(app, "No burn")
+    app.controller.show_tab("Encounter plane")
+    app.settle()
+    assert not marker.isVisible()
+
+
 def test_an_assumed_covariance_is_in_sight_before_and_after_a_plan(app):
     assumed = app.controller.result.assumed
     assert assumed.isVisible() and "Assumed covariance" in assumed.text()

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from debrisgui.analysis import units
@@ -44,6 +45,9 @@ class PlaneTab(QWidget):
 
     def set_time(self, time_s: float) -> None:
         self._time_s = time_s
+        self._display()
+
+    def showEvent(self, event: QShowEvent) -> None:
         self._display()
 
     def _display(self) -> None:
