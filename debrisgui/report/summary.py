@@ -105,7 +105,7 @@ def _figures(assessment: Assessment) -> dict[str, float | None]:
 
 
 def _miss_rtn(assessment: Assessment) -> str:
-    return ", ".join(f"{value:.{int(assessment.conjunction.miss_m < 1e3)}f}" for value in assessment.miss_rtn_m)
+    return ", ".join(f"{value:z.{int(assessment.conjunction.miss_m < 1e3)}f}" for value in assessment.miss_rtn_m)
 
 
 def data_date(conjunction: Conjunction) -> str:

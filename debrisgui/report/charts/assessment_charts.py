@@ -64,7 +64,7 @@ def evolution_chart(updates: Sequence[Assessment], key: str = "") -> Chart:
     def risks(model: str) -> np.ndarray:
         return np.asarray(np.maximum(np.array([each.risk(model) for each in updates], dtype=float), _LEAST_SHOWN))
 
-    x_label = "Issued, from TCA (days)"
+    x_label = "Days from TCA"
     pcs = Series("Gaussian Pc", days, risks("gaussian"), palette.WITH_BURNS, "o-")
     bounds = Series("Worst-case bound", days, risks("moment"), palette.SAFE_SET, "s--")
     misses = Series(
