@@ -68,7 +68,7 @@ class ResultPanel(QWidget):
 
     def __init__(self, context: AppContext, adopt: Callable[[Option], None]) -> None:
         super().__init__()
-        self._document, self._jobs = context.document, context.jobs
+        self._document, self._jobs, self._turns = context.document, context.jobs, context.turns
         self.headline, self.sentence = widgets.label(bold=True), widgets.label()
         self.headline.setFont(widgets.scaled(self.headline.font(), 1.25))
         self._banner = QFrame()
@@ -98,8 +98,8 @@ class ResultPanel(QWidget):
         self._had_result: bool | None = None
         context.document.subscribe(self._display, "result", "assessments", "replay")
         context.document.subscribe(self._show_verdict, "frame")
-        context.document.subscribe(self._show_options, "options")
-        context.jobs.changed.connect(self._show_options)
+        context.document.subscribe(self._ask_for_options, "options")
+        context.jobs.changed.connect(self._ask_for_options)
         context.jobs.changed.connect(self._show_verdict)
         self._display()
 
@@ -122,6 +122,11 @@ class ResultPanel(QWidget):
         self.headline.setText(verdict.headline)
         self.sentence.setText(in_form_terms(verdict.sentence))
 
+    def _ask_for_options(self) -> None:
+        if not (self._result and self._document.current_options):
+            self.options.hide()
+        self._turns.ask(self._show_options)
+
     def _show_options(self) -> None:
         result, options = self._result, self._document.current_options
         self._options_part.setVisible(result is not None)
@@ -143,8 +148,13 @@ class ResultPanel(QWidget):
         self.more.setVisible(bool(digest.rest))
 
     def _display(self) -> None:
-        document, result = self._document, self._result
+        """The verdict changes at once. The rest is slow to lay out, and takes a turn of its own."""
         self._show_verdict()
+        self._turns.ask(self._show_details)
+        self._ask_for_options()
+
+    def _show_details(self) -> None:
+        document, result = self._document, self._result
         assessment = document.detailed_assessment()
         if result:
             self._show_digest(digest_of_plan(result, document.shown_index))
@@ -154,7 +164,6 @@ class ResultPanel(QWidget):
         self.wider_plan.setVisible(wider is not None)
         if wider:
             self.wider_plan.setText(f"Show its plan, made for {units.count(len(wider.outcomes), 'event')}")
-        self._show_options()
         self._burns_part.setVisible(bool(result and result.burns))
         self.burns.setText(_burns_markup(result) if result and result.burns else "")
         self.figures.setText(_figures_markup(result, document.shown_index, assessment))
