@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any
 
@@ -19,14 +19,17 @@ STALE_DAYS = 14.0
 _ALPHA5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"
 _OTHER_THEORIES = {"3": "PPT3", "4": "SGP4-XP", "6": "special perturbations"}
 _SGP4_ORIGIN = datetime(1949, 12, 31, tzinfo=UTC)
-_CD_AREA_OVER_MASS_PER_BSTAR = 12.741621  # 2 / (SGP4's reference density × one Earth radius)
+CD_AREA_OVER_MASS_PER_BSTAR = 12.741621  # 2 / (SGP4's reference density × one Earth radius)
 # Past decay, SGP4's drag polynomials turn round and throw the object outwards with no error code.
 _MOST_APOGEE_GROWTH = 1.25
 
 
 @dataclass(frozen=True, slots=True)
 class ElementSet:
-    """One object's SGP4 mean elements at an epoch, from a TLE or an OMM."""
+    """One object's SGP4 mean elements at an epoch, from a TLE or an OMM.
+
+    A set that is flown in a conjunction carries the object's `earlier` ones, from which its errors are learned.
+    """
 
     id: str
     name: str
@@ -40,6 +43,7 @@ class ElementSet:
     bstar_per_radius: float
     designator: str = ""
     source: str = ""
+    earlier: tuple["ElementSet", ...] = field(default=(), repr=False)
 
     @property
     def label(self) -> str:
@@ -54,7 +58,11 @@ class ElementSet:
     @property
     def cd_area_over_mass_m2_kg(self) -> float:
         """Cd·A/m as B* implies it. A negative B* is a fitting artefact, and gives no drag."""
-        return max(self.bstar_per_radius, 0.0) * _CD_AREA_OVER_MASS_PER_BSTAR
+        return max(self.bstar_per_radius, 0.0) * CD_AREA_OVER_MASS_PER_BSTAR
+
+    def alone(self) -> "ElementSet":
+        """The set as it was loaded, without the earlier ones."""
+        return replace(self, earlier=()) if self.earlier else self
 
     def satrec(self) -> Any:
         """The sgp4 library's record for these elements."""
@@ -75,6 +83,11 @@ class ElementSet:
             math.radians(self.node_deg),
         )
         return record
+
+
+def set_order(elements: ElementSet) -> tuple[datetime, float, float, str, str]:
+    """A sort key, oldest first. Two fits can share an epoch; the order of loading must not choose between them."""
+    return elements.epoch, elements.mean_motion_rev_day, elements.mean_anomaly_deg, elements.name, elements.source
 
 
 def implausible(elements: ElementSet) -> str:

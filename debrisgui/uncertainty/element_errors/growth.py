@@ -1,0 +1,124 @@
+"""How an element set's errors grow with its age, and the covariance that follows from that."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from debrisgui.numeric import Array, Indices, dense, kernel
+from debrisgui.orbits.constants import DAY_S
+from debrisgui.orbits.kepler import period_s, semi_major_axis_m
+from debrisgui.uncertainty.defaults import orbital_errors
+from debrisgui.uncertainty.element_errors.residuals import Residuals
+
+MOST_ALONG_RAD = 0.3
+"""A deviation along the orbit grows no further than this, since its moments would then mean nothing."""
+
+
+class Growth(NamedTuple):
+    """Variances in m², for each of some sets, as polynomials in the age t in days:
+
+    along = along_0 + along_2 t² + along_4 t⁴ is how far the object is early or late;
+    radial = radial_0 + radial_2 t² + radial_share × along comes from the orbit's shape, and cross from its plane.
+    """
+
+    radial_0: Array
+    radial_2: Array
+    radial_share: Array
+    along_0: Array
+    along_2: Array
+    along_4: Array
+    cross_0: Array
+    cross_2: Array
+    cross_share: Array
+    mean_motion_rad_s: Array
+    most_along_m: Array
+
+    def scaled(self, factors: Array) -> "Growth":
+        """With the radial, along-track and cross-track deviations multiplied by factors (3 × sets)."""
+        radial, along, cross = factors**2
+        return self._replace(
+            radial_0=self.radial_0 * radial,
+            radial_2=self.radial_2 * radial,
+            along_0=self.along_0 * along,
+            along_2=self.along_2 * along,
+            along_4=self.along_4 * along,
+            cross_0=self.cross_0 * cross,
+            cross_2=self.cross_2 * cross,
+        )
+
+
+@kernel
+def _variances(row: Array, t: float) -> tuple[float, float, float, float, float]:
+    """Radial, along and cross of one `Growth` row at age t; along's covariance with its rate; and the rate's variance.
+
+    A term c tᵖ of the displacement has the rate p c tᵖ⁻¹. Once it is held at its most, the two part company.
+    """
+    along = row[3] + row[4] * t * t + row[5] * t**4
+    held = min(along, row[10] ** 2)
+    with_rate = (row[4] * t + 2 * row[5] * t**3) * held / max(along, 1e-300)
+    radial, cross = row[0] + row[1] * t * t + row[2] * held, row[6] + row[7] * t * t + row[8] * held
+    return radial, held, cross, with_rate, row[4] + 4 * row[5] * t * t
+
+
+@kernel
+def _position_covariance(row: Array, age_days: float) -> tuple[float, float, float, float]:
+    """RR, RT, TT and NN. An orbit that is δa higher falls behind at (3/2) n δa, and one whose shape is off by σ
+    radially is off by 2σ along-track (Clohessy and Wiltshire 1960).
+    """
+    radial, along, cross, with_rate, rate = _variances(row, age_days)
+    days = 1 / (1.5 * row[9] * DAY_S)
+    return radial + days * days * rate, -days * with_rate, along + 4 * radial, cross
+
+
+@kernel
+def _whitened(rows: Array, places: Indices, age_days: Array, errors_m: Array) -> Array:
+    """L⁻¹ times each error, where L Lᵀ is its covariance with the along-track axis first; and then the determinant."""
+    out = np.empty((4, len(places)))
+    for pair in range(len(places)):
+        rr, rt, tt, nn = _position_covariance(rows[:, places[pair]], age_days[pair])
+        slope = rt / tt
+        rest = rr - slope * rt
+        out[0, pair] = (errors_m[0, pair] - slope * errors_m[1, pair]) / np.sqrt(rest)
+        out[1, pair], out[2, pair] = errors_m[1, pair] / np.sqrt(tt), errors_m[2, pair] / np.sqrt(nn)
+        out[3, pair] = rest * tt * nn
+    return out
+
+
+class Normalised(NamedTuple):
+    """Errors (3 × pairs) in deviations, the radial one given the along-track one; and each covariance's ln det."""
+
+    errors_sigma: Array
+    log_determinants: Array
+
+    @property
+    def squares(self) -> Array:
+        """The square of each one's Mahalanobis distance."""
+        return np.asarray(np.einsum("ij,ij->j", self.errors_sigma, self.errors_sigma))
+
+    @property
+    def distances(self) -> Array:
+        """The Mahalanobis distance of each."""
+        return np.sqrt(self.squares)
+
+
+def normalised(residuals: Residuals, growth: Growth) -> Normalised:
+    """Residuals against the covariance of the set that was flown."""
+    flown = np.ascontiguousarray(residuals.flown, np.intp)
+    whitened = _whitened(dense(growth), flown, dense(residuals.age_days), dense(residuals.errors_m))
+    return Normalised(whitened[:3], np.log(whitened[3]))
+
+
+def covariance_rtn(growth: Growth, state: Array, age_s: float) -> Array:
+    """The 6×6 covariance of a `Growth` of one set, whose state at that age is `state`.
+
+    Each error is one that an orbit can have, so the covariance keeps its size when it is flown on for an orbit.
+    """
+    radial, along, cross, with_rate, rate = _variances(dense(np.ravel(growth)), age_s / DAY_S)
+    errors = orbital_errors(state)
+    # The rate is of the mean position, which on an eccentric orbit moves at n a, and not at the object's own speed.
+    falling_behind = errors.larger * period_s(state) / (1.5 * 2 * np.pi * semi_major_axis_m(state) * DAY_S)
+    drift = np.array([errors.ahead, -falling_behind])
+    shape = np.array([errors.higher, errors.steeper + 2 * errors.ahead])
+    plane = np.array([errors.across, errors.tilted])
+    drifting = drift.T @ np.array([[along, with_rate], [with_rate, rate]]) @ drift
+    return np.asarray(drifting + radial * shape.T @ shape + cross * plane.T @ plane)

@@ -1,0 +1,170 @@
+"""What an object's earlier sets say: how well they foretold each other, which were wild, and when it maneuvered."""
+
+from collections.abc import Iterable, Sequence
+from datetime import timedelta
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from debrisgui.numeric import Array, Indices, Mask
+from debrisgui.orbits.elements import ElementSet, set_order
+from debrisgui.uncertainty.element_errors.growth import Growth, normalised
+from debrisgui.uncertainty.element_errors.model import ErrorModel, class_growth, history_scales, with_floor
+from debrisgui.uncertainty.element_errors.residuals import MOST_AGE_DAYS, Residuals, joined, measure
+from debrisgui.uncertainty.element_errors.traits import DEBRIS, Traits, traits_of
+
+# A pair counts if its later set is within this window, and it spans no more sets than this.
+_WINDOW_DAYS, _WINDOW_SETS, _MOST_SETS_SPANNED = 30.0, 36, 20
+_LAST_STEPS = 2
+_SAME_FIT = timedelta(minutes=1)
+_LEAST_SIGMAS, _MOST_SIGMAS = 0.02, 100.0
+_JUMP_SIGMAS = 10.0
+_WILD_RATIO = 5.0
+_LEAST_RAISE_M, _RAISE_SCATTERS, _LEAST_TURN_M = 5.0, 12.0, 1000.0
+
+
+class Cleaned(NamedTuple):
+    """One object's sets, oldest first, and the numbers left out: repeats of a fit, and sets of another object."""
+
+    sets: list[ElementSet]
+    repeats: int
+    foreign: int
+
+
+def cleaned(sets: Iterable[ElementSet]) -> Cleaned:
+    """Of a fit that is given more than once, the last stands. The object is the one that the newest set designates."""
+    ordered = sorted(sets, key=set_order)
+    own = [each for each in ordered if not ordered[-1].designator or each.designator in ("", ordered[-1].designator)]
+    distinct = [each for each, later in pairwise(own) if later.epoch - each.epoch > _SAME_FIT] + own[-1:]
+    return Cleaned(distinct, len(own) - len(distinct), len(ordered) - len(own))
+
+
+def sets_before(flown: ElementSet, sets: Iterable[ElementSet]) -> tuple[ElementSet, ...]:
+    """Those of an object's sets that bear on the errors of the one that is flown. None is later than it."""
+    since, until = flown.epoch - timedelta(days=_WINDOW_DAYS + MOST_AGE_DAYS), flown.epoch - _SAME_FIT
+    earlier = sorted((each for each in sets if since <= each.epoch < until), key=set_order)
+    oldest = cleaned([*earlier, flown]).sets[-(_WINDOW_SETS + _MOST_SETS_SPANNED + 1) :][0]
+    return tuple(each for each in earlier if each.epoch >= oldest.epoch)
+
+
+class Histories(NamedTuple):
+    """Sets in order of object and then of epoch. `objects` numbers each one's object, and `days` is its epoch."""
+
+    sets: Sequence[ElementSet]
+    objects: Indices
+    days: Array
+    traits: Traits
+    residuals: Residuals
+
+
+def histories_of(objects: Sequence[Sequence[ElementSet]], measured: Sequence[Residuals] = ()) -> Histories:
+    """From each object's sets, which are `cleaned`, and their residuals if those are measured already."""
+    sets, counts = [each for history in objects for each in history], [len(each) for each in objects]
+    days = np.array([each.epoch.timestamp() for each in sets]) / 86400
+    residuals = joined(measured or [measure(each) for each in objects], counts)
+    return Histories(sets, np.repeat(np.arange(len(objects)), counts), days, traits_of(sets), residuals)
+
+
+def _of_steps(histories: Histories, values: Array, sets_spanned: int) -> Array:
+    """For each set, the value of the pair that ends at it and spans so many sets; NaN where there is none."""
+    pairs, found = histories.residuals, np.full(len(histories.days), np.nan)
+    rows = pairs.later - pairs.flown == sets_spanned
+    found[pairs.later[rows]] = values[rows]
+    return found
+
+
+class Steps(NamedTuple):
+    """For each set: how many deviations it is from the one before, were the object passive; and whether it is wild.
+
+    A wild set is far from both its neighbours, which agree with each other. The newest cannot yet be known to be.
+    """
+
+    sigmas: Array
+    is_wild: Mask
+
+    @property
+    def is_newest_astray(self) -> bool:
+        """Of one object: whether its last step, from a sound set, is a jump and far beyond its usual steps."""
+        usual = self.sigmas[:-1][np.isfinite(self.sigmas[:-1])]
+        least = max(_JUMP_SIGMAS, _WILD_RATIO * np.quantile(usual, 0.75)) if len(usual) else _JUMP_SIGMAS
+        return bool(self.sigmas[-1] > least and not self.is_wild[-2])
+
+
+def steps_of(histories: Histories, model: ErrorModel) -> Steps:
+    """How each set follows the last."""
+    pairs = histories.residuals.take(histories.residuals.later - histories.residuals.flown <= 2)
+    passive = histories.traits._replace(low_class=np.full_like(histories.objects, DEBRIS))
+    distances = normalised(pairs, with_floor(class_growth(model, passive), passive)).distances
+    near = histories._replace(residuals=pairs)
+    into, over = _of_steps(near, distances, 1), np.append(_of_steps(near, distances, 2)[1:], np.nan)
+    away = np.minimum(into, np.append(into[1:], np.nan))
+    return Steps(into, (away > _JUMP_SIGMAS) & (away > _WILD_RATIO * over))
+
+
+class Evidence(NamedTuple):
+    """For each set, the logarithms (3 axes × 4 × sets) of four sizes of its object's errors so far, in deviations of
+    the class: the geometric mean, that of the last steps to this set; the root mean square, which is
+    mostly of maneuvers; and the second again where it is over 1, as under thrust. `pairs` counts what they rest on.
+    """
+
+    logs: Array
+    pairs: Array
+
+
+def evidence_of(histories: Histories, growth: Growth, is_wild: Mask) -> Evidence:
+    """Each set's evidence comes from it and earlier sets alone. A wild set counts for no other."""
+    pairs, count = histories.residuals, len(histories.days)
+    pairs = pairs.take((pairs.later - pairs.flown <= _MOST_SETS_SPANNED) & ~is_wild[pairs.flown])
+    squares = normalised(pairs, growth).errors_sigma ** 2 + _LEAST_SIGMAS**2
+    rows = (np.ones(len(pairs.later)), *np.log(squares) / 2, *np.minimum(squares, _MOST_SIGMAS**2))
+    own = np.array([np.bincount(pairs.later, weights, count) for weights in rows], dtype=float)
+    running = np.hstack([np.zeros((len(own), 1)), np.cumsum(own * ~is_wild, axis=1)])
+    places = np.arange(count)
+    calendar = histories.days + histories.objects * 1e6  # which keeps each object's window to itself
+    first = np.maximum(np.searchsorted(calendar, calendar - _WINDOW_DAYS), places - _WINDOW_SETS + 1)
+    sums = running[:, places] - running[:, first] + own
+    means = sums[1:] / np.maximum(sums[0], 1)
+    is_last = pairs.later - pairs.flown <= _LAST_STEPS
+    last = np.array([np.bincount(pairs.later[is_last], row[is_last], count) for row in rows[:4]])
+    latest = np.where(last[0] > 0, last[1:] / np.maximum(last[0], 1), means[:3])
+    spread = np.log(np.maximum(means[3:], _LEAST_SIGMAS**2)) / 2
+    return Evidence(np.stack([means[:3], latest, spread, np.maximum(latest, 0.0)], axis=1), sums[0])
+
+
+class Learned(NamedTuple):
+    """For each set: its growth from the class alone and with its history, and how many pairs that rests on."""
+
+    alone: Growth
+    with_history: Growth
+    pairs: Array
+    steps: Steps
+
+
+def learn(histories: Histories, model: ErrorModel) -> Learned:
+    """The errors of every set, as a plan would take them when that set was the newest."""
+    traits, growth, steps = histories.traits, class_growth(model, histories.traits), steps_of(histories, model)
+    evidence = evidence_of(histories, growth, steps.is_wild)
+    scales = history_scales(model, traits, *evidence)
+    return Learned(with_floor(growth, traits), with_floor(growth.scaled(scales), traits), evidence.pairs, steps)
+
+
+def maneuvers(history: Histories, is_wild: Mask) -> Indices:
+    """Of one object: the first set after each maneuver. That is a step in the orbit's size or plane, beyond its drift
+    and its usual scatter. Steps in a row are one maneuver, which the fits take a while to follow.
+    """
+    sound = np.flatnonzero(~is_wild)
+    if len(sound) < 2 or history.traits.low_class[-1] == DEBRIS:
+        return sound[:0]
+    sets, gaps_days = [history.sets[place] for place in sound.tolist()], np.diff(history.days[sound])
+    size_m = np.array([each.semi_major_axis_m for each in sets])
+    tilt_m = np.radians([each.inclination_deg for each in sets]) * size_m.mean()
+    # SGP4's along-track displacement D t² goes with a decay of (4/3) D / n each day.
+    decay_m = 4 / 3 * history.traits.drag_m_day2[sound] / (history.traits.mean_motion_rad_s[sound] * 86400)
+    is_step = np.zeros(len(gaps_days), dtype=bool)
+    for values_m, least_m in ((size_m, _LEAST_RAISE_M + decay_m[:-1] * gaps_days), (tilt_m, _LEAST_TURN_M)):
+        steps_m = np.diff(values_m)
+        steps_m = np.abs(steps_m - np.median(steps_m / gaps_days) * gaps_days)
+        usual_m = np.quantile(steps_m / np.sqrt(gaps_days), 0.4) * np.sqrt(np.maximum(gaps_days, 1))
+        is_step |= steps_m > np.maximum(least_m, _RAISE_SCATTERS * usual_m)
+    return np.asarray(sound[1:][is_step & ~np.append(False, is_step[:-1])])
