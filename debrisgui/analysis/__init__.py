@@ -6,6 +6,7 @@ The names below and those of `debrisgui.formats` are stable. Everything else in 
 from debrisgui.analysis.assess.table import assess
 from debrisgui.analysis.executors import open_executor
 from debrisgui.analysis.findings import Finding
+from debrisgui.analysis.inputs.assumed_covariance import element_covariance
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.replanning import replan_from
 from debrisgui.analysis.inputs.scenario import Scenario
@@ -34,6 +35,7 @@ __all__ = [
     "Search",
     "Study",
     "assess",
+    "element_covariance",
     "finish",
     "open_executor",
     "plan",

@@ -13,6 +13,7 @@ from debrisgui.analysis.assess.standing import outranked_messages, replaced_mess
 from debrisgui.analysis.assess.table import assess_rows
 from debrisgui.analysis.findings import Finding, blockers, finding
 from debrisgui.analysis.inputs.flown_burns import includes
+from debrisgui.analysis.inputs.message_checks import jump_findings
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.inputs.timing import Timing, resolve_timing
@@ -172,6 +173,7 @@ def resolve(scenario: Scenario) -> Resolved:
             causes = " ".join(each.text for each in unusable)
             raise InputError(f"{row.conjunction.source}: no plan can be made. {causes}")
         findings += _update_notes(row)
+        findings += jump_findings(row.conjunction, row.earlier, scenario)
         if row.rivals:
             findings.append(finding("rival_messages", row.subject, source=row.conjunction.source))
         if row.conjunction.hypothetical:

@@ -84,6 +84,7 @@ class Assessment(WithFindings):
     `plane` is None where no assessment can be made. Its bounds come from `propagator`, and its `gaussian` figure is
     always the linear 2D Pc. `pc` is the best Gaussian figure, and `pc_geometry` the plane on which that is taken.
     After burns, `along_orbits` is the pass at its old TCA, with each covariance still aligned to its own orbit.
+    `correlated` is `plane` with the density error that the two objects share, where a message gives it.
     """
 
     conjunction: Conjunction
@@ -95,10 +96,26 @@ class Assessment(WithFindings):
     propagator: str = ""
     plane: Risks | None = None
     along_pass: Risks | None = None
+    correlated: Risks | None = None
     along_orbits: Conjunction | None = None
     pc_2d_valid: bool = False
     nonlinear: NonlinearPc | None = None
     superseded_by: str | None = None
+
+    @property
+    def pc_2d_correlated(self) -> float | None:
+        """The linear 2D Pc with the shared density error."""
+        return self.correlated.by_model["gaussian"] if self.correlated else None
+
+    @property
+    def level_pc(self) -> float | None:
+        """The Pc that sets the level: the larger of the best one and that with the shared density error.
+
+        Where the orbits' curve makes the 2D Pc too high, the second is lowered in the same ratio.
+        """
+        if not (self.pc and self.plane and self.pc_2d_correlated):
+            return self.pc
+        return max(self.pc, self.pc_2d_correlated * self.pc / max(self.plane.by_model["gaussian"], self.pc))
 
     @property
     def governing(self) -> Risks | None:

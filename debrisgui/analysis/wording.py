@@ -51,6 +51,7 @@ WORDING: dict[str, Wording] = {
         "With the {propagator} propagator the worst-case bound is {risk:probability}, above ε."
     ),
     "sampled_pc": _blocker("The nonlinear Pc, over the whole of each pass, is {risk:probability}, above ε."),
+    "correlated_above": _blocker("With the shared density error the {figure} is {risk:probability}, above ε."),
     "above_epsilon": _blocker("The {figure} is {risk:probability}, above ε = {epsilon:g}."),
     # What makes an input unusable
     "states_coincide": _blocker("The assessment can't be made: the two objects' states coincide."),
@@ -130,6 +131,25 @@ WORDING: dict[str, Wording] = {
     ),
     "repaired_covariance": _caution("The covariance of {subject} is not positive semi-definite, and was repaired."),
     "stale_elements": _caution("The elements of {subject} are stale: their epoch is {age_s:span} from TCA."),
+    "newest_set_jumps": _caution(
+        "The set of {subject} that is flown, of {epoch}, is {sigmas:,.0f}σ from the one before. The object has "
+        "maneuvered, or the fit is wild: wait for the next set if you can."
+    ),
+    "lost_along_orbit": _caution(
+        "The place of {subject} on its orbit is hardly known by TCA, at 1σ of {along_m:length}, so a low Pc says "
+        "little. Use a newer set, its earlier sets too, or a CDM."
+    ),
+    "message_jumps": _caution(
+        "The miss of {subject} has moved {moved_m:length} since the message before, which is {sigmas:.0f}σ of their "
+        "covariances. An object has maneuvered, or a covariance is too small."
+    ),
+    "few_observations": _caution("The orbit of {subject} rests on only {observations}, so its covariance is doubtful."),
+    "old_observation": _caution("{subject} was last observed at least {age_s:span} before the message was made."),
+    "poor_fit": _caution("The orbit of {subject} fits its observations poorly: {cause}."),
+    "real_errors_exceed": _caution(
+        "With errors like those measured on real element sets, {frequency:probability} of Verify's trials collide, "
+        "above ε. Their tails are heavier than this risk model allows for."
+    ),
     "stale_catalogue": _caution(
         "The re-screening says little: the elements of {subject} in the catalogue are {age_s:span} from the burn."
     ),
@@ -213,8 +233,37 @@ WORDING: dict[str, Wording] = {
         "{pc_2d:probability} to {pc:probability}."
     ),
     "assumed_covariance": _note(
-        "{subject} has an assumed covariance: 1σ of {radial_m:g} / {along_m:g} / {cross_m:g} m (R / T / N) at {epoch}, "
-        "growing {growth_m:length} a day along-track."
+        "{subject} has an assumed covariance: 1σ of {radial_m:length} / {along_m:length} / {cross_m:length} "
+        "(R / T / N) at TCA, for data of {epoch}. It comes from {source}."
+    ),
+    "unmeasured_orbit": _note(
+        "The error model has too little data for {kind}, so the covariance of {subject} is a wide guess."
+    ),
+    "unnamed_object": _note(
+        "{subject} has no name, so it is taken as an active satellite. Give it its name line: a Starlink's errors are "
+        "far larger, and those of debris are smaller."
+    ),
+    "maneuvers_seen": _note("The earlier sets of {subject} show {maneuvers}, the last just before {epoch}."),
+    "wild_sets": _note(
+        "The history of {subject} has {sets}, far from the sets either side; the last is of {epoch}. Nothing is "
+        "learned from such a set."
+    ),
+    "foreign_sets": _note(
+        "The history of {subject} has {sets} with another designator, which nothing is learned from."
+    ),
+    "history_gap": _note(
+        "The history of {subject} has a gap of {gap_s:span} after {epoch}, across which nothing is learned."
+    ),
+    "repeated_sets": _note("The history of {subject} repeats {sets}; each epoch counts once."),
+    "not_refitted": _note(
+        "These classes keep their numbers, for want of {objects} objects with a week's history: {classes}."
+    ),
+    "shared_density": _note(
+        "Both objects fly through the same air. With that shared error the 2D Pc is {correlated:probability}, against "
+        "{pc_2d:probability} without. The level and any plan answer for both."
+    ),
+    "unsound_density": _note(
+        "The density terms of the message about {subject} exceed its covariances, so the shared error is left out."
     ),
     "default_radius": _note("No hard-body radius is given, so the default of {radius_m:g} m is used."),
     "area_radius": _note(

@@ -11,7 +11,14 @@ from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_INTERRUPTED, EXIT_RESOURCE_FAILED
 from debrisgui.errors import OUT_OF_MEMORY, InputError, ResourceError
 
-_MODULES = {"assess": "assessing", "screen": "assessing", "plan": "planning", "study": "planning", "fetch": "fetching"}
+_MODULES = {
+    "assess": "assessing",
+    "screen": "assessing",
+    "plan": "planning",
+    "study": "planning",
+    "fetch": "fetching",
+    "calibrate": "calibrating",
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -10,6 +10,7 @@ COMMANDS = {
     "plan": "the avoidance run",
     "screen": "every approach to a satellite or a fleet in a catalogue",
     "study": "the paper's sweeps of epsilon or noise, or its comparison of the propagators",
+    "calibrate": "the errors of element sets, measured on a history",
     "fetch": "element sets from CelesTrak",
 }
 _EXIT_STATUS = "exit status: 0 done, 2 bad input, 3 no safe plan, 4 a disk, the memory or a worker failed"
@@ -24,7 +25,7 @@ def _add_inputs(parser: ArgumentParser) -> None:
 
 def window_parser() -> ArgumentParser:
     """The options of `debrisgui` with no command, whose help lists the commands."""
-    commands = "\n".join(f"  debrisgui {name:7} {words}" for name, words in COMMANDS.items())
+    commands = "\n".join(f"  debrisgui {name:9} {words}" for name, words in COMMANDS.items())
     parser = ArgumentParser(
         prog="debrisgui",
         description="Satellite collision avoidance. With no command, this opens the window.",
@@ -50,6 +51,14 @@ def command_parser(command: str) -> ArgumentParser:
         parser.add_argument(
             "--save", metavar="FILE", type=Path, help="copy the OMM file here (default: print its path)"
         )
+        return parser
+    if command == "calibrate":
+        add = parser.add_argument
+        add("files", nargs="+", metavar="FILE", help="element sets, several of each object, in any readable form")
+        add("--save", metavar="FILE", type=Path, help="refit the model to them, and save it for --calibration")
+        add("--calibration", metavar="FILE", type=Path, help="score this refit in place of the shipped model")
+        add("--json", action="store_true", help="print one JSON document")
+        add("--out", metavar="DIR", type=Path, help="write the scores and the backtest's plot to this folder")
         return parser
     if command == "study":
         parser.add_argument("kind", type=str.lower, choices=("epsilon", "noise", "propagators"))
@@ -79,6 +88,7 @@ def command_parser(command: str) -> ArgumentParser:
     add("--epsilon", help="the collision probability accepted (default: 0.01, or 1e-6 for gaussian)")
     add("--propagator", help="cubature (default), linear, unscented or monte-carlo")
     add("--prefer", metavar="NAME", help="of an event's rival messages: latest, or an originator or ephemeris")
+    add("--calibration", metavar="FILE", type=Path, help="the errors of element sets, as calibrate --save wrote them")
     add("--solver", help="convex (default) or cem")
     add(
         "--lead",
@@ -121,7 +131,7 @@ def command_parser(command: str) -> ArgumentParser:
             default="mp4",
             help="the playback that --out writes (default: mp4)",
         )
-        add("--verify", action="store_true", help="fly the plan against five debris distributions")
+        add("--verify", action="store_true", help="fly the plan against five debris distributions and real errors")
         add("--compare", action="store_true", help="also plan with each risk model, and list the costs")
         add("--rescreen", action="store_true", help="check the maneuvered flight against every element set loaded")
         add(

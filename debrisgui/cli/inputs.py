@@ -17,6 +17,7 @@ from debrisgui.analysis.plan.own_burns import typed_burn
 from debrisgui.analysis.progress import finish
 from debrisgui.conjunction.events import satellite_of
 from debrisgui.errors import InputError
+from debrisgui.formats.calibration_file import load_calibration
 from debrisgui.formats.project.examples import load_example
 from debrisgui.formats.reading import Part, joined, listed, reading_parts
 
@@ -55,6 +56,8 @@ def apply_options(scenario: Scenario, options: Namespace) -> Scenario:
     changes = {key: value for name, key in _SETTING_OF_OPTION.items() if (value := getattr(options, name)) is not None}
     if options.burn_at:
         changes["maneuver.burn_at"] = ", ".join(options.burn_at)
+    if options.calibration:
+        changes["uncertainty.calibration"] = load_calibration(options.calibration)
     if options.no_drag:
         changes["forces.drag"] = False
     for assignment in options.set:

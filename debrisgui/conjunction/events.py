@@ -62,6 +62,7 @@ def _age_order(conjunction: Conjunction) -> tuple[float, bool, float, int]:
     """Of two copies of a message, the one that says more comes last: an older project's has lost some fields."""
     bodies = conjunction.primary, conjunction.secondary
     said = sum({None: 0, True: 1, False: 2}[body.maneuverable] for body in bodies) + len(conjunction.hbr_doubts)
+    said += sum(bool(body.density_error) + bool(body.orbit_fit) for body in bodies)
     is_stated = bool(conjunction.hbr_m) and conjunction.hbr_kind == "stated" and "default" not in conjunction.hbr_source
     age = sum(date.timestamp() for date in _vintage(conjunction)) or float("inf")
     return age, is_stated, conjunction.hbr_m or 0.0, said

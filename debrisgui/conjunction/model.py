@@ -11,7 +11,7 @@ from debrisgui.numeric import Array
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.elements import ElementSet, object_label
 from debrisgui.orbits.kepler import shape_of
-from debrisgui.record import Matrix6, Record, Utc, Vector6
+from debrisgui.record import Matrix6, Record, Utc, Vector3, Vector6
 
 DEFAULT_HBR_M = 20.0
 RadiusKind = Literal["stated", "exclusion", "area"]
@@ -33,10 +33,27 @@ class Operator(Record):
         return ", ".join({part.replace(" ", ""): part for part in parts if part}.values())
 
 
+class OrbitFit(Record):
+    """What a message says of the orbit determination behind a state. `last_observation` is the latest it may be."""
+
+    observations: int | None = None
+    last_observation: Utc | None = None
+    weighted_rms: float | None = None
+    residuals_accepted_percent: float | None = None
+
+
+class DensityError(Record):
+    """The 1σ relative error of the air's forecast density, and how far a unit of it moves an object by TCA."""
+
+    sigma: float
+    sensitivity_rtn_m: Vector3
+
+
 class SpaceObject(Record):
     """One object at TCA. `covariance_is_default` means that it was not calculated from tracking.
 
     `id` is the NORAD id if that is known. `catalogue` and `catalogue_id` are a provider's own, if it used one.
+    Once it has been assessed, `covariance_source` says where its covariance came from.
     """
 
     id: str
@@ -52,6 +69,9 @@ class SpaceObject(Record):
     catalogue_id: str = ""
     maneuverable: bool | None = None
     operator: Operator | None = None
+    orbit_fit: OrbitFit | None = None
+    density_error: DensityError | None = None
+    covariance_source: str = ""
 
     @model_validator(mode="after")
     def _in_orbit(self) -> Self:
@@ -119,6 +139,11 @@ class Conjunction(Record):
         """When its data came to be: the message's creation, or the later epoch of the element sets."""
         epochs = [each.elements.epoch for each in (self.primary, self.secondary) if each.elements]
         return self.created or max(epochs, default=None)
+
+    @property
+    def shares_density(self) -> bool:
+        """Whether it says how an error of the air's density moves both objects."""
+        return bool(self.primary.density_error and self.secondary.density_error)
 
     def involves(self, object_id: str) -> bool:
         """Whether either object has this id."""

@@ -5,6 +5,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from debrisgui.analysis.assess.table import table_findings
+from debrisgui.analysis.calibration.backtest import BOUNDS
+from debrisgui.analysis.calibration.calibrate import Calibration
+from debrisgui.analysis.calibration.scores import SIGMAS, Score
 from debrisgui.analysis.findings import Finding, ranked
 from debrisgui.analysis.result import Assessment, Outcome, Result, Risks, Verification
 from debrisgui.analysis.studies.sweeps import Study
@@ -41,10 +44,15 @@ def conjunction_json(assessment: Assessment) -> Json:
         "speed_m_s": conjunction.speed_m_s,
         "hbr_m": conjunction.hbr_m,
         "hbr_source": conjunction.hbr_source,
+        "covariance_source": {
+            "primary": conjunction.primary.covariance_source or None,
+            "secondary": conjunction.secondary.covariance_source or None,
+        },
         "level": assessment.level,
         "pc": assessment.pc,
         "pc_method": assessment.pc_method,
         "pc_2d": plane.by_model["gaussian"] if plane else None,
+        "pc_2d_correlated": assessment.pc_2d_correlated,
         "pc_2d_valid": assessment.pc_2d_valid,
         "pc_file": conjunction.stated_pc,
         **_nonlinear(assessment),
@@ -158,4 +166,28 @@ def study_json(study: Study) -> Json:
         "values": study.values,
         "seeds": study.seeds,
         "runs": [run.model_dump(exclude={"first_sightings"}) for run in study.runs],
+    }
+
+
+def _score(score: Score) -> Json:
+    return score._asdict() | {"beyond": dict(zip(map(str, SIGMAS), score.beyond, strict=True))}
+
+
+def calibration_json(calibration: Calibration) -> Json:
+    """A model's scores and the backtest, as in docs/command-line.md."""
+    return {
+        "model": calibration.model.name,
+        "refit": calibration.is_refit,
+        "sets": calibration.sets,
+        "classes": [
+            {
+                "name": each.group.title,
+                "objects": each.objects,
+                "pairs": each.pairs,
+                **{name: _score(getattr(each, name)) for name in ("table", "alone", "with_history")},
+            }
+            for each in calibration.scores
+        ],
+        "backtests": [{"bounds": BOUNDS, **each._asdict()} for each in calibration.backtests],
+        "findings": findings_json(calibration.findings),
     }

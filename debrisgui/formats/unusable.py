@@ -123,6 +123,8 @@ def of_other_kind(source: str, kind: str, words: str) -> UnusableError:
     named_as_data = source.lower().endswith((".xml", ".json", ".csv", ".xlsx"))
     if not words:
         return UnusableError(source, "empty" if kind == "text" else f"{kind} {_NOTHING_IN_IT}", named_as_data)
+    if '"debrisgui-calibration"' in words[:100]:
+        return UnusableError(source, "a calibration, which is given with --calibration, or under Run ▸ Error model")
     opening = words if kind == "text" else " ".join(words[:1000].split())  # markup breaks its lines anywhere
     if kind == XML_ERROR or (kind != "JSON" and is_error_text(opening)):
         return UnusableError(source, f"what seems to be a server's error: {quoted(words)}", may_hide_data=True)

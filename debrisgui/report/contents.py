@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from debrisgui.analysis import units
+from debrisgui.analysis.calibration.object_errors import object_errors
 from debrisgui.analysis.inputs.scenario import SETTINGS, hint
 from debrisgui.analysis.inputs.setting_words import in_words
 from debrisgui.analysis.result import Result
@@ -13,6 +14,7 @@ from debrisgui.orbits.times import format_utc
 from debrisgui.report import choices, summary
 from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report, Snapshot
 from debrisgui.report.charts.chart import Chart
+from debrisgui.report.charts.error_charts import object_errors_chart
 from debrisgui.report.charts.plane_chart import replay_plane_chart
 from debrisgui.report.charts.run_charts import distance_chart, risk_chart, thrust_chart
 from debrisgui.report.charts.study_charts import TITLES, study_chart, study_table
@@ -25,11 +27,21 @@ _FIRST_PAGE_ROWS, _FIRST_PAGE_NOTES = 8, 4
 def result_charts(result: Result) -> list[Chart]:
     """The plots of a plan."""
     replay, indices = result.replay, range(len(result.outcomes))
+    bodies = (
+        body
+        for each in result.outcomes
+        for body in (each.before.conjunction.primary, each.before.conjunction.secondary)
+    )
+    learned = dict.fromkeys(body.elements for body in bodies if body.elements and body.elements.earlier)
     return [
         *(replay_plane_chart(replay, index) for index in indices),
         *(distance_chart(replay, index) for index in indices),
         thrust_chart(replay),
         risk_chart(replay),
+        *(
+            object_errors_chart(object_errors(each, result.scenario.uncertainty), key=f"-{number}")
+            for number, each in enumerate(learned, 1)
+        ),
     ]
 
 
@@ -42,6 +54,8 @@ def _inputs(result: Result) -> Table:
                 epoch = f"message of {format_utc(conjunction.created, 0)}"
             source = each.elements.source if each.elements else conjunction.source
             rows.append((role, each.label, epoch, file_name(source)))
+            if each.covariance_source:
+                rows.append(("Covariance", f"of {each.label}", epoch, each.covariance_source))
         rows.append(
             (
                 "Radius",

@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
+from debrisgui.analysis.calibration.calibrate import Calibration
 from debrisgui.analysis.findings import Finding
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.progress import Progress, Work
@@ -16,12 +17,13 @@ from debrisgui.formats.atomic import file_stem, replacing, write_error
 from debrisgui.formats.ccsds.orbit_messages import oem_text, opm_text, standing_of
 from debrisgui.formats.ccsds.writing import after_cdm_text, cdm_text
 from debrisgui.formats.project.file import SUFFIX, Project, project_text
-from debrisgui.formats.results_json import assessments_json, conjunction_json, json_text, plan_json
+from debrisgui.formats.results_json import assessments_json, calibration_json, conjunction_json, json_text, plan_json
 from debrisgui.formats.table_csv import csv_text
 from debrisgui.report.blocks import Snapshot
 from debrisgui.report.charts.assessment_charts import assessed_plane_chart, dilution_chart, evolution_chart
 from debrisgui.report.charts.chart import Chart
 from debrisgui.report.charts.drawing import chart_bytes
+from debrisgui.report.charts.error_charts import backtest_chart
 from debrisgui.report.contents import compose, project_charts
 from debrisgui.report.html import html_text
 from debrisgui.report.pdf import pdf_bytes
@@ -74,13 +76,36 @@ def plan_exports(
 def conjunction_rows(assessments: Sequence[Assessment]) -> Iterator[Sequence[object]]:
     """A header, then a CSV row for each conjunction."""
     names = ("primary_id", "primary_name", "secondary_id", "secondary_name")
-    yield *names, *_FIGURES, *(f"bound_{name}" for name in _BOUNDS), "notes", "source", "level", "pc", "pc_method"
+    yield (
+        *names,
+        *_FIGURES,
+        *(f"bound_{name}" for name in _BOUNDS),
+        "notes",
+        "source",
+        "level",
+        "pc",
+        "pc_method",
+        "pc_2d_correlated",
+        "primary_covariance",
+        "secondary_covariance",
+    )
     for assessment in assessments:
         row = conjunction_json(assessment)
         figures = (row[key] for key in _FIGURES)
         objects = (*row["primary"].values(), *row["secondary"].values())
         bounds = (row["bounds"][name] for name in _BOUNDS)
-        yield *objects, *figures, *bounds, flags(assessment), row["source"], row["level"], row["pc"], row["pc_method"]
+        yield (
+            *objects,
+            *figures,
+            *bounds,
+            flags(assessment),
+            row["source"],
+            row["level"],
+            row["pc"],
+            row["pc_method"],
+            row["pc_2d_correlated"],
+            *row["covariance_source"].values(),
+        )
 
 
 def cdm_name(assessment: Assessment) -> str:
@@ -111,6 +136,12 @@ def assessment_exports(assessments: Sequence[Assessment], loaded: Sequence[Findi
         if len(group) > 1:
             charts.append(evolution_chart([assessments[index] for index in group], key))
     return table_exports(assessments, loaded) | chart_exports(charts)
+
+
+def calibration_exports(calibration: Calibration) -> Exports:
+    """A calibration's scores, and the plot of its backtest."""
+    charts = [backtest_chart(calibration.backtests)] if calibration.backtests else []
+    return {"scores.json": lambda: json_text(calibration_json(calibration)), **chart_exports(charts)}
 
 
 def write_files(makers: Mapping[Path, Callable[[], str | bytes]]) -> Work[list[Path]]:

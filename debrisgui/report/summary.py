@@ -101,6 +101,8 @@ def _figures(assessment: Assessment) -> dict[str, float | None]:
     figures = {model.title: assessment.risk(name) for name, model in RISK_MODELS.items()}
     if assessment.plane and not assessment.pc_2d_valid:
         figures["2D Pc (invalid)"] = assessment.plane.by_model["gaussian"]
+    if assessment.correlated:
+        figures["2D Pc, shared density"] = assessment.pc_2d_correlated
     return figures
 
 
@@ -300,6 +302,8 @@ def flags(assessment: Assessment) -> str:
         words.append("can't be assessed")
     elif not assessment.pc_2d_valid:
         words.append("2D Pc invalid")
+    if has(assessment.findings, "shared_density"):
+        words.append(f"Pc {units.probability(assessment.pc_2d_correlated)} with shared density")
     if assessment.nonlinear:
         words.append(f"nonlinear Pc {with_error(assessment.nonlinear)}")
     if conjunction.created:
@@ -309,6 +313,12 @@ def flags(assessment: Assessment) -> str:
     if assessment.cautions:
         words.append(units.count(len(assessment.cautions), "caution"))
     return ", ".join(words)
+
+
+def covariance_sources(conjunction: Conjunction) -> list[tuple[str, str]]:
+    """Where each object's covariance came from. A result of an older release does not say."""
+    roles = {"Satellite's covariance": conjunction.primary, "Debris's covariance": conjunction.secondary}
+    return [(role, each.covariance_source) for role, each in roles.items() if each.covariance_source]
 
 
 def facts(assessment: Assessment) -> Table:
@@ -321,6 +331,7 @@ def facts(assessment: Assessment) -> Table:
         ("Relative speed", units.speed(conjunction.speed_m_s)),
         ("Hard-body radius", f"{conjunction.hbr_m:g} m"),
         ("Radius source", conjunction.hbr_source),
+        *covariance_sources(conjunction),
         *((name, units.probability(figure)) for name, figure in _figures(assessment).items()),
     ]
     if conjunction.stated_pc is not None:

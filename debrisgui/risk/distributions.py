@@ -11,6 +11,7 @@ import numpy as np
 from debrisgui.numeric import Array, unit
 
 Sampler = Callable[[np.random.Generator, int, float], Array]
+WORST_CASE = "Worst case"
 _FREEDOM = 3  # the heaviest Student-t tail that still has a covariance
 _MODE = 0.95  # the two modes' distance from the mean, in deviations
 _JUST_INSIDE = 1 + 1e-9  # so that rounding leaves the worst case's mass in the keep-out region
@@ -48,5 +49,5 @@ DISTRIBUTIONS: dict[str, Sampler] = {
     "Student-t": _student,
     "Uniform": _uniform,
     "Bimodal": _bimodal,
-    "Worst case": _worst_case,
+    WORST_CASE: _worst_case,
 }

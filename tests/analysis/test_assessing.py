@@ -30,7 +30,7 @@ def test_nasas_conjunctions(reference):
         assert linear.plane.by_model["moment"] == pytest.approx(row["bound_moment"], rel=1e-5)
         assert ours.pc == pytest.approx(row["pc_monte_carlo"], rel=0.1)
         assert ours.pc_method == ("2d" if row["pc_2d_valid"] else "nonlinear")
-        assert (ours.level == "act") == (row["pc_monte_carlo"] >= 1e-4)
+        assert (ours.level == "act") == (max(row["pc_monte_carlo"], ours.pc_2d_correlated) >= 1e-4)
         assert ours.nonlinear.value == pytest.approx(row["pc_monte_carlo"], rel=0.1)
         assert 0 < ours.nonlinear.standard_error < 0.02 * ours.nonlinear.value
         assert ours.pc_2d_valid == bool(row["pc_2d_valid"])

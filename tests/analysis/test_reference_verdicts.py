@@ -38,7 +38,8 @@ def test_a_newer_message_beside_a_project_stands(cli, npp, edit, tmp_path):
     (tmp_path / "npp.cdm").write_bytes(npp.read_bytes())
     for files in ([tmp_path / "early.debris", npp], [npp, tmp_path / "early.debris"], [tmp_path]):
         out = cli("plan", *files, "--json")[1]
-        assert (out["status"], out["cautions"], mm_s(out)) == ("safe", [], pytest.approx(14, abs=0.5))
+        assert (out["status"], mm_s(out)) == ("safe", pytest.approx(14, abs=0.5))
+        assert codes(out, "caution") == ["message_jumps"]  # the early message was made by moving the debris 2 km
         table = cli("assess", *files, "--json")[1]["conjunctions"]
         assert [(round(row["miss_m"]), row["level"]) for row in table if not row["superseded"]] == [(99, "act")]
 
@@ -128,6 +129,7 @@ def catalogue(reference):
 
 def test_every_pass_of_a_pair_is_planned_for(catalogue):
     scenario = select(catalogue, "49402", ["46353"], Search(parse_utc("2023-09-05")))
+    scenario = scenario.with_settings({"error_model": "table"})
     table, result = finish(assess(scenario)), finish(plan(scenario))
     assert [each.risk("moment") for each in table] == pytest.approx([0.0088, 0.213], rel=0.01)
     assert result.status == "safe" and tuple(each.before for each in result.outcomes) == table
@@ -145,6 +147,7 @@ def test_a_future_dated_set_does_not_move_the_window(cli, reference):
 
 def test_the_space_stations_week(cli, reference, catalogue):
     words = "screen", reference / "screening" / "catalog.3le", "--primary", 25544, "--workers", 1
+    words += "--set", "error_model=table"
     out = cli(*words, "--json")[1]
     expected = rows(reference / "screening" / "expected.csv")
     docked = {row["secondary"] for row in expected if row["primary"] == "25544" and float(row["speed_m_s"]) < 10}

@@ -140,7 +140,7 @@ def test_a_stray_file_is_a_note_and_a_damaged_message_a_caution(cli, tmp_path):
         (tmp_path / name).unlink()
 
 
-@pytest.mark.parametrize(("radial_m", "severity"), [(40.0, "caution"), (4000.0, "note")])
+@pytest.mark.parametrize(("radial_m", "severity"), [(40.0, "caution"), (40_000.0, "note")])
 def test_stale_elements_matter_only_where_the_row_is_not_clear(radial_m, severity):
     library = Library((made.SATELLITE_SET, made.crossing_set(2, 400.0, [radial_m, 0, 0])))
     result = finish(plan(select(library, search=Search(made.hours(399), 0.1))))

@@ -14,7 +14,7 @@ from debrisgui.formats import Project, example_names, load_example, load_project
 from debrisgui.formats.project.codec import ListOf, MapOf, Pooled
 from debrisgui.formats.project.file import FORMAT_VERSION, project_text
 from debrisgui.formats.project.migrations import MIGRATIONS
-from debrisgui.formats.project.schema import CONJUNCTION, PROJECT
+from debrisgui.formats.project.schema import CONJUNCTION, ELEMENT_SET, PROJECT
 from debrisgui.formats.results_json import plan_json
 from debrisgui.orbits.times import parse_utc
 from debrisgui.report import summary
@@ -93,7 +93,7 @@ def test_a_file_of_format_1_plans_again_with_its_own_propagator(cli):
     assert out["delta_v_m_s"] == pytest.approx(saved.delta_v_m_s, rel=0.02)
 
 
-@pytest.mark.parametrize("version", [2, 3, 4])
+@pytest.mark.parametrize("version", [2, 3, 4, 5])
 def test_a_file_of_a_later_format_opens_whole(version):
     path = SAVED / f"version-{version}.debris"
     saved, project = json.loads(path.read_text("utf-8")), load_project(path)
@@ -129,12 +129,15 @@ def test_the_schema_has_a_key_for_every_field_of_every_record():
     def check(record, kind):
         while isinstance(kind, ListOf | MapOf):
             kind = kind.kind
-        kind = CONJUNCTION if isinstance(kind, Pooled) else kind
+        if isinstance(kind, Pooled):
+            kind = CONJUNCTION if kind.noun == "conjunction" else ELEMENT_SET
         fields = (
             {each.name: each.type for each in dataclasses.fields(record)}
             if is_dataclass(record)
             else {name: each.annotation for name, each in record.model_fields.items()}
         )
+        if kind is ELEMENT_SET:  # only a set that is flown has earlier ones
+            del fields["earlier"]
         assert set(kind.fields.values()) == set(fields), record
         for key, name in kind.fields.items():
             for inner in records_in(fields[name]):

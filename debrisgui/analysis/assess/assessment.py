@@ -8,6 +8,7 @@ from debrisgui.analysis.assess.encounter_builder import AnchoredConjunction
 from debrisgui.analysis.assess.levels import level_of
 from debrisgui.analysis.assess.passes import LinearPasses, Planes, linear_passes
 from debrisgui.analysis.assess.probability import GaussianFigures, fast_figures, slow_figures, stated_pc_findings
+from debrisgui.analysis.assess.shared_density import correlated_risks
 from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.inputs.input_checks import CheckedConjunction
 from debrisgui.analysis.inputs.scenario import Scenario
@@ -23,10 +24,13 @@ from debrisgui.planning.threat import Threat
 from debrisgui.planning.vehicle import Vehicle
 from debrisgui.record import as_tuples
 from debrisgui.risk import RISK_MODELS
+from debrisgui.risk.best_pc import NEGLIGIBLE_PC
 from debrisgui.risk.clearance import clearance
 
 # On NASA CARA's published CDMs, its radius is up to this many times the sum of the exclusion radii.
 _MOST_RADIUS_SHORTFALL = 3.3
+_MOOT_WHEN_CLEAR = ("stale_elements", "lost_along_orbit", "few_observations", "old_observation", "poor_fit")
+_NOTABLE_RATIO = 1.1
 
 
 def _miss_rtn_m(conjunction: Conjunction) -> Array:
@@ -47,14 +51,14 @@ def geometry_of(threat: Threat, points: ConstraintPoints) -> Geometry:
 
 def _leveled(assessment: Assessment, checked: CheckedConjunction, scenario: Scenario) -> Assessment:
     """With its level, which says how much its findings matter."""
-    pc = checked.conjunction.stated_pc if assessment.pc is None else assessment.pc
+    pc = checked.conjunction.stated_pc if assessment.pc is None else assessment.level_pc
     level: Level = "attached"
     if not checked.attached:
         level = level_of(pc, assessment.risk("moment"), assessment.findings, scenario.levels)
     could_be_act = level != "act" and (pc or 0.0) * _MOST_RADIUS_SHORTFALL**2 >= scenario.levels.act_pc
 
     def weighed(each: Finding) -> Finding:
-        if level == "attached" or (level == "clear" and each.code == "stale_elements"):
+        if level == "attached" or (level == "clear" and each.code in _MOOT_WHEN_CLEAR):
             return each.but(severity="note")
         return each.but(severity="caution") if could_be_act and each.code == "exclusion_radius" else each
 
@@ -75,6 +79,7 @@ def _assessment(
     miss_rtn_m: Array,
     plane: Risks,
     figures: GaussianFigures,
+    correlated: Risks | None,
     along_pass: Risks | None = None,
 ) -> Assessment:
     conjunction = checked.conjunction
@@ -83,6 +88,10 @@ def _assessment(
         findings.append(finding("slow_pass", conjunction.secondary.label))
     elif not figures.valid:
         findings.append(finding("invalid_2d", conjunction.secondary.label, pc_2d=figures.pc_2d, pc=figures.pc))
+    if correlated and (pc := correlated.by_model["gaussian"]) > max(_NOTABLE_RATIO * figures.pc_2d, NEGLIGIBLE_PC):
+        findings.append(finding("shared_density", conjunction.secondary.label, correlated=pc, pc_2d=figures.pc_2d))
+    elif conjunction.shares_density and not correlated:
+        findings.append(finding("unsound_density", conjunction.secondary.label))
     assessment = Assessment(
         conjunction=conjunction,
         miss_rtn_m=as_tuples(miss_rtn_m),
@@ -92,6 +101,7 @@ def _assessment(
         propagator=propagator,
         plane=plane,
         along_pass=along_pass,
+        correlated=correlated,
         pc_2d_valid=figures.valid,
         findings=tuple(findings),
     )
@@ -101,15 +111,17 @@ def _assessment(
 def assess_fast(rows: Sequence[CheckedConjunction], passes: LinearPasses, scenario: Scenario) -> list[Assessment]:
     """Fast passes just as their sources give them, all at once."""
     propagator, figures = scenario.propagator, fast_figures(passes.planes, passes.pairs)
-    planes = passes.propagated(propagator).risks(np.array([each.pc_2d for each in figures]))
+    propagated = passes.propagated(propagator)
+    planes = propagated.risks(np.array([each.pc_2d for each in figures]))
+    correlated = correlated_risks([each.conjunction for each in rows], passes.planes, propagated)
     apart_m = [
         np.subtract(each.conjunction.secondary.state_eme2000_m, each.conjunction.primary.state_eme2000_m)[:3]
         for each in rows
     ]
     misses_rtn_m = apply(passes.planes.rtn, np.array(apart_m))
     return [
-        _assessment(checked, scenario, propagator.name, miss_rtn_m, plane, own)
-        for checked, miss_rtn_m, plane, own in zip(rows, misses_rtn_m, planes, figures, strict=True)
+        _assessment(checked, scenario, propagator.name, miss_rtn_m, plane, own, shared)
+        for checked, miss_rtn_m, plane, own, shared in zip(rows, misses_rtn_m, planes, figures, correlated, strict=True)
     ]
 
 
@@ -132,7 +144,13 @@ def conjunction_as_flown(
     def moved(body: SpaceObject, state: Array, covariance: Array) -> SpaceObject:
         state = anchored.to_source(state)
         covariance_rtn = rotate_covariance(rtn_axes(state) @ anchored.turn_to_source, covariance)
-        return body.but(state_eme2000_m=as_tuples(state), covariance_rtn_m=as_tuples(covariance_rtn))
+        density = body.density_error if threat.is_at_source else None
+        if density and not carried:
+            turned_m = rtn_axes(state) @ rtn_axes(body.state).T @ density.sensitivity_rtn_m
+            density = density.but(sensitivity_rtn_m=as_tuples(turned_m))
+        return body.but(
+            state_eme2000_m=as_tuples(state), covariance_rtn_m=as_tuples(covariance_rtn), density_error=density
+        )
 
     return source.but(
         tca=moment,
@@ -177,7 +195,9 @@ def assess_threat(
     else:
         pairs = None if threat.has_noise else linear_passes([along_orbits or conjunction]).pairs
         (figures,) = fast_figures(linear, pairs)
-    (risks,) = _tightest_plane(threat, plane).risks(np.array([figures.pc_2d]))
+    propagated = _tightest_plane(threat, plane)
+    (risks,) = propagated.risks(np.array([figures.pc_2d]))
+    (correlated,) = correlated_risks([conjunction], linear, propagated)
     checked, name = anchored.checked._replace(conjunction=conjunction), evaluator.propagator.name
-    assessment = _assessment(checked, scenario, name, _miss_rtn_m(conjunction), risks, figures, along_pass)
+    assessment = _assessment(checked, scenario, name, _miss_rtn_m(conjunction), risks, figures, correlated, along_pass)
     return assessment.but(along_orbits=along_orbits)

@@ -20,7 +20,7 @@ def level_of(pc: float | None, bound: float | None, findings: Sequence[Finding],
 
 def danger(assessment: Assessment) -> tuple[int, float, float]:
     """A key that sorts by level, then by Pc, then by the moment bound."""
-    return _URGENCY[assessment.level], assessment.pc or 0.0, assessment.risk("moment") or 0.0
+    return _URGENCY[assessment.level], assessment.level_pc or 0.0, assessment.risk("moment") or 0.0
 
 
 def urgency(assessment: Assessment) -> tuple[bool, tuple[int, float, float]]:

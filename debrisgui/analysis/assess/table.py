@@ -1,5 +1,6 @@
 """The risk of each conjunction as it stands."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 from itertools import compress
@@ -12,6 +13,7 @@ from debrisgui.analysis.assess.probability import with_nonlinear_pc
 from debrisgui.analysis.assess.standing import outranked_messages, replaced_messages
 from debrisgui.analysis.findings import Finding, finding, ranked
 from debrisgui.analysis.inputs.input_checks import CheckedConjunction, check_inputs
+from debrisgui.analysis.inputs.message_checks import jump_findings
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.timing import epoch_of, resolve_timing
 from debrisgui.analysis.progress import Progress, Work, finish, relay
@@ -94,16 +96,21 @@ def assess_one(conjunction: Conjunction, scenario: Scenario) -> Assessment:
     return finish(assess_rows([conjunction], scenario))[0]
 
 
-def _with_standing(rows: Sequence[Assessment], prefer: str | None) -> tuple[Assessment, ...]:
-    replaced = replaced_messages([each.conjunction for each in rows], prefer)
+def _with_standing(rows: Sequence[Assessment], scenario: Scenario) -> tuple[Assessment, ...]:
+    replaced = replaced_messages([each.conjunction for each in rows], scenario.uncertainty.prefer)
     kept = [index for index in range(len(rows)) if index not in replaced]
     outranked = {kept[old]: kept[new] for old, new in outranked_messages([rows[index] for index in kept]).items()}
-    marked = list(rows)
+    marked, earlier = list(rows), defaultdict(list)
+    for old, new in replaced.items():
+        earlier[new].append(scenario.conjunctions[old])
+    for new, messages in earlier.items():
+        if jumps := tuple(jump_findings(scenario.conjunctions[new], messages, scenario)):
+            marked[new] = rows[new].but(findings=(*jumps, *rows[new].findings))
     for code, losers in (("superseded", replaced), ("outranked", outranked)):
         for old, new in losers.items():
             source = rows[new].conjunction.source
             note = finding(code, rows[old].conjunction.source, source=source)
-            marked[old] = rows[old].but(superseded_by=source, findings=(note, *rows[old].findings))
+            marked[old] = rows[old].but(superseded_by=source, findings=(note, *marked[old].findings))
     return tuple(marked)
 
 
@@ -126,7 +133,7 @@ def assess(
     for index, row in enumerate(rows if nonlinear else ()):
         yield Progress(index / len(rows), f"Nonlinear Pc of {row.conjunction.label}")
         rows[index] = with_nonlinear_pc(row, scenario.controller.seed)
-    return _with_standing(rows, scenario.uncertainty.prefer)
+    return _with_standing(rows, scenario)
 
 
 def riskiest(conjunctions: Sequence[Conjunction], scenario: Scenario) -> Work[Conjunction | None]:

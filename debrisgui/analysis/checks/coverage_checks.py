@@ -41,7 +41,7 @@ def gravity(figures: Figures, scenario: Scenario) -> Severity:
 
 def is_brought_to_act(before: Assessment, pc_after: float, scenario: Scenario) -> bool:
     """Whether burns put a conjunction at `act`, or make one that was there already worse."""
-    return pc_after >= scenario.levels.act_pc and (before.level != "act" or pc_after > WORSE * (before.pc or 0.0))
+    return pc_after >= scenario.levels.act_pc and (before.level != "act" or pc_after > WORSE * (before.level_pc or 0.0))
 
 
 def figures_after(attempt: Attempt, rows: Sequence[Row]) -> list[Figures]:
@@ -51,7 +51,8 @@ def figures_after(attempt: Attempt, rows: Sequence[Row]) -> list[Figures]:
     run, scenario, model = attempt.run, attempt.scenario, attempt.run.mpc.model
     evaluator = replace(run.mpc.evaluator, propagator=JUDGE)
     accounts = anchor_rows(run.resolved, run.builder, rows)
-    fast = [each.anchored.threat for each in accounts if not each.anchored.threat.slow]
+    plain = (each.anchored for each in accounts if not each.anchored.conjunction.shares_density)
+    fast = [each.threat for each in plain if not each.threat.slow]
     pcs = evaluator.best_pcs(fast, attempt.burns)
     risks = [each.risk(model) for each in evaluator.planes(fast, attempt.burns)] if model.is_bound else pcs
     by_threat = dict(zip(fast, map(Figures, pcs, risks), strict=True))
@@ -59,8 +60,8 @@ def figures_after(attempt: Attempt, rows: Sequence[Row]) -> list[Figures]:
     for row, anchored in accounts:
         figures = by_threat.get(anchored.threat)
         if figures is None:
-            slow = assess_threat(scenario, evaluator, anchored, anchored.threat, attempt.burns)
-            figures = Figures(slow.pc or 0.0, slow.risk(scenario.risk.model) or 0.0)
+            after = assess_threat(scenario, evaluator, anchored, anchored.threat, attempt.burns)
+            figures = Figures(after.level_pc or 0.0, after.risk(scenario.risk.model) or 0.0)
         worst[row] = np.maximum(worst[row], figures)
     return [Figures(*each) for each in worst.tolist()]
 
@@ -152,10 +153,12 @@ def not_covered(attempt: Attempt) -> Ruling:
         if _is_real(row):
             severity: Severity = "caution" if _calls_for_a_caution(attempt, row) else "note"
             findings.append(
-                finding("not_covered", row.subject, severity=severity, time=row.time, level=each.level, pc=each.pc)
+                finding(
+                    "not_covered", row.subject, severity=severity, time=row.time, level=each.level, pc=each.level_pc
+                )
             )
             continue
         findings += [note for note in each.findings if note.code in ("attached", "what_if")]
         if _may_be_made_by_the_burns(attempt, row):
-            findings.append(finding("what_if_at_act", row.subject, time=row.time, pc=each.pc))
+            findings.append(finding("what_if_at_act", row.subject, time=row.time, pc=each.level_pc))
     return Ruling(sorted(findings, key=lambda each: -float(each.values.get("pc") or 0.0)))

@@ -15,6 +15,7 @@ CHECKS: list[Check] = [
     risk_checks.within_epsilon,
     flight_checks.altitude,
     risk_checks.other_propagators,
+    risk_checks.shared_density,
     risk_checks.other_orbits,
     risk_checks.sampled_pc,
     repeat_passes,
@@ -28,7 +29,7 @@ CHECKS: list[Check] = [
     flight_checks.orbit_return,
     flight_checks.choice_of_epsilon,
 ]
-COST_CHECKS: list[Check] = [risk_checks.within_epsilon, coverage_checks.other_conjunctions]
+COST_CHECKS: list[Check] = [risk_checks.within_epsilon, risk_checks.shared_density, coverage_checks.other_conjunctions]
 """Enough to put a price on a plan that is not offered to be flown."""
 
 

@@ -76,7 +76,8 @@ def _other_passes(attempt: Attempt, place: int) -> Iterator[Conjunction]:
                 replay.coast, debris, max(time_s - reach_s / 2, begin_s), min(time_s + reach_s / 2, end_s)
             ).time_s
             found = conjunction_as_flown(run.builder.vehicle, anchored, threat, tca_s, anchored.included, carried=True)
-            yield found.but(source=f"{source.source}, another pass", notes=())
+            debris_then = found.secondary.but(density_error=None)  # which the message gives for its own TCA alone
+            yield found.but(source=f"{source.source}, another pass", notes=(), secondary=debris_then)
 
 
 def _calls_for_a_plan(row: Row, figures: Figures, scenario: Scenario) -> bool:

@@ -11,7 +11,7 @@ from debrisgui.analysis.plan.setup import watched_in_full
 from debrisgui.errors import InputError
 from debrisgui.numeric import Mask
 from debrisgui.orbits.times import after, format_utc
-from debrisgui.planning.constraint_points import total_risk
+from debrisgui.planning.constraint_points import summed_risk, total_risk
 from debrisgui.planning.evaluator import EncounterEvaluator
 from debrisgui.uncertainty import JUDGE
 
@@ -84,6 +84,27 @@ def other_propagators(attempt: Attempt) -> Ruling:
     note = finding("replanned_tighter", judge=f"The {other.name} propagator", risk=risk)
     margin = 0.999 if risk <= _SMALL_EXCESS * limit else 0.98
     return Ruling(disagrees, tightened(attempt, margin * limit / risk, note), risk)
+
+
+def shared_density(attempt: Attempt) -> Ruling:
+    """A plan for fast passes must also hold with the density error that the two objects of each share."""
+    scenario, run, threats = attempt.scenario, attempt.run, attempt.last.threats
+    risks = np.array([points.risk(run.mpc.model) for points in attempt.last.points])
+    independent = risks.copy()
+    for index, (account, threat) in enumerate(zip(run.accounts, threats, strict=True)):
+        applies = account.anchored.conjunction.shares_density and not threat.slow
+        if applies and (after := attempt.account_after(index)).correlated:
+            risks[index] = after.correlated.by_model[scenario.risk.model]
+            if not (scenario.risk_model.is_bound or len(attempt.burns)):  # only burns are held to an invalid 2D Pc
+                risks[index] = after.level_pc
+    risk, limit = float(summed_risk(risks, [each.event for each in threats])), scenario.risk.limit
+    if risk <= limit or (risks <= independent).all():
+        return Ruling()
+    # The wider covariance's figure falls more slowly with the miss, about as the ratio of their logarithms.
+    slope = np.clip(np.log(max(attempt.constraint, 1e-300)) / np.log(min(risk, 0.5)), 1.0, 3.0)
+    note = finding("replanned_tighter", judge="The shared density error", risk=risk)
+    remedy = tightened(attempt, float((0.998 * limit / risk) ** slope), note)
+    return Ruling([risk_finding(scenario, "correlated_above", risk=risk)], remedy, risk)
 
 
 def _other_orbits(attempt: Attempt, index: int) -> Ruling:

@@ -5,17 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from debrisgui.analysis.findings import Finding, finding
+from debrisgui.analysis.inputs.assumed_covariance import assumed_covariance
+from debrisgui.analysis.inputs.message_checks import orbit_fit_findings
 from debrisgui.analysis.inputs.object_names import is_called
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import UncertaintySettings
 from debrisgui.conjunction.attachment import is_attached
 from debrisgui.conjunction.model import DEFAULT_HBR_M, Conjunction, SpaceObject
-from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M
-from debrisgui.orbits.elements import STALE_DAYS
-from debrisgui.orbits.times import format_utc, seconds_between
+from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.record import as_tuples
 from debrisgui.uncertainty.covariance import is_semi_definite, repaired
-from debrisgui.uncertainty.defaults import SIGMA_RTN_M, assumed_covariance_rtn, orbit_class, with_natural_velocity
+from debrisgui.uncertainty.defaults import with_natural_velocity
 
 _LEAST_SPEED_M_S = 1e-7
 _ZERO = as_tuples(np.zeros((6, 6)))
@@ -92,16 +92,18 @@ def _state_findings(conjunction: Conjunction) -> list[Finding]:
 
 
 def _with_covariances(conjunction: Conjunction, settings: UncertaintySettings, findings: list[Finding]) -> Conjunction:
-    def filled(body: SpaceObject, uncertain: bool) -> SpaceObject:
-        if not uncertain:
-            return body.but(covariance_rtn_m=_ZERO, covariance_is_default=True)
+    def filled(body: SpaceObject, instead: str) -> SpaceObject:
+        if instead:
+            exact = {"covariance_rtn_m": _ZERO, "covariance_is_default": True, "density_error": None}
+            return body.but(covariance_source=instead, **exact)
         if body.covariance_rtn_m is None or body.elements or settings.covariance == "assumed":
             return _with_assumed_covariance(body, conjunction, settings, findings)
+        findings.extend(orbit_fit_findings(body, conjunction))
         return _with_given_covariance(body, findings)
 
     from_fix = settings.covariance == "fix"
-    primary = filled(conjunction.primary, settings.satellite_covariance)
-    secondary = filled(conjunction.secondary, not from_fix)
+    primary = filled(conjunction.primary, "" if settings.satellite_covariance else "none: it is taken as exact")
+    secondary = filled(conjunction.secondary, "a simulated fix" if from_fix else "")
     satellite_exact, debris_exact = primary.covariance_rtn_m == _ZERO, secondary.covariance_rtn_m == _ZERO
     if debris_exact and not from_fix:
         findings.append(finding("zero_covariance" if satellite_exact else "zero_debris_covariance", secondary.label))
@@ -124,27 +126,19 @@ def _with_given_covariance(body: SpaceObject, findings: list[Finding]) -> SpaceO
     if not covariance[3:].any() and covariance.any():
         findings.append(finding("no_velocity_terms", body.label))
         covariance = with_natural_velocity(body.state, covariance)
+    source = "the message, which marks it as a default" if body.covariance_is_default else "the message"
+    body = body.but(covariance_source=body.covariance_source or source)
     return body if covariance is given else body.but(covariance_rtn_m=as_tuples(covariance))
 
 
 def _with_assumed_covariance(
     body: SpaceObject, conjunction: Conjunction, settings: UncertaintySettings, findings: list[Finding]
 ) -> SpaceObject:
-    epoch = body.elements.epoch if body.elements else conjunction.created or conjunction.tca
-    age_s, growth_m = seconds_between(epoch, conjunction.tca), settings.assumed_growth_m_per_day
-    radial_m, along_m, cross_m = sigma_m = settings.assumed_sigma_rtn_m or SIGMA_RTN_M[orbit_class(body.state)]
-    findings.append(
-        finding(
-            "assumed_covariance",
-            body.label,
-            radial_m=radial_m,
-            along_m=along_m,
-            cross_m=cross_m,
-            epoch=format_utc(epoch, 0),
-            growth_m=growth_m,
-        )
+    assumed = assumed_covariance(body, conjunction.created or conjunction.tca, conjunction.tca, settings)
+    findings += assumed.findings
+    return body.but(
+        covariance_rtn_m=as_tuples(assumed.covariance_rtn),
+        covariance_is_default=True,
+        covariance_source=assumed.source,
+        density_error=None,
     )
-    if abs(age_s) > STALE_DAYS * DAY_S:
-        findings.append(finding("stale_elements", body.label, age_s=abs(age_s)))
-    covariance = assumed_covariance_rtn(body.state, age_s, sigma_m, growth_m)
-    return body.but(covariance_rtn_m=as_tuples(covariance), covariance_is_default=True)

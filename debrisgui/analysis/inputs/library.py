@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import cached_property
 
@@ -17,8 +17,9 @@ from debrisgui.conjunction.approach import find_approaches
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.orbits.constants import DAY_S
-from debrisgui.orbits.elements import ElementSet
+from debrisgui.orbits.elements import ElementSet, set_order
 from debrisgui.orbits.times import after, format_utc
+from debrisgui.uncertainty.element_errors.history import sets_before
 
 MOST_DAYS = 366.0
 _DAY = timedelta(days=1)
@@ -163,7 +164,27 @@ class Library:
         if len(history) == 1:
             return history[0]
         earlier = [elements for elements in history if start is None or elements.epoch <= start]
-        return max(earlier, key=_set_order) if earlier else min(history, key=_set_order)
+        return max(earlier, key=set_order) if earlier else min(history, key=set_order)
+
+    def with_history(self, elements: ElementSet) -> ElementSet:
+        """The set, carrying the earlier ones of its object that bear on its errors."""
+        sets = self.by_id.get(elements.id, ())
+        if len(sets) < 2:
+            return elements
+        if elements not in self._with_history:
+            self._with_history[elements] = replace(elements, earlier=sets_before(elements, sets))
+        return self._with_history[elements]
+
+    @cached_property
+    def _with_history(self) -> dict[ElementSet, ElementSet]:
+        return {}
+
+    def with_histories(self, conjunction: Conjunction) -> Conjunction:
+        """The conjunction, with each of its element sets carrying its history."""
+        for role, body in (("primary", conjunction.primary), ("secondary", conjunction.secondary)):
+            if body.elements and (elements := self.with_history(body.elements)) != body.elements:
+                conjunction = conjunction.but(**{role: body.but(elements=elements)})
+        return conjunction
 
     def newest_epoch(self, *object_ids: str) -> datetime:
         """The latest epoch of these objects' sets."""
@@ -201,12 +222,7 @@ class Library:
         )
         start = search.start or self.pair_start(primary_id, secondary_id)
         found = find_approaches(*pair, start, search.days * DAY_S, search.threshold_m)
-        return [conjunction.but(notes=conjunction.notes + notes) for conjunction in found]
-
-
-def _set_order(elements: ElementSet) -> tuple[datetime, float, float]:
-    # Two fits can share an epoch; the order of loading must not choose between them.
-    return elements.epoch, elements.mean_motion_rev_day, elements.mean_anomaly_deg
+        return [self.with_histories(each).but(notes=each.notes + notes) for each in found]
 
 
 def _latest_scenario(scenarios: Sequence[Scenario]) -> Scenario | None:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
@@ -13,6 +13,7 @@ from pydantic.fields import FieldInfo
 from debrisgui.analysis import typed, units
 from debrisgui.analysis.findings import Finding
 from debrisgui.analysis.inputs.settings import (
+    TABLE_GROWTH_M_PER_DAY,
     THRUSTERS,
     Burn,
     BurnInMessage,
@@ -34,6 +35,7 @@ from debrisgui.record import Record, first_complaint
 from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.protocol import RiskModel
 from debrisgui.uncertainty import PROPAGATORS
+from debrisgui.uncertainty.element_errors.model import ErrorModel
 from debrisgui.uncertainty.protocol import Propagator
 
 _LIST_ITEMS: dict[Any, Callable[[str], str]] = {Duration: checked_duration, Window: typed.window}
@@ -115,7 +117,24 @@ class Scenario(Record):
             group = key.partition(".")[0]
             with typed.about(f"{SETTINGS[key].title} ({key})", value):
                 scenario = scenario.but(**{group: _with_setting(getattr(scenario, group), key, value)})
-        return scenario
+        return scenario.but(uncertainty=_with_one_error_model(scenario.uncertainty, changes))
+
+
+def _with_one_error_model(settings: UncertaintySettings, changed_keys: Iterable[str]) -> UncertaintySettings:
+    """Giving a fixed σ or growth chooses the table. Choosing the fitted model, or its numbers, drops them."""
+    given = {key.partition(".")[2] for key in changed_keys}
+    wants_fitted = settings.error_model == "fitted" if "error_model" in given else "calibration" in given
+    gives_size = "assumed_growth_m_per_day" in given or (
+        "assumed_sigma_rtn_m" in given and settings.assumed_sigma_rtn_m
+    )
+    fitted = settings.but(
+        error_model="fitted", assumed_sigma_rtn_m=None, assumed_growth_m_per_day=TABLE_GROWTH_M_PER_DAY
+    )
+    if wants_fitted and gives_size and settings.but(error_model="fitted") != fitted:
+        raise InputError("A fixed σ or growth belongs to the table, and cannot go with the fitted error model.")
+    if wants_fitted:
+        return fitted
+    return settings.but(error_model="table") if gives_size else settings
 
 
 SETTINGS: dict[str, FieldInfo] = {
@@ -147,6 +166,8 @@ def _to_text(value: Any) -> str:
         return f"{units.speed(value.size_m_s)} at {format_utc(value.start)}"
     if isinstance(value, BurnInMessage):
         return f"{format_utc(value.burn_start, 0)} {'in' if value.included else 'not in'} {value.digest}"
+    if isinstance(value, ErrorModel):
+        return value.name
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, datetime):
@@ -166,6 +187,10 @@ def _as_typed(text: str, key: str) -> str:
 
 def _with_setting(settings: Record, key: str, value: Any) -> Record:
     name = key.partition(".")[2]
+    if name == "calibration" and isinstance(value, str):
+        if value == _to_text(getattr(settings, name)):
+            return settings
+        raise InputError("it is read from a file, with --calibration FILE")
     if isinstance(value, str):
         value = _from_text(_as_typed(value.strip(), key), SETTINGS[key].annotation, hint(key, "unit"))
     try:

@@ -101,7 +101,7 @@ def _with_newer_elements(scenario: Scenario, library: Library, search: Search) -
 
     def moved(conjunction: Conjunction) -> Conjunction:
         sets = library.elements_at(conjunction.primary.id, None), library.elements_at(conjunction.secondary.id, None)
-        return sgp4_conjunction(sets, conjunction.tca, SAME_EVENT_S)
+        return library.with_histories(sgp4_conjunction(sets, conjunction.tca, SAME_EVENT_S))
 
     stale = [each for each in scenario.conjunctions if outdated(each)]
     if not stale and not any(map(outdated, scenario.others)):
@@ -133,7 +133,7 @@ def with_wider_search(scenario: Scenario, library: Library, search: Search) -> S
         start = min(starts, default=library.pair_start(*pair))
         first, second = (library.elements_at(each, None) for each in pair)
         approaches = find_approaches(first, second, start, search.days * DAY_S, search.threshold_m)
-        found += [each for each in approaches if each.miss_m <= search.threshold_m]
+        found += [library.with_histories(each) for each in approaches if each.miss_m <= search.threshold_m]
         windows.append(search.window(start))
     scenario = with_news(scenario, [each for each in found if not any(same_pass(each, row) for row in known)])
     return scenario.but(findings=tuple(dict.fromkeys([*scenario.findings, *windows])))
@@ -199,6 +199,14 @@ def _with_other_objects(scenario: Scenario, library: Library, search: Search) ->
     return choose(scenario, scenario.conjunctions, [*scenario.others, *found])
 
 
+def with_earlier_sets(scenario: Scenario, library: Library) -> Scenario:
+    """A saved pass learns from earlier sets that were loaded beside its project."""
+    conjunctions, others = (
+        tuple(dict.fromkeys(map(library.with_histories, rows))) for rows in (scenario.conjunctions, scenario.others)
+    )
+    return scenario.but(conjunctions=conjunctions, others=others)
+
+
 def _from_elements(
     base: Scenario, library: Library, primary_id: str | None, secondary_ids: Sequence[str], search: Search
 ) -> Scenario:
@@ -251,6 +259,7 @@ def select(
         scenario = _with_newer_elements(choose(with_answer_settled(base), chosen, loaded), library, search)
     if not saved or any((each.id, each.epoch) not in library.saved_sets for each in library.element_sets):
         scenario = _with_other_objects(scenario, library, search)
+    scenario = with_earlier_sets(scenario, library)
     scenario, findings = with_history(scenario, library.scenarios, library.plans), scenario.findings
     if library.messages and satellite_of(library.messages) is None:
         labels = units.names(sorted({each.primary.label for each in library.messages}), 4)

@@ -12,6 +12,7 @@ from debrisgui.planning import SOLVERS
 from debrisgui.record import Record, Utc, Vector3
 from debrisgui.risk import RISK_MODELS
 from debrisgui.uncertainty import PROPAGATORS
+from debrisgui.uncertainty.element_errors.model import ErrorModel, shipped_model
 
 
 def checked_duration(text: str) -> str:
@@ -38,6 +39,8 @@ Positive = Annotated[float, Field(gt=0, le=1e7)]
 Window = Annotated[str, AfterValidator(typed.window)]
 # Thrust (N) and specific impulse (s): a hydrazine thruster, and a small Hall thruster.
 THRUSTERS = {"chemical": (20.0, 220.0), "electric": (0.05, 1600.0)}
+
+TABLE_GROWTH_M_PER_DAY = 1500.0
 
 
 class RiskSettings(Record):
@@ -111,18 +114,27 @@ class UncertaintySettings(Record):
     satellite_covariance: bool = _field(
         True, "Satellite is uncertain", "Clear this to take the satellite's position as exact.", rare=True
     )
+    error_model: Literal["fitted", "table"] = _field(
+        "fitted",
+        "Element-set errors",
+        "fitted: measured, by the set's age, orbit, drag, name and history; table: the fixed 1σ and growth below.",
+        rare=True,
+    )
+    calibration: ErrorModel = _field(
+        shipped_model(), "Error model fitted to", "The fitted numbers; see --calibration.", rare=True, in_form=False
+    )
     assumed_sigma_rtn_m: tuple[Positive, Positive, Positive] | None = _field(
         None,
         "Assumed 1σ R, T, N",
-        "An element set's radial, along-track and cross-track error at its epoch.",
+        "An element set's radial, along-track and cross-track error at its epoch. Setting it chooses the table.",
         "m",
         True,
         blank="by orbit class",
     )
     assumed_growth_m_per_day: float = _field(
-        1500.0,
+        TABLE_GROWTH_M_PER_DAY,
         "Along-track growth",
-        "How fast an element set's error grows with its age.",
+        "How fast an element set's error grows with its age. Setting it chooses the table.",
         "m/day",
         True,
         ge=0,
@@ -155,6 +167,12 @@ class UncertaintySettings(Record):
         True,
         ge=0,
     )
+
+    @property
+    def uses_table(self) -> bool:
+        """Whether assumed covariances are the fixed ones, as they are for whoever has given their size or growth."""
+        is_given = self.assumed_sigma_rtn_m is not None or self.assumed_growth_m_per_day != TABLE_GROWTH_M_PER_DAY
+        return is_given or self.error_model == "table"
 
 
 class Burn(Record):

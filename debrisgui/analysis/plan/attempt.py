@@ -14,6 +14,7 @@ from debrisgui.analysis.plan.setup import Run, make_solver
 from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.result import Assessment, Replay, burn_arrays
 from debrisgui.conjunction.approach import Minimum, distance_minima
+from debrisgui.memo import Memo
 from debrisgui.orbits.burns import Burns
 from debrisgui.planning.constraint_points import summed_risk, total_risk
 from debrisgui.planning.convex.orbit_return import return_burns
@@ -52,9 +53,17 @@ class Attempt:
     @cached_property
     def after(self) -> tuple[Assessment, ...]:
         """Each row's assessment after the burns, by its riskiest account."""
-        return tuple(map(self._after, self.shown))
+        return tuple(map(self.account_after, self.shown))
 
-    def _after(self, index: int) -> Assessment:
+    def account_after(self, index: int) -> Assessment:
+        """One account's assessment after the burns."""
+        return self._assessed.get(index, lambda: self._assess(index))
+
+    @cached_property
+    def _assessed(self) -> Memo[Assessment]:
+        return Memo(len(self.run.accounts))
+
+    def _assess(self, index: int) -> Assessment:
         account, threat, evaluator = self.run.accounts[index], self.last.threats[index], self.run.mpc.evaluator
         row = self.run.rows[account.row].assessment
         as_loaded = threat is account.anchored.threat and threat.is_at_source and not threat.watch_s

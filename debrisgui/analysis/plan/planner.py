@@ -35,7 +35,7 @@ def _pc_only_delta_v_m_s(run: Run) -> Work[float | None]:
     """What it would cost just to bring the summed Pc under the `act` level."""
     resolved, scenario, act_pc = run.resolved, run.scenario, run.scenario.levels.act_pc
     as_loaded = not resolved.flown and scenario.uncertainty.tracking == "none"
-    if as_loaded and sum(row.assessment.pc or 0.0 for row in resolved.planned) <= act_pc:
+    if as_loaded and sum(row.assessment.level_pc or 0.0 for row in resolved.planned) <= act_pc:
         return 0.0
     twin = scenario.with_settings({"model": "gaussian", "epsilon": act_pc, "solver": "convex", "given": ()})
     work = price_m_s(

@@ -43,7 +43,9 @@ def _assumptions(attempt: Attempt) -> Iterator[str]:
     if not uncertainty.satellite_covariance:
         yield "The satellite's own position is taken as exact."
     names = [name for name, used in (("two-body gravity", True), ("J2", forces.j2), ("drag", forces.drag)) if used]
-    yield f"Forces: {', '.join(names)}. The two objects' errors are independent."
+    rows = [row.assessment for row in attempt.run.rows]
+    shared = ", but for the air's density" if any(each.correlated and not each.along_pass for each in rows) else ""
+    yield f"Forces: {', '.join(names)}. The two objects' errors are independent{shared}."
     if not (scenario.spacecraft.magnitude_error_percent or scenario.spacecraft.pointing_error_deg):
         yield "Burns are flown exactly as listed."
     yield "Only the listed conjunctions are covered."
@@ -51,6 +53,11 @@ def _assumptions(attempt: Attempt) -> Iterator[str]:
         yield f"A slow pass is checked for {WATCHED_ORBITS} orbits after TCA, or {WATCHED_DAYS} days if that is less."
     if any(row.conjunction.secondary.elements for row in attempt.run.rows):
         yield "Results from element sets are for analysis, not for flight decisions."
+        if not uncertainty.uses_table:
+            yield (
+                f"The errors of element sets were fitted to {uncertainty.calibration.name}. A storm, or a maneuver "
+                "unlike the usual ones, would exceed them."
+            )
 
 
 def risk_after(attempt: Attempt, judgement: Judgement) -> float:

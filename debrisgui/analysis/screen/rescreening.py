@@ -211,6 +211,9 @@ def rescreen(
             if _first_start(result) != _first_start(earlier):
                 unchanged, windows = yield from _before_burns(result, library, search, executor)
         elif result.status == earlier.status:
-            result = result.but(verification=earlier.verification, prices=earlier.prices)
+            tried = tuple(each for each in earlier.findings if each.code == "real_errors_exceed")
+            result = result.but(
+                verification=earlier.verification, prices=earlier.prices, findings=result.findings + tried
+            )
     findings = ranked([*_findings(result, found.worsened), *windows, *found.findings])
     return result.but(rescreening=found.worsened, findings=findings, status=status_of(findings, result.burns))

@@ -128,7 +128,7 @@ def screen(
     for answer in as_finished(_run, tasks, executor):
         if answer:
             done.append(answer[1])
-            found += answer[1].conjunctions
+            found += tuple(map(library.with_histories, answer[1].conjunctions))
         message = f"Screening: {units.count(len(found), 'conjunction')} so far"
         yield Progress(len(done) / len(tasks), message, found if answer and answer[1].conjunctions else None)
 

@@ -1,38 +1,48 @@
 """Try a plan against debris distributions that share its mean and covariance, and price its robustness."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.stats import binomtest
 
 from debrisgui.analysis.assess.probability import with_nonlinear_pc
+from debrisgui.analysis.findings import Finding, finding, ranked, without
 from debrisgui.analysis.plan.planner import amended_plan, bare_plan
 from debrisgui.analysis.plan.setup import Amendments
 from debrisgui.analysis.progress import Progress, Work, as_part
 from debrisgui.analysis.result import Geometry, NonlinearPc, Price, Result, Trial, Verification
+from debrisgui.analysis.studies.real_errors import REAL_ERRORS, is_measured, real_positions_m
 from debrisgui.numeric import Array, Mask, norm
 from debrisgui.orbits.frames import triad
 from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.clearance import signed_clearance
-from debrisgui.risk.distributions import DISTRIBUTIONS, Sampler
+from debrisgui.risk.distributions import DISTRIBUTIONS, WORST_CASE, Sampler
 from debrisgui.uncertainty.covariance import factor
 
 SAMPLES = 400_000
+_STREAMS = (*DISTRIBUTIONS, REAL_ERRORS)
+TRIALS = tuple(sorted(_STREAMS, key=lambda name: name == WORST_CASE))
+"""Scripts take the first for the Gaussian, and the last for the worst case."""
 _PC_MARGIN = 1.02  # a valid 2D Pc and a sampled one agree no better than this
 _DRAWN = 1200  # kept for the 3D view
 
 
-def _tried(geometry: Geometry, sampler: Sampler, rng: np.random.Generator, count: int) -> tuple[Array, Mask]:
-    """Debris positions about their mean (RTN), and whether the satellite's path as flown hits each."""
+def _synthetic_m(geometry: Geometry, sampler: Sampler, rng: np.random.Generator, count: int) -> Array:
+    """Debris positions about their mean, in RTN."""
     form = geometry.form()
     clearance, gradient = signed_clearance(form)
     lower = factor(np.array(geometry.covariance_rtn_m2))
     towards = lower.T @ (gradient[0] @ form.axes[0]) + 1e-300
-    positions_m = (
-        sampler(rng, count, float(clearance[0])) @ triad(towards, np.eye(3)[np.argmin(np.abs(towards))]) @ lower.T
-    )
+    axes = triad(towards, np.eye(3)[np.argmin(np.abs(towards))])
+    return np.asarray(sampler(rng, count, float(clearance[0])) @ axes @ lower.T)
+
+
+def _hits(geometry: Geometry, positions_m: Array) -> Mask:
+    """Whether the satellite's path as flown hits debris at each position."""
+    form = geometry.form()
     across = form.axes[0][np.isfinite(form.sigma_m[0])]
-    return positions_m, norm((positions_m - geometry.miss_rtn_m) @ across.T) <= geometry.radius_m
+    return norm((positions_m - geometry.miss_rtn_m) @ across.T) <= geometry.radius_m
 
 
 def _with_nonlinear_pcs(result: Result) -> Work[tuple[Result, NonlinearPc]]:
@@ -51,6 +61,14 @@ def _with_nonlinear_pcs(result: Result) -> Work[tuple[Result, NonlinearPc]]:
     return result.but(outcomes=tuple(outcomes)), total
 
 
+def _real_error_findings(result: Result, trial: Trial) -> Iterator[Finding]:
+    """The measured errors speak only for a covariance that the fitted model gave."""
+    scenario, rows = result.scenario, [each.before.conjunction for each in result.outcomes]
+    applies = any(is_measured(body, scenario.uncertainty) for each in rows for body in (each.primary, each.secondary))
+    if applies and result.status != "infeasible" and trial.low > scenario.risk.limit:
+        yield finding("real_errors_exceed", frequency=trial.collisions / trial.samples)
+
+
 def verify(result: Result, samples: int = SAMPLES) -> Work[Result]:
     """The result with its verification, and with the nonlinear Pc of each conjunction after the burns.
 
@@ -62,13 +80,17 @@ def verify(result: Result, samples: int = SAMPLES) -> Work[Result]:
             (yield from amended_plan(result.scenario, Amendments(sampled=True)))
         )
     seed, model = result.scenario.controller.seed, result.scenario.risk.model
-    geometries = list(filter(None, (each.after.geometry(model) for each in result.outcomes)))
+    passes = [(each.after.conjunction, found) for each in result.outcomes if (found := each.after.geometry(model))]
     trials = []
-    for number, (name, sampler) in enumerate(DISTRIBUTIONS.items()):
-        collided, clouds, rng = np.zeros(samples, dtype=bool), [], np.random.default_rng([seed, number])
-        for geometry in geometries:
-            yield Progress(0.5 + number / len(DISTRIBUTIONS) / 2, f"Flying the plan against the {name} distribution")
-            positions_m, hits = _tried(geometry, sampler, rng, samples)
+    for number, name in enumerate(TRIALS):
+        collided, clouds, rng = np.zeros(samples, dtype=bool), [], np.random.default_rng([seed, _STREAMS.index(name)])
+        for conjunction, geometry in passes:
+            yield Progress(0.5 + number / len(TRIALS) / 2, f"Trying the plan: {name}")
+            if name == REAL_ERRORS:
+                positions_m = real_positions_m(conjunction, geometry, result.scenario.uncertainty, rng, samples)
+            else:
+                positions_m = _synthetic_m(geometry, DISTRIBUTIONS[name], rng, samples)
+            hits = _hits(geometry, positions_m)
             collided |= hits
             clouds.append(np.column_stack([positions_m, hits])[:_DRAWN])
         low, high = binomtest(int(collided.sum()), samples).proportion_ci()
@@ -82,7 +104,13 @@ def verify(result: Result, samples: int = SAMPLES) -> Work[Result]:
                 clouds_rtn_m=np.array(clouds),
             )
         )
-    return result.but(verification=Verification(trials=tuple(trials), nonlinear=total))
+    findings = ranked(
+        [
+            *without(result.findings, "real_errors_exceed"),
+            *_real_error_findings(result, trials[TRIALS.index(REAL_ERRORS)]),
+        ]
+    )
+    return result.but(verification=Verification(trials=tuple(trials), nonlinear=total), findings=findings)
 
 
 def price_of_robustness(result: Result) -> Work[Result]:

@@ -12,6 +12,7 @@ from pydantic import ValidationError
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.errors import InputError
 from debrisgui.formats.ccsds.identity import read_identity
+from debrisgui.formats.ccsds.orbit_quality import read_density_error, read_orbit_fit
 from debrisgui.formats.ccsds.radius import read_radius
 from debrisgui.formats.syntax.fields import OBJECTS, Fields
 from debrisgui.formats.syntax.text import excerpt
@@ -96,6 +97,8 @@ def _space_object(fields: Fields, prefix: str, tca: datetime, notes: list[str]) 
             covariance_rtn_m=as_tuples(_covariance_rtn(fields, prefix, notes)),
             covariance_is_default=fields.text(prefix + "COVARIANCE_METHOD").upper() == "DEFAULT",
             ephemeris_name=_ephemeris_name(fields, prefix),
+            orbit_fit=read_orbit_fit(fields, prefix),
+            density_error=read_density_error(fields, prefix, notes),
             cd_area_over_mass_m2_kg=None if drag is None else min(max(drag, 0.0), 100.0),
         )
     except ValidationError as error:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 
 from debrisgui.analysis.result import Assessment
-from debrisgui.conjunction.model import SpaceObject
+from debrisgui.conjunction.model import OrbitFit, SpaceObject
 from debrisgui.formats.ccsds.cdm import AFTER_BURNS, CANDIDATE_EPHEMERIS, COVARIANCE_KEYS, ORIGINATOR, STATE_KEYS
 from debrisgui.formats.ccsds.identity import OPERATOR_KEYS
 from debrisgui.numeric import Array
@@ -55,6 +55,17 @@ def state_lines(state: Array) -> Iterator[str]:
     )
 
 
+def _orbit_fit_lines(fit: OrbitFit) -> Iterator[str]:
+    if fit.last_observation:
+        yield line("TIME_LASTOB_END", stamp(fit.last_observation))
+    if fit.observations is not None:
+        yield line("OBS_USED", str(fit.observations))
+    if fit.residuals_accepted_percent is not None:
+        yield line("RESIDUALS_ACCEPTED", f"{fit.residuals_accepted_percent:.10g}", "%")
+    if fit.weighted_rms is not None:
+        yield line("WEIGHTED_RMS", f"{fit.weighted_rms:.10g}")
+
+
 def _object_lines(number: int, each: SpaceObject) -> Iterator[str]:
     assert each.covariance_rtn_m is not None, "only an assessed conjunction can be written"
     yield line("OBJECT", f"OBJECT{number}")
@@ -70,9 +81,16 @@ def _object_lines(number: int, each: SpaceObject) -> Iterator[str]:
     yield line("COVARIANCE_METHOD", "DEFAULT" if each.covariance_is_default else "CALCULATED")
     yield line("MANEUVERABLE", {True: "YES", False: "NO", None: "N/A"}[each.maneuverable])
     yield line("REF_FRAME", "EME2000")
+    yield from _orbit_fit_lines(each.orbit_fit or OrbitFit())
     if each.cd_area_over_mass_m2_kg is not None:
         yield line("CD_AREA_OVER_MASS", each.cd_area_over_mass_m2_kg, "m**2/kg")
+    if density := each.density_error:
+        yield f"COMMENT DCP Density Forecast Uncertainty = {density.sigma:.15e}"
+        vector = " ".join(f"{value:.15e}" for value in density.sensitivity_rtn_m)
+        yield f"COMMENT DCP Sensitivity Vector RTN Pos = {vector} [m]"
     yield from state_lines(each.state)
+    if each.covariance_is_default and each.covariance_source:
+        yield from comments([f"The covariance is from {each.covariance_source}."])
     for key, row, column, velocities in COVARIANCE_KEYS:
         yield line(key, each.covariance_rtn_m[row][column], ("m**2", "m**2/s", "m**2/s**2")[velocities])
 

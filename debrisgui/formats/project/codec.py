@@ -1,14 +1,13 @@
 """The kinds of value that a project file's schema is made of, and how each is written and read."""
 
 import base64
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
 from pydantic_core import to_jsonable_python
-
-from debrisgui.conjunction.model import Conjunction
 
 Json = Any
 
@@ -23,10 +22,10 @@ class DamageError(ValueError):
 
 @dataclass
 class Pool:
-    """Each conjunction is written once, and referred to by its place in the file's list."""
+    """Each conjunction and each history is written once, and referred to by its place in the file's list of them."""
 
-    places: dict[Conjunction, int] = field(default_factory=dict)
-    read: list[Conjunction] = field(default_factory=list)
+    places: dict[str, dict[Any, int]] = field(default_factory=lambda: defaultdict(dict))
+    read: dict[str, list[Any]] = field(default_factory=dict)
 
 
 class Kind(Protocol):
@@ -74,17 +73,20 @@ class Packed:
             raise DamageError("it should be a packed array") from None
 
 
+@dataclass(frozen=True)
 class Pooled:
-    """A conjunction, as its place in the pool."""
+    """A value, as its place in the pool of its kind."""
+
+    noun: str = "conjunction"
 
     def write(self, value: Any, pool: Pool) -> Json:
-        return pool.places.setdefault(value, len(pool.places))
+        return pool.places[self.noun].setdefault(value, len(pool.places[self.noun]))
 
     def read(self, value: Json, pool: Pool) -> Any:
-        _expect(value, int, "the number of a conjunction")
-        if not 0 <= value < len(pool.read):
-            raise DamageError(f"there is no conjunction {value}")
-        return pool.read[value]
+        _expect(value, int, f"the number of a {self.noun}")
+        if not 0 <= value < len(pool.read[self.noun]):
+            raise DamageError(f"there is no {self.noun} {value}")
+        return pool.read[self.noun][value]
 
 
 @dataclass(frozen=True)

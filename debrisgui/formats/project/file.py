@@ -22,7 +22,7 @@ from debrisgui.formats.atomic import write_atomic
 from debrisgui.formats.containers.archives import read_bytes
 from debrisgui.formats.project.codec import DamageError, Fields, ListOf, Pool
 from debrisgui.formats.project.migrations import MIGRATIONS
-from debrisgui.formats.project.schema import CONJUNCTION, FORMAT_VERSION, PROJECT
+from debrisgui.formats.project.schema import CONJUNCTION, FORMAT_VERSION, HISTORIES, PROJECT
 from debrisgui.formats.syntax.text import decode
 from debrisgui.orbits.elements import ElementSet
 from debrisgui.record import Record, first_complaint
@@ -31,6 +31,12 @@ SUFFIX = ".debris"
 _FORMAT = "debrisgui"
 _OBJECT_START = re.compile(r"[\ufeff\s]*\{")
 _MARK = re.compile(rf'"format"\s*:\s*"{_FORMAT}"')
+
+# In the order of reading: a conjunction refers to histories.
+_POOLS: tuple[tuple[str, str, Any, TypeAdapter[Any]], ...] = (
+    ("history", "histories", HISTORIES, TypeAdapter(dict[str, list[tuple[ElementSet, ...]]])),
+    ("conjunction", "conjunctions", ListOf(CONJUNCTION), TypeAdapter(dict[str, list[Conjunction]])),
+)
 
 
 class Project(Record):
@@ -102,7 +108,10 @@ class Project(Record):
         scenario = self.scenario
         own = scenario.conjunctions + scenario.others
         carried = (each.elements for conjunction in own for each in (conjunction.primary, conjunction.secondary))
-        element_sets = tuple(dict.fromkeys([*self.element_sets, *filter(None, carried)]))
+        flown = dict.fromkeys(filter(None, carried))
+        element_sets = tuple(
+            dict.fromkeys([*self.element_sets, *(each for last in flown for each in (*last.earlier, last.alone()))])
+        )
         table = tuple(dict.fromkeys(self.conjunctions + own))
         current = choose(scenario, scenario.conjunctions, table)
         # Settings are the project's, but burns are a satellite's: each of the others has a record, or a latest plan.
@@ -144,14 +153,16 @@ def project_text(project: Project) -> str:
     """The project in the current format."""
     pool = Pool()
     content = PROJECT.write(project, pool)
-    conjunctions = ListOf(CONJUNCTION).write(list(pool.places), pool)
-    return _layout({"format": _FORMAT, "version": FORMAT_VERSION, **content, "conjunctions": conjunctions}) + "\n"
+    conjunctions = ListOf(CONJUNCTION).write(list(pool.places["conjunction"]), pool)
+    pools = {"conjunctions": conjunctions, "histories": HISTORIES.write(list(pool.places["history"]), pool)}
+    return _layout({"format": _FORMAT, "version": FORMAT_VERSION, **content, **pools}) + "\n"
 
 
 def _from_current_format(content: dict[str, Any]) -> Project:
     pool = Pool()
-    pooled = Fields(conjunctions=ListOf(CONJUNCTION)).read({"conjunctions": content.pop("conjunctions", [])}, pool)
-    pool.read = TypeAdapter(dict[str, list[Conjunction]]).validate_python(pooled)["conjunctions"]
+    for noun, key, kind, record in _POOLS:
+        pooled = Fields(**{key: kind}).read({key: content.pop(key, [])}, pool)
+        pool.read[noun] = record.validate_python(pooled)[key]
     return Project.model_validate(PROJECT.read(content, pool))
 
 

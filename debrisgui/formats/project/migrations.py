@@ -107,5 +107,25 @@ def _from_format_3(old: Json) -> Json:
     return old
 
 
-MIGRATIONS: dict[int, Callable[[Json], Json]] = {1: _from_format_1, 2: _from_format_2, 3: _from_format_3}
+def _from_format_4(old: Json) -> Json:
+    """Up to format 4, every assumed covariance came from the fixed table, and it stays so."""
+
+    def with_table(scenario: Json) -> Json:
+        return scenario | {"uncertainty": scenario.get("uncertainty", {}) | {"error_model": "table"}}
+
+    def holding(part: Json | None) -> Json | None:
+        return part | {"scenario": with_table(part["scenario"])} if part else part
+
+    new = {key: holding(old.get(key)) for key in ("plan", "trade_space")}
+    lists = {key: list(map(holding, old.get(key, []))) for key in ("other_plans", "studies")}
+    records = list(map(with_table, old.get("burn_records", [])))
+    return old | new | lists | {"scenario": with_table(old["scenario"]), "burn_records": records}
+
+
+MIGRATIONS: dict[int, Callable[[Json], Json]] = {
+    1: _from_format_1,
+    2: _from_format_2,
+    3: _from_format_3,
+    4: _from_format_4,
+}
 """By the format that each starts from."""

@@ -1,4 +1,4 @@
-"""Format 3 of the project file: every key that it has. Units are SI, dates UTC, and states EME2000.
+"""Format 5 of the project file: every key that it has. Units are SI, dates UTC, and states EME2000.
 
 The keys are fixed here, and not by the classes that they fill. Renaming a field changes a `renamed` entry. Adding,
 dropping or redefining a key makes a new format, with a step in `migrations`.
@@ -6,17 +6,21 @@ dropping or redefining a key makes a new format, with a step in `migrations`.
 
 from debrisgui.formats.project.codec import Fields, ListOf, MapOf, Packed, Pooled
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 
-ELEMENT_SET = Fields(
+_SET_KEYS = (
     "id name epoch mean_motion_rev_day eccentricity inclination_deg node_deg perigee_argument_deg mean_anomaly_deg "
     "bstar_per_radius designator source"
 )
+ELEMENT_SET = Fields(_SET_KEYS)
+HISTORIES = ListOf(ListOf(ELEMENT_SET))
 _OBJECT = Fields(
     "id name designator ephemeris_name state_eme2000_m covariance_rtn_m covariance_is_default cd_area_over_mass_m2_kg "
-    "catalogue catalogue_id maneuverable",
+    "catalogue catalogue_id maneuverable covariance_source",
     operator=Fields("organization position phone email"),
-    elements=ELEMENT_SET,
+    elements=Fields(_SET_KEYS, earlier=Pooled("history")),
+    density_error=Fields("sigma sensitivity_rtn_m"),
+    orbit_fit=Fields("observations last_observation weighted_rms residuals_accepted_percent"),
 )
 CONJUNCTION = Fields(
     "source originator created tca hbr_m hbr_source hbr_kind hbr_doubts stated_miss_m stated_pc grouped_passes notes",
@@ -26,13 +30,20 @@ CONJUNCTION = Fields(
 _FINDINGS = ListOf(Fields("code severity subject values text"))
 _BURNS = ListOf(Fields("start duration_s dv_rtn_m_s propellant_kg role"))
 
+_CLASS_ERRORS = Fields(
+    "radial_m radial_m_day radial_share along_m along_m_day along_m_day2 cross_m cross_m_day cross_share "
+    "raising_m_day2 drag_days drag_share air_share history half_pairs"
+)
 _SCENARIO = Fields(
     "name description",
     risk=Fields("model epsilon hbr_m"),
     levels=Fields("act_pc watch_pc watch_bound attached_ids"),
     uncertainty=Fields(
         "propagator samples covariance satellite_covariance assumed_sigma_rtn_m assumed_growth_m_per_day tracking "
-        "fix_sigma_m fix_sigma_m_s noise_position_m2_s noise_velocity_m2_s3 prefer"
+        "fix_sigma_m fix_sigma_m_s noise_position_m2_s noise_velocity_m2_s3 prefer error_model",
+        calibration=Fields(
+            "name", debris=_CLASS_ERRORS, starlink=_CLASS_ERRORS, active=_CLASS_ERRORS, high=_CLASS_ERRORS
+        ),
     ),
     spacecraft=Fields("mass_kg thrust_n isp_s per_axis magnitude_error_percent pointing_error_deg"),
     maneuver=Fields(
@@ -62,6 +73,7 @@ _ASSESSMENT = Fields(
     along_orbits=Pooled(),
     plane=_RISKS,
     along_pass=_RISKS,
+    correlated=_RISKS,
     pc_geometry=_GEOMETRY,
     nonlinear=_NONLINEAR_PC,
     findings=_FINDINGS,
@@ -126,4 +138,4 @@ PROJECT = Fields(
     ),
     element_sets=ListOf(ELEMENT_SET),
 )
-"""The file is this, with `format`, `version`, and the `conjunctions` that the rest refers to by number."""
+"""The file is this, with `format`, `version`, and the `conjunctions` and `histories` that it refers to."""

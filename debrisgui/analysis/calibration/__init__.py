@@ -1,0 +1,1 @@
+"""Score the error model of element sets on a history, and fit it anew."""

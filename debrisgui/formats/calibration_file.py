@@ -1,0 +1,44 @@
+"""A refit of the error model, as JSON: its numbers, and the shapes of the errors that it was fitted to."""
+
+import json
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from debrisgui.analysis.calibration.calibrate import Calibration
+from debrisgui.errors import InputError
+from debrisgui.formats.containers.archives import read_bytes
+from debrisgui.formats.syntax.text import decode
+from debrisgui.record import first_complaint
+from debrisgui.uncertainty.element_errors.model import ErrorModel
+
+_FORMAT, _VERSION = "debrisgui-calibration", 1
+
+
+def calibration_text(calibration: Calibration) -> str:
+    """The file, with a line for each class."""
+
+    def lines(entries: dict[str, object]) -> str:
+        rows = (f"    {json.dumps(key)}: {json.dumps(each, separators=(',', ':'))}" for key, each in entries.items())
+        return "{\n" + ",\n".join(rows) + "\n  }"
+
+    parts = f'"model": {lines(calibration.model.model_dump())}', f'"residuals": {lines(dict(calibration.residuals))}'
+    return f'{{\n  "format": "{_FORMAT}",\n  "version": {_VERSION},\n  {parts[0]},\n  {parts[1]}\n}}\n'
+
+
+def load_calibration(path: Path | str) -> ErrorModel:
+    """The model in a file that `calibrate --save` wrote."""
+    try:
+        content = json.loads(decode(read_bytes(Path(path)))[0].lstrip("\ufeff"))
+    except (ValueError, RecursionError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"{path}: is not a calibration, or is damaged: {error}.") from None
+    if not isinstance(content, dict) or content.get("format") != _FORMAT:
+        raise InputError(f"{path}: is not a calibration. Make one with debrisgui calibrate --save.")
+    if content.get("version") != _VERSION:
+        raise InputError(f"{path}: is a calibration of a version that this debrisgui does not read. Upgrade to use it.")
+    try:
+        return ErrorModel.model_validate(content.get("model"))
+    except ValidationError as error:
+        raise InputError(f"{path}: the calibration is damaged at {': '.join(first_complaint(error))}.") from None

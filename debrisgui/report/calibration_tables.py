@@ -1,0 +1,48 @@
+"""A calibration in words and tables, for the terminal and the window."""
+
+from debrisgui.analysis import units
+from debrisgui.analysis.calibration.backtest import BOUNDS
+from debrisgui.analysis.calibration.calibrate import Calibration
+from debrisgui.analysis.calibration.scores import AGES_DAYS, SIGMAS
+from debrisgui.report.summary import Table
+
+BACKTEST_SENTENCE = "How often the later set fell in a region kept out at each bound, on the worst of its six sides:"
+
+
+def scores_sentence(calibration: Calibration) -> str:
+    """What was scored, and on what."""
+    what = f"The model that was fitted to {calibration.model.name}, on {units.count(calibration.sets, 'element set')}"
+    if calibration.is_refit:
+        what = f"A refit to {calibration.model.name}. Each half of the objects is scored by a fit to the other"
+    return f"{what}, at ages of {AGES_DAYS[0]:g} to {AGES_DAYS[1]:g} days. A higher log score is better."
+
+
+def scores_table(calibration: Calibration) -> Table:
+    """Three rows for each kind of object."""
+    rows: list[tuple[str, ...]] = []
+    for each in calibration.scores:
+        titles = each.group.title, f"  {units.count(each.objects, 'object')}", f"  {units.count(each.pairs, 'pair')}"
+        models = {"fixed table": each.table, "one set": each.alone, "with history": each.with_history}
+        for title, (model, score) in zip(titles, models.items(), strict=True):
+            is_within = all(share <= limit for share, limit in zip(score.beyond, each.group.limits, strict=True))
+            figures = (
+                *(f"{share:.2%}" for share in score.beyond),
+                f"{score.median_sigma:.2f}σ",
+                f"{score.log_score:.2f}",
+            )
+            rows.append((title, model, *figures, "within" if is_within else "too heavy"))
+    return Table(("Objects", "Model", *(f"Over {each}σ" for each in SIGMAS), "Median", "Log score", "Tails"), rows)
+
+
+def backtest_table(calibration: Calibration) -> Table:
+    """A row for each bound."""
+    tests = calibration.backtests
+    rows = [
+        (
+            units.limit(bound),
+            units.probability(tests[0].gaussian[place]),
+            *(units.probability(each.worst_side[place]) if each.worst_side[place] else "never" for each in tests),
+        )
+        for place, bound in enumerate(BOUNDS)
+    ]
+    return Table(("Worst-case bound", "Gaussian Pc", *(each.title for each in tests)), list(rows))

@@ -1,0 +1,77 @@
+"""Plots of the errors of element sets: one object's, and the backtest of the guarantee."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from debrisgui import palette
+from debrisgui.analysis.calibration.backtest import BOUNDS, Backtest
+from debrisgui.analysis.calibration.object_errors import ObjectErrors
+from debrisgui.orbits.times import format_utc
+from debrisgui.report.charts.chart import Chart, Panel, Series, mark
+
+AXES = ("Radial", "Along-track", "Cross-track")
+_LEAST_KM, _LEAST_SHARE = 1e-3, 1e-7
+_MOST_DOTS, _MOST_MARKS = 1500, 60
+
+
+def _error_panel(errors: ObjectErrors, axis: int) -> Panel:
+    pairs, ages_days, sigmas_km = errors.residuals, errors.ages_days, errors.sigmas_m[axis] / 1e3
+    sizes_km, series = np.maximum(np.abs(pairs.errors_m[axis]) / 1e3, _LEAST_KM), []
+    outline = np.append(ages_days, ages_days[::-1]), np.append(3 * sigmas_km, sigmas_km[::-1])
+    series.append(Series("Model, 1σ to 3σ", *outline, palette.SAFE_SET, kind="area"))
+    for label, is_shown, colour, style in (
+        ("Against a later set", ~errors.spans_maneuver, palette.WITH_BURNS, "o"),
+        ("Across a maneuver", errors.spans_maneuver, palette.THRUST, "^"),
+    ):
+        rows = np.flatnonzero(is_shown)[:: len(is_shown) // _MOST_DOTS + 1]
+        if len(rows):
+            series.append(Series(label, pairs.age_days[rows], sizes_km[rows], colour, style))
+    if errors.class_sigmas_m is not None:
+        series.append(Series("1σ with no history", ages_days, errors.class_sigmas_m[axis] / 1e3, palette.NEUTRAL, "--"))
+    return Panel("Age (days)", f"{AXES[axis]} error (km)", tuple(series), log_y=True)
+
+
+def _height_panel(errors: ObjectErrors) -> Panel:
+    days, heights_km = errors.epochs_days, errors.heights_m / 1e3
+    series = [Series("Mean height", days[~errors.is_wild], heights_km[~errors.is_wild], palette.WITHOUT_BURNS)]
+    series += [mark("Maneuver", days[place], palette.THRUST, "--") for place in errors.maneuvers[-_MOST_MARKS:]]
+    if errors.is_wild.any():
+        series.append(Series("Wild set", days[errors.is_wild], heights_km[errors.is_wild], palette.SOLVER, "x"))
+    return Panel("Epoch (days)", "Mean height (km)", tuple(series))
+
+
+def object_errors_chart(errors: ObjectErrors, axes: Sequence[int] = (0, 1, 2), key: str = "") -> Chart:
+    """An object's errors against age, and beside them its orbit's size with its maneuvers."""
+    panels = [_error_panel(errors, axis) for axis in axes]
+    if len(errors.epochs_days) > 1:
+        panels.append(_height_panel(errors))
+    caption = (
+        f"Each point is an earlier set flown to a later one's epoch. The band is that of the set of "
+        f"{format_utc(errors.flown.epoch, 0)}, from {errors.source}; it includes the error that all sets share, which "
+        "the points cannot show. Epochs count from that set."
+    )
+    return Chart(f"element-errors{key}", f"Errors of the element sets: {errors.flown.label}", caption, tuple(panels))
+
+
+def backtest_chart(backtests: Sequence[Backtest]) -> Chart:
+    """How often real errors reached a keep-out region, beside its bound and its Gaussian Pc."""
+    bounds, panels = np.array(BOUNDS), []
+    for each in backtests:
+        lines = (
+            ("Worst-case bound", bounds, palette.SAFE_SET, "--"),
+            ("Real, on the worst side", each.worst_side, palette.WITH_BURNS, "o-"),
+            ("Real, mean of the six sides", each.mean_side, palette.THRUST, "s-"),
+            ("Gaussian Pc", np.maximum(each.gaussian, 1e-30), palette.NEUTRAL, ":"),
+        )
+        series = tuple(
+            Series(label, bounds[np.array(shares) > 0], np.array(shares)[np.array(shares) > 0], colour, style)
+            for label, shares, colour, style in lines
+        )
+        x_label = f"Bound of the region: {each.title.lower()}, {each.pairs:,} pairs"
+        panels.append(Panel(x_label, "Share of later sets in it", series, True, True, (_LEAST_SHARE, 1.0)))
+    caption = (
+        "The region is all that lies beyond a plane, at the distance that gives each bound. A line ends where no later "
+        "set fell in it."
+    )
+    return Chart("backtest", "The guarantee, tried on real element sets", caption, tuple(panels))
