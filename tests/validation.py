@@ -1,6 +1,7 @@
 """The comparisons with reference data. `python -m tests.validation` prints the tables of docs/validation.md."""
 
 import sys
+from datetime import timedelta
 
 import numpy as np
 
@@ -10,7 +11,9 @@ from debrisgui.analysis.assess.table import assess_one
 from debrisgui.analysis.plan.planner import bare_plan
 from debrisgui.formats import read_files
 from debrisgui.formats.results_json import plan_json
+from debrisgui.uncertainty.element_errors.history import cleaned
 from tests.esa import by_slsqp, esa_cases, esa_targets, replayed_risk
+from tests.histories import radial_error_m, real_histories, sentinel_rows
 from tests.support import REFERENCE, rows
 
 SAMPLING = Scenario().with_settings({"propagator": "monte-carlo", "samples": 100_000})
@@ -154,7 +157,42 @@ def esa():
     )
 
 
-PARTS = {"cara": cara, "alfano": alfano, "esa": esa}
+def _corrected_mean():
+    """The radial error at a later set's epoch and round its orbit, less the drift that earlier sets showed."""
+    rows = []
+    for sets in list(real_histories(REFERENCE).by_id.values())[::5]:
+        sets, rates = cleaned(sets).sets, []
+        for place, flown in enumerate(sets):
+            ages = [(each, (flown.epoch - each.epoch) / timedelta(1)) for each in sets[:place]]
+            rates += [radial_error_m(each, flown, 0) / age for each, age in ages if 1 <= age <= 7][-3:]
+            later = next((each for each in sets[place:] if 4 <= (each.epoch - flown.epoch) / timedelta(1) <= 7), None)
+            if later and len(rates) > 20 and flown.mean_motion_rev_day > 11:
+                drift_m = np.median(rates) * ((later.epoch - flown.epoch) / timedelta(1))
+                errors_m = np.array([radial_error_m(flown, later, turns) for turns in (0, 0.25, 0.5, 0.75)])
+                rows.append([errors_m, errors_m - drift_m, errors_m - drift_m * np.array([1, 0, -1, 0])])
+    names = "None", "The drift so far, as a constant", "The same, once round each orbit"
+    medians_m = np.nanmedian(np.abs(rows), axis=0)
+    header = ["Correction", "At the epoch", "¼ orbit on", "½", "¾"]
+    table(header, ([name, *(f"{each:.0f} m" for each in row)] for name, row in zip(names, medians_m, strict=True)))
+
+
+def elements():
+    """The scores themselves come from `debrisgui calibrate --save`."""
+
+    def cell(values, form):
+        return " / ".join(f"{each:{form}}" for each in values)
+
+    table(
+        ["Age (days)", "Real rms R / T / N (m)", "Model ÷ real, one set", "With its history"],
+        (
+            [str(age), cell(real_m, ".0f"), cell(alone_m / real_m, ".1f"), cell(learned_m / real_m, ".1f")]
+            for age, (real_m, alone_m, learned_m) in enumerate(sentinel_rows(REFERENCE))
+        ),
+    )
+    _corrected_mean()
+
+
+PARTS = {"cara": cara, "alfano": alfano, "esa": esa, "elements": elements}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:
