@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget
 
 from debrisgui.gui import widgets
+from debrisgui.gui.actions.calibrating import Calibrating
 from debrisgui.gui.actions.details import Details
 from debrisgui.gui.actions.exporting import Exporting
 from debrisgui.gui.actions.menus import Menus
@@ -27,6 +28,7 @@ from debrisgui.gui.panels.events.events_page import EventsPage
 from debrisgui.gui.panels.job_status import JobStatus
 from debrisgui.gui.panels.setup.setup_panel import SetupPanel
 from debrisgui.gui.panels.tabs.assessment_tab import AssessmentTab
+from debrisgui.gui.panels.tabs.errors_tab import ErrorsTab
 from debrisgui.gui.panels.tabs.plane_tab import PlaneTab
 from debrisgui.gui.panels.tabs.plots_tab import PlotsTab
 from debrisgui.gui.panels.tabs.studies_tab import StudiesTab
@@ -64,6 +66,8 @@ class MainWindowController:
         self.viewport, self.playback = Viewport(context), PlaybackBar(context)
         self.plane, self.plots, self.assessment = PlaneTab(context), PlotsTab(context), AssessmentTab(context)
         self.verification, self.trade, self.studies = VerifyTab(context), TradeTab(context, plan), StudiesTab(context)
+        self.calibrating = Calibrating(context)
+        self.errors = ErrorsTab(context, self.calibrating.menu)
         self.messages = QPlainTextEdit(readOnly=True, maximumBlockCount=5000)
         self.messages.setAccessibleName("Messages")
         self.events, self.tour = EventsPage(context, plan), TourBar(self)
@@ -83,6 +87,7 @@ class MainWindowController:
             "Verify": self.verification,
             "Trade space": self.trade,
             "Studies": self.studies,
+            "Errors": self.errors,
             "Messages": self.messages,
         }
         scene = widgets.column(self.viewport, self.playback, grows=self.viewport)

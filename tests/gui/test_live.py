@@ -59,7 +59,8 @@ def test_the_chosen_propagator_is_drawn_and_a_switch_overlays_them_all(app):
     app.open_example("long-horizon")
     viewport.views.actions()[0].trigger()
     app.settle()
-    assert app.count_pixels(palette.PROPAGATORS["unscented"]) > 300 > app.count_pixels(palette.PROPAGATORS["cubature"])
+    app.wait(lambda: app.count_pixels(palette.PROPAGATORS["unscented"]) > 300)  # the display may be a moment behind
+    assert app.count_pixels(palette.PROPAGATORS["cubature"]) < 300
     wide = np.ptp(np.flatnonzero((np.abs(app.pixels()[70:-30] - [154, 164, 178]).max(axis=-1) < 6).any(axis=1)))
     viewport.overlay_all.trigger()
     app.settle()

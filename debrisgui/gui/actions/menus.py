@@ -120,7 +120,7 @@ class Menus:
             "&Verify",
             controller.verification.verify,
             "F6",
-            "Fly the plan against five debris distributions (F6).",
+            "Fly the plan against five debris distributions and real errors (F6).",
             "check-decagram-outline",
         )
         self.replan = _add(menu, "&Replan…", controller.replan, "Ctrl+R", "Solve again from the burns already flown.")
@@ -140,6 +140,7 @@ class Menus:
             "Check the maneuvered flight against the catalogue (F7).",
             "refresh",
         )
+        menu.addMenu(controller.calibrating.menu)
         menu.addSeparator()
         menu.addActions([controller.playback.play, controller.playback.rewind, controller.playback.to_tca])
 

@@ -59,7 +59,7 @@ def _from_library(library: Library) -> Work[Opened]:
     """What the command line would plan for. Of several satellites, the riskiest event; in a catalogue, nothing."""
     base = library.scenario or Scenario()
     repeated = len(set(library.element_sets)) < len(library.element_sets)
-    one_bad_pair = len(library.by_id) == 1 and (library.warnings or repeated)
+    one_bad_pair = len({(each.id, each.epoch) for each in library.element_sets}) == 1 and (library.warnings or repeated)
     if not (library.conjunctions or len(library.by_id) == 2 or one_bad_pair):
         findings = tuple(dict.fromkeys(base.findings + library.load_findings))
         return Opened(State(library, (), base.but(findings=findings), _burn_records(library)))
@@ -67,7 +67,7 @@ def _from_library(library: Library) -> Work[Opened]:
         scenario = select(library)
     except InputError as error:
         raise InputError(listed([*library.warnings, str(error)])) from None
-    found = table_with(scenario, library.conjunctions)
+    found = table_with(scenario, map(library.with_histories, library.conjunctions))
     if satellite_of(scenario.conjunctions) is None:
         found = tuple(dict.fromkeys(with_satellites_first(found)))
         first = yield from riskiest(found, scenario)
@@ -190,6 +190,8 @@ class Opening:
             text = opened.project.scenario.description
         elif len(state.library.by_id) == 1 and not state.found:
             text += " Open a second object to pair it with."
+            if len(state.library.element_sets) > 1:
+                context.tab_wanted.emit("Errors")
         context.say(f"{text} {note.strip()}".strip(), read.warnings[:_MOST_LOGGED])
         is_ready = opened.project and (opened.project.result or opened.project.scenario.name)
         has_choice = any(not same_pass(each, state.found[0]) for each in state.found)

@@ -10,7 +10,7 @@ from debrisgui.analysis.assess.growth import Growth
 from debrisgui.analysis.findings import Finding, has, without
 from debrisgui.analysis.inputs.history import burn_record, plans_for, saved_for, with_burns_of
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.selection import SEARCH_CODES, choose, covers, table_with
+from debrisgui.analysis.inputs.selection import SEARCH_CODES, choose, covers, table_with, with_earlier_sets
 from debrisgui.analysis.inputs.settings import RiskSettings
 from debrisgui.analysis.plan.solver_rounds import SolverRound
 from debrisgui.analysis.result import Assessment, Replay, Result
@@ -147,6 +147,10 @@ class Document:
             return False
         known, satellite_id = {each.identity for each in then.conjunctions + then.others}, result.satellite.id
         rows_now = self._rows_for(then.conjunctions, self.state.found)
+        if not then.uncertainty.uses_table and result is not self.current_result:
+            with_histories = self.state.library.with_histories
+            if any(with_histories(each) is not each for each in then.conjunctions + then.others):
+                return False
         unknown = [each for each in rows_now if each.involves(satellite_id) and each.identity not in known]
         if not unknown or result is self.current_result:
             return True
@@ -311,7 +315,11 @@ class Document:
 
     def change_settings(self, changes: Mapping[str, Any], gesture: object = None) -> None:
         """Raises `InputError`, and changes nothing, if a value is refused."""
-        self.edit(gesture, scenario=self.scenario.with_settings(changes))
+        scenario, library, found = self.scenario.with_settings(changes), self.state.library, self.state.found
+        if self.scenario.uncertainty.uses_table and not scenario.uncertainty.uses_table:
+            # An older project's passes carry no history, since the table has no use for one.
+            scenario, found = with_earlier_sets(scenario, library), tuple(map(library.with_histories, found))
+        self.edit(gesture, scenario=scenario, found=found)
 
     @property
     def can_undo(self) -> bool:

@@ -8,11 +8,10 @@ from PySide6.QtWidgets import QWidget
 
 from debrisgui.analysis.progress import Work
 from debrisgui.analysis.result import Result
-from debrisgui.analysis.studies.verification import price_of_robustness, verify
+from debrisgui.analysis.studies.verification import TRIALS, price_of_robustness, verify
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.report import summary
-from debrisgui.risk.distributions import DISTRIBUTIONS
 
 
 class VerifyTab(QWidget):
@@ -24,7 +23,9 @@ class VerifyTab(QWidget):
         super().__init__()
         self._context = context
         self.verify_button = widgets.button(
-            "Verify", "Fly the plan against five distributions with the same mean and covariance.", self.verify
+            "Verify",
+            "Fly the plan against five distributions with the same mean and covariance, and against real errors.",
+            self.verify,
         )
         self.price_button = widgets.button(
             "Compare risk models", "Plan with each risk model, to see what robustness costs.", self.compare
@@ -32,9 +33,9 @@ class VerifyTab(QWidget):
         self.drawn = widgets.Choice(
             "Samples in 3D",
             "Which distribution's samples the encounter view shows.",
-            [*(f"Draw: {name}" for name in DISTRIBUTIONS), "Draw none"],
+            [*(f"Draw: {name}" for name in TRIALS), "Draw none"],
         )
-        self.drawn.setCurrentIndex(len(DISTRIBUTIONS) - 1)
+        self.drawn.setCurrentIndex(len(TRIALS) - 1)
         self.drawn.currentIndexChanged.connect(self._display)
         self.trials, self.prices = widgets.rich_label(), widgets.rich_label()
         buttons = widgets.row(self.verify_button, self.drawn, None, self.price_button)
@@ -61,7 +62,8 @@ class VerifyTab(QWidget):
         verification = result.verification if result else None
         self.drawn.setEnabled(verification is not None)
         self.trials.setText(
-            "Verify counts collisions under Gaussian, heavy-tailed, uniform, bimodal and worst-case debris."
+            "Verify counts collisions under Gaussian, heavy-tailed, uniform, bimodal and worst-case debris, and "
+            "under errors measured on real element sets."
             if result
             else "Make a plan first."
         )
@@ -73,5 +75,6 @@ class VerifyTab(QWidget):
             )
         if result and result.prices:
             self.prices.setText(widgets.markup_table(summary.price_table(result.prices)))
-        trials = verification.trials[self.drawn.currentIndex() :] if verification else ()
+        name = (*TRIALS, "")[self.drawn.currentIndex()]
+        trials = [each for each in verification.trials if each.distribution == name] if verification else []
         self.samples_changed.emit(trials[0].clouds_rtn_m if trials else None)
