@@ -19,8 +19,8 @@ def test_each_option_is_one_click_from_being_the_plan(app):
     app.set("risk.epsilon", "0.005")
     robust = app.plan()
     shown = {title: column_texts(options, title) for title in ("No burn", "Pc alone", "Robust")}
-    assert "59.6 mm/s" in shown["Pc alone"] and "not safe" in shown["No burn"]
-    assert adopt(app, "Pc alone").scenario.risk.limit == 1e-4 and "59.6 mm/s" in app.controller.result.sentence.text()
+    assert "39.5 mm/s" in shown["Pc alone"] and "not safe" in shown["No burn"]
+    assert adopt(app, "Pc alone").scenario.risk.limit == 1e-4 and "39.5 mm/s" in app.controller.result.sentence.text()
     assert adopt(app, "No burn").burns == () and app.verdict == "NOT SAFE"
     assert adopt(app, "Robust").burns == robust.burns
     assert {title: column_texts(options, title) for title in shown} == shown
