@@ -236,6 +236,10 @@ WORDING: dict[str, Wording] = {
         "{subject} has an assumed covariance: 1σ of {radial_m:length} / {along_m:length} / {cross_m:length} "
         "(R / T / N) at TCA, for data of {epoch}. It comes from {source}."
     ),
+    "fixed_table": _note(
+        "The fixed table understates most real errors of element sets. For the measured ones, set "
+        "uncertainty.error_model to fitted."
+    ),
     "unmeasured_orbit": _note(
         "The error model has too little data for {kind}, so the covariance of {subject} is a wide guess."
     ),

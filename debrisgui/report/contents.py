@@ -22,6 +22,8 @@ from debrisgui.report.charts.trade_charts import trade_charts
 from debrisgui.report.summary import Table
 
 _FIRST_PAGE_ROWS, _FIRST_PAGE_NOTES = 8, 4
+_FITTED_KEYS = ("uncertainty.calibration",)
+_TABLE_KEYS = ("uncertainty.assumed_sigma_rtn_m", "uncertainty.assumed_growth_m_per_day")
 
 
 def result_charts(result: Result) -> list[Chart]:
@@ -70,10 +72,11 @@ def _inputs(result: Result) -> Table:
 def _settings(result: Result) -> Table:
     scenario, rows = result.scenario, [each.before.conjunction for each in result.outcomes]
     used = {"risk.hbr_m": units.names(list(dict.fromkeys(f"{each.hbr_m:.4g} m" for each in rows)), 4)}
+    unused = _FITTED_KEYS if scenario.uncertainty.uses_table else _TABLE_KEYS
     cells = [
         (str(SETTINGS[key].title), used.get(key) or in_words(scenario, key))
         for key in SETTINGS
-        if hint(key, "in_form") or scenario.setting(key)
+        if (hint(key, "in_form") or scenario.setting(key)) and key not in unused
     ]
     return Table(("Setting", "Value"), list(cells))
 

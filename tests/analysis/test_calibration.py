@@ -162,13 +162,19 @@ def test_a_search_in_the_past_learns_from_no_later_set():
         assert row.secondary.elements.epoch == OTHER.epoch > max(each.epoch for each in row.secondary.elements.earlier)
 
 
-def test_a_project_of_the_first_release_keeps_its_table(cli):
-    out = cli("assess", ROOT / "tests" / "formats" / "saved" / "version-1-replanned.debris", "--json")[1]
+def test_an_older_project_keeps_its_table_until_it_is_told_otherwise(cli, tmp_path):
     for version in ("1", "1-replanned", "2", "3", "4"):
         project = load_project(ROOT / "tests" / "formats" / "saved" / f"version-{version}.debris")
         parts = project, *project.all_plans, *project.studies, *filter(None, [project.trade_space])
         assert all(each.scenario.uncertainty.uses_table for each in parts)
-    assert not any("fitted" in source for row in out["conjunctions"] for source in row["covariance_source"].values())
+    cli("plan", made.omm_file(tmp_path / "pair", made.SATELLITE_SET, OTHER), *DAYS, "--save", tmp_path / "p")
+    saved = json.loads((tmp_path / "p").read_text("utf-8")) | {"version": 4, "plan": None}
+    del saved["scenario"]["uncertainty"]["error_model"], saved["scenario"]["uncertainty"]["calibration"]
+    (tmp_path / "p").write_text(json.dumps(saved))
+    for words, source in (((), "a fixed 102 / 471 / 126 m"), (("--set", "error_model=fitted"), "the fitted model")):
+        out = cli("assess", tmp_path / "p", *words, "--json")[1]
+        assert out["conjunctions"][0]["covariance_source"]["secondary"].startswith(source)
+        assert ("fixed_table" in codes(out)) == (not words)
 
 
 def test_real_errors_refute_a_gaussian_plan_and_not_a_robust_one():

@@ -11,12 +11,7 @@ from debrisgui.numeric import Array, Indices, Mask, dense
 from debrisgui.record import as_tuples
 from debrisgui.uncertainty.element_errors.growth import Growth, normalised
 from debrisgui.uncertainty.element_errors.history import Evidence, Histories
-from debrisgui.uncertainty.element_errors.model import (
-    TERMS,
-    ClassErrors,
-    growth_of_terms,
-    scales_of_weights,
-)
+from debrisgui.uncertainty.element_errors.model import TERMS, ClassErrors, growth_of_terms, scales_of_weights
 from debrisgui.uncertainty.element_errors.residuals import Residuals
 from debrisgui.uncertainty.element_errors.traits import Traits
 
@@ -83,10 +78,6 @@ def _most_likely(sample: Sample, growth_of: Callable[[Array], Growth], first: Ar
     )
 
 
-def _rounded(values: Array) -> Array:
-    return np.vectorize(lambda value: float(f"{value:.3g}"))(values)  # type: ignore[no-any-return]
-
-
 def fit_terms(sample: Sample, errors: ClassErrors) -> ClassErrors:
     """The class's errors with no history."""
 
@@ -94,7 +85,7 @@ def fit_terms(sample: Sample, errors: ClassErrors) -> ClassErrors:
         return growth_of_terms(np.exp(2 * logs), sample.traits)
 
     logs = _most_likely(sample, growth_of, np.log(_FIRST_TERMS), np.log(np.outer(_FIRST_TERMS, _TERM_RANGE)))
-    return errors.but(**dict(zip(TERMS, _rounded(np.exp(logs)).tolist(), strict=True)))
+    return errors.but(**{term: float(f"{size:.3g}") for term, size in zip(TERMS, np.exp(logs), strict=True)})
 
 
 def fit_history(sample: Sample, errors: ClassErrors, evidence: Evidence) -> ClassErrors:

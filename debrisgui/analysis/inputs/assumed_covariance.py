@@ -13,7 +13,7 @@ from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.inputs.history_checks import cleaning_findings, history_findings
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.settings import UncertaintySettings
+from debrisgui.analysis.inputs.settings import TABLE_GROWTH_M_PER_DAY, UncertaintySettings
 from debrisgui.conjunction.approach import decayed_error
 from debrisgui.conjunction.model import SpaceObject
 from debrisgui.numeric import Array
@@ -107,6 +107,8 @@ def set_covariance(elements: ElementSet, state: Array, at: datetime, settings: U
         covariance = assumed_covariance_rtn(state, age_s, sigma_m, growth_m)
         at_epoch = " / ".join(f"{each:g}" for each in sigma_m)
         source = f"a fixed {at_epoch} m at epoch, growing {units.length(growth_m)} a day along-track"
+        if settings.assumed_sigma_rtn_m is None and growth_m == TABLE_GROWTH_M_PER_DAY:
+            findings.append(finding("fixed_table"))
     else:
         errors = set_errors(elements, settings.calibration)
         covariance, source = covariance_rtn(errors.growth, state, age_s), errors.source

@@ -104,8 +104,8 @@ def steps_of(histories: Histories, model: ErrorModel) -> Steps:
 
 class Evidence(NamedTuple):
     """For each set, the logarithms (3 axes × 4 × sets) of four sizes of its object's errors so far, in deviations of
-    the class: the geometric mean, that of the last steps to this set; the root mean square, which is
-    mostly of maneuvers; and the second again where it is over 1, as under thrust. `pairs` counts what they rest on.
+    the class: the geometric mean; that of the last steps to this set; the root mean square, which is mostly of
+    maneuvers; and the second again where it is over 1, as under thrust. `pairs` counts what they rest on.
     """
 
     logs: Array
