@@ -51,7 +51,7 @@ def span(seconds: float) -> str:
     for limit_s, unit_s, name in ((120, 1, "s"), (7200, 60, "min"), (172_800, 3600, "h")):
         if abs(seconds) < limit_s:
             return f"{seconds / unit_s:.3g} {name}"
-    return f"{seconds / 86400:.3g} days"
+    return f"{seconds / 86400:,.0f} days" if abs(seconds) >= 100 * 86400 else f"{seconds / 86400:.3g} days"
 
 
 def count(number: int, noun: str) -> str:

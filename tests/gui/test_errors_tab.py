@@ -16,7 +16,7 @@ def test_one_objects_history_opens_on_its_errors_and_maneuvers(app, tmp_path):
     app.drop(made.omm_file(tmp_path / "sets", *sets, sets[3]))
     app.settle()
     assert app.controller.errors.isVisible() and "20 earlier sets" in app.controller.errors.source.text()
-    assert {"Model, 1σ to 3σ", "Against a later set", "Across a maneuver", "Maneuver"} <= labels(app)
+    assert {"Model, 1σ to 3σ", "Measured", "Over a maneuver", "Maneuver"} <= labels(app)
 
 
 def test_adding_a_history_outdates_the_plan(app, tmp_path):

@@ -211,6 +211,7 @@ class PanelPlot:
             if (axis.labelText, axis.logMode) != (html.escape(label), is_log):
                 axis.logMode, axis.picture = is_log, None
                 axis.setLabel(html.escape(label))
+                axis.resizeEvent()  # pyqtgraph centres a title only then
         self.cursor.setVisible(False)
 
     def fit(self) -> None:

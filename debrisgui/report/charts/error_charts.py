@@ -12,7 +12,7 @@ from debrisgui.report.charts.chart import Chart, Panel, Series, mark
 
 AXES = ("Radial", "Along-track", "Cross-track")
 _LEAST_KM, _LEAST_SHARE = 1e-3, 1e-7
-_MOST_DOTS, _MOST_MARKS = 1500, 60
+_MOST_DOTS, _MOST_MARKS = 400, 60
 
 
 def _error_panel(errors: ObjectErrors, axis: int) -> Panel:
@@ -21,24 +21,25 @@ def _error_panel(errors: ObjectErrors, axis: int) -> Panel:
     outline = np.append(ages_days, ages_days[::-1]), np.append(3 * sigmas_km, sigmas_km[::-1])
     series.append(Series("Model, 1σ to 3σ", *outline, palette.SAFE_SET, kind="area"))
     for label, is_shown, colour, style in (
-        ("Against a later set", ~errors.spans_maneuver, palette.WITH_BURNS, "o"),
-        ("Across a maneuver", errors.spans_maneuver, palette.THRUST, "^"),
+        ("Measured", ~errors.spans_maneuver, palette.WITH_BURNS, "o"),
+        ("Over a maneuver", errors.spans_maneuver, palette.THRUST, "^"),
     ):
         rows = np.flatnonzero(is_shown)[:: len(is_shown) // _MOST_DOTS + 1]
         if len(rows):
             series.append(Series(label, pairs.age_days[rows], sizes_km[rows], colour, style))
+    series += [Series("", ages_days, times * sigmas_km, palette.SAFE_SET) for times in (1, 3)]  # over the points
     if errors.class_sigmas_m is not None:
-        series.append(Series("1σ with no history", ages_days, errors.class_sigmas_m[axis] / 1e3, palette.NEUTRAL, "--"))
-    return Panel("Age (days)", f"{AXES[axis]} error (km)", tuple(series), log_y=True)
+        series.append(Series("1σ, no history", ages_days, errors.class_sigmas_m[axis] / 1e3, palette.NEUTRAL, "--"))
+    return Panel("Age (days)", f"{'RTN'[axis]} error (km)", tuple(series), log_y=True)
 
 
 def _height_panel(errors: ObjectErrors) -> Panel:
-    days, heights_km = errors.epochs_days, errors.heights_m / 1e3
-    series = [Series("Mean height", days[~errors.is_wild], heights_km[~errors.is_wild], palette.WITHOUT_BURNS)]
+    days, heights_m = errors.epochs_days, errors.heights_m - errors.heights_m[-1]
+    series = [Series("Mean height", days[~errors.is_wild], heights_m[~errors.is_wild], palette.WITHOUT_BURNS)]
     series += [mark("Maneuver", days[place], palette.THRUST, "--") for place in errors.maneuvers[-_MOST_MARKS:]]
     if errors.is_wild.any():
-        series.append(Series("Wild set", days[errors.is_wild], heights_km[errors.is_wild], palette.SOLVER, "x"))
-    return Panel("Epoch (days)", "Mean height (km)", tuple(series))
+        series.append(Series("Wild set", days[errors.is_wild], heights_m[errors.is_wild], palette.SOLVER, "x"))
+    return Panel("Epoch (days)", "Height (m)", tuple(series))
 
 
 def object_errors_chart(errors: ObjectErrors, axes: Sequence[int] = (0, 1, 2), key: str = "") -> Chart:
@@ -49,7 +50,7 @@ def object_errors_chart(errors: ObjectErrors, axes: Sequence[int] = (0, 1, 2), k
     caption = (
         f"Each point is an earlier set flown to a later one's epoch. The band is that of the set of "
         f"{format_utc(errors.flown.epoch, 0)}, from {errors.source}; it includes the error that all sets share, which "
-        "the points cannot show. Epochs count from that set."
+        "the points cannot show. Epochs and heights count from that set."
     )
     return Chart(f"element-errors{key}", f"Errors of the element sets: {errors.flown.label}", caption, tuple(panels))
 
@@ -68,7 +69,7 @@ def backtest_chart(backtests: Sequence[Backtest]) -> Chart:
             Series(label, bounds[np.array(shares) > 0], np.array(shares)[np.array(shares) > 0], colour, style)
             for label, shares, colour, style in lines
         )
-        x_label = f"Bound of the region: {each.title.lower()}, {each.pairs:,} pairs"
+        x_label = f"Bound: {each.title.lower()}, {each.pairs:,} pairs"
         panels.append(Panel(x_label, "Share of later sets in it", series, True, True, (_LEAST_SHARE, 1.0)))
     caption = (
         "The region is all that lies beyond a plane, at the distance that gives each bound. A line ends where no later "

@@ -12,6 +12,7 @@ from debrisgui.analysis.studies.options import NO_BURN, OWN_BURN, PC_ALONE, ROBU
 from debrisgui.gui import widgets
 from debrisgui.report.choices import options_table
 
+_NO_SIDE_PADDING = "QPushButton { padding-left: 0; padding-right: 0; }"  # four columns leave no room for it
 _TIPS = {
     NO_BURN: "Judge the flight with no new burn.",
     PC_ALONE: "Plan just to bring the Gaussian Pc within its limit. That holds for no other distribution.",
@@ -72,4 +73,4 @@ class OptionsTable(QWidget):
             button.setVisible(option is not None)
             button.setEnabled(bool(option and option.result) and not is_busy)
             button.setToolTip(option.obstacle or _TIPS[option.title] if option else "")
-            button.setStyleSheet(widgets.PRIMARY if is_plan else "")
+            button.setStyleSheet(widgets.PRIMARY + _NO_SIDE_PADDING if is_plan else "")
