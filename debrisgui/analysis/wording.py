@@ -157,6 +157,13 @@ WORDING: dict[str, Wording] = {
         "These figures are the messages' own, and leave out the flown burns that a message does not include. "
         "A plan counts them."
     ),
+    "bound_exceeded": _caution(
+        "For {subject}, real errors exceed the worst-case bound: a region kept out at {bound:g} "
+        "was entered by {share:probability} of later sets."
+    ),
+    "small_refit": _caution(
+        "The refit rests on few objects of {classes}, so other objects may have far larger errors."
+    ),
     "saved_caution": Wording("caution", "{text}", merges=False),
     # What to do besides
     "coordinate": _note(
@@ -228,6 +235,10 @@ WORDING: dict[str, Wording] = {
         "constraint is applied for at least half an orbit either side of TCA, and its bound holds for each instant, "
         "not for the pass as a whole."
     ),
+    "long_pass": _note(
+        "The uncertainty runs so far along the orbits that the pass has no one encounter plane. It is checked as a "
+        "slow one is, at each instant. A plan may take minutes and find no burn: better data is the remedy."
+    ),
     "invalid_2d": _note(
         "The 2D assumptions fail: the uncertainty curves along the orbits, which takes the 2D Pc of "
         "{pc_2d:probability} to {pc:probability}."
@@ -244,10 +255,12 @@ WORDING: dict[str, Wording] = {
         "The error model has too little data for {kind}, so the covariance of {subject} is a wide guess."
     ),
     "unnamed_object": _note(
-        "{subject} has no name, so it is taken as an active satellite. Give it its name line: a Starlink's errors are "
+        "{subject} has no name, so it is taken as {kind}. Give it its name line: a Starlink's errors are "
         "far larger, and those of debris are smaller."
     ),
-    "maneuvers_seen": _note("The earlier sets of {subject} show {maneuvers}, the last just before {epoch}."),
+    "maneuvers_seen": _note(
+        "The earlier sets of {subject} show {maneuvers} of its orbit, as from a maneuver; the last is before {epoch}."
+    ),
     "wild_sets": _note(
         "The history of {subject} has {sets}, far from the sets either side; the last is of {epoch}. Nothing is "
         "learned from such a set."
@@ -264,7 +277,7 @@ WORDING: dict[str, Wording] = {
     ),
     "shared_density": _note(
         "Both objects fly through the same air. With that shared error the 2D Pc is {correlated:probability}, against "
-        "{pc_2d:probability} without. The level and any plan answer for both."
+        "{pc_2d:probability} without. {use}"
     ),
     "unsound_density": _note(
         "The density terms of the message about {subject} exceed its covariances, so the shared error is left out."
@@ -297,6 +310,10 @@ WORDING: dict[str, Wording] = {
         "note",
         "Element sets were searched from {start} to {end}, for approaches within {threshold_m:length}.",
         merges=False,
+    ),
+    "narrow_search": _note(
+        "By the end of the search {subject} is known only to {along_m:length} along its orbit (1σ), so passes beyond "
+        "the threshold of {threshold_m:length} may matter as much as those listed. Raise it to see them."
     ),
     "not_screened": _note(
         "{objects} with element sets had no part in this. Screen the satellite, or re-screen the plan, to check them."

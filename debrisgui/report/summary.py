@@ -9,6 +9,7 @@ from debrisgui.analysis.findings import blockers, has
 from debrisgui.analysis.inputs.setting_words import choice_words
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.result import Assessment, NonlinearPc, Outcome, Price, Rescreening, Result, Trial
+from debrisgui.analysis.studies.real_errors import REAL_ERRORS
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.orbits.times import format_utc
 from debrisgui.risk import RISK_MODELS
@@ -62,6 +63,9 @@ def verdict(result: Result) -> Verdict:
         sentence += (
             f", Δv {units.speed(result.delta_v_m_s)}: the {figure} goes from {before} to {after}, within {limit}."
         )
+        shared = [each.before.correlated for each in result.outcomes]
+        if result.risk_before <= risk.limit < (was := sum(each.by_model[risk.model] for each in shared if each)):
+            sentence += f" With the shared density error it was {units.probability(was)}."
     else:
         headline, sentence = "NO ACTION NEEDED", f"The {figure} is {after} with no burn, within {limit}."
     if result.cautions and result.status != "infeasible":
@@ -209,6 +213,8 @@ def nonlinear_after(result: Result) -> str:
     words = f"Nonlinear Pc after the plan: {with_error(result.verification.nonlinear)}."
     if any(each.after.along_pass for each in result.outcomes):
         words += " A slow pass is tried at its tightest instant."
+    if any(each.distribution == REAL_ERRORS for each in result.verification.trials):
+        words += f" “{REAL_ERRORS}” are drawn from those measured on element sets."
     return words
 
 
@@ -297,7 +303,7 @@ def flags(assessment: Assessment) -> str:
     if conjunction.grouped_passes:
         words.append(f"co-orbiting, {conjunction.grouped_passes} grouped")
     elif assessment.along_pass:
-        words.append("slow")
+        words.append("long uncertainty" if has(assessment.findings, "long_pass") else "slow")
     if assessment.plane is None:
         words.append("can't be assessed")
     elif not assessment.pc_2d_valid:
@@ -331,14 +337,13 @@ def facts(assessment: Assessment) -> Table:
         ("Relative speed", units.speed(conjunction.speed_m_s)),
         ("Hard-body radius", f"{conjunction.hbr_m:g} m"),
         ("Radius source", conjunction.hbr_source),
-        *covariance_sources(conjunction),
         *((name, units.probability(figure)) for name, figure in _figures(assessment).items()),
     ]
     if conjunction.stated_pc is not None:
         rows.append(("File's own Pc", units.probability(conjunction.stated_pc)))
     if assessment.nonlinear:
         rows.append(("Nonlinear Pc", with_error(assessment.nonlinear)))
-    return Table((), list(rows))
+    return Table((), [*rows, *covariance_sources(conjunction)])
 
 
 def with_error(pc: NonlinearPc) -> str:

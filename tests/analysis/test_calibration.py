@@ -47,6 +47,7 @@ def test_the_bound_holds_on_real_errors_where_the_gaussian_pc_does_not(refit):
     place = BOUNDS.index(0.01)
     assert all(1e6 * each.gaussian[place] < each.worst_side[place] < 0.01 for each in refit.backtests)
     assert (np.array(refit.backtests[0].worst_side) < BOUNDS).all()
+    assert [each.subject for each in refit.findings if each.code == "bound_exceeded"] == ["active satellites"]
 
 
 def test_the_backtest_of_gaussian_errors_gives_the_gaussian_pc():
@@ -95,7 +96,7 @@ def test_a_refit_finds_the_errors_that_were_put_in_and_a_project_keeps_it(cli, t
     debris = (replace(OTHER, id=str(100 + number)) for number in range(24))
     sets = [each for last in debris for each in history(last, scatter_m=20, seed=int(last.id))]
     out = cli("calibrate", made.omm_file(tmp_path / "sets", *sets), "--save", tmp_path / "refit.json", "--json")[1]
-    assert "not_refitted" in codes(out) and out["refit"]
+    assert {"not_refitted", "small_refit"} <= set(codes(out)) and out["refit"]
     model = json.loads((tmp_path / "refit.json").read_text())["model"]
     # An orbit that is 20 m too high falls behind at 1.5 n × 20 m.
     assert 1 < model["debris"]["along_m_day"] / (1.5 * 2 * np.pi * OTHER.mean_motion_rev_day * 20) < 1.6
@@ -107,7 +108,8 @@ def test_a_refit_finds_the_errors_that_were_put_in_and_a_project_keeps_it(cli, t
         == refitted["risk"]
         != cli("plan", pair, *DAYS, "--json")[1]["risk"]
     )
-    assert any(model["name"] in text for text in refitted["assumptions"])
+    sources = refitted["conjunctions"][0]["before"]["covariance_source"]
+    assert model["name"] in sources["secondary"] and sources["primary"] == "the fitted model for active satellites"
     assert "is a calibration" in cli("plan", pair, tmp_path / "refit.json", *DAYS)[1]
 
 
@@ -153,6 +155,21 @@ def test_every_route_to_a_pass_learns_from_the_same_history(cli, tmp_path):
     expected = element_covariance(project.library(), "2", project.result.outcomes[0].before.conjunction.tca)
     assert np.diagonal(debris.covariance_rtn_m) == pytest.approx(expected.diagonal(), rel=1e-6)
     assert project.current().result and result_charts(project.result)[-1].key == "element-errors-1"
+
+
+def test_a_name_that_is_loaded_beside_a_project_counts(cli, tmp_path):
+    nameless = made.omm_file(tmp_path / "pair", made.SATELLITE_SET, replace(OTHER, name=""))
+    named = made.omm_file(tmp_path / "named", made.SATELLITE_SET, replace(OTHER, name="STARLINK-2"))
+    assert "unnamed_object" in codes(cli("plan", nameless, *DAYS, "--save", tmp_path / "p", "--json")[1])
+    beside, alone = (cli("plan", *files, *DAYS, "--json")[1] for files in ([tmp_path / "p", named], [named]))
+    assert beside["risk"] == pytest.approx(alone["risk"]) and "unnamed_object" not in codes(beside)
+
+
+def test_a_threshold_far_inside_the_errors_gets_a_note(cli, tmp_path):
+    path = made.omm_file(tmp_path / "pair", replace(made.SATELLITE_SET, name="STARLINK-1"), OTHER)
+    for words in (["assess"], ["screen", "--workers", 1]):
+        found = [codes(cli(*words, path, "--threshold-km", km, "--json")[1]) for km in (5, 100)]
+        assert ["narrow_search" in each for each in found] == [True, False]
 
 
 def test_a_search_in_the_past_learns_from_no_later_set():

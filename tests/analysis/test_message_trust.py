@@ -121,6 +121,13 @@ def test_a_doubtful_fit_is_a_caution_in_the_plan_and_in_our_copy(line, expected)
     assert codes(assess_one(copy, Scenario()), "caution") == expected
 
 
+def test_a_doubtful_fit_stays_a_caution_where_the_pass_seems_clear():
+    far = made.message(radial_m=3000.0)
+    far = far.but(secondary=far.secondary.but(orbit_fit=with_lines("OBS_USED = 3").secondary.orbit_fit))
+    result = finish(plan(Scenario(conjunctions=(far,))))
+    assert (result.outcomes[0].before.level, codes(result, "caution")) == ("clear", ["few_observations"])
+
+
 def test_damaged_density_comments_are_named():
     conjunction = with_lines("COMMENT DCP Density Forecast Uncertainty = high")
     assert conjunction.secondary.density_error is None and "DCP comments of OBJECT2" in conjunction.notes[0]

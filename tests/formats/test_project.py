@@ -107,6 +107,11 @@ def test_a_file_of_the_current_format_is_saved_again_as_it_was():
     assert project_text(load_project(path)) == path.read_text("utf-8")
 
 
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_every_saved_file_is_assessed_on_the_command_line(version, cli):
+    assert cli("assess", SAVED / f"version-{version}.debris", "--json")[1]["conjunctions"]
+
+
 def test_format_2s_exclusion_radii_get_their_finding(cli, tmp_path):
     saved = json.loads((SAVED / "version-2.debris").read_text("utf-8"))
     for each in saved["conjunctions"]:

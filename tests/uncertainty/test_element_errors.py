@@ -56,7 +56,7 @@ def orbit(perigee_km, apogee_km, elements=DEBRIS):
     ],
 )
 def test_whatever_is_not_known_to_be_passive_may_maneuver(name, designator, expected):
-    assert CLASSES[low_class(name, designator, 2026)] == expected
+    assert CLASSES[low_class(replace(SET, designator=designator), name)] == expected
 
 
 @pytest.mark.parametrize("heights_km", [(400, 410), (780, 790), (500, 1500)])
@@ -91,6 +91,13 @@ def test_orbits_that_the_data_lacks_get_wide_errors_and_a_note():
     assert (sigmas(orbit(300, 35_800), days=0) >= (1960, 3897, 1808)).all()  # Flohrer et al.'s, for a transfer orbit
     assert not found(orbit(35_790, 35_800, SET)) and not found(orbit(800, 2100))
     assert found(replace(SET, name="")) == {"unnamed_object"}
+
+
+def test_a_nameless_set_in_a_starlink_shell_is_taken_for_one():
+    nameless = replace(orbit(540, 545), name="", designator="2022-051AX", inclination_deg=53.2)
+    assert (sigmas(nameless) == sigmas(replace(nameless, name="STARLINK-3893"))).all()
+    (polar,) = set_errors(replace(nameless, inclination_deg=97.6), shipped_model()).findings
+    assert (polar.code, polar.severity) == ("unnamed_object", "caution")
 
 
 def test_the_velocity_errors_are_those_of_an_orbit():
@@ -158,14 +165,14 @@ def test_a_newest_set_that_jumps_gets_a_caution_and_wider_errors():
 def test_a_maneuver_is_noticed_with_its_date():
     flown = Library(tuple(history(burn_days_before=6.5))).with_history(SET)
     (seen,) = set_errors(flown, shipped_model()).findings
-    assert seen.code == "maneuvers_seen" and seen.values == {"maneuvers": "1 maneuver", "epoch": "2024-03-03T12:00:00Z"}
+    assert seen.code == "maneuvers_seen" and seen.values == {"maneuvers": "1 jump", "epoch": "2024-03-03T12:00:00Z"}
 
 
 def test_gaps_repeats_and_another_objects_sets_give_findings():
     sets = history(replace(SET, designator="2020-001A"), days=30)
     other = replace(moved_on(sets[20], 0.3, ahead_m=3e6), designator="1999-025B")
     assert found(*sets[:5], *sets[18:]) == {"history_gap"}
-    assert found(*(replace(each, source="again") for each in sets), *sets) == {"repeated_sets"}
+    assert found(sets[-3], *sets) == {"repeated_sets"} and not found(replace(sets[-3], source="a project"), *sets)
     assert found(other, *sets) == {"foreign_sets"} and (sigmas(other, *sets) == sigmas(*sets)).all()
     assert (sigmas(sets[0], sets[-1]) == sigmas(sets[-1])).all()
 

@@ -29,8 +29,9 @@ from debrisgui.risk.clearance import clearance
 
 # On NASA CARA's published CDMs, its radius is up to this many times the sum of the exclusion radii.
 _MOST_RADIUS_SHORTFALL = 3.3
-_MOOT_WHEN_CLEAR = ("stale_elements", "lost_along_orbit", "few_observations", "old_observation", "poor_fit")
+_MOOT_WHEN_CLEAR = ("stale_elements", "lost_along_orbit")
 _NOTABLE_RATIO = 1.1
+_FAST_M_S = 1000.0
 
 
 def _miss_rtn_m(conjunction: Conjunction) -> Array:
@@ -85,11 +86,18 @@ def _assessment(
     conjunction = checked.conjunction
     findings = [*checked.findings, *stated_pc_findings(conjunction, figures)]
     if along_pass:
-        findings.append(finding("slow_pass", conjunction.secondary.label))
+        findings.append(
+            finding("slow_pass" if conjunction.speed_m_s < _FAST_M_S else "long_pass", conjunction.secondary.label)
+        )
     elif not figures.valid:
         findings.append(finding("invalid_2d", conjunction.secondary.label, pc_2d=figures.pc_2d, pc=figures.pc))
     if correlated and (pc := correlated.by_model["gaussian"]) > max(_NOTABLE_RATIO * figures.pc_2d, NEGLIGIBLE_PC):
-        findings.append(finding("shared_density", conjunction.secondary.label, correlated=pc, pc_2d=figures.pc_2d))
+        use = "The level and any plan answer for both."
+        if figures.pc < figures.pc_2d:
+            use = "The orbits' curve makes both too high, so the level lowers it as it does the other."
+        findings.append(
+            finding("shared_density", conjunction.secondary.label, correlated=pc, pc_2d=figures.pc_2d, use=use)
+        )
     elif conjunction.shares_density and not correlated:
         findings.append(finding("unsound_density", conjunction.secondary.label))
     assessment = Assessment(

@@ -1,6 +1,7 @@
 """From a library of histories to the model's scores, and to a refit that is scored on objects left out of it."""
 
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import NamedTuple
@@ -8,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from debrisgui.analysis import units
-from debrisgui.analysis.calibration.backtest import Backtest, backtest
+from debrisgui.analysis.calibration.backtest import BOUNDS, Backtest, backtest
 from debrisgui.analysis.calibration.fitting import LEAST_OBJECTS, fit_history, fit_terms, sample_of
-from debrisgui.analysis.calibration.scores import AGES_DAYS, GROUPS, Group, Score, groups_of, score
+from debrisgui.analysis.calibration.scores import AGES_DAYS, GROUPS, Group, Score, fitted_classes, groups_of, score
 from debrisgui.analysis.findings import Finding, finding, ranked
 from debrisgui.analysis.inputs.history_checks import cleaning_findings, history_findings
 from debrisgui.analysis.inputs.library import Library
@@ -27,7 +28,7 @@ from debrisgui.uncertainty.element_errors.residuals import measure
 from debrisgui.uncertainty.element_errors.shapes import Cells, cells_of
 from debrisgui.uncertainty.element_errors.traits import CLASSES, DEBRIS
 
-_OBJECTS_PER_EVENT = 50
+_OBJECTS_PER_EVENT, _AMPLE_OBJECTS = 50, 50
 
 
 class GroupScores(NamedTuple):
@@ -122,9 +123,23 @@ def _cross_fitted(
         )
     if kept:
         findings.append(finding("not_refitted", classes=", ".join(kept), objects=LEAST_OBJECTS))
+    counts = {
+        name: len(np.unique(histories.objects[fitted_classes(groups) == place])) for place, name in enumerate(CLASSES)
+    }
+    if few := [name for name in CLASSES if name not in kept and counts[name] < _AMPLE_OBJECTS]:
+        findings.append(finding("small_refit", classes=", ".join(few)))
+    name = _refit_name(histories) + (
+        f" ({', '.join(each for each in CLASSES if each not in kept)} only)" if kept else ""
+    )
     first, second = (learn(histories, each) for each in models[:2])
     alone, with_history = (Growth(*np.where(half == 0, first[which], second[which])) for which in (0, 1))
-    return models[2].but(name=_refit_name(histories)), alone, with_history
+    return models[2].but(name=name), alone, with_history
+
+
+def _backtest_findings(test: Backtest) -> Iterator[Finding]:
+    exceeded = [(bound, share) for bound, share in zip(BOUNDS, test.worst_side, strict=True) if share > bound]
+    for bound, share in exceeded[:1]:
+        yield finding("bound_exceeded", test.title.lower(), bound=bound, share=share)
 
 
 def calibrate(library: Library, model: ErrorModel, refit: bool = False) -> Work[Calibration]:
@@ -158,5 +173,6 @@ def calibrate(library: Library, model: ErrorModel, refit: bool = False) -> Work[
     kinds = {"Debris": [CLASSES[DEBRIS]], "Active satellites": [name for name in CLASSES if name != CLASSES[DEBRIS]]}
     found = {title: [shapes[name] for name in names if name in shapes] for title, names in kinds.items()}
     backtests = tuple(backtest(title, np.hstack(parts)) for title, parts in found.items() if parts)
+    findings += (each for test in backtests for each in _backtest_findings(test))
     residuals = {name: cells_of(errors) for name, errors in shapes.items()} if refit else {}
     return Calibration(model, refit, len(histories.sets), tuple(scores), backtests, residuals, ranked(findings))

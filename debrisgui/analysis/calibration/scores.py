@@ -49,6 +49,11 @@ def groups_of(traits: Traits) -> Indices:
     return np.select(tests, range(len(tests)), len(tests))
 
 
+def fitted_classes(groups: Indices) -> Indices:
+    """The class that each set's errors are fitted to, or −1."""
+    return np.array([-1 if each.fitted_class is None else each.fitted_class for each in GROUPS])[groups]
+
+
 def log_densities(errors: Normalised) -> Array:
     """ln of the density, per m³, of a Student-t distribution with f degrees of freedom and the covariance P:
 

@@ -1,7 +1,7 @@
 """The covariance of an object that comes with none, and what there is to say of it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from functools import lru_cache
 from typing import NamedTuple
@@ -11,7 +11,7 @@ import numpy as np
 from debrisgui.analysis import typed, units
 from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.inputs.history_checks import cleaning_findings, history_findings
-from debrisgui.analysis.inputs.library import Library
+from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import TABLE_GROWTH_M_PER_DAY, UncertaintySettings
 from debrisgui.conjunction.approach import decayed_error
@@ -24,11 +24,21 @@ from debrisgui.orbits.times import as_utc, format_utc, seconds_between
 from debrisgui.uncertainty.defaults import assumed_covariance_rtn, table_sigma_rtn_m
 from debrisgui.uncertainty.element_errors.growth import Growth, covariance_rtn
 from debrisgui.uncertainty.element_errors.history import Histories, Steps, cleaned, histories_of, learn, maneuvers
-from debrisgui.uncertainty.element_errors.model import ErrorModel, class_growth, with_floor
-from debrisgui.uncertainty.element_errors.traits import CLASSES, DEBRIS, HIGH, Traits, has_name, traits_of
+from debrisgui.uncertainty.element_errors.model import ErrorModel, class_growth, shipped_model, with_floor
+from debrisgui.uncertainty.element_errors.traits import (
+    CLASSES,
+    DEBRIS,
+    HIGH,
+    STARLINK,
+    Traits,
+    has_name,
+    starlink_shell_deg,
+    traits_of,
+)
 
 _CLASS_WORDS = dict(zip(CLASSES, ("debris", "Starlink", "active satellites", "high orbits"), strict=True))
 _USUAL_CD_AREA_OVER_MASS_M2_KG = 0.01
+_NARROW_SIGMAS = 2.0
 _LOST_SHARE = 0.5  # of the most that a deviation along the orbit may be
 
 
@@ -49,8 +59,11 @@ def _class_findings(elements: ElementSet, traits: Traits) -> Iterator[Finding]:
         yield finding("unmeasured_orbit", elements.label, kind="a medium or high orbit")
     elif traits.is_geo[0] and is_passive:
         yield finding("unmeasured_orbit", elements.label, kind="an inactive object in GEO")
-    if not is_passive and not any(has_name(each.name) for each in (elements, *elements.earlier)):
-        yield finding("unnamed_object", elements.label)
+    if not is_passive and not has_name(elements.name):
+        is_starlink = traits.low_class[0] == STARLINK
+        may_be_worse = not is_starlink and starlink_shell_deg(elements) is not None
+        kind = "a Starlink, from its orbit" if is_starlink else "an active satellite"
+        yield finding("unnamed_object", elements.label, severity="caution" if may_be_worse else "note", kind=kind)
 
 
 def _step_findings(history: Histories, steps: Steps) -> Iterator[Finding]:
@@ -59,7 +72,7 @@ def _step_findings(history: Histories, steps: Steps) -> Iterator[Finding]:
         yield finding("newest_set_jumps", flown.label, epoch=format_utc(flown.epoch, 0), sigmas=float(steps.sigmas[-1]))
     if len(burns):
         last = format_utc(history.sets[burns[-1]].epoch, 0)
-        yield finding("maneuvers_seen", flown.label, maneuvers=units.count(len(burns), "maneuver"), epoch=last)
+        yield finding("maneuvers_seen", flown.label, maneuvers=units.count(len(burns), "jump"), epoch=last)
 
 
 @lru_cache(maxsize=4096)
@@ -79,9 +92,11 @@ def set_errors(elements: ElementSet, model: ErrorModel) -> SetErrors:
         growth = with_floor(class_growth(model, traits), traits)
     name = CLASSES[HIGH if traits.high[0] > 0.5 else traits.low_class[0]]
     source = f"the fitted model for {_CLASS_WORDS[name]}"
+    if getattr(model, name) != getattr(shipped_model(), name):
+        source = f"the model for {_CLASS_WORDS[name]} as refitted to {model.name},"
     if earlier:
         source, name = f"{source} and {units.count(earlier, 'earlier set')}", f"{name}+history"
-    return SetErrors(growth, source, name, (*findings, *_class_findings(elements, traits)))
+    return SetErrors(growth, source.rstrip(","), name, (*findings, *_class_findings(elements, traits)))
 
 
 def _stand_in_set(body: SpaceObject, epoch: datetime) -> ElementSet:
@@ -128,11 +143,21 @@ def assumed_covariance(body: SpaceObject, dated: datetime, tca: datetime, settin
     return set_covariance(body.elements or _stand_in_set(body, dated), body.state, tca, settings)
 
 
+def narrow_search_findings(sets: Iterable[ElementSet], start: datetime, search: Search) -> Iterator[Finding]:
+    """A note for each set whose place on its orbit, by the shipped model, outgrows the search's threshold."""
+    for each in sets:
+        state = Sgp4Orbit(each, each.epoch).at(np.zeros(1))[0]
+        if np.isfinite(state).all():
+            along_m = set_covariance(each, state, search.end(start), UncertaintySettings()).covariance_rtn[1, 1] ** 0.5
+            if along_m > _NARROW_SIGMAS * search.threshold_m:
+                yield finding("narrow_search", each.label, along_m=float(along_m), threshold_m=search.threshold_m)
+
+
 def element_covariance(library: Library, object_id: str, at: datetime | str, scenario: Scenario | None = None) -> Array:
     """The 6×6 covariance, in RTN and SI, that a plan would give an object's element set at a time.
 
-    The set is the newest at or before that time, and only earlier ones are learned from. The settings are those of
-    `scenario`, or else of a project in the library, or else the defaults.
+    The set is the newest at or before that time, or failing that the oldest, and only earlier ones are learned from.
+    The settings are those of `scenario`, or else of a project in the library, or else the defaults.
     """
     moment = typed.instant(at) if isinstance(at, str) else as_utc(at)
     elements = library.with_history(library.elements_at(str(object_id), moment))

@@ -20,6 +20,7 @@ from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import ElementSet, set_order
 from debrisgui.orbits.times import after, format_utc
 from debrisgui.uncertainty.element_errors.history import sets_before
+from debrisgui.uncertainty.element_errors.traits import has_name
 
 MOST_DAYS = 366.0
 _DAY = timedelta(days=1)
@@ -167,12 +168,14 @@ class Library:
         return max(earlier, key=set_order) if earlier else min(history, key=set_order)
 
     def with_history(self, elements: ElementSet) -> ElementSet:
-        """The set, carrying the earlier ones of its object that bear on its errors."""
+        """The set, carrying the earlier ones of its object that bear on its errors, and a name if any has one."""
         sets = self.by_id.get(elements.id, ())
         if len(sets) < 2:
             return elements
         if elements not in self._with_history:
-            self._with_history[elements] = replace(elements, earlier=sets_before(elements, sets))
+            named = [elements] if has_name(elements.name) else [each for each in sets if has_name(each.name)]
+            name = max(named, key=set_order, default=elements).name
+            self._with_history[elements] = replace(elements, name=name, earlier=sets_before(elements, sets))
         return self._with_history[elements]
 
     @cached_property
@@ -183,7 +186,7 @@ class Library:
         """The conjunction, with each of its element sets carrying its history."""
         for role, body in (("primary", conjunction.primary), ("secondary", conjunction.secondary)):
             if body.elements and (elements := self.with_history(body.elements)) != body.elements:
-                conjunction = conjunction.but(**{role: body.but(elements=elements)})
+                conjunction = conjunction.but(**{role: body.but(name=elements.name, elements=elements)})
         return conjunction
 
     def newest_epoch(self, *object_ids: str) -> datetime:
@@ -215,10 +218,11 @@ class Library:
         """A pair's approaches within the threshold, and at least the closest, in time order."""
         search = search or Search()
         pair = self.elements_at(primary_id, search.start), self.elements_at(secondary_id, search.start)
+        counts = [len({set_order(each)[:3] for each in self.by_id[flown.id]}) for flown in pair]
         notes = tuple(
-            f"Of {len(self.by_id[each.id])} element sets for {each.label}, that of {format_utc(each.epoch)} is used."
-            for each in pair
-            if len(self.by_id[each.id]) > 1
+            f"Of {count} element sets for {each.label}, that of {format_utc(each.epoch)} is used."
+            for each, count in zip(pair, counts, strict=True)
+            if count > 1
         )
         start = search.start or self.pair_start(primary_id, secondary_id)
         found = find_approaches(*pair, start, search.days * DAY_S, search.threshold_m)

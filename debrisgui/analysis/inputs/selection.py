@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from debrisgui.analysis import units
 from debrisgui.analysis.findings import Finding, finding, without
+from debrisgui.analysis.inputs.assumed_covariance import narrow_search_findings
 from debrisgui.analysis.inputs.flown_burns import with_answer_settled
 from debrisgui.analysis.inputs.history import saved_for, with_burns_of, with_history
 from debrisgui.analysis.inputs.library import Library, Search
@@ -18,6 +19,7 @@ from debrisgui.orbits.times import parse_utc
 
 SEARCH_CODES = (
     "search_window",
+    "narrow_search",
     "not_screened",
     "screening_stopped",
     "newer_elements",
@@ -115,7 +117,9 @@ def _with_newer_elements(scenario: Scenario, library: Library, search: Search) -
 
     notes = [finding("newer_elements", label) for label in pairs.values()]
     notes += [search.window(library.pair_start(*pair)) for pair in pairs]
-    kept = without(scenario.findings, "search_window", "newer_elements") if pairs else scenario.findings
+    kept = (
+        without(scenario.findings, "search_window", "narrow_search", "newer_elements") if pairs else scenario.findings
+    )
     scenario = with_answer_settled(scenario).but(findings=(*kept, *notes))
     return choose(scenario, [*found, *refreshed(scenario.conjunctions)], refreshed(scenario.others))
 
@@ -213,6 +217,8 @@ def _from_elements(
     primary_id, secondary_ids = _pair_ids(library, primary_id, secondary_ids)
     found = [each for secondary_id in secondary_ids for each in library.approaches(primary_id, secondary_id, search)]
     windows = [search.window(search.start or library.pair_start(primary_id, each)) for each in secondary_ids]
+    flown = dict.fromkeys(body.elements for each in found for body in (each.primary, each.secondary) if body.elements)
+    windows += narrow_search_findings(flown, search.start or library.pair_start(primary_id, secondary_ids[0]), search)
     rest = [
         each for each in library.conjunctions if not (each.primary.elements and any(map(each.involves, secondary_ids)))
     ]

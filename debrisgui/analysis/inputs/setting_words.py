@@ -18,7 +18,7 @@ _CHOICES = {
         "assumed": "The assumed one",
         "fix": "A fix at the start",
     },
-    "uncertainty.error_model": {"fitted": "Measured", "table": "Fixed table"},
+    "uncertainty.error_model": {"fitted": "Fitted model", "table": "Fixed table"},
     "uncertainty.tracking": {"none": "First estimate only", "fixes": "Simulated fixes", "messages": "CDMs as issued"},
     "maneuver.style": {"finite": "Full thrust", "impulse": "Impulses", "continuous": "Throttled"},
     "forces.integrator": {"rk8": "Runge-Kutta, order 8", "rk4": "Runge-Kutta, order 4"},

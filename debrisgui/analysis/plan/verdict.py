@@ -7,7 +7,7 @@ from debrisgui.analysis.assess.levels import urgency
 from debrisgui.analysis.assess.table import assess_one, past_notes
 from debrisgui.analysis.checks.coverage_checks import uncovered_rows
 from debrisgui.analysis.checks.judge import Judgement
-from debrisgui.analysis.findings import Finding, blockers, ranked
+from debrisgui.analysis.findings import Finding, blockers, ranked, without
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.plan.attempt import Attempt
 from debrisgui.analysis.plan.setup import WATCHED_DAYS, WATCHED_ORBITS
@@ -87,7 +87,8 @@ def build_result(
     for outcome in outcomes:
         findings += outcome.before.findings
         # What held before the burns is said once, with the table's figures.
-        findings += [each for each in outcome.after.findings if each.code != "invalid_2d" or outcome.before.pc_2d_valid]
+        said = ["shared_density"] if outcome.before.pc_2d_valid else ["shared_density", "invalid_2d"]
+        findings += without(outcome.after.findings, *said)
     findings += past_notes(row.conjunction for row in run.rows)
     return Result(
         scenario=run.scenario,

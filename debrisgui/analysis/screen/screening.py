@@ -11,6 +11,7 @@ import numpy as np
 from debrisgui.analysis import units
 from debrisgui.analysis.executors import as_finished
 from debrisgui.analysis.findings import Finding, finding
+from debrisgui.analysis.inputs.assumed_covariance import narrow_search_findings
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.progress import Progress, Work
 from debrisgui.conjunction.approach import conjunction_at, decayed_error
@@ -143,6 +144,7 @@ def screen(
     findings += _named(library, decaying, "decaying")
     findings += _named(library, stale, "stale_objects", days=STALE_DAYS)
     warnings = tuple(each.text for each in findings)
+    findings += narrow_search_findings(map(library.with_history, primaries), start, search)
     ordered = sorted(found, key=lambda each: (each.tca, each.primary.id, each.secondary.id))
     return Screening(
         start, tuple(ordered), left_out, decaying, stale, warnings, search.end(start), (search.window(start), *findings)

@@ -104,15 +104,15 @@ class Project(Record):
         )
 
     def library(self) -> Library:
-        """Its source data, which includes whatever the scenario itself carries."""
+        """Its source data, which includes whatever its conjunctions carry."""
         scenario = self.scenario
         own = scenario.conjunctions + scenario.others
-        carried = (each.elements for conjunction in own for each in (conjunction.primary, conjunction.secondary))
+        table = tuple(dict.fromkeys(self.conjunctions + own))
+        carried = (each.elements for conjunction in table for each in (conjunction.primary, conjunction.secondary))
         flown = dict.fromkeys(filter(None, carried))
         element_sets = tuple(
             dict.fromkeys([*self.element_sets, *(each for last in flown for each in (*last.earlier, last.alone()))])
         )
-        table = tuple(dict.fromkeys(self.conjunctions + own))
         current = choose(scenario, scenario.conjunctions, table)
         # Settings are the project's, but burns are a satellite's: each of the others has a record, or a latest plan.
         latest = {each.satellite.id: each.scenario for each in self.all_plans}

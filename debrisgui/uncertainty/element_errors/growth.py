@@ -36,11 +36,14 @@ class Growth(NamedTuple):
     def scaled(self, factors: Array) -> "Growth":
         """With the radial, along-track and cross-track deviations multiplied by factors (3 × sets)."""
         radial, along, cross = factors**2
+        swing = 4 * np.maximum(
+            along - radial.clip(1), 0
+        )  # the shape's part of the along-track error grows with the rest
         return self._replace(
             radial_0=self.radial_0 * radial,
             radial_2=self.radial_2 * radial,
-            along_0=self.along_0 * along,
-            along_2=self.along_2 * along,
+            along_0=self.along_0 * along + self.radial_0 * swing,
+            along_2=self.along_2 * along + self.radial_2 * swing,
             along_4=self.along_4 * along,
             cross_0=self.cross_0 * cross,
             cross_2=self.cross_2 * cross,

@@ -37,7 +37,11 @@ def cleaned(sets: Iterable[ElementSet]) -> Cleaned:
     ordered = sorted(sets, key=set_order)
     own = [each for each in ordered if not ordered[-1].designator or each.designator in ("", ordered[-1].designator)]
     distinct = [each for each, later in pairwise(own) if later.epoch - each.epoch > _SAME_FIT] + own[-1:]
-    return Cleaned(distinct, len(own) - len(distinct), len(ordered) - len(own))
+    # A copy from another file, such as a project's own, is no fault of the history.
+    copies = sum(
+        a.source != b.source and set_order(a)[:3] == set_order(b)[:3] for a, b in pairwise(own) if a.epoch == b.epoch
+    )
+    return Cleaned(distinct, len(own) - len(distinct) - copies, len(ordered) - len(own))
 
 
 def sets_before(flown: ElementSet, sets: Iterable[ElementSet]) -> tuple[ElementSet, ...]:

@@ -18,6 +18,7 @@ _PASSIVE_NAME = re.compile(r"\b(DEB|DEBRIS|R/B|AKM|PKM|COOLANT|NEEDLES|FRAG(MENT
 _NO_NAME = re.compile(r"(TBA|UNKNOWN|OBJECT [A-Z]+$|\d*$)", re.IGNORECASE)
 _DESIGNATOR = re.compile(r"(\d{4})-(\d{3})([A-Z]+)")
 _WORKING_YEARS = 20
+_FIRST_STARLINK_YEAR, _STARLINK_LEAST_REV_DAY, _STARLINK_SHELLS_DEG = 2019, 14.9, (43.0, 53.1, 70.0, 97.6)
 _FIRST_CROWDED_LAUNCH = 2013  # before it, hardly a launch had payloads enough to need a second letter
 # Each ramp is where a measured kind of orbit gives way to the next.
 _LOW_APOGEE_M, _HIGH_APOGEE_M = 2.5e6, 8e6
@@ -54,11 +55,24 @@ def has_name(name: str) -> bool:
     return not _NO_NAME.match(name)
 
 
-def low_class(name: str, designator: str, year: int) -> int:
+def starlink_shell_deg(elements: ElementSet) -> float | None:
+    """The inclination of the Starlink shell that an orbit is in, if it is low and new enough for one."""
+    launched = _launch_year(elements.designator) or elements.epoch.year
+    if launched < _FIRST_STARLINK_YEAR or elements.mean_motion_rev_day < _STARLINK_LEAST_REV_DAY:
+        return None
+    return next((each for each in _STARLINK_SHELLS_DEG if abs(elements.inclination_deg - each) < 0.3), None)
+
+
+def low_class(elements: ElementSet, name: str) -> int:
     """An object's class, were it in a low orbit. Whatever is not known to be passive may maneuver."""
-    if _PASSIVE_NAME.search(name) or (not has_name(name) and _is_leftover(designator, year)):
+    if has_name(name):
+        if _PASSIVE_NAME.search(name):
+            return DEBRIS
+        return STARLINK if "STARLINK" in name.upper() else ACTIVE
+    if _is_leftover(elements.designator, elements.epoch.year):
         return DEBRIS
-    return STARLINK if "STARLINK" in name.upper() else ACTIVE
+    # Starlinks are nearly all that flies in their shells, but for the Sun-synchronous one.
+    return STARLINK if (starlink_shell_deg(elements) or 90) < 90 else ACTIVE
 
 
 def ramp(values: Array, low: float, high: float) -> Array:
@@ -122,14 +136,11 @@ def _drag_per_bstar_m_day2(size_m: Array, eccentricity: Array, rate_rad_s: Array
 
 
 def traits_of(sets: Sequence[ElementSet]) -> Traits:
-    """Of sets that are in order of object and then of epoch. One with no name takes that of its object's last."""
-    classes, known, last_id, name = [], dict[tuple[str, str, int], tuple[int, float]](), "", ""
-    for each in sets:
-        name, last_id = each.name or (name if each.id == last_id else ""), each.id
-        key = name, each.designator, each.epoch.year
-        if key not in known:
-            known[key] = low_class(*key), _launch_year(each.designator)
-        classes.append(known[key])
+    """Of sets that are in order of object and then of epoch. An object goes by the last name that its sets give."""
+    names = {each.id: each.name for each in sets if each.name and has_name(each.name)}
+    newest = {each.id: each for each in sets}
+    known = {key: (low_class(each, names.get(key, "")), _launch_year(each.designator)) for key, each in newest.items()}
+    classes = [known[each.id] for each in sets]
     columns = [(s.mean_motion_rev_day, s.eccentricity, s.bstar_per_radius, s.epoch.timestamp()) for s in sets]
     rev_day, eccentricity, bstar, unix_s = np.array(columns).reshape(-1, 4).T
     rate_rad_s = rev_day * 2 * np.pi / DAY_S
