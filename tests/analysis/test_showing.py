@@ -19,8 +19,8 @@ from tests.support import example, planned
 RATE = 2 * np.pi / made.ORBIT_S
 
 
-def grown(name, propagators=tuple(PROPAGATORS)):
-    scenario = example(name)
+def grown(name, propagators=tuple(PROPAGATORS), **settings):
+    scenario = example(name, **settings)
     return finish(growth(scenario.conjunctions[-1], scenario, propagators))
 
 
@@ -31,7 +31,7 @@ def rounds_of(scenario):
 
 
 def test_an_element_sets_cloud_starts_at_its_epoch_and_grows_at_the_assumed_rate():
-    found = grown("iridium-cosmos")
+    found = grown("iridium-cosmos", error_model="table")
     age_days = np.ptp(found.times_s) / 86400
     assert age_days == pytest.approx(1.2072, abs=1e-3) and "2009-02-09T11:57" in found.origin
     assert [len(found.spreads[name].points_m[0]) for name in ("linear", "unscented", "monte-carlo")] == [0, 13, 2000]

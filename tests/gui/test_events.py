@@ -50,8 +50,8 @@ def test_a_folder_fills_a_table_in_which_only_act_is_red(app, reference):
     app.drop(reference / "cara")
     model, levels = app.controller.events.model, app.cells("Level")
     assert app.controller.page == "Events"
-    assert sorted(levels) == ["act"] * 10 + ["watch"] * 17  # NASA's Pc is over 1e-4 in ten
-    assert [model.badge(line, "Level") for line in range(model.rowCount())].count(palette.ACT) == 10
+    assert sorted(levels) == ["act"] * 11 + ["watch"] * 16  # NASA's Pc is over 1e-4 in ten, and one shares its density
+    assert [model.badge(line, "Level") for line in range(model.rowCount())].count(palette.ACT) == 11
     assert float(app.cells("Pc")[0]) == max(map(float, app.cells("Pc")))
     assert app.document.scenario.conjunctions[0].secondary.id == "13512"
     assert app.plan().status == "safe"

@@ -94,7 +94,7 @@ def test_a_speed_is_seconds_of_flight_to_a_second_and_the_clock_agrees_with_the_
     app.controller.show_tab("Plots")
     app.settle()
     close_up = view.plots[1]
-    assert playback.readout.text() == f"T−0{-close_up.cursor.value():.2f} s" == "T−01.30 s"
+    assert playback.readout.text() == f"T−0{-close_up.cursor.value():.2f} s" == "T−01.77 s"
     playback.speed.setCurrentText("60×")
     playback.rewind.trigger()
     from_s, begun = playback.time_s, time.monotonic()
@@ -115,7 +115,7 @@ def test_the_plane_zooms_reads_out_and_is_linked_to_the_3d_view(app):
     app.qtbot.mouseMove(view.canvas.viewport(), place)
     app.wait(lambda: "With burns" in view.readout.text())
     assert float(view.readout.text().rpartition(" ")[2]) == pytest.approx(0.01, rel=0.05)
-    assert np.linalg.norm(app.controller.viewport.scene_view.encounter.probe_rtn_m) == pytest.approx(12_800, rel=0.02)
+    assert np.linalg.norm(app.controller.viewport.scene_view.encounter.probe_rtn_m) == pytest.approx(17_200, rel=0.02)
     width = view.plots[0].box.viewRect().width()
     rest = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False
     wheel = QWheelEvent(QPointF(place), QPointF(view.canvas.mapToGlobal(place)), QPoint(), QPoint(0, 360), *rest)

@@ -68,6 +68,7 @@ def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
     assert read_files([tmp_path / "row.cdm"]).conjunctions[0].primary.id == "39634"
 
     app.set("risk.epsilon", "0.002")
+    app.set("uncertainty.error_model", "table")  # its plans for a whole week take seconds, and add no passes
     app.controller.setup.objects.search.set_texts(["", "3", "5"])
     app.plan()
     app.press(app.controller.menus.rescreen)

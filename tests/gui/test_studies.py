@@ -37,8 +37,8 @@ def test_a_click_on_the_map_and_a_typed_burn_become_the_plan(app):
     app.controller.show_tab("Trade space")
     app.click(tab.compute_button)
     app.settle()
-    app.qtbot.mouseMove(tab.view.canvas.viewport(), pixel_of(tab.view, -5.0, -700.0))
-    app.qtbot.mouseClick(tab.view.canvas.viewport(), LEFT, pos=pixel_of(tab.view, -5.0, -700.0))
+    app.qtbot.mouseMove(tab.view.canvas.viewport(), pixel_of(tab.view, -5.0, -0.7))
+    app.qtbot.mouseClick(tab.view.canvas.viewport(), LEFT, pos=pixel_of(tab.view, -5.0, -0.7))
     app.settle()
     assert app.verdict.startswith("SAFE") and abs(app.document.current_result.burns[0].dv_rtn_m_s[1] + 0.7) < 0.03
     assert tab.view.chart is not None

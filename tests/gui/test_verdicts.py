@@ -23,7 +23,8 @@ def test_a_folder_gets_the_command_lines_verdict_also_after_saving_and_reopening
     (folder / "README").write_text("March")
     expected = cli("plan", folder, "--json")[1]
     app.drop(folder)
-    assert json_text(plan_json(app.plan())) == json_text(expected) and app.verdict == "SAFE"
+    assert json_text(plan_json(app.plan())) == json_text(expected) and codes(expected, "caution") == ["message_jumps"]
+    assert app.verdict == "SAFE, WITH 1 CAUTION"
     pick(tmp_path / "p.debris")
     assert app.controller.saving.save()
     app.open_example("cdm")
