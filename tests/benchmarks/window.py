@@ -2,6 +2,7 @@ import os
 import sys
 import tempfile
 import time
+from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QEventLoop, Qt, QTimer
@@ -39,11 +40,17 @@ def open_with_cloud(app, name):
     app.settle()
 
 
+def stolen_s():
+    """How long a virtual machine's host has kept its cores from it so far, where Linux says."""
+    stat = Path("/proc/stat")
+    return int(stat.read_text().split()[8]) / os.sysconf("SC_CLK_TCK") if stat.exists() else 0.0
+
+
 def stalls(app):
     for name in ("iridium-cosmos", "paper", "long-horizon"):
         for is_paced in (True, False):
             app.document.set_paced(is_paced)
-            stalls_ms = []
+            stalls_ms, stolen_before_s = [], stolen_s()
             for _ in range(RUNS):
                 open_with_cloud(app, name)
                 stalls_ms.append(longest_stall_ms(app, app.controller.planner.plan))
@@ -51,6 +58,7 @@ def stalls(app):
             report(
                 f"Longest stall in {name}, {'watched' if is_paced else 'at once'}: {each} (ms)",
                 max(stalls_ms),
+                f"the host took {stolen_s() - stolen_before_s:.1f} s",
                 at_most=100,
             )
 
