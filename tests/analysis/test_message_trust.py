@@ -89,6 +89,12 @@ def test_the_shared_error_alone_can_call_for_action():
     assert results[1].pc_only_delta_v_m_s > 0 and "shared_density" in codes(both)
 
 
+def test_a_message_beside_an_older_projects_copy_of_it_brings_its_density_terms():
+    saved = made.message()
+    for loaded in ((saved, with_density(saved, 20, 100)), (with_density(saved, 20, 100), saved)):
+        assert finish(plan(Scenario(conjunctions=loaded))).outcomes[0].before.pc_2d_correlated
+
+
 def test_density_terms_that_no_covariance_allows_are_left_out():
     assessment = assess_one(with_density(made.message(), 3000, 3000), Scenario())
     assert assessment.pc_2d_correlated is None and "unsound_density" in codes(assessment)

@@ -26,6 +26,7 @@ _SIGMA_OVER_GEOMETRIC_MEAN = 0.635  # as a logarithm, for a Gaussian
 _SCALE_RANGE = np.log([0.02, 3000.0])
 
 _Size = Annotated[float, Field(ge=0, le=1e7)]
+_Least = Annotated[float, Field(ge=1e-3, le=1e7)]  # a history is measured in these, so none may be zero
 _Weight = Annotated[float, Field(ge=-20, le=20)]
 _Weights = tuple[_Weight, _Weight, _Weight, _Weight, _Weight]
 
@@ -39,13 +40,13 @@ class ClassErrors(Record):
     `Evidence`, which counts half at `half_pairs` pairs of earlier sets.
     """
 
-    radial_m: _Size
+    radial_m: _Least
     radial_m_day: _Size
     radial_share: _Size
-    along_m: _Size
+    along_m: _Least
     along_m_day: _Size
     along_m_day2: _Size
-    cross_m: _Size
+    cross_m: _Least
     cross_m_day: _Size
     cross_share: _Size
     raising_m_day2: _Size
