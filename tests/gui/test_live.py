@@ -99,9 +99,11 @@ def test_a_speed_is_seconds_of_flight_to_a_second_and_the_clock_agrees_with_the_
     playback.rewind.trigger()
     from_s, begun = playback.time_s, time.monotonic()
     playback.play.trigger()
+    playing_since = time.monotonic()
     app.qtbot.wait(300)
+    least_s = time.monotonic() - playing_since
     playback._tick()
-    assert playback.time_s - from_s <= 60 * (time.monotonic() - begun) and playback.time_s - from_s >= 60 * 0.29
+    assert 60 * least_s <= playback.time_s - from_s <= 60 * (time.monotonic() - begun)
     playback.play.trigger()
 
 
