@@ -14,6 +14,7 @@ from debrisgui.orbits.kepler import shape_of
 from debrisgui.record import Matrix6, Record, Utc, Vector3, Vector6
 
 DEFAULT_HBR_M = 20.0
+DEFAULT_CD_AREA_OVER_MASS_M2_KG = 0.01
 RadiusKind = Literal["stated", "exclusion", "area"]
 """A radius as such; one that rests on an exclusion volume; or one worked out from an area."""
 

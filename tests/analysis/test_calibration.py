@@ -93,10 +93,15 @@ def test_too_little_history_is_refused_by_name(cli, tmp_path):
 
 
 def test_a_refit_finds_the_errors_that_were_put_in_and_a_project_keeps_it(cli, tmp_path):
-    debris = (replace(OTHER, id=str(100 + number)) for number in range(24))
+    debris = (replace(OTHER, id=str(100 + number)) for number in range(14))
     sets = [each for last in debris for each in history(last, scatter_m=20, seed=int(last.id))]
     out = cli("calibrate", made.omm_file(tmp_path / "sets", *sets), "--save", tmp_path / "refit.json", "--json")[1]
     assert {"not_refitted", "small_refit"} <= set(codes(out)) and out["refit"]
+    assert (
+        out["classes"][0]["alone"]["beyond"]["10"]
+        == 0
+        < cli("calibrate", tmp_path / "sets", "--json")[1]["classes"][0]["alone"]["beyond"]["10"]
+    )
     model = json.loads((tmp_path / "refit.json").read_text())["model"]
     # An orbit that is 20 m too high falls behind at 1.5 n × 20 m.
     assert 1 < model["debris"]["along_m_day"] / (1.5 * 2 * np.pi * OTHER.mean_motion_rev_day * 20) < 1.6

@@ -16,7 +16,7 @@ from debrisgui.analysis.inputs.input_checks import CheckedConjunction
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import UncertaintySettings
 from debrisgui.analysis.inputs.timing import check_span
-from debrisgui.conjunction.model import Conjunction, SpaceObject
+from debrisgui.conjunction.model import DEFAULT_CD_AREA_OVER_MASS_M2_KG, Conjunction, SpaceObject
 from debrisgui.errors import InputError
 from debrisgui.numeric import Array, norm
 from debrisgui.orbits.burns import NO_BURNS, Burns
@@ -28,7 +28,6 @@ from debrisgui.planning.threat import Threat
 from debrisgui.planning.vehicle import Vehicle
 from debrisgui.uncertainty.forecast import Estimate
 
-DEFAULT_CD_AREA_OVER_MASS_M2_KG = 0.01
 _ANCHOR_ROUNDS = 4
 
 

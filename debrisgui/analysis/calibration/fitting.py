@@ -49,7 +49,10 @@ def sample_of(histories: Histories, groups: Indices, fitted_class: int, is_used:
     pairs = pairs.take(np.sort(np.concatenate(chosen)))
     sets, places = np.unique(pairs.flown, return_inverse=True)
     objects = len(np.unique(histories.objects[sets]))
-    if np.count_nonzero(pairs.age_days > AGES_DAYS[1] / 2) < _LEAST_OLD_PAIRS or objects < LEAST_OBJECTS:
+    # Each half must be fitted whenever the whole is, or the scores would be those of the old numbers.
+    share = 1.0 if is_used.all() else 0.25
+    old_pairs = np.count_nonzero(pairs.age_days > AGES_DAYS[1] / 2)
+    if old_pairs < share * _LEAST_OLD_PAIRS or objects < share * LEAST_OBJECTS:
         return None
     return Sample(sets, histories.traits.take(sets), pairs._replace(flown=places), groups[pairs.flown], objects)
 

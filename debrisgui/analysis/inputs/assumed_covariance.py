@@ -15,7 +15,7 @@ from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import TABLE_GROWTH_M_PER_DAY, UncertaintySettings
 from debrisgui.conjunction.approach import decayed_error
-from debrisgui.conjunction.model import SpaceObject
+from debrisgui.conjunction.model import DEFAULT_CD_AREA_OVER_MASS_M2_KG, SpaceObject
 from debrisgui.numeric import Array
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import CD_AREA_OVER_MASS_PER_BSTAR, STALE_DAYS, ElementSet, Sgp4Orbit
@@ -37,7 +37,6 @@ from debrisgui.uncertainty.element_errors.traits import (
 )
 
 _CLASS_WORDS = dict(zip(CLASSES, ("debris", "Starlink", "active satellites", "high orbits"), strict=True))
-_USUAL_CD_AREA_OVER_MASS_M2_KG = 0.01
 _NARROW_SIGMAS = 2.0
 _LOST_SHARE = 0.5  # of the most that a deviation along the orbit may be
 
@@ -101,7 +100,7 @@ def set_errors(elements: ElementSet, model: ErrorModel) -> SetErrors:
 
 def _stand_in_set(body: SpaceObject, epoch: datetime) -> ElementSet:
     """As much of a set as the model reads, for an object that a message gives."""
-    bstar = (body.cd_area_over_mass_m2_kg or _USUAL_CD_AREA_OVER_MASS_M2_KG) / CD_AREA_OVER_MASS_PER_BSTAR
+    bstar = (body.cd_area_over_mass_m2_kg or DEFAULT_CD_AREA_OVER_MASS_M2_KG) / CD_AREA_OVER_MASS_PER_BSTAR
     rev_day, eccentricity = DAY_S / period_s(body.state), shape_of(body.state)[1]
     return ElementSet(body.id, body.name, epoch, rev_day, eccentricity, 0.0, 0.0, 0.0, 0.0, bstar, body.designator)
 
@@ -164,6 +163,5 @@ def element_covariance(library: Library, object_id: str, at: datetime | str, sce
     state = Sgp4Orbit(elements, moment).at(np.zeros(1))[0]
     if not np.isfinite(state).all():
         raise decayed_error(elements, moment)
-    return set_covariance(
-        elements, state, moment, (scenario or library.scenario or Scenario()).uncertainty
-    ).covariance_rtn
+    scenario = scenario or library.scenario or Scenario()
+    return set_covariance(elements, state, moment, scenario.uncertainty).covariance_rtn
