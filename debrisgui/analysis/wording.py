@@ -254,6 +254,10 @@ WORDING: dict[str, Wording] = {
     "unmeasured_orbit": _note(
         "The error model has too little data for {kind}, so the covariance of {subject} is a wide guess."
     ),
+    "newly_launched": _note(
+        "{subject} was launched lately, so its covariance allows for orbit raising. If it is on station, that is far "
+        "too wide, and its earlier sets narrow it."
+    ),
     "unnamed_object": _note(
         "{subject} has no name, so it is taken as {kind}. Give it its name line: a Starlink's errors are "
         "far larger, and those of debris are smaller."

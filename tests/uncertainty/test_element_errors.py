@@ -93,6 +93,12 @@ def test_orbits_that_the_data_lacks_get_wide_errors_and_a_note():
     assert found(replace(SET, name="")) == {"unnamed_object"}
 
 
+def test_a_new_satellite_may_be_raising_its_orbit_and_a_rocket_body_may_not():
+    new = replace(SET, designator="2024-030A")
+    assert found(new) == {"newly_launched"} and sigmas(new)[1] > 10 * sigmas(SET)[1]
+    assert (sigmas(replace(new, name="FALCON 9 R/B")) == sigmas(DEBRIS)).all()
+
+
 def test_a_nameless_set_in_a_starlink_shell_is_taken_for_one():
     nameless = replace(orbit(540, 545), name="", designator="2022-051AX", inclination_deg=53.2)
     assert (sigmas(nameless) == sigmas(replace(nameless, name="STARLINK-3893"))).all()

@@ -37,7 +37,7 @@ from debrisgui.uncertainty.element_errors.traits import (
 )
 
 _CLASS_WORDS = dict(zip(CLASSES, ("debris", "Starlink", "active satellites", "high orbits"), strict=True))
-_NARROW_SIGMAS = 2.0
+_NARROW_SIGMAS, _NEW_FROM = 2.0, 0.05
 _LOST_SHARE = 0.5  # of the most that a deviation along the orbit may be
 
 
@@ -58,6 +58,8 @@ def _class_findings(elements: ElementSet, traits: Traits) -> Iterator[Finding]:
         yield finding("unmeasured_orbit", elements.label, kind="a medium or high orbit")
     elif traits.is_geo[0] and is_passive:
         yield finding("unmeasured_orbit", elements.label, kind="an inactive object in GEO")
+    if traits.newness[0] > _NEW_FROM:
+        yield finding("newly_launched", elements.label)
     if not is_passive and not has_name(elements.name):
         is_starlink = traits.low_class[0] == STARLINK
         may_be_worse = not is_starlink and starlink_shell_deg(elements) is not None
