@@ -147,6 +147,15 @@ def test_stale_elements_matter_only_where_the_row_is_not_clear(radial_m, severit
     assert {each.severity for each in result.findings if each.code == "stale_elements"} == {severity}
 
 
+def test_news_from_the_other_objects_side_does_not_change_the_satellite(cli, tmp_path):
+    first = made.written(tmp_path, made.message(), made.message(3, at_h=2.0))
+    cli("plan", *first, "--primary", 2, "--save", tmp_path / "p")
+    news = made.written(tmp_path, made.message(radial_m=12.0, issued_h=-9.0))
+    out = cli("plan", tmp_path / "p", *news, "--json", "--save", tmp_path / "p")[1]
+    assert [each["before"]["primary"]["id"] for each in out["conjunctions"]] == ["2"]
+    assert len(cli("plan", tmp_path / "p", "--primary", 1, "--json")[1]["conjunctions"]) == 2
+
+
 def test_newer_element_sets_beside_a_project_are_used(cli, tmp_path):
     old = replace(made.crossing_set(2, 0.0, [4000.0, 0, 0]), epoch=made.hours(-24.000001))
     cli("plan", made.omm_file(tmp_path / "old", made.SATELLITE_SET, old), "--days", 1.2, "--save", tmp_path / "p")

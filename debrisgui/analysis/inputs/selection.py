@@ -83,7 +83,9 @@ def with_news(scenario: Scenario, loaded: Iterable[Conjunction]) -> Scenario:
     news = [each for each in loaded if each.involves(satellite_id) and not {each, each.swapped()} & known]
     if not news:
         return scenario
-    return choose(with_answer_settled(scenario), [*scenario.conjunctions, *news], scenario.others)
+    # Left as they were written, messages from the other object's side could make that one the satellite.
+    chosen = [each.seen_from(satellite_id) for each in (*scenario.conjunctions, *news)]
+    return choose(with_answer_settled(scenario), chosen, scenario.others)
 
 
 def _with_newer_elements(scenario: Scenario, library: Library, search: Search) -> Scenario:
