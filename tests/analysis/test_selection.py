@@ -149,7 +149,8 @@ def test_stale_elements_matter_only_where_the_row_is_not_clear(radial_m, severit
 
 def test_news_from_the_other_objects_side_does_not_change_the_satellite(cli, tmp_path):
     first = made.written(tmp_path, made.message(), made.message(3, at_h=2.0))
-    cli("plan", *first, "--primary", 2, "--save", tmp_path / "p")
+    cli("plan", *first, "--save", tmp_path / "p")
+    cli("plan", tmp_path / "p", "--primary", 2, "--save", tmp_path / "p")
     news = made.written(tmp_path, made.message(radial_m=12.0, issued_h=-9.0))
     out = cli("plan", tmp_path / "p", *news, "--json", "--save", tmp_path / "p")[1]
     assert [each["before"]["primary"]["id"] for each in out["conjunctions"]] == ["2"]
