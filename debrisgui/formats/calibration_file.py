@@ -28,11 +28,10 @@ def calibration_text(calibration: Calibration) -> str:
 
 def load_calibration(path: Path | str) -> ErrorModel:
     """The model in a file that `calibrate --save` wrote."""
+    text = decode(read_bytes(Path(path)))[0].lstrip("\ufeff")
     try:
-        content = json.loads(decode(read_bytes(Path(path)))[0].lstrip("\ufeff"))
+        content = json.loads(text)
     except (ValueError, RecursionError) as error:
-        if isinstance(error, InputError):
-            raise
         raise InputError(f"{path}: is not a calibration, or is damaged: {error}.") from None
     if not isinstance(content, dict) or content.get("format") != _FORMAT:
         raise InputError(f"{path}: is not a calibration. Make one with debrisgui calibrate --save.")

@@ -8,6 +8,7 @@ from debrisgui.analysis.inputs.scenario import SETTINGS, hint
 from debrisgui.analysis.inputs.setting_words import in_words
 from debrisgui.analysis.result import Result
 from debrisgui.analysis.studies.options import Option
+from debrisgui.conjunction.model import SpaceObject
 from debrisgui.formats.file_names import file_name, with_file_names
 from debrisgui.formats.project.file import Project
 from debrisgui.orbits.times import format_utc
@@ -26,15 +27,15 @@ _FITTED_KEYS = ("uncertainty.calibration",)
 _TABLE_KEYS = ("uncertainty.assumed_sigma_rtn_m", "uncertainty.assumed_growth_m_per_day")
 
 
+def _bodies(result: Result) -> list[SpaceObject]:
+    rows = [each.before.conjunction for each in result.outcomes]
+    return [body for each in rows for body in (each.primary, each.secondary)]
+
+
 def result_charts(result: Result) -> list[Chart]:
     """The plots of a plan."""
     replay, indices = result.replay, range(len(result.outcomes))
-    bodies = (
-        body
-        for each in result.outcomes
-        for body in (each.before.conjunction.primary, each.before.conjunction.secondary)
-    )
-    learned = dict.fromkeys(body.elements for body in bodies if body.elements and body.elements.earlier)
+    learned = dict.fromkeys(body.elements for body in _bodies(result) if body.elements and body.elements.earlier)
     return [
         *(replay_plane_chart(replay, index) for index in indices),
         *(distance_chart(replay, index) for index in indices),
@@ -123,8 +124,7 @@ def _first_page(result: Result, options: Sequence[Option]) -> Iterator[Block]:
 
 
 def _assumed(result: Result) -> tuple[str, ...]:
-    rows = [each.before.conjunction for each in result.outcomes]
-    bodies = [body for each in rows for body in (each.primary, each.secondary)]
+    bodies = _bodies(result)
     if any(body.elements for body in bodies):
         return ("This result rests on an assumed covariance. It is for analysis, not for flight decisions.",)
     return (

@@ -23,6 +23,12 @@ def factor(covariance: Array) -> Array:
         return np.asarray(sigma[..., :, None] * root)
 
 
+def symmetric_power(covariance: Array, exponent: float, least_variance: float) -> Array:
+    """V Λᵖ Vᵀ, with no eigenvalue taken as less than `least_variance`."""
+    variances, vectors = np.linalg.eigh(covariance)
+    return np.asarray(vectors * np.maximum(variances, least_variance) ** exponent @ vectors.T)
+
+
 def widest_first_turn(position_slopes: Array) -> Array:
     """The rotation of six standard variables that puts first the one that moves a position (… × 3 × 6) most."""
     return np.asarray(np.linalg.eigh(transposed(position_slopes) @ position_slopes)[1][..., ::-1])

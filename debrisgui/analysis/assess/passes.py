@@ -8,7 +8,7 @@ import numpy as np
 from debrisgui.analysis.result import Geometry, Risks
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.plane import is_slow, own_closest_approach, plane_form, time_to_closest_s
-from debrisgui.numeric import Array, Mask, apply, dense, transposed
+from debrisgui.numeric import Array, Indices, Mask, apply, dense, transposed
 from debrisgui.orbits.frames import rotate_state, rtn_axes
 from debrisgui.planning.evaluator import TCA_TOLERANCE_S
 from debrisgui.risk import RISK_MODELS
@@ -29,6 +29,10 @@ class Planes(NamedTuple):
     covariance_m2: Array
     radii_m: Array
     rtn: Array
+
+    def take(self, rows: Indices | Mask) -> "Planes":
+        """Some of them."""
+        return Planes(*(each[rows] for each in self))
 
     def geometries(self, planar: bool = True) -> list[Geometry]:
         """Each one as a record."""
@@ -71,7 +75,7 @@ class LinearPasses(NamedTuple):
 
     def take(self, rows: Mask) -> "LinearPasses":
         """Some of them."""
-        planes, pairs = Planes(*(each[rows] for each in self.planes)), OrbitPairs(*(each[rows] for each in self.pairs))
+        planes, pairs = self.planes.take(rows), OrbitPairs(*(each[rows] for each in self.pairs))
         return LinearPasses(planes, pairs, self.slopes[rows], self.slow[rows])
 
     def propagated(self, propagator: Propagator) -> Planes:

@@ -23,7 +23,7 @@ def _shifts_m(bodies: Sequence[SpaceObject]) -> Array:
 
 
 def _less(planes: Planes, rows: Indices, shared_rtn_m2: Array) -> Planes:
-    chosen = Planes(*(each[rows] for each in planes))
+    chosen = planes.take(rows)
     return chosen._replace(covariance_m2=chosen.covariance_m2 - transposed(chosen.rtn) @ shared_rtn_m2 @ chosen.rtn)
 
 

@@ -11,7 +11,16 @@ import numpy as np
 from debrisgui.analysis import units
 from debrisgui.analysis.calibration.backtest import BOUNDS, Backtest, backtest
 from debrisgui.analysis.calibration.fitting import LEAST_OBJECTS, fit_history, fit_terms, sample_of
-from debrisgui.analysis.calibration.scores import AGES_DAYS, GROUPS, Group, Score, fitted_classes, groups_of, score
+from debrisgui.analysis.calibration.scores import (
+    AGES_DAYS,
+    GROUPS,
+    Group,
+    Score,
+    fitted_classes,
+    groups_of,
+    is_scored,
+    score,
+)
 from debrisgui.analysis.findings import Finding, finding, ranked
 from debrisgui.analysis.inputs.history_checks import cleaning_findings, history_findings
 from debrisgui.analysis.inputs.library import Library
@@ -68,7 +77,7 @@ def _measured(library: Library, findings: list[Finding]) -> Work[Histories]:
         if len(history.sets) > 1:
             objects.append(history.sets)
             measured.append(measure(history.sets))
-    if not any(((each.age_days >= AGES_DAYS[0]) & (each.age_days <= AGES_DAYS[1])).any() for each in measured):
+    if not any(is_scored(each.age_days).any() for each in measured):
         raise InputError(
             f"Calibrating needs a history: sets of one object {AGES_DAYS[0]:g} to {AGES_DAYS[1]:g} days apart. "
             f"There are none among the {units.count(len(library.element_sets), 'element set')} loaded."
@@ -153,7 +162,7 @@ def calibrate(library: Library, model: ErrorModel, refit: bool = False) -> Work[
         model, alone, with_history = yield from _cross_fitted(histories, groups, model, findings)
 
     pairs = histories.residuals
-    pairs = pairs.take((pairs.age_days >= AGES_DAYS[0]) & (pairs.age_days <= AGES_DAYS[1]))
+    pairs = pairs.take(is_scored(pairs.age_days))
     pairs = pairs.take(np.argsort(groups[pairs.flown].astype(np.int8), kind="stable"))
     edges = np.searchsorted(groups[pairs.flown], np.arange(len(GROUPS) + 1))
     growths, scores = (_table_growth(histories, alone), alone, with_history), []

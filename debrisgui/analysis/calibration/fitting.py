@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from debrisgui.analysis.calibration.scores import AGES_DAYS, GROUPS, SIGMAS, log_densities
+from debrisgui.analysis.calibration.scores import AGES_DAYS, GROUPS, SIGMAS, is_scored, log_densities
 from debrisgui.numeric import Array, Indices, Mask, dense
 from debrisgui.record import as_tuples
 from debrisgui.uncertainty.element_errors.growth import Growth, normalised
@@ -62,9 +62,9 @@ def _most_likely(sample: Sample, growth_of: Callable[[Array], Growth], first: Ar
 
     The floor is left out, since no pair of sets shows it.
     """
-    is_scored = (sample.pairs.age_days >= AGES_DAYS[0]) & (sample.pairs.age_days <= AGES_DAYS[1])
-    numbers = np.unique(sample.groups[is_scored])
-    members = (sample.groups == numbers[:, None]) & is_scored
+    counted = is_scored(sample.pairs.age_days)
+    numbers = np.unique(sample.groups[counted])
+    members = (sample.groups == numbers[:, None]) & counted
     averaging = (members / members.sum(axis=1, keepdims=True)).T
     share = _SHARE_OF_LIMITS / (1 + 2 / np.sqrt(sample.objects))
     limits = share * np.array([GROUPS[number].limits for number in numbers]).T

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.analysis.inputs.assumed_covariance import set_covariance
+from debrisgui.analysis.inputs.assumed_covariance import set_covariance, state_at
 from debrisgui.analysis.inputs.settings import UncertaintySettings
-from debrisgui.conjunction.approach import decayed_error
 from debrisgui.numeric import Array, Indices, Mask
 from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M
-from debrisgui.orbits.elements import ElementSet, Sgp4Orbit
+from debrisgui.orbits.elements import ElementSet
 from debrisgui.orbits.times import after
 from debrisgui.uncertainty.element_errors.history import cleaned, histories_of, maneuvers, steps_of
 from debrisgui.uncertainty.element_errors.residuals import MOST_AGE_DAYS, Residuals
@@ -36,9 +35,7 @@ class ObjectErrors(NamedTuple):
 
 
 def _sigmas_m(elements: ElementSet, settings: UncertaintySettings) -> tuple[Array, str]:
-    state = Sgp4Orbit(elements, elements.epoch).at(np.zeros(1))[0]
-    if not np.isfinite(state).all():
-        raise decayed_error(elements, elements.epoch)
+    state = state_at(elements, elements.epoch)
     found = [set_covariance(elements, state, after(elements.epoch, age * DAY_S), settings) for age in _AGES_DAYS]
     return np.sqrt([each.covariance_rtn.diagonal()[:3] for each in found]).T, found[0].source
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.numeric import Array, Indices
+from debrisgui.numeric import Array, Indices, Mask
 from debrisgui.uncertainty.element_errors.growth import Normalised
 from debrisgui.uncertainty.element_errors.traits import ACTIVE, DEBRIS, HIGH, STARLINK, Traits
 
@@ -33,6 +33,11 @@ GROUPS = (
     Group("Active, GEO", HIGH, _ACTIVE_LIMITS),
     Group("Other orbits", None, _ACTIVE_LIMITS),
 )
+
+
+def is_scored(ages_days: Array) -> Mask:
+    """Whether each age is within `AGES_DAYS`."""
+    return (ages_days >= AGES_DAYS[0]) & (ages_days <= AGES_DAYS[1])
 
 
 def groups_of(traits: Traits) -> Indices:

@@ -144,6 +144,14 @@ def assumed_covariance(body: SpaceObject, dated: datetime, tca: datetime, settin
     return set_covariance(body.elements or _stand_in_set(body, dated), body.state, tca, settings)
 
 
+def state_at(elements: ElementSet, moment: datetime) -> Array:
+    """A set's TEME state. Raises `InputError` if SGP4 cannot carry it there."""
+    state = Sgp4Orbit(elements, moment).at(np.zeros(1))[0]
+    if not np.isfinite(state).all():
+        raise decayed_error(elements, moment)
+    return np.asarray(state)
+
+
 def narrow_search_findings(sets: Iterable[ElementSet], start: datetime, search: Search) -> Iterator[Finding]:
     """A note for each set whose place on its orbit, by the shipped model, outgrows the search's threshold."""
     for each in sets:
@@ -162,8 +170,6 @@ def element_covariance(library: Library, object_id: str, at: datetime | str, sce
     """
     moment = typed.instant(at) if isinstance(at, str) else as_utc(at)
     elements = library.with_history(library.elements_at(str(object_id), moment))
-    state = Sgp4Orbit(elements, moment).at(np.zeros(1))[0]
-    if not np.isfinite(state).all():
-        raise decayed_error(elements, moment)
+    state = state_at(elements, moment)
     scenario = scenario or library.scenario or Scenario()
     return set_covariance(elements, state, moment, scenario.uncertainty).covariance_rtn

@@ -105,7 +105,7 @@ def _with_newer_elements(scenario: Scenario, library: Library, search: Search) -
 
     def moved(conjunction: Conjunction) -> Conjunction:
         sets = library.elements_at(conjunction.primary.id, None), library.elements_at(conjunction.secondary.id, None)
-        return library.with_histories(sgp4_conjunction(sets, conjunction.tca, SAME_EVENT_S))
+        return sgp4_conjunction(sets, conjunction.tca, SAME_EVENT_S)
 
     stale = [each for each in scenario.conjunctions if outdated(each)]
     if not stale and not any(map(outdated, scenario.others)):

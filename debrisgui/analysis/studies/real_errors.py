@@ -8,10 +8,11 @@ from debrisgui.analysis.result import Geometry
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.numeric import Array
 from debrisgui.orbits.frames import rtn_axes
-from debrisgui.uncertainty.covariance import factor
+from debrisgui.uncertainty.covariance import factor, symmetric_power
 from debrisgui.uncertainty.element_errors.shapes import draw, shipped_cells
 
 REAL_ERRORS = "Real errors"
+_LEAST_VARIANCE_M2 = 1e-12
 _ALONG_FIRST = [1, 0, 2]  # the order in which the measured errors were normalised
 
 
@@ -29,11 +30,6 @@ def _normalised(body: SpaceObject, settings: UncertaintySettings, rng: np.random
     return np.asarray(errors / np.sqrt(np.mean(errors**2, axis=0)))
 
 
-def _power(covariance: Array, exponent: float) -> Array:
-    variances, vectors = np.linalg.eigh(covariance)
-    return np.asarray(vectors * np.maximum(variances, 1e-12) ** exponent @ vectors.T)
-
-
 def real_positions_m(
     conjunction: Conjunction, geometry: Geometry, settings: UncertaintySettings, rng: np.random.Generator, count: int
 ) -> Array:
@@ -49,4 +45,5 @@ def real_positions_m(
         )
         positions_m += _normalised(body, settings, rng, count) @ spread_m.T
         linear_m2 += spread_m @ spread_m.T
-    return np.asarray(positions_m @ _power(linear_m2, -0.5) @ _power(np.array(geometry.covariance_rtn_m2), 0.5))
+    standard = positions_m @ symmetric_power(linear_m2, -0.5, _LEAST_VARIANCE_M2)
+    return np.asarray(standard @ symmetric_power(np.array(geometry.covariance_rtn_m2), 0.5, _LEAST_VARIANCE_M2))

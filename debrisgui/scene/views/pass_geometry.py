@@ -8,6 +8,7 @@ from debrisgui.numeric import Array, norm, unit
 from debrisgui.orbits.frames import triad
 from debrisgui.orbits.kepler import period_s
 from debrisgui.scene.views.stretch import Stretch
+from debrisgui.uncertainty.covariance import symmetric_power
 
 HALF_PATH = 1.7
 _VIEWPOINTS = unit(np.random.default_rng(0).normal(size=(300, 3)))
@@ -15,8 +16,7 @@ _VIEWPOINTS = unit(np.random.default_rng(0).normal(size=(300, 3)))
 
 def root_of(geometry: Geometry) -> Array:
     """The symmetric square root of the covariance, in metres."""
-    variances, vectors = np.linalg.eigh(np.array(geometry.covariance_rtn_m2))
-    return np.asarray(vectors * np.sqrt(np.maximum(variances, 1e-6)) @ vectors.T)
+    return symmetric_power(np.array(geometry.covariance_rtn_m2), 0.5, 1e-6)
 
 
 def slow_path_m(course: SlowPass, tightest: Geometry) -> Array:

@@ -36,9 +36,8 @@ class Growth(NamedTuple):
     def scaled(self, factors: Array) -> "Growth":
         """With the radial, along-track and cross-track deviations multiplied by factors (3 × sets)."""
         radial, along, cross = factors**2
-        swing = 4 * np.maximum(
-            along - radial.clip(1), 0
-        )  # the shape's part of the along-track error grows with the rest
+        # The shape's part of the along-track error grows with the rest.
+        swing = 4 * np.maximum(along - radial.clip(1), 0)
         return self._replace(
             radial_0=self.radial_0 * radial,
             radial_2=self.radial_2 * radial,
