@@ -269,6 +269,51 @@ class Rescreening(Record):
         return tuple(each.before.conjunction.but(hbr_m=None, hbr_source="") for each in self.outcomes)
 
 
+class CatalogueCheck(Record):
+    """The satellite's week among a catalogue: its approaches `before` the burns, and its `conjunctions` with them.
+
+    The sums leave out attached objects, and the `others_` sums the targets too. `beyond` holds the approaches
+    outside the screening volume whose Pc matters all the same. `targets_only_delta_v_m_s` is what the targets would
+    cost if the catalogue were ignored.
+    """
+
+    start: Utc
+    end: Utc
+    objects: int
+    threshold_m: float
+    box_rtn_m: Vector3 | None = None
+    pc_before: float
+    pc_after: float
+    others_pc_before: float
+    others_pc_after: float
+    before: tuple[Assessment, ...]
+    conjunctions: tuple[Assessment, ...]
+    beyond: tuple[Outcome, ...] = ()
+    targets_only_delta_v_m_s: float | None = None
+
+
+class Drift(Record):
+    """The farthest that the burns take the satellite from its unburned place by `until`. Ahead is positive."""
+
+    along_m: float
+    until: Utc
+
+
+class Tolerance(Record):
+    """How far the burns may be off in one way. `limited_by` is what then fails; empty if nothing does that far."""
+
+    amount: float
+    limited_by: str
+
+
+class Margin(Record):
+    """How far all the new burns may be off together: too small and too large as shares, and late in seconds."""
+
+    smaller: Tolerance
+    larger: Tolerance
+    late_s: Tolerance
+
+
 class Result(WithFindings):
     """A plan and its verdict. The status is `infeasible` exactly when one of the findings is a blocker.
 
@@ -292,6 +337,9 @@ class Result(WithFindings):
     verification: Verification | None = None
     prices: tuple[Price, ...] = ()
     rescreening: Rescreening | None = None
+    catalogue: CatalogueCheck | None = None
+    drift: Drift | None = None
+    margin: Margin | None = None
     version: str
 
     @property

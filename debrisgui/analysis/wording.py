@@ -45,6 +45,13 @@ WORDING: dict[str, Wording] = {
     "rescreened_act": _blocker(
         "Re-screening finds that the burns bring {subject} at {time} to the act level, with a Pc of {pc:probability}."
     ),
+    "drift_exceeded": _blocker(
+        "The burns take the satellite {drift_m:length} along its orbit by {time}, beyond the limit of {limit_m:length}."
+    ),
+    "leaves_band": _blocker("The burns take the mean altitude to {altitude_km:.3f} km, outside the band of {band}."),
+    "leaves_box": _blocker(
+        "The burns take the satellite to {longitude_deg:.3f}° east at {time}, outside the box of {box}."
+    ),
     "repeat_pass": _blocker("{subject} passes again at {time}, with a {figure} of {risk:probability}."),
     "later_orbit": _blocker("On another orbit, at {time}, the {figure} for {subject} is {risk:probability}, above ε."),
     "propagator_disagrees": _blocker(
@@ -115,6 +122,12 @@ WORDING: dict[str, Wording] = {
     ),
     "burn_before_data": _caution("The burn at {time} comes before the data that it rests on, of {date}."),
     "limits_broken": _caution("These burns break the spacecraft's limits: {limits}."),
+    "outside_unburned": _caution(
+        "With no burn the satellite is outside its {limit} by {time}, so the plan only takes it no farther out."
+    ),
+    "place_not_restored": _caution(
+        "The return burns cannot restore the place on the orbit within the limits: it is still off by {drift_m:length}."
+    ),
     "low_perigee": _caution(
         "These burns lower perigee to {altitude_m:length}: the satellite would re-enter unless it burns again."
     ),
@@ -215,6 +228,10 @@ WORDING: dict[str, Wording] = {
     ),
     "steps_infeasible": _note(
         "At {missed} of the {steps} control steps no plan met the limit; the least risky was flown."
+    ),
+    "return_added": _note("Return burns were added, since the satellite would otherwise exceed its {limit}."),
+    "place_restored": _note(
+        "The return burns restore the orbit to within {error_m:length}, and the place on it to {drift_m:length}."
     ),
     "orbit_restored": _note(
         "The return burns restore the orbit to within {error_m:length}. The satellite ends {drift_m:length} from its "

@@ -93,7 +93,7 @@ def test_a_file_of_format_1_plans_again_with_its_own_propagator(cli):
     assert out["delta_v_m_s"] == pytest.approx(saved.delta_v_m_s, rel=0.02)
 
 
-@pytest.mark.parametrize("version", [2, 3, 4, 5])
+@pytest.mark.parametrize("version", [2, 3, 4, 5, 6])
 def test_a_file_of_a_later_format_opens_whole(version):
     path = SAVED / f"version-{version}.debris"
     saved, project = json.loads(path.read_text("utf-8")), load_project(path)

@@ -267,6 +267,31 @@ class ManeuverSettings(Record):
     return_to_orbit: bool = _field(
         False, "Return to the orbit", "After the last TCA, burn back onto the original orbit.", rare=True
     )
+    return_to_place: bool = _field(
+        False, "Return to the place", "Burn back onto the original orbit, and to the original place on it.", rare=True
+    )
+    return_within: Duration = _field(
+        "1d", "Return within", "How long the return to the place may take. A longer one costs less.", "after TCA", True
+    )
+    max_drift_km: float | None = _field(
+        None,
+        "Most drift",
+        "How far along its orbit the satellite may get from its unburned place.",
+        "km",
+        True,
+        blank="any",
+        gt=0,
+        le=1e5,
+    )
+    altitude_band_km: tuple[float, float] | None = _field(
+        None, "Altitude band", "The least and the greatest mean altitude.", "km", True, blank="any"
+    )
+    longitude_box_deg: tuple[float, float] | None = _field(
+        None, "Longitude box", "In GEO, the western and the eastern edge, in degrees east.", "°", True, blank="any"
+    )
+    keep_for: Duration = _field(
+        "7d", "Keep limits for", "How long the drift, the band and the box are watched.", "after TCA", True
+    )
     now: Utc | None = _field(
         None, "Not before (UTC)", "No new burn starts before this time.", rare=True, blank="any time"
     )

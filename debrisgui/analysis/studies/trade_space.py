@@ -43,6 +43,8 @@ class TradeSpace(Record):
     sizes_m_s: PackedArray
     risks: PackedArray
     optimum: tuple[float, float] | None
+    others_pc: PackedArray | None = None
+    others_harm: PackedArray | None = None
     by_lead_s: Curve | None = None
     by_epsilon: dict[str, Curve] | None = None
 

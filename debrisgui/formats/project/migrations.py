@@ -122,10 +122,16 @@ def _from_format_4(old: Json) -> Json:
     return old | new | lists | {"scenario": with_table(old["scenario"]), "burn_records": records}
 
 
+def _from_format_5(old: Json) -> Json:
+    """Format 5 had no check against a catalogue, no drift, no margin and no limits on the orbit. All may be absent."""
+    return old
+
+
 MIGRATIONS: dict[int, Callable[[Json], Json]] = {
     1: _from_format_1,
     2: _from_format_2,
     3: _from_format_3,
     4: _from_format_4,
+    5: _from_format_5,
 }
 """By the format that each starts from."""

@@ -1,4 +1,4 @@
-"""Format 5 of the project file: every key that it has. Units are SI, dates UTC, and states EME2000.
+"""Format 6 of the project file: every key that it has. Units are SI, dates UTC, and states EME2000.
 
 The keys are fixed here, and not by the classes that they fill. Renaming a field changes a `renamed` entry. Adding,
 dropping or redefining a key makes a new format, with a step in `migrations`.
@@ -6,7 +6,7 @@ dropping or redefining a key makes a new format, with a step in `migrations`.
 
 from debrisgui.formats.project.codec import Fields, ListOf, MapOf, Packed, Pooled
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 
 _SET_KEYS = (
     "id name epoch mean_motion_rev_day eccentricity inclination_deg node_deg perigee_argument_deg mean_anomaly_deg "
@@ -48,6 +48,7 @@ _SCENARIO = Fields(
     spacecraft=Fields("mass_kg thrust_n isp_s per_axis magnitude_error_percent pointing_error_deg"),
     maneuver=Fields(
         "lead cutoff style burn_at no_burn along_track_only min_burn_m_s max_burns max_delta_v_m_s return_to_orbit "
+        "return_to_place return_within max_drift_km altitude_band_km longitude_box_deg keep_for "
         "now flown_in_source flown_in_source_said",
         flown=_BURNS,
         unconfirmed=_BURNS,
@@ -99,6 +100,7 @@ _REPLAY = Fields(
     ),
     steps=ListOf(Fields("time_s until_s risk", {"snapshots": "sightings"}, snapshots=_SNAPSHOTS)),
 )
+_TOLERANCE = Fields("amount limited_by")
 _PLAN = Fields(
     "version status risk_before risk_after min_distance_m propagator_used pc_only_delta_v_m_s advice assumptions",
     findings=_FINDINGS,
@@ -112,6 +114,15 @@ _PLAN = Fields(
     ),
     prices=ListOf(Fields("model epsilon status delta_v_m_s risks")),
     rescreening=Fields("objects days threshold_m warnings", outcomes=_OUTCOMES),
+    catalogue=Fields(
+        "start end objects threshold_m box_rtn_m pc_before pc_after others_pc_before others_pc_after "
+        "targets_only_delta_v_m_s",
+        before=ListOf(_ASSESSMENT),
+        conjunctions=ListOf(_ASSESSMENT),
+        beyond=_OUTCOMES,
+    ),
+    drift=Fields("along_m until"),
+    margin=Fields(smaller=_TOLERANCE, larger=_TOLERANCE, late_s=_TOLERANCE),
 )
 
 _STUDY_RUN = Fields(
@@ -128,11 +139,13 @@ PROJECT = Fields(
     burn_records=ListOf(_SCENARIO),
     studies=ListOf(Fields("kind values seeds", scenario=_SCENARIO, runs=ListOf(_STUDY_RUN))),
     trade_space=Fields(
-        "epoch optimum",
+        "epoch optimum others_pc_before",
         scenario=_SCENARIO,
         times_s=Packed(),
         sizes_m_s=Packed(),
         risks=Packed(),
+        others_pc=Packed(),
+        others_harm=Packed(),
         by_lead_s=_CURVE,
         by_epsilon=MapOf(_CURVE),
     ),
