@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 from itertools import compress
 
+import numpy as np
+
 from debrisgui.analysis.assess.assessment import assess_fast, assess_threat, unassessed
 from debrisgui.analysis.assess.encounter_builder import EncounterBuilder
 from debrisgui.analysis.assess.levels import urgency
@@ -20,10 +22,12 @@ from debrisgui.analysis.progress import Progress, Work, finish, relay
 from debrisgui.analysis.result import Assessment
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
+from debrisgui.numeric import Array
 from debrisgui.orbits.burns import NO_BURNS
 from debrisgui.orbits.kepler import period_s
 from debrisgui.orbits.times import format_utc
 from debrisgui.planning.evaluator import EncounterEvaluator
+from debrisgui.record import as_tuples
 
 _ROWS_AT_ONCE = 200
 _POINTS_AT_ONCE = 400_000  # Monte Carlo's samples, over all the rows of a batch
@@ -73,12 +77,25 @@ def _fast_rows(rows: Sequence[CheckedConjunction], scenario: Scenario) -> dict[i
     return dict(zip(places, assessments, strict=True))
 
 
-def assess_rows(conjunctions: Sequence[Conjunction], scenario: Scenario) -> Work[list[Assessment]]:
-    """Each conjunction on its own, whatever the others are. After each batch, `partial` is the rows so far."""
+def _widened(checked: CheckedConjunction, added_rtn: Array) -> CheckedConjunction:
+    primary = checked.conjunction.primary
+    primary = primary.but(covariance_rtn_m=as_tuples(np.array(primary.covariance_rtn_m) + added_rtn))
+    return checked._replace(conjunction=checked.conjunction.but(primary=primary))
+
+
+def assess_rows(
+    conjunctions: Sequence[Conjunction], scenario: Scenario, added_rtn: Array | None = None
+) -> Work[list[Assessment]]:
+    """Each conjunction on its own, whatever the others are. After each batch, `partial` is the rows so far.
+
+    `added_rtn` (rows × 6 × 6), such as burns' execution errors, is added to each primary's filled-in covariance.
+    """
     size, done = min(_ROWS_AT_ONCE, _POINTS_AT_ONCE // scenario.uncertainty.samples), list[Assessment]()
     for first in range(0, len(conjunctions), size):
         yield Progress(first / len(conjunctions), f"Assessing {conjunctions[first].label}", tuple(done) or None)
         rows = [check_inputs(each, scenario) for each in conjunctions[first : first + size]]
+        if added_rtn is not None:
+            rows = [_widened(*each) for each in zip(rows, added_rtn[first : first + size], strict=True)]
         fast = _fast_rows(rows, scenario)
         for index, checked in enumerate(rows):
             if index in fast:
