@@ -5,10 +5,11 @@ longitude. An error that is Gaussian in them follows the orbit's curve; a Cartes
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from debrisgui.numeric import Array, dense, kernel, transposed
+from debrisgui.numeric import Array, dense, kernel, norm, transposed
 from debrisgui.orbits.constants import MU_M3_S2
 from debrisgui.orbits.frames import rotate_state, rtn_axes
 
@@ -16,11 +17,11 @@ _NUDGE = np.array([10.0, 10.0, 10.0, 1e-2, 1e-2, 1e-2])
 _NUDGES = np.vstack([np.diag(_NUDGE), -np.diag(_NUDGE)])
 
 
-def shape_of(state: Array) -> tuple[float, float]:
+def shape_of(state: Array | Sequence[float]) -> tuple[float, float]:
     """Semi-latus rectum (m) and eccentricity."""
-    r, v = state[:3], state[3:]
-    radius_m, speed2 = math.sqrt(r @ r), float(v @ v)
-    semi_latus_m = max(radius_m**2 * speed2 - float(r @ v) ** 2, 0.0) / MU_M3_S2
+    x, y, z, vx, vy, vz = state.tolist() if isinstance(state, np.ndarray) else state
+    radius_m, speed2 = math.sqrt(x * x + y * y + z * z), vx * vx + vy * vy + vz * vz
+    semi_latus_m = max(radius_m**2 * speed2 - (x * vx + y * vy + z * vz) ** 2, 0.0) / MU_M3_S2
     return semi_latus_m, math.sqrt(max(1 - semi_latus_m * (2 / radius_m - speed2 / MU_M3_S2), 0.0))
 
 
@@ -38,6 +39,12 @@ def semi_major_axis_m(state: Array) -> float:
 def period_s(state: Array) -> float:
     """The osculating period, 2π √(a³/μ)."""
     return math.tau * math.sqrt(semi_major_axis_m(state) ** 3 / MU_M3_S2)
+
+
+def size_and_rate(states: Array) -> tuple[Array, Array]:
+    """The osculating semi-major axis (m) and mean motion (rad/s) of each of many states (… × 6)."""
+    size_m = 1 / (2 / norm(states[..., :3]) - norm(states[..., 3:]) ** 2 / MU_M3_S2)
+    return size_m, np.sqrt(MU_M3_S2 / size_m) / size_m
 
 
 @kernel

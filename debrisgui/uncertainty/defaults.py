@@ -1,14 +1,14 @@
 """The errors that an orbit can have, and a covariance made of them from a fixed table and a rate of growth."""
 
-import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.numeric import Array, norm
+from debrisgui.numeric import Array, apply, norm, transposed
 from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M, MU_M3_S2
 from debrisgui.orbits.frames import rtn_axes
-from debrisgui.orbits.kepler import perigee_radius_m, period_s, shape_of
+from debrisgui.orbits.kepler import shape_of, size_and_rate
 from debrisgui.record import Vector3
 
 # 1σ radial, along-track and cross-track at epoch. After Flohrer, Krag and Klinkrad (2008); a lower bound.
@@ -32,9 +32,10 @@ def orbit_class(perigee_m: float, eccentricity: float) -> str:
     return "GEO" if perigee_km > 33_000 else "MEO"
 
 
-def table_sigma_rtn_m(state: Array) -> Vector3:
+def table_sigma_rtn_m(state: Array | Sequence[float]) -> Vector3:
     """The table's row for an orbit."""
-    return SIGMA_RTN_M[orbit_class(perigee_radius_m(state) - EARTH_RADIUS_M, shape_of(state)[1])]
+    semi_latus_m, eccentricity = shape_of(state)
+    return SIGMA_RTN_M[orbit_class(semi_latus_m / (1 + eccentricity) - EARTH_RADIUS_M, eccentricity)]
 
 
 class OrbitalErrors(NamedTuple):
@@ -50,18 +51,20 @@ class OrbitalErrors(NamedTuple):
     larger: Array
 
 
-def orbital_errors(state: Array) -> OrbitalErrors:
-    """Those of the orbit through a state."""
-    velocity_rtn, radius_m, n = rtn_axes(state) @ state[3:], norm(state[:3]), math.tau / period_s(state)
-    speed_m_s, gravity_m_s2 = norm(state[3:]), MU_M3_S2 / radius_m**2
-    return OrbitalErrors(
-        higher=np.append([1, 0, 0], -gravity_m_s2 / speed_m_s**2 * velocity_rtn),
-        ahead=np.append(velocity_rtn, [-gravity_m_s2, 0, 0]) / speed_m_s,
-        across=np.eye(6)[2],
-        steeper=np.array([0, 0, 0, velocity_rtn[1], -velocity_rtn[0], 0]) * n / speed_m_s,
-        tilted=np.eye(6)[5] * n,
-        larger=np.append([radius_m, 0, 0], -velocity_rtn / 2),
-    )
+def orbital_errors(states: Array) -> OrbitalErrors:
+    """Those (… × 6) of the orbit through each state."""
+    velocity_rtn = apply(rtn_axes(states), states[..., 3:])
+    radius_m, speed_m_s = norm(states[..., :3]), norm(states[..., 3:])
+    gravity_m_s2, n = MU_M3_S2 / radius_m**2, size_and_rate(states)[1]
+    heading = velocity_rtn / speed_m_s[..., None]
+    higher, ahead, across, steeper, tilted, larger = np.zeros((6, *states.shape))
+    higher[..., 0], higher[..., 3:] = 1.0, -(gravity_m_s2 / speed_m_s)[..., None] * heading
+    ahead[..., :3], ahead[..., 3] = heading, -gravity_m_s2 / speed_m_s
+    across[..., 2] = 1.0
+    steeper[..., 3], steeper[..., 4] = n * heading[..., 1], -n * heading[..., 0]
+    tilted[..., 5] = n
+    larger[..., 0], larger[..., 3:] = radius_m, -velocity_rtn / 2
+    return OrbitalErrors(higher, ahead, across, steeper, tilted, larger)
 
 
 def with_natural_velocity(state: Array, covariance_rtn: Array) -> Array:
@@ -73,14 +76,16 @@ def with_natural_velocity(state: Array, covariance_rtn: Array) -> Array:
     return np.asarray(completed)
 
 
-def assumed_covariance_rtn(state: Array, age_s: float, sigma_rtn_m: Vector3, growth_m_per_day: float) -> Array:
-    """The 6×6 covariance of an element set `age_s` after its epoch.
+def assumed_covariance_rtn(
+    states: Array, ages_s: Array | float, sigma_rtn_m: Array | Vector3, growth_m_per_day: float
+) -> Array:
+    """The covariance (… × 6 × 6) of each element set, `ages_s` after its epoch.
 
     Only the last of the errors below changes the period, so the along-track error grows at the stated rate
     and no faster.
     """
-    errors = orbital_errors(state)
-    drift = growth_m_per_day / DAY_S * (age_s * errors.ahead - errors.larger / (1.5 * norm(state[3:])))
-    sizes_m = np.array([*sigma_rtn_m, sigma_rtn_m[0], sigma_rtn_m[2]])
-    rows = np.vstack([np.array(errors[:5]) * sizes_m[:, None], drift])
-    return np.asarray(rows.T @ rows)
+    errors, speed_m_s = orbital_errors(states), norm(states[..., 3:])[..., None]
+    drift = np.asarray(ages_s)[..., None] * errors.ahead - errors.larger / (1.5 * speed_m_s)
+    rows = np.stack([*errors[:5], growth_m_per_day / DAY_S * drift], axis=-2)
+    rows[..., :5, :] *= np.asarray(sigma_rtn_m)[..., [0, 1, 2, 0, 2], None]
+    return np.asarray(transposed(rows) @ rows)

@@ -1,7 +1,7 @@
 """The covariance of an object that comes with none, and what there is to say of it."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from functools import lru_cache
 from typing import NamedTuple
@@ -16,13 +16,13 @@ from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import TABLE_GROWTH_M_PER_DAY, UncertaintySettings
 from debrisgui.conjunction.approach import decayed_error
 from debrisgui.conjunction.model import DEFAULT_CD_AREA_OVER_MASS_M2_KG, SpaceObject
-from debrisgui.numeric import Array
+from debrisgui.numeric import Array, Indices
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import CD_AREA_OVER_MASS_PER_BSTAR, STALE_DAYS, ElementSet, Sgp4Orbit
 from debrisgui.orbits.kepler import period_s, shape_of
 from debrisgui.orbits.times import as_utc, format_utc, seconds_between
 from debrisgui.uncertainty.defaults import assumed_covariance_rtn, table_sigma_rtn_m
-from debrisgui.uncertainty.element_errors.growth import Growth, covariance_rtn
+from debrisgui.uncertainty.element_errors.growth import Growth, covariances_rtn
 from debrisgui.uncertainty.element_errors.history import Histories, Steps, cleaned, histories_of, learn, maneuvers
 from debrisgui.uncertainty.element_errors.model import ErrorModel, class_growth, shipped_model, with_floor
 from debrisgui.uncertainty.element_errors.traits import (
@@ -34,6 +34,7 @@ from debrisgui.uncertainty.element_errors.traits import (
     has_name,
     starlink_shell_deg,
     traits_of,
+    traits_of_each,
 )
 
 _CLASS_WORDS = dict(zip(CLASSES, ("debris", "Starlink", "active satellites", "high orbits"), strict=True))
@@ -107,6 +108,26 @@ def _stand_in_set(body: SpaceObject, epoch: datetime) -> ElementSet:
     return ElementSet(body.id, body.name, epoch, rev_day, eccentricity, 0.0, 0.0, 0.0, 0.0, bstar, body.designator)
 
 
+def _growth_rows(sets: Sequence[ElementSet], model: ErrorModel) -> Array:
+    """Each set's `Growth`, as a row."""
+    traits = traits_of_each(sets)
+    rows = np.column_stack(with_floor(class_growth(model, traits), traits))
+    for place, each in enumerate(sets):
+        if each.earlier:
+            rows[place] = np.ravel(set_errors(each, model).growth)
+    return rows
+
+
+def set_covariances(
+    sets: Sequence[ElementSet], places: Indices, states: Array, ages_s: Array, settings: UncertaintySettings
+) -> Array:
+    """The RTN covariances (n × 6 × 6) of `sets[places]`, at those ages and with those states in any inertial frame."""
+    if not settings.uses_table:
+        return covariances_rtn(_growth_rows(sets, settings.calibration)[places], states, ages_s)
+    sigmas_m = [settings.assumed_sigma_rtn_m or table_sigma_rtn_m(each) for each in states.tolist()]
+    return assumed_covariance_rtn(states, ages_s, np.reshape(sigmas_m, (-1, 3)), settings.assumed_growth_m_per_day)
+
+
 class Assumed(NamedTuple):
     """A 6×6 covariance in RTN, where it came from, and what qualifies it."""
 
@@ -118,16 +139,16 @@ class Assumed(NamedTuple):
 def set_covariance(elements: ElementSet, state: Array, at: datetime, settings: UncertaintySettings) -> Assumed:
     """A set's at a time, when its state is `state`."""
     age_s, label, findings = seconds_between(elements.epoch, at), elements.label, list[Finding]()
+    (covariance,) = set_covariances([elements], np.zeros(1, np.intp), state[None], np.array([age_s]), settings)
     if settings.uses_table:
         sigma_m, growth_m = settings.assumed_sigma_rtn_m or table_sigma_rtn_m(state), settings.assumed_growth_m_per_day
-        covariance = assumed_covariance_rtn(state, age_s, sigma_m, growth_m)
         at_epoch = " / ".join(f"{each:g}" for each in sigma_m)
         source = f"a fixed {at_epoch} m at epoch, growing {units.length(growth_m)} a day along-track"
         if settings.assumed_sigma_rtn_m is None and growth_m == TABLE_GROWTH_M_PER_DAY:
             findings.append(finding("fixed_table"))
     else:
         errors = set_errors(elements, settings.calibration)
-        covariance, source = covariance_rtn(errors.growth, state, age_s), errors.source
+        source = errors.source
         findings += errors.findings
         if (along_m := math.sqrt(covariance[1, 1])) > _LOST_SHARE * errors.growth.most_along_m[0]:
             findings.append(finding("lost_along_orbit", label, along_m=along_m))

@@ -6,7 +6,7 @@ import numpy as np
 
 from debrisgui.numeric import Array, Indices, dense, kernel
 from debrisgui.orbits.constants import DAY_S
-from debrisgui.orbits.kepler import period_s, semi_major_axis_m
+from debrisgui.orbits.kepler import size_and_rate
 from debrisgui.uncertainty.defaults import orbital_errors
 from debrisgui.uncertainty.element_errors.residuals import Residuals
 
@@ -110,17 +110,31 @@ def normalised(residuals: Residuals, growth: Growth) -> Normalised:
     return Normalised(whitened[:3], np.log(whitened[3]))
 
 
-def covariance_rtn(growth: Growth, state: Array, age_s: float) -> Array:
-    """The 6×6 covariance of a `Growth` of one set, whose state at that age is `state`.
+@kernel
+def _covariances(rows: Array, age_days: Array, errors: Array) -> Array:
+    """Σ vᵢⱼ eᵢ eⱼᵀ, with v the `_variances` of each row. `errors` (6 × rows × 6) holds e: ahead and its rate, two
+    changes of the orbit's shape, and two of its plane.
+    """
+    out = np.empty((len(rows), 6, 6))
+    for row in range(len(rows)):
+        radial, along, cross, with_rate, rate = _variances(rows[row], age_days[row])
+        e = errors[:, row]
+        for i in range(6):
+            for j in range(i + 1):
+                drift = along * e[0, i] * e[0, j] + rate * e[1, i] * e[1, j]
+                drift += with_rate * (e[0, i] * e[1, j] + e[1, i] * e[0, j])
+                shape, plane = e[2, i] * e[2, j] + e[3, i] * e[3, j], e[4, i] * e[4, j] + e[5, i] * e[5, j]
+                out[row, i, j] = out[row, j, i] = drift + radial * shape + cross * plane
+    return out
+
+
+def covariances_rtn(growth_rows: Array, states: Array, ages_s: Array) -> Array:
+    """The covariances (n × 6 × 6) of sets whose states at those ages are `states`. Each row (n × 11) is a `Growth`.
 
     Each error is one that an orbit can have, so the covariance keeps its size when it is flown on for an orbit.
     """
-    radial, along, cross, with_rate, rate = _variances(dense(np.ravel(growth)), age_s / DAY_S)
-    errors = orbital_errors(state)
+    errors, (size_m, rate_rad_s) = orbital_errors(states), size_and_rate(states)
     # The rate is of the mean position, which on an eccentric orbit moves at n a, and not at the object's own speed.
-    falling_behind = errors.larger * period_s(state) / (1.5 * 2 * np.pi * semi_major_axis_m(state) * DAY_S)
-    drift = np.array([errors.ahead, -falling_behind])
-    shape = np.array([errors.higher, errors.steeper + 2 * errors.ahead])
-    plane = np.array([errors.across, errors.tilted])
-    drifting = drift.T @ np.array([[along, with_rate], [with_rate, rate]]) @ drift
-    return np.asarray(drifting + radial * shape.T @ shape + cross * plane.T @ plane)
+    gaining = -errors.larger / (1.5 * rate_rad_s * size_m * DAY_S)[:, None]
+    each = errors.ahead, gaining, errors.higher, errors.steeper + 2 * errors.ahead, errors.across, errors.tilted
+    return _covariances(dense(growth_rows), dense(ages_s / DAY_S), np.array(each))

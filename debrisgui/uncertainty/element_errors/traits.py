@@ -140,7 +140,16 @@ def traits_of(sets: Sequence[ElementSet]) -> Traits:
     names = {each.id: each.name for each in sets if each.name and has_name(each.name)}
     newest = {each.id: each for each in sets}
     known = {key: (low_class(each, names.get(key, "")), _launch_year(each.designator)) for key, each in newest.items()}
-    classes = [known[each.id] for each in sets]
+    return _traits(sets, [known[each.id] for each in sets])
+
+
+def traits_of_each(sets: Sequence[ElementSet]) -> Traits:
+    """Of sets that are each taken alone, whatever the others say of the same object."""
+    return _traits(sets, [(low_class(each, each.name), _launch_year(each.designator)) for each in sets])
+
+
+def _traits(sets: Sequence[ElementSet], classes: Sequence[tuple[int, float]]) -> Traits:
+    """`classes` holds each set's low class and the year of its launch."""
     columns = [(s.mean_motion_rev_day, s.eccentricity, s.bstar_per_radius, s.epoch.timestamp()) for s in sets]
     rev_day, eccentricity, bstar, unix_s = np.array(columns).reshape(-1, 4).T
     rate_rad_s = rev_day * 2 * np.pi / DAY_S
