@@ -1,7 +1,8 @@
 """Closest approaches of two trajectories, found in continuous time."""
 
 import math
-from datetime import datetime
+from collections.abc import Sequence
+from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,10 +16,10 @@ from debrisgui.orbits.elements import ElementSet, Sgp4Orbit
 from debrisgui.orbits.frames import eme2000_from_teme, rotate_state
 from debrisgui.orbits.times import after, format_utc
 from debrisgui.orbits.trajectory import Trajectory
-from debrisgui.record import as_tuples
 
 GRID_S = 60.0
 _LEAST_CELLS = 32
+_ROTATION_STEP_S = 300.0
 
 
 @register_jitable
@@ -93,25 +94,55 @@ def distance_minima(
     return sorted(each for each in found if each.distance_m <= max(threshold_m, closest_m))
 
 
+def _catalogued(elements: ElementSet, state_eme2000_m: Any) -> SpaceObject:
+    return SpaceObject(
+        id=elements.id,
+        name=elements.name,
+        designator=elements.designator,
+        state_eme2000_m=state_eme2000_m,
+        cd_area_over_mass_m2_kg=elements.cd_area_over_mass_m2_kg,
+        elements=elements,
+    )
+
+
+def _conjunction(first: ElementSet, second: ElementSet, tca: datetime, states: Sequence[list[float]]) -> Conjunction:
+    source = first.source if first.source == second.source else f"{first.source}, {second.source}"
+    primary, secondary = _catalogued(first, states[0]), _catalogued(second, states[1])
+    return Conjunction(source=source, tca=tca, primary=primary, secondary=secondary)
+
+
 def conjunction_at(
     sets: tuple[ElementSet, ElementSet], orbits: tuple[Trajectory, Trajectory], origin: datetime, time_s: float
 ) -> Conjunction:
     """The conjunction of two catalogued objects that fly `orbits`, which are in TEME."""
     tca = after(origin, time_s)
     rotation, at_tca_s = eme2000_from_teme(tca), np.array([(tca - origin).total_seconds()])
-    primary, secondary = (
-        SpaceObject(
-            id=elements.id,
-            name=elements.name,
-            designator=elements.designator,
-            state_eme2000_m=as_tuples(rotate_state(rotation, orbit.at(at_tca_s)[0])),
-            cd_area_over_mass_m2_kg=elements.cd_area_over_mass_m2_kg,
-            elements=elements,
-        )
-        for elements, orbit in zip(sets, orbits, strict=True)
-    )
-    source = ", ".join(dict.fromkeys(elements.source for elements in sets))
-    return Conjunction(source=source, tca=tca, primary=primary, secondary=secondary)
+    return _conjunction(*sets, tca, [rotate_state(rotation, orbit.at(at_tca_s)[0]).tolist() for orbit in orbits])
+
+
+def _rotations_from_teme(origin: datetime, times_s: Array) -> Array:
+    """`eme2000_from_teme` at each time, along a straight line between the nearest whole five minutes of UTC.
+
+    Only precession and nutation turn it, so that is good to 1e-12 rad.
+    """
+    before, share = np.divmod((origin.timestamp() + times_s) / _ROTATION_STEP_S, 1.0)
+    nodes = np.union1d(before, before + 1)
+    at_nodes = np.array([eme2000_from_teme(datetime.fromtimestamp(each * _ROTATION_STEP_S, UTC)) for each in nodes])
+    index = np.searchsorted(nodes, before)
+    return np.asarray(at_nodes[index] + share[:, None, None] * (at_nodes[index + 1] - at_nodes[index]))
+
+
+def conjunctions_at(
+    first: Sequence[ElementSet], second: Sequence[ElementSet], origin: datetime, times_s: Array, states_teme: Array
+) -> list[Conjunction]:
+    """Many pairs' conjunctions, from their states (n × 2 × 6, in m and m/s) at times that are whole microseconds."""
+    if not len(times_s):
+        return []
+    states = rotate_state(_rotations_from_teme(origin, times_s)[:, None], states_teme)
+    return [
+        _conjunction(primary, secondary, after(origin, time_s), pair.tolist())
+        for primary, secondary, time_s, pair in zip(first, second, times_s.tolist(), states, strict=True)
+    ]
 
 
 def sgp4_conjunction(sets: tuple[ElementSet, ElementSet], near: datetime, reach_s: float) -> Conjunction:

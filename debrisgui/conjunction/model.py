@@ -76,9 +76,10 @@ class SpaceObject(Record):
 
     @model_validator(mode="after")
     def _in_orbit(self) -> Self:
-        if not (np.abs(self.state) < 1e10).all() or np.linalg.norm(self.state[:3]) < 0.99 * EARTH_RADIUS_M:
+        state = self.state_eme2000_m
+        if max(map(abs, state)) >= 1e10 or math.hypot(*state[:3]) < 0.99 * EARTH_RADIUS_M:
             raise ValueError(f"the position of {self.label} is inside the Earth or far beyond it; check its units")
-        if shape_of(self.state)[1] > 0.99:
+        if shape_of(state)[1] > 0.99:
             raise ValueError(f"the state of {self.label} is no closed Earth orbit; check its velocity and units")
         return self
 
