@@ -21,8 +21,9 @@ from debrisgui.conjunction.model import Conjunction
 from debrisgui.numeric import norm
 from debrisgui.orbits.constants import MU_M3_S2
 from debrisgui.orbits.elements import Sgp4Orbit
+from debrisgui.orbits.maneuvered import Maneuvered
 from debrisgui.orbits.times import after
-from debrisgui.orbits.trajectory import Maneuvered, Trajectory
+from debrisgui.orbits.trajectory import Trajectory
 from debrisgui.planning.threat import Threat
 
 _LEAST_REACH_SIGMAS = 6.0

@@ -21,9 +21,10 @@ from debrisgui.conjunction.survey import survey
 from debrisgui.errors import InputError
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import STALE_DAYS, ElementSet, Sgp4Orbit
+from debrisgui.orbits.maneuvered import Maneuvered
 from debrisgui.orbits.times import format_utc, seconds_between
 from debrisgui.orbits.track import Track
-from debrisgui.orbits.trajectory import Maneuvered, Trajectory
+from debrisgui.orbits.trajectory import Trajectory
 
 _OBJECT_DAYS_PER_TASK = 23_000  # keeps a task to a fraction of a second and a few tens of MB
 _PRIMARIES_PER_TASK = 8
