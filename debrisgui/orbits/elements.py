@@ -21,7 +21,7 @@ _OTHER_THEORIES = {"3": "PPT3", "4": "SGP4-XP", "6": "special perturbations"}
 _SGP4_ORIGIN = datetime(1949, 12, 31, tzinfo=UTC)
 CD_AREA_OVER_MASS_PER_BSTAR = 12.741621  # 2 / (SGP4's reference density × one Earth radius)
 # Past decay, SGP4's drag polynomials turn round and throw the object outwards with no error code.
-_MOST_APOGEE_GROWTH = 1.25
+MOST_APOGEE_GROWTH = 1.25
 
 
 @dataclass(frozen=True, slots=True)
@@ -136,7 +136,7 @@ class Sgp4Orbit(Trajectory):
         self.origin = origin
         self.satrec = elements.satrec()
         self.age_s = seconds_between(elements.epoch, origin)
-        self.farthest_m = _MOST_APOGEE_GROWTH * elements.semi_major_axis_m * (1 + elements.eccentricity)
+        self.farthest_m = MOST_APOGEE_GROWTH * elements.semi_major_axis_m * (1 + elements.eccentricity)
 
     @property
     def frame(self) -> str:
