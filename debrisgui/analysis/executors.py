@@ -16,6 +16,7 @@ from concurrent.futures import (
     Executor,
     Future,
     ProcessPoolExecutor,
+    ThreadPoolExecutor,
     wait,
 )
 from contextlib import ExitStack, contextmanager, suppress
@@ -50,6 +51,29 @@ def _serve_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+class _LocalPool(ProcessPoolExecutor):
+    """Processes of this machine. None starts until it is given a task."""
+
+    def __init__(self, workers: int, start_method: str) -> None:
+        super().__init__(workers, multiprocessing.get_context(start_method), _serve_parent)
+        self.workers = workers
+
+
+@contextmanager
+def for_kernels(executor: Executor | None) -> Iterator[Executor]:
+    """Where compiled tasks run. On this machine that is threads, which share their arrays: one for each worker."""
+    if executor is not None and not isinstance(executor, _LocalPool):
+        yield executor
+        return
+    threads = ThreadPoolExecutor(executor.workers if executor else cores(), "debrisgui-kernel")
+    try:
+        yield threads
+    finally:
+        threads.shutdown(
+            wait=False, cancel_futures=True
+        )  # a kernel cannot be interrupted, least of all while compiling
+
+
 @contextmanager
 def open_executor(scheduler: str | None = None, workers: int | None = None) -> Iterator[Executor | None]:
     """A Dask cluster's executor, a pool of processes, or None where one core is all there is to use."""
@@ -65,7 +89,7 @@ def open_executor(scheduler: str | None = None, workers: int | None = None) -> I
         return
     # Forking starts at once, but is safe only in a plain program with no other threads.
     plain = sys.platform == "linux" and threading.active_count() == 1 and "PySide6" not in sys.modules
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("fork" if plain else "spawn"), _serve_parent)
+    pool = _LocalPool(workers, "fork" if plain else "spawn")
     try:
         yield pool
     finally:

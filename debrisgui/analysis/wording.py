@@ -329,7 +329,7 @@ WORDING: dict[str, Wording] = {
     # About what was loaded and searched
     "search_window": Wording(
         "note",
-        "Element sets were searched from {start} to {end}, for approaches within {threshold_m:length}.",
+        "Element sets were searched from {start} to {end}, for approaches within {volume}.",
         merges=False,
     ),
     "narrow_search": _note(

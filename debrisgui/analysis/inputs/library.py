@@ -15,10 +15,12 @@ from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.result import Result
 from debrisgui.conjunction.approach import find_approaches
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.conjunction.volume import Volume
 from debrisgui.errors import InputError
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import ElementSet, set_order
 from debrisgui.orbits.times import after, format_utc
+from debrisgui.record import Vector3
 from debrisgui.uncertainty.element_errors.history import sets_before
 from debrisgui.uncertainty.element_errors.traits import has_name
 
@@ -28,11 +30,16 @@ _DAY = timedelta(days=1)
 
 @dataclass(frozen=True)
 class Search:
-    """Where to look for approaches of element sets. With no `start`, the library chooses one from their epochs."""
+    """Where to look for approaches of element sets. With no `start`, the library chooses one from their epochs.
+
+    `box_rtn_m` holds the half-widths of a box about the satellite. A screening then uses it in place of the sphere
+    of `threshold_m`.
+    """
 
     start: datetime | None = None
     days: float = 7.0
     threshold_m: float = 5000.0
+    box_rtn_m: Vector3 | None = None
 
     def __post_init__(self) -> None:
         if not 0 < self.days <= MOST_DAYS:
@@ -43,9 +50,11 @@ class Search:
             raise InputError(
                 f"The threshold must be more than 0 and at most 1,000 km, not {self.threshold_m / 1e3:g} km."
             )
+        if self.box_rtn_m and not (len(self.box_rtn_m) == 3 and all(0 < each <= 1e6 for each in self.box_rtn_m)):
+            raise InputError("The box takes three half-widths, R, T and N, each more than 0 and at most 1,000 km.")
 
     @classmethod
-    def from_text(cls, start: str, days: str, threshold_km: str) -> "Search":
+    def from_text(cls, start: str, days: str, threshold_km: str, box_km: str = "") -> "Search":
         """The search that typed values mean. An empty one keeps its default."""
         with typed.about("The search's start", start):
             begin = typed.instant(start) if start.strip() else None
@@ -53,7 +62,16 @@ class Search:
             length = typed.days(days) if days.strip() else cls.days
         with typed.about("The threshold in km", threshold_km):
             threshold_m = typed.number(threshold_km, "km") * 1e3 if threshold_km.strip() else cls.threshold_m
-        return cls(begin, length, threshold_m)
+        if not box_km.strip():
+            return cls(begin, length, threshold_m)
+        with typed.about("The box's R, T and N in km", box_km):
+            radial_km, along_km, cross_km = typed.numbers(box_km, "km", 3)
+        return cls(begin, length, threshold_m, (radial_km * 1e3, along_km * 1e3, cross_km * 1e3))
+
+    @property
+    def volume(self) -> Volume:
+        """The sphere or the box."""
+        return Volume(self.threshold_m, self.box_rtn_m)
 
     def end(self, start: datetime) -> datetime:
         """Where a search from `start` ends."""
@@ -62,7 +80,15 @@ class Search:
     def window(self, start: datetime) -> Finding:
         """The note that says what a search from `start` looked at."""
         begun, ended = format_utc(start, 0), format_utc(self.end(start), 0)
-        return finding("search_window", start=begun, end=ended, threshold_m=self.threshold_m)
+        volume = volume_words(self.volume)
+        return finding("search_window", start=begun, end=ended, threshold_m=self.threshold_m, volume=volume)
+
+
+def volume_words(volume: Volume) -> str:
+    """A screening volume, as it follows "within"."""
+    if volume.box_rtn_m is None:
+        return units.length(volume.radius_m)
+    return f"±{' / '.join(f'{each / 1e3:g}' for each in volume.box_rtn_m)} km (R / T / N)"
 
 
 @dataclass(frozen=True)
@@ -225,7 +251,8 @@ class Library:
             if count > 1
         )
         start = search.start or self.pair_start(primary_id, secondary_id)
-        found = find_approaches(*pair, start, search.days * DAY_S, search.threshold_m)
+        found = find_approaches(*pair, start, search.days * DAY_S, search.volume.reach_m)
+        found = list(filter(search.volume.holds_miss, found)) or [min(found, key=lambda each: each.miss_m)]
         return [self.with_histories(each).but(notes=each.notes + notes) for each in found]
 
 

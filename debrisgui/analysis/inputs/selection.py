@@ -138,8 +138,8 @@ def with_wider_search(scenario: Scenario, library: Library, search: Search) -> S
     for pair in pairs:
         start = min(starts, default=library.pair_start(*pair))
         first, second = (library.elements_at(each, None) for each in pair)
-        approaches = find_approaches(first, second, start, search.days * DAY_S, search.threshold_m)
-        found += [library.with_histories(each) for each in approaches if each.miss_m <= search.threshold_m]
+        approaches = find_approaches(first, second, start, search.days * DAY_S, search.volume.reach_m)
+        found += [library.with_histories(each) for each in approaches if search.volume.holds_miss(each)]
         windows.append(search.window(start))
     scenario = with_news(scenario, [each for each in found if not any(same_pass(each, row) for row in known)])
     return scenario.but(findings=tuple(dict.fromkeys([*scenario.findings, *windows])))
@@ -195,7 +195,7 @@ def _with_other_objects(scenario: Scenario, library: Library, search: Search) ->
         for object_id in rest:
             with suppress(InputError):  # one that has decayed stays among those not searched
                 approaches = library.approaches(satellite_id, object_id, search)
-                found += [each for each in approaches if each.miss_m <= search.threshold_m]
+                found += filter(search.volume.holds_miss, approaches)
                 unsearched.remove(object_id)
     if unsearched:
         notes.append(

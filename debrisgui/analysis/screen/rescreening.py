@@ -10,6 +10,7 @@ from typing import NamedTuple
 from debrisgui.analysis.assess.table import assess_rows
 from debrisgui.analysis.checks.coverage_checks import WORSE, is_brought_to_act
 from debrisgui.analysis.checks.ruling import risk_finding
+from debrisgui.analysis.executors import for_kernels
 from debrisgui.analysis.findings import Finding, finding, ranked, without
 from debrisgui.analysis.inputs.flown_burns import element_set_readings
 from debrisgui.analysis.inputs.library import Library, Search
@@ -21,7 +22,7 @@ from debrisgui.analysis.plan.planner import plan
 from debrisgui.analysis.plan.verdict import status_of
 from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.result import Outcome, Rescreening, Result, burn_arrays
-from debrisgui.analysis.screen.screening import Screening, Shift, screen
+from debrisgui.analysis.screen.screening import Screening, screen, screen_catalogue, surveyed
 from debrisgui.analysis.wording import Severity
 from debrisgui.conjunction.approach import sgp4_conjunction
 from debrisgui.conjunction.events import SAME_EVENT_S, same_pass
@@ -30,6 +31,7 @@ from debrisgui.errors import InputError
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.dynamics import sample_times_s
 from debrisgui.orbits.elements import STALE_DAYS
+from debrisgui.orbits.maneuvered import Maneuvered
 from debrisgui.orbits.times import format_utc, seconds_between
 from debrisgui.orbits.track import Track
 
@@ -54,8 +56,11 @@ def _screen_flight(
         Track(times_s=times_s - begin_s, states=vehicle.states(times_s, burn_arrays(burns, replay.epoch)))
         for burns in (result.burns, [burn for burn in result.burns if burn.start in known])
     )
-    work = screen(library, [result.satellite.id], replace(search, start=start), executor, shift=Shift(flown, coast))
-    return (yield from relay(work, _quietly))
+    with for_kernels(executor) as workers:
+        catalogue = yield from surveyed(library, replace(search, start=start), start, workers)
+        row = catalogue.row_of[result.satellite.id]
+        moved = {row: Maneuvered(catalogue.orbit(row), flown, coast)}
+        return (yield from relay(screen_catalogue(catalogue, [result.satellite.id], moved), _quietly))
 
 
 def _unmoved(moved: Conjunction) -> Conjunction:

@@ -1,34 +1,30 @@
-"""Screen one satellite or a fleet against a catalogue."""
+"""Screen one satellite, a fleet or every object against a catalogue."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from debrisgui.analysis import units
-from debrisgui.analysis.executors import as_finished
+from debrisgui.analysis.executors import for_kernels
 from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.inputs.assumed_covariance import narrow_search_findings
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.progress import Progress, Work
-from debrisgui.conjunction.approach import conjunction_at, decayed_error
+from debrisgui.analysis.screen.catalogue import Catalogue
+from debrisgui.conjunction.approach import decayed_error
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.conjunction.screening import CO_ORBITING_M_S, screen_one
-from debrisgui.conjunction.survey import survey
 from debrisgui.errors import InputError
 from debrisgui.orbits.constants import DAY_S
-from debrisgui.orbits.elements import STALE_DAYS, ElementSet, Sgp4Orbit
-from debrisgui.orbits.maneuvered import Maneuvered
-from debrisgui.orbits.times import format_utc, seconds_between
-from debrisgui.orbits.track import Track
+from debrisgui.orbits.elements import STALE_DAYS
+from debrisgui.orbits.times import format_utc
 from debrisgui.orbits.trajectory import Trajectory
 
-_OBJECT_DAYS_PER_TASK = 23_000  # keeps a task to a fraction of a second and a few tens of MB
-_PRIMARIES_PER_TASK = 8
 _MOST_NAMED = 12
+_ROWS_AT_ONCE = 4000
 
 
 @dataclass(frozen=True)
@@ -49,44 +45,60 @@ class Screening:
     findings: tuple[Finding, ...] = ()
 
 
-class Shift(NamedTuple):
-    """The primary's numerical flights with and without its burns, at seconds from the start of the search."""
-
-    flown: Track
-    coast: Track
-
-
-class _Task(NamedTuple):
-    primaries: Sequence[ElementSet]
-    objects: Sequence[ElementSet]
-    start: datetime
-    search: Search
-    shift: Shift | None
-
-
-def _run(task: _Task) -> Screening:
-    orbits = [Sgp4Orbit(each, task.start) for each in task.objects]
-    objects, found = survey(orbits, task.search.days * DAY_S), []
-    for elements in task.primaries:
-        primary: Trajectory = Sgp4Orbit(elements, task.start)
-        if task.shift:
-            primary = Maneuvered(primary, task.shift.flown, task.shift.coast)
-        for index, time_s, passes in screen_one(primary, elements.id, orbits, objects, task.search.threshold_m):
-            conjunction = conjunction_at((elements, task.objects[index]), (primary, orbits[index]), task.start, time_s)
-            note = (
-                f"{conjunction.secondary.label} is co-orbiting: this row is the closest of its {passes} "
-                f"approaches under {CO_ORBITING_M_S:g} m/s."
-            )
-            found.append(conjunction.but(grouped_passes=passes, notes=(note,)) if passes else conjunction)
-    ids = np.array([each.id for each in task.objects])
-    dying = (objects.alive > 0) & (objects.alive < len(objects.knots_s))
-    return Screening(task.start, tuple(found), tuple(ids[objects.alive == 0].tolist()), tuple(ids[dying].tolist()))
-
-
 def _named(library: Library, ids: Sequence[str], code: str, **values: Any) -> Iterator[Finding]:
     if ids:
         labels = [library.by_id[each][-1].label for each in ids[: _MOST_NAMED + 1]]
         yield finding(code, units.names(labels, _MOST_NAMED), objects=units.count(len(ids), "object"), **values)
+
+
+def surveyed(library: Library, search: Search, start: datetime, executor: Executor) -> Work[Catalogue]:
+    """The library as a catalogue to search from `start`."""
+    yield Progress(0.0, "Preparing the catalogue")
+    catalogue = Catalogue(library, search, start, executor)
+    yield from catalogue.survey()
+    return catalogue
+
+
+def _flying(catalogue: Catalogue, primary_ids: Sequence[str]) -> tuple[list[int], list[Finding]]:
+    """The rows of the primaries that are in orbit, and a finding for each other one."""
+    rows, findings = [], []
+    for row in map(catalogue.row_of.__getitem__, primary_ids):
+        if catalogue.bodies["until_s"][row] > 0:
+            rows.append(row)
+        else:
+            cause = str(decayed_error(catalogue.sets[row], catalogue.start))
+            findings.append(finding("primary_not_screened", catalogue.sets[row].label, cause=cause))
+    if findings and not rows:
+        raise InputError("\n".join(each.text for each in findings))
+    return rows, findings
+
+
+def screen_catalogue(
+    catalogue: Catalogue, primary_ids: Sequence[str], moved: Mapping[int, Trajectory] | None = None
+) -> Work[Screening]:
+    """Every approach to each primary, or with none every pair's. `moved` gives some rows other orbits."""
+    library, search, start = catalogue.library, catalogue.search, catalogue.start
+    primaries, findings = _flying(catalogue, primary_ids)
+    approaches = yield from catalogue.approaches(np.array(primaries, np.intp), search.volume, moved)
+    ids = np.array([each.id for each in catalogue.sets])[approaches.pairs]
+    approaches = approaches.take(np.lexsort((ids[:, 1], ids[:, 0], approaches.times_s)))
+    found: list[Conjunction] = []
+    for first in range(0, len(ids), _ROWS_AT_ONCE):
+        found += catalogue.conjunctions(approaches.take(slice(first, first + _ROWS_AT_ONCE)))
+        message = f"Screening: {units.count(len(found), 'conjunction')} so far"
+        yield Progress(0.9 + 0.1 * len(found) / len(ids), message, tuple(found))
+
+    until_s = catalogue.bodies["until_s"]
+    left_out, decaying = catalogue.ids(until_s == 0), catalogue.ids((until_s > 0) & (until_s < catalogue.span_s))
+    stale = catalogue.ids((np.abs(catalogue.bodies["age_s"]) > STALE_DAYS * DAY_S) & (until_s > 0))
+    findings += _named(library, left_out, "left_out", start=format_utc(start, 0))
+    findings += _named(library, decaying, "decaying")
+    findings += _named(library, stale, "stale_objects", days=STALE_DAYS)
+    warnings = tuple(each.text for each in findings)
+    findings += narrow_search_findings((library.with_history(catalogue.sets[row]) for row in primaries), start, search)
+    return Screening(
+        start, tuple(found), left_out, decaying, stale, warnings, search.end(start), (search.window(start), *findings)
+    )
 
 
 def screen(
@@ -95,58 +107,20 @@ def screen(
     search: Search | None = None,
     executor: Executor | None = None,
     *,
-    shift: Shift | None = None,
+    all_pairs: bool = False,
 ) -> Work[Screening]:
-    """Every approach to each primary, in time order. Each event's `partial` holds those found so far."""
+    """Every approach to each primary, in time order. Each event's `partial` holds those found so far.
+
+    With `all_pairs`, and no primaries, it lists each approach of any two objects once.
+    """
     search = search or Search()
     if not library.by_id:
         raise InputError("Screening needs element sets (TLE or OMM), and none were loaded.")
-    if not primary_ids:
-        raise InputError("Screening needs at least one primary: give --primary ID.")
+    if all_pairs and primary_ids:
+        raise InputError("Screen either every pair or some primaries: give --all or --primary, not both.")
+    if not (primary_ids or all_pairs):
+        raise InputError("Screening needs at least one primary: give --primary ID, or --all for every pair.")
     primary_ids = list(dict.fromkeys(library.history(each)[0].id for each in primary_ids))
-    start = search.start or library.screening_start(primary_ids)
-    yield Progress(0.0, "Preparing the catalogue")
-    catalogue = [
-        sets[0] if len(sets) == 1 else library.elements_at(each, search.start) for each, sets in library.by_id.items()
-    ]
-    primaries, findings = [], []
-    for elements in (library.elements_at(each, search.start) for each in primary_ids):
-        if survey([Sgp4Orbit(elements, start)], DAY_S).alive[0]:
-            primaries.append(elements)
-        else:
-            findings.append(finding("primary_not_screened", elements.label, cause=str(decayed_error(elements, start))))
-    if not primaries:
-        raise InputError("\n".join(each.text for each in findings))
-
-    # Every n-th object goes to a task, because a catalogue in launch order has its dense shells in runs.
-    parts = max(round(len(catalogue) * max(search.days, 7) / _OBJECT_DAYS_PER_TASK), 1)
-    tasks = [
-        _Task(primaries[first : first + _PRIMARIES_PER_TASK], catalogue[part::parts], start, search, shift)
-        for first in range(0, len(primaries), _PRIMARIES_PER_TASK)
-        for part in range(min(parts, len(catalogue)))
-    ]
-    done: list[Screening] = []
-    found: tuple[Conjunction, ...] = ()
-    for answer in as_finished(_run, tasks, executor):
-        if answer:
-            done.append(answer[1])
-            found += tuple(map(library.with_histories, answer[1].conjunctions))
-        message = f"Screening: {units.count(len(found), 'conjunction')} so far"
-        yield Progress(len(done) / len(tasks), message, found if answer and answer[1].conjunctions else None)
-
-    lost, dying = ({each for part in done for each in getattr(part, name)} for name in ("left_out", "decaying"))
-    left_out, decaying = (tuple(each for each in library.by_id if each in group) for group in (lost, dying))
-    stale = tuple(
-        each.id
-        for each in catalogue
-        if abs(seconds_between(each.epoch, start)) > STALE_DAYS * DAY_S and each.id not in lost
-    )
-    findings += _named(library, left_out, "left_out", start=format_utc(start, 0))
-    findings += _named(library, decaying, "decaying")
-    findings += _named(library, stale, "stale_objects", days=STALE_DAYS)
-    warnings = tuple(each.text for each in findings)
-    findings += narrow_search_findings(map(library.with_history, primaries), start, search)
-    ordered = sorted(found, key=lambda each: (each.tca, each.primary.id, each.secondary.id))
-    return Screening(
-        start, tuple(ordered), left_out, decaying, stale, warnings, search.end(start), (search.window(start), *findings)
-    )
+    start = search.start or (library.catalogue_date if all_pairs else library.screening_start(primary_ids))
+    with for_kernels(executor) as workers:
+        return (yield from screen_catalogue((yield from surveyed(library, search, start, workers)), primary_ids))
