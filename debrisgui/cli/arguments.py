@@ -8,7 +8,7 @@ from debrisgui import __version__
 COMMANDS = {
     "assess": "the risk of each conjunction",
     "plan": "the avoidance run",
-    "screen": "every approach to a satellite or a fleet in a catalogue",
+    "screen": "every approach to a satellite or a fleet in a catalogue, or of every pair",
     "study": "the paper's sweeps of epsilon or noise, or its comparison of the propagators",
     "calibrate": "the errors of element sets, measured on a history",
     "fetch": "element sets from CelesTrak",
@@ -81,6 +81,9 @@ def command_parser(command: str) -> ArgumentParser:
     add("--start", metavar="UTC", default="", help="start of the search for element sets (default: from their epochs)")
     add("--days", default="", help="length of that search (default: 7)")
     add("--threshold-km", default="", metavar="KM", help="list approaches this near (default: 5)")
+    add("--box-km", default="", metavar="R,T,N", help="list approaches within these half-widths, in place of that")
+    if command == "screen":
+        add("--all", action="store_true", help="screen every pair, in place of --primary")
 
     add = parser.add_argument_group("settings").add_argument
     add("--hbr", metavar="METRES", help="combined hard-body radius (default: the file's, else 20)")
@@ -112,7 +115,7 @@ def command_parser(command: str) -> ArgumentParser:
     add("--out", metavar="DIR", type=Path, help="write every export to this folder")
     if command != "assess":
         add("--scheduler", metavar="ADDRESS", help="screen or run studies on this Dask cluster")
-        add("--workers", metavar="N", help="use this many local processes (default: one for each core)")
+        add("--workers", metavar="N", help="use this many cores (default: all)")
     if command in ("assess", "screen"):
         add("--nonlinear", action="store_true", help="also compute pc_nonlinear, which follows curved and slow passes")
     if command == "plan":

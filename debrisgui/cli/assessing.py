@@ -10,7 +10,7 @@ from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.result import Assessment
 from debrisgui.analysis.screen.screening import screen
 from debrisgui.cli import terminal
-from debrisgui.cli.inputs import apply_options, build_scenario, executor_of, load_library, search_of
+from debrisgui.cli.inputs import apply_options, build_scenario, load_library, screening_executor, search_of
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_DONE
 from debrisgui.cli.terminal import with_progress
@@ -52,14 +52,20 @@ def run_assess(options: Namespace) -> int:
 
 
 def run_screen(options: Namespace) -> int:
-    """List every approach to the primaries in a catalogue."""
+    """List every approach to the primaries in a catalogue, or of every pair."""
     library = load_library(options)
     scenario = apply_options(Scenario(), options)
-    primary_ids = options.primary or list(library.by_id)[: len(library.by_id) == 2]
+    primary_ids = options.primary
+    if not (primary_ids or options.all) and len(library.by_id) == 2:
+        primary_ids = list(library.by_id)[:1]
     wanted = set(map(library.object_id, options.secondary))
-    with executor_of(options) as executor:
-        screening = with_progress(screen(library, primary_ids, search_of(options), executor))
-    found = tuple(each for each in screening.conjunctions if not wanted or each.secondary.id in wanted)
+    with screening_executor(options) as executor:
+        screening = with_progress(screen(library, primary_ids, search_of(options), executor, all_pairs=options.all))
+    found = screening.conjunctions
+    if wanted:  # of every pair, either object may be the primary
+        found = tuple(
+            each for each in found if each.secondary.id in wanted or (options.all and each.primary.id in wanted)
+        )
     assessments = with_progress(assess(scenario.but(conjunctions=found), options.nonlinear))
     loaded = library.load_findings + screening.findings
     window = {"start": format_utc(screening.start), "end": format_utc(search_of(options).end(screening.start))}

@@ -2,7 +2,7 @@
 
 import re
 from argparse import Namespace
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import AbstractContextManager
 
 from debrisgui.analysis import typed, units
@@ -70,13 +70,20 @@ def apply_options(scenario: Scenario, options: Namespace) -> Scenario:
 
 def search_of(options: Namespace) -> Search:
     """The window and distance in which element sets are searched for approaches."""
-    return Search.from_text(options.start, options.days, options.threshold_km)
+    return Search.from_text(options.start, options.days, options.threshold_km, options.box_km)
 
 
 def executor_of(options: Namespace) -> AbstractContextManager[Executor | None]:
     """The cluster or the pool that the options ask for."""
     with typed.about("--workers", options.workers):
         return open_executor(options.scheduler, typed.whole_number(options.workers) if options.workers else None)
+
+
+def screening_executor(options: Namespace) -> AbstractContextManager[Executor | None]:
+    """The same for a screening, which with no executor would take every core."""
+    with typed.about("--workers", options.workers):
+        is_alone = not options.scheduler and options.workers and typed.whole_number(options.workers) < 2
+    return ThreadPoolExecutor(1) if is_alone else executor_of(options)
 
 
 def own_burns(scenario: Scenario, options: Namespace) -> tuple[Burn, ...]:
@@ -97,7 +104,7 @@ def selected_scenario(library: Library, options: Namespace) -> Scenario:
     search = search_of(options)
     try:
         scenario = select(library, next(iter(options.primary), None), options.secondary, search)
-        if library.scenario and not options.start and (options.days or options.threshold_km):
+        if library.scenario and not options.start and (options.days or options.threshold_km or options.box_km):
             return with_wider_search(scenario, library, search)
         return scenario
     except InputError as error:
