@@ -89,3 +89,18 @@ def sun_direction(moment: datetime) -> Array:
     """The unit vector from the Earth to the Sun, for lighting."""
     earth_from_sun = erfa.ufunc.epv00(UNIX_EPOCH_JD, _days(moment))[0]["p"]
     return unit(-np.asarray(earth_from_sun))
+
+
+def longitudes_deg(states: Array, frame: str, origin: datetime, times_s: Array) -> Array:
+    """The east longitude, with any number of whole turns, of TEME or EME2000 states at seconds from `origin`."""
+    if frame == "TEME":
+        position_m, turned_rad = states[:, :3], erfa.gmst82(UNIX_EPOCH_JD, _days(origin) + times_s / DAY_S)
+    else:
+        position_m, turned_rad = states[:, :3] @ eme2000_from_itrf(origin), EARTH_RATE_RAD_S * times_s
+    return np.asarray(np.degrees(np.arctan2(position_m[:, 1], position_m[:, 0]) - turned_rad))
+
+
+def ahead_rad(states: Array, references: Array) -> Array:
+    """How far round the Earth each state is ahead of its reference, in the reference's plane: within half a turn."""
+    radial_m, along_m, _ = (rtn_axes(references) @ states[:, :3, None])[:, :, 0].T
+    return np.asarray(np.arctan2(along_m, radial_m))

@@ -54,6 +54,15 @@ class Limits:
         rounded = [(math.ceil(low * 1e3 - 1e-4) / 1e3, math.floor(high * 1e3 + 1e-4) / 1e3) for low, high in spans]
         return [(low_s, high_s) for low_s, high_s in rounded if high_s >= low_s]
 
+    def reopened(self, edges_s: Array) -> "Limits":
+        """With one more window after the last, over `edges_s`. Where burn times are fixed, each of those is one."""
+        return replace(
+            self,
+            latest_s=float(edges_s[-1]),
+            blackouts_s=(*self.blackouts_s, (self.latest_s + 1e-3, float(edges_s[0]) - 1e-3)),
+            fixed_times_s=(*self.fixed_times_s, *edges_s.tolist()) if self.fixed_times_s else (),
+        )
+
     def slots(self, edges_s: Array) -> Burns:
         """Empty burns that tile the windows, cut at `edges_s`."""
         starts: list[float] = []

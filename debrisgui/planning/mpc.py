@@ -14,6 +14,7 @@ from debrisgui.planning.constraint_points import ConstraintPoints, total_risk
 from debrisgui.planning.cost import Cost
 from debrisgui.planning.evaluator import EncounterEvaluator
 from debrisgui.planning.limits import Limits
+from debrisgui.planning.orbit_limits import OrbitLimits
 from debrisgui.planning.problem import Problem, Solver
 from debrisgui.planning.threat import Threat
 from debrisgui.planning.tracking import Timeline, known_at
@@ -34,6 +35,7 @@ class MpcSetup:
     horizon_s: float = np.inf
     flown: Burns = NO_BURNS
     deferred: frozenset[int] = frozenset()  # threats that are judged, but not given to the solver
+    orbit_limits: OrbitLimits | None = None
 
     def threats_at(self, time_s: float) -> tuple[Threat, ...]:
         """Each threat as the controller knows it at that time."""
@@ -44,13 +46,23 @@ class MpcSetup:
         until_s = min(now_s + self.horizon_s, max(threat.tca_s for threat in threats))
         steps_s = self.steps_s[(self.steps_s >= now_s) & (self.steps_s <= now_s + self.horizon_s)]
         limits = self.limits.remaining(flown, now_s, until_s)
-        return Problem(self.evaluator, threats, self.model, limit, limits, self.cost, flown, steps_s)
+        return Problem(self.evaluator, threats, self.model, limit, limits, self.cost, flown, steps_s, self.orbit_limits)
 
     def open_loop(self) -> Problem:
         """The whole run as one problem, on the latest estimates."""
         threats = tuple(each for index, each in enumerate(self.threats_at(np.inf)) if index not in self.deferred)
         limits = self.limits.remaining(self.flown, self.steps_s[0], np.inf)
-        return Problem(self.evaluator, threats, self.model, self.epsilon, limits, self.cost, self.flown, self.steps_s)
+        return Problem(
+            self.evaluator,
+            threats,
+            self.model,
+            self.epsilon,
+            limits,
+            self.cost,
+            self.flown,
+            self.steps_s,
+            self.orbit_limits,
+        )
 
 
 @dataclass(frozen=True, eq=False)

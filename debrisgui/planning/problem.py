@@ -8,12 +8,13 @@ import numpy as np
 
 from debrisgui.errors import InputError
 from debrisgui.numeric import Array
-from debrisgui.orbits.burns import Burns
+from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.planning.candidates import Glimpse
 from debrisgui.planning.constraint_points import ConstraintPoints, total_risk
 from debrisgui.planning.cost import Cost
 from debrisgui.planning.evaluator import EncounterEvaluator
 from debrisgui.planning.limits import Limits
+from debrisgui.planning.orbit_limits import OrbitLimits
 from debrisgui.planning.threat import Threat
 from debrisgui.risk.protocol import RiskModel
 
@@ -23,7 +24,10 @@ AIM = 0.9995
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Find the cheapest burns within `limits` that, after those `flown`, keep the summed risk within `limit`."""
+    """Find the cheapest burns within `limits` that, after those `flown`, keep the summed risk within `limit`.
+
+    Together with those flown, they must also keep any `orbit_limits`.
+    """
 
     evaluator: EncounterEvaluator
     threats: tuple[Threat, ...]
@@ -33,6 +37,7 @@ class Problem:
     cost: Cost
     flown: Burns
     steps_s: Array
+    orbit_limits: OrbitLimits | None = None
 
     def constraint_points(self, planned: Burns) -> list[ConstraintPoints]:
         """Each threat's constraint points, with the flown and the planned burns."""
@@ -42,6 +47,10 @@ class Problem:
         """Whether the satellite is still in orbit at the last pass."""
         until_s = max(threat.tca_s + threat.half_pass_s for threat in self.threats)
         return self.evaluator.vehicle.stays_in_orbit(self.flown + planned, until_s)
+
+    def breach(self, planned: Burns) -> float:
+        """How far the flight goes beyond the limits on the orbit: 0 if it keeps them."""
+        return self.orbit_limits.breach(self.flown + planned) if self.orbit_limits else 0.0
 
     def risk(self, planned: Burns) -> float:
         """The risk summed over the threats, or infinity for burns that cannot be flown."""
@@ -71,6 +80,16 @@ class Tuning(NamedTuple):
     elite_fraction: float
     discount: float
     rng: np.random.Generator
+
+
+class Coast:
+    """A solver that avoids nothing, to see whether any burn is needed."""
+
+    exact = True
+
+    def solve(self, problem: Problem, warm: Burns) -> Solving:
+        yield None
+        return NO_BURNS
 
 
 @dataclass(frozen=True)

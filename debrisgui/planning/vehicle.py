@@ -7,7 +7,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from debrisgui.memo import Memo
-from debrisgui.numeric import Array, norm, transposed, unit
+from debrisgui.numeric import Array, apply, norm, transposed, unit
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.dynamics import Dynamics, sample_times_s
@@ -63,7 +63,10 @@ class Vehicle:
 
 
 class BurnSensitivity:
-    """The change of state at `times_s` for each m/s of any burn, linearised about a flight with `burns`."""
+    """The change of state at `times_s` for each m/s of any burn, linearised about a flight with `burns`.
+
+    A burn acts as some change of the state at the start would, and `transitions` carry that to each time.
+    """
 
     def __init__(self, vehicle: Vehicle, burns: Burns, times_s: Array) -> None:
         self._times_s = times_s
@@ -72,21 +75,45 @@ class BurnSensitivity:
             vehicle.state, vehicle.start_s, np.concatenate([grid_s, times_s]), burns
         )
         count = len(grid_s)
-        self._forward = transitions[count:]
+        self.transitions = transitions[count:]
         at_start = np.linalg.inv(transitions[:count])[:, :, 3:] @ transposed(rtn_axes(states[:count]))
         self._impulse = CubicSpline(grid_s, at_start)
         self._integral = self._impulse.antiderivative()
 
+    def _whole(self, slots: Burns) -> Array:
+        """The change at the start (slots × 6 × 3) that stands for each m/s of a finished burn."""
+        brief, duration_s = slots.duration_s < _INSTANT_S, np.maximum(slots.duration_s, _INSTANT_S)
+        whole = (self._integral(slots.end_s) - self._integral(slots.start_s)) / duration_s[:, None, None]
+        whole[brief] = self._impulse(slots.start_s[brief] + slots.duration_s[brief] / 2)
+        return np.asarray(whole)
+
+    def _so_far(self, times_s: Array, slots: Burns) -> Array:
+        """The same for burns that are under way, each at its own time."""
+        return np.asarray((self._integral(times_s) - self._integral(slots.start_s)) / slots.duration_s[:, None, None])
+
     def of(self, slots: Burns, rows: slice = slice(None)) -> Array:
         """(times × slots × 6 × 3), or the chosen `rows` of the state. Only thrust before a time counts."""
-        forward = self._forward[:, None, rows]
-        brief = slots.duration_s < _INSTANT_S
-        duration_s = np.maximum(slots.duration_s, _INSTANT_S)[:, None, None]
-        begun = self._integral(slots.start_s)
-        whole = (self._integral(slots.end_s) - begun) / duration_s
-        whole[brief] = self._impulse(slots.start_s[brief] + slots.duration_s[brief] / 2)
-        share = slots.delivered(self._times_s)
-        effect = forward @ whole * share[:, :, None, None]
-        time, slot = np.nonzero((share > 0) & (share < 1) & ~brief)
-        effect[time, slot] = forward[time, 0] @ ((self._integral(self._times_s[time]) - begun[slot]) / duration_s[slot])
+        return self.through(self.transitions[:, rows], self._times_s, slots)
+
+    def through(self, slopes: Array, times_s: Array, slots: Burns) -> Array:
+        """As `of`, for any figures at any times, given their slopes by the state at the start (times × figures × 6)."""
+        share = slots.delivered(times_s)
+        effect = np.tensordot(slopes, self._whole(slots), (2, 1)).swapaxes(1, 2) * share[:, :, None, None]
+        time, slot = np.nonzero((share > 0) & (share < 1) & (slots.duration_s >= _INSTANT_S))
+        if len(time):
+            effect[time, slot] = slopes[time] @ self._so_far(times_s[time], slots[slot])
         return np.asarray(effect)
+
+    def start_shifts(self, burns: Burns) -> Array:
+        """The change at the start (times × 6) that stands for the thrust before each time. The times must ascend."""
+        times_s = self._times_s
+        begun, ended = (np.searchsorted(times_s, each, "right") for each in (burns.start_s, burns.end_s))
+        order = np.argsort(ended)
+        totals = np.cumsum(np.vstack([np.zeros(6), apply(self._whole(burns), burns.dv_rtn_m_s)[order]]), axis=0)
+        shifts = np.repeat(totals, np.diff(ended[order], prepend=0, append=len(times_s)), axis=0)
+        counts = np.where(burns.duration_s >= _INSTANT_S, ended - begun, 0)
+        if counts.any():
+            burn = np.repeat(np.arange(len(burns)), counts)
+            time = np.arange(len(burn)) + (begun + counts - np.cumsum(counts))[burn]
+            np.add.at(shifts, time, apply(self._so_far(times_s[time], burns[burn]), burns.dv_rtn_m_s[burn]))
+        return shifts

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from debrisgui.analysis.assess.safe_set import kappa
 from debrisgui.analysis.checks.ruling import Ruling
 from debrisgui.analysis.findings import Finding, finding
@@ -16,12 +14,10 @@ from debrisgui.numeric import norm
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.kepler import perigee_radius_m
 from debrisgui.orbits.times import after, format_utc
-from debrisgui.planning.convex.orbit_return import orbit_error_m
 
 _ATMOSPHERE_M = 100e3
 _LOW_PERIGEE_M = 150e3
 _CALLED_OFF = 0.5  # a plan with less than this share of an earlier burn reads as calling it off
-_RESTORED_SHARE = 0.05
 _SMALL_EPSILON = 1e-4
 _FLOWN_CODES = {True: "flown_included", False: "flown_added", None: "flown_either_way"}
 
@@ -92,20 +88,6 @@ def flown_burns(attempt: Attempt) -> Ruling:
         elif attempt.new_burns.total_m_s < _CALLED_OFF * burn.size_m_s:
             findings.append(finding("burn_in_ephemeris", time, time=time, size_m_s=burn.size_m_s))
     return Ruling(findings)
-
-
-def orbit_return(attempt: Attempt) -> Ruling:
-    """Say how well the return burns restore the orbit."""
-    if not (attempt.scenario.maneuver.return_to_orbit and len(attempt.burns)):
-        return Ruling()
-    replay, burns, vehicle = attempt.replay, attempt.burns, attempt.run.builder.vehicle
-    left_m, made_m = (
-        float(np.abs(orbit_error_m(vehicle, each, replay.end_s)[0]).max())
-        for each in (burns, burns[burns.start_s < attempt.run.last_tca_s])
-    )
-    drift_m = float(norm((replay.flown.states[-1] - replay.coast.states[-1])[:3]))
-    code = "orbit_restored" if left_m < _RESTORED_SHARE * made_m else "orbit_not_restored"
-    return Ruling([finding(code, error_m=left_m, drift_m=drift_m)])
 
 
 def _epsilon_findings(attempt: Attempt) -> Iterator[Finding]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from debrisgui.analysis.checks import coverage_checks, flight_checks, risk_checks
+from debrisgui.analysis.checks import coverage_checks, flight_checks, orbit_checks, risk_checks
 from debrisgui.analysis.checks.repeat_passes import repeat_passes
 from debrisgui.analysis.checks.ruling import Check
 from debrisgui.analysis.findings import Finding, blockers
@@ -14,6 +14,7 @@ from debrisgui.analysis.progress import Progress, Work
 CHECKS: list[Check] = [
     risk_checks.within_epsilon,
     flight_checks.altitude,
+    orbit_checks.orbit_limits,
     risk_checks.other_propagators,
     risk_checks.shared_density,
     risk_checks.other_orbits,
@@ -26,10 +27,15 @@ CHECKS: list[Check] = [
     flight_checks.maneuverable,
     flight_checks.data_dates,
     flight_checks.flown_burns,
-    flight_checks.orbit_return,
+    orbit_checks.orbit_return,
     flight_checks.choice_of_epsilon,
 ]
-COST_CHECKS: list[Check] = [risk_checks.within_epsilon, risk_checks.shared_density, coverage_checks.other_conjunctions]
+COST_CHECKS: list[Check] = [
+    risk_checks.within_epsilon,
+    orbit_checks.orbit_limits,
+    risk_checks.shared_density,
+    coverage_checks.other_conjunctions,
+]
 """Enough to put a price on a plan that is not offered to be flown."""
 
 

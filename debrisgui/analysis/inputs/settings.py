@@ -4,10 +4,11 @@ import math
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, field_validator
 
 from debrisgui.analysis import typed
 from debrisgui.conjunction.model import DEFAULT_HBR_M
+from debrisgui.errors import InputError
 from debrisgui.planning import SOLVERS
 from debrisgui.record import Record, Utc, Vector3
 from debrisgui.risk import RISK_MODELS
@@ -41,6 +42,7 @@ Window = Annotated[str, AfterValidator(typed.window)]
 THRUSTERS = {"chemical": (20.0, 220.0), "electric": (0.05, 1600.0)}
 
 TABLE_GROWTH_M_PER_DAY = 1500.0
+_HIGHEST_KM = 1_000_000
 
 
 class RiskSettings(Record):
@@ -322,6 +324,29 @@ class ManeuverSettings(Record):
     flown_in_messages: tuple[BurnInMessage, ...] = _field(
         (), "Burns known to be in messages", "What is settled for each burn and message.", rare=True, in_form=False
     )
+
+    @field_validator("altitude_band_km")
+    @classmethod
+    def _is_a_band(cls, band_km: tuple[float, float] | None) -> tuple[float, float] | None:
+        if band_km and not band_km[0] < band_km[1]:
+            raise InputError("the least altitude comes first, and must be below the greatest")
+        if band_km and not (band_km[0] >= 0 and band_km[1] <= _HIGHEST_KM):
+            raise InputError(f"an altitude must be between 0 and {_HIGHEST_KM:,} km")
+        return band_km
+
+    @field_validator("longitude_box_deg")
+    @classmethod
+    def _is_a_box(cls, box_deg: tuple[float, float] | None) -> tuple[float, float] | None:
+        if box_deg and not (min(box_deg) >= -360 and max(box_deg) <= 360):
+            raise InputError("a longitude must be between -360° and 360°")
+        if box_deg and not 0 < (box_deg[1] - box_deg[0]) % 360 <= 180:
+            raise InputError("the western edge comes first, and the eastern one must be up to 180° east of it")
+        return box_deg
+
+    @property
+    def returns(self) -> bool:
+        """Whether the plan ends on the original orbit. A return to the place is one to the orbit too."""
+        return self.return_to_orbit or self.return_to_place
 
     @property
     def answer(self) -> bool | None:

@@ -45,6 +45,8 @@ class Timing:
     period_s: float | None
     horizon_s: float
     run_after_s: float
+    keep_for_s: float
+    return_within_s: float
 
     @property
     def waits_for_data(self) -> bool:
@@ -118,6 +120,9 @@ def resolve_timing(
                 f"The no-burn window {window} ends before it starts, since a duration counts back from TCA. "
                 "Give its end as a time."
             )
+    for key, text in (("keep_for", maneuver.keep_for), ("return_within", maneuver.return_within)):
+        if length_s(text) > LONGEST_RUN_S:
+            raise InputError(f"maneuver.{key} is {text}, and the most is {LONGEST_RUN_S / DAY_S:g} days.")
     return Timing(
         epoch=epoch,
         orbit_s=orbit_s,
@@ -131,4 +136,6 @@ def resolve_timing(
         period_s=length_s(controller.period) if controller.period else None,
         horizon_s=length_s(controller.horizon) if controller.horizon else math.inf,
         run_after_s=max(length_s(controller.run_after), 1.0),
+        keep_for_s=length_s(maneuver.keep_for),
+        return_within_s=length_s(maneuver.return_within),
     )

@@ -10,19 +10,17 @@ from debrisgui.analysis import units
 from debrisgui.analysis.assess.assessment import assess_threat
 from debrisgui.analysis.assess.probability import with_nonlinear_pc
 from debrisgui.analysis.plan.recorder import Recorder
-from debrisgui.analysis.plan.setup import Run, make_solver
+from debrisgui.analysis.plan.setup import RETURN_ORBITS, Run, make_solver, return_opens_s
 from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.result import Assessment, Replay, burn_arrays
 from debrisgui.conjunction.approach import Minimum, distance_minima
 from debrisgui.memo import Memo
 from debrisgui.orbits.burns import Burns
 from debrisgui.planning.constraint_points import summed_risk, total_risk
-from debrisgui.planning.convex.orbit_return import return_burns
+from debrisgui.planning.convex.orbit_return import Goal, return_burns
 from debrisgui.planning.mpc import Outset, Step, run_mpc
 from debrisgui.planning.problem import Given, Solver
 
-_RETURN_ORBITS = 2.0
-_CLEAR_OF_TCA_S = 120.0
 _SAMPLED_FROM = 0.1  # of ε: a smaller Pc cannot be wrong by enough to matter
 
 
@@ -102,22 +100,35 @@ class Attempt:
         ]
 
 
-def _with_return(run: Run, last: Step) -> Work[Step]:
-    burns = last.flown + last.planned
-    begin_s = max(threat.tca_s + threat.half_pass_s for threat in last.threats) + _CLEAR_OF_TCA_S
-    span_s = _RETURN_ORBITS * run.resolved.timing.orbit_s
+def _return_goal(run: Run, burns: Burns) -> Goal | None:
+    """What burns after the last pass must still do. The convex solver has planned its own stop to a drift."""
+    maneuver, limits = run.scenario.maneuver, run.orbit_limits
+    if not len(burns):
+        return None
+    if maneuver.returns:
+        return "place" if maneuver.return_to_place else "orbit"
+    return "limits" if limits and limits.stop_window_s and limits.breach(burns) else None
+
+
+def _with_return(run: Run, last: Step, goal: Goal) -> Work[Step]:
+    burns, timing, begin_s = last.flown + last.planned, run.resolved.timing, return_opens_s(last.threats)
+    span_s = RETURN_ORBITS * timing.orbit_s
     if run.limits.movable(run.mpc.cost):
         span_s += 2 * burns.duration_s.sum()
+    end_s = run.last_tca_s + timing.return_within_s if goal == "place" else begin_s + span_s
     limits = replace(
-        run.limits, latest_s=begin_s + span_s, fixed_times_s=(), style="impulse" if run.limits.impulsive else "finite"
+        run.limits, latest_s=end_s, fixed_times_s=(), style="impulse" if run.limits.impulsive else "finite"
     )
-    solving = return_burns(run.builder.vehicle, burns, limits.remaining(burns, begin_s, limits.latest_s))
+    solving = return_burns(run.builder.vehicle, burns, limits.remaining(burns, begin_s, end_s), goal, run.orbit_limits)
     returning = yield from relay(solving, lambda _: Progress(0.95, "Planning the return to the orbit"))
     return replace(last, planned=last.planned + returning)
 
 
 def run_controller(run: Run, live: bool = False, solver: Solver | None = None) -> Work[Attempt]:
-    """Fly the scenario's own burns, or else its solver. With `live`, events carry the `Replay` and the search."""
+    """Fly the scenario's own burns, or else its solver. With `live`, events carry the `Replay` and the search.
+
+    `Given` burns are the whole plan. Any other solver's get the return that the settings call for.
+    """
     maneuver = run.scenario.maneuver
     if solver is None:
         solver = Given(burn_arrays(maneuver.given, run.builder.epoch)) if maneuver.given else make_solver(run.scenario)
@@ -139,8 +150,8 @@ def run_controller(run: Run, live: bool = False, solver: Solver | None = None) -
         yield Progress(len(steps) / (count + 1), message, replay, weighing)
         if len(steps) >= count and not len(steps[-1].planned):
             break
-    if maneuver.return_to_orbit and not maneuver.given and len(steps[-1].flown):
-        steps[-1] = yield from _with_return(run, steps[-1])
+    if not isinstance(solver, Given) and (goal := _return_goal(run, steps[-1].flown)):
+        steps[-1] = yield from _with_return(run, steps[-1], goal)
         if recorder:
             recorder.amend(steps[-1])
     return Attempt(run, steps, recorder)

@@ -11,8 +11,7 @@ from debrisgui.analysis.plan.attempt import Attempt, run_controller
 from debrisgui.analysis.plan.setup import Amendments, prepare
 from debrisgui.analysis.progress import Work
 from debrisgui.analysis.resolve import Resolved
-from debrisgui.orbits.burns import NO_BURNS
-from debrisgui.planning.problem import Given, Solver
+from debrisgui.planning.problem import Coast, Given, Solver
 
 _MOST_ATTEMPTS = 10
 _log = logging.getLogger(__name__)
@@ -35,8 +34,8 @@ def judged_attempt(
     builder: EncounterBuilder | None = None,
 ) -> Work[tuple[Attempt, Judgement]]:
     """The first attempt that the checks do not refute, or else the last. The user's own burns get just the one."""
-    if _may_need_no_burn(resolved):
-        attempt = yield from run_controller(prepare(resolved, amendments, builder), live, Given(NO_BURNS))
+    if not isinstance(solver, Given) and _may_need_no_burn(resolved):
+        attempt = yield from run_controller(prepare(resolved, amendments, builder), live, Coast())
         judgement = yield from judge(attempt, checks, may_amend=True)
         if not judgement.refuted:
             return attempt, judgement

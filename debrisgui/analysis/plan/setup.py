@@ -15,10 +15,12 @@ from debrisgui.analysis.inputs.input_checks import check_inputs
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.inputs.timing import check_span
+from debrisgui.analysis.plan.corridors import orbit_limits
 from debrisgui.analysis.resolve import Resolved, Row
 from debrisgui.analysis.result import burn_arrays
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.numeric import Array, norm
+from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.track import Track
 from debrisgui.planning import SOLVERS
@@ -27,6 +29,7 @@ from debrisgui.planning.cost import Cost
 from debrisgui.planning.evaluator import EncounterEvaluator
 from debrisgui.planning.limits import Limits
 from debrisgui.planning.mpc import MpcSetup
+from debrisgui.planning.orbit_limits import OrbitLimits
 from debrisgui.planning.problem import Solver, Tuning
 from debrisgui.planning.threat import Threat
 from debrisgui.planning.tracking import Timeline, fixes, simulate_truth
@@ -35,6 +38,9 @@ from debrisgui.uncertainty import JUDGE
 WATCHED_ORBITS, WATCHED_DAYS = 10, 7
 """A slow pass is checked for this long after TCA, whichever is the shorter."""
 _MOST_SHARE_OF_SPEED = 0.12  # more Δv than this is a change of orbit, and no dodge
+_CLEAR_OF_TCA_S = 120.0
+RETURN_ORBITS = 2.0
+"""A return to the orbit, or a stop to the drift, may take this long."""
 _FIRST_SLOW_PASSES = 2  # of a co-orbiting pair's many passes, the solver starts with this many
 # Separate random streams, so that the true debris is the same whichever solver or propagator runs.
 _TRUTH, _FIXES, _SOLVER = 1, 2, 3
@@ -75,6 +81,7 @@ class Run:
     truths: tuple[Track | None, ...]
     mpc: MpcSetup
     limits: Limits  # for the whole plan, the return included
+    orbit_limits: OrbitLimits | None  # likewise
     last_tca_s: float
     end_s: float
 
@@ -82,6 +89,10 @@ class Run:
     def scenario(self) -> Scenario:
         """The scenario, as the user gave it."""
         return self.resolved.scenario
+
+    def keeps_orbit_limits(self, burns: Burns) -> bool:
+        """Whether burns, the flown ones among them, keep the drift limit, the band and the box, to first order."""
+        return self.orbit_limits is None or self.orbit_limits.kept_by(burns)
 
     def riskiest(self, points: Sequence[ConstraintPoints]) -> list[int]:
         """For each row, the account whose points are the riskiest."""
@@ -97,6 +108,11 @@ def watched_in_full(threat: Threat, from_s: float) -> Threat:
     """A slow pass that is watched from a time until well after TCA."""
     watch_s = min(WATCHED_ORBITS * threat.period_s, WATCHED_DAYS * DAY_S)
     return replace(threat, watch_s=watch_s, watch_from_s=from_s)
+
+
+def return_opens_s(threats: Sequence[Threat]) -> float:
+    """When the last pass is over, and a return may begin."""
+    return max(threat.tca_s + threat.half_pass_s for threat in threats) + _CLEAR_OF_TCA_S
 
 
 def make_solver(scenario: Scenario) -> Solver:
@@ -178,6 +194,23 @@ def _for_avoidance(limits: Limits, returning: bool) -> Limits:
     return replace(limits, max_burns=most, max_total_m_s=limits.max_total_m_s / 2)
 
 
+def _orbit_limits(
+    resolved: Resolved, builder: EncounterBuilder, threats: Sequence[Threat]
+) -> tuple[OrbitLimits | None, OrbitLimits | None]:
+    """The limits on the whole plan, and those that the avoidance is solved within.
+
+    Where a return follows, it ends the drift within an orbit, and answers for the limits from then on.
+    """
+    timing, opens_s = resolved.timing, return_opens_s(threats)
+    until_s = max(threat.tca_s for threat in threats) + timing.keep_for_s
+    # A weak thruster needs as long to stop a drift as it had to start it.
+    closes_s = min(opens_s + RETURN_ORBITS * timing.orbit_s + np.clip(-timing.earliest_s, 0.0, DAY_S), until_s)
+    whole = orbit_limits(resolved, builder.vehicle, until_s, (opens_s, closes_s) if opens_s < closes_s else None)
+    if not resolved.scenario.maneuver.returns:
+        return whole, whole
+    return whole, orbit_limits(resolved, builder.vehicle, min(opens_s + timing.orbit_s, until_s))
+
+
 def _as_issued(resolved: Resolved, builder: EncounterBuilder, row: Row, latest: AnchoredConjunction) -> Timeline:
     """An event's estimates as its messages were issued. No burn precedes the oldest, so it stands from the start."""
     timeline = []
@@ -235,16 +268,30 @@ def prepare(resolved: Resolved, amendments: Amendments | None = None, builder: E
 
     limits, deferred = _limits(resolved, builder, last_tca_s), _deferred_rows(rows, events, amendments.recalled)
     evaluator = EncounterEvaluator(builder.vehicle, JUDGE if amendments.by_judge else scenario.propagator)
+    on_whole_plan, on_avoidance = _orbit_limits(resolved, builder, threats)
     mpc = MpcSetup(
         evaluator=evaluator.for_model(scenario.risk_model),
         timelines=tuple(timelines),
         model=scenario.risk_model,
         epsilon=amendments.aim or scenario.risk.limit,
-        limits=_for_avoidance(limits, scenario.maneuver.return_to_orbit),
+        limits=_for_avoidance(limits, scenario.maneuver.returns),
         cost=Cost(scenario.controller.cost, period_s, scenario.controller.energy_weights),
         steps_s=steps_s,
         horizon_s=timing.horizon_s,
         flown=burn_arrays(resolved.flown, timing.epoch),
         deferred=frozenset(index for index, account in enumerate(accounts) if account.row in deferred),
+        orbit_limits=on_avoidance,
     )
-    return Run(resolved, amendments, builder, rows, tuple(accounts), tuple(truths), mpc, limits, last_tca_s, end_s)
+    return Run(
+        resolved,
+        amendments,
+        builder,
+        rows,
+        tuple(accounts),
+        tuple(truths),
+        mpc,
+        limits,
+        on_whole_plan,
+        last_tca_s,
+        end_s,
+    )

@@ -10,14 +10,18 @@ from scipy import sparse
 
 from debrisgui.numeric import Array, Indices, Mask, norm
 from debrisgui.orbits.burns import Burns
+from debrisgui.planning.convex.room import Room
 from debrisgui.planning.cost import Cost
 from debrisgui.planning.limits import Limits
 
 _SOLVED = (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
 _SLACK_BUDGET = 1e3  # a budget this many times the need would only spoil the scaling
 _FEW_SLOTS = 32  # with more, the program starts on a few and adds those that its duals favour
-_MOST_PRICINGS = 30  # rounds of adding slots
+_MOST_PRICINGS = 30  # rounds of adding slots and edges
+_MOST_STALLS = 3  # rounds that fall as short as the one before, after which the limits on the orbit are given up
 _COST_WHEN_SHORT = 1e-5  # only breaks ties between plans that fall equally short
+_TRESPASS_WEIGHT = 1e3  # a plan falls short of the cuts before it crosses a limit on the orbit
+_BINDS = 1e-4  # the least price of an edge that binds, as a share of the highest
 
 
 class RiskAllocation(NamedTuple):
@@ -32,7 +36,8 @@ class RiskAllocation(NamedTuple):
 class Cuts:
     """Scores `constant + rows(slots) · Δv`, each at least `required`, or at least what its allocation asks.
 
-    `rows` gives (cuts × slots × 3). With ladders, the events' shares sum to at most `budget`.
+    `rows` gives (cuts × slots × 3). With ladders, the events' shares sum to at most `budget`. The burns
+    must also keep within any `room`.
     """
 
     rows: Callable[[Burns], Array]
@@ -40,6 +45,7 @@ class Cuts:
     required: Array
     allocations: tuple[RiskAllocation, ...] = ()
     budget: float = 1.0
+    room: Room | None = None
 
 
 class Solution(NamedTuple):
@@ -53,6 +59,22 @@ class Solution(NamedTuple):
     def merit(self) -> tuple[float, float]:
         """A key that ranks solutions: the least shortfall first, then the least cost."""
         return round(self.shortfall, 3), self.cost
+
+
+class _Edges(NamedTuple):
+    """Rows `gains · Δv ≤ left_m_s`, from the limits on the orbit."""
+
+    gains: Array
+    left_m_s: Array
+
+
+class _Answer(NamedTuple):
+    """A solution, and what a unit of each cut's score and of each edge's room is worth in m/s."""
+
+    solution: Solution
+    cut_prices: Array
+    edge_prices: Array
+    trespasses: bool
 
 
 class _Rows:
@@ -88,21 +110,35 @@ def solve_cone(slots: Burns, cuts: Cuts, limits: Limits, cost: Cost, floors: Arr
     chosen = np.ones(len(slots), dtype=bool)
     if cost.kind == "fuel" and len(slots) > _FEW_SLOTS and floors is None:
         chosen = _promising(gains, cuts, limits.caps_m_s(slots))
+    room, held = cuts.room, cuts.room.binding if cuts.room else np.zeros(0, np.intp)
+    stalls, shortfall = 0, np.inf
     # Fuel-optimal plans use few slots. So solve on some, and add those that the dual prices say would help.
     for _ in range(_MOST_PRICINGS):
-        solution, prices = _solve_all(slots[chosen], gains[:, chosen], cuts, limits, cost, floors)
-        worth = norm(np.tensordot(prices, gains, 1)) * ~chosen
-        if solution is None or worth.max() < 1.0005:
+        edges = _Edges(np.zeros((0, len(slots), 3)), np.zeros(0))
+        if room:
+            edges = _Edges(room.gains(held, slots) * limits.axes, room.left_m_s[held])
+        some_edges = edges._replace(gains=edges.gains[:, chosen])
+        answer = _solve_all(slots[chosen], gains[:, chosen], cuts, some_edges, limits, cost, floors)
+        if answer is None:
+            return None
+        worth = norm(np.tensordot(answer.cut_prices, gains, 1) - np.tensordot(answer.edge_prices, edges.gains, 1))
+        worth[chosen], count = 0.0, len(held)
+        if room:
+            room.binding = held[answer.edge_prices > _BINDS * answer.edge_prices.max(initial=0.0)]
+            held = held if answer.trespasses else np.union1d(held, room.crossed(answer.solution.burns))
+            stalls += answer.solution.shortfall > 0.9 * shortfall
+            shortfall = answer.solution.shortfall or np.inf
+        if (worth.max() < 1.0005 and len(held) == count) or stalls == _MOST_STALLS:
             break
         peaks = (worth >= np.roll(worth, 1)) & (worth >= np.roll(worth, -1))
         best = np.argsort(-(worth + peaks * worth.max()) * (worth > 1))[: max(_FEW_SLOTS // 2, chosen.sum() // 2)]
         chosen[best[worth[best] > 1]] = True
-    return solution
+    return answer.solution if answer else None
 
 
 def _promising(gains: Array, cuts: Cuts, caps_m_s: Array) -> Mask:
     """For each cut alone, the slots that would meet it most cheaply, and a few more."""
-    chosen = np.zeros(len(caps_m_s), dtype=bool)
+    chosen = np.arange(len(caps_m_s)) < (0 if len(gains) else _FEW_SLOTS)
     for strengths, need in zip(norm(gains), cuts.required - cuts.constant, strict=True):
         order = np.argsort(-strengths)
         reach = np.cumsum(strengths[order] * np.minimum(caps_m_s[order], 1e6))
@@ -111,25 +147,26 @@ def _promising(gains: Array, cuts: Cuts, caps_m_s: Array) -> Mask:
 
 
 def _solve_all(
-    slots: Burns, gains: Array, cuts: Cuts, limits: Limits, cost: Cost, floors: Array | None
-) -> tuple[Solution | None, Array]:
-    """The solution, and what a unit of each cut's score is worth in m/s."""
+    slots: Burns, gains: Array, cuts: Cuts, edges: _Edges, limits: Limits, cost: Cost, floors: Array | None
+) -> _Answer | None:
     axes = np.flatnonzero(limits.axes)
     gains, caps = gains[:, :, axes], limits.caps_m_s(slots)
     # Δv is scaled to be of order one, whether it is millimetres or hundreds of metres a second.
     needs = np.maximum(cuts.required - cuts.constant, 0.0) / np.maximum(norm(gains).max(axis=1), 1e-12)
-    scale = float(np.clip(max(min(needs.max(), caps.sum()), limits.min_burn_m_s * (floors is not None)), 1e-5, 1e3))
+    need_m_s = max(needs.max(initial=0.0), -edges.left_m_s.min(initial=0.0))
+    scale = float(np.clip(max(min(need_m_s, caps.sum()), limits.min_burn_m_s * (floors is not None)), 1e-5, 1e3))
 
-    # The variables: each slot's size and Δv, the shortfall, and with allocations each cut's score and event's share.
+    # The variables: each slot's size and Δv, the shortfall, the trespass beyond the edges, and with allocations
+    # each cut's score and each event's share.
     block = np.arange(len(slots) * (1 + len(axes))).reshape(len(slots), -1)
-    size, dv, short = block[:, :1], block[:, 1:], block.size
-    score = short + 1 + np.arange(len(cuts.allocations))[:, None]
+    size, dv, short, trespass = block[:, :1], block[:, 1:], block.size, block.size + 1
+    score = trespass + 1 + np.arange(len(cuts.allocations))[:, None]
     events = sorted({allocation.event for allocation in cuts.allocations})
-    share = short + 1 + len(score) + np.arange(len(events))
-    width = short + 1 + len(score) + len(share)
+    share = trespass + 1 + len(score) + np.arange(len(events))
+    width = trespass + 1 + len(score) + len(share)
 
     rows = _Rows()
-    slopes = -scale * gains.reshape(len(gains), -1)
+    slopes = -scale * gains.reshape(len(gains), dv.size)
     everywhere = np.tile(np.append(dv.ravel(), short), (len(gains), 1))
     slopes = np.column_stack([slopes, -np.ones(len(gains))])
     if cuts.allocations:
@@ -148,6 +185,12 @@ def _solve_all(
         rows.add(share[None], 1.0, cuts.budget)
     else:
         rows.add(everywhere, slopes, cuts.constant - cuts.required)
+    edge_rows = rows.count + np.arange(len(edges.gains))
+    rows.add(
+        np.tile(np.append(dv.ravel(), trespass), (len(edge_rows), 1)),
+        np.column_stack([edges.gains[:, :, axes].reshape(len(edge_rows), dv.size), -np.ones(len(edge_rows))]),
+        edges.left_m_s / scale,
+    )
     budget_row = None
     capped = np.isfinite(caps)
     if limits.per_axis:
@@ -160,9 +203,9 @@ def _solve_all(
         rows.add(size.T, 1.0, max(limits.max_total_m_s - 2e-6 * len(slots), 0.0) / scale)
     if floors is not None:
         rows.add(dv, -floors[:, axes], -(limits.min_burn_m_s + 3e-6) / scale)
-    rows.add(np.array([[short], [short]]), np.array([[-1.0], [1.0]]), 0.0)
+    rows.add(np.array([[short], [trespass], [short], [trespass]]), np.array([[-1.0], [-1.0], [1.0], [1.0]]), 0.0)
     cones = [clarabel.NonnegativeConeT(rows.count), *[clarabel.SecondOrderConeT(block.shape[1])] * len(slots)]
-    short_row = rows.count - 1
+    short_row, trespass_row = rows.count - 2, rows.count - 1
     rows.add(block.reshape(-1, 1), -1.0, 0.0)
     matrix, bounds = rows.matrix(width)
 
@@ -176,15 +219,18 @@ def _solve_all(
     for weight in (1.0, _COST_WHEN_SHORT):
         quadratic = sparse.csc_matrix((weight * squares, np.arange(width), np.arange(width + 1)), (width, width))
         objective = weight * linear
-        objective[short] = weight < 1
+        if weight < 1:
+            objective[short], objective[trespass] = 1.0, _TRESPASS_WEIGHT * (len(edge_rows) > 0)
         answer = clarabel.DefaultSolver(quadratic, objective, matrix, bounds, cones, settings).solve()
         if answer.status in _SOLVED:
             values, chosen = np.array(answer.x), np.zeros((len(slots), 3))
             chosen[:, axes] = scale * values[dv]
             burns = slots.with_dv(chosen)
-            shortfall = float(values[short]) if weight < 1 and values[short] > 1e-6 else 0.0
+            short_by, trespass_by = (each if weight < 1 and each > 1e-6 else 0.0 for each in values[[short, trespass]])
+            solution = Solution(float(short_by + _TRESPASS_WEIGHT * trespass_by), float(cost.of(burns)), burns)
             duals = np.array(answer.z)
-            prices = scale * duals[: len(gains)] / (weight + (0.0 if budget_row is None else duals[budget_row]))
-            return Solution(shortfall, float(cost.of(burns)), burns), prices
-        bounds[short_row] = 1e3 * (1 + np.abs(cuts.required - cuts.constant).max())
-    return None, np.zeros(len(gains))
+            duals /= weight + (0.0 if budget_row is None else duals[budget_row])
+            return _Answer(solution, scale * duals[: len(gains)], duals[edge_rows], trespass_by > 0)
+        bounds[short_row] = np.inf  # the solver drops such a row
+        bounds[trespass_row] = -2 * edges.left_m_s.min(initial=0.0) / scale
+    return None

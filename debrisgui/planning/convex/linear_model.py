@@ -10,6 +10,7 @@ from debrisgui.numeric import Array, Indices, norm
 from debrisgui.orbits.burns import Burns
 from debrisgui.planning.constraint_points import ConstraintPoints, summed_risk, total_risk
 from debrisgui.planning.convex.cone import Cuts, RiskAllocation
+from debrisgui.planning.convex.room import Room
 from debrisgui.planning.problem import AIM, Problem
 from debrisgui.planning.vehicle import BurnSensitivity
 from debrisgui.risk.clearance import signed_clearance
@@ -71,6 +72,7 @@ class LinearModel:
         self._axes = np.concatenate([axes, axes * delays_s[:, None, None]], axis=2)
         self._last: tuple[Burns, Array] | None = None
         self.unmoved_m = self.form.miss_m - self.shift_m(base)
+        self.room = Room(problem.orbit_limits, problem.flown, base) if problem.orbit_limits else None
 
     def effect(self, slots: Burns) -> Array:
         """Each miss's change for each m/s in each slot (constraint points × slots × 3 × 3)."""
@@ -138,7 +140,7 @@ class LinearModel:
             )
         else:
             constant = np.where(required > 0, constant, np.abs(constant) + 1e3)  # no miss here can exceed ε
-        return Cuts(partial(self._slopes, rows, gradients), constant, required, allocations, budget)
+        return Cuts(partial(self._slopes, rows, gradients), constant, required, allocations, budget, self.room)
 
     def _allocation(self, form: PrincipalForm, index: int, threat: int, share: float) -> RiskAllocation:
         shares = np.unique(np.clip(np.concatenate([_SHARES, share * _NEAR_SHARE]), _SHARES[0], 1.0).round(12))

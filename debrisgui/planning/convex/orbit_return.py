@@ -1,63 +1,111 @@
-"""The burns that take the satellite back to its original orbit after the last encounter."""
+"""The burns after the last encounter: back to the original orbit or place, or just to keep the limits on the orbit."""
 
 from collections.abc import Generator
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from debrisgui.numeric import Array, transposed
+from debrisgui.numeric import Array, norm, unit
 from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.orbits.constants import MU_M3_S2
 from debrisgui.orbits.frames import rtn_axes
-from debrisgui.orbits.kepler import period_s
-from debrisgui.planning.convex.burn_list import Shaper
+from debrisgui.orbits.kepler import period_s, semi_major_axis_m
+from debrisgui.planning.convex.burn_list import Shaper, used
 from debrisgui.planning.convex.cone import Cuts, solve_cone
+from debrisgui.planning.convex.room import Room
 from debrisgui.planning.cost import Cost
 from debrisgui.planning.limits import Limits
+from debrisgui.planning.orbit_limits import OrbitLimits
 from debrisgui.planning.vehicle import BurnSensitivity, Vehicle
 
+Goal = Literal["limits", "orbit", "place"]
+"""What a return is for. Each includes those before it."""
+
 _SLOTS_PER_ORBIT = 48  # in which a return burn may fall
+_MOST_SLOTS = 4000
 _TOLERANCE = 0.002  # of the avoidance burns' own change to the orbit
+_PLACE_TOLERANCE = 1e-4  # of their drift, and of their change to the orbit for its size, which would start another
 _ROUNDS = 4  # of correcting the linear solution against the propagated orbit
 
 
-def orbit_error_m(vehicle: Vehicle, burns: Burns, time_s: float) -> tuple[Array, Array]:
-    """How the orbit differs from the unmaneuvered one, wherever on it the satellite is.
+class OrbitError(NamedTuple):
+    """How an orbit differs from the unmaneuvered one, and the derivatives of that by the state.
 
-    Returns the radial, cross-track and three velocity errors, the last as metres per radian of orbit, and
-    their derivatives by the state.
+    `shape_m` holds wherever on the orbit the satellite is: the radial, cross-track and three velocity errors, the
+    last as metres per radian of orbit. `place_m` is how far it is ahead, and how much larger its semi-major axis is.
     """
+
+    shape_m: Array
+    shape_slopes: Array
+    place_m: Array
+    place_slopes: Array
+
+
+def orbit_error(vehicle: Vehicle, burns: Burns, time_s: float) -> OrbitError:
+    """The error that burns leave at a time."""
     flown, coast = (vehicle.states(np.array([time_s]), each)[0] for each in (burns, NO_BURNS))
+    ahead_s = 0.0
     for _ in range(4):
-        coast = vehicle.dynamics.state_at(coast, 0.0, float((flown - coast)[:3] @ coast[3:] / (coast[3:] @ coast[3:])))
-    flow = (vehicle.dynamics.state_at(coast, 0.0, 0.5) - vehicle.dynamics.state_at(coast, 0.0, -0.5))[:, None]
-    across = np.eye(6) - flow @ np.append(coast[3:], np.zeros(3))[None] / (coast[3:] @ coast[3:])
+        step_s = float((flown - coast)[:3] @ coast[3:] / (coast[3:] @ coast[3:]))
+        coast, ahead_s = vehicle.dynamics.state_at(coast, 0.0, step_s), ahead_s + step_s
+    flow = vehicle.dynamics.state_at(coast, 0.0, 0.5) - vehicle.dynamics.state_at(coast, 0.0, -0.5)
+    across = np.eye(6) - flow[:, None] @ np.append(coast[3:], np.zeros(3))[None] / (coast[3:] @ coast[3:])
     resolve = np.kron(np.diag([1.0, period_s(coast) / (2 * np.pi)]), rtn_axes(coast))[[0, 2, 3, 4, 5]]
-    return resolve @ (flown - coast), resolve @ across
+    # δa = (2a²/μ) δE, and δE = v·δv − g·δr.
+    by_size = 2 * semi_major_axis_m(coast) ** 2 / MU_M3_S2 * np.append(-flow[3:], coast[3:])
+    return OrbitError(
+        resolve @ (flown - coast),
+        resolve @ across,
+        np.array([ahead_s * norm(coast[3:]), by_size @ (flown - coast)]),
+        np.array([np.append(unit(coast[3:]), np.zeros(3)), by_size @ across]),
+    )
 
 
-def return_burns(vehicle: Vehicle, flown: Burns, limits: Limits) -> Generator[None, None, Burns]:
-    """The cheapest return within `limits`, or as near as they allow."""
+def _misfits(error: OrbitError, made: OrbitError, goal: Goal, along_track_only: bool) -> tuple[Array, Array]:
+    """The errors that a goal sets to zero, and their slopes, in tolerances. The avoidance alone leaves `made`."""
+    rows = [0, 2, 3] if along_track_only else [0, 1, 2, 3, 4]
+    if goal == "limits":
+        rows = []
+    made_m = np.abs(made.shape_m).max()
+    misfits, slopes = error.shape_m[rows] / (_TOLERANCE * made_m), error.shape_slopes[rows] / (_TOLERANCE * made_m)
+    if goal != "place":
+        return misfits, slopes
+    tolerances_m = _PLACE_TOLERANCE * np.array([max(abs(made.place_m[0]), made_m), made_m])
+    return np.append(misfits, error.place_m / tolerances_m), np.vstack(
+        [slopes, error.place_slopes / tolerances_m[:, None]]
+    )
+
+
+def return_burns(
+    vehicle: Vehicle, flown: Burns, limits: Limits, goal: Goal, orbit_limits: OrbitLimits | None
+) -> Generator[None, None, Burns]:
+    """The cheapest return within `limits` and `orbit_limits`, or as near as they allow."""
     orbit_s, end_s = period_s(vehicle.state), limits.latest_s + 1.0
-    cost, grid_s = Cost("fuel", orbit_s), orbit_s / _SLOTS_PER_ORBIT
-    slots = limits.slots(np.arange(limits.earliest_s, limits.latest_s, grid_s))
+    grid_s = max(orbit_s / _SLOTS_PER_ORBIT, (limits.latest_s - limits.earliest_s) / _MOST_SLOTS)
+    cost, slots = Cost("fuel", orbit_s), limits.slots(np.arange(limits.earliest_s, limits.latest_s, grid_s))
     if not len(slots) or limits.max_burns == 0:
         return NO_BURNS
-    rows = [0, 2, 3] if limits.along_track_only else slice(None)
-    tolerance_m = _TOLERANCE * np.abs(orbit_error_m(vehicle, flown, end_s)[0]).max()
+    made = orbit_error(vehicle, flown, end_s)
 
     def shaper(base: Burns) -> Shaper:
-        error_m, slopes = (each[rows] for each in orbit_error_m(vehicle, flown + base, end_s))
+        misfits, slopes = _misfits(orbit_error(vehicle, flown + base, end_s), made, goal, limits.along_track_only)
         sensitivity = BurnSensitivity(vehicle, flown + base, np.array([end_s]))
 
         def gains(burns: Burns) -> Array:
-            one_way = transposed(transposed(sensitivity.of(burns)[0]) @ slopes.T).swapaxes(0, 1) / tolerance_m
+            one_way = (slopes @ sensitivity.of(burns)[0]).swapaxes(0, 1)
             return np.concatenate([one_way, -one_way])
 
-        constant = np.append(error_m, -error_m) / tolerance_m - np.einsum("gkj,kj->g", gains(base), base.dv_rtn_m_s)
-        cuts = Cuts(gains, constant, -np.ones(len(constant)))
+        constant = np.append(misfits, -misfits) - np.einsum("gkj,kj->g", gains(base), base.dv_rtn_m_s)
+        room = Room(orbit_limits, flown, base) if orbit_limits else None
+        cuts = Cuts(gains, constant, -np.ones(len(constant)), room=room)
         return Shaper(limits, cost, lambda burns: cuts, grid_s, orbit_s)
 
     first = shaper(NO_BURNS)
     solution = solve_cone(slots, first.cuts_at(NO_BURNS), limits, cost)
+    if solution and goal == "place":  # the drift that is undone may be too long for the first slopes to time the burns
+        yield
+        first = shaper(used(solution.burns))
+        solution = solve_cone(slots, first.cuts_at(NO_BURNS), limits, cost)
     solution = (yield from first.shape(solution.burns)) if solution else None
     for _ in range(_ROUNDS):
         yield

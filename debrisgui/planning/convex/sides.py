@@ -21,6 +21,7 @@ from debrisgui.risk.protocol import boundary
 _ROUND_POINTS = 48  # directions in which the edge of the unsafe region is first tried
 _ZOOM_POINTS = 9  # each zoom on a cheap direction narrows the search fourfold
 _MOST_SIDES = 4
+_CONFINED_POINTS = 12  # directions that are solved for, where limits on the orbit rule out a closed form
 _OUT_OF_REACH = 1e12  # the least cost of a line that the thruster cannot reach
 _SCAN_TIMES = 16  # burn times tried for a starting plan
 _SCAN_SIZES = np.geomspace(1e-4, 30.0, 44)
@@ -140,6 +141,26 @@ def descend(model: LinearModel, slots: Burns, misses_m: Array, rounds: int) -> S
         if settled:
             break
     return best
+
+
+def confined_sides(model: LinearModel, slots: Burns) -> Generator[Glimpse | None, None, list[Solution]]:
+    """For one encounter plane within limits on the orbit: the optimum on each side of it, best first."""
+    seeds_m, floors = model.unmoved_m, np.zeros(1)
+    if model.problem.model.required_score(model.form, model.limit)[0] > 0:
+        angles = np.linspace(0, 2 * np.pi, _CONFINED_POINTS, endpoint=False)
+        seeds_m, gains, needs = _edge(model, slots, 0, model.limit, angles)
+        floors = _line_costs(model, slots, gains, needs, model.problem.cost)  # the limits can only add to these
+    tried: dict[int, Solution] = {}
+    for index in np.argsort(floors).tolist():
+        if any(not each.shortfall and 2 * each.cost < floors[index] for each in tried.values()):
+            break
+        if solution := descend(model, slots, seeds_m[index, None], 1):
+            tried[index] = solution
+        yield partial(weighed_plans, model, tuple(tried.values())) if tried else None
+    ranks = np.full(len(floors), np.inf)
+    ranks[sorted(tried, key=lambda index: tried[index].merit)] = np.arange(len(tried))
+    found = (descend(model, slots, model.misses_m(tried[dip].burns), 8) for dip in _dips(ranks) if dip in tried)
+    return sorted(filter(None, found), key=lambda each: each.merit)
 
 
 def _flips(model: LinearModel, misses_m: Array) -> Iterator[Array]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from debrisgui.planning.candidates import Glimpse
 from debrisgui.planning.convex.burn_list import Shaper, used
 from debrisgui.planning.convex.cone import solve_cone
 from debrisgui.planning.convex.linear_model import LinearModel
-from debrisgui.planning.convex.sides import best_sides, several_sides, single_burns, weighed_edge
+from debrisgui.planning.convex.sides import best_sides, confined_sides, several_sides, single_burns, weighed_edge
 from debrisgui.planning.problem import AIM, Problem, Solving
 
 _SLOTS_PER_ORBIT = {"one": 72, "several": 16}
@@ -25,6 +25,8 @@ _DOUBT_PER_M = 1e-5  # the linear model's relative error in cost, for each metre
 _ON_TARGET, _NEAR_TARGET = 0.999, 0.99
 _LARGER = (1.1, 1.5, 3.0)
 _BISECTIONS = 14  # of a plan's scale: to 1 part in 16,000
+_MOST_FOR_LIMITS = 100.0  # times the Δv that would do with no limits on the orbit
+_STOP_TIMES_PER_ORBIT = 12  # for a stop to the drift, where burns are not free to move
 _SMALL_SHIFT_M = 2000.0  # up to this, the slopes about the unmaneuvered flight still serve
 
 
@@ -43,6 +45,8 @@ class _Plan(NamedTuple):
 def _judged(model: LinearModel) -> _Plan:
     problem = model.problem
     excess = 0.0 if model.risk <= problem.limit else float(f"{model.risk / problem.limit:.4g}")
+    if breach := problem.breach(model.base):
+        excess = float(f"{max(excess, 1.0) * (1 + breach):.4g}")
     return _Plan(excess, float(problem.cost.of(model.base)), model)
 
 
@@ -58,17 +62,43 @@ class Convex:
     exact = True
 
     def solve(self, problem: Problem, warm: Burns) -> Solving:
-        limits = problem.limits
-        if not limits.windows_s() or limits.max_burns == 0 or not (limits.impulsive or limits.acceleration_m_s2):
-            return NO_BURNS
-        model = LinearModel(problem, NO_BURNS)
-        best = _judged(model)
-        if best.excess:
-            best, surprised = yield from _search(model, best, self.quick)
-            if surprised and len(best.model.base):
-                # The first linear model was far off, so the sides and times that it chose may be too.
-                best, _ = yield from _search(LinearModel(problem, best.model.base), best, self.quick)
-        return best.model.base
+        # Limits on the orbit only take plans away, so a cheapest plan that keeps them unasked is still the cheapest.
+        burns = yield from _cheapest(replace(problem, orbit_limits=None), self.quick)
+        if problem.breach(burns):
+            burns = yield from _cheapest(_with_stop_window(_within_reason(problem, burns)), self.quick)
+        return burns
+
+
+def _within_reason(problem: Problem, unconfined: Burns) -> Problem:
+    """With a budget. Limits that leave no sensible plan can still be kept by thrusting back and forth at any price."""
+    limits = problem.limits
+    most_m_s = _MOST_FOR_LIMITS * max((problem.flown + unconfined).total_m_s, limits.min_burn_m_s)
+    return replace(problem, limits=replace(limits, max_total_m_s=min(limits.max_total_m_s, most_m_s)))
+
+
+def _with_stop_window(problem: Problem) -> Problem:
+    """The problem with burns allowed after the last pass too, where those may be needed to stop a drift."""
+    if not (problem.orbit_limits and problem.orbit_limits.stop_window_s):
+        return problem
+    opens_s, closes_s = problem.orbit_limits.stop_window_s
+    count = math.ceil(_STOP_TIMES_PER_ORBIT * (closes_s - opens_s) / problem.threats[0].period_s)
+    edges_s = np.linspace(opens_s, closes_s, count + 1).round(3)
+    steps_s = np.append(problem.steps_s[problem.steps_s < opens_s], edges_s)
+    return replace(problem, limits=problem.limits.reopened(edges_s), steps_s=steps_s)
+
+
+def _cheapest(problem: Problem, quick: bool) -> Solving:
+    limits = problem.limits
+    if not limits.windows_s() or limits.max_burns == 0 or not (limits.impulsive or limits.acceleration_m_s2):
+        return NO_BURNS
+    model = LinearModel(problem, NO_BURNS)
+    best = _judged(model)
+    if best.excess:
+        best, surprised = yield from _search(model, best, quick)
+        if surprised and len(best.model.base):
+            # The first linear model was far off, so the sides and times that it chose may be too.
+            best, _ = yield from _search(LinearModel(problem, best.model.base), best, quick)
+    return best.model.base
 
 
 def _grid(problem: Problem, kind: str) -> tuple[Burns, float]:
@@ -133,15 +163,16 @@ def _search(model: LinearModel, best: _Plan, quick: bool) -> Generator[Glimpse |
     """The best plan found, and whether the nonlinear dynamics disagreed much with `model`."""
     problem = model.problem
     lone = len(model.owner) == 1
-    slots, grid_s = _grid(problem, "one" if lone else "several")
+    in_closed_form = lone and not model.room
+    slots, grid_s = _grid(problem, "one" if in_closed_form else "several")
     if not len(slots):
         return best, False
-    if lone:
+    if in_closed_form:
         if not len(model.base):  # about another plan, the edge's prices are only extrapolated
             yield partial(weighed_edge, model, slots)
         starts = _one_plane(model, slots, quick)
     else:
-        solutions = yield from several_sides(model, slots)
+        solutions = yield from (confined_sides if lone else several_sides)(model, slots)
         starts = [
             each.burns
             for each in solutions[:_MOST_CANDIDATES]
@@ -153,7 +184,7 @@ def _search(model: LinearModel, best: _Plan, quick: bool) -> Generator[Glimpse |
     for start in starts:
         if quick and not best.excess:
             break
-        if lone and not best.excess and not _might_beat(model, start, best.cost, surprise):
+        if in_closed_form and not best.excess and not _might_beat(model, start, best.cost, surprise):
             continue
         shaped = yield from _shaper(model, grid_s).shape(start)
         if shaped:
@@ -178,7 +209,7 @@ def _shaper(model: LinearModel, grid_s: float) -> Shaper:
 
 def _finished(plans: list[_Plan], nearly_linear: bool) -> bool:
     last, problem = plans[-1], plans[-1].model.problem
-    on_target = _ON_TARGET * problem.limit < last.model.risk <= problem.limit
+    on_target = not last.excess and last.model.risk > _ON_TARGET * problem.limit
     if len(plans) == 1:
         return on_target and nearly_linear and len(last.model.owner) == 1
     if on_target:
