@@ -143,7 +143,11 @@ def windows_of(part: Part) -> Array:
     return np.concatenate(found)
 
 
+def minima_in(flights: Flights, windows: Array, reach_m: float, either_way: bool = False) -> Array:
+    """A row for each `Minimum` in some windows. One near the edge of a window may come twice."""
+    return _minima(flights.bodies, flights.knots, windows, flights.step_s, reach_m, either_way)
+
+
 def minima_of(part: Part) -> Array:
-    """A row for each `Minimum` of a part. One near the edge of a segment may come twice."""
-    flights, every_pair = part.flights, not len(part.primaries)
-    return _minima(flights.bodies, flights.knots, windows_of(part), flights.step_s, part.reach.distance_m, every_pair)
+    """The minima of a part."""
+    return minima_in(part.flights, windows_of(part), part.reach.distance_m, not len(part.primaries))
