@@ -2,11 +2,14 @@
 
 from dataclasses import replace
 
-from debrisgui.analysis.checks.judge import COST_CHECKS
+from debrisgui.analysis.checks.judge import COST_CHECKS, Judgement
 from debrisgui.analysis.findings import blockers
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.plan.advice import what_to_change
+from debrisgui.analysis.plan.attempt import Attempt
 from debrisgui.analysis.plan.attempts import judged_attempt, price_m_s
+from debrisgui.analysis.plan.margins import Guard, margin_of
+from debrisgui.analysis.plan.orbit_change import drift_of
 from debrisgui.analysis.plan.recorder import Recorder
 from debrisgui.analysis.plan.setup import Amendments, Run, prepare
 from debrisgui.analysis.plan.verdict import build_result, risk_after
@@ -49,6 +52,14 @@ def _pc_only_delta_v_m_s(run: Run) -> Work[float | None]:
         return None
 
 
+def concluded(
+    attempt: Attempt, judgement: Judgement, advice: tuple[str, ...], guard: Guard | None = None
+) -> Work[Result]:
+    """The result of a plan that is offered to be flown: with its price by the Pc alone, and its margin."""
+    result = build_result(attempt, judgement, advice, (yield from _pc_only_delta_v_m_s(attempt.run)))
+    return result.but(drift=drift_of(attempt), margin=None if judgement.refuted else margin_of(attempt, guard))
+
+
 def amended_plan(scenario: Scenario, amendments: Amendments, live: bool = False, advise: bool = True) -> Work[Result]:
     """A plan that starts from some amendments."""
     yield Progress(0.0, "Propagating the uncertainty")
@@ -57,7 +68,7 @@ def amended_plan(scenario: Scenario, amendments: Amendments, live: bool = False,
     advice: tuple[str, ...] = ()
     if judgement.refuted and advise and not scenario.maneuver.given:
         advice = yield from what_to_change(resolved, blockers(judgement.findings), risk_after(attempt, judgement))
-    return build_result(attempt, judgement, advice, (yield from _pc_only_delta_v_m_s(attempt.run)))
+    return (yield from concluded(attempt, judgement, advice))
 
 
 def plan(scenario: Scenario, live: bool = False, *, advise: bool = True, keep_propagator: bool = False) -> Work[Result]:

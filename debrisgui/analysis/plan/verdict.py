@@ -13,6 +13,9 @@ from debrisgui.analysis.plan.attempt import Attempt
 from debrisgui.analysis.plan.setup import WATCHED_DAYS, WATCHED_ORBITS
 from debrisgui.analysis.result import Outcome, Result, Status
 
+FOR_ANALYSIS = "Results from element sets are for analysis, not for flight decisions."
+ONLY_LISTED = "Only the listed conjunctions are covered."
+
 
 def status_of(findings: Iterable[Finding], burns: Sequence[Burn]) -> Status:
     """The only place where a status is decided."""
@@ -48,11 +51,11 @@ def _assumptions(attempt: Attempt) -> Iterator[str]:
     yield f"Forces: {', '.join(names)}. The two objects' errors are independent{shared}."
     if not (scenario.spacecraft.magnitude_error_percent or scenario.spacecraft.pointing_error_deg):
         yield "Burns are flown exactly as listed."
-    yield "Only the listed conjunctions are covered."
+    yield ONLY_LISTED
     if any(threat.slow for threat in attempt.last.threats):
         yield f"A slow pass is checked for {WATCHED_ORBITS} orbits after TCA, or {WATCHED_DAYS} days if that is less."
     if any(row.conjunction.secondary.elements for row in attempt.run.rows):
-        yield "Results from element sets are for analysis, not for flight decisions."
+        yield FOR_ANALYSIS
         if not uncertainty.uses_table:
             yield (
                 f"The errors of element sets were fitted to {uncertainty.calibration.name}. A storm, or a maneuver "

@@ -1,0 +1,122 @@
+"""The words for a plan's margin and drift, and for its check against a catalogue."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from debrisgui.analysis import units
+from debrisgui.analysis.findings import Finding, caution_texts
+from debrisgui.analysis.inputs.library import volume_words
+from debrisgui.analysis.result import Assessment, CatalogueCheck, Margin, Result, Tolerance
+from debrisgui.conjunction.events import Passes, same_pass
+from debrisgui.conjunction.volume import Volume
+from debrisgui.orbits.times import format_utc
+from debrisgui.report.summary import Table, Verdict
+
+_MOST_ROWS = 12
+
+
+def _tolerance(tolerance: Tolerance, amount: str, way: str) -> str:
+    if not tolerance.limited_by:
+        return f"at least {amount} {way}"
+    return f"{amount} {way} ({tolerance.limited_by})"
+
+
+def margin_sentence(margin: Margin, burns: int) -> str:
+    """How far the burns may be off, and in brackets what fails beyond that."""
+    smaller, larger, late = margin.smaller, margin.larger, margin.late_s
+    ways = (
+        _tolerance(smaller, f"{100 * smaller.amount:.3g}%", "too small"),
+        _tolerance(larger, f"{100 * larger.amount:.3g}%", "too large"),
+        _tolerance(late, units.span(late.amount), "late"),
+    )
+    return f"Margin: the {'burn' if burns == 1 else 'burns'} may be {ways[0]}, {ways[1]}, or {ways[2]}."
+
+
+def margin_and_drift(result: Result) -> list[str]:
+    """A sentence for each that the result has."""
+    sentences = []
+    if result.margin:
+        sentences.append(margin_sentence(result.margin, sum(burn.role != "flown" for burn in result.burns)))
+        spacecraft = result.scenario.spacecraft
+        if result.margin.smaller.amount < 0.01 and not (
+            spacecraft.magnitude_error_percent or result.scenario.maneuver.given
+        ):
+            sentences.append("For more, set the burn size error (spacecraft.magnitude_error_percent).")
+    if drift := result.drift:
+        way = "ahead" if drift.along_m > 0 else "behind"
+        sentences.append(f"Drift: up to {units.length(abs(drift.along_m))} {way} by {format_utc(drift.until, 0)}.")
+    return sentences
+
+
+class Changes(NamedTuple):
+    """The approaches that burns take out of the screening volume, bring into it, and leave in it, with the old row."""
+
+    removed: list[Assessment]
+    created: list[Assessment]
+    kept: list[tuple[Assessment, Assessment]]
+
+
+def changes(check: CatalogueCheck) -> Changes:
+    """Attached objects are in none of the lists."""
+    before, after = ([each for each in rows if each.level != "attached"] for rows in (check.before, check.conjunctions))
+    was, now = (Passes(each.conjunction for each in rows) for rows in (before, after))
+    kept = [
+        (next(old for old in before if same_pass(old.conjunction, new.conjunction)), new)
+        for new in after
+        if new.conjunction in was
+    ]
+    return Changes(
+        [each for each in before if each.conjunction not in now],
+        [each for each in after if each.conjunction not in was],
+        kept,
+    )
+
+
+def catalogue_sentence(check: CatalogueCheck) -> str:
+    """What was screened, and what the burns do to it."""
+    found, volume = changes(check), volume_words(Volume(check.threshold_m, check.box_rtn_m))
+    window = f"from {format_utc(check.start, 0)} to {format_utc(check.end, 0)}"
+    before, after = (
+        units.probability(each) if each else "0" for each in (check.others_pc_before, check.others_pc_after)
+    )
+    return (
+        f"Against {units.count(check.objects, 'object')}, {window}, the burns remove {len(found.removed):,} of the "
+        f"approaches within {volume} and create {len(found.created):,}. The summed Pc of all but the targets goes "
+        f"from {before} to {after}."
+    )
+
+
+def changes_table(result: Result, most: int = _MOST_ROWS) -> Table:
+    """The approaches of the maneuvered orbit, the riskiest first."""
+    assert result.catalogue
+    found = changes(result.catalogue)
+    pairs = sorted([*((None, each) for each in found.created), *found.kept], key=lambda pair: -(pair[1].pc or 0.0))
+    rows: list[tuple[str, ...]] = [
+        (
+            new.conjunction.secondary.label,
+            format_utc(new.conjunction.tca, 0),
+            units.length(new.conjunction.miss_m),
+            units.probability(old.pc) if old else "new",
+            units.probability(new.pc),
+            new.level,
+        )
+        for old, new in pairs[:most]
+    ]
+    if len(pairs) > len(rows):
+        rows.append((f"and {len(pairs) - len(rows):,} more", "", "", "", "", ""))
+    return Table(("With the burns", "TCA (UTC)", "Miss", "Pc before", "Pc after", "Level"), rows)
+
+
+def no_target_verdict(label: str, rows: Sequence[Assessment], findings: Sequence[Finding]) -> Verdict:
+    """The verdict on a satellite none of whose approaches is at `act`."""
+    free, cautions = [each for each in rows if each.level != "attached"], caution_texts(findings)
+    sentence = f"{label} has no approach in the screening volume."
+    if free:
+        highest, watched = max(each.pc or 0.0 for each in free), sum(each.level == "watch" for each in free)
+        sentence = (
+            f"Nothing is at act among the {len(free):,} listed for {label}. The highest Pc is "
+            f"{units.probability(highest)}, and {watched or 'none'} {'are' if watched > 1 else 'is'} at watch."
+        )
+    if cautions:
+        return Verdict("doubtful", f"NO ACTION NEEDED, WITH {units.count(len(cautions), 'caution').upper()}", sentence)
+    return Verdict("no_action", "NO ACTION NEEDED", sentence)
