@@ -45,6 +45,18 @@ WORDING: dict[str, Wording] = {
     "rescreened_act": _blocker(
         "Re-screening finds that the burns bring {subject} at {time} to the act level, with a Pc of {pc:probability}."
     ),
+    "catalogue_harm": _blocker(
+        "The burns take the Pc of {subject} at {time} from {before:probability} to {pc:probability}. Nothing but a "
+        "target may be raised to {limit:g}, a tenth of the act level."
+    ),
+    "catalogue_act": _blocker(
+        "The burns bring {subject} at {time} to the act level, with a Pc of {pc:probability}, though it passes outside "
+        "the screening volume, at {miss_m:length}."
+    ),
+    "catalogue_sum": _blocker(
+        "The burns raise the summed Pc of everything else from {before:probability} to {pc:probability}, by more than "
+        "{limit:g}. {subject} at {time} adds the most."
+    ),
     "drift_exceeded": _blocker(
         "The burns take the satellite {drift_m:length} along its orbit by {time}, beyond the limit of {limit_m:length}."
     ),
@@ -84,6 +96,19 @@ WORDING: dict[str, Wording] = {
     "not_covered": _caution(
         "This plan does not cover {subject} at {time}, which is at {level}, with a Pc of {pc:probability}."
     ),
+    "catalogue_unchecked": _caution(
+        "These burns were not checked against the loaded catalogue of {objects}, and may create other conjunctions. "
+        "{remedy}"
+    ),
+    "catalogue_changed": _caution(
+        "The element sets have changed since this plan was checked against them. Plan again."
+    ),
+    "catalogue_unusable": _caution("The plan could not be made against the catalogue. {cause}"),
+    "act_beyond_volume": _caution(
+        "{subject} at {time} is at act, with a Pc of {pc:probability}, but its miss of {miss_m:length} is outside the "
+        "screening volume. Widen that to plan for it."
+    ),
+    "catalogue_cut_short": _caution("The orbit of {subject} ends at about {time}, so nothing later was screened."),
     "worsened": _caution(
         "The burns raise the {figure} for {subject} at {time} to {risk:probability}, above ε; this plan does not "
         "cover it."
@@ -163,9 +188,7 @@ WORDING: dict[str, Wording] = {
         "With errors like those measured on real element sets, {frequency:probability} of Verify's trials collide, "
         "above ε. Their tails are heavier than this risk model allows for."
     ),
-    "stale_catalogue": _caution(
-        "The re-screening says little: the elements of {subject} in the catalogue are {age_s:span} from the burn."
-    ),
+    "stale_catalogue": _caution("The catalogue says little: its elements of {subject} are {age_s:span} from the burn."),
     "table_without_burns": _caution(
         "These figures are the messages' own, and leave out the flown burns that a message does not include. "
         "A plan counts them."
@@ -203,6 +226,17 @@ WORDING: dict[str, Wording] = {
     "replanned_longer_watch": _note(f"{{subject}} came back at {{time}}, {_AGAIN} to cover that orbit too."),
     "replanned_after_rescreening": _note(
         f"Re-screening found that an earlier plan brought {{subject}} at {{time}} to act, {_AGAIN} to cover it."
+    ),
+    "moved_to_lane": _note(
+        "The cheapest plan for the targets alone, of {delta_v_m_s:speed}, would have harmed {subject} at {time}, so "
+        "another was found."
+    ),
+    "raised_beyond_volume": _note(
+        "Outside the screening volume, at {miss_m:length}, the burns take the Pc of {subject} at {time} to "
+        "{pc:probability}. That is under the act level."
+    ),
+    "short_catalogue_check": _note(
+        "The catalogue is checked for only {span_s:span} after the first burn. Lengthen the search to see further."
     ),
     "flown_either_way": _note(
         "The message about {subject} may or may not include the burn of {time}, so the verdict holds either way. "
@@ -332,6 +366,7 @@ WORDING: dict[str, Wording] = {
         "Element sets were searched from {start} to {end}, for approaches within {volume}.",
         merges=False,
     ),
+    "nothing_at_act": _note("When {subject} was screened, nothing was at act."),
     "narrow_search": _note(
         "By the end of the search {subject} is known only to {along_m:length} along its orbit (1σ), so passes beyond "
         "the threshold of {threshold_m:length} may matter as much as those listed. Raise it to see them."

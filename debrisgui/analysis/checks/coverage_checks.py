@@ -12,11 +12,12 @@ from debrisgui.analysis.findings import Finding, blockers, finding
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.timing import LONGEST_RUN_S
 from debrisgui.analysis.plan.attempt import Attempt
-from debrisgui.analysis.plan.setup import anchor_rows
+from debrisgui.analysis.plan.setup import Run, anchor_rows
 from debrisgui.analysis.resolve import Row
 from debrisgui.analysis.result import Assessment
 from debrisgui.analysis.wording import Severity
 from debrisgui.conjunction.events import same_pass
+from debrisgui.orbits.burns import Burns
 from debrisgui.uncertainty import JUDGE
 
 WORSE = 1.1
@@ -45,22 +46,27 @@ def is_brought_to_act(before: Assessment, pc_after: float, scenario: Scenario) -
 
 
 def figures_after(attempt: Attempt, rows: Sequence[Row]) -> list[Figures]:
-    """Each row's figures after the burns, by the judge and by the worst of its readings."""
+    """Each row's figures after an attempt's burns."""
+    return figures_with(attempt.run, rows, attempt.burns)
+
+
+def figures_with(run: Run, rows: Sequence[Row], burns: Burns) -> list[Figures]:
+    """Each row's figures after some burns, by the judge and by the worst of its readings."""
     if not rows:
         return []
-    run, scenario, model = attempt.run, attempt.scenario, attempt.run.mpc.model
+    scenario, model = run.scenario, run.mpc.model
     evaluator = replace(run.mpc.evaluator, propagator=JUDGE)
     accounts = anchor_rows(run.resolved, run.builder, rows)
     plain = (each.anchored for each in accounts if not each.anchored.conjunction.shares_density)
     fast = [each.threat for each in plain if not each.threat.slow]
-    pcs = evaluator.best_pcs(fast, attempt.burns)
-    risks = [each.risk(model) for each in evaluator.planes(fast, attempt.burns)] if model.is_bound else pcs
+    pcs = evaluator.best_pcs(fast, burns)
+    risks = [each.risk(model) for each in evaluator.planes(fast, burns)] if model.is_bound else pcs
     by_threat = dict(zip(fast, map(Figures, pcs, risks), strict=True))
     worst = np.zeros((len(rows), 2))
     for row, anchored in accounts:
         figures = by_threat.get(anchored.threat)
         if figures is None:
-            after = assess_threat(scenario, evaluator, anchored, anchored.threat, attempt.burns)
+            after = assess_threat(scenario, evaluator, anchored, anchored.threat, burns)
             figures = Figures(after.level_pc or 0.0, after.risk(scenario.risk.model) or 0.0)
         worst[row] = np.maximum(worst[row], figures)
     return [Figures(*each) for each in worst.tolist()]

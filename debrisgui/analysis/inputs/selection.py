@@ -28,6 +28,9 @@ SEARCH_CODES = (
     "decaying",
     "stale_objects",
     "replanned_after_rescreening",
+    "nothing_at_act",
+    "act_beyond_volume",
+    "catalogue_cut_short",
 )
 """The findings of a search, which the next search replaces."""
 _MOST_SEARCHED = 12  # more objects than this are a catalogue, and are screened only on request

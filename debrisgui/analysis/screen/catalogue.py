@@ -57,7 +57,7 @@ def _in_order(
 
 
 class Catalogue:
-    """One element set for each object, in the order loaded. A *row* is a place in `sets`, and times are from `start`."""
+    """One element set for each object, in the order loaded. A row is a place in `sets`, and times are from `start`."""
 
     def __init__(self, library: Library, search: Search, start: datetime, executor: Executor) -> None:
         self.library, self.search, self.start, self.span_s = library, search, start, search.days * DAY_S

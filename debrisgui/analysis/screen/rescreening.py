@@ -163,7 +163,7 @@ def _harm(outcome: Outcome, scenario: Scenario) -> Finding | None:
 
 def _findings(result: Result, found: Rescreening) -> Iterator[Finding]:
     """The result's findings, brought up to date. Objects stay "not screened" if they are not in this catalogue."""
-    for each in without(result.findings, "rescreened_watch"):
+    for each in without(result.findings, "rescreened_watch", "catalogue_unchecked"):
         if each.code != "not_screened" or found.objects <= int(each.values["unsearched"] or 0):
             yield each
     judged = {name for each in result.findings if each.code == "worsened" for name in each.subject.split("; ")}

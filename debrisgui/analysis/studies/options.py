@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.settings import RiskSettings
 from debrisgui.analysis.plan.own_burns import no_burn
 from debrisgui.analysis.plan.planner import bare_plan
 from debrisgui.analysis.progress import Work, as_part
 from debrisgui.analysis.result import Result
+from debrisgui.analysis.week.unchecked import with_unchecked_said
 from debrisgui.errors import InputError
 
 NO_BURN, PC_ALONE, ROBUST, OWN_BURN = "No burn", "Pc alone", "Robust", "Your burn"
@@ -37,11 +39,12 @@ def _choices(result: Result, robust: RiskSettings) -> Iterator[Option]:
 
 
 def weigh_options(
-    result: Result, robust: RiskSettings | None = None, known: Iterable[Result] = ()
+    result: Result, robust: RiskSettings | None = None, known: Iterable[Result] = (), library: Library | None = None
 ) -> Work[tuple[Option, ...]]:
     """Each option, planned and put through every check. One of them is `result` itself.
 
-    `robust` is the bound to set beside a Gaussian plan. A result in `known` is not made again.
+    `robust` is the bound to set beside a Gaussian plan. A result in `known` is not made again. The options are not
+    checked against a catalogue in `library`, and say so.
     """
     choices, made, options = list(_choices(result, robust or RiskSettings())), [result, *known], []
     for number, option in enumerate(choices):
@@ -49,7 +52,7 @@ def weigh_options(
         own = next((each for each in made if each.scenario == scenario), None)
         try:
             own = own or (yield from as_part(bare_plan(scenario), number, len(choices), "Weighing the options"))
-            options.append(option._replace(result=own))
+            options.append(option._replace(result=with_unchecked_said(own, library) if library else own))
         except InputError as error:
             options.append(option._replace(obstacle=str(error)))
     return tuple(options)

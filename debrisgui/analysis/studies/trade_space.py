@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.plan.attempts import judged_attempt, price_m_s
@@ -12,6 +13,7 @@ from debrisgui.analysis.plan.own_burns import flyable_burn
 from debrisgui.analysis.plan.setup import Amendments, prepare
 from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.resolve import Resolved, resolve
+from debrisgui.analysis.week.harm_map import harm_map
 from debrisgui.numeric import Array
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.times import after
@@ -35,7 +37,11 @@ class Curve(Record):
 
 
 class TradeSpace(Record):
-    """`risks` is (times × sizes), for one along-track burn. Times are seconds from `epoch`, the first TCA."""
+    """`risks` is (times × sizes), for one along-track burn. Times are seconds from `epoch`, the first TCA.
+
+    With a catalogue, `others_pc` is the summed Pc of everything else after each burn, against `others_pc_before` with
+    none. `others_harm` is the harm that the burn does, as a share of what it may.
+    """
 
     scenario: Scenario
     epoch: Utc
@@ -44,6 +50,7 @@ class TradeSpace(Record):
     risks: PackedArray
     optimum: tuple[float, float] | None
     others_pc: PackedArray | None = None
+    others_pc_before: float | None = None
     others_harm: PackedArray | None = None
     by_lead_s: Curve | None = None
     by_epsilon: dict[str, Curve] | None = None
@@ -112,12 +119,23 @@ def _risk_map(scenario: Scenario, plain: Scenario) -> Work[TradeSpace]:
     return space.but(risks=np.max([risk_map(each, space.burns_of_size, sizes_m_s) for each in problems], axis=0))
 
 
-def trade_space(scenario: Scenario) -> Work[TradeSpace]:
-    """Each event's `partial` is the trade space so far. Its curves are real plans, on the first estimate."""
+def trade_space(scenario: Scenario, library: Library | None = None, search: Search | None = None) -> Work[TradeSpace]:
+    """Each event's `partial` is the trade space so far. Its curves are real plans, on the first estimate.
+
+    With a `library`, the map also shows everything else in it.
+    """
     timing = resolve(scenario).timing
     lead = f"{max(-timing.lead_s, 0.0):.3f}s"
     plain = scenario.with_settings({"given": (), "burn_at": (), "tracking": "none", "solver": "convex", "lead": lead})
     space = yield from _risk_map(scenario, plain)
+    if library:
+        yield Progress(0.05, "Mapping the catalogue", space)
+        typical_m_s = space.sizes_m_s[-1] / _RANGE
+        work = harm_map(
+            plain, library, search or Search(), space.burns_of_size(typical_m_s), space.sizes_m_s / typical_m_s
+        )
+        if others := (yield from relay(work, lambda _: Progress(0.05, "Mapping the catalogue"))):
+            space = space.but(others_pc=others.pc, others_pc_before=others.pc_before, others_harm=others.share)
     yield Progress(0.1, "Pricing a later start", space)
 
     leads_s = max(-space.times_s[0], 1.0) * np.linspace(1, 0.03, _LEADS)

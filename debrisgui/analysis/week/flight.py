@@ -1,0 +1,105 @@
+"""The satellite's element set over a catalogue's window, with burns added to it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+from functools import cached_property, partial
+
+import numpy as np
+
+from debrisgui.analysis.inputs.settings import Burn
+from debrisgui.analysis.result import burn_arrays
+from debrisgui.analysis.screen.catalogue import Catalogue
+from debrisgui.conjunction.search.sweep import Tube
+from debrisgui.memo import Memo
+from debrisgui.numeric import Array, norm, transposed
+from debrisgui.orbits.burns import Burns
+from debrisgui.orbits.constants import EARTH_RADIUS_M
+from debrisgui.orbits.dynamics import sample_times_s
+from debrisgui.orbits.frames import rotate_covariance, rtn_axes, triad
+from debrisgui.orbits.kepler import period_s
+from debrisgui.orbits.maneuvered import Maneuvered
+from debrisgui.orbits.times import seconds_between
+from debrisgui.orbits.track import Track
+from debrisgui.planning.vehicle import BurnSensitivity, Vehicle
+
+_LOWEST_M = EARTH_RADIUS_M + 150e3
+
+
+def path_axes(states: Array) -> Array:
+    """Rows along the velocity, up, and across. A delay is along the first on any orbit, and in RTN on a circle."""
+    return triad(states[..., 3:], states[..., :3])
+
+
+def tube_for(displacements_m: Array) -> Tube:
+    """The tube that holds displacements in `path_axes`."""
+    return Tube(float(np.abs(displacements_m[..., 0]).max()), float(norm(displacements_m[..., 1:]).max()))
+
+
+class WeekFlight:
+    """A row of a catalogue, and the `vehicle` that gives its burns' effect. The element set holds those `included`.
+
+    Burns are in seconds from `epoch`, like the vehicle. Every other time is from the catalogue's start.
+    """
+
+    def __init__(
+        self, catalogue: Catalogue, row: int, vehicle: Vehicle, epoch: datetime, included: Sequence[Burn] = ()
+    ) -> None:
+        self.catalogue, self.row = catalogue, row
+        self.included = burn_arrays(included, epoch)
+        self._offset_s = seconds_between(catalogue.start, epoch)
+        end_s = max(catalogue.span_s - self._offset_s, vehicle.start_s) + period_s(vehicle.state)
+        self._grid_s = sample_times_s(vehicle.state, vehicle.start_s, end_s)
+        self._coast = vehicle.states(self._grid_s, self.included)
+        if not (norm(self._coast[:, :3]) > _LOWEST_M).all():  # our air would end an orbit that SGP4 may still fly
+            vehicle = replace(vehicle, dynamics=replace(vehicle.dynamics, cd_area_over_mass_m2_kg=0.0))
+            self._coast = vehicle.states(self._grid_s, self.included)
+        self.vehicle, self._responses = vehicle, Memo[tuple[Array, Array | None]](8)
+
+    @property
+    def times_s(self) -> Array:
+        """The times of the tables that `response` gives."""
+        return self._grid_s + self._offset_s
+
+    def added(self, burns: Burns) -> Burns:
+        """Those of a plan's burns that the element set lacks."""
+        return burns[~np.isin(burns.start_s, self.included.start_s)]
+
+    def moved(self, burns: Burns) -> dict[int, Maneuvered]:
+        """The row's orbit with a plan's burns, as a catalogue takes it; nothing if they add none."""
+        if not len(self.added(burns)):
+            return {}
+        flown = self.vehicle.states(self._grid_s, self.included + self.added(burns))
+        tracks = (Track(times_s=self.times_s, states=states) for states in (flown, self._coast))
+        return {self.row: Maneuvered(self.catalogue.orbit(self.row), *tracks)}
+
+    @cached_property
+    def _sensitivity(self) -> BurnSensitivity:
+        return BurnSensitivity(self.vehicle, self.included, self._grid_s)
+
+    @cached_property
+    def _axes(self) -> Array:
+        return path_axes(self._coast)
+
+    def response(self, burns: Burns) -> tuple[Array, Array | None]:
+        """To first order, in `path_axes`: how far burns move the satellite, and any covariance of their errors."""
+        return self._responses.get(burns.key, partial(self._response, burns))
+
+    def _response(self, burns: Burns) -> tuple[Array, Array | None]:
+        effect, vehicle = self._sensitivity.of(burns, slice(0, 3)), self.vehicle
+        each_m = np.einsum("tij,tbj->tbi", self._axes, np.einsum("tbij,bj->tbi", effect, burns.dv_rtn_m_s))
+        if not (vehicle.magnitude_error or vehicle.pointing_error_rad):
+            return each_m.sum(axis=1), None
+        # A pointing error is one in every direction, less that along the burn.
+        turned = self._axes[:, None] @ effect * (vehicle.pointing_error_rad * burns.sizes_m_s)[:, None, None]
+        along_m2 = (vehicle.magnitude_error**2 - vehicle.pointing_error_rad**2) * transposed(each_m) @ each_m
+        return each_m.sum(axis=1), along_m2 + (turned @ transposed(turned)).sum(axis=1)
+
+    def execution_rtn(self, burns: Burns, times_s: Array) -> Array | None:
+        """The covariances (times × 6 × 6) that the errors of a plan's burns add; None if they are exact."""
+        vehicle, added = self.vehicle, self.added(burns)
+        if not (len(times_s) and len(added) and (vehicle.magnitude_error or vehicle.pointing_error_rad)):
+            return None
+        at_s, every = np.maximum(times_s - self._offset_s, vehicle.start_s), self.included + added
+        covariances = vehicle.execution_covariance_by_burn(at_s, added, every).sum(axis=1)
+        return rotate_covariance(rtn_axes(vehicle.states(at_s, every)), covariances)

@@ -1,0 +1,87 @@
+"""A satellite's week with no burn, and which of its approaches call for one."""
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from typing import NamedTuple
+
+from debrisgui.analysis.assess.table import assess_rows
+from debrisgui.analysis.executors import for_kernels
+from debrisgui.analysis.findings import Finding, ranked, without
+from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.selection import SEARCH_CODES
+from debrisgui.analysis.progress import Progress, Work, relay
+from debrisgui.analysis.result import Assessment, CatalogueCheck
+from debrisgui.analysis.screen.screening import screen_catalogue, surveyed
+from debrisgui.analysis.week.background import Background, harm_limit, tube_crossings
+from debrisgui.analysis.week.confirmation import beyond_findings, beyond_volume, catalogue_check
+from debrisgui.analysis.week.flight import WeekFlight
+from debrisgui.analysis.week.week import check_has_satellite, decay_findings
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.conjunction.search.sweep import Tube
+from debrisgui.numeric import dense
+from debrisgui.orbits.burns import NO_BURNS
+from debrisgui.orbits.dynamics import Dynamics
+from debrisgui.planning.vehicle import Vehicle
+
+
+class Outlook(NamedTuple):
+    """`table` holds a satellite's approaches, and `targets` those at `act`. `findings` are the search's.
+
+    With no targets the answer is "no action", which `verdict_findings` qualify.
+    """
+
+    label: str
+    table: tuple[Conjunction, ...]
+    targets: tuple[Conjunction, ...]
+    check: CatalogueCheck
+    findings: tuple[Finding, ...]
+
+    @property
+    def verdict_findings(self) -> tuple[Finding, ...]:
+        """See `no_target_findings`."""
+        return no_target_findings(self.findings, self.check.conjunctions)
+
+
+def no_target_findings(findings: Iterable[Finding], rows: Iterable[Assessment]) -> tuple[Finding, ...]:
+    """A search's findings, and whatever undermines the figures of a row at `watch`."""
+    doubts = (each for row in rows if row.level == "watch" for each in row.findings if each.severity != "note")
+    return ranked([*findings, *(each.but(severity="caution") for each in doubts)])
+
+
+def outlook(
+    scenario: Scenario, library: Library, satellite_id: str, search: Search, executor: Executor | None = None
+) -> Work[Outlook]:
+    """Screen and assess one satellite, with a scenario's settings."""
+    check_has_satellite(library, satellite_id, satellite_id)
+    with for_kernels(executor) as workers:
+        work = _outlook(scenario, library, satellite_id, search, workers)
+        return (yield from relay(work, lambda event: Progress(event.fraction, event.message)))
+
+
+def _outlook(
+    scenario: Scenario, library: Library, satellite_id: str, search: Search, executor: Executor
+) -> Work[Outlook]:
+    start = search.start or library.screening_start([satellite_id])
+    catalogue = yield from surveyed(library, search, start, executor)
+    screening = yield from screen_catalogue(catalogue, [satellite_id])
+    rows = yield from assess_rows(screening.conjunctions, scenario)
+    at_act = [each for each, row in zip(screening.conjunctions, rows, strict=True) if row.level == "act"]
+    targets, row, beyond = (
+        tuple(each for each in at_act if not scenario.has_passed(each)),
+        catalogue.row_of[satellite_id],
+        [],
+    )
+    if not targets:  # a plan looks outside the volume for itself
+        flight = WeekFlight(catalogue, row, Vehicle(Dynamics(), 0.0, catalogue.orbit(row).at(dense([0.0]))[0]), start)
+        crossings = yield from tube_crossings(flight, NO_BURNS, Tube(0.0, 0.0), scenario, ())
+        background = Background(crossings, (), flight, NO_BURNS, NO_BURNS, harm_limit(scenario), 0.0)
+        beyond = yield from beyond_volume(flight, background, NO_BURNS, NO_BURNS, rows, scenario)
+    findings = (
+        *without(scenario.findings, *SEARCH_CODES),
+        *screening.findings,
+        *decay_findings(catalogue, row),
+        *beyond_findings(beyond, scenario),
+    )
+    check = catalogue_check(catalogue, rows, rows, beyond)
+    return Outlook(catalogue.sets[row].label, screening.conjunctions, targets, check, findings)

@@ -1,0 +1,33 @@
+"""The caution on burns that were planned beside a catalogue, and not against it."""
+
+from debrisgui.analysis import units
+from debrisgui.analysis.findings import finding, has, ranked
+from debrisgui.analysis.inputs.library import Library
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.result import Result
+
+
+def has_other_objects(library: Library, scenario: Scenario) -> bool:
+    """Whether a library has element sets of objects that are in none of a scenario's conjunctions."""
+    known = {body.id for each in scenario.conjunctions + scenario.others for body in (each.primary, each.secondary)}
+    return any(each not in known for each in library.by_id)
+
+
+def with_unchecked_said(result: Result, library: Library) -> Result:
+    """The result, with a caution if its new burns were not screened against objects that the library has."""
+    is_new = any(burn.role != "flown" for burn in result.burns)
+    is_said = result.catalogue or result.rescreening or has(result.findings, "catalogue_unchecked")
+    if is_said or not (is_new and has_other_objects(library, result.scenario)):
+        return result
+    remedy = "Plan against the whole catalogue to check them."
+    if result.satellite.id not in library.by_id:
+        remedy = f"To check them, load an element set of {result.satellite.label} too."
+    caution = finding("catalogue_unchecked", objects=units.count(len(library.by_id), "object"), remedy=remedy)
+    return result.but(findings=ranked([*result.findings, caution]))
+
+
+def with_new_sets_said(result: Result, library: Library) -> Result:
+    """The result once the element sets have changed, which any check against them cannot have known."""
+    if not (result.catalogue or result.rescreening):
+        return with_unchecked_said(result, library)
+    return result.but(findings=ranked([*result.findings, finding("catalogue_changed")]))
