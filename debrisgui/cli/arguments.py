@@ -136,6 +136,11 @@ def command_parser(command: str) -> ArgumentParser:
         )
         add("--verify", action="store_true", help="fly the plan against five debris distributions and real errors")
         add("--compare", action="store_true", help="also plan with each risk model, and list the costs")
+        add(
+            "--whole-catalogue",
+            action="store_true",
+            help="harm nothing else among the element sets loaded; with no conjunction chosen, plan for those at act",
+        )
         add("--rescreen", action="store_true", help="check the maneuvered flight against every element set loaded")
         add(
             "--replan",

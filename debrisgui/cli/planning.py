@@ -2,34 +2,46 @@
 
 from argparse import Namespace
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 from debrisgui.analysis import typed
+from debrisgui.analysis.inputs.library import Library
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.selection import choose
 from debrisgui.analysis.plan.planner import plan
+from debrisgui.analysis.plan.setup import Amendments
 from debrisgui.analysis.progress import Progress, finish, relay
+from debrisgui.analysis.result import Result
 from debrisgui.analysis.screen.rescreening import rescreen
 from debrisgui.analysis.studies.options import weigh_options
 from debrisgui.analysis.studies.sweeps import study
 from debrisgui.analysis.studies.trade_space import trade_space
 from debrisgui.analysis.studies.verification import price_of_robustness, verify
+from debrisgui.analysis.week.planner import plan_in_catalogue
+from debrisgui.analysis.week.targets import Outlook, outlook
+from debrisgui.analysis.week.unchecked import with_unchecked_said
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import (
+    apply_options,
     build_scenario,
     executor_of,
     load_library,
     load_parts,
     own_burns,
     replanned_scenario,
+    screening_executor,
     search_of,
 )
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_DONE, EXIT_NO_SAFE_PLAN
 from debrisgui.cli.terminal import with_progress
+from debrisgui.conjunction.events import satellite_of
 from debrisgui.errors import InputError, ResourceError
 from debrisgui.formats.atomic import file_stem
 from debrisgui.formats.project.file import Project, save_project
 from debrisgui.formats.reading import Part, as_project, expand, file_parts, joined, project_behind
-from debrisgui.formats.results_json import json_text, plan_json, study_json
+from debrisgui.formats.results_json import json_text, no_target_json, plan_json, study_json
 from debrisgui.report.charts.study_charts import study_table
 
 
@@ -43,7 +55,7 @@ def _export(
     rendered = with_progress(render(project.result.replay, project.studies, movie_kind))
     if rendered.failure:
         say(rendered.failure, to_error=True)
-    options = with_progress(weigh_options(project.result))
+    options = with_progress(weigh_options(project.result, library=Library(project.element_sets)))
     written = with_progress(write_folder(folder, plan_exports(project, *rendered, options) | (extra or {})))
     say(f"Wrote {len(written)} files to {folder}", to_error=True)
 
@@ -86,19 +98,81 @@ def run_study(options: Namespace) -> int:
     return EXIT_DONE
 
 
-def _plan_one(options: Namespace, parts: Sequence[Part], out: Path | None) -> int:
-    library = joined(parts)
-    scenario = replanned_scenario(library, options) if options.replan else build_scenario(library, options)
-    if options.burn:
-        scenario = scenario.with_settings({"given": own_burns(scenario, options)})
-    result = with_progress(plan(scenario))
-    if options.rescreen:
-        with executor_of(options) as executor:
-            result = with_progress(rescreen(result, library, search_of(options), executor))
-    if options.verify:
-        result = with_progress(verify(result))
+def _planned(scenario: Scenario, library: Library, options: Namespace) -> Result:
+    """The plan, with whatever the options add to it."""
+    search = search_of(options)
+    with screening_executor(options) if options.whole_catalogue or options.rescreen else nullcontext() as executor:
+        if options.whole_catalogue:
+            result = with_progress(plan_in_catalogue(scenario, library, search, executor))
+        else:
+            result = with_progress(plan(scenario))
+        if options.rescreen:
+            result = with_progress(rescreen(result, library, search, executor))
+        if options.verify:
+            result = with_progress(verify(result))
+        if options.whole_catalogue and not result.catalogue:  # one of those has made it again, without the catalogue
+            work = plan_in_catalogue(result.scenario, library, search, executor, amendments=Amendments(sampled=True))
+            result = with_progress(work)
+            result = with_progress(verify(result)) if options.verify else result
     if options.compare:
         result = with_progress(price_of_robustness(result))
+    return with_unchecked_said(result, library)
+
+
+def _unchosen_satellite(library: Library, options: Namespace) -> str | None:
+    """The satellite of a plan against the whole catalogue for which no conjunction is chosen or loaded."""
+    if not options.whole_catalogue or options.secondary or options.replan or len(options.primary) > 1:
+        return None
+    chosen = [*library.messages, *(row for each in library.scenarios for row in each.conjunctions)]
+    if options.primary:
+        satellite_id = library.object_id(options.primary[0])
+        rows = (each for each in chosen if each.involves(satellite_id))
+        return (
+            None if any(each.primary.id == satellite_id or not each.primary.elements for each in rows) else satellite_id
+        )
+    if chosen or len(library.by_id) <= 2:
+        return None
+    if screened_id := satellite_of(library.conjunctions):  # a project's table
+        return screened_id
+    raise InputError(f"{len(library.by_id):,} objects were loaded. Name the satellite with --primary.")
+
+
+def _show_no_target(found: Outlook, scenario: Scenario, library: Library, options: Namespace, out: Path | None) -> int:
+    if options.burn or scenario.maneuver.given or scenario.maneuver.flown:
+        raise InputError(f"{found.label} has nothing at act to judge burns by. Choose a conjunction with --secondary.")
+    try:
+        if options.json:
+            print(json_text(no_target_json(found, scenario), one_line=options.each), end="", flush=True)
+        else:
+            say(terminal.no_target_text(found))
+    finally:
+        if options.save:
+            table = tuple(dict.fromkeys(library.conjunctions + found.table))
+            kept = {"conjunctions": table, "element_sets": library.element_sets, "plans": library.plans}
+            save_project(Project(scenario=scenario.but(findings=found.findings), **kept), options.save)
+    if out:
+        from debrisgui.report.exports import table_exports, write_folder
+
+        exports = table_exports(found.check.conjunctions, found.findings)
+        with_progress(write_folder(out, exports | {"result.json": lambda: json_text(no_target_json(found, scenario))}))
+    return EXIT_DONE
+
+
+def _plan_one(options: Namespace, parts: Sequence[Part], out: Path | None) -> int:
+    library = joined(parts)
+    if satellite_id := _unchosen_satellite(library, options):
+        settings = choose(library.scenario or Scenario(), (), ()).but(findings=library.load_findings)
+        scenario = apply_options(settings, options)
+        with screening_executor(options) as executor:
+            found = with_progress(outlook(scenario, library, satellite_id, search_of(options), executor))
+        if not found.targets:
+            return _show_no_target(found, scenario, library, options, out)
+        scenario = choose(scenario.but(findings=found.findings), found.targets, found.table)
+    else:
+        scenario = replanned_scenario(library, options) if options.replan else build_scenario(library, options)
+    if options.burn:
+        scenario = scenario.with_settings({"given": own_burns(scenario, options)})
+    result = _planned(scenario, library, options)
     scenario = result.scenario  # re-screening may have added to it
     earlier = project_behind(library, parts) if out or options.save else None
     if earlier:  # the plans of any other project are kept too
@@ -113,7 +187,11 @@ def _plan_one(options: Namespace, parts: Sequence[Part], out: Path | None) -> in
             say(terminal.plan_text(result))
     finally:  # a reader that has seen enough, such as `head`, must not cost the file
         if options.trade_space:
-            project = project.but(trade_space=with_progress(trade_space(scenario)))
+            project = project.but(
+                trade_space=with_progress(
+                    trade_space(scenario, library if result.catalogue else None, search_of(options))
+                )
+            )
         if options.save:
             save_project(project, options.save)
     if out:

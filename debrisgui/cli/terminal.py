@@ -3,12 +3,14 @@
 import time
 from collections.abc import Iterable, Sequence
 
+from debrisgui.analysis.assess.levels import urgency
 from debrisgui.analysis.findings import Finding, caution_texts, note_texts
 from debrisgui.analysis.progress import Outcome, Progress, Work, finish
 from debrisgui.analysis.result import Result
+from debrisgui.analysis.week.targets import Outlook
 from debrisgui.cli.output import say
 from debrisgui.orbits.times import format_utc
-from debrisgui.report import summary
+from debrisgui.report import summary, week
 from debrisgui.report.summary import Table
 
 
@@ -43,6 +45,16 @@ def findings_text(findings: Sequence[Finding]) -> str:
     return notes_text("Cautions", caution_texts(findings)) + notes_text("Notes", note_texts(findings))
 
 
+def no_target_text(outlook: Outlook) -> str:
+    """The verdict on a week with nothing at `act`, and its approaches."""
+    findings, rows = outlook.verdict_findings, sorted(outlook.check.conjunctions, key=urgency, reverse=True)
+    verdict = week.no_target_verdict(outlook.label, rows, findings)
+    parts = [f"{verdict.headline}\n{verdict.sentence}" + notes_text("Cautions", caution_texts(findings))]
+    if rows:
+        parts.append(table_text(summary.conjunction_table(rows)))
+    return "\n\n".join(parts) + notes_text("Notes", note_texts(findings))
+
+
 def plan_text(result: Result) -> str:
     """A plan, with its verdict first."""
     verdict = summary.verdict(result)
@@ -56,7 +68,11 @@ def plan_text(result: Result) -> str:
         parts.append(f"{before.label}, TCA {format_utc(before.tca)}\n{table_text(summary.comparison(outcome))}")
     if result.burns:
         parts.append(table_text(summary.burn_table(result.burns)))
-    parts.append(summary.totals(result))
+    parts.append(" ".join([summary.totals(result), *week.margin_and_drift(result)]))
+    if result.catalogue:
+        parts.append(week.catalogue_sentence(result.catalogue))
+    if result.catalogue and (table := week.changes_table(result)).rows:
+        parts.append(table_text(table))
     if result.not_covered:
         parts.append(table_text(summary.not_covered_table(result)))
     if result.verification:

@@ -4,13 +4,18 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from debrisgui import __version__
+from debrisgui.analysis.assess.levels import urgency
 from debrisgui.analysis.assess.table import table_findings
 from debrisgui.analysis.calibration.backtest import BOUNDS
 from debrisgui.analysis.calibration.calibrate import Calibration
 from debrisgui.analysis.calibration.scores import SIGMAS, Score
-from debrisgui.analysis.findings import Finding, ranked
-from debrisgui.analysis.result import Assessment, Outcome, Result, Risks, Verification
+from debrisgui.analysis.findings import Finding, caution_texts, ranked
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.plan.verdict import FOR_ANALYSIS
+from debrisgui.analysis.result import Assessment, CatalogueCheck, Outcome, Result, Risks, Verification
 from debrisgui.analysis.studies.sweeps import Study
+from debrisgui.analysis.week.targets import Outlook
 from debrisgui.orbits.times import format_utc
 from debrisgui.risk import RISK_MODELS
 
@@ -109,6 +114,53 @@ def _outcomes(outcomes: Iterable[Outcome]) -> list[Json]:
     ]
 
 
+def _catalogue(check: CatalogueCheck) -> Json:
+    figures = check.model_dump(exclude={"start", "end", "before", "conjunctions", "beyond"})
+    return {
+        "start": format_utc(check.start),
+        "end": format_utc(check.end),
+        **figures,
+        "conjunctions": [conjunction_json(each) for each in check.conjunctions],
+        "beyond": _outcomes(check.beyond),
+    }
+
+
+def _settings(scenario: Scenario, propagator_used: str, version: str) -> Json:
+    return {
+        "propagator": scenario.uncertainty.propagator,
+        "propagator_used": propagator_used,
+        "solver": scenario.controller.solver,
+        "seed": scenario.controller.seed,
+        "version": version,
+    }
+
+
+def no_target_json(outlook: Outlook, scenario: Scenario) -> Json:
+    """A week with nothing at `act`, under the keys of a plan."""
+    findings, rows = outlook.verdict_findings, [each for each in outlook.check.conjunctions if each.level != "attached"]
+    return {
+        "source": ", ".join(dict.fromkeys(each.source for each in outlook.table)),
+        "status": "no_action",
+        **dict.fromkeys(("delta_v_m_s", "pc_only_delta_v_m_s", "propellant_kg"), 0.0),
+        "min_distance_m": min((each.conjunction.miss_m for each in rows), default=None),
+        "risk": {"model": scenario.risk.model, "epsilon": scenario.risk.limit, "before": 0.0, "after": 0.0},
+        "burns": [],
+        "drift": None,
+        "margin": None,
+        "conjunctions": [],
+        "not_covered": [
+            conjunction_json(each) for each in sorted(rows, key=urgency, reverse=True) if each.level != "clear"
+        ],
+        "catalogue": _catalogue(outlook.check),
+        "findings": findings_json(findings),
+        "advice": [],
+        "cautions": caution_texts(findings),
+        "warnings": [each.text for each in findings],
+        "assumptions": [FOR_ANALYSIS],
+        **_settings(scenario, scenario.uncertainty.propagator, __version__),
+    }
+
+
 def plan_json(result: Result) -> Json:
     """A plan, its verdict and its findings, as in docs/command-line.md."""
     scenario = result.scenario
@@ -135,8 +187,11 @@ def plan_json(result: Result) -> Json:
             }
             for burn in result.burns
         ],
+        "drift": {"along_m": result.drift.along_m, "until": format_utc(result.drift.until)} if result.drift else None,
+        "margin": result.margin.model_dump() if result.margin else None,
         "conjunctions": _outcomes(result.outcomes),
         "not_covered": [conjunction_json(each) for each in result.not_covered],
+        **({"catalogue": _catalogue(result.catalogue)} if result.catalogue else {}),
         **({"rescreening": _outcomes(result.rescreening.outcomes)} if result.rescreening else {}),
         **({"verification": _verification(result.verification)} if result.verification else {}),
         **({"price_of_robustness": [price.model_dump() for price in result.prices]} if result.prices else {}),
@@ -145,11 +200,7 @@ def plan_json(result: Result) -> Json:
         "cautions": result.cautions,
         "warnings": result.advice + result.cautions + result.warnings,
         "assumptions": result.assumptions,
-        "propagator": scenario.uncertainty.propagator,
-        "propagator_used": result.propagator_used,
-        "solver": scenario.controller.solver,
-        "seed": scenario.controller.seed,
-        "version": result.version,
+        **_settings(scenario, result.propagator_used, result.version),
     }
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from debrisgui.analysis import units
+from debrisgui.analysis.findings import has
 from debrisgui.analysis.plan.hindsight import has_news, knowledge, true_miss_rtn_m
 from debrisgui.analysis.plan.orbit_change import orbit_change
 from debrisgui.analysis.result import Replay, Result
@@ -46,6 +47,8 @@ def short_verdict(result: Result) -> str:
     """A result's status in a word or two, with its cautions counted."""
     if result.status == "infeasible":
         return "not safe"
+    if has(result.findings, "catalogue_unchecked"):
+        return "catalogue not checked"
     words = "safe" if result.status == "safe" else "no action"
     return f"{words}, {units.count(len(result.cautions), 'caution')}" if result.cautions else words
 

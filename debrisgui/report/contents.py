@@ -12,7 +12,7 @@ from debrisgui.conjunction.model import SpaceObject
 from debrisgui.formats.file_names import file_name, with_file_names
 from debrisgui.formats.project.file import Project
 from debrisgui.orbits.times import format_utc
-from debrisgui.report import choices, summary
+from debrisgui.report import choices, summary, week
 from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report, Snapshot
 from debrisgui.report.charts.chart import Chart
 from debrisgui.report.charts.error_charts import object_errors_chart
@@ -23,6 +23,7 @@ from debrisgui.report.charts.trade_charts import trade_charts
 from debrisgui.report.summary import Table
 
 _FIRST_PAGE_ROWS, _FIRST_PAGE_NOTES = 8, 4
+_CATALOGUE_ROWS = 60
 _FITTED_KEYS = ("uncertainty.calibration",)
 _TABLE_KEYS = ("uncertainty.assumed_sigma_rtn_m", "uncertainty.assumed_growth_m_per_day")
 
@@ -107,6 +108,7 @@ def _first_page(result: Result, options: Sequence[Option]) -> Iterator[Block]:
     if result.burns:
         yield summary.burn_table(result.burns[:_FIRST_PAGE_ROWS])
     totals = f"{summary.totals(result, with_pc_only=not options)} {choices.orbit_sentence(result.replay)}"
+    totals = " ".join([totals, *week.margin_and_drift(result)])
     if len(result.burns) > _FIRST_PAGE_ROWS:
         totals += f" All {len(result.burns)} burns are listed further on."
     yield Paragraph(totals)
@@ -154,6 +156,11 @@ def _blocks(
     if result.not_covered:
         yield Heading("Not covered")
         yield summary.not_covered_table(result)
+    if result.catalogue:
+        yield Heading("The rest of the catalogue")
+        yield Paragraph(week.catalogue_sentence(result.catalogue))
+        if (table := week.changes_table(result, _CATALOGUE_ROWS)).rows:
+            yield table
     yield Heading("Plots")
     yield from (chart for index, chart in enumerate(result_charts(result)) if index != _riskiest(result))
     yield Heading("Verification")

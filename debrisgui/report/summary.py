@@ -68,16 +68,22 @@ def verdict(result: Result) -> Verdict:
             sentence += f" With the shared density error it was {units.probability(was)}."
     else:
         headline, sentence = "NO ACTION NEEDED", f"The {figure} is {after} with no burn, within {limit}."
+    if result.catalogue and result.status == "safe":
+        sentence += f" Nothing else among {units.count(result.catalogue.objects, 'object')} is harmed."
     if result.cautions and result.status != "infeasible":
         tone, headline = "doubtful", f"{headline}, WITH {units.count(len(result.cautions), 'caution').upper()}"
     left_out = [each for each in result.not_covered if each.level != "attached" and not each.conjunction.hypothetical]
     left_out = [each for each in left_out if not result.scenario.has_passed(each.conjunction)]
+    if result.catalogue:  # it has kept the rest from harm, and names them
+        left_out = [each for each in left_out if each.level == "act" or not each.conjunction.primary.elements]
     if left_out:
         headline += f"; {len(left_out):,} NOT COVERED"
     if at_act := sum(each.level == "act" for each in left_out):
         headline += f" ({at_act:,} AT ACT)"
     if not left_out and has(result.findings, "repeat_not_covered"):
         headline += "; ANOTHER PASS NOT COVERED"
+    if has(result.findings, "catalogue_unchecked") and result.status == "safe":
+        headline += "; CATALOGUE NOT CHECKED"
     if result.version != __version__:
         sentence += f" This is the verdict of debrisgui {result.version}: plan again for today's checks."
     return Verdict(tone, headline, sentence)

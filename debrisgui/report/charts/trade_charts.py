@@ -7,6 +7,7 @@ import numpy as np
 from debrisgui import palette
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.studies.trade_space import Curve, TradeSpace
+from debrisgui.analysis.week.background import harm_limit
 from debrisgui.orbits.times import seconds_between
 from debrisgui.report.charts.chart import Chart, HeatMap, Panel, Series, point
 from debrisgui.report.charts.run_charts import dv_unit, time_unit
@@ -33,13 +34,23 @@ def risk_map_chart(space: TradeSpace, tried: Sequence[Burn]) -> Chart:
     for burn in tried:
         time_s = seconds_between(space.epoch, burn.start) + burn.duration_s / 2
         series.append(point("Your burn", time_s / unit_s, burn.dv_rtn_m_s[1] / unit_m_s, palette.DEBRIS, "o"))
-    return Chart(
-        "trade-map",
-        "Risk over burn time and Δv",
+    axes = f"Burn time from TCA ({time_name})", f"Along-track Δv ({dv_name})"
+    caption = (
         "The risk of the planned conjunctions after one along-track burn; of a slow pass, at its worst instant. "
-        "Darker is riskier, and burns beyond the green contour are within ε. Trying a burn runs every other check too.",
-        (Panel(f"Burn time from TCA ({time_name})", f"Along-track Δv ({dv_name})", tuple(series), heat=heat),),
+        "Darker is riskier, and burns beyond the green contour are within ε. Trying a burn runs every other check too."
     )
+    if space.others_pc is None or space.others_harm is None:
+        return Chart("trade-map", "Risk over burn time and Δv", caption, (Panel(*axes, tuple(series), heat=heat),))
+    times, sizes = np.nonzero((space.risks <= risk.limit) & (space.others_harm < 1))
+    lanes = Series("Clear lanes", heat.x[times], heat.y[sizes], palette.KEEP_OUT, ".")
+    most_pc = (space.others_pc_before or 0.0) + harm_limit(space.scenario)
+    others = HeatMap(heat.x, heat.y, space.others_pc.T, "Summed Pc of the rest", most_pc)
+    caption += (
+        " On the right is the summed Pc of everything else in the catalogue, with a contour at the most that it may "
+        "be. Each dot is a burn that is within ε and harms nothing else; a lane can be narrower than a cell."
+    )
+    panels = Panel(*axes, (lanes, *series), heat=heat), Panel(*axes, tuple(series[1:]), heat=others)
+    return Chart("trade-map", "Risk over burn time and Δv", caption, panels)
 
 
 def _dv_panel(x_label: str, curves: dict[str, Curve], x_unit: float, log_x: bool) -> Panel:
