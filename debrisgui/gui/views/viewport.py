@@ -10,12 +10,14 @@ from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QLayout, QMenu, QWidget
 from pyvistaqt import QtInteractor
 
+from debrisgui.analysis.result import CatalogueCheck
 from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.main_window import opengl_renderer
 from debrisgui.gui.widgets.icons import set_icon
 from debrisgui.numeric import Array
+from debrisgui.report.week import changes
 from debrisgui.scene.scene_view import LAYERS, PLOTTER_OPTIONS, PRESETS, VIEWS, SceneView, is_software
 
 # For the keyboard: degrees round, degrees up, and zoom.
@@ -71,7 +73,9 @@ class Viewport(QWidget):
         document.subscribe(self._display, "replay")
         document.subscribe(self._show_view, "view")
         document.subscribe(self._show_growth, "growth", "scenario", "opened")
+        self._check: CatalogueCheck | None = None
         document.subscribe(self._show_sky, "sky", "assessments")
+        document.subscribe(self._show_changes, "result", "replay")
         self._show_view()
 
     def _make_actions(self) -> None:
@@ -196,6 +200,14 @@ class Viewport(QWidget):
         document = self._document
         self.scene_view.earth.catalogue.show(document.sky, document.events.debris_ids if document.sky else ())
         self._repaint()
+
+    def _show_changes(self) -> None:
+        result = None if self._document.live else self._document.current_result
+        check = result.catalogue if result else None
+        if check is not self._check:
+            self._check = check
+            self.scene_view.earth.changes.show(*changes(check)[:2] if check else ((), ()))
+            self._repaint()
 
     def show_samples(self, clouds_rtn_m: Array | None) -> None:
         if clouds_rtn_m is not self.scene_view.encounter.clouds_rtn_m:

@@ -20,6 +20,7 @@ from debrisgui.scene.drawing.actors import Actor, Arrow, Dots, Lines
 from debrisgui.scene.drawing.camera import Pose, aspect, pose_of
 from debrisgui.scene.drawing.overlay import INK, Label, Overlay
 from debrisgui.scene.views.catalogue_layer import CatalogueLayer
+from debrisgui.scene.views.changes_layer import ChangesLayer
 
 _ANGLES = np.linspace(0, math.tau, 145)
 _HALF_VIEW_RAD = math.radians(15)
@@ -79,7 +80,8 @@ class EarthView:
         self._arrow.look.SetAmbient(0.9)
         self.props = [prop for prop in vars(self).values() if isinstance(prop, Actor)]
         self.catalogue = CatalogueLayer(renderer)
-        self.props += [self.catalogue.others, self.catalogue.threats]
+        self.changes = ChangesLayer(renderer)
+        self.props += [self.catalogue.others, self.catalogue.threats, self.changes.removed, self.changes.created]
         self._legend: list[tuple[str, str]] = []
         self._replay: Replay | None = None
         self._time_s, self._is_inset = 0.0, False
@@ -90,6 +92,7 @@ class EarthView:
             for prop in self.props:
                 prop.show(prop is self.earth)
             self._legend = []
+            self.changes.hide()
             return
         self._burns = shown_burns(replay)
         self._at_epoch = eme2000_from_itrf(replay.epoch)
@@ -122,20 +125,22 @@ class EarthView:
         replay, sky, self._time_s = self._replay, self.catalogue.sky, time_s
         if replay and self._is_inset:
             self.catalogue.hide()
+            self.changes.hide()
             self._move_pair(replay, time_s)
             return
         moment = sky.epoch if sky else None
         if replay:
             moment = after(replay.epoch, time_s)
         self.catalogue.set_moment(moment)
+        self.changes.draw()
         if moment and not replay:
             self.earth.place(eme2000_from_itrf(moment))
             self._sun.SetPosition(*sun_direction(moment))
-        labels = self.catalogue.labels() + (self._move_pair(replay, time_s) if replay else [])
+        labels = self.catalogue.labels() + self.changes.labels() + (self._move_pair(replay, time_s) if replay else [])
         visible = self.in_sight(np.array([label.position for label in labels]).reshape(-1, 3))
         self.overlay.labels = [label for label, seen in zip(labels, visible, strict=True) if seen]
         self.overlay.notes = [format_utc(moment, 0)] if moment else []
-        self.overlay.legend = self._legend + self.catalogue.legend()
+        self.overlay.legend = self._legend + self.catalogue.legend() + self.changes.legend()
 
     def _move_pair(self, replay: Replay, time_s: float) -> list[Label]:
         self.earth.place(self._at_epoch @ Rotation.from_euler("z", EARTH_RATE_RAD_S * time_s).as_matrix())
