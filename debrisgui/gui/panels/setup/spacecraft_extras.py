@@ -7,20 +7,31 @@ from debrisgui.analysis.inputs.settings import THRUSTERS
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 
+_KEYS = ("thrust_n", "isp_s", "magnitude_error_percent", "pointing_error_deg")
+# The errors are 1σ, and typical of a calibrated thruster under ordinary attitude control.
+_PRESETS = {
+    "Chemical": (*THRUSTERS["chemical"], 2.0, 1.0),
+    "Electric": (*THRUSTERS["electric"], 1.0, 0.5),
+    "Chemical, exact": (*THRUSTERS["chemical"], 0.0, 0.0),
+    "Electric, exact": (*THRUSTERS["electric"], 0.0, 0.0),
+}
+
 
 class ThrusterChoice(widgets.Choice):
-    """A list of typical thrusters, each of which fills in thrust and specific impulse."""
+    """A list of typical thrusters, each of which fills in thrust, specific impulse and execution errors."""
 
     def __init__(self, context: AppContext) -> None:
-        super().__init__("Thruster", "Fill in a typical thrust and specific impulse.", map(str.capitalize, THRUSTERS))
+        super().__init__("Thruster", "Fill in a typical thrust, specific impulse and execution errors.", _PRESETS)
         self._document = context.document
         self.setPlaceholderText("Custom")
-        self.textActivated.connect(lambda name: context.document.change_settings({"thruster": name}))
+        self.textActivated.connect(self._choose)
         context.document.subscribe(self._display, "scenario")
 
+    def _choose(self, name: str) -> None:
+        self._document.change_settings(dict(zip(_KEYS, _PRESETS[name], strict=True)))
+
     def _display(self) -> None:
-        spacecraft, presets = self._document.scenario.spacecraft, list(THRUSTERS.values())
-        chosen = (spacecraft.thrust_n, spacecraft.isp_s)
+        presets, chosen = list(_PRESETS.values()), tuple(map(self._document.scenario.setting, _KEYS))
         self.setCurrentIndex(presets.index(chosen) if chosen in presets else -1)
 
 
