@@ -80,5 +80,6 @@ class Details(QObject):
         if result and not document.current_options:
             known = [each.result for each in document.options if each.result]
             self._weighing.start(
-                weigh_options(result, document.last_bound, known), partial(document.set_options, result)
+                weigh_options(result, document.last_bound, known, document.state.library),
+                partial(document.set_options, result),
             )

@@ -115,6 +115,10 @@ class Menus:
         self.watch.setCheckable(True)
         self.watch.setChecked(controller.main_window.preferences.value("watch", True, bool) is True)
         controller.context.document.set_paced(self.watch.isChecked())
+        tip = "With a catalogue loaded, plan so that the burns harm nothing else in it."
+        self.whole_catalogue = _add(menu, "Heed the whole c&atalogue", self._set_heed, "", tip)
+        self.whole_catalogue.setCheckable(True)
+        self.whole_catalogue.setChecked(True)
         self.verify = _add(
             menu,
             "&Verify",
@@ -172,10 +176,14 @@ class Menus:
         self._controller.main_window.preferences.setValue("watch", self.watch.isChecked())
         self._controller.context.document.set_paced(self.watch.isChecked())
 
+    def _set_heed(self) -> None:
+        self._controller.context.document.heeds_catalogue = self.whole_catalogue.isChecked()
+
     def _enable(self) -> None:
         document, busy = self._controller.context.document, self._controller.context.jobs.busy
         has_plan = document.current_result is not None
-        self.plan.setEnabled(document.satellite_id is not None and not busy)
+        may_screen = not document.scenario.conjunctions and len(document.state.library.by_id) > 2
+        self.plan.setEnabled((document.satellite_id is not None or may_screen) and not busy)
         self.stop.setEnabled(busy)
         catalogue = len(document.state.library.by_id) > 1 and not busy
         self.screen.setEnabled(catalogue)

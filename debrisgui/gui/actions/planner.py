@@ -1,15 +1,25 @@
 """Start the avoidance run, and follow it."""
 
+from debrisgui.analysis.assess.table import riskiest
+from debrisgui.analysis.findings import finding
 from debrisgui.analysis.inputs.history import with_unconfirmed
+from debrisgui.analysis.inputs.library import Search
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.plan.planner import plan
+from debrisgui.analysis.progress import Work
 from debrisgui.analysis.result import Result
 from debrisgui.analysis.studies.options import Option
+from debrisgui.analysis.week.targets import Outlook, outlook
+from debrisgui.analysis.week.unchecked import with_unchecked_said
+from debrisgui.conjunction.events import Passes
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.errors import InputError
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.live_run import Frame, LiveRun
+from debrisgui.gui.panels.setup.objects_panel import ObjectsPanel
 from debrisgui.gui.worker import Worker
-from debrisgui.report import summary
+from debrisgui.report import summary, week
 
 _TITLE = "Planning"
 
@@ -17,8 +27,8 @@ _TITLE = "Planning"
 class Planner:
     """Runs `plan` on the document's scenario, and keeps the result."""
 
-    def __init__(self, context: AppContext) -> None:
-        self._context, self._document = context, context.document
+    def __init__(self, context: AppContext, objects: ObjectsPanel) -> None:
+        self._context, self._document, self._objects = context, context.document, objects
         self._following = Worker(context)
         self._following.failed.connect(self._lost_track)
         self._is_watched = False  # read by the run's thread
@@ -35,13 +45,25 @@ class Planner:
         if context.jobs.busy:
             context.say(f"{context.jobs.titles[0]} is still under way. Try again when it has finished, or press Stop.")
             return
+        try:
+            search = self._objects.search.value()
+            if document.scenario.conjunctions:
+                self._start(given, search, watched)
+            else:
+                self._find_targets(self._objects.satellite_id(), search)
+        except InputError as error:
+            context.report(error)
+
+    def _start(self, given: tuple[Burn, ...], search: Search, watched: bool | None) -> None:
+        context, document = self._context, self._document
         self._following.stop()
         document.choose(document.scenario.conjunctions)  # an older project may lack its other rows
         document.change_settings({"given": given})
         document.edit(scenario=with_unconfirmed(document.scenario, document.plans))
         self._is_watched = document.is_paced and not given if watched is None else watched
         self._planned = scenario = document.scenario
-        run = LiveRun(scenario, lambda: self._is_watched, document.growth_start_s)
+        catalogue = (document.state.library, search) if document.plans_in_catalogue else None
+        run = LiveRun(scenario, lambda: self._is_watched, document.growth_start_s, catalogue)
 
         def show(frame: Frame) -> None:
             if document.scenario == scenario:
@@ -50,6 +72,37 @@ class Planner:
         context.page_wanted.emit("Encounter")
         context.jobs.add(_TITLE, run.work, lambda result: self._finished(result, run), show)
         document.set_live(document.preview)
+
+    def _find_targets(self, satellite_id: str, search: Search) -> None:
+        """With nothing chosen, screen the satellite and plan for whatever is at `act`."""
+        context, document = self._context, self._document
+        library, scenario = document.state.library, document.scenario
+        has_burns = document.has_burns(satellite_id)
+
+        def work() -> Work[tuple[Outlook, list[Conjunction]]]:
+            found = yield from outlook(scenario, library, satellite_id, search)
+            # Its messages are better data than its element sets, and are planned for as they would be alone.
+            messages = [each.seen_from(satellite_id) for each in library.messages if each.involves(satellite_id)]
+            given = Passes(messages)
+            chosen = [*messages, *(each for each in found.targets if each not in given)]
+            if not chosen and has_burns:  # the screening leaves them out, and a plan does not
+                chosen = list(filter(None, [(yield from riskiest(found.table, scenario))]))
+            return found, chosen
+
+        def done(outcome: tuple[Outlook, list[Conjunction]]) -> None:
+            found, chosen = outcome
+            findings = found.findings
+            if not chosen:
+                findings += (finding("nothing_at_act", found.label, id=satellite_id, sets=len(library.element_sets)),)
+            document.choose(chosen, None, (*library.messages, *found.table), findings)
+            self._objects.satellite.display(found.label)
+            if chosen:
+                self._start((), search, None)
+                return
+            verdict = week.no_target_verdict(found.label, found.check.conjunctions, found.verdict_findings)
+            context.say(f"{verdict.headline}. {verdict.sentence}", [each.text for each in found.verdict_findings], True)
+
+        context.jobs.add("Screening", work, done)
 
     def adopt(self, option: Option) -> None:
         """Make an option the plan."""
@@ -64,10 +117,10 @@ class Planner:
     def _check_run(self) -> None:
         """A run is no longer worth watching once other work waits for it, or its scenario has been left."""
         titles = self._context.jobs.titles
-        if self._planned is not None and (titles[:1] != [_TITLE] or self._document.scenario != self._planned):
+        if self._planned is not None and (_TITLE not in titles[:2] or self._document.scenario != self._planned):
             self._planned, self._is_watched = None, False
             self._document.set_live(None)
-        self._is_watched &= len(titles) == 1
+        self._is_watched &= titles[-1:] == [_TITLE]
 
     def follow(self) -> None:
         """Plan again as the ε slider moves, if ε is all that has changed since a quick plan."""
@@ -88,13 +141,14 @@ class Planner:
             document.set_live(result.replay)
         elif result.scenario == document.scenario:
             self._finished(result)
-            if result.status == "infeasible":
-                self.plan(watched=False)  # again, to say what to change
+            if result.status == "infeasible" or document.plans_in_catalogue:
+                self.plan(watched=False)  # again, to say what to change or to heed the catalogue
         else:
             document.set_live(None)
 
     def _finished(self, result: Result, run: LiveRun | None = None) -> None:
         document = self._document
+        result = with_unchecked_said(result, document.state.library)
         is_chosen = document.scenario.conjunctions == result.scenario.conjunctions
         if is_chosen and document.own_plan is None:
             risks = [each.before.risk(result.scenario.risk.model) or 0.0 for each in result.outcomes]

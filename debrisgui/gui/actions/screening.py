@@ -9,6 +9,7 @@ from PySide6.QtCore import QSortFilterProxyModel, Qt
 from PySide6.QtGui import QKeyEvent, QPalette
 from PySide6.QtWidgets import (
     QAbstractItemView,
+    QCheckBox,
     QDialog,
     QDialogButtonBox,
     QLineEdit,
@@ -19,7 +20,6 @@ from PySide6.QtWidgets import (
 
 from debrisgui.analysis import units
 from debrisgui.analysis.assess.table import riskiest
-from debrisgui.analysis.executors import open_executor
 from debrisgui.analysis.findings import finding, without
 from debrisgui.analysis.inputs.library import Search
 from debrisgui.analysis.inputs.selection import SEARCH_CODES
@@ -62,6 +62,8 @@ class ScreenDialog(QDialog):
         with suppress(InputError):  # nothing is typed there, or it means no one object
             self.chosen.addItem(self._library.history(objects.object_id(objects.satellite.currentText()))[-1].label)
         self.search = SearchFields(objects.search.texts())
+        self.all_pairs = QCheckBox("Every pair in the catalogue")
+        widgets.named(self.all_pairs, "Every pair", "List each approach of any two objects. A day gives thousands.")
         self.complaint = widgets.label(role=QPalette.ColorRole.BrightText)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         screen_button = self.buttons.addButton("Screen", QDialogButtonBox.ButtonRole.AcceptRole)
@@ -78,7 +80,9 @@ class ScreenDialog(QDialog):
             self.chosen,
             widgets.button("◂ Remove", "Remove the selected satellites.", self._remove),
         )
-        self.setLayout(widgets.column(widgets.row(left, right), self.search, self.complaint, self.buttons, margin=12))
+        lists = widgets.holder(widgets.row(left, right))
+        self.all_pairs.toggled.connect(lists.setDisabled)
+        self.setLayout(widgets.column(lists, self.all_pairs, self.search, self.complaint, self.buttons, margin=12))
         for button in self.findChildren(QPushButton):  # Enter means Screen
             button.setAutoDefault(False)
         screen_button.setDefault(True)
@@ -121,16 +125,21 @@ class ScreenDialog(QDialog):
         for item in self.chosen.selectedItems():
             self.chosen.takeItem(self.chosen.row(item))
 
-    def _accept(self) -> None:
-        # What is typed or selected was meant to be screened, even if it was not added.
+    def _primary_ids(self) -> list[str]:
+        """No ids stand for every pair. What is typed or selected is screened, even if it was not added."""
+        if self.all_pairs.isChecked():
+            return []
         if self.available.selectedIndexes():
             self.add()
         elif self.filter.text().strip() and not self._add_typed():
-            return
+            raise InputError(self.complaint.text())
+        if not (labels := self._chosen_labels()):
+            raise InputError("Add at least one satellite.")
+        return [self._objects.object_id(text) for text in labels]
+
+    def _accept(self) -> None:
         try:
-            if not (labels := self._chosen_labels()):
-                raise InputError("Add at least one satellite.")
-            self._start([self._objects.object_id(text) for text in labels], self.search.value())
+            self._start(self._primary_ids(), self.search.value())
         except InputError as error:
             self.complaint.setText(str(error))
             return
@@ -155,8 +164,9 @@ class Screener:
         loaded = without(scenario.findings, *SEARCH_CODES)
 
         def work() -> Work[tuple[Screening, Conjunction | None]]:
-            with open_executor() as executor:
-                screening = yield from screen(library, primary_ids, search, executor)
+            screening = yield from screen(library, primary_ids, search, all_pairs=not primary_ids)
+            if not primary_ids:  # no satellite is the user's, so none is chosen
+                return screening, None
             rows = (*(each for each in library.messages if each.primary.id in primary_ids), *screening.conjunctions)
             return screening, (yield from as_part(riskiest(rows, scenario), 9, 10, "Ranking the conjunctions"))
 
@@ -171,7 +181,7 @@ class Screener:
                 units.count(len(screening.conjunctions), "conjunction"),
                 [library.by_id[each][-1].label for each in screening.left_out],
             )
-            satellites = units.names([library.by_id[each][-1].label for each in primary_ids], 2)
+            satellites = units.names([library.by_id[each][-1].label for each in primary_ids], 2) or "any two objects"
             text = (
                 f"Found {found} of {satellites} in {units.days(search.days)} from {format_utc(screening.start, 0)}. "
                 f"{units.count(len(lost), 'object')} left out; see Messages."
@@ -190,12 +200,10 @@ class Screener:
             self._context.report(error)
             return
 
-        def work(result: Result) -> Work[Result]:
-            with open_executor() as executor:
-                return (yield from rescreen(result, library, search, executor))
-
         if result and self._context.commit_typing():
-            self._context.jobs.add("Re-screening", partial(work, result), partial(self._offer, result))
+            self._context.jobs.add(
+                "Re-screening", partial(rescreen, result, library, search), partial(self._offer, result)
+            )
 
     def _offer(self, earlier: Result, result: Result) -> None:
         context, document = self._context, self._context.document

@@ -18,6 +18,7 @@ from debrisgui.analysis.screen.sky import Sky
 from debrisgui.analysis.studies.options import Option
 from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.analysis.studies.trade_space import TradeSpace
+from debrisgui.analysis.week.unchecked import has_other_objects, with_new_sets_said, with_unchecked_said
 from debrisgui.conjunction.events import Passes, satellite_of, superseded
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.formats.project.file import Project
@@ -63,6 +64,7 @@ class Document:
         self.growth: Growth | None = None
         self.growth_obstacle = ""
         self.is_paced = False  # whether a plan is slowed down to be watched
+        self.heeds_catalogue = True  # whether a plan is made against a loaded catalogue
         self.generation = 0  # counts the projects that have been opened
         self._view = "encounter"
         self._options_for: Scenario | None = None
@@ -94,6 +96,19 @@ class Document:
     def satellite_id(self) -> str | None:
         """The satellite that a plan would move; None if nothing is chosen, or the events of several."""
         return satellite_of(self.scenario.conjunctions)
+
+    @property
+    def plans_in_catalogue(self) -> bool:
+        """Whether a plan for the chosen events is made against the whole catalogue."""
+        library = self.state.library
+        return self.heeds_catalogue and self.satellite_id in library.by_id and has_other_objects(library, self.scenario)
+
+    def has_burns(self, satellite_id: str) -> bool:
+        """Whether a satellite has a plan, or burns on record, which its element set may not include."""
+        maneuver = self._burns_of(satellite_id).maneuver
+        return bool(
+            maneuver.flown or maneuver.unconfirmed or any(each.burns for each in plans_for(satellite_id, self.plans))
+        )
 
     @property
     def result(self) -> Result | None:
@@ -344,6 +359,9 @@ class Document:
         topics: list[Topic] = ["file"]
         if state.library is not before.library:
             topics.append("library")
+            if state.library.element_sets != before.library.element_sets:
+                self._note_new_sets()
+                topics.append("result")
         self.own_spacecraft |= state.scenario.spacecraft != before.scenario.spacecraft
         if state.found is not before.found or state.unfinished != before.unfinished:
             topics.append("found")
@@ -356,8 +374,14 @@ class Document:
             topics += ["scenario", "result", "replay"]
         self.announce(*topics)
 
+    def _note_new_sets(self) -> None:
+        library = self.state.library
+        self.plans = tuple(with_new_sets_said(each, library) for each in self.plans)
+        self._replaced = deque((with_new_sets_said(each, library) for each in self._replaced), _MOST_REPLACED_PLANS)
+
     def set_result(self, result: Result, rounds: tuple[SolverRound, ...] = ()) -> None:
         """Keep a plan, in place of any that it covers."""
+        result = with_unchecked_said(result, self.state.library)
         project = Project.model_construct(scenario=self.scenario, plans=self.plans).with_plan(result)
         self._replaced += [each for each in self.plans if all(each is not kept for kept in project.plans)]
         self.plans, self.live, self.frame = (*project.plans, result), None, None

@@ -4,11 +4,15 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+from debrisgui.analysis.findings import finding, ranked
+from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.plan.planner import plan, preview
 from debrisgui.analysis.plan.solver_rounds import SolverRound
 from debrisgui.analysis.progress import Progress, Work, expand
 from debrisgui.analysis.result import Replay, Result, burn_arrays
+from debrisgui.analysis.week.planner import plan_in_catalogue
+from debrisgui.errors import InputError
 from debrisgui.right_of_way import rest
 
 _FRAME_S = 0.01
@@ -32,12 +36,18 @@ class Frame(NamedTuple):
 class LiveRun:
     """Plans a scenario. While `is_watched()`, it pauses to show the uncertainty grow, the search, and the drift.
 
-    `growth_start_s` gives the time of the debris's last estimate once its cloud is ready to draw.
+    With a `catalogue` and its search, the plan is made against that. `growth_start_s` gives the time of the debris's
+    last estimate once its cloud is ready to draw.
     """
 
     def __init__(
-        self, scenario: Scenario, is_watched: Callable[[], bool], growth_start_s: Callable[[Replay], float | None]
+        self,
+        scenario: Scenario,
+        is_watched: Callable[[], bool],
+        growth_start_s: Callable[[Replay], float | None],
+        catalogue: tuple[Library, Search] | None = None,
     ) -> None:
+        self._catalogue = catalogue
         self._scenario, self._is_watched, self._growth_start_s = scenario, is_watched, growth_start_s
         self.rounds: tuple[SolverRound, ...] = ()
         self._pauses_left_s = _MOST_SOLVING_S
@@ -95,10 +105,19 @@ class LiveRun:
         yield from self._pause(min(pause_s, self._pauses_left_s), event)
         self._pauses_left_s -= pause_s
 
+    def _plan(self) -> Work[Result]:
+        if self._catalogue is None:
+            return (yield from plan(self._scenario, live=True))
+        try:
+            return (yield from plan_in_catalogue(self._scenario, *self._catalogue, live=True))
+        except InputError as error:  # a catalogue that is too old must not keep a message from its plan
+            result = yield from plan(self._scenario, live=True)
+            return result.but(findings=ranked([*result.findings, finding("catalogue_unusable", cause=str(error))]))
+
     def work(self) -> Work[Result]:
         if self._is_watched():
             yield from self._show_growth()
-        result = yield from expand(plan(self._scenario, live=True), self._show_event)
+        result = yield from expand(self._plan(), self._show_event)
         if result.burns:
             replay, caption = result.replay, "3. A small burn, made early, grows into a wide miss."
             frame = Frame(replay, burn_arrays(replay.burns, replay.epoch).start_s[0], caption, "drift", self.rounds)

@@ -2,12 +2,27 @@
 
 from debrisgui.analysis import units
 from debrisgui.analysis.inputs.history import with_unconfirmed
+from debrisgui.analysis.week.targets import no_target_findings
 from debrisgui.conjunction.events import satellite_of
 from debrisgui.gui.model.document import Document
 from debrisgui.report.summary import Verdict
+from debrisgui.report.week import no_target_verdict
 from debrisgui.risk import RISK_MODELS
 
 _LOADING = Verdict("none", "LOADING…", "The first start also compiles the kernels, which takes a moment.")
+
+
+def _nothing_at_act(document: Document) -> Verdict | None:
+    """The verdict on a satellite that Plan has screened, for as long as its rows, as they now stand, bear it out."""
+    said = next((each for each in document.scenario.findings if each.code == "nothing_at_act"), None)
+    if said is None or document.events.found is not document.state.found:
+        return None
+    if said.values["sets"] != len(document.state.library.element_sets):
+        return None
+    rows = [each for each in document.assessments if each.conjunction.involves(str(said.values["id"]))]
+    if len(document.assessments) < len(document.state.found) or any(each.level == "act" for each in rows):
+        return None
+    return no_target_verdict(said.subject, rows, no_target_findings(document.scenario.findings, rows))
 
 
 def standing(document: Document, is_busy: bool) -> Verdict:
@@ -21,8 +36,12 @@ def standing(document: Document, is_busy: bool) -> Verdict:
         return Verdict("infeasible", "NO PLAN CAN BE MADE", document.obstacle)
     if is_busy and not document.generation:
         return _LOADING
+    if not scenario.conjunctions and (verdict := _nothing_at_act(document)):
+        return verdict
     if not scenario.conjunctions and len(document.state.library.by_id) > 2:
-        return Verdict("none", "NOTHING TO PLAN YET", "Press Screen to find what comes close, or pick a pair.")
+        return Verdict(
+            "none", "NOTHING TO PLAN YET", "Pick your satellite and press Plan, or press Screen for a fleet."
+        )
     if not scenario.conjunctions:
         return Verdict("none", "NOTHING TO PLAN YET", "Open element sets or CDMs, and pick an event.")
     was_planned = document.own_plan is not None and document.wider_plan is None

@@ -43,16 +43,22 @@ class ObjectPicker(widgets.Choice):
 
 
 class SearchFields(QWidget):
-    """The window and the threshold of a search among element sets."""
+    """The window and the volume of a search among element sets."""
 
-    def __init__(self, texts: Sequence[str] = ("", "7", "5")) -> None:
+    def __init__(self, texts: Sequence[str] = ("", "7", "5", "")) -> None:
         super().__init__()
-        self.editors = start, days, threshold = QLineEdit(placeholderText="from the epochs"), QLineEdit(), QLineEdit()
+        start, box = QLineEdit(placeholderText="from the epochs"), QLineEdit(placeholderText="R, T, N")
+        self.editors = _, days, threshold, _ = start, QLineEdit(), QLineEdit(), box
         rows = widgets.form()
         for editor, name, tip in (
             (start, "From (UTC)", "Where the search for approaches starts, as in 12 Jan 2024 06:00, or now."),
             (days, "For (days)", "How long the search runs."),
             (threshold, "Within (km)", "Approaches this near are listed."),
+            (
+                box,
+                "Or a box (km)",
+                "Half-widths R, T and N about the satellite, as in 2, 25, 25, in place of the sphere.",
+            ),
         ):
             widgets.named(editor, name, tip)
             rows.addRow(name, editor)
@@ -63,7 +69,7 @@ class SearchFields(QWidget):
         return [editor.text() for editor in self.editors]
 
     def set_texts(self, texts: Sequence[str]) -> None:
-        for editor, text in zip(self.editors, texts, strict=True):
+        for editor, text in zip(self.editors, texts, strict=False):
             editor.setText(text)
 
     def value(self) -> Search:
@@ -78,7 +84,7 @@ class ObjectsPanel(QWidget):
         self._context = context
         self.labels = QStringListModel(self)
         self._ids: dict[str, str] = {}
-        self._shown = ("", "")
+        self._shown, self._had_choice = ("", ""), False
         self.satellite = ObjectPicker(
             "Satellite", "The object that maneuvers; type part of its name or id.", self.labels
         )
@@ -105,9 +111,16 @@ class ObjectsPanel(QWidget):
         """The object that a label of the list, an id, a designator or an unambiguous part of a name means."""
         return self._ids.get(text) or self._context.document.state.library.object_id(text)
 
+    def satellite_id(self) -> str:
+        """The object in the Satellite box."""
+        if not (text := self.satellite.currentText().strip()):
+            raise InputError("Pick a satellite first, or select an event on the Events page.")
+        return self.object_id(text)
+
     def _list_objects(self) -> None:
         self._ids = self._context.document.state.library.ids_by_label
         self.labels.setStringList(list(self._ids))
+        self.satellite.display("")
         for widget in (self.satellite, self.debris, self._search_fold):
             widget.setEnabled(len(self._ids) > 0)
 
@@ -115,7 +128,9 @@ class ObjectsPanel(QWidget):
         chosen = self._context.document.standing()
         one_pair = len({each.secondary.id for each in chosen}) == 1
         self.swap.setEnabled(one_pair)
-        self.satellite.display(chosen[0].primary.label if chosen else "")
+        if chosen or self._had_choice:  # a satellite that was picked alone stays, for Plan to screen it
+            self.satellite.display(chosen[0].primary.label if chosen else "")
+        self._had_choice = bool(chosen)
         self.debris.display(chosen[0].secondary.label if one_pair else "")
         self._shown = self.satellite.currentText(), self.debris.currentText()
         self.debris.line.setPlaceholderText(units.count(len(chosen), "conjunction") if chosen else "name or id")
@@ -128,7 +143,7 @@ class ObjectsPanel(QWidget):
                 f"{format_utc(max(each.tca for each in chosen), 0)}"
             )
         else:
-            text = f"{units.count(len(self._ids), 'object')} loaded. Pick a pair, or press Screen."
+            text = f"{units.count(len(self._ids), 'object')} loaded. Pick your satellite, and press Plan."
         self.summary.setText(text)
 
     def _picked(self) -> None:

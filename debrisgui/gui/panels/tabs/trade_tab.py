@@ -4,9 +4,11 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from debrisgui.analysis.inputs.library import Search
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.plan.own_burns import typed_burn
-from debrisgui.analysis.studies.trade_space import trade_space
+from debrisgui.analysis.progress import Work
+from debrisgui.analysis.studies.trade_space import TradeSpace, trade_space
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
@@ -20,9 +22,9 @@ _PLOTS = ("Risk map", "What waiting costs", "What ε costs")
 class TradeTab(QWidget):
     """The risk map and the Δv curves. A click on the map tries that burn."""
 
-    def __init__(self, context: AppContext, fly: Callable[[Burn], None]) -> None:
+    def __init__(self, context: AppContext, fly: Callable[[Burn], None], search: Callable[[], Search]) -> None:
         super().__init__()
-        self._context, self._fly = context, fly
+        self._context, self._fly, self._search = context, fly, search
         self._shown: object = None
         self.chooser = widgets.Choice(
             "Trade plot", "Which plot to show. A click on the risk map tries that burn.", _PLOTS
@@ -48,10 +50,15 @@ class TradeTab(QWidget):
         context.jobs.changed.connect(self._display)
 
     def compute(self) -> None:
-        context = self._context
+        context, document = self._context, self._context.document
+
+        def begin() -> Work[TradeSpace]:
+            if document.plans_in_catalogue:
+                return trade_space(document.scenario, document.state.library, self._search())
+            return trade_space(document.scenario)
+
         if context.commit_typing():
-            show = context.document.set_trade_space
-            context.jobs.add("Mapping the trade space", lambda: trade_space(context.document.scenario), show, show)
+            context.jobs.add("Mapping the trade space", begin, document.set_trade_space, document.set_trade_space)
 
     def _try_typed(self) -> None:
         try:

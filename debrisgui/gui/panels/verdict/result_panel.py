@@ -16,11 +16,11 @@ from debrisgui.gui.model.digest import Digest, Point, digest_of_plan, digest_of_
 from debrisgui.gui.model.standing import standing
 from debrisgui.gui.panels.setup.settings_form import in_form_terms
 from debrisgui.gui.panels.verdict.options_table import OptionsTable
-from debrisgui.report import choices, summary
+from debrisgui.report import choices, summary, week
 from debrisgui.report.charts.run_charts import dv_unit
 from debrisgui.report.summary import Table, Verdict
 
-_MOST_BURNS = 12
+_MOST_BURNS, _MOST_OTHERS = 12, 5
 _SIGNS = {
     "blocker": ("✖", "#d9453b"),
     "caution": ("▲", "#c28a00"),
@@ -47,8 +47,17 @@ def _burns_markup(result: Result) -> str:
     table = Table(("Start\n(UTC)", "Lasts\n(s)", *(f"Δv {axis}\n({unit})" for axis in "RTN")), list(rows[:_MOST_BURNS]))
     more = f" {len(rows) - _MOST_BURNS} more burns are in the report." if len(rows) > _MOST_BURNS else ""
     words = f"Δv {units.speed(result.delta_v_m_s)}, for {units.mass(result.propellant_kg)} of propellant.{more}"
-    words = html.escape(f"{words} {choices.orbit_sentence(result.replay)}")
-    return f'{widgets.markup_table(table)}<p style="margin:4px 0">{words}</p>'
+    paragraphs = [f"{words} {choices.orbit_sentence(result.replay)}", " ".join(week.margin_and_drift(result))]
+    texts = (html.escape(in_form_terms(each)) for each in paragraphs if each)
+    return widgets.markup_table(table) + "".join(f'<p style="margin:4px 0">{each}</p>' for each in texts)
+
+
+def _catalogue_markup(result: Result) -> str:
+    assert result.catalogue
+    table = week.changes_table(result, _MOST_OTHERS)
+    rows = [(name, tca[5:-4].replace("T", " "), before, after) for name, tca, _, before, after, _ in table.rows]
+    listing = widgets.markup_table(Table((table.header[0], "TCA", "Pc was", "Pc"), list(rows))) if rows else ""
+    return f'<p style="margin:4px 0">{html.escape(week.catalogue_sentence(result.catalogue))}</p>{listing}'
 
 
 def _figures_markup(result: Result | None, shown: int, assessment: Assessment | None) -> str:
@@ -82,14 +91,18 @@ class ResultPanel(QWidget):
         pinned = widgets.column(self.assumed, self.radius, self.wider_plan)
         pinned.setContentsMargins(widgets.MARGIN, 0, widgets.MARGIN, 0)
 
-        self.top, self.rest, self.burns, self.figures = (widgets.rich_label() for _ in range(4))
-        self.burns.setFont(widgets.scaled(self.font(), 0.92))
+        self.top, self.rest, self.burns, self.catalogue, self.figures = (widgets.rich_label() for _ in range(5))
+        for label in (self.burns, self.catalogue):
+            label.setFont(widgets.scaled(self.font(), 0.92))
         self.more = widgets.Fold("More findings", widgets.column(self.rest))
         self.options, self.weighing = OptionsTable(adopt), widgets.label("Weighing the options…")
         self._options_part = widgets.holder(widgets.column(widgets.heading("Options"), self.weighing, self.options))
         self._burns_part = widgets.holder(widgets.column(widgets.heading("Burns"), self.burns))
+        self._catalogue_part = widgets.holder(
+            widgets.column(widgets.heading("The rest of the catalogue"), self.catalogue)
+        )
         self.all_figures = widgets.Fold("All the figures", widgets.column(self.figures))
-        parts = self.top, self.more, self._options_part, self._burns_part, self.all_figures
+        parts = self.top, self.more, self._options_part, self._burns_part, self._catalogue_part, self.all_figures
         body = widgets.column(*parts, None)
         body.setContentsMargins(widgets.MARGIN, 0, widgets.MARGIN, widgets.MARGIN)
         scrolling = widgets.scrolling(body)
@@ -166,6 +179,8 @@ class ResultPanel(QWidget):
             self.wider_plan.setText(f"Show its plan, made for {units.count(len(wider.outcomes), 'event')}")
         self._burns_part.setVisible(bool(result and result.burns))
         self.burns.setText(_burns_markup(result) if result and result.burns else "")
+        self._catalogue_part.setVisible(bool(result and result.catalogue))
+        self.catalogue.setText(_catalogue_markup(result) if result and result.catalogue else "")
         self.figures.setText(_figures_markup(result, document.shown_index, assessment))
         self.all_figures.setVisible(bool(self.figures.text()))
         if self._had_result != (result is not None):  # before a plan they are all that there is to show
