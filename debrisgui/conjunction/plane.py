@@ -8,7 +8,7 @@ import numpy as np
 from debrisgui.numeric import Array, Indices, Mask, apply, kernel, norm, transposed, unit
 from debrisgui.orbits.constants import MU_M3_S2
 from debrisgui.orbits.frames import triad
-from debrisgui.orbits.kepler import state_after
+from debrisgui.orbits.kepler_lanes import LANES, ORBITS, fly, load
 
 _LEAST_VARIANCE_M2 = 1e-12
 _SLOW_SHARE_OF_ORBITAL_SPEED = 0.004  # 30 m/s in low orbit
@@ -86,18 +86,27 @@ def own_closest_approach(first: Array, second: Array, reach_orbits: float) -> tu
     Newton's method on Δr·Δv = 0, with steps of −Δr·Δv/|Δv|², within `reach_orbits` of the first's period.
     """
     delays_s, relative = np.zeros(len(first)), np.empty((len(first), 6))
-    a, b = np.empty(6), np.empty(6)
-    for row in range(len(first)):
-        reach_s = reach_orbits * math.tau / first[row, 0]
+    both = np.empty(2, ORBITS)
+    for begin in range(0, len(first), LANES):
+        a, b = both[0], both[1]  # in the loop, which keeps `both` alive
+        lanes, times_s = min(LANES, len(first) - begin), delays_s[begin:]
+        for lane in range(lanes):
+            load(a, lane, first, begin + lane)
+            load(b, lane, second, begin + lane)
         for _ in range(30):
-            state_after(first[row], delays_s[row], a)
-            state_after(second[row], delays_s[row], b)
-            closing, speed2 = 0.0, 0.0
-            for axis in range(3):
-                relative[row, axis], relative[row, 3 + axis] = a[axis] - b[axis], a[3 + axis] - b[3 + axis]
-                closing += (a[axis] - b[axis]) * (a[3 + axis] - b[3 + axis])
-                speed2 += (a[3 + axis] - b[3 + axis]) ** 2
-            if not closing * closing > 1e-10 * speed2:
+            fly(a, times_s, lanes)
+            fly(b, times_s, lanes)
+            moved = False
+            for lane in range(lanes):
+                closing, speed2 = 0.0, 0.0
+                for axis in range(3):
+                    apart_m = a.position_m[axis, lane] - b.position_m[axis, lane]
+                    parting_m_s = a.velocity_m_s[axis, lane] - b.velocity_m_s[axis, lane]
+                    relative[begin + lane, axis], relative[begin + lane, 3 + axis] = apart_m, parting_m_s
+                    closing, speed2 = closing + apart_m * parting_m_s, speed2 + parting_m_s**2
+                if closing * closing > 1e-10 * speed2:
+                    reach_s = reach_orbits * math.tau / a.rate_rad_s[lane]
+                    times_s[lane], moved = min(max(times_s[lane] - closing / speed2, -reach_s), reach_s), True
+            if not moved:
                 break
-            delays_s[row] = min(max(delays_s[row] - closing / speed2, -reach_s), reach_s)
     return delays_s, relative

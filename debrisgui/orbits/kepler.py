@@ -48,7 +48,7 @@ def size_and_rate(states: Array) -> tuple[Array, Array]:
 
 
 @kernel
-def _plane_axes(p: float, q: float) -> tuple[tuple[float, float, float], tuple[float, float, float]]:
+def plane_axes(p: float, q: float) -> tuple[tuple[float, float, float], tuple[float, float, float]]:
     """The equinoctial axes in the orbit plane (Broucke and Cefola 1972), with s = 1 + p² + q²:
 
     f = (1 − p² + q², 2pq, −2p) / s and g = (2pq, 1 + p² − q², 2q) / s.
@@ -69,7 +69,7 @@ def to_elements(states: Array) -> Array:
         h, r = math.sqrt(hx * hx + hy * hy + hz * hz), math.sqrt(x * x + y * y + z * z)
         a = 1 / (2 / r - (vx * vx + vy * vy + vz * vz) / MU_M3_S2)
         p, q = hx / (h + hz), -hy / (h + hz)
-        f, g = _plane_axes(p, q)
+        f, g = plane_axes(p, q)
         along_f, along_g = x * f[0] + y * f[1] + z * f[2], x * g[0] + y * g[1] + z * g[2]
         e_f = h / MU_M3_S2 * (vx * g[0] + vy * g[1] + vz * g[2]) - along_f / r
         e_g = -h / MU_M3_S2 * (vx * f[0] + vy * f[1] + vz * f[2]) - along_g / r
@@ -108,7 +108,7 @@ def state_after(elements: Array, elapsed_s: float, out: Array) -> None:
     b = 1 / (1 + math.sqrt(1 - e_f * e_f - e_g * e_g))
     ff, gg, fg = 1 - e_f * e_f * b, 1 - e_g * e_g * b, e_f * e_g * b
     rate = n * a / (1 - e_f * cosine - e_g * sine)
-    f, g = _plane_axes(elements[3], elements[4])
+    f, g = plane_axes(elements[3], elements[4])
     for axis in range(3):
         out[axis] = a * ((gg * cosine + fg * sine - e_f) * f[axis] + (ff * sine + fg * cosine - e_g) * g[axis])
         out[3 + axis] = rate * ((fg * cosine - gg * sine) * f[axis] + (ff * cosine - fg * sine) * g[axis])

@@ -17,14 +17,16 @@ from scipy.stats import qmc
 
 from debrisgui.numeric import Array, Indices, dense, kernel, norm, unit
 from debrisgui.orbits.frames import triad
-from debrisgui.risk.collisions import collide, comes_within
+from debrisgui.risk.collisions import collide, come_within
 from debrisgui.risk.design_point import FAR, DesignPoints, at_instants, likeliest_collisions
+from debrisgui.risk.gaussian import log_pc
 from debrisgui.uncertainty.orbit_pair import NUDGE, OrbitPair, displace, linearise, relative_state
 
 _MOST_CELLS = 1500
 _NEGLIGIBLE_M2 = 36.0  # cells this far above the least squared clearance hold a 1e-8 share
 _UNDERFLOW_CLEARANCE = 37.0
 _POOR_ERROR = 0.02  # relative; with more, plain sampling may do better
+_FEWEST_HITS = 1.0  # that plain draws must be expected to score, to be worth making
 # Directions are drawn from the whole sphere and from ever smaller caps round the likeliest point.
 _CAP_HEIGHTS = 1 - np.cos(np.pi / 4.0 ** np.arange(4))
 
@@ -84,9 +86,10 @@ def _entry_rates(
 
     `bases` (cells × 3 × 12) spans the errors that are solved for, from the values `starts` (cells × 3).
     """
-    rates = np.zeros(len(cells))
+    rates, entering = np.zeros(len(cells)), np.empty((2, len(cells), 6))
+    entries, entries_s, count = np.empty(len(cells), np.intp), np.empty(len(cells)), 0
     errors, nudged, elements, other = np.empty(12), np.empty(12), np.empty((2, 6)), np.empty((2, 6))
-    state, moved, scratch = np.empty(6), np.empty(6), np.empty((3, 6))
+    state, moved, scratch = np.empty(6), np.empty(6), np.empty(6)
     solved, step, gap, slope = np.empty(3), np.empty(3), np.empty(3), np.empty((3, 3))
     for sample in range(len(cells)):
         basis, time_s = bases[cells[sample]], times_s[sample]
@@ -102,7 +105,7 @@ def _entry_rates(
                 for i in range(12):
                     errors[i] += step[axis] * basis[axis, i]
             displace(pair, errors, elements)
-            relative_state(elements, time_s, state, scratch[0])
+            relative_state(elements, time_s, state, scratch)
             for axis in range(3):
                 gap[axis] = pair.radius_m * normals[sample, axis] - state[axis]
             size_m = abs(gap[0]) + abs(gap[1]) + abs(gap[2])
@@ -113,16 +116,25 @@ def _entry_rates(
                 for i in range(12):
                     nudged[i] = errors[i] + NUDGE * basis[axis, i]
                 displace(pair, nudged, other)
-                relative_state(other, time_s, moved, scratch[0])
+                relative_state(other, time_s, moved, scratch)
                 for row in range(3):
                     slope[row, axis] = (moved[row] - state[row]) / NUDGE
             determinant = _solve3(slope, gap, step)
             for axis in range(3):
                 solved[axis] += step[axis]
         inward_m_s = -(state[3] * normals[sample, 0] + state[4] * normals[sample, 1] + state[5] * normals[sample, 2])
-        if found and inward_m_s > 0 and not comes_within(elements, since_s, time_s, 0.9999 * pair.radius_m, scratch):
+        if found and inward_m_s > 0:
             density = math.exp(-0.5 * (solved[0] ** 2 + solved[1] ** 2 + solved[2] ** 2)) / math.tau**1.5
             rates[sample] = density * inward_m_s / abs(determinant)
+            for row in range(6):
+                entering[0, count, row], entering[1, count, row] = elements[0, row], elements[1, row]
+            entries[count], entries_s[count], count = sample, time_s, count + 1
+    if math.isfinite(since_s):
+        first, second = entering[0][:count], entering[1][:count]
+        was_inside = come_within(first, second, since_s, entries_s[:count], 0.9999 * pair.radius_m)
+        for entry in range(count):
+            if was_inside[entry]:
+                rates[entries[entry]] = 0.0
     return rates
 
 
@@ -201,6 +213,15 @@ def plain_pc(pair: OrbitPair, half_window_s: float, samples: int, rng: np.random
     return _counted(collide(pair, rng.standard_normal((samples, 12)), -half_window_s, half_window_s))
 
 
+def _inside_at(pair: OrbitPair, time_s: float, samples: int, rng: np.random.Generator) -> Probability:
+    """The chance that the pair is within the sphere at a time. Where draws would find none, a bound stands for it."""
+    point = at_instants(pair, np.array([time_s]))
+    bound = float(np.exp(log_pc(point.form)[0][0]))
+    if point.clearance[0] < FAR and bound * samples < _FEWEST_HITS:
+        return Probability(bound, bound / 2)  # the sphere fills about half of the cube that the bound is of
+    return _counted(collide(pair, rng.standard_normal((samples, 12)), time_s, time_s + 1e-6))
+
+
 def fast_window_s(pair: OrbitPair, period_s: float) -> float:
     """Half the time in which a fast pass can end in a collision, short of the orbits' next crossing."""
     state, slopes = np.empty(6), np.empty((6, 12))
@@ -236,9 +257,7 @@ def nonlinear_pc(
         if len(batches) >= effort.least_batches and 0 < error <= effort.aimed_error * value:
             break
     if cells.clearance[0] < 5:  # the pair may already be together when the window opens
-        inside = _counted(
-            collide(pair, rng.standard_normal((effort.plain_samples, 12)), -half_window_s, 1e-6 - half_window_s)
-        )
+        inside = _inside_at(pair, -half_window_s, effort.plain_samples, rng)
         value, error = value + inside.value, math.hypot(error, inside.standard_error)
     common = cells.clearance.min() < 1 or value * effort.plain_samples > 100
     if common and not 0 < error < _POOR_ERROR * value:

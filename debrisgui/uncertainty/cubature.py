@@ -14,7 +14,7 @@ from itertools import combinations, product
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
 
-from debrisgui.numeric import Array, transposed
+from debrisgui.numeric import Array, dense, kernel, simd_kernel
 from debrisgui.uncertainty.covariance import without_negative_variance
 from debrisgui.uncertainty.protocol import ErrorModel, Moments
 
@@ -53,6 +53,44 @@ def cubature_rule(sources: int) -> tuple[Array, Array]:
     return np.array(list(used)), np.array(list(used.values()))
 
 
+@simd_kernel
+def _weighted_product(weights: Array, first: Array, i: int, second: Array, j: int) -> float:
+    """Σ w aᵢ bⱼ over the points, which are the columns."""
+    total = 0.0
+    for point in range(len(weights)):
+        total += weights[point] * first[i, point] * second[j, point]
+    return total
+
+
+@kernel
+def _fit(values: Array, errors: Array, weights: Array) -> tuple[Array, Array, Array]:
+    """For each row of values y (points × k) at errors z (variables × points): μ = Σ w y, B Bᵀ and Σ w r rᵀ,
+    where B = Σ w (y − μ) zᵀ and r = y − μ − B z.
+    """
+    rows, points, size = values.shape
+    mean, linear, curved = np.empty((rows, size)), np.zeros((rows, size, size)), np.empty((rows, size, size))
+    residual, slope, ones = np.empty((size, points)), np.empty((size, len(errors))), np.ones((1, points))
+    for row in range(rows):
+        for i in range(size):
+            for point in range(points):
+                residual[i, point] = values[row, point, i]
+            mean[row, i] = centre = _weighted_product(weights, residual, i, ones, 0)
+            for point in range(points):
+                residual[i, point] -= centre
+            for variable in range(len(errors)):
+                slope[i, variable] = _weighted_product(weights, residual, i, errors, variable)
+            for variable in range(len(errors)):
+                along = slope[i, variable]
+                for point in range(points):
+                    residual[i, point] -= along * errors[variable, point]
+            for j in range(i + 1):
+                for variable in range(len(errors)):
+                    linear[row, i, j] += slope[i, variable] * slope[j, variable]
+                linear[row, j, i] = linear[row, i, j]
+                curved[row, i, j] = curved[row, j, i] = _weighted_product(weights, residual, i, residual, j)
+    return mean, linear, curved
+
+
 class Cubature:
     """The default propagator, and the judge of every other."""
 
@@ -65,10 +103,5 @@ class Cubature:
         Some weights are negative. Only the second term can suffer from that, and it is kept semi-definite.
         """
         errors, weights = cubature_rule(model.sources)
-        values = model.widest_first().propagate(errors)
-        mean = weights @ values
-        slope = (errors.T * weights) @ values
-        residual = values - mean[:, None]
-        residual -= errors @ slope
-        curved = np.nan_to_num(transposed(residual) @ (weights[:, None] * residual))
-        return Moments(mean, transposed(slope) @ slope + without_negative_variance(curved))
+        mean, linear, curved = _fit(dense(model.widest_first().propagate(errors)), dense(errors.T), weights)
+        return Moments(mean, linear + without_negative_variance(np.nan_to_num(curved)))

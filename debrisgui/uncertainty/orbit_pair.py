@@ -1,6 +1,7 @@
 """Two uncertain two-body orbits, each Gaussian in equinoctial elements, as a function of 12 standard errors."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -42,7 +43,10 @@ class OrbitPairs(NamedTuple):
 def rtn_factors(covariances_rtn: Array) -> Array:
     """A factor of each covariance (… × 6 × 6), which does not depend on the others."""
     padded = covariances_rtn + _LEAST_COVARIANCE
-    return np.array([factor(each) for each in padded.reshape(-1, 6, 6)]).reshape(padded.shape)
+    try:
+        return np.asarray(np.linalg.cholesky(padded))
+    except np.linalg.LinAlgError:
+        return np.array([factor(each) for each in padded.reshape(-1, 6, 6)]).reshape(padded.shape)
 
 
 def orbit_pairs(states: Array, factors_rtn: Array) -> OrbitPairs:
@@ -56,9 +60,11 @@ def orbit_pairs(states: Array, factors_rtn: Array) -> OrbitPairs:
 
 def states_and_covariances(conjunctions: Sequence[Conjunction]) -> tuple[Array, Array]:
     """The EME2000 states (n × 2 × 6) and RTN covariances (n × 2 × 6 × 6) of checked conjunctions."""
-    objects = [(each.primary, each.secondary) for each in conjunctions]
-    states = np.array([[body.state_eme2000_m for body in pair] for pair in objects])
-    return states, np.array([[body.covariance_rtn_m for body in pair] for pair in objects])
+    bodies = [body for each in conjunctions for body in (each.primary, each.secondary)]
+    states = np.fromiter(chain.from_iterable(body.state_eme2000_m for body in bodies), float)
+    rows = chain.from_iterable(body.covariance_rtn_m or () for body in bodies)
+    count = len(conjunctions)
+    return states.reshape(count, 2, 6), np.fromiter(chain.from_iterable(rows), float).reshape(count, 2, 6, 6)
 
 
 def orbit_pair(conjunction: Conjunction) -> OrbitPair:
@@ -77,6 +83,20 @@ def displace(pair: OrbitPair, errors: Array, out: Array) -> None:
             for column in range(6):
                 value += pair.spread[body, row, column] * errors[6 * body + column]
             out[body, row] = value
+
+
+@kernel
+def displace_all(elements: Array, spread: Array, errors: Array) -> tuple[Array, Array]:
+    """Each object's elements (points × 6) under each row of errors, for the `elements` and `spread` of one pair."""
+    out = np.empty((2, len(errors), 6))
+    for body in range(2):
+        for row in range(6):
+            mean, (s0, s1, s2, s3, s4, s5) = elements[body, row], spread[body, row]
+            z = errors[:, 6 * body :]
+            for i in range(len(errors)):
+                change = s0 * z[i, 0] + s1 * z[i, 1] + s2 * z[i, 2] + s3 * z[i, 3] + s4 * z[i, 4] + s5 * z[i, 5]
+                out[body, i, row] = mean + change
+    return out[0], out[1]
 
 
 @kernel

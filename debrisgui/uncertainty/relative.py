@@ -11,24 +11,46 @@ import numpy as np
 
 from debrisgui.conjunction.plane import own_closest_approach
 from debrisgui.errors import InputError
-from debrisgui.numeric import Array, dense, transposed
+from debrisgui.numeric import Array, dense, kernel
 from debrisgui.orbits.frames import rotate_state, rtn_turn
 from debrisgui.orbits.kepler import shared_axes, to_elements
 from debrisgui.uncertainty.covariance import widest_first_turn
 from debrisgui.uncertainty.forecast import LEAVES_ORBIT, Forecast
-from debrisgui.uncertainty.orbit_pair import OrbitPairs
+from debrisgui.uncertainty.orbit_pair import OrbitPairs, displace_all
 
 REACH_ORBITS = 0.25  # beyond this, a closest approach belongs to the orbits' next crossing
 
 
-def _straightened(first: Array, second: Array, axes: Array) -> Array:
-    """Misses (rows × points × 3) from elements (rows × 1 + points × 6), relative to that of each row's first."""
-    delays_s, relative = own_closest_approach(dense(first.reshape(-1, 6)), dense(second.reshape(-1, 6)), REACH_ORBITS)
-    if not np.isfinite(relative).all():
+@kernel
+def _straighten(first: Array, second: Array, axes: Array, out: Array) -> None:
+    """Write the misses (points × 3) of one pass's elements (1 + points × 6), relative to that of the first.
+
+    Each is Δr − Δv₀ t, with Δr and t at its own closest approach, turned out of the elements' `axes`.
+    """
+    delays_s, relative = own_closest_approach(first, second, REACH_ORBITS)
+    for point in range(len(out)):
+        later_s = delays_s[1 + point] - delays_s[0]
+        x_m = relative[1 + point, 0] - relative[0, 0] - later_s * relative[0, 3]
+        y_m = relative[1 + point, 1] - relative[0, 1] - later_s * relative[0, 4]
+        z_m = relative[1 + point, 2] - relative[0, 2] - later_s * relative[0, 5]
+        for axis in range(3):
+            out[point, axis] = x_m * axes[0, axis] + y_m * axes[1, axis] + z_m * axes[2, axis]
+
+
+@kernel
+def _misses(elements: Array, spread: Array, axes: Array, errors: Array) -> Array:
+    """`_straighten` for each of some `OrbitPairs`, under errors (1 + points × 12) of which the first are zero."""
+    misses_m = np.empty((len(elements), len(errors) - 1, 3))
+    for row in range(len(elements)):
+        first, second = displace_all(elements[row], spread[row], errors)
+        _straighten(first, second, axes[row], misses_m[row])
+    return misses_m
+
+
+def _in_orbit(misses_m: Array) -> Array:
+    if not np.isfinite(misses_m).all():
         raise InputError(LEAVES_ORBIT)
-    delays_s, relative = delays_s.reshape(len(first), -1, 1), relative.reshape(first.shape)
-    positions_m = relative[..., :3] - delays_s * relative[:, :1, 3:]
-    return np.asarray((positions_m[:, 1:] - positions_m[:, :1]) @ axes)
+    return misses_m
 
 
 @dataclass(frozen=True)
@@ -54,9 +76,7 @@ class MissAtTca:
 
     def propagate(self, errors: Array) -> Array:
         errors, pairs = np.vstack([np.zeros(12), errors]), self.pairs
-        first = pairs.elements[:, :1] + errors[:, :6] @ transposed(pairs.spread[:, 0])
-        second = pairs.elements[:, 1:] + errors[:, 6:] @ transposed(pairs.spread[:, 1])
-        return _straightened(first, second, pairs.axes)
+        return _in_orbit(_misses(dense(pairs.elements), dense(pairs.spread), dense(pairs.axes), dense(errors)))
 
 
 @dataclass(frozen=True)
@@ -93,4 +113,7 @@ class ForecastMiss:
             to_elements(dense(rotate_state(axes[:, None], states).reshape(-1, 6))).reshape(satellite.shape)
             for states in (satellite, debris)
         )
-        return _straightened(first, second, axes)
+        misses_m = np.empty((len(first), len(errors) - 1, 3))
+        for row, out in enumerate(misses_m):
+            _straighten(first[row], second[row], dense(axes[row]), out)
+        return _in_orbit(misses_m)
