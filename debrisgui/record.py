@@ -1,6 +1,9 @@
 """The immutable, serialisable base of scenarios and results."""
 
 import base64
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from typing import Annotated, Any, Self
 
@@ -18,7 +21,24 @@ class Record(BaseModel):
 
     def but(self, **changes: Any) -> Self:
         """A copy with some fields replaced. The new values are trusted, not validated."""
-        return self.model_copy(update=changes)
+        copy = object.__new__(type(self))  # as `model_copy` does, in a quarter of its time
+        object.__setattr__(copy, "__dict__", self.__dict__ | changes)
+        object.__setattr__(copy, "__pydantic_fields_set__", self.__pydantic_fields_set__.union(changes))
+        object.__setattr__(copy, "__pydantic_extra__", None)
+        object.__setattr__(copy, "__pydantic_private__", None)
+        return copy
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For making many records: they hold no cycles, yet Python would search all of them for some again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _unpack(value: Any) -> Array:

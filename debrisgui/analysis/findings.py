@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from string import Formatter
 from typing import Any, get_args
 
@@ -38,32 +39,41 @@ class Finding(Record):
         return hash((self.code, self.subject, self.text))
 
 
-class _UnitFormatter(Formatter):
-    def format_field(self, value: Any, format_spec: str) -> str:
-        return _UNIT_FORMATS[format_spec](value) if format_spec in _UNIT_FORMATS else format(value, format_spec)
+@cache
+def _parts(template: str) -> tuple[tuple[str, str | None, Callable[[Any], str]], ...]:
+    """Each run of a template's words, with the name of the value that follows it and how that is written."""
+    return tuple(
+        (words, name, _UNIT_FORMATS.get(spec or "") or f"{{:{spec or ''}}}".format)
+        for words, name, spec, _ in Formatter().parse(template)
+    )
 
 
 def finding(code: str, subject: str = "", *, severity: Severity | None = None, **values: Value) -> Finding:
     """The finding of a code in `WORDING`, at that code's usual severity unless another is given."""
-    wording = WORDING[code]
-    text = _UnitFormatter().format(wording.template, subject=subject, **values)
+    wording, text = WORDING[code], ""
+    for words, name, written in _parts(wording.template):
+        text += words
+        if name:
+            text += subject if name == "subject" else written(values[name])
     return Finding(code=code, severity=severity or wording.severity, subject=subject, values=values, text=text)
 
 
 def _merged(alike: Sequence[Finding]) -> list[Finding]:
     """Findings of one code and severity: equal words are said once, and many become one."""
+    if len(alike) == 1:
+        return list(alike)
     subjects_by_text: dict[str, dict[str, None]] = defaultdict(dict)
     first_by_text: dict[str, Finding] = {}
     for each in alike:
         subjects_by_text[each.text][each.subject] = None
         first_by_text.setdefault(each.text, each)
-    distinct = [each.but(subject="; ".join(subjects_by_text[text])) for text, each in first_by_text.items()]
-    first, *rest = distinct
-    if len(distinct) <= _MOST_UNMERGED or first.code not in WORDING or not WORDING[first.code].merges:
-        return distinct
-    others = units.names(list(dict.fromkeys(each.subject for each in rest)), _MOST_NAMED)
-    text = MORE_LIKE_IT.format(text=first.text, count=len(rest), subjects=others)
-    return [first.but(subject="; ".join(dict.fromkeys(each.subject for each in distinct)), text=text)]
+    first, subjects = alike[0], ["; ".join(each) for each in subjects_by_text.values()]
+    if len(subjects) <= _MOST_UNMERGED or first.code not in WORDING or not WORDING[first.code].merges:
+        distinct = zip(first_by_text.values(), subjects, strict=True)
+        return [each if each.subject == subject else each.but(subject=subject) for each, subject in distinct]
+    others = units.names(list(dict.fromkeys(subjects[1:])), _MOST_NAMED)
+    text = MORE_LIKE_IT.format(text=first.text, count=len(subjects) - 1, subjects=others)
+    return [first.but(subject="; ".join(dict.fromkeys(subjects)), text=text)]
 
 
 def ranked(findings: Iterable[Finding]) -> tuple[Finding, ...]:
@@ -71,8 +81,8 @@ def ranked(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     groups: dict[tuple[str, str], list[Finding]] = defaultdict(list)
     said = set()
     for each in sorted(findings, key=lambda each: (_SEVERITIES.index(each.severity), _PLACE.get(each.code, 0))):
-        if (each.subject, each.text) not in said:
-            said.add((each.subject, each.text))
+        if (words := (each.subject, each.text)) not in said:
+            said.add(words)
             groups[each.severity, each.code].append(each)
     return tuple(each for alike in groups.values() for each in _merged(alike))
 

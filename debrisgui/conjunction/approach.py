@@ -16,6 +16,7 @@ from debrisgui.orbits.elements import ElementSet, Sgp4Orbit
 from debrisgui.orbits.frames import eme2000_from_teme, rotate_state
 from debrisgui.orbits.times import after, format_utc
 from debrisgui.orbits.trajectory import Trajectory
+from debrisgui.record import collector_paused
 
 GRID_S = 60.0
 _LEAST_CELLS = 32
@@ -139,10 +140,11 @@ def conjunctions_at(
     if not len(times_s):
         return []
     states = rotate_state(_rotations_from_teme(origin, times_s)[:, None], states_teme)
-    return [
-        _conjunction(primary, secondary, after(origin, time_s), pair.tolist())
-        for primary, secondary, time_s, pair in zip(first, second, times_s.tolist(), states, strict=True)
-    ]
+    with collector_paused():
+        return [
+            _conjunction(primary, secondary, after(origin, time_s), pair.tolist())
+            for primary, secondary, time_s, pair in zip(first, second, times_s.tolist(), states, strict=True)
+        ]
 
 
 def sgp4_conjunction(sets: tuple[ElementSet, ElementSet], near: datetime, reach_s: float) -> Conjunction:

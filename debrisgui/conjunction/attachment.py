@@ -27,6 +27,8 @@ def _station(body: SpaceObject) -> str | None:
 
 
 def _is_copy(first: ElementSet, second: ElementSet) -> bool:
+    if first.epoch != second.epoch:  # nearly always, and far quicker to tell
+        return False
     return replace(first, id=second.id, name=second.name, designator=second.designator, source=second.source) == second
 
 

@@ -40,6 +40,9 @@ def events(conjunctions: Sequence[Conjunction]) -> list[list[int]]:
         by_pair[frozenset([each.primary.id, each.secondary.id]), screened_for].append(index)
     groups: list[list[int]] = []
     for indices in by_pair.values():
+        if len(indices) == 1:
+            groups.append(indices)
+            continue
         last_tca = None
         for index in sorted(indices, key=lambda index: conjunctions[index].tca):
             tca = conjunctions[index].tca
@@ -47,7 +50,10 @@ def events(conjunctions: Sequence[Conjunction]) -> list[list[int]]:
                 groups.append([])
             groups[-1].append(index)
             last_tca = tca
-    return [sorted(group, key=lambda index: _age_order(conjunctions[index])) for group in groups]
+    for group in groups:
+        if len(group) > 1:
+            group.sort(key=lambda index: _age_order(conjunctions[index]))
+    return groups
 
 
 def _vintage(conjunction: Conjunction) -> list[datetime]:

@@ -134,7 +134,7 @@ class Conjunction(Record):
     @property
     def hypothetical(self) -> bool:
         """Whether it was made for a candidate ephemeris, which providers name `special`."""
-        return any("special" in each.ephemeris_name.lower() for each in (self.primary, self.secondary))
+        return "special" in self.primary.ephemeris_name.lower() or "special" in self.secondary.ephemeris_name.lower()
 
     @property
     def data_date(self) -> datetime | None:

@@ -46,7 +46,7 @@ def as_utc(value: object) -> datetime:
 def format_utc(moment: datetime, digits: int = 3) -> str:
     """ISO 8601 with `Z`, rounded to `digits` decimals of a second."""
     rounded = moment + timedelta(microseconds=10 ** (6 - digits) // 2)
-    return rounded.strftime("%Y-%m-%dT%H:%M:%S.%f")[: 20 + digits].rstrip(".") + "Z"
+    return rounded.isoformat("T", "microseconds")[: 20 + digits].rstrip(".") + "Z"
 
 
 def after(moment: datetime, seconds: float) -> datetime:

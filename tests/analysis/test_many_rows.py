@@ -1,15 +1,18 @@
 """A table is worked out in bulk, and each of its rows is what it would be alone."""
 
+import gc
+from concurrent.futures import BrokenExecutor, Executor, Future
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from debrisgui.analysis import Library, Scenario, finish
+from debrisgui.analysis import Library, Scenario, finish, open_executor
 from debrisgui.analysis.assess.table import assess_one, assess_rows
 from debrisgui.analysis.inputs.assumed_covariance import set_covariance, set_covariances, state_at
-from debrisgui.conjunction.approach import conjunction_at, conjunctions_at
+from debrisgui.conjunction.approach import conjunction_at, conjunctions_at, sgp4_conjunction
 from debrisgui.orbits.elements import Sgp4Orbit
 from debrisgui.orbits.frames import rotate_state
 from debrisgui.orbits.times import after
@@ -63,3 +66,66 @@ def test_conjunctions_made_in_bulk_are_those_made_singly():
             assert body.state == pytest.approx(expected.state, rel=0, abs=1e-4)
             assert body.but(state_eme2000_m=expected.state_eme2000_m) == expected
     assert conjunctions_at([], [], made.TCA, times_s[:0], states_teme[:0]) == []
+
+
+@pytest.fixture(scope="module")
+def mixed():
+    """Fast and slow messages, a pair of sets, and a row that has no figures."""
+    fast = made.message()
+    sets = SET, made.crossing_set(3, 1.0, np.array([150.0, 0, 0]))
+    return [
+        fast,
+        made.slow_message([0, 150, 0], [0, 0, 0.1]),
+        sgp4_conjunction(sets, made.hours(1.0), 60.0),
+        fast.but(secondary=fast.secondary.but(state_eme2000_m=fast.primary.state_eme2000_m)),
+        fast.but(primary=fast.primary.but(covariance_rtn_m=None)),
+        made.slow_message([20, 0, 0], [0, 0, 0.3]),
+        sgp4_conjunction(sets[::-1], made.hours(1.0), 60.0),
+    ]
+
+
+def test_a_row_in_a_table_is_exactly_what_it_is_alone(mixed):
+    assert finish(assess_rows(mixed, Scenario())) == [assess_one(each, Scenario()) for each in mixed]
+
+
+class LosesItsTasks(Executor):
+    """A pool whose worker dies during its first task."""
+
+    is_broken = False
+
+    def submit(self, *_):
+        if self.is_broken:
+            raise BrokenExecutor
+        self.is_broken, future = True, Future()
+        future.set_exception(BrokenExecutor())
+        return future
+
+
+def test_the_rows_are_the_same_on_an_executor_even_if_it_breaks(mixed):
+    expected = finish(assess_rows(mixed, Scenario()))
+    with open_executor(workers=2) as executor:
+        assert finish(assess_rows(mixed, Scenario(), executor=executor)) == expected
+    assert finish(assess_rows(mixed, Scenario(), executor=LosesItsTasks())) == expected
+
+
+def test_work_that_waits_on_an_executor_goes_on_reporting_and_cancels_its_tasks(mixed):
+    futures = []
+
+    class NeverStarts(Executor):
+        def submit(self, *_):
+            futures.append(Future())
+            return futures[-1]
+
+    work = assess_rows(mixed, Scenario(), executor=NeverStarts())
+    assert [event.fraction for event in islice(work, 3)] == [0, 5 / 7, 5 / 7]
+    assert gc.isenabled()
+    work.close()
+    assert [each.cancelled() for each in futures] == [True, True]
+
+
+def test_the_rows_so_far_are_handed_over_in_order_and_in_linear_time(mixed):
+    table, events = [mixed[1], *[mixed[0]] * 2000], []
+    rows = finish(assess_rows(table, Scenario()), events.append)
+    partials = [event.partial for event in events if event.partial]
+    assert len(partials) > 1 and all(list(each) == rows[: len(each)] for each in partials)
+    assert sum(map(len, partials)) < 2 * len(table)

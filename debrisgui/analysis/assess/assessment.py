@@ -14,6 +14,7 @@ from debrisgui.analysis.inputs.input_checks import CheckedConjunction
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.result import Assessment, Geometry, Level, Risks
 from debrisgui.conjunction.model import Conjunction, SpaceObject
+from debrisgui.errors import InputError
 from debrisgui.numeric import Array, apply
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.frames import rotate_covariance, rtn_axes, rtn_turn
@@ -73,6 +74,12 @@ def unassessed(checked: CheckedConjunction, scenario: Scenario) -> Assessment:
     return _leveled(bare, checked, scenario)
 
 
+def failed(checked: CheckedConjunction, error: InputError, scenario: Scenario) -> Assessment:
+    """A conjunction whose figures could not be computed, and why."""
+    cause = finding("cannot_assess", checked.conjunction.secondary.label, cause=str(error))
+    return unassessed(checked._replace(findings=(*checked.findings, cause)), scenario)
+
+
 def _assessment(
     checked: CheckedConjunction,
     scenario: Scenario,
@@ -122,11 +129,7 @@ def assess_fast(rows: Sequence[CheckedConjunction], passes: LinearPasses, scenar
     propagated = passes.propagated(propagator)
     planes = propagated.risks(np.array([each.pc_2d for each in figures]))
     correlated = correlated_risks([each.conjunction for each in rows], passes.planes, propagated)
-    apart_m = [
-        np.subtract(each.conjunction.secondary.state_eme2000_m, each.conjunction.primary.state_eme2000_m)[:3]
-        for each in rows
-    ]
-    misses_rtn_m = apply(passes.planes.rtn, np.array(apart_m))
+    misses_rtn_m = apply(passes.planes.rtn, passes.apart_m)
     return [
         _assessment(checked, scenario, propagator.name, miss_rtn_m, plane, own, shared)
         for checked, miss_rtn_m, plane, own, shared in zip(rows, misses_rtn_m, planes, figures, correlated, strict=True)

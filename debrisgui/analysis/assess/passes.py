@@ -66,17 +66,21 @@ class Planes(NamedTuple):
 
 
 class LinearPasses(NamedTuple):
-    """Conjunctions as their sources give them: the linear planes, the orbits, and the misses' slopes (n × 3 × 12)."""
+    """Conjunctions as their sources give them: the linear planes, the orbits, and the misses' slopes (n × 3 × 12).
+
+    `apart_m` is the secondary's position less the primary's, at the stated TCA.
+    """
 
     planes: Planes
     pairs: OrbitPairs
     slopes: Array
     slow: Mask
+    apart_m: Array
 
     def take(self, rows: Mask) -> "LinearPasses":
         """Some of them."""
         planes, pairs = self.planes.take(rows), OrbitPairs(*(each[rows] for each in self.pairs))
-        return LinearPasses(planes, pairs, self.slopes[rows], self.slow[rows])
+        return LinearPasses(planes, pairs, self.slopes[rows], self.slow[rows], self.apart_m[rows])
 
     def propagated(self, propagator: Propagator) -> Planes:
         """The planes of fast passes, with a propagator's mean and covariance."""
@@ -102,4 +106,5 @@ def linear_passes(conjunctions: Sequence[Conjunction]) -> LinearPasses:
         times_s[off], closest = own_closest_approach(first, second, REACH_ORBITS)
         relative[off] = rotate_state(transposed(pairs.axes[off]), closest)
     slopes = np.concatenate([spread_m[:, 0], -spread_m[:, 1]], axis=-1)
-    return LinearPasses(Planes(times_s, relative, covariance_m2, radii_m, rtn[:, 0]), pairs, slopes, slow)
+    planes = Planes(times_s, relative, covariance_m2, radii_m, rtn[:, 0])
+    return LinearPasses(planes, pairs, slopes, slow, states[:, 1, :3] - states[:, 0, :3])

@@ -2,67 +2,40 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
 from datetime import UTC, datetime
 from itertools import compress
 
 import numpy as np
 
-from debrisgui.analysis.assess.assessment import assess_fast, assess_threat, unassessed
-from debrisgui.analysis.assess.encounter_builder import EncounterBuilder
+from debrisgui.analysis.assess.assessment import assess_fast, failed, unassessed
+from debrisgui.analysis.assess.flown_rows import Flights, depends_on_run
 from debrisgui.analysis.assess.levels import urgency
 from debrisgui.analysis.assess.passes import linear_passes
 from debrisgui.analysis.assess.probability import with_nonlinear_pc
 from debrisgui.analysis.assess.standing import outranked_messages, replaced_messages
 from debrisgui.analysis.findings import Finding, finding, ranked
-from debrisgui.analysis.inputs.input_checks import CheckedConjunction, check_inputs
+from debrisgui.analysis.inputs.assumed_covariance import AssumedCovariances
+from debrisgui.analysis.inputs.input_checks import CheckedConjunction, check_rows
 from debrisgui.analysis.inputs.message_checks import jump_findings
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.timing import epoch_of, resolve_timing
 from debrisgui.analysis.progress import Progress, Work, finish, relay
 from debrisgui.analysis.result import Assessment
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.numeric import Array
-from debrisgui.orbits.burns import NO_BURNS
-from debrisgui.orbits.kepler import period_s
 from debrisgui.orbits.times import format_utc
-from debrisgui.planning.evaluator import EncounterEvaluator
-from debrisgui.record import as_tuples
+from debrisgui.record import as_tuples, collector_paused
 
 _ROWS_AT_ONCE = 200
 _POINTS_AT_ONCE = 400_000  # Monte Carlo's samples, over all the rows of a batch
 
 
-def _depends_on_run(scenario: Scenario) -> bool:
-    """A fix is taken, and noise begins, at the start of the run."""
-    uncertainty = scenario.uncertainty
-    return bool(uncertainty.covariance == "fix" or uncertainty.noise_position_m2_s or uncertainty.noise_velocity_m2_s3)
-
-
-def _failed(checked: CheckedConjunction, error: InputError, scenario: Scenario) -> Assessment:
-    cause = finding("cannot_assess", checked.conjunction.secondary.label, cause=str(error))
-    return unassessed(checked._replace(findings=(*checked.findings, cause)), scenario)
-
-
-def _by_flight(checked: CheckedConjunction, scenario: Scenario) -> Assessment:
-    """A slow pass, or one whose uncertainty must first be flown to TCA."""
-    conjunction = checked.conjunction
-    try:
-        start_s = -period_s(conjunction.primary.state) / 2
-        if _depends_on_run(scenario):
-            start_s = resolve_timing(scenario, conjunction).lead_s
-        builder = EncounterBuilder(scenario, conjunction, epoch_of(conjunction), start_s)
-        (anchored,) = builder.anchor([checked])
-        evaluator = EncounterEvaluator(builder.vehicle, scenario.propagator)
-        return assess_threat(scenario, evaluator, anchored, anchored.threat, NO_BURNS)
-    except InputError as error:
-        return _failed(checked, error, scenario)
-
-
 def _fast_rows(rows: Sequence[CheckedConjunction], scenario: Scenario) -> dict[int, Assessment]:
     """The assessments that need no flight, by their places in `rows`."""
     places = [index for index, each in enumerate(rows) if each.assessable]
-    if not places or _depends_on_run(scenario):
+    if not places or depends_on_run(scenario):
         return {}
     passes = linear_passes([rows[index].conjunction for index in places])
     places = list(compress(places, ~passes.slow))
@@ -72,7 +45,7 @@ def _fast_rows(rows: Sequence[CheckedConjunction], scenario: Scenario) -> dict[i
         assessments = assess_fast([rows[index] for index in places], passes.take(~passes.slow), scenario)
     except InputError as error:
         if len(places) == 1:
-            return {places[0]: _failed(rows[places[0]], error, scenario)}
+            return {places[0]: failed(rows[places[0]], error, scenario)}
         return {index: _fast_rows([rows[index]], scenario)[0] for index in places}
     return dict(zip(places, assessments, strict=True))
 
@@ -83,29 +56,54 @@ def _widened(checked: CheckedConjunction, added_rtn: Array) -> CheckedConjunctio
     return checked._replace(conjunction=checked.conjunction.but(primary=primary))
 
 
-def assess_rows(
-    conjunctions: Sequence[Conjunction], scenario: Scenario, added_rtn: Array | None = None
-) -> Work[list[Assessment]]:
-    """Each conjunction on its own, whatever the others are. After each batch, `partial` is the rows so far.
-
-    `added_rtn` (rows × 6 × 6), such as burns' execution errors, is added to each primary's filled-in covariance.
-    """
-    size, done = min(_ROWS_AT_ONCE, _POINTS_AT_ONCE // scenario.uncertainty.samples), list[Assessment]()
+def _batches(
+    conjunctions: Sequence[Conjunction], scenario: Scenario, added_rtn: Array | None, flights: Flights
+) -> Iterator[dict[int, Assessment]]:
+    """Each batch's assessments that need no flight, by their places in the table. Its other rows join `flights`."""
+    size = min(_ROWS_AT_ONCE, _POINTS_AT_ONCE // scenario.uncertainty.samples)
+    covariances = AssumedCovariances(scenario.uncertainty)
     for first in range(0, len(conjunctions), size):
-        yield Progress(first / len(conjunctions), f"Assessing {conjunctions[first].label}", tuple(done) or None)
-        rows = [check_inputs(each, scenario) for each in conjunctions[first : first + size]]
-        if added_rtn is not None:
-            rows = [_widened(*each) for each in zip(rows, added_rtn[first : first + size], strict=True)]
-        fast = _fast_rows(rows, scenario)
+        with collector_paused():
+            rows = check_rows(conjunctions[first : first + size], scenario, covariances)
+            if added_rtn is not None:
+                rows = [_widened(*each) for each in zip(rows, added_rtn[first : first + size], strict=True)]
+            fast, done = _fast_rows(rows, scenario), {}
         for index, checked in enumerate(rows):
             if index in fast:
-                done.append(fast[index])
+                done[first + index] = fast[index]
             elif checked.assessable:
-                yield Progress(len(done) / len(conjunctions), f"Assessing {checked.conjunction.label}")
-                done.append(_by_flight(checked, scenario))
+                flights.add(first + index, checked)
             else:
-                done.append(unassessed(checked, scenario))
-    return done
+                done[first + index] = unassessed(checked, scenario)
+        yield done
+
+
+def assess_rows(
+    conjunctions: Sequence[Conjunction],
+    scenario: Scenario,
+    added_rtn: Array | None = None,
+    executor: Executor | None = None,
+) -> Work[list[Assessment]]:
+    """Each conjunction on its own, whatever the others are. Each time that they double, `partial` is the first rows.
+
+    `added_rtn` (rows × 6 × 6), such as burns' execution errors, is added to each primary's filled-in covariance.
+    An `executor` takes the slow passes, while the fast ones are assessed here.
+    """
+    count, done, shown = len(conjunctions), dict[int, Assessment](), 0
+    with closing(Flights(scenario, executor)) as flights:
+        batches = _batches(conjunctions, scenario, added_rtn, flights)
+        while len(done) < count:
+            begun = len(done) + len(flights)
+            if flights and (begun == count or not flights.is_waiting):
+                yield Progress(len(done) / count, f"Assessing {flights.next_label}")
+                done |= flights.take()
+                continue
+            partial = None
+            if not flights and begun >= max(2 * shown, 1):
+                partial, shown = tuple(done[place] for place in range(begun)), begun
+            yield Progress(len(done) / count, f"Assessing {conjunctions[begun].label}", partial)
+            done |= next(batches)
+    return [done[place] for place in range(count)]
 
 
 def assess_one(conjunction: Conjunction, scenario: Scenario) -> Assessment:
@@ -132,17 +130,22 @@ def _with_standing(rows: Sequence[Assessment], scenario: Scenario) -> tuple[Asse
 
 
 def assess(
-    scenario: Scenario, nonlinear: bool = False, *, known: dict[Conjunction, Assessment] | None = None
+    scenario: Scenario,
+    nonlinear: bool = False,
+    *,
+    known: dict[Conjunction, Assessment] | None = None,
+    executor: Executor | None = None,
 ) -> Work[tuple[Assessment, ...]]:
     """Assess every conjunction of the scenario, in its order. With `nonlinear`, sample each one's Pc too.
 
     `known` keeps assessments from one call to the next; it must only be shared between equal settings.
+    An `executor` shares the work of a large table.
     """
     if known is None:
-        rows = yield from assess_rows(scenario.conjunctions, scenario)
+        rows = yield from assess_rows(scenario.conjunctions, scenario, executor=executor)
     else:
         new = [each for each in scenario.conjunctions if each not in known]
-        work = assess_rows(new, scenario)
+        work = assess_rows(new, scenario, executor=executor)
         if len(new) < len(scenario.conjunctions):  # the new rows alone would be no part of the table
             work = relay(work, lambda event: Progress(event.fraction, event.message))
         known.update(zip(new, (yield from work), strict=True))
@@ -150,7 +153,8 @@ def assess(
     for index, row in enumerate(rows if nonlinear else ()):
         yield Progress(index / len(rows), f"Nonlinear Pc of {row.conjunction.label}")
         rows[index] = with_nonlinear_pc(row, scenario.controller.seed)
-    return _with_standing(rows, scenario)
+    with collector_paused():
+        return _with_standing(rows, scenario)
 
 
 def riskiest(conjunctions: Sequence[Conjunction], scenario: Scenario) -> Work[Conjunction | None]:
@@ -170,6 +174,7 @@ def past_notes(conjunctions: Iterable[Conjunction]) -> Iterator[Finding]:
             yield finding("tca_past", each.secondary.label, time=format_utc(each.tca, 0))
 
 
+@collector_paused()
 def table_findings(rows: Sequence[Assessment], loaded: Iterable[Finding] = ()) -> tuple[Finding, ...]:
     """What there is to say of a whole table. A superseded row's doubts no longer matter, so they are notes."""
     findings = list(loaded)

@@ -1,10 +1,9 @@
 """The covariance of an object that comes with none, and what there is to say of it."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import TABLE_GROWTH_M_PER_DAY, UncertaintySettings
 from debrisgui.conjunction.approach import decayed_error
-from debrisgui.conjunction.model import DEFAULT_CD_AREA_OVER_MASS_M2_KG, SpaceObject
+from debrisgui.conjunction.model import DEFAULT_CD_AREA_OVER_MASS_M2_KG, Conjunction, SpaceObject
 from debrisgui.numeric import Array, Indices
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import CD_AREA_OVER_MASS_PER_BSTAR, STALE_DAYS, ElementSet, Sgp4Orbit
@@ -33,36 +32,42 @@ from debrisgui.uncertainty.element_errors.traits import (
     Traits,
     has_name,
     starlink_shell_deg,
-    traits_of,
     traits_of_each,
 )
 
 _CLASS_WORDS = dict(zip(CLASSES, ("debris", "Starlink", "active satellites", "high orbits"), strict=True))
 _NARROW_SIGMAS, _NEW_FROM = 2.0, 0.05
 _LOST_SHARE = 0.5  # of the most that a deviation along the orbit may be
+_Origin = tuple[str, tuple[Finding, ...]]  # where a covariance came from, and the doubts that go with that
 
 
 class SetErrors(NamedTuple):
     """One set's errors. `source` says where they come from, and `shape` is their key among the measured shapes."""
 
-    growth: Growth
+    growth_row: Array  # the fields of a `Growth`
+    most_along_m: float
     source: str
     shape: str
     findings: tuple[Finding, ...]
 
 
-def _class_findings(elements: ElementSet, traits: Traits) -> Iterator[Finding]:
-    is_passive = traits.low_class[0] == DEBRIS
-    if traits.is_eccentric[0]:
-        yield finding("unmeasured_orbit", elements.label, kind="an eccentric orbit")
-    elif not (traits.is_low[0] or traits.is_geo[0]):
-        yield finding("unmeasured_orbit", elements.label, kind="a medium or high orbit")
-    elif traits.is_geo[0] and is_passive:
-        yield finding("unmeasured_orbit", elements.label, kind="an inactive object in GEO")
-    if traits.newness[0] > _NEW_FROM:
+def _unmeasured_kinds(traits: Traits) -> list[str]:
+    """Each set's kind of orbit in words, if the model has too little data for it."""
+    kinds = {
+        "an eccentric orbit": traits.is_eccentric,
+        "a medium or high orbit": ~(traits.is_low | traits.is_geo),
+        "an inactive object in GEO": traits.is_geo & (traits.low_class == DEBRIS),
+    }
+    return list(np.select(list(kinds.values()), list(kinds), "").tolist())
+
+
+def _class_findings(elements: ElementSet, low_class: int, newness: float, unmeasured: str) -> Iterator[Finding]:
+    if unmeasured:
+        yield finding("unmeasured_orbit", elements.label, kind=unmeasured)
+    if newness > _NEW_FROM:
         yield finding("newly_launched", elements.label)
-    if not is_passive and not has_name(elements.name):
-        is_starlink = traits.low_class[0] == STARLINK
+    if low_class != DEBRIS and not has_name(elements.name):
+        is_starlink = low_class == STARLINK
         may_be_worse = not is_starlink and starlink_shell_deg(elements) is not None
         kind = "a Starlink, from its orbit" if is_starlink else "an active satellite"
         yield finding("unnamed_object", elements.label, severity="caution" if may_be_worse else "note", kind=kind)
@@ -77,28 +82,45 @@ def _step_findings(history: Histories, steps: Steps) -> Iterator[Finding]:
         yield finding("maneuvers_seen", flown.label, maneuvers=units.count(len(burns), "jump"), epoch=last)
 
 
-@lru_cache(maxsize=4096)
-def set_errors(elements: ElementSet, model: ErrorModel) -> SetErrors:
-    """From the set's class, and from the earlier sets that it carries."""
-    findings, earlier = list[Finding](), 0
-    if elements.earlier:
-        sound = cleaned([*elements.earlier, elements])
-        history = histories_of([sound.sets])
-        learned, last = learn(history, model), np.array([len(sound.sets) - 1])
-        traits, growth = history.traits.take(last), Growth(*(each[last] for each in learned.with_history))
-        findings += [*cleaning_findings(sound), *history_findings(history, learned.steps.is_wild)]
-        findings += _step_findings(history, learned.steps)
-        earlier = len(sound.sets) - 1 if learned.pairs[-1] else 0
-    else:
-        traits = traits_of([elements])
-        growth = with_floor(class_growth(model, traits), traits)
-    name = CLASSES[HIGH if traits.high[0] > 0.5 else traits.low_class[0]]
+def _source(model: ErrorModel, name: str, earlier: int = 0) -> str:
     source = f"the fitted model for {_CLASS_WORDS[name]}"
     if getattr(model, name) != getattr(shipped_model(), name):
         source = f"the model for {_CLASS_WORDS[name]} as refitted to {model.name},"
-    if earlier:
-        source, name = f"{source} and {units.count(earlier, 'earlier set')}", f"{name}+history"
-    return SetErrors(growth, source.rstrip(","), name, (*findings, *_class_findings(elements, traits)))
+    return f"{source} and {units.count(earlier, 'earlier set')}" if earlier else source.rstrip(",")
+
+
+def _described(sets: Sequence[ElementSet], traits: Traits, growth: Growth, model: ErrorModel) -> list[SetErrors]:
+    """Each set's growth, with what there is to say of its class."""
+    names = [CLASSES[each] for each in np.where(traits.high > 0.5, HIGH, traits.low_class).tolist()]
+    sources = {name: _source(model, name) for name in set(names)}
+    findings = map(_class_findings, sets, traits.low_class.tolist(), traits.newness.tolist(), _unmeasured_kinds(traits))
+    columns = np.column_stack(growth), growth.most_along_m.tolist(), names, findings
+    return [
+        SetErrors(row, most_along_m, sources[name], name, tuple(found))
+        for row, most_along_m, name, found in zip(*columns, strict=True)
+    ]
+
+
+def _class_errors(sets: Sequence[ElementSet], model: ErrorModel) -> list[SetErrors]:
+    traits = traits_of_each(sets)
+    return _described(sets, traits, with_floor(class_growth(model, traits), traits), model)
+
+
+@lru_cache(maxsize=4096)
+def set_errors(elements: ElementSet, model: ErrorModel) -> SetErrors:
+    """From the set's class, and from the earlier sets that it carries."""
+    if not elements.earlier:
+        return _class_errors([elements], model)[0]
+    sound = cleaned([*elements.earlier, elements])
+    history = histories_of([sound.sets])
+    learned, last = learn(history, model), np.array([len(sound.sets) - 1])
+    growth = Growth(*(each[last] for each in learned.with_history))
+    (errors,) = _described([elements], history.traits.take(last), growth, model)
+    findings = [*cleaning_findings(sound), *history_findings(history, learned.steps.is_wild)]
+    findings += [*_step_findings(history, learned.steps), *errors.findings]
+    if learned.pairs[-1] and (earlier := len(sound.sets) - 1):
+        errors = errors._replace(source=_source(model, errors.shape, earlier), shape=f"{errors.shape}+history")
+    return errors._replace(findings=tuple(findings))
 
 
 def _stand_in_set(body: SpaceObject, epoch: datetime) -> ElementSet:
@@ -114,7 +136,7 @@ def _growth_rows(sets: Sequence[ElementSet], model: ErrorModel) -> Array:
     rows = np.column_stack(with_floor(class_growth(model, traits), traits))
     for place, each in enumerate(sets):
         if each.earlier:
-            rows[place] = np.ravel(set_errors(each, model).growth)
+            rows[place] = set_errors(each, model).growth_row
     return rows
 
 
@@ -136,33 +158,72 @@ class Assumed(NamedTuple):
     findings: tuple[Finding, ...]
 
 
+class AssumedCovariances:
+    """Gives sets their covariances under some settings. A set that comes again is not worked out again."""
+
+    def __init__(self, settings: UncertaintySettings) -> None:
+        self._settings = settings
+        self._errors: dict[ElementSet, SetErrors] = {}
+
+    def of_sets(self, sets: Sequence[ElementSet], states: Array, moments: Sequence[datetime]) -> list[Assumed]:
+        """Each set's at its moment, when its state is that row of `states`."""
+        if not sets:
+            return []
+        ages_s = [seconds_between(each.epoch, moment) for each, moment in zip(sets, moments, strict=True)]
+        by_model = self._from_table if self._settings.uses_table else self._fitted
+        covariances, origins = by_model(sets, states, np.array(ages_s))
+        sigmas_m = np.sqrt(covariances[:, [0, 1, 2], [0, 1, 2]]).tolist()
+        return [
+            Assumed(covariance, source, (*findings, *_size_findings(elements, age_s, sigma_m, source)))
+            for elements, age_s, covariance, sigma_m, (source, findings) in zip(
+                sets, ages_s, covariances, sigmas_m, origins, strict=True
+            )
+        ]
+
+    def of_objects(self, objects: Sequence[tuple[SpaceObject, Conjunction]]) -> list[Assumed]:
+        """Each one's at its TCA. One with no element set is taken as known like a set of the date of its message."""
+        sets = [body.elements or _stand_in_set(body, each.created or each.tca) for body, each in objects]
+        states = np.array([body.state_eme2000_m for body, _ in objects])
+        return self.of_sets(sets, states, [each.tca for _, each in objects])
+
+    def _from_table(self, sets: Sequence[ElementSet], states: Array, ages_s: Array) -> tuple[Array, list[_Origin]]:
+        settings, origins = self._settings, list[_Origin]()
+        growth_m = settings.assumed_growth_m_per_day
+        is_as_shipped = settings.assumed_sigma_rtn_m is None and growth_m == TABLE_GROWTH_M_PER_DAY
+        findings = (finding("fixed_table"),) if is_as_shipped else ()
+        for state in states.tolist():
+            at_epoch = " / ".join(f"{each:g}" for each in settings.assumed_sigma_rtn_m or table_sigma_rtn_m(state))
+            source = f"a fixed {at_epoch} m at epoch, growing {units.length(growth_m)} a day along-track"
+            origins.append((source, findings))
+        return set_covariances(sets, np.arange(len(sets)), states, ages_s, settings), origins
+
+    def _fitted(self, sets: Sequence[ElementSet], states: Array, ages_s: Array) -> tuple[Array, list[_Origin]]:
+        errors, origins = self._errors_of(sets), list[_Origin]()
+        covariances = covariances_rtn(np.array([each.growth_row for each in errors]), states, ages_s)
+        for elements, own, along_m in zip(sets, errors, np.sqrt(covariances[:, 1, 1]).tolist(), strict=True):
+            findings = own.findings
+            if along_m > _LOST_SHARE * own.most_along_m:
+                findings += (finding("lost_along_orbit", elements.label, along_m=along_m),)
+            origins.append((own.source, findings))
+        return covariances, origins
+
+    def _errors_of(self, sets: Sequence[ElementSet]) -> list[SetErrors]:
+        model, known = self._settings.calibration, self._errors
+        if new := [each for each in sets if not each.earlier and each not in known]:
+            known.update(zip(new, _class_errors(new, model), strict=True))
+        return [set_errors(each, model) if each.earlier else known[each] for each in sets]
+
+
+def _size_findings(elements: ElementSet, age_s: float, sigma_m: Sequence[float], source: str) -> Iterator[Finding]:
+    sizes: dict[str, Any] = {"radial_m": sigma_m[0], "along_m": sigma_m[1], "cross_m": sigma_m[2]}
+    yield finding("assumed_covariance", elements.label, source=source, epoch=format_utc(elements.epoch, 0), **sizes)
+    if abs(age_s) > STALE_DAYS * DAY_S:
+        yield finding("stale_elements", elements.label, age_s=abs(age_s))
+
+
 def set_covariance(elements: ElementSet, state: Array, at: datetime, settings: UncertaintySettings) -> Assumed:
     """A set's at a time, when its state is `state`."""
-    age_s, label, findings = seconds_between(elements.epoch, at), elements.label, list[Finding]()
-    (covariance,) = set_covariances([elements], np.zeros(1, np.intp), state[None], np.array([age_s]), settings)
-    if settings.uses_table:
-        sigma_m, growth_m = settings.assumed_sigma_rtn_m or table_sigma_rtn_m(state), settings.assumed_growth_m_per_day
-        at_epoch = " / ".join(f"{each:g}" for each in sigma_m)
-        source = f"a fixed {at_epoch} m at epoch, growing {units.length(growth_m)} a day along-track"
-        if settings.assumed_sigma_rtn_m is None and growth_m == TABLE_GROWTH_M_PER_DAY:
-            findings.append(finding("fixed_table"))
-    else:
-        errors = set_errors(elements, settings.calibration)
-        source = errors.source
-        findings += errors.findings
-        if (along_m := math.sqrt(covariance[1, 1])) > _LOST_SHARE * errors.growth.most_along_m[0]:
-            findings.append(finding("lost_along_orbit", label, along_m=along_m))
-    radial_m, along_m, cross_m = np.sqrt(covariance.diagonal()[:3]).tolist()
-    sizes = {"radial_m": radial_m, "along_m": along_m, "cross_m": cross_m}
-    findings.append(finding("assumed_covariance", label, source=source, epoch=format_utc(elements.epoch, 0), **sizes))
-    if abs(age_s) > STALE_DAYS * DAY_S:
-        findings.append(finding("stale_elements", label, age_s=abs(age_s)))
-    return Assumed(covariance, source, tuple(findings))
-
-
-def assumed_covariance(body: SpaceObject, dated: datetime, tca: datetime, settings: UncertaintySettings) -> Assumed:
-    """An object's at TCA. If it has no element set, it is taken as known like one of the date of its message."""
-    return set_covariance(body.elements or _stand_in_set(body, dated), body.state, tca, settings)
+    return AssumedCovariances(settings).of_sets([elements], state[None], [at])[0]
 
 
 def state_at(elements: ElementSet, moment: datetime) -> Array:

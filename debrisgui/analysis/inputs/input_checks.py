@@ -1,11 +1,12 @@
 """Fill in a conjunction's radius and covariances, and say what is doubtful about it."""
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from debrisgui.analysis.findings import Finding, finding
-from debrisgui.analysis.inputs.assumed_covariance import assumed_covariance
+from debrisgui.analysis.inputs.assumed_covariance import Assumed, AssumedCovariances
 from debrisgui.analysis.inputs.message_checks import orbit_fit_findings
 from debrisgui.analysis.inputs.object_names import is_called
 from debrisgui.analysis.inputs.scenario import Scenario
@@ -38,6 +39,36 @@ class CheckedConjunction(NamedTuple):
 
 def check_inputs(conjunction: Conjunction, scenario: Scenario) -> CheckedConjunction:
     """Apply the scenario's radius and covariance settings to one conjunction."""
+    return check_rows([conjunction], scenario, AssumedCovariances(scenario.uncertainty))[0]
+
+
+def check_rows(
+    conjunctions: Sequence[Conjunction], scenario: Scenario, covariances: AssumedCovariances
+) -> list[CheckedConjunction]:
+    """`check_inputs` for many, whose assumed covariances are worked out together."""
+    settings = scenario.uncertainty
+    lacking = [
+        (body, each)
+        for each in conjunctions
+        for body, instead in zip((each.primary, each.secondary), _exact_sources(settings), strict=True)
+        if not instead and _is_assumed(body, settings)
+    ]
+    assumed = iter(covariances.of_objects(lacking))
+    return [_checked(each, scenario, assumed) for each in conjunctions]
+
+
+def _exact_sources(settings: UncertaintySettings) -> tuple[str, str]:
+    """For the primary and the secondary, what stands in place of a covariance at TCA, if anything does."""
+    primary = "" if settings.satellite_covariance else "none: it is taken as exact"
+    return primary, "a simulated fix" if settings.covariance == "fix" else ""
+
+
+def _is_assumed(body: SpaceObject, settings: UncertaintySettings) -> bool:
+    return body.covariance_rtn_m is None or body.elements is not None or settings.covariance == "assumed"
+
+
+def _checked(conjunction: Conjunction, scenario: Scenario, assumed: Iterator[Assumed]) -> CheckedConjunction:
+    """`assumed` gives the covariance of each object that needs one, in turn."""
     subject = conjunction.secondary.label
     findings = [finding("source_note", subject, text=text) for text in conjunction.notes]
     if conjunction.hypothetical:
@@ -48,26 +79,29 @@ def check_inputs(conjunction: Conjunction, scenario: Scenario) -> CheckedConjunc
     elif conjunction.secondary.maneuverable:
         operator = conjunction.secondary.operator
         findings.append(finding("coordinate", subject, contact=operator.contact if operator else "not given"))
-    conjunction = _with_radius(conjunction, scenario.risk.hbr_m, findings)
+    radius = _radius_fields(conjunction, scenario.risk.hbr_m, findings)
     findings += _state_findings(conjunction)
-    conjunction = _with_covariances(conjunction, scenario.uncertainty, findings)
-    return CheckedConjunction(conjunction, tuple(findings), attached)
+    primary, secondary = _with_covariances(conjunction, scenario.uncertainty, assumed, findings)
+    return CheckedConjunction(
+        conjunction.but(primary=primary, secondary=secondary, **radius), tuple(findings), attached
+    )
 
 
-def _with_radius(conjunction: Conjunction, set_m: float | None, findings: list[Finding]) -> Conjunction:
-    subject = conjunction.secondary.label
+def _radius_fields(conjunction: Conjunction, set_m: float | None, findings: list[Finding]) -> dict[str, object]:
+    """The conjunction's fields that change when its radius is filled in."""
+    subject, radius_m, source = conjunction.secondary.label, conjunction.hbr_m, conjunction.hbr_source
     if set_m is not None:
-        if conjunction.hbr_kind == "stated" and set_m < (conjunction.hbr_m or 0.0) and not conjunction.primary.elements:
-            findings.append(finding("smaller_radius", subject, radius_m=set_m, stated_m=conjunction.hbr_m))
-        return conjunction.but(hbr_m=set_m, hbr_source="set by you", hbr_kind="stated", hbr_doubts=())
-    if conjunction.hbr_m is None:
-        conjunction = conjunction.but(hbr_m=DEFAULT_HBR_M, hbr_source="default")
-        findings.append(finding("default_radius", subject, radius_m=DEFAULT_HBR_M))
+        if conjunction.hbr_kind == "stated" and set_m < (radius_m or 0.0) and not conjunction.primary.elements:
+            findings.append(finding("smaller_radius", subject, radius_m=set_m, stated_m=radius_m))
+        return {"hbr_m": set_m, "hbr_source": "set by you", "hbr_kind": "stated", "hbr_doubts": ()}
+    if radius_m is None:
+        radius_m, source = DEFAULT_HBR_M, "default"
+        findings.append(finding("default_radius", subject, radius_m=radius_m))
     elif conjunction.hbr_kind != "stated":
-        findings.append(finding(_RADIUS_CODES[conjunction.hbr_kind], subject, radius_m=conjunction.hbr_m))
+        findings.append(finding(_RADIUS_CODES[conjunction.hbr_kind], subject, radius_m=radius_m))
     for doubt in conjunction.hbr_doubts:
-        findings.append(finding("doubtful_radius", subject, radius_m=conjunction.hbr_m, doubt=doubt))
-    return conjunction if conjunction.hbr_source else conjunction.but(hbr_source="as given")
+        findings.append(finding("doubtful_radius", subject, radius_m=radius_m, doubt=doubt))
+    return {"hbr_m": radius_m, "hbr_source": source or "as given"}
 
 
 def _state_findings(conjunction: Conjunction) -> list[Finding]:
@@ -91,25 +125,26 @@ def _state_findings(conjunction: Conjunction) -> list[Finding]:
     return findings
 
 
-def _with_covariances(conjunction: Conjunction, settings: UncertaintySettings, findings: list[Finding]) -> Conjunction:
+def _with_covariances(
+    conjunction: Conjunction, settings: UncertaintySettings, assumed: Iterator[Assumed], findings: list[Finding]
+) -> tuple[SpaceObject, SpaceObject]:
     def filled(body: SpaceObject, instead: str) -> SpaceObject:
         if instead:
             exact = {"covariance_rtn_m": _ZERO, "covariance_is_default": True, "density_error": None}
             return body.but(covariance_source=instead, **exact)
-        if body.covariance_rtn_m is None or body.elements or settings.covariance == "assumed":
-            return _with_assumed_covariance(body, conjunction, settings, findings)
+        if _is_assumed(body, settings):
+            return _with_assumed_covariance(body, next(assumed), findings)
         findings.extend(orbit_fit_findings(body, conjunction))
         return _with_given_covariance(body, findings)
 
     from_fix = settings.covariance == "fix"
-    primary = filled(conjunction.primary, "" if settings.satellite_covariance else "none: it is taken as exact")
-    secondary = filled(conjunction.secondary, "a simulated fix" if from_fix else "")
+    primary, secondary = map(filled, (conjunction.primary, conjunction.secondary), _exact_sources(settings))
     satellite_exact, debris_exact = primary.covariance_rtn_m == _ZERO, secondary.covariance_rtn_m == _ZERO
     if debris_exact and not from_fix:
         findings.append(finding("zero_covariance" if satellite_exact else "zero_debris_covariance", secondary.label))
     elif satellite_exact and settings.satellite_covariance:
         findings.append(finding("zero_satellite_covariance", primary.label))
-    return conjunction.but(primary=primary, secondary=secondary)
+    return primary, secondary
 
 
 def _with_given_covariance(body: SpaceObject, findings: list[Finding]) -> SpaceObject:
@@ -131,10 +166,7 @@ def _with_given_covariance(body: SpaceObject, findings: list[Finding]) -> SpaceO
     return body if covariance is given else body.but(covariance_rtn_m=as_tuples(covariance))
 
 
-def _with_assumed_covariance(
-    body: SpaceObject, conjunction: Conjunction, settings: UncertaintySettings, findings: list[Finding]
-) -> SpaceObject:
-    assumed = assumed_covariance(body, conjunction.created or conjunction.tca, conjunction.tca, settings)
+def _with_assumed_covariance(body: SpaceObject, assumed: Assumed, findings: list[Finding]) -> SpaceObject:
     findings += assumed.findings
     return body.but(
         covariance_rtn_m=as_tuples(assumed.covariance_rtn),
