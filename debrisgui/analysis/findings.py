@@ -60,8 +60,6 @@ def finding(code: str, subject: str = "", *, severity: Severity | None = None, *
 
 def _merged(alike: Sequence[Finding]) -> list[Finding]:
     """Findings of one code and severity: equal words are said once, and many become one."""
-    if len(alike) == 1:
-        return list(alike)
     subjects_by_text: dict[str, dict[str, None]] = defaultdict(dict)
     first_by_text: dict[str, Finding] = {}
     for each in alike:
@@ -76,15 +74,26 @@ def _merged(alike: Sequence[Finding]) -> list[Finding]:
     return [first.but(subject="; ".join(dict.fromkeys(subjects)), text=text)]
 
 
+@cache
+def _gravity(kind: tuple[str, str]) -> tuple[int, int]:
+    severity, code = kind
+    return _SEVERITIES.index(severity), _PLACE.get(code, 0)
+
+
 def ranked(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     """The gravest first, with like ones merged. One that comes at two severities keeps the graver."""
     groups: dict[tuple[str, str], list[Finding]] = defaultdict(list)
-    said = set()
-    for each in sorted(findings, key=lambda each: (_SEVERITIES.index(each.severity), _PLACE.get(each.code, 0))):
-        if (words := (each.subject, each.text)) not in said:
-            said.add(words)
-            groups[each.severity, each.code].append(each)
-    return tuple(each for alike in groups.values() for each in _merged(alike))
+    for each in findings:
+        groups[each.severity, each.code].append(each)
+    said, in_order = set(), []
+    for kind in sorted(groups, key=_gravity):
+        alike = []
+        for each in groups[kind]:
+            if (words := (each.subject, each.text)) not in said:
+                said.add(words)
+                alike.append(each)
+        in_order += _merged(alike) if len(alike) > 1 else alike
+    return tuple(in_order)
 
 
 def has(findings: Iterable[Finding], code: str) -> bool:

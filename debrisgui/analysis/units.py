@@ -3,10 +3,14 @@
 import math
 from collections.abc import Sequence
 
+_BY_PLACES = tuple(f",.{places}f" for places in range(7))
+
 
 def _significant(value: float, digits: int) -> str:
     places = digits - 1 - math.floor(math.log10(abs(value))) if value else 0
-    return f"{value:,.{min(max(places, 0), 6)}f}"
+    if not 0 <= places <= 6:
+        places = 0 if places < 0 else 6
+    return format(value, _BY_PLACES[places])
 
 
 def length(metres: float, digits: int = 3) -> str:

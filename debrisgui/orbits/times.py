@@ -12,6 +12,7 @@ _INSTANT = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _YEARS = range(1957, 2200)
+_HALF_OF_LAST_DIGIT = tuple(timedelta(microseconds=10 ** (6 - digits) // 2) for digits in range(7))
 
 
 def parse_utc(text: str) -> datetime:
@@ -45,7 +46,7 @@ def as_utc(value: object) -> datetime:
 
 def format_utc(moment: datetime, digits: int = 3) -> str:
     """ISO 8601 with `Z`, rounded to `digits` decimals of a second."""
-    rounded = moment + timedelta(microseconds=10 ** (6 - digits) // 2)
+    rounded = moment + _HALF_OF_LAST_DIGIT[digits]
     return rounded.isoformat("T", "microseconds")[: 20 + digits].rstrip(".") + "Z"
 
 
