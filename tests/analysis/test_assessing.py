@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
+from scipy.stats import chi
 
 from debrisgui.analysis import InputError, Scenario, assess, finish, plan
 from debrisgui.analysis.assess.probability import with_nonlinear_pc
@@ -10,8 +11,9 @@ from debrisgui.analysis.assess.table import assess_one
 from debrisgui.formats import read_files
 from debrisgui.orbits.frames import rotate_state
 from debrisgui.record import as_tuples
-from debrisgui.risk.nonlinear import plain_pc
+from debrisgui.risk.nonlinear import nonlinear_pc, plain_pc
 from debrisgui.uncertainty.orbit_pair import orbit_pair
+from tests import made
 from tests.support import example, rows
 from tests.validation import alfano_rows, cara_rows
 
@@ -53,6 +55,18 @@ def test_the_quick_pc_of_a_hard_slow_pass_is_near_alfanos(reference):
     for row, ours in alfano_rows(reference):
         if not any(case in row["file"] for case in ("06", "07", "11")):
             assert ours.pc == pytest.approx(row["pc_monte_carlo"], rel=0.1)
+
+
+@pytest.mark.parametrize("sigma_m", [30.0, 400.0])
+def test_a_pair_that_may_be_together_as_the_window_opens_is_counted_however_rarely(sigma_m):
+    # In so short a window nothing enters, which leaves the mass of a round Gaussian within the sphere.
+    body = {"covariance_rtn_m": as_tuples(np.diag([sigma_m**2 / 2] * 3 + [1e-10] * 3))}
+    slow = made.slow_message([0, 1, 0], [0, 0, 0.01])
+    pair = orbit_pair(slow.but(primary=slow.primary.but(**body), secondary=slow.secondary.but(**body)))
+    expected = chi(3).cdf(slow.hbr_m / sigma_m)
+    value, error = nonlinear_pc(pair, 1e-3, np.random.default_rng(0))
+    assert abs(value - expected) < 3 * error < 3 * expected
+    assert value > 0.9 * expected
 
 
 def test_the_nonlinear_error_estimate_is_honest():

@@ -1,14 +1,17 @@
 import math
 import tempfile
 import tracemalloc
+from itertools import cycle, islice
 from pathlib import Path
 
 import numpy as np
 from scipy.integrate import dblquad
 from sgp4.api import Satrec
 
+from debrisgui.analysis import Scenario, Search, assess, finish, screen
 from debrisgui.analysis.assess.probability import with_nonlinear_pc
 from debrisgui.formats import read_files
+from debrisgui.orbits.times import parse_utc
 from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.nonlinear import plain_pc
 from debrisgui.uncertainty.orbit_pair import orbit_pair
@@ -56,6 +59,22 @@ def probabilities():
     report("Nonlinear Pc, slowest of the 27 (s)", max(seconds), at_most=1)
 
 
+def large_tables():
+    library = read_files([REFERENCE / "screening" / "catalog.3le"])
+    found = finish(screen(library, ["52579"], Search(parse_utc("2023-09-05")))).conjunctions
+
+    def row_s(count, repeats):
+        rows = enumerate(islice(cycle(fast), count))
+        table = Scenario(conjunctions=tuple(each.but(secondary=each.secondary.but(id=f"#{n}")) for n, each in rows))
+        return best_s(lambda: finish(assess(table)), repeats)[0] / count
+
+    fast = [each.conjunction for each in finish(assess(Scenario(conjunctions=found))) if not each.along_pass]
+    alone_s, few_s, many_s = row_s(1, 20), row_s(2_000, 3), row_s(24_000, 1)
+    detail = f"{many_s * 1e6:.0f} µs a row"
+    report("A fast pass of element sets among 24,000, times faster than alone", alone_s / many_s, detail, at_least=4)
+    report("Its time among 24,000, relative to that among 2,000", many_s / few_s, at_most=1.5)
+
+
 def loading():
     path = REFERENCE / "screening" / "catalog.3le"
     lines = path.read_text().splitlines()
@@ -89,4 +108,5 @@ def loading():
 
 def main():
     probabilities()
+    large_tables()
     loading()

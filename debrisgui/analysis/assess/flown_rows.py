@@ -1,7 +1,7 @@
 """The rows that must be flown numerically, each of which costs as much as a hundred others."""
 
 from collections import deque
-from concurrent.futures import BrokenExecutor, Executor, Future, wait
+from concurrent.futures import Executor, Future, wait
 from contextlib import suppress
 
 from debrisgui.analysis.assess.assessment import assess_threat, failed
@@ -57,7 +57,7 @@ class Flights:
         """Queue the row at a place in the table."""
         future = None
         if self._executor:
-            with suppress(BrokenExecutor):
+            with suppress(Exception):  # a broken pool and a lost cluster each have their own
                 future = self._executor.submit(by_flight, checked, self._settings)
         self._queue.append((place, checked, future))
 
