@@ -69,7 +69,7 @@ def large_tables():
         return best_s(lambda: finish(assess(table)), repeats)[0] / count
 
     fast = [each.conjunction for each in finish(assess(Scenario(conjunctions=found))) if not each.along_pass]
-    alone_s, few_s, many_s = row_s(1, 20), row_s(2_000, 3), row_s(24_000, 1)
+    alone_s, few_s, many_s = row_s(1, 20), row_s(2_000, 3), row_s(24_000, 3)
     detail = f"{many_s * 1e6:.0f} µs a row"
     report("A fast pass of element sets among 24,000, times faster than alone", alone_s / many_s, detail, at_least=4)
     report("Its time among 24,000, relative to that among 2,000", many_s / few_s, at_most=1.5)
