@@ -11,7 +11,7 @@ from debrisgui.numeric import Array, Mask, apply, norm, transposed
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.frames import rtn_turn
 from debrisgui.planning.constraint_points import ConstraintPoints
-from debrisgui.planning.threat import Threat
+from debrisgui.planning.threat import Threat, stacked_moments, stacked_pairs
 from debrisgui.planning.vehicle import Vehicle
 from debrisgui.risk.best_pc import BestPc, best_pc
 from debrisgui.risk.clearance import signed_clearance
@@ -99,16 +99,13 @@ class EncounterEvaluator:
             return [], np.zeros((0, 6))
         at_tca, times_s, satellite, debris = self._closest_approaches(threats, burns)
         execution_m2 = self.vehicle.execution_covariance(times_s, burns)[:, :3, :3]
-        planes = []
-        for index, threat in enumerate(threats):
-            row = slice(index, index + 1)
-            shift_m, covariance_m2 = threat.miss_moments(self.plane_propagator, at_tca[row])
-            mean = debris[row].copy()
-            mean[:, :3] -= shift_m
-            covariance_m2 = covariance_m2 + execution_m2[row]
-            planes.append(
-                ConstraintPoints(times_s[row], satellite[row], mean, covariance_m2, threat.radius_m, True, threat.event)
-            )
+        shift_m, covariance_m2 = stacked_moments(threats, self.plane_propagator, at_tca)
+        debris[:, :3] -= shift_m
+        rows = (each[:, None] for each in (times_s, satellite, debris, covariance_m2 + execution_m2))
+        planes = [
+            ConstraintPoints(time_s, own, other, spread_m2, threat.radius_m, True, threat.event)
+            for threat, time_s, own, other, spread_m2 in zip(threats, *rows, strict=True)
+        ]
         return planes, at_tca
 
     def planes(self, threats: Sequence[Threat], burns: Burns) -> list[ConstraintPoints]:
@@ -121,17 +118,15 @@ class EncounterEvaluator:
             return []
         planes, at_tca = replace(self, for_pc=True)._planes(threats, burns)
         execution = self.vehicle.execution_covariance(np.array([threat.tca_s for threat in threats]), burns)
-        found = []
-        for index, (threat, plane) in enumerate(zip(threats, planes, strict=True)):
-            row = slice(index, index + 1)
-            pairs = None if threat.has_noise else threat.orbit_pairs(at_tca[row], execution[row])
-            found.append(
-                (
-                    plane,
-                    best_pc(plane.satellite - plane.debris, plane.covariance_m2, np.array([threat.radius_m]), pairs),
-                )
-            )
-        return found
+        # Process noise is one setting for the whole scenario.
+        pairs = None if any(threat.has_noise for threat in threats) else stacked_pairs(threats, at_tca, execution)
+        best = best_pc(
+            np.concatenate([each.satellite - each.debris for each in planes]),
+            np.concatenate([each.covariance_m2 for each in planes]),
+            np.array([threat.radius_m for threat in threats]),
+            pairs,
+        )
+        return [(plane, BestPc(*(field[[row]] for field in best))) for row, plane in enumerate(planes)]
 
     def best_pcs(self, threats: Sequence[Threat], burns: Burns) -> list[float]:
         """Each fast pass's best Gaussian Pc."""

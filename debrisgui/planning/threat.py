@@ -1,6 +1,7 @@
 """One piece of debris, as the controller knows it at some moment."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -88,11 +89,7 @@ class Threat:
 
     def orbit_pairs(self, flown: Array, execution: Array | None = None) -> OrbitPairs:
         """Both orbits, for each state (n × 6) that burns give at TCA, with any covariance that they add."""
-        states = np.stack([flown, np.broadcast_to(self.debris_at_tca, flown.shape)], axis=1)
-        factors = np.tile(self._factors_rtn, (len(flown), 1, 1, 1))
-        if execution is not None and execution.any():
-            factors[:, 0] = rtn_factors(self._linear[1][0] + rotate_covariance(rtn_axes(flown), execution))
-        return orbit_pairs(states, factors)
+        return stacked_pairs([self] * len(flown), flown, execution)
 
     def miss_moments(self, propagator: Propagator, flown: Array) -> Moments:
         """For a fast pass: what curvature adds to the miss, and its covariance, for each state at TCA (n × 6)."""
@@ -126,6 +123,25 @@ class Threat:
         if keep:
             self._kept_moments[key] = moments
         return moments
+
+
+def stacked_pairs(threats: Sequence[Threat], flown: Array, execution: Array | None = None) -> OrbitPairs:
+    """Each threat's two orbits, with its own row of `flown` and of `execution`."""
+    states = np.stack([flown, [each.debris_at_tca for each in threats]], axis=1)
+    factors = np.array([each._factors_rtn for each in threats])
+    if execution is not None and execution.any():
+        own = np.array([each._linear[1][0] for each in threats])
+        factors[:, 0] = rtn_factors(own + rotate_covariance(rtn_axes(flown), execution))
+    return orbit_pairs(states, factors)
+
+
+def stacked_moments(threats: Sequence[Threat], propagator: Propagator, flown: Array) -> Moments:
+    """Each threat's `miss_moments`, for its own row of `flown`. Those that are as their sources say go together."""
+    if all(each.is_at_source for each in threats) and propagator.follows_orbit:
+        slopes = np.array([each._linear[2] for each in threats])
+        return propagator.moments(MissAtTca(stacked_pairs(threats, flown), slopes))
+    each_own = (threat.miss_moments(propagator, state[None]) for threat, state in zip(threats, flown, strict=True))
+    return Moments(*map(np.concatenate, zip(*each_own, strict=True)))
 
 
 def _position_moments(propagator: Propagator, forecast: Forecast) -> Moments:

@@ -69,7 +69,7 @@ class BurnSensitivity:
     """
 
     def __init__(self, vehicle: Vehicle, burns: Burns, times_s: Array) -> None:
-        self._times_s = times_s
+        self.times_s = times_s
         grid_s = sample_times_s(vehicle.state, vehicle.start_s, max(times_s.max(), vehicle.start_s + 1.0))
         states, transitions = vehicle.dynamics.transition(
             vehicle.state, vehicle.start_s, np.concatenate([grid_s, times_s]), burns
@@ -93,12 +93,14 @@ class BurnSensitivity:
 
     def of(self, slots: Burns, rows: slice = slice(None)) -> Array:
         """(times × slots × 6 × 3), or the chosen `rows` of the state. Only thrust before a time counts."""
-        return self.through(self.transitions[:, rows], self._times_s, slots)
+        return self.through(self.transitions[:, rows], self.times_s, slots)
 
     def through(self, slopes: Array, times_s: Array, slots: Burns) -> Array:
         """As `of`, for any figures at any times, given their slopes by the state at the start (times × figures × 6)."""
         share = slots.delivered(times_s)
-        effect = np.tensordot(slopes, self._whole(slots), (2, 1)).swapaxes(1, 2) * share[:, :, None, None]
+        by_figure = slopes @ self._whole(slots).swapaxes(0, 1).reshape(6, -1)
+        by_figure *= np.repeat(share, 3, axis=1)[:, None]
+        effect = by_figure.reshape(*slopes.shape[:2], len(slots), 3).swapaxes(1, 2)
         time, slot = np.nonzero((share > 0) & (share < 1) & (slots.duration_s >= _INSTANT_S))
         if len(time):
             effect[time, slot] = slopes[time] @ self._so_far(times_s[time], slots[slot])
@@ -106,7 +108,7 @@ class BurnSensitivity:
 
     def start_shifts(self, burns: Burns) -> Array:
         """The change at the start (times × 6) that stands for the thrust before each time. The times must ascend."""
-        times_s = self._times_s
+        times_s = self.times_s
         begun, ended = (np.searchsorted(times_s, each, "right") for each in (burns.start_s, burns.end_s))
         order = np.argsort(ended)
         totals = np.cumsum(np.vstack([np.zeros(6), apply(self._whole(burns), burns.dv_rtn_m_s)[order]]), axis=0)

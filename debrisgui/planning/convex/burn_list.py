@@ -8,21 +8,15 @@ import numpy as np
 
 from debrisgui.numeric import Array, unit
 from debrisgui.orbits.burns import Burns
-from debrisgui.planning.convex.cone import Cuts, Solution, solve_cone
+from debrisgui.planning.convex.cone import Cuts, Solution, solve_cone, used
 from debrisgui.planning.cost import Cost
 from debrisgui.planning.limits import Limits
 
-_DUST = 1e-4  # of the largest burn: what an interior-point method leaves in unused slots
 _SUBDIVISIONS = 6  # of a slot, when a burn's time is refined
 _MOST_REFINED_SLOTS = 60  # more is an arc of thrust, whose timing gains nothing
 _SAME_DIRECTION = math.cos(math.radians(25))
 _ROOM = (1.003, 1.03, 1.1, 1.3, 1.8, 3.0)  # how much longer than at full thrust a burn may be made
 _MINOR = 0.03  # a burn this small a part of the plan is dropped if that costs next to nothing
-
-
-def used(burns: Burns) -> Burns:
-    """The burns that are more than the cone solver's rounding."""
-    return burns[burns.sizes_m_s > max(_DUST * burns.sizes_m_s.max(initial=0.0), 1e-7)]
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,17 @@ import numpy as np
 from scipy import sparse
 
 from debrisgui.numeric import Array, Indices, Mask, norm
-from debrisgui.orbits.burns import Burns
+from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.planning.convex.allocation import LEAST_SHARE, RiskAllocation
 from debrisgui.planning.convex.room import Room
 from debrisgui.planning.cost import Cost
 from debrisgui.planning.limits import Limits
 
 _SOLVED = (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
 _SLACK_BUDGET = 1e3  # a budget this many times the need would only spoil the scaling
+_DUST = 1e-4  # of the largest burn: what an interior-point method leaves in unused slots
 _FEW_SLOTS = 32  # with more, the program starts on a few and adds those that its duals favour
+_NEEDIEST = 4  # of the cuts that share ε, so many choose the first slots
 _MOST_PRICINGS = 30  # rounds of adding slots and edges
 _MOST_STALLS = 3  # rounds that fall as short as the one before, after which the limits on the orbit are given up
 _COST_WHEN_SHORT = 1e-5  # only breaks ties between plans that fall equally short
@@ -24,27 +27,17 @@ _TRESPASS_WEIGHT = 1e3  # a plan falls short of the cuts before it crosses a lim
 _BINDS = 1e-4  # the least price of an edge that binds, as a share of the highest
 
 
-class RiskAllocation(NamedTuple):
-    """For several threats: the score that a cut needs at each share of ε that its event might get."""
-
-    event: int
-    shares: Array
-    scores: Array
-
-
 @dataclass(frozen=True, eq=False)
 class Cuts:
-    """Scores `constant + rows(slots) · Δv`, each at least `required`, or at least what its allocation asks.
+    """Scores `constant + rows(slots) · Δv`, each at least `required`, or at least what `allocation` asks.
 
-    `rows` gives (cuts × slots × 3). With ladders, the events' shares sum to at most `budget`. The burns
-    must also keep within any `room`.
+    `rows` gives (cuts × slots × 3). The burns must also keep within any `room`.
     """
 
     rows: Callable[[Burns], Array]
     constant: Array
     required: Array
-    allocations: tuple[RiskAllocation, ...] = ()
-    budget: float = 1.0
+    allocation: RiskAllocation | None = None
     room: Room | None = None
 
 
@@ -101,15 +94,27 @@ class _Rows:
         )
 
 
-def solve_cone(slots: Burns, cuts: Cuts, limits: Limits, cost: Cost, floors: Array | None = None) -> Solution | None:
+def solve_cone(
+    slots: Burns,
+    cuts: Cuts,
+    limits: Limits,
+    cost: Cost,
+    floors: Array | None = None,
+    *,
+    near: Burns = NO_BURNS,
+    ceiling: float = np.inf,
+) -> Solution | None:
     """The cheapest plan, else the one that falls least short; None if the limits contradict each other.
 
-    `floors` gives each slot a direction along which it must burn at least the least burn size.
+    `floors` gives each slot a direction along which it must burn at least the least burn size. The slots of a like
+    plan, `near`, are tried first. The search for fuel is given up, with None, once it must cost more than `ceiling`.
     """
     gains = cuts.rows(slots) * limits.axes
     chosen = np.ones(len(slots), dtype=bool)
+    if cost.kind == "fuel" and ceiling < np.inf and _least_m_s(gains, cuts).max() > ceiling:
+        return None
     if cost.kind == "fuel" and len(slots) > _FEW_SLOTS and floors is None:
-        chosen = _promising(gains, cuts, limits.caps_m_s(slots))
+        chosen = _promising(gains, cuts, limits.caps_m_s(slots)) | np.isin(slots.start_s, near.start_s)
     room, held = cuts.room, cuts.room.binding if cuts.room else np.zeros(0, np.intp)
     stalls, shortfall = 0, np.inf
     # Fuel-optimal plans use few slots. So solve on some, and add those that the dual prices say would help.
@@ -128,6 +133,13 @@ def solve_cone(slots: Burns, cuts: Cuts, limits: Limits, cost: Cost, floors: Arr
             held = held if answer.trespasses else np.union1d(held, room.crossed(answer.solution.burns))
             stalls += answer.solution.shortfall > 0.9 * shortfall
             shortfall = answer.solution.shortfall or np.inf
+        # Scaled down until no slot is worth more than it costs, the prices bound the cost from below.
+        if (
+            cost.kind == "fuel"
+            and not answer.solution.shortfall
+            and answer.solution.cost > ceiling * max(worth.max(), 1)
+        ):
+            return None
         if (worth.max() < 1.0005 and len(held) == count) or stalls == _MOST_STALLS:
             break
         peaks = (worth >= np.roll(worth, 1)) & (worth >= np.roll(worth, -1))
@@ -136,10 +148,21 @@ def solve_cone(slots: Burns, cuts: Cuts, limits: Limits, cost: Cost, floors: Arr
     return answer.solution if answer else None
 
 
+def _least_m_s(gains: Array, cuts: Cuts) -> Array:
+    """The Δv that each cut needs by itself, in its best slot and with all of ε."""
+    return np.asarray(np.maximum(cuts.required - cuts.constant, 0.0) / np.maximum(norm(gains).max(axis=1), 1e-12))
+
+
+def used(burns: Burns) -> Burns:
+    """The burns that are more than the cone solver's rounding."""
+    return burns[burns.sizes_m_s > max(_DUST * burns.sizes_m_s.max(initial=0.0), 1e-7)]
+
+
 def _promising(gains: Array, cuts: Cuts, caps_m_s: Array) -> Mask:
     """For each cut alone, the slots that would meet it most cheaply, and a few more."""
     chosen = np.arange(len(caps_m_s)) < (0 if len(gains) else _FEW_SLOTS)
-    for strengths, need in zip(norm(gains), cuts.required - cuts.constant, strict=True):
+    rows = np.argsort(-_least_m_s(gains, cuts))[: _NEEDIEST if cuts.allocation else None]
+    for strengths, need in zip(norm(gains[rows]), (cuts.required - cuts.constant)[rows], strict=True):
         order = np.argsort(-strengths)
         reach = np.cumsum(strengths[order] * np.minimum(caps_m_s[order], 1e6))
         chosen[order[: int(1.1 * np.searchsorted(reach, need)) + 3]] = True
@@ -152,37 +175,34 @@ def _solve_all(
     axes = np.flatnonzero(limits.axes)
     gains, caps = gains[:, :, axes], limits.caps_m_s(slots)
     # Δv is scaled to be of order one, whether it is millimetres or hundreds of metres a second.
-    needs = np.maximum(cuts.required - cuts.constant, 0.0) / np.maximum(norm(gains).max(axis=1), 1e-12)
-    need_m_s = max(needs.max(initial=0.0), -edges.left_m_s.min(initial=0.0))
+    need_m_s = max(_least_m_s(gains, cuts).max(initial=0.0), -edges.left_m_s.min(initial=0.0))
     scale = float(np.clip(max(min(need_m_s, caps.sum()), limits.min_burn_m_s * (floors is not None)), 1e-5, 1e3))
 
-    # The variables: each slot's size and Δv, the shortfall, the trespass beyond the edges, and with allocations
+    # The variables: each slot's size and Δv, the shortfall, the trespass beyond the edges, and with an allocation
     # each cut's score and each event's share.
     block = np.arange(len(slots) * (1 + len(axes))).reshape(len(slots), -1)
     size, dv, short, trespass = block[:, :1], block[:, 1:], block.size, block.size + 1
-    score = trespass + 1 + np.arange(len(cuts.allocations))[:, None]
-    events = sorted({allocation.event for allocation in cuts.allocations})
-    share = trespass + 1 + len(score) + np.arange(len(events))
+    allocation = cuts.allocation
+    score = trespass + 1 + np.arange(len(gains) if allocation else 0)[:, None]
+    share = trespass + 1 + len(score) + np.arange(len(allocation.most) if allocation else 0)
     width = trespass + 1 + len(score) + len(share)
 
     rows = _Rows()
     slopes = -scale * gains.reshape(len(gains), dv.size)
     everywhere = np.tile(np.append(dv.ravel(), short), (len(gains), 1))
     slopes = np.column_stack([slopes, -np.ones(len(gains))])
-    if cuts.allocations:
+    if allocation:
         rows.add(np.hstack([everywhere, score]), np.column_stack([slopes, np.ones(len(gains))]), cuts.constant)
-        for column, (event, shares, scores) in zip(score[:, 0], cuts.allocations, strict=True):
-            # Chords of a convex curve lie above it, so they never ask too little.
-            chords, own = np.diff(scores) / np.diff(shares), share[events.index(event)]
-            # The solver's tolerance is relative to the largest row, so a steep chord would excuse any other.
-            steepness = np.maximum(np.abs(chords), 1.0)
-            rows.add(
-                np.tile([column, own], (len(chords), 1)),
-                np.column_stack([-np.ones(len(chords)), chords]) / steepness[:, None],
-                (chords * shares[:-1] - scores[:-1]) / steepness,
-            )
-            rows.add(np.array([[own], [own]]), np.array([[-1.0], [1.0]]), np.array([-shares[0], shares[-1]]))
-        rows.add(share[None], 1.0, cuts.budget)
+        # The solver's tolerance is relative to the largest row, so a steep chord would excuse any other.
+        steepness = np.maximum(np.abs(allocation.slope), 1.0)
+        rows.add(
+            np.column_stack([score[allocation.cut], share[allocation.event[allocation.cut]]]),
+            np.column_stack([-1 / steepness, allocation.slope / steepness]),
+            -allocation.intercept / steepness,
+        )
+        rows.add(share[:, None], -1.0, -LEAST_SHARE)
+        rows.add(share[:, None], 1.0, allocation.most)
+        rows.add(share[None], 1.0, allocation.budget)
     else:
         rows.add(everywhere, slopes, cuts.constant - cuts.required)
     edge_rows = rows.count + np.arange(len(edges.gains))

@@ -1,23 +1,25 @@
 """The misses as linear functions of the burns, and the supporting lines of the unsafe region."""
 
 import math
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
+from scipy.special import ndtri
 
 from debrisgui.conjunction.plane import PrincipalForm
+from debrisgui.memo import Memo
 from debrisgui.numeric import Array, Indices, norm
 from debrisgui.orbits.burns import Burns
 from debrisgui.planning.constraint_points import ConstraintPoints, summed_risk, total_risk
-from debrisgui.planning.convex.cone import Cuts, RiskAllocation
+from debrisgui.planning.convex.allocation import allocate
+from debrisgui.planning.convex.cone import Cuts
 from debrisgui.planning.convex.room import Room
 from debrisgui.planning.problem import AIM, Problem
 from debrisgui.planning.vehicle import BurnSensitivity
 from debrisgui.risk.clearance import signed_clearance
 from debrisgui.risk.protocol import boundary
 
-_SHARES = np.geomspace(1e-7, 1.0, 29)
-_NEAR_SHARE = np.array([0.7, 0.85, 0.95, 0.99, 1.0, 1.01, 1.05, 1.17, 1.4])
+_NEGLIGIBLE = 1e-9  # of the limit: a Pc that need not be integrated
 _MOST_CUTS_PER_PASS = 40  # added to the cone program in one round
 _MOST_POINTS = 300  # of a slow pass that are modelled; the rest are thinned out
 
@@ -69,16 +71,17 @@ class LinearModel:
         delays_s = np.concatenate(
             [_likeliest_delay_s(each) if each.planar and len(base) else 0 * each.times_s for each in self.points]
         )
-        self._axes = np.concatenate([axes, axes * delays_s[:, None, None]], axis=2)
-        self._last: tuple[Burns, Array] | None = None
+        self._by_start = np.concatenate([axes, axes * delays_s[:, None, None]], axis=2) @ self._sensitivity.transitions
+        self._effects: Memo[Array] = Memo(6)
         self.unmoved_m = self.form.miss_m - self.shift_m(base)
         self.room = Room(problem.orbit_limits, problem.flown, base) if problem.orbit_limits else None
 
     def effect(self, slots: Burns) -> Array:
         """Each miss's change for each m/s in each slot (constraint points × slots × 3 × 3)."""
-        if self._last is None or self._last[0].start_s is not slots.start_s:
-            self._last = slots, self._axes[:, None] @ self._sensitivity.of(slots)
-        return self._last[1]
+        key = slots.start_s.tobytes() + slots.duration_s.tobytes()
+        return self._effects.get(
+            key, partial(self._sensitivity.through, self._by_start, self._sensitivity.times_s, slots)
+        )
 
     def shift_m(self, burns: Burns) -> Array:
         """How far the burns move the satellite at each constraint point."""
@@ -88,14 +91,27 @@ class LinearModel:
         """The miss at each constraint point with the burns."""
         return self.unmoved_m + self.shift_m(burns)
 
+    def point_risks(self, form: PrincipalForm) -> Array:
+        """The risk of each miss. A Pc is less than the normal tail beyond the clearance, which is quicker to find."""
+        model = self.problem.model
+        if model.is_bound:
+            return model.risk(form)
+        near, risks = ~(signed_clearance(form)[0] > -ndtri(_NEGLIGIBLE * self.limit)), np.zeros(len(form.miss_m))
+        risks[near] = model.risk(form.take(near))
+        return risks
+
     def risks(self, misses_m: Array) -> Array:
         """Each threat's risk, for misses of shape (any number × constraint points × 3)."""
-        risks = self.problem.model.risk(self.form.with_misses(misses_m)).reshape(-1, len(self.owner))
+        risks = self.point_risks(self.form.with_misses(misses_m)).reshape(-1, len(self.owner))
         return np.asarray(np.maximum.reduceat(risks, np.searchsorted(self.owner, np.arange(len(self.points))), axis=1))
 
     def total_risks(self, misses_m: Array) -> Array:
         """The summed risk of each set of misses."""
         return summed_risk(self.risks(misses_m), self.events)
+
+    @cached_property
+    def _peak_risks(self) -> Array:
+        return np.asarray(self.risks(np.zeros_like(self.unmoved_m))[0])
 
     def _watched(self, scores: Array, required: Array) -> Indices:
         """The constraint points that get a cut.
@@ -121,7 +137,7 @@ class LinearModel:
         budget = 1.0
         if count > 1:
             # A threat so diluted that no miss could matter gets its worst case, and no line to stay behind.
-            peaks = self.risks(np.zeros_like(misses_m))[0] / self.limit
+            peaks = self._peak_risks / self.limit
             harmless = peaks < 0.1 / count
             budget -= float(peaks[harmless].sum())
             rows = rows[~harmless[self.owner[rows]]] if not harmless.all() else rows
@@ -131,22 +147,16 @@ class LinearModel:
             edge = boundary(model, form.take(inside), self.limit)
             points_m[inside], (scores[inside], gradients[inside]) = edge.miss_m, model.score(edge)
         constant = scores + np.sum(gradients * (self.unmoved_m[rows] - points_m), axis=1)
-        allocations: tuple[RiskAllocation, ...] = ()
+        allocation = None
         if count > 1:
-            shares = np.clip(self.risks(misses_m)[0] / self.limit, _SHARES[0], 1.0)
-            allocations = tuple(
-                self._allocation(form, index, self.owner[row], shares[self.owner[row]])
-                for index, row in enumerate(rows)
-            )
+            threats, shares = self.owner[rows], self.risks(misses_m)[0] / self.limit
+            allocation = allocate(model, form, self.limit, np.array(self.events)[threats], shares[threats], budget)
         else:
             constant = np.where(required > 0, constant, np.abs(constant) + 1e3)  # no miss here can exceed ε
-        return Cuts(partial(self._slopes, rows, gradients), constant, required, allocations, budget, self.room)
-
-    def _allocation(self, form: PrincipalForm, index: int, threat: int, share: float) -> RiskAllocation:
-        shares = np.unique(np.clip(np.concatenate([_SHARES, share * _NEAR_SHARE]), _SHARES[0], 1.0).round(12))
-        scores = self.problem.model.required_score(form.take(np.full(len(shares), index)), self.limit * shares)
-        convex = max(int((scores >= 1).sum()), 2)  # below a score of 1 the curve bends the other way
-        return RiskAllocation(self.events[threat], shares[:convex], scores[:convex])
+        return Cuts(partial(self._slopes, rows, gradients), constant, required, allocation, self.room)
 
     def _slopes(self, rows: Indices, gradients: Array, slots: Burns) -> Array:
-        return np.asarray(np.einsum("gi,gkij->gkj", gradients, self.effect(slots)[rows]))
+        weights = np.zeros((len(self.owner), 1, 3))
+        weights[rows, 0] = gradients
+        by_axis = self.effect(slots).swapaxes(1, 2).reshape(len(weights), 3, -1)
+        return np.asarray((weights @ by_axis)[rows].reshape(len(rows), len(slots), 3))

@@ -10,8 +10,8 @@ from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import MU_M3_S2
 from debrisgui.orbits.frames import rtn_axes
 from debrisgui.orbits.kepler import period_s, semi_major_axis_m
-from debrisgui.planning.convex.burn_list import Shaper, used
-from debrisgui.planning.convex.cone import Cuts, solve_cone
+from debrisgui.planning.convex.burn_list import Shaper
+from debrisgui.planning.convex.cone import Cuts, solve_cone, used
 from debrisgui.planning.convex.room import Room
 from debrisgui.planning.cost import Cost
 from debrisgui.planning.limits import Limits

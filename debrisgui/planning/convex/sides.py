@@ -11,9 +11,9 @@ from itertools import combinations
 import numpy as np
 
 from debrisgui.numeric import Array, Indices, apply, norm, transposed
-from debrisgui.orbits.burns import Burns
+from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.planning.candidates import Candidates, Glimpse
-from debrisgui.planning.convex.cone import Solution, solve_cone
+from debrisgui.planning.convex.cone import Solution, solve_cone, used
 from debrisgui.planning.convex.linear_model import LinearModel
 from debrisgui.planning.cost import Cost
 from debrisgui.risk.protocol import boundary
@@ -26,6 +26,8 @@ _OUT_OF_REACH = 1e12  # the least cost of a line that the thruster cannot reach
 _SCAN_TIMES = 16  # burn times tried for a starting plan
 _SCAN_SIZES = np.geomspace(1e-4, 30.0, 44)
 _MOST_SCAN_SEEDS = 4
+_DEARER_ACROSS = 3.0  # among fast passes, a start off the track that costs this many times the cheapest is no use
+_HOPELESS = 1.5  # a side whose first solution costs this many times the best so far will not beat it
 _ALL_PAIRS_UP_TO = 4  # conjunctions; with more, changing two sides at once costs too much
 
 
@@ -111,36 +113,71 @@ def best_sides(model: LinearModel, slots: Burns, point: int, limit: float, zooms
     return list(points_m[order[costs[order] <= 2 * costs[order[0]]]])
 
 
+def _first_sizes(model: LinearModel, per_m_s: Array) -> Indices:
+    """For each trial burn, the first of the scanned sizes that clears the riskiest point, found by bisection."""
+    risks = model.point_risks(model.form.with_misses(model.unmoved_m))
+    worst = int(risks.argmax())
+    low, high = np.zeros(len(per_m_s), np.intp), np.full(len(per_m_s), len(_SCAN_SIZES))
+    while risks[worst] > model.limit and (open_ := np.flatnonzero(low < high)).size:
+        middle = (low[open_] + high[open_]) // 2
+        misses_m = model.unmoved_m[worst] + _SCAN_SIZES[middle, None] * per_m_s[open_, worst]
+        clear = model.point_risks(model.form.take(np.array([worst])).with_misses(misses_m)) <= model.limit
+        high[open_[clear]], low[open_[~clear]] = middle[clear], middle[~clear] + 1
+    return low
+
+
 def single_burns(model: LinearModel, slots: Burns) -> list[Burns]:
     """The cheapest lone burns, along each axis, that clear every threat: consistent sides to start from."""
     limits = model.problem.limits
     trial = slots[np.unique(np.linspace(0, len(slots) - 1, _SCAN_TIMES).round().astype(np.intp))]
     early = slots[np.unique(np.linspace(0, min(len(slots) - 1, 24), _SCAN_TIMES).round().astype(np.intp))]
     trial = early + trial[trial.start_s > early.start_s[-1]]
-    effect, found = model.effect(trial), []
-    for axis in np.flatnonzero(limits.axes):
-        for sign in (1.0, -1.0):
-            per_m_s = sign * effect[:, :, :, axis].swapaxes(0, 1)
-            for size in _SCAN_SIZES:
-                clear = np.flatnonzero(model.total_risks(model.unmoved_m + size * per_m_s) <= model.limit)
-                if len(clear):
-                    found.append(trial[clear[:1]].with_dv(sign * size * np.eye(3)[[axis]]))
-                    break
-    return sorted(found, key=lambda burns: burns.total_m_s)[:_MOST_SCAN_SEEDS]
+    ways = np.array([sign * np.eye(3)[axis] for axis in np.flatnonzero(limits.axes) for sign in (1.0, -1.0)])
+    per_m_s = np.einsum("gkij,wj->wkgi", model.effect(trial), ways)
+    firsts = _first_sizes(model, per_m_s.reshape(-1, *per_m_s.shape[2:])).reshape(len(ways), -1)
+    found: list[Burns] = []
+    for number, size_m_s in enumerate(_SCAN_SIZES):
+        if found and model.all_planar and not model.room and size_m_s > _DEARER_ACROSS * found[0].total_m_s:
+            firsts[ways[:, 1] == 0] = len(_SCAN_SIZES)
+        way, time = np.nonzero(firsts <= number)
+        if not len(way):
+            continue
+        clear = model.total_risks(model.unmoved_m + size_m_s * per_m_s[way, time]) <= model.limit
+        for each, first in zip(*np.unique(way[clear], return_index=True), strict=True):
+            found.append(trial[time[clear][[first]]].with_dv(size_m_s * ways[[each]]))
+            firsts[each] = len(_SCAN_SIZES)
+        if len(found) >= _MOST_SCAN_SEEDS:
+            break
+    return found[:_MOST_SCAN_SEEDS]
 
 
-def descend(model: LinearModel, slots: Burns, misses_m: Array, rounds: int) -> Solution | None:
-    """Solve, move the lines to where the misses now are, and solve again (the convex-concave procedure)."""
+def descend(
+    model: LinearModel, slots: Burns, misses_m: Array, rounds: int, near: Burns = NO_BURNS, to_beat: float = np.inf
+) -> Solution | None:
+    """Solve, move the lines to where the misses now are, and solve again (the convex-concave procedure).
+
+    `near` is a plan whose slots may serve. The descent ends early where it cannot come down to the cost `to_beat`.
+    """
     problem, best = model.problem, None
     for _ in range(rounds):
-        solution = solve_cone(slots, model.cuts(misses_m), problem.limits, problem.cost)
+        cuts = model.cuts(misses_m)
+        solution = solve_cone(slots, cuts, problem.limits, problem.cost, near=near, ceiling=_HOPELESS * to_beat)
         if solution is None:
             break
-        settled = best is not None and not best.shortfall and solution.cost > 0.998 * best.cost
-        best, misses_m = solution, model.misses_m(solution.burns)
-        if settled:
+        gain = best.cost - solution.cost if best and not best.shortfall else np.inf
+        best, near = solution, used(solution.burns)
+        misses_m = model.misses_m(near)
+        if gain < 0.002 * (best.cost + gain) < np.inf or best.cost - 3 * gain > to_beat:
             break
     return best
+
+
+def _to_beat(model: LinearModel, found: Sequence[Solution]) -> float:
+    """The least cost so far. Of a slow pass, or before limits on the burn list, that says too little of the rest."""
+    limits = model.problem.limits
+    if not model.all_planar or limits.max_burns or limits.min_burn_m_s:
+        return np.inf
+    return min((each.cost for each in found if not each.shortfall), default=np.inf)
 
 
 def confined_sides(model: LinearModel, slots: Burns) -> Generator[Glimpse | None, None, list[Solution]]:
@@ -178,22 +215,22 @@ def several_sides(model: LinearModel, slots: Burns) -> Generator[Glimpse | None,
     """For several threats or a slow pass: good combinations of sides, best first. Not every one is tried."""
     own = model.unmoved_m.copy()
     threatened = model.risks(own)[0] > model.limit / len(model.points)
+    zooms = 3 if len(model.points) <= _ALL_PAIRS_UP_TO else 1
     for threat in np.flatnonzero(threatened):
         if model.points[threat].planar:
             point = int(np.searchsorted(model.owner, threat))
-            own[point] = best_sides(model, slots, point, model.limit / threatened.sum())[0]
-    seeds = [own, *(model.misses_m(burns) for burns in single_burns(model, slots))]
+            own[point] = best_sides(model, slots, point, model.limit / threatened.sum(), zooms)[0]
     found: list[Solution] = []
-    for seed in seeds:
-        found.extend(filter(None, [descend(model, slots, seed, 4)]))
+    for near, seed in [*((burns, model.misses_m(burns)) for burns in single_burns(model, slots)), (NO_BURNS, own)]:
+        found.extend(filter(None, [descend(model, slots, seed, 4, near, _to_beat(model, found))]))
         yield partial(weighed_plans, model, tuple(found)) if found else None
     for _ in range(len(model.points) if len(model.points) > 1 and found else 0):
         best = min(found, key=lambda each: each.merit)
         for seed in _flips(model, model.misses_m(best.burns)):
-            trial = descend(model, slots, seed, 2)
+            trial = descend(model, slots, seed, 2, used(best.burns), _to_beat(model, found))
             yield partial(weighed_plans, model, (*found, trial)) if trial else None
             if trial and trial.merit < (best.merit[0], 0.995 * best.cost):
-                found.append(descend(model, slots, model.misses_m(trial.burns), 3) or trial)
+                found.append(descend(model, slots, model.misses_m(trial.burns), 3, used(trial.burns)) or trial)
                 break
         else:
             break

@@ -11,8 +11,8 @@ import numpy as np
 from debrisgui.numeric import norm
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.planning.candidates import Glimpse
-from debrisgui.planning.convex.burn_list import Shaper, used
-from debrisgui.planning.convex.cone import solve_cone
+from debrisgui.planning.convex.burn_list import Shaper
+from debrisgui.planning.convex.cone import solve_cone, used
 from debrisgui.planning.convex.linear_model import LinearModel
 from debrisgui.planning.convex.sides import best_sides, confined_sides, several_sides, single_burns, weighed_edge
 from debrisgui.planning.problem import AIM, Problem, Solving
