@@ -9,7 +9,7 @@ from debrisgui.numeric import Array, Indices, dense, transposed
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import EARTH_RADIUS_M, J2, MU_M3_S2
 from debrisgui.orbits.kepler import perigee_radius_m
-from debrisgui.orbits.runge_kutta import TABLEAUS, integrate
+from debrisgui.orbits.runge_kutta import TABLEAUS, integrate, integrate_one
 from debrisgui.right_of_way import give_way
 
 # Radians of a circular orbit at perigee per step. Both keep a day in LEO well within a metre.
@@ -30,6 +30,18 @@ def sample_times_s(state: Array, start_s: float, end_s: float) -> Array:
     """Times close enough together to interpolate this orbit between them."""
     count = math.ceil((end_s - start_s) / usual_step_s(state, "rk8"))
     return np.linspace(start_s, end_s, max(count, 8) + 1)
+
+
+def _controls(nodes_s: Array, burns: Burns) -> tuple[Array, Array]:
+    """The kick that starts each segment, and the acceleration that it holds (segments × 3 × plans)."""
+    if not len(burns):
+        return np.zeros((len(nodes_s) - 1, 3, 1)), np.zeros((len(nodes_s) - 1, 3, 1))
+    begin_s, middle_s = nodes_s[:-1, None], (nodes_s[:-1, None] + nodes_s[1:, None]) / 2
+    kicks = (begin_s == burns.start_s) & (burns.end_s == burns.start_s)
+    burning = (burns.start_s < middle_s) & (middle_s < burns.end_s)
+    dv = burns.dv_rtn_m_s if burns.dv_rtn_m_s.ndim == 3 else burns.dv_rtn_m_s[None]
+    columns, shape = dv.transpose(1, 2, 0).reshape(len(burns), 3 * len(dv)), (len(nodes_s) - 1, 3, len(dv))
+    return (kicks @ columns).reshape(shape), (burning / np.maximum(burns.duration_s, 1e-300) @ columns).reshape(shape)
 
 
 @dataclass(frozen=True)
@@ -65,7 +77,12 @@ class Dynamics:
 
     def state_at(self, state: Array, epoch_s: float, time_s: float, burns: Burns = NO_BURNS) -> Array:
         """The state at one time, propagated from `state` at `epoch_s`."""
-        return np.asarray(self.propagate(state, epoch_s, np.array([time_s]), burns)[0])
+        if len(burns):
+            return np.asarray(self.propagate(state, epoch_s, np.array([time_s]), burns)[0])
+        batch = dense(state.reshape(-1, 6))
+        out = np.empty((1, *batch.shape))
+        self._integrate(batch, np.array([epoch_s, time_s]), np.array([-1, 0]), NO_BURNS, out)
+        return out.reshape(state.shape)
 
     def transition(self, state: Array, epoch_s: float, times_s: Array, burns: Burns = NO_BURNS) -> tuple[Array, Array]:
         """The states at `times_s`, and their derivatives by the state at the epoch (central differences)."""
@@ -74,18 +91,12 @@ class Dynamics:
         return flown[:, 0], transposed(flown[:, 1:7] - flown[:, 7:]) / (2 * _NUDGE)
 
     def _integrate(self, batch: Array, nodes_s: Array, slots: Indices, burns: Burns, out: Array) -> None:
-        begin_s, middle_s = nodes_s[:-1, None], (nodes_s[:-1, None] + nodes_s[1:, None]) / 2
-        kicks = (begin_s == burns.start_s) & (burns.end_s == burns.start_s)
-        burning = (burns.start_s < middle_s) & (middle_s < burns.end_s)
-        dv = burns.dv_rtn_m_s if burns.dv_rtn_m_s.ndim == 3 else burns.dv_rtn_m_s[None]
-        columns = dv.transpose(1, 2, 0).reshape(len(burns), 3 * len(dv))
-        shape = (len(nodes_s) - 1, 3, len(dv))
-        integrate(
+        kernel = integrate_one if len(batch) == 1 else integrate
+        kernel(
             batch,
             dense(nodes_s),
             slots.astype(np.intp),
-            (kicks @ columns).reshape(shape),
-            (burning / np.maximum(burns.duration_s, 1e-300) @ columns).reshape(shape),
+            *_controls(nodes_s, burns),
             float(self.step_s or usual_step_s(batch[0], self.integrator)),
             J2 if self.j2 else 0.0,
             float(self.cd_area_over_mass_m2_kg),

@@ -1,6 +1,7 @@
-"""The compiled integrator: one explicit Runge-Kutta kernel over many orbits at once.
+"""The compiled integrator: explicit Runge-Kutta steps, for many orbits at once or for one.
 
-Each component is a row and each orbit a column ("lane"), so the inner loops become SIMD instructions.
+Of many, each component is a row and each orbit a column ("lane"), so the inner loops become SIMD instructions. One
+orbit is kept in registers instead. Both use the same forces.
 """
 
 import math
@@ -13,6 +14,7 @@ from debrisgui.numeric import Array, Indices, dense, simd_kernel
 from debrisgui.orbits.atmosphere import density_kg_m3
 from debrisgui.orbits.constants import EARTH_RADIUS_M, EARTH_RATE_RAD_S, MU_M3_S2
 
+_Vector = tuple[float, float, float]
 _LANES = 64  # the stages of this many orbits fit the first-level cache
 
 
@@ -36,54 +38,74 @@ TABLEAUS = {
 
 
 @simd_kernel
-def _gravity(y: Array, j2: float, out: Array, stage: int, lanes: int) -> None:
-    """Set the stage's acceleration to two-body gravity and J2, in m/s² (Vallado, section 8.7.1).
+def _gravity(x: float, y: float, z: float, j2: float) -> _Vector:
+    """Two-body gravity and J2, in m/s² (Vallado, section 8.7.1).
 
     a = −μ/r³ · [x(1 + k(1 − 5z²/r²)), y(1 + k(1 − 5z²/r²)), z(1 + k(3 − 5z²/r²))], with k = 3/2 · J2 · (R/r)².
     """
+    inverse_r = 1.0 / math.sqrt(x * x + y * y + z * z)
+    inverse_r2 = inverse_r * inverse_r
+    central = -MU_M3_S2 * inverse_r * inverse_r2
+    oblate = 1.5 * j2 * EARTH_RADIUS_M**2 * inverse_r2
+    equatorial = central * (1.0 + oblate * (1.0 - 5.0 * z * z * inverse_r2))
+    return equatorial * x, equatorial * y, (equatorial + 2.0 * central * oblate) * z
+
+
+@simd_kernel
+def _drag(r: _Vector, v: _Vector, cd_area_over_mass: float) -> _Vector:
+    """Drag in m/s², for air that turns with the Earth (Vallado, section 8.6.2).
+
+    a = −½ · (Cd·A/m) · ρ · |w| w, with w = v − ω × r.
+    """
+    altitude_m = math.sqrt(r[0] ** 2 + r[1] ** 2 + r[2] ** 2) - EARTH_RADIUS_M
+    wind_x, wind_y, wind_z = v[0] + EARTH_RATE_RAD_S * r[1], v[1] - EARTH_RATE_RAD_S * r[0], v[2]
+    rate = -0.5 * cd_area_over_mass * density_kg_m3(altitude_m) * math.sqrt(wind_x**2 + wind_y**2 + wind_z**2)
+    return rate * wind_x, rate * wind_y, rate * wind_z
+
+
+@simd_kernel
+def _from_rtn(position: _Vector, v: _Vector, rtn: _Vector) -> _Vector:
+    """A vector that is given along an orbit's own RTN axes (RSW in Vallado, section 3.3.3), in inertial ones.
+
+    R = r/|r|, N = (r × v)/|r × v| and T = N × R.
+    """
+    rx, ry, rz = position
+    hx, hy, hz = ry * v[2] - rz * v[1], rz * v[0] - rx * v[2], rx * v[1] - ry * v[0]
+    inverse_r = 1.0 / math.sqrt(rx * rx + ry * ry + rz * rz)
+    inverse_h = 1.0 / math.sqrt(hx * hx + hy * hy + hz * hz)
+    r, t, n = rtn[0] * inverse_r, rtn[1] * inverse_r * inverse_h, rtn[2] * inverse_h
+    return (
+        r * rx + t * (hy * rz - hz * ry) + n * hx,
+        r * ry + t * (hz * rx - hx * rz) + n * hy,
+        r * rz + t * (hx * ry - hy * rx) + n * hz,
+    )
+
+
+@simd_kernel
+def _set_gravity(y: Array, j2: float, out: Array, stage: int, lanes: int) -> None:
+    """Set each lane's acceleration at the stage to `_gravity`."""
     for i in range(lanes):
-        inverse_r = 1.0 / math.sqrt(y[0, i] ** 2 + y[1, i] ** 2 + y[2, i] ** 2)
-        inverse_r2 = inverse_r * inverse_r
-        central = -MU_M3_S2 * inverse_r * inverse_r2
-        oblate = 1.5 * j2 * EARTH_RADIUS_M**2 * inverse_r2
-        equatorial = central * (1.0 + oblate * (1.0 - 5.0 * y[2, i] ** 2 * inverse_r2))
-        out[stage, 0, i] = equatorial * y[0, i]
-        out[stage, 1, i] = equatorial * y[1, i]
-        out[stage, 2, i] = (equatorial + 2.0 * central * oblate) * y[2, i]
+        out[stage, 0, i], out[stage, 1, i], out[stage, 2, i] = _gravity(y[0, i], y[1, i], y[2, i], j2)
 
 
 @simd_kernel
 def _add_drag(y: Array, cd_area_over_mass: float, out: Array, stage: int, lanes: int) -> None:
-    """Add drag in m/s², for air that turns with the Earth (Vallado, section 8.6.2).
-
-    a = −½ · (Cd·A/m) · ρ · |w| w, with w = v − ω × r.
-    """
+    """Add `_drag` to each lane's acceleration at the stage."""
     for i in range(lanes):
-        altitude_m = math.sqrt(y[0, i] ** 2 + y[1, i] ** 2 + y[2, i] ** 2) - EARTH_RADIUS_M
-        wind_x = y[3, i] + EARTH_RATE_RAD_S * y[1, i]
-        wind_y = y[4, i] - EARTH_RATE_RAD_S * y[0, i]
-        wind_z = y[5, i]
-        rate = -0.5 * cd_area_over_mass * density_kg_m3(altitude_m) * math.sqrt(wind_x**2 + wind_y**2 + wind_z**2)
-        out[stage, 0, i] += rate * wind_x
-        out[stage, 1, i] += rate * wind_y
-        out[stage, 2, i] += rate * wind_z
+        drag = _drag((y[0, i], y[1, i], y[2, i]), (y[3, i], y[4, i], y[5, i]), cd_area_over_mass)
+        out[stage, 0, i] += drag[0]
+        out[stage, 1, i] += drag[1]
+        out[stage, 2, i] += drag[2]
 
 
 @simd_kernel
 def _add_rtn(y: Array, rtn: Array, out: Array, stage: int, lanes: int) -> None:
-    """Add an acceleration given along each orbit's own RTN axes (RSW in Vallado, section 3.3.3).
-
-    R = r/|r|, N = (r × v)/|r × v| and T = N × R.
-    """
+    """Add to each lane an acceleration that is given along its own RTN axes: see `_from_rtn`."""
     for i in range(lanes):
-        rx, ry, rz = y[0, i], y[1, i], y[2, i]
-        hx, hy, hz = ry * y[5, i] - rz * y[4, i], rz * y[3, i] - rx * y[5, i], rx * y[4, i] - ry * y[3, i]
-        inverse_r = 1.0 / math.sqrt(rx * rx + ry * ry + rz * rz)
-        inverse_h = 1.0 / math.sqrt(hx * hx + hy * hy + hz * hz)
-        r, t, n = rtn[0, i] * inverse_r, rtn[1, i] * inverse_r * inverse_h, rtn[2, i] * inverse_h
-        out[stage, 0, i] += r * rx + t * (hy * rz - hz * ry) + n * hx
-        out[stage, 1, i] += r * ry + t * (hz * rx - hx * rz) + n * hy
-        out[stage, 2, i] += r * rz + t * (hx * ry - hy * rx) + n * hz
+        push = _from_rtn((y[0, i], y[1, i], y[2, i]), (y[3, i], y[4, i], y[5, i]), (rtn[0, i], rtn[1, i], rtn[2, i]))
+        out[stage, 0, i] += push[0]
+        out[stage, 1, i] += push[1]
+        out[stage, 2, i] += push[2]
 
 
 @simd_kernel
@@ -162,9 +184,65 @@ def integrate(
                     if thrusting or cd_area_over_mass > 0.0 or stage == stages:
                         _combine(slopes, tableau.velocity, stage, h, trial, 3, lanes)
                     if stage < stages:
-                        _gravity(trial, j2, slopes, stage, lanes)
+                        _set_gravity(trial, j2, slopes, stage, lanes)
                         if cd_area_over_mass > 0.0:
                             _add_drag(trial, cd_area_over_mass, slopes, stage, lanes)
                         if thrusting:
                             _add_rtn(trial, control, slopes, stage, lanes)
                 y, trial = trial, y
+
+
+@simd_kernel
+def _plus(vector: _Vector, scale: float, other: _Vector) -> _Vector:
+    """vector + scale · other."""
+    return vector[0] + scale * other[0], vector[1] + scale * other[1], vector[2] + scale * other[2]
+
+
+@simd_kernel
+def integrate_one(
+    states: Array,
+    times_s: Array,
+    slots: Indices,
+    kicks_rtn_m_s: Array,
+    thrust_rtn_m_s2: Array,
+    step_s: float,
+    j2: float,
+    cd_area_over_mass: float,
+    tableau: Tableau,
+    out: Array,
+) -> None:
+    """`integrate` for one orbit. At stage s, r = r₀ + c h v₀ + h² Σ Āₛₖ aₖ and v = v₀ + h Σ Aₛₖ aₖ."""
+    velocity, position, nodes = tableau
+    stages = velocity.shape[1]
+    slopes = np.zeros((stages, 3))
+    r, v = (states[0, 0], states[0, 1], states[0, 2]), (states[0, 3], states[0, 4], states[0, 5])
+    for node in range(len(times_s)):
+        if slots[node] >= 0:
+            for axis in range(3):
+                out[slots[node], 0, axis], out[slots[node], 0, 3 + axis] = r[axis], v[axis]
+        if node == len(times_s) - 1:
+            break
+        kick = kicks_rtn_m_s[node, 0, 0], kicks_rtn_m_s[node, 1, 0], kicks_rtn_m_s[node, 2, 0]
+        thrust = thrust_rtn_m_s2[node, 0, 0], thrust_rtn_m_s2[node, 1, 0], thrust_rtn_m_s2[node, 2, 0]
+        if kick != (0.0, 0.0, 0.0):
+            v = _plus(v, 1.0, _from_rtn(r, v, kick))
+        thrusting, span_s = thrust != (0.0, 0.0, 0.0), times_s[node + 1] - times_s[node]
+        steps = math.ceil(abs(span_s) / step_s * (1 - 1e-12))
+        h = span_s / max(steps, 1)
+        for _ in range(steps):
+            for stage in range(stages + 1):
+                moved = sped = (0.0, 0.0, 0.0)
+                for earlier in range(stage):
+                    slope = slopes[earlier, 0], slopes[earlier, 1], slopes[earlier, 2]
+                    moved = _plus(moved, position[stage, earlier], slope)
+                    sped = _plus(sped, velocity[stage, earlier], slope)
+                trial_r, trial_v = _plus(_plus(r, h * nodes[stage], v), h * h, moved), _plus(v, h, sped)
+                if stage == stages:
+                    r, v = trial_r, trial_v
+                    break
+                pull = _gravity(trial_r[0], trial_r[1], trial_r[2], j2)
+                if cd_area_over_mass > 0.0:
+                    pull = _plus(pull, 1.0, _drag(trial_r, trial_v, cd_area_over_mass))
+                if thrusting:
+                    pull = _plus(pull, 1.0, _from_rtn(trial_r, trial_v, thrust))
+                slopes[stage, 0], slopes[stage, 1], slopes[stage, 2] = pull

@@ -1,21 +1,24 @@
 """The maneuvering satellite, and how a burn moves it."""
 
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from debrisgui.memo import Memo
 from debrisgui.numeric import Array, apply, norm, transposed, unit
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import EARTH_RADIUS_M
-from debrisgui.orbits.dynamics import Dynamics, sample_times_s
+from debrisgui.orbits.dynamics import Dynamics, sample_times_s, usual_step_s
 from debrisgui.orbits.frames import rtn_axes
 from debrisgui.orbits.kepler import shape_of
+from debrisgui.planning.even_table import EvenTable
 
 _HARMLESS_M_S = 2.0  # too little to bring an orbit down, so not worth propagating
 _GROUND_M = 80e3  # an altitude from which nothing comes back
+_STEPS_PER_LEG = 128  # of the integrator, between the states that are kept of a long flight
+_FEW_LEGS = 8  # a shorter flight is simply flown again
+_COARSER = 3  # steps for the slopes of a long flight: rk8 is then still within metres after a week
 _INSTANT_S = 0.5  # a shorter burn acts as an impulse at its middle
 
 
@@ -29,12 +32,29 @@ class Vehicle:
     magnitude_error: float = 0.0
     pointing_error_rad: float = 0.0
     _flights: Memo[Array] = field(default_factory=Memo, init=False, repr=False)
+    _legs: Memo[list[Array]] = field(default_factory=Memo, init=False, repr=False)
     _sensitivities: "Memo[BurnSensitivity]" = field(default_factory=lambda: Memo(3), init=False, repr=False)
 
     def states(self, times_s: Array, burns: Burns = NO_BURNS) -> Array:
         """The states at `times_s`, with these burns flown."""
-        fly = partial(self.dynamics.propagate, self.state, self.start_s, times_s, burns)
-        return self._flights.get((times_s.tobytes(), burns.key), fly).copy()
+        return self._flights.get((times_s.tobytes(), burns.key), partial(self._fly, times_s, burns)).copy()
+
+    @cached_property
+    def _step_s(self) -> float:
+        return self.dynamics.step_s or usual_step_s(self.state, self.dynamics.integrator)
+
+    def _fly(self, times_s: Array, burns: Burns) -> Array:
+        """Each of many conjunctions asks for its own time, so those start from the last of the states that are kept."""
+        leg_s = _STEPS_PER_LEG * self._step_s
+        leg = int((times_s[0] - self.start_s) // leg_s) if len(times_s) == 1 else 0
+        if leg < _FEW_LEGS:
+            return self.dynamics.propagate(self.state, self.start_s, times_s, burns)
+        dynamics, kept = replace(self.dynamics, step_s=self._step_s), self._legs.get(burns.key, lambda: [self.state])
+        if leg >= len(kept):
+            ends_s = self.start_s + leg_s * np.arange(len(kept) - 1, leg + 1)
+            kept.extend(dynamics.propagate(kept[-1], ends_s[0], ends_s[1:], burns[burns.end_s >= ends_s[0]]))
+        from_s = self.start_s + leg_s * leg
+        return dynamics.propagate(kept[leg], from_s, times_s, burns[burns.end_s >= from_s])
 
     def sensitivity(self, burns: Burns, times_s: Array) -> "BurnSensitivity":
         """How any further burn moves the states at `times_s`."""
@@ -71,25 +91,33 @@ class BurnSensitivity:
     def __init__(self, vehicle: Vehicle, burns: Burns, times_s: Array) -> None:
         self.times_s = times_s
         grid_s = sample_times_s(vehicle.state, vehicle.start_s, max(times_s.max(), vehicle.start_s + 1.0))
-        states, transitions = vehicle.dynamics.transition(
+        dynamics = vehicle.dynamics
+        if len(grid_s) > _FEW_LEGS * _STEPS_PER_LEG:  # slopes need far fewer digits than states do
+            grid_s = np.linspace(grid_s[0], grid_s[-1], len(grid_s) // _COARSER + 2)
+            dynamics = replace(
+                dynamics, step_s=dynamics.step_s or _COARSER * usual_step_s(vehicle.state, dynamics.integrator)
+            )
+        states, transitions = dynamics.transition(
             vehicle.state, vehicle.start_s, np.concatenate([grid_s, times_s]), burns
         )
         count = len(grid_s)
         self.transitions = transitions[count:]
         at_start = np.linalg.inv(transitions[:count])[:, :, 3:] @ transposed(rtn_axes(states[:count]))
-        self._impulse = CubicSpline(grid_s, at_start)
-        self._integral = self._impulse.antiderivative()
+        self._impulse = EvenTable(grid_s, at_start)
 
     def _whole(self, slots: Burns) -> Array:
         """The change at the start (slots × 6 × 3) that stands for each m/s of a finished burn."""
-        brief, duration_s = slots.duration_s < _INSTANT_S, np.maximum(slots.duration_s, _INSTANT_S)
-        whole = (self._integral(slots.end_s) - self._integral(slots.start_s)) / duration_s[:, None, None]
-        whole[brief] = self._impulse(slots.start_s[brief] + slots.duration_s[brief] / 2)
-        return np.asarray(whole)
+        brief, whole = slots.duration_s < _INSTANT_S, np.empty((len(slots), 6, 3))
+        if brief.any():
+            whole[brief] = self._impulse.at((slots.start_s + slots.duration_s / 2)[brief])
+        if not brief.all():
+            whole[~brief] = self._so_far(slots.end_s[~brief], slots[~brief])
+        return whole
 
     def _so_far(self, times_s: Array, slots: Burns) -> Array:
-        """The same for burns that are under way, each at its own time."""
-        return np.asarray((self._integral(times_s) - self._integral(slots.start_s)) / slots.duration_s[:, None, None])
+        """The same for the part of each finite burn that is flown by its own one of the times."""
+        integrals = self._impulse.integral(np.concatenate([times_s, slots.start_s]))
+        return np.asarray((integrals[: len(slots)] - integrals[len(slots) :]) / slots.duration_s[:, None, None])
 
     def of(self, slots: Burns, rows: slice = slice(None)) -> Array:
         """(times × slots × 6 × 3), or the chosen `rows` of the state. Only thrust before a time counts."""

@@ -24,7 +24,7 @@ _FLOWN_CODES = {True: "flown_included", False: "flown_added", None: "flown_eithe
 
 def altitude(attempt: Attempt) -> Ruling:
     """The burns must not take the satellite into the atmosphere, and should not leave it about to enter."""
-    flown, coast = attempt.replay.flown.states, attempt.replay.coast.states
+    coast, flown = (each.states for each in attempt.flights)
     lowest_m, unburned_m = (float(norm(states[:, :3]).min()) - EARTH_RADIUS_M for states in (flown, coast))
     if lowest_m < min(_ATMOSPHERE_M, unburned_m - 1e3):
         return Ruling([finding("reentry")], risk=1.0)

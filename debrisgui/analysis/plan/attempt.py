@@ -9,13 +9,15 @@ import numpy as np
 from debrisgui.analysis import units
 from debrisgui.analysis.assess.assessment import assess_threat
 from debrisgui.analysis.assess.probability import with_nonlinear_pc
-from debrisgui.analysis.plan.recorder import Recorder
+from debrisgui.analysis.plan.near_passes import Bracket, node_brackets
+from debrisgui.analysis.plan.recorder import Recorder, flights
 from debrisgui.analysis.plan.setup import RETURN_ORBITS, Run, make_solver, return_opens_s
 from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.result import Assessment, Replay, burn_arrays
-from debrisgui.conjunction.approach import Minimum, distance_minima
+from debrisgui.conjunction.approach import Minimum, distance_minima, refine
 from debrisgui.memo import Memo
 from debrisgui.orbits.burns import Burns
+from debrisgui.orbits.track import Track
 from debrisgui.planning.constraint_points import summed_risk, total_risk
 from debrisgui.planning.convex.orbit_return import Goal, return_burns
 from debrisgui.planning.mpc import Outset, Step, run_mpc
@@ -82,6 +84,11 @@ class Attempt:
         return tuple(with_nonlinear_pc(each, seed) if in_doubt(each) else each for each in self.after)
 
     @cached_property
+    def flights(self) -> tuple[Track, Track]:
+        """The replay's `coast` and `flown`, without the work of flying all the debris."""
+        return flights(self.run, self.last)
+
+    @cached_property
     def replay(self) -> Replay:
         """The tracks and the control steps, for drawing."""
         if self._recorder is None:
@@ -90,14 +97,30 @@ class Attempt:
                 self._recorder.add(step)
         return self._recorder.replay()
 
+    def near_passes(self, place: int) -> list[Bracket]:
+        """Each time that a row's mean debris comes nearest in the replay, the nearest first."""
+        replay = self.replay
+        return self._near.get(place, lambda: node_brackets(replay.flown, replay.encounters[place].debris.states))
+
+    @cached_property
+    def _near(self) -> Memo[list[Bracket]]:
+        return Memo(len(self.run.rows))
+
     @cached_property
     def closest(self) -> list[Minimum]:
         """For each row, the least distance over the run: to the simulated true debris, or else to the mean."""
-        replay = self.replay
-        return [
-            distance_minima(replay.flown, each.truth or each.debris, *replay.flown.span_s)[0]
-            for each in replay.encounters
-        ]
+        return [self._closest(place) for place in range(len(self.run.rows))]
+
+    def _closest(self, place: int) -> Minimum:
+        flown, encounter = self.replay.flown, self.replay.encounters[place]
+        if encounter.truth or encounter.half_pass_s:
+            return distance_minima(flown, encounter.truth or encounter.debris, *flown.span_s)[0]
+        least = Minimum(0.0, np.inf)
+        for floor_m, low_s, high_s in self.near_passes(place):
+            if floor_m > least.distance_m:
+                break
+            least = min(least, refine(flown, encounter.debris, low_s, high_s), key=lambda each: each.distance_m)
+        return least
 
 
 def _return_goal(run: Run, burns: Burns) -> Goal | None:

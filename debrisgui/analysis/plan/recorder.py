@@ -26,6 +26,18 @@ from debrisgui.record import as_tuples
 _NEAR_TCA_S = np.concatenate([-(2.0 ** np.arange(-2, 6)), [0.0], 2.0 ** np.arange(-2, 6)])
 
 
+def flights(run: Run, step: Step) -> tuple[Track, Track]:
+    """The satellite with no burns, and with those flown and planned at a step. The nodes are closest at the passes."""
+    vehicle, burns = run.mpc.evaluator.vehicle, step.flown + step.planned
+    end_s = max(run.end_s, burns.end_s.max(initial=-math.inf) + 0.02 * (run.end_s - vehicle.start_s))
+    tcas_s = [np.array([threat.tca_s for threat in step.threats]), *(each.tightest().times_s for each in step.points)]
+    marks_s = [(np.concatenate(tcas_s)[:, None] + _NEAR_TCA_S).ravel(), burns.start_s, burns.end_s + 1e-3]
+    times_s = np.concatenate([sample_times_s(vehicle.state, vehicle.start_s, end_s), *marks_s])
+    times_s = np.unique(np.clip(times_s, vehicle.start_s, end_s).round(3))
+    coast, flown = (Track(times_s=times_s, states=vehicle.states(times_s, each)) for each in (NO_BURNS, burns))
+    return coast, flown
+
+
 class Recorder:
     """Collects control steps. Of each row's accounts it shows the riskiest."""
 
@@ -109,15 +121,9 @@ class Recorder:
         return self._drawn[1].but(steps=tuple(self._steps))
 
     def _tracks(self, step: Step, burns: Burns) -> Replay:
-        run, vehicle = self._run, self._run.mpc.evaluator.vehicle
-        end_s = max(run.end_s, burns.end_s.max(initial=-math.inf) + 0.02 * (run.end_s - vehicle.start_s))
-        tcas_s = [
-            np.array([threat.tca_s for threat in step.threats]),
-            *(points.tightest().times_s for points in step.points),
-        ]
-        marks_s = [(np.concatenate(tcas_s)[:, None] + _NEAR_TCA_S).ravel(), burns.start_s, burns.end_s + 1e-3]
-        times_s = np.concatenate([sample_times_s(vehicle.state, vehicle.start_s, end_s), *marks_s])
-        times_s = np.unique(np.clip(times_s, vehicle.start_s, end_s).round(3))
+        run = self._run
+        coast, flown = flights(run, step)
+        times_s = coast.times_s
         encounters = tuple(
             Encounter(
                 label=row.subject,
@@ -135,8 +141,8 @@ class Recorder:
             satellite_label=run.rows[0].conjunction.primary.label,
             risk_model=run.scenario.risk.model,
             epsilon=run.mpc.epsilon,
-            coast=Track(times_s=times_s, states=vehicle.states(times_s)),
-            flown=Track(times_s=times_s, states=vehicle.states(times_s, burns)),
+            coast=coast,
+            flown=flown,
             encounters=encounters,
             burns=self._burn_list(burns),
             steps=(),

@@ -8,8 +8,9 @@ from scipy.special import ndtri
 
 from debrisgui.conjunction.plane import PrincipalForm
 from debrisgui.memo import Memo
-from debrisgui.numeric import Array, Indices, norm
+from debrisgui.numeric import Array, Indices, norm, transposed
 from debrisgui.orbits.burns import Burns
+from debrisgui.orbits.frames import triad
 from debrisgui.planning.constraint_points import ConstraintPoints, summed_risk, total_risk
 from debrisgui.planning.convex.allocation import allocate
 from debrisgui.planning.convex.cone import Cuts
@@ -19,6 +20,7 @@ from debrisgui.planning.vehicle import BurnSensitivity
 from debrisgui.risk.clearance import signed_clearance
 from debrisgui.risk.protocol import boundary
 
+_SAME_PLACE_RAD = 0.01  # round the orbit, which puts the slopes out by about 1%
 _NEGLIGIBLE = 1e-9  # of the limit: a Pc that need not be integrated
 _MOST_CUTS_PER_PASS = 40  # added to the cone program in one round
 _MOST_POINTS = 300  # of a slow pass that are modelled; the rest are thinned out
@@ -51,7 +53,7 @@ class LinearModel:
     """Exact at the plan `base`, and first-order around it. Misses are in each constraint point's principal axes."""
 
     def __init__(self, problem: Problem, base: Burns, earlier: "LinearModel | None" = None) -> None:
-        """With `earlier`, its slopes are reused; that is for plans that have barely changed."""
+        """The slopes of an `earlier` model are reused if it has the satellite in nearly the same places."""
         self.problem, self.base = problem, base
         points = problem.constraint_points(base)
         self.risk, self.points = total_risk(problem.model, points), list(map(_thinned, points))
@@ -61,13 +63,16 @@ class LinearModel:
         self.all_planar = all(each.planar for each in self.points)
         self.limit = AIM * problem.limit
         times_s = np.concatenate([each.times_s for each in self.points])
-        reusable = earlier is not None and self.all_planar
-        self._sensitivity: BurnSensitivity = (
-            earlier._sensitivity
-            if earlier and reusable
-            else problem.evaluator.vehicle.sensitivity(problem.flown + base, times_s)
-        )
-        axes = self.form.axes * np.isfinite(self.form.sigma_m)[:, :, None]
+        states = np.concatenate([each.satellite for each in self.points])
+        if earlier and self.all_planar and earlier._serves(states):
+            self._sensitivity: BurnSensitivity = earlier._sensitivity
+            self._linearised_at: Array = earlier._linearised_at
+        else:
+            self._sensitivity = problem.evaluator.vehicle.sensitivity(problem.flown + base, times_s)
+            self._linearised_at = states
+        # A burn's largest effect is along the velocity, so the slopes are turned to where that now points.
+        then, now = (triad(each[:, 3:], each[:, :3]) for each in (self._linearised_at, states))
+        axes = self.form.axes * np.isfinite(self.form.sigma_m)[:, :, None] @ transposed(now) @ then
         delays_s = np.concatenate(
             [_likeliest_delay_s(each) if each.planar and len(base) else 0 * each.times_s for each in self.points]
         )
@@ -75,6 +80,10 @@ class LinearModel:
         self._effects: Memo[Array] = Memo(6)
         self.unmoved_m = self.form.miss_m - self.shift_m(base)
         self.room = Room(problem.orbit_limits, problem.flown, base) if problem.orbit_limits else None
+
+    def _serves(self, states: Array) -> bool:
+        apart_rad = norm((states - self._linearised_at)[:, :3]) / norm(states[:, :3])
+        return bool(apart_rad.max() < _SAME_PLACE_RAD)
 
     def effect(self, slots: Burns) -> Array:
         """Each miss's change for each m/s in each slot (constraint points × slots × 3 × 3)."""

@@ -21,7 +21,7 @@ from debrisgui.risk.protocol import boundary
 _ROUND_POINTS = 48  # directions in which the edge of the unsafe region is first tried
 _ZOOM_POINTS = 9  # each zoom on a cheap direction narrows the search fourfold
 _MOST_SIDES = 4
-_CONFINED_POINTS = 12  # directions that are solved for, where limits on the orbit rule out a closed form
+_ROUGH_POINTS = 12  # fewer, where each must be solved for, or there are many conjunctions
 _OUT_OF_REACH = 1e12  # the least cost of a line that the thruster cannot reach
 _SCAN_TIMES = 16  # burn times tried for a starting plan
 _SCAN_SIZES = np.geomspace(1e-4, 30.0, 44)
@@ -113,6 +113,14 @@ def best_sides(model: LinearModel, slots: Burns, point: int, limit: float, zooms
     return list(points_m[order[costs[order] <= 2 * costs[order[0]]]])
 
 
+def _rough_side(model: LinearModel, slots: Burns, point: int, limit: float) -> Array:
+    """About the first of `best_sides`, which is enough to start a descent from."""
+    if model.problem.model.required_score(model.form.take(np.array([point])), limit)[0] <= 0:
+        return np.asarray(model.unmoved_m[point])
+    points_m, gains, needs = _edge(model, slots, point, limit, np.linspace(0, 2 * np.pi, _ROUGH_POINTS, endpoint=False))
+    return np.asarray(points_m[_line_costs(model, slots, gains, needs, model.problem.cost).argmin()])
+
+
 def _first_sizes(model: LinearModel, per_m_s: Array) -> Indices:
     """For each trial burn, the first of the scanned sizes that clears the riskiest point, found by bisection."""
     risks = model.point_risks(model.form.with_misses(model.unmoved_m))
@@ -184,7 +192,7 @@ def confined_sides(model: LinearModel, slots: Burns) -> Generator[Glimpse | None
     """For one encounter plane within limits on the orbit: the optimum on each side of it, best first."""
     seeds_m, floors = model.unmoved_m, np.zeros(1)
     if model.problem.model.required_score(model.form, model.limit)[0] > 0:
-        angles = np.linspace(0, 2 * np.pi, _CONFINED_POINTS, endpoint=False)
+        angles = np.linspace(0, 2 * np.pi, _ROUGH_POINTS, endpoint=False)
         seeds_m, gains, needs = _edge(model, slots, 0, model.limit, angles)
         floors = _line_costs(model, slots, gains, needs, model.problem.cost)  # the limits can only add to these
     tried: dict[int, Solution] = {}
@@ -215,11 +223,12 @@ def several_sides(model: LinearModel, slots: Burns) -> Generator[Glimpse | None,
     """For several threats or a slow pass: good combinations of sides, best first. Not every one is tried."""
     own = model.unmoved_m.copy()
     threatened = model.risks(own)[0] > model.limit / len(model.points)
-    zooms = 3 if len(model.points) <= _ALL_PAIRS_UP_TO else 1
+    many = len(model.points) > _ALL_PAIRS_UP_TO
     for threat in np.flatnonzero(threatened):
         if model.points[threat].planar:
             point = int(np.searchsorted(model.owner, threat))
-            own[point] = best_sides(model, slots, point, model.limit / threatened.sum(), zooms)[0]
+            share = model.limit / threatened.sum()
+            own[point] = _rough_side(model, slots, point, share) if many else best_sides(model, slots, point, share)[0]
     found: list[Solution] = []
     for near, seed in [*((burns, model.misses_m(burns)) for burns in single_burns(model, slots)), (NO_BURNS, own)]:
         found.extend(filter(None, [descend(model, slots, seed, 4, near, _to_beat(model, found))]))

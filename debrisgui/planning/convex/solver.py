@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.numeric import norm
+from debrisgui.numeric import norm, unit
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.planning.candidates import Glimpse
 from debrisgui.planning.convex.burn_list import Shaper
@@ -23,6 +23,8 @@ _MOST_CANDIDATES = 3  # choices of side that are refined in the full dynamics
 _MOST_RELINEARISATIONS = 16  # before the best plan so far is taken
 _DOUBT_PER_M = 1e-5  # the linear model's relative error in cost, for each metre of drift
 _ON_TARGET, _NEAR_TARGET = 0.999, 0.99
+_SHAPING_GAIN = 0.98  # timing the burns more finely than the grid saves no more than this
+_SAME_SIDE = 0.99  # the cosine between two misses, in deviations
 _LARGER = (1.1, 1.5, 3.0)
 _BISECTIONS = 14  # of a plan's scale: to 1 part in 16,000
 _MOST_FOR_LIMITS = 100.0  # times the Δv that would do with no limits on the orbit
@@ -132,6 +134,17 @@ def _might_beat(model: LinearModel, start: Burns, cost: float, surprise: float) 
     return bool(problem.cost.of(start.with_dv(scale * start.dv_rtn_m_s)) * (0.997 - abs(scale - 1) / 4) < cost)
 
 
+def _adds_nothing(model: LinearModel, start: Burns, tried: list[Burns], surprise: float) -> bool:
+    """Among fast passes: whether a start is on the sides of one that was tried, or dearer beyond the model's error."""
+    problem = model.problem
+    if not model.all_planar or problem.limits.max_burns or problem.limits.min_burn_m_s or not tried:
+        return False
+    if problem.cost.of(start) * (_SHAPING_GAIN - 2 * surprise) > problem.cost.of(tried[0]):
+        return True
+    ours, *theirs = (unit(model.misses_m(used(each)) / model.form.sigma_m) for each in (start, *tried))
+    return any((np.sum(ours * each, axis=1) > _SAME_SIDE).all() for each in theirs)
+
+
 def _one_plane(model: LinearModel, slots: Burns, quick: bool) -> list[Burns]:
     """The optimum on each side that might be the best, and any other orbit that serves nearly as well."""
     problem, found, others = model.problem, [], []
@@ -180,10 +193,13 @@ def _search(model: LinearModel, best: _Plan, quick: bool) -> Generator[Glimpse |
         ]
         if problem.limits.max_burns or problem.limits.min_burn_m_s or not model.all_planar:
             starts += single_burns(model, slots)[:2]
-    surprise = 0.0
+    surprise, tried = 0.0, list[Burns]()
     for start in starts:
         if quick and not best.excess:
             break
+        if not (lone or best.excess) and _adds_nothing(model, start, tried, surprise):
+            continue
+        tried.append(start)
         if in_closed_form and not best.excess and not _might_beat(model, start, best.cost, surprise):
             continue
         shaped = yield from _shaper(model, grid_s).shape(start)
@@ -228,7 +244,9 @@ def _confirmed(model: LinearModel, burns: Burns, grid_s: float) -> Generator[Non
         while len(printed) and not problem.flyable(printed):
             printed = printed.with_dv(limits.admit(printed, printed.dv_rtn_m_s / 2)).as_printed()
         small = norm(model.shift_m(printed) - model.shift_m(model.base)).max() < _SMALL_SHIFT_M
-        model = LinearModel(problem, printed, model if small and (attempt or not len(model.base)) else None)
+        # A lone pass is solved to its very optimum, which takes the exact slopes.
+        reusable = len(model.owner) > 1 or (small and (attempt or not len(model.base)))
+        model = LinearModel(problem, printed, model if reusable else None)
         plans.append(_judged(model))
         if not len(printed) or _finished(plans, small):
             break
@@ -266,4 +284,4 @@ def _scaled_to_limit(plan: _Plan, grid_s: float) -> Generator[None, None, _Plan]
             break
     if safe in (1.0, math.inf):
         return plan
-    return min(plan, _judged(LinearModel(problem, shaper.scaled(burns, safe))), key=lambda each: each.merit)
+    return min(plan, _judged(LinearModel(problem, shaper.scaled(burns, safe), plan.model)), key=lambda each: each.merit)
