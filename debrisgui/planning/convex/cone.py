@@ -111,7 +111,8 @@ def solve_cone(
     """
     gains = cuts.rows(slots) * limits.axes
     chosen = np.ones(len(slots), dtype=bool)
-    if cost.kind == "fuel" and ceiling < np.inf and _least_m_s(gains, cuts).max() > ceiling:
+    ceiling = ceiling if cost.kind == "fuel" else np.inf
+    if ceiling < np.inf and _least_m_s(gains, cuts).max() > ceiling:
         return None
     if cost.kind == "fuel" and len(slots) > _FEW_SLOTS and floors is None:
         chosen = _promising(gains, cuts, limits.caps_m_s(slots)) | np.isin(slots.start_s, near.start_s)
@@ -123,7 +124,7 @@ def solve_cone(
         if room:
             edges = _Edges(room.gains(held, slots) * limits.axes, room.left_m_s[held])
         some_edges = edges._replace(gains=edges.gains[:, chosen])
-        answer = _solve_all(slots[chosen], gains[:, chosen], cuts, some_edges, limits, cost, floors)
+        answer = _solve_all(slots[chosen], gains[:, chosen], cuts, some_edges, limits, cost, floors, ceiling)
         if answer is None:
             return None
         worth = norm(np.tensordot(answer.cut_prices, gains, 1) - np.tensordot(answer.edge_prices, edges.gains, 1))
@@ -134,17 +135,15 @@ def solve_cone(
             stalls += answer.solution.shortfall > 0.9 * shortfall
             shortfall = answer.solution.shortfall or np.inf
         # Scaled down until no slot is worth more than it costs, the prices bound the cost from below.
-        if (
-            cost.kind == "fuel"
-            and not answer.solution.shortfall
-            and answer.solution.cost > ceiling * max(worth.max(), 1)
-        ):
+        if ceiling < np.inf and answer.solution.cost / ceiling + answer.solution.shortfall > max(worth.max(), 1.0):
             return None
         if (worth.max() < 1.0005 and len(held) == count) or stalls == _MOST_STALLS:
             break
         peaks = (worth >= np.roll(worth, 1)) & (worth >= np.roll(worth, -1))
         best = np.argsort(-(worth + peaks * worth.max()) * (worth > 1))[: max(_FEW_SLOTS // 2, chosen.sum() // 2)]
         chosen[best[worth[best] > 1]] = True
+    if answer and answer.solution.shortfall and ceiling < np.inf:  # to fall short was cheaper, which proves nothing
+        return solve_cone(slots, cuts, limits, cost, floors, near=used(answer.solution.burns))
     return answer.solution if answer else None
 
 
@@ -170,8 +169,16 @@ def _promising(gains: Array, cuts: Cuts, caps_m_s: Array) -> Mask:
 
 
 def _solve_all(
-    slots: Burns, gains: Array, cuts: Cuts, edges: _Edges, limits: Limits, cost: Cost, floors: Array | None
+    slots: Burns,
+    gains: Array,
+    cuts: Cuts,
+    edges: _Edges,
+    limits: Limits,
+    cost: Cost,
+    floors: Array | None,
+    ceiling: float,
 ) -> _Answer | None:
+    """On every one of the slots. With a finite `ceiling`, each unit of shortfall is allowed, at that cost."""
     axes = np.flatnonzero(limits.axes)
     gains, caps = gains[:, :, axes], limits.caps_m_s(slots)
     # Δv is scaled to be of order one, whether it is millimetres or hundreds of metres a second.
@@ -236,21 +243,24 @@ def _solve_all(
         squares[dv] = 2 * len(slots) * weights / weights.min()
     settings = clarabel.DefaultSettings()
     settings.verbose = False
-    for weight in (1.0, _COST_WHEN_SHORT):
+    tries = [(scale / ceiling, True)] if ceiling < np.inf else [(1.0, False), (_COST_WHEN_SHORT, True)]
+    for weight, may_fall_short in tries:
         quadratic = sparse.csc_matrix((weight * squares, np.arange(width), np.arange(width + 1)), (width, width))
         objective = weight * linear
-        if weight < 1:
+        if may_fall_short:
+            bounds[short_row] = np.inf  # the solver drops such a row
+            bounds[trespass_row] = -2 * edges.left_m_s.min(initial=0.0) / scale
             objective[short], objective[trespass] = 1.0, _TRESPASS_WEIGHT * (len(edge_rows) > 0)
         answer = clarabel.DefaultSolver(quadratic, objective, matrix, bounds, cones, settings).solve()
         if answer.status in _SOLVED:
             values, chosen = np.array(answer.x), np.zeros((len(slots), 3))
             chosen[:, axes] = scale * values[dv]
             burns = slots.with_dv(chosen)
-            short_by, trespass_by = (each if weight < 1 and each > 1e-6 else 0.0 for each in values[[short, trespass]])
+            short_by, trespass_by = (
+                each if may_fall_short and each > 1e-6 else 0.0 for each in values[[short, trespass]]
+            )
             solution = Solution(float(short_by + _TRESPASS_WEIGHT * trespass_by), float(cost.of(burns)), burns)
             duals = np.array(answer.z)
             duals /= weight + (0.0 if budget_row is None else duals[budget_row])
             return _Answer(solution, scale * duals[: len(gains)], duals[edge_rows], trespass_by > 0)
-        bounds[short_row] = np.inf  # the solver drops such a row
-        bounds[trespass_row] = -2 * edges.left_m_s.min(initial=0.0) / scale
     return None

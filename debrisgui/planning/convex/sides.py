@@ -185,7 +185,7 @@ def _to_beat(model: LinearModel, found: Sequence[Solution]) -> float:
     limits = model.problem.limits
     if not model.all_planar or limits.max_burns or limits.min_burn_m_s:
         return np.inf
-    return min((each.cost for each in found if not each.shortfall), default=np.inf)
+    return min((each.cost for each in found if each.cost and not each.shortfall), default=np.inf)
 
 
 def confined_sides(model: LinearModel, slots: Burns) -> Generator[Glimpse | None, None, list[Solution]]:

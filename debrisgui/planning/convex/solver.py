@@ -4,6 +4,7 @@ import math
 from collections.abc import Generator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ _DOUBT_PER_M = 1e-5  # the linear model's relative error in cost, for each metre
 _ON_TARGET, _NEAR_TARGET = 0.999, 0.99
 _SHAPING_GAIN = 0.98  # timing the burns more finely than the grid saves no more than this
 _SAME_SIDE = 0.99  # the cosine between two misses, in deviations
+_FAR_OFF = 1.05  # times the limit
 _LARGER = (1.1, 1.5, 3.0)
 _BISECTIONS = 14  # of a plan's scale: to 1 part in 16,000
 _MOST_FOR_LIMITS = 100.0  # times the Δv that would do with no limits on the orbit
@@ -231,7 +233,15 @@ def _finished(plans: list[_Plan], nearly_linear: bool) -> bool:
     if on_target:
         return last.cost > 0.999 * plans[-2].cost
     stalled = last.excess == plans[-2].excess and math.isclose(last.cost, plans[-2].cost, rel_tol=1e-4)
-    return stalled and not 0 < last.excess < 1.05
+    return stalled and not 0 < last.excess < _FAR_OFF
+
+
+def _adrift(plans: list[_Plan]) -> bool:
+    """Whether two corrections running have left a plan unsafe and no better, so that the linear model is no guide."""
+    model = plans[-1].model
+    if len(plans) < 3 or not model.all_planar or (len(model.owner) == 1 and not model.room):
+        return False
+    return all(later.excess > max(_FAR_OFF, 0.98 * earlier.excess) for earlier, later in pairwise(plans[-3:]))
 
 
 def _confirmed(model: LinearModel, burns: Burns, grid_s: float) -> Generator[None, None, _Plan]:
@@ -248,7 +258,7 @@ def _confirmed(model: LinearModel, burns: Burns, grid_s: float) -> Generator[Non
         reusable = len(model.owner) > 1 or (small and (attempt or not len(model.base)))
         model = LinearModel(problem, printed, model if reusable else None)
         plans.append(_judged(model))
-        if not len(printed) or _finished(plans, small):
+        if not len(printed) or _finished(plans, small) or _adrift(plans):
             break
         if attempt >= _MOST_RELINEARISATIONS // 2 and all(plan.excess for plan in plans):
             model.limit *= 0.97 ** (attempt - _MOST_RELINEARISATIONS // 2 + 1)  # closing in from outside: overshoot
