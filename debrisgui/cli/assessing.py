@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 from debrisgui.analysis.assess.levels import urgency
 from debrisgui.analysis.assess.table import assess, table_findings
@@ -16,9 +17,11 @@ from debrisgui.cli.status import EXIT_DONE
 from debrisgui.cli.terminal import with_progress
 from debrisgui.formats.results_json import Json, assessments_json, json_text
 from debrisgui.orbits.times import format_utc
+from debrisgui.record import collector_paused
 from debrisgui.report import summary
 
 _MOST_DETAILED = 3
+_LEAST_SHARED_ROWS = 2000  # for fewer, a worker spends longer loading its kernels than it saves
 
 
 def _show_assessments(
@@ -51,6 +54,7 @@ def run_assess(options: Namespace) -> int:
     return EXIT_DONE
 
 
+@collector_paused()
 def run_screen(options: Namespace) -> int:
     """List every approach to the primaries in a catalogue, or of every pair."""
     library = load_library(options)
@@ -61,12 +65,13 @@ def run_screen(options: Namespace) -> int:
     wanted = set(map(library.object_id, options.secondary))
     with screening_executor(options) as executor:
         screening = with_progress(screen(library, primary_ids, search_of(options), executor, all_pairs=options.all))
-    found = screening.conjunctions
-    if wanted:  # of every pair, either object may be the primary
-        found = tuple(
-            each for each in found if each.secondary.id in wanted or (options.all and each.primary.id in wanted)
-        )
-    assessments = with_progress(assess(scenario.but(conjunctions=found), options.nonlinear))
+        found = screening.conjunctions
+        if wanted:  # of every pair, either object may be the primary
+            found = tuple(
+                each for each in found if each.secondary.id in wanted or (options.all and each.primary.id in wanted)
+            )
+        shared = executor if len(found) >= _LEAST_SHARED_ROWS and not isinstance(executor, ThreadPoolExecutor) else None
+        assessments = with_progress(assess(scenario.but(conjunctions=found), options.nonlinear, executor=shared))
     loaded = library.load_findings + screening.findings
     window = {"start": format_utc(screening.start), "end": format_utc(search_of(options).end(screening.start))}
     lists = {name: getattr(screening, name) for name in ("left_out", "decaying", "stale")}

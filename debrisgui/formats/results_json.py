@@ -2,7 +2,10 @@
 
 import json
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any
+
+from pydantic_core import PydanticSerializationError, to_json
 
 from debrisgui import __version__
 from debrisgui.analysis.assess.levels import urgency
@@ -28,7 +31,9 @@ def _bounds(risks: Risks | None) -> Json:
 
 def findings_json(findings: Iterable[Finding]) -> list[Json]:
     """Findings, in the order given."""
-    return [each.model_dump(include={"code", "severity", "subject", "text"}) for each in findings]
+    return [
+        {"code": each.code, "severity": each.severity, "subject": each.subject, "text": each.text} for each in findings
+    ]
 
 
 def _nonlinear(assessment: Assessment) -> Json:
@@ -38,7 +43,7 @@ def _nonlinear(assessment: Assessment) -> Json:
 
 def conjunction_json(assessment: Assessment) -> Json:
     """One assessed conjunction, as in docs/command-line.md."""
-    conjunction, plane = assessment.conjunction, assessment.plane
+    conjunction, plane, cautions = assessment.conjunction, assessment.plane, assessment.cautions
     return {
         "source": conjunction.source,
         "primary": {"id": conjunction.primary.id, "name": conjunction.primary.name},
@@ -70,8 +75,8 @@ def conjunction_json(assessment: Assessment) -> Json:
         "slow": assessment.along_pass is not None,
         **({"bounds_along_pass": _bounds(assessment.along_pass)} if assessment.along_pass else {}),
         "findings": findings_json(ranked(assessment.findings)),
-        "cautions": assessment.cautions,
-        "warnings": assessment.cautions + assessment.warnings,
+        "cautions": cautions,
+        "warnings": cautions + assessment.warnings,
     }
 
 
@@ -206,6 +211,12 @@ def plan_json(result: Result) -> Json:
 
 def json_text(document: Json, one_line: bool = False) -> str:
     """Strict JSON: NaN and infinity are errors, since other parsers refuse them."""
+    if not one_line:
+        # Python's own writer takes three times as long to indent. It is left whatever is doubtful.
+        with suppress(PydanticSerializationError):
+            text = to_json(document, indent=2, ensure_ascii=True).decode()
+            if "NaN" not in text and "Infinity" not in text:
+                return text + "\n"
     return json.dumps(document, indent=None if one_line else 2, allow_nan=False) + "\n"
 
 
