@@ -13,6 +13,7 @@ from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.conjunction.plane import PrincipalForm, instant_form, plane_form
+from debrisgui.conjunction.volume import Volume
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.times import seconds_between
 from debrisgui.orbits.track import Track
@@ -290,6 +291,11 @@ class CatalogueCheck(Record):
     conjunctions: tuple[Assessment, ...]
     beyond: tuple[Outcome, ...] = ()
     targets_only_delta_v_m_s: float | None = None
+
+    @property
+    def volume(self) -> Volume:
+        """The sphere or the box that was screened."""
+        return Volume(self.threshold_m, self.box_rtn_m)
 
 
 class Drift(Record):

@@ -46,8 +46,8 @@ WORDING: dict[str, Wording] = {
         "Re-screening finds that the burns bring {subject} at {time} to the act level, with a Pc of {pc:probability}."
     ),
     "catalogue_harm": _blocker(
-        "The burns take the Pc of {subject} at {time} from {before:probability} to {pc:probability}. Nothing but a "
-        "target may be raised to {limit:g}, a tenth of the act level."
+        "The burns raise the Pc of {subject} at {time} to {pc:probability}. Nothing but a target may be raised to "
+        "{limit:probability}, a tenth of the act level."
     ),
     "catalogue_act": _blocker(
         "The burns bring {subject} at {time} to the act level, with a Pc of {pc:probability}, though it passes outside "
@@ -55,7 +55,7 @@ WORDING: dict[str, Wording] = {
     ),
     "catalogue_sum": _blocker(
         "The burns raise the summed Pc of everything else from {before:probability} to {pc:probability}, by more than "
-        "{limit:g}. {subject} at {time} adds the most."
+        "{limit:probability}. {subject} at {time} adds the most."
     ),
     "drift_exceeded": _blocker(
         "The burns take the satellite {drift_m:length} along its orbit by {time}, beyond the limit of {limit_m:length}."
@@ -235,6 +235,7 @@ WORDING: dict[str, Wording] = {
         "Outside the screening volume, at {miss_m:length}, the burns take the Pc of {subject} at {time} to "
         "{pc:probability}. That is under the act level."
     ),
+    "left_at_watch": _note("With the burns flown, {subject} at {time} is at watch, with a Pc of {pc:probability}."),
     "short_catalogue_check": _note(
         "The catalogue is checked for only {span_s:span} after the first burn. Lengthen the search to see further."
     ),

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from debrisgui import __version__
 from debrisgui.analysis import units
 from debrisgui.analysis.findings import blockers, has
+from debrisgui.analysis.inputs.library import volume_words
 from debrisgui.analysis.inputs.setting_words import choice_words
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.result import Assessment, NonlinearPc, Outcome, Price, Rescreening, Result, Trial
@@ -69,7 +70,8 @@ def verdict(result: Result) -> Verdict:
     else:
         headline, sentence = "NO ACTION NEEDED", f"The {figure} is {after} with no burn, within {limit}."
     if result.catalogue and result.status == "safe":
-        sentence += f" Nothing else among {units.count(result.catalogue.objects, 'object')} is harmed."
+        objects, volume = units.count(result.catalogue.objects, "object"), volume_words(result.catalogue.volume)
+        sentence += f" Of {objects}, no other that comes within {volume} is harmed."
     if result.cautions and result.status != "infeasible":
         tone, headline = "doubtful", f"{headline}, WITH {units.count(len(result.cautions), 'caution').upper()}"
     left_out = [each for each in result.not_covered if each.level != "attached" and not each.conjunction.hypothetical]
@@ -80,7 +82,8 @@ def verdict(result: Result) -> Verdict:
         headline += f"; {len(left_out):,} NOT COVERED"
     if at_act := sum(each.level == "act" for each in left_out):
         headline += f" ({at_act:,} AT ACT)"
-    if not left_out and has(result.findings, "repeat_not_covered"):
+    repeats = [each for each in result.findings if each.code == "repeat_not_covered"]
+    if not left_out and any(each.severity != "note" or not result.catalogue for each in repeats):
         headline += "; ANOTHER PASS NOT COVERED"
     if has(result.findings, "catalogue_unchecked") and result.status == "safe":
         headline += "; CATALOGUE NOT CHECKED"

@@ -6,13 +6,14 @@ from typing import NamedTuple
 from debrisgui.analysis import units
 from debrisgui.analysis.findings import Finding, caution_texts
 from debrisgui.analysis.inputs.library import volume_words
+from debrisgui.analysis.plan.margins import OWN_LIMIT
 from debrisgui.analysis.result import Assessment, CatalogueCheck, Margin, Result, Tolerance
 from debrisgui.conjunction.events import Passes, same_pass
-from debrisgui.conjunction.volume import Volume
 from debrisgui.orbits.times import format_utc
 from debrisgui.report.summary import Table, Verdict
 
 _MOST_ROWS = 12
+_THIN_MARGIN = 0.01
 
 
 def _tolerance(tolerance: Tolerance, amount: str, way: str) -> str:
@@ -37,11 +38,10 @@ def margin_and_drift(result: Result) -> list[str]:
     sentences = []
     if result.margin:
         sentences.append(margin_sentence(result.margin, sum(burn.role != "flown" for burn in result.burns)))
-        spacecraft = result.scenario.spacecraft
-        if result.margin.smaller.amount < 0.01 and not (
-            spacecraft.magnitude_error_percent or result.scenario.maneuver.given
-        ):
-            sentences.append("For more, set the burn size error (spacecraft.magnitude_error_percent).")
+        scenario, smaller = result.scenario, result.margin.smaller
+        is_exact = not (scenario.spacecraft.magnitude_error_percent or scenario.maneuver.given)
+        if is_exact and smaller.amount < _THIN_MARGIN and smaller.limited_by == OWN_LIMIT:
+            sentences.append("For more, set spacecraft.magnitude_error_percent.")
     if drift := result.drift:
         way = "ahead" if drift.along_m > 0 else "behind"
         sentences.append(f"Drift: up to {units.length(abs(drift.along_m))} {way} by {format_utc(drift.until, 0)}.")
@@ -74,7 +74,7 @@ def changes(check: CatalogueCheck) -> Changes:
 
 def catalogue_sentence(check: CatalogueCheck) -> str:
     """What was screened, and what the burns do to it."""
-    found, volume = changes(check), volume_words(Volume(check.threshold_m, check.box_rtn_m))
+    found, volume = changes(check), volume_words(check.volume)
     window = f"from {format_utc(check.start, 0)} to {format_utc(check.end, 0)}"
     before, after = (
         units.probability(each) if each else "0" for each in (check.others_pc_before, check.others_pc_after)

@@ -13,6 +13,7 @@ from debrisgui.orbits.burns import Burns
 from debrisgui.planning.convex.linear_model import LinearModel
 from debrisgui.planning.problem import Problem
 
+OWN_LIMIT = "ε"
 _SHARES = np.concatenate([np.arange(1, 50) / 1000, np.arange(10, 101) / 200])
 _DELAYS_S = np.array(
     [1, 2, 5, 10, 15, 20, 30, 45, *(60 * np.array([1, 1.5, 2, 3, 4, 5, 7, 10, 12, 15, 20, 25, 30, 45, 60]))]
@@ -51,7 +52,7 @@ def _within_aim(attempt: Attempt) -> Guard:
     def holds(burns: Burns, sizes: Array) -> Mask:
         return model.total_risks(model.unmoved_m + sizes[:, None, None] * model.shift_m(burns)) <= limit
 
-    return Guard("ε", holds)
+    return Guard(OWN_LIMIT, holds)
 
 
 def _within_orbit_limits(attempt: Attempt) -> Guard:

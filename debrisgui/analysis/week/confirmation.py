@@ -138,9 +138,8 @@ def _left_out(rows: Sequence[Assessment], scenario: Scenario) -> tuple[list[Asse
     left_out = [each for each in rows if each.level != "clear" and not scenario.has_passed(each.conjunction)]
     findings = [
         finding(
-            "not_covered",
+            "not_covered" if each.level == "act" or blockers(each.findings) else "left_at_watch",
             each.conjunction.secondary.label,
-            severity="caution" if each.level == "act" or blockers(each.findings) else "note",
             time=format_utc(each.conjunction.tca, 0),
             level=each.level,
             pc=each.level_pc,

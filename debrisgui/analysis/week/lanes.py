@@ -24,7 +24,8 @@ from debrisgui.planning.convex.linear_model import LinearModel
 
 BANDS = ((1.0, 1.1), (1.1, 1.35), (1.35, 2.0), (2.0, 3.2))
 """Of cost, as multiples of the cheapest plan's."""
-_SIZES_PER_BAND = 101
+_LEAST_SIZES, _DRIFT_STEP_M = 101, 2e3  # of a band, and of the drift between two: less than a lane is wide
+_TRIM_TIMES = 12
 _SHIFTS_PER_ORBIT, _SHIFTED_ORBITS = 24, 1.25
 _MOST_WHOLE_ORBITS = 8
 _MOST_TUBE_M = 400e3  # beyond this a band is searched only from its cheap end
@@ -93,7 +94,7 @@ def _trims(attempt: Attempt, sign: float) -> list[Family]:
     """The burns, and one more along the track after the last pass, which changes the drift and not the misses."""
     run, burns = attempt.run, attempt.new_burns
     begin_s = max(return_opens_s(attempt.last.threats), float(burns.end_s.max()) + 60.0)
-    times_s = begin_s + run.resolved.timing.orbit_s * np.arange(4) / 4
+    times_s = begin_s + run.resolved.timing.orbit_s * np.arange(_TRIM_TIMES) / _TRIM_TIMES
     dv_rtn_m_s = np.array([[0.0, sign * burns.total_m_s, 0.0]])
     return [Family(burns, Burns(np.array([each]), np.zeros(1), dv_rtn_m_s), 1.0) for each in times_s.round(3)]
 
@@ -112,7 +113,9 @@ def _sizes(flight: WeekFlight, family: Family, band: tuple[float, float]) -> Arr
     """Even steps over a band, or over as much of it as one tube can hold."""
     drift_m = tube_for(flight.response(family.scaled)[0]).along_m
     width = min(band[1] - band[0], 2 * _MOST_TUBE_M / max(drift_m, 1.0))
-    return np.linspace(band[0], band[0] + width, _SIZES_PER_BAND) - family.base
+    return (
+        np.linspace(band[0], band[0] + width, max(_LEAST_SIZES, round(width * drift_m / _DRIFT_STEP_M))) - family.base
+    )
 
 
 def _fixing_targets(attempt: Attempt, families: Sequence[Family], sizes: Array) -> Iterator[tuple[Family, Mask]]:
