@@ -100,6 +100,9 @@ WORDING: dict[str, Wording] = {
         "These burns were not checked against the loaded catalogue of {objects}, and may create other conjunctions. "
         "{remedy}"
     ),
+    "catalogue_lacking": _caution(
+        "Only {objects} are loaded, but the conjunction was chosen among {unsearched:,} more. Load those too."
+    ),
     "catalogue_changed": _caution(
         "The element sets have changed since this plan was checked against them. Plan again."
     ),

@@ -178,6 +178,8 @@ def _plan_one(options: Namespace, parts: Sequence[Part], out: Path | None) -> in
     if earlier:  # the plans of any other project are kept too
         earlier = earlier.but(conjunctions=library.conjunctions, result=None, plans=library.plans)
     project = (earlier or Project(scenario=scenario)).with_scenario(scenario).with_plan(result).current()
+    if options.whole_catalogue:  # without it, the project's next plan would be checked against next to nothing
+        project = project.but(element_sets=library.element_sets)
     try:
         if options.json:
             print(json_text(plan_json(result), one_line=options.each), end="", flush=True)

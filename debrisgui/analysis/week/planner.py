@@ -204,8 +204,14 @@ def _without_screened_rows(scenario: Scenario, catalogue: Catalogue) -> Scenario
             and catalogue.search.volume.holds_miss(each)
         )
     )
-    kept = [code for code in SEARCH_CODES if code not in ("newer_elements", "replanned_after_rescreening")]
-    return scenario.but(others=others, findings=without(scenario.findings, *kept))
+    searched = [code for code in SEARCH_CODES if code not in ("newer_elements", "replanned_after_rescreening")]
+    # A project may have been saved without the catalogue that it was chosen from.
+    lacking = [
+        finding("catalogue_lacking", objects=units.count(len(row_of), "object"), unsearched=each.values["unsearched"])
+        for each in scenario.findings
+        if each.code == "not_screened" and int(each.values["unsearched"] or 0) >= len(row_of)
+    ]
+    return scenario.but(others=others, findings=(*without(scenario.findings, *searched), *lacking))
 
 
 def _result(scenario: Scenario, trial: Trial, first: Trial, advice: tuple[str, ...]) -> Work[Result]:
