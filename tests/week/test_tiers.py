@@ -1,0 +1,202 @@
+"""Plans against a catalogue that is cut down to what one satellite can meet."""
+
+from dataclasses import replace
+from datetime import timedelta
+from functools import cache
+
+import numpy as np
+import pytest
+
+from debrisgui.analysis import Library, Scenario, assess, finish, plan, replan_from
+from debrisgui.analysis.inputs.selection import choose
+from debrisgui.analysis.studies.trade_space import trade_space
+from debrisgui.analysis.week.planner import plan_in_catalogue
+from debrisgui.analysis.week.targets import outlook
+from debrisgui.conjunction.approach import sgp4_conjunction
+from debrisgui.conjunction.events import same_pass
+from debrisgui.formats.ccsds.writing import cdm_text
+from debrisgui.orbits.times import format_utc
+from debrisgui.report.charts.trade_charts import risk_map_chart
+from tests.support import codes
+from tests.weeks import WEEK, neighbours, written
+
+CBERS = "32062"  # its cheapest plan harms another object
+OPTIONS = "--whole-catalogue", "--start", "2023-09-05T00:00Z", "--json"
+pytestmark = pytest.mark.usefixtures("reference")
+
+
+@cache
+def scenario_of(**settings):
+    found = finish(outlook(Scenario(), neighbours(CBERS), CBERS, WEEK))
+    return choose(Scenario(), found.targets, found.table).with_settings(settings)
+
+
+@cache
+def in_catalogue(**settings):
+    return finish(plan_in_catalogue(scenario_of(**settings), neighbours(CBERS), WEEK))
+
+
+@pytest.fixture
+def path(tmp_path):
+    return written(neighbours(CBERS), tmp_path / "catalogue.3le")
+
+
+def test_the_cheapest_burn_is_refuted_as_ones_own_and_the_plan_moves_to_a_lane():
+    cheapest, result = finish(plan(scenario_of())), in_catalogue()
+    own = in_catalogue(given=cheapest.burns)
+    assert own.status == "infeasible" and own.burns == cheapest.burns
+    assert {"catalogue_harm", "catalogue_sum", "catalogue_act"} & set(codes(own, "blocker"))
+    assert result.status == "safe" and "moved_to_lane" in codes(result)
+    assert result.catalogue.targets_only_delta_v_m_s == pytest.approx(cheapest.delta_v_m_s)
+    assert cheapest.delta_v_m_s < result.delta_v_m_s < 1.1 * cheapest.delta_v_m_s
+    assert in_catalogue(given=result.burns).status == "safe"
+
+
+def test_the_order_of_the_catalogue_plays_no_part():
+    backwards = Library(neighbours(CBERS).element_sets[::-1])
+    assert finish(plan_in_catalogue(scenario_of(), backwards, WEEK)).burns == in_catalogue().burns
+
+
+def test_where_no_plan_meets_both_tiers_the_blocker_and_the_limit_are_named():
+    budget_m_s = round(1.002 * in_catalogue().catalogue.targets_only_delta_v_m_s, 4)
+    result = in_catalogue(max_delta_v_m_s=budget_m_s)
+    blocker = result.findings[0]
+    assert (result.status, blocker.severity) == ("infeasible", "blocker") and result.risk_after <= 0.01
+    rows = [*result.catalogue.conjunctions, *(each.after for each in result.catalogue.beyond)]
+    assert blocker.subject in blocker.text and blocker.subject in {each.conjunction.secondary.label for each in rows}
+    assert "maneuver.max_delta_v_m_s" in result.advice[0] and "levels.act_pc" in result.advice[-1]
+    level = float(result.advice[-1].split(" to ")[-1].split()[0])
+    assert in_catalogue(max_delta_v_m_s=budget_m_s, act_pc=level).status == "safe"
+
+
+def test_a_lanes_margin_holds_against_the_catalogue():
+    result = in_catalogue()
+    (burn,), margin = result.burns, result.margin
+
+    def status(scale=1.0, late_s=0.0):
+        dv = tuple(scale * each for each in burn.dv_rtn_m_s)
+        return in_catalogue(given=(burn.but(dv_rtn_m_s=dv, start=burn.start + timedelta(seconds=late_s)),)).status
+
+    assert status(1 - margin.smaller.amount) == status(1 + margin.larger.amount) == "safe"
+    assert status(late_s=margin.late_s.amount) == "safe"
+    assert margin.larger.limited_by == "the other conjunctions"
+    assert "infeasible" in {status(1 + margin.larger.amount + each) for each in (0.002, 0.005)}
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"max_drift_km": 150}, {"return_to_place": True}, {"thruster": "electric"}, {"magnitude_error_percent": 2}],
+)
+def test_limits_and_thrusters_go_with_the_catalogue(settings):
+    result = in_catalogue(**settings)
+    assert result.status == "safe" and "limits_broken" not in codes(result)
+    assert result.catalogue.others_pc_after <= result.catalogue.others_pc_before + 1e-5
+    assert abs(result.drift.along_m) <= 1e3 * settings.get("max_drift_km", np.inf)
+
+
+def test_execution_errors_widen_the_satellites_covariance_in_the_catalogues_rows():
+    (burn,) = in_catalogue().burns
+    exact, rough = (
+        in_catalogue(given=(burn,), magnitude_error_percent=each).catalogue.conjunctions[-1] for each in (0, 2)
+    )
+    added_m2 = rough.conjunction.primary.covariance_rtn_m[1][1] - exact.conjunction.primary.covariance_rtn_m[1][1]
+    drift_m = 3 * burn.dv_rtn_m_s[1] * (exact.conjunction.tca - burn.start).total_seconds()
+    assert added_m2**0.5 == pytest.approx(0.02 * abs(drift_m), rel=0.02)
+
+
+def test_a_flown_burn_stays_in_the_orbit_that_is_screened():
+    first = in_catalogue()
+    later = replan_from(first, first.burns[0].start + timedelta(hours=1))
+    result = finish(plan_in_catalogue(later, neighbours(CBERS), WEEK))
+    assert result.status == "safe" and [each.role for each in result.burns] == ["flown"]
+    ours, theirs = ([each.conjunction.miss_m for each in one.catalogue.conjunctions] for one in (result, first))
+    assert ours == pytest.approx(theirs, abs=1)
+
+
+def test_a_message_is_the_target_and_the_catalogue_its_background(cli, path, tmp_path):
+    target = in_catalogue().outcomes[0].before
+    dated = target.but(conjunction=target.conjunction.but(created=WEEK.start))
+    (tmp_path / "target.cdm").write_text(cdm_text(dated))
+    status, out, _ = cli("plan", tmp_path / "target.cdm", path, *OPTIONS)
+    assert (status, out["status"], out["source"]) == (0, "safe", str(tmp_path / "target.cdm"))
+    assert out["catalogue"]["others_pc_before"] == pytest.approx(in_catalogue().catalogue.others_pc_before)
+    assert out["delta_v_m_s"] == pytest.approx(in_catalogue().delta_v_m_s, rel=0.1)
+    assert "catalogue_unchecked" in codes(cli("plan", tmp_path / "target.cdm", path, "--json")[1], "caution")
+
+    without = Library(tuple(each for each in neighbours(CBERS).element_sets if each.id != CBERS))
+    status, _, error = cli("plan", tmp_path / "target.cdm", written(without, path), *OPTIONS)
+    assert status == 2 and "CBERS 2B" in error
+
+
+def test_another_message_is_kept_from_harm_like_the_catalogue():
+    """It is the pass that the first plan comes nearest, told with a radius that makes it harm."""
+    first = in_catalogue()
+    created = max(first.catalogue.conjunctions, key=lambda each: each.pc).conjunction
+    assert not any(same_pass(created, each.conjunction) for each in first.catalogue.before)
+    unburned = sgp4_conjunction((created.primary.elements, created.secondary.elements), created.tca, 900)
+    told = finish(assess(Scenario(conjunctions=(unburned,))))[0].conjunction
+    bodies = {
+        role: getattr(told, role).but(elements=None, covariance_is_default=False) for role in ("primary", "secondary")
+    }
+    scenario = scenario_of().but(others=(*scenario_of().others, told.but(hbr_m=45.0, created=WEEK.start, **bodies)))
+    own = finish(plan_in_catalogue(scenario.with_settings({"given": first.burns}), neighbours(CBERS), WEEK))
+    assert own.status == "infeasible" and own.findings[0].subject == created.secondary.label
+    result = finish(plan_in_catalogue(scenario, neighbours(CBERS), WEEK))
+    assert result.status == "safe" and result.burns != first.burns
+
+
+def test_the_command_plans_for_what_is_at_act_and_a_saved_plan_is_checked_again_only_if_asked(cli, path, tmp_path):
+    saved = tmp_path / "week.debris"
+    status, out, _ = cli("plan", path, "--primary", CBERS, *OPTIONS, "--save", saved)
+    week = out["catalogue"]
+    assert (status, out["status"], [each["before"]["level"] for each in out["conjunctions"]]) == (0, "safe", ["act"])
+    assert (week["start"], week["end"]) == ("2023-09-05T00:00:00.000Z", "2023-09-12T00:00:00.000Z")
+    assert (
+        week["pc_after"] == pytest.approx(sum(each["pc"] for each in week["conjunctions"])) and week["pc_before"] > 1e-4
+    )
+    assert out["margin"]["smaller"]["limited_by"] and out["drift"]["along_m"] and not out["cautions"]
+    assert cli("plan", saved, *OPTIONS)[1]["burns"] == out["burns"]
+    assert "catalogue_unchecked" in codes(cli("plan", saved, "--json")[1], "caution")
+
+
+def test_a_project_that_was_saved_without_its_catalogue_does_not_pass_for_checked(cli, path, tmp_path):
+    debris_id, saved = in_catalogue().outcomes[0].before.conjunction.secondary.id, tmp_path / "pair.debris"
+    cli("plan", path, "--primary", CBERS, "--secondary", debris_id, *OPTIONS[1:], "--save", saved)
+    assert "catalogue_lacking" in codes(cli("plan", saved, "--whole-catalogue", "--json")[1], "caution")
+    assert not cli("plan", saved, path, *OPTIONS)[1]["cautions"]
+
+
+def test_a_chosen_pass_does_not_hide_another_at_act(cli, path):
+    rows = [each for each in in_catalogue().catalogue.before if each.level == "clear" and each.risk("moment") < 0.01]
+    out = cli("plan", path, "--primary", CBERS, "--secondary", rows[0].conjunction.secondary.id, *OPTIONS)[1]
+    assert out["status"] == "no_action" and out["not_covered"][0]["level"] == "act"
+    assert "not_covered" in codes(out, "caution")
+
+
+@pytest.mark.parametrize("satellite_id", ["39634", "41866"])
+def test_with_nothing_at_act_the_answer_is_no_action_under_a_plans_keys(cli, satellite_id, path, tmp_path):
+    keys = set(cli("plan", path, "--primary", CBERS, *OPTIONS)[1])
+    sets = dict.fromkeys(neighbours(satellite_id).element_sets + neighbours(CBERS).element_sets[:5])
+    saved, path = tmp_path / "quiet.debris", written(Library(tuple(sets)), path)
+    status, out, _ = cli("plan", path, "--primary", satellite_id, *OPTIONS, "--save", saved)
+    assert (status, out["status"], out["burns"], set(out)) == (0, "no_action", [], keys)
+    assert len(out["catalogue"]["conjunctions"]) == {"39634": 12, "41866": 0}[satellite_id]
+    assert cli("plan", saved, "--primary", satellite_id, *OPTIONS)[1]["catalogue"] == out["catalogue"]
+
+
+def test_a_pass_at_act_outside_the_volume_is_a_caution_on_no_action():
+    target = in_catalogue().outcomes[0].before.conjunction
+    found = finish(outlook(Scenario(), neighbours(CBERS), CBERS, replace(WEEK, threshold_m=0.9 * target.miss_m)))
+    (caution,) = (each for each in found.verdict_findings if each.severity == "caution")
+    assert not found.targets and caution.code == "act_beyond_volume" and format_utc(target.tca, 0) in caution.text
+
+
+def test_the_trade_map_gives_the_summed_pc_that_flying_each_burn_does():
+    work = trade_space(scenario_of(), neighbours(CBERS), WEEK)
+    space = next(each.partial for each in work if each.partial and each.partial.others_pc is not None)
+    work.close()
+    clear = np.argwhere((space.risks <= 0.01) & (space.others_harm < 0.9) & (np.abs(space.sizes_m_s) < 1.0))
+    for row, column in [clear[0], clear[-1], (10, 40), (50, 62), (80, 55)]:
+        flown = in_catalogue(given=(space.burn_at(space.times_s[row], space.sizes_m_s[column]),))
+        assert space.others_pc[row, column] == pytest.approx(flown.catalogue.others_pc_after, rel=0.15, abs=1e-6)
+    assert len(risk_map_chart(space, ()).panels) == 2
