@@ -28,7 +28,7 @@ _SHAPING_GAIN = 0.98  # timing the burns more finely than the grid saves no more
 _SAME_SIDE = 0.99  # the cosine between two misses, in deviations
 _FAR_OFF = 1.05  # times the limit
 _LARGER = (1.1, 1.5, 3.0)
-_BISECTIONS = 14  # of a plan's scale: to 1 part in 16,000
+_MOST_SCALINGS, _SCALE_TOLERANCE = 24, 1e-4  # in the search for a plan's size
 _MOST_FOR_LIMITS = 100.0  # times the Δv that would do with no limits on the orbit
 _STOP_TIMES_PER_ORBIT = 12  # for a stop to the drift, where burns are not free to move
 _SMALL_SHIFT_M = 2000.0  # up to this, the slopes about the unmaneuvered flight still serve
@@ -280,18 +280,31 @@ def _scaled_to_limit(plan: _Plan, grid_s: float) -> Generator[None, None, _Plan]
     problem, burns = plan.model.problem, plan.model.base
     if not len(burns) or _NEAR_TARGET * problem.limit < plan.model.risk <= problem.limit:
         return plan
+    if problem.orbit_limits and plan.excess and plan.model.risk <= problem.limit:
+        return plan  # it is a limit on the orbit that it breaks
     shaper = _shaper(plan.model, grid_s)
-    unsafe, safe = 0.0, 1.0
+    risks, unsafe, safe = {1.0: plan.model.risk}, 0.0, 1.0
     if plan.excess:
+        unsafe, safe = 1.0, math.inf
+        for scale in _LARGER:
+            yield
+            risks[scale] = problem.risk(shaper.scaled(burns, scale))
+            if risks[scale] <= problem.limit:
+                safe = scale
+                break
+    for turn in range(_MOST_SCALINGS if safe < math.inf else 0):
         yield
-        larger = (scale for scale in _LARGER if problem.risk(shaper.scaled(burns, scale)) <= problem.limit)
-        unsafe, safe = 1.0, next(larger, math.inf)
-    for _ in range(_BISECTIONS if safe < math.inf else 0):
-        yield
-        risk = problem.risk(shaper.scaled(burns, middle := (unsafe + safe) / 2))
+        middle = (unsafe + safe) / 2
+        # Every third turn halves the bracket, in case the risk is far from a power of the size.
+        if turn % 3 < 2 and 0 < risks[safe] < AIM * problem.limit < risks.get(unsafe, 0.0) < math.inf:
+            target = (_ON_TARGET + AIM) / 2 * problem.limit
+            share = math.log(risks[unsafe] / target) / math.log(risks[unsafe] / risks[safe])
+            middle = unsafe * (safe / unsafe) ** min(share, 1.0)
+        risk = risks[middle] = problem.risk(shaper.scaled(burns, middle))
         unsafe, safe = (unsafe, middle) if risk <= AIM * problem.limit else (middle, safe)
-        if _ON_TARGET * problem.limit < risk <= AIM * problem.limit:
+        if _ON_TARGET * problem.limit < risk <= AIM * problem.limit or safe - unsafe < _SCALE_TOLERANCE:
             break
     if safe in (1.0, math.inf):
         return plan
-    return min(plan, _judged(LinearModel(problem, shaper.scaled(burns, safe), plan.model)), key=lambda each: each.merit)
+    scaled = _judged(LinearModel(problem, shaper.scaled(burns, safe), plan.model))
+    return min(plan, scaled, key=lambda each: each.merit)
