@@ -20,6 +20,7 @@ _SLACK_BUDGET = 1e3  # a budget this many times the need would only spoil the sc
 _DUST = 1e-4  # of the largest burn: what an interior-point method leaves in unused slots
 _FEW_SLOTS = 32  # with more, the program starts on a few and adds those that its duals favour
 _NEEDIEST = 4  # of the cuts that share ε, so many choose the first slots
+_IDLE_WORTH = 0.7  # of its cost: a slot that is worth less is far from being used
 _MOST_PRICINGS = 30  # rounds of adding slots and edges
 _MOST_STALLS = 3  # rounds that fall as short as the one before, after which the limits on the orbit are given up
 _COST_WHEN_SHORT = 1e-5  # only breaks ties between plans that fall equally short
@@ -128,6 +129,7 @@ def solve_cone(
         if answer is None:
             return None
         worth = norm(np.tensordot(answer.cut_prices, gains, 1) - np.tensordot(answer.edge_prices, edges.gains, 1))
+        idle = chosen & (worth < _IDLE_WORTH)
         worth[chosen], count = 0.0, len(held)
         if room:
             room.binding = held[answer.edge_prices > _BINDS * answer.edge_prices.max(initial=0.0)]
@@ -142,6 +144,8 @@ def solve_cone(
         peaks = (worth >= np.roll(worth, 1)) & (worth >= np.roll(worth, -1))
         best = np.argsort(-(worth + peaks * worth.max()) * (worth > 1))[: max(_FEW_SLOTS // 2, chosen.sum() // 2)]
         chosen[best[worth[best] > 1]] = True
+        if room and chosen.sum() > 2 * _FEW_SLOTS:  # each edge is a dense row, so idle slots are dear
+            chosen &= ~idle
     if answer and answer.solution.shortfall and ceiling < np.inf:  # to fall short was cheaper, which proves nothing
         return solve_cone(slots, cuts, limits, cost, floors, near=used(answer.solution.burns))
     return answer.solution if answer else None
@@ -243,6 +247,7 @@ def _solve_all(
         squares[dv] = 2 * len(slots) * weights / weights.min()
     settings = clarabel.DefaultSettings()
     settings.verbose = False
+    settings.direct_solve_method = "qdldl"  # its threaded choice for a large program is ten times slower on ours
     tries = [(scale / ceiling, True)] if ceiling < np.inf else [(1.0, False), (_COST_WHEN_SHORT, True)]
     for weight, may_fall_short in tries:
         quadratic = sparse.csc_matrix((weight * squares, np.arange(width), np.arange(width + 1)), (width, width))

@@ -27,6 +27,7 @@ _SCAN_TIMES = 16  # burn times tried for a starting plan
 _SCAN_SIZES = np.geomspace(1e-4, 30.0, 44)
 _MOST_SCAN_SEEDS = 4
 _DEARER_ACROSS = 3.0  # among fast passes, a start off the track that costs this many times the cheapest is no use
+_MODEST = (2.0, 5.0, 15.0)  # times the cheapest lone burn
 _HOPELESS = 1.5  # a side whose first solution costs this many times the best so far will not beat it
 _ALL_PAIRS_UP_TO = 4  # conjunctions; with more, changing two sides at once costs too much
 
@@ -229,10 +230,16 @@ def several_sides(model: LinearModel, slots: Burns) -> Generator[Glimpse | None,
             point = int(np.searchsorted(model.owner, threat))
             share = model.limit / threatened.sum()
             own[point] = _rough_side(model, slots, point, share) if many else best_sides(model, slots, point, share)[0]
-    found: list[Solution] = []
-    for near, seed in [*((burns, model.misses_m(burns)) for burns in single_burns(model, slots)), (NO_BURNS, own)]:
-        found.extend(filter(None, [descend(model, slots, seed, 4, near, _to_beat(model, found))]))
-        yield partial(weighed_plans, model, tuple(found)) if found else None
+    singles, found = single_burns(model, slots), list[Solution]()
+    seeds = [*((burns, model.misses_m(burns)) for burns in singles), (NO_BURNS, own)]
+    # Within limits on the orbit a dear side is slow to solve, so all are first tried against a modest cost.
+    modest = [times * float(model.problem.cost.of(singles[0])) for times in _MODEST] if model.room and singles else []
+    for most in (*modest, np.inf):
+        for near, seed in seeds:
+            found.extend(filter(None, [descend(model, slots, seed, 4, near, min(most, _to_beat(model, found)))]))
+            yield partial(weighed_plans, model, tuple(found)) if found else None
+        if any(not each.shortfall for each in found):
+            break
     for _ in range(len(model.points) if len(model.points) > 1 and found else 0):
         best = min(found, key=lambda each: each.merit)
         for seed in _flips(model, model.misses_m(best.burns)):

@@ -1,0 +1,109 @@
+"""Plans for 10, 30 and 60 conjunctions of one satellite, against the first release. It needs the git history."""
+
+import json
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+
+from debrisgui.analysis import Search, finish, screen
+from debrisgui.formats import read_files
+from debrisgui.orbits.times import parse_utc
+from tests import made
+from tests.benchmarks.timing import report
+from tests.support import REFERENCE, RELEASED, ROOT
+
+COUNTS = (10, 30, 60)
+SATELLITE, START = "39634", "2023-09-05T00:00:00Z"
+KINDS = {"ten-threats": "ten-threats", "messages": "messages", "sets": "element-set approaches"}
+
+# Written against the public API alone, so that both versions run it.
+SERVER = f"""
+import json, sys, time
+from datetime import datetime
+from pathlib import Path
+from debrisgui.analysis import Scenario, Search, finish, plan, screen
+from debrisgui.formats import load_example, read_files
+
+folder = Path(sys.argv[1])
+messages = sorted(read_files(sorted(folder.glob("*.cdm"))).conjunctions, key=lambda each: each.tca)
+search = Search(datetime.fromisoformat("{START}"), threshold_m=15e3)
+found = finish(screen(read_files([folder / "sets.json"]), ["{SATELLITE}"], search)).conjunctions
+nearest = sorted(found, key=lambda each: each.miss_m)
+
+def scenario(kind, count):
+    if kind == "ten-threats":
+        return load_example(kind).scenario
+    chosen = (messages if kind == "messages" else nearest)[:count]
+    return Scenario(conjunctions=tuple(sorted(chosen, key=lambda each: each.tca)))
+
+if __name__ == "__main__":
+    finish(plan(scenario("messages", 2)))
+    for line in sys.stdin:
+        chosen = scenario(*json.loads(line))
+        begun = time.process_time()
+        result = finish(plan(chosen))
+        print(json.dumps([time.process_time() - begun, result.status, result.delta_v_m_s]), flush=True)
+"""
+
+
+def write_cases(folder):
+    """A week of invented messages, one in three of them close; and the sets of Sentinel-1A's nearest approaches."""
+    rng, count = np.random.default_rng(0), max(COUNTS)
+    times_h = 2.8 * np.arange(count) + rng.uniform(0, 2, count)
+    sizes_m = np.where(np.arange(count) % 3, rng.uniform(100, 1500, count), rng.uniform(5, 60, count))
+    messages = [
+        made.message(2 + index, round(at_h, 3), round(size_m * rng.choice([-1, 1])), angle_deg=rng.uniform(30, 170))
+        for index, (at_h, size_m) in enumerate(zip(times_h, sizes_m, strict=True))
+    ]
+    made.written(folder, *messages)
+    library = read_files([REFERENCE / "screening" / "catalog.3le"])
+    found = finish(screen(library, [SATELLITE], Search(parse_utc(START), threshold_m=15e3))).conjunctions
+    nearest = sorted(found, key=lambda each: each.miss_m)[:count]
+    assert len(nearest) == count
+    sets = {each.secondary.id: each.secondary.elements for each in nearest}
+    made.omm_file(folder / "sets.json", nearest[0].primary.elements, *sets.values())
+
+
+def ask(server, kind, count):
+    print(json.dumps([kind, count]), file=server.stdin, flush=True)
+    return json.loads(server.stdout.readline())
+
+
+def compare(servers, kind, count):
+    """The new version's processor time. Short jobs take several turns."""
+    turns = [[ask(server, kind, count) for server in servers] for _ in range(2 if count == 10 else 1)]
+    (old_s, old_status, old_m_s), (new_s, status, new_m_s) = map(min, zip(*turns, strict=True))
+    detail = f"{new_s:.2f} s, {status}, {new_m_s:.4f} m/s against {old_s:.2f} s, {old_status}, {old_m_s:.4f} m/s"
+    report(f"{count} conjunctions, {KINDS[kind]}: times faster than 0.1", old_s / new_s, detail, at_least=5)
+    return new_s
+
+
+def main():
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        subprocess.run(["git", "archive", "-o", folder / "old.tar", RELEASED], cwd=ROOT, check=True)
+        with tarfile.open(folder / "old.tar") as archive:
+            archive.extractall(folder / "old", filter="data")
+        write_cases(folder / "cases")
+        options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        servers = [
+            stack.enter_context(
+                subprocess.Popen(
+                    [sys.executable, "-c", SERVER, folder / "cases"],
+                    cwd=root,
+                    env=os.environ | {"PYTHONPATH": str(root)},
+                    **options,
+                )
+            )
+            for root in (folder / "old", ROOT)
+        ]
+        compare(servers, "ten-threats", 10)
+        for kind in ("messages", "sets"):
+            each_s = [compare(servers, kind, count) / count for count in COUNTS]
+            report(f"Time for each of 60 {KINDS[kind]}, against each of 10", each_s[-1] / each_s[0], at_most=1.5)
