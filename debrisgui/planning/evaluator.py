@@ -126,7 +126,7 @@ class EncounterEvaluator:
             np.array([threat.radius_m for threat in threats]),
             pairs,
         )
-        return [(plane, BestPc(*(field[[row]] for field in best))) for row, plane in enumerate(planes)]
+        return [(plane, BestPc._make(field[[row]] for field in best)) for row, plane in enumerate(planes)]
 
     def best_pcs(self, threats: Sequence[Threat], burns: Burns) -> list[float]:
         """Each fast pass's best Gaussian Pc."""

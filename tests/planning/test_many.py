@@ -18,7 +18,8 @@ def test_a_table_gives_a_wave_and_its_integral_up_to_both_ends():
     nodes_s, times_s = np.linspace(2.0, 11.0, 51), np.linspace(2.0, 11.0, 333)
     table = EvenTable(nodes_s, np.column_stack([np.cos(nodes_s), nodes_s**5]))
     assert table.at(times_s)[:, 0] == pytest.approx(np.cos(times_s), abs=1e-6)
-    assert table.integral(times_s)[:, 0] == pytest.approx(np.sin(times_s) - np.sin(2.0), abs=2e-7)
+    truncation = (2 * 191 * 0.18**6 + 863 * 0.18**7) / 60480  # of the six-point rule: inside, and in an end cell
+    assert table.integral(times_s)[:, 0] == pytest.approx(np.sin(times_s) - np.sin(2.0), abs=truncation)
     assert table.integral(times_s)[:, 1] == pytest.approx((times_s**6 - 2.0**6) / 6)
 
 

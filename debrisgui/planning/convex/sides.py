@@ -191,7 +191,8 @@ def _to_beat(model: LinearModel, found: Sequence[Solution]) -> float:
 
 def confined_sides(model: LinearModel, slots: Burns) -> Generator[Glimpse | None, None, list[Solution]]:
     """For one encounter plane within limits on the orbit: the optimum on each side of it, best first."""
-    seeds_m, floors = model.unmoved_m, np.zeros(1)
+    seeds_m: Array = model.unmoved_m
+    floors: Array = np.zeros(1)
     if model.problem.model.required_score(model.form, model.limit)[0] > 0:
         angles = np.linspace(0, 2 * np.pi, _ROUGH_POINTS, endpoint=False)
         seeds_m, gains, needs = _edge(model, slots, 0, model.limit, angles)
