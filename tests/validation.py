@@ -15,6 +15,7 @@ from debrisgui.uncertainty.element_errors.history import cleaned
 from tests.esa import by_slsqp, esa_cases, esa_targets, replayed_risk
 from tests.histories import radial_error_m, real_histories, sentinel_rows
 from tests.support import REFERENCE, rows
+from tests.weeks import planned_week, satellites
 
 SAMPLING = Scenario().with_settings({"propagator": "monte-carlo", "samples": 100_000})
 
@@ -192,7 +193,27 @@ def elements():
     _corrected_mean()
 
 
-PARTS = {"cara": cara, "alfano": alfano, "esa": esa, "elements": elements}
+def weeks():
+    """What the default levels ask of each satellite's week, and the plan for it, or else for its riskiest pass."""
+    lines, burns, spent_m_s, ratios = [], 0, 0.0, []
+    for found, result in map(planned_week, satellites()):
+        levels = [each.level for each in found.check.before if each.level != "attached"]
+        line = [found.label, str(len(levels)), str(len(found.targets)), *"————"]
+        if result:
+            ratios.append(result.delta_v_m_s / result.catalogue.targets_only_delta_v_m_s)
+            sums = f"{result.catalogue.others_pc_before:.1e} → {result.catalogue.others_pc_after:.1e}"
+            line[3:] = str(len(result.burns)), f"{result.delta_v_m_s:.2f}", f"{ratios[-1]:.2f}", sums
+        if found.targets:
+            burns, spent_m_s = burns + len(result.burns), spent_m_s + result.delta_v_m_s
+        lines.append(line)
+    table(["Satellite", "Approaches", "At act", "Burns", "Δv (m/s)", "÷ targets alone", "Summed Pc of the rest"], lines)
+    print(
+        f"At the default levels: {burns / len(lines):.2f} burns and {spent_m_s / len(lines):.3f} m/s a satellite-week."
+    )
+    print(f"Δv against the targets alone: median {np.median(ratios):.2f}, worst {max(ratios):.2f}.")
+
+
+PARTS = {"cara": cara, "alfano": alfano, "esa": esa, "elements": elements, "weeks": weeks}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:

@@ -9,7 +9,7 @@ from pathlib import Path
 NAMES = [
     module.name
     for module in pkgutil.iter_modules([str(Path(__file__).parent)])
-    if module.name not in ("__main__", "timing")
+    if module.name not in ("__main__", "timing", "versions")
 ]
 
 if __name__ == "__main__":

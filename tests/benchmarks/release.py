@@ -1,15 +1,8 @@
 """This checkout against the first release, taking turns so that both see the same machine. It needs the git history."""
 
-import os
-import subprocess
-import sys
-import tarfile
-import tempfile
-from contextlib import ExitStack
-from pathlib import Path
-
 from tests.benchmarks.timing import report
-from tests.support import REFERENCE, RELEASED, ROOT
+from tests.benchmarks.versions import ask, both_versions
+from tests.support import REFERENCE
 
 # Written against the public API alone, so that both versions run it.
 SERVER = """
@@ -46,29 +39,9 @@ JOBS = (
 )
 
 
-def ask(server, job):
-    print(job, file=server.stdin, flush=True)
-    return float(server.stdout.readline())
-
-
 def main():
-    with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        subprocess.run(["git", "archive", "-o", folder / "old.tar", RELEASED], cwd=ROOT, check=True)
-        with tarfile.open(folder / "old.tar") as archive:
-            archive.extractall(folder, filter="data")
-        options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-        servers = [
-            stack.enter_context(
-                subprocess.Popen(
-                    [sys.executable, "-c", SERVER, REFERENCE],
-                    cwd=root,
-                    env=os.environ | {"PYTHONPATH": str(root)},
-                    **options,
-                )
-            )
-            for root in (folder, ROOT)
-        ]
+    with both_versions(SERVER, REFERENCE) as servers:
         for job, words, turns, most in JOBS:
-            old_s, new_s = map(min, zip(*([ask(server, job) for server in servers] for _ in range(turns)), strict=True))
+            times_s = ([float(ask(server, job)) for server in servers] for _ in range(turns))
+            old_s, new_s = map(min, zip(*times_s, strict=True))
             report(f"{words}, against 0.1", new_s / old_s, f"{new_s:.3f} s against {old_s:.3f} s", at_most=most)
