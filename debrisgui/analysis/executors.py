@@ -68,6 +68,7 @@ def for_kernels(executor: Executor | None) -> Iterator[Executor]:
     threads = ThreadPoolExecutor(executor.workers if executor else cores(), "debrisgui-kernel")
     try:
         yield threads
+        threads.shutdown()
     finally:
         threads.shutdown(
             wait=False, cancel_futures=True

@@ -46,7 +46,7 @@ class Part(NamedTuple):
 
 def parts_of(flights: Flights, primaries: Indices, reach: Reach, tube: Tube | None = None) -> list[Part]:
     """The whole search, in parts that each take a fraction of a second."""
-    bodies = len(flights.bodies)
+    bodies = max(len(flights.bodies), 1)
     tests_each = len(primaries) or bodies / 6  # sorting by height leaves about a third of the pairs
     segment_s = next(length_s for share, length_s in _SEGMENTS_S if tests_each < share * _TESTS_PER_FIT)
     edges_s = np.linspace(0.0, flights.span_s, math.ceil(flights.span_s / segment_s) + 1)
