@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import Library, Scenario, assess, finish, plan, replan_from
+from debrisgui.analysis.inputs.flown_burns import with_answer_settled
 from debrisgui.analysis.inputs.selection import choose
 from debrisgui.analysis.studies.trade_space import trade_space
 from debrisgui.analysis.week.planner import plan_in_catalogue
@@ -111,6 +112,19 @@ def test_a_flown_burn_stays_in_the_orbit_that_is_screened():
     assert result.status == "safe" and [each.role for each in result.burns] == ["flown"]
     ours, theirs = ([each.conjunction.miss_m for each in one.catalogue.conjunctions] for one in (result, first))
     assert ours == pytest.approx(theirs, abs=1)
+
+
+def test_a_flown_burn_that_only_a_later_message_includes_is_added_to_the_element_set():
+    first = in_catalogue()
+    (burn,), passed = first.burns, first.outcomes[0].after.conjunction
+    bodies = {role: getattr(passed, role).but(elements=None) for role in ("primary", "secondary")}
+    message = passed.but(created=burn.start + timedelta(hours=2), **bodies)
+    settings = {"flown": (burn,), "flown_in_source": True, "now": message.created, "lead": "3h", "epsilon": 0.02}
+    scenario = with_answer_settled(Scenario(conjunctions=(message,)).with_settings(settings))
+    result = finish(plan_in_catalogue(scenario, neighbours(CBERS), WEEK))
+    assert not result.burns
+    ours, theirs = ([each.conjunction.miss_m for each in one.catalogue.conjunctions] for one in (result, first))
+    assert ours == pytest.approx(theirs, abs=50)
 
 
 def test_a_message_is_the_target_and_the_catalogue_its_background(cli, path, tmp_path):

@@ -23,17 +23,15 @@ from debrisgui.analysis.plan.verdict import status_of
 from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.result import Outcome, Rescreening, Result, burn_arrays
 from debrisgui.analysis.screen.screening import Screening, screen, screen_catalogue, surveyed
+from debrisgui.analysis.week.flight import WeekFlight
 from debrisgui.analysis.wording import Severity
 from debrisgui.conjunction.approach import sgp4_conjunction
 from debrisgui.conjunction.events import SAME_EVENT_S, same_pass
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.orbits.constants import DAY_S
-from debrisgui.orbits.dynamics import sample_times_s
 from debrisgui.orbits.elements import STALE_DAYS
-from debrisgui.orbits.maneuvered import Maneuvered
 from debrisgui.orbits.times import format_utc, seconds_between
-from debrisgui.orbits.track import Track
 
 _MOST_PLANS = 6
 _MOST_FINAL_PLANS = 2  # that only add what is not covered
@@ -49,17 +47,12 @@ def _screen_flight(
     result: Result, included: Sequence[Burn], library: Library, search: Search, executor: Executor | None
 ) -> Work[Screening]:
     """Screen the satellite's element set, moved by the burns that it does not include."""
-    replay, vehicle, start = result.replay, vehicle_of(result), result.burns[0].start
-    begin_s, known = seconds_between(replay.epoch, start), [burn.start for burn in included]
-    times_s = sample_times_s(vehicle.state, begin_s, begin_s + search.days * DAY_S)
-    flown, coast = (
-        Track(times_s=times_s - begin_s, states=vehicle.states(times_s, burn_arrays(burns, replay.epoch)))
-        for burns in (result.burns, [burn for burn in result.burns if burn.start in known])
-    )
+    start, epoch = result.burns[0].start, result.replay.epoch
+    new = burn_arrays([burn for burn in result.burns if burn.role != "flown"], epoch)
     with for_kernels(executor) as workers:
         catalogue = yield from surveyed(library, replace(search, start=start), start, workers)
-        row = catalogue.row_of[result.satellite.id]
-        moved = {row: Maneuvered(catalogue.orbit(row), flown, coast)}
+        row, flown = catalogue.row_of[result.satellite.id], result.scenario.maneuver.flown
+        moved = WeekFlight(catalogue, row, vehicle_of(result), epoch, flown, included).moved(new)
         return (yield from relay(screen_catalogue(catalogue, [result.satellite.id], moved), _quietly))
 
 

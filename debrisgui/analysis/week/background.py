@@ -64,7 +64,7 @@ def _inertial_m2(states: Array, covariances_rtn: Array) -> Array:
 def tube_crossings(
     flight: WeekFlight, burns: Burns, tube: Tube, scenario: Scenario, left_out: Sequence[Conjunction]
 ) -> Work[Crossings]:
-    """The fast passes that can matter within a tube round the orbit with some burns, but for those `left_out`."""
+    """The fast passes that can matter within a tube round the orbit with some new burns, but for those `left_out`."""
     catalogue, row, moved = flight.catalogue, flight.row, flight.moved(burns)
     volume, radius_m = catalogue.search.volume, scenario.risk.hbr_m or DEFAULT_HBR_M
     wider = np.clip((radius_m / DEFAULT_HBR_M) ** 2 * _FAR_PC / harm_limit(scenario), 1.0, _MOST_WIDER)
@@ -128,7 +128,7 @@ class Harm(NamedTuple):
 
 
 class Background:
-    """The crossings of a tube round the flight with the burns `flown` and `about`, and some messages.
+    """The crossings of a tube round the flight with the new burns `about`, and some messages.
 
     It is exact at that flight, and first-order around it. Harm is counted from the flight with no new burn, whose
     summed Pc is `pc_before`.
@@ -139,7 +139,6 @@ class Background:
         crossings: Crossings,
         messages: Sequence[Conjunction],
         flight: WeekFlight,
-        flown: Burns,
         about: Burns,
         limit: float,
         pc_before: float,
@@ -163,7 +162,7 @@ class Background:
         self._before = np.minimum(place.astype(np.intp), len(flight.times_s) - 2)
         self._share = (place - self._before)[:, None]
         # The crossings have the burns `about` in them already, and the messages do not.
-        self._unburned = np.where(is_message[:, None], 0.0, -self._shift(about)[0]), self._shift(flight.added(flown))[1]
+        self._unburned = np.where(is_message[:, None], 0.0, -self._shift(about)[0]), self._shift(flight.lacking)[1]
         pcs, listed = self.each_pass(NO_BURNS)
         self._unharmed = WORSENED * np.column_stack([np.where(listed, pcs, 0.0), pcs])
 

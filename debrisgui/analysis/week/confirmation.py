@@ -20,7 +20,7 @@ from debrisgui.conjunction.events import Passes, same_pass
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.search.sweep import Tube
 from debrisgui.numeric import Array, Mask
-from debrisgui.orbits.burns import Burns
+from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import STALE_DAYS
 from debrisgui.orbits.times import format_utc
@@ -81,7 +81,6 @@ def _changes(before: Sequence[Assessment], after: Sequence[Assessment]) -> list[
 def beyond_volume(
     flight: WeekFlight,
     background: Background,
-    flown: Burns,
     new: Burns,
     listed: Sequence[Assessment],
     scenario: Scenario,
@@ -93,12 +92,12 @@ def beyond_volume(
         places[np.argsort(-pcs[places])][: _MOST_BEYOND + len(listed)],
         Passes(each.conjunction for each in listed),
     )
-    after = yield from assessed_crossings(flight, flown + new, crossings, places, scenario)
+    after = yield from assessed_crossings(flight, new, crossings, places, scenario)
     kept = [each.level != "attached" and (each.pc or 0.0) >= limit and each.conjunction not in known for each in after]
     after = [each for each, is_kept in zip(after, kept, strict=True) if is_kept]
     before = after
     if len(new):
-        before = yield from assessed_crossings(flight, flown, crossings, places[kept], scenario)
+        before = yield from assessed_crossings(flight, NO_BURNS, crossings, places[kept], scenario)
     return [Outcome(before=was, after=now) for was, now in zip(before, after, strict=True)]
 
 
@@ -153,14 +152,14 @@ def _confirmed(week: Week, flight: WeekFlight, attempt: Attempt) -> Work[Confirm
     run, scenario, new, catalogue = attempt.run, week.scenario, attempt.new_burns, week.catalogue
     before = after = yield from week.before(flight)
     if len(new):
-        after = yield from screened(flight, attempt.burns, scenario)
+        after = yield from screened(flight, new, scenario)
     tube, most_share = _margin_tube(flight, new)
     background = yield from week.background(run, flight, new, tube)
-    beyond = yield from beyond_volume(flight, background, week.flown, new, after.rows, scenario)
+    beyond = yield from beyond_volume(flight, background, new, after.rows, scenario)
 
     others_before, others_after = week.others(run, before.rows), week.others(run, after.rows)
     messages, changes = week.messages(run), _changes(others_before, others_after)
-    unburned = figures_with(run, messages, week.flown)
+    unburned = figures_with(run, messages, run.mpc.flown)
     burned = figures_with(run, messages, attempt.burns) if len(new) else unburned
     changes += [
         Change(row.conjunction, was.pc, now.pc) for row, was, now in zip(messages, unburned, burned, strict=True)

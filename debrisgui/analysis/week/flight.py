@@ -7,6 +7,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from debrisgui.analysis.inputs.assumed_covariance import state_at
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.result import burn_arrays
 from debrisgui.analysis.screen.catalogue import Catalogue
@@ -19,7 +20,7 @@ from debrisgui.orbits.dynamics import sample_times_s
 from debrisgui.orbits.frames import rotate_covariance, rtn_axes, triad
 from debrisgui.orbits.kepler import period_s
 from debrisgui.orbits.maneuvered import Maneuvered
-from debrisgui.orbits.times import seconds_between
+from debrisgui.orbits.times import after, seconds_between
 from debrisgui.orbits.track import Track
 from debrisgui.planning.vehicle import BurnSensitivity, Vehicle
 
@@ -37,23 +38,34 @@ def tube_for(displacements_m: Array) -> Tube:
 
 
 class WeekFlight:
-    """A row of a catalogue, and the `vehicle` that gives its burns' effect. The element set holds those `included`.
+    """A row of a catalogue, and the `vehicle` that gives its burns' effect.
 
-    Burns are in seconds from `epoch`, like the vehicle. Every other time is from the catalogue's start.
+    Of the burns already `flown`, its element set holds those `included`. Burns are in seconds from `epoch`, like the
+    vehicle. Every other time is from the catalogue's start.
     """
 
     def __init__(
-        self, catalogue: Catalogue, row: int, vehicle: Vehicle, epoch: datetime, included: Sequence[Burn] = ()
+        self,
+        catalogue: Catalogue,
+        row: int,
+        vehicle: Vehicle,
+        epoch: datetime,
+        flown: Sequence[Burn] = (),
+        included: Sequence[Burn] = (),
     ) -> None:
-        self.catalogue, self.row = catalogue, row
-        self.included = burn_arrays(included, epoch)
-        self._offset_s = seconds_between(catalogue.start, epoch)
+        self.catalogue, self.row, self._offset_s = catalogue, row, seconds_between(catalogue.start, epoch)
+        self._included = burn_arrays(included, epoch)
+        self.lacking = burn_arrays([each for each in flown if each not in included], epoch)
+        if (first_s := float(self.lacking.start_s.min(initial=np.inf))) < vehicle.start_s:
+            # A run starts after a burn that its messages include, and an older element set may still lack it.
+            state = state_at(catalogue.sets[row], after(epoch, first_s))
+            vehicle = replace(vehicle, start_s=first_s, state=state)
         end_s = max(catalogue.span_s - self._offset_s, vehicle.start_s) + period_s(vehicle.state)
         self._grid_s = sample_times_s(vehicle.state, vehicle.start_s, end_s)
-        self._coast = vehicle.states(self._grid_s, self.included)
+        self._coast = vehicle.states(self._grid_s, self._included)
         if not (norm(self._coast[:, :3]) > _LOWEST_M).all():  # our air would end an orbit that SGP4 may still fly
             vehicle = replace(vehicle, dynamics=replace(vehicle.dynamics, cd_area_over_mass_m2_kg=0.0))
-            self._coast = vehicle.states(self._grid_s, self.included)
+            self._coast = vehicle.states(self._grid_s, self._included)
         self.vehicle, self._responses = vehicle, Memo[tuple[Array, Array | None]](8)
 
     @property
@@ -61,21 +73,17 @@ class WeekFlight:
         """The times of the tables that `response` gives."""
         return self._grid_s + self._offset_s
 
-    def added(self, burns: Burns) -> Burns:
-        """Those of a plan's burns that the element set lacks."""
-        return burns[~np.isin(burns.start_s, self.included.start_s)]
-
-    def moved(self, burns: Burns) -> dict[int, Maneuvered]:
-        """The row's orbit with a plan's burns, as a catalogue takes it; nothing if they add none."""
-        if not len(self.added(burns)):
+    def moved(self, new: Burns) -> dict[int, Maneuvered]:
+        """The row's orbit with the burns that it lacks and some new ones, as a catalogue takes it; or nothing."""
+        if not len(self.lacking + new):
             return {}
-        flown = self.vehicle.states(self._grid_s, self.included + self.added(burns))
+        flown = self.vehicle.states(self._grid_s, self._included + self.lacking + new)
         tracks = (Track(times_s=self.times_s, states=states) for states in (flown, self._coast))
         return {self.row: Maneuvered(self.catalogue.orbit(self.row), *tracks)}
 
     @cached_property
     def _sensitivity(self) -> BurnSensitivity:
-        return BurnSensitivity(self.vehicle, self.included, self._grid_s)
+        return BurnSensitivity(self.vehicle, self._included, self._grid_s)
 
     @cached_property
     def _axes(self) -> Array:
@@ -95,11 +103,11 @@ class WeekFlight:
         along_m2 = (vehicle.magnitude_error**2 - vehicle.pointing_error_rad**2) * transposed(each_m) @ each_m
         return each_m.sum(axis=1), along_m2 + (turned @ transposed(turned)).sum(axis=1)
 
-    def execution_rtn(self, burns: Burns, times_s: Array) -> Array | None:
-        """The covariances (times × 6 × 6) that the errors of a plan's burns add; None if they are exact."""
-        vehicle, added = self.vehicle, self.added(burns)
+    def execution_rtn(self, new: Burns, times_s: Array) -> Array | None:
+        """The covariances (times × 6 × 6) that those burns' errors add; None if they are exact."""
+        vehicle, added = self.vehicle, self.lacking + new
         if not (len(times_s) and len(added) and (vehicle.magnitude_error or vehicle.pointing_error_rad)):
             return None
-        at_s, every = np.maximum(times_s - self._offset_s, vehicle.start_s), self.included + added
+        at_s, every = np.maximum(times_s - self._offset_s, vehicle.start_s), self._included + added
         covariances = vehicle.execution_covariance_by_burn(at_s, added, every).sum(axis=1)
         return rotate_covariance(rtn_axes(vehicle.states(at_s, every)), covariances)

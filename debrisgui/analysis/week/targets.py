@@ -75,8 +75,8 @@ def _outlook(
     if not targets:  # a plan looks outside the volume for itself
         flight = WeekFlight(catalogue, row, Vehicle(Dynamics(), 0.0, catalogue.orbit(row).at(dense([0.0]))[0]), start)
         crossings = yield from tube_crossings(flight, NO_BURNS, Tube(0.0, 0.0), scenario, ())
-        background = Background(crossings, (), flight, NO_BURNS, NO_BURNS, harm_limit(scenario), 0.0)
-        beyond = yield from beyond_volume(flight, background, NO_BURNS, NO_BURNS, rows, scenario)
+        background = Background(crossings, (), flight, NO_BURNS, harm_limit(scenario), 0.0)
+        beyond = yield from beyond_volume(flight, background, NO_BURNS, rows, scenario)
     findings = (
         *without(scenario.findings, *SEARCH_CODES),
         *screening.findings,

@@ -26,7 +26,7 @@ from debrisgui.conjunction.search.refinement import refined
 from debrisgui.conjunction.search.sweep import Tube
 from debrisgui.errors import InputError
 from debrisgui.numeric import Indices, norm
-from debrisgui.orbits.burns import Burns
+from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M
 from debrisgui.orbits.maneuvered import Maneuvered
 from debrisgui.orbits.times import after, format_utc, seconds_between
@@ -90,7 +90,7 @@ def decay_findings(catalogue: Catalogue, row: int, moved: Maneuvered | None = No
 
 
 def screened(flight: WeekFlight, burns: Burns, scenario: Scenario) -> Work[Screened]:
-    """The approaches of the orbit with some burns, each with their execution errors."""
+    """The approaches of the orbit with some new burns, each with their execution errors."""
     catalogue, moved = flight.catalogue, flight.moved(burns)
     elements = catalogue.sets[flight.row]
     screening = yield from screen_catalogue(catalogue, [elements.id], moved)
@@ -101,7 +101,7 @@ def screened(flight: WeekFlight, burns: Burns, scenario: Scenario) -> Work[Scree
 def assessed_crossings(
     flight: WeekFlight, burns: Burns, crossings: Crossings, places: Indices, scenario: Scenario
 ) -> Work[list[Assessment]]:
-    """Some crossings' closest approaches on the orbit with some burns, however far off they then pass."""
+    """Some crossings' closest approaches on the orbit with some new burns, however far off they then pass."""
     catalogue, moved = flight.catalogue, flight.moved(burns)
     pairs = np.column_stack([np.full(len(places), flight.row), crossings.rows[places]])
     speeds_m_s = norm(np.diff(crossings.states[places, :, 3:], axis=1)[:, 0])
@@ -114,11 +114,11 @@ class Week:
     """A run's satellite in a catalogue. There is a flight for each set of flown burns that its element set may hold."""
 
     def __init__(self, catalogue: Catalogue, run: Run) -> None:
-        self.catalogue, self.scenario, self.flown = catalogue, run.scenario, run.mpc.flown
+        self.catalogue, self.scenario = catalogue, run.scenario
         first = run.rows[0].conjunction
         row = catalogue.row_of[first.primary.id]
         self.flights = [
-            WeekFlight(catalogue, row, run.builder.vehicle, run.builder.epoch, included)
+            WeekFlight(catalogue, row, run.builder.vehicle, run.builder.epoch, run.scenario.maneuver.flown, included)
             for included in element_set_readings(first, catalogue.sets[row], run.scenario.maneuver)
         ]
         self._before: dict[WeekFlight, Screened] = {}
@@ -126,7 +126,7 @@ class Week:
     def before(self, flight: WeekFlight) -> Work[Screened]:
         """The approaches with no new burn."""
         if flight not in self._before:
-            self._before[flight] = yield from screened(flight, self.flown, self.scenario)
+            self._before[flight] = yield from screened(flight, NO_BURNS, self.scenario)
         return self._before[flight]
 
     def messages(self, run: Run) -> list[Row]:
@@ -157,6 +157,6 @@ class Week:
         others = self.others(run, (yield from self.before(flight)).rows)
         # The model has no slow passes, so its sum must be set against one that has none either.
         pc_before = summed_pc([each for each in others if not each.along_pass] + messages)
-        crossings = yield from tube_crossings(flight, self.flown + about, tube, scenario, self.spoken_for(run))
+        crossings = yield from tube_crossings(flight, about, tube, scenario, self.spoken_for(run))
         given = [each.conjunction for each in messages]
-        return Background(crossings, given, flight, self.flown, about, harm_limit(scenario), pc_before)
+        return Background(crossings, given, flight, about, harm_limit(scenario), pc_before)
