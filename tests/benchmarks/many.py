@@ -20,7 +20,12 @@ from tests.support import REFERENCE, RELEASED, ROOT
 
 COUNTS = (10, 30, 60)
 SATELLITE, START = "39634", "2023-09-05T00:00:00Z"
-KINDS = {"ten-threats": "ten-threats", "messages": "messages", "sets": "element-set approaches"}
+KINDS = {
+    "ten-threats": "ten-threats",
+    "messages": "messages",
+    "table": "sets, table errors",
+    "sets": "sets, fitted errors",
+}
 
 # Written against the public API alone, so that both versions run it.
 SERVER = f"""
@@ -40,7 +45,9 @@ def scenario(kind, count):
     if kind == "ten-threats":
         return load_example(kind).scenario
     chosen = (messages if kind == "messages" else nearest)[:count]
-    return Scenario(conjunctions=tuple(sorted(chosen, key=lambda each: each.tca)))
+    whole = Scenario(conjunctions=tuple(sorted(chosen, key=lambda each: each.tca)))
+    # 0.1 has only the table. The fitted errors are wider, and make the plan cover many repeat passes too.
+    return whole.with_settings({{"assumed_growth_m_per_day": 1500.0}} if kind == "table" else {{}})
 
 if __name__ == "__main__":
     finish(plan(scenario("messages", 2)))
@@ -77,7 +84,9 @@ def ask(server, kind, count):
 
 def compare(servers, kind, count):
     """The new version's processor time. Short jobs take several turns."""
-    turns = [[ask(server, kind, count) for server in servers] for _ in range(2 if count == 10 else 1)]
+    turns = [
+        [ask(server, kind, count) for server in servers] for _ in range(3 if count == 10 and kind != "sets" else 1)
+    ]
     (old_s, old_status, old_m_s), (new_s, status, new_m_s) = map(min, zip(*turns, strict=True))
     detail = f"{new_s:.2f} s, {status}, {new_m_s:.4f} m/s against {old_s:.2f} s, {old_status}, {old_m_s:.4f} m/s"
     report(f"{count} conjunctions, {KINDS[kind]}: times faster than 0.1", old_s / new_s, detail, at_least=5)
@@ -104,6 +113,6 @@ def main():
             for root in (folder / "old", ROOT)
         ]
         compare(servers, "ten-threats", 10)
-        for kind in ("messages", "sets"):
+        for kind in ("messages", "table", "sets"):
             each_s = [compare(servers, kind, count) / count for count in COUNTS]
-            report(f"Time for each of 60 {KINDS[kind]}, against each of 10", each_s[-1] / each_s[0], at_most=1.5)
+            report(f"Time for each of 60, against each of 10: {KINDS[kind]}", each_s[-1] / each_s[0], at_most=1.5)

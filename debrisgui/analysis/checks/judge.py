@@ -18,8 +18,8 @@ CHECKS: list[Check] = [
     risk_checks.other_propagators,
     risk_checks.shared_density,
     risk_checks.other_orbits,
-    risk_checks.sampled_pc,
     repeat_passes,
+    risk_checks.sampled_pc,  # the slowest, so a plan that lacks a pass is made again without it
     coverage_checks.other_conjunctions,
     coverage_checks.not_covered,
     flight_checks.hard_body,
