@@ -56,7 +56,7 @@ def _earlier_starts(resolved: Resolved) -> Iterator[list[_Trial]]:
     ]
 
 
-def _lifted_limits(scenario: Scenario) -> Iterator[list[_Trial]]:
+def lifted_limits(scenario: Scenario) -> Iterator[list[_Trial]]:
     """Each limit on the burns that the user added, taken away."""
     for key, words in _LIFTED.items():
         if scenario.setting(key) != SETTINGS[key].default:
@@ -102,7 +102,7 @@ def what_to_change(resolved: Resolved, causes: Sequence[Finding], best_risk: flo
     too_soon = has(causes, "too_soon_to_avoid")
     limits = list(_earlier_starts(resolved))
     if not too_soon:  # or else only an earlier start can help
-        limits = [*_lifted_limits(scenario), *limits, *_more_thrust(scenario)]
+        limits = [*lifted_limits(scenario), *limits, *_more_thrust(scenario)]
     if scenario.controller.solver != "convex" and not too_soon:
         advice.append((yield from _tried(scenario, "Use the convex solver (controller.solver)", {})))
     for trials in limits:

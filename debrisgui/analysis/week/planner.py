@@ -16,7 +16,7 @@ from debrisgui.analysis.findings import blockers, finding, has, without
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import SEARCH_CODES
-from debrisgui.analysis.plan.advice import _lifted_limits, what_to_change
+from debrisgui.analysis.plan.advice import lifted_limits, what_to_change
 from debrisgui.analysis.plan.attempt import Attempt, run_controller
 from debrisgui.analysis.plan.attempts import judged_attempt
 from debrisgui.analysis.plan.margins import whole_problem
@@ -150,7 +150,7 @@ def _searched(week: Week, first: Trial) -> Work[Trial | None]:
 
 def _relaxed(scenario: Scenario) -> Iterator[tuple[str, dict[str, Any]]]:
     """The changes that could open a lane: a limit of the user's lifted, or a smaller burn, which disturbs less."""
-    for trials in _lifted_limits(scenario):
+    for trials in lifted_limits(scenario):
         yield trials[-1]
     if scenario.maneuver.burn_at:
         yield "Let the burn time be free (maneuver.burn_at)", {"burn_at": ()}
