@@ -1,12 +1,7 @@
 """Plans for 10, 30 and 60 conjunctions of one satellite, against the first release. It needs the git history."""
 
 import json
-import os
-import subprocess
-import sys
-import tarfile
 import tempfile
-from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +11,8 @@ from debrisgui.formats import read_files
 from debrisgui.orbits.times import parse_utc
 from tests import made
 from tests.benchmarks.timing import report
-from tests.support import REFERENCE, RELEASED, ROOT
+from tests.benchmarks.versions import ask, both_versions
+from tests.support import REFERENCE
 
 COUNTS = (10, 30, 60)
 SATELLITE, START = "39634", "2023-09-05T00:00:00Z"
@@ -77,15 +73,11 @@ def write_cases(folder):
     made.omm_file(folder / "sets.json", nearest[0].primary.elements, *sets.values())
 
 
-def ask(server, kind, count):
-    print(json.dumps([kind, count]), file=server.stdin, flush=True)
-    return json.loads(server.stdout.readline())
-
-
 def compare(servers, kind, count):
     """The new version's processor time. Short jobs take several turns."""
     turns = [
-        [ask(server, kind, count) for server in servers] for _ in range(3 if count == 10 and kind != "sets" else 1)
+        [json.loads(ask(server, json.dumps([kind, count]))) for server in servers]
+        for _ in range(3 if count == 10 and kind != "sets" else 1)
     ]
     (old_s, old_status, old_m_s), (new_s, status, new_m_s) = map(min, zip(*turns, strict=True))
     detail = f"{new_s:.2f} s, {status}, {new_m_s:.4f} m/s against {old_s:.2f} s, {old_status}, {old_m_s:.4f} m/s"
@@ -94,25 +86,10 @@ def compare(servers, kind, count):
 
 
 def main():
-    with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        subprocess.run(["git", "archive", "-o", folder / "old.tar", RELEASED], cwd=ROOT, check=True)
-        with tarfile.open(folder / "old.tar") as archive:
-            archive.extractall(folder / "old", filter="data")
-        write_cases(folder / "cases")
-        options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-        servers = [
-            stack.enter_context(
-                subprocess.Popen(
-                    [sys.executable, "-c", SERVER, folder / "cases"],
-                    cwd=root,
-                    env=os.environ | {"PYTHONPATH": str(root)},
-                    **options,
-                )
-            )
-            for root in (folder / "old", ROOT)
-        ]
-        compare(servers, "ten-threats", 10)
-        for kind in ("messages", "table", "sets"):
-            each_s = [compare(servers, kind, count) / count for count in COUNTS]
-            report(f"Time for each of 60, against each of 10: {KINDS[kind]}", each_s[-1] / each_s[0], at_most=1.5)
+    with tempfile.TemporaryDirectory() as name:
+        write_cases(folder := Path(name, "cases"))
+        with both_versions(SERVER, folder) as servers:
+            compare(servers, "ten-threats", 10)
+            for kind in ("messages", "table", "sets"):
+                each_s = [compare(servers, kind, count) / count for count in COUNTS]
+                report(f"Time for each of 60, against each of 10: {KINDS[kind]}", each_s[-1] / each_s[0], at_most=1.5)
