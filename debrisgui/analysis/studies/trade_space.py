@@ -26,7 +26,14 @@ from debrisgui.uncertainty import JUDGE
 CELLS = 100
 _RANGE = 3.0  # the map's largest Δv, as a multiple of the least that is safe
 _LEADS = 20
-_ONE_IMPULSE = {"style": "impulse", "along_track_only": True, "max_burns": 1, "cost": "fuel", "return_to_orbit": False}
+_ONE_IMPULSE = {
+    "style": "impulse",
+    "along_track_only": True,
+    "max_burns": 1,
+    "cost": "fuel",
+    "return_to_orbit": False,
+    "return_to_place": False,
+}
 
 
 class Curve(Record):
