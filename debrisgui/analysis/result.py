@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from pydantic import ConfigDict, computed_field
 
-from debrisgui.analysis.findings import Finding, caution_texts, note_texts
+from debrisgui.analysis.findings import Finding, caution_texts, finding, note_texts, ranked
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.conjunction.model import Conjunction, SpaceObject
@@ -347,6 +347,12 @@ class Result(WithFindings):
     drift: Drift | None = None
     margin: Margin | None = None
     version: str
+
+    def with_catalogue_changed(self) -> "Result":
+        """The result once the element sets have changed, which any check against them cannot have known."""
+        if not (self.catalogue or self.rescreening):
+            return self
+        return self.but(findings=ranked([*self.findings, finding("catalogue_changed")]))
 
     @property
     def satellite(self) -> SpaceObject:

@@ -15,6 +15,7 @@ from debrisgui.analysis.week.planner import plan_in_catalogue
 from debrisgui.analysis.week.targets import outlook
 from debrisgui.conjunction.approach import sgp4_conjunction
 from debrisgui.conjunction.events import same_pass
+from debrisgui.formats import read_files
 from debrisgui.formats.ccsds.writing import cdm_text
 from debrisgui.orbits.times import format_utc
 from debrisgui.report.charts.trade_charts import risk_map_chart
@@ -171,6 +172,14 @@ def test_the_command_plans_for_what_is_at_act_and_a_saved_plan_is_checked_again_
     assert out["margin"]["smaller"]["limited_by"] and out["drift"]["along_m"] and not out["cautions"]
     assert cli("plan", saved, *OPTIONS)[1]["burns"] == out["burns"]
     assert "catalogue_unchecked" in codes(cli("plan", saved, "--json")[1], "caution")
+
+
+def test_a_saved_check_is_put_in_doubt_by_any_element_set_that_is_loaded_beside_it(cli, path, reference, tmp_path):
+    saved, other = tmp_path / "week.debris", reference / "formats" / "omm_celestrak_iss.kvn"
+    cli("plan", path, "--primary", CBERS, *OPTIONS, "--save", saved)
+    for files, is_in_doubt in (([saved, path], False), ([saved, other], True), ([other, saved], True)):
+        (result,) = read_files(files).plans
+        assert ("catalogue_changed" in codes(result, "caution")) is is_in_doubt
 
 
 def test_a_project_that_was_saved_without_its_catalogue_does_not_pass_for_checked(cli, path, tmp_path):

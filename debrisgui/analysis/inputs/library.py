@@ -125,11 +125,12 @@ class Library:
         """The parts as one, in a way that does not depend on their order, with exact repeats kept once."""
         if len(parts) == 1:
             return parts[0]
-        projects = [(part.scenario, part.plans) for part in parts if part.scenario]
+        sets = tuple(dict.fromkeys(elements for part in parts for elements in part.element_sets))
+        projects = [(part.scenario, part._plans_among(sets)) for part in parts if part.scenario]
         if len(projects) > 1:
             projects.sort(key=lambda project: how_far(project[0]))
         return cls(
-            tuple(dict.fromkeys(elements for part in parts for elements in part.element_sets)),
+            sets,
             tuple(dict.fromkeys(conjunction for part in parts for conjunction in part.conjunctions)),
             _latest_scenario([scenario for scenario, _ in projects]),
             findings=tuple(each for part in parts for each in part.findings),
@@ -137,6 +138,12 @@ class Library:
             scenarios=tuple(each for part in parts for each in part.scenarios),
             plans=tuple({each.scenario: each for _, plans in projects for each in plans}.values()),
         )
+
+    def _plans_among(self, sets: Sequence[ElementSet]) -> tuple[Result, ...]:
+        """The plans, once the element sets have grown to these."""
+        if len(sets) == len(set(self.element_sets)):
+            return self.plans
+        return tuple(each.with_catalogue_changed() for each in self.plans)
 
     @property
     def empty(self) -> bool:

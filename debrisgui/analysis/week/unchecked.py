@@ -24,10 +24,3 @@ def with_unchecked_said(result: Result, library: Library) -> Result:
         remedy = f"To check them, load an element set of {result.satellite.label} too."
     caution = finding("catalogue_unchecked", objects=units.count(len(library.by_id), "object"), remedy=remedy)
     return result.but(findings=ranked([*result.findings, caution]))
-
-
-def with_new_sets_said(result: Result, library: Library) -> Result:
-    """The result once the element sets have changed, which any check against them cannot have known."""
-    if not (result.catalogue or result.rescreening):
-        return with_unchecked_said(result, library)
-    return result.but(findings=ranked([*result.findings, finding("catalogue_changed")]))

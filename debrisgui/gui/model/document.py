@@ -1,7 +1,7 @@
 """The one model behind the window. It knows nothing of Qt; views subscribe to its topics."""
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
@@ -18,7 +18,7 @@ from debrisgui.analysis.screen.sky import Sky
 from debrisgui.analysis.studies.options import Option
 from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.analysis.studies.trade_space import TradeSpace
-from debrisgui.analysis.week.unchecked import has_other_objects, with_new_sets_said, with_unchecked_said
+from debrisgui.analysis.week.unchecked import has_other_objects, with_unchecked_said
 from debrisgui.conjunction.events import Passes, satellite_of, superseded
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.formats.project.file import Project
@@ -260,7 +260,8 @@ class Document:
 
     def load(self, state: State, project: Project | None = None, path: Path | None = None) -> None:
         """Start afresh, from new files or from a project with its results."""
-        self.state, self.plans = state, project.all_plans if project else state.library.plans
+        self.state = state
+        self.plans = project.all_plans if project else self._with_unchecked_said(state.library.plans)
         self.events, self.options, self._options_for = EventIndex(), (), None
         self._replaced.clear()
         self.last_bound = None
@@ -375,9 +376,12 @@ class Document:
         self.announce(*topics)
 
     def _note_new_sets(self) -> None:
-        library = self.state.library
-        self.plans = tuple(with_new_sets_said(each, library) for each in self.plans)
-        self._replaced = deque((with_new_sets_said(each, library) for each in self._replaced), _MOST_REPLACED_PLANS)
+        self.plans = self._with_unchecked_said(each.with_catalogue_changed() for each in self.plans)
+        replaced = self._with_unchecked_said(each.with_catalogue_changed() for each in self._replaced)
+        self._replaced = deque(replaced, _MOST_REPLACED_PLANS)
+
+    def _with_unchecked_said(self, plans: Iterable[Result]) -> tuple[Result, ...]:
+        return tuple(with_unchecked_said(each, self.state.library) for each in plans)
 
     def set_result(self, result: Result, rounds: tuple[SolverRound, ...] = ()) -> None:
         """Keep a plan, in place of any that it covers."""
@@ -400,7 +404,7 @@ class Document:
         return self.current_result is not None
 
     def set_plans(self, plans: tuple[Result, ...]) -> None:
-        self.plans = plans
+        self.plans = self._with_unchecked_said(plans)
         self.announce("result", "replay", "file")
 
     def set_live(self, replay: Replay | None) -> None:
