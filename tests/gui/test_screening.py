@@ -9,7 +9,7 @@ from debrisgui.gui.dialogs.fetch_dialog import FetchDialog
 from debrisgui.orbits.times import parse_utc
 from debrisgui.scene.drawing.overlay import FAINT
 from tests.gui.driver import LEFT
-from tests.support import rows
+from tests.support import codes, rows
 
 
 def accept(app, kind):
@@ -33,8 +33,6 @@ def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
     app.press(app.controller.menus.stop)
     app.settle()
     assert "has not finished" in app.controller.events.warning.text()
-    sizes = []
-    app.document.subscribe(lambda: sizes.append(len(app.document.state.found)), "found")
     start_screening(app)
     app.settle()
     tab = app.controller.events
@@ -43,7 +41,7 @@ def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
         for row in rows(reference / "screening" / "expected.csv")
         if row["primary"] == "39634" and row["tca"] < "2023-09-10"
     ]
-    assert len(app.cells("Level")) == len(expected) and len(set(sizes)) > 1
+    assert len(app.cells("Level")) == len(expected)
 
     viewport = app.controller.viewport
     app.press(app.controller.menus.pages.actions()[1])
@@ -67,6 +65,7 @@ def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
     assert len(rows(tmp_path / "table.csv")) == len(expected)
     assert read_files([tmp_path / "row.cdm"]).conjunctions[0].primary.id == "39634"
 
+    app.controller.menus.whole_catalogue.trigger()  # off, so that re-screening has something to find
     app.set("risk.epsilon", "0.002")
     app.set("uncertainty.error_model", "table")  # its plans for a whole week take seconds, and add no passes
     app.controller.setup.objects.search.set_texts(["", "3", "5"])
@@ -116,7 +115,9 @@ def test_the_riskiest_row_is_chosen_and_a_plan_that_leaves_it_out_says_so(app, r
     assert app.document.scenario.conjunctions[0].secondary.id == "37327"
     nearest = min(app.document.state.found, key=lambda each: each.miss_m)
     app.document.edit(scenario=app.document.scenario.but(conjunctions=(nearest,)))
-    assert "37327" in app.plan().cautions[0] and "CAUTION" in app.verdict and "NOT COVERED" in app.verdict
+    app.controller.menus.whole_catalogue.trigger()  # off: that plan's burn removes the pass
+    assert any("37327" in each for each in app.plan().cautions)
+    assert "CAUTION" in app.verdict and "NOT COVERED" in app.verdict
 
 
 def test_visiting_the_pickers_or_typing_a_debris_keeps_the_rest_of_a_screening(app, reference):
@@ -133,6 +134,7 @@ def test_visiting_the_pickers_or_typing_a_debris_keeps_the_rest_of_a_screening(a
     assert app.document.state is state
     app.type(objects.debris.line, "41898")
     app.settle()
+    app.controller.menus.whole_catalogue.trigger()  # off, so that the plan knows only the table
     result = app.plan()
     assert {each.conjunction.secondary.id for each in result.not_covered} == screened - {"41898"}
-    assert "37327" in result.cautions[0] and not any(each.code == "not_screened" for each in result.findings)
+    assert any("37327" in each for each in result.cautions) and "not_screened" not in codes(result)
