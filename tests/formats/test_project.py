@@ -102,6 +102,13 @@ def test_a_file_of_a_later_format_opens_whole(version):
     assert project.scenario.maneuver.flown_in_messages and project.plans and project.studies and project.trade_space
 
 
+def test_format_6_keeps_a_check_against_the_catalogue_and_its_map():
+    project = load_project(SAVED / "version-6.debris")
+    checked = project.plans[0]
+    assert checked.catalogue.conjunctions and checked.catalogue.beyond and checked.margin and checked.drift
+    assert checked.scenario.maneuver.max_drift_km == 900 and project.trade_space.others_pc.shape == (5, 5)
+
+
 def test_a_file_of_the_current_format_is_saved_again_as_it_was():
     path = SAVED / f"version-{FORMAT_VERSION}.debris"
     assert project_text(load_project(path)) == path.read_text("utf-8")
