@@ -16,6 +16,7 @@ sys.path.insert(0, str(ROOT))
 from debrisgui.report.exports import plan_exports
 from tests.benchmarks.window import in_window
 from tests.gui.driver import Driver
+from tests.weeks import CATALOGUE
 
 IMAGES = ROOT / "docs" / "images"
 FRAMES_PER_S, MOST_BYTES = 12, 3_000_000
@@ -90,5 +91,21 @@ def events(app: Driver) -> None:
     save(app, "events")
 
 
+def lanes(app: Driver) -> None:
+    """A real week. It needs the reference data."""
+    objects = app.controller.setup.objects
+    app.drop(CATALOGUE)
+    objects.search.set_texts(["2023-09-05T00:00Z", "7", "5"])
+    app.controller.show_page("Encounter")
+    app.type(objects.satellite.line, "32062")
+    objects.satellite.line.completer().popup().hide()
+    app.settle()
+    app.plan()
+    app.controller.viewport.views.actions()[3].trigger()
+    app.controller.show_tab("Trade space")
+    app.controller.trade.compute()
+    save(app, "lanes")
+
+
 if __name__ == "__main__":
-    in_window(animation, walkthrough, method, events)
+    in_window(animation, walkthrough, method, lanes, events)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from debrisgui.gui.launch import SWITCH_INTERVAL_S
@@ -18,6 +19,8 @@ RUNS = 5
 
 class Bot:
     """The part of pytest-qt's bot that the driver needs, on a real event loop."""
+
+    keyClick, keyClicks, mouseClick = map(staticmethod, (QTest.keyClick, QTest.keyClicks, QTest.mouseClick))
 
     def wait(self, milliseconds):
         loop = QEventLoop()
