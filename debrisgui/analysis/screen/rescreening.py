@@ -1,17 +1,18 @@
 """After planning: does the maneuvered flight come nearer to anything else in the catalogue?"""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from typing import NamedTuple
 
 from debrisgui.analysis.assess.table import assess_rows
 from debrisgui.analysis.checks.coverage_checks import WORSE, is_brought_to_act
 from debrisgui.analysis.checks.ruling import risk_finding
 from debrisgui.analysis.executors import for_kernels
-from debrisgui.analysis.findings import Finding, finding, ranked, without
+from debrisgui.analysis.findings import Finding, finding, has, ranked, without
 from debrisgui.analysis.inputs.flown_burns import element_set_readings
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
@@ -24,6 +25,7 @@ from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.result import Outcome, Rescreening, Result, burn_arrays
 from debrisgui.analysis.screen.screening import Screening, screen, screen_catalogue, surveyed
 from debrisgui.analysis.week.flight import WeekFlight
+from debrisgui.analysis.week.planner import plan_in_catalogue
 from debrisgui.analysis.wording import Severity
 from debrisgui.conjunction.approach import sgp4_conjunction
 from debrisgui.conjunction.events import SAME_EVENT_S, same_pass
@@ -128,11 +130,19 @@ def _before_burns(
     return watched, [search.window(start)]
 
 
-def _knowing(scenario: Scenario, passes: Sequence[Conjunction]) -> Scenario:
-    """The scenario with these passes among its others, so that every later plan answers for them too."""
-    others = list(scenario.others)
+def _was_checked(result: Result, conjunction: Conjunction) -> bool:
+    """Whether a pass lies in the window of a plan's own check against the catalogue, which answers for it."""
+    check = result.catalogue
+    return check is not None and check.start <= conjunction.tca <= check.end
+
+
+def _knowing(result: Result, passes: Sequence[Conjunction]) -> Scenario:
+    """A plan's scenario with these passes among its others, so that every later plan answers for them too."""
+    scenario, others = result.scenario, list(result.scenario.others)
     for found in passes:
-        if not any(same_pass(found, each) for each in (*scenario.conjunctions, *others)):
+        if not (
+            _was_checked(result, found) or any(same_pass(found, each) for each in (*scenario.conjunctions, *others))
+        ):
             others.append(found)
     return scenario.but(others=tuple(others))
 
@@ -161,8 +171,9 @@ def _findings(result: Result, found: Rescreening) -> Iterator[Finding]:
             yield each
     judged = {name for each in result.findings if each.code == "worsened" for name in each.subject.split("; ")}
     for outcome in sorted(found.outcomes, key=lambda each: -(each.after.pc or 0.0)):
-        harm = _harm(outcome, result.scenario)
-        if harm and (harm.severity == "blocker" or harm.subject not in judged):
+        harm, after = _harm(outcome, result.scenario), outcome.after.conjunction
+        is_said = after.secondary.label in judged or _was_checked(result, after)
+        if harm and (harm.severity == "blocker" or not is_said):
             yield harm
 
 
@@ -186,11 +197,17 @@ def rescreen(
 
     Burns that bring one to `act` are refuted. The plan is then made again to cover it, and screened again; the
     result's scenario holds what was added. If no plan passes, the status is `infeasible`. Any other pass at `act` or
-    `watch`, from the start of the search on, joins its `others`, and so `not_covered`.
+    `watch`, from the start of the search on, joins its `others`, and so `not_covered`. A plan that was made against
+    the catalogue is only ever made again against it.
     """
     search, satellite = search or Search(), result.satellite
     if satellite.id not in library.by_id or len(library.by_id) < 2:
         raise InputError(f"Re-screening needs a catalogue that includes {satellite.label}. Load one first.")
+    planning: Callable[[Scenario], Work[Result]] = plan
+    if result.catalogue:
+        planning = partial(plan_in_catalogue, library=library, search=search, executor=executor)
+        if has(result.findings, "catalogue_changed"):
+            result = yield from relay(planning(result.scenario), _quietly)
     chosen = [each.before.conjunction for each in result.outcomes]
     found = yield from _after_burns(result, chosen, library, search, executor)
     unchanged, windows = yield from _before_burns(result, library, search, executor)
@@ -199,11 +216,11 @@ def rescreen(
         if number < _MOST_PLANS and result.status != "infeasible":
             scenario = _covering(scenario, _at_act(found.worsened, scenario))
         if scenario.conjunctions == result.scenario.conjunctions:
-            scenario = _knowing(result.scenario, [*unchanged, *found.watched])
+            scenario = _knowing(result, [*unchanged, *found.watched])
         if scenario == result.scenario:
             break
         _log.info("Re-screening finds more; planning for %d conjunctions.", len(scenario.conjunctions))
-        result = yield from relay(plan(scenario), _quietly)
+        result = yield from relay(planning(scenario), _quietly)
         if result.burns != earlier.burns:
             found = yield from _after_burns(result, chosen, library, search, executor)
             if _first_start(result) != _first_start(earlier):

@@ -219,7 +219,8 @@ class Screener:
         context.say(text, ["; ".join(row) for row in table.rows])
         planned = result.scenario.conjunctions
         new = tuple(each for each in result.rescreening.to_add() if not any(same_pass(each, own) for own in planned))
-        if not new or result is not document.current_result:
+        # A plan against the catalogue has weighed them already, and more targets would only cost fuel.
+        if not new or result.catalogue or result is not document.current_result:
             return
         dialog = QDialog(context.main_window)
         dialog.setWindowTitle("Re-screening")
