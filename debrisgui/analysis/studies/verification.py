@@ -8,11 +8,14 @@ from scipy.stats import binomtest
 
 from debrisgui.analysis.assess.probability import with_nonlinear_pc
 from debrisgui.analysis.findings import Finding, finding, ranked, without
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.plan.planner import amended_plan, bare_plan
 from debrisgui.analysis.plan.setup import Amendments
 from debrisgui.analysis.progress import Progress, Work, as_part
 from debrisgui.analysis.result import Geometry, NonlinearPc, Price, Result, Trial, Verification
 from debrisgui.analysis.studies.real_errors import REAL_ERRORS, is_measured, real_positions_m
+from debrisgui.analysis.week.planner import plan_in_catalogue
+from debrisgui.analysis.week.week import search_behind
 from debrisgui.numeric import Array, Mask, norm
 from debrisgui.orbits.frames import triad
 from debrisgui.risk import RISK_MODELS
@@ -69,16 +72,28 @@ def _real_error_findings(result: Result, trial: Trial) -> Iterator[Finding]:
         yield finding("real_errors_exceed", frequency=trial.collisions / trial.samples)
 
 
-def verify(result: Result, samples: int = SAMPLES) -> Work[Result]:
+def _made_again(result: Result, library: Library | None) -> Work[Result]:
+    """A plan that holds for the nonlinear Pc too, and for the catalogue if the first did."""
+    sampled = Amendments(sampled=True)
+    if result.catalogue and library:
+        search = search_behind(result, library)
+        return (yield from plan_in_catalogue(result.scenario, library, search, amendments=sampled))
+    again = yield from amended_plan(result.scenario, sampled)
+    if result.catalogue:
+        caution = finding("catalogue_unusable", cause="It was not given to verify, which made the plan again.")
+        return again.but(findings=ranked([*again.findings, caution]))
+    return again
+
+
+def verify(result: Result, samples: int = SAMPLES, library: Library | None = None) -> Work[Result]:
     """The result with its verification, and with the nonlinear Pc of each conjunction after the burns.
 
-    If that Pc refutes the plan, the plan is made again to hold for it, and the new one is verified.
+    If that Pc refutes the plan, the plan is made again to hold for it, and the new one is verified. For a plan
+    that was made against a catalogue, that takes the `library`.
     """
     result, total = yield from _with_nonlinear_pcs(result)
     if result.status != "infeasible" and total.value > _PC_MARGIN * result.scenario.risk.limit:
-        result, total = yield from _with_nonlinear_pcs(
-            (yield from amended_plan(result.scenario, Amendments(sampled=True)))
-        )
+        result, total = yield from _with_nonlinear_pcs((yield from _made_again(result, library)))
     seed, model = result.scenario.controller.seed, result.scenario.risk.model
     passes = [(each.after.conjunction, found) for each in result.outcomes if (found := each.after.geometry(model))]
     trials = []

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from debrisgui.analysis.assess.table import assess_rows
-from debrisgui.analysis.findings import Finding, finding
+from debrisgui.analysis.findings import Finding, finding, has
 from debrisgui.analysis.inputs.flown_burns import element_set_readings
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.plan.setup import Run
 from debrisgui.analysis.progress import Work
 from debrisgui.analysis.resolve import Resolved, Row
-from debrisgui.analysis.result import Assessment
+from debrisgui.analysis.result import Assessment, Result
 from debrisgui.analysis.screen.catalogue import Catalogue
 from debrisgui.analysis.screen.screening import screen_catalogue, surveyed
 from debrisgui.analysis.week.background import Background, Crossings, harm_limit, tube_crossings
@@ -56,6 +56,24 @@ def catalogue_for(resolved: Resolved, library: Library, search: Search, executor
     if end != search.end(start):
         search = replace(search, days=seconds_between(start, end) / DAY_S)
     return (yield from surveyed(library, search, start, executor))
+
+
+def search_behind(result: Result, library: Library) -> Search:
+    """The search that a plan was checked in. Its start is left open if the epochs give it, or have changed."""
+    check, satellite_id = result.catalogue, result.satellite.id
+    assert check
+    check_has_satellite(library, satellite_id, result.satellite.label)
+    is_open = has(result.findings, "catalogue_changed") or check.start == library.screening_start([satellite_id])
+    days = seconds_between(check.start, check.end) / DAY_S
+    return Search(None if is_open else check.start, days, check.threshold_m, check.box_rtn_m)
+
+
+def saved_search(library: Library, satellite_id: str | None) -> Search | None:
+    """The search of a satellite's latest saved plan, if that was made against a catalogue that is still loaded."""
+    latest = next((each for each in reversed(library.plans) if each.satellite.id == satellite_id), None)
+    if latest and latest.catalogue and satellite_id in library.by_id and len(library.by_id) > 1:
+        return search_behind(latest, library)
+    return None
 
 
 class Screened(NamedTuple):

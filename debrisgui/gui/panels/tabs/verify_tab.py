@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
@@ -45,7 +46,7 @@ class VerifyTab(QWidget):
         context.jobs.changed.connect(self._display)
 
     def verify(self) -> None:
-        self._extend("Verifying", verify)
+        self._extend("Verifying", partial(verify, library=self._context.document.state.library))
 
     def compare(self) -> None:
         self._extend("Comparing the risk models", price_of_robustness)
