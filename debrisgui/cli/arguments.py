@@ -1,6 +1,6 @@
 """The commands' options. Scripts rely on these names: add to them, never rename them."""
 
-from argparse import ArgumentParser, RawDescriptionHelpFormatter
+from argparse import ArgumentParser, BooleanOptionalAction, RawDescriptionHelpFormatter
 from pathlib import Path
 
 from debrisgui import __version__
@@ -138,8 +138,9 @@ def command_parser(command: str) -> ArgumentParser:
         add("--compare", action="store_true", help="also plan with each risk model, and list the costs")
         add(
             "--whole-catalogue",
-            action="store_true",
-            help="harm nothing else among the element sets loaded; with no conjunction chosen, plan for those at act",
+            action=BooleanOptionalAction,
+            help="harm nothing else among the element sets loaded; with no conjunction chosen, plan for those at act "
+            "(the default for a project whose plan was made so)",
         )
         add("--rescreen", action="store_true", help="check the maneuvered flight against every element set loaded")
         add(

@@ -3,14 +3,14 @@
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 
 from debrisgui.analysis import typed
-from debrisgui.analysis.inputs.library import Library
+from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import choose
 from debrisgui.analysis.plan.planner import plan
-from debrisgui.analysis.plan.setup import Amendments
 from debrisgui.analysis.progress import Progress, finish, relay
 from debrisgui.analysis.result import Result
 from debrisgui.analysis.screen.rescreening import rescreen
@@ -20,7 +20,8 @@ from debrisgui.analysis.studies.trade_space import trade_space
 from debrisgui.analysis.studies.verification import price_of_robustness, verify
 from debrisgui.analysis.week.planner import plan_in_catalogue
 from debrisgui.analysis.week.targets import Outlook, outlook
-from debrisgui.analysis.week.unchecked import with_unchecked_said
+from debrisgui.analysis.week.unchecked import or_unchecked, with_unchecked_said
+from debrisgui.analysis.week.week import saved_search
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import (
     apply_options,
@@ -98,22 +99,28 @@ def run_study(options: Namespace) -> int:
     return EXIT_DONE
 
 
-def _planned(scenario: Scenario, library: Library, options: Namespace) -> Result:
+def _catalogue_search(scenario: Scenario, library: Library, options: Namespace) -> Search | None:
+    """Where the plan meets the catalogue, if it does. A saved plan that met it does so again, in the same search."""
+    saved = saved_search(library, satellite_of(scenario.conjunctions))
+    if options.whole_catalogue is False or not (options.whole_catalogue or saved):
+        return None
+    if saved is None:
+        return search_of(options)
+    typed_search = search_of(options)
+    volume = typed_search if options.threshold_km or options.box_km else saved
+    return replace(volume, start=typed_search.start or saved.start, days=(typed_search if options.days else saved).days)
+
+
+def _planned(scenario: Scenario, library: Library, options: Namespace, in_catalogue: Search | None) -> Result:
     """The plan, with whatever the options add to it."""
-    search = search_of(options)
-    with screening_executor(options) if options.whole_catalogue or options.rescreen else nullcontext() as executor:
-        if options.whole_catalogue:
-            result = with_progress(plan_in_catalogue(scenario, library, search, executor))
-        else:
-            result = with_progress(plan(scenario))
+    with screening_executor(options) if in_catalogue or options.rescreen else nullcontext() as executor:
+        work = plan_in_catalogue(scenario, library, in_catalogue, executor) if in_catalogue else plan(scenario)
+        is_implied = in_catalogue and not options.whole_catalogue
+        result = with_progress(or_unchecked(work, plan(scenario)) if is_implied else work)
         if options.rescreen:
-            result = with_progress(rescreen(result, library, search, executor))
-        if options.verify:
-            result = with_progress(verify(result))
-        if options.whole_catalogue and not result.catalogue:  # one of those has made it again, without the catalogue
-            work = plan_in_catalogue(result.scenario, library, search, executor, amendments=Amendments(sampled=True))
-            result = with_progress(work)
-            result = with_progress(verify(result)) if options.verify else result
+            result = with_progress(rescreen(result, library, in_catalogue or search_of(options), executor))
+    if options.verify:
+        result = with_progress(verify(result, library=library))
     if options.compare:
         result = with_progress(price_of_robustness(result))
     return with_unchecked_said(result, library)
@@ -172,13 +179,14 @@ def _plan_one(options: Namespace, parts: Sequence[Part], out: Path | None) -> in
         scenario = replanned_scenario(library, options) if options.replan else build_scenario(library, options)
     if options.burn:
         scenario = scenario.with_settings({"given": own_burns(scenario, options)})
-    result = _planned(scenario, library, options)
+    in_catalogue = _catalogue_search(scenario, library, options)
+    result = _planned(scenario, library, options, in_catalogue)
     scenario = result.scenario  # re-screening may have added to it
     earlier = project_behind(library, parts) if out or options.save else None
     if earlier:  # the plans of any other project are kept too
         earlier = earlier.but(conjunctions=library.conjunctions, result=None, plans=library.plans)
     project = (earlier or Project(scenario=scenario)).with_scenario(scenario).with_plan(result).current()
-    if options.whole_catalogue:  # without it, the project's next plan would be checked against next to nothing
+    if in_catalogue:  # without it, the project's next plan would be checked against next to nothing
         project = project.but(element_sets=library.element_sets)
     try:
         if options.json:
@@ -189,11 +197,8 @@ def _plan_one(options: Namespace, parts: Sequence[Part], out: Path | None) -> in
             say(terminal.plan_text(result))
     finally:  # a reader that has seen enough, such as `head`, must not cost the file
         if options.trade_space:
-            project = project.but(
-                trade_space=with_progress(
-                    trade_space(scenario, library if result.catalogue else None, search_of(options))
-                )
-            )
+            space = with_progress(trade_space(scenario, library if result.catalogue else None, in_catalogue))
+            project = project.but(trade_space=space)
         if options.save:
             save_project(project, options.save)
     if out:

@@ -7,7 +7,8 @@ from functools import cache
 import numpy as np
 import pytest
 
-from debrisgui.analysis import Library, Scenario, assess, finish, plan, replan_from
+from debrisgui.analysis import Library, Scenario, assess, finish, plan, replan_from, rescreen, verify
+from debrisgui.analysis.assess.probability import with_nonlinear_pc
 from debrisgui.analysis.inputs.flown_burns import with_answer_settled
 from debrisgui.analysis.inputs.selection import choose
 from debrisgui.analysis.studies.trade_space import trade_space
@@ -160,7 +161,7 @@ def test_another_message_is_kept_from_harm_like_the_catalogue():
     assert result.status == "safe" and result.burns != first.burns
 
 
-def test_the_command_plans_for_what_is_at_act_and_a_saved_plan_is_checked_again_only_if_asked(cli, path, tmp_path):
+def test_the_command_plans_for_what_is_at_act_and_a_saved_plan_is_checked_again_unless_refused(cli, path, tmp_path):
     saved = tmp_path / "week.debris"
     status, out, _ = cli("plan", path, "--primary", CBERS, *OPTIONS, "--save", saved)
     week = out["catalogue"]
@@ -171,7 +172,40 @@ def test_the_command_plans_for_what_is_at_act_and_a_saved_plan_is_checked_again_
     )
     assert out["margin"]["smaller"]["limited_by"] and out["drift"]["along_m"] and not out["cautions"]
     assert cli("plan", saved, *OPTIONS)[1]["burns"] == out["burns"]
-    assert "catalogue_unchecked" in codes(cli("plan", saved, "--json")[1], "caution")
+    again = cli("plan", saved, "--verify", "--json")[1]
+    assert (again["burns"], again["catalogue"]) == (out["burns"], week)
+    assert "catalogue_unchecked" in codes(cli("plan", saved, "--no-whole-catalogue", "--json")[1], "caution")
+
+
+def test_a_saved_plan_keeps_its_window_and_volume_but_for_what_is_typed(cli, path, tmp_path):
+    saved, search = tmp_path / "week.debris", ("--days", "5", "--box-km", "1,10,10")
+    cli("plan", path, "--primary", CBERS, *OPTIONS, *search, "--save", saved)
+    for typed, end in (((), "10"), (("--days", "4"), "09")):
+        week = cli("plan", saved, "--json", *typed)[1]["catalogue"]
+        assert (week["start"][:13], week["end"][8:10], week["box_rtn_m"]) == ("2023-09-05T00", end, [1e3, 1e4, 1e4])
+
+
+def test_rescreening_keeps_a_plan_in_its_lane_and_adds_no_caution():
+    first = in_catalogue()
+    result = finish(rescreen(first, neighbours(CBERS), WEEK))
+    assert result.rescreening.outcomes and (result.status, result.burns) == ("safe", first.burns)
+    assert result.catalogue.others_pc_after == first.catalogue.others_pc_after
+    assert all(each.values["time"] > "2023-09-12" for each in result.findings if each.severity != "note")
+
+
+def test_rescreening_with_other_element_sets_checks_the_plan_against_those():
+    result = finish(rescreen(in_catalogue().with_catalogue_changed(), neighbours(CBERS), WEEK))
+    assert result.catalogue and "catalogue_changed" not in codes(result)
+
+
+def test_a_plan_that_verify_refutes_is_made_again_against_the_catalogue():
+    first = in_catalogue()
+    (outcome,) = first.outcomes
+    sampled = with_nonlinear_pc(outcome.after, 0).nonlinear.but(value=0.5)
+    refuted = first.but(outcomes=(outcome.but(after=outcome.after.but(nonlinear=sampled)),))
+    again = finish(verify(refuted, 1000, neighbours(CBERS)))
+    assert (again.burns, again.catalogue.start) == (first.burns, WEEK.start)
+    assert "catalogue_unusable" in codes(finish(verify(refuted, 1000)), "caution")
 
 
 def test_a_saved_check_is_put_in_doubt_by_any_element_set_that_is_loaded_beside_it(cli, path, reference, tmp_path):

@@ -4,7 +4,9 @@ from debrisgui.analysis import units
 from debrisgui.analysis.findings import finding, has, ranked
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.progress import Work
 from debrisgui.analysis.result import Result
+from debrisgui.errors import InputError
 
 
 def has_other_objects(library: Library, scenario: Scenario) -> bool:
@@ -24,3 +26,12 @@ def with_unchecked_said(result: Result, library: Library) -> Result:
         remedy = f"To check them, load an element set of {result.satellite.label} too."
     caution = finding("catalogue_unchecked", objects=units.count(len(library.by_id), "object"), remedy=remedy)
     return result.but(findings=ranked([*result.findings, caution]))
+
+
+def or_unchecked(in_catalogue: Work[Result], alone: Work[Result]) -> Work[Result]:
+    """The first plan, or else the second with a caution. An old catalogue must not deny a message its plan."""
+    try:
+        return (yield from in_catalogue)
+    except InputError as error:
+        result = yield from alone
+        return result.but(findings=ranked([*result.findings, finding("catalogue_unusable", cause=str(error))]))

@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from debrisgui.analysis.findings import finding, ranked
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.plan.planner import plan, preview
@@ -12,7 +11,7 @@ from debrisgui.analysis.plan.solver_rounds import SolverRound
 from debrisgui.analysis.progress import Progress, Work, expand
 from debrisgui.analysis.result import Replay, Result, burn_arrays
 from debrisgui.analysis.week.planner import plan_in_catalogue
-from debrisgui.errors import InputError
+from debrisgui.analysis.week.unchecked import or_unchecked
 from debrisgui.right_of_way import rest
 
 _FRAME_S = 0.01
@@ -106,13 +105,10 @@ class LiveRun:
         self._pauses_left_s -= pause_s
 
     def _plan(self) -> Work[Result]:
+        alone = plan(self._scenario, live=True)
         if self._catalogue is None:
-            return (yield from plan(self._scenario, live=True))
-        try:
-            return (yield from plan_in_catalogue(self._scenario, *self._catalogue, live=True))
-        except InputError as error:  # a catalogue that is too old must not keep a message from its plan
-            result = yield from plan(self._scenario, live=True)
-            return result.but(findings=ranked([*result.findings, finding("catalogue_unusable", cause=str(error))]))
+            return alone
+        return or_unchecked(plan_in_catalogue(self._scenario, *self._catalogue, live=True), alone)
 
     def work(self) -> Work[Result]:
         if self._is_watched():
