@@ -1,0 +1,61 @@
+"""What to relax where no plan both fixes the targets and spares the catalogue."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from debrisgui.analysis import units
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.plan.advice import lifted_limits
+from debrisgui.analysis.plan.attempts import judged_attempt
+from debrisgui.analysis.progress import Work
+from debrisgui.analysis.resolve import Resolved, resolve
+from debrisgui.analysis.screen.catalogue import Catalogue
+from debrisgui.analysis.week.background import harm_limit
+from debrisgui.analysis.week.lanes import BANDS
+from debrisgui.analysis.week.trials import Trial, in_a_lane, may_be_moved, trial_of
+from debrisgui.analysis.week.week import Week
+from debrisgui.errors import InputError
+
+
+def _relaxed(scenario: Scenario) -> Iterator[tuple[str, dict[str, Any]]]:
+    """The changes that could open a lane: a limit of the user's lifted, or a smaller burn, which disturbs less."""
+    for trials in lifted_limits(scenario):
+        yield trials[-1]
+    if scenario.maneuver.burn_at:
+        yield "Let the burn time be free (maneuver.burn_at)", {"burn_at": ()}
+    if scenario.uncertainty.tracking != "none":
+        yield "Plan on the latest estimate alone (uncertainty.tracking)", {"tracking": "none"}
+    if scenario.risk_model.is_bound:
+        limit = harm_limit(scenario)
+        yield (
+            f"Hold the targets to a Gaussian Pc of {units.limit(limit)} (risk.model)",
+            {"model": "gaussian", "epsilon": limit},
+        )
+
+
+def what_to_relax(
+    scenario: Scenario, first: Trial, catalogue_of: Callable[[Resolved], Work[Catalogue]]
+) -> Work[tuple[str, ...]]:
+    """Each change that was tried and gives a plan that holds; and the level at which the cheapest plan would."""
+    advice = []
+    for words, changes in _relaxed(scenario):
+        try:
+            resolved = resolve(scenario.with_settings(changes))
+            attempt, judgement = yield from judged_attempt(resolved)
+            if judgement.refuted:
+                continue
+            week = Week((yield from catalogue_of(resolved)), attempt.run)
+            trial: Trial | None = yield from trial_of(week, attempt, judgement)
+            if trial and not trial.holds:
+                trial = (yield from in_a_lane(week, attempt, BANDS[:2])) if may_be_moved(trial) else None
+        except InputError:
+            continue
+        if trial:
+            advice.append(f"{words}: that gives a safe plan of about {units.speed(trial.attempt.burns.total_m_s)}.")
+    act_pc = 1.02 * first.catalogue.harm * scenario.levels.act_pc
+    step = 10.0 ** (math.floor(math.log10(act_pc)) - 1)
+    if act_pc < 0.5:
+        level = units.limit(math.ceil(act_pc / step) * step)
+        advice.append(f"{'Or accept' if advice else 'Accept'} that harm: set the act level to {level} (levels.act_pc).")
+    return tuple(advice)
