@@ -88,6 +88,9 @@ def with_news(scenario: Scenario, loaded: Iterable[Conjunction]) -> Scenario:
         return scenario
     # Left as they were written, messages from the other object's side could make that one the satellite.
     chosen = [each.seen_from(satellite_id) for each in (*scenario.conjunctions, *news)]
+    # A message is better data than element sets are, and the same pass must not count twice.
+    told = Passes(each for each in chosen if not (each.primary.elements or each.hypothetical))
+    chosen = [each for each in chosen if not (each.primary.elements and each in told)]
     return choose(with_answer_settled(scenario), chosen, scenario.others)
 
 
