@@ -226,6 +226,7 @@ WORDING: dict[str, Wording] = {
     "replanned_with_conjunction": _note(
         f"An earlier plan left {{subject}} at {{time}} in danger, {_AGAIN} to cover it."
     ),
+    "flown_into_danger": _note("The flown burns brought {subject} at {time} to act, so the plan covers it too."),
     "replanned_longer_watch": _note(f"{{subject}} came back at {{time}}, {_AGAIN} to cover that orbit too."),
     "replanned_after_rescreening": _note(
         f"Re-screening found that an earlier plan brought {{subject}} at {{time}} to act, {_AGAIN} to cover it."

@@ -11,6 +11,7 @@ from debrisgui.analysis import Library, Scenario, assess, finish, plan, replan_f
 from debrisgui.analysis.assess.probability import with_nonlinear_pc
 from debrisgui.analysis.inputs.flown_burns import with_answer_settled
 from debrisgui.analysis.inputs.selection import choose
+from debrisgui.analysis.studies.options import weigh_options
 from debrisgui.analysis.studies.trade_space import trade_space
 from debrisgui.analysis.week.planner import plan_in_catalogue
 from debrisgui.analysis.week.targets import outlook
@@ -18,12 +19,13 @@ from debrisgui.conjunction.approach import sgp4_conjunction
 from debrisgui.conjunction.events import same_pass
 from debrisgui.formats import read_files
 from debrisgui.formats.ccsds.writing import cdm_text
-from debrisgui.orbits.times import format_utc
+from debrisgui.orbits.times import format_utc, parse_utc
 from debrisgui.report.charts.trade_charts import risk_map_chart
 from tests.support import codes
 from tests.weeks import WEEK, neighbours, written
 
 CBERS = "32062"  # its cheapest plan harms another object
+RASH_START = parse_utc("2023-09-07T03:52:24.384Z")  # 1.1 m/s then puts it in the way of an Iridium
 OPTIONS = "--whole-catalogue", "--start", "2023-09-05T00:00Z", "--json"
 pytestmark = pytest.mark.usefixtures("reference")
 
@@ -116,6 +118,20 @@ def test_a_flown_burn_stays_in_the_orbit_that_is_screened():
     assert ours == pytest.approx(theirs, abs=1)
 
 
+def test_a_pass_that_a_flown_burn_brought_to_act_becomes_a_target():
+    (burn,) = in_catalogue().burns
+    rash = in_catalogue(given=(burn.but(dv_rtn_m_s=(0.0, 1.1, 0.0), duration_s=0.0, start=RASH_START),))
+    harmed = max(rash.catalogue.conjunctions, key=lambda each: each.pc)
+    assert rash.status == "infeasible" and harmed.level == "act"
+    later = replan_from(rash, RASH_START + timedelta(hours=1))
+    result = finish(plan_in_catalogue(later, neighbours(CBERS), WEEK))
+    assert result.status == "safe" and result.scenario == later and result.burns[-1].role != "flown"
+    assert any(same_pass(harmed.conjunction, each.before.conjunction) for each in result.outcomes)
+    assert all(each.level != "act" for each in result.catalogue.conjunctions)
+    options = finish(weigh_options(result, library=neighbours(CBERS)))
+    assert all("catalogue_unchecked" in codes(each.result, "caution") for each in options if each.result is not result)
+
+
 def test_a_flown_burn_that_only_a_later_message_includes_is_added_to_the_element_set():
     first = in_catalogue()
     (burn,), passed = first.burns, first.outcomes[0].after.conjunction
@@ -142,6 +158,16 @@ def test_a_message_is_the_target_and_the_catalogue_its_background(cli, path, tmp
     without = Library(tuple(each for each in neighbours(CBERS).element_sets if each.id != CBERS))
     status, _, error = cli("plan", tmp_path / "target.cdm", written(without, path), *OPTIONS)
     assert status == 2 and "CBERS 2B" in error
+
+
+def test_a_message_takes_the_place_of_a_saved_pass_as_if_it_had_come_first(cli, path, tmp_path):
+    saved, message, target = tmp_path / "week.debris", tmp_path / "target.cdm", in_catalogue().outcomes[0].before
+    message.write_text(cdm_text(target.but(conjunction=target.conjunction.but(created=WEEK.start))))
+    cli("plan", path, "--primary", CBERS, *OPTIONS, "--save", saved)
+    first = cli("plan", message, path, *OPTIONS)[1]
+    for files in ([saved, message], [message, saved, "--save", saved], [saved]):
+        out = cli("plan", *files, "--json")[1]
+        assert (len(out["conjunctions"]), out["burns"], out["cautions"]) == (1, first["burns"], first["cautions"])
 
 
 def test_another_message_is_kept_from_harm_like_the_catalogue():

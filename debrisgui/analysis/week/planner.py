@@ -4,6 +4,7 @@ from concurrent.futures import Executor
 
 from debrisgui.analysis import units
 from debrisgui.analysis.assess.levels import urgency
+from debrisgui.analysis.checks.coverage_checks import is_brought_to_act
 from debrisgui.analysis.executors import for_kernels
 from debrisgui.analysis.findings import blockers, finding, has, without
 from debrisgui.analysis.inputs.library import Library, Search
@@ -12,7 +13,7 @@ from debrisgui.analysis.inputs.selection import SEARCH_CODES
 from debrisgui.analysis.plan.advice import what_to_change
 from debrisgui.analysis.plan.attempts import judged_attempt
 from debrisgui.analysis.plan.planner import concluded
-from debrisgui.analysis.plan.setup import Amendments
+from debrisgui.analysis.plan.setup import Amendments, prepare
 from debrisgui.analysis.plan.verdict import ONLY_LISTED, risk_after
 from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.resolve import Resolved, resolve
@@ -20,7 +21,7 @@ from debrisgui.analysis.result import Result
 from debrisgui.analysis.screen.catalogue import Catalogue
 from debrisgui.analysis.week.advice import what_to_relax
 from debrisgui.analysis.week.trials import Trial, may_be_moved, polished, repaired, saying, trial_of
-from debrisgui.analysis.week.week import Week, catalogue_for
+from debrisgui.analysis.week.week import Week, catalogue_for, unburned_row
 from debrisgui.conjunction.events import Passes
 from debrisgui.orbits.times import format_utc
 
@@ -48,6 +49,25 @@ def _without_screened_rows(scenario: Scenario, catalogue: Catalogue) -> Scenario
         if each.code == "not_screened" and int(each.values["unsearched"] or 0) >= len(row_of)
     ]
     return scenario.but(others=others, findings=(*without(scenario.findings, *searched), *lacking))
+
+
+def _with_flown_harm(scenario: Scenario, catalogue: Catalogue) -> Work[Scenario]:
+    """The scenario that also plans for each pass ahead that its flown burns have brought to `act`."""
+    run = prepare(resolve(scenario))
+    week, targets, notes = Week(catalogue, run), list(scenario.conjunctions), list(scenario.findings)
+    for flight in week.flights:
+        for row in week.others(run, (yield from week.before(flight)).rows):
+            if row.level != "act" or scenario.has_passed(row.conjunction) or row.conjunction in Passes(targets):
+                continue
+            unburned = yield from unburned_row(row.conjunction, scenario)
+            if is_brought_to_act(unburned.assessment, row.pc or 0.0, scenario):
+                targets.append(unburned.conjunction)
+                notes.append(finding("flown_into_danger", unburned.subject, time=unburned.time))
+    if len(targets) == len(scenario.conjunctions):
+        return scenario
+    covered = Passes(targets)
+    others = tuple(each for each in scenario.others if not (each.primary.elements and each in covered))
+    return scenario.but(conjunctions=tuple(targets), others=others, findings=tuple(notes))
 
 
 def _result(scenario: Scenario, trial: Trial, first: Trial, advice: tuple[str, ...]) -> Work[Result]:
@@ -88,6 +108,9 @@ def plan_in_catalogue(
         yield Progress(0.0, "Propagating the uncertainty")
         catalogue = yield from catalogue_of(resolve(scenario))
         own = _without_screened_rows(scenario, catalogue)
+        if scenario.maneuver.flown:
+            own = yield from saying("Screening the flown burns", _with_flown_harm(own, catalogue))
+            catalogue = yield from catalogue_of(resolve(own))  # a new target's burn may precede the window
         attempt, judgement = yield from judged_attempt(resolved := resolve(own), amendments, live)
         causes, advice = blockers(judgement.findings), tuple[str, ...]()
         if causes and not scenario.maneuver.given:

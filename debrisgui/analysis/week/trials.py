@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from debrisgui.analysis.assess.table import assess_rows
 from debrisgui.analysis.checks.judge import CHECKS, Judgement, judge
 from debrisgui.analysis.findings import blockers, finding
 from debrisgui.analysis.plan.attempt import Attempt, run_controller
@@ -13,12 +12,10 @@ from debrisgui.analysis.plan.attempts import judged_attempt
 from debrisgui.analysis.plan.margins import whole_problem
 from debrisgui.analysis.plan.setup import Amendments
 from debrisgui.analysis.progress import Outcome, Progress, Work, relay
-from debrisgui.analysis.resolve import Row
 from debrisgui.analysis.week.confirmation import Confirmed, confirmed
 from debrisgui.analysis.week.lanes import BANDS, Lane, groups_of, lanes
-from debrisgui.analysis.week.week import Week
-from debrisgui.conjunction.approach import sgp4_conjunction
-from debrisgui.conjunction.events import SAME_EVENT_S, same_pass
+from debrisgui.analysis.week.week import Week, unburned_row
+from debrisgui.conjunction.events import same_pass
 from debrisgui.planning.problem import Given
 
 _MOST_FLOWN, _MOST_JUDGED, _MOST_SCREENED = 40, 6, 3  # of one search's lanes
@@ -99,8 +96,7 @@ def _covering_culprit(week: Week, trial: Trial) -> Work[Amendments | None]:
         return None
     row = next((each for each in week.messages(run) if each.conjunction == culprit), None)
     if row is None and culprit.primary.elements and culprit.secondary.elements:
-        unburned = sgp4_conjunction((culprit.primary.elements, culprit.secondary.elements), culprit.tca, SAME_EVENT_S)
-        row = Row(unburned, (yield from assess_rows([unburned], week.scenario))[0])
+        row = yield from unburned_row(culprit, week.scenario)
     if row is None or blockers(row.assessment.findings):
         return None
     note = finding("replanned_with_conjunction", row.subject, time=row.time)

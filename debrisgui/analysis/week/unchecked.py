@@ -16,10 +16,9 @@ def has_other_objects(library: Library, scenario: Scenario) -> bool:
 
 
 def with_unchecked_said(result: Result, library: Library) -> Result:
-    """The result, with a caution if its new burns were not screened against objects that the library has."""
-    is_new = any(burn.role != "flown" for burn in result.burns)
+    """The result, with a caution if its burns, new or flown, were not screened against objects that the library has."""
     is_said = result.catalogue or result.rescreening or has(result.findings, "catalogue_unchecked")
-    if is_said or not (is_new and has_other_objects(library, result.scenario)):
+    if is_said or not (result.burns and has_other_objects(library, result.scenario)):
         return result
     remedy = "Plan against the whole catalogue to check them."
     if result.satellite.id not in library.by_id:

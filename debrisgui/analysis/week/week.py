@@ -20,7 +20,8 @@ from debrisgui.analysis.screen.catalogue import Catalogue
 from debrisgui.analysis.screen.screening import screen_catalogue, surveyed
 from debrisgui.analysis.week.background import Background, Crossings, harm_limit, tube_crossings
 from debrisgui.analysis.week.flight import WeekFlight
-from debrisgui.conjunction.events import Passes
+from debrisgui.conjunction.approach import sgp4_conjunction
+from debrisgui.conjunction.events import SAME_EVENT_S, Passes
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.search.refinement import refined
 from debrisgui.conjunction.search.sweep import Tube
@@ -93,6 +94,13 @@ def _assessed(
 ) -> Work[list[Assessment]]:
     times_s = np.array([seconds_between(flight.catalogue.start, each.tca) for each in found])
     return assess_rows(found, scenario, flight.execution_rtn(burns, times_s))
+
+
+def unburned_row(moved: Conjunction, scenario: Scenario) -> Work[Row]:
+    """A screened pass as its two element sets give it, which is how a plan takes a target."""
+    assert moved.primary.elements and moved.secondary.elements
+    unburned = sgp4_conjunction((moved.primary.elements, moved.secondary.elements), moved.tca, SAME_EVENT_S)
+    return Row(unburned, (yield from assess_rows([unburned], scenario))[0])
 
 
 def decay_findings(catalogue: Catalogue, row: int, moved: Maneuvered | None = None) -> list[Finding]:
