@@ -70,8 +70,15 @@ def test_where_no_plan_meets_both_tiers_the_blocker_and_the_limit_are_named():
     rows = [*result.catalogue.conjunctions, *(each.after for each in result.catalogue.beyond)]
     assert blocker.subject in blocker.text and blocker.subject in {each.conjunction.secondary.label for each in rows}
     assert "maneuver.max_delta_v_m_s" in result.advice[0] and "levels.act_pc" in result.advice[-1]
+    assert "choose FENGYUN 1C DEB (38793) yourself" in result.advice[-1]
     level = float(result.advice[-1].split(" to ")[-1].split()[0])
+    assert level > result.outcomes[0].before.pc
     assert in_catalogue(max_delta_v_m_s=budget_m_s, act_pc=level).status == "safe"
+
+
+def test_a_return_to_the_place_is_advised_where_no_lane_is_clear():
+    result = in_catalogue(act_pc=4e-6)
+    assert result.status == "infeasible" and "maneuver.return_to_place" in result.advice[0]
 
 
 def test_a_lanes_margin_holds_against_the_catalogue():
@@ -265,6 +272,11 @@ def test_with_nothing_at_act_the_answer_is_no_action_under_a_plans_keys(cli, sat
     assert (status, out["status"], out["burns"], set(out)) == (0, "no_action", [], keys)
     assert len(out["catalogue"]["conjunctions"]) == {"39634": 12, "41866": 0}[satellite_id]
     assert cli("plan", saved, "--primary", satellite_id, *OPTIONS)[1]["catalogue"] == out["catalogue"]
+
+
+def test_no_action_does_not_quote_a_pass_that_is_over(cli, path):
+    out = cli("plan", path, "--primary", CBERS, *OPTIONS[:-1], "--set", "maneuver.now=2023-09-08T00:00Z")[1]
+    assert out.startswith("NO ACTION NEEDED") and "38793" not in out and "3.83e-4" not in out
 
 
 def test_a_pass_at_act_outside_the_volume_is_a_caution_on_no_action():
