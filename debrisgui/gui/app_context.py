@@ -8,7 +8,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
+from PySide6.QtWidgets import QApplication, QComboBox, QFileDialog, QLineEdit, QMessageBox
 
 from debrisgui import __version__
 from debrisgui.errors import OUT_OF_MEMORY, InputError
@@ -75,8 +75,9 @@ class AppContext(QObject):
     def commit_typing(self) -> bool:
         """Apply a value that is still being typed. Returns False if it was refused."""
         before, widget = self.refusals, self.main_window.focusWidget()
-        if isinstance(widget, QLineEdit) and widget.isModified():
-            widget.editingFinished.emit()
+        editor = widget.lineEdit() if isinstance(widget, QComboBox) else widget  # a list holds the focus for its line
+        if isinstance(editor, QLineEdit) and editor.isModified():
+            editor.editingFinished.emit()
         return self.refusals == before
 
     def report(self, error: BaseException) -> None:
