@@ -82,5 +82,5 @@ def plan_text(result: Result) -> str:
     if result.rescreening and result.rescreening.outcomes:
         parts.append(table_text(summary.rescreening_table(result)))
     if result.prices:
-        parts.append(table_text(summary.price_table(result.prices)))
+        parts.append(table_text(summary.price_table(result)))
     return "\n\n".join(parts) + notes_text("Notes", result.warnings) + notes_text("Assumptions", result.assumptions)

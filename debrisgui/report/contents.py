@@ -171,7 +171,7 @@ def _blocks(
     )
     if result.prices:
         yield Heading("The price of robustness")
-        yield summary.price_table(result.prices)
+        yield summary.price_table(result)
     if result.rescreening:
         yield Heading("Re-screening")
         yield Paragraph(summary.rescreening_sentence(result.rescreening))

@@ -9,7 +9,7 @@ from debrisgui.analysis.findings import blockers, has
 from debrisgui.analysis.inputs.library import volume_words
 from debrisgui.analysis.inputs.setting_words import choice_words
 from debrisgui.analysis.inputs.settings import Burn
-from debrisgui.analysis.result import Assessment, NonlinearPc, Outcome, Price, Rescreening, Result, Trial
+from debrisgui.analysis.result import Assessment, NonlinearPc, Outcome, Rescreening, Result, Trial
 from debrisgui.analysis.studies.real_errors import REAL_ERRORS
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.orbits.times import format_utc
@@ -227,8 +227,8 @@ def nonlinear_after(result: Result) -> str:
     return words
 
 
-def price_table(prices: Sequence[Price]) -> Table:
-    """What the plan costs under each risk model, and the risks that it then leaves."""
+def price_table(result: Result) -> Table:
+    """What the plan costs under each risk model, and the risks that it then leaves. No catalogue is heeded."""
     rows = [
         (
             choice_words("risk.model", price.model),
@@ -236,9 +236,10 @@ def price_table(prices: Sequence[Price]) -> Table:
             "infeasible" if price.status == "infeasible" else units.speed(price.delta_v_m_s),
             *(units.probability(price.risks[model]) for model in ("moment", "gaussian")),
         )
-        for price in prices
+        for price in result.prices
     ]
-    return Table(("Risk model", "ε", "Δv", "Worst-case bound", "Gaussian Pc"), rows)
+    cost = "Δv, targets alone" if result.catalogue else "Δv"
+    return Table(("Risk model", "ε", cost, "Worst-case bound", "Gaussian Pc"), rows)
 
 
 def rescreening_sentence(found: Rescreening) -> str:

@@ -75,7 +75,7 @@ class VerifyTab(QWidget):
                 + f"<p>{html.escape(summary.nonlinear_after(result))}</p>"
             )
         if result and result.prices:
-            self.prices.setText(widgets.markup_table(summary.price_table(result.prices)))
+            self.prices.setText(widgets.markup_table(summary.price_table(result)))
         name = (*TRIALS, "")[self.drawn.currentIndex()]
         trials = [each for each in verification.trials if each.distribution == name] if verification else []
         self.samples_changed.emit(trials[0].clouds_rtn_m if trials else None)
