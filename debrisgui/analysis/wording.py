@@ -231,6 +231,10 @@ WORDING: dict[str, Wording] = {
     "replanned_after_rescreening": _note(
         f"Re-screening found that an earlier plan brought {{subject}} at {{time}} to act, {_AGAIN} to cover it."
     ),
+    "narrow_lane": _note(
+        "The clear lane is narrower than the thruster's error of {percent:g}%. Each Pc allows for that error, but the "
+        "burn as flown will meet other objects than those listed. Screen again once it is measured."
+    ),
     "moved_to_lane": _note(
         "The cheapest plan for the targets alone, of {delta_v_m_s:speed}, would have harmed {subject} at {time}, so "
         "another was found."

@@ -103,6 +103,7 @@ def test_limits_and_thrusters_go_with_the_catalogue(settings):
     result = in_catalogue(**settings)
     assert result.status == "safe" and "limits_broken" not in codes(result)
     assert result.catalogue.others_pc_after <= result.catalogue.others_pc_before + 1e-5
+    assert ("narrow_lane" in codes(result)) is ("magnitude_error_percent" in settings)
     assert abs(result.drift.along_m) <= 1e3 * settings.get("max_drift_km", np.inf)
 
 

@@ -1,12 +1,13 @@
 """Plan for the targets, move the plan into a clear lane if need be, and confirm it by screening."""
 
+from collections.abc import Iterator
 from concurrent.futures import Executor
 
 from debrisgui.analysis import units
 from debrisgui.analysis.assess.levels import urgency
 from debrisgui.analysis.checks.coverage_checks import is_brought_to_act
 from debrisgui.analysis.executors import for_kernels
-from debrisgui.analysis.findings import blockers, finding, has, without
+from debrisgui.analysis.findings import Finding, blockers, finding, has, ranked, without
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import SEARCH_CODES
@@ -25,7 +26,10 @@ from debrisgui.analysis.week.week import Week, catalogue_for, unburned_row
 from debrisgui.conjunction.events import Passes
 from debrisgui.orbits.times import format_utc
 
-_SCOPE = "Only the listed conjunctions are held to ε. The rest of the catalogue is kept from harm, by its Gaussian Pc."
+_SCOPE = (
+    "Only the listed conjunctions are held to ε. The rest of the catalogue is kept from harm: no Gaussian Pc is raised "
+    "to a tenth of the act level, nor does their sum grow by more than that."
+)
 
 
 def _without_screened_rows(scenario: Scenario, catalogue: Catalogue) -> Scenario:
@@ -70,6 +74,14 @@ def _with_flown_harm(scenario: Scenario, catalogue: Catalogue) -> Work[Scenario]
     return scenario.but(conjunctions=tuple(targets), others=others, findings=tuple(notes))
 
 
+def _narrow_lane(result: Result, limit_name: str) -> Iterator[Finding]:
+    """A note if the rest of the catalogue leaves the burns less room than the thruster's own error."""
+    error = result.scenario.spacecraft.magnitude_error_percent / 100
+    sides = (result.margin.smaller, result.margin.larger) if result.margin else ()
+    if any(each.limited_by == limit_name and each.amount < error for each in sides):
+        yield finding("narrow_lane", percent=100 * error)
+
+
 def _result(scenario: Scenario, trial: Trial, first: Trial, advice: tuple[str, ...]) -> Work[Result]:
     found, findings = trial.catalogue, (*trial.judgement.findings, *trial.catalogue.findings)
     if trial is not first and (culprit := first.catalogue.culprit) and not first.holds:
@@ -81,6 +93,7 @@ def _result(scenario: Scenario, trial: Trial, first: Trial, advice: tuple[str, .
     targets_only_m_s = None if first.judgement.refuted else first.attempt.burns.total_m_s
     return result.but(
         scenario=scenario,
+        findings=ranked([*result.findings, *_narrow_lane(result, found.guard.name)]),
         catalogue=found.check.but(targets_only_delta_v_m_s=targets_only_m_s),
         not_covered=tuple(sorted(not_covered, key=urgency, reverse=True)),
         assumptions=tuple(_SCOPE if each == ONLY_LISTED else each for each in result.assumptions),
