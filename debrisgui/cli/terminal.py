@@ -47,7 +47,7 @@ def findings_text(findings: Sequence[Finding]) -> str:
 
 def no_target_text(outlook: Outlook) -> str:
     """The verdict on a week with nothing at `act`, and its approaches."""
-    findings, rows = outlook.verdict_findings, sorted(outlook.check.conjunctions, key=urgency, reverse=True)
+    findings, rows = outlook.verdict_findings, sorted(outlook.ahead, key=urgency, reverse=True)
     verdict = week.no_target_verdict(outlook.label, rows, findings)
     parts = [f"{verdict.headline}\n{verdict.sentence}" + notes_text("Cautions", caution_texts(findings))]
     if rows:

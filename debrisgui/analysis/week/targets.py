@@ -36,11 +36,12 @@ class Outlook(NamedTuple):
     targets: tuple[Conjunction, ...]
     check: CatalogueCheck
     findings: tuple[Finding, ...]
+    ahead: tuple[Assessment, ...]  # the rows that have not passed
 
     @property
     def verdict_findings(self) -> tuple[Finding, ...]:
         """See `no_target_findings`."""
-        return no_target_findings(self.findings, self.check.conjunctions)
+        return no_target_findings(self.findings, self.ahead)
 
 
 def no_target_findings(findings: Iterable[Finding], rows: Iterable[Assessment]) -> tuple[Finding, ...]:
@@ -84,4 +85,5 @@ def _outlook(
         *beyond_findings(beyond, scenario),
     )
     check = catalogue_check(catalogue, rows, rows, beyond)
-    return Outlook(catalogue.sets[row].label, screening.conjunctions, targets, check, findings)
+    ahead = tuple(each for each in rows if not scenario.has_passed(each.conjunction))
+    return Outlook(catalogue.sets[row].label, screening.conjunctions, targets, check, findings, ahead)

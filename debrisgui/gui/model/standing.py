@@ -1,6 +1,7 @@
 """What the banner says while the chosen events have no plan that is current."""
 
 from debrisgui.analysis import units
+from debrisgui.analysis.findings import Finding
 from debrisgui.analysis.inputs.history import with_unconfirmed
 from debrisgui.analysis.week.targets import no_target_findings
 from debrisgui.conjunction.events import satellite_of
@@ -12,17 +13,19 @@ from debrisgui.risk import RISK_MODELS
 _LOADING = Verdict("none", "LOADING…", "The first start also compiles the kernels, which takes a moment.")
 
 
-def _nothing_at_act(document: Document) -> Verdict | None:
-    """The verdict on a satellite that Plan has screened, for as long as its rows, as they now stand, bear it out."""
+def quiet_week(document: Document) -> tuple[Verdict, tuple[Finding, ...]] | None:
+    """The verdict on a satellite that Plan has screened, and its findings, for as long as its rows bear it out."""
     said = next((each for each in document.scenario.findings if each.code == "nothing_at_act"), None)
-    if said is None or document.events.found is not document.state.found:
+    if said is None or document.scenario.conjunctions or document.events.found is not document.state.found:
         return None
     if said.values["sets"] != len(document.state.library.element_sets):
         return None
     rows = [each for each in document.assessments if each.conjunction.involves(str(said.values["id"]))]
+    rows = [each for each in rows if not document.scenario.has_passed(each.conjunction)]
     if len(document.assessments) < len(document.state.found) or any(each.level == "act" for each in rows):
         return None
-    return no_target_verdict(said.subject, rows, no_target_findings(document.scenario.findings, rows))
+    findings = no_target_findings(document.scenario.findings, rows)
+    return no_target_verdict(said.subject, rows, findings), findings
 
 
 def standing(document: Document, is_busy: bool) -> Verdict:
@@ -36,8 +39,8 @@ def standing(document: Document, is_busy: bool) -> Verdict:
         return Verdict("infeasible", "NO PLAN CAN BE MADE", document.obstacle)
     if is_busy and not document.generation:
         return _LOADING
-    if not scenario.conjunctions and (verdict := _nothing_at_act(document)):
-        return verdict
+    if quiet := quiet_week(document):
+        return quiet[0]
     if not scenario.conjunctions and len(document.state.library.by_id) > 2:
         return Verdict(
             "none", "NOTHING TO PLAN YET", "Pick your satellite and press Plan, or press Screen for a fleet."

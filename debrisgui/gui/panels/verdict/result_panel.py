@@ -13,7 +13,7 @@ from debrisgui.analysis.studies.options import Option
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.digest import Digest, Point, digest_of_plan, digest_of_rows
-from debrisgui.gui.model.standing import standing
+from debrisgui.gui.model.standing import quiet_week, standing
 from debrisgui.gui.panels.setup.settings_form import in_form_terms
 from debrisgui.gui.panels.verdict.options_table import OptionsTable
 from debrisgui.report import choices, summary, week
@@ -171,6 +171,8 @@ class ResultPanel(QWidget):
         assessment = document.detailed_assessment()
         if result:
             self._show_digest(digest_of_plan(result, document.shown_index))
+        elif quiet := quiet_week(document):
+            self._show_digest(digest_of_rows((), document.scenario.but(findings=quiet[1])))
         else:
             self._show_digest(digest_of_rows(document.chosen_assessments(), document.scenario))
         wider = None if result or document.live else document.wider_plan
