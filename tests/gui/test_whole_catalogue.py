@@ -1,7 +1,13 @@
+from dataclasses import replace
+from datetime import timedelta
+
 import pytest
+from PySide6.QtCore import Qt
 
 from debrisgui import palette
+from debrisgui.analysis import Library
 from debrisgui.formats import Project, load_project, save_project
+from tests import made
 from tests.support import codes
 from tests.weeks import neighbours, written
 
@@ -10,8 +16,9 @@ WEEK = ["2023-09-05T00:00Z", "7", "5"]
 
 @pytest.fixture
 def open_week(app, reference, tmp_path):
-    def pick(satellite_id):
-        app.drop(written(neighbours(satellite_id), tmp_path / "catalogue.3le"))
+    def pick(satellite_id, *other_ids):
+        sets = dict.fromkeys(each for one in (satellite_id, *other_ids) for each in neighbours(one).element_sets)
+        app.drop(written(Library(tuple(sets)), tmp_path / "catalogue.3le"))
         app.controller.setup.objects.search.set_texts(WEEK)
         app.controller.show_page("Encounter")
         app.type(app.controller.setup.objects.satellite.line, satellite_id)
@@ -51,12 +58,79 @@ def test_a_week_with_nothing_at_act_needs_no_action_until_a_level_says_otherwise
     assert "37796" in {each.before.conjunction.secondary.id for each in app.plan().outcomes}
 
 
+@pytest.mark.parametrize(("clears_debris", "presses_enter"), [(False, True), (True, True), (False, False)])
+def test_another_satellite_gets_its_own_week(app, open_week, clears_debris, presses_enter):
+    objects = app.controller.setup.objects
+    open_week("32062", "51658")
+    app.plan()
+    if clears_debris:
+        objects.debris.line.setFocus()
+        objects.debris.line.selectAll()
+        app.qtbot.keyClick(objects.debris.line, Qt.Key.Key_Delete)
+    app.type(objects.satellite.line, "51658", enter=presses_enter)
+    app.settle()
+    assert not presses_enter or app.verdict == "NOTHING TO PLAN YET"
+    result = app.plan()
+    assert result.satellite.id == "51658" and [each.before.level for each in result.outcomes] == ["act"]
+
+
+def test_debris_that_was_named_stays_for_another_satellite(app, open_week):
+    objects = app.controller.setup.objects
+    open_week("32062", "51658")
+    for line, text in ((objects.debris.line, "38793"), (objects.satellite.line, "51658")):
+        app.type(line, text)
+        app.settle()
+    assert {(each.primary.id, each.secondary.id) for each in app.document.scenario.conjunctions} == {("51658", "38793")}
+
+
+def test_no_action_speaks_only_of_the_satellite_and_the_window_that_were_screened(app, open_week):
+    objects = app.controller.setup.objects
+    _, days, *_ = objects.search.editors
+    open_week("39634", "32062")
+    app.plan()
+    assert app.verdict == "NO ACTION NEEDED, WITH 1 CAUTION" and app.panel_text().count("▲") == 1
+    for line, text, verdict in (
+        (objects.satellite.line, "32062", "SAFE"),
+        (days, "1", "NO ACTION"),
+        (days, "7", "SAFE"),
+    ):
+        app.type(line, text)
+        app.settle()
+        assert app.verdict == "NOTHING TO PLAN YET"
+        app.plan()
+        assert app.verdict.startswith(verdict)
+
+
+def test_a_saved_plan_brings_its_search_back_and_rescreening_keeps_its_burn(app, open_week, tmp_path):
+    search, saved = app.controller.setup.objects.search, tmp_path / "week.debris"
+    open_week("32062")
+    search.set_texts([WEEK[0], "6", "5", "1, 10, 10"])
+    first, typed = app.plan(), search.value()
+    save_project(Project(**dict(app.document.project())), saved)
+    search.set_texts(["", "7", "5", ""])
+    app.drop(saved)
+    assert search.value() == typed and app.plan().burns == first.burns
+    app.press(app.controller.menus.rescreen)
+    app.settle()
+    result = app.document.current_result
+    assert result.rescreening and result.catalogue and result.burns == first.burns
+
+
 def test_new_element_sets_put_a_check_in_doubt(app, open_week, reference):
     open_week("32062")
     app.plan()
     app.add_files(reference / "formats" / "omm_celestrak_iss.kvn")
     assert all("catalogue_changed" in codes(each, "caution") for each in app.document.plans) and app.document.plans
     assert app.verdict != "SAFE"
+
+
+def test_targets_that_plan_found_are_found_again_among_newer_element_sets(app, open_week, tmp_path):
+    open_week("32062")
+    app.controller.setup.objects.search.set_texts([""])  # from the newest sets
+    own = app.plan().satellite.elements
+    newer = replace(own.alone(), epoch=own.epoch + timedelta(seconds=2))  # 15 km along the orbit
+    app.add_files(made.omm_file(tmp_path / "newer.json", newer))
+    assert app.plan() is None and app.verdict.startswith("NO ACTION NEEDED")
 
 
 def test_plan_with_no_satellite_asks_for_one(app, open_week):

@@ -19,6 +19,7 @@ from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.live_run import Frame, LiveRun
 from debrisgui.gui.panels.setup.objects_panel import ObjectsPanel
 from debrisgui.gui.worker import Worker
+from debrisgui.orbits.elements import ElementSet
 from debrisgui.report import summary, week
 
 _TITLE = "Planning"
@@ -33,6 +34,7 @@ class Planner:
         self._following.failed.connect(self._lost_track)
         self._is_watched = False  # read by the run's thread
         self._planned: Scenario | None = None
+        self._found_among: tuple[ElementSet, ...] = ()
         context.jobs.changed.connect(self._check_run)
         context.document.subscribe(self._check_run, "scenario")
         context.document.subscribe(self._follow_pace, "pace")
@@ -47,12 +49,20 @@ class Planner:
             return
         try:
             search = self._objects.search.value()
-            if document.scenario.conjunctions:
+            if document.scenario.conjunctions and (given or not self._has_stale_targets()):
                 self._start(given, search, watched)
             else:
                 self._find_targets(self._objects.satellite_id(), search)
         except InputError as error:
             context.report(error)
+
+    def _has_stale_targets(self) -> bool:
+        """Whether Plan itself chose these events, from other element sets, and no burn has been flown for them."""
+        document, found = self._document, self._objects.found_by_plan
+        own, then = ({each.secondary.id for each in rows} for rows in (document.scenario.conjunctions, found))
+        if own != then or document.satellite_id != found[0].primary.id or document.has_burns(found[0].primary.id):
+            return False
+        return document.state.library.element_sets != self._found_among
 
     def _start(self, given: tuple[Burn, ...], search: Search, watched: bool | None) -> None:
         context, document = self._context, self._document
@@ -96,10 +106,11 @@ class Planner:
                 findings += (finding("nothing_at_act", found.label, id=satellite_id, sets=len(library.element_sets)),)
             document.choose(chosen, None, (*library.messages, *found.table), findings)
             self._objects.satellite.display(found.label)
+            self._objects.found_by_plan, self._found_among = document.scenario.conjunctions, library.element_sets
             if chosen:
                 self._start((), search, None)
                 return
-            verdict = week.no_target_verdict(found.label, found.check.conjunctions, found.verdict_findings)
+            verdict = week.no_target_verdict(found.label, found.ahead, found.verdict_findings)
             context.say(f"{verdict.headline}. {verdict.sentence}", [each.text for each in found.verdict_findings], True)
 
         context.jobs.add("Screening", work, done)

@@ -104,11 +104,11 @@ class Document:
         return self.heeds_catalogue and self.satellite_id in library.by_id and has_other_objects(library, self.scenario)
 
     def has_burns(self, satellite_id: str) -> bool:
-        """Whether a satellite has a plan, or burns on record, which its element set may not include."""
-        maneuver = self._burns_of(satellite_id).maneuver
-        return bool(
-            maneuver.flown or maneuver.unconfirmed or any(each.burns for each in plans_for(satellite_id, self.plans))
-        )
+        """Whether a satellite has burns on record, or planned ones that were due by the catalogue's date."""
+        maneuver, library = self._burns_of(satellite_id).maneuver, self.state.library
+        date = max(library.catalogue_date, library.newest_epoch(satellite_id))
+        planned = (burn for each in plans_for(satellite_id, self.plans) for burn in each.burns)
+        return bool(maneuver.flown or maneuver.unconfirmed or any(burn.start < date for burn in planned))
 
     @property
     def result(self) -> Result | None:

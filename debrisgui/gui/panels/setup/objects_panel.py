@@ -11,6 +11,8 @@ from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import select
 from debrisgui.analysis.progress import Work
+from debrisgui.analysis.week.week import saved_search
+from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
@@ -72,6 +74,11 @@ class SearchFields(QWidget):
         for editor, text in zip(self.editors, texts, strict=False):
             editor.setText(text)
 
+    def set_value(self, search: Search) -> None:
+        start = format_utc(search.start) if search.start else ""
+        box = ", ".join(f"{each / 1e3:.10g}" for each in search.box_rtn_m or ())
+        self.set_texts([start, f"{search.days:.10g}", f"{search.threshold_m / 1e3:.10g}", box])
+
     def value(self) -> Search:
         return Search.from_text(*self.texts())
 
@@ -85,6 +92,8 @@ class ObjectsPanel(QWidget):
         self.labels = QStringListModel(self)
         self._ids: dict[str, str] = {}
         self._shown, self._had_choice = ("", ""), False
+        self._asked_debris = ""  # the label of the debris that the user last named, unlike one that is only shown
+        self.found_by_plan: tuple[Conjunction, ...] = ()
         self.satellite = ObjectPicker(
             "Satellite", "The object that maneuvers; type part of its name or id.", self.labels
         )
@@ -104,6 +113,7 @@ class ObjectsPanel(QWidget):
         self.setLayout(
             widgets.column(pickers, widgets.row(self.summary, self.swap, grows=self.summary), self._search_fold)
         )
+        context.document.subscribe(self._restore_search, "opened")
         context.document.subscribe(self._list_objects, "library")
         context.document.subscribe(self._display, "scenario", "library")
 
@@ -116,6 +126,13 @@ class ObjectsPanel(QWidget):
         if not (text := self.satellite.currentText().strip()):
             raise InputError("Pick a satellite first, or select an event on the Events page.")
         return self.object_id(text)
+
+    def _restore_search(self) -> None:
+        """A project's plan is made again in the window and the volume that it was checked in."""
+        document = self._context.document
+        self._asked_debris, self.found_by_plan = "", ()
+        if search := saved_search(document.state.library, document.satellite_id):
+            self.search.set_value(search)
 
     def _list_objects(self) -> None:
         self._ids = self._context.document.state.library.ids_by_label
@@ -154,9 +171,30 @@ class ObjectsPanel(QWidget):
     def _typed(self, editor: QLineEdit) -> None:
         if editor.isModified():
             editor.setModified(False)
-            self._find()
+            self._find(is_new_search=editor in self.search.editors)
 
-    def _find(self) -> None:
+    def _leaves_choice(self, satellite_id: str, is_new_search: bool) -> bool:
+        """Whether the boxes now ask for a satellite's whole week, and no longer for the chosen events."""
+        document, debris = self._context.document, self.debris.currentText().strip()
+        if debris and (debris != self._shown[1] or debris == self._asked_debris or len(self._ids) < 3):
+            return False
+        was_found = document.scenario.conjunctions == self.found_by_plan
+        is_cleared = not debris and bool(self._shown[1]) and len(self._ids) > 2
+        return satellite_id != document.satellite_id or is_cleared or (is_new_search and was_found)
+
+    def _start_over(self, satellite_id: str, is_new_search: bool) -> None:
+        """Choose nothing, so that no verdict on another satellite or window stays in sight, and Plan screens anew."""
+        document = self._context.document
+        findings = tuple(
+            each
+            for each in document.scenario.findings
+            if each.code != "nothing_at_act" or (each.values["id"] == satellite_id and not is_new_search)
+        )
+        document.choose((), findings=findings)
+        self.satellite.display(document.state.library.by_id[satellite_id][-1].label)
+        self._display()
+
+    def _find(self, is_new_search: bool = False) -> None:
         context, texts = self._context, (self.satellite.currentText(), self.debris.currentText())
         try:
             search = self.search.value()
@@ -169,7 +207,9 @@ class ObjectsPanel(QWidget):
             library = context.document.state.library
             return as_work(lambda: select(Library(library.element_sets, library.messages), ids[0], ids[1:], search))
 
-        if len(ids) == 2:
+        if texts[0].strip() and self._leaves_choice(ids[0], is_new_search):
+            self._start_over(ids[0], is_new_search)
+        elif len(ids) == 2:
             context.jobs.add("Searching the pair", begin, self._adopt, on_error=self._refused)
 
     def _refused(self, error: Exception) -> None:
@@ -182,6 +222,7 @@ class ObjectsPanel(QWidget):
         document = self._context.document
         document.choose_pair(selected)
         self._display()
+        self._asked_debris = self.debris.currentText()
         windows = [each.text for each in selected.findings if each.code == "search_window"]
         self._context.say(" ".join([f"Chose {units.count(len(selected.conjunctions), 'conjunction')}.", *windows]))
 
