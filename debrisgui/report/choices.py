@@ -57,9 +57,9 @@ def _burn_time(result: Result) -> str:
     burns = [each for each in result.burns if each.role != "flown"]
     if not burns:
         return "none"
-    lead = units.span(seconds_between(burns[0].start, result.outcomes[0].before.conjunction.tca))
-    lead = lead.replace(" ", "\N{NO-BREAK SPACE}")
-    return f"T−{lead}" if len(burns) == 1 else f"{len(burns)} burns from T−{lead}"
+    lead_s = seconds_between(burns[0].start, result.outcomes[0].before.conjunction.tca)
+    when = f"T{'−' if lead_s >= 0 else '+'}{units.span(abs(lead_s))}".replace(" ", "\N{NO-BREAK SPACE}")
+    return when if len(burns) == 1 else f"{len(burns)} burns from {when}"
 
 
 def _option_cells(option: Option, bound: str) -> tuple[str, ...]:

@@ -21,6 +21,7 @@ from debrisgui.formats import read_files
 from debrisgui.formats.ccsds.writing import cdm_text
 from debrisgui.orbits.times import format_utc, parse_utc
 from debrisgui.report.charts.trade_charts import risk_map_chart
+from debrisgui.report.choices import options_table
 from tests.support import codes
 from tests.weeks import WEEK, neighbours, written
 
@@ -138,6 +139,7 @@ def test_a_pass_that_a_flown_burn_brought_to_act_becomes_a_target():
     assert all(each.level != "act" for each in result.catalogue.conjunctions)
     options = finish(weigh_options(result, library=neighbours(CBERS)))
     assert all("catalogue_unchecked" in codes(each.result, "caution") for each in options if each.result is not result)
+    assert {row[0]: row[-1] for row in options_table(options).rows}["Burn time"].startswith("T+")
 
 
 def test_a_flown_burn_that_only_a_later_message_includes_is_added_to_the_element_set():
