@@ -17,6 +17,7 @@ from pypdf import PdfReader
 from debrisgui.analysis import InputError, Scenario, assess, finish, plan, select, verify
 from debrisgui.analysis.studies.options import weigh_options
 from debrisgui.formats import Project, read_files, read_text
+from debrisgui.formats.ccsds.writing import comments
 from debrisgui.formats.file_names import file_name
 from debrisgui.orbits.frames import eme2000_from_teme
 from debrisgui.orbits.times import parse_utc
@@ -238,3 +239,7 @@ def test_what_is_passed_on_names_files_and_no_folder(tmp_path):
 )
 def test_a_sources_name(source, name):
     assert file_name(source) == name
+
+
+def test_a_comment_spells_out_the_symbols_of_our_findings():
+    assert list(comments(["Δv is within ε at 3σ"])) == ["COMMENT delta-v is within epsilon at 3 sigma"]

@@ -13,6 +13,7 @@ from debrisgui.orbits.frames import rtn_axes
 from debrisgui.orbits.times import format_utc
 
 _LONGEST_VALUE = 200
+_SPELLED = str.maketrans({"ε": "epsilon", "σ": " sigma", "Δ": "delta-", "±": "+/-", "≤": "<=", "−": "-"})
 
 
 def plain(text: str) -> str:
@@ -37,7 +38,7 @@ def line(key: str, value: str | float, unit: str = "") -> str:
 
 def comments(texts: Iterable[str]) -> Iterator[str]:
     """A COMMENT line for each text."""
-    return (f"COMMENT {plain(text)}" for text in texts)
+    return (f"COMMENT {plain(text.translate(_SPELLED))}" for text in texts)
 
 
 def header(kind: str, version: str, notes: Iterable[str], created: datetime | None) -> Iterator[str]:
