@@ -1,6 +1,7 @@
 """Numerical flight under two-body gravity, J2, drag and burns."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from debrisgui.numeric import Array, Indices, dense, transposed
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import EARTH_RADIUS_M, J2, MU_M3_S2
 from debrisgui.orbits.kepler import perigee_radius_m
-from debrisgui.orbits.runge_kutta import TABLEAUS, integrate, integrate_one
+from debrisgui.orbits.runge_kutta import TABLEAUS, coast_each, integrate, integrate_one
 from debrisgui.right_of_way import give_way
 
 # Radians of a circular orbit at perigee per step. Both keep a day in LEO well within a metre.
@@ -104,3 +105,15 @@ class Dynamics:
             out,
         )
         give_way()  # the kernel ran without Python's lock, which the caller is about to need again
+
+
+def coasted(dynamics: Sequence[Dynamics], states: Array, spans_s: Array) -> Array:
+    """Each of many objects' states after its own span. Their forces may differ in drag and step alone."""
+    if not len(states):
+        return states
+    first, pairs = dynamics[0], zip(dynamics, states, strict=True)
+    steps_s = np.array([each.step_s or usual_step_s(state, each.integrator) for each, state in pairs])
+    drags = np.array([each.cd_area_over_mass_m2_kg for each in dynamics], dtype=float)
+    return coast_each(
+        dense(states), dense(spans_s), steps_s, J2 if first.j2 else 0.0, drags, TABLEAUS[first.integrator]
+    )

@@ -246,3 +246,18 @@ def integrate_one(
                 if thrusting:
                     pull = _plus(pull, 1.0, _from_rtn(trial_r, trial_v, thrust))
                 slopes[stage, 0], slopes[stage, 1], slopes[stage, 2] = pull
+
+
+@simd_kernel
+def coast_each(
+    states: Array, spans_s: Array, steps_s: Array, j2: float, cd_areas_over_mass: Array, tableau: Tableau
+) -> Array:
+    """Each of `states` (orbits × 6) after its own span, with its own step and drag, and no burn."""
+    out, no_control, slots = np.empty((len(states), 6)), np.zeros((1, 3, 1)), np.array([-1, 0])
+    one = np.empty((1, 1, 6))
+    for i in range(len(states)):
+        times_s, drag = np.array([0.0, spans_s[i]]), cd_areas_over_mass[i]
+        integrate_one(states[i : i + 1], times_s, slots, no_control, no_control, steps_s[i], j2, drag, tableau, one)
+        for row in range(6):
+            out[i, row] = one[0, 0, row]
+    return out

@@ -71,14 +71,28 @@ class ConstraintPoints:
         return self if len(self.times_s) == 1 else self.only([int(np.argmin(signed_clearance(self.form)[0]))])
 
 
-def summed_risk(risks: Array, events: Sequence[int]) -> Array:
-    """The sum over the events of each one's riskiest threat. The threats are along the last axis."""
-    total = np.zeros(risks.shape[:-1])
-    for event in set(events):
-        total += risks[..., np.equal(events, event)].max(axis=-1)
-    return total
+def _rate_planes(model: RiskModel, planes: Sequence[ConstraintPoints]) -> None:
+    """Fill in the `form` and the `risk` of many fast passes at once, which costs little more than one does."""
+    if len(planes) < 2:
+        return
+    relative = np.concatenate([each.satellite - each.debris for each in planes])
+    covariances_m2 = np.concatenate([each.covariance_m2 for each in planes])
+    form = plane_form(relative[:, :3], relative[:, 3:], covariances_m2, np.array([each.radius_m for each in planes]))
+    for row, (each, risk) in enumerate(zip(planes, model.risk(form).tolist(), strict=True)):
+        vars(each)["form"], each._risks[model.title] = form.take(slice(row, row + 1)), risk
 
 
 def total_risk(model: RiskModel, points: Sequence[ConstraintPoints]) -> float:
     """The figure that a plan must keep within ε."""
+    _rate_planes(model, [each for each in points if each.planar and model.title not in each._risks])
     return float(summed_risk(np.array([each.risk(model) for each in points]), [each.event for each in points]))
+
+
+def summed_risk(risks: Array, events: Sequence[int]) -> Array:
+    """The sum over the events of each one's riskiest threat. The threats are along the last axis."""
+    if len(set(events)) == len(events):
+        return np.asarray(risks.sum(axis=-1))
+    total = np.zeros(risks.shape[:-1])
+    for event in set(events):
+        total += risks[..., np.equal(events, event)].max(axis=-1)
+    return total

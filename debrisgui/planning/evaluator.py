@@ -9,6 +9,7 @@ from debrisgui.conjunction.plane import time_to_closest_s
 from debrisgui.memo import Memo
 from debrisgui.numeric import Array, Mask, apply, norm, transposed
 from debrisgui.orbits.burns import Burns
+from debrisgui.orbits.dynamics import coasted
 from debrisgui.orbits.frames import rtn_turn
 from debrisgui.planning.constraint_points import ConstraintPoints
 from debrisgui.planning.threat import Threat, stacked_moments, stacked_pairs
@@ -83,14 +84,17 @@ class EncounterEvaluator:
             moving = np.flatnonzero(np.abs(better_s - times_s) >= TCA_TOLERANCE_S)
             if not len(moving):
                 break
-            for index in moving.tolist():
-                threat, from_s, to_s = threats[index], times_s[index], better_s[index]
-                debris[index] = threat.debris.dynamics.state_at(debris[index], from_s, to_s)
-                # Between burns the satellite coasts, and need not be flown from the start again.
-                if not ((burns.end_s >= min(from_s, to_s)) & (burns.start_s <= max(from_s, to_s))).any():
-                    satellite[index] = self.vehicle.dynamics.state_at(satellite[index], from_s, to_s)
-                else:
-                    satellite[index] = self.vehicle.states(np.array([to_s]), burns)[0]
+            spans_s = better_s - times_s
+            debris[moving] = coasted(
+                [threats[each].debris.dynamics for each in moving.tolist()], debris[moving], spans_s[moving]
+            )
+            # Between burns the satellite coasts, and need not be flown from the start again.
+            first_s, last_s = np.sort([times_s[moving], better_s[moving]], axis=0)[:, :, None]
+            is_burning = ((burns.end_s >= first_s) & (burns.start_s <= last_s)).any(axis=1)
+            free = moving[~is_burning]
+            satellite[free] = coasted([self.vehicle.dynamics] * len(free), satellite[free], spans_s[free])
+            for index in moving[is_burning]:
+                satellite[index] = self.vehicle.states(better_s[[index]], burns)[0]
             times_s[moving] = better_s[moving]
         return at_tca, times_s, satellite, debris
 

@@ -10,8 +10,9 @@ import numpy as np
 from debrisgui.analysis.assess.encounter_builder import AnchoredConjunction, EncounterBuilder, fix_sigma
 from debrisgui.analysis.assess.levels import danger
 from debrisgui.analysis.findings import Finding, blockers
+from debrisgui.analysis.inputs.assumed_covariance import AssumedCovariances
 from debrisgui.analysis.inputs.flown_burns import readings
-from debrisgui.analysis.inputs.input_checks import check_inputs
+from debrisgui.analysis.inputs.input_checks import check_inputs, check_rows
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.inputs.timing import check_span
@@ -137,9 +138,9 @@ def anchor_rows(resolved: Resolved, builder: EncounterBuilder, rows: Sequence[Ro
         for conjunction in row.accounts:
             for included in _readings(resolved, conjunction):
                 by_burns.setdefault(included, []).append((index, conjunction))
-    accounts = []
+    accounts, covariances = [], AssumedCovariances(resolved.scenario.uncertainty)
     for included, members in by_burns.items():
-        checked = [check_inputs(conjunction, resolved.scenario) for _, conjunction in members]
+        checked = check_rows([conjunction for _, conjunction in members], resolved.scenario, covariances)
         anchored = builder.anchor(checked, burn_arrays(included, builder.epoch))
         accounts += [Account(index, each) for (index, _), each in zip(members, anchored, strict=True)]
     return sorted(accounts, key=lambda account: account.row)
