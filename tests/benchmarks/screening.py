@@ -10,7 +10,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from debrisgui.analysis import Library, Search, finish, screen
+from debrisgui.analysis import Library, Scenario, Search, assess, finish, open_executor, screen
+from debrisgui.record import collector_paused
 from tests.benchmarks.timing import best_s, peak_mb, peer, report
 from tests.benchmarks.versions import ask, both_versions
 from tests.brute_force import sgp4_orbit
@@ -57,6 +58,14 @@ def whole_command(psutil):
     return time.perf_counter() - begun, peak / 2**20
 
 
+@collector_paused()
+def screened_and_assessed():
+    """The work of `screen --all` on a loaded catalogue, which is also where astroz's clock starts."""
+    with open_executor() as executor:
+        found = finish(screen(catalogue(), [], DAY, executor, all_pairs=True)).conjunctions
+        return finish(assess(Scenario(conjunctions=found), executor=executor))
+
+
 def differences(ours, theirs, sets):
     """Why each pass at 10 m/s or more is in only one of two screenings, counted by cause. None may be unexplained."""
     by_pair, causes = defaultdict(list), Counter()
@@ -99,7 +108,7 @@ def differences(ours, theirs, sets):
     return causes
 
 
-def against_astroz(astroz, one_s, fleet_s, all_s, command_s, all_pairs):
+def against_astroz(astroz, one_s, fleet_s, all_s, assessed_s, command_s, all_pairs):
     objects = astroz.Constellation(CATALOGUE.read_text())
     # It puts the near-Earth objects first.
     sets = sorted(catalogue().element_sets, key=lambda each: each.satrec().method == "d")
@@ -119,6 +128,7 @@ def against_astroz(astroz, one_s, fleet_s, all_s, command_s, all_pairs):
         )
     seconds, found = theirs(1, 0.5)
     report("Every pair, 1 day: times faster than astroz", seconds / all_s, f"astroz: {seconds:.1f} s", at_least=3)
+    report("The same, with every row assessed", seconds / assessed_s, f"{assessed_s:.1f} s", at_least=1)
     report("The same, loaded, assessed and written as JSON", seconds / command_s, at_least=1)
     print(json.dumps(differences(all_pairs, found, sets), indent=2))
 
@@ -161,9 +171,10 @@ def main():
     larger_catalogues(fleet_s)
     all_s, all_pairs = best_s(lambda: finish(screen(library, [], DAY, all_pairs=True)), 2)
     report("Every pair, 1 day (s)", all_s, f"{len(all_pairs.conjunctions):,} rows")
+    assessed_s = best_s(screened_and_assessed, 1)[0]
     command_s, memory_mb = whole_command(psutil)
     report("The same, loaded, assessed and written as JSON (s)", command_s)
     if psutil:
         report("Its peak memory (MB)", memory_mb, at_most=2000)
     if astroz := peer("astroz", "Screening, against astroz"):
-        against_astroz(astroz, one_s, fleet_s, all_s, command_s, all_pairs)
+        against_astroz(astroz, one_s, fleet_s, all_s, assessed_s, command_s, all_pairs)
