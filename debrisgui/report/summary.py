@@ -71,7 +71,8 @@ def verdict(result: Result) -> Verdict:
         headline, sentence = "NO ACTION NEEDED", f"The {figure} is {after} with no burn, within {limit}."
     if result.catalogue and result.status == "safe":
         objects, volume = units.count(result.catalogue.objects, "object"), volume_words(result.catalogue.volume)
-        sentence += f" Of {objects}, no other that comes within {volume} is harmed."
+        until = format_utc(result.catalogue.end, 0)[:10]
+        sentence += f" Of {objects}, no other that comes within {volume} by {until} is harmed."
     if result.cautions and result.status != "infeasible":
         tone, headline = "doubtful", f"{headline}, WITH {units.count(len(result.cautions), 'caution').upper()}"
     left_out = [each for each in result.not_covered if each.level != "attached" and not each.conjunction.hypothetical]

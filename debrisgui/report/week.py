@@ -117,6 +117,8 @@ def no_target_verdict(label: str, rows: Sequence[Assessment], findings: Sequence
             f"Nothing is at act among the {len(free):,} listed for {label}. The highest Pc is "
             f"{units.probability(highest)}, and {watched or 'none'} {'are' if watched > 1 else 'is'} at watch."
         )
+    for window in (each.values for each in findings if each.code == "search_window"):
+        sentence += f" That is from {str(window['start'])[:16]} to {str(window['end'])[:16]}."
     if cautions:
         return Verdict("doubtful", f"NO ACTION NEEDED, WITH {units.count(len(cautions), 'caution').upper()}", sentence)
     return Verdict("no_action", "NO ACTION NEEDED", sentence)
