@@ -47,6 +47,14 @@ Topic = Literal[
 _MOST_REPLACED_PLANS = 20
 
 
+def _with_typed_time(scenario: Scenario, before: Scenario) -> Scenario:
+    """A time before which no burn may start holds for the next satellite too, unless a replan's burns go with it."""
+    now, own = before.maneuver.now, scenario.maneuver.now
+    if now is None or before.maneuver.flown or before.maneuver.not_flown or (own and own >= now):
+        return scenario
+    return scenario.with_settings({"now": now})
+
+
 class Document:
     """The open project: its state, a plan for each event, and what is on show."""
 
@@ -299,6 +307,7 @@ class Document:
         satellite_id, earlier_id, left = satellite_of(chosen), satellite_of(before.conjunctions), self.state.left
         if satellite_id != earlier_id:
             scenario = with_burns_of(scenario, self._burns_of(satellite_id) if satellite_id else Scenario())
+            scenario = _with_typed_time(scenario, before)
             left = tuple(each for each in left if satellite_of(each.conjunctions) not in (satellite_id, earlier_id))
             left += (burn_record(before),) if earlier_id else ()
         if not (covers(scenario, before) and covers(before, scenario)):
