@@ -103,6 +103,10 @@ WORDING: dict[str, Wording] = {
     "catalogue_lacking": _caution(
         "Only {objects} are loaded, but the conjunction was chosen among {unsearched:,} more. Load those too."
     ),
+    "older_set_used": _caution(
+        "The search starts before the newest element set of {subject}, so that of {time} is used. For the newest, "
+        "leave the search's start empty."
+    ),
     "catalogue_changed": _caution(
         "The element sets have changed since this plan was checked against them. Plan again."
     ),
@@ -375,7 +379,7 @@ WORDING: dict[str, Wording] = {
         "Element sets were searched from {start} to {end}, for approaches within {volume}.",
         merges=False,
     ),
-    "nothing_at_act": _note("When {subject} was screened, nothing was at act."),
+    "week_asked": _note("No event was chosen, so {subject} was screened for whatever is at act."),
     "narrow_search": _note(
         "By the end of the search {subject} is known only to {along_m:length} along its orbit (1σ), so passes beyond "
         "the threshold of {threshold_m:length} may matter as much as those listed. Raise it to see them."

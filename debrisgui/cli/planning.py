@@ -3,7 +3,6 @@
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from dataclasses import replace
 from pathlib import Path
 
 from debrisgui.analysis import typed
@@ -19,9 +18,8 @@ from debrisgui.analysis.studies.sweeps import study
 from debrisgui.analysis.studies.trade_space import trade_space
 from debrisgui.analysis.studies.verification import price_of_robustness, verify
 from debrisgui.analysis.week.planner import plan_in_catalogue
-from debrisgui.analysis.week.targets import Outlook, outlook
+from debrisgui.analysis.week.targets import outlook
 from debrisgui.analysis.week.unchecked import or_unchecked, with_unchecked_said
-from debrisgui.analysis.week.week import saved_search
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import (
     apply_options,
@@ -37,12 +35,13 @@ from debrisgui.cli.inputs import (
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_DONE, EXIT_NO_SAFE_PLAN
 from debrisgui.cli.terminal import with_progress
+from debrisgui.cli.week import catalogue_search, show_no_target, unchosen_satellite
 from debrisgui.conjunction.events import satellite_of
 from debrisgui.errors import InputError, ResourceError
 from debrisgui.formats.atomic import file_stem
 from debrisgui.formats.project.file import Project, save_project
 from debrisgui.formats.reading import Part, as_project, expand, file_parts, joined, project_behind
-from debrisgui.formats.results_json import json_text, no_target_json, plan_json, study_json
+from debrisgui.formats.results_json import json_text, plan_json, study_json
 from debrisgui.report.charts.study_charts import study_table
 
 
@@ -99,18 +98,6 @@ def run_study(options: Namespace) -> int:
     return EXIT_DONE
 
 
-def _catalogue_search(scenario: Scenario, library: Library, options: Namespace) -> Search | None:
-    """Where the plan meets the catalogue, if it does. A saved plan that met it does so again, in the same search."""
-    saved = saved_search(library, satellite_of(scenario.conjunctions))
-    if options.whole_catalogue is False or not (options.whole_catalogue or saved):
-        return None
-    if saved is None:
-        return search_of(options)
-    typed_search = search_of(options)
-    volume = typed_search if options.threshold_km or options.box_km else saved
-    return replace(volume, start=typed_search.start or saved.start, days=(typed_search if options.days else saved).days)
-
-
 def _planned(scenario: Scenario, library: Library, options: Namespace, in_catalogue: Search | None) -> Result:
     """The plan, with whatever the options add to it."""
     with screening_executor(options) if in_catalogue or options.rescreen else nullcontext() as executor:
@@ -126,60 +113,22 @@ def _planned(scenario: Scenario, library: Library, options: Namespace, in_catalo
     return with_unchecked_said(result, library)
 
 
-def _unchosen_satellite(library: Library, options: Namespace) -> str | None:
-    """The satellite of a plan against the whole catalogue for which no conjunction is chosen or loaded."""
-    if not options.whole_catalogue or options.secondary or options.replan or len(options.primary) > 1:
-        return None
-    chosen = [*library.messages, *(row for each in library.scenarios for row in each.conjunctions)]
-    if options.primary:
-        satellite_id = library.object_id(options.primary[0])
-        rows = (each for each in chosen if each.involves(satellite_id))
-        return (
-            None if any(each.primary.id == satellite_id or not each.primary.elements for each in rows) else satellite_id
-        )
-    if chosen or len(library.by_id) <= 2:
-        return None
-    if screened_id := satellite_of(library.conjunctions):  # a project's table
-        return screened_id
-    raise InputError(f"{len(library.by_id):,} objects were loaded. Name the satellite with --primary.")
-
-
-def _show_no_target(found: Outlook, scenario: Scenario, library: Library, options: Namespace, out: Path | None) -> int:
-    if options.burn or scenario.maneuver.given or scenario.maneuver.flown:
-        raise InputError(f"{found.label} has nothing at act to judge burns by. Choose a conjunction with --secondary.")
-    try:
-        if options.json:
-            print(json_text(no_target_json(found, scenario), one_line=options.each), end="", flush=True)
-        else:
-            say(terminal.no_target_text(found))
-    finally:
-        if options.save:
-            table = tuple(dict.fromkeys(library.conjunctions + found.table))
-            kept = {"conjunctions": table, "element_sets": library.element_sets, "plans": library.plans}
-            save_project(Project(scenario=scenario.but(findings=found.findings), **kept), options.save)
-    if out:
-        from debrisgui.report.exports import table_exports, write_folder
-
-        exports = table_exports(found.check.conjunctions, found.findings)
-        with_progress(write_folder(out, exports | {"result.json": lambda: json_text(no_target_json(found, scenario))}))
-    return EXIT_DONE
-
-
 def _plan_one(options: Namespace, parts: Sequence[Part], out: Path | None) -> int:
     library = joined(parts)
-    if satellite_id := _unchosen_satellite(library, options):
+    if satellite_id := unchosen_satellite(library, options):
         settings = choose(library.scenario or Scenario(), (), ()).but(findings=library.load_findings)
         scenario = apply_options(settings, options)
         with screening_executor(options) as executor:
-            found = with_progress(outlook(scenario, library, satellite_id, search_of(options), executor))
+            search = catalogue_search(satellite_id, library, options) or search_of(options)
+            found = with_progress(outlook(scenario, library, satellite_id, search, executor))
         if not found.targets:
-            return _show_no_target(found, scenario, library, options, out)
+            return show_no_target(found, scenario, library, options, out)
         scenario = choose(scenario.but(findings=found.findings), found.targets, found.table)
     else:
         scenario = replanned_scenario(library, options) if options.replan else build_scenario(library, options)
     if options.burn:
         scenario = scenario.with_settings({"given": own_burns(scenario, options)})
-    in_catalogue = _catalogue_search(scenario, library, options)
+    in_catalogue = catalogue_search(satellite_of(scenario.conjunctions), library, options)
     result = _planned(scenario, library, options, in_catalogue)
     scenario = result.scenario  # re-screening may have added to it
     earlier = project_behind(library, parts) if out or options.save else None

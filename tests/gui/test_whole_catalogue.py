@@ -5,11 +5,13 @@ import pytest
 from PySide6.QtCore import Qt
 
 from debrisgui import palette
-from debrisgui.analysis import Library
+from debrisgui.analysis import Library, Search
 from debrisgui.formats import Project, load_project, save_project
+from debrisgui.formats.ccsds.writing import cdm_text
+from debrisgui.orbits.times import parse_utc
 from tests import made
 from tests.support import codes
-from tests.weeks import neighbours, written
+from tests.weeks import START, neighbours, written
 
 WEEK = ["2023-09-05T00:00Z", "7", "5"]
 
@@ -106,9 +108,8 @@ def test_a_saved_plan_brings_its_search_back_and_rescreening_keeps_its_burn(app,
     open_week("32062")
     search.set_texts([WEEK[0], "6", "5", "1, 10, 10"])
     first, typed = app.plan(), search.value()
-    save_project(Project(**dict(app.document.project())), saved)
     search.set_texts(["", "7", "5", ""])
-    app.drop(saved)
+    reopened(app, saved)
     assert search.value() == typed and app.plan().burns == first.burns
     app.press(app.controller.menus.rescreen)
     app.settle()
@@ -131,6 +132,72 @@ def test_targets_that_plan_found_are_found_again_among_newer_element_sets(app, o
     newer = replace(own.alone(), epoch=own.epoch + timedelta(seconds=2))  # 15 km along the orbit
     app.add_files(made.omm_file(tmp_path / "newer.json", newer))
     assert app.plan() is None and app.verdict.startswith("NO ACTION NEEDED")
+
+
+def reopened(app, path):
+    save_project(Project(**dict(app.document.project())), path)
+    app.drop(path)
+
+
+def test_undo_and_opening_bring_back_the_boxes_with_their_verdict(app, open_week, tmp_path):
+    objects = app.controller.setup.objects
+    days = objects.search.editors[1]
+    open_week("32062", "39634")
+    app.type(days, "1")
+    app.plan()
+    for line, text in ((days, "7"), (objects.satellite.line, "39634")):
+        app.type(line, text)
+        app.document.undo()
+        app.settle()
+        assert app.verdict.startswith("NO ACTION") and "to 2023-09-06T00:00" in app.panel_text()
+        assert (objects.satellite.currentText(), days.text()) == ("CBERS 2B (32062)", "1")
+    reopened(app, tmp_path / "day.debris")
+    assert app.verdict.startswith("NO ACTION") and days.isVisible()
+    assert (objects.satellite.currentText(), days.text()) == ("CBERS 2B (32062)", "1")
+    app.drop(tmp_path / "catalogue.3le")
+    assert objects.search.value() == Search()
+
+
+def test_files_that_join_a_quiet_week_do_not_choose_its_rows(app, open_week, reference, tmp_path):
+    open_week("32062")
+    target = app.plan().outcomes[0].before
+    (tmp_path / "target.cdm").write_text(cdm_text(target.but(conjunction=target.conjunction.but(created=START))))
+    app.type(app.controller.setup.objects.search.editors[1], "1")
+    assert app.plan() is None
+    app.add_files(reference / "formats" / "omm_celestrak_iss.kvn")
+    assert app.verdict == "NOTHING TO PLAN YET" and app.plan() is None and app.verdict.startswith("NO ACTION")
+    app.add_files(tmp_path / "target.cdm")
+    assert [each.before.conjunction.source for each in app.plan().outcomes] == [str(tmp_path / "target.cdm")]
+
+
+def test_a_reopened_plan_finds_its_targets_again_at_a_lower_level(app, open_week, tmp_path):
+    open_week("39634")
+    app.document.change_settings({"act_pc": 2e-5, "model": "gaussian", "epsilon": 1e-6})
+    app.settle()
+    first = app.plan()
+    reopened(app, tmp_path / "week.debris")
+    app.document.change_settings({"act_pc": 1e-5})
+    app.settle()
+    at_act = app.cells("Level").count("act")
+    assert len(app.plan().scenario.conjunctions) == at_act > len(first.scenario.conjunctions)
+
+
+def test_a_time_that_was_typed_first_holds_for_whichever_satellite_is_planned(app, open_week):
+    now = parse_utc("2023-09-07T07:00Z")
+    open_week("39634", "32062")
+    app.document.change_settings({"now": now})
+    app.plan()
+    app.type(app.controller.setup.objects.satellite.line, "32062")
+    assert min(each.start for each in app.plan().burns) >= now == app.document.scenario.maneuver.now
+
+
+def test_a_satellite_that_only_messages_give_gets_those(app, open_week, tmp_path):
+    open_week("32062")
+    app.add_files(*made.written(tmp_path / "messages", made.message(2, 0.0, 20)))
+    for text in ("32062", "1"):
+        app.type(app.controller.setup.objects.satellite.line, text)
+        app.settle()
+    assert app.document.satellite_id == "1"
 
 
 def test_plan_with_no_satellite_asks_for_one(app, open_week):

@@ -274,7 +274,17 @@ def test_with_nothing_at_act_the_answer_is_no_action_under_a_plans_keys(cli, sat
     status, out, _ = cli("plan", path, "--primary", satellite_id, *OPTIONS, "--save", saved)
     assert (status, out["status"], out["burns"], set(out)) == (0, "no_action", [], keys)
     assert len(out["catalogue"]["conjunctions"]) == {"39634": 12, "41866": 0}[satellite_id]
-    assert cli("plan", saved, "--primary", satellite_id, *OPTIONS)[1]["catalogue"] == out["catalogue"]
+    for options in (("--primary", satellite_id, *OPTIONS), ("--json",)):
+        assert cli("plan", saved, *options)[1]["catalogue"] == out["catalogue"]
+
+
+def test_a_start_before_the_satellites_newest_set_is_a_caution():
+    (own,) = neighbours(CBERS).history(CBERS)
+    library = Library((*neighbours(CBERS).element_sets, replace(own, epoch=own.epoch + timedelta(days=1))))
+    assert "older_set_used" in codes(finish(plan_in_catalogue(scenario_of(), library, WEEK)), "caution")
+    for search, is_said in ((WEEK, True), (replace(WEEK, start=None), False)):
+        found = finish(outlook(Scenario(), library, CBERS, search))
+        assert ("older_set_used" in [each.code for each in found.findings]) is is_said
 
 
 def test_no_action_does_not_quote_a_pass_that_is_over(cli, path):

@@ -68,6 +68,12 @@ class Search:
             radial_km, along_km, cross_km = typed.numbers(box_km, "km", 3)
         return cls(begin, length, threshold_m, (radial_km * 1e3, along_km * 1e3, cross_km * 1e3))
 
+    def texts(self) -> tuple[str, str, str, str]:
+        """What `from_text` reads as this search."""
+        start = format_utc(self.start, 6 if self.start.microsecond else 0) if self.start else ""
+        box = ", ".join(f"{each / 1e3:.15g}" for each in self.box_rtn_m or ())
+        return start, f"{self.days:.15g}", f"{self.threshold_m / 1e3:.15g}", box
+
     @property
     def volume(self) -> Volume:
         """The sphere or the box."""

@@ -28,7 +28,8 @@ SEARCH_CODES = (
     "decaying",
     "stale_objects",
     "replanned_after_rescreening",
-    "nothing_at_act",
+    "week_asked",
+    "older_set_used",
     "act_beyond_volume",
     "catalogue_cut_short",
 )
@@ -250,6 +251,8 @@ def select(
     base = saved or Scenario()
     if primary_id != satellite_of(base.conjunctions):
         base = next(iter(saved_for(primary_id, library.scenarios)), base)
+    if secondary_ids:
+        base = base.but(findings=without(base.findings, "week_asked"))
     saved_pairs = [(each.primary.id, each.secondary.id) for each in base.conjunctions if each.primary.elements]
     if search.start and saved_pairs and not secondary_ids:  # a saved pair is searched again from the new start
         primary_id = primary_id or saved_pairs[0][0]
@@ -269,7 +272,10 @@ def select(
     elif base.conjunctions and not secondary_ids and primary_id in (None, satellite_of(base.conjunctions)):
         scenario = _with_newer_elements(with_news(base, loaded), library, search)
     else:
-        chosen = _from_messages(loaded, primary_id, secondary_ids)
+        # A table from which nothing was chosen stays unchosen when messages join it.
+        messages = [each for each in library.messages if primary_id is None or each.involves(primary_id)]
+        is_news = messages and not (base.conjunctions or secondary_ids)
+        chosen = _from_messages(messages if is_news else loaded, primary_id, secondary_ids)
         scenario = _with_newer_elements(choose(with_answer_settled(base), chosen, loaded), library, search)
     if not saved or any((each.id, each.epoch) not in library.saved_sets for each in library.element_sets):
         scenario = _with_other_objects(scenario, library, search)

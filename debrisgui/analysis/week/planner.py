@@ -22,8 +22,8 @@ from debrisgui.analysis.result import Result
 from debrisgui.analysis.screen.catalogue import Catalogue
 from debrisgui.analysis.week.advice import what_to_relax
 from debrisgui.analysis.week.trials import Trial, may_be_moved, polished, repaired, saying, trial_of
-from debrisgui.analysis.week.week import Week, catalogue_for, unburned_row
-from debrisgui.conjunction.events import Passes
+from debrisgui.analysis.week.week import Week, catalogue_for, older_set_findings, unburned_row
+from debrisgui.conjunction.events import Passes, satellite_of
 from debrisgui.orbits.times import format_utc
 
 _SCOPE = (
@@ -120,7 +120,8 @@ def plan_in_catalogue(
 
         yield Progress(0.0, "Propagating the uncertainty")
         catalogue = yield from catalogue_of(resolve(scenario))
-        own = _without_screened_rows(scenario, catalogue)
+        own, satellite_id = _without_screened_rows(scenario, catalogue), str(satellite_of(scenario.conjunctions))
+        own = own.but(findings=(*own.findings, *older_set_findings(catalogue, library, satellite_id)))
         if scenario.maneuver.flown:
             own = yield from saying("Screening the flown burns", _with_flown_harm(own, catalogue))
             catalogue = yield from catalogue_of(resolve(own))  # a new target's burn may precede the window

@@ -13,10 +13,11 @@ from debrisgui.analysis.inputs.selection import SEARCH_CODES
 from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.result import Assessment, CatalogueCheck
 from debrisgui.analysis.screen.screening import screen_catalogue, surveyed
+from debrisgui.analysis.week.asked import WeekAsked
 from debrisgui.analysis.week.background import Background, harm_limit, tube_crossings
 from debrisgui.analysis.week.confirmation import beyond_findings, beyond_volume, catalogue_check
 from debrisgui.analysis.week.flight import WeekFlight
-from debrisgui.analysis.week.week import check_has_satellite, decay_findings
+from debrisgui.analysis.week.week import check_has_satellite, decay_findings, older_set_findings
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.search.sweep import Tube
 from debrisgui.numeric import dense
@@ -81,6 +82,8 @@ def _outlook(
     findings = (
         *without(scenario.findings, *SEARCH_CODES),
         *screening.findings,
+        WeekAsked(satellite_id, catalogue.sets[row].label, search, len(library.element_sets)).note(),
+        *older_set_findings(catalogue, library, satellite_id),
         *decay_findings(catalogue, row),
         *beyond_findings(beyond, scenario),
     )

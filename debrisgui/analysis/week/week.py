@@ -18,6 +18,7 @@ from debrisgui.analysis.resolve import Resolved, Row
 from debrisgui.analysis.result import Assessment, Result
 from debrisgui.analysis.screen.catalogue import Catalogue
 from debrisgui.analysis.screen.screening import screen_catalogue, surveyed
+from debrisgui.analysis.week.asked import week_asked
 from debrisgui.analysis.week.background import Background, Crossings, harm_limit, tube_crossings
 from debrisgui.analysis.week.flight import WeekFlight
 from debrisgui.conjunction.approach import sgp4_conjunction
@@ -70,11 +71,14 @@ def search_behind(result: Result, library: Library) -> Search:
 
 
 def saved_search(library: Library, satellite_id: str | None) -> Search | None:
-    """The search of a satellite's latest saved plan, if that was made against a catalogue that is still loaded."""
+    """The search in which a project last set a satellite against its catalogue, if that is still loaded."""
+    if satellite_id not in library.by_id or len(library.by_id) < 2:
+        return None
     latest = next((each for each in reversed(library.plans) if each.satellite.id == satellite_id), None)
-    if latest and latest.catalogue and satellite_id in library.by_id and len(library.by_id) > 1:
+    if latest and latest.catalogue:
         return search_behind(latest, library)
-    return None
+    asked = week_asked(library.scenario)
+    return asked.search if asked and asked.satellite_id == satellite_id else None
 
 
 class Screened(NamedTuple):
@@ -101,6 +105,14 @@ def unburned_row(moved: Conjunction, scenario: Scenario) -> Work[Row]:
     assert moved.primary.elements and moved.secondary.elements
     unburned = sgp4_conjunction((moved.primary.elements, moved.secondary.elements), moved.tca, SAME_EVENT_S)
     return Row(unburned, (yield from assess_rows([unburned], scenario))[0])
+
+
+def older_set_findings(catalogue: Catalogue, library: Library, satellite_id: str) -> list[Finding]:
+    """A caution if a search from a given start flies another set of the satellite than its newest."""
+    used = catalogue.sets[catalogue.row_of[satellite_id]]
+    if used.epoch == library.newest_epoch(satellite_id):
+        return []
+    return [finding("older_set_used", used.label, time=format_utc(used.epoch, 0))]
 
 
 def decay_findings(catalogue: Catalogue, row: int, moved: Maneuvered | None = None) -> list[Finding]:

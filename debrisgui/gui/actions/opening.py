@@ -15,6 +15,7 @@ from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import choose, select, table_with
 from debrisgui.analysis.progress import Progress, Work
+from debrisgui.analysis.week.asked import week_asked
 from debrisgui.conjunction.events import is_later, same_pass, satellite_of, with_satellites_first
 from debrisgui.errors import InputError
 from debrisgui.formats.project.examples import load_example
@@ -60,9 +61,10 @@ def _from_library(library: Library) -> Work[Opened]:
     base = library.scenario or Scenario()
     repeated = len(set(library.element_sets)) < len(library.element_sets)
     one_bad_pair = len({(each.id, each.epoch) for each in library.element_sets}) == 1 and (library.warnings or repeated)
-    if not (library.conjunctions or len(library.by_id) == 2 or one_bad_pair):
+    has_choice = base.conjunctions or library.messages or (library.conjunctions and not library.scenario)
+    if not (has_choice or len(library.by_id) == 2 or one_bad_pair):
         findings = tuple(dict.fromkeys(base.findings + library.load_findings))
-        return Opened(State(library, (), base.but(findings=findings), _burn_records(library)))
+        return Opened(State(library, library.conjunctions, base.but(findings=findings), _burn_records(library)))
     try:
         scenario = select(library)
     except InputError as error:
@@ -193,7 +195,7 @@ class Opening:
             if len(state.library.element_sets) > 1:
                 context.tab_wanted.emit("Errors")
         context.say(f"{text} {note.strip()}".strip(), read.warnings[:_MOST_LOGGED])
-        is_ready = opened.project and (opened.project.result or opened.project.scenario.name)
+        is_ready = opened.project and (opened.project.result or state.scenario.name or week_asked(state.scenario))
         has_choice = any(not same_pass(each, state.found[0]) for each in state.found)
         context.page_wanted.emit("Events" if has_choice and not is_ready else "Encounter")
         if worth_a_look := without(read.findings, "stray_file"):

@@ -1,7 +1,6 @@
 """Start the avoidance run, and follow it."""
 
 from debrisgui.analysis.assess.table import riskiest
-from debrisgui.analysis.findings import finding
 from debrisgui.analysis.inputs.history import with_unconfirmed
 from debrisgui.analysis.inputs.library import Search
 from debrisgui.analysis.inputs.scenario import Scenario
@@ -10,6 +9,7 @@ from debrisgui.analysis.plan.planner import plan
 from debrisgui.analysis.progress import Work
 from debrisgui.analysis.result import Result
 from debrisgui.analysis.studies.options import Option
+from debrisgui.analysis.week.asked import week_asked
 from debrisgui.analysis.week.targets import Outlook, outlook
 from debrisgui.analysis.week.unchecked import with_unchecked_said
 from debrisgui.conjunction.events import Passes
@@ -19,7 +19,6 @@ from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.live_run import Frame, LiveRun
 from debrisgui.gui.panels.setup.objects_panel import ObjectsPanel
 from debrisgui.gui.worker import Worker
-from debrisgui.orbits.elements import ElementSet
 from debrisgui.report import summary, week
 
 _TITLE = "Planning"
@@ -34,7 +33,6 @@ class Planner:
         self._following.failed.connect(self._lost_track)
         self._is_watched = False  # read by the run's thread
         self._planned: Scenario | None = None
-        self._found_among: tuple[ElementSet, ...] = ()
         context.jobs.changed.connect(self._check_run)
         context.document.subscribe(self._check_run, "scenario")
         context.document.subscribe(self._follow_pace, "pace")
@@ -49,20 +47,23 @@ class Planner:
             return
         try:
             search = self._objects.search.value()
-            if document.scenario.conjunctions and (given or not self._has_stale_targets()):
+            if document.scenario.conjunctions and (given or not self._has_stale_targets(search)):
                 self._start(given, search, watched)
             else:
                 self._find_targets(self._objects.satellite_id(), search)
         except InputError as error:
             context.report(error)
 
-    def _has_stale_targets(self) -> bool:
-        """Whether Plan itself chose these events, from other element sets, and no burn has been flown for them."""
-        document, found = self._document, self._objects.found_by_plan
-        own, then = ({each.secondary.id for each in rows} for rows in (document.scenario.conjunctions, found))
-        if own != then or document.satellite_id != found[0].primary.id or document.has_burns(found[0].primary.id):
+    def _has_stale_targets(self, search: Search) -> bool:
+        """Whether Plan itself chose these events, would now choose others, and no burn has been flown for them."""
+        document, asked = self._document, week_asked(self._document.scenario)
+        if asked is None or asked.satellite_id != document.satellite_id or document.has_burns(asked.satellite_id):
             return False
-        return document.state.library.element_sets != self._found_among
+        if (asked.search, asked.set_count) != (search, len(document.state.library.element_sets)):
+            return True
+        chosen = Passes(document.scenario.conjunctions)
+        at_act = (each.conjunction for each in document.assessments if each.level == "act")
+        return any(each.involves(asked.satellite_id) and each not in chosen for each in at_act)
 
     def _start(self, given: tuple[Burn, ...], search: Search, watched: bool | None) -> None:
         context, document = self._context, self._document
@@ -101,12 +102,7 @@ class Planner:
 
         def done(outcome: tuple[Outlook, list[Conjunction]]) -> None:
             found, chosen = outcome
-            findings = found.findings
-            if not chosen:
-                findings += (finding("nothing_at_act", found.label, id=satellite_id, sets=len(library.element_sets)),)
-            document.choose(chosen, None, (*library.messages, *found.table), findings)
-            self._objects.satellite.display(found.label)
-            self._objects.found_by_plan, self._found_among = document.scenario.conjunctions, library.element_sets
+            document.choose(chosen, None, (*library.messages, *found.table), found.findings)
             if chosen:
                 self._start((), search, None)
                 return

@@ -317,8 +317,9 @@ class Document:
                 if covers(scenario, each.scenario) and covers(each.scenario, scenario)
             )
             own = next(kept, Scenario())
-            rescreened = [each for each in own.findings if each.code == "replanned_after_rescreening"]
-            findings = (*without(scenario.findings, "replanned_after_rescreening"), *rescreened)
+            # These say how the events came to be chosen, so they go and come back with them.
+            codes = ("replanned_after_rescreening", *(("week_asked",) if findings is None else ()))
+            findings = (*without(scenario.findings, *codes), *(each for each in own.findings if each.code in codes))
             scenario = scenario.with_settings({"given": own.maneuver.given}).but(findings=findings)
         self.edit(gesture, found=found, scenario=scenario, left=left)
 
@@ -328,7 +329,7 @@ class Document:
         searched = {each.secondary.id for each in selected.conjunctions + selected.others if each.secondary.elements}
         screened = [each for each in self.state.found if each.primary.elements]
         kept = [each for each in screened if each.primary.id != satellite_id or each.secondary.id not in searched]
-        findings = self.scenario.findings
+        findings = without(self.scenario.findings, "week_asked")
         if not any(each.primary.id == satellite_id for each in kept):  # the table was of other satellites
             kept, findings = [], without(findings, *SEARCH_CODES)
         elif has(findings, "not_screened"):

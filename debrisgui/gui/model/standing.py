@@ -3,6 +3,7 @@
 from debrisgui.analysis import units
 from debrisgui.analysis.findings import Finding
 from debrisgui.analysis.inputs.history import with_unconfirmed
+from debrisgui.analysis.week.asked import week_asked
 from debrisgui.analysis.week.targets import no_target_findings
 from debrisgui.conjunction.events import satellite_of
 from debrisgui.gui.model.document import Document
@@ -15,17 +16,17 @@ _LOADING = Verdict("none", "LOADING…", "The first start also compiles the kern
 
 def quiet_week(document: Document) -> tuple[Verdict, tuple[Finding, ...]] | None:
     """The verdict on a satellite that Plan has screened, and its findings, for as long as its rows bear it out."""
-    said = next((each for each in document.scenario.findings if each.code == "nothing_at_act"), None)
-    if said is None or document.scenario.conjunctions or document.events.found is not document.state.found:
+    asked = week_asked(document.scenario)
+    if asked is None or document.scenario.conjunctions or document.events.found is not document.state.found:
         return None
-    if said.values["sets"] != len(document.state.library.element_sets):
+    if asked.set_count != len(document.state.library.element_sets):
         return None
-    rows = [each for each in document.assessments if each.conjunction.involves(str(said.values["id"]))]
+    rows = [each for each in document.assessments if each.conjunction.involves(asked.satellite_id)]
     rows = [each for each in rows if not document.scenario.has_passed(each.conjunction)]
     if len(document.assessments) < len(document.state.found) or any(each.level == "act" for each in rows):
         return None
     findings = no_target_findings(document.scenario.findings, rows)
-    return no_target_verdict(said.subject, rows, findings), findings
+    return no_target_verdict(asked.label, rows, findings), findings
 
 
 def standing(document: Document, is_busy: bool) -> Verdict:

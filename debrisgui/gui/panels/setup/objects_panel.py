@@ -7,12 +7,13 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit, QListView, QWidget
 
 from debrisgui.analysis import units
+from debrisgui.analysis.findings import without
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import select
 from debrisgui.analysis.progress import Work
+from debrisgui.analysis.week.asked import WeekAsked, week_asked
 from debrisgui.analysis.week.week import saved_search
-from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
@@ -47,7 +48,7 @@ class ObjectPicker(widgets.Choice):
 class SearchFields(QWidget):
     """The window and the volume of a search among element sets."""
 
-    def __init__(self, texts: Sequence[str] = ("", "7", "5", "")) -> None:
+    def __init__(self, texts: Sequence[str] = Search().texts()) -> None:
         super().__init__()
         start, box = QLineEdit(placeholderText="from the epochs"), QLineEdit(placeholderText="R, T, N")
         self.editors = _, days, threshold, _ = start, QLineEdit(), QLineEdit(), box
@@ -74,11 +75,6 @@ class SearchFields(QWidget):
         for editor, text in zip(self.editors, texts, strict=False):
             editor.setText(text)
 
-    def set_value(self, search: Search) -> None:
-        start = format_utc(search.start) if search.start else ""
-        box = ", ".join(f"{each / 1e3:.10g}" for each in search.box_rtn_m or ())
-        self.set_texts([start, f"{search.days:.10g}", f"{search.threshold_m / 1e3:.10g}", box])
-
     def value(self) -> Search:
         return Search.from_text(*self.texts())
 
@@ -93,7 +89,8 @@ class ObjectsPanel(QWidget):
         self._ids: dict[str, str] = {}
         self._shown, self._had_choice = ("", ""), False
         self._asked_debris = ""  # the label of the debris that the user last named, unlike one that is only shown
-        self.found_by_plan: tuple[Conjunction, ...] = ()
+        self._followed: WeekAsked | None = None
+        self._restored: list[str] = []
         self.satellite = ObjectPicker(
             "Satellite", "The object that maneuvers; type part of its name or id.", self.labels
         )
@@ -128,11 +125,17 @@ class ObjectsPanel(QWidget):
         return self.object_id(text)
 
     def _restore_search(self) -> None:
-        """A project's plan is made again in the window and the volume that it was checked in."""
+        """A project brings the search that its plan was checked in, and takes it away again. An odd one is shown."""
         document = self._context.document
-        self._asked_debris, self.found_by_plan = "", ()
-        if search := saved_search(document.state.library, document.satellite_id):
-            self.search.set_value(search)
+        self._asked_debris, self._followed = "", None
+        if self.search.texts() == self._restored:
+            self.search.set_texts(Search().texts())
+        asked = week_asked(document.scenario)
+        search = asked.search if asked else saved_search(document.state.library, document.satellite_id)
+        self._restored = list(search.texts()) if search else []
+        self.search.set_texts(self._restored)
+        if tuple(self.search.texts()) != Search().texts():
+            self._search_fold.header.setChecked(True)
 
     def _list_objects(self) -> None:
         self._ids = self._context.document.state.library.ids_by_label
@@ -148,6 +151,7 @@ class ObjectsPanel(QWidget):
         if chosen or self._had_choice:  # a satellite that was picked alone stays, for Plan to screen it
             self.satellite.display(chosen[0].primary.label if chosen else "")
         self._had_choice = bool(chosen)
+        self._follow(week_asked(self._context.document.scenario), bool(chosen))
         self.debris.display(chosen[0].secondary.label if one_pair else "")
         self._shown = self.satellite.currentText(), self.debris.currentText()
         self.debris.line.setPlaceholderText(units.count(len(chosen), "conjunction") if chosen else "name or id")
@@ -162,6 +166,14 @@ class ObjectsPanel(QWidget):
         else:
             text = f"{units.count(len(self._ids), 'object')} loaded. Pick your satellite, and press Plan."
         self.summary.setText(text)
+
+    def _follow(self, asked: WeekAsked | None, has_choice: bool) -> None:
+        """The boxes show the satellite and the search that the verdict is of, as after an undo or on opening."""
+        if asked and not has_choice:
+            self.satellite.display(asked.label)
+        if asked and asked != self._followed:
+            self.search.set_texts(asked.search.texts())
+        self._followed = asked
 
     def _picked(self) -> None:
         """A picker also reports a pick when it loses the focus, which must not start a new search."""
@@ -178,20 +190,22 @@ class ObjectsPanel(QWidget):
         document, debris = self._context.document, self.debris.currentText().strip()
         if debris and (debris != self._shown[1] or debris == self._asked_debris or len(self._ids) < 3):
             return False
-        was_found = document.scenario.conjunctions == self.found_by_plan
+        asked = week_asked(document.scenario)
         is_cleared = not debris and bool(self._shown[1]) and len(self._ids) > 2
-        return satellite_id != document.satellite_id or is_cleared or (is_new_search and was_found)
+        shown_id = asked.satellite_id if asked and not document.scenario.conjunctions else document.satellite_id
+        return satellite_id != shown_id or is_cleared or (is_new_search and asked is not None)
 
-    def _start_over(self, satellite_id: str, is_new_search: bool) -> None:
-        """Choose nothing, so that no verdict on another satellite or window stays in sight, and Plan screens anew."""
-        document = self._context.document
-        findings = tuple(
-            each
-            for each in document.scenario.findings
-            if each.code != "nothing_at_act" or (each.values["id"] == satellite_id and not is_new_search)
-        )
-        document.choose((), findings=findings)
-        self.satellite.display(document.state.library.by_id[satellite_id][-1].label)
+    def _start_over(self, satellite_id: str) -> None:
+        """Choose nothing, so that no verdict on another satellite or window stays in sight, and Plan screens anew.
+
+        A satellite that only messages give cannot be screened, so those are chosen.
+        """
+        document, library = self._context.document, self._context.document.state.library
+        if satellite_id not in library.by_id:
+            document.choose([each.seen_from(satellite_id) for each in library.messages if each.involves(satellite_id)])
+            return
+        document.choose((), findings=without(document.scenario.findings, "week_asked"))
+        self.satellite.display(library.by_id[satellite_id][-1].label)
         self._display()
 
     def _find(self, is_new_search: bool = False) -> None:
@@ -208,7 +222,7 @@ class ObjectsPanel(QWidget):
             return as_work(lambda: select(Library(library.element_sets, library.messages), ids[0], ids[1:], search))
 
         if texts[0].strip() and self._leaves_choice(ids[0], is_new_search):
-            self._start_over(ids[0], is_new_search)
+            self._start_over(ids[0])
         elif len(ids) == 2:
             context.jobs.add("Searching the pair", begin, self._adopt, on_error=self._refused)
 

@@ -1,0 +1,76 @@
+"""What the plan command does with a whole catalogue: whether it heeds it, and a week that needs no action."""
+
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.week.asked import week_asked
+from debrisgui.analysis.week.targets import Outlook
+from debrisgui.analysis.week.week import saved_search
+from debrisgui.cli import terminal
+from debrisgui.cli.inputs import (
+    search_of,
+)
+from debrisgui.cli.output import say
+from debrisgui.cli.status import EXIT_DONE
+from debrisgui.cli.terminal import with_progress
+from debrisgui.conjunction.events import satellite_of
+from debrisgui.errors import InputError
+from debrisgui.formats.project.file import Project, save_project
+from debrisgui.formats.results_json import json_text, no_target_json
+
+
+def catalogue_search(satellite_id: str | None, library: Library, options: Namespace) -> Search | None:
+    """Where the plan meets the catalogue, if it does. A saved plan that met it does so again, in the same search."""
+    saved, asked = saved_search(library, satellite_id), week_asked(library.scenario)
+    if options.whole_catalogue is False or not (options.whole_catalogue or saved or asked):
+        return None
+    if saved is None:
+        return search_of(options)
+    typed_search = search_of(options)
+    volume = typed_search if options.threshold_km or options.box_km else saved
+    return replace(volume, start=typed_search.start or saved.start, days=(typed_search if options.days else saved).days)
+
+
+def unchosen_satellite(library: Library, options: Namespace) -> str | None:
+    """The satellite of a plan against the whole catalogue for which no conjunction is chosen or loaded."""
+    asked = week_asked(library.scenario)
+    is_heeded = bool(asked) if options.whole_catalogue is None else options.whole_catalogue
+    if not is_heeded or options.secondary or options.replan or len(options.primary) > 1:
+        return None
+    chosen = [*library.messages, *(row for each in library.scenarios for row in each.conjunctions)]
+    if options.primary:
+        satellite_id = library.object_id(options.primary[0])
+        rows = (each for each in chosen if each.involves(satellite_id))
+        return (
+            None if any(each.primary.id == satellite_id or not each.primary.elements for each in rows) else satellite_id
+        )
+    if chosen or len(library.by_id) <= 2:
+        return None
+    if screened_id := asked.satellite_id if asked else satellite_of(library.conjunctions):  # a project's table
+        return screened_id
+    raise InputError(f"{len(library.by_id):,} objects were loaded. Name the satellite with --primary.")
+
+
+def show_no_target(found: Outlook, scenario: Scenario, library: Library, options: Namespace, out: Path | None) -> int:
+    """Print, save and export a week with nothing at `act`. Returns the exit status."""
+    if options.burn or scenario.maneuver.given or scenario.maneuver.flown:
+        raise InputError(f"{found.label} has nothing at act to judge burns by. Choose a conjunction with --secondary.")
+    try:
+        if options.json:
+            print(json_text(no_target_json(found, scenario), one_line=options.each), end="", flush=True)
+        else:
+            say(terminal.no_target_text(found))
+    finally:
+        if options.save:
+            table = tuple(dict.fromkeys(library.conjunctions + found.table))
+            kept = {"conjunctions": table, "element_sets": library.element_sets, "plans": library.plans}
+            save_project(Project(scenario=scenario.but(findings=found.findings), **kept), options.save)
+    if out:
+        from debrisgui.report.exports import table_exports, write_folder
+
+        exports = table_exports(found.check.conjunctions, found.findings)
+        with_progress(write_folder(out, exports | {"result.json": lambda: json_text(no_target_json(found, scenario))}))
+    return EXIT_DONE
