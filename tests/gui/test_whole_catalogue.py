@@ -74,6 +74,8 @@ def test_another_satellite_gets_its_own_week(app, open_week, clears_debris, pres
     assert not presses_enter or app.verdict == "NOTHING TO PLAN YET"
     result = app.plan()
     assert result.satellite.id == "51658" and [each.before.level for each in result.outcomes] == ["act"]
+    app.click_event("38793")
+    assert app.verdict == "SAFE" and app.document.current_result.satellite.id == "32062"
 
 
 def test_debris_that_was_named_stays_for_another_satellite(app, open_week):

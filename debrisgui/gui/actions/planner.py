@@ -100,9 +100,17 @@ class Planner:
                 chosen = list(filter(None, [(yield from riskiest(found.table, scenario))]))
             return found, chosen
 
+        def is_newest(row: Conjunction) -> bool:
+            sets = row.primary.elements, row.secondary.elements
+            return all(
+                each and each.id in library.by_id and each.epoch == library.newest_epoch(each.id) for each in sets
+            )
+
         def done(outcome: tuple[Outlook, list[Conjunction]]) -> None:
             found, chosen = outcome
-            document.choose(chosen, None, (*library.messages, *found.table), found.findings)
+            # A fleet's other rows stay, unless newer element sets have put them out of date.
+            fleet = [each for each in document.state.found if not each.involves(satellite_id) and is_newest(each)]
+            document.choose(chosen, None, (*library.messages, *fleet, *found.table), found.findings)
             if chosen:
                 self._start((), search, None)
                 return

@@ -318,7 +318,9 @@ class Document:
             )
             own = next(kept, Scenario())
             # These say how the events came to be chosen, so they go and come back with them.
-            codes = ("replanned_after_rescreening", *(("week_asked",) if findings is None else ()))
+            codes: tuple[str, ...] = ("replanned_after_rescreening",)
+            if findings is None:
+                codes = SEARCH_CODES if has(own.findings, "week_asked") else (*codes, "week_asked")
             findings = (*without(scenario.findings, *codes), *(each for each in own.findings if each.code in codes))
             scenario = scenario.with_settings({"given": own.maneuver.given}).but(findings=findings)
         self.edit(gesture, found=found, scenario=scenario, left=left)
