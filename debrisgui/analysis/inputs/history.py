@@ -63,6 +63,14 @@ def new_burns(plans: Iterable[Result]) -> list[Burn]:
     return [burn for each in plans for burn in each.burns if burn.role != "flown"]
 
 
+def may_have_burned(scenario: Scenario, plans: Iterable[Result], data_date: datetime) -> bool:
+    """Whether a satellite's scenario has burns on record, or its plans have any that were due by the data's date."""
+    planned = (burn for each in plans for burn in each.burns)
+    return bool(
+        scenario.maneuver.flown or scenario.maneuver.unconfirmed or any(each.start < data_date for each in planned)
+    )
+
+
 def each_once(burns: Iterable[Burn], but: Iterable[Burn] = ()) -> tuple[Burn, ...]:
     """The burns in time order, less those of `but`. A burn is the same whatever its role."""
 

@@ -183,6 +183,14 @@ class Library:
         """The conjunctions that cannot be found again from element sets."""
         return tuple(each for each in self.conjunctions if each.primary.elements is None)
 
+    def messages_of(self, satellite_id: str) -> tuple[Conjunction, ...]:
+        """A satellite's messages, with it as their primary."""
+        return tuple(each.seen_from(satellite_id) for each in self.messages if each.involves(satellite_id))
+
+    def data_date(self, satellite_id: str) -> datetime:
+        """The later of the catalogue's date and a satellite's newest epoch."""
+        return max(self.catalogue_date, self.newest_epoch(satellite_id))
+
     def object_id(self, text: str) -> str:
         """The id of the loaded object that an id, a name or an international designator means."""
         if text in self.by_id:

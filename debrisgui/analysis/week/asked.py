@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from debrisgui.analysis.findings import Finding, finding
-from debrisgui.analysis.inputs.library import Search
+from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
 
 _TEXTS = ("start", "days", "threshold_km", "box_km")
@@ -16,6 +16,10 @@ class WeekAsked(NamedTuple):
     label: str
     search: Search
     set_count: int
+
+    def is_outdated(self, library: Library, search: Search) -> bool:
+        """Whether the element sets or the search are no longer those that were screened."""
+        return (self.search, self.set_count) != (search, len(library.element_sets))
 
     def note(self) -> Finding:
         """The record as a finding of the scenario, so that it is saved and undone with it."""

@@ -1,10 +1,10 @@
 """A satellite's week with no burn, and which of its approaches call for one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from typing import NamedTuple
 
-from debrisgui.analysis.assess.table import assess_rows
+from debrisgui.analysis.assess.table import assess_rows, riskiest
 from debrisgui.analysis.executors import for_kernels
 from debrisgui.analysis.findings import Finding, ranked, without
 from debrisgui.analysis.inputs.library import Library, Search
@@ -18,6 +18,7 @@ from debrisgui.analysis.week.background import Background, harm_limit, tube_cros
 from debrisgui.analysis.week.confirmation import beyond_findings, beyond_volume, catalogue_check
 from debrisgui.analysis.week.flight import WeekFlight
 from debrisgui.analysis.week.week import check_has_satellite, decay_findings, older_set_findings
+from debrisgui.conjunction.events import Passes
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.search.sweep import Tube
 from debrisgui.numeric import dense
@@ -32,6 +33,7 @@ class Outlook(NamedTuple):
     With no targets the answer is "no action", which `verdict_findings` qualify.
     """
 
+    satellite_id: str
     label: str
     table: tuple[Conjunction, ...]
     targets: tuple[Conjunction, ...]
@@ -59,6 +61,23 @@ def outlook(
     with for_kernels(executor) as workers:
         work = _outlook(scenario, library, satellite_id, search, workers)
         return (yield from relay(work, lambda event: Progress(event.fraction, event.message)))
+
+
+def with_kept_targets(
+    found: Outlook, kept: Sequence[Conjunction], scenario: Scenario, has_burns: bool
+) -> Work[Outlook]:
+    """The outlook whose targets are `kept`, which outrank its own account of their passes, and the rest at `act`.
+
+    The screening leaves burns out and a plan does not, so a satellite that has any keeps at least its riskiest pass.
+    """
+    spoken_for = Passes(kept)
+    targets = (*kept, *(each for each in found.targets if each not in spoken_for))
+    if not targets and has_burns:
+        targets = tuple(filter(None, [(yield from riskiest(found.table, scenario))]))
+    screened = [each for each in kept if each.primary.elements]
+    replaced = Passes(screened)
+    table = (*screened, *(each for each in found.table if each not in replaced))
+    return found._replace(targets=targets, table=table)
 
 
 def _outlook(
@@ -89,4 +108,4 @@ def _outlook(
     )
     check = catalogue_check(catalogue, rows, rows, beyond)
     ahead = tuple(each for each in rows if not scenario.has_passed(each.conjunction))
-    return Outlook(catalogue.sets[row].label, screening.conjunctions, targets, check, findings, ahead)
+    return Outlook(satellite_id, catalogue.sets[row].label, screening.conjunctions, targets, check, findings, ahead)

@@ -1,6 +1,5 @@
 """Start the avoidance run, and follow it."""
 
-from debrisgui.analysis.assess.table import riskiest
 from debrisgui.analysis.inputs.history import with_unconfirmed
 from debrisgui.analysis.inputs.library import Search
 from debrisgui.analysis.inputs.scenario import Scenario
@@ -10,7 +9,7 @@ from debrisgui.analysis.progress import Work
 from debrisgui.analysis.result import Result
 from debrisgui.analysis.studies.options import Option
 from debrisgui.analysis.week.asked import week_asked
-from debrisgui.analysis.week.targets import Outlook, outlook
+from debrisgui.analysis.week.targets import Outlook, outlook, with_kept_targets
 from debrisgui.analysis.week.unchecked import with_unchecked_said
 from debrisgui.conjunction.events import Passes
 from debrisgui.conjunction.model import Conjunction
@@ -55,15 +54,16 @@ class Planner:
             context.report(error)
 
     def _has_stale_targets(self, search: Search) -> bool:
-        """Whether Plan itself chose these events, would now choose others, and no burn has been flown for them."""
+        """Whether Plan itself chose these events, and may now choose others."""
         document, asked = self._document, week_asked(self._document.scenario)
-        if asked is None or asked.satellite_id != document.satellite_id or document.has_burns(asked.satellite_id):
+        if asked is None or asked.satellite_id != document.satellite_id:
             return False
-        if (asked.search, asked.set_count) != (search, len(document.state.library.element_sets)):
+        if asked.is_outdated(document.state.library, search):
             return True
         chosen = Passes(document.scenario.conjunctions)
         at_act = (each.conjunction for each in document.assessments if each.level == "act")
-        return any(each.involves(asked.satellite_id) and each not in chosen for each in at_act)
+        ahead = (each for each in at_act if not document.scenario.has_passed(each))
+        return any(each.involves(asked.satellite_id) and each not in chosen for each in ahead)
 
     def _start(self, given: tuple[Burn, ...], search: Search, watched: bool | None) -> None:
         context, document = self._context, self._document
@@ -85,20 +85,17 @@ class Planner:
         document.set_live(document.preview)
 
     def _find_targets(self, satellite_id: str, search: Search) -> None:
-        """With nothing chosen, screen the satellite and plan for whatever is at `act`."""
+        """Screen the satellite, and plan for whatever is at `act`. Targets that it may have burned for stay."""
         context, document = self._context, self._document
         library, scenario = document.state.library, document.scenario
         has_burns = document.has_burns(satellite_id)
+        # Its messages are better data than its element sets, and are planned for as they would be alone.
+        messages = library.messages_of(satellite_id)
+        kept = scenario.conjunctions if has_burns and document.satellite_id == satellite_id else messages
 
-        def work() -> Work[tuple[Outlook, list[Conjunction]]]:
+        def work() -> Work[Outlook]:
             found = yield from outlook(scenario, library, satellite_id, search)
-            # Its messages are better data than its element sets, and are planned for as they would be alone.
-            messages = [each.seen_from(satellite_id) for each in library.messages if each.involves(satellite_id)]
-            given = Passes(messages)
-            chosen = [*messages, *(each for each in found.targets if each not in given)]
-            if not chosen and has_burns:  # the screening leaves them out, and a plan does not
-                chosen = list(filter(None, [(yield from riskiest(found.table, scenario))]))
-            return found, chosen
+            return (yield from with_kept_targets(found, kept, scenario, has_burns))
 
         def is_newest(row: Conjunction) -> bool:
             sets = row.primary.elements, row.secondary.elements
@@ -106,12 +103,11 @@ class Planner:
                 each and each.id in library.by_id and each.epoch == library.newest_epoch(each.id) for each in sets
             )
 
-        def done(outcome: tuple[Outlook, list[Conjunction]]) -> None:
-            found, chosen = outcome
+        def done(found: Outlook) -> None:
             # A fleet's other rows stay, unless newer element sets have put them out of date.
             fleet = [each for each in document.state.found if not each.involves(satellite_id) and is_newest(each)]
-            document.choose(chosen, None, (*library.messages, *fleet, *found.table), found.findings)
-            if chosen:
+            document.choose(found.targets, None, (*library.messages, *fleet, *found.table), found.findings)
+            if found.targets:
                 self._start((), search, None)
                 return
             verdict = week.no_target_verdict(found.label, found.ahead, found.verdict_findings)

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from debrisgui.analysis.assess.growth import Growth
 from debrisgui.analysis.findings import Finding, has, without
-from debrisgui.analysis.inputs.history import burn_record, plans_for, saved_for, with_burns_of
+from debrisgui.analysis.inputs.history import burn_record, may_have_burned, plans_for, saved_for, with_burns_of
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import SEARCH_CODES, choose, covers, table_with, with_earlier_sets
 from debrisgui.analysis.inputs.settings import RiskSettings
@@ -113,10 +113,8 @@ class Document:
 
     def has_burns(self, satellite_id: str) -> bool:
         """Whether a satellite has burns on record, or planned ones that were due by the catalogue's date."""
-        maneuver, library = self._burns_of(satellite_id).maneuver, self.state.library
-        date = max(library.catalogue_date, library.newest_epoch(satellite_id))
-        planned = (burn for each in plans_for(satellite_id, self.plans) for burn in each.burns)
-        return bool(maneuver.flown or maneuver.unconfirmed or any(burn.start < date for burn in planned))
+        date = self.state.library.data_date(satellite_id)
+        return may_have_burned(self._burns_of(satellite_id), plans_for(satellite_id, self.plans), date)
 
     @property
     def result(self) -> Result | None:

@@ -202,7 +202,7 @@ class ObjectsPanel(QWidget):
         """
         document, library = self._context.document, self._context.document.state.library
         if satellite_id not in library.by_id:
-            document.choose([each.seen_from(satellite_id) for each in library.messages if each.involves(satellite_id)])
+            document.choose(library.messages_of(satellite_id))
             return
         document.choose((), findings=without(document.scenario.findings, "week_asked"))
         self.satellite.display(library.by_id[satellite_id][-1].label)
