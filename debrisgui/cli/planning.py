@@ -18,7 +18,6 @@ from debrisgui.analysis.studies.sweeps import study
 from debrisgui.analysis.studies.trade_space import trade_space
 from debrisgui.analysis.studies.verification import price_of_robustness, verify
 from debrisgui.analysis.week.planner import plan_in_catalogue
-from debrisgui.analysis.week.targets import outlook
 from debrisgui.analysis.week.unchecked import or_unchecked, with_unchecked_said
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import (
@@ -35,7 +34,14 @@ from debrisgui.cli.inputs import (
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_DONE, EXIT_NO_SAFE_PLAN
 from debrisgui.cli.terminal import with_progress
-from debrisgui.cli.week import catalogue_search, show_no_target, unchosen_satellite
+from debrisgui.cli.week import (
+    catalogue_search,
+    screened_satellite,
+    show_no_target,
+    unchosen_satellite,
+    week_outlook,
+    with_targets,
+)
 from debrisgui.conjunction.events import satellite_of
 from debrisgui.errors import InputError, ResourceError
 from debrisgui.formats.atomic import file_stem
@@ -118,14 +124,14 @@ def _plan_one(options: Namespace, parts: Sequence[Part], out: Path | None) -> in
     if satellite_id := unchosen_satellite(library, options):
         settings = choose(library.scenario or Scenario(), (), ()).but(findings=library.load_findings)
         scenario = apply_options(settings, options)
-        with screening_executor(options) as executor:
-            search = catalogue_search(satellite_id, library, options) or search_of(options)
-            found = with_progress(outlook(scenario, library, satellite_id, search, executor))
-        if not found.targets:
-            return show_no_target(found, scenario, library, options, out)
-        scenario = choose(scenario.but(findings=found.findings), found.targets, found.table)
     else:
         scenario = replanned_scenario(library, options) if options.replan else build_scenario(library, options)
+        satellite_id = screened_satellite(scenario, library, options)
+    if satellite_id:
+        found = week_outlook(scenario, library, satellite_id, options)
+        if not found.targets:
+            return show_no_target(found, scenario, library, options, out)
+        scenario = with_targets(scenario, found, library)
     if options.burn:
         scenario = scenario.with_settings({"given": own_burns(scenario, options)})
     in_catalogue = catalogue_search(satellite_of(scenario.conjunctions), library, options)

@@ -17,11 +17,12 @@ from debrisgui.analysis.week.planner import plan_in_catalogue
 from debrisgui.analysis.week.targets import outlook
 from debrisgui.conjunction.approach import sgp4_conjunction
 from debrisgui.conjunction.events import same_pass
-from debrisgui.formats import read_files
+from debrisgui.formats import load_project, read_files
 from debrisgui.formats.ccsds.writing import cdm_text
 from debrisgui.orbits.times import format_utc, parse_utc
 from debrisgui.report.charts.trade_charts import risk_map_chart
 from debrisgui.report.choices import options_table
+from tests import made
 from tests.support import codes
 from tests.weeks import WEEK, neighbours, written
 
@@ -308,3 +309,59 @@ def test_the_trade_map_gives_the_summed_pc_that_flying_each_burn_does():
         flown = in_catalogue(given=(space.burn_at(space.times_s[row], space.sizes_m_s[column]),))
         assert space.others_pc[row, column] == pytest.approx(flown.catalogue.others_pc_after, rel=0.15, abs=1e-6)
     assert len(risk_map_chart(space, ()).panels) == 2
+
+
+def debris_ids(path):
+    return sorted(each.secondary.id for each in load_project(path).scenario.conjunctions)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [(), ("--start", "2023-09-05T03:00Z"), ("--replan", "2023-09-07T05:00Z")],
+    ids=["same search", "later start", "burn flown"],
+)
+def test_a_saved_week_takes_up_what_new_element_sets_put_at_act(cli, path, tmp_path, options):
+    saved, again = tmp_path / "week.debris", tmp_path / "again.debris"
+    cli("plan", path, "--primary", CBERS, *OPTIONS, "--save", saved)
+    (threat,) = neighbours(CBERS).history("38793")
+    twin = made.omm_file(tmp_path / "twin.json", replace(threat.alone(), id="69993"))
+    cli("plan", twin, saved, *options, "--json", "--save", again)
+    assert debris_ids(again) == ["38793", "69993"]
+
+
+def test_a_saved_week_takes_up_what_a_lower_level_puts_at_act(cli, path, tmp_path):
+    saved = tmp_path / "week.debris"
+    cli("plan", path, "--primary", CBERS, *OPTIONS, "--save", saved)
+    at_act = sorted(each.conjunction.secondary.id for each in in_catalogue().catalogue.before if each.pc > 1e-7)
+    cli("plan", saved, "--set", "act_pc=1e-7", "--burn-at", "3h", "--json", "--save", saved)
+    assert debris_ids(saved) == at_act and len(at_act) > 1
+
+
+def test_a_saved_week_lets_go_of_a_target_that_a_newer_set_clears(cli, path, tmp_path):
+    saved = tmp_path / "week.debris"
+    cli("plan", path, "--primary", CBERS, *OPTIONS, "--save", saved)
+    (own,) = neighbours(CBERS).history(CBERS)
+    newer = made.omm_file(tmp_path / "newer.json", replace(own.alone(), epoch=own.epoch + timedelta(seconds=2)))
+    for files in ((saved, newer), (saved,)):
+        status, out, _ = cli("plan", *files, "--json", "--save", saved)
+        assert (status, out["status"], out["burns"], debris_ids(saved)) == (0, "no_action", [], [])
+        assert {each.primary.elements.epoch for each in load_project(saved).conjunctions} == {
+            own.epoch + timedelta(seconds=2)
+        }
+
+
+def test_a_set_from_after_the_planned_burn_does_not_clear_its_target_unasked(cli, path, tmp_path):
+    saved = tmp_path / "week.debris"
+    cli("plan", path, "--primary", CBERS, *OPTIONS, "--save", saved)
+    (own,) = neighbours(CBERS).history(CBERS)
+    later = made.omm_file(tmp_path / "later.json", replace(own.alone(), epoch=parse_utc("2023-09-07T06:00Z")))
+    out = cli("plan", saved, later, "--json", "--save", saved)[1]
+    assert "38793" in debris_ids(saved) and load_project(saved).scenario.maneuver.unconfirmed and out["cautions"]
+
+
+def test_a_saved_choice_of_ones_own_stays_among_new_element_sets(cli, path, tmp_path):
+    saved = tmp_path / "pair.debris"
+    cli("plan", path, "--primary", CBERS, "--secondary", "38793", *OPTIONS, "--save", saved)
+    (threat,) = neighbours(CBERS).history("38793")
+    cli("plan", saved, made.omm_file(tmp_path / "twin.json", replace(threat.alone(), id="69993")), "--save", saved)
+    assert debris_ids(saved) == ["38793"]
