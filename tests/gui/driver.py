@@ -5,9 +5,10 @@ import time
 import numpy as np
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QThread, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
-from PySide6.QtWidgets import QApplication, QLabel, QMessageBox
+from PySide6.QtWidgets import QApplication, QDialogButtonBox, QLabel, QMessageBox
 
 from debrisgui.gui.controller import MainWindowController
+from debrisgui.gui.dialogs.replan_dialog import ReplanDialog
 from debrisgui.gui.main_window import MainWindow
 from debrisgui.gui.model.event_layout import SATELLITE
 from debrisgui.gui.panels.events.event_table import COLUMNS, NAME
@@ -84,6 +85,18 @@ class Driver:
 
     def plan(self):
         self.press(self.controller.menus.plan)
+        self.settle()
+        return self.document.current_result
+
+    def start_replan(self, now=None):
+        self.controller.menus.replan.trigger()
+        dialog = self.main_window.findChild(ReplanDialog)
+        if now:
+            self.type(dialog.now, now, enter=False)
+        self.click(dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok))
+
+    def replan(self, now=None):
+        self.start_replan(now)
         self.settle()
         return self.document.current_result
 

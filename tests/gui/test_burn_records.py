@@ -1,23 +1,14 @@
 """What was said of a satellite's burns stays with it, whatever is chosen, stopped or saved next."""
 
 import pytest
-from PySide6.QtWidgets import QDialogButtonBox
 
 from debrisgui.formats import load_project
-from debrisgui.gui.dialogs.replan_dialog import ReplanDialog
 from debrisgui.gui.panels.events.event_table import NAME
 from tests import made
 
 
 def plan_cell(app, debris):
     return next(words for name, words in zip(app.cells(NAME), app.cells("Plan"), strict=True) if debris in name)
-
-
-def replan(app):
-    app.controller.menus.replan.trigger()
-    dialog = app.main_window.findChild(ReplanDialog)
-    dialog.now.setText("2024-03-10T09:00Z")
-    app.click(dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok))
 
 
 def reopen(app, pick, path):
@@ -37,8 +28,7 @@ def test_a_flown_burn_outdates_the_satellites_other_plans_and_outlasts_saving(tw
     for debris in ("(3)", "(2)"):
         app.click_event(debris)
         app.plan()
-    replan(app)
-    app.settle()
+    app.replan("2024-03-10T09:00Z")
     flown = app.document.scenario.maneuver.flown
     app.click_event("(5)")
     assert flown and plan_cell(app, "(3)") == "out of date" and plan_cell(app, "(2)").startswith("safe")
@@ -53,7 +43,7 @@ def test_a_stopped_replans_answer_is_kept_also_for_the_command_line(two_satellit
     app = two_satellites
     app.click_event("(2)")
     app.plan()
-    replan(app)
+    app.start_replan("2024-03-10T09:00Z")
     app.controller.menus.stop.trigger()
     app.click_event("(5)")
     reopen(app, pick, tmp_path / "p.debris")

@@ -1,8 +1,5 @@
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialogButtonBox
-
-from debrisgui.gui.dialogs.replan_dialog import ReplanDialog
 
 
 def test_verify_draws_samples_and_lists_frequencies_and_prices(app):
@@ -45,10 +42,5 @@ def test_an_electric_preset_and_a_replan(app):
     app.qtbot.keyClick(app.controller.setup.thruster, Qt.Key.Key_Down)
     assert app.controller.setup.editor("spacecraft.isp_s").text() == "1600"
     first = app.plan()
-    app.controller.menus.replan.trigger()
-    dialog = app.main_window.findChild(ReplanDialog)
-    app.type(dialog.now, "2009-02-10T11:30Z", enter=False)
-    app.click(dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok))
-    app.settle()
-    result = app.document.current_result
+    result = app.replan("2009-02-10T11:30Z")
     assert (result.status, result.burns[0].role, result.burns[0].start) == ("safe", "flown", first.burns[0].start)

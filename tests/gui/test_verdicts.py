@@ -88,14 +88,6 @@ def test_clicking_a_rival_message_picks_it(app, tmp_path):
     assert result.status == "no_action" and [each.level for each in result.not_covered] == ["act"]
 
 
-def replan(app):
-    app.controller.menus.replan.trigger()
-    dialog = app.main_window.findChild(ReplanDialog)
-    app.click(dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok))
-    app.settle()
-    return plan_json(app.document.current_result)
-
-
 def test_flown_burns_come_with_a_project_that_is_added_or_opened_among_other_files(app, week):
     app.drop(week["hit.cdm"])
     app.add_files(week["flown"])
@@ -110,7 +102,7 @@ def test_a_replan_on_one_event_offers_the_burn_planned_for_another(app, week):
     assert "Replan" in app.controller.result.sentence.text()
     app.click_event("(3)")
     assert "burn_unconfirmed" in codes(app.plan(), "caution")
-    assert clears_the_hit(week, replan(app))
+    assert clears_the_hit(week, plan_json(app.replan()))
     app.controller.menus.undo.trigger()
     app.settle()
     assert "burn_unconfirmed" in codes(app.document.current_result, "caution")  # the plan from before the replan

@@ -3,13 +3,11 @@ from datetime import timedelta
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialogButtonBox
 
 from debrisgui import palette
 from debrisgui.analysis import Library, Search
 from debrisgui.formats import Project, load_project, save_project
 from debrisgui.formats.ccsds.writing import cdm_text
-from debrisgui.gui.dialogs.replan_dialog import ReplanDialog
 from debrisgui.orbits.times import parse_utc
 from tests import made
 from tests.support import codes
@@ -143,12 +141,7 @@ def test_a_replan_takes_up_what_new_element_sets_put_at_act(app, open_week, tmp_
     first = app.plan()
     threat = first.outcomes[0].before.conjunction.secondary.elements
     app.add_files(made.omm_file(tmp_path / "twin.json", replace(threat.alone(), id="69993")))
-    app.controller.menus.replan.trigger()
-    dialog = app.main_window.findChild(ReplanDialog)
-    dialog.now.setText("2023-09-07T05:00Z")
-    app.click(dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok))
-    app.settle()
-    result = app.document.current_result
+    result = app.replan("2023-09-07T05:00Z")
     assert sorted(each.secondary.id for each in result.scenario.conjunctions) == ["38793", "69993"]
     assert (result.burns[0].role, result.burns[0].start) == ("flown", first.burns[0].start)
 
