@@ -311,6 +311,20 @@ def test_the_trade_map_gives_the_summed_pc_that_flying_each_burn_does():
     assert len(risk_map_chart(space, ()).panels) == 2
 
 
+@pytest.fixture
+def saved(cli, path, tmp_path):
+    saved = tmp_path / "week.debris"
+    cli("plan", path, "--primary", CBERS, *OPTIONS, "--save", saved)
+    return saved
+
+
+@pytest.fixture
+def twin(tmp_path):
+    """A new object on the threat's orbit."""
+    (threat,) = neighbours(CBERS).history("38793")
+    return made.omm_file(tmp_path / "twin.json", replace(threat.alone(), id="69993"))
+
+
 def debris_ids(path):
     return sorted(each.secondary.id for each in load_project(path).scenario.conjunctions)
 
@@ -320,26 +334,19 @@ def debris_ids(path):
     [(), ("--start", "2023-09-05T03:00Z"), ("--replan", "2023-09-07T05:00Z")],
     ids=["same search", "later start", "burn flown"],
 )
-def test_a_saved_week_takes_up_what_new_element_sets_put_at_act(cli, path, tmp_path, options):
-    saved, again = tmp_path / "week.debris", tmp_path / "again.debris"
-    cli("plan", path, "--primary", CBERS, *OPTIONS, "--save", saved)
-    (threat,) = neighbours(CBERS).history("38793")
-    twin = made.omm_file(tmp_path / "twin.json", replace(threat.alone(), id="69993"))
+def test_a_saved_week_takes_up_what_new_element_sets_put_at_act(cli, saved, twin, tmp_path, options):
+    again = tmp_path / "again.debris"
     cli("plan", twin, saved, *options, "--json", "--save", again)
     assert debris_ids(again) == ["38793", "69993"]
 
 
-def test_a_saved_week_takes_up_what_a_lower_level_puts_at_act(cli, path, tmp_path):
-    saved = tmp_path / "week.debris"
-    cli("plan", path, "--primary", CBERS, *OPTIONS, "--save", saved)
+def test_a_saved_week_takes_up_what_a_lower_level_puts_at_act(cli, saved):
     at_act = sorted(each.conjunction.secondary.id for each in in_catalogue().catalogue.before if each.pc > 1e-7)
     cli("plan", saved, "--set", "act_pc=1e-7", "--burn-at", "3h", "--json", "--save", saved)
     assert debris_ids(saved) == at_act and len(at_act) > 1
 
 
-def test_a_saved_week_lets_go_of_a_target_that_a_newer_set_clears(cli, path, tmp_path):
-    saved = tmp_path / "week.debris"
-    cli("plan", path, "--primary", CBERS, *OPTIONS, "--save", saved)
+def test_a_saved_week_lets_go_of_a_target_that_a_newer_set_clears(cli, saved, tmp_path):
     (own,) = neighbours(CBERS).history(CBERS)
     newer = made.omm_file(tmp_path / "newer.json", replace(own.alone(), epoch=own.epoch + timedelta(seconds=2)))
     for files in ((saved, newer), (saved,)):
@@ -350,18 +357,15 @@ def test_a_saved_week_lets_go_of_a_target_that_a_newer_set_clears(cli, path, tmp
         }
 
 
-def test_a_set_from_after_the_planned_burn_does_not_clear_its_target_unasked(cli, path, tmp_path):
-    saved = tmp_path / "week.debris"
-    cli("plan", path, "--primary", CBERS, *OPTIONS, "--save", saved)
+def test_a_set_from_after_the_planned_burn_does_not_clear_its_target_unasked(cli, saved, tmp_path):
     (own,) = neighbours(CBERS).history(CBERS)
     later = made.omm_file(tmp_path / "later.json", replace(own.alone(), epoch=parse_utc("2023-09-07T06:00Z")))
     out = cli("plan", saved, later, "--json", "--save", saved)[1]
     assert "38793" in debris_ids(saved) and load_project(saved).scenario.maneuver.unconfirmed and out["cautions"]
 
 
-def test_a_saved_choice_of_ones_own_stays_among_new_element_sets(cli, path, tmp_path):
+def test_a_saved_choice_of_ones_own_stays_among_new_element_sets(cli, path, twin, tmp_path):
     saved = tmp_path / "pair.debris"
     cli("plan", path, "--primary", CBERS, "--secondary", "38793", *OPTIONS, "--save", saved)
-    (threat,) = neighbours(CBERS).history("38793")
-    cli("plan", saved, made.omm_file(tmp_path / "twin.json", replace(threat.alone(), id="69993")), "--save", saved)
+    cli("plan", saved, twin, "--save", saved)
     assert debris_ids(saved) == ["38793"]
