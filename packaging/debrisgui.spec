@@ -14,6 +14,7 @@ analysis = Analysis(
     pathex=[str(root)],
     datas=[
         (str(root / "resources"), "debrisgui/resources"),
+        *collect_data_files("astropy_iers_data", includes=["data/finals2000A.all", "data/Leap_Second.dat"]),
         *collect_data_files("pyvista", includes=["examples/*earth*"]),
         *collect_data_files("qtawesome", includes=["fonts/materialdesignicons6*"]),
         # The Sobol direction numbers, which scipy reads from a file.

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,14 +13,13 @@ from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.errors import InputError
 from debrisgui.numeric import Array, norm
 from debrisgui.orbits.elements import ElementSet, Sgp4Orbit
-from debrisgui.orbits.frames import eme2000_from_teme, rotate_state
+from debrisgui.orbits.frames import at_times, eme2000_from_teme, rotate_state
 from debrisgui.orbits.times import after, format_utc
 from debrisgui.orbits.trajectory import Trajectory
 from debrisgui.record import collector_paused
 
 GRID_S = 60.0
 _LEAST_CELLS = 32
-_ROTATION_STEP_S = 300.0
 
 
 @register_jitable
@@ -121,25 +120,13 @@ def conjunction_at(
     return _conjunction(*sets, tca, [rotate_state(rotation, orbit.at(at_tca_s)[0]).tolist() for orbit in orbits])
 
 
-def _rotations_from_teme(origin: datetime, times_s: Array) -> Array:
-    """`eme2000_from_teme` at each time, along a straight line between the nearest whole five minutes of UTC.
-
-    Only precession and nutation turn it, so that is good to 1e-12 rad.
-    """
-    before, share = np.divmod((origin.timestamp() + times_s) / _ROTATION_STEP_S, 1.0)
-    nodes = np.union1d(before, before + 1)
-    at_nodes = np.array([eme2000_from_teme(datetime.fromtimestamp(each * _ROTATION_STEP_S, UTC)) for each in nodes])
-    index = np.searchsorted(nodes, before)
-    return np.asarray(at_nodes[index] + share[:, None, None] * (at_nodes[index + 1] - at_nodes[index]))
-
-
 def conjunctions_at(
     first: Sequence[ElementSet], second: Sequence[ElementSet], origin: datetime, times_s: Array, states_teme: Array
 ) -> list[Conjunction]:
     """Many pairs' conjunctions, from their states (n × 2 × 6, in m and m/s) at times that are whole microseconds."""
     if not len(times_s):
         return []
-    states = rotate_state(_rotations_from_teme(origin, times_s)[:, None], states_teme)
+    states = rotate_state(at_times(eme2000_from_teme, origin, times_s)[:, None], states_teme)
     with collector_paused():
         return [
             _conjunction(primary, secondary, after(origin, time_s), pair.tolist())

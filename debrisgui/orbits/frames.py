@@ -1,39 +1,90 @@
-"""Rotations into EME2000, and an orbit's radial, along-track and cross-track (RTN) axes.
-
-No Earth-orientation data is used: UT1 is taken as UTC and polar motion as zero. That turns both objects of
-an ITRF conjunction together, so their relative geometry is unaffected.
-"""
+"""Rotations into EME2000 (IAU 2006/2000A), and an orbit's radial, along-track and cross-track (RTN) axes."""
 
 import math
-from datetime import datetime
+from collections.abc import Callable
+from datetime import UTC, datetime
+from functools import lru_cache
 
 import erfa
 import numpy as np
 
 from debrisgui.numeric import Array, dense, kernel, transposed, unit
 from debrisgui.orbits.constants import DAY_S, EARTH_RATE_RAD_S
+from debrisgui.orbits.iers.orientation import orientation_at
 
 UNIX_EPOCH_JD = 2440587.5
 # Precession and nutation move by under 3 mm at LEO for each minute of error in this figure.
 _TT_MINUS_UTC_DAYS = 69.184 / DAY_S
 EME2000_FROM_GCRF: Array = erfa.bp06(2451545.0, 0.0)[0]
+_NODE_S = 3600.0
 
 
 def _days(moment: datetime) -> float:
     return moment.timestamp() / DAY_S
 
 
-def eme2000_from_itrf(moment: datetime) -> Array:
-    """The rotation from Earth-fixed axes (IAU 2006/2000A), with UT1 taken as UTC and no polar motion."""
-    days = _days(moment)
-    itrf_from_gcrf = erfa.c2t06a(UNIX_EPOCH_JD, days + _TT_MINUS_UTC_DAYS, UNIX_EPOCH_JD, days, 0.0, 0.0)
-    return np.asarray(EME2000_FROM_GCRF @ itrf_from_gcrf.T)
-
-
 def eme2000_from_teme(moment: datetime) -> Array:
-    """TEME is defined by its 1982 mean sidereal angle to the Earth-fixed frame (Vallado et al. 2006)."""
-    itrf_from_teme = erfa.rz(erfa.gmst82(UNIX_EPOCH_JD, _days(moment)), np.eye(3))
-    return np.asarray(eme2000_from_itrf(moment) @ itrf_from_teme)
+    """TEME is defined by its 1982 mean sidereal angle to the Earth's meridian (Vallado et al. 2006).
+
+    UT1 turns both by the same angle, so it plays no part. The z axis is the true pole of the date.
+    """
+    days = _days(moment)
+    turning_from_gcrf = erfa.c2t06a(UNIX_EPOCH_JD, days + _TT_MINUS_UTC_DAYS, UNIX_EPOCH_JD, days, 0.0, 0.0)
+    return np.asarray(EME2000_FROM_GCRF @ turning_from_gcrf.T @ erfa.rz(erfa.gmst82(UNIX_EPOCH_JD, days), np.eye(3)))
+
+
+def eme2000_from_true_of_date(moment: datetime) -> Array:
+    """From the true equator and equinox of a date."""
+    return np.asarray(EME2000_FROM_GCRF @ erfa.pnm06a(UNIX_EPOCH_JD, _days(moment) + _TT_MINUS_UTC_DAYS).T)
+
+
+def eme2000_from_mean_of_date(moment: datetime) -> Array:
+    """From the mean equator and equinox of a date."""
+    return np.asarray(EME2000_FROM_GCRF @ erfa.pmat06(UNIX_EPOCH_JD, _days(moment) + _TT_MINUS_UTC_DAYS).T)
+
+
+@lru_cache(maxsize=20_000)
+def _at_hour(rotation: Callable[[datetime], Array], hour: float) -> Array:
+    return rotation(datetime.fromtimestamp(hour * _NODE_S, UTC))
+
+
+def at_times(rotation: Callable[[datetime], Array], origin: datetime, times_s: Array) -> Array:
+    """One of those three rotations at each time, along a straight line between whole hours of UTC.
+
+    Only precession and nutation turn them, so that is good to 1e-10 rad.
+    """
+    hours, share = np.divmod((origin.timestamp() + times_s) / _NODE_S, 1.0)
+    nodes, index = np.unique(hours, return_inverse=True)
+    pairs = np.array([[_at_hour(rotation, hour), _at_hour(rotation, hour + 1)] for hour in nodes.tolist()])
+    before, later = pairs.reshape(-1, 2, 3, 3)[index].swapaxes(0, 1)
+    return np.asarray(before + share[:, None, None] * (later - before))
+
+
+def earth_fixed_turns(origin: datetime, times_s: Array, with_polar_motion: bool = True) -> tuple[Array, Array]:
+    """At each time, the rotation from the ITRF into EME2000, and the Earth's spin vector in EME2000.
+
+    Without polar motion it is from the pseudo Earth-fixed frame, which is also called EFG and TDR.
+    """
+    day, second_s = divmod(origin.timestamp(), DAY_S)
+    ut1_s, pole_x_rad, pole_y_rad = orientation_at(origin.timestamp() + times_s)
+    sidereal_rad = erfa.gmst82(UNIX_EPOCH_JD + day, (second_s + times_s + ut1_s) / DAY_S)
+    from_teme, fixed_from_teme = at_times(eme2000_from_teme, origin, times_s), erfa.rz(sidereal_rad, np.eye(3))
+    if with_polar_motion:
+        fixed_from_teme = erfa.pom00(pole_x_rad, pole_y_rad, 0.0) @ fixed_from_teme
+    return from_teme @ transposed(fixed_from_teme), EARTH_RATE_RAD_S * from_teme[:, :, 2]
+
+
+def eme2000_from_itrf(moment: datetime) -> Array:
+    """The rotation from Earth-fixed axes."""
+    return np.asarray(earth_fixed_turns(moment, np.zeros(1))[0][0])
+
+
+def from_turning_axes(rotations: Array, spins_rad_s: Array) -> Array:
+    """The maps (… × 6 × 6) of a state in turning axes to an inertial one, whose velocity gains ω × r."""
+    maps = np.zeros((*rotations.shape[:-2], 6, 6))
+    maps[..., :3, :3] = maps[..., 3:, 3:] = rotations
+    maps[..., 3:, :3] = transposed(np.cross(spins_rad_s[..., None, :], transposed(rotations)))
+    return maps
 
 
 def rotate_state(rotation: Array, states: Array) -> Array:
@@ -50,9 +101,8 @@ def rotate_covariance(rotation: Array, covariance: Array) -> Array:
 
 
 def itrf_state_to_eme2000(state_itrf: Array, moment: datetime) -> Array:
-    """An Earth-fixed state in EME2000: the velocity gains ω × r, then both are rotated."""
-    spin_m_s = np.cross(np.array([0.0, 0.0, EARTH_RATE_RAD_S]), state_itrf[:3])
-    return rotate_state(eme2000_from_itrf(moment), np.concatenate([state_itrf[:3], state_itrf[3:] + spin_m_s]))
+    """An Earth-fixed state in EME2000."""
+    return np.asarray(from_turning_axes(*earth_fixed_turns(moment, np.zeros(1)))[0] @ state_itrf)
 
 
 @kernel
