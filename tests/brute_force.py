@@ -4,6 +4,7 @@ burns flown by a plain Runge-Kutta integrator.
 
 from typing import NamedTuple
 
+import erfa
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline, CubicSpline
 from scipy.optimize import minimize_scalar
@@ -61,7 +62,8 @@ def flights(results, span_s):
             place = (begin_s + burn.duration_s * (np.arange(200) + 0.5) / 200) / _STEP_S
             for step, share in ((place.astype(int), 1 - place % 1), (place.astype(int) + 1, place % 1)):
                 np.add.at(kicks[:, 2 * number], step, np.outer(share / 200, burn.dv_rtn_m_s))
-    states = np.repeat([each.replay.coast.states[0] for each in results], 2, axis=0)
+    of_date = erfa.pnm00a(2440587.5, results[0].replay.epoch.timestamp() / 86400)  # J2 is about the true pole
+    states = np.repeat([(each.replay.coast.states[0].reshape(2, 3) @ of_date.T).ravel() for each in results], 2, axis=0)
     drag, out = np.repeat([each.satellite.cd_area_over_mass_m2_kg for each in results], 2), []
     for kick in kicks[:-1]:
         if kick.any():

@@ -3,19 +3,39 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import UTC, date, datetime, time
+from functools import lru_cache
 
 import numpy as np
 
 from debrisgui.numeric import Array, Indices, dense, transposed
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import EARTH_RADIUS_M, J2, MU_M3_S2
+from debrisgui.orbits.frames import eme2000_from_teme
 from debrisgui.orbits.kepler import perigee_radius_m
 from debrisgui.orbits.runge_kutta import TABLEAUS, coast_each, integrate, integrate_one
+from debrisgui.record import Vector3
 from debrisgui.right_of_way import give_way
 
 # Radians of a circular orbit at perigee per step. Both keep a day in LEO well within a metre.
 _STEP_RAD = {"rk4": 0.004, "rk8": 0.06}
 _NUDGE = np.array([1.0, 1.0, 1.0, 1e-3, 1e-3, 1e-3])
+
+
+@lru_cache(maxsize=1024)
+def true_pole(day: date) -> Vector3:
+    """The Earth's axis in EME2000. It has moved 0.15° since 2000, and moves 0.4 arcseconds in a week."""
+    x, y, z = eme2000_from_teme(datetime.combine(day, time(), UTC))[:, 2].tolist()
+    return x, y, z
+
+
+@lru_cache(maxsize=1024)
+def _to_pole(pole: Vector3) -> Array:
+    """The least rotation that takes the pole to z, as a 6×6 matrix that multiplies rows of states."""
+    x, y, z = pole
+    bend = 1 / (1 + z)
+    turn = [[1 - x * x * bend, -x * y * bend, x], [-x * y * bend, 1 - y * y * bend, y], [-x, -y, z]]
+    return np.kron(np.eye(2), turn).astype(np.float64)
 
 
 def _perigee_time_s(state: Array) -> float:
@@ -47,12 +67,22 @@ def _controls(nodes_s: Array, burns: Burns) -> tuple[Array, Array]:
 
 @dataclass(frozen=True)
 class Dynamics:
-    """One object's force model. J2 and the atmosphere's rotation are about the EME2000 pole."""
+    """One object's force model, in EME2000. J2 and the atmosphere's rotation are about `pole`: see `true_pole`."""
 
     j2: bool = True
     cd_area_over_mass_m2_kg: float = 0.0
     integrator: str = "rk8"
     step_s: float | None = None
+    pole: Vector3 = (0.0, 0.0, 1.0)
+
+    def about_pole(self, states: Array) -> Array:
+        """States in axes whose z is the pole, as the kernels take them."""
+        return states @ _to_pole(self.pole)
+
+    def coast_each(self, states: Array, spans_s: Array) -> Array:
+        """Each of many states (n × 6) of one orbit after its own span, with no burn."""
+        steps_s = np.full(len(states), self.step_s or usual_step_s(states[0], self.integrator))
+        return _coast_each(self, states, spans_s, steps_s, np.full(len(states), float(self.cd_area_over_mass_m2_kg)))
 
     def propagate(self, states: Array, epoch_s: float, times_s: Array, burns: Burns = NO_BURNS) -> Array:
         """One state (6) or many (orbits × 6) at `times_s`, which become the result's first axis.
@@ -94,7 +124,7 @@ class Dynamics:
     def _integrate(self, batch: Array, nodes_s: Array, slots: Indices, burns: Burns, out: Array) -> None:
         kernel = integrate_one if len(batch) == 1 else integrate
         kernel(
-            batch,
+            self.about_pole(batch),
             dense(nodes_s),
             slots.astype(np.intp),
             *_controls(nodes_s, burns),
@@ -105,6 +135,14 @@ class Dynamics:
             out,
         )
         give_way()  # the kernel ran without Python's lock, which the caller is about to need again
+        written = slots[slots >= 0]
+        out[written] = (out[written].reshape(-1, 6) @ _to_pole(self.pole).T).reshape(len(written), -1, 6)
+
+
+def _coast_each(forces: Dynamics, states: Array, spans_s: Array, steps_s: Array, drags_m2_kg: Array) -> Array:
+    j2, tableau = J2 if forces.j2 else 0.0, TABLEAUS[forces.integrator]
+    ends = coast_each(dense(forces.about_pole(states)), dense(spans_s), steps_s, j2, drags_m2_kg, tableau)
+    return ends @ _to_pole(forces.pole).T
 
 
 def coasted(dynamics: Sequence[Dynamics], states: Array, spans_s: Array) -> Array:
@@ -114,6 +152,4 @@ def coasted(dynamics: Sequence[Dynamics], states: Array, spans_s: Array) -> Arra
     first, pairs = dynamics[0], zip(dynamics, states, strict=True)
     steps_s = np.array([each.step_s or usual_step_s(state, each.integrator) for each, state in pairs])
     drags = np.array([each.cd_area_over_mass_m2_kg for each in dynamics], dtype=float)
-    return coast_each(
-        dense(states), dense(spans_s), steps_s, J2 if first.j2 else 0.0, drags, TABLEAUS[first.integrator]
-    )
+    return _coast_each(first, states, spans_s, steps_s, drags)

@@ -21,7 +21,7 @@ from debrisgui.errors import InputError
 from debrisgui.numeric import Array, norm
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import EARTH_RADIUS_M
-from debrisgui.orbits.dynamics import Dynamics, usual_step_s
+from debrisgui.orbits.dynamics import Dynamics, true_pole, usual_step_s
 from debrisgui.orbits.frames import rotate_covariance, rotate_state, rtn_axes, rtn_turn
 from debrisgui.orbits.times import seconds_between
 from debrisgui.planning.threat import Threat
@@ -54,19 +54,19 @@ class AnchoredConjunction:
         return self.conjunction.primary.state + rotate_state(self.turn_to_source, state - self.threat.satellite.state)
 
 
-def _dynamics(scenario: Scenario, body: SpaceObject, override_m2_kg: float | None) -> Dynamics:
+def _dynamics(scenario: Scenario, body: SpaceObject, override_m2_kg: float | None, epoch: datetime) -> Dynamics:
     forces = scenario.forces
     choices = (override_m2_kg, body.cd_area_over_mass_m2_kg, DEFAULT_CD_AREA_OVER_MASS_M2_KG)
     cd_area_over_mass = next(value for value in choices if value is not None) if forces.drag else 0.0
     # A step too long for the orbit would make the misses wrong, and with them the verdict.
     step_s = forces.step_s and min(forces.step_s, 2 * usual_step_s(body.state, forces.integrator))
-    return Dynamics(forces.j2, cd_area_over_mass, forces.integrator, step_s)
+    return Dynamics(forces.j2, cd_area_over_mass, forces.integrator, step_s, true_pole(epoch.date()))
 
 
-def vehicle_at(scenario: Scenario, satellite: SpaceObject, start_s: float, state: Array) -> Vehicle:
+def vehicle_at(scenario: Scenario, satellite: SpaceObject, epoch: datetime, start_s: float, state: Array) -> Vehicle:
     """The satellite with the scenario's forces and execution errors, from a state at the start."""
     spacecraft = scenario.spacecraft
-    dynamics = _dynamics(scenario, satellite, scenario.forces.satellite_cd_area_over_mass_m2_kg)
+    dynamics = _dynamics(scenario, satellite, scenario.forces.satellite_cd_area_over_mass_m2_kg, epoch)
     return Vehicle(
         dynamics, start_s, state, spacecraft.magnitude_error_percent / 100, math.radians(spacecraft.pointing_error_deg)
     )
@@ -89,13 +89,13 @@ class EncounterBuilder:
         self.scenario, self.epoch = scenario, epoch
         check_span(scenario, -start_s)
         tca_s, source = seconds_between(epoch, first.tca), first.primary.state
-        dynamics, coasting = vehicle_at(scenario, first.primary, tca_s, source).dynamics, source
+        dynamics, coasting = vehicle_at(scenario, first.primary, epoch, tca_s, source).dynamics, source
         state = dynamics.state_at(coasting, tca_s, start_s)
         for _ in range(_ANCHOR_ROUNDS if len(included) else 0):
             flown = dynamics.state_at(state, start_s, tca_s, included)
             coasting = source + rotate_state(rtn_turn(flown, source), coasting - flown)
             state = dynamics.state_at(coasting, tca_s, start_s)
-        self.vehicle = vehicle_at(scenario, first.primary, start_s, state)
+        self.vehicle = vehicle_at(scenario, first.primary, epoch, start_s, state)
 
     def anchor(
         self, conjunctions: Sequence[CheckedConjunction], included: Burns = NO_BURNS
@@ -122,7 +122,9 @@ class EncounterBuilder:
         def covariance(body: SpaceObject) -> Array:
             return rotate_covariance(turn @ rtn_axes(body.state).T, np.array(body.covariance_rtn_m))
 
-        dynamics = _dynamics(scenario, conjunction.secondary, scenario.forces.debris_cd_area_over_mass_m2_kg)
+        dynamics = _dynamics(
+            scenario, conjunction.secondary, scenario.forces.debris_cd_area_over_mass_m2_kg, self.epoch
+        )
         noise = np.repeat([uncertainty.noise_position_m2_s, uncertainty.noise_velocity_m2_s3], 3)
         if uncertainty.covariance == "fix":
             at_start = dynamics.state_at(debris, tca_s, start_s)

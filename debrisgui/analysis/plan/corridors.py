@@ -10,7 +10,7 @@ from debrisgui.analysis.resolve import Resolved
 from debrisgui.errors import InputError
 from debrisgui.numeric import Array, norm
 from debrisgui.orbits.constants import EARTH_RADIUS_M, EARTH_RATE_RAD_S
-from debrisgui.orbits.dynamics import sample_times_s
+from debrisgui.orbits.dynamics import Dynamics, sample_times_s
 from debrisgui.orbits.elements import Sgp4Orbit
 from debrisgui.orbits.frames import ahead_rad, longitudes_deg, rtn_axes
 from debrisgui.orbits.kepler import period_s
@@ -30,9 +30,9 @@ def drift_m(flown: Array, coast: Array) -> Array:
     return np.asarray(norm(coast[:, :3]) * np.unwrap(ahead_rad(flown, coast)))
 
 
-def _band(band_km: tuple[float, float], coast: Array, with_j2: bool) -> Corridor:
+def _band(band_km: tuple[float, float], coast: Array, dynamics: Dynamics) -> Corridor:
     def altitude_m(states: Array) -> Array:
-        return mean_orbit(states, with_j2).semi_major_axis_m - EARTH_RADIUS_M
+        return mean_orbit(dynamics.about_pole(states), dynamics.j2).semi_major_axis_m - EARTH_RADIUS_M
 
     unburned_m = altitude_m(coast)
     return Corridor(
@@ -96,5 +96,5 @@ def orbit_limits(
     if not corridors:
         stop_window_s = None
     if maneuver.altitude_band_km:
-        corridors.append(_band(maneuver.altitude_band_km, coast, vehicle.dynamics.j2))
+        corridors.append(_band(maneuver.altitude_band_km, coast, vehicle.dynamics))
     return OrbitLimits(vehicle, times_s, tuple(corridors), stop_window_s)

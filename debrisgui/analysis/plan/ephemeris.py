@@ -32,7 +32,8 @@ class Ephemeris(NamedTuple):
 
 def vehicle_of(result: Result) -> Vehicle:
     """The satellite as the plan flew it, in seconds from the replay's epoch."""
-    return vehicle_at(result.scenario, result.satellite, result.replay.start_s, result.replay.coast.states[0])
+    replay = result.replay
+    return vehicle_at(result.scenario, result.satellite, replay.epoch, replay.start_s, replay.coast.states[0])
 
 
 def ephemeris(result: Result) -> Ephemeris:

@@ -79,7 +79,7 @@ def _coasting_drift_m(dynamics: Dynamics, flown: Array, coast: Array, begun_m: f
     """
     first_s = sample_times_s(coast, 0.0, min(period_s(coast), span_s))
     elapsed_s, states = np.append(first_s, span_s - first_s), np.array([flown, coast])
-    mean = mean_orbit(states, dynamics.j2)
+    mean = mean_orbit(dynamics.about_pole(states), dynamics.j2)
     anomaly, perigee, node = mean.rates_rad_s()
     parting_s = elapsed_s * _drag_stretch(dynamics, mean.semi_major_axis_m[1], elapsed_s)
     parted_rad = (anomaly[0] - anomaly[1]) * parting_s
