@@ -1,0 +1,1 @@
+"""An object's orbit as a table of states, such as its operator publishes."""

@@ -1,0 +1,181 @@
+"""An ephemeris, whatever file it came in: EME2000 states and RTN covariances, in SI."""
+
+import hashlib
+from datetime import datetime
+from functools import cached_property
+from pathlib import PureWindowsPath
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from debrisgui.numeric import Array
+from debrisgui.orbits.dynamics import Dynamics, true_pole
+from debrisgui.orbits.elements import object_label
+from debrisgui.orbits.ephemeris.arcs import SLACK_S, Arcs
+from debrisgui.orbits.iers.leap_seconds import clock_s, elapsed_s
+from debrisgui.orbits.times import after, seconds_between
+from debrisgui.record import Matrix6, PackedArray, Record, Utc, Vector3, Vector6
+
+LOWER_TRIANGLE = np.tril_indices(6)
+_PACKED_SUFFIXES = (".xz", ".gz", ".bz2")
+
+
+def full_matrices(triangles: Array) -> Array:
+    """Symmetric matrices (n × 6 × 6) from their lower triangles, row by row (n × 21)."""
+    places = np.zeros((6, 6), np.intp)
+    places[LOWER_TRIANGLE] = places.T[LOWER_TRIANGLE] = np.arange(21)
+    return triangles[:, places]
+
+
+def plain_file_name(source: str) -> str:
+    """A source's own name, without its folders or a suffix that says how it was packed."""
+    path = PureWindowsPath(source)
+    return path.stem if path.suffix.lower() in _PACKED_SUFFIXES else path.name
+
+
+class Thrust(Record):
+    """A burn as a message states it: a constant acceleration along some axes, or with no duration an impulse."""
+
+    start: Utc
+    duration_s: float = Field(ge=0)
+    dv_m_s: Vector3
+    axes: Literal["RTN", "TNW", "EME2000"] = "RTN"
+
+
+class OrbitState(Record):
+    """One state, with all that flying it takes. A figure that is None was not given."""
+
+    epoch: Utc
+    state_eme2000_m: Vector6
+    covariance_rtn_m: Matrix6 | None = None
+    cd_area_over_mass_m2_kg: float | None = Field(None, ge=0)
+    cr_area_over_mass_m2_kg: float | None = Field(None, ge=0)
+    burns: tuple[Thrust, ...] = ()
+
+
+class Ephemeris(Record):
+    """One object's states, at elapsed seconds from `origin`. A time that comes twice is a burn, or a segment's end.
+
+    `gaps` are the rows that are not joined to the next. `covariances_rtn` are lower triangles, and `covariance_source`
+    says where they came from. A *candidate* is made for burns that may not be flown. One that we flew from a single
+    state keeps it in `flown_from`.
+    """
+
+    id: str
+    name: str = ""
+    designator: str = ""
+    source: str
+    created: Utc | None = None
+    is_candidate: bool = False
+    cd_area_over_mass_m2_kg: float | None = Field(None, ge=0)
+    origin: Utc
+    times_s: PackedArray = Field(repr=False)
+    states: PackedArray = Field(repr=False)
+    gaps: tuple[int, ...] = ()
+    covariance_times_s: PackedArray = Field(np.zeros(0), repr=False)
+    covariances_rtn: PackedArray = Field(np.zeros((0, 21)), repr=False)
+    covariance_source: str = "the ephemeris"
+    covariance_is_assumed: bool = False
+    flown_from: OrbitState | None = None
+
+    @model_validator(mode="after")
+    def _matching(self) -> Self:
+        rows = len(self.times_s) if self.times_s.ndim == 1 else 0
+        if rows < 2 or self.states.shape != (rows, 6) or not all(0 <= each < rows - 1 for each in self.gaps):
+            raise ValueError("an ephemeris needs one state for each of at least two times")
+        if self.covariances_rtn.shape != (*self.covariance_times_s.shape, 21):
+            raise ValueError("an ephemeris needs 21 numbers for each time of a covariance")
+        if not (np.isfinite(self.states).all() and (np.diff(self.times_s) >= 0).all()):
+            raise ValueError("an ephemeris needs finite states, in the order of their times")
+        return self
+
+    @cached_property
+    def digest(self) -> str:
+        """Equal for equal tables, whatever their files are called."""
+        digest = hashlib.sha256(f"{self.origin} {self.gaps}".encode())
+        for array in (self.times_s, self.states, self.covariance_times_s, self.covariances_rtn):
+            digest.update(np.ascontiguousarray(array).data)
+        return digest.hexdigest()[:16]
+
+    def _key(self) -> tuple[object, ...]:
+        return self.id, self.source, self.created, self.is_candidate, self.digest
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Ephemeris) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    @property
+    def label(self) -> str:
+        """The name and catalogue number, as tables show them."""
+        return object_label(self.id, self.name)
+
+    @property
+    def file_name(self) -> str:
+        """What results call it."""
+        return plain_file_name(self.source)
+
+    @property
+    def name_in_messages(self) -> str:
+        """Its EPHEMERIS_NAME, in which providers mark a candidate as `special`."""
+        is_marked = "special" in self.file_name.lower()
+        return f"{self.file_name} (special)" if self.is_candidate and not is_marked else self.file_name
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        """The orbit between its rows."""
+        joined = np.ones(len(self.times_s) - 1, bool)
+        joined[list(self.gaps)] = False
+        return Arcs(self.times_s, self.states, joined, Dynamics(pole=true_pole(self.origin.date())))
+
+    def moment(self, time_s: float) -> datetime:
+        """One of its own times, in UTC."""
+        return after(self.origin, float(clock_s(self.origin, np.array(time_s))))
+
+    @cached_property
+    def start(self) -> datetime:
+        """Its first time."""
+        return self.moment(self.times_s[0])
+
+    @cached_property
+    def stop(self) -> datetime:
+        """Its last time."""
+        return self.moment(self.times_s[-1])
+
+    @property
+    def epoch(self) -> datetime:
+        """The date of its data: when it was made, or its start if that is later or it was made in hindsight."""
+        return self.created if self.created and self.start < self.created < self.stop else self.start
+
+    def _own_times_s(self, origin: datetime, times_s: Array) -> Array:
+        return elapsed_s(self.origin, times_s + seconds_between(self.origin, origin))
+
+    def seconds_from(self, origin: datetime, own_times_s: Array) -> Array:
+        """Its own times, as seconds from another origin."""
+        return clock_s(self.origin, own_times_s) - seconds_between(self.origin, origin)
+
+    def spans_s(self, origin: datetime) -> Array:
+        """The first and last time (n × 2) of each stretch with no gap, in seconds from an origin."""
+        return self.seconds_from(origin, self.arcs.spans)
+
+    def states_at(self, origin: datetime, times_s: Array) -> Array:
+        """Its states at seconds from an origin; NaN outside its span, and in its gaps."""
+        return self.arcs.at(self._own_times_s(origin, times_s))
+
+    def covariances_rtn_at(self, origin: datetime, times_s: Array) -> Array:
+        """Its covariances (times × 6 × 6); NaN before its first and after its last.
+
+        Each is a weighted mean of two, so it is as positive definite as they are. In RTN they hardly turn meanwhile.
+        """
+        # Burns that make the satellite late take it a little past the table's end.
+        own_s, known_s = np.clip(self._own_times_s(origin, times_s), *self.times_s[[0, -1]]), self.covariance_times_s
+        if not len(known_s):
+            return np.full((len(own_s), 6, 6), np.nan)
+        before = np.maximum(np.searchsorted(known_s, own_s + SLACK_S, "right") - 1, 0)
+        later = np.minimum(before + 1, len(known_s) - 1)
+        share = np.clip((own_s - known_s[before]) / np.maximum(known_s[later] - known_s[before], SLACK_S), 0, 1)
+        share[(own_s < known_s[0] - SLACK_S) | (own_s > known_s[-1] + SLACK_S)] = np.nan
+        share = share[:, None]
+        return full_matrices((1 - share) * self.covariances_rtn[before] + share * self.covariances_rtn[later])
