@@ -160,27 +160,24 @@ SATELLITE_SET = ElementSet("1", "OBJ-1", hours(-24), 14.3, 0.001, 98.0, 40.0, 10
 
 
 def crossing_set(number, at_h, offset_rtn_m, inclination_deg=85.0, eccentricity=0.012):
-    """An element set that, at a time, is at an offset from `SATELLITE_SET`, by a fit to the sgp4 package."""
+    """An element set that, at a time, is at an offset from `SATELLITE_SET`."""
     own = Sgp4Orbit(SATELLITE_SET, hours(at_h)).at(np.zeros(1))[0]
-    target = own[:3] + offset_rtn_m @ rtn(own)
+    named = replace(SATELLITE_SET, id=str(number), name=f"OBJ-{number}")
+    like = replace(named, inclination_deg=inclination_deg, eccentricity=eccentricity)
+    return set_through(own[:3] + offset_rtn_m @ rtn(own), hours(at_h), like)
+
+
+def set_through(target_teme_m, moment, like):
+    """An element set like another that is at a place at a time, by a fit to the sgp4 package."""
 
     def elements(x):
-        return replace(
-            SATELLITE_SET,
-            id=str(number),
-            name=f"OBJ-{number}",
-            inclination_deg=inclination_deg,
-            eccentricity=eccentricity,
-            mean_motion_rev_day=x[0],
-            node_deg=x[1] % 360,
-            mean_anomaly_deg=x[2] % 360,
-        )
+        return replace(like, mean_motion_rev_day=x[0], node_deg=x[1] % 360, mean_anomaly_deg=x[2] % 360)
 
     def error_m(x):
-        return Sgp4Orbit(elements(x), hours(at_h)).at(np.zeros(1))[0, :3] - target
+        return Sgp4Orbit(elements(x), moment).at(np.zeros(1))[0, :3] - target_teme_m
 
     starts = sorted(
-        ([14.3, node, anomaly] for node in range(0, 360, 15) for anomaly in range(0, 360, 15)),
+        ([like.mean_motion_rev_day, node, anomaly] for node in range(0, 360, 15) for anomaly in range(0, 360, 15)),
         key=lambda x: np.linalg.norm(error_m(x)),
     )
     fit = least_squares(error_m, starts[0], x_scale=[1e-3, 1, 1], xtol=1e-14)

@@ -239,11 +239,19 @@ class Trial(Record):
     clouds_rtn_m: PackedArray
 
 
+class PreciseReplay(Record):
+    """The plan's summed figure with its new burns flown by precise forces, and how far those move it at each pass."""
+
+    risk: float
+    shifts_rtn_m: tuple[Vector3, ...]
+
+
 class Verification(Record):
-    """The plan flown against each distribution, and its summed nonlinear Pc."""
+    """The plan flown with precise forces and against each distribution, and its summed nonlinear Pc."""
 
     trials: tuple[Trial, ...]
     nonlinear: NonlinearPc
+    precise: PreciseReplay | None = None
 
 
 class Price(Record):

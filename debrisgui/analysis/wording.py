@@ -71,6 +71,7 @@ WORDING: dict[str, Wording] = {
     ),
     "sampled_pc": _blocker("The nonlinear Pc, over the whole of each pass, is {risk:probability}, above ε."),
     "correlated_above": _blocker("With the shared density error the {figure} is {risk:probability}, above ε."),
+    "precise_forces_refute": _blocker("Flown with precise forces, the {figure} is {risk:probability}, above ε."),
     "above_epsilon": _blocker("The {figure} is {risk:probability}, above ε = {epsilon:g}."),
     # What makes an input unusable
     "states_coincide": _blocker("The assessment can't be made: the two objects' states coincide."),
@@ -83,6 +84,46 @@ WORDING: dict[str, Wording] = {
     "contradicted_miss": _blocker(
         "The states contradict MISS_DISTANCE: they are {miss_m:length} apart, but the file says {stated_m:length}. "
         "One of the two is wrong, so these figures cannot be trusted."
+    ),
+    # What keeps an ephemeris from being submitted, or undermines it
+    "provider_rule": Wording("blocker", "{subject} needs {lacks}.", merges=False),
+    "too_poor_to_submit": _caution(
+        "This ephemeris is too poor to submit: it comes from an element set of {subject}, which is uncertain by "
+        "{sigma_m:length} or more. A provider knows the orbit better than that. Use your own ephemeris, or an OPM."
+    ),
+    "export_unsafe_plan": _caution("The plan is not safe, and this ephemeris holds its burns."),
+    "export_burn_in_doubt": _caution(
+        "It is not known if the source holds the flown burn of {burn}. It is taken not to, and the burn is added. "
+        "Replan to say which."
+    ),
+    "export_other_plan": _caution("Another plan for this satellite has a burn of {burn}, which is left out."),
+    "export_departs": _caution(
+        "At the TCA of {subject}, {time}, the exported orbit without the burns is {apart_m:length} from the one that "
+        "was planned on, so the plan's figures do not hold for it. If its source holds the burns already, they count "
+        "twice."
+    ),
+    "export_misses_tca": _caution("The TCA of {subject}, {time}, is outside this ephemeris."),
+    "export_cut_short": _caution(
+        "The source has no orbit of {subject} {times}, so nor has this ephemeris. Nothing is extrapolated."
+    ),
+    "export_from_message": _caution(
+        "The orbit of {subject} is flown from its state in one CDM, and holds none of your other burns. Your own "
+        "ephemeris is a better source."
+    ),
+    "export_covariance_assumed": _caution(
+        "{file} lacks a covariance for some or all of its span, so one like an element set's is assumed there. "
+        "A provider will take it as yours."
+    ),
+    "export_exact_burns": _caution(
+        "The covariance has no execution error, since the thruster is set as exact. Set its size and pointing errors, "
+        "and plan again."
+    ),
+    "export_coarse": _caution("With steps of {step_s:span}, a reader's interpolation may be off by more than a metre."),
+    "export_misnamed": _caution("{subject} goes by the file's name, which should be {name}."),
+    "export_is_past": _caution("This ephemeris ended at {time}, so a provider has nothing to screen."),
+    "export_no_segments": _note(
+        "Modified ITC has no segments, so a reader that interpolates across a burn may be off by up to "
+        "{kink_m:length} within a step of it. An OEM has them."
     ),
     # What the plan leaves out
     "burn_unconfirmed": _caution(
@@ -108,7 +149,7 @@ WORDING: dict[str, Wording] = {
         "leave the search's start empty."
     ),
     "catalogue_changed": _caution(
-        "The element sets have changed since this plan was checked against them. Plan again."
+        "The element sets or ephemerides have changed since this plan was checked against them. Plan again."
     ),
     "catalogue_unusable": _caution("The plan could not be made against the catalogue. {cause}"),
     "act_beyond_volume": _caution(
@@ -116,6 +157,28 @@ WORDING: dict[str, Wording] = {
         "screening volume. Widen that to plan for it."
     ),
     "catalogue_cut_short": _caution("The orbit of {subject} ends at about {time}, so nothing later was screened."),
+    "span_not_screened": _caution(
+        "{subject} was not screened {times}: its ephemeris has no orbit then, and it has no element set."
+    ),
+    "others_not_screened": _caution(
+        "The ephemerides of {objects} with no element set cover only part of the window, and the rest was not "
+        "screened. The first to end does so at {stop}. They are of {subject}."
+    ),
+    "candidate_used": _caution(
+        "{file} is a candidate ephemeris of {subject}, so these figures hold only if its burns are flown."
+    ),
+    "ephemeris_contradicted": _caution(
+        "A later element set of {subject}, of {time}, is {apart_m:length} from its ephemeris {file}, which is used all "
+        "the same. If that is out of date, load a newer one or leave it out."
+    ),
+    "ephemeris_unused": _caution(
+        "The ephemeris of {subject}, from {start} to {stop}, is outside the window, so its element set is used. To use "
+        "the ephemeris, start the search within it."
+    ),
+    "may_be_itself": _caution(
+        "The ephemeris of {subject} gives no catalogue number, and it flies with {other}. If they are one object, "
+        "start the file's name with its five-digit number."
+    ),
     "worsened": _caution(
         "The burns raise the {figure} for {subject} at {time} to {risk:probability}, above ε; this plan does not "
         "cover it."
@@ -175,6 +238,26 @@ WORDING: dict[str, Wording] = {
         "The covariance of {subject} is a placeholder: the file marks it as a default, not a calculated one."
     ),
     "repaired_covariance": _caution("The covariance of {subject} is not positive semi-definite, and was repaired."),
+    "no_precise_replay": _caution("The plan could not be flown with precise forces. {cause}"),
+    "no_space_weather": _caution(
+        "There is no space weather for the flight of {subject}, since the table runs from {first} to {last}. Its drag "
+        "may be wrong several times over."
+    ),
+    "stale_space_weather": _caution(
+        "The space weather is stale: it was last measured on {measured}, so the drag of {subject} rests on an old "
+        "forecast. Update it with debrisgui fetch --space-weather, or File ▸ Update space weather."
+    ),
+    "no_earth_orientation": _caution(
+        "The Earth's orientation is known only from {first} to {last}, so {subject} may be placed up to 500 m off. "
+        "For later dates, upgrade the package astropy-iers-data."
+    ),
+    "assumed_drag": _caution(
+        "No mass and drag area are given for {subject}, so its Cd·A/m is taken as {cd_area_over_mass:g} m²/kg."
+    ),
+    "assumed_state_covariance": _caution(
+        "The state of {subject} has no covariance, so it is assumed to be as good as a GNSS fit: 1σ of {sigma} m "
+        "(R/T/N). If it is worse, so is every figure."
+    ),
     "stale_elements": _caution("The elements of {subject} are stale: their epoch is {age_s:span} from TCA."),
     "newest_set_jumps": _caution(
         "The set of {subject} that is flown, of {epoch}, is {sigmas:,.0f}σ from the one before. The object has "
@@ -292,6 +375,17 @@ WORDING: dict[str, Wording] = {
     "superseded": _note("Superseded by {source}."),
     "outranked": _note("{source} rests on another ephemeris or originator and is riskier, so it stands."),
     "what_if": _note("{source} is a what-if, made for a candidate ephemeris. It replaces no real message."),
+    "replanned_for_precise_forces": _note(
+        f"Flown with precise forces, the first plan's {{figure}} was {{risk:probability}}, {_AGAIN}."
+    ),
+    "ephemeris_used": _note("The orbit of {subject} is from the ephemeris {file}{outranked}."),
+    "ephemeris_ends": _note("The ephemeris of {subject} has no orbit {times}, so its element set is used then."),
+    "ephemeris_lacks_covariance": _note("The ephemeris of {subject} has no covariance at TCA, so one is assumed."),
+    "candidate_unused": _note("{file} is a candidate ephemeris of {subject}, and {used} is used in its place."),
+    "candidate_set_aside": _note(
+        "{file} is a candidate ephemeris of {subject}, and is not used beside a plan, whose burns it may hold. "
+        "To screen it, open it without the project."
+    ),
     "attached": _note("{subject} is a module of the satellite or docked to it, and is never planned against."),
     "overtaken": _note("The TCA of {subject}, {time}, had passed by {date}, so it is not planned for."),
     "slow_pass": _note(
@@ -376,7 +470,7 @@ WORDING: dict[str, Wording] = {
     # About what was loaded and searched
     "search_window": Wording(
         "note",
-        "Element sets were searched from {start} to {end}, for approaches within {volume}.",
+        "Orbits were searched from {start} to {end}, for approaches within {volume}.",
         merges=False,
     ),
     "week_asked": _note("No event was chosen, so {subject} was screened for whatever is at act."),
@@ -387,7 +481,7 @@ WORDING: dict[str, Wording] = {
     "not_screened": _note(
         "{objects} with element sets had no part in this. Screen the satellite, or re-screen the plan, to check them."
     ),
-    "newer_elements": _note("Newer element sets were loaded for {subject}, so its passes were found again."),
+    "newer_elements": _note("Newer orbit data was loaded for {subject}, so its passes were found again."),
     "several_satellites": _note("The messages are about several satellites ({subject}). A plan answers for one."),
     "several_projects": _note(
         "Several projects were loaded. The settings are those of the one that has come furthest."

@@ -16,6 +16,7 @@ _MODULES = {
     "screen": "assessing",
     "plan": "planning",
     "study": "planning",
+    "ephemeris": "ephemeris",
     "fetch": "fetching",
     "calibrate": "calibrating",
 }

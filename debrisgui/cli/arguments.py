@@ -11,14 +11,18 @@ COMMANDS = {
     "screen": "every approach to a satellite or a fleet in a catalogue, or of every pair",
     "study": "the paper's sweeps of epsilon or noise, or its comparison of the propagators",
     "calibrate": "the errors of element sets, measured on a history",
-    "fetch": "element sets from CelesTrak",
+    "ephemeris": "a satellite's ephemeris, with a plan's burns, to send to a screening provider",
+    "fetch": "element sets or space weather from CelesTrak",
 }
 _EXIT_STATUS = "exit status: 0 done, 2 bad input, 3 no safe plan, 4 a disk, the memory or a worker failed"
 
 
 def _add_inputs(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "files", nargs="*", metavar="FILE", help="TLE, OMM, CDM or project files, or folders or archives of them"
+        "files",
+        nargs="*",
+        metavar="FILE",
+        help="element sets, CDMs, ephemerides or projects, or folders or archives of them",
     )
     parser.add_argument("--example", metavar="NAME", help="a bundled example, such as paper or iridium-cosmos")
 
@@ -37,6 +41,45 @@ def window_parser() -> ArgumentParser:
     return parser
 
 
+def _add_ephemeris_options(parser: ArgumentParser) -> None:
+    _add_inputs(parser)
+    add = parser.add_argument
+    add(
+        "--primary",
+        metavar="ID",
+        help="the satellite, by id, name or designator (default: a project's, or the only one)",
+    )
+    add(
+        "--start",
+        metavar="UTC",
+        default="",
+        help="the first point (default: the source's, or just before a plan's run)",
+    )
+    add("--days", default="", help="its length (default: 7, or what the preset asks)")
+    add("--step", metavar="DURATION", default="", help="the time between points (default: 60s)")
+    add("--format", type=str.lower, choices=("oem", "itc", "ocm"), help="(default: by the suffix, the preset, or oem)")
+    add(
+        "--preset",
+        type=str.lower,
+        choices=("spacex", "space-track", "tracss"),
+        help="write it only if it keeps these rules",
+    )
+    add("--save", metavar="FILE", type=Path, help="the file, or a folder for it under its usual name (default: here)")
+    add("--operational", action="store_true", help="the plan's burns will be flown, so it is no candidate")
+    add("--number", metavar="N", default="", help="the catalogue number, for a source that gives none")
+    add(
+        "--set",
+        metavar="KEY=VALUE",
+        action="append",
+        default=[],
+        help="set a scenario field, such as the drag; repeatable",
+    )
+    add("--json", action="store_true", help="print one JSON document")
+    add = parser.add_argument_group("contact fields of an OCM, which TraCSS requires").add_argument
+    for name in ("owner", "operator", "country", "contact", "phone", "email"):
+        add(f"--{name}", metavar="TEXT", default="")
+
+
 def command_parser(command: str) -> ArgumentParser:
     """The options of one of `COMMANDS`."""
     # Abbreviations would break scripts whenever an option is added.
@@ -47,10 +90,14 @@ def command_parser(command: str) -> ArgumentParser:
         add = parser.add_mutually_exclusive_group(required=True).add_argument
         for kind, example in (("number", "25544"), ("name", "STARLINK"), ("group", "active")):
             add(f"--{kind}", help=f"fetch by {kind}, as in {example}")
+        add("--space-weather", action="store_true", help="update the table that precise forces take their drag from")
         parser.add_argument("--use-cache", action="store_true", help="use the last download, whatever its age")
         parser.add_argument(
             "--save", metavar="FILE", type=Path, help="copy the OMM file here (default: print its path)"
         )
+        return parser
+    if command == "ephemeris":
+        _add_ephemeris_options(parser)
         return parser
     if command == "calibrate":
         add = parser.add_argument

@@ -60,8 +60,8 @@ def run_screen(options: Namespace) -> int:
     library = load_library(options)
     scenario = apply_options(Scenario(), options)
     primary_ids = options.primary
-    if not (primary_ids or options.all) and len(library.by_id) == 2:
-        primary_ids = list(library.by_id)[:1]
+    if not (primary_ids or options.all) and len(library.objects) == 2:
+        primary_ids = list(library.objects)[:1]
     wanted = set(map(library.object_id, options.secondary))
     with screening_executor(options) as executor:
         screening = with_progress(screen(library, primary_ids, search_of(options), executor, all_pairs=options.all))

@@ -8,10 +8,14 @@ from debrisgui.cli.status import EXIT_DONE
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import write_atomic
 from debrisgui.formats.services.celestrak import QUERIES, UnreachableError, fetch
+from debrisgui.formats.services.space_weather import update_space_weather
 
 
 def run_fetch(options: Namespace) -> int:
-    """Download element sets as the options ask. Returns the exit status."""
+    """Download element sets or space weather, as the options ask. Returns the exit status."""
+    if options.space_weather:
+        say(update_space_weather())
+        return EXIT_DONE
     kind = next(kind for kind in QUERIES if getattr(options, kind) is not None)
     try:
         fetched = fetch(kind, getattr(options, kind), options.use_cache)

@@ -60,12 +60,18 @@ def apply_options(scenario: Scenario, options: Namespace) -> Scenario:
         changes["uncertainty.calibration"] = load_calibration(options.calibration)
     if options.no_drag:
         changes["forces.drag"] = False
+    return scenario.with_settings(changes | assignments(options))
+
+
+def assignments(options: Namespace) -> dict[str, str]:
+    """The settings that `--set` gives."""
+    changes = {}
     for assignment in options.set:
         key, equals, value = assignment.partition("=")
         if not equals:
             raise InputError(f"--set takes KEY=VALUE, as in --set spacecraft.mass_kg=300, not {assignment!r}.")
         changes[key.strip()] = value
-    return scenario.with_settings(changes)
+    return changes
 
 
 def search_of(options: Namespace) -> Search:

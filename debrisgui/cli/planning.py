@@ -61,7 +61,9 @@ def _export(
     rendered = with_progress(render(project.result.replay, project.studies, movie_kind))
     if rendered.failure:
         say(rendered.failure, to_error=True)
-    options = with_progress(weigh_options(project.result, library=Library(project.element_sets)))
+    options = with_progress(
+        weigh_options(project.result, library=Library(project.element_sets, ephemerides=project.ephemerides))
+    )
     written = with_progress(write_folder(folder, plan_exports(project, *rendered, options) | (extra or {})))
     say(f"Wrote {len(written)} files to {folder}", to_error=True)
 
@@ -143,6 +145,10 @@ def _plan_one(options: Namespace, parts: Sequence[Part], out: Path | None) -> in
     project = (earlier or Project(scenario=scenario)).with_scenario(scenario).with_plan(result).current()
     if in_catalogue:  # without it, the project's next plan would be checked against next to nothing
         project = project.but(element_sets=library.element_sets)
+    # An object's other ephemerides outrank its element set at other times, and the satellite's are the export's base.
+    ids = {body.id for each in scenario.conjunctions + scenario.others for body in (each.primary, each.secondary)}
+    kept = (each for each in library.ephemerides if in_catalogue or each.id in ids or each in project.ephemerides)
+    project = project.but(ephemerides=tuple(kept))
     try:
         if options.json:
             print(json_text(plan_json(result), one_line=options.each), end="", flush=True)

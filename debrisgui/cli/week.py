@@ -47,14 +47,12 @@ def unchosen_satellite(library: Library, options: Namespace) -> str | None:
     if options.primary:
         satellite_id = library.object_id(options.primary[0])
         rows = (each for each in chosen if each.involves(satellite_id))
-        return (
-            None if any(each.primary.id == satellite_id or not each.primary.elements for each in rows) else satellite_id
-        )
-    if chosen or len(library.by_id) <= 2:
+        return None if any(each.primary.id == satellite_id or not each.is_searched for each in rows) else satellite_id
+    if chosen or len(library.objects) <= 2:
         return None
     if screened_id := asked.satellite_id if asked else satellite_of(library.conjunctions):  # a project's table
         return screened_id
-    raise InputError(f"{len(library.by_id):,} objects were loaded. Name the satellite with --primary.")
+    raise InputError(f"{len(library.objects):,} objects were loaded. Name the satellite with --primary.")
 
 
 def screened_satellite(scenario: Scenario, library: Library, options: Namespace) -> str | None:
@@ -95,12 +93,15 @@ def show_no_target(found: Outlook, scenario: Scenario, library: Library, options
     finally:
         if options.save:
             others = (
-                each
-                for each in library.conjunctions
-                if each.primary.id != found.satellite_id or not each.primary.elements
+                each for each in library.conjunctions if each.primary.id != found.satellite_id or not each.is_searched
             )
             table = tuple(dict.fromkeys([*others, *found.table]))
-            kept = {"conjunctions": table, "element_sets": library.element_sets, "plans": library.plans}
+            kept = {
+                "conjunctions": table,
+                "element_sets": library.element_sets,
+                "plans": library.plans,
+                "ephemerides": library.ephemerides,
+            }
             save_project(Project(scenario=scenario.but(findings=found.findings), **kept), options.save)
     if out:
         from debrisgui.report.exports import table_exports, write_folder

@@ -36,7 +36,7 @@ def events(conjunctions: Sequence[Conjunction]) -> list[list[int]]:
     by_pair = defaultdict(list)
     for index, each in enumerate(conjunctions):
         # Screening a fleet gives a pair a row for each of its members, and neither replaces the other.
-        screened_for = each.primary.id if each.primary.elements else None
+        screened_for = each.primary.id if each.is_searched else None
         by_pair[frozenset([each.primary.id, each.secondary.id]), screened_for].append(index)
     groups: list[list[int]] = []
     for indices in by_pair.values():
@@ -57,11 +57,11 @@ def events(conjunctions: Sequence[Conjunction]) -> list[list[int]]:
 
 
 def _vintage(conjunction: Conjunction) -> list[datetime]:
-    """The dates of its data: the message's, or each element set's. Empty if it has none."""
+    """The dates of its data: the message's, or that of each object's source. Empty if it has none."""
     if conjunction.created:
         return [conjunction.created]
     bodies = sorted((conjunction.primary, conjunction.secondary), key=lambda each: each.id)
-    return [each.elements.epoch for each in bodies if each.elements]
+    return [each.orbit_source.epoch for each in bodies if each.orbit_source]
 
 
 def _age_order(conjunction: Conjunction) -> tuple[float, bool, float, int]:
@@ -137,7 +137,7 @@ def with_satellites_first(conjunctions: Sequence[Conjunction]) -> list[Conjuncti
 
     def is_turned(each: Conjunction) -> bool:
         is_ours = each.secondary.id in primaries and counts[each.secondary.id] > counts[each.primary.id]
-        return is_ours and not each.primary.elements
+        return is_ours and not each.is_searched
 
     return [each.swapped() if is_turned(each) else each for each in conjunctions]
 

@@ -10,7 +10,12 @@ from pydantic import Field, model_validator
 from debrisgui.numeric import Array
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.elements import ElementSet, object_label
+from debrisgui.orbits.ephemeris.sources import (
+    OrbitSource,
+)
+from debrisgui.orbits.ephemeris.table import Ephemeris
 from debrisgui.orbits.kepler import shape_of
+from debrisgui.orbits.times import format_utc
 from debrisgui.record import Matrix6, Record, Utc, Vector3, Vector6
 
 DEFAULT_HBR_M = 20.0
@@ -54,7 +59,8 @@ class SpaceObject(Record):
     """One object at TCA. `covariance_is_default` means that it was not calculated from tracking.
 
     `id` is the NORAD id if that is known. `catalogue` and `catalogue_id` are a provider's own, if it used one.
-    Once it has been assessed, `covariance_source` says where its covariance came from.
+    Once it has been assessed, `covariance_source` says where its covariance came from. A search took its state from
+    its `ephemeris` if it has one, and else from its `elements`.
     """
 
     id: str
@@ -73,6 +79,8 @@ class SpaceObject(Record):
     orbit_fit: OrbitFit | None = None
     density_error: DensityError | None = None
     covariance_source: str = ""
+    ephemeris: Ephemeris | None = None
+    cr_area_over_mass_m2_kg: float | None = Field(None, ge=0)
 
     @model_validator(mode="after")
     def _in_orbit(self) -> Self:
@@ -87,6 +95,32 @@ class SpaceObject(Record):
     def label(self) -> str:
         """The name and catalogue number, as tables show them."""
         return object_label(self.id, self.name)
+
+    @property
+    def sources(self) -> tuple[OrbitSource, ...]:
+        """What gives its orbit around TCA, best first; nothing if a message gave its state."""
+        return tuple(each for each in (self.ephemeris, self.elements) if each)
+
+    @property
+    def orbit_source(self) -> OrbitSource | None:
+        """The one of those that gave its state."""
+        return self.ephemeris or self.elements
+
+    @property
+    def source_words(self) -> str:
+        """That one's kind and date."""
+        source = self.orbit_source
+        return f"{'ephemeris' if self.ephemeris else 'elements'} of {format_utc(source.epoch, 0)}" if source else ""
+
+    @property
+    def flown_set(self) -> ElementSet | None:
+        """Its element set, if that gave its state."""
+        return None if self.ephemeris else self.elements
+
+    @property
+    def is_candidate(self) -> bool:
+        """Whether its state is on a candidate ephemeris, which providers name `special`."""
+        return self.ephemeris.is_candidate if self.ephemeris else "special" in self.ephemeris_name.lower()
 
     @property
     def state(self) -> Array:
@@ -124,22 +158,27 @@ class Conjunction(Record):
         return f"{self.primary.label} and {self.secondary.label}"
 
     @property
+    def is_searched(self) -> bool:
+        """Whether a search of element sets or ephemerides found it, and could again. If not, it is a message's."""
+        return self.primary.orbit_source is not None
+
+    @property
     def identity(self) -> tuple[object, ...]:
         """What makes it the same table row, before and after it is assessed."""
         ids = self.primary.id, self.secondary.id
         # A fleet's screening has a row for each member of a pair; a message is one row, whichever is the primary.
-        objects = ids if self.primary.elements else frozenset(ids)
+        objects = ids if self.is_searched else frozenset(ids)
         return self.source, self.tca, self.created, self.originator, self.hypothetical, objects
 
     @property
     def hypothetical(self) -> bool:
-        """Whether it was made for a candidate ephemeris, which providers name `special`."""
-        return "special" in self.primary.ephemeris_name.lower() or "special" in self.secondary.ephemeris_name.lower()
+        """Whether it was made for a candidate ephemeris."""
+        return self.primary.is_candidate or self.secondary.is_candidate
 
     @property
     def data_date(self) -> datetime | None:
-        """When its data came to be: the message's creation, or the later epoch of the element sets."""
-        epochs = [each.elements.epoch for each in (self.primary, self.secondary) if each.elements]
+        """When its data came to be: the message's creation, or the later epoch of its objects' sources."""
+        epochs = [each.orbit_source.epoch for each in (self.primary, self.secondary) if each.orbit_source]
         return self.created or max(epochs, default=None)
 
     @property

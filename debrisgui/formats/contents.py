@@ -1,5 +1,6 @@
 """What the readers have found in one file so far."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from debrisgui.analysis.findings import Finding, finding
@@ -7,18 +8,20 @@ from debrisgui.analysis.inputs.library import Library
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.formats.limits import Allowance
 from debrisgui.orbits.elements import ElementSet
+from debrisgui.orbits.ephemeris.table import Ephemeris
 
 _MOST_NAMED = 1000
 
 
 @dataclass
 class Contents:
-    """A file's element sets and conjunctions, and a finding for each record that was skipped or repaired."""
+    """A file's element sets, conjunctions and ephemerides, with a finding for each record skipped or repaired."""
 
     source: str
     allowance: Allowance
     element_sets: list[ElementSet] = field(default_factory=list)
     conjunctions: list[Conjunction] = field(default_factory=list)
+    ephemerides: list[Ephemeris] = field(default_factory=list)
     server_error: str = ""
     _findings: dict[Finding, None] = field(default_factory=dict)
     _unnamed_skips: int = 0
@@ -27,7 +30,7 @@ class Contents:
     @property
     def count(self) -> int:
         """How many records were met, whether loaded or skipped."""
-        return len(self.element_sets) + len(self.conjunctions) + self._skips
+        return len(self.element_sets) + len(self.conjunctions) + len(self.ephemerides) + self._skips
 
     def add_element_set(self, elements: ElementSet) -> None:
         """Keep an element set."""
@@ -38,6 +41,14 @@ class Contents:
         """Keep a message's conjunction."""
         self.allowance.add_cdm()
         self.conjunctions.append(conjunction)
+
+    def add_ephemeris(self, ephemeris: Ephemeris) -> None:
+        """Keep an ephemeris."""
+        self.ephemerides.append(ephemeris)
+
+    def add_findings(self, findings: Iterable[Finding]) -> None:
+        """Keep findings that name their own subjects."""
+        self._findings |= dict.fromkeys(findings)
 
     def _add_finding(self, code: str, text: str) -> None:
         named = text if text.startswith(f"{self.source}: ") else f"{self.source}: {text}"
@@ -62,4 +73,9 @@ class Contents:
         if count := self._unnamed_skips:
             text = f"{self.source}: {count:,} more records are skipped."
             findings.append(finding("record_skipped", self.source, text=text, count=count))
-        return Library(tuple(self.element_sets), tuple(self.conjunctions), findings=tuple(findings))
+        return Library(
+            tuple(self.element_sets),
+            tuple(self.conjunctions),
+            findings=tuple(findings),
+            ephemerides=tuple(self.ephemerides),
+        )

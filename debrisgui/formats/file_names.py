@@ -21,7 +21,7 @@ def _folders(result: Result) -> dict[str, str]:
     """All that comes before a file's own name, and what is left of that."""
     rows = result.scenario.conjunctions + result.scenario.others
     sources = {each.source for each in rows}
-    sources.update(body.elements.source for each in rows for body in (each.primary, each.secondary) if body.elements)
+    sources.update(own.source for each in rows for own in (*each.primary.sources, *each.secondary.sources))
     for each in (*result.findings, *result.scenario.findings):
         sources.update(each.subject.split("; ") if each.code in _FILE_CODES else [str(each.values.get("source", ""))])
     names = {source: PureWindowsPath(source).name for source in sources if file_name(source) != source}

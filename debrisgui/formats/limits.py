@@ -10,6 +10,7 @@ MOST_MEMBERS = 50_000
 MOST_LAYERS = 4
 MOST_ELEMENT_SETS = 600_000
 MOST_CDMS = 30_000
+MOST_STATES = 3_000_000  # of ephemerides; a covariance on a line of its own counts as one
 MOST_NESTING = 64
 MOST_FIELDS = 100_000
 HEAD_BYTES = 1_000_000
@@ -34,12 +35,17 @@ def too_many_fields(source: str) -> LimitError:
     return LimitError(f"{source}: has a message of more than the limit of {MOST_FIELDS:,} fields.")
 
 
+def too_many_states(source: str) -> LimitError:
+    """The error for ephemerides of more than `MOST_STATES`."""
+    return LimitError(f"{source}: holds more than the limit of {MOST_STATES:,} states. Split it into smaller files.")
+
+
 class Allowance:
     """What is left of the limits that hold for one file, with all that is packed in it."""
 
     def __init__(self, source: str) -> None:
         self._source = source
-        self._bytes = self._members = self._element_sets = self._cdms = 0
+        self._bytes = self._members = self._element_sets = self._cdms = self._states = 0
 
     def _refuse(self, what: str) -> LimitError:
         return LimitError(f"{self._source}: {what}. Split it into smaller files.")
@@ -65,6 +71,12 @@ class Allowance:
         """Count an element set."""
         self.expect_element_sets(1)
         self._element_sets += 1
+
+    def add_states(self, count: int) -> None:
+        """Count states of an ephemeris."""
+        self._states += count
+        if self._states > MOST_STATES:
+            raise too_many_states(self._source)
 
     def add_cdm(self) -> None:
         """Count a CDM."""

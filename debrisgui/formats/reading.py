@@ -14,6 +14,7 @@ from debrisgui.errors import InputError
 from debrisgui.formats import limits
 from debrisgui.formats.containers.archives import is_archive, members, read_bytes
 from debrisgui.formats.contents import Contents
+from debrisgui.formats.ephemeris.recognition import is_ephemeris
 from debrisgui.formats.limits import Allowance, LimitError
 from debrisgui.formats.project.file import Project, is_project, parse_project
 from debrisgui.formats.recognition import read_records
@@ -22,10 +23,10 @@ from debrisgui.formats.tle_in_text import holds_tle
 from debrisgui.formats.unusable import UnusableError
 
 _MOST_CAUSES = 12
-_DATA_SUFFIXES = {".cdm", ".kvn", ".omm", ".tle", ".3le", ".debris"}
+_DATA_SUFFIXES = {".cdm", ".kvn", ".omm", ".tle", ".3le", ".debris", ".oem", ".ocm", ".opm", ".sp3", ".itc"}
 _ARCHIVE_SUFFIXES = {".zip", ".gz", ".tgz", ".xz", ".bz2", ".tar"}
 _DATA_MARK = re.compile(
-    r"CCSDS_(CDM|OMM)_VERS|<(\w{1,40}:)?(cdm|omm)\b|^[12] [\w ]\d{4}[A-Z ] ?[\d ]{3}"
+    r"CCSDS_(CDM|O[CEMP]M)_VERS|<(\w{1,40}:)?(cdm|o[cemp]m)\b|^[12] [\w ]\d{4}[A-Z ] ?[\d ]{3}"
     r'|(MEAN_MOTION|MISS_?DISTANCE|MIN_RNG|TCA_RANGE)"?[ \t]{0,99}[=:>,;\t]|"format"\s{0,9}:\s{0,9}"debrisgui"',
     re.IGNORECASE | re.MULTILINE,
 )
@@ -79,7 +80,10 @@ def _failed(source: str, error: InputError, text: str = "", was_packed: bool = F
     if isinstance(error, UnusableError):
         kind, may_hide_data = error.kind, error.may_hide_data
     else:
-        kind, may_hide_data = "a file with no usable element set, CDM or project", not text or holds_tle(text)
+        kind, may_hide_data = (
+            "a file with no usable element set, CDM or project",
+            not text or holds_tle(text) or is_ephemeris(tidy(text[: limits.HEAD_BYTES])),
+        )
     suffixes = Path(source.lower()).suffixes[-2:]
     if was_packed and suffixes and suffixes[-1] in _ARCHIVE_SUFFIXES:
         suffixes.pop()

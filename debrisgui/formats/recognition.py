@@ -8,6 +8,7 @@ from debrisgui.analysis import units
 from debrisgui.formats import limits
 from debrisgui.formats.containers.web_page import is_page, read_page
 from debrisgui.formats.contents import Contents
+from debrisgui.formats.ephemeris.recognition import is_ephemeris, read_ephemerides
 from debrisgui.formats.records import read_message, skip_other
 from debrisgui.formats.syntax.csv_syntax import csv_messages, find_header
 from debrisgui.formats.syntax.fields import Fields
@@ -17,6 +18,7 @@ from debrisgui.formats.syntax.xml_syntax import xml_messages
 from debrisgui.formats.tle import read_tle
 from debrisgui.formats.tle_in_text import TleLine, holds_tle, in_pairs, numbered_lines, tle_lines
 from debrisgui.formats.unusable import (
+    OMM_OR_CDM,
     WEB_PAGE,
     XML_ERROR,
     UnusableError,
@@ -153,11 +155,15 @@ class _Reader:
 def read_records(text: str, contents: Contents) -> None:
     """Add every record of a tidied text to `contents`. A text with none raises `UnusableError`."""
     check_message_kind(text, contents.source)
+    if is_ephemeris(text) and not _JSON_START.match(text) and not is_page(text):
+        read_ephemerides(text, contents)
+        if not ("_VERS" in text and OMM_OR_CDM.search(text)):
+            return
     kind, words = _Reader(contents, (), 0).read(text)
     if contents.server_error and contents.count == 1:
         raise UnusableError(contents.source, contents.server_error, may_hide_data=True)
     marks = sum(1 for _ in _COVARIANCE_MARK.finditer(text)) if "CN_N" in text else 0
-    unread = marks // 2 - (contents.count - len(contents.element_sets))
+    unread = marks // 2 - (contents.count - len(contents.element_sets) - len(contents.ephemerides))
     if unread > 0:
         contents.skip(f"has {units.count(unread, 'CDM')} in a form that is not read. Give each its own file.")
     if not contents.count:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from pydantic_core import PydanticSerializationError, to_json
@@ -19,6 +20,8 @@ from debrisgui.analysis.plan.verdict import FOR_ANALYSIS
 from debrisgui.analysis.result import Assessment, CatalogueCheck, Outcome, Result, Risks, Verification
 from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.analysis.week.targets import Outlook
+from debrisgui.conjunction.model import SpaceObject
+from debrisgui.formats.submission.submission import Submission
 from debrisgui.orbits.times import format_utc
 from debrisgui.risk import RISK_MODELS
 
@@ -41,6 +44,12 @@ def _nonlinear(assessment: Assessment) -> Json:
     return {"pc_nonlinear": pc.value, "pc_nonlinear_error": pc.standard_error} if pc else {}
 
 
+def _orbit_source(body: SpaceObject) -> str:
+    if body.ephemeris:
+        return "ephemeris"
+    return "element_set" if body.elements else "message"
+
+
 def conjunction_json(assessment: Assessment) -> Json:
     """One assessed conjunction, as in docs/command-line.md."""
     conjunction, plane, cautions = assessment.conjunction, assessment.plane, assessment.cautions
@@ -57,6 +66,10 @@ def conjunction_json(assessment: Assessment) -> Json:
         "covariance_source": {
             "primary": conjunction.primary.covariance_source or None,
             "secondary": conjunction.secondary.covariance_source or None,
+        },
+        "orbit_source": {
+            "primary": _orbit_source(conjunction.primary),
+            "secondary": _orbit_source(conjunction.secondary),
         },
         "level": assessment.level,
         "pc": assessment.pc,
@@ -105,6 +118,7 @@ def _verification(verification: Verification) -> Json:
         "trials": [trial.model_dump(exclude={"clouds_rtn_m"}) for trial in verification.trials],
         "pc_nonlinear": verification.nonlinear.value,
         "pc_nonlinear_error": verification.nonlinear.standard_error,
+        "precise": verification.precise.model_dump() if verification.precise else None,
     }
 
 
@@ -252,4 +266,22 @@ def calibration_json(calibration: Calibration) -> Json:
         ],
         "backtests": [{"bounds": BOUNDS, **each._asdict()} for each in calibration.backtests],
         "findings": findings_json(calibration.findings),
+    }
+
+
+def ephemeris_json(submission: Submission, path: Path | None, findings: Sequence[Finding]) -> Json:
+    """An export, which was written to `path` unless that is None."""
+    export, is_even = submission.export, submission.request.format == "itc"
+    return {
+        "file": path and str(path),
+        "file_name": submission.file_name,
+        "format": submission.request.format,
+        "primary": {"id": export.id, "name": export.name},
+        "start": format_utc(export.first),
+        "end": format_utc(export.last),
+        "points": sum(len(each.times_s) for each in ([export.even] if is_even else export.segments)),
+        "segments": 1 if is_even else len(export.segments),
+        "burns": len(export.burns),
+        "candidate": export.is_candidate,
+        "findings": findings_json(findings),
     }

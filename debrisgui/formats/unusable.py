@@ -17,7 +17,7 @@ SUMMARY = (
     "full CDMs (Space-Track's cdm class, as KVN, XML or JSON), or element sets of the two objects"
 )
 WEB_PAGE, XML_ERROR = "a web page", "an error in XML"
-_ONLY_READ = "only element sets, CDMs and projects are read"
+_ONLY_READ = "only element sets, CDMs, ephemerides and projects are read"
 # How a file starts, what it then is, and whether messages may be inside.
 _SIGNATURES = (
     (b"7z\xbc\xaf\x27\x1c", f"a 7-Zip archive, {_REPACK}", True),
@@ -30,15 +30,14 @@ _SIGNATURES = (
     (b"\xff\xd8\xff", "a JPEG picture", False),
     (b"GIF8", "a GIF picture", False),
     (b"SQLite format 3", "an SQLite database", False),
-    ((b"#cP", b"#cV", b"#dP", b"#dV"), f"an ephemeris (SP3); {_ONLY_READ}", False),
-    (b"stk.v.", f"a file of STK's; {_ONLY_READ}", False),
     (b"PAR1\x15", "a Parquet table", False),
 )
-_OTHER_MESSAGE = re.compile(r"CCSDS_(OEM|OPM|OCM|TDM|AEM|APM|RDM)_VERS|<(?:\w{1,40}:)?(oem|opm|ocm|tdm)[\s>]", re.I)
-_OUR_MESSAGE = re.compile(rf"CCSDS_(CDM|OMM)_VERS|{MESSAGE_START.pattern}", re.IGNORECASE)
-_MESSAGE_KINDS = {"OEM": "an ephemeris", "OCM": "an ephemeris", "OPM": "a state vector", "TDM": "tracking data"}
+_OTHER_MESSAGE = re.compile(r"CCSDS_(TDM|AEM|APM|RDM)_VERS|<(?:\w{1,40}:)?(tdm)[\s>]", re.I)
+OMM_OR_CDM = re.compile(rf"CCSDS_(CDM|OMM)_VERS|{MESSAGE_START.pattern}", re.IGNORECASE)
 _SIGN_OF_DATA = re.compile(
-    r'CCSDS_|MEAN.?MOTION|TCA|\d{3}\.\d{8}|[A-Z0-9+/]{200}|"format"\s{0,9}:\s{0,9}"debrisgui"', re.IGNORECASE
+    r'CCSDS_|MEAN.?MOTION|TCA|\d{3}\.\d{8}|[A-Z0-9+/]{200}|"format"\s{0,9}:\s{0,9}"debrisgui"'
+    r"|stk\.v\.|#[a-d][PV ]\d{4} |\d{11}\.\d|<(\w{1,40}:)?o[ec]m\b",
+    re.IGNORECASE,
 )
 _SURE_SIGN = re.compile(r"CCSDS_|MEAN_MOTION|\d{5}\.\d{8}")  # which random bytes never have
 _NOT_TEXT = re.compile("[\x00-\x08\x0e-\x1f\ufffd]")
@@ -91,10 +90,10 @@ def check_head(head: bytes, source: str) -> None:
 
 
 def check_message_kind(text: str, source: str) -> None:
-    """Refuse the CCSDS messages that are neither OMM nor CDM, unless one of those is in the file too."""
-    if (other := _OTHER_MESSAGE.search(text, 0, 4000)) and not _OUR_MESSAGE.search(text):
+    """Refuse the CCSDS messages that give no orbit, unless an OMM or a CDM is in the file too."""
+    if (other := _OTHER_MESSAGE.search(text, 0, 4000)) and not OMM_OR_CDM.search(text):
         name = (other[1] or other[2]).upper()
-        kind = _MESSAGE_KINDS.get(name, "a message")
+        kind = "tracking data" if name == "TDM" else "a message"
         raise UnusableError(source, f"{kind} (CCSDS {name}); {_ONLY_READ}")
 
 

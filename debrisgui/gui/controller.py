@@ -8,6 +8,8 @@ from datetime import UTC, datetime
 
 from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget
 
+from debrisgui.errors import InputError
+from debrisgui.formats.services.space_weather import update_space_weather
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.calibrating import Calibrating
 from debrisgui.gui.actions.details import Details
@@ -20,6 +22,7 @@ from debrisgui.gui.actions.refresher import Refresher
 from debrisgui.gui.actions.saving import Saving
 from debrisgui.gui.actions.screening import Screener
 from debrisgui.gui.app_context import AppContext
+from debrisgui.gui.dialogs.ephemeris_dialog import EphemerisDialog, export_subject
 from debrisgui.gui.dialogs.fetch_dialog import FetchDialog
 from debrisgui.gui.dialogs.replan_dialog import ReplanDialog
 from debrisgui.gui.main_window import MainWindow
@@ -38,7 +41,7 @@ from debrisgui.gui.panels.tour_bar import TourBar
 from debrisgui.gui.panels.verdict.result_panel import ResultPanel
 from debrisgui.gui.views.playback_bar import PlaybackBar
 from debrisgui.gui.views.viewport import Viewport
-from debrisgui.gui.worker import Worker
+from debrisgui.gui.worker import Worker, as_work
 
 FIRST_EXAMPLE = "iridium-cosmos"
 
@@ -147,6 +150,19 @@ class MainWindowController:
 
     def fetch(self) -> None:
         FetchDialog(self.context, self.opening).open()
+
+    def update_space_weather(self) -> None:
+        self.context.jobs.add("Updating the space weather", lambda: as_work(update_space_weather), self.context.say)
+
+    def export_ephemeris(self) -> None:
+        if not self.context.commit_typing():
+            return
+        try:
+            subject = export_subject(self.context, self.setup.objects.satellite.currentText().strip())
+        except InputError as error:
+            self.context.report(error)
+            return
+        EphemerisDialog(self.context, *subject).open()
 
     def replan(self) -> None:
         ReplanDialog(self.context, self.playback.time_s, self.planner.plan).open()

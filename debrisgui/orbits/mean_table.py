@@ -1,7 +1,7 @@
 """Any orbit as a table of mean elements, which change so slowly that a few knots give every state between them.
 
 That lets one compiled routine fly deep-space element sets and maneuvered orbits. A row is a, and the equinoctial
-k, h, q, p and λ, with a in Earth radii.
+k, h, q, p and λ, with a in Earth radii, and last a bound on the error of position next to that knot, in metres.
 """
 
 import math
@@ -83,26 +83,37 @@ def _fit_knot(state: State, row: Array) -> float:
 
 
 @kernel
-def fit_table(states: Array, step_s: float) -> tuple[Array, float]:
-    """The knots of three or more even samples of an orbit, and a bound on the error between them, in metres.
+def _fit_knots(states: Array, step_s: float) -> Array:
+    """The knots of even samples of an orbit, with each one's miss as its error. A sample that is NaN stays so."""
+    knots, last = np.full((len(states), 7), np.nan), -1
+    for index in range(len(states)):
+        x, y, z, vx, vy, vz = states[index]
+        if math.isnan(x):
+            continue
+        miss_m = _fit_knot((x, y, z, vx, vy, vz), knots[index])
+        knots[index, 6] = miss_m if miss_m < math.inf else math.inf
+        if last >= 0:
+            expected = knots[last, 5] + KE * knots[last, 0] ** -1.5 * (index - last) * step_s / 60
+            knots[index, 5] = expected + wrapped(knots[index, 5] - expected)
+        last = index
+    return knots
+
+
+def fit_table(states: Array, step_s: float) -> Array:
+    """The knots of three or more even samples of an orbit. Where samples are NaN, the knots coast across.
 
     A chord strays from a smooth curve by an eighth of the second difference, and from a step by all of it. The
     whole is allowed, times the most that a position moves for each element.
     """
-    knots, error_m = np.empty((len(states), 6)), 0.0
-    for index in range(len(states)):
-        x, y, z, vx, vy, vz = states[index]
-        miss_m = _fit_knot((x, y, z, vx, vy, vz), knots[index])
-        if not miss_m < math.inf:
-            return knots, math.inf
-        if index:
-            expected = knots[index - 1, 5] + KE * knots[index - 1, 0] ** -1.5 * step_s / 60
-            knots[index, 5] = expected + wrapped(knots[index, 5] - expected)
-        if index > 1:
-            bend = np.abs(knots[index] - 2 * knots[index - 1] + knots[index - 2])
-            e = math.hypot(knots[index, 1], knots[index, 2])
-            at_perigee = math.sqrt((1 + e) / (1 - e))
-            shares = at_perigee * (bend[5] + 3 * (bend[1] + bend[2])) + 4 * (1 + e) * (bend[3] + bend[4])
-            miss_m += RADIUS_M * (2 * bend[0] + knots[index, 0] * shares)
-        error_m = max(error_m, miss_m if miss_m < math.inf else math.inf)
-    return knots, _LEAST_ERROR_M + error_m
+    knots, places = _fit_knots(states, step_s), np.arange(len(states))
+    known = np.flatnonzero(~np.isnan(states[:, 0]))
+    if len(states) < 3 or not len(known) or not np.isfinite(knots[known]).all():
+        return np.full((len(states), 7), np.inf)
+    if len(known) < len(states):
+        knots = np.column_stack([np.interp(places, known, column) for column in knots[known].T])
+        knots[:, 5] += KE * knots[:, 0] ** -1.5 * step_s / 60 * (places - np.clip(places, known[0], known[-1]))
+    bend, (size, k, h) = np.abs(np.diff(knots, 2, axis=0)).T, knots[2:, :3].T
+    e = np.minimum(np.hypot(k, h), 0.9999)
+    shares = np.sqrt((1 + e) / (1 - e)) * (bend[5] + 3 * (bend[1] + bend[2])) + 4 * (1 + e) * (bend[3] + bend[4])
+    knots[:, 6] += _LEAST_ERROR_M + np.pad(RADIUS_M * (2 * bend[0] + size * shares), 1, "edge")
+    return knots

@@ -16,6 +16,7 @@ from debrisgui.planning.even_table import EvenTable
 
 _HARMLESS_M_S = 2.0  # too little to bring an orbit down, so not worth propagating
 _GROUND_M = 80e3  # an altitude from which nothing comes back
+_LOWEST_M = 150e3
 _STEPS_PER_LEG = 128  # of the integrator, between the states that are kept of a long flight
 _FEW_LEGS = 8  # a shorter flight is simply flown again
 _COARSER = 3  # steps for the slopes of a long flight: rk8 is then still within metres after a week
@@ -55,6 +56,18 @@ class Vehicle:
             kept.extend(dynamics.propagate(kept[-1], ends_s[0], ends_s[1:], burns[burns.end_s >= ends_s[0]]))
         from_s = self.start_s + leg_s * leg
         return dynamics.propagate(kept[leg], from_s, times_s, burns[burns.end_s >= from_s])
+
+    def started_by(self, time_s: float) -> "Vehicle":
+        """The same satellite, flown back if it starts after a time."""
+        if time_s >= self.start_s:
+            return self
+        return replace(self, start_s=time_s, state=self.dynamics.state_at(self.state, self.start_s, time_s))
+
+    def lasting(self, times_s: Array, burns: Burns) -> "Vehicle":
+        """The same satellite, without drag if our air would bring it down by then: its source may still fly it."""
+        if (norm(self.states(times_s, burns)[:, :3]) > EARTH_RADIUS_M + _LOWEST_M).all():
+            return self
+        return replace(self, dynamics=replace(self.dynamics, cd_area_over_mass_m2_kg=0.0))
 
     def sensitivity(self, burns: Burns, times_s: Array) -> "BurnSensitivity":
         """How any further burn moves the states at `times_s`."""

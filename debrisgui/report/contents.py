@@ -36,7 +36,7 @@ def _bodies(result: Result) -> list[SpaceObject]:
 def result_charts(result: Result) -> list[Chart]:
     """The plots of a plan."""
     replay, indices = result.replay, range(len(result.outcomes))
-    learned = dict.fromkeys(body.elements for body in _bodies(result) if body.elements and body.elements.earlier)
+    learned = dict.fromkeys(body.flown_set for body in _bodies(result) if body.flown_set and body.flown_set.earlier)
     return [
         *(replay_plane_chart(replay, index) for index in indices),
         *(distance_chart(replay, index) for index in indices),
@@ -53,10 +53,9 @@ def _inputs(result: Result) -> Table:
     rows: list[tuple[str, ...]] = []
     for conjunction in (outcome.before.conjunction for outcome in result.outcomes):
         for role, each in (("Satellite", conjunction.primary), ("Debris", conjunction.secondary)):
-            epoch = f"elements of {format_utc(each.elements.epoch, 0)}" if each.elements else "state at TCA"
-            if conjunction.created and not each.elements:
-                epoch = f"message of {format_utc(conjunction.created, 0)}"
-            source = each.elements.source if each.elements else conjunction.source
+            epoch = f"message of {format_utc(conjunction.created, 0)}" if conjunction.created else "state at TCA"
+            epoch = each.source_words or epoch
+            source = each.orbit_source.source if each.orbit_source else conjunction.source
             rows.append((role, each.label, epoch, file_name(source)))
             if each.covariance_source:
                 rows.append(("Covariance", f"of {each.label}", epoch, each.covariance_source))
@@ -127,7 +126,7 @@ def _first_page(result: Result, options: Sequence[Option]) -> Iterator[Block]:
 
 def _assumed(result: Result) -> tuple[str, ...]:
     bodies = _bodies(result)
-    if any(body.elements for body in bodies):
+    if any(body.flown_set for body in bodies):
         return ("This result rests on an assumed covariance. It is for analysis, not for flight decisions.",)
     return (
         ("This result rests on an assumed covariance.",) if any(body.covariance_is_default for body in bodies) else ()

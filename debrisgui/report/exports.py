@@ -1,24 +1,28 @@
 """Every file that can be exported, and writing a set of them all or not at all."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
 from debrisgui.analysis.calibration.calibrate import Calibration
+from debrisgui.analysis.ephemeris.export import Span, export_ephemeris
 from debrisgui.analysis.findings import Finding
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.progress import Progress, Work
-from debrisgui.analysis.result import Assessment
+from debrisgui.analysis.progress import Progress, Work, finish
+from debrisgui.analysis.result import Assessment, Result
 from debrisgui.analysis.studies.options import Option
 from debrisgui.conjunction.events import events
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import file_stem, replacing, write_error
-from debrisgui.formats.ccsds.orbit_messages import oem_text, opm_text, standing_of
+from debrisgui.formats.ccsds.orbit_messages import opm_text, standing_of
 from debrisgui.formats.ccsds.writing import after_cdm_text, cdm_text
 from debrisgui.formats.project.file import SUFFIX, Project, project_text
 from debrisgui.formats.results_json import assessments_json, calibration_json, conjunction_json, json_text, plan_json
+from debrisgui.formats.submission.texts import oem_text
 from debrisgui.formats.table_csv import csv_text
+from debrisgui.orbits.constants import DAY_S
 from debrisgui.report.blocks import Snapshot
 from debrisgui.report.charts.assessment_charts import assessed_plane_chart, dilution_chart, evolution_chart
 from debrisgui.report.charts.chart import Chart
@@ -44,6 +48,13 @@ def chart_exports(charts: Sequence[Chart]) -> Exports:
     return exports
 
 
+def _plan_oem(project: Project, result: Result) -> str:
+    """A week of the plan's flight, or as much more as its run takes. As a candidate, it outranks no real orbit."""
+    days = max(Span().days, math.ceil((result.replay.end_s - result.replay.start_s) / DAY_S + 0.1))
+    work = export_ephemeris(project.library(), result.satellite.id, result, Span(days=days), result.scenario)
+    return oem_text(finish(work)._replace(is_candidate=True))
+
+
 def plan_exports(
     project: Project,
     stills: Sequence[tuple[str, str, bytes]] = (),
@@ -60,7 +71,7 @@ def plan_exports(
         "report.pdf": lambda: pdf_bytes(compose(project, snapshots, failure, options)),
         "report.html": lambda: html_text(compose(project, snapshots, failure, options)),
         "result.json": lambda: json_text(plan_json(result)),
-        "ephemeris.oem": partial(oem_text, result),
+        "ephemeris.oem": partial(_plan_oem, project, result),
         "burns.opm": partial(opm_text, result),
         **{
             name: partial(after_cdm_text, outcome.after, standing_of(result))
@@ -122,7 +133,7 @@ def table_exports(assessments: Sequence[Assessment], loaded: Sequence[Finding]) 
     return {
         "conjunctions.json": lambda: json_text(assessments_json(assessments, loaded)),
         "conjunctions.csv": lambda: csv_text(conjunction_rows(assessments)),
-        **{cdm_name(each): partial(cdm_text, each) for each in assessments if each.conjunction.primary.elements},
+        **{cdm_name(each): partial(cdm_text, each) for each in assessments if each.conjunction.is_searched},
     }
 
 

@@ -1,5 +1,6 @@
 """The words and tables that the window, the terminal and the reports all show."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -78,7 +79,7 @@ def verdict(result: Result) -> Verdict:
     left_out = [each for each in result.not_covered if each.level != "attached" and not each.conjunction.hypothetical]
     left_out = [each for each in left_out if not result.scenario.has_passed(each.conjunction)]
     if result.catalogue:  # it has kept the rest from harm, and names them
-        left_out = [each for each in left_out if each.level == "act" or not each.conjunction.primary.elements]
+        left_out = [each for each in left_out if each.level == "act" or not each.conjunction.is_searched]
     if left_out:
         headline += f"; {len(left_out):,} NOT COVERED"
     if at_act := sum(each.level == "act" for each in left_out):
@@ -125,11 +126,10 @@ def _miss_rtn(assessment: Assessment) -> str:
 
 
 def data_date(conjunction: Conjunction) -> str:
-    """The date of a conjunction's message, or of its debris's element set."""
+    """The date of a conjunction's message, or of its debris's element set or ephemeris."""
     if conjunction.created:
         return f"message of {format_utc(conjunction.created, 0)}"
-    elements = conjunction.secondary.elements
-    return f"elements of {format_utc(elements.epoch, 0)}" if elements else "undated"
+    return conjunction.secondary.source_words or "undated"
 
 
 def pass_table(outcomes: Sequence[Outcome]) -> Table:
@@ -218,9 +218,15 @@ def trial_table(result: Result) -> Table:
 
 
 def nonlinear_after(result: Result) -> str:
-    """The sentence on a verified plan's sampled Pc."""
+    """The sentences on a verified plan's sampled Pc and its precise replay."""
     assert result.verification
     words = f"Nonlinear Pc after the plan: {with_error(result.verification.nonlinear)}."
+    if (precise := result.verification.precise) and any(each.role != "flown" for each in result.burns):
+        moved = units.length(max(math.hypot(*each) for each in precise.shifts_rtn_m))
+        words += (
+            f" Flown with precise forces, the burns end up to {moved} from the plan, and its "
+            f"{result.scenario.risk_model.noun} is {units.probability(precise.risk)}."
+        )
     if any(each.after.along_pass for each in result.outcomes):
         words += " A slow pass is tried at its tightest instant."
     if any(each.distribution == REAL_ERRORS for each in result.verification.trials):

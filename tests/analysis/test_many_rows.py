@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 from debrisgui.analysis import Library, Scenario, finish, open_executor
 from debrisgui.analysis.assess.table import assess_one, assess_rows
 from debrisgui.analysis.inputs.assumed_covariance import set_covariance, set_covariances, state_at
-from debrisgui.conjunction.approach import conjunction_at, conjunctions_at, sgp4_conjunction
+from debrisgui.conjunction.searched import conjunction_at, conjunctions_at, nearest_pass
 from debrisgui.orbits.elements import Sgp4Orbit
 from debrisgui.orbits.frames import rotate_state
 from debrisgui.orbits.times import after
@@ -58,9 +58,9 @@ def test_conjunctions_made_in_bulk_are_those_made_singly():
     orbits = Sgp4Orbit(sets[0], made.TCA), Sgp4Orbit(sets[1], made.TCA)
     times_s = np.array([86_250.000001, -150.25, 0.0, 449.999999])
     states_teme = np.stack([orbit.at(times_s) for orbit in orbits], axis=1)
-    together = conjunctions_at([sets[0]] * 4, [sets[1]] * 4, made.TCA, times_s, states_teme)
+    together = conjunctions_at([sets[:1]] * 4, [sets[1:]] * 4, made.TCA, times_s, states_teme)
     for time_s, ours in zip(times_s, together, strict=True):
-        alone = conjunction_at(sets, orbits, made.TCA, time_s)
+        alone = conjunction_at((sets[:1], sets[1:]), orbits, made.TCA, time_s)
         assert ours.but(primary=alone.primary, secondary=alone.secondary) == alone
         for body, expected in ((ours.primary, alone.primary), (ours.secondary, alone.secondary)):
             assert body.state == pytest.approx(expected.state, rel=0, abs=1e-4)
@@ -76,11 +76,11 @@ def mixed():
     return [
         fast,
         made.slow_message([0, 150, 0], [0, 0, 0.1]),
-        sgp4_conjunction(sets, made.hours(1.0), 60.0),
+        nearest_pass(([sets[0]], [sets[1]]), made.hours(1.0), 60.0),
         fast.but(secondary=fast.secondary.but(state_eme2000_m=fast.primary.state_eme2000_m)),
         fast.but(primary=fast.primary.but(covariance_rtn_m=None)),
         made.slow_message([20, 0, 0], [0, 0, 0.3]),
-        sgp4_conjunction(sets[::-1], made.hours(1.0), 60.0),
+        nearest_pass(([sets[1]], [sets[0]]), made.hours(1.0), 60.0),
     ]
 
 

@@ -14,7 +14,7 @@ from debrisgui.formats import Project, example_names, load_example, load_project
 from debrisgui.formats.project.codec import ListOf, MapOf, Pooled
 from debrisgui.formats.project.file import FORMAT_VERSION, project_text
 from debrisgui.formats.project.migrations import MIGRATIONS
-from debrisgui.formats.project.schema import CONJUNCTION, ELEMENT_SET, PROJECT
+from debrisgui.formats.project.schema import CONJUNCTION, ELEMENT_SET, EPHEMERIS, PROJECT
 from debrisgui.formats.results_json import plan_json
 from debrisgui.orbits.times import parse_utc
 from debrisgui.report import summary
@@ -93,7 +93,7 @@ def test_a_file_of_format_1_plans_again_with_its_own_propagator(cli):
     assert out["delta_v_m_s"] == pytest.approx(saved.delta_v_m_s, rel=0.02)
 
 
-@pytest.mark.parametrize("version", [2, 3, 4, 5, 6])
+@pytest.mark.parametrize("version", [2, 3, 4, 5, 6, 7])
 def test_a_file_of_a_later_format_opens_whole(version):
     path = SAVED / f"version-{version}.debris"
     saved, project = json.loads(path.read_text("utf-8")), load_project(path)
@@ -107,6 +107,13 @@ def test_format_6_keeps_a_check_against_the_catalogue_and_its_map():
     checked = project.plans[0]
     assert checked.catalogue.conjunctions and checked.catalogue.beyond and checked.margin and checked.drift
     assert checked.scenario.maneuver.max_drift_km == 900 and project.trade_space.others_pc.shape == (5, 5)
+
+
+def test_format_7_keeps_ephemerides_and_a_precise_replay():
+    project = load_project(SAVED / "version-7.debris")
+    (row,) = (each for each in project.conjunctions if each.primary.ephemeris)
+    assert row.primary.ephemeris in project.ephemerides and row.secondary.ephemeris.flown_from.burns
+    assert len(row.secondary.ephemeris.covariances_rtn) and project.result.verification.precise.risk > 0
 
 
 def test_a_file_of_the_current_format_is_saved_again_as_it_was():
@@ -142,7 +149,7 @@ def test_the_schema_has_a_key_for_every_field_of_every_record():
         while isinstance(kind, ListOf | MapOf):
             kind = kind.kind
         if isinstance(kind, Pooled):
-            kind = CONJUNCTION if kind.noun == "conjunction" else ELEMENT_SET
+            kind = {"conjunction": CONJUNCTION, "history": ELEMENT_SET, "table of states": EPHEMERIS}[kind.noun]
         fields = (
             {each.name: each.type for each in dataclasses.fields(record)}
             if is_dataclass(record)

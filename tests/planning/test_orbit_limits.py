@@ -15,7 +15,7 @@ from debrisgui.analysis.plan.attempt import run_controller
 from debrisgui.analysis.plan.orbit_change import drift_of
 from debrisgui.analysis.plan.setup import prepare
 from debrisgui.analysis.resolve import resolve
-from debrisgui.conjunction.approach import sgp4_conjunction
+from debrisgui.conjunction.searched import nearest_pass
 from debrisgui.errors import InputError
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.mean_orbit import mean_orbit
@@ -235,7 +235,7 @@ def test_an_element_sets_longitude_is_that_of_sgp4_plus_the_burns():
     own = replace(made.SATELLITE_SET, mean_motion_rev_day=1.0027, eccentricity=1e-4, inclination_deg=0.05)
     other = replace(own, id="2", name="OBJ-2", inclination_deg=10.0)
     conjunction, burn = (
-        sgp4_conjunction((own, other), made.TCA, 9000),
+        nearest_pass(([own], [other]), made.TCA, 9000),
         Burn(start=made.hours(-6), dv_rtn_m_s=(0, 0.3, 0)),
     )
 

@@ -27,7 +27,7 @@ from debrisgui.report.exports import assessment_exports, plan_exports, write_fol
 from debrisgui.report.pdf import pdf_bytes
 from debrisgui.scene.studio import NO_OPENGL, render, render_movie
 from tests import made
-from tests.support import LEO, ROOT, dop853, example, planned
+from tests.support import LEO, ROOT, example, planned
 
 
 def exports_of(result):
@@ -56,42 +56,21 @@ def test_the_report_has_the_pass_the_change_of_orbit_and_the_options_and_no_raw_
     assert all(words in first_page for words in ("Miss R, T, N", "The orbit ends", "No burn", "Pc alone", "Robust"))
 
 
-def state_of(vector):
-    return 1e3 * np.array([vector.x, vector.y, vector.z, vector.x_dot, vector.y_dot, vector.z_dot])
-
-
-@pytest.mark.parametrize("settings", [{}, {"thruster": "electric", "return_to_orbit": True}, {"style": "impulse"}])
-def test_a_strict_library_reads_our_messages_and_the_opm_gives_the_oem(settings):
+@pytest.mark.parametrize("settings", [{"thruster": "electric", "return_to_orbit": True}, {"style": "impulse"}])
+def test_a_strict_library_reads_our_messages_and_both_orbits_pass_where_the_plan_does(settings):
     result = planned("iridium-cosmos", **settings)
     exports = exports_of(result)
     oem, opm, cdm = (ccsds_ndm.from_str(exports[name]()) for name in ("ephemeris.oem", "burns.opm", "after.cdm"))
     assert cdm.body.relative_metadata_data.miss_distance == pytest.approx(
         result.outcomes[0].after.conjunction.miss_m, abs=1e-3
     )
-    data, (segment,) = opm.segment.data, oem.segments
-    assert segment.metadata.ref_frame == opm.segment.metadata.ref_frame == "EME2000"
-    assert len(segment.data.covariance_matrix) > 10
-
-    def seconds(text):
-        return (parse_utc(text) - parse_utc(data.state_vector.epoch)).total_seconds()
-
-    burns = [
-        (
-            seconds(each.man_epoch_ignition),
-            each.man_duration,
-            1e3 * np.array([each.man_dv_1, each.man_dv_2, each.man_dv_3]),
-        )
-        for each in data.maneuver_parameters
-    ]
-    craft, last = data.spacecraft_parameters, segment.data.state_vector[-1]
-    flown = dop853(
-        state_of(data.state_vector),
-        0,
-        seconds(last.epoch),
-        burns,
-        cd_area_over_mass=craft.drag_area * craft.drag_coeff / craft.mass,
-    )
-    assert len(burns) == len(result.burns) and np.linalg.norm((flown - state_of(last))[:3]) < 0.1
+    assert {each.metadata.ref_frame for each in (*oem.segments, opm.segment)} == {"EME2000"}
+    assert len(opm.segment.data.maneuver_parameters) == len(result.burns)
+    after = result.outcomes[0].after.conjunction
+    for name, most_m in (("ephemeris.oem", 1.0), ("burns.opm", 0.01 * after.miss_m)):  # precise forces fly the second
+        (ephemeris,) = read_text(exports[name]()).ephemerides
+        assert np.linalg.norm((ephemeris.states_at(after.tca, np.zeros(1))[0] - after.primary.state)[:3]) < most_m
+        assert ephemeris.is_candidate and ephemeris.id == "24946"
 
 
 @pytest.mark.parametrize("moment", ["2009-02-10T16:55:59.806", "2023-09-05T00:00:00"])

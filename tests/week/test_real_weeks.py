@@ -3,8 +3,8 @@
 import numpy as np
 
 from debrisgui.analysis import Scenario, assess, finish
-from debrisgui.conjunction.approach import conjunctions_at
 from debrisgui.conjunction.events import same_pass
+from debrisgui.conjunction.searched import conjunctions_at
 from tests import brute_force
 from tests.weeks import START, catalogue, planned_week, satellites
 
@@ -35,8 +35,8 @@ def brute_force_weeks(results):
 
 def as_conjunctions(result, sets, passes):
     times_s, states = np.array([each.time_s for each in passes]).round(6), np.array([each.states for each in passes])
-    others = [sets[each.secondary] for each in passes]
-    return conjunctions_at([result.satellite.elements] * len(passes), others, START, times_s, states)
+    others = [[sets[each.secondary]] for each in passes]
+    return conjunctions_at([result.satellite.sources] * len(passes), others, START, times_s, states)
 
 
 def test_brute_force_finds_what_each_plan_lists_and_both_tiers_hold(reference):

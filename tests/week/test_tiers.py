@@ -15,8 +15,8 @@ from debrisgui.analysis.studies.options import weigh_options
 from debrisgui.analysis.studies.trade_space import trade_space
 from debrisgui.analysis.week.planner import plan_in_catalogue
 from debrisgui.analysis.week.targets import outlook
-from debrisgui.conjunction.approach import sgp4_conjunction
 from debrisgui.conjunction.events import same_pass
+from debrisgui.conjunction.searched import nearest_pass
 from debrisgui.formats import load_project, read_files
 from debrisgui.formats.ccsds.writing import cdm_text
 from debrisgui.orbits.times import format_utc, parse_utc
@@ -186,7 +186,7 @@ def test_another_message_is_kept_from_harm_like_the_catalogue():
     first = in_catalogue()
     created = max(first.catalogue.conjunctions, key=lambda each: each.pc).conjunction
     assert not any(same_pass(created, each.conjunction) for each in first.catalogue.before)
-    unburned = sgp4_conjunction((created.primary.elements, created.secondary.elements), created.tca, 900)
+    unburned = nearest_pass((created.primary.sources, created.secondary.sources), created.tca, 900)
     told = finish(assess(Scenario(conjunctions=(unburned,))))[0].conjunction
     bodies = {
         role: getattr(told, role).but(elements=None, covariance_is_default=False) for role in ("primary", "secondary")

@@ -77,13 +77,15 @@ class _Watched:
 
 def _origin(conjunction: Conjunction, scenario: Scenario, run_s: float) -> tuple[float, str]:
     """When the debris was last estimated, in seconds from the run's epoch, and in words."""
-    elements, epoch = conjunction.secondary.elements, epoch_of(conjunction)
+    source, epoch = conjunction.secondary.orbit_source, epoch_of(conjunction)
     if scenario.uncertainty.covariance == "fix":
         return run_s, "a fix at the start of the run"
-    date = elements.epoch if elements else conjunction.created
+    date = source.epoch if source else conjunction.created
     if date is None or not 0 < seconds_between(date, epoch) <= _LONGEST_S:
         return run_s, "the start of the run, traced back from TCA"
-    if elements:
+    if conjunction.secondary.ephemeris:
+        return seconds_between(epoch, date), f"the ephemeris of {format_utc(date, 0)}, traced back from TCA"
+    if source:
         return seconds_between(epoch, date), f"the elements of {format_utc(date, 0)}"
     return seconds_between(epoch, date), f"the message of {format_utc(date, 0)}, traced back from TCA"
 

@@ -19,12 +19,16 @@ from debrisgui.analysis.plan.attempt import Attempt
 from debrisgui.analysis.plan.near_passes import Bracket, node_brackets
 from debrisgui.analysis.progress import finish
 from debrisgui.analysis.resolve import Row
-from debrisgui.conjunction.approach import Minimum, refine, sgp4_conjunction
+from debrisgui.conjunction.approach import Minimum, refine
 from debrisgui.conjunction.events import SAME_EVENT_S
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.conjunction.searched import nearest_pass
 from debrisgui.numeric import norm
 from debrisgui.orbits.constants import MU_M3_S2
-from debrisgui.orbits.elements import ElementSet, Sgp4Orbit
+from debrisgui.orbits.ephemeris.sources import (
+    OrbitSource,
+    trajectory_of,
+)
 from debrisgui.orbits.maneuvered import Maneuvered
 from debrisgui.orbits.times import after
 from debrisgui.orbits.track import Track
@@ -52,24 +56,24 @@ class _Pair(NamedTuple):
 
 
 def _pairs(attempt: Attempt, places: Sequence[int]) -> Iterator[_Pair]:
-    """Each of these rows' pair. Rows of the same element sets share theirs."""
+    """Each of these rows' pair. Rows of the same sources share theirs."""
     epoch, (coast, flown) = attempt.run.builder.epoch, attempt.flights
 
     @cache
-    def maneuvered(own_set: ElementSet) -> Track:
-        states = Maneuvered(Sgp4Orbit(own_set, epoch), flown, coast).at(flown.times_s)
+    def maneuvered(own: tuple[OrbitSource, ...]) -> Track:
+        states = Maneuvered(trajectory_of(own, epoch), flown, coast).at(flown.times_s)
         return _TemeTrack(times_s=flown.times_s, states=states)
 
     @cache
-    def by_sgp4(own_set: ElementSet, other_set: ElementSet) -> _Pair:
-        satellite, debris = maneuvered(own_set), Sgp4Orbit(other_set, epoch)
+    def by_sources(own: tuple[OrbitSource, ...], other: tuple[OrbitSource, ...]) -> _Pair:
+        satellite, debris = maneuvered(own), trajectory_of(other, epoch)
         near = node_brackets(satellite, debris.at(satellite.times_s))
         return _Pair(satellite, debris, near, cache(partial(refine, satellite, debris)))
 
     for place in places:
         source = attempt.run.rows[place].conjunction
-        if source.primary.elements and source.secondary.elements:
-            yield by_sgp4(source.primary.elements, source.secondary.elements)
+        if source.is_searched:
+            yield by_sources(source.primary.sources, source.secondary.sources)
         else:
             debris = attempt.replay.encounters[place].debris
             yield _Pair(flown, debris, attempt.near_passes(place), partial(refine, flown, debris))
@@ -99,7 +103,7 @@ def _other_passes(
     geometry, risk = geometry_of(threat, attempt.last.points[index]), attempt.scenario.risk
     sigmas = max(kappa(geometry, risk.model, risk.limit), _LEAST_REACH_SIGMAS)
     reach_m, reach_s = sigmas * np.trace(geometry.covariance_rtn_m2) ** 0.5 + geometry.radius_m, threat.period_s / 4
-    satellite, debris, own_set, other_set = *pair[:2], source.primary.elements, source.secondary.elements
+    satellite, debris, sources = *pair[:2], (source.primary.sources, source.secondary.sources)
     begin_s, end_s = max(coast.span_s[0], run.limits.earliest_s), coast.span_s[1]
     orbits = cache(lambda: threat.orbit_pairs(threat.satellite.state[None]))
     for floor_m, low_s, high_s in pair.brackets:
@@ -117,8 +121,8 @@ def _other_passes(
         if radial_m - eccentricity * distance_m > sigmas * sigma_m + threat.radius_m:
             continue
         found_s.append(time_s)
-        if own_set and other_set:
-            yield sgp4_conjunction((own_set, other_set), after(run.builder.epoch, time_s), reach_s / 2)
+        if source.is_searched:
+            yield nearest_pass(sources, after(run.builder.epoch, time_s), reach_s / 2)
         else:
             tca_s = refine(coast, debris, max(time_s - reach_s / 2, begin_s), min(time_s + reach_s / 2, end_s)).time_s
             found = conjunction_as_flown(run.builder.vehicle, anchored, threat, tca_s, anchored.included, carried=True)
@@ -142,12 +146,12 @@ def _all_other_passes(attempt: Attempt) -> list[Conjunction]:
 def _calls_for_a_plan(row: Row, figures: Figures, scenario: Scenario) -> bool:
     """A message's other passes come from our own forces, whose error in an orbit rivals its covariance.
 
-    Like any conjunction that was not chosen, they refute a plan only at `act`. Element sets give every pass as well
-    as they give the planned one, so theirs are held to ε.
+    Like any conjunction that was not chosen, they refute a plan only at `act`. A search gives every pass as well
+    as it gives the planned one, so theirs are held to ε.
     """
     if figures.pc >= scenario.levels.act_pc:
         return True
-    if not row.conjunction.secondary.elements or figures.risk <= scenario.risk.limit:
+    if not row.conjunction.is_searched or figures.risk <= scenario.risk.limit:
         return False
     worsened = figures.risk > WORSE * (row.assessment.risk(scenario.risk.model) or 0.0)
     return figures.pc > scenario.risk.limit or (worsened and figures.is_watched(scenario))

@@ -13,11 +13,15 @@ from debrisgui.analysis.inputs.history_checks import cleaning_findings, history_
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import TABLE_GROWTH_M_PER_DAY, UncertaintySettings
-from debrisgui.conjunction.approach import decayed_error
 from debrisgui.conjunction.model import DEFAULT_CD_AREA_OVER_MASS_M2_KG, Conjunction, SpaceObject
+from debrisgui.conjunction.searched import decayed_error
 from debrisgui.numeric import Array, Indices
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import CD_AREA_OVER_MASS_PER_BSTAR, STALE_DAYS, ElementSet, Sgp4Orbit
+from debrisgui.orbits.ephemeris.sources import (
+    OrbitSource,
+)
+from debrisgui.orbits.ephemeris.table import Ephemeris
 from debrisgui.orbits.kepler import period_s, shape_of
 from debrisgui.orbits.times import as_utc, format_utc, seconds_between
 from debrisgui.uncertainty.defaults import assumed_covariance_rtn, table_sigma_rtn_m
@@ -123,11 +127,18 @@ def set_errors(elements: ElementSet, model: ErrorModel) -> SetErrors:
     return errors._replace(findings=tuple(findings))
 
 
-def _stand_in_set(body: SpaceObject, epoch: datetime) -> ElementSet:
-    """As much of a set as the model reads, for an object that a message gives."""
+def stand_in_set(body: SpaceObject | Ephemeris, state: Array, epoch: datetime) -> ElementSet:
+    """As much of a set as the model reads, for an object that a message or an ephemeris gives."""
     bstar = (body.cd_area_over_mass_m2_kg or DEFAULT_CD_AREA_OVER_MASS_M2_KG) / CD_AREA_OVER_MASS_PER_BSTAR
-    rev_day, eccentricity = DAY_S / period_s(body.state), shape_of(body.state)[1]
+    rev_day, eccentricity = DAY_S / period_s(state), shape_of(state)[1]
     return ElementSet(body.id, body.name, epoch, rev_day, eccentricity, 0.0, 0.0, 0.0, 0.0, bstar, body.designator)
+
+
+def _set_for(body: SpaceObject, conjunction: Conjunction) -> ElementSet:
+    """An object with no flown set is known like a set from its ephemeris's start, or of its message's date."""
+    if body.ephemeris:
+        return stand_in_set(body.ephemeris, body.ephemeris.states[0], body.ephemeris.start)
+    return body.elements or stand_in_set(body, body.state, conjunction.created or conjunction.tca)
 
 
 def _growth_rows(sets: Sequence[ElementSet], model: ErrorModel) -> Array:
@@ -148,6 +159,21 @@ def set_covariances(
         return covariances_rtn(_growth_rows(sets, settings.calibration)[places], states, ages_s)
     sigmas_m = [settings.assumed_sigma_rtn_m or table_sigma_rtn_m(each) for each in states.tolist()]
     return assumed_covariance_rtn(states, ages_s, np.reshape(sigmas_m, (-1, 3)), settings.assumed_growth_m_per_day)
+
+
+def source_covariances(
+    source: OrbitSource, origin: datetime, times_s: Array, states: Array, settings: UncertaintySettings
+) -> Array:
+    """The RTN covariances that a plan would give one source, with those states: its own, or else assumed ones."""
+    covariances = np.full((len(times_s), 6, 6), np.nan)
+    if isinstance(source, Ephemeris):
+        if settings.covariance != "assumed":
+            covariances = source.covariances_rtn_at(origin, times_s)
+        source = stand_in_set(source, source.states[0], source.start)
+    if len(lacking := np.flatnonzero(np.isnan(covariances[:, 0, 0]))):
+        ages_s = times_s[lacking] + seconds_between(source.epoch, origin)
+        covariances[lacking] = set_covariances([source], np.zeros_like(lacking), states[lacking], ages_s, settings)
+    return covariances
 
 
 class Assumed(NamedTuple):
@@ -181,8 +207,8 @@ class AssumedCovariances:
         ]
 
     def of_objects(self, objects: Sequence[tuple[SpaceObject, Conjunction]]) -> list[Assumed]:
-        """Each one's at its TCA. One with no element set is taken as known like a set of the date of its message."""
-        sets = [body.elements or _stand_in_set(body, each.created or each.tca) for body, each in objects]
+        """Each one's at its TCA."""
+        sets = [_set_for(body, each) for body, each in objects]
         states = np.array([body.state_eme2000_m for body, _ in objects])
         return self.of_sets(sets, states, [each.tca for _, each in objects])
 
@@ -234,9 +260,9 @@ def state_at(elements: ElementSet, moment: datetime) -> Array:
     return np.asarray(state)
 
 
-def narrow_search_findings(sets: Iterable[ElementSet], start: datetime, search: Search) -> Iterator[Finding]:
+def narrow_search_findings(sources: Iterable[OrbitSource], start: datetime, search: Search) -> Iterator[Finding]:
     """A note for each set whose place on its orbit, by the shipped model, outgrows the search's threshold."""
-    for each in sets:
+    for each in (source for source in sources if isinstance(source, ElementSet)):
         state = Sgp4Orbit(each, each.epoch).at(np.zeros(1))[0]
         if np.isfinite(state).all():
             along_m = set_covariance(each, state, search.end(start), UncertaintySettings()).covariance_rtn[1, 1] ** 0.5

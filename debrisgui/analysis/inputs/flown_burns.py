@@ -10,19 +10,24 @@ from datetime import datetime
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import Burn, BurnInMessage, ManeuverSettings
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.orbits.elements import ElementSet
+from debrisgui.orbits.ephemeris.sources import (
+    Sources,
+)
+from debrisgui.orbits.ephemeris.table import Ephemeris
 from debrisgui.orbits.times import after
 
 
 def tracked_until(conjunction: Conjunction) -> datetime | None:
     """The latest that the satellite can have been tracked for this conjunction."""
-    elements = conjunction.primary.elements
-    return elements.epoch if elements else conjunction.created
+    source = conjunction.primary.orbit_source
+    return source.epoch if source else conjunction.created
 
 
 def _digest(conjunction: Conjunction) -> str:
     satellite = conjunction.primary
     known_by = satellite.elements.epoch.isoformat() if satellite.elements else repr(satellite.state_eme2000_m)
+    if satellite.ephemeris:
+        known_by = satellite.ephemeris.digest
     return hashlib.sha256(f"{known_by} {conjunction.created}".encode()).hexdigest()[:12]
 
 
@@ -72,12 +77,15 @@ def readings(conjunction: Conjunction, maneuver: ManeuverSettings) -> list[tuple
     return [(*certain, *unknown[:count]) for count in range(len(unknown) + 1)]
 
 
-def element_set_readings(
-    conjunction: Conjunction, elements: ElementSet, maneuver: ManeuverSettings
-) -> list[tuple[Burn, ...]]:
-    """The same for an element set of the satellite in `conjunction`."""
-    satellite = conjunction.primary.but(elements=elements, ephemeris_name="")
-    return readings(conjunction.but(primary=satellite, created=None, originator=""), maneuver)
+def source_readings(conjunction: Conjunction, sources: Sources, maneuver: ManeuverSettings) -> list[tuple[Burn, ...]]:
+    """The same for all that may give the orbit of the satellite in `conjunction`."""
+    found = []
+    for each in sources:
+        satellite = conjunction.primary.but(elements=each, ephemeris=None, ephemeris_name="")
+        if isinstance(each, Ephemeris):
+            satellite = satellite.but(elements=None, ephemeris=each, ephemeris_name=each.name_in_messages)
+        found += readings(conjunction.but(primary=satellite, created=None, originator=""), maneuver)
+    return list(dict.fromkeys(found))
 
 
 def with_answer_settled(scenario: Scenario) -> Scenario:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from typing import Any
 
 from debrisgui.analysis.inputs.flown_burns import tracked_until, with_answer_settled
 from debrisgui.analysis.inputs.scenario import Scenario
@@ -10,6 +11,9 @@ from debrisgui.analysis.result import Result
 from debrisgui.conjunction.events import same_pass, satellite_of
 
 _RECORD = ("flown", "unconfirmed", "not_flown", "now", "flown_in_source", "flown_in_source_said", "flown_in_messages")
+
+_OF_EACH_ROW: Any = {"__all__": {"primary": {"ephemeris"}, "secondary": {"ephemeris"}}}
+_TABLES = {"conjunctions": _OF_EACH_ROW, "others": _OF_EACH_ROW}  # megabytes each, and named in the rows anyway
 
 
 def with_burns_of(scenario: Scenario, other: Scenario) -> Scenario:
@@ -33,7 +37,12 @@ def _record_depth(scenario: Scenario) -> tuple[int, float]:
 def how_far(scenario: Scenario) -> tuple[tuple[int, float], int, float, str]:
     """Sorts saved scenarios by how far they have come. The content breaks ties, so the order of loading does not."""
     latest_s = max((each.data_date.timestamp() for each in scenario.conjunctions if each.data_date), default=0.0)
-    return _record_depth(scenario), len(scenario.maneuver.not_flown), latest_s, scenario.model_dump_json()
+    return (
+        _record_depth(scenario),
+        len(scenario.maneuver.not_flown),
+        latest_s,
+        scenario.model_dump_json(exclude=_TABLES),
+    )
 
 
 def saved_for(satellite_id: str | None, scenarios: Iterable[Scenario]) -> list[Scenario]:

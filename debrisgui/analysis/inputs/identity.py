@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from debrisgui.analysis.findings import Finding, finding
-from debrisgui.analysis.inputs.object_names import plain_designator, plain_name
+from debrisgui.analysis.inputs.object_names import Named, plain_designator, plain_name
 from debrisgui.conjunction.model import Conjunction, SpaceObject
-from debrisgui.orbits.elements import ElementSet, catalogue_number
+from debrisgui.orbits.elements import ElementSet, catalogue_number, set_order
+from debrisgui.orbits.ephemeris.table import Ephemeris
+from debrisgui.uncertainty.element_errors.traits import has_name
 
 
 def _bodies(conjunctions: Sequence[Conjunction]) -> Iterator[SpaceObject]:
@@ -49,7 +51,7 @@ def with_one_id_each(
             norad_ids[mark].add(each.id)
 
     def renumbered(body: SpaceObject, other: SpaceObject) -> SpaceObject:
-        if body.id in saved_by_id or body.elements:
+        if body.id in saved_by_id or body.orbit_source:
             return body
         alike = (each for clue in (catalogue_number(body.catalogue_id), *_marks(body)) for each in saved_by_clue[clue])
         ids = {each.id for each in alike if _is_saved_as(body, each)} - {other.id}
@@ -65,6 +67,45 @@ def with_one_id_each(
         primary = renumbered(row.primary, row.secondary)
         rows.append(row.but(primary=primary, secondary=renumbered(row.secondary, primary)))
     return tuple(dict.fromkeys(rows))
+
+
+def with_catalogue_ids(
+    ephemerides: tuple[Ephemeris, ...], element_sets: Sequence[ElementSet], conjunctions: Sequence[Conjunction]
+) -> tuple[Ephemeris, ...]:
+    """Each ephemeris under the id and the name that other data gives its designator, or failing that its name.
+
+    One that a search has already flown keeps its id, since plans and burns go by that.
+    """
+    if not ephemerides:
+        return ephemerides
+    flown = {body.ephemeris.id for body in _bodies(conjunctions) if body.ephemeris}
+    numberless = [each for each in ephemerides if not each.id.isdecimal() and each.id not in flown]
+    known: list[Named] = [*_bodies(conjunctions), *element_sets, *ephemerides]
+    by_designator, by_name = defaultdict(set), defaultdict(set)
+    for each in known if numberless else ():
+        if each.id.isdecimal():
+            by_designator[plain_designator(each.designator)].add(each.id)
+            by_name[plain_name(each.name)].add((each.id, plain_designator(each.designator)))
+    ids = {}
+    for each in numberless:
+        designator, name = plain_designator(each.designator), plain_name(each.name or each.id)
+        namesakes = {
+            number for number, own in by_name[name] if has_name(each.name or each.id) and not (own and designator)
+        }
+        if len(found := (designator and by_designator[designator]) or namesakes) == 1:
+            ids[each] = min(found)
+    wanted = {ids.get(each, each.id) for each in ephemerides}
+    named = sorted((each for each in element_sets if each.id in wanted and has_name(each.name)), key=set_order)
+    names = {each.id: each.name for each in named}
+
+    def renamed(ephemeris: Ephemeris) -> Ephemeris:
+        object_id = ids.get(ephemeris, ephemeris.id)
+        name = ephemeris.name if object_id in flown else names.get(object_id, ephemeris.name)
+        return (
+            ephemeris if (object_id, name) == (ephemeris.id, ephemeris.name) else ephemeris.but(id=object_id, name=name)
+        )
+
+    return tuple(dict.fromkeys(map(renamed, ephemerides)))
 
 
 def _may_be_one(first: SpaceObject, second: SpaceObject) -> bool:

@@ -13,6 +13,7 @@ from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import UncertaintySettings
 from debrisgui.conjunction.attachment import is_attached
 from debrisgui.conjunction.model import DEFAULT_HBR_M, Conjunction, SpaceObject
+from debrisgui.conjunction.search.refinement import CO_ORBITING_M_S
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.record import as_tuples
 from debrisgui.uncertainty.covariance import is_semi_definite, repaired
@@ -46,7 +47,7 @@ def check_rows(
     conjunctions: Sequence[Conjunction], scenario: Scenario, covariances: AssumedCovariances
 ) -> list[CheckedConjunction]:
     """`check_inputs` for many, whose assumed covariances are worked out together."""
-    settings = scenario.uncertainty
+    settings, conjunctions = scenario.uncertainty, list(map(_with_ephemeris_covariances, conjunctions))
     lacking = [
         (body, each)
         for each in conjunctions
@@ -57,6 +58,31 @@ def check_rows(
     return [_checked(each, scenario, assumed) for each in conjunctions]
 
 
+def _with_ephemeris_covariances(conjunction: Conjunction) -> Conjunction:
+    """Each object that an ephemeris gives has that one's covariance at TCA, or none if it has none then."""
+    for role, body in (("primary", conjunction.primary), ("secondary", conjunction.secondary)):
+        if body.ephemeris:
+            (covariance,) = body.ephemeris.covariances_rtn_at(conjunction.tca, np.zeros(1))
+            given = body.but(
+                covariance_rtn_m=as_tuples(covariance) if np.isfinite(covariance).all() else None,
+                covariance_is_default=body.ephemeris.covariance_is_assumed,
+                covariance_source=body.ephemeris.covariance_source,
+            )
+            conjunction = conjunction.but(**{role: given})
+    return conjunction
+
+
+def _ephemeris_findings(conjunction: Conjunction) -> Iterator[Finding]:
+    for body, other in ((conjunction.primary, conjunction.secondary), (conjunction.secondary, conjunction.primary)):
+        if body.ephemeris:
+            outranked = ", in place of its element set" if body.elements else ""
+            yield finding("ephemeris_used", body.label, file=body.ephemeris.file_name, outranked=outranked)
+            if body.covariance_rtn_m is None:
+                yield finding("ephemeris_lacks_covariance", body.label)
+            if not body.id.isdecimal() and conjunction.speed_m_s < CO_ORBITING_M_S:
+                yield finding("may_be_itself", body.label, other=other.label)
+
+
 def _exact_sources(settings: UncertaintySettings) -> tuple[str, str]:
     """For the primary and the secondary, what stands in place of a covariance at TCA, if anything does."""
     primary = "" if settings.satellite_covariance else "none: it is taken as exact"
@@ -64,7 +90,7 @@ def _exact_sources(settings: UncertaintySettings) -> tuple[str, str]:
 
 
 def _is_assumed(body: SpaceObject, settings: UncertaintySettings) -> bool:
-    return body.covariance_rtn_m is None or body.elements is not None or settings.covariance == "assumed"
+    return body.covariance_rtn_m is None or body.flown_set is not None or settings.covariance == "assumed"
 
 
 def _checked(conjunction: Conjunction, scenario: Scenario, assumed: Iterator[Assumed]) -> CheckedConjunction:
@@ -81,6 +107,8 @@ def _checked(conjunction: Conjunction, scenario: Scenario, assumed: Iterator[Ass
         findings.append(finding("coordinate", subject, contact=operator.contact if operator else "not given"))
     radius = _radius_fields(conjunction, scenario.risk.hbr_m, findings)
     findings += _state_findings(conjunction)
+    if conjunction.primary.ephemeris or conjunction.secondary.ephemeris:
+        findings += _ephemeris_findings(conjunction)
     primary, secondary = _with_covariances(conjunction, scenario.uncertainty, assumed, findings)
     return CheckedConjunction(
         conjunction.but(primary=primary, secondary=secondary, **radius), tuple(findings), attached
@@ -91,7 +119,7 @@ def _radius_fields(conjunction: Conjunction, set_m: float | None, findings: list
     """The conjunction's fields that change when its radius is filled in."""
     subject, radius_m, source = conjunction.secondary.label, conjunction.hbr_m, conjunction.hbr_source
     if set_m is not None:
-        if conjunction.hbr_kind == "stated" and set_m < (radius_m or 0.0) and not conjunction.primary.elements:
+        if conjunction.hbr_kind == "stated" and set_m < (radius_m or 0.0) and not conjunction.is_searched:
             findings.append(finding("smaller_radius", subject, radius_m=set_m, stated_m=radius_m))
         return {"hbr_m": set_m, "hbr_source": "set by you", "hbr_kind": "stated", "hbr_doubts": ()}
     if radius_m is None:
@@ -151,7 +179,7 @@ def _with_given_covariance(body: SpaceObject, findings: list[Finding]) -> SpaceO
     given = covariance = np.array(body.covariance_rtn_m)
     if (sigma_m := float(np.abs(given.diagonal()[:3]).max()) ** 0.5) >= EARTH_RADIUS_M:
         findings.append(finding("huge_covariance", body.label, sigma_m=sigma_m))
-    elif body.covariance_is_default:
+    elif body.covariance_is_default and not body.ephemeris:
         findings.append(finding("default_covariance", body.label))
     if not is_semi_definite(given):
         findings.append(

@@ -1,7 +1,7 @@
 """Everything that has been loaded, and the conjunctions that it holds."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -10,15 +10,21 @@ from debrisgui.analysis import typed, units
 from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.inputs import object_names
 from debrisgui.analysis.inputs.history import how_far
-from debrisgui.analysis.inputs.identity import two_id_findings, with_one_id_each
+from debrisgui.analysis.inputs.identity import two_id_findings, with_catalogue_ids, with_one_id_each
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.result import Result
-from debrisgui.conjunction.approach import find_approaches
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.conjunction.searched import find_approaches
 from debrisgui.conjunction.volume import Volume
 from debrisgui.errors import InputError
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import ElementSet, set_order
+from debrisgui.orbits.ephemeris.sources import (
+    OrbitSource,
+    Sources,
+    best_first,
+)
+from debrisgui.orbits.ephemeris.table import Ephemeris
 from debrisgui.orbits.times import after, format_utc
 from debrisgui.record import Vector3
 from debrisgui.uncertainty.element_errors.history import sets_before
@@ -99,10 +105,10 @@ def volume_words(volume: Volume) -> str:
 
 @dataclass(frozen=True)
 class Library:
-    """The element sets and the conjunctions that files held, and the scenario of a project among them.
+    """The element sets, conjunctions and ephemerides that files held, and the scenario of a project among them.
 
     `findings` name each record that was skipped or repaired, and `warnings` are their words. `saved_sets` are
-    the ids and epochs of the element sets that came with the project, so that newer ones can be told from them.
+    the ids and epochs of the orbits that came with the project, so that newer ones can be told from them.
     `scenarios` hold what each project knew of each satellite, and `plans` are the projects' plans, oldest first.
     """
 
@@ -114,6 +120,7 @@ class Library:
     saved_sets: frozenset[tuple[str, datetime]] = frozenset()
     scenarios: tuple[Scenario, ...] = ()
     plans: tuple[Result, ...] = field(default=(), compare=False, repr=False)
+    ephemerides: tuple[Ephemeris, ...] = ()
 
     def __post_init__(self) -> None:
         worded = {each.text for each in self.findings}
@@ -125,6 +132,8 @@ class Library:
         object.__setattr__(self, "warnings", tuple(each.text for each in findings))
         saved = [row for each in self.scenarios for row in each.conjunctions + each.others]
         object.__setattr__(self, "conjunctions", with_one_id_each(self.conjunctions, self.element_sets, saved))
+        named = with_catalogue_ids(self.ephemerides, self.element_sets, self.conjunctions)
+        object.__setattr__(self, "ephemerides", named)
 
     @classmethod
     def merged(cls, parts: Sequence["Library"]) -> "Library":
@@ -132,29 +141,36 @@ class Library:
         if len(parts) == 1:
             return parts[0]
         sets = tuple(dict.fromkeys(elements for part in parts for elements in part.element_sets))
-        projects = [(part.scenario, part._plans_among(sets)) for part in parts if part.scenario]
+        ephemerides, set_aside = _without_own_candidates(parts)
+        projects = [(part.scenario, part._plans_among(sets, ephemerides)) for part in parts if part.scenario]
         if len(projects) > 1:
             projects.sort(key=lambda project: how_far(project[0]))
         return cls(
             sets,
             tuple(dict.fromkeys(conjunction for part in parts for conjunction in part.conjunctions)),
             _latest_scenario([scenario for scenario, _ in projects]),
-            findings=tuple(each for part in parts for each in part.findings),
+            findings=(*(each for part in parts for each in part.findings), *set_aside),
             saved_sets=frozenset().union(*(part.saved_sets for part in parts)),
             scenarios=tuple(each for part in parts for each in part.scenarios),
             plans=tuple({each.scenario: each for _, plans in projects for each in plans}.values()),
+            ephemerides=ephemerides,
         )
 
-    def _plans_among(self, sets: Sequence[ElementSet]) -> tuple[Result, ...]:
-        """The plans, once the element sets have grown to these."""
-        if len(sets) == len(set(self.element_sets)):
+    def _plans_among(self, sets: Sequence[ElementSet], ephemerides: Sequence[Ephemeris]) -> tuple[Result, ...]:
+        """The plans, once the element sets and the ephemerides have grown to these."""
+        tables = {each.digest for each in self.ephemerides}
+        if len(sets) == len(set(self.element_sets)) and all(each.digest in tables for each in ephemerides):
             return self.plans
         return tuple(each.with_catalogue_changed() for each in self.plans)
+
+    def is_news(self, source: OrbitSource) -> bool:
+        """Whether an element set or an ephemeris did not come with the project."""
+        return (source.id, source.epoch) not in self.saved_sets
 
     @property
     def empty(self) -> bool:
         """Whether it holds nothing to work on."""
-        return not (self.element_sets or self.conjunctions or self.scenario)
+        return not (self.element_sets or self.conjunctions or self.scenario or self.ephemerides)
 
     @property
     def load_findings(self) -> tuple[Finding, ...]:
@@ -174,14 +190,36 @@ class Library:
         return dict(groups)
 
     @cached_property
+    def ephemerides_by_id(self) -> dict[str, tuple[Ephemeris, ...]]:
+        """The ephemerides that each object flies, best first. A candidate counts only where it is all there is."""
+        groups = defaultdict(list)
+        for each in self.ephemerides:
+            groups[each.id].append(each)
+        return {
+            object_id: best_first(each for each in group if not each.is_candidate) or best_first(group)[:1]
+            for object_id, group in groups.items()
+        }
+
+    @cached_property
+    def objects(self) -> dict[str, OrbitSource]:
+        """Every object that can be searched, by its id: as its best ephemeris, or else as one of its element sets."""
+        objects: dict[str, OrbitSource] = {object_id: sets[-1] for object_id, sets in self.by_id.items()}
+        return objects | {object_id: each[0] for object_id, each in self.ephemerides_by_id.items()}
+
+    @property
+    def orbit_count(self) -> int:
+        """How many element sets and ephemerides there are, which tells if any were added."""
+        return len(self.element_sets) + len({each.digest for each in self.ephemerides})
+
+    @cached_property
     def ids_by_label(self) -> dict[str, str]:
         """Each object's id, by the label that lists show."""
-        return {history[-1].label: object_id for object_id, history in self.by_id.items()}
+        return {each.label: object_id for object_id, each in self.objects.items()}
 
     @property
     def messages(self) -> tuple[Conjunction, ...]:
-        """The conjunctions that cannot be found again from element sets."""
-        return tuple(each for each in self.conjunctions if each.primary.elements is None)
+        """The conjunctions that cannot be found again by a search."""
+        return tuple(each for each in self.conjunctions if not each.is_searched)
 
     def messages_of(self, satellite_id: str) -> tuple[Conjunction, ...]:
         """A satellite's messages, with it as their primary."""
@@ -193,17 +231,23 @@ class Library:
 
     def object_id(self, text: str) -> str:
         """The id of the loaded object that an id, a name or an international designator means."""
-        if text in self.by_id:
+        if text in self.objects:
             return text
         rows = self.conjunctions + (self.scenario.conjunctions if self.scenario else ())
         bodies = [body for each in rows for body in (each.primary, each.secondary)]
-        return object_names.object_id(text, [*bodies, *self.element_sets])
+        return object_names.object_id(text, [*bodies, *self.element_sets, *self.ephemerides])
+
+    def searchable_id(self, text: str) -> str:
+        """The same, for an object that has an element set or an ephemeris."""
+        if (object_id := self.object_id(text)) not in self.objects:
+            raise InputError(f"No element set has the id {text}: only messages give that object.")
+        return object_id
 
     def history(self, object_id: str) -> list[ElementSet]:
         """An object's element sets."""
-        found = self.by_id.get(self.object_id(object_id))
+        found = self.by_id.get(self.searchable_id(object_id))
         if not found:
-            raise InputError(f"No element set has the id {object_id}: only messages give that object.")
+            raise InputError(f"No element set has the id {object_id}: only an ephemeris gives that object.")
         return found
 
     def elements_at(self, object_id: str, start: datetime | None) -> ElementSet:
@@ -213,6 +257,12 @@ class Library:
             return history[0]
         earlier = [elements for elements in history if start is None or elements.epoch <= start]
         return max(earlier, key=set_order) if earlier else min(history, key=set_order)
+
+    def sources_at(self, object_id: str, start: datetime | None) -> Sources:
+        """An object's ephemerides, best first, and then the set that `elements_at` gives, with its history."""
+        object_id = self.searchable_id(object_id)
+        sets = [self.with_history(self.elements_at(object_id, start))] if object_id in self.by_id else []
+        return (*self.ephemerides_by_id.get(object_id, ()), *sets)
 
     def with_history(self, elements: ElementSet) -> ElementSet:
         """The set, carrying the earlier ones of its object that bear on its errors, and a name if any has one."""
@@ -233,48 +283,74 @@ class Library:
         """The conjunction, with each of its element sets carrying its history."""
         for role, body in (("primary", conjunction.primary), ("secondary", conjunction.secondary)):
             if body.elements and (elements := self.with_history(body.elements)) != body.elements:
-                conjunction = conjunction.but(**{role: body.but(name=elements.name, elements=elements)})
+                conjunction = conjunction.but(
+                    **{role: body.but(name=body.name if body.ephemeris else elements.name, elements=elements)}
+                )
         return conjunction
 
     def newest_epoch(self, *object_ids: str) -> datetime:
-        """The latest epoch of these objects' sets."""
-        return max(elements.epoch for object_id in object_ids for elements in self.history(object_id))
+        """The latest epoch of these objects' sets. One that has none gives the start of its ephemeris."""
+        return max(self._newest_epoch(self.searchable_id(each)) for each in object_ids)
+
+    def _newest_epoch(self, object_id: str) -> datetime:
+        sets = self.by_id.get(object_id)
+        return max(each.epoch for each in sets) if sets else self.ephemerides_by_id[object_id][0].start
 
     @cached_property
     def catalogue_date(self) -> datetime:
         """When the catalogue was current. Some sets are dated days ahead, so the newest epoch will not do."""
-        epochs = sorted(max(each.epoch for each in history) for history in self.by_id.values())
+        epochs = sorted(map(self._newest_epoch, self.by_id or self.objects))
         if len(epochs) <= 2:
             return epochs[-1]
         return min(epochs[(len(epochs) - 1) * 9 // 10], epochs[len(epochs) // 2] + _DAY)
 
+    def _on_ephemerides(self, start: datetime, *object_ids: str) -> datetime:
+        """A start, put off until these objects' ephemerides have begun; or brought back if one's orbit has ended."""
+        ids = [each for each in map(self.searchable_id, object_ids) if each in self.ephemerides_by_id]
+        begun = max((self.ephemerides_by_id[each][0].start for each in ids), default=start)
+        ends = (max(own.stop for own in self.ephemerides_by_id[each]) for each in ids if each not in self.by_id)
+        return begun if any(end <= start for end in ends) else max(start, begun)
+
     def pair_start(self, primary_id: str, secondary_id: str) -> datetime:
         """Where a pair's search starts by default: at its newest epoch, unless that is a set dated ahead."""
-        histories = self.history(primary_id), self.history(secondary_id)
-        if any(len(sets) == 1 and sets[0].epoch > self.catalogue_date + _DAY for sets in histories):
-            return self.catalogue_date
-        return self.newest_epoch(primary_id, secondary_id)
+        histories = (self.by_id.get(self.searchable_id(each), []) for each in (primary_id, secondary_id))
+        is_ahead = any(len(sets) == 1 and sets[0].epoch > self.catalogue_date + _DAY for sets in histories)
+        start = self.catalogue_date if is_ahead else self.newest_epoch(primary_id, secondary_id)
+        return self._on_ephemerides(start, primary_id, secondary_id)
 
     def screening_start(self, primary_ids: Sequence[str]) -> datetime:
         """Where a screening starts by default: at the catalogue's date, or when every primary was updated since."""
-        if all(len({each.epoch for each in self.history(object_id)}) > 1 for object_id in primary_ids):
-            return max(self.catalogue_date, min(map(self.newest_epoch, primary_ids)))
-        return self.catalogue_date
+        start, histories = self.catalogue_date, (self.by_id.get(self.searchable_id(each), []) for each in primary_ids)
+        if all(len({each.epoch for each in sets}) > 1 for sets in histories):
+            start = max(start, min(map(self.newest_epoch, primary_ids)))
+        return min(self._on_ephemerides(start, each) for each in primary_ids)
 
     def approaches(self, primary_id: str, secondary_id: str, search: Search | None = None) -> list[Conjunction]:
         """A pair's approaches within the threshold, and at least the closest, in time order."""
         search = search or Search()
-        pair = self.elements_at(primary_id, search.start), self.elements_at(secondary_id, search.start)
-        counts = [len({set_order(each)[:3] for each in self.by_id[flown.id]}) for flown in pair]
-        notes = tuple(
-            f"Of {count} element sets for {each.label}, that of {format_utc(each.epoch)} is used."
-            for each, count in zip(pair, counts, strict=True)
-            if count > 1
-        )
+        pair = self.sources_at(primary_id, search.start), self.sources_at(secondary_id, search.start)
         start = search.start or self.pair_start(primary_id, secondary_id)
         found = find_approaches(*pair, start, search.days * DAY_S, search.volume.reach_m)
         found = list(filter(search.volume.holds_miss, found)) or [min(found, key=lambda each: each.miss_m)]
-        return [self.with_histories(each).but(notes=each.notes + notes) for each in found]
+        return [each.but(notes=(*each.notes, *self._choice_notes(each))) for each in found]
+
+    def _choice_notes(self, conjunction: Conjunction) -> Iterator[str]:
+        for flown in filter(None, (conjunction.primary.flown_set, conjunction.secondary.flown_set)):
+            if (count := len({set_order(each)[:3] for each in self.by_id[flown.id]})) > 1:
+                yield f"Of {count} element sets for {flown.label}, that of {format_utc(flown.epoch)} is used."
+
+
+def _without_own_candidates(parts: Sequence[Library]) -> tuple[tuple[Ephemeris, ...], list[Finding]]:
+    """The parts' ephemerides, less any candidate beside a plan for its satellite: its burns would count twice."""
+    planned = {each.satellite.id for part in parts for each in part.plans}
+    saved = {each.digest for part in parts if part.scenario for each in part.ephemerides}
+    kept, findings = [], []
+    for each in dict.fromkeys(each for part in parts for each in part.ephemerides):
+        if each.is_candidate and each.id in planned and each.digest not in saved:
+            findings.append(finding("candidate_set_aside", each.label, file=each.file_name))
+        else:
+            kept.append(each)
+    return tuple(kept), findings
 
 
 def _latest_scenario(scenarios: Sequence[Scenario]) -> Scenario | None:

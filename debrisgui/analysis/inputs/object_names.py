@@ -7,8 +7,9 @@ from debrisgui.analysis import units
 from debrisgui.conjunction.model import SpaceObject
 from debrisgui.errors import InputError
 from debrisgui.orbits.elements import ElementSet, catalogue_number
+from debrisgui.orbits.ephemeris.table import Ephemeris
 
-Named = ElementSet | SpaceObject
+Named = ElementSet | Ephemeris | SpaceObject
 _MOST_LISTED = 6
 
 
@@ -24,7 +25,7 @@ def plain_name(text: str) -> str:
 
 def plain_designator(text: str) -> str:
     """`1998-067A` and a TLE's `98067A` alike; empty for what is neither."""
-    found = re.fullmatch(r"(?:19|20)?(\d\d)[- ]?(\d{3}) ?([A-Z]{1,3})", text.strip().upper())
+    found = re.fullmatch(r"(?:19|20)?(\d\d)[- ]?(\d{3})[- ]?([A-Z]{1,3})", text.strip().upper())
     return "".join(found.groups()) if found else ""
 
 

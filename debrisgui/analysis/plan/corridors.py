@@ -11,7 +11,9 @@ from debrisgui.errors import InputError
 from debrisgui.numeric import Array, norm
 from debrisgui.orbits.constants import EARTH_RADIUS_M, EARTH_RATE_RAD_S
 from debrisgui.orbits.dynamics import Dynamics, sample_times_s
-from debrisgui.orbits.elements import Sgp4Orbit
+from debrisgui.orbits.ephemeris.sources import (
+    trajectory_of,
+)
 from debrisgui.orbits.frames import ahead_rad, longitudes_deg, rtn_axes
 from debrisgui.orbits.kepler import period_s
 from debrisgui.orbits.mean_orbit import mean_orbit
@@ -50,7 +52,7 @@ def _within_half_turn(angles_deg: Array) -> Array:
 
 
 def _box(box_deg: tuple[float, float], resolved: Resolved, times_s: Array, coast: Array) -> Corridor:
-    """An element set's own longitude is SGP4's, which has the pull of the Sun, the Moon and the equator's bulges."""
+    """An element set's or an ephemeris's own longitude has the pull of the Sun, the Moon and the equator's bulges."""
     satellite, epoch = resolved.planned[0].conjunction.primary, resolved.timing.epoch
     orbit_s, cos_inclination = period_s(satellite.state), rtn_axes(satellite.state)[2, 2]
     if abs(orbit_s * EARTH_RATE_RAD_S / (2 * np.pi) - 1) > _GEO_PERIOD_SHARE or cos_inclination < _GEO_COS_INCLINATION:
@@ -60,8 +62,10 @@ def _box(box_deg: tuple[float, float], resolved: Resolved, times_s: Array, coast
         )
     longitude_deg = partial(longitudes_deg, frame="EME2000", origin=epoch, times_s=times_s)
     unburned_deg = coast_deg = longitude_deg(coast)
-    if satellite.elements:
-        unburned_deg = longitudes_deg(Sgp4Orbit(satellite.elements, epoch).at(times_s), "TEME", epoch, times_s)
+    if satellite.sources:
+        own_deg = longitudes_deg(trajectory_of(satellite.sources, epoch).at(times_s), "TEME", epoch, times_s)
+        known = np.isfinite(own_deg)  # beyond an ephemeris, the coast carries on from where that ends
+        unburned_deg = coast_deg + np.interp(times_s, times_s[known], _within_half_turn(own_deg - coast_deg)[known])
     west_deg, width_deg = box_deg[0], (box_deg[1] - box_deg[0]) % 360
     middle_deg = west_deg + width_deg / 2
     return Corridor(

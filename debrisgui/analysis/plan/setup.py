@@ -151,7 +151,7 @@ def _events(rows: Sequence[Row]) -> list[int]:
     first_slow: dict[str, int] = {}
     return [
         first_slow.setdefault(row.subject, index)
-        if row.assessment.along_pass and row.conjunction.secondary.elements
+        if row.assessment.along_pass and row.conjunction.is_searched
         else index
         for index, row in enumerate(rows)
     ]

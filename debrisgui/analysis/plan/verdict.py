@@ -54,7 +54,7 @@ def _assumptions(attempt: Attempt) -> Iterator[str]:
     yield ONLY_LISTED
     if any(threat.slow for threat in attempt.last.threats):
         yield f"A slow pass is checked for {WATCHED_ORBITS} orbits after TCA, or {WATCHED_DAYS} days if that is less."
-    if any(row.conjunction.secondary.elements for row in attempt.run.rows):
+    if any(row.conjunction.primary.flown_set or row.conjunction.secondary.flown_set for row in attempt.run.rows):
         yield FOR_ANALYSIS
         if not uncertainty.uses_table:
             yield (

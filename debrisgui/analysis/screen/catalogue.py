@@ -1,4 +1,4 @@
-"""A library's element sets, surveyed over one window and ready to be searched any number of times."""
+"""A library's element sets and ephemerides, surveyed over one window and ready to be searched any number of times."""
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
@@ -11,23 +11,29 @@ import numpy as np
 from debrisgui.analysis.executors import as_finished
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.progress import Progress, Work
-from debrisgui.conjunction.approach import conjunctions_at
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.conjunction.search.flights import Bodies, Flights
+from debrisgui.conjunction.search.flights import BODY, Bodies, Flights
 from debrisgui.conjunction.search.refinement import CO_ORBITING_M_S, Approaches, distinct, grouped, refined
 from debrisgui.conjunction.search.survey import flights_of, survey, tabulate
 from debrisgui.conjunction.search.sweep import Part, Reach, Tube, minima_of, parts_of
+from debrisgui.conjunction.searched import conjunctions_at
 from debrisgui.conjunction.volume import Volume
 from debrisgui.numeric import Array, Indices, Mask
 from debrisgui.orbits.constants import DAY_S
-from debrisgui.orbits.elements import ElementSet, Sgp4Orbit
+from debrisgui.orbits.elements import ElementSet
+from debrisgui.orbits.ephemeris.sources import (
+    OrbitSource,
+    Sources,
+    trajectory_of,
+)
+from debrisgui.orbits.maneuvered import Maneuvered
 from debrisgui.orbits.trajectory import Trajectory
 from debrisgui.uncertainty.element_errors.traits import DEBRIS, low_class
 
 _Task = TypeVar("_Task")
 _Answer = TypeVar("_Answer")
 _OBJECT_DAYS_AT_ONCE = 50_000
-_TABLE_DAYS_AT_ONCE = 2000
+_TABLE_DAYS_AT_ONCE, _EPHEMERIS_DAYS_AT_ONCE = 2000, 100
 _MINIMA_AT_ONCE = 15_000
 
 
@@ -35,9 +41,13 @@ def _surveyed(task: tuple[Sequence[ElementSet], datetime, float]) -> Bodies:
     return survey(*task)
 
 
-def _tabulated(task: tuple[Bodies, Sequence[ElementSet], datetime]) -> tuple[Bodies, list[Array]]:
-    bodies, sets, start = task
-    return bodies, tabulate(bodies, [Sgp4Orbit(each, start) for each in sets])
+def _tabulated(task: tuple[Bodies, Sequence[Sources], datetime]) -> tuple[Bodies, list[Array]]:
+    bodies, sources, start = task
+    return bodies, tabulate(bodies, [trajectory_of(each, start) for each in sources])
+
+
+def _is_debris(source: OrbitSource) -> bool:
+    return isinstance(source, ElementSet) and low_class(source, source.name) == DEBRIS
 
 
 def _in_order(
@@ -57,49 +67,65 @@ def _in_order(
 
 
 class Catalogue:
-    """One element set for each object, in the order loaded. A row is a place in `sets`, and times are from `start`."""
+    """Each object of a library, in the order loaded. A row is a place in `objects`, and times are from `start`.
+
+    An object stands there as its best ephemeris, or else as its element set.
+    """
 
     def __init__(self, library: Library, search: Search, start: datetime, executor: Executor) -> None:
         self.library, self.search, self.start, self.span_s = library, search, start, search.days * DAY_S
-        self.sets = [
-            sets[0] if len(sets) == 1 else library.elements_at(each, search.start)
-            for each, sets in library.by_id.items()
-        ]
-        self.bodies: Bodies
+        self.objects = list(library.objects.values())
+        for object_id, sets in library.by_id.items():
+            if len(sets) > 1 and object_id not in library.ephemerides_by_id:
+                self.objects[self.row_of[object_id]] = library.elements_at(object_id, search.start)
+        self.bodies = np.zeros(len(self.objects), BODY)
+        self.has_ephemeris = np.zeros(len(self.objects), bool)
+        self.has_ephemeris[[self.row_of[each] for each in library.ephemerides_by_id]] = True
         self._executor = executor
         self._tables: dict[int, Array] = {}
-        self._orbits: dict[int, Sgp4Orbit] = {}
+        self._orbits: dict[int, Trajectory] = {}
 
     def survey(self) -> Work[None]:
         """Find where and until when each object flies. This comes before any search."""
+        sets = [each for each in self.objects if type(each) is ElementSet]
         size = max(int(_OBJECT_DAYS_AT_ONCE / max(self.search.days, 7)), 1)
-        tasks = [(self.sets[first : first + size], self.start, self.span_s) for first in range(0, len(self.sets), size)]
-        self.bodies = np.concatenate(
-            (yield from _in_order(_surveyed, tasks, self._executor, (0.0, 0.1), "Preparing the catalogue"))
-        )
+        tasks = [(sets[first : first + size], self.start, self.span_s) for first in range(0, len(sets), size)]
+        surveys = yield from _in_order(_surveyed, tasks, self._executor, (0.0, 0.1), "Preparing the catalogue")
+        self.bodies[~self.has_ephemeris] = np.concatenate([self.bodies[:0], *surveys])
+        self.bodies["until_s"][self.has_ephemeris] = self.span_s
+        yield from self._tabulate(np.flatnonzero(self.has_ephemeris), _EPHEMERIS_DAYS_AT_ONCE)
+
+    def sources(self, row: int) -> Sources:
+        """All that gives a row's orbit, its element set with its history."""
+        first = self.objects[row]
+        if isinstance(first, ElementSet):
+            return (self.library.with_history(first),)
+        return self.library.sources_at(first.id, self.search.start)
 
     @cached_property
     def row_of(self) -> dict[str, int]:
         """Each object's row, by its id."""
-        return {object_id: row for row, object_id in enumerate(self.library.by_id)}
+        return {object_id: row for row, object_id in enumerate(self.library.objects)}
 
     def ids(self, rows: Mask) -> tuple[str, ...]:
         """The ids of the rows that are marked."""
-        return tuple(self.sets[row].id for row in np.flatnonzero(rows).tolist())
+        return tuple(self.objects[row].id for row in np.flatnonzero(rows).tolist())
 
     def orbit(self, row: int, moved: Mapping[int, Trajectory] | None = None) -> Trajectory:
-        """A row's orbit on the reference SGP4, unless `moved` has another."""
+        """A row's orbit, on the reference SGP4 where no ephemeris gives it, unless `moved` has another."""
         if moved and row in moved:
             return moved[row]
         if row not in self._orbits:
-            self._orbits[row] = Sgp4Orbit(self.sets[row], self.start)
+            self._orbits[row] = trajectory_of(
+                self.sources(row) if self.has_ephemeris[row] else self.objects[row : row + 1], self.start
+            )
         return self._orbits[row]
 
-    def _tabulate(self, rows: Indices) -> Work[None]:
-        new = [row for row in rows[self.bodies["is_deep"][rows]].tolist() if row not in self._tables]
-        size = max(int(_TABLE_DAYS_AT_ONCE / max(self.search.days, 7)), 1)
+    def _tabulate(self, rows: Indices, days_at_once: float) -> Work[None]:
+        new = [row for row in rows.tolist() if row not in self._tables]
+        size = max(int(days_at_once / max(self.search.days, 7)), 1)
         batches = [new[first : first + size] for first in range(0, len(new), size)]
-        tasks = [(self.bodies[batch], [self.sets[row] for row in batch], self.start) for batch in batches]
+        tasks = [(self.bodies[batch], list(map(self.sources, batch)), self.start) for batch in batches]
         answers = yield from _in_order(_tabulated, tasks, self._executor, (0.1, 0.2), "Preparing the catalogue")
         for batch, (bodies, tables) in zip(batches, answers, strict=True):
             self.bodies[batch] = bodies
@@ -113,6 +139,8 @@ class Catalogue:
         tables = {}
         for row, orbit in moved.items():
             place = np.flatnonzero(primaries == row)[0]
+            if self.has_ephemeris[row]:  # a delay carries it past the end of its own table
+                own["until_s"][place] = self.span_s
             (tables[row],) = tabulate(own[place : place + 1], [orbit])
         wanted = self.bodies["until_s"] > 0
         if len(primaries):
@@ -122,7 +150,7 @@ class Catalogue:
             wanted &= highest_m[below] >= self.bodies["low_m"] - radial_m
             wanted[primaries] = True
         rows = np.flatnonzero(wanted)
-        yield from self._tabulate(rows)
+        yield from self._tabulate(rows[self.bodies["is_deep"][rows]], _TABLE_DAYS_AT_ONCE)
         bodies = self.bodies[rows]
         for row in moved:
             bodies[np.searchsorted(rows, row)] = own[primaries == row][0]
@@ -169,20 +197,21 @@ class Catalogue:
     def _satellite_first(self, found: Approaches, volume: Volume) -> Approaches:
         """Each pair with, as its primary, an object whose volume holds the other, then one that may maneuver."""
         rows = np.unique(found.pairs).tolist()
-        ranked = sorted(
-            rows, key=lambda row: (low_class(each := self.sets[row], each.name) == DEBRIS, len(each.id), each.id)
-        )
-        ranks = np.zeros(len(self.sets), np.intp)
+        ranked = sorted(rows, key=lambda row: (_is_debris(each := self.objects[row]), len(each.id), each.id))
+        ranks = np.zeros(len(self.objects), np.intp)
         ranks[ranked] = np.arange(len(ranked))
         own, other = (volume.holds(found.states[:, body], found.states[:, 1 - body]) for body in (0, 1))
         swap = other & (~own | (ranks[found.pairs[:, 1]] < ranks[found.pairs[:, 0]]))
         found.pairs[swap], found.states[swap] = found.pairs[swap, ::-1], found.states[swap, ::-1]
         return found
 
-    def conjunctions(self, found: Approaches) -> list[Conjunction]:
+    def conjunctions(self, found: Approaches, moved: Mapping[int, Maneuvered] | None = None) -> list[Conjunction]:
         """Approaches as conjunctions, each set with its history."""
-        first, second = ([self.library.with_history(self.sets[row]) for row in rows] for rows in found.pairs.T.tolist())
-        conjunctions = conjunctions_at(first, second, self.start, found.times_s, found.states) if first else []
+        first, second = (list(map(self.sources, rows)) for rows in found.pairs.T.tolist())
+        delays_s = np.zeros(len(first))
+        for row, orbit in (moved or {}).items():
+            delays_s = np.where(found.pairs[:, 0] == row, orbit.delay_s(found.times_s), delays_s)
+        conjunctions = conjunctions_at(first, second, self.start, found.times_s, found.states, delays_s)
         for place in np.flatnonzero(found.passes).tolist():
             each, passes = conjunctions[place], int(found.passes[place])
             note = (

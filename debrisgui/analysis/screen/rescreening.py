@@ -13,13 +13,14 @@ from debrisgui.analysis.checks.coverage_checks import WORSE, is_brought_to_act
 from debrisgui.analysis.checks.ruling import risk_finding
 from debrisgui.analysis.executors import for_kernels
 from debrisgui.analysis.findings import Finding, finding, has, ranked, without
-from debrisgui.analysis.inputs.flown_burns import element_set_readings
+from debrisgui.analysis.inputs.ephemeris_checks import COVERAGE_CODES
+from debrisgui.analysis.inputs.flown_burns import source_readings
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import choose
 from debrisgui.analysis.inputs.settings import Burn
-from debrisgui.analysis.plan.ephemeris import vehicle_of
 from debrisgui.analysis.plan.planner import plan
+from debrisgui.analysis.plan.replayed import vehicle_of
 from debrisgui.analysis.plan.verdict import status_of
 from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.result import Outcome, Rescreening, Result, burn_arrays
@@ -27,9 +28,9 @@ from debrisgui.analysis.screen.screening import Screening, screen, screen_catalo
 from debrisgui.analysis.week.flight import WeekFlight
 from debrisgui.analysis.week.planner import plan_in_catalogue
 from debrisgui.analysis.wording import Severity
-from debrisgui.conjunction.approach import sgp4_conjunction
 from debrisgui.conjunction.events import SAME_EVENT_S, same_pass
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.conjunction.searched import without_burns
 from debrisgui.errors import InputError
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import STALE_DAYS
@@ -48,7 +49,7 @@ def _quietly(event: Progress) -> Progress:
 def _screen_flight(
     result: Result, included: Sequence[Burn], library: Library, search: Search, executor: Executor | None
 ) -> Work[Screening]:
-    """Screen the satellite's element set, moved by the burns that it does not include."""
+    """Screen the satellite's orbit, moved by the burns that it does not include."""
     start, epoch = result.burns[0].start, result.replay.epoch
     new = burn_arrays([burn for burn in result.burns if burn.role != "flown"], epoch)
     with for_kernels(executor) as workers:
@@ -59,8 +60,7 @@ def _screen_flight(
 
 
 def _unmoved(moved: Conjunction) -> Conjunction:
-    assert moved.primary.elements and moved.secondary.elements
-    return sgp4_conjunction((moved.primary.elements, moved.secondary.elements), moved.tca, SAME_EVENT_S)
+    return without_burns(moved, SAME_EVENT_S)
 
 
 class _Screened(NamedTuple):
@@ -79,14 +79,15 @@ def _after_burns(
     if result.burns:
         yield Progress(0.0, "Flying the plan on")
         start = result.burns[0].start
-        elements = library.elements_at(result.satellite.id, start)
-        for included in element_set_readings(result.outcomes[0].before.conjunction, elements, scenario.maneuver):
+        sources = library.sources_at(result.satellite.id, start)
+        for included in source_readings(result.outcomes[0].before.conjunction, sources, scenario.maneuver):
             screening = yield from _screen_flight(result, included, library, search, executor)
             moved += [each for each in screening.conjunctions if not any(same_pass(each, own) for own in chosen)]
             warnings += screening.warnings
+            findings += [each for each in screening.findings if each.code in COVERAGE_CODES]
         findings.append(search.window(start))
-        if (age_s := abs(seconds_between(elements.epoch, start))) > STALE_DAYS * DAY_S:
-            findings.append(finding("stale_catalogue", elements.label, age_s=age_s))
+        if (age_s := abs(seconds_between(sources[0].epoch, start))) > STALE_DAYS * DAY_S:
+            findings.append(finding("stale_catalogue", sources[0].label, age_s=age_s))
     as_catalogued = list(map(_unmoved, moved))
     rows = yield from relay(assess_rows([*as_catalogued, *moved], scenario), _quietly)
     outcomes, watched = [], []
@@ -100,7 +101,7 @@ def _after_burns(
         if after.level != "clear":
             watched.append(unmoved)
     worsened = Rescreening(
-        objects=len(library.by_id),
+        objects=len(library.objects),
         days=search.days,
         threshold_m=search.threshold_m,
         outcomes=tuple(outcomes),
@@ -127,7 +128,7 @@ def _before_burns(
     ahead = [each for each in screening.conjunctions if not result.scenario.has_passed(each)]
     rows = yield from relay(assess_rows(ahead, result.scenario), _quietly)
     watched = [each for each, row in zip(ahead, rows, strict=True) if row.level in ("act", "watch")]
-    return watched, [search.window(start)]
+    return watched, [search.window(start), *(each for each in screening.findings if each.code in COVERAGE_CODES)]
 
 
 def _was_checked(result: Result, conjunction: Conjunction) -> bool:
@@ -182,9 +183,7 @@ def _covering(scenario: Scenario, outcomes: Sequence[Outcome]) -> Scenario:
     new, notes = list[Conjunction](), []
     for found in (_unmoved(each.after.conjunction) for each in outcomes):
         if not any(same_pass(found, each) for each in (*scenario.conjunctions, *new)):
-            new.append(
-                next((each for each in scenario.others if each.primary.elements and same_pass(each, found)), found)
-            )
+            new.append(next((each for each in scenario.others if each.is_searched and same_pass(each, found)), found))
             notes.append(finding("replanned_after_rescreening", found.secondary.label, time=format_utc(found.tca, 0)))
     scenario = scenario.but(findings=(*scenario.findings, *notes))
     return choose(scenario, [*scenario.conjunctions, *new], scenario.others) if new else scenario
@@ -201,7 +200,7 @@ def rescreen(
     the catalogue is only ever made again against it.
     """
     search, satellite = search or Search(), result.satellite
-    if satellite.id not in library.by_id or len(library.by_id) < 2:
+    if satellite.id not in library.objects or len(library.objects) < 2:
         raise InputError(f"Re-screening needs a catalogue that includes {satellite.label}. Load one first.")
     planning: Callable[[Scenario], Work[Result]] = plan
     if result.catalogue:

@@ -19,13 +19,13 @@ _ALONG_FIRST = [1, 0, 2]  # the order in which the measured errors were normalis
 def is_measured(body: SpaceObject, settings: UncertaintySettings) -> bool:
     """Whether an assessed object's covariance is the fitted model's own."""
     is_tracked = settings.tracking == "fixes" or not np.any(body.covariance_rtn_m or 0)
-    return body.elements is not None and not settings.uses_table and not is_tracked
+    return body.flown_set is not None and not settings.uses_table and not is_tracked
 
 
 def _normalised(body: SpaceObject, settings: UncertaintySettings, rng: np.random.Generator, count: int) -> Array:
     """Its class's errors as they were measured. Any other covariance gets their shape for debris, at its own size."""
-    if body.elements and is_measured(body, settings):
-        return draw(shipped_cells()[set_errors(body.elements, settings.calibration).shape], rng, count)
+    if body.flown_set and is_measured(body, settings):
+        return draw(shipped_cells()[set_errors(body.flown_set, settings.calibration).shape], rng, count)
     errors = draw(shipped_cells()["debris"], rng, count)
     return np.asarray(errors / np.sqrt(np.mean(errors**2, axis=0)))
 

@@ -1,21 +1,26 @@
-"""Try a plan against debris distributions that share its mean and covariance, and price its robustness."""
+"""Fly a plan with precise forces against debris distributions that share its moments, and price its robustness."""
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy.stats import binomtest
 
 from debrisgui.analysis.assess.probability import with_nonlinear_pc
-from debrisgui.analysis.findings import Finding, finding, ranked, without
+from debrisgui.analysis.checks.ruling import risk_finding
+from debrisgui.analysis.findings import Finding, blockers, finding, ranked, without
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.plan.planner import amended_plan, bare_plan
 from debrisgui.analysis.plan.setup import Amendments
+from debrisgui.analysis.plan.verdict import status_of
 from debrisgui.analysis.progress import Progress, Work, as_part
-from debrisgui.analysis.result import Geometry, NonlinearPc, Price, Result, Trial, Verification
+from debrisgui.analysis.result import Geometry, NonlinearPc, PreciseReplay, Price, Result, Trial, Verification
+from debrisgui.analysis.studies.precise_replay import precise_replay, shifted
 from debrisgui.analysis.studies.real_errors import REAL_ERRORS, is_measured, real_positions_m
 from debrisgui.analysis.week.planner import plan_in_catalogue
 from debrisgui.analysis.week.week import search_behind
+from debrisgui.errors import InputError
 from debrisgui.numeric import Array, Mask, norm
 from debrisgui.orbits.frames import triad
 from debrisgui.risk import RISK_MODELS
@@ -28,6 +33,8 @@ _STREAMS = (*DISTRIBUTIONS, REAL_ERRORS)
 TRIALS = tuple(sorted(_STREAMS, key=lambda name: name == WORST_CASE))
 """Scripts take the first for the Gaussian, and the last for the worst case."""
 _PC_MARGIN = 1.02  # a valid 2D Pc and a sampled one agree no better than this
+_REPLAY_MARGIN = 1.01  # above 300 km, precise forces move a plan's bound by less
+_MOST_REMAKES, _LEAST_AIM_SHARE = 2, 0.1
 _DRAWN = 1200  # kept for the 3D view
 
 
@@ -72,30 +79,64 @@ def _real_error_findings(result: Result, trial: Trial) -> Iterator[Finding]:
         yield finding("real_errors_exceed", frequency=trial.collisions / trial.samples)
 
 
-def _made_again(result: Result, library: Library | None) -> Work[Result]:
-    """A plan that holds for the nonlinear Pc too, and for the catalogue if the first did."""
-    sampled = Amendments(sampled=True)
+def _made_again(result: Result, library: Library | None, amendments: Amendments) -> Work[Result]:
+    """A plan with these amendments, which heeds the catalogue if the first did."""
     if result.catalogue and library:
         search = search_behind(result, library)
-        return (yield from plan_in_catalogue(result.scenario, library, search, amendments=sampled))
-    again = yield from amended_plan(result.scenario, sampled)
+        return (yield from plan_in_catalogue(result.scenario, library, search, amendments=amendments))
+    again = yield from amended_plan(result.scenario, amendments)
     if result.catalogue:
         caution = finding("catalogue_unusable", cause="It was not given to verify, which made the plan again.")
         return again.but(findings=ranked([*again.findings, caution]))
     return again
 
 
+def _replayed(result: Result) -> Work[tuple[PreciseReplay | None, list[Finding]]]:
+    """The precise replay, and a blocker if it refutes the plan; or else a caution that says why there is none."""
+    scenario = result.scenario
+    try:
+        precise = yield from as_part(precise_replay(result), 0, 2, "Flying the plan with precise forces")
+    except InputError as error:
+        return None, [finding("no_precise_replay", cause=str(error))]
+    if result.status == "infeasible" or precise.risk <= _REPLAY_MARGIN * max(scenario.risk.limit, result.risk_after):
+        return precise, []
+    return precise, [risk_finding(scenario, "precise_forces_refute", risk=precise.risk)]
+
+
+def _holding(result: Result, library: Library | None) -> Work[tuple[Result, NonlinearPc, PreciseReplay | None]]:
+    """The plan, made again while the nonlinear Pc or precise forces refute it; with both of those figures."""
+    limit, amendments = result.scenario.risk.limit, Amendments()
+    result, total = yield from _with_nonlinear_pcs(result)
+    if result.status != "infeasible" and total.value > _PC_MARGIN * limit:
+        amendments = Amendments(sampled=True)
+        result, total = yield from _with_nonlinear_pcs((yield from _made_again(result, library, amendments)))
+    precise, findings = yield from _replayed(result)
+    for _ in range(0 if result.scenario.maneuver.given else _MOST_REMAKES):
+        if not (precise and blockers(findings)):
+            break
+        note = risk_finding(result.scenario, "replanned_for_precise_forces", risk=precise.risk)
+        aim = result.risk_after * max(limit / precise.risk, _LEAST_AIM_SHARE)
+        amendments = replace(amendments, aim=aim, notes=(note,))
+        result, total = yield from _with_nonlinear_pcs((yield from _made_again(result, library, amendments)))
+        precise, findings = yield from _replayed(result)
+    every = ranked([*without(result.findings, "no_precise_replay"), *findings])
+    return result.but(findings=every, status=status_of(every, result.burns)), total, precise
+
+
 def verify(result: Result, samples: int = SAMPLES, library: Library | None = None) -> Work[Result]:
     """The result with its verification, and with the nonlinear Pc of each conjunction after the burns.
 
-    If that Pc refutes the plan, the plan is made again to hold for it, and the new one is verified. For a plan
-    that was made against a catalogue, that takes the `library`.
+    The burns are flown with precise forces, and the trials are of that flight. If it, or the nonlinear Pc, refutes the
+    plan, the plan is made again to hold for it. For a plan that was made against a catalogue, that takes the `library`.
     """
-    result, total = yield from _with_nonlinear_pcs(result)
-    if result.status != "infeasible" and total.value > _PC_MARGIN * result.scenario.risk.limit:
-        result, total = yield from _with_nonlinear_pcs((yield from _made_again(result, library)))
+    result, total, precise = yield from _holding(result, library)
     seed, model = result.scenario.controller.seed, result.scenario.risk.model
-    passes = [(each.after.conjunction, found) for each in result.outcomes if (found := each.after.geometry(model))]
+    shifts_m = precise.shifts_rtn_m if precise else [(0.0, 0.0, 0.0)] * len(result.outcomes)
+    passes = [
+        (each.after.conjunction, shifted(found, shift_m))
+        for each, shift_m in zip(result.outcomes, shifts_m, strict=True)
+        if (found := each.after.geometry(model))
+    ]
     trials = []
     for number, name in enumerate(TRIALS):
         collided, clouds, rng = np.zeros(samples, dtype=bool), [], np.random.default_rng([seed, _STREAMS.index(name)])
@@ -125,7 +166,9 @@ def verify(result: Result, samples: int = SAMPLES, library: Library | None = Non
             *_real_error_findings(result, trials[TRIALS.index(REAL_ERRORS)]),
         ]
     )
-    return result.but(verification=Verification(trials=tuple(trials), nonlinear=total), findings=findings)
+    return result.but(
+        verification=Verification(trials=tuple(trials), nonlinear=total, precise=precise), findings=findings
+    )
 
 
 def price_of_robustness(result: Result) -> Work[Result]:

@@ -10,7 +10,7 @@ _TEXTS = ("start", "days", "threshold_km", "box_km")
 
 
 class WeekAsked(NamedTuple):
-    """Whose week was screened, in what search, and among how many element sets."""
+    """Whose week was screened, in what search, and among how many element sets and ephemerides."""
 
     satellite_id: str
     label: str
@@ -19,7 +19,7 @@ class WeekAsked(NamedTuple):
 
     def is_outdated(self, library: Library, search: Search) -> bool:
         """Whether the element sets or the search are no longer those that were screened."""
-        return (self.search, self.set_count) != (search, len(library.element_sets))
+        return (self.search, self.set_count) != (search, library.orbit_count)
 
     def note(self) -> Finding:
         """The record as a finding of the scenario, so that it is saved and undone with it."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.analysis.inputs.assumed_covariance import set_covariances
+from debrisgui.analysis.inputs.assumed_covariance import set_covariances, source_covariances
 from debrisgui.analysis.inputs.object_names import is_called
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.progress import Work
@@ -23,6 +23,10 @@ from debrisgui.conjunction.search.refinement import CO_ORBITING_M_S
 from debrisgui.conjunction.search.sweep import Reach, Tube
 from debrisgui.numeric import Array, Indices, Mask, apply, dense, norm, transposed
 from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.orbits.elements import ElementSet
+from debrisgui.orbits.ephemeris.sources import (
+    places_in_force,
+)
 from debrisgui.orbits.frames import rtn_axes, triad
 from debrisgui.orbits.times import seconds_between
 from debrisgui.risk.moved_passes import Passes, Shifts, each_pass, over_sizes
@@ -76,11 +80,17 @@ def tube_crossings(
     others, times_s, states = rows[found[:, 0].astype(np.intp)], found[:, 1:3], found[:, 3:].reshape(-1, 2, 6)
     kept = norm(states[:, 1, 3:] - states[:, 0, 3:]) > CO_ORBITING_M_S
     kept &= (times_s[:, 1] >= 0) & (times_s[:, 1] <= catalogue.span_s)
+    for each in np.unique(others[catalogue.has_ephemeris[others]]).tolist():  # the tables coast where it has no orbit
+        kept[others == each] &= np.isfinite(catalogue.orbit(each).at(times_s[others == each, 1])[:, 0])
+    if catalogue.has_ephemeris[row]:
+        kept &= np.isfinite(catalogue.orbit(row, moved).at(times_s[:, 0])[:, 0])
     for each in left_out:
         near = np.abs(times_s[:, 1] - seconds_between(catalogue.start, each.tca)) < SAME_EVENT_S
         kept &= ~(near & (others == catalogue.row_of.get(each.secondary.id, -1)))
     for name in scenario.levels.attached_ids:
-        kept &= ~np.isin(others, [each for each in np.unique(others).tolist() if is_called(catalogue.sets[each], name)])
+        kept &= ~np.isin(
+            others, [each for each in np.unique(others).tolist() if is_called(catalogue.objects[each], name)]
+        )
     others, times_s, states = others[kept], times_s[kept], states[kept]
     covariances_m2 = _covariances_m2(
         catalogue, np.column_stack([np.full(len(others), row), others]), times_s[:, 1], states, scenario
@@ -93,10 +103,21 @@ def _covariances_m2(catalogue: Catalogue, pairs: Indices, times_s: Array, states
     """The summed position covariance of each pair of rows."""
     if not len(pairs):
         return np.zeros((0, 3, 3))
-    used, places = np.unique(pairs.ravel(), return_inverse=True)
-    sets = [catalogue.library.with_history(catalogue.sets[each]) for each in used.tolist()]
-    ages_s = (catalogue.bodies["age_s"][pairs] + times_s[:, None]).ravel()
-    covariances_rtn = set_covariances(sets, places, states.reshape(-1, 6), ages_s, scenario.uncertainty)
+    rows, at_s, each_state = pairs.ravel(), np.repeat(times_s, 2), states.reshape(-1, 6)
+    covariances_rtn, by_set = np.empty((len(rows), 6, 6)), ~catalogue.has_ephemeris[rows]
+    if by_set.any():
+        used, places = np.unique(rows[by_set], return_inverse=True)
+        sets = [each for row in used.tolist() for each in catalogue.sources(row) if isinstance(each, ElementSet)]
+        ages_s = (catalogue.bodies["age_s"][rows] + at_s)[by_set]
+        covariances_rtn[by_set] = set_covariances(sets, places, each_state[by_set], ages_s, scenario.uncertainty)
+    for row in np.unique(rows[~by_set]).tolist():
+        sources, own = catalogue.sources(row), np.flatnonzero(rows == row)
+        in_force = places_in_force(sources, catalogue.start, at_s[own])
+        for place in np.unique(in_force).tolist():
+            some = own[in_force == place]
+            covariances_rtn[some] = source_covariances(
+                sources[place], catalogue.start, at_s[some], each_state[some], scenario.uncertainty
+            )
     own_m2, other_m2 = _inertial_m2(states, covariances_rtn.reshape(-1, 2, 6, 6)).swapaxes(0, 1)
     return np.asarray(own_m2 + other_m2 if scenario.uncertainty.satellite_covariance else other_m2)
 

@@ -93,12 +93,16 @@ def beyond_volume(
         Passes(each.conjunction for each in listed),
     )
     after = yield from assessed_crossings(flight, new, crossings, places, scenario)
-    kept = [each.level != "attached" and (each.pc or 0.0) >= limit and each.conjunction not in known for each in after]
-    after = [each for each, is_kept in zip(after, kept, strict=True) if is_kept]
-    before = after
+    kept = [
+        (place, each)
+        for place, each in zip(places.tolist(), after, strict=True)
+        if each and each.level != "attached" and (each.pc or 0.0) >= limit and each.conjunction not in known
+    ]
+    before: Sequence[Assessment | None] = [each for _, each in kept]
     if len(new):
-        before = yield from assessed_crossings(flight, NO_BURNS, crossings, places[kept], scenario)
-    return [Outcome(before=was, after=now) for was, now in zip(before, after, strict=True)]
+        places = np.array([place for place, _ in kept], np.intp)
+        before = yield from assessed_crossings(flight, NO_BURNS, crossings, places, scenario)
+    return [Outcome(before=was or now.but(pc=None), after=now) for was, (_, now) in zip(before, kept, strict=True)]
 
 
 def beyond_findings(beyond: Sequence[Outcome], scenario: Scenario) -> list[Finding]:
@@ -123,10 +127,10 @@ def _margin_tube(flight: WeekFlight, new: Burns) -> tuple[Tube, float]:
 
 def _data_findings(flight: WeekFlight, attempt: Attempt) -> list[Finding]:
     catalogue, findings = flight.catalogue, []
-    elements, timing = catalogue.sets[flight.row], attempt.run.resolved.timing
-    if (age_s := abs(timing.seconds(elements.epoch))) > STALE_DAYS * DAY_S:
-        findings.append(finding("stale_catalogue", elements.label, age_s=age_s))
-    end_s = timing.seconds(catalogue.start) + catalogue.span_s
+    source, timing = catalogue.objects[flight.row], attempt.run.resolved.timing
+    if (age_s := abs(timing.seconds(source.epoch))) > STALE_DAYS * DAY_S:
+        findings.append(finding("stale_catalogue", source.label, age_s=age_s))
+    end_s = timing.seconds(catalogue.start) + float(catalogue.bodies["until_s"][flight.row])
     if len(attempt.new_burns) and (span_s := end_s - float(attempt.new_burns.start_s[0])) < DAY_S:
         findings.append(finding("short_catalogue_check", span_s=span_s))
     return findings
@@ -206,7 +210,7 @@ def catalogue_check(
     return CatalogueCheck(
         start=catalogue.start,
         end=search.end(catalogue.start),
-        objects=len(catalogue.sets),
+        objects=len(catalogue.objects),
         threshold_m=search.threshold_m,
         box_rtn_m=search.box_rtn_m,
         pc_before=pc_before,

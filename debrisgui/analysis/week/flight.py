@@ -1,13 +1,11 @@
-"""The satellite's element set over a catalogue's window, with burns added to it."""
+"""The satellite's orbit over a catalogue's window, with burns added to it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime
 from functools import cached_property, partial
 
 import numpy as np
 
-from debrisgui.analysis.inputs.assumed_covariance import state_at
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.result import burn_arrays
 from debrisgui.analysis.screen.catalogue import Catalogue
@@ -15,16 +13,13 @@ from debrisgui.conjunction.search.sweep import Tube
 from debrisgui.memo import Memo
 from debrisgui.numeric import Array, norm, transposed
 from debrisgui.orbits.burns import Burns
-from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.dynamics import sample_times_s
 from debrisgui.orbits.frames import rotate_covariance, rtn_axes, triad
 from debrisgui.orbits.kepler import period_s
 from debrisgui.orbits.maneuvered import Maneuvered
-from debrisgui.orbits.times import after, seconds_between
+from debrisgui.orbits.times import seconds_between
 from debrisgui.orbits.track import Track
 from debrisgui.planning.vehicle import BurnSensitivity, Vehicle
-
-_LOWEST_M = EARTH_RADIUS_M + 150e3
 
 
 def path_axes(states: Array) -> Array:
@@ -40,7 +35,7 @@ def tube_for(displacements_m: Array) -> Tube:
 class WeekFlight:
     """A row of a catalogue, and the `vehicle` that gives its burns' effect.
 
-    Of the burns already `flown`, its element set holds those `included`. Burns are in seconds from `epoch`, like the
+    Of the burns already `flown`, its source holds those `included`. Burns are in seconds from `epoch`, like the
     vehicle. Every other time is from the catalogue's start.
     """
 
@@ -56,16 +51,12 @@ class WeekFlight:
         self.catalogue, self.row, self._offset_s = catalogue, row, seconds_between(catalogue.start, epoch)
         self._included = burn_arrays(included, epoch)
         self.lacking = burn_arrays([each for each in flown if each not in included], epoch)
-        if (first_s := float(self.lacking.start_s.min(initial=np.inf))) < vehicle.start_s:
-            # A run starts after a burn that its messages include, and an older element set may still lack it.
-            state = state_at(catalogue.sets[row], after(epoch, first_s))
-            vehicle = replace(vehicle, start_s=first_s, state=state)
+        # A run starts after a burn that its messages include, and an older element set may still lack it.
+        vehicle = vehicle.started_by(float(self.lacking.start_s.min(initial=np.inf)))
         end_s = max(catalogue.span_s - self._offset_s, vehicle.start_s) + period_s(vehicle.state)
         self._grid_s = sample_times_s(vehicle.state, vehicle.start_s, end_s)
+        vehicle = vehicle.lasting(self._grid_s, self._included)
         self._coast = vehicle.states(self._grid_s, self._included)
-        if not (norm(self._coast[:, :3]) > _LOWEST_M).all():  # our air would end an orbit that SGP4 may still fly
-            vehicle = replace(vehicle, dynamics=replace(vehicle.dynamics, cd_area_over_mass_m2_kg=0.0))
-            self._coast = vehicle.states(self._grid_s, self._included)
         self.vehicle, self._responses = vehicle, Memo[tuple[Array, Array | None]](8)
 
     @property

@@ -39,7 +39,7 @@ def _without_screened_rows(scenario: Scenario, catalogue: Catalogue) -> Scenario
         each
         for each in scenario.others
         if not (
-            each.primary.elements
+            each.is_searched
             and start <= each.tca <= end
             and each.secondary.id in row_of
             and catalogue.search.volume.holds_miss(each)
@@ -70,7 +70,7 @@ def _with_flown_harm(scenario: Scenario, catalogue: Catalogue) -> Work[Scenario]
     if len(targets) == len(scenario.conjunctions):
         return scenario
     covered = Passes(targets)
-    others = tuple(each for each in scenario.others if not (each.primary.elements and each in covered))
+    others = tuple(each for each in scenario.others if not (each.is_searched and each in covered))
     return scenario.but(conjunctions=tuple(targets), others=others, findings=tuple(notes))
 
 

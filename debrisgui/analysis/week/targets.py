@@ -12,6 +12,7 @@ from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import SEARCH_CODES
 from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.result import Assessment, CatalogueCheck
+from debrisgui.analysis.screen.catalogue import Catalogue
 from debrisgui.analysis.screen.screening import screen_catalogue, surveyed
 from debrisgui.analysis.week.asked import WeekAsked
 from debrisgui.analysis.week.background import Background, harm_limit, tube_crossings
@@ -21,9 +22,10 @@ from debrisgui.analysis.week.week import check_has_satellite, decay_findings, ol
 from debrisgui.conjunction.events import Passes
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.search.sweep import Tube
-from debrisgui.numeric import dense
+from debrisgui.numeric import Array, dense
 from debrisgui.orbits.burns import NO_BURNS
 from debrisgui.orbits.dynamics import Dynamics
+from debrisgui.orbits.ephemeris.table import Ephemeris
 from debrisgui.planning.vehicle import Vehicle
 
 
@@ -74,10 +76,16 @@ def with_kept_targets(
     targets = (*kept, *(each for each in found.targets if each not in spoken_for))
     if not targets and has_burns:
         targets = tuple(filter(None, [(yield from riskiest(found.table, scenario))]))
-    screened = [each for each in kept if each.primary.elements]
+    screened = [each for each in kept if each.is_searched]
     replaced = Passes(screened)
     table = (*screened, *(each for each in found.table if each not in replaced))
     return found._replace(targets=targets, table=table)
+
+
+def _first_state(catalogue: Catalogue, row: int) -> Array:
+    """A state on a row's orbit. An ephemeris may begin after the window does."""
+    source = catalogue.objects[row]
+    return dense(source.states[0] if isinstance(source, Ephemeris) else catalogue.orbit(row).at(dense([0.0]))[0])
 
 
 def _outlook(
@@ -94,18 +102,18 @@ def _outlook(
         [],
     )
     if not targets:  # a plan looks outside the volume for itself
-        flight = WeekFlight(catalogue, row, Vehicle(Dynamics(), 0.0, catalogue.orbit(row).at(dense([0.0]))[0]), start)
+        flight = WeekFlight(catalogue, row, Vehicle(Dynamics(), 0.0, _first_state(catalogue, row)), start)
         crossings = yield from tube_crossings(flight, NO_BURNS, Tube(0.0, 0.0), scenario, ())
         background = Background(crossings, (), flight, NO_BURNS, harm_limit(scenario), 0.0)
         beyond = yield from beyond_volume(flight, background, NO_BURNS, rows, scenario)
     findings = (
         *without(scenario.findings, *SEARCH_CODES),
         *screening.findings,
-        WeekAsked(satellite_id, catalogue.sets[row].label, search, len(library.element_sets)).note(),
+        WeekAsked(satellite_id, catalogue.objects[row].label, search, library.orbit_count).note(),
         *older_set_findings(catalogue, library, satellite_id),
         *decay_findings(catalogue, row),
         *beyond_findings(beyond, scenario),
     )
     check = catalogue_check(catalogue, rows, rows, beyond)
     ahead = tuple(each for each in rows if not scenario.has_passed(each.conjunction))
-    return Outlook(satellite_id, catalogue.sets[row].label, screening.conjunctions, targets, check, findings, ahead)
+    return Outlook(satellite_id, catalogue.objects[row].label, screening.conjunctions, targets, check, findings, ahead)

@@ -95,7 +95,7 @@ def _covering_culprit(week: Week, trial: Trial) -> Work[Amendments | None]:
     if culprit is None or any(same_pass(culprit, row.conjunction) for row in run.rows):
         return None
     row = next((each for each in week.messages(run) if each.conjunction == culprit), None)
-    if row is None and culprit.primary.elements and culprit.secondary.elements:
+    if row is None and culprit.is_searched:
         row = yield from unburned_row(culprit, week.scenario)
     if row is None or blockers(row.assessment.findings):
         return None

@@ -10,9 +10,9 @@ from debrisgui.errors import InputError
 
 
 def has_other_objects(library: Library, scenario: Scenario) -> bool:
-    """Whether a library has element sets of objects that are in none of a scenario's conjunctions."""
+    """Whether a library has orbits of objects that are in none of a scenario's conjunctions."""
     known = {body.id for each in scenario.conjunctions + scenario.others for body in (each.primary, each.secondary)}
-    return any(each not in known for each in library.by_id)
+    return any(each not in known for each in library.objects)
 
 
 def with_unchecked_said(result: Result, library: Library) -> Result:
@@ -21,9 +21,9 @@ def with_unchecked_said(result: Result, library: Library) -> Result:
     if is_said or not (result.burns and has_other_objects(library, result.scenario)):
         return result
     remedy = "Plan against the whole catalogue to check them."
-    if result.satellite.id not in library.by_id:
+    if result.satellite.id not in library.objects:
         remedy = f"To check them, load an element set of {result.satellite.label} too."
-    caution = finding("catalogue_unchecked", objects=units.count(len(library.by_id), "object"), remedy=remedy)
+    caution = finding("catalogue_unchecked", objects=units.count(len(library.objects), "object"), remedy=remedy)
     return result.but(findings=ranked([*result.findings, caution]))
 
 

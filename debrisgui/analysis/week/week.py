@@ -9,7 +9,7 @@ import numpy as np
 
 from debrisgui.analysis.assess.table import assess_rows
 from debrisgui.analysis.findings import Finding, finding, has
-from debrisgui.analysis.inputs.flown_burns import element_set_readings
+from debrisgui.analysis.inputs.flown_burns import source_readings
 from debrisgui.analysis.inputs.library import Library, Search
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.plan.setup import Run
@@ -21,15 +21,16 @@ from debrisgui.analysis.screen.screening import screen_catalogue, surveyed
 from debrisgui.analysis.week.asked import week_asked
 from debrisgui.analysis.week.background import Background, Crossings, harm_limit, tube_crossings
 from debrisgui.analysis.week.flight import WeekFlight
-from debrisgui.conjunction.approach import sgp4_conjunction
 from debrisgui.conjunction.events import SAME_EVENT_S, Passes
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.search.refinement import refined
 from debrisgui.conjunction.search.sweep import Tube
+from debrisgui.conjunction.searched import without_burns
 from debrisgui.errors import InputError
 from debrisgui.numeric import Indices, norm
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M
+from debrisgui.orbits.ephemeris.table import Ephemeris
 from debrisgui.orbits.maneuvered import Maneuvered
 from debrisgui.orbits.times import after, format_utc, seconds_between
 
@@ -38,7 +39,7 @@ _PAST_LAST_TCA_S = 3600.0
 
 def check_has_satellite(library: Library, satellite_id: str, label: str) -> None:
     """Refuse a catalogue that cannot give the satellite's orbit, or holds nothing else."""
-    if satellite_id not in library.by_id or len(library.by_id) < 2:
+    if satellite_id not in library.objects or len(library.objects) < 2:
         raise InputError(f"Planning against the whole catalogue needs one that includes {label}. Load one first.")
 
 
@@ -72,7 +73,7 @@ def search_behind(result: Result, library: Library) -> Search:
 
 def saved_search(library: Library, satellite_id: str | None) -> Search | None:
     """The search in which a project last set a satellite against its catalogue, if that is still loaded."""
-    if satellite_id not in library.by_id or len(library.by_id) < 2:
+    if satellite_id not in library.objects or len(library.objects) < 2:
         return None
     latest = next((each for each in reversed(library.plans) if each.satellite.id == satellite_id), None)
     if latest and latest.catalogue:
@@ -101,16 +102,15 @@ def _assessed(
 
 
 def unburned_row(moved: Conjunction, scenario: Scenario) -> Work[Row]:
-    """A screened pass as its two element sets give it, which is how a plan takes a target."""
-    assert moved.primary.elements and moved.secondary.elements
-    unburned = sgp4_conjunction((moved.primary.elements, moved.secondary.elements), moved.tca, SAME_EVENT_S)
+    """A screened pass as its two objects' sources give it, which is how a plan takes a target."""
+    unburned = without_burns(moved, SAME_EVENT_S)
     return Row(unburned, (yield from assess_rows([unburned], scenario))[0])
 
 
 def older_set_findings(catalogue: Catalogue, library: Library, satellite_id: str) -> list[Finding]:
     """A caution if a search from a given start flies another set of the satellite than its newest."""
-    used = catalogue.sets[catalogue.row_of[satellite_id]]
-    if used.epoch == library.newest_epoch(satellite_id):
+    used = catalogue.objects[catalogue.row_of[satellite_id]]
+    if isinstance(used, Ephemeris) or used.epoch == library.newest_epoch(satellite_id):
         return []
     return [finding("older_set_used", used.label, time=format_utc(used.epoch, 0))]
 
@@ -118,34 +118,42 @@ def older_set_findings(catalogue: Catalogue, library: Library, satellite_id: str
 def decay_findings(catalogue: Catalogue, row: int, moved: Maneuvered | None = None) -> list[Finding]:
     """A caution if the satellite's own orbit ends within the window."""
     until_s = float(catalogue.bodies["until_s"][row])
+    if isinstance(catalogue.sources(row)[-1], Ephemeris):  # the screening says where that ends
+        until_s = catalogue.span_s
     if moved and (grounded := ~(norm(moved.flown.states[:, :3]) > EARTH_RADIUS_M)).any():
         until_s = min(until_s, float(moved.flown.times_s[grounded.argmax()]))
     if until_s >= catalogue.span_s:
         return []
     return [
-        finding("catalogue_cut_short", catalogue.sets[row].label, time=format_utc(after(catalogue.start, until_s), 0))
+        finding(
+            "catalogue_cut_short", catalogue.objects[row].label, time=format_utc(after(catalogue.start, until_s), 0)
+        )
     ]
 
 
 def screened(flight: WeekFlight, burns: Burns, scenario: Scenario) -> Work[Screened]:
     """The approaches of the orbit with some new burns, each with their execution errors."""
     catalogue, moved = flight.catalogue, flight.moved(burns)
-    elements = catalogue.sets[flight.row]
-    screening = yield from screen_catalogue(catalogue, [elements.id], moved)
+    screening = yield from screen_catalogue(catalogue, [catalogue.objects[flight.row].id], moved)
     findings = (*screening.findings, *decay_findings(catalogue, flight.row, moved.get(flight.row)))
     return Screened(tuple((yield from _assessed(flight, burns, screening.conjunctions, scenario))), findings)
 
 
 def assessed_crossings(
     flight: WeekFlight, burns: Burns, crossings: Crossings, places: Indices, scenario: Scenario
-) -> Work[list[Assessment]]:
-    """Some crossings' closest approaches on the orbit with some new burns, however far off they then pass."""
+) -> Work[list[Assessment | None]]:
+    """Some crossings' closest approaches on the orbit with some new burns, however far off they then pass.
+
+    One is None if an ephemeris has no orbit then.
+    """
     catalogue, moved = flight.catalogue, flight.moved(burns)
     pairs = np.column_stack([np.full(len(places), flight.row), crossings.rows[places]])
     speeds_m_s = norm(np.diff(crossings.states[places, :, 3:], axis=1)[:, 0])
     ends_s = catalogue.bodies["until_s"][pairs].min(axis=1)
     found = refined(lambda row: catalogue.orbit(row, moved), pairs, crossings.times_s[places, 1], speeds_m_s, ends_s)
-    return (yield from _assessed(flight, burns, catalogue.conjunctions(found), scenario))
+    is_there = np.isfinite(found.relative[:, 0])
+    rows = iter((yield from _assessed(flight, burns, catalogue.conjunctions(found.take(is_there), moved), scenario)))
+    return [next(rows) if each else None for each in is_there]
 
 
 class Week:
@@ -157,7 +165,7 @@ class Week:
         row = catalogue.row_of[first.primary.id]
         self.flights = [
             WeekFlight(catalogue, row, run.builder.vehicle, run.builder.epoch, run.scenario.maneuver.flown, included)
-            for included in element_set_readings(first, catalogue.sets[row], run.scenario.maneuver)
+            for included in source_readings(first, catalogue.sources(row), run.scenario.maneuver)
         ]
         self._before: dict[WeekFlight, Screened] = {}
 
@@ -173,7 +181,7 @@ class Week:
         return [
             row
             for row in run.resolved.not_covered
-            if not (row.conjunction.primary.elements or row.conjunction.hypothetical or row.conjunction in planned)
+            if not (row.conjunction.is_searched or row.conjunction.hypothetical or row.conjunction in planned)
             and row.assessment.pc is not None
             and row.assessment.level != "attached"
             and run.builder.vehicle.start_s < run.resolved.timing.seconds(row.conjunction.tca)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from debrisgui.conjunction.search.flights import orbit_at
+from debrisgui.conjunction.search.flights import error_between_m, orbit_at
 from debrisgui.numeric import Array, kernel
 from debrisgui.orbits.mean_table import wrapped
 from debrisgui.orbits.near_earth import J2, RADIUS_M, MeanOrbit, drag_wobble
@@ -122,7 +122,7 @@ def fit_conic(conic: Any, body: Any, knots: Array, begin_s: float, end_s: float)
 
     e = math.sqrt(middle.ex**2 + middle.ey**2)
     beta, p = math.sqrt(1 - e * e), middle.size * (1 - e * e)
-    k2, perigee, error = 0.5 * J2 / p**2, p / (1 + e), body.error_m / RADIUS_M
+    k2, perigee, error = 0.5 * J2 / p**2, p / (1 + e), error_between_m(body, knots, begin_s, last_s) / RADIUS_M
     conic.eccentricity, conic.inverse_p = e, 1 / (p * (1 - 1.5 * k2 * beta * (3 * cos_i**2 - 1)))
     conic.rate_rad_s, conic.lag = rate_rad_s, _SAFETY * lag + _FLOOR
     conic.tilt = _SAFETY * (tilt + 1.5 * k2 * abs(sin_i * cos_i) + error / perigee) + _FLOOR

@@ -49,6 +49,16 @@ def orbit_at(body: Any, knots: Array, time_s: float) -> MeanOrbit:
 
 
 @kernel
+def error_between_m(body: Any, knots: Array, begin_s: float, end_s: float) -> float:
+    """The most that a body's table is off between two times. A jump in it then costs only the time around it."""
+    error_m = 0.0
+    if body.knot_count:
+        for knot in range(max(int(begin_s / body.knot_s) - 1, 0), min(int(end_s / body.knot_s) + 3, body.knot_count)):
+            error_m = max(error_m, knots[body.first_knot + knot, 6])
+    return error_m
+
+
+@kernel
 def state_at(body: Any, knots: Array, time_s: float) -> State:
     """A body's TEME state, in m and m/s."""
     return state_of(orbit_at(body, knots, time_s))

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from debrisgui.conjunction.approach import most_acceleration_m_s2
-from debrisgui.conjunction.search.flights import relative_at
+from debrisgui.conjunction.search.flights import error_between_m, relative_at
 from debrisgui.numeric import Array, kernel
 from debrisgui.orbits.near_earth import State
 
@@ -68,7 +68,9 @@ def add_minima(
     first, second = bodies[pair[0]], bodies[pair[1]]
     until_s = min(first.until_s, second.until_s)
     begin_s, end_s = span_s[0], min(span_s[1], until_s)
-    reach_m, slack_m_s = reach_m + first.error_m + second.error_m, first.speed_slack_m_s + second.speed_slack_m_s
+    early_s, late_s = begin_s - step_s, end_s + (_LONGEST_SKIP + 1) * step_s
+    reach_m += error_between_m(first, knots, early_s, late_s) + error_between_m(second, knots, early_s, late_s)
+    slack_m_s = first.speed_slack_m_s + second.speed_slack_m_s
     half_s = (end_s - begin_s) / 2
     if half_s < 0:
         return

@@ -39,6 +39,7 @@ _RESONANCE_SHARE = 0.005  # of the size; in GEO resonance moves it by 0.001
 _AIRLESS_RADIUS_M, _MOST_ROUND = EARTH_RADIUS_M + 2500e3, 0.3
 _TABLE_STEPS_S = (3 * 3600.0, 900.0, GRID_S)
 _GOOD_TABLE_M = 10e3
+_TABLE_SLACK_M_S = 30.0  # an ephemeris's velocities can be metres a second off the rate of its positions
 _COLUMNS = attrgetter(
     *("mean_motion_rev_day", "eccentricity", "inclination_deg", "node_deg", "perigee_argument_deg"),
     *("mean_anomaly_deg", "bstar_per_radius"),
@@ -196,7 +197,7 @@ def survey(sets: Sequence[ElementSet], start: datetime, span_s: float) -> Bodies
     """A body for each set. One that is not in orbit at the start has an `until_s` of 0."""
     knots_s, bodies = np.linspace(0.0, span_s, max(math.ceil(span_s / _KNOT_S), 2) + 1), np.zeros(len(sets), BODY)
     ages_s = np.array([(start - each.epoch).total_seconds() for each in sets])
-    columns = np.fromiter(chain.from_iterable(map(_COLUMNS, sets)), np.float64).reshape(len(sets), -1)
+    columns = np.fromiter(chain.from_iterable(map(_COLUMNS, sets)), np.float64).reshape(-1, 7)
     _survey_sets(bodies, columns, ages_s, knots_s)
     rows = np.flatnonzero(np.isinf(bodies["low_m"]))
     if len(rows):
@@ -207,39 +208,54 @@ def survey(sets: Sequence[ElementSet], start: datetime, span_s: float) -> Bodies
     return bodies
 
 
-def _table(body: Any, orbit: Trajectory, steps_s: Sequence[float]) -> Array:
+def _samples(orbit: Trajectory, span_s: float, most_step_s: float) -> tuple[Array, Array]:
+    times_s = np.linspace(0.0, span_s, max(math.ceil(span_s / most_step_s), 3) + 1)
+    return times_s, orbit.at(times_s)
+
+
+def _with_table(body: Any, times_s: Array, knots: Array) -> Array:
+    error_m = float(knots[:, 6].max(initial=0.0))
+    body["knot_s"], body["knot_count"], body["error_m"] = times_s[1], len(knots), error_m
+    body["until_s"] = times_s[len(knots) - 1] if len(knots) > 2 and math.isfinite(error_m) else 0.0
+    return knots
+
+
+def _deep_space_table(body: Any, orbit: Sgp4Orbit) -> Array:
     """The coarsest table that is good. One whose orbit ends in the window is fine, and ends with it."""
-    span_s = float(body["until_s"])
-    for most_s in steps_s:
-        times_s = np.linspace(0.0, span_s, max(math.ceil(span_s / most_s), 3) + 1)
-        states = orbit.at(times_s)
-        count = len(states) if np.isfinite(states[:, 0]).all() else int(np.isfinite(states[:, 0]).argmin())
-        knots, error_m = fit_table(states[:count], times_s[1])
-        if count == len(states) and error_m < _GOOD_TABLE_M:
+    for most_s in _TABLE_STEPS_S:
+        times_s, states = _samples(orbit, float(body["until_s"]), most_s)
+        count = int(np.logical_and.accumulate(np.isfinite(states[:, 0])).sum())
+        knots = fit_table(states[:count], times_s[1])
+        knots[:, 6] = knots[:, 6].max(initial=0.0)  # so far apart, a bend can hide between the knots
+        if count == len(states) and knots[0, 6] < _GOOD_TABLE_M:
             break
-    body["knot_s"], body["knot_count"], body["error_m"] = times_s[1], count, error_m
-    body["until_s"] = times_s[count - 1] if count > 2 and math.isfinite(error_m) else 0.0
+    return _with_table(body, times_s, knots)
+
+
+def _fine_table(body: Any, orbit: Trajectory) -> Array:
+    """A knot every minute, and the band that those give, for an orbit that may have burns, gaps and a late start."""
+    times_s, states = _samples(orbit, float(body["until_s"]), GRID_S)
+    count = int(np.flatnonzero(np.isfinite(states[:, 0])).max(initial=-3)) + 2  # it may end within the next step
+    knots = _with_table(body, times_s, fit_table(states[: max(count, 3)], times_s[1]))
+    if body["until_s"]:
+        size_m, eccentricity = RADIUS_M * knots[:, 0], np.hypot(knots[:, 1], knots[:, 2])
+        body["low_m"] = (size_m * (1 - eccentricity)).min() - _BAND_MARGIN_M
+        body["high_m"] = (size_m * (1 + eccentricity)).max() + _BAND_MARGIN_M
+        body["farthest_m"] = max(body["farthest_m"], MOST_APOGEE_GROWTH * body["high_m"])
+        body["speed_slack_m_s"] = max(body["speed_slack_m_s"], _TABLE_SLACK_M_S)
     return knots
 
 
 def tabulate(bodies: Bodies, orbits: Sequence[Trajectory]) -> list[Array]:
-    """The knots of bodies that near-Earth SGP4 does not give.
-
-    An orbit that is no element set's may have burns, so it gets a knot every minute, and its band is read off them.
-    """
-    tables = []
-    for body, orbit in zip(bodies, orbits, strict=True):
-        is_surveyed = isinstance(orbit, Sgp4Orbit)
-        tables.append(_table(body, orbit, _TABLE_STEPS_S if is_surveyed else _TABLE_STEPS_S[-1:]))
-        if not is_surveyed and body["until_s"]:
-            size_m, eccentricity = RADIUS_M * tables[-1][:, 0], np.hypot(tables[-1][:, 1], tables[-1][:, 2])
-            body["low_m"] = (size_m * (1 - eccentricity)).min() - _BAND_MARGIN_M
-            body["high_m"] = (size_m * (1 + eccentricity)).max() + _BAND_MARGIN_M
-    return tables
+    """The knots of bodies that near-Earth SGP4 does not give, up to the `until_s` that each has so far."""
+    return [
+        _deep_space_table(body, orbit) if isinstance(orbit, Sgp4Orbit) else _fine_table(body, orbit)
+        for body, orbit in zip(bodies, orbits, strict=True)
+    ]
 
 
 def flights_of(bodies: Bodies, tables: Mapping[int, Array], span_s: float) -> Flights:
     """The bodies, joined to their tables."""
     counts = [len(each) for each in tables.values()]
     bodies["first_knot"][list(tables)] = np.cumsum([0, *counts])[:-1]
-    return Flights(bodies, np.concatenate([np.zeros((0, 6)), *tables.values()]), span_s)
+    return Flights(bodies, np.concatenate([np.zeros((0, 7)), *tables.values()]), span_s)

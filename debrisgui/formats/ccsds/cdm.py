@@ -89,7 +89,10 @@ def _ephemeris_name(fields: Fields, prefix: str) -> str:
 
 def _space_object(fields: Fields, prefix: str, tca: datetime, notes: list[str]) -> SpaceObject:
     identity = read_identity(fields, prefix, notes)
-    drag = fields.optional(prefix + "CD_AREA_OVER_MASS", partial(fields.number, units={"m2/kg": 1.0}), [])
+    drag, pressure = (
+        fields.optional(f"{prefix}{each}_AREA_OVER_MASS", partial(fields.number, units={"m2/kg": 1.0}), [])
+        for each in ("CD", "CR")
+    )
     try:
         return SpaceObject(
             **identity,
@@ -100,6 +103,7 @@ def _space_object(fields: Fields, prefix: str, tca: datetime, notes: list[str]) 
             orbit_fit=read_orbit_fit(fields, prefix),
             density_error=read_density_error(fields, prefix, notes),
             cd_area_over_mass_m2_kg=None if drag is None else min(max(drag, 0.0), 100.0),
+            cr_area_over_mass_m2_kg=None if pressure is None else min(max(pressure, 0.0), 100.0),
         )
     except ValidationError as error:
         raise fields.fault(

@@ -1,14 +1,20 @@
-"""Writing the maneuvered flight as an OEM and its burns as an OPM (CCSDS 502.0)."""
+"""Writing a plan's burns as an OPM (CCSDS 502.0), and the comments that every orbit message of ours has."""
 
-from collections.abc import Iterator
+import numpy as np
 
-from debrisgui.analysis.plan.ephemeris import Ephemeris, ephemeris
+from debrisgui.analysis.progress import finish
 from debrisgui.analysis.result import Result
+from debrisgui.analysis.studies.precise_replay import precise_start
 from debrisgui.formats.ccsds.writing import comments, header, line, plain, stamp, state_lines
+from debrisgui.formats.ephemeris.naming import CANDIDATE_MARK, OPERATIONAL_MARK
 from debrisgui.formats.file_names import with_file_names
-from debrisgui.orbits.constants import EARTH_RADIUS_M, J2, MU_M3_S2
-
-_DRAG_COEFFICIENT = 2.2
+from debrisgui.orbits.precise.flight import (
+    FORCES,
+    USUAL_DRAG_COEFFICIENT,
+    USUAL_PRESSURE_COEFFICIENT,
+    areas_over_mass_m2_kg,
+)
+from debrisgui.orbits.times import format_utc
 
 
 def standing_of(result: Result) -> list[str]:
@@ -23,57 +29,36 @@ def standing_of(result: Result) -> list[str]:
     ]
 
 
-def _notes(result: Result, flight: Ephemeris) -> list[str]:
-    dynamics = flight.dynamics
-    forces = [f"GM {MU_M3_S2 / 1e9} km**3/s**2"]
-    if dynamics.j2:
-        forces.append(f"J2 {J2} about the z axis with radius {EARTH_RADIUS_M / 1e3} km")
-    if dynamics.cd_area_over_mass_m2_kg:
-        forces.append("drag in Vallado's exponential atmosphere")
-    return [
-        *standing_of(result),
-        f"Forces: {', '.join(forces)}.",
-        "The orbit is anchored at the first TCA, and drifts from the real one away from it.",
-    ]
-
-
-def _metadata(result: Result) -> Iterator[str]:
-    satellite = result.outcomes[0].before.conjunction.primary
-    yield line("OBJECT_NAME", plain(satellite.name or satellite.id))
-    yield line("OBJECT_ID", plain(satellite.designator or satellite.id))
-    yield line("CENTER_NAME", "EARTH")
-    yield line("REF_FRAME", "EME2000")
-    yield line("TIME_SYSTEM", "UTC")
-
-
-def oem_text(result: Result) -> str:
-    """The flight with the plan's burns, as an OEM with covariances."""
-    flight = ephemeris(result)
-    lines = [*header("OEM", "2.0", _notes(result, flight), None), "META_START", *_metadata(result)]
-    lines += [line("START_TIME", stamp(flight.moments[0])), line("STOP_TIME", stamp(flight.moments[-1])), "META_STOP"]
-    lines += [
-        " ".join([stamp(moment), *(f"{value / 1e3:.15e}" for value in state)])
-        for moment, state in zip(flight.moments, flight.states, strict=True)
-    ]
-    lines.append("COVARIANCE_START")
-    for row, covariance in zip(flight.covariance_rows, flight.covariances / 1e6, strict=True):
-        lines += [line("EPOCH", stamp(flight.moments[row])), line("COV_REF_FRAME", "EME2000")]
-        lines += [" ".join(f"{value:.15e}" for value in covariance[index, : index + 1]) for index in range(6)]
-    return "\n".join([*lines, "COVARIANCE_STOP", ""])
+def identity_comments(object_id: str, is_candidate: bool) -> list[str]:
+    """What an OEM and an OPM have no keyword for: the catalogue number, and whether burns are only planned."""
+    number = [f"NORAD_ID = {object_id}"] if object_id.isdecimal() else []
+    return [*number, CANDIDATE_MARK if is_candidate else OPERATIONAL_MARK]
 
 
 def opm_text(result: Result) -> str:
-    """The state at the start of the run and the plan's burns, as an OPM."""
-    flight, mass_kg = ephemeris(result), result.scenario.spacecraft.mass_kg
-    lines = [
-        *header("OPM", "2.0", _notes(result, flight), None),
-        *_metadata(result),
-        line("EPOCH", stamp(flight.moments[0])),
+    """The state just before the run, and the plan's burns. It is no estimate of that time, so it is a candidate."""
+    satellite, start, mass_kg = result.satellite, finish(precise_start(result)), result.scenario.spacecraft.mass_kg
+    drag_m2_kg, pressure_m2_kg = areas_over_mass_m2_kg(start)
+    notes = [
+        *identity_comments(satellite.id, is_candidate=True),
+        *standing_of(result),
+        f"The state is flown back from the first TCA, {format_utc(result.outcomes[0].before.conjunction.tca, 0)}.",
+        f"Forces: {FORCES}.",
     ]
-    lines += [*state_lines(flight.states[0]), line("MASS", mass_kg, "kg")]
-    lines += [
-        line("DRAG_AREA", flight.dynamics.cd_area_over_mass_m2_kg * mass_kg / _DRAG_COEFFICIENT, "m**2"),
-        line("DRAG_COEFF", _DRAG_COEFFICIENT),
+    lines = [
+        *header("OPM", "2.0", notes, None),
+        line("OBJECT_NAME", plain(satellite.name or satellite.id)),
+        line("OBJECT_ID", plain(satellite.designator or satellite.id)),
+        line("CENTER_NAME", "EARTH"),
+        line("REF_FRAME", "EME2000"),
+        line("TIME_SYSTEM", "UTC"),
+        line("EPOCH", stamp(start.epoch)),
+        *state_lines(np.array(start.state_eme2000_m)),
+        line("MASS", mass_kg, "kg"),
+        line("SOLAR_RAD_AREA", pressure_m2_kg * mass_kg / USUAL_PRESSURE_COEFFICIENT, "m**2"),
+        line("SOLAR_RAD_COEFF", USUAL_PRESSURE_COEFFICIENT),
+        line("DRAG_AREA", drag_m2_kg * mass_kg / USUAL_DRAG_COEFFICIENT, "m**2"),
+        line("DRAG_COEFF", USUAL_DRAG_COEFFICIENT),
     ]
     for burn in result.burns:
         lines += comments([f"Role: {burn.role}. A constant acceleration along the turning RTN axes."])

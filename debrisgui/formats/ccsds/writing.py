@@ -85,6 +85,8 @@ def _object_lines(number: int, each: SpaceObject) -> Iterator[str]:
     yield from _orbit_fit_lines(each.orbit_fit or OrbitFit())
     if each.cd_area_over_mass_m2_kg is not None:
         yield line("CD_AREA_OVER_MASS", each.cd_area_over_mass_m2_kg, "m**2/kg")
+    if each.cr_area_over_mass_m2_kg is not None:
+        yield line("CR_AREA_OVER_MASS", each.cr_area_over_mass_m2_kg, "m**2/kg")
     if density := each.density_error:
         yield f"COMMENT DCP Density Forecast Uncertainty = {density.sigma:.15e}"
         vector = " ".join(f"{value:.15e}" for value in density.sensitivity_rtn_m)

@@ -22,7 +22,7 @@ class DamageError(ValueError):
 
 @dataclass
 class Pool:
-    """Each conjunction and each history is written once, and referred to by its place in the file's list of them."""
+    """Each conjunction, history and ephemeris is written once, and referred to by its place in a list of them."""
 
     places: dict[str, dict[Any, int]] = field(default_factory=lambda: defaultdict(dict))
     read: dict[str, list[Any]] = field(default_factory=dict)

@@ -18,23 +18,28 @@ from debrisgui.analysis.studies.trade_space import TradeSpace
 from debrisgui.conjunction.events import satellite_of
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
+from debrisgui.formats import limits
 from debrisgui.formats.atomic import write_atomic
 from debrisgui.formats.containers.archives import read_bytes
 from debrisgui.formats.project.codec import DamageError, Fields, ListOf, Pool
 from debrisgui.formats.project.migrations import MIGRATIONS
-from debrisgui.formats.project.schema import CONJUNCTION, FORMAT_VERSION, HISTORIES, PROJECT
+from debrisgui.formats.project.schema import CONJUNCTION, EPHEMERIS, FORMAT_VERSION, HISTORIES, PROJECT
 from debrisgui.formats.syntax.text import decode
 from debrisgui.orbits.elements import ElementSet
+from debrisgui.orbits.ephemeris.sources import OrbitSource
+from debrisgui.orbits.ephemeris.table import Ephemeris
 from debrisgui.record import Record, first_complaint
 
 SUFFIX = ".debris"
 _FORMAT = "debrisgui"
+_PACKED_SHARE = 0.6  # of the largest file that is read: base64 takes a third more, and the rest needs room
 _OBJECT_START = re.compile(r"[\ufeff\s]*\{")
 _MARK = re.compile(rf'"format"\s*:\s*"{_FORMAT}"')
 
-# In the order of reading: a conjunction refers to histories.
+# In the order of reading: a conjunction refers to histories and ephemerides.
 _POOLS: tuple[tuple[str, str, Any, TypeAdapter[Any]], ...] = (
     ("history", "histories", HISTORIES, TypeAdapter(dict[str, list[tuple[ElementSet, ...]]])),
+    ("table of states", "ephemerides", ListOf(EPHEMERIS), TypeAdapter(dict[str, list[Ephemeris]])),
     ("conjunction", "conjunctions", ListOf(CONJUNCTION), TypeAdapter(dict[str, list[Conjunction]])),
 )
 
@@ -55,6 +60,7 @@ class Project(Record):
     trade_space: TradeSpace | None = None
     plans: tuple[Result, ...] = ()
     burn_records: tuple[Scenario, ...] = ()
+    ephemerides: tuple[Ephemeris, ...] = ()
 
     @property
     def all_plans(self) -> tuple[Result, ...]:
@@ -113,6 +119,9 @@ class Project(Record):
         element_sets = tuple(
             dict.fromkeys([*self.element_sets, *(each for last in flown for each in (*last.earlier, last.alone()))])
         )
+        tabled = (each.ephemeris for conjunction in table for each in (conjunction.primary, conjunction.secondary))
+        ephemerides = tuple(dict.fromkeys([*self.ephemerides, *filter(None, tabled)]))
+        orbits: tuple[OrbitSource, ...] = (*element_sets, *ephemerides)
         current = choose(scenario, scenario.conjunctions, table)
         # Settings are the project's, but burns are a satellite's: each of the others has a record, or a latest plan.
         latest = {each.satellite.id: each.scenario for each in self.all_plans}
@@ -126,9 +135,10 @@ class Project(Record):
             element_sets,
             table,
             current,
-            saved_sets=frozenset((each.id, each.epoch) for each in element_sets),
+            saved_sets=frozenset((each.id, each.epoch) for each in orbits),
             scenarios=(current, *others),
             plans=self.all_plans,
+            ephemerides=ephemerides,
         )
 
 
@@ -155,6 +165,13 @@ def project_text(project: Project) -> str:
     content = PROJECT.write(project, pool)
     conjunctions = ListOf(CONJUNCTION).write(list(pool.places["conjunction"]), pool)
     pools = {"conjunctions": conjunctions, "histories": HISTORIES.write(list(pool.places["history"]), pool)}
+    ephemerides = list(pool.places["table of states"])
+    if (
+        sum(each.states.nbytes + each.covariances_rtn.nbytes for each in ephemerides)
+        > _PACKED_SHARE * limits.MOST_PROJECT_BYTES
+    ):
+        raise InputError(f"The project's {len(ephemerides):,} ephemerides make it too large to open again. Load fewer.")
+    pools["ephemerides"] = ListOf(EPHEMERIS).write(ephemerides, pool)
     return _layout({"format": _FORMAT, "version": FORMAT_VERSION, **content, **pools}) + "\n"
 
 

@@ -127,11 +127,17 @@ def _from_format_5(old: Json) -> Json:
     return old
 
 
+def _from_format_6(old: Json) -> Json:
+    """Format 6 had no ephemerides, no Cr·A/m, and no precise replay in a verification. All may be absent."""
+    return old
+
+
 MIGRATIONS: dict[int, Callable[[Json], Json]] = {
     1: _from_format_1,
     2: _from_format_2,
     3: _from_format_3,
     4: _from_format_4,
     5: _from_format_5,
+    6: _from_format_6,
 }
 """By the format that each starts from."""

@@ -1,4 +1,4 @@
-"""Format 6 of the project file: every key that it has. Units are SI, dates UTC, and states EME2000.
+"""Format 7 of the project file: every key that it has. Units are SI, dates UTC, and states EME2000.
 
 The keys are fixed here, and not by the classes that they fill. Renaming a field changes a `renamed` entry. Adding,
 dropping or redefining a key makes a new format, with a step in `migrations`.
@@ -6,7 +6,7 @@ dropping or redefining a key makes a new format, with a step in `migrations`.
 
 from debrisgui.formats.project.codec import Fields, ListOf, MapOf, Packed, Pooled
 
-FORMAT_VERSION = 6
+FORMAT_VERSION = 7
 
 _SET_KEYS = (
     "id name epoch mean_motion_rev_day eccentricity inclination_deg node_deg perigee_argument_deg mean_anomaly_deg "
@@ -14,11 +14,24 @@ _SET_KEYS = (
 )
 ELEMENT_SET = Fields(_SET_KEYS)
 HISTORIES = ListOf(ListOf(ELEMENT_SET))
+EPHEMERIS = Fields(
+    "id name designator source created is_candidate cd_area_over_mass_m2_kg origin gaps covariance_source "
+    "covariance_is_assumed",
+    flown_from=Fields(
+        "epoch state_eme2000_m covariance_rtn_m cd_area_over_mass_m2_kg cr_area_over_mass_m2_kg",
+        burns=ListOf(Fields("start duration_s dv_m_s axes")),
+    ),
+    times_s=Packed(),
+    states=Packed(),
+    covariance_times_s=Packed(),
+    covariances_rtn=Packed(),
+)
 _OBJECT = Fields(
     "id name designator ephemeris_name state_eme2000_m covariance_rtn_m covariance_is_default cd_area_over_mass_m2_kg "
-    "catalogue catalogue_id maneuverable covariance_source",
+    "catalogue catalogue_id maneuverable covariance_source cr_area_over_mass_m2_kg",
     operator=Fields("organization position phone email"),
     elements=Fields(_SET_KEYS, earlier=Pooled("history")),
+    ephemeris=Pooled("table of states"),
     density_error=Fields("sigma sensitivity_rtn_m"),
     orbit_fit=Fields("observations last_observation weighted_rms residuals_accepted_percent"),
 )
@@ -111,6 +124,7 @@ _PLAN = Fields(
     verification=Fields(
         trials=ListOf(Fields("distribution collisions samples low high", clouds_rtn_m=Packed())),
         nonlinear=_NONLINEAR_PC,
+        precise=Fields("risk shifts_rtn_m"),
     ),
     prices=ListOf(Fields("model epsilon status delta_v_m_s risks")),
     rescreening=Fields("objects days threshold_m warnings", outcomes=_OUTCOMES),
@@ -131,7 +145,7 @@ _STUDY_RUN = Fields(
 _CURVE = Fields("x delta_v_m_s")
 
 PROJECT = Fields(
-    renamed={"table": "conjunctions", "plan": "result", "other_plans": "plans"},
+    renamed={"table": "conjunctions", "plan": "result", "other_plans": "plans", "loaded_ephemerides": "ephemerides"},
     scenario=_SCENARIO,
     table=ListOf(Pooled()),
     plan=_PLAN,
@@ -150,5 +164,6 @@ PROJECT = Fields(
         by_epsilon=MapOf(_CURVE),
     ),
     element_sets=ListOf(ELEMENT_SET),
+    loaded_ephemerides=ListOf(Pooled("table of states")),
 )
-"""The file is this, with `format`, `version`, and the `conjunctions` and `histories` that it refers to."""
+"""The file is this, with `format`, `version`, and the pools `conjunctions`, `histories` and `ephemerides`."""

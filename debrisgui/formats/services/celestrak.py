@@ -14,7 +14,7 @@ from http.client import HTTPException
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.error import HTTPError
-from urllib.parse import urlencode
+from urllib.parse import urlencode, urljoin
 from urllib.request import HTTPRedirectHandler, Request, build_opener
 
 from debrisgui import __version__
@@ -96,17 +96,38 @@ def _digest(url: str) -> str:
     return hashlib.sha256(url.lower().encode()).hexdigest()[:12]
 
 
-class _Query:
-    """One query, with its cached download and the holds on it and on the whole service."""
+class _Service:
+    """CelesTrak's address, and the hold on all requests to it."""
+
+    def __init__(self) -> None:
+        self.address, self.folder = os.environ.get("DEBRISGUI_CELESTRAK_URL", URL), data_folder() / "celestrak"
+        self.service_hold = self.folder / f"service-{_digest(self.address)}.hold"
+
+    def failure(self, cause: str) -> InputError:
+        return InputError(cause)
+
+    def check_hold(self) -> None:
+        if (hold := read_hold(self.service_hold)) and hold.left_s:
+            raise _stop(self, f"When last asked, {hold.answer}", hold.left_s)
+
+    def get(self, url: str) -> _Answer:
+        try:
+            return _get(url)
+        except (OSError, HTTPException) as error:
+            cause = getattr(error, "reason", error)
+            raise self.failure(f"CelesTrak cannot be reached, so you may be offline ({cause}).") from None
+
+
+class _Query(_Service):
+    """One query for element sets, with its cached download and the hold on it."""
 
     def __init__(self, kind: str, value: str) -> None:
-        service, folder = os.environ.get("DEBRISGUI_CELESTRAK_URL", URL), data_folder() / "celestrak"
+        super().__init__()
         # Always OMM: the TLE format leaves out every id from 100000 up.
-        self.url = f"{service}?{urlencode({QUERIES[kind]: value, 'FORMAT': 'json'})}"
+        self.url = f"{self.address}?{urlencode({QUERIES[kind]: value, 'FORMAT': 'json'})}"
         self.what = f"{kind} {value}"
-        self.path = folder / f"{file_stem(value).lower()}-{_digest(self.url)}.json"
+        self.path = self.folder / f"{file_stem(value).lower()}-{_digest(self.url)}.json"
         self.own_hold = self.path.with_suffix(".hold")
-        self.service_hold = folder / f"service-{_digest(service)}.hold"
 
     @property
     def age_s(self) -> float:
@@ -144,14 +165,14 @@ def _without_data(query: _Query, words: str, left_s: float) -> Fetched:
     return cached
 
 
-def _stop(query: _Query, answer: str, left_s: float) -> InputError:
+def _stop(query: _Service, answer: str, left_s: float) -> InputError:
     return query.failure(
         f"{answer} CelesTrak asks that a person look into any such answer, and blocks addresses that keep asking, so "
         f"nothing is sent for {units.span(left_s)}. If you have mended the cause, delete {query.service_hold}."
     )
 
 
-def _refused(query: _Query, answer: _Answer) -> InputError:
+def _refused(query: _Service, answer: _Answer) -> InputError:
     """Each refusal in a row doubles the wait."""
     earlier = read_hold(query.service_hold)
     least_s = _AFTER_SERVER_FAULT_S if answer.status >= 500 else FRESH_S
@@ -176,11 +197,7 @@ def _downloaded(query: _Query, body: bytes) -> Fetched:
 
 
 def _ask(query: _Query) -> Fetched:
-    try:
-        answer = _get(query.url)
-    except (OSError, HTTPException) as error:
-        cause = getattr(error, "reason", error)
-        raise query.failure(f"CelesTrak cannot be reached, so you may be offline ({cause}).") from None
+    answer = query.get(query.url)
     words = answer.words
     if answer.status in (200, 404) and (words.lower().startswith(_NO_DATA.lower()) or words.replace(" ", "") == "[]"):
         words = _NO_DATA
@@ -190,6 +207,16 @@ def _ask(query: _Query) -> Fetched:
         with suppress(InputError):
             return _downloaded(query, answer.body)
     return _without_data(query, words, start_hold(query.own_hold, words, FRESH_S).length_s)
+
+
+def download(path: str) -> bytes:
+    """A file of CelesTrak's, by its path on that site."""
+    service = _Service()
+    service.check_hold()
+    answer = service.get(urljoin(service.address, path))
+    if answer.status != 200:
+        raise _refused(service, answer)
+    return answer.body
 
 
 def fetch(kind: str, value: str, use_cache: bool = False) -> Fetched:
@@ -204,8 +231,7 @@ def fetch(kind: str, value: str, use_cache: bool = False) -> Fetched:
         return cached
     if use_cache:
         raise InputError(f"The cache holds no download of the {query.what}.")
-    if (hold := read_hold(query.service_hold)) and hold.left_s:
-        raise _stop(query, f"When last asked, {hold.answer}", hold.left_s)
+    query.check_hold()
     if (hold := read_hold(query.own_hold)) and hold.left_s:
         return _without_data(query, hold.answer, hold.left_s)
     return _ask(query)

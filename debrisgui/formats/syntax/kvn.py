@@ -17,7 +17,8 @@ def is_kvn(text: str) -> bool:
     return "=" in text and bool(_MARK.search(text))
 
 
-def _entries(text: str) -> Iterator[Entry]:
+def kvn_entries(text: str) -> Iterator[Entry]:
+    """Each line. One that is no keyword and value has no key."""
     for number, whole_line in enumerate(lines_of(text), 1):
         line = whole_line.strip().lstrip("> ")  # as a reply quotes it
         if line[:7].upper() == "COMMENT":
@@ -37,4 +38,4 @@ def _entries(text: str) -> Iterator[Entry]:
 
 def kvn_messages(text: str, source: str) -> Iterator[Fields]:
     """Each message in a KVN text."""
-    return messages(_entries(text), source)
+    return messages(kvn_entries(text), source)

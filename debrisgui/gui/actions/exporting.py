@@ -20,7 +20,6 @@ from debrisgui.scene.studio import render, render_movie
 FILES = {
     "&Report…": {"report.pdf": "PDF document", "report.html": "HTML page"},
     "Playback as a &movie…": {"playback.mp4": "MP4 video", "playback.gif": "GIF animation"},
-    "Ephemeris as &OEM…": {"ephemeris.oem": "CCSDS OEM"},
     "&Burns as OPM…": {"burns.opm": "CCSDS OPM"},
     "&CDM after the maneuver…": {"after.cdm": "CCSDS CDM"},
     "Result as &JSON…": {"result.json": "JSON"},

@@ -68,7 +68,12 @@ class Menus:
     def _fill_file(self, menu: QMenu) -> None:
         controller, opening = self._controller, self._controller.opening
         self.open = _add(
-            menu, "&Open…", opening.pick_files, _Key.Open, "Open TLE, OMM, CDM or project files.", "folder-open-outline"
+            menu,
+            "&Open…",
+            opening.pick_files,
+            _Key.Open,
+            "Open element sets, CDMs, ephemerides or projects.",
+            "folder-open-outline",
         )
         _add(menu, "Open &folder…", opening.pick_folder, "Ctrl+Shift+O")
         _add(menu, "A&dd files…", partial(opening.pick_files, True), "Ctrl+D", "Add files to those already loaded.")
@@ -81,6 +86,8 @@ class Menus:
             "Fetch element sets from CelesTrak.",
             "cloud-download-outline",
         )
+        tip = "Download CelesTrak's table of space weather, from which precise forces take their drag."
+        self.space_weather = _add(menu, "Update space &weather", controller.update_space_weather, "", tip)
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._list_recent)
         self.examples = ExamplesMenu(menu, opening.open_example)
@@ -99,6 +106,8 @@ class Menus:
         set_icon(self.export.menuAction(), "export-variant")
         for number, (text, kinds) in enumerate(FILES.items()):
             _add(self.export, text, partial(controller.exporting.one_file, kinds), "" if number else "Ctrl+E")
+        tip = "The satellite's orbit with the plan's burns, for a screening provider."
+        self.ephemeris = _add(self.export, "Ep&hemeris…", controller.export_ephemeris, "Ctrl+M", tip)
         _add(self.export, "All &plots…", partial(controller.exporting.folder, False))
         _add(self.export, "E&verything…", partial(controller.exporting.folder, True), "Ctrl+Shift+E")
         menu.addSeparator()
@@ -182,18 +191,20 @@ class Menus:
     def _enable(self) -> None:
         document, busy = self._controller.context.document, self._controller.context.jobs.busy
         has_plan = document.current_result is not None
-        may_screen = not document.scenario.conjunctions and len(document.state.library.by_id) > 2
+        may_screen = not document.scenario.conjunctions and len(document.state.library.objects) > 2
         self.plan.setEnabled((document.satellite_id is not None or may_screen) and not busy)
         self.stop.setEnabled(busy)
-        catalogue = len(document.state.library.by_id) > 1 and not busy
+        catalogue = len(document.state.library.objects) > 1 and not busy
         self.screen.setEnabled(catalogue)
         self.rescreen.setEnabled(catalogue and has_plan)
         self.verify.setEnabled(has_plan and not busy)
         self.replan.setEnabled(bool(document.plans_to_carry_on) and not busy)
         self.undo.setEnabled(document.can_undo)
         self.redo.setEnabled(document.can_redo)
-        for action in (self.export.menuAction(), *self.export.actions()):
+        for action in self.export.actions():
             action.setEnabled(has_plan and not busy)
+        for action in (self.export.menuAction(), self.ephemeris):  # an orbit needs no plan to be exported
+            action.setEnabled((has_plan or bool(document.state.library.objects)) and not busy)
 
     def _list_recent(self) -> None:
         self.recent.clear()

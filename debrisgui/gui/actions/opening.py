@@ -61,8 +61,9 @@ def _from_library(library: Library) -> Work[Opened]:
     base = library.scenario or Scenario()
     repeated = len(set(library.element_sets)) < len(library.element_sets)
     one_bad_pair = len({(each.id, each.epoch) for each in library.element_sets}) == 1 and (library.warnings or repeated)
+    one_bad_pair = one_bad_pair and not library.ephemerides
     has_choice = base.conjunctions or library.messages or (library.conjunctions and not library.scenario)
-    if not (has_choice or len(library.by_id) == 2 or one_bad_pair):
+    if not (has_choice or len(library.objects) == 2 or one_bad_pair):
         findings = tuple(dict.fromkeys(base.findings + library.load_findings))
         return Opened(State(library, library.conjunctions, base.but(findings=findings), _burn_records(library)))
     try:
@@ -103,7 +104,9 @@ class Opening:
         self._context, self._saving = context, saving
 
     def pick_files(self, add: bool = False) -> None:
-        if paths := self._context.pick_files("Add files" if add else "Open TLE, OMM, CDM or project files"):
+        if paths := self._context.pick_files(
+            "Add files" if add else "Open element sets, CDMs, ephemerides or projects"
+        ):
             self.open_paths(paths, add)
 
     def pick_folder(self) -> None:
@@ -155,8 +158,8 @@ class Opening:
                 joined = replace(Library.merged([loaded, read]), scenario=loaded.scenario, saved_sets=loaded.saved_sets)
                 return (yield from _from_library(joined)), read, True
             # A lone object is half of a pair, so it joins one that is waiting for its other half.
-            waiting = Library(project.element_sets, project.conjunctions)
-            halves = all(len(each.by_id) == 1 and not each.conjunctions for each in (read, waiting))
+            waiting = Library(project.element_sets, project.conjunctions, ephemerides=project.ephemerides)
+            halves = all(len(each.objects) == 1 and not each.conjunctions for each in (read, waiting))
             return (yield from _from_library(Library.merged([waiting, read]) if halves else read)), read, False
 
         def done(outcome: tuple[Opened, Library, bool]) -> None:
@@ -186,11 +189,11 @@ class Opening:
         else:
             return False
         self._saving.add_recent(paths)
-        counts = [(len(read.by_id), "object"), (len(read.conjunctions), "conjunction")]
+        counts = [(len(read.objects), "object"), (len(read.conjunctions), "conjunction")]
         text = f"Loaded {' and '.join(units.count(*pair) for pair in counts if pair[0]) or 'an empty project'}."
         if opened.project and opened.project.scenario.description:
             text = opened.project.scenario.description
-        elif len(state.library.by_id) == 1 and not state.found:
+        elif len(state.library.objects) == 1 and not state.found:
             text += " Open a second object to pair it with."
             if len(state.library.element_sets) > 1:
                 context.tab_wanted.emit("Errors")

@@ -3,6 +3,7 @@
 from debrisgui.analysis.inputs.history import with_unconfirmed
 from debrisgui.analysis.inputs.library import Search
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.selection import is_outdated
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.plan.planner import plan
 from debrisgui.analysis.progress import Work
@@ -98,10 +99,11 @@ class Planner:
             return (yield from with_kept_targets(found, kept, scenario, has_burns))
 
         def is_newest(row: Conjunction) -> bool:
-            sets = row.primary.elements, row.secondary.elements
-            return all(
-                each and each.id in library.by_id and each.epoch == library.newest_epoch(each.id) for each in sets
-            )
+            bodies = row.primary, row.secondary
+            if not (row.is_searched and all(each.id in library.objects for each in bodies)):
+                return False
+            sets = filter(None, (each.flown_set for each in bodies))
+            return all(each.epoch == library.newest_epoch(each.id) for each in sets) and not is_outdated(row, library)
 
         def done(found: Outlook) -> None:
             # A fleet's other rows stay, unless newer element sets have put them out of date.

@@ -43,7 +43,7 @@ class Refresher(QObject):
         library = self._document.state.library
         self._charting.stop()
         self._document.set_sky(None)
-        if len(library.by_id) > 2:
+        if len(library.objects) > 2:
             self._charting.start(as_work(lambda: Sky(library)), self._document.set_sky, on_error=self._context.report)
 
     def _preview(self) -> None:

@@ -60,7 +60,7 @@ class ScreenDialog(QDialog):
             view.setAccessibleName(name)
         self.available.doubleClicked.connect(self.add)
         with suppress(InputError):  # nothing is typed there, or it means no one object
-            self.chosen.addItem(self._library.history(objects.object_id(objects.satellite.currentText()))[-1].label)
+            self.chosen.addItem(self._label(objects.object_id(objects.satellite.currentText())))
         self.search = SearchFields(objects.search.texts())
         self.all_pairs = QCheckBox("Every pair in the catalogue")
         widgets.named(self.all_pairs, "Every pair", "List each approach of any two objects. A day gives thousands.")
@@ -104,6 +104,9 @@ class ScreenDialog(QDialog):
         elif self.filter.text().strip():
             self._add_typed()
 
+    def _label(self, text: str) -> str:
+        return self._library.objects[self._library.searchable_id(text)].label
+
     def _add_labels(self, labels: list[str]) -> None:
         chosen = set(self._chosen_labels())
         self.chosen.addItems([label for label in labels if label not in chosen])
@@ -112,7 +115,7 @@ class ScreenDialog(QDialog):
 
     def _add_typed(self) -> bool:
         try:
-            self._add_labels([self._library.history(self.filter.text())[-1].label])
+            self._add_labels([self._label(self.filter.text())])
         except InputError as error:
             self.complaint.setText(str(error))
             return False
@@ -179,9 +182,9 @@ class Screener:
             document.choose(chosen, gesture, (*library.messages, *screening.conjunctions), loaded + screening.findings)
             found, lost = (
                 units.count(len(screening.conjunctions), "conjunction"),
-                [library.by_id[each][-1].label for each in screening.left_out],
+                [library.objects[each].label for each in screening.left_out],
             )
-            satellites = units.names([library.by_id[each][-1].label for each in primary_ids], 2) or "any two objects"
+            satellites = units.names([library.objects[each].label for each in primary_ids], 2) or "any two objects"
             text = (
                 f"Found {found} of {satellites} in {units.days(search.days)} from {format_utc(screening.start, 0)}. "
                 f"{units.count(len(lost), 'object')} left out; see Messages."

@@ -109,7 +109,9 @@ class Document:
     def plans_in_catalogue(self) -> bool:
         """Whether a plan for the chosen events is made against the whole catalogue."""
         library = self.state.library
-        return self.heeds_catalogue and self.satellite_id in library.by_id and has_other_objects(library, self.scenario)
+        return (
+            self.heeds_catalogue and self.satellite_id in library.objects and has_other_objects(library, self.scenario)
+        )
 
     def has_burns(self, satellite_id: str) -> bool:
         """Whether a satellite has burns on record, or planned ones that were due by the catalogue's date."""
@@ -176,8 +178,8 @@ class Document:
         if not unknown or result is self.current_result:
             return True
         # A fleet's screening lists a pass once for each of its members, and a plan knows only its own.
-        own = Passes(each for each in then.conjunctions + then.others if each.primary.elements)
-        return all(each.primary.elements and each.primary.id != satellite_id and each in own for each in unknown)
+        own = Passes(each for each in then.conjunctions + then.others if each.is_searched)
+        return all(each.is_searched and each.primary.id != satellite_id and each in own for each in unknown)
 
     @property
     def plans_to_carry_on(self) -> list[Result]:
@@ -253,6 +255,7 @@ class Document:
             scenario=state.scenario,
             conjunctions=state.found,
             element_sets=state.library.element_sets,
+            ephemerides=state.library.ephemerides,
             result=plans[-1] if plans else None,
             plans=plans[:-1],
             studies=self.studies,
@@ -326,8 +329,8 @@ class Document:
     def choose_pair(self, selected: Scenario) -> None:
         """Plan for a pair that was just searched. Its passes replace its rows; the satellite's other rows stay."""
         satellite_id, messages = satellite_of(selected.conjunctions), self.state.library.messages
-        searched = {each.secondary.id for each in selected.conjunctions + selected.others if each.secondary.elements}
-        screened = [each for each in self.state.found if each.primary.elements]
+        searched = {each.secondary.id for each in selected.conjunctions + selected.others if each.is_searched}
+        screened = [each for each in self.state.found if each.is_searched]
         kept = [each for each in screened if each.primary.id != satellite_id or each.secondary.id not in searched]
         findings = without(self.scenario.findings, "week_asked")
         if not any(each.primary.id == satellite_id for each in kept):  # the table was of other satellites
@@ -370,7 +373,10 @@ class Document:
         topics: list[Topic] = ["file"]
         if state.library is not before.library:
             topics.append("library")
-            if state.library.element_sets != before.library.element_sets:
+            if (
+                state.library.element_sets != before.library.element_sets
+                or state.library.orbit_count != before.library.orbit_count
+            ):
                 self._note_new_sets()
                 topics.append("result")
         self.own_spacecraft |= state.scenario.spacecraft != before.scenario.spacecraft

@@ -19,7 +19,7 @@ def quiet_week(document: Document) -> tuple[Verdict, tuple[Finding, ...]] | None
     asked = week_asked(document.scenario)
     if asked is None or document.scenario.conjunctions or document.events.found is not document.state.found:
         return None
-    if asked.set_count != len(document.state.library.element_sets):
+    if asked.set_count != document.state.library.orbit_count:
         return None
     rows = [each for each in document.assessments if each.conjunction.involves(asked.satellite_id)]
     rows = [each for each in rows if not document.scenario.has_passed(each.conjunction)]
@@ -42,7 +42,7 @@ def standing(document: Document, is_busy: bool) -> Verdict:
         return _LOADING
     if quiet := quiet_week(document):
         return quiet[0]
-    if not scenario.conjunctions and len(document.state.library.by_id) > 2:
+    if not scenario.conjunctions and len(document.state.library.objects) > 2:
         return Verdict(
             "none", "NOTHING TO PLAN YET", "Pick your satellite and press Plan, or press Screen for a fleet."
         )

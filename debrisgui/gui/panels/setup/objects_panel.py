@@ -201,11 +201,11 @@ class ObjectsPanel(QWidget):
         A satellite that only messages give cannot be screened, so those are chosen.
         """
         document, library = self._context.document, self._context.document.state.library
-        if satellite_id not in library.by_id:
+        if satellite_id not in library.objects:
             document.choose(library.messages_of(satellite_id))
             return
         document.choose((), findings=without(document.scenario.findings, "week_asked"))
-        self.satellite.display(library.by_id[satellite_id][-1].label)
+        self.satellite.display(library.objects[satellite_id].label)
         self._display()
 
     def _find(self, is_new_search: bool = False) -> None:
@@ -219,7 +219,8 @@ class ObjectsPanel(QWidget):
 
         def begin() -> Work[Scenario]:
             library = context.document.state.library
-            return as_work(lambda: select(Library(library.element_sets, library.messages), ids[0], ids[1:], search))
+            data = Library(library.element_sets, library.messages, ephemerides=library.ephemerides)
+            return as_work(lambda: select(data, ids[0], ids[1:], search))
 
         if texts[0].strip() and self._leaves_choice(ids[0], is_new_search):
             self._start_over(ids[0])
@@ -244,7 +245,7 @@ class ObjectsPanel(QWidget):
         document = self._context.document
         chosen = {each.identity for each in document.scenario.conjunctions}
         # A fleet's screening has the pass from each side already, and both rows stay.
-        twins = {each.identity: each for each in document.state.found if each.primary.elements}
+        twins = {each.identity: each for each in document.state.found if each.is_searched}
         turned = [twins.get(each.swapped().identity, each.swapped()) for each in document.scenario.conjunctions]
         found = tuple(
             each.swapped() if each.identity in chosen and each.swapped().identity not in twins else each

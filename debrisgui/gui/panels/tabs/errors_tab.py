@@ -47,7 +47,7 @@ class ErrorsTab(QWidget):
 
     def _chosen_set(self) -> ElementSet | None:
         library, pair = self._document.state.library, self._document.focused_and_first()
-        flown = tuple(filter(None, (pair[0].secondary.elements, pair[0].primary.elements))) if pair else ()
+        flown = tuple(filter(None, (pair[0].secondary.flown_set, pair[0].primary.flown_set))) if pair else ()
         if pair is None and self._listed and self._listed[0] is library and self._document.scenario.conjunctions:
             flown = self._listed[1]  # the table is being assessed again
         if self._listed is None or self._listed[0] is not library or self._listed[1] != flown:

@@ -63,8 +63,8 @@ class VerifyTab(QWidget):
         verification = result.verification if result else None
         self.drawn.setEnabled(verification is not None)
         self.trials.setText(
-            "Verify counts collisions under Gaussian, heavy-tailed, uniform, bimodal and worst-case debris, and "
-            "under errors measured on real element sets."
+            "Verify flies the burns with precise forces, and counts collisions under Gaussian, heavy-tailed, uniform, "
+            "bimodal and worst-case debris, and under errors measured on real element sets."
             if result
             else "Make a plan first."
         )

@@ -1,0 +1,1 @@
+"""Ephemerides that we make: from one state, and from a plan."""

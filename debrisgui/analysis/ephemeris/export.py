@@ -1,0 +1,238 @@
+"""An ephemeris to give out: the best orbit that there is, plus what a plan's burns do to it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from debrisgui.analysis import typed, units
+from debrisgui.analysis.ephemeris.burned import BurnedOrbit
+from debrisgui.analysis.ephemeris.sampling import LAGRANGE_DEGREE, segment_times_s
+from debrisgui.analysis.ephemeris.unburned import Unburned, source_findings, source_over, source_words, unburned
+from debrisgui.analysis.findings import Finding, finding, ranked
+from debrisgui.analysis.inputs.flown_burns import readings as message_readings
+from debrisgui.analysis.inputs.flown_burns import source_readings
+from debrisgui.analysis.inputs.history import each_once, in_force, new_burns, plans_for
+from debrisgui.analysis.inputs.library import Library
+from debrisgui.analysis.inputs.replanning import burn_name
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.settings import Burn
+from debrisgui.analysis.progress import Progress, Work
+from debrisgui.analysis.result import Result
+from debrisgui.conjunction.events import satellite_of
+from debrisgui.conjunction.searched import decayed_error, span_words
+from debrisgui.errors import InputError
+from debrisgui.numeric import Array, norm
+from debrisgui.orbits.constants import DAY_S
+from debrisgui.orbits.elements import ElementSet
+from debrisgui.orbits.ephemeris.sources import OrbitSource
+from debrisgui.orbits.ephemeris.table import Ephemeris
+from debrisgui.orbits.times import after, format_utc, seconds_between
+
+MOST_DAYS, _MOST_POINTS = 30.0, 200_000
+_LEAD_IN_S = 600.0  # before the first burn, for an export that has no start of its own
+_COARSE_RAD = 0.14  # a step of more loses a metre to Lagrange interpolation in a low orbit
+_DEPARTS_M = 20.0
+
+
+class Span(NamedTuple):
+    """What is asked for. `padding` is how many steps to add beyond each end, for a reader's interpolation."""
+
+    start: datetime | None = None
+    days: float = 7.0
+    step_s: float = 60.0
+    padding: int = 0
+
+    @classmethod
+    def from_text(cls, start: str, days: str, step: str, usual_days: float = 7.0, padding: int = 0) -> "Span":
+        """The span that typed values mean. An empty one keeps its default."""
+        with typed.about("The start", start):
+            begin = typed.instant(start) if start.strip() else None
+        with typed.about("The length in days", days):
+            length = typed.days(days) if days.strip() else usual_days
+            if not 0 < length <= MOST_DAYS:
+                raise InputError(f"it must be more than 0 and at most {MOST_DAYS:g}")
+        with typed.about("The step", step):
+            is_bare = step.strip().replace(".", "", 1).isdecimal()
+            step_s = round(typed.duration_s(f"{step}s" if is_bare else step), 3) if step.strip() else 60.0
+            if not (step_s > 0 and LAGRANGE_DEGREE <= length * DAY_S / step_s <= _MOST_POINTS):
+                raise InputError(f"it must give from {LAGRANGE_DEGREE + 1} to {_MOST_POINTS:,} points")
+        return cls(begin, length, step_s, padding)
+
+
+class Points(NamedTuple):
+    """EME2000 states and RTN covariances, in SI, at whole microseconds from the export's start."""
+
+    times_s: Array
+    states: Array
+    covariances_rtn: Array
+
+
+class Export(NamedTuple):
+    """`segments` are smooth within themselves, and `even` has the same orbit at even steps, for a format with none.
+
+    The useable span leaves out the padding. `notes` say where the orbit came from, and `result` is the plan.
+    """
+
+    id: str
+    name: str
+    designator: str
+    start: datetime
+    step_s: float
+    segments: tuple[Points, ...]
+    even: Points
+    useable_s: tuple[float, float]
+    burns: tuple[Burn, ...]
+    is_candidate: bool
+    notes: tuple[str, ...]
+    findings: tuple[Finding, ...]
+    result: Result | None
+
+    @property
+    def first(self) -> datetime:
+        """The time of its first point."""
+        return after(self.start, self.segments[0].times_s[0])
+
+    @property
+    def last(self) -> datetime:
+        """The time of its last point."""
+        return after(self.start, self.segments[-1].times_s[-1])
+
+
+def satellite_to_export(library: Library) -> str:
+    """The one that needs no naming: a project's, or the only one with an ephemeris, or the only object."""
+    chosen = satellite_of(library.scenario.conjunctions) if library.scenario else None
+    planned = [each.satellite.id for each in library.plans[-1:]]
+    for ids in ([chosen] if chosen else planned, list(library.ephemerides_by_id), list(library.objects)):
+        if len(ids) == 1:
+            return ids[0]
+    if not library.objects:
+        raise InputError("An ephemeris is made from a plan, an ephemeris, an OPM or an element set. Plan first.")
+    raise InputError(f"{len(library.objects):,} objects were loaded. Name the satellite with --primary.")
+
+
+def _usual_start(orbit: Unburned) -> datetime:
+    """An ephemeris's own start, to the millisecond; else a whole minute before a plan's run; else a set's epoch."""
+    if isinstance(orbit.source, Ephemeris):
+        return after(orbit.source.start, -orbit.source.start.microsecond % 1000 * 1e-6)
+    if orbit.result:
+        replay = orbit.result.replay
+        return after(replay.epoch, replay.start_s - _LEAD_IN_S).replace(second=0, microsecond=0)
+    assert orbit.source
+    return orbit.source.epoch.replace(microsecond=0)
+
+
+def _included(orbit: Unburned) -> list[tuple[Burn, ...]]:
+    """Each set of flown burns that the orbit may hold already."""
+    if not orbit.result:
+        return [()]
+    first, maneuver = orbit.result.outcomes[0].before.conjunction, orbit.result.scenario.maneuver
+    return source_readings(first, [orbit.source], maneuver) if orbit.source else message_readings(first, maneuver)
+
+
+def _burns_to_add(orbit: Unburned, included: Sequence[Burn]) -> tuple[Burn, ...]:
+    result, source = orbit.result, orbit.source
+    if result is None:
+        return ()
+    if isinstance(source, Ephemeris) and source != result.satellite.ephemeris:
+        for burn in (each for each in new_burns([result]) if each.start < source.start):
+            raise InputError(
+                f"The plan's burn of {burn_name(burn)} is before the ephemeris {source.file_name} starts, so it may be "
+                "in it already. Replan on that ephemeris first, or export it without the plan."
+            )
+    return each_once([*result.burns, *result.scenario.maneuver.flown], but=included)
+
+
+def _plan_findings(result: Result, burned: BurnedOrbit, others: Sequence[Result], end: datetime) -> Iterator[Finding]:
+    if result.status == "infeasible":
+        yield finding("export_unsafe_plan")
+    spacecraft = result.scenario.spacecraft
+    if new_burns([result]) and not (spacecraft.magnitude_error_percent or spacecraft.pointing_error_deg):
+        yield finding("export_exact_burns")
+    left_out = each_once(new_burns(each for each in others if each.status == "safe"), but=result.burns)
+    for burn in each_once(left_out, but=(*result.scenario.maneuver.flown, *result.scenario.maneuver.not_flown)):
+        yield finding("export_other_plan", burn=burn_name(burn))
+    for outcome in result.outcomes:
+        row = outcome.before.conjunction
+        time, at_tca_s = format_utc(row.tca, 0), np.array([seconds_between(burned.origin, row.tca)])
+        if not burned.origin <= row.tca <= end:
+            yield finding("export_misses_tca", row.secondary.label, time=time)
+        elif (apart_m := float(norm((burned.unburned_at(at_tca_s)[0] - row.primary.state)[:3]))) > _DEPARTS_M:
+            yield finding("export_departs", row.secondary.label, time=time, apart_m=apart_m)
+
+
+def _span_findings(source: OrbitSource, span: Span, start: datetime, segments: Sequence[Points]) -> Iterator[Finding]:
+    begins_s, ends_s = np.array([each.times_s[[0, -1]] for each in segments]).T
+    holes = zip(np.append(0.0, ends_s), np.append(begins_s, span.days * DAY_S), strict=True)
+    times = [
+        f"from {format_utc(after(start, begin_s), 0)} to {format_utc(after(start, end_s), 0)}"
+        for begin_s, end_s in holes
+        if end_s > begin_s + 1e-3
+    ]
+    if times:
+        yield finding("export_cut_short", source.label, times=units.names(times, 4))
+    states = np.concatenate([each.states for each in segments])
+    if span.step_s * (norm(states[:, 3:]) / norm(states[:, :3])).max() > _COARSE_RAD:
+        yield finding("export_coarse", step_s=span.step_s)
+
+
+def export_ephemeris(
+    library: Library,
+    satellite_id: str,
+    result: Result | None,
+    span: Span,
+    scenario: Scenario,
+    is_committed: bool = False,
+) -> Work[Export]:
+    """The satellite's ephemeris, with the burns of `result`, which make it a candidate unless they are committed to."""
+    yield Progress(0.0, "Making the ephemeris")
+    orbit = unburned(library, satellite_id, result, span.start)
+    start, readings = span.start or _usual_start(orbit), _included(orbit)
+    start = after(start, -start.microsecond % 1000 * 1e-6)
+    pad_s, length_s = span.padding * span.step_s, round(span.days * DAY_S, 3)
+    burns = _burns_to_add(orbit, readings[0])
+    # Burns that put the satellite ahead take it past where its unburned orbit is at the end.
+    ahead_s = math.ceil(3 * length_s * sum(each.size_m_s for each in burns) / 2500)
+    source = yield from source_over(orbit, scenario, after(start, -pad_s), after(start, length_s + pad_s + ahead_s))
+    yield Progress(0.9, "Adding the burns")
+    burned = BurnedOrbit(source, start, length_s + pad_s, scenario, result, readings[0], burns)
+    parts_s = segment_times_s(burned.spans_s(-pad_s, length_s + pad_s, span.step_s), burned.breaks_s(), span.step_s)
+    if not parts_s:
+        if isinstance(source, ElementSet):
+            raise decayed_error(source, start)
+        raise InputError(
+            f"{span_words([source])}It has nothing from {format_utc(start, 0)} on, and is never extrapolated."
+        )
+    segments = tuple(Points(each, *burned.within_segment(each)) for each in parts_s)
+    grid_s = (span.step_s * np.arange(-span.padding, (length_s + pad_s + 1e-6) // span.step_s + 1)).round(3)
+    is_inside = np.any([(each[0] <= grid_s) & (grid_s <= each[-1]) for each in parts_s], axis=0)
+    even = Points(grid_s[is_inside], *burned.at(grid_s[is_inside]))
+    all_s = np.unique(np.concatenate(parts_s))
+    padding = min(span.padding, (len(all_s) - 2) // 2)
+
+    sigma_m = float(np.trace(segments[0].covariances_rtn[:, :3, :3], axis1=1, axis2=2).min()) ** 0.5
+    findings = [*source_findings(orbit, source, sigma_m), *_span_findings(source, span, start, segments)]
+    if result:
+        others = [each for each in in_force(plans_for(satellite_id, library.plans)) if each.scenario != result.scenario]
+        findings += _plan_findings(result, burned, others, after(start, all_s[-1]))
+    if len(readings) > 1:
+        findings.append(finding("export_burn_in_doubt", burn=burn_name(readings[1][-1])))
+    is_planned = any(each.role != "flown" for each in burns) or (isinstance(source, Ephemeris) and source.is_candidate)
+    named = result.satellite if result else source
+    return Export(
+        id=named.id,
+        name=named.name or source.name,
+        designator=named.designator or source.designator,
+        start=start,
+        step_s=span.step_s,
+        segments=segments,
+        even=even,
+        useable_s=(float(all_s[padding]), float(all_s[-1 - padding])),
+        burns=burns,
+        is_candidate=is_planned and not is_committed,
+        notes=(source_words(source), *(f"Burn: {burn_name(each)}, for {each.duration_s:.3f} s." for each in burns)),
+        findings=ranked(findings),
+        result=result,
+    )

@@ -1,0 +1,97 @@
+"""The best orbit that there is for an export, before a plan's burns are added to it."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from debrisgui.analysis.ephemeris.state_flight import flight_findings, flown_ephemeris
+from debrisgui.analysis.findings import Finding, finding
+from debrisgui.analysis.inputs.library import Library
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.plan.replayed import drag_m2_kg, state_at_tca
+from debrisgui.analysis.progress import Work
+from debrisgui.analysis.result import Result
+from debrisgui.errors import InputError
+from debrisgui.orbits.elements import ElementSet
+from debrisgui.orbits.ephemeris.sources import OrbitSource, ephemeris_at
+from debrisgui.orbits.ephemeris.table import Ephemeris, OrbitState
+from debrisgui.orbits.iers.leap_seconds import elapsed_s
+from debrisgui.orbits.precise.flight import FORCES
+from debrisgui.orbits.times import format_utc, seconds_between
+
+_MOST_FLOWN_S = 45 * 86400.0
+
+
+class Unburned(NamedTuple):
+    """`source` is None for the satellite's state in a plan's first message."""
+
+    source: OrbitSource | None
+    result: Result | None
+
+    @property
+    def initial(self) -> OrbitState | None:
+        """The state that precise forces fly it from, if they do."""
+        if self.source is None and self.result:
+            return state_at_tca(self.result)
+        return self.source.flown_from if isinstance(self.source, Ephemeris) else None
+
+
+def unburned(library: Library, satellite_id: str, result: Result | None, start: datetime | None) -> Unburned:
+    """An ephemeris that has the plan's first TCA, or the start; else what the plan was made on; else an element set."""
+    ephemerides = library.ephemerides_by_id.get(satellite_id, ())
+    if result:
+        tca = result.outcomes[0].before.conjunction.tca
+        real = [each for each in ephemerides if not each.is_candidate]
+        covering = (each for each in real if np.isfinite(each.states_at(tca, np.zeros(1))).all())
+        return Unburned(next(covering, result.satellite.orbit_source), result)
+    if ephemerides:
+        return Unburned(ephemeris_at(ephemerides, start) if start else ephemerides[0], None)
+    if satellite_id not in library.by_id:
+        raise InputError(f"Only messages give the orbit of {satellite_id}. Plan first, and export from the plan.")
+    return Unburned(library.sources_at(satellite_id, start)[0], None)
+
+
+def source_over(orbit: Unburned, scenario: Scenario, start: datetime, end: datetime) -> Work[OrbitSource]:
+    """The source, or a flight from one state that is made to cover these times."""
+    source, initial = orbit.source, orbit.initial
+    if initial is None:
+        assert source
+        return source
+    initial = initial.but(cd_area_over_mass_m2_kg=drag_m2_kg(scenario, initial.cd_area_over_mass_m2_kg))
+    if isinstance(source, Ephemeris) and initial == source.flown_from and source.start <= start and end <= source.stop:
+        return source
+    span_s = elapsed_s(initial.epoch, np.array([seconds_between(initial.epoch, each) for each in (start, end)]))
+    if np.abs(span_s).max() > _MOST_FLOWN_S:
+        raise InputError(f"That is too far from the state of {format_utc(initial.epoch, 0)} to fly it there.")
+    if source is None:
+        assert orbit.result
+        satellite, first = orbit.result.satellite, orbit.result.outcomes[0].before.conjunction
+        about = satellite.model_dump(include={"id", "name", "designator"}) | {"source": first.source}
+    else:
+        assert isinstance(source, Ephemeris)
+        about = source.model_dump(include={"id", "name", "designator", "source", "created", "is_candidate"})
+    return (yield from flown_ephemeris(initial, span_s[0], span_s[1], **about))
+
+
+def source_words(source: OrbitSource) -> str:
+    """Where the orbit comes from, as a sentence."""
+    if isinstance(source, ElementSet):
+        return f"The orbit is that of SGP4, from elements of {format_utc(source.epoch, 0)}."
+    if source.flown_from:
+        return f"The orbit is flown from a state of {format_utc(source.flown_from.epoch, 0)}, with {FORCES}."
+    return f"The orbit is that of the ephemeris {source.file_name}."
+
+
+def source_findings(orbit: Unburned, source: OrbitSource, sigma_m: float) -> Iterator[Finding]:
+    """Whether the source is fit to submit. `sigma_m` is the least deviation of position that it has."""
+    if isinstance(source, ElementSet):
+        yield finding("too_poor_to_submit", source.label, sigma_m=sigma_m)
+        return
+    yield from flight_findings(source)
+    if orbit.source is None:
+        yield finding("export_from_message", source.label)
+    known_s = source.covariance_times_s
+    if not len(known_s) or known_s[0] > source.times_s[0] + 1 or known_s[-1] < source.times_s[-1] - 1:
+        yield finding("export_covariance_assumed", source.label, file=source.file_name)

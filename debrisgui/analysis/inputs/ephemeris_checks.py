@@ -1,0 +1,86 @@
+"""What there is to say of the ephemerides that a search used: where they end, and what contradicts them."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+
+import numpy as np
+
+from debrisgui.analysis import units
+from debrisgui.analysis.findings import Finding, finding
+from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.numeric import norm
+from debrisgui.orbits.constants import DAY_S
+from debrisgui.orbits.elements import ElementSet, Sgp4Orbit
+from debrisgui.orbits.ephemeris.sources import Sources, Spliced, uncovered_s
+from debrisgui.orbits.ephemeris.table import Ephemeris
+from debrisgui.orbits.times import after, format_utc
+
+COVERAGE_CODES = (
+    "span_not_screened",
+    "others_not_screened",
+    "ephemeris_ends",
+    "ephemeris_unused",
+    "ephemeris_contradicted",
+    "candidate_used",
+    "candidate_unused",
+)
+_MOST_NAMED = 4
+_CONTRADICTS_M, _CONTRADICTS_SIGMAS = 10e3, 4.0  # a set is within a few km of the real orbit at its own epoch
+
+
+def _times(holes_s: Sequence[tuple[float, float]], start: datetime) -> str:
+    spans = [f"from {format_utc(after(start, a), 0)} to {format_utc(after(start, b), 0)}" for a, b in holes_s]
+    return units.names(spans, _MOST_NAMED)
+
+
+def _contradiction(ephemeris: Ephemeris, elements: ElementSet) -> Iterator[Finding]:
+    """A caution if a set that is later than an ephemeris has the object somewhere else."""
+    now = np.zeros(1)
+    apart_m = float(
+        norm((Spliced([ephemeris], elements.epoch).at(now) - Sgp4Orbit(elements, elements.epoch).at(now))[0, :3])
+    )
+    sigma_m = float(np.nan_to_num(np.trace(ephemeris.covariances_rtn_at(elements.epoch, now)[0, :3, :3]))) ** 0.5
+    if elements.epoch > ephemeris.epoch and apart_m > max(_CONTRADICTS_M, _CONTRADICTS_SIGMAS * sigma_m):
+        time = format_utc(elements.epoch, 0)
+        yield finding("ephemeris_contradicted", ephemeris.label, file=ephemeris.file_name, time=time, apart_m=apart_m)
+
+
+def _own_findings(sources: Sources, start: datetime, span_s: float) -> Iterator[Finding]:
+    holes_s, label = uncovered_s(sources, start, span_s), sources[0].label
+    if holes_s and isinstance(sources[-1], Ephemeris):
+        yield finding("span_not_screened", label, times=_times(holes_s, start))
+    elif holes_s == [(0.0, span_s)] and isinstance(best := sources[0], Ephemeris):
+        yield finding("ephemeris_unused", label, start=format_utc(best.start, 0), stop=format_utc(best.stop, 0))
+    elif holes_s:
+        yield finding("ephemeris_ends", label, times=_times(holes_s, start))
+
+
+def coverage_findings(
+    library: Library, ids: Sequence[str], others: Sequence[str], start: datetime, search: Search
+) -> Iterator[Finding]:
+    """For a search from `start`: a finding for each of `ids`, and one for all the `others` that it lacks a part of."""
+    span_s, known = search.days * DAY_S, library.ephemerides_by_id
+    own, lacking = [each for each in ids if each in known], []
+    others = [each for each in others if each in known and each not in ids]
+    for object_id in (*own, *others):
+        sources, best = library.sources_at(object_id, search.start), known[object_id][0]
+        if object_id in own or len(others) <= _MOST_NAMED:
+            yield from _own_findings(sources, start, span_s)
+        elif isinstance(sources[-1], Ephemeris) and uncovered_s(sources, start, span_s):
+            lacking.append(best)
+        if best.is_candidate:
+            yield finding("candidate_used", best.label, file=best.file_name)
+        if isinstance(sources[-1], ElementSet):
+            yield from _contradiction(best, sources[-1])
+    if lacking:
+        labels, objects = (
+            units.names([each.label for each in lacking], _MOST_NAMED),
+            units.count(len(lacking), "object"),
+        )
+        yield finding(
+            "others_not_screened", labels, objects=objects, stop=format_utc(min(each.stop for each in lacking), 0)
+        )
+    searched = {*own, *others}
+    for each in library.ephemerides:
+        if each.is_candidate and each.id in searched and each.digest != known[each.id][0].digest:
+            yield finding("candidate_unused", each.label, file=each.file_name, used=known[each.id][0].file_name)

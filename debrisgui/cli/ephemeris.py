@@ -1,0 +1,55 @@
+"""The ephemeris command."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from debrisgui.analysis.ephemeris.export import satellite_to_export
+from debrisgui.analysis.findings import blockers, ranked
+from debrisgui.analysis.inputs.history import plans_for
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.cli import terminal
+from debrisgui.cli.inputs import assignments, load_library
+from debrisgui.cli.output import say
+from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_DONE
+from debrisgui.cli.terminal import with_progress
+from debrisgui.errors import InputError
+from debrisgui.formats.atomic import write_atomic
+from debrisgui.formats.results_json import ephemeris_json, json_text
+from debrisgui.formats.submission.providers import NO_PROVIDER, PROVIDERS
+from debrisgui.formats.submission.submission import FORMATS, Request, prepare_submission
+from debrisgui.formats.submission.texts import Contact
+from debrisgui.report.submission import submission_sentence
+
+
+def _request(options: Namespace) -> Request:
+    """With no --format, the file's suffix says it, or else the provider."""
+    provider = PROVIDERS[options.preset] if options.preset else NO_PROVIDER
+    suffix = options.save.suffix.lower()[1:] if options.save else ""
+    kind = options.format or (suffix if suffix in FORMATS else provider.formats[0])
+    contact = Contact(options.owner, options.operator, options.country, options.contact, options.phone, options.email)
+    return Request(
+        provider, kind, options.start, options.days, options.step, options.operational, options.number, contact
+    )
+
+
+def run_ephemeris(options: Namespace) -> int:
+    """Write a satellite's ephemeris, unless it breaks a rule of the preset. Returns the exit status."""
+    library = load_library(options)
+    satellite_id = library.object_id(options.primary) if options.primary else satellite_to_export(library)
+    result = next(iter(plans_for(satellite_id, library.plans)), None)
+    scenario = (result.scenario if result else library.scenario or Scenario()).with_settings(assignments(options))
+    submission = with_progress(prepare_submission(library, satellite_id, result, scenario, _request(options)))
+    path = options.save or Path()
+    path = path / submission.file_name if path.is_dir() else path
+    if path.exists() and any(Path(each).is_file() and path.samefile(each) for each in options.files):
+        raise InputError(f"{path}: is one of the inputs, and would be lost. Save under another name.")
+    findings = ranked([*submission.saved_as(path.name), *library.load_findings])
+    is_refused = bool(blockers(submission.findings))
+    if not is_refused:
+        write_atomic(path, submission.text())
+    if options.json:
+        print(json_text(ephemeris_json(submission, None if is_refused else path, findings)), end="")
+    else:
+        outcome = "Nothing was written." if is_refused else f"Wrote {path}"
+        say(f"{submission_sentence(submission)}\n{outcome}{terminal.findings_text(findings)}", to_error=is_refused)
+    return EXIT_BAD_INPUT if is_refused else EXIT_DONE

@@ -1,0 +1,96 @@
+"""Modified ITC, as Starlink publishes it: three free lines, the covariance's frame, and then the points.
+
+A point is a line with a UTC time as YYYYDDDHHMMSS.sss and an EME2000 state in km, and three lines that hold the
+lower triangle of its covariance.
+"""
+
+import re
+from contextlib import suppress
+
+import numpy as np
+
+from debrisgui.errors import InputError
+from debrisgui.formats.contents import Contents
+from debrisgui.formats.ephemeris.building import Covariances, Segment, add_ephemeris
+from debrisgui.formats.ephemeris.frames import frame_named
+from debrisgui.formats.ephemeris.naming import Naming
+from debrisgui.formats.ephemeris.rows import Line, TimedRows, timed_rows
+from debrisgui.formats.ephemeris.time_systems import from_minutes, minute_and_second
+from debrisgui.formats.syntax.text import excerpt, one_line
+from debrisgui.orbits.ephemeris.table import plain_file_name
+from debrisgui.orbits.times import parse_utc
+
+FIRST_POINT = re.compile(r"^[ \t]*(\d\d)?\d{11}(\.\d*)?([ \t]+[-+]?[\d.]+([eEdD][-+]?\d+)?){6}[ \t]*$", re.MULTILINE)
+_STAMP = re.compile(r"(\d\d)?(\d\d)(\d{3})(\d\d)(\d\d)(\d\d(?:\.\d*)?)")
+_CREATED = re.compile(r"created:\s*(\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d)", re.IGNORECASE)
+_OWN_FIELD = re.compile(r"\b(object_id|object_name|basis):(.*?)(?=\s+(?:object_id|object_name|basis):|$)", re.MULTILINE)
+_FRAME_IN_NAME = re.compile(r"(TEME|ITRF)_", re.IGNORECASE)
+_WORDS = 28
+
+
+def _minute_and_second(word: str) -> tuple[int, float]:
+    if not (found := _STAMP.fullmatch(word)):
+        raise InputError(f"{excerpt(word)} is not a time as YYYYDDDHHMMSS.sss")
+    century, year, day, hour, minute, second = found.groups()
+    return minute_and_second(f"{century or (19 if year >= '57' else 20)}{year}-{day}T{hour}:{minute}:{second}")
+
+
+def _whole_points(body: str, first_line: int) -> TimedRows | None:
+    """The usual file, read at once. None if anything in it needs a closer look."""
+    words = body.split()
+    try:
+        values = np.array(words, np.float64).reshape(-1, _WORDS)
+        seconds = np.array([word[11:] for word in words[::_WORDS]], np.float64)
+    except ValueError:
+        return None
+    if "_" in body or not (np.abs(values) < 1e15).all() or body.strip().count("\n") + 1 != 4 * len(values):
+        return None
+    date, hour_minute = np.divmod(np.rint((values[:, 0] - seconds) / 100).astype(np.int64), 10_000)
+    (year, day), (hour, minute) = np.divmod(date, 1000), np.divmod(hour_minute, 100)
+    if not (
+        (year > 1956) & (year < 2200) & (day > 0) & (day < 366) & (hour < 24) & (minute < 60) & (seconds < 61)
+    ).all():
+        return None
+    days = (year - 1970).astype("datetime64[Y]").astype("datetime64[D]").astype(np.int64) + day - 1
+    tai_ns = from_minutes((days * 24 + hour) * 60 + minute, seconds, "UTC")
+    return TimedRows(list(range(first_line, first_line + 4 * len(values), 4)), tai_ns, values[:, 1:])
+
+
+def _points_by_line(body: str, first_line: int, contents: Contents) -> TimedRows:
+    points: list[tuple[int, list[str]]] = []
+    for number, line in enumerate(body.split("\n"), first_line):
+        words = line.split()
+        if words and (_STAMP.fullmatch(words[0]) or len(points[-1][1]) >= _WORDS):
+            points.append((number, words))
+        elif words:
+            points[-1][1].extend(words)
+    lines: list[Line] = list(points)
+    count = 6 if all(len(words) < 14 for _, words in points) else _WORDS - 1
+    return timed_rows(lines, (count,), contents, "UTC", read_time=_minute_and_second)
+
+
+def read_itc(text: str, contents: Contents) -> None:
+    """Add the file's ephemeris. Only the file's name, or a header of our own, says which object it is of."""
+    first = FIRST_POINT.search(text)
+    assert first
+    header, body = text[: first.start()], text[first.start() :]
+    first_line, created = header.count("\n") + 1, None
+    if rows := _whole_points(body, first_line):
+        contents.allowance.add_states(len(rows.lines))
+    else:
+        rows = _points_by_line(body, first_line, contents)
+    covariances = []
+    if rows.values.shape[1] > 6:
+        try:
+            frame = frame_named(header.strip().rpartition("\n")[2].strip(), may_be_local=True)
+        except InputError as error:
+            raise InputError(f"line {first_line - 1}: the frame of the covariances {error}") from None
+        covariances.append(Covariances(rows.tai_ns, rows.values[:, 6:] * 1e6, frame))
+    if found := _CREATED.search(header):
+        with suppress(InputError):
+            created = parse_utc(found[1])
+    own = {key: one_line(value.strip()) for key, value in _OWN_FIELD.findall(header)}
+    naming = Naming(own.get("object_name", ""), (own.get("object_id", ""),), created, own.get("basis") == "special")
+    in_name = _FRAME_IN_NAME.match(plain_file_name(contents.source))
+    segment = Segment(rows._replace(values=rows.values[:, :6] * 1e3), in_name[1].upper() if in_name else "EME2000")
+    add_ephemeris(contents, naming, [segment], covariances)

@@ -1,0 +1,86 @@
+"""The Orbit Parameter Message (CCSDS 502.0, section 3): one state, and its burns."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+import numpy as np
+
+from debrisgui.formats.ccsds.cdm import STATE_KEYS
+from debrisgui.formats.contents import Contents
+from debrisgui.formats.ephemeris.blocks import COVARIANCE_KEYS, Block, Message
+from debrisgui.formats.ephemeris.building import Covariances, Segment
+from debrisgui.formats.ephemeris.frames import EARTH_FIXED, maps_to_eme2000
+from debrisgui.formats.ephemeris.rows import TimedRows
+from debrisgui.formats.ephemeris.states import add_state, areas_over_mass_m2_kg
+from debrisgui.formats.ephemeris.time_systems import utc_of
+from debrisgui.orbits.constants import DAY_S
+from debrisgui.orbits.ephemeris.table import Thrust
+from debrisgui.orbits.times import after, format_utc
+from debrisgui.record import as_tuples
+
+_LENGTH, _SPEED = {"km": 1e3, "m": 1.0}, {"km/s": 1e3, "m/s": 1.0}
+_COVARIANCE_UNITS = [{f"km2{per}": 1e6, f"m2{per}": 1.0} for per in ("", "/s", "/s2")]
+_MOST_DV_M_S, _MOST_BURNS = 3000.0, 200
+
+
+def _burn(block: Block, system: str, state_frame: str) -> Thrust:
+    fields = block.fields
+    start, duration_s = utc_of(block.tai_ns("MAN_EPOCH_IGNITION", system)), fields.number("MAN_DURATION", {"s": 1.0})
+    dv_m_s = np.array([fields.number(f"MAN_DV_{axis}", _SPEED) for axis in "123"])
+    frame = block.frame("MAN_REF_FRAME", state_frame, may_be_local=True).removeprefix("turning ")
+    if not 0 <= duration_s < 100 * DAY_S:
+        raise fields.fault("MAN_DURATION", "is negative or absurd")
+    if np.linalg.norm(dv_m_s) > _MOST_DV_M_S:
+        raise fields.fault("MAN_DV_1", f"starts a burn of over {_MOST_DV_M_S:g} m/s; its unit must be km/s")
+    if frame in EARTH_FIXED and duration_s > 60:
+        raise fields.fault("MAN_REF_FRAME", "turns with the Earth, which a long burn cannot be flown in")
+    if frame not in ("RTN", "TNW"):
+        rotation = maps_to_eme2000(frame, start, np.array([duration_s / 2])).reshape(6, 6)[:3, :3]
+        frame, dv_m_s = "EME2000", rotation @ dv_m_s
+    return Thrust.model_validate({"start": start, "duration_s": duration_s, "dv_m_s": as_tuples(dv_m_s), "axes": frame})
+
+
+def _still_to_fly(burns: list[Thrust], epoch: datetime, contents: Contents) -> Iterator[Thrust]:
+    for burn in burns:
+        if burn.start >= epoch or after(burn.start, burn.duration_s) > epoch:
+            yield burn
+        else:
+            contents.note(f"its burn of {format_utc(burn.start, 0)} is before its state, which is taken to include it.")
+
+
+def read_opm(message: Message, contents: Contents) -> None:
+    """Add the flight from the message's state."""
+    main = message.blocks[0]
+    for block in message.blocks[1:]:  # some writers put markers around the metadata, and fields after a burn
+        own = {key: value for key, value in block.fields.values.items() if not key.startswith("MAN_")}
+        main.fields.values |= own
+        main.fields.units |= block.fields.units
+        main.fields.repeated |= block.fields.repeated & own.keys()
+        main.lines |= block.lines
+    if stray := [line for block in message.blocks for line in block.rows]:
+        contents.skip(f"line {stray[0][0]} cannot be read, and is skipped.")
+    main.check_centre()
+    fields, system, frame = main.fields, main.time_system(), main.frame("REF_FRAME")
+    tai_ns, frame_epoch = np.array([main.tai_ns("EPOCH", system)]), main.frame_epoch("REF_FRAME_EPOCH")
+    state = [fields.number(key, _SPEED if "DOT" in key else _LENGTH) for key in STATE_KEYS]
+    covariances = []
+    if any(map(fields.text, COVARIANCE_KEYS)):
+        triangle = [fields.number(key, _COVARIANCE_UNITS[key.count("DOT")]) for key in COVARIANCE_KEYS]
+        covariance_frame = main.frame("COV_REF_FRAME", frame, may_be_local=True)
+        covariances.append(Covariances(tai_ns, np.array([triangle]), covariance_frame, frame_epoch))
+    if fields.text("MAN_DV_1"):
+        raise fields.fault("MAN_EPOCH_IGNITION", "must come first in each burn")
+    burns = [_burn(each, system, frame) for each in message.blocks if each.kind == "MAN"]
+    if len(burns) > _MOST_BURNS:
+        raise fields.fault("MAN_EPOCH_IGNITION", f"comes more than the limit of {_MOST_BURNS} times")
+    notes: list[str] = []
+    add_state(
+        contents,
+        message.naming(main, notes),
+        Segment(TimedRows([main.lines["X"]], tai_ns, np.array([state])), frame, frame_epoch),
+        covariances,
+        areas_over_mass_m2_kg(fields, "MASS", ("DRAG_AREA", "DRAG_COEFF"), ("SOLAR_RAD_AREA", "SOLAR_RAD_COEFF")),
+        list(_still_to_fly(burns, utc_of(int(tai_ns[0])), contents)),
+    )
+    for note in notes:
+        contents.note(note)

@@ -1,0 +1,73 @@
+"""A single state, as an OPM or an OCM gives it, flown into an ephemeris."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from debrisgui.analysis.ephemeris.state_flight import flight_findings, flown_ephemeris
+from debrisgui.analysis.progress import finish
+from debrisgui.formats.contents import Contents
+from debrisgui.formats.ephemeris.building import Covariances, Segment, check_states, is_positive_definite
+from debrisgui.formats.ephemeris.frames import covariances_to_rtn, maps_to_eme2000
+from debrisgui.formats.ephemeris.naming import Naming
+from debrisgui.formats.ephemeris.time_systems import utc_of
+from debrisgui.formats.syntax.fields import Fields
+from debrisgui.numeric import apply
+from debrisgui.orbits.constants import DAY_S
+from debrisgui.orbits.ephemeris.table import OrbitState, Thrust, full_matrices
+from debrisgui.orbits.precise.flight import USUAL_DRAG_COEFFICIENT, USUAL_PRESSURE_COEFFICIENT
+from debrisgui.record import as_tuples
+from debrisgui.uncertainty.covariance import repaired
+
+FLOWN_DAYS = 10.0  # the most that a provider asks for
+_MOST_AREA_OVER_MASS_M2_KG = 100.0
+
+
+def areas_over_mass_m2_kg(
+    fields: Fields, mass: str, drag: Sequence[str], pressure: Sequence[str]
+) -> list[float | None]:
+    """Cd·A/m and Cr·A/m, from the fields for the mass and for each area and its coefficient."""
+    found: list[float | None] = []
+    for (area, coefficient), usual in ((drag, USUAL_DRAG_COEFFICIENT), (pressure, USUAL_PRESSURE_COEFFICIENT)):
+        if not (fields.text(mass) and fields.text(area)):
+            found.append(None)
+            continue
+        factor = fields.number(coefficient, {"n/a": 1.0}) if fields.text(coefficient) else usual
+        area_m2, mass_kg = factor * fields.number(area, {"m2": 1.0}), fields.number(mass, {"kg": 1.0})
+        if not (mass_kg > 0 and 0 <= area_m2 <= _MOST_AREA_OVER_MASS_M2_KG * mass_kg):
+            raise fields.fault(area, f"does not go with {mass} and {coefficient}: one of them is negative or absurd")
+        found.append(area_m2 / mass_kg)
+    return found
+
+
+def add_state(
+    contents: Contents,
+    naming: Naming,
+    segment: Segment,
+    covariances: Sequence[Covariances],
+    areas_m2_kg: Sequence[float | None],
+    burns: Sequence[Thrust] = (),
+) -> None:
+    """Add the flight from a segment's one state, which a covariance of the same time belongs to."""
+    tai_ns, now = int(segment.rows.tai_ns[0]), np.zeros(1)
+    epoch, covariance_rtn = utc_of(tai_ns), None
+    states = apply(maps_to_eme2000(segment.frame, epoch, now, segment.frame_epoch), segment.rows.values)
+    check_states(states, segment.rows.lines)
+    for part in covariances:
+        matrices = full_matrices(part.triangles[part.tai_ns == tai_ns][:1])
+        if is_positive_definite(matrices).any():
+            covariance_rtn = covariances_to_rtn(matrices, part.frame, states, epoch, now, part.frame_epoch)[0]
+    if covariances and covariance_rtn is None:
+        contents.note("has no positive definite covariance at the time of its state, so one is assumed.")
+    initial = OrbitState(
+        epoch=epoch,
+        state_eme2000_m=as_tuples(states[0]),
+        covariance_rtn_m=None if covariance_rtn is None else as_tuples(repaired(covariance_rtn)),
+        cd_area_over_mass_m2_kg=areas_m2_kg[0],
+        cr_area_over_mass_m2_kg=areas_m2_kg[1],
+        burns=tuple(burns),
+    )
+    contents.allowance.add_states(round(FLOWN_DAYS * 1440))
+    ephemeris = finish(flown_ephemeris(initial, 0.0, FLOWN_DAYS * DAY_S, **naming.fields(contents.source)))
+    contents.add_findings(flight_findings(ephemeris))
+    contents.add_ephemeris(ephemeris)

@@ -1,0 +1,127 @@
+"""From what the user asks for to a checked, named file. Nothing is uploaded."""
+
+import re
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from itertools import pairwise
+from typing import NamedTuple
+
+from debrisgui.analysis import typed
+from debrisgui.analysis.ephemeris.export import Export, Span, export_ephemeris
+from debrisgui.analysis.findings import Finding, finding, ranked
+from debrisgui.analysis.inputs.library import Library
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.progress import Work
+from debrisgui.analysis.result import Result
+from debrisgui.errors import InputError
+from debrisgui.formats.ccsds.writing import plain
+from debrisgui.formats.submission.providers import DEEP_SPACE_PERIOD_S, NO_PROVIDER, PROVIDERS, Provider
+from debrisgui.formats.submission.texts import Contact, itc_text, kind_of, ocm_text, oem_text
+from debrisgui.numeric import norm
+from debrisgui.orbits.constants import DAY_S
+from debrisgui.orbits.elements import ElementSet, catalogue_number
+from debrisgui.orbits.kepler import period_s
+from debrisgui.orbits.times import format_utc
+
+_NOTABLE_KINK_M = 1.0
+
+
+class Format(NamedTuple):
+    """A format's name, and its files' suffix."""
+
+    title: str
+    suffix: str
+
+
+FORMATS = {"oem": Format("OEM", ".oem"), "itc": Format("Modified ITC", ".txt"), "ocm": Format("OCM", ".ocm")}
+
+
+class Request(NamedTuple):
+    """As typed. `number` is a catalogue number for a source that has none."""
+
+    provider: Provider = NO_PROVIDER
+    format: str = "oem"
+    start: str = ""
+    days: str = ""
+    step: str = ""
+    is_committed: bool = False
+    number: str = ""
+    contact: Contact = Contact()
+
+
+class Submission(NamedTuple):
+    """An export and all there is to say of it. With a blocker among the findings, it must not be written."""
+
+    export: Export
+    request: Request
+    file_name: str
+    findings: tuple[Finding, ...]
+
+    def text(self) -> str:
+        """The file's content."""
+        request = self.request
+        if request.format == "ocm":
+            return ocm_text(self.export, request.contact, for_tracss=request.provider is PROVIDERS["tracss"])
+        return itc_text(self.export) if request.format == "itc" else oem_text(self.export)
+
+    def saved_as(self, name: str) -> tuple[Finding, ...]:
+        """The findings, with a caution if the provider would not take a file of this name."""
+        provider = self.request.provider
+        if not provider.names_by_rule or name == self.file_name:
+            return self.findings
+        return ranked([*self.findings, finding("export_misnamed", provider.title, name=self.file_name)])
+
+
+def _file_name(export: Export, request: Request) -> str:
+    """Space-Track's: the frame, number, name, start as DDDHHMM, kind, a field of the operator's, and classification."""
+    number, name = (re.sub(r"[^A-Za-z0-9]+", "-", plain(each)).strip("-")[:40] for each in (export.id, export.name))
+    meta = "mnvr01" if export.burns else "nomnvr"
+    stem = f"MEME_{number.zfill(5)}_{name or 'UNKNOWN'}_{export.first:%j%H%M}_{kind_of(export)}_{meta}_Unclassified"
+    return stem + (".txt" if request.provider.names_by_rule else FORMATS[request.format].suffix)
+
+
+def _is_deep_space(library: Library, satellite_id: str, result: Result | None) -> bool:
+    source = library.objects.get(satellite_id)
+    if result:
+        return period_s(result.satellite.state) >= DEEP_SPACE_PERIOD_S
+    if isinstance(source, ElementSet):
+        return DAY_S / source.mean_motion_rev_day >= DEEP_SPACE_PERIOD_S
+    return source is not None and period_s(source.states[0]) >= DEEP_SPACE_PERIOD_S
+
+
+def _format_findings(export: Export, request: Request) -> Iterator[Finding]:
+    if request.format == "itc":
+        if len(export.even.times_s) < 2:
+            raise InputError("The ephemeris would have fewer than two points. Shorten the step.")
+        kicks_m_s = [each.size_m_s * min(export.step_s / max(each.duration_s, 1e-9), 1.0) for each in export.burns]
+        for before, later in pairwise(export.segments):  # the source's own impulses
+            if before.times_s[-1] == later.times_s[0]:
+                kicks_m_s.append(float(norm((later.states[0] - before.states[-1])[3:])))
+        if (kink_m := max(kicks_m_s, default=0.0) * export.step_s / 4) > _NOTABLE_KINK_M:
+            yield finding("export_no_segments", kink_m=kink_m)
+    if request.provider is not NO_PROVIDER and export.last < datetime.now(UTC):
+        yield finding("export_is_past", time=format_utc(export.last, 0))
+
+
+def prepare_submission(
+    library: Library, satellite_id: str, result: Result | None, scenario: Scenario, request: Request
+) -> Work[Submission]:
+    """Make the satellite's ephemeris, and check it against the provider's rules."""
+    provider, is_deep_space = request.provider, _is_deep_space(library, satellite_id, result)
+    if request.format not in provider.formats:
+        taken = " or ".join(FORMATS[each].title for each in provider.formats)
+        raise InputError(f"{provider.title} takes {taken}, and not {FORMATS[request.format].title}.")
+    with typed.about("The catalogue number", request.number):
+        if (number := catalogue_number(request.number)) and not number.isdecimal():
+            raise InputError("it is not a catalogue number")
+    usual_days = provider.deep_space_days if is_deep_space else Span().days
+    span = Span.from_text(request.start, request.days, request.step, usual_days, provider.padding)
+    export = yield from export_ephemeris(library, satellite_id, result, span, scenario, request.is_committed)
+    if number:
+        export = export._replace(id=number, name=export.name or export.id)
+    broken = (
+        finding("provider_rule", provider.title, lacks=each)
+        for each in provider.lacks(export, request.contact, is_deep_space)
+    )
+    findings = ranked([*broken, *export.findings, *_format_findings(export, request)])
+    return Submission(export, request, _file_name(export, request), findings)

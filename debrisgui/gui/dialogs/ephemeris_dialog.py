@@ -1,0 +1,173 @@
+"""Export an ephemeris for a screening provider."""
+
+import html
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QLineEdit
+
+from debrisgui.analysis.ephemeris.export import satellite_to_export
+from debrisgui.analysis.findings import blockers, note_texts
+from debrisgui.analysis.inputs.history import plans_for
+from debrisgui.analysis.result import Result
+from debrisgui.errors import InputError
+from debrisgui.formats.submission.providers import NO_PROVIDER, PROVIDERS
+from debrisgui.formats.submission.submission import FORMATS, Request, Submission, prepare_submission
+from debrisgui.formats.submission.texts import Contact
+from debrisgui.gui import widgets
+from debrisgui.gui.app_context import AppContext
+from debrisgui.gui.worker import Worker
+from debrisgui.report.exports import write_files
+from debrisgui.report.submission import submission_sentence
+
+_PROVIDERS = (NO_PROVIDER, *PROVIDERS.values())
+_CONTACT_TITLES = Contact("Owner", "Operator", "Country", "Contact's name", "Phone", "E-mail")
+
+
+def _editor(title: str, tip: str, placeholder: str = "") -> QLineEdit:
+    editor = QLineEdit(placeholderText=placeholder)
+    widgets.named(editor, title, tip)
+    return editor
+
+
+def export_subject(context: AppContext, picked: str) -> tuple[str, Result | None]:
+    """The satellite to export, and its plan. Raises `InputError` if that is out of date, so no burn is left out."""
+    document, library = context.document, context.document.state.library
+    try:
+        satellite_id = document.satellite_id or (library.object_id(picked) if picked else satellite_to_export(library))
+    except InputError:
+        raise InputError("Pick the satellite whose ephemeris you want, under Objects.") from None
+    result = document.current_result or document.wider_plan
+    if result is None and (
+        any(each.burns for each in plans_for(satellite_id, document.plans)) or document.scenario.maneuver.flown
+    ):
+        raise InputError("The satellite's plan is out of date, so its burns cannot be exported. Plan again first.")
+    return satellite_id, result
+
+
+class EphemerisDialog(QDialog):
+    """Makes the ephemeris whenever a field changes, and shows what its provider's rules say before it is saved."""
+
+    def __init__(self, context: AppContext, satellite_id: str, result: Result | None) -> None:
+        super().__init__(context.main_window)
+        self.setWindowTitle("Export an ephemeris")
+        self._context, self._preferences = context, context.main_window.preferences
+        library = replace(context.document.state.library, plans=context.document.plans)
+        self._prepare = partial(prepare_submission, library, satellite_id, result, context.document.scenario)
+        self._worker, self._asked = Worker(context.main_window), Request(format="")
+        self.submission: Submission | None = None
+        self.provider = widgets.Choice(
+            "Provider", "Whose rules the file must keep.", (each.title for each in _PROVIDERS)
+        )
+        self.format = widgets.Choice("Format", "The formats that this provider takes.")
+        self.start = _editor(
+            "Start (UTC)", "The time of the first point.", "the source's start, or before the first burn"
+        )
+        self.days = _editor(
+            "Days", "How long it runs. An ephemeris is never extrapolated.", "7, or what the provider asks"
+        )
+        self.step = _editor("Step", "The time between points, as in 60s.", "60s")
+        self.number = _editor("Catalogue number", "For a source that gives none.", satellite_id)
+        self.committed = QCheckBox("The burns will be flown (operational, not a candidate)")
+        self.committed.setToolTip("A provider screens a candidate once. It keeps an operational ephemeris on file.")
+        self.contact = [
+            _editor(title, "It is written in the OCM, and kept for next time.") for title in _CONTACT_TITLES
+        ]
+        self._rows = widgets.form()
+        for each in (self.provider, self.format, self.start, self.days, self.step, self.number):
+            self._rows.addRow(each.accessibleName(), each)
+        self._rows.addRow("", self.committed)
+        for key, editor in zip(Contact._fields, self.contact, strict=True):
+            editor.setText(str(self._preferences.value(f"contact/{key}", "")))
+            self._rows.addRow(editor.accessibleName(), editor)
+        self._rows.setRowVisible(self.number, not satellite_id.isdecimal())
+        self.verdict = widgets.rich_label()
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Save | QDialogButtonBox.StandardButton.Cancel)
+        self.save_button = buttons.button(QDialogButtonBox.StandardButton.Save)
+        buttons.accepted.connect(self._save)
+        buttons.rejected.connect(self.reject)
+        verdict = widgets.scrolling(widgets.column(self.verdict, None))
+        self.setLayout(widgets.column(self._rows, verdict, buttons, margin=12, grows=verdict))
+        self.resize(widgets.ems(self, 44), widgets.ems(self, 38))
+        self.provider.setCurrentText(str(self._preferences.value("provider", NO_PROVIDER.title)))
+        self._list_formats()
+        self.provider.currentIndexChanged.connect(self._list_formats)
+        self.format.activated.connect(self._check)
+        self.committed.toggled.connect(self._check)
+        for editor in (self.start, self.days, self.step, self.number, *self.contact):
+            editor.editingFinished.connect(self._check)
+        self.finished.connect(self._close)
+
+    def _list_formats(self) -> None:
+        self.format.clear()
+        for key in _PROVIDERS[self.provider.currentIndex()].formats:
+            self.format.addItem(FORMATS[key].title, key)
+        self._check()
+
+    def _request(self) -> Request:
+        return Request(
+            _PROVIDERS[self.provider.currentIndex()],
+            self.format.currentData(),
+            self.start.text(),
+            self.days.text(),
+            self.step.text(),
+            is_committed=self.committed.isChecked(),
+            number=self.number.text(),
+            contact=Contact(*(each.text() for each in self.contact)),
+        )
+
+    def _check(self) -> None:
+        request = self._request()
+        for editor in self.contact:
+            self._rows.setRowVisible(editor, request.format == "ocm")
+        if request != self._asked:
+            self._asked = request
+            self._show("Making the ephemeris…", None)
+            self._worker.start(self._prepare(request), self._checked, on_error=self._failed)
+
+    def _show(self, markup: str, submission: Submission | None) -> None:
+        self.submission = submission
+        self.verdict.setText(f"<p>{markup}</p>")
+        self.save_button.setEnabled(submission is not None and not blockers(submission.findings))
+
+    def _checked(self, submission: Submission) -> None:
+        findings = submission.findings
+        parts = [
+            widgets.markup_notes("Missing, so it cannot be saved", (each.text for each in blockers(findings))),
+            widgets.markup_notes("Cautions", (each.text for each in findings if each.severity == "caution")),
+            widgets.markup_notes("Notes", note_texts(findings)),
+        ]
+        words = f"{submission_sentence(submission)} It is named {submission.file_name}. Nothing is uploaded."
+        self._show(f"{html.escape(words)}</p>{''.join(parts)}<p>", submission)
+
+    def _failed(self, error: Exception) -> None:
+        self._show(html.escape(str(error)), None)
+        if not isinstance(error, InputError):
+            self._context.report(error)
+
+    def _save(self) -> None:
+        self._check()  # a value may still be being typed
+        submission, context = self.submission, self._context
+        if submission is None or blockers(submission.findings):
+            return
+        name = Path(submission.file_name)
+        path = context.pick_target("Export an ephemeris", name.name, {name.suffix: self.format.currentText()})
+        if path is None:
+            return
+        said = [each.text for each in submission.saved_as(path.name)]
+        context.exports.add(
+            f"Exporting {path.name}",
+            lambda: write_files({path: submission.text}),
+            lambda _: context.say(f"Saved {path}", said),
+        )
+        self._preferences.setValue("provider", self.provider.currentText())
+        for key, text in submission.request.contact._asdict().items():
+            self._preferences.setValue(f"contact/{key}", text)
+        self.accept()
+
+    def _close(self) -> None:
+        for editor in (self.start, self.days, self.step, self.number, *self.contact):
+            editor.blockSignals(True)  # losing the focus must not start another check
+        self._worker.stop()
+        self.deleteLater()

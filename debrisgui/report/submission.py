@@ -1,0 +1,17 @@
+"""An ephemeris to submit, in words."""
+
+from debrisgui.analysis import units
+from debrisgui.formats.submission.submission import FORMATS, Submission
+from debrisgui.orbits.elements import object_label
+from debrisgui.orbits.times import format_utc
+
+
+def submission_sentence(submission: Submission) -> str:
+    """What the file holds, and where its orbit comes from."""
+    export, title = submission.export, FORMATS[submission.request.format].title
+    burns = f"with {units.count(len(export.burns), 'burn')} added" if export.burns else "with no burn added"
+    return (
+        f"{'A candidate' if export.is_candidate else 'An operational'} {title} ephemeris of "
+        f"{object_label(export.id, export.name)}, from {format_utc(export.first, 0)} to {format_utc(export.last, 0)}, "
+        f"{burns}. {export.notes[0]}"
+    )
