@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from notices.assets import earth_notices, font_notices
+from notices.assets import earth_notices, font_notices, force_data_notices, is_force_data
 from notices.distributions import distribution_notice, installed_distributions, sort_by_owner
 from notices.document import document
 from notices.ffmpeg import ffmpeg_notices
@@ -26,7 +26,8 @@ def notices_text(entries: Iterable[tuple[str, str, str]], own_folders: list[Path
         *([qt_notice(qt)] if qt else []),
         *ffmpeg_notices(files),
         python_notice(),
-        *(distribution_notice(owner) for owner in owned if owner not in qt),
+        *(distribution_notice(owner) for owner in owned if owner not in qt and not is_force_data(owner)),
+        *force_data_notices(owned),
         *font_notices(owned),
         *earth_notices(files),
         *system_notices([path for path in unowned if not is_pythons(path)]),
