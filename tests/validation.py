@@ -8,10 +8,13 @@ import numpy as np
 from debrisgui.analysis import Scenario, finish
 from debrisgui.analysis.assess.probability import with_nonlinear_pc
 from debrisgui.analysis.assess.table import assess_one
+from debrisgui.analysis.ephemeris.export import Span, export_ephemeris
 from debrisgui.analysis.plan.planner import bare_plan
-from debrisgui.formats import read_files
+from debrisgui.formats import read_files, read_text
 from debrisgui.formats.results_json import plan_json
+from debrisgui.formats.submission.texts import oem_text
 from debrisgui.uncertainty.element_errors.history import cleaned
+from tests.ephemerides import FOLDER, errors_and_sigmas, first_state, loaded, oem, segment, starlink_file
 from tests.esa import by_slsqp, esa_cases, esa_targets, replayed_risk
 from tests.histories import radial_error_m, real_histories, sentinel_rows
 from tests.support import REFERENCE, rows
@@ -213,7 +216,37 @@ def weeks():
     print(f"Δv against the targets alone: median {np.median(ratios):.2f}, worst {max(ratios):.2f}.")
 
 
-PARTS = {"cara": cara, "alfano": alfano, "esa": esa, "elements": elements, "weeks": weeks}
+def ephemerides():
+    lines = []
+    for name in ("sentinel-3a", "jason-2"):
+        start = loaded(FOLDER / "precise" / f"{name}.sp3.xz").start
+        sets = read_files([FOLDER / "precise" / f"{name}.tle.xz"])
+        for source, library in (("first state", read_text(first_state(name))), ("element set", sets)):
+            export = finish(export_ephemeris(library, next(iter(library.objects)), None, Span(start), Scenario()))
+            (ephemeris,) = read_text(oem_text(export)).ephemerides
+            errors_m, sigmas = errors_and_sigmas(ephemeris, name)
+            along_m = ephemeris.covariances_rtn[len(errors_m), 2] ** 0.5
+            figures = (f"{each:,.0f}" for each in (errors_m[:1441].max(), errors_m.max(), along_m))
+            lines.append([name.capitalize(), source, *figures, f"{np.median(sigmas):.1f}, {sigmas.max():.1f}"])
+    table(
+        ["Satellite", "From its", "Worst in a day (m)", "In all (m)", "σ along at the end (m)", "σ off: median, worst"],
+        lines,
+    )
+    lines = []
+    for path in (
+        starlink_file(),
+        *(FOLDER / "precise").glob("*.sp3.xz"),
+        FOLDER / "iss" / "ISS.OEM_J2K_EPH_20240216.txt.xz",
+    ):
+        whole = loaded(path)
+        (half,) = read_text(oem(segment(whole.times_s[::2], whole.states[::2], whole.origin))).ephemerides
+        errors_m = np.linalg.norm((half.states_at(whole.origin, whole.times_s) - whole.states)[1:-1:2, :3], axis=1)
+        step_s = np.median(np.diff(half.times_s))
+        lines.append([whole.label, f"{step_s:.0f}", f"{np.median(errors_m):.3f}", f"{errors_m.max():.3f}"])
+    table(["Ephemeris", "Step left (s)", "Median (m)", "Worst (m)"], lines)
+
+
+PARTS = {"cara": cara, "alfano": alfano, "esa": esa, "elements": elements, "weeks": weeks, "ephemerides": ephemerides}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:

@@ -1,6 +1,5 @@
 """Precise forces against precise orbits; their space weather; and Verify's replay with them."""
 
-import lzma
 import subprocess
 import sys
 from datetime import timedelta
@@ -18,34 +17,13 @@ from debrisgui.orbits.precise.space_weather import bundled_folder, downloaded_fi
 from debrisgui.orbits.times import parse_utc
 from debrisgui.record import as_tuples
 from tests import made
-from tests.ephemerides import FOLDER, START, loaded, opm, stamp, written
+from tests.ephemerides import FOLDER, START, errors_and_sigmas, first_state, loaded, opm, stamp, written
 from tests.support import IRIDIUM_TLE, codes, dop853, planned, rtn
 
 
 @pytest.fixture
 def brief_flights(monkeypatch):
     monkeypatch.setattr(states, "FLOWN_DAYS", 0.1)
-
-
-def first_state(name):
-    """An OPM of the first record of a precise orbit, as that has it."""
-    lines = lzma.decompress((FOLDER / "precise" / f"{name}.sp3.xz").read_bytes()).decode().splitlines()
-    time, position, velocity = (np.array(each.split()[1:], float) for each in lines[22:25])
-    state = np.append(position[:3] * 1e3, velocity[:3] * (1.0 if name == "jason-2" else 0.1))
-    return opm(state, "{:.0f}-{:.0f}-{:.0f}T{:.0f}:{:02.0f}:00".format(*time), frame="ITRF", system="TAI")
-
-
-def errors_and_sigmas(ephemeris, name):
-    """The distance from the precise orbit each minute, and the Mahalanobis distance."""
-    truth = loaded(FOLDER / "precise" / f"{name}.sp3.xz")
-    times_s = np.arange(0.0, min(7 * 86400, (truth.stop - truth.start).total_seconds()), 60)
-    ours = ephemeris.states_at(truth.start, times_s)
-    errors_m = np.einsum(
-        "nij,nj->ni", [rtn(each) for each in ours], (truth.states_at(truth.start, times_s) - ours)[:, :3]
-    )
-    covariances = ephemeris.covariances_rtn_at(truth.start, times_s)[:, :3, :3]
-    squares = np.einsum("ni,ni->n", errors_m, np.linalg.solve(covariances, errors_m[..., None])[..., 0])
-    return np.linalg.norm(errors_m, axis=1), np.sqrt(squares)
 
 
 @pytest.mark.parametrize("name", ["sentinel-3a", "jason-2"])
