@@ -7,9 +7,10 @@ from debrisgui.analysis.assess.table import assess
 from debrisgui.analysis.executors import open_executor
 from debrisgui.analysis.findings import Finding
 from debrisgui.analysis.inputs.assumed_covariance import element_covariance
-from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.replanning import replan_from
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.search import Search
 from debrisgui.analysis.inputs.selection import select
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.plan.planner import plan

@@ -8,9 +8,10 @@ from contextlib import AbstractContextManager
 from debrisgui.analysis import typed, units
 from debrisgui.analysis.executors import open_executor
 from debrisgui.analysis.inputs.history import plans_for
-from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.replanning import NOT_FLOWN, Answer, carry_on
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.search import Search
 from debrisgui.analysis.inputs.selection import select, with_wider_search
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.plan.own_burns import typed_burn

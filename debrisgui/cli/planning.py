@@ -6,8 +6,9 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from debrisgui.analysis import typed
-from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.search import Search
 from debrisgui.analysis.inputs.selection import choose
 from debrisgui.analysis.plan.planner import plan
 from debrisgui.analysis.progress import Progress, finish, relay

@@ -5,8 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from debrisgui.analysis.inputs.history import may_have_burned, plans_for, saved_for, with_history
-from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.search import Search
 from debrisgui.analysis.inputs.selection import choose
 from debrisgui.analysis.week.asked import week_asked
 from debrisgui.analysis.week.targets import Outlook, outlook, with_kept_targets

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from debrisgui import __version__
 from debrisgui.analysis import units
 from debrisgui.analysis.findings import blockers, has
-from debrisgui.analysis.inputs.library import volume_words
+from debrisgui.analysis.inputs.search import volume_words
 from debrisgui.analysis.inputs.setting_words import choice_words
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.result import Assessment, NonlinearPc, Outcome, Rescreening, Result, Trial

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from debrisgui.analysis import units
 from debrisgui.analysis.findings import Finding, caution_texts
-from debrisgui.analysis.inputs.library import volume_words
+from debrisgui.analysis.inputs.search import volume_words
 from debrisgui.analysis.plan.margins import OWN_LIMIT
 from debrisgui.analysis.result import Assessment, CatalogueCheck, Margin, Result, Tolerance
 from debrisgui.conjunction.events import Passes, same_pass

@@ -10,8 +10,9 @@ import numpy as np
 from debrisgui.analysis import typed, units
 from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.inputs.history_checks import cleaning_findings, history_findings
-from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.search import Search
 from debrisgui.analysis.inputs.settings import TABLE_GROWTH_M_PER_DAY, UncertaintySettings
 from debrisgui.conjunction.model import DEFAULT_CD_AREA_OVER_MASS_M2_KG, Conjunction, SpaceObject
 from debrisgui.conjunction.searched import decayed_error

@@ -7,7 +7,8 @@ import numpy as np
 
 from debrisgui.analysis import units
 from debrisgui.analysis.findings import Finding, finding
-from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.library import Library
+from debrisgui.analysis.inputs.search import Search
 from debrisgui.numeric import norm
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import ElementSet, Sgp4Orbit

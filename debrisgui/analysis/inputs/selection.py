@@ -10,8 +10,9 @@ from debrisgui.analysis.inputs.assumed_covariance import narrow_search_findings
 from debrisgui.analysis.inputs.ephemeris_checks import COVERAGE_CODES, coverage_findings
 from debrisgui.analysis.inputs.flown_burns import with_answer_settled
 from debrisgui.analysis.inputs.history import saved_for, with_burns_of, with_history
-from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.search import Search
 from debrisgui.conjunction.events import SAME_EVENT_S, Passes, same_pass, satellite_of
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.searched import find_approaches, nearest_pass

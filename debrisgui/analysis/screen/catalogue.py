@@ -9,7 +9,8 @@ from typing import TypeVar
 import numpy as np
 
 from debrisgui.analysis.executors import as_finished
-from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.library import Library
+from debrisgui.analysis.inputs.search import Search
 from debrisgui.analysis.progress import Progress, Work
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.search.flights import BODY, Bodies, Flights

@@ -15,8 +15,9 @@ from debrisgui.analysis.executors import for_kernels
 from debrisgui.analysis.findings import Finding, finding, has, ranked, without
 from debrisgui.analysis.inputs.ephemeris_checks import COVERAGE_CODES
 from debrisgui.analysis.inputs.flown_burns import source_readings
-from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.search import Search
 from debrisgui.analysis.inputs.selection import choose
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.plan.planner import plan

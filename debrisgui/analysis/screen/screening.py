@@ -13,7 +13,8 @@ from debrisgui.analysis.executors import for_kernels
 from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.inputs.assumed_covariance import narrow_search_findings
 from debrisgui.analysis.inputs.ephemeris_checks import coverage_findings
-from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.library import Library
+from debrisgui.analysis.inputs.search import Search
 from debrisgui.analysis.progress import Progress, Work
 from debrisgui.analysis.screen.catalogue import Catalogue
 from debrisgui.conjunction.model import Conjunction

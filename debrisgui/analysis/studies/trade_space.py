@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.search import Search
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.plan.attempts import judged_attempt, price_m_s
 from debrisgui.analysis.plan.own_burns import flyable_burn

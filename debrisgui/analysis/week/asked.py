@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from debrisgui.analysis.findings import Finding, finding
-from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.search import Search
 
 _TEXTS = ("start", "days", "threshold_km", "box_km")
 

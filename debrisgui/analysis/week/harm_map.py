@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from debrisgui.analysis.executors import for_kernels
-from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.search import Search
 from debrisgui.analysis.plan.setup import prepare
 from debrisgui.analysis.progress import Progress, Work
 from debrisgui.analysis.resolve import resolve

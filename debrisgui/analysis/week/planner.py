@@ -8,8 +8,9 @@ from debrisgui.analysis.assess.levels import urgency
 from debrisgui.analysis.checks.coverage_checks import is_brought_to_act
 from debrisgui.analysis.executors import for_kernels
 from debrisgui.analysis.findings import Finding, blockers, finding, has, ranked, without
-from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.search import Search
 from debrisgui.analysis.inputs.selection import SEARCH_CODES
 from debrisgui.analysis.plan.advice import what_to_change
 from debrisgui.analysis.plan.attempts import judged_attempt

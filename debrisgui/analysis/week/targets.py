@@ -7,8 +7,9 @@ from typing import NamedTuple
 from debrisgui.analysis.assess.table import assess_rows, riskiest
 from debrisgui.analysis.executors import for_kernels
 from debrisgui.analysis.findings import Finding, ranked, without
-from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.search import Search
 from debrisgui.analysis.inputs.selection import SEARCH_CODES
 from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.result import Assessment, CatalogueCheck

@@ -10,8 +10,9 @@ import numpy as np
 from debrisgui.analysis.assess.table import assess_rows
 from debrisgui.analysis.findings import Finding, finding, has
 from debrisgui.analysis.inputs.flown_burns import source_readings
-from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.search import Search
 from debrisgui.analysis.plan.setup import Run
 from debrisgui.analysis.progress import Work
 from debrisgui.analysis.resolve import Resolved, Row

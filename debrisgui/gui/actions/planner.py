@@ -1,8 +1,8 @@
 """Start the avoidance run, and follow it."""
 
 from debrisgui.analysis.inputs.history import with_unconfirmed
-from debrisgui.analysis.inputs.library import Search
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.search import Search
 from debrisgui.analysis.inputs.selection import is_outdated
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.plan.planner import plan

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 from debrisgui.analysis import units
 from debrisgui.analysis.assess.table import riskiest
 from debrisgui.analysis.findings import finding, without
-from debrisgui.analysis.inputs.library import Search
+from debrisgui.analysis.inputs.search import Search
 from debrisgui.analysis.inputs.selection import SEARCH_CODES
 from debrisgui.analysis.progress import Work, as_part
 from debrisgui.analysis.result import Result

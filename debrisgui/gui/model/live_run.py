@@ -4,8 +4,9 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.search import Search
 from debrisgui.analysis.plan.planner import plan, preview
 from debrisgui.analysis.plan.solver_rounds import SolverRound
 from debrisgui.analysis.progress import Progress, Work, expand

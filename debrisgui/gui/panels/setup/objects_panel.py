@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit, QListView, QWidg
 
 from debrisgui.analysis import units
 from debrisgui.analysis.findings import without
-from debrisgui.analysis.inputs.library import Library, Search
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.search import Search
 from debrisgui.analysis.inputs.selection import select
 from debrisgui.analysis.progress import Work
 from debrisgui.analysis.week.asked import WeekAsked, week_asked

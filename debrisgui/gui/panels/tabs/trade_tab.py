@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from debrisgui.analysis.inputs.library import Search
+from debrisgui.analysis.inputs.search import Search
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.plan.own_burns import typed_burn
 from debrisgui.analysis.progress import Work
