@@ -57,11 +57,11 @@ class Vehicle:
         from_s = self.start_s + leg_s * leg
         return dynamics.propagate(kept[leg], from_s, times_s, burns[burns.end_s >= from_s])
 
-    def started_by(self, time_s: float) -> "Vehicle":
-        """The same satellite, flown back if it starts after a time."""
-        if time_s >= self.start_s:
-            return self
-        return replace(self, start_s=time_s, state=self.dynamics.state_at(self.state, self.start_s, time_s))
+    def started_by(self, time_s: float, state: Array) -> "Vehicle":
+        """The same satellite, from an earlier time: at `state`, or flown back if that is NaN."""
+        if not np.isfinite(state).all():
+            state = self.dynamics.state_at(self.state, self.start_s, time_s)
+        return replace(self, start_s=time_s, state=state)
 
     def lasting(self, times_s: Array, burns: Burns) -> "Vehicle":
         """The same satellite, without drag if our air would bring it down by then: its source may still fly it."""

@@ -139,8 +139,8 @@ def test_a_compressed_file_is_judged_by_what_is_in_it(tmp_path):
     for name, data in (files | {"a.cdm.gz": gzip.compress(b"Hi"), "week.zip": b"Hi"}).items():
         (tmp_path / name).write_bytes(data)
     assert [each.code for each in read_files([tmp_path]).findings] == [
-        "record_skipped",
-        *["stray_file"] * 2,
+        *["record_skipped"] * 2,
+        "stray_file",
         "record_skipped",
     ]
 

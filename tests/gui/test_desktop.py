@@ -58,7 +58,7 @@ def test_unsaved_changes_are_asked_about_and_a_failed_save_keeps_the_window(app,
     assert "cannot be written" in app.alert() and len(app.questions) == 2
 
 
-@pytest.mark.parametrize(("version", "cause"), [("7", "newer"), ("]", "damaged")])
+@pytest.mark.parametrize(("version", "cause"), [(FORMAT_VERSION + 1, "newer"), ("]", "damaged")])
 def test_a_newer_or_damaged_project_is_refused_and_left_alone(app, tmp_path, version, cause):
     save_project(Project(scenario=example("cdm")), tmp_path / "p")
     text = (tmp_path / "p").read_text("utf-8").replace(f'"version": {FORMAT_VERSION}', f'"version": {version}')

@@ -15,13 +15,12 @@ from debrisgui.numeric import Array, norm
 from debrisgui.orbits.constants import MU_M3_S2
 from debrisgui.orbits.dynamics import sample_times_s
 from debrisgui.orbits.elements import Sgp4Orbit
-from debrisgui.orbits.ephemeris.sources import EphemerisOrbit, OrbitSource
+from debrisgui.orbits.ephemeris.sources import EphemerisOrbit, OrbitSource, eme2000_states
 from debrisgui.orbits.ephemeris.table import Ephemeris
-from debrisgui.orbits.frames import at_times, eme2000_from_teme, rotate_covariance, rotate_state, rtn_axes
+from debrisgui.orbits.frames import rotate_covariance, rtn_axes
 from debrisgui.orbits.maneuvered import Maneuvered
 from debrisgui.orbits.times import seconds_between
 from debrisgui.orbits.track import Track
-from debrisgui.orbits.trajectory import Trajectory
 from debrisgui.planning.vehicle import Vehicle
 from debrisgui.uncertainty.covariance import repaired
 
@@ -55,7 +54,8 @@ class BurnedOrbit:
 
     def _flown(self, vehicle: Vehicle, end_s: float) -> tuple[Vehicle, Maneuvered]:
         burns, included = self._burns, self._included
-        vehicle = vehicle.started_by(float(burns.start_s[0]))
+        if burns.start_s[0] < vehicle.start_s:
+            vehicle = vehicle.started_by(float(burns.start_s[0]), self.unburned_at(burns.start_s[:1])[0])
         grid_s = sample_times_s(vehicle.state, vehicle.start_s, max(end_s, vehicle.start_s) + _MARGIN_S)
         # Twice as many nodes as a screening uses, so that the tracks' own error is centimetres.
         edges_s = np.concatenate([burns.start_s, np.maximum(burns.end_s, burns.start_s + _IMPULSE_S)])
@@ -76,15 +76,9 @@ class BurnedOrbit:
             times_s = unburned_s + self._delays_s(times_s)
         return times_s
 
-    def _in_eme2000(self, orbit: Trajectory, times_s: Array) -> Array:
-        states = orbit.at(times_s)
-        if orbit.frame == "TEME":
-            return rotate_state(at_times(eme2000_from_teme, self.origin, times_s), states)
-        return states
-
     def unburned_at(self, times_s: Array) -> Array:
         """The source's own states."""
-        return self._in_eme2000(self._base, times_s)
+        return eme2000_states(self._base, self.origin, times_s)
 
     def spans_s(self, begin_s: float, end_s: float, step_s: float) -> Array:
         """The stretches (n × 2) between two times in which it has an orbit."""
@@ -106,7 +100,7 @@ class BurnedOrbit:
 
     def at(self, times_s: Array) -> tuple[Array, Array]:
         """The states, and the RTN covariances with the burns' errors in them."""
-        states = self._in_eme2000(self._maneuvered or self._base, times_s)
+        states = eme2000_states(self._maneuvered or self._base, self.origin, times_s)
         if not len(times_s):
             return states, np.zeros((0, 6, 6))
         unburned_s = times_s - self._delays_s(times_s)

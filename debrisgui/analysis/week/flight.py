@@ -14,6 +14,7 @@ from debrisgui.memo import Memo
 from debrisgui.numeric import Array, norm, transposed
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.dynamics import sample_times_s
+from debrisgui.orbits.ephemeris.sources import eme2000_states
 from debrisgui.orbits.frames import rotate_covariance, rtn_axes, triad
 from debrisgui.orbits.kepler import period_s
 from debrisgui.orbits.maneuvered import Maneuvered
@@ -51,8 +52,10 @@ class WeekFlight:
         self.catalogue, self.row, self._offset_s = catalogue, row, seconds_between(catalogue.start, epoch)
         self._included = burn_arrays(included, epoch)
         self.lacking = burn_arrays([each for each in flown if each not in included], epoch)
-        # A run starts after a burn that its messages include, and an older element set may still lack it.
-        vehicle = vehicle.started_by(float(self.lacking.start_s.min(initial=np.inf)))
+        if (first_s := float(self.lacking.start_s.min(initial=np.inf))) < vehicle.start_s:
+            # A run starts after a burn that its messages include, and an older element set may still lack it.
+            then_s = np.array([first_s + self._offset_s])
+            vehicle = vehicle.started_by(first_s, eme2000_states(catalogue.orbit(row), catalogue.start, then_s)[0])
         end_s = max(catalogue.span_s - self._offset_s, vehicle.start_s) + period_s(vehicle.state)
         self._grid_s = sample_times_s(vehicle.state, vehicle.start_s, end_s)
         vehicle = vehicle.lasting(self._grid_s, self._included)

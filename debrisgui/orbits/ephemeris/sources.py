@@ -78,6 +78,12 @@ class Spliced(Trajectory):
         return states
 
 
+def eme2000_states(orbit: Trajectory, origin: datetime, times_s: Array) -> Array:
+    """An orbit's states in EME2000, whichever frame it is in. `origin` is that of its times."""
+    states = orbit.at(times_s)
+    return rotate_state(at_times(eme2000_from_teme, origin, times_s), states) if orbit.frame == "TEME" else states
+
+
 def places_in_force(sources: Sources, origin: datetime, times_s: Array) -> Indices:
     """For each time, the place of the source that gives the orbit then. Where none does, it is the nearest."""
     away_s = np.full((len(sources), len(times_s)), SLACK_S)
