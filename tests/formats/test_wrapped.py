@@ -269,7 +269,7 @@ def test_a_list_cut_between_two_records_says_so():
         (b'{"title": "Week 23", "message": "Export finished"}', "JSON that starts", False),
         (b"Thruster B is unavailable, and blocked by a downlink.\nPointing error: 1 deg", "text that starts", False),
         (b"[]", "JSON that starts", False),
-        (b"CCSDS_OEM_VERS = 2.0\nOBJECT_NAME = ISS", "ephemeris .CCSDS OEM.", False),
+        (b"CCSDS_OEM_VERS = 2.0\nOBJECT_NAME = ISS", "no META_START", True),
         (b"%PDF-1.7\n" + TLE.encode(), "PDF", False),
         (b"7z\xbc\xaf\x27\x1c\0\0", "7-Zip archive.*Unpack", True),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "Save it as .xlsx", True),

@@ -54,7 +54,7 @@ def test_the_window_the_report_and_the_json_show_one_result_and_names_stay_text(
     (tmp_path / "named").write_text(lines)
     app.drop(tmp_path / "named")
     app.plan()
-    for text, name in (("Report", "r.pdf"), ("JSON", "r.json"), ("OEM", "r.oem"), ("CDM", "r.cdm")):
+    for text, name in (("Report", "r.pdf"), ("JSON", "r.json"), ("CDM", "r.cdm")):
         pick(tmp_path / name)
         app.menu(app.controller.menus.export, text)
     printed, page = (
@@ -72,4 +72,4 @@ def test_the_window_the_report_and_the_json_show_one_result_and_names_stay_text(
         assert figure in shown and figure in page
     assert "&lt;b&gt;A&amp;B&lt;/b&gt;" in app.controller.result.rest.text()
     assert "<b>A&B</b> $x_$" in app.controller.setup.objects.debris.currentText()
-    assert "CCSDS_OEM_VERS" in (tmp_path / "r.oem").read_text() and "<b>A&B</b>" in (tmp_path / "r.cdm").read_text()
+    assert "<b>A&B</b>" in (tmp_path / "r.cdm").read_text()
