@@ -31,6 +31,10 @@ def _editor(title: str, tip: str, placeholder: str = "") -> QLineEdit:
     return editor
 
 
+def _paragraph(text: str) -> str:
+    return f"<p>{html.escape(widgets.breakable(text))}</p>"
+
+
 def export_subject(context: AppContext, picked: str) -> tuple[str, Result | None]:
     """The satellite to export, and its plan. Raises `InputError` if that is out of date, so no burn is left out."""
     document, library = context.document, context.document.state.library
@@ -123,26 +127,27 @@ class EphemerisDialog(QDialog):
             self._rows.setRowVisible(editor, request.format == "ocm")
         if request != self._asked:
             self._asked = request
-            self._show("Making the ephemeris…", None)
+            self._show(_paragraph("Making the ephemeris…"), None)
             self._worker.start(self._prepare(request), self._checked, on_error=self._failed)
 
     def _show(self, markup: str, submission: Submission | None) -> None:
         self.submission = submission
-        self.verdict.setText(f"<p>{markup}</p>")
+        self.verdict.setText(markup)
         self.save_button.setEnabled(submission is not None and not blockers(submission.findings))
 
     def _checked(self, submission: Submission) -> None:
         findings = submission.findings
+        words = f"{submission_sentence(submission)} It is named {submission.file_name}. Nothing is uploaded."
         parts = [
-            widgets.markup_notes("Missing, so it cannot be saved", (each.text for each in blockers(findings))),
+            widgets.markup_notes("It cannot be saved", (each.text for each in blockers(findings))),
+            _paragraph(words),
             widgets.markup_notes("Cautions", (each.text for each in findings if each.severity == "caution")),
             widgets.markup_notes("Notes", note_texts(findings)),
         ]
-        words = f"{submission_sentence(submission)} It is named {submission.file_name}. Nothing is uploaded."
-        self._show(f"{html.escape(words)}</p>{''.join(parts)}<p>", submission)
+        self._show("".join(parts), submission)
 
     def _failed(self, error: Exception) -> None:
-        self._show(html.escape(str(error)), None)
+        self._show(_paragraph(str(error)), None)
         if not isinstance(error, InputError):
             self._context.report(error)
 

@@ -1,6 +1,7 @@
 """Small widgets that several panels use."""
 
 import html
+import re
 from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import Qt
@@ -91,9 +92,14 @@ def markup_table(table: Table, bold_row: int | None = None) -> str:
     return f'<table width="100%" cellspacing="0" cellpadding="1"><tr>{"</tr><tr>".join(rows)}</tr></table>'
 
 
+def breakable(text: str) -> str:
+    """The text, with places to wrap in each word that is too long for a panel, as a file's name can be."""
+    return re.sub(r"\S{32,}", lambda word: re.sub(r"(\S{0,20}[_/\\]|\S{20})(?=\S)", "\\1\u200b", word[0]), text)
+
+
 def markup_notes(title: str, notes: Iterable[str]) -> str:
     """A titled list as Qt rich text, or nothing if it is empty."""
-    lines = "".join(f'<p style="margin:2px 0">• {html.escape(note)}</p>' for note in notes)
+    lines = "".join(f'<p style="margin:2px 0">• {html.escape(breakable(note))}</p>' for note in notes)
     return f'<p style="margin:6px 0 0 0"><b>{html.escape(title)}</b></p>{lines}' if lines else ""
 
 

@@ -32,7 +32,7 @@ _SIGNS = {
 def _points_markup(points: tuple[Point, ...]) -> str:
     rows = "".join(
         f'<tr><td width="16" style="color:{_SIGNS[kind][1]}">{_SIGNS[kind][0]}</td>'
-        f'<td style="padding-bottom:4px">{html.escape(in_form_terms(text))}</td></tr>'
+        f'<td style="padding-bottom:4px">{html.escape(widgets.breakable(in_form_terms(text)))}</td></tr>'
         for kind, text in points
     )
     return f'<table cellspacing="0" cellpadding="0">{rows}</table>' if rows else ""
@@ -48,7 +48,7 @@ def _burns_markup(result: Result) -> str:
     more = f" {len(rows) - _MOST_BURNS} more burns are in the report." if len(rows) > _MOST_BURNS else ""
     words = f"Δv {units.speed(result.delta_v_m_s)}, for {units.mass(result.propellant_kg)} of propellant.{more}"
     paragraphs = [f"{words} {choices.orbit_sentence(result.replay)}", " ".join(week.margin_and_drift(result))]
-    texts = (html.escape(in_form_terms(each)) for each in paragraphs if each)
+    texts = (html.escape(widgets.breakable(in_form_terms(each))) for each in paragraphs if each)
     return widgets.markup_table(table) + "".join(f'<p style="margin:4px 0">{each}</p>' for each in texts)
 
 
@@ -150,7 +150,7 @@ class ResultPanel(QWidget):
 
     def _show_digest(self, digest: Digest) -> None:
         for label, text in (
-            (self.assumed, digest.assumed),
+            (self.assumed, widgets.breakable(digest.assumed)),
             (self.radius, digest.radius),
             (self.top, _points_markup(digest.top)),
         ):
