@@ -126,10 +126,11 @@ def _miss_rtn(assessment: Assessment) -> str:
 
 
 def data_date(conjunction: Conjunction) -> str:
-    """The date of a conjunction's message, or of its debris's element set or ephemeris."""
+    """The date of a conjunction's message, or of its debris's orbit, with any ephemeris of the satellite."""
     if conjunction.created:
         return f"message of {format_utc(conjunction.created, 0)}"
-    return conjunction.secondary.source_words or "undated"
+    own = f"; the satellite's {conjunction.primary.source_words}" if conjunction.primary.ephemeris else ""
+    return f"{conjunction.secondary.source_words or 'undated'}{own}"
 
 
 def pass_table(outcomes: Sequence[Outcome]) -> Table:
