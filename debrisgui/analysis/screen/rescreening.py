@@ -230,5 +230,11 @@ def rescreen(
             result = result.but(
                 verification=earlier.verification, prices=earlier.prices, findings=result.findings + tried
             )
-    findings = ranked([*_findings(result, found.worsened), *windows, *found.findings])
+    said_again = {each.subject for each in found.findings if each.code == "ephemeris_ends"}
+    kept = (
+        each
+        for each in _findings(result, found.worsened)
+        if each.code != "ephemeris_ends" or each.subject not in said_again
+    )
+    findings = ranked([*kept, *windows, *found.findings])
     return result.but(rescreening=found.worsened, findings=findings, status=status_of(findings, result.burns))
