@@ -64,7 +64,7 @@ def _add_ephemeris_options(parser: ArgumentParser) -> None:
         choices=("spacex", "space-track", "tracss"),
         help="write it only if it keeps these rules",
     )
-    add("--save", metavar="FILE", type=Path, help="the file, or a folder for it under its usual name (default: here)")
+    add("--save", metavar="FILE", default="", help="the file, or a folder for it under its usual name (default: here)")
     add("--operational", action="store_true", help="the plan's burns will be flown, so it is no candidate")
     add("--number", metavar="N", default="", help="the catalogue number, for a source that gives none")
     add(

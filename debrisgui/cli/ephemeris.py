@@ -1,11 +1,13 @@
 """The ephemeris command."""
 
+import os
 from argparse import Namespace
 from pathlib import Path
 
 from debrisgui.analysis.ephemeris.export import satellite_to_export
 from debrisgui.analysis.findings import blockers, ranked
 from debrisgui.analysis.inputs.history import plans_for
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import assignments, load_library
@@ -16,7 +18,7 @@ from debrisgui.errors import InputError
 from debrisgui.formats.atomic import write_atomic
 from debrisgui.formats.results_json import ephemeris_json, json_text
 from debrisgui.formats.submission.providers import NO_PROVIDER, PROVIDERS
-from debrisgui.formats.submission.submission import FORMATS, Request, prepare_submission
+from debrisgui.formats.submission.submission import FORMATS, Request, Submission, prepare_submission
 from debrisgui.formats.submission.texts import Contact
 from debrisgui.report.submission import submission_sentence
 
@@ -24,12 +26,26 @@ from debrisgui.report.submission import submission_sentence
 def _request(options: Namespace) -> Request:
     """With no --format, the file's suffix says it, or else the provider."""
     provider = PROVIDERS[options.preset] if options.preset else NO_PROVIDER
-    suffix = options.save.suffix.lower()[1:] if options.save else ""
+    suffix = Path(options.save).suffix.lower()[1:]
     kind = options.format or (suffix if suffix in FORMATS else provider.formats[0])
     contact = Contact(options.owner, options.operator, options.country, options.contact, options.phone, options.email)
     return Request(
         provider, kind, options.start, options.days, options.step, options.operational, options.number, contact
     )
+
+
+def _target(options: Namespace, submission: Submission, library: Library) -> Path:
+    """The file to write. It is never one that was named as an input, or an operator's own from a folder."""
+    path = Path(options.save)
+    if options.save.endswith(("/", os.sep)) and not path.is_dir():
+        raise InputError(f"{path}: there is no such folder.")
+    path = path / submission.file_name if path.is_dir() else path
+    if path.suffix.lower() == ".xml":
+        raise InputError(f"{path}: an ephemeris is written as text (KVN), and not as XML. Save under another name.")
+    inputs = [*options.files, *(each.source for each in library.ephemerides if each.data_date is None)]
+    if path.exists() and any(os.path.isfile(each) and path.samefile(each) for each in inputs):  # noqa: PTH113 (any text)
+        raise InputError(f"{path}: is one of the inputs, and would be lost. Save under another name.")
+    return path
 
 
 def run_ephemeris(options: Namespace) -> int:
@@ -39,10 +55,7 @@ def run_ephemeris(options: Namespace) -> int:
     result = next(iter(plans_for(satellite_id, library.plans)), None)
     scenario = (result.scenario if result else library.scenario or Scenario()).with_settings(assignments(options))
     submission = with_progress(prepare_submission(library, satellite_id, result, scenario, _request(options)))
-    path = options.save or Path()
-    path = path / submission.file_name if path.is_dir() else path
-    if path.exists() and any(Path(each).is_file() and path.samefile(each) for each in options.files):
-        raise InputError(f"{path}: is one of the inputs, and would be lost. Save under another name.")
+    path = _target(options, submission, library)
     findings = ranked([*submission.saved_as(path.name), *library.load_findings])
     is_refused = bool(blockers(submission.findings))
     if not is_refused:
