@@ -87,15 +87,19 @@ WORDING: dict[str, Wording] = {
     ),
     # What keeps an ephemeris from being submitted, or undermines it
     "provider_rule": Wording("blocker", "{subject} needs {lacks}.", merges=False),
+    "export_burn_in_doubt": _blocker(
+        "It is not known if the source holds the flown burn of {burn}, so the burn could be missing or count twice. "
+        "Say which (maneuver.flown_in_source), or export the source without the plan."
+    ),
+    "export_counts_twice": _blocker(
+        "At the TCA of {subject}, {file} already has the satellite where the plan's burns put it, so they would count "
+        "twice. Export it without the plan, or plan again on it."
+    ),
     "too_poor_to_submit": _caution(
         "This ephemeris is too poor to submit: it comes from an element set of {subject}, which is uncertain by "
         "{sigma_m:length} or more. A provider knows the orbit better than that. Use your own ephemeris, or an OPM."
     ),
     "export_unsafe_plan": _caution("The plan is not safe, and this ephemeris holds its burns."),
-    "export_burn_in_doubt": _caution(
-        "It is not known if the source holds the flown burn of {burn}. It is taken not to, and the burn is added. "
-        "Replan to say which."
-    ),
     "export_other_plan": _caution("Another plan for this satellite has a burn of {burn}, which is left out."),
     "export_departs": _caution(
         "At the TCA of {subject}, {time}, the exported orbit without the burns is {apart_m:length} from the one that "
@@ -166,6 +170,17 @@ WORDING: dict[str, Wording] = {
     ),
     "candidate_used": _caution(
         "{file} is a candidate ephemeris of {subject}, so these figures hold only if its burns are flown."
+    ),
+    "ephemeris_holds_burns": _caution(
+        "{file} was exported with burns of {subject} at {times}, so these figures hold only if they are flown."
+    ),
+    "unscreened_pass": _caution(
+        "Flown on through a time that was not screened, {subject} comes within {miss_m:length} at {time}. The verdict "
+        "does not cover that pass. Load an orbit for that time."
+    ),
+    "message_disagrees": _caution(
+        "The message about {subject} at {time} has {own} {apart_m:length} from its ephemeris {file}, which is more "
+        "than their errors explain. The verdict rests on the message. By the ephemeris, the miss is {miss_m:length}."
     ),
     "ephemeris_contradicted": _caution(
         "A later element set of {subject}, of {time}, is {apart_m:length} from its ephemeris {file}, which is used all "
@@ -335,11 +350,15 @@ WORDING: dict[str, Wording] = {
         "The catalogue is checked for only {span_s:span} after the first burn. Lengthen the search to see further."
     ),
     "flown_either_way": _note(
-        "The message about {subject} may or may not include the burn of {time}, so the verdict holds either way. "
-        "If you know which, say so (maneuver.flown_in_source): the plan may cost less."
+        "For the pass of {subject}, the satellite's orbit may or may not include the burn of {time}, so the verdict "
+        "holds either way. If you know which, say so (maneuver.flown_in_source): the plan may cost less."
     ),
-    "flown_included": _note("The burn of {time} is taken as already included in the data on {subject}."),
-    "flown_added": _note("The burn of {time} is added to the data on {subject}, which does not include it."),
+    "flown_included": _note(
+        "For the pass of {subject}, the burn of {time} is taken as already included in the satellite's orbit."
+    ),
+    "flown_added": _note(
+        "For the pass of {subject}, the burn of {time} is added to the satellite's orbit, which lacks it."
+    ),
     "lead_clamped": _note("No burn starts before {date}, when the data that it rests on came to be."),
     "rival_messages": _note(
         "The messages about {subject} rest on different ephemerides or originators. The riskier, {source}, stands, and "
@@ -379,6 +398,12 @@ WORDING: dict[str, Wording] = {
         f"Flown with precise forces, the first plan's {{figure}} was {{risk:probability}}, {_AGAIN}."
     ),
     "ephemeris_used": _note("The orbit of {subject} is from the ephemeris {file}{outranked}."),
+    "ephemeris_superseded": _note(
+        "{file} was made from an element set of {subject}, and a later set is used in its place.{lost}"
+    ),
+    "message_keeps_states": _note(
+        "The message about {subject} keeps its own state of {own}, which is {apart_m:length} from the ephemeris {file}."
+    ),
     "ephemeris_ends": _note("The ephemeris of {subject} has no orbit {times}, so its element set is used then."),
     "ephemeris_lacks_covariance": _note("The ephemeris of {subject} has no covariance at TCA, so one is assumed."),
     "candidate_unused": _note("{file} is a candidate ephemeris of {subject}, and {used} is used in its place."),
@@ -481,7 +506,7 @@ WORDING: dict[str, Wording] = {
     "not_screened": _note(
         "{objects} with element sets had no part in this. Screen the satellite, or re-screen the plan, to check them."
     ),
-    "newer_elements": _note("Newer orbit data was loaded for {subject}, so its passes were found again."),
+    "newer_elements": _note("Newer orbit data was loaded, so the passes of {subject} were found again."),
     "several_satellites": _note("The messages are about several satellites ({subject}). A plan answers for one."),
     "several_projects": _note(
         "Several projects were loaded. The settings are those of the one that has come furthest."

@@ -61,7 +61,7 @@ def run_screen(options: Namespace) -> int:
     scenario = apply_options(Scenario(), options)
     primary_ids = options.primary
     if not (primary_ids or options.all) and len(library.objects) == 2:
-        primary_ids = list(library.objects)[:1]
+        primary_ids = library.ids_as_loaded[:1]
     wanted = set(map(library.object_id, options.secondary))
     with screening_executor(options) as executor:
         screening = with_progress(screen(library, primary_ids, search_of(options), executor, all_pairs=options.all))

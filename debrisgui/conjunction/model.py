@@ -177,9 +177,10 @@ class Conjunction(Record):
 
     @property
     def data_date(self) -> datetime | None:
-        """When its data came to be: the message's creation, or the later epoch of its objects' sources."""
-        epochs = [each.orbit_source.epoch for each in (self.primary, self.secondary) if each.orbit_source]
-        return self.created or max(epochs, default=None)
+        """When its data came to be: the message's creation, or the later date of its objects' sources."""
+        bodies = [each for each in (self.primary, self.secondary) if each.orbit_source]
+        dates = [each.ephemeris.known_from if each.ephemeris else each.sources[0].epoch for each in bodies]
+        return self.created or max(dates, default=None)
 
     @property
     def shares_density(self) -> bool:

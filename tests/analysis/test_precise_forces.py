@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import Scenario, finish, plan, verify
-from debrisgui.analysis.ephemeris.state_flight import flight_findings, flown_ephemeris, flown_rows
+from debrisgui.analysis.ephemeris.state_flight import flight_findings, flown_ephemeris, flown_rows, orientation_findings
 from debrisgui.formats import read_text
 from debrisgui.formats.ephemeris import states
 from debrisgui.orbits.ephemeris.table import OrbitState
@@ -93,7 +93,8 @@ def test_a_flight_ends_at_reentry():
 
 def weather_codes(epoch):
     initial = OrbitState(epoch=epoch, state_eme2000_m=as_tuples(made.SATELLITE), cd_area_over_mass_m2_kg=0.02)
-    return {each.code for each in flight_findings(finish(flown_ephemeris(initial, 0, 600, id="1", source="")))}
+    flown = finish(flown_ephemeris(initial, 0, 600, id="1", source=""))
+    return {each.code for each in (*flight_findings(flown), *orientation_findings(flown))}
 
 
 def test_stale_and_missing_space_weather_are_findings():

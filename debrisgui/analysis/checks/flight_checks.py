@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from debrisgui.analysis.assess.safe_set import kappa
 from debrisgui.analysis.checks.ruling import Ruling
 from debrisgui.analysis.findings import Finding, finding
@@ -10,6 +12,7 @@ from debrisgui.analysis.inputs.flown_burns import includes
 from debrisgui.analysis.inputs.history import each_once, latest_data
 from debrisgui.analysis.plan.attempt import Attempt
 from debrisgui.analysis.resolve import known_from
+from debrisgui.conjunction.events import Passes
 from debrisgui.numeric import norm
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.kepler import perigee_radius_m
@@ -17,6 +20,7 @@ from debrisgui.orbits.times import after, format_utc
 
 _ATMOSPHERE_M = 100e3
 _LOW_PERIGEE_M = 150e3
+_NEAR_M = 5e3
 _CALLED_OFF = 0.5  # a plan with less than this share of an earlier burn reads as calling it off
 _SMALL_EPSILON = 1e-4
 _FLOWN_CODES = {True: "flown_included", False: "flown_added", None: "flown_either_way"}
@@ -41,6 +45,18 @@ def hard_body(attempt: Attempt) -> Ruling:
         if distance_m < (each.conjunction.hbr_m or 0.0):
             code = "simulated_collision" if encounter.truth else "mean_hit"
             findings.append(finding(code, encounter.label, time=format_utc(after(replay.epoch, time_s), 0)))
+    return Ruling(findings)
+
+
+def unscreened_pass(attempt: Attempt) -> Ruling:
+    """The replay flies on where an ephemeris has no orbit, and may come on a pass that no search could find."""
+    findings, replay, known = [], attempt.replay, Passes(attempt.scenario.conjunctions + attempt.scenario.others)
+    for encounter, each, (time_s, distance_m) in zip(replay.encounters, attempt.after, attempt.closest, strict=True):
+        row, moment = each.conjunction, after(replay.epoch, time_s)
+        tables = [body.ephemeris for body in (row.primary, row.secondary) if body.ephemeris and not body.elements]
+        is_new = distance_m < min(row.miss_m, _NEAR_M) and row.but(tca=moment) not in known
+        if is_new and any(np.isnan(table.states_at(moment, np.zeros(1))).any() for table in tables):
+            findings.append(finding("unscreened_pass", encounter.label, time=format_utc(moment, 0), miss_m=distance_m))
     return Ruling(findings)
 
 

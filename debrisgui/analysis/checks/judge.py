@@ -23,6 +23,7 @@ CHECKS: list[Check] = [
     coverage_checks.other_conjunctions,
     coverage_checks.not_covered,
     flight_checks.hard_body,
+    flight_checks.unscreened_pass,
     flight_checks.spacecraft_limits,
     flight_checks.maneuverable,
     flight_checks.data_dates,

@@ -12,8 +12,8 @@ from debrisgui.analysis.ephemeris.burned import BurnedOrbit
 from debrisgui.analysis.ephemeris.sampling import LAGRANGE_DEGREE, segment_times_s
 from debrisgui.analysis.ephemeris.unburned import Unburned, source_findings, source_over, source_words, unburned
 from debrisgui.analysis.findings import Finding, finding, ranked
+from debrisgui.analysis.inputs.flown_burns import held_by, source_readings
 from debrisgui.analysis.inputs.flown_burns import readings as message_readings
-from debrisgui.analysis.inputs.flown_burns import source_readings
 from debrisgui.analysis.inputs.history import each_once, in_force, new_burns, plans_for
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.replanning import burn_name
@@ -28,13 +28,15 @@ from debrisgui.numeric import Array, norm
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import ElementSet
 from debrisgui.orbits.ephemeris.sources import OrbitSource
-from debrisgui.orbits.ephemeris.table import Ephemeris
+from debrisgui.orbits.ephemeris.table import Ephemeris, Thrust
 from debrisgui.orbits.times import after, format_utc, seconds_between
 
 MOST_DAYS, _MOST_POINTS = 30.0, 200_000
 _LEAD_IN_S = 600.0  # before the first burn, for an export that has no start of its own
 _COARSE_RAD = 0.14  # a step of more loses a metre to Lagrange interpolation in a low orbit
 _DEPARTS_M = 20.0
+_LIKE_THE_BURNS = 0.3  # of their displacement: a source that departs by it, within this share, holds them
+_ANSWER = ("flown_in_source", "flown_in_source_said")
 
 
 class Span(NamedTuple):
@@ -73,7 +75,8 @@ class Points(NamedTuple):
 class Export(NamedTuple):
     """`segments` are smooth within themselves, and `even` has the same orbit at even steps, for a format with none.
 
-    The useable span leaves out the padding. `notes` say where the orbit came from, and `result` is the plan.
+    The useable span leaves out the padding. `burns` were added, and `held` are all that its span is known to hold.
+    `notes` say where the orbit came from, and `result` is the plan.
     """
 
     id: str
@@ -85,6 +88,9 @@ class Export(NamedTuple):
     even: Points
     useable_s: tuple[float, float]
     burns: tuple[Burn, ...]
+    held: tuple[Thrust, ...]
+    data_date: datetime
+    is_from_elements: bool
     is_candidate: bool
     notes: tuple[str, ...]
     findings: tuple[Finding, ...]
@@ -114,9 +120,9 @@ def satellite_to_export(library: Library) -> str:
 
 
 def _usual_start(orbit: Unburned) -> datetime:
-    """An ephemeris's own start, to the millisecond; else a whole minute before a plan's run; else a set's epoch."""
-    if isinstance(orbit.source, Ephemeris):
-        return after(orbit.source.start, -orbit.source.start.microsecond % 1000 * 1e-6)
+    """An ephemeris's own start; else a whole minute before a plan's run; else a set's epoch."""
+    if orbit.parts:
+        return orbit.parts[0].start
     if orbit.result:
         replay = orbit.result.replay
         return after(replay.epoch, replay.start_s - _LEAD_IN_S).replace(second=0, microsecond=0)
@@ -124,11 +130,12 @@ def _usual_start(orbit: Unburned) -> datetime:
     return orbit.source.epoch.replace(microsecond=0)
 
 
-def _included(orbit: Unburned) -> list[tuple[Burn, ...]]:
+def _included(orbit: Unburned, scenario: Scenario) -> list[tuple[Burn, ...]]:
     """Each set of flown burns that the orbit may hold already."""
     if not orbit.result:
         return [()]
     first, maneuver = orbit.result.outcomes[0].before.conjunction, orbit.result.scenario.maneuver
+    maneuver = maneuver.but(**{name: getattr(scenario.maneuver, name) for name in _ANSWER})
     return source_readings(first, [orbit.source], maneuver) if orbit.source else message_readings(first, maneuver)
 
 
@@ -136,31 +143,52 @@ def _burns_to_add(orbit: Unburned, included: Sequence[Burn]) -> tuple[Burn, ...]
     result, source = orbit.result, orbit.source
     if result is None:
         return ()
+    held = [burn for part in orbit.parts for burn in held_by(part, result.burns)]
     if isinstance(source, Ephemeris) and source != result.satellite.ephemeris:
-        for burn in (each for each in new_burns([result]) if each.start < source.start):
+        for burn in (each for each in each_once(new_burns([result]), but=held) if each.start < orbit.parts[0].start):
             raise InputError(
                 f"The plan's burn of {burn_name(burn)} is before the ephemeris {source.file_name} starts, so it may be "
                 "in it already. Replan on that ephemeris first, or export it without the plan."
             )
-    return each_once([*result.burns, *result.scenario.maneuver.flown], but=included)
+    return each_once([*result.burns, *result.scenario.maneuver.flown], but=[*included, *held])
 
 
-def _plan_findings(result: Result, burned: BurnedOrbit, others: Sequence[Result], end: datetime) -> Iterator[Finding]:
+def _plan_findings(result: Result, scenario: Scenario, others: Sequence[Result]) -> Iterator[Finding]:
     if result.status == "infeasible":
         yield finding("export_unsafe_plan")
-    spacecraft = result.scenario.spacecraft
+    spacecraft = scenario.spacecraft
     if new_burns([result]) and not (spacecraft.magnitude_error_percent or spacecraft.pointing_error_deg):
         yield finding("export_exact_burns")
     left_out = each_once(new_burns(each for each in others if each.status == "safe"), but=result.burns)
     for burn in each_once(left_out, but=(*result.scenario.maneuver.flown, *result.scenario.maneuver.not_flown)):
         yield finding("export_other_plan", burn=burn_name(burn))
+
+
+def _tca_findings(result: Result, source: OrbitSource, burned: BurnedOrbit, end: datetime) -> Iterator[Finding]:
+    """Whether the source has the satellite where the plan had it before its burns."""
+    is_known_to_hold = bool(held_by(source, result.burns))
     for outcome in result.outcomes:
         row = outcome.before.conjunction
         time, at_tca_s = format_utc(row.tca, 0), np.array([seconds_between(burned.origin, row.tca)])
         if not burned.origin <= row.tca <= end:
             yield finding("export_misses_tca", row.secondary.label, time=time)
-        elif (apart_m := float(norm((burned.unburned_at(at_tca_s)[0] - row.primary.state)[:3]))) > _DEPARTS_M:
-            yield finding("export_departs", row.secondary.label, time=time, apart_m=apart_m)
+            continue
+        unburned_m = burned.unburned_at(at_tca_s)[0, :3]
+        apart_m, moved_m = unburned_m - row.primary.state[:3], burned.at(at_tca_s)[0][0, :3] - unburned_m
+        if is_known_to_hold or not norm(apart_m) > _DEPARTS_M:
+            continue
+        if isinstance(source, Ephemeris) and norm(apart_m - moved_m) < _LIKE_THE_BURNS * norm(moved_m):
+            yield finding("export_counts_twice", row.secondary.label, file=source.file_name)
+        else:
+            yield finding("export_departs", row.secondary.label, time=time, apart_m=float(norm(apart_m)))
+
+
+def _held(source: OrbitSource, burns: Sequence[Burn], start: datetime, end: datetime) -> tuple[Thrust, ...]:
+    """The source's own burns and these, if they are under way between two times."""
+    own = source.burns if isinstance(source, Ephemeris) else ()
+    more = each_once(burns, but=held_by(source, burns))
+    every = (*own, *(Thrust(start=each.start, duration_s=each.duration_s, dv_m_s=each.dv_rtn_m_s) for each in more))
+    return tuple(each for each in every if each.start <= end and start <= after(each.start, each.duration_s))
 
 
 def _span_findings(source: OrbitSource, span: Span, start: datetime, segments: Sequence[Points]) -> Iterator[Finding]:
@@ -189,7 +217,7 @@ def export_ephemeris(
     """The satellite's ephemeris, with the burns of `result`, which make it a candidate unless they are committed to."""
     yield Progress(0.0, "Making the ephemeris")
     orbit = unburned(library, satellite_id, result, span.start)
-    start, readings = span.start or _usual_start(orbit), _included(orbit)
+    start, readings = span.start or _usual_start(orbit), _included(orbit, scenario)
     start = after(start, -start.microsecond % 1000 * 1e-6)
     pad_s, length_s = span.padding * span.step_s, round(span.days * DAY_S, 3)
     burns = _burns_to_add(orbit, readings[0])
@@ -210,16 +238,17 @@ def export_ephemeris(
     is_inside = np.any([(each[0] <= grid_s) & (grid_s <= each[-1]) for each in parts_s], axis=0)
     even = Points(grid_s[is_inside], *burned.at(grid_s[is_inside]))
     all_s = np.unique(np.concatenate(parts_s))
+    end = after(start, all_s[-1])
     padding = min(span.padding, (len(all_s) - 2) // 2)
 
     sigma_m = float(np.trace(segments[0].covariances_rtn[:, :3, :3], axis1=1, axis2=2).min()) ** 0.5
     findings = [*source_findings(orbit, source, sigma_m), *_span_findings(source, span, start, segments)]
     if result:
         others = [each for each in in_force(plans_for(satellite_id, library.plans)) if each.scenario != result.scenario]
-        findings += _plan_findings(result, burned, others, after(start, all_s[-1]))
+        findings += [*_plan_findings(result, scenario, others), *_tca_findings(result, source, burned, end)]
     if len(readings) > 1:
         findings.append(finding("export_burn_in_doubt", burn=burn_name(readings[1][-1])))
-    is_planned = any(each.role != "flown" for each in burns) or (isinstance(source, Ephemeris) and source.is_candidate)
+    is_planned = bool(new_burns([result] if result else [])) or (isinstance(source, Ephemeris) and source.is_candidate)
     named = result.satellite if result else source
     return Export(
         id=named.id,
@@ -231,8 +260,11 @@ def export_ephemeris(
         even=even,
         useable_s=(float(all_s[padding]), float(all_s[-1 - padding])),
         burns=burns,
+        held=_held(source, [*readings[0], *burns], after(start, all_s[0]), end),
+        data_date=(source.made or source.start) if isinstance(source, Ephemeris) else source.epoch,
+        is_from_elements=isinstance(source, ElementSet) or source.is_from_elements,
         is_candidate=is_planned and not is_committed,
-        notes=(source_words(source), *(f"Burn: {burn_name(each)}, for {each.duration_s:.3f} s." for each in burns)),
+        notes=(source_words(source, orbit.parts),),
         findings=ranked(findings),
         result=result,
     )

@@ -17,7 +17,7 @@ from debrisgui.orbits.frames import rotate_covariance, rtn_axes
 from debrisgui.orbits.iers.orientation import known_span
 from debrisgui.orbits.precise import flight
 from debrisgui.orbits.precise.flight import Rows
-from debrisgui.orbits.precise.space_weather import table_in_use
+from debrisgui.orbits.precise.space_weather import Coverage, table_in_use
 from debrisgui.orbits.times import format_utc, seconds_between
 from debrisgui.uncertainty.defaults import assumed_covariance_rtn
 from debrisgui.uncertainty.flight_errors import FlightErrors, covariances_along
@@ -31,6 +31,7 @@ _PRESSURE_SHARE, _UNKNOWN_AREA_SHARE = 0.2, 0.6
 # hardly change its period, as a noise along the track would.
 _NOISE_M2_S3, _HIGH_NOISE_M2_S3 = np.array([1e-10, 1e-13, 3e-11]), 1e-14
 _BURN_SIZE_SHARE, _BURN_POINTING_RAD = 0.03, math.radians(1.0)
+_NAMING = ("id", "name", "designator", "source", "created", "data_date", "is_candidate")
 _FRESH_WEATHER_S = 3 * DAY_S
 _NOTABLE_DRAG_ALTITUDE_M = 1000e3
 
@@ -110,11 +111,11 @@ def _covariances_rtn(initial: OrbitState, rows: Rows) -> Array:
 
 
 def flown_ephemeris(initial: OrbitState, begin_s: float, end_s: float, **about: Any) -> Work[Ephemeris]:
-    """The ephemeris between two times from the state's epoch. `about` holds its fields that name the object."""
+    """The ephemeris between two times from the state's epoch. Of `about`, it takes what names and dates it."""
     rows = yield from flown_rows(initial, begin_s, end_s)
     known = "the given" if initial.covariance_rtn_m else "an assumed"
     return Ephemeris(
-        **about,
+        **{name: value for name, value in about.items() if name in _NAMING},
         cd_area_over_mass_m2_kg=flight.areas_over_mass_m2_kg(initial)[0],
         origin=initial.epoch,
         times_s=rows.times_s,
@@ -124,17 +125,19 @@ def flown_ephemeris(initial: OrbitState, begin_s: float, end_s: float, **about: 
         covariance_source=f"{known} covariance of {format_utc(initial.epoch, 0)}, carried on with errors of the forces",
         covariance_is_assumed=initial.covariance_rtn_m is None,
         flown_from=initial,
+        weather_dates=tuple(table_in_use()[1]),
+        burns=initial.burns,
     )
 
 
 def flight_findings(ephemeris: Ephemeris) -> Iterator[Finding]:
     """What undermines an ephemeris that we flew from one state."""
     initial, label = ephemeris.flown_from, ephemeris.label
-    if initial is None:
+    if initial is None or ephemeris.weather_dates is None:
         return
     has_drag = ephemeris.cd_area_over_mass_m2_kg != 0
     if has_drag and norm(ephemeris.states[:, :3]).min() < EARTH_RADIUS_M + _NOTABLE_DRAG_ALTITUDE_M:
-        weather = table_in_use()[1]
+        weather = Coverage(*ephemeris.weather_dates)
         if ephemeris.start < weather.first or ephemeris.stop > weather.last:
             yield finding("no_space_weather", label, first=f"{weather.first:%F}", last=f"{weather.last:%F}")
         elif ephemeris.stop > weather.daily or seconds_between(weather.measured, initial.epoch) > _FRESH_WEATHER_S:
@@ -143,7 +146,6 @@ def flight_findings(ephemeris: Ephemeris) -> Iterator[Finding]:
             yield finding("assumed_drag", label, cd_area_over_mass=ephemeris.cd_area_over_mass_m2_kg)
     if initial.covariance_rtn_m is None:
         yield finding("assumed_state_covariance", label, sigma="/".join(f"{each:g}" for each in _STATE_SIGMA_RTN_M))
-    yield from orientation_findings(ephemeris)
 
 
 def orientation_findings(ephemeris: Ephemeris) -> Iterator[Finding]:

@@ -1,12 +1,13 @@
 """The best orbit that there is for an export, before a plan's burns are added to it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.analysis.ephemeris.state_flight import flight_findings, flown_ephemeris
+from debrisgui.analysis import units
+from debrisgui.analysis.ephemeris.state_flight import flight_findings, flown_ephemeris, orientation_findings
 from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
@@ -15,6 +16,7 @@ from debrisgui.analysis.progress import Work
 from debrisgui.analysis.result import Result
 from debrisgui.errors import InputError
 from debrisgui.orbits.elements import ElementSet
+from debrisgui.orbits.ephemeris.parts import joined, parts_with
 from debrisgui.orbits.ephemeris.sources import OrbitSource, ephemeris_at
 from debrisgui.orbits.ephemeris.table import Ephemeris, OrbitState
 from debrisgui.orbits.iers.leap_seconds import elapsed_s
@@ -25,10 +27,11 @@ _MOST_FLOWN_S = 45 * 86400.0
 
 
 class Unburned(NamedTuple):
-    """`source` is None for the satellite's state in a plan's first message."""
+    """`source` is None for the satellite's state in a plan's first message. `parts` are it and its sister files."""
 
     source: OrbitSource | None
     result: Result | None
+    parts: Sequence[Ephemeris] = ()
 
     @property
     def initial(self) -> OrbitState | None:
@@ -45,12 +48,14 @@ def unburned(library: Library, satellite_id: str, result: Result | None, start: 
         tca = result.outcomes[0].before.conjunction.tca
         real = [each for each in ephemerides if not each.is_candidate]
         covering = (each for each in real if np.isfinite(each.states_at(tca, np.zeros(1))).all())
-        return Unburned(next(covering, result.satellite.orbit_source), result)
-    if ephemerides:
-        return Unburned(ephemeris_at(ephemerides, start) if start else ephemerides[0], None)
-    if satellite_id not in library.by_id:
+        source = next(covering, result.satellite.orbit_source)
+    elif ephemerides:
+        source = ephemeris_at(ephemerides, start) if start else ephemerides[0]
+    elif satellite_id in library.by_id:
+        source = library.sources_at(satellite_id, start)[0]
+    else:
         raise InputError(f"Only messages give the orbit of {satellite_id}. Plan first, and export from the plan.")
-    return Unburned(library.sources_at(satellite_id, start)[0], None)
+    return Unburned(source, result, parts_with(source, ephemerides) if isinstance(source, Ephemeris) else ())
 
 
 def source_over(orbit: Unburned, scenario: Scenario, start: datetime, end: datetime) -> Work[OrbitSource]:
@@ -58,7 +63,7 @@ def source_over(orbit: Unburned, scenario: Scenario, start: datetime, end: datet
     source, initial = orbit.source, orbit.initial
     if initial is None:
         assert source
-        return source
+        return joined(orbit.parts) if orbit.parts else source
     initial = initial.but(cd_area_over_mass_m2_kg=drag_m2_kg(scenario, initial.cd_area_over_mass_m2_kg))
     if isinstance(source, Ephemeris) and initial == source.flown_from and source.start <= start and end <= source.stop:
         return source
@@ -68,28 +73,32 @@ def source_over(orbit: Unburned, scenario: Scenario, start: datetime, end: datet
     if source is None:
         assert orbit.result
         satellite, first = orbit.result.satellite, orbit.result.outcomes[0].before.conjunction
-        about = satellite.model_dump(include={"id", "name", "designator"}) | {"source": first.source}
+        about = satellite.model_dump(include={"id", "name", "designator"}) | {
+            "source": first.source,
+            "data_date": first.created,
+        }
     else:
         assert isinstance(source, Ephemeris)
-        about = source.model_dump(include={"id", "name", "designator", "source", "created", "is_candidate"})
+        about = dict(source)
     return (yield from flown_ephemeris(initial, span_s[0], span_s[1], **about))
 
 
-def source_words(source: OrbitSource) -> str:
+def source_words(source: OrbitSource, parts: Sequence[Ephemeris]) -> str:
     """Where the orbit comes from, as a sentence."""
     if isinstance(source, ElementSet):
         return f"The orbit is that of SGP4, from elements of {format_utc(source.epoch, 0)}."
     if source.flown_from:
         return f"The orbit is flown from a state of {format_utc(source.flown_from.epoch, 0)}, with {FORCES}."
-    return f"The orbit is that of the ephemeris {source.file_name}."
+    return f"The orbit is that of the ephemeris {units.names([each.file_name for each in parts], 3)}."
 
 
 def source_findings(orbit: Unburned, source: OrbitSource, sigma_m: float) -> Iterator[Finding]:
     """Whether the source is fit to submit. `sigma_m` is the least deviation of position that it has."""
-    if isinstance(source, ElementSet):
+    if isinstance(source, ElementSet) or source.is_from_elements:
         yield finding("too_poor_to_submit", source.label, sigma_m=sigma_m)
         return
-    yield from flight_findings(source)
+    if source.flown_from:
+        yield from (*flight_findings(source), *orientation_findings(source))
     if orbit.source is None:
         yield finding("export_from_message", source.label)
     known_s = source.covariance_times_s

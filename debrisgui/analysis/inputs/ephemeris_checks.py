@@ -6,13 +6,15 @@ from datetime import datetime
 import numpy as np
 
 from debrisgui.analysis import units
+from debrisgui.analysis.ephemeris.state_flight import flight_findings
 from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.search import Search
+from debrisgui.analysis.wording import Severity
 from debrisgui.numeric import norm
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import ElementSet, Sgp4Orbit
-from debrisgui.orbits.ephemeris.sources import Sources, Spliced, uncovered_s
+from debrisgui.orbits.ephemeris.sources import Sources, Spliced, places_in_force, uncovered_s
 from debrisgui.orbits.ephemeris.table import Ephemeris
 from debrisgui.orbits.times import after, format_utc
 
@@ -24,6 +26,13 @@ COVERAGE_CODES = (
     "ephemeris_contradicted",
     "candidate_used",
     "candidate_unused",
+    "ephemeris_used",
+    "ephemeris_superseded",
+    "ephemeris_holds_burns",
+    "no_space_weather",
+    "stale_space_weather",
+    "assumed_drag",
+    "assumed_state_covariance",
 )
 _MOST_NAMED = 4
 _CONTRADICTS_M, _CONTRADICTS_SIGMAS = 10e3, 4.0  # a set is within a few km of the real orbit at its own epoch
@@ -56,6 +65,26 @@ def _own_findings(sources: Sources, start: datetime, span_s: float) -> Iterator[
         yield finding("ephemeris_ends", label, times=_times(holes_s, start))
 
 
+def used_finding(ephemeris: Ephemeris, has_elements: bool) -> Finding:
+    """The note that names an object's source."""
+    outranked = ", in place of its element set" if has_elements else ""
+    return finding("ephemeris_used", ephemeris.label, file=ephemeris.file_name, outranked=outranked)
+
+
+def _in_use_findings(sources: Sources, start: datetime, span_s: float, is_own: bool) -> Iterator[Finding]:
+    """What qualifies each ephemeris that gives the orbit at some time of a search."""
+    places = places_in_force(sources, start, np.linspace(0.0, span_s, 200)) if len(sources) > 1 else [0]
+    for each in (sources[place] for place in sorted(set(places))):
+        if isinstance(each, Ephemeris):
+            yield from flight_findings(each)
+            if is_own:
+                yield used_finding(each, isinstance(sources[-1], ElementSet))
+            ahead = [format_utc(burn.start, 0) for burn in each.burns if burn.start >= start]
+            if each.data_date and ahead and not each.is_candidate:
+                times = units.names(ahead, _MOST_NAMED)
+                yield finding("ephemeris_holds_burns", each.label, file=each.file_name, times=times)
+
+
 def coverage_findings(
     library: Library, ids: Sequence[str], others: Sequence[str], start: datetime, search: Search
 ) -> Iterator[Finding]:
@@ -69,6 +98,7 @@ def coverage_findings(
             yield from _own_findings(sources, start, span_s)
         elif isinstance(sources[-1], Ephemeris) and uncovered_s(sources, start, span_s):
             lacking.append(best)
+        yield from _in_use_findings(sources, start, span_s, object_id in own)
         if best.is_candidate:
             yield finding("candidate_used", best.label, file=best.file_name)
         if isinstance(sources[-1], ElementSet):
@@ -83,5 +113,9 @@ def coverage_findings(
         )
     searched = {*own, *others}
     for each in library.ephemerides:
+        if each.id in ids and library.is_superseded(each):
+            severity: Severity = "caution" if each.burns else "note"
+            lost = " That set may lack its burns." if each.burns else ""
+            yield finding("ephemeris_superseded", each.label, file=each.file_name, lost=lost).but(severity=severity)
         if each.is_candidate and each.id in searched and each.digest != known[each.id][0].digest:
             yield finding("candidate_unused", each.label, file=each.file_name, used=known[each.id][0].file_name)

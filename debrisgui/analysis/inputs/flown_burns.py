@@ -5,12 +5,14 @@ each burn and message, and where it cannot be, the plan must hold either way.
 """
 
 import hashlib
+from collections.abc import Iterable
 from datetime import datetime
 
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import Burn, BurnInMessage, ManeuverSettings
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.orbits.ephemeris.sources import (
+    OrbitSource,
     Sources,
 )
 from debrisgui.orbits.ephemeris.table import Ephemeris
@@ -50,6 +52,8 @@ def includes(conjunction: Conjunction, burn: Burn, maneuver: ManeuverSettings) -
         return own[-1].included
     if burn.start >= conjunction.tca:
         return False
+    if (ephemeris := conjunction.primary.ephemeris) and ephemeris.holds(burn.start, burn.dv_rtn_m_s):
+        return True
     # An operator's ephemeris can hold a burn before it is flown; tracking cannot.
     if issued and not conjunction.primary.ephemeris_name:
         if issued <= burn.start:
@@ -77,6 +81,11 @@ def readings(conjunction: Conjunction, maneuver: ManeuverSettings) -> list[tuple
     return [(*certain, *unknown[:count]) for count in range(len(unknown) + 1)]
 
 
+def held_by(source: OrbitSource | None, burns: Iterable[Burn]) -> list[Burn]:
+    """Those of the burns that a source itself says that it holds."""
+    return [each for each in burns if isinstance(source, Ephemeris) and source.holds(each.start, each.dv_rtn_m_s)]
+
+
 def source_readings(conjunction: Conjunction, sources: Sources, maneuver: ManeuverSettings) -> list[tuple[Burn, ...]]:
     """The same for all that may give the orbit of the satellite in `conjunction`."""
     found = []
@@ -84,7 +93,9 @@ def source_readings(conjunction: Conjunction, sources: Sources, maneuver: Maneuv
         satellite = conjunction.primary.but(elements=each, ephemeris=None, ephemeris_name="")
         if isinstance(each, Ephemeris):
             satellite = satellite.but(elements=None, ephemeris=each, ephemeris_name=each.name_in_messages)
-        found += readings(conjunction.but(primary=satellite, created=None, originator=""), maneuver)
+        held = held_by(each, maneuver.flown)  # after the TCA too
+        for reading in readings(conjunction.but(primary=satellite, created=None, originator=""), maneuver):
+            found.append(tuple(dict.fromkeys([*reading, *held])))
     return list(dict.fromkeys(found))
 
 

@@ -97,10 +97,15 @@ def latest_data(scenario: Scenario) -> datetime | None:
     return max((date for each in real if (date := tracked_until(each)) and date < each.tca), default=None)
 
 
+def _own_tables(scenario: Scenario) -> set[str]:
+    real = (each.primary for each in scenario.conjunctions + scenario.others if not each.hypothetical)
+    return {each.ephemeris.digest for each in real if each.ephemeris}
+
+
 def _put_in_doubt(result: Result, scenario: Scenario) -> list[Burn]:
     """A plan's burns that precede data it did not know, or that such data's ephemeris may hold."""
     known, latest = latest_data(result.scenario), latest_data(scenario)
-    if latest is None or (known and latest <= known):
+    if latest is None or (known and latest <= known and _own_tables(scenario) <= _own_tables(result.scenario)):
         return []
     news = {*scenario.conjunctions} - {*result.scenario.conjunctions, *result.scenario.others}
     until = max([latest, *(each.tca for each in news if each.primary.ephemeris_name and not each.hypothetical)])

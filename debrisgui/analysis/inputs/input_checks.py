@@ -7,6 +7,7 @@ import numpy as np
 
 from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.inputs.assumed_covariance import Assumed, AssumedCovariances
+from debrisgui.analysis.inputs.ephemeris_checks import used_finding
 from debrisgui.analysis.inputs.message_checks import orbit_fit_findings
 from debrisgui.analysis.inputs.object_names import is_called
 from debrisgui.analysis.inputs.scenario import Scenario
@@ -75,8 +76,7 @@ def _with_ephemeris_covariances(conjunction: Conjunction) -> Conjunction:
 def _ephemeris_findings(conjunction: Conjunction) -> Iterator[Finding]:
     for body, other in ((conjunction.primary, conjunction.secondary), (conjunction.secondary, conjunction.primary)):
         if body.ephemeris:
-            outranked = ", in place of its element set" if body.elements else ""
-            yield finding("ephemeris_used", body.label, file=body.ephemeris.file_name, outranked=outranked)
+            yield used_finding(body.ephemeris, body.elements is not None)
             if body.covariance_rtn_m is None:
                 yield finding("ephemeris_lacks_covariance", body.label)
             if not body.id.isdecimal() and conjunction.speed_m_s < CO_ORBITING_M_S:

@@ -9,6 +9,7 @@ from functools import cached_property
 from debrisgui.analysis import units
 from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.inputs import object_names
+from debrisgui.analysis.inputs.ephemeris_beside import ephemeris_beside_findings
 from debrisgui.analysis.inputs.history import how_far
 from debrisgui.analysis.inputs.identity import two_id_findings, with_catalogue_ids, with_one_id_each
 from debrisgui.analysis.inputs.scenario import Scenario
@@ -19,17 +20,23 @@ from debrisgui.conjunction.searched import find_approaches
 from debrisgui.errors import InputError
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import ElementSet, set_order
+from debrisgui.orbits.ephemeris.parts import current_from
 from debrisgui.orbits.ephemeris.sources import (
     OrbitSource,
     Sources,
     best_first,
 )
 from debrisgui.orbits.ephemeris.table import Ephemeris
-from debrisgui.orbits.times import format_utc
+from debrisgui.orbits.times import format_utc, seconds_between
 from debrisgui.uncertainty.element_errors.history import sets_before
-from debrisgui.uncertainty.element_errors.traits import has_name
+from debrisgui.uncertainty.element_errors.traits import has_name, is_passive_name
 
 _DAY = timedelta(days=1)
+
+
+def orbit_key(source: OrbitSource) -> tuple[str, datetime | str]:
+    """What tells one orbit from another. An operator may revise an ephemeris and keep its dates."""
+    return source.id, source.digest if isinstance(source, Ephemeris) else source.epoch
 
 
 @dataclass(frozen=True)
@@ -37,7 +44,7 @@ class Library:
     """The element sets, conjunctions and ephemerides that files held, and the scenario of a project among them.
 
     `findings` name each record that was skipped or repaired, and `warnings` are their words. `saved_sets` are
-    the ids and epochs of the orbits that came with the project, so that newer ones can be told from them.
+    the `orbit_key`s of the orbits that came with the project, so that newer ones can be told from them.
     `scenarios` hold what each project knew of each satellite, and `plans` are the projects' plans, oldest first.
     """
 
@@ -46,10 +53,11 @@ class Library:
     scenario: Scenario | None = None
     warnings: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
-    saved_sets: frozenset[tuple[str, datetime]] = frozenset()
+    saved_sets: frozenset[tuple[str, datetime | str]] = frozenset()
     scenarios: tuple[Scenario, ...] = ()
     plans: tuple[Result, ...] = field(default=(), compare=False, repr=False)
     ephemerides: tuple[Ephemeris, ...] = ()
+    has_ephemeris_first: bool = field(default=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         worded = {each.text for each in self.findings}
@@ -83,7 +91,12 @@ class Library:
             scenarios=tuple(each for part in parts for each in part.scenarios),
             plans=tuple({each.scenario: each for _, plans in projects for each in plans}.values()),
             ephemerides=ephemerides,
+            has_ephemeris_first=next((each._starts_with_ephemeris for each in parts if each.orbit_count), False),
         )
+
+    @property
+    def _starts_with_ephemeris(self) -> bool:
+        return self.has_ephemeris_first or not self.element_sets
 
     def _plans_among(self, sets: Sequence[ElementSet], ephemerides: Sequence[Ephemeris]) -> tuple[Result, ...]:
         """The plans, once the element sets and the ephemerides have grown to these."""
@@ -94,7 +107,7 @@ class Library:
 
     def is_news(self, source: OrbitSource) -> bool:
         """Whether an element set or an ephemeris did not come with the project."""
-        return (source.id, source.epoch) not in self.saved_sets
+        return orbit_key(source) not in self.saved_sets
 
     @property
     def empty(self) -> bool:
@@ -105,6 +118,7 @@ class Library:
     def load_findings(self) -> tuple[Finding, ...]:
         """The findings, with a caution for what a plan would miss: a skipped record, or its satellite's other id."""
         findings = (*self.findings, *two_id_findings(self.messages))
+        findings += tuple(ephemeris_beside_findings(self.messages, self.ephemerides_by_id))
         skipped = sum(int(each.values.get("count") or 1) for each in self.findings if each.code == "record_skipped")
         if not skipped:
             return findings
@@ -118,12 +132,19 @@ class Library:
             groups[elements.id].append(elements)
         return dict(groups)
 
+    def is_superseded(self, ephemeris: Ephemeris) -> bool:
+        """Whether it only repeats an element set, and a later one is loaded. A candidate is there for its burns."""
+        made, sets = ephemeris.made, self.by_id.get(ephemeris.id, ())
+        is_copy = ephemeris.is_from_elements and not ephemeris.is_candidate
+        return is_copy and any(made and seconds_between(made, each.epoch) > 1 for each in sets)
+
     @cached_property
     def ephemerides_by_id(self) -> dict[str, tuple[Ephemeris, ...]]:
         """The ephemerides that each object flies, best first. A candidate counts only where it is all there is."""
         groups = defaultdict(list)
         for each in self.ephemerides:
-            groups[each.id].append(each)
+            if not self.is_superseded(each):
+                groups[each.id].append(each)
         return {
             object_id: best_first(each for each in group if not each.is_candidate) or best_first(group)[:1]
             for object_id, group in groups.items()
@@ -134,6 +155,18 @@ class Library:
         """Every object that can be searched, by its id: as its best ephemeris, or else as one of its element sets."""
         objects: dict[str, OrbitSource] = {object_id: sets[-1] for object_id, sets in self.by_id.items()}
         return objects | {object_id: each[0] for object_id, each in self.ephemerides_by_id.items()}
+
+    @property
+    def ids_as_loaded(self) -> list[str]:
+        """The objects, with the satellite of a pair first: as loaded, but debris is never put before an ephemeris."""
+        if len(self.objects) != 2 or not self.ephemerides:
+            return list(self.objects)
+
+        def place(object_id: str) -> tuple[bool, bool]:
+            is_later = (object_id in self.ephemerides_by_id) != self.has_ephemeris_first
+            return is_passive_name(self.objects[object_id].name), is_later
+
+        return sorted(self.objects, key=place)
 
     @property
     def orbit_count(self) -> int:
@@ -223,7 +256,7 @@ class Library:
 
     def _newest_epoch(self, object_id: str) -> datetime:
         sets = self.by_id.get(object_id)
-        return max(each.epoch for each in sets) if sets else self.ephemerides_by_id[object_id][0].start
+        return max(each.epoch for each in sets) if sets else current_from(self.ephemerides_by_id[object_id])
 
     @cached_property
     def catalogue_date(self) -> datetime:
@@ -234,11 +267,17 @@ class Library:
         return min(epochs[(len(epochs) - 1) * 9 // 10], epochs[len(epochs) // 2] + _DAY)
 
     def _on_ephemerides(self, start: datetime, *object_ids: str) -> datetime:
-        """A start, put off until these objects' ephemerides have begun; or brought back if one's orbit has ended."""
-        ids = [each for each in map(self.searchable_id, object_ids) if each in self.ephemerides_by_id]
-        begun = max((self.ephemerides_by_id[each][0].start for each in ids), default=start)
-        ends = (max(own.stop for own in self.ephemerides_by_id[each]) for each in ids if each not in self.by_id)
-        return begun if any(end <= start for end in ends) else max(start, begun)
+        """A start, put off if these objects' ephemerides show that it is past; or brought back if one's orbit ends."""
+        starts, is_over = [], False
+        for object_id in filter(self.ephemerides_by_id.__contains__, map(self.searchable_id, object_ids)):
+            own = self.ephemerides_by_id[object_id]
+            if object_id not in self.by_id:
+                starts.append(current_from(own))
+                is_over |= max(each.stop for each in own) <= start
+            elif made := own[0].forecast_date:
+                # A late start alone shows nothing: the element set has the time before it, which may be yet to come.
+                starts.append(min(made, current_from(own)))
+        return max(starts) if is_over else max([start, *starts])
 
     def pair_start(self, primary_id: str, secondary_id: str) -> datetime:
         """Where a pair's search starts by default: at its newest epoch, unless that is a set dated ahead."""
@@ -249,6 +288,8 @@ class Library:
 
     def screening_start(self, primary_ids: Sequence[str]) -> datetime:
         """Where a screening starts by default: at the catalogue's date, or when every primary was updated since."""
+        if not self.by_id:
+            return min(map(self.newest_epoch, primary_ids))
         start, histories = self.catalogue_date, (self.by_id.get(self.searchable_id(each), []) for each in primary_ids)
         if all(len({each.epoch for each in sets}) > 1 for sets in histories):
             start = max(start, min(map(self.newest_epoch, primary_ids)))

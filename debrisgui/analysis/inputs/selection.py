@@ -109,9 +109,17 @@ def is_outdated(conjunction: Conjunction, library: Library) -> bool:
         if ephemeris := ephemeris_at(sources, conjunction.tca):
             if body.ephemeris is None or body.ephemeris.digest != ephemeris.digest:
                 return True
-        elif body.elements and sources[-1].epoch > body.elements.epoch and library.is_news(sources[-1]):
+        elif body.ephemeris or (
+            body.elements and sources[-1].epoch > body.elements.epoch and library.is_news(sources[-1])
+        ):
             return True
     return False
+
+
+def _has_new_ephemeris(conjunction: Conjunction, library: Library) -> bool:
+    """Whether one was loaded since a pass was searched for. It may bring passes that are far from this one."""
+    bodies = (conjunction.primary, conjunction.secondary) if conjunction.is_searched else ()
+    return any(library.is_news(each) for body in bodies for each in library.ephemerides_by_id.get(body.id, ()))
 
 
 def _with_newer_elements(scenario: Scenario, library: Library, search: Search) -> Scenario:
@@ -122,7 +130,7 @@ def _with_newer_elements(scenario: Scenario, library: Library, search: Search) -
         pair = library.sources_at(conjunction.primary.id, None), library.sources_at(conjunction.secondary.id, None)
         return nearest_pass(pair, conjunction.tca, SAME_EVENT_S)
 
-    stale = [each for each in scenario.conjunctions if outdated(each)]
+    stale = [each for each in scenario.conjunctions if outdated(each) or _has_new_ephemeris(each, library)]
     if not stale and not any(map(outdated, scenario.others)):
         return scenario
     pairs = {(each.primary.id, each.secondary.id): each.secondary.label for each in stale}
@@ -186,7 +194,7 @@ def _pair_ids(library: Library, primary_id: str | None, secondary_ids: Sequence[
     """The satellite and the debris among the element sets. Of just two objects, neither need be named."""
     for object_id in filter(None, [primary_id, *secondary_ids]):
         library.searchable_id(object_id)
-    spare = [each for each in library.objects if each != primary_id and each not in secondary_ids]
+    spare = [each for each in library.ids_as_loaded if each != primary_id and each not in secondary_ids]
     if len(library.objects) == 1:
         label = next(iter(library.objects.values())).label
         if len(library.element_sets) > 1:
@@ -204,6 +212,8 @@ def _with_other_objects(scenario: Scenario, library: Library, search: Search) ->
     """The satellite's passes of a few more element sets join `others`. A whole catalogue only gets a note."""
     satellite_id, rows = satellite_of(scenario.conjunctions), scenario.conjunctions + scenario.others
     searched = {satellite_id, *(each.secondary.id for each in rows if each.is_searched)}
+    again = {each.secondary.id for each in scenario.others if library.scenario and _has_new_ephemeris(each, library)}
+    searched -= again - {each.secondary.id for each in scenario.conjunctions if each.is_searched}
     rest = [each for each in library.objects if each not in searched]
     if not rest or satellite_id is None:
         return scenario
@@ -223,7 +233,9 @@ def _with_other_objects(scenario: Scenario, library: Library, search: Search) ->
             finding("not_screened", objects=units.count(len(unsearched), "other object"), unsearched=len(unsearched))
         )
     scenario = scenario.but(findings=(*without(scenario.findings, "not_screened"), *notes))
-    return choose(scenario, scenario.conjunctions, [*scenario.others, *found])
+    renewed = Passes(found)
+    kept = [each for each in scenario.others if not (each.is_searched and each in renewed)]
+    return choose(scenario, scenario.conjunctions, [*kept, *found])
 
 
 def with_earlier_sets(scenario: Scenario, library: Library) -> Scenario:

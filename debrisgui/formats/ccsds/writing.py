@@ -13,7 +13,9 @@ from debrisgui.orbits.frames import rtn_axes
 from debrisgui.orbits.times import format_utc
 
 _LONGEST_VALUE = 200
-_SPELLED = str.maketrans({"ε": "epsilon", "σ": " sigma", "Δ": "delta-", "±": "+/-", "≤": "<=", "−": "-"})
+_SPELLED = str.maketrans(
+    {"ε": "epsilon", "σ": " sigma", "Δ": "delta-", "±": "+/-", "≤": "<=", "−": "-", "·": "*", "²": "^2", "▸": ">"}
+)
 
 
 def plain(text: str) -> str:

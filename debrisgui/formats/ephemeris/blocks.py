@@ -12,6 +12,7 @@ from debrisgui.formats import limits
 from debrisgui.formats.ccsds.cdm import ORIGINATOR
 from debrisgui.formats.ephemeris.frames import frame_named
 from debrisgui.formats.ephemeris.naming import CANDIDATE_MARK, OPERATIONAL_MARK, Naming
+from debrisgui.formats.ephemeris.provenance import Provenance
 from debrisgui.formats.ephemeris.rows import Line
 from debrisgui.formats.ephemeris.time_systems import TIME_SYSTEMS, from_texts
 from debrisgui.formats.syntax.fields import Entry, Fields
@@ -98,7 +99,9 @@ class Message:
         is_candidate = CANDIDATE_MARK in self.comments or (is_ours and OPERATIONAL_MARK not in self.comments)
         numbers = (found[1] for each in self.comments if (found := _NORAD_COMMENT.fullmatch(each)))
         ids = (*numbers, text("OBJECT_DESIGNATOR"), text("OBJECT_ID"), text("INTERNATIONAL_DESIGNATOR"))
-        return Naming(text("OBJECT_NAME"), ids, header.optional("CREATION_DATE", header.time, notes), is_candidate)
+        created = header.optional("CREATION_DATE", header.time, notes)
+        provenance = Provenance.found_in(" ".join(each for each in self.comments if is_ours and " " not in each))
+        return Naming(text("OBJECT_NAME"), ids, created, is_candidate, provenance)
 
 
 def _messages(entries: Iterable[Entry], source: str) -> Iterator[Message]:

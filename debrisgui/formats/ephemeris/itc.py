@@ -14,6 +14,7 @@ from debrisgui.formats.contents import Contents
 from debrisgui.formats.ephemeris.building import Covariances, Segment, add_ephemeris
 from debrisgui.formats.ephemeris.frames import frame_named
 from debrisgui.formats.ephemeris.naming import Naming
+from debrisgui.formats.ephemeris.provenance import Provenance
 from debrisgui.formats.ephemeris.rows import Line, TimedRows, timed_rows
 from debrisgui.formats.ephemeris.time_systems import from_minutes, minute_and_second
 from debrisgui.formats.syntax.text import excerpt, one_line
@@ -90,7 +91,9 @@ def read_itc(text: str, contents: Contents) -> None:
         with suppress(InputError):
             created = parse_utc(found[1])
     own = {key: one_line(value.strip()) for key, value in _OWN_FIELD.findall(header)}
-    naming = Naming(own.get("object_name", ""), (own.get("object_id", ""),), created, own.get("basis") == "special")
+    provenance = Provenance.found_in(header.partition(" object_id:")[0])  # what follows is users' text
+    ids, is_candidate = (own.get("object_id", ""),), own.get("basis") == "special"
+    naming = Naming(own.get("object_name", ""), ids, created, is_candidate, provenance)
     in_name = _FRAME_IN_NAME.match(plain_file_name(contents.source))
     segment = Segment(rows._replace(values=rows.values[:, :6] * 1e3), in_name[1].upper() if in_name else "EME2000")
     add_ephemeris(contents, naming, [segment], covariances)

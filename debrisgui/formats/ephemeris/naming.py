@@ -6,6 +6,7 @@ from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
 
 from debrisgui.analysis.inputs.object_names import plain_designator
+from debrisgui.formats.ephemeris.provenance import Provenance
 from debrisgui.formats.syntax.text import one_line
 from debrisgui.orbits.elements import catalogue_number
 from debrisgui.orbits.ephemeris.table import plain_file_name
@@ -28,6 +29,7 @@ class Naming(NamedTuple):
     ids: tuple[str, ...] = ()
     created: datetime | None = None
     is_candidate: bool = False
+    provenance: Provenance = Provenance()
 
     def fields(self, source: str) -> dict[str, Any]:
         """Those of an `Ephemeris`. With no catalogue number, its id is its designator, its name or its file's."""
@@ -46,5 +48,6 @@ class Naming(NamedTuple):
             "designator": designator,
             "source": source,
             "created": self.created,
+            **self.provenance.fields(),
             "is_candidate": self.is_candidate or bool(_SPECIAL.search(file_name)),
         }

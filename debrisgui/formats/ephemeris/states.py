@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from debrisgui.analysis.ephemeris.state_flight import flight_findings, flown_ephemeris
+from debrisgui.analysis.ephemeris.state_flight import flown_ephemeris, orientation_findings
 from debrisgui.analysis.progress import finish
 from debrisgui.formats.contents import Contents
 from debrisgui.formats.ephemeris.building import Covariances, Segment, check_states, is_positive_definite
@@ -69,5 +69,5 @@ def add_state(
     )
     contents.allowance.add_states(round(FLOWN_DAYS * 1440))
     ephemeris = finish(flown_ephemeris(initial, 0.0, FLOWN_DAYS * DAY_S, **naming.fields(contents.source)))
-    contents.add_findings(flight_findings(ephemeris))
+    contents.add_findings(orientation_findings(ephemeris))
     contents.add_ephemeris(ephemeris)

@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from debrisgui.analysis.inputs.history import burn_record, with_burns_of
-from debrisgui.analysis.inputs.library import Library
+from debrisgui.analysis.inputs.library import Library, orbit_key
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import choose, covers, table_with
 from debrisgui.analysis.result import Result
@@ -135,7 +135,7 @@ class Project(Record):
             element_sets,
             table,
             current,
-            saved_sets=frozenset((each.id, each.epoch) for each in orbits),
+            saved_sets=frozenset(map(orbit_key, orbits)),
             scenarios=(current, *others),
             plans=self.all_plans,
             ephemerides=ephemerides,

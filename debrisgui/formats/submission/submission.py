@@ -75,7 +75,7 @@ class Submission(NamedTuple):
 def _file_name(export: Export, request: Request) -> str:
     """Space-Track's: the frame, number, name, start as DDDHHMM, kind, a field of the operator's, and classification."""
     number, name = (re.sub(r"[^A-Za-z0-9]+", "-", plain(each)).strip("-")[:40] for each in (export.id, export.name))
-    meta = "mnvr01" if export.burns else "nomnvr"
+    meta = f"mnvr{len(export.held):02}" if export.held else "nomnvr"
     stem = f"MEME_{number.zfill(5)}_{name or 'UNKNOWN'}_{export.first:%j%H%M}_{kind_of(export)}_{meta}_Unclassified"
     return stem + (".txt" if request.provider.names_by_rule else FORMATS[request.format].suffix)
 

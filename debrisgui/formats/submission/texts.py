@@ -8,9 +8,9 @@ import numpy as np
 
 from debrisgui.analysis.ephemeris.export import Export, Points
 from debrisgui.analysis.ephemeris.sampling import LAGRANGE_DEGREE
-from debrisgui.analysis.findings import caution_texts
 from debrisgui.formats.ccsds.orbit_messages import identity_comments, standing_of
 from debrisgui.formats.ccsds.writing import header, line, plain, stamp
+from debrisgui.formats.ephemeris.provenance import Provenance
 from debrisgui.numeric import Array, transposed
 from debrisgui.orbits.ephemeris.table import LOWER_TRIANGLE
 from debrisgui.orbits.frames import rotate_covariance, rtn_axes
@@ -48,13 +48,18 @@ def _triangles_km2(covariances: Array) -> Array:
     return covariances[:, *LOWER_TRIANGLE] / 1e6
 
 
+def _provenance(export: Export) -> list[str]:
+    return Provenance(export.data_date, export.is_from_elements, export.held).words()
+
+
 def _notes(export: Export) -> list[str]:
     verdict = standing_of(export.result) if export.result else []
     return [
         *identity_comments(export.id, export.is_candidate),
+        *_provenance(export),
         *verdict,
         *export.notes,
-        *caution_texts(export.findings),
+        *(each.text for each in export.findings if each.severity != "note"),
     ]
 
 
@@ -103,10 +108,11 @@ def itc_text(export: Export) -> str:
     stamps = [f"{each:%Y%j%H%M%S}.{each.microsecond // 1000:03}" for each in moments]
     values = np.hstack([points.states / 1e3, _triangles_km2(points.covariances_rtn)])
     object_id, name = (plain(each).replace(":", " ") for each in (export.id, export.name))
+    source = " ".join(["debrisgui", *_provenance(export)])
     lines = [
         f"created:{datetime.now(UTC):%F %T} UTC",
         f"ephemeris_start:{moments[0]:%F %T} UTC ephemeris_stop:{moments[-1]:%F %T} UTC step_size:{export.step_s:g}",
-        f"ephemeris_source:debrisgui object_id:{object_id} object_name:{name} basis:{kind_of(export)}",
+        f"ephemeris_source:{source} object_id:{object_id} object_name:{name} basis:{kind_of(export)}",
         "UVW",
         *_rows(f"%s{_STATE}\n{_numbers([7, 7, 7])}", stamps, values),
     ]

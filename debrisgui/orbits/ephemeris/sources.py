@@ -18,8 +18,13 @@ Sources = Sequence[OrbitSource]
 
 
 def best_first(ephemerides: Iterable[Ephemeris]) -> tuple[Ephemeris, ...]:
-    """The latest made first, and each table once. The order of loading plays no part."""
-    ranked = sorted(ephemerides, key=lambda each: (each.created or each.start, each.start, each.digest, each.source))
+    """The latest made first, those of element sets last, and each table once. The order of loading plays no part."""
+
+    def rank(each: Ephemeris) -> tuple[bool, datetime, datetime, datetime, str, str]:
+        made = each.made or each.start
+        return not each.is_from_elements, made, each.created or made, each.start, each.digest, each.source
+
+    ranked = sorted(ephemerides, key=rank)
     return tuple(reversed({each.digest: each for each in ranked}.values()))
 
 

@@ -1,6 +1,8 @@
 """An ephemeris, whatever file it came in: EME2000 states and RTN covariances, in SI."""
 
 import hashlib
+import math
+from collections.abc import Sequence
 from datetime import datetime
 from functools import cached_property
 from pathlib import PureWindowsPath
@@ -58,8 +60,9 @@ class Ephemeris(Record):
     """One object's states, at elapsed seconds from `origin`. A time that comes twice is a burn, or a segment's end.
 
     `gaps` are the rows that are not joined to the next. `covariances_rtn` are lower triangles, and `covariance_source`
-    says where they came from. A *candidate* is made for burns that may not be flown. One that we flew from a single
-    state keeps it in `flown_from`.
+    says where they came from. A *candidate* is made for burns that may not be flown. `burns` are those that it is known
+    to hold. Our own exports give the `data_date` of their source, and say if that was an element set. One that we flew
+    from a single state keeps it in `flown_from`, with the dates of the space weather's coverage then.
     """
 
     id: str
@@ -67,7 +70,10 @@ class Ephemeris(Record):
     designator: str = ""
     source: str
     created: Utc | None = None
+    data_date: Utc | None = None
     is_candidate: bool = False
+    is_from_elements: bool = False
+    burns: tuple[Thrust, ...] = ()
     cd_area_over_mass_m2_kg: float | None = Field(None, ge=0)
     origin: Utc
     times_s: PackedArray = Field(repr=False)
@@ -78,6 +84,7 @@ class Ephemeris(Record):
     covariance_source: str = "the ephemeris"
     covariance_is_assumed: bool = False
     flown_from: OrbitState | None = None
+    weather_dates: tuple[Utc, Utc, Utc, Utc] | None = None
 
     @model_validator(mode="after")
     def _matching(self) -> Self:
@@ -145,9 +152,33 @@ class Ephemeris(Record):
         return self.moment(self.times_s[-1])
 
     @property
+    def made(self) -> datetime | None:
+        """When its orbit was worked out, if it says."""
+        return self.data_date or self.created
+
+    @property
+    def forecast_date(self) -> datetime | None:
+        """The same, unless that was in hindsight."""
+        return self.made if self.made and self.made < self.stop else None
+
+    @property
+    def known_from(self) -> datetime:
+        """The earliest that a decision can rest on it."""
+        return self.forecast_date or self.start
+
+    @property
     def epoch(self) -> datetime:
         """The date of its data: when it was made, or its start if that is later or it was made in hindsight."""
-        return self.created if self.created and self.start < self.created < self.stop else self.start
+        return max(self.start, self.known_from)
+
+    def holds(self, start: datetime, dv_rtn_m_s: Sequence[float]) -> bool:
+        """Whether it is known to hold a burn."""
+        return any(
+            each.axes == "RTN"
+            and abs(seconds_between(each.start, start)) < 1e-3
+            and math.dist(each.dv_m_s, dv_rtn_m_s) < 1e-5
+            for each in self.burns
+        )
 
     def _own_times_s(self, origin: datetime, times_s: Array) -> Array:
         return elapsed_s(self.origin, times_s + seconds_between(self.origin, origin))

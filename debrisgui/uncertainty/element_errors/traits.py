@@ -55,6 +55,11 @@ def has_name(name: str) -> bool:
     return not _NO_NAME.match(name)
 
 
+def is_passive_name(name: str) -> bool:
+    """Whether a name is that of debris or of a rocket body."""
+    return bool(_PASSIVE_NAME.search(name))
+
+
 def starlink_shell_deg(elements: ElementSet) -> float | None:
     """The inclination of the Starlink shell that an orbit is in, if it is low and new enough for one."""
     launched = _launch_year(elements.designator) or elements.epoch.year
