@@ -14,12 +14,14 @@ _SET_KEYS = (
 )
 ELEMENT_SET = Fields(_SET_KEYS)
 HISTORIES = ListOf(ListOf(ELEMENT_SET))
+_THRUSTS = ListOf(Fields("start duration_s dv_m_s axes"))
 EPHEMERIS = Fields(
-    "id name designator source created is_candidate cd_area_over_mass_m2_kg origin gaps covariance_source "
-    "covariance_is_assumed",
+    "id name designator source created data_date is_candidate is_from_elements cd_area_over_mass_m2_kg origin gaps "
+    "covariance_source covariance_is_assumed weather_dates",
+    burns=_THRUSTS,
     flown_from=Fields(
         "epoch state_eme2000_m covariance_rtn_m cd_area_over_mass_m2_kg cr_area_over_mass_m2_kg",
-        burns=ListOf(Fields("start duration_s dv_m_s axes")),
+        burns=_THRUSTS,
     ),
     times_s=Packed(),
     states=Packed(),
