@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from operator import attrgetter
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from debrisgui.orbits.iers.leap_seconds import elapsed_s
 from debrisgui.orbits.times import seconds_between
 
 _ONE_RUN, _MOST_OVERLAP, _MOST_GAP = timedelta(hours=1), timedelta(hours=1), timedelta(days=1)
+_START, _STOP = attrgetter("start"), attrgetter("stop")
 
 
 def _follows(earlier: Ephemeris, later: Ephemeris) -> bool:
@@ -27,9 +29,9 @@ def _follows(earlier: Ephemeris, later: Ephemeris) -> bool:
 def parts_with(one: Ephemeris, ephemerides: Sequence[Ephemeris]) -> list[Ephemeris]:
     """It, and those of its object's that were made with it and lead up to it or on from it, in time order."""
     parts = [one]
-    while earlier := next((each for each in ephemerides if _follows(each, parts[0])), None):
+    while earlier := max((each for each in ephemerides if _follows(each, parts[0])), key=_STOP, default=None):
         parts.insert(0, earlier)
-    while later := next((each for each in ephemerides if _follows(parts[-1], each)), None):
+    while later := min((each for each in ephemerides if _follows(parts[-1], each)), key=_START, default=None):
         parts.append(later)
     return parts
 
