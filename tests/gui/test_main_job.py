@@ -52,7 +52,9 @@ def test_from_a_dropped_file_to_a_report(app, pick, tmp_path):
     assert {path.stem for path in tmp_path.glob("*/*.png")} == {"distance", "thrust", "risk", "encounter-plane"}
 
     app.set("risk.epsilon", "0.5")
-    assert app.verdict == "OUT OF DATE" and not controller.menus.export.menuAction().isEnabled()
+    assert app.verdict == "OUT OF DATE"
+    offered = [each for each in controller.menus.export.actions() if each.isEnabled() and not each.isSeparator()]
+    assert offered == [controller.menus.ephemeris]  # it needs no plan, and refuses one that is out of date
 
 
 def test_pasting_and_picking_from_several_objects(app):
