@@ -135,7 +135,7 @@ WORDING: dict[str, Wording] = {
         "wrong if it was. Replan to say which."
     ),
     "burn_in_ephemeris": _caution(
-        "The latest message rests on an operator's ephemeris. If that holds the earlier plan's burn of "
+        "The satellite's latest orbit is from an operator's ephemeris. If that holds the earlier plan's burn of "
         "{size_m_s:speed} at {time}, so does this verdict, and the burn must still be flown."
     ),
     "not_covered": _caution(
@@ -173,6 +173,10 @@ WORDING: dict[str, Wording] = {
     ),
     "ephemeris_holds_burns": _caution(
         "{file} was exported with burns of {subject} at {times}, so these figures hold only if they are flown."
+    ),
+    "other_burns_set_aside": _caution(
+        "{file} was exported with burns of {subject} at {times}, which this project does not have, and is not used. "
+        "If they will be flown, open it without the project."
     ),
     "unscreened_pass": _caution(
         "Flown on through a time that was not screened, {subject} comes within {miss_m:length} at {time}. The verdict "
@@ -408,7 +412,7 @@ WORDING: dict[str, Wording] = {
     "ephemeris_lacks_covariance": _note("The ephemeris of {subject} has no covariance at TCA, so one is assumed."),
     "candidate_unused": _note("{file} is a candidate ephemeris of {subject}, and {used} is used in its place."),
     "candidate_set_aside": _note(
-        "{file} is a candidate ephemeris of {subject}, and is not used beside a plan, whose burns it may hold. "
+        "{file} may hold planned burns of {subject}, and is not used beside a plan, where they would count twice. "
         "To screen it, open it without the project."
     ),
     "attached": _note("{subject} is a module of the satellite or docked to it, and is never planned against."),

@@ -1,6 +1,7 @@
 """Ephemerides as they really come: in parts, revised, beside messages, and back from our own exports."""
 
 import lzma
+import re
 from dataclasses import replace
 from datetime import timedelta
 
@@ -125,6 +126,8 @@ def test_an_operational_export_is_known_to_hold_its_burns(kind, sets, cli, tmp_p
     first = cli("plan", starlink_file(), sets, *PAIR, "--save", saved, "--json")[1]
     cli("ephemeris", saved, "--operational", "--save", sent)
     assert "ephemeris_holds_burns" in codes(cli("screen", sent, sets, "--primary", "48430", "--json")[1], "caution")
+    newer = f"DATA_DATE={stamp(3600, STARLINK_START)}Z"  # as if from an OPM of an hour later, with the same burn
+    written(sent, re.sub(r"DATA_DATE=\S+", newer, sent.read_text()))
     again = cli("ephemeris", saved, sent, "--operational", "--preset", "spacex", "--save", tmp_path, "--json")[1]
     assert again["burns"] == 0 and f"_mnvr{len(first['burns']):02}_" in again["file"]
     at_tca = [read_files([each]).ephemerides[0].states_at(TCA, np.zeros(1)) for each in (sent, again["file"])]
@@ -133,6 +136,36 @@ def test_an_operational_export_is_known_to_hold_its_burns(kind, sets, cli, tmp_p
     assert (
         later["status"] == "no_action" and "flown_included" in codes(later) and "flown_either_way" not in codes(later)
     )
+
+
+def test_an_operational_export_beside_its_project_leaves_the_burns_to_the_project(threat, cli, tmp_path):
+    saved, revised, sent = tmp_path / "plan.debris", tmp_path / "revised.debris", tmp_path / "sent.oem"
+    cli("plan", starlink_file(), threat, "--save", saved)
+    cli("ephemeris", saved, "--operational", "--save", sent)
+    for asked in (("--replan", "2023-01-30T05:00", "--includes-burn", "not-flown"), ("--set", "epsilon=0.002")):
+        alone, beside = (cli("plan", saved, *more, *asked, "--json")[1] for more in ([], [sent]))
+        assert beside["burns"] == alone["burns"] != [] and "candidate_set_aside" in codes(beside)
+    cli("plan", starlink_file(), threat, "--set", "burn_at=3h", "--save", revised)
+    out = cli("ephemeris", revised, sent, "--save", tmp_path / "next.oem", "--json")[1]
+    assert "other_burns_set_aside" in codes(out, "caution") and len(loaded(tmp_path / "next.oem").burns) == 1
+
+
+def test_a_project_that_is_made_on_an_export_keeps_its_date_and_its_burns(threat, cli, tmp_path):
+    saved, sent, again = tmp_path / "plan.debris", tmp_path / "sent.oem", tmp_path / "again.oem"
+    cli("plan", starlink_file(), threat, "--save", saved)
+    cli("ephemeris", saved, "--operational", "--save", sent)
+    cli("plan", sent, threat, "--set", "epsilon=0.002", "--save", saved)
+    cli("ephemeris", saved, "--operational", "--save", again)
+    assert loaded(again).made == loaded(starlink_file()).created and len(loaded(again).burns) == 2
+    assert has_pass(cli("assess", saved, part(tmp_path / "reissue.oem", 10, 72, 10), "--json")[1]["conjunctions"])
+
+
+@pytest.mark.parametrize("at_h", [20.0, 40.0, 60.0])
+def test_a_plan_on_any_days_file_is_exported_with_every_day(at_h, cli, tmp_path):
+    days = [part(tmp_path / f"{day}.oem", 24 * day, 24 * day + 24) for day in range(3)]
+    cli("plan", *days, made.omm_file(tmp_path / "threat.json", starlink_threat(at_h)), "--save", tmp_path / "p.debris")
+    assert cli("ephemeris", tmp_path / "p.debris", "--save", tmp_path / "all.oem", "--json")[1]["burns"]
+    assert np.isfinite(loaded(tmp_path / "all.oem").states_at(STARLINK_START, 60.0 * np.arange(4319))).all()
 
 
 def test_an_operators_ephemeris_that_has_the_burn_in_it_is_not_given_it_again(sets, cli, tmp_path):

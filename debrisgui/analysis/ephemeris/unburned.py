@@ -79,7 +79,7 @@ def source_over(orbit: Unburned, scenario: Scenario, start: datetime, end: datet
         }
     else:
         assert isinstance(source, Ephemeris)
-        about = dict(source)
+        about = dict(source) | {"data_date": source.made or source.start}
     return (yield from flown_ephemeris(initial, span_s[0], span_s[1], **about))
 
 

@@ -12,6 +12,7 @@ from debrisgui.analysis.inputs import object_names
 from debrisgui.analysis.inputs.ephemeris_beside import ephemeris_beside_findings
 from debrisgui.analysis.inputs.history import how_far
 from debrisgui.analysis.inputs.identity import two_id_findings, with_catalogue_ids, with_one_id_each
+from debrisgui.analysis.inputs.own_exports import without_own_exports
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.search import Search
 from debrisgui.analysis.result import Result
@@ -78,7 +79,9 @@ class Library:
         if len(parts) == 1:
             return parts[0]
         sets = tuple(dict.fromkeys(elements for part in parts for elements in part.element_sets))
-        ephemerides, set_aside = _without_own_candidates(parts)
+        loaded = dict.fromkeys(each for part in parts for each in part.ephemerides)
+        saved = [each for part in parts if part.scenario for each in part.ephemerides]
+        ephemerides, set_aside = without_own_exports(loaded, saved, [each for part in parts for each in part.plans])
         projects = [(part.scenario, part._plans_among(sets, ephemerides)) for part in parts if part.scenario]
         if len(projects) > 1:
             projects.sort(key=lambda project: how_far(project[0]))
@@ -308,19 +311,6 @@ class Library:
         for flown in filter(None, (conjunction.primary.flown_set, conjunction.secondary.flown_set)):
             if (count := len({set_order(each)[:3] for each in self.by_id[flown.id]})) > 1:
                 yield f"Of {count} element sets for {flown.label}, that of {format_utc(flown.epoch)} is used."
-
-
-def _without_own_candidates(parts: Sequence[Library]) -> tuple[tuple[Ephemeris, ...], list[Finding]]:
-    """The parts' ephemerides, less any candidate beside a plan for its satellite: its burns would count twice."""
-    planned = {each.satellite.id for part in parts for each in part.plans}
-    saved = {each.digest for part in parts if part.scenario for each in part.ephemerides}
-    kept, findings = [], []
-    for each in dict.fromkeys(each for part in parts for each in part.ephemerides):
-        if each.is_candidate and each.id in planned and each.digest not in saved:
-            findings.append(finding("candidate_set_aside", each.label, file=each.file_name))
-        else:
-            kept.append(each)
-    return tuple(kept), findings
 
 
 def _latest_scenario(scenarios: Sequence[Scenario]) -> Scenario | None:
