@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.analysis import typed, units
+from debrisgui.analysis import typed
 from debrisgui.analysis.ephemeris.burned import BurnedOrbit
 from debrisgui.analysis.ephemeris.sampling import LAGRANGE_DEGREE, segment_times_s
 from debrisgui.analysis.ephemeris.unburned import Unburned, source_findings, source_over, source_words, unburned
 from debrisgui.analysis.findings import Finding, finding, ranked
+from debrisgui.analysis.inputs.ephemeris_checks import span_list
 from debrisgui.analysis.inputs.flown_burns import held_by, source_readings
 from debrisgui.analysis.inputs.flown_burns import readings as message_readings
 from debrisgui.analysis.inputs.history import each_once, in_force, new_burns, plans_for
@@ -19,6 +20,7 @@ from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.replanning import burn_name
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import Burn
+from debrisgui.analysis.plan.replayed import thrusts
 from debrisgui.analysis.progress import Progress, Work
 from debrisgui.analysis.result import Result
 from debrisgui.conjunction.events import satellite_of
@@ -187,20 +189,15 @@ def _held(source: OrbitSource, burns: Sequence[Burn], start: datetime, end: date
     """The source's own burns and these, if they are under way between two times."""
     own = source.burns if isinstance(source, Ephemeris) else ()
     more = each_once(burns, but=held_by(source, burns))
-    every = (*own, *(Thrust(start=each.start, duration_s=each.duration_s, dv_m_s=each.dv_rtn_m_s) for each in more))
+    every = (*own, *thrusts(more))
     return tuple(each for each in every if each.start <= end and start <= after(each.start, each.duration_s))
 
 
 def _span_findings(source: OrbitSource, span: Span, start: datetime, segments: Sequence[Points]) -> Iterator[Finding]:
     begins_s, ends_s = np.array([each.times_s[[0, -1]] for each in segments]).T
     holes = zip(np.append(0.0, ends_s), np.append(begins_s, span.days * DAY_S), strict=True)
-    times = [
-        f"from {format_utc(after(start, begin_s), 0)} to {format_utc(after(start, end_s), 0)}"
-        for begin_s, end_s in holes
-        if end_s > begin_s + 1e-3
-    ]
-    if times:
-        yield finding("export_cut_short", source.label, times=units.names(times, 4))
+    if holes_s := [(begin_s, end_s) for begin_s, end_s in holes if end_s > begin_s + 1e-3]:
+        yield finding("export_cut_short", source.label, times=span_list(holes_s, start))
     states = np.concatenate([each.states for each in segments])
     if span.step_s * (norm(states[:, 3:]) / norm(states[:, :3])).max() > _COARSE_RAD:
         yield finding("export_coarse", step_s=span.step_s)
@@ -248,7 +245,7 @@ def export_ephemeris(
         findings += [*_plan_findings(result, scenario, others), *_tca_findings(result, source, burned, end)]
     if len(readings) > 1:
         findings.append(finding("export_burn_in_doubt", burn=burn_name(readings[1][-1])))
-    is_planned = bool(new_burns([result] if result else [])) or (isinstance(source, Ephemeris) and source.is_candidate)
+    is_planned = bool(result and new_burns([result])) or (isinstance(source, Ephemeris) and source.is_candidate)
     named = result.satellite if result else source
     return Export(
         id=named.id,

@@ -38,7 +38,8 @@ _MOST_NAMED = 4
 _CONTRADICTS_M, _CONTRADICTS_SIGMAS = 10e3, 4.0  # a set is within a few km of the real orbit at its own epoch
 
 
-def _times(holes_s: Sequence[tuple[float, float]], start: datetime) -> str:
+def span_list(holes_s: Sequence[tuple[float, float]], start: datetime) -> str:
+    """Stretches of time, in seconds from `start`, as words."""
     spans = [f"from {format_utc(after(start, a), 0)} to {format_utc(after(start, b), 0)}" for a, b in holes_s]
     return units.names(spans, _MOST_NAMED)
 
@@ -58,11 +59,11 @@ def _contradiction(ephemeris: Ephemeris, elements: ElementSet) -> Iterator[Findi
 def _own_findings(sources: Sources, start: datetime, span_s: float) -> Iterator[Finding]:
     holes_s, label = uncovered_s(sources, start, span_s), sources[0].label
     if holes_s and isinstance(sources[-1], Ephemeris):
-        yield finding("span_not_screened", label, times=_times(holes_s, start))
+        yield finding("span_not_screened", label, times=span_list(holes_s, start))
     elif holes_s == [(0.0, span_s)] and isinstance(best := sources[0], Ephemeris):
         yield finding("ephemeris_unused", label, start=format_utc(best.start, 0), stop=format_utc(best.stop, 0))
     elif holes_s:
-        yield finding("ephemeris_ends", label, times=_times(holes_s, start))
+        yield finding("ephemeris_ends", label, times=span_list(holes_s, start))
 
 
 def used_finding(ephemeris: Ephemeris, has_elements: bool) -> Finding:

@@ -9,7 +9,7 @@ from xml.parsers import expat
 
 from debrisgui.errors import InputError
 from debrisgui.formats import limits
-from debrisgui.formats.ccsds.cdm import ORIGINATOR
+from debrisgui.formats.ccsds.cdm import ORIGINATOR, STATE_KEYS
 from debrisgui.formats.ephemeris.frames import frame_named
 from debrisgui.formats.ephemeris.naming import CANDIDATE_MARK, OPERATIONAL_MARK, Naming
 from debrisgui.formats.ephemeris.provenance import Provenance
@@ -24,9 +24,8 @@ _MARKER = re.compile(r"([A-Z]+)_(START|STOP)", re.IGNORECASE)
 _XML_BLOCKS = {"METADATA": "META", **{each: each for each in ("TRAJ", "PHYS", "COV", "MAN", "PERT", "OD", "USER")}}
 _XML_LINES = ("TRAJLINE", "COVLINE", "MANLINE")
 _OEM_VECTORS = {"STATEVECTOR": "", "COVARIANCEMATRIX": "COVARIANCE"}
-_AXES = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
-COVARIANCE_KEYS = [f"C{_AXES[row]}_{_AXES[column]}" for row in range(6) for column in range(row + 1)]
-_NUMBER_ORDER = {key: place for place, key in enumerate([*_AXES, *COVARIANCE_KEYS])}
+COVARIANCE_KEYS = [f"C{STATE_KEYS[row]}_{STATE_KEYS[column]}" for row in range(6) for column in range(row + 1)]
+_NUMBER_ORDER = {key: place for place, key in enumerate([*STATE_KEYS, *COVARIANCE_KEYS])}
 _NORAD_COMMENT = re.compile(r"NORAD(?:[_ ]CAT)?[_ ]ID\s*[=:]\s*(\w+)", re.IGNORECASE)
 _LINES_PER_STATE = 10  # with its covariance
 
