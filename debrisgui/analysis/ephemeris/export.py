@@ -29,7 +29,7 @@ from debrisgui.errors import InputError
 from debrisgui.numeric import Array, norm
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import ElementSet
-from debrisgui.orbits.ephemeris.sources import OrbitSource
+from debrisgui.orbits.ephemeris.sources import OrbitSource, source_date
 from debrisgui.orbits.ephemeris.table import Ephemeris, Thrust
 from debrisgui.orbits.times import after, format_utc, seconds_between
 
@@ -258,7 +258,7 @@ def export_ephemeris(
         useable_s=(float(all_s[padding]), float(all_s[-1 - padding])),
         burns=burns,
         held=_held(source, [*readings[0], *burns], after(start, all_s[0]), end),
-        data_date=(source.made or source.start) if isinstance(source, Ephemeris) else source.epoch,
+        data_date=source_date(source),
         is_from_elements=isinstance(source, ElementSet) or source.is_from_elements,
         is_candidate=is_planned and not is_committed,
         notes=(source_words(source, orbit.parts),),

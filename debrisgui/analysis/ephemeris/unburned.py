@@ -17,7 +17,7 @@ from debrisgui.analysis.result import Result
 from debrisgui.errors import InputError
 from debrisgui.orbits.elements import ElementSet
 from debrisgui.orbits.ephemeris.parts import joined, parts_with
-from debrisgui.orbits.ephemeris.sources import OrbitSource, ephemeris_at
+from debrisgui.orbits.ephemeris.sources import OrbitSource, ephemeris_at, source_date
 from debrisgui.orbits.ephemeris.table import Ephemeris, OrbitState
 from debrisgui.orbits.iers.leap_seconds import elapsed_s
 from debrisgui.orbits.precise.flight import FORCES
@@ -79,7 +79,7 @@ def source_over(orbit: Unburned, scenario: Scenario, start: datetime, end: datet
         }
     else:
         assert isinstance(source, Ephemeris)
-        about = dict(source) | {"data_date": source.made or source.start}
+        about = dict(source) | {"data_date": source_date(source)}
     return (yield from flown_ephemeris(initial, span_s[0], span_s[1], **about))
 
 

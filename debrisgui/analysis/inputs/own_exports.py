@@ -9,20 +9,19 @@ from datetime import datetime
 from debrisgui.analysis import units
 from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.result import Result
+from debrisgui.orbits.ephemeris.sources import source_date
 from debrisgui.orbits.ephemeris.table import Ephemeris
 from debrisgui.orbits.times import format_utc, seconds_between
 
 
-def _source_date(result: Result) -> datetime | None:
+def _exported_date(result: Result) -> datetime | None:
     """The date that an export of this plan gives its data."""
     source = result.satellite.orbit_source
-    if isinstance(source, Ephemeris):
-        return source.made or source.start
-    return source.epoch if source else result.outcomes[0].before.conjunction.created
+    return source_date(source) if source else result.outcomes[0].before.conjunction.created
 
 
 def _adds_only_burns(ephemeris: Ephemeris, plans: Sequence[Result]) -> bool:
-    dates = [date for each in plans if (date := _source_date(each))]
+    dates = [date for each in plans if (date := _exported_date(each))]
     if not (ephemeris.data_date and ephemeris.burns):
         return False
     return not dates or seconds_between(max(dates), ephemeris.data_date) < 1

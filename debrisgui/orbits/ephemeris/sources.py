@@ -17,11 +17,16 @@ Sources = Sequence[OrbitSource]
 """One object's, best first. Only the last may be an element set."""
 
 
+def source_date(source: OrbitSource) -> datetime:
+    """The date by which a source is ranked, and which its exports carry."""
+    return (source.made or source.start) if isinstance(source, Ephemeris) else source.epoch
+
+
 def best_first(ephemerides: Iterable[Ephemeris]) -> tuple[Ephemeris, ...]:
     """The latest made first, those of element sets last, and each table once. The order of loading plays no part."""
 
     def rank(each: Ephemeris) -> tuple[bool, datetime, datetime, datetime, str, str]:
-        made = each.made or each.start
+        made = source_date(each)
         return not each.is_from_elements, made, each.created or made, each.start, each.digest, each.source
 
     ranked = sorted(ephemerides, key=rank)
