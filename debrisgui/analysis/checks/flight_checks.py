@@ -50,12 +50,13 @@ def hard_body(attempt: Attempt) -> Ruling:
 
 def unscreened_pass(attempt: Attempt) -> Ruling:
     """The replay flies on where an ephemeris has no orbit, and may come on a pass that no search could find."""
-    findings, replay, known = [], attempt.replay, Passes(attempt.scenario.conjunctions + attempt.scenario.others)
+    findings, replay, scenario = [], attempt.replay, attempt.scenario
     for encounter, each, (time_s, distance_m) in zip(replay.encounters, attempt.after, attempt.closest, strict=True):
         row, moment = each.conjunction, after(replay.epoch, time_s)
         tables = [body.ephemeris for body in (row.primary, row.secondary) if body.ephemeris and not body.elements]
-        is_new = distance_m < min(row.miss_m, _NEAR_M) and row.but(tca=moment) not in known
-        if is_new and any(np.isnan(table.states_at(moment, np.zeros(1))).any() for table in tables):
+        is_near = distance_m < min(row.miss_m, _NEAR_M)
+        in_gap = is_near and any(np.isnan(table.states_at(moment, np.zeros(1))).any() for table in tables)
+        if in_gap and row.but(tca=moment) not in Passes(scenario.conjunctions + scenario.others):
             findings.append(finding("unscreened_pass", encounter.label, time=format_utc(moment, 0), miss_m=distance_m))
     return Ruling(findings)
 
