@@ -363,6 +363,7 @@ WORDING: dict[str, Wording] = {
     "flown_added": _note(
         "For the pass of {subject}, the burn of {time} is added to the satellite's orbit, which lacks it."
     ),
+    "commit_clamped": _note("No burn starts before {date}, the first that you could commit to on this data."),
     "lead_clamped": _note("No burn starts before {date}, when the data that it rests on came to be."),
     "rival_messages": _note(
         "The messages about {subject} rest on different ephemerides or originators. The riskier, {source}, stands, and "

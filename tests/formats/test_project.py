@@ -93,7 +93,7 @@ def test_a_file_of_format_1_plans_again_with_its_own_propagator(cli):
     assert out["delta_v_m_s"] == pytest.approx(saved.delta_v_m_s, rel=0.02)
 
 
-@pytest.mark.parametrize("version", [2, 3, 4, 5, 6, 7])
+@pytest.mark.parametrize("version", [2, 3, 4, 5, 6, 7, 8])
 def test_a_file_of_a_later_format_opens_whole(version):
     path = SAVED / f"version-{version}.debris"
     saved, project = json.loads(path.read_text("utf-8")), load_project(path)
@@ -114,6 +114,11 @@ def test_format_7_keeps_ephemerides_and_a_precise_replay():
     (row,) = (each for each in project.conjunctions if each.primary.ephemeris)
     assert row.primary.ephemeris in project.ephemerides and row.secondary.ephemeris.flown_from.burns
     assert len(row.secondary.ephemeris.covariances_rtn) and project.result.verification.precise.risk > 0
+
+
+def test_format_8_keeps_the_least_radius_and_the_time_to_commit():
+    scenario = load_project(SAVED / "version-8.debris").scenario
+    assert (scenario.risk.least_hbr_m, scenario.maneuver.commit) == (7.5, "20min")
 
 
 def test_a_file_of_the_current_format_is_saved_again_as_it_was():

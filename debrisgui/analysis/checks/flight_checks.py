@@ -80,7 +80,8 @@ def data_dates(attempt: Attempt) -> Ruling:
     """A burn cannot be decided before its data exists. A free burn never is; one that the user fixed may be."""
     run, timing, findings = attempt.run, attempt.run.resolved.timing, []
     if timing.waits_for_data:
-        findings.append(finding("lead_clamped", date=format_utc(after(timing.epoch, timing.earliest_s), 0)))
+        code, date = "commit_clamped" if timing.commit_s else "lead_clamped", after(timing.epoch, timing.earliest_s)
+        findings.append(finding(code, date=format_utc(date, 0)))
     latest = max((date for row in run.rows for date in known_from(row, run.scenario)), default=None)
     if latest and len(burns := attempt.new_burns) and burns.start_s[0] < timing.seconds(latest) - 1e-3:
         time = format_utc(after(timing.epoch, burns.start_s[0]), 0)

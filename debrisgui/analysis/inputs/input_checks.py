@@ -11,7 +11,7 @@ from debrisgui.analysis.inputs.ephemeris_checks import used_finding
 from debrisgui.analysis.inputs.message_checks import orbit_fit_findings
 from debrisgui.analysis.inputs.object_names import is_called
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.settings import UncertaintySettings
+from debrisgui.analysis.inputs.settings import RiskSettings, UncertaintySettings
 from debrisgui.conjunction.attachment import is_attached
 from debrisgui.conjunction.model import DEFAULT_HBR_M, Conjunction, SpaceObject
 from debrisgui.conjunction.search.refinement import CO_ORBITING_M_S
@@ -105,7 +105,7 @@ def _checked(conjunction: Conjunction, scenario: Scenario, assumed: Iterator[Ass
     elif conjunction.secondary.maneuverable:
         operator = conjunction.secondary.operator
         findings.append(finding("coordinate", subject, contact=operator.contact if operator else "not given"))
-    radius = _radius_fields(conjunction, scenario.risk.hbr_m, findings)
+    radius = _radius_fields(conjunction, scenario.risk, findings)
     findings += _state_findings(conjunction)
     if conjunction.primary.ephemeris or conjunction.secondary.ephemeris:
         findings += _ephemeris_findings(conjunction)
@@ -115,13 +115,15 @@ def _checked(conjunction: Conjunction, scenario: Scenario, assumed: Iterator[Ass
     )
 
 
-def _radius_fields(conjunction: Conjunction, set_m: float | None, findings: list[Finding]) -> dict[str, object]:
+def _radius_fields(conjunction: Conjunction, risk: RiskSettings, findings: list[Finding]) -> dict[str, object]:
     """The conjunction's fields that change when its radius is filled in."""
     subject, radius_m, source = conjunction.secondary.label, conjunction.hbr_m, conjunction.hbr_source
-    if set_m is not None:
+    if (set_m := risk.hbr_m) is not None:
         if conjunction.hbr_kind == "stated" and set_m < (radius_m or 0.0) and not conjunction.is_searched:
             findings.append(finding("smaller_radius", subject, radius_m=set_m, stated_m=radius_m))
         return {"hbr_m": set_m, "hbr_source": "set by you", "hbr_kind": "stated", "hbr_doubts": ()}
+    if risk.least_hbr_m and risk.least_hbr_m > (radius_m or 0.0):
+        return {"hbr_m": risk.least_hbr_m, "hbr_source": "your least radius", "hbr_kind": "stated", "hbr_doubts": ()}
     if radius_m is None:
         radius_m, source = DEFAULT_HBR_M, "default"
         findings.append(finding("default_radius", subject, radius_m=radius_m))

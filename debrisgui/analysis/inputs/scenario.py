@@ -182,7 +182,7 @@ def _as_typed(text: str, key: str) -> str:
     if text.lower() == hint(key, "blank").lower():
         return ""
     unit = hint(key, "unit")
-    return re.sub(rf"\s+{unit}\b", "", text, flags=re.IGNORECASE) if unit.endswith("TCA") else text
+    return re.sub(rf"\s+{unit}\b", "", text, flags=re.IGNORECASE) if unit.startswith(("before", "after")) else text
 
 
 def _with_setting(settings: Record, key: str, value: Any) -> Record:

@@ -42,7 +42,7 @@ def in_field(scenario: Scenario, key: str) -> str:
     """A setting as its box in a form shows it. A duration gets a space before its unit: "0.1 orbits"."""
     if key == "risk.epsilon" and float(units.limit(scenario.risk.limit)) == scenario.risk.limit:
         return units.limit(scenario.risk.limit)
-    if hint(key, "unit").endswith("TCA") or key in ("controller.period", "controller.horizon"):
+    if hint(key, "unit").startswith(("before", "after")) or key in ("controller.period", "controller.horizon"):
         return re.sub(r"(?<=\d)(s|min|h|d|orbits?)\b", r" \1", scenario.typed(key))
     return scenario.typed(key)
 

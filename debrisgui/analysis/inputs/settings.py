@@ -66,6 +66,21 @@ class RiskSettings(Record):
         ge=1e-3,
         le=1e5,
     )
+    least_hbr_m: float | None = _field(
+        None,
+        "Least hard-body radius",
+        "Your satellite's radius, with an allowance for the debris. A message that states a larger one keeps it.",
+        "m",
+        True,
+        blank="none",
+        ge=1e-3,
+        le=1e5,
+    )
+
+    @property
+    def usual_hbr_m(self) -> float:
+        """The radius of a conjunction whose source states none."""
+        return self.hbr_m or self.least_hbr_m or DEFAULT_HBR_M
 
     @property
     def limit(self) -> float:
@@ -235,6 +250,13 @@ class ManeuverSettings(Record):
         blank="automatic",
     )
     cutoff: Duration = _field("0s", "Latest burn", "How long before the last TCA thrust must end.", "before TCA", True)
+    commit: Duration = _field(
+        "0s",
+        "Commit",
+        "How long before a burn you must commit to it. No new burn starts that soon after now, or after its data.",
+        "before the burn",
+        True,
+    )
     style: Literal["finite", "impulse", "continuous"] = _field(
         "finite",
         "Burn style",

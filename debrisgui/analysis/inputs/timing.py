@@ -40,6 +40,7 @@ class Timing:
     allowed_s: float
     earliest_s: float
     cutoff_s: float
+    commit_s: float
     fixed_times_s: tuple[float, ...]
     blackouts_s: tuple[tuple[float, float], ...]
     period_s: float | None
@@ -83,6 +84,11 @@ def check_span(scenario: Scenario, span_s: float) -> None:
         raise InputError(f"An integrator step of {step_s:g} s is too short for this run; clear forces.step_s.")
 
 
+def usual_lead_s(orbit_s: float, cutoff_s: float = 0.0) -> float:
+    """How long before TCA thrust may start where the user has not said, with room for a burn before `cutoff_s`."""
+    return max(_DEFAULT_LEAD_S, cutoff_s + _DEFAULT_LEAD_ORBITS * orbit_s)
+
+
 def epoch_of(first: Conjunction) -> datetime:
     """TCA cut to a whole millisecond, so that printed burn times are exact."""
     return first.tca.replace(microsecond=first.tca.microsecond // 1000 * 1000)
@@ -103,14 +109,16 @@ def resolve_timing(
         return seconds_between(epoch, parse_utc(text)) if is_date(text) else tca_s - length_s(text)
 
     leads_s = [length_s(text) for text in maneuver.burn_at]
-    asked_s = length_s(maneuver.lead) if maneuver.lead else max(_DEFAULT_LEAD_S, _DEFAULT_LEAD_ORBITS * orbit_s)
+    asked_s = length_s(maneuver.lead) if maneuver.lead else usual_lead_s(orbit_s)
     check_span(scenario, max(leads_s or [asked_s]))
     fixed_times_s = tuple(sorted({round(tca_s - each, 3) for each in leads_s}))
     lead_s = fixed_times_s[0] if fixed_times_s else math.ceil((tca_s - asked_s) * 1e3 - 1e-4) / 1e3
     earliest_s = max(lead_s, tca_s - asked_s - 1e-3) if maneuver.lead else lead_s
+    commit_s = length_s(maneuver.commit)
     if maneuver.now:
-        earliest_s = max(earliest_s, seconds_between(epoch, maneuver.now))
+        earliest_s = max(earliest_s, seconds_between(epoch, maneuver.now) + commit_s)
     data_s = max((seconds_between(epoch, date) for date in data_dates if date < first.tca), default=-math.inf)
+    data_s += commit_s
     clamped = data_s > earliest_s and not fixed_times_s
     blackouts_s = [[time_s(end) for end in window.split("/")] for window in maneuver.no_burn]
     for window, (begin_s, end_s) in zip(maneuver.no_burn, blackouts_s, strict=True):
@@ -120,8 +128,8 @@ def resolve_timing(
                 f"The no-burn window {window} ends before it starts, since a duration counts back from TCA. "
                 "Give its end as a time."
             )
-    for key, text in (("keep_for", maneuver.keep_for), ("return_within", maneuver.return_within)):
-        if length_s(text) > LONGEST_RUN_S:
+    for key in ("keep_for", "return_within", "commit"):
+        if length_s(text := getattr(maneuver, key)) > LONGEST_RUN_S:
             raise InputError(f"maneuver.{key} is {text}, and the most is {LONGEST_RUN_S / DAY_S:g} days.")
     return Timing(
         epoch=epoch,
@@ -131,6 +139,7 @@ def resolve_timing(
         allowed_s=earliest_s,
         earliest_s=math.ceil(data_s * 1e3) / 1e3 if clamped else earliest_s,
         cutoff_s=length_s(maneuver.cutoff),
+        commit_s=commit_s,
         fixed_times_s=fixed_times_s,
         blackouts_s=tuple((min(ends_s), max(ends_s)) for ends_s in blackouts_s),
         period_s=length_s(controller.period) if controller.period else None,

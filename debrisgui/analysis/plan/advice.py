@@ -37,6 +37,8 @@ _LIFTED = {
 def _earlier_starts(resolved: Resolved) -> Iterator[list[_Trial]]:
     """The changes that let the first burn come sooner. There are none where it waits for its data."""
     maneuver, lead_s = resolved.scenario.maneuver, max(-resolved.timing.lead_s, 1.0)
+    if resolved.timing.commit_s:
+        yield [("Commit to the burn at shorter notice (maneuver.commit)", {"maneuver.commit": "0s"})]
     if resolved.timing.waits_for_data:
         return
     if maneuver.now and not maneuver.flown:

@@ -70,7 +70,7 @@ def tube_crossings(
 ) -> Work[Crossings]:
     """The fast passes that can matter within a tube round the orbit with some new burns, but for those `left_out`."""
     catalogue, row, moved = flight.catalogue, flight.row, flight.moved(burns)
-    volume, radius_m = catalogue.search.volume, scenario.risk.hbr_m or DEFAULT_HBR_M
+    volume, radius_m = catalogue.search.volume, scenario.risk.usual_hbr_m
     wider = np.clip((radius_m / DEFAULT_HBR_M) ** 2 * _FAR_PC / harm_limit(scenario), 1.0, _MOST_WIDER)
     reach = Reach(volume.reach_m, max(volume.radial_reach_m, _FAR_OFF_M))
     rows, flights = yield from catalogue.flights(np.array([row]), reach.radial_m + tube.off_m, moved)

@@ -132,6 +132,11 @@ def _from_format_6(old: Json) -> Json:
     return old
 
 
+def _from_format_7(old: Json) -> Json:
+    """Format 7 had no least radius and no time to commit. Both may be absent."""
+    return old
+
+
 MIGRATIONS: dict[int, Callable[[Json], Json]] = {
     1: _from_format_1,
     2: _from_format_2,
@@ -139,5 +144,6 @@ MIGRATIONS: dict[int, Callable[[Json], Json]] = {
     4: _from_format_4,
     5: _from_format_5,
     6: _from_format_6,
+    7: _from_format_7,
 }
 """By the format that each starts from."""

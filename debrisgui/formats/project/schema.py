@@ -1,4 +1,4 @@
-"""Format 7 of the project file: every key that it has. Units are SI, dates UTC, and states EME2000.
+"""Format 8 of the project file: every key that it has. Units are SI, dates UTC, and states EME2000.
 
 The keys are fixed here, and not by the classes that they fill. Renaming a field changes a `renamed` entry. Adding,
 dropping or redefining a key makes a new format, with a step in `migrations`.
@@ -6,7 +6,7 @@ dropping or redefining a key makes a new format, with a step in `migrations`.
 
 from debrisgui.formats.project.codec import Fields, ListOf, MapOf, Packed, Pooled
 
-FORMAT_VERSION = 7
+FORMAT_VERSION = 8
 
 _SET_KEYS = (
     "id name epoch mean_motion_rev_day eccentricity inclination_deg node_deg perigee_argument_deg mean_anomaly_deg "
@@ -51,7 +51,7 @@ _CLASS_ERRORS = Fields(
 )
 _SCENARIO = Fields(
     "name description",
-    risk=Fields("model epsilon hbr_m"),
+    risk=Fields("model epsilon hbr_m least_hbr_m"),
     levels=Fields("act_pc watch_pc watch_bound attached_ids"),
     uncertainty=Fields(
         "propagator samples covariance satellite_covariance assumed_sigma_rtn_m assumed_growth_m_per_day tracking "
@@ -64,7 +64,7 @@ _SCENARIO = Fields(
     maneuver=Fields(
         "lead cutoff style burn_at no_burn along_track_only min_burn_m_s max_burns max_delta_v_m_s return_to_orbit "
         "return_to_place return_within max_drift_km altitude_band_km longitude_box_deg keep_for "
-        "now flown_in_source flown_in_source_said",
+        "commit now flown_in_source flown_in_source_said",
         flown=_BURNS,
         unconfirmed=_BURNS,
         not_flown=_BURNS,

@@ -101,6 +101,7 @@ def _basis(scenario: Scenario) -> object:
     maneuver = scenario.maneuver
     return (
         scenario.risk.hbr_m,
+        scenario.risk.least_hbr_m,
         scenario.levels,
         scenario.uncertainty,
         scenario.forces,

@@ -10,7 +10,7 @@ from debrisgui.gui.panels.setup.objects_panel import ObjectsPanel
 from debrisgui.gui.panels.setup.settings_form import SettingsForm
 from debrisgui.gui.panels.setup.spacecraft_extras import FlownNote, ThrusterChoice
 
-_GROUPS = ("levels", "uncertainty", "spacecraft", "maneuver", "controller", "forces")
+_GROUPS = ("risk", "levels", "uncertainty", "spacecraft", "maneuver", "controller", "forces")
 
 
 class SetupPanel(QWidget):
