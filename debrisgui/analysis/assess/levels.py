@@ -6,7 +6,7 @@ from debrisgui.analysis.findings import Finding, blockers
 from debrisgui.analysis.inputs.settings import LevelSettings
 from debrisgui.analysis.result import Assessment, Level
 
-_URGENCY = {"act": 3, "watch": 2, "clear": 1, "attached": 0}
+URGENCY = {"act": 3, "watch": 2, "clear": 1, "attached": 0}
 
 
 def level_of(pc: float | None, bound: float | None, findings: Sequence[Finding], settings: LevelSettings) -> Level:
@@ -20,7 +20,7 @@ def level_of(pc: float | None, bound: float | None, findings: Sequence[Finding],
 
 def danger(assessment: Assessment) -> tuple[int, float, float]:
     """A key that sorts by level, then by Pc, then by the moment bound."""
-    return _URGENCY[assessment.level], assessment.level_pc or 0.0, assessment.risk("moment") or 0.0
+    return URGENCY[assessment.level], assessment.level_pc or 0.0, assessment.risk("moment") or 0.0
 
 
 def urgency(assessment: Assessment) -> tuple[bool, tuple[int, float, float]]:

@@ -106,6 +106,21 @@ def assess_rows(
     return [done[place] for place in range(count)]
 
 
+def assessment_basis(scenario: Scenario) -> object:
+    """The settings on which an assessment depends."""
+    maneuver = scenario.maneuver
+    return (
+        scenario.risk.hbr_m,
+        scenario.risk.least_hbr_m,
+        scenario.levels,
+        scenario.uncertainty,
+        scenario.forces,
+        scenario.controller.seed,
+        maneuver.lead,
+        maneuver.burn_at,
+    )
+
+
 def assess_one(conjunction: Conjunction, scenario: Scenario) -> Assessment:
     """One conjunction, with the scenario's settings."""
     return finish(assess_rows([conjunction], scenario))[0]

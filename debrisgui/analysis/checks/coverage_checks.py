@@ -13,7 +13,7 @@ from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.timing import LONGEST_RUN_S
 from debrisgui.analysis.plan.attempt import Attempt
 from debrisgui.analysis.plan.setup import Run, anchor_rows
-from debrisgui.analysis.resolve import Row
+from debrisgui.analysis.resolve import Resolved, Row
 from debrisgui.analysis.result import Assessment
 from debrisgui.analysis.wording import Severity
 from debrisgui.conjunction.events import same_pass
@@ -76,6 +76,13 @@ def _is_real(row: Row) -> bool:
     return row.assessment.level != "attached" and not row.conjunction.hypothetical
 
 
+def rows_within_reach(resolved: Resolved, from_s: float) -> list[Row]:
+    """The real, usable rows that are not planned for, from a time to as far as a run can fly."""
+    until_s = resolved.timing.start_s + LONGEST_RUN_S - resolved.timing.orbit_s
+    usable = (row for row in resolved.not_covered if _is_real(row) and not blockers(row.assessment.findings))
+    return [row for row in usable if from_s < resolved.timing.seconds(row.conjunction.tca) < until_s]
+
+
 def covering(attempt: Attempt, rows: Sequence[Row], findings: Sequence[Finding]) -> Ruling:
     """Plan again with these rows too; if they are planned for already, ε is too lax to keep them from `act`."""
     added = attempt.run.amendments.added
@@ -90,16 +97,8 @@ def other_conjunctions(attempt: Attempt) -> Ruling:
     """The burns must bring none of the satellite's other conjunctions to `act`."""
     if not len(attempt.burns):
         return Ruling()
-    scenario, resolved = attempt.scenario, attempt.run.resolved
-    from_s, until_s = attempt.burns.start_s[0], resolved.timing.start_s + LONGEST_RUN_S - resolved.timing.orbit_s
-    rows = [
-        row
-        for row in resolved.not_covered
-        if _is_real(row)
-        and not blockers(row.assessment.findings)
-        and not _is_overtaken(attempt, row)
-        and from_s < resolved.timing.seconds(row.conjunction.tca) < until_s
-    ]
+    scenario, rows = attempt.scenario, rows_within_reach(attempt.run.resolved, attempt.burns.start_s[0])
+    rows = [row for row in rows if not _is_overtaken(attempt, row)]
     refuting, findings, added = [], [], [row.conjunction for row in attempt.run.amendments.added]
     for row, (pc, risk) in zip(rows, figures_after(attempt, rows), strict=True):
         before = row.assessment.risk(scenario.risk.model) or 0.0

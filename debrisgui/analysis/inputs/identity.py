@@ -15,11 +15,12 @@ def _bodies(conjunctions: Sequence[Conjunction]) -> Iterator[SpaceObject]:
     return (body for each in conjunctions for body in (each.primary, each.secondary))
 
 
-def _lacks_norad_id(body: SpaceObject) -> bool:
+def lacks_norad_id(body: SpaceObject) -> bool:
+    """Whether it is known only by a provider's own number."""
     return bool(body.catalogue) and not body.id.isdecimal()
 
 
-def _marks(body: SpaceObject | ElementSet) -> list[str]:
+def marks_of(body: SpaceObject | ElementSet) -> list[str]:
     """What identifies an object for sure, besides its id."""
     own_id = f"{body.catalogue}:{body.catalogue_id}" if isinstance(body, SpaceObject) and body.catalogue else ""
     return [mark for mark in (plain_designator(body.designator), own_id) if mark]
@@ -28,7 +29,7 @@ def _marks(body: SpaceObject | ElementSet) -> list[str]:
 def _is_saved_as(body: SpaceObject, saved: SpaceObject) -> bool:
     if not saved.catalogue and body.catalogue and saved.id == catalogue_number(body.catalogue_id):
         return saved.name == body.name  # projects before format 3 took every id for a NORAD id
-    return (_lacks_norad_id(body) or _lacks_norad_id(saved)) and not set(_marks(body)).isdisjoint(_marks(saved))
+    return (lacks_norad_id(body) or lacks_norad_id(saved)) and not set(marks_of(body)).isdisjoint(marks_of(saved))
 
 
 def with_one_id_each(
@@ -43,24 +44,26 @@ def with_one_id_each(
     saved_by_id = {each.id: each for each in _bodies(saved)}
     saved_by_clue, norad_ids = defaultdict(list), defaultdict(set)
     for body in saved_by_id.values():
-        for clue in (body.id, *_marks(body)):
+        for clue in (body.id, *marks_of(body)):
             saved_by_clue[clue].append(body)
     known: list[SpaceObject | ElementSet] = [*_bodies(conjunctions), *element_sets]
     for each in known:
-        for mark in _marks(each) if each.id.isdecimal() else ():
+        for mark in marks_of(each) if each.id.isdecimal() else ():
             norad_ids[mark].add(each.id)
 
     def renumbered(body: SpaceObject, other: SpaceObject) -> SpaceObject:
         if body.id in saved_by_id or body.orbit_source:
             return body
-        alike = (each for clue in (catalogue_number(body.catalogue_id), *_marks(body)) for each in saved_by_clue[clue])
+        alike = (
+            each for clue in (catalogue_number(body.catalogue_id), *marks_of(body)) for each in saved_by_clue[clue]
+        )
         ids = {each.id for each in alike if _is_saved_as(body, each)} - {other.id}
         if len(ids) == 1:
             same = saved_by_id[ids.pop()]
             numbering = same if same.catalogue else body
             return body.but(id=same.id, catalogue=numbering.catalogue, catalogue_id=numbering.catalogue_id)
-        ids = {each for mark in _marks(body) for each in norad_ids[mark]} - {other.id}
-        return body.but(id=ids.pop()) if len(ids) == 1 and _lacks_norad_id(body) else body
+        ids = {each for mark in marks_of(body) for each in norad_ids[mark]} - {other.id}
+        return body.but(id=ids.pop()) if len(ids) == 1 and lacks_norad_id(body) else body
 
     rows = []
     for row in conjunctions:

@@ -47,9 +47,9 @@ def _messages(scenario: Scenario, satellite_id: str) -> list[Conjunction]:
     return [each.seen_from(satellite_id) for each in scenario.conjunctions + scenario.others]
 
 
-def _settled_by(plan: Result, now: datetime) -> list[BurnInMessage]:
-    """What a plan knew of its burns. A new one cannot be in the messages that it was planned on."""
-    begun = [burn for burn in new_burns([plan]) if burn.start < now]
+def settled_by(plan: Result, now: datetime | None = None) -> list[BurnInMessage]:
+    """What a plan knew of its burns, or of those begun by `now`: a new one is in no message that it was made on."""
+    begun = [burn for burn in new_burns([plan]) if now is None or burn.start < now]
     planned_on = _messages(plan.scenario, plan.satellite.id)
     earlier = with_answer_settled(plan.scenario).maneuver.flown_in_messages
     return [*earlier, *(statement(burn, each, False) for burn in begun for each in planned_on)]
@@ -70,7 +70,7 @@ def carry_on(plans: Sequence[Result], scenario: Scenario, now: datetime, answers
     scenario = with_answer_settled(scenario)
     answered = _answered(plans, scenario, now, answers)
     flown = tuple(burn for burn, answer in answered.items() if answer != NOT_FLOWN)
-    statements = [each for plan in plans for each in _settled_by(plan, now)] + [*scenario.maneuver.flown_in_messages]
+    statements = [each for plan in plans for each in settled_by(plan, now)] + [*scenario.maneuver.flown_in_messages]
     maneuver = scenario.maneuver.but(flown=flown, flown_in_messages=tuple(statements))
     messages = _messages(scenario, plans[0].satellite.id)
     for burn, answer in answered.items():

@@ -87,12 +87,12 @@ class Scenario(Record):
 
     def setting(self, key: str) -> Any:
         """One setting's value, by the key that forms and `--set` use."""
-        group, name = _full_key(key).split(".")
+        group, name = full_key(key).split(".")
         return getattr(getattr(self, group), name)
 
     def typed(self, key: str) -> str:
         """A setting as one would type it; empty where it is left to its default."""
-        return _to_text(self.risk.limit if _full_key(key) == "risk.epsilon" else self.setting(key))
+        return _to_text(self.risk.limit if full_key(key) == "risk.epsilon" else self.setting(key))
 
     def described(self, key: str) -> str:
         """A setting with its unit, or what leaving it empty means."""
@@ -109,7 +109,7 @@ class Scenario(Record):
             with typed.about("The thruster preset", preset):
                 thrust_n, isp_s = THRUSTERS[typed.choice(preset, THRUSTERS)]
             changes = {"spacecraft.thrust_n": thrust_n, "spacecraft.isp_s": isp_s} | changes
-        changes = {_full_key(key): value for key, value in changes.items()}
+        changes = {full_key(key): value for key, value in changes.items()}
         if (key := "maneuver.flown_in_source") in changes:
             said = str(changes[key]).strip().lower() not in ("none", "", "unknown")
             changes = {"maneuver.flown_in_source_said": said} | changes | {key: changes[key] if said else False}
@@ -145,7 +145,8 @@ SETTINGS: dict[str, FieldInfo] = {
 }
 
 
-def _full_key(key: str) -> str:
+def full_key(key: str) -> str:
+    """A setting's key with its group, from either form."""
     for full in SETTINGS:
         if key.lower().replace("-", "_") in (full, full.partition(".")[2]):
             return full
@@ -154,7 +155,7 @@ def _full_key(key: str) -> str:
 
 def hint(key: str, name: str) -> Any:
     """A setting's `unit`, `blank`, `choices` or `rare`."""
-    extra = SETTINGS[_full_key(key)].json_schema_extra
+    extra = SETTINGS[full_key(key)].json_schema_extra
     assert isinstance(extra, dict)
     return extra[name]
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject
 
-from debrisgui.analysis.assess.table import assess
+from debrisgui.analysis.assess.table import assess, assessment_basis
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.plan.planner import preview
 from debrisgui.analysis.progress import Progress, Work, relay
@@ -65,7 +65,7 @@ class Refresher(QObject):
     def _assess(self) -> None:
         document = self._document
         scenario, found = document.scenario, document.state.found
-        basis = _basis(scenario)
+        basis = assessment_basis(scenario)
         if basis == self._basis and found is self._found:
             return
         grew = basis == self._basis and self._found is not None and found[: len(self._found)] == self._found
@@ -94,18 +94,3 @@ def _indexed(
         return replace(event, partial=EventIndex(found, event.partial))
 
     return EventIndex(found, (yield from relay(assess(scenario.but(conjunctions=found), known=known), with_index)))
-
-
-def _basis(scenario: Scenario) -> object:
-    """The settings on which an assessment depends."""
-    maneuver = scenario.maneuver
-    return (
-        scenario.risk.hbr_m,
-        scenario.risk.least_hbr_m,
-        scenario.levels,
-        scenario.uncertainty,
-        scenario.forces,
-        scenario.controller.seed,
-        maneuver.lead,
-        maneuver.burn_at,
-    )
