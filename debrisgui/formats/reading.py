@@ -33,12 +33,16 @@ _DATA_MARK = re.compile(
 
 
 class Part(NamedTuple):
-    """One file, or one member of an archive. If it gave nothing, `error` says why, as a finding does."""
+    """One file, or one member of an archive. If it gave nothing, `error` says why, as a finding does.
+
+    `content` is its bytes, where they were asked for.
+    """
 
     source: str
     library: Library
     project: Project | None = None
     error: InputError | None = None
+    content: bytes = b""
 
     @property
     def is_stray(self) -> bool:
@@ -95,14 +99,16 @@ def _failed(source: str, error: InputError, text: str = "", was_packed: bool = F
     return Part(source, Library(findings=(found,)), error=error)
 
 
-def _parts(content: bytes, source: str, allowance: Allowance, layers: int, done: float) -> Work[list[Part]]:
+def _parts(
+    content: bytes, source: str, allowance: Allowance, layers: int, done: float, keeps_content: bool
+) -> Work[list[Part]]:
     """An archive's members, or the one part that any other file is. A `LimitError` is about the outermost file."""
     text = ""
     try:
         if not is_archive(content):
             text, remark = decode(content)
-            del content
-            return [_read_text(text, source, allowance, remark)]
+            content = content if keeps_content else b""
+            return [_read_text(text, source, allowance, remark)._replace(content=content)]
         if layers >= limits.MOST_LAYERS:
             raise LimitError(f"{source}: is an archive inside more than the limit of {limits.MOST_LAYERS - 1} others.")
         parts = []
@@ -111,7 +117,7 @@ def _parts(content: bytes, source: str, allowance: Allowance, layers: int, done:
             if isinstance(inner, InputError):
                 parts.append(_failed(name, inner, was_packed=name == source))
             else:
-                parts += yield from _parts(inner, name, allowance, layers + 1, done)
+                parts += yield from _parts(inner, name, allowance, layers + 1, done, keeps_content)
         if not parts:
             raise UnusableError(source, "an archive or a workbook with nothing in it")
         return parts
@@ -121,11 +127,19 @@ def _parts(content: bytes, source: str, allowance: Allowance, layers: int, done:
         return [_failed(source, error, text, was_packed=layers > 0)]
 
 
-def file_parts(path: Path, done: float = 0.0) -> Work[list[Part]]:
+def text_part(text: str, source: str) -> Part:
+    """What a download holds, with its bytes."""
+    try:
+        return _read_text(text, source, Allowance(source))._replace(content=text.encode("utf-8", "replace"))
+    except InputError as error:
+        return _failed(source, error)
+
+
+def file_parts(path: Path, done: float = 0.0, keeps_content: bool = False) -> Work[list[Part]]:
     """What a file holds: at least one part. `done` is the progress to report."""
     yield Progress(done, f"Reading {path.name}")
     try:
-        return (yield from _parts(read_bytes(path), str(path), Allowance(str(path)), 0, done))
+        return (yield from _parts(read_bytes(path), str(path), Allowance(str(path)), 0, done, keeps_content))
     except InputError as error:
         return [_failed(str(path), error)]
 
