@@ -44,3 +44,4 @@ class Report:
     title: str
     subtitle: str
     blocks: tuple[Block, ...]
+    is_one_page: bool = False

@@ -9,9 +9,12 @@ from debrisgui.analysis.plan.hindsight import has_news, knowledge, true_miss_rtn
 from debrisgui.analysis.plan.orbit_change import orbit_change
 from debrisgui.analysis.result import Replay, Result
 from debrisgui.analysis.studies.options import NO_BURN, ROBUST, Option
+from debrisgui.analysis.waiting.deadline import new_delta_v_m_s
+from debrisgui.analysis.waiting.forecast import Forecast
 from debrisgui.numeric import norm
 from debrisgui.orbits.times import seconds_between
 from debrisgui.report.summary import Table
+from debrisgui.report.waiting import WAIT, wait_cells
 from debrisgui.risk import RISK_MODELS
 
 _ROWS = ("Holds for", "Held to", "Verdict", "Δv", "Burn time", "Miss", "Pc", "Worst-case bound", "Orbit", "Drift a day")
@@ -73,7 +76,7 @@ def _option_cells(option: Option, bound: str) -> tuple[str, ...]:
         if result.status != "infeasible" and result.risk_before > scenario.risk.limit:
             verdict = "clear only in hindsight"
     figures = [[each.risk(model) for each in rows] for model in ("gaussian", bound)]
-    new_m_s = sum(each.size_m_s for each in result.burns if each.role != "flown")
+    new_m_s = new_delta_v_m_s(result)
     return (
         _SHAPES.get(scenario.risk.model, scenario.risk.model),
         f"{'bound' if scenario.risk_model.is_bound else 'Pc'} {units.limit(scenario.risk.limit)}",
@@ -86,11 +89,14 @@ def _option_cells(option: Option, bound: str) -> tuple[str, ...]:
     )
 
 
-def options_table(options: Sequence[Option]) -> Table:
+def options_table(options: Sequence[Option], forecast: Forecast | None = None) -> Table:
     """A column for each option. Over several conjunctions the miss is the least, and the risks are sums."""
     bound = next(each.settings["model"] for each in options if each.title == ROBUST)
-    rows = list(zip(_ROWS, *(_option_cells(each, bound) for each in options), strict=True))
-    return Table(("Option", *(each.title for each in options)), rows)
+    columns = {each.title: _option_cells(each, bound) for each in options}
+    if forecast:
+        cells = wait_cells(forecast)
+        columns[WAIT] = tuple(cells.get(row, "") for row in _ROWS)
+    return Table(("Option", *columns), list(zip(_ROWS, *columns.values(), strict=True)))
 
 
 def why_it_burned(replay: Replay, index: int) -> str:

@@ -98,7 +98,7 @@ def _first_page(result: Result, options: Sequence[Option]) -> Iterator[Block]:
     yield summary.verdict(result)
     if len(notes) > _FIRST_PAGE_NOTES:
         notes = (*notes[:_FIRST_PAGE_NOTES], "More cautions are on the last page.")
-    yield Bullets((*_assumed(result), *notes))
+    yield Bullets((*assumed_sentences(result), *notes))
     if story := choices.why_it_burned(result.replay, riskiest):
         yield Paragraph(story)
     if len(result.outcomes) == 1:
@@ -124,7 +124,8 @@ def _first_page(result: Result, options: Sequence[Option]) -> Iterator[Block]:
     yield Paragraph(" ".join(limits))
 
 
-def _assumed(result: Result) -> tuple[str, ...]:
+def assumed_sentences(result: Result) -> tuple[str, ...]:
+    """The warning that a result rests on an assumed covariance, if it does."""
     bodies = _bodies(result)
     if any(body.flown_set for body in bodies):
         return ("This result rests on an assumed covariance. It is for analysis, not for flight decisions.",)

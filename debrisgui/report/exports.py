@@ -13,6 +13,7 @@ from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.progress import Progress, Work, finish
 from debrisgui.analysis.result import Assessment, Result
 from debrisgui.analysis.studies.options import Option
+from debrisgui.analysis.waiting.forecast import Forecast
 from debrisgui.conjunction.events import events
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import file_stem, replacing, write_error
@@ -30,6 +31,7 @@ from debrisgui.report.charts.drawing import chart_bytes
 from debrisgui.report.charts.error_charts import backtest_chart
 from debrisgui.report.contents import compose, project_charts
 from debrisgui.report.html import html_text
+from debrisgui.report.memo import compose_memo
 from debrisgui.report.pdf import pdf_bytes
 from debrisgui.report.summary import flags
 
@@ -61,8 +63,9 @@ def plan_exports(
     movie: tuple[str, bytes] = ("", b""),
     failure: str = "",
     options: Sequence[Option] = (),
+    forecast: Forecast | None = None,
 ) -> Exports:
-    """A plan's files. After the project come the fields of `scene.studio.Rendered`, then the plan's options."""
+    """A plan's files. After the project come the fields of `scene.studio.Rendered`, then the options and forecast."""
     result, snapshots = project.result, [Snapshot(*still) for still in stills]
     assert result is not None
     count = len(result.outcomes)
@@ -70,6 +73,7 @@ def plan_exports(
     return {
         "report.pdf": lambda: pdf_bytes(compose(project, snapshots, failure, options)),
         "report.html": lambda: html_text(compose(project, snapshots, failure, options)),
+        "memo.pdf": lambda: pdf_bytes(compose_memo(result, options, forecast)),
         "result.json": lambda: json_text(plan_json(result)),
         "ephemeris.oem": partial(_plan_oem, project, result),
         "burns.opm": partial(opm_text, result),

@@ -103,9 +103,11 @@ def pdf_bytes(report: Report) -> bytes:
         _text(report.subtitle, 8.5, colour=_GREY, spaceAfter=8),
     ]
     first += [each for block in report.blocks[:split] for each in _flowables(block)]
-    story = (
-        [platypus.KeepInFrame(_WIDTH_PT, _HEIGHT_PT, first, mode="shrink"), platypus.PageBreak()] if breaks else first
-    )
+    story = first
+    if breaks or report.is_one_page:
+        story = [platypus.KeepInFrame(_WIDTH_PT, _HEIGHT_PT, first, mode="shrink")]
+    if breaks:
+        story.append(platypus.PageBreak())
     story += [each for block in report.blocks[split:] for each in _flowables(block)]
 
     def footer(canvas: Any, document: Any) -> None:

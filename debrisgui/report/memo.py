@@ -1,0 +1,98 @@
+"""The decision memo: one page on which someone else can judge whether to burn or to wait."""
+
+from collections.abc import Iterator, Sequence
+
+from debrisgui.analysis import units
+from debrisgui.analysis.assess.table import assess_rows
+from debrisgui.analysis.inputs.setting_words import in_words
+from debrisgui.analysis.progress import finish
+from debrisgui.analysis.result import Result
+from debrisgui.analysis.studies.options import Option
+from debrisgui.analysis.waiting.forecast import ONLY_FOR, Forecast
+from debrisgui.conjunction.events import events
+from debrisgui.formats.file_names import with_file_names
+from debrisgui.orbits.times import format_utc
+from debrisgui.report import choices, summary, waiting
+from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report
+from debrisgui.report.charts.assessment_charts import evolution_chart
+from debrisgui.report.contents import assumed_sentences
+from debrisgui.report.summary import Table
+
+_MOST_LISTED = 4
+_UNDECIDED = (
+    "Burn ☐      Wait ☐      Dismiss ☐            By ______________________      Time (UTC) ______________________"
+)
+
+
+def _cut_short(lines: Sequence[str], noun: str) -> tuple[str, ...]:
+    more = [f"And {units.count(len(lines) - _MOST_LISTED, f'more {noun}')}."] if len(lines) > _MOST_LISTED else []
+    return *lines[:_MOST_LISTED], *more
+
+
+def _events(result: Result) -> Table:
+    rows = [
+        (
+            each.conjunction.secondary.label,
+            format_utc(each.conjunction.tca, 0),
+            each.level,
+            units.probability(each.pc),
+            units.length(each.conjunction.miss_m),
+            summary.data_date(each.conjunction),
+        )
+        for each in (outcome.before for outcome in result.outcomes[: 2 * _MOST_LISTED])
+    ]
+    return Table(("Debris", "TCA (UTC)", "Level", "Pc", "Miss", "Data"), rows)
+
+
+def _basis(result: Result) -> str:
+    scenario = result.scenario
+    mass, thrust, commit = (
+        in_words(scenario, f) for f in ("spacecraft.mass_kg", "spacecraft.thrust_n", "maneuver.commit")
+    )
+    radius = summary.radius_sentence([each.before for each in result.outcomes])
+    return f"Planned for {mass} and {thrust} of thrust, committing {commit}. {radius}"
+
+
+def _blocks(
+    result: Result, options: Sequence[Option], forecast: Forecast | None, record: Sequence[str]
+) -> Iterator[Block]:
+    yield _events(result)
+    yield Heading("Decision")
+    yield (
+        Bullets(_cut_short(record[::-1], "decision"))
+        if record
+        else Paragraph(_UNDECIDED.replace(" ", "\N{NO-BREAK SPACE}"))
+    )
+    yield Heading("If you burn")
+    yield summary.verdict(result)
+    yield Bullets((*assumed_sentences(result), *_cut_short(result.advice + result.cautions, "caution")))
+    if result.burns:
+        yield summary.burn_table(result.burns[:_MOST_LISTED])
+    if len(result.burns) > _MOST_LISTED:
+        yield Paragraph(f"All {len(result.burns)} burns are in the report.")
+    yield Paragraph(_basis(result))
+    yield Heading("If you wait: a forecast")
+    if forecast:
+        yield Bullets((*waiting.wait_sentences(forecast), waiting.LIMITS))
+    else:
+        yield Paragraph(ONLY_FOR)
+    if options:
+        yield Heading("Options")
+        yield choices.options_table(options, forecast)
+    messages = result.scenario.conjunctions
+    if forecast and len(messages) > 1:
+        yield evolution_chart(finish(assess_rows([messages[each] for each in events(messages)[0]], result.scenario)))
+
+
+def compose_memo(
+    result: Result, options: Sequence[Option], forecast: Forecast | None, record: Sequence[str] = ()
+) -> Report:
+    """`record` has a sentence for each decision so far, oldest first."""
+    result = with_file_names(result)
+    as_of = f"As of {format_utc(forecast.now, 0)} · " if forecast else ""
+    return Report(
+        f"Decision memo: {result.satellite.label}",
+        f"{as_of}{units.count(len(result.outcomes), 'event')} · debrisgui {result.version}",
+        tuple(_blocks(result, options, forecast, record)),
+        is_one_page=True,
+    )
