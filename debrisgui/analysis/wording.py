@@ -523,5 +523,26 @@ WORDING: dict[str, Wording] = {
     "record_skipped": _AS_GIVEN,
     "stray_file": _note("{subject}: is {kind}. It is passed over."),
     "loading_note": _AS_GIVEN,
+    # About the inbox
+    "source_failed": Wording("caution", "{text} An event may be missing.", merges=False),
+    "empty_inbox": _caution("The inbox {subject} holds no messages."),
+    "planned_burn_due": _caution(
+        "The planned burn of {size_m_s:speed} at {time} is taken as flown, and this verdict is wrong if it was not. "
+        "Record which in the inbox."
+    ),
+    "planned_burn_kept": _note("The burn of {size_m_s:speed} at {time}, planned for another event, is flown too."),
+    "planned_burn_replaced": _caution(
+        "The burn of {size_m_s:speed} planned for {time} is in the way, so its event is planned for here too. "
+        "Fly this plan in place of that one."
+    ),
+    "planned_burn_later": _caution(
+        "The burn of {size_m_s:speed} planned for {time}, for a later event, is not in this plan. "
+        "Once this one is recorded, the inbox checks the two together."
+    ),
+    "no_profile": _caution(
+        "{subject} has no profile, so it is planned as {mass_kg:,g} kg with {thrust_n:g} N, and no time to commit."
+    ),
+    "profile_used": _note("The settings began as those in the profile of {subject}, of {mass_kg:,g} kg."),
+    "not_for_inbox": _note("{subject}: holds {kind}. The inbox keeps only CDMs; open it to use the rest."),
 }
 MORE_LIKE_IT = "{text} There are {count:,} more like it, about {subjects}."
