@@ -1,0 +1,1 @@
+"""The inbox file, and what is kept in it."""

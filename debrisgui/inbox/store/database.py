@@ -1,0 +1,202 @@
+"""Opening an inbox file, and changing it in transactions.
+
+It has SQLite's rollback journal, so that at rest it is one file. A change that a kill or a full disk cuts short is
+undone the next time that it is opened.
+"""
+
+import hashlib
+import sqlite3
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from debrisgui.errors import InputError, ResourceError
+from debrisgui.formats.atomic import write_error
+from debrisgui.home import data_folder
+from debrisgui.inbox.store import schema
+
+_PATIENCE_S = 60.0
+_PAGE_BYTES = 16384  # several messages to a page
+_DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
+_PACKED = (("documents", "content"), ("plans", "project"))
+_IN_JSON = (
+    ("readings", "conjunction"),
+    ("messages", "figures"),
+    ("events", "summary"),
+    ("profiles", "settings"),
+    ("decisions", "known"),
+)
+
+
+class NotWritableError(InputError):
+    """An inbox that can only be read."""
+
+
+def default_path() -> Path:
+    """The inbox that is used unless another is named."""
+    return data_folder() / "inbox.sqlite"
+
+
+def storable(text: str) -> str:
+    """Text with no lone surrogate, which a file's name or a command line can hold and UTF-8 cannot."""
+    return text if text.isascii() else text.encode("utf-8", "replace").decode()
+
+
+def _damaged(path: Path, cause: object) -> InputError:
+    return InputError(f"{path}: is damaged, or is no inbox ({cause}). It is left as it is: restore it from a backup.")
+
+
+def _as_input_error(path: Path, error: sqlite3.DatabaseError) -> InputError:
+    code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
+    if code in _DAMAGE_CODES:
+        return _damaged(path, error)
+    if code == sqlite3.SQLITE_BUSY:
+        return ResourceError(f"{path}: another program has held it for {_PATIENCE_S:g} s. Try again.")
+    if code in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_PERM):
+        return NotWritableError(f"{path}: cannot be opened or written: {error}.")
+    return ResourceError(f"{path}: cannot be written: {error}. What it already held is safe.")
+
+
+class Inbox:
+    """One connection to an inbox, for one task on one thread. Every value reaches SQL as a parameter."""
+
+    def __init__(self, path: Path, connection: sqlite3.Connection, is_on_disk: bool) -> None:
+        self.path, self.is_on_disk = path, is_on_disk
+        self._connection = connection
+        self.run = connection.execute
+        self.run_each = connection.executemany
+
+    def rows(self, query: str, *values: Any) -> list[Any]:
+        """All the rows of a query."""
+        return self.run(query, values).fetchall()
+
+    def value(self, query: str, *values: Any) -> Any:
+        """The first column of the first row, or None."""
+        rows = self.rows(query, *values)
+        return rows[0][0] if rows else None
+
+    def note(self, name: str) -> str:
+        """One of the inbox's notes to itself; empty if there is none."""
+        return str(self.value("SELECT value FROM notes WHERE name = ?", name) or "")
+
+    def set_note(self, name: str, value: str) -> None:
+        with self.changing():
+            self.run("INSERT OR REPLACE INTO notes VALUES (?, ?)", (name, storable(value)))
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """A change that is made whole or not at all, while other writers wait. One inside another is part of it."""
+        if self._connection.in_transaction:
+            yield
+            return
+        try:
+            self.run("BEGIN IMMEDIATE")
+            yield
+            self.run("COMMIT")
+        except sqlite3.DatabaseError as error:
+            raise _as_input_error(self.path, error) from None
+        finally:
+            with suppress(sqlite3.Error):  # what cannot be undone now is undone from the journal at the next opening
+                self._connection.rollback()
+        if self.is_on_disk:
+            _vouch_for(self.path)
+
+
+def _voucher(path: Path) -> tuple[Path, str]:
+    """Where we note how we left a file, and how it is now. Checking a large inbox takes seconds."""
+    status, name = path.stat(), hashlib.sha256(bytes(path.resolve())).hexdigest()[:16]
+    stamp = f"{status.st_ino} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+    return data_folder() / "checked" / name, stamp
+
+
+def _vouch_for(path: Path) -> None:
+    with suppress(OSError):
+        voucher, stamp = _voucher(path)
+        voucher.parent.mkdir(parents=True, exist_ok=True)
+        voucher.write_text(stamp)
+
+
+def _is_as_we_left_it(path: Path) -> bool:
+    with suppress(OSError, UnicodeError):
+        voucher, stamp = _voucher(path)
+        return voucher.read_text() == stamp
+    return False
+
+
+def _check_whole(inbox: Inbox) -> None:
+    """SQLite checks its pages and indexes, but not what is in a value."""
+    if (verdict := inbox.value("PRAGMA integrity_check(1)")) != "ok":
+        raise _damaged(inbox.path, " ".join(str(verdict).split()))
+    for table, column in _PACKED:
+        for (packed,) in inbox.run(f"SELECT CAST({column} AS BLOB) FROM {table}"):
+            zlib.decompress(packed)
+    for table, column in _IN_JSON:
+        if inbox.rows(f"SELECT 1 FROM {table} WHERE {column} IS NOT NULL AND NOT json_valid({column}) LIMIT 1"):
+            raise _damaged(inbox.path, f"a row of {table} cannot be read")
+
+
+def _version(inbox: Inbox) -> int:
+    """0 for an empty file. One query, since another process may be making the tables."""
+    ((application, version, tables),) = inbox.rows(
+        "SELECT *, (SELECT count(*) FROM sqlite_schema) FROM pragma_application_id, pragma_user_version"
+    )
+    if not (application or version or tables):
+        return 0
+    if version > len(schema.MIGRATIONS) and application == schema.APPLICATION_ID:
+        raise InputError(
+            f"{inbox.path}: was made by a newer debrisgui (inbox version {version}; this one reads up to "
+            f"{len(schema.MIGRATIONS)}). It is left as it is: upgrade to open it."
+        )
+    if application != schema.APPLICATION_ID or version < 1:
+        raise _damaged(inbox.path, "it is some other database")
+    return int(version)
+
+
+def _migrate(inbox: Inbox) -> None:
+    with inbox.changing():
+        steps: Sequence[tuple[str, ...]] = schema.MIGRATIONS[_version(inbox) :]
+        for statement in (each for step in steps for each in step):
+            inbox.run(statement)
+        inbox.run(f"PRAGMA application_id = {schema.APPLICATION_ID}")
+        inbox.run(f"PRAGMA user_version = {len(schema.MIGRATIONS)}")
+
+
+def _prepare(inbox: Inbox) -> None:
+    version = _version(inbox)
+    if version == 0 and inbox.is_on_disk and inbox.path.stat().st_size == 1:  # SQLite takes one byte for none
+        raise _damaged(inbox.path, "it is one byte long")
+    if version and not _is_as_we_left_it(inbox.path):
+        _check_whole(inbox)
+        _vouch_for(inbox.path)
+    if version == 0:
+        inbox.run(f"PRAGMA page_size = {_PAGE_BYTES}")
+    if version < len(schema.MIGRATIONS):
+        _migrate(inbox)
+
+
+@contextmanager
+def open_inbox(path: Path, create: bool = True) -> Iterator[Inbox]:
+    """The inbox in a file, brought up to this version. A damaged or newer one raises `InputError`, and is not touched.
+
+    Without `create`, a file that is not there reads as an empty inbox.
+    """
+    is_on_disk = create or path.exists()
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder. An inbox is a file, such as {path / 'inbox.sqlite'}.")
+    try:
+        if is_on_disk:
+            path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise write_error(f"{path}: its folder cannot be made", error) from None
+    try:
+        name = path.absolute() if is_on_disk else ":memory:"
+        with closing(sqlite3.connect(name, _PATIENCE_S, isolation_level=None)) as connection:
+            inbox = Inbox(path, connection, is_on_disk)
+            _prepare(inbox)
+            yield inbox
+    except sqlite3.DatabaseError as error:
+        raise _as_input_error(path, error) from None
+    except (zlib.error, UnicodeDecodeError) as error:
+        raise _damaged(path, error) from None

@@ -1,0 +1,204 @@
+"""Each message's figures and each event's summary, which are worked out once and kept."""
+
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from debrisgui.analysis.assess.levels import URGENCY
+from debrisgui.analysis.assess.standing import replaced_messages
+from debrisgui.analysis.assess.table import assess_rows, assessment_basis
+from debrisgui.analysis.findings import blockers, caution_texts
+from debrisgui.analysis.inputs.message_checks import jump_findings
+from debrisgui.analysis.inputs.profile import Profile
+from debrisgui.analysis.progress import Progress, Work, relay
+from debrisgui.analysis.result import Assessment, Level
+from debrisgui.conjunction.events import lineage, satellite_of
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.inbox.store.database import Inbox
+from debrisgui.inbox.store.grouping import with_norad_ids
+from debrisgui.inbox.store.messages import reading_of
+from debrisgui.inbox.store.profiles import profiles_of
+from debrisgui.inbox.store.rereading import read_again_if_upgraded
+from debrisgui.orbits.elements import object_label
+from debrisgui.orbits.kepler import period_s
+from debrisgui.record import Record, Utc, collector_paused
+
+NO_PROFILE = Profile("")
+_EVENTS_AT_ONCE = 1000
+_LONGEST_TREND = 12
+
+
+class Figures(NamedTuple):
+    """What one message's assessment gave. `is_sound` means that it has no blocker."""
+
+    level: Level
+    pc: float | None
+    level_pc: float | None
+    bound: float | None
+    is_sound: bool
+    cautions: Sequence[str]
+
+    @classmethod
+    def of(cls, row: Assessment) -> "Figures":
+        """Those of an assessment."""
+        return cls(row.level, row.pc, row.level_pc, row.risk("moment"), not blockers(row.findings), row.cautions)
+
+
+@dataclass(slots=True)
+class Message:
+    """A kept message, with its event's satellite as primary. `basis` names the settings behind its `figures`."""
+
+    id: int
+    issued_s: float
+    conjunction: Conjunction
+    basis: str | None
+    figures: Figures | None
+
+
+class Body(NamedTuple):
+    """One of an event's two objects."""
+
+    id: str
+    name: str
+
+    @property
+    def label(self) -> str:
+        """The name and catalogue number, as tables show them."""
+        return object_label(self.id, self.name)
+
+
+class Summary(Record):
+    """An event, by the message that stands for it. `trend` is the Pc in that one's lineage, oldest first."""
+
+    satellite: Body
+    debris: Body
+    tca: Utc
+    issued: Utc | None
+    level: Level
+    pc: float | None
+    bound: float | None
+    miss_m: float
+    orbit_s: float
+    messages: int
+    trend: tuple[float | None, ...]
+    hypothetical: bool
+    cautions: tuple[str, ...]
+
+
+class Event(NamedTuple):
+    """An event's messages, oldest first, and its satellite's profile."""
+
+    number: int
+    messages: list[Message]
+    profile: Profile
+
+    def known(self, as_of_s: float) -> list[Message]:
+        """The messages that were issued by then."""
+        return [each for each in self.messages if each.issued_s <= as_of_s]
+
+
+@lru_cache(maxsize=1024)
+def _settings_digest(profile: Profile) -> str:
+    return hashlib.sha256(repr(assessment_basis(profile.scenario)).encode()).hexdigest()[:12]
+
+
+def _satellite_id(conjunctions: Sequence[Conjunction], profiles: Mapping[str, Profile]) -> str:
+    """The one of the two objects that has a profile, or else the one that the messages put first."""
+    profiled = [body.id for body in (conjunctions[0].primary, conjunctions[0].secondary) if body.id in profiles]
+    return profiled[0] if len(profiled) == 1 else str(satellite_of(conjunctions))
+
+
+def load_event(
+    inbox: Inbox, number: int, profiles: Mapping[str, Profile], at_hand: Mapping[int, Conjunction] | None = None
+) -> Event:
+    """An event as it is kept. It has no messages if it has joined another. Those `at_hand` are not read again."""
+    query = "SELECT id, issued_s, basis, figures FROM messages WHERE event = ? ORDER BY issued_s, id"
+    rows, at_hand = inbox.rows(query, number), at_hand or {}
+    if not rows:
+        return Event(number, [], NO_PROFILE)
+    conjunctions = [with_norad_ids(inbox, at_hand.get(row[0]) or reading_of(inbox, row[0])) for row in rows]
+    satellite_id = _satellite_id(conjunctions, profiles)
+    messages = [
+        Message(message, date_s, each.seen_from(satellite_id), basis, figures and Figures(*json.loads(figures)))
+        for (message, date_s, basis, figures), each in zip(rows, conjunctions, strict=True)
+    ]
+    return Event(number, messages, profiles.get(satellite_id, NO_PROFILE))
+
+
+def assess_events(events: Sequence[Event]) -> Work[list[Message]]:
+    """Give each message the figures for its satellite's profile, unless it has them. Returns those that lacked them."""
+    due = defaultdict(list)
+    for event in events:
+        for message in event.messages:
+            basis = f"{_settings_digest(event.profile)} {message.conjunction.primary.id}"
+            if message.basis != basis or message.figures is None:
+                message.basis = basis
+                due[event.profile].append(message)
+    for profile, messages in due.items():
+        work = assess_rows([each.conjunction for each in messages], profile.scenario)
+        rows = yield from relay(work, lambda event: Progress(event.fraction, event.message))
+        for message, row in zip(messages, rows, strict=True):
+            message.figures = Figures.of(row)
+    return [each for messages in due.values() for each in messages]
+
+
+def _rank(message: Message) -> tuple[object, ...]:
+    """As in the table of open files: a real message before a what-if, a usable one before others, then the riskier."""
+    figures, conjunction = message.figures, message.conjunction
+    assert figures
+    danger = URGENCY[figures.level], figures.level_pc or 0.0, figures.bound or 0.0
+    return not conjunction.hypothetical, figures.is_sound, danger, conjunction.tca, conjunction.originator
+
+
+def summarise(messages: Sequence[Message], profile: Profile) -> Summary:
+    """An event as some of its assessed messages give it."""
+    conjunctions = [each.conjunction for each in messages]
+    replaced = replaced_messages(conjunctions, profile.scenario.uncertainty.prefer) if len(messages) > 1 else {}
+    place = max((index for index in range(len(messages)) if index not in replaced), key=lambda at: _rank(messages[at]))
+    lead, figures = conjunctions[place], messages[place].figures
+    assert figures
+    earlier = [conjunctions[old] for old, new in replaced.items() if new == place]
+    own = lineage(lead)
+    by_date = {each.issued_s: each.figures for each in messages if lineage(each.conjunction) == own}
+    by_date[messages[place].issued_s] = figures
+    return Summary(
+        satellite=Body(lead.primary.id, lead.primary.name),
+        debris=Body(lead.secondary.id, lead.secondary.name),
+        tca=lead.tca,
+        issued=lead.created,
+        level=figures.level,
+        pc=figures.pc,
+        bound=figures.bound,
+        miss_m=lead.miss_m,
+        orbit_s=period_s(lead.primary.state),
+        messages=len(messages),
+        trend=tuple(each.pc for each in by_date.values() if each)[-_LONGEST_TREND:],
+        hypothetical=lead.hypothetical,
+        cautions=(*caution_texts(jump_findings(lead, earlier, profile.scenario)), *figures.cautions),
+    )
+
+
+def catch_up(inbox: Inbox, at_hand: Mapping[int, Conjunction] | None = None) -> Work[None]:
+    """Assess and summarise each event that has changed. Other writers are held up only while the results are kept."""
+    yield from read_again_if_upgraded(inbox)
+    due = inbox.rows("SELECT id, revision FROM events WHERE summary IS NULL")
+    profiles = profiles_of(inbox) if due else {}
+    for first in range(0, len(due), _EVENTS_AT_ONCE):
+        revisions = dict(due[first : first + _EVENTS_AT_ONCE])
+        with collector_paused():
+            events = [event for each in revisions if (event := load_event(inbox, each, profiles, at_hand)).messages]
+        assessed = yield from assess_events(events)
+        with collector_paused():
+            summaries = [
+                (summarise(each.messages, each.profile).model_dump_json(), each.number, revisions[each.number])
+                for each in events
+            ]
+        with inbox.changing():
+            figures = ((each.basis, json.dumps(each.figures), each.id) for each in assessed)
+            inbox.run_each("UPDATE messages SET basis = ?, figures = ? WHERE id = ?", figures)
+            # An event that has changed again meanwhile is left to whoever changed it.
+            inbox.run_each("UPDATE events SET summary = ? WHERE id = ? AND revision = ?", summaries)
