@@ -1,0 +1,1 @@
+"""Where an inbox's messages come from."""

@@ -1,0 +1,117 @@
+"""Messages from files, folders and archives."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from debrisgui.analysis import units
+from debrisgui.analysis.findings import Finding, finding
+from debrisgui.analysis.progress import Work
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.formats.reading import Part, expand, file_parts, listed
+from debrisgui.inbox.store.database import Inbox
+from debrisgui.inbox.store.messages import Document, document_of, keep_documents
+from debrisgui.inbox.store.problems import last_read, note_source
+from debrisgui.inbox.store.rereading import read_again_if_upgraded
+from debrisgui.inbox.store.summaries import catch_up
+
+_MESSAGES_AT_ONCE = 2000  # to a transaction: each waits for the disk, and holds up any other writer
+_MOST_AT_HAND = 10_000
+
+
+@dataclass
+class Added:
+    """How many messages were new and how many were known, and what there is to say of their files."""
+
+    new: int = 0
+    known: int = 0
+    findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def words(self) -> str:
+        """The counts, as a sentence."""
+        known = f"; {self.known:,} {'was' if self.known == 1 else 'were'} there already" if self.known else ""
+        return f"Added {units.count(self.new, 'message')}{known}."
+
+
+def stamp_of(path: Path) -> str:
+    """What changes whenever a file does. It is empty for one that cannot be seen."""
+    try:
+        status = path.stat()
+    except OSError:
+        return ""
+    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+
+
+def is_own_file(inbox_path: Path, path: Path) -> bool:
+    """Whether a file is the inbox or its journal. To open and close it as a file would drop SQLite's locks."""
+    return path.name.startswith(inbox_path.name) and (
+        path.resolve() in (inbox_path.resolve(), Path(f"{inbox_path.resolve()}-journal"))
+    )
+
+
+def document_in(part: Part) -> Document:
+    """A part's messages. A project's are left out, since it does not hold them as they were received."""
+    return document_of(part.source, part.content, () if part.project else part.library.messages)
+
+
+def _findings(part: Part) -> list[Finding]:
+    library = part.library
+    if part.project or library.orbit_count:
+        kind = "a project" if part.project else "element sets or ephemerides"
+        return [*library.findings, finding("not_for_inbox", part.source, kind=kind)]
+    return list(library.findings)
+
+
+class _Batch:
+    """Files that have been read and are still to be kept."""
+
+    def __init__(self, inbox: Inbox) -> None:
+        self.added = Added()
+        self._inbox = inbox
+        self._documents: list[Document] = []
+        self._sources: list[tuple[str, str, int, str]] = []
+        self._at_hand: dict[int, Conjunction] = {}
+        self.size = 0
+
+    def take(self, name: str, stamp: str, parts: Sequence[Part]) -> None:
+        documents = [document for each in parts if (document := document_in(each)).conjunctions]
+        findings = [found for each in parts for found in _findings(each)]
+        count = sum(len(each.conjunctions) for each in documents)
+        self._documents += documents
+        self.added.findings += findings
+        self.size += count
+        if stamp:  # or else there is no such file, which the user is told at once
+            self._sources.append(
+                (name, stamp, count, listed(each.text for each in findings if each.code == "record_skipped"))
+            )
+
+    def keep(self, is_last: bool) -> Work[None]:
+        with self._inbox.changing():
+            new = keep_documents(self._inbox, self._documents)
+            for source in self._sources:
+                note_source(self._inbox, *source)
+        self.added.new += len(new)
+        self.added.known += self.size - len(new)
+        self._at_hand |= new
+        self._documents, self._sources, self.size = [], [], 0
+        if is_last or len(self._at_hand) >= _MOST_AT_HAND:
+            yield from catch_up(self._inbox, self._at_hand)
+            self._at_hand = {}
+
+
+def add_files(inbox: Inbox, paths: Iterable[Path | str]) -> Work[Added]:
+    """Keep the new messages in files, folders and archives. A file that gave messages is read again only if changed."""
+    yield from read_again_if_upgraded(inbox)
+    files = [each.absolute() for each in expand(paths) if not is_own_file(inbox.path, each)]
+    batch = _Batch(inbox)
+    for index, path in enumerate(files):
+        stamp, (last_stamp, count, problem) = stamp_of(path), last_read(inbox, str(path))
+        if stamp == last_stamp and count and not problem:
+            batch.added.known += count
+            continue
+        batch.take(str(path), stamp, (yield from file_parts(path, index / len(files), keeps_content=True)))
+        if batch.size >= _MESSAGES_AT_ONCE:
+            yield from batch.keep(is_last=False)
+    yield from batch.keep(is_last=True)
+    return batch.added

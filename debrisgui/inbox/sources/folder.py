@@ -1,0 +1,74 @@
+"""A watched folder. It is polled, since a network share reports no changes."""
+
+import os
+import time
+from pathlib import Path
+
+from debrisgui.analysis.progress import Work
+from debrisgui.errors import InputError
+from debrisgui.inbox.sources.files import Added, add_files, is_own_file, stamp_of
+from debrisgui.inbox.store.database import Inbox
+from debrisgui.inbox.store.problems import last_read, note_source
+
+QUIET_S = 2.0
+_EMPTY_FOR = 30  # times as long, since many programs make a file well before they fill it
+_UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".download", ".filepart", "~")
+
+
+def _visible_files(folder: Path, faults: list[OSError]) -> list[Path]:
+    files = []
+    for root, folders, names in os.walk(folder, onerror=faults.append):
+        folders[:] = [each for each in folders if not each.startswith(".")]
+        files += [Path(root, each) for each in names if not each.startswith(".") and not each.endswith(_UNFINISHED)]
+    return files
+
+
+class WatchedFolder:
+    """A file is read once it has stood unchanged for `QUIET_S`, and again whenever it changes.
+
+    One that stalls for longer is mended when it goes on: see `store.messages`. No file is ever moved or changed.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder.absolute()
+        self.pause_s = QUIET_S / 2
+        self._read: dict[Path, str] = {}
+        self._changing: dict[Path, tuple[str, float]] = {}
+        self._problem: str | None = None
+
+    def check(self) -> None:
+        """Raise `InputError` if it is no folder."""
+        if not self.folder.is_dir():
+            raise InputError(f"{self.folder}: is not a folder, so it cannot be watched.")
+
+    def look(self, inbox_path: Path) -> tuple[list[Path], str]:
+        """The files that are ready to be read, and why the folder cannot be seen, if it cannot."""
+        begun_s, faults = time.monotonic(), list[OSError]()
+        stamps = {each: stamp_of(each) for each in _visible_files(self.folder, faults) if each.is_file()}
+        self._read = {path: stamp for path, stamp in self._read.items() if path in stamps}
+        changing, ready = {}, []
+        for path, stamp in stamps.items():
+            if stamp and stamp != self._read.get(path) and not is_own_file(inbox_path, path):
+                before, since_s = self._changing.get(path, ("", 0.0))
+                changing[path] = stamp, since_s if stamp == before else time.monotonic()
+                if begun_s - changing[path][1] >= QUIET_S * (_EMPTY_FOR if stamp.startswith("0 ") else 1):
+                    ready.append(path)
+        self._changing = changing
+        self.pause_s = max(QUIET_S / 2, 10 * (time.monotonic() - begun_s))
+        problem = f"The watched folder {faults[0].filename} cannot be read: {faults[0].strerror}." if faults else ""
+        return sorted(ready), problem
+
+    def has_news(self, ready: list[Path], problem: str) -> bool:
+        """Whether a look found anything for `take_in`."""
+        return bool(ready) or problem != self._problem
+
+    def take_in(self, inbox: Inbox, ready: list[Path], problem: str) -> Work[Added]:
+        """Add what a look found. If this fails, the same files are ready again at the next."""
+        if problem != last_read(inbox, str(self.folder))[2]:
+            note_source(inbox, str(self.folder), problem=problem)
+        stamps = {path: self._changing[path][0] for path in ready}
+        unread = [path for path in ready if last_read(inbox, str(path))[0] != stamps[path]]
+        added = (yield from add_files(inbox, unread)) if unread else Added()
+        self._read |= stamps
+        self._problem = problem
+        return added
