@@ -1,0 +1,65 @@
+"""Telling the user, once, that an event needs action."""
+
+import html
+import shutil
+import subprocess
+from collections.abc import Sequence
+from contextlib import suppress
+
+from debrisgui.analysis import units
+from debrisgui.inbox.listing import Entry, Listing
+from debrisgui.orbits.times import format_utc
+
+_MOST_NAMED = 3
+_PATIENCE_S = 5.0
+
+
+def _cause(entry: Entry) -> tuple[int, int]:
+    """A reopening is news again after each decision."""
+    return entry.number, entry.decisions[-1].id if entry.reopened else 0
+
+
+class Alarms:
+    """Follows an inbox's listings. In the first, only what has changed since the user last looked is news."""
+
+    def __init__(self) -> None:
+        self._raised: set[tuple[int, int]] | None = None
+
+    def new_in(self, listing: Listing) -> list[Entry]:
+        """The entries that have come to need action."""
+        urgent = [each for each in listing.entries if each.needs_action]
+        if self._raised is None:
+            new = [each for each in urgent if each.new_messages and (each.level_seen != "act" or each.reopened)]
+        else:
+            new = [each for each in urgent if _cause(each) not in self._raised]
+        self._raised = set(map(_cause, urgent))
+        return new
+
+
+def alarm_words(entries: Sequence[Entry]) -> tuple[str, str]:
+    """A title that holds no name, and a line of plain text for each event."""
+    lines = [
+        f"{each.summary.satellite.label} and {each.summary.debris.label}: "
+        f"{'reopened' if each.reopened else 'act'}, Pc {units.probability(each.pc_with_burns or each.summary.pc)}. "
+        f"Decide by {format_utc(each.decide_by, 0)}."
+        for each in entries[:_MOST_NAMED]
+    ]
+    if len(entries) > _MOST_NAMED:
+        lines.append(f"And {len(entries) - _MOST_NAMED:,} more.")
+    title = "An event needs action" if len(entries) == 1 else f"{len(entries):,} events need action"
+    return title, "\n".join(lines)
+
+
+def as_notification_body(text: str) -> str:
+    """A freedesktop.org notification's body is markup."""
+    return html.escape(text, quote=False)
+
+
+def notify_send(title: str, text: str) -> bool:
+    """Raise a desktop notification through libnotify's command. Returns False where that cannot be done."""
+    if program := shutil.which("notify-send"):
+        body = as_notification_body(text).replace("\\", "\\\\")  # it expands escapes, as printf does
+        command = [program, "--app-name=debrisgui", "--urgency=critical", "--", title, body]
+        with suppress(OSError, ValueError, subprocess.TimeoutExpired):
+            return subprocess.run(command, capture_output=True, timeout=_PATIENCE_S).returncode == 0
+    return False

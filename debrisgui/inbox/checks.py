@@ -1,0 +1,120 @@
+"""What only a plan can tell about an event: whether a decided burn still holds, and whether its deadline does."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import timedelta
+
+from debrisgui.analysis.checks.coverage_checks import figures_with, rows_within_reach
+from debrisgui.analysis.findings import blockers
+from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.settings import Burn
+from debrisgui.analysis.plan.planner import bare_plan
+from debrisgui.analysis.plan.setup import prepare
+from debrisgui.analysis.progress import Progress, Work, relay
+from debrisgui.analysis.resolve import resolve
+from debrisgui.analysis.waiting.deadline import deadline_start
+from debrisgui.conjunction.events import Passes
+from debrisgui.errors import InputError, ResourceError
+from debrisgui.inbox.scenarios import event_scenario, recent_decisions
+from debrisgui.inbox.store.database import NotWritableError, storable
+from debrisgui.inbox.store.decisions import plan_of
+from debrisgui.inbox.view import Shown, View
+
+
+def _answer(view: View, question: str, basis: object, work_out: Callable[[], Work[str]]) -> Work[str]:
+    """The kept answer if it rests on the same things, or else a new one."""
+    digest = hashlib.sha256(repr(basis).encode()).hexdigest()[:16]
+    kept = view.inbox.value("SELECT answer FROM answers WHERE question = ? AND basis = ?", question, digest)
+    if kept is not None:
+        return str(kept)
+    answer = storable((yield from relay(work_out(), lambda _: Progress(0.9, "Checking plans and deadlines"))))
+    with suppress(ResourceError, NotWritableError), view.inbox.changing():
+        view.inbox.run("INSERT OR REPLACE INTO answers VALUES (?, ?, ?)", (question, digest, answer))
+    return answer
+
+
+def _fingerprint(shown: Shown) -> tuple[int, int, int]:
+    return shown.number, shown.last_message, shown.summary.messages
+
+
+def _judged(view: View, shown: Shown, plan_id: int) -> Work[str]:
+    plan, today = plan_of(view.inbox, plan_id), event_scenario(view, shown, keeps_plans=True)
+    together = Passes(plan.scenario.conjunctions)
+    chosen = (*today.conjunctions, *(each for each in today.others if each in together))
+    # A radius that was given for this plan stays, and so does its ε.
+    risk = plan.scenario.risk.but(least_hbr_m=today.risk.least_hbr_m or plan.scenario.risk.least_hbr_m)
+    nothing_new = Burn(start=min(each.tca for each in chosen) - timedelta(minutes=1), dv_rtn_m_s=(0, 0, 0))
+    scenario = today.but(
+        conjunctions=chosen,
+        others=tuple(each for each in today.others if each not in together),
+        risk=risk,
+        uncertainty=plan.scenario.uncertainty,
+        forces=plan.scenario.forces,
+    )
+    try:
+        result = yield from bare_plan(scenario.with_settings({"now": None, "given": (nothing_new,)}))
+    except InputError as error:
+        return f"The plan can no longer be checked: {error}"
+    return next((f"The plan no longer holds. {each.text}" for each in blockers(result.findings)), "")
+
+
+def _of_satellite(satellite_id: str, ahead: list[Shown]) -> list[Shown]:
+    return [each for each in ahead if satellite_id in (each.summary.satellite.id, each.summary.debris.id)]
+
+
+def _state_of(view: View, satellite_id: str, ahead: list[Shown]) -> object:
+    """All that a check of a satellite's burns rests on."""
+    decided = [each.id for decisions in recent_decisions(view, satellite_id, view.now).values() for each in decisions]
+    messages = sorted(map(_fingerprint, _of_satellite(satellite_id, ahead)))
+    return messages, sorted(decided), view.profile(satellite_id).settings
+
+
+def refutation(view: View, shown: Shown, plan_id: int, ahead: list[Shown]) -> Work[str]:
+    """Why an open event's decided burns fail on today's messages about its satellite; empty if they hold."""
+    basis = plan_id, _state_of(view, shown.summary.satellite.id, ahead)
+    return (yield from _answer(view, f"plan of {shown.number}", basis, lambda: _judged(view, shown, plan_id)))
+
+
+def _brought_to_act(view: View, own: list[Shown]) -> Work[str]:
+    yield Progress(0.0, "Flying the decided burns")
+    for first in sorted(own, key=lambda each: each.summary.tca):
+        scenario = event_scenario(view, first, keeps_plans=True).with_settings({"now": None})
+        if not scenario.maneuver.flown:
+            break
+        with suppress(InputError):  # no flight can start from an unusable message, but it can from the next event's
+            resolved = resolve(scenario)
+            rows = [*resolved.planned, *rows_within_reach(resolved, resolved.timing.start_s)]
+            run = prepare(resolved)
+            after = zip(rows, figures_with(run, rows, run.mpc.flown), strict=True)
+            at_act = [(row, pc) for row, (pc, _) in after if pc >= scenario.levels.act_pc]
+            return json.dumps([(view.event_of([row.conjunction]).number, pc) for row, pc in at_act])
+    return "[]"
+
+
+def at_act_with_burns(view: View, satellite_id: str, ahead: list[Shown]) -> Work[dict[int, float]]:
+    """The Pc of each open event that is at `act` once a satellite's decided burns are added to its messages."""
+    own = [each for each in ahead if each.summary.satellite.id == satellite_id]
+    basis = _state_of(view, satellite_id, ahead)
+    return dict(
+        json.loads((yield from _answer(view, f"burns of {satellite_id}", basis, lambda: _brought_to_act(view, own))))
+    )
+
+
+def _lead_for(view: View, shown: Shown) -> Work[str]:
+    satellite_id, profile = shown.summary.satellite.id, view.profile(shown.summary.satellite.id)
+    messages = tuple(each.conjunction.seen_from(satellite_id) for each in view.seen_messages(shown))
+    scenario: Scenario = profile.scenario.but(conjunctions=messages)
+    try:
+        start = yield from deadline_start(resolve(scenario))
+    except InputError:
+        start = None
+    return repr(start.lead_s) if start else ""
+
+
+def safe_lead_s(view: View, shown: Shown) -> Work[float | None]:
+    """How long before TCA its satellite must be free to burn, for this event alone. None if no plan is safe."""
+    basis = _fingerprint(shown), view.profile(shown.summary.satellite.id).settings
+    answer = yield from _answer(view, f"lead of {shown.number}", basis, lambda: _lead_for(view, shown))
+    return float(answer) if answer else None

@@ -1,0 +1,233 @@
+"""What needs the operator now: the events, ranked, with their deadlines, their decisions and what has changed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import NamedTuple
+
+from debrisgui.analysis import units
+from debrisgui.analysis.assess.levels import URGENCY
+from debrisgui.analysis.findings import Finding, finding
+from debrisgui.analysis.progress import Work
+from debrisgui.analysis.waiting.deadline import decide_by, normal_lead_s
+from debrisgui.inbox.checks import at_act_with_burns, refutation, safe_lead_s
+from debrisgui.inbox.scenarios import last_burn_decisions
+from debrisgui.inbox.store.database import Inbox
+from debrisgui.inbox.store.decisions import Decision
+from debrisgui.inbox.store.messages import last_message
+from debrisgui.inbox.store.problems import open_problems
+from debrisgui.inbox.store.summaries import Summary, summarise
+from debrisgui.inbox.view import Shown, View, view_of
+from debrisgui.orbits.times import format_utc
+from debrisgui.record import collector_paused
+
+_MOST_DEADLINES_CHECKED = 20
+_MUCH_WORSE = 10.0  # a Pc that was at act already has no level to rise to
+_SEEN = "last message seen"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One event. `reopened` says why its latest decision no longer settles it, if it does not.
+
+    `level_seen` is its level when the user last looked, and None if it is new since. `has_no_plan` means that its
+    deadline was checked, and no start gives a safe plan. `pc_with_burns` is set where its messages are not at `act`,
+    but another event's burn, which they may lack, puts it there.
+    """
+
+    shown: Shown
+    decide_by: datetime
+    is_past: bool
+    has_profile: bool
+    decisions: Sequence[Decision]
+    level_seen: str | None
+    new_messages: int
+    reopened: str = ""
+    has_no_plan: bool = False
+    pc_with_burns: float | None = None
+
+    @property
+    def number(self) -> int:
+        """The event's number in its inbox."""
+        return self.shown.number
+
+    @property
+    def summary(self) -> Summary:
+        """Its figures."""
+        return self.shown.summary
+
+    @property
+    def decision(self) -> Decision | None:
+        """The decision in force: the latest, unless the event has been reopened."""
+        return self.decisions[-1] if self.decisions and not self.reopened else None
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether nothing more is asked of the user. To watch an event does not settle it."""
+        return self.decision is not None and self.decision.kind != "watch"
+
+    @property
+    def needs_action(self) -> bool:
+        """Whether it is open, real and unsettled, and at `act` or reopened."""
+        is_open = not (self.is_past or self.summary.hypothetical or self.is_settled)
+        return is_open and (self.summary.level == "act" or bool(self.reopened or self.pc_with_burns))
+
+    @property
+    def _tier(self) -> float:
+        if self.pc_with_burns or (self.reopened and self.decisions[-1].is_burn):  # a burn may be the danger
+            return URGENCY["act"]
+        if self.decision and self.decision.kind == "burn_planned":  # it is still to be flown
+            return (URGENCY["act"] + URGENCY["watch"]) / 2
+        return -1 if self.is_settled else URGENCY[self.summary.level]
+
+    @property
+    def rank(self) -> tuple[object, ...]:
+        """By level, and then by deadline. What is settled comes later, and what is past comes last."""
+        summary = self.summary
+        return (
+            self.is_past,
+            summary.hypothetical,
+            -self._tier,
+            self.decide_by,
+            summary.tca,
+            summary.satellite,
+            summary.debris,
+        )
+
+
+class Listing(NamedTuple):
+    """The entries in order, at `now`. `last_message` is the id to which `mark_seen` would bring the user."""
+
+    entries: list[Entry]
+    now: datetime
+    as_of: datetime | None
+    findings: tuple[Finding, ...]
+    last_message: int
+
+
+def last_seen(inbox: Inbox) -> int:
+    """The id of the last message that had arrived when the user last looked."""
+    return int(inbox.note(_SEEN) or 0)
+
+
+def mark_seen(inbox: Inbox, message: int) -> None:
+    """Note that the user has looked at the inbox with its messages up to this one."""
+    with inbox.changing():
+        if message > last_seen(inbox):
+            inbox.set_note(_SEEN, str(message))
+
+
+def _rise(summary: Summary, decision: Decision) -> str:
+    when = f"The message of {format_utc(summary.issued, 0)}" if summary.issued else "A later message"
+    if URGENCY[summary.level] > URGENCY[decision.level] and not summary.hypothetical:
+        return f"{when} has it at {summary.level}, and it was at {decision.level}."
+    if summary.level != "act" or summary.hypothetical or (decision.is_burn and decision.plan_id):
+        return ""
+    if decision.is_burn:
+        return f"{when} has it at act, and no plan is on record to check against it."
+    if (summary.pc or 0.0) >= _MUCH_WORSE * (decision.pc or 1.0):
+        return f"{when} has its Pc at {units.probability(summary.pc)}, and it was {units.probability(decision.pc)}."
+    return ""
+
+
+def _raised(view: View, shown: Shown, decision: Decision) -> str:
+    """Whether a message that the decision did not know made things worse. One that follows does not undo that."""
+    if shown.last_message in decision.known and shown.summary.messages == len(decision.known):
+        if URGENCY[shown.summary.level] > URGENCY[decision.level]:
+            return f"With today's settings it is at {shown.summary.level}, and it was at {decision.level}."
+        return ""
+    event = view.event(shown.number)
+    for issued_s in sorted({each.issued_s for each in event.messages if each.id not in decision.known}):
+        messages = [each for each in event.messages if each.id in decision.known or each.issued_s <= issued_s]
+        if words := _rise(summarise(messages, event.profile), decision):
+            return words
+    return ""
+
+
+def _change(view: View, shown: Shown, seen: int) -> tuple[str | None, int]:
+    """Its level when the user last looked, and how many messages have come since."""
+    if shown.last_message <= seen:
+        return shown.summary.level, 0
+    if not (seen and view.inbox.value("SELECT 1 FROM messages WHERE event = ? AND id <= ?", shown.number, seen)):
+        return None, shown.summary.messages
+    event = view.event(shown.number)
+    known = [each for each in event.messages if each.id <= seen]
+    return summarise(known, event.profile).level if known else None, len(event.messages) - len(known)
+
+
+def _deadline(view: View, summary: Summary, lead_s: float | None = None) -> datetime:
+    maneuver = view.profile(summary.satellite.id).scenario.maneuver
+    return decide_by(summary.tca, lead_s or normal_lead_s(maneuver, summary.orbit_s), maneuver, summary.orbit_s)
+
+
+def _entry(view: View, shown: Shown, decisions: Sequence[Decision], seen: int) -> Entry:
+    summary = shown.summary
+    return Entry(
+        shown,
+        _deadline(view, summary),
+        summary.tca <= view.now,
+        summary.satellite.id in view.profiles,
+        decisions,
+        *_change(view, shown, seen),
+        reopened=_raised(view, shown, decisions[-1]) if decisions else "",
+    )
+
+
+def _with_plan_checked(view: View, entry: Entry, ahead: list[Shown]) -> Work[Entry]:
+    decision = entry.decision
+    if entry.is_past or not (decision and decision.is_burn and decision.plan_id):
+        return entry
+    return replace(entry, reopened=(yield from refutation(view, entry.shown, decision.plan_id, ahead)))
+
+
+def _with_burns_flown(view: View, entry: Entry, pc: float, last_burn: int) -> Entry:
+    """A decision answers for that only if it was made after the burn's, and on the same messages."""
+    decision = entry.decision
+    knew = decision and decision.id > last_burn and len(decision.known) == entry.summary.messages
+    if entry.summary.level == "act" or (entry.decisions and entry.decisions[-1].is_burn) or (knew and entry.is_settled):
+        return entry
+    return replace(
+        entry, pc_with_burns=pc, reopened=entry.reopened or ("A burn has put it at act." if decision else "")
+    )
+
+
+def _with_burns_checked(view: View, entries: list[Entry]) -> Work[list[Entry]]:
+    ahead = [each.shown for each in entries if not each.is_past]
+    checked = {}
+    for entry in entries:
+        checked[entry.number] = yield from _with_plan_checked(view, entry, ahead)
+    satellite_ids = {each.summary.satellite.id for each in ahead}
+    for satellite_id, last_burn in last_burn_decisions(view).items():
+        pcs = (yield from at_act_with_burns(view, satellite_id, ahead)) if satellite_id in satellite_ids else {}
+        for number in pcs.keys() & checked.keys():
+            checked[number] = _with_burns_flown(view, checked[number], pcs[number], last_burn)
+    return list(checked.values())
+
+
+def _with_deadline_checked(view: View, entry: Entry) -> Work[Entry]:
+    lead_s = yield from safe_lead_s(view, entry.shown)
+    return replace(entry, decide_by=_deadline(view, entry.summary, lead_s), has_no_plan=lead_s is None)
+
+
+def list_events(
+    inbox: Inbox, as_of: datetime | None = None, with_past: bool = False, seen: int | None = None
+) -> Work[Listing]:
+    """The inbox now, or as it stood `as_of`. Changes are those since the message `seen`, or the user's last look."""
+    view = yield from view_of(inbox, as_of)
+    newest, seen = last_message(inbox), last_seen(inbox) if seen is None else seen
+    with collector_paused():
+        events = view.where("1") if with_past else view.ahead(view.now)
+        decisions = view.decisions("last_tca_s > ?", -1e12 if with_past else view.now.timestamp())
+        entries = [_entry(view, each, decisions.get(each.number, ()), seen) for each in events]
+    entries = sorted((yield from _with_burns_checked(view, entries)), key=lambda each: each.rank)
+    urgent = [
+        index
+        for index, each in enumerate(entries)
+        if each.needs_action and each.has_profile and each.summary.level == "act"
+    ]
+    for index in urgent[:_MOST_DEADLINES_CHECKED]:
+        entries[index] = yield from _with_deadline_checked(view, entries[index])
+    findings = [finding("source_failed", name, text=text) for name, text in open_problems(inbox)]
+    if not newest:
+        findings.append(finding("empty_inbox", str(inbox.path)))
+    return Listing(sorted(entries, key=lambda each: each.rank), view.now, as_of, tuple(findings), newest)

@@ -1,0 +1,188 @@
+"""An entry in words and as JSON, the same for the window, the terminal and the exports."""
+
+from debrisgui.analysis import units
+from debrisgui.analysis.findings import ranked
+from debrisgui.formats.results_json import Json, findings_json
+from debrisgui.inbox.listing import Entry, Listing
+from debrisgui.inbox.store.decisions import Decision
+from debrisgui.inbox.store.summaries import Summary
+from debrisgui.orbits.times import format_utc, seconds_between
+
+KINDS = {"watch": "watching", "dismiss": "dismissed", "burn_planned": "burn planned", "burn_flown": "burn flown"}
+ARROWS = {"rising": "▲", "falling": "▼", "steady": "=", None: ""}
+COLUMNS = (
+    "Event",
+    "Satellite",
+    "Debris",
+    "Level",
+    "Pc",
+    "TCA (UTC)",
+    "Decide by",
+    "Time left",
+    "Messages",
+    "Decision",
+    "Changed",
+    "Notes",
+)
+_LEAST_TREND = 1.05
+
+
+def trend(summary: Summary) -> str | None:
+    """How the Pc compares with that of the message before, if there is one."""
+    before, latest = (None, None, *summary.trend)[-2:]
+    if before is None or latest is None:
+        return None
+    if max(before, latest) <= _LEAST_TREND * min(before, latest):
+        return "steady"
+    return "rising" if latest > before else "falling"
+
+
+def change_words(entry: Entry) -> str:
+    """What has changed since the user last looked; empty if nothing has."""
+    if entry.level_seen is None:
+        return "new"
+    if entry.level_seen != entry.summary.level:
+        return f"was {entry.level_seen}"
+    return f"{entry.new_messages:,} new" if entry.new_messages else ""
+
+
+def decision_words(entry: Entry) -> str:
+    """Its decision in a word or two."""
+    if entry.reopened:
+        return "reopened"
+    return KINDS[entry.decision.kind] if entry.decision else ""
+
+
+def time_left(entry: Entry, listing: Listing) -> str:
+    """The time to its deadline."""
+    if entry.is_past:
+        return "past"
+    if entry.is_settled or (entry.summary.level in ("clear", "attached") and not entry.needs_action):
+        return ""
+    left_s = seconds_between(listing.now, entry.decide_by)
+    return units.span(left_s) if left_s > 0 else "overdue"
+
+
+def remarks(entry: Entry) -> list[str]:
+    """What sets an entry apart, in a word or two each."""
+    summary, words = entry.summary, []
+    if entry.has_no_plan:
+        words.append("no safe plan")
+    if entry.pc_with_burns:
+        words.append("at act with the burn")
+    if summary.hypothetical:
+        words.append("what-if")
+    if summary.cautions:
+        words.append(units.count(len(summary.cautions), "caution"))
+    if entry.needs_action and not entry.has_profile:
+        words.append("no profile")
+    return words
+
+
+def cells(entry: Entry, listing: Listing) -> tuple[str, ...]:
+    """Its row under `COLUMNS`."""
+    summary = entry.summary
+    return (
+        str(entry.number),
+        summary.satellite.label,
+        summary.debris.label,
+        summary.level,
+        f"{units.probability(summary.pc)} {ARROWS[trend(summary)]}".strip(),
+        f"{summary.tca:%Y-%m-%d %H:%M:%S}",
+        f"{entry.decide_by:%Y-%m-%d %H:%M}",
+        time_left(entry, listing),
+        f"{summary.messages:,}",
+        decision_words(entry),
+        change_words(entry),
+        ", ".join(remarks(entry)),
+    )
+
+
+def alerts(entry: Entry) -> list[str]:
+    """Why it needs action, where its level does not say."""
+    sentences = [f"Reopened. {entry.reopened}"] if entry.reopened else []
+    if entry.pc_with_burns:
+        pc = units.probability(entry.pc_with_burns)
+        sentences.append(f"With the burn decided on for another event, which its messages may lack, its Pc is {pc}.")
+    if entry.has_no_plan:
+        sentences.append("No start gives a safe plan within its satellite's limits.")
+    return sentences
+
+
+def decision_sentence(decision: Decision) -> str:
+    """A decision, with what was known then."""
+    plan = f" ({decision.plan_words})" if decision.is_burn and decision.plan_words else ""
+    known = (
+        f"at {decision.level}, Pc {units.probability(decision.pc)}, on {units.count(len(decision.known), 'message')}"
+    )
+    words = f"{format_utc(decision.at, 0)}: {KINDS[decision.kind]}{plan}, {known}."
+    if abs(seconds_between(decision.at, decision.recorded)) > 600:
+        words += f" Recorded on {format_utc(decision.recorded, 0)}."
+    return f"{words} {decision.note}".strip()
+
+
+def headline(listing: Listing) -> str:
+    """How many events are open, and how many of those need the user."""
+    ahead = [each for each in listing.entries if not each.is_past]
+    urgent = [each for each in ahead if each.needs_action]
+    words = f"{units.count(len(ahead), 'open event')} at {format_utc(listing.now, 0)}: "
+    if not urgent:
+        return f"{words}none needs action."
+    first = min(each.decide_by for each in urgent)
+    due = f"Decide the first by {format_utc(first, 0)}." if first > listing.now else "The first is overdue."
+    return f"{words}{len(urgent):,} need{'s' if len(urgent) == 1 else ''} action. {due}"
+
+
+def decision_json(decision: Decision) -> Json:
+    """A decision, for scripts."""
+    return {
+        "decision": decision.kind,
+        "at": format_utc(decision.at),
+        "recorded": format_utc(decision.recorded),
+        "note": decision.note,
+        "level": decision.level,
+        "pc": decision.pc,
+        "messages": len(decision.known),
+        "plan": decision.plan_words or None,
+    }
+
+
+def entry_json(entry: Entry) -> Json:
+    """An entry, for scripts. Keys may be added, never renamed."""
+    summary = entry.summary
+    return {
+        "event": entry.number,
+        "satellite": summary.satellite._asdict(),
+        "debris": summary.debris._asdict(),
+        "tca": format_utc(summary.tca),
+        "level": summary.level,
+        "pc": summary.pc,
+        "messages": summary.messages,
+        "decide_by": format_utc(entry.decide_by),
+        "decision": entry.decision.kind if entry.decision else None,
+        "past": entry.is_past,
+        "needs_action": entry.needs_action,
+        "reopened": entry.reopened or None,
+        "bound": summary.bound,
+        "miss_m": summary.miss_m,
+        "created": format_utc(summary.issued) if summary.issued else None,
+        "trend": trend(summary),
+        "pc_history": summary.trend,
+        "new_messages": entry.new_messages,
+        "level_seen": entry.level_seen,
+        "hypothetical": summary.hypothetical,
+        "has_profile": entry.has_profile,
+        "pc_with_burns": entry.pc_with_burns,
+        "no_safe_plan": entry.has_no_plan,
+        "cautions": summary.cautions,
+        "decisions": list(map(decision_json, entry.decisions)),
+    }
+
+
+def listing_json(listing: Listing) -> Json:
+    """A listing, for scripts."""
+    return {
+        "now": format_utc(listing.now),
+        "events": list(map(entry_json, listing.entries)),
+        "findings": findings_json(ranked(listing.findings)),
+    }
