@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 from debrisgui.analysis import Scenario, finish, plan, replan_from
 from debrisgui.cli import main
 from debrisgui.formats import Project, save_project
-from tests import made
+from tests import made, space_track_server
 from tests.celestrak_server import serving
 from tests.display import start_virtual_display
 from tests.support import REFERENCE
@@ -24,7 +24,11 @@ def pytest_configure():
 
 @pytest.fixture(autouse=True)
 def private_home(tmp_path, monkeypatch):
+    """No test touches the user's own files or keyring, or reaches Space-Track."""
     monkeypatch.setenv("DEBRISGUI_HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("PYTHON_KEYRING_BACKEND", "keyring.backends.fail.Keyring")
+    for name in ("SPACETRACK_USER", "SPACETRACK_PASSWORD"):
+        monkeypatch.delenv(name, raising=False)
 
 
 @pytest.fixture(scope="session")
@@ -51,6 +55,24 @@ def cli(capsys):
 def celestrak(monkeypatch):
     with serving(monkeypatch) as server:
         yield server
+
+
+@pytest.fixture
+def space_track(monkeypatch):
+    with space_track_server.serving(monkeypatch) as server:
+        yield server
+
+
+@pytest.fixture
+def notifications(tmp_path, monkeypatch):
+    """The arguments of each call to a stand-in for notify-send."""
+    program, log = tmp_path / "bin" / "notify-send", tmp_path / "notified"
+    program.parent.mkdir()
+    program.write_text(f"#!/bin/sh\nprintf '%s\\0' \"$@\" >> '{log}'\nprintf '\\1' >> '{log}'\n")
+    program.chmod(0o755)
+    log.touch()
+    monkeypatch.setenv("PATH", f"{program.parent}{os.pathsep}{os.environ['PATH']}")
+    return lambda: [call.split("\0")[:-1] for call in log.read_text().split("\1")[:-1]]
 
 
 @pytest.fixture(scope="session")
