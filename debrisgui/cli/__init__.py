@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from debrisgui.cli.arguments import COMMANDS, command_parser, window_parser
+from debrisgui.cli.inbox_arguments import parse_inbox
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_INTERRUPTED, EXIT_RESOURCE_FAILED
 from debrisgui.errors import OUT_OF_MEMORY, InputError, ResourceError
@@ -18,6 +19,7 @@ _MODULES = {
     "study": "planning",
     "ephemeris": "ephemeris",
     "fetch": "fetching",
+    "inbox": "inbox",
     "calibrate": "calibrating",
 }
 
@@ -31,7 +33,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
             return serve(words[1])
         if words and words[0] in COMMANDS:
-            options = command_parser(words[0]).parse_intermixed_args(words[1:])
+            parse = parse_inbox if words[0] == "inbox" else command_parser(words[0]).parse_intermixed_args
+            options = parse(words[1:])
             if getattr(options, "verbose", False):
                 logging.basicConfig(level=logging.INFO, format="%(name)s: %(message)s")
             module = importlib.import_module(f"debrisgui.cli.{_MODULES[words[0]]}")
@@ -41,7 +44,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         options = window_parser().parse_args(words)
         from debrisgui.gui.launch import launch
 
-        return launch(options.files, options.example)
+        return launch(options.files, options.example, options.inbox)
     except InputError as error:
         return _failed(str(error), EXIT_RESOURCE_FAILED if isinstance(error, ResourceError) else EXIT_BAD_INPUT)
     except MemoryError:

@@ -12,9 +12,10 @@ COMMANDS = {
     "study": "the paper's sweeps of epsilon or noise, or its comparison of the propagators",
     "calibrate": "the errors of element sets, measured on a history",
     "ephemeris": "a satellite's ephemeris, with a plan's burns, to send to a screening provider",
+    "inbox": "a fleet's messages, profiles and decisions: what needs action, and by when",
     "fetch": "element sets or space weather from CelesTrak",
 }
-_EXIT_STATUS = "exit status: 0 done, 2 bad input, 3 no safe plan, 4 a disk, the memory or a worker failed"
+EXIT_STATUS = "exit status: 0 done, 2 bad input, 3 no safe plan, 4 a disk, the memory or a worker failed"
 
 
 def _add_inputs(parser: ArgumentParser) -> None:
@@ -27,16 +28,22 @@ def _add_inputs(parser: ArgumentParser) -> None:
     parser.add_argument("--example", metavar="NAME", help="a bundled example, such as paper or iridium-cosmos")
 
 
+def add_inbox_option(parser: ArgumentParser, meaning: str = "the inbox") -> None:
+    """`--inbox FILE`."""
+    parser.add_argument("--inbox", metavar="FILE", type=Path, help=f"{meaning} (default: the one in your data folder)")
+
+
 def window_parser() -> ArgumentParser:
     """The options of `debrisgui` with no command, whose help lists the commands."""
     commands = "\n".join(f"  debrisgui {name:9} {words}" for name, words in COMMANDS.items())
     parser = ArgumentParser(
         prog="debrisgui",
         description="Satellite collision avoidance. With no command, this opens the window.",
-        epilog=f"commands (each takes --help):\n{commands}\n\n{_EXIT_STATUS}",
+        epilog=f"commands (each takes --help):\n{commands}\n\n{EXIT_STATUS}",
         formatter_class=RawDescriptionHelpFormatter,
     )
     _add_inputs(parser)
+    add_inbox_option(parser, "open on this inbox")
     parser.add_argument("--version", action="version", version=f"debrisgui {__version__}")
     return parser
 
@@ -84,7 +91,7 @@ def command_parser(command: str) -> ArgumentParser:
     """The options of one of `COMMANDS`."""
     # Abbreviations would break scripts whenever an option is added.
     parser = ArgumentParser(
-        prog=f"debrisgui {command}", description=COMMANDS[command], epilog=_EXIT_STATUS, allow_abbrev=False
+        prog=f"debrisgui {command}", description=COMMANDS[command], epilog=EXIT_STATUS, allow_abbrev=False
     )
     if command == "fetch":
         add = parser.add_mutually_exclusive_group(required=True).add_argument
@@ -155,6 +162,9 @@ def command_parser(command: str) -> ArgumentParser:
     add("--no-drag", action="store_true", help="leave drag out")
     add("--seed", metavar="N", help="the same seed repeats a run exactly")
     add("--set", metavar="KEY=VALUE", action="append", default=[], help="set any scenario field; repeatable")
+    if command != "screen":
+        add("--no-profile", action="store_true", help="start from the default settings, not the satellite's profile")
+        add_inbox_option(parser, "take the satellite's profile from this inbox")
 
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON document")
@@ -182,6 +192,7 @@ def command_parser(command: str) -> ArgumentParser:
             help="the playback that --out writes (default: mp4)",
         )
         add("--verify", action="store_true", help="fly the plan against five debris distributions and real errors")
+        add("--wait", action="store_true", help="forecast what waiting for better tracking would bring")
         add("--compare", action="store_true", help="also plan with each risk model, and list the costs")
         add(
             "--whole-catalogue",

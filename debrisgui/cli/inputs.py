@@ -9,6 +9,7 @@ from debrisgui.analysis import typed, units
 from debrisgui.analysis.executors import open_executor
 from debrisgui.analysis.inputs.history import plans_for
 from debrisgui.analysis.inputs.library import Library
+from debrisgui.analysis.inputs.profile import with_profile
 from debrisgui.analysis.inputs.replanning import NOT_FLOWN, Answer, carry_on
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.search import Search
@@ -21,6 +22,8 @@ from debrisgui.errors import InputError
 from debrisgui.formats.calibration_file import load_calibration
 from debrisgui.formats.project.examples import load_example
 from debrisgui.formats.reading import Part, joined, listed, reading_parts
+from debrisgui.inbox.store.database import default_path
+from debrisgui.inbox.store.profiles import profiles_at
 
 _ANSWERS: dict[str, Answer] = {"yes": True, "no": False, "unknown": None, "not-flown": NOT_FLOWN}
 # "Dec 20, 2026, 12:00" has commas of its own.
@@ -119,9 +122,23 @@ def selected_scenario(library: Library, options: Namespace) -> Scenario:
         raise InputError(listed([str(error), *library.warnings])) from None
 
 
+def with_own_profile(scenario: Scenario, satellite_id: str | None, library: Library, options: Namespace) -> Scenario:
+    """With the satellite's profile, if the inbox has one. A project keeps its own settings."""
+    if options.inbox and not options.inbox.exists():
+        raise InputError(f"{options.inbox}: there is no such inbox.")
+    if options.no_profile or library.scenario or satellite_id is None:
+        return scenario
+    try:
+        profile = profiles_at(options.inbox or default_path()).get(satellite_id)
+    except InputError as error:
+        raise InputError(f"{error} To go on without the satellite's profile, add --no-profile.") from None
+    return with_profile(scenario, profile) if profile else scenario
+
+
 def build_scenario(library: Library, options: Namespace) -> Scenario:
     """The scenario of a command's files and options."""
-    return apply_options(selected_scenario(library, options), options)
+    scenario = selected_scenario(library, options)
+    return apply_options(with_own_profile(scenario, satellite_of(scenario.conjunctions), library, options), options)
 
 
 def replanned_scenario(library: Library, options: Namespace) -> Scenario:

@@ -18,6 +18,7 @@ from debrisgui.analysis.studies.options import weigh_options
 from debrisgui.analysis.studies.sweeps import study
 from debrisgui.analysis.studies.trade_space import trade_space
 from debrisgui.analysis.studies.verification import price_of_robustness, verify
+from debrisgui.analysis.waiting.forecast import forecast_if_any
 from debrisgui.analysis.week.planner import plan_in_catalogue
 from debrisgui.analysis.week.unchecked import or_unchecked, with_unchecked_said
 from debrisgui.cli import terminal
@@ -31,6 +32,7 @@ from debrisgui.cli.inputs import (
     replanned_scenario,
     screening_executor,
     search_of,
+    with_own_profile,
 )
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_DONE, EXIT_NO_SAFE_PLAN
@@ -46,6 +48,7 @@ from debrisgui.cli.week import (
 from debrisgui.conjunction.events import satellite_of
 from debrisgui.errors import InputError, ResourceError
 from debrisgui.formats.atomic import file_stem
+from debrisgui.formats.forecast_json import forecast_json
 from debrisgui.formats.project.file import Project, save_project
 from debrisgui.formats.reading import Part, as_project, expand, file_parts, joined, project_behind
 from debrisgui.formats.results_json import json_text, plan_json, study_json
@@ -65,7 +68,8 @@ def _export(
     options = with_progress(
         weigh_options(project.result, library=Library(project.element_sets, ephemerides=project.ephemerides))
     )
-    written = with_progress(write_folder(folder, plan_exports(project, *rendered, options) | (extra or {})))
+    forecast = with_progress(forecast_if_any(project.result.scenario, project.result))
+    written = with_progress(write_folder(folder, plan_exports(project, *rendered, options, forecast) | (extra or {})))
     say(f"Wrote {len(written)} files to {folder}", to_error=True)
 
 
@@ -122,11 +126,21 @@ def _planned(scenario: Scenario, library: Library, options: Namespace, in_catalo
     return with_unchecked_said(result, library)
 
 
+def _show_plan(result: Result, options: Namespace) -> None:
+    forecast = with_progress(forecast_if_any(result.scenario, result)) if options.wait else None
+    if options.json:
+        extra = {"forecast": forecast and forecast_json(forecast)} if options.wait else {}
+        print(json_text(plan_json(result) | extra, one_line=options.each), end="", flush=True)
+        return
+    text = terminal.plan_text(result) + (terminal.wait_text(forecast) if options.wait else "")
+    say(f"{result.scenario.source}: {text}\n" if options.each else text)
+
+
 def _plan_one(options: Namespace, parts: Sequence[Part], out: Path | None) -> int:
     library = joined(parts)
     if satellite_id := unchosen_satellite(library, options):
         settings = choose(library.scenario or Scenario(), (), ()).but(findings=library.load_findings)
-        scenario = apply_options(settings, options)
+        scenario = apply_options(with_own_profile(settings, satellite_id, library, options), options)
     else:
         scenario = replanned_scenario(library, options) if options.replan else build_scenario(library, options)
         satellite_id = screened_satellite(scenario, library, options)
@@ -151,12 +165,7 @@ def _plan_one(options: Namespace, parts: Sequence[Part], out: Path | None) -> in
     kept = (each for each in library.ephemerides if in_catalogue or each.id in ids or each in project.ephemerides)
     project = project.but(ephemerides=tuple(kept))
     try:
-        if options.json:
-            print(json_text(plan_json(result), one_line=options.each), end="", flush=True)
-        elif options.each:
-            say(f"{scenario.source}: {terminal.plan_text(result)}\n")
-        else:
-            say(terminal.plan_text(result))
+        _show_plan(result, options)
     finally:  # a reader that has seen enough, such as `head`, must not cost the file
         if options.trade_space:
             space = with_progress(trade_space(scenario, library if result.catalogue else None, in_catalogue))

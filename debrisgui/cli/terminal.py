@@ -7,10 +7,11 @@ from debrisgui.analysis.assess.levels import urgency
 from debrisgui.analysis.findings import Finding, caution_texts, note_texts
 from debrisgui.analysis.progress import Outcome, Progress, Work, finish
 from debrisgui.analysis.result import Result
+from debrisgui.analysis.waiting.forecast import ONLY_FOR, Forecast
 from debrisgui.analysis.week.targets import Outlook
 from debrisgui.cli.output import say
 from debrisgui.orbits.times import format_utc
-from debrisgui.report import summary, week
+from debrisgui.report import summary, waiting, week
 from debrisgui.report.summary import Table
 
 
@@ -43,6 +44,11 @@ def notes_text(title: str, notes: Iterable[str]) -> str:
 def findings_text(findings: Sequence[Finding]) -> str:
     """The cautions, then the notes."""
     return notes_text("Cautions", caution_texts(findings)) + notes_text("Notes", note_texts(findings))
+
+
+def wait_text(forecast: Forecast | None) -> str:
+    """The forecast, to follow other text."""
+    return notes_text("Wait or burn", [*waiting.wait_sentences(forecast), waiting.LIMITS] if forecast else [ONLY_FOR])
 
 
 def no_target_text(outlook: Outlook) -> str:

@@ -1,0 +1,187 @@
+"""The inbox command's actions on events and profiles."""
+
+import tempfile
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+
+from debrisgui.analysis import typed, units
+from debrisgui.analysis.findings import ranked
+from debrisgui.analysis.inputs.profile import PROFILE_KEYS, Profile, profile_settings
+from debrisgui.analysis.inputs.scenario import SETTINGS
+from debrisgui.analysis.inputs.setting_words import in_words
+from debrisgui.analysis.waiting.forecast import forecast_if_any
+from debrisgui.cli import inbox_sources, terminal
+from debrisgui.cli.inputs import assignments
+from debrisgui.cli.output import say
+from debrisgui.cli.status import EXIT_DONE
+from debrisgui.cli.terminal import with_progress
+from debrisgui.errors import InputError
+from debrisgui.formats.forecast_json import forecast_json
+from debrisgui.formats.project.file import load_project
+from debrisgui.formats.results_json import json_text
+from debrisgui.inbox import example, words
+from debrisgui.inbox.deciding import decide, withdraw_latest
+from debrisgui.inbox.export import export_inbox
+from debrisgui.inbox.listing import Entry, Listing, list_events, mark_seen
+from debrisgui.inbox.scenarios import event_scenario
+from debrisgui.inbox.store.database import Inbox, default_path, open_inbox
+from debrisgui.inbox.store.problems import dismiss_problems
+from debrisgui.inbox.store.profiles import keep_profile, named_profile, profiles_of, remove_profile
+from debrisgui.inbox.view import Shown, View, view_of
+from debrisgui.report.summary import Table
+
+
+def _as_of(options: Namespace) -> datetime | None:
+    if not options.as_of:
+        return example.AS_OF if getattr(options, "example", False) else None
+    with typed.about("--as-of", options.as_of):
+        return typed.instant(options.as_of)
+
+
+@contextmanager
+def _existing(options: Namespace) -> Iterator[Inbox]:
+    """Looking makes no file, so a mistyped path leaves nothing behind."""
+    if not getattr(options, "example", False):
+        with open_inbox(options.inbox, create=False) as inbox:
+            yield inbox
+        return
+    say(example.DESCRIPTION, to_error=True)
+    with tempfile.TemporaryDirectory() as folder:
+        with_progress(example.make_example(path := Path(folder, "example.sqlite")))
+        with open_inbox(path) as inbox:
+            yield inbox
+
+
+def _chosen(inbox: Inbox, options: Namespace) -> tuple[View, Shown]:
+    view = with_progress(view_of(inbox, _as_of(options)))
+    with typed.about("The event's number", options.event):
+        number = typed.whole_number(options.event)
+    return view, view.numbered(number)
+
+
+def _table(entries: list[Entry], listing: Listing) -> str:
+    return terminal.table_text(Table(words.COLUMNS, [words.cells(each, listing) for each in entries]))
+
+
+def _list(options: Namespace) -> int:
+    as_of = _as_of(options)
+    with _existing(options) as inbox:
+        if options.dismiss_problems:
+            dismiss_problems(inbox)
+        listing = with_progress(list_events(inbox, as_of, with_past=as_of is None))
+        if options.json:
+            print(json_text(words.listing_json(listing)), end="", flush=True)
+        else:
+            table = f"\n\n{_table(listing.entries, listing)}" if listing.entries else ""
+            alerts = (f"Event {each.number}: {text}" for each in listing.entries for text in words.alerts(each))
+            notes = terminal.notes_text("Alerts", alerts) + terminal.findings_text(ranked(listing.findings))
+            say(words.headline(listing) + table + notes)
+        if options.mark_seen:
+            mark_seen(inbox, listing.last_message)
+    return EXIT_DONE
+
+
+def _show(options: Namespace) -> int:
+    with _existing(options) as inbox:
+        view, shown = _chosen(inbox, options)
+        listing = with_progress(list_events(inbox, view.as_of, with_past=shown.summary.tca <= view.now))
+        entry = next(each for each in listing.entries if each.number == shown.number)
+        forecast = with_progress(forecast_if_any(event_scenario(view, shown)))
+    if options.json:
+        print(json_text(words.entry_json(entry) | {"forecast": forecast and forecast_json(forecast)}), end="")
+        return EXIT_DONE
+    say(
+        _table([entry], listing)
+        + terminal.notes_text("Alerts", words.alerts(entry))
+        + terminal.notes_text("Cautions", entry.summary.cautions)
+        + terminal.notes_text("Decisions", map(words.decision_sentence, entry.decisions))
+        + terminal.wait_text(forecast)
+    )
+    return EXIT_DONE
+
+
+def _decide(options: Namespace) -> int:
+    plan = load_project(options.plan).current().result if options.plan else None
+    if options.plan and plan is None:
+        raise InputError(f"{options.plan}: holds no current plan. Make one with plan --save.")
+    with _existing(options) as inbox:
+        view, shown = _chosen(inbox, options)
+        if options.decision == "withdraw":
+            say(f"Withdrawn: {words.decision_sentence(withdraw_latest(view, shown))}")
+            return EXIT_DONE
+        for each in decide(view, shown, options.decision.replace("-", "_"), options.note, plan):
+            pair = f"{each.summary.satellite.label} and {each.summary.debris.label}"
+            say(f"Event {each.number}, {pair}. {words.decision_sentence(view.decisions_on(each)[-1])}")
+    return EXIT_DONE
+
+
+def _show_profiles(profiles: list[Profile], options: Namespace) -> None:
+    if options.json:
+        each_json = [{"id": p.object_id, "name": p.name, "settings": profile_settings(p.scenario)} for p in profiles]
+        print(json_text({"profiles": each_json}), end="")
+        return
+    for profile in profiles:
+        rows = [(str(SETTINGS[key].title), in_words(profile.scenario, key), key) for key in PROFILE_KEYS]
+        say(f"{profile.label}\n{terminal.table_text(Table((), list(rows)))}\n")
+    if not profiles:
+        say("No satellite has a profile. Give one with: debrisgui inbox profile ID --set mass_kg=…")
+
+
+def _profile(options: Namespace) -> int:
+    changes = assignments(options)
+    if (changes or options.remove) and not options.satellite:
+        raise InputError("Name the satellite whose profile is to change.")
+    with open_inbox(options.inbox, create=bool(changes)) as inbox:
+        if not options.satellite:
+            _show_profiles(sorted(profiles_of(inbox).values(), key=lambda each: each.label), options)
+            return EXIT_DONE
+        with inbox.changing():
+            profile = named_profile(inbox, options.satellite)
+            if options.remove:
+                remove_profile(inbox, profile.object_id)
+            elif changes:
+                keep_profile(inbox, profile := profile.changed(changes))
+        if profile.object_id in profiles_of(inbox):
+            _show_profiles([profile], options)
+        else:
+            say(f"{profile.label} has no profile, so it has the default settings.", to_error=options.json)
+    return EXIT_DONE
+
+
+def _export(options: Namespace) -> int:
+    with _existing(options) as inbox:
+        if options.event:
+            from debrisgui.report.event_files import export_event
+
+            with_progress(export_event(*_chosen(inbox, options), options.target))
+            say(f"Wrote {options.target}")
+        elif options.as_of:
+            raise InputError("--as-of goes with --event. The whole inbox is exported as it is now.")
+        elif not inbox.is_on_disk:
+            raise InputError(f"{inbox.path}: there is no such inbox.")
+        else:
+            count = with_progress(export_inbox(inbox, options.target))
+            say(f"Wrote {units.count(count, 'file')} to {options.target}")
+    return EXIT_DONE
+
+
+_ACTIONS: dict[str, Callable[[Namespace], int]] = {
+    "add": inbox_sources.add,
+    "list": _list,
+    "show": _show,
+    "decide": _decide,
+    "profile": _profile,
+    "export": _export,
+    "watch": inbox_sources.watch,
+    "sync": inbox_sources.sync,
+    "login": inbox_sources.login,
+}
+
+
+def run_inbox(options: Namespace) -> int:
+    """The inbox command. Returns the exit status."""
+    options.inbox = options.inbox or default_path()
+    return _ACTIONS[options.action](options)

@@ -1,0 +1,118 @@
+"""The inbox command's actions that bring messages in. The Space-Track client is imported only where it is used."""
+
+import getpass
+import time
+from argparse import Namespace
+
+from debrisgui.analysis.findings import has, ranked
+from debrisgui.cli import terminal
+from debrisgui.cli.output import say
+from debrisgui.cli.status import EXIT_DONE
+from debrisgui.cli.terminal import with_progress
+from debrisgui.errors import InputError, ResourceError
+from debrisgui.formats.reading import listed
+from debrisgui.formats.results_json import Json, findings_json, json_text
+from debrisgui.inbox.alarms import Alarms, alarm_words, notify_send
+from debrisgui.inbox.listing import list_events
+from debrisgui.inbox.sources.files import Added, add_files
+from debrisgui.inbox.sources.folder import WatchedFolder
+from debrisgui.inbox.store.database import open_inbox
+
+_AFTER_FAILURE_S = 30.0
+
+
+def _show_added(added: Added, options: Namespace, extra: Json | None = None) -> None:
+    findings = ranked(added.findings)
+    if options.json:
+        document = {"added": added.new, "known": added.known, "findings": findings_json(findings)}
+        print(json_text(document | (extra or {})), end="")
+    else:
+        say(added.words + terminal.findings_text(findings))
+
+
+def add(options: Namespace) -> int:
+    """Files of which none holds a CDM are bad input. Among others, one that fails is a caution."""
+    with open_inbox(options.inbox) as inbox:
+        added = with_progress(add_files(inbox, options.files))
+    if not added.new + added.known:
+        raise InputError(listed(["No CDM was found.", *(each.text for each in added.findings)]))
+    _show_added(added, options)
+    return EXIT_DONE
+
+
+def _take_in(folder: WatchedFolder, alarms: Alarms, options: Namespace) -> None:
+    ready, problem = folder.look(options.inbox)
+    if not folder.has_news(ready, problem):
+        return
+    with open_inbox(options.inbox) as inbox:
+        added = with_progress(folder.take_in(inbox, ready, problem))
+        urgent = alarms.new_in(with_progress(list_events(inbox)))
+    if problem:
+        say(problem, to_error=True)
+    if added.new or has(added.findings, "record_skipped"):
+        say(added.words + terminal.findings_text(ranked(added.findings)))
+    if urgent:
+        title, text = alarm_words(urgent)
+        say(f"{title}:\n{text}")
+        notify_send(title, text)
+
+
+def watch(options: Namespace) -> int:
+    """Runs until it is interrupted. It outlasts a full disk, since the files are still there to be read later."""
+    folder, alarms = WatchedFolder(options.folder), Alarms()
+    folder.check()
+    say(f"Watching {folder.folder}. Press Ctrl+C to stop.", to_error=True)
+    while True:
+        try:
+            _take_in(folder, alarms, options)
+        except ResourceError as error:
+            say(f"debrisgui: {error} Trying again in {_AFTER_FAILURE_S:g} s.", to_error=True)
+            time.sleep(_AFTER_FAILURE_S)
+        time.sleep(folder.pause_s)
+
+
+def _download_sets(options: Namespace) -> None:
+    from debrisgui.formats.services.space_track import space_track
+    from debrisgui.formats.services.space_track_account import known_account
+    from debrisgui.formats.services.space_track_sets import fetch_catalogue, fetch_history
+
+    with space_track(known_account()) as session:
+        downloads = [with_progress(fetch_catalogue(session))] if options.catalogue else []
+        downloads += [with_progress(fetch_history(session, each)) for each in options.history]
+    for each in downloads:
+        say(each.note, to_error=True)
+    paths = [str(each.path) for each in downloads]
+    say(json_text({"files": paths}).rstrip() if options.json else "\n".join(paths))
+
+
+def sync(options: Namespace) -> int:
+    """One that is not yet due is no failure, so a script may ask as often as it likes."""
+    from debrisgui.formats.services.space_track import NotDueError, space_track
+    from debrisgui.formats.services.space_track_account import known_account
+    from debrisgui.inbox.sources.sync import sync_messages
+
+    if options.catalogue or options.history:
+        _download_sets(options)
+        return EXIT_DONE
+    with space_track(known_account()) as session, open_inbox(options.inbox) as inbox:
+        try:
+            _show_added(with_progress(sync_messages(inbox, session)), options, {"synced": True})
+        except NotDueError as error:
+            say(str(error), to_error=True)
+            _show_added(Added(), options, {"synced": False})
+    return EXIT_DONE
+
+
+def login(options: Namespace) -> int:
+    """The password is typed, and never an argument, which other users and the shell's history could see."""
+    from debrisgui.formats.services.space_track_account import Account, remember
+
+    try:
+        account = Account((options.user or input("Space-Track user: ")).strip(), getpass.getpass())
+    except EOFError:
+        raise InputError("No user name and password were typed.") from None
+    if not (account.user and account.password):
+        raise InputError("A login needs a user name and a password.")
+    remember(account)
+    say("The password is in the system's keyring. It is first tried at the next sync.")
+    return EXIT_DONE

@@ -1,0 +1,222 @@
+"""Profiles, deadlines and decisions, and what reopens an event."""
+
+import pytest
+
+from debrisgui.analysis import InputError, Scenario, finish, plan
+from debrisgui.formats import load_project
+from debrisgui.inbox.alarms import Alarms
+from tests import made
+from tests.inboxes import ACT, CLEAR, WATCH
+from tests.support import codes
+
+
+def test_a_profile_sets_the_level_the_deadline_and_the_plan(box, cli):
+    box.add(made.message(radial_m=WATCH))
+    assert (box.entry(-20).summary.level, box.entry(-20).decide_by) == ("watch", made.hours(-6))
+    assert "no_profile" in codes(box.scenario(-20), "caution")
+    settings = "mass_kg=420,000", "thrust_n=1000", "least_hbr_m=60 m", "commit=5h"
+    assert cli("inbox", "profile", "obj-1", "--inbox", box.path, *(f"--set={each}" for each in settings))[0] == 0
+    assert (box.entry(-20).summary.level, box.entry(-20).decide_by) == ("act", made.hours(-11))
+    (burn,) = finish(plan(box.scenario(-8))).burns
+    assert burn.start >= made.hours(-3) and burn.duration_s == pytest.approx(burn.size_m_s * 420, rel=0.01)
+    assert cli("inbox", "profile", "1", "--remove", "--inbox", box.path)[0] == 0
+    assert box.entry(-20).summary.level == "watch"
+    assert cli("inbox", "profile", "1", "--set", "now=2024-03-01", "--inbox", box.path)[0] == 2
+
+
+def test_an_ordinary_plan_uses_the_profile_but_options_and_projects_come_first(cli, tmp_path):
+    (path,) = made.written(tmp_path, made.message())
+
+    def mass_kg(*words):
+        cli("plan", *words, "--save", tmp_path / "out.debris")
+        return load_project(tmp_path / "out.debris").scenario.spacecraft.mass_kg
+
+    assert mass_kg(path) == 500 and not (tmp_path / "home").exists()
+    cli("inbox", "profile", "1", "--set", "mass_kg=2000")
+    assert mass_kg(tmp_path / "out.debris") == 500 and mass_kg(path, "--no-profile") == 500
+    assert mass_kg(path) == 2000 and mass_kg(path, "--set", "mass_kg=70") == 70
+
+
+def test_the_object_with_a_profile_is_the_satellite(box):
+    box.add(made.message())
+    box.profile("2", mass_kg=80)
+    assert box.scenario(-20, debris=1).conjunctions[0].primary.id == "2"
+
+
+def test_a_weak_thruster_brings_the_deadline_forward(box):
+    box.add(made.message(issued_h=-72))
+    box.profile(thrust_n=1e-4, commit="1h")
+    entry = box.entry(-60)
+    start_h = (entry.decide_by - made.TCA).total_seconds() / 3600 + 1
+    assert start_h < -6.5 and not entry.has_no_plan
+
+    def status(lead_h):
+        return finish(plan(box.scenario(-60).with_settings({"lead": f"{lead_h}h"}), advise=False)).status
+
+    assert (status(-start_h), status(-0.9 * start_h)) == ("safe", "infeasible")
+    box.profile(max_delta_v_m_s=1e-5)
+    assert box.entry(-60).has_no_plan
+
+
+def test_a_dismissal_stands_until_a_message_raises_the_level_and_a_later_fall_does_not_undo_that(box):
+    box.add(made.message(2, 0, WATCH, -50))
+    box.decide(-45, "dismiss", note="falling")
+    box.add(made.message(2, 0, CLEAR, -40), made.message(2, 0, WATCH, -35))
+    assert box.entry(-46).decision is None and box.entry(-30).is_settled
+    box.add(made.message(2, 0, ACT, -25), made.message(2, 0, WATCH, -15))
+    assert box.entry(-30).is_settled
+    for at_h in (-20, -10):
+        assert (
+            box.entry(at_h).needs_action and box.entry(at_h).decision is None and "at act" in box.entry(at_h).reopened
+        )
+    box.decide(-9, "dismiss")
+    assert box.entry(-8).is_settled
+
+
+def test_a_decision_does_not_speak_for_a_message_that_arrived_while_it_was_being_made(box):
+    box.add(made.message(2, 0, WATCH, -50))
+    shown = box.entry(-20).shown
+    box.add(made.message(2, 0, ACT, -25))
+    box.decide(-20, "dismiss", shown=shown)
+    assert box.entry(-20).reopened
+
+
+def test_one_dismissed_at_act_is_reopened_by_a_tenfold_pc_and_watching_settles_nothing(box):
+    box.add(made.message(2, 0, 32.0, -50))
+    box.decide(-45, "watch")
+    assert box.entry(-44).summary.level == "act" and box.entry(-44).needs_action
+    box.decide(-43, "dismiss")
+    box.add(made.message(2, 0, 31.0, -40), made.message(2, 0, 0.0, -30))
+    assert box.entry(-35).is_settled and box.entry(-25).reopened
+
+
+def test_a_stricter_profile_reopens_what_was_dismissed(box):
+    box.add(made.message(radial_m=WATCH))
+    box.decide(-20, "dismiss")
+    box.profile(act_pc=1e-7)
+    assert box.entry(-19).needs_action
+
+
+def moved_onto(burns, debris=2, at_h=0.0, issued_h=-15.0):
+    """A message that has the debris just where the burns put the satellite."""
+    return made.message(debris, at_h, ACT, issued_h, aimed_at=burns)
+
+
+def tighter(message):
+    return message.but(secondary=message.secondary.but(covariance_rtn_m=made.covariance(6, 80, 6)))
+
+
+def test_a_planned_burn_outlasts_a_message_that_it_holds_for_and_not_one_that_refutes_it(box):
+    box.add(made.message())
+    result = box.plan_burn(-20)
+    box.add(tighter(made.message(issued_h=-18)))
+    assert box.entry(-17).is_settled and box.entry(-17).summary.level == "act"
+    box.add(moved_onto(result.burns))
+    entry = box.entry(-14)
+    assert entry.summary.level != "act" and entry.needs_action and "no longer holds" in entry.reopened
+    assert box.entry(-17).is_settled and not box.scenario(-14).maneuver.flown
+
+
+def test_a_burn_that_flies_into_another_object_is_reopened_though_that_event_looks_clear(box):
+    box.add(made.message())
+    result = box.plan_burn(-20)
+    box.add(moved_onto(result.burns, debris=3, at_h=9.0))
+    assert box.entry(-14, debris=3).summary.level == "clear"
+    assert box.listing(-14).entries[0].summary.debris.id == "2" and "OBJ-3" in box.entry(-14).reopened
+
+
+def test_that_other_event_needs_action_even_once_the_burns_own_has_passed(box):
+    box.add(made.message())
+    result = box.plan_burn(-20)
+    box.decide(-2, "burn_flown")
+    box.add(moved_onto(result.burns, debris=3, at_h=9.0))
+    assert box.entry(1, debris=3).needs_action and box.entry(1, debris=3).pc_with_burns > 0.01
+    box.decide(1, "dismiss", debris=3)
+    assert box.entry(2, debris=3).is_settled
+
+
+def test_the_next_events_plan_flies_the_burn_decided_on_and_has_a_budget_of_its_own(box):
+    box.profile(max_burns=1)
+    box.add(made.message())
+    first = box.plan_burn(-20)
+    box.add(moved_onto(first.burns, debris=3, at_h=9.0, issued_h=-19.0))
+    second = box.plan_burn(-18, debris=3)
+    assert second.status == "safe" and [each.role for each in second.burns] == ["flown", "avoid"]
+    assert made.message(3, 9.0, ACT, burns=second.burns, aimed_at=first.burns).miss_m > 100
+    assert not any(each.needs_action for each in box.listing(-17).entries)
+
+
+def test_an_earlier_event_is_planned_without_a_later_burn_and_then_the_two_are_checked_together(box):
+    box.add(made.message())
+    box.plan_burn(-20)
+    box.add(made.message(3, -8.0, ACT, -19))
+    second = box.plan_burn(-18, debris=3)
+    assert second.status == "safe" and "planned_burn_later" in codes(second, "caution")
+    kept = box.scenario(-7).maneuver.flown
+    assert [each.start for each in kept] == [each.start for each in second.burns] and box.entry(
+        -17, debris=3
+    ).is_settled
+
+
+def test_a_planned_burn_that_is_in_the_way_is_replaced_by_one_plan_for_both(box):
+    box.add(made.message())
+    first = box.plan_burn(-20)
+    box.add(made.message(3, -5.0, ACT, -19))
+    both = box.plan_burn(-18, debris=3)
+    assert both.status == "safe" and len(both.outcomes) == 2 and "planned_burn_replaced" in codes(both)
+    assert all(each.is_settled for each in box.listing(-17).entries)
+    assert first.burns[0].start not in [each.start for each in box.scenario(-1).maneuver.flown]
+    assert len(finish(plan(box.scenario(-17))).outcomes) == 2
+
+
+def test_a_flown_burn_stands_if_tracking_shows_it_and_not_if_it_fell_short(box):
+    box.add(made.message())
+    (burn,) = box.plan_burn(-20).burns
+    with pytest.raises(InputError, match="not due"):
+        box.decide(-19, "burn_flown")
+    assert "planned_burn_due" in codes(box.scenario(-2), "caution")
+    box.decide(-2, "burn_flown")
+    assert "planned_burn_due" not in codes(box.scenario(-2)) and box.scenario(-2).maneuver.flown
+    box.add(tighter(made.message(issued_h=-1.5, burns=[burn])))
+    assert box.entry(-1.2).is_settled
+    weak = burn.but(dv_rtn_m_s=tuple(0.3 * each for each in burn.dv_rtn_m_s))
+    box.add(made.message(issued_h=-1.0, burns=[weak]))
+    assert box.entry(-0.8).reopened
+
+
+def test_a_plan_is_recorded_only_for_its_own_events_and_for_each_of_those(box):
+    box.add(made.message(), made.message(3, 2.0), made.message(4, 5.0, CLEAR))
+    both = finish(plan(Scenario(conjunctions=(made.message(), made.message(3, 2.0)))))
+    with pytest.raises(InputError, match="not for event"):
+        box.decide(-20, "burn_planned", debris=4, result=both)
+    with pytest.raises(InputError, match="was due"):
+        box.decide(-0.5, "burn_planned", result=both)
+    assert len(box.decide(-20, "burn_planned", result=both)) == 2
+    assert box.entry(-19).is_settled and box.entry(-19, debris=3).is_settled
+
+
+def test_a_script_exports_plans_decides_and_withdraws(box, cli, tmp_path):
+    box.add(made.message(), made.message(3, 2.0, CLEAR))
+    common = "--inbox", box.path, "--as-of", "2024-03-09T16:00"
+    assert cli("inbox", "export", tmp_path / "e.debris", "--event", 1, *common)[0] == 0
+    status, out, _ = cli("plan", tmp_path / "e.debris", "--save", tmp_path / "e.debris", "--json")
+    assert (status, out["status"], len(out["not_covered"])) == (0, "safe", 1)
+    assert cli("inbox", "decide", 1, "burn-planned", "--plan", tmp_path / "e.debris", "--note", "ok", *common)[0] == 0
+    event = cli("inbox", "list", "--json", *common)[1]["events"][0]
+    assert (event["decision"], event["needs_action"], event["decisions"][0]["note"]) == ("burn_planned", False, "ok")
+    assert cli("inbox", "decide", 1, "withdraw", *common)[0] == 0
+    assert cli("inbox", "list", "--json", *common)[1]["events"][0]["needs_action"]
+    assert cli("inbox", "decide", 99, "dismiss", *common)[0] == 2
+
+
+def test_an_alarm_is_raised_once_for_each_new_act(box):
+    alarms = Alarms()
+    box.add(
+        made.message(2, 0, WATCH, -50),
+        made.message(3, 1, ACT, -50, ephemeris="special"),
+        made.message(4, -49, ACT, -60),
+    )
+    box.add(
+        *(made.message(2, 0, miss_m, at_h) for miss_m, at_h in ((ACT, -40), (ACT + 1, -30), (CLEAR, -20), (ACT, -10)))
+    )
+    assert [len(alarms.new_in(box.listing(at_h))) for at_h in (-45, -35, -25, -15, -5)] == [0, 1, 0, 0, 1]
