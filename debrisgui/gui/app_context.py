@@ -19,6 +19,7 @@ from debrisgui.gui.model.document import Document
 from debrisgui.gui.turns import Turns
 from debrisgui.gui.worker import as_work
 from debrisgui.home import data_folder
+from debrisgui.inbox.store.database import default_path
 
 _log = logging.getLogger(__name__)
 
@@ -47,6 +48,7 @@ class AppContext(QObject):
         super().__init__(main_window)
         self.main_window = main_window
         self.document = Document()
+        self.inbox_path = default_path()
         self.jobs, self.exports = JobQueue(self, self.report), JobQueue(self, self.report)
         self.turns = Turns(self)
         self._verdict_line = ""

@@ -5,15 +5,18 @@ import gc
 import sys
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from pathlib import Path
 
 from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget
 
 from debrisgui.errors import InputError
+from debrisgui.formats.project.file import SUFFIX
 from debrisgui.formats.services.space_weather import update_space_weather
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.calibrating import Calibrating
 from debrisgui.gui.actions.details import Details
 from debrisgui.gui.actions.exporting import Exporting
+from debrisgui.gui.actions.inbox.commands import InboxCommands
 from debrisgui.gui.actions.menus import Menus
 from debrisgui.gui.actions.opening import Opening
 from debrisgui.gui.actions.planner import Planner
@@ -28,6 +31,8 @@ from debrisgui.gui.dialogs.replan_dialog import ReplanDialog
 from debrisgui.gui.main_window import MainWindow
 from debrisgui.gui.panels.encounter_page import EncounterPage
 from debrisgui.gui.panels.events.events_page import EventsPage
+from debrisgui.gui.panels.events.events_tabs import EventsTabs
+from debrisgui.gui.panels.inbox.inbox_panel import InboxPanel
 from debrisgui.gui.panels.job_status import JobStatus
 from debrisgui.gui.panels.setup.setup_panel import SetupPanel
 from debrisgui.gui.panels.tabs.assessment_tab import AssessmentTab
@@ -66,7 +71,10 @@ class MainWindowController:
         self.recovery = Recovery(context)
 
         plan = self.planner.plan
-        self.result = ResultPanel(context, self.planner.adopt)
+        self.inbox = InboxCommands(context, self.opening, plan, self.show_inbox)
+        self.inbox_panel = InboxPanel(context, self.inbox)
+        self.planner.before_plan = self.inbox.link.move_clock_on
+        self.result = ResultPanel(context, self.planner.adopt, self._wait, self.inbox)
         self.viewport, self.playback = Viewport(context), PlaybackBar(context)
         self.plane, self.plots, self.assessment = PlaneTab(context), PlotsTab(context), AssessmentTab(context)
         self.verification, self.trade = VerifyTab(context), TradeTab(context, plan, self.setup.objects.search.value)
@@ -100,7 +108,8 @@ class MainWindowController:
         self.encounter_page = EncounterPage(
             self.main_window, self.tour, self.setup, widgets.holder(scene), tabs, self.result
         )
-        self._pages = {"Events": self.events, "Encounter": self.encounter_page}
+        self.event_tabs = EventsTabs(self.events, self.inbox_panel)
+        self._pages = {"Events": self.event_tabs, "Encounter": self.encounter_page}
         self._stack = QStackedWidget()
         for page in self._pages.values():
             self._stack.addWidget(page)
@@ -117,7 +126,7 @@ class MainWindowController:
         context.jobs.progressed.connect(self._show_progress)
         context.logged.connect(lambda text: self.messages.appendPlainText(f"{datetime.now(UTC):%H:%M:%S}  {text}"))
         context.tab_wanted.connect(self.show_tab)
-        context.page_wanted.connect(self.show_page)
+        context.page_wanted.connect(self._show_wanted_page)
         context.document.subscribe(self._show_title, "file")
         for follower in (self.viewport, self.plane, self.plots.view):
             self.playback.time_changed.connect(follower.set_time)
@@ -127,19 +136,23 @@ class MainWindowController:
         self.verification.samples_changed.connect(self.viewport.show_samples)
         self.studies.overlay_changed.connect(self.viewport.show_comparison)
         self.setup.epsilon_dragged.connect(self.planner.follow)
-        main_window.files_dropped.connect(self.opening.open_paths)
+        main_window.files_dropped.connect(self._take_dropped)
         main_window.text_dropped.connect(self.opening.open_text)
         main_window.may_close = self.saving.may_close
         main_window.closing.connect(self._shut_down)
 
-    def begin(self, files: Sequence[str], example: str | None) -> None:
+    def begin(self, files: Sequence[str], example: str | None, inbox_path: Path | None = None) -> None:
         sys.excepthook = lambda kind, error, trace: self.context.report(error)
         self.context.document.subscribe(self._settle_memory, "replay")
+        if inbox_path:
+            self.inbox.use(inbox_path)
+        elif self.context.inbox_path.exists():
+            self.event_tabs.offer_inbox()
         if self.recovery.offer():
             return
         if files:
             self.opening.open_paths(files)
-        else:
+        elif example or not inbox_path:
             self.opening.open_example(example or FIRST_EXAMPLE)
 
     def _settle_memory(self) -> None:
@@ -147,6 +160,30 @@ class MainWindowController:
         if self.context.document.replay and not self._settled:
             self._settled = True
             gc.freeze()
+
+    @property
+    def is_in_inbox(self) -> bool:
+        """Whether the inbox is on show, so that Plan and a dropped file are meant for it."""
+        return self.page == "Events" and self.event_tabs.currentWidget() is self.inbox_panel
+
+    def plan(self) -> None:
+        if self.is_in_inbox:
+            self.inbox_panel.open_selected(and_plan=True)
+        else:
+            self.planner.plan()
+
+    def _take_dropped(self, paths: list[str]) -> None:
+        if self.is_in_inbox and not any(each.endswith(SUFFIX) for each in paths):
+            self.inbox.add_paths(paths)
+        else:
+            self.opening.open_paths(paths)
+
+    def _wait(self) -> None:
+        """The option to wait: see its forecast, and for an inbox's event, record it."""
+        self._details.forecast()
+        self.result.scrolling.ensureWidgetVisible(self.result.forecast)
+        if self.inbox.link.origin and self.context.document.current_forecast:
+            self.inbox.decide_on_plan("watch")
 
     def fetch(self) -> None:
         FetchDialog(self.context, self.opening).open()
@@ -174,8 +211,19 @@ class MainWindowController:
     def show_page(self, title: str) -> None:
         self._stack.setCurrentWidget(self._pages[title])
         self.menus.pages.actions()[self._stack.currentIndex()].setChecked(True)
+        self.menus.enable()
         if title == "Events":
             self.playback.play.setChecked(False)
+
+    def _show_wanted_page(self, title: str) -> None:
+        """Whoever asks for the events means those of the open files."""
+        if title == "Events":
+            self.event_tabs.show_files()
+        self.show_page(title)
+
+    def show_inbox(self) -> None:
+        self.event_tabs.show_inbox()
+        self.show_page("Events")
 
     def show_tab(self, title: str, enlarged: bool | None = None) -> None:
         self.show_page("Encounter")
@@ -205,5 +253,6 @@ class MainWindowController:
         self.context.turns.shut_down()
         for worker in self.main_window.findChildren(Worker):
             worker.shut_down()
+        self.inbox.shut_down()
         self.recovery.shut_down()
         self.viewport.shut_down()

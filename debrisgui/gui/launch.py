@@ -19,7 +19,7 @@ _LIBRARY_HINT = (
 _STILL_WORKS = "The commands, such as `debrisgui plan`, need no display."
 
 
-def launch(files: Sequence[str], example: str | None) -> int:
+def launch(files: Sequence[str], example: str | None, inbox: Path | None = None) -> int:
     """Open the window on the files or the example, and run until it closes. Returns the exit status."""
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         raise InputError(f"The window needs a display, and neither DISPLAY nor WAYLAND_DISPLAY is set. {_STILL_WORKS}")
@@ -44,5 +44,5 @@ def launch(files: Sequence[str], example: str | None) -> int:
     if not main_window.isVisible():
         return 0
     workbench = loading.result().MainWindowController(main_window)
-    workbench.begin(files, example)
+    workbench.begin(files, example, inbox)
     return application.exec()

@@ -31,6 +31,7 @@ class Driver:
         self.qtbot = qtbot
         self.main_window = MainWindow()
         self.main_window.preferences.setValue("watch", False)
+        self.main_window.preferences.setValue("forecast", False)
         self.main_window.setWindowState(Qt.WindowState.WindowNoState)
         self.main_window.resize(*size)
         self.main_window.show()

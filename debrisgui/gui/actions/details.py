@@ -8,6 +8,7 @@ from debrisgui.analysis.assess.growth import growth
 from debrisgui.analysis.assess.probability import with_nonlinear_pc
 from debrisgui.analysis.result import Assessment, Result
 from debrisgui.analysis.studies.options import weigh_options
+from debrisgui.analysis.waiting.forecast import can_forecast, forecast_if_any
 from debrisgui.errors import InputError
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker, as_work
@@ -16,13 +17,15 @@ from debrisgui.uncertainty import PROPAGATORS
 
 
 class Details(QObject):
-    """Three workers: for the event's nonlinear Pc, for its debris's cloud, and for the plan's options."""
+    """A worker each for the event's nonlinear Pc, its debris's cloud, the plan's options and their forecast."""
 
     def __init__(self, context: AppContext) -> None:
         super().__init__(context)
         self._context, self._document = context, context.document
         self._sampling, self._growing, self._weighing = Worker(self), Worker(self), Worker(self)
-        for worker in (self._sampling, self._weighing):
+        self._forecasting = Worker(self)
+        self._forecast_for: Result | None = None
+        for worker in (self._sampling, self._weighing, self._forecasting):
             worker.failed.connect(context.report)
         self._sampled: Assessment | None = None
         self._grown: object = None
@@ -30,6 +33,7 @@ class Details(QObject):
         context.document.subscribe(self._sample, "assessments", "scenario", "result")
         context.document.subscribe(self._grow, "assessments", "scenario", "result", "view", "pace")
         context.document.subscribe(self._weigh, "result")
+        context.document.subscribe(self._forecast_unasked, "result", "options")
 
     def _sample(self) -> None:
         document, assessment = self._document, self._document.focused_assessment()
@@ -83,3 +87,19 @@ class Details(QObject):
                 weigh_options(result, document.last_bound, known, document.state.library),
                 partial(document.set_options, result),
             )
+
+    def _forecast_unasked(self) -> None:
+        """It takes twenty plans, so it waits for the other options."""
+        document = self._document
+        if document.current_result is not self._forecast_for:
+            self._forecasting.stop()
+            self._forecast_for = None
+        if document.current_options and self._context.main_window.preferences.value("forecast", True, bool) is True:
+            self.forecast()
+
+    def forecast(self) -> None:
+        """Forecast waiting for the plan on show, unless that is done or under way."""
+        document, result = self._document, self._document.current_result
+        if result and result is not self._forecast_for and can_forecast(result.scenario):
+            self._forecast_for = result
+            self._forecasting.start(forecast_if_any(result.scenario, result), partial(document.set_forecast, result))

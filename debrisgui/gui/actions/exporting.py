@@ -9,6 +9,7 @@ from debrisgui.analysis import units
 from debrisgui.analysis.inputs.settings import RiskSettings
 from debrisgui.analysis.progress import Work
 from debrisgui.analysis.studies.options import Option, weigh_options
+from debrisgui.analysis.waiting.forecast import Forecast, forecast_if_any
 from debrisgui.formats.project.file import Project
 from debrisgui.gui.actions.saving import suggested_stem
 from debrisgui.gui.app_context import AppContext
@@ -19,6 +20,7 @@ from debrisgui.scene.studio import render, render_movie
 # Menu text: the exports that it offers, with their descriptions.
 FILES = {
     "&Report…": {"report.pdf": "PDF document", "report.html": "HTML page"},
+    "&Decision memo…": {"memo.pdf": "PDF document"},
     "Playback as a &movie…": {"playback.mp4": "MP4 video", "playback.gif": "GIF animation"},
     "&Burns as OPM…": {"burns.opm": "CCSDS OPM"},
     "&CDM after the maneuver…": {"after.cdm": "CCSDS CDM"},
@@ -33,6 +35,7 @@ class _Snapshot(NamedTuple):
     encounter: int
     options: tuple[Option, ...]
     last_bound: RiskSettings | None
+    forecast: Forecast | None
 
 
 class _Exported(NamedTuple):
@@ -53,7 +56,11 @@ class Exporting:
             self._context.say("Nothing was exported: the plan is out of date.")
             return None
         return _Snapshot(
-            document.project().current(), document.shown_index, document.current_options, document.last_bound
+            document.project().current(),
+            document.shown_index,
+            document.current_options,
+            document.last_bound,
+            document.current_forecast,
         )
 
     def _add(self, path: Path, begin: Callable[[], Work[_Exported]]) -> None:
@@ -87,13 +94,21 @@ class Exporting:
             self._add(folder, partial(_folder, snapshot, folder, everything))
 
 
-def _with_reports(snapshot: _Snapshot, movie_kind: str) -> Work[tuple[Exports, str]]:
+def _choices(snapshot: _Snapshot, with_forecast: bool) -> Work[tuple[tuple[Option, ...], Forecast | None]]:
+    result, forecast = snapshot.project.result, snapshot.forecast
+    assert result
+    if with_forecast and forecast is None:
+        forecast = yield from forecast_if_any(result.scenario, result)
+    return snapshot.options or (yield from weigh_options(result, snapshot.last_bound)), forecast
+
+
+def _with_reports(snapshot: _Snapshot, movie_kind: str, with_memo: bool) -> Work[tuple[Exports, str]]:
     """Every export, and a sentence on any picture that could not be rendered."""
     project = snapshot.project
     assert project.result
-    options = snapshot.options or (yield from weigh_options(project.result, snapshot.last_bound))
+    options, forecast = yield from _choices(snapshot, with_memo)
     rendered = yield from render(project.result.replay, project.studies, movie_kind)
-    return plan_exports(project, *rendered, options), rendered.failure
+    return plan_exports(project, *rendered, options, forecast), rendered.failure
 
 
 def _one_file(snapshot: _Snapshot, name: str, path: Path) -> Work[_Exported]:
@@ -103,7 +118,10 @@ def _one_file(snapshot: _Snapshot, name: str, path: Path) -> Work[_Exported]:
         return _Exported((yield from write_files({path: lambda: content})))
     exports, failure = plan_exports(snapshot.project), ""
     if name.startswith("report"):
-        exports, failure = yield from _with_reports(snapshot, "none")
+        exports, failure = yield from _with_reports(snapshot, "none", with_memo=False)
+    elif name.startswith("memo"):
+        options, forecast = yield from _choices(snapshot, with_forecast=True)
+        exports = plan_exports(snapshot.project, options=options, forecast=forecast)
     make = exports.get(name) or exports[f"after-{snapshot.encounter + 1}.cdm"]
     return _Exported((yield from write_files({path: make})), failure)
 
@@ -111,5 +129,5 @@ def _one_file(snapshot: _Snapshot, name: str, path: Path) -> Work[_Exported]:
 def _folder(snapshot: _Snapshot, folder: Path, everything: bool) -> Work[_Exported]:
     if not everything:
         return _Exported((yield from write_folder(folder, chart_exports(project_charts(snapshot.project)))))
-    exports, failure = yield from _with_reports(snapshot, "mp4")
+    exports, failure = yield from _with_reports(snapshot, "mp4", with_memo=True)
     return _Exported((yield from write_folder(folder, exports)), failure)

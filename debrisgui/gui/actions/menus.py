@@ -46,6 +46,7 @@ class Menus:
         self.redo = _add(edit, "&Redo", context.document.redo, icon="redo")
         self.redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
         self._fill_run(bar.addMenu("&Run"))
+        self._fill_inbox(bar.addMenu("&Inbox"))
         self._fill_view(bar.addMenu("&View"))
         helping = bar.addMenu("&Help")
         self.help = _add(
@@ -61,9 +62,11 @@ class Menus:
         )
         _add(helping, "&About", lambda: context.ask(ABOUT, ["Close"]))
         self.toolbar = add_toolbar(controller.main_window, self)
-        context.document.subscribe(self._enable, "scenario", "result", "file")
-        context.jobs.changed.connect(self._enable)
-        self._enable()
+        context.document.subscribe(self.enable, "scenario", "result", "file")
+        context.jobs.changed.connect(self.enable)
+        controller.inbox_panel.selection_changed.connect(self.enable)
+        controller.event_tabs.currentChanged.connect(self.enable)
+        self.enable()
 
     def _fill_file(self, menu: QMenu) -> None:
         controller, opening = self._controller, self._controller.opening
@@ -116,7 +119,7 @@ class Menus:
     def _fill_run(self, menu: QMenu) -> None:
         controller = self._controller
         self.plan = _add(
-            menu, "&Plan", controller.planner.plan, "F5", "Find the cheapest burns that keep the risk within ε (F5)."
+            menu, "&Plan", controller.plan, "F5", "Find the cheapest burns that keep the risk within ε (F5)."
         )
         self.stop = _add(menu, "&Stop", controller.job_status.stop, "Esc", "Cancel the work under way (Esc).", "stop")
         tip = "Slow a plan down to show the method at work. Switch it off, even in mid-run, for the answer at once."
@@ -128,6 +131,10 @@ class Menus:
         self.whole_catalogue = _add(menu, "Heed the whole c&atalogue", self._set_heed, "", tip)
         self.whole_catalogue.setCheckable(True)
         self.whole_catalogue.setChecked(True)
+        tip = "After each plan on messages, work out what waiting would bring. If off, press Wait among the options."
+        self.forecast = _add(menu, "&Forecast waiting", self._set_forecast, "", tip)
+        self.forecast.setCheckable(True)
+        self.forecast.setChecked(controller.main_window.preferences.value("forecast", True, bool) is True)
         self.verify = _add(
             menu,
             "&Verify",
@@ -157,6 +164,33 @@ class Menus:
         menu.addSeparator()
         menu.addActions([controller.playback.play, controller.playback.rewind, controller.playback.to_tca])
 
+    def _fill_inbox(self, menu: QMenu) -> None:
+        self.inbox, inbox = menu, self._controller.inbox
+        tip = "A fleet's events, ranked by level and deadline, with what was decided (F9)."
+        _add(menu, "&Show the inbox", inbox.show_own, "F9", tip, "inbox-outline")
+        _add(menu, "Show the e&xample fleet", inbox.show_example, "", "Three invented satellites and their week.")
+        menu.addSeparator()
+        _add(menu, "&Add files…", inbox.pick_files, "", "Keep the CDMs in files and archives.")
+        _add(menu, "Add a &folder…", inbox.pick_folder)
+        _add(
+            menu,
+            "&Watch a folder…",
+            inbox.pick_watched,
+            "",
+            "Keep each CDM that arrives in it while the window is open.",
+        )
+        stop = _add(menu, "S&top watching", partial(inbox.monitor.watch, None))
+        menu.aboutToShow.connect(lambda: stop.setEnabled(inbox.monitor.watched is not None))
+        _add(menu, "Space-Trac&k…", inbox.sync, "", "Download your CDMs, the catalogue or an object's history.")
+        menu.addSeparator()
+        _add(menu, "&Profiles…", inbox.edit_profile, "", "Describe each satellite once, for all its events.")
+        self.keep_profile = _add(menu, "Keep these settings as a p&rofile…", inbox.profile_from_project)
+        menu.addSeparator()
+        _add(
+            menu, "&Export the whole inbox…", inbox.export_all, "", "Its messages, decisions and plans, as plain files."
+        )
+        _add(menu, "&Use another inbox…", inbox.pick_inbox)
+
     def _fill_view(self, menu: QMenu) -> None:
         controller, viewport = self._controller, self._controller.viewport
         self.pages = QActionGroup(controller.main_window)
@@ -185,14 +219,22 @@ class Menus:
         self._controller.main_window.preferences.setValue("watch", self.watch.isChecked())
         self._controller.context.document.set_paced(self.watch.isChecked())
 
+    def _set_forecast(self) -> None:
+        self._controller.main_window.preferences.setValue("forecast", self.forecast.isChecked())
+        self._controller.context.document.announce("options")
+
     def _set_heed(self) -> None:
         self._controller.context.document.heeds_catalogue = self.whole_catalogue.isChecked()
 
-    def _enable(self) -> None:
+    def enable(self) -> None:
         document, busy = self._controller.context.document, self._controller.context.jobs.busy
         has_plan = document.current_result is not None
         may_screen = not document.scenario.conjunctions and len(document.state.library.objects) > 2
-        self.plan.setEnabled((document.satellite_id is not None or may_screen) and not busy)
+        may_plan = document.satellite_id is not None or may_screen
+        if self._controller.is_in_inbox:
+            may_plan = self._controller.inbox_panel.plan.isEnabled()
+        self.plan.setEnabled(may_plan and not busy)
+        self.keep_profile.setEnabled(document.satellite_id is not None)
         self.stop.setEnabled(busy)
         catalogue = len(document.state.library.objects) > 1 and not busy
         self.screen.setEnabled(catalogue)

@@ -12,6 +12,7 @@ from debrisgui.analysis.assess.table import assess_one, riskiest
 from debrisgui.analysis.findings import without
 from debrisgui.analysis.inputs.history import burn_record, with_burns_of, with_history
 from debrisgui.analysis.inputs.library import Library
+from debrisgui.analysis.inputs.profile import Profile, for_satellite, profile_in_force, with_profile
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import choose, select, table_with
 from debrisgui.analysis.progress import Progress, Work
@@ -26,6 +27,7 @@ from debrisgui.gui.actions.saving import Saving
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.state import State
 from debrisgui.gui.worker import as_work
+from debrisgui.inbox.store.profiles import profiles_at
 
 _MOST_LOGGED = 500
 
@@ -36,6 +38,17 @@ class Opened(NamedTuple):
     state: State
     project: Project | None = None
     path: Path | None = None
+
+
+_Profiles = tuple[dict[str, Profile], str]
+
+
+def _profiles_at(inbox_path: Path) -> _Profiles:
+    """An inbox that cannot be read must not keep files from opening, so the cause is only said."""
+    try:
+        return profiles_at(inbox_path), ""
+    except InputError as error:
+        return {}, f"No satellite's profile is used. {error}"
 
 
 def _burn_records(library: Library) -> tuple[Scenario, ...]:
@@ -162,12 +175,18 @@ class Opening:
             halves = all(len(each.objects) == 1 and not each.conjunctions for each in (read, waiting))
             return (yield from _from_library(Library.merged([waiting, read]) if halves else read)), read, False
 
-        def done(outcome: tuple[Opened, Library, bool]) -> None:
-            if self._adopt(*outcome, paths, note) and then:
+        def with_profiles(project: Project, inbox_path: Path) -> Work[tuple[tuple[Opened, Library, bool], _Profiles]]:
+            return (yield from work(project)), _profiles_at(inbox_path)
+
+        def done(outcome: tuple[tuple[Opened, Library, bool], _Profiles]) -> None:
+            self._context.document.profiles, failure = outcome[1]
+            if self._adopt(*outcome[0], paths, f"{note} {failure}") and then:
                 then()
 
         title = "Adding files" if add else "Opening"
-        self._context.jobs.add(title, lambda: work(self._context.document.project()), done)
+        self._context.jobs.add(
+            title, lambda: with_profiles(self._context.document.project(), self._context.inbox_path), done
+        )
 
     def _adopt(self, opened: Opened, read: Library, add: bool, paths: Sequence[Path], note: str) -> bool:
         context, document, state = self._context, self._context.document, opened.state
@@ -177,12 +196,18 @@ class Opening:
             scenario = with_burns_of(document.scenario, state.scenario).with_settings(
                 {"given": document.scenario.maneuver.given}
             )
+            if (satellite_id := satellite_of(state.scenario.conjunctions)) != document.satellite_id:
+                scenario = for_satellite(scenario.but(findings=rows.pop("findings")), satellite_id, document.profiles)
             document.edit(library=state.library, found=state.found, scenario=scenario.but(**rows), left=state.left)
             if read.scenario:
                 document.set_plans(state.library.plans)
                 note += " The project's plans and burns are added, and your settings are kept."
         elif self._saving.may_discard():
-            if document.own_spacecraft and not opened.project and not read.scenario:
+            has_settings, satellite_id = opened.project or read.scenario, satellite_of(state.scenario.conjunctions)
+            if not has_settings and (profile := document.profiles.get(satellite_id or "")):
+                opened = Opened(replace(state, scenario=with_profile(state.scenario, profile)))
+                note += f" The settings are those of the profile of {profile.label}."
+            elif not has_settings and document.own_spacecraft and not profile_in_force(document.scenario):
                 opened = Opened(replace(state, scenario=state.scenario.but(spacecraft=document.scenario.spacecraft)))
                 note += " Your spacecraft is kept; the other settings are back at their defaults."
             document.load(*opened)

@@ -1,6 +1,9 @@
 """Start the avoidance run, and follow it."""
 
+from collections.abc import Callable
+
 from debrisgui.analysis.inputs.history import with_unconfirmed
+from debrisgui.analysis.inputs.profile import for_satellite
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.search import Search
 from debrisgui.analysis.inputs.selection import is_outdated
@@ -33,6 +36,7 @@ class Planner:
         self._following.failed.connect(self._lost_track)
         self._is_watched = False  # read by the run's thread
         self._planned: Scenario | None = None
+        self.before_plan: Callable[[], None] = lambda: None
         context.jobs.changed.connect(self._check_run)
         context.document.subscribe(self._check_run, "scenario")
         context.document.subscribe(self._follow_pace, "pace")
@@ -45,6 +49,7 @@ class Planner:
         if context.jobs.busy:
             context.say(f"{context.jobs.titles[0]} is still under way. Try again when it has finished, or press Stop.")
             return
+        self.before_plan()
         try:
             search = self._objects.search.value()
             if document.scenario.conjunctions and (given or not self._has_stale_targets(search)):
@@ -89,6 +94,9 @@ class Planner:
         """Screen the satellite, and plan for whatever is at `act`. Targets that it may have burned for stay."""
         context, document = self._context, self._document
         library, scenario = document.state.library, document.scenario
+        if satellite_id != document.satellite_id:  # its own levels say what is at act
+            scenario = for_satellite(scenario, satellite_id, document.profiles)
+            document.edit(scenario=scenario)
         has_burns = document.has_burns(satellite_id)
         # Its messages are better data than its element sets, and are planned for as they would be alone.
         messages = library.messages_of(satellite_id)

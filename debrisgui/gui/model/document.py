@@ -9,6 +9,7 @@ from typing import Any, Literal
 from debrisgui.analysis.assess.growth import Growth
 from debrisgui.analysis.findings import Finding, has, without
 from debrisgui.analysis.inputs.history import burn_record, may_have_burned, plans_for, saved_for, with_burns_of
+from debrisgui.analysis.inputs.profile import Profile, for_satellite
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import SEARCH_CODES, choose, covers, table_with, with_earlier_sets
 from debrisgui.analysis.inputs.settings import RiskSettings
@@ -18,6 +19,7 @@ from debrisgui.analysis.screen.sky import Sky
 from debrisgui.analysis.studies.options import Option
 from debrisgui.analysis.studies.sweeps import Study
 from debrisgui.analysis.studies.trade_space import TradeSpace
+from debrisgui.analysis.waiting.forecast import Forecast
 from debrisgui.analysis.week.unchecked import has_other_objects, with_unchecked_said
 from debrisgui.conjunction.events import Passes, satellite_of, superseded
 from debrisgui.conjunction.model import Conjunction
@@ -73,6 +75,8 @@ class Document:
         self.growth_obstacle = ""
         self.is_paced = False  # whether a plan is slowed down to be watched
         self.heeds_catalogue = True  # whether a plan is made against a loaded catalogue
+        self.profiles: Mapping[str, Profile] = {}  # the inbox's, by satellite
+        self.forecast: tuple[Scenario, Forecast | None] | None = None  # of waiting, and the scenario that it is for
         self.generation = 0  # counts the projects that have been opened
         self._view = "encounter"
         self._options_for: Scenario | None = None
@@ -147,6 +151,10 @@ class Document:
         return self.options if self._options_for == self.scenario else ()
 
     @property
+    def current_forecast(self) -> Forecast | None:
+        return self.forecast[1] if self.forecast and self.forecast[0] == self.scenario else None
+
+    @property
     def assessments(self) -> Sequence[Assessment]:
         """Of the table's rows, as far as they have been assessed."""
         return self.events.assessments
@@ -163,6 +171,8 @@ class Document:
     def still_holds(self, result: Result) -> bool:
         """Whether a plan has today's settings and record of burns, and knew all that is now known of its satellite."""
         now, then = with_burns_of(self.scenario, self._burns_of(result.satellite.id)), result.scenario
+        if result.satellite.id != self.satellite_id:
+            now = for_satellite(now, result.satellite.id, self.profiles)
         rows = {"conjunctions": then.conjunctions, "others": then.others, "findings": then.findings}
         if now.but(**rows) != with_burns_of(then, then):
             return False
@@ -303,9 +313,11 @@ class Document:
         A trial burn stays with its events, and flown burns with their satellite.
         """
         before, found = self.scenario, self.state.found if found is None else found
-        scenario = choose(before, chosen, self._rows_for(chosen, found))
-        scenario = scenario.but(findings=before.findings if findings is None else findings)
         satellite_id, earlier_id, left = satellite_of(chosen), satellite_of(before.conjunctions), self.state.left
+        scenario = before.but(findings=before.findings if findings is None else findings)
+        if satellite_id != earlier_id:
+            scenario = for_satellite(scenario, satellite_id, self.profiles)
+        scenario = choose(scenario, chosen, self._rows_for(chosen, found))
         if satellite_id != earlier_id:
             scenario = with_burns_of(scenario, self._burns_of(satellite_id) if satellite_id else Scenario())
             scenario = _with_typed_time(scenario, before)
@@ -452,6 +464,10 @@ class Document:
 
     def set_options(self, result: Result, options: tuple[Option, ...]) -> None:
         self.options, self._options_for = options, result.scenario
+        self.announce("options")
+
+    def set_forecast(self, result: Result, forecast: Forecast | None) -> None:
+        self.forecast = result.scenario, forecast
         self.announce("options")
 
     def set_preview(self, replay: Replay | None, obstacle: str = "") -> None:

@@ -1,20 +1,29 @@
-"""Draws a cell of the Events table."""
+"""The tables of the Events page, and how their cells are drawn."""
+
+from collections.abc import Sequence
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, Qt
 from PySide6.QtGui import QColor, QPainter, QPalette
-from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QHeaderView,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+)
 
 from debrisgui.gui.model.event_layout import MESSAGE, SATELLITE
-from debrisgui.gui.panels.events.event_table import COLUMNS, EventTable
+from debrisgui.gui.panels.events.event_table import EventTable
+from debrisgui.gui.panels.inbox.entry_table import EntryTable
 
-_TITLES = list(COLUMNS)
 _PAD_PX = 6
 
 
 class EventPainter(QStyledItemDelegate):
     """Qt's own delegate would call into Python seven times for each cell, which makes scrolling stutter."""
 
-    def __init__(self, model: EventTable) -> None:
+    def __init__(self, model: EventTable | EntryTable) -> None:
         super().__init__(model)
         self._model = model
 
@@ -35,7 +44,7 @@ class EventPainter(QStyledItemDelegate):
         font.setBold(kind == SATELLITE)
         painter.setFont(font)
         text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, box.width())
-        if badge := self._model.badge(line, _TITLES[column]):
+        if badge := self._model.badge(line, self._model.titles[column]):
             width = painter.fontMetrics().horizontalAdvance(text) + 8
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(Qt.PenStyle.NoPen)
@@ -44,3 +53,25 @@ class EventPainter(QStyledItemDelegate):
             ink = QColor("white")
         painter.setPen(ink)
         painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)
+
+
+def painted_table(model: EventTable | EntryTable, name: str, widest: Sequence[str]) -> QTableView:
+    """A table of whole rows, with each column as wide as a text."""
+    table = QTableView()
+    table.setAccessibleName(name)
+    table.setModel(model)
+    table.setItemDelegate(EventPainter(model))
+    table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+    table.setTabKeyNavigation(False)
+    table.setShowGrid(False)
+    table.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+    table.verticalHeader().hide()
+    table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+    table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 10)
+    header = table.horizontalHeader()
+    header.setStretchLastSection(True)
+    header.setHighlightSections(False)
+    header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+    for column, text in enumerate(widest):
+        header.resizeSection(column, table.fontMetrics().horizontalAdvance(text) + 18)
+    return table

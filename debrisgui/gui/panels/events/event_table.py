@@ -60,6 +60,8 @@ def _trend(pc: float | None, earlier: float | None) -> str:
 class EventTable(QAbstractTableModel):
     """`shown` marks the events that pass the filter, and `now` is the time from which "TCA in" counts."""
 
+    titles = _TITLES
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document, self.events = document, document.events

@@ -6,9 +6,10 @@ from typing import get_args
 import numpy as np
 from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QModelIndex, QObject, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPalette
-from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView, QWidget
+from PySide6.QtWidgets import QTableView, QWidget
 
 from debrisgui.analysis import units
+from debrisgui.analysis.inputs.profile import profile_in_force
 from debrisgui.analysis.result import Level
 from debrisgui.formats.ccsds.writing import cdm_text
 from debrisgui.formats.table_csv import csv_text
@@ -16,7 +17,7 @@ from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.event_layout import EVENT, MESSAGE, EventFilter
 from debrisgui.gui.model.event_plans import rival_burns_warning
-from debrisgui.gui.panels.events.event_painter import EventPainter
+from debrisgui.gui.panels.events.event_painter import painted_table
 from debrisgui.gui.panels.events.event_table import COLUMNS, LEVEL, EventTable
 from debrisgui.gui.panels.events.filter_bar import FilterBar
 from debrisgui.orbits.times import format_utc
@@ -59,24 +60,8 @@ class EventsPage(QWidget):
         self._show_count()
 
     def _make_table(self) -> QTableView:
-        table = QTableView()
-        table.setAccessibleName("Events")
-        table.setModel(self.model)
-        table.setItemDelegate(EventPainter(self.model))
-        table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        table.setTabKeyNavigation(False)
-        table.setShowGrid(False)
-        table.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
-        table.verticalHeader().hide()
-        table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
-        header = table.horizontalHeader()
-        header.setStretchLastSection(True)
-        header.setHighlightSections(False)
-        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
-        for column, (_, widest) in enumerate(COLUMNS.values()):
-            header.resizeSection(column, self.fontMetrics().horizontalAdvance(widest) + 18)
-        header.setSortIndicator(list(COLUMNS).index(LEVEL), Qt.SortOrder.DescendingOrder)
+        table = painted_table(self.model, "Events", [widest for _, widest in COLUMNS.values()])
+        table.horizontalHeader().setSortIndicator(list(COLUMNS).index(LEVEL), Qt.SortOrder.DescendingOrder)
         table.setSortingEnabled(True)
         table.selectionModel().selectionChanged.connect(self._choose_selected)
         table.doubleClicked.connect(lambda: self._context.page_wanted.emit("Encounter"))
@@ -136,6 +121,8 @@ class EventsPage(QWidget):
         warnings = ["The screening has not finished." if document.state.unfinished else ""]
         if document.scenario.conjunctions and document.satellite_id is None:
             warnings.append("One plan moves one satellite: select the events of one.")
+        if (in_force := profile_in_force(document.scenario)) and len(events.satellite_labels) > 1:
+            warnings.append(f"Every row has the levels and the least radius of the profile of {in_force}.")
         if events.has_assumed_covariance:
             warnings.append("Some figures rest on an assumed covariance.")
         if hidden := int((~model.shown).sum()):

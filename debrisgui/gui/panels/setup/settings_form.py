@@ -13,6 +13,7 @@ from debrisgui.analysis.inputs.setting_words import choice_words, in_field
 from debrisgui.errors import InputError
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
+from debrisgui.gui.model.document import Document
 from debrisgui.gui.panels.setup.epsilon_note import EpsilonNote
 from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.protocol import RiskModel
@@ -54,11 +55,13 @@ class _EpsilonSlider(QSlider):
 
 
 class SettingsForm(QWidget):
-    """A refused value is put back, and the reason shown under the form."""
+    """A refused value is put back, and the reason shown under the form. With a `draft`, it edits that."""
 
-    def __init__(self, context: AppContext, keys: Iterable[str], stacked: bool = False) -> None:
+    def __init__(
+        self, context: AppContext, keys: Iterable[str], stacked: bool = False, draft: Document | None = None
+    ) -> None:
         super().__init__()
-        self._context = context
+        self._context, self._document = context, draft or context.document
         self.editors: dict[str, QWidget] = {}
         self.slider: _EpsilonSlider | None = None
         self.complaint = widgets.label(role=QPalette.ColorRole.BrightText)
@@ -69,7 +72,7 @@ class SettingsForm(QWidget):
         for key in keys:
             self._add(key)
         self.setLayout(widgets.column(self.rows, self.complaint))
-        context.document.subscribe(self._display, "scenario")
+        self._document.subscribe(self._display, "scenario")
         self._display()
 
     def _add(self, key: str) -> None:
@@ -115,7 +118,7 @@ class SettingsForm(QWidget):
             self.rows.addRow(widgets.row(name, cell, grows=cell))
         else:
             self.rows.addRow(name, cell)
-        if key == _EPSILON:
+        if key == _EPSILON and self._document is self._context.document:
             self.epsilon_note = EpsilonNote(self._context)
             self.rows.addRow(self.epsilon_note)
 
@@ -123,17 +126,17 @@ class SettingsForm(QWidget):
         self._drags += 1
 
     def _apply_typed(self, key: str, text: str) -> None:
-        if text != in_field(self._context.document.scenario, key):
+        if text != in_field(self._document.scenario, key):
             self._apply(key, text)
         elif isinstance(editor := self.editors[key], QLineEdit) and editor.isModified():
             self.complaint.hide()
 
     def _apply(self, key: str, value: Any, gesture: object = None) -> None:
         changes = {key: value}
-        if key == "risk.model" and RISK_MODELS[value].is_bound != self._context.document.scenario.risk_model.is_bound:
+        if key == "risk.model" and RISK_MODELS[value].is_bound != self._document.scenario.risk_model.is_bound:
             changes[_EPSILON] = None  # a bound's ε would be far too lax for a Pc, and the reverse far too strict
         try:
-            self._context.document.change_settings(changes, gesture)
+            self._document.change_settings(changes, gesture)
             self._display()
         except InputError as error:
             self._display()
@@ -142,7 +145,7 @@ class SettingsForm(QWidget):
             self._context.refuse(error)
 
     def _display(self) -> None:
-        scenario = self._context.document.scenario
+        scenario = self._document.scenario
         self.complaint.hide()
         for key, editor in self.editors.items():
             if isinstance(editor, QCheckBox):

@@ -36,7 +36,7 @@ class SetupPanel(QWidget):
             widgets.heading("Advanced"),
             margin=widgets.MARGIN,
         )
-        self.thruster = ThrusterChoice(context)
+        self.thruster = ThrusterChoice(context.document)
         self.forms[1].rows.insertRow(0, "Thruster", self.thruster)
         assert self.forms[0].slider
         self.slider = self.forms[0].slider

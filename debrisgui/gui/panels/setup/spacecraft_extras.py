@@ -6,6 +6,7 @@ from debrisgui.analysis import units
 from debrisgui.analysis.inputs.settings import THRUSTERS
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
+from debrisgui.gui.model.document import Document
 
 _KEYS = ("thrust_n", "isp_s", "magnitude_error_percent", "pointing_error_deg")
 # The errors are 1σ, and typical of a calibrated thruster under ordinary attitude control.
@@ -20,12 +21,12 @@ _PRESETS = {
 class ThrusterChoice(widgets.Choice):
     """A list of typical thrusters, each of which fills in thrust, specific impulse and execution errors."""
 
-    def __init__(self, context: AppContext) -> None:
+    def __init__(self, document: Document) -> None:
         super().__init__("Thruster", "Fill in a typical thrust, specific impulse and execution errors.", _PRESETS)
-        self._document = context.document
+        self._document = document
         self.setPlaceholderText("Custom")
         self.textActivated.connect(self._choose)
-        context.document.subscribe(self._display, "scenario")
+        document.subscribe(self._display, "scenario")
 
     def _choose(self, name: str) -> None:
         self._document.change_settings(dict(zip(_KEYS, _PRESETS[name], strict=True)))

@@ -9,8 +9,10 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QSizePolicy, QWi
 
 from debrisgui.analysis.result import Result
 from debrisgui.analysis.studies.options import NO_BURN, OWN_BURN, PC_ALONE, ROBUST, Option
+from debrisgui.analysis.waiting.forecast import Forecast, can_forecast
 from debrisgui.gui import widgets
 from debrisgui.report.choices import options_table
+from debrisgui.report.waiting import WAIT
 
 _NO_SIDE_PADDING = "QPushButton { padding-left: 0; padding-right: 0; }"  # four columns leave no room for it
 _TIPS = {
@@ -18,15 +20,17 @@ _TIPS = {
     PC_ALONE: "Plan just to bring the Gaussian Pc within its limit. That holds for no other distribution.",
     ROBUST: "Plan for every distribution with this mean and covariance.",
     OWN_BURN: "Fly the burn that you gave.",
+    WAIT: "Decide at the deadline, on better tracking. This column is a forecast, and makes nothing safe.",
 }
 
 
 class OptionsTable(QWidget):
     """A column for each option, under a button that adopts it. The one in force is held down."""
 
-    def __init__(self, adopt: Callable[[Option], None]) -> None:
+    def __init__(self, adopt: Callable[[Option], None], wait: Callable[[], None]) -> None:
         super().__init__()
         self._options: Sequence[Option] = ()
+        self._forecast: Forecast | None = None
         self._adopt = adopt
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
@@ -35,7 +39,8 @@ class OptionsTable(QWidget):
         self.buttons: dict[str, QPushButton] = {}
         self._cells: dict[tuple[int, int], QLabel] = {}
         for column, (title, tip) in enumerate(_TIPS.items(), 1):
-            button = self.buttons[title] = widgets.button(title, tip, partial(self._pressed, column - 1))
+            action = wait if title == WAIT else partial(self._pressed, column - 1)
+            button = self.buttons[title] = widgets.button(title, tip, action)
             button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             self._grid.addWidget(button, 0, column)
 
@@ -58,19 +63,26 @@ class OptionsTable(QWidget):
             self._grid.addWidget(label, row, column)
         return self._cells[row, column]
 
-    def display(self, options: Sequence[Option], in_force: Result, is_busy: bool) -> None:
-        if options is not self._options:
-            self._options = options
-            for row, cells in enumerate(options_table(options).rows, 1):
-                for column in range(len(_TIPS) + 1):
-                    self._cell(row, column).setText(cells[column] if column < len(cells) else "")
-                    self._cell(row, column).setVisible(column < len(cells))
+    def _fill(self, titles: Sequence[str]) -> None:
+        table = options_table(self._options, self._forecast)
+        for row, cells in enumerate(table.rows, 1):
+            by_title = dict(zip(table.header, cells, strict=True))
+            for column, title in enumerate([table.header[0], *_TIPS]):
+                self._cell(row, column).setText(by_title.get(title, ""))
+                self._cell(row, column).setVisible(not column or title in titles)
+
+    def display(self, options: Sequence[Option], forecast: Forecast | None, in_force: Result, is_busy: bool) -> None:
+        by_title = {each.title: each for each in options}
+        titles = [*by_title, WAIT] if can_forecast(in_force.scenario) else list(by_title)
+        if options is not self._options or forecast is not self._forecast:
+            self._options, self._forecast = options, forecast
+            self._fill(titles)
         self._grid.setColumnStretch(0, 8)
-        for column, button in enumerate(self.buttons.values(), 1):
-            option = options[column - 1] if column <= len(options) else None
+        for column, (title, button) in enumerate(self.buttons.items(), 1):
+            option = by_title.get(title)
             is_plan = bool(option and option.result and option.result.scenario == in_force.scenario)
-            self._grid.setColumnStretch(column, 11 if option else 0)
-            button.setVisible(option is not None)
-            button.setEnabled(bool(option and option.result) and not is_busy)
-            button.setToolTip(option.obstacle or _TIPS[option.title] if option else "")
+            self._grid.setColumnStretch(column, 11 if title in titles else 0)
+            button.setVisible(title in titles)
+            button.setEnabled((title == WAIT or bool(option and option.result)) and not is_busy)
+            button.setToolTip((option and option.obstacle) or _TIPS[title])
             button.setStyleSheet(widgets.PRIMARY + _NO_SIDE_PADDING if is_plan else "")

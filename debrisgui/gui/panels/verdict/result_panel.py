@@ -11,12 +11,13 @@ from debrisgui.analysis import units
 from debrisgui.analysis.result import Assessment, Result
 from debrisgui.analysis.studies.options import Option
 from debrisgui.gui import widgets
+from debrisgui.gui.actions.inbox.commands import InboxCommands
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.digest import Digest, Point, digest_of_plan, digest_of_rows
 from debrisgui.gui.model.standing import quiet_week, standing
 from debrisgui.gui.panels.setup.settings_form import in_form_terms
 from debrisgui.gui.panels.verdict.options_table import OptionsTable
-from debrisgui.report import choices, summary, week
+from debrisgui.report import choices, summary, waiting, week
 from debrisgui.report.charts.run_charts import dv_unit
 from debrisgui.report.summary import Table, Verdict
 
@@ -75,7 +76,9 @@ def _figures_markup(result: Result | None, shown: int, assessment: Assessment | 
 class ResultPanel(QWidget):
     """Shows the current result, or with none the chosen conjunction as it stands."""
 
-    def __init__(self, context: AppContext, adopt: Callable[[Option], None]) -> None:
+    def __init__(
+        self, context: AppContext, adopt: Callable[[Option], None], wait: Callable[[], None], inbox: InboxCommands
+    ) -> None:
         super().__init__()
         self._document, self._jobs, self._turns = context.document, context.jobs, context.turns
         self.headline, self.sentence = widgets.label(bold=True), widgets.label()
@@ -88,24 +91,37 @@ class ResultPanel(QWidget):
         self.assumed = widgets.label(bold=True, role=QPalette.ColorRole.BrightText)
         self.radius = widgets.label(role=QPalette.ColorRole.PlaceholderText)
         self.wider_plan = widgets.button("Show its plan", "Select all the events of that plan.", self._show_wider_plan)
-        pinned = widgets.column(self.assumed, self.radius, self.wider_plan)
+        self._link = inbox.link
+        self.record = widgets.button(
+            "Record a decision…", "Keep it in the inbox, with this plan.", inbox.decide_on_plan
+        )
+        pinned = widgets.column(self.assumed, self.radius, self.wider_plan, self.record)
         pinned.setContentsMargins(widgets.MARGIN, 0, widgets.MARGIN, 0)
 
         self.top, self.rest, self.burns, self.catalogue, self.figures = (widgets.rich_label() for _ in range(5))
         for label in (self.burns, self.catalogue):
             label.setFont(widgets.scaled(self.font(), 0.92))
         self.more = widgets.Fold("More findings", widgets.column(self.rest))
-        self.options, self.weighing = OptionsTable(adopt), widgets.label("Weighing the options…")
+        self.options, self.weighing = OptionsTable(adopt, wait), widgets.label("Weighing the options…")
+        self.forecast = widgets.rich_label()
         self._options_part = widgets.holder(widgets.column(widgets.heading("Options"), self.weighing, self.options))
         self._burns_part = widgets.holder(widgets.column(widgets.heading("Burns"), self.burns))
         self._catalogue_part = widgets.holder(
             widgets.column(widgets.heading("The rest of the catalogue"), self.catalogue)
         )
         self.all_figures = widgets.Fold("All the figures", widgets.column(self.figures))
-        parts = self.top, self.more, self._options_part, self._burns_part, self._catalogue_part, self.all_figures
+        parts = (
+            self.top,
+            self.more,
+            self._options_part,
+            self._burns_part,
+            self.forecast,
+            self._catalogue_part,
+            self.all_figures,
+        )
         body = widgets.column(*parts, None)
         body.setContentsMargins(widgets.MARGIN, 0, widgets.MARGIN, widgets.MARGIN)
-        scrolling = widgets.scrolling(body)
+        self.scrolling = scrolling = widgets.scrolling(body)
         self.setLayout(widgets.column(self._banner, pinned, scrolling, grows=scrolling))
         self.setMinimumWidth(widgets.ems(self, 30.5))
         self._had_result: bool | None = None
@@ -142,11 +158,15 @@ class ResultPanel(QWidget):
 
     def _show_options(self) -> None:
         result, options = self._result, self._document.current_options
+        forecast = self._document.current_forecast if result else None
+        sentences = [*waiting.wait_sentences(forecast), waiting.LIMITS] if forecast else []
+        self.forecast.setText(widgets.markup_notes("Wait or burn: a forecast", sentences))
+        self.forecast.setVisible(forecast is not None)
         self._options_part.setVisible(result is not None)
         self.weighing.setVisible(not options)
         self.options.setVisible(bool(options))
         if result and options:
-            self.options.display(options, result, self._jobs.busy)
+            self.options.display(options, forecast, result, self._jobs.busy)
 
     def _show_digest(self, digest: Digest) -> None:
         for label, text in (
@@ -177,6 +197,7 @@ class ResultPanel(QWidget):
             self._show_digest(digest_of_rows(document.chosen_assessments(), document.scenario))
         wider = None if result or document.live else document.wider_plan
         self.wider_plan.setVisible(wider is not None)
+        self.record.setVisible(bool(result and self._link.origin))
         if wider:
             self.wider_plan.setText(f"Show its plan, made for {units.count(len(wider.outcomes), 'event')}")
         self._burns_part.setVisible(bool(result and result.burns))

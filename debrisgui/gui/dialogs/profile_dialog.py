@@ -1,0 +1,80 @@
+"""Describe a satellite once, for all its events."""
+
+from collections.abc import Callable
+
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QDialog, QDialogButtonBox
+
+from debrisgui.analysis.inputs.profile import PROFILE_KEYS, Profile, profile_settings
+from debrisgui.gui import widgets
+from debrisgui.gui.app_context import AppContext
+from debrisgui.gui.model.document import Document
+from debrisgui.gui.panels.setup.settings_form import SettingsForm
+from debrisgui.gui.panels.setup.spacecraft_extras import ThrusterChoice
+
+_FIRST = (
+    *(key for key in PROFILE_KEYS if key.startswith("spacecraft.") and key != "spacecraft.per_axis"),
+    "risk.least_hbr_m",
+    "maneuver.commit",
+)
+_FOLDS = {
+    "Risk and levels": ("risk", "levels", "uncertainty"),
+    "Limits on the burns": ("maneuver", "spacecraft", "forces"),
+}
+
+
+class ProfileDialog(QDialog):
+    """The same forms as the set-up panel's, on a scratch document. `save` is told whether to remove the profile."""
+
+    def __init__(
+        self, context: AppContext, known: dict[str, Profile], satellite_id: str, save: Callable[[Profile, bool], None]
+    ) -> None:
+        super().__init__(context.main_window)
+        self.setWindowTitle("A satellite's profile")
+        self._profiles, self._save, self._draft = sorted(known.values(), key=lambda each: each.label), save, Document()
+        self.satellite = widgets.Choice(
+            "Satellite", "Whose profile this is.", (each.label for each in self._profiles), 24
+        )
+        self.forms = [SettingsForm(context, _FIRST, draft=self._draft)]
+        self.forms[0].rows.insertRow(0, "Satellite", self.satellite)
+        self.forms[0].rows.insertRow(2, "Thruster", ThrusterChoice(self._draft))
+        body = widgets.column(self.forms[0], margin=2)
+        for title, groups in _FOLDS.items():
+            keys = [key for key in PROFILE_KEYS if key not in _FIRST and key.partition(".")[0] in groups]
+            self.forms.append(SettingsForm(context, keys, draft=self._draft))
+            body.addWidget(widgets.Fold(title, widgets.column(self.forms[-1])))
+        body.addStretch(1)
+        hint = "Its events are assessed and planned with these settings, and so are files about it that you open."
+        if not known:
+            hint = (
+                "The inbox knows no satellite yet. Add its messages, or use Inbox ▸ Keep these settings as a profile."
+            )
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Save | QDialogButtonBox.StandardButton.Cancel)
+        self.remove = self.buttons.addButton("Remove", QDialogButtonBox.ButtonRole.DestructiveRole)
+        self.buttons.button(QDialogButtonBox.StandardButton.Save).setEnabled(bool(known))
+        self.buttons.accepted.connect(lambda: self._finish(is_removed=False))
+        self.remove.clicked.connect(lambda: self._finish(is_removed=True))
+        self.buttons.rejected.connect(self.reject)
+        self.finished.connect(self.deleteLater)
+        scrolling, words = widgets.scrolling(body), widgets.label(hint, role=QPalette.ColorRole.PlaceholderText)
+        self.setLayout(widgets.column(words, scrolling, self.buttons, margin=12, grows=scrolling))
+        self.resize(widgets.ems(self, 42), widgets.ems(self, 38))
+        self.satellite.setCurrentIndex(
+            next((n for n, each in enumerate(self._profiles) if each.object_id == satellite_id), 0)
+        )
+        self.satellite.currentIndexChanged.connect(self._show_profile)
+        self._show_profile()
+
+    def _show_profile(self) -> None:
+        profile = self._profiles[self.satellite.currentIndex()] if self._profiles else Profile("")
+        self.remove.setEnabled(bool(profile.settings))
+        self._draft.edit(scenario=profile.scenario)
+        self._draft.announce("scenario")
+
+    def _finish(self, is_removed: bool) -> None:
+        if typing := self.focusWidget():
+            typing.clearFocus()
+        if is_removed or all(each.complaint.isHidden() for each in self.forms):
+            chosen = self._profiles[self.satellite.currentIndex()]
+            self._save(Profile(chosen.object_id, chosen.name, profile_settings(self._draft.scenario)), is_removed)
+            self.accept()

@@ -1,0 +1,1 @@
+"""The Events page's tab for the inbox."""

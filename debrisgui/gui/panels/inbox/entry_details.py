@@ -1,0 +1,110 @@
+"""The selected event: its forecast, its record of decisions, and how its risk has moved."""
+
+import html
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QWidget
+
+from debrisgui.analysis.assess.table import assess_rows
+from debrisgui.analysis.progress import Progress, Work, relay
+from debrisgui.analysis.result import Assessment
+from debrisgui.analysis.waiting.forecast import Forecast, forecast_if_any
+from debrisgui.errors import InputError
+from debrisgui.gui import widgets
+from debrisgui.gui.actions.inbox.browser import InboxBrowser
+from debrisgui.gui.actions.inbox.tasks import in_view
+from debrisgui.gui.app_context import AppContext
+from debrisgui.gui.panels.setup.settings_form import in_form_terms
+from debrisgui.gui.views.chart_view import ChartView
+from debrisgui.gui.worker import Worker
+from debrisgui.inbox.listing import Entry
+from debrisgui.inbox.scenarios import event_scenario
+from debrisgui.inbox.view import View
+from debrisgui.inbox.words import alerts, decision_sentence
+from debrisgui.report import waiting
+from debrisgui.report.charts.assessment_charts import evolution_chart
+
+_NO_PROFILE = "This satellite has no profile, so the deadline and the Δv are those of 500 kg and no time to commit."
+
+
+class _Found(NamedTuple):
+    messages: list[Assessment]
+    forecast: Forecast | None
+
+
+def _wants_forecast(entry: Entry) -> bool:
+    return not (entry.is_past or entry.is_settled) and entry.summary.level in ("act", "watch")
+
+
+def _look_into(view: View, entry: Entry) -> Work[_Found]:
+    """The messages are shown while the forecast is still being made."""
+    scenario = event_scenario(view, entry.shown)
+    work = assess_rows(scenario.conjunctions, scenario)
+    messages = yield from relay(work, lambda event: Progress(0.0, event.message))
+    yield Progress(0.1, "Forecasting", messages)
+    return _Found(messages, (yield from forecast_if_any(scenario)) if _wants_forecast(entry) else None)
+
+
+class EntryDetails(QWidget):
+    """Words on the left, and the plot on the right."""
+
+    def __init__(self, context: AppContext, browser: InboxBrowser) -> None:
+        super().__init__()
+        self._context, self._browser, self._worker = context, browser, Worker(self)
+        self._entry: Entry | None = None
+        self._basis: object = None
+        self.forecast: Forecast | None = None
+        self.words = widgets.rich_label()
+        self.chart = ChartView(context, "How the event has evolved", "Select an event to see how its risk has moved.")
+        layout = widgets.row(widgets.scrolling(widgets.column(self.words, None)), self.chart)
+        for index in range(2):
+            layout.setStretch(index, 1)
+        self.setLayout(layout)
+
+    def display(self, entry: Entry | None) -> None:
+        browser, self._entry = self._browser, entry
+        listing = browser.listing
+        # The forecast also moves with the clock, the profile and the satellite's other events.
+        basis = entry and listing and (browser.path, entry.shown, entry.decide_by, listing.now, listing.last_message)
+        is_same_event = bool(basis and isinstance(self._basis, tuple) and self._basis[:2] == basis[:2])
+        if not is_same_event:
+            self.forecast = None
+            self.chart.show_chart(None)
+        if entry is None:
+            self._worker.stop()
+        elif basis != self._basis or not self._worker.busy:
+            work = in_view(browser.path, browser.as_of, lambda view: _look_into(view, entry))
+            self._worker.start(work, self._take, self._show_messages, self._fail)
+        self._basis = basis
+        self._show_words()
+
+    def _show_messages(self, messages: list[Assessment]) -> None:
+        self.chart.show_chart(lambda: evolution_chart(messages), keep_zoom=self.chart.chart is not None)
+
+    def _take(self, found: _Found) -> None:
+        self.forecast = found.forecast
+        self._show_messages(found.messages)
+        self._show_words()
+
+    def _fail(self, error: Exception) -> None:
+        self._show_words()
+        if not isinstance(error, InputError):
+            self._context.report(error)
+
+    def _show_words(self) -> None:
+        entry = self._entry
+        if entry is None:
+            self.words.setText("")
+            return
+        summary, wait = entry.summary, []
+        if _wants_forecast(entry):
+            wait = ["Forecasting…" if self._worker.busy else "There is no forecast for this event."]
+            wait = [*waiting.wait_sentences(self.forecast), waiting.LIMITS] if self.forecast else wait
+        cautions = [*map(in_form_terms, summary.cautions), *([] if entry.has_profile or not wait else [_NO_PROFILE])]
+        self.words.setText(
+            f"<b>{html.escape(f'{summary.satellite.label} and {summary.debris.label}')}</b>"
+            + widgets.markup_notes("Alerts", map(in_form_terms, alerts(entry)))
+            + widgets.markup_notes("Cautions", cautions)
+            + widgets.markup_notes("Wait or burn: a forecast", wait)
+            + widgets.markup_notes("Decisions", map(decision_sentence, reversed(entry.decisions)))
+        )

@@ -1,0 +1,101 @@
+"""The inbox's events as a table. Its order is the ranking, so it has no other."""
+
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+
+from debrisgui import palette
+from debrisgui.gui import widgets
+from debrisgui.gui.model.event_layout import EVENT, MESSAGE
+from debrisgui.inbox import words
+from debrisgui.inbox.listing import Entry, Listing
+
+_Index = QModelIndex | QPersistentModelIndex
+_Role = Qt.ItemDataRole
+# For each of `words.COLUMNS`: its tooltip, and a text as wide as it must be.
+DETAILS = {
+    "Event": ("Its number, by which the command line knows it.", "88888"),
+    "Satellite": (
+        "The object that has a profile, or else the one that its messages put first.",
+        "INVENTED SOUNDER (99103)",
+    ),
+    "Debris": ("The other object.", "INVENTED DEBRIS 10 (99210)"),
+    "Level": ("When to act. See Help.", " attached "),
+    "Pc": ("The best Gaussian collision probability. The arrow compares it with the message before.", "8.88e-100 ▲"),
+    "TCA (UTC)": ("The time of closest approach.", "2088-88-88 88:88:88"),
+    "Decide by": (
+        "The last time to commit to a burn at the normal price, by the satellite's profile.",
+        "2088-88-88 88:88",
+    ),
+    "Time left": ("Until then.", "8.88 days"),
+    "Messages": ("How many there are about it.", "Messages"),
+    "Decision": ("The decision in force.", " burn planned "),
+    "Changed": ("Since you last looked.", "was watch"),
+    "Notes": ("What sets it apart. Select it for the details.", "Notes"),
+}
+
+
+class EntryTable(QAbstractTableModel):
+    """The entries that match every word of `search`."""
+
+    titles = words.COLUMNS
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.entries: list[Entry] = []
+        self._listing: Listing | None = None
+        self._cells: dict[int, tuple[str, ...]] = {}
+
+    def display(self, listing: Listing | None, search: str) -> None:
+        def matches(entry: Entry) -> bool:
+            text = f"{entry.summary.satellite.label} {entry.summary.debris.label} {entry.summary.tca:%Y-%m-%d}"
+            return all(word in text.casefold() for word in search.casefold().split())
+
+        self.beginResetModel()
+        entries = listing.entries if listing else []
+        self._listing, self.entries, self._cells = listing, list(filter(matches, entries)) if search else entries, {}
+        self.endResetModel()
+
+    def line(self, line: int) -> tuple[int, int]:
+        """As the painter asks. What is past or settled is drawn as faintly as a superseded message."""
+        entry = self.entries[line]
+        return MESSAGE if entry.is_past or entry.is_settled else EVENT, line
+
+    def text(self, line: int, column: int) -> str:
+        if line not in self._cells:
+            assert self._listing
+            self._cells[line] = words.cells(self.entries[line], self._listing)
+        return self._cells[line][column]
+
+    def badge(self, line: int, title: str) -> str | None:
+        """The colour behind a cell's text, where it calls for something."""
+        entry = self.entries[line]
+        if title == "Changed" and not entry.is_past and entry.level_seen != entry.summary.level:
+            return palette.VERDICTS["no_action"]
+        if entry.needs_action and title == "Level" and entry.summary.level == "act":
+            return palette.ACT
+        if title == "Notes" and entry.pc_with_burns:
+            return palette.ACT
+        if entry.needs_action and title == "Decision" and entry.reopened:
+            return palette.ACT if entry.decisions[-1].is_burn else palette.CAUTION
+        return None
+
+    def rowCount(self, parent: _Index | None = None) -> int:
+        return len(self.entries)
+
+    def columnCount(self, parent: _Index | None = None) -> int:
+        return len(self.titles)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        if role == _Role.ToolTipRole:
+            return DETAILS[self.titles[section]][0]
+        return self.titles[section] if role == _Role.DisplayRole else None
+
+    def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
+        if role == _Role.ToolTipRole:
+            entry = self.entries[index.row()]
+            notes = [*words.alerts(entry), *entry.summary.cautions]
+            return widgets.markup_notes(entry.summary.debris.label, notes) or None
+        return self.text(index.row(), index.column()) if role == _Role.DisplayRole else None

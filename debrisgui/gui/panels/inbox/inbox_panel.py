@@ -1,0 +1,197 @@
+"""The inbox's tab: the ranked events, a date to see them as of, and what can be done with the selected ones."""
+
+from datetime import UTC, datetime
+from functools import partial
+
+from PySide6.QtCore import QDateTime, QItemSelection, QItemSelectionModel, Qt, QTimeZone, Signal
+from PySide6.QtGui import QHideEvent, QPalette, QShowEvent
+from PySide6.QtWidgets import QCheckBox, QDateTimeEdit, QLineEdit, QMenu, QPushButton, QSplitter, QWidget
+
+from debrisgui.analysis import units
+from debrisgui.analysis.findings import has
+from debrisgui.formats.project.file import SUFFIX
+from debrisgui.gui import widgets
+from debrisgui.gui.actions.inbox.commands import InboxCommands
+from debrisgui.gui.app_context import AppContext
+from debrisgui.gui.panels.events.event_painter import painted_table
+from debrisgui.gui.panels.inbox.entry_details import EntryDetails
+from debrisgui.gui.panels.inbox.entry_table import DETAILS, EntryTable
+from debrisgui.inbox import example, words
+from debrisgui.inbox.listing import Entry
+
+_EMPTY = "The inbox is empty. Drop CDMs here, or use Inbox ▸ Add files, Watch a folder or Space-Track."
+_MOST_PROBLEMS = 2
+
+
+class InboxPanel(QWidget):
+    """`selected` follows its events by number, as the ranking moves them."""
+
+    selection_changed = Signal()
+
+    def __init__(self, context: AppContext, commands: InboxCommands) -> None:
+        super().__init__()
+        self._commands, self._browser = commands, commands.browser
+        self._numbers: set[int] = set()
+        self._syncing = False
+        self.model, self.details = EntryTable(), EntryDetails(context, commands.browser)
+        self.model.setParent(self)
+        self.table = painted_table(self.model, "The inbox's events", [widest for _, widest in DETAILS.values()])
+        self.table.selectionModel().selectionChanged.connect(self._take_selection)
+        self.table.activated.connect(lambda: self.open_selected())
+        self.headline, self.source = widgets.label(bold=True), widgets.label(role=QPalette.ColorRole.PlaceholderText)
+        self.warning = widgets.label(role=QPalette.ColorRole.BrightText)
+        self.dismiss = widgets.button(
+            "Dismiss", "Stop listing the sources that have failed.", commands.dismiss_problems
+        )
+        self.leave = widgets.button("Leave the example", "Go back to your own inbox.", commands.show_own)
+        splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        for part in (self.table, self.details):
+            splitter.addWidget(part)
+        splitter.setSizes([5000, 4000])
+        warning = widgets.row(self.warning, self.dismiss, grows=self.warning)
+        parts = self._top_row(), warning, splitter, self._bottom_row()
+        self.setLayout(widgets.column(*parts, margin=widgets.MARGIN, grows=splitter))
+        self._browser.listed.connect(self._display)
+        self._display()
+
+    def _top_row(self) -> QWidget:
+        self.search = QLineEdit(placeholderText="Search by name, id or date", clearButtonEnabled=True)
+        widgets.named(self.search, "Search the inbox", "Every word must be in the satellite, the debris or the date.")
+        self.search.setMaximumWidth(widgets.ems(self, 17))
+        self.search.textChanged.connect(self._display)
+        self.with_past, self.is_dated = QCheckBox("Past events"), QCheckBox("As of")
+        self.with_past.setToolTip("Also list the events whose TCA has passed.")
+        self.is_dated.setToolTip(
+            "Show the inbox as it stood then: the messages created and the decisions made by then."
+        )
+        self.date = QDateTimeEdit(calendarPopup=True)
+        self.date.setKeyboardTracking(False)
+        self.date.setTimeZone(QTimeZone.utc())
+        self.date.setDisplayFormat("yyyy-MM-dd HH:mm 'UTC'")
+        self.date.setMinimumDateTime(QDateTime.fromSecsSinceEpoch(0, QTimeZone.utc()))
+        widgets.named(self.date, "As of (UTC)", "The time at which the inbox is shown.")
+        self.with_past.clicked.connect(self._take_time)
+        self.is_dated.clicked.connect(self._take_time)
+        self.date.dateTimeChanged.connect(self._take_time)
+        parts = self.headline, self.leave, self.search, self.with_past, self.is_dated, self.date
+        return widgets.holder(widgets.row(*parts, grows=self.headline))
+
+    def _bottom_row(self) -> QWidget:
+        commands = self._commands
+        self.seen = widgets.button("Mark as seen", "Count changes from now on.", self._browser.mark_all_seen)
+        self.profile = widgets.button("Profile…", "Describe the selected event's satellite.", self._edit_profile)
+        self.export = QPushButton("Export")
+        widgets.named(self.export, "Export", "Save the selected event.")
+        self.export.setMenu(menu := QMenu(self))
+        for text, suffix in (("Decision &memo…", ".pdf"), ("&Project…", SUFFIX)):
+            menu.addAction(text, partial(self._export, suffix))
+        self.withdraw = widgets.button(
+            "Withdraw…", "Take back its latest decision, as a slip.", lambda: commands.withdraw(self.selected[0])
+        )
+        self.decide = widgets.button(
+            "Decide…",
+            "Watch or dismiss the selected events, or record a burn as flown.",
+            lambda: commands.decide_on(self.selected),
+        )
+        self.open = widgets.button("Open", "Look at the selected event on the Encounter page.", self.open_selected)
+        self.plan = widgets.button(
+            "Plan", "Plan for it, with its satellite's profile.", lambda: self.open_selected(True)
+        )
+        buttons = self.seen, self.profile, self.export, self.withdraw, self.decide, self.open, self.plan
+        return widgets.holder(widgets.row(self.source, *buttons, grows=self.source))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._browser.is_in_sight = True
+        self._browser.refresh()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._browser.is_in_sight = False
+
+    @property
+    def selected(self) -> list[Entry]:
+        return [each for each in self.model.entries if each.number in self._numbers]
+
+    def open_selected(self, and_plan: bool = False) -> None:
+        if len(selected := self.selected) == 1:
+            self._commands.open_event(selected[0], and_plan)
+
+    def _export(self, suffix: str) -> None:
+        self._commands.export_event(self.selected[0], suffix)
+
+    def _edit_profile(self) -> None:
+        self._commands.edit_profile(next((each.summary.satellite for each in self.selected), None))
+
+    def _take_time(self) -> None:
+        if not self._syncing:
+            browser, moment = self._browser, datetime.fromtimestamp(self.date.dateTime().toSecsSinceEpoch(), UTC)
+            browser.with_past = self.with_past.isChecked()
+            browser.show(browser.path, moment if self.is_dated.isChecked() else None, browser.is_example)
+
+    def _take_selection(self) -> None:
+        if not self._syncing:
+            self._numbers = {
+                self.model.entries[each.row()].number for each in self.table.selectionModel().selectedRows()
+            }
+            self._show_selection()
+
+    def _show_selection(self) -> None:
+        selected = self.selected
+        for button in (self.export, self.open, self.plan):
+            button.setEnabled(len(selected) == 1)
+        self.decide.setEnabled(bool(selected))
+        self.withdraw.setEnabled(len(selected) == 1 and bool(selected[0].decisions))
+        self.details.display(selected[0] if len(selected) == 1 else None)
+        self.selection_changed.emit()
+
+    def _display(self) -> None:
+        browser, listing = self._browser, self._browser.listing
+        self._syncing, scrolled = True, self.table.verticalScrollBar().value()
+        self.is_dated.setChecked(browser.as_of is not None)
+        self.date.setEnabled(browser.as_of is not None)
+        shown_s = int((browser.as_of or datetime.now(UTC).replace(second=0)).timestamp())
+        if shown_s != self.date.dateTime().toSecsSinceEpoch():
+            self.date.setDateTime(QDateTime.fromSecsSinceEpoch(shown_s, QTimeZone.utc()))
+        self.model.display(listing, self.search.text().strip())
+        if self.model.entries and not self.selected:
+            self._numbers = {self.model.entries[0].number}
+        selection, lines = (
+            QItemSelection(),
+            [n for n, each in enumerate(self.model.entries) if each.number in self._numbers],
+        )
+        for line in lines:
+            selection.select(self.model.index(line, 0), self.model.index(line, len(DETAILS) - 1))
+        self.table.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+        if lines:
+            self.table.selectionModel().setCurrentIndex(
+                self.model.index(lines[0], 0), QItemSelectionModel.SelectionFlag.NoUpdate
+            )
+        self.table.verticalScrollBar().setValue(scrolled)
+        self._syncing = False
+        self._show_words()
+        self._show_selection()
+
+    def _show_words(self) -> None:
+        browser, listing, monitor = self._browser, self._browser.listing, self._commands.monitor
+        problems = [each.text for each in listing.findings if each.code == "source_failed"] if listing else []
+        warnings = [browser.failure, *problems[:_MOST_PROBLEMS]]
+        if len(problems) > _MOST_PROBLEMS:
+            warnings.append(f"And {units.count(len(problems) - _MOST_PROBLEMS, 'more source')}.")
+        headline = "The inbox cannot be read." if browser.failure else "Reading the inbox…"
+        if listing:
+            headline = _EMPTY if has(listing.findings, "empty_inbox") else words.headline(listing)
+            hidden = sum(each.needs_action for each in listing.entries) - sum(
+                each.needs_action for each in self.model.entries
+            )
+            warnings.append(f"The search hides {hidden:,} of those that need action." if hidden else "")
+        source = [example.DESCRIPTION] if browser.is_example else [f"{browser.path.name}."]
+        if not browser.is_example:
+            source.append(f"Watching {monitor.watched.folder}." if monitor.watched else "")
+            source.append(f"Last synced {browser.last_sync}." if browser.last_sync else "")
+            warnings.append(monitor.failure if monitor.failure != browser.failure else "")
+        self.headline.setText(headline)
+        self.source.setText(widgets.breakable(" ".join(filter(None, source))))
+        self.warning.setText(widgets.breakable(" ".join(" ".join(warnings).split())[:900]))
+        self.warning.setVisible(bool(self.warning.text()))
+        self.dismiss.setVisible(bool(problems))
+        self.leave.setVisible(browser.is_example)
+        self.seen.setEnabled(any(each.new_messages for each in self.model.entries))

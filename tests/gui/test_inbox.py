@@ -1,0 +1,175 @@
+"""The inbox, in the window."""
+
+import json
+
+import pytest
+from pypdf import PdfReader
+from PySide6.QtCore import QDateTime, QPoint, Qt, QTimeZone
+from PySide6.QtWidgets import QDialog, QDialogButtonBox
+
+from debrisgui.formats import load_project
+from debrisgui.inbox import words
+from debrisgui.inbox.sources import folder
+from tests import made
+from tests.gui.driver import LEFT
+from tests.inboxes import ACT, CLEAR, WATCH, Box, this_week
+
+
+@pytest.fixture(autouse=True)
+def quick_folder(monkeypatch):
+    monkeypatch.setattr(folder, "QUIET_S", 0.2)
+
+
+@pytest.fixture
+def box(tmp_path):
+    return Box(tmp_path, "home/inbox.sqlite")
+
+
+def cells(app, title):
+    model = app.controller.inbox_panel.model
+    return [model.index(line, words.COLUMNS.index(title)).data() for line in range(model.rowCount())]
+
+
+def dialog(app):
+    (shown,) = (each for each in app.main_window.findChildren(QDialog) if each.isVisible())
+    return shown
+
+
+def inbox_menu(app, text):
+    app.menu(app.controller.menus.inbox, text)
+
+
+def until(app, title, expected):
+    app.wait(lambda: cells(app, title) == expected)
+    app.settle()
+
+
+def test_a_day(app, tmp_path, pick, notifications, box):
+    panel, arrivals, tca = app.controller.inbox_panel, tmp_path / "arrivals", this_week(made.message()).tca
+
+    def arrive(*messages):
+        made.written(arrivals, *(this_week(each, tca) for each in messages))
+
+    assert app.controller.event_tabs.count() == 1 and not box.path.exists()
+    arrive(made.message(2, 0, WATCH, -70), made.message(3, 5, CLEAR, -70))
+    pick(arrivals)
+    inbox_menu(app, "Watch a folder")
+    until(app, "Level", ["watch", "clear"])
+    assert cells(app, "Changed") == ["new", "new"] and not notifications()
+    app.click(panel.seen)
+
+    app.click(panel.profile)
+    app.settle()
+    for key, text in (("spacecraft.mass_kg", "4200"), ("maneuver.commit", "3 h")):
+        app.type(dialog(app).forms[0].editors[key], text, enter=False)
+    app.click(dialog(app).buttons.button(QDialogButtonBox.StandardButton.Save))
+    arrive(made.message(2, 0, ACT, -60))
+    until(app, "Level", ["act", "clear"])
+    assert cells(app, "Changed") == ["was watch", ""] and cells(app, "Pc")[0].endswith("▲")
+    assert cells(app, "Decide by")[0] == f"{tca + (made.hours(-9) - made.TCA):%Y-%m-%d %H:%M}"
+    assert len(notifications()) == 1 and "OBJ-2" in notifications()[0][-1]
+    assert "still at act at the deadline" in panel.details.words.text()
+
+    app.press(app.controller.menus.plan)
+    app.wait(lambda: app.document.current_result)
+    app.settle()
+    result = app.document.current_result
+    assert app.verdict.startswith("SAFE") and app.controller.page == "Encounter"
+    assert result.burns[0].duration_s == pytest.approx(result.delta_v_m_s * 4200 / 20, rel=0.01)
+    app.click(app.controller.result.record)
+    dialog(app).note.setPlainText("<b>Go</b>")
+    app.click(dialog(app).record)
+    until(app, "Decision", ["burn planned", ""])
+    assert "none needs action" in panel.headline.text() and "&lt;b&gt;Go" in panel.details.words.text()
+    assert app.document.current_result is result and not app.document.modified
+
+    burns = [each.but(start=each.start - (tca - made.TCA)) for each in result.burns]
+    arrive(made.message(2, 0, ACT, -50, aimed_at=burns))
+    until(app, "Decision", ["reopened", ""])
+    assert "no longer holds" in panel.details.words.text() and "reopened" in notifications()[1][-1]
+    assert app.document.current_result is None and len(app.document.scenario.conjunctions) == 3
+    assert not app.verdict.startswith("SAFE") and len(notifications()) == 2
+
+
+def test_the_example_fleet_at_another_date_and_its_exports(app, tmp_path, pick, box):
+    panel = app.controller.inbox_panel
+    inbox_menu(app, "example fleet")
+    assert "invented" in panel.source.text() and cells(app, "Level")[:3] == ["act", "act", "watch"]
+    for action, name in zip(panel.export.menu().actions(), ("memo.pdf", "event.debris"), strict=True):
+        pick(tmp_path / name)
+        action.trigger()
+        app.settle()
+    assert "INVENTED DEBRIS 1" in PdfReader(tmp_path / "memo.pdf").pages[0].extract_text()
+    assert load_project(tmp_path / "event.debris").scenario.spacecraft.mass_kg == 1150
+    panel.date.setDateTime(
+        QDateTime.fromString("2026-02-26T00:00:00Z", Qt.DateFormat.ISODate).toTimeZone(QTimeZone.utc())
+    )
+    app.settle()
+    assert cells(app, "Messages") == ["1"] and cells(app, "Debris") == ["INVENTED DEBRIS 11 (99211)"]
+    app.click(panel.leave)
+    app.settle()
+    assert "empty" in panel.headline.text() and not box.path.exists()
+
+
+def test_several_events_are_dismissed_at_once_and_messages_from_a_script_show_up(app, box):
+    panel = app.controller.inbox_panel
+    inbox_menu(app, "Show the inbox")
+    app.drop(*made.written(box.folder / "in", *(this_week(made.message(each, each, WATCH, -70)) for each in (2, 3))))
+    until(app, "Level", ["watch", "watch"])
+    place = QPoint(120, panel.table.rowViewportPosition(1) + 8)
+    app.qtbot.mouseClick(panel.table.viewport(), LEFT, Qt.KeyboardModifier.ShiftModifier, place)
+    assert not app.controller.menus.plan.isEnabled()
+    app.click(panel.decide)
+    dialog(app).choices["dismiss"].setChecked(True)
+    app.click(dialog(app).record)
+    until(app, "Decision", ["dismissed", "dismissed"])
+    box.add(this_week(made.message(3, 3, ACT, -60)))
+    until(app, "Decision", ["reopened", "dismissed"])
+
+
+def test_opened_files_get_their_satellites_profile_and_never_anothers(app, box):
+    box.profile(mass_kg=4200)
+    stranger = made.message(5, 1.0, WATCH)
+    ours, theirs = made.written(box.folder / "in", made.message(), stranger.but(primary=stranger.primary.but(id="4")))
+    for paths, mass_kg in (([ours], 4200), ([theirs], 500), ([ours, theirs], 4200)):
+        app.drop(*paths)
+        assert app.document.scenario.spacecraft.mass_kg == mass_kg
+    result = app.plan()
+    app.click_event("OBJ-5")
+    assert app.document.scenario.spacecraft.mass_kg == 500 and app.cells("Plan")[0].startswith("safe")
+    app.click_event("OBJ-2")
+    assert app.document.current_result is result
+
+
+def test_waiting_is_among_the_options_for_messages_alone(app, tmp_path, pick):
+    options = app.controller.result.options
+    app.plan()
+    assert options.buttons["Wait"].isHidden()
+    app.open_example("cdm")
+    result = app.plan()
+    app.click(options.buttons["Wait"])
+    app.settle()
+    assert (
+        "forecast only" in app.panel_text() and "% at act" in app.panel_text() and app.document.current_result is result
+    )
+    pick(tmp_path / "memo.pdf")
+    app.menu(app.controller.menus.export, "memo")
+    assert len(PdfReader(tmp_path / "memo.pdf").pages) == 1
+
+
+def test_a_sync_fills_the_inbox(app, space_track):
+    record = json.loads(made.cdm_texts(this_week(made.message(radial_m=CLEAR)))["json"])[0]
+    space_track.rows["cdm"] = [record | {"CDM_ID": "1"}]
+    inbox_menu(app, "Space-Track")
+    app.click(dialog(app).download)
+    until(app, "Level", ["clear"])
+    assert "Last synced" in app.controller.inbox_panel.source.text()
+
+
+def test_a_damaged_inbox_is_named_and_keeps_no_file_from_opening(app, box):
+    box.path.parent.mkdir(exist_ok=True)
+    box.path.write_text("not a database\n" * 50)
+    inbox_menu(app, "Show the inbox")
+    assert "damaged" in app.controller.inbox_panel.warning.text()
+    app.open_example("cdm")
+    assert app.plan().status == "safe"
