@@ -43,8 +43,9 @@ def _judged(view: View, shown: Shown, plan_id: int) -> Work[str]:
     plan, today = plan_of(view.inbox, plan_id), event_scenario(view, shown, keeps_plans=True)
     together = Passes(plan.scenario.conjunctions)
     chosen = (*today.conjunctions, *(each for each in today.others if each in together))
-    # A radius that was given for this plan stays, and so does its ε.
     risk = plan.scenario.risk.but(least_hbr_m=today.risk.least_hbr_m or plan.scenario.risk.least_hbr_m)
+    if risk.model == today.risk.model:  # a plan for a smaller ε than the profile's has room to spare
+        risk = risk.but(epsilon=max(risk.limit, today.risk.limit))
     nothing_new = Burn(start=min(each.tca for each in chosen) - timedelta(minutes=1), dv_rtn_m_s=(0, 0, 0))
     scenario = today.but(
         conjunctions=chosen,

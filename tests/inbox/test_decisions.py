@@ -117,6 +117,15 @@ def test_a_planned_burn_outlasts_a_message_that_it_holds_for_and_not_one_that_re
     assert box.entry(-17).is_settled and not box.scenario(-14).maneuver.flown
 
 
+@pytest.mark.parametrize(("epsilon", "holds"), [(0.01, False), (0.005, True)])
+def test_a_plan_for_a_smaller_epsilon_than_the_profiles_has_room_for_a_slightly_wider_message(box, epsilon, holds):
+    box.add(message := made.message())
+    box.decide(-20, "burn_planned", result=finish(plan(box.scenario(-20).with_settings({"epsilon": epsilon}))))
+    wider = message.secondary.but(covariance_rtn_m=made.covariance(9, 165, 9))
+    box.add(made.message(issued_h=-18).but(secondary=wider))
+    assert box.entry(-17).is_settled == holds
+
+
 def test_a_burn_that_flies_into_another_object_is_reopened_though_that_event_looks_clear(box):
     box.add(made.message())
     result = box.plan_burn(-20)
