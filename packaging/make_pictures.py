@@ -62,6 +62,7 @@ def animation(app: Driver) -> None:
 
 def walkthrough(app: Driver) -> None:
     controller, document = app.controller, app.document
+    app.main_window.preferences.setValue("forecast", True)
     app.open_example("cdm")  # the files themselves would put their folder in the picture
     controller.planner.plan()
     save(app, "plan")
@@ -91,6 +92,12 @@ def events(app: Driver) -> None:
     save(app, "events")
 
 
+def inbox(app: Driver) -> None:
+    app.menu(app.controller.menus.inbox, "example fleet")
+    app.main_window.resize(1366, 720)
+    save(app, "inbox")
+
+
 def lanes(app: Driver) -> None:
     """A real week. It needs the reference data."""
     objects = app.controller.setup.objects
@@ -108,4 +115,4 @@ def lanes(app: Driver) -> None:
 
 
 if __name__ == "__main__":
-    in_window(animation, walkthrough, method, lanes, events)
+    in_window(animation, walkthrough, method, lanes, events, inbox)
