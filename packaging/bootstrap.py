@@ -21,7 +21,18 @@ CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 EXTRAS = {"run": "", "test": "test,dask", "lint": "test,dask", "bench": "test", "build": "build"}
-HEADLESS_COMMANDS = {"assess", "plan", "screen", "study", "fetch", "--help", "--version"}
+HEADLESS_COMMANDS = {
+    "assess",
+    "plan",
+    "screen",
+    "study",
+    "calibrate",
+    "ephemeris",
+    "fetch",
+    "inbox",
+    "--help",
+    "--version",
+}
 
 # Each shared library that Qt and VTK load, with its package for apt-get and for dnf.
 LIBRARIES = {
@@ -140,7 +151,7 @@ def main(words: list[str]) -> int:
     if task == "run":
         return subprocess.run([PYTHON, "-m", "debrisgui", *words]).returncode
     commands = {
-        "test": [[PYTHON, "-m", "pytest", "--numprocesses=2", *words]],
+        "test": [[PYTHON, "-m", "pytest", "--numprocesses=2", "--dist=worksteal", *words]],
         "bench": [[PYTHON, "-m", "tests.benchmarks", *words]],
         "build": [[PYTHON, ROOT / "packaging" / "build.py"]],
         "lint": [
