@@ -539,10 +539,24 @@ WORDING: dict[str, Wording] = {
         "The burn of {size_m_s:speed} planned for {time}, for a later event, is not in this plan. "
         "Once this one is recorded, the inbox checks the two together."
     ),
+    "debris_has_burned": _caution(
+        "{subject} has a decided burn of its own, which these messages may lack. This plan does not fly it."
+    ),
+    "inbox_burn_left_out": _caution(
+        "The inbox has a burn of {size_m_s:speed} for {subject} from {time}, which these files may lack. "
+        "To have it flown, plan the event from the inbox."
+    ),
+    "inbox_as_of": _caution("This is the inbox as it stood at {time}. Any later message is left out."),
+    "inbox_has_later": _caution(
+        "The inbox has a later message about {subject}, of {time}. Plan the event from the inbox to use it."
+    ),
     "no_profile": _caution(
         "{subject} has no profile, so it is planned as {mass_kg:,g} kg with {thrust_n:g} N, and no time to commit."
     ),
     "profile_used": _note("The settings began as those in the profile of {subject}, of {mass_kg:,g} kg."),
+    "profiles_not_used": _note(
+        "These files are of several satellites, so no profile is used. Give --primary to use one."
+    ),
     "not_for_inbox": _note("{subject}: holds {kind}. The inbox keeps only CDMs; open it to use the rest."),
 }
 MORE_LIKE_IT = "{text} There are {count:,} more like it, about {subjects}."

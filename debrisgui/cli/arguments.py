@@ -163,7 +163,7 @@ def command_parser(command: str) -> ArgumentParser:
     add("--seed", metavar="N", help="the same seed repeats a run exactly")
     add("--set", metavar="KEY=VALUE", action="append", default=[], help="set any scenario field; repeatable")
     if command != "screen":
-        add("--no-profile", action="store_true", help="start from the default settings, not the satellite's profile")
+        add("--no-profile", action="store_true", help="take nothing from the inbox, such as the satellite's profile")
         add_inbox_option(parser, "take the satellite's profile from this inbox")
 
     add = parser.add_argument_group("output").add_argument

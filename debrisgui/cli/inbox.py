@@ -23,11 +23,12 @@ from debrisgui.formats.forecast_json import forecast_json
 from debrisgui.formats.project.file import load_project
 from debrisgui.formats.results_json import json_text
 from debrisgui.inbox import example, words
-from debrisgui.inbox.deciding import decide, withdraw_latest
+from debrisgui.inbox.deciding import BurnDueError, decide, withdraw_latest
 from debrisgui.inbox.export import export_inbox
 from debrisgui.inbox.listing import Entry, Listing, list_events, mark_seen
 from debrisgui.inbox.scenarios import event_scenario
 from debrisgui.inbox.store.database import Inbox, default_path, open_inbox
+from debrisgui.inbox.store.decisions import burn_in_force
 from debrisgui.inbox.store.problems import dismiss_problems
 from debrisgui.inbox.store.profiles import keep_profile, named_profile, profiles_of, remove_profile
 from debrisgui.inbox.view import Shown, View, view_of
@@ -112,9 +113,20 @@ def _decide(options: Namespace) -> int:
         if options.decision == "withdraw":
             say(f"Withdrawn: {words.decision_sentence(withdraw_latest(view, shown))}")
             return EXIT_DONE
-        for each in decide(view, shown, options.decision.replace("-", "_"), options.note, plan):
+        # A message may have come since the user listed the events, and we cannot know what they saw.
+        if options.decision == "dismiss" and shown.summary.level == "act" and not options.even_at_act:
+            pc = units.probability(shown.summary.pc)
+            raise InputError(f"Event {shown.number} is at act, with a Pc of {pc}. To dismiss it, add --even-at-act.")
+        burn, kind = burn_in_force(view.decisions_on(shown)), options.decision.replace("-", "_")
+        try:
+            events = decide(view, shown, kind, options.note, plan, options.not_flown)
+        except BurnDueError as error:
+            raise InputError(f"{error} If it was not, add --not-flown.") from None
+        for each in events:
             pair = f"{each.summary.satellite.label} and {each.summary.debris.label}"
             say(f"Event {each.number}, {pair}. {words.decision_sentence(view.decisions_on(each)[-1])}")
+        if burn and burn.kind == "burn_planned" and kind in ("watch", "dismiss"):
+            say("Its planned burn is called off.")
     return EXIT_DONE
 
 

@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager
 
 from debrisgui.analysis import typed, units
 from debrisgui.analysis.executors import open_executor
+from debrisgui.analysis.findings import finding
 from debrisgui.analysis.inputs.history import plans_for
 from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.profile import with_profile
@@ -22,8 +23,8 @@ from debrisgui.errors import InputError
 from debrisgui.formats.calibration_file import load_calibration
 from debrisgui.formats.project.examples import load_example
 from debrisgui.formats.reading import Part, joined, listed, reading_parts
+from debrisgui.inbox.for_files import known_of, with_known
 from debrisgui.inbox.store.database import default_path
-from debrisgui.inbox.store.profiles import profiles_at
 
 _ANSWERS: dict[str, Answer] = {"yes": True, "no": False, "unknown": None, "not-flown": NOT_FLOWN}
 # "Dec 20, 2026, 12:00" has commas of its own.
@@ -123,16 +124,19 @@ def selected_scenario(library: Library, options: Namespace) -> Scenario:
 
 
 def with_own_profile(scenario: Scenario, satellite_id: str | None, library: Library, options: Namespace) -> Scenario:
-    """With the satellite's profile, if the inbox has one. A project keeps its own settings."""
+    """With the satellite's profile and the inbox's cautions, if there are any. A project keeps its own settings."""
     if options.inbox and not options.inbox.exists():
         raise InputError(f"{options.inbox}: there is no such inbox.")
-    if options.no_profile or library.scenario or satellite_id is None:
+    if options.no_profile:
         return scenario
     try:
-        profile = profiles_at(options.inbox or default_path()).get(satellite_id)
+        known = known_of(options.inbox or default_path(), scenario, library.plans)
     except InputError as error:
         raise InputError(f"{error} To go on without the satellite's profile, add --no-profile.") from None
-    return with_profile(scenario, profile) if profile else scenario
+    scenario, profile = with_known(scenario, known), known.profiles.get(satellite_id or "")
+    if known.profiles and satellite_id is None and scenario.conjunctions and not library.scenario:
+        return scenario.but(findings=(*scenario.findings, finding("profiles_not_used")))
+    return with_profile(scenario, profile) if profile and not library.scenario else scenario
 
 
 def build_scenario(library: Library, options: Namespace) -> Scenario:

@@ -8,18 +8,21 @@ from datetime import timedelta
 
 from debrisgui.analysis.checks.coverage_checks import figures_with, rows_within_reach
 from debrisgui.analysis.findings import blockers
+from debrisgui.analysis.inputs.history import new_burns
+from debrisgui.analysis.inputs.profile import Profile
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.settings import Burn
+from debrisgui.analysis.inputs.settings import Burn, RiskSettings
 from debrisgui.analysis.plan.planner import bare_plan
 from debrisgui.analysis.plan.setup import prepare
 from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.resolve import resolve
+from debrisgui.analysis.result import Result
 from debrisgui.analysis.waiting.deadline import deadline_start
 from debrisgui.conjunction.events import Passes
 from debrisgui.errors import InputError, ResourceError
-from debrisgui.inbox.scenarios import event_scenario, recent_decisions
+from debrisgui.inbox.scenarios import event_scenario
 from debrisgui.inbox.store.database import NotWritableError, storable
-from debrisgui.inbox.store.decisions import plan_of
+from debrisgui.inbox.store.decisions import Decision, plan_of
 from debrisgui.inbox.view import Shown, View
 
 
@@ -39,43 +42,76 @@ def _fingerprint(shown: Shown) -> tuple[int, int, int]:
     return shown.number, shown.last_message, shown.summary.messages
 
 
-def _judged(view: View, shown: Shown, plan_id: int) -> Work[str]:
-    plan, today = plan_of(view.inbox, plan_id), event_scenario(view, shown, keeps_plans=True)
+def _standard(plan: Result, today: Scenario, decision: Decision) -> RiskSettings:
+    """What a decided plan is held to: its own model and ε, or the profile's if that is laxer or has changed since.
+
+    A radius that was given for the plan only ever raises the messages' own.
+    """
+    own, then = plan.scenario.risk, Profile("", settings=decision.profile).scenario.risk
+    risk = today.risk.but(least_hbr_m=max(today.risk.least_hbr_m or 0, own.hbr_m or own.least_hbr_m or 0) or None)
+    if (then.model, then.limit) != (risk.model, risk.limit):
+        return risk
+    return risk.but(model=own.model, epsilon=max(own.limit, risk.limit) if own.model == risk.model else own.limit)
+
+
+def _with_plans_events(plan: Result, today: Scenario, decision: Decision) -> Scenario:
     together = Passes(plan.scenario.conjunctions)
-    chosen = (*today.conjunctions, *(each for each in today.others if each in together))
-    risk = plan.scenario.risk.but(least_hbr_m=today.risk.least_hbr_m or plan.scenario.risk.least_hbr_m)
-    if risk.model == today.risk.model:  # a plan for a smaller ε than the profile's has room to spare
-        risk = risk.but(epsilon=max(risk.limit, today.risk.limit))
-    nothing_new = Burn(start=min(each.tca for each in chosen) - timedelta(minutes=1), dv_rtn_m_s=(0, 0, 0))
-    scenario = today.but(
-        conjunctions=chosen,
+    return today.but(
+        conjunctions=(*today.conjunctions, *(each for each in today.others if each in together)),
         others=tuple(each for each in today.others if each not in together),
-        risk=risk,
-        uncertainty=plan.scenario.uncertainty,
-        forces=plan.scenario.forces,
+        risk=_standard(plan, today, decision),
+        uncertainty=today.uncertainty.but(covariance=plan.scenario.uncertainty.covariance),
+    ).with_settings({"now": None, "commit": "0s"})
+
+
+def _broken_limits(view: View, shown: Shown, plan: Result, decision: Decision) -> Work[str]:
+    """Burns that are still to come must be ones that the satellite can fly, as its profile now describes it."""
+    profile, burns = view.profile(shown.summary.satellite.id), new_burns([plan])
+    is_as_planned = profile.settings == decision.profile and plan.scenario.spacecraft == profile.scenario.spacecraft
+    if is_as_planned or not profile.settings or burns[0].start < view.now:
+        return ""
+    scenario = _with_plans_events(plan, event_scenario(view, shown), decision)
+    result = yield from bare_plan(scenario.with_settings({"given": burns}))
+    return next(
+        (f"The plan does not fit the profile. {each.text}" for each in result.findings if each.code == "limits_broken"),
+        "",
+    )
+
+
+def _judged(view: View, shown: Shown, decision: Decision) -> Work[str]:
+    assert decision.plan
+    plan = plan_of(view.inbox, decision.plan)
+    scenario = _with_plans_events(plan, event_scenario(view, shown, keeps_plans=True), decision)
+    nothing_new = Burn(
+        start=min(each.tca for each in scenario.conjunctions) - timedelta(minutes=1), dv_rtn_m_s=(0, 0, 0)
     )
     try:
-        result = yield from bare_plan(scenario.with_settings({"now": None, "given": (nothing_new,)}))
+        result = yield from bare_plan(scenario.with_settings({"given": (nothing_new,)}))
+        if causes := [*blockers(result.findings), *(each for each in result.findings if each.code == "still_at_act")]:
+            return f"The plan does not hold on the latest messages. {causes[0].text}"
+        return (yield from _broken_limits(view, shown, plan, decision))
     except InputError as error:
-        return f"The plan can no longer be checked: {error}"
-    return next((f"The plan no longer holds. {each.text}" for each in blockers(result.findings)), "")
+        return f"The plan cannot be checked on the latest messages: {error}"
 
 
 def _of_satellite(satellite_id: str, ahead: list[Shown]) -> list[Shown]:
-    return [each for each in ahead if satellite_id in (each.summary.satellite.id, each.summary.debris.id)]
+    own = (each for each in ahead if satellite_id in (each.summary.satellite.id, each.summary.debris.id))
+    return [each.seen_from(satellite_id) for each in own]
 
 
 def _state_of(view: View, satellite_id: str, ahead: list[Shown]) -> object:
     """All that a check of a satellite's burns rests on."""
-    decided = [each.id for decisions in recent_decisions(view, satellite_id, view.now).values() for each in decisions]
+    decided = [each.id for decisions in view.burn_records(view.now).get(satellite_id, ()) for each in decisions]
     messages = sorted(map(_fingerprint, _of_satellite(satellite_id, ahead)))
     return messages, sorted(decided), view.profile(satellite_id).settings
 
 
-def refutation(view: View, shown: Shown, plan_id: int, ahead: list[Shown]) -> Work[str]:
-    """Why an open event's decided burns fail on today's messages about its satellite; empty if they hold."""
-    basis = plan_id, _state_of(view, shown.summary.satellite.id, ahead)
-    return (yield from _answer(view, f"plan of {shown.number}", basis, lambda: _judged(view, shown, plan_id)))
+def refutation(view: View, shown: Shown, burn: Decision, ahead: list[Shown]) -> Work[str]:
+    """Why an open event's decided burn fails on today's messages about its satellite; empty if it holds."""
+    assert burn.plan
+    basis = burn.id, _state_of(view, burn.plan.satellite_id, ahead)
+    own = shown.seen_from(burn.plan.satellite_id)
+    return (yield from _answer(view, f"plan of {shown.number}", basis, lambda: _judged(view, own, burn)))
 
 
 def _brought_to_act(view: View, own: list[Shown]) -> Work[str]:
@@ -96,7 +132,7 @@ def _brought_to_act(view: View, own: list[Shown]) -> Work[str]:
 
 def at_act_with_burns(view: View, satellite_id: str, ahead: list[Shown]) -> Work[dict[int, float]]:
     """The Pc of each open event that is at `act` once a satellite's decided burns are added to its messages."""
-    own = [each for each in ahead if each.summary.satellite.id == satellite_id]
+    own = _of_satellite(satellite_id, ahead)
     basis = _state_of(view, satellite_id, ahead)
     return dict(
         json.loads((yield from _answer(view, f"burns of {satellite_id}", basis, lambda: _brought_to_act(view, own))))

@@ -1,23 +1,31 @@
 """Recording a decision, with the checks that keep a wrong record from settling an event."""
 
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 
-from debrisgui.analysis import units
+from debrisgui.analysis.assess.levels import URGENCY
 from debrisgui.analysis.inputs.history import new_burns
 from debrisgui.analysis.result import Result
 from debrisgui.conjunction.events import same_pass
 from debrisgui.errors import InputError
-from debrisgui.inbox.store.decisions import Decision, Kind, keep_decision, keep_plan, plan_of, withdraw
+from debrisgui.inbox.store.decisions import (
+    Basis,
+    Decision,
+    Kind,
+    burn_in_force,
+    keep_decision,
+    keep_plan,
+    plan_of,
+    withdraw,
+)
 from debrisgui.inbox.store.summaries import summarise
 from debrisgui.inbox.view import Shown, View
 from debrisgui.orbits.times import format_utc
 
+_CLOCKS_DIFFER_BY = timedelta(minutes=1)
 
-def _plan_words(plan: Result) -> str:
-    burns = new_burns([plan])
-    if not burns:
-        return "no burn"
-    return f"{units.speed(sum(each.size_m_s for each in burns))} from {format_utc(burns[0].start, 0)}"
+
+class BurnDueError(InputError):
+    """A decision would call off a planned burn that is past due, and so may have been flown."""
 
 
 def _covers(view: View, plan: Result, shown: Shown) -> bool:
@@ -27,7 +35,7 @@ def _covers(view: View, plan: Result, shown: Shown) -> bool:
 
 def _check_burns(view: View, shown: Shown, kind: Kind, plan: Result) -> None:
     burns, satellite = new_burns([plan]), shown.summary.satellite
-    if plan.satellite.id != satellite.id:
+    if plan.satellite.id != satellite.id and plan.satellite.id not in view.profiles:
         raise InputError(
             f"That plan moves {plan.satellite.label}, and this event's satellite is {satellite.label}. "
             "To make the other object yours, give it a profile."
@@ -43,36 +51,56 @@ def _check_burns(view: View, shown: Shown, kind: Kind, plan: Result) -> None:
         raise InputError(f"That plan's burn was due at {start}. Plan again, or record it as flown.")
 
 
-def _keep(view: View, shown: Shown, kind: Kind, note: str, plan_id: int | None, at: datetime) -> None:
-    known = view.seen_messages(shown)
+def _keep(view: View, shown: Shown, kind: Kind, note: str, plan_id: int | None, plan: Result | None) -> None:
+    """The mildest figures that the user may have gone by are kept, so that any worse ones reopen the event."""
+    known, profile = view.seen_messages(shown), view.profile(shown.summary.satellite.id)
     if not known:
         raise InputError(f"Event {shown.number} has joined another since it was listed. List the events again.")
-    summary = summarise(known, view.profile(shown.summary.satellite.id))
-    keep_decision(view.inbox, kind, at, note, (summary.level, summary.pc), [each.id for each in known], plan_id)
+    seen = [(each.level, each.pc) for each in (summarise(known, profile), shown.summary)]
+    for row in (each.before for each in plan.outcomes) if plan else ():
+        if same_pass(row.conjunction, known[-1].conjunction):
+            seen.append((row.level, row.pc))
+    level, pc = min(seen, key=lambda each: (URGENCY[each[0]], each[1] or 0.0))
+    basis = Basis(level, pc, [each.id for each in known], profile.settings)
+    keep_decision(view.inbox, kind, view.now, note, basis, plan_id)
 
 
-def decide(view: View, shown: Shown, kind: Kind, note: str = "", plan: Result | None = None) -> list[Shown]:
+def _check_not_due(view: View, shown: Shown, burn: Decision | None) -> None:
+    if burn and burn.kind == "burn_planned" and burn.plan and burn.plan.start and burn.plan.start < view.now:
+        raise BurnDueError(
+            f"Event {shown.number}'s planned burn was due at {format_utc(burn.plan.start, 0)}. "
+            "If it was flown, record that first: later plans must know of it."
+        )
+
+
+def decide(
+    view: View, shown: Shown, kind: Kind, note: str = "", plan: Result | None = None, was_not_flown: bool = False
+) -> list[Shown]:
     """Record a decision on the event as it was `shown`, at the view's time. Returns the events that it is about.
 
-    A burn is recorded for every event that its plan covers. A flown one with no `plan` is the planned one.
+    A burn is recorded for every event that its plan covers. One with no `plan` is the burn in force, if there is one.
     """
-    events, plan_id, earlier = [shown], None, view.decisions_on(shown)
+    if view.now > datetime.now(UTC) + _CLOCKS_DIFFER_BY:
+        raise InputError(f"A decision cannot be dated {format_utc(view.now, 0)}, which is still to come.")
+    events, plan_id, burn = [shown], None, burn_in_force(view.decisions_on(shown))
     is_burn = kind in ("burn_planned", "burn_flown")
-    if kind == "burn_flown" and plan is None and earlier and earlier[-1].is_burn and earlier[-1].plan_id:
-        plan_id, plan = earlier[-1].plan_id, plan_of(view.inbox, earlier[-1].plan_id)
+    if not (is_burn or was_not_flown):
+        _check_not_due(view, shown, burn)
+    if is_burn and plan is None and burn and burn.plan:
+        plan_id, plan = burn.plan.id, plan_of(view.inbox, burn.plan)
     if plan and not _covers(view, plan, shown):
         raise InputError(f"That plan is not for event {shown.number}, with {shown.summary.debris.label}.")
     if plan and is_burn:
         _check_burns(view, shown, kind, plan)
         debris_ids = {each.before.conjunction.secondary.id for each in plan.outcomes}
-        near = view.ahead(plan.burns[0].start, shown.summary.satellite.id)
-        near = [each for each in near if each.number != shown.number and each.summary.debris.id in debris_ids]
-        events += [each for each in near if _covers(view, plan, each)]
+        ahead = (each.seen_from(plan.satellite.id) for each in view.ahead(plan.burns[0].start, plan.satellite.id))
+        near = (each for each in ahead if each.number != shown.number and each.summary.debris.id in debris_ids)
+        events = [shown.seen_from(plan.satellite.id), *(each for each in near if _covers(view, plan, each))]
+    new_plan = None if plan_id else plan
     with view.inbox.changing():
-        if plan and plan_id is None:
-            plan_id = keep_plan(view.inbox, plan, _plan_words(plan))
+        plan_id = keep_plan(view.inbox, new_plan) if new_plan else plan_id
         for each in events:
-            _keep(view, each, kind, note, plan_id, view.now)
+            _keep(view, each, kind, note, plan_id, new_plan)
     return events
 
 

@@ -16,7 +16,7 @@ from debrisgui.formats.results_json import json_text
 from debrisgui.formats.table_csv import csv_text
 from debrisgui.inbox.listing import Listing, list_events
 from debrisgui.inbox.store.database import Inbox
-from debrisgui.inbox.store.decisions import decisions_where, plan_text
+from debrisgui.inbox.store.decisions import all_decisions, plan_text
 from debrisgui.inbox.store.messages import content_of
 from debrisgui.inbox.words import decision_json, entry_json, listing_json
 from debrisgui.orbits.times import format_utc
@@ -54,8 +54,8 @@ def _files(inbox: Inbox, listing: Listing) -> Iterator[tuple[str, str | bytes]]:
     profiles = inbox.rows("SELECT object_id, name, settings FROM profiles")
     described = [{"id": object_id, "name": name, "settings": json.loads(own)} for object_id, name, own in profiles]
     yield "profiles.json", json_text({"profiles": described})
-    decisions = decisions_where(inbox, "1")
-    plans = {each.plan_id: f"plans/{each.plan_id}{SUFFIX}" for each in decisions if each.plan_id}
+    decisions = all_decisions(inbox)
+    plans = {each.plan.id: f"plans/{each.plan.id}{SUFFIX}" for each in decisions if each.plan}
     for plan_id, name in plans.items():
         yield name, plan_text(inbox, plan_id)
     records = [
@@ -63,7 +63,8 @@ def _files(inbox: Inbox, listing: Listing) -> Iterator[tuple[str, str | bytes]]:
             "event": each.event,
             **decision_json(each),
             "known_messages": sorted(each.known),
-            "plan_file": plans.get(each.plan_id or 0),
+            "plan_file": plans[each.plan.id] if each.plan else None,
+            "profile": each.profile,
             "withdrawn": format_utc(each.withdrawn) if each.withdrawn else None,
         }
         for each in decisions

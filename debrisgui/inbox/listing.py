@@ -11,9 +11,8 @@ from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.progress import Work
 from debrisgui.analysis.waiting.deadline import decide_by, normal_lead_s
 from debrisgui.inbox.checks import at_act_with_burns, refutation, safe_lead_s
-from debrisgui.inbox.scenarios import last_burn_decisions
 from debrisgui.inbox.store.database import Inbox
-from debrisgui.inbox.store.decisions import Decision
+from debrisgui.inbox.store.decisions import Decision, burn_in_force
 from debrisgui.inbox.store.messages import last_message
 from debrisgui.inbox.store.problems import open_problems
 from debrisgui.inbox.store.summaries import Summary, summarise
@@ -31,8 +30,8 @@ class Entry:
     """One event. `reopened` says why its latest decision no longer settles it, if it does not.
 
     `level_seen` is its level when the user last looked, and None if it is new since. `has_no_plan` means that its
-    deadline was checked, and no start gives a safe plan. `pc_with_burns` is set where its messages are not at `act`,
-    but another event's burn, which they may lack, puts it there.
+    deadline was checked, and no start gives a safe plan. `pc_with_burns` is set where another event's burn,
+    which its messages may lack, puts it at `act` or makes it much worse there.
     """
 
     shown: Shown
@@ -62,6 +61,16 @@ class Entry:
         return self.decisions[-1] if self.decisions and not self.reopened else None
 
     @property
+    def burn(self) -> Decision | None:
+        """The decision on its burn that is in force, whether or not that still holds."""
+        return burn_in_force(self.decisions)
+
+    def is_burn_due(self, now: datetime) -> bool:
+        """Whether its planned burn should have begun, and is not yet recorded as flown."""
+        burn = self.burn
+        return bool(burn and burn.kind == "burn_planned" and burn.plan and burn.plan.start and burn.plan.start < now)
+
+    @property
     def is_settled(self) -> bool:
         """Whether nothing more is asked of the user. To watch an event does not settle it."""
         return self.decision is not None and self.decision.kind != "watch"
@@ -74,7 +83,7 @@ class Entry:
 
     @property
     def _tier(self) -> float:
-        if self.pc_with_burns or (self.reopened and self.decisions[-1].is_burn):  # a burn may be the danger
+        if (self.pc_with_burns and not self.is_settled) or (self.reopened and self.burn):  # a burn may be the danger
             return URGENCY["act"]
         if self.decision and self.decision.kind == "burn_planned":  # it is still to be flown
             return (URGENCY["act"] + URGENCY["watch"]) / 2
@@ -117,30 +126,35 @@ def mark_seen(inbox: Inbox, message: int) -> None:
             inbox.set_note(_SEEN, str(message))
 
 
-def _rise(summary: Summary, decision: Decision) -> str:
-    when = f"The message of {format_utc(summary.issued, 0)}" if summary.issued else "A later message"
-    if URGENCY[summary.level] > URGENCY[decision.level] and not summary.hypothetical:
-        return f"{when} has it at {summary.level}, and it was at {decision.level}."
-    if summary.level != "act" or summary.hypothetical or (decision.is_burn and decision.plan_id):
+def _rise(summary: Summary, decision: Decision, cause: str) -> str:
+    """`cause` is what has changed since the decision."""
+    if summary.hypothetical:
         return ""
-    if decision.is_burn:
-        return f"{when} has it at act, and no plan is on record to check against it."
-    if (summary.pc or 0.0) >= _MUCH_WORSE * (decision.pc or 1.0):
-        return f"{when} has its Pc at {units.probability(summary.pc)}, and it was {units.probability(decision.pc)}."
+    if URGENCY[summary.level] > URGENCY[decision.level]:
+        return f"{cause} has it at {summary.level}, and it was at {decision.level}."
+    is_much_worse = summary.level == "act" and (summary.pc or 0.0) >= _MUCH_WORSE * (decision.pc or 1.0)
+    if is_much_worse and not (decision.is_burn and decision.plan):  # a plan is checked on the figures themselves
+        return f"{cause} has its Pc at {units.probability(summary.pc)}, and it was {units.probability(decision.pc)}."
     return ""
+
+
+def _knows_all(decision: Decision, shown: Shown) -> bool:
+    return shown.last_message in decision.known and shown.summary.messages == len(decision.known)
 
 
 def _raised(view: View, shown: Shown, decision: Decision) -> str:
     """Whether a message that the decision did not know made things worse. One that follows does not undo that."""
-    if shown.last_message in decision.known and shown.summary.messages == len(decision.known):
-        if URGENCY[shown.summary.level] > URGENCY[decision.level]:
-            return f"With today's settings it is at {shown.summary.level}, and it was at {decision.level}."
-        return ""
+    if _knows_all(decision, shown):
+        return _rise(shown.summary, decision, "The inbox now")
     event = view.event(shown.number)
     for issued_s in sorted({each.issued_s for each in event.messages if each.id not in decision.known}):
         messages = [each for each in event.messages if each.id in decision.known or each.issued_s <= issued_s]
-        if words := _rise(summarise(messages, event.profile), decision):
+        summary = summarise(messages, event.profile)
+        cause = f"The message of {format_utc(summary.issued, 0)}" if summary.issued else "A later message"
+        if words := _rise(summary, decision, cause):
             return words
+        if decision.is_burn and not decision.plan and summary.level == "act" and not summary.hypothetical:
+            return f"{cause} has it at act, and no plan is on record to check against it."
     return ""
 
 
@@ -174,33 +188,35 @@ def _entry(view: View, shown: Shown, decisions: Sequence[Decision], seen: int) -
 
 
 def _with_plan_checked(view: View, entry: Entry, ahead: list[Shown]) -> Work[Entry]:
-    decision = entry.decision
-    if entry.is_past or not (decision and decision.is_burn and decision.plan_id):
+    """A flown burn is checked whatever was decided after it, unless that was decided on all of today's messages."""
+    decision, burn = entry.decision, entry.burn
+    if entry.is_past or not (decision and burn) or (not decision.is_burn and _knows_all(decision, entry.shown)):
         return entry
-    return replace(entry, reopened=(yield from refutation(view, entry.shown, decision.plan_id, ahead)))
+    return replace(entry, reopened=(yield from refutation(view, entry.shown, burn, ahead)))
 
 
-def _with_burns_flown(view: View, entry: Entry, pc: float, last_burn: int) -> Entry:
-    """A decision answers for that only if it was made after the burn's, and on the same messages."""
-    decision = entry.decision
-    knew = decision and decision.id > last_burn and len(decision.known) == entry.summary.messages
-    if entry.summary.level == "act" or (entry.decisions and entry.decisions[-1].is_burn) or (knew and entry.is_settled):
+def _with_burns_flown(entry: Entry, pc: float, last_burn: int) -> Entry:
+    """A dismissal answers for a Pc that burns give only if it came after them, and on the same messages."""
+    decision, summary = entry.decision, entry.summary
+    if entry.burn or (summary.level == "act" and pc < _MUCH_WORSE * (summary.pc or 0.0)):
         return entry
+    if decision and entry.is_settled and decision.id > last_burn and _knows_all(decision, entry.shown):
+        return replace(entry, pc_with_burns=pc)
     return replace(
-        entry, pc_with_burns=pc, reopened=entry.reopened or ("A burn has put it at act." if decision else "")
+        entry, pc_with_burns=pc, reopened="Another event's burn makes it worse." if decision else entry.reopened
     )
 
 
 def _with_burns_checked(view: View, entries: list[Entry]) -> Work[list[Entry]]:
-    ahead = [each.shown for each in entries if not each.is_past]
-    checked = {}
+    ahead, checked = [each.shown for each in entries if not each.is_past], {}
     for entry in entries:
         checked[entry.number] = yield from _with_plan_checked(view, entry, ahead)
-    satellite_ids = {each.summary.satellite.id for each in ahead}
-    for satellite_id, last_burn in last_burn_decisions(view).items():
-        pcs = (yield from at_act_with_burns(view, satellite_id, ahead)) if satellite_id in satellite_ids else {}
-        for number in pcs.keys() & checked.keys():
-            checked[number] = _with_burns_flown(view, checked[number], pcs[number], last_burn)
+    for satellite_id, records in view.burn_records(view.now).items():
+        # To record as flown a burn that was planned changes no orbit.
+        plans = {each.plan.id: each.id for record in records for each in reversed(record) if each.is_burn and each.plan}
+        for number, pc in (yield from at_act_with_burns(view, satellite_id, ahead)).items():
+            if number in checked:
+                checked[number] = _with_burns_flown(checked[number], pc, max(plans.values()))
     return list(checked.values())
 
 

@@ -1,7 +1,7 @@
 """An event as a scenario: its messages, its satellite's other events and profile, and the burns decided on."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 from debrisgui.analysis.assess.standing import replaced_messages
@@ -12,8 +12,11 @@ from debrisgui.analysis.inputs.profile import with_profile
 from debrisgui.analysis.inputs.replanning import settled_by
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import Burn, BurnInMessage
+from debrisgui.analysis.inputs.timing import usual_lead_s
 from debrisgui.analysis.result import Result
+from debrisgui.analysis.typed import duration_s
 from debrisgui.analysis.waiting.deadline import normal_lead_s
+from debrisgui.analysis.wording import Severity
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.formats.project.file import Project
 from debrisgui.inbox.store.decisions import Decision, plan_of
@@ -22,8 +25,8 @@ from debrisgui.inbox.store.summaries import Body
 from debrisgui.inbox.view import Shown, View
 from debrisgui.orbits.times import after, format_utc
 
-_TRACKED_WITHIN = timedelta(days=3)  # a message that is this much later than a burn is taken to include it
-_BURNS_MATTER_FOR, _WEEK = timedelta(days=20), timedelta(days=7)
+TRACKED_WITHIN = timedelta(days=3)  # a message that is this much later than a burn is taken to include it
+_WEEK = timedelta(days=7)
 
 
 class DecidedBurns(NamedTuple):
@@ -45,38 +48,13 @@ def _decided_burns(view: View, decisions: Sequence[Decision]) -> DecidedBurns:
     for decision in decisions:
         if not decision.is_burn:
             planned = []
-        elif decision.plan_id:
-            plans.append(plan := plan_of(view.inbox, decision.plan_id))
+        elif decision.plan:
+            plans.append(plan := plan_of(view.inbox, decision.plan))
             called_off = each_once(planned, but=plan.burns)
             planned = [*each_once(planned, but=called_off), *new_burns([plan])]
         if decision.kind == "burn_flown":
             flown, planned = flown + planned, []
     return DecidedBurns(each_once(flown), each_once(planned, but=flown), tuple(plans))
-
-
-def recent_decisions(view: View, satellite_id: str, now: datetime) -> dict[int, list[Decision]]:
-    """The decisions on each of a satellite's events whose burns may still be missing from a message."""
-    condition = "last_tca_s > ? AND ? IN (first_id, second_id)"
-    found = view.decisions(condition, (now - _BURNS_MATTER_FOR).timestamp(), satellite_id)
-    return {number: own for number, own in found.items() if any(each.is_burn for each in own)}
-
-
-def last_burn_decisions(view: View) -> dict[str, int]:
-    """For each object in an event with a recent burn, the id of the last such decision."""
-    last: dict[str, int] = {}
-    for number, own in view.decisions("last_tca_s > ?", (view.now - _BURNS_MATTER_FOR).timestamp()).items():
-        if burns := [each.id for each in own if each.is_burn]:
-            for pair in view.inbox.rows("SELECT first_id, second_id FROM events WHERE id = ?", number):
-                last |= {each: max(last.get(each, 0), *burns) for each in pair}
-    return last
-
-
-def _burns_by_event(view: View, satellite_id: str, now: datetime) -> dict[int, DecidedBurns]:
-    """Where both objects are ours, an event's burns may be the other's."""
-    found = {number: _decided_burns(view, own) for number, own in recent_decisions(view, satellite_id, now).items()}
-    return {
-        number: each for number, each in found.items() if each.plans and each.plans[-1].satellite.id == satellite_id
-    }
 
 
 def _with_burns(scenario: Scenario, burns: Sequence[Burn], plans: Sequence[Result]) -> Scenario:
@@ -87,7 +65,7 @@ def _with_burns(scenario: Scenario, burns: Sequence[Burn], plans: Sequence[Resul
         statement(burn, each, True)
         for burn in burns
         for each in messages
-        if each.created and each.created > burn.start + _TRACKED_WITHIN
+        if each.created and each.created > burn.start + TRACKED_WITHIN
     ]
     statements += [each for plan in plans for each in settled_by(plan) if each.burn_start in starts]
     maneuver = scenario.maneuver.but(flown_in_messages=tuple(dict.fromkeys(statements)))
@@ -148,6 +126,23 @@ def _with_profile_said(scenario: Scenario, view: View, satellite: Body) -> Scena
     return scenario.but(findings=(*scenario.findings, *findings))
 
 
+def _dealt_with(view: View, shown: Shown, decided: dict[int, DecidedBurns], others: Sequence[Shown]) -> set[int]:
+    """The events that have burns of their own, and are over before any burn for this one can start."""
+    summary, maneuver = shown.summary, view.profile(shown.summary.satellite.id).scenario.maneuver
+    leads_s = (duration_s(each, summary.orbit_s) for each in filter(None, [maneuver.lead, *maneuver.burn_at]))
+    earliest = after(summary.tca, -max(leads_s, default=usual_lead_s(summary.orbit_s)))
+    return {each.number for each in others if each.number in decided and each.summary.tca < earliest}
+
+
+def _dated_findings(view: View, shown: Shown) -> list[Finding]:
+    """A view of the past must not pass for today's."""
+    if view.as_of is None or view.as_of > datetime.now(UTC) - timedelta(minutes=10):
+        return []
+    has_later = view.inbox.value("SELECT last_issued_s > ? FROM events WHERE id = ?", view.as_of_s, shown.number)
+    severity: Severity = "caution" if has_later or shown.summary.tca > datetime.now(UTC) else "note"
+    return [finding("inbox_as_of", severity=severity, time=format_utc(view.as_of, 0))]
+
+
 def event_scenario(view: View, shown: Shown, keeps_plans: bool = False) -> Scenario:
     """The scenario that plans for an event now. A past one is planned as of its latest message.
 
@@ -156,14 +151,16 @@ def event_scenario(view: View, shown: Shown, keeps_plans: bool = False) -> Scena
     satellite, tca = shown.summary.satellite, shown.summary.tca
     is_ahead = tca > view.now
     now = view.now if is_ahead else min(shown.summary.issued or tca, tca)
-    decided = _burns_by_event(view, satellite.id, now)
+    decided = {each[0].event: _decided_burns(view, each) for each in view.burn_records(now).get(satellite.id, ())}
     dropped, joined = ([], set()) if keeps_plans else _planned_again(view, shown, decided, now)
 
     chosen, others = _messages(view, shown.number, satellite.id), []
-    for each in sorted(view.ahead(now, satellite.id), key=lambda each: (each.summary.tca, each.summary.debris)):
+    ahead = sorted(view.ahead(now, satellite.id), key=lambda each: (each.summary.tca, each.summary.debris))
+    left_out = {shown.number} if keeps_plans else {shown.number, *_dealt_with(view, shown, decided, ahead)}
+    for each in ahead:
         if each.number in joined:
             chosen += _messages(view, each.number, satellite.id)
-        elif each.number != shown.number and (is_ahead or each.summary.tca < tca + _WEEK):
+        elif each.number not in left_out and (is_ahead or each.summary.tca < tca + _WEEK):
             others += _standing(_messages(view, each.number, satellite.id))
     scenario = _with_profile_said(Scenario(conjunctions=tuple(chosen), others=tuple(others)), view, satellite)
     scenario = scenario.with_settings({"now": now if is_ahead else None})
@@ -182,15 +179,17 @@ def event_scenario(view: View, shown: Shown, keeps_plans: bool = False) -> Scena
     for burn in each_once(dropped, but=own.planned):
         is_replaced = any(burn in decided[number].planned for number in joined)
         findings.append(_burn_finding("planned_burn_replaced" if is_replaced else "planned_burn_later", burn))
-    return scenario.but(findings=(*scenario.findings, *findings))
+    if shown.summary.debris.id in view.burn_records(now):
+        findings.append(finding("debris_has_burned", shown.summary.debris.label))
+    return scenario.but(findings=(*scenario.findings, *findings, *_dated_findings(view, shown)))
 
 
 def event_project(view: View, shown: Shown) -> Project:
     """An event as an ordinary project, with the plan of its latest decision. It is current if only time has passed."""
     scenario = event_scenario(view, shown)
     decisions = view.decisions_on(shown)
-    if not (decisions and decisions[-1].is_burn and decisions[-1].plan_id):
+    if not (decisions and decisions[-1].is_burn and decisions[-1].plan):
         return Project(scenario=scenario)
-    plan = plan_of(view.inbox, decisions[-1].plan_id)
+    plan = plan_of(view.inbox, decisions[-1].plan)
     is_unchanged = plan.scenario.with_settings({"now": scenario.maneuver.now}) == scenario
     return Project(scenario=plan.scenario if is_unchanged else scenario, result=plan)

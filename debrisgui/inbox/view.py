@@ -1,10 +1,9 @@
 """An inbox as it stood at one time: its events' summaries, their messages and their decisions."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ from debrisgui.analysis.progress import Work, finish
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError, ResourceError
 from debrisgui.inbox.store.database import Inbox, NotWritableError
-from debrisgui.inbox.store.decisions import Decision, decisions_where
+from debrisgui.inbox.store.decisions import Decision, burn_records, decisions_on
 from debrisgui.inbox.store.grouping import with_norad_ids
 from debrisgui.inbox.store.profiles import profiles_of
 from debrisgui.inbox.store.summaries import (
@@ -27,6 +26,7 @@ from debrisgui.inbox.store.summaries import (
     summarise,
 )
 
+BURNS_MATTER_FOR = timedelta(days=20)
 _MOST_COUNTED = 500
 
 
@@ -36,6 +36,10 @@ class Shown(NamedTuple):
     number: int
     summary: Summary
     last_message: int
+
+    def seen_from(self, object_id: str) -> "Shown":
+        """With this one of its objects as the satellite."""
+        return self._replace(summary=self.summary.seen_from(object_id))
 
 
 class View:
@@ -47,6 +51,7 @@ class View:
         self.as_of_s = as_of.timestamp() if as_of else math.inf
         self.profiles = profiles_of(inbox)
         self._counts: dict[str, int] = {}
+        self._burn_records: dict[datetime, dict[str, list[list[Decision]]]] = {}
 
     def profile(self, satellite_id: str) -> Profile:
         """A satellite's profile, or the defaults."""
@@ -74,12 +79,16 @@ class View:
         return self._counts[object_id]
 
     def _turned_to_ours(self, summary: Summary) -> Summary:
-        """The rule of `with_satellites_first`, for a pair of which neither has a profile."""
-        first, second = summary.satellite, summary.debris
+        """An object that has burned is the satellite, since only its own plan can fly those burns.
+
+        Where neither has, nor a profile, the rule is that of `with_satellites_first`.
+        """
+        first, second, burned = summary.satellite, summary.debris, self.burn_records(self.now)
+        if first.id in burned or second.id in burned:
+            return summary.seen_from(first.id if first.id in burned else second.id)
         if first.id in self.profiles or second.id not in self._primary_ids:
             return summary
-        is_turned = self._event_count(second.id) > self._event_count(first.id)
-        return summary.but(satellite=second, debris=first) if is_turned else summary
+        return summary.seen_from(second.id if self._event_count(second.id) > self._event_count(first.id) else first.id)
 
     def where(self, condition: str, *values: object) -> list[Shown]:
         """The events that had a message by this time, and meet a condition."""
@@ -123,16 +132,17 @@ class View:
 
     def decisions(self, condition: str, *values: object) -> dict[int, list[Decision]]:
         """The decisions that stand at this time on the events that meet a condition: by event, oldest first."""
-        by_event = defaultdict(list)
-        if self.inbox.value("SELECT 1 FROM decisions LIMIT 1"):
-            for each in decisions_where(self.inbox, f"event IN (SELECT id FROM events WHERE {condition})", *values):
-                if each.stands_at(self.as_of):
-                    by_event[each.event].append(each)
-        return dict(by_event)
+        return decisions_on(self.inbox, self.as_of, f"SELECT id FROM events WHERE {condition}", *values)
 
     def decisions_on(self, shown: Shown) -> list[Decision]:
         """Those on one event."""
         return self.decisions("id = ?", shown.number).get(shown.number, [])
+
+    def burn_records(self, now: datetime) -> dict[str, list[list[Decision]]]:
+        """For each object, the decisions on each event whose burn may be missing from a message at a time."""
+        if now not in self._burn_records:
+            self._burn_records[now] = burn_records(self.inbox, self.as_of, now - BURNS_MATTER_FOR)
+        return self._burn_records[now]
 
 
 def view_of(inbox: Inbox, as_of: datetime | None = None) -> Work[View]:

@@ -4,7 +4,7 @@ from debrisgui.analysis import units
 from debrisgui.analysis.findings import ranked
 from debrisgui.formats.results_json import Json, findings_json
 from debrisgui.inbox.listing import Entry, Listing
-from debrisgui.inbox.store.decisions import Decision
+from debrisgui.inbox.store.decisions import Decision, KeptPlan
 from debrisgui.inbox.store.summaries import Summary
 from debrisgui.orbits.times import format_utc, seconds_between
 
@@ -19,7 +19,7 @@ COLUMNS = (
     "TCA (UTC)",
     "Decide by",
     "Time left",
-    "Messages",
+    "CDMs",
     "Decision",
     "Changed",
     "Notes",
@@ -57,6 +57,8 @@ def time_left(entry: Entry, listing: Listing) -> str:
     """The time to its deadline."""
     if entry.is_past:
         return "past"
+    if entry.is_settled and entry.is_burn_due(listing.now):
+        return "burn due"
     if entry.is_settled or (entry.summary.level in ("clear", "attached") and not entry.needs_action):
         return ""
     left_s = seconds_between(listing.now, entry.decide_by)
@@ -69,7 +71,7 @@ def remarks(entry: Entry) -> list[str]:
     if entry.has_no_plan:
         words.append("no safe plan")
     if entry.pc_with_burns:
-        words.append("at act with the burn")
+        words.append("act with burn")
     if summary.hypothetical:
         words.append("what-if")
     if summary.cautions:
@@ -88,7 +90,7 @@ def cells(entry: Entry, listing: Listing) -> tuple[str, ...]:
         summary.debris.label,
         summary.level,
         f"{units.probability(summary.pc)} {ARROWS[trend(summary)]}".strip(),
-        f"{summary.tca:%Y-%m-%d %H:%M:%S}",
+        f"{summary.tca:%Y-%m-%d %H:%M}",
         f"{entry.decide_by:%Y-%m-%d %H:%M}",
         time_left(entry, listing),
         f"{summary.messages:,}",
@@ -109,9 +111,14 @@ def alerts(entry: Entry) -> list[str]:
     return sentences
 
 
+def plan_words(plan: KeptPlan) -> str:
+    """A plan's new burns."""
+    return f"{units.speed(plan.delta_v_m_s)} from {format_utc(plan.start, 0)}" if plan.start else "no burn"
+
+
 def decision_sentence(decision: Decision) -> str:
     """A decision, with what was known then."""
-    plan = f" ({decision.plan_words})" if decision.is_burn and decision.plan_words else ""
+    plan = f" ({plan_words(decision.plan)})" if decision.is_burn and decision.plan else ""
     known = (
         f"at {decision.level}, Pc {units.probability(decision.pc)}, on {units.count(len(decision.known), 'message')}"
     )
@@ -126,11 +133,17 @@ def headline(listing: Listing) -> str:
     ahead = [each for each in listing.entries if not each.is_past]
     urgent = [each for each in ahead if each.needs_action]
     words = f"{units.count(len(ahead), 'open event')} at {format_utc(listing.now, 0)}: "
-    if not urgent:
-        return f"{words}none needs action."
-    first = min(each.decide_by for each in urgent)
-    due = f"Decide the first by {format_utc(first, 0)}." if first > listing.now else "The first is overdue."
-    return f"{words}{len(urgent):,} need{'s' if len(urgent) == 1 else ''} action. {due}"
+    if urgent:
+        first = min(each.decide_by for each in urgent)
+        words += f"{len(urgent):,} need{'s' if len(urgent) == 1 else ''} action. "
+        words += f"Decide the first by {format_utc(first, 0)}." if first > listing.now else "The first is overdue."
+    else:
+        words += "none needs action."
+    if due := sum(each.is_burn_due(listing.now) for each in ahead):
+        words += (
+            f" Record whether {units.count(due, 'planned burn')} that fell due {'was' if due == 1 else 'were'} flown."
+        )
+    return words
 
 
 def decision_json(decision: Decision) -> Json:
@@ -143,7 +156,7 @@ def decision_json(decision: Decision) -> Json:
         "level": decision.level,
         "pc": decision.pc,
         "messages": len(decision.known),
-        "plan": decision.plan_words or None,
+        "plan": plan_words(decision.plan) if decision.plan else None,
     }
 
 

@@ -113,7 +113,7 @@ def test_a_planned_burn_outlasts_a_message_that_it_holds_for_and_not_one_that_re
     assert box.entry(-17).is_settled and box.entry(-17).summary.level == "act"
     box.add(moved_onto(result.burns))
     entry = box.entry(-14)
-    assert entry.summary.level != "act" and entry.needs_action and "no longer holds" in entry.reopened
+    assert entry.summary.level != "act" and entry.needs_action and "does not hold" in entry.reopened
     assert box.entry(-17).is_settled and not box.scenario(-14).maneuver.flown
 
 
@@ -151,6 +151,7 @@ def test_the_next_events_plan_flies_the_burn_decided_on_and_has_a_budget_of_its_
     box.add(moved_onto(first.burns, debris=3, at_h=9.0, issued_h=-19.0))
     second = box.plan_burn(-18, debris=3)
     assert second.status == "safe" and [each.role for each in second.burns] == ["flown", "avoid"]
+    assert not second.not_covered
     assert made.message(3, 9.0, ACT, burns=second.burns, aimed_at=first.burns).miss_m > 100
     assert not any(each.needs_action for each in box.listing(-17).entries)
 
@@ -229,3 +230,122 @@ def test_an_alarm_is_raised_once_for_each_new_act(box):
         *(made.message(2, 0, miss_m, at_h) for miss_m, at_h in ((ACT, -40), (ACT + 1, -30), (CLEAR, -20), (ACT, -10)))
     )
     assert [len(alarms.new_in(box.listing(at_h))) for at_h in (-45, -35, -25, -15, -5)] == [0, 1, 0, 0, 1]
+
+
+@pytest.mark.parametrize("has_burned_too", [False, True])
+def test_a_burn_counts_for_an_event_that_lists_another_of_our_satellites_first(box, has_burned_too):
+    for object_id in "13":
+        box.profile(object_id, mass_kg=500)
+    box.add(made.message())
+    result = box.plan_burn(-20)
+    if has_burned_too:
+        other = made.message(7, -10.0)
+        box.add(other.but(primary=other.primary.but(id="3", name="OBJ-3")))
+        box.plan_burn(-20, debris=7)
+    box.add(moved_onto(result.burns, debris=3, at_h=9.0).swapped())
+    (entry,) = box.listing(1).entries
+    scenario = box.scenario(1, entry.summary.debris.id)
+    assert entry.needs_action and entry.pc_with_burns > 0.01
+    assert (
+        "debris_has_burned" in codes(scenario, "caution") if has_burned_too else len(finish(plan(scenario)).burns) == 2
+    )
+
+
+@pytest.mark.parametrize(
+    ("settings", "holds"),
+    [
+        ({"model": "gaussian", "epsilon": 1e-4}, True),
+        ({"model": "gaussian", "epsilon": 5e-3}, False),
+        ({"hbr_m": 1}, False),
+        ({"mass_kg": 5}, False),
+    ],
+)
+def test_a_plan_on_other_settings_settles_an_event_only_if_it_leaves_act_and_can_be_flown(box, settings, holds):
+    box.add(made.message())
+    box.profile(mass_kg=900)
+    box.decide(-20, "burn_planned", result=finish(plan(box.scenario(-20).with_settings(settings))))
+    assert box.entry(-19).is_settled == holds
+
+
+@pytest.mark.parametrize(
+    "change", [{"epsilon": 1e-4}, {"max_delta_v_m_s": 1e-3}, {"no_burn": "7h/1h"}, {"commit": "3h"}]
+)
+def test_a_plan_is_held_to_a_profile_that_has_changed(box, change):
+    box.add(made.message())
+    box.plan_burn(-20)
+    box.profile(**change)
+    assert box.entry(-19).is_settled == ("commit" in change)
+
+
+@pytest.mark.parametrize("kind", ["watch", "dismiss", "burn_flown"])
+def test_no_later_decision_ends_the_check_of_a_flown_burn_until_its_failure_is_dismissed(box, kind):
+    box.add(made.message())
+    (burn,) = box.plan_burn(-20).burns
+    box.decide(-19, "burn_planned", note="uplinked")
+    box.decide(-2, "burn_flown")
+    box.decide(-1.9, kind)
+    box.add(made.message(issued_h=-1.0, burns=[burn.but(dv_rtn_m_s=tuple(0.3 * each for each in burn.dv_rtn_m_s))]))
+    assert "does not hold" in box.entry(-0.8).reopened
+    box.decide(-0.7, "dismiss")
+    assert box.entry(-0.6).is_settled
+
+
+def test_one_dismissed_at_act_is_reopened_by_a_burn_or_a_radius_that_makes_it_much_worse(box):
+    box.profile(act_pc=1e-300)
+    box.add(made.message())
+    burns = finish(plan(box.scenario(-20))).burns
+    late = made.message(3, 4.0, ACT, -22, aimed_at=[each.but(dv_rtn_m_s=(0, 0.005, 0)) for each in burns])
+    box.add(late)
+    box.decide(-21, "dismiss", debris=3)
+    given = burns[0].but(dv_rtn_m_s=(0, 0.005, 0))
+    box.decide(
+        -20,
+        "burn_planned",
+        result=finish(plan(Scenario(conjunctions=(made.message(),)).with_settings({"given": [given]}))),
+    )
+    assert box.entry(1, debris=3).summary.level == "act" and box.entry(1, debris=3).needs_action
+    assert box.entry(-20.5, debris=3).is_settled
+    box.profile(act_pc=1e-300, least_hbr_m=200)
+    assert box.entry(-20.5, debris=3).reopened
+
+
+def test_the_command_guards_against_a_hasty_or_misdated_decision(box, cli):
+    box.add(made.message())
+
+    def decide(at_h, *words):
+        return cli("inbox", "decide", 1, *words, "--inbox", box.path, "--as-of", at_h)[::2]
+
+    assert (
+        "--even-at-act" in decide(made.hours(-21), "dismiss")[1] and "still to come" in decide("now + 1d", "watch")[1]
+    )
+    box.plan_burn(-20)
+    assert "Record whether 1 planned burn" in cli("inbox", "list", "--inbox", box.path, "--as-of", made.hours(-1))[1]
+    assert "--not-flown" in decide(made.hours(-1), "watch")[1] and box.scenario(-0.5).maneuver.flown
+    assert decide(made.hours(-1), "watch", "--not-flown")[0] == 0 and not box.scenario(-0.5).maneuver.flown
+
+
+def test_a_plan_from_plain_files_is_told_of_a_burn_in_the_inbox(box, cli):
+    box.add(made.message())
+    (path,) = made.written(box.folder / "in", moved_onto(box.plan_burn(-20).burns, debris=3, at_h=9.0))
+    assert "inbox_burn_left_out" in codes(cli("plan", path, "--inbox", box.path, "--json")[1], "caution")
+
+
+def test_a_dismissal_on_milder_figures_than_the_inboxs_settles_nothing(box):
+    box.add(made.message())
+    elsewhere = finish(plan(Scenario(conjunctions=(made.message(), made.message(2, 0, 4000.0, -22)))))
+    box.decide(-20, "dismiss", result=elsewhere)
+    assert box.entry(-19).needs_action
+    box.add(made.message(3, 1, CLEAR))
+    shown = box.entry(-20, debris=3).shown
+    box.profile(least_hbr_m=500)
+    box.decide(-20, "dismiss", shown=shown)
+    assert box.entry(-19, debris=3).needs_action
+
+
+def test_an_earlier_date_and_a_saved_project_do_not_pass_for_today(box, cli, tmp_path):
+    box.add(made.message(2, 0, 4000.0, -30))
+    cli("inbox", "export", tmp_path / "e.debris", "--event", 1, "--inbox", box.path, "--as-of", made.hours(-25))
+    assert codes(cli("plan", tmp_path / "e.debris", "--inbox", box.path, "--json")[1], "caution") == ["no_profile"]
+    box.add(made.message(2, 0, ACT, -20))
+    assert "inbox_as_of" in codes(box.scenario(-25), "caution") and "inbox_as_of" in codes(box.scenario(-15), "note")
+    assert "inbox_has_later" in codes(cli("plan", tmp_path / "e.debris", "--inbox", box.path, "--json")[1], "caution")

@@ -3,21 +3,34 @@
 import json
 import time
 import zlib
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
+from debrisgui.analysis.inputs.history import new_burns
 from debrisgui.analysis.result import Level, Result
 from debrisgui.formats.project.file import Project, parse_project, project_text
 from debrisgui.inbox.store.database import Inbox, storable
+from debrisgui.inbox.store.grouping import norad_id
 
 Kind = Literal["watch", "dismiss", "burn_planned", "burn_flown"]
-_SELECT = """SELECT decisions.id, event, kind, at_s, recorded_s, withdrawn_s, note, level, pc, known, plan,
-    coalesce(words, '') FROM decisions JOIN messages ON messages.id = message LEFT JOIN plans ON plans.id = plan"""
+_SELECT = """SELECT decisions.id, event, kind, at_s, recorded_s, withdrawn_s, note, level, pc, known, profile, plan,
+    object_id, start_s, delta_v_m_s
+    FROM decisions JOIN messages ON messages.id = message LEFT JOIN plans ON plans.id = plan"""
+
+
+class KeptPlan(NamedTuple):
+    """A plan that was kept with a decision: the object that it moves, and the start and Δv of its new burns."""
+
+    id: int
+    satellite_id: str
+    start: datetime | None
+    delta_v_m_s: float
 
 
 class Decision(NamedTuple):
-    """`level` and `pc` are the event's on the messages `known`. `plan_id` and `plan_words` are of any plan behind it.
+    """`level` and `pc` are the event's on the messages `known`, with the settings of its satellite's `profile` then.
 
     `at` is the time of which it speaks. It differs from `recorded` only if the inbox was shown as of another time.
     """
@@ -32,50 +45,75 @@ class Decision(NamedTuple):
     level: Level
     pc: float | None
     known: frozenset[int]
-    plan_id: int | None
-    plan_words: str
+    profile: Mapping[str, Any]
+    plan: KeptPlan | None
 
     @property
     def is_burn(self) -> bool:
         """Whether it is a burn, planned or flown."""
         return self.kind in ("burn_planned", "burn_flown")
 
-    def stands_at(self, as_of: datetime | None) -> bool:
-        """Whether it had been made by then, and was not a slip that has been withdrawn."""
-        return self.withdrawn is None and (as_of is None or self.at <= as_of)
-
 
 def _moment(time_s: float) -> datetime:
     return datetime.fromtimestamp(time_s, UTC)
 
 
-def decisions_where(inbox: Inbox, condition: str, *values: object) -> list[Decision]:
-    """The decisions that meet a condition, oldest first."""
-    return [
-        Decision(
-            number,
-            event,
-            kind,
-            _moment(at_s),
-            _moment(recorded_s),
-            _moment(withdrawn_s) if withdrawn_s else None,
-            note,
-            level,
-            pc,
-            frozenset(json.loads(known)),
-            plan,
-            words,
-        )
-        for number, event, kind, at_s, recorded_s, withdrawn_s, note, level, pc, known, plan, words in inbox.rows(
-            f"{_SELECT} WHERE {condition} ORDER BY at_s, decisions.id", *values
-        )
-    ]
+def _decision(inbox: Inbox, row: Sequence[Any]) -> Decision:
+    number, event, kind, at_s, recorded_s, withdrawn_s, note, level, pc, known, profile, plan_id = row[:12]
+    object_id, start_s, delta_v_m_s = row[12:]
+    times = _moment(at_s), _moment(recorded_s), withdrawn_s and _moment(withdrawn_s)
+    plan = plan_id and KeptPlan(plan_id, norad_id(inbox, object_id), start_s and _moment(start_s), delta_v_m_s)
+    return Decision(
+        number, event, kind, *times, note, level, pc, frozenset(json.loads(known)), json.loads(profile), plan
+    )
 
 
-def keep_plan(inbox: Inbox, plan: Result, words: str) -> int:
+def all_decisions(inbox: Inbox) -> list[Decision]:
+    """The whole record, with what was withdrawn, oldest first."""
+    return [_decision(inbox, row) for row in inbox.rows(f"{_SELECT} ORDER BY at_s, decisions.id")]
+
+
+def decisions_on(inbox: Inbox, as_of: datetime | None, events: str, *values: object) -> dict[int, list[Decision]]:
+    """The decisions made by a time and not withdrawn, on the events that a query gives: by event, oldest first."""
+    by_event = defaultdict(list)
+    if inbox.value("SELECT 1 FROM decisions LIMIT 1"):
+        query = f"{_SELECT} WHERE withdrawn_s IS NULL AND event IN ({events}) ORDER BY at_s, decisions.id"
+        for each in (_decision(inbox, row) for row in inbox.rows(query, *values)):
+            if as_of is None or each.at <= as_of:
+                by_event[each.event].append(each)
+    return dict(by_event)
+
+
+def burn_in_force(decisions: Sequence[Decision]) -> Decision | None:
+    """An event's latest burn that has a plan. To watch or dismiss calls a planned one off, and never a flown one."""
+    flown = planned = None
+    for each in decisions:
+        if not each.is_burn:
+            planned = None
+        elif each.kind == "burn_flown" and each.plan:
+            flown, planned = each, None
+        elif each.plan:
+            planned = each
+    return planned or flown
+
+
+def burn_records(inbox: Inbox, as_of: datetime | None, since: datetime) -> dict[str, list[list[Decision]]]:
+    """For each object, the decisions on each event for which it has a burn in force that starts after a time."""
+    events = """SELECT event FROM plans CROSS JOIN decisions ON plans.id = plan CROSS JOIN messages
+        ON messages.id = message WHERE start_s > ?"""
+    records = defaultdict(list)
+    for decisions in decisions_on(inbox, as_of, events, since.timestamp()).values():
+        if (burn := burn_in_force(decisions)) and burn.plan:
+            records[burn.plan.satellite_id].append(decisions)
+    return dict(records)
+
+
+def keep_plan(inbox: Inbox, plan: Result) -> int:
     """Keep a plan as a project file, which every later release opens. Returns its id."""
     packed = zlib.compress(project_text(Project(scenario=plan.scenario, result=plan)).encode("utf-8", "replace"))
-    return int(inbox.run("INSERT INTO plans VALUES (NULL, ?, ?)", (words, packed)).lastrowid or 0)
+    burns = new_burns([plan])
+    values = plan.satellite.id, burns[0].start.timestamp() if burns else None, sum(each.size_m_s for each in burns)
+    return int(inbox.run("INSERT INTO plans VALUES (NULL, ?, ?, ?, ?)", (*values, packed)).lastrowid or 0)
 
 
 def plan_text(inbox: Inbox, plan_id: int) -> str:
@@ -83,25 +121,27 @@ def plan_text(inbox: Inbox, plan_id: int) -> str:
     return zlib.decompress(inbox.value("SELECT project FROM plans WHERE id = ?", plan_id)).decode()
 
 
-def plan_of(inbox: Inbox, plan_id: int) -> Result:
-    """A kept plan."""
-    result = parse_project(plan_text(inbox, plan_id), f"{inbox.path}: plan {plan_id}").result
+def plan_of(inbox: Inbox, kept: KeptPlan) -> Result:
+    """A kept plan, whole."""
+    result = parse_project(plan_text(inbox, kept.id), f"{inbox.path}: plan {kept.id}").result
     assert result
     return result
 
 
-def keep_decision(
-    inbox: Inbox,
-    kind: Kind,
-    at: datetime,
-    note: str,
-    figures: tuple[Level, float | None],
-    known: Sequence[int],
-    plan_id: int | None,
-) -> None:
-    """Add a decision about the event of the messages `known`."""
-    values = min(known), kind, at.timestamp(), time.time(), storable(note), *figures, json.dumps(sorted(known)), plan_id
-    inbox.run("INSERT INTO decisions VALUES (NULL, ?, ?, ?, ?, NULL, ?, ?, ?, ?, ?)", values)
+class Basis(NamedTuple):
+    """What a decision is made on: the event's level and Pc, the ids of its messages, and the profile's settings."""
+
+    level: Level
+    pc: float | None
+    known: Sequence[int]
+    profile: Mapping[str, Any]
+
+
+def keep_decision(inbox: Inbox, kind: Kind, at: datetime, note: str, basis: Basis, plan_id: int | None) -> None:
+    """Add a decision about the event of the messages that it knows."""
+    values = min(basis.known), kind, at.timestamp(), time.time(), storable(note), basis.level, basis.pc
+    texts = json.dumps(sorted(basis.known)), json.dumps(basis.profile)
+    inbox.run("INSERT INTO decisions VALUES (NULL, ?, ?, ?, ?, NULL, ?, ?, ?, ?, ?, ?)", (*values, *texts, plan_id))
 
 
 def withdraw(inbox: Inbox, decision: Decision) -> None:

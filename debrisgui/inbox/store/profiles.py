@@ -2,13 +2,12 @@
 
 import json
 from functools import lru_cache
-from pathlib import Path
 
 from debrisgui.analysis import units
 from debrisgui.analysis.inputs.object_names import plain_name
 from debrisgui.analysis.inputs.profile import Profile
 from debrisgui.errors import InputError
-from debrisgui.inbox.store.database import Inbox, open_inbox, storable
+from debrisgui.inbox.store.database import Inbox, storable
 from debrisgui.inbox.store.grouping import norad_id, outdate
 from debrisgui.orbits.elements import catalogue_number
 
@@ -22,14 +21,6 @@ def profiles_of(inbox: Inbox) -> dict[str, Profile]:
     """Every profile, by the id that its satellite's events have."""
     rows = inbox.rows("SELECT object_id, name, settings FROM profiles ORDER BY object_id DESC")
     return {norad_id(inbox, row[0]): _profile(*row) for row in rows}
-
-
-def profiles_at(path: Path) -> dict[str, Profile]:
-    """The profiles in an inbox file. There are none if there is no such file, and none is made."""
-    if not path.exists():
-        return {}
-    with open_inbox(path, create=False) as inbox:
-        return profiles_of(inbox)
 
 
 def known_satellites(inbox: Inbox) -> dict[str, Profile]:

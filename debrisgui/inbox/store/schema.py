@@ -39,14 +39,19 @@ _VERSION_1 = (
     "CREATE TABLE primaries (object_id TEXT PRIMARY KEY, name TEXT NOT NULL) WITHOUT ROWID",
     # `settings` is a JSON object, with the keys of --set.
     "CREATE TABLE profiles (object_id TEXT PRIMARY KEY, name TEXT NOT NULL, settings TEXT NOT NULL) WITHOUT ROWID",
-    # `project` is a project file, compressed by zlib.
-    "CREATE TABLE plans (id INTEGER PRIMARY KEY, words TEXT NOT NULL, project BLOB NOT NULL)",
-    # Events can merge, so a decision belongs to whichever has its `message`. `known` is a JSON list of message ids.
+    # `project` is a project file, compressed by zlib. The rest is of its new burns.
+    """CREATE TABLE plans (
+        id INTEGER PRIMARY KEY, object_id TEXT NOT NULL, start_s REAL, delta_v_m_s REAL NOT NULL,
+        project BLOB NOT NULL)""",
+    # Events can merge, so a decision belongs to whichever has its `message`. `known` is a JSON list of message ids,
+    # and `profile` the satellite's settings at the time.
     """CREATE TABLE decisions (
         id INTEGER PRIMARY KEY, message INTEGER NOT NULL, kind TEXT NOT NULL, at_s REAL NOT NULL,
         recorded_s REAL NOT NULL, withdrawn_s REAL, note TEXT NOT NULL, level TEXT NOT NULL, pc REAL,
-        known TEXT NOT NULL, plan INTEGER)""",
+        known TEXT NOT NULL, profile TEXT NOT NULL, plan INTEGER)""",
     "CREATE INDEX decisions_by_message ON decisions (message)",
+    "CREATE INDEX decisions_with_plans ON decisions (plan) WHERE plan IS NOT NULL",
+    "CREATE INDEX plans_by_time ON plans (start_s)",
     # Each file that was read, so that it is not read again until it changes, and any source that failed.
     """CREATE TABLE sources (
         name TEXT PRIMARY KEY, stamp TEXT NOT NULL, messages INTEGER NOT NULL, problem TEXT NOT NULL,

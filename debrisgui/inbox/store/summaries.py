@@ -88,6 +88,10 @@ class Summary(Record):
     hypothetical: bool
     cautions: tuple[str, ...]
 
+    def seen_from(self, object_id: str) -> "Summary":
+        """With this one of its objects as the satellite."""
+        return self if self.satellite.id == object_id else self.but(satellite=self.debris, debris=self.satellite)
+
 
 class Event(NamedTuple):
     """An event's messages, oldest first, and its satellite's profile."""
@@ -163,7 +167,7 @@ def summarise(messages: Sequence[Message], profile: Profile) -> Summary:
     assert figures
     earlier = [conjunctions[old] for old, new in replaced.items() if new == place]
     own = lineage(lead)
-    by_date = {each.issued_s: each.figures for each in messages if lineage(each.conjunction) == own}
+    by_date = {each.issued_s: each.figures for each in messages[:place] if lineage(each.conjunction) == own}
     by_date[messages[place].issued_s] = figures
     return Summary(
         satellite=Body(lead.primary.id, lead.primary.name),
