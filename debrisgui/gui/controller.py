@@ -183,7 +183,7 @@ class MainWindowController:
         self._details.forecast()
         self.result.scrolling.ensureWidgetVisible(self.result.forecast)
         if self.inbox.link.origin and self.context.document.current_forecast:
-            self.inbox.decide_on_plan("watch")
+            self.inbox.deciding.on_plan("watch")
 
     def fetch(self) -> None:
         FetchDialog(self.context, self.opening).open()

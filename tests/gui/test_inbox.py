@@ -86,8 +86,9 @@ def test_a_day(app, tmp_path, pick, notifications, box):
     burns = [each.but(start=each.start - (tca - made.TCA)) for each in result.burns]
     arrive(made.message(2, 0, ACT, -50, aimed_at=burns))
     until(app, "Decision", ["reopened", ""])
-    assert "no longer holds" in panel.details.words.text() and "reopened" in notifications()[1][-1]
+    assert "does not hold" in panel.details.words.text() and "reopened" in notifications()[1][-1]
     assert app.document.current_result is None and len(app.document.scenario.conjunctions) == 3
+    assert not app.controller.menus.undo.isEnabled()
     assert not app.verdict.startswith("SAFE") and len(notifications()) == 2
 
 
@@ -105,7 +106,7 @@ def test_the_example_fleet_at_another_date_and_its_exports(app, tmp_path, pick, 
         QDateTime.fromString("2026-02-26T00:00:00Z", Qt.DateFormat.ISODate).toTimeZone(QTimeZone.utc())
     )
     app.settle()
-    assert cells(app, "Messages") == ["1"] and cells(app, "Debris") == ["INVENTED DEBRIS 11 (99211)"]
+    assert cells(app, "CDMs") == ["1"] and cells(app, "Debris") == ["INVENTED DEBRIS 11 (99211)"]
     app.click(panel.leave)
     app.settle()
     assert "empty" in panel.headline.text() and not box.path.exists()
@@ -173,3 +174,36 @@ def test_a_damaged_inbox_is_named_and_keeps_no_file_from_opening(app, box):
     assert "damaged" in app.controller.inbox_panel.warning.text()
     app.open_example("cdm")
     assert app.plan().status == "safe"
+
+
+def test_another_event_that_is_chosen_among_the_open_ones_flies_the_burn_just_recorded(app, box):
+    tca = this_week(made.message()).tca
+    box.add(this_week(made.message(issued_h=-60), tca))
+    inbox_menu(app, "Show the inbox")
+    app.press(app.controller.menus.plan)
+    app.wait(lambda: app.document.current_result)
+    app.settle()
+    burns = [each.but(start=each.start - (tca - made.TCA)) for each in app.document.current_result.burns]
+    app.click(app.controller.result.record)
+    app.click(dialog(app).record)
+    until(app, "Decision", ["burn planned"])
+    box.add(this_week(made.message(3, 9.0, ACT, -55, aimed_at=burns), tca))
+    app.wait(lambda: len(app.document.events.groups) == 2)
+    app.controller.event_tabs.show_files()
+    app.click_event("OBJ-3")
+    assert [each.role for each in app.plan().burns] == ["flown", "avoid"]
+
+
+def test_the_profile_dialog_keeps_what_was_typed_for_each_satellite_and_open_files_follow(app, box):
+    stranger = made.message(5, 1.0, WATCH)
+    box.add(made.message(), stranger.but(primary=stranger.primary.but(id="4", name="OBJ-4")))
+    app.drop(*made.written(box.folder / "in", made.message()))
+    inbox_menu(app, "Profiles")
+    for place, text in enumerate(("4200", "900")):
+        dialog(app).satellite.setCurrentIndex(place)
+        app.type(editor := dialog(app).forms[0].editors["spacecraft.mass_kg"], text, enter=False)
+        editor.editingFinished.emit()
+    app.click(dialog(app).buttons.button(QDialogButtonBox.StandardButton.Save))
+    app.settle()
+    assert [box.scenario(-20, each).spacecraft.mass_kg for each in (2, 5)] == [4200, 900]
+    assert app.document.scenario.spacecraft.mass_kg == 4200

@@ -183,8 +183,8 @@ class Menus:
         menu.aboutToShow.connect(lambda: stop.setEnabled(inbox.monitor.watched is not None))
         _add(menu, "Space-Trac&k…", inbox.sync, "", "Download your CDMs, the catalogue or an object's history.")
         menu.addSeparator()
-        _add(menu, "&Profiles…", inbox.edit_profile, "", "Describe each satellite once, for all its events.")
-        self.keep_profile = _add(menu, "Keep these settings as a p&rofile…", inbox.profile_from_project)
+        _add(menu, "&Profiles…", inbox.profiling.edit, "", "Describe each satellite once, for all its events.")
+        self.keep_profile = _add(menu, "Keep these settings as a p&rofile…", inbox.profiling.from_project)
         menu.addSeparator()
         _add(
             menu, "&Export the whole inbox…", inbox.export_all, "", "Its messages, decisions and plans, as plain files."

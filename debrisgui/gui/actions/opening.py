@@ -27,7 +27,7 @@ from debrisgui.gui.actions.saving import Saving
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.state import State
 from debrisgui.gui.worker import as_work
-from debrisgui.inbox.store.profiles import profiles_at
+from debrisgui.inbox.for_files import known_of, with_known
 
 _MOST_LOGGED = 500
 
@@ -38,17 +38,29 @@ class Opened(NamedTuple):
     state: State
     project: Project | None = None
     path: Path | None = None
+    is_from_inbox: bool = False
 
 
-_Profiles = tuple[dict[str, Profile], str]
+class _Read(NamedTuple):
+    """`library` is the new files' alone. `remark` says why the inbox gave no `profiles`, if it could not."""
+
+    opened: Opened
+    library: Library
+    is_added: bool
+    profiles: dict[str, Profile]
+    remark: str
 
 
-def _profiles_at(inbox_path: Path) -> _Profiles:
-    """An inbox that cannot be read must not keep files from opening, so the cause is only said."""
+def _with_inbox(opened: Opened, library: Library, is_added: bool, inbox_path: Path) -> _Read:
+    """An inbox that cannot be read must not keep files from opening."""
+    state = opened.state
     try:
-        return profiles_at(inbox_path), ""
+        known = known_of(inbox_path, state.scenario, state.library.plans)
     except InputError as error:
-        return {}, f"No satellite's profile is used. {error}"
+        return _Read(opened, library, is_added, {}, f"No satellite's profile is used. {error}")
+    if not opened.is_from_inbox:
+        opened = opened._replace(state=replace(state, scenario=with_known(state.scenario, known)))
+    return _Read(opened, library, is_added, known.profiles, "")
 
 
 def _burn_records(library: Library) -> tuple[Scenario, ...]:
@@ -175,17 +187,17 @@ class Opening:
             halves = all(len(each.objects) == 1 and not each.conjunctions for each in (read, waiting))
             return (yield from _from_library(Library.merged([waiting, read]) if halves else read)), read, False
 
-        def with_profiles(project: Project, inbox_path: Path) -> Work[tuple[tuple[Opened, Library, bool], _Profiles]]:
-            return (yield from work(project)), _profiles_at(inbox_path)
+        def with_inbox(project: Project, inbox_path: Path) -> Work[_Read]:
+            return _with_inbox(*(yield from work(project)), inbox_path)
 
-        def done(outcome: tuple[tuple[Opened, Library, bool], _Profiles]) -> None:
-            self._context.document.profiles, failure = outcome[1]
-            if self._adopt(*outcome[0], paths, f"{note} {failure}") and then:
+        def done(read: _Read) -> None:
+            self._context.document.profiles = read.profiles
+            if self._adopt(read.opened, read.library, read.is_added, paths, f"{note} {read.remark}") and then:
                 then()
 
         title = "Adding files" if add else "Opening"
         self._context.jobs.add(
-            title, lambda: with_profiles(self._context.document.project(), self._context.inbox_path), done
+            title, lambda: with_inbox(self._context.document.project(), self._context.inbox_path), done
         )
 
     def _adopt(self, opened: Opened, read: Library, add: bool, paths: Sequence[Path], note: str) -> bool:
@@ -210,7 +222,7 @@ class Opening:
             elif not has_settings and document.own_spacecraft and not profile_in_force(document.scenario):
                 opened = Opened(replace(state, scenario=state.scenario.but(spacecraft=document.scenario.spacecraft)))
                 note += " Your spacecraft is kept; the other settings are back at their defaults."
-            document.load(*opened)
+            document.load(opened.state, opened.project, opened.path)
         else:
             return False
         self._saving.add_recent(paths)

@@ -97,7 +97,7 @@ class Recovery(QObject):
 
     def _restore(self, path: Path) -> None:
         def restored(opened: Opened) -> None:
-            self._context.document.load(*opened)
+            self._context.document.load(opened.state, opened.project, opened.path)
             self._context.document.mark_saved(_own_path(path), (None,) * len(self._context.document.contents()))
             self._lock.unlock()
             self._take(path)  # it stays on disk until the work is saved or given up

@@ -24,14 +24,20 @@ _FOLDS = {
 
 
 class ProfileDialog(QDialog):
-    """The same forms as the set-up panel's, on a scratch document. `save` is told whether to remove the profile."""
+    """The same forms as the set-up panel's, on a scratch document. `save` gets the profiles to keep, and to remove."""
 
     def __init__(
-        self, context: AppContext, known: dict[str, Profile], satellite_id: str, save: Callable[[Profile, bool], None]
+        self,
+        context: AppContext,
+        known: dict[str, Profile],
+        satellite_id: str,
+        save: Callable[[list[Profile], list[Profile]], None],
     ) -> None:
         super().__init__(context.main_window)
         self.setWindowTitle("A satellite's profile")
         self._profiles, self._save, self._draft = sorted(known.values(), key=lambda each: each.label), save, Document()
+        self._edited: dict[int, Profile] = {}
+        self._shown: int | None = None
         self.satellite = widgets.Choice(
             "Satellite", "Whose profile this is.", (each.label for each in self._profiles), 24
         )
@@ -65,16 +71,28 @@ class ProfileDialog(QDialog):
         self.satellite.currentIndexChanged.connect(self._show_profile)
         self._show_profile()
 
+    def _as_drafted(self, place: int) -> Profile:
+        return Profile(
+            self._profiles[place].object_id, self._profiles[place].name, profile_settings(self._draft.scenario)
+        )
+
     def _show_profile(self) -> None:
-        profile = self._profiles[self.satellite.currentIndex()] if self._profiles else Profile("")
-        self.remove.setEnabled(bool(profile.settings))
-        self._draft.edit(scenario=profile.scenario)
+        """What was typed for the last satellite is saved with the rest."""
+        if self._shown is not None and self._draft.scenario != self._profiles[self._shown].scenario:
+            self._edited[self._shown] = self._as_drafted(self._shown)
+        elif self._shown is not None:
+            self._edited.pop(self._shown, None)
+        if self._profiles:
+            self._shown = place = self.satellite.currentIndex()
+            self._draft.edit(scenario=self._edited.get(place, self._profiles[place]).scenario)
+        self.remove.setEnabled(bool(self._profiles and self._profiles[self.satellite.currentIndex()].settings))
         self._draft.announce("scenario")
 
     def _finish(self, is_removed: bool) -> None:
         if typing := self.focusWidget():
             typing.clearFocus()
         if is_removed or all(each.complaint.isHidden() for each in self.forms):
-            chosen = self._profiles[self.satellite.currentIndex()]
-            self._save(Profile(chosen.object_id, chosen.name, profile_settings(self._draft.scenario)), is_removed)
+            shown = self._as_drafted(place := self.satellite.currentIndex())
+            others = [each for number, each in self._edited.items() if number != place]
+            self._save(*((others, [shown]) if is_removed else ([*others, shown], [])))
             self.accept()

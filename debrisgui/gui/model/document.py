@@ -370,6 +370,11 @@ class Document:
     def can_redo(self) -> bool:
         return bool(self._edits.later)
 
+    def forget_edits(self) -> None:
+        """After news that no undo may take away."""
+        self._edits = EditHistory()
+        self.announce("file")
+
     def undo(self) -> None:
         if self.can_undo:
             self._move_to(self._edits.back(self.state))

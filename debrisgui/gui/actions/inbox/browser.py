@@ -1,5 +1,6 @@
 """Which inbox is on show, as of when, and its latest listing."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
@@ -55,6 +56,23 @@ class InboxBrowser(QObject):
         if self.listing:
             self._seen[self.path] = self.listing.last_message
             self.refresh()
+
+    def change(
+        self,
+        title: str,
+        work: Work[str],
+        then: Callable[[], None] | None = None,
+        on_error: Callable[[Exception], None] | None = None,
+    ) -> None:
+        """Queue a change to an inbox, say the words that it returns, and list the events again."""
+
+        def done(words: str) -> None:
+            self._context.say(words)
+            if then:
+                then()
+            self.refresh()
+
+        self._context.jobs.add(title, lambda: work, done, on_error=on_error)
 
     def refresh(self) -> None:
         if not self.is_in_sight:

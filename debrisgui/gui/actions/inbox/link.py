@@ -5,20 +5,23 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, QTimer
 
-from debrisgui.analysis.inputs.history import with_burns_of
+from debrisgui.analysis.assess.standing import replaced_messages
 from debrisgui.analysis.inputs.profile import profile_settings
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import choose
-from debrisgui.conjunction.events import Passes, satellite_of
+from debrisgui.conjunction.events import Passes, events
 from debrisgui.errors import InputError
 from debrisgui.gui.actions.inbox.tasks import in_one_step
 from debrisgui.gui.actions.opening import Opened, Opening, from_project
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker
 from debrisgui.inbox.scenarios import event_project, event_scenario
+from debrisgui.inbox.sources.files import stamp_of
 from debrisgui.inbox.view import View
+
+_EVERY_MS = 500
 
 
 @dataclass
@@ -39,6 +42,10 @@ class InboxLink(QObject):
         self._context, self._document, self._opening = context, context.document, opening
         self._worker = Worker(self)
         self._origin: Origin | None = None
+        self._followed: object = None
+        self._timer = QTimer(self, interval=_EVERY_MS)
+        self._timer.timeout.connect(self._follow)
+        context.document.subscribe(self._follow, "scenario")
 
     @property
     def origin(self) -> Origin | None:
@@ -47,12 +54,13 @@ class InboxLink(QObject):
 
     def open_event(self, path: Path, as_of: datetime | None, number: int, then: Callable[[], None] | None) -> None:
         def read(view: View) -> Opened:
-            return from_project(event_project(view, view.numbered(number)))
+            return from_project(event_project(view, view.numbered(number)))._replace(is_from_inbox=True)
 
         def opened() -> None:
             self._origin = Origin(path, as_of, self._document.scenario, self._document.generation)
             self._document.own_spacecraft = False  # it is this satellite's, and no other file's
             self._document.announce("result")
+            self._timer.start()
             self._context.page_wanted.emit("Encounter")
             if then:
                 then()
@@ -66,40 +74,63 @@ class InboxLink(QObject):
         if is_live and (scenario.maneuver.now is None or scenario.maneuver.now < now):
             self._document.change_settings({"now": now})
 
-    def refresh(self) -> None:
-        if (origin := self.origin) is None:
+    def _follow(self) -> None:
+        """Ask again whenever the inbox has changed, or the user has turned to another of the satellite's events."""
+        origin, rows = self.origin, self._document.scenario.conjunctions
+        if origin is None:
+            self._timer.stop()
             return
-        rows = origin.scenario.conjunctions
+        rows = tuple(each for each in rows if not each.is_searched) or origin.scenario.conjunctions
+        if (basis := (origin.generation, stamp_of(origin.path), rows[0].identity)) == self._followed:
+            return
+        self._followed, satellite_id = basis, origin.scenario.conjunctions[0].primary.id
 
         def latest(view: View) -> Scenario:
-            return event_scenario(view, view.numbered(view.event_of(rows).number))
-
-        def failed(error: Exception) -> None:
-            if not isinstance(error, InputError):
-                self._context.report(error)
+            shown = view.event_of(rows if rows[0].involves(satellite_id) else origin.scenario.conjunctions)
+            return event_scenario(view, view.numbered(shown.number).seen_from(satellite_id))
 
         work = in_one_step(origin.path, origin.as_of, latest)
-        self._worker.start(work, lambda scenario: self._take(origin, scenario), on_error=failed)
+        self._worker.start(work, lambda scenario: self._take(origin, scenario), on_error=self._fail)
+
+    def _fail(self, error: Exception) -> None:
+        if isinstance(error, InputError):
+            self._context.say(f"The open event cannot be compared with the inbox. {error}")
+        else:
+            self._context.report(error)
 
     def _take(self, origin: Origin, new: Scenario) -> None:
-        document, old = self._document, origin.scenario
-        if origin is not self.origin or satellite_of(new.conjunctions) != satellite_of(old.conjunctions):
+        document, old, state = self._document, origin.scenario, self._document.state
+        if origin is not self.origin:
             return
-        origin.scenario, scenario, state = new, document.scenario, document.state
-        known = {each.identity for each in state.found}
-        news = tuple(each for each in new.conjunctions + new.others if each.identity not in known)
-        if document.satellite_id == satellite_of(new.conjunctions):
-            before = profile_settings(old)
-            scenario = scenario.with_settings({k: v for k, v in profile_settings(new).items() if v != before[k]})
-            if new.maneuver.flown != old.maneuver.flown or (news and new.maneuver.flown):
-                scenario = with_burns_of(scenario, new)
-            own = (each for each in scenario.findings if each not in old.findings or each in new.findings)
-            scenario = scenario.but(findings=tuple(dict.fromkeys([*own, *new.findings])))
+        origin.scenario, scenario = new, document.scenario
+        if document.satellite_id == new.conjunctions[0].primary.id:
+            scenario = _with_changes(scenario, old, new)
+        rows, known = new.conjunctions + new.others, {each.identity for each in state.found}
+        replaced = replaced_messages(rows, None)
+        news = tuple(each for index, each in enumerate(rows) if each.identity not in known and index not in replaced)
+        found, library = state.found, state.library
         if news:
-            chosen, found = Passes(scenario.conjunctions), (*state.found, *news)
-            scenario = choose(scenario, [*scenario.conjunctions, *(each for each in news if each in chosen)], found)
-            library = replace(state.library, conjunctions=(*state.library.conjunctions, *news))
-            document.edit(library=library, found=found, scenario=scenario)
+            found, library = (*found, *news), replace(library, conjunctions=(*library.conjunctions, *news))
             self._context.say("The inbox has newer messages about this satellite. They are added; plan again.")
-        else:
-            document.edit(scenario=scenario)
+        # An event whose burn this plan takes the place of must be planned for too.
+        together = Passes(scenario.conjunctions + (new.conjunctions if len(events(new.conjunctions)) > 1 else ()))
+        chosen = Passes(scenario.conjunctions)
+        joining = [each for each in found if each in together and (each in news or each not in chosen)]
+        if news or joining:
+            scenario = choose(scenario, [*scenario.conjunctions, *joining], found)
+        if news or scenario != document.scenario:
+            document.edit(library=library, found=found, scenario=scenario)
+            document.forget_edits()
+
+
+def _with_changes(scenario: Scenario, old: Scenario, new: Scenario) -> Scenario:
+    """What has changed between two of the inbox's scenarios, made to the user's. Their own edits stay otherwise."""
+    before = profile_settings(old)
+    scenario = scenario.with_settings(
+        {key: value for key, value in profile_settings(new).items() if value != before[key]}
+    )
+    if (new.maneuver.flown, new.maneuver.flown_in_messages) != (old.maneuver.flown, old.maneuver.flown_in_messages):
+        maneuver = scenario.maneuver.but(flown=new.maneuver.flown, flown_in_messages=new.maneuver.flown_in_messages)
+        scenario = scenario.but(maneuver=maneuver)
+    own = (each for each in scenario.findings if each not in old.findings or each in new.findings)
+    return scenario.but(findings=tuple(dict.fromkeys([*own, *new.findings])))

@@ -14,22 +14,22 @@ _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 # For each of `words.COLUMNS`: its tooltip, and a text as wide as it must be.
 DETAILS = {
-    "Event": ("Its number, by which the command line knows it.", "88888"),
+    "Event": ("Its number, by which the command line knows it.", "8888"),
     "Satellite": (
         "The object that has a profile, or else the one that its messages put first.",
         "INVENTED SOUNDER (99103)",
     ),
     "Debris": ("The other object.", "INVENTED DEBRIS 10 (99210)"),
-    "Level": ("When to act. See Help.", " attached "),
+    "Level": ("When to act. See Help.", " watch "),
     "Pc": ("The best Gaussian collision probability. The arrow compares it with the message before.", "8.88e-100 ▲"),
-    "TCA (UTC)": ("The time of closest approach.", "2088-88-88 88:88:88"),
+    "TCA (UTC)": ("The time of closest approach.", "2088-88-88 88:88"),
     "Decide by": (
         "The last time to commit to a burn at the normal price, by the satellite's profile.",
         "2088-88-88 88:88",
     ),
     "Time left": ("Until then.", "8.88 days"),
-    "Messages": ("How many there are about it.", "Messages"),
-    "Decision": ("The decision in force.", " burn planned "),
+    "CDMs": ("How many messages there are about it.", "CDMs"),
+    "Decision": ("The decision in force.", "burn planned"),
     "Changed": ("Since you last looked.", "was watch"),
     "Notes": ("What sets it apart. Select it for the details.", "Notes"),
 }
@@ -74,10 +74,12 @@ class EntryTable(QAbstractTableModel):
             return palette.VERDICTS["no_action"]
         if entry.needs_action and title == "Level" and entry.summary.level == "act":
             return palette.ACT
-        if title == "Notes" and entry.pc_with_burns:
+        if title == "Time left" and self._listing and not entry.is_past and entry.is_burn_due(self._listing.now):
+            return palette.CAUTION
+        if title == "Notes" and entry.pc_with_burns and entry.needs_action:
             return palette.ACT
         if entry.needs_action and title == "Decision" and entry.reopened:
-            return palette.ACT if entry.decisions[-1].is_burn else palette.CAUTION
+            return palette.ACT if entry.burn else palette.CAUTION
         return None
 
     def rowCount(self, parent: _Index | None = None) -> int:

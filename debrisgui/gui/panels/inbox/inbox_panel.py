@@ -86,12 +86,14 @@ class InboxPanel(QWidget):
         for text, suffix in (("Decision &memo…", ".pdf"), ("&Project…", SUFFIX)):
             menu.addAction(text, partial(self._export, suffix))
         self.withdraw = widgets.button(
-            "Withdraw…", "Take back its latest decision, as a slip.", lambda: commands.withdraw(self.selected[0])
+            "Withdraw…",
+            "Take back its latest decision, as a slip.",
+            lambda: commands.deciding.withdraw(self.selected[0]),
         )
         self.decide = widgets.button(
             "Decide…",
             "Watch or dismiss the selected events, or record a burn as flown.",
-            lambda: commands.decide_on(self.selected),
+            lambda: commands.deciding.on_entries(self.selected),
         )
         self.open = widgets.button("Open", "Look at the selected event on the Encounter page.", self.open_selected)
         self.plan = widgets.button(
@@ -119,7 +121,7 @@ class InboxPanel(QWidget):
         self._commands.export_event(self.selected[0], suffix)
 
     def _edit_profile(self) -> None:
-        self._commands.edit_profile(next((each.summary.satellite for each in self.selected), None))
+        self._commands.profiling.edit(next((each.summary.satellite for each in self.selected), None))
 
     def _take_time(self) -> None:
         if not self._syncing:

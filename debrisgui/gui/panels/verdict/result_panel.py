@@ -93,7 +93,7 @@ class ResultPanel(QWidget):
         self.wider_plan = widgets.button("Show its plan", "Select all the events of that plan.", self._show_wider_plan)
         self._link = inbox.link
         self.record = widgets.button(
-            "Record a decision…", "Keep it in the inbox, with this plan.", inbox.decide_on_plan
+            "Record a decision…", "Keep it in the inbox, with this plan.", inbox.deciding.on_plan
         )
         pinned = widgets.column(self.assumed, self.radius, self.wider_plan, self.record)
         pinned.setContentsMargins(widgets.MARGIN, 0, widgets.MARGIN, 0)

@@ -1,0 +1,110 @@
+"""Recording decisions on an inbox's events."""
+
+from collections.abc import Callable, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from debrisgui.analysis import units
+from debrisgui.analysis.result import Result
+from debrisgui.conjunction.events import Passes
+from debrisgui.gui.actions.inbox.browser import InboxBrowser
+from debrisgui.gui.actions.inbox.link import InboxLink
+from debrisgui.gui.actions.inbox.tasks import in_one_step
+from debrisgui.gui.app_context import AppContext
+from debrisgui.gui.dialogs.decision_dialog import DecisionDialog
+from debrisgui.inbox.deciding import BurnDueError, decide, withdraw_latest
+from debrisgui.inbox.listing import Entry
+from debrisgui.inbox.store.decisions import Kind
+from debrisgui.inbox.view import Shown, View
+from debrisgui.inbox.words import KINDS, alerts, decision_sentence
+
+
+class _Choice(NamedTuple):
+    """How to find the events, and then the arguments of `decide`."""
+
+    events: Callable[[View], Sequence[Shown]]
+    kind: Kind
+    note: str
+    plan: Result | None = None
+    was_not_flown: bool = False
+
+
+class Deciding:
+    """From the list, or from the plan on show. `reveal` brings the inbox's tab into sight."""
+
+    def __init__(self, context: AppContext, browser: InboxBrowser, link: InboxLink, reveal: Callable[[], None]) -> None:
+        self._context, self._browser, self._link, self._reveal = context, browser, link, reveal
+
+    def _record(
+        self, origin: tuple[Path, datetime | None], choice: _Choice, then: Callable[[], None] | None = None
+    ) -> None:
+        def task(view: View) -> str:
+            with view.inbox.changing():
+                each_made = (decide(view, each, *choice[1:]) for each in choice.events(view))
+                return f"Recorded for {units.count(sum(map(len, each_made)), 'event')}: {KINDS[choice.kind]}."
+
+        def failed(error: Exception) -> None:
+            if not isinstance(error, BurnDueError):
+                self._context.report(error)
+            elif self._context.ask(str(error), ["It was not flown", "Cancel"]) == "It was not flown":
+                self._record(origin, choice._replace(was_not_flown=True), then)
+
+        self._browser.change("Recording the decision", in_one_step(*origin, task), then, failed)
+
+    def on_entries(self, entries: Sequence[Entry]) -> None:
+        """On events as they are listed. A planned burn needs its plan, so it is recorded from that."""
+        path, as_of, first = self._browser.path, self._browser.as_of, entries[0].summary
+        about = f"{first.satellite.label} and {first.debris.label}, at {first.level}."
+        kinds: list[Kind] = ["watch", "dismiss", "burn_flown"]
+        if len(entries) > 1:
+            at_act = sum(each.summary.level == "act" for each in entries)
+            about, kinds = f"{len(entries):,} events, {at_act or 'none'} of them at act.", kinds[:2]
+        has_burn = any(each.burn and each.burn.kind == "burn_planned" for each in entries)
+        warnings = alerts(entries[0]) if len(entries) == 1 else []
+        if len(entries) > 1 and (count := sum(bool(alerts(each)) for each in entries)):
+            warnings.append(f"{count:,} of them are reopened, or are at act with a decided burn.")
+        if has_burn:
+            warnings.append("To watch or to dismiss calls the planned burn off.")
+        is_due = len(entries) == 1 and entries[0].is_burn_due(as_of or datetime.now(UTC))
+
+        def record(kind: Kind, note: str) -> None:
+            self._record((path, as_of), _Choice(lambda view: [each.shown for each in entries], kind, note))
+
+        DecisionDialog(
+            self._context, about, kinds, kinds[-1] if is_due else kinds[0], " ".join(warnings), record
+        ).open()
+
+    def on_plan(self, suggested: Kind | None = None) -> None:
+        """On the open project's event, with its plan."""
+        document, origin = self._context.document, self._link.origin
+        if not (self._context.commit_typing() and origin and (result := document.current_result)):
+            return
+        kinds: list[Kind] = ["watch", "dismiss"]
+        if any(each.role != "flown" and each.size_m_s for each in result.burns):
+            kinds = ["burn_planned", "burn_flown", *kinds]
+        rows, contents = result.scenario.conjunctions, document.contents()
+        first = result.outcomes[0].before.conjunction
+        about = first.label + (f", and {len(result.outcomes) - 1} more." if len(result.outcomes) > 1 else ".")
+        warning = "This plan is not safe, so a burn will not settle the event." if result.status == "infeasible" else ""
+
+        def kept() -> None:
+            if document.path is None and not document.state.library.objects:  # the inbox now holds all of it
+                document.mark_saved(None, contents)
+            self._reveal()
+
+        def record(kind: Kind, note: str) -> None:
+            own = [each for each in rows if each in Passes([first])]
+            self._record(
+                (origin.path, origin.as_of), _Choice(lambda view: [view.event_of(own)], kind, note, result), kept
+            )
+
+        DecisionDialog(self._context, about, kinds, suggested or kinds[0], warning, record).open()
+
+    def withdraw(self, entry: Entry) -> None:
+        def task(view: View) -> str:
+            return f"Withdrawn: {decision_sentence(withdraw_latest(view, entry.shown))}"
+
+        question = f"Withdraw this decision, as a slip?\n\n{decision_sentence(entry.decisions[-1])}"
+        if self._context.ask(question, ["Withdraw", "Cancel"]) == "Withdraw":
+            self._browser.change("Withdrawing the decision", in_one_step(self._browser.path, self._browser.as_of, task))

@@ -1,0 +1,61 @@
+"""Editing the profiles of an inbox's satellites."""
+
+from functools import partial
+from typing import Any
+
+from debrisgui.analysis.inputs.profile import Profile, profile_settings, with_profile
+from debrisgui.gui.actions.inbox.browser import InboxBrowser
+from debrisgui.gui.actions.inbox.link import InboxLink
+from debrisgui.gui.actions.inbox.tasks import in_one_step
+from debrisgui.gui.app_context import AppContext
+from debrisgui.gui.dialogs.profile_dialog import ProfileDialog
+from debrisgui.inbox.store.profiles import keep_profile, known_satellites, remove_profile
+from debrisgui.inbox.store.summaries import Body
+from debrisgui.inbox.view import View
+
+
+class Profiling:
+    """From the inbox, or from the settings of the open project."""
+
+    def __init__(self, context: AppContext, browser: InboxBrowser, link: InboxLink) -> None:
+        self._context, self._browser, self._link = context, browser, link
+
+    def edit(self, satellite: Body | None = None, starting_from: dict[str, Any] | None = None) -> None:
+        context, origin, path = self._context, self._link.origin, self._browser.path
+        if starting_from:
+            path = origin.path if origin else context.inbox_path
+
+        def save(kept: list[Profile], removed: list[Profile]) -> None:
+            def task(view: View) -> str:
+                with view.inbox.changing():
+                    for each in removed:
+                        remove_profile(view.inbox, each.object_id)
+                    for each in kept:
+                        keep_profile(view.inbox, each)
+                words = [f"The profile of {each.label} is kept." for each in kept]
+                return " ".join([*words, *(f"{each.label} is back on the default settings." for each in removed)])
+
+            then = partial(self._apply_to_open_files, kept) if path == context.inbox_path else None
+            self._browser.change("Keeping the profile", in_one_step(path, None, task, create=True), then)
+
+        def ask(known: dict[str, Profile]) -> None:
+            if satellite and (starting_from or satellite.id not in known):
+                known[satellite.id] = Profile(*satellite, starting_from or {})
+            ProfileDialog(self._context, known, satellite.id if satellite else "", save).open()
+
+        reading = in_one_step(path, None, lambda view: known_satellites(view.inbox))
+        self._context.jobs.add("Reading the profiles", lambda: reading, ask)
+
+    def _apply_to_open_files(self, profiles: list[Profile]) -> None:
+        """A saved project keeps its own settings, and an inbox's event follows by itself."""
+        document = self._context.document
+        own = next((each for each in profiles if each.object_id == document.satellite_id), None)
+        if own and not (document.path or self._link.origin) and profile_settings(document.scenario) != own.settings:
+            document.edit(scenario=with_profile(document.scenario, own))
+
+    def from_project(self) -> None:
+        """Offer the open project's settings as its satellite's profile."""
+        document = self._context.document
+        if self._context.commit_typing() and (satellite_id := document.satellite_id):
+            body = document.scenario.conjunctions[0].seen_from(satellite_id).primary
+            self.edit(Body(body.id, body.name), profile_settings(document.scenario))
