@@ -37,7 +37,7 @@ def test_from_a_dropped_file_to_a_report(app, pick, tmp_path):
     paused = playback.time_s
     app.qtbot.wait(60)
     assert playback.time_s == paused
-    assert (app.pixels() != picture).any()
+    app.wait(lambda: (app.pixels() != picture).any())
     app.qtbot.mouseClick(playback.timeline, LEFT, pos=QPoint(playback.timeline.width() // 2, 15))
     assert playback.time_s != paused
     playback.to_tca.trigger()
