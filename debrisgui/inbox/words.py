@@ -1,7 +1,7 @@
 """An entry in words and as JSON, the same for the window, the terminal and the exports."""
 
 from debrisgui.analysis import units
-from debrisgui.analysis.findings import ranked
+from debrisgui.analysis.findings import has, ranked
 from debrisgui.formats.results_json import Json, findings_json
 from debrisgui.inbox.listing import Entry, Listing
 from debrisgui.inbox.store.decisions import Decision, KeptPlan
@@ -130,6 +130,8 @@ def decision_sentence(decision: Decision) -> str:
 
 def headline(listing: Listing) -> str:
     """How many events are open, and how many of those need the user."""
+    if has(listing.findings, "empty_inbox"):
+        return "The inbox is empty."
     ahead = [each for each in listing.entries if not each.is_past]
     urgent = [each for each in ahead if each.needs_action]
     words = f"{units.count(len(ahead), 'open event')} at {format_utc(listing.now, 0)}: "
@@ -138,7 +140,11 @@ def headline(listing: Listing) -> str:
         words += f"{len(urgent):,} need{'s' if len(urgent) == 1 else ''} action. "
         words += f"Decide the first by {format_utc(first, 0)}." if first > listing.now else "The first is overdue."
     else:
-        words += "none needs action."
+        words += (
+            "none needs action, but a source has failed."
+            if has(listing.findings, "source_failed")
+            else "none needs action."
+        )
     if due := sum(each.is_burn_due(listing.now) for each in ahead):
         words += (
             f" Record whether {units.count(due, 'planned burn')} that fell due {'was' if due == 1 else 'were'} flown."

@@ -41,7 +41,7 @@ class Opened(NamedTuple):
     is_from_inbox: bool = False
 
 
-class _Read(NamedTuple):
+class Read(NamedTuple):
     """`library` is the new files' alone. `remark` says why the inbox gave no `profiles`, if it could not."""
 
     opened: Opened
@@ -51,16 +51,16 @@ class _Read(NamedTuple):
     remark: str
 
 
-def _with_inbox(opened: Opened, library: Library, is_added: bool, inbox_path: Path) -> _Read:
-    """An inbox that cannot be read must not keep files from opening."""
+def beside_inbox(opened: Opened, library: Library, is_added: bool, inbox_path: Path) -> Read:
+    """What was read, with the inbox's cautions. An inbox that cannot be read must not keep files from opening."""
     state = opened.state
     try:
         known = known_of(inbox_path, state.scenario, state.library.plans)
     except InputError as error:
-        return _Read(opened, library, is_added, {}, f"No satellite's profile is used. {error}")
+        return Read(opened, library, is_added, {}, f"No satellite's profile is used. {error}")
     if not opened.is_from_inbox:
         opened = opened._replace(state=replace(state, scenario=with_known(state.scenario, known)))
-    return _Read(opened, library, is_added, known.profiles, "")
+    return Read(opened, library, is_added, known.profiles, "")
 
 
 def _burn_records(library: Library) -> tuple[Scenario, ...]:
@@ -187,10 +187,10 @@ class Opening:
             halves = all(len(each.objects) == 1 and not each.conjunctions for each in (read, waiting))
             return (yield from _from_library(Library.merged([waiting, read]) if halves else read)), read, False
 
-        def with_inbox(project: Project, inbox_path: Path) -> Work[_Read]:
-            return _with_inbox(*(yield from work(project)), inbox_path)
+        def with_inbox(project: Project, inbox_path: Path) -> Work[Read]:
+            return beside_inbox(*(yield from work(project)), inbox_path)
 
-        def done(read: _Read) -> None:
+        def done(read: Read) -> None:
             self._context.document.profiles = read.profiles
             if self._adopt(read.opened, read.library, read.is_added, paths, f"{note} {read.remark}") and then:
                 then()

@@ -11,7 +11,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from debrisgui.formats.atomic import write_atomic
 from debrisgui.formats.project.file import SUFFIX, Project, load_project, save_project
-from debrisgui.gui.actions.opening import Opened, from_project
+from debrisgui.gui.actions.opening import Opened, beside_inbox, from_project
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker, as_work
 from debrisgui.home import data_folder
@@ -103,7 +103,11 @@ class Recovery(QObject):
             self._take(path)  # it stays on disk until the work is saved or given up
             self._context.say("Restored the unsaved work. Save it to keep it.")
 
-        self._context.jobs.add("Restoring", lambda: as_work(lambda: from_project(load_project(path))), restored)
+        def read(inbox_path: Path) -> Opened:
+            opened = from_project(load_project(path))
+            return beside_inbox(opened, opened.state.library, False, inbox_path).opened
+
+        self._context.jobs.add("Restoring", lambda: as_work(partial(read, self._context.inbox_path)), restored)
 
     def shut_down(self) -> None:
         """The user has saved or discarded the work, so its copy goes."""

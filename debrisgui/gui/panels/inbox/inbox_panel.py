@@ -60,9 +60,11 @@ class InboxPanel(QWidget):
         self.search.setMaximumWidth(widgets.ems(self, 17))
         self.search.textChanged.connect(self._display)
         self.with_past, self.is_dated = QCheckBox("Past events"), QCheckBox("As of")
-        self.with_past.setToolTip("Also list the events whose TCA has passed.")
-        self.is_dated.setToolTip(
-            "Show the inbox as it stood then: the messages created and the decisions made by then."
+        widgets.named(self.with_past, "Past events", "Also list the events whose TCA has passed.")
+        widgets.named(
+            self.is_dated,
+            "As of a date",
+            "Show the inbox as it stood then: the messages created and the decisions made by then.",
         )
         self.date = QDateTimeEdit(calendarPopup=True)
         self.date.setKeyboardTracking(False)
