@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from debrisgui.analysis import InputError
-from debrisgui.inbox.store import messages, rereading, schema
+from debrisgui.inbox.store import database, messages, rereading, schema
 from tests import made
 from tests.inboxes import CLEAR
 from tests.support import ROOT
@@ -73,7 +73,8 @@ DAMAGE = {
 
 
 @pytest.mark.parametrize("damage", DAMAGE)
-def test_a_damaged_or_newer_inbox_is_refused_and_left_untouched(box, cli, damage):
+def test_a_damaged_or_newer_inbox_is_refused_and_left_untouched(box, cli, damage, monkeypatch):
+    monkeypatch.setattr(database, "_ALWAYS_CHECKED_BYTES", 0)  # as for a large one, which is checked only if changed
     box.add(made.message())
     (news,) = made.written(box.folder / "in", made.message(3))
     DAMAGE[damage](box.path)

@@ -18,6 +18,7 @@ from debrisgui.home import data_folder
 from debrisgui.inbox.store import schema
 
 _PATIENCE_S = 60.0
+_ALWAYS_CHECKED_BYTES = 1_000_000  # which takes a few milliseconds
 _PAGE_BYTES = 16384  # several messages to a page
 _DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 _PACKED = (("documents", "content"), ("plans", "project"))
@@ -114,8 +115,9 @@ def _voucher(path: Path) -> tuple[Path, str]:
 def _vouch_for(path: Path) -> None:
     with suppress(OSError):
         voucher, stamp = _voucher(path)
-        voucher.parent.mkdir(parents=True, exist_ok=True)
-        voucher.write_text(stamp)
+        if path.stat().st_size > _ALWAYS_CHECKED_BYTES:
+            voucher.parent.mkdir(parents=True, exist_ok=True)
+            voucher.write_text(stamp)
 
 
 def _is_as_we_left_it(path: Path) -> bool:
