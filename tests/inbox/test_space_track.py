@@ -129,3 +129,8 @@ def test_the_password_goes_to_the_keyring_and_nowhere_else(sync, space_track, cl
 def test_a_password_is_not_sent_in_the_clear(sync, monkeypatch):
     monkeypatch.setenv("DEBRISGUI_SPACETRACK_URL", "http://space-track.invalid/")
     assert "only over https" in sync()[2]
+
+
+def test_an_inbox_whose_turn_another_has_taken_says_so(sync, cli, box, tmp_path):
+    cli("inbox", "sync", "--inbox", tmp_path / "other.sqlite")
+    assert not sync()[1]["synced"] and "not synced" in box.listing().findings[0].text

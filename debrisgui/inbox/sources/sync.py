@@ -12,7 +12,7 @@ from debrisgui.inbox.store.database import Inbox
 from debrisgui.inbox.store.messages import keep_documents
 from debrisgui.inbox.store.problems import LAST_SYNC, note_source
 from debrisgui.inbox.store.summaries import catch_up
-from debrisgui.orbits.times import format_utc
+from debrisgui.orbits.times import format_utc, parse_utc, seconds_between
 
 PAGE_ROWS = 500
 _SOURCE = "Space-Track"
@@ -62,7 +62,12 @@ def sync_messages(inbox: Inbox, session: SpaceTrack) -> Work[Added]:
     added = Added()
     try:
         yield from _pages(inbox, session, added)
-    except (NotDueError, ResourceError):
+    except NotDueError:
+        last = inbox.note(LAST_SYNC)
+        if not last or seconds_between(parse_utc(last), datetime.now(UTC)) > _TURN[0].span_s:
+            note_source(inbox, _SOURCE, problem="This inbox is not synced, since another took the account's turn.")
+        raise
+    except ResourceError:
         raise
     except InputError as error:
         note_source(inbox, _SOURCE, problem=f"The last sync did not finish. {error}")
