@@ -162,9 +162,8 @@ def command_parser(command: str) -> ArgumentParser:
     add("--no-drag", action="store_true", help="leave drag out")
     add("--seed", metavar="N", help="the same seed repeats a run exactly")
     add("--set", metavar="KEY=VALUE", action="append", default=[], help="set any scenario field; repeatable")
-    if command != "screen":
-        add("--no-profile", action="store_true", help="take nothing from the inbox, such as the satellite's profile")
-        add_inbox_option(parser, "take the satellite's profile from this inbox")
+    add("--no-profile", action="store_true", help="take nothing from the inbox, such as the satellite's profile")
+    add_inbox_option(parser, "take the satellite's profile from this inbox")
 
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON document")

@@ -7,11 +7,19 @@ from concurrent.futures import ThreadPoolExecutor
 from debrisgui.analysis.assess.levels import urgency
 from debrisgui.analysis.assess.table import assess, table_findings
 from debrisgui.analysis.findings import Finding, finding, without
+from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.result import Assessment
 from debrisgui.analysis.screen.screening import screen
 from debrisgui.cli import terminal
-from debrisgui.cli.inputs import apply_options, build_scenario, load_library, screening_executor, search_of
+from debrisgui.cli.inputs import (
+    apply_options,
+    build_scenario,
+    load_library,
+    screening_executor,
+    search_of,
+    with_own_profile,
+)
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_DONE
 from debrisgui.cli.terminal import with_progress
@@ -58,10 +66,11 @@ def run_assess(options: Namespace) -> int:
 def run_screen(options: Namespace) -> int:
     """List every approach to the primaries in a catalogue, or of every pair."""
     library = load_library(options)
-    scenario = apply_options(Scenario(), options)
     primary_ids = options.primary
     if not (primary_ids or options.all) and len(library.objects) == 2:
         primary_ids = library.ids_as_loaded[:1]
+    satellite_id = library.object_id(primary_ids[0]) if len(primary_ids) == 1 else None
+    scenario = apply_options(with_own_profile(Scenario(), satellite_id, Library(), options), options)
     wanted = set(map(library.object_id, options.secondary))
     with screening_executor(options) as executor:
         screening = with_progress(screen(library, primary_ids, search_of(options), executor, all_pairs=options.all))
@@ -72,7 +81,7 @@ def run_screen(options: Namespace) -> int:
             )
         shared = executor if len(found) >= _LEAST_SHARED_ROWS and not isinstance(executor, ThreadPoolExecutor) else None
         assessments = with_progress(assess(scenario.but(conjunctions=found), options.nonlinear, executor=shared))
-    loaded = library.load_findings + screening.findings
+    loaded = library.load_findings + screening.findings + scenario.findings
     window = {"start": format_utc(screening.start), "end": format_utc(search_of(options).end(screening.start))}
     lists = {name: getattr(screening, name) for name in ("left_out", "decaying", "stale")}
     _show_assessments(assessments, loaded, options, window | lists)

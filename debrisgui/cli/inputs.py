@@ -10,7 +10,7 @@ from debrisgui.analysis.executors import open_executor
 from debrisgui.analysis.findings import finding
 from debrisgui.analysis.inputs.history import plans_for
 from debrisgui.analysis.inputs.library import Library
-from debrisgui.analysis.inputs.profile import with_profile
+from debrisgui.analysis.inputs.profile import for_satellite, with_profile
 from debrisgui.analysis.inputs.replanning import NOT_FLOWN, Answer, carry_on
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.search import Search
@@ -124,7 +124,7 @@ def selected_scenario(library: Library, options: Namespace) -> Scenario:
 
 
 def with_own_profile(scenario: Scenario, satellite_id: str | None, library: Library, options: Namespace) -> Scenario:
-    """With the satellite's profile and the inbox's cautions, if there are any. A project keeps its own settings."""
+    """With the satellite's profile and the inbox's cautions, if there are any. A project keeps its own."""
     if options.inbox and not options.inbox.exists():
         raise InputError(f"{options.inbox}: there is no such inbox.")
     if options.no_profile:
@@ -134,9 +134,12 @@ def with_own_profile(scenario: Scenario, satellite_id: str | None, library: Libr
     except InputError as error:
         raise InputError(f"{error} To go on without the satellite's profile, add --no-profile.") from None
     scenario, profile = with_known(scenario, known), known.profiles.get(satellite_id or "")
-    if known.profiles and satellite_id is None and scenario.conjunctions and not library.scenario:
+    if known.profiles and satellite_id is None and not library.scenario:
         return scenario.but(findings=(*scenario.findings, finding("profiles_not_used")))
-    return with_profile(scenario, profile) if profile and not library.scenario else scenario
+    if library.scenario is None:
+        return with_profile(scenario, profile) if profile else scenario
+    is_projects_own = satellite_id == satellite_of(library.scenario.conjunctions)
+    return scenario if is_projects_own else for_satellite(scenario, satellite_id, known.profiles)
 
 
 def build_scenario(library: Library, options: Namespace) -> Scenario:
@@ -157,4 +160,5 @@ def replanned_scenario(library: Library, options: Namespace) -> Scenario:
     answers = [_ANSWERS[each] for each in options.includes_burn]
     with typed.about("--replan", options.replan):
         now = typed.instant(options.replan)
-    return apply_options(carry_on(plans, scenario, now, answers or None), options)
+    scenario = carry_on(plans, scenario, now, answers or None)
+    return apply_options(with_own_profile(scenario, plans[0].satellite.id, library, options), options)

@@ -72,14 +72,16 @@ def profile_in_force(scenario: Scenario) -> str | None:
 def for_satellite(scenario: Scenario, satellite_id: str | None, profiles: Mapping[str, Profile]) -> Scenario:
     """The settings once the user turns to a satellite: its own profile's, and never another's.
 
-    A risk model or an ε that they have changed stays. So does all that they typed before they chose any satellite.
+    A risk model or an ε that they have changed stays. So do limits that they typed before they chose a satellite.
     """
     in_force = profile_in_force(scenario)
     if satellite_id in (None, in_force) or (in_force is None and satellite_id not in profiles):
         return scenario
     before = profile_settings(profiles.get(in_force or "", Profile("")).scenario)
     typed = {key: value for key, value in profile_settings(scenario).items() if value != before[key]}
-    kept = {} if in_force or scenario.conjunctions else typed
+    kept = {}
+    if not (in_force or scenario.conjunctions):
+        kept = {key: value for key, value in typed.items() if not key.startswith("spacecraft.")}
     if typed.keys() & _RISK_KEYS:
         kept |= {key: scenario.setting(key) for key in _RISK_KEYS}
     return with_profile(scenario, profiles.get(satellite_id or "")).with_settings(kept)
