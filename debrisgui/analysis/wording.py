@@ -550,12 +550,16 @@ WORDING: dict[str, Wording] = {
     "inbox_has_later": _caution(
         "The inbox has a later message about {subject}, of {time}. Plan the event from the inbox to use it."
     ),
+    "catalogue_not_kept": _caution(
+        "The decided plan was made against a catalogue, which the inbox does not keep. Unless you have added one, "
+        "a new plan may harm what that one avoided."
+    ),
     "no_profile": _caution(
         "{subject} has no profile, so it is planned as {mass_kg:,g} kg with {thrust_n:g} N, and no time to commit."
     ),
     "profile_used": _note("The settings began as those in the profile of {subject}, of {mass_kg:,g} kg."),
     "profiles_not_used": _note(
-        "These files are of several satellites, so no profile is used. Give --primary to use one."
+        "No profile is used, since this is not of one satellite. Give one --primary to use its own."
     ),
     "not_for_inbox": _note("{subject}: holds {kind}. The inbox keeps only CDMs; open it to use the rest."),
 }

@@ -25,7 +25,7 @@ from debrisgui.formats.results_json import json_text
 from debrisgui.inbox import example, words
 from debrisgui.inbox.deciding import BurnDueError, decide, withdraw_latest
 from debrisgui.inbox.export import export_inbox
-from debrisgui.inbox.listing import Entry, Listing, list_events, mark_seen
+from debrisgui.inbox.listing import Entry, Listing, entry_for, list_events, mark_seen
 from debrisgui.inbox.scenarios import event_scenario
 from debrisgui.inbox.store.database import Inbox, default_path, open_inbox
 from debrisgui.inbox.store.decisions import burn_in_force
@@ -88,8 +88,7 @@ def _list(options: Namespace) -> int:
 def _show(options: Namespace) -> int:
     with _existing(options) as inbox:
         view, shown = _chosen(inbox, options)
-        listing = with_progress(list_events(inbox, view.as_of, with_past=shown.summary.tca <= view.now))
-        entry = next(each for each in listing.entries if each.number == shown.number)
+        entry, listing = with_progress(entry_for(view, shown))
         forecast = with_progress(forecast_if_any(event_scenario(view, shown)))
     if options.json:
         print(json_text(words.entry_json(entry) | {"forecast": forecast and forecast_json(forecast)}), end="")

@@ -7,7 +7,7 @@ from contextlib import suppress
 from datetime import timedelta
 
 from debrisgui.analysis.checks.coverage_checks import figures_with, rows_within_reach
-from debrisgui.analysis.findings import blockers
+from debrisgui.analysis.findings import blockers, has
 from debrisgui.analysis.inputs.history import new_burns
 from debrisgui.analysis.inputs.profile import Profile
 from debrisgui.analysis.inputs.scenario import Scenario
@@ -24,6 +24,8 @@ from debrisgui.inbox.scenarios import event_scenario
 from debrisgui.inbox.store.database import NotWritableError, storable
 from debrisgui.inbox.store.decisions import Decision, plan_of
 from debrisgui.inbox.view import Shown, View
+
+_EITHER_WAY = " The latest message may already include the burn, or may not, so the plan must hold either way."
 
 
 def _answer(view: View, question: str, basis: object, work_out: Callable[[], Work[str]]) -> Work[str]:
@@ -88,7 +90,8 @@ def _judged(view: View, shown: Shown, decision: Decision) -> Work[str]:
     try:
         result = yield from bare_plan(scenario.with_settings({"given": (nothing_new,)}))
         if causes := [*blockers(result.findings), *(each for each in result.findings if each.code == "still_at_act")]:
-            return f"The plan does not hold on the latest messages. {causes[0].text}"
+            doubt = _EITHER_WAY if has(result.findings, "flown_either_way") else ""
+            return f"The plan does not hold on the latest messages. {causes[0].text}{doubt}"
         return (yield from _broken_limits(view, shown, plan, decision))
     except InputError as error:
         return f"The plan cannot be checked on the latest messages: {error}"

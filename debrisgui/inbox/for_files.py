@@ -12,7 +12,7 @@ from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.result import Result
 from debrisgui.conjunction.events import SAME_EVENT_S, events
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.inbox.scenarios import TRACKED_WITHIN
+from debrisgui.inbox.burns import TRACKED_WITHIN
 from debrisgui.inbox.store.database import Inbox, open_inbox
 from debrisgui.inbox.store.decisions import burn_in_force, burn_records
 from debrisgui.inbox.store.messages import pass_key

@@ -10,6 +10,7 @@ from debrisgui.analysis.assess.levels import URGENCY
 from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.progress import Work
 from debrisgui.analysis.waiting.deadline import decide_by, normal_lead_s
+from debrisgui.errors import InputError
 from debrisgui.inbox.checks import at_act_with_burns, refutation, safe_lead_s
 from debrisgui.inbox.store.database import Inbox
 from debrisgui.inbox.store.decisions import Decision, burn_in_force
@@ -158,6 +159,16 @@ def _raised(view: View, shown: Shown, decision: Decision) -> str:
     return ""
 
 
+def _rests_on_lost_burn(shown: Shown, decisions: Sequence[Decision]) -> str:
+    """A message on the operator's ephemeris may have left `act` only by the burn that has just been called off."""
+    burn, summary = burn_in_force(decisions[:-1]), shown.summary
+    if burn is None or burn.kind != "burn_planned" or decisions[-1].is_burn or not _knows_all(decisions[-1], shown):
+        return ""
+    if summary.is_on_ephemeris and URGENCY[summary.level] < URGENCY[burn.level] and not _knows_all(burn, shown):
+        return f"Its latest message may include the burn that was called off. Without that, it was at {burn.level}."
+    return ""
+
+
 def _change(view: View, shown: Shown, seen: int) -> tuple[str | None, int]:
     """Its level when the user last looked, and how many messages have come since."""
     if shown.last_message <= seen:
@@ -183,7 +194,7 @@ def _entry(view: View, shown: Shown, decisions: Sequence[Decision], seen: int) -
         summary.satellite.id in view.profiles,
         decisions,
         *_change(view, shown, seen),
-        reopened=_raised(view, shown, decisions[-1]) if decisions else "",
+        reopened=(_raised(view, shown, decisions[-1]) or _rests_on_lost_burn(shown, decisions)) if decisions else "",
     )
 
 
@@ -247,3 +258,11 @@ def list_events(
     if not newest:
         findings.append(finding("empty_inbox", str(inbox.path)))
     return Listing(sorted(entries, key=lambda each: each.rank), view.now, as_of, tuple(findings), newest)
+
+
+def entry_for(view: View, shown: Shown) -> Work[tuple[Entry, Listing]]:
+    """One event as the list has it, and that list."""
+    listing = yield from list_events(view.inbox, view.as_of, with_past=shown.summary.tca <= view.now)
+    if entry := next((each for each in listing.entries if each.number == shown.number), None):
+        return entry, listing
+    raise InputError(f"Event {shown.number} has changed while it was being read. Try again.")

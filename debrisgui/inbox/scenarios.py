@@ -2,75 +2,32 @@
 
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
-from typing import NamedTuple
 
 from debrisgui.analysis.assess.standing import replaced_messages
 from debrisgui.analysis.findings import Finding, finding
-from debrisgui.analysis.inputs.flown_burns import includes, statement
-from debrisgui.analysis.inputs.history import each_once, new_burns
+from debrisgui.analysis.inputs.history import each_once
 from debrisgui.analysis.inputs.profile import with_profile
-from debrisgui.analysis.inputs.replanning import settled_by
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.settings import Burn, BurnInMessage
-from debrisgui.analysis.inputs.timing import usual_lead_s
-from debrisgui.analysis.result import Result
-from debrisgui.analysis.typed import duration_s
-from debrisgui.analysis.waiting.deadline import normal_lead_s
+from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.wording import Severity
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.formats.project.file import Project
-from debrisgui.inbox.store.decisions import Decision, plan_of
+from debrisgui.inbox.burns import (
+    NOT_DECIDED,
+    dealt_with,
+    decided_burns,
+    may_include,
+    planned_again,
+    with_budget_beyond,
+    with_burns,
+)
+from debrisgui.inbox.store.decisions import plan_of
 from debrisgui.inbox.store.problems import open_problems
 from debrisgui.inbox.store.summaries import Body
 from debrisgui.inbox.view import Shown, View
-from debrisgui.orbits.times import after, format_utc
+from debrisgui.orbits.times import format_utc
 
-TRACKED_WITHIN = timedelta(days=3)  # a message that is this much later than a burn is taken to include it
 _WEEK = timedelta(days=7)
-
-
-class DecidedBurns(NamedTuple):
-    """One event's burns that are on record as `flown`, and those of its plan in force that are only `planned`."""
-
-    flown: tuple[Burn, ...]
-    planned: tuple[Burn, ...]
-    plans: tuple[Result, ...]
-
-
-_NO_BURNS = DecidedBurns((), (), ())
-
-
-def _decided_burns(view: View, decisions: Sequence[Decision]) -> DecidedBurns:
-    """A later decision calls a planned burn off, unless its own plan took that burn as flown."""
-    flown: list[Burn] = []
-    planned: list[Burn] = []
-    plans = []
-    for decision in decisions:
-        if not decision.is_burn:
-            planned = []
-        elif decision.plan:
-            plans.append(plan := plan_of(view.inbox, decision.plan))
-            called_off = each_once(planned, but=plan.burns)
-            planned = [*each_once(planned, but=called_off), *new_burns([plan])]
-        if decision.kind == "burn_flown":
-            flown, planned = flown + planned, []
-    return DecidedBurns(each_once(flown), each_once(planned, but=flown), tuple(plans))
-
-
-def _with_burns(scenario: Scenario, burns: Sequence[Burn], plans: Sequence[Result]) -> Scenario:
-    """The burns as fixed. For a message that may or may not include one, the plan holds either way."""
-    messages = scenario.conjunctions + scenario.others
-    starts = {each.start for each in burns}
-    statements: list[BurnInMessage] = [
-        statement(burn, each, True)
-        for burn in burns
-        for each in messages
-        if each.created and each.created > burn.start + TRACKED_WITHIN
-    ]
-    statements += [each for plan in plans for each in settled_by(plan) if each.burn_start in starts]
-    maneuver = scenario.maneuver.but(flown_in_messages=tuple(dict.fromkeys(statements)))
-    lacking = (burn.but(role="flown") for burn in burns if not all(includes(each, burn, maneuver) for each in messages))
-    return scenario.but(maneuver=maneuver.but(flown=each_once(lacking)))
 
 
 def _burn_finding(code: str, burn: Burn) -> Finding:
@@ -87,36 +44,6 @@ def _standing(messages: Sequence[Conjunction]) -> list[Conjunction]:
     return [each for index, each in enumerate(messages) if index not in replaced]
 
 
-def _with_budget_beyond(scenario: Scenario, burns: Sequence[Burn]) -> Scenario:
-    """A profile's limits are for one plan, so other events' burns do not use them up."""
-    maneuver = scenario.maneuver
-    if maneuver.max_burns is not None:
-        maneuver = maneuver.but(max_burns=maneuver.max_burns + len(burns))
-    if maneuver.max_delta_v_m_s is not None:
-        maneuver = maneuver.but(max_delta_v_m_s=maneuver.max_delta_v_m_s + sum(each.size_m_s for each in burns))
-    return scenario.but(maneuver=maneuver)
-
-
-def _planned_again(
-    view: View, shown: Shown, decided: dict[int, DecidedBurns], now: datetime
-) -> tuple[list[Burn], set[int]]:
-    """The planned burns that a new plan for an event does not fly, and the other events that it must answer for.
-
-    A plan can add burns only after those that are fixed. So it takes the place of any that would be in its way.
-    """
-    summary, maneuver = shown.summary, view.profile(shown.summary.satellite.id).scenario.maneuver
-    start = max(now, after(summary.tca, -normal_lead_s(maneuver, summary.orbit_s)))
-    own = [each for each in decided.get(shown.number, _NO_BURNS).planned if each.start >= now]
-    dropped, joined = list(own), set()
-    for number, each in decided.items():
-        due = [burn for burn in each.planned if burn.start >= now]
-        if any(burn in own or burn.start > start for burn in due):
-            dropped += due
-            if any(burn in own or burn.start < summary.tca for burn in due):
-                joined.add(number)
-    return dropped, joined - {shown.number}
-
-
 def _with_profile_said(scenario: Scenario, view: View, satellite: Body) -> Scenario:
     scenario = with_profile(scenario, view.profiles.get(satellite.id))
     findings = [finding("source_failed", name, text=text) for name, text in open_problems(view.inbox)]
@@ -124,14 +51,6 @@ def _with_profile_said(scenario: Scenario, view: View, satellite: Body) -> Scena
         craft = scenario.spacecraft
         findings.append(finding("no_profile", satellite.label, mass_kg=craft.mass_kg, thrust_n=craft.thrust_n))
     return scenario.but(findings=(*scenario.findings, *findings))
-
-
-def _dealt_with(view: View, shown: Shown, decided: dict[int, DecidedBurns], others: Sequence[Shown]) -> set[int]:
-    """The events that have burns of their own, and are over before any burn for this one can start."""
-    summary, maneuver = shown.summary, view.profile(shown.summary.satellite.id).scenario.maneuver
-    leads_s = (duration_s(each, summary.orbit_s) for each in filter(None, [maneuver.lead, *maneuver.burn_at]))
-    earliest = after(summary.tca, -max(leads_s, default=usual_lead_s(summary.orbit_s)))
-    return {each.number for each in others if each.number in decided and each.summary.tca < earliest}
 
 
 def _dated_findings(view: View, shown: Shown) -> list[Finding]:
@@ -151,12 +70,12 @@ def event_scenario(view: View, shown: Shown, keeps_plans: bool = False) -> Scena
     satellite, tca = shown.summary.satellite, shown.summary.tca
     is_ahead = tca > view.now
     now = view.now if is_ahead else min(shown.summary.issued or tca, tca)
-    decided = {each[0].event: _decided_burns(view, each) for each in view.burn_records(now).get(satellite.id, ())}
-    dropped, joined = ([], set()) if keeps_plans else _planned_again(view, shown, decided, now)
+    decided = {each[0].event: decided_burns(view, each) for each in view.burn_records(now).get(satellite.id, ())}
+    dropped, joined = ([], set()) if keeps_plans else planned_again(view, shown, decided, now)
 
     chosen, others = _messages(view, shown.number, satellite.id), []
     ahead = sorted(view.ahead(now, satellite.id), key=lambda each: (each.summary.tca, each.summary.debris))
-    left_out = {shown.number} if keeps_plans else {shown.number, *_dealt_with(view, shown, decided, ahead)}
+    left_out = {shown.number} if keeps_plans else {shown.number, *dealt_with(view, shown, decided, ahead)}
     for each in ahead:
         if each.number in joined:
             chosen += _messages(view, each.number, satellite.id)
@@ -165,11 +84,13 @@ def event_scenario(view: View, shown: Shown, keeps_plans: bool = False) -> Scena
     scenario = _with_profile_said(Scenario(conjunctions=tuple(chosen), others=tuple(others)), view, satellite)
     scenario = scenario.with_settings({"now": now if is_ahead else None})
 
-    own = decided.get(shown.number, _NO_BURNS)
+    own = decided.get(shown.number, NOT_DECIDED)
     flown = [burn for each in decided.values() for burn in each.flown]
     planned = each_once((burn for each in decided.values() for burn in each.planned), but=[*flown, *dropped])
-    scenario = _with_burns(scenario, [*flown, *planned], [plan for each in decided.values() for plan in each.plans])
-    scenario = _with_budget_beyond(scenario, each_once(scenario.maneuver.flown, but=own.flown + own.planned))
+    scenario = with_burns(scenario, [*flown, *planned], [plan for each in decided.values() for plan in each.plans])
+    scenario = with_budget_beyond(scenario, each_once(scenario.maneuver.flown, but=own.flown + own.planned))
+    unconfirmed = may_include(_standing(chosen), dropped, [plan for each in decided.values() for plan in each.plans])
+    scenario = scenario.but(maneuver=scenario.maneuver.but(unconfirmed=each_once(unconfirmed)))
     starts = {each.start for each in scenario.maneuver.flown}
     findings = [
         _burn_finding("planned_burn_due" if each.start < now else "planned_burn_kept", each)
@@ -191,5 +112,7 @@ def event_project(view: View, shown: Shown) -> Project:
     if not (decisions and decisions[-1].is_burn and decisions[-1].plan):
         return Project(scenario=scenario)
     plan = plan_of(view.inbox, decisions[-1].plan)
+    if plan.catalogue:
+        scenario = scenario.but(findings=(*scenario.findings, finding("catalogue_not_kept")))
     is_unchanged = plan.scenario.with_settings({"now": scenario.maneuver.now}) == scenario
     return Project(scenario=plan.scenario if is_unchanged else scenario, result=plan)

@@ -15,6 +15,7 @@ from debrisgui.inbox.store.database import Inbox, NotWritableError
 from debrisgui.inbox.store.decisions import Decision, burn_records, decisions_on
 from debrisgui.inbox.store.grouping import with_norad_ids
 from debrisgui.inbox.store.profiles import profiles_of
+from debrisgui.inbox.store.rereading import read_again_if_upgraded
 from debrisgui.inbox.store.summaries import (
     NO_PROFILE,
     Event,
@@ -147,6 +148,7 @@ class View:
 
 def view_of(inbox: Inbox, as_of: datetime | None = None) -> Work[View]:
     """The view, once what an interrupted import left is assessed. One that cannot be kept is worked out as needed."""
+    yield from read_again_if_upgraded(inbox)
     with suppress(ResourceError, NotWritableError):
         yield from catch_up(inbox)
     return View(inbox, as_of)

@@ -136,6 +136,8 @@ def _waiting(resolved: Resolved, shrinking: Shrinking, lead_s: float) -> Work[Wa
 
 def _obstacle(resolved: Resolved, now: datetime, deadline: datetime) -> str:
     row = resolved.planned[0]
+    if resolved.scenario.maneuver.unconfirmed:
+        return "Its latest message may rest on a planned burn, which must then still be flown."
     if deadline <= now:
         return "The deadline has passed, so there is nothing to wait for."
     if row.assessment.along_pass or not row.assessment.pc_geometry:

@@ -86,6 +86,7 @@ class Summary(Record):
     messages: int
     trend: tuple[float | None, ...]
     hypothetical: bool
+    is_on_ephemeris: bool
     cautions: tuple[str, ...]
 
     def seen_from(self, object_id: str) -> "Summary":
@@ -182,6 +183,7 @@ def summarise(messages: Sequence[Message], profile: Profile) -> Summary:
         messages=len(messages),
         trend=tuple(each.pc for each in by_date.values() if each)[-_LONGEST_TREND:],
         hypothetical=lead.hypothetical,
+        is_on_ephemeris=bool(lead.primary.ephemeris_name),
         cautions=(*caution_texts(jump_findings(lead, earlier, profile.scenario)), *figures.cautions),
     )
 

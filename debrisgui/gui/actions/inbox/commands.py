@@ -46,6 +46,7 @@ class InboxCommands:
         self.deciding = Deciding(context, self.browser, self.link, reveal)
         self.profiling = Profiling(context, self.browser, self.link)
         self.monitor.changed.connect(self.browser.refresh)
+        self.browser.listed.connect(self.link.follow)
         self.monitor.clicked.connect(self.show_own)
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
 

@@ -87,6 +87,8 @@ class Deciding:
         first = result.outcomes[0].before.conjunction
         about = first.label + (f", and {len(result.outcomes) - 1} more." if len(result.outcomes) > 1 else ".")
         warning = "This plan is not safe, so a burn will not settle the event." if result.status == "infeasible" else ""
+        if origin.has_planned_burn:
+            warning += " The event has a planned burn, which any new decision here calls off. Cancel to keep it."
 
         def kept() -> None:
             if document.path is None and not document.state.library.objects:  # the inbox now holds all of it
@@ -99,7 +101,7 @@ class Deciding:
                 (origin.path, origin.as_of), _Choice(lambda view: [view.event_of(own)], kind, note, result), kept
             )
 
-        DecisionDialog(self._context, about, kinds, suggested or kinds[0], warning, record).open()
+        DecisionDialog(self._context, about, kinds, suggested or kinds[0], warning.strip(), record).open()
 
     def withdraw(self, entry: Entry) -> None:
         def task(view: View) -> str:

@@ -8,6 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer
 
 from debrisgui.analysis.assess.standing import replaced_messages
+from debrisgui.analysis.findings import without
 from debrisgui.analysis.inputs.profile import profile_settings
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.selection import choose
@@ -19,6 +20,7 @@ from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker
 from debrisgui.inbox.scenarios import event_project, event_scenario
 from debrisgui.inbox.sources.files import stamp_of
+from debrisgui.inbox.store.decisions import burn_in_force
 from debrisgui.inbox.view import View
 
 _EVERY_MS = 500
@@ -32,6 +34,7 @@ class Origin:
     as_of: datetime | None
     scenario: Scenario
     generation: int
+    has_planned_burn: bool = False
 
 
 class InboxLink(QObject):
@@ -44,8 +47,8 @@ class InboxLink(QObject):
         self._origin: Origin | None = None
         self._followed: object = None
         self._timer = QTimer(self, interval=_EVERY_MS)
-        self._timer.timeout.connect(self._follow)
-        context.document.subscribe(self._follow, "scenario")
+        self._timer.timeout.connect(self.follow)
+        context.document.subscribe(self.follow, "scenario")
 
     @property
     def origin(self) -> Origin | None:
@@ -57,7 +60,9 @@ class InboxLink(QObject):
             return from_project(event_project(view, view.numbered(number)))._replace(is_from_inbox=True)
 
         def opened() -> None:
-            self._origin = Origin(path, as_of, self._document.scenario, self._document.generation)
+            scenario = self._document.scenario
+            followed = scenario.but(findings=without(scenario.findings, "catalogue_not_kept"))  # so that it stays
+            self._origin = Origin(path, as_of, followed, self._document.generation)
             self._document.own_spacecraft = False  # it is this satellite's, and no other file's
             self._document.announce("result")
             self._timer.start()
@@ -74,7 +79,7 @@ class InboxLink(QObject):
         if is_live and (scenario.maneuver.now is None or scenario.maneuver.now < now):
             self._document.change_settings({"now": now})
 
-    def _follow(self) -> None:
+    def follow(self) -> None:
         """Ask again whenever the inbox has changed, or the user has turned to another of the satellite's events."""
         origin, rows = self.origin, self._document.scenario.conjunctions
         if origin is None:
@@ -85,12 +90,14 @@ class InboxLink(QObject):
             return
         self._followed, satellite_id = basis, origin.scenario.conjunctions[0].primary.id
 
-        def latest(view: View) -> Scenario:
+        def latest(view: View) -> tuple[Scenario, bool]:
             shown = view.event_of(rows if rows[0].involves(satellite_id) else origin.scenario.conjunctions)
-            return event_scenario(view, view.numbered(shown.number).seen_from(satellite_id))
+            burn = burn_in_force(view.decisions_on(shown))
+            scenario = event_scenario(view, view.numbered(shown.number).seen_from(satellite_id))
+            return scenario, burn is not None and burn.kind == "burn_planned"
 
         work = in_one_step(origin.path, origin.as_of, latest)
-        self._worker.start(work, lambda scenario: self._take(origin, scenario), on_error=self._fail)
+        self._worker.start(work, lambda found: self._take(origin, *found), on_error=self._fail)
 
     def _fail(self, error: Exception) -> None:
         if isinstance(error, InputError):
@@ -98,7 +105,8 @@ class InboxLink(QObject):
         else:
             self._context.report(error)
 
-    def _take(self, origin: Origin, new: Scenario) -> None:
+    def _take(self, origin: Origin, new: Scenario, has_planned_burn: bool) -> None:
+        origin.has_planned_burn = has_planned_burn
         document, old, state = self._document, origin.scenario, self._document.state
         if origin is not self.origin:
             return
@@ -132,5 +140,7 @@ def _with_changes(scenario: Scenario, old: Scenario, new: Scenario) -> Scenario:
     if (new.maneuver.flown, new.maneuver.flown_in_messages) != (old.maneuver.flown, old.maneuver.flown_in_messages):
         maneuver = scenario.maneuver.but(flown=new.maneuver.flown, flown_in_messages=new.maneuver.flown_in_messages)
         scenario = scenario.but(maneuver=maneuver)
+    if new.maneuver.unconfirmed != old.maneuver.unconfirmed:
+        scenario = scenario.but(maneuver=scenario.maneuver.but(unconfirmed=new.maneuver.unconfirmed))
     own = (each for each in scenario.findings if each not in old.findings or each in new.findings)
     return scenario.but(findings=tuple(dict.fromkeys([*own, *new.findings])))
