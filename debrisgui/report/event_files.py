@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from debrisgui.analysis import units
 from debrisgui.analysis.plan.planner import plan
 from debrisgui.analysis.progress import Work
 from debrisgui.analysis.studies.options import weigh_options
@@ -9,9 +10,11 @@ from debrisgui.analysis.waiting.forecast import forecast_if_any
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import write_atomic
 from debrisgui.formats.project.file import SUFFIX, save_project
+from debrisgui.inbox.listing import entry_for
 from debrisgui.inbox.scenarios import event_project
+from debrisgui.inbox.store.decisions import plan_of
 from debrisgui.inbox.view import Shown, View
-from debrisgui.inbox.words import decision_sentence
+from debrisgui.inbox.words import alerts, decision_sentence
 from debrisgui.report.memo import compose_memo
 from debrisgui.report.pdf import pdf_bytes
 
@@ -19,14 +22,24 @@ EVENT_FILES = {SUFFIX: "debrisgui project", ".pdf": "Decision memo"}
 
 
 def export_event(view: View, shown: Shown, path: Path) -> Work[None]:
-    """By the path's suffix. A memo has the decided plan if nothing has changed since, and else today's."""
+    """By the path's suffix. A memo has the decided plan while that holds, and else a new one."""
     if path.suffix.lower() not in EVENT_FILES:
         raise InputError(f"{path}: an event is exported as a project ({SUFFIX}) or as a decision memo (.pdf).")
     project = event_project(view, shown)
     if path.suffix.lower() == SUFFIX:
         save_project(project, path)
         return
-    result = project.current().result or (yield from plan(project.scenario))
-    options, forecast = (yield from weigh_options(result)), (yield from forecast_if_any(result.scenario, result))
-    record = [decision_sentence(each) for each in view.decisions_on(shown)]
-    write_atomic(path, pdf_bytes(compose_memo(result, options, forecast, record)))
+    entry, _ = yield from entry_for(view, shown)
+    remarks, burn = alerts(entry), entry.burn
+    if burn and burn.plan and not entry.reopened:
+        result, summary = plan_of(view.inbox, burn.plan), entry.summary
+        latest = f"The latest message has the event at {summary.level}, with a Pc of {units.probability(summary.pc)}."
+        remarks.append(f"The plan and the options below are those of the decision. {latest}")
+    else:
+        result = yield from plan(project.scenario)
+        if burn:
+            remarks.append("The plan below is a new one. It is not the burn that was decided on.")
+    options = yield from weigh_options(result)
+    forecast = yield from forecast_if_any(project.scenario, result if result.scenario == project.scenario else None)
+    record = [decision_sentence(each) for each in entry.decisions]
+    write_atomic(path, pdf_bytes(compose_memo(result, options, forecast, record, remarks)))

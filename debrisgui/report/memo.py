@@ -16,7 +16,7 @@ from debrisgui.report import choices, summary, waiting
 from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report
 from debrisgui.report.charts.assessment_charts import evolution_chart
 from debrisgui.report.contents import assumed_sentences
-from debrisgui.report.summary import Table
+from debrisgui.report.summary import Table, Verdict
 
 _MOST_LISTED = 4
 _UNDECIDED = (
@@ -54,7 +54,7 @@ def _basis(result: Result) -> str:
 
 
 def _blocks(
-    result: Result, options: Sequence[Option], forecast: Forecast | None, record: Sequence[str]
+    result: Result, options: Sequence[Option], forecast: Forecast | None, record: Sequence[str], remarks: Sequence[str]
 ) -> Iterator[Block]:
     yield _events(result)
     yield Heading("Decision")
@@ -63,6 +63,8 @@ def _blocks(
         if record
         else Paragraph(_UNDECIDED.replace(" ", "\N{NO-BREAK SPACE}"))
     )
+    if remarks:
+        yield Verdict("none", "As it stands", " ".join(remarks))
     yield Heading("If you burn")
     yield summary.verdict(result)
     yield Bullets((*assumed_sentences(result), *_cut_short(result.advice + result.cautions, "caution")))
@@ -85,14 +87,18 @@ def _blocks(
 
 
 def compose_memo(
-    result: Result, options: Sequence[Option], forecast: Forecast | None, record: Sequence[str] = ()
+    result: Result,
+    options: Sequence[Option],
+    forecast: Forecast | None,
+    record: Sequence[str] = (),
+    remarks: Sequence[str] = (),
 ) -> Report:
-    """`record` has a sentence for each decision so far, oldest first."""
+    """`record` has a sentence for each decision so far, oldest first. `remarks` say how it and the plan stand today."""
     result = with_file_names(result)
     as_of = f"As of {format_utc(forecast.now, 0)} · " if forecast else ""
     return Report(
         f"Decision memo: {result.satellite.label}",
         f"{as_of}{units.count(len(result.outcomes), 'event')} · debrisgui {result.version}",
-        tuple(_blocks(result, options, forecast, record)),
+        tuple(_blocks(result, options, forecast, record, remarks)),
         is_one_page=True,
     )

@@ -1,13 +1,14 @@
 """Profiles, deadlines and decisions, and what reopens an event."""
 
 import pytest
+from pypdf import PdfReader
 
 from debrisgui.analysis import InputError, Scenario, finish, plan
 from debrisgui.formats import load_project
 from debrisgui.inbox.alarms import Alarms
 from tests import made
 from tests.inboxes import ACT, CLEAR, WATCH
-from tests.support import codes
+from tests.support import IRIDIUM_TLE, codes
 
 
 def test_a_profile_sets_the_level_the_deadline_and_the_plan(box, cli):
@@ -285,7 +286,7 @@ def test_no_later_decision_ends_the_check_of_a_flown_burn_until_its_failure_is_d
     box.decide(-2, "burn_flown")
     box.decide(-1.9, kind)
     box.add(made.message(issued_h=-1.0, burns=[burn.but(dv_rtn_m_s=tuple(0.3 * each for each in burn.dv_rtn_m_s))]))
-    assert "does not hold" in box.entry(-0.8).reopened
+    assert "does not hold" in box.entry(-0.8).reopened and "either way" in box.entry(-0.8).reopened
     box.decide(-0.7, "dismiss")
     assert box.entry(-0.6).is_settled
 
@@ -349,3 +350,51 @@ def test_an_earlier_date_and_a_saved_project_do_not_pass_for_today(box, cli, tmp
     box.add(made.message(2, 0, ACT, -20))
     assert "inbox_as_of" in codes(box.scenario(-25), "caution") and "inbox_as_of" in codes(box.scenario(-15), "note")
     assert "inbox_has_later" in codes(cli("plan", tmp_path / "e.debris", "--inbox", box.path, "--json")[1], "caution")
+
+
+def memo_text(box, cli, at_h):
+    words = "--event", 1, "--inbox", box.path, "--as-of", made.hours(at_h)
+    assert cli("inbox", "export", box.folder / "memo.pdf", *words)[0] == 0
+    return " ".join(PdfReader(box.folder / "memo.pdf").pages[0].extract_text().split())
+
+
+def test_on_the_operators_ephemeris_a_repeat_lacks_the_burn_and_a_clear_message_may_rest_on_it(box, cli):
+    box.add(made.message(ephemeris="OP"))
+    burns = box.plan_burn(-20).burns
+    box.add(made.message(issued_h=-18, ephemeris="OP"))
+    assert box.entry(-17).is_settled
+    box.add(tighter(made.message(issued_h=-16, ephemeris="OP", burns=burns)))
+    assert box.entry(-15).is_settled and box.entry(-15).summary.level == "clear"
+    assert "burn_in_ephemeris" in codes(finish(plan(box.scenario(-15))), "caution")
+    assert "must then still be flown" in cli("inbox", "show", 1, "--inbox", box.path, "--as-of", made.hours(-15))[1]
+    box.decide(-14, "watch")
+    assert "called off" in box.entry(-13).reopened
+    box.add(made.message(issued_h=-12, ephemeris="OP"))
+    assert box.entry(-11).needs_action
+
+
+def test_a_memo_has_the_decided_plan_while_it_holds_and_says_when_it_has_another(box, cli):
+    box.add(made.message())
+    decided = finish(plan(box.scenario(-20).with_settings({"epsilon": 0.002})))
+    box.decide(-20, "burn_planned", result=decided)
+    size = f"{decided.burns[0].dv_rtn_m_s[1] * 1e3:.3f}"
+    assert size in memo_text(box, cli, -19)
+    box.add(moved_onto(decided.burns, issued_h=-18))
+    text = memo_text(box, cli, -17)
+    assert size not in text and "Reopened" in text and "not the burn that was decided on" in text
+
+
+def test_a_profile_follows_its_satellite_into_a_screening_and_not_into_anothers_plan(cli, tmp_path):
+    cli("inbox", "profile", "22675", "--set", "mass_kg=85", "--set", "least_hbr_m=40")
+    for primary, radius_m in (("22675", 40), ("24946", 20)):
+        assert (
+            cli("screen", IRIDIUM_TLE, "--primary", primary, "--threshold-km", 50, "--json")[1]["conjunctions"][0][
+                "hbr_m"
+            ]
+            == radius_m
+        )
+    source, saved = IRIDIUM_TLE, tmp_path / "saved.debris"
+    for primary, mass_kg in (("22675", 85), ("24946", 500), ("22675", 85)):
+        cli("plan", source, "--primary", primary, "--save", saved)
+        source = saved
+        assert load_project(saved).scenario.spacecraft.mass_kg == mass_kg
