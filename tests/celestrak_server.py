@@ -1,11 +1,11 @@
 """A local stand-in for CelesTrak."""
 
 import json
-import threading
 from contextlib import contextmanager
-from http.server import BaseHTTPRequestHandler, HTTPServer
+from http.server import BaseHTTPRequestHandler
 
 from tests.formats.samples import RECORDS
+from tests.local_server import local_server
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -25,13 +25,8 @@ class Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def serving(monkeypatch):
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+    with local_server(Handler, monkeypatch) as server:
         server.requests, server.answer, server.missing_bytes = [], (200, json.dumps(RECORDS)), 0
         server.headers = {}
         monkeypatch.setenv("DEBRISGUI_CELESTRAK_URL", f"http://127.0.0.1:{server.server_port}/gp.php")
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
-        thread = threading.Thread(target=server.serve_forever, args=(0.01,))
-        thread.start()
         yield server
-        server.shutdown()
-        thread.join()

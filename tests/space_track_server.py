@@ -1,10 +1,11 @@
 """A local stand-in for Space-Track, with its ways of failing."""
 
 import json
-import threading
 from contextlib import contextmanager
-from http.server import BaseHTTPRequestHandler, HTTPServer
+from http.server import BaseHTTPRequestHandler
 from urllib.parse import parse_qs, unquote
+
+from tests.local_server import local_server
 
 USER, PASSWORD = "operator@example.org", 'correct "horse" & staple'
 FIELDS = ("CDM_ID", "TCA", "GP_ID", "NORAD_CAT_ID", "EPOCH", "DECAY_DATE")
@@ -56,15 +57,10 @@ class Handler(BaseHTTPRequestHandler):
 @contextmanager
 def serving(monkeypatch):
     """`faults` gives a status and a body in place of the answer to the query of each number, from 1."""
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+    with local_server(Handler, monkeypatch) as server:
         server.requests, server.queries, server.faults, server.session, server.most_rows = [], [], {}, None, 2
         server.rows = {"cdm": [], "gp": [], "gp_history": []}
         monkeypatch.setenv("DEBRISGUI_SPACETRACK_URL", f"http://127.0.0.1:{server.server_port}/")
         monkeypatch.setenv("SPACETRACK_USER", USER)
         monkeypatch.setenv("SPACETRACK_PASSWORD", PASSWORD)
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
-        thread = threading.Thread(target=server.serve_forever, args=(0.01,))
-        thread.start()
         yield server
-        server.shutdown()
-        thread.join()
