@@ -58,7 +58,7 @@ def _last_safe_sentence(forecast: Forecast) -> str:
     if not (last and commit_by):
         return "On today's data no start gives a safe plan within the satellite's limits."
     if not last.delta_v_m_s:
-        return "Today's message, as it stands, needs no further burn."
+        return "On today's data, and with any burn already decided on, no further burn is needed."
     words = (
         f"On today's data the last safe plan starts at {_before_tca(last.lead_s)}, and costs "
         f"{units.speed(last.delta_v_m_s)}."

@@ -16,7 +16,7 @@ from tests.inboxes import ACT, CLEAR, WATCH, Box, this_week
 
 
 @pytest.fixture(autouse=True)
-def quick_folder(monkeypatch):
+def quick_folder_and_no_real_notification(monkeypatch, notifications):
     monkeypatch.setattr(folder, "QUIET_S", 0.2)
 
 
