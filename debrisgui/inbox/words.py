@@ -1,6 +1,7 @@
 """An entry in words and as JSON, the same for the window, the terminal and the exports."""
 
 from debrisgui.analysis import units
+from debrisgui.analysis.assess.levels import pc_trend
 from debrisgui.analysis.findings import has, ranked
 from debrisgui.formats.results_json import Json, findings_json
 from debrisgui.inbox.listing import Entry, Listing
@@ -24,17 +25,12 @@ COLUMNS = (
     "Changed",
     "Notes",
 )
-_LEAST_TREND = 1.05
 
 
 def trend(summary: Summary) -> str | None:
     """How the Pc compares with that of the message before, if there is one."""
     before, latest = (None, None, *summary.trend)[-2:]
-    if before is None or latest is None:
-        return None
-    if max(before, latest) <= _LEAST_TREND * min(before, latest):
-        return "steady"
-    return "rising" if latest > before else "falling"
+    return pc_trend(before, latest)
 
 
 def change_words(entry: Entry) -> str:

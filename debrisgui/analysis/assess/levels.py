@@ -6,6 +6,7 @@ from debrisgui.analysis.findings import Finding, blockers
 from debrisgui.analysis.inputs.settings import LevelSettings
 from debrisgui.analysis.result import Assessment, Level
 
+_LEAST_TREND = 1.05
 URGENCY = {"act": 3, "watch": 2, "clear": 1, "attached": 0}
 
 
@@ -26,3 +27,12 @@ def danger(assessment: Assessment) -> tuple[int, float, float]:
 def urgency(assessment: Assessment) -> tuple[bool, tuple[int, float, float]]:
     """A table's sort key, greatest first: real, standing rows come before superseded ones and what-ifs."""
     return assessment.superseded_by is None and not assessment.conjunction.hypothetical, danger(assessment)
+
+
+def pc_trend(earlier: float | None, latest: float | None) -> str | None:
+    """How a Pc compares with that of the message before: rising, falling or steady. None if either is unknown."""
+    if earlier is None or latest is None:
+        return None
+    if max(earlier, latest) <= _LEAST_TREND * min(earlier, latest):
+        return "steady"
+    return "rising" if latest > earlier else "falling"

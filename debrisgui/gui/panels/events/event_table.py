@@ -11,6 +11,7 @@ from PySide6.QtGui import QFont
 
 from debrisgui import palette
 from debrisgui.analysis import units
+from debrisgui.analysis.assess.levels import pc_trend
 from debrisgui.analysis.result import Assessment
 from debrisgui.formats.file_names import file_name
 from debrisgui.gui import widgets
@@ -43,18 +44,12 @@ COLUMNS = {
     "Notes": ("What sets the row apart. Point at a row for its findings.", "Notes"),
 }
 _TITLES = list(COLUMNS)
-_LEAST_TREND = 1.05
+_ARROWS: dict[str | None, str] = {"rising": " ▲", "falling": " ▼"}
 
 
 def _figures(assessment: Assessment, bound_model: str = "moment") -> tuple[str, str, str]:
     pc, bound = units.probability(assessment.pc), units.probability(assessment.risk(bound_model))
     return pc, bound, units.length(assessment.conjunction.miss_m)
-
-
-def _trend(pc: float | None, earlier: float | None) -> str:
-    if pc is None or earlier is None or max(pc, earlier) <= _LEAST_TREND * min(pc, earlier):
-        return ""
-    return " ▲" if pc > earlier else " ▼"
 
 
 class EventTable(QAbstractTableModel):
@@ -192,7 +187,7 @@ class EventTable(QAbstractTableModel):
         if kind == EVENT:
             arrow = {None: "\u2002", True: "▾", False: "▸"}[self.is_open(line)]
             name, plan = f"    {arrow} {conjunction.secondary.label}", self.plans.get(number)
-            pc += _trend(assessment.pc, self.events.earlier_pc(number))
+            pc += _ARROWS.get(pc_trend(self.events.earlier_pc(number), assessment.pc), "")
             if (count := len(self.events.groups[number])) > 1:
                 notes = f"{count} messages, {notes}".strip(", ")
         left_s = (conjunction.tca - self.now).total_seconds()
