@@ -66,9 +66,9 @@ def _keep(view: View, shown: Shown, kind: Kind, note: str, plan_id: int | None, 
 
 
 def _check_not_due(view: View, shown: Shown, burn: Decision | None) -> None:
-    if burn and burn.kind == "burn_planned" and burn.plan and burn.plan.start and burn.plan.start < view.now:
+    if burn and (start := burn.due_since(view.now)):
         raise BurnDueError(
-            f"Event {shown.number}'s planned burn was due at {format_utc(burn.plan.start, 0)}. "
+            f"Event {shown.number}'s planned burn was due at {format_utc(start, 0)}. "
             "If it was flown, record that first: later plans must know of it."
         )
 

@@ -69,7 +69,7 @@ class Entry:
     def is_burn_due(self, now: datetime) -> bool:
         """Whether its planned burn should have begun, and is not yet recorded as flown."""
         burn = self.burn
-        return bool(burn and burn.kind == "burn_planned" and burn.plan and burn.plan.start and burn.plan.start < now)
+        return bool(burn and burn.due_since(now))
 
     @property
     def is_settled(self) -> bool:

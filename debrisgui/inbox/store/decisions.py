@@ -53,6 +53,11 @@ class Decision(NamedTuple):
         """Whether it is a burn, planned or flown."""
         return self.kind in ("burn_planned", "burn_flown")
 
+    def due_since(self, now: datetime) -> datetime | None:
+        """When its burn should have begun, if that is past and the burn is only planned."""
+        start = self.plan.start if self.plan and self.kind == "burn_planned" else None
+        return start if start and start < now else None
+
 
 def _moment(time_s: float) -> datetime:
     return datetime.fromtimestamp(time_s, UTC)
