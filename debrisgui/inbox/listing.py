@@ -254,7 +254,7 @@ def list_events(
     ]
     for index in urgent[:_MOST_DEADLINES_CHECKED]:
         entries[index] = yield from _with_deadline_checked(view, entries[index])
-    findings = [finding("source_failed", name, text=text) for name, text in open_problems(inbox)]
+    findings = open_problems(inbox)
     if not newest:
         findings.append(finding("empty_inbox", str(inbox.path)))
     return Listing(sorted(entries, key=lambda each: each.rank), view.now, as_of, tuple(findings), newest)

@@ -46,7 +46,7 @@ def _standing(messages: Sequence[Conjunction]) -> list[Conjunction]:
 
 def _with_profile_said(scenario: Scenario, view: View, satellite: Body) -> Scenario:
     scenario = with_profile(scenario, view.profiles.get(satellite.id))
-    findings = [finding("source_failed", name, text=text) for name, text in open_problems(view.inbox)]
+    findings = open_problems(view.inbox)
     if satellite.id not in view.profiles:
         craft = scenario.spacecraft
         findings.append(finding("no_profile", satellite.label, mass_kg=craft.mass_kg, thrust_n=craft.thrust_n))

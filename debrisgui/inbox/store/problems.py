@@ -1,5 +1,6 @@
 """The sources that were read, and those that failed. A file that cannot be read may hide an event."""
 
+from debrisgui.analysis.findings import Finding, finding
 from debrisgui.inbox.store.database import Inbox, storable
 
 LAST_SYNC = "last sync"
@@ -23,9 +24,10 @@ def last_read(inbox: Inbox, name: str) -> tuple[str, int, str]:
     return rows[0] if rows else ("", 0, "")
 
 
-def open_problems(inbox: Inbox) -> list[tuple[str, str]]:
-    """Each source that failed and has not been mended or dismissed, with the cause."""
-    return inbox.rows("SELECT name, problem FROM sources WHERE problem != '' AND NOT is_dismissed")
+def open_problems(inbox: Inbox) -> list[Finding]:
+    """A finding for each source that failed and has not been mended or dismissed, with the cause."""
+    rows = inbox.rows("SELECT name, problem FROM sources WHERE problem != '' AND NOT is_dismissed")
+    return [finding("source_failed", name, text=text) for name, text in rows]
 
 
 def dismiss_problems(inbox: Inbox) -> None:
