@@ -70,7 +70,8 @@ def event_scenario(view: View, shown: Shown, keeps_plans: bool = False) -> Scena
     satellite, tca = shown.summary.satellite, shown.summary.tca
     is_ahead = tca > view.now
     now = view.now if is_ahead else min(shown.summary.issued or tca, tca)
-    decided = {each[0].event: decided_burns(view, each) for each in view.burn_records(now).get(satellite.id, ())}
+    records = view.burn_records(now)
+    decided = {each[0].event: decided_burns(view, each) for each in records.get(satellite.id, ())}
     dropped, joined = ([], set()) if keeps_plans else planned_again(view, shown, decided, now)
 
     chosen, others = _messages(view, shown.number, satellite.id), []
@@ -85,11 +86,12 @@ def event_scenario(view: View, shown: Shown, keeps_plans: bool = False) -> Scena
     scenario = scenario.with_settings({"now": now if is_ahead else None})
 
     own = decided.get(shown.number, NOT_DECIDED)
+    plans = [plan for each in decided.values() for plan in each.plans]
     flown = [burn for each in decided.values() for burn in each.flown]
     planned = each_once((burn for each in decided.values() for burn in each.planned), but=[*flown, *dropped])
-    scenario = with_burns(scenario, [*flown, *planned], [plan for each in decided.values() for plan in each.plans])
+    scenario = with_burns(scenario, [*flown, *planned], plans)
     scenario = with_budget_beyond(scenario, each_once(scenario.maneuver.flown, but=own.flown + own.planned))
-    unconfirmed = may_include(_standing(chosen), dropped, [plan for each in decided.values() for plan in each.plans])
+    unconfirmed = may_include(_standing(chosen), dropped, plans)
     scenario = scenario.but(maneuver=scenario.maneuver.but(unconfirmed=each_once(unconfirmed)))
     starts = {each.start for each in scenario.maneuver.flown}
     findings = [
@@ -100,7 +102,7 @@ def event_scenario(view: View, shown: Shown, keeps_plans: bool = False) -> Scena
     for burn in each_once(dropped, but=own.planned):
         is_replaced = any(burn in decided[number].planned for number in joined)
         findings.append(_burn_finding("planned_burn_replaced" if is_replaced else "planned_burn_later", burn))
-    if shown.summary.debris.id in view.burn_records(now):
+    if shown.summary.debris.id in records:
         findings.append(finding("debris_has_burned", shown.summary.debris.label))
     return scenario.but(findings=(*scenario.findings, *findings, *_dated_findings(view, shown)))
 
