@@ -48,7 +48,7 @@ def findings_text(findings: Sequence[Finding]) -> str:
 
 def wait_text(forecast: Forecast | None) -> str:
     """The forecast, to follow other text."""
-    return notes_text("Wait or burn", [*waiting.wait_sentences(forecast), waiting.LIMITS] if forecast else [ONLY_FOR])
+    return notes_text("Wait or burn", waiting.wait_sentences(forecast) if forecast else [ONLY_FOR])
 
 
 def no_target_text(outlook: Outlook) -> str:

@@ -75,7 +75,7 @@ def _blocks(
     yield Paragraph(_basis(result))
     yield Heading("If you wait: a forecast")
     if forecast:
-        yield Bullets((*waiting.wait_sentences(forecast), waiting.LIMITS))
+        yield Bullets(tuple(waiting.wait_sentences(forecast)))
     else:
         yield Paragraph(ONLY_FOR)
     if options:

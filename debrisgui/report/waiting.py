@@ -7,7 +7,7 @@ from debrisgui.analysis.waiting.forecast import Forecast, Waiting
 from debrisgui.orbits.times import format_utc, seconds_between
 
 WAIT = "Wait"
-LIMITS = (
+_LIMITS = (
     "A forecast makes nothing safe. It takes the messages' covariances as right, prices this event alone, and does not "
     "look at the catalogue."
 )
@@ -84,6 +84,6 @@ def _waiting_sentences(forecast: Forecast, waiting: Waiting) -> list[str]:
 
 
 def wait_sentences(forecast: Forecast) -> list[str]:
-    """All that there is to say of waiting, the deadline first."""
+    """All that there is to say of waiting, from the deadline to the limits of a forecast."""
     waiting = _waiting_sentences(forecast, forecast.waiting) if forecast.waiting else [forecast.obstacle]
-    return [_deadline_sentence(forecast), *waiting, _last_safe_sentence(forecast)]
+    return [_deadline_sentence(forecast), *waiting, _last_safe_sentence(forecast), _LIMITS]

@@ -99,7 +99,7 @@ class EntryDetails(QWidget):
         summary, wait = entry.summary, []
         if _wants_forecast(entry):
             wait = ["Forecasting…" if self._worker.busy else "There is no forecast for this event."]
-            wait = [*waiting.wait_sentences(self.forecast), waiting.LIMITS] if self.forecast else wait
+            wait = waiting.wait_sentences(self.forecast) if self.forecast else wait
         cautions = [*map(in_form_terms, summary.cautions), *([] if entry.has_profile or not wait else [_NO_PROFILE])]
         self.words.setText(
             f"<b>{html.escape(f'{summary.satellite.label} and {summary.debris.label}')}</b>"

@@ -159,7 +159,7 @@ class ResultPanel(QWidget):
     def _show_options(self) -> None:
         result, options = self._result, self._document.current_options
         forecast = self._document.current_forecast if result else None
-        sentences = [*waiting.wait_sentences(forecast), waiting.LIMITS] if forecast else []
+        sentences = waiting.wait_sentences(forecast) if forecast else []
         self.forecast.setText(widgets.markup_notes("Wait or burn: a forecast", sentences))
         self.forecast.setVisible(forecast is not None)
         self._options_part.setVisible(result is not None)
