@@ -58,6 +58,11 @@ def span(seconds: float) -> str:
     return f"{seconds / 86400:,.0f} days" if abs(seconds) >= 100 * 86400 else f"{seconds / 86400:.3g} days"
 
 
+def from_tca(lead_s: float) -> str:
+    """A time that is `lead_s` before TCA, such as T−3 h, which no line break splits."""
+    return f"T{'−' if lead_s >= 0 else '+'}{span(abs(lead_s))}".replace(" ", "\N{NO-BREAK SPACE}")
+
+
 def count(number: int, noun: str) -> str:
     """A number and its noun: "1 burn", "2 burns"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

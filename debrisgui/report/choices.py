@@ -61,7 +61,7 @@ def _burn_time(result: Result) -> str:
     if not burns:
         return "none"
     lead_s = seconds_between(burns[0].start, result.outcomes[0].before.conjunction.tca)
-    when = f"T{'−' if lead_s >= 0 else '+'}{units.span(abs(lead_s))}".replace(" ", "\N{NO-BREAK SPACE}")
+    when = units.from_tca(lead_s)
     return when if len(burns) == 1 else f"{len(burns)} burns from {when}"
 
 

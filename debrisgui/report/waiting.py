@@ -26,10 +26,6 @@ def _price(delta_v_m_s: float) -> str:
     return units.speed(delta_v_m_s) if delta_v_m_s else "no burn"
 
 
-def _before_tca(lead_s: float) -> str:
-    return f"T−{units.span(lead_s)}".replace(" ", "\N{NO-BREAK SPACE}")
-
-
 def wait_cells(forecast: Forecast) -> dict[str, str]:
     """Its column among the options, by the titles of the rows."""
     waiting, cells = forecast.waiting, {"Holds for": "forecast only"}
@@ -40,7 +36,7 @@ def wait_cells(forecast: Forecast) -> dict[str, str]:
     return cells | {
         "Verdict": f"{chance_words(waiting.chance_at_act)} at act",
         "Δv": f"likely {_price(waiting.likely_m_s)}{bad_case}",
-        "Burn time": f"from {_before_tca(lead_s)}",
+        "Burn time": f"from {units.from_tca(lead_s)}",
         "Pc": f"likely {units.probability(waiting.likely_pc) if waiting.likely_pc > 1e-12 else '< 1e-12'}",
     }
 
@@ -60,7 +56,7 @@ def _last_safe_sentence(forecast: Forecast) -> str:
     if not last.delta_v_m_s:
         return "On today's data, and with any burn already decided on, no further burn is needed."
     words = (
-        f"On today's data the last safe plan starts at {_before_tca(last.lead_s)}, and costs "
+        f"On today's data the last safe plan starts at {units.from_tca(last.lead_s)}, and costs "
         f"{units.speed(last.delta_v_m_s)}."
     )
     if commit_by <= forecast.now:
