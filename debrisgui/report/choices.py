@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 from debrisgui.analysis import units
 from debrisgui.analysis.findings import has
+from debrisgui.analysis.inputs.history import new_delta_v_m_s
 from debrisgui.analysis.plan.hindsight import has_news, knowledge, true_miss_rtn_m
 from debrisgui.analysis.plan.orbit_change import orbit_change
 from debrisgui.analysis.result import Replay, Result
 from debrisgui.analysis.studies.options import NO_BURN, ROBUST, Option
-from debrisgui.analysis.waiting.deadline import new_delta_v_m_s
 from debrisgui.analysis.waiting.forecast import Forecast
 from debrisgui.numeric import norm
 from debrisgui.orbits.times import seconds_between

@@ -72,6 +72,11 @@ def new_burns(plans: Iterable[Result]) -> list[Burn]:
     return [burn for each in plans for burn in each.burns if burn.role != "flown"]
 
 
+def new_delta_v_m_s(plan: Result) -> float:
+    """The Δv of a plan's burns that are still to be flown."""
+    return sum((each.size_m_s for each in new_burns([plan])), 0.0)
+
+
 def may_have_burned(scenario: Scenario, plans: Iterable[Result], data_date: datetime) -> bool:
     """Whether a satellite's scenario has burns on record, or its plans have any that were due by the data's date."""
     planned = (burn for each in plans for burn in each.burns)

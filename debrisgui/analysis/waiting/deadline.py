@@ -4,13 +4,13 @@ import math
 from datetime import datetime
 from typing import NamedTuple
 
+from debrisgui.analysis.inputs.history import new_delta_v_m_s
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.inputs.settings import ManeuverSettings
 from debrisgui.analysis.inputs.timing import usual_lead_s
 from debrisgui.analysis.plan.planner import bare_plan
 from debrisgui.analysis.progress import Progress, Work, relay
 from debrisgui.analysis.resolve import Resolved, known_from
-from debrisgui.analysis.result import Result
 from debrisgui.analysis.typed import duration_s
 from debrisgui.errors import InputError
 from debrisgui.orbits.constants import DAY_S
@@ -40,11 +40,6 @@ def decide_by(tca: datetime, lead_s: float, maneuver: ManeuverSettings, orbit_s:
     """The last whole minute at which one can commit to thrust from `lead_s` before TCA."""
     notice_s = min(lead_s + duration_s(maneuver.commit, orbit_s), 365 * DAY_S)
     return after(tca, -notice_s).replace(second=0, microsecond=0)
-
-
-def new_delta_v_m_s(result: Result) -> float:
-    """The Δv of a plan's burns that are still to be flown."""
-    return sum((each.size_m_s for each in result.burns if each.role != "flown"), 0.0)
 
 
 def starting_from(resolved: Resolved, lead_s: float) -> Scenario:

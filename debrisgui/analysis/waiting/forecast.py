@@ -8,6 +8,7 @@ import numpy as np
 
 from debrisgui.analysis.assess.table import assess_rows
 from debrisgui.analysis.checks.judge import COST_CHECKS
+from debrisgui.analysis.inputs.history import new_delta_v_m_s
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.analysis.plan.attempts import judged_attempt
 from debrisgui.analysis.plan.planner import bare_plan
@@ -19,7 +20,6 @@ from debrisgui.analysis.waiting.deadline import (
     deadline_start,
     decide_by,
     last_safe_start,
-    new_delta_v_m_s,
     normal_lead_s,
     starting_from,
 )

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any, Literal, NamedTuple
 
-from debrisgui.analysis.inputs.history import new_burns
+from debrisgui.analysis.inputs.history import new_burns, new_delta_v_m_s
 from debrisgui.analysis.result import Level, Result
 from debrisgui.formats.project.file import Project, parse_project, project_text
 from debrisgui.inbox.store.database import Inbox, storable
@@ -117,7 +117,7 @@ def keep_plan(inbox: Inbox, plan: Result) -> int:
     """Keep a plan as a project file, which every later release opens. Returns its id."""
     packed = zlib.compress(project_text(Project(scenario=plan.scenario, result=plan)).encode("utf-8", "replace"))
     burns = new_burns([plan])
-    values = plan.satellite.id, burns[0].start.timestamp() if burns else None, sum(each.size_m_s for each in burns)
+    values = plan.satellite.id, burns[0].start.timestamp() if burns else None, new_delta_v_m_s(plan)
     return int(inbox.run("INSERT INTO plans VALUES (NULL, ?, ?, ?, ?)", (*values, packed)).lastrowid or 0)
 
 

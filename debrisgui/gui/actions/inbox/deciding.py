@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from debrisgui.analysis import units
+from debrisgui.analysis.inputs.history import new_delta_v_m_s
 from debrisgui.analysis.result import Result
 from debrisgui.conjunction.events import Passes
 from debrisgui.gui.actions.inbox.browser import InboxBrowser
@@ -81,7 +82,7 @@ class Deciding:
         if not (self._context.commit_typing() and origin and (result := document.current_result)):
             return
         kinds: list[Kind] = ["watch", "dismiss"]
-        if any(each.role != "flown" and each.size_m_s for each in result.burns):
+        if new_delta_v_m_s(result) > 0:
             kinds = ["burn_planned", "burn_flown", *kinds]
         rows, contents = result.scenario.conjunctions, document.contents()
         first = result.outcomes[0].before.conjunction
