@@ -20,6 +20,14 @@ def write_error(what: str, error: OSError) -> InputError:
     return kind(f"{what}: {error.strerror or error}.")
 
 
+def make_folder(folder: Path) -> None:
+    """Make a folder and its parents, if need be."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise write_error(f"{folder}: the folder cannot be made", error) from None
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A scratch path beside `path`, which takes its place only if the block ends well."""

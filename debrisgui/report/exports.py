@@ -16,7 +16,7 @@ from debrisgui.analysis.studies.options import Option
 from debrisgui.analysis.waiting.forecast import Forecast
 from debrisgui.conjunction.events import events
 from debrisgui.errors import InputError
-from debrisgui.formats.atomic import file_stem, replacing, write_error
+from debrisgui.formats.atomic import file_stem, make_folder, replacing
 from debrisgui.formats.ccsds.orbit_messages import opm_text, standing_of
 from debrisgui.formats.ccsds.writing import after_cdm_text, cdm_text
 from debrisgui.formats.project.file import SUFFIX, Project, project_text
@@ -175,8 +175,5 @@ def write_files(makers: Mapping[Path, Callable[[], str | bytes]]) -> Work[list[P
 
 def write_folder(folder: Path, exports: Exports) -> Work[list[Path]]:
     """Write the files into a folder, which is made if need be. Returns their paths."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise write_error(f"{folder}: the folder cannot be made", error) from None
+    make_folder(folder)
     return (yield from write_files({folder / name: make for name, make in exports.items()}))

@@ -8,7 +8,7 @@ import keyring
 from keyring.errors import KeyringError
 
 from debrisgui.errors import InputError
-from debrisgui.formats.atomic import write_atomic, write_error
+from debrisgui.formats.atomic import make_folder, write_atomic
 from debrisgui.home import data_folder
 
 _SERVICE = "debrisgui Space-Track"
@@ -53,8 +53,5 @@ def remember(account: Account) -> None:
             f"{PASSWORD_VARIABLE} in its place."
         ) from None
     folder = data_folder() / "space-track"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise write_error(f"{folder}: the folder cannot be made", error) from None
+    make_folder(folder)
     write_atomic(folder / "user", account.user)

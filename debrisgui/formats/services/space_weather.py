@@ -3,7 +3,7 @@
 import time
 
 from debrisgui.errors import InputError
-from debrisgui.formats.atomic import write_atomic, write_error
+from debrisgui.formats.atomic import make_folder, write_atomic
 from debrisgui.formats.services.celestrak import FRESH_S, download
 from debrisgui.orbits.precise.space_weather import FILE_NAME, coverage_of, downloaded_file, table_in_use
 
@@ -15,11 +15,9 @@ def update_space_weather() -> str:
         content, done = download(f"/SpaceData/{FILE_NAME}"), "The space weather is updated."
         try:
             coverage_of(content.decode("ascii", "replace"))
-            path.parent.mkdir(parents=True, exist_ok=True)
         except InputError as error:
             raise InputError(f"CelesTrak answered, but {error}. The earlier table stays in use.") from None
-        except OSError as error:
-            raise write_error(f"{path.parent}: the folder cannot be made", error) from None
+        make_folder(path.parent)
         write_atomic(path, content)
     coverage = table_in_use()[1]
     return f"{done} It is measured up to {coverage.measured:%F}, and forecast by the day up to {coverage.daily:%F}."
