@@ -46,7 +46,6 @@ class InboxMonitor(QObject):
     """`changed` follows any change to the file, by this window or by a scheduled script. With no file it is idle."""
 
     changed = Signal()
-    alarmed = Signal(str, str)
     clicked = Signal()
 
     def __init__(self, context: AppContext) -> None:
@@ -115,7 +114,6 @@ class InboxMonitor(QObject):
             self._tray.show()
             body = as_notification_body(text) if sys.platform == "linux" else text
             self._tray.showMessage(title, body, QSystemTrayIcon.MessageIcon.Critical)
-        self.alarmed.emit(title, text)
 
     def _fail(self, error: Exception) -> None:
         """Said once, and then tried again quietly. While a folder is watched, silence would pass for no news."""
