@@ -1,13 +1,10 @@
 """Where independent tasks run: here, on this machine's cores, or on a Dask cluster."""
 
-import logging
-import math
 import multiprocessing
 import os
 import signal
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import (
     FIRST_COMPLETED,
@@ -19,17 +16,15 @@ from concurrent.futures import (
     ThreadPoolExecutor,
     wait,
 )
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager
 from itertools import islice
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from debrisgui.errors import InputError, ResourceError
+from debrisgui.errors import ResourceError
 
 _Task = TypeVar("_Task")
 _Answer = TypeVar("_Answer")
 _MOST_QUEUED = 256
-_CONNECT_S = 10
-_NO_WORKERS_S = 30.0  # a cluster restarts a worker in seconds
 _MOST_WINDOWS_WORKERS = 61  # a limit of ProcessPoolExecutor there
 
 
@@ -79,7 +74,9 @@ def for_kernels(executor: Executor | None) -> Iterator[Executor]:
 def open_executor(scheduler: str | None = None, workers: int | None = None) -> Iterator[Executor | None]:
     """A Dask cluster's executor, a pool of processes, or None where one core is all there is to use."""
     if scheduler:
-        with _dask_executor(scheduler) as executor:
+        from debrisgui.analysis.cluster import open_cluster  # asyncio is slow to import
+
+        with open_cluster(scheduler) as executor:
             yield executor
         return
     workers = workers or cores()
@@ -95,40 +92,6 @@ def open_executor(scheduler: str | None = None, workers: int | None = None) -> I
         yield pool
     finally:
         pool.shutdown(cancel_futures=True)
-
-
-@contextmanager
-def _dask_executor(scheduler: str) -> Iterator[Executor]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('--scheduler needs Dask. In a clone of debrisgui, run: pip install ".[dask]"') from None
-    with ExitStack() as stack:
-        # Dask logs a traceback for each attempt to reconnect; our own error says the same in a line.
-        for log in map(logging.getLogger, ("distributed", "distributed.client", "tornado.application")):
-            stack.callback(log.setLevel, log.level)
-            log.setLevel(logging.CRITICAL)
-        try:
-            connect: Any = Client
-            client = stack.enter_context(connect(scheduler, timeout=_CONNECT_S, set_as_default=False))
-        except (OSError, ValueError) as error:
-            raise InputError(f"The Dask scheduler at {scheduler} cannot be reached: {error}") from None
-        ended = threading.Event()
-        stack.callback(ended.set)
-        threading.Thread(target=_close_when_deserted, args=(client, ended), daemon=True).start()
-        yield client.get_executor(pure=False)
-
-
-def _close_when_deserted(client: Any, ended: threading.Event) -> None:
-    """Dask would wait for ever for the workers of a cluster that has lost them all. One that has had none may grow."""
-    last_seen_s = math.inf
-    with suppress(Exception):  # the scheduler has gone, which the tasks report
-        while not ended.is_set():
-            if client.nthreads():
-                last_seen_s = time.monotonic()
-            elif time.monotonic() - last_seen_s > _NO_WORKERS_S:
-                client.close()
-            ended.wait(_NO_WORKERS_S / 30)
 
 
 def as_finished(

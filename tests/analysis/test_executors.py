@@ -13,10 +13,14 @@ from debrisgui.analysis.executors import as_finished
 from tests.support import ROOT
 
 LOSE_A_CLUSTER = """
-import subprocess, sys, time
-from debrisgui.analysis import ResourceError, executors
+import os, socket, subprocess, sys, time
+from debrisgui.analysis import ResourceError, cluster, executors
 
-executors._NO_WORKERS_S = 1.0
+class FatalToSend:
+    def __reduce__(self):
+        os._exit(1)
+
+cluster._NO_WORKERS_S = 1.0
 lost, address = sys.argv[1:]
 dask, quiet = [sys.executable, "-m", "dask"], {"stderr": subprocess.DEVNULL, "stdout": subprocess.DEVNULL}
 local = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -25,7 +29,11 @@ parts = {
     "worker": subprocess.Popen([*dask, "worker", address, "--host", "127.0.0.1", "--no-nanny", *local], **quiet),
 }
 try:
+    while socket.socket().connect_ex(("127.0.0.1", int(address.split(":")[-1]))):  # a busy machine starts it slowly
+        time.sleep(0.1)
     with executors.open_executor(address) as executor:
+        if lost == "answer":
+            list(executors.as_finished(lambda _: FatalToSend(), [0], executor))
         for answer in executors.as_finished(time.sleep, [0.3] * 200, executor):
             if answer:
                 parts[lost].kill()
@@ -47,8 +55,9 @@ def test_a_tasks_own_error_is_not_taken_for_a_lost_worker():
         list(as_finished(int, ["x"], pool))
 
 
-@pytest.mark.parametrize("lost", ["scheduler", "worker"])
+@pytest.mark.parametrize("lost", ["scheduler", "worker", "answer"])
 def test_a_lost_cluster_gives_one_line_and_no_traceback(lost):
+    """An answer is lost where the last worker ends after its task, and before the answer is fetched."""
     pytest.importorskip("distributed")
     with socket.create_server(("127.0.0.1", 0)) as free:
         command = [sys.executable, "-c", LOSE_A_CLUSTER, lost, f"tcp://127.0.0.1:{free.getsockname()[1]}"]
