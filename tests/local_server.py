@@ -1,4 +1,4 @@
-"""An HTTP server on this machine, for the length of a test."""
+"""Servers on this machine, for the length of a test."""
 
 import threading
 from contextlib import contextmanager
@@ -16,3 +16,11 @@ def local_server(handler, monkeypatch):
         finally:
             server.shutdown()
             thread.join()
+
+
+def dask_cluster(workers, threads):
+    """On free ports. With no address for its dashboard, Dask takes port 8787, which another test may hold."""
+    from distributed import LocalCluster
+
+    ports = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
+    return LocalCluster(n_workers=workers, threads_per_worker=threads, silence_logs=50, **ports)

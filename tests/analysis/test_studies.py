@@ -5,13 +5,14 @@ from debrisgui.analysis import finish, open_executor, plan, study
 from debrisgui.analysis.plan.planner import bare_plan
 from debrisgui.analysis.studies.trade_space import trade_space
 from debrisgui.formats import load_project
+from tests.local_server import dask_cluster
 from tests.support import codes, contour_error, example, open_loop, planned
 
 QUICK = example("paper", solver="convex", step_s=0.5)
 
 
 def test_a_study_is_the_same_here_in_a_pool_on_dask_and_when_resumed():
-    distributed = pytest.importorskip("distributed")
+    pytest.importorskip("distributed")
     here = finish(study(QUICK, "noise", (0.005, 0.05), 2))
     assert here.complete and len(here.runs) == 12
     assert all(low.delta_v_m_s < high.delta_v_m_s for low, high in zip(here.runs[:3], here.runs[3:6], strict=True))
@@ -24,14 +25,7 @@ def test_a_study_is_the_same_here_in_a_pool_on_dask_and_when_resumed():
     with open_executor(workers=2) as pool:
         assert finish(study(QUICK, "noise", (0.005, 0.05), 2, pool, stopped), events.append) == here
     assert len(events[0].partial.runs) == 7
-    options = {
-        "n_workers": 1,
-        "threads_per_worker": 2,
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "silence_logs": 50,
-    }
-    with distributed.LocalCluster(**options) as cluster, open_executor(cluster.scheduler_address) as executor:
+    with dask_cluster(workers=1, threads=2) as cluster, open_executor(cluster.scheduler_address) as executor:
         assert finish(study(QUICK, "noise", (0.005, 0.05), 2, executor)) == here
 
 

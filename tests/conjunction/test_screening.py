@@ -10,6 +10,7 @@ from debrisgui.analysis import InputError, Library, Scenario, Search, finish, op
 from debrisgui.formats import read_files, read_text
 from debrisgui.orbits.elements import ElementSet, Sgp4Orbit
 from debrisgui.orbits.times import parse_utc
+from tests.local_server import dask_cluster
 from tests.support import rows
 
 START = parse_utc("2023-09-05T00:00Z")
@@ -123,19 +124,12 @@ def test_a_decayed_primary_is_named(catalogue):
 
 
 def test_a_pool_and_a_dask_cluster_that_loses_a_worker_give_the_local_result(catalogue):
-    distributed = pytest.importorskip("distributed")
+    pytest.importorskip("distributed")
     search = Search(START, 2)
     local = finish(screen(catalogue, PRIMARIES, search))
     with open_executor(workers=2) as pool:
         assert finish(screen(catalogue, PRIMARIES, search, pool)) == local
-    options = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "silence_logs": 50,
-    }
-    with distributed.LocalCluster(**options) as cluster, open_executor(cluster.scheduler_address) as executor:
+    with dask_cluster(workers=2, threads=1) as cluster, open_executor(cluster.scheduler_address) as executor:
         victims = [cluster.workers[0].pid]
 
         def lose_a_worker(event):
