@@ -24,8 +24,9 @@ from debrisgui.formats.project.file import load_project
 from debrisgui.formats.results_json import json_text
 from debrisgui.inbox import example, words
 from debrisgui.inbox.deciding import BurnDueError, decide, withdraw_latest
+from debrisgui.inbox.entries import Entry, Listing
 from debrisgui.inbox.export import export_inbox
-from debrisgui.inbox.listing import Entry, Listing, entry_for, list_events, mark_seen
+from debrisgui.inbox.listing import entry_for, list_events, mark_seen
 from debrisgui.inbox.scenarios import event_scenario
 from debrisgui.inbox.store.database import Inbox, default_path, open_inbox
 from debrisgui.inbox.store.decisions import burn_in_force

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from debrisgui.analysis import units
-from debrisgui.inbox.listing import Entry, Listing
+from debrisgui.inbox.entries import Entry, Listing
 from debrisgui.orbits.times import format_utc
 
 _MOST_NAMED = 3

@@ -14,7 +14,8 @@ from debrisgui.formats.atomic import file_stem, write_error
 from debrisgui.formats.project.file import SUFFIX
 from debrisgui.formats.results_json import json_text
 from debrisgui.formats.table_csv import csv_text
-from debrisgui.inbox.listing import Listing, list_events
+from debrisgui.inbox.entries import Listing
+from debrisgui.inbox.listing import list_events
 from debrisgui.inbox.store.database import Inbox
 from debrisgui.inbox.store.decisions import all_decisions, plan_text
 from debrisgui.inbox.store.messages import content_of

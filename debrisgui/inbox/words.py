@@ -4,7 +4,7 @@ from debrisgui.analysis import units
 from debrisgui.analysis.assess.levels import pc_trend
 from debrisgui.analysis.findings import has, ranked
 from debrisgui.formats.results_json import Json, findings_json
-from debrisgui.inbox.listing import Entry, Listing
+from debrisgui.inbox.entries import Entry, Listing
 from debrisgui.inbox.store.decisions import Decision, KeptPlan
 from debrisgui.inbox.store.summaries import Summary
 from debrisgui.orbits.times import format_utc, seconds_between

@@ -13,7 +13,8 @@ from debrisgui.errors import InputError, ResourceError
 from debrisgui.gui.actions.inbox.tasks import in_inbox
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker
-from debrisgui.inbox.listing import Listing, last_seen, list_events, mark_seen
+from debrisgui.inbox.entries import Listing
+from debrisgui.inbox.listing import last_seen, list_events, mark_seen
 from debrisgui.inbox.store.database import Inbox, NotWritableError
 from debrisgui.inbox.store.problems import LAST_SYNC
 

@@ -23,8 +23,8 @@ from debrisgui.gui.actions.opening import Opening
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.dialogs.space_track_dialog import SpaceTrackDialog
 from debrisgui.inbox import example
+from debrisgui.inbox.entries import Entry
 from debrisgui.inbox.export import export_inbox
-from debrisgui.inbox.listing import Entry
 from debrisgui.inbox.sources.files import Added, add_files
 from debrisgui.inbox.store.problems import dismiss_problems
 from debrisgui.inbox.view import View

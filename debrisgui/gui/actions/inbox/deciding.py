@@ -15,7 +15,7 @@ from debrisgui.gui.actions.inbox.tasks import in_one_step
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.dialogs.decision_dialog import DecisionDialog
 from debrisgui.inbox.deciding import BurnDueError, decide, withdraw_latest
-from debrisgui.inbox.listing import Entry
+from debrisgui.inbox.entries import Entry
 from debrisgui.inbox.store.decisions import Kind
 from debrisgui.inbox.view import Shown, View
 from debrisgui.inbox.words import KINDS, alerts, decision_sentence

@@ -17,7 +17,7 @@ from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.panels.setup.settings_form import in_form_terms
 from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.gui.worker import Worker
-from debrisgui.inbox.listing import Entry
+from debrisgui.inbox.entries import Entry
 from debrisgui.inbox.scenarios import event_scenario
 from debrisgui.inbox.view import View
 from debrisgui.inbox.words import alerts, decision_sentence

@@ -8,7 +8,7 @@ from debrisgui import palette
 from debrisgui.gui import widgets
 from debrisgui.gui.model.event_layout import EVENT, MESSAGE
 from debrisgui.inbox import words
-from debrisgui.inbox.listing import Entry, Listing
+from debrisgui.inbox.entries import Entry, Listing
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole

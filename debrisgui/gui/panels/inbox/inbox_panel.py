@@ -17,7 +17,7 @@ from debrisgui.gui.panels.events.event_painter import painted_table
 from debrisgui.gui.panels.inbox.entry_details import EntryDetails
 from debrisgui.gui.panels.inbox.entry_table import DETAILS, EntryTable
 from debrisgui.inbox import example, words
-from debrisgui.inbox.listing import Entry
+from debrisgui.inbox.entries import Entry
 
 _EMPTY = "The inbox is empty. Drop CDMs here, or use Inbox ▸ Add files, Watch a folder or Space-Track."
 _MOST_PROBLEMS = 2
