@@ -117,7 +117,7 @@ def refutation(view: View, shown: Shown, burn: Decision, ahead: list[Shown]) -> 
     return (yield from _answer(view, f"plan of {shown.number}", basis, lambda: _judged(view, own, burn)))
 
 
-def _brought_to_act(view: View, own: list[Shown]) -> Work[str]:
+def _flown_past(view: View, own: list[Shown]) -> Work[str]:
     yield Progress(0.0, "Flying the decided burns")
     for first in sorted(own, key=lambda each: each.summary.tca):
         scenario = event_scenario(view, first, keeps_plans=True).with_settings({"now": None})
@@ -127,18 +127,19 @@ def _brought_to_act(view: View, own: list[Shown]) -> Work[str]:
             resolved = resolve(scenario)
             rows = [*resolved.planned, *rows_within_reach(resolved, resolved.timing.start_s)]
             run = prepare(resolved)
+            act_pc = scenario.levels.act_pc
             after = zip(rows, figures_with(run, rows, run.mpc.flown), strict=True)
-            at_act = [(row, pc) for row, (pc, _) in after if pc >= scenario.levels.act_pc]
+            at_act = [(row, pc) for row, (pc, _) in after if pc >= act_pc or row.assessment.level == "act"]
             return json.dumps([(view.event_of([row.conjunction]).number, pc) for row, pc in at_act])
     return "[]"
 
 
-def at_act_with_burns(view: View, satellite_id: str, ahead: list[Shown]) -> Work[dict[int, float]]:
-    """The Pc of each open event that is at `act` once a satellite's decided burns are added to its messages."""
+def pcs_with_burns(view: View, satellite_id: str, ahead: list[Shown]) -> Work[dict[int, float]]:
+    """With a satellite's decided burns, the Pc of each open event that is at `act` with them or without."""
     own = _of_satellite(satellite_id, ahead)
     basis = _state_of(view, satellite_id, ahead)
     return dict(
-        json.loads((yield from _answer(view, f"burns of {satellite_id}", basis, lambda: _brought_to_act(view, own))))
+        json.loads((yield from _answer(view, f"burns of {satellite_id}", basis, lambda: _flown_past(view, own))))
     )
 
 

@@ -4,9 +4,11 @@ from datetime import UTC, datetime, timedelta
 
 from debrisgui.analysis.assess.levels import URGENCY
 from debrisgui.analysis.inputs.history import new_burns
+from debrisgui.analysis.progress import finish
 from debrisgui.analysis.result import Result
 from debrisgui.conjunction.events import same_pass
 from debrisgui.errors import InputError
+from debrisgui.inbox.checks import pcs_with_burns
 from debrisgui.inbox.store.decisions import (
     Basis,
     Decision,
@@ -51,6 +53,14 @@ def _check_burns(view: View, shown: Shown, kind: Kind, plan: Result) -> None:
         raise InputError(f"That plan's burn was due at {start}. Plan again, or record it as flown.")
 
 
+def _pc_with_burns(view: View, shown: Shown) -> float | None:
+    """An event may be dismissed because another's burn clears it, and then rests on that burn."""
+    satellite_id = shown.summary.satellite.id
+    if shown.summary.level != "act" or satellite_id not in view.burn_records(view.now):
+        return None
+    return finish(pcs_with_burns(view, satellite_id, view.ahead(view.now, satellite_id))).get(shown.number)
+
+
 def _keep(view: View, shown: Shown, kind: Kind, note: str, plan_id: int | None, plan: Result | None) -> None:
     """The mildest figures that the user may have gone by are kept, so that any worse ones reopen the event."""
     known, profile = view.seen_messages(shown), view.profile(shown.summary.satellite.id)
@@ -61,7 +71,8 @@ def _keep(view: View, shown: Shown, kind: Kind, note: str, plan_id: int | None, 
         if same_pass(row.conjunction, known[-1].conjunction):
             seen.append((row.level, row.pc))
     level, pc = min(seen, key=lambda each: (URGENCY[each[0]], each[1] or 0.0))
-    basis = Basis(level, pc, [each.id for each in known], profile.settings)
+    pc_with_burns = _pc_with_burns(view, shown) if kind == "dismiss" else None
+    basis = Basis(level, pc, [each.id for each in known], profile.settings, pc_with_burns)
     keep_decision(view.inbox, kind, view.now, note, basis, plan_id)
 
 

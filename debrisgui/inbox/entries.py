@@ -18,7 +18,8 @@ class Entry:
 
     `level_seen` is its level when the user last looked, and None if it is new since. `has_no_plan` means that its
     deadline was checked, and no start gives a safe plan. `pc_with_burns` is set where another event's burn,
-    which its messages may lack, puts it at `act` or makes it much worse there.
+    which its messages may lack, puts it at `act` or makes it much worse there. `plan_fails` says why its own burn
+    does not hold, even if that has been accepted.
     """
 
     shown: Shown
@@ -31,6 +32,7 @@ class Entry:
     reopened: str = ""
     has_no_plan: bool = False
     pc_with_burns: float | None = None
+    plan_fails: str = ""
 
     @property
     def number(self) -> int:

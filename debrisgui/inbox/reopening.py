@@ -6,7 +6,7 @@ from dataclasses import replace
 from debrisgui.analysis import units
 from debrisgui.analysis.assess.levels import URGENCY
 from debrisgui.analysis.progress import Work
-from debrisgui.inbox.checks import at_act_with_burns, refutation
+from debrisgui.inbox.checks import pcs_with_burns, refutation
 from debrisgui.inbox.entries import Entry
 from debrisgui.inbox.store.decisions import Decision, burn_in_force
 from debrisgui.inbox.store.summaries import Summary, summarise
@@ -35,8 +35,13 @@ def _knows_all(decision: Decision, shown: Shown) -> bool:
 def _raised(view: View, shown: Shown, decision: Decision) -> str:
     """Whether a message that the decision did not know made things worse. One that follows does not undo that."""
     if _knows_all(decision, shown):
-        return _rise(shown.summary, decision, "The inbox now")
+        is_as_then = view.profile(shown.summary.satellite.id).settings == decision.profile
+        return _rise(shown.summary, decision, "The inbox now" if is_as_then else "Today's profile")
     event = view.event(shown.number)
+    known = [each for each in event.messages if each.id in decision.known]
+    is_new_profile = known and event.profile.settings != decision.profile
+    if is_new_profile and (words := _rise(summarise(known, event.profile), decision, "Today's profile")):
+        return words
     for issued_s in sorted({each.issued_s for each in event.messages if each.id not in decision.known}):
         messages = [each for each in event.messages if each.id in decision.known or each.issued_s <= issued_s]
         summary = summarise(messages, event.profile)
@@ -63,34 +68,59 @@ def reopened_by_messages(view: View, shown: Shown, decisions: Sequence[Decision]
     return (_raised(view, shown, decisions[-1]) or _rests_on_lost_burn(shown, decisions)) if decisions else ""
 
 
-def _with_plan_checked(view: View, entry: Entry, ahead: list[Shown]) -> Work[Entry]:
-    """A flown burn is checked whatever was decided after it, unless that was decided on all of today's messages."""
+def _accepts(view: View, entry: Entry, last_burn: int) -> bool:
+    """Whether it was settled on all that is known today: its messages, its profile and its satellite's burns."""
+    decision = entry.decision
+    if not (decision and entry.is_settled and decision.id > last_burn and _knows_all(decision, entry.shown)):
+        return False
+    return decision.profile == view.profile(entry.summary.satellite.id).settings
+
+
+def _with_plan_checked(view: View, entry: Entry, ahead: list[Shown], last_burn: int) -> Work[Entry]:
+    """A flown burn is checked whatever was decided after it. Only a dismissal can accept that it fails."""
     decision, burn = entry.decision, entry.burn
-    if entry.is_past or not (decision and burn) or (not decision.is_burn and _knows_all(decision, entry.shown)):
+    if not (decision and burn):
         return entry
-    return replace(entry, reopened=(yield from refutation(view, entry.shown, burn, ahead)))
+    failure = yield from refutation(view, entry.shown, burn, ahead)
+    is_accepted = decision.kind == "dismiss" and _accepts(view, entry, last_burn)
+    return replace(entry, plan_fails=failure, reopened="" if is_accepted else failure)
 
 
-def _with_burns_flown(entry: Entry, pc: float, last_burn: int) -> Entry:
-    """A dismissal answers for a Pc that burns give only if it came after them, and on the same messages."""
+def _with_others_burns(view: View, entry: Entry, pc: float | None, last_burn: int) -> Entry:
+    """`pc` is the event's with its satellite's burns, and None if they change nothing that matters."""
     decision, summary = entry.decision, entry.summary
-    if entry.burn or (summary.level == "act" and pc < _MUCH_WORSE * (summary.pc or 0.0)):
+    act_pc = view.profile(summary.satellite.id).scenario.levels.act_pc
+    is_at_act = summary.level == "act" if pc is None else pc >= act_pc
+    if entry.burn or not is_at_act:
         return entry
-    if decision and entry.is_settled and decision.id > last_burn and _knows_all(decision, entry.shown):
-        return replace(entry, pc_with_burns=pc)
-    return replace(
-        entry, pc_with_burns=pc, reopened="Another event's burn makes it worse." if decision else entry.reopened
-    )
+    if decision and entry.is_settled and decision.pc_with_burns is not None and decision.pc_with_burns < act_pc:
+        entry = replace(entry, reopened="Another event's burn cleared it, and is called off or no longer does.")
+    if pc is None or (summary.level == "act" and pc < _MUCH_WORSE * (summary.pc or 0.0)):
+        return entry
+    if entry.decision and not _accepts(view, entry, last_burn):
+        entry = replace(entry, reopened="Another event's burn makes it worse.")
+    return replace(entry, pc_with_burns=pc)
+
+
+def _last_burn(records: list[list[Decision]]) -> int:
+    """The id of the last decision to change an orbit. To record as flown a burn that was planned changes none."""
+    plans = {each.plan.id: each.id for record in records for each in reversed(record) if each.is_burn and each.plan}
+    return int(max(plans.values()))
 
 
 def with_burns_checked(view: View, entries: list[Entry]) -> Work[list[Entry]]:
-    ahead, checked = [each.shown for each in entries if not each.is_past], {}
-    for entry in entries:
-        checked[entry.number] = yield from _with_plan_checked(view, entry, ahead)
+    """The entries, with the open ones judged as their satellites' decided burns leave them."""
+    ahead, last_burns = [each.shown for each in entries if not each.is_past], {}
+    pcs: dict[int, float] = {}
     for satellite_id, records in view.burn_records(view.now).items():
-        # To record as flown a burn that was planned changes no orbit.
-        plans = {each.plan.id: each.id for record in records for each in reversed(record) if each.is_burn and each.plan}
-        for number, pc in (yield from at_act_with_burns(view, satellite_id, ahead)).items():
-            if number in checked:
-                checked[number] = _with_burns_flown(checked[number], pc, max(plans.values()))
-    return list(checked.values())
+        last_burns[satellite_id] = _last_burn(records)
+        for number, pc in (yield from pcs_with_burns(view, satellite_id, ahead)).items():
+            pcs[number] = max(pc, pcs.get(number, 0.0))
+    checked = []
+    for entry in entries:
+        if not entry.is_past and (entry.decisions or entry.number in pcs):
+            last_burn = max(last_burns.get(body.id, 0) for body in (entry.summary.satellite, entry.summary.debris))
+            entry = yield from _with_plan_checked(view, entry, ahead, last_burn)
+            entry = _with_others_burns(view, entry, pcs.get(entry.number), last_burn)
+        checked.append(entry)
+    return checked

@@ -99,6 +99,8 @@ def cells(entry: Entry, listing: Listing) -> tuple[str, ...]:
 def alerts(entry: Entry) -> list[str]:
     """Why it needs action, where its level does not say."""
     sentences = [f"Reopened. {entry.reopened}"] if entry.reopened else []
+    if entry.plan_fails and not entry.reopened:
+        sentences.append(entry.plan_fails)
     if entry.pc_with_burns:
         pc = units.probability(entry.pc_with_burns)
         sentences.append(f"With the burn decided on for another event, which its messages may lack, its Pc is {pc}.")
@@ -157,6 +159,7 @@ def decision_json(decision: Decision) -> Json:
         "note": decision.note,
         "level": decision.level,
         "pc": decision.pc,
+        "pc_with_burns": decision.pc_with_burns,
         "messages": len(decision.known),
         "plan": plan_words(decision.plan) if decision.plan else None,
     }
@@ -188,6 +191,7 @@ def entry_json(entry: Entry) -> Json:
         "hypothetical": summary.hypothetical,
         "has_profile": entry.has_profile,
         "pc_with_burns": entry.pc_with_burns,
+        "plan_fails": entry.plan_fails or None,
         "no_safe_plan": entry.has_no_plan,
         "cautions": summary.cautions,
         "decisions": list(map(decision_json, entry.decisions)),

@@ -31,7 +31,7 @@ def export_event(view: View, shown: Shown, path: Path) -> Work[None]:
         return
     entry, _ = yield from entry_for(view, shown)
     remarks, burn = alerts(entry), entry.burn
-    if burn and burn.plan and not entry.reopened:
+    if burn and burn.plan and not (entry.reopened or entry.plan_fails):
         result, summary = plan_of(view.inbox, burn.plan), entry.summary
         latest = f"The latest message has the event at {summary.level}, with a Pc of {units.probability(summary.pc)}."
         remarks.append(f"The plan and the options below are those of the decision. {latest}")
@@ -39,6 +39,8 @@ def export_event(view: View, shown: Shown, path: Path) -> Work[None]:
         result = yield from plan(project.scenario)
         if burn:
             remarks.append("The plan below is a new one. It is not the burn that was decided on.")
+        if burn and burn.kind == "burn_planned" and not entry.is_burn_due(view.now):
+            remarks.append("To follow it, even if it has no burn, call that burn off.")
     options = yield from weigh_options(result)
     forecast = yield from forecast_if_any(project.scenario, result if result.scenario == project.scenario else None)
     record = [decision_sentence(each) for each in entry.decisions]

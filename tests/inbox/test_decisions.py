@@ -95,7 +95,9 @@ def test_a_stricter_profile_reopens_what_was_dismissed(box):
     box.add(made.message(radial_m=WATCH))
     box.decide(-20, "dismiss")
     box.profile(act_pc=1e-7)
-    assert box.entry(-19).needs_action
+    assert box.entry(-19).needs_action and "profile" in box.entry(-19).reopened
+    box.add(made.message(radial_m=WATCH, issued_h=-18))
+    assert "profile" in box.entry(-17).reopened
 
 
 def moved_onto(burns, debris=2, at_h=0.0, issued_h=-15.0):
@@ -143,6 +145,25 @@ def test_that_other_event_needs_action_even_once_the_burns_own_has_passed(box):
     assert box.entry(1, debris=3).needs_action and box.entry(1, debris=3).pc_with_burns > 0.01
     box.decide(1, "dismiss", debris=3)
     assert box.entry(2, debris=3).is_settled
+
+
+@pytest.mark.parametrize("change", ["called off", "withdrawn", "message", "none"])
+def test_an_event_that_is_dismissed_because_anothers_burn_clears_it_rests_on_that_burn(box, cli, change):
+    box.add(made.message(), later := made.message(3, 9.0))
+    burns = box.plan_burn(-20).burns
+    box.decide(-19, "dismiss", debris=3)
+    box.add(later.but(created=made.hours(-18.5)))
+    assert box.entry(-18, debris=3).is_settled
+    if change == "called off":
+        box.decide(-17, "dismiss")
+    elif change == "withdrawn":
+        cli("inbox", "decide", 1, "withdraw", "--inbox", box.path)
+    elif change == "message":  # so vague that it is at act with the burn or without
+        onto = moved_onto(burns, debris=3, at_h=9.0, issued_h=-17)
+        box.profile(act_pc=1e-6)
+        box.add(onto.but(secondary=onto.secondary.but(covariance_rtn_m=made.covariance(100, 3000, 100))))
+    entry = box.entry(-16, debris=3)
+    assert entry.summary.level == "act" and not entry.pc_with_burns and entry.needs_action == (change != "none")
 
 
 def test_the_next_events_plan_flies_the_burn_decided_on_and_has_a_budget_of_its_own(box):
@@ -287,8 +308,10 @@ def test_no_later_decision_ends_the_check_of_a_flown_burn_until_its_failure_is_d
     box.decide(-1.9, kind)
     box.add(made.message(issued_h=-1.0, burns=[burn.but(dv_rtn_m_s=tuple(0.3 * each for each in burn.dv_rtn_m_s))]))
     assert "does not hold" in box.entry(-0.8).reopened and "either way" in box.entry(-0.8).reopened
+    box.decide(-0.75, "watch")
+    assert box.entry(-0.72).needs_action
     box.decide(-0.7, "dismiss")
-    assert box.entry(-0.6).is_settled
+    assert box.entry(-0.6).is_settled and "does not hold" in box.entry(-0.6).plan_fails
 
 
 def test_one_dismissed_at_act_is_reopened_by_a_burn_or_a_radius_that_makes_it_much_worse(box):
@@ -382,6 +405,10 @@ def test_a_memo_has_the_decided_plan_while_it_holds_and_says_when_it_has_another
     box.add(moved_onto(decided.burns, issued_h=-18))
     text = memo_text(box, cli, -17)
     assert size not in text and "Reopened" in text and "not the burn that was decided on" in text
+    assert "call that burn off" in text
+    box.decide(-2, "burn_flown")
+    box.decide(-1.5, "dismiss")
+    assert "does not hold" in memo_text(box, cli, -1)
 
 
 def test_a_profile_follows_its_satellite_into_a_screening_and_not_into_anothers_plan(cli, tmp_path):

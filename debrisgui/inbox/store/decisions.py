@@ -16,7 +16,7 @@ from debrisgui.inbox.store.grouping import norad_id
 
 Kind = Literal["watch", "dismiss", "burn_planned", "burn_flown"]
 _SELECT = """SELECT decisions.id, event, kind, at_s, recorded_s, withdrawn_s, note, level, pc, known, profile, plan,
-    object_id, start_s, delta_v_m_s
+    object_id, start_s, delta_v_m_s, pc_with_burns
     FROM decisions JOIN messages ON messages.id = message LEFT JOIN plans ON plans.id = plan"""
 
 
@@ -33,6 +33,7 @@ class Decision(NamedTuple):
     """`level` and `pc` are the event's on the messages `known`, with the settings of its satellite's `profile` then.
 
     `at` is the time of which it speaks. It differs from `recorded` only if the inbox was shown as of another time.
+    `pc_with_burns` is the Pc with its satellite's decided burns then, if it was at `act` with them or without.
     """
 
     id: int
@@ -47,6 +48,7 @@ class Decision(NamedTuple):
     known: frozenset[int]
     profile: Mapping[str, Any]
     plan: KeptPlan | None
+    pc_with_burns: float | None
 
     @property
     def is_burn(self) -> bool:
@@ -65,12 +67,11 @@ def _moment(time_s: float) -> datetime:
 
 def _decision(inbox: Inbox, row: Sequence[Any]) -> Decision:
     number, event, kind, at_s, recorded_s, withdrawn_s, note, level, pc, known, profile, plan_id = row[:12]
-    object_id, start_s, delta_v_m_s = row[12:]
+    object_id, start_s, delta_v_m_s, pc_with_burns = row[12:]
     times = _moment(at_s), _moment(recorded_s), withdrawn_s and _moment(withdrawn_s)
     plan = plan_id and KeptPlan(plan_id, norad_id(inbox, object_id), start_s and _moment(start_s), delta_v_m_s)
-    return Decision(
-        number, event, kind, *times, note, level, pc, frozenset(json.loads(known)), json.loads(profile), plan
-    )
+    basis = frozenset(json.loads(known)), json.loads(profile)
+    return Decision(number, event, kind, *times, note, level, pc, *basis, plan, pc_with_burns)
 
 
 def all_decisions(inbox: Inbox) -> list[Decision]:
@@ -134,19 +135,20 @@ def plan_of(inbox: Inbox, kept: KeptPlan) -> Result:
 
 
 class Basis(NamedTuple):
-    """What a decision is made on: the event's level and Pc, the ids of its messages, and the profile's settings."""
+    """What a decision is made on: the event's figures, the ids of its messages, and the profile's settings."""
 
     level: Level
     pc: float | None
     known: Sequence[int]
     profile: Mapping[str, Any]
+    pc_with_burns: float | None
 
 
 def keep_decision(inbox: Inbox, kind: Kind, at: datetime, note: str, basis: Basis, plan_id: int | None) -> None:
     """Add a decision about the event of the messages that it knows."""
     values = min(basis.known), kind, at.timestamp(), time.time(), storable(note), basis.level, basis.pc
-    texts = json.dumps(sorted(basis.known)), json.dumps(basis.profile)
-    inbox.run("INSERT INTO decisions VALUES (NULL, ?, ?, ?, ?, NULL, ?, ?, ?, ?, ?, ?)", (*values, *texts, plan_id))
+    rest = json.dumps(sorted(basis.known)), json.dumps(basis.profile), plan_id, basis.pc_with_burns
+    inbox.run("INSERT INTO decisions VALUES (NULL, ?, ?, ?, ?, NULL, ?, ?, ?, ?, ?, ?, ?)", (*values, *rest))
 
 
 def withdraw(inbox: Inbox, decision: Decision) -> None:

@@ -44,11 +44,11 @@ _VERSION_1 = (
         id INTEGER PRIMARY KEY, object_id TEXT NOT NULL, start_s REAL, delta_v_m_s REAL NOT NULL,
         project BLOB NOT NULL)""",
     # Events can merge, so a decision belongs to whichever has its `message`. `known` is a JSON list of message ids,
-    # and `profile` the satellite's settings at the time.
+    # and `profile` the satellite's settings at the time. `pc_with_burns` is the Pc with other events' burns then.
     """CREATE TABLE decisions (
         id INTEGER PRIMARY KEY, message INTEGER NOT NULL, kind TEXT NOT NULL, at_s REAL NOT NULL,
         recorded_s REAL NOT NULL, withdrawn_s REAL, note TEXT NOT NULL, level TEXT NOT NULL, pc REAL,
-        known TEXT NOT NULL, profile TEXT NOT NULL, plan INTEGER)""",
+        known TEXT NOT NULL, profile TEXT NOT NULL, plan INTEGER, pc_with_burns REAL)""",
     "CREATE INDEX decisions_by_message ON decisions (message)",
     "CREATE INDEX decisions_with_plans ON decisions (plan) WHERE plan IS NOT NULL",
     "CREATE INDEX plans_by_time ON plans (start_s)",
