@@ -23,13 +23,12 @@ from debrisgui.formats.forecast_json import forecast_json
 from debrisgui.formats.project.file import load_project
 from debrisgui.formats.results_json import json_text
 from debrisgui.inbox import example, words
-from debrisgui.inbox.deciding import BurnDueError, decide, withdraw_latest
+from debrisgui.inbox.deciding import BurnDueError, decide, dropped_plan, withdraw_latest
 from debrisgui.inbox.entries import Entry, Listing
 from debrisgui.inbox.export import export_inbox
 from debrisgui.inbox.listing import entry_for, list_events, mark_seen
 from debrisgui.inbox.scenarios import event_scenario
 from debrisgui.inbox.store.database import Inbox, default_path, open_inbox
-from debrisgui.inbox.store.decisions import burn_in_force
 from debrisgui.inbox.store.problems import dismiss_problems
 from debrisgui.inbox.store.profiles import keep_profile, named_profile, profiles_of, remove_profile
 from debrisgui.inbox.view import Shown, View, view_of
@@ -68,6 +67,11 @@ def _table(entries: list[Entry], listing: Listing) -> str:
     return terminal.table_text(Table(words.COLUMNS, [words.cells(each, listing) for each in entries]))
 
 
+def _alerts_text(entries: list[Entry]) -> str:
+    alerts = (f"Event {each.number}: {text}" for each in entries for text in words.alerts(each))
+    return terminal.notes_text("Alerts", alerts)
+
+
 def _list(options: Namespace) -> int:
     as_of = _as_of(options)
     with _existing(options) as inbox:
@@ -78,8 +82,7 @@ def _list(options: Namespace) -> int:
             print(json_text(words.listing_json(listing)), end="", flush=True)
         else:
             table = f"\n\n{_table(listing.entries, listing)}" if listing.entries else ""
-            alerts = (f"Event {each.number}: {text}" for each in listing.entries for text in words.alerts(each))
-            notes = terminal.notes_text("Alerts", alerts) + terminal.findings_text(ranked(listing.findings))
+            notes = _alerts_text(listing.entries) + terminal.findings_text(ranked(listing.findings))
             say(words.headline(listing) + table + notes)
         if options.mark_seen:
             mark_seen(inbox, listing.last_message)
@@ -104,6 +107,16 @@ def _show(options: Namespace) -> int:
     return EXIT_DONE
 
 
+def _check_harmless(entry: Entry) -> None:
+    """A message may have come since the user listed the events, and we cannot know what they saw."""
+    summary, causes = entry.summary, words.alerts(entry)
+    if summary.level == "act":
+        causes = [f"It is at act, with a Pc of {units.probability(summary.pc)}."]
+    is_flown = entry.burn and entry.burn.kind == "burn_flown"
+    if summary.level == "act" or entry.pc_with_burns or (is_flown and (entry.plan_fails or entry.reopened)):
+        raise InputError(f"Event {entry.number}: {' '.join(causes)} To dismiss it, add --even-at-act.")
+
+
 def _decide(options: Namespace) -> int:
     plan = load_project(options.plan).current().result if options.plan else None
     if options.plan and plan is None:
@@ -111,22 +124,23 @@ def _decide(options: Namespace) -> int:
     with _existing(options) as inbox:
         view, shown = _chosen(inbox, options)
         if options.decision == "withdraw":
-            say(f"Withdrawn: {words.decision_sentence(withdraw_latest(view, shown))}")
+            say(words.withdrawal_sentence(withdraw_latest(view, shown)))
             return EXIT_DONE
-        # A message may have come since the user listed the events, and we cannot know what they saw.
-        if options.decision == "dismiss" and shown.summary.level == "act" and not options.even_at_act:
-            pc = units.probability(shown.summary.pc)
-            raise InputError(f"Event {shown.number} is at act, with a Pc of {pc}. To dismiss it, add --even-at-act.")
-        burn, kind = burn_in_force(view.decisions_on(shown)), options.decision.replace("-", "_")
+        if options.decision == "dismiss" and not options.even_at_act:
+            _check_harmless(with_progress(entry_for(view, shown))[0])
         try:
-            events = decide(view, shown, kind, options.note, plan, options.not_flown)
+            events = decide(view, shown, options.decision.replace("-", "_"), options.note, plan, options.not_flown)
         except BurnDueError as error:
             raise InputError(f"{error} If it was not, add --not-flown.") from None
         for each in events:
             pair = f"{each.summary.satellite.label} and {each.summary.debris.label}"
             say(f"Event {each.number}, {pair}. {words.decision_sentence(view.decisions_on(each)[-1])}")
-        if burn and burn.kind == "burn_planned" and kind in ("watch", "dismiss"):
-            say("Its planned burn is called off.")
+        if (keeping := dropped_plan(view, shown)) is not None:
+            say(words.calling_off_sentence(keeping))
+        entries = with_progress(list_events(inbox, view.as_of)).entries
+        own = [each for each in entries if each.summary.satellite.id == events[0].summary.satellite.id]
+        if alerts := _alerts_text(own):
+            say(alerts.lstrip("\n"))
     return EXIT_DONE
 
 

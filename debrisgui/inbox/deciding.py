@@ -12,6 +12,7 @@ from debrisgui.inbox.checks import pcs_with_burns
 from debrisgui.inbox.store.decisions import (
     Basis,
     Decision,
+    KeptPlan,
     Kind,
     burn_in_force,
     keep_decision,
@@ -76,10 +77,18 @@ def _keep(view: View, shown: Shown, kind: Kind, note: str, plan_id: int | None, 
     keep_decision(view.inbox, kind, view.now, note, basis, plan_id)
 
 
-def _check_not_due(view: View, shown: Shown, burn: Decision | None) -> None:
-    if burn and (start := burn.due_since(view.now)):
+def _check_due_burn(view: View, shown: Shown, plan: Result | None, was_not_flown: bool) -> None:
+    """A planned burn that is past due goes on in a `plan` that flies it, and is otherwise called off."""
+    burn = burn_in_force(view.decisions_on(shown))
+    if not (burn and (start := burn.due_since(view.now))):
+        return
+    time = format_utc(start, 0)
+    is_kept = plan is not None and any(format_utc(each.start, 0) == time for each in plan.burns)
+    if is_kept and was_not_flown:
+        raise InputError(f"That plan flies the burn of {time}. Call that off by watching the event, and plan again.")
+    if not (is_kept or was_not_flown):
         raise BurnDueError(
-            f"Event {shown.number}'s planned burn was due at {format_utc(start, 0)}. "
+            f"Event {shown.number}'s planned burn was due at {time}. "
             "If it was flown, record that first: later plans must know of it."
         )
 
@@ -95,8 +104,6 @@ def decide(
         raise InputError(f"A decision cannot be dated {format_utc(view.now, 0)}, which is still to come.")
     events, plan_id, burn = [shown], None, burn_in_force(view.decisions_on(shown))
     is_burn = kind in ("burn_planned", "burn_flown")
-    if not (is_burn or was_not_flown):
-        _check_not_due(view, shown, burn)
     if is_burn and plan is None and burn and burn.plan:
         plan_id, plan = burn.plan.id, plan_of(view.inbox, burn.plan)
     if plan and not _covers(view, plan, shown):
@@ -107,6 +114,8 @@ def decide(
         ahead = (each.seen_from(plan.satellite.id) for each in view.ahead(plan.burns[0].start, plan.satellite.id))
         near = (each for each in ahead if each.number != shown.number and each.summary.debris.id in debris_ids)
         events = [shown.seen_from(plan.satellite.id), *(each for each in near if _covers(view, plan, each))]
+    for each in events:
+        _check_due_burn(view, each, plan if is_burn else None, was_not_flown)
     new_plan = None if plan_id else plan
     with view.inbox.changing():
         plan_id = keep_plan(view.inbox, new_plan) if new_plan else plan_id
@@ -115,9 +124,31 @@ def decide(
     return events
 
 
-def withdraw_latest(view: View, shown: Shown) -> Decision:
-    """Take back an event's latest decision, as a slip."""
+def _sharing(view: View, plan: KeptPlan) -> dict[int, list[Decision]]:
+    """The decisions on each event for which a plan was recorded."""
+    events = "SELECT event FROM decisions JOIN messages ON messages.id = message WHERE plan = ?"
+    return view.decisions(f"id IN ({events})", plan.id)
+
+
+def dropped_plan(view: View, shown: Shown) -> list[int] | None:
+    """If an event's latest decision dropped its planned burn, the events for which that is still in force."""
+    *earlier, latest = view.decisions_on(shown)
+    burn = burn_in_force(earlier)
+    if latest.is_burn or not (burn and burn.plan and burn.kind == "burn_planned"):
+        return None
+    in_force = map(burn_in_force, _sharing(view, burn.plan).values())
+    return sorted(each.event for each in in_force if each and each.plan == burn.plan)
+
+
+def withdraw_latest(view: View, shown: Shown) -> list[Decision]:
+    """Take back an event's latest decision as a slip, for every event for which it was recorded."""
     if not (decisions := view.decisions_on(shown)):
         raise InputError(f"Event {shown.number} has no decision to withdraw.")
-    withdraw(view.inbox, decisions[-1])
-    return decisions[-1]
+    slip = decisions[-1]
+    others = (each for record in _sharing(view, slip.plan).values() for each in record) if slip.plan else ()
+    alike = (each for each in others if (each.kind, each.at, each.plan) == (slip.kind, slip.at, slip.plan))
+    slips = [slip, *(each for each in alike if each.event != slip.event)]
+    with view.inbox.changing():
+        for each in slips:
+            withdraw(view.inbox, each)
+    return slips

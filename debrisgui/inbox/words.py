@@ -1,5 +1,7 @@
 """An entry in words and as JSON, the same for the window, the terminal and the exports."""
 
+from collections.abc import Sequence
+
 from debrisgui.analysis import units
 from debrisgui.analysis.assess.levels import pc_trend
 from debrisgui.analysis.findings import has, ranked
@@ -9,6 +11,7 @@ from debrisgui.inbox.store.decisions import Decision, KeptPlan
 from debrisgui.inbox.store.summaries import Summary
 from debrisgui.orbits.times import format_utc, seconds_between
 
+_MOST_NAMED = 8
 KINDS = {"watch": "watching", "dismiss": "dismissed", "burn_planned": "burn planned", "burn_flown": "burn flown"}
 ARROWS = {"rising": "▲", "falling": "▼", "steady": "=", None: ""}
 COLUMNS = (
@@ -124,6 +127,20 @@ def decision_sentence(decision: Decision) -> str:
     if abs(seconds_between(decision.at, decision.recorded)) > 600:
         words += f" Recorded on {format_utc(decision.recorded, 0)}."
     return f"{words} {decision.note}".strip()
+
+
+def withdrawal_sentence(slips: Sequence[Decision]) -> str:
+    """A decision that was taken back, on one event or on several."""
+    events = f" for events {units.names([str(each.event) for each in slips], _MOST_NAMED)}" if len(slips) > 1 else ""
+    return f"Withdrawn{events}: {decision_sentence(slips[0])}"
+
+
+def calling_off_sentence(keeping: Sequence[int]) -> str:
+    """What became of a burn that an event no longer asks for, given the events that still do."""
+    if not keeping:
+        return "Its planned burn is called off."
+    events = f"event{'s' if len(keeping) > 1 else ''} {units.names(list(map(str, keeping)), _MOST_NAMED)}"
+    return f"Its burn is still planned, for {events}. To call it off, decide there too."
 
 
 def headline(listing: Listing) -> str:

@@ -4,7 +4,7 @@ import pytest
 from pypdf import PdfReader
 
 from debrisgui.analysis import InputError, Scenario, finish, plan
-from debrisgui.formats import load_project
+from debrisgui.formats import Project, load_project, save_project
 from debrisgui.inbox.alarms import Alarms
 from tests import made
 from tests.inboxes import ACT, CLEAR, WATCH
@@ -335,17 +335,56 @@ def test_one_dismissed_at_act_is_reopened_by_a_burn_or_a_radius_that_makes_it_mu
 
 def test_the_command_guards_against_a_hasty_or_misdated_decision(box, cli):
     box.add(made.message())
-
-    def decide(at_h, *words):
-        return cli("inbox", "decide", 1, *words, "--inbox", box.path, "--as-of", at_h)[::2]
-
-    assert (
-        "--even-at-act" in decide(made.hours(-21), "dismiss")[1] and "still to come" in decide("now + 1d", "watch")[1]
-    )
+    assert "--even-at-act" in decided(box, cli, -21, 1, "dismiss")[1]
+    assert "still to come" in cli("inbox", "decide", 1, "watch", "--inbox", box.path, "--as-of", "now + 1d")[2]
     box.plan_burn(-20)
     assert "Record whether 1 planned burn" in cli("inbox", "list", "--inbox", box.path, "--as-of", made.hours(-1))[1]
-    assert "--not-flown" in decide(made.hours(-1), "watch")[1] and box.scenario(-0.5).maneuver.flown
-    assert decide(made.hours(-1), "watch", "--not-flown")[0] == 0 and not box.scenario(-0.5).maneuver.flown
+    assert "--not-flown" in decided(box, cli, -1, 1, "watch")[1] and box.scenario(-0.5).maneuver.flown
+    assert decided(box, cli, -1, 1, "watch", "--not-flown")[0] == 0 and not box.scenario(-0.5).maneuver.flown
+
+
+def decided(box, cli, at_h, number, *words):
+    """The exit status of a decision by command, and all that it printed."""
+    status, out, err = cli("inbox", "decide", number, *words, "--inbox", box.path, "--as-of", made.hours(at_h))
+    return status, out + err
+
+
+def saved_plan(box, scenario):
+    result, path = finish(plan(scenario)), box.folder / "plan.debris"
+    save_project(Project(scenario=result.scenario, result=result), path)
+    return "--plan", path
+
+
+def test_another_plan_does_not_silently_take_the_place_of_a_burn_that_is_past_due(box, cli):
+    box.add(made.message())
+    (burn,) = box.plan_burn(-20).burns
+    late = saved_plan(box, Scenario(conjunctions=(made.message(),)).with_settings({"lead": "2h"}))
+    assert "--not-flown" in decided(box, cli, -3, 1, "burn-planned", *late)[1]
+    assert "flies the burn" in decided(box, cli, -3, 1, "burn-flown", "--not-flown")[1]
+    assert [each.start for each in box.scenario(-2.5).maneuver.flown] == [burn.start]
+    assert decided(box, cli, -3, 1, "burn-planned", *late, "--not-flown")[0] == 0
+    assert not box.scenario(-2.5).maneuver.flown
+
+
+def test_the_command_says_at_once_that_a_plan_fails_and_guards_an_event_that_a_burn_puts_at_act(box, cli):
+    box.add(made.message())
+    stale = saved_plan(box, box.scenario(-20))
+    box.add(moved_onto(load_project(stale[1]).result.burns, debris=3, at_h=9.0))
+    status, said = decided(box, cli, -14, 1, "burn-planned", *stale)
+    assert status == 0 and "Event 1: Reopened" in said and "Event 2: With the burn" in said
+    status, said = decided(box, cli, -13, 2, "dismiss")
+    assert status == 2 and "With the burn" in said and "--even-at-act" in said
+
+
+def test_a_plan_for_two_events_is_called_off_by_both_and_withdrawn_by_either(box, cli):
+    box.add(made.message(), made.message(3, 2.0))
+    both = saved_plan(box, Scenario(conjunctions=(made.message(), made.message(3, 2.0))))
+    decided(box, cli, -20, 1, "burn-planned", *both)
+    assert "for events 2, 1" in decided(box, cli, -20, 2, "withdraw")[1]
+    assert not any(each.decisions for each in box.listing(-19).entries)
+    decided(box, cli, -19, 1, "burn-planned", *both)
+    assert "still planned, for event 2" in decided(box, cli, -18, 1, "watch")[1]
+    assert "is called off" in decided(box, cli, -18, 2, "watch")[1]
 
 
 def test_a_plan_from_plain_files_is_told_of_a_burn_in_the_inbox(box, cli):

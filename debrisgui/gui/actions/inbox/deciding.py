@@ -14,11 +14,11 @@ from debrisgui.gui.actions.inbox.link import InboxLink
 from debrisgui.gui.actions.inbox.tasks import in_one_step
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.dialogs.decision_dialog import DecisionDialog
-from debrisgui.inbox.deciding import BurnDueError, decide, withdraw_latest
+from debrisgui.inbox.deciding import BurnDueError, decide, dropped_plan, withdraw_latest
 from debrisgui.inbox.entries import Entry
 from debrisgui.inbox.store.decisions import Kind
 from debrisgui.inbox.view import Shown, View
-from debrisgui.inbox.words import KINDS, alerts, decision_sentence
+from debrisgui.inbox.words import KINDS, alerts, calling_off_sentence, decision_sentence, withdrawal_sentence
 
 
 class _Choice(NamedTuple):
@@ -42,8 +42,10 @@ class Deciding:
     ) -> None:
         def task(view: View) -> str:
             with view.inbox.changing():
-                each_made = (decide(view, each, *choice[1:]) for each in choice.events(view))
-                return f"Recorded for {units.count(sum(map(len, each_made)), 'event')}: {KINDS[choice.kind]}."
+                events = [made for each in choice.events(view) for made in decide(view, each, *choice[1:])]
+            keeping = dropped_plan(view, events[0]) if len(events) == 1 else None
+            words = f"Recorded for {units.count(len(events), 'event')}: {KINDS[choice.kind]}."
+            return words if keeping is None else f"{words} {calling_off_sentence(keeping)}"
 
         def failed(error: Exception) -> None:
             if not isinstance(error, BurnDueError):
@@ -66,7 +68,7 @@ class Deciding:
         if len(entries) > 1 and (count := sum(bool(alerts(each)) for each in entries)):
             warnings.append(f"{count:,} of them are reopened, or are at act with a decided burn.")
         if has_burn:
-            warnings.append("To watch or to dismiss calls the planned burn off.")
+            warnings.append("To watch or to dismiss calls the planned burn off, unless another event keeps it.")
         is_due = len(entries) == 1 and entries[0].is_burn_due(as_of or datetime.now(UTC))
 
         def record(kind: Kind, note: str) -> None:
@@ -106,7 +108,7 @@ class Deciding:
 
     def withdraw(self, entry: Entry) -> None:
         def task(view: View) -> str:
-            return f"Withdrawn: {decision_sentence(withdraw_latest(view, entry.shown))}"
+            return withdrawal_sentence(withdraw_latest(view, entry.shown))
 
         question = f"Withdraw this decision, as a slip?\n\n{decision_sentence(entry.decisions[-1])}"
         if self._context.ask(question, ["Withdraw", "Cancel"]) == "Withdraw":
