@@ -12,7 +12,7 @@ from debrisgui.inbox.checks import safe_lead_s
 from debrisgui.inbox.entries import Entry, Listing
 from debrisgui.inbox.reopening import reopened_by_messages, with_burns_checked
 from debrisgui.inbox.store.database import Inbox
-from debrisgui.inbox.store.decisions import Decision
+from debrisgui.inbox.store.decisions import Decision, burn_in_force
 from debrisgui.inbox.store.messages import last_message
 from debrisgui.inbox.store.problems import open_problems
 from debrisgui.inbox.store.summaries import Summary, summarise
@@ -69,6 +69,18 @@ def _with_deadline_checked(view: View, entry: Entry) -> Work[Entry]:
     return replace(entry, decide_by=_deadline(view, entry.summary, lead_s), has_no_plan=lead_s is None)
 
 
+def _with_deadline_before_burn(view: View, entry: Entry) -> Entry:
+    """Where a planned burn may be the danger, the time to decide ends when that burn must be committed to."""
+    summary, starts = entry.summary, []
+    for burn in map(burn_in_force, view.burn_records(view.now).get(summary.satellite.id, ())):
+        if burn and burn.plan and burn.plan.start and view.now < burn.plan.start < summary.tca:
+            starts.append(burn.plan.start)
+    if not starts:
+        return entry
+    maneuver = view.profile(summary.satellite.id).scenario.maneuver
+    return replace(entry, decide_by=min(entry.decide_by, decide_by(min(starts), 0.0, maneuver, summary.orbit_s)))
+
+
 def list_events(
     inbox: Inbox, as_of: datetime | None = None, with_past: bool = False, seen: int | None = None
 ) -> Work[Listing]:
@@ -87,6 +99,10 @@ def list_events(
     ]
     for index in urgent[:_MOST_DEADLINES_CHECKED]:
         entries[index] = yield from _with_deadline_checked(view, entries[index])
+    entries = [
+        _with_deadline_before_burn(view, each) if each.needs_action and (each.pc_with_burns or each.burn) else each
+        for each in entries
+    ]
     findings = open_problems(inbox)
     if not newest:
         findings.append(finding("empty_inbox", str(inbox.path)))

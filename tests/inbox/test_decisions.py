@@ -135,6 +135,7 @@ def test_a_burn_that_flies_into_another_object_is_reopened_though_that_event_loo
     box.add(moved_onto(result.burns, debris=3, at_h=9.0))
     assert box.entry(-14, debris=3).summary.level == "clear"
     assert box.listing(-14).entries[0].summary.debris.id == "2" and "OBJ-3" in box.entry(-14).reopened
+    assert box.entry(-14, debris=3).decide_by == result.burns[0].start.replace(second=0, microsecond=0)
 
 
 def test_that_other_event_needs_action_even_once_the_burns_own_has_passed(box):
