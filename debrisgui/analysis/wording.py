@@ -530,7 +530,7 @@ WORDING: dict[str, Wording] = {
         "The planned burn of {size_m_s:speed} at {time} is taken as flown, and this verdict is wrong if it was not. "
         "Record which in the inbox."
     ),
-    "planned_burn_kept": _note("The burn of {size_m_s:speed} at {time}, planned for another event, is flown too."),
+    "planned_burn_kept": _note("This plan includes the burn of {size_m_s:speed} at {time}, planned for another event."),
     "planned_burn_replaced": _caution(
         "The burn of {size_m_s:speed} planned for {time} is in the way, so its event is planned for here too. "
         "Fly this plan in place of that one."
@@ -545,6 +545,17 @@ WORDING: dict[str, Wording] = {
     "inbox_burn_left_out": _caution(
         "The inbox has a burn of {size_m_s:speed} for {subject} from {time}, which these files may lack. "
         "To have it flown, plan the event from the inbox."
+    ),
+    "burn_without_plan": _caution(
+        "{subject} has a burn for {debris} on record with no plan, so nothing here flies it. Its messages may lack "
+        "that burn, and then their figures are wrong. Withdraw that record, and make one with a plan."
+    ),
+    "inbox_has_others": _caution(
+        "The inbox has {events} of {subject} that these files lack, {at_act} of them at act. Plan from the inbox "
+        "to have the burns checked against them."
+    ),
+    "profile_is_newer": _caution(
+        "This project was made before {subject} had a profile, and does not use it. Export the event again."
     ),
     "inbox_as_of": _caution("This is the inbox as it stood at {time}. Any later message is left out."),
     "inbox_has_later": _caution(

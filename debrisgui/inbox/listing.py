@@ -16,6 +16,7 @@ from debrisgui.inbox.store.decisions import Decision, burn_in_force
 from debrisgui.inbox.store.messages import last_message
 from debrisgui.inbox.store.problems import open_problems
 from debrisgui.inbox.store.summaries import Summary, summarise
+from debrisgui.inbox.unknown_burns import Pass, unknown_burns
 from debrisgui.inbox.view import Shown, View, view_of
 from debrisgui.record import collector_paused
 
@@ -81,6 +82,12 @@ def _with_deadline_before_burn(view: View, entry: Entry) -> Entry:
     return replace(entry, decide_by=min(entry.decide_by, decide_by(min(starts), 0.0, maneuver, summary.orbit_s)))
 
 
+def _passes_without_burns(entries: Sequence[Entry]) -> list[Pass]:
+    """Those of the open events that have no burn of their own."""
+    summaries = (each.summary for each in entries if not (each.is_past or (each.decision and each.decision.is_burn)))
+    return [Pass((each.satellite.id, each.debris.id), each.issued or each.tca, each.tca) for each in summaries]
+
+
 def list_events(
     inbox: Inbox, as_of: datetime | None = None, with_past: bool = False, seen: int | None = None
 ) -> Work[Listing]:
@@ -103,7 +110,7 @@ def list_events(
         _with_deadline_before_burn(view, each) if each.needs_action and (each.pc_with_burns or each.burn) else each
         for each in entries
     ]
-    findings = open_problems(inbox)
+    findings = open_problems(inbox) + unknown_burns(view, _passes_without_burns(entries))
     if not newest:
         findings.append(finding("empty_inbox", str(inbox.path)))
     return Listing(sorted(entries, key=lambda each: each.rank), view.now, as_of, tuple(findings), newest)

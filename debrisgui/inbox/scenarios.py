@@ -24,6 +24,7 @@ from debrisgui.inbox.burns import (
 from debrisgui.inbox.store.decisions import plan_of
 from debrisgui.inbox.store.problems import open_problems
 from debrisgui.inbox.store.summaries import Body
+from debrisgui.inbox.unknown_burns import passes_of, unknown_burns
 from debrisgui.inbox.view import Shown, View
 from debrisgui.orbits.times import format_utc
 
@@ -104,6 +105,7 @@ def event_scenario(view: View, shown: Shown, keeps_plans: bool = False) -> Scena
         findings.append(_burn_finding("planned_burn_replaced" if is_replaced else "planned_burn_later", burn))
     if shown.summary.debris.id in records:
         findings.append(finding("debris_has_burned", shown.summary.debris.label))
+    findings += unknown_burns(view, passes_of(_standing(chosen)), planned_again=shown.number)
     return scenario.but(findings=(*scenario.findings, *findings, *_dated_findings(view, shown)))
 
 

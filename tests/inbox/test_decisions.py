@@ -394,6 +394,37 @@ def test_a_plan_from_plain_files_is_told_of_a_burn_in_the_inbox(box, cli):
     assert "inbox_burn_left_out" in codes(cli("plan", path, "--inbox", box.path, "--json")[1], "caution")
 
 
+def test_a_saved_project_is_told_of_the_inboxs_other_events_and_of_a_new_profile(box, cli, tmp_path):
+    def findings(severity):
+        return codes(cli("plan", tmp_path / "e.debris", "--inbox", box.path, "--json")[1], severity)
+
+    box.add(made.message(), made.message(3, 2.0, CLEAR))
+    cli("inbox", "export", tmp_path / "e.debris", "--event", 1, "--inbox", box.path, "--as-of", made.hours(-20))
+    assert findings("caution") == ["no_profile"] and "inbox_has_others" not in findings("note")
+    box.add(made.message(4, 3.0, CLEAR, -19), made.message(5, -30.0, ACT, -40))
+    box.profile(mass_kg=900)
+    assert findings("caution") == ["profile_is_newer"] and "inbox_has_others" in findings("note")
+    box.add(made.message(4, 3.0, ACT, -18))
+    assert "inbox_has_others" in findings("caution")
+
+
+def test_a_burn_with_no_plan_on_record_is_a_caution_on_whatever_may_lack_it(box, cli):
+    box.add(made.message())
+    box.decide(-20, "burn_planned")
+    assert not box.listing(-19).findings and "burn_without_plan" not in codes(box.scenario(-19))
+    (path,) = made.written(box.folder / "in", made.message(3, 100.0, CLEAR))
+    box.add(path)
+    assert "burn_without_plan" in codes(box.listing(-19), "caution")
+    box.decide(-18, "watch")
+    assert not box.listing(-17).findings
+    box.decide(-4, "burn_flown")
+    box.decide(-3, "dismiss")
+    for each in box.listing(1), box.scenario(1, debris=3), cli("plan", path, "--inbox", box.path, "--json")[1]:
+        assert "burn_without_plan" in codes(each, "caution")
+    box.add(made.message(3, 100.0, CLEAR, issued_h=70))
+    assert not box.listing(71).findings and "burn_without_plan" not in codes(box.scenario(71, debris=3))
+
+
 def test_a_dismissal_on_milder_figures_than_the_inboxs_settles_nothing(box):
     box.add(made.message())
     elsewhere = finish(plan(Scenario(conjunctions=(made.message(), made.message(2, 0, 4000.0, -22)))))

@@ -27,7 +27,7 @@ from debrisgui.gui.actions.saving import Saving
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.state import State
 from debrisgui.gui.worker import as_work
-from debrisgui.inbox.for_files import known_of, with_known
+from debrisgui.inbox.for_files import changes_cautions, known_of, with_known
 
 _MOST_LOGGED = 500
 
@@ -58,7 +58,7 @@ def beside_inbox(opened: Opened, library: Library, is_added: bool, inbox_path: P
         known = known_of(inbox_path, state.scenario, state.library.plans)
     except InputError as error:
         return Read(opened, library, is_added, {}, f"No satellite's profile is used. {error}")
-    if not opened.is_from_inbox:
+    if not opened.is_from_inbox and (opened.project is None or changes_cautions(state.scenario, known)):
         opened = opened._replace(state=replace(state, scenario=with_known(state.scenario, known)))
     return Read(opened, library, is_added, known.profiles, "")
 
