@@ -13,6 +13,7 @@ from debrisgui.inbox.sources import folder
 from tests import made
 from tests.gui.driver import LEFT
 from tests.inboxes import ACT, CLEAR, WATCH, Box, this_week
+from tests.support import codes
 
 
 @pytest.fixture(autouse=True)
@@ -140,6 +141,19 @@ def test_opened_files_get_their_satellites_profile_and_never_anothers(app, box):
     assert app.document.scenario.spacecraft.mass_kg == 500 and app.cells("Plan")[0].startswith("safe")
     app.click_event("OBJ-2")
     assert app.document.current_result is result
+
+
+def test_the_plan_for_open_files_goes_out_of_date_when_the_inbox_knows_better_and_not_for_a_clear_event(app, box):
+    box.add(made.message())
+    app.drop(*made.written(box.folder / "in", made.message()))
+    result = app.plan()
+    with app.qtbot.waitSignal(app.controller.inbox.monitor.changed):
+        box.add(made.message(3, 2.0, CLEAR))
+    app.settle()
+    assert app.document.current_result is result
+    box.add(made.message(issued_h=-10))
+    app.wait(lambda: app.document.current_result is None)
+    assert "inbox_has_later" in codes(app.plan(), "caution")
 
 
 def test_waiting_is_among_the_options_for_messages_alone(app, tmp_path, pick):

@@ -14,6 +14,7 @@ from debrisgui.analysis.findings import without
 from debrisgui.formats.atomic import file_stem
 from debrisgui.formats.reading import listed
 from debrisgui.gui.actions.inbox.browser import InboxBrowser
+from debrisgui.gui.actions.inbox.cautions import FileCautions
 from debrisgui.gui.actions.inbox.deciding import Deciding
 from debrisgui.gui.actions.inbox.link import InboxLink
 from debrisgui.gui.actions.inbox.monitor import InboxMonitor
@@ -46,6 +47,7 @@ class InboxCommands:
         self.deciding = Deciding(context, self.browser, self.link, reveal)
         self.profiling = Profiling(context, self.browser, self.link)
         self.monitor.changed.connect(self.browser.refresh)
+        self.monitor.changed.connect(FileCautions(context, self.link).follow)
         self.browser.listed.connect(self.link.follow)
         self.monitor.clicked.connect(self.show_own)
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
