@@ -42,6 +42,7 @@ WORDING: dict[str, Wording] = {
     "brought_to_act": _blocker(
         "The burns bring {subject} at {time} to the act level: its Pc becomes {pc:probability}."
     ),
+    "earlier_burn_undone": _blocker("An earlier burn put {subject} at {time} within ε, and these burns undo that."),
     "rescreened_act": _blocker(
         "Re-screening finds that the burns bring {subject} at {time} to the act level, with a Pc of {pc:probability}."
     ),
@@ -332,6 +333,7 @@ WORDING: dict[str, Wording] = {
     "replanned_with_conjunction": _note(
         f"An earlier plan left {{subject}} at {{time}} in danger, {_AGAIN} to cover it."
     ),
+    "cleared_by_earlier_burn": _note("An earlier burn puts {subject} at {time} within ε, and this plan keeps it so."),
     "flown_into_danger": _note("The flown burns brought {subject} at {time} to act, so the plan covers it too."),
     "replanned_longer_watch": _note(f"{{subject}} came back at {{time}}, {_AGAIN} to cover that orbit too."),
     "replanned_after_rescreening": _note(

@@ -179,6 +179,23 @@ def test_the_next_events_plan_flies_the_burn_decided_on_and_has_a_budget_of_its_
     assert not any(each.needs_action for each in box.listing(-17).entries)
 
 
+@pytest.mark.parametrize("is_undone", [False, True])
+def test_the_next_events_plan_keeps_what_an_earlier_burn_won_and_does_not_cry_wolf_over_it(box, is_undone):
+    box.add(made.message())
+    first = box.plan_burn(-20)
+    box.add(moved_onto(first.burns, debris=3, at_h=1.62, issued_h=-19.0))
+    scenario = box.scenario(-18, debris=3)
+    (burn,) = first.burns
+    back = burn.but(start=burn.start + (made.hours(1.62) - made.TCA), dv_rtn_m_s=(0, -2 * burn.dv_rtn_m_s[1], 0))
+    given = back if is_undone else back.but(start=made.hours(0.3), dv_rtn_m_s=(0, 0.2, 0))
+    second = finish(plan(scenario.with_settings({"given": [given]})))
+    assert (second.status == "safe") != is_undone
+    assert ("cleared_by_earlier_burn" in codes(second)) != is_undone
+    planned = box.plan_burn(-18, debris=3)
+    assert planned.status == "safe" and "not_covered" not in codes(planned, "caution")
+    assert not any(each.needs_action for each in box.listing(-17).entries)
+
+
 def test_an_earlier_event_is_planned_without_a_later_burn_and_then_the_two_are_checked_together(box):
     box.add(made.message())
     box.plan_burn(-20)

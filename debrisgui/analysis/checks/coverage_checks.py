@@ -86,15 +86,38 @@ def rows_within_reach(resolved: Resolved, from_s: float) -> list[Row]:
 def covering(attempt: Attempt, rows: Sequence[Row], findings: Sequence[Finding]) -> Ruling:
     """Plan again with these rows too; if they are planned for already, ε is too lax to keep them from `act`."""
     added = attempt.run.amendments.added
-    new = [row for row in rows if all(row.conjunction != each.conjunction for each in added)]
+    new = [row for row in rows if not _is_among(row, added)]
     if not new:
         return Ruling(findings, tightened(attempt, 0.3))
     notes = [finding("replanned_with_conjunction", row.subject, time=row.time) for row in new]
     return Ruling(findings, amended(attempt, *notes, added=(*added, *new)))
 
 
+def _cleared(attempt: Attempt, rows: Sequence[Row], burns: Burns) -> list[Row]:
+    """Those of the rows that some burns leave within ε and below `act`."""
+    scenario = attempt.scenario
+    figures = zip(rows, figures_with(attempt.run, rows, burns), strict=True)
+    return [row for row, (pc, risk) in figures if pc < scenario.levels.act_pc and risk <= scenario.risk.limit]
+
+
+def _cleared_by_fixed_burns(attempt: Attempt) -> tuple[list[Row], list[Row]]:
+    """The rows at `act` that earlier plans' burns have dealt with: those that stay so, and those that do not."""
+    fixed = attempt.run.mpc.flown
+    if not len(fixed):
+        return [], []
+    rows = rows_within_reach(attempt.run.resolved, fixed.start_s[0])
+    at_act = (row for row in rows if row.assessment.level == "act" and not _is_overtaken(attempt, row))
+    dealt_with = _cleared(attempt, [row for row in at_act if _calls_for_a_caution(attempt, row)], fixed)
+    kept = _cleared(attempt, dealt_with, attempt.burns)
+    return kept, [row for row in dealt_with if not _is_among(row, kept)]
+
+
+def _is_among(row: Row, rows: Sequence[Row]) -> bool:
+    return any(row.conjunction == each.conjunction for each in rows)
+
+
 def other_conjunctions(attempt: Attempt) -> Ruling:
-    """The burns must bring none of the satellite's other conjunctions to `act`."""
+    """The burns must bring none of the satellite's other conjunctions to `act`, nor undo an earlier plan's work."""
     if not len(attempt.burns):
         return Ruling()
     scenario, rows = attempt.scenario, rows_within_reach(attempt.run.resolved, attempt.burns.start_s[0])
@@ -116,11 +139,15 @@ def other_conjunctions(attempt: Attempt) -> Ruling:
                     risk=risk,
                 )
             )
+    for row in _cleared_by_fixed_burns(attempt)[1]:
+        if row.conjunction not in added and not _is_among(row, refuting):
+            refuting.append(row)
+            findings.append(finding("earlier_burn_undone", row.subject, time=row.time))
     return covering(attempt, refuting, findings) if refuting else Ruling(findings)
 
 
 def _is_overtaken(attempt: Attempt, row: Row) -> bool:
-    return any(row.conjunction == each.conjunction for each in attempt.run.resolved.overtaken)
+    return _is_among(row, attempt.run.resolved.overtaken)
 
 
 def uncovered_rows(attempt: Attempt) -> list[Row]:
@@ -153,10 +180,13 @@ def _may_be_made_by_the_burns(attempt: Attempt, row: Row) -> bool:
 def not_covered(attempt: Attempt) -> Ruling:
     """Each row left out is named."""
     findings: list[Finding] = []
+    cleared, _ = _cleared_by_fixed_burns(attempt)
     for row in uncovered_rows(attempt):
         each = row.assessment
         if _is_real(row):
-            severity: Severity = "caution" if _calls_for_a_caution(attempt, row) else "note"
+            if is_cleared := _is_among(row, cleared):
+                findings.append(finding("cleared_by_earlier_burn", row.subject, time=row.time))
+            severity: Severity = "caution" if _calls_for_a_caution(attempt, row) and not is_cleared else "note"
             findings.append(
                 finding(
                     "not_covered", row.subject, severity=severity, time=row.time, level=each.level, pc=each.level_pc
