@@ -73,7 +73,7 @@ def plan_text(result: Result) -> str:
         before = outcome.before.conjunction
         parts.append(f"{before.label}, TCA {format_utc(before.tca)}\n{table_text(summary.comparison(outcome))}")
     if result.burns:
-        parts.append(table_text(summary.burn_table(result.burns)))
+        parts.append(table_text(summary.burn_table(result)))
     parts.append(" ".join([summary.totals(result), *week.margin_and_drift(result)]))
     if result.catalogue:
         parts.append(week.catalogue_sentence(result.catalogue))

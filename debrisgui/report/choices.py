@@ -75,6 +75,8 @@ def _option_cells(option: Option, bound: str) -> tuple[str, ...]:
         rows = [each.before for each in result.outcomes]
         if result.status != "infeasible" and result.risk_before > scenario.risk.limit:
             verdict = "clear only in hindsight"
+    elif option.title == NO_BURN and result.status != "infeasible":
+        verdict += ", with the earlier burns"
     figures = [[each.risk(model) for each in rows] for model in ("gaussian", bound)]
     new_m_s = new_delta_v_m_s(result)
     return (

@@ -105,7 +105,7 @@ def _first_page(result: Result, options: Sequence[Option]) -> Iterator[Block]:
         yield summary.pass_table(result.outcomes)
     yield Heading("Burns")
     if result.burns:
-        yield summary.burn_table(result.burns[:_FIRST_PAGE_ROWS])
+        yield summary.burn_table(result, _FIRST_PAGE_ROWS)
     totals = f"{summary.totals(result, with_pc_only=not options)} {choices.orbit_sentence(result.replay)}"
     totals = " ".join([totals, *week.margin_and_drift(result)])
     if len(result.burns) > _FIRST_PAGE_ROWS:
@@ -152,7 +152,7 @@ def _blocks(
         yield Paragraph(failure or "No 3D picture was rendered.")
     if len(result.burns) > _FIRST_PAGE_ROWS:
         yield Heading("All burns")
-        yield summary.burn_table(result.burns)
+        yield summary.burn_table(result)
     if result.not_covered:
         yield Heading("Not covered")
         yield summary.not_covered_table(result)

@@ -69,7 +69,7 @@ def _blocks(
     yield summary.verdict(result)
     yield Bullets((*assumed_sentences(result), *_cut_short(result.advice + result.cautions, "caution")))
     if result.burns:
-        yield summary.burn_table(result.burns[:_MOST_LISTED])
+        yield summary.burn_table(result, _MOST_LISTED)
     if len(result.burns) > _MOST_LISTED:
         yield Paragraph(f"All {len(result.burns)} burns are in the report.")
     yield Paragraph(_basis(result))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from datetime import datetime
 from typing import NamedTuple
 
 from debrisgui import __version__
@@ -180,16 +181,22 @@ def encounter_table(outcomes: Sequence[Outcome], model: str) -> Table:
     return Table(("Debris", "TCA (UTC)", *figures), rows)
 
 
-def burn_table(burns: Sequence[Burn]) -> Table:
-    """A row for each burn."""
+def _start_words(burn: Burn, now: datetime | None) -> str:
+    """A fixed burn that is still to come was planned for another event, and has not been flown."""
+    role = "already planned" if burn.role == "flown" and now and burn.start > now else burn.role
+    return format_utc(burn.start) if role == "avoid" else f"{format_utc(burn.start)} ({role})"
+
+
+def burn_table(result: Result, most: int | None = None) -> Table:
+    """A row for each of a plan's burns, or for the first few."""
     rows = [
         (
-            format_utc(burn.start) if burn.role == "avoid" else f"{format_utc(burn.start)} ({burn.role})",
+            _start_words(burn, result.scenario.maneuver.now),
             f"{burn.duration_s:,.3f}" if burn.duration_s else "impulse",
             *(f"{component * 1e3:,.3f}" for component in burn.dv_rtn_m_s),
             units.mass(burn.propellant_kg),
         )
-        for burn in burns
+        for burn in result.burns[:most]
     ]
     return Table(("Start (UTC)", "Duration (s)", "Δv R (mm/s)", "Δv T (mm/s)", "Δv N (mm/s)", "Propellant"), rows)
 

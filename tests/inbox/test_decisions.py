@@ -6,6 +6,7 @@ from pypdf import PdfReader
 from debrisgui.analysis import InputError, Scenario, finish, plan
 from debrisgui.formats import Project, load_project, save_project
 from debrisgui.inbox.alarms import Alarms
+from debrisgui.report.summary import burn_table
 from tests import made
 from tests.inboxes import ACT, CLEAR, WATCH
 from tests.support import IRIDIUM_TLE, codes
@@ -174,7 +175,7 @@ def test_the_next_events_plan_flies_the_burn_decided_on_and_has_a_budget_of_its_
     box.add(moved_onto(first.burns, debris=3, at_h=9.0, issued_h=-19.0))
     second = box.plan_burn(-18, debris=3)
     assert second.status == "safe" and [each.role for each in second.burns] == ["flown", "avoid"]
-    assert not second.not_covered
+    assert not second.not_covered and burn_table(second).rows[0][0].endswith("(already planned)")
     assert made.message(3, 9.0, ACT, burns=second.burns, aimed_at=first.burns).miss_m > 100
     assert not any(each.needs_action for each in box.listing(-17).entries)
 

@@ -54,6 +54,7 @@ class FlownNote(QWidget):
         self.hide()
 
     def _display(self) -> None:
-        flown = self._document.scenario.maneuver.flown
-        self._text.setText(f"{units.count(len(flown), 'burn')} already flown")
+        flown, now = self._document.scenario.maneuver.flown, self._document.scenario.maneuver.now
+        done = "flown or planned" if now and any(each.start > now for each in flown) else "flown"
+        self._text.setText(f"{units.count(len(flown), 'burn')} already {done}")
         self.setVisible(bool(flown))

@@ -43,7 +43,7 @@ def _burns_markup(result: Result) -> str:
     unit_m_s, unit = dv_unit(max(burn.size_m_s for burn in result.burns))
     rows = [
         (start.replace("T", "\n"), duration, *(f"{each / unit_m_s:,.3f}" for each in burn.dv_rtn_m_s))
-        for burn, (start, duration, *_) in zip(result.burns, summary.burn_table(result.burns).rows, strict=True)
+        for burn, (start, duration, *_) in zip(result.burns, summary.burn_table(result).rows, strict=True)
     ]
     table = Table(("Start\n(UTC)", "Lasts\n(s)", *(f"Δv {axis}\n({unit})" for axis in "RTN")), list(rows[:_MOST_BURNS]))
     more = f" {len(rows) - _MOST_BURNS} more burns are in the report." if len(rows) > _MOST_BURNS else ""
