@@ -1,12 +1,14 @@
 """Shared inputs, and an independent integrator to check ours against."""
 
 import csv
+import math
 import os
+from bisect import bisect
 from functools import cache
 from pathlib import Path
 
 import numpy as np
-from scipy.integrate import solve_ivp
+from scipy.integrate import ode
 
 from debrisgui.analysis import finish, plan
 from debrisgui.analysis.plan.setup import prepare
@@ -22,6 +24,7 @@ RELEASED = "57edf87"  # the commit of release 0.1
 IRIDIUM_TLE = EXAMPLES / "iridium-cosmos.tle"
 MU, RADIUS, J2, SPIN = 3.986004418e14, 6378137.0, 1.08262668e-3, 7.292115e-5
 LEO = np.array([6_900_000.0, 10_000.0, -20_000.0, 5.0, 4700.0, 5980.0])
+_BANDS = BANDS.tolist()
 
 
 def rows(path):
@@ -60,22 +63,25 @@ def rtn(state):
 
 
 def rates(time, state, j2, cd_area_over_mass, thrust_rtn):
-    r, v = state[:3], state[3:]
-    size = np.linalg.norm(r)
-    acceleration = -MU * r / size**3
-    if j2:
-        acceleration = acceleration - 1.5 * J2 * MU * RADIUS**2 / size**5 * r * (
-            np.array([1, 1, 3]) - 5 * (r[2] / size) ** 2
-        )
+    """In plain floats, which for one state are ten times as quick as arrays."""
+    x, y, z, vx, vy, vz = state.tolist()
+    size = math.hypot(x, y, z)
+    pull, oblate, lean = -MU / size**3, 1.5 * J2 * (RADIUS / size) ** 2 if j2 else 0.0, 5 * (z / size) ** 2
+    ax, ay, az = (
+        pull * x * (1 + oblate * (1 - lean)),
+        pull * y * (1 + oblate * (1 - lean)),
+        pull * z * (1 + oblate * (3 - lean)),
+    )
     if cd_area_over_mass:
         altitude_km = (size - RADIUS) / 1e3
-        base, density, scale = BANDS[BANDS[:, 0] <= altitude_km][-1]
-        wind = v - SPIN * np.array([-r[1], r[0], 0])
-        density *= np.exp((base - altitude_km) / scale)
-        acceleration = acceleration - 0.5 * density * cd_area_over_mass * np.linalg.norm(wind) * wind
+        base, density, scale = _BANDS[bisect(_BANDS, [altitude_km, math.inf]) - 1]
+        wx, wy, wz = vx + SPIN * y, vy - SPIN * x, vz
+        drag = 0.5 * density * math.exp((base - altitude_km) / scale) * cd_area_over_mass * math.hypot(wx, wy, wz)
+        ax, ay, az = ax - drag * wx, ay - drag * wy, az - drag * wz
+    slopes = np.array([vx, vy, vz, ax, ay, az])
     if thrust_rtn is not None:
-        acceleration = acceleration + thrust_rtn @ rtn(state)
-    return np.concatenate([v, acceleration])
+        slopes[3:] += thrust_rtn @ rtn(state)
+    return slopes
 
 
 def dop853(state, begin, end, burns=(), j2=True, cd_area_over_mass=0.0):
@@ -84,8 +90,11 @@ def dop853(state, begin, end, burns=(), j2=True, cd_area_over_mass=0.0):
     def leg(state, begin, end, thrust=None):
         if begin == end:
             return state
-        args = (j2, cd_area_over_mass, thrust)
-        return solve_ivp(rates, (begin, end), state, "DOP853", rtol=1e-13, atol=1e-9, args=args).y[:, -1]
+        flight = ode(lambda time, now: rates(time, now, j2, cd_area_over_mass, thrust))
+        flight.set_integrator("dop853", rtol=1e-13, atol=1e-9, nsteps=10**7).set_initial_value(state)
+        state = flight.integrate(end - begin)
+        assert flight.successful()
+        return state.copy()
 
     for start, duration, dv in burns:
         if start < end:
