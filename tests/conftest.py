@@ -20,6 +20,9 @@ settings.load_profile("seeded")
 
 def pytest_configure():
     start_virtual_display()
+    # For the workers and every process that a test starts: there is a worker to each core, and source to compile once.
+    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 @pytest.fixture(autouse=True)
