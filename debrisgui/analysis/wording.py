@@ -548,6 +548,10 @@ WORDING: dict[str, Wording] = {
         "The inbox has a burn of {size_m_s:speed} for {subject} from {time}, which these files may lack. "
         "To have it flown, plan the event from the inbox."
     ),
+    "inbox_burn_called_off": _caution(
+        "This takes the burn of {size_m_s:speed} at {time} as flown, but the inbox has it as called off. Plan the "
+        "event from the inbox."
+    ),
     "burn_without_plan": _caution(
         "{subject} has a burn for {debris} on record with no plan, so nothing here flies it. Its messages may lack "
         "that burn, and then their figures are wrong. Withdraw that record, and make one with a plan."

@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 from debrisgui.analysis import units
 from debrisgui.analysis.findings import Finding, finding, without
-from debrisgui.analysis.inputs.history import latest_data, new_burns
+from debrisgui.analysis.inputs.history import each_once, latest_data, new_burns
 from debrisgui.analysis.inputs.profile import Profile
 from debrisgui.analysis.inputs.scenario import Scenario
+from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.result import Result
 from debrisgui.conjunction.events import SAME_EVENT_S, events, satellite_of
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.inbox.burns import TRACKED_WITHIN
+from debrisgui.inbox.burns import TRACKED_WITHIN, decided_burns
 from debrisgui.inbox.store.database import Inbox, open_inbox
 from debrisgui.inbox.store.decisions import burn_in_force, burn_records
 from debrisgui.inbox.store.grouping import with_norad_ids
@@ -23,7 +24,7 @@ from debrisgui.inbox.unknown_burns import passes_of, unknown_burns
 from debrisgui.inbox.view import View
 from debrisgui.orbits.times import format_utc
 
-_CODES = ("inbox_has_later", "inbox_burn_left_out", "inbox_has_others")
+_CODES = ("inbox_has_later", "inbox_burn_left_out", "inbox_burn_called_off", "inbox_has_others")
 _WEEK = timedelta(days=7)
 
 
@@ -48,6 +49,18 @@ def _burns_left_out(inbox: Inbox, rows: Sequence[Conjunction], known_starts: set
                 label, time = row.seen_from(object_id).primary.label, format_utc(start, 0)
                 findings.append(finding("inbox_burn_left_out", label, time=time, size_m_s=burn.plan.delta_v_m_s))
     return list(dict.fromkeys(findings))
+
+
+def _burns_called_off(view: View, fixed: Sequence[Burn]) -> list[Finding]:
+    """A project may fly a burn that was on record when it was made, and is not now."""
+    query = "SELECT 1 FROM plans WHERE start_s BETWEEN ?1 - 0.001 AND ?1 + 0.001"
+    once_decided = [each for each in fixed if view.inbox.value(query, each.start.timestamp())]
+    if not once_decided:
+        return []
+    records = view.burn_records(min(each.start for each in once_decided))
+    decided = [decided_burns(view, each) for own in records.values() for each in own]
+    lost = each_once(once_decided, but=(burn for each in decided for burn in each.flown + each.planned))
+    return [finding("inbox_burn_called_off", time=format_utc(each.start, 0), size_m_s=each.size_m_s) for each in lost]
 
 
 def _later_messages(inbox: Inbox, rows: Sequence[Conjunction]) -> list[Finding]:
@@ -111,5 +124,6 @@ def known_of(path: Path, scenario: Scenario, plans: Sequence[Result] = ()) -> Kn
         said = {each.subject for each in scenario.findings if each.code.startswith("planned_burn_")}
         burns = _burns_left_out(inbox, rows, said | {format_utc(each, 0) for each in starts}) if rows else []
         view = View(inbox, None)
-        unknown = unknown_burns(view, passes_of(rows)) if rows else []
-        return Known(view.profiles, (*_later_messages(inbox, rows), *burns, *unknown, *_other_events(view, scenario)))
+        burns += _burns_called_off(view, maneuver.flown)
+        burns += unknown_burns(view, passes_of(rows)) if rows else []
+        return Known(view.profiles, (*_later_messages(inbox, rows), *burns, *_other_events(view, scenario)))

@@ -426,6 +426,15 @@ def test_a_saved_project_is_told_of_the_inboxs_other_events_and_of_a_new_profile
     assert "inbox_has_others" in findings("caution")
 
 
+def test_a_saved_project_is_told_that_a_burn_which_it_flies_is_called_off(box, cli):
+    box.add(made.message(), made.message(3, 9.0))
+    box.plan_burn(-20)
+    words = "plan", saved_plan(box, box.scenario(-19, debris=3))[1], "--inbox", box.path, "--json"
+    assert codes(cli(*words)[1], "caution") == ["no_profile"]
+    box.decide(-18, "dismiss")
+    assert "inbox_burn_called_off" in codes(cli(*words)[1], "caution")
+
+
 def test_a_burn_with_no_plan_on_record_is_a_caution_on_whatever_may_lack_it(box, cli):
     box.add(made.message())
     box.decide(-20, "burn_planned")
