@@ -158,6 +158,7 @@ def test_the_whole_inbox_exports_to_plain_files_that_fill_another(box, cli, tmp_
     assert exported == sorted(each.read_bytes() for each in (tmp_path / "in").iterdir())
     other = Box(tmp_path, "other.sqlite")
     other.add(tmp_path / "out" / "messages")
+    other.profile(mass_kg=900)  # which says from whose side a message is assessed
     assert sorted(figures(other.listing())) == sorted(figures(box.listing()))
     (decision,) = json.loads((tmp_path / "out" / "decisions.json").read_text())["decisions"]
     assert read_files([tmp_path / "out" / decision["plan_file"]]).plans[0].burns == result.burns
