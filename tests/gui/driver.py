@@ -3,6 +3,7 @@
 import time
 
 import numpy as np
+import shiboken6
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QThread, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QApplication, QDialogButtonBox, QLabel, QMessageBox
@@ -37,7 +38,7 @@ class Driver:
         self.main_window.show()
         self.controller = MainWindowController(self.main_window)
         self.document = self.controller.context.document
-        self.answers, self.questions = [], []
+        self.answers, self.questions, self._workers = [], [], []
         self.controller.context.ask = self._answer
         self.main_window.activateWindow()
 
@@ -53,14 +54,16 @@ class Driver:
         while self.qtbot.wait(20) or not condition():
             assert time.monotonic() < deadline, "the window never reached the awaited state"
 
+    def _is_idle(self):
+        # To find the workers takes a walk over every widget, so it waits until the ones last found are idle.
+        if not all(worker.idle for worker in self._workers if shiboken6.isValid(worker)):
+            return False
+        self._workers = self.main_window.findChildren(Worker)
+        is_typing = self.controller.events.filters.typing.isActive()
+        return all(worker.idle for worker in self._workers) and self.controller.context.turns.idle and not is_typing
+
     def settle(self):
-        self.wait(
-            lambda: (
-                all(worker.idle for worker in self.main_window.findChildren(Worker))
-                and self.controller.context.turns.idle
-                and not self.controller.events.filters.typing.isActive()
-            )
-        )
+        self.wait(self._is_idle)
 
     def open_example(self, name):
         self.controller.menus.examples.fill()

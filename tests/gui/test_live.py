@@ -9,6 +9,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 
 from debrisgui import palette
+from debrisgui.analysis import executors
 from debrisgui.gui.model import live_run
 from debrisgui.gui.panels import tour_bar
 from debrisgui.report.published import FIGURES
@@ -129,6 +130,7 @@ def test_the_plane_zooms_reads_out_and_is_linked_to_the_3d_view(app):
 
 def test_the_tour_tells_the_papers_story_and_ends_on_its_figures(app, brisk, monkeypatch):
     monkeypatch.setattr(tour_bar, "_SEEDS", 1)
+    monkeypatch.setattr(executors, "cores", lambda: 1)  # with one seed, starting a pool costs more than it saves
     tour, encounter = app.controller.tour, app.controller.viewport.scene_view.encounter
     app.press(app.controller.menus.tour)
     app.wait(app.controller.playback.play.isChecked)
