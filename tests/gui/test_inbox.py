@@ -5,7 +5,7 @@ import json
 import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import QDateTime, QPoint, Qt, QTimeZone
-from PySide6.QtWidgets import QDialog, QDialogButtonBox
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLabel
 
 from debrisgui.formats import load_project
 from debrisgui.inbox import words
@@ -91,6 +91,10 @@ def test_a_day(app, tmp_path, pick, notifications, box):
     assert app.document.current_result is None and len(app.document.scenario.conjunctions) == 3
     assert not app.controller.menus.undo.isEnabled()
     assert not app.verdict.startswith("SAFE") and len(notifications()) == 2
+    app.click(panel.decide)
+    warnings = " ".join(each.text() for each in dialog(app).findChildren(QLabel))
+    assert "does not hold" in warnings and "calls the planned burn off" in warnings
+    dialog(app).reject()
 
 
 def test_the_example_fleet_at_another_date_and_its_exports(app, tmp_path, pick, box):

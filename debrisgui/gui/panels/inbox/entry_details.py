@@ -52,7 +52,7 @@ class EntryDetails(QWidget):
         super().__init__()
         self._context, self._browser, self._worker = context, browser, Worker(self)
         self._entry: Entry | None = None
-        self._basis: object = None
+        self._event: object = None
         self.forecast: Forecast | None = None
         self.words = widgets.rich_label()
         self.chart = ChartView(context, "How the event has evolved", "Select an event to see how its risk has moved.")
@@ -62,20 +62,18 @@ class EntryDetails(QWidget):
         self.setLayout(layout)
 
     def display(self, entry: Entry | None) -> None:
-        browser, self._entry = self._browser, entry
-        listing = browser.listing
-        # The forecast also moves with the clock, the profile and the satellite's other events.
-        basis = entry and listing and (browser.path, entry.shown, entry.decide_by, listing.now, listing.last_message)
-        is_same_event = bool(basis and isinstance(self._basis, tuple) and self._basis[:2] == basis[:2])
-        if not is_same_event:
+        # Each listing has new entries, and the forecast moves with the clock, the profile and the other events.
+        browser, is_listed_anew = self._browser, entry is not self._entry
+        event = entry and (browser.path, entry.shown)
+        if event != self._event:
             self.forecast = None
             self.chart.show_chart(None)
         if entry is None:
             self._worker.stop()
-        elif basis != self._basis or not self._worker.busy:
+        elif is_listed_anew:
             work = in_view(browser.path, browser.as_of, lambda view: _look_into(view, entry))
             self._worker.start(work, self._take, self._show_messages, self._fail)
-        self._basis = basis
+        self._entry, self._event = entry, event
         self._show_words()
 
     def _show_messages(self, messages: list[Assessment]) -> None:
