@@ -131,7 +131,7 @@ def _decide(options: Namespace) -> int:
         try:
             events = decide(view, shown, options.decision.replace("-", "_"), options.note, plan, options.not_flown)
         except BurnDueError as error:
-            raise InputError(f"{error} If it was not, add --not-flown.") from None
+            raise InputError(f"{error} If it was, record burn-flown first. If not, add --not-flown.") from None
         for each in events:
             pair = f"{each.summary.satellite.label} and {each.summary.debris.label}"
             say(f"Event {each.number}, {pair}. {words.decision_sentence(view.decisions_on(each)[-1])}")

@@ -18,7 +18,7 @@ from debrisgui.inbox.store.decisions import Decision, plan_of
 from debrisgui.inbox.view import Shown, View
 from debrisgui.numeric import norm
 from debrisgui.orbits.constants import MU_M3_S2
-from debrisgui.orbits.times import after, seconds_between
+from debrisgui.orbits.times import after, format_utc, seconds_between
 
 TRACKED_WITHIN = timedelta(days=3)  # a message that is this much later than a burn is taken to include it
 _SAME_ORBIT_M, _MOST_APART_S = 2.0, 10.0
@@ -50,6 +50,15 @@ def decided_burns(view: View, decisions: Sequence[Decision]) -> DecidedBurns:
         if decision.kind == "burn_flown":
             flown, planned = flown + planned, []
     return DecidedBurns(each_once(flown), each_once(planned, but=flown), tuple(plans))
+
+
+def due_burn(view: View, decisions: Sequence[Decision]) -> Decision | None:
+    """The decision on an event's latest burn that should have begun, and is still only planned."""
+    due = [each for each in decisions if each.due_since(view.now)]
+    starts = {format_utc(each.start, 0) for each in decided_burns(view, decisions).planned} if due else set()
+    return next(
+        (each for each in reversed(due) if (start := each.due_since(view.now)) and format_utc(start, 0) in starts), None
+    )
 
 
 def _is_on_same_orbit(first: Conjunction, second: Conjunction) -> bool:

@@ -8,6 +8,7 @@ from debrisgui.analysis.progress import finish
 from debrisgui.analysis.result import Result
 from debrisgui.conjunction.events import same_pass
 from debrisgui.errors import InputError
+from debrisgui.inbox.burns import due_burn
 from debrisgui.inbox.checks import pcs_with_burns
 from debrisgui.inbox.store.decisions import (
     Basis,
@@ -25,10 +26,17 @@ from debrisgui.inbox.view import Shown, View
 from debrisgui.orbits.times import format_utc
 
 _CLOCKS_DIFFER_BY = timedelta(minutes=1)
+_TIME_TO_RECORD = timedelta(minutes=10)  # an overdue event's plan may burn at once
 
 
 class BurnDueError(InputError):
     """A decision would call off a planned burn that is past due, and so may have been flown."""
+
+    def __init__(self, shown: Shown, time: str) -> None:
+        super().__init__(
+            f"Event {shown.number}'s planned burn was due at {time}. Later plans must know if it was flown."
+        )
+        self.shown = shown
 
 
 def _covers(view: View, plan: Result, shown: Shown) -> bool:
@@ -50,7 +58,7 @@ def _check_burns(view: View, shown: Shown, kind: Kind, plan: Result) -> None:
     start = format_utc(burns[0].start, 0)
     if kind == "burn_flown" and burns[0].start > view.now:
         raise InputError(f"That plan's burn is not due until {start}, so it cannot have been flown.")
-    if kind == "burn_planned" and burns[0].start < view.now < shown.summary.tca:
+    if kind == "burn_planned" and burns[0].start + _TIME_TO_RECORD < view.now < shown.summary.tca:
         raise InputError(f"That plan's burn was due at {start}. Plan again, or record it as flown.")
 
 
@@ -77,20 +85,17 @@ def _keep(view: View, shown: Shown, kind: Kind, note: str, plan_id: int | None, 
     keep_decision(view.inbox, kind, view.now, note, basis, plan_id)
 
 
-def _check_due_burn(view: View, shown: Shown, plan: Result | None, was_not_flown: bool) -> None:
-    """A planned burn that is past due goes on in a `plan` that flies it, and is otherwise called off."""
-    burn = burn_in_force(view.decisions_on(shown))
+def _check_due_burn(view: View, shown: Shown, kind: Kind, plan: Result | None, was_not_flown: bool) -> None:
+    """A planned burn that is past due must be recorded as flown, or said not to be, before anything else is."""
+    burn = due_burn(view, view.decisions_on(shown))
     if not (burn and (start := burn.due_since(view.now))):
         return
     time = format_utc(start, 0)
-    is_kept = plan is not None and any(format_utc(each.start, 0) == time for each in plan.burns)
-    if is_kept and was_not_flown:
+    is_in_plan = plan is not None and any(format_utc(each.start, 0) == time for each in plan.burns)
+    if is_in_plan and was_not_flown:
         raise InputError(f"That plan flies the burn of {time}. Call that off by watching the event, and plan again.")
-    if not (is_kept or was_not_flown):
-        raise BurnDueError(
-            f"Event {shown.number}'s planned burn was due at {time}. "
-            "If it was flown, record that first: later plans must know of it."
-        )
+    if not (was_not_flown or (is_in_plan and kind == "burn_flown")):
+        raise BurnDueError(shown, time)
 
 
 def decide(
@@ -102,7 +107,8 @@ def decide(
     """
     if view.now > datetime.now(UTC) + _CLOCKS_DIFFER_BY:
         raise InputError(f"A decision cannot be dated {format_utc(view.now, 0)}, which is still to come.")
-    events, plan_id, burn = [shown], None, burn_in_force(view.decisions_on(shown))
+    events, plan_id, decisions = [shown], None, view.decisions_on(shown)
+    burn = (due_burn(view, decisions) if kind == "burn_flown" else None) or burn_in_force(decisions)
     is_burn = kind in ("burn_planned", "burn_flown")
     if is_burn and plan is None and burn and burn.plan:
         plan_id, plan = burn.plan.id, plan_of(view.inbox, burn.plan)
@@ -115,7 +121,7 @@ def decide(
         near = (each for each in ahead if each.number != shown.number and each.summary.debris.id in debris_ids)
         events = [shown.seen_from(plan.satellite.id), *(each for each in near if _covers(view, plan, each))]
     for each in events:
-        _check_due_burn(view, each, plan if is_burn else None, was_not_flown)
+        _check_due_burn(view, each, kind, plan if is_burn else None, was_not_flown)
     new_plan = None if plan_id else plan
     with view.inbox.changing():
         plan_id = keep_plan(view.inbox, new_plan) if new_plan else plan_id

@@ -19,7 +19,7 @@ class Entry:
     `level_seen` is its level when the user last looked, and None if it is new since. `has_no_plan` means that its
     deadline was checked, and no start gives a safe plan. `pc_with_burns` is set where another event's burn,
     which its messages may lack, puts it at `act` or makes it much worse there. `plan_fails` says why its own burn
-    does not hold, even if that has been accepted.
+    does not hold, even if that has been accepted. `is_burn_due` means that a planned burn should have begun.
     """
 
     shown: Shown
@@ -33,6 +33,7 @@ class Entry:
     has_no_plan: bool = False
     pc_with_burns: float | None = None
     plan_fails: str = ""
+    is_burn_due: bool = False
 
     @property
     def number(self) -> int:
@@ -53,11 +54,6 @@ class Entry:
     def burn(self) -> Decision | None:
         """The decision on its burn that is in force, whether or not that still holds."""
         return burn_in_force(self.decisions)
-
-    def is_burn_due(self, now: datetime) -> bool:
-        """Whether its planned burn should have begun, and is not yet recorded as flown."""
-        burn = self.burn
-        return bool(burn and burn.due_since(now))
 
     @property
     def is_settled(self) -> bool:

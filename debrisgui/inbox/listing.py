@@ -8,6 +8,7 @@ from debrisgui.analysis.findings import finding
 from debrisgui.analysis.progress import Work
 from debrisgui.analysis.waiting.deadline import decide_by, normal_lead_s
 from debrisgui.errors import InputError
+from debrisgui.inbox.burns import due_burn
 from debrisgui.inbox.checks import safe_lead_s
 from debrisgui.inbox.entries import Entry, Listing
 from debrisgui.inbox.reopening import reopened_by_messages, with_burns_checked
@@ -53,15 +54,16 @@ def _deadline(view: View, summary: Summary, lead_s: float | None = None) -> date
 
 
 def _entry(view: View, shown: Shown, decisions: Sequence[Decision], seen: int) -> Entry:
-    summary = shown.summary
+    summary, is_past = shown.summary, shown.summary.tca <= view.now
     return Entry(
         shown,
         _deadline(view, summary),
-        summary.tca <= view.now,
+        is_past,
         summary.satellite.id in view.profiles,
         decisions,
         *_change(view, shown, seen),
         reopened=reopened_by_messages(view, shown, decisions),
+        is_burn_due=bool(decisions and not is_past and due_burn(view, decisions)),
     )
 
 

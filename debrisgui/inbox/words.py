@@ -56,7 +56,7 @@ def time_left(entry: Entry, listing: Listing) -> str:
     """The time to its deadline."""
     if entry.is_past:
         return "past"
-    if entry.is_settled and entry.is_burn_due(listing.now):
+    if entry.is_settled and entry.is_burn_due:
         return "burn due"
     if entry.is_settled or (entry.summary.level in ("clear", "attached") and not entry.needs_action):
         return ""
@@ -160,7 +160,7 @@ def headline(listing: Listing) -> str:
             if has(listing.findings, "source_failed")
             else "none needs action."
         )
-    if due := sum(each.is_burn_due(listing.now) for each in ahead):
+    if due := sum(each.is_burn_due for each in ahead):
         words += (
             f" Record whether {units.count(due, 'planned burn')} that fell due {'was' if due == 1 else 'were'} flown."
         )

@@ -39,7 +39,7 @@ def export_event(view: View, shown: Shown, path: Path) -> Work[None]:
         result = yield from plan(project.scenario)
         if burn:
             remarks.append("The plan below is a new one. It is not the burn that was decided on.")
-        if burn and burn.kind == "burn_planned" and not entry.is_burn_due(view.now):
+        if burn and burn.kind == "burn_planned" and not (entry.is_burn_due or entry.is_past):
             remarks.append("To follow it, even if it has no burn, call that burn off.")
     options = yield from weigh_options(result)
     forecast = yield from forecast_if_any(project.scenario, result if result.scenario == project.scenario else None)

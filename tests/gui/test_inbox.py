@@ -1,6 +1,7 @@
 """The inbox, in the window."""
 
 import json
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from pypdf import PdfReader
@@ -210,6 +211,20 @@ def test_another_event_that_is_chosen_among_the_open_ones_flies_the_burn_just_re
     app.controller.event_tabs.show_files()
     app.click_event("OBJ-3")
     assert [each.role for each in app.plan().burns] == ["flown", "avoid"]
+
+
+def test_a_decision_after_a_burn_fell_due_asks_whether_it_was_flown(app, box):
+    now = datetime.now(UTC)
+    tca = now + timedelta(hours=4)
+    box.add(this_week(made.message(issued_h=-30), tca))
+    box.plan_burn((now - timedelta(hours=10) - made.TCA) / timedelta(hours=1))
+    inbox_menu(app, "Show the inbox")
+    app.click(app.controller.inbox_panel.decide)
+    dialog(app).choices["watch"].setChecked(True)
+    app.answers = ["It was flown"]
+    app.click(dialog(app).record)
+    until(app, "Decision", ["watching"])
+    assert [each.kind for each in box.entry().decisions] == ["burn_planned", "burn_flown", "watch"]
 
 
 def test_the_profile_dialog_keeps_what_was_typed_for_each_satellite_and_open_files_follow(app, box):

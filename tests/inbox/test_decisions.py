@@ -385,6 +385,26 @@ def test_another_plan_does_not_silently_take_the_place_of_a_burn_that_is_past_du
     assert not box.scenario(-2.5).maneuver.flown
 
 
+def test_a_plan_that_follows_a_burn_past_due_is_recorded_only_once_that_is_known_to_be_flown(box, cli):
+    box.add(made.message())
+    (burn,) = box.plan_burn(-20).burns
+    box.add(moved_onto([burn], issued_h=-7))
+    second = saved_plan(box, box.scenario(-5))
+    assert "record burn-flown first" in decided(box, cli, -5, 1, "burn-planned", *second)[1]
+    assert box.entry(-4.99).is_burn_due and decided(box, cli, -5, 1, "burn-flown")[0] == 0
+    assert decided(box, cli, -4.99, 1, "burn-planned", *second)[0] == 0
+    assert decided(box, cli, -4.98, 1, "watch", "--not-flown")[0] == 0
+    assert box.entry(-4.9).needs_action and [each.start for each in box.scenario(-4.9).maneuver.flown] == [burn.start]
+
+
+def test_a_plan_that_burns_at_once_can_be_recorded_a_minute_later(box):
+    box.add(made.message())
+    result = finish(plan(box.scenario(-0.5)))
+    assert result.burns[0].start < made.hours(-0.49)
+    box.decide(-0.48, "burn_planned", result=result)
+    assert box.entry(-0.47).is_burn_due
+
+
 def test_the_command_says_at_once_that_a_plan_fails_and_guards_an_event_that_a_burn_puts_at_act(box, cli):
     box.add(made.message())
     stale = saved_plan(box, box.scenario(-20))

@@ -1,7 +1,7 @@
 """Recording decisions on an inbox's events."""
 
 from collections.abc import Callable, Sequence
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,13 +22,14 @@ from debrisgui.inbox.words import KINDS, alerts, calling_off_sentence, decision_
 
 
 class _Choice(NamedTuple):
-    """How to find the events, and then the arguments of `decide`."""
+    """How to find the events, the arguments of `decide`, and the events whose due burns the user says were flown."""
 
     events: Callable[[View], Sequence[Shown]]
     kind: Kind
     note: str
     plan: Result | None = None
     was_not_flown: bool = False
+    flown: tuple[Shown, ...] = ()
 
 
 class Deciding:
@@ -42,7 +43,9 @@ class Deciding:
     ) -> None:
         def task(view: View) -> str:
             with view.inbox.changing():
-                events = [made for each in choice.events(view) for made in decide(view, each, *choice[1:])]
+                for shown in choice.flown:
+                    decide(view, shown, "burn_flown")
+                events = [made for each in choice.events(view) for made in decide(view, each, *choice[1:5])]
             keeping = dropped_plan(view, events[0]) if len(events) == 1 else None
             words = f"Recorded for {units.count(len(events), 'event')}: {KINDS[choice.kind]}."
             return words if keeping is None else f"{words} {calling_off_sentence(keeping)}"
@@ -50,7 +53,11 @@ class Deciding:
         def failed(error: Exception) -> None:
             if not isinstance(error, BurnDueError):
                 self._context.report(error)
-            elif self._context.ask(str(error), ["It was not flown", "Cancel"]) == "It was not flown":
+                return
+            answer = self._context.ask(str(error), ["It was flown", "It was not flown", "Cancel"])
+            if answer == "It was flown":
+                self._record(origin, choice._replace(flown=(*choice.flown, error.shown)), then)
+            elif answer == "It was not flown":
                 self._record(origin, choice._replace(was_not_flown=True), then)
 
         self._browser.change("Recording the decision", in_one_step(*origin, task), then, failed)
@@ -69,7 +76,7 @@ class Deciding:
             warnings.append(f"{count:,} of them are reopened, or are at act with a decided burn.")
         if has_burn:
             warnings.append("To watch or to dismiss calls the planned burn off, unless another event keeps it.")
-        is_due = len(entries) == 1 and entries[0].is_burn_due(as_of or datetime.now(UTC))
+        is_due = len(entries) == 1 and entries[0].is_burn_due
 
         def record(kind: Kind, note: str) -> None:
             self._record((path, as_of), _Choice(lambda view: [each.shown for each in entries], kind, note))
@@ -91,7 +98,7 @@ class Deciding:
         about = first.label + (f", and {len(result.outcomes) - 1} more." if len(result.outcomes) > 1 else ".")
         warning = "This plan is not safe, so a burn will not settle the event." if result.status == "infeasible" else ""
         if origin.has_planned_burn:
-            warning += " The event has a planned burn, which any new decision here calls off. Cancel to keep it."
+            warning += " The event has a planned burn. Unless it has been flown, a decision here calls it off."
 
         def kept() -> None:
             if document.path is None and not document.state.library.objects:  # the inbox now holds all of it

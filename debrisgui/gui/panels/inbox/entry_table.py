@@ -74,7 +74,7 @@ class EntryTable(QAbstractTableModel):
             return palette.VERDICTS["no_action"]
         if entry.needs_action and title == "Level" and entry.summary.level == "act":
             return palette.ACT
-        if title == "Time left" and self._listing and not entry.is_past and entry.is_burn_due(self._listing.now):
+        if title == "Time left" and entry.is_burn_due:
             return palette.CAUTION
         if title == "Notes" and entry.pc_with_burns and entry.needs_action:
             return palette.ACT
