@@ -17,6 +17,7 @@ from debrisgui.inbox.store.decisions import (
     Kind,
     burn_in_force,
     keep_decision,
+    keep_pc_with_burns,
     keep_plan,
     plan_of,
     withdraw,
@@ -65,7 +66,7 @@ def _check_burns(view: View, shown: Shown, kind: Kind, plan: Result) -> None:
 def _pc_with_burns(view: View, shown: Shown) -> float | None:
     """An event may be dismissed because another's burn clears it, and then rests on that burn."""
     satellite_id = shown.summary.satellite.id
-    if shown.summary.level != "act" or satellite_id not in view.burn_records(view.now):
+    if satellite_id not in view.burn_records(view.now):
         return None
     return finish(pcs_with_burns(view, satellite_id, view.ahead(view.now, satellite_id))).get(shown.number)
 
@@ -80,9 +81,10 @@ def _keep(view: View, shown: Shown, kind: Kind, note: str, plan_id: int | None, 
         if same_pass(row.conjunction, known[-1].conjunction):
             seen.append((row.level, row.pc))
     level, pc = min(seen, key=lambda each: (URGENCY[each[0]], each[1] or 0.0))
-    pc_with_burns = _pc_with_burns(view, shown) if kind == "dismiss" else None
-    basis = Basis(level, pc, [each.id for each in known], profile.settings, pc_with_burns)
-    keep_decision(view.inbox, kind, view.now, note, basis, plan_id)
+    basis = Basis(level, pc, [each.id for each in known], profile.settings)
+    decision_id = keep_decision(view.inbox, kind, view.now, note, basis, plan_id)
+    if kind == "dismiss" and shown.summary.level == "act":  # a new view lacks any burn that this has called off
+        keep_pc_with_burns(view.inbox, decision_id, _pc_with_burns(View(view.inbox, view.as_of), shown))
 
 
 def _check_due_burn(view: View, shown: Shown, kind: Kind, plan: Result | None, was_not_flown: bool) -> None:

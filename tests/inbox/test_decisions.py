@@ -168,6 +168,13 @@ def test_an_event_that_is_dismissed_because_anothers_burn_clears_it_rests_on_tha
     assert entry.summary.level == "act" and not entry.pc_with_burns and entry.needs_action == (change != "none")
 
 
+def test_a_dismissal_does_not_rest_on_the_burn_that_it_calls_off(box):
+    box.add(made.message())
+    box.plan_burn(-20)
+    box.decide(-19, "dismiss")
+    assert box.entry(-18).is_settled
+
+
 def test_the_next_events_plan_flies_the_burn_decided_on_and_has_a_budget_of_its_own(box):
     box.profile(max_burns=1)
     box.add(made.message())

@@ -141,14 +141,19 @@ class Basis(NamedTuple):
     pc: float | None
     known: Sequence[int]
     profile: Mapping[str, Any]
-    pc_with_burns: float | None
 
 
-def keep_decision(inbox: Inbox, kind: Kind, at: datetime, note: str, basis: Basis, plan_id: int | None) -> None:
-    """Add a decision about the event of the messages that it knows."""
+def keep_decision(inbox: Inbox, kind: Kind, at: datetime, note: str, basis: Basis, plan_id: int | None) -> int:
+    """Add a decision about the event of the messages that it knows. Returns its id."""
     values = min(basis.known), kind, at.timestamp(), time.time(), storable(note), basis.level, basis.pc
-    rest = json.dumps(sorted(basis.known)), json.dumps(basis.profile), plan_id, basis.pc_with_burns
-    inbox.run("INSERT INTO decisions VALUES (NULL, ?, ?, ?, ?, NULL, ?, ?, ?, ?, ?, ?, ?)", (*values, *rest))
+    rest = json.dumps(sorted(basis.known)), json.dumps(basis.profile), plan_id
+    statement = "INSERT INTO decisions VALUES (NULL, ?, ?, ?, ?, NULL, ?, ?, ?, ?, ?, ?, NULL)"
+    return int(inbox.run(statement, (*values, *rest)).lastrowid or 0)
+
+
+def keep_pc_with_burns(inbox: Inbox, decision_id: int, pc: float | None) -> None:
+    """Complete a decision with the Pc that the burns give once it is made."""
+    inbox.run("UPDATE decisions SET pc_with_burns = ? WHERE id = ?", (pc, decision_id))
 
 
 def withdraw(inbox: Inbox, decision: Decision) -> None:
