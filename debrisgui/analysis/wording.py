@@ -552,6 +552,10 @@ WORDING: dict[str, Wording] = {
         "This takes the burn of {size_m_s:speed} at {time} as flown, but the inbox has it as called off. Plan the "
         "event from the inbox."
     ),
+    "lost_burn_in_ephemeris": _caution(
+        "The latest message is on an ephemeris that may include the burn of {size_m_s:speed} at {time}, which is "
+        "called off. If it does, this verdict is wrong: send a new ephemeris, and wait for its messages."
+    ),
     "burn_without_plan": _caution(
         "{subject} has a burn for {debris} on record with no plan, so nothing here flies it. Its messages may lack "
         "that burn, and then their figures are wrong. Withdraw that record, and make one with a plan."

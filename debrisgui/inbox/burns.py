@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from debrisgui.analysis.assess.standing import replaced_messages
 from debrisgui.analysis.inputs.flown_burns import includes, statement
 from debrisgui.analysis.inputs.history import each_once, new_burns
 from debrisgui.analysis.inputs.replanning import settled_by
@@ -61,7 +62,13 @@ def due_burn(view: View, decisions: Sequence[Decision]) -> Decision | None:
     )
 
 
-def _is_on_same_orbit(first: Conjunction, second: Conjunction) -> bool:
+def standing(messages: Sequence[Conjunction]) -> list[Conjunction]:
+    """The messages that no later one replaces."""
+    replaced = replaced_messages(messages, None)
+    return [each for index, each in enumerate(messages) if index not in replaced]
+
+
+def is_on_same_orbit(first: Conjunction, second: Conjunction) -> bool:
     """Whether two messages about one pass have the satellite on the very same orbit, as one ephemeris gives it."""
     apart_s, state = seconds_between(first.tca, second.tca), first.primary.state
     if abs(apart_s) > _MOST_APART_S:
@@ -74,7 +81,7 @@ def _unchanged(plan: Result, messages: Sequence[Conjunction]) -> Iterator[BurnIn
     """An operator's ephemeris may hold a burn before it is flown, but not one that is as it was before the plan."""
     planned_on = [each for each in plan.scenario.conjunctions + plan.scenario.others if each.primary.ephemeris_name]
     for message in (each for each in messages if each.primary.ephemeris_name):
-        if any(_is_on_same_orbit(each, message) for each in planned_on):
+        if any(is_on_same_orbit(each, message) for each in planned_on):
             yield from (statement(burn, message, False) for burn in new_burns([plan]))
 
 

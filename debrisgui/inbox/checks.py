@@ -20,10 +20,12 @@ from debrisgui.analysis.result import Result
 from debrisgui.analysis.waiting.deadline import deadline_start
 from debrisgui.conjunction.events import Passes
 from debrisgui.errors import InputError, ResourceError
+from debrisgui.inbox.lost_burns import no_longer_decided
 from debrisgui.inbox.scenarios import event_scenario
 from debrisgui.inbox.store.database import NotWritableError, storable
 from debrisgui.inbox.store.decisions import Decision, plan_of
 from debrisgui.inbox.view import Shown, View
+from debrisgui.orbits.times import format_utc
 
 _EITHER_WAY = " The latest message may already include the burn, or may not, so the plan must hold either way."
 
@@ -83,6 +85,8 @@ def _broken_limits(view: View, shown: Shown, plan: Result, decision: Decision) -
 def _judged(view: View, shown: Shown, decision: Decision) -> Work[str]:
     assert decision.plan
     plan = plan_of(view.inbox, decision.plan)
+    if decision.kind == "burn_planned" and (lost := no_longer_decided(view, plan.scenario.maneuver.flown)):
+        return f"The plan counts on the burn of {format_utc(lost[0].start, 0)}, which is called off."
     scenario = _with_plans_events(plan, event_scenario(view, shown, keeps_plans=True), decision)
     nothing_new = Burn(
         start=min(each.tca for each in scenario.conjunctions) - timedelta(minutes=1), dv_rtn_m_s=(0, 0, 0)

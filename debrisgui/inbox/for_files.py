@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 from debrisgui.analysis import units
 from debrisgui.analysis.findings import Finding, finding, without
-from debrisgui.analysis.inputs.history import each_once, latest_data, new_burns
+from debrisgui.analysis.inputs.history import latest_data, new_burns
 from debrisgui.analysis.inputs.profile import Profile
 from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.analysis.result import Result
 from debrisgui.conjunction.events import SAME_EVENT_S, events, satellite_of
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.inbox.burns import TRACKED_WITHIN, decided_burns
+from debrisgui.inbox.burns import TRACKED_WITHIN
+from debrisgui.inbox.lost_burns import no_longer_decided
+from debrisgui.inbox.scenarios import burn_finding
 from debrisgui.inbox.store.database import Inbox, open_inbox
 from debrisgui.inbox.store.decisions import burn_in_force, burn_records
 from debrisgui.inbox.store.grouping import with_norad_ids
@@ -49,18 +50,6 @@ def _burns_left_out(inbox: Inbox, rows: Sequence[Conjunction], known_starts: set
                 label, time = row.seen_from(object_id).primary.label, format_utc(start, 0)
                 findings.append(finding("inbox_burn_left_out", label, time=time, size_m_s=burn.plan.delta_v_m_s))
     return list(dict.fromkeys(findings))
-
-
-def _burns_called_off(view: View, fixed: Sequence[Burn]) -> list[Finding]:
-    """A project may fly a burn that was on record when it was made, and is not now."""
-    query = "SELECT 1 FROM plans WHERE start_s BETWEEN ?1 - 0.001 AND ?1 + 0.001"
-    once_decided = [each for each in fixed if view.inbox.value(query, each.start.timestamp())]
-    if not once_decided:
-        return []
-    records = view.burn_records(min(each.start for each in once_decided))
-    decided = [decided_burns(view, each) for own in records.values() for each in own]
-    lost = each_once(once_decided, but=(burn for each in decided for burn in each.flown + each.planned))
-    return [finding("inbox_burn_called_off", time=format_utc(each.start, 0), size_m_s=each.size_m_s) for each in lost]
 
 
 def _later_messages(inbox: Inbox, rows: Sequence[Conjunction]) -> list[Finding]:
@@ -124,6 +113,6 @@ def known_of(path: Path, scenario: Scenario, plans: Sequence[Result] = ()) -> Kn
         said = {each.subject for each in scenario.findings if each.code.startswith("planned_burn_")}
         burns = _burns_left_out(inbox, rows, said | {format_utc(each, 0) for each in starts}) if rows else []
         view = View(inbox, None)
-        burns += _burns_called_off(view, maneuver.flown)
+        burns += (burn_finding("inbox_burn_called_off", each) for each in no_longer_decided(view, maneuver.flown))
         burns += unknown_burns(view, passes_of(rows)) if rows else []
         return Known(view.profiles, (*_later_messages(inbox, rows), *burns, *_other_events(view, scenario)))

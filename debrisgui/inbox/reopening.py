@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache, partial
 
 from debrisgui.analysis import units
 from debrisgui.analysis.assess.levels import URGENCY
 from debrisgui.analysis.progress import Work
 from debrisgui.inbox.checks import pcs_with_burns, refutation
 from debrisgui.inbox.entries import Entry
-from debrisgui.inbox.store.decisions import Decision, burn_in_force
+from debrisgui.inbox.lost_burns import LostBurn, lost_burns, rests_on
+from debrisgui.inbox.store.decisions import Decision
 from debrisgui.inbox.store.summaries import Summary, summarise
 from debrisgui.inbox.view import Shown, View
 from debrisgui.orbits.times import format_utc
@@ -53,19 +55,24 @@ def _raised(view: View, shown: Shown, decision: Decision) -> str:
     return ""
 
 
-def _rests_on_lost_burn(shown: Shown, decisions: Sequence[Decision]) -> str:
-    """A message on the operator's ephemeris may have left `act` only by the burn that has just been called off."""
-    burn, summary = burn_in_force(decisions[:-1]), shown.summary
-    if burn is None or burn.kind != "burn_planned" or decisions[-1].is_burn or not _knows_all(decisions[-1], shown):
-        return ""
-    if summary.is_on_ephemeris and URGENCY[summary.level] < URGENCY[burn.level] and not _knows_all(burn, shown):
-        return f"Its latest message may include the burn that was called off. Without that, it was at {burn.level}."
-    return ""
-
-
 def reopened_by_messages(view: View, shown: Shown, decisions: Sequence[Decision]) -> str:
     """Why an event's own figures overturn its latest decision; empty if they do not."""
-    return (_raised(view, shown, decisions[-1]) or _rests_on_lost_burn(shown, decisions)) if decisions else ""
+    return _raised(view, shown, decisions[-1]) if decisions else ""
+
+
+def _with_lost_burn(view: View, entry: Entry, lost: LostBurn) -> Entry:
+    """A message on the operator's ephemeris may have left `act` only by a burn that has since been called off."""
+    summary, decision = entry.summary, entry.decision
+    is_answered = decision and entry.is_settled and (decision.is_burn or decision.id > lost.dropped.id)
+    if is_answered or entry.reopened or summary.level == "act" or (summary.issued or summary.tca) < lost.planned.at:
+        return entry
+    event = view.event(entry.number)
+    then = event.known(lost.planned.at.timestamp())
+    if not then or summarise(then, event.profile).level != "act":
+        return entry
+    if not rests_on(lost, [each.conjunction.seen_from(summary.satellite.id) for each in event.messages]):
+        return entry
+    return replace(entry, reopened="Its latest message may include a burn that is called off. Before, it was at act.")
 
 
 def _accepts(view: View, entry: Entry, last_burn: int) -> bool:
@@ -116,11 +123,13 @@ def with_burns_checked(view: View, entries: list[Entry]) -> Work[list[Entry]]:
         last_burns[satellite_id] = _last_burn(records)
         for number, pc in (yield from pcs_with_burns(view, satellite_id, ahead)).items():
             pcs[number] = max(pc, pcs.get(number, 0.0))
-    checked = []
+    checked, lost = [], cache(partial(lost_burns, view))
     for entry in entries:
         if not entry.is_past and (entry.decisions or entry.number in pcs):
             last_burn = max(last_burns.get(body.id, 0) for body in (entry.summary.satellite, entry.summary.debris))
             entry = yield from _with_plan_checked(view, entry, ahead, last_burn)
             entry = _with_others_burns(view, entry, pcs.get(entry.number), last_burn)
+        for each in lost(entry.summary.satellite.id) if entry.summary.is_on_ephemeris and not entry.is_past else ():
+            entry = _with_lost_burn(view, entry, each)
         checked.append(entry)
     return checked

@@ -1,9 +1,7 @@
 """An event as a scenario: its messages, its satellite's other events and profile, and the burns decided on."""
 
-from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 
-from debrisgui.analysis.assess.standing import replaced_messages
 from debrisgui.analysis.findings import Finding, finding
 from debrisgui.analysis.inputs.history import each_once
 from debrisgui.analysis.inputs.profile import with_profile
@@ -18,9 +16,11 @@ from debrisgui.inbox.burns import (
     decided_burns,
     may_include,
     planned_again,
+    standing,
     with_budget_beyond,
     with_burns,
 )
+from debrisgui.inbox.lost_burns import lost_burns, rests_on
 from debrisgui.inbox.store.decisions import plan_of
 from debrisgui.inbox.store.problems import open_problems
 from debrisgui.inbox.store.summaries import Body
@@ -31,18 +31,14 @@ from debrisgui.orbits.times import format_utc
 _WEEK = timedelta(days=7)
 
 
-def _burn_finding(code: str, burn: Burn) -> Finding:
+def burn_finding(code: str, burn: Burn) -> Finding:
+    """A finding whose words give a burn's time and size."""
     time = format_utc(burn.start, 0)
     return finding(code, time, time=time, size_m_s=burn.size_m_s)
 
 
 def _messages(view: View, number: int, satellite_id: str) -> list[Conjunction]:
     return [each.conjunction.seen_from(satellite_id) for each in view.event(number).messages]
-
-
-def _standing(messages: Sequence[Conjunction]) -> list[Conjunction]:
-    replaced = replaced_messages(messages, None)
-    return [each for index, each in enumerate(messages) if index not in replaced]
 
 
 def _with_profile_said(scenario: Scenario, view: View, satellite: Body) -> Scenario:
@@ -82,7 +78,7 @@ def event_scenario(view: View, shown: Shown, keeps_plans: bool = False) -> Scena
         if each.number in joined:
             chosen += _messages(view, each.number, satellite.id)
         elif each.number not in left_out and (is_ahead or each.summary.tca < tca + _WEEK):
-            others += _standing(_messages(view, each.number, satellite.id))
+            others += standing(_messages(view, each.number, satellite.id))
     scenario = _with_profile_said(Scenario(conjunctions=tuple(chosen), others=tuple(others)), view, satellite)
     scenario = scenario.with_settings({"now": now if is_ahead else None})
 
@@ -92,20 +88,23 @@ def event_scenario(view: View, shown: Shown, keeps_plans: bool = False) -> Scena
     planned = each_once((burn for each in decided.values() for burn in each.planned), but=[*flown, *dropped])
     scenario = with_burns(scenario, [*flown, *planned], plans)
     scenario = with_budget_beyond(scenario, each_once(scenario.maneuver.flown, but=own.flown + own.planned))
-    unconfirmed = may_include(_standing(chosen), dropped, plans)
+    unconfirmed = may_include(standing(chosen), dropped, plans)
     scenario = scenario.but(maneuver=scenario.maneuver.but(unconfirmed=each_once(unconfirmed)))
     starts = {each.start for each in scenario.maneuver.flown}
     findings = [
-        _burn_finding("planned_burn_due" if each.start < now else "planned_burn_kept", each)
+        burn_finding("planned_burn_due" if each.start < now else "planned_burn_kept", each)
         for each in planned
         if each.start in starts
     ]
     for burn in each_once(dropped, but=own.planned):
         is_replaced = any(burn in decided[number].planned for number in joined)
-        findings.append(_burn_finding("planned_burn_replaced" if is_replaced else "planned_burn_later", burn))
+        findings.append(burn_finding("planned_burn_replaced" if is_replaced else "planned_burn_later", burn))
     if shown.summary.debris.id in records:
         findings.append(finding("debris_has_burned", shown.summary.debris.label))
-    findings += unknown_burns(view, passes_of(_standing(chosen)), planned_again=shown.number)
+    lost = lost_burns(view, satellite.id) if any(each.primary.ephemeris_name for each in chosen) else []
+    lost_in_messages = each_once(each.burn for each in lost if rests_on(each, chosen))
+    findings += (burn_finding("lost_burn_in_ephemeris", each) for each in lost_in_messages)
+    findings += unknown_burns(view, passes_of(standing(chosen)), planned_again=shown.number)
     return scenario.but(findings=(*scenario.findings, *findings, *_dated_findings(view, shown)))
 
 

@@ -11,6 +11,7 @@ from debrisgui.errors import InputError
 from debrisgui.formats.atomic import write_atomic
 from debrisgui.formats.project.file import SUFFIX, save_project
 from debrisgui.inbox.listing import entry_for
+from debrisgui.inbox.lost_burns import no_longer_decided
 from debrisgui.inbox.scenarios import event_project
 from debrisgui.inbox.store.decisions import plan_of
 from debrisgui.inbox.view import Shown, View
@@ -31,8 +32,9 @@ def export_event(view: View, shown: Shown, path: Path) -> Work[None]:
         return
     entry, _ = yield from entry_for(view, shown)
     remarks, burn = alerts(entry), entry.burn
-    if burn and burn.plan and not (entry.reopened or entry.plan_fails):
-        result, summary = plan_of(view.inbox, burn.plan), entry.summary
+    decided = plan_of(view.inbox, burn.plan) if burn and burn.plan else None
+    if decided and not (entry.reopened or entry.plan_fails or no_longer_decided(view, decided.scenario.maneuver.flown)):
+        result, summary = decided, entry.summary
         latest = f"The latest message has the event at {summary.level}, with a Pc of {units.probability(summary.pc)}."
         remarks.append(f"The plan and the options below are those of the decision. {latest}")
     else:

@@ -521,6 +521,35 @@ def test_on_the_operators_ephemeris_a_repeat_lacks_the_burn_and_a_clear_message_
     assert box.entry(-11).needs_action
 
 
+def test_every_event_that_an_ephemeris_cleared_by_a_burn_needs_action_when_that_is_called_off(box):
+    def messages(issued_h, burns=()):
+        return [
+            tighter(made.message(debris, at_h, ACT, issued_h, ephemeris="OP", burns=burns))
+            for debris, at_h in ((2, 0.0), (3, 3.0))
+        ]
+
+    box.add(*messages(-24))
+    burns = box.plan_burn(-20).burns
+    box.add(*messages(-16, burns))
+    assert not any(each.needs_action for each in box.listing(-15).entries)
+    box.decide(-14, "watch")
+    box.add(*messages(-13, burns))  # the provider still has the old ephemeris
+    assert all(each.needs_action and each.summary.level == "clear" for each in box.listing(-12).entries)
+    assert "lost_burn_in_ephemeris" in codes(box.scenario(-12, debris=3), "caution")
+    box.decide(-11, "dismiss", debris=3)
+    assert box.entry(-10, debris=3).is_settled
+    box.add(*messages(-9))
+    assert box.entry(-8, debris=3).needs_action and "lost_burn_in_ephemeris" not in codes(box.scenario(-8, debris=3))
+
+
+def test_a_plan_that_counts_on_a_burn_which_is_called_off_is_reopened(box):
+    box.add(made.message())
+    box.add(moved_onto(box.plan_burn(-20).burns, debris=3, at_h=9.0, issued_h=-19.0))
+    box.plan_burn(-18, debris=3)
+    box.decide(-17, "dismiss")
+    assert "counts on the burn" in box.entry(-16, debris=3).reopened
+
+
 def test_a_memo_has_the_decided_plan_while_it_holds_and_says_when_it_has_another(box, cli):
     box.add(made.message())
     decided = finish(plan(box.scenario(-20).with_settings({"epsilon": 0.002})))

@@ -1,0 +1,57 @@
+"""Burns that were planned and then called off or replaced, and what may still count on them."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from debrisgui.analysis.inputs.history import each_once, new_burns
+from debrisgui.analysis.inputs.settings import Burn
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.inbox.burns import decided_burns, is_on_same_orbit, standing
+from debrisgui.inbox.store.decisions import Decision, plan_of
+from debrisgui.inbox.view import BURNS_MATTER_FOR, View
+
+_EVENTS = """id IN (SELECT event FROM plans CROSS JOIN decisions ON plans.id = plan CROSS JOIN messages
+    ON messages.id = message WHERE start_s > ?)"""
+
+
+class LostBurn(NamedTuple):
+    """A plan's first burn, the decision that `planned` it, and the one that `dropped` it."""
+
+    burn: Burn
+    planned: Decision
+    dropped: Decision
+
+
+def no_longer_decided(view: View, burns: Sequence[Burn]) -> tuple[Burn, ...]:
+    """Those of the burns that were once on record, and are now neither planned nor flown."""
+    query = "SELECT 1 FROM plans WHERE start_s BETWEEN ?1 - 0.001 AND ?1 + 0.001"
+    once_decided = [each for each in burns if view.inbox.value(query, each.start.timestamp())]
+    if not once_decided:
+        return ()
+    records = view.burn_records(min(each.start for each in once_decided))
+    decided = [decided_burns(view, each) for own in records.values() for each in own]
+    return each_once(once_decided, but=(burn for each in decided for burn in each.flown + each.planned))
+
+
+def lost_burns(view: View, satellite_id: str) -> list[LostBurn]:
+    """A satellite's, of the time for which burns matter."""
+    lost: list[LostBurn] = []
+    for decisions in view.decisions(_EVENTS, (view.now - BURNS_MATTER_FOR).timestamp()).values():
+        for earlier, later in pairwise(decisions):
+            plan = earlier.plan if earlier.kind == "burn_planned" else None
+            if plan and plan.satellite_id == satellite_id and not (later.is_burn and later.plan == plan):
+                planned = next(each for each in decisions if each.plan == plan)
+                first = new_burns([plan_of(view.inbox, plan)])[:1]
+                lost += (LostBurn(burn, planned, later) for burn in no_longer_decided(view, first))
+    return lost
+
+
+def rests_on(lost: LostBurn, messages: Sequence[Conjunction]) -> bool:
+    """Whether a standing message has the satellite on an ephemeris that first came while the burn was planned."""
+    on_ephemeris = [each for each in messages if each.primary.ephemeris_name]
+    for latest in (each for each in standing(messages) if each.primary.ephemeris_name and each.tca > lost.burn.start):
+        dates = [each.created for each in on_ephemeris if each.created and is_on_same_orbit(each, latest)]
+        if dates and lost.planned.at < min(dates) <= lost.dropped.at:
+            return True
+    return False
