@@ -20,6 +20,7 @@ class Entry:
     deadline was checked, and no start gives a safe plan. `pc_with_burns` is set where another event's burn,
     which its messages may lack, puts it at `act` or makes it much worse there. `plan_fails` says why its own burn
     does not hold, even if that has been accepted. `is_burn_due` means that a planned burn should have begun.
+    `is_cleared_by_burn` means that it is at `act`, but not with another event's burn.
     """
 
     shown: Shown
@@ -34,6 +35,7 @@ class Entry:
     pc_with_burns: float | None = None
     plan_fails: str = ""
     is_burn_due: bool = False
+    is_cleared_by_burn: bool = False
 
     @property
     def number(self) -> int:

@@ -99,7 +99,7 @@ def _with_others_burns(view: View, entry: Entry, pc: float | None, last_burn: in
     act_pc = view.profile(summary.satellite.id).scenario.levels.act_pc
     is_at_act = summary.level == "act" if pc is None else pc >= act_pc
     if entry.burn or not is_at_act:
-        return entry
+        return replace(entry, is_cleared_by_burn=not entry.burn and summary.level == "act")
     if decision and entry.is_settled and decision.pc_with_burns is not None and decision.pc_with_burns < act_pc:
         entry = replace(entry, reopened="Another event's burn cleared it, and is called off or no longer does.")
     if pc is None or (summary.level == "act" and pc < _MUCH_WORSE * (summary.pc or 0.0)):

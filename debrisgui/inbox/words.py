@@ -71,6 +71,10 @@ def remarks(entry: Entry) -> list[str]:
         words.append("no safe plan")
     if entry.pc_with_burns:
         words.append("act with burn")
+    if entry.is_cleared_by_burn:
+        words.append("cleared by a burn")
+    if entry.decision and entry.decision.is_burn and not entry.decision.plan:
+        words.append("burn not checked")
     if summary.hypothetical:
         words.append("what-if")
     if summary.cautions:
@@ -208,6 +212,7 @@ def entry_json(entry: Entry) -> Json:
         "hypothetical": summary.hypothetical,
         "has_profile": entry.has_profile,
         "pc_with_burns": entry.pc_with_burns,
+        "cleared_by_burn": entry.is_cleared_by_burn,
         "plan_fails": entry.plan_fails or None,
         "no_safe_plan": entry.has_no_plan,
         "cautions": summary.cautions,

@@ -132,6 +132,9 @@ def test_several_events_are_dismissed_at_once_and_messages_from_a_script_show_up
     until(app, "Decision", ["dismissed", "dismissed"])
     box.add(this_week(made.message(3, 3, ACT, -60)))
     until(app, "Decision", ["reopened", "dismissed"])
+    box.decide((datetime.now(UTC) - made.TCA) / timedelta(hours=1), "burn_flown", debris=3)
+    app.wait(lambda: "on record with no plan" in panel.warning.text())
+    assert "burn not checked" in cells(app, "Notes")
 
 
 def test_opened_files_get_their_satellites_profile_and_never_anothers(app, box):

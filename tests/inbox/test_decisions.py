@@ -155,7 +155,7 @@ def test_an_event_that_is_dismissed_because_anothers_burn_clears_it_rests_on_tha
     burns = box.plan_burn(-20).burns
     box.decide(-19, "dismiss", debris=3)
     box.add(later.but(created=made.hours(-18.5)))
-    assert box.entry(-18, debris=3).is_settled
+    assert box.entry(-18, debris=3).is_settled and box.entry(-18, debris=3).is_cleared_by_burn
     if change == "called off":
         box.decide(-17, "dismiss")
     elif change == "withdrawn":

@@ -76,6 +76,8 @@ class Deciding:
             warnings.append(f"{count:,} of them are reopened, or are at act with a decided burn.")
         if has_burn:
             warnings.append("To watch or to dismiss calls the planned burn off, unless another event keeps it.")
+        if len(entries) == 1 and not entries[0].burn:
+            warnings.append("It has no plan on record, so a burn that you record here cannot be checked.")
         is_due = len(entries) == 1 and entries[0].is_burn_due
 
         def record(kind: Kind, note: str) -> None:

@@ -177,7 +177,8 @@ class InboxPanel(QWidget):
     def _show_words(self) -> None:
         browser, listing, monitor = self._browser, self._browser.listing, self._commands.monitor
         problems = [each.text for each in listing.findings if each.code == "source_failed"] if listing else []
-        warnings = [browser.failure, *problems[:_MOST_PROBLEMS]]
+        unknown = [each.text for each in listing.findings if each.code == "burn_without_plan"] if listing else []
+        warnings = [browser.failure, *unknown[:_MOST_PROBLEMS], *problems[:_MOST_PROBLEMS]]
         if len(problems) > _MOST_PROBLEMS:
             warnings.append(f"And {units.count(len(problems) - _MOST_PROBLEMS, 'more source')}.")
         headline = "The inbox cannot be read." if browser.failure else "Reading the inbox…"
