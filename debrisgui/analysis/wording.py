@@ -569,7 +569,8 @@ WORDING: dict[str, Wording] = {
     ),
     "inbox_as_of": _caution("This is the inbox as it stood at {time}. Any later message is left out."),
     "inbox_has_later": _caution(
-        "The inbox has a later message about {subject}, of {time}. Plan the event from the inbox to use it."
+        "The inbox has a later message about {subject}, of {time}, and has the event at {level}. Plan it from the "
+        "inbox to use that."
     ),
     "catalogue_not_kept": _caution(
         "The decided plan was made against a catalogue, which the inbox does not keep. Unless you have added one, "

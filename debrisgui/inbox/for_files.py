@@ -52,15 +52,18 @@ def _burns_left_out(inbox: Inbox, rows: Sequence[Conjunction], known_starts: set
     return list(dict.fromkeys(findings))
 
 
-def _later_messages(inbox: Inbox, rows: Sequence[Conjunction]) -> list[Finding]:
+def _later_messages(view: View, rows: Sequence[Conjunction]) -> list[Finding]:
     messages, findings = [each for each in rows if each.created], []
     for latest in (messages[group[-1]] for group in events(messages)):
         first_id, second_id, tca_s, date_s = pass_key(latest)
-        query = "SELECT max(issued_s) FROM messages WHERE first_id = ? AND second_id = ? AND tca_s BETWEEN ? AND ?"
-        last_s = inbox.value(query, first_id, second_id, tca_s - SAME_EVENT_S, tca_s + SAME_EVENT_S)
+        query = (
+            "SELECT max(issued_s), event FROM messages WHERE first_id = ? AND second_id = ? AND tca_s BETWEEN ? AND ?"
+        )
+        ((last_s, number),) = view.inbox.rows(query, first_id, second_id, tca_s - SAME_EVENT_S, tca_s + SAME_EVENT_S)
         if last_s and last_s > date_s:
             time = format_utc(datetime.fromtimestamp(last_s, UTC), 0)
-            findings.append(finding("inbox_has_later", latest.secondary.label, time=time))
+            level = view.numbered(number).summary.level
+            findings.append(finding("inbox_has_later", latest.secondary.label, time=time, level=level))
     return findings
 
 
@@ -115,4 +118,4 @@ def known_of(path: Path, scenario: Scenario, plans: Sequence[Result] = ()) -> Kn
         view = View(inbox, None)
         burns += (burn_finding("inbox_burn_called_off", each) for each in no_longer_decided(view, maneuver.flown))
         burns += unknown_burns(view, passes_of(rows)) if rows else []
-        return Known(view.profiles, (*_later_messages(inbox, rows), *burns, *_other_events(view, scenario)))
+        return Known(view.profiles, (*_later_messages(view, rows), *burns, *_other_events(view, scenario)))

@@ -79,6 +79,12 @@ def verdict(result: Result) -> Verdict:
         tone, headline = "doubtful", f"{headline}, WITH {units.count(len(result.cautions), 'caution').upper()}"
     left_out = [each for each in result.not_covered if each.level != "attached" and not each.conjunction.hypothetical]
     left_out = [each for each in left_out if not result.scenario.has_passed(each.conjunction)]
+    cleared = {(f.subject, f.values["time"]) for f in result.findings if f.code == "cleared_by_earlier_burn"}
+    left_out = [
+        each
+        for each in left_out
+        if (each.conjunction.secondary.label, format_utc(each.conjunction.tca, 0)) not in cleared
+    ]
     if result.catalogue:  # it has kept the rest from harm, and names them
         left_out = [each for each in left_out if each.level == "act" or not each.conjunction.is_searched]
     if left_out:

@@ -6,7 +6,7 @@ from pypdf import PdfReader
 from debrisgui.analysis import InputError, Scenario, finish, plan
 from debrisgui.formats import Project, load_project, save_project
 from debrisgui.inbox.alarms import Alarms
-from debrisgui.report.summary import burn_table
+from debrisgui.report.summary import burn_table, verdict
 from tests import made
 from tests.inboxes import ACT, CLEAR, WATCH
 from tests.support import IRIDIUM_TLE, codes
@@ -200,7 +200,7 @@ def test_the_next_events_plan_keeps_what_an_earlier_burn_won_and_does_not_cry_wo
     assert (second.status == "safe") != is_undone
     assert ("cleared_by_earlier_burn" in codes(second)) != is_undone
     planned = box.plan_burn(-18, debris=3)
-    assert planned.status == "safe" and "not_covered" not in codes(planned, "caution")
+    assert planned.status == "safe" and "not_covered" not in codes(planned) and "ACT" not in verdict(planned).headline
     assert not any(each.needs_action for each in box.listing(-17).entries)
 
 

@@ -183,10 +183,11 @@ def not_covered(attempt: Attempt) -> Ruling:
     cleared, _ = _cleared_by_fixed_burns(attempt)
     for row in uncovered_rows(attempt):
         each = row.assessment
+        if _is_among(row, cleared):
+            findings.append(finding("cleared_by_earlier_burn", row.subject, time=row.time))
+            continue
         if _is_real(row):
-            if is_cleared := _is_among(row, cleared):
-                findings.append(finding("cleared_by_earlier_burn", row.subject, time=row.time))
-            severity: Severity = "caution" if _calls_for_a_caution(attempt, row) and not is_cleared else "note"
+            severity: Severity = "caution" if _calls_for_a_caution(attempt, row) else "note"
             findings.append(
                 finding(
                     "not_covered", row.subject, severity=severity, time=row.time, level=each.level, pc=each.level_pc
