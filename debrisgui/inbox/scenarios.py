@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime, timedelta
 
-from debrisgui.analysis.findings import Finding, finding
+from debrisgui.analysis.findings import Finding, finding, without
 from debrisgui.analysis.inputs.history import each_once
 from debrisgui.analysis.inputs.profile import with_profile
 from debrisgui.analysis.inputs.scenario import Scenario
@@ -117,5 +117,6 @@ def event_project(view: View, shown: Shown) -> Project:
     plan = plan_of(view.inbox, decisions[-1].plan)
     if plan.catalogue:
         scenario = scenario.but(findings=(*scenario.findings, finding("catalogue_not_kept")))
-    is_unchanged = plan.scenario.with_settings({"now": scenario.maneuver.now}) == scenario
+    then = plan.scenario.but(findings=without(plan.scenario.findings, "planned_burn_replaced"))
+    is_unchanged = then.with_settings({"now": scenario.maneuver.now}) == scenario
     return Project(scenario=plan.scenario if is_unchanged else scenario, result=plan)

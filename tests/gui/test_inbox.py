@@ -216,6 +216,22 @@ def test_another_event_that_is_chosen_among_the_open_ones_flies_the_burn_just_re
     assert [each.role for each in app.plan().burns] == ["flown", "avoid"]
 
 
+def test_a_plan_that_replaces_another_events_burn_stays_current_when_it_is_recorded(app, box):
+    tca = this_week(made.message()).tca
+    box.add(this_week(made.message(issued_h=-70), tca))
+    box.plan_burn((datetime.now(UTC) - made.TCA) / timedelta(hours=1))
+    box.add(this_week(made.message(3, -3.0, ACT, -69), tca))
+    inbox_menu(app, "Show the inbox")
+    app.press(app.controller.menus.plan)
+    app.wait(lambda: app.document.current_result)
+    app.settle()
+    result = app.document.current_result
+    app.click(app.controller.result.record)
+    app.click(dialog(app).record)
+    until(app, "Decision", ["burn planned", "burn planned"])
+    assert "planned_burn_replaced" in codes(result) and app.document.current_result is result
+
+
 def test_a_decision_after_a_burn_fell_due_asks_whether_it_was_flown(app, box):
     now = datetime.now(UTC)
     tca = now + timedelta(hours=4)

@@ -142,5 +142,7 @@ def _with_changes(scenario: Scenario, old: Scenario, new: Scenario) -> Scenario:
         scenario = scenario.but(maneuver=maneuver)
     if new.maneuver.unconfirmed != old.maneuver.unconfirmed:
         scenario = scenario.but(maneuver=scenario.maneuver.but(unconfirmed=new.maneuver.unconfirmed))
-    own = (each for each in scenario.findings if each not in old.findings or each in new.findings)
+    # That a plan replaces a burn stays true once it is recorded, and must not put it out of date then.
+    outdated = [each for each in without(old.findings, "planned_burn_replaced") if each not in new.findings]
+    own = (each for each in scenario.findings if each not in outdated)
     return scenario.but(findings=tuple(dict.fromkeys([*own, *new.findings])))
