@@ -1,25 +1,27 @@
 """Burns that were planned and then called off or replaced, and what may still count on them."""
 
 from collections.abc import Sequence
+from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
-from debrisgui.analysis.inputs.history import each_once, new_burns
+from debrisgui.analysis.inputs.history import each_once, latest_data, new_burns
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.inbox.burns import decided_burns, is_on_same_orbit, standing
 from debrisgui.inbox.store.decisions import Decision, plan_of
 from debrisgui.inbox.view import BURNS_MATTER_FOR, View
 
+_SCREENED_WITHIN = timedelta(hours=8)  # a provider may still be screening the old ephemeris
 _EVENTS = """id IN (SELECT event FROM plans CROSS JOIN decisions ON plans.id = plan CROSS JOIN messages
     ON messages.id = message WHERE start_s > ?)"""
 
 
 class LostBurn(NamedTuple):
-    """A plan's first burn, the decision that `planned` it, and the one that `dropped` it."""
+    """A plan's first burn, the date of the data that it was `planned_on`, and the decision that `dropped` it."""
 
     burn: Burn
-    planned: Decision
+    planned_on: datetime
     dropped: Decision
 
 
@@ -41,17 +43,18 @@ def lost_burns(view: View, satellite_id: str) -> list[LostBurn]:
         for earlier, later in pairwise(decisions):
             plan = earlier.plan if earlier.kind == "burn_planned" else None
             if plan and plan.satellite_id == satellite_id and not (later.is_burn and later.plan == plan):
-                planned = next(each for each in decisions if each.plan == plan)
-                first = new_burns([plan_of(view.inbox, plan)])[:1]
-                lost += (LostBurn(burn, planned, later) for burn in no_longer_decided(view, first))
+                result = plan_of(view.inbox, plan)
+                planned_on, first = latest_data(result.scenario) or earlier.at, new_burns([result])[:1]
+                lost += (LostBurn(burn, planned_on, later) for burn in no_longer_decided(view, first))
     return lost
 
 
 def rests_on(lost: LostBurn, messages: Sequence[Conjunction]) -> bool:
-    """Whether a standing message has the satellite on an ephemeris that first came while the burn was planned."""
+    """Whether a standing message has the satellite on an ephemeris that first came between the plan and its end."""
+    until = lost.dropped.at if lost.dropped.is_burn else lost.dropped.at + _SCREENED_WITHIN
     on_ephemeris = [each for each in messages if each.primary.ephemeris_name]
     for latest in (each for each in standing(messages) if each.primary.ephemeris_name and each.tca > lost.burn.start):
         dates = [each.created for each in on_ephemeris if each.created and is_on_same_orbit(each, latest)]
-        if dates and lost.planned.at < min(dates) <= lost.dropped.at:
+        if dates and lost.planned_on < min(dates) <= until:
             return True
     return False

@@ -64,10 +64,10 @@ def _with_lost_burn(view: View, entry: Entry, lost: LostBurn) -> Entry:
     """A message on the operator's ephemeris may have left `act` only by a burn that has since been called off."""
     summary, decision = entry.summary, entry.decision
     is_answered = decision and entry.is_settled and (decision.is_burn or decision.id > lost.dropped.id)
-    if is_answered or entry.reopened or summary.level == "act" or (summary.issued or summary.tca) < lost.planned.at:
+    if is_answered or entry.reopened or summary.level == "act" or (summary.issued or summary.tca) <= lost.planned_on:
         return entry
     event = view.event(entry.number)
-    then = event.known(lost.planned.at.timestamp())
+    then = event.known(lost.planned_on.timestamp())
     if not then or summarise(then, event.profile).level != "act":
         return entry
     if not rests_on(lost, [each.conjunction.seen_from(summary.satellite.id) for each in event.messages]):

@@ -521,7 +521,8 @@ def test_on_the_operators_ephemeris_a_repeat_lacks_the_burn_and_a_clear_message_
     assert box.entry(-11).needs_action
 
 
-def test_every_event_that_an_ephemeris_cleared_by_a_burn_needs_action_when_that_is_called_off(box):
+@pytest.mark.parametrize("screened_h", [-22, -16, -13.5])  # before the burn is recorded, and after it is called off
+def test_every_event_that_an_ephemeris_cleared_by_a_burn_needs_action_when_that_is_called_off(box, screened_h):
     def messages(issued_h, burns=()):
         return [
             tighter(made.message(debris, at_h, ACT, issued_h, ephemeris="OP", burns=burns))
@@ -530,8 +531,8 @@ def test_every_event_that_an_ephemeris_cleared_by_a_burn_needs_action_when_that_
 
     box.add(*messages(-24))
     burns = box.plan_burn(-20).burns
-    box.add(*messages(-16, burns))
-    assert not any(each.needs_action for each in box.listing(-15).entries)
+    box.add(*messages(screened_h, burns))
+    assert box.entry(-15).is_settled and box.entry(-15, debris=3).needs_action == (screened_h > -15)
     box.decide(-14, "watch")
     box.add(*messages(-13, burns))  # the provider still has the old ephemeris
     assert all(each.needs_action and each.summary.level == "clear" for each in box.listing(-12).entries)
