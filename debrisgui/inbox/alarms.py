@@ -16,7 +16,7 @@ _PATIENCE_S = 5.0
 
 def _cause(entry: Entry) -> tuple[int, int]:
     """A reopening is news again after each decision."""
-    return entry.number, entry.decisions[-1].id if entry.reopened else 0
+    return entry.number, entry.decisions[-1].id if entry.reopened and entry.decisions else 0
 
 
 class Alarms:

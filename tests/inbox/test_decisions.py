@@ -533,9 +533,11 @@ def test_every_event_that_an_ephemeris_cleared_by_a_burn_needs_action_when_that_
     burns = box.plan_burn(-20).burns
     box.add(*messages(screened_h, burns))
     assert box.entry(-15).is_settled and box.entry(-15, debris=3).needs_action == (screened_h > -15)
+    (alarms := Alarms()).new_in(box.listing(-15))
     box.decide(-14, "watch")
     box.add(*messages(-13, burns))  # the provider still has the old ephemeris
     assert all(each.needs_action and each.summary.level == "clear" for each in box.listing(-12).entries)
+    assert len(alarms.new_in(box.listing(-12))) == (1 if screened_h > -15 else 2)
     assert "lost_burn_in_ephemeris" in codes(box.scenario(-12, debris=3), "caution")
     box.decide(-11, "dismiss", debris=3)
     assert box.entry(-10, debris=3).is_settled
