@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 from debrisgui.analysis import Scenario, finish, plan, replan_from
 from debrisgui.cli import main
 from debrisgui.formats import Project, save_project
+from debrisgui.formats.ephemeris import states
 from tests import made, space_track_server
 from tests.celestrak_server import serving
 from tests.display import start_virtual_display
@@ -52,6 +53,12 @@ def cli(capsys):
         return status, json.loads(out) if "--json" in words and "--each" not in words and out else out, err
 
     return run
+
+
+@pytest.fixture
+def short_flights(monkeypatch):
+    """A lone state is flown for two days as it is read, and not for ten, which takes seconds."""
+    monkeypatch.setattr(states, "FLOWN_DAYS", 2)
 
 
 @pytest.fixture

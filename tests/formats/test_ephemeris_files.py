@@ -57,7 +57,7 @@ def test_the_tracss_pair_meets_its_key(reference, cli):
         assert {"span_not_screened", "ephemeris_lacks_covariance", "assumed_covariance"} <= set(codes(out))
 
 
-def test_every_reference_file_loads_or_is_refused_by_name(reference):
+def test_every_reference_file_loads_or_is_refused_by_name(reference, short_flights):
     refused = {}
     for path in sorted(FOLDER.rglob("*.*")):
         try:

@@ -57,7 +57,7 @@ def test_the_report_has_the_pass_the_change_of_orbit_and_the_options_and_no_raw_
 
 
 @pytest.mark.parametrize("settings", [{"thruster": "electric", "return_to_orbit": True}, {"style": "impulse"}])
-def test_a_strict_library_reads_our_messages_and_both_orbits_pass_where_the_plan_does(settings):
+def test_a_strict_library_reads_our_messages_and_both_orbits_pass_where_the_plan_does(settings, short_flights):
     result = planned("iridium-cosmos", **settings)
     exports = exports_of(result)
     oem, opm, cdm = (ccsds_ndm.from_str(exports[name]()) for name in ("ephemeris.oem", "burns.opm", "after.cdm"))
