@@ -62,7 +62,12 @@ def test_the_last_safe_plan_exists_and_none_does_much_later():
 
 
 @pytest.mark.parametrize(
-    ("settings", "cause"), [({"now": made.hours(-5)}, "deadline has passed"), ({"commit": "50h"}, "No further message")]
+    ("settings", "cause"),
+    [
+        ({"now": made.hours(-5)}, "deadline has passed"),
+        ({"commit": "50h"}, "No further message"),
+        ({"now": made.hours(-11)}, "is not here"),  # every 8 h from T−60 h, the last before T−6 h is at T−12 h
+    ],
 )
 def test_with_nothing_to_wait_for_there_is_no_chance_to_quote(settings, cause):
     forecast = finish(wait_or_burn(scenario_of(**settings)))

@@ -28,7 +28,7 @@ from debrisgui.analysis.waiting.shrinking import Shrinking, shrinking_by
 from debrisgui.conjunction.events import events, is_later, lineage
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.errors import InputError
-from debrisgui.orbits.times import after, seconds_between
+from debrisgui.orbits.times import after, format_utc, seconds_between
 
 PRICED_FUTURES = 10
 ONLY_FOR = "Waiting is forecast only for one event at a time, from dated, real messages that can be planned on."
@@ -149,6 +149,17 @@ def _obstacle(resolved: Resolved, now: datetime, deadline: datetime) -> str:
     return ""
 
 
+def _lack_of_messages(shrinking: Shrinking, now: datetime, tca: datetime) -> str:
+    if shrinking.most <= 0:
+        return "No further message is expected before the deadline, so there is nothing to wait for."
+    if (expected := after(tca, -shrinking.lead_s)) <= now:
+        return (
+            f"The last message before the deadline was expected near {format_utc(expected, 0)[:16]}Z, and is not here. "
+            "Fetch it if it has been issued; if not, there is nothing to wait for."
+        )
+    return ""
+
+
 def wait_or_burn(scenario: Scenario, plan: Result | None = None) -> Work[Forecast]:
     """The forecast for a scenario of one event. `plan` is its plan, if that has been made."""
     if not can_forecast(scenario):
@@ -165,10 +176,8 @@ def wait_or_burn(scenario: Scenario, plan: Result | None = None) -> Work[Forecas
     deadline, waiting = decide_by(tca, lead_s, maneuver, orbit_s), None
     if not (obstacle := _obstacle(resolved, now, deadline)):
         shrinking = expected_shrinking(row, resolved.scenario, deadline)
-        if shrinking.most > 0:
+        if not (obstacle := _lack_of_messages(shrinking, now, tca)):
             waiting = yield from _waiting(resolved, shrinking, lead_s)
-        else:
-            obstacle = "No further message is expected before the deadline, so there is nothing to wait for."
     return Forecast(
         today=row.assessment,
         now=now,
