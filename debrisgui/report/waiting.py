@@ -46,7 +46,10 @@ def _deadline_sentence(forecast: Forecast) -> str:
     if forecast.decide_by <= forecast.now:
         return f"The deadline for a burn at the normal price was {deadline}."
     left = units.span(seconds_between(forecast.now, forecast.decide_by))
-    return f"Decide by {deadline}, in {left}, to be free to burn from {start}."
+    # A past event is forecast from the date of its message, and not from the clock.
+    is_from_message = forecast.now == forecast.today.conjunction.created
+    when = f"{left} after its message" if is_from_message else f"in {left}"
+    return f"Decide by {deadline}, {when}, to be free to burn from {start}."
 
 
 def _last_safe_sentence(forecast: Forecast) -> str:

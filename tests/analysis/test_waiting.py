@@ -74,6 +74,13 @@ def test_with_nothing_to_wait_for_there_is_no_chance_to_quote(settings, cause):
     assert forecast.waiting is None and cause in forecast.obstacle and "%" not in " ".join(wait_sentences(forecast))
 
 
+@pytest.mark.parametrize(
+    ("settings", "left"), [({}, ", 2.25 days after its message,"), ({"now": made.hours(-16)}, ", in 10 h,")]
+)
+def test_the_time_left_says_what_it_counts_from(settings, left):
+    assert left in wait_sentences(finish(wait_or_burn(scenario_of(**settings))))[0]
+
+
 def test_where_no_plan_is_safe_the_forecast_says_so():
     forecast = finish(wait_or_burn(scenario_of(max_delta_v_m_s=1e-4)))
     assert forecast.last_safe is None and forecast.now_m_s == forecast.waiting.bad_case_m_s == math.inf
