@@ -69,6 +69,8 @@ def remarks(entry: Entry) -> list[str]:
     summary, words = entry.summary, []
     if entry.has_no_plan:
         words.append("no safe plan")
+    if summary.shared_density_pc:
+        words.append(f"Pc {units.probability(summary.shared_density_pc)} with shared density")
     if entry.pc_with_burns:
         words.append("act with burn")
     if entry.is_cleared_by_burn:

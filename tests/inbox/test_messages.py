@@ -39,6 +39,13 @@ def test_a_copy_that_says_more_is_another_message_and_the_larger_radius_stands(b
     assert (box.entry().summary.messages, box.entry().summary.level) == (2, "act")
 
 
+def test_a_row_at_act_with_a_pc_below_that_level_says_why(box, reference):
+    box.add(*(reference / "cara").glob("000027424_conj_000031201*"), *(reference / "cara").glob("000037849*"))
+    aqua, npp = box.entry(debris=31201), box.entry(debris=13512)
+    assert aqua.summary.level == npp.summary.level == "act" and aqua.summary.pc < 1e-4 < npp.summary.pc
+    assert (words.remarks(aqua), words.remarks(npp)) == (["Pc 1.02e-4 with shared density"], [])
+
+
 def mixed_week():
     turned = made.message(4, 3.0, ACT, -20).swapped().but(source="turned.cdm")
     late = made.message(6, 0.0, CLEAR, -30)

@@ -72,7 +72,10 @@ class Body(NamedTuple):
 
 
 class Summary(Record):
-    """An event, by the message that stands for it. `trend` is the Pc in that one's lineage, oldest first."""
+    """An event, by the message that stands for it. `trend` is the Pc in that one's lineage, oldest first.
+
+    `shared_density_pc` is given where only the shared density error puts it at `act`.
+    """
 
     satellite: Body
     debris: Body
@@ -88,6 +91,7 @@ class Summary(Record):
     hypothetical: bool
     is_on_ephemeris: bool
     cautions: tuple[str, ...]
+    shared_density_pc: float | None = None
 
     def seen_from(self, object_id: str) -> "Summary":
         """With this one of its objects as the satellite."""
@@ -170,6 +174,7 @@ def summarise(messages: Sequence[Message], profile: Profile) -> Summary:
     own = lineage(lead)
     by_date = {each.issued_s: each.figures for each in messages[:place] if lineage(each.conjunction) == own}
     by_date[messages[place].issued_s] = figures
+    is_raised_to_act = figures.level == "act" and (figures.pc or 0.0) < profile.scenario.levels.act_pc
     return Summary(
         satellite=Body(lead.primary.id, lead.primary.name),
         debris=Body(lead.secondary.id, lead.secondary.name),
@@ -185,6 +190,7 @@ def summarise(messages: Sequence[Message], profile: Profile) -> Summary:
         hypothetical=lead.hypothetical,
         is_on_ephemeris=bool(lead.primary.ephemeris_name),
         cautions=(*caution_texts(jump_findings(lead, earlier, profile.scenario)), *figures.cautions),
+        shared_density_pc=figures.level_pc if is_raised_to_act else None,
     )
 
 
