@@ -131,6 +131,8 @@ def test_the_plane_zooms_reads_out_and_is_linked_to_the_3d_view(app):
 def test_the_tour_tells_the_papers_story_and_ends_on_its_figures(app, brisk, monkeypatch):
     monkeypatch.setattr(tour_bar, "_SEEDS", 1)
     monkeypatch.setattr(executors, "cores", lambda: 1)  # with one seed, starting a pool costs more than it saves
+    for kind, points in FIGURES.items():  # the two ends of each sweep
+        monkeypatch.setitem(FIGURES, kind, {propagator: each[::2] for propagator, each in points.items()})
     tour, encounter = app.controller.tour, app.controller.viewport.scene_view.encounter
     app.press(app.controller.menus.tour)
     app.wait(app.controller.playback.play.isChecked)

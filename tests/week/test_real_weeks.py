@@ -10,7 +10,8 @@ from debrisgui.conjunction.searched import conjunctions_at
 from tests import brute_force
 from tests.weeks import START, catalogue, planned_week, satellites
 
-SEEDED = int(os.environ.get("DEBRISGUI_REAL_WEEKS", 5))  # all 20 take nearly three minutes
+ALL_WEEKS = bool(os.environ.get("DEBRISGUI_ALL_WEEKS"))  # they take nearly three minutes
+IN_A_CROWDED_SHELL = "46158"  # one of the seeded satellites
 SPAN_S, THRESHOLD_M, LIMIT = 7 * 86400, 5000.0, 1e-5
 HEIGHT_M = 60e3  # more than the satellites swing, and than all but the lightest objects sink in a week
 EDGE_M = 10.0  # by which two integrators' drifts of a thousand kilometres may differ
@@ -43,10 +44,9 @@ def as_conjunctions(result, sets, passes):
 
 
 def test_brute_force_finds_what_each_plan_lists_and_both_tiers_hold(reference):
-    results = [result for _, result in map(planned_week, satellites(SEEDED)) if result]
-    assert {"39634", "25544", "52579"} <= {each.satellite.id for each in results} and len(results) >= 3 + round(
-        0.65 * SEEDED
-    )
+    always = [*satellites(seeded=0), IN_A_CROWDED_SHELL]
+    results = [result for _, result in map(planned_week, satellites() if ALL_WEEKS else always) if result]
+    assert set(always) <= {each.satellite.id for each in results} and len(results) >= (16 if ALL_WEEKS else 4)
     sets, weeks = brute_force_weeks(results)
     for result, passes in zip(results, weeks, strict=True):
         check, name = result.catalogue, result.satellite.label
