@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from debrisgui.analysis.assess.standing import replaced_messages
 from debrisgui.analysis.inputs.flown_burns import includes, statement
 from debrisgui.analysis.inputs.history import each_once, new_burns
 from debrisgui.analysis.inputs.replanning import settled_by
@@ -60,12 +59,6 @@ def due_burn(view: View, decisions: Sequence[Decision]) -> Decision | None:
     return next(
         (each for each in reversed(due) if (start := each.due_since(view.now)) and format_utc(start, 0) in starts), None
     )
-
-
-def standing(messages: Sequence[Conjunction]) -> list[Conjunction]:
-    """The messages that no later one replaces."""
-    replaced = replaced_messages(messages, None)
-    return [each for index, each in enumerate(messages) if index not in replaced]
 
 
 def is_on_same_orbit(first: Conjunction, second: Conjunction) -> bool:

@@ -5,10 +5,11 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
+from debrisgui.analysis.assess.standing import standing_messages
 from debrisgui.analysis.inputs.history import each_once, latest_data, new_burns
 from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.inbox.burns import decided_burns, is_on_same_orbit, standing
+from debrisgui.inbox.burns import decided_burns, is_on_same_orbit
 from debrisgui.inbox.store.decisions import Decision, plan_of
 from debrisgui.inbox.view import BURNS_MATTER_FOR, View
 
@@ -53,7 +54,8 @@ def rests_on(lost: LostBurn, messages: Sequence[Conjunction]) -> bool:
     """Whether a standing message has the satellite on an ephemeris that first came between the plan and its end."""
     until = lost.dropped.at if lost.dropped.is_burn else lost.dropped.at + _SCREENED_WITHIN
     on_ephemeris = [each for each in messages if each.primary.ephemeris_name]
-    for latest in (each for each in standing(messages) if each.primary.ephemeris_name and each.tca > lost.burn.start):
+    standing = standing_messages(messages)
+    for latest in (each for each in standing if each.primary.ephemeris_name and each.tca > lost.burn.start):
         dates = [each.created for each in on_ephemeris if each.created and is_on_same_orbit(each, latest)]
         if dates and lost.planned_on < min(dates) <= until:
             return True

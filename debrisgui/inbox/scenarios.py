@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime, timedelta
 
+from debrisgui.analysis.assess.standing import standing_messages
 from debrisgui.analysis.findings import Finding, finding, without
 from debrisgui.analysis.inputs.history import each_once
 from debrisgui.analysis.inputs.profile import with_profile
@@ -16,7 +17,6 @@ from debrisgui.inbox.burns import (
     decided_burns,
     may_include,
     planned_again,
-    standing,
     with_budget_beyond,
     with_burns,
 )
@@ -78,7 +78,7 @@ def event_scenario(view: View, shown: Shown, keeps_plans: bool = False) -> Scena
         if each.number in joined:
             chosen += _messages(view, each.number, satellite.id)
         elif each.number not in left_out and (is_ahead or each.summary.tca < tca + _WEEK):
-            others += standing(_messages(view, each.number, satellite.id))
+            others += standing_messages(_messages(view, each.number, satellite.id))
     scenario = _with_profile_said(Scenario(conjunctions=tuple(chosen), others=tuple(others)), view, satellite)
     scenario = scenario.with_settings({"now": now if is_ahead else None})
 
@@ -88,7 +88,7 @@ def event_scenario(view: View, shown: Shown, keeps_plans: bool = False) -> Scena
     planned = each_once((burn for each in decided.values() for burn in each.planned), but=[*flown, *dropped])
     scenario = with_burns(scenario, [*flown, *planned], plans)
     scenario = with_budget_beyond(scenario, each_once(scenario.maneuver.flown, but=own.flown + own.planned))
-    unconfirmed = may_include(standing(chosen), dropped, plans)
+    unconfirmed = may_include(standing_messages(chosen), dropped, plans)
     scenario = scenario.but(maneuver=scenario.maneuver.but(unconfirmed=each_once(unconfirmed)))
     starts = {each.start for each in scenario.maneuver.flown}
     findings = [
@@ -104,7 +104,7 @@ def event_scenario(view: View, shown: Shown, keeps_plans: bool = False) -> Scena
     lost = lost_burns(view, satellite.id) if any(each.primary.ephemeris_name for each in chosen) else []
     lost_in_messages = each_once(each.burn for each in lost if rests_on(each, chosen))
     findings += (burn_finding("lost_burn_in_ephemeris", each) for each in lost_in_messages)
-    findings += unknown_burns(view, passes_of(standing(chosen)), planned_again=shown.number)
+    findings += unknown_burns(view, passes_of(standing_messages(chosen)), planned_again=shown.number)
     return scenario.but(findings=(*scenario.findings, *findings, *_dated_findings(view, shown)))
 
 

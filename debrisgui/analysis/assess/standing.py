@@ -31,6 +31,12 @@ def replaced_messages(conjunctions: Sequence[Conjunction], prefer: str | None) -
     return {old: replaced.get(new, new) for old, new in replaced.items()}
 
 
+def standing_messages(conjunctions: Sequence[Conjunction], prefer: str | None = None) -> list[Conjunction]:
+    """The messages that none replaces."""
+    replaced = replaced_messages(conjunctions, prefer)
+    return [each for index, each in enumerate(conjunctions) if index not in replaced]
+
+
 def outranked_messages(rows: Sequence[Assessment]) -> dict[int, int]:
     """Among messages that none replaces: for each that has a riskier rival of another lineage, the riskiest."""
 

@@ -14,7 +14,7 @@ from debrisgui.analysis.assess.flown_rows import Flights, depends_on_run
 from debrisgui.analysis.assess.levels import urgency
 from debrisgui.analysis.assess.passes import linear_passes
 from debrisgui.analysis.assess.probability import with_nonlinear_pc
-from debrisgui.analysis.assess.standing import outranked_messages, replaced_messages
+from debrisgui.analysis.assess.standing import outranked_messages, replaced_messages, standing_messages
 from debrisgui.analysis.findings import Finding, finding, ranked
 from debrisgui.analysis.inputs.assumed_covariance import AssumedCovariances
 from debrisgui.analysis.inputs.input_checks import CheckedConjunction, check_rows
@@ -174,8 +174,7 @@ def assess(
 
 def riskiest(conjunctions: Sequence[Conjunction], scenario: Scenario) -> Work[Conjunction | None]:
     """The standing conjunction to look at first. An attached object is never that."""
-    replaced = replaced_messages(conjunctions, scenario.uncertainty.prefer)
-    latest = [each for index, each in enumerate(conjunctions) if index not in replaced]
+    latest = standing_messages(conjunctions, scenario.uncertainty.prefer)
     rows = yield from relay(assess_rows(latest, scenario), lambda event: Progress(event.fraction, event.message))
     free = [index for index, row in enumerate(rows) if row.level != "attached"]
     return latest[max(free, key=lambda index: urgency(rows[index]))] if free else None

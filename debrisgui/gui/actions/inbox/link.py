@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer
 
-from debrisgui.analysis.assess.standing import replaced_messages
+from debrisgui.analysis.assess.standing import standing_messages
 from debrisgui.analysis.findings import without
 from debrisgui.analysis.inputs.profile import profile_settings
 from debrisgui.analysis.inputs.scenario import Scenario
@@ -114,8 +114,7 @@ class InboxLink(QObject):
         if document.satellite_id == new.conjunctions[0].primary.id:
             scenario = _with_changes(scenario, old, new)
         rows, known = new.conjunctions + new.others, {each.identity for each in state.found}
-        replaced = replaced_messages(rows, None)
-        news = tuple(each for index, each in enumerate(rows) if each.identity not in known and index not in replaced)
+        news = tuple(each for each in standing_messages(rows) if each.identity not in known)
         found, library = state.found, state.library
         if news:
             found, library = (*found, *news), replace(library, conjunctions=(*library.conjunctions, *news))
