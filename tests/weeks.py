@@ -16,6 +16,7 @@ from tests.support import REFERENCE
 START = parse_utc("2023-09-05T00:00Z")
 WEEK = Search(START)
 CATALOGUE = REFERENCE / "screening" / "catalog.3le"
+NAMED = "39634", "25544", "52579"
 _WORTH_A_PLAN_PC = 1e-6
 
 
@@ -24,15 +25,15 @@ def catalogue():
     return read_files([CATALOGUE])
 
 
-def satellites(seeded=20):
-    """Three named ones, and the first of twenty seeded payloads of low orbits."""
+def satellites():
+    """Three named ones, and twenty seeded payloads of low orbits."""
     sets = catalogue().element_sets
     low = [
         each.id
         for each in sets
         if 14 < each.mean_motion_rev_day < 15.6 and not any(map(each.name.count, ("DEB", "R/B")))
     ]
-    return ["39634", "25544", "52579", *np.random.default_rng(0).choice(low, 20, replace=False).tolist()[:seeded]]
+    return [*NAMED, *np.random.default_rng(0).choice(low, 20, replace=False).tolist()]
 
 
 def riskiest_of(found):

@@ -8,7 +8,7 @@ from debrisgui.analysis import Scenario, assess, finish
 from debrisgui.conjunction.events import same_pass
 from debrisgui.conjunction.searched import conjunctions_at
 from tests import brute_force
-from tests.weeks import START, catalogue, planned_week, satellites
+from tests.weeks import NAMED, START, catalogue, planned_week, satellites
 
 ALL_WEEKS = bool(os.environ.get("DEBRISGUI_ALL_WEEKS"))  # they take nearly three minutes
 IN_A_CROWDED_SHELL = "46158"  # one of the seeded satellites
@@ -44,7 +44,7 @@ def as_conjunctions(result, sets, passes):
 
 
 def test_brute_force_finds_what_each_plan_lists_and_both_tiers_hold(reference):
-    always = [*satellites(seeded=0), IN_A_CROWDED_SHELL]
+    always = [*NAMED, IN_A_CROWDED_SHELL]
     results = [result for _, result in map(planned_week, satellites() if ALL_WEEKS else always) if result]
     assert set(always) <= {each.satellite.id for each in results} and len(results) >= (16 if ALL_WEEKS else 4)
     sets, weeks = brute_force_weeks(results)
