@@ -15,6 +15,7 @@ from debrisgui.cli import terminal
 from debrisgui.cli.inputs import (
     apply_options,
     build_scenario,
+    input_paths,
     load_library,
     screening_executor,
     search_of,
@@ -58,7 +59,9 @@ def run_assess(options: Namespace) -> int:
     if options.out:
         from debrisgui.report.exports import assessment_exports, write_folder
 
-        with_progress(write_folder(options.out, assessment_exports(assessments, findings, scenario)))
+        with_progress(
+            write_folder(options.out, assessment_exports(assessments, findings, scenario), input_paths(options))
+        )
     return EXIT_DONE
 
 
@@ -88,5 +91,5 @@ def run_screen(options: Namespace) -> int:
     if options.out:
         from debrisgui.report.exports import table_exports, write_folder
 
-        with_progress(write_folder(options.out, table_exports(assessments, loaded)))
+        with_progress(write_folder(options.out, table_exports(assessments, loaded), input_paths(options)))
     return EXIT_DONE

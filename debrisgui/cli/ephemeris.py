@@ -7,15 +7,15 @@ from pathlib import Path
 from debrisgui.analysis.ephemeris.export import satellite_to_export
 from debrisgui.analysis.findings import blockers, ranked
 from debrisgui.analysis.inputs.history import plans_for
-from debrisgui.analysis.inputs.library import Library
 from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.cli import terminal
-from debrisgui.cli.inputs import assignments, load_library
+from debrisgui.cli.inputs import assignments, input_paths, load_library
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_DONE
 from debrisgui.cli.terminal import with_progress
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import write_atomic
+from debrisgui.formats.outputs import check_output
 from debrisgui.formats.results_json import ephemeris_json, json_text
 from debrisgui.formats.submission.providers import NO_PROVIDER, PROVIDERS
 from debrisgui.formats.submission.submission import FORMATS, Request, Submission, prepare_submission
@@ -34,17 +34,15 @@ def _request(options: Namespace) -> Request:
     )
 
 
-def _target(options: Namespace, submission: Submission, library: Library) -> Path:
-    """The file to write. It is never one that was named as an input, or an operator's own from a folder."""
+def _target(options: Namespace, submission: Submission) -> Path:
+    """The file to write. It is never one of the inputs."""
     path = Path(options.save)
     if options.save.endswith(("/", os.sep)) and not path.is_dir():
         raise InputError(f"{path}: there is no such folder.")
     path = path / submission.file_name if path.is_dir() else path
     if path.suffix.lower() == ".xml":
         raise InputError(f"{path}: an ephemeris is written as text (KVN), and not as XML. Save under another name.")
-    inputs = [*options.files, *(each.source for each in library.ephemerides if each.data_date is None)]
-    if path.exists() and any(os.path.isfile(each) and path.samefile(each) for each in inputs):  # noqa: PTH113 (any text)
-        raise InputError(f"{path}: is one of the inputs, and would be lost. Save under another name.")
+    check_output(path, input_paths(options))
     return path
 
 
@@ -55,7 +53,7 @@ def run_ephemeris(options: Namespace) -> int:
     result = next(iter(plans_for(satellite_id, library.plans)), None)
     scenario = (result.scenario if result else library.scenario or Scenario()).with_settings(assignments(options))
     submission = with_progress(prepare_submission(library, satellite_id, result, scenario, _request(options)))
-    path = _target(options, submission, library)
+    path = _target(options, submission)
     findings = ranked([*submission.saved_as(path.name), *library.load_findings])
     is_refused = bool(blockers(submission.findings))
     if not is_refused:

@@ -7,6 +7,7 @@ from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_DONE
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import write_atomic
+from debrisgui.formats.outputs import check_output
 from debrisgui.formats.services.celestrak import QUERIES, UnreachableError, fetch
 from debrisgui.formats.services.space_weather import update_space_weather
 
@@ -23,6 +24,7 @@ def run_fetch(options: Namespace) -> int:
         raise InputError(f"{error} Add --use-cache to use it.") from None
     say(fetched.note + terminal.notes_text("Warnings", fetched.library.warnings), to_error=True)
     if options.save:
+        check_output(options.save)
         write_atomic(options.save, fetched.content)
     say(str(options.save or fetched.path))
     return EXIT_DONE

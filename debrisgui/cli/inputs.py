@@ -4,6 +4,7 @@ import re
 from argparse import Namespace
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import AbstractContextManager
+from pathlib import Path
 
 from debrisgui.analysis import typed, units
 from debrisgui.analysis.executors import open_executor
@@ -22,7 +23,7 @@ from debrisgui.conjunction.events import satellite_of
 from debrisgui.errors import InputError
 from debrisgui.formats.calibration_file import load_calibration
 from debrisgui.formats.project.examples import load_example
-from debrisgui.formats.reading import Part, joined, listed, reading_parts
+from debrisgui.formats.reading import Part, expand, joined, listed, reading_parts
 from debrisgui.inbox.for_files import known_of, with_known
 from debrisgui.inbox.store.database import default_path
 
@@ -49,6 +50,12 @@ def load_parts(options: Namespace) -> list[Part]:
     if options.example:
         return [Part(options.example, load_example(options.example).library())]
     return finish(reading_parts(options.files))
+
+
+def input_paths(options: Namespace) -> list[Path]:
+    """The files that a command reads, which none of its outputs may replace."""
+    others = (getattr(options, name, None) for name in ("calibration", "inbox"))
+    return [*expand(options.files), *filter(None, others), default_path()]
 
 
 def load_library(options: Namespace) -> Library:

@@ -26,6 +26,7 @@ from debrisgui.cli.inputs import (
     apply_options,
     build_scenario,
     executor_of,
+    input_paths,
     load_library,
     load_parts,
     own_burns,
@@ -49,6 +50,7 @@ from debrisgui.conjunction.events import satellite_of
 from debrisgui.errors import InputError, ResourceError
 from debrisgui.formats.atomic import file_stem
 from debrisgui.formats.forecast_json import forecast_json
+from debrisgui.formats.outputs import check_output
 from debrisgui.formats.project.file import Project, save_project
 from debrisgui.formats.reading import Part, as_project, expand, file_parts, joined, project_behind
 from debrisgui.formats.results_json import json_text, plan_json, study_json
@@ -56,7 +58,11 @@ from debrisgui.report.charts.study_charts import study_table
 
 
 def _export(
-    project: Project, folder: Path, movie_kind: str, extra: dict[str, Callable[[], str | bytes]] | None = None
+    project: Project,
+    folder: Path,
+    inputs: list[Path],
+    movie_kind: str,
+    extra: dict[str, Callable[[], str | bytes]] | None = None,
 ) -> None:
     from debrisgui.report.exports import plan_exports, write_folder
     from debrisgui.scene.studio import render
@@ -69,12 +75,20 @@ def _export(
         weigh_options(project.result, library=Library(project.element_sets, ephemerides=project.ephemerides))
     )
     forecast = with_progress(forecast_if_any(project.result.scenario, project.result))
-    written = with_progress(write_folder(folder, plan_exports(project, *rendered, options, forecast) | (extra or {})))
+    written = with_progress(
+        write_folder(folder, plan_exports(project, *rendered, options, forecast) | (extra or {}), inputs)
+    )
     say(f"Wrote {len(written)} files to {folder}", to_error=True)
+
+
+def _check_save(options: Namespace) -> None:
+    if options.save:
+        check_output(options.save, input_paths(options), is_project=True)
 
 
 def run_study(options: Namespace) -> int:
     """The study command. Returns the exit status."""
+    _check_save(options)
     library = load_library(options)
     scenario = build_scenario(library, options)
     with typed.about("--values", options.values):
@@ -105,6 +119,7 @@ def run_study(options: Namespace) -> int:
         _export(
             project.but(studies=(*others, done)).with_plan(result).current(),
             options.out,
+            input_paths(options),
             "none",
             {"study.json": lambda: json_text(document)},
         )
@@ -173,7 +188,7 @@ def _plan_one(options: Namespace, parts: Sequence[Part], out: Path | None) -> in
         if options.save:
             save_project(project, options.save)
     if out:
-        _export(project, out, options.movie)
+        _export(project, out, input_paths(options), options.movie)
     return EXIT_NO_SAFE_PLAN if result.status == "infeasible" else EXIT_DONE
 
 
@@ -183,6 +198,7 @@ def run_plan(options: Namespace) -> int:
         raise InputError("--trade-space makes plots and data files, so it needs --out or --save.")
     if options.includes_burn and not options.replan:
         raise InputError("--includes-burn is about the burns that --replan keeps.")
+    _check_save(options)
     if not (options.each and options.files):
         return _plan_one(options, load_parts(options), options.out)
     if options.save:

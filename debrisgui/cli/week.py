@@ -13,7 +13,7 @@ from debrisgui.analysis.week.asked import week_asked
 from debrisgui.analysis.week.targets import Outlook, outlook, with_kept_targets
 from debrisgui.analysis.week.week import saved_search
 from debrisgui.cli import terminal
-from debrisgui.cli.inputs import screening_executor, search_of
+from debrisgui.cli.inputs import input_paths, screening_executor, search_of
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_DONE
 from debrisgui.cli.terminal import with_progress
@@ -108,5 +108,9 @@ def show_no_target(found: Outlook, scenario: Scenario, library: Library, options
         from debrisgui.report.exports import table_exports, write_folder
 
         exports = table_exports(found.check.conjunctions, found.findings)
-        with_progress(write_folder(out, exports | {"result.json": lambda: json_text(no_target_json(found, scenario))}))
+        with_progress(
+            write_folder(
+                out, exports | {"result.json": lambda: json_text(no_target_json(found, scenario))}, input_paths(options)
+            )
+        )
     return EXIT_DONE

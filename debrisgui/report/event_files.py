@@ -9,6 +9,7 @@ from debrisgui.analysis.studies.options import weigh_options
 from debrisgui.analysis.waiting.forecast import forecast_if_any
 from debrisgui.errors import InputError
 from debrisgui.formats.atomic import write_atomic
+from debrisgui.formats.outputs import check_output
 from debrisgui.formats.project.file import SUFFIX, save_project
 from debrisgui.inbox.listing import entry_for
 from debrisgui.inbox.lost_burns import no_longer_decided
@@ -26,6 +27,7 @@ def export_event(view: View, shown: Shown, path: Path) -> Work[None]:
     """By the path's suffix. A memo has the decided plan while that holds, and else a new one."""
     if path.suffix.lower() not in EVENT_FILES:
         raise InputError(f"{path}: an event is exported as a project ({SUFFIX}) or as a decision memo (.pdf).")
+    check_output(path, [view.inbox.path])
     project = event_project(view, shown)
     if path.suffix.lower() == SUFFIX:
         save_project(project, path)

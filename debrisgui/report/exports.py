@@ -19,6 +19,7 @@ from debrisgui.errors import InputError
 from debrisgui.formats.atomic import file_stem, make_folder, replacing
 from debrisgui.formats.ccsds.orbit_messages import opm_text, standing_of
 from debrisgui.formats.ccsds.writing import after_cdm_text, cdm_text
+from debrisgui.formats.outputs import check_output
 from debrisgui.formats.project.file import SUFFIX, Project, project_text
 from debrisgui.formats.results_json import assessments_json, calibration_json, conjunction_json, json_text, plan_json
 from debrisgui.formats.submission.texts import oem_text
@@ -159,8 +160,10 @@ def calibration_exports(calibration: Calibration) -> Exports:
     return {"scores.json": lambda: json_text(calibration_json(calibration)), **chart_exports(charts)}
 
 
-def write_files(makers: Mapping[Path, Callable[[], str | bytes]]) -> Work[list[Path]]:
-    """Earlier files are replaced only once every new one has been made."""
+def write_files(makers: Mapping[Path, Callable[[], str | bytes]], inputs: Sequence[Path] = ()) -> Work[list[Path]]:
+    """Write files, none of which may be among `inputs`. Earlier files are replaced only once all are made."""
+    for path in makers:
+        check_output(path, inputs, path.suffix == SUFFIX)
     with ExitStack() as stack:
         for index, (path, make) in enumerate(makers.items()):
             yield Progress(index / len(makers), f"Writing {path.name}")
@@ -173,7 +176,7 @@ def write_files(makers: Mapping[Path, Callable[[], str | bytes]]) -> Work[list[P
     return list(makers)
 
 
-def write_folder(folder: Path, exports: Exports) -> Work[list[Path]]:
+def write_folder(folder: Path, exports: Exports, inputs: Sequence[Path] = ()) -> Work[list[Path]]:
     """Write the files into a folder, which is made if need be. Returns their paths."""
     make_folder(folder)
-    return (yield from write_files({folder / name: make for name, make in exports.items()}))
+    return (yield from write_files({folder / name: make for name, make in exports.items()}, inputs))

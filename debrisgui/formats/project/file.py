@@ -32,6 +32,7 @@ from debrisgui.record import Record, first_complaint
 
 SUFFIX = ".debris"
 _FORMAT = "debrisgui"
+_DATABASE_MARK = b"SQLite format 3\0"
 _PACKED_SHARE = 0.6  # of the largest file that is read: base64 takes a third more, and the rest needs room
 _OBJECT_START = re.compile(r"[\ufeff\s]*\{")
 _MARK = re.compile(rf'"format"\s*:\s*"{_FORMAT}"')
@@ -220,6 +221,36 @@ def load_project(path: Path | str) -> Project:
     return parse_project(decode(read_bytes(Path(path)))[0].lstrip("\ufeff"), str(path))
 
 
+def is_readable_project(path: Path) -> bool:
+    """Whether a file is a project that this release can open."""
+    try:
+        return bool(load_project(path))
+    except InputError:
+        return False
+
+
+def _head(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(limits.HEAD_BYTES)
+    except OSError:
+        return b""
+
+
+def check_is_replaceable(path: Path) -> None:
+    """Refuse to write over an inbox, or over a project that is damaged or was saved by a newer release."""
+    head = _head(path) if path.is_file() else b""
+    if head.startswith(_DATABASE_MARK):
+        raise InputError(f"{path}: is an inbox or another database, and would be lost. Save under another name.")
+    is_meant_as_project = path.suffix.lower() == SUFFIX or is_project(head.decode("utf-8", "ignore"))
+    if head and is_meant_as_project and not is_readable_project(path):
+        raise InputError(f"{path}: is a project that cannot be read, and would be lost. Save under another name.")
+
+
 def save_project(project: Project, path: Path | str) -> None:
-    """Write a project file. The earlier file stays until the new one is whole."""
+    """Write a project file. The earlier file stays until the new one is whole.
+
+    Raises `InputError` if the file is an inbox, or a project that cannot be read.
+    """
+    check_is_replaceable(Path(path))
     write_atomic(Path(path), project_text(project))
