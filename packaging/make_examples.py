@@ -10,16 +10,16 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from debrisgui.analysis import Scenario, Search
-from debrisgui.analysis.assess.table import assess_one
+from debrisgui.assessment.table import assess_one
+from debrisgui.common.numeric import unit
+from debrisgui.common.record import Vector3, as_tuples
+from debrisgui.common.times import parse_utc
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.formats import Project, read_text, save_project
 from debrisgui.formats.ccsds.writing import cdm_text
 from debrisgui.formats.project.examples import EXAMPLES
-from debrisgui.numeric import unit
 from debrisgui.orbits.dynamics import Dynamics
 from debrisgui.orbits.frames import rtn_axes
-from debrisgui.orbits.times import parse_utc
-from debrisgui.record import Vector3, as_tuples
 from debrisgui.uncertainty.defaults import assumed_covariance_rtn
 
 # The paper's Q, in (km/s)² and (km/s²)², is held over each 0.01 s step.

@@ -8,13 +8,13 @@ from datetime import timedelta
 import numpy as np
 
 from debrisgui.analysis import Scenario
-from debrisgui.analysis.assess.table import assess_one
+from debrisgui.assessment.table import assess_one
+from debrisgui.common.record import as_tuples
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.formats.ccsds.writing import cdm_text
 from debrisgui.inbox.example import AS_OF, FLEET, MESSAGES
 from debrisgui.orbits.constants import EARTH_RADIUS_M, MU_M3_S2
 from debrisgui.orbits.dynamics import Dynamics
-from debrisgui.record import as_tuples
 from make_examples import crossing, tracked
 
 NOTE = "Example only: both objects and every figure are invented."

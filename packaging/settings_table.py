@@ -1,6 +1,6 @@
 """Print the settings table that ends docs/command-line.md."""
 
-from debrisgui.analysis.inputs.scenario import SETTINGS, Scenario
+from debrisgui.domain.scenario import SETTINGS, Scenario
 
 if __name__ == "__main__":
     print("| Key | Default | Meaning |\n| --- | --- | --- |")

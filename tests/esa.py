@@ -8,11 +8,11 @@ from scipy.optimize import minimize, minimize_scalar, newton
 from scipy.stats import norm
 
 from debrisgui.analysis import Scenario
-from debrisgui.analysis.resolve import resolve
-from debrisgui.analysis.studies.trade_space import judging_problems
+from debrisgui.avoidance.resolve import resolve
+from debrisgui.common.record import as_tuples
+from debrisgui.common.times import parse_utc
 from debrisgui.conjunction.model import Conjunction, SpaceObject
-from debrisgui.orbits.times import parse_utc
-from debrisgui.record import as_tuples
+from debrisgui.studies.trade_space import judging_problems
 from tests.support import dop853, rows, rtn
 
 TCA = datetime(2020, 6, 1, tzinfo=UTC)

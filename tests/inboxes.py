@@ -3,7 +3,7 @@
 from datetime import UTC, datetime, timedelta
 
 from debrisgui.analysis import finish, plan
-from debrisgui.analysis.inputs.profile import Profile
+from debrisgui.domain.profile import Profile
 from debrisgui.inbox.deciding import decide
 from debrisgui.inbox.listing import list_events
 from debrisgui.inbox.scenarios import event_scenario

@@ -8,10 +8,10 @@ from xml.sax.saxutils import escape
 import numpy as np
 from scipy.optimize import least_squares
 
+from debrisgui.common.record import as_tuples
+from debrisgui.common.times import parse_utc
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.orbits.elements import ElementSet, Sgp4Orbit
-from debrisgui.orbits.times import parse_utc
-from debrisgui.record import as_tuples
 from tests.support import MU, dop853, rtn
 
 TCA = parse_utc("2024-03-10T12:00:00Z")

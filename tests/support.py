@@ -11,8 +11,8 @@ import numpy as np
 from scipy.integrate import ode
 
 from debrisgui.analysis import finish, plan
-from debrisgui.analysis.plan.setup import prepare
-from debrisgui.analysis.resolve import resolve
+from debrisgui.avoidance.resolve import resolve
+from debrisgui.avoidance.setup import prepare
 from debrisgui.formats import load_example
 from debrisgui.formats.project.examples import EXAMPLES
 from debrisgui.orbits.atmosphere import BANDS

@@ -2,7 +2,7 @@ import threading
 
 import numpy as np
 
-from debrisgui import right_of_way
+from debrisgui.common import right_of_way
 from debrisgui.orbits.dynamics import Dynamics
 
 STATE = np.array([7e6, 0, 0, 0, 7546.0, 0])

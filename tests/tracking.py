@@ -4,10 +4,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from debrisgui.analysis import Scenario
-from debrisgui.analysis.resolve import resolve
-from debrisgui.analysis.waiting.forecast import expected_shrinking
-from debrisgui.analysis.waiting.futures import sample_futures
-from debrisgui.record import as_tuples
+from debrisgui.avoidance.resolve import resolve
+from debrisgui.common.record import as_tuples
+from debrisgui.studies.waiting.forecast import expected_shrinking
+from debrisgui.studies.waiting.futures import sample_futures
 from tests import made
 
 BASE = made.message(radial_m=0.0)

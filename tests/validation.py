@@ -6,13 +6,13 @@ from datetime import timedelta
 import numpy as np
 
 from debrisgui.analysis import Scenario, finish
-from debrisgui.analysis.assess.probability import with_nonlinear_pc
-from debrisgui.analysis.assess.table import assess_one
-from debrisgui.analysis.ephemeris.export import Span, export_ephemeris
-from debrisgui.analysis.plan.planner import bare_plan
+from debrisgui.assessment.probability import with_nonlinear_pc
+from debrisgui.assessment.table import assess_one
+from debrisgui.avoidance.planner import bare_plan
 from debrisgui.formats import read_files, read_text
 from debrisgui.formats.results_json import plan_json
 from debrisgui.formats.submission.texts import oem_text
+from debrisgui.studies.ephemeris.export import Span, export_ephemeris
 from debrisgui.uncertainty.element_errors.history import cleaned
 from tests.ephemerides import FOLDER, errors_and_sigmas, first_state, loaded, oem, segment, starlink_file
 from tests.esa import by_slsqp, esa_cases, esa_targets, replayed_risk

@@ -6,11 +6,11 @@ from functools import cache
 import numpy as np
 
 from debrisgui.analysis import Library, Scenario, Search, finish, screen
-from debrisgui.analysis.inputs.selection import choose
-from debrisgui.analysis.week.planner import plan_in_catalogue
-from debrisgui.analysis.week.targets import outlook
+from debrisgui.assessment.selection import choose
+from debrisgui.avoidance.catalogue.planner import plan_in_catalogue
+from debrisgui.avoidance.catalogue.targets import outlook
+from debrisgui.common.times import parse_utc
 from debrisgui.formats import read_files
-from debrisgui.orbits.times import parse_utc
 from tests.support import REFERENCE
 
 START = parse_utc("2023-09-05T00:00Z")

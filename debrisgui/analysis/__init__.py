@@ -3,24 +3,24 @@
 The names below and those of `debrisgui.formats` are stable. Everything else in the package is internal.
 """
 
-from debrisgui.analysis.assess.table import assess
-from debrisgui.analysis.executors import open_executor
-from debrisgui.analysis.findings import Finding
-from debrisgui.analysis.inputs.assumed_covariance import element_covariance
-from debrisgui.analysis.inputs.library import Library
-from debrisgui.analysis.inputs.replanning import replan_from
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.search import Search
-from debrisgui.analysis.inputs.selection import select
-from debrisgui.analysis.inputs.settings import Burn
-from debrisgui.analysis.plan.planner import plan
-from debrisgui.analysis.progress import Progress, finish
-from debrisgui.analysis.result import Assessment, Result
-from debrisgui.analysis.screen.rescreening import rescreen
-from debrisgui.analysis.screen.screening import Screening, screen
-from debrisgui.analysis.studies.sweeps import Study, study
-from debrisgui.analysis.studies.verification import price_of_robustness, verify
-from debrisgui.errors import InputError, ResourceError
+from debrisgui.assessment.assumed_covariance import element_covariance
+from debrisgui.assessment.replanning import replan_from
+from debrisgui.assessment.screening import Screening, screen
+from debrisgui.assessment.selection import select
+from debrisgui.assessment.table import assess
+from debrisgui.avoidance.checks.rescreening import rescreen
+from debrisgui.avoidance.planner import plan
+from debrisgui.common.errors import InputError, ResourceError
+from debrisgui.common.executors import open_executor
+from debrisgui.common.progress import Progress, finish
+from debrisgui.domain.findings import Finding
+from debrisgui.domain.library import Library
+from debrisgui.domain.result import Assessment, Result
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.search import Search
+from debrisgui.domain.settings import Burn
+from debrisgui.studies.sweeps import Study, study
+from debrisgui.studies.verification import price_of_robustness, verify
 
 __all__ = [
     "Assessment",

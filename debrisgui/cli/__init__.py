@@ -10,7 +10,7 @@ from debrisgui.cli.arguments import COMMANDS, command_parser, window_parser
 from debrisgui.cli.inbox_arguments import parse_inbox
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_INTERRUPTED, EXIT_RESOURCE_FAILED
-from debrisgui.errors import OUT_OF_MEMORY, InputError, ResourceError
+from debrisgui.common.errors import OUT_OF_MEMORY, InputError, ResourceError
 
 _MODULES = {
     "assess": "assessing",

@@ -4,13 +4,8 @@ from argparse import Namespace
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
-from debrisgui.analysis.assess.levels import urgency
-from debrisgui.analysis.assess.table import assess, table_findings
-from debrisgui.analysis.findings import Finding, finding, without
-from debrisgui.analysis.inputs.library import Library
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.result import Assessment
-from debrisgui.analysis.screen.screening import screen
+from debrisgui.assessment.screening import screen
+from debrisgui.assessment.table import assess, table_findings
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import (
     apply_options,
@@ -24,9 +19,14 @@ from debrisgui.cli.inputs import (
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_DONE
 from debrisgui.cli.terminal import with_progress
+from debrisgui.common.record import collector_paused
+from debrisgui.common.times import format_utc
+from debrisgui.domain.findings import Finding, finding, without
+from debrisgui.domain.levels import urgency
+from debrisgui.domain.library import Library
+from debrisgui.domain.result import Assessment
+from debrisgui.domain.scenario import Scenario
 from debrisgui.formats.results_json import Json, assessments_json, json_text
-from debrisgui.orbits.times import format_utc
-from debrisgui.record import collector_paused
 from debrisgui.report import summary
 
 _MOST_DETAILED = 3

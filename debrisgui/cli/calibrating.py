@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 
-from debrisgui.analysis.calibration.calibrate import calibrate
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import input_paths
 from debrisgui.cli.output import say
@@ -13,6 +12,7 @@ from debrisgui.formats.outputs import check_output
 from debrisgui.formats.reading import joined, reading_parts
 from debrisgui.formats.results_json import calibration_json, json_text
 from debrisgui.report import calibration_tables as tables
+from debrisgui.studies.calibration.calibrate import calibrate
 from debrisgui.uncertainty.element_errors.model import shipped_model
 
 

@@ -4,16 +4,15 @@ import os
 from argparse import Namespace
 from pathlib import Path
 
-from debrisgui.analysis.ephemeris.export import satellite_to_export
-from debrisgui.analysis.findings import blockers, ranked
-from debrisgui.analysis.inputs.history import plans_for
-from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import assignments, input_paths, load_library
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_DONE
 from debrisgui.cli.terminal import with_progress
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.domain.findings import blockers, ranked
+from debrisgui.domain.history import plans_for
+from debrisgui.domain.scenario import Scenario
 from debrisgui.formats.atomic import write_atomic
 from debrisgui.formats.outputs import check_output
 from debrisgui.formats.results_json import ephemeris_json, json_text
@@ -21,6 +20,7 @@ from debrisgui.formats.submission.providers import NO_PROVIDER, PROVIDERS
 from debrisgui.formats.submission.submission import FORMATS, Request, Submission, prepare_submission
 from debrisgui.formats.submission.texts import Contact
 from debrisgui.report.submission import submission_sentence
+from debrisgui.studies.ephemeris.export import satellite_to_export
 
 
 def _request(options: Namespace) -> Request:

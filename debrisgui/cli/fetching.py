@@ -5,7 +5,7 @@ from argparse import Namespace
 from debrisgui.cli import terminal
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_DONE
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
 from debrisgui.formats.atomic import write_atomic
 from debrisgui.formats.outputs import check_output
 from debrisgui.formats.services.celestrak import QUERIES, UnreachableError, fetch

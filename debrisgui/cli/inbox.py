@@ -7,18 +7,17 @@ from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 
-from debrisgui.analysis import typed, units
-from debrisgui.analysis.findings import ranked
-from debrisgui.analysis.inputs.profile import PROFILE_KEYS, Profile, profile_settings
-from debrisgui.analysis.inputs.scenario import SETTINGS
-from debrisgui.analysis.inputs.setting_words import in_words
-from debrisgui.analysis.waiting.forecast import forecast_if_any
 from debrisgui.cli import inbox_sources, terminal
 from debrisgui.cli.inputs import assignments
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_DONE
 from debrisgui.cli.terminal import with_progress
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.domain import typed, units
+from debrisgui.domain.findings import ranked
+from debrisgui.domain.profile import PROFILE_KEYS, Profile, profile_settings
+from debrisgui.domain.scenario import SETTINGS
+from debrisgui.domain.setting_words import in_words
 from debrisgui.formats.forecast_json import forecast_json
 from debrisgui.formats.project.file import load_project
 from debrisgui.formats.results_json import json_text
@@ -33,6 +32,7 @@ from debrisgui.inbox.store.problems import dismiss_problems
 from debrisgui.inbox.store.profiles import keep_profile, named_profile, profiles_of, remove_profile
 from debrisgui.inbox.view import Shown, View, view_of
 from debrisgui.report.summary import Table
+from debrisgui.studies.waiting.forecast import forecast_if_any
 
 
 def _as_of(options: Namespace) -> datetime | None:

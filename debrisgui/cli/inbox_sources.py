@@ -4,12 +4,12 @@ import getpass
 import time
 from argparse import Namespace
 
-from debrisgui.analysis.findings import has, ranked
 from debrisgui.cli import terminal
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_DONE
 from debrisgui.cli.terminal import with_progress
-from debrisgui.errors import InputError, ResourceError
+from debrisgui.common.errors import InputError, ResourceError
+from debrisgui.domain.findings import has, ranked
 from debrisgui.formats.reading import listed
 from debrisgui.formats.results_json import Json, findings_json, json_text
 from debrisgui.inbox.alarms import Alarms, alarm_words, notify_send

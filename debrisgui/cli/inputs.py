@@ -6,21 +6,21 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from pathlib import Path
 
-from debrisgui.analysis import typed, units
-from debrisgui.analysis.executors import open_executor
-from debrisgui.analysis.findings import finding
-from debrisgui.analysis.inputs.history import plans_for
-from debrisgui.analysis.inputs.library import Library
-from debrisgui.analysis.inputs.profile import for_satellite, with_profile
-from debrisgui.analysis.inputs.replanning import NOT_FLOWN, Answer, carry_on
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.search import Search
-from debrisgui.analysis.inputs.selection import select, with_wider_search
-from debrisgui.analysis.inputs.settings import Burn
-from debrisgui.analysis.plan.own_burns import typed_burn
-from debrisgui.analysis.progress import finish
-from debrisgui.conjunction.events import satellite_of
-from debrisgui.errors import InputError
+from debrisgui.assessment.replanning import NOT_FLOWN, Answer, carry_on
+from debrisgui.assessment.selection import select, with_wider_search
+from debrisgui.avoidance.own_burns import typed_burn
+from debrisgui.common.errors import InputError
+from debrisgui.common.executors import open_executor
+from debrisgui.common.progress import finish
+from debrisgui.domain import typed, units
+from debrisgui.domain.events import satellite_of
+from debrisgui.domain.findings import finding
+from debrisgui.domain.history import plans_for
+from debrisgui.domain.library import Library
+from debrisgui.domain.profile import for_satellite, with_profile
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.search import Search
+from debrisgui.domain.settings import Burn
 from debrisgui.formats.calibration_file import load_calibration
 from debrisgui.formats.project.examples import load_example
 from debrisgui.formats.reading import Part, expand, joined, listed, reading_parts

@@ -5,22 +5,11 @@ from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from pathlib import Path
 
-from debrisgui.analysis import typed
-from debrisgui.analysis.inputs.library import Library
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.search import Search
-from debrisgui.analysis.inputs.selection import choose
-from debrisgui.analysis.plan.planner import plan
-from debrisgui.analysis.progress import Progress, finish, relay
-from debrisgui.analysis.result import Result
-from debrisgui.analysis.screen.rescreening import rescreen
-from debrisgui.analysis.studies.options import weigh_options
-from debrisgui.analysis.studies.sweeps import study
-from debrisgui.analysis.studies.trade_space import trade_space
-from debrisgui.analysis.studies.verification import price_of_robustness, verify
-from debrisgui.analysis.waiting.forecast import forecast_if_any
-from debrisgui.analysis.week.planner import plan_in_catalogue
-from debrisgui.analysis.week.unchecked import or_unchecked, with_unchecked_said
+from debrisgui.assessment.selection import choose
+from debrisgui.avoidance.catalogue.planner import plan_in_catalogue
+from debrisgui.avoidance.catalogue.unchecked import or_unchecked, with_unchecked_said
+from debrisgui.avoidance.checks.rescreening import rescreen
+from debrisgui.avoidance.planner import plan
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import (
     apply_options,
@@ -46,8 +35,14 @@ from debrisgui.cli.week import (
     week_outlook,
     with_targets,
 )
-from debrisgui.conjunction.events import satellite_of
-from debrisgui.errors import InputError, ResourceError
+from debrisgui.common.errors import InputError, ResourceError
+from debrisgui.common.progress import Progress, finish, relay
+from debrisgui.domain import typed
+from debrisgui.domain.events import satellite_of
+from debrisgui.domain.library import Library
+from debrisgui.domain.result import Result
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.search import Search
 from debrisgui.formats.atomic import file_stem
 from debrisgui.formats.forecast_json import forecast_json
 from debrisgui.formats.outputs import check_output
@@ -55,6 +50,11 @@ from debrisgui.formats.project.file import Project, save_project
 from debrisgui.formats.reading import Part, as_project, expand, file_parts, joined, project_behind
 from debrisgui.formats.results_json import json_text, plan_json, study_json
 from debrisgui.report.charts.study_charts import study_table
+from debrisgui.studies.options import weigh_options
+from debrisgui.studies.sweeps import study
+from debrisgui.studies.trade_space import trade_space
+from debrisgui.studies.verification import price_of_robustness, verify
+from debrisgui.studies.waiting.forecast import forecast_if_any
 
 
 def _export(

@@ -3,16 +3,16 @@
 import time
 from collections.abc import Iterable, Sequence
 
-from debrisgui.analysis.assess.levels import urgency
-from debrisgui.analysis.findings import Finding, caution_texts, note_texts
-from debrisgui.analysis.progress import Outcome, Progress, Work, finish
-from debrisgui.analysis.result import Result
-from debrisgui.analysis.waiting.forecast import ONLY_FOR, Forecast
-from debrisgui.analysis.week.targets import Outlook
+from debrisgui.avoidance.catalogue.targets import Outlook
 from debrisgui.cli.output import say
-from debrisgui.orbits.times import format_utc
+from debrisgui.common.progress import Outcome, Progress, Work, finish
+from debrisgui.common.times import format_utc
+from debrisgui.domain.findings import Finding, caution_texts, note_texts
+from debrisgui.domain.levels import urgency
+from debrisgui.domain.result import Result
 from debrisgui.report import summary, waiting, week
 from debrisgui.report.summary import Table
+from debrisgui.studies.waiting.forecast import ONLY_FOR, Forecast
 
 
 def with_progress(work: Work[Outcome]) -> Outcome:

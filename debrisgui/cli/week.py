@@ -4,21 +4,21 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from debrisgui.analysis.inputs.history import may_have_burned, plans_for, saved_for, with_history
-from debrisgui.analysis.inputs.library import Library
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.search import Search
-from debrisgui.analysis.inputs.selection import choose
-from debrisgui.analysis.week.asked import week_asked
-from debrisgui.analysis.week.targets import Outlook, outlook, with_kept_targets
-from debrisgui.analysis.week.week import saved_search
+from debrisgui.assessment.selection import choose
+from debrisgui.avoidance.catalogue.asked import week_asked
+from debrisgui.avoidance.catalogue.span import saved_search
+from debrisgui.avoidance.catalogue.targets import Outlook, outlook, with_kept_targets
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import input_paths, screening_executor, search_of
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_DONE
 from debrisgui.cli.terminal import with_progress
-from debrisgui.conjunction.events import satellite_of
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.domain.events import satellite_of
+from debrisgui.domain.history import may_have_burned, plans_for, saved_for, with_history
+from debrisgui.domain.library import Library
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.search import Search
 from debrisgui.formats.project.file import Project, save_project
 from debrisgui.formats.results_json import json_text, no_target_json
 

@@ -7,7 +7,7 @@ import numpy as np
 from numba.extending import register_jitable
 from scipy.optimize import minimize_scalar
 
-from debrisgui.numeric import Array, norm
+from debrisgui.common.numeric import Array, norm
 from debrisgui.orbits.trajectory import Trajectory
 
 GRID_S = 60.0

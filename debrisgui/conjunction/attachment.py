@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from debrisgui.common.numeric import norm
+from debrisgui.common.times import seconds_between
 from debrisgui.conjunction.model import Conjunction, SpaceObject
-from debrisgui.numeric import norm
 from debrisgui.orbits.elements import ElementSet, Sgp4Orbit
-from debrisgui.orbits.times import seconds_between
 
 _STATION_OF_CORE = {"25544": "ISS", "48274": "CSS"}
 _MODULE_NAME = re.compile(r"(ISS|CSS) \(", re.IGNORECASE)

@@ -7,16 +7,14 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from debrisgui.numeric import Array
+from debrisgui.common.numeric import Array
+from debrisgui.common.record import Matrix6, Record, Utc, Vector3, Vector6
+from debrisgui.common.times import format_utc
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.elements import ElementSet, object_label
-from debrisgui.orbits.ephemeris.sources import (
-    OrbitSource,
-)
+from debrisgui.orbits.ephemeris.sources import OrbitSource
 from debrisgui.orbits.ephemeris.table import Ephemeris
 from debrisgui.orbits.kepler import shape_of
-from debrisgui.orbits.times import format_utc
-from debrisgui.record import Matrix6, Record, Utc, Vector3, Vector6
 
 DEFAULT_HBR_M = 20.0
 DEFAULT_CD_AREA_OVER_MASS_M2_KG = 0.01

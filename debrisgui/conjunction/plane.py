@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.numeric import Array, Indices, Mask, apply, kernel, norm, transposed, unit
+from debrisgui.common.numeric import Array, Indices, Mask, apply, kernel, norm, transposed, unit
 from debrisgui.orbits.constants import MU_M3_S2
 from debrisgui.orbits.frames import triad
 from debrisgui.orbits.kepler_lanes import LANES, ORBITS, fly, load

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from debrisgui.common.errors import InputError
+from debrisgui.common.numeric import Array
+from debrisgui.common.record import collector_paused
+from debrisgui.common.times import after, format_utc
 from debrisgui.conjunction.approach import GRID_S, distance_minima, refine
 from debrisgui.conjunction.model import Conjunction, SpaceObject
-from debrisgui.errors import InputError
-from debrisgui.numeric import Array
 from debrisgui.orbits.elements import ElementSet, Sgp4Orbit
 from debrisgui.orbits.ephemeris.sources import Sources, ephemeris_at, trajectory_of
 from debrisgui.orbits.ephemeris.table import Ephemeris
 from debrisgui.orbits.frames import at_times, eme2000_from_teme, rotate_state
-from debrisgui.orbits.times import after, format_utc
 from debrisgui.orbits.trajectory import Trajectory
-from debrisgui.record import collector_paused
 
 
 def _body(sources: Sources, moment: datetime, state_eme2000_m: Any) -> SpaceObject:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from debrisgui.common.numeric import Array, Mask, apply, norm
+from debrisgui.common.record import Vector3
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.numeric import Array, Mask, apply, norm
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.frames import rtn_axes
-from debrisgui.record import Vector3
 
 
 class Volume(NamedTuple):

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from debrisgui.analysis.calibration.calibrate import Calibration
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.record import first_complaint
 from debrisgui.formats.containers.archives import read_bytes
 from debrisgui.formats.syntax.text import decode
-from debrisgui.record import first_complaint
+from debrisgui.studies.calibration.calibrate import Calibration
 from debrisgui.uncertainty.element_errors.model import ErrorModel
 
 _FORMAT, _VERSION = "debrisgui-calibration", 1

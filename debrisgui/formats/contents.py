@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from debrisgui.analysis.findings import Finding, finding
-from debrisgui.analysis.inputs.library import Library
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.findings import Finding, finding
+from debrisgui.domain.library import Library
 from debrisgui.formats.limits import Allowance
 from debrisgui.orbits.elements import ElementSet
 from debrisgui.orbits.ephemeris.table import Ephemeris

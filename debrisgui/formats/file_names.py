@@ -3,7 +3,7 @@
 import re
 from pathlib import PureWindowsPath
 
-from debrisgui.analysis.result import Result
+from debrisgui.domain.result import Result
 
 _ARCHIVE = re.compile(r"[^/\\]+\.(?:zip|xlsx|tar|tgz|gz|xz|bz2|eml)/", re.IGNORECASE)
 _FILE_CODES = ("record_skipped", "stray_file", "loading_note")

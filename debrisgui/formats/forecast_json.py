@@ -2,9 +2,9 @@
 
 import math
 
-from debrisgui.analysis.waiting.forecast import Forecast, Waiting
+from debrisgui.common.times import after, format_utc
 from debrisgui.formats.results_json import Json
-from debrisgui.orbits.times import after, format_utc
+from debrisgui.studies.waiting.forecast import Forecast, Waiting
 
 
 def _price(delta_v_m_s: float) -> float | None:

@@ -1,6 +1,6 @@
 """The limits of the readers. They are set for 2 GB of address space, which a project near its limit can exceed."""
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
 
 MOST_FILE_BYTES = 200_000_000  # an archive's member too
 MOST_PROJECT_BYTES = 1_000_000_000  # release 0.1 saved and opened projects this large

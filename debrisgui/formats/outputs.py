@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
 from debrisgui.formats.project.file import check_is_replaceable, is_readable_project
 
 

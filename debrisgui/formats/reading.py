@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from debrisgui.analysis.findings import finding, has
-from debrisgui.analysis.inputs.library import Library
-from debrisgui.analysis.progress import Progress, Work, finish
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.progress import Progress, Work, finish
+from debrisgui.domain.findings import finding, has
+from debrisgui.domain.library import Library
 from debrisgui.formats import limits
 from debrisgui.formats.containers.archives import is_archive, members, read_bytes
 from debrisgui.formats.contents import Contents

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
-from debrisgui.analysis import units
+from debrisgui.domain import units
 from debrisgui.formats import limits
 from debrisgui.formats.containers.web_page import is_page, read_page
 from debrisgui.formats.contents import Contents

@@ -1,6 +1,6 @@
 """Tell what one record is, and read it as an element set or a conjunction."""
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
 from debrisgui.formats.ccsds.cdm import read_cdm
 from debrisgui.formats.ccsds.omm import check_theory, read_omm
 from debrisgui.formats.contents import Contents

@@ -9,21 +9,21 @@ from typing import Any
 from pydantic_core import PydanticSerializationError, to_json
 
 from debrisgui import __version__
-from debrisgui.analysis.assess.levels import urgency
-from debrisgui.analysis.assess.table import table_findings
-from debrisgui.analysis.calibration.backtest import BOUNDS
-from debrisgui.analysis.calibration.calibrate import Calibration
-from debrisgui.analysis.calibration.scores import SIGMAS, Score
-from debrisgui.analysis.findings import Finding, caution_texts, ranked
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.plan.verdict import FOR_ANALYSIS
-from debrisgui.analysis.result import Assessment, CatalogueCheck, Outcome, Result, Risks, Verification
-from debrisgui.analysis.studies.sweeps import Study
-from debrisgui.analysis.week.targets import Outlook
+from debrisgui.assessment.table import table_findings
+from debrisgui.avoidance.catalogue.targets import Outlook
+from debrisgui.avoidance.plan_record import FOR_ANALYSIS
+from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import SpaceObject
+from debrisgui.domain.findings import Finding, caution_texts, ranked
+from debrisgui.domain.levels import urgency
+from debrisgui.domain.result import Assessment, CatalogueCheck, Outcome, Result, Risks, Verification
+from debrisgui.domain.scenario import Scenario
 from debrisgui.formats.submission.submission import Submission
-from debrisgui.orbits.times import format_utc
 from debrisgui.risk import RISK_MODELS
+from debrisgui.studies.calibration.backtest import BOUNDS
+from debrisgui.studies.calibration.calibrate import Calibration
+from debrisgui.studies.calibration.scores import SIGMAS, Score
+from debrisgui.studies.sweeps import Study
 
 Json = dict[str, Any]
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
 from debrisgui.formats.contents import Contents
 from debrisgui.formats.syntax.text import one_line
 from debrisgui.orbits.elements import ElementSet, catalogue_number, implausible, wrong_theory

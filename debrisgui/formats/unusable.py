@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
 from debrisgui.formats.limits import HEAD_BYTES
 from debrisgui.formats.syntax.text import decode, excerpt
 from debrisgui.formats.syntax.xml_syntax import MESSAGE_START

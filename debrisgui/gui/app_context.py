@@ -11,14 +11,14 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication, QComboBox, QFileDialog, QLineEdit, QMessageBox
 
 from debrisgui import __version__
-from debrisgui.errors import OUT_OF_MEMORY, InputError
+from debrisgui.common.errors import OUT_OF_MEMORY, InputError
+from debrisgui.common.home import data_folder
 from debrisgui.formats.atomic import write_atomic
 from debrisgui.gui.job_queue import JobQueue
 from debrisgui.gui.main_window import MainWindow
 from debrisgui.gui.model.document import Document
 from debrisgui.gui.turns import Turns
 from debrisgui.gui.worker import as_work
-from debrisgui.home import data_folder
 from debrisgui.inbox.store.database import default_path
 
 _log = logging.getLogger(__name__)

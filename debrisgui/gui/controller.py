@@ -9,7 +9,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
 from debrisgui.formats.project.file import SUFFIX
 from debrisgui.formats.services.space_weather import update_space_weather
 from debrisgui.gui import widgets

@@ -8,7 +8,7 @@ from typing import Any
 
 from PySide6.QtCore import QEventLoop, QObject, Signal
 
-from debrisgui.analysis.progress import Outcome, Work
+from debrisgui.common.progress import Outcome, Work
 from debrisgui.gui.worker import Worker
 
 

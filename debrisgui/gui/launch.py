@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
 
 # Python threads share one lock; handing it over often keeps the window live while a worker computes.
 SWITCH_INTERVAL_S = 1e-4

@@ -26,9 +26,9 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QLabel, QMainWindow
 
-from debrisgui.bundled import RESOURCES
+from debrisgui.common.bundled import RESOURCES
+from debrisgui.common.home import data_folder
 from debrisgui.gui.theme import apply_theme
-from debrisgui.home import data_folder
 
 _GL_RENDERER = 0x1F01
 _FIRST_SIZE = QSize(1600, 960)

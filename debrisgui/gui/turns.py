@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Qt, QTimer
 
-from debrisgui import right_of_way
+from debrisgui.common import right_of_way
 
 _GAP_MS, _BUSY_GAP_MS = 1, 12  # under load, the workers get a share of the time
 _LATE_S, _MOST_PUT_OFF = 0.008, 3  # a new result is followed by a layout, and that by a repaint

@@ -7,8 +7,8 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal
 
-from debrisgui import right_of_way
-from debrisgui.analysis.progress import Outcome, Progress, Work
+from debrisgui.common import right_of_way
+from debrisgui.common.progress import Outcome, Progress, Work
 
 _SHOW_EVERY_MS = 15
 

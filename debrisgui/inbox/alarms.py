@@ -6,9 +6,9 @@ import subprocess
 from collections.abc import Sequence
 from contextlib import suppress
 
-from debrisgui.analysis import units
+from debrisgui.common.times import format_utc
+from debrisgui.domain import units
 from debrisgui.inbox.entries import Entry, Listing
-from debrisgui.orbits.times import format_utc
 
 _MOST_NAMED = 3
 _PATIENCE_S = 5.0

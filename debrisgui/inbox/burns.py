@@ -4,21 +4,21 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from debrisgui.analysis.inputs.flown_burns import includes, statement
-from debrisgui.analysis.inputs.history import each_once, new_burns
-from debrisgui.analysis.inputs.replanning import settled_by
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.settings import Burn, BurnInMessage, ManeuverSettings
-from debrisgui.analysis.inputs.timing import usual_lead_s
-from debrisgui.analysis.result import Result
-from debrisgui.analysis.typed import duration_s
-from debrisgui.analysis.waiting.deadline import normal_lead_s
+from debrisgui.assessment.replanning import settled_by
+from debrisgui.common.numeric import norm
+from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.history import each_once, new_burns
+from debrisgui.domain.maneuvers import includes, statement
+from debrisgui.domain.result import Result
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.settings import Burn, BurnInMessage, ManeuverSettings
+from debrisgui.domain.timing import usual_lead_s
+from debrisgui.domain.typed import duration_s
 from debrisgui.inbox.store.decisions import Decision, plan_of
 from debrisgui.inbox.view import Shown, View
-from debrisgui.numeric import norm
 from debrisgui.orbits.constants import MU_M3_S2
-from debrisgui.orbits.times import after, format_utc, seconds_between
+from debrisgui.studies.waiting.deadline import normal_lead_s
 
 TRACKED_WITHIN = timedelta(days=3)  # a message that is this much later than a burn is taken to include it
 _SAME_ORBIT_M, _MOST_APART_S = 2.0, 10.0

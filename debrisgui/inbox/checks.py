@@ -6,26 +6,26 @@ from collections.abc import Callable
 from contextlib import suppress
 from datetime import timedelta
 
-from debrisgui.analysis.checks.coverage_checks import figures_with, rows_within_reach
-from debrisgui.analysis.findings import blockers, has
-from debrisgui.analysis.inputs.history import new_burns
-from debrisgui.analysis.inputs.profile import Profile
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.settings import Burn, RiskSettings
-from debrisgui.analysis.plan.planner import bare_plan
-from debrisgui.analysis.plan.setup import prepare
-from debrisgui.analysis.progress import Progress, Work, relay
-from debrisgui.analysis.resolve import resolve
-from debrisgui.analysis.result import Result
-from debrisgui.analysis.waiting.deadline import deadline_start
-from debrisgui.conjunction.events import Passes
-from debrisgui.errors import InputError, ResourceError
+from debrisgui.avoidance.checks.coverage_checks import figures_with, rows_within_reach
+from debrisgui.avoidance.planner import bare_plan
+from debrisgui.avoidance.resolve import resolve
+from debrisgui.avoidance.setup import prepare
+from debrisgui.common.errors import InputError, ResourceError
+from debrisgui.common.progress import Progress, Work, relay
+from debrisgui.common.times import format_utc
+from debrisgui.domain.events import Passes
+from debrisgui.domain.findings import blockers, has
+from debrisgui.domain.history import new_burns
+from debrisgui.domain.profile import Profile
+from debrisgui.domain.result import Result
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.settings import Burn, RiskSettings
 from debrisgui.inbox.lost_burns import no_longer_decided
 from debrisgui.inbox.scenarios import event_scenario
 from debrisgui.inbox.store.database import NotWritableError, storable
 from debrisgui.inbox.store.decisions import Decision, plan_of
 from debrisgui.inbox.view import Shown, View
-from debrisgui.orbits.times import format_utc
+from debrisgui.studies.waiting.deadline import deadline_start
 
 _EITHER_WAY = " The latest message may already include the burn, or may not, so the plan must hold either way."
 

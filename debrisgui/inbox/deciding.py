@@ -2,12 +2,13 @@
 
 from datetime import UTC, datetime, timedelta
 
-from debrisgui.analysis.assess.levels import URGENCY
-from debrisgui.analysis.inputs.history import new_burns
-from debrisgui.analysis.progress import finish
-from debrisgui.analysis.result import Result
-from debrisgui.conjunction.events import same_pass
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.progress import finish
+from debrisgui.common.times import format_utc
+from debrisgui.domain.events import same_pass
+from debrisgui.domain.history import new_burns
+from debrisgui.domain.levels import URGENCY
+from debrisgui.domain.result import Result
 from debrisgui.inbox.burns import due_burn
 from debrisgui.inbox.checks import pcs_with_burns
 from debrisgui.inbox.store.decisions import (
@@ -24,7 +25,6 @@ from debrisgui.inbox.store.decisions import (
 )
 from debrisgui.inbox.store.summaries import summarise
 from debrisgui.inbox.view import Shown, View
-from debrisgui.orbits.times import format_utc
 
 _CLOCKS_DIFFER_BY = timedelta(minutes=1)
 _TIME_TO_RECORD = timedelta(minutes=10)  # an overdue event's plan may burn at once

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
-from debrisgui.analysis.assess.levels import URGENCY
-from debrisgui.analysis.findings import Finding
+from debrisgui.domain.findings import Finding
+from debrisgui.domain.levels import URGENCY
 from debrisgui.inbox.store.decisions import Decision, burn_in_force
 from debrisgui.inbox.store.summaries import Summary
 from debrisgui.inbox.view import Shown

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from debrisgui.analysis.inputs.profile import Profile
-from debrisgui.analysis.progress import Work
+from debrisgui.common.progress import Work
+from debrisgui.common.times import parse_utc
+from debrisgui.domain.profile import Profile
 from debrisgui.formats.project.examples import EXAMPLES
 from debrisgui.inbox.sources.files import add_files
 from debrisgui.inbox.store.database import open_inbox
 from debrisgui.inbox.store.profiles import keep_profile
-from debrisgui.orbits.times import parse_utc
 
 MESSAGES = EXAMPLES / "invented-fleet.tar.xz"
 AS_OF = parse_utc("2026-03-04T09:00:00Z")

@@ -8,8 +8,9 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path, PureWindowsPath
 
-from debrisgui.analysis.progress import Progress, Work
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.progress import Progress, Work
+from debrisgui.common.times import format_utc
 from debrisgui.formats.atomic import file_stem, write_error
 from debrisgui.formats.project.file import SUFFIX
 from debrisgui.formats.results_json import json_text
@@ -20,7 +21,6 @@ from debrisgui.inbox.store.database import Inbox
 from debrisgui.inbox.store.decisions import all_decisions, plan_text
 from debrisgui.inbox.store.messages import content_of
 from debrisgui.inbox.words import decision_json, entry_json, listing_json
-from debrisgui.orbits.times import format_utc
 
 _COLUMNS = ("tca", "level", "pc", "bound", "miss_m", "messages", "decide_by", "past", "decision", "reopened")
 _PACKING = re.compile(r"\.(gz|xz|bz2)$", re.IGNORECASE)

@@ -6,14 +6,15 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
-from debrisgui.analysis import units
-from debrisgui.analysis.findings import Finding, finding, without
-from debrisgui.analysis.inputs.history import latest_data, new_burns
-from debrisgui.analysis.inputs.profile import Profile
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.result import Result
-from debrisgui.conjunction.events import SAME_EVENT_S, events, satellite_of
+from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain import units
+from debrisgui.domain.events import SAME_EVENT_S, events, satellite_of
+from debrisgui.domain.findings import Finding, finding, without
+from debrisgui.domain.history import latest_data, new_burns
+from debrisgui.domain.profile import Profile
+from debrisgui.domain.result import Result
+from debrisgui.domain.scenario import Scenario
 from debrisgui.inbox.burns import TRACKED_WITHIN
 from debrisgui.inbox.lost_burns import no_longer_decided
 from debrisgui.inbox.scenarios import burn_finding
@@ -23,7 +24,6 @@ from debrisgui.inbox.store.grouping import with_norad_ids
 from debrisgui.inbox.store.messages import pass_key
 from debrisgui.inbox.unknown_burns import passes_of, unknown_burns
 from debrisgui.inbox.view import View
-from debrisgui.orbits.times import format_utc
 
 _CODES = ("inbox_has_later", "inbox_burn_left_out", "inbox_burn_called_off", "inbox_has_others")
 _WEEK = timedelta(days=7)

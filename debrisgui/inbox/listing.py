@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 
-from debrisgui.analysis.findings import finding
-from debrisgui.analysis.progress import Work
-from debrisgui.analysis.waiting.deadline import decide_by, normal_lead_s
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.progress import Work
+from debrisgui.common.record import collector_paused
+from debrisgui.domain.findings import finding
 from debrisgui.inbox.burns import due_burn
 from debrisgui.inbox.checks import safe_lead_s
 from debrisgui.inbox.entries import Entry, Listing
@@ -19,7 +19,7 @@ from debrisgui.inbox.store.problems import open_problems
 from debrisgui.inbox.store.summaries import Summary, summarise
 from debrisgui.inbox.unknown_burns import Pass, unknown_burns
 from debrisgui.inbox.view import Shown, View, view_of
-from debrisgui.record import collector_paused
+from debrisgui.studies.waiting.deadline import decide_by, normal_lead_s
 
 _MOST_DEADLINES_CHECKED = 20
 _SEEN = "last message seen"

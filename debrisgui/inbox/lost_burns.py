@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
-from debrisgui.analysis.assess.standing import standing_messages
-from debrisgui.analysis.inputs.history import each_once, latest_data, new_burns
-from debrisgui.analysis.inputs.settings import Burn
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.governing import standing_messages
+from debrisgui.domain.history import each_once, latest_data, new_burns
+from debrisgui.domain.settings import Burn
 from debrisgui.inbox.burns import decided_burns, is_on_same_orbit
 from debrisgui.inbox.store.decisions import Decision, plan_of
 from debrisgui.inbox.view import BURNS_MATTER_FOR, View

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
 
-from debrisgui.analysis import units
-from debrisgui.analysis.assess.levels import URGENCY
-from debrisgui.analysis.progress import Work
+from debrisgui.common.progress import Work
+from debrisgui.common.times import format_utc
+from debrisgui.domain import units
+from debrisgui.domain.levels import URGENCY
 from debrisgui.inbox.checks import pcs_with_burns, refutation
 from debrisgui.inbox.entries import Entry
 from debrisgui.inbox.lost_burns import LostBurn, lost_burns, rests_on
 from debrisgui.inbox.store.decisions import Decision
 from debrisgui.inbox.store.summaries import Summary, summarise
 from debrisgui.inbox.view import Shown, View
-from debrisgui.orbits.times import format_utc
 
 _MUCH_WORSE = 10.0  # a Pc that was at act already has no level to rise to
 

@@ -2,14 +2,15 @@
 
 from datetime import UTC, datetime, timedelta
 
-from debrisgui.analysis.assess.standing import standing_messages
-from debrisgui.analysis.findings import Finding, finding, without
-from debrisgui.analysis.inputs.history import each_once
-from debrisgui.analysis.inputs.profile import with_profile
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.settings import Burn
-from debrisgui.analysis.wording import Severity
+from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.findings import Finding, finding, without
+from debrisgui.domain.governing import standing_messages
+from debrisgui.domain.history import each_once
+from debrisgui.domain.profile import with_profile
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.settings import Burn
+from debrisgui.domain.wording import Severity
 from debrisgui.formats.project.file import Project
 from debrisgui.inbox.burns import (
     NOT_DECIDED,
@@ -26,7 +27,6 @@ from debrisgui.inbox.store.problems import open_problems
 from debrisgui.inbox.store.summaries import Body
 from debrisgui.inbox.unknown_burns import passes_of, unknown_burns
 from debrisgui.inbox.view import Shown, View
-from debrisgui.orbits.times import format_utc
 
 _WEEK = timedelta(days=7)
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from debrisgui.analysis.findings import Finding, finding
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.findings import Finding, finding
 from debrisgui.inbox.burns import TRACKED_WITHIN
 from debrisgui.inbox.store.decisions import Decision
 from debrisgui.inbox.view import BURNS_MATTER_FOR, View

@@ -7,10 +7,10 @@ from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from typing import NamedTuple
 
-from debrisgui.analysis.inputs.profile import Profile
-from debrisgui.analysis.progress import Work, finish
+from debrisgui.common.errors import InputError, ResourceError
+from debrisgui.common.progress import Work, finish
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.errors import InputError, ResourceError
+from debrisgui.domain.profile import Profile
 from debrisgui.inbox.store.database import Inbox, NotWritableError
 from debrisgui.inbox.store.decisions import Decision, burn_records, decisions_on
 from debrisgui.inbox.store.grouping import with_norad_ids

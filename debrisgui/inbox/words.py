@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from debrisgui.analysis import units
-from debrisgui.analysis.assess.levels import pc_trend
-from debrisgui.analysis.findings import has, ranked
+from debrisgui.common.times import format_utc, seconds_between
+from debrisgui.domain import units
+from debrisgui.domain.findings import has, ranked
+from debrisgui.domain.levels import pc_trend
 from debrisgui.formats.results_json import Json, findings_json
 from debrisgui.inbox.entries import Entry, Listing
 from debrisgui.inbox.store.decisions import Decision, KeptPlan
 from debrisgui.inbox.store.summaries import Summary
-from debrisgui.orbits.times import format_utc, seconds_between
 
 _MOST_NAMED = 8
 KINDS = {"watch": "watching", "dismiss": "dismissed", "burn_planned": "burn planned", "burn_flown": "burn flown"}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from debrisgui.numeric import simd_kernel
+from debrisgui.common.numeric import simd_kernel
 
 # Base altitude (km), density there (kg/m³), scale height (km).
 BANDS = np.array([

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from debrisgui.numeric import Array, Indices, Mask, norm
+from debrisgui.common.numeric import Array, Indices, Mask, norm
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,14 +8,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from debrisgui.numeric import Array, Indices, dense, transposed
+from debrisgui.common.numeric import Array, Indices, dense, transposed
+from debrisgui.common.record import Vector3
+from debrisgui.common.right_of_way import give_way
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import EARTH_RADIUS_M, J2, MU_M3_S2
 from debrisgui.orbits.frames import eme2000_from_teme
 from debrisgui.orbits.kepler import perigee_radius_m
 from debrisgui.orbits.runge_kutta import TABLEAUS, coast_each, integrate, integrate_one
-from debrisgui.record import Vector3
-from debrisgui.right_of_way import give_way
 
 # Radians of a circular orbit at perigee per step. Both keep a day in LEO well within a metre.
 _STEP_RAD = {"rk4": 0.004, "rk8": 0.06}

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from sgp4.api import WGS72, Satrec
 
-from debrisgui.numeric import Array
+from debrisgui.common.numeric import Array
+from debrisgui.common.record import Utc
+from debrisgui.common.times import seconds_between
 from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M, MU_M3_S2
-from debrisgui.orbits.times import seconds_between
 from debrisgui.orbits.trajectory import Trajectory
-from debrisgui.record import Utc
 
 STALE_DAYS = 14.0
 _ALPHA5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"

@@ -8,7 +8,7 @@ from functools import lru_cache
 import erfa
 import numpy as np
 
-from debrisgui.numeric import Array, dense, kernel, transposed, unit
+from debrisgui.common.numeric import Array, dense, kernel, transposed, unit
 from debrisgui.orbits.constants import DAY_S, EARTH_RATE_RAD_S
 from debrisgui.orbits.iers.orientation import orientation_at
 

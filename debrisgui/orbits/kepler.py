@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from debrisgui.numeric import Array, dense, kernel, norm, transposed
+from debrisgui.common.numeric import Array, dense, kernel, norm, transposed
 from debrisgui.orbits.constants import MU_M3_S2
 from debrisgui.orbits.frames import rotate_state, rtn_axes
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from debrisgui.numeric import Array, kernel
+from debrisgui.common.numeric import Array, kernel
 from debrisgui.orbits.constants import MU_M3_S2
 from debrisgui.orbits.kepler import plane_axes
 

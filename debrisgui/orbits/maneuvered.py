@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from debrisgui.numeric import Array, apply, norm
+from debrisgui.common.numeric import Array, apply, norm
 from debrisgui.orbits.frames import rotate_state, rtn_axes, rtn_turn
 from debrisgui.orbits.track import Track
 from debrisgui.orbits.trajectory import Trajectory

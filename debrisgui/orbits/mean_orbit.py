@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.numeric import Array, norm
+from debrisgui.common.numeric import Array, norm
 from debrisgui.orbits.constants import EARTH_RADIUS_M, J2, MU_M3_S2
 
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from debrisgui.numeric import Array, kernel
+from debrisgui.common.numeric import Array, kernel
 from debrisgui.orbits.near_earth import KE, RADIUS_M, MeanOrbit, State, state_of
 
 _Row = tuple[float, float, float, float, float, float]

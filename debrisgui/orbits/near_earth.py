@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from debrisgui.numeric import Array, kernel
+from debrisgui.common.numeric import Array, kernel
 
 RADIUS_M = 6378135.0  # WGS-72, like the rest
 KE = 60.0 / math.sqrt(RADIUS_M**3 / 3.986008e14)

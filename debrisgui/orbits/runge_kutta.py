@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.integrate import DOP853
 
-from debrisgui.numeric import Array, Indices, dense, simd_kernel
+from debrisgui.common.numeric import Array, Indices, dense, simd_kernel
 from debrisgui.orbits.atmosphere import density_kg_m3
 from debrisgui.orbits.constants import EARTH_RADIUS_M, EARTH_RATE_RAD_S, MU_M3_S2
 

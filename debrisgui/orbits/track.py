@@ -6,9 +6,9 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from debrisgui.numeric import Array
+from debrisgui.common.numeric import Array
+from debrisgui.common.record import PackedArray, Record
 from debrisgui.orbits.trajectory import Trajectory
-from debrisgui.record import PackedArray, Record
 
 
 def hermite_weights(x: Any, span_s: Any) -> tuple[Any, Any, Any, Any]:

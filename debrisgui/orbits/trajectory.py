@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from debrisgui.numeric import Array
+from debrisgui.common.numeric import Array
 
 
 class Trajectory(ABC):

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from debrisgui.numeric import Array, Indices, Mask
+from debrisgui.common.numeric import Array, Indices, Mask
 from debrisgui.planning.threat import Threat
 
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from debrisgui.numeric import Array, Indices, norm, unit
+from debrisgui.common.numeric import Array, Indices, norm, unit
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.planning.candidates import Glimpse
 from debrisgui.planning.problem import Problem, Solving, Tuning

@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
+from debrisgui.common.numeric import Array
 from debrisgui.conjunction.plane import PrincipalForm, instant_form, plane_form
-from debrisgui.numeric import Array
 from debrisgui.risk.clearance import signed_clearance
 from debrisgui.risk.protocol import RiskModel
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from debrisgui.numeric import Array, norm
+from debrisgui.common.numeric import Array, norm
 from debrisgui.orbits.burns import Burns
 
 

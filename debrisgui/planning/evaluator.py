@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from debrisgui.common.memo import Memo
+from debrisgui.common.numeric import Array, Mask, apply, norm, transposed
 from debrisgui.conjunction.plane import time_to_closest_s
-from debrisgui.memo import Memo
-from debrisgui.numeric import Array, Mask, apply, norm, transposed
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.dynamics import coasted
 from debrisgui.orbits.frames import rtn_turn

@@ -5,7 +5,7 @@ Unlike a spline it costs next to nothing to set up, which matters for a table of
 
 import numpy as np
 
-from debrisgui.numeric import Array, Indices
+from debrisgui.common.numeric import Array, Indices
 
 _NODES = np.arange(6)
 _BASIS = np.linalg.inv(np.vander(_NODES - 2.0, increasing=True))  # row p: each node's weight in the factor of xᵖ

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from debrisgui.numeric import Array, norm
+from debrisgui.common.numeric import Array, norm
 from debrisgui.orbits.burns import Burns
 from debrisgui.planning.cost import Cost
 

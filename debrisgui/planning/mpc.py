@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.numeric import Array
+from debrisgui.common.numeric import Array
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.planning.candidates import Glimpse
 from debrisgui.planning.constraint_points import ConstraintPoints, total_risk

@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from debrisgui.memo import Memo
-from debrisgui.numeric import Array, Indices, norm
+from debrisgui.common.memo import Memo
+from debrisgui.common.numeric import Array, Indices, norm
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.kepler import period_s
 from debrisgui.planning.vehicle import BurnSensitivity, Vehicle

@@ -6,8 +6,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from debrisgui.errors import InputError
-from debrisgui.numeric import Array
+from debrisgui.common.errors import InputError
+from debrisgui.common.numeric import Array
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.planning.candidates import Glimpse
 from debrisgui.planning.constraint_points import ConstraintPoints, total_risk

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import BarycentricInterpolator
 
+from debrisgui.common.numeric import Array, dense
 from debrisgui.conjunction.plane import own_closest_approach, plane_form
-from debrisgui.numeric import Array, dense
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.frames import rotate_state
 from debrisgui.orbits.kepler import shared_axes, to_elements

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.numeric import Array, Indices, Mask, norm
+from debrisgui.common.numeric import Array, Indices, Mask, norm
 from debrisgui.orbits.burns import Burns
 from debrisgui.planning.candidates import Candidates
 from debrisgui.planning.constraint_points import ConstraintPoints, summed_risk

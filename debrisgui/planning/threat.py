@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
+from debrisgui.common.numeric import Array, transposed
 from debrisgui.conjunction.plane import is_slow
-from debrisgui.numeric import Array, transposed
 from debrisgui.orbits.dynamics import sample_times_s
 from debrisgui.orbits.frames import rotate_covariance, rtn_axes
 from debrisgui.orbits.kepler import period_s

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from debrisgui.numeric import Array
+from debrisgui.common.numeric import Array
 from debrisgui.orbits.dynamics import sample_times_s
 from debrisgui.orbits.kepler import displace_along_orbit
 from debrisgui.orbits.track import Track

@@ -5,8 +5,8 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from debrisgui.memo import Memo
-from debrisgui.numeric import Array, apply, norm, transposed, unit
+from debrisgui.common.memo import Memo
+from debrisgui.common.numeric import Array, apply, norm, transposed, unit
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.dynamics import Dynamics, sample_times_s, usual_step_s

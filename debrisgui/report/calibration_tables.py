@@ -1,10 +1,10 @@
 """A calibration in words and tables, for the terminal and the window."""
 
-from debrisgui.analysis import units
-from debrisgui.analysis.calibration.backtest import BOUNDS
-from debrisgui.analysis.calibration.calibrate import Calibration
-from debrisgui.analysis.calibration.scores import AGES_DAYS, SIGMAS
+from debrisgui.domain import units
 from debrisgui.report.summary import Table
+from debrisgui.studies.calibration.backtest import BOUNDS
+from debrisgui.studies.calibration.calibrate import Calibration
+from debrisgui.studies.calibration.scores import AGES_DAYS, SIGMAS
 
 BACKTEST_SENTENCE = "How often the later set fell in a region kept out at each bound, on the worst of its six sides:"
 

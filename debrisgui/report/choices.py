@@ -3,19 +3,19 @@
 import math
 from collections.abc import Sequence
 
-from debrisgui.analysis import units
-from debrisgui.analysis.findings import has
-from debrisgui.analysis.inputs.history import new_delta_v_m_s
-from debrisgui.analysis.plan.hindsight import has_news, knowledge, true_miss_rtn_m
-from debrisgui.analysis.plan.orbit_change import orbit_change
-from debrisgui.analysis.result import Replay, Result
-from debrisgui.analysis.studies.options import NO_BURN, ROBUST, Option
-from debrisgui.analysis.waiting.forecast import Forecast
-from debrisgui.numeric import norm
-from debrisgui.orbits.times import seconds_between
+from debrisgui.avoidance.orbit_change import orbit_change
+from debrisgui.common.numeric import norm
+from debrisgui.common.times import seconds_between
+from debrisgui.domain import units
+from debrisgui.domain.findings import has
+from debrisgui.domain.history import new_delta_v_m_s
+from debrisgui.domain.result import Replay, Result
 from debrisgui.report.summary import Table
 from debrisgui.report.waiting import WAIT, wait_cells
 from debrisgui.risk import RISK_MODELS
+from debrisgui.studies.hindsight import has_news, knowledge, true_miss_rtn_m
+from debrisgui.studies.options import NO_BURN, ROBUST, Option
+from debrisgui.studies.waiting.forecast import Forecast
 
 _ROWS = ("Holds for", "Held to", "Verdict", "Δv", "Burn time", "Miss", "Pc", "Worst-case bound", "Orbit", "Drift a day")
 _SHAPES = {"moment": "any shape", "ellipsoid": "any shape", "unimodal": "one peak", "gaussian": "Gaussian"}

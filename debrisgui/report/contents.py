@@ -2,16 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
-from debrisgui.analysis import units
-from debrisgui.analysis.calibration.object_errors import object_errors
-from debrisgui.analysis.inputs.scenario import SETTINGS, hint
-from debrisgui.analysis.inputs.setting_words import in_words
-from debrisgui.analysis.result import Result
-from debrisgui.analysis.studies.options import Option
+from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import SpaceObject
+from debrisgui.domain import units
+from debrisgui.domain.result import Result
+from debrisgui.domain.scenario import SETTINGS, hint
+from debrisgui.domain.setting_words import in_words
 from debrisgui.formats.file_names import file_name, with_file_names
 from debrisgui.formats.project.file import Project
-from debrisgui.orbits.times import format_utc
 from debrisgui.report import choices, summary, week
 from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report, Snapshot
 from debrisgui.report.charts.chart import Chart
@@ -21,6 +19,8 @@ from debrisgui.report.charts.run_charts import distance_chart, risk_chart, thrus
 from debrisgui.report.charts.study_charts import TITLES, study_chart, study_table
 from debrisgui.report.charts.trade_charts import trade_charts
 from debrisgui.report.summary import Table
+from debrisgui.studies.calibration.object_errors import object_errors
+from debrisgui.studies.options import Option
 
 _FIRST_PAGE_ROWS, _FIRST_PAGE_NOTES = 8, 4
 _CATALOGUE_ROWS = 60

@@ -2,12 +2,10 @@
 
 from pathlib import Path
 
-from debrisgui.analysis import units
-from debrisgui.analysis.plan.planner import plan
-from debrisgui.analysis.progress import Work
-from debrisgui.analysis.studies.options import weigh_options
-from debrisgui.analysis.waiting.forecast import forecast_if_any
-from debrisgui.errors import InputError
+from debrisgui.avoidance.planner import plan
+from debrisgui.common.errors import InputError
+from debrisgui.common.progress import Work
+from debrisgui.domain import units
 from debrisgui.formats.atomic import write_atomic
 from debrisgui.formats.outputs import check_output
 from debrisgui.formats.project.file import SUFFIX, save_project
@@ -19,6 +17,8 @@ from debrisgui.inbox.view import Shown, View
 from debrisgui.inbox.words import alerts, decision_sentence
 from debrisgui.report.memo import compose_memo
 from debrisgui.report.pdf import pdf_bytes
+from debrisgui.studies.options import weigh_options
+from debrisgui.studies.waiting.forecast import forecast_if_any
 
 EVENT_FILES = {SUFFIX: "debrisgui project", ".pdf": "Decision memo"}
 

@@ -6,16 +6,12 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
-from debrisgui.analysis.calibration.calibrate import Calibration
-from debrisgui.analysis.ephemeris.export import Span, export_ephemeris
-from debrisgui.analysis.findings import Finding
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.progress import Progress, Work, finish
-from debrisgui.analysis.result import Assessment, Result
-from debrisgui.analysis.studies.options import Option
-from debrisgui.analysis.waiting.forecast import Forecast
-from debrisgui.conjunction.events import events
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.progress import Progress, Work, finish
+from debrisgui.domain.events import events
+from debrisgui.domain.findings import Finding
+from debrisgui.domain.result import Assessment, Result
+from debrisgui.domain.scenario import Scenario
 from debrisgui.formats.atomic import file_stem, make_folder, replacing
 from debrisgui.formats.ccsds.orbit_messages import opm_text, standing_of
 from debrisgui.formats.ccsds.writing import after_cdm_text, cdm_text
@@ -35,6 +31,10 @@ from debrisgui.report.html import html_text
 from debrisgui.report.memo import compose_memo
 from debrisgui.report.pdf import pdf_bytes
 from debrisgui.report.summary import flags
+from debrisgui.studies.calibration.calibrate import Calibration
+from debrisgui.studies.ephemeris.export import Span, export_ephemeris
+from debrisgui.studies.options import Option
+from debrisgui.studies.waiting.forecast import Forecast
 
 _BOUNDS = ("ellipsoid", "moment", "unimodal")
 _FIGURES = ("tca", "miss_m", "speed_m_s", "hbr_m", "pc_2d")

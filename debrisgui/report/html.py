@@ -4,8 +4,8 @@ import base64
 
 from jinja2 import Environment, StrictUndefined
 
-from debrisgui import palette
-from debrisgui.bundled import RESOURCES
+from debrisgui.common import palette
+from debrisgui.common.bundled import RESOURCES
 from debrisgui.report.blocks import Report
 from debrisgui.report.charts.drawing import chart_bytes
 

@@ -4,7 +4,7 @@ from functools import cache
 
 from matplotlib.ft2font import FT2Font
 
-from debrisgui.bundled import font_file
+from debrisgui.common.bundled import font_file
 
 
 @cache

@@ -2,21 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 
-from debrisgui.analysis import units
-from debrisgui.analysis.assess.table import assess_rows
-from debrisgui.analysis.inputs.setting_words import in_words
-from debrisgui.analysis.progress import finish
-from debrisgui.analysis.result import Result
-from debrisgui.analysis.studies.options import Option
-from debrisgui.analysis.waiting.forecast import ONLY_FOR, Forecast
-from debrisgui.conjunction.events import events
+from debrisgui.assessment.table import assess_rows
+from debrisgui.common.progress import finish
+from debrisgui.common.times import format_utc
+from debrisgui.domain import units
+from debrisgui.domain.events import events
+from debrisgui.domain.result import Result
+from debrisgui.domain.setting_words import in_words
 from debrisgui.formats.file_names import with_file_names
-from debrisgui.orbits.times import format_utc
 from debrisgui.report import choices, summary, waiting
 from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report
 from debrisgui.report.charts.assessment_charts import evolution_chart
 from debrisgui.report.contents import assumed_sentences
 from debrisgui.report.summary import Table, Verdict
+from debrisgui.studies.options import Option
+from debrisgui.studies.waiting.forecast import ONLY_FOR, Forecast
 
 _MOST_LISTED = 4
 _UNDECIDED = (

@@ -13,8 +13,8 @@ from reportlab.lib.utils import ImageReader
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 
-from debrisgui import palette
-from debrisgui.bundled import font_file
+from debrisgui.common import palette
+from debrisgui.common.bundled import font_file
 from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report
 from debrisgui.report.charts.chart import Chart
 from debrisgui.report.charts.drawing import chart_bytes

@@ -2,9 +2,9 @@
 
 from functools import cache
 
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.studies.sweeps import DENSITY_PER_Q, Study
+from debrisgui.domain.scenario import Scenario
 from debrisgui.formats.project.examples import load_example
+from debrisgui.studies.sweeps import DENSITY_PER_Q, Study
 
 PAPER_EXAMPLE = "paper"
 Q_OF_FIGURE_4 = 0.01  # the paper does not say, but figure 4 matches figure 5 there

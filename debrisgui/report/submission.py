@@ -1,9 +1,9 @@
 """An ephemeris to submit, in words."""
 
-from debrisgui.analysis import units
+from debrisgui.common.times import format_utc
+from debrisgui.domain import units
 from debrisgui.formats.submission.submission import FORMATS, Submission
 from debrisgui.orbits.elements import object_label
-from debrisgui.orbits.times import format_utc
 
 
 def submission_sentence(submission: Submission) -> str:

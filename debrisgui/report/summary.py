@@ -6,16 +6,16 @@ from datetime import datetime
 from typing import NamedTuple
 
 from debrisgui import __version__
-from debrisgui.analysis import units
-from debrisgui.analysis.findings import blockers, has
-from debrisgui.analysis.inputs.search import volume_words
-from debrisgui.analysis.inputs.setting_words import choice_words
-from debrisgui.analysis.inputs.settings import Burn
-from debrisgui.analysis.result import Assessment, NonlinearPc, Outcome, Rescreening, Result, Trial
-from debrisgui.analysis.studies.real_errors import REAL_ERRORS
+from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.orbits.times import format_utc
+from debrisgui.domain import units
+from debrisgui.domain.findings import blockers, has
+from debrisgui.domain.result import Assessment, NonlinearPc, Outcome, Rescreening, Result, Trial
+from debrisgui.domain.search import volume_words
+from debrisgui.domain.setting_words import choice_words
+from debrisgui.domain.settings import Burn
 from debrisgui.risk import RISK_MODELS
+from debrisgui.studies.real_errors import REAL_ERRORS
 
 
 class Table(NamedTuple):

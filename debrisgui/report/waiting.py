@@ -2,9 +2,9 @@
 
 import math
 
-from debrisgui.analysis import units
-from debrisgui.analysis.waiting.forecast import Forecast, Waiting
-from debrisgui.orbits.times import format_utc, seconds_between
+from debrisgui.common.times import format_utc, seconds_between
+from debrisgui.domain import units
+from debrisgui.studies.waiting.forecast import Forecast, Waiting
 
 WAIT = "Wait"
 _LIMITS = (

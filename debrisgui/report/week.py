@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from debrisgui.analysis import units
-from debrisgui.analysis.findings import Finding, caution_texts
-from debrisgui.analysis.inputs.search import volume_words
-from debrisgui.analysis.plan.margins import OWN_LIMIT
-from debrisgui.analysis.result import Assessment, CatalogueCheck, Margin, Result, Tolerance
-from debrisgui.conjunction.events import Passes, same_pass
-from debrisgui.orbits.times import format_utc
+from debrisgui.avoidance.margins import OWN_LIMIT
+from debrisgui.common.times import format_utc
+from debrisgui.domain import units
+from debrisgui.domain.events import Passes, same_pass
+from debrisgui.domain.findings import Finding, caution_texts
+from debrisgui.domain.result import Assessment, CatalogueCheck, Margin, Result, Tolerance
+from debrisgui.domain.search import volume_words
 from debrisgui.report.summary import Table, Verdict
 
 _MOST_ROWS = 12

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from debrisgui.common.numeric import Array, Mask, apply, transposed
 from debrisgui.conjunction.plane import plane_form
-from debrisgui.numeric import Array, Mask, apply, transposed
 from debrisgui.orbits.frames import rotate_state
 from debrisgui.risk import GAUSSIAN
 from debrisgui.risk.design_point import FAR, likeliest_collisions

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from debrisgui.common.numeric import Array
 from debrisgui.conjunction.plane import PrincipalForm
-from debrisgui.numeric import Array
 from debrisgui.risk.clearance import clearance, signed_clearance
 from debrisgui.risk.protocol import Epsilons
 

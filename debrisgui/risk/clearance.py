@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from debrisgui.common.numeric import Array, dense, kernel
 from debrisgui.conjunction.plane import PrincipalForm
-from debrisgui.numeric import Array, dense, kernel
 
 
 @kernel

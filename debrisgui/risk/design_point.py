@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from debrisgui.common.numeric import Array, Indices, dense, kernel, norm
 from debrisgui.conjunction.plane import PrincipalForm, own_closest_approach
-from debrisgui.numeric import Array, Indices, dense, kernel, norm
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.risk.clearance import nearest_point
 from debrisgui.risk.gaussian import log_pc

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from debrisgui.numeric import Array, unit
+from debrisgui.common.numeric import Array, unit
 
 Sampler = Callable[[np.random.Generator, int, float], Array]
 WORST_CASE = "Worst case"

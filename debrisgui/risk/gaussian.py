@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy.special import log_ndtr
 
+from debrisgui.common.numeric import Array, dense, kernel
 from debrisgui.conjunction.plane import PrincipalForm
-from debrisgui.numeric import Array, dense, kernel
 from debrisgui.risk.clearance import nearest_point, signed_clearance
 from debrisgui.risk.protocol import Epsilons
 

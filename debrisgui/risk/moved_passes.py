@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.numeric import Array, Mask, kernel
+from debrisgui.common.numeric import Array, Mask, kernel
 
 _FAR2 = 80.0  # a squared Mahalanobis distance beyond which no Pc counts
 # A pass just outside the volume may really be inside: by this share of how far it was moved, up to a limit.

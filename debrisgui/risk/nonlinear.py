@@ -15,7 +15,7 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import qmc
 
-from debrisgui.numeric import Array, Indices, dense, kernel, norm, unit
+from debrisgui.common.numeric import Array, Indices, dense, kernel, norm, unit
 from debrisgui.orbits.frames import triad
 from debrisgui.risk.collisions import collide, come_within
 from debrisgui.risk.design_point import FAR, DesignPoints, at_instants, likeliest_collisions

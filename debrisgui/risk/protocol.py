@@ -4,8 +4,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from debrisgui.common.numeric import Array, norm
 from debrisgui.conjunction.plane import PrincipalForm
-from debrisgui.numeric import Array, norm
 
 
 class Epsilons(NamedTuple):

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.analysis.assess.safe_set import kappa
-from debrisgui.analysis.result import ControlStep, Replay, burn_arrays
-from debrisgui.numeric import Array, norm
+from debrisgui.assessment.safe_set import kappa
+from debrisgui.common.numeric import Array, norm
+from debrisgui.domain.result import ControlStep, Replay, burn_arrays
 from debrisgui.orbits.burns import Burns
 
 PLAY_S = 24.0  # the whole timeline, at the automatic speed

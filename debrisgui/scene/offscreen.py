@@ -11,11 +11,11 @@ import numpy as np
 import pyvista as pv
 from PIL import Image
 
-from debrisgui.analysis.progress import Progress, Work
-from debrisgui.analysis.result import Replay
-from debrisgui.analysis.studies.sweeps import Study
+from debrisgui.common.progress import Progress, Work
+from debrisgui.domain.result import Replay
 from debrisgui.scene.clock import nearest_encounter, pass_time_s, run_clock
 from debrisgui.scene.scene_view import PLOTTER_OPTIONS, SceneView
+from debrisgui.studies.sweeps import Study
 
 _MOST_ENCOUNTERS = 4
 _MOVIE_S = 10

@@ -15,10 +15,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from debrisgui.analysis.progress import Progress, Work
-from debrisgui.analysis.result import Replay
-from debrisgui.analysis.studies.sweeps import Study
-from debrisgui.errors import ResourceError
+from debrisgui.common.errors import ResourceError
+from debrisgui.common.progress import Progress, Work
+from debrisgui.domain.result import Replay
+from debrisgui.studies.sweeps import Study
 
 NO_OPENGL = "no display or OpenGL was available"
 _KILLED = (-9, -signal.SIGTERM)  # by the system or a person, and not by a graphics driver
@@ -88,7 +88,7 @@ def render(replay: Replay, studies: Sequence[Study] = (), movie_kind: str = "non
 
 
 def _answer(folder: Path) -> Any:
-    from debrisgui.analysis.progress import finish
+    from debrisgui.common.progress import finish
     from debrisgui.scene import offscreen
 
     # A child that dies while it draws nothing lacks OpenGL. One that dies later has crashed.

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from debrisgui.numeric import Array, Indices, dense, kernel, transposed
+from debrisgui.common.numeric import Array, Indices, dense, kernel, transposed
 from debrisgui.orbits.track import hermite_weights
 from debrisgui.uncertainty.forecast import Forecast
 

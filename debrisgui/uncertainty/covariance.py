@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg.lapack import dpotrf
 
-from debrisgui.numeric import Array, transposed
+from debrisgui.common.numeric import Array, transposed
 
 
 def _correlation_eigen(covariance: Array) -> tuple[Array, Array, Array]:

@@ -14,7 +14,7 @@ from itertools import combinations, product
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
 
-from debrisgui.numeric import Array, dense, kernel, simd_kernel
+from debrisgui.common.numeric import Array, dense, kernel, simd_kernel
 from debrisgui.uncertainty.covariance import without_negative_variance
 from debrisgui.uncertainty.protocol import ErrorModel, Moments
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.numeric import Array, apply, norm, transposed
+from debrisgui.common.numeric import Array, apply, norm, transposed
+from debrisgui.common.record import Vector3
 from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M, MU_M3_S2
 from debrisgui.orbits.frames import rtn_axes
 from debrisgui.orbits.kepler import shape_of, size_and_rate
-from debrisgui.record import Vector3
 
 # 1σ radial, along-track and cross-track at epoch. After Flohrer, Krag and Klinkrad (2008); a lower bound.
 SIGMA_RTN_M: dict[str, Vector3] = {

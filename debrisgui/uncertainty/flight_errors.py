@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.numeric import Array, transposed
+from debrisgui.common.numeric import Array, transposed
 from debrisgui.orbits.dynamics import Dynamics
 
 _NUDGE = np.array([1.0, 1.0, 1.0, 1e-3, 1e-3, 1e-3])

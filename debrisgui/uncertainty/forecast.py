@@ -10,8 +10,8 @@ from scipy.interpolate import CubicSpline
 from scipy.linalg import block_diag
 from scipy.spatial.transform import Rotation
 
-from debrisgui.errors import InputError
-from debrisgui.numeric import Array, norm, transposed
+from debrisgui.common.errors import InputError
+from debrisgui.common.numeric import Array, norm, transposed
 from debrisgui.orbits.dynamics import Dynamics, sample_times_s
 from debrisgui.orbits.frames import rotate_state, rtn_turn
 from debrisgui.orbits.kepler import displace_along_orbit

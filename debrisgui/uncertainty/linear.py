@@ -1,6 +1,6 @@
 """First-order propagation: P = Φ P₀ Φᵀ + Q."""
 
-from debrisgui.numeric import transposed
+from debrisgui.common.numeric import transposed
 from debrisgui.uncertainty.protocol import ErrorModel, Moments
 
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from debrisgui.numeric import Array, transposed
+from debrisgui.common.numeric import Array, transposed
 from debrisgui.uncertainty.protocol import ErrorModel, Moments
 
 

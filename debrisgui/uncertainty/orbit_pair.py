@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from debrisgui.common.numeric import Array, dense, kernel, transposed
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.numeric import Array, dense, kernel, transposed
 from debrisgui.orbits.frames import rotate_state, rtn_axes
 from debrisgui.orbits.kepler import element_jacobian, shared_axes, state_after, to_elements
 from debrisgui.uncertainty.covariance import factor

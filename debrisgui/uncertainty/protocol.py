@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
-from debrisgui.numeric import Array
+from debrisgui.common.numeric import Array
 
 
 class Moments(NamedTuple):

@@ -9,9 +9,9 @@ from typing import Self
 
 import numpy as np
 
+from debrisgui.common.errors import InputError
+from debrisgui.common.numeric import Array, dense, kernel
 from debrisgui.conjunction.plane import own_closest_approach
-from debrisgui.errors import InputError
-from debrisgui.numeric import Array, dense, kernel
 from debrisgui.orbits.frames import rotate_state, rtn_turn
 from debrisgui.orbits.kepler import shared_axes, to_elements
 from debrisgui.uncertainty.covariance import widest_first_turn

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from debrisgui.numeric import transposed
+from debrisgui.common.numeric import transposed
 from debrisgui.uncertainty.protocol import ErrorModel, Moments
 
 _N = 6

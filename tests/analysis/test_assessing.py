@@ -6,11 +6,11 @@ from scipy.spatial.transform import Rotation
 from scipy.stats import chi
 
 from debrisgui.analysis import InputError, Scenario, assess, finish, plan
-from debrisgui.analysis.assess.probability import with_nonlinear_pc
-from debrisgui.analysis.assess.table import assess_one
+from debrisgui.assessment.probability import with_nonlinear_pc
+from debrisgui.assessment.table import assess_one
+from debrisgui.common.record import as_tuples
 from debrisgui.formats import read_files
 from debrisgui.orbits.frames import rotate_state
-from debrisgui.record import as_tuples
 from debrisgui.risk.nonlinear import nonlinear_pc, plain_pc
 from debrisgui.uncertainty.orbit_pair import orbit_pair
 from tests import made

@@ -7,10 +7,10 @@ import pytest
 from scipy.stats import multivariate_t, norm
 
 from debrisgui.analysis import Library, Search, element_covariance, finish, plan, screen, select, verify
-from debrisgui.analysis.calibration.backtest import BOUNDS, backtest
-from debrisgui.analysis.calibration.calibrate import calibrate
 from debrisgui.formats import load_project
 from debrisgui.report.contents import result_charts
+from debrisgui.studies.calibration.backtest import BOUNDS, backtest
+from debrisgui.studies.calibration.calibrate import calibrate
 from debrisgui.uncertainty.element_errors.model import SHIPPED_FILE, shipped_model
 from tests import made
 from tests.histories import distance, error_m, history, moved_on, real_histories, state_m

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import Library, Scenario, Search, finish, plan, rescreen, select
-from debrisgui.analysis.checks import judge
-from debrisgui.analysis.checks.ruling import Ruling
-from debrisgui.analysis.findings import finding, ranked
-from debrisgui.analysis.plan.planner import bare_plan
+from debrisgui.avoidance.checks.report import Ruling
+from debrisgui.avoidance.evaluate import judge
+from debrisgui.avoidance.planner import bare_plan
+from debrisgui.domain.findings import finding, ranked
 from debrisgui.formats import read_files
 from debrisgui.formats.results_json import plan_json
 from debrisgui.orbits.elements import Sgp4Orbit

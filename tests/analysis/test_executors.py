@@ -8,8 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from debrisgui.analysis import ResourceError, executors, open_executor
-from debrisgui.analysis.executors import as_finished
+from debrisgui.analysis import ResourceError, open_executor
+from debrisgui.common import executors
+from debrisgui.common.executors import as_finished
 from tests.support import ROOT
 
 LOSE_A_CLUSTER = """

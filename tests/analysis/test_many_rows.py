@@ -10,13 +10,13 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from debrisgui.analysis import Library, Scenario, finish, open_executor
-from debrisgui.analysis.assess.table import assess_one, assess_rows
-from debrisgui.analysis.inputs.assumed_covariance import set_covariance, set_covariances, state_at
+from debrisgui.assessment.assumed_covariance import set_covariance, set_covariances, state_at
+from debrisgui.assessment.table import assess_one, assess_rows
+from debrisgui.common.record import as_tuples
+from debrisgui.common.times import after
 from debrisgui.conjunction.searched import conjunction_at, conjunctions_at, nearest_pass
 from debrisgui.orbits.elements import Sgp4Orbit
 from debrisgui.orbits.frames import rotate_state
-from debrisgui.orbits.times import after
-from debrisgui.record import as_tuples
 from tests import made
 from tests.histories import history
 

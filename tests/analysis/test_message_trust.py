@@ -7,8 +7,8 @@ from scipy.linalg import null_space
 from scipy.stats import multivariate_normal
 
 from debrisgui.analysis import Scenario, assess, finish, plan, select
-from debrisgui.analysis.assess.table import assess_one
-from debrisgui.analysis.plan.planner import bare_plan
+from debrisgui.assessment.table import assess_one
+from debrisgui.avoidance.planner import bare_plan
 from debrisgui.conjunction.model import DensityError
 from debrisgui.formats import read_files, read_text
 from debrisgui.formats.ccsds.writing import cdm_text

@@ -9,13 +9,13 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import Scenario, finish, plan, verify
-from debrisgui.analysis.ephemeris.state_flight import flight_findings, flown_ephemeris, flown_rows, orientation_findings
+from debrisgui.assessment.state_propagation import flight_findings, flown_ephemeris, flown_rows, orientation_findings
+from debrisgui.common.record import as_tuples
+from debrisgui.common.times import parse_utc
 from debrisgui.formats import read_text
 from debrisgui.formats.ephemeris import states
 from debrisgui.orbits.ephemeris.table import OrbitState
 from debrisgui.orbits.precise.space_weather import bundled_folder, downloaded_file, table_in_use
-from debrisgui.orbits.times import parse_utc
-from debrisgui.record import as_tuples
 from tests import made
 from tests.ephemerides import FOLDER, START, errors_and_sigmas, first_state, loaded, opm, stamp, written
 from tests.support import IRIDIUM_TLE, codes, dop853, planned, rtn

@@ -5,10 +5,10 @@ from datetime import timedelta
 import pytest
 
 from debrisgui.analysis import InputError, Scenario, Search, assess, finish, plan, select, verify
-from debrisgui.analysis.assess.table import assess_one
-from debrisgui.analysis.plan.planner import bare_plan
+from debrisgui.assessment.table import assess_one
+from debrisgui.avoidance.planner import bare_plan
+from debrisgui.common.times import parse_utc
 from debrisgui.formats import read_files, read_text
-from debrisgui.orbits.times import parse_utc
 from tests.support import codes, rows
 
 

@@ -5,13 +5,13 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 from debrisgui.analysis import Scenario, finish, plan
-from debrisgui.analysis.assess.growth import growth
-from debrisgui.analysis.plan.hindsight import has_news, knowledge, true_miss_rtn_m
-from debrisgui.analysis.plan.orbit_change import drift_rtn_m, orbit_change
-from debrisgui.analysis.plan.recorder import Recorder
-from debrisgui.analysis.studies.options import weigh_options
+from debrisgui.assessment.growth import growth
+from debrisgui.avoidance.orbit_change import drift_rtn_m, orbit_change
+from debrisgui.avoidance.recorder import Recorder
 from debrisgui.formats import Project, load_project, save_project
 from debrisgui.report.choices import options_table
+from debrisgui.studies.hindsight import has_news, knowledge, true_miss_rtn_m
+from debrisgui.studies.options import weigh_options
 from debrisgui.uncertainty import PROPAGATORS
 from tests import made
 from tests.support import example, planned

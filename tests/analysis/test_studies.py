@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import finish, open_executor, plan, study
-from debrisgui.analysis.plan.planner import bare_plan
-from debrisgui.analysis.studies.trade_space import trade_space
+from debrisgui.avoidance.planner import bare_plan
 from debrisgui.formats import load_project
+from debrisgui.studies.trade_space import trade_space
 from tests.local_server import dask_cluster
 from tests.support import codes, contour_error, example, open_loop, planned
 

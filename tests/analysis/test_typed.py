@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from debrisgui.analysis import InputError, Library, Scenario, Search, finish, plan, select, typed
-from debrisgui.analysis.inputs.scenario import SETTINGS, hint
+from debrisgui.analysis import InputError, Library, Scenario, Search, finish, plan, select
+from debrisgui.domain import typed
+from debrisgui.domain.scenario import SETTINGS, hint
 from debrisgui.orbits.elements import ElementSet
 from tests import made
 from tests.support import EXAMPLES

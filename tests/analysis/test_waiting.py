@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import InputError, Scenario, finish, plan
-from debrisgui.analysis.assess.table import assess_one
-from debrisgui.analysis.resolve import resolve
-from debrisgui.analysis.waiting.forecast import expected_shrinking, wait_or_burn
-from debrisgui.analysis.waiting.futures import future_message, sample_futures
+from debrisgui.assessment.table import assess_one
+from debrisgui.avoidance.resolve import resolve
+from debrisgui.common.times import after
 from debrisgui.formats import read_files
-from debrisgui.orbits.times import after
 from debrisgui.report.waiting import wait_sentences
+from debrisgui.studies.waiting.forecast import expected_shrinking, wait_or_burn
+from debrisgui.studies.waiting.futures import future_message, sample_futures
 from tests import made, tracking
 from tests.support import example
 

@@ -9,9 +9,9 @@ from scipy.integrate import dblquad
 from sgp4.api import Satrec
 
 from debrisgui.analysis import Scenario, Search, assess, finish, screen
-from debrisgui.analysis.assess.probability import with_nonlinear_pc
+from debrisgui.assessment.probability import with_nonlinear_pc
+from debrisgui.common.times import parse_utc
 from debrisgui.formats import read_files
-from debrisgui.orbits.times import parse_utc
 from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.nonlinear import plain_pc
 from debrisgui.uncertainty.orbit_pair import orbit_pair

@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 
 from debrisgui.analysis import Library, Scenario, Search, assess, finish, open_executor, screen
-from debrisgui.analysis.calibration.calibrate import calibrate
-from debrisgui.analysis.inputs.assumed_covariance import set_errors
+from debrisgui.assessment.assumed_covariance import set_errors
+from debrisgui.common.times import parse_utc
 from debrisgui.formats import read_files
-from debrisgui.orbits.times import parse_utc
+from debrisgui.studies.calibration.calibrate import calibrate
 from debrisgui.uncertainty.element_errors.growth import normalised
 from debrisgui.uncertainty.element_errors.history import cleaned
 from debrisgui.uncertainty.element_errors.model import class_growth, shipped_model, with_floor

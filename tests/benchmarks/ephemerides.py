@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from debrisgui.analysis import Library, Scenario, Search, finish, screen
-from debrisgui.analysis.ephemeris.export import Span, export_ephemeris
-from debrisgui.analysis.ephemeris.state_flight import flown_ephemeris
+from debrisgui.assessment.state_propagation import flown_ephemeris
+from debrisgui.common.record import as_tuples
 from debrisgui.formats import read_files, read_text
 from debrisgui.formats.submission.texts import oem_text
 from debrisgui.orbits.ephemeris.table import OrbitState
 from debrisgui.orbits.precise import flight
-from debrisgui.record import as_tuples
+from debrisgui.studies.ephemeris.export import Span, export_ephemeris
 from tests.benchmarks.timing import best_s, peak_mb, report
 from tests.ephemerides import FOLDER, STARLINK_START, loaded, own_set, starlink_file, starlink_rows
 from tests.weeks import START, catalogue

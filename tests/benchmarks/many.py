@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from debrisgui.analysis import Search, finish, screen
+from debrisgui.common.times import parse_utc
 from debrisgui.formats import read_files
-from debrisgui.orbits.times import parse_utc
 from tests import made
 from tests.benchmarks.timing import report
 from tests.benchmarks.versions import ask, both_versions

@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from debrisgui.analysis import Library, Scenario, Search, assess, finish, open_executor, screen
-from debrisgui.record import collector_paused
+from debrisgui.common.record import collector_paused
 from tests.benchmarks.timing import best_s, peak_mb, peer, report
 from tests.benchmarks.versions import ask, both_versions
 from tests.brute_force import sgp4_orbit

@@ -1,6 +1,6 @@
 from debrisgui.analysis import finish, open_executor, plan, study
-from debrisgui.analysis.studies.trade_space import trade_space
 from debrisgui.planning.risk_map import risk_map
+from debrisgui.studies.trade_space import trade_space
 from tests.benchmarks.timing import best_s, report
 from tests.support import contour_error, example, flown_risk, open_loop
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import Search
+from debrisgui.common.times import parse_utc
 from debrisgui.formats import read_files, read_text
 from debrisgui.formats.project.examples import EXAMPLES
-from debrisgui.orbits.times import parse_utc
 from tests.support import rows
 
 

@@ -8,8 +8,8 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 from debrisgui.analysis import InputError, Library, Search, finish, screen
+from debrisgui.common.times import after
 from debrisgui.orbits.elements import ElementSet
-from debrisgui.orbits.times import after
 from tests import made
 from tests.brute_force import sgp4_orbit
 from tests.support import rtn

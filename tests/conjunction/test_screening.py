@@ -7,9 +7,9 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 from debrisgui.analysis import InputError, Library, Scenario, Search, finish, open_executor, plan, rescreen, screen
+from debrisgui.common.times import parse_utc
 from debrisgui.formats import read_files, read_text
 from debrisgui.orbits.elements import ElementSet, Sgp4Orbit
-from debrisgui.orbits.times import parse_utc
 from tests.local_server import dask_cluster
 from tests.support import rows
 

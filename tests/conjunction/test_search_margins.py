@@ -7,14 +7,14 @@ import pytest
 from sgp4.api import SatrecArray
 
 from debrisgui.analysis import Library, Search, finish
-from debrisgui.analysis.screen.screening import surveyed
+from debrisgui.assessment.screening import surveyed
+from debrisgui.common.numeric import norm
+from debrisgui.common.times import after, parse_utc
 from debrisgui.conjunction.search.conics import CONIC, fit_conic
 from debrisgui.conjunction.search.flights import state_at
 from debrisgui.formats import read_files
-from debrisgui.numeric import norm
 from debrisgui.orbits.elements import ElementSet
 from debrisgui.orbits.near_earth import RADIUS_M
-from debrisgui.orbits.times import after, parse_utc
 
 START, DAYS = parse_utc("2023-09-05T00:00Z"), 7
 

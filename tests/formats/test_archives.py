@@ -17,7 +17,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
 from debrisgui.formats import limits, load_project, read_files, read_text
 from tests import made
 from tests.formats.samples import CDM, OMM, ONE, RECORDS, TEXTS, TLE, TWO, content, zipped

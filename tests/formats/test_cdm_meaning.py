@@ -9,7 +9,7 @@ import ccsds_ndm
 import pytest
 
 from debrisgui.analysis import Scenario, finish, plan, select
-from debrisgui.analysis.assess.table import assess_one
+from debrisgui.assessment.table import assess_one
 from debrisgui.formats import Project, load_project, read_text, save_project
 from debrisgui.formats.ccsds.writing import cdm_text
 from debrisgui.report.exports import plan_exports

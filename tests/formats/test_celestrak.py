@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
 from debrisgui.formats.services.celestrak import UnreachableError, fetch
 from tests.formats.samples import RECORDS
 

@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import InputError
+from debrisgui.common.times import parse_utc
 from debrisgui.formats import limits, read_files, read_text
 from debrisgui.orbits.ephemeris.sources import EphemerisOrbit
 from debrisgui.orbits.frames import itrf_state_to_eme2000
-from debrisgui.orbits.times import parse_utc
 from tests import made
 from tests.ephemerides import (
     FOLDER,

@@ -9,14 +9,14 @@ from typing import get_args
 import pytest
 from pydantic import BaseModel
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.times import parse_utc
 from debrisgui.formats import Project, example_names, load_example, load_project, save_project
 from debrisgui.formats.project.codec import ListOf, MapOf, Pooled
-from debrisgui.formats.project.file import FORMAT_VERSION, project_text
+from debrisgui.formats.project.file import project_text
 from debrisgui.formats.project.migrations import MIGRATIONS
-from debrisgui.formats.project.schema import CONJUNCTION, ELEMENT_SET, EPHEMERIS, PROJECT
+from debrisgui.formats.project.schema import CONJUNCTION, ELEMENT_SET, EPHEMERIS, FORMAT_VERSION, PROJECT
 from debrisgui.formats.results_json import plan_json
-from debrisgui.orbits.times import parse_utc
 from debrisgui.report import summary
 from debrisgui.report.exports import plan_exports
 from tests.support import codes, planned

@@ -3,7 +3,7 @@
 import pytest
 from sgp4.api import Satrec
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
 from debrisgui.formats import read_files
 
 

@@ -2,8 +2,8 @@
 
 import pytest
 
+from debrisgui.common.times import parse_utc
 from debrisgui.formats import read_files
-from debrisgui.orbits.times import parse_utc
 from tests.support import codes
 
 

@@ -8,13 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from debrisgui.analysis import Scenario
-from debrisgui.analysis.assess.table import assess_one
-from debrisgui.errors import InputError
+from debrisgui.assessment.table import assess_one
+from debrisgui.common.errors import InputError
+from debrisgui.common.record import as_tuples
 from debrisgui.formats import read_files, read_text
 from debrisgui.formats.ccsds.writing import cdm_text
 from debrisgui.formats.project.examples import EXAMPLES
 from debrisgui.formats.project.file import Project, project_text
-from debrisgui.record import as_tuples
 from tests.formats.samples import CDM, NAME, OMM, ONE, RECORDS, TEXTS, TLE, TWO, content, omm_texts
 from tests.support import example, with_checksum
 

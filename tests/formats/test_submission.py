@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import Scenario, finish, plan
+from debrisgui.common.times import parse_utc
 from debrisgui.formats import Project, read_files, save_project
-from debrisgui.orbits.times import parse_utc
 from tests import made
 from tests.ephemerides import FOLDER, START, coast, lagrange, loaded, oem, opm, segment, stamp, starlink_file, written
 from tests.support import codes, rtn

@@ -6,7 +6,7 @@ import json
 
 import pytest
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
 from debrisgui.formats import read_files, read_text
 from debrisgui.formats.syntax import json_syntax
 from tests import made

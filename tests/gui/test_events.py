@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
-from debrisgui import palette
 from debrisgui.analysis import Library, Search
+from debrisgui.common import palette
 from debrisgui.formats.project.examples import EXAMPLES
 from debrisgui.gui.panels.events.event_table import NAME
 from debrisgui.gui.worker import as_work

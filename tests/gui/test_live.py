@@ -8,8 +8,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 
-from debrisgui import palette
-from debrisgui.analysis import executors
+from debrisgui.common import executors, palette
 from debrisgui.gui.model import live_run
 from debrisgui.gui.panels import tour_bar
 from debrisgui.report.published import FIGURES

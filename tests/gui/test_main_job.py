@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtCore import QPoint, QThread
 from PySide6.QtWidgets import QApplication, QDialogButtonBox
 
-from debrisgui import palette
+from debrisgui.common import palette
 from debrisgui.formats.project.examples import EXAMPLES
 from debrisgui.gui.actions.opening import PasteDialog
 from debrisgui.gui.model import live_run

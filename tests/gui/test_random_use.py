@@ -11,7 +11,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialogButtonBox, QMessageBox
 
 from debrisgui.analysis import finish, plan
-from debrisgui.conjunction.events import satellite_of
+from debrisgui.domain.events import satellite_of
 from debrisgui.formats import load_project
 from debrisgui.formats.project.file import project_text
 from debrisgui.gui.actions.exporting import FILES

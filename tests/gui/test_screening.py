@@ -3,10 +3,10 @@ from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QDialog, QDialogButtonBox
 
 from debrisgui.analysis import Search
+from debrisgui.common.times import parse_utc
 from debrisgui.formats import read_files
 from debrisgui.gui.actions.screening import ScreenDialog
 from debrisgui.gui.dialogs.fetch_dialog import FetchDialog
-from debrisgui.orbits.times import parse_utc
 from debrisgui.scene.drawing.overlay import FAINT
 from tests.gui.driver import LEFT
 from tests.support import codes, rows

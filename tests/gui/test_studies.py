@@ -2,8 +2,8 @@ import json
 
 from pypdf import PdfReader
 
-from debrisgui import palette
-from debrisgui.analysis import units
+from debrisgui.common import palette
+from debrisgui.domain import units
 from tests.gui.driver import LEFT, pixel_of
 from tests.support import IRIDIUM_TLE
 

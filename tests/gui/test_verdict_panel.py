@@ -1,4 +1,4 @@
-from debrisgui.analysis.findings import finding
+from debrisgui.domain.findings import finding
 from debrisgui.gui.model.digest import digest_of_plan
 from tests.support import planned
 

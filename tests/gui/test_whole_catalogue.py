@@ -4,11 +4,11 @@ from datetime import timedelta
 import pytest
 from PySide6.QtCore import Qt
 
-from debrisgui import palette
 from debrisgui.analysis import Library, Search
+from debrisgui.common import palette
+from debrisgui.common.times import parse_utc
 from debrisgui.formats import Project, load_project, save_project
 from debrisgui.formats.ccsds.writing import cdm_text
-from debrisgui.orbits.times import parse_utc
 from tests import made
 from tests.support import codes
 from tests.weeks import START, neighbours, written

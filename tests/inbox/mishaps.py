@@ -13,7 +13,7 @@ import sys
 from itertools import count
 from pathlib import Path
 
-from debrisgui.errors import ResourceError
+from debrisgui.common.errors import ResourceError
 from debrisgui.inbox.sources import files
 from tests import made
 from tests.inboxes import ACT, CLEAR, Box

@@ -8,8 +8,8 @@ from datetime import timedelta
 import pytest
 
 from debrisgui.analysis import Scenario, assess, finish
-from debrisgui.analysis.assess.levels import urgency
-from debrisgui.conjunction.events import events
+from debrisgui.domain.events import events
+from debrisgui.domain.levels import urgency
 from debrisgui.formats import read_files
 from debrisgui.inbox import example, words
 from debrisgui.inbox.listing import mark_seen

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import keyring
 import pytest
 
-from debrisgui import right_of_way
+from debrisgui.common import right_of_way
 from debrisgui.formats import read_files
 from debrisgui.formats.services import back_off, request_log
 from tests import made

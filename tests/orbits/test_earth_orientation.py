@@ -7,9 +7,9 @@ from astropy.coordinates import GCRS, ITRS, CartesianDifferential, CartesianRepr
 from astropy.time import Time
 from astropy.utils import data, iers
 
+from debrisgui.common.times import parse_utc
 from debrisgui.orbits.frames import EME2000_FROM_GCRF, itrf_state_to_eme2000, rotate_state
 from debrisgui.orbits.iers.leap_seconds import clock_s, elapsed_s
-from debrisgui.orbits.times import parse_utc
 from tests.support import LEO
 
 

@@ -2,8 +2,8 @@ from datetime import UTC, datetime
 
 import pytest
 
-from debrisgui.errors import InputError
-from debrisgui.orbits.times import format_utc, parse_utc
+from debrisgui.common.errors import InputError
+from debrisgui.common.times import format_utc, parse_utc
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import pytest
 from PySide6 import QtCore
 from pyvista import examples
 
-from debrisgui.bundled import font_file
+from debrisgui.common.bundled import font_file
 from notices import notices_text, system, texts
 from notices.assets import font_notices
 from notices.distributions import distribution_notice, sort_by_owner

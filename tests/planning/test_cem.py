@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from debrisgui.analysis.plan.setup import make_solver, prepare
-from debrisgui.analysis.resolve import resolve
+from debrisgui.avoidance.resolve import resolve
+from debrisgui.avoidance.setup import make_solver, prepare
 from debrisgui.orbits.burns import NO_BURNS
 from debrisgui.planning.rollouts import Rollouts
 from tests.support import example, open_loop, solve

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import Scenario, finish, plan, replan_from
-from debrisgui.analysis.plan.planner import bare_plan
-from debrisgui.analysis.plan.setup import make_solver
+from debrisgui.avoidance.planner import bare_plan
+from debrisgui.avoidance.setup import make_solver
+from debrisgui.common.times import parse_utc
 from debrisgui.formats import read_files
 from debrisgui.formats.results_json import plan_json
 from debrisgui.orbits.kepler import period_s
-from debrisgui.orbits.times import parse_utc
 from debrisgui.risk import RISK_MODELS
 from tests.esa import by_slsqp, esa_cases, esa_targets, replayed_risk
 from tests.support import MU, dop853, example, open_loop, planned, rtn, solve

@@ -10,17 +10,17 @@ from scipy.integrate import solve_ivp
 from sgp4.api import jday
 
 from debrisgui.analysis import Scenario, finish, plan
-from debrisgui.analysis.inputs.settings import Burn
-from debrisgui.analysis.plan.attempt import run_controller
-from debrisgui.analysis.plan.orbit_change import drift_of
-from debrisgui.analysis.plan.setup import prepare
-from debrisgui.analysis.resolve import resolve
+from debrisgui.avoidance.attempt import run_controller
+from debrisgui.avoidance.orbit_change import drift_of
+from debrisgui.avoidance.resolve import resolve
+from debrisgui.avoidance.setup import prepare
+from debrisgui.common.errors import InputError
+from debrisgui.common.record import as_tuples
 from debrisgui.conjunction.searched import nearest_pass
-from debrisgui.errors import InputError
+from debrisgui.domain.settings import Burn
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.mean_orbit import mean_orbit
 from debrisgui.planning.problem import Given
-from debrisgui.record import as_tuples
 from tests import made
 from tests.support import LEO, MU, RADIUS, SPIN, codes, dop853, rates, rtn
 

@@ -15,17 +15,17 @@ from PIL import Image
 from pypdf import PdfReader
 
 from debrisgui.analysis import InputError, Scenario, assess, finish, plan, select, verify
-from debrisgui.analysis.studies.options import weigh_options
+from debrisgui.common.times import parse_utc
 from debrisgui.formats import Project, read_files, read_text
 from debrisgui.formats.ccsds.writing import comments
 from debrisgui.formats.file_names import file_name
 from debrisgui.orbits.frames import eme2000_from_teme
-from debrisgui.orbits.times import parse_utc
 from debrisgui.report import summary
 from debrisgui.report.contents import compose
 from debrisgui.report.exports import assessment_exports, plan_exports, write_folder
 from debrisgui.report.pdf import pdf_bytes
 from debrisgui.scene.studio import NO_OPENGL, render, render_movie
+from debrisgui.studies.options import weigh_options
 from tests import made
 from tests.support import LEO, ROOT, example, planned
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import finish, plan, price_of_robustness
-from debrisgui.analysis.studies.trade_space import trade_space
 from debrisgui.formats import Project, load_project, save_project
 from debrisgui.report.exports import plan_exports
 from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.bounds import Bound
+from debrisgui.studies.trade_space import trade_space
 from tests.support import example
 
 # Chebyshev's inequality, halved by symmetry.

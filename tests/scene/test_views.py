@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import finish, plan, select
-from debrisgui.analysis.result import Geometry
+from debrisgui.common.numeric import unit
+from debrisgui.common.record import as_tuples
+from debrisgui.common.times import parse_utc
+from debrisgui.domain.result import Geometry
 from debrisgui.formats import read_files
-from debrisgui.numeric import unit
 from debrisgui.orbits.frames import eme2000_from_itrf, sun_direction
-from debrisgui.orbits.times import parse_utc
-from debrisgui.record import as_tuples
 from debrisgui.scene.clock import pass_time_s, run_clock
 from debrisgui.scene.views.earth_view import globe
 from debrisgui.scene.views.pass_geometry import clearest_view, slow_path_m

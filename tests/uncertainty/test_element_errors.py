@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from debrisgui.analysis import InputError, Library, Scenario, element_covariance
-from debrisgui.analysis.inputs.assumed_covariance import set_errors
+from debrisgui.assessment.assumed_covariance import set_errors
 from debrisgui.orbits.dynamics import Dynamics
 from debrisgui.orbits.frames import rotate_covariance
 from debrisgui.uncertainty.element_errors.model import shipped_model

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import InputError, Library, Search, finish, screen, select
+from debrisgui.common.times import parse_utc
 from debrisgui.formats import load_project, read_files, read_text
-from debrisgui.orbits.times import parse_utc
 from tests import brute_force, made
 from tests.ephemerides import (
     FOLDER,

@@ -5,8 +5,8 @@ import os
 import numpy as np
 
 from debrisgui.analysis import Scenario, assess, finish
-from debrisgui.conjunction.events import same_pass
 from debrisgui.conjunction.searched import conjunctions_at
+from debrisgui.domain.events import same_pass
 from tests import brute_force
 from tests.weeks import NAMED, START, catalogue, planned_week, satellites
 

@@ -8,9 +8,10 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from debrisgui.analysis import select, units
+from debrisgui.analysis import select
+from debrisgui.common.times import parse_utc
+from debrisgui.domain import units
 from debrisgui.formats import read_files
-from debrisgui.orbits.times import parse_utc
 from tests import made
 from tests.ephemerides import (
     STARLINK_START,

@@ -8,20 +8,20 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import Library, Scenario, assess, finish, plan, replan_from, rescreen, verify
-from debrisgui.analysis.assess.probability import with_nonlinear_pc
-from debrisgui.analysis.inputs.flown_burns import with_answer_settled
-from debrisgui.analysis.inputs.selection import choose
-from debrisgui.analysis.studies.options import weigh_options
-from debrisgui.analysis.studies.trade_space import trade_space
-from debrisgui.analysis.week.planner import plan_in_catalogue
-from debrisgui.analysis.week.targets import outlook
-from debrisgui.conjunction.events import same_pass
+from debrisgui.assessment.probability import with_nonlinear_pc
+from debrisgui.assessment.selection import choose
+from debrisgui.avoidance.catalogue.planner import plan_in_catalogue
+from debrisgui.avoidance.catalogue.targets import outlook
+from debrisgui.common.times import format_utc, parse_utc
 from debrisgui.conjunction.searched import nearest_pass
+from debrisgui.domain.events import same_pass
+from debrisgui.domain.maneuvers import with_answer_settled
 from debrisgui.formats import load_project, read_files
 from debrisgui.formats.ccsds.writing import cdm_text
-from debrisgui.orbits.times import format_utc, parse_utc
 from debrisgui.report.charts.trade_charts import risk_map_chart
 from debrisgui.report.choices import options_table
+from debrisgui.studies.options import weigh_options
+from debrisgui.studies.trade_space import trade_space
 from tests import made
 from tests.support import codes
 from tests.weeks import WEEK, neighbours, written

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from debrisgui.common.numeric import Array, kernel
 from debrisgui.conjunction.search.flights import error_between_m, orbit_at
-from debrisgui.numeric import Array, kernel
 from debrisgui.orbits.mean_table import wrapped
 from debrisgui.orbits.near_earth import J2, RADIUS_M, MeanOrbit, drag_wobble
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from debrisgui.common.numeric import Array, dense, kernel
 from debrisgui.conjunction.search.flights import Bodies, state_at
 from debrisgui.conjunction.search.sweep import Part, minima_in, windows_of
-from debrisgui.numeric import Array, dense, kernel
 
 _ROUNDS = 4
 _SAME_S = 120.0

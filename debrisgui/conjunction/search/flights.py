@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from debrisgui.numeric import Array, kernel
+from debrisgui.common.numeric import Array, kernel
 from debrisgui.orbits.mean_table import between_knots
 from debrisgui.orbits.near_earth import TERMS, MeanOrbit, State, mean_orbit, state_of
 

@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
+from debrisgui.common.numeric import Array, kernel
 from debrisgui.conjunction.approach import most_acceleration_m_s2
 from debrisgui.conjunction.search.flights import error_between_m, relative_at
-from debrisgui.numeric import Array, kernel
 from debrisgui.orbits.near_earth import State
 
 Minimum = tuple[float, float, float, float, float, float]

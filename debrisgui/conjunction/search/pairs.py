@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from debrisgui.common.numeric import Array, Indices, kernel, simd_kernel
 from debrisgui.conjunction.search.flights import Bodies
-from debrisgui.numeric import Array, Indices, kernel, simd_kernel
 from debrisgui.orbits.mean_table import wrapped
 
 Columns = NDArray[np.float32]

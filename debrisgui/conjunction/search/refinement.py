@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.numeric import Array, Indices, Mask, norm
+from debrisgui.common.numeric import Array, Indices, Mask, norm
 from debrisgui.orbits.trajectory import Trajectory
 
 CO_ORBITING_M_S = 10.0

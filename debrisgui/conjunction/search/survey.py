@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from sgp4.api import SatrecArray
 
+from debrisgui.common.numeric import Array, Indices, kernel
 from debrisgui.conjunction.search.flights import BODY, GRID_S, Bodies, Flights
-from debrisgui.numeric import Array, Indices, kernel
 from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M, MU_M3_S2
 from debrisgui.orbits.elements import MOST_APOGEE_GROWTH, ElementSet, Sgp4Orbit
 from debrisgui.orbits.mean_table import fit_table, osculating

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from debrisgui.common.numeric import Array, Indices, kernel
 from debrisgui.conjunction.search.conics import CONIC, fit_conic, widen
 from debrisgui.conjunction.search.flights import Bodies, Flights
 from debrisgui.conjunction.search.minima import add_minima
 from debrisgui.conjunction.search.pairs import MOST_WINDOWS, columns_of, mark_pairs, meeting_windows
-from debrisgui.numeric import Array, Indices, kernel
 from debrisgui.orbits.near_earth import RADIUS_M
 
 # Fitting a body's conic costs as much as this many tests of a pair. Longer segments save the first, and let more

@@ -9,21 +9,21 @@ from itertools import takewhile
 import numpy as np
 from pydantic import ValidationError
 
+from debrisgui.common.errors import InputError
+from debrisgui.common.numeric import Array
+from debrisgui.common.record import as_tuples, first_complaint
 from debrisgui.conjunction.model import Conjunction, SpaceObject
-from debrisgui.errors import InputError
 from debrisgui.formats.ccsds.identity import read_identity
 from debrisgui.formats.ccsds.orbit_quality import read_density_error, read_orbit_fit
 from debrisgui.formats.ccsds.radius import read_radius
 from debrisgui.formats.syntax.fields import OBJECTS, Fields
 from debrisgui.formats.syntax.text import excerpt
-from debrisgui.numeric import Array
 from debrisgui.orbits.frames import (
     EME2000_FROM_GCRF,
     eme2000_from_teme,
     itrf_state_to_eme2000,
     rotate_state,
 )
-from debrisgui.record import as_tuples, first_complaint
 
 ORIGINATOR = "DEBRISGUI"
 AFTER_BURNS = "After the planned burns."

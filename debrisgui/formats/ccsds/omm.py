@@ -2,7 +2,7 @@
 
 import re
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
 from debrisgui.formats.syntax.fields import Fields
 from debrisgui.formats.syntax.text import excerpt
 from debrisgui.orbits.elements import ElementSet, catalogue_number, implausible, wrong_theory

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from debrisgui.analysis.progress import finish
-from debrisgui.analysis.result import Result
-from debrisgui.analysis.studies.precise_replay import precise_start
+from debrisgui.avoidance.checks.precise_forces import precise_start
+from debrisgui.common.progress import finish
+from debrisgui.common.times import format_utc
+from debrisgui.domain.result import Result
 from debrisgui.formats.ccsds.writing import comments, header, line, plain, stamp, state_lines
 from debrisgui.formats.ephemeris.naming import CANDIDATE_MARK, OPERATIONAL_MARK
 from debrisgui.formats.file_names import with_file_names
@@ -14,7 +15,6 @@ from debrisgui.orbits.precise.flight import (
     USUAL_PRESSURE_COEFFICIENT,
     areas_over_mass_m2_kg,
 )
-from debrisgui.orbits.times import format_utc
 
 
 def standing_of(result: Result) -> list[str]:

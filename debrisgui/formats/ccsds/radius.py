@@ -17,9 +17,9 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from debrisgui.analysis import typed
+from debrisgui.common.errors import InputError
 from debrisgui.conjunction.model import DEFAULT_HBR_M, RadiusKind
-from debrisgui.errors import InputError
+from debrisgui.domain import typed
 from debrisgui.formats.syntax.fields import OBJECTS, Fields, keyed
 from debrisgui.formats.syntax.text import excerpt
 

@@ -4,13 +4,13 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 
-from debrisgui.analysis.result import Assessment
+from debrisgui.common.numeric import Array
+from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import OrbitFit, SpaceObject
+from debrisgui.domain.result import Assessment
 from debrisgui.formats.ccsds.cdm import AFTER_BURNS, CANDIDATE_EPHEMERIS, COVARIANCE_KEYS, ORIGINATOR, STATE_KEYS
 from debrisgui.formats.ccsds.identity import OPERATOR_KEYS
-from debrisgui.numeric import Array
 from debrisgui.orbits.frames import rtn_axes
-from debrisgui.orbits.times import format_utc
 
 _LONGEST_VALUE = 200
 _SPELLED = str.maketrans(

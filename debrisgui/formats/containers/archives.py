@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
 from debrisgui.formats import limits
 from debrisgui.formats.containers.workbook import is_office_file, sheets
 from debrisgui.formats.limits import Allowance, LimitError

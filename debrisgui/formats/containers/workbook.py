@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
 from debrisgui.formats import limits
 from debrisgui.formats.unusable import SAVE_AS_XLSX, UnusableError
 

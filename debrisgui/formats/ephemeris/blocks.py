@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from xml.parsers import expat
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
 from debrisgui.formats import limits
 from debrisgui.formats.ccsds.cdm import ORIGINATOR, STATE_KEYS
 from debrisgui.formats.ephemeris.frames import frame_named

@@ -7,21 +7,21 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from debrisgui.analysis import units
-from debrisgui.analysis.ephemeris.state_flight import orientation_findings
-from debrisgui.errors import InputError
+from debrisgui.assessment.state_propagation import orientation_findings
+from debrisgui.common.errors import InputError
+from debrisgui.common.numeric import Array, Mask, apply, norm
+from debrisgui.common.times import format_utc
+from debrisgui.domain import units
 from debrisgui.formats.contents import Contents
 from debrisgui.formats.ephemeris.frames import EARTH_FIXED, covariances_to_rtn, maps_to_eme2000
 from debrisgui.formats.ephemeris.naming import Naming
 from debrisgui.formats.ephemeris.rows import TimedRows
 from debrisgui.formats.ephemeris.time_systems import Nanoseconds, utc_midnight_before
-from debrisgui.numeric import Array, Mask, apply, norm
 from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M, MU_M3_S2
 from debrisgui.orbits.dynamics import Dynamics, true_pole
 from debrisgui.orbits.ephemeris.arcs import SLACK_S, Arcs
 from debrisgui.orbits.ephemeris.table import LOWER_TRIANGLE, Ephemeris, full_matrices
 from debrisgui.orbits.iers.leap_seconds import clock_s
-from debrisgui.orbits.times import format_utc
 
 # A step, as the angle that the object goes round the Earth in it.
 _ALWAYS_JOINED_RAD, _COARSE_RAD, _NEVER_JOINED_RAD = 0.15, 0.6, 2.5

@@ -5,9 +5,9 @@ from datetime import datetime
 
 import numpy as np
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.numeric import Array, norm, transposed
 from debrisgui.formats.syntax.text import excerpt
-from debrisgui.numeric import Array, norm, transposed
 from debrisgui.orbits import frames
 from debrisgui.orbits.frames import EME2000_FROM_GCRF, from_turning_axes, rotate_covariance, rtn_axes, triad
 

@@ -9,7 +9,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.times import parse_utc
 from debrisgui.formats.contents import Contents
 from debrisgui.formats.ephemeris.building import Covariances, Segment, add_ephemeris
 from debrisgui.formats.ephemeris.frames import frame_named
@@ -19,7 +20,6 @@ from debrisgui.formats.ephemeris.rows import Line, TimedRows, timed_rows
 from debrisgui.formats.ephemeris.time_systems import from_minutes, minute_and_second
 from debrisgui.formats.syntax.text import excerpt, one_line
 from debrisgui.orbits.ephemeris.table import plain_file_name
-from debrisgui.orbits.times import parse_utc
 
 FIRST_POINT = re.compile(r"^[ \t]*(\d\d)?\d{11}(\.\d*)?([ \t]+[-+]?[\d.]+([eEdD][-+]?\d+)?){6}[ \t]*$", re.MULTILINE)
 _STAMP = re.compile(r"(\d\d)?(\d\d)(\d{3})(\d\d)(\d\d)(\d\d(?:\.\d*)?)")

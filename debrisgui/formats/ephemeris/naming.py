@@ -5,7 +5,7 @@ from datetime import datetime
 from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
 
-from debrisgui.analysis.inputs.object_names import plain_designator
+from debrisgui.domain.object_names import plain_designator
 from debrisgui.formats.ephemeris.provenance import Provenance
 from debrisgui.formats.syntax.text import one_line
 from debrisgui.orbits.elements import catalogue_number

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
 from debrisgui.formats.contents import Contents
 from debrisgui.formats.ephemeris.blocks import Block, Message
 from debrisgui.formats.ephemeris.building import Covariances, Segment, add_ephemeris

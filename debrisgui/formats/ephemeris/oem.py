@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
 from debrisgui.formats.contents import Contents
 from debrisgui.formats.ephemeris.blocks import Block, Message
 from debrisgui.formats.ephemeris.building import Covariances, Segment, add_ephemeris

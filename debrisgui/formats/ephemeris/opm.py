@@ -5,6 +5,8 @@ from datetime import datetime
 
 import numpy as np
 
+from debrisgui.common.record import as_tuples
+from debrisgui.common.times import after, format_utc
 from debrisgui.formats.ccsds.cdm import STATE_KEYS
 from debrisgui.formats.contents import Contents
 from debrisgui.formats.ephemeris.blocks import COVARIANCE_KEYS, Block, Message
@@ -15,8 +17,6 @@ from debrisgui.formats.ephemeris.states import add_state, areas_over_mass_m2_kg
 from debrisgui.formats.ephemeris.time_systems import utc_of
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.ephemeris.table import Thrust
-from debrisgui.orbits.times import after, format_utc
-from debrisgui.record import as_tuples
 
 _LENGTH, _SPEED = {"km": 1e3, "m": 1.0}, {"km/s": 1e3, "m/s": 1.0}
 _COVARIANCE_UNITS = [{f"km2{per}": 1e6, f"m2{per}": 1.0} for per in ("", "/s", "/s2")]

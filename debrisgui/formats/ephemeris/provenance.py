@@ -8,9 +8,9 @@ from contextlib import suppress
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.times import format_utc, parse_utc
 from debrisgui.orbits.ephemeris.table import Thrust
-from debrisgui.orbits.times import format_utc, parse_utc
 
 _NUMBER = r"(-?\d{1,9}\.\d{1,12})"
 _DATE = re.compile(r"\bDATA_DATE=(\S+)")

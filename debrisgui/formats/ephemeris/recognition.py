@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from debrisgui.errors import InputError, ResourceError
+from debrisgui.common.errors import InputError, ResourceError
 from debrisgui.formats.contents import Contents
 from debrisgui.formats.ephemeris.blocks import Message, orbit_messages
 from debrisgui.formats.ephemeris.itc import FIRST_POINT, read_itc

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.numeric import Array
 from debrisgui.formats.contents import Contents
 from debrisgui.formats.ephemeris.time_systems import Nanoseconds, from_minutes, minute_and_second, nanoseconds
 from debrisgui.formats.syntax.text import excerpt
-from debrisgui.numeric import Array
 
 Line = tuple[int, Sequence[str]]
 """A line's number, and its words."""

@@ -4,7 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.numeric import norm
 from debrisgui.formats.contents import Contents
 from debrisgui.formats.ephemeris.building import Segment, add_ephemeris
 from debrisgui.formats.ephemeris.naming import Naming
@@ -12,7 +13,6 @@ from debrisgui.formats.ephemeris.rows import TimedRows, timed_rows
 from debrisgui.formats.ephemeris.time_systems import TIME_SYSTEMS
 from debrisgui.formats.limits import LimitError
 from debrisgui.formats.syntax.text import excerpt, one_line
-from debrisgui.numeric import norm
 
 _COLUMNS = slice(4, 18), slice(18, 32), slice(32, 46)
 _METRES_PER_SECOND = 0.1

@@ -4,19 +4,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from debrisgui.analysis.ephemeris.state_flight import flown_ephemeris, orientation_findings
-from debrisgui.analysis.progress import finish
+from debrisgui.assessment.state_propagation import flown_ephemeris, orientation_findings
+from debrisgui.common.numeric import apply
+from debrisgui.common.progress import finish
+from debrisgui.common.record import as_tuples
 from debrisgui.formats.contents import Contents
 from debrisgui.formats.ephemeris.building import Covariances, Segment, check_states, is_positive_definite
 from debrisgui.formats.ephemeris.frames import covariances_to_rtn, maps_to_eme2000
 from debrisgui.formats.ephemeris.naming import Naming
 from debrisgui.formats.ephemeris.time_systems import utc_of
 from debrisgui.formats.syntax.fields import Fields
-from debrisgui.numeric import apply
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.ephemeris.table import OrbitState, Thrust, full_matrices
 from debrisgui.orbits.precise.flight import USUAL_DRAG_COEFFICIENT, USUAL_PRESSURE_COEFFICIENT
-from debrisgui.record import as_tuples
 from debrisgui.uncertainty.covariance import repaired
 
 FLOWN_DAYS = 10.0  # the most that a provider asks for

@@ -7,7 +7,7 @@ from datetime import datetime
 
 import numpy as np
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
 from debrisgui.formats.contents import Contents
 from debrisgui.formats.ephemeris.building import Covariances, Segment, add_ephemeris
 from debrisgui.formats.ephemeris.frames import frame_named

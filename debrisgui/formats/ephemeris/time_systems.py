@@ -7,11 +7,11 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.times import after, parse_utc
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.iers.leap_seconds import clock_s, tai_minus_utc_s
 from debrisgui.orbits.iers.orientation import orientation_at
-from debrisgui.orbits.times import after, parse_utc
 
 Nanoseconds = NDArray[np.int64]
 _TAI_LESS_S = {

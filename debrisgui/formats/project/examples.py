@@ -1,8 +1,8 @@
 """The bundled examples, which are ordinary project files."""
 
-from debrisgui.analysis import typed
-from debrisgui.bundled import RESOURCES
-from debrisgui.errors import InputError
+from debrisgui.common.bundled import RESOURCES
+from debrisgui.common.errors import InputError
+from debrisgui.domain import typed
 from debrisgui.formats.project.file import SUFFIX, Project, load_project
 
 EXAMPLES = RESOURCES / "examples"

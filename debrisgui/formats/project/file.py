@@ -8,16 +8,15 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from debrisgui.analysis.inputs.history import burn_record, with_burns_of
-from debrisgui.analysis.inputs.library import Library, orbit_key
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.selection import choose, covers, table_with
-from debrisgui.analysis.result import Result
-from debrisgui.analysis.studies.sweeps import Study
-from debrisgui.analysis.studies.trade_space import TradeSpace
-from debrisgui.conjunction.events import satellite_of
+from debrisgui.assessment.selection import choose, covers, table_with
+from debrisgui.common.errors import InputError
+from debrisgui.common.record import Record, first_complaint
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.errors import InputError
+from debrisgui.domain.events import satellite_of
+from debrisgui.domain.history import burn_record, with_burns_of
+from debrisgui.domain.library import Library, orbit_key
+from debrisgui.domain.result import Result
+from debrisgui.domain.scenario import Scenario
 from debrisgui.formats import limits
 from debrisgui.formats.atomic import write_atomic
 from debrisgui.formats.containers.archives import read_bytes
@@ -28,7 +27,8 @@ from debrisgui.formats.syntax.text import decode
 from debrisgui.orbits.elements import ElementSet
 from debrisgui.orbits.ephemeris.sources import OrbitSource
 from debrisgui.orbits.ephemeris.table import Ephemeris
-from debrisgui.record import Record, first_complaint
+from debrisgui.studies.sweeps import Study
+from debrisgui.studies.trade_space import TradeSpace
 
 SUFFIX = ".debris"
 _FORMAT = "debrisgui"

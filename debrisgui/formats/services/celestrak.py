@@ -18,10 +18,12 @@ from urllib.parse import urlencode, urljoin
 from urllib.request import HTTPRedirectHandler, Request, build_opener
 
 from debrisgui import __version__
-from debrisgui.analysis import units
-from debrisgui.analysis.findings import has
-from debrisgui.analysis.inputs.library import Library
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.home import data_folder
+from debrisgui.common.times import parse_utc
+from debrisgui.domain import units
+from debrisgui.domain.findings import has
+from debrisgui.domain.library import Library
 from debrisgui.formats.atomic import file_stem, write_atomic
 from debrisgui.formats.containers.web_page import is_page, read_page
 from debrisgui.formats.limits import MOST_FILE_BYTES
@@ -29,10 +31,8 @@ from debrisgui.formats.reading import read_text
 from debrisgui.formats.services.back_off import read_hold, start_hold
 from debrisgui.formats.syntax.text import decode, excerpt
 from debrisgui.formats.unusable import quoted
-from debrisgui.home import data_folder
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import catalogue_number
-from debrisgui.orbits.times import parse_utc
 
 URL = "https://celestrak.org/NORAD/elements/gp.php"
 QUERIES = {"number": "CATNR", "name": "NAME", "group": "GROUP"}

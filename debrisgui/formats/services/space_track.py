@@ -16,17 +16,18 @@ from urllib.parse import urlsplit
 import httpx2
 from spacetrack import AuthenticationError, SpaceTrackClient
 
-from debrisgui import __version__, right_of_way
-from debrisgui.analysis import units
-from debrisgui.analysis.progress import Progress, Work
-from debrisgui.errors import InputError
+from debrisgui import __version__
+from debrisgui.common import right_of_way
+from debrisgui.common.errors import InputError
+from debrisgui.common.home import data_folder
+from debrisgui.common.progress import Progress, Work
+from debrisgui.domain import units
 from debrisgui.formats.services.back_off import read_hold, start_hold
 from debrisgui.formats.services.request_log import Limit, RequestLog
 from debrisgui.formats.services.space_track_account import Account
 from debrisgui.formats.syntax.fields import keyed
 from debrisgui.formats.syntax.text import one_line
 from debrisgui.formats.unusable import server_error
-from debrisgui.home import data_folder
 
 URL = "https://www.space-track.org/"
 _EVERY_REQUEST = (Limit("any", 29, 61.0), Limit("any", 299, 3601.0))  # "less than" 30 a minute and 300 an hour

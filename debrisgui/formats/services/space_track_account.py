@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 import keyring
 from keyring.errors import KeyringError
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.home import data_folder
 from debrisgui.formats.atomic import make_folder, write_atomic
-from debrisgui.home import data_folder
 
 _SERVICE = "debrisgui Space-Track"
 USER_VARIABLE, PASSWORD_VARIABLE = "SPACETRACK_USER", "SPACETRACK_PASSWORD"

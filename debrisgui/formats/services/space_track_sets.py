@@ -5,9 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from debrisgui.analysis import units
-from debrisgui.analysis.progress import Work
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.progress import Work
+from debrisgui.domain import units
 from debrisgui.formats.atomic import write_atomic
 from debrisgui.formats.services.request_log import Limit
 from debrisgui.formats.services.space_track import NotDueError, Row, SpaceTrack, last_number

@@ -2,7 +2,7 @@
 
 import time
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
 from debrisgui.formats.atomic import make_folder, write_atomic
 from debrisgui.formats.services.celestrak import FRESH_S, download
 from debrisgui.orbits.precise.space_weather import FILE_NAME, coverage_of, downloaded_file, table_in_use

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.analysis.ephemeris.export import Export
+from debrisgui.common.times import format_utc
 from debrisgui.formats.submission.texts import Contact
 from debrisgui.orbits.constants import DAY_S
-from debrisgui.orbits.times import format_utc
+from debrisgui.studies.ephemeris.export import Export
 
 DEEP_SPACE_PERIOD_S = 225 * 60.0
 _SPACEX_POINTS, _SPACEX_DAYS = 6, 21

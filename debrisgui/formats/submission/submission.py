@@ -6,22 +6,22 @@ from datetime import UTC, datetime
 from itertools import pairwise
 from typing import NamedTuple
 
-from debrisgui.analysis import typed
-from debrisgui.analysis.ephemeris.export import Export, Span, export_ephemeris
-from debrisgui.analysis.findings import Finding, finding, ranked
-from debrisgui.analysis.inputs.library import Library
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.progress import Work
-from debrisgui.analysis.result import Result
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.numeric import norm
+from debrisgui.common.progress import Work
+from debrisgui.common.times import format_utc
+from debrisgui.domain import typed
+from debrisgui.domain.findings import Finding, finding, ranked
+from debrisgui.domain.library import Library
+from debrisgui.domain.result import Result
+from debrisgui.domain.scenario import Scenario
 from debrisgui.formats.ccsds.writing import plain
 from debrisgui.formats.submission.providers import DEEP_SPACE_PERIOD_S, NO_PROVIDER, PROVIDERS, Provider
 from debrisgui.formats.submission.texts import Contact, itc_text, kind_of, ocm_text, oem_text
-from debrisgui.numeric import norm
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import ElementSet, catalogue_number
 from debrisgui.orbits.kepler import period_s
-from debrisgui.orbits.times import format_utc
+from debrisgui.studies.ephemeris.export import Export, Span, export_ephemeris
 
 _NOTABLE_KINK_M = 1.0
 

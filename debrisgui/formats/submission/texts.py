@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.analysis.ephemeris.export import Export, Points
-from debrisgui.analysis.ephemeris.sampling import LAGRANGE_DEGREE
+from debrisgui.common.numeric import Array, transposed
+from debrisgui.common.times import after
 from debrisgui.formats.ccsds.orbit_messages import identity_comments, standing_of
 from debrisgui.formats.ccsds.writing import header, line, plain, stamp
 from debrisgui.formats.ephemeris.provenance import Provenance
-from debrisgui.numeric import Array, transposed
 from debrisgui.orbits.ephemeris.table import LOWER_TRIANGLE
 from debrisgui.orbits.frames import rotate_covariance, rtn_axes
-from debrisgui.orbits.times import after
+from debrisgui.studies.ephemeris.export import Export, Points
+from debrisgui.studies.ephemeris.sampling import LAGRANGE_DEGREE
 
 _STATE, _NUMBER = " %.9f" * 3 + " %.12f" * 3, "%.15e"
 

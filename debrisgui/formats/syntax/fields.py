@@ -9,10 +9,10 @@ from functools import lru_cache
 from itertools import takewhile
 from typing import Any, NamedTuple, TypeVar
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.times import after, parse_utc
 from debrisgui.formats import limits
 from debrisgui.formats.syntax.text import excerpt, one_line
-from debrisgui.orbits.times import after, parse_utc
 
 _MOST_FLAWS = 1000
 _WORD_START = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from xml.parsers import expat
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
 from debrisgui.formats import limits
 from debrisgui.formats.syntax.fields import Entry, Fields, messages
 

@@ -4,15 +4,15 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 
-from debrisgui.analysis.assess.growth import growth
-from debrisgui.analysis.assess.probability import with_nonlinear_pc
-from debrisgui.analysis.result import Assessment, Result
-from debrisgui.analysis.studies.options import weigh_options
-from debrisgui.analysis.waiting.forecast import can_forecast, forecast_if_any
-from debrisgui.errors import InputError
+from debrisgui.assessment.growth import growth
+from debrisgui.assessment.probability import with_nonlinear_pc
+from debrisgui.common.errors import InputError
+from debrisgui.domain.result import Assessment, Result
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker, as_work
 from debrisgui.scene.views.uncertainty_view import REFERENCES
+from debrisgui.studies.options import weigh_options
+from debrisgui.studies.waiting.forecast import can_forecast, forecast_if_any
 from debrisgui.uncertainty import PROPAGATORS
 
 

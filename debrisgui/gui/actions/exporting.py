@@ -5,17 +5,17 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from debrisgui.analysis import units
-from debrisgui.analysis.inputs.settings import RiskSettings
-from debrisgui.analysis.progress import Work
-from debrisgui.analysis.studies.options import Option, weigh_options
-from debrisgui.analysis.waiting.forecast import Forecast, forecast_if_any
+from debrisgui.common.progress import Work
+from debrisgui.domain import units
+from debrisgui.domain.settings import RiskSettings
 from debrisgui.formats.project.file import Project
 from debrisgui.gui.actions.saving import suggested_stem
 from debrisgui.gui.app_context import AppContext
 from debrisgui.report.contents import project_charts
 from debrisgui.report.exports import Exports, chart_exports, plan_exports, write_files, write_folder
 from debrisgui.scene.studio import render, render_movie
+from debrisgui.studies.options import Option, weigh_options
+from debrisgui.studies.waiting.forecast import Forecast, forecast_if_any
 
 # Menu text: the exports that it offers, with their descriptions.
 FILES = {

@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit
 
-from debrisgui.analysis import units
-from debrisgui.analysis.assess.table import assess_one, riskiest
-from debrisgui.analysis.findings import without
-from debrisgui.analysis.inputs.history import burn_record, with_burns_of, with_history
-from debrisgui.analysis.inputs.library import Library
-from debrisgui.analysis.inputs.profile import Profile, for_satellite, profile_in_force, with_profile
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.selection import choose, select, table_with
-from debrisgui.analysis.progress import Progress, Work
-from debrisgui.analysis.week.asked import week_asked
-from debrisgui.conjunction.events import is_later, same_pass, satellite_of, with_satellites_first
-from debrisgui.errors import InputError
+from debrisgui.assessment.selection import choose, select, table_with
+from debrisgui.assessment.table import assess_one, riskiest
+from debrisgui.avoidance.catalogue.asked import week_asked
+from debrisgui.common.errors import InputError
+from debrisgui.common.progress import Progress, Work
+from debrisgui.domain import units
+from debrisgui.domain.events import is_later, same_pass, satellite_of, with_satellites_first
+from debrisgui.domain.findings import without
+from debrisgui.domain.history import burn_record, with_burns_of, with_history
+from debrisgui.domain.library import Library
+from debrisgui.domain.profile import Profile, for_satellite, profile_in_force, with_profile
+from debrisgui.domain.scenario import Scenario
 from debrisgui.formats.project.examples import load_example
 from debrisgui.formats.project.file import Project
 from debrisgui.formats.reading import as_project, listed, read_text, reading

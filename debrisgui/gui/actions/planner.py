@@ -2,27 +2,27 @@
 
 from collections.abc import Callable
 
-from debrisgui.analysis.inputs.history import with_unconfirmed
-from debrisgui.analysis.inputs.profile import for_satellite
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.search import Search
-from debrisgui.analysis.inputs.selection import is_outdated
-from debrisgui.analysis.inputs.settings import Burn
-from debrisgui.analysis.plan.planner import plan
-from debrisgui.analysis.progress import Work
-from debrisgui.analysis.result import Result
-from debrisgui.analysis.studies.options import Option
-from debrisgui.analysis.week.asked import week_asked
-from debrisgui.analysis.week.targets import Outlook, outlook, with_kept_targets
-from debrisgui.analysis.week.unchecked import with_unchecked_said
-from debrisgui.conjunction.events import Passes
+from debrisgui.assessment.selection import is_outdated
+from debrisgui.avoidance.catalogue.asked import week_asked
+from debrisgui.avoidance.catalogue.targets import Outlook, outlook, with_kept_targets
+from debrisgui.avoidance.catalogue.unchecked import with_unchecked_said
+from debrisgui.avoidance.planner import plan
+from debrisgui.common.errors import InputError
+from debrisgui.common.progress import Work
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.errors import InputError
+from debrisgui.domain.events import Passes
+from debrisgui.domain.history import with_unconfirmed
+from debrisgui.domain.profile import for_satellite
+from debrisgui.domain.result import Result
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.search import Search
+from debrisgui.domain.settings import Burn
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.live_run import Frame, LiveRun
 from debrisgui.gui.panels.setup.objects_panel import ObjectsPanel
 from debrisgui.gui.worker import Worker
 from debrisgui.report import summary, week
+from debrisgui.studies.options import Option
 
 _TITLE = "Planning"
 

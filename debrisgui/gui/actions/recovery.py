@@ -9,12 +9,12 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
+from debrisgui.common.home import data_folder
 from debrisgui.formats.atomic import write_atomic
 from debrisgui.formats.project.file import SUFFIX, Project, load_project, save_project
 from debrisgui.gui.actions.opening import Opened, beside_inbox, from_project
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker, as_work
-from debrisgui.home import data_folder
 
 _DELAY_MS = 2000
 

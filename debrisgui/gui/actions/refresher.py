@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject
 
-from debrisgui.analysis.assess.table import assess, assessment_basis
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.plan.planner import preview
-from debrisgui.analysis.progress import Progress, Work, relay
-from debrisgui.analysis.result import Assessment, Replay
-from debrisgui.analysis.screen.sky import Sky
+from debrisgui.assessment.catalogue_positions import Sky
+from debrisgui.assessment.table import assess, assessment_basis
+from debrisgui.avoidance.planner import preview
+from debrisgui.common.errors import InputError
+from debrisgui.common.progress import Progress, Work, relay
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.errors import InputError
+from debrisgui.domain.result import Assessment, Replay
+from debrisgui.domain.scenario import Scenario
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.event_index import EventIndex
 from debrisgui.gui.worker import Worker, as_work

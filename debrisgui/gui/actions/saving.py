@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QEventLoop
 
-from debrisgui.analysis import units
+from debrisgui.domain import units
 from debrisgui.formats.atomic import file_stem
 from debrisgui.formats.project.file import SUFFIX, save_project
 from debrisgui.gui.app_context import AppContext

@@ -18,22 +18,22 @@ from PySide6.QtWidgets import (
     QPushButton,
 )
 
-from debrisgui.analysis import units
-from debrisgui.analysis.assess.table import riskiest
-from debrisgui.analysis.findings import finding, without
-from debrisgui.analysis.inputs.search import Search
-from debrisgui.analysis.inputs.selection import SEARCH_CODES
-from debrisgui.analysis.progress import Work, as_part
-from debrisgui.analysis.result import Result
-from debrisgui.analysis.screen.rescreening import rescreen
-from debrisgui.analysis.screen.screening import Screening, screen
-from debrisgui.conjunction.events import same_pass
+from debrisgui.assessment.screening import Screening, screen
+from debrisgui.assessment.selection import SEARCH_CODES
+from debrisgui.assessment.table import riskiest
+from debrisgui.avoidance.checks.rescreening import rescreen
+from debrisgui.common.errors import InputError
+from debrisgui.common.progress import Work, as_part
+from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.errors import InputError
+from debrisgui.domain import units
+from debrisgui.domain.events import same_pass
+from debrisgui.domain.findings import finding, without
+from debrisgui.domain.result import Result
+from debrisgui.domain.search import Search
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.panels.setup.objects_panel import ObjectsPanel, SearchFields
-from debrisgui.orbits.times import format_utc
 from debrisgui.report import summary
 
 

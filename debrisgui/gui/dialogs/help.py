@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QWidget
 
 from debrisgui import __version__
-from debrisgui.bundled import RESOURCES
+from debrisgui.common.bundled import RESOURCES
 from debrisgui.gui import widgets
 
 ABOUT = f"""debrisgui {__version__}

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QDialog, QDialogButtonBox
 
-from debrisgui.analysis.inputs.profile import PROFILE_KEYS, Profile, profile_settings
+from debrisgui.domain.profile import PROFILE_KEYS, Profile, profile_settings
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.document import Document

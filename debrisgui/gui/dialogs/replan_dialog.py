@@ -7,13 +7,13 @@ from datetime import datetime
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit
 
-from debrisgui.analysis import typed
-from debrisgui.analysis.inputs.history import latest_data
-from debrisgui.analysis.inputs.replanning import NOT_FLOWN, Answer, burn_name, burns_begun, carry_on, taken_as_flown
-from debrisgui.errors import InputError
+from debrisgui.assessment.replanning import NOT_FLOWN, Answer, burn_name, burns_begun, carry_on, taken_as_flown
+from debrisgui.common.errors import InputError
+from debrisgui.common.times import after, format_utc
+from debrisgui.domain import typed
+from debrisgui.domain.history import latest_data
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
-from debrisgui.orbits.times import after, format_utc
 
 _ANSWERS: dict[str, Answer] = {
     "Flown; hold whether or not messages include it": None,

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QLineEdit
 
-from debrisgui.analysis.progress import Work
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.progress import Work
 from debrisgui.formats.reading import reading
 from debrisgui.formats.services.space_track_account import Account, known_account, known_user, remember
 from debrisgui.gui import widgets

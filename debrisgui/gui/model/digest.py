@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from debrisgui.analysis import units
-from debrisgui.analysis.findings import Finding, ranked
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.result import Assessment, Result
+from debrisgui.domain import units
+from debrisgui.domain.findings import Finding, ranked
+from debrisgui.domain.result import Assessment, Result
+from debrisgui.domain.scenario import Scenario
 from debrisgui.report import choices, summary
 
 _IN_SIGHT = 3

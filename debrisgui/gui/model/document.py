@@ -6,28 +6,28 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
-from debrisgui.analysis.assess.growth import Growth
-from debrisgui.analysis.findings import Finding, has, without
-from debrisgui.analysis.inputs.history import burn_record, may_have_burned, plans_for, saved_for, with_burns_of
-from debrisgui.analysis.inputs.profile import Profile, for_satellite
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.selection import SEARCH_CODES, choose, covers, table_with, with_earlier_sets
-from debrisgui.analysis.inputs.settings import RiskSettings
-from debrisgui.analysis.plan.solver_rounds import SolverRound
-from debrisgui.analysis.result import Assessment, Replay, Result
-from debrisgui.analysis.screen.sky import Sky
-from debrisgui.analysis.studies.options import Option
-from debrisgui.analysis.studies.sweeps import Study
-from debrisgui.analysis.studies.trade_space import TradeSpace
-from debrisgui.analysis.waiting.forecast import Forecast
-from debrisgui.analysis.week.unchecked import has_other_objects, with_unchecked_said
-from debrisgui.conjunction.events import Passes, satellite_of, superseded
+from debrisgui.assessment.catalogue_positions import Sky
+from debrisgui.assessment.growth import Growth
+from debrisgui.assessment.selection import SEARCH_CODES, choose, covers, table_with, with_earlier_sets
+from debrisgui.avoidance.catalogue.unchecked import has_other_objects, with_unchecked_said
+from debrisgui.common.times import seconds_between
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.events import Passes, satellite_of, superseded
+from debrisgui.domain.findings import Finding, has, without
+from debrisgui.domain.history import burn_record, may_have_burned, plans_for, saved_for, with_burns_of
+from debrisgui.domain.profile import Profile, for_satellite
+from debrisgui.domain.result import Assessment, Replay, Result
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.settings import RiskSettings
+from debrisgui.domain.solver_rounds import SolverRound
 from debrisgui.formats.project.file import Project
 from debrisgui.gui.model.event_index import EventIndex
 from debrisgui.gui.model.live_run import Frame
 from debrisgui.gui.model.state import EditHistory, State
-from debrisgui.orbits.times import seconds_between
+from debrisgui.studies.options import Option
+from debrisgui.studies.sweeps import Study
+from debrisgui.studies.trade_space import TradeSpace
+from debrisgui.studies.waiting.forecast import Forecast
 
 Topic = Literal[
     "opened",

@@ -6,10 +6,10 @@ from datetime import datetime
 
 import numpy as np
 
-from debrisgui.analysis.assess.levels import urgency
-from debrisgui.analysis.result import Assessment
-from debrisgui.conjunction.events import events, superseded
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.events import events, superseded
+from debrisgui.domain.levels import urgency
+from debrisgui.domain.result import Assessment
 
 Identity = tuple[object, ...]
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from debrisgui.common.numeric import Array, Indices, Mask
 from debrisgui.gui.model.event_index import EventIndex
-from debrisgui.numeric import Array, Indices, Mask
 
 SATELLITE, EVENT, MESSAGE = range(3)
 

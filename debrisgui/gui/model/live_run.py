@@ -4,16 +4,16 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from debrisgui.analysis.inputs.library import Library
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.search import Search
-from debrisgui.analysis.plan.planner import plan, preview
-from debrisgui.analysis.plan.solver_rounds import SolverRound
-from debrisgui.analysis.progress import Progress, Work, expand
-from debrisgui.analysis.result import Replay, Result, burn_arrays
-from debrisgui.analysis.week.planner import plan_in_catalogue
-from debrisgui.analysis.week.unchecked import or_unchecked
-from debrisgui.right_of_way import rest
+from debrisgui.avoidance.catalogue.planner import plan_in_catalogue
+from debrisgui.avoidance.catalogue.unchecked import or_unchecked
+from debrisgui.avoidance.planner import plan, preview
+from debrisgui.common.progress import Progress, Work, expand
+from debrisgui.common.right_of_way import rest
+from debrisgui.domain.library import Library
+from debrisgui.domain.result import Replay, Result, burn_arrays
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.search import Search
+from debrisgui.domain.solver_rounds import SolverRound
 
 _FRAME_S = 0.01
 _SWEEP_S = 3.0

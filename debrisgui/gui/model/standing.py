@@ -1,11 +1,11 @@
 """What the banner says while the chosen events have no plan that is current."""
 
-from debrisgui.analysis import units
-from debrisgui.analysis.findings import Finding
-from debrisgui.analysis.inputs.history import with_unconfirmed
-from debrisgui.analysis.week.asked import week_asked
-from debrisgui.analysis.week.targets import no_target_findings
-from debrisgui.conjunction.events import satellite_of
+from debrisgui.avoidance.catalogue.asked import week_asked
+from debrisgui.avoidance.catalogue.targets import no_target_findings
+from debrisgui.domain import units
+from debrisgui.domain.events import satellite_of
+from debrisgui.domain.findings import Finding
+from debrisgui.domain.history import with_unconfirmed
 from debrisgui.gui.model.document import Document
 from debrisgui.report.summary import Verdict
 from debrisgui.report.week import no_target_verdict

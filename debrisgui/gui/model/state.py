@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from debrisgui.analysis.findings import has
-from debrisgui.analysis.inputs.library import Library
-from debrisgui.analysis.inputs.scenario import Scenario
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.findings import has
+from debrisgui.domain.library import Library
+from debrisgui.domain.scenario import Scenario
 
 _MOST_UNDO_STEPS = 200
 

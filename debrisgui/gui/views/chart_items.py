@@ -13,9 +13,9 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPolygonF
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsPolygonItem
 
-from debrisgui import palette
-from debrisgui.analysis import units
-from debrisgui.numeric import Array
+from debrisgui.common import palette
+from debrisgui.common.numeric import Array
+from debrisgui.domain import units
 from debrisgui.report.charts.chart import HeatMap, Panel, Series
 
 # By matplotlib's format: the pen's style or the symbol, and how the legend shows it.

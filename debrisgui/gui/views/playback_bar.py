@@ -6,12 +6,12 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QLabel, QWidget
 
-from debrisgui.analysis.result import Replay, burn_arrays
+from debrisgui.common.times import after, format_utc
+from debrisgui.domain.result import Replay, burn_arrays
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.timeline import Timeline
 from debrisgui.gui.widgets.icons import set_icon
-from debrisgui.orbits.times import after, format_utc
 from debrisgui.scene.clock import PLAY_S, Clock, countdown, even_clock, nearest_encounter, pass_time_s, run_clock
 
 # Seconds of flight to each second on the wall. With none, the timeline takes a fixed time.

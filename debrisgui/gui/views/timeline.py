@@ -4,7 +4,7 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPolygonF
 from PySide6.QtWidgets import QSlider
 
-from debrisgui import palette
+from debrisgui.common import palette
 from debrisgui.gui import widgets
 
 _TICKS = 10_000

@@ -10,15 +10,15 @@ from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QLayout, QMenu, QWidget
 from pyvistaqt import QtInteractor
 
-from debrisgui.analysis.result import CatalogueCheck
-from debrisgui.analysis.studies.sweeps import Study
+from debrisgui.common.numeric import Array
+from debrisgui.domain.result import CatalogueCheck
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.main_window import opengl_renderer
 from debrisgui.gui.widgets.icons import set_icon
-from debrisgui.numeric import Array
 from debrisgui.report.week import changes
 from debrisgui.scene.scene_view import LAYERS, PLOTTER_OPTIONS, PRESETS, VIEWS, SceneView, is_software
+from debrisgui.studies.sweeps import Study
 
 # For the keyboard: degrees round, degrees up, and zoom.
 _NUDGES = (

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from debrisgui.analysis import units
-from debrisgui.analysis.findings import Finding, finding
-from debrisgui.analysis.progress import Work
+from debrisgui.common.progress import Work
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain import units
+from debrisgui.domain.findings import Finding, finding
 from debrisgui.formats.reading import Part, expand, file_parts, listed
 from debrisgui.inbox.store.database import Inbox
 from debrisgui.inbox.store.messages import Document, document_of, keep_documents

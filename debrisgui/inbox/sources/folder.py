@@ -4,8 +4,8 @@ import os
 import time
 from pathlib import Path
 
-from debrisgui.analysis.progress import Work
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.progress import Work
 from debrisgui.inbox.sources.files import Added, add_files, is_own_file, stamp_of
 from debrisgui.inbox.store.database import Inbox
 from debrisgui.inbox.store.problems import last_read, note_source

@@ -2,8 +2,9 @@
 
 from datetime import UTC, datetime
 
-from debrisgui.analysis.progress import Work
-from debrisgui.errors import InputError, ResourceError
+from debrisgui.common.errors import InputError, ResourceError
+from debrisgui.common.progress import Work
+from debrisgui.common.times import format_utc, parse_utc, seconds_between
 from debrisgui.formats.reading import text_part
 from debrisgui.formats.services.request_log import Limit
 from debrisgui.formats.services.space_track import NotDueError, SpaceTrack, last_number
@@ -12,7 +13,6 @@ from debrisgui.inbox.store.database import Inbox
 from debrisgui.inbox.store.messages import keep_documents
 from debrisgui.inbox.store.problems import LAST_SYNC, note_source
 from debrisgui.inbox.store.summaries import catch_up
-from debrisgui.orbits.times import format_utc, parse_utc, seconds_between
 
 PAGE_ROWS = 500
 _SOURCE = "Space-Track"

@@ -12,9 +12,9 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from debrisgui.errors import InputError, ResourceError
+from debrisgui.common.errors import InputError, ResourceError
+from debrisgui.common.home import data_folder
 from debrisgui.formats.atomic import write_error
-from debrisgui.home import data_folder
 from debrisgui.inbox.store import schema
 
 _PATIENCE_S = 60.0

@@ -9,7 +9,7 @@ import astropy_iers_data
 import debrisgui
 
 _FOLDERS = (
-    *("orbits", "conjunction", "uncertainty", "risk", "planning", "analysis"),
+    *("orbits", "conjunction", "uncertainty", "risk", "planning", "domain", "assessment", "avoidance", "studies"),
     *("formats/ccsds", "formats/syntax", "inbox/store"),
 )
 

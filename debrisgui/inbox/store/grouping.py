@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from debrisgui.analysis.inputs.identity import lacks_norad_id, marks_of
-from debrisgui.conjunction.events import SAME_EVENT_S
 from debrisgui.conjunction.model import Conjunction, SpaceObject
+from debrisgui.domain.events import SAME_EVENT_S
+from debrisgui.domain.identity import lacks_norad_id, marks_of
 from debrisgui.inbox.store.database import Inbox
 
 

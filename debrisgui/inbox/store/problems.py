@@ -1,6 +1,6 @@
 """The sources that were read, and those that failed. A file that cannot be read may hide an event."""
 
-from debrisgui.analysis.findings import Finding, finding
+from debrisgui.domain.findings import Finding, finding
 from debrisgui.inbox.store.database import Inbox, storable
 
 LAST_SYNC = "last sync"

@@ -3,10 +3,10 @@
 import json
 from functools import lru_cache
 
-from debrisgui.analysis import units
-from debrisgui.analysis.inputs.object_names import plain_name
-from debrisgui.analysis.inputs.profile import Profile
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.domain import units
+from debrisgui.domain.object_names import plain_name
+from debrisgui.domain.profile import Profile
 from debrisgui.inbox.store.database import Inbox, storable
 from debrisgui.inbox.store.grouping import norad_id, outdate
 from debrisgui.orbits.elements import catalogue_number

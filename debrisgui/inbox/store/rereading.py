@@ -1,7 +1,7 @@
 """Reading an inbox's documents again, after an upgrade."""
 
-from debrisgui.analysis.progress import Progress, Work
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.progress import Progress, Work
 from debrisgui.formats.reading import read_text
 from debrisgui.formats.syntax.text import decode
 from debrisgui.inbox.store.database import Inbox

@@ -8,16 +8,17 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from debrisgui.analysis.assess.levels import URGENCY
-from debrisgui.analysis.assess.standing import replaced_messages
-from debrisgui.analysis.assess.table import assess_rows, assessment_basis
-from debrisgui.analysis.findings import blockers, caution_texts
-from debrisgui.analysis.inputs.message_checks import jump_findings
-from debrisgui.analysis.inputs.profile import Profile
-from debrisgui.analysis.progress import Progress, Work, relay
-from debrisgui.analysis.result import Assessment, Level
-from debrisgui.conjunction.events import lineage, satellite_of
+from debrisgui.assessment.cdm_checks import jump_findings
+from debrisgui.assessment.table import assess_rows, assessment_basis
+from debrisgui.common.progress import Progress, Work, relay
+from debrisgui.common.record import Record, Utc, collector_paused
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.events import lineage, satellite_of
+from debrisgui.domain.findings import blockers, caution_texts
+from debrisgui.domain.governing import replaced_messages
+from debrisgui.domain.levels import URGENCY
+from debrisgui.domain.profile import Profile
+from debrisgui.domain.result import Assessment, Level
 from debrisgui.inbox.store.database import Inbox
 from debrisgui.inbox.store.grouping import with_norad_ids
 from debrisgui.inbox.store.messages import reading_of
@@ -25,7 +26,6 @@ from debrisgui.inbox.store.profiles import profiles_of
 from debrisgui.inbox.store.rereading import read_again_if_upgraded
 from debrisgui.orbits.elements import object_label
 from debrisgui.orbits.kepler import period_s
-from debrisgui.record import Record, Utc, collector_paused
 
 NO_PROFILE = Profile("")
 _EVENTS_AT_ONCE = 1000

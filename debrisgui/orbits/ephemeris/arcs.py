@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from debrisgui.numeric import Array, Indices, Mask, norm
+from debrisgui.common.numeric import Array, Indices, Mask, norm
 from debrisgui.orbits.dynamics import Dynamics
 
 SLACK_S = 1e-6

@@ -6,11 +6,11 @@ from operator import attrgetter
 
 import numpy as np
 
-from debrisgui.numeric import Array
+from debrisgui.common.numeric import Array
+from debrisgui.common.times import seconds_between
 from debrisgui.orbits.ephemeris.arcs import SLACK_S
 from debrisgui.orbits.ephemeris.table import Ephemeris
 from debrisgui.orbits.iers.leap_seconds import elapsed_s
-from debrisgui.orbits.times import seconds_between
 
 _ONE_RUN, _MOST_OVERLAP, _MOST_GAP = timedelta(hours=1), timedelta(hours=1), timedelta(days=1)
 _START, _STOP = attrgetter("start"), attrgetter("stop")

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from debrisgui.numeric import Array, Indices, transposed
+from debrisgui.common.numeric import Array, Indices, transposed
 from debrisgui.orbits.elements import ElementSet, Sgp4Orbit
 from debrisgui.orbits.ephemeris.arcs import SLACK_S
 from debrisgui.orbits.ephemeris.table import Ephemeris

@@ -11,13 +11,13 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from debrisgui.numeric import Array
+from debrisgui.common.numeric import Array
+from debrisgui.common.record import Matrix6, PackedArray, Record, Utc, Vector3, Vector6
+from debrisgui.common.times import after, seconds_between
 from debrisgui.orbits.dynamics import Dynamics, true_pole
 from debrisgui.orbits.elements import object_label
 from debrisgui.orbits.ephemeris.arcs import SLACK_S, Arcs
 from debrisgui.orbits.iers.leap_seconds import clock_s, elapsed_s
-from debrisgui.orbits.times import after, seconds_between
-from debrisgui.record import Matrix6, PackedArray, Record, Utc, Vector3, Vector6
 
 LOWER_TRIANGLE = np.tril_indices(6)
 _PACKED_SUFFIXES = (".xz", ".gz", ".bz2")

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from astropy_iers_data import IERS_LEAP_SECOND_FILE
 
-from debrisgui.numeric import Array
+from debrisgui.common.numeric import Array
 from debrisgui.orbits.constants import DAY_S
 
 UNIX_EPOCH_MJD = 40587

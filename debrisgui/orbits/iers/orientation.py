@@ -9,7 +9,7 @@ import erfa
 import numpy as np
 from astropy_iers_data import IERS_A_FILE
 
-from debrisgui.numeric import Array
+from debrisgui.common.numeric import Array
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.iers.leap_seconds import UNIX_EPOCH_MJD, tai_minus_utc_s
 

@@ -14,15 +14,15 @@ from typing import Any, NamedTuple
 import erfa
 import numpy as np
 
-from debrisgui.errors import ResourceError
-from debrisgui.numeric import Array, norm, unit
+from debrisgui.common.errors import ResourceError
+from debrisgui.common.numeric import Array, norm, unit
+from debrisgui.common.times import after, seconds_between
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.ephemeris.table import OrbitState, Thrust
 from debrisgui.orbits.frames import EME2000_FROM_GCRF, earth_fixed_turns, rotate_state, rtn_axes, sun_direction, triad
 from debrisgui.orbits.iers import orientation
 from debrisgui.orbits.iers.leap_seconds import elapsed_s
 from debrisgui.orbits.precise.space_weather import Coverage, bundled_folder, table_in_use
-from debrisgui.orbits.times import after, seconds_between
 
 GRAVITY_DEGREE = 70
 FORCES = (

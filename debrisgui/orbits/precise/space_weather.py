@@ -7,8 +7,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-from debrisgui.errors import InputError, ResourceError
-from debrisgui.home import data_folder
+from debrisgui.common.errors import InputError, ResourceError
+from debrisgui.common.home import data_folder
 
 FILE_NAME = "SW-All.csv"
 _COLUMNS, _KIND, _FLUX = 31, "F10.7_DATA_TYPE", "F10.7_OBS"

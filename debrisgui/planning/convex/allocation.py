@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from debrisgui.common.numeric import Array, Indices
 from debrisgui.conjunction.plane import PrincipalForm
-from debrisgui.numeric import Array, Indices
 from debrisgui.risk.protocol import RiskModel
 
 LEAST_SHARE = 1e-7

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from debrisgui.numeric import Array, unit
+from debrisgui.common.numeric import Array, unit
 from debrisgui.orbits.burns import Burns
 from debrisgui.planning.convex.cone import Cuts, Solution, solve_cone, used
 from debrisgui.planning.cost import Cost

@@ -8,7 +8,7 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-from debrisgui.numeric import Array, Indices, Mask, norm
+from debrisgui.common.numeric import Array, Indices, Mask, norm
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.planning.convex.allocation import LEAST_SHARE, RiskAllocation
 from debrisgui.planning.convex.room import Room

@@ -6,9 +6,9 @@ from functools import cached_property, partial
 import numpy as np
 from scipy.special import ndtri
 
+from debrisgui.common.memo import Memo
+from debrisgui.common.numeric import Array, Indices, norm, transposed
 from debrisgui.conjunction.plane import PrincipalForm
-from debrisgui.memo import Memo
-from debrisgui.numeric import Array, Indices, norm, transposed
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.frames import triad
 from debrisgui.planning.constraint_points import ConstraintPoints, summed_risk, total_risk

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from debrisgui.numeric import Array, norm, unit
+from debrisgui.common.numeric import Array, norm, unit
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import MU_M3_S2
 from debrisgui.orbits.frames import rtn_axes

@@ -6,7 +6,7 @@ bound the last one, and takes in any others that its solution crosses.
 
 import numpy as np
 
-from debrisgui.numeric import Array, Indices
+from debrisgui.common.numeric import Array, Indices
 from debrisgui.orbits.burns import Burns
 from debrisgui.planning.orbit_limits import OrbitLimits, towards_edges
 

@@ -10,7 +10,7 @@ from itertools import combinations
 
 import numpy as np
 
-from debrisgui.numeric import Array, Indices, apply, norm, transposed
+from debrisgui.common.numeric import Array, Indices, apply, norm, transposed
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.planning.candidates import Candidates, Glimpse
 from debrisgui.planning.convex.cone import Solution, solve_cone, used

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.numeric import norm, unit
+from debrisgui.common.numeric import norm, unit
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.planning.candidates import Glimpse
 from debrisgui.planning.convex.burn_list import Shaper

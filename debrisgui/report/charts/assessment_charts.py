@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from debrisgui import palette
-from debrisgui.analysis.inputs.settings import RiskSettings
-from debrisgui.analysis.result import Assessment, Geometry
-from debrisgui.numeric import Array
+from debrisgui.common import palette
+from debrisgui.common.numeric import Array
+from debrisgui.domain.result import Assessment, Geometry
+from debrisgui.domain.settings import RiskSettings
 from debrisgui.report.charts.chart import Chart, Panel, Series, mark, point
 from debrisgui.report.charts.plane_chart import PlaneFrame
 from debrisgui.risk import RISK_MODELS

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from debrisgui.numeric import Array
+from debrisgui.common.numeric import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from debrisgui import palette
+from debrisgui.common import palette
 from debrisgui.report.charts.chart import Chart, HeatMap, Panel, Series
 from debrisgui.report.lettering import drawable
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from debrisgui import palette
-from debrisgui.analysis.calibration.backtest import BOUNDS, Backtest
-from debrisgui.analysis.calibration.object_errors import ObjectErrors
-from debrisgui.orbits.times import format_utc
+from debrisgui.common import palette
+from debrisgui.common.times import format_utc
 from debrisgui.report.charts.chart import Chart, Panel, Series, mark
+from debrisgui.studies.calibration.backtest import BOUNDS, Backtest
+from debrisgui.studies.calibration.object_errors import ObjectErrors
 
 AXES = ("Radial", "Along-track", "Cross-track")
 _LEAST_KM, _LEAST_SHARE = 1e-3, 1e-7

@@ -4,17 +4,17 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from debrisgui import palette
-from debrisgui.analysis import units
-from debrisgui.analysis.assess.safe_set import circle, kappa, limit_points
-from debrisgui.analysis.plan.hindsight import estimate_shift_m, has_news, true_miss_rtn_m
-from debrisgui.analysis.plan.solver_rounds import SolverRound
-from debrisgui.analysis.result import Geometry, Replay
+from debrisgui.assessment.safe_set import circle, kappa, limit_points
+from debrisgui.common import palette
+from debrisgui.common.numeric import Array, norm
 from debrisgui.conjunction.plane import PrincipalForm
-from debrisgui.numeric import Array, norm
+from debrisgui.domain import units
+from debrisgui.domain.result import Geometry, Replay
+from debrisgui.domain.solver_rounds import SolverRound
 from debrisgui.report.charts.chart import Chart, Panel, Series, level
 from debrisgui.report.charts.run_charts import time_unit
 from debrisgui.risk import RISK_MODELS
+from debrisgui.studies.hindsight import estimate_shift_m, has_news, true_miss_rtn_m
 
 
 def _section(geometry: Geometry) -> PrincipalForm:

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from debrisgui import palette
-from debrisgui.analysis.result import Replay, burn_arrays
+from debrisgui.common import palette
+from debrisgui.common.numeric import Array, norm
 from debrisgui.conjunction.plane import time_to_closest_s
-from debrisgui.numeric import Array, norm
+from debrisgui.domain.result import Replay, burn_arrays
 from debrisgui.report.charts.chart import Chart, Panel, Series, level, mark
 from debrisgui.risk import RISK_MODELS
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from debrisgui import palette
-from debrisgui.analysis.plan.solver_rounds import SolverRound
+from debrisgui.common import palette
+from debrisgui.domain.solver_rounds import SolverRound
 from debrisgui.report.charts.chart import Chart, Panel, Series
 from debrisgui.report.charts.run_charts import dv_unit
 

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from debrisgui import palette
-from debrisgui.analysis import units
-from debrisgui.analysis.assess.safe_set import circle
-from debrisgui.analysis.inputs.setting_words import choice_words
-from debrisgui.analysis.studies.sweeps import Study, StudyRun
+from debrisgui.assessment.safe_set import circle
+from debrisgui.common import palette
+from debrisgui.domain import units
+from debrisgui.domain.setting_words import choice_words
 from debrisgui.report.charts.chart import Chart, Panel, Series, point
 from debrisgui.report.charts.run_charts import dv_unit
 from debrisgui.report.published import published
 from debrisgui.report.summary import Table
+from debrisgui.studies.sweeps import Study, StudyRun
 from debrisgui.uncertainty import PAPER_PROPAGATORS
 
 TITLES = {"epsilon": "Sweep of ε", "noise": "Sweep of the process noise Q", "propagators": "The three propagators"}

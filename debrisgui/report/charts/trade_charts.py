@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from debrisgui import palette
-from debrisgui.analysis.inputs.settings import Burn
-from debrisgui.analysis.studies.trade_space import Curve, TradeSpace
-from debrisgui.analysis.week.background import harm_limit
-from debrisgui.orbits.times import seconds_between
+from debrisgui.avoidance.catalogue.induced_risk import harm_limit
+from debrisgui.common import palette
+from debrisgui.common.times import seconds_between
+from debrisgui.domain.settings import Burn
 from debrisgui.report.charts.chart import Chart, HeatMap, Panel, Series, point
 from debrisgui.report.charts.run_charts import dv_unit, time_unit
+from debrisgui.studies.trade_space import Curve, TradeSpace
 
 _STYLES = ("o-", "s--", "^-.", "d:")
 

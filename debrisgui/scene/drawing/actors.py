@@ -9,8 +9,8 @@ from vtkmodules.vtkCommonCore import vtkPoints
 from vtkmodules.vtkCommonMath import vtkMatrix4x4
 from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper, vtkRenderer
 
-from debrisgui.analysis.assess.safe_set import circle
-from debrisgui.numeric import Array, norm
+from debrisgui.assessment.safe_set import circle
+from debrisgui.common.numeric import Array, norm
 from debrisgui.orbits.frames import triad
 
 RINGS = np.stack([np.roll(circle(73), shift, axis=1) for shift in range(3)])

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation, Slerp
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
-from debrisgui.numeric import Array, norm
+from debrisgui.common.numeric import Array, norm
 from debrisgui.orbits.frames import triad
 from debrisgui.scene.drawing.actors import pixel_ratio
 

@@ -15,8 +15,8 @@ from vtkmodules.vtkRenderingCore import (
     vtkTextRenderer,
 )
 
-from debrisgui.bundled import font_file
-from debrisgui.numeric import Array
+from debrisgui.common.bundled import font_file
+from debrisgui.common.numeric import Array
 from debrisgui.scene.drawing.actors import pixel_ratio, rgb
 
 INK, FAINT = "#e8ecf2", "#9aa4b2"

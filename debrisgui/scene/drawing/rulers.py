@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
-from debrisgui.analysis import units
-from debrisgui.numeric import Array
+from debrisgui.common.numeric import Array
+from debrisgui.domain import units
 from debrisgui.scene.drawing.actors import Dots, Lines
 from debrisgui.scene.drawing.overlay import FAINT, Label
 

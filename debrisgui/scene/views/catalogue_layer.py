@@ -6,9 +6,9 @@ from datetime import datetime
 import numpy as np
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
-from debrisgui import palette
-from debrisgui.analysis.screen.sky import Sky
-from debrisgui.numeric import Array, norm
+from debrisgui.assessment.catalogue_positions import Sky
+from debrisgui.common import palette
+from debrisgui.common.numeric import Array, norm
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.scene.drawing.actors import Dots, pixel_ratio
 from debrisgui.scene.drawing.overlay import FAINT, INK, Label

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
-from debrisgui import palette
-from debrisgui.analysis.result import Assessment
+from debrisgui.common import palette
+from debrisgui.domain.result import Assessment
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.scene.drawing.actors import Dots
 from debrisgui.scene.drawing.overlay import Label

@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
-from debrisgui import palette
-from debrisgui.analysis.assess.safe_set import circle
-from debrisgui.analysis.result import Geometry
-from debrisgui.analysis.studies.sweeps import Study
-from debrisgui.numeric import Array
+from debrisgui.assessment.safe_set import circle
+from debrisgui.common import palette
+from debrisgui.common.numeric import Array
+from debrisgui.domain.result import Geometry
 from debrisgui.scene.drawing.actors import Dots, Lines
 from debrisgui.scene.drawing.overlay import Label
 from debrisgui.scene.views.stretch import spread_m
+from debrisgui.studies.sweeps import Study
 from debrisgui.uncertainty import PAPER_PROPAGATORS
 
 _SIGMAS = 3

@@ -8,13 +8,13 @@ from pyvista import examples
 from scipy.spatial.transform import Rotation
 from vtkmodules.vtkRenderingCore import vtkLight, vtkRenderer
 
-from debrisgui import palette
-from debrisgui.analysis.result import Replay
-from debrisgui.numeric import Array, norm, unit
+from debrisgui.common import palette
+from debrisgui.common.numeric import Array, norm, unit
+from debrisgui.common.times import after, format_utc
+from debrisgui.domain.result import Replay
 from debrisgui.orbits.constants import EARTH_RADIUS_M, EARTH_RATE_RAD_S
 from debrisgui.orbits.frames import eme2000_from_itrf, rtn_axes, sun_direction
 from debrisgui.orbits.kepler import shape_of
-from debrisgui.orbits.times import after, format_utc
 from debrisgui.scene.clock import shown_burns, thrust_rtn
 from debrisgui.scene.drawing.actors import Actor, Arrow, Dots, Lines
 from debrisgui.scene.drawing.camera import Pose, aspect, pose_of

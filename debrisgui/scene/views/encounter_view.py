@@ -6,14 +6,12 @@ import numpy as np
 import pyvista as pv
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
-from debrisgui import palette
-from debrisgui.analysis import units
-from debrisgui.analysis.assess.safe_set import kappa
-from debrisgui.analysis.plan.hindsight import estimate_shift_m, has_news, knowledge, listed_miss_m
-from debrisgui.analysis.plan.solver_rounds import SolverRound
-from debrisgui.analysis.result import EncounterSnapshot, Geometry, Replay
-from debrisgui.analysis.studies.sweeps import Study
-from debrisgui.numeric import Array, norm, unit
+from debrisgui.assessment.safe_set import kappa
+from debrisgui.common import palette
+from debrisgui.common.numeric import Array, norm, unit
+from debrisgui.domain import units
+from debrisgui.domain.result import EncounterSnapshot, Geometry, Replay
+from debrisgui.domain.solver_rounds import SolverRound
 from debrisgui.orbits.frames import triad
 from debrisgui.risk import RISK_MODELS
 from debrisgui.scene.clock import flown_share, shown_burns, thrust_rtn
@@ -26,6 +24,8 @@ from debrisgui.scene.views.pass_geometry import HALF_PATH, PassGeometry, cleares
 from debrisgui.scene.views.search_layer import SearchLayer
 from debrisgui.scene.views.stretch import Stretch, safe_surface_m, spread_m
 from debrisgui.scene.views.tracking_layer import TrackingLayer
+from debrisgui.studies.hindsight import estimate_shift_m, has_news, knowledge, listed_miss_m
+from debrisgui.studies.sweeps import Study
 
 _DASHES = 27
 

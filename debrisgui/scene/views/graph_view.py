@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
-from debrisgui.numeric import Array
+from debrisgui.common.numeric import Array
 from debrisgui.scene.drawing.actors import Actor
 from debrisgui.scene.drawing.camera import Pose, fitted
 from debrisgui.scene.drawing.overlay import Overlay

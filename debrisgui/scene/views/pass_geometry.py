@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from debrisgui.analysis.assess.safe_set import kappa
-from debrisgui.analysis.result import Geometry, Replay, SlowPass
-from debrisgui.numeric import Array, norm, unit
+from debrisgui.assessment.safe_set import kappa
+from debrisgui.common.numeric import Array, norm, unit
+from debrisgui.domain.result import Geometry, Replay, SlowPass
 from debrisgui.orbits.frames import triad
 from debrisgui.orbits.kepler import period_s
 from debrisgui.scene.views.stretch import Stretch

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
-from debrisgui import palette
-from debrisgui.analysis import units
-from debrisgui.analysis.plan.solver_rounds import SolverRound
-from debrisgui.numeric import Array
+from debrisgui.common import palette
+from debrisgui.common.numeric import Array
+from debrisgui.domain import units
+from debrisgui.domain.solver_rounds import SolverRound
 from debrisgui.scene.drawing.actors import Dots, Lines
 from debrisgui.scene.drawing.overlay import FAINT, INK, Label
 

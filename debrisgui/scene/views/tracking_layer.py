@@ -5,13 +5,13 @@ from collections.abc import Callable
 import numpy as np
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
-from debrisgui import palette
-from debrisgui.analysis.plan.hindsight import estimate_shift_m, has_news, true_miss_rtn_m
-from debrisgui.analysis.result import Replay
-from debrisgui.numeric import Array
+from debrisgui.common import palette
+from debrisgui.common.numeric import Array
+from debrisgui.domain.result import Replay
 from debrisgui.scene.drawing.actors import Actor, Dots, sphere
 from debrisgui.scene.drawing.overlay import INK, Label
 from debrisgui.scene.views.stretch import safe_surface_m
+from debrisgui.studies.hindsight import estimate_shift_m, has_news, true_miss_rtn_m
 
 
 class TrackingLayer:

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
-from debrisgui import palette
-from debrisgui.analysis import units
-from debrisgui.analysis.assess.growth import Growth, Spread
-from debrisgui.analysis.inputs.setting_words import choice_words
-from debrisgui.analysis.result import Replay
-from debrisgui.orbits.times import seconds_between
+from debrisgui.assessment.growth import Growth, Spread
+from debrisgui.common import palette
+from debrisgui.common.times import seconds_between
+from debrisgui.domain import units
+from debrisgui.domain.result import Replay
+from debrisgui.domain.setting_words import choice_words
 from debrisgui.scene.drawing.actors import RINGS, Actor, Dots, Lines, sphere
 from debrisgui.scene.drawing.overlay import FAINT
 from debrisgui.scene.views.graph_view import GraphView

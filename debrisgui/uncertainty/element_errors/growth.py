@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.numeric import Array, Indices, dense, kernel
+from debrisgui.common.numeric import Array, Indices, dense, kernel
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.kepler import size_and_rate
 from debrisgui.uncertainty.defaults import orbital_errors

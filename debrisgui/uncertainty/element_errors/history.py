@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.numeric import Array, Indices, Mask
+from debrisgui.common.numeric import Array, Indices, Mask
 from debrisgui.orbits.elements import ElementSet, set_order
 from debrisgui.uncertainty.element_errors.growth import Growth, normalised
 from debrisgui.uncertainty.element_errors.model import ErrorModel, class_growth, history_scales, with_floor

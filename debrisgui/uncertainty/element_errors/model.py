@@ -7,9 +7,9 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from debrisgui.bundled import RESOURCES
-from debrisgui.numeric import Array
-from debrisgui.record import Record
+from debrisgui.common.bundled import RESOURCES
+from debrisgui.common.numeric import Array
+from debrisgui.common.record import Record
 from debrisgui.uncertainty.defaults import SIGMA_RTN_M
 from debrisgui.uncertainty.element_errors.growth import MOST_ALONG_RAD, Growth
 from debrisgui.uncertainty.element_errors.traits import CLASSES, HIGH, Traits, ramp

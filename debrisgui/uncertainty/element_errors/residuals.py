@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.numeric import Array, Indices, Mask, kernel
+from debrisgui.common.numeric import Array, Indices, Mask, kernel
 from debrisgui.orbits.elements import ElementSet
 
 MOST_AGE_DAYS = 8.0

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from debrisgui.numeric import Array
+from debrisgui.common.numeric import Array
 from debrisgui.uncertainty.element_errors.model import SHIPPED_FILE
 
 Cells = list[list[int]]

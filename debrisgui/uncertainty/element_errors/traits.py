@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.numeric import Array, Indices, Mask
+from debrisgui.common.numeric import Array, Indices, Mask
 from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M, MU_M3_S2
 from debrisgui.orbits.elements import ElementSet
 

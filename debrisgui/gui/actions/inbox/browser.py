@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from debrisgui.analysis.progress import Work
-from debrisgui.errors import InputError, ResourceError
+from debrisgui.common.errors import InputError, ResourceError
+from debrisgui.common.progress import Work
 from debrisgui.gui.actions.inbox.tasks import in_inbox
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker

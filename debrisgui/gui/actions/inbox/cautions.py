@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
 from debrisgui.gui.actions.inbox.link import InboxLink
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker, as_work

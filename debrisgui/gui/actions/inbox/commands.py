@@ -9,8 +9,8 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QFileDialog
 
-from debrisgui.analysis import units
-from debrisgui.analysis.findings import without
+from debrisgui.domain import units
+from debrisgui.domain.findings import without
 from debrisgui.formats.atomic import file_stem
 from debrisgui.formats.reading import listed
 from debrisgui.gui.actions.inbox.browser import InboxBrowser

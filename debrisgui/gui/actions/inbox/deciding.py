@@ -5,10 +5,10 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from debrisgui.analysis import units
-from debrisgui.analysis.inputs.history import new_delta_v_m_s
-from debrisgui.analysis.result import Result
-from debrisgui.conjunction.events import Passes
+from debrisgui.domain import units
+from debrisgui.domain.events import Passes
+from debrisgui.domain.history import new_delta_v_m_s
+from debrisgui.domain.result import Result
 from debrisgui.gui.actions.inbox.browser import InboxBrowser
 from debrisgui.gui.actions.inbox.link import InboxLink
 from debrisgui.gui.actions.inbox.tasks import in_one_step

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer
 
-from debrisgui.analysis.assess.standing import standing_messages
-from debrisgui.analysis.findings import without
-from debrisgui.analysis.inputs.profile import profile_settings
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.selection import choose
-from debrisgui.conjunction.events import Passes, events
-from debrisgui.errors import InputError
+from debrisgui.assessment.selection import choose
+from debrisgui.common.errors import InputError
+from debrisgui.domain.events import Passes, events
+from debrisgui.domain.findings import without
+from debrisgui.domain.governing import standing_messages
+from debrisgui.domain.profile import profile_settings
+from debrisgui.domain.scenario import Scenario
 from debrisgui.gui.actions.inbox.tasks import in_one_step
 from debrisgui.gui.actions.opening import Opened, Opening, from_project
 from debrisgui.gui.app_context import AppContext

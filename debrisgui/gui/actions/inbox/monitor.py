@@ -8,9 +8,9 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QSystemTrayIcon
 
-from debrisgui.analysis.inputs.profile import Profile
-from debrisgui.analysis.progress import Work
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.progress import Work
+from debrisgui.domain.profile import Profile
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker
 from debrisgui.inbox.alarms import Alarms, alarm_words, as_notification_body, notify_send

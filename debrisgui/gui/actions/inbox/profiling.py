@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from debrisgui.analysis.inputs.profile import Profile, profile_settings, with_profile
+from debrisgui.domain.profile import Profile, profile_settings, with_profile
 from debrisgui.gui.actions.inbox.browser import InboxBrowser
 from debrisgui.gui.actions.inbox.link import InboxLink
 from debrisgui.gui.actions.inbox.tasks import in_one_step

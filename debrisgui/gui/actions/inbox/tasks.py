@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
 
-from debrisgui.analysis.progress import Outcome, Work
+from debrisgui.common.progress import Outcome, Work
 from debrisgui.inbox.store.database import Inbox, open_inbox
 from debrisgui.inbox.view import View, view_of
 

@@ -9,17 +9,17 @@ import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QFont
 
-from debrisgui import palette
-from debrisgui.analysis import units
-from debrisgui.analysis.assess.levels import pc_trend
-from debrisgui.analysis.result import Assessment
+from debrisgui.common import palette
+from debrisgui.common.numeric import Array, Mask
+from debrisgui.common.times import format_utc, parse_utc
+from debrisgui.domain import units
+from debrisgui.domain.levels import pc_trend
+from debrisgui.domain.result import Assessment
 from debrisgui.formats.file_names import file_name
 from debrisgui.gui import widgets
 from debrisgui.gui.model.document import Document
 from debrisgui.gui.model.event_layout import EVENT, MESSAGE, SATELLITE, EventFilter, lay_out
 from debrisgui.gui.model.event_plans import EventPlan, event_plans
-from debrisgui.numeric import Array, Mask
-from debrisgui.orbits.times import format_utc, parse_utc
 from debrisgui.report import summary
 
 _Index = QModelIndex | QPersistentModelIndex

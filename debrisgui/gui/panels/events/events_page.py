@@ -8,9 +8,10 @@ from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QModelIn
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPalette
 from PySide6.QtWidgets import QTableView, QWidget
 
-from debrisgui.analysis import units
-from debrisgui.analysis.inputs.profile import profile_in_force
-from debrisgui.analysis.result import Level
+from debrisgui.common.times import format_utc
+from debrisgui.domain import units
+from debrisgui.domain.profile import profile_in_force
+from debrisgui.domain.result import Level
 from debrisgui.formats.ccsds.writing import cdm_text
 from debrisgui.formats.table_csv import csv_text
 from debrisgui.gui import widgets
@@ -20,7 +21,6 @@ from debrisgui.gui.model.event_plans import rival_burns_warning
 from debrisgui.gui.panels.events.event_painter import painted_table
 from debrisgui.gui.panels.events.event_table import COLUMNS, LEVEL, EventTable
 from debrisgui.gui.panels.events.filter_bar import FilterBar
-from debrisgui.orbits.times import format_utc
 from debrisgui.report.exports import cdm_name, conjunction_rows
 
 _ARROW_PX = 40

@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
-from debrisgui.analysis.assess.table import assess_rows
-from debrisgui.analysis.progress import Progress, Work, relay
-from debrisgui.analysis.result import Assessment
-from debrisgui.analysis.waiting.forecast import Forecast, forecast_if_any
-from debrisgui.errors import InputError
+from debrisgui.assessment.table import assess_rows
+from debrisgui.common.errors import InputError
+from debrisgui.common.progress import Progress, Work, relay
+from debrisgui.domain.result import Assessment
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.inbox.browser import InboxBrowser
 from debrisgui.gui.actions.inbox.tasks import in_view
@@ -23,6 +22,7 @@ from debrisgui.inbox.view import View
 from debrisgui.inbox.words import alerts, decision_sentence
 from debrisgui.report import waiting
 from debrisgui.report.charts.assessment_charts import evolution_chart
+from debrisgui.studies.waiting.forecast import Forecast, forecast_if_any
 
 _NO_PROFILE = "This satellite has no profile, so the deadline and the Δv are those of 500 kg and no time to commit."
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
-from debrisgui import palette
+from debrisgui.common import palette
 from debrisgui.gui import widgets
 from debrisgui.gui.model.event_layout import EVENT, MESSAGE
 from debrisgui.inbox import words

@@ -7,8 +7,8 @@ from PySide6.QtCore import QDateTime, QItemSelection, QItemSelectionModel, Qt, Q
 from PySide6.QtGui import QHideEvent, QPalette, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QDateTimeEdit, QLineEdit, QMenu, QPushButton, QSplitter, QWidget
 
-from debrisgui.analysis import units
-from debrisgui.analysis.findings import has
+from debrisgui.domain import units
+from debrisgui.domain.findings import has
 from debrisgui.formats.project.file import SUFFIX
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.inbox.commands import InboxCommands

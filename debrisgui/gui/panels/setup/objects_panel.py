@@ -6,20 +6,20 @@ from PySide6.QtCore import QStringListModel, Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit, QListView, QWidget
 
-from debrisgui.analysis import units
-from debrisgui.analysis.findings import without
-from debrisgui.analysis.inputs.library import Library
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.inputs.search import Search
-from debrisgui.analysis.inputs.selection import select
-from debrisgui.analysis.progress import Work
-from debrisgui.analysis.week.asked import WeekAsked, week_asked
-from debrisgui.analysis.week.week import saved_search
-from debrisgui.errors import InputError
+from debrisgui.assessment.selection import select
+from debrisgui.avoidance.catalogue.asked import WeekAsked, week_asked
+from debrisgui.avoidance.catalogue.span import saved_search
+from debrisgui.common.errors import InputError
+from debrisgui.common.progress import Work
+from debrisgui.common.times import format_utc
+from debrisgui.domain import units
+from debrisgui.domain.findings import without
+from debrisgui.domain.library import Library
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.search import Search
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import as_work
-from debrisgui.orbits.times import format_utc
 
 
 class ObjectPicker(widgets.Choice):

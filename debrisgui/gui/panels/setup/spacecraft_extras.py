@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QWidget
 
-from debrisgui.analysis import units
-from debrisgui.analysis.inputs.settings import THRUSTERS
+from debrisgui.domain import units
+from debrisgui.domain.settings import THRUSTERS
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.document import Document

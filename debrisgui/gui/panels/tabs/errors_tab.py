@@ -5,16 +5,16 @@ from functools import partial
 from PySide6.QtGui import QPalette, QShowEvent
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
-from debrisgui.analysis.calibration.object_errors import ObjectErrors, object_errors
-from debrisgui.analysis.inputs.library import Library
-from debrisgui.analysis.inputs.settings import UncertaintySettings
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.domain.library import Library
+from debrisgui.domain.settings import UncertaintySettings
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.gui.worker import Worker, as_work
 from debrisgui.orbits.elements import ElementSet
 from debrisgui.report.charts.error_charts import AXES, object_errors_chart
+from debrisgui.studies.calibration.object_errors import ObjectErrors, object_errors
 
 _NO_SETS = "This shows the errors of element sets. Load several of one object to see its own."
 

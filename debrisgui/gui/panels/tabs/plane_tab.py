@@ -7,14 +7,14 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from debrisgui.analysis import units
-from debrisgui.analysis.plan.solver_rounds import SolverRound
-from debrisgui.analysis.result import Replay
+from debrisgui.common.numeric import Array, norm
+from debrisgui.common.record import as_tuples
+from debrisgui.domain import units
+from debrisgui.domain.result import Replay
+from debrisgui.domain.solver_rounds import SolverRound
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.chart_view import ChartView
-from debrisgui.numeric import Array, norm
-from debrisgui.record import as_tuples
 from debrisgui.report.charts.plane_chart import centre_of, frame_of, replay_plane_chart
 from debrisgui.report.charts.search_chart import search_chart
 from debrisgui.risk import RISK_MODELS

@@ -7,16 +7,16 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QLabel, QLineEdit, QWidget
 
-from debrisgui.analysis import typed
-from debrisgui.analysis.executors import open_executor
-from debrisgui.analysis.inputs.scenario import Scenario
-from debrisgui.analysis.progress import Work
-from debrisgui.analysis.studies.sweeps import KINDS, Study, default_values, study
-from debrisgui.errors import InputError
+from debrisgui.common.errors import InputError
+from debrisgui.common.executors import open_executor
+from debrisgui.common.progress import Work
+from debrisgui.domain import typed
+from debrisgui.domain.scenario import Scenario
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.report.charts.study_charts import TITLES, study_chart
+from debrisgui.studies.sweeps import KINDS, Study, default_values, study
 
 
 class StudiesTab(QWidget):

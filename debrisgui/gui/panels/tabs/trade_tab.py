@@ -4,17 +4,17 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from debrisgui.analysis.inputs.search import Search
-from debrisgui.analysis.inputs.settings import Burn
-from debrisgui.analysis.plan.own_burns import typed_burn
-from debrisgui.analysis.progress import Work
-from debrisgui.analysis.studies.trade_space import TradeSpace, trade_space
-from debrisgui.errors import InputError
+from debrisgui.avoidance.own_burns import typed_burn
+from debrisgui.common.errors import InputError
+from debrisgui.common.progress import Work
+from debrisgui.common.times import format_utc
+from debrisgui.domain.search import Search
+from debrisgui.domain.settings import Burn
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.chart_view import ChartView
-from debrisgui.orbits.times import format_utc
 from debrisgui.report.charts.trade_charts import map_units, trade_charts
+from debrisgui.studies.trade_space import TradeSpace, trade_space
 
 _PLOTS = ("Risk map", "What waiting costs", "What ε costs")
 

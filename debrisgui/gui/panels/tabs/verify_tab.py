@@ -7,12 +7,12 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from debrisgui.analysis.progress import Work
-from debrisgui.analysis.result import Result
-from debrisgui.analysis.studies.verification import TRIALS, price_of_robustness, verify
+from debrisgui.common.progress import Work
+from debrisgui.domain.result import Result
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.report import summary
+from debrisgui.studies.verification import TRIALS, price_of_robustness, verify
 
 
 class VerifyTab(QWidget):

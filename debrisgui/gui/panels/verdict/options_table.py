@@ -7,12 +7,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QSizePolicy, QWidget
 
-from debrisgui.analysis.result import Result
-from debrisgui.analysis.studies.options import NO_BURN, OWN_BURN, PC_ALONE, ROBUST, Option
-from debrisgui.analysis.waiting.forecast import Forecast, can_forecast
+from debrisgui.domain.result import Result
 from debrisgui.gui import widgets
 from debrisgui.report.choices import options_table
 from debrisgui.report.waiting import WAIT
+from debrisgui.studies.options import NO_BURN, OWN_BURN, PC_ALONE, ROBUST, Option
+from debrisgui.studies.waiting.forecast import Forecast, can_forecast
 
 _NO_SIDE_PADDING = "QPushButton { padding-left: 0; padding-right: 0; }"  # four columns leave no room for it
 _TIPS = {

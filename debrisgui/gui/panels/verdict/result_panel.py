@@ -6,10 +6,9 @@ from collections.abc import Callable
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QFrame, QWidget
 
-from debrisgui import palette
-from debrisgui.analysis import units
-from debrisgui.analysis.result import Assessment, Result
-from debrisgui.analysis.studies.options import Option
+from debrisgui.common import palette
+from debrisgui.domain import units
+from debrisgui.domain.result import Assessment, Result
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.inbox.commands import InboxCommands
 from debrisgui.gui.app_context import AppContext
@@ -20,6 +19,7 @@ from debrisgui.gui.panels.verdict.options_table import OptionsTable
 from debrisgui.report import choices, summary, waiting, week
 from debrisgui.report.charts.run_charts import dv_unit
 from debrisgui.report.summary import Table, Verdict
+from debrisgui.studies.options import Option
 
 _MOST_BURNS, _MOST_OTHERS = 12, 5
 _SIGNS = {

@@ -1,1 +1,0 @@
-"""The risk and the level of a conjunction, as it stands or after burns."""

@@ -1,1 +1,0 @@
-"""The one judge of a plan."""

@@ -1,1 +1,0 @@
-"""From loaded data to a scenario, and from a scenario to typed SI values."""

@@ -1,1 +1,0 @@
-"""Work that builds on plans: sweeps, the trade space and verification."""

@@ -1,0 +1,1 @@
+"""The Pc and the level of each conjunction as it stands, and screening against a catalogue."""

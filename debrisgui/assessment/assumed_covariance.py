@@ -1,0 +1,282 @@
+"""The covariance of an object that comes with none, and what there is to say of it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from debrisgui.assessment.history_checks import cleaning_findings, history_findings
+from debrisgui.common.numeric import Array, Indices
+from debrisgui.common.times import as_utc, format_utc, seconds_between
+from debrisgui.conjunction.model import DEFAULT_CD_AREA_OVER_MASS_M2_KG, Conjunction, SpaceObject
+from debrisgui.conjunction.searched import decayed_error
+from debrisgui.domain import typed, units
+from debrisgui.domain.findings import Finding, finding
+from debrisgui.domain.library import Library
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.search import Search
+from debrisgui.domain.settings import TABLE_GROWTH_M_PER_DAY, UncertaintySettings
+from debrisgui.orbits.constants import DAY_S
+from debrisgui.orbits.elements import CD_AREA_OVER_MASS_PER_BSTAR, STALE_DAYS, ElementSet, Sgp4Orbit
+from debrisgui.orbits.ephemeris.sources import OrbitSource
+from debrisgui.orbits.ephemeris.table import Ephemeris
+from debrisgui.orbits.kepler import period_s, shape_of
+from debrisgui.uncertainty.defaults import assumed_covariance_rtn, table_sigma_rtn_m
+from debrisgui.uncertainty.element_errors.growth import Growth, covariances_rtn
+from debrisgui.uncertainty.element_errors.history import Histories, Steps, cleaned, histories_of, learn, maneuvers
+from debrisgui.uncertainty.element_errors.model import ErrorModel, class_growth, shipped_model, with_floor
+from debrisgui.uncertainty.element_errors.traits import (
+    CLASSES,
+    DEBRIS,
+    HIGH,
+    STARLINK,
+    Traits,
+    has_name,
+    starlink_shell_deg,
+    traits_of_each,
+)
+
+_CLASS_WORDS = dict(zip(CLASSES, ("debris", "Starlink", "active satellites", "high orbits"), strict=True))
+_NARROW_SIGMAS, _NEW_FROM = 2.0, 0.05
+_LOST_SHARE = 0.5  # of the most that a deviation along the orbit may be
+_Origin = tuple[str, tuple[Finding, ...]]  # where a covariance came from, and the doubts that go with that
+
+
+class SetErrors(NamedTuple):
+    """One set's errors. `source` says where they come from, and `shape` is their key among the measured shapes."""
+
+    growth_row: Array  # the fields of a `Growth`
+    most_along_m: float
+    source: str
+    shape: str
+    findings: tuple[Finding, ...]
+
+
+def _unmeasured_kinds(traits: Traits) -> list[str]:
+    """Each set's kind of orbit in words, if the model has too little data for it."""
+    kinds = {
+        "an eccentric orbit": traits.is_eccentric,
+        "a medium or high orbit": ~(traits.is_low | traits.is_geo),
+        "an inactive object in GEO": traits.is_geo & (traits.low_class == DEBRIS),
+    }
+    return list(np.select(list(kinds.values()), list(kinds), "").tolist())
+
+
+def _class_findings(elements: ElementSet, low_class: int, newness: float, unmeasured: str) -> Iterator[Finding]:
+    if unmeasured:
+        yield finding("unmeasured_orbit", elements.label, kind=unmeasured)
+    if newness > _NEW_FROM:
+        yield finding("newly_launched", elements.label)
+    if low_class != DEBRIS and not has_name(elements.name):
+        is_starlink = low_class == STARLINK
+        may_be_worse = not is_starlink and starlink_shell_deg(elements) is not None
+        kind = "a Starlink, from its orbit" if is_starlink else "an active satellite"
+        yield finding("unnamed_object", elements.label, severity="caution" if may_be_worse else "note", kind=kind)
+
+
+def _step_findings(history: Histories, steps: Steps) -> Iterator[Finding]:
+    flown, burns = history.sets[-1], maneuvers(history, steps.is_wild)
+    if steps.is_newest_astray:
+        yield finding("newest_set_jumps", flown.label, epoch=format_utc(flown.epoch, 0), sigmas=float(steps.sigmas[-1]))
+    if len(burns):
+        last = format_utc(history.sets[burns[-1]].epoch, 0)
+        yield finding("maneuvers_seen", flown.label, maneuvers=units.count(len(burns), "jump"), epoch=last)
+
+
+def _source(model: ErrorModel, name: str, earlier: int = 0) -> str:
+    source = f"the fitted model for {_CLASS_WORDS[name]}"
+    if getattr(model, name) != getattr(shipped_model(), name):
+        source = f"the model for {_CLASS_WORDS[name]} as refitted to {model.name},"
+    return f"{source} and {units.count(earlier, 'earlier set')}" if earlier else source.rstrip(",")
+
+
+def _described(sets: Sequence[ElementSet], traits: Traits, growth: Growth, model: ErrorModel) -> list[SetErrors]:
+    """Each set's growth, with what there is to say of its class."""
+    names = [CLASSES[each] for each in np.where(traits.high > 0.5, HIGH, traits.low_class).tolist()]
+    sources = {name: _source(model, name) for name in set(names)}
+    findings = map(_class_findings, sets, traits.low_class.tolist(), traits.newness.tolist(), _unmeasured_kinds(traits))
+    columns = np.column_stack(growth), growth.most_along_m.tolist(), names, findings
+    return [
+        SetErrors(row, most_along_m, sources[name], name, tuple(found))
+        for row, most_along_m, name, found in zip(*columns, strict=True)
+    ]
+
+
+def _class_errors(sets: Sequence[ElementSet], model: ErrorModel) -> list[SetErrors]:
+    traits = traits_of_each(sets)
+    return _described(sets, traits, with_floor(class_growth(model, traits), traits), model)
+
+
+@lru_cache(maxsize=4096)
+def set_errors(elements: ElementSet, model: ErrorModel) -> SetErrors:
+    """From the set's class, and from the earlier sets that it carries."""
+    if not elements.earlier:
+        return _class_errors([elements], model)[0]
+    sound = cleaned([*elements.earlier, elements])
+    history = histories_of([sound.sets])
+    learned, last = learn(history, model), np.array([len(sound.sets) - 1])
+    growth = Growth(*(each[last] for each in learned.with_history))
+    (errors,) = _described([elements], history.traits.take(last), growth, model)
+    findings = [*cleaning_findings(sound), *history_findings(history, learned.steps.is_wild)]
+    findings += [*_step_findings(history, learned.steps), *errors.findings]
+    if learned.pairs[-1] and (earlier := len(sound.sets) - 1):
+        errors = errors._replace(source=_source(model, errors.shape, earlier), shape=f"{errors.shape}+history")
+    return errors._replace(findings=tuple(findings))
+
+
+def stand_in_set(body: SpaceObject | Ephemeris, state: Array, epoch: datetime) -> ElementSet:
+    """As much of a set as the model reads, for an object that a message or an ephemeris gives."""
+    bstar = (body.cd_area_over_mass_m2_kg or DEFAULT_CD_AREA_OVER_MASS_M2_KG) / CD_AREA_OVER_MASS_PER_BSTAR
+    rev_day, eccentricity = DAY_S / period_s(state), shape_of(state)[1]
+    return ElementSet(body.id, body.name, epoch, rev_day, eccentricity, 0.0, 0.0, 0.0, 0.0, bstar, body.designator)
+
+
+def _set_for(body: SpaceObject, conjunction: Conjunction) -> ElementSet:
+    """An object with no flown set is known like a set from its ephemeris's start, or of its message's date."""
+    if body.ephemeris:
+        return stand_in_set(body.ephemeris, body.ephemeris.states[0], body.ephemeris.start)
+    return body.elements or stand_in_set(body, body.state, conjunction.created or conjunction.tca)
+
+
+def _growth_rows(sets: Sequence[ElementSet], model: ErrorModel) -> Array:
+    """Each set's `Growth`, as a row."""
+    traits = traits_of_each(sets)
+    rows = np.column_stack(with_floor(class_growth(model, traits), traits))
+    for place, each in enumerate(sets):
+        if each.earlier:
+            rows[place] = set_errors(each, model).growth_row
+    return rows
+
+
+def set_covariances(
+    sets: Sequence[ElementSet], places: Indices, states: Array, ages_s: Array, settings: UncertaintySettings
+) -> Array:
+    """The RTN covariances (n × 6 × 6) of `sets[places]`, at those ages and with those states in any inertial frame."""
+    if not settings.uses_table:
+        return covariances_rtn(_growth_rows(sets, settings.calibration)[places], states, ages_s)
+    sigmas_m = [settings.assumed_sigma_rtn_m or table_sigma_rtn_m(each) for each in states.tolist()]
+    return assumed_covariance_rtn(states, ages_s, np.reshape(sigmas_m, (-1, 3)), settings.assumed_growth_m_per_day)
+
+
+def source_covariances(
+    source: OrbitSource, origin: datetime, times_s: Array, states: Array, settings: UncertaintySettings
+) -> Array:
+    """The RTN covariances that a plan would give one source, with those states: its own, or else assumed ones."""
+    covariances = np.full((len(times_s), 6, 6), np.nan)
+    if isinstance(source, Ephemeris):
+        if settings.covariance != "assumed":
+            covariances = source.covariances_rtn_at(origin, times_s)
+        source = stand_in_set(source, source.states[0], source.start)
+    if len(lacking := np.flatnonzero(np.isnan(covariances[:, 0, 0]))):
+        ages_s = times_s[lacking] + seconds_between(source.epoch, origin)
+        covariances[lacking] = set_covariances([source], np.zeros_like(lacking), states[lacking], ages_s, settings)
+    return covariances
+
+
+class Assumed(NamedTuple):
+    """A 6×6 covariance in RTN, where it came from, and what qualifies it."""
+
+    covariance_rtn: Array
+    source: str
+    findings: tuple[Finding, ...]
+
+
+class AssumedCovariances:
+    """Gives sets their covariances under some settings. A set that comes again is not worked out again."""
+
+    def __init__(self, settings: UncertaintySettings) -> None:
+        self._settings = settings
+        self._errors: dict[ElementSet, SetErrors] = {}
+
+    def of_sets(self, sets: Sequence[ElementSet], states: Array, moments: Sequence[datetime]) -> list[Assumed]:
+        """Each set's at its moment, when its state is that row of `states`."""
+        if not sets:
+            return []
+        ages_s = [seconds_between(each.epoch, moment) for each, moment in zip(sets, moments, strict=True)]
+        by_model = self._from_table if self._settings.uses_table else self._fitted
+        covariances, origins = by_model(sets, states, np.array(ages_s))
+        sigmas_m = np.sqrt(covariances[:, [0, 1, 2], [0, 1, 2]]).tolist()
+        return [
+            Assumed(covariance, source, (*findings, *_size_findings(elements, age_s, sigma_m, source)))
+            for elements, age_s, covariance, sigma_m, (source, findings) in zip(
+                sets, ages_s, covariances, sigmas_m, origins, strict=True
+            )
+        ]
+
+    def of_objects(self, objects: Sequence[tuple[SpaceObject, Conjunction]]) -> list[Assumed]:
+        """Each one's at its TCA."""
+        sets = [_set_for(body, each) for body, each in objects]
+        states = np.array([body.state_eme2000_m for body, _ in objects])
+        return self.of_sets(sets, states, [each.tca for _, each in objects])
+
+    def _from_table(self, sets: Sequence[ElementSet], states: Array, ages_s: Array) -> tuple[Array, list[_Origin]]:
+        settings, origins = self._settings, list[_Origin]()
+        growth_m = settings.assumed_growth_m_per_day
+        is_as_shipped = settings.assumed_sigma_rtn_m is None and growth_m == TABLE_GROWTH_M_PER_DAY
+        findings = (finding("fixed_table"),) if is_as_shipped else ()
+        for state in states.tolist():
+            at_epoch = " / ".join(f"{each:g}" for each in settings.assumed_sigma_rtn_m or table_sigma_rtn_m(state))
+            source = f"a fixed {at_epoch} m at epoch, growing {units.length(growth_m)} a day along-track"
+            origins.append((source, findings))
+        return set_covariances(sets, np.arange(len(sets)), states, ages_s, settings), origins
+
+    def _fitted(self, sets: Sequence[ElementSet], states: Array, ages_s: Array) -> tuple[Array, list[_Origin]]:
+        errors, origins = self._errors_of(sets), list[_Origin]()
+        covariances = covariances_rtn(np.array([each.growth_row for each in errors]), states, ages_s)
+        for elements, own, along_m in zip(sets, errors, np.sqrt(covariances[:, 1, 1]).tolist(), strict=True):
+            findings = own.findings
+            if along_m > _LOST_SHARE * own.most_along_m:
+                findings += (finding("lost_along_orbit", elements.label, along_m=along_m),)
+            origins.append((own.source, findings))
+        return covariances, origins
+
+    def _errors_of(self, sets: Sequence[ElementSet]) -> list[SetErrors]:
+        model, known = self._settings.calibration, self._errors
+        if new := [each for each in sets if not each.earlier and each not in known]:
+            known.update(zip(new, _class_errors(new, model), strict=True))
+        return [set_errors(each, model) if each.earlier else known[each] for each in sets]
+
+
+def _size_findings(elements: ElementSet, age_s: float, sigma_m: Sequence[float], source: str) -> Iterator[Finding]:
+    sizes: dict[str, Any] = {"radial_m": sigma_m[0], "along_m": sigma_m[1], "cross_m": sigma_m[2]}
+    yield finding("assumed_covariance", elements.label, source=source, epoch=format_utc(elements.epoch, 0), **sizes)
+    if abs(age_s) > STALE_DAYS * DAY_S:
+        yield finding("stale_elements", elements.label, age_s=abs(age_s))
+
+
+def set_covariance(elements: ElementSet, state: Array, at: datetime, settings: UncertaintySettings) -> Assumed:
+    """A set's at a time, when its state is `state`."""
+    return AssumedCovariances(settings).of_sets([elements], state[None], [at])[0]
+
+
+def state_at(elements: ElementSet, moment: datetime) -> Array:
+    """A set's TEME state. Raises `InputError` if SGP4 cannot carry it there."""
+    state = Sgp4Orbit(elements, moment).at(np.zeros(1))[0]
+    if not np.isfinite(state).all():
+        raise decayed_error(elements, moment)
+    return np.asarray(state)
+
+
+def narrow_search_findings(sources: Iterable[OrbitSource], start: datetime, search: Search) -> Iterator[Finding]:
+    """A note for each set whose place on its orbit, by the shipped model, outgrows the search's threshold."""
+    for each in (source for source in sources if isinstance(source, ElementSet)):
+        state = Sgp4Orbit(each, each.epoch).at(np.zeros(1))[0]
+        if np.isfinite(state).all():
+            along_m = set_covariance(each, state, search.end(start), UncertaintySettings()).covariance_rtn[1, 1] ** 0.5
+            if along_m > _NARROW_SIGMAS * search.threshold_m:
+                yield finding("narrow_search", each.label, along_m=float(along_m), threshold_m=search.threshold_m)
+
+
+def element_covariance(library: Library, object_id: str, at: datetime | str, scenario: Scenario | None = None) -> Array:
+    """The 6×6 covariance, in RTN and SI, that a plan would give an object's element set at a time.
+
+    The set is the newest at or before that time, or failing that the oldest, and only earlier ones are learned from.
+    The settings are those of `scenario`, or else of a project in the library, or else the defaults.
+    """
+    moment = typed.instant(at) if isinstance(at, str) else as_utc(at)
+    elements = library.with_history(library.elements_at(str(object_id), moment))
+    state = state_at(elements, moment)
+    scenario = scenario or library.scenario or Scenario()
+    return set_covariance(elements, state, moment, scenario.uncertainty).covariance_rtn

@@ -1,0 +1,38 @@
+"""Where every object of a catalogue is at a given moment, for drawing."""
+
+from datetime import datetime
+
+import numpy as np
+from sgp4.api import SatrecArray
+
+from debrisgui.common.numeric import Array, norm
+from debrisgui.domain.library import Library
+from debrisgui.orbits.constants import DAY_S
+from debrisgui.orbits.elements import Sgp4Orbit
+from debrisgui.orbits.frames import UNIX_EPOCH_JD, eme2000_from_teme
+
+
+class Sky:
+    """Every object of a library, ready to be placed at once."""
+
+    def __init__(self, library: Library) -> None:
+        self.epoch = library.catalogue_date
+        orbits = [Sgp4Orbit(library.elements_at(each, None), self.epoch) for each in library.by_id]
+        self.ids = np.array(list(library.objects))  # those with element sets come first
+        self.labels = [each.label for each in library.objects.values()]
+        places = {object_id: place for place, object_id in enumerate(library.objects)}
+        self._ephemerides = {places[object_id]: each for object_id, each in library.ephemerides_by_id.items()}
+        self._farthest_m = np.array([each.farthest_m for each in orbits])
+        self._satrecs = SatrecArray([each.satrec for each in orbits])
+
+    def positions_eme2000_m(self, moment: datetime) -> Array:
+        """An object that has no orbit then is put at the Earth's centre, out of sight."""
+        codes, r_km, _ = self._satrecs.sgp4(np.array([UNIX_EPOCH_JD]), np.array([moment.timestamp() / DAY_S]))
+        sound = (codes[:, 0] == 0) & (norm(r_km[:, 0]) * 1e3 < self._farthest_m)
+        positions_m = np.zeros((len(self.ids), 3))
+        positions_m[: len(sound)] = np.where(sound[:, None], r_km[:, 0], 0.0) @ eme2000_from_teme(moment).T * 1e3
+        for place, ephemerides in self._ephemerides.items():
+            for each in (own for own in reversed(ephemerides) if own.start <= moment <= own.stop):
+                position_m = each.states_at(moment, np.zeros(1))[0, :3]
+                positions_m[place] = position_m if np.isfinite(position_m).all() else positions_m[place]
+        return positions_m

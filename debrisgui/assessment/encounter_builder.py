@@ -1,0 +1,135 @@
+"""Place a satellite's conjunctions on one numerically flown orbit.
+
+SGP4 or a CDM defines each pass, and a numerical orbit drifts from either. So the satellite is anchored at
+the first TCA and integrated backward to the start, and each piece of debris is placed so that, in RTN, it
+passes that orbit just as its source says.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from debrisgui.assessment.input_checks import CheckedConjunction
+from debrisgui.common.errors import InputError
+from debrisgui.common.numeric import Array, norm
+from debrisgui.common.times import seconds_between
+from debrisgui.conjunction.model import DEFAULT_CD_AREA_OVER_MASS_M2_KG, Conjunction, SpaceObject
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.settings import UncertaintySettings
+from debrisgui.domain.timing import check_span
+from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.orbits.constants import EARTH_RADIUS_M
+from debrisgui.orbits.dynamics import Dynamics, true_pole, usual_step_s
+from debrisgui.orbits.frames import rotate_covariance, rotate_state, rtn_axes, rtn_turn
+from debrisgui.planning.threat import Threat
+from debrisgui.planning.vehicle import Vehicle
+from debrisgui.uncertainty.forecast import Estimate
+
+_ANCHOR_ROUNDS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class AnchoredConjunction:
+    """A checked conjunction and its threat, with the map back from the numerical orbit to the source's."""
+
+    checked: CheckedConjunction
+    threat: Threat
+    included: Burns  # the flown burns that its source is taken to include
+
+    @property
+    def conjunction(self) -> Conjunction:
+        """The conjunction as its source gives it."""
+        return self.checked.conjunction
+
+    @property
+    def turn_to_source(self) -> Array:
+        """The rotation from the numerical orbit's axes at TCA to the source's."""
+        return rtn_turn(self.threat.satellite.state, self.conjunction.primary.state)
+
+    def to_source(self, state: Array) -> Array:
+        """A state near the numerical orbit, put in the same place relative to the source's."""
+        return self.conjunction.primary.state + rotate_state(self.turn_to_source, state - self.threat.satellite.state)
+
+
+def _dynamics(scenario: Scenario, body: SpaceObject, override_m2_kg: float | None, epoch: datetime) -> Dynamics:
+    forces = scenario.forces
+    choices = (override_m2_kg, body.cd_area_over_mass_m2_kg, DEFAULT_CD_AREA_OVER_MASS_M2_KG)
+    cd_area_over_mass = next(value for value in choices if value is not None) if forces.drag else 0.0
+    # A step too long for the orbit would make the misses wrong, and with them the verdict.
+    step_s = forces.step_s and min(forces.step_s, 2 * usual_step_s(body.state, forces.integrator))
+    return Dynamics(forces.j2, cd_area_over_mass, forces.integrator, step_s, true_pole(epoch.date()))
+
+
+def vehicle_at(scenario: Scenario, satellite: SpaceObject, epoch: datetime, start_s: float, state: Array) -> Vehicle:
+    """The satellite with the scenario's forces and execution errors, from a state at the start."""
+    spacecraft = scenario.spacecraft
+    dynamics = _dynamics(scenario, satellite, scenario.forces.satellite_cd_area_over_mass_m2_kg, epoch)
+    return Vehicle(
+        dynamics, start_s, state, spacecraft.magnitude_error_percent / 100, math.radians(spacecraft.pointing_error_deg)
+    )
+
+
+def fix_sigma(uncertainty: UncertaintySettings) -> Array:
+    """The deviations of a simulated fix's six components."""
+    return np.repeat([uncertainty.fix_sigma_m, uncertainty.fix_sigma_m_s], 3)
+
+
+class EncounterBuilder:
+    """One satellite's numerical orbit from `start_s`, in seconds from `epoch`. It makes threats of conjunctions.
+
+    With the burns `included`, that orbit passes through the satellite's state in `first`.
+    """
+
+    def __init__(
+        self, scenario: Scenario, first: Conjunction, epoch: datetime, start_s: float, included: Burns = NO_BURNS
+    ) -> None:
+        self.scenario, self.epoch = scenario, epoch
+        check_span(scenario, -start_s)
+        tca_s, source = seconds_between(epoch, first.tca), first.primary.state
+        dynamics, coasting = vehicle_at(scenario, first.primary, epoch, tca_s, source).dynamics, source
+        state = dynamics.state_at(coasting, tca_s, start_s)
+        for _ in range(_ANCHOR_ROUNDS if len(included) else 0):
+            flown = dynamics.state_at(state, start_s, tca_s, included)
+            coasting = source + rotate_state(rtn_turn(flown, source), coasting - flown)
+            state = dynamics.state_at(coasting, tca_s, start_s)
+        self.vehicle = vehicle_at(scenario, first.primary, epoch, start_s, state)
+
+    def anchor(
+        self, conjunctions: Sequence[CheckedConjunction], included: Burns = NO_BURNS
+    ) -> list[AnchoredConjunction]:
+        """Conjunctions whose sources have the satellite where the burns `included` put it."""
+        tcas_s = np.array([seconds_between(self.epoch, each.conjunction.tca) for each in conjunctions])
+        check_span(self.scenario, tcas_s.max() - self.vehicle.start_s)
+        states = self.vehicle.states(tcas_s, included)
+        if not (norm(states[:, :3]) > 0.99 * EARTH_RADIUS_M).all():
+            label = conjunctions[0].conjunction.primary.label
+            raise InputError(f"{label} does not stay in orbit over the run; check its drag.")
+        return [
+            AnchoredConjunction(each, self._threat(each.conjunction, tca_s, state), included)
+            for each, tca_s, state in zip(conjunctions, tcas_s.tolist(), states, strict=True)
+        ]
+
+    def _threat(self, conjunction: Conjunction, tca_s: float, satellite: Array) -> Threat:
+        assert conjunction.hbr_m is not None
+        scenario, uncertainty, start_s = self.scenario, self.scenario.uncertainty, self.vehicle.start_s
+        source = conjunction.primary.state
+        turn = rtn_turn(source, satellite)
+        debris = satellite + rotate_state(turn, conjunction.secondary.state - source)
+
+        def covariance(body: SpaceObject) -> Array:
+            return rotate_covariance(turn @ rtn_axes(body.state).T, np.array(body.covariance_rtn_m))
+
+        dynamics = _dynamics(
+            scenario, conjunction.secondary, scenario.forces.debris_cd_area_over_mass_m2_kg, self.epoch
+        )
+        noise = np.repeat([uncertainty.noise_position_m2_s, uncertainty.noise_velocity_m2_s3], 3)
+        if uncertainty.covariance == "fix":
+            at_start = dynamics.state_at(debris, tca_s, start_s)
+            known = Estimate(start_s, at_start, np.diag(fix_sigma(uncertainty) ** 2), dynamics, noise, start_s)
+        else:
+            known = Estimate(tca_s, debris, covariance(conjunction.secondary), dynamics, noise, start_s)
+        own = Estimate(tca_s, satellite, covariance(conjunction.primary), self.vehicle.dynamics)
+        return Threat(tca_s, conjunction.hbr_m, own, known)

@@ -1,0 +1,122 @@
+"""What there is to say of the ephemerides that a search used: where they end, and what contradicts them."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+
+import numpy as np
+
+from debrisgui.assessment.state_propagation import flight_findings
+from debrisgui.common.numeric import norm
+from debrisgui.common.times import after, format_utc
+from debrisgui.domain import units
+from debrisgui.domain.findings import Finding, finding
+from debrisgui.domain.library import Library
+from debrisgui.domain.search import Search
+from debrisgui.domain.wording import Severity
+from debrisgui.orbits.constants import DAY_S
+from debrisgui.orbits.elements import ElementSet, Sgp4Orbit
+from debrisgui.orbits.ephemeris.sources import Sources, Spliced, places_in_force, uncovered_s
+from debrisgui.orbits.ephemeris.table import Ephemeris
+
+COVERAGE_CODES = (
+    "span_not_screened",
+    "others_not_screened",
+    "ephemeris_ends",
+    "ephemeris_unused",
+    "ephemeris_contradicted",
+    "candidate_used",
+    "candidate_unused",
+    "ephemeris_used",
+    "ephemeris_superseded",
+    "ephemeris_holds_burns",
+    "no_space_weather",
+    "stale_space_weather",
+    "assumed_drag",
+    "assumed_state_covariance",
+)
+_MOST_NAMED = 4
+_CONTRADICTS_M, _CONTRADICTS_SIGMAS = 10e3, 4.0  # a set is within a few km of the real orbit at its own epoch
+
+
+def span_list(holes_s: Sequence[tuple[float, float]], start: datetime) -> str:
+    """Stretches of time, in seconds from `start`, as words."""
+    spans = [f"from {format_utc(after(start, a), 0)} to {format_utc(after(start, b), 0)}" for a, b in holes_s]
+    return units.names(spans, _MOST_NAMED)
+
+
+def _contradiction(ephemeris: Ephemeris, elements: ElementSet) -> Iterator[Finding]:
+    """A caution if a set that is later than an ephemeris has the object somewhere else."""
+    now = np.zeros(1)
+    apart_m = float(
+        norm((Spliced([ephemeris], elements.epoch).at(now) - Sgp4Orbit(elements, elements.epoch).at(now))[0, :3])
+    )
+    sigma_m = float(np.nan_to_num(np.trace(ephemeris.covariances_rtn_at(elements.epoch, now)[0, :3, :3]))) ** 0.5
+    if elements.epoch > ephemeris.epoch and apart_m > max(_CONTRADICTS_M, _CONTRADICTS_SIGMAS * sigma_m):
+        time = format_utc(elements.epoch, 0)
+        yield finding("ephemeris_contradicted", ephemeris.label, file=ephemeris.file_name, time=time, apart_m=apart_m)
+
+
+def _own_findings(sources: Sources, start: datetime, span_s: float) -> Iterator[Finding]:
+    holes_s, label = uncovered_s(sources, start, span_s), sources[0].label
+    if holes_s and isinstance(sources[-1], Ephemeris):
+        yield finding("span_not_screened", label, times=span_list(holes_s, start))
+    elif holes_s == [(0.0, span_s)] and isinstance(best := sources[0], Ephemeris):
+        yield finding("ephemeris_unused", label, start=format_utc(best.start, 0), stop=format_utc(best.stop, 0))
+    elif holes_s:
+        yield finding("ephemeris_ends", label, times=span_list(holes_s, start))
+
+
+def used_finding(ephemeris: Ephemeris, has_elements: bool) -> Finding:
+    """The note that names an object's source."""
+    outranked = ", in place of its element set" if has_elements else ""
+    return finding("ephemeris_used", ephemeris.label, file=ephemeris.file_name, outranked=outranked)
+
+
+def _in_use_findings(sources: Sources, start: datetime, span_s: float, is_own: bool) -> Iterator[Finding]:
+    """What qualifies each ephemeris that gives the orbit at some time of a search."""
+    places = places_in_force(sources, start, np.linspace(0.0, span_s, 200)) if len(sources) > 1 else [0]
+    for each in (sources[place] for place in sorted(set(places))):
+        if isinstance(each, Ephemeris):
+            yield from flight_findings(each)
+            if is_own:
+                yield used_finding(each, isinstance(sources[-1], ElementSet))
+            ahead = [format_utc(burn.start, 0) for burn in each.burns if burn.start >= start]
+            if each.data_date and ahead and not each.is_candidate:
+                times = units.names(ahead, _MOST_NAMED)
+                yield finding("ephemeris_holds_burns", each.label, file=each.file_name, times=times)
+
+
+def coverage_findings(
+    library: Library, ids: Sequence[str], others: Sequence[str], start: datetime, search: Search
+) -> Iterator[Finding]:
+    """For a search from `start`: a finding for each of `ids`, and one for all the `others` that it lacks a part of."""
+    span_s, known = search.days * DAY_S, library.ephemerides_by_id
+    own, lacking = [each for each in ids if each in known], []
+    others = [each for each in others if each in known and each not in ids]
+    for object_id in (*own, *others):
+        sources, best = library.sources_at(object_id, search.start), known[object_id][0]
+        if object_id in own or len(others) <= _MOST_NAMED:
+            yield from _own_findings(sources, start, span_s)
+        elif isinstance(sources[-1], Ephemeris) and uncovered_s(sources, start, span_s):
+            lacking.append(best)
+        yield from _in_use_findings(sources, start, span_s, object_id in own)
+        if best.is_candidate:
+            yield finding("candidate_used", best.label, file=best.file_name)
+        if isinstance(sources[-1], ElementSet):
+            yield from _contradiction(best, sources[-1])
+    if lacking:
+        labels, objects = (
+            units.names([each.label for each in lacking], _MOST_NAMED),
+            units.count(len(lacking), "object"),
+        )
+        yield finding(
+            "others_not_screened", labels, objects=objects, stop=format_utc(min(each.stop for each in lacking), 0)
+        )
+    searched = {*own, *others}
+    for each in library.ephemerides:
+        if each.id in ids and library.is_superseded(each):
+            severity: Severity = "caution" if each.burns else "note"
+            lost = " That set may lack its burns." if each.burns else ""
+            yield finding("ephemeris_superseded", each.label, file=each.file_name, lost=lost).but(severity=severity)
+        if each.is_candidate and each.id in searched and each.digest != known[each.id][0].digest:
+            yield finding("candidate_unused", each.label, file=each.file_name, used=known[each.id][0].file_name)

@@ -1,0 +1,120 @@
+"""The debris's uncertainty on its way from the last estimate to TCA, as each propagator carries it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from debrisgui.assessment.encounter_builder import EncounterBuilder
+from debrisgui.assessment.input_checks import check_inputs
+from debrisgui.common.numeric import Array, apply, transposed
+from debrisgui.common.progress import Progress, Work
+from debrisgui.common.times import format_utc, seconds_between
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.timing import epoch_of, resolve_timing
+from debrisgui.orbits.constants import DAY_S
+from debrisgui.orbits.frames import triad
+from debrisgui.orbits.kepler import period_s
+from debrisgui.uncertainty import PROPAGATORS
+from debrisgui.uncertainty.forecast import Estimate, Forecast
+from debrisgui.uncertainty.protocol import ErrorModel
+
+MOST_POINTS = 2000
+_LONGEST_S = 7 * DAY_S
+_FRAMES_PER_ORBIT, _LEAST_FRAMES, _MOST_FRAMES = 10, 24, 240
+
+
+class Spread(NamedTuple):
+    """One propagator's points (times × points × 3), mean and covariance, about the error-free debris.
+
+    The axes are along its velocity, up in the plane of its orbit, and across that plane.
+    """
+
+    points_m: Array
+    mean_m: Array
+    covariance_m2: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Growth:
+    """Each propagator's `Spread` at `times_s` from `epoch`, the last of which is TCA. `origin` words the first."""
+
+    label: str
+    epoch: datetime
+    origin: str
+    times_s: Array
+    spreads: dict[str, Spread]
+
+    def at(self, propagator: str, time_s: float) -> Spread:
+        """A spread at one time."""
+        place = float(np.interp(time_s, self.times_s, np.arange(len(self.times_s))))
+        index = min(int(place), len(self.times_s) - 2)
+        share = place - index
+        return Spread(*((1 - share) * each[index] + share * each[index + 1] for each in self.spreads[propagator]))
+
+
+class _Watched:
+    """An `ErrorModel` that keeps the points which a propagator has it fly."""
+
+    def __init__(self, model: ErrorModel) -> None:
+        self._model, self.sources = model, model.sources
+        self.flown: Array = model.linearised()[0][:, None][:, :0]
+
+    def linearised(self) -> tuple[Array, Array]:
+        return self._model.linearised()
+
+    def propagate(self, errors: Array) -> Array:
+        self.flown = self._model.propagate(errors)
+        return self.flown
+
+    def widest_first(self) -> Self:
+        self._model = self._model.widest_first()
+        return self
+
+
+def _origin(conjunction: Conjunction, scenario: Scenario, run_s: float) -> tuple[float, str]:
+    """When the debris was last estimated, in seconds from the run's epoch, and in words."""
+    source, epoch = conjunction.secondary.orbit_source, epoch_of(conjunction)
+    if scenario.uncertainty.covariance == "fix":
+        return run_s, "a fix at the start of the run"
+    date = source.epoch if source else conjunction.created
+    if date is None or not 0 < seconds_between(date, epoch) <= _LONGEST_S:
+        return run_s, "the start of the run, traced back from TCA"
+    if conjunction.secondary.ephemeris:
+        return seconds_between(epoch, date), f"the ephemeris of {format_utc(date, 0)}, traced back from TCA"
+    if source:
+        return seconds_between(epoch, date), f"the elements of {format_utc(date, 0)}"
+    return seconds_between(epoch, date), f"the message of {format_utc(date, 0)}, traced back from TCA"
+
+
+def _spread(estimate: Estimate, times_s: Array, name: str, scenario: Scenario) -> Spread:
+    model = _Watched(Forecast(estimate, times_s))
+    propagator = PROPAGATORS[name](min(scenario.uncertainty.samples, MOST_POINTS), scenario.controller.seed)
+    mean, covariance = propagator.moments(model)
+    nominal = model.linearised()[0]
+    axes = triad(nominal[:, 3:], nominal[:, :3])
+    return Spread(
+        ((model.flown[..., :3] - nominal[:, None, :3]) @ transposed(axes)).astype(np.float32),
+        apply(axes, (mean - nominal)[:, :3]),
+        axes @ covariance[:, :3, :3] @ transposed(axes),
+    )
+
+
+def growth(
+    conjunction: Conjunction, scenario: Scenario, propagators: Sequence[str], first: Conjunction | None = None
+) -> Work[Growth]:
+    """The debris of a conjunction under each of these propagators. `first` is the run's first pass, if another."""
+    epoch, first = epoch_of(conjunction), first or conjunction
+    run_s = resolve_timing(scenario, first).lead_s + seconds_between(epoch, epoch_of(first))
+    (anchored,) = EncounterBuilder(scenario, conjunction, epoch, run_s).anchor([check_inputs(conjunction, scenario)])
+    threat, (from_s, origin) = anchored.threat, _origin(conjunction, scenario, run_s)
+    frames = _FRAMES_PER_ORBIT * (threat.tca_s - from_s) / period_s(threat.debris.state)
+    times_s = np.linspace(from_s, threat.tca_s, int(np.clip(frames, _LEAST_FRAMES, _MOST_FRAMES)))
+    spreads = {}
+    for number, name in enumerate(propagators):
+        yield Progress(number / len(propagators), "Carrying the uncertainty to TCA")
+        spreads[name] = _spread(threat.debris, times_s, name, scenario)
+    return Growth(conjunction.secondary.label, epoch, origin, times_s, spreads)

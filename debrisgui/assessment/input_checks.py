@@ -1,0 +1,206 @@
+"""Fill in a conjunction's radius and covariances, and say what is doubtful about it."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from debrisgui.assessment.assumed_covariance import Assumed, AssumedCovariances
+from debrisgui.assessment.cdm_checks import orbit_fit_findings
+from debrisgui.assessment.ephemeris_checks import used_finding
+from debrisgui.common.record import as_tuples
+from debrisgui.conjunction.attachment import is_attached
+from debrisgui.conjunction.model import DEFAULT_HBR_M, Conjunction, SpaceObject
+from debrisgui.conjunction.search.refinement import CO_ORBITING_M_S
+from debrisgui.domain.findings import Finding, finding
+from debrisgui.domain.object_names import is_called
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.settings import RiskSettings, UncertaintySettings
+from debrisgui.orbits.constants import EARTH_RADIUS_M
+from debrisgui.uncertainty.covariance import is_semi_definite, repaired
+from debrisgui.uncertainty.defaults import with_natural_velocity
+
+_LEAST_SPEED_M_S = 1e-7
+_ZERO = as_tuples(np.zeros((6, 6)))
+_RADIUS_CODES = {"exclusion": "exclusion_radius", "area": "area_radius"}
+_NO_FIGURES = ("states_coincide", "same_velocity", "zero_covariance", "cannot_assess")
+
+
+class CheckedConjunction(NamedTuple):
+    """A conjunction with the radius and the covariances that will be used. No plan is made on one with a blocker."""
+
+    conjunction: Conjunction
+    findings: tuple[Finding, ...]
+    attached: bool
+
+    @property
+    def assessable(self) -> bool:
+        """Whether any figure can be computed for it."""
+        return not any(each.code in _NO_FIGURES for each in self.findings)
+
+
+def check_inputs(conjunction: Conjunction, scenario: Scenario) -> CheckedConjunction:
+    """Apply the scenario's radius and covariance settings to one conjunction."""
+    return check_rows([conjunction], scenario, AssumedCovariances(scenario.uncertainty))[0]
+
+
+def check_rows(
+    conjunctions: Sequence[Conjunction], scenario: Scenario, covariances: AssumedCovariances
+) -> list[CheckedConjunction]:
+    """`check_inputs` for many, whose assumed covariances are worked out together."""
+    settings, conjunctions = scenario.uncertainty, list(map(_with_ephemeris_covariances, conjunctions))
+    lacking = [
+        (body, each)
+        for each in conjunctions
+        for body, instead in zip((each.primary, each.secondary), _exact_sources(settings), strict=True)
+        if not instead and _is_assumed(body, settings)
+    ]
+    assumed = iter(covariances.of_objects(lacking))
+    return [_checked(each, scenario, assumed) for each in conjunctions]
+
+
+def _with_ephemeris_covariances(conjunction: Conjunction) -> Conjunction:
+    """Each object that an ephemeris gives has that one's covariance at TCA, or none if it has none then."""
+    for role, body in (("primary", conjunction.primary), ("secondary", conjunction.secondary)):
+        if body.ephemeris:
+            (covariance,) = body.ephemeris.covariances_rtn_at(conjunction.tca, np.zeros(1))
+            given = body.but(
+                covariance_rtn_m=as_tuples(covariance) if np.isfinite(covariance).all() else None,
+                covariance_is_default=body.ephemeris.covariance_is_assumed,
+                covariance_source=body.ephemeris.covariance_source,
+            )
+            conjunction = conjunction.but(**{role: given})
+    return conjunction
+
+
+def _ephemeris_findings(conjunction: Conjunction) -> Iterator[Finding]:
+    for body, other in ((conjunction.primary, conjunction.secondary), (conjunction.secondary, conjunction.primary)):
+        if body.ephemeris:
+            yield used_finding(body.ephemeris, body.elements is not None)
+            if body.covariance_rtn_m is None:
+                yield finding("ephemeris_lacks_covariance", body.label)
+            if not body.id.isdecimal() and conjunction.speed_m_s < CO_ORBITING_M_S:
+                yield finding("may_be_itself", body.label, other=other.label)
+
+
+def _exact_sources(settings: UncertaintySettings) -> tuple[str, str]:
+    """For the primary and the secondary, what stands in place of a covariance at TCA, if anything does."""
+    primary = "" if settings.satellite_covariance else "none: it is taken as exact"
+    return primary, "a simulated fix" if settings.covariance == "fix" else ""
+
+
+def _is_assumed(body: SpaceObject, settings: UncertaintySettings) -> bool:
+    return body.covariance_rtn_m is None or body.flown_set is not None or settings.covariance == "assumed"
+
+
+def _checked(conjunction: Conjunction, scenario: Scenario, assumed: Iterator[Assumed]) -> CheckedConjunction:
+    """`assumed` gives the covariance of each object that needs one, in turn."""
+    subject = conjunction.secondary.label
+    findings = [finding("source_note", subject, text=text) for text in conjunction.notes]
+    if conjunction.hypothetical:
+        findings.append(finding("what_if", subject, source=conjunction.source))
+    said_attached = any(is_called(conjunction.secondary, each) for each in scenario.levels.attached_ids)
+    if attached := said_attached or is_attached(conjunction):
+        findings.append(finding("attached", subject))
+    elif conjunction.secondary.maneuverable:
+        operator = conjunction.secondary.operator
+        findings.append(finding("coordinate", subject, contact=operator.contact if operator else "not given"))
+    radius = _radius_fields(conjunction, scenario.risk, findings)
+    findings += _state_findings(conjunction)
+    if conjunction.primary.ephemeris or conjunction.secondary.ephemeris:
+        findings += _ephemeris_findings(conjunction)
+    primary, secondary = _with_covariances(conjunction, scenario.uncertainty, assumed, findings)
+    return CheckedConjunction(
+        conjunction.but(primary=primary, secondary=secondary, **radius), tuple(findings), attached
+    )
+
+
+def _radius_fields(conjunction: Conjunction, risk: RiskSettings, findings: list[Finding]) -> dict[str, object]:
+    """The conjunction's fields that change when its radius is filled in."""
+    subject, radius_m, source = conjunction.secondary.label, conjunction.hbr_m, conjunction.hbr_source
+    if (set_m := risk.hbr_m) is not None:
+        if conjunction.hbr_kind == "stated" and set_m < (radius_m or 0.0) and not conjunction.is_searched:
+            findings.append(finding("smaller_radius", subject, radius_m=set_m, stated_m=radius_m))
+        return {"hbr_m": set_m, "hbr_source": "set by you", "hbr_kind": "stated", "hbr_doubts": ()}
+    if risk.least_hbr_m and risk.least_hbr_m > (radius_m or 0.0):
+        return {"hbr_m": risk.least_hbr_m, "hbr_source": "your least radius", "hbr_kind": "stated", "hbr_doubts": ()}
+    if radius_m is None:
+        radius_m, source = DEFAULT_HBR_M, "default"
+        findings.append(finding("default_radius", subject, radius_m=radius_m))
+    elif conjunction.hbr_kind != "stated":
+        findings.append(finding(_RADIUS_CODES[conjunction.hbr_kind], subject, radius_m=radius_m))
+    for doubt in conjunction.hbr_doubts:
+        findings.append(finding("doubtful_radius", subject, radius_m=radius_m, doubt=doubt))
+    return {"hbr_m": radius_m, "hbr_source": source or "as given"}
+
+
+def _state_findings(conjunction: Conjunction) -> list[Finding]:
+    findings, subject = [], conjunction.secondary.label
+    miss_m, stated_m = conjunction.miss_m, conjunction.stated_miss_m
+    # Equal positions are a direct hit only if the file says so; otherwise they are filler.
+    if conjunction.speed_m_s < _LEAST_SPEED_M_S or (miss_m < 1e-3 and (stated_m or 0) > 1):
+        findings.append(finding("states_coincide" if miss_m < 1e-3 else "same_velocity", subject))
+    # The margin allows for states and a TCA that were rounded when the message was written.
+    if stated_m is not None and abs(miss_m - stated_m) > 10 + 0.01 * stated_m:
+        gross = abs(miss_m - stated_m) > 100 + 0.5 * stated_m
+        findings.append(
+            finding(
+                "contradicted_miss",
+                subject,
+                severity="blocker" if gross else "caution",
+                miss_m=miss_m,
+                stated_m=stated_m,
+            )
+        )
+    return findings
+
+
+def _with_covariances(
+    conjunction: Conjunction, settings: UncertaintySettings, assumed: Iterator[Assumed], findings: list[Finding]
+) -> tuple[SpaceObject, SpaceObject]:
+    def filled(body: SpaceObject, instead: str) -> SpaceObject:
+        if instead:
+            exact = {"covariance_rtn_m": _ZERO, "covariance_is_default": True, "density_error": None}
+            return body.but(covariance_source=instead, **exact)
+        if _is_assumed(body, settings):
+            return _with_assumed_covariance(body, next(assumed), findings)
+        findings.extend(orbit_fit_findings(body, conjunction))
+        return _with_given_covariance(body, findings)
+
+    from_fix = settings.covariance == "fix"
+    primary, secondary = map(filled, (conjunction.primary, conjunction.secondary), _exact_sources(settings))
+    satellite_exact, debris_exact = primary.covariance_rtn_m == _ZERO, secondary.covariance_rtn_m == _ZERO
+    if debris_exact and not from_fix:
+        findings.append(finding("zero_covariance" if satellite_exact else "zero_debris_covariance", secondary.label))
+    elif satellite_exact and settings.satellite_covariance:
+        findings.append(finding("zero_satellite_covariance", primary.label))
+    return primary, secondary
+
+
+def _with_given_covariance(body: SpaceObject, findings: list[Finding]) -> SpaceObject:
+    given = covariance = np.array(body.covariance_rtn_m)
+    if (sigma_m := float(np.abs(given.diagonal()[:3]).max()) ** 0.5) >= EARTH_RADIUS_M:
+        findings.append(finding("huge_covariance", body.label, sigma_m=sigma_m))
+    elif body.covariance_is_default and not body.ephemeris:
+        findings.append(finding("default_covariance", body.label))
+    if not is_semi_definite(given):
+        findings.append(
+            finding("repaired_velocity" if is_semi_definite(given[:3, :3]) else "repaired_covariance", body.label)
+        )
+        covariance = repaired(given)
+    if not covariance[3:].any() and covariance.any():
+        findings.append(finding("no_velocity_terms", body.label))
+        covariance = with_natural_velocity(body.state, covariance)
+    source = "the message, which marks it as a default" if body.covariance_is_default else "the message"
+    body = body.but(covariance_source=body.covariance_source or source)
+    return body if covariance is given else body.but(covariance_rtn_m=as_tuples(covariance))
+
+
+def _with_assumed_covariance(body: SpaceObject, assumed: Assumed, findings: list[Finding]) -> SpaceObject:
+    findings += assumed.findings
+    return body.but(
+        covariance_rtn_m=as_tuples(assumed.covariance_rtn),
+        covariance_is_default=True,
+        covariance_source=assumed.source,
+        density_error=None,
+    )

@@ -1,0 +1,89 @@
+"""The rows that must be flown numerically, each of which costs as much as a hundred others."""
+
+from collections import deque
+from concurrent.futures import Executor, Future, wait
+from contextlib import suppress
+
+from debrisgui.assessment.assessment import assess_threat, failed
+from debrisgui.assessment.encounter_builder import EncounterBuilder
+from debrisgui.assessment.input_checks import CheckedConjunction
+from debrisgui.common.errors import InputError
+from debrisgui.domain.result import Assessment
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.timing import epoch_of, resolve_timing
+from debrisgui.orbits.burns import NO_BURNS
+from debrisgui.orbits.kepler import period_s
+from debrisgui.planning.evaluator import EncounterEvaluator
+
+_WAIT_S = 0.2
+
+
+def depends_on_run(scenario: Scenario) -> bool:
+    """A fix is taken, and noise begins, at the start of the run."""
+    uncertainty = scenario.uncertainty
+    return bool(uncertainty.covariance == "fix" or uncertainty.noise_position_m2_s or uncertainty.noise_velocity_m2_s3)
+
+
+def by_flight(checked: CheckedConjunction, scenario: Scenario) -> Assessment:
+    """A slow pass, or one whose uncertainty must first be flown to TCA."""
+    conjunction = checked.conjunction
+    try:
+        start_s = -period_s(conjunction.primary.state) / 2
+        if depends_on_run(scenario):
+            start_s = resolve_timing(scenario, conjunction).lead_s
+        builder = EncounterBuilder(scenario, conjunction, epoch_of(conjunction), start_s)
+        (anchored,) = builder.anchor([checked])
+        evaluator = EncounterEvaluator(builder.vehicle, scenario.propagator)
+        return assess_threat(scenario, evaluator, anchored, anchored.threat, NO_BURNS)
+    except InputError as error:
+        return failed(checked, error, scenario)
+
+
+class Flights:
+    """A queue of rows to assess `by_flight`. With an executor, they are flown while the caller does other work.
+
+    A row that the executor loses is flown here.
+    """
+
+    def __init__(self, scenario: Scenario, executor: Executor | None) -> None:
+        self._settings = scenario.but(conjunctions=(), others=(), findings=())  # or each task would carry the table
+        self._executor = executor
+        self._queue: deque[tuple[int, CheckedConjunction, Future[Assessment] | None]] = deque()
+
+    def __len__(self) -> int:
+        return len(self._queue)
+
+    def add(self, place: int, checked: CheckedConjunction) -> None:
+        """Queue the row at a place in the table."""
+        future = None
+        if self._executor:
+            with suppress(Exception):  # a broken pool and a lost cluster each have their own
+                future = self._executor.submit(by_flight, checked, self._settings)
+        self._queue.append((place, checked, future))
+
+    @property
+    def next_label(self) -> str:
+        """The two objects of the oldest row."""
+        return self._queue[0][1].conjunction.label
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether the executor is still at work on the oldest row."""
+        future = self._queue[0][2]
+        return future is not None and not future.done()
+
+    def take(self) -> dict[int, Assessment]:
+        """The oldest row by its place; nothing if the executor has not finished it after a short wait."""
+        place, checked, future = self._queue[0]
+        if future and not future.done() and not wait([future], _WAIT_S).done:
+            return {}
+        self._queue.popleft()
+        if future and not future.cancelled() and not future.exception():
+            return {place: future.result()}
+        return {place: by_flight(checked, self._settings)}  # a fault of the row's own comes again here
+
+    def close(self) -> None:
+        """Cancel whatever has not begun."""
+        for _, _, future in self._queue:
+            if future:
+                future.cancel()

@@ -1,0 +1,132 @@
+"""Screen one satellite, a fleet or every object against a catalogue."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from debrisgui.assessment.assumed_covariance import narrow_search_findings
+from debrisgui.assessment.catalogue import Catalogue
+from debrisgui.assessment.ephemeris_checks import coverage_findings
+from debrisgui.common.errors import InputError
+from debrisgui.common.executors import for_kernels
+from debrisgui.common.progress import Progress, Work
+from debrisgui.common.times import format_utc
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.conjunction.searched import decayed_error, span_words
+from debrisgui.domain import units
+from debrisgui.domain.findings import Finding, finding
+from debrisgui.domain.library import Library
+from debrisgui.domain.search import Search
+from debrisgui.orbits.constants import DAY_S
+from debrisgui.orbits.elements import STALE_DAYS, ElementSet
+from debrisgui.orbits.maneuvered import Maneuvered
+
+_MOST_NAMED = 12
+_ROWS_AT_ONCE = 4000
+
+
+@dataclass(frozen=True)
+class Screening:
+    """The approaches found from `start` to `end`, and the ids of the objects that need a word.
+
+    `left_out` had decayed or diverged by the start; `decaying` were screened until they did. `warnings` are the
+    words of the `findings` about those, and the findings also give the window.
+    """
+
+    start: datetime
+    conjunctions: tuple[Conjunction, ...]
+    left_out: tuple[str, ...] = ()
+    decaying: tuple[str, ...] = ()
+    stale: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    end: datetime | None = None
+    findings: tuple[Finding, ...] = ()
+
+
+def _named(library: Library, ids: Sequence[str], code: str, **values: Any) -> Iterator[Finding]:
+    if ids:
+        labels = [library.objects[each].label for each in ids[: _MOST_NAMED + 1]]
+        yield finding(code, units.names(labels, _MOST_NAMED), objects=units.count(len(ids), "object"), **values)
+
+
+def surveyed(library: Library, search: Search, start: datetime, executor: Executor) -> Work[Catalogue]:
+    """The library as a catalogue to search from `start`."""
+    yield Progress(0.0, "Preparing the catalogue")
+    catalogue = Catalogue(library, search, start, executor)
+    yield from catalogue.survey()
+    return catalogue
+
+
+def _flying(catalogue: Catalogue, primary_ids: Sequence[str]) -> tuple[list[int], list[Finding]]:
+    """The rows of the primaries that are in orbit, and a finding for each other one."""
+    rows, findings = [], []
+    for row in map(catalogue.row_of.__getitem__, primary_ids):
+        if catalogue.bodies["until_s"][row] > 0:
+            rows.append(row)
+        else:
+            source, start = catalogue.objects[row], catalogue.start
+            cause = f"{span_words(catalogue.sources(row))}That is outside the window from {format_utc(start, 0)}."
+            if isinstance(source, ElementSet):
+                cause = str(decayed_error(source, start))
+            findings.append(finding("primary_not_screened", source.label, cause=cause))
+    if findings and not rows:
+        raise InputError("\n".join(each.text for each in findings))
+    return rows, findings
+
+
+def screen_catalogue(
+    catalogue: Catalogue, primary_ids: Sequence[str], moved: Mapping[int, Maneuvered] | None = None
+) -> Work[Screening]:
+    """Every approach to each primary, or with none every pair's. `moved` gives some rows other orbits."""
+    library, search, start = catalogue.library, catalogue.search, catalogue.start
+    primaries, findings = _flying(catalogue, primary_ids)
+    approaches = yield from catalogue.approaches(np.array(primaries, np.intp), search.volume, moved)
+    ids = np.array([each.id for each in catalogue.objects])[approaches.pairs]
+    approaches = approaches.take(np.lexsort((ids[:, 1], ids[:, 0], approaches.times_s)))
+    found: list[Conjunction] = []
+    for first in range(0, len(ids), _ROWS_AT_ONCE):
+        found += catalogue.conjunctions(approaches.take(slice(first, first + _ROWS_AT_ONCE)), moved)
+        message = f"Screening: {units.count(len(found), 'conjunction')} so far"
+        yield Progress(0.9 + 0.1 * len(found) / len(ids), message, tuple(found))
+
+    until_s = np.where(catalogue.has_ephemeris, np.inf, catalogue.bodies["until_s"])  # those have findings of their own
+    left_out, decaying = catalogue.ids(until_s == 0), catalogue.ids((until_s > 0) & (until_s < catalogue.span_s))
+    stale = catalogue.ids((np.abs(catalogue.bodies["age_s"]) > STALE_DAYS * DAY_S) & (until_s > 0))
+    findings += _named(library, left_out, "left_out", start=format_utc(start, 0))
+    findings += _named(library, decaying, "decaying")
+    findings += _named(library, stale, "stale_objects", days=STALE_DAYS)
+    findings += coverage_findings(library, primary_ids, list(library.ephemerides_by_id), start, search)
+    warnings = tuple(each.text for each in findings)
+    findings += narrow_search_findings((catalogue.sources(row)[0] for row in primaries), start, search)
+    return Screening(
+        start, tuple(found), left_out, decaying, stale, warnings, search.end(start), (search.window(start), *findings)
+    )
+
+
+def screen(
+    library: Library,
+    primary_ids: Sequence[str],
+    search: Search | None = None,
+    executor: Executor | None = None,
+    *,
+    all_pairs: bool = False,
+) -> Work[Screening]:
+    """Every approach to each primary, in time order. Each event's `partial` holds those found so far.
+
+    With `all_pairs`, and no primaries, it lists each approach of any two objects once.
+    """
+    search = search or Search()
+    if not library.objects:
+        raise InputError("Screening needs element sets (TLE or OMM) or ephemerides, and none were loaded.")
+    if all_pairs and primary_ids:
+        raise InputError("Screen either every pair or some primaries: give --all or --primary, not both.")
+    if not (primary_ids or all_pairs):
+        raise InputError("Screening needs at least one primary: give --primary ID, or --all for every pair.")
+    primary_ids = list(dict.fromkeys(map(library.searchable_id, primary_ids)))
+    start = search.start or (library.catalogue_date if all_pairs else library.screening_start(primary_ids))
+    with for_kernels(executor) as workers:
+        return (yield from screen_catalogue((yield from surveyed(library, search, start, workers)), primary_ids))

@@ -1,0 +1,47 @@
+"""Both objects fly through the same air, so an error in its density moves them together (Casali et al. 2018)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from debrisgui.assessment.passes import Planes
+from debrisgui.common.numeric import Array, Indices, apply, transposed
+from debrisgui.conjunction.model import Conjunction, SpaceObject
+from debrisgui.conjunction.plane import plane_form
+from debrisgui.domain.result import Risks
+from debrisgui.orbits.frames import rtn_axes
+from debrisgui.risk import RISK_MODELS
+
+_LEAST_SIGMA_M = 1e-5  # a plane's form has less only where its variance was negative
+
+
+def _shifts_m(bodies: Sequence[SpaceObject]) -> Array:
+    """σG of each, in inertial axes."""
+    errors = [each.density_error for each in bodies if each.density_error]
+    shifts_rtn_m = np.array([np.multiply(each.sigma, each.sensitivity_rtn_m) for each in errors])
+    return apply(transposed(rtn_axes(np.array([each.state_eme2000_m for each in bodies]))), shifts_rtn_m)
+
+
+def _less(planes: Planes, rows: Indices, shared_rtn_m2: Array) -> Planes:
+    chosen = planes.take(rows)
+    return chosen._replace(covariance_m2=chosen.covariance_m2 - transposed(chosen.rtn) @ shared_rtn_m2 @ chosen.rtn)
+
+
+def correlated_risks(conjunctions: Sequence[Conjunction], linear: Planes, propagated: Planes) -> list[Risks | None]:
+    """Each pass's figures with the covariance C₁ + C₂ − σ₁σ₂(G₁G₂ᵀ + G₂G₁ᵀ). The Pc is of the `linear` plane.
+
+    None where a message lacks the terms, or they leave no covariance.
+    """
+    found: list[Risks | None] = [None] * len(conjunctions)
+    rows = np.flatnonzero([each.shares_density for each in conjunctions])
+    if not len(rows):
+        return found
+    first = apply(linear.rtn[rows], _shifts_m([conjunctions[row].primary for row in rows.tolist()]))
+    second = apply(linear.rtn[rows], _shifts_m([conjunctions[row].secondary for row in rows.tolist()]))
+    product = first[:, :, None] * second[:, None, :]
+    linear, propagated = (_less(each, rows, product + transposed(product)) for each in (linear, propagated))
+    form = plane_form(linear.relative[:, :3], linear.relative[:, 3:], linear.covariance_m2, linear.radii_m)
+    risks = propagated.risks(RISK_MODELS["gaussian"].risk(form))
+    for row, each, sigma_m in zip(rows, risks, form.sigma_m[:, 0], strict=True):
+        found[row] = each if sigma_m > _LEAST_SIGMA_M else None
+    return found

@@ -1,0 +1,1 @@
+"""Evaluate burns with every check, and search for the cheapest burns that pass."""

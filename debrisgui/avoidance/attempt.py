@@ -1,0 +1,180 @@
+"""One flight of the controller, as the checks see it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from debrisgui.assessment.assessment import assess_threat
+from debrisgui.assessment.probability import with_nonlinear_pc
+from debrisgui.avoidance.near_passes import Bracket, node_brackets
+from debrisgui.avoidance.recorder import Recorder, flights
+from debrisgui.avoidance.setup import RETURN_ORBITS, Run, make_solver, return_opens_s
+from debrisgui.common.memo import Memo
+from debrisgui.common.progress import Progress, Work, relay
+from debrisgui.conjunction.approach import Minimum, distance_minima, refine
+from debrisgui.domain import units
+from debrisgui.domain.result import Assessment, Replay, burn_arrays
+from debrisgui.orbits.burns import Burns
+from debrisgui.orbits.track import Track
+from debrisgui.planning.constraint_points import summed_risk, total_risk
+from debrisgui.planning.convex.orbit_return import Goal, return_burns
+from debrisgui.planning.mpc import Outset, Step, run_mpc
+from debrisgui.planning.problem import Given, Solver
+
+_SAMPLED_FROM = 0.1  # of ε: a smaller Pc cannot be wrong by enough to matter
+
+
+class Attempt:
+    """The control steps of a run, and what follows from them. Each figure is worked out when first asked for."""
+
+    def __init__(self, run: Run, steps: Sequence[Step], recorder: Recorder | None) -> None:
+        self.run, self.scenario, self.steps, self.last = run, run.scenario, steps, steps[-1]
+        self.burns = self.last.flown + self.last.planned
+        self.shown = run.riskiest(self.last.points)  # for each row, its account
+        self._recorder = recorder
+
+    @property
+    def new_burns(self) -> Burns:
+        """The burns that are not yet flown."""
+        return self.burns[~np.isin(self.burns.start_s, self.run.mpc.flown.start_s)]
+
+    @property
+    def constraint(self) -> float:
+        """The figure that the controller held to its aim, after its last control and on its latest estimate."""
+        return total_risk(self.run.mpc.model, self.last.points)
+
+    def summed(self, risks: Sequence[float | None]) -> float:
+        """The total of one figure for each row. One that could not be computed counts as a hit."""
+        figures = np.array([1.0 if risk is None else risk for risk in risks])
+        return float(summed_risk(figures, [self.last.threats[index].event for index in self.shown]))
+
+    @cached_property
+    def after(self) -> tuple[Assessment, ...]:
+        """Each row's assessment after the burns, by its riskiest account."""
+        return tuple(map(self.account_after, self.shown))
+
+    def account_after(self, index: int) -> Assessment:
+        """One account's assessment after the burns."""
+        return self._assessed.get(index, lambda: self._assess(index))
+
+    @cached_property
+    def _assessed(self) -> Memo[Assessment]:
+        return Memo(len(self.run.accounts))
+
+    def _assess(self, index: int) -> Assessment:
+        account, threat, evaluator = self.run.accounts[index], self.last.threats[index], self.run.mpc.evaluator
+        row = self.run.rows[account.row].assessment
+        as_loaded = threat is account.anchored.threat and threat.is_at_source and not threat.watch_s
+        same_row = account.anchored.conjunction == row.conjunction and row.propagator == evaluator.propagator.name
+        if as_loaded and same_row and not len(self.burns):
+            return row
+        return assess_threat(self.scenario, evaluator, account.anchored, threat, self.burns, self.last.points[index])
+
+    @cached_property
+    def sampled(self) -> tuple[Assessment, ...]:
+        """`after`, with the nonlinear Pc wherever the constraint may not speak for the whole pass."""
+
+        def in_doubt(each: Assessment) -> bool:
+            matters = not self.scenario.risk_model.is_bound or (each.pc or 0) > _SAMPLED_FROM * self.scenario.risk.limit
+            return (matters and not each.pc_2d_valid) or self.run.amendments.sampled
+
+        seed = self.scenario.controller.seed
+        return tuple(with_nonlinear_pc(each, seed) if in_doubt(each) else each for each in self.after)
+
+    @cached_property
+    def flights(self) -> tuple[Track, Track]:
+        """The replay's `coast` and `flown`, without the work of flying all the debris."""
+        return flights(self.run, self.last)
+
+    @cached_property
+    def replay(self) -> Replay:
+        """The tracks and the control steps, for drawing."""
+        if self._recorder is None:
+            self._recorder = Recorder(self.run)
+            for step in self.steps:
+                self._recorder.add(step)
+        return self._recorder.replay()
+
+    def near_passes(self, place: int) -> list[Bracket]:
+        """Each time that a row's mean debris comes nearest in the replay, the nearest first."""
+        replay = self.replay
+        return self._near.get(place, lambda: node_brackets(replay.flown, replay.encounters[place].debris.states))
+
+    @cached_property
+    def _near(self) -> Memo[list[Bracket]]:
+        return Memo(len(self.run.rows))
+
+    @cached_property
+    def closest(self) -> list[Minimum]:
+        """For each row, the least distance over the run: to the simulated true debris, or else to the mean."""
+        return [self._closest(place) for place in range(len(self.run.rows))]
+
+    def _closest(self, place: int) -> Minimum:
+        flown, encounter = self.replay.flown, self.replay.encounters[place]
+        if encounter.truth or encounter.half_pass_s:
+            return distance_minima(flown, encounter.truth or encounter.debris, *flown.span_s)[0]
+        least = Minimum(0.0, np.inf)
+        for floor_m, low_s, high_s in self.near_passes(place):
+            if floor_m > least.distance_m:
+                break
+            least = min(least, refine(flown, encounter.debris, low_s, high_s), key=lambda each: each.distance_m)
+        return least
+
+
+def _return_goal(run: Run, burns: Burns) -> Goal | None:
+    """What burns after the last pass must still do. The convex solver has planned its own stop to a drift."""
+    maneuver, limits = run.scenario.maneuver, run.orbit_limits
+    if not len(burns):
+        return None
+    if maneuver.returns:
+        return "place" if maneuver.return_to_place else "orbit"
+    return "limits" if limits and limits.stop_window_s and limits.breach(burns) else None
+
+
+def _with_return(run: Run, last: Step, goal: Goal) -> Work[Step]:
+    burns, timing, begin_s = last.flown + last.planned, run.resolved.timing, return_opens_s(last.threats)
+    span_s = RETURN_ORBITS * timing.orbit_s
+    if run.limits.movable(run.mpc.cost):
+        span_s += 2 * burns.duration_s.sum()
+    end_s = run.last_tca_s + timing.return_within_s if goal == "place" else begin_s + span_s
+    limits = replace(
+        run.limits, latest_s=end_s, fixed_times_s=(), style="impulse" if run.limits.impulsive else "finite"
+    )
+    solving = return_burns(run.builder.vehicle, burns, limits.remaining(burns, begin_s, end_s), goal, run.orbit_limits)
+    returning = yield from relay(solving, lambda _: Progress(0.95, "Planning the return to the orbit"))
+    return replace(last, planned=last.planned + returning)
+
+
+def run_controller(run: Run, live: bool = False, solver: Solver | None = None) -> Work[Attempt]:
+    """Fly the scenario's own burns, or else its solver. With `live`, events carry the `Replay` and the search.
+
+    `Given` burns are the whole plan. Any other solver's get the return that the settings call for.
+    """
+    maneuver = run.scenario.maneuver
+    if solver is None:
+        solver = Given(burn_arrays(maneuver.given, run.builder.epoch)) if maneuver.given else make_solver(run.scenario)
+    count = max(int((run.mpc.steps_s[:-1] < run.last_tca_s - 2e-3).sum()), 1)
+    recorder, steps = Recorder(run) if live else None, list[Step]()
+    for event in run_mpc(run.mpc, solver):
+        replay = weighing = None
+        if isinstance(event, Step):
+            steps.append(event)
+        if recorder and isinstance(event, Step):
+            recorder.add(event)
+            replay = recorder.replay()
+        elif recorder and isinstance(event, Outset):
+            recorder.begin(event.step)
+        elif recorder and callable(event):
+            weighing = recorder.round_of(event())
+        ahead = units.span(run.last_tca_s - run.mpc.steps_s[min(len(steps), count - 1)])
+        message = f"Control step {min(len(steps) + 1, count)} of {count}, {ahead} before TCA"
+        yield Progress(len(steps) / (count + 1), message, replay, weighing)
+        if len(steps) >= count and not len(steps[-1].planned):
+            break
+    if not isinstance(solver, Given) and (goal := _return_goal(run, steps[-1].flown)):
+        steps[-1] = yield from _with_return(run, steps[-1], goal)
+        if recorder:
+            recorder.amend(steps[-1])
+    return Attempt(run, steps, recorder)

@@ -1,0 +1,1 @@
+"""What burns do to the conjunctions with the rest of a catalogue."""

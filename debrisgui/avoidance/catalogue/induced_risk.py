@@ -1,0 +1,216 @@
+"""Everything but the targets, as a quick model of what any burn does to it.
+
+A burn mostly changes when the satellite reaches each crossing of its orbit with another. So one search of a tube
+round the orbit lists every pass that a plan can create, and each is a straight-line encounter at its crossing.
+"""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from debrisgui.assessment.assumed_covariance import set_covariances, source_covariances
+from debrisgui.assessment.catalogue import Catalogue
+from debrisgui.avoidance.catalogue.maneuvered_orbit import WeekFlight, path_axes
+from debrisgui.common.numeric import Array, Indices, Mask, apply, dense, norm, transposed
+from debrisgui.common.progress import Work
+from debrisgui.common.times import seconds_between
+from debrisgui.conjunction.model import DEFAULT_HBR_M, Conjunction
+from debrisgui.conjunction.search.crossings import crossings_of, distinct_crossings
+from debrisgui.conjunction.search.refinement import CO_ORBITING_M_S
+from debrisgui.conjunction.search.sweep import Reach, Tube
+from debrisgui.domain.events import SAME_EVENT_S
+from debrisgui.domain.object_names import is_called
+from debrisgui.domain.scenario import Scenario
+from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.orbits.elements import ElementSet
+from debrisgui.orbits.ephemeris.sources import places_in_force
+from debrisgui.orbits.frames import rtn_axes, triad
+from debrisgui.risk.moved_passes import Passes, Shifts, each_pass, over_sizes
+
+HARM_SHARE = 0.1
+"""Of the Pc at which to act: no pass that burns worsen may reach it, and the summed Pc may not grow by more."""
+WORSENED = 1.01
+
+# With errors of 100 m or more, the default radius gives no such Pc beyond these misses, along the orbit and off it.
+_FAR_PC, _FAR_ALONG_M, _FAR_OFF_M = 1e-5, 150e3, 3e3
+_MOST_WIDER = 5.0  # for a larger radius or a lower limit
+
+
+def harm_limit(scenario: Scenario) -> float:
+    """The Pc that counts as harm to anything but a target."""
+    return HARM_SHARE * scenario.levels.act_pc
+
+
+class Crossings(NamedTuple):
+    """For each: the other object's row, when each of the two is there (n × 2), and their states (n × 2 × 6).
+
+    `unburned_s` is when the satellite would be there with no burns, and `covariances_m2` both objects'.
+    A message's row is −1.
+    """
+
+    rows: Indices
+    times_s: Array
+    unburned_s: Array
+    states: Array
+    covariances_m2: Array
+    radii_m: Array
+
+
+def _inertial_m2(states: Array, covariances_rtn: Array) -> Array:
+    axes = rtn_axes(states)
+    return transposed(axes) @ covariances_rtn[..., :3, :3] @ axes
+
+
+def tube_crossings(
+    flight: WeekFlight, burns: Burns, tube: Tube, scenario: Scenario, left_out: Sequence[Conjunction]
+) -> Work[Crossings]:
+    """The fast passes that can matter within a tube round the orbit with some new burns, but for those `left_out`."""
+    catalogue, row, moved = flight.catalogue, flight.row, flight.moved(burns)
+    volume, radius_m = catalogue.search.volume, scenario.risk.usual_hbr_m
+    wider = np.clip((radius_m / DEFAULT_HBR_M) ** 2 * _FAR_PC / harm_limit(scenario), 1.0, _MOST_WIDER)
+    reach = Reach(volume.reach_m, max(volume.radial_reach_m, _FAR_OFF_M))
+    rows, flights = yield from catalogue.flights(np.array([row]), reach.radial_m + tube.off_m, moved)
+    tube = Tube(tube.along_m + wider * _FAR_ALONG_M, tube.off_m)
+    found = yield from catalogue.swept(crossings_of, flights, np.flatnonzero(rows == row), reach, tube)
+    found = distinct_crossings(found)
+    others, times_s, states = rows[found[:, 0].astype(np.intp)], found[:, 1:3], found[:, 3:].reshape(-1, 2, 6)
+    kept = norm(states[:, 1, 3:] - states[:, 0, 3:]) > CO_ORBITING_M_S
+    kept &= (times_s[:, 1] >= 0) & (times_s[:, 1] <= catalogue.span_s)
+    for each in np.unique(others[catalogue.has_ephemeris[others]]).tolist():  # the tables coast where it has no orbit
+        kept[others == each] &= np.isfinite(catalogue.orbit(each).at(times_s[others == each, 1])[:, 0])
+    if catalogue.has_ephemeris[row]:
+        kept &= np.isfinite(catalogue.orbit(row, moved).at(times_s[:, 0])[:, 0])
+    for each in left_out:
+        near = np.abs(times_s[:, 1] - seconds_between(catalogue.start, each.tca)) < SAME_EVENT_S
+        kept &= ~(near & (others == catalogue.row_of.get(each.secondary.id, -1)))
+    for name in scenario.levels.attached_ids:
+        kept &= ~np.isin(
+            others, [each for each in np.unique(others).tolist() if is_called(catalogue.objects[each], name)]
+        )
+    others, times_s, states = others[kept], times_s[kept], states[kept]
+    covariances_m2 = _covariances_m2(
+        catalogue, np.column_stack([np.full(len(others), row), others]), times_s[:, 1], states, scenario
+    )
+    unburned_s = times_s[:, 0] - (moved[row].delay_s(times_s[:, 0]) if moved else 0.0)
+    return Crossings(others, times_s, unburned_s, states, covariances_m2, np.full(len(others), radius_m))
+
+
+def _covariances_m2(catalogue: Catalogue, pairs: Indices, times_s: Array, states: Array, scenario: Scenario) -> Array:
+    """The summed position covariance of each pair of rows."""
+    if not len(pairs):
+        return np.zeros((0, 3, 3))
+    rows, at_s, each_state = pairs.ravel(), np.repeat(times_s, 2), states.reshape(-1, 6)
+    covariances_rtn, by_set = np.empty((len(rows), 6, 6)), ~catalogue.has_ephemeris[rows]
+    if by_set.any():
+        used, places = np.unique(rows[by_set], return_inverse=True)
+        sets = [each for row in used.tolist() for each in catalogue.sources(row) if isinstance(each, ElementSet)]
+        ages_s = (catalogue.bodies["age_s"][rows] + at_s)[by_set]
+        covariances_rtn[by_set] = set_covariances(sets, places, each_state[by_set], ages_s, scenario.uncertainty)
+    for row in np.unique(rows[~by_set]).tolist():
+        sources, own = catalogue.sources(row), np.flatnonzero(rows == row)
+        in_force = places_in_force(sources, catalogue.start, at_s[own])
+        for place in np.unique(in_force).tolist():
+            some = own[in_force == place]
+            covariances_rtn[some] = source_covariances(
+                sources[place], catalogue.start, at_s[some], each_state[some], scenario.uncertainty
+            )
+    own_m2, other_m2 = _inertial_m2(states, covariances_rtn.reshape(-1, 2, 6, 6)).swapaxes(0, 1)
+    return np.asarray(own_m2 + other_m2 if scenario.uncertainty.satellite_covariance else other_m2)
+
+
+def _with_messages(crossings: Crossings, start: datetime, messages: Sequence[Conjunction]) -> Crossings:
+    """The crossings and some assessed messages, each of which is taken at its own TCA."""
+    if not messages:
+        return crossings
+    states = np.array([[each.primary.state, each.secondary.state] for each in messages])
+    covariances_rtn = np.array([[each.primary.covariance_rtn_m, each.secondary.covariance_rtn_m] for each in messages])
+    times_s = np.array([[seconds_between(start, each.tca)] * 2 for each in messages])
+    covariances_m2, radii_m = (
+        _inertial_m2(states, covariances_rtn).sum(axis=1),
+        np.array([each.hbr_m for each in messages]),
+    )
+    own = np.full(len(messages), -1), times_s, times_s[:, 0], states, covariances_m2, radii_m
+    return Crossings._make(map(np.concatenate, zip(crossings, own, strict=True)))
+
+
+class Harm(NamedTuple):
+    """For each size of some burns: the summed Pc of everything else, and the harm done as a share of what may be.
+
+    `beyond` is the highest Pc that they worsen outside the screening volume, as a share of `harm_limit`.
+    """
+
+    pc: Array
+    share: Array
+    beyond: Array
+
+
+class Background:
+    """The crossings of a tube round the flight with the new burns `about`, and some messages.
+
+    It is exact at that flight, and first-order around it. Harm is counted from the flight with no new burn, whose
+    summed Pc is `pc_before`.
+    """
+
+    def __init__(
+        self,
+        crossings: Crossings,
+        messages: Sequence[Conjunction],
+        flight: WeekFlight,
+        about: Burns,
+        limit: float,
+        pc_before: float,
+    ) -> None:
+        self.crossings = crossings = _with_messages(crossings, flight.catalogue.start, messages)
+        self._flight, self._limit, self.pc_before = flight, limit, pc_before
+        own, other, is_message = crossings.states[:, 0], crossings.states[:, 1], crossings.rows < 0
+        plane = triad(other[:, 3:] - own[:, 3:], own[:, :3])[:, 1:]
+        apart_m = other[:, :3] - own[:, :3] - other[:, 3:] * np.diff(crossings.times_s)
+        self._from_path = plane @ transposed(path_axes(own))
+        covariances_m2, to_rtn = (
+            _entries(plane @ crossings.covariances_m2 @ transposed(plane)),
+            rtn_axes(own) @ transposed(plane),
+        )
+        self._passes = Passes(
+            dense(apply(plane, apart_m)), covariances_m2, dense(crossings.radii_m), dense(to_rtn), is_message
+        )
+        volume = flight.catalogue.search.volume
+        self._volume_m = np.array([volume.reach_m, *(volume.box_rtn_m or [np.inf] * 3)])
+        place = np.interp(crossings.unburned_s, flight.times_s, np.arange(len(flight.times_s)))
+        self._before = np.minimum(place.astype(np.intp), len(flight.times_s) - 2)
+        self._share = (place - self._before)[:, None]
+        # The crossings have the burns `about` in them already, and the messages do not.
+        self._unburned = np.where(is_message[:, None], 0.0, -self._shift(about)[0]), self._shift(flight.lacking)[1]
+        pcs, listed = self.each_pass(NO_BURNS)
+        self._unharmed = WORSENED * np.column_stack([np.where(listed, pcs, 0.0), pcs])
+
+    def _shift(self, burns: Burns) -> tuple[Array, Array]:
+        """What burns add to each miss, and to each covariance."""
+        spread: Array = np.zeros((len(self._before), 3))
+        if not len(burns):
+            return np.zeros((len(self._before), 2)), spread
+        displacement_m, spread_m2 = self._flight.response(burns)
+        moved_m = (1 - self._share) * displacement_m[self._before] + self._share * displacement_m[self._before + 1]
+        if spread_m2 is not None:
+            spread = _entries(self._from_path @ spread_m2[self._before] @ transposed(self._from_path))
+        return dense(-np.einsum("nij,nj->ni", self._from_path, moved_m)), spread
+
+    def _shifts(self, scaled: Burns, fixed: Burns) -> Shifts:
+        (fixed_m, fixed_m2), (slopes_m, slopes_m2) = self._shift(fixed), self._shift(scaled)
+        return Shifts(self._unburned[0] + fixed_m, slopes_m, self._unburned[1] + fixed_m2, slopes_m2)
+
+    def each_pass(self, new: Burns) -> tuple[Array, Mask]:
+        """Each crossing's Pc after new burns, and whether it is then within the screening volume."""
+        return each_pass(self._passes, self._shifts(new, NO_BURNS), 1.0, self._volume_m)
+
+    def harm(self, scaled: Burns, sizes: Array, fixed: Burns = NO_BURNS) -> Harm:
+        """For the new burns `fixed`, plus `scaled` at each of `sizes` times its own."""
+        shifts = self._shifts(scaled, fixed)
+        pcs, listed, beyond = over_sizes(self._passes, shifts, dense(sizes), self._volume_m, self._unharmed)
+        harms = np.max([pcs - self.pc_before, listed, HARM_SHARE * beyond], axis=0)
+        return Harm(pcs, harms / self._limit, beyond / self._limit)
+
+
+def _entries(covariances_m2: Array) -> Array:
+    return dense(covariances_m2[:, [0, 0, 1], [0, 1, 1]])

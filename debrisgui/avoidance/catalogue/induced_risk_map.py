@@ -1,0 +1,61 @@
+"""What one burn does to everything else, over a grid of its times and sizes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from debrisgui.avoidance.catalogue.maneuvered_orbit import tube_for
+from debrisgui.avoidance.catalogue.span import Week, catalogue_for
+from debrisgui.avoidance.resolve import resolve
+from debrisgui.avoidance.setup import prepare
+from debrisgui.common.executors import for_kernels
+from debrisgui.common.numeric import Array
+from debrisgui.common.progress import Progress, Work
+from debrisgui.conjunction.search.sweep import Tube
+from debrisgui.domain.library import Library
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.search import Search
+from debrisgui.orbits.burns import Burns
+
+_TUBE_M = 500e3  # the drift either side of a flight over which a model about it is used
+_MOST_TUBES = 25
+
+
+class HarmMap(NamedTuple):
+    """The figures of `Harm` (burns × sizes), and the summed Pc with no burn."""
+
+    pc: Array
+    share: Array
+    pc_before: float
+
+
+def harm_map(scenario: Scenario, library: Library, search: Search, burns: Burns, sizes: Array) -> Work[HarmMap | None]:
+    """The harm of each burn alone, at multiples of its size. None if they drift too far to map."""
+    resolved = resolve(scenario)
+    run, alone = prepare(resolved), [burns[np.array([index])] for index in range(len(burns))]
+    with for_kernels(None) as workers:
+        week = Week((yield from catalogue_for(resolved, library, search, workers)), run)
+        earliest = tube_for(week.flights[0].response(alone[0])[0])
+        count = int(np.ptp(sizes) * earliest.along_m / (2 * _TUBE_M)) + 1
+        if count > _MOST_TUBES:
+            return None
+        figures = np.zeros((3, len(alone), len(sizes)))
+        for columns in np.array_split(np.arange(len(sizes)), count):
+            middle, most = alone[len(alone) // 2], float(np.abs(sizes[columns]).max())
+            about = middle.with_dv(sizes[columns].mean() * middle.dv_rtn_m_s)
+            for flight in week.flights:
+                centre_m = flight.response(about)[0]
+                ends_m = [
+                    size * flight.response(each)[0] - centre_m
+                    for each in (alone[0], alone[-1])
+                    for size in sizes[columns[[0, -1]]]
+                ]
+                # A burn at another place on the orbit can raise the satellite where this one lowers it.
+                tube = Tube(tube_for(np.array(ends_m)).along_m + 2 * most * earliest.off_m, most * earliest.off_m)
+                background = yield from week.background(run, flight, about, tube)
+                for row, burn in enumerate(alone):
+                    yield Progress(row / len(alone), "Mapping the catalogue")
+                    figures[:, row, columns] = np.maximum(
+                        figures[:, row, columns], background.harm(burn, sizes[columns])
+                    )
+    return HarmMap(figures[0], figures[1], background.pc_before)

@@ -1,0 +1,167 @@
+"""The search for a clear lane: burns near the cheapest that still fix the targets, and harm nothing else.
+
+A percent more Δv, or a few minutes' change of time, moves the satellite by kilometres days later. So the plans that
+harm nothing lie in narrow lanes, which no descent finds. They are scanned for, in bands of rising cost.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from debrisgui.avoidance.attempt import Attempt
+from debrisgui.avoidance.catalogue.induced_risk import Background
+from debrisgui.avoidance.catalogue.maneuvered_orbit import WeekFlight, tube_for
+from debrisgui.avoidance.catalogue.span import Week
+from debrisgui.avoidance.margins import whole_problem
+from debrisgui.avoidance.setup import Run, return_opens_s
+from debrisgui.common.numeric import Array, Mask
+from debrisgui.common.progress import Progress, Work
+from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.planning.convex.linear_model import LinearModel
+
+BANDS = ((1.0, 1.1), (1.1, 1.35), (1.35, 2.0), (2.0, 3.2))
+"""Of cost, as multiples of the cheapest plan's."""
+_LEAST_SIZES, _DRIFT_STEP_M = 101, 2e3  # of a band, and of the drift between two: less than a lane is wide
+_TRIM_TIMES = 12
+_SHIFTS_PER_ORBIT, _SHIFTED_ORBITS = 24, 1.25
+_MOST_WHOLE_ORBITS = 8
+_MOST_TUBE_M = 400e3  # beyond this a band is searched only from its cheap end
+_CLEAR = 0.95  # of the limit, since the model is good to a few percent
+_BEYOND_PREMIUM = 1.05  # is worth paying for a lane that raises nothing outside the screening volume either
+
+
+class Family(NamedTuple):
+    """The plans `fixed` + s × `scaled`, which cost `base` + s times the cheapest."""
+
+    fixed: Burns
+    scaled: Burns
+    base: float = 0.0
+
+    def at(self, size: float) -> Burns:
+        """One of them, with the burns' times and lengths as they are."""
+        return self.fixed + self.scaled.with_dv(size * self.scaled.dv_rtn_m_s)
+
+
+class Lane(NamedTuple):
+    """New burns as they would be printed, their price, and whether they spare what is outside the volume too."""
+
+    price: float
+    burns: Burns
+    spares_beyond: bool
+
+
+def flyable(run: Run, burns: Burns) -> Burns | None:
+    """The burns, each as long as the thruster needs; None if they then break a limit."""
+    limits, last_s = run.limits, run.last_tca_s
+    if not limits.impulsive:
+        sizes_m_s = np.abs(burns.dv_rtn_m_s).max(axis=1) if limits.per_axis else burns.sizes_m_s
+        needed_s = np.ceil((sizes_m_s + 5e-6) / limits.acceleration_m_s2 * 1e3 + 1) / 1e3
+        if limits.movable(run.mpc.cost):
+            burns = replace(burns, duration_s=needed_s)
+        else:
+            burns = replace(burns, duration_s=np.where(burns.start_s > last_s, needed_s, burns.duration_s))
+    burns, flown = burns.as_printed(), run.mpc.flown
+    before_tca = limits.remaining(flown, limits.earliest_s, limits.latest_s)
+    whole = replace(before_tca, latest_s=max(last_s, float(burns.end_s.max(initial=0.0))), fixed_times_s=())
+    overlapping = (burns.start_s[1:] < burns.end_s[:-1]).any()
+    if overlapping or before_tca.broken_by(burns[burns.start_s <= last_s]) or whole.broken_by(burns):
+        return None
+    return burns
+
+
+def _shifted(run: Run, burns: Burns) -> list[Family]:
+    """The burns at other times: all round the nearest orbits, and on other orbits at the same place."""
+    orbit_s, shifts_s = run.resolved.timing.orbit_s, np.zeros(1)
+    if run.limits.movable(run.mpc.cost):
+        near = round(_SHIFTS_PER_ORBIT * _SHIFTED_ORBITS)
+        orbits = np.union1d(
+            np.arange(-near, near + 1) / _SHIFTS_PER_ORBIT, np.arange(-_MOST_WHOLE_ORBITS, _MOST_WHOLE_ORBITS + 1)
+        )
+        shifts_s = (orbit_s * orbits[np.argsort(np.abs(orbits), kind="stable")]).round(3)
+    ahead = (burns.start_s <= run.last_tca_s).sum()
+    moved = (replace(burns, start_s=burns.start_s + each) for each in shifts_s.tolist())
+    return [
+        Family(NO_BURNS, each)
+        for each in moved
+        if (each.start_s <= run.last_tca_s).sum() == ahead and flyable(run, each) is not None
+    ]
+
+
+def _trims(attempt: Attempt, sign: float) -> list[Family]:
+    """The burns, and one more along the track after the last pass, which changes the drift and not the misses."""
+    run, burns = attempt.run, attempt.new_burns
+    begin_s = max(return_opens_s(attempt.last.threats), float(burns.end_s.max()) + 60.0)
+    times_s = begin_s + run.resolved.timing.orbit_s * np.arange(_TRIM_TIMES) / _TRIM_TIMES
+    dv_rtn_m_s = np.array([[0.0, sign * burns.total_m_s, 0.0]])
+    return [Family(burns, Burns(np.array([each]), np.zeros(1), dv_rtn_m_s), 1.0) for each in times_s.round(3)]
+
+
+def groups_of(attempt: Attempt) -> Iterator[list[Family]]:
+    """Families of plans, in groups whose members drift alike: as planned, the other way, and with a trim."""
+    run, burns = attempt.run, attempt.new_burns
+    yield _shifted(run, burns)
+    yield _shifted(run, burns.with_dv(-burns.dv_rtn_m_s))
+    if not run.scenario.maneuver.returns and run.limits.acceleration_m_s2 > 0:
+        yield _trims(attempt, -1.0)
+        yield _trims(attempt, 1.0)
+
+
+def _sizes(flight: WeekFlight, family: Family, band: tuple[float, float]) -> Array:
+    """Even steps over a band, or over as much of it as one tube can hold."""
+    drift_m = tube_for(flight.response(family.scaled)[0]).along_m
+    width = min(band[1] - band[0], 2 * _MOST_TUBE_M / max(drift_m, 1.0))
+    return (
+        np.linspace(band[0], band[0] + width, max(_LEAST_SIZES, round(width * drift_m / _DRIFT_STEP_M))) - family.base
+    )
+
+
+def _fixing_targets(attempt: Attempt, families: Sequence[Family], sizes: Array) -> Iterator[tuple[Family, Mask]]:
+    """Each family that keeps the targets within ε at some sizes, to first order, and at which."""
+    problem, about = whole_problem(attempt), families[0].at(float(sizes.mean()))
+    if not problem.flyable(about):
+        return
+    model = LinearModel(problem, about)
+    for family in families:
+        fixed_m = model.unmoved_m + (model.shift_m(family.fixed) if len(family.fixed) else 0.0)
+        fixes = model.total_risks(fixed_m + sizes[:, None, None] * model.shift_m(family.scaled)) <= problem.limit
+        if fixes.any():
+            yield family, fixes
+
+
+def _lanes_of(run: Run, family: Family, sizes: Array, fixes: Mask, backgrounds: Sequence[Background]) -> Iterator[Lane]:
+    """The cheapest plan of each run of clear sizes. The model is not exact, so its neighbours must be clear too."""
+    harms = [each.harm(family.scaled, sizes, family.fixed) for each in backgrounds]
+    share, beyond = (maximum_filter1d(np.max(each, axis=0), 3) for each in list(zip(*harms, strict=True))[1:])
+    for spares, clear in ((True, (share < _CLEAR) & (beyond < _CLEAR)), (False, share < _CLEAR)):
+        places = np.flatnonzero(clear & fixes)
+        firsts = np.flatnonzero(np.diff(places, prepend=-2) > 1)
+        # A lane that starts at the targets' limit may not quite meet it when flown, so a later plan is kept too.
+        for place in np.unique(places[np.minimum(firsts[:, None] + [0, 3, 10], len(places) - 1)]).tolist():
+            burns = flyable(run, family.at(float(sizes[place])))
+            if burns is not None and run.keeps_orbit_limits(run.mpc.flown + burns):
+                yield Lane(burns.total_m_s * (1.0 if spares else _BEYOND_PREMIUM), burns, spares)
+
+
+def lanes(week: Week, attempt: Attempt, families: Sequence[Family], band: tuple[float, float]) -> Work[list[Lane]]:
+    """The plans of some families, within a band of cost, that the linear models find clear. The best comes first."""
+    if not families:
+        return []
+    run, sizes = attempt.run, _sizes(week.flights[0], families[0], band)
+    fixing = list(_fixing_targets(attempt, families, sizes))
+    if not fixing:
+        return []
+    about, backgrounds = fixing[0][0].at(float(sizes.mean())), []
+    for flight in week.flights:
+        centre_m, departures_m = flight.response(about)[0], []
+        for family, _ in fixing:
+            fixed_m = flight.response(family.fixed)[0] - centre_m if len(family.fixed) else -centre_m
+            departures_m.append(fixed_m + sizes[[0, -1], None, None] * flight.response(family.scaled)[0])
+        backgrounds.append((yield from week.background(run, flight, about, tube_for(np.array(departures_m)))))
+    found: list[Lane] = []
+    for family, fixes in fixing:
+        yield Progress(0.0, "Searching for a clear lane")
+        found += _lanes_of(run, family, sizes, fixes, backgrounds)
+    return sorted(found, key=lambda each: each.price)

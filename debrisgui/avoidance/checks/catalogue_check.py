@@ -1,0 +1,233 @@
+"""The verdict on everything but the targets, from a screening of the maneuvered orbit."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from debrisgui.assessment.catalogue import Catalogue
+from debrisgui.avoidance.attempt import Attempt
+from debrisgui.avoidance.catalogue.induced_risk import WORSENED, Background, harm_limit
+from debrisgui.avoidance.catalogue.maneuvered_orbit import WeekFlight, tube_for
+from debrisgui.avoidance.catalogue.span import Week, assessed_crossings, screened, summed_pc
+from debrisgui.avoidance.checks.coverage_checks import figures_with
+from debrisgui.avoidance.margins import Guard
+from debrisgui.common.numeric import Array, Mask
+from debrisgui.common.progress import Work
+from debrisgui.common.times import format_utc
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.conjunction.search.sweep import Tube
+from debrisgui.domain.events import Passes, same_pass
+from debrisgui.domain.findings import Finding, blockers, finding
+from debrisgui.domain.result import Assessment, CatalogueCheck, Outcome
+from debrisgui.domain.scenario import Scenario
+from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.orbits.constants import DAY_S
+from debrisgui.orbits.elements import STALE_DAYS
+
+_WORTH_A_LOOK = 0.5  # of the limit: a crossing with a lower Pc in the model is not assessed
+_MOST_BEYOND = 100
+_MARGIN_SHARE, _MARGIN_ALONG_M = 0.25, 250e3  # the margin is sought this far in size, or in drift if that is less
+_MARGIN_DELAY_S = 300.0
+
+
+class Change(NamedTuple):
+    """One pass of something else, and its Pc without the new burns and with them."""
+
+    conjunction: Conjunction
+    before: float
+    after: float
+
+    @property
+    def is_worse(self) -> bool:
+        """Whether the burns create or worsen it."""
+        return self.after > WORSENED * self.before
+
+    def finding(self, code: str, **values: float) -> Finding:
+        """A finding about it."""
+        figures = {"before": self.before, "pc": self.after, "miss_m": self.conjunction.miss_m} | values
+        return finding(code, self.conjunction.secondary.label, time=format_utc(self.conjunction.tca, 0), **figures)  # type: ignore[arg-type]
+
+
+class Confirmed(NamedTuple):
+    """`harm` is the most harm done, as a share of what may be, and `culprit` the pass that suffers it.
+
+    `beyond` is the highest Pc that the burns worsen outside the screening volume, as a share of `harm_limit`.
+    """
+
+    check: CatalogueCheck
+    findings: tuple[Finding, ...]
+    not_covered: tuple[Assessment, ...]
+    harm: float
+    culprit: Conjunction | None
+    beyond: float
+    guard: Guard
+
+
+def _changes(before: Sequence[Assessment], after: Sequence[Assessment]) -> list[Change]:
+    """A pass that comes into the volume counts as created. A co-orbiting object's row stands for all its passes."""
+
+    def earlier_pc(row: Conjunction) -> float:
+        same = (each for each in before if each.conjunction.secondary.id == row.secondary.id)
+        return sum(
+            each.pc or 0.0
+            for each in same
+            if same_pass(each.conjunction, row) or (row.grouped_passes and each.conjunction.grouped_passes)
+        )
+
+    return [Change(each.conjunction, earlier_pc(each.conjunction), each.pc or 0.0) for each in after]
+
+
+def beyond_volume(
+    flight: WeekFlight,
+    background: Background,
+    new: Burns,
+    listed: Sequence[Assessment],
+    scenario: Scenario,
+) -> Work[list[Outcome]]:
+    """The passes outside the screening volume whose Pc with the new burns reaches `harm_limit`, the riskiest first."""
+    (pcs, _), crossings, limit = background.each_pass(new), background.crossings, harm_limit(scenario)
+    places = np.flatnonzero((pcs > _WORTH_A_LOOK * limit) & (crossings.rows >= 0))
+    places, known = (
+        places[np.argsort(-pcs[places])][: _MOST_BEYOND + len(listed)],
+        Passes(each.conjunction for each in listed),
+    )
+    after = yield from assessed_crossings(flight, new, crossings, places, scenario)
+    kept = [
+        (place, each)
+        for place, each in zip(places.tolist(), after, strict=True)
+        if each and each.level != "attached" and (each.pc or 0.0) >= limit and each.conjunction not in known
+    ]
+    before: Sequence[Assessment | None] = [each for _, each in kept]
+    if len(new):
+        places = np.array([place for place, _ in kept], np.intp)
+        before = yield from assessed_crossings(flight, NO_BURNS, crossings, places, scenario)
+    return [Outcome(before=was or now.but(pc=None), after=now) for was, (_, now) in zip(before, kept, strict=True)]
+
+
+def beyond_findings(beyond: Sequence[Outcome], scenario: Scenario) -> list[Finding]:
+    """Outside the volume a pass refutes a plan only if the burns bring it to `act`."""
+    findings = []
+    for change in (Change(each.after.conjunction, each.before.pc or 0.0, each.after.pc or 0.0) for each in beyond):
+        if change.after >= scenario.levels.act_pc:
+            findings.append(change.finding("catalogue_act" if change.is_worse else "act_beyond_volume"))
+        elif change.is_worse:
+            findings.append(change.finding("raised_beyond_volume"))
+    return findings
+
+
+def _margin_tube(flight: WeekFlight, new: Burns) -> tuple[Tube, float]:
+    """A tube that holds the burns when they are a little off, and by what share that may be."""
+    if not len(new):
+        return Tube(0.0, 0.0), 0.0
+    whole = tube_for(flight.response(new)[0])
+    share = min(_MARGIN_SHARE, _MARGIN_ALONG_M / max(whole.along_m, 1.0))
+    return Tube(share * whole.along_m, whole.off_m / 2), share
+
+
+def _data_findings(flight: WeekFlight, attempt: Attempt) -> list[Finding]:
+    catalogue, findings = flight.catalogue, []
+    source, timing = catalogue.objects[flight.row], attempt.run.resolved.timing
+    if (age_s := abs(timing.seconds(source.epoch))) > STALE_DAYS * DAY_S:
+        findings.append(finding("stale_catalogue", source.label, age_s=age_s))
+    end_s = timing.seconds(catalogue.start) + float(catalogue.bodies["until_s"][flight.row])
+    if len(attempt.new_burns) and (span_s := end_s - float(attempt.new_burns.start_s[0])) < DAY_S:
+        findings.append(finding("short_catalogue_check", span_s=span_s))
+    return findings
+
+
+def _left_out(rows: Sequence[Assessment], scenario: Scenario) -> tuple[list[Assessment], list[Finding]]:
+    """The rows that are above `clear` with the burns flown. One at `act`, or with no figures, is a caution."""
+    left_out = [each for each in rows if each.level != "clear" and not scenario.has_passed(each.conjunction)]
+    findings = [
+        finding(
+            "not_covered" if each.level == "act" or blockers(each.findings) else "left_at_watch",
+            each.conjunction.secondary.label,
+            time=format_utc(each.conjunction.tca, 0),
+            level=each.level,
+            pc=each.level_pc,
+        )
+        for each in sorted(left_out, key=lambda each: -(each.pc or 0.0))
+    ]
+    return left_out, findings
+
+
+def _confirmed(week: Week, flight: WeekFlight, attempt: Attempt) -> Work[Confirmed]:
+    run, scenario, new, catalogue = attempt.run, week.scenario, attempt.new_burns, week.catalogue
+    before = after = yield from week.before(flight)
+    if len(new):
+        after = yield from screened(flight, new, scenario)
+    tube, most_share = _margin_tube(flight, new)
+    background = yield from week.background(run, flight, new, tube)
+    beyond = yield from beyond_volume(flight, background, new, after.rows, scenario)
+
+    others_before, others_after = week.others(run, before.rows), week.others(run, after.rows)
+    messages, changes = week.messages(run), _changes(others_before, others_after)
+    unburned = figures_with(run, messages, run.mpc.flown)
+    burned = figures_with(run, messages, attempt.burns) if len(new) else unburned
+    changes += [
+        Change(row.conjunction, was.pc, now.pc) for row, was, now in zip(messages, unburned, burned, strict=True)
+    ]
+    pc_before = summed_pc(others_before) + sum(each.pc for each in unburned)
+    pc_after, limit = sum((each.after for each in changes), 0.0), harm_limit(scenario)
+
+    worse = sorted((each for each in changes if each.is_worse), key=lambda each: each.before - each.after)
+    findings = [each.finding("catalogue_harm", limit=limit) for each in worse if each.after >= limit]
+    if pc_after - pc_before > limit and not findings:
+        most = max(changes, key=lambda each: each.after - each.before)
+        findings.append(most.finding("catalogue_sum", before=pc_before, pc=pc_after, limit=limit))
+    harms = [(each.after / limit, each.conjunction) for each in worse]
+    harms += [((pc_after - pc_before) / limit, each.conjunction) for each in worse[:1]]
+    outside = [each.after for each in beyond if (each.after.pc or 0.0) > WORSENED * (each.before.pc or 0.0)]
+    harms += [((each.pc or 0.0) / scenario.levels.act_pc, each.conjunction) for each in outside]
+    harm, culprit = max(harms, key=lambda each: each[0], default=(0.0, None))
+
+    left_out, left_out_findings = _left_out(others_after, scenario)
+    findings += [
+        *beyond_findings(beyond, scenario),
+        *left_out_findings,
+        *_data_findings(flight, attempt),
+        *after.findings,
+    ]
+    check = catalogue_check(catalogue, before.rows, after.rows, beyond).but(
+        others_pc_before=pc_before, others_pc_after=pc_after
+    )
+    most_harm = max(1.0, float(background.harm(new, np.ones(1)).share[0]))
+
+    def holds(burns: Burns, sizes: Array) -> Mask:
+        return background.harm(burns, sizes).share <= most_harm
+
+    guard = Guard("the other conjunctions", holds, most_share, _MARGIN_DELAY_S)
+    beyond_share = max((each.pc or 0.0 for each in outside), default=0.0) / limit
+    return Confirmed(check, tuple(findings), tuple(left_out), harm, culprit, beyond_share, guard)
+
+
+def catalogue_check(
+    catalogue: Catalogue, before: Sequence[Assessment], after: Sequence[Assessment], beyond: Sequence[Outcome]
+) -> CatalogueCheck:
+    """The record of a screening without the burns and with them, as if nothing were a target."""
+    search, pc_before, pc_after = catalogue.search, summed_pc(before), summed_pc(after)
+    return CatalogueCheck(
+        start=catalogue.start,
+        end=search.end(catalogue.start),
+        objects=len(catalogue.objects),
+        threshold_m=search.threshold_m,
+        box_rtn_m=search.box_rtn_m,
+        pc_before=pc_before,
+        pc_after=pc_after,
+        others_pc_before=pc_before,
+        others_pc_after=pc_after,
+        before=tuple(before),
+        conjunctions=tuple(after),
+        beyond=tuple(beyond),
+    )
+
+
+def confirmed(week: Week, attempt: Attempt) -> Work[Confirmed]:
+    """The check of an attempt. Where the element set may or may not hold a flown burn, it must pass either way."""
+    each_way = []
+    for flight in week.flights:
+        each_way.append((yield from _confirmed(week, flight, attempt)))
+    worst = max(each_way, key=lambda each: (bool(blockers(each.findings)), each.harm))
+    grave = [each for way in each_way for each in way.findings if way is not worst and each.severity != "note"]
+    return worst._replace(findings=(*worst.findings, *grave))

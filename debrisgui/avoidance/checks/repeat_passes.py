@@ -1,0 +1,182 @@
+"""The check on the same debris's other passes: two orbits that cross can meet again every half orbit."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from debrisgui.assessment.assessment import conjunction_as_flown, geometry_of
+from debrisgui.assessment.safe_set import kappa
+from debrisgui.assessment.table import assess_rows
+from debrisgui.avoidance.attempt import Attempt
+from debrisgui.avoidance.checks.coverage_checks import WORSE, Figures, covering, figures_after, gravity
+from debrisgui.avoidance.checks.report import Ruling, risk_finding
+from debrisgui.avoidance.near_passes import Bracket, node_brackets
+from debrisgui.avoidance.resolve import Row
+from debrisgui.common.numeric import norm
+from debrisgui.common.progress import finish
+from debrisgui.common.times import after
+from debrisgui.conjunction.approach import Minimum, refine
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.conjunction.searched import nearest_pass
+from debrisgui.domain.events import SAME_EVENT_S
+from debrisgui.domain.findings import blockers
+from debrisgui.domain.scenario import Scenario
+from debrisgui.orbits.constants import MU_M3_S2
+from debrisgui.orbits.ephemeris.sources import OrbitSource, trajectory_of
+from debrisgui.orbits.maneuvered import Maneuvered
+from debrisgui.orbits.track import Track
+from debrisgui.orbits.trajectory import Trajectory
+from debrisgui.uncertainty.orbit_pair import OrbitPairs
+
+_LEAST_REACH_SIGMAS = 6.0
+
+
+class _TemeTrack(Track):
+    """A table of states in the frame of SGP4."""
+
+    @property
+    def frame(self) -> str:
+        return "TEME"
+
+
+class _Pair(NamedTuple):
+    """The satellite with its burns and one piece of debris, their near passes, and the least distance in one."""
+
+    satellite: Trajectory
+    debris: Trajectory
+    brackets: list[Bracket]
+    refined: Callable[[float, float], Minimum]
+
+
+def _pairs(attempt: Attempt, places: Sequence[int]) -> Iterator[_Pair]:
+    """Each of these rows' pair. Rows of the same sources share theirs."""
+    epoch, (coast, flown) = attempt.run.builder.epoch, attempt.flights
+
+    @cache
+    def maneuvered(own: tuple[OrbitSource, ...]) -> Track:
+        states = Maneuvered(trajectory_of(own, epoch), flown, coast).at(flown.times_s)
+        return _TemeTrack(times_s=flown.times_s, states=states)
+
+    @cache
+    def by_sources(own: tuple[OrbitSource, ...], other: tuple[OrbitSource, ...]) -> _Pair:
+        satellite, debris = maneuvered(own), trajectory_of(other, epoch)
+        near = node_brackets(satellite, debris.at(satellite.times_s))
+        return _Pair(satellite, debris, near, cache(partial(refine, satellite, debris)))
+
+    for place in places:
+        source = attempt.run.rows[place].conjunction
+        if source.is_searched:
+            yield by_sources(source.primary.sources, source.secondary.sources)
+        else:
+            debris = attempt.replay.encounters[place].debris
+            yield _Pair(flown, debris, attempt.near_passes(place), partial(refine, flown, debris))
+
+
+def _radial_spread(pairs: OrbitPairs, away_s: float) -> tuple[float, float]:
+    """The most that the deviation of the two radii can be within `away_s` of TCA, and the summed eccentricity.
+
+    From r = a(1 − e cos E): σ_r ≤ σ_a + a σ_e + a e σ_λ, and a σ_λ² more for the curve of the orbit.
+    """
+    elements, sigma = pairs.elements[0], norm(pairs.spread[0])
+    size_m, eccentricity = (MU_M3_S2 / elements[:, 0] ** 2) ** (1 / 3), norm(elements[:, 1:3])
+    longitude = sigma[:, 5] + sigma[:, 0] * away_s
+    shares = 2 / 3 * sigma[:, 0] / elements[:, 0] + norm(sigma[:, 1:3]) + eccentricity * longitude + longitude**2
+    return float(norm(size_m * shares)), float(eccentricity.sum())
+
+
+def _other_passes(
+    attempt: Attempt, place: int, pair: _Pair, known_s: list[float], found_s: list[float]
+) -> Iterator[Conjunction]:
+    """A row's debris at its other near passes during the run, as they would be with no new burns.
+
+    `known_s` are the TCAs of this debris's rows. `found_s` holds its other passes so far, and gains the new ones.
+    """
+    run, index, (coast, _) = attempt.run, attempt.shown[place], attempt.flights
+    anchored, threat, source = run.accounts[index].anchored, attempt.last.threats[index], run.rows[place].conjunction
+    geometry, risk = geometry_of(threat, attempt.last.points[index]), attempt.scenario.risk
+    sigmas = max(kappa(geometry, risk.model, risk.limit), _LEAST_REACH_SIGMAS)
+    reach_m, reach_s = sigmas * np.trace(geometry.covariance_rtn_m2) ** 0.5 + geometry.radius_m, threat.period_s / 4
+    satellite, debris, sources = *pair[:2], (source.primary.sources, source.secondary.sources)
+    begin_s, end_s = max(coast.span_s[0], run.limits.earliest_s), coast.span_s[1]
+    orbits = cache(lambda: threat.orbit_pairs(threat.satellite.state[None]))
+    for floor_m, low_s, high_s in pair.brackets:
+        if floor_m > reach_m:
+            break
+        if min(abs(low_s - each) for each in known_s) < reach_s or any(
+            abs(low_s - each) < SAME_EVENT_S for each in found_s
+        ):
+            continue
+        time_s, distance_m = pair.refined(low_s, high_s)
+        if distance_m > reach_m or not begin_s + 1.0 < time_s < end_s - 1.0:
+            continue
+        sigma_m, eccentricity = _radial_spread(orbits(), abs(time_s - threat.tca_s))
+        radial_m = abs(math.hypot(*satellite.position_m(time_s)) - math.hypot(*debris.position_m(time_s)))
+        if radial_m - eccentricity * distance_m > sigmas * sigma_m + threat.radius_m:
+            continue
+        found_s.append(time_s)
+        if source.is_searched:
+            yield nearest_pass(sources, after(run.builder.epoch, time_s), reach_s / 2)
+        else:
+            tca_s = refine(coast, debris, max(time_s - reach_s / 2, begin_s), min(time_s + reach_s / 2, end_s)).time_s
+            found = conjunction_as_flown(run.builder.vehicle, anchored, threat, tca_s, anchored.included, carried=True)
+            debris_then = found.secondary.but(density_error=None)  # which the message gives for its own TCA alone
+            yield found.but(source=f"{source.source}, another pass", notes=(), secondary=debris_then)
+
+
+def _all_other_passes(attempt: Attempt) -> list[Conjunction]:
+    run, passes = attempt.run, list[Conjunction]()
+    known_s: dict[str, list[float]] = defaultdict(list)
+    found_s: dict[str, list[float]] = defaultdict(list)
+    for row in (*run.rows, *run.resolved.not_covered):
+        known_s[row.subject].append(run.resolved.timing.seconds(row.conjunction.tca))
+    fast = [place for place, index in enumerate(attempt.shown) if not attempt.last.threats[index].slow]
+    for place, pair in zip(fast, _pairs(attempt, fast), strict=True):
+        subject = run.rows[place].subject
+        passes += _other_passes(attempt, place, pair, known_s[subject], found_s[subject])
+    return passes
+
+
+def _calls_for_a_plan(row: Row, figures: Figures, scenario: Scenario) -> bool:
+    """A message's other passes come from our own forces, whose error in an orbit rivals its covariance.
+
+    Like any conjunction that was not chosen, they refute a plan only at `act`. A search gives every pass as well
+    as it gives the planned one, so theirs are held to ε.
+    """
+    if figures.pc >= scenario.levels.act_pc:
+        return True
+    if not row.conjunction.is_searched or figures.risk <= scenario.risk.limit:
+        return False
+    worsened = figures.risk > WORSE * (row.assessment.risk(scenario.risk.model) or 0.0)
+    return figures.pc > scenario.risk.limit or (worsened and figures.is_watched(scenario))
+
+
+def repeat_passes(attempt: Attempt) -> Ruling:
+    """A fast pass can come again half an orbit later. Each such pass above ε is planned for, or else named."""
+    scenario, passes = attempt.scenario, _all_other_passes(attempt)
+    rows = list(map(Row, passes, finish(assess_rows(passes, scenario))))
+    rows = [row for row in rows if not blockers(row.assessment.findings)]
+    refuting, findings, limit, timing = [], [], scenario.risk.limit, attempt.run.resolved.timing
+    for row, figures in zip(rows, figures_after(attempt, rows), strict=True):
+        needed = _calls_for_a_plan(row, figures, scenario)
+        too_soon = timing.seconds(row.conjunction.tca) < timing.earliest_s + timing.orbit_s / 8
+        if too_soon and needed and figures.pc >= min(scenario.levels.act_pc, limit):
+            findings.append(
+                risk_finding(
+                    scenario, "too_soon_to_avoid", row.subject, severity="blocker", time=row.time, risk=figures.risk
+                )
+            )
+        elif needed:
+            refuting.append(row)
+            findings.append(risk_finding(scenario, "repeat_pass", row.subject, time=row.time, risk=figures.risk))
+        elif figures.risk > limit:
+            severity = gravity(figures, scenario)
+            findings.append(
+                risk_finding(
+                    scenario, "repeat_not_covered", row.subject, severity=severity, time=row.time, risk=figures.risk
+                )
+            )
+    return covering(attempt, refuting, findings) if refuting else Ruling(findings)

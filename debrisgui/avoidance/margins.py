@@ -1,0 +1,102 @@
+"""How much too small, too large or late a plan's burns may be before it fails."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from debrisgui.avoidance.attempt import Attempt
+from debrisgui.common.numeric import Array, Mask
+from debrisgui.domain.result import Margin, Tolerance
+from debrisgui.orbits.burns import Burns
+from debrisgui.planning.convex.linear_model import LinearModel
+from debrisgui.planning.problem import Problem
+
+OWN_LIMIT = "ε"
+_SHARES = np.concatenate([np.arange(1, 50) / 1000, np.arange(10, 101) / 200])
+_DELAYS_S = np.array(
+    [1, 2, 5, 10, 15, 20, 30, 45, *(60 * np.array([1, 1.5, 2, 3, 4, 5, 7, 10, 12, 15, 20, 25, 30, 45, 60]))]
+)
+
+Holds = Callable[[Burns, Array], Mask]
+"""Whether a demand is met by new burns at each of some multiples of their size."""
+
+
+class Guard(NamedTuple):
+    """A further demand on a plan. It is known for burns that are off by up to `most_share` and `most_delay_s`."""
+
+    name: str
+    holds: Holds
+    most_share: float = np.inf
+    most_delay_s: float = np.inf
+
+
+def whole_problem(attempt: Attempt) -> Problem:
+    """The run as one problem, with every threat as the controller last knew it."""
+    return replace(attempt.run.mpc.open_loop(), threats=attempt.last.threats)
+
+
+def _within_aim(attempt: Attempt) -> Guard:
+    """The controller's own limit, which any check that asked for more has lowered. A known error is no uncertainty."""
+    problem, new = whole_problem(attempt), attempt.new_burns
+    vehicle = problem.evaluator.vehicle
+    if vehicle.magnitude_error or vehicle.pointing_error_rad:
+        problem = replace(
+            problem,
+            evaluator=replace(problem.evaluator, vehicle=replace(vehicle, magnitude_error=0.0, pointing_error_rad=0.0)),
+        )
+    model = LinearModel(problem, new)
+    limit = max(problem.limit, model.risk)
+
+    def holds(burns: Burns, sizes: Array) -> Mask:
+        return model.total_risks(model.unmoved_m + sizes[:, None, None] * model.shift_m(burns)) <= limit
+
+    return Guard(OWN_LIMIT, holds)
+
+
+def _within_orbit_limits(attempt: Attempt) -> Guard:
+    def holds(burns: Burns, sizes: Array) -> Mask:
+        run = attempt.run
+        return np.array(
+            [run.keeps_orbit_limits(run.mpc.flown + burns.with_dv(each * burns.dv_rtn_m_s)) for each in sizes]
+        )
+
+    return Guard("the limits on the orbit", holds)
+
+
+def _size_tolerance(guards: list[Guard], burns: Burns, sign: float) -> Tolerance:
+    most_share = min(each.most_share for each in guards)
+    shares, limited_by = _SHARES[: _SHARES.searchsorted(most_share, "right")], ""
+    for guard in guards:
+        if len(shares) and not (held := guard.holds(burns, 1 + sign * shares)).all():
+            shares, limited_by = shares[: held.argmin()], guard.name
+    return Tolerance(amount=shares.max(initial=0.0), limited_by=limited_by)
+
+
+def _delay_tolerance(guards: list[Guard], burns: Burns) -> Tolerance:
+    held_s, most_s = 0.0, min(each.most_delay_s for each in guards)
+    for delay_s in _DELAYS_S[: _DELAYS_S.searchsorted(most_s, "right")].tolist():
+        late = replace(burns, start_s=burns.start_s + delay_s)
+        for guard in guards:
+            if not guard.holds(late, np.ones(1))[0]:
+                return Tolerance(amount=held_s, limited_by=guard.name)
+        held_s = delay_s
+    return Tolerance(amount=held_s, limited_by="")
+
+
+def margin_of(attempt: Attempt, guard: Guard | None = None) -> Margin | None:
+    """The last step of each error that passes, with all the new burns off alike. It is first-order about the plan."""
+    burns = attempt.new_burns
+    if not len(burns):
+        return None
+    guards = [_within_aim(attempt)]
+    if attempt.run.orbit_limits:
+        guards.append(_within_orbit_limits(attempt))
+    if guard:
+        guards.append(guard)
+    return Margin(
+        smaller=_size_tolerance(guards, burns, -1.0),
+        larger=_size_tolerance(guards, burns, 1.0),
+        late_s=_delay_tolerance(guards, burns),
+    )

@@ -1,0 +1,185 @@
+"""Record a run's control steps as a `Replay`."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from debrisgui.assessment.assessment import geometry_of
+from debrisgui.avoidance.setup import Run
+from debrisgui.common.numeric import Array, apply, transposed
+from debrisgui.common.record import as_tuples
+from debrisgui.common.times import after
+from debrisgui.domain.result import ControlStep, Encounter, EncounterSnapshot, Geometry, Replay, SlowPass
+from debrisgui.domain.settings import Burn
+from debrisgui.domain.solver_rounds import SolverRound
+from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.orbits.constants import STANDARD_GRAVITY_M_S2
+from debrisgui.orbits.dynamics import sample_times_s
+from debrisgui.orbits.frames import rtn_axes
+from debrisgui.orbits.track import Track
+from debrisgui.planning.candidates import Candidates
+from debrisgui.planning.constraint_points import ConstraintPoints, total_risk
+from debrisgui.planning.mpc import Step
+from debrisgui.planning.threat import Threat
+
+_NEAR_TCA_S = np.concatenate([-(2.0 ** np.arange(-2, 6)), [0.0], 2.0 ** np.arange(-2, 6)])
+
+
+def flights(run: Run, step: Step) -> tuple[Track, Track]:
+    """The satellite with no burns, and with those flown and planned at a step. The nodes are closest at the passes."""
+    vehicle, burns = run.mpc.evaluator.vehicle, step.flown + step.planned
+    end_s = max(run.end_s, burns.end_s.max(initial=-math.inf) + 0.02 * (run.end_s - vehicle.start_s))
+    tcas_s = [np.array([threat.tca_s for threat in step.threats]), *(each.tightest().times_s for each in step.points)]
+    marks_s = [(np.concatenate(tcas_s)[:, None] + _NEAR_TCA_S).ravel(), burns.start_s, burns.end_s + 1e-3]
+    times_s = np.concatenate([sample_times_s(vehicle.state, vehicle.start_s, end_s), *marks_s])
+    times_s = np.unique(np.clip(times_s, vehicle.start_s, end_s).round(3))
+    coast, flown = (Track(times_s=times_s, states=vehicle.states(times_s, each)) for each in (NO_BURNS, burns))
+    return coast, flown
+
+
+class Recorder:
+    """Collects control steps. Of each row's accounts it shows the riskiest."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._steps: list[ControlStep] = []
+        self._last: Step | None = None
+        self._outset: Step | None = None
+        self._outset_replay: Replay | None = None
+        self._geometries: dict[tuple[tuple[Threat, ...], bytes], list[Geometry]] = {}
+        self._drawn: tuple[tuple[tuple[Threat, ...], bytes], Replay] | None = None
+
+    def _geometry(self, threats: tuple[Threat, ...], burns: Burns) -> list[Geometry]:
+        key = threats, burns.key
+        if key not in self._geometries:
+            points = self._run.mpc.evaluator.constraint_points(threats, burns)
+            self._geometries[key] = list(map(geometry_of, threats, points))
+        return self._geometries[key]
+
+    def _snapshots(self, step: Step) -> tuple[EncounterSnapshot, ...]:
+        mpc, shown = self._run.mpc, self._run.riskiest(step.points)
+        threats, points = tuple(step.threats[index] for index in shown), [step.points[index] for index in shown]
+        self._geometries[threats, (step.flown + step.planned).key] = list(map(geometry_of, threats, points))
+        views = (self._geometry(threats, burns) for burns in (NO_BURNS, step.flown, step.flown + step.planned))
+        # Each encounter is drawn with the part of ε that the others leave it, so its safe set tells the truth.
+        by_event: dict[int, float] = {}
+        for each in points:
+            by_event[each.event] = max(by_event.get(each.event, 0.0), each.risk(mpc.model))
+        left = 1 - sum(by_event.values()) / mpc.epsilon
+        least = 1 / len(points) if left < 0 else 1 / (10 * len(points))  # while ε is exceeded, it is shared evenly
+        shares = [max(left + by_event[each.event] / mpc.epsilon, least) for each in points]
+        return tuple(
+            EncounterSnapshot(unmaneuvered=before, so_far=so_far, planned=planned, share_of_epsilon=share)
+            for before, so_far, planned, share in zip(*views, shares, strict=True)
+        )
+
+    def add(self, step: Step) -> None:
+        """Record the next control step."""
+        if self._last and step.points is self._last.points and len(step.flown) == len(self._last.flown):
+            self._steps.append(self._steps[-1].but(time_s=step.time_s, until_s=step.until_s))
+        else:
+            risk = total_risk(self._run.mpc.model, step.points)
+            self._steps.append(
+                ControlStep(time_s=step.time_s, until_s=step.until_s, risk=risk, sightings=self._snapshots(step))
+            )
+        self._last = step
+
+    def begin(self, outset: Step) -> None:
+        """Note how the next control step stands before its solve."""
+        self._outset, self._outset_replay = outset, None
+
+    def round_of(self, candidates: Candidates) -> SolverRound:
+        """What the solver is weighing at the step that has begun."""
+        outset = self._outset
+        assert outset is not None
+        if self._outset_replay is None:
+            steps, last = list(self._steps), self._last
+            self.add(outset)
+            self._outset_replay = self.replay()
+            self._steps, self._last = steps, last
+        misses_rtn_m: dict[int, Array] = {}
+        for encounter, index in enumerate(self._run.riskiest(outset.points)):
+            if (threat := outset.threats[index]) in candidates.threats:
+                column = candidates.threats.index(threat)
+                state = threat.satellite.at(candidates.times_s[[column]])[0] if threat.slow else threat.satellite.state
+                misses_rtn_m[encounter] = candidates.misses_m[:, column] @ rtn_axes(state).T
+        figures = candidates.delta_v_m_s, candidates.feasible, candidates.kept
+        return SolverRound(self._outset_replay, candidates.kind, misses_rtn_m, *figures)
+
+    def amend(self, step: Step) -> None:
+        """Replace the last step by one with more burns after the encounters."""
+        self._last = step
+
+    def replay(self) -> Replay:
+        """The run so far, with the burns that are still only planned."""
+        assert self._last is not None
+        burns = self._last.flown + self._last.planned
+        key = self._last.threats, burns.key
+        if self._drawn is None or self._drawn[0] != key:
+            self._drawn = key, self._tracks(self._last, burns)
+        return self._drawn[1].but(steps=tuple(self._steps))
+
+    def _tracks(self, step: Step, burns: Burns) -> Replay:
+        run = self._run
+        coast, flown = flights(run, step)
+        times_s = coast.times_s
+        encounters = tuple(
+            Encounter(
+                label=row.subject,
+                tca_s=step.threats[index].tca_s,
+                half_pass_s=step.threats[index].half_pass_s,
+                debris=Track(times_s=times_s, states=step.threats[index].debris.at(times_s)),
+                truth=run.truths[index],
+                unmaneuvered_pass=self._slow_pass(step.threats[index], None),
+                planned_pass=self._slow_pass(step.threats[index], step.points[index]),
+            )
+            for row, index in zip(run.rows, run.riskiest(step.points), strict=True)
+        )
+        return Replay(
+            epoch=run.builder.epoch,
+            satellite_label=run.rows[0].conjunction.primary.label,
+            risk_model=run.scenario.risk.model,
+            epsilon=run.mpc.epsilon,
+            coast=coast,
+            flown=flown,
+            encounters=encounters,
+            burns=self._burn_list(burns),
+            steps=(),
+        )
+
+    def _slow_pass(self, threat: Threat, points: ConstraintPoints | None) -> SlowPass | None:
+        """The pass at `points`, or else with no burns."""
+        if not threat.slow:
+            return None
+        mpc = self._run.mpc
+        points = points or mpc.evaluator.constraint_points([threat], NO_BURNS)[0]
+        form = points.form
+        offsets = apply(transposed(form.axes), form.miss_m / form.sigma_m)
+        return SlowPass(
+            times_s=points.times_s,
+            offsets_sigma=apply(rtn_axes(threat.satellite.at(points.times_s)), offsets),
+            risks=mpc.model.risk(form),
+        )
+
+    def _role(self, start_s: float) -> Literal["avoid", "return", "flown"]:
+        if start_s in self._run.mpc.flown.start_s:
+            return "flown"
+        return "return" if start_s > self._run.last_tca_s else "avoid"
+
+    def _burn_list(self, burns: Burns) -> tuple[Burn, ...]:
+        spacecraft = self._run.scenario.spacecraft
+        # Thrusters on separate axes each pay for their own component.
+        paid_m_s = np.abs(burns.dv_rtn_m_s).sum(axis=1) if spacecraft.per_axis else burns.sizes_m_s
+        spent_m_s = np.append(0.0, np.cumsum(paid_m_s))
+        used_kg = -spacecraft.mass_kg * np.diff(np.expm1(-spent_m_s / (spacecraft.isp_s * STANDARD_GRAVITY_M_S2)))
+        return tuple(
+            Burn(
+                start=after(self._run.builder.epoch, burns.start_s[index]),
+                duration_s=burns.duration_s[index],
+                dv_rtn_m_s=as_tuples(burns.dv_rtn_m_s[index]),
+                propellant_kg=used_kg[index],
+                role=self._role(start_s),
+            )
+            for index, start_s in enumerate(burns.start_s)
+        )

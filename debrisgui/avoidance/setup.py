@@ -1,0 +1,298 @@
+"""From a resolved scenario to the encounters and the controller's set-up."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from debrisgui.assessment.assumed_covariance import AssumedCovariances
+from debrisgui.assessment.encounter_builder import AnchoredConjunction, EncounterBuilder, fix_sigma
+from debrisgui.assessment.input_checks import check_inputs, check_rows
+from debrisgui.avoidance.corridors import orbit_limits
+from debrisgui.avoidance.resolve import Resolved, Row
+from debrisgui.common.numeric import Array, norm
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.findings import Finding, blockers
+from debrisgui.domain.levels import danger
+from debrisgui.domain.maneuvers import readings
+from debrisgui.domain.result import burn_arrays
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.settings import Burn
+from debrisgui.domain.timing import check_span
+from debrisgui.orbits.burns import Burns
+from debrisgui.orbits.constants import DAY_S
+from debrisgui.orbits.track import Track
+from debrisgui.planning import SOLVERS
+from debrisgui.planning.constraint_points import ConstraintPoints
+from debrisgui.planning.cost import Cost
+from debrisgui.planning.evaluator import EncounterEvaluator
+from debrisgui.planning.limits import Limits
+from debrisgui.planning.mpc import MpcSetup
+from debrisgui.planning.orbit_limits import OrbitLimits
+from debrisgui.planning.problem import Solver, Tuning
+from debrisgui.planning.threat import Threat
+from debrisgui.planning.tracking import Timeline, fixes, simulate_truth
+from debrisgui.uncertainty import JUDGE
+
+WATCHED_ORBITS, WATCHED_DAYS = 10, 7
+"""A slow pass is checked for this long after TCA, whichever is the shorter."""
+_MOST_SHARE_OF_SPEED = 0.12  # more Δv than this is a change of orbit, and no dodge
+_CLEAR_OF_TCA_S = 120.0
+RETURN_ORBITS = 2.0
+"""A return to the orbit, or a stop to the drift, may take this long."""
+_FIRST_SLOW_PASSES = 2  # of a co-orbiting pair's many passes, the solver starts with this many
+# Separate random streams, so that the true debris is the same whichever solver or propagator runs.
+_TRUTH, _FIXES, _SOLVER = 1, 2, 3
+
+
+@dataclass(frozen=True)
+class Amendments:
+    """How a run departs from its scenario after a check has refuted an earlier one. `notes` say why."""
+
+    aim: float | None = None  # in place of ε
+    by_judge: bool = False  # the judging propagator drives the controller
+    keep_propagator: bool = False  # it never does: a study shows a poor propagator's plan, refuted
+    sampled: bool = False  # every Pc is sampled, valid in 2D or not
+    watch_from_s: Mapping[Conjunction, float] = field(
+        default_factory=dict
+    )  # slow passes watched in full, and from when
+    added: tuple[Row, ...] = ()  # also planned for
+    recalled: frozenset[Conjunction] = frozenset()  # slow passes that are no longer deferred
+    notes: tuple[Finding, ...] = ()
+
+
+class Account(NamedTuple):
+    """One reading of one row: a message, with the flown burns that it may include."""
+
+    row: int
+    anchored: AnchoredConjunction
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """All that one flight of the controller needs. `accounts`, `truths` and the threats are in the same order."""
+
+    resolved: Resolved
+    amendments: Amendments
+    builder: EncounterBuilder
+    rows: tuple[Row, ...]
+    accounts: tuple[Account, ...]
+    truths: tuple[Track | None, ...]
+    mpc: MpcSetup
+    limits: Limits  # for the whole plan, the return included
+    orbit_limits: OrbitLimits | None  # likewise
+    last_tca_s: float
+    end_s: float
+
+    @property
+    def scenario(self) -> Scenario:
+        """The scenario, as the user gave it."""
+        return self.resolved.scenario
+
+    def keeps_orbit_limits(self, burns: Burns) -> bool:
+        """Whether burns, the flown ones among them, keep the drift limit, the band and the box, to first order."""
+        return self.orbit_limits is None or self.orbit_limits.kept_by(burns)
+
+    def riskiest(self, points: Sequence[ConstraintPoints]) -> list[int]:
+        """For each row, the account whose points are the riskiest."""
+        chosen: dict[int, int] = {}
+        for index, account in enumerate(self.accounts):
+            best = chosen.setdefault(account.row, index)
+            if index != best and points[index].risk(self.mpc.model) > points[best].risk(self.mpc.model):
+                chosen[account.row] = index
+        return [chosen[row] for row in range(len(self.rows))]
+
+
+def watched_in_full(threat: Threat, from_s: float) -> Threat:
+    """A slow pass that is watched from a time until well after TCA."""
+    watch_s = min(WATCHED_ORBITS * threat.period_s, WATCHED_DAYS * DAY_S)
+    return replace(threat, watch_s=watch_s, watch_from_s=from_s)
+
+
+def return_opens_s(threats: Sequence[Threat]) -> float:
+    """When the last pass is over, and a return may begin."""
+    return max(threat.tca_s + threat.half_pass_s for threat in threats) + _CLEAR_OF_TCA_S
+
+
+def make_solver(scenario: Scenario) -> Solver:
+    """The scenario's solver, with a random stream of its own."""
+    settings = scenario.controller
+    rng = np.random.default_rng([settings.seed, _SOLVER])
+    return SOLVERS[settings.solver](
+        Tuning(settings.population, settings.iterations, settings.elite_fraction, settings.discount, rng)
+    )
+
+
+def _readings(resolved: Resolved, conjunction: Conjunction) -> list[tuple[Burn, ...]]:
+    """Burns that every message includes are part of the orbit, and are not flown again."""
+    found = readings(conjunction, resolved.scenario.maneuver)
+    return [tuple(burn for burn in included if burn in resolved.flown) for included in found]
+
+
+def anchor_rows(resolved: Resolved, builder: EncounterBuilder, rows: Sequence[Row]) -> list[Account]:
+    """Every reading of every row, placed on the builder's orbit, in the order of the rows."""
+    by_burns: dict[tuple[Burn, ...], list[tuple[int, Conjunction]]] = {}
+    for index, row in enumerate(rows):
+        for conjunction in row.accounts:
+            for included in _readings(resolved, conjunction):
+                by_burns.setdefault(included, []).append((index, conjunction))
+    accounts, covariances = [], AssumedCovariances(resolved.scenario.uncertainty)
+    for included, members in by_burns.items():
+        checked = check_rows([conjunction for _, conjunction in members], resolved.scenario, covariances)
+        anchored = builder.anchor(checked, burn_arrays(included, builder.epoch))
+        accounts += [Account(index, each) for (index, _), each in zip(members, anchored, strict=True)]
+    return sorted(accounts, key=lambda account: account.row)
+
+
+def _events(rows: Sequence[Row]) -> list[int]:
+    """Each row's event. A co-orbiting pair's passes are one long encounter, whose worst instant counts."""
+    first_slow: dict[str, int] = {}
+    return [
+        first_slow.setdefault(row.subject, index)
+        if row.assessment.along_pass and row.conjunction.is_searched
+        else index
+        for index, row in enumerate(rows)
+    ]
+
+
+def _deferred_rows(rows: Sequence[Row], events: Sequence[int], recalled: frozenset[Conjunction]) -> set[int]:
+    """Passes left to the checks, since dodging a co-orbiting pair's worst ones usually clears the rest."""
+    deferred: set[int] = set()
+    for event in set(events):
+        members = sorted(
+            (index for index in range(len(rows)) if events[index] == event),
+            key=lambda index: danger(rows[index].assessment),
+        )
+        deferred.update(index for index in members[:-_FIRST_SLOW_PASSES] if rows[index].conjunction not in recalled)
+    return deferred
+
+
+def _limits(resolved: Resolved, builder: EncounterBuilder, last_tca_s: float) -> Limits:
+    spacecraft, maneuver, timing = resolved.scenario.spacecraft, resolved.scenario.maneuver, resolved.timing
+    most_m_s = _MOST_SHARE_OF_SPEED * float(norm(builder.vehicle.state[3:]))
+    return Limits(
+        earliest_s=timing.earliest_s,
+        latest_s=last_tca_s - timing.cutoff_s,
+        acceleration_m_s2=spacecraft.thrust_n / spacecraft.mass_kg,
+        per_axis=spacecraft.per_axis,
+        style=maneuver.style,
+        fixed_times_s=timing.fixed_times_s,
+        blackouts_s=timing.blackouts_s,
+        along_track_only=maneuver.along_track_only,
+        min_burn_m_s=maneuver.min_burn_m_s,
+        max_burns=maneuver.max_burns,
+        max_total_m_s=min(most_m_s, most_m_s if maneuver.max_delta_v_m_s is None else maneuver.max_delta_v_m_s),
+    )
+
+
+def _for_avoidance(limits: Limits, returning: bool) -> Limits:
+    """A return takes about as many burns and as much Δv as the avoidance, so half of each is kept for it."""
+    if not returning:
+        return limits
+    most = None if limits.max_burns is None else limits.max_burns // 2
+    return replace(limits, max_burns=most, max_total_m_s=limits.max_total_m_s / 2)
+
+
+def _orbit_limits(
+    resolved: Resolved, builder: EncounterBuilder, threats: Sequence[Threat]
+) -> tuple[OrbitLimits | None, OrbitLimits | None]:
+    """The limits on the whole plan, and those that the avoidance is solved within.
+
+    Where a return follows, it ends the drift within an orbit, and answers for the limits from then on.
+    """
+    timing, opens_s = resolved.timing, return_opens_s(threats)
+    until_s = max(threat.tca_s for threat in threats) + timing.keep_for_s
+    # A weak thruster needs as long to stop a drift as it had to start it.
+    closes_s = min(opens_s + RETURN_ORBITS * timing.orbit_s + np.clip(-timing.earliest_s, 0.0, DAY_S), until_s)
+    whole = orbit_limits(resolved, builder.vehicle, until_s, (opens_s, closes_s) if opens_s < closes_s else None)
+    if not resolved.scenario.maneuver.returns:
+        return whole, whole
+    return whole, orbit_limits(resolved, builder.vehicle, min(opens_s + timing.orbit_s, until_s))
+
+
+def _as_issued(resolved: Resolved, builder: EncounterBuilder, row: Row, latest: AnchoredConjunction) -> Timeline:
+    """An event's estimates as its messages were issued. No burn precedes the oldest, so it stands from the start."""
+    timeline = []
+    for message in row.earlier:
+        checked = check_inputs(message, resolved.scenario)
+        if message.created and not blockers(checked.findings):
+            included = burn_arrays(_readings(resolved, message)[0], builder.epoch)
+            threat = replace(builder.anchor([checked], included)[0].threat, event=latest.threat.event)
+            timeline.append((resolved.timing.seconds(message.created), threat))
+    timeline.append((resolved.timing.seconds(latest.conjunction.created or builder.epoch), latest.threat))
+    return ((-math.inf, timeline[0][1]), *timeline[1:])
+
+
+def _simulated(scenario: Scenario, account: Account, steps_s: Array, end_s: float) -> tuple[Track, Timeline]:
+    """A seeded true debris, and what the controller gets to see of it."""
+    threat, seed = account.anchored.threat, scenario.controller.seed
+    truth = simulate_truth(threat.debris, steps_s, end_s, np.random.default_rng([seed, _TRUTH, account.row]))
+    if scenario.uncertainty.tracking != "fixes":
+        return truth, ((-math.inf, threat),)
+    times_s = steps_s[1:][steps_s[1:] < threat.tca_s - 2e-3]
+    rng = np.random.default_rng([seed, _FIXES, account.row])
+    return truth, fixes(threat, truth, times_s, fix_sigma(scenario.uncertainty), rng)
+
+
+def prepare(resolved: Resolved, amendments: Amendments | None = None, builder: EncounterBuilder | None = None) -> Run:
+    """The encounters and the controller for one run. An earlier run's `builder` saves flying the orbit again."""
+    scenario, timing, amendments = resolved.scenario, resolved.timing, amendments or Amendments()
+    if builder is None:
+        first = resolved.planned[0].conjunction
+        included = burn_arrays(_readings(resolved, first)[0], timing.epoch)
+        builder = EncounterBuilder(scenario, first, timing.epoch, timing.start_s, included)
+    rows = tuple(sorted(resolved.planned + amendments.added, key=lambda row: row.conjunction.tca))
+    events, accounts = _events(rows), []
+    for index, anchored in anchor_rows(resolved, builder, rows):
+        threat = replace(anchored.threat, event=events[index])
+        if rows[index].conjunction in amendments.watch_from_s:
+            threat = watched_in_full(threat, amendments.watch_from_s[rows[index].conjunction])
+        accounts.append(Account(index, replace(anchored, threat=threat)))
+    threats = [account.anchored.threat for account in accounts]
+    last_tca_s = max(threat.tca_s for threat in threats)
+    end_s = max(last_tca_s + timing.run_after_s, *(threat.tca_s + threat.half_pass_s for threat in threats))
+    check_span(scenario, end_s - timing.start_s)
+    steps_s, period_s = timing.control_steps_s(last_tca_s, end_s)
+
+    uncertainty, truths, timelines = scenario.uncertainty, list[Track | None](), list[Timeline]()
+    for account in accounts:
+        truth: Track | None = None
+        timeline: Timeline = ((-math.inf, account.anchored.threat),)
+        if uncertainty.covariance == "fix" or uncertainty.tracking == "fixes":
+            truth, timeline = _simulated(scenario, account, steps_s, end_s)
+        if uncertainty.tracking == "messages":
+            timeline = _as_issued(resolved, builder, rows[account.row], account.anchored)
+        truths.append(truth)
+        timelines.append(timeline)
+
+    limits, deferred = _limits(resolved, builder, last_tca_s), _deferred_rows(rows, events, amendments.recalled)
+    evaluator = EncounterEvaluator(builder.vehicle, JUDGE if amendments.by_judge else scenario.propagator)
+    on_whole_plan, on_avoidance = _orbit_limits(resolved, builder, threats)
+    mpc = MpcSetup(
+        evaluator=evaluator.for_model(scenario.risk_model),
+        timelines=tuple(timelines),
+        model=scenario.risk_model,
+        epsilon=amendments.aim or scenario.risk.limit,
+        limits=_for_avoidance(limits, scenario.maneuver.returns),
+        cost=Cost(scenario.controller.cost, period_s, scenario.controller.energy_weights),
+        steps_s=steps_s,
+        horizon_s=timing.horizon_s,
+        flown=burn_arrays(resolved.flown, timing.epoch),
+        deferred=frozenset(index for index, account in enumerate(accounts) if account.row in deferred),
+        orbit_limits=on_avoidance,
+    )
+    return Run(
+        resolved,
+        amendments,
+        builder,
+        rows,
+        tuple(accounts),
+        tuple(truths),
+        mpc,
+        limits,
+        on_whole_plan,
+        last_tca_s,
+        end_s,
+    )

@@ -1,0 +1,1 @@
+"""Plumbing that any package may use: errors, records, times, progress, executors and array helpers."""

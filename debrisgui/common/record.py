@@ -1,0 +1,79 @@
+"""The immutable, serialisable base of scenarios and results."""
+
+import base64
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer, PlainValidator, ValidationError
+
+from debrisgui.common.numeric import Array
+from debrisgui.common.times import as_utc
+
+
+class Record(BaseModel):
+    """A frozen, validated value. Unknown fields, NaN and infinity are refused."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def but(self, **changes: Any) -> Self:
+        """A copy with some fields replaced. The new values are trusted, not validated."""
+        copy = object.__new__(type(self))  # as `model_copy` does, in a quarter of its time
+        object.__setattr__(copy, "__dict__", self.__dict__ | changes)
+        object.__setattr__(copy, "__pydantic_fields_set__", self.__pydantic_fields_set__.union(changes))
+        object.__setattr__(copy, "__pydantic_extra__", None)
+        object.__setattr__(copy, "__pydantic_private__", None)
+        return copy
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For making many records: they hold no cycles, yet Python would search all of them for some again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _unpack(value: Any) -> Array:
+    if isinstance(value, dict):
+        try:
+            value = np.frombuffer(base64.b64decode(value["float64"]), "<f8").reshape(value["shape"])
+        except (KeyError, TypeError) as error:
+            raise ValueError("not a packed array") from error
+    array = np.array(value, dtype=np.float64)
+    array.flags.writeable = False
+    return array
+
+
+def _pack(array: Array) -> dict[str, Any]:
+    return {"shape": array.shape, "float64": base64.b64encode(array.astype("<f8").tobytes()).decode()}
+
+
+PackedArray = Annotated[Array, PlainValidator(_unpack), PlainSerializer(_pack)]
+"""Bulk numbers that nobody reads by eye: exact and compact in a file."""
+
+Utc = Annotated[datetime, BeforeValidator(as_utc)]
+Vector3 = tuple[float, float, float]
+Vector6 = tuple[float, float, float, float, float, float]
+Matrix3 = tuple[Vector3, Vector3, Vector3]
+Matrix6 = tuple[Vector6, Vector6, Vector6, Vector6, Vector6, Vector6]
+
+
+def as_tuples(array: Array) -> Any:
+    """A vector or matrix in the form that a record stores."""
+    values = array.tolist()
+    return tuple(map(tuple, values)) if array.ndim == 2 else tuple(values)
+
+
+def first_complaint(error: ValidationError) -> tuple[str, str]:
+    """The field at fault and the cause, without pydantic's framing."""
+    detail = error.errors()[0]
+    cause = detail["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    return ".".join(map(str, detail["loc"])), cause

@@ -1,0 +1,1 @@
+"""The types that every front end shares, and the rules for which data counts."""

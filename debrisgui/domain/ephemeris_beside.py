@@ -1,0 +1,58 @@
+"""A message keeps its own states. This says how they compare with an ephemeris that is loaded beside it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from debrisgui.common.numeric import norm, unit
+from debrisgui.common.times import format_utc
+from debrisgui.conjunction.model import Conjunction, SpaceObject
+from debrisgui.domain.events import same_pass
+from debrisgui.domain.findings import Finding, finding
+from debrisgui.orbits.ephemeris.table import Ephemeris
+from debrisgui.orbits.frames import rtn_axes
+
+_DISAGREES_SIGMAS, _LEAST_SIGMA_M = 4.0, 10.0
+
+
+def _newest_of_each_pass(messages: Sequence[Conjunction]) -> Iterator[Conjunction]:
+    seen: dict[frozenset[str], list[Conjunction]] = defaultdict(list)
+    for each in sorted(messages, key=lambda row: (row.created or row.tca, row.source), reverse=True):
+        earlier = seen[frozenset([each.primary.id, each.secondary.id])]
+        if not any(same_pass(each, row) for row in earlier):
+            earlier.append(each)
+            yield each
+
+
+def _compared(row: Conjunction, body: SpaceObject, other: SpaceObject, own: Sequence[Ephemeris]) -> Iterator[Finding]:
+    now = np.zeros(1)
+    for ephemeris in (each for each in own if not each.is_candidate):
+        (state,) = ephemeris.states_at(row.tca, now)
+        if np.isfinite(state).all():
+            apart_m, relative = rtn_axes(body.state) @ (state - body.state)[:3], other.state - state
+            covariance = np.nan_to_num(ephemeris.covariances_rtn_at(row.tca, now)[0, :3, :3])
+            covariance += np.array(body.covariance_rtn_m or np.zeros((6, 6)))[:3, :3] + _LEAST_SIGMA_M**2 * np.eye(3)
+            disagrees = abs(apart_m @ np.linalg.lstsq(covariance, apart_m)[0]) > _DISAGREES_SIGMAS**2
+            yield finding(
+                "message_disagrees" if disagrees else "message_keeps_states",
+                other.label,
+                time=format_utc(row.tca, 0),
+                own=body.label,
+                file=ephemeris.file_name,
+                apart_m=float(norm(apart_m)),
+                miss_m=float(norm(np.cross(relative[:3], unit(relative[3:])) if relative[3:].any() else relative[:3])),
+            )
+            return
+
+
+def ephemeris_beside_findings(
+    messages: Sequence[Conjunction], ephemerides: Mapping[str, Sequence[Ephemeris]]
+) -> Iterator[Finding]:
+    """A finding for each object that an ephemeris also has at TCA, in the newest message of each pass."""
+    real = (each for each in messages if ephemerides and not each.hypothetical)
+    for row in _newest_of_each_pass(
+        [each for each in real if {each.primary.id, each.secondary.id} & ephemerides.keys()]
+    ):
+        for body, other in ((row.primary, row.secondary), (row.secondary, row.primary)):
+            yield from _compared(row, body, other, ephemerides.get(body.id, ()))

@@ -1,0 +1,121 @@
+"""What qualifies a figure or a verdict, as a value. Code reads a finding's `code`, and never its words."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from string import Formatter
+from typing import Any, get_args
+
+from debrisgui.common.record import Record
+from debrisgui.domain import units
+from debrisgui.domain.wording import MORE_LIKE_IT, WORDING, Severity
+
+Value = str | float | int | None
+_SEVERITIES = get_args(Severity)
+_PLACE = {code: place for place, code in enumerate(WORDING)}
+_UNIT_FORMATS: dict[str, Callable[[float], str]] = {
+    "length": units.length,
+    "probability": units.probability,
+    "span": units.span,
+    "speed": units.speed,
+}
+_MOST_UNMERGED = 2
+_MOST_NAMED = 4
+
+
+class Finding(Record):
+    """A `blocker` rules out "safe", a `caution` undermines a figure, and a `note` informs.
+
+    `subject` names the object or file that it is about, if any, and `values` holds the figures in its `text`.
+    """
+
+    code: str
+    severity: Severity
+    subject: str
+    values: dict[str, Value]
+    text: str
+
+    def __hash__(self) -> int:
+        return hash((self.code, self.subject, self.text))
+
+
+@cache
+def _parts(template: str) -> tuple[tuple[str, str | None, Callable[[Any], str]], ...]:
+    """Each run of a template's words, with the name of the value that follows it and how that is written."""
+    return tuple(
+        (words, name, _UNIT_FORMATS.get(spec or "") or f"{{:{spec or ''}}}".format)
+        for words, name, spec, _ in Formatter().parse(template)
+    )
+
+
+def finding(code: str, subject: str = "", *, severity: Severity | None = None, **values: Value) -> Finding:
+    """The finding of a code in `WORDING`, at that code's usual severity unless another is given."""
+    wording, text = WORDING[code], ""
+    for words, name, written in _parts(wording.template):
+        text += words
+        if name:
+            text += subject if name == "subject" else written(values[name])
+    return Finding(code=code, severity=severity or wording.severity, subject=subject, values=values, text=text)
+
+
+def _merged(alike: Sequence[Finding]) -> list[Finding]:
+    """Findings of one code and severity: equal words are said once, and many become one."""
+    subjects_by_text: dict[str, dict[str, None]] = defaultdict(dict)
+    first_by_text: dict[str, Finding] = {}
+    for each in alike:
+        subjects_by_text[each.text][each.subject] = None
+        first_by_text.setdefault(each.text, each)
+    first, subjects = alike[0], ["; ".join(each) for each in subjects_by_text.values()]
+    if len(subjects) <= _MOST_UNMERGED or first.code not in WORDING or not WORDING[first.code].merges:
+        distinct = zip(first_by_text.values(), subjects, strict=True)
+        return [each if each.subject == subject else each.but(subject=subject) for each, subject in distinct]
+    others = units.names(list(dict.fromkeys(subjects[1:])), _MOST_NAMED)
+    text = MORE_LIKE_IT.format(text=first.text, count=len(subjects) - 1, subjects=others)
+    return [first.but(subject="; ".join(dict.fromkeys(subjects)), text=text)]
+
+
+@cache
+def _gravity(kind: tuple[str, str]) -> tuple[int, int]:
+    severity, code = kind
+    return _SEVERITIES.index(severity), _PLACE.get(code, 0)
+
+
+def ranked(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    """The gravest first, with like ones merged. One that comes at two severities keeps the graver."""
+    groups: dict[tuple[str, str], list[Finding]] = defaultdict(list)
+    for each in findings:
+        groups[each.severity, each.code].append(each)
+    said, in_order = set(), []
+    for kind in sorted(groups, key=_gravity):
+        alike = []
+        for each in groups[kind]:
+            if (words := (each.subject, each.text)) not in said:
+                said.add(words)
+                alike.append(each)
+        in_order += _merged(alike) if len(alike) > 1 else alike
+    return tuple(in_order)
+
+
+def has(findings: Iterable[Finding], code: str) -> bool:
+    """Whether any finding has this code."""
+    return any(each.code == code for each in findings)
+
+
+def without(findings: Iterable[Finding], *codes: str) -> tuple[Finding, ...]:
+    """The findings that have none of these codes."""
+    return tuple(each for each in findings if each.code not in codes)
+
+
+def blockers(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    """The findings that rule out "safe"."""
+    return tuple(each for each in findings if each.severity == "blocker")
+
+
+def caution_texts(findings: Iterable[Finding]) -> tuple[str, ...]:
+    """The words of the blockers and the cautions."""
+    return tuple(each.text for each in findings if each.severity != "note")
+
+
+def note_texts(findings: Iterable[Finding]) -> tuple[str, ...]:
+    """The words of the notes."""
+    return tuple(each.text for each in findings if each.severity == "note")

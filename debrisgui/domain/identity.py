@@ -1,0 +1,143 @@
+"""One object under two ids, as when one provider numbers it in a catalogue of its own."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from debrisgui.conjunction.model import Conjunction, SpaceObject
+from debrisgui.domain.findings import Finding, finding
+from debrisgui.domain.object_names import Named, plain_designator, plain_name
+from debrisgui.orbits.elements import ElementSet, catalogue_number, set_order
+from debrisgui.orbits.ephemeris.table import Ephemeris
+from debrisgui.uncertainty.element_errors.traits import has_name
+
+
+def _bodies(conjunctions: Sequence[Conjunction]) -> Iterator[SpaceObject]:
+    return (body for each in conjunctions for body in (each.primary, each.secondary))
+
+
+def lacks_norad_id(body: SpaceObject) -> bool:
+    """Whether it is known only by a provider's own number."""
+    return bool(body.catalogue) and not body.id.isdecimal()
+
+
+def marks_of(body: SpaceObject | ElementSet) -> list[str]:
+    """What identifies an object for sure, besides its id."""
+    own_id = f"{body.catalogue}:{body.catalogue_id}" if isinstance(body, SpaceObject) and body.catalogue else ""
+    return [mark for mark in (plain_designator(body.designator), own_id) if mark]
+
+
+def _is_saved_as(body: SpaceObject, saved: SpaceObject) -> bool:
+    if not saved.catalogue and body.catalogue and saved.id == catalogue_number(body.catalogue_id):
+        return saved.name == body.name  # projects before format 3 took every id for a NORAD id
+    return (lacks_norad_id(body) or lacks_norad_id(saved)) and not set(marks_of(body)).isdisjoint(marks_of(saved))
+
+
+def with_one_id_each(
+    conjunctions: tuple[Conjunction, ...], element_sets: Sequence[ElementSet], saved: Sequence[Conjunction]
+) -> tuple[Conjunction, ...]:
+    """Each object under the id that a project's `saved` rows give it, since its burns and plans go by that.
+
+    Any other is under the NORAD id that other data gives its designator.
+    """
+    if not any(each.catalogue for each in _bodies(conjunctions)):
+        return conjunctions
+    saved_by_id = {each.id: each for each in _bodies(saved)}
+    saved_by_clue, norad_ids = defaultdict(list), defaultdict(set)
+    for body in saved_by_id.values():
+        for clue in (body.id, *marks_of(body)):
+            saved_by_clue[clue].append(body)
+    known: list[SpaceObject | ElementSet] = [*_bodies(conjunctions), *element_sets]
+    for each in known:
+        for mark in marks_of(each) if each.id.isdecimal() else ():
+            norad_ids[mark].add(each.id)
+
+    def renumbered(body: SpaceObject, other: SpaceObject) -> SpaceObject:
+        if body.id in saved_by_id or body.orbit_source:
+            return body
+        alike = (
+            each for clue in (catalogue_number(body.catalogue_id), *marks_of(body)) for each in saved_by_clue[clue]
+        )
+        ids = {each.id for each in alike if _is_saved_as(body, each)} - {other.id}
+        if len(ids) == 1:
+            same = saved_by_id[ids.pop()]
+            numbering = same if same.catalogue else body
+            return body.but(id=same.id, catalogue=numbering.catalogue, catalogue_id=numbering.catalogue_id)
+        ids = {each for mark in marks_of(body) for each in norad_ids[mark]} - {other.id}
+        return body.but(id=ids.pop()) if len(ids) == 1 and lacks_norad_id(body) else body
+
+    rows = []
+    for row in conjunctions:
+        primary = renumbered(row.primary, row.secondary)
+        rows.append(row.but(primary=primary, secondary=renumbered(row.secondary, primary)))
+    return tuple(dict.fromkeys(rows))
+
+
+def with_catalogue_ids(
+    ephemerides: tuple[Ephemeris, ...], element_sets: Sequence[ElementSet], conjunctions: Sequence[Conjunction]
+) -> tuple[Ephemeris, ...]:
+    """Each ephemeris under the id and the name that other data gives its designator, or failing that its name.
+
+    One that a search has already flown keeps its id, since plans and burns go by that.
+    """
+    if not ephemerides:
+        return ephemerides
+    flown = {body.ephemeris.id for body in _bodies(conjunctions) if body.ephemeris}
+    numberless = [each for each in ephemerides if not each.id.isdecimal() and each.id not in flown]
+    known: list[Named] = [*_bodies(conjunctions), *element_sets, *ephemerides]
+    by_designator, by_name = defaultdict(set), defaultdict(set)
+    for each in known if numberless else ():
+        if each.id.isdecimal():
+            by_designator[plain_designator(each.designator)].add(each.id)
+            by_name[plain_name(each.name)].add((each.id, plain_designator(each.designator)))
+    ids = {}
+    for each in numberless:
+        designator, name = plain_designator(each.designator), plain_name(each.name or each.id)
+        namesakes = {
+            number for number, own in by_name[name] if has_name(each.name or each.id) and not (own and designator)
+        }
+        if len(found := (designator and by_designator[designator]) or namesakes) == 1:
+            ids[each] = min(found)
+    wanted = {ids.get(each, each.id) for each in ephemerides}
+    named = sorted((each for each in element_sets if each.id in wanted and has_name(each.name)), key=set_order)
+    names = {each.id: each.name for each in named}
+
+    def renamed(ephemeris: Ephemeris) -> Ephemeris:
+        object_id = ids.get(ephemeris, ephemeris.id)
+        name = ephemeris.name if object_id in flown else names.get(object_id, ephemeris.name)
+        return (
+            ephemeris if (object_id, name) == (ephemeris.id, ephemeris.name) else ephemeris.but(id=object_id, name=name)
+        )
+
+    return tuple(dict.fromkeys(map(renamed, ephemerides)))
+
+
+def _may_be_one(first: SpaceObject, second: SpaceObject) -> bool:
+    designators = plain_designator(first.designator), plain_designator(second.designator)
+    if all(designators):
+        return designators[0] == designators[1]
+    if first.catalogue == second.catalogue:
+        return first.catalogue_id == second.catalogue_id != ""
+    same_name = plain_name(first.name) == plain_name(second.name) != ""
+    return same_name or (first.catalogue_id or first.id) == (second.catalogue_id or second.id)
+
+
+def two_id_findings(messages: Sequence[Conjunction]) -> list[Finding]:
+    """A caution for each satellite that another message may be about under another id."""
+    objects = {(each.id, each.name, each.designator, each.catalogue): each for each in _bodies(messages)}.values()
+    met = {frozenset([each.primary.id, each.secondary.id]) for each in messages}
+    alike = defaultdict(list)
+    for each in objects:
+        for clue in _clues(each):
+            alike[clue].append(each)
+    pairs = {
+        tuple(sorted([satellite.label, other.label]))
+        for satellite in {each.primary.id: each.primary for each in messages}.values()
+        for clue in _clues(satellite)
+        for other in alike[clue]
+        if other.id != satellite.id and frozenset([satellite.id, other.id]) not in met and _may_be_one(satellite, other)
+    }
+    return [finding("two_ids", first, other=second) for first, second in sorted(pairs)]
+
+
+def _clues(body: SpaceObject) -> set[str]:
+    return {plain_designator(body.designator), plain_name(body.name), body.catalogue_id, body.id} - {"", "unknown"}

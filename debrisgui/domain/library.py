@@ -1,0 +1,315 @@
+"""Everything that has been loaded, and the conjunctions that it holds."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+from functools import cached_property
+
+from debrisgui.common.errors import InputError
+from debrisgui.common.times import format_utc, seconds_between
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.conjunction.searched import find_approaches
+from debrisgui.domain import object_names, units
+from debrisgui.domain.ephemeris_beside import ephemeris_beside_findings
+from debrisgui.domain.findings import Finding, finding
+from debrisgui.domain.history import how_far
+from debrisgui.domain.identity import two_id_findings, with_catalogue_ids, with_one_id_each
+from debrisgui.domain.own_exports import without_own_exports
+from debrisgui.domain.result import Result
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.search import Search
+from debrisgui.orbits.constants import DAY_S
+from debrisgui.orbits.elements import ElementSet, set_order
+from debrisgui.orbits.ephemeris.parts import current_from
+from debrisgui.orbits.ephemeris.sources import OrbitSource, Sources, best_first
+from debrisgui.orbits.ephemeris.table import Ephemeris
+from debrisgui.uncertainty.element_errors.history import sets_before
+from debrisgui.uncertainty.element_errors.traits import has_name, is_passive_name
+
+_DAY = timedelta(days=1)
+
+
+def orbit_key(source: OrbitSource) -> tuple[str, datetime | str]:
+    """What tells one orbit from another. An operator may revise an ephemeris and keep its dates."""
+    return source.id, source.digest if isinstance(source, Ephemeris) else source.epoch
+
+
+@dataclass(frozen=True)
+class Library:
+    """The element sets, conjunctions and ephemerides that files held, and the scenario of a project among them.
+
+    `findings` name each record that was skipped or repaired, and `warnings` are their words. `saved_sets` are
+    the `orbit_key`s of the orbits that came with the project, so that newer ones can be told from them.
+    `scenarios` hold what each project knew of each satellite, and `plans` are the projects' plans, oldest first.
+    """
+
+    element_sets: tuple[ElementSet, ...] = ()
+    conjunctions: tuple[Conjunction, ...] = ()
+    scenario: Scenario | None = None
+    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    saved_sets: frozenset[tuple[str, datetime | str]] = frozenset()
+    scenarios: tuple[Scenario, ...] = ()
+    plans: tuple[Result, ...] = field(default=(), compare=False, repr=False)
+    ephemerides: tuple[Ephemeris, ...] = ()
+    has_ephemeris_first: bool = field(default=False, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        worded = {each.text for each in self.findings}
+        findings = (
+            *self.findings,
+            *(finding("loading_note", text=text) for text in self.warnings if text not in worded),
+        )
+        object.__setattr__(self, "findings", findings)
+        object.__setattr__(self, "warnings", tuple(each.text for each in findings))
+        saved = [row for each in self.scenarios for row in each.conjunctions + each.others]
+        object.__setattr__(self, "conjunctions", with_one_id_each(self.conjunctions, self.element_sets, saved))
+        named = with_catalogue_ids(self.ephemerides, self.element_sets, self.conjunctions)
+        object.__setattr__(self, "ephemerides", named)
+
+    @classmethod
+    def merged(cls, parts: Sequence["Library"]) -> "Library":
+        """The parts as one, in a way that does not depend on their order, with exact repeats kept once."""
+        if len(parts) == 1:
+            return parts[0]
+        sets = tuple(dict.fromkeys(elements for part in parts for elements in part.element_sets))
+        loaded = dict.fromkeys(each for part in parts for each in part.ephemerides)
+        saved = [each for part in parts if part.scenario for each in part.ephemerides]
+        ephemerides, set_aside = without_own_exports(loaded, saved, [each for part in parts for each in part.plans])
+        projects = [(part.scenario, part._plans_among(sets, ephemerides)) for part in parts if part.scenario]
+        if len(projects) > 1:
+            projects.sort(key=lambda project: how_far(project[0]))
+        return cls(
+            sets,
+            tuple(dict.fromkeys(conjunction for part in parts for conjunction in part.conjunctions)),
+            _latest_scenario([scenario for scenario, _ in projects]),
+            findings=(*(each for part in parts for each in part.findings), *set_aside),
+            saved_sets=frozenset().union(*(part.saved_sets for part in parts)),
+            scenarios=tuple(each for part in parts for each in part.scenarios),
+            plans=tuple({each.scenario: each for _, plans in projects for each in plans}.values()),
+            ephemerides=ephemerides,
+            has_ephemeris_first=next((each._starts_with_ephemeris for each in parts if each.orbit_count), False),
+        )
+
+    @property
+    def _starts_with_ephemeris(self) -> bool:
+        return self.has_ephemeris_first or not self.element_sets
+
+    def _plans_among(self, sets: Sequence[ElementSet], ephemerides: Sequence[Ephemeris]) -> tuple[Result, ...]:
+        """The plans, once the element sets and the ephemerides have grown to these."""
+        tables = {each.digest for each in self.ephemerides}
+        if len(sets) == len(set(self.element_sets)) and all(each.digest in tables for each in ephemerides):
+            return self.plans
+        return tuple(each.with_catalogue_changed() for each in self.plans)
+
+    def is_news(self, source: OrbitSource) -> bool:
+        """Whether an element set or an ephemeris did not come with the project."""
+        return orbit_key(source) not in self.saved_sets
+
+    @property
+    def empty(self) -> bool:
+        """Whether it holds nothing to work on."""
+        return not (self.element_sets or self.conjunctions or self.scenario or self.ephemerides)
+
+    @property
+    def load_findings(self) -> tuple[Finding, ...]:
+        """The findings, with a caution for what a plan would miss: a skipped record, or its satellite's other id."""
+        findings = (*self.findings, *two_id_findings(self.messages))
+        findings += tuple(ephemeris_beside_findings(self.messages, self.ephemerides_by_id))
+        skipped = sum(int(each.values.get("count") or 1) for each in self.findings if each.code == "record_skipped")
+        if not skipped:
+            return findings
+        return *findings, finding("records_skipped", records=units.count(skipped, "record"))
+
+    @cached_property
+    def by_id(self) -> dict[str, list[ElementSet]]:
+        """Each object's element sets, with the objects in the order loaded."""
+        groups = defaultdict(list)
+        for elements in self.element_sets:
+            groups[elements.id].append(elements)
+        return dict(groups)
+
+    def is_superseded(self, ephemeris: Ephemeris) -> bool:
+        """Whether it only repeats an element set, and a later one is loaded. A candidate is there for its burns."""
+        made, sets = ephemeris.made, self.by_id.get(ephemeris.id, ())
+        is_copy = ephemeris.is_from_elements and not ephemeris.is_candidate
+        return is_copy and any(made and seconds_between(made, each.epoch) > 1 for each in sets)
+
+    @cached_property
+    def ephemerides_by_id(self) -> dict[str, tuple[Ephemeris, ...]]:
+        """The ephemerides that each object flies, best first. A candidate counts only where it is all there is."""
+        groups = defaultdict(list)
+        for each in self.ephemerides:
+            if not self.is_superseded(each):
+                groups[each.id].append(each)
+        return {
+            object_id: best_first(each for each in group if not each.is_candidate) or best_first(group)[:1]
+            for object_id, group in groups.items()
+        }
+
+    @cached_property
+    def objects(self) -> dict[str, OrbitSource]:
+        """Every object that can be searched, by its id: as its best ephemeris, or else as one of its element sets."""
+        objects: dict[str, OrbitSource] = {object_id: sets[-1] for object_id, sets in self.by_id.items()}
+        return objects | {object_id: each[0] for object_id, each in self.ephemerides_by_id.items()}
+
+    @property
+    def ids_as_loaded(self) -> list[str]:
+        """The objects, with the satellite of a pair first: as loaded, but debris is never put before an ephemeris."""
+        if len(self.objects) != 2 or not self.ephemerides:
+            return list(self.objects)
+
+        def place(object_id: str) -> tuple[bool, bool]:
+            is_later = (object_id in self.ephemerides_by_id) != self.has_ephemeris_first
+            return is_passive_name(self.objects[object_id].name), is_later
+
+        return sorted(self.objects, key=place)
+
+    @property
+    def orbit_count(self) -> int:
+        """How many element sets and ephemerides there are, which tells if any were added."""
+        return len(self.element_sets) + len({each.digest for each in self.ephemerides})
+
+    @cached_property
+    def ids_by_label(self) -> dict[str, str]:
+        """Each object's id, by the label that lists show."""
+        return {each.label: object_id for object_id, each in self.objects.items()}
+
+    @property
+    def messages(self) -> tuple[Conjunction, ...]:
+        """The conjunctions that cannot be found again by a search."""
+        return tuple(each for each in self.conjunctions if not each.is_searched)
+
+    def messages_of(self, satellite_id: str) -> tuple[Conjunction, ...]:
+        """A satellite's messages, with it as their primary."""
+        return tuple(each.seen_from(satellite_id) for each in self.messages if each.involves(satellite_id))
+
+    def data_date(self, satellite_id: str) -> datetime:
+        """The later of the catalogue's date and a satellite's newest epoch."""
+        return max(self.catalogue_date, self.newest_epoch(satellite_id))
+
+    def object_id(self, text: str) -> str:
+        """The id of the loaded object that an id, a name or an international designator means."""
+        if text in self.objects:
+            return text
+        rows = self.conjunctions + (self.scenario.conjunctions if self.scenario else ())
+        bodies = [body for each in rows for body in (each.primary, each.secondary)]
+        return object_names.object_id(text, [*bodies, *self.element_sets, *self.ephemerides])
+
+    def searchable_id(self, text: str) -> str:
+        """The same, for an object that has an element set or an ephemeris."""
+        if (object_id := self.object_id(text)) not in self.objects:
+            raise InputError(f"No element set has the id {text}: only messages give that object.")
+        return object_id
+
+    def history(self, object_id: str) -> list[ElementSet]:
+        """An object's element sets."""
+        found = self.by_id.get(self.searchable_id(object_id))
+        if not found:
+            raise InputError(f"No element set has the id {object_id}: only an ephemeris gives that object.")
+        return found
+
+    def elements_at(self, object_id: str, start: datetime | None) -> ElementSet:
+        """The newest set at or before `start`, or failing that the oldest. With no `start`, the newest."""
+        history = self.history(object_id)
+        if len(history) == 1:
+            return history[0]
+        earlier = [elements for elements in history if start is None or elements.epoch <= start]
+        return max(earlier, key=set_order) if earlier else min(history, key=set_order)
+
+    def sources_at(self, object_id: str, start: datetime | None) -> Sources:
+        """An object's ephemerides, best first, and then the set that `elements_at` gives, with its history."""
+        object_id = self.searchable_id(object_id)
+        sets = [self.with_history(self.elements_at(object_id, start))] if object_id in self.by_id else []
+        return (*self.ephemerides_by_id.get(object_id, ()), *sets)
+
+    def with_history(self, elements: ElementSet) -> ElementSet:
+        """The set, carrying the earlier ones of its object that bear on its errors, and a name if any has one."""
+        sets = self.by_id.get(elements.id, ())
+        if len(sets) < 2:
+            return elements
+        if elements not in self._with_history:
+            named = [elements] if has_name(elements.name) else [each for each in sets if has_name(each.name)]
+            name = max(named, key=set_order, default=elements).name
+            self._with_history[elements] = replace(elements, name=name, earlier=sets_before(elements, sets))
+        return self._with_history[elements]
+
+    @cached_property
+    def _with_history(self) -> dict[ElementSet, ElementSet]:
+        return {}
+
+    def with_histories(self, conjunction: Conjunction) -> Conjunction:
+        """The conjunction, with each of its element sets carrying its history."""
+        for role, body in (("primary", conjunction.primary), ("secondary", conjunction.secondary)):
+            if body.elements and (elements := self.with_history(body.elements)) != body.elements:
+                conjunction = conjunction.but(
+                    **{role: body.but(name=body.name if body.ephemeris else elements.name, elements=elements)}
+                )
+        return conjunction
+
+    def newest_epoch(self, *object_ids: str) -> datetime:
+        """The latest epoch of these objects' sets. One that has none gives the start of its ephemeris."""
+        return max(self._newest_epoch(self.searchable_id(each)) for each in object_ids)
+
+    def _newest_epoch(self, object_id: str) -> datetime:
+        sets = self.by_id.get(object_id)
+        return max(each.epoch for each in sets) if sets else current_from(self.ephemerides_by_id[object_id])
+
+    @cached_property
+    def catalogue_date(self) -> datetime:
+        """When the catalogue was current. Some sets are dated days ahead, so the newest epoch will not do."""
+        epochs = sorted(map(self._newest_epoch, self.by_id or self.objects))
+        if len(epochs) <= 2:
+            return epochs[-1]
+        return min(epochs[(len(epochs) - 1) * 9 // 10], epochs[len(epochs) // 2] + _DAY)
+
+    def _on_ephemerides(self, start: datetime, *object_ids: str) -> datetime:
+        """A start, put off if these objects' ephemerides show that it is past; or brought back if one's orbit ends."""
+        starts, is_over = [], False
+        for object_id in filter(self.ephemerides_by_id.__contains__, map(self.searchable_id, object_ids)):
+            own = self.ephemerides_by_id[object_id]
+            if object_id not in self.by_id:
+                starts.append(current_from(own))
+                is_over |= max(each.stop for each in own) <= start
+            elif made := own[0].forecast_date:
+                # A late start alone shows nothing: the element set has the time before it, which may be yet to come.
+                starts.append(min(made, current_from(own)))
+        return max(starts) if is_over else max([start, *starts])
+
+    def pair_start(self, primary_id: str, secondary_id: str) -> datetime:
+        """Where a pair's search starts by default: at its newest epoch, unless that is a set dated ahead."""
+        histories = (self.by_id.get(self.searchable_id(each), []) for each in (primary_id, secondary_id))
+        is_ahead = any(len(sets) == 1 and sets[0].epoch > self.catalogue_date + _DAY for sets in histories)
+        start = self.catalogue_date if is_ahead else self.newest_epoch(primary_id, secondary_id)
+        return self._on_ephemerides(start, primary_id, secondary_id)
+
+    def screening_start(self, primary_ids: Sequence[str]) -> datetime:
+        """Where a screening starts by default: at the catalogue's date, or when every primary was updated since."""
+        if not self.by_id:
+            return min(map(self.newest_epoch, primary_ids))
+        start, histories = self.catalogue_date, (self.by_id.get(self.searchable_id(each), []) for each in primary_ids)
+        if all(len({each.epoch for each in sets}) > 1 for sets in histories):
+            start = max(start, min(map(self.newest_epoch, primary_ids)))
+        return min(self._on_ephemerides(start, each) for each in primary_ids)
+
+    def approaches(self, primary_id: str, secondary_id: str, search: Search | None = None) -> list[Conjunction]:
+        """A pair's approaches within the threshold, and at least the closest, in time order."""
+        search = search or Search()
+        pair = self.sources_at(primary_id, search.start), self.sources_at(secondary_id, search.start)
+        start = search.start or self.pair_start(primary_id, secondary_id)
+        found = find_approaches(*pair, start, search.days * DAY_S, search.volume.reach_m)
+        found = list(filter(search.volume.holds_miss, found)) or [min(found, key=lambda each: each.miss_m)]
+        return [each.but(notes=(*each.notes, *self._choice_notes(each))) for each in found]
+
+    def _choice_notes(self, conjunction: Conjunction) -> Iterator[str]:
+        for flown in filter(None, (conjunction.primary.flown_set, conjunction.secondary.flown_set)):
+            if (count := len({set_order(each)[:3] for each in self.by_id[flown.id]})) > 1:
+                yield f"Of {count} element sets for {flown.label}, that of {format_utc(flown.epoch)} is used."
+
+
+def _latest_scenario(scenarios: Sequence[Scenario]) -> Scenario | None:
+    """The last of the projects' scenarios, which has come furthest. The rest join it as loaded conjunctions."""
+    if len(set(scenarios)) < 2:
+        return scenarios[0] if scenarios else None
+    return scenarios[-1].but(findings=(*scenarios[-1].findings, finding("several_projects")))

@@ -1,0 +1,67 @@
+"""Which object a typed id, name or international designator means."""
+
+import re
+from collections.abc import Callable, Iterable
+
+from debrisgui.common.errors import InputError
+from debrisgui.conjunction.model import SpaceObject
+from debrisgui.domain import units
+from debrisgui.orbits.elements import ElementSet, catalogue_number
+from debrisgui.orbits.ephemeris.table import Ephemeris
+
+Named = ElementSet | Ephemeris | SpaceObject
+_MOST_LISTED = 6
+
+
+def _words(text: str) -> str:
+    """So that `Sentinel-1A` is `SENTINEL 1A`. Digits are words of their own, so that 12 is no part of 123."""
+    return " ".join(re.findall(r"\d+|[^\W\d_]+", text.casefold()))
+
+
+def plain_name(text: str) -> str:
+    """A name without its letter case, spaces and dashes."""
+    return _words(text).replace(" ", "")
+
+
+def plain_designator(text: str) -> str:
+    """`1998-067A` and a TLE's `98067A` alike; empty for what is neither."""
+    found = re.fullmatch(r"(?:19|20)?(\d\d)[- ]?(\d{3})[- ]?([A-Z]{1,3})", text.strip().upper())
+    return "".join(found.groups()) if found else ""
+
+
+def _tests(text: str) -> list[Callable[[Named], bool]]:
+    """The ways in which a text can mean an object, the surest first. All but the last are exact."""
+    text, words, designator = text.strip(), _words(text), plain_designator(text)
+    number = catalogue_number(re.sub(r"^(norad( id)?|#)[ :#]*|(?<=\d),(?=\d{3})", "", text, flags=re.IGNORECASE))
+    # The last word may be cut short, unless it is a number. A bare number is an id, and never part of a name.
+    part = f" {words} " if words[-1:].isdigit() else f" {words}"
+    return [
+        lambda each: each.id.casefold() == text.casefold() or each.label == text,
+        lambda each: each.id == number,
+        lambda each: isinstance(each, SpaceObject) and each.catalogue_id.casefold() == text.casefold() != "",
+        lambda each: each.id.endswith(f":{number}"),
+        lambda each: bool(designator) and plain_designator(each.designator) == designator,
+        lambda each: bool(words) and plain_name(each.name) == words.replace(" ", ""),
+        lambda each: bool(words) and not text.isdigit() and part in f" {_words(each.label)} ",
+    ]
+
+
+def is_called(body: Named, text: str) -> bool:
+    """Whether a text is an object's id, designator or whole name."""
+    return any(test(body) for test in _tests(text)[:-1])
+
+
+def object_id(text: str, objects: Iterable[Named]) -> str:
+    """The id of the one object that a text means. Part of a name will do, if no other object has it."""
+    objects = list(objects)
+    for test in _tests(text):
+        labels = {each.id: each.label for each in objects if test(each)}
+        if len(labels) == 1:
+            return next(iter(labels))
+        if labels:
+            listed = units.names(
+                sorted(labels.values(), key=lambda label: not _words(label).startswith(_words(text))), _MOST_LISTED
+            )
+            raise InputError(f"{text!r} is ambiguous: {len(labels):,} objects match it. Pick one of {listed}.")
+    known = units.names(list({each.id: each.label for each in objects}.values()), _MOST_LISTED) or "none"
+    raise InputError(f"No loaded object has the name or id {text!r}. The objects loaded are: {known}.")

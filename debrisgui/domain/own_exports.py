@@ -1,0 +1,57 @@
+"""An ephemeris that is loaded beside a plan may be no more than that plan's orbit with burns added.
+
+Flying it would count those burns as flown, whatever is planned or said of them since.
+"""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+
+from debrisgui.common.times import format_utc, seconds_between
+from debrisgui.domain import units
+from debrisgui.domain.findings import Finding, finding
+from debrisgui.domain.result import Result
+from debrisgui.orbits.ephemeris.sources import source_date
+from debrisgui.orbits.ephemeris.table import Ephemeris
+
+
+def _exported_date(result: Result) -> datetime | None:
+    """The date that an export of this plan gives its data."""
+    source = result.satellite.orbit_source
+    return source_date(source) if source else result.outcomes[0].before.conjunction.created
+
+
+def _adds_only_burns(ephemeris: Ephemeris, plans: Sequence[Result]) -> bool:
+    dates = [date for each in plans if (date := _exported_date(each))]
+    if not (ephemeris.data_date and ephemeris.burns):
+        return False
+    return not dates or seconds_between(max(dates), ephemeris.data_date) < 1
+
+
+def _set_aside(ephemeris: Ephemeris, plans: Sequence[Result]) -> Finding:
+    """A note, unless it commits to a burn that the project has never heard of."""
+    known = {format_utc(burn.start, 0) for each in plans for burn in (*each.burns, *each.scenario.maneuver.not_flown)}
+    tables = filter(None, (each.satellite.ephemeris for each in plans))
+    known |= {format_utc(burn.start, 0) for table in tables for burn in table.burns}
+    unknown = sorted({format_utc(burn.start, 0) for burn in ephemeris.burns} - known)
+    if unknown and not ephemeris.is_candidate:
+        return finding(
+            "other_burns_set_aside", ephemeris.label, file=ephemeris.file_name, times=units.names(unknown, 4)
+        )
+    return finding("candidate_set_aside", ephemeris.label, file=ephemeris.file_name)
+
+
+def without_own_exports(
+    loaded: Iterable[Ephemeris], saved: Iterable[Ephemeris], plans: Sequence[Result]
+) -> tuple[tuple[Ephemeris, ...], list[Finding]]:
+    """The ephemerides less the candidates, and our exports with burns, of a satellite that has a plan.
+
+    Those that a project has `saved` stay, since its plans rest on them.
+    """
+    in_project, kept, findings = {each.digest for each in saved}, [], []
+    for each in loaded:
+        own = [plan for plan in plans if plan.satellite.id == each.id]
+        if own and (each.is_candidate or _adds_only_burns(each, own)) and each.digest not in in_project:
+            findings.append(_set_aside(each, own))
+        else:
+            kept.append(each)
+    return tuple(kept), findings

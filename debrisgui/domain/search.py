@@ -1,0 +1,83 @@
+"""The window and the volume in which approaches are searched for."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from debrisgui.common.errors import InputError
+from debrisgui.common.record import Vector3
+from debrisgui.common.times import after, format_utc
+from debrisgui.conjunction.volume import Volume
+from debrisgui.domain import typed, units
+from debrisgui.domain.findings import Finding, finding
+from debrisgui.orbits.constants import DAY_S
+
+MOST_DAYS = 366.0
+
+
+@dataclass(frozen=True)
+class Search:
+    """Where to look for approaches. With no `start`, the library chooses one from its orbits' dates.
+
+    `box_rtn_m` holds the half-widths of a box about the satellite. A screening then uses it in place of the sphere
+    of `threshold_m`.
+    """
+
+    start: datetime | None = None
+    days: float = 7.0
+    threshold_m: float = 5000.0
+    box_rtn_m: Vector3 | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 < self.days <= MOST_DAYS:
+            raise InputError(
+                f"The search window must be more than 0 and at most {MOST_DAYS:g} days, not {self.days:g}."
+            )
+        if not 0 < self.threshold_m <= 1e6:
+            raise InputError(
+                f"The threshold must be more than 0 and at most 1,000 km, not {self.threshold_m / 1e3:g} km."
+            )
+        if self.box_rtn_m and not (len(self.box_rtn_m) == 3 and all(0 < each <= 1e6 for each in self.box_rtn_m)):
+            raise InputError("The box takes three half-widths, R, T and N, each more than 0 and at most 1,000 km.")
+
+    @classmethod
+    def from_text(cls, start: str, days: str, threshold_km: str, box_km: str = "") -> "Search":
+        """The search that typed values mean. An empty one keeps its default."""
+        with typed.about("The search's start", start):
+            begin = typed.instant(start) if start.strip() else None
+        with typed.about("The search's length in days", days):
+            length = typed.days(days) if days.strip() else cls.days
+        with typed.about("The threshold in km", threshold_km):
+            threshold_m = typed.number(threshold_km, "km") * 1e3 if threshold_km.strip() else cls.threshold_m
+        if not box_km.strip():
+            return cls(begin, length, threshold_m)
+        with typed.about("The box's R, T and N in km", box_km):
+            radial_km, along_km, cross_km = typed.numbers(box_km, "km", 3)
+        return cls(begin, length, threshold_m, (radial_km * 1e3, along_km * 1e3, cross_km * 1e3))
+
+    def texts(self) -> tuple[str, str, str, str]:
+        """What `from_text` reads as this search."""
+        start = format_utc(self.start, 6 if self.start.microsecond else 0) if self.start else ""
+        box = ", ".join(f"{each / 1e3:.15g}" for each in self.box_rtn_m or ())
+        return start, f"{self.days:.15g}", f"{self.threshold_m / 1e3:.15g}", box
+
+    @property
+    def volume(self) -> Volume:
+        """The sphere or the box."""
+        return Volume(self.threshold_m, self.box_rtn_m)
+
+    def end(self, start: datetime) -> datetime:
+        """Where a search from `start` ends."""
+        return after(start, self.days * DAY_S)
+
+    def window(self, start: datetime) -> Finding:
+        """The note that says what a search from `start` looked at."""
+        begun, ended = format_utc(start, 0), format_utc(self.end(start), 0)
+        volume = volume_words(self.volume)
+        return finding("search_window", start=begun, end=ended, threshold_m=self.threshold_m, volume=volume)
+
+
+def volume_words(volume: Volume) -> str:
+    """A screening volume, as it follows "within"."""
+    if volume.box_rtn_m is None:
+        return units.length(volume.radius_m)
+    return f"±{' / '.join(f'{each / 1e3:g}' for each in volume.box_rtn_m)} km (R / T / N)"

@@ -1,0 +1,31 @@
+"""A solver's search, as the views draw it."""
+
+from typing import Literal, NamedTuple
+
+from debrisgui.common.numeric import Array, Indices, Mask
+from debrisgui.domain.result import Replay
+
+
+class SolverRound(NamedTuple):
+    """One round of the search at the last step of `replay`, which holds the plan as it stood before that search.
+
+    `misses_rtn_m` gives, for each encounter that the solver sees, where each candidate would pass. The other fields
+    are those of `planning.candidates.Candidates`.
+    """
+
+    replay: Replay
+    kind: Literal["population", "sides"]
+    misses_rtn_m: dict[int, Array]
+    delta_v_m_s: Array
+    feasible: Mask
+    kept: Indices
+
+    @property
+    def step(self) -> int:
+        """The number of its control step, from 0."""
+        return len(self.replay.steps) - 1
+
+    @property
+    def best_m_s(self) -> float:
+        """The Δv of the leading candidate."""
+        return float(self.delta_v_m_s[self.kept[0]])

@@ -1,0 +1,150 @@
+"""Every duration and date among the settings, as seconds from one epoch."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from debrisgui.common.errors import InputError
+from debrisgui.common.numeric import Array
+from debrisgui.common.times import parse_utc, seconds_between
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.settings import Burn
+from debrisgui.domain.typed import duration_s, is_date
+from debrisgui.orbits.constants import DAY_S
+from debrisgui.orbits.kepler import period_s
+
+LONGEST_RUN_S = 30 * DAY_S
+_DEFAULT_LEAD_S = 6 * 3600.0
+_DEFAULT_LEAD_ORBITS = 1.5
+_DEFAULT_STEPS = 24
+_MOST_STEPS = 2000
+_MOST_INTEGRATOR_STEPS = 2e6
+
+
+@dataclass(frozen=True)
+class Timing:
+    """Seconds from `epoch`, the first TCA cut to a whole millisecond.
+
+    The run starts at `start_s`. The lead alone would allow a burn from `lead_s`, and all the user's limits from
+    `allowed_s`. A free burn also waits for its data, until `earliest_s`.
+    """
+
+    epoch: datetime
+    orbit_s: float
+    start_s: float
+    lead_s: float
+    allowed_s: float
+    earliest_s: float
+    cutoff_s: float
+    commit_s: float
+    fixed_times_s: tuple[float, ...]
+    blackouts_s: tuple[tuple[float, float], ...]
+    period_s: float | None
+    horizon_s: float
+    run_after_s: float
+    keep_for_s: float
+    return_within_s: float
+
+    @property
+    def waits_for_data(self) -> bool:
+        """Whether it is the data's date, and no limit of the user's, that sets the earliest burn."""
+        return self.earliest_s > self.allowed_s
+
+    def seconds(self, moment: datetime) -> float:
+        """A date as seconds from the epoch."""
+        return seconds_between(self.epoch, moment)
+
+    def control_steps_s(self, last_tca_s: float, end_s: float) -> tuple[Array, float]:
+        """The edges of the control steps, which go on to the end of the run, and their period."""
+        span_s = last_tca_s - self.start_s
+        usual_s = min(math.ceil(span_s / _DEFAULT_STEPS * 1e3) / 1e3, round(self.horizon_s / 4, 3))
+        period_s = max(usual_s if self.period_s is None else self.period_s, 1e-2)
+        if period_s > self.horizon_s:
+            raise InputError(
+                f"A horizon of {self.horizon_s:g} s is shorter than the control period, so it could miss the encounter."
+            )
+        if span_s / period_s > _MOST_STEPS:
+            raise InputError(
+                f"The run would have more than {_MOST_STEPS} steps; lengthen the control period or the horizon."
+            )
+        count = min(math.ceil((end_s - self.start_s) / period_s), 2 * _MOST_STEPS)
+        return (self.start_s + period_s * np.arange(max(count, 1) + 1)).round(3), period_s
+
+
+def check_span(scenario: Scenario, span_s: float) -> None:
+    """Refuse a flight too long to finish."""
+    step_s = scenario.forces.step_s
+    if not span_s <= LONGEST_RUN_S:
+        raise InputError(f"The run would last more than {LONGEST_RUN_S / DAY_S:g} days, which is the most.")
+    if step_s and span_s / step_s > _MOST_INTEGRATOR_STEPS:
+        raise InputError(f"An integrator step of {step_s:g} s is too short for this run; clear forces.step_s.")
+
+
+def usual_lead_s(orbit_s: float, cutoff_s: float = 0.0) -> float:
+    """How long before TCA thrust may start where the user has not said, with room for a burn before `cutoff_s`."""
+    return max(_DEFAULT_LEAD_S, cutoff_s + _DEFAULT_LEAD_ORBITS * orbit_s)
+
+
+def epoch_of(first: Conjunction) -> datetime:
+    """TCA cut to a whole millisecond, so that printed burn times are exact."""
+    return first.tca.replace(microsecond=first.tca.microsecond // 1000 * 1000)
+
+
+def resolve_timing(
+    scenario: Scenario, first: Conjunction, data_dates: Sequence[datetime] = (), fixed: Sequence[Burn] = ()
+) -> Timing:
+    """The timing of a run from before the burns `fixed` to past `first`. No free burn precedes any of `data_dates`."""
+    maneuver, controller = scenario.maneuver, scenario.controller
+    epoch, orbit_s = epoch_of(first), period_s(first.primary.state)
+    tca_s = seconds_between(epoch, first.tca)
+
+    def length_s(text: str) -> float:
+        return duration_s(text, orbit_s)
+
+    def time_s(text: str) -> float:
+        return seconds_between(epoch, parse_utc(text)) if is_date(text) else tca_s - length_s(text)
+
+    leads_s = [length_s(text) for text in maneuver.burn_at]
+    asked_s = length_s(maneuver.lead) if maneuver.lead else usual_lead_s(orbit_s)
+    check_span(scenario, max(leads_s or [asked_s]))
+    fixed_times_s = tuple(sorted({round(tca_s - each, 3) for each in leads_s}))
+    lead_s = fixed_times_s[0] if fixed_times_s else math.ceil((tca_s - asked_s) * 1e3 - 1e-4) / 1e3
+    earliest_s = max(lead_s, tca_s - asked_s - 1e-3) if maneuver.lead else lead_s
+    commit_s = length_s(maneuver.commit)
+    if maneuver.now:
+        earliest_s = max(earliest_s, seconds_between(epoch, maneuver.now) + commit_s)
+    data_s = max((seconds_between(epoch, date) for date in data_dates if date < first.tca), default=-math.inf)
+    data_s += commit_s
+    clamped = data_s > earliest_s and not fixed_times_s
+    blackouts_s = [[time_s(end) for end in window.split("/")] for window in maneuver.no_burn]
+    for window, (begin_s, end_s) in zip(maneuver.no_burn, blackouts_s, strict=True):
+        # In ISO 8601 this form is a start and a length.
+        if end_s < begin_s and list(map(is_date, window.split("/"))) == [True, False]:
+            raise InputError(
+                f"The no-burn window {window} ends before it starts, since a duration counts back from TCA. "
+                "Give its end as a time."
+            )
+    for key in ("keep_for", "return_within", "commit"):
+        if length_s(text := getattr(maneuver, key)) > LONGEST_RUN_S:
+            raise InputError(f"maneuver.{key} is {text}, and the most is {LONGEST_RUN_S / DAY_S:g} days.")
+    return Timing(
+        epoch=epoch,
+        orbit_s=orbit_s,
+        start_s=min([lead_s, *(seconds_between(epoch, burn.start) for burn in fixed)]),
+        lead_s=lead_s,
+        allowed_s=earliest_s,
+        earliest_s=math.ceil(data_s * 1e3) / 1e3 if clamped else earliest_s,
+        cutoff_s=length_s(maneuver.cutoff),
+        commit_s=commit_s,
+        fixed_times_s=fixed_times_s,
+        blackouts_s=tuple((min(ends_s), max(ends_s)) for ends_s in blackouts_s),
+        period_s=length_s(controller.period) if controller.period else None,
+        horizon_s=length_s(controller.horizon) if controller.horizon else math.inf,
+        run_after_s=max(length_s(controller.run_after), 1.0),
+        keep_for_s=length_s(maneuver.keep_for),
+        return_within_s=length_s(maneuver.return_within),
+    )

@@ -1,0 +1,62 @@
+"""One object's measured errors beside the model's, for a plot."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from debrisgui.assessment.assumed_covariance import set_covariance, state_at
+from debrisgui.common.numeric import Array, Indices, Mask
+from debrisgui.common.times import after
+from debrisgui.domain.settings import UncertaintySettings
+from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M
+from debrisgui.orbits.elements import ElementSet
+from debrisgui.uncertainty.element_errors.history import cleaned, histories_of, maneuvers, steps_of
+from debrisgui.uncertainty.element_errors.residuals import MOST_AGE_DAYS, Residuals
+
+_AGES_DAYS = np.linspace(0.0, MOST_AGE_DAYS, 33)
+
+
+class ObjectErrors(NamedTuple):
+    """`sigmas_m` (3 × ages) are the deviations of the set that is `flown`, and `class_sigmas_m` what they would be
+    with no history. The rest is of its history: `epochs_days` count from that set, and `maneuvers` are places in them.
+    """
+
+    flown: ElementSet
+    source: str
+    ages_days: Array
+    sigmas_m: Array
+    class_sigmas_m: Array | None
+    residuals: Residuals
+    spans_maneuver: Mask
+    epochs_days: Array
+    heights_m: Array
+    is_wild: Mask
+    maneuvers: Indices
+
+
+def _sigmas_m(elements: ElementSet, settings: UncertaintySettings) -> tuple[Array, str]:
+    state = state_at(elements, elements.epoch)
+    found = [set_covariance(elements, state, after(elements.epoch, age * DAY_S), settings) for age in _AGES_DAYS]
+    return np.sqrt([each.covariance_rtn.diagonal()[:3] for each in found]).T, found[0].source
+
+
+def object_errors(flown: ElementSet, settings: UncertaintySettings) -> ObjectErrors:
+    """Of a set and the earlier ones that it carries. Pairs with a wild set are left out."""
+    history = histories_of([cleaned([*flown.earlier, flown]).sets])
+    is_wild = steps_of(history, settings.calibration).is_wild
+    pairs, burns = history.residuals, maneuvers(history, is_wild)
+    pairs = pairs.take(~is_wild[pairs.flown] & ~is_wild[pairs.later])
+    sigmas_m, source = _sigmas_m(flown, settings)
+    return ObjectErrors(
+        flown,
+        source,
+        _AGES_DAYS,
+        sigmas_m,
+        _sigmas_m(flown.alone(), settings)[0] if flown.earlier and not settings.uses_table else None,
+        pairs,
+        np.searchsorted(burns, pairs.later, "right") > np.searchsorted(burns, pairs.flown, "right"),
+        history.days - history.days[-1],
+        np.array([each.semi_major_axis_m for each in history.sets]) - EARTH_RADIUS_M,
+        is_wild,
+        burns,
+    )

@@ -1,0 +1,267 @@
+"""An ephemeris to give out: the best orbit that there is, plus what a plan's burns do to it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from debrisgui.assessment.ephemeris_checks import span_list
+from debrisgui.assessment.replanning import burn_name
+from debrisgui.avoidance.replayed import thrusts
+from debrisgui.common.errors import InputError
+from debrisgui.common.numeric import Array, norm
+from debrisgui.common.progress import Progress, Work
+from debrisgui.common.times import after, format_utc, seconds_between
+from debrisgui.conjunction.searched import decayed_error, span_words
+from debrisgui.domain import typed
+from debrisgui.domain.events import satellite_of
+from debrisgui.domain.findings import Finding, finding, ranked
+from debrisgui.domain.history import each_once, in_force, new_burns, plans_for
+from debrisgui.domain.library import Library
+from debrisgui.domain.maneuvers import held_by, source_readings
+from debrisgui.domain.maneuvers import readings as message_readings
+from debrisgui.domain.result import Result
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.settings import Burn
+from debrisgui.orbits.constants import DAY_S
+from debrisgui.orbits.elements import ElementSet
+from debrisgui.orbits.ephemeris.sources import OrbitSource, source_date
+from debrisgui.orbits.ephemeris.table import Ephemeris, Thrust
+from debrisgui.studies.ephemeris.burned import BurnedOrbit
+from debrisgui.studies.ephemeris.sampling import LAGRANGE_DEGREE, segment_times_s
+from debrisgui.studies.ephemeris.unburned import Unburned, source_findings, source_over, source_words, unburned
+
+MOST_DAYS, _MOST_POINTS = 30.0, 200_000
+_LEAD_IN_S = 600.0  # before the first burn, for an export that has no start of its own
+_COARSE_RAD = 0.14  # a step of more loses a metre to Lagrange interpolation in a low orbit
+_DEPARTS_M = 20.0
+_LIKE_THE_BURNS = 0.3  # of their displacement: a source that departs by it, within this share, holds them
+_ANSWER = ("flown_in_source", "flown_in_source_said")
+
+
+class Span(NamedTuple):
+    """What is asked for. `padding` is how many steps to add beyond each end, for a reader's interpolation."""
+
+    start: datetime | None = None
+    days: float = 7.0
+    step_s: float = 60.0
+    padding: int = 0
+
+    @classmethod
+    def from_text(cls, start: str, days: str, step: str, usual_days: float = 7.0, padding: int = 0) -> "Span":
+        """The span that typed values mean. An empty one keeps its default."""
+        with typed.about("The start", start):
+            begin = typed.instant(start) if start.strip() else None
+        with typed.about("The length in days", days):
+            length = typed.days(days) if days.strip() else usual_days
+            if not 0 < length <= MOST_DAYS:
+                raise InputError(f"it must be more than 0 and at most {MOST_DAYS:g}")
+        with typed.about("The step", step):
+            is_bare = step.strip().replace(".", "", 1).isdecimal()
+            step_s = round(typed.duration_s(f"{step}s" if is_bare else step), 3) if step.strip() else 60.0
+            if not (step_s > 0 and LAGRANGE_DEGREE <= length * DAY_S / step_s <= _MOST_POINTS):
+                raise InputError(f"it must give from {LAGRANGE_DEGREE + 1} to {_MOST_POINTS:,} points")
+        return cls(begin, length, step_s, padding)
+
+
+class Points(NamedTuple):
+    """EME2000 states and RTN covariances, in SI, at whole microseconds from the export's start."""
+
+    times_s: Array
+    states: Array
+    covariances_rtn: Array
+
+
+class Export(NamedTuple):
+    """`segments` are smooth within themselves, and `even` has the same orbit at even steps, for a format with none.
+
+    The useable span leaves out the padding. `burns` were added, and `held` are all that its span is known to hold.
+    `notes` say where the orbit came from, and `result` is the plan.
+    """
+
+    id: str
+    name: str
+    designator: str
+    start: datetime
+    step_s: float
+    segments: tuple[Points, ...]
+    even: Points
+    useable_s: tuple[float, float]
+    burns: tuple[Burn, ...]
+    held: tuple[Thrust, ...]
+    data_date: datetime
+    is_from_elements: bool
+    is_candidate: bool
+    notes: tuple[str, ...]
+    findings: tuple[Finding, ...]
+    result: Result | None
+
+    @property
+    def first(self) -> datetime:
+        """The time of its first point."""
+        return after(self.start, self.segments[0].times_s[0])
+
+    @property
+    def last(self) -> datetime:
+        """The time of its last point."""
+        return after(self.start, self.segments[-1].times_s[-1])
+
+
+def satellite_to_export(library: Library) -> str:
+    """The one that needs no naming: a project's, or the only one with an ephemeris, or the only object."""
+    chosen = satellite_of(library.scenario.conjunctions) if library.scenario else None
+    planned = [each.satellite.id for each in library.plans[-1:]]
+    for ids in ([chosen] if chosen else planned, list(library.ephemerides_by_id), list(library.objects)):
+        if len(ids) == 1:
+            return ids[0]
+    if not library.objects:
+        raise InputError("An ephemeris is made from a plan, an ephemeris, an OPM or an element set. Plan first.")
+    raise InputError(f"{len(library.objects):,} objects were loaded. Name the satellite with --primary.")
+
+
+def _usual_start(orbit: Unburned) -> datetime:
+    """An ephemeris's own start; else a whole minute before a plan's run; else a set's epoch."""
+    if orbit.parts:
+        return orbit.parts[0].start
+    if orbit.result:
+        replay = orbit.result.replay
+        return after(replay.epoch, replay.start_s - _LEAD_IN_S).replace(second=0, microsecond=0)
+    assert orbit.source
+    return orbit.source.epoch.replace(microsecond=0)
+
+
+def _included(orbit: Unburned, scenario: Scenario) -> list[tuple[Burn, ...]]:
+    """Each set of flown burns that the orbit may hold already."""
+    if not orbit.result:
+        return [()]
+    first, maneuver = orbit.result.outcomes[0].before.conjunction, orbit.result.scenario.maneuver
+    maneuver = maneuver.but(**{name: getattr(scenario.maneuver, name) for name in _ANSWER})
+    return source_readings(first, [orbit.source], maneuver) if orbit.source else message_readings(first, maneuver)
+
+
+def _burns_to_add(orbit: Unburned, included: Sequence[Burn]) -> tuple[Burn, ...]:
+    result, source = orbit.result, orbit.source
+    if result is None:
+        return ()
+    held = [burn for part in orbit.parts for burn in held_by(part, result.burns)]
+    if isinstance(source, Ephemeris) and source != result.satellite.ephemeris:
+        for burn in (each for each in each_once(new_burns([result]), but=held) if each.start < orbit.parts[0].start):
+            raise InputError(
+                f"The plan's burn of {burn_name(burn)} is before the ephemeris {source.file_name} starts, so it may be "
+                "in it already. Replan on that ephemeris first, or export it without the plan."
+            )
+    return each_once([*result.burns, *result.scenario.maneuver.flown], but=[*included, *held])
+
+
+def _plan_findings(result: Result, scenario: Scenario, others: Sequence[Result]) -> Iterator[Finding]:
+    if result.status == "infeasible":
+        yield finding("export_unsafe_plan")
+    spacecraft = scenario.spacecraft
+    if new_burns([result]) and not (spacecraft.magnitude_error_percent or spacecraft.pointing_error_deg):
+        yield finding("export_exact_burns")
+    left_out = each_once(new_burns(each for each in others if each.status == "safe"), but=result.burns)
+    for burn in each_once(left_out, but=(*result.scenario.maneuver.flown, *result.scenario.maneuver.not_flown)):
+        yield finding("export_other_plan", burn=burn_name(burn))
+
+
+def _tca_findings(result: Result, source: OrbitSource, burned: BurnedOrbit, end: datetime) -> Iterator[Finding]:
+    """Whether the source has the satellite where the plan had it before its burns."""
+    is_known_to_hold = bool(held_by(source, result.burns))
+    for outcome in result.outcomes:
+        row = outcome.before.conjunction
+        time, at_tca_s = format_utc(row.tca, 0), np.array([seconds_between(burned.origin, row.tca)])
+        if not burned.origin <= row.tca <= end:
+            yield finding("export_misses_tca", row.secondary.label, time=time)
+            continue
+        unburned_m = burned.unburned_at(at_tca_s)[0, :3]
+        apart_m, moved_m = unburned_m - row.primary.state[:3], burned.at(at_tca_s)[0][0, :3] - unburned_m
+        if is_known_to_hold or not norm(apart_m) > _DEPARTS_M:
+            continue
+        if isinstance(source, Ephemeris) and norm(apart_m - moved_m) < _LIKE_THE_BURNS * norm(moved_m):
+            yield finding("export_counts_twice", row.secondary.label, file=source.file_name)
+        else:
+            yield finding("export_departs", row.secondary.label, time=time, apart_m=float(norm(apart_m)))
+
+
+def _held(source: OrbitSource, burns: Sequence[Burn], start: datetime, end: datetime) -> tuple[Thrust, ...]:
+    """The source's own burns and these, if they are under way between two times."""
+    own = source.burns if isinstance(source, Ephemeris) else ()
+    more = each_once(burns, but=held_by(source, burns))
+    every = (*own, *thrusts(more))
+    return tuple(each for each in every if each.start <= end and start <= after(each.start, each.duration_s))
+
+
+def _span_findings(source: OrbitSource, span: Span, start: datetime, segments: Sequence[Points]) -> Iterator[Finding]:
+    begins_s, ends_s = np.array([each.times_s[[0, -1]] for each in segments]).T
+    holes = zip(np.append(0.0, ends_s), np.append(begins_s, span.days * DAY_S), strict=True)
+    if holes_s := [(begin_s, end_s) for begin_s, end_s in holes if end_s > begin_s + 1e-3]:
+        yield finding("export_cut_short", source.label, times=span_list(holes_s, start))
+    states = np.concatenate([each.states for each in segments])
+    if span.step_s * (norm(states[:, 3:]) / norm(states[:, :3])).max() > _COARSE_RAD:
+        yield finding("export_coarse", step_s=span.step_s)
+
+
+def export_ephemeris(
+    library: Library,
+    satellite_id: str,
+    result: Result | None,
+    span: Span,
+    scenario: Scenario,
+    is_committed: bool = False,
+) -> Work[Export]:
+    """The satellite's ephemeris, with the burns of `result`, which make it a candidate unless they are committed to."""
+    yield Progress(0.0, "Making the ephemeris")
+    orbit = unburned(library, satellite_id, result, span.start)
+    start, readings = span.start or _usual_start(orbit), _included(orbit, scenario)
+    start = after(start, -start.microsecond % 1000 * 1e-6)
+    pad_s, length_s = span.padding * span.step_s, round(span.days * DAY_S, 3)
+    burns = _burns_to_add(orbit, readings[0])
+    # Burns that put the satellite ahead take it past where its unburned orbit is at the end.
+    ahead_s = math.ceil(3 * length_s * sum(each.size_m_s for each in burns) / 2500)
+    source = yield from source_over(orbit, scenario, after(start, -pad_s), after(start, length_s + pad_s + ahead_s))
+    yield Progress(0.9, "Adding the burns")
+    burned = BurnedOrbit(source, start, length_s + pad_s, scenario, result, readings[0], burns)
+    parts_s = segment_times_s(burned.spans_s(-pad_s, length_s + pad_s, span.step_s), burned.breaks_s(), span.step_s)
+    if not parts_s:
+        if isinstance(source, ElementSet):
+            raise decayed_error(source, start)
+        raise InputError(
+            f"{span_words([source])}It has nothing from {format_utc(start, 0)} on, and is never extrapolated."
+        )
+    segments = tuple(Points(each, *burned.within_segment(each)) for each in parts_s)
+    grid_s = (span.step_s * np.arange(-span.padding, (length_s + pad_s + 1e-6) // span.step_s + 1)).round(3)
+    is_inside = np.any([(each[0] <= grid_s) & (grid_s <= each[-1]) for each in parts_s], axis=0)
+    even = Points(grid_s[is_inside], *burned.at(grid_s[is_inside]))
+    all_s = np.unique(np.concatenate(parts_s))
+    end = after(start, all_s[-1])
+    padding = min(span.padding, (len(all_s) - 2) // 2)
+
+    sigma_m = float(np.trace(segments[0].covariances_rtn[:, :3, :3], axis1=1, axis2=2).min()) ** 0.5
+    findings = [*source_findings(orbit, source, sigma_m), *_span_findings(source, span, start, segments)]
+    if result:
+        others = [each for each in in_force(plans_for(satellite_id, library.plans)) if each.scenario != result.scenario]
+        findings += [*_plan_findings(result, scenario, others), *_tca_findings(result, source, burned, end)]
+    if len(readings) > 1:
+        findings.append(finding("export_burn_in_doubt", burn=burn_name(readings[1][-1])))
+    is_planned = bool(result and new_burns([result])) or (isinstance(source, Ephemeris) and source.is_candidate)
+    named = result.satellite if result else source
+    return Export(
+        id=named.id,
+        name=named.name or source.name,
+        designator=named.designator or source.designator,
+        start=start,
+        step_s=span.step_s,
+        segments=segments,
+        even=even,
+        useable_s=(float(all_s[padding]), float(all_s[-1 - padding])),
+        burns=burns,
+        held=_held(source, [*readings[0], *burns], after(start, all_s[0]), end),
+        data_date=source_date(source),
+        is_from_elements=isinstance(source, ElementSet) or source.is_from_elements,
+        is_candidate=is_planned and not is_committed,
+        notes=(source_words(source, orbit.parts),),
+        findings=ranked(findings),
+        result=result,
+    )

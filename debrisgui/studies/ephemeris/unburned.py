@@ -1,0 +1,106 @@
+"""The best orbit that there is for an export, before a plan's burns are added to it."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from debrisgui.assessment.state_propagation import flight_findings, flown_ephemeris, orientation_findings
+from debrisgui.avoidance.replayed import drag_m2_kg, state_at_tca
+from debrisgui.common.errors import InputError
+from debrisgui.common.progress import Work
+from debrisgui.common.times import format_utc, seconds_between
+from debrisgui.domain import units
+from debrisgui.domain.findings import Finding, finding
+from debrisgui.domain.library import Library
+from debrisgui.domain.result import Result
+from debrisgui.domain.scenario import Scenario
+from debrisgui.orbits.elements import ElementSet
+from debrisgui.orbits.ephemeris.parts import joined, parts_with
+from debrisgui.orbits.ephemeris.sources import OrbitSource, ephemeris_at, source_date
+from debrisgui.orbits.ephemeris.table import Ephemeris, OrbitState
+from debrisgui.orbits.iers.leap_seconds import elapsed_s
+from debrisgui.orbits.precise.flight import FORCES
+
+_MOST_FLOWN_S = 45 * 86400.0
+
+
+class Unburned(NamedTuple):
+    """`source` is None for the satellite's state in a plan's first message. `parts` are it and its sister files."""
+
+    source: OrbitSource | None
+    result: Result | None
+    parts: Sequence[Ephemeris] = ()
+
+    @property
+    def initial(self) -> OrbitState | None:
+        """The state that precise forces fly it from, if they do."""
+        if self.source is None and self.result:
+            return state_at_tca(self.result)
+        return self.source.flown_from if isinstance(self.source, Ephemeris) else None
+
+
+def unburned(library: Library, satellite_id: str, result: Result | None, start: datetime | None) -> Unburned:
+    """An ephemeris that has the plan's first TCA, or the start; else what the plan was made on; else an element set."""
+    ephemerides = library.ephemerides_by_id.get(satellite_id, ())
+    if result:
+        tca = result.outcomes[0].before.conjunction.tca
+        real = [each for each in ephemerides if not each.is_candidate]
+        covering = (each for each in real if np.isfinite(each.states_at(tca, np.zeros(1))).all())
+        source = next(covering, result.satellite.orbit_source)
+    elif ephemerides:
+        source = ephemeris_at(ephemerides, start) if start else ephemerides[0]
+    elif satellite_id in library.by_id:
+        source = library.sources_at(satellite_id, start)[0]
+    else:
+        raise InputError(f"Only messages give the orbit of {satellite_id}. Plan first, and export from the plan.")
+    return Unburned(source, result, parts_with(source, ephemerides) if isinstance(source, Ephemeris) else ())
+
+
+def source_over(orbit: Unburned, scenario: Scenario, start: datetime, end: datetime) -> Work[OrbitSource]:
+    """The source, or a flight from one state that is made to cover these times."""
+    source, initial = orbit.source, orbit.initial
+    if initial is None:
+        assert source
+        return joined(orbit.parts) if orbit.parts else source
+    initial = initial.but(cd_area_over_mass_m2_kg=drag_m2_kg(scenario, initial.cd_area_over_mass_m2_kg))
+    if isinstance(source, Ephemeris) and initial == source.flown_from and source.start <= start and end <= source.stop:
+        return source
+    span_s = elapsed_s(initial.epoch, np.array([seconds_between(initial.epoch, each) for each in (start, end)]))
+    if np.abs(span_s).max() > _MOST_FLOWN_S:
+        raise InputError(f"That is too far from the state of {format_utc(initial.epoch, 0)} to fly it there.")
+    if source is None:
+        assert orbit.result
+        satellite, first = orbit.result.satellite, orbit.result.outcomes[0].before.conjunction
+        about = satellite.model_dump(include={"id", "name", "designator"}) | {
+            "source": first.source,
+            "data_date": first.created,
+        }
+    else:
+        assert isinstance(source, Ephemeris)
+        about = dict(source) | {"data_date": source_date(source)}
+    return (yield from flown_ephemeris(initial, span_s[0], span_s[1], **about))
+
+
+def source_words(source: OrbitSource, parts: Sequence[Ephemeris]) -> str:
+    """Where the orbit comes from, as a sentence."""
+    if isinstance(source, ElementSet):
+        return f"The orbit is that of SGP4, from elements of {format_utc(source.epoch, 0)}."
+    if source.flown_from:
+        return f"The orbit is flown from a state of {format_utc(source.flown_from.epoch, 0)}, with {FORCES}."
+    return f"The orbit is that of the ephemeris {units.names([each.file_name for each in parts], 3)}."
+
+
+def source_findings(orbit: Unburned, source: OrbitSource, sigma_m: float) -> Iterator[Finding]:
+    """Whether the source is fit to submit. `sigma_m` is the least deviation of position that it has."""
+    if isinstance(source, ElementSet) or source.is_from_elements:
+        yield finding("too_poor_to_submit", source.label, sigma_m=sigma_m)
+        return
+    if source.flown_from:
+        yield from (*flight_findings(source), *orientation_findings(source))
+    if orbit.source is None:
+        yield finding("export_from_message", source.label)
+    known_s = source.covariance_times_s
+    if not len(known_s) or known_s[0] > source.times_s[0] + 1 or known_s[-1] < source.times_s[-1] - 1:
+        yield finding("export_covariance_assumed", source.label, file=source.file_name)

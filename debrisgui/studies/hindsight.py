@@ -1,0 +1,67 @@
+"""A run on which news arrived: what the controller knew when it decided, and what came of it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from debrisgui.assessment.safe_set import kappa
+from debrisgui.common.numeric import Array, norm
+from debrisgui.conjunction.plane import time_to_closest_s
+from debrisgui.domain.result import EncounterSnapshot, Replay
+from debrisgui.orbits.frames import rtn_axes
+from debrisgui.orbits.track import Track
+from debrisgui.risk import RISK_MODELS
+
+
+class Knowledge(NamedTuple):
+    """An encounter as one control step foresaw it with no burn. `reach_m` is the safe set's longest semi-axis."""
+
+    before_tca_s: float
+    miss_m: float
+    risk: float
+    reach_m: float
+
+
+def has_news(replay: Replay, index: int) -> bool:
+    """Whether the estimate of an encounter's debris changed during the run."""
+    first, last = (step.sightings[index].unmaneuvered for step in (replay.steps[0], replay.steps[-1]))
+    return first != last
+
+
+def knowledge(replay: Replay, index: int, number: int) -> Knowledge:
+    """What the controller knew of an encounter at one of its steps."""
+    step = replay.steps[number]
+    sighting = step.sightings[index]
+    geometry, form = sighting.unmaneuvered, sighting.unmaneuvered.form()
+    size = kappa(geometry, replay.risk_model, replay.epsilon * sighting.share_of_epsilon)
+    return Knowledge(
+        replay.encounters[index].tca_s - step.time_s,
+        float(norm(np.array(geometry.miss_rtn_m))),
+        float(RISK_MODELS[replay.risk_model].risk(form)[0]),
+        size * float(form.sigma_m[np.isfinite(form.sigma_m)].max()),
+    )
+
+
+def estimate_shift_m(first: EncounterSnapshot, later: EncounterSnapshot) -> Array:
+    """From the debris's first estimate to a later one, in RTN. The unburned satellite is common to both."""
+    return np.subtract(first.unmaneuvered.miss_rtn_m, later.unmaneuvered.miss_rtn_m)
+
+
+def _miss_rtn_m(replay: Replay, index: int, satellite: Track, debris: Track) -> Array:
+    time_s = tca_s = replay.encounters[index].tca_s
+    for _ in range(3):
+        time_s += float(time_to_closest_s(satellite.at(time_s) - debris.at(time_s)))
+    return np.asarray(rtn_axes(replay.coast.at(tca_s)) @ (satellite.at(time_s) - debris.at(time_s))[:3])
+
+
+def true_miss_rtn_m(replay: Replay, index: int, satellite: Track) -> Array | None:
+    """From the simulated true debris to the satellite at their closest, if there is one and the pass is fast."""
+    encounter = replay.encounters[index]
+    if encounter.truth is None or encounter.half_pass_s:
+        return None
+    return _miss_rtn_m(replay, index, satellite, encounter.truth)
+
+
+def listed_miss_m(replay: Replay, index: int, satellite: Track) -> float:
+    """A fast pass's miss of the latest estimate, as tables give it. The mean of a curved scatter lies off that."""
+    return float(norm(_miss_rtn_m(replay, index, satellite, replay.encounters[index].debris)))

@@ -1,0 +1,160 @@
+"""What other burns would do, what waiting costs, and what each ε costs."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from debrisgui.avoidance.catalogue.induced_risk_map import harm_map
+from debrisgui.avoidance.optimize import judged_attempt, price_m_s
+from debrisgui.avoidance.own_burns import flyable_burn
+from debrisgui.avoidance.resolve import Resolved, resolve
+from debrisgui.avoidance.setup import Amendments, prepare
+from debrisgui.common.numeric import Array
+from debrisgui.common.progress import Progress, Work, relay
+from debrisgui.common.record import PackedArray, Record, Utc
+from debrisgui.common.times import after
+from debrisgui.domain.library import Library
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.search import Search
+from debrisgui.domain.settings import Burn
+from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.planning.problem import Problem
+from debrisgui.planning.risk_map import risk_map
+from debrisgui.risk import RISK_MODELS
+from debrisgui.uncertainty import JUDGE
+
+CELLS = 100
+_RANGE = 3.0  # the map's largest Δv, as a multiple of the least that is safe
+_LEADS = 20
+_ONE_IMPULSE = {
+    "style": "impulse",
+    "along_track_only": True,
+    "max_burns": 1,
+    "cost": "fuel",
+    "return_to_orbit": False,
+    "return_to_place": False,
+}
+
+
+class Curve(Record):
+    """The least Δv at each x; None where no plan is safe."""
+
+    x: tuple[float, ...]
+    delta_v_m_s: tuple[float | None, ...]
+
+
+class TradeSpace(Record):
+    """`risks` is (times × sizes), for one along-track burn. Times are seconds from `epoch`, the first TCA.
+
+    With a catalogue, `others_pc` is the summed Pc of everything else after each burn, against `others_pc_before` with
+    none. `others_harm` is the harm that the burn does, as a share of what it may.
+    """
+
+    scenario: Scenario
+    epoch: Utc
+    times_s: PackedArray
+    sizes_m_s: PackedArray
+    risks: PackedArray
+    optimum: tuple[float, float] | None
+    others_pc: PackedArray | None = None
+    others_pc_before: float | None = None
+    others_harm: PackedArray | None = None
+    by_lead_s: Curve | None = None
+    by_epsilon: dict[str, Curve] | None = None
+
+    def burns_of_size(self, size_m_s: float) -> Burns:
+        """One column of the map: the burns that `burn_at` gives for each of its times."""
+        length_s = flyable_burn(self.scenario, self.epoch, (0.0, size_m_s, 0.0)).duration_s
+        starts_s = np.maximum(self.times_s - length_s / 2, self.times_s[0])
+        return Burns(starts_s, np.full(len(starts_s), length_s), np.tile([0.0, size_m_s, 0.0], (len(starts_s), 1)))
+
+    def burn_at(self, time_s: float, size_m_s: float) -> Burn:
+        """The burn of a point of the map, as long as the thruster needs and centred on that time if it can be."""
+        length_s = flyable_burn(self.scenario, self.epoch, (0.0, size_m_s, 0.0)).duration_s
+        return flyable_burn(
+            self.scenario, after(self.epoch, max(time_s - length_s / 2, self.times_s[0])), (0.0, size_m_s, 0.0)
+        )
+
+
+def _curve(
+    scenario: Scenario, x: Array, changes: list[dict[str, Any]], span: tuple[float, float], message: str
+) -> Work[Curve]:
+    totals = []
+    for fraction, each in zip(np.linspace(*span, len(changes)).tolist(), changes, strict=True):
+        work = price_m_s(judged_attempt(resolve(scenario.with_settings(each))))
+        totals.append((yield from relay(work, partial(_only, Progress(fraction, message)))))
+    return Curve(x=tuple(x.tolist()), delta_v_m_s=tuple(totals))
+
+
+def _only(shown: Progress, event: Progress) -> Progress:
+    return shown
+
+
+def judging_problems(resolved: Resolved) -> list[Problem]:
+    """The whole run as one problem, for each propagator that a plan is held to, with slow passes watched in full."""
+    scenario, settled_s = resolved.scenario, resolved.timing.earliest_s + resolved.timing.orbit_s / 2
+    watch_from_s = {row.conjunction: settled_s for row in resolved.planned}
+    amendments = [Amendments(by_judge=True, watch_from_s=watch_from_s, recalled=frozenset(watch_from_s))]
+    if scenario.risk_model.is_bound and scenario.propagator.name != JUDGE.name:
+        amendments.append(Amendments(recalled=frozenset(watch_from_s)))
+    return [prepare(resolved, each).mpc.open_loop() for each in amendments]
+
+
+def _largest_m_s(problem: Problem, optimum: tuple[float, float] | None, lead_s: float) -> float:
+    """How far the map reaches: a few times the cheapest burn, or failing one, a guess at it."""
+    if optimum:
+        return _RANGE * abs(optimum[1])
+    form = problem.constraint_points(NO_BURNS)[0].tightest().form
+    return float(problem.model.required_score(form, problem.limit)[0] * form.sigma_m[0, 1] + form.radius_m[0]) / lead_s
+
+
+def _risk_map(scenario: Scenario, plain: Scenario) -> Work[TradeSpace]:
+    work = judged_attempt(resolve(plain.with_settings(_ONE_IMPULSE)))
+    attempt, judgement = yield from relay(work, lambda _: Progress(0.0, "Mapping the risk"))
+    best, optimum = attempt.new_burns, None
+    if len(best) and not judgement.refuted:
+        optimum = float(best.start_s[0]), float(best.dv_rtn_m_s[0, 1])
+    problems = judging_problems(resolve(plain))
+    limits = problems[0].limits
+    earliest_s = min(limits.earliest_s, limits.latest_s - 1.0)
+    times_s = np.linspace(earliest_s, limits.latest_s, CELLS).round(3)
+    sizes_m_s = np.linspace(-1, 1, CELLS) * _largest_m_s(problems[0], optimum, max(-earliest_s, 1.0))
+    epoch = attempt.run.builder.epoch
+    space = TradeSpace(
+        scenario=scenario, epoch=epoch, times_s=times_s, sizes_m_s=sizes_m_s, risks=np.zeros(0), optimum=optimum
+    )
+    return space.but(risks=np.max([risk_map(each, space.burns_of_size, sizes_m_s) for each in problems], axis=0))
+
+
+def trade_space(scenario: Scenario, library: Library | None = None, search: Search | None = None) -> Work[TradeSpace]:
+    """Each event's `partial` is the trade space so far. Its curves are real plans, on the first estimate.
+
+    With a `library`, the map also shows everything else in it.
+    """
+    timing = resolve(scenario).timing
+    lead = f"{max(-timing.lead_s, 0.0):.3f}s"
+    plain = scenario.with_settings({"given": (), "burn_at": (), "tracking": "none", "solver": "convex", "lead": lead})
+    space = yield from _risk_map(scenario, plain)
+    if library:
+        yield Progress(0.05, "Mapping the catalogue", space)
+        typical_m_s = space.sizes_m_s[-1] / _RANGE
+        work = harm_map(
+            plain, library, search or Search(), space.burns_of_size(typical_m_s), space.sizes_m_s / typical_m_s
+        )
+        if others := (yield from relay(work, lambda _: Progress(0.05, "Mapping the catalogue"))):
+            space = space.but(others_pc=others.pc, others_pc_before=others.pc_before, others_harm=others.share)
+    yield Progress(0.1, "Pricing a later start", space)
+
+    leads_s = max(-space.times_s[0], 1.0) * np.linspace(1, 0.03, _LEADS)
+    starts = [{"now": after(space.epoch, -each)} for each in leads_s]
+    space = space.but(by_lead_s=(yield from _curve(plain, leads_s, starts, (0.1, 0.45), "Pricing a later start")))
+    yield Progress(0.45, "Pricing ε", space)
+    by_epsilon = {}
+    for number, (name, model) in enumerate(RISK_MODELS.items()):
+        span = 0.45 + 0.55 * number / len(RISK_MODELS), 0.45 + 0.55 * (number + 1) / len(RISK_MODELS)
+        changes = [{"model": name, "epsilon": each} for each in model.epsilons.trade]
+        by_epsilon[name] = yield from _curve(
+            plain, np.array(model.epsilons.trade), changes, span, f"Pricing ε for {name}"
+        )
+    return space.but(by_epsilon=by_epsilon)

@@ -1,0 +1,199 @@
+"""What waiting for the deadline is likely to bring. It is a forecast, and never makes anything safe."""
+
+import math
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from debrisgui.assessment.table import assess_rows
+from debrisgui.avoidance.evaluate import COST_CHECKS
+from debrisgui.avoidance.optimize import judged_attempt
+from debrisgui.avoidance.planner import bare_plan
+from debrisgui.avoidance.resolve import Resolved, Row, known_from, resolve
+from debrisgui.common.errors import InputError
+from debrisgui.common.progress import Progress, Work, finish, relay
+from debrisgui.common.times import after, format_utc, seconds_between
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.events import events, is_later, lineage
+from debrisgui.domain.history import new_delta_v_m_s
+from debrisgui.domain.result import Assessment, Result
+from debrisgui.domain.scenario import Scenario
+from debrisgui.studies.waiting.deadline import (
+    Start,
+    deadline_start,
+    decide_by,
+    last_safe_start,
+    normal_lead_s,
+    starting_from,
+)
+from debrisgui.studies.waiting.futures import Futures, future_message, sample_futures
+from debrisgui.studies.waiting.shrinking import Shrinking, shrinking_by
+
+PRICED_FUTURES = 10
+ONLY_FOR = "Waiting is forecast only for one event at a time, from dated, real messages that can be planned on."
+
+
+class Waiting(NamedTuple):
+    """The event as the last message before the deadline, expected at `message_at`, may give it.
+
+    One who waits burns only if it is then at `act`. `likely_m_s` is the median Δv of all futures, `if_act_m_s` that of
+    those at `act`, and `bad_case_m_s` the dearest that was planned. Infinity means that there is no safe plan.
+    """
+
+    message_at: datetime
+    fitted_to: int
+    long_axis_ratio: float
+    chance_at_act: float
+    mean_pc: float
+    likely_pc: float
+    likely_m_s: float
+    if_act_m_s: float
+    bad_case_m_s: float
+
+
+class Forecast(NamedTuple):
+    """Burn now, or wait? `now_m_s` is the Δv of today's plan, and infinite if that is not safe.
+
+    `last_safe` is the last start that has a safe plan on today's data, to be committed to by `last_safe_by`.
+    Where there is no `waiting`, `obstacle` says why.
+    """
+
+    today: Assessment
+    now: datetime
+    now_m_s: float
+    burn_from: datetime
+    decide_by: datetime
+    last_safe: Start | None
+    last_safe_by: datetime | None
+    waiting: Waiting | None
+    obstacle: str
+
+
+def can_forecast(scenario: Scenario) -> bool:
+    """Whether it is one event that messages report. The errors of element sets do not shrink as theirs do."""
+    rows = scenario.conjunctions
+    is_told = all(each.created and not each.is_searched for each in rows) and not scenario.is_what_if
+    return is_told and len(events(rows)) == 1
+
+
+def _now(resolved: Resolved) -> datetime:
+    """The time that the user gave, or else the clock's, or for a past event that of its latest message."""
+    row, given, clock = resolved.planned[0], resolved.scenario.maneuver.now, datetime.now(UTC)
+    dates = [*known_from(row, resolved.scenario), given or (clock if clock < row.conjunction.tca else None)]
+    return max(filter(None, dates), default=row.conjunction.tca)
+
+
+def expected_shrinking(row: Row, scenario: Scenario, deadline: datetime) -> Shrinking:
+    """From the messages that led to the one that stands."""
+    latest = row.conjunction
+    earlier = [each for each in row.earlier if lineage(each) == lineage(latest) and is_later(latest, each)]
+    rows = [each for each in (*finish(assess_rows(earlier, scenario)), row.assessment) if each.pc_geometry]
+    leads_s = [seconds_between(each.conjunction.created or latest.tca, latest.tca) for each in rows]
+    sigmas_m = np.array([each.pc_geometry.form().sigma_m[0, :2] for each in rows if each.pc_geometry])
+    return shrinking_by(leads_s, sigmas_m, seconds_between(deadline, latest.tca))
+
+
+def _price_m_s(later: Scenario, message: Conjunction) -> Work[float]:
+    try:
+        work = judged_attempt(resolve(later.but(conjunctions=(message,))), checks=COST_CHECKS)
+        attempt, judgement = yield from relay(work, lambda _: Progress(0.7, "Pricing the wait"))
+    except InputError:
+        return math.inf
+    return math.inf if judgement.refuted else attempt.new_burns.total_m_s
+
+
+def _prices_m_s(today: Assessment, futures: Futures, later: Scenario) -> Work[list[float]]:
+    """The Δv of futures that stand for equal shares of those at `act`, cheapest first."""
+    at_act = np.flatnonzero((futures.pcs >= later.levels.act_pc) & (futures.weights > 0))
+    prices_m_s = []
+    for index in futures.evenly(at_act, PRICED_FUTURES) if len(at_act) else ():
+        prices_m_s.append(
+            (yield from _price_m_s(later, future_message(today, futures.miss_m[index], futures.ratios[index])))
+        )
+    return sorted(prices_m_s)
+
+
+def _waiting(resolved: Resolved, shrinking: Shrinking, lead_s: float) -> Work[Waiting]:
+    row, later = resolved.planned[0], starting_from(resolved, lead_s)
+    futures = sample_futures(row.assessment, shrinking)
+    chance = min(float(futures.weights @ (futures.pcs >= later.levels.act_pc)), 1.0)
+    prices_m_s = (yield from _prices_m_s(row.assessment, futures, later)) or [0.0]
+    # An event at `act` for which no better data comes is a bad case too, however the samples fell.
+    unchanged_m_s = (yield from _price_m_s(later, row.conjunction)) if row.assessment.level == "act" else 0.0
+    return Waiting(
+        message_at=after(row.conjunction.tca, -shrinking.lead_s),
+        fitted_to=shrinking.fitted_to,
+        long_axis_ratio=futures.quantile(futures.ratios[:, 1], 0.5),
+        chance_at_act=chance,
+        mean_pc=float(futures.weights @ futures.pcs),
+        likely_pc=futures.quantile(futures.pcs, 0.5),
+        likely_m_s=prices_m_s[int(len(prices_m_s) * (chance - 0.5) / chance)] if chance >= 0.5 else 0.0,
+        if_act_m_s=prices_m_s[len(prices_m_s) // 2],
+        bad_case_m_s=max(*prices_m_s, unchanged_m_s),
+    )
+
+
+def _obstacle(resolved: Resolved, now: datetime, deadline: datetime) -> str:
+    row = resolved.planned[0]
+    if resolved.scenario.maneuver.unconfirmed:
+        return "Its latest message may rest on a planned burn, which must then still be flown."
+    if deadline <= now:
+        return "The deadline has passed, so there is nothing to wait for."
+    if row.assessment.along_pass or not row.assessment.pc_geometry:
+        return "A slow pass has no encounter plane on which to forecast."
+    if any(burn.start < row.conjunction.tca for burn in resolved.flown):
+        return "Its messages may lack a burn that comes before TCA, so they do not show what later ones will."
+    if resolved.scenario.uncertainty.covariance != "source":
+        return "The covariance is not the messages' own, so tracking says nothing of it."
+    return ""
+
+
+def _lack_of_messages(shrinking: Shrinking, now: datetime, tca: datetime) -> str:
+    if shrinking.most <= 0:
+        return "No further message is expected before the deadline, so there is nothing to wait for."
+    if (expected := after(tca, -shrinking.lead_s)) <= now:
+        return (
+            f"The last message before the deadline was expected near {format_utc(expected, 0)[:16]}Z, and is not here. "
+            "Fetch it if it has been issued; if not, there is nothing to wait for."
+        )
+    return ""
+
+
+def wait_or_burn(scenario: Scenario, plan: Result | None = None) -> Work[Forecast]:
+    """The forecast for a scenario of one event. `plan` is its plan, if that has been made."""
+    if not can_forecast(scenario):
+        raise InputError(ONLY_FOR)
+    yield Progress(0.0, "Forecasting")
+    resolved = resolve(scenario.with_settings({"given": (), "tracking": "none"}))
+    row, now, orbit_s = resolved.planned[0], _now(resolved), resolved.timing.orbit_s
+    tca, maneuver = row.conjunction.tca, scenario.maneuver
+    if plan is None or maneuver.given:
+        plan = yield from relay(bare_plan(resolved.scenario), lambda _: Progress(0.1, "Planning on today's data"))
+    start = yield from deadline_start(resolved)
+    lead_s = start.lead_s if start else normal_lead_s(maneuver, orbit_s)
+    last_safe = (yield from last_safe_start(resolved, start)) if start else None
+    deadline, waiting = decide_by(tca, lead_s, maneuver, orbit_s), None
+    if not (obstacle := _obstacle(resolved, now, deadline)):
+        shrinking = expected_shrinking(row, resolved.scenario, deadline)
+        if not (obstacle := _lack_of_messages(shrinking, now, tca)):
+            waiting = yield from _waiting(resolved, shrinking, lead_s)
+    return Forecast(
+        today=row.assessment,
+        now=now,
+        now_m_s=math.inf if plan.status == "infeasible" else new_delta_v_m_s(plan),
+        burn_from=after(tca, -lead_s),
+        decide_by=deadline,
+        last_safe=last_safe,
+        last_safe_by=decide_by(tca, last_safe.lead_s, maneuver, orbit_s) if last_safe else None,
+        waiting=waiting,
+        obstacle=obstacle,
+    )
+
+
+def forecast_if_any(scenario: Scenario, plan: Result | None = None) -> Work[Forecast | None]:
+    """The same, or None for a scenario that has no forecast or cannot be planned."""
+    try:
+        return (yield from wait_or_burn(scenario, plan))
+    except InputError:
+        return None
