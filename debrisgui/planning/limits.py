@@ -5,14 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from debrisgui.common.numeric import Array, norm
+from debrisgui.common.numeric import Array, Mask, norm
 from debrisgui.orbits.burns import Burns
 from debrisgui.planning.cost import Cost
 
 
 @dataclass(frozen=True)
 class Limits:
-    """With `fixed_times_s`, the only burns are impulses of any size at those times."""
+    """With `fixed_times_s`, the only burns are impulses of any size at those times.
+
+    `reserved_s` holds the start and the end of each fixed burn that lies ahead: see `around`.
+    """
 
     earliest_s: float
     latest_s: float
@@ -25,6 +28,7 @@ class Limits:
     min_burn_m_s: float = 0.0
     max_burns: int | None = None
     max_total_m_s: float = math.inf
+    reserved_s: tuple[tuple[float, float], ...] = ()
 
     @property
     def impulsive(self) -> bool:
@@ -44,10 +48,23 @@ class Limits:
         """The same limits with a thruster of any strength."""
         return replace(self, acceleration_m_s2=math.inf)
 
+    def around(self, fixed: Burns) -> "Limits":
+        """The same limits, with the times reserved of those fixed burns that start after `earliest_s`.
+
+        New burns may come before such a burn or after it. It is no part of the plan, so it takes nothing from the most
+        burns or from the Δv budget.
+        """
+        ahead = fixed[fixed.start_s > self.earliest_s]
+        return replace(self, reserved_s=tuple(zip(ahead.start_s.tolist(), ahead.end_s.tolist(), strict=True)))
+
+    def is_reserved(self, burns: Burns) -> Mask:
+        """Whether each burn is one of the fixed burns that lie ahead, which are known by their start times."""
+        return np.isin(burns.start_s, [start_s for start_s, _ in self.reserved_s])
+
     def windows_s(self) -> list[tuple[float, float]]:
         """The spans in which burning is allowed, on whole milliseconds so that rounding cannot leave them."""
         spans, begin_s = [], self.earliest_s
-        for low_s, high_s in sorted(self.blackouts_s):
+        for low_s, high_s in sorted(self.blackouts_s + self.reserved_s):
             spans.append((begin_s, min(low_s - 1e-3, self.latest_s)))
             begin_s = max(begin_s, high_s + 1e-3)
         spans.append((begin_s, self.latest_s))
@@ -103,6 +120,8 @@ class Limits:
         inside = np.zeros(len(burns), dtype=bool)
         for low_s, high_s in self.windows_s():
             inside |= (burns.start_s >= low_s - 2e-3) & (burns.end_s <= high_s + 2e-3)
+        for start_s, end_s in self.reserved_s:  # the slack above must not let two burns run together
+            inside &= ((burns.end_s <= start_s) | (burns.start_s >= end_s)) & (burns.start_s != start_s)
         broken = {
             "the allowed burn times": not inside.all(),
             "the thrust": (
@@ -116,7 +135,8 @@ class Limits:
         return [name for name, is_broken in broken.items() if is_broken]
 
     def remaining(self, flown: Burns, from_s: float, until_s: float) -> "Limits":
-        """What is left between two times once some burns have been flown."""
+        """What is left between two times once some burns have been flown. Reserved ones only keep their own times."""
+        flown = flown[~self.is_reserved(flown)]
         busy_s = (flown.end_s + 1e-3 * (flown.duration_s == 0)).max(initial=-math.inf)
         return replace(
             self,

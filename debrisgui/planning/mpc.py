@@ -23,7 +23,10 @@ from debrisgui.risk.protocol import RiskModel
 
 @dataclass(frozen=True, eq=False)
 class MpcSetup:
-    """`steps_s` are the edges of the control steps; `flown` holds burns made before the first of them."""
+    """`steps_s` are the edges of the control steps, and `flown` holds the fixed burns.
+
+    A fixed burn that starts after `limits.earliest_s` lies ahead, and new burns may come on either side of it.
+    """
 
     evaluator: EncounterEvaluator
     timelines: tuple[Timeline, ...]
@@ -42,16 +45,16 @@ class MpcSetup:
         return tuple(known_at(timeline, time_s) for timeline in self.timelines)
 
     def problem(self, threats: tuple[Threat, ...], limit: float, flown: Burns, now_s: float) -> Problem:
-        """The problem of the control step at `now_s`, after the burns already flown."""
+        """The problem of the control step at `now_s`, with the fixed burns and those of earlier steps."""
         until_s = min(now_s + self.horizon_s, max(threat.tca_s for threat in threats))
         steps_s = self.steps_s[(self.steps_s >= now_s) & (self.steps_s <= now_s + self.horizon_s)]
-        limits = self.limits.remaining(flown, now_s, until_s)
+        limits = self.limits.around(self.flown).remaining(flown, now_s, until_s)
         return Problem(self.evaluator, threats, self.model, limit, limits, self.cost, flown, steps_s, self.orbit_limits)
 
     def open_loop(self) -> Problem:
         """The whole run as one problem, on the latest estimates."""
         threats = tuple(each for index, each in enumerate(self.threats_at(np.inf)) if index not in self.deferred)
-        limits = self.limits.remaining(self.flown, self.steps_s[0], np.inf)
+        limits = self.limits.around(self.flown).remaining(self.flown, self.steps_s[0], np.inf)
         return Problem(
             self.evaluator,
             threats,

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from debrisgui.common.errors import InputError
-from debrisgui.common.numeric import Array
+from debrisgui.common.numeric import Array, norm
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.planning.candidates import Glimpse
 from debrisgui.planning.constraint_points import ConstraintPoints, total_risk
@@ -20,13 +20,14 @@ from debrisgui.risk.protocol import RiskModel
 
 # Solvers aim this far inside the limit, so that rounding the burn list cannot carry a plan over it.
 AIM = 0.9995
+_SAME_BURN_M_S = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Find the cheapest burns within `limits` that, after those `flown`, keep the summed risk within `limit`.
+    """Find the cheapest burns within `limits` that, with those `flown`, keep the summed risk within `limit`.
 
-    Together with those flown, they must also keep any `orbit_limits`.
+    Those flown are fixed, and some may still lie ahead. Together they must also keep any `orbit_limits`.
     """
 
     evaluator: EncounterEvaluator
@@ -94,13 +95,18 @@ class Coast:
 
 @dataclass(frozen=True)
 class Given:
-    """A solver that only hands over the user's own burns."""
+    """A solver that only hands over the user's own burns, less any that repeats a fixed one."""
 
     burns: Burns
     exact: bool = True
 
     def solve(self, problem: Problem, warm: Burns) -> Solving:
         yield None
+        ahead = problem.flown[problem.limits.is_reserved(problem.flown)]
+        for start_s, dv_rtn_m_s in zip(self.burns.start_s, self.burns.dv_rtn_m_s, strict=True):
+            fixed_m_s = ahead.dv_rtn_m_s[ahead.start_s == start_s]
+            if len(fixed_m_s) and dv_rtn_m_s.any() and norm(fixed_m_s - dv_rtn_m_s).min() > _SAME_BURN_M_S:
+                raise InputError("One of these burns starts at the same time as a burn that is already fixed. Move it.")
         burns = self.burns[~np.isin(self.burns.start_s, problem.flown.start_s) & (self.burns.sizes_m_s > 0)]
         if not problem.flyable(burns):
             raise InputError("These burns would take the satellite into the ground or out of Earth orbit.")

@@ -49,7 +49,7 @@ class _Mapper:
         ]
 
     def _states(self, burns: Burns) -> Array:
-        """(burns × times × 6), with each burn flown alone after those already flown."""
+        """(burns × times × 6), with each burn flown alone among the fixed ones."""
         vehicle, flown, times_s = self.problem.evaluator.vehicle, self.problem.flown, np.concatenate(self._times_s)
         states = []
         for rows in np.array_split(np.arange(len(burns)), max(len(burns) // _TIMES_AT_ONCE, 1)):

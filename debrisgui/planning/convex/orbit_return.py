@@ -41,9 +41,9 @@ class OrbitError(NamedTuple):
     place_slopes: Array
 
 
-def orbit_error(vehicle: Vehicle, burns: Burns, time_s: float) -> OrbitError:
-    """The error that burns leave at a time."""
-    flown, coast = (vehicle.states(np.array([time_s]), each)[0] for each in (burns, NO_BURNS))
+def orbit_error(vehicle: Vehicle, burns: Burns, time_s: float, kept: Burns = NO_BURNS) -> OrbitError:
+    """The error that burns leave at a time, from the flight with only those of them that are `kept`."""
+    flown, coast = (vehicle.states(np.array([time_s]), some)[0] for some in (burns, kept))
     ahead_s = 0.0
     for _ in range(4):
         step_s = float((flown - coast)[:3] @ coast[3:] / (coast[3:] @ coast[3:]))
@@ -77,18 +77,26 @@ def _misfits(error: OrbitError, made: OrbitError, goal: Goal, along_track_only: 
 
 
 def return_burns(
-    vehicle: Vehicle, flown: Burns, limits: Limits, goal: Goal, orbit_limits: OrbitLimits | None
+    vehicle: Vehicle, flown: Burns, limits: Limits, goal: Goal, orbit_limits: OrbitLimits | None, kept: Burns = NO_BURNS
 ) -> Generator[None, None, Burns]:
-    """The cheapest return within `limits` and `orbit_limits`, or as near as they allow."""
+    """The cheapest return within `limits` and `orbit_limits`, or as near as they allow.
+
+    Those of the `flown` burns that are `kept`, such as routine ones, are not undone: the return is to their orbit.
+    """
+    if len(kept) == len(flown):
+        if not (orbit_limits and orbit_limits.breach(flown)):
+            return NO_BURNS
+        goal = "limits"
     orbit_s, end_s = period_s(vehicle.state), limits.latest_s + 1.0
     grid_s = max(orbit_s / _SLOTS_PER_ORBIT, (limits.latest_s - limits.earliest_s) / _MOST_SLOTS)
     cost, slots = Cost("fuel", orbit_s), limits.slots(np.arange(limits.earliest_s, limits.latest_s, grid_s))
     if not len(slots) or limits.max_burns == 0:
         return NO_BURNS
-    made = orbit_error(vehicle, flown, end_s)
+    made = orbit_error(vehicle, flown, end_s, kept)
 
     def shaper(base: Burns) -> Shaper:
-        misfits, slopes = _misfits(orbit_error(vehicle, flown + base, end_s), made, goal, limits.along_track_only)
+        error = orbit_error(vehicle, flown + base, end_s, kept)
+        misfits, slopes = _misfits(error, made, goal, limits.along_track_only)
         sensitivity = BurnSensitivity(vehicle, flown + base, np.array([end_s]))
 
         def gains(burns: Burns) -> Array:

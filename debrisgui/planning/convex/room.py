@@ -17,7 +17,7 @@ _ROWS_AT_ONCE = 6  # for each side of each corridor
 
 
 class Room:
-    """What the limits leave for new burns after those `flown`: exact at the plan `base`, and first-order around it.
+    """What the limits leave for new burns beside those `flown`: exact at the plan `base`, and first-order around it.
 
     Distances to the edges are in m/s, as the least burn that could cover them.
     """
