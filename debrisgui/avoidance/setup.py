@@ -184,7 +184,7 @@ def _limits(resolved: Resolved, builder: EncounterBuilder, last_tca_s: float) ->
         min_burn_m_s=maneuver.min_burn_m_s,
         max_burns=maneuver.max_burns,
         max_total_m_s=min(most_m_s, most_m_s if maneuver.max_delta_v_m_s is None else maneuver.max_delta_v_m_s),
-    )
+    ).around(burn_arrays(resolved.flown, timing.epoch))
 
 
 def _for_avoidance(limits: Limits, returning: bool) -> Limits:
