@@ -1,16 +1,23 @@
-"""The Orbit Comprehensive Message (CCSDS 502.0, section 6): its Cartesian trajectories and covariances."""
+"""The Orbit Comprehensive Message (CCSDS 502.0, section 6): its Cartesian trajectories, covariances and burns."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
 from debrisgui.common.errors import InputError
+from debrisgui.domain.findings import finding
 from debrisgui.formats.contents import Contents
 from debrisgui.formats.ephemeris.blocks import Block, Message
 from debrisgui.formats.ephemeris.building import Covariances, Segment, add_ephemeris
+from debrisgui.formats.ephemeris.naming import Naming
+from debrisgui.formats.ephemeris.ocm_maneuvers import Maneuver, coincide, read_maneuvers, span_of, without_alternatives
+from debrisgui.formats.ephemeris.opm import MOST_BURNS, still_to_fly
 from debrisgui.formats.ephemeris.rows import timed_rows
 from debrisgui.formats.ephemeris.states import add_state, areas_over_mass_m2_kg
+from debrisgui.formats.ephemeris.time_systems import utc_of
 from debrisgui.formats.syntax.text import excerpt
+from debrisgui.orbits.ephemeris.table import Thrust
 
 _SIZES = {"CARTP": 3, "CARTPV": 6, "CARTPVA": 9}
 
@@ -51,8 +58,42 @@ def _covariances(block: Block, system: str, epoch_ns: int, contents: Contents) -
     return Covariances(rows.tai_ns, matrices[:, *np.tril_indices(6)], frame, block.frame_epoch("COV_FRAME_EPOCH"))
 
 
+def _with_maneuvers(
+    naming: Naming, maneuvers: Sequence[Maneuver], segments: Sequence[Segment], is_table: bool, contents: Contents
+) -> Naming:
+    """The naming with a trajectory's burns among its provenance, and as a candidate's if one of them is only proposed.
+
+    A block that gives no burns refuses a single state. A table's states hold it anyway, so there it is a caution.
+    """
+    times_ns = np.concatenate([segment.rows.tai_ns for segment in segments])
+    if not (maneuvers and len(times_ns)):
+        return naming
+    first, last = utc_of(int(times_ns.min())), utc_of(int(times_ns.max()))
+    listed = naming.provenance.burns if is_table else ()  # by our own export's comments
+    burns, is_candidate = list[Thrust](), naming.is_candidate
+    for maneuver in without_alternatives(maneuvers, naming.is_candidate, contents):
+        begins_s = [
+            start_s for start_s, end_s in maneuver.spans if first.timestamp() <= start_s or first.timestamp() < end_s
+        ]
+        if maneuver.is_candidate and is_table and begins_s and min(begins_s) > last.timestamp():
+            contents.note(f"line {maneuver.block.fields.line}: this candidate maneuver is after its last state.")
+            continue
+        if maneuver.fault and begins_s and not is_table:
+            raise InputError(f"{maneuver.fault}. Its one state cannot be flown without that maneuver")
+        if maneuver.fault and begins_s:
+            cause = f"{contents.source}: {str(maneuver.fault).removeprefix(f'{contents.source}: ')}"
+            text = f"{cause}. The states are used, but this maneuver is not among their known burns."
+            contents.add_findings([finding("record_skipped", contents.source, severity="caution", text=text)])
+        is_candidate |= maneuver.is_candidate and bool(begins_s)
+        burns += [burn for burn in maneuver.burns if not coincide([span_of(burn)], map(span_of, listed))]
+    burns = sorted([*listed, *still_to_fly(burns, first, contents)], key=span_of)
+    if len(burns) > MOST_BURNS and not is_table:
+        raise InputError(f"its MAN blocks have more than the limit of {MOST_BURNS} burns")
+    return naming._replace(is_candidate=is_candidate, provenance=naming.provenance._replace(burns=tuple(burns)))
+
+
 def read_ocm(message: Message, contents: Contents) -> None:
-    """Add the message's trajectory, and any candidate one. A trajectory of one state is flown."""
+    """Add the message's trajectory, and any candidate one. A trajectory of one state is flown through its burns."""
     blocks = defaultdict(list)
     for block in message.blocks:
         blocks[block.kind].append(block)
@@ -76,13 +117,15 @@ def read_ocm(message: Message, contents: Contents) -> None:
     for block in blocks["TRAJ"]:
         is_candidate = naming.is_candidate or block.fields.text("TRAJ_BASIS").upper() == "CANDIDATE"
         by_kind[is_candidate].append(_segment(block, system, epoch_ns, contents))
+    maneuvers = read_maneuvers(blocks["MAN"], system, epoch_ns)
     for is_candidate, segments in by_kind.items():
-        named = naming._replace(is_candidate=is_candidate)
-        if sum(len(each.rows) for each in blocks["TRAJ"]) > 1 or segments[0].rows.values.shape != (1, 6):
+        is_table = sum(len(block.rows) for block in blocks["TRAJ"]) > 1 or segments[0].rows.values.shape != (1, 6)
+        # Where there is a candidate trajectory too, the candidate maneuvers are that one's.
+        own = [maneuver for maneuver in maneuvers if is_candidate or len(by_kind) == 1 or not maneuver.is_candidate]
+        named = _with_maneuvers(naming._replace(is_candidate=is_candidate), own, segments, is_table, contents)
+        if is_table:
             add_ephemeris(contents, named, segments, covariances, areas_m2_kg[0])
-        elif blocks["MAN"]:
-            raise InputError("it has one state and a MAN block, which is not read. Give its burns in an OPM")
         else:
-            add_state(contents, named, segments[0], covariances, areas_m2_kg)
+            add_state(contents, named, segments[0], covariances, areas_m2_kg, named.provenance.burns)
     for note in notes:
         contents.note(note)

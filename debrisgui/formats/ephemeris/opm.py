@@ -5,6 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
+from debrisgui.common.numeric import Array
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import after, format_utc
 from debrisgui.formats.ccsds.cdm import STATE_KEYS
@@ -20,27 +21,34 @@ from debrisgui.orbits.ephemeris.table import Thrust
 
 _LENGTH, _SPEED = {"km": 1e3, "m": 1.0}, {"km/s": 1e3, "m/s": 1.0}
 _COVARIANCE_UNITS = [{f"km2{per}": 1e6, f"m2{per}": 1.0} for per in ("", "/s", "/s2")]
-_MOST_DV_M_S, _MOST_BURNS = 3000.0, 200
+MOST_DV_M_S, MOST_BURNS = 3000.0, 200
+LONGEST_BURN_S, MOST_EARTH_FIXED_S = 100 * DAY_S, 60.0
+
+
+def thrust_in(frame: str, start: datetime, duration_s: float, dv_m_s: Array, epoch: datetime | None = None) -> Thrust:
+    """A burn along an orbit's own axes, or else in EME2000. `epoch` is the date of a frame of date, if it is fixed."""
+    if (axes := frame.removeprefix("turning ")) not in ("RTN", "TNW"):
+        rotation = maps_to_eme2000(frame, start, np.array([duration_s / 2]), epoch).reshape(6, 6)[:3, :3]
+        axes, dv_m_s = "EME2000", rotation @ dv_m_s
+    return Thrust.model_validate({"start": start, "duration_s": duration_s, "dv_m_s": as_tuples(dv_m_s), "axes": axes})
 
 
 def _burn(block: Block, system: str, state_frame: str) -> Thrust:
     fields = block.fields
     start, duration_s = utc_of(block.tai_ns("MAN_EPOCH_IGNITION", system)), fields.number("MAN_DURATION", {"s": 1.0})
     dv_m_s = np.array([fields.number(f"MAN_DV_{axis}", _SPEED) for axis in "123"])
-    frame = block.frame("MAN_REF_FRAME", state_frame, may_be_local=True).removeprefix("turning ")
-    if not 0 <= duration_s < 100 * DAY_S:
+    frame = block.frame("MAN_REF_FRAME", state_frame, may_be_local=True)
+    if not 0 <= duration_s < LONGEST_BURN_S:
         raise fields.fault("MAN_DURATION", "is negative or absurd")
-    if np.linalg.norm(dv_m_s) > _MOST_DV_M_S:
-        raise fields.fault("MAN_DV_1", f"starts a burn of over {_MOST_DV_M_S:g} m/s; its unit must be km/s")
-    if frame in EARTH_FIXED and duration_s > 60:
+    if np.linalg.norm(dv_m_s) > MOST_DV_M_S:
+        raise fields.fault("MAN_DV_1", f"starts a burn of over {MOST_DV_M_S:g} m/s; its unit must be km/s")
+    if frame in EARTH_FIXED and duration_s > MOST_EARTH_FIXED_S:
         raise fields.fault("MAN_REF_FRAME", "turns with the Earth, which a long burn cannot be flown in")
-    if frame not in ("RTN", "TNW"):
-        rotation = maps_to_eme2000(frame, start, np.array([duration_s / 2])).reshape(6, 6)[:3, :3]
-        frame, dv_m_s = "EME2000", rotation @ dv_m_s
-    return Thrust.model_validate({"start": start, "duration_s": duration_s, "dv_m_s": as_tuples(dv_m_s), "axes": frame})
+    return thrust_in(frame, start, duration_s, dv_m_s)
 
 
-def _still_to_fly(burns: list[Thrust], epoch: datetime, contents: Contents) -> Iterator[Thrust]:
+def still_to_fly(burns: list[Thrust], epoch: datetime, contents: Contents) -> Iterator[Thrust]:
+    """The burns that have not ended by the time of a state. Each of the others gets a note."""
     for burn in burns:
         if burn.start >= epoch or after(burn.start, burn.duration_s) > epoch:
             yield burn
@@ -71,8 +79,8 @@ def read_opm(message: Message, contents: Contents) -> None:
     if fields.text("MAN_DV_1"):
         raise fields.fault("MAN_EPOCH_IGNITION", "must come first in each burn")
     burns = [_burn(each, system, frame) for each in message.blocks if each.kind == "MAN"]
-    if len(burns) > _MOST_BURNS:
-        raise fields.fault("MAN_EPOCH_IGNITION", f"comes more than the limit of {_MOST_BURNS} times")
+    if len(burns) > MOST_BURNS:
+        raise fields.fault("MAN_EPOCH_IGNITION", f"comes more than the limit of {MOST_BURNS} times")
     notes: list[str] = []
     add_state(
         contents,
@@ -80,7 +88,7 @@ def read_opm(message: Message, contents: Contents) -> None:
         Segment(TimedRows([main.lines["X"]], tai_ns, np.array([state])), frame, frame_epoch),
         covariances,
         areas_over_mass_m2_kg(fields, "MASS", ("DRAG_AREA", "DRAG_COEFF"), ("SOLAR_RAD_AREA", "SOLAR_RAD_COEFF")),
-        list(_still_to_fly(burns, utc_of(int(tai_ns[0])), contents)),
+        list(still_to_fly(burns, utc_of(int(tai_ns[0])), contents)),
     )
     for note in notes:
         contents.note(note)

@@ -15,7 +15,7 @@ from debrisgui.formats.syntax.text import excerpt
 Line = tuple[int, Sequence[str]]
 """A line's number, and its words."""
 _LARGEST = 1e30
-_MOST_OFFSET_S = 3e9
+MOST_OFFSET_S = 3e9
 _OFFSET = re.compile(r"[+-]?[\d.]+([eE][+-]?\d+)?")
 
 
@@ -61,7 +61,7 @@ def timed_rows(
         try:
             relative = epoch_ns is not None and bool(_OFFSET.fullmatch(time))
             minute, second = (0, number_of(time)) if relative else read_time(time)
-            if abs(second) > _MOST_OFFSET_S:
+            if abs(second) > MOST_OFFSET_S:
                 raise InputError(f"the time {excerpt(time)} is out of range")
             values.append(numbers_of(words, counts)[: counts[0]])
         except InputError as error:
