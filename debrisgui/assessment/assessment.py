@@ -9,10 +9,10 @@ from debrisgui.assessment.input_checks import CheckedConjunction
 from debrisgui.assessment.passes import LinearPasses, Planes, linear_passes
 from debrisgui.assessment.probability import GaussianFigures, fast_figures, slow_figures, stated_pc_findings
 from debrisgui.assessment.shared_density import correlated_risks
-from debrisgui.common.errors import InputError
+from debrisgui.common.errors import InputError, OutOfOrbitError
 from debrisgui.common.numeric import Array, apply
 from debrisgui.common.record import as_tuples
-from debrisgui.common.times import after, seconds_between
+from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.levels import level_of
@@ -20,6 +20,7 @@ from debrisgui.domain.result import Assessment, Geometry, Level, Risks
 from debrisgui.domain.scenario import Scenario
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.frames import rotate_covariance, rtn_axes, rtn_turn
+from debrisgui.orbits.kepler import is_in_orbit
 from debrisgui.planning.constraint_points import ConstraintPoints
 from debrisgui.planning.evaluator import EncounterEvaluator
 from debrisgui.planning.threat import Threat
@@ -147,9 +148,14 @@ def conjunction_as_flown(
     source = anchored.conjunction
     moment = after(source.tca, time_s - anchored.threat.tca_s)
     times_s = np.array([anchored.threat.tca_s + seconds_between(source.tca, moment)])
+    flown, debris = vehicle.states(times_s, burns)[0], threat.debris.at(times_s)[0]
+    for body, state in ((source.primary, flown), (source.secondary, debris)):
+        if not is_in_orbit(state):
+            raise OutOfOrbitError(
+                f"{body.label} does not stay in orbit until {format_utc(moment, 0)}; check its drag, and any burns."
+            )
     forecasts = threat.forecasts(times_s) if carried else threat.at_tca
     (coasting, own), (_, other) = (each.linearised() for each in forecasts)
-    flown = vehicle.states(times_s, burns)[0]
     own_covariance = rotate_covariance(rtn_turn(coasting[0], flown) if carried else np.eye(3), own[0] @ own[0].T)
 
     def moved(body: SpaceObject, state: Array, covariance: Array) -> SpaceObject:
@@ -166,7 +172,7 @@ def conjunction_as_flown(
     return source.but(
         tca=moment,
         primary=moved(source.primary, flown, own_covariance + vehicle.execution_covariance(times_s, burns)[0]),
-        secondary=moved(source.secondary, threat.debris.at(times_s)[0], other[0] @ other[0].T),
+        secondary=moved(source.secondary, debris, other[0] @ other[0].T),
         stated_miss_m=None,
         stated_pc=None,
     )

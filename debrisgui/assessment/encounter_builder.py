@@ -13,17 +13,17 @@ from datetime import datetime
 import numpy as np
 
 from debrisgui.assessment.input_checks import CheckedConjunction
-from debrisgui.common.errors import InputError
-from debrisgui.common.numeric import Array, norm
+from debrisgui.common.errors import OutOfOrbitError
+from debrisgui.common.numeric import Array
 from debrisgui.common.times import seconds_between
 from debrisgui.conjunction.model import DEFAULT_CD_AREA_OVER_MASS_M2_KG, Conjunction, SpaceObject
 from debrisgui.domain.scenario import Scenario
 from debrisgui.domain.settings import UncertaintySettings
 from debrisgui.domain.timing import check_span
 from debrisgui.orbits.burns import NO_BURNS, Burns
-from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.dynamics import Dynamics, true_pole, usual_step_s
 from debrisgui.orbits.frames import rotate_covariance, rotate_state, rtn_axes, rtn_turn
+from debrisgui.orbits.kepler import is_in_orbit
 from debrisgui.planning.threat import Threat
 from debrisgui.planning.vehicle import Vehicle
 from debrisgui.uncertainty.forecast import Estimate
@@ -104,9 +104,9 @@ class EncounterBuilder:
         tcas_s = np.array([seconds_between(self.epoch, each.conjunction.tca) for each in conjunctions])
         check_span(self.scenario, tcas_s.max() - self.vehicle.start_s)
         states = self.vehicle.states(tcas_s, included)
-        if not (norm(states[:, :3]) > 0.99 * EARTH_RADIUS_M).all():
+        if not is_in_orbit(states).all():
             label = conjunctions[0].conjunction.primary.label
-            raise InputError(f"{label} does not stay in orbit over the run; check its drag.")
+            raise OutOfOrbitError(f"{label} does not stay in orbit over the run; check its drag.")
         return [
             AnchoredConjunction(each, self._threat(each.conjunction, tca_s, state), included)
             for each, tca_s, state in zip(conjunctions, tcas_s.tolist(), states, strict=True)

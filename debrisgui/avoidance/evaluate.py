@@ -6,10 +6,11 @@ from typing import NamedTuple
 from debrisgui.avoidance.attempt import Attempt
 from debrisgui.avoidance.checks import burn_checks, coverage_checks, orbit_checks, risk_checks
 from debrisgui.avoidance.checks.repeat_passes import repeat_passes
-from debrisgui.avoidance.checks.report import Check
+from debrisgui.avoidance.checks.report import Check, Ruling
 from debrisgui.avoidance.setup import Amendments
+from debrisgui.common.errors import OutOfOrbitError
 from debrisgui.common.progress import Progress, Work
-from debrisgui.domain.findings import Finding, blockers
+from debrisgui.domain.findings import Finding, blockers, finding
 
 CHECKS: list[Check] = [
     risk_checks.within_epsilon,
@@ -53,13 +54,21 @@ class Judgement(NamedTuple):
         return bool(blockers(self.findings))
 
 
+def _ruling(check: Check, attempt: Attempt) -> Ruling:
+    """A check that needs the flight after it has left orbit cannot pass the plan."""
+    try:
+        return check(attempt)
+    except OutOfOrbitError as error:
+        return Ruling([finding("cannot_assess", cause=str(error))])
+
+
 def judge(attempt: Attempt, checks: Sequence[Check], may_amend: bool) -> Work[Judgement]:
     """Run the checks. If the first to refute the plan has a remedy, and that is allowed, the rest are not run."""
     findings: list[Finding] = []
     risk = 0.0
     for check in checks:
         yield Progress(0.96, "Checking the plan")
-        ruling, refuted = check(attempt), bool(blockers(findings))
+        ruling, refuted = _ruling(check, attempt), bool(blockers(findings))
         findings += ruling.findings
         risk = max(risk, ruling.risk)
         if ruling.remedy and may_amend and not refuted:

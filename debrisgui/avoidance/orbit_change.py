@@ -14,10 +14,11 @@ from debrisgui.orbits.atmosphere import BANDS
 from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M, MU_M3_S2
 from debrisgui.orbits.dynamics import Dynamics, sample_times_s
 from debrisgui.orbits.frames import ahead_rad, rotate_state, rtn_axes
-from debrisgui.orbits.kepler import period_s, semi_major_axis_m, to_elements, to_states
+from debrisgui.orbits.kepler import is_in_orbit, period_s, semi_major_axis_m, to_elements, to_states
 from debrisgui.orbits.mean_orbit import mean_orbit
 
 _PIECES_PER_ORBIT = 48  # a long burn is summed as impulses
+_FALLING_M = 80e3  # below this altitude a satellite is falling, and has no mean orbit
 _MOST_OF_LIFE = 0.9  # of the time to re-entry, beyond which the drift has no closed form
 
 
@@ -59,6 +60,12 @@ def drift_rtn_m(replay: Replay, times_s: Array) -> Array:
     return np.column_stack([moved_radius_m - radius_m, drift_m(flown, coast), radius_m * across_rad])
 
 
+def nodes_in_orbit(states: Array, above_m: float = -math.inf) -> int:
+    """How many states of a flight come before it leaves orbit or sinks to an altitude. The first always counts."""
+    count = 1 + int(np.logical_and.accumulate(is_in_orbit(states[1:])).sum())
+    return 1 + int(np.logical_and.accumulate(norm(states[1:count, :3]) > EARTH_RADIUS_M + above_m).sum())
+
+
 def _drag_stretch(dynamics: Dynamics, size_m: float, elapsed_s: Array) -> Array:
     """How many times farther two circular orbits drift apart because the lower one decays faster.
 
@@ -97,7 +104,8 @@ def _coasting_drift_m(dynamics: Dynamics, flown: Array, coast: Array, begun_m: f
 def drift_of(attempt: Attempt) -> Drift | None:
     """The farthest that the burns take the satellite along its orbit, until `keep_for` after the last TCA.
 
-    Beyond the replay it is in closed form, unless a limit on the drift has had all of it flown.
+    Beyond the replay it is in closed form, unless a limit on the drift has had all of it flown. It ends where
+    either flight re-enters.
     """
     if not len(attempt.burns):
         return None
@@ -107,13 +115,16 @@ def drift_of(attempt: Attempt) -> Drift | None:
         drifts_m = limits.changes(attempt.burns)[0]
     else:
         flown, coast = attempt.replay.flown, attempt.replay.coast
-        drifts_m = drift_m(flown.states, coast.states)
-        if (span_s := until_s - flown.times_s[-1]) > 0:
+        count = min(nodes_in_orbit(track.states, _FALLING_M) for track in (flown, coast))
+        drifts_m = drift_m(flown.states[:count], coast.states[:count])
+        if count < len(flown.times_s) and flown.times_s[count] <= until_s:
+            until_s, later_m = float(flown.times_s[count - 1]), drifts_m[:0]
+        elif (span_s := until_s - flown.times_s[-1]) > 0:
             dynamics = run.builder.vehicle.dynamics
             later_m = _coasting_drift_m(dynamics, flown.states[-1], coast.states[-1], drifts_m[-1], span_s)
         else:
             drifts_m, later_m = (
-                drifts_m[flown.times_s <= until_s],
+                drifts_m[flown.times_s[:count] <= until_s],
                 drift_rtn_m(attempt.replay, np.array([until_s]))[:, 1],
             )
         drifts_m = np.append(drifts_m, later_m)

@@ -8,13 +8,14 @@ from functools import lru_cache
 
 import numpy as np
 
+from debrisgui.common.errors import OutOfOrbitError
 from debrisgui.common.numeric import Array, Indices, dense, transposed
 from debrisgui.common.record import Vector3
 from debrisgui.common.right_of_way import give_way
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import EARTH_RADIUS_M, J2, MU_M3_S2
 from debrisgui.orbits.frames import eme2000_from_teme
-from debrisgui.orbits.kepler import perigee_radius_m
+from debrisgui.orbits.kepler import NO_CLOSED_ORBIT, perigee_radius_m
 from debrisgui.orbits.runge_kutta import TABLEAUS, coast_each, integrate, integrate_one
 
 # Radians of a circular orbit at perigee per step. Both keep a day in LEO well within a metre.
@@ -49,6 +50,8 @@ def usual_step_s(state: Array, integrator: str) -> float:
 
 def sample_times_s(state: Array, start_s: float, end_s: float) -> Array:
     """Times close enough together to interpolate this orbit between them."""
+    if not np.isfinite(state).all():
+        raise OutOfOrbitError(NO_CLOSED_ORBIT)
     count = math.ceil((end_s - start_s) / usual_step_s(state, "rk8"))
     return np.linspace(start_s, end_s, max(count, 8) + 1)
 

@@ -9,10 +9,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from debrisgui.common.numeric import Array, dense, kernel, norm, transposed
-from debrisgui.orbits.constants import MU_M3_S2
+from debrisgui.common.errors import OutOfOrbitError
+from debrisgui.common.numeric import Array, Mask, dense, kernel, norm, transposed
+from debrisgui.orbits.constants import EARTH_RADIUS_M, MU_M3_S2
 from debrisgui.orbits.frames import rotate_state, rtn_axes
 
+NO_CLOSED_ORBIT = "An object re-enters or leaves Earth orbit during the run. Check its drag, and any burns."
 _NUDGE = np.array([10.0, 10.0, 10.0, 1e-2, 1e-2, 1e-2])
 _NUDGES = np.vstack([np.diag(_NUDGE), -np.diag(_NUDGE)])
 
@@ -36,9 +38,22 @@ def semi_major_axis_m(state: Array) -> float:
     return 1 / (2 / math.sqrt(state[:3] @ state[:3]) - float(state[3:] @ state[3:]) / MU_M3_S2)
 
 
+def is_in_orbit(states: Array) -> Mask:
+    """Whether each state (… × 6) is above the ground and bound to the Earth.
+
+    Height alone does not tell. Drag in the low air is too stiff for the integrator's step, so a flight that has
+    re-entered comes out as NaN, or on an open orbit at any distance.
+    """
+    with np.errstate(all="ignore"):
+        radius_m, speed_m_s = norm(states[..., :3]), norm(states[..., 3:])
+        return np.asarray((radius_m > 0.99 * EARTH_RADIUS_M) & (radius_m * speed_m_s**2 < 2 * MU_M3_S2))
+
+
 def period_s(state: Array) -> float:
-    """The osculating period, 2π √(a³/μ)."""
-    return math.tau * math.sqrt(semi_major_axis_m(state) ** 3 / MU_M3_S2)
+    """The osculating period, 2π √(a³/μ). A state that is on no closed orbit is refused."""
+    if not (size_m := semi_major_axis_m(state)) > 0:
+        raise OutOfOrbitError(NO_CLOSED_ORBIT)
+    return math.tau * math.sqrt(size_m**3 / MU_M3_S2)
 
 
 def size_and_rate(states: Array) -> tuple[Array, Array]:

@@ -11,6 +11,7 @@ from debrisgui.conjunction.plane import time_to_closest_s
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.dynamics import coasted
 from debrisgui.orbits.frames import rtn_turn
+from debrisgui.orbits.kepler import is_in_orbit
 from debrisgui.planning.constraint_points import ConstraintPoints
 from debrisgui.planning.threat import Threat, stacked_moments, stacked_pairs
 from debrisgui.planning.vehicle import Vehicle
@@ -192,17 +193,20 @@ class EncounterEvaluator:
         return points
 
     def closest(self, threat: Threat, points: ConstraintPoints, burns: Burns) -> ConstraintPoints:
-        """A slow pass seen as the 2D method would see it, at its least mean distance."""
+        """A slow pass seen as the 2D method would see it, at its least mean distance while the debris is in orbit."""
         nearest = int(np.argmin(np.abs(points.times_s - threat.tca_s)))
         if not len(burns) and abs(points.times_s[nearest] - threat.tca_s) < TCA_TOLERANCE_S:
             return replace(points.only([nearest]), planar=True)
         distances_m = norm((points.satellite - points.debris)[:, :3])
+        distances_m[~is_in_orbit(threat.debris.at(points.times_s))] = np.inf
         time_s = np.array([points.times_s[np.argmin(distances_m)] if len(burns) else threat.tca_s])
         instant = self.instants(threat, time_s, burns)
         for _ in range(8 if len(burns) else 0):
             delay_s = np.nan_to_num(time_to_closest_s(instant.satellite - instant.debris))
             trial = self.instants(threat, np.clip(instant.times_s + delay_s, *points.times_s[[0, -1]]), burns)
-            if norm(trial.form.miss_m) >= norm(instant.form.miss_m):
+            if norm(trial.form.miss_m) >= norm(instant.form.miss_m) or not is_in_orbit(
+                threat.debris.at(trial.times_s)[0]
+            ):
                 break
             instant = trial
         return replace(instant, planar=True)

@@ -1,7 +1,8 @@
 """The receding-horizon loop: propagate, solve, apply the first control, advance."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import compress
 from typing import NamedTuple
 
@@ -49,7 +50,13 @@ class MpcSetup:
         until_s = min(now_s + self.horizon_s, max(threat.tca_s for threat in threats))
         steps_s = self.steps_s[(self.steps_s >= now_s) & (self.steps_s <= now_s + self.horizon_s)]
         limits = self.limits.around(self.flown).remaining(flown, now_s, until_s)
-        return Problem(self.evaluator, threats, self.model, limit, limits, self.cost, flown, steps_s, self.orbit_limits)
+        problem = Problem(self.evaluator, threats, self.model, limit, limits, self.cost, flown, steps_s)
+        return replace(problem, orbit_limits=self.orbit_limits, in_orbit_until_s=self._last_pass_ends_s)
+
+    @cached_property
+    def _last_pass_ends_s(self) -> float:
+        """Every pass is judged on the flight, even one that is deferred or beyond the horizon."""
+        return max(threat.tca_s + threat.half_pass_s for threat in self.threats_at(np.inf))
 
     def open_loop(self) -> Problem:
         """The whole run as one problem, on the latest estimates."""
@@ -65,6 +72,7 @@ class MpcSetup:
             self.flown,
             self.steps_s,
             self.orbit_limits,
+            self._last_pass_ends_s,
         )
 
 

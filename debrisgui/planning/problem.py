@@ -27,7 +27,8 @@ _SAME_BURN_M_S = 1e-5
 class Problem:
     """Find the cheapest burns within `limits` that, with those `flown`, keep the summed risk within `limit`.
 
-    Those flown are fixed, and some may still lie ahead. Together they must also keep any `orbit_limits`.
+        Those flown are fixed, and some may still lie ahead. Together they must also keep any `orbit_limits`. The satellite
+    must still be in orbit after the threats, and at `in_orbit_until_s`, which stands for the run's other passes.
     """
 
     evaluator: EncounterEvaluator
@@ -39,15 +40,20 @@ class Problem:
     flown: Burns
     steps_s: Array
     orbit_limits: OrbitLimits | None = None
+    in_orbit_until_s: float = -np.inf
 
     def constraint_points(self, planned: Burns) -> list[ConstraintPoints]:
         """Each threat's constraint points, with the flown and the planned burns."""
         return self.evaluator.constraint_points(self.threats, self.flown + planned)
 
+    @property
+    def last_pass_ends_s(self) -> float:
+        """The time until which the satellite must stay in orbit."""
+        return max(self.in_orbit_until_s, *(threat.tca_s + threat.half_pass_s for threat in self.threats))
+
     def flyable(self, planned: Burns) -> bool:
         """Whether the satellite is still in orbit at the last pass."""
-        until_s = max(threat.tca_s + threat.half_pass_s for threat in self.threats)
-        return self.evaluator.vehicle.stays_in_orbit(self.flown + planned, until_s)
+        return self.evaluator.vehicle.stays_in_orbit(self.flown + planned, self.last_pass_ends_s)
 
     def breach(self, planned: Burns) -> float:
         """How far the flight goes beyond the limits on the orbit: 0 if it keeps them."""
@@ -109,5 +115,7 @@ class Given:
                 raise InputError("One of these burns starts at the same time as a burn that is already fixed. Move it.")
         burns = self.burns[~np.isin(self.burns.start_s, problem.flown.start_s) & (self.burns.sizes_m_s > 0)]
         if not problem.flyable(burns):
+            if problem.evaluator.vehicle.decays_by(problem.last_pass_ends_s):
+                raise InputError("With these burns or with none, the satellite does not stay in orbit over the run.")
             raise InputError("These burns would take the satellite into the ground or out of Earth orbit.")
         return burns

@@ -11,10 +11,11 @@ from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.dynamics import Dynamics, sample_times_s, usual_step_s
 from debrisgui.orbits.frames import rtn_axes
-from debrisgui.orbits.kepler import shape_of
+from debrisgui.orbits.kepler import is_in_orbit, shape_of
 from debrisgui.planning.even_table import EvenTable
 
-_HARMLESS_M_S = 2.0  # too little to bring an orbit down, so not worth propagating
+_HARMLESS_M_S = 2.0  # too little to bring down an orbit that keeps above `_SECURE_M`, so not worth propagating
+_SECURE_M = 250e3
 _GROUND_M = 80e3  # an altitude from which nothing comes back
 _LOWEST_M = 150e3
 _STEPS_PER_LEG = 128  # of the integrator, between the states that are kept of a long flight
@@ -34,6 +35,7 @@ class Vehicle:
     pointing_error_rad: float = 0.0
     _flights: Memo[Array] = field(default_factory=Memo, init=False, repr=False)
     _legs: Memo[list[Array]] = field(default_factory=Memo, init=False, repr=False)
+    _secure: Memo[bool] = field(default_factory=Memo, init=False, repr=False)
     _sensitivities: "Memo[BurnSensitivity]" = field(default_factory=lambda: Memo(3), init=False, repr=False)
 
     def states(self, times_s: Array, burns: Burns = NO_BURNS) -> Array:
@@ -75,10 +77,23 @@ class Vehicle:
 
     def stays_in_orbit(self, burns: Burns, until_s: float) -> bool:
         """Whether the flight keeps above the ground and bound to the Earth, so that it can be computed at all."""
-        if burns.total_m_s < _HARMLESS_M_S:
+        if not burns.total_m_s:
             return True
+        if burns.total_m_s < _HARMLESS_M_S and self._secure.get(
+            until_s, partial(self._keeps_above, _SECURE_M, NO_BURNS, until_s)
+        ):
+            return True
+        return self._keeps_above(_GROUND_M, burns, until_s)
+
+    def decays_by(self, until_s: float) -> bool:
+        """Whether drag alone brings the satellite down by then."""
+        return not self._keeps_above(_GROUND_M, NO_BURNS, until_s)
+
+    def _keeps_above(self, altitude_m: float, burns: Burns, until_s: float) -> bool:
         states = self.states(sample_times_s(self.state, self.start_s, max(until_s, self.start_s + 1.0)), burns)
-        return bool((norm(states[:, :3]) > EARTH_RADIUS_M + _GROUND_M).all() and shape_of(states[-1])[1] < 0.99)
+        if not is_in_orbit(states).all():
+            return False
+        return bool((norm(states[:, :3]) > EARTH_RADIUS_M + altitude_m).all() and shape_of(states[-1])[1] < 0.99)
 
     def execution_covariance(self, times_s: Array, burns: Burns) -> Array:
         """The 6×6 covariance that imperfect burns add at each time."""

@@ -8,6 +8,7 @@ import numpy as np
 from debrisgui.assessment.safe_set import kappa
 from debrisgui.avoidance.attempt import Attempt
 from debrisgui.avoidance.checks.report import Ruling
+from debrisgui.avoidance.orbit_change import nodes_in_orbit
 from debrisgui.avoidance.resolve import known_from
 from debrisgui.common.numeric import norm
 from debrisgui.common.times import after, format_utc
@@ -29,6 +30,9 @@ _FLOWN_CODES = {True: "flown_included", False: "flown_added", None: "flown_eithe
 def altitude(attempt: Attempt) -> Ruling:
     """The burns must not take the satellite into the atmosphere, and should not leave it about to enter."""
     coast, flown = (each.states for each in attempt.flights)
+    if (count := nodes_in_orbit(flown)) < nodes_in_orbit(coast):
+        return Ruling([finding("reentry")], risk=1.0)
+    coast, flown = coast[: nodes_in_orbit(coast)], flown[:count]
     lowest_m, unburned_m = (float(norm(states[:, :3]).min()) - EARTH_RADIUS_M for states in (flown, coast))
     if lowest_m < min(_ATMOSPHERE_M, unburned_m - 1e3):
         return Ruling([finding("reentry")], risk=1.0)
