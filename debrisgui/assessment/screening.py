@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Any
+from functools import partial
+from typing import Any, Protocol
+from warnings import warn
 
 import numpy as np
 
@@ -13,7 +15,8 @@ from debrisgui.assessment.catalogue import Catalogue
 from debrisgui.assessment.ephemeris_checks import coverage_findings
 from debrisgui.common.errors import InputError
 from debrisgui.common.executors import for_kernels
-from debrisgui.common.progress import Progress, Work
+from debrisgui.common.numeric import Array
+from debrisgui.common.progress import Progress, Work, relay
 from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.searched import decayed_error, span_words
@@ -24,6 +27,7 @@ from debrisgui.domain.search import Search
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import STALE_DAYS, ElementSet
 from debrisgui.orbits.maneuvered import Maneuvered
+from debrisgui.orbits.track import Track
 
 _MOST_NAMED = 12
 _ROWS_AT_ONCE = 4000
@@ -45,6 +49,25 @@ class Screening:
     warnings: tuple[str, ...] = ()
     end: datetime | None = None
     findings: tuple[Finding, ...] = ()
+
+
+class Shift(Protocol):
+    """Two flights of a satellite, in seconds from the start of a search. They differ by what its burns do."""
+
+    @property
+    def flown(self) -> Track:
+        """The flight with the burns."""
+
+    @property
+    def coast(self) -> Track:
+        """The flight without them."""
+
+
+class _Shifted(Maneuvered):
+    """All of the displacement is carried over in RTN axes, so the last one holds where the two flights have ended."""
+
+    def delay_s(self, times_s: Array) -> Array:
+        return np.zeros(len(times_s))
 
 
 def _named(library: Library, ids: Sequence[str], code: str, **values: Any) -> Iterator[Finding]:
@@ -107,6 +130,31 @@ def screen_catalogue(
     )
 
 
+def _screen_shifted(catalogue: Catalogue, primary_ids: Sequence[str], shift: Shift) -> Work[Screening]:
+    """Each primary is displaced in its turn, so it meets the other primaries on their own orbits."""
+    rows, unscreened = _flying(catalogue, primary_ids)
+    found: tuple[Conjunction, ...] = ()
+    findings, warnings = list(unscreened), [cause.text for cause in unscreened]
+
+    def overall(done: int, earlier: tuple[Conjunction, ...], event: Progress) -> Progress:
+        so_far = event.partial and earlier + event.partial
+        return replace(event, fraction=(done + event.fraction) / len(rows), partial=so_far)
+
+    for done, row in enumerate(rows):
+        moved = {row: _Shifted(catalogue.orbit(row), shift.flown, shift.coast)}
+        work = screen_catalogue(catalogue, [catalogue.objects[row].id], moved)
+        screening = yield from relay(work, partial(overall, done, found))
+        found += screening.conjunctions
+        findings += screening.findings
+        warnings += screening.warnings
+    return replace(
+        screening,
+        conjunctions=tuple(sorted(found, key=lambda met: (met.tca, met.primary.id, met.secondary.id))),
+        warnings=tuple(dict.fromkeys(warnings)),
+        findings=tuple(dict.fromkeys(findings)),
+    )
+
+
 def screen(
     library: Library,
     primary_ids: Sequence[str],
@@ -114,11 +162,18 @@ def screen(
     executor: Executor | None = None,
     *,
     all_pairs: bool = False,
+    shift: Shift | None = None,
 ) -> Work[Screening]:
     """Every approach to each primary, in time order. Each event's `partial` holds those found so far.
 
     With `all_pairs`, and no primaries, it lists each approach of any two objects once.
+
+    `shift` displaces every primary by its `flown` track less its `coast`. It is deprecated: `rescreen` checks a plan.
     """
+    if shift is not None:
+        warn("The shift of screen is deprecated: check a plan's burns with rescreen.", DeprecationWarning, 2)
+        if all_pairs:
+            raise InputError("A shift displaces the primaries, so it cannot go with a screening of every pair.")
     search = search or Search()
     if not library.objects:
         raise InputError("Screening needs element sets (TLE or OMM) or ephemerides, and none were loaded.")
@@ -129,4 +184,7 @@ def screen(
     primary_ids = list(dict.fromkeys(map(library.searchable_id, primary_ids)))
     start = search.start or (library.catalogue_date if all_pairs else library.screening_start(primary_ids))
     with for_kernels(executor) as workers:
-        return (yield from screen_catalogue((yield from surveyed(library, search, start, workers)), primary_ids))
+        catalogue = yield from surveyed(library, search, start, workers)
+        if shift is not None:
+            return (yield from _screen_shifted(catalogue, primary_ids, shift))
+        return (yield from screen_catalogue(catalogue, primary_ids))

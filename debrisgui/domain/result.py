@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Literal
+from warnings import warn
 
 import numpy as np
 from pydantic import ConfigDict, computed_field
@@ -13,6 +14,7 @@ from debrisgui.common.times import seconds_between
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.conjunction.plane import PrincipalForm, instant_form, plane_form
 from debrisgui.conjunction.volume import Volume
+from debrisgui.domain import units
 from debrisgui.domain.findings import Finding, caution_texts, finding, note_texts, ranked
 from debrisgui.domain.scenario import Scenario
 from debrisgui.domain.settings import Burn
@@ -361,6 +363,19 @@ class Result(WithFindings):
         if not (self.catalogue or self.rescreening):
             return self
         return self.but(findings=ranked([*self.findings, finding("catalogue_changed")]))
+
+    def with_load_warnings(self, warnings: tuple[str, ...]) -> "Result":
+        """The result with what reading the files had to say, and a caution if that skipped a record.
+
+        This is deprecated: a scenario from `select` already brings those findings to its result.
+        """
+        warn("Result.with_load_warnings is deprecated: make the scenario with select.", DeprecationWarning, 2)
+        notes = [finding("loading_note", text=text) for text in warnings]
+        skipped = sum(text.endswith("is skipped.") for text in warnings)
+        cautions = [finding("records_skipped", records=units.count(skipped, "record"))] if skipped else []
+        graver = [known for known in self.findings if known.severity != "note"]
+        own_notes = [known for known in self.findings if known.severity == "note"]
+        return self.but(findings=(*graver, *cautions, *notes, *own_notes))
 
     @property
     def satellite(self) -> SpaceObject:
