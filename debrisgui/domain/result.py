@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Literal
+from typing import Any, Literal
 from warnings import warn
 
 import numpy as np
@@ -67,6 +67,15 @@ class WithFindings(Record):
     model_config = ConfigDict(extra="ignore")  # so that a dump, which has those two, can be read back
 
     findings: tuple[Finding, ...] = ()
+
+    def __init__(self, *, cautions: Sequence[str] = (), warnings: Sequence[str] = (), **fields: Any) -> None:
+        """Where no findings are given, `cautions` and `warnings` become them. Release 0.1 made its records so."""
+        if (cautions or warnings) and "findings" not in fields:
+            fields["findings"] = (
+                *(finding("saved_note", severity="caution", text=text) for text in cautions),
+                *(finding("saved_note", text=text) for text in warnings),
+            )
+        super().__init__(**fields)
 
     @computed_field  # type: ignore[prop-decorator]
     @property
@@ -345,7 +354,7 @@ class Result(WithFindings):
     min_distance_m: float
     outcomes: tuple[Outcome, ...]
     replay: Replay
-    propagator_used: str
+    propagator_used: str = ""
     not_covered: tuple[Assessment, ...] = ()
     pc_only_delta_v_m_s: float | None = None
     advice: tuple[str, ...] = ()

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from debrisgui.analysis import InputError, Library, Search, finish, screen
+from debrisgui.analysis import Assessment, InputError, Library, Result, Search, finish, screen
 from debrisgui.orbits.elements import Sgp4Orbit
 from debrisgui.orbits.track import Track
 from tests import made
@@ -21,6 +21,17 @@ def test_load_warnings_come_first_and_a_skipped_record_is_a_caution():
     assert warned.warnings == texts + result.warnings and warned.status == result.status
     assert warned.cautions[:-1] == result.cautions and warned.cautions[-1].startswith("Loading skipped 2 records")
     assert (noted.warnings, noted.cautions) == (texts[1:2] + result.warnings, result.cautions)
+
+
+def test_records_are_still_made_from_their_words():
+    words, result = {"cautions": ("Take care.",), "warnings": ("One.", "Two.")}, planned("cdm")
+    required = ("scenario", "status", "risk_before", "risk_after", "min_distance_m", "outcomes", "replay", "version")
+    for record in (
+        Assessment(conjunction=made.message(), miss_rtn_m=(1, 2, 3), **words),
+        Result(**{name: getattr(result, name) for name in required}, **words),
+    ):
+        assert (record.cautions, record.warnings) == (words["cautions"], words["warnings"])
+        assert type(record).model_validate_json(record.model_dump_json()).findings == record.findings
 
 
 @pytest.fixture(scope="module")

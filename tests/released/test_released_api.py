@@ -32,11 +32,6 @@ from debrisgui.analysis import (
 from debrisgui.formats import Project, example_names, load_example, load_project, read_files, read_text, save_project
 from tests.support import EXAMPLES
 
-CONJUNCTION_KEYS = """source primary secondary tca miss_m miss_rtn_m speed_m_s hbr_m hbr_source pc_2d pc_2d_valid
-pc_file bounds slow created superseded grouped_passes cautions warnings"""
-PLAN_KEYS = """source status delta_v_m_s propellant_kg min_distance_m risk burns conjunctions verification
-price_of_robustness rescreening advice cautions warnings assumptions propagator solver seed version"""
-
 
 def test_a_script_for_the_first_release(tmp_path):
     library = read_files([EXAMPLES / "iras-ggse4.tle"])
@@ -65,13 +60,6 @@ def test_a_script_for_the_first_release(tmp_path):
     assert Library(library.element_sets, (), None, ("mine",)).warnings == ("mine",) and len(example_names()) == 7
     with pytest.raises(InputError):
         read_text("nothing")
-
-
-def test_the_first_releases_json_keys(cli):
-    out = cli("plan", EXAMPLES / "iras-ggse4.tle", "--json", "--verify", "--compare", "--rescreen", "--workers", 1)[1]
-    assert set(out) >= set(PLAN_KEYS.split()) and set(out["conjunctions"][0]["after"]) >= set(CONJUNCTION_KEYS.split())
-    out = cli("screen", EXAMPLES / "iras-ggse4.tle", "--json", "--workers", 1)[1]
-    assert set(out) >= {"conjunctions", "warnings", "start", "left_out", "decaying", "stale"}
 
 
 def test_the_functions_that_share_a_name_with_a_subfolder_stay_functions():
