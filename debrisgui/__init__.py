@@ -1,3 +1,3 @@
 """Satellite collision avoidance that holds for every debris distribution with a given mean and covariance."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"

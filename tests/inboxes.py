@@ -3,14 +3,17 @@
 from datetime import UTC, datetime, timedelta
 
 from debrisgui.analysis import finish, plan
+from debrisgui.app.inbox_tasks import view_now
+from debrisgui.common.times import system_clock
 from debrisgui.domain.profile import Profile
+from debrisgui.domain.scenario import scenario_of
 from debrisgui.inbox.deciding import decide
 from debrisgui.inbox.listing import list_events
-from debrisgui.inbox.scenarios import event_scenario
 from debrisgui.inbox.sources.files import add_files
 from debrisgui.inbox.store.database import open_inbox
 from debrisgui.inbox.store.profiles import keep_profile
 from debrisgui.inbox.view import View
+from debrisgui.inbox.workspace import event_case
 from tests import made
 
 # Radial misses that put `made.message` at each level.
@@ -36,7 +39,9 @@ class Box:
 
     def listing(self, at_h=None):
         with open_inbox(self.path, create=False) as inbox:
-            return finish(list_events(inbox, None if at_h is None else made.hours(at_h), with_past=at_h is None))
+            return finish(
+                list_events(finish(view_now(inbox, None if at_h is None else made.hours(at_h))), with_past=at_h is None)
+            )
 
     def entry(self, at_h=None, debris=2):
         (entry,) = (each for each in self.listing(at_h).entries if each.summary.debris.id == str(debris))
@@ -49,12 +54,12 @@ class Box:
     def scenario(self, at_h, debris=2):
         shown = self.entry(at_h, debris).shown
         with open_inbox(self.path) as inbox:
-            return event_scenario(View(inbox, made.hours(at_h)), shown)
+            return scenario_of(event_case(View(inbox, made.hours(at_h), system_clock()), shown))
 
     def decide(self, at_h, kind, debris=2, note="", result=None, shown=None):
         shown = shown or self.entry(at_h, debris).shown
         with open_inbox(self.path) as inbox:
-            return decide(View(inbox, made.hours(at_h)), shown, kind, note, result)
+            return decide(View(inbox, made.hours(at_h), system_clock()), shown, kind, note, result)
 
     def plan_burn(self, at_h, debris=2):
         result = finish(plan(self.scenario(at_h, debris)))

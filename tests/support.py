@@ -4,6 +4,7 @@ import csv
 import math
 import os
 from bisect import bisect
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -11,8 +12,13 @@ import numpy as np
 from scipy.integrate import ode
 
 from debrisgui.analysis import finish, plan
+from debrisgui.app.application import Application
+from debrisgui.avoidance.planner import bare_plan
 from debrisgui.avoidance.resolve import resolve
 from debrisgui.avoidance.setup import prepare
+from debrisgui.domain.library import Library
+from debrisgui.domain.result import result_of
+from debrisgui.domain.scenario import case_of
 from debrisgui.formats import load_example
 from debrisgui.formats.project.examples import EXAMPLES
 from debrisgui.orbits.atmosphere import BANDS
@@ -41,8 +47,20 @@ def planned(name, **settings):
     return finish(plan(example(name, **settings)))
 
 
+def quick_plan(scenario):
+    """Plan with no advice, margin or drift."""
+    return result_of(finish(bare_plan(case_of(scenario))), scenario)
+
+
+def application_with(scenario, library=None):
+    """An application in which a scenario is open beside some orbits."""
+    application, rows = Application(), scenario.conjunctions + scenario.others
+    application.take_in(application.read_as_saved(replace(library or Library(), scenario=scenario, conjunctions=rows)))
+    return application
+
+
 def open_loop(scenario):
-    return prepare(resolve(scenario)).mpc.open_loop()
+    return prepare(resolve(case_of(scenario))).mpc.open_loop()
 
 
 def codes(result, severity=None):

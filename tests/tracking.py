@@ -6,6 +6,7 @@ from scipy.special import ndtr
 from debrisgui.analysis import Scenario
 from debrisgui.avoidance.resolve import resolve
 from debrisgui.common.record import as_tuples
+from debrisgui.domain.scenario import case_of
 from debrisgui.studies.waiting.forecast import expected_shrinking
 from debrisgui.studies.waiting.futures import sample_futures
 from tests import made
@@ -73,7 +74,7 @@ def trials(world, events, futures=200, seed=0):
             continue
         messages = [message(miss_m, (sigma_m[0], each), lead_h) for lead_h, each in zip(leads_h, long_m, strict=True)]
         scenario = Scenario(conjunctions=tuple(messages))
-        (row,) = resolve(scenario).planned
+        (row,) = resolve(case_of(scenario)).planned
         forecast = sample_futures(row.assessment, expected_shrinking(row, scenario, made.hours(-DEADLINE_H)))
         ratios[rng.random(futures) < 0.1] = 1.0
         later_m = np.column_stack([np.full(futures, sigma_m[0]), np.maximum(sigma_m[1] * ratios, sigma_m[0])])

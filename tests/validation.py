@@ -8,7 +8,6 @@ import numpy as np
 from debrisgui.analysis import Scenario, finish
 from debrisgui.assessment.probability import with_nonlinear_pc
 from debrisgui.assessment.table import assess_one
-from debrisgui.avoidance.planner import bare_plan
 from debrisgui.formats import read_files, read_text
 from debrisgui.formats.results_json import plan_json
 from debrisgui.formats.submission.texts import oem_text
@@ -17,7 +16,7 @@ from debrisgui.uncertainty.element_errors.history import cleaned
 from tests.ephemerides import FOLDER, errors_and_sigmas, first_state, loaded, oem, segment, starlink_file
 from tests.esa import by_slsqp, esa_cases, esa_targets, replayed_risk
 from tests.histories import radial_error_m, real_histories, sentinel_rows
-from tests.support import REFERENCE, rows
+from tests.support import REFERENCE, quick_plan, rows
 from tests.weeks import planned_week, satellites
 
 SAMPLING = Scenario().with_settings({"propagator": "monte-carlo", "samples": 100_000})
@@ -124,7 +123,7 @@ def esa():
     ratios, replays, exceptions = {}, {}, {}
     for scenario, row in esa_cases(REFERENCE):
         for name, limited, reference_mm_s, allowed_mm_s in esa_targets(scenario, row):
-            result = finish(bare_plan(limited))
+            result = quick_plan(limited)
             ours_mm_s = result.delta_v_m_s * 1e3
             ratios.setdefault(name, []).append(ours_mm_s / reference_mm_s if reference_mm_s else np.nan)
             replays.setdefault(name, []).append(replayed_risk(limited, plan_json(result)) / limited.risk.limit)

@@ -6,12 +6,9 @@ from functools import cache
 import numpy as np
 
 from debrisgui.analysis import Library, Scenario, Search, finish, screen
-from debrisgui.assessment.selection import choose
-from debrisgui.avoidance.catalogue.planner import plan_in_catalogue
-from debrisgui.avoidance.catalogue.targets import outlook
 from debrisgui.common.times import parse_utc
 from debrisgui.formats import read_files
-from tests.support import REFERENCE
+from tests.support import REFERENCE, application_with
 
 START = parse_utc("2023-09-05T00:00Z")
 WEEK = Search(START)
@@ -36,24 +33,35 @@ def satellites():
     return [*NAMED, *np.random.default_rng(0).choice(low, 20, replace=False).tolist()]
 
 
-def riskiest_of(found):
-    """What an analyst would pick in a week with nothing at act."""
-    rows = [
-        (row.pc, each)
-        for row, each in zip(found.check.conjunctions, found.table, strict=True)
-        if row.level != "attached"
-    ]
-    pc, riskiest = max(rows, key=lambda each: each[0], default=(0.0, None))
-    return [riskiest] if pc >= _WORTH_A_PLAN_PC else []
+def screened(library, satellite_id, search=WEEK):
+    """An application that has screened a satellite, and has chosen what is at act."""
+    application = application_with(Scenario(), library)
+    application.take_targets(finish(application.find_targets(satellite_id, search)))
+    return application
+
+
+def plan_in_catalogue(scenario, library, search):
+    application = application_with(scenario, library)
+    application.begin_plan(search, scenario.maneuver.given)
+    return application.planning()
+
+
+def riskiest_of(application):
+    """What an analyst would pick when nothing is at act."""
+    rows = [row for row in finish(application.assess(application.table)) if row.level != "attached"]
+    first = max(rows, key=lambda row: row.pc, default=None)
+    is_worth_a_plan = first and first.pc >= _WORTH_A_PLAN_PC
+    return [row for row in application.table if is_worth_a_plan and row.identity == first.conjunction.identity]
 
 
 @cache
 def planned_week(satellite_id):
-    """The week's outlook, and the plan for its targets, or failing those for its riskiest pass. That may be None."""
-    found = finish(outlook(Scenario(), catalogue(), satellite_id, WEEK))
-    targets = found.targets or riskiest_of(found)
-    scenario = choose(Scenario(), targets, found.table)
-    return found, finish(plan_in_catalogue(scenario, catalogue(), WEEK)) if targets else None
+    """The screened application, and the plan for its targets or else for its riskiest event. That may be None."""
+    application = screened(catalogue(), satellite_id)
+    if not application.case.targets and (riskiest := riskiest_of(application)):
+        application.choose(riskiest)
+    has_targets = application.case.targets
+    return application, finish(plan_in_catalogue(application.scenario, catalogue(), WEEK)) if has_targets else None
 
 
 @cache

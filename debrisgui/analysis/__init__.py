@@ -3,24 +3,28 @@
 The names below and those of `debrisgui.formats` are stable. Everything else in the package is internal.
 """
 
-from debrisgui.assessment.assumed_covariance import element_covariance
-from debrisgui.assessment.replanning import replan_from
+from debrisgui.analysis.api import (
+    assess,
+    element_covariance,
+    plan,
+    price_of_robustness,
+    replan_from,
+    rescreen,
+    select,
+    verify,
+)
 from debrisgui.assessment.screening import Screening, screen
-from debrisgui.assessment.selection import select
-from debrisgui.assessment.table import assess
-from debrisgui.avoidance.checks.rescreening import rescreen
-from debrisgui.avoidance.planner import plan
 from debrisgui.common.errors import InputError, ResourceError
 from debrisgui.common.executors import open_executor
 from debrisgui.common.progress import Progress, finish
+from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding
 from debrisgui.domain.library import Library
-from debrisgui.domain.result import Assessment, Result
+from debrisgui.domain.maneuvers import Burn
+from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import Scenario
 from debrisgui.domain.search import Search
-from debrisgui.domain.settings import Burn
 from debrisgui.studies.sweeps import Study, study
-from debrisgui.studies.verification import price_of_robustness, verify
 
 __all__ = [
     "Assessment",

@@ -14,10 +14,10 @@ from debrisgui.common.numeric import Array, apply
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.conjunction.model import Conjunction, SpaceObject
-from debrisgui.domain.findings import Finding, finding
+from debrisgui.domain.figures import Assessment, Geometry, Level, Risks
+from debrisgui.domain.findings import at_level, finding
 from debrisgui.domain.levels import level_of
-from debrisgui.domain.result import Assessment, Geometry, Level, Risks
-from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.settings import Settings
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.frames import rotate_covariance, rtn_axes, rtn_turn
 from debrisgui.orbits.kepler import is_in_orbit
@@ -31,7 +31,6 @@ from debrisgui.risk.clearance import clearance
 
 # On NASA CARA's published CDMs, its radius is up to this many times the sum of the exclusion radii.
 _MOST_RADIUS_SHORTFALL = 3.3
-_MOOT_WHEN_CLEAR = ("stale_elements", "lost_along_orbit")
 _NOTABLE_RATIO = 1.1
 _FAST_M_S = 1000.0
 
@@ -52,38 +51,36 @@ def geometry_of(threat: Threat, points: ConstraintPoints) -> Geometry:
     return _tightest_plane(threat, points).geometries(points.planar)[0]
 
 
-def _leveled(assessment: Assessment, checked: CheckedConjunction, scenario: Scenario) -> Assessment:
+def _leveled(assessment: Assessment, checked: CheckedConjunction, settings: Settings) -> Assessment:
     """With its level, which says how much its findings matter."""
     pc = checked.conjunction.stated_pc if assessment.pc is None else assessment.level_pc
     level: Level = "attached"
     if not checked.attached:
-        level = level_of(pc, assessment.risk("moment"), assessment.findings, scenario.levels)
-    could_be_act = level != "act" and (pc or 0.0) * _MOST_RADIUS_SHORTFALL**2 >= scenario.levels.act_pc
-
-    def weighed(each: Finding) -> Finding:
-        if level == "attached" or (level == "clear" and each.code in _MOOT_WHEN_CLEAR):
-            return each.but(severity="note")
-        return each.but(severity="caution") if could_be_act and each.code == "exclusion_radius" else each
-
-    return assessment.but(level=level, findings=tuple(map(weighed, assessment.findings)))
+        is_trusted = assessment.is_usable and not checked.has_placeholder
+        level = level_of(pc, assessment.risk("moment"), is_trusted, settings.levels)
+    findings, stated_pc, act_pc = assessment.findings, checked.conjunction.stated_pc, settings.levels.act_pc
+    if level != "act" and stated_pc and stated_pc >= act_pc:
+        findings += (finding("provider_pc_at_act", checked.conjunction.secondary.label, stated=stated_pc, pc=pc),)
+    could_be_act = level != "act" and (pc or 0.0) * _MOST_RADIUS_SHORTFALL**2 >= act_pc
+    return assessment.but(level=level, findings=tuple(at_level(found, level, could_be_act) for found in findings))
 
 
-def unassessed(checked: CheckedConjunction, scenario: Scenario) -> Assessment:
+def unassessed(checked: CheckedConjunction, settings: Settings) -> Assessment:
     """A conjunction for which no figure can be computed."""
     miss_rtn_m = as_tuples(_miss_rtn_m(checked.conjunction))
     bare = Assessment(conjunction=checked.conjunction, miss_rtn_m=miss_rtn_m, findings=checked.findings)
-    return _leveled(bare, checked, scenario)
+    return _leveled(bare, checked, settings)
 
 
-def failed(checked: CheckedConjunction, error: InputError, scenario: Scenario) -> Assessment:
+def failed(checked: CheckedConjunction, error: InputError, settings: Settings) -> Assessment:
     """A conjunction whose figures could not be computed, and why."""
     cause = finding("cannot_assess", checked.conjunction.secondary.label, cause=str(error))
-    return unassessed(checked._replace(findings=(*checked.findings, cause)), scenario)
+    return unassessed(checked._replace(findings=(*checked.findings, cause), assessable=False), settings)
 
 
 def _assessment(
     checked: CheckedConjunction,
-    scenario: Scenario,
+    settings: Settings,
     propagator: str,
     miss_rtn_m: Array,
     plane: Risks,
@@ -121,18 +118,18 @@ def _assessment(
         pc_2d_valid=figures.valid,
         findings=tuple(findings),
     )
-    return _leveled(assessment, checked, scenario)
+    return _leveled(assessment, checked, settings)
 
 
-def assess_fast(rows: Sequence[CheckedConjunction], passes: LinearPasses, scenario: Scenario) -> list[Assessment]:
+def assess_fast(rows: Sequence[CheckedConjunction], passes: LinearPasses, settings: Settings) -> list[Assessment]:
     """Fast passes just as their sources give them, all at once."""
-    propagator, figures = scenario.propagator, fast_figures(passes.planes, passes.pairs)
+    propagator, figures = settings.propagator, fast_figures(passes.planes, passes.pairs)
     propagated = passes.propagated(propagator)
     planes = propagated.risks(np.array([each.pc_2d for each in figures]))
     correlated = correlated_risks([each.conjunction for each in rows], passes.planes, propagated)
     misses_rtn_m = apply(passes.planes.rtn, passes.apart_m)
     return [
-        _assessment(checked, scenario, propagator.name, miss_rtn_m, plane, own, shared)
+        _assessment(checked, settings, propagator.name, miss_rtn_m, plane, own, shared)
         for checked, miss_rtn_m, plane, own, shared in zip(rows, misses_rtn_m, planes, figures, correlated, strict=True)
     ]
 
@@ -179,7 +176,7 @@ def conjunction_as_flown(
 
 
 def assess_threat(
-    scenario: Scenario,
+    settings: Settings,
     evaluator: EncounterEvaluator,
     anchored: AnchoredConjunction,
     threat: Threat,
@@ -216,5 +213,5 @@ def assess_threat(
     (risks,) = propagated.risks(np.array([figures.pc_2d]))
     (correlated,) = correlated_risks([conjunction], linear, propagated)
     checked, name = anchored.checked._replace(conjunction=conjunction), evaluator.propagator.name
-    assessment = _assessment(checked, scenario, name, _miss_rtn_m(conjunction), risks, figures, correlated, along_pass)
+    assessment = _assessment(checked, settings, name, _miss_rtn_m(conjunction), risks, figures, correlated, along_pass)
     return assessment.but(along_orbits=along_orbits)

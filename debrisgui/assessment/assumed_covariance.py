@@ -9,15 +9,13 @@ import numpy as np
 
 from debrisgui.assessment.history_checks import cleaning_findings, history_findings
 from debrisgui.common.numeric import Array, Indices
-from debrisgui.common.times import as_utc, format_utc, seconds_between
+from debrisgui.common.times import format_utc, seconds_between
 from debrisgui.conjunction.model import DEFAULT_CD_AREA_OVER_MASS_M2_KG, Conjunction, SpaceObject
 from debrisgui.conjunction.searched import decayed_error
-from debrisgui.domain import typed, units
+from debrisgui.domain import units
 from debrisgui.domain.findings import Finding, finding
-from debrisgui.domain.library import Library
-from debrisgui.domain.scenario import Scenario
 from debrisgui.domain.search import Search
-from debrisgui.domain.settings import TABLE_GROWTH_M_PER_DAY, UncertaintySettings
+from debrisgui.domain.setting_groups import TABLE_GROWTH_M_PER_DAY, UncertaintySettings
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import CD_AREA_OVER_MASS_PER_BSTAR, STALE_DAYS, ElementSet, Sgp4Orbit
 from debrisgui.orbits.ephemeris.sources import OrbitSource
@@ -267,16 +265,3 @@ def narrow_search_findings(sources: Iterable[OrbitSource], start: datetime, sear
             along_m = set_covariance(each, state, search.end(start), UncertaintySettings()).covariance_rtn[1, 1] ** 0.5
             if along_m > _NARROW_SIGMAS * search.threshold_m:
                 yield finding("narrow_search", each.label, along_m=float(along_m), threshold_m=search.threshold_m)
-
-
-def element_covariance(library: Library, object_id: str, at: datetime | str, scenario: Scenario | None = None) -> Array:
-    """The 6×6 covariance, in RTN and SI, that a plan would give an object's element set at a time.
-
-    The set is the newest at or before that time, or failing that the oldest, and only earlier ones are learned from.
-    The settings are those of `scenario`, or else of a project in the library, or else the defaults.
-    """
-    moment = typed.instant(at) if isinstance(at, str) else as_utc(at)
-    elements = library.with_history(library.elements_at(str(object_id), moment))
-    state = state_at(elements, moment)
-    scenario = scenario or library.scenario or Scenario()
-    return set_covariance(elements, state, moment, scenario.uncertainty).covariance_rtn

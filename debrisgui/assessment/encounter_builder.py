@@ -17,8 +17,8 @@ from debrisgui.common.errors import OutOfOrbitError
 from debrisgui.common.numeric import Array
 from debrisgui.common.times import seconds_between
 from debrisgui.conjunction.model import DEFAULT_CD_AREA_OVER_MASS_M2_KG, Conjunction, SpaceObject
-from debrisgui.domain.scenario import Scenario
-from debrisgui.domain.settings import UncertaintySettings
+from debrisgui.domain.setting_groups import UncertaintySettings
+from debrisgui.domain.settings import Settings
 from debrisgui.domain.timing import check_span
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.dynamics import Dynamics, true_pole, usual_step_s
@@ -54,8 +54,8 @@ class AnchoredConjunction:
         return self.conjunction.primary.state + rotate_state(self.turn_to_source, state - self.threat.satellite.state)
 
 
-def _dynamics(scenario: Scenario, body: SpaceObject, override_m2_kg: float | None, epoch: datetime) -> Dynamics:
-    forces = scenario.forces
+def _dynamics(settings: Settings, body: SpaceObject, override_m2_kg: float | None, epoch: datetime) -> Dynamics:
+    forces = settings.forces
     choices = (override_m2_kg, body.cd_area_over_mass_m2_kg, DEFAULT_CD_AREA_OVER_MASS_M2_KG)
     cd_area_over_mass = next(value for value in choices if value is not None) if forces.drag else 0.0
     # A step too long for the orbit would make the misses wrong, and with them the verdict.
@@ -63,10 +63,10 @@ def _dynamics(scenario: Scenario, body: SpaceObject, override_m2_kg: float | Non
     return Dynamics(forces.j2, cd_area_over_mass, forces.integrator, step_s, true_pole(epoch.date()))
 
 
-def vehicle_at(scenario: Scenario, satellite: SpaceObject, epoch: datetime, start_s: float, state: Array) -> Vehicle:
-    """The satellite with the scenario's forces and execution errors, from a state at the start."""
-    spacecraft = scenario.spacecraft
-    dynamics = _dynamics(scenario, satellite, scenario.forces.satellite_cd_area_over_mass_m2_kg, epoch)
+def vehicle_at(settings: Settings, satellite: SpaceObject, epoch: datetime, start_s: float, state: Array) -> Vehicle:
+    """The satellite with the settings' forces and execution errors, from a state at the start."""
+    spacecraft = settings.spacecraft
+    dynamics = _dynamics(settings, satellite, settings.forces.satellite_cd_area_over_mass_m2_kg, epoch)
     return Vehicle(
         dynamics, start_s, state, spacecraft.magnitude_error_percent / 100, math.radians(spacecraft.pointing_error_deg)
     )
@@ -84,25 +84,25 @@ class EncounterBuilder:
     """
 
     def __init__(
-        self, scenario: Scenario, first: Conjunction, epoch: datetime, start_s: float, included: Burns = NO_BURNS
+        self, settings: Settings, first: Conjunction, epoch: datetime, start_s: float, included: Burns = NO_BURNS
     ) -> None:
-        self.scenario, self.epoch = scenario, epoch
-        check_span(scenario, -start_s)
+        self.settings, self.epoch = settings, epoch
+        check_span(settings, -start_s)
         tca_s, source = seconds_between(epoch, first.tca), first.primary.state
-        dynamics, coasting = vehicle_at(scenario, first.primary, epoch, tca_s, source).dynamics, source
+        dynamics, coasting = vehicle_at(settings, first.primary, epoch, tca_s, source).dynamics, source
         state = dynamics.state_at(coasting, tca_s, start_s)
         for _ in range(_ANCHOR_ROUNDS if len(included) else 0):
             flown = dynamics.state_at(state, start_s, tca_s, included)
             coasting = source + rotate_state(rtn_turn(flown, source), coasting - flown)
             state = dynamics.state_at(coasting, tca_s, start_s)
-        self.vehicle = vehicle_at(scenario, first.primary, epoch, start_s, state)
+        self.vehicle = vehicle_at(settings, first.primary, epoch, start_s, state)
 
     def anchor(
         self, conjunctions: Sequence[CheckedConjunction], included: Burns = NO_BURNS
     ) -> list[AnchoredConjunction]:
         """Conjunctions whose sources have the satellite where the burns `included` put it."""
         tcas_s = np.array([seconds_between(self.epoch, each.conjunction.tca) for each in conjunctions])
-        check_span(self.scenario, tcas_s.max() - self.vehicle.start_s)
+        check_span(self.settings, tcas_s.max() - self.vehicle.start_s)
         states = self.vehicle.states(tcas_s, included)
         if not is_in_orbit(states).all():
             label = conjunctions[0].conjunction.primary.label
@@ -114,7 +114,7 @@ class EncounterBuilder:
 
     def _threat(self, conjunction: Conjunction, tca_s: float, satellite: Array) -> Threat:
         assert conjunction.hbr_m is not None
-        scenario, uncertainty, start_s = self.scenario, self.scenario.uncertainty, self.vehicle.start_s
+        settings, uncertainty, start_s = self.settings, self.settings.uncertainty, self.vehicle.start_s
         source = conjunction.primary.state
         turn = rtn_turn(source, satellite)
         debris = satellite + rotate_state(turn, conjunction.secondary.state - source)
@@ -123,7 +123,7 @@ class EncounterBuilder:
             return rotate_covariance(turn @ rtn_axes(body.state).T, np.array(body.covariance_rtn_m))
 
         dynamics = _dynamics(
-            scenario, conjunction.secondary, scenario.forces.debris_cd_area_over_mass_m2_kg, self.epoch
+            settings, conjunction.secondary, settings.forces.debris_cd_area_over_mass_m2_kg, self.epoch
         )
         noise = np.repeat([uncertainty.noise_position_m2_s, uncertainty.noise_velocity_m2_s3], 3)
         if uncertainty.covariance == "fix":

@@ -18,22 +18,6 @@ from debrisgui.orbits.elements import ElementSet, Sgp4Orbit
 from debrisgui.orbits.ephemeris.sources import Sources, Spliced, places_in_force, uncovered_s
 from debrisgui.orbits.ephemeris.table import Ephemeris
 
-COVERAGE_CODES = (
-    "span_not_screened",
-    "others_not_screened",
-    "ephemeris_ends",
-    "ephemeris_unused",
-    "ephemeris_contradicted",
-    "candidate_used",
-    "candidate_unused",
-    "ephemeris_used",
-    "ephemeris_superseded",
-    "ephemeris_holds_burns",
-    "no_space_weather",
-    "stale_space_weather",
-    "assumed_drag",
-    "assumed_state_covariance",
-)
 _MOST_NAMED = 4
 _CONTRADICTS_M, _CONTRADICTS_SIGMAS = 10e3, 4.0  # a set is within a few km of the real orbit at its own epoch
 
@@ -81,7 +65,7 @@ def _in_use_findings(sources: Sources, start: datetime, span_s: float, is_own: b
             if is_own:
                 yield used_finding(each, isinstance(sources[-1], ElementSet))
             ahead = [format_utc(burn.start, 0) for burn in each.burns if burn.start >= start]
-            if each.data_date and ahead and not each.is_candidate:
+            if ahead and not each.is_candidate:
                 times = units.names(ahead, _MOST_NAMED)
                 yield finding("ephemeris_holds_burns", each.label, file=each.file_name, times=times)
 

@@ -13,7 +13,7 @@ from debrisgui.common.numeric import Array, apply, transposed
 from debrisgui.common.progress import Progress, Work
 from debrisgui.common.times import format_utc, seconds_between
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.settings import Settings
 from debrisgui.domain.timing import epoch_of, resolve_timing
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.frames import triad
@@ -75,10 +75,10 @@ class _Watched:
         return self
 
 
-def _origin(conjunction: Conjunction, scenario: Scenario, run_s: float) -> tuple[float, str]:
+def _origin(conjunction: Conjunction, settings: Settings, run_s: float) -> tuple[float, str]:
     """When the debris was last estimated, in seconds from the run's epoch, and in words."""
     source, epoch = conjunction.secondary.orbit_source, epoch_of(conjunction)
-    if scenario.uncertainty.covariance == "fix":
+    if settings.uncertainty.covariance == "fix":
         return run_s, "a fix at the start of the run"
     date = source.epoch if source else conjunction.created
     if date is None or not 0 < seconds_between(date, epoch) <= _LONGEST_S:
@@ -90,9 +90,9 @@ def _origin(conjunction: Conjunction, scenario: Scenario, run_s: float) -> tuple
     return seconds_between(epoch, date), f"the message of {format_utc(date, 0)}, traced back from TCA"
 
 
-def _spread(estimate: Estimate, times_s: Array, name: str, scenario: Scenario) -> Spread:
+def _spread(estimate: Estimate, times_s: Array, name: str, settings: Settings) -> Spread:
     model = _Watched(Forecast(estimate, times_s))
-    propagator = PROPAGATORS[name](min(scenario.uncertainty.samples, MOST_POINTS), scenario.controller.seed)
+    propagator = PROPAGATORS[name](min(settings.uncertainty.samples, MOST_POINTS), settings.controller.seed)
     mean, covariance = propagator.moments(model)
     nominal = model.linearised()[0]
     axes = triad(nominal[:, 3:], nominal[:, :3])
@@ -104,17 +104,17 @@ def _spread(estimate: Estimate, times_s: Array, name: str, scenario: Scenario) -
 
 
 def growth(
-    conjunction: Conjunction, scenario: Scenario, propagators: Sequence[str], first: Conjunction | None = None
+    conjunction: Conjunction, settings: Settings, propagators: Sequence[str], first: Conjunction | None = None
 ) -> Work[Growth]:
     """The debris of a conjunction under each of these propagators. `first` is the run's first pass, if another."""
     epoch, first = epoch_of(conjunction), first or conjunction
-    run_s = resolve_timing(scenario, first).lead_s + seconds_between(epoch, epoch_of(first))
-    (anchored,) = EncounterBuilder(scenario, conjunction, epoch, run_s).anchor([check_inputs(conjunction, scenario)])
-    threat, (from_s, origin) = anchored.threat, _origin(conjunction, scenario, run_s)
+    run_s = resolve_timing(settings, first).lead_s + seconds_between(epoch, epoch_of(first))
+    (anchored,) = EncounterBuilder(settings, conjunction, epoch, run_s).anchor([check_inputs(conjunction, settings)])
+    threat, (from_s, origin) = anchored.threat, _origin(conjunction, settings, run_s)
     frames = _FRAMES_PER_ORBIT * (threat.tca_s - from_s) / period_s(threat.debris.state)
     times_s = np.linspace(from_s, threat.tca_s, int(np.clip(frames, _LEAST_FRAMES, _MOST_FRAMES)))
     spreads = {}
     for number, name in enumerate(propagators):
         yield Progress(number / len(propagators), "Carrying the uncertainty to TCA")
-        spreads[name] = _spread(threat.debris, times_s, name, scenario)
+        spreads[name] = _spread(threat.debris, times_s, name, settings)
     return Growth(conjunction.secondary.label, epoch, origin, times_s, spreads)

@@ -12,10 +12,11 @@ from debrisgui.common.record import as_tuples
 from debrisgui.conjunction.attachment import is_attached
 from debrisgui.conjunction.model import DEFAULT_HBR_M, Conjunction, SpaceObject
 from debrisgui.conjunction.search.refinement import CO_ORBITING_M_S
+from debrisgui.domain.events import is_placeholder
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.object_names import is_called
-from debrisgui.domain.scenario import Scenario
-from debrisgui.domain.settings import RiskSettings, UncertaintySettings
+from debrisgui.domain.setting_groups import UncertaintySettings
+from debrisgui.domain.settings import Settings
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.uncertainty.covariance import is_semi_definite, repaired
 from debrisgui.uncertainty.defaults import with_natural_velocity
@@ -23,7 +24,6 @@ from debrisgui.uncertainty.defaults import with_natural_velocity
 _LEAST_SPEED_M_S = 1e-7
 _ZERO = as_tuples(np.zeros((6, 6)))
 _RADIUS_CODES = {"exclusion": "exclusion_radius", "area": "area_radius"}
-_NO_FIGURES = ("states_coincide", "same_velocity", "zero_covariance", "cannot_assess")
 
 
 class CheckedConjunction(NamedTuple):
@@ -32,31 +32,28 @@ class CheckedConjunction(NamedTuple):
     conjunction: Conjunction
     findings: tuple[Finding, ...]
     attached: bool
-
-    @property
-    def assessable(self) -> bool:
-        """Whether any figure can be computed for it."""
-        return not any(each.code in _NO_FIGURES for each in self.findings)
+    assessable: bool = True  # whether any figure can be computed for it
+    has_placeholder: bool = False  # whether a covariance that is used is no estimate
 
 
-def check_inputs(conjunction: Conjunction, scenario: Scenario) -> CheckedConjunction:
-    """Apply the scenario's radius and covariance settings to one conjunction."""
-    return check_rows([conjunction], scenario, AssumedCovariances(scenario.uncertainty))[0]
+def check_inputs(conjunction: Conjunction, settings: Settings) -> CheckedConjunction:
+    """Apply the settings' radius and covariance settings to one conjunction."""
+    return check_rows([conjunction], settings, AssumedCovariances(settings.uncertainty))[0]
 
 
 def check_rows(
-    conjunctions: Sequence[Conjunction], scenario: Scenario, covariances: AssumedCovariances
+    conjunctions: Sequence[Conjunction], settings: Settings, covariances: AssumedCovariances
 ) -> list[CheckedConjunction]:
     """`check_inputs` for many, whose assumed covariances are worked out together."""
-    settings, conjunctions = scenario.uncertainty, list(map(_with_ephemeris_covariances, conjunctions))
+    uncertainty, conjunctions = settings.uncertainty, list(map(_with_ephemeris_covariances, conjunctions))
     lacking = [
         (body, each)
         for each in conjunctions
-        for body, instead in zip((each.primary, each.secondary), _exact_sources(settings), strict=True)
-        if not instead and _is_assumed(body, settings)
+        for body, instead in zip((each.primary, each.secondary), _exact_sources(uncertainty), strict=True)
+        if not instead and _is_assumed(body, uncertainty)
     ]
     assumed = iter(covariances.of_objects(lacking))
-    return [_checked(each, scenario, assumed) for each in conjunctions]
+    return [_checked(each, settings, assumed) for each in conjunctions]
 
 
 def _with_ephemeris_covariances(conjunction: Conjunction) -> Conjunction:
@@ -83,45 +80,66 @@ def _ephemeris_findings(conjunction: Conjunction) -> Iterator[Finding]:
                 yield finding("may_be_itself", body.label, other=other.label)
 
 
-def _exact_sources(settings: UncertaintySettings) -> tuple[str, str]:
+def _exact_sources(uncertainty: UncertaintySettings) -> tuple[str, str]:
     """For the primary and the secondary, what stands in place of a covariance at TCA, if anything does."""
-    primary = "" if settings.satellite_covariance else "none: it is taken as exact"
-    return primary, "a simulated fix" if settings.covariance == "fix" else ""
+    primary = "" if uncertainty.satellite_covariance else "none: it is taken as exact"
+    return primary, "a simulated fix" if uncertainty.covariance == "fix" else ""
 
 
-def _is_assumed(body: SpaceObject, settings: UncertaintySettings) -> bool:
-    return body.covariance_rtn_m is None or body.flown_set is not None or settings.covariance == "assumed"
+def _is_assumed(body: SpaceObject, uncertainty: UncertaintySettings) -> bool:
+    return body.covariance_rtn_m is None or body.flown_set is not None or uncertainty.covariance == "assumed"
 
 
-def _checked(conjunction: Conjunction, scenario: Scenario, assumed: Iterator[Assumed]) -> CheckedConjunction:
+def _checked(conjunction: Conjunction, settings: Settings, assumed: Iterator[Assumed]) -> CheckedConjunction:
     """`assumed` gives the covariance of each object that needs one, in turn."""
     subject = conjunction.secondary.label
     findings = [finding("source_note", subject, text=text) for text in conjunction.notes]
     if conjunction.hypothetical:
         findings.append(finding("what_if", subject, source=conjunction.source))
-    said_attached = any(is_called(conjunction.secondary, each) for each in scenario.levels.attached_ids)
+    said_attached = any(is_called(conjunction.secondary, each) for each in settings.levels.attached_ids)
     if attached := said_attached or is_attached(conjunction):
         findings.append(finding("attached", subject))
     elif conjunction.secondary.maneuverable:
         operator = conjunction.secondary.operator
         findings.append(finding("coordinate", subject, contact=operator.contact if operator else "not given"))
-    radius = _radius_fields(conjunction, scenario.risk, findings)
+    radius = _radius_fields(conjunction, settings, findings)
     findings += _state_findings(conjunction)
     if conjunction.primary.ephemeris or conjunction.secondary.ephemeris:
         findings += _ephemeris_findings(conjunction)
-    primary, secondary = _with_covariances(conjunction, scenario.uncertainty, assumed, findings)
+    uncertainty = settings.uncertainty
+    primary, secondary = _with_covariances(conjunction, uncertainty, assumed, findings)
+    has_no_errors = _is_exact(primary) and _is_exact(secondary) and uncertainty.covariance != "fix"
+    given = zip((conjunction.primary, conjunction.secondary), _exact_sources(uncertainty), strict=True)
     return CheckedConjunction(
-        conjunction.but(primary=primary, secondary=secondary, **radius), tuple(findings), attached
+        conjunction.but(primary=primary, secondary=secondary, **radius),
+        tuple(findings),
+        attached,
+        assessable=not (has_no_errors or _has_filler_states(conjunction)),
+        has_placeholder=uncertainty.covariance != "assumed"
+        and any(is_placeholder(body) and not instead for body, instead in given),
     )
 
 
-def _radius_fields(conjunction: Conjunction, risk: RiskSettings, findings: list[Finding]) -> dict[str, object]:
+def _is_exact(body: SpaceObject) -> bool:
+    return not any(any(row[:3]) for row in (body.covariance_rtn_m or _ZERO)[:3])
+
+
+def _has_filler_states(conjunction: Conjunction) -> bool:
+    """Equal positions are a direct hit only if the file says so."""
+    is_filler = conjunction.miss_m < 1e-3 and (conjunction.stated_miss_m or 0) > 1
+    return is_filler or conjunction.speed_m_s < _LEAST_SPEED_M_S
+
+
+def _radius_fields(conjunction: Conjunction, settings: Settings, findings: list[Finding]) -> dict[str, object]:
     """The conjunction's fields that change when its radius is filled in."""
     subject, radius_m, source = conjunction.secondary.label, conjunction.hbr_m, conjunction.hbr_source
+    risk, other_m = settings.risk, dict(settings.other_radii_m).get(conjunction.secondary.id, 0.0)
     if (set_m := risk.hbr_m) is not None:
         if conjunction.hbr_kind == "stated" and set_m < (radius_m or 0.0) and not conjunction.is_searched:
             findings.append(finding("smaller_radius", subject, radius_m=set_m, stated_m=radius_m))
         return {"hbr_m": set_m, "hbr_source": "set by you", "hbr_kind": "stated", "hbr_doubts": ()}
+    if other_m > (max(radius_m or 0.0, risk.least_hbr_m or 0.0) or DEFAULT_HBR_M):
+        return {"hbr_m": other_m, "hbr_source": f"the profile of {subject}", "hbr_kind": "stated", "hbr_doubts": ()}
     if risk.least_hbr_m and risk.least_hbr_m > (radius_m or 0.0):
         return {"hbr_m": risk.least_hbr_m, "hbr_source": "your least radius", "hbr_kind": "stated", "hbr_doubts": ()}
     if radius_m is None:
@@ -137,8 +155,7 @@ def _radius_fields(conjunction: Conjunction, risk: RiskSettings, findings: list[
 def _state_findings(conjunction: Conjunction) -> list[Finding]:
     findings, subject = [], conjunction.secondary.label
     miss_m, stated_m = conjunction.miss_m, conjunction.stated_miss_m
-    # Equal positions are a direct hit only if the file says so; otherwise they are filler.
-    if conjunction.speed_m_s < _LEAST_SPEED_M_S or (miss_m < 1e-3 and (stated_m or 0) > 1):
+    if _has_filler_states(conjunction):
         findings.append(finding("states_coincide" if miss_m < 1e-3 else "same_velocity", subject))
     # The margin allows for states and a TCA that were rounded when the message was written.
     if stated_m is not None and abs(miss_m - stated_m) > 10 + 0.01 * stated_m:
@@ -156,23 +173,23 @@ def _state_findings(conjunction: Conjunction) -> list[Finding]:
 
 
 def _with_covariances(
-    conjunction: Conjunction, settings: UncertaintySettings, assumed: Iterator[Assumed], findings: list[Finding]
+    conjunction: Conjunction, uncertainty: UncertaintySettings, assumed: Iterator[Assumed], findings: list[Finding]
 ) -> tuple[SpaceObject, SpaceObject]:
     def filled(body: SpaceObject, instead: str) -> SpaceObject:
         if instead:
             exact = {"covariance_rtn_m": _ZERO, "covariance_is_default": True, "density_error": None}
             return body.but(covariance_source=instead, **exact)
-        if _is_assumed(body, settings):
+        if _is_assumed(body, uncertainty):
             return _with_assumed_covariance(body, next(assumed), findings)
         findings.extend(orbit_fit_findings(body, conjunction))
         return _with_given_covariance(body, findings)
 
-    from_fix = settings.covariance == "fix"
-    primary, secondary = map(filled, (conjunction.primary, conjunction.secondary), _exact_sources(settings))
-    satellite_exact, debris_exact = primary.covariance_rtn_m == _ZERO, secondary.covariance_rtn_m == _ZERO
+    from_fix = uncertainty.covariance == "fix"
+    primary, secondary = map(filled, (conjunction.primary, conjunction.secondary), _exact_sources(uncertainty))
+    satellite_exact, debris_exact = _is_exact(primary), _is_exact(secondary)
     if debris_exact and not from_fix:
         findings.append(finding("zero_covariance" if satellite_exact else "zero_debris_covariance", secondary.label))
-    elif satellite_exact and settings.satellite_covariance:
+    elif satellite_exact and uncertainty.satellite_covariance:
         findings.append(finding("zero_satellite_covariance", primary.label))
     return primary, secondary
 

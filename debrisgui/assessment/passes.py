@@ -8,7 +8,7 @@ import numpy as np
 from debrisgui.common.numeric import Array, Indices, Mask, apply, dense, transposed
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.plane import is_slow, own_closest_approach, plane_form, time_to_closest_s
-from debrisgui.domain.result import Geometry, Risks
+from debrisgui.domain.figures import Geometry, Risks
 from debrisgui.orbits.frames import rotate_state, rtn_axes
 from debrisgui.planning.evaluator import TCA_TOLERANCE_S
 from debrisgui.risk import RISK_MODELS

@@ -8,8 +8,8 @@ from scipy.special import ndtr
 
 from debrisgui.assessment.passes import Planes
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.figures import Assessment, Geometry, NonlinearPc
 from debrisgui.domain.findings import Finding, finding
-from debrisgui.domain.result import Assessment, Geometry, NonlinearPc
 from debrisgui.orbits.kepler import period_s
 from debrisgui.risk.best_pc import MOST_CURVATURE_EFFECT, NEGLIGIBLE_PC, best_pc
 from debrisgui.risk.nonlinear import QUICK, fast_window_s, nonlinear_pc

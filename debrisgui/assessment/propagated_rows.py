@@ -8,8 +8,9 @@ from debrisgui.assessment.assessment import assess_threat, failed
 from debrisgui.assessment.encounter_builder import EncounterBuilder
 from debrisgui.assessment.input_checks import CheckedConjunction
 from debrisgui.common.errors import InputError
-from debrisgui.domain.result import Assessment
-from debrisgui.domain.scenario import Scenario
+from debrisgui.common.record import shared_fields
+from debrisgui.domain.figures import Assessment
+from debrisgui.domain.settings import Settings
 from debrisgui.domain.timing import epoch_of, resolve_timing
 from debrisgui.orbits.burns import NO_BURNS
 from debrisgui.orbits.kepler import period_s
@@ -18,25 +19,25 @@ from debrisgui.planning.evaluator import EncounterEvaluator
 _WAIT_S = 0.2
 
 
-def depends_on_run(scenario: Scenario) -> bool:
+def depends_on_run(settings: Settings) -> bool:
     """A fix is taken, and noise begins, at the start of the run."""
-    uncertainty = scenario.uncertainty
+    uncertainty = settings.uncertainty
     return bool(uncertainty.covariance == "fix" or uncertainty.noise_position_m2_s or uncertainty.noise_velocity_m2_s3)
 
 
-def by_flight(checked: CheckedConjunction, scenario: Scenario) -> Assessment:
+def by_flight(checked: CheckedConjunction, settings: Settings) -> Assessment:
     """A slow pass, or one whose uncertainty must first be flown to TCA."""
     conjunction = checked.conjunction
     try:
         start_s = -period_s(conjunction.primary.state) / 2
-        if depends_on_run(scenario):
-            start_s = resolve_timing(scenario, conjunction).lead_s
-        builder = EncounterBuilder(scenario, conjunction, epoch_of(conjunction), start_s)
+        if depends_on_run(settings):
+            start_s = resolve_timing(settings, conjunction).lead_s
+        builder = EncounterBuilder(settings, conjunction, epoch_of(conjunction), start_s)
         (anchored,) = builder.anchor([checked])
-        evaluator = EncounterEvaluator(builder.vehicle, scenario.propagator)
-        return assess_threat(scenario, evaluator, anchored, anchored.threat, NO_BURNS)
+        evaluator = EncounterEvaluator(builder.vehicle, settings.propagator)
+        return assess_threat(settings, evaluator, anchored, anchored.threat, NO_BURNS)
     except InputError as error:
-        return failed(checked, error, scenario)
+        return failed(checked, error, settings)
 
 
 class Flights:
@@ -45,8 +46,8 @@ class Flights:
     A row that the executor loses is flown here.
     """
 
-    def __init__(self, scenario: Scenario, executor: Executor | None) -> None:
-        self._settings = scenario.but(conjunctions=(), others=(), findings=())  # or each task would carry the table
+    def __init__(self, settings: Settings, executor: Executor | None) -> None:
+        self._settings = Settings.model_construct(**shared_fields(settings, Settings))  # a case would carry its table
         self._executor = executor
         self._queue: deque[tuple[int, CheckedConjunction, Future[Assessment] | None]] = deque()
 

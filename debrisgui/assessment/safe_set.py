@@ -6,7 +6,7 @@ import numpy as np
 
 from debrisgui.common.numeric import Array
 from debrisgui.conjunction.plane import PrincipalForm, instant_form
-from debrisgui.domain.result import Geometry
+from debrisgui.domain.figures import Geometry
 from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.protocol import boundary
 

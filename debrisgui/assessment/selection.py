@@ -1,107 +1,82 @@
-"""From a library to a scenario. Whatever was loaded for the satellite ends up in `conjunctions` or in `others`."""
+"""Choose the conjunctions to plan for from what was loaded, searching pairs of orbits where that is needed."""
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime
 from functools import partial
+from typing import NamedTuple
 
 from debrisgui.assessment.assumed_covariance import narrow_search_findings
-from debrisgui.assessment.ephemeris_checks import COVERAGE_CODES, coverage_findings
+from debrisgui.assessment.ephemeris_checks import coverage_findings
 from debrisgui.common.errors import InputError
 from debrisgui.common.times import parse_utc
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.searched import find_approaches, nearest_pass
 from debrisgui.domain import units
-from debrisgui.domain.events import SAME_EVENT_S, Passes, same_pass, satellite_of
-from debrisgui.domain.findings import Finding, finding, without
-from debrisgui.domain.history import saved_for, with_burns_of, with_history
+from debrisgui.domain.case_building import other_conjunctions, table_with
+from debrisgui.domain.events import SAME_EVENT_S, Passes, satellite_of
+from debrisgui.domain.findings import Finding, finding
+from debrisgui.domain.gaps import EPHEMERIS_GAPS, SEARCH_GAPS, gaps_except, gaps_of, gaps_of_kind
+from debrisgui.domain.governing import speaks_for
+from debrisgui.domain.history import burn_record, saved_for
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import with_answer_settled
 from debrisgui.domain.scenario import Scenario
 from debrisgui.domain.search import Search
+from debrisgui.domain.workspace import InboxData, Request, Workspace, request_of, workspace_of
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.ephemeris.sources import ephemeris_at
+from debrisgui.uncertainty.element_errors.traits import is_passive_name
 
-SEARCH_CODES = (
-    "search_window",
-    "narrow_search",
-    "not_screened",
-    "screening_stopped",
-    "newer_elements",
-    "primary_not_screened",
-    "left_out",
-    "decaying",
-    "stale_objects",
-    "replanned_after_rescreening",
-    "week_asked",
-    "older_set_used",
-    "act_beyond_volume",
-    "catalogue_cut_short",
-    *COVERAGE_CODES,
-)
-"""The findings of a search, which the next search replaces."""
 _MOST_SEARCHED = 12  # more objects than this are a catalogue, and are screened only on request
 
 
-def choose(scenario: Scenario, chosen: Sequence[Conjunction], table: Iterable[Conjunction]) -> Scenario:
-    """The scenario that plans for `chosen`, with the satellite's other rows of `table` beside them.
+class Selection(NamedTuple):
+    """A workspace, and the request that is made of it."""
 
-    Burns belong to a satellite, so those of another are left behind.
-    """
-    satellite_id = satellite_of(chosen)
-    if satellite_of(scenario.conjunctions) not in (None, satellite_id):
-        scenario = with_burns_of(scenario, Scenario())
+    workspace: Workspace
+    request: Request
+
+    @property
+    def others(self) -> list[Conjunction]:
+        """The satellite's conjunctions that are not targets."""
+        satellite_id = self.request.satellite_id or ""
+        return other_conjunctions(self.request.targets, self.workspace.table.involving(satellite_id), satellite_id)
+
+    def choosing(self, targets: Sequence[Conjunction]) -> "Selection":
+        """Return the selection of other targets from the same table."""
+        request = self.request.choosing(targets, self.workspace.inbox.profiles)
+        if request.screened and request.screened.satellite_id != request.satellite_id:
+            request = request.but(screened=None)
+        return self._replace(request=request)
+
+    def with_rows(self, targets: Sequence[Conjunction], others: Iterable[Conjunction]) -> "Selection":
+        """Return the selection in which these targets and others are all of their satellite's rows in the table."""
+        request = self.choosing(targets).request
+        others = other_conjunctions(request.targets, others, request.satellite_id or "")
+        return Selection(self.workspace.with_table(table_with(request.targets, others, self.workspace.table)), request)
+
+    def with_gaps(self, found: Iterable[Finding], replacing: Sequence[str] = ()) -> "Selection":
+        """Return the selection with what a search had to say, in place of any gaps of some kinds."""
+        gaps = (*gaps_except(self.workspace.gaps, *replacing), *gaps_of(found))
+        return self._replace(workspace=replace(self.workspace, gaps=tuple(dict.fromkeys(gaps))))
+
+
+def with_news(selection: Selection, news: Sequence[Conjunction]) -> Selection:
+    """Return the selection that also plans for those of some conjunctions that are of its satellite."""
+    targets, satellite_id = selection.request.targets, selection.request.satellite_id
     if satellite_id is None:
-        return scenario.but(conjunctions=tuple(chosen), others=())
-    planned = {each.seen_from(satellite_id): None for each in chosen}
-    rows = [each for each in table if each.involves(satellite_id)]
-    # A fleet's screening lists a pass once for each of its two members.
-    own = Passes(each for each in (*planned, *rows) if each.primary.id == satellite_id and each.is_searched)
-    rows = [
-        each.seen_from(satellite_id)
-        for each in rows
-        if each.primary.id == satellite_id or not (each.is_searched and each in own)
-    ]
-    return scenario.but(
-        conjunctions=tuple(planned), others=tuple(dict.fromkeys(row for row in rows if row not in planned))
-    )
-
-
-def table_with(scenario: Scenario, table: Iterable[Conjunction]) -> tuple[Conjunction, ...]:
-    """A table whose rows for the scenario's satellite are the scenario's own."""
-    satellite_id = satellite_of(scenario.conjunctions)
-
-    def is_own(row: Conjunction) -> bool:
-        return row.primary.id == satellite_id or (row.secondary.id == satellite_id and not row.is_searched)
-
-    return tuple(dict.fromkeys([*scenario.conjunctions, *scenario.others, *(row for row in table if not is_own(row))]))
-
-
-def covers(scenario: Scenario, other: Scenario) -> bool:
-    """Whether a scenario plans for every event that another does, and for the same satellite."""
-    own = Passes(scenario.conjunctions)
-    is_covered = all(each in own for each in other.conjunctions)
-    return is_covered and satellite_of(scenario.conjunctions) == satellite_of(other.conjunctions)
-
-
-def with_news(scenario: Scenario, loaded: Iterable[Conjunction]) -> Scenario:
-    """The scenario that also plans for each loaded conjunction of its satellite that it did not know."""
-    satellite_id = satellite_of(scenario.conjunctions)
-    known = {*scenario.conjunctions, *scenario.others}
-    if satellite_id is None:
-        return scenario.but(conjunctions=tuple(dict.fromkeys([*scenario.conjunctions, *loaded])))
-    news = [each for each in loaded if each.involves(satellite_id) and not {each, each.swapped()} & known]
-    if not news:
-        return scenario
-    # Left as they were written, messages from the other object's side could make that one the satellite.
-    chosen = [each.seen_from(satellite_id) for each in (*scenario.conjunctions, *news)]
-    # A message is better data than element sets are, and the same pass must not count twice.
-    told = Passes(each for each in chosen if not (each.is_searched or each.hypothetical))
-    chosen = [each for each in chosen if not (each.is_searched and each in told)]
-    return choose(with_answer_settled(scenario), chosen, scenario.others)
+        return selection.choosing([*targets, *news])
+    chosen = [row.seen_from(satellite_id) for row in (*targets, *news) if row.involves(satellite_id)]
+    if len(chosen) == len(targets):
+        return selection
+    # A CDM is better data than TLEs are, and the same close approach must not count twice.
+    chosen = [row for row in chosen if not (row.is_searched and speaks_for(chosen, row))]
+    return selection.with_rows(chosen, [row for row in selection.others if row not in targets])
 
 
 def is_outdated(conjunction: Conjunction, library: Library) -> bool:
-    """Whether a searched pass would now come from another ephemeris, or from a set that was loaded since."""
+    """Whether a close approach would now come from another ephemeris, or from a TLE that was loaded since."""
     for body in (conjunction.primary, conjunction.secondary) if conjunction.is_searched else ():
         sources = library.sources_at(body.id, None)
         if ephemeris := ephemeris_at(sources, conjunction.tca):
@@ -115,84 +90,77 @@ def is_outdated(conjunction: Conjunction, library: Library) -> bool:
 
 
 def _has_new_ephemeris(conjunction: Conjunction, library: Library) -> bool:
-    """Whether one was loaded since a pass was searched for. It may bring passes that are far from this one."""
+    """Whether one was loaded since the search. It may bring close approaches that are far from this one."""
     bodies = (conjunction.primary, conjunction.secondary) if conjunction.is_searched else ()
-    return any(library.is_news(each) for body in bodies for each in library.ephemerides_by_id.get(body.id, ()))
+    return any(library.is_news(table) for body in bodies for table in library.ephemerides_by_id.get(body.id, ()))
 
 
-def _with_newer_elements(scenario: Scenario, library: Library, search: Search) -> Scenario:
-    """A saved pair's passes, found again if newer element sets or ephemerides were loaded beside the project."""
+def _span_findings(library: Library, pair: tuple[str, str], start: datetime, search: Search) -> list[Finding]:
+    return [search.window(start), *coverage_findings(library, pair, (), start, search)]
+
+
+def _with_newer_orbits(selection: Selection, search: Search) -> Selection:
+    """Search a saved pair again if newer TLEs or ephemerides were loaded beside its project."""
+    library, targets, others = selection.workspace.library, selection.request.targets, selection.others
     outdated = partial(is_outdated, library=library)
 
-    def moved(conjunction: Conjunction) -> Conjunction:
-        pair = library.sources_at(conjunction.primary.id, None), library.sources_at(conjunction.secondary.id, None)
-        return nearest_pass(pair, conjunction.tca, SAME_EVENT_S)
+    def moved(row: Conjunction) -> Conjunction:
+        pair = library.sources_at(row.primary.id, None), library.sources_at(row.secondary.id, None)
+        return nearest_pass(pair, row.tca, SAME_EVENT_S)
 
-    stale = [each for each in scenario.conjunctions if outdated(each) or _has_new_ephemeris(each, library)]
-    if not stale and not any(map(outdated, scenario.others)):
-        return scenario
-    pairs = {(each.primary.id, each.secondary.id): each.secondary.label for each in stale}
-    found = [each for pair in pairs for each in library.approaches(*pair, search)]
+    stale = [row for row in targets if outdated(row) or _has_new_ephemeris(row, library)]
+    if not stale and not any(map(outdated, others)):
+        return selection
+    pairs = {(row.primary.id, row.secondary.id): row.secondary.label for row in stale}
+    found = [row for pair in pairs for row in library.approaches(*pair, search)]
 
     def refreshed(rows: Iterable[Conjunction]) -> list[Conjunction]:
-        current = (moved(each) if outdated(each) else each for each in rows)
-        return [each for each in current if not each.is_searched or not any(same_pass(each, new) for new in found)]
+        current = (moved(row) if outdated(row) else row for row in rows)
+        return [row for row in current if not (row.is_searched and row in Passes(found))]
 
     notes = [finding("newer_elements", label) for label in pairs.values()]
-    notes += [search.window(library.pair_start(*pair)) for pair in pairs]
-    notes += [
-        each for pair in pairs for each in coverage_findings(library, pair, (), library.pair_start(*pair), search)
-    ]
-    kept = (
-        without(scenario.findings, "search_window", "narrow_search", "newer_elements", *COVERAGE_CODES)
-        if pairs
-        else scenario.findings
-    )
-    scenario = with_answer_settled(scenario).but(findings=(*kept, *notes))
-    return choose(scenario, [*found, *refreshed(scenario.conjunctions)], refreshed(scenario.others))
+    notes += [note for pair in pairs for note in _span_findings(library, pair, library.pair_start(*pair), search)]
+    replacing = ("search_window", "narrow_search", "newer_elements", *EPHEMERIS_GAPS) if pairs else ()
+    return selection.with_rows([*found, *refreshed(targets)], refreshed(others)).with_gaps(notes, replacing)
 
 
-def with_wider_search(scenario: Scenario, library: Library, search: Search) -> Scenario:
-    """A saved scenario that also plans for its pairs' other passes within `search`, from where it was searched."""
-    known = scenario.conjunctions + scenario.others
-    starts = [parse_utc(str(each.values["start"])) for each in scenario.findings if each.code == "search_window"]
-    pairs = dict.fromkeys((each.primary.id, each.secondary.id) for each in scenario.conjunctions if each.is_searched)
-    found: list[Conjunction] = []
-    windows = []
-    for pair in pairs:
+def with_wider_search(selection: Selection, search: Search) -> Selection:
+    """Also plan for a saved pair's other close approaches within `search`, from where its saved search began."""
+    library, targets = selection.workspace.library, selection.request.targets
+    known = Passes([*targets, *selection.others])
+    starts = [parse_utc(str(span.facts["start"])) for span in gaps_of_kind(selection.workspace.gaps, "search_window")]
+    found, notes = list[Conjunction](), []
+    for pair in dict.fromkeys((row.primary.id, row.secondary.id) for row in targets if row.is_searched):
         start = min(starts, default=library.pair_start(*pair))
-        first, second = (library.sources_at(each, None) for each in pair)
+        first, second = (library.sources_at(object_id, None) for object_id in pair)
         approaches = find_approaches(first, second, start, search.days * DAY_S, search.volume.reach_m)
         found += filter(search.volume.holds_miss, approaches)
-        windows += [search.window(start), *coverage_findings(library, pair, (), start, search)]
-    scenario = with_news(scenario, [each for each in found if not any(same_pass(each, row) for row in known)])
-    return scenario.but(findings=tuple(dict.fromkeys([*scenario.findings, *windows])))
+        notes += _span_findings(library, pair, start, search)
+    return with_news(selection, [row for row in found if row not in known]).with_gaps(notes)
 
 
-def _from_messages(
-    given: Sequence[Conjunction], primary_id: str | None, secondary_ids: Sequence[str]
-) -> list[Conjunction]:
-    known = {each.id for conjunction in given for each in (conjunction.primary, conjunction.secondary)}
+def _matching(given: Sequence[Conjunction], primary_id: str | None, secondary_ids: Sequence[str]) -> list[Conjunction]:
+    known = {body.id for row in given for body in (row.primary, row.secondary)}
     for object_id in filter(None, [primary_id, *secondary_ids]):
         if object_id not in known:
             raise InputError(
                 f"No conjunction involves the id {object_id}. The ids loaded are: {', '.join(sorted(known)[:12])}."
             )
 
-    def fits(conjunction: Conjunction) -> bool:
-        return primary_id in (None, conjunction.primary.id) and conjunction.secondary.id in (secondary_ids or known)
+    def fits(row: Conjunction) -> bool:
+        return primary_id in (None, row.primary.id) and row.secondary.id in (secondary_ids or known)
 
-    chosen = [each if fits(each) else each.swapped() for each in given if fits(each) or fits(each.swapped())]
+    chosen = [row if fits(row) else row.swapped() for row in given if fits(row) or fits(row.swapped())]
     if not chosen:
         raise InputError(f"No conjunction is between {primary_id} and {', '.join(secondary_ids)}.")
     return chosen
 
 
 def _pair_ids(library: Library, primary_id: str | None, secondary_ids: Sequence[str]) -> tuple[str, Sequence[str]]:
-    """The satellite and the debris among the element sets. Of just two objects, neither need be named."""
+    """Find the satellite and the other objects among the orbits. Of just two objects, neither need be named."""
     for object_id in filter(None, [primary_id, *secondary_ids]):
         library.searchable_id(object_id)
-    spare = [each for each in library.ids_as_loaded if each != primary_id and each not in secondary_ids]
+    spare = [object_id for object_id in library.ids_as_loaded if object_id not in (primary_id, *secondary_ids)]
     if len(library.objects) == 1:
         label = next(iter(library.objects.values())).label
         if len(library.element_sets) > 1:
@@ -206,109 +174,131 @@ def _pair_ids(library: Library, primary_id: str | None, secondary_ids: Sequence[
     return primary_id or (spare or secondary_ids)[0], secondary_ids or spare[-1:]
 
 
-def _with_other_objects(scenario: Scenario, library: Library, search: Search) -> Scenario:
-    """The satellite's passes of a few more element sets join `others`. A whole catalogue only gets a note."""
-    satellite_id, rows = satellite_of(scenario.conjunctions), scenario.conjunctions + scenario.others
-    searched = {satellite_id, *(each.secondary.id for each in rows if each.is_searched)}
-    again = {each.secondary.id for each in scenario.others if library.scenario and _has_new_ephemeris(each, library)}
-    searched -= again - {each.secondary.id for each in scenario.conjunctions if each.is_searched}
-    rest = [each for each in library.objects if each not in searched]
+def _with_other_objects(selection: Selection, search: Search) -> Selection:
+    """Add the satellite's close approaches with a few more objects. A whole catalogue is only noted as unscreened."""
+    library, targets, others = selection.workspace.library, selection.request.targets, selection.others
+    satellite_id, is_saved = selection.request.satellite_id, library.scenario is not None
+    again = {row.secondary.id for row in others if is_saved and _has_new_ephemeris(row, library)}
+    searched = {row.secondary.id for row in others if row.is_searched} - again
+    searched |= {row.secondary.id for row in targets if row.is_searched}
+    rest = [object_id for object_id in library.objects if object_id not in searched and object_id != satellite_id]
     if not rest or satellite_id is None:
-        return scenario
-    found: list[Conjunction] = []
-    notes: list[Finding] = []
-    unsearched = set(rest)
-    if satellite_id in library.objects and len(rest) <= _MOST_SEARCHED:
-        for object_id in rest:
-            with suppress(InputError):  # one that has decayed stays among those not searched
-                approaches = library.approaches(satellite_id, object_id, search)
-                found += filter(search.volume.holds_miss, approaches)
-                unsearched.remove(object_id)
-                start = search.start or library.pair_start(satellite_id, object_id)
-                notes += coverage_findings(library, [object_id], (), start, search)
-    if unsearched:
-        notes.append(
-            finding("not_screened", objects=units.count(len(unsearched), "other object"), unsearched=len(unsearched))
-        )
-    scenario = scenario.but(findings=(*without(scenario.findings, "not_screened"), *notes))
+        return selection
+    found, notes, unsearched = list[Conjunction](), list[Finding](), set(rest)
+    for object_id in rest if satellite_id in library.objects and len(rest) <= _MOST_SEARCHED else ():
+        with suppress(InputError):  # one that has decayed stays among those not searched
+            found += filter(search.volume.holds_miss, library.approaches(satellite_id, object_id, search))
+            unsearched.remove(object_id)
+            start = search.start or library.pair_start(satellite_id, object_id)
+            notes += coverage_findings(library, [object_id], (), start, search)
+    if count := len(unsearched):
+        notes.append(finding("not_screened", objects=units.count(count, "other object"), unsearched=count))
     renewed = Passes(found)
-    kept = [each for each in scenario.others if not (each.is_searched and each in renewed)]
-    return choose(scenario, scenario.conjunctions, [*kept, *found])
+    kept = [row for row in others if not (row.is_searched and row in renewed)]
+    return selection.with_rows(targets, [*kept, *found]).with_gaps(notes, ["not_screened"])
 
 
-def with_earlier_sets(scenario: Scenario, library: Library) -> Scenario:
-    """A saved pass learns from earlier sets that were loaded beside its project."""
-    conjunctions, others = (
-        tuple(dict.fromkeys(map(library.with_histories, rows))) for rows in (scenario.conjunctions, scenario.others)
-    )
-    return scenario.but(conjunctions=conjunctions, others=others)
+def with_earlier_sets(selection: Selection) -> Selection:
+    """Let saved close approaches learn from earlier TLEs that were loaded beside their project."""
+    workspace, request = selection
+    with_histories = workspace.library.with_histories
+    targets = tuple(dict.fromkeys(map(with_histories, request.targets)))
+    return Selection(workspace.with_table(map(with_histories, workspace.table)), request.but(targets=targets))
 
 
-def _from_elements(
-    base: Scenario, library: Library, primary_id: str | None, secondary_ids: Sequence[str], search: Search
-) -> Scenario:
+def with_pair(selection: Selection, primary_id: str | None, secondary_ids: Sequence[str], search: Search) -> Selection:
+    """Search the satellite's orbit against some other objects', and plan for every close approach that is found."""
+    library = selection.workspace.library
     primary_id, secondary_ids = _pair_ids(library, primary_id, secondary_ids)
-    found = [each for secondary_id in secondary_ids for each in library.approaches(primary_id, secondary_id, search)]
-    windows = [search.window(search.start or library.pair_start(primary_id, each)) for each in secondary_ids]
-    for each in secondary_ids:
-        start = search.start or library.pair_start(primary_id, each)
-        windows += coverage_findings(library, [primary_id, each], (), start, search)
-    flown = dict.fromkeys(body.sources[0] for each in found for body in (each.primary, each.secondary))
-    windows += narrow_search_findings(flown, search.start or library.pair_start(primary_id, secondary_ids[0]), search)
-    rest = [each for each in library.conjunctions if not (each.is_searched and any(map(each.involves, secondary_ids)))]
-    base = base.but(findings=(*without(base.findings, *SEARCH_CODES), *windows))
-    return choose(base, found, rest)
+    found = [row for secondary_id in secondary_ids for row in library.approaches(primary_id, secondary_id, search)]
+    starts = {other: search.start or library.pair_start(primary_id, other) for other in secondary_ids}
+    notes = [note for other in starts for note in _span_findings(library, (primary_id, other), starts[other], search)]
+    sources = dict.fromkeys(body.sources[0] for row in found for body in (row.primary, row.secondary))
+    notes += narrow_search_findings(sources, starts[secondary_ids[0]], search)
+    table = selection.workspace.table.involving(primary_id)
+    rest = [row for row in table if not (row.is_searched and any(map(row.involves, secondary_ids)))]
+    return selection.with_rows(found, rest).with_gaps(notes, SEARCH_GAPS)
 
 
-def select(
-    library: Library, primary_id: str | None = None, secondary_ids: Sequence[str] = (), search: Search | None = None
-) -> Scenario:
-    """The scenario that the loaded files and these ids mean, with a project's settings if one was loaded.
+def _with_payload_moving(selection: Selection) -> Selection:
+    """Debris and rocket bodies maneuver only if the user says so, by naming one or by giving it a profile."""
+    targets, satellite_id = selection.request.targets, selection.request.satellite_id
+    if satellite_id is None or satellite_id in selection.workspace.inbox.profiles:
+        return selection
+    satellite, other = targets[0].primary, targets[0].secondary
+    if satellite.maneuverable or not is_passive_name(satellite.name):
+        return selection
+    if all(row.secondary.id == other.id for row in targets) and not is_passive_name(other.name):
+        return selection.with_rows([row.swapped() for row in targets], selection.workspace.table)
+    return selection.with_gaps([finding("passive_satellite", satellite.label)])
 
-    With no ids it plans for every message, for a project's own choice and whatever is new beside it, or for every
-    pass of two element sets.
+
+def as_saved(library: Library, inbox: InboxData | None = None) -> Selection:
+    """Return what a library holds, with the request of any project in it."""
+    workspace = replace(workspace_of(library), inbox=inbox or InboxData())
+    return Selection(workspace, request_of(library.scenario or Scenario()))
+
+
+def selected(
+    start: Selection, primary_id: str | None = None, secondary_ids: Sequence[str] = (), search: Search | None = None
+) -> Selection:
+    """Choose the targets that the loaded files and some ids mean.
+
+    With no ids, the targets are every CDM; or a project's own choice and whatever is new beside it; or every close
+    approach of two orbits.
+
+    Args:
+        start: What was loaded, as `as_saved` gives it.
+        primary_id: The satellite, by id, name or designator.
+        secondary_ids: The objects to plan against.
+        search: Where pairs of orbits are searched.
     """
-    search, saved = search or Search(), library.scenario
+    library, search = start.workspace.library, search or Search()
     primary_id = library.object_id(primary_id) if primary_id else None
     secondary_ids = list(dict.fromkeys(map(library.object_id, secondary_ids)))
     if primary_id in secondary_ids:
-        raise InputError(f"The satellite and the debris are the same object, {primary_id}. Pick two objects.")
-    base = saved or Scenario()
-    if primary_id != satellite_of(base.conjunctions):
-        base = next(iter(saved_for(primary_id, library.scenarios)), base)
+        raise InputError(f"The satellite and the other object are the same object, {primary_id}. Pick two objects.")
+    saved = (
+        next(iter(saved_for(primary_id, library.scenarios)), None) if primary_id != start.request.satellite_id else None
+    )
+    base = saved or library.scenario or Scenario()
+    selection = start.choosing(base.conjunctions) if saved else start
+    if saved and saved != burn_record(saved):  # the satellite's own project or plan has its settings
+        selection = start._replace(request=request_of(saved))
     if secondary_ids:
-        base = base.but(findings=without(base.findings, "week_asked"))
-    saved_pairs = [(each.primary.id, each.secondary.id) for each in base.conjunctions if each.is_searched]
+        selection = selection._replace(request=selection.request.but(screened=None))
+    saved_pairs = [(row.primary.id, row.secondary.id) for row in base.conjunctions if row.is_searched]
     if search.start and saved_pairs and not secondary_ids:  # a saved pair is searched again from the new start
         primary_id = primary_id or saved_pairs[0][0]
-        secondary_ids = list(dict.fromkeys(each for pair in saved_pairs for each in pair if each != primary_id))
-    loaded = tuple(dict.fromkeys(base.conjunctions + library.conjunctions))
-    in_elements = bool(primary_id and secondary_ids) and all(
-        each in library.objects for each in [primary_id, *secondary_ids]
-    )
-    searched_again = bool(search.start and saved)
-    in_loaded = all(
-        any(row.involves(primary_id or each) and row.involves(each) for row in loaded) for each in secondary_ids
-    )
-    only_what_ifs = (
-        not saved and all(each.hypothetical for each in loaded) and (in_elements or len(library.objects) == 2)
-    )
+        secondary_ids = list(dict.fromkeys(other for pair in saved_pairs for other in pair if other != primary_id))
 
-    if not loaded or only_what_ifs or (in_elements and (searched_again or not in_loaded)):
-        scenario = _from_elements(base, library, primary_id, secondary_ids, search)
-    elif base.conjunctions and not secondary_ids and primary_id in (None, satellite_of(base.conjunctions)):
-        scenario = _with_newer_elements(with_news(base, loaded), library, search)
+    loaded = tuple(dict.fromkeys(base.conjunctions + library.conjunctions))
+    has_orbits = bool(primary_id and secondary_ids) and {primary_id, *secondary_ids} <= library.objects.keys()
+    is_loaded = all(
+        any(row.involves(primary_id or other) and row.involves(other) for row in loaded) for other in secondary_ids
+    )
+    only_candidates = not library.scenario and all(row.hypothetical for row in loaded)
+    if (
+        not loaded
+        or (only_candidates and (has_orbits or len(library.objects) == 2))
+        or (has_orbits and (bool(search.start and library.scenario) or not is_loaded))
+    ):
+        selection = with_pair(selection, primary_id, secondary_ids, search)
+    elif base.conjunctions and not secondary_ids and primary_id in (None, selection.request.satellite_id):
+        known = {*base.conjunctions, *base.others}
+        news = [row for row in loaded if not {row, row.swapped()} & known]
+        selection = _with_newer_orbits(with_news(selection, news), search)
     else:
-        # A table from which nothing was chosen stays unchosen when messages join it.
-        messages = [each for each in library.messages if primary_id is None or each.involves(primary_id)]
-        is_news = messages and not (base.conjunctions or secondary_ids)
-        chosen = _from_messages(messages if is_news else loaded, primary_id, secondary_ids)
-        scenario = _with_newer_elements(choose(with_answer_settled(base), chosen, loaded), library, search)
-    if not saved or any(map(library.is_news, library.element_sets)) or any(map(library.is_news, library.ephemerides)):
-        scenario = _with_other_objects(scenario, library, search)
-    scenario = with_earlier_sets(scenario, library)
-    scenario, findings = with_history(scenario, library.scenarios, library.plans), scenario.findings
+        # A table from which nothing was chosen stays unchosen when CDMs join it.
+        cdms = [cdm for cdm in library.messages if primary_id is None or cdm.involves(primary_id)]
+        is_news = cdms and not (base.conjunctions or secondary_ids)
+        selection = selection.choosing(_matching(cdms if is_news else loaded, primary_id, secondary_ids))
+        selection = _with_newer_orbits(selection, search)
+    if not (primary_id or secondary_ids or library.scenario):
+        selection = _with_payload_moving(selection)
+    if not library.scenario or library.has_new_orbits:
+        selection = _with_other_objects(selection, search)
     if library.messages and satellite_of(library.messages) is None:
-        labels = units.names(sorted({each.primary.label for each in library.messages}), 4)
-        findings = (*without(findings, "several_satellites"), finding("several_satellites", labels))
-    return scenario.but(findings=tuple(dict.fromkeys(findings + library.load_findings)))
+        labels = units.names(sorted({cdm.primary.label for cdm in library.messages}), 4)
+        selection = selection.with_gaps([finding("several_satellites", labels)], ["several_satellites"])
+    return with_earlier_sets(selection)

@@ -8,7 +8,7 @@ from debrisgui.assessment.passes import Planes
 from debrisgui.common.numeric import Array, Indices, apply, transposed
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.conjunction.plane import plane_form
-from debrisgui.domain.result import Risks
+from debrisgui.domain.figures import Risks
 from debrisgui.orbits.frames import rtn_axes
 from debrisgui.risk import RISK_MODELS
 

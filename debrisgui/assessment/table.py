@@ -1,17 +1,17 @@
 """The risk of each conjunction as it stands."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
-from datetime import UTC, datetime
+from datetime import datetime
 from itertools import compress
 
 import numpy as np
 
 from debrisgui.assessment.assessment import assess_fast, failed, unassessed
 from debrisgui.assessment.assumed_covariance import AssumedCovariances
-from debrisgui.assessment.cdm_checks import jump_findings
+from debrisgui.assessment.cdm_checks import ended_alarm_findings, jump_findings
 from debrisgui.assessment.input_checks import CheckedConjunction, check_rows
 from debrisgui.assessment.passes import linear_passes
 from debrisgui.assessment.probability import with_nonlinear_pc
@@ -22,31 +22,35 @@ from debrisgui.common.progress import Progress, Work, finish, relay
 from debrisgui.common.record import as_tuples, collector_paused
 from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.events import events
+from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, finding, ranked
-from debrisgui.domain.governing import outranked_messages, replaced_messages, standing_messages
+from debrisgui.domain.governing import outranked_cdms, replaced_cdms, with_inherited_radii
 from debrisgui.domain.levels import urgency
-from debrisgui.domain.result import Assessment
-from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.maneuvers import ManeuverLog
+from debrisgui.domain.settings import Settings
 
+SettingsOf = Callable[[str], Settings]
+"""Gives the settings for a satellite's conjunctions. Satellites that share theirs get the very same object."""
 _ROWS_AT_ONCE = 200
 _POINTS_AT_ONCE = 400_000  # Monte Carlo's samples, over all the rows of a batch
 
 
-def _fast_rows(rows: Sequence[CheckedConjunction], scenario: Scenario) -> dict[int, Assessment]:
+def _fast_rows(rows: Sequence[CheckedConjunction], settings: Settings) -> dict[int, Assessment]:
     """The assessments that need no flight, by their places in `rows`."""
     places = [index for index, each in enumerate(rows) if each.assessable]
-    if not places or depends_on_run(scenario):
+    if not places or depends_on_run(settings):
         return {}
     passes = linear_passes([rows[index].conjunction for index in places])
     places = list(compress(places, ~passes.slow))
     if not places:
         return {}
     try:
-        assessments = assess_fast([rows[index] for index in places], passes.take(~passes.slow), scenario)
+        assessments = assess_fast([rows[index] for index in places], passes.take(~passes.slow), settings)
     except InputError as error:
         if len(places) == 1:
-            return {places[0]: failed(rows[places[0]], error, scenario)}
-        return {index: _fast_rows([rows[index]], scenario)[0] for index in places}
+            return {places[0]: failed(rows[places[0]], error, settings)}
+        return {index: _fast_rows([rows[index]], settings)[0] for index in places}
     return dict(zip(places, assessments, strict=True))
 
 
@@ -57,30 +61,30 @@ def _widened(checked: CheckedConjunction, added_rtn: Array) -> CheckedConjunctio
 
 
 def _batches(
-    conjunctions: Sequence[Conjunction], scenario: Scenario, added_rtn: Array | None, flights: Flights
+    conjunctions: Sequence[Conjunction], settings: Settings, added_rtn: Array | None, flights: Flights
 ) -> Iterator[dict[int, Assessment]]:
     """Each batch's assessments that need no flight, by their places in the table. Its other rows join `flights`."""
-    size = min(_ROWS_AT_ONCE, _POINTS_AT_ONCE // scenario.uncertainty.samples)
-    covariances = AssumedCovariances(scenario.uncertainty)
+    size = min(_ROWS_AT_ONCE, _POINTS_AT_ONCE // settings.uncertainty.samples)
+    covariances = AssumedCovariances(settings.uncertainty)
     for first in range(0, len(conjunctions), size):
         with collector_paused():
-            rows = check_rows(conjunctions[first : first + size], scenario, covariances)
+            rows = check_rows(conjunctions[first : first + size], settings, covariances)
             if added_rtn is not None:
                 rows = [_widened(*each) for each in zip(rows, added_rtn[first : first + size], strict=True)]
-            fast, done = _fast_rows(rows, scenario), {}
+            fast, done = _fast_rows(rows, settings), {}
         for index, checked in enumerate(rows):
             if index in fast:
                 done[first + index] = fast[index]
             elif checked.assessable:
                 flights.add(first + index, checked)
             else:
-                done[first + index] = unassessed(checked, scenario)
+                done[first + index] = unassessed(checked, settings)
         yield done
 
 
 def assess_rows(
     conjunctions: Sequence[Conjunction],
-    scenario: Scenario,
+    settings: Settings,
     added_rtn: Array | None = None,
     executor: Executor | None = None,
 ) -> Work[list[Assessment]]:
@@ -90,8 +94,8 @@ def assess_rows(
     An `executor` takes the slow passes, while the fast ones are assessed here.
     """
     count, done, shown = len(conjunctions), dict[int, Assessment](), 0
-    with closing(Flights(scenario, executor)) as flights:
-        batches = _batches(conjunctions, scenario, added_rtn, flights)
+    with closing(Flights(settings, executor)) as flights:
+        batches = _batches(conjunctions, settings, added_rtn, flights)
         while len(done) < count:
             begun = len(done) + len(flights)
             if flights and (begun == count or not flights.is_waiting):
@@ -106,92 +110,117 @@ def assess_rows(
     return [done[place] for place in range(count)]
 
 
-def assessment_basis(scenario: Scenario) -> object:
+def assessment_basis(settings: Settings) -> object:
     """The settings on which an assessment depends."""
-    maneuver = scenario.maneuver
+    maneuver = settings.maneuver
     return (
-        scenario.risk.hbr_m,
-        scenario.risk.least_hbr_m,
-        scenario.levels,
-        scenario.uncertainty,
-        scenario.forces,
-        scenario.controller.seed,
+        settings.risk.hbr_m,
+        settings.risk.least_hbr_m,
+        settings.other_radii_m,
+        settings.levels,
+        settings.uncertainty,
+        settings.forces,
+        settings.controller.seed,
         maneuver.lead,
         maneuver.burn_at,
     )
 
 
-def assess_one(conjunction: Conjunction, scenario: Scenario) -> Assessment:
-    """One conjunction, with the scenario's settings."""
-    return finish(assess_rows([conjunction], scenario))[0]
+def assess_one(conjunction: Conjunction, settings: Settings) -> Assessment:
+    """One conjunction, with the settings' settings."""
+    return finish(assess_rows([conjunction], settings))[0]
 
 
-def _with_standing(rows: Sequence[Assessment], scenario: Scenario) -> tuple[Assessment, ...]:
-    replaced = replaced_messages([each.conjunction for each in rows], scenario.uncertainty.prefer)
-    kept = [index for index in range(len(rows)) if index not in replaced]
-    outranked = {kept[old]: kept[new] for old, new in outranked_messages([rows[index] for index in kept]).items()}
-    marked, earlier = list(rows), defaultdict(list)
-    for old, new in replaced.items():
-        earlier[new].append(scenario.conjunctions[old])
-    for new, messages in earlier.items():
-        if jumps := tuple(jump_findings(scenario.conjunctions[new], messages, scenario)):
-            marked[new] = rows[new].but(findings=(*jumps, *rows[new].findings))
-    for code, losers in (("superseded", replaced), ("outranked", outranked)):
-        for old, new in losers.items():
-            source = rows[new].conjunction.source
-            note = finding(code, rows[old].conjunction.source, source=source)
-            marked[old] = rows[old].but(superseded_by=source, findings=(note, *marked[old].findings))
+def _with_governing(
+    conjunctions: Sequence[Conjunction], rows: Sequence[Assessment], settings_of: SettingsOf, log: ManeuverLog
+) -> tuple[Assessment, ...]:
+    """Mark the CDMs that do not govern their events, and add to those that do what the updates show."""
+    marked = list(rows)
+    for group in (group for group in events(conjunctions) if len(group) > 1):
+        cdms = [conjunctions[index] for index in group]
+        prefer = settings_of(cdms[-1].primary.id).uncertainty.prefer
+        replaced = {group[old]: group[new] for old, new in replaced_cdms(cdms, prefer).items()}
+        kept = [index for index in group if index not in replaced]
+        outranked = {kept[old]: kept[new] for old, new in outranked_cdms([rows[index] for index in kept]).items()}
+        at_act = {cdm for cdm, index in zip(cdms, group, strict=True) if rows[index].level == "act"}
+        for index in kept:
+            earlier = [conjunctions[old] for old, new in replaced.items() if new == index]
+            doubts = [*jump_findings(conjunctions[index], earlier, log)]
+            if index not in outranked:
+                doubts += ended_alarm_findings(cdms, conjunctions[index], at_act.__contains__, prefer, log)
+            marked[index] = rows[index].but(findings=(*doubts, *rows[index].findings))
+        for code, losers in (("superseded", replaced), ("outranked", outranked)):
+            for old, new in losers.items():
+                source = rows[new].conjunction.source
+                note = finding(code, rows[old].conjunction.source, source=source)
+                marked[old] = rows[old].but(superseded_by=source, findings=(note, *marked[old].findings))
     return tuple(marked)
 
 
-def assess(
-    scenario: Scenario,
+def assess_table(
+    conjunctions: Sequence[Conjunction],
+    settings_of: SettingsOf,
+    log: ManeuverLog | None = None,
     nonlinear: bool = False,
-    *,
     known: dict[Conjunction, Assessment] | None = None,
     executor: Executor | None = None,
 ) -> Work[tuple[Assessment, ...]]:
-    """Assess every conjunction of the scenario, in its order. With `nonlinear`, sample each one's Pc too.
+    """Assess a table of conjunctions, in its order, and say which CDM governs each event.
 
-    `known` keeps assessments from one call to the next; it must only be shared between equal settings.
-    An `executor` shares the work of a large table.
+    Args:
+        conjunctions: The rows, which may be of several satellites.
+        settings_of: Gives each satellite's settings, by its id.
+        log: The chosen satellite's maneuvers, which explain a jump between its CDMs.
+        nonlinear: Whether to sample each row's Pc too.
+        known: Assessments that are kept from one call to the next. It must only be shared between equal settings.
+        executor: Shares the work of a large table.
     """
-    if known is None:
-        rows = yield from assess_rows(scenario.conjunctions, scenario, executor=executor)
-    else:
-        new = [each for each in scenario.conjunctions if each not in known]
-        work = assess_rows(new, scenario, executor=executor)
-        if len(new) < len(scenario.conjunctions):  # the new rows alone would be no part of the table
+    conjunctions = with_inherited_radii(conjunctions)
+    by_satellite = {
+        satellite_id: settings_of(satellite_id) for satellite_id in {row.primary.id for row in conjunctions}
+    }
+    rows = [known.get(row) if known else None for row in conjunctions]
+    batches: dict[int, list[int]] = defaultdict(list)
+    for index, row in enumerate(conjunctions):
+        if rows[index] is None:
+            batches[id(by_satellite[row.primary.id])].append(index)
+    for indices in batches.values():
+        batch = [conjunctions[index] for index in indices]
+        work = assess_rows(batch, by_satellite[batch[0].primary.id], executor=executor)
+        if len(batch) < len(conjunctions):  # these rows alone would be no part of the table
             work = relay(work, lambda event: Progress(event.fraction, event.message))
-        known.update(zip(new, (yield from work), strict=True))
-        rows = [known[each] for each in scenario.conjunctions]
-    for index, row in enumerate(rows if nonlinear else ()):
-        yield Progress(index / len(rows), f"Nonlinear Pc of {row.conjunction.label}")
-        rows[index] = with_nonlinear_pc(row, scenario.controller.seed)
+        for index, assessed in zip(indices, (yield from work), strict=True):
+            rows[index] = assessed
+    table = list(filter(None, rows))
+    if known is not None:
+        known.update(zip(conjunctions, table, strict=True))
+    for index, assessed in enumerate(table if nonlinear else ()):
+        yield Progress(index / len(table), f"Nonlinear Pc of {assessed.conjunction.label}")
+        table[index] = with_nonlinear_pc(assessed, by_satellite[assessed.conjunction.primary.id].controller.seed)
     with collector_paused():
-        return _with_standing(rows, scenario)
+        return _with_governing(conjunctions, table, settings_of, log or ManeuverLog())
 
 
-def riskiest(conjunctions: Sequence[Conjunction], scenario: Scenario) -> Work[Conjunction | None]:
+def riskiest(conjunctions: Sequence[Conjunction], settings_of: SettingsOf) -> Work[Conjunction | None]:
     """The standing conjunction to look at first. An attached object is never that."""
-    latest = standing_messages(conjunctions, scenario.uncertainty.prefer)
-    rows = yield from relay(assess_rows(latest, scenario), lambda event: Progress(event.fraction, event.message))
+    rows = yield from relay(
+        assess_table(conjunctions, settings_of), lambda event: Progress(event.fraction, event.message)
+    )
     free = [index for index, row in enumerate(rows) if row.level != "attached"]
-    return latest[max(free, key=lambda index: urgency(rows[index]))] if free else None
+    return conjunctions[max(free, key=lambda index: urgency(rows[index]))] if free else None
 
 
-def past_notes(conjunctions: Iterable[Conjunction]) -> Iterator[Finding]:
+def past_notes(conjunctions: Iterable[Conjunction], now: datetime | None) -> Iterator[Finding]:
     """A note for each TCA that the clock has passed."""
-    now = datetime.now(UTC)
     for each in conjunctions:
-        if each.tca < now:
+        if now and each.tca < now:
             yield finding("tca_past", each.secondary.label, time=format_utc(each.tca, 0))
 
 
 @collector_paused()
-def table_findings(rows: Sequence[Assessment], loaded: Iterable[Finding] = ()) -> tuple[Finding, ...]:
+def table_findings(rows: Sequence[Assessment], loaded: Iterable[Finding], now: datetime | None) -> tuple[Finding, ...]:
     """What there is to say of a whole table. A superseded row's doubts no longer matter, so they are notes."""
     findings = list(loaded)
     for row in sorted(rows, key=urgency, reverse=True):
         findings += [each.but(severity="note") for each in row.findings] if row.superseded_by else row.findings
-    return ranked([*findings, *past_notes(row.conjunction for row in rows if not row.superseded_by)])
+    return ranked([*findings, *past_notes((row.conjunction for row in rows if not row.superseded_by), now)])

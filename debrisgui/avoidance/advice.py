@@ -1,20 +1,21 @@
 """When no plan is safe, find out which limit stands in the way."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
 
-from debrisgui.avoidance.optimize import judged_attempt, price_m_s
-from debrisgui.avoidance.resolve import Resolved, resolve
+from debrisgui.avoidance.optimize import price_m_s
+from debrisgui.avoidance.resolve import Resolved
+from debrisgui.avoidance.trial import Trial
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Progress, Work, relay
 from debrisgui.common.times import after, format_utc
 from debrisgui.domain import units
-from debrisgui.domain.findings import Finding, has
-from debrisgui.domain.scenario import SETTINGS, Scenario
+from debrisgui.domain.case import Case
+from debrisgui.domain.settings import SETTINGS
 
-_Trial = tuple[str, dict[str, Any]]
+_Change = tuple[str, dict[str, Any]]
 # Each limit that a user may have added, and the words for lifting it.
 _LIFTED = {
     "maneuver.cutoff": "Let burns go on until TCA",
@@ -34,14 +35,16 @@ _LIFTED = {
 }
 
 
-def _earlier_starts(resolved: Resolved) -> Iterator[list[_Trial]]:
-    """The changes that let the first burn come sooner. There are none where it waits for its data."""
-    maneuver, lead_s = resolved.scenario.maneuver, max(-resolved.timing.lead_s, 1.0)
+def _earlier_starts(resolved: Resolved) -> Iterator[list[_Change]]:
+    """The changes that let the first burn come sooner. There are none where the data or the clock sets its start."""
+    maneuver, lead_s = resolved.case.maneuver, max(-resolved.timing.lead_s, 1.0)
     if resolved.timing.commit_s:
         yield [("Commit to the burn at shorter notice (maneuver.commit)", {"maneuver.commit": "0s"})]
-    if resolved.timing.waits_for_data:
+    if resolved.timing.waits_for_data or (
+        resolved.case.not_before != maneuver.now and resolved.timing.allowed_s > resolved.timing.lead_s
+    ):
         return
-    if maneuver.now and not maneuver.flown:
+    if maneuver.now and not resolved.case.maneuvers.fixed_burns:
         yield [("Allow an earlier start (maneuver.now)", {"maneuver.now": None})]
     if maneuver.burn_at:
         yield [("Let the burn time be free (maneuver.burn_at)", {"maneuver.burn_at": ()})]
@@ -58,29 +61,29 @@ def _earlier_starts(resolved: Resolved) -> Iterator[list[_Trial]]:
     ]
 
 
-def lifted_limits(scenario: Scenario) -> Iterator[list[_Trial]]:
+def lifted_limits(case: Case) -> Iterator[list[_Change]]:
     """Each limit on the burns that the user added, taken away."""
     for key, words in _LIFTED.items():
-        if scenario.setting(key) != SETTINGS[key].default:
+        if case.setting(key) != SETTINGS[key].default:
             yield [(f"{words} ({key})", {key: SETTINGS[key].default})]
 
 
-def _more_thrust(scenario: Scenario) -> Iterator[list[_Trial]]:
+def _more_thrust(case: Case) -> Iterator[list[_Change]]:
     """Stronger thrusters, mildest first. A burn at a fixed time is an impulse, which needs none."""
-    if scenario.maneuver.burn_at:
+    if case.maneuver.burn_at:
         return
-    thrusts_n = [float(f"{max(scenario.spacecraft.thrust_n, 1e-3) * times:.2g}") for times in (2, 10, 100, 1e4)]
+    thrusts_n = [float(f"{max(case.spacecraft.thrust_n, 1e-3) * times:.2g}") for times in (2, 10, 100, 1e4)]
     yield [
         (f"Raise the thrust to {each:g} N (spacecraft.thrust_n)", {"spacecraft.thrust_n": each}) for each in thrusts_n
     ]
 
 
-def _last_resort(resolved: Resolved, limits: list[list[_Trial]]) -> str:
+def _last_resort(resolved: Resolved, limits: list[list[_Change]]) -> str:
     if limits:
         keys = ", ".join(next(iter(trials[0][1])) for trials in limits)
         return f"No change of one or two limits suffices. Relax several ({keys}), or get better tracking."
     date = format_utc(after(resolved.timing.epoch, resolved.timing.earliest_s), 0)
-    return f"No limit is in the way: the data is from {date}, too late for a burn to help. Get better tracking."
+    return f"No limit is in the way: no burn can start before {date}, which is too late to help. Get better tracking."
 
 
 def _rounded_up(risk: float) -> float:
@@ -88,37 +91,37 @@ def _rounded_up(risk: float) -> float:
     return math.ceil(1.001 * risk / step) * step
 
 
-def _tried(scenario: Scenario, words: str, changes: dict[str, Any]) -> Work[str]:
+def _tried(case: Case, words: str, changes: dict[str, Any]) -> Work[str]:
     """The advice, if the changes give a safe plan."""
     try:
-        work = price_m_s(judged_attempt(resolve(scenario.with_settings({"solver": "convex", **changes}))))
+        work = price_m_s(case.with_settings({"solver": "convex", **changes}))
         delta_v_m_s = yield from relay(work, lambda _: Progress(0.97, "No safe plan: looking for the limit to relax"))
     except InputError:
         return ""
     return "" if delta_v_m_s is None else f"{words}: that gives a safe plan of about {units.speed(delta_v_m_s)}."
 
 
-def what_to_change(resolved: Resolved, causes: Sequence[Finding], best_risk: float) -> Work[tuple[str, ...]]:
+def what_to_change(failed: Trial) -> Work[tuple[str, ...]]:
     """Each change of one limit that was tried and gives a safe plan; failing that, of two."""
-    scenario, advice = resolved.scenario, []
-    too_soon = has(causes, "too_soon_to_avoid")
+    resolved, too_soon, best_risk = failed.attempt.run.resolved, failed.is_too_soon, failed.risk_after
+    case, advice = resolved.case, []
     limits = list(_earlier_starts(resolved))
     if not too_soon:  # or else only an earlier start can help
-        limits = [*lifted_limits(scenario), *limits, *_more_thrust(scenario)]
-    if scenario.controller.solver != "convex" and not too_soon:
-        advice.append((yield from _tried(scenario, "Use the convex solver (controller.solver)", {})))
+        limits = [*lifted_limits(case), *limits, *_more_thrust(case)]
+    if case.controller.solver != "convex" and not too_soon:
+        advice.append((yield from _tried(case, "Use the convex solver (controller.solver)", {})))
     for trials in limits:
         for trial in trials:
-            advice.append((yield from _tried(scenario, *trial)))
+            advice.append((yield from _tried(case, *trial)))
             if advice[-1]:
                 break
     for first, second in combinations((trials[-1] for trials in limits), 2):
         if not any(advice):
             words = f"{first[0]}, and {second[0][0].lower()}{second[0][1:]}"
-            advice.append((yield from _tried(scenario, words, first[1] | second[1])))
+            advice.append((yield from _tried(case, words, first[1] | second[1])))
     if not any(advice):
         advice.append(_last_resort(resolved, limits))
-    if scenario.risk.limit < best_risk < 0.5:
-        words = f"Or accept the best {scenario.risk_model.noun} reached"
+    if case.risk.limit < best_risk < 0.5:
+        words = f"Or accept the best {case.risk_model.noun} reached"
         advice.append(f"{words}: set ε to {_rounded_up(best_risk):g} (risk.epsilon).")
     return tuple(filter(None, advice))

@@ -15,7 +15,9 @@ from debrisgui.common.memo import Memo
 from debrisgui.common.progress import Progress, Work, relay
 from debrisgui.conjunction.approach import Minimum, distance_minima, refine
 from debrisgui.domain import units
-from debrisgui.domain.result import Assessment, Replay, burn_arrays
+from debrisgui.domain.figures import Assessment
+from debrisgui.domain.maneuvers import burn_arrays
+from debrisgui.domain.replay import Replay
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.track import Track
 from debrisgui.planning.constraint_points import summed_risk, total_risk
@@ -30,7 +32,7 @@ class Attempt:
     """The control steps of a run, and what follows from them. Each figure is worked out when first asked for."""
 
     def __init__(self, run: Run, steps: Sequence[Step], recorder: Recorder | None) -> None:
-        self.run, self.scenario, self.steps, self.last = run, run.scenario, steps, steps[-1]
+        self.run, self.case, self.steps, self.last = run, run.case, steps, steps[-1]
         self.burns = self.last.flown + self.last.planned
         self.shown = run.riskiest(self.last.points)  # for each row, its account
         self._recorder = recorder
@@ -70,17 +72,17 @@ class Attempt:
         same_row = account.anchored.conjunction == row.conjunction and row.propagator == evaluator.propagator.name
         if as_loaded and same_row and not len(self.burns):
             return row
-        return assess_threat(self.scenario, evaluator, account.anchored, threat, self.burns, self.last.points[index])
+        return assess_threat(self.case, evaluator, account.anchored, threat, self.burns, self.last.points[index])
 
     @cached_property
     def sampled(self) -> tuple[Assessment, ...]:
         """`after`, with the nonlinear Pc wherever the constraint may not speak for the whole pass."""
 
         def in_doubt(each: Assessment) -> bool:
-            matters = not self.scenario.risk_model.is_bound or (each.pc or 0) > _SAMPLED_FROM * self.scenario.risk.limit
-            return (matters and not each.pc_2d_valid) or self.run.amendments.sampled
+            matters = not self.case.risk_model.is_bound or (each.pc or 0) > _SAMPLED_FROM * self.case.risk.limit
+            return (matters and not each.pc_2d_valid) or self.run.overrides.sampled
 
-        seed = self.scenario.controller.seed
+        seed = self.case.controller.seed
         return tuple(with_nonlinear_pc(each, seed) if in_doubt(each) else each for each in self.after)
 
     @cached_property
@@ -125,7 +127,7 @@ class Attempt:
 
 def _return_goal(run: Run, burns: Burns) -> Goal | None:
     """What burns after the last pass must still do. The convex solver has planned its own stop to a drift."""
-    maneuver, limits = run.scenario.maneuver, run.orbit_limits
+    maneuver, limits = run.case.maneuver, run.orbit_limits
     if not len(burns):
         return None
     if maneuver.returns:
@@ -149,13 +151,13 @@ def _with_return(run: Run, last: Step, goal: Goal) -> Work[Step]:
 
 
 def run_controller(run: Run, live: bool = False, solver: Solver | None = None) -> Work[Attempt]:
-    """Fly the scenario's own burns, or else its solver. With `live`, events carry the `Replay` and the search.
+    """Fly the case's own burns, or else its solver. With `live`, events carry the `Replay` and the search.
 
     `Given` burns are the whole plan. Any other solver's get the return that the settings call for.
     """
-    maneuver = run.scenario.maneuver
+    maneuver = run.case.maneuver
     if solver is None:
-        solver = Given(burn_arrays(maneuver.given, run.builder.epoch)) if maneuver.given else make_solver(run.scenario)
+        solver = Given(burn_arrays(maneuver.given, run.builder.epoch)) if maneuver.given else make_solver(run.case)
     count = max(int((run.mpc.steps_s[:-1] < run.last_tca_s - 2e-3).sum()), 1)
     recorder, steps = Recorder(run) if live else None, list[Step]()
     for event in run_mpc(run.mpc, solver):

@@ -79,11 +79,11 @@ def _box(box_deg: tuple[float, float], resolved: Resolved, times_s: Array, coast
 def orbit_limits(
     resolved: Resolved, vehicle: Vehicle, until_s: float, stop_window_s: tuple[float, float] | None = None
 ) -> OrbitLimits | None:
-    """The scenario's limits, watched until a time; None if it sets none. The band alone never needs a stop."""
-    maneuver = resolved.scenario.maneuver
+    """The case's limits, watched until a time; None if it sets none. The band alone never needs a stop."""
+    maneuver = resolved.case.maneuver
     if not (maneuver.max_drift_km or maneuver.altitude_band_km or maneuver.longitude_box_deg):
         return None
-    check_span(resolved.scenario, min(until_s - vehicle.start_s, LONGEST_RUN_S))
+    check_span(resolved.case, min(until_s - vehicle.start_s, LONGEST_RUN_S))
     times_s = sample_times_s(vehicle.state, vehicle.start_s, max(until_s, vehicle.start_s + 1.0))
     coast = vehicle.states(times_s)
     in_orbit = np.logical_and.accumulate(norm(coast[:, :3]) > EARTH_RADIUS_M + _DECAYED_M)

@@ -1,76 +1,117 @@
-"""The one judge: every check, in order. "Safe" and "no action" mean that none of them found a blocker."""
+"""Evaluate burns: run the checks on them, with no solver. "Safe" and "no action" mean that no check failed."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
 
-from debrisgui.avoidance.attempt import Attempt
-from debrisgui.avoidance.checks import burn_checks, coverage_checks, orbit_checks, risk_checks
+from debrisgui.assessment.table import assess_rows
+from debrisgui.avoidance.attempt import Attempt, run_controller
+from debrisgui.avoidance.catalogue.screener import screener_for
+from debrisgui.avoidance.checks import burn_checks, coverage_checks, data_checks, orbit_checks, risk_checks
 from debrisgui.avoidance.checks.repeat_passes import repeat_passes
-from debrisgui.avoidance.checks.report import Check, Ruling
-from debrisgui.avoidance.setup import Amendments
+from debrisgui.avoidance.checks.report import CheckReport
+from debrisgui.avoidance.own_burns import no_burn
+from debrisgui.avoidance.resolve import resolve
+from debrisgui.avoidance.setup import prepare
+from debrisgui.avoidance.trial import Trial
 from debrisgui.common.errors import OutOfOrbitError
+from debrisgui.common.executors import for_kernels
 from debrisgui.common.progress import Progress, Work
-from debrisgui.domain.findings import Finding, blockers, finding
+from debrisgui.domain.case import Case
+from debrisgui.domain.evaluation import Evaluation, check_result
+from debrisgui.domain.figures import Assessment
+from debrisgui.domain.findings import finding
+from debrisgui.domain.library import Library
+from debrisgui.domain.maneuvers import Burn
 
-CHECKS: list[Check] = [
-    risk_checks.within_epsilon,
-    burn_checks.altitude,
-    orbit_checks.orbit_limits,
-    risk_checks.other_propagators,
-    risk_checks.shared_density,
-    risk_checks.other_orbits,
-    repeat_passes,
-    risk_checks.sampled_pc,  # the slowest, so a plan that lacks a pass is made again without it
-    coverage_checks.other_conjunctions,
-    coverage_checks.not_covered,
-    burn_checks.hard_body,
-    burn_checks.unscreened_pass,
-    burn_checks.spacecraft_limits,
-    burn_checks.maneuverable,
-    burn_checks.data_dates,
-    burn_checks.flown_burns,
-    orbit_checks.orbit_return,
-    burn_checks.choice_of_epsilon,
-]
-COST_CHECKS: list[Check] = [
-    risk_checks.within_epsilon,
-    orbit_checks.orbit_limits,
-    risk_checks.shared_density,
-    coverage_checks.other_conjunctions,
-]
-"""Enough to put a price on a plan that is not offered to be flown."""
+ATTEMPT_CHECKS: dict[str, Callable[[Attempt], CheckReport]] = {
+    "risk": risk_checks.within_epsilon,
+    "altitude": burn_checks.altitude,
+    "orbit_limits": orbit_checks.orbit_limits,
+    "propagators": risk_checks.other_propagators,
+    "shared_density": risk_checks.shared_density,
+    "later_orbits": risk_checks.other_orbits,
+    "repeat_passes": repeat_passes,
+    "nonlinear_pc": risk_checks.sampled_pc,  # the slowest, so a plan that lacks a target is made again without it
+    "other_conjunctions": coverage_checks.other_conjunctions_unharmed,
+    "coverage": coverage_checks.coverage,
+    "hard_body": burn_checks.hard_body,
+    "unscreened_pass": burn_checks.unscreened_pass,
+    "spacecraft_limits": burn_checks.spacecraft_limits,
+    "data": data_checks.data,
+    "maneuvers": data_checks.maneuvers,
+    "orbit_return": orbit_checks.orbit_return,
+    "epsilon": burn_checks.choice_of_epsilon,
+}
 
-
-class Judgement(NamedTuple):
-    """What the checks found. `risk` is the highest figure that refutes the plan. With a `remedy`, plan again."""
-
-    findings: tuple[Finding, ...]
-    risk: float
-    remedy: Amendments | None
-
-    @property
-    def refuted(self) -> bool:
-        """Whether any finding is a blocker."""
-        return bool(blockers(self.findings))
+QUICK_CHECKS = tuple(ATTEMPT_CHECKS)
+"""The checks that need no catalogue."""
+PLAN_CHECKS = (*QUICK_CHECKS, "catalogue")
+"""The checks of a plan that is offered to be executed. Verify and re-screening add the rest."""
+COST_CHECKS = ("risk", "orbit_limits", "shared_density", "other_conjunctions")
+"""Enough checks to put a price on a plan that is not offered to be executed."""
 
 
-def _ruling(check: Check, attempt: Attempt) -> Ruling:
-    """A check that needs the flight after it has left orbit cannot pass the plan."""
+def _report(name: str, attempt: Attempt) -> CheckReport:
+    """A check that needs the satellite's orbit after it has re-entered cannot pass the plan."""
     try:
-        return check(attempt)
+        return ATTEMPT_CHECKS[name](attempt)
     except OutOfOrbitError as error:
-        return Ruling([finding("cannot_assess", cause=str(error))])
+        return CheckReport([finding("cannot_assess", cause=str(error))])
 
 
-def judge(attempt: Attempt, checks: Sequence[Check], may_amend: bool) -> Work[Judgement]:
-    """Run the checks. If the first to refute the plan has a remedy, and that is allowed, the rest are not run."""
-    findings: list[Finding] = []
-    risk = 0.0
-    for check in checks:
+def check_attempt(attempt: Attempt, names: Sequence[str], may_amend: bool = False) -> Work[Trial]:
+    """Run some of the `ATTEMPT_CHECKS` in their order.
+
+    With `may_amend`, if the first check to fail has a remedy, the rest are not run and the trial carries the remedy.
+    """
+    trial = Trial(attempt)
+    for name in filter(ATTEMPT_CHECKS.__contains__, names):
         yield Progress(0.96, "Checking the plan")
-        ruling, refuted = _ruling(check, attempt), bool(blockers(findings))
-        findings += ruling.findings
-        risk = max(risk, ruling.risk)
-        if ruling.remedy and may_amend and not refuted:
-            return Judgement(tuple(findings), risk, ruling.remedy)
-    return Judgement(tuple(findings), risk, None)
+        report, had_failed = _report(name, attempt), trial.has_failed
+        trial = trial.with_report(name, report)
+        if report.remedy and may_amend and not had_failed:
+            return trial._replace(remedy=report.remedy)
+    return trial
+
+
+def with_own_burns(case: Case, burns: Sequence[Burn]) -> Case:
+    """Return the case in which these burns, or none, are evaluated in place of a plan."""
+    return case.with_values({"maneuver.given": tuple(burns) or (no_burn(case),)})
+
+
+def evaluate_without_targets(case: Case, rows: Sequence[Assessment]) -> Evaluation:
+    """Evaluate a satellite that has no target, and so makes no new burn.
+
+    Args:
+        case: The case, whose `screened` says how its catalogue was screened.
+        rows: The assessments of the case's other conjunctions.
+    """
+    library: Library | None = case.orbits
+    is_screened = bool(case.screened and library and case.screened.orbit_count == library.orbit_count)
+    coverage = coverage_checks.coverage_without_targets(case, rows)
+    results = (
+        check_result("coverage", coverage.findings),
+        check_result("data", data_checks.data_without_targets(case, rows)),
+        check_result("catalogue", has_run=is_screened),
+    )
+    return Evaluation.model_construct(results=results, others=tuple(coverage.events))
+
+
+def evaluate(
+    case: Case, burns: Sequence[Burn] = (), checks: Sequence[str] = PLAN_CHECKS, executor: Executor | None = None
+) -> Work[Evaluation]:
+    """Evaluate new burns in a case, on top of the maneuvers that it already has.
+
+    Args:
+        case: The satellite's situation.
+        burns: The new burns. With none, the evaluation is of the case as it stands.
+        checks: The names of the checks to run. The evaluation lists every other as not run.
+        executor: Where the catalogue is screened.
+    """
+    if not case.targets:
+        return evaluate_without_targets(case, (yield from assess_rows(case.others, case)))
+    with for_kernels(executor) as workers:
+        screener = yield from screener_for(with_own_burns(case, burns), "catalogue" in checks, workers)
+        attempt = yield from run_controller(prepare(resolve(screener.case)))
+        trial = yield from screener.checked((yield from check_attempt(attempt, checks)))
+    return trial.evaluation

@@ -8,7 +8,7 @@ import numpy as np
 
 from debrisgui.avoidance.attempt import Attempt
 from debrisgui.common.numeric import Array, Mask
-from debrisgui.domain.result import Margin, Tolerance
+from debrisgui.domain.plan import Margin, Tolerance
 from debrisgui.orbits.burns import Burns
 from debrisgui.planning.convex.linear_model import LinearModel
 from debrisgui.planning.problem import Problem

@@ -1,63 +1,131 @@
-"""Plan, judge, and plan again until no check objects or no remedy is left."""
+"""Find a plan. This is the only loop: propose burns, check them, apply a failed check's remedy, and repeat."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from typing import NamedTuple
 
 from debrisgui.assessment.encounter_builder import EncounterBuilder
-from debrisgui.avoidance.attempt import Attempt, run_controller
-from debrisgui.avoidance.checks.report import Check
-from debrisgui.avoidance.evaluate import CHECKS, Judgement, judge
-from debrisgui.avoidance.resolve import Resolved
-from debrisgui.avoidance.setup import Amendments, prepare
+from debrisgui.avoidance.attempt import run_controller
+from debrisgui.avoidance.catalogue.remedies import spare_catalogue
+from debrisgui.avoidance.catalogue.screener import screener_for
+from debrisgui.avoidance.evaluate import PLAN_CHECKS, QUICK_CHECKS, check_attempt
+from debrisgui.avoidance.plan_record import plan_record
+from debrisgui.avoidance.resolve import Resolved, resolve
+from debrisgui.avoidance.setup import SolverOverrides, prepare
+from debrisgui.avoidance.trial import Trial
+from debrisgui.common.executors import for_kernels
 from debrisgui.common.progress import Work
-from debrisgui.domain.findings import blockers
-from debrisgui.planning.problem import Coast, Given, Solver
+from debrisgui.domain.case import Case
+from debrisgui.domain.plan import Plan
+from debrisgui.planning.problem import Coast, Solver
 
 _MOST_ATTEMPTS = 10
+_MOST_REMAKES = 8
 _log = logging.getLogger(__name__)
+
+PlanCheck = Callable[[Plan, SolverOverrides], Work[tuple[Plan, SolverOverrides | None]]]
+"""A check of a finished plan, such as Verify's. It returns the plan with its result added, and perhaps a remedy."""
+
+
+class Options(NamedTuple):
+    """How a search is run.
+
+    Attributes:
+        checks: The names of the checks that the burns must pass.
+        plan_checks: Further checks, which are made only of a finished plan.
+        live: Whether progress events carry the `Replay` and the solver's search.
+        solver: A solver to use in place of the case's own.
+        resolved: The case as `resolve` gives it, if that is at hand.
+        builder: An earlier run's orbit, so that it need not be propagated again.
+        executor: Where the catalogue is screened.
+        is_thorough: Whether to go to some length for burns that spare the catalogue.
+    """
+
+    checks: Sequence[str] = PLAN_CHECKS
+    plan_checks: Sequence[PlanCheck] = ()
+    live: bool = False
+    solver: Solver | None = None
+    resolved: Resolved | None = None
+    builder: EncounterBuilder | None = None
+    executor: Executor | None = None
+    is_thorough: bool = True
+
+
+class Solution(NamedTuple):
+    """The outcome of a search.
+
+    `cheapest` is the first trial that met the targets, before the catalogue was considered. `plan` is the trial as the
+    `plan_checks` left it, if there were any. `case` is the one that was asked for, with any targets that those added.
+    """
+
+    case: Case
+    trial: Trial
+    cheapest: Trial
+    plan: Plan | None = None
 
 
 def _may_need_no_burn(resolved: Resolved) -> bool:
     """For a Pc, the controller holds a slow pass's instants to an upper bound, and could burn for nothing."""
-    scenario, rows = resolved.scenario, [row.assessment for row in resolved.planned]
-    by_instants = not scenario.risk_model.is_bound and any(each.along_pass for each in rows)
-    return by_instants and not scenario.maneuver.given and sum(each.pc or 0.0 for each in rows) <= scenario.risk.limit
+    case, rows = resolved.case, [row.assessment for row in resolved.planned]
+    by_instants = not case.risk_model.is_bound and any(row.along_pass for row in rows)
+    return by_instants and not case.maneuver.given and sum(row.pc or 0.0 for row in rows) <= case.risk.limit
 
 
-def judged_attempt(
-    resolved: Resolved,
-    amendments: Amendments | None = None,
-    live: bool = False,
-    *,
-    checks: Sequence[Check] = CHECKS,
-    solver: Solver | None = None,
-    builder: EncounterBuilder | None = None,
-) -> Work[tuple[Attempt, Judgement]]:
-    """The first attempt that the checks do not refute, or else the last. The user's own burns get just the one."""
-    if not isinstance(solver, Given) and _may_need_no_burn(resolved):
-        attempt = yield from run_controller(prepare(resolved, amendments, builder), live, Coast())
-        judgement = yield from judge(attempt, checks, may_amend=True)
-        if not judgement.refuted:
-            return attempt, judgement
-    for number in range(1, _MOST_ATTEMPTS + 1):
-        attempt = yield from run_controller(prepare(resolved, amendments, builder), live, solver)
-        may_amend = number < _MOST_ATTEMPTS and not resolved.scenario.maneuver.given
-        judgement = yield from judge(attempt, checks, may_amend)
-        causes = " ".join(each.text for each in blockers(judgement.findings)) or "No check objects."
-        _log.info(
-            "Attempt %d for %s, with %.6f m/s: %s",
-            number,
-            resolved.scenario.risk.model,
-            attempt.burns.total_m_s,
-            causes,
-        )
-        if judgement.remedy is None:
-            break
-        amendments, builder = judgement.remedy, attempt.run.builder
-    return attempt, judgement
+def _proposed(resolved: Resolved, overrides: SolverOverrides, options: Options, turn: int) -> Work[Trial]:
+    """Run the controller once and check its burns. The user's own burns are never amended."""
+    run = prepare(resolved, overrides, options.builder)
+    if turn == 1 and _may_need_no_burn(resolved):
+        coasting = yield from run_controller(run, options.live, Coast())
+        if not (trial := (yield from check_attempt(coasting, options.checks, may_amend=True))).has_failed:
+            return trial
+    attempt = yield from run_controller(run, options.live, options.solver)
+    trial = yield from check_attempt(attempt, options.checks, turn < _MOST_ATTEMPTS and not run.case.maneuver.given)
+    outcome = f"failed {', '.join(trial.failed_checks)}" if trial.has_failed else "passed"
+    _log.info("Attempt %d for %s, with %.6f m/s: %s.", turn, run.case.risk.model, attempt.burns.total_m_s, outcome)
+    return trial
 
 
-def price_m_s(work: Work[tuple[Attempt, Judgement]]) -> Work[float | None]:
-    """The Δv of a judged attempt, or None if the checks refute it."""
-    attempt, judgement = yield from work
-    return None if judgement.refuted else attempt.burns.total_m_s
+def recheck(
+    plan: Plan, checks: Sequence[PlanCheck], overrides: SolverOverrides, may_amend: bool = True
+) -> Work[tuple[Plan, SolverOverrides | None]]:
+    """Make further checks of a plan. With `may_amend`, stop at the first that has a remedy, and return that too."""
+    for check in checks:
+        plan, remedy = yield from check(plan, overrides)
+        if remedy and may_amend:
+            return plan, remedy
+    return plan, None
+
+
+def solve(case: Case, options: Options, overrides: SolverOverrides | None = None) -> Work[Solution]:
+    """Search for the cheapest burns that pass the checks.
+
+    If no burns pass, the solution holds the last attempt for the targets, or the cheapest if only the catalogue fails.
+    """
+    overrides, remakes, turn, screener = overrides or SolverOverrides(), 0, 0, None
+    with for_kernels(options.executor) as workers:
+        while True:
+            if screener is None:
+                case, cheapest = overrides.case or case, None
+                screener = yield from screener_for(case, "catalogue" in options.checks, workers)
+                resolved = options.resolved or resolve(screener.case)
+            trial = yield from _proposed(resolved, overrides, options, turn := turn + 1)
+            options, remedy, plan = options._replace(builder=trial.attempt.run.builder), trial.remedy, None
+            if remedy is None:
+                trial = yield from screener.checked(trial)
+                cheapest = cheapest or trial
+                trial, remedy = yield from spare_catalogue(screener, trial, cheapest, options.is_thorough)
+                turn = 1 if remedy else turn
+            if remedy is None and options.plan_checks and cheapest:
+                plan = plan_record(case, trial, cheapest)
+                plan, remedy = yield from recheck(plan, options.plan_checks, overrides, remakes < _MOST_REMAKES)
+                if remedy:  # it may have changed the case, so the search starts afresh
+                    options, remakes, turn, screener = options._replace(builder=None), remakes + 1, 0, None
+            if remedy is None and cheapest:
+                return Solution(case, trial, cheapest, plan)
+            overrides = remedy or overrides
+
+
+def price_m_s(case: Case, checks: Sequence[str] = QUICK_CHECKS) -> Work[float | None]:
+    """Return the Δv of the cheapest burns that pass some checks, or None if there are none."""
+    return (yield from solve(case, Options(checks))).trial.price_m_s

@@ -9,7 +9,9 @@ from debrisgui.avoidance.attempt import Attempt
 from debrisgui.avoidance.corridors import drift_m
 from debrisgui.common.numeric import Array, apply, norm, transposed
 from debrisgui.common.times import after
-from debrisgui.domain.result import Drift, Replay, burn_arrays
+from debrisgui.domain.maneuvers import burn_arrays
+from debrisgui.domain.plan import Drift
+from debrisgui.domain.replay import Replay
 from debrisgui.orbits.atmosphere import BANDS
 from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M, MU_M3_S2
 from debrisgui.orbits.dynamics import Dynamics, sample_times_s

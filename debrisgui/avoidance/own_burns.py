@@ -8,18 +8,18 @@ from debrisgui.common.errors import InputError
 from debrisgui.common.record import Vector3
 from debrisgui.common.times import after
 from debrisgui.domain import typed
-from debrisgui.domain.result import Result
-from debrisgui.domain.scenario import Scenario
-from debrisgui.domain.settings import Burn
+from debrisgui.domain.case import Case
+from debrisgui.domain.maneuvers import Burn
+from debrisgui.domain.settings import Settings
 from debrisgui.orbits.kepler import period_s
 
 _MOST_DV_MM_S = 9e5
 
 
-def flyable_burn(scenario: Scenario, start: datetime, dv_rtn_m_s: Vector3) -> Burn:
+def flyable_burn(case: Settings, start: datetime, dv_rtn_m_s: Vector3) -> Burn:
     """A burn as it would be printed, as long as the thruster needs."""
-    spacecraft, (r, t, n) = scenario.spacecraft, (round(value, 6) for value in dv_rtn_m_s)
-    finite = scenario.maneuver.style != "impulse" and spacecraft.thrust_n > 0
+    spacecraft, (r, t, n) = case.spacecraft, (round(value, 6) for value in dv_rtn_m_s)
+    finite = case.maneuver.style != "impulse" and spacecraft.thrust_n > 0
     length_s = (
         round((math.hypot(r, t, n) + 2e-6) * spacecraft.mass_kg / spacecraft.thrust_n + 1e-3, 3) if finite else 0.0
     )
@@ -30,17 +30,18 @@ def flyable_burn(scenario: Scenario, start: datetime, dv_rtn_m_s: Vector3) -> Bu
     )
 
 
-def no_burn(result: Result) -> Burn:
-    """A burn of nothing at the start of a run. Given as the user's own, it has the coasting flight judged."""
-    given = result.scenario.maneuver.given
+def no_burn(case: Case) -> Burn:
+    """Return a burn of nothing at the start of a run. As the user's own burn, it has the case evaluated as it stands."""
+    given = case.maneuver.given
     if len(given) == 1 and not given[0].size_m_s:
         return given[0]
-    return Burn(start=after(result.replay.epoch, resolve(result.scenario).timing.lead_s), dv_rtn_m_s=(0, 0, 0))
+    timing = resolve(case).timing
+    return Burn(start=after(timing.epoch, timing.lead_s), dv_rtn_m_s=(0, 0, 0))
 
 
-def typed_burn(scenario: Scenario, when: str, dv_rtn_mm_s: str) -> Burn:
+def typed_burn(case: Case, when: str, dv_rtn_mm_s: str) -> Burn:
     """`when` is a UTC time or a duration before the first TCA."""
-    first = resolve(scenario).planned[0].conjunction
+    first = resolve(case).planned[0].conjunction
     with typed.about("A burn's R, T and N in mm/s", dv_rtn_mm_s):
         values = typed.numbers(dv_rtn_mm_s, "mm/s", 3)
         if not 0 < math.hypot(*values) <= _MOST_DV_MM_S:
@@ -50,4 +51,4 @@ def typed_burn(scenario: Scenario, when: str, dv_rtn_mm_s: str) -> Burn:
             start = typed.instant(when)
         else:
             start = after(first.tca, -min(typed.duration_s(when, period_s(first.primary.state)), 1e8))
-    return flyable_burn(scenario, start, (values[0] / 1e3, values[1] / 1e3, values[2] / 1e3))
+    return flyable_burn(case, start, (values[0] / 1e3, values[1] / 1e3, values[2] / 1e3))

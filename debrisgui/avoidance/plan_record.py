@@ -1,27 +1,25 @@
-"""Build the `Result`, once, from a plan and what the checks found."""
+"""Write up a trial as a `Plan`: its figures, its assumptions and its margin."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 
 from debrisgui import __version__
-from debrisgui.assessment.table import assess_one, past_notes
+from debrisgui.assessment.table import assess_one
 from debrisgui.avoidance.attempt import Attempt
-from debrisgui.avoidance.checks.coverage_checks import uncovered_rows
-from debrisgui.avoidance.evaluate import Judgement
+from debrisgui.avoidance.margins import margin_of
 from debrisgui.avoidance.setup import WATCHED_DAYS, WATCHED_ORBITS
-from debrisgui.domain.findings import Finding, blockers, ranked, without
-from debrisgui.domain.levels import urgency
-from debrisgui.domain.result import Outcome, Result, Status
-from debrisgui.domain.settings import Burn
+from debrisgui.avoidance.trial import Trial
+from debrisgui.common.times import format_utc
+from debrisgui.domain.case import Case
+from debrisgui.domain.evaluation import check_result
+from debrisgui.domain.findings import Finding, finding
+from debrisgui.domain.plan import Margin, Plan
 
 FOR_ANALYSIS = "Results from element sets are for analysis, not for flight decisions."
-ONLY_LISTED = "Only the listed conjunctions are covered."
-
-
-def status_of(findings: Iterable[Finding], burns: Sequence[Burn]) -> Status:
-    """The only place where a status is decided."""
-    if blockers(findings):
-        return "infeasible"
-    return "safe" if burns else "no_action"
+_ONLY_LISTED = "Only the listed conjunctions are covered."
+_WITH_CATALOGUE = (
+    "Only the listed conjunctions are held to ε. In the rest of the catalogue, the burns raise no Gaussian Pc to a "
+    "tenth of the act level, and do not raise the sum by more than that."
+)
 
 
 def _propagator_used(attempt: Attempt) -> str:
@@ -30,11 +28,11 @@ def _propagator_used(attempt: Attempt) -> str:
     return (evaluator.propagator if any_slow else evaluator.plane_propagator).name
 
 
-def _assumptions(attempt: Attempt) -> Iterator[str]:
-    scenario = attempt.scenario
-    uncertainty, forces = scenario.uncertainty, scenario.forces
-    yield f"The {scenario.risk_model.noun} holds for {scenario.risk_model.holds_for}."
-    if scenario.risk_model.is_bound:
+def _assumptions(attempt: Attempt, is_screened: bool) -> Iterator[str]:
+    case = attempt.case
+    uncertainty, forces = case.uncertainty, case.forces
+    yield f"The {case.risk_model.noun} holds for {case.risk_model.holds_for}."
+    if case.risk_model.is_bound:
         yield f"The mean and covariance are taken as right; they come from the {_propagator_used(attempt)} propagator."
     else:
         yield "The mean and covariance are taken as right. The Pc is the linear 2D one where valid, else nonlinear."
@@ -49,9 +47,9 @@ def _assumptions(attempt: Attempt) -> Iterator[str]:
     rows = [row.assessment for row in attempt.run.rows]
     shared = ", but for the air's density" if any(each.correlated and not each.along_pass for each in rows) else ""
     yield f"Forces: {', '.join(names)}. The two objects' errors are independent{shared}."
-    if not (scenario.spacecraft.magnitude_error_percent or scenario.spacecraft.pointing_error_deg):
+    if not (case.spacecraft.magnitude_error_percent or case.spacecraft.pointing_error_deg):
         yield "Burns are flown exactly as listed."
-    yield ONLY_LISTED
+    yield _WITH_CATALOGUE if is_screened else _ONLY_LISTED
     if any(threat.slow for threat in attempt.last.threats):
         yield f"A slow pass is checked for {WATCHED_ORBITS} orbits after TCA, or {WATCHED_DAYS} days if that is less."
     if any(row.conjunction.primary.flown_set or row.conjunction.secondary.flown_set for row in attempt.run.rows):
@@ -63,49 +61,58 @@ def _assumptions(attempt: Attempt) -> Iterator[str]:
             )
 
 
-def risk_after(attempt: Attempt, judgement: Judgement) -> float:
-    """The summed figure after the burns, or a higher one by which a check refuted them."""
-    return max(attempt.summed([each.risk(attempt.scenario.risk.model) for each in attempt.after]), judgement.risk)
-
-
 def _risk_before(attempt: Attempt) -> float:
     """The table's figures, unless another propagator than the table's made the plan."""
-    run, scenario = attempt.run, attempt.scenario
+    run, case = attempt.run, attempt.case
     rows = [row.assessment for row in run.rows]
-    if run.amendments.by_judge:
-        by_judge = scenario.with_settings({"propagator": run.mpc.evaluator.propagator.name})
+    if run.overrides.by_judge:
+        by_judge = case.with_settings({"propagator": run.mpc.evaluator.propagator.name})
         rows = [assess_one(row.conjunction, by_judge) for row in run.rows]
-    return attempt.summed([each.risk(scenario.risk.model) for each in rows])
+    return attempt.summed([each.risk(case.risk.model) for each in rows])
 
 
-def build_result(
-    attempt: Attempt, judgement: Judgement, advice: tuple[str, ...] = (), pc_only_delta_v_m_s: float | None = None
-) -> Result:
-    """The result of the last attempt."""
-    run = attempt.run
-    outcomes = tuple(
-        Outcome(before=row.assessment, after=after) for row, after in zip(run.rows, attempt.sampled, strict=True)
-    )
-    findings = [*judgement.findings, *run.amendments.notes, *run.resolved.findings]
-    for outcome in outcomes:
-        findings += outcome.before.findings
-        # What held before the burns is said once, with the table's figures.
-        said = ["shared_density"] if outcome.before.pc_2d_valid else ["shared_density", "invalid_2d"]
-        findings += without(outcome.after.findings, *said)
-    findings += past_notes(row.conjunction for row in run.rows)
-    return Result(
-        scenario=run.scenario,
-        status=status_of(findings, attempt.replay.burns),
-        findings=ranked(findings),
+def _margin(trial: Trial) -> Margin | None:
+    """Work out how far a trial's burns may be off, unless a check has failed them."""
+    return None if trial.has_failed else margin_of(trial.attempt, trial.screening.guard if trial.screening else None)
+
+
+def _catalogue_notes(trial: Trial, cheapest: Trial, margin: Margin | None) -> Iterator[Finding]:
+    """Say that the catalogue ruled out the cheapest burns, or leaves these less room than the thruster's error."""
+    if trial is not cheapest and cheapest.has_failed and cheapest.screening and (worst := cheapest.screening.culprit):
+        time, delta_v_m_s = format_utc(worst.tca, 0), cheapest.attempt.burns.total_m_s
+        yield finding("moved_to_lane", worst.secondary.label, delta_v_m_s=delta_v_m_s, time=time)
+    error = trial.attempt.case.spacecraft.magnitude_error_percent / 100
+    sides = (margin.smaller, margin.larger) if margin else ()
+    if trial.screening and any(side.limited_by == trial.screening.guard.name and side.amount < error for side in sides):
+        yield finding("narrow_lane", percent=100 * error)
+
+
+def plan_record(case: Case, trial: Trial, cheapest: Trial, with_margin: bool = True) -> Plan:
+    """Write up a trial.
+
+    Args:
+        case: The case that was asked for.
+        trial: The attempt that became the plan, with its checks.
+        cheapest: The first trial for the targets, before the catalogue was considered.
+        with_margin: Whether to work out how far the burns may be off.
+    """
+    attempt, catalogue, margin = trial.attempt, None, _margin(trial) if with_margin else None
+    if trial.screening:
+        alone_m_s = None if set(cheapest.failed_checks) - {"catalogue"} else cheapest.attempt.burns.total_m_s
+        catalogue = trial.screening.check.but(targets_only_delta_v_m_s=alone_m_s)
+        *results, last = trial.results
+        notes = _catalogue_notes(trial, cheapest, margin)
+        trial = trial._replace(results=(*results, check_result(last.name, [*last.findings, *notes])))
+    return Plan.model_construct(
+        case=case,
+        evaluation=trial.evaluation,
         risk_before=_risk_before(attempt),
-        risk_after=risk_after(attempt, judgement),
-        min_distance_m=min(each.distance_m for each in attempt.closest),
-        outcomes=outcomes,
+        risk_after=trial.risk_after,
+        min_distance_m=float(min(closest.distance_m for closest in attempt.closest)),
         replay=attempt.replay,
         propagator_used=_propagator_used(attempt),
-        not_covered=tuple(sorted((row.assessment for row in uncovered_rows(attempt)), key=urgency, reverse=True)),
-        pc_only_delta_v_m_s=pc_only_delta_v_m_s,
-        advice=advice,
-        assumptions=tuple(_assumptions(attempt)),
+        assumptions=tuple(_assumptions(attempt, catalogue is not None)),
+        catalogue=catalogue,
+        margin=margin,
         version=__version__,
     )

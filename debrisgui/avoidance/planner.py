@@ -1,86 +1,107 @@
-"""The avoidance run, from a scenario to a verdict."""
+"""Make a whole plan: the burns that the search finds, with their margin, their drift and advice if none is safe."""
 
+from collections.abc import Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
 
 from debrisgui.avoidance.advice import what_to_change
-from debrisgui.avoidance.attempt import Attempt
-from debrisgui.avoidance.evaluate import COST_CHECKS, Judgement
-from debrisgui.avoidance.margins import Guard, margin_of
-from debrisgui.avoidance.optimize import judged_attempt, price_m_s
+from debrisgui.avoidance.catalogue.advice import what_to_relax
+from debrisgui.avoidance.evaluate import COST_CHECKS, QUICK_CHECKS
+from debrisgui.avoidance.optimize import Options, PlanCheck, Solution, recheck, solve
 from debrisgui.avoidance.orbit_change import drift_of
-from debrisgui.avoidance.plan_record import build_result, risk_after
+from debrisgui.avoidance.plan_record import plan_record
 from debrisgui.avoidance.recorder import Recorder
 from debrisgui.avoidance.resolve import resolve
-from debrisgui.avoidance.setup import Amendments, Run, prepare
+from debrisgui.avoidance.setup import Run, SolverOverrides, prepare
 from debrisgui.common.errors import InputError
-from debrisgui.common.progress import Progress, Work, relay
-from debrisgui.domain.findings import blockers
-from debrisgui.domain.result import Replay, Result
-from debrisgui.domain.scenario import Scenario
+from debrisgui.common.progress import Progress, Work, relay, saying
+from debrisgui.domain.case import Case
+from debrisgui.domain.evaluation import CHECK_NAMES
+from debrisgui.domain.plan import Plan
+from debrisgui.domain.replay import Replay
 from debrisgui.orbits.burns import NO_BURNS
 from debrisgui.planning.convex.solver import Convex
 from debrisgui.planning.mpc import Step
 
 
-def preview(scenario: Scenario) -> Replay:
-    """The flight with no new burns, to draw before there is a plan."""
-    run = prepare(resolve(scenario))
-    start_s, flown = run.resolved.timing.start_s, run.mpc.flown
-    threats = tuple(each.anchored.threat for each in run.accounts)
-    recorder = Recorder(run)
-    recorder.add(
-        Step(start_s, run.end_s, threats, flown, NO_BURNS, run.mpc.evaluator.constraint_points(threats, flown), True)
-    )
+def preview(case: Case) -> Replay:
+    """Propagate a case with no new burns, so that it can be drawn before there is a plan."""
+    run = prepare(resolve(case))
+    start_s, fixed = run.resolved.timing.start_s, run.mpc.flown
+    threats = tuple(account.anchored.threat for account in run.accounts)
+    recorder, points = Recorder(run), run.mpc.evaluator.constraint_points(threats, fixed)
+    recorder.add(Step(start_s, run.end_s, threats, fixed, NO_BURNS, points, True))
     return recorder.replay()
 
 
 def _pc_only_delta_v_m_s(run: Run) -> Work[float | None]:
-    """What it would cost just to bring the summed Pc under the `act` level."""
-    resolved, scenario, act_pc = run.resolved, run.scenario, run.scenario.levels.act_pc
-    as_loaded = not resolved.flown and scenario.uncertainty.tracking == "none"
+    """Price the plan that only brings the summed Pc under the `act` level."""
+    resolved, case, act_pc = run.resolved, run.case, run.case.levels.act_pc
+    as_loaded = not resolved.flown and case.uncertainty.tracking == "none"
     if as_loaded and sum(row.assessment.level_pc or 0.0 for row in resolved.planned) <= act_pc:
         return 0.0
-    twin = scenario.with_settings({"model": "gaussian", "epsilon": act_pc, "solver": "convex", "given": ()})
-    work = price_m_s(
-        judged_attempt(
-            replace(resolved, scenario=twin), checks=COST_CHECKS, solver=Convex(quick=True), builder=run.builder
-        )
+    twin = case.with_settings({"model": "gaussian", "epsilon": act_pc, "solver": "convex", "given": ()})
+    work = solve(
+        twin,
+        Options(COST_CHECKS, solver=Convex(quick=True), resolved=replace(resolved, case=twin), builder=run.builder),
     )
     try:
-        return (yield from relay(work, lambda _: Progress(0.98, "Pricing the Pc alone")))
+        return (yield from relay(work, lambda _: Progress(0.98, "Pricing a plan for the Gaussian Pc"))).trial.price_m_s
     except InputError:
         return None
 
 
-def concluded(
-    attempt: Attempt, judgement: Judgement, advice: tuple[str, ...], guard: Guard | None = None
-) -> Work[Result]:
-    """The result of a plan that is offered to be flown: with its price by the Pc alone, and its margin."""
-    result = build_result(attempt, judgement, advice, (yield from _pc_only_delta_v_m_s(attempt.run)))
-    return result.but(drift=drift_of(attempt), margin=None if judgement.refuted else margin_of(attempt, guard))
+def _advice(solution: Solution, options: Options) -> Work[tuple[str, ...]]:
+    trial = solution.trial
+    if trial.attempt.case.maneuver.given or not trial.has_failed:
+        return ()
+    if trial.failed_checks == ["catalogue"]:
+        work = what_to_relax(solution.case, trial, options.executor)
+        return (yield from saying("No safe plan: looking for the limit to relax", work))
+    return (yield from what_to_change(trial))
 
 
-def amended_plan(scenario: Scenario, amendments: Amendments, live: bool = False, advise: bool = True) -> Work[Result]:
-    """A plan that starts from some amendments."""
-    yield Progress(0.0, "Propagating the uncertainty")
-    resolved = resolve(scenario)
-    attempt, judgement = yield from judged_attempt(resolved, amendments, live)
-    advice: tuple[str, ...] = ()
-    if judgement.refuted and advise and not scenario.maneuver.given:
-        advice = yield from what_to_change(resolved, blockers(judgement.findings), risk_after(attempt, judgement))
-    return (yield from concluded(attempt, judgement, advice))
+def optimize(
+    case: Case, options: Options | None = None, overrides: SolverOverrides | None = None, advise: bool = True
+) -> Work[Plan]:
+    """Find the cheapest burns that pass every check, or evaluate the case's own burns if it has some.
 
-
-def plan(scenario: Scenario, live: bool = False, *, advise: bool = True, keep_propagator: bool = False) -> Work[Result]:
-    """Find the cheapest burns that every check passes. With `live`, events carry the `Replay` so far.
-
-    When no plan is safe, `advise` spends more time on finding which limit to relax. With `keep_propagator`, a
-    plan whose propagator the judge finds far out is not made again, and so is infeasible.
+    Args:
+        case: The satellite's situation.
+        options: Which checks to run, and how.
+        overrides: How the first attempt departs from the case.
+        advise: Whether to spend more time, when no plan is safe, on finding which limit to relax.
     """
-    return amended_plan(scenario, Amendments(keep_propagator=keep_propagator), live, advise)
+    yield Progress(0.0, "Propagating the uncertainty")
+    options = options or Options()
+    solution = yield from solve(case, options, overrides)
+    trial, attempt = solution.trial, solution.trial.attempt
+    return (solution.plan or plan_record(solution.case, trial, solution.cheapest)).but(
+        advice=(yield from _advice(solution, options)) if advise else (),
+        pc_only_delta_v_m_s=(yield from _pc_only_delta_v_m_s(attempt.run)),
+        drift=drift_of(attempt),
+    )
 
 
-def bare_plan(scenario: Scenario, keep_propagator: bool = False) -> Work[Result]:
-    """A plan with no advice and no Pc-only price, for work that makes many."""
-    attempt, judgement = yield from judged_attempt(resolve(scenario), Amendments(keep_propagator=keep_propagator))
-    return build_result(attempt, judgement)
+def bare_plan(case: Case, keep_propagator: bool = False) -> Work[Plan]:
+    """Make a plan with no catalogue, advice, margin or drift, for work that makes many."""
+    solution = yield from solve(case, Options(QUICK_CHECKS), SolverOverrides(keep_propagator=keep_propagator))
+    return plan_record(case, solution.trial, solution.cheapest, with_margin=False)
+
+
+def with_plan_checks(plan: Plan, checks: Sequence[PlanCheck], executor: Executor | None = None) -> Work[Plan]:
+    """Make further checks of a plan. If one fails it and has a remedy, make the plan again so that it passes them."""
+    checked, remedy = yield from recheck(plan, checks, SolverOverrides())
+    if remedy is None:
+        return checked
+    work = optimize(plan.case, Options(plan_checks=checks, executor=executor), remedy)
+    remade = yield from relay(work, lambda event: Progress(event.fraction, event.message))
+    if remade.burns != plan.burns:
+        return remade
+    # The burns are the same, so what was found of them before still stands.
+    has_run = {result.name for result in remade.evaluation.results}
+    earlier = (
+        result for result in plan.evaluation.results if result.name not in has_run and result.name in CHECK_NAMES
+    )
+    kept = {name: getattr(remade, name) or getattr(plan, name) for name in ("verification", "prices", "rescreening")}
+    return remade.but(evaluation=remade.evaluation.with_failures_of(plan.evaluation), **kept).with_results(earlier)

@@ -10,8 +10,9 @@ from debrisgui.avoidance.setup import Run
 from debrisgui.common.numeric import Array, apply, transposed
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import after
-from debrisgui.domain.result import ControlStep, Encounter, EncounterSnapshot, Geometry, Replay, SlowPass
-from debrisgui.domain.settings import Burn
+from debrisgui.domain.figures import Geometry
+from debrisgui.domain.maneuvers import Burn
+from debrisgui.domain.replay import ControlStep, Encounter, EncounterSnapshot, Replay, SlowPass
 from debrisgui.domain.solver_rounds import SolverRound
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import STANDARD_GRAVITY_M_S2
@@ -139,7 +140,7 @@ class Recorder:
         return Replay(
             epoch=run.builder.epoch,
             satellite_label=run.rows[0].conjunction.primary.label,
-            risk_model=run.scenario.risk.model,
+            risk_model=run.case.risk.model,
             epsilon=run.mpc.epsilon,
             coast=coast,
             flown=flown,
@@ -168,7 +169,7 @@ class Recorder:
         return "return" if start_s > self._run.last_tca_s else "avoid"
 
     def _burn_list(self, burns: Burns) -> tuple[Burn, ...]:
-        spacecraft = self._run.scenario.spacecraft
+        spacecraft = self._run.case.spacecraft
         # Thrusters on separate axes each pay for their own component.
         paid_m_s = np.abs(burns.dv_rtn_m_s).sum(axis=1) if spacecraft.per_axis else burns.sizes_m_s
         spent_m_s = np.append(0.0, np.cumsum(paid_m_s))

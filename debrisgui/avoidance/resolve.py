@@ -1,4 +1,4 @@
-"""Resolve a scenario once: which conjunctions are planned for, which are not, and every time in seconds.
+"""Resolve a case once: which conjunctions are planned for, which are not, and every time in seconds.
 
 The plan, its Pc-only twin and the trade space all start from the same `Resolved`.
 """
@@ -8,21 +8,23 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
-from debrisgui.assessment.cdm_checks import jump_findings
-from debrisgui.assessment.table import assess_rows
+from debrisgui.assessment.cdm_checks import ended_alarm_findings, jump_findings
+from debrisgui.assessment.table import assess_one, assess_rows
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import finish
+from debrisgui.common.record import as_tuples
 from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
-from debrisgui.domain.events import is_later, satellite_of
+from debrisgui.domain.case import Case
+from debrisgui.domain.events import events, is_later, satellite_of
+from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, blockers, finding
-from debrisgui.domain.governing import outranked_messages, replaced_messages
-from debrisgui.domain.maneuvers import includes
-from debrisgui.domain.result import Assessment
-from debrisgui.domain.scenario import Scenario
-from debrisgui.domain.settings import Burn
+from debrisgui.domain.governing import RatedCdm, governing_index, outranked_cdms, replaced_cdms, with_inherited_radii
+from debrisgui.domain.levels import danger
+from debrisgui.domain.maneuvers import Burn, ManeuverLog, burn_arrays, burn_name
 from debrisgui.domain.timing import Timing, resolve_timing
+from debrisgui.orbits.dynamics import Dynamics, true_pole
 
 
 class Row(NamedTuple):
@@ -35,6 +37,7 @@ class Row(NamedTuple):
     assessment: Assessment
     rivals: tuple[Conjunction, ...] = ()
     earlier: tuple[Conjunction, ...] = ()
+    doubts: tuple[Finding, ...] = ()  # why its event may have left `act` without being any safer
 
     @property
     def accounts(self) -> tuple[Conjunction, ...]:
@@ -54,12 +57,12 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Resolved:
-    """Each of the scenario's conjunctions is in `planned`, in `not_covered`, or replaced by one of those.
+    """Each of the case's conjunctions is in `planned`, in `not_covered`, or replaced by one of those.
 
     `overtaken` are the rows of `not_covered` whose TCA has passed. `flown` are the burns that some message lacks.
     """
 
-    scenario: Scenario
+    case: Case
     planned: tuple[Row, ...]
     not_covered: tuple[Row, ...]
     overtaken: tuple[Row, ...]
@@ -68,19 +71,19 @@ class Resolved:
     findings: tuple[Finding, ...]
 
 
-def _oriented(scenario: Scenario) -> tuple[list[Conjunction], int]:
+def _oriented(case: Case) -> tuple[list[Conjunction], int]:
     """All of the satellite's conjunctions, with it as their primary, and how many at the front are chosen."""
-    if not scenario.conjunctions:
+    if not case.targets:
         raise InputError("There is no conjunction to plan for. Open element sets or a CDM first.")
-    satellite_id = satellite_of(scenario.conjunctions)
+    satellite_id = satellite_of(case.targets)
     if satellite_id is None:
-        labels = sorted({each.primary.label for each in scenario.conjunctions})
+        labels = sorted({each.primary.label for each in case.targets})
         raise InputError(
             f"One plan moves one satellite, but these conjunctions are of {units.names(labels, 4)}. "
             "Choose one satellite's conjunctions. On the command line, give --primary, or --each for a plan a file."
         )
-    everything = [*scenario.conjunctions, *(each for each in scenario.others if each.involves(satellite_id))]
-    return [each.seen_from(satellite_id) for each in everything], len(scenario.conjunctions)
+    everything = [*case.targets, *(each for each in case.others if each.involves(satellite_id))]
+    return [each.seen_from(satellite_id) for each in everything], len(case.targets)
 
 
 def _in_order(rows: Sequence[Row]) -> tuple[Row, ...]:
@@ -88,13 +91,51 @@ def _in_order(rows: Sequence[Row]) -> tuple[Row, ...]:
     return tuple(sorted(rows, key=lambda row: (row.conjunction.tca, row.conjunction.secondary.state_eme2000_m)))
 
 
-def _standing_rows(scenario: Scenario) -> tuple[tuple[Row, ...], tuple[Row, ...]]:
+def _add_doubts(rows: dict[int, Row], group: Sequence[int], conjunctions: Sequence[Conjunction], case: Case) -> None:
+    """Give the row that governs one event the cautions on how that event left `act`."""
+    standing = [index for index in group if index in rows]
+    rated = [RatedCdm(conjunctions[at], rows[at].assessment.is_usable, danger(rows[at].assessment)) for at in standing]
+    index, known = standing[governing_index(rated)], {conjunctions[at]: rows[at].assessment for at in standing}
+
+    def is_at_act(cdm: Conjunction) -> bool:
+        return (known.get(cdm) or assess_one(cdm, case)).level == "act"
+
+    cdms = [conjunctions[at] for at in group]
+    doubts = ended_alarm_findings(cdms, conjunctions[index], is_at_act, case.uncertainty.prefer, case.maneuvers)
+    rows[index] = rows[index]._replace(doubts=tuple(doubts))
+
+
+def _with_other_maneuvers(row: Row, case: Case) -> Row:
+    """Add the alternative in which the other object makes the maneuvers that its state may lack."""
+    conjunction, other = row.conjunction, row.conjunction.secondary
+    own = tuple(entry for entry in case.other_maneuvers if entry.satellite_id == other.id)
+    log = ManeuverLog(maneuvers=own) if own else None
+    lacking = [
+        burn
+        for burn in (log.fixed_burns if log else ())
+        if log and burn.start < conjunction.tca and not log.includes(conjunction.swapped(), burn)
+    ]
+    if not lacking:
+        return row
+    dynamics, burns = Dynamics(pole=true_pole(conjunction.tca.date())), burn_arrays(lacking, conjunction.tca)
+    start_s = float(burns.start_s[0]) - 1.0
+    state = dynamics.state_at(dynamics.state_at(other.state, 0.0, start_s), start_s, 0.0, burns)
+    moved = conjunction.but(secondary=other.but(state_eme2000_m=as_tuples(state)), stated_miss_m=None, stated_pc=None)
+    assessment, caution = assess_one(moved, case), finding("debris_has_burned", other.label, burn=burn_name(lacking[0]))
+    row = row._replace(doubts=(*row.doubts, caution))
+    if danger(assessment) > danger(row.assessment):
+        return row._replace(conjunction=moved, assessment=assessment, rivals=(conjunction,))
+    return row._replace(rivals=(moved,))
+
+
+def _standing_rows(case: Case) -> tuple[tuple[Row, ...], tuple[Row, ...]]:
     """The chosen rows and the rest. Choosing a message that has an update chooses the update."""
-    everything, chosen_count = _oriented(scenario)
-    replaced = replaced_messages(everything, scenario.uncertainty.prefer)
+    everything, chosen_count = _oriented(case)
+    everything = with_inherited_radii(everything)
+    replaced = replaced_cdms(everything, case.uncertainty.prefer)
     chosen = {replaced.get(index, index) for index in range(chosen_count)}
     standing = [index for index in range(len(everything)) if index not in replaced]
-    assessments = finish(assess_rows([everything[index] for index in standing], scenario))
+    assessments = finish(assess_rows([everything[index] for index in standing], case))
     earlier: dict[int, dict[datetime, Conjunction]] = {index: {} for index in standing}
     for old, new in replaced.items():
         created = everything[old].created
@@ -106,6 +147,9 @@ def _standing_rows(scenario: Scenario) -> tuple[tuple[Row, ...], tuple[Row, ...]
         )
         for index, assessment in zip(standing, assessments, strict=True)
     }
+    for group in (group for group in events(everything) if len(group) > 1):
+        _add_doubts(rows, group, everything, case)
+    rows = {index: _with_other_maneuvers(row, case) for index, row in rows.items()}
     return (
         _in_order([row for index, row in rows.items() if index in chosen]),
         _in_order([row for index, row in rows.items() if index not in chosen]),
@@ -114,18 +158,20 @@ def _standing_rows(scenario: Scenario) -> tuple[tuple[Row, ...], tuple[Row, ...]
 
 def _with_rivals(rows: Sequence[Row]) -> list[Row]:
     """Each usable message that a riskier rival outranks becomes a rival of that one's row."""
-    outranked = outranked_messages([row.assessment for row in rows])
-    usable = {old: new for old, new in outranked.items() if not blockers(rows[old].assessment.findings)}
+    outranked = outranked_cdms([row.assessment for row in rows])
+    usable = {old: new for old, new in outranked.items() if rows[old].assessment.is_usable}
     return [
-        row._replace(rivals=tuple(rows[old].conjunction for old in sorted(usable) if usable[old] == index))
+        row._replace(
+            rivals=(*row.rivals, *(cdm for old in sorted(usable) if usable[old] == index for cdm in rows[old].accounts))
+        )
         for index, row in enumerate(rows)
         if index not in outranked
     ]
 
 
-def known_from(row: Row, scenario: Scenario) -> list[datetime]:
+def known_from(row: Row, case: Case) -> list[datetime]:
     """When the data that the controller first has on a row came to be. Data from after TCA is hindsight."""
-    first = row.earlier[:1] if scenario.uncertainty.tracking == "messages" else ()
+    first = row.earlier[:1] if case.uncertainty.tracking == "messages" else ()
     return [each.data_date for each in first or row.accounts if each.data_date and each.data_date < each.tca]
 
 
@@ -153,15 +199,15 @@ def _update_notes(row: Row) -> Iterator[Finding]:
             yield finding("unknown_lineage", row.subject, source=each.source)
 
 
-def resolve(scenario: Scenario) -> Resolved:
+def resolve(case: Case) -> Resolved:
     """Raises `InputError` where no plan can be made."""
-    maneuver = scenario.maneuver
-    chosen, unchosen = _standing_rows(scenario)
-    planned, findings = _plannable(chosen), list(scenario.findings)
+    log = case.maneuvers
+    chosen, unchosen = _standing_rows(case)
+    planned, findings = _plannable(chosen), list[Finding]()
 
     # The time is at least that of the latest message. An epoch proves nothing: element sets can be dated ahead.
-    dates = [date for row in planned if row.conjunction.created for date in known_from(row, scenario)]
-    now = max([*dates, maneuver.now] if maneuver.now else dates, default=None)
+    dates = [date for row in planned if row.conjunction.created for date in known_from(row, case)]
+    now = max(filter(None, [*dates, case.not_before]), default=None)
     overtaken: list[Row] = []
     if now and planned[-1].conjunction.tca > now:
         overtaken = [row for row in planned if row.conjunction.tca <= now]
@@ -169,12 +215,12 @@ def resolve(scenario: Scenario) -> Resolved:
         findings += [finding("overtaken", row.subject, time=row.time, date=format_utc(now, 0)) for row in overtaken]
 
     for row in planned:
-        if unusable := blockers(row.assessment.findings):
-            causes = " ".join(each.text for each in unusable)
+        if not row.assessment.is_usable:
+            causes = " ".join(cause.text for cause in blockers(row.assessment.findings))
             raise InputError(f"{row.conjunction.source}: no plan can be made. {causes}")
         findings += _update_notes(row)
-        findings += jump_findings(row.conjunction, row.earlier, scenario)
-        if row.rivals:
+        findings += [*jump_findings(row.conjunction, row.earlier, log), *row.doubts]
+        if any(cdm.identity != row.conjunction.identity for cdm in row.rivals):
             findings.append(finding("rival_messages", row.subject, source=row.conjunction.source))
         if row.conjunction.hypothetical:
             findings.append(finding("what_if_plan", row.subject))
@@ -183,7 +229,7 @@ def resolve(scenario: Scenario) -> Resolved:
     not_covered = _in_order([row for row in chosen + unchosen if row.conjunction not in covered])
     ahead = [row.conjunction for row in not_covered if not now or row.conjunction.tca > now]
     messages = [*covered, *(each for each in ahead if not each.hypothetical)]
-    flown = tuple(burn for burn in maneuver.flown if not all(includes(each, burn, maneuver) for each in messages))
-    data_dates = [date for row in planned for date in known_from(row, scenario)]
-    timing = resolve_timing(scenario, planned[0].conjunction, data_dates, flown + maneuver.given)
-    return Resolved(scenario, tuple(planned), not_covered, tuple(overtaken), flown, timing, tuple(findings))
+    flown = tuple(burn for burn in log.fixed_burns if not all(log.includes(cdm, burn) for cdm in messages))
+    data_dates = [date for row in planned for date in known_from(row, case)]
+    timing = resolve_timing(case, planned[0].conjunction, data_dates, flown + case.maneuver.given, case.not_before)
+    return Resolved(case, tuple(planned), not_covered, tuple(overtaken), flown, timing, tuple(findings))

@@ -1,4 +1,4 @@
-"""From a resolved scenario to the encounters and the controller's set-up."""
+"""From a resolved case to the encounters and the controller's set-up."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -14,12 +14,10 @@ from debrisgui.avoidance.corridors import orbit_limits
 from debrisgui.avoidance.resolve import Resolved, Row
 from debrisgui.common.numeric import Array, norm
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.case import Case
 from debrisgui.domain.findings import Finding, blockers
 from debrisgui.domain.levels import danger
-from debrisgui.domain.maneuvers import readings
-from debrisgui.domain.result import burn_arrays
-from debrisgui.domain.scenario import Scenario
-from debrisgui.domain.settings import Burn
+from debrisgui.domain.maneuvers import Burn, burn_arrays, distinct_burns
 from debrisgui.domain.timing import check_span
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.constants import DAY_S
@@ -48,8 +46,8 @@ _TRUTH, _FIXES, _SOLVER = 1, 2, 3
 
 
 @dataclass(frozen=True)
-class Amendments:
-    """How a run departs from its scenario after a check has refuted an earlier one. `notes` say why."""
+class SolverOverrides:
+    """How a run departs from its case after a check has refuted an earlier one. `notes` say why."""
 
     aim: float | None = None  # in place of ε
     by_judge: bool = False  # the judging propagator drives the controller
@@ -60,6 +58,9 @@ class Amendments:
     )  # slow passes watched in full, and from when
     added: tuple[Row, ...] = ()  # also planned for
     recalled: frozenset[Conjunction] = frozenset()  # slow passes that are no longer deferred
+    induced: int = 0  # how many of the added targets the burns induced in the catalogue
+    remakes: int = 0  # how often the plan was made again for precise forces
+    case: Case | None = None  # in place of the case, where a re-screening has added to it
     notes: tuple[Finding, ...] = ()
 
 
@@ -75,7 +76,7 @@ class Run:
     """All that one flight of the controller needs. `accounts`, `truths` and the threats are in the same order."""
 
     resolved: Resolved
-    amendments: Amendments
+    overrides: SolverOverrides
     builder: EncounterBuilder
     rows: tuple[Row, ...]
     accounts: tuple[Account, ...]
@@ -87,9 +88,9 @@ class Run:
     end_s: float
 
     @property
-    def scenario(self) -> Scenario:
-        """The scenario, as the user gave it."""
-        return self.resolved.scenario
+    def case(self) -> Case:
+        """The case, as the user gave it."""
+        return self.resolved.case
 
     def keeps_orbit_limits(self, burns: Burns) -> bool:
         """Whether burns, the flown ones among them, keep the drift limit, the band and the box, to first order."""
@@ -116,9 +117,9 @@ def return_opens_s(threats: Sequence[Threat]) -> float:
     return max(threat.tca_s + threat.half_pass_s for threat in threats) + _CLEAR_OF_TCA_S
 
 
-def make_solver(scenario: Scenario) -> Solver:
-    """The scenario's solver, with a random stream of its own."""
-    settings = scenario.controller
+def make_solver(case: Case) -> Solver:
+    """The case's solver, with a random stream of its own."""
+    settings = case.controller
     rng = np.random.default_rng([settings.seed, _SOLVER])
     return SOLVERS[settings.solver](
         Tuning(settings.population, settings.iterations, settings.elite_fraction, settings.discount, rng)
@@ -127,7 +128,7 @@ def make_solver(scenario: Scenario) -> Solver:
 
 def _readings(resolved: Resolved, conjunction: Conjunction) -> list[tuple[Burn, ...]]:
     """Burns that every message includes are part of the orbit, and are not flown again."""
-    found = readings(conjunction, resolved.scenario.maneuver)
+    found = resolved.case.maneuvers.hypotheses(conjunction)
     return [tuple(burn for burn in included if burn in resolved.flown) for included in found]
 
 
@@ -138,9 +139,9 @@ def anchor_rows(resolved: Resolved, builder: EncounterBuilder, rows: Sequence[Ro
         for conjunction in row.accounts:
             for included in _readings(resolved, conjunction):
                 by_burns.setdefault(included, []).append((index, conjunction))
-    accounts, covariances = [], AssumedCovariances(resolved.scenario.uncertainty)
+    accounts, covariances = [], AssumedCovariances(resolved.case.uncertainty)
     for included, members in by_burns.items():
-        checked = check_rows([conjunction for _, conjunction in members], resolved.scenario, covariances)
+        checked = check_rows([conjunction for _, conjunction in members], resolved.case, covariances)
         anchored = builder.anchor(checked, burn_arrays(included, builder.epoch))
         accounts += [Account(index, each) for (index, _), each in zip(members, anchored, strict=True)]
     return sorted(accounts, key=lambda account: account.row)
@@ -170,7 +171,18 @@ def _deferred_rows(rows: Sequence[Row], events: Sequence[int], recalled: frozens
 
 
 def _limits(resolved: Resolved, builder: EncounterBuilder, last_tca_s: float) -> Limits:
-    spacecraft, maneuver, timing = resolved.scenario.spacecraft, resolved.scenario.maneuver, resolved.timing
+    spacecraft, maneuver, timing = resolved.case.spacecraft, resolved.case.maneuver, resolved.timing
+    # The limits are for one plan, so the burns of routine maneuvers and of other events do not use them up.
+    # `Limits.around` sees to those that lie ahead.
+    entries = (
+        (burn, resolved.case.maneuvers.maneuver_of(burn))
+        for burn in resolved.flown
+        if timing.seconds(burn.start) <= timing.earliest_s
+    )
+    spared = [
+        burn for burn, entry in entries if entry and entry.source and not any(map(entry.is_for, resolved.case.targets))
+    ]
+    budget_m_s = math.inf if maneuver.max_delta_v_m_s is None else maneuver.max_delta_v_m_s
     most_m_s = _MOST_SHARE_OF_SPEED * float(norm(builder.vehicle.state[3:]))
     return Limits(
         earliest_s=timing.earliest_s,
@@ -182,9 +194,18 @@ def _limits(resolved: Resolved, builder: EncounterBuilder, last_tca_s: float) ->
         blackouts_s=timing.blackouts_s,
         along_track_only=maneuver.along_track_only,
         min_burn_m_s=maneuver.min_burn_m_s,
-        max_burns=maneuver.max_burns,
-        max_total_m_s=min(most_m_s, most_m_s if maneuver.max_delta_v_m_s is None else maneuver.max_delta_v_m_s),
-    ).around(burn_arrays(resolved.flown, timing.epoch))
+        max_burns=None if maneuver.max_burns is None else maneuver.max_burns + len(spared),
+        max_total_m_s=min(most_m_s, budget_m_s + sum(burn.size_m_s for burn in spared)),
+    ).around(burn_arrays(distinct_burns(resolved.flown, but=resolved.case.executed_burns), timing.epoch))
+
+
+def _after_executed(limits: Limits, resolved: Resolved) -> Limits:
+    """New burns may come before a burn that is only planned, but never before one that has been executed."""
+    executed = burn_arrays(
+        [burn for burn in resolved.case.executed_burns if burn in resolved.flown], resolved.timing.epoch
+    )
+    busy_until_s = float((executed.end_s + 1e-3 * (executed.duration_s == 0)).max(initial=-math.inf))
+    return replace(limits, earliest_s=max(limits.earliest_s, busy_until_s))
 
 
 def _for_avoidance(limits: Limits, returning: bool) -> Limits:
@@ -207,7 +228,7 @@ def _orbit_limits(
     # A weak thruster needs as long to stop a drift as it had to start it.
     closes_s = min(opens_s + RETURN_ORBITS * timing.orbit_s + np.clip(-timing.earliest_s, 0.0, DAY_S), until_s)
     whole = orbit_limits(resolved, builder.vehicle, until_s, (opens_s, closes_s) if opens_s < closes_s else None)
-    if not resolved.scenario.maneuver.returns:
+    if not resolved.case.maneuver.returns:
         return whole, whole
     return whole, orbit_limits(resolved, builder.vehicle, min(opens_s + timing.orbit_s, until_s))
 
@@ -216,7 +237,7 @@ def _as_issued(resolved: Resolved, builder: EncounterBuilder, row: Row, latest: 
     """An event's estimates as its messages were issued. No burn precedes the oldest, so it stands from the start."""
     timeline = []
     for message in row.earlier:
-        checked = check_inputs(message, resolved.scenario)
+        checked = check_inputs(message, resolved.case)
         if message.created and not blockers(checked.findings):
             included = burn_arrays(_readings(resolved, message)[0], builder.epoch)
             threat = replace(builder.anchor([checked], included)[0].threat, event=latest.threat.event)
@@ -225,58 +246,60 @@ def _as_issued(resolved: Resolved, builder: EncounterBuilder, row: Row, latest: 
     return ((-math.inf, timeline[0][1]), *timeline[1:])
 
 
-def _simulated(scenario: Scenario, account: Account, steps_s: Array, end_s: float) -> tuple[Track, Timeline]:
+def _simulated(case: Case, account: Account, steps_s: Array, end_s: float) -> tuple[Track, Timeline]:
     """A seeded true debris, and what the controller gets to see of it."""
-    threat, seed = account.anchored.threat, scenario.controller.seed
+    threat, seed = account.anchored.threat, case.controller.seed
     truth = simulate_truth(threat.debris, steps_s, end_s, np.random.default_rng([seed, _TRUTH, account.row]))
-    if scenario.uncertainty.tracking != "fixes":
+    if case.uncertainty.tracking != "fixes":
         return truth, ((-math.inf, threat),)
     times_s = steps_s[1:][steps_s[1:] < threat.tca_s - 2e-3]
     rng = np.random.default_rng([seed, _FIXES, account.row])
-    return truth, fixes(threat, truth, times_s, fix_sigma(scenario.uncertainty), rng)
+    return truth, fixes(threat, truth, times_s, fix_sigma(case.uncertainty), rng)
 
 
-def prepare(resolved: Resolved, amendments: Amendments | None = None, builder: EncounterBuilder | None = None) -> Run:
+def prepare(
+    resolved: Resolved, overrides: SolverOverrides | None = None, builder: EncounterBuilder | None = None
+) -> Run:
     """The encounters and the controller for one run. An earlier run's `builder` saves flying the orbit again."""
-    scenario, timing, amendments = resolved.scenario, resolved.timing, amendments or Amendments()
+    case, timing, overrides = resolved.case, resolved.timing, overrides or SolverOverrides()
     if builder is None:
         first = resolved.planned[0].conjunction
         included = burn_arrays(_readings(resolved, first)[0], timing.epoch)
-        builder = EncounterBuilder(scenario, first, timing.epoch, timing.start_s, included)
-    rows = tuple(sorted(resolved.planned + amendments.added, key=lambda row: row.conjunction.tca))
+        builder = EncounterBuilder(case, first, timing.epoch, timing.start_s, included)
+    rows = tuple(sorted(resolved.planned + overrides.added, key=lambda row: row.conjunction.tca))
     events, accounts = _events(rows), []
     for index, anchored in anchor_rows(resolved, builder, rows):
         threat = replace(anchored.threat, event=events[index])
-        if rows[index].conjunction in amendments.watch_from_s:
-            threat = watched_in_full(threat, amendments.watch_from_s[rows[index].conjunction])
+        if rows[index].conjunction in overrides.watch_from_s:
+            threat = watched_in_full(threat, overrides.watch_from_s[rows[index].conjunction])
         accounts.append(Account(index, replace(anchored, threat=threat)))
     threats = [account.anchored.threat for account in accounts]
     last_tca_s = max(threat.tca_s for threat in threats)
     end_s = max(last_tca_s + timing.run_after_s, *(threat.tca_s + threat.half_pass_s for threat in threats))
-    check_span(scenario, end_s - timing.start_s)
+    check_span(case, end_s - timing.start_s)
     steps_s, period_s = timing.control_steps_s(last_tca_s, end_s)
 
-    uncertainty, truths, timelines = scenario.uncertainty, list[Track | None](), list[Timeline]()
+    uncertainty, truths, timelines = case.uncertainty, list[Track | None](), list[Timeline]()
     for account in accounts:
         truth: Track | None = None
         timeline: Timeline = ((-math.inf, account.anchored.threat),)
         if uncertainty.covariance == "fix" or uncertainty.tracking == "fixes":
-            truth, timeline = _simulated(scenario, account, steps_s, end_s)
+            truth, timeline = _simulated(case, account, steps_s, end_s)
         if uncertainty.tracking == "messages":
             timeline = _as_issued(resolved, builder, rows[account.row], account.anchored)
         truths.append(truth)
         timelines.append(timeline)
 
-    limits, deferred = _limits(resolved, builder, last_tca_s), _deferred_rows(rows, events, amendments.recalled)
-    evaluator = EncounterEvaluator(builder.vehicle, JUDGE if amendments.by_judge else scenario.propagator)
+    limits, deferred = _limits(resolved, builder, last_tca_s), _deferred_rows(rows, events, overrides.recalled)
+    evaluator = EncounterEvaluator(builder.vehicle, JUDGE if overrides.by_judge else case.propagator)
     on_whole_plan, on_avoidance = _orbit_limits(resolved, builder, threats)
     mpc = MpcSetup(
-        evaluator=evaluator.for_model(scenario.risk_model),
+        evaluator=evaluator.for_model(case.risk_model),
         timelines=tuple(timelines),
-        model=scenario.risk_model,
-        epsilon=amendments.aim or scenario.risk.limit,
-        limits=_for_avoidance(limits, scenario.maneuver.returns),
-        cost=Cost(scenario.controller.cost, period_s, scenario.controller.energy_weights),
+        model=case.risk_model,
+        epsilon=overrides.aim or case.risk.limit,
+        limits=_for_avoidance(_after_executed(limits, resolved), case.maneuver.returns),
+        cost=Cost(case.controller.cost, period_s, case.controller.energy_weights),
         steps_s=steps_s,
         horizon_s=timing.horizon_s,
         flown=burn_arrays(resolved.flown, timing.epoch),
@@ -285,7 +308,7 @@ def prepare(resolved: Resolved, amendments: Amendments | None = None, builder: E
     )
     return Run(
         resolved,
-        amendments,
+        overrides,
         builder,
         rows,
         tuple(accounts),

@@ -3,29 +3,27 @@
 from argparse import Namespace
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
 
-from debrisgui.assessment.screening import screen
-from debrisgui.assessment.table import assess, table_findings
+from debrisgui.assessment.table import table_findings
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import (
     apply_options,
-    build_scenario,
-    input_paths,
-    load_library,
+    load_parts,
+    opened,
+    prepared,
+    read_inbox,
     screening_executor,
     search_of,
-    with_own_profile,
 )
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_DONE
 from debrisgui.cli.terminal import with_progress
 from debrisgui.common.record import collector_paused
 from debrisgui.common.times import format_utc
-from debrisgui.domain.findings import Finding, finding, without
+from debrisgui.domain.figures import Assessment
+from debrisgui.domain.findings import Finding, without
 from debrisgui.domain.levels import urgency
-from debrisgui.domain.library import Library
-from debrisgui.domain.result import Assessment
-from debrisgui.domain.scenario import Scenario
 from debrisgui.formats.results_json import Json, assessments_json, json_text
 from debrisgui.report import summary
 
@@ -34,33 +32,32 @@ _LEAST_SHARED_ROWS = 2000  # for fewer, a worker spends longer loading its kerne
 
 
 def _show_assessments(
-    assessments: Sequence[Assessment], loaded: Sequence[Finding], options: Namespace, extra: Json
+    assessments: Sequence[Assessment], loaded: Sequence[Finding], now: datetime | None, options: Namespace, extra: Json
 ) -> None:
     if options.json:
-        print(json_text(assessments_json(assessments, loaded) | extra), end="")
+        print(json_text(assessments_json(assessments, loaded, now) | extra), end="")
         return
     ranked = sorted(assessments, key=urgency, reverse=True)
     parts = [each.text for each in loaded if each.code == "search_window"]
     parts.append(terminal.table_text(summary.conjunction_table(ranked)) if ranked else "No conjunction was found.")
     if len(ranked) <= _MOST_DETAILED:
         parts += [f"{each.conjunction.source}\n{terminal.table_text(summary.facts(each))}" for each in ranked]
-    say("\n\n".join(parts) + terminal.findings_text(without(table_findings(ranked, loaded), "search_window")))
+    say("\n\n".join(parts) + terminal.findings_text(without(table_findings(ranked, loaded, now), "search_window")))
 
 
 def run_assess(options: Namespace) -> int:
     """List the risk of each conjunction. With no --secondary, that includes a project's unchosen rows."""
-    scenario = build_scenario(load_library(options), options)
-    listed = scenario if options.secondary else scenario.but(conjunctions=scenario.conjunctions + scenario.others)
-    assessments = with_progress(assess(listed, options.nonlinear))
-    findings = scenario.findings
-    if scenario.maneuver.flown:
-        findings += (finding("table_without_burns"),)
-    _show_assessments(assessments, findings, options, {})
+    application = prepared(options)
+    case = application.case
+    rows = case.targets if options.secondary else case.conjunctions
+    assessments = with_progress(application.assess(rows, options.nonlinear))
+    findings = application.table_findings
+    _show_assessments(assessments, findings, case.now, options, {})
     if options.out:
         from debrisgui.report.exports import assessment_exports, write_folder
 
         with_progress(
-            write_folder(options.out, assessment_exports(assessments, findings, scenario), input_paths(options))
+            write_folder(options.out, assessment_exports(assessments, findings, case), application.protected_files)
         )
     return EXIT_DONE
 
@@ -68,28 +65,34 @@ def run_assess(options: Namespace) -> int:
 @collector_paused()
 def run_screen(options: Namespace) -> int:
     """List every approach to the primaries in a catalogue, or of every pair."""
-    library = load_library(options)
-    primary_ids = options.primary
+    application = opened(options, load_parts(options), with_settings=False)
+    library, primary_ids = application.library, options.primary
     if not (primary_ids or options.all) and len(library.objects) == 2:
         primary_ids = library.ids_as_loaded[:1]
-    satellite_id = library.object_id(primary_ids[0]) if len(primary_ids) == 1 else None
-    scenario = apply_options(with_own_profile(Scenario(), satellite_id, Library(), options), options)
+    read_inbox(application)
+    if len(primary_ids) == 1:
+        application.turn_to(library.object_id(primary_ids[0]))
+    apply_options(application, options)
     wanted = set(map(library.object_id, options.secondary))
     with screening_executor(options) as executor:
-        screening = with_progress(screen(library, primary_ids, search_of(options), executor, all_pairs=options.all))
+        screening = with_progress(application.screen(primary_ids, search_of(options), options.all, executor))
         found = screening.conjunctions
         if wanted:  # of every pair, either object may be the primary
             found = tuple(
                 each for each in found if each.secondary.id in wanted or (options.all and each.primary.id in wanted)
             )
         shared = executor if len(found) >= _LEAST_SHARED_ROWS and not isinstance(executor, ThreadPoolExecutor) else None
-        assessments = with_progress(assess(scenario.but(conjunctions=found), options.nonlinear, executor=shared))
-    loaded = library.load_findings + screening.findings + scenario.findings
+        assessments = with_progress(application.assess(found, options.nonlinear, executor=shared))
+    loaded = library.load_findings + screening.findings
     window = {"start": format_utc(screening.start), "end": format_utc(search_of(options).end(screening.start))}
     lists = {name: getattr(screening, name) for name in ("left_out", "decaying", "stale")}
-    _show_assessments(assessments, loaded, options, window | lists)
+    _show_assessments(assessments, loaded, application.case.now, options, window | lists)
     if options.out:
         from debrisgui.report.exports import table_exports, write_folder
 
-        with_progress(write_folder(options.out, table_exports(assessments, loaded), input_paths(options)))
+        with_progress(
+            write_folder(
+                options.out, table_exports(assessments, loaded, application.case.now), application.protected_files
+            )
+        )
     return EXIT_DONE

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 
+from debrisgui.app.inbox_tasks import reasons_not_to_dismiss, view_now
 from debrisgui.cli import inbox_sources, terminal
 from debrisgui.cli.inputs import assignments
 from debrisgui.cli.output import say
@@ -16,8 +17,8 @@ from debrisgui.common.errors import InputError
 from debrisgui.domain import typed, units
 from debrisgui.domain.findings import ranked
 from debrisgui.domain.profile import PROFILE_KEYS, Profile, profile_settings
-from debrisgui.domain.scenario import SETTINGS
 from debrisgui.domain.setting_words import in_words
+from debrisgui.domain.settings import SETTINGS
 from debrisgui.formats.forecast_json import forecast_json
 from debrisgui.formats.project.file import load_project
 from debrisgui.formats.results_json import json_text
@@ -26,11 +27,11 @@ from debrisgui.inbox.deciding import BurnDueError, decide, dropped_plan, withdra
 from debrisgui.inbox.entries import Entry, Listing
 from debrisgui.inbox.export import export_inbox
 from debrisgui.inbox.listing import entry_for, list_events, mark_seen
-from debrisgui.inbox.scenarios import event_scenario
 from debrisgui.inbox.store.database import Inbox, default_path, open_inbox
 from debrisgui.inbox.store.problems import dismiss_problems
 from debrisgui.inbox.store.profiles import keep_profile, named_profile, profiles_of, remove_profile
-from debrisgui.inbox.view import Shown, View, view_of
+from debrisgui.inbox.view import Shown, View
+from debrisgui.inbox.workspace import event_case
 from debrisgui.report.summary import Table
 from debrisgui.studies.waiting.forecast import forecast_if_any
 
@@ -57,7 +58,7 @@ def _existing(options: Namespace) -> Iterator[Inbox]:
 
 
 def _chosen(inbox: Inbox, options: Namespace) -> tuple[View, Shown]:
-    view = with_progress(view_of(inbox, _as_of(options)))
+    view = with_progress(view_now(inbox, _as_of(options)))
     with typed.about("The event's number", options.event):
         number = typed.whole_number(options.event)
     return view, view.numbered(number)
@@ -77,7 +78,7 @@ def _list(options: Namespace) -> int:
     with _existing(options) as inbox:
         if options.dismiss_problems:
             dismiss_problems(inbox)
-        listing = with_progress(list_events(inbox, as_of, with_past=as_of is None))
+        listing = with_progress(list_events(with_progress(view_now(inbox, as_of)), with_past=as_of is None))
         if options.json:
             print(json_text(words.listing_json(listing)), end="", flush=True)
         else:
@@ -93,7 +94,7 @@ def _show(options: Namespace) -> int:
     with _existing(options) as inbox:
         view, shown = _chosen(inbox, options)
         entry, listing = with_progress(entry_for(view, shown))
-        forecast = with_progress(forecast_if_any(event_scenario(view, shown)))
+        forecast = with_progress(forecast_if_any(event_case(view, shown)))
     if options.json:
         print(json_text(words.entry_json(entry) | {"forecast": forecast and forecast_json(forecast)}), end="")
         return EXIT_DONE
@@ -108,13 +109,8 @@ def _show(options: Namespace) -> int:
 
 
 def _check_harmless(entry: Entry) -> None:
-    """A message may have come since the user listed the events, and we cannot know what they saw."""
-    summary, causes = entry.summary, words.alerts(entry)
-    if summary.level == "act":
-        causes = [f"It is at act, with a Pc of {units.probability(summary.pc)}."]
-    is_flown = entry.burn and entry.burn.kind == "burn_flown"
-    if summary.level == "act" or entry.pc_with_burns or (is_flown and (entry.plan_fails or entry.reopened)):
-        raise InputError(f"Event {entry.number}: {' '.join(causes)} To dismiss it, add --even-at-act.")
+    if reasons := reasons_not_to_dismiss(entry):
+        raise InputError(f"Event {entry.number}: {' '.join(reasons)} To dismiss it, add --even-at-act.")
 
 
 def _decide(options: Namespace) -> int:
@@ -137,7 +133,7 @@ def _decide(options: Namespace) -> int:
             say(f"Event {each.number}, {pair}. {words.decision_sentence(view.decisions_on(each)[-1])}")
         if (keeping := dropped_plan(view, shown)) is not None:
             say(words.calling_off_sentence(keeping))
-        entries = with_progress(list_events(inbox, view.as_of)).entries
+        entries = with_progress(list_events(with_progress(view_now(inbox, view.as_of)))).entries
         own = [each for each in entries if each.summary.satellite.id == events[0].summary.satellite.id]
         if alerts := _alerts_text(own):
             say(alerts.lstrip("\n"))
@@ -146,11 +142,11 @@ def _decide(options: Namespace) -> int:
 
 def _show_profiles(profiles: list[Profile], options: Namespace) -> None:
     if options.json:
-        each_json = [{"id": p.object_id, "name": p.name, "settings": profile_settings(p.scenario)} for p in profiles]
+        each_json = [{"id": p.object_id, "name": p.name, "settings": profile_settings(p.as_settings)} for p in profiles]
         print(json_text({"profiles": each_json}), end="")
         return
     for profile in profiles:
-        rows = [(str(SETTINGS[key].title), in_words(profile.scenario, key), key) for key in PROFILE_KEYS]
+        rows = [(str(SETTINGS[key].title), in_words(profile.as_settings, key), key) for key in PROFILE_KEYS]
         say(f"{profile.label}\n{terminal.table_text(Table((), list(rows)))}\n")
     if not profiles:
         say("No satellite has a profile. Give one with: debrisgui inbox profile ID --set mass_kg=…")
@@ -180,7 +176,7 @@ def _profile(options: Namespace) -> int:
 def _export(options: Namespace) -> int:
     with _existing(options) as inbox:
         if options.event:
-            from debrisgui.report.event_files import export_event
+            from debrisgui.app.event_files import export_event
 
             with_progress(export_event(*_chosen(inbox, options), options.target))
             say(f"Wrote {options.target}")
@@ -189,7 +185,7 @@ def _export(options: Namespace) -> int:
         elif not inbox.is_on_disk:
             raise InputError(f"{inbox.path}: there is no such inbox.")
         else:
-            count = with_progress(export_inbox(inbox, options.target))
+            count = with_progress(export_inbox(with_progress(view_now(inbox)), options.target))
             say(f"Wrote {units.count(count, 'file')} to {options.target}")
     return EXIT_DONE
 

@@ -4,12 +4,13 @@ import getpass
 import time
 from argparse import Namespace
 
+from debrisgui.app.inbox_tasks import view_now
 from debrisgui.cli import terminal
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_DONE
 from debrisgui.cli.terminal import with_progress
 from debrisgui.common.errors import InputError, ResourceError
-from debrisgui.domain.findings import has, ranked
+from debrisgui.domain.findings import ranked
 from debrisgui.formats.reading import listed
 from debrisgui.formats.results_json import Json, findings_json, json_text
 from debrisgui.inbox.alarms import Alarms, alarm_words, notify_send
@@ -46,10 +47,10 @@ def _take_in(folder: WatchedFolder, alarms: Alarms, options: Namespace) -> None:
         return
     with open_inbox(options.inbox) as inbox:
         added = with_progress(folder.take_in(inbox, ready, problem))
-        urgent = alarms.new_in(with_progress(list_events(inbox)))
+        urgent = alarms.new_in(with_progress(list_events(with_progress(view_now(inbox)))))
     if problem:
         say(problem, to_error=True)
-    if added.new or has(added.findings, "record_skipped"):
+    if added.new or added.skipped:
         say(added.words + terminal.findings_text(ranked(added.findings)))
     if urgent:
         title, text = alarm_words(urgent)

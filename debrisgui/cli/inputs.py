@@ -1,30 +1,28 @@
-"""From a command's files and options to a scenario."""
+"""Open a command's files in an `Application`, and apply its options."""
 
 import re
 from argparse import Namespace
+from collections.abc import Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from pathlib import Path
 
-from debrisgui.assessment.replanning import NOT_FLOWN, Answer, carry_on
-from debrisgui.assessment.selection import select, with_wider_search
+from debrisgui.app.application import Application
 from debrisgui.avoidance.own_burns import typed_burn
 from debrisgui.common.errors import InputError
 from debrisgui.common.executors import open_executor
 from debrisgui.common.progress import finish
-from debrisgui.domain import typed, units
-from debrisgui.domain.events import satellite_of
-from debrisgui.domain.findings import finding
-from debrisgui.domain.history import plans_for
+from debrisgui.domain import typed
+from debrisgui.domain.case import Case
 from debrisgui.domain.library import Library
-from debrisgui.domain.profile import for_satellite, with_profile
-from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.maneuvers import Burn
+from debrisgui.domain.replanning import NOT_FLOWN, Answer
 from debrisgui.domain.search import Search
-from debrisgui.domain.settings import Burn
+from debrisgui.domain.workspace import Request
 from debrisgui.formats.calibration_file import load_calibration
 from debrisgui.formats.project.examples import load_example
-from debrisgui.formats.reading import Part, expand, joined, listed, reading_parts
-from debrisgui.inbox.for_files import known_of, with_known
+from debrisgui.formats.reading import Part, expand, joined, project_behind, reading_parts
 from debrisgui.inbox.store.database import default_path
 
 _ANSWERS: dict[str, Answer] = {"yes": True, "no": False, "unknown": None, "not-flown": NOT_FLOWN}
@@ -63,8 +61,8 @@ def load_library(options: Namespace) -> Library:
     return joined(load_parts(options))
 
 
-def apply_options(scenario: Scenario, options: Namespace) -> Scenario:
-    """The scenario with the settings that the options and `--set` give."""
+def apply_options(application: Application, options: Namespace) -> None:
+    """Change the settings that the options and `--set` give."""
     changes = {key: value for name, key in _SETTING_OF_OPTION.items() if (value := getattr(options, name)) is not None}
     if options.burn_at:
         changes["maneuver.burn_at"] = ", ".join(options.burn_at)
@@ -72,7 +70,7 @@ def apply_options(scenario: Scenario, options: Namespace) -> Scenario:
         changes["uncertainty.calibration"] = load_calibration(options.calibration)
     if options.no_drag:
         changes["forces.drag"] = False
-    return scenario.with_settings(changes | assignments(options))
+    application.change_settings(changes | assignments(options))
 
 
 def assignments(options: Namespace) -> dict[str, str]:
@@ -104,68 +102,68 @@ def screening_executor(options: Namespace) -> AbstractContextManager[Executor | 
     return ThreadPoolExecutor(1) if is_alone else executor_of(options)
 
 
-def own_burns(scenario: Scenario, options: Namespace) -> tuple[Burn, ...]:
+def own_burns(case: Case, options: Namespace) -> tuple[Burn, ...]:
     """The burns of `--burn WHEN,R,T,N`."""
     burns = []
     for text in options.burn:
         when = _DATE_OR_WHEN.findall(text)[0]
         if when == text:
             raise InputError(f"--burn takes WHEN,R,T,N, as in --burn 3h,0,50,0, not {text!r}.")
-        burns.append(typed_burn(scenario, when, text[len(when) + 1 :]))
+        burns.append(typed_burn(case, when, text[len(when) + 1 :]))
     return tuple(burns)
 
 
-def selected_scenario(library: Library, options: Namespace) -> Scenario:
-    """What the files and the ids mean, before any other option."""
-    if len(options.primary) > 1:
-        raise InputError("Only screen takes more than one --primary.")
-    search = search_of(options)
-    try:
-        scenario = select(library, next(iter(options.primary), None), options.secondary, search)
-        if library.scenario and not options.start and (options.days or options.threshold_km or options.box_km):
-            return with_wider_search(scenario, library, search)
-        return scenario
-    except InputError as error:
-        # A skipped record is often the reason that an object is missing.
-        raise InputError(listed([str(error), *library.warnings])) from None
+def catalogue_search(application: Application, satellite_id: str | None, options: Namespace) -> Search | None:
+    """Return the search in which a plan is screened, if it is. A saved plan that was screened is screened again."""
+    saved, given = application.saved_search(satellite_id), search_of(options)
+    if options.whole_catalogue is False or not (options.whole_catalogue or saved or application.request.screened):
+        return None
+    if saved is None:
+        return given
+    volume = given if options.threshold_km or options.box_km else saved
+    return replace(volume, start=given.start or saved.start, days=(given if options.days else saved).days)
 
 
-def with_own_profile(scenario: Scenario, satellite_id: str | None, library: Library, options: Namespace) -> Scenario:
-    """With the satellite's profile and the inbox's cautions, if there are any. A project keeps its own."""
-    if options.inbox and not options.inbox.exists():
-        raise InputError(f"{options.inbox}: there is no such inbox.")
-    if options.no_profile:
-        return scenario
+def read_inbox(application: Application) -> None:
+    """Take in what the inbox says of the chosen satellite."""
     try:
-        known = known_of(options.inbox or default_path(), scenario, library.plans)
+        finish(application.refresh())
     except InputError as error:
         raise InputError(f"{error} To go on without the satellite's profile, add --no-profile.") from None
-    scenario, profile = with_known(scenario, known), known.profiles.get(satellite_id or "")
-    if known.profiles and satellite_id is None and not library.scenario:
-        return scenario.but(findings=(*scenario.findings, finding("profiles_not_used")))
-    if library.scenario is None:
-        return with_profile(scenario, profile) if profile else scenario
-    is_projects_own = satellite_id == satellite_of(library.scenario.conjunctions)
-    return scenario if is_projects_own else for_satellite(scenario, satellite_id, known.profiles)
 
 
-def build_scenario(library: Library, options: Namespace) -> Scenario:
-    """The scenario of a command's files and options."""
-    scenario = selected_scenario(library, options)
-    return apply_options(with_own_profile(scenario, satellite_of(scenario.conjunctions), library, options), options)
+def opened(options: Namespace, parts: Sequence[Part], with_settings: bool = True) -> Application:
+    """Open what was read, with nothing chosen but what a project had chosen."""
+    if options.inbox and not options.inbox.exists():
+        raise InputError(f"{options.inbox}: there is no such inbox.")
+    application, library = Application(None if options.no_profile else options.inbox or default_path()), joined(parts)
+    read = application.read_as_saved(library, project_behind(library, parts), input_paths(options))
+    if not with_settings:
+        read = read._replace(selection=read.selection._replace(request=Request()))
+    application.take_in(read)
+    return application
 
 
-def replanned_scenario(library: Library, options: Namespace) -> Scenario:
-    """The scenario at the time of `--replan`. Projects hold the earlier plans, and any other files the news."""
-    if not library.plans:
-        raise InputError("--replan needs a project file with a plan among its files; make one with plan --save.")
-    scenario = selected_scenario(library, options)
-    plans = plans_for(satellite_of(scenario.conjunctions), library.plans)
-    if not plans:
-        labels = units.names(list(dict.fromkeys(each.satellite.label for each in library.plans)), 4)
-        raise InputError(f"--replan carries on from the plan for {labels}, and for no other satellite.")
-    answers = [_ANSWERS[each] for each in options.includes_burn]
+def choose_targets(application: Application, options: Namespace) -> None:
+    """Choose the targets that the files and the ids mean."""
+    if len(options.primary) > 1:
+        raise InputError("Only screen takes more than one --primary.")
+    is_wider = not options.start and bool(options.days or options.threshold_km or options.box_km)
+    primary = next(iter(options.primary), None)
+    application.select(primary, options.secondary, search_of(options), is_wider and bool(application.library.scenario))
+    read_inbox(application)
+
+
+def prepared(options: Namespace) -> Application:
+    """Open a command's files, choose its targets and apply its settings."""
+    application = opened(options, load_parts(options))
+    choose_targets(application, options)
+    apply_options(application, options)
+    return application
+
+
+def replan(application: Application, options: Namespace) -> None:
+    """Carry on at the time of `--replan`. Projects hold the earlier plans, and any other files the news."""
     with typed.about("--replan", options.replan):
         now = typed.instant(options.replan)
-    scenario = carry_on(plans, scenario, now, answers or None)
-    return apply_options(with_own_profile(scenario, plans[0].satellite.id, library, options), options)
+    application.replan(now, [_ANSWERS[answer] for answer in options.includes_burn] or None)

@@ -5,80 +5,77 @@ from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from pathlib import Path
 
-from debrisgui.assessment.selection import choose
-from debrisgui.avoidance.catalogue.planner import plan_in_catalogue
-from debrisgui.avoidance.catalogue.unchecked import or_unchecked, with_unchecked_said
-from debrisgui.avoidance.checks.rescreening import rescreen
-from debrisgui.avoidance.planner import plan
+from debrisgui.app.application import Application, Planned
+from debrisgui.app.targets import satellite_without_choice
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import (
     apply_options,
-    build_scenario,
+    catalogue_search,
+    choose_targets,
     executor_of,
     input_paths,
-    load_library,
     load_parts,
+    opened,
     own_burns,
-    replanned_scenario,
+    prepared,
+    read_inbox,
+    replan,
     screening_executor,
     search_of,
-    with_own_profile,
 )
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_DONE, EXIT_NO_SAFE_PLAN
 from debrisgui.cli.terminal import with_progress
-from debrisgui.cli.week import (
-    catalogue_search,
-    screened_satellite,
-    show_no_target,
-    unchosen_satellite,
-    week_outlook,
-    with_targets,
-)
 from debrisgui.common.errors import InputError, ResourceError
 from debrisgui.common.progress import Progress, finish, relay
 from debrisgui.domain import typed
-from debrisgui.domain.events import satellite_of
-from debrisgui.domain.library import Library
+from debrisgui.domain.evaluation import Evaluation
+from debrisgui.domain.gaps import findings_of
 from debrisgui.domain.result import Result
-from debrisgui.domain.scenario import Scenario
 from debrisgui.domain.search import Search
 from debrisgui.formats.atomic import file_stem
 from debrisgui.formats.forecast_json import forecast_json
 from debrisgui.formats.outputs import check_output
 from debrisgui.formats.project.file import Project, save_project
 from debrisgui.formats.reading import Part, as_project, expand, file_parts, joined, project_behind
-from debrisgui.formats.results_json import json_text, plan_json, study_json
+from debrisgui.formats.results_json import json_text, no_target_json, plan_json, study_json
+from debrisgui.orbits.elements import ElementSet
 from debrisgui.report.charts.study_charts import study_table
-from debrisgui.studies.options import weigh_options
 from debrisgui.studies.sweeps import study
 from debrisgui.studies.trade_space import trade_space
-from debrisgui.studies.verification import price_of_robustness, verify
 from debrisgui.studies.waiting.forecast import forecast_if_any
 
 
 def _export(
+    application: Application,
     project: Project,
     folder: Path,
-    inputs: list[Path],
     movie_kind: str,
-    extra: dict[str, Callable[[], str | bytes]] | None = None,
+    more: dict[str, Callable[[], str | bytes]] | None = None,
 ) -> None:
-    from debrisgui.report.exports import plan_exports, write_folder
-    from debrisgui.scene.studio import render
+    from debrisgui.app.exporting import export_folder, plan_export
 
-    assert project.result
-    rendered = with_progress(render(project.result.replay, project.studies, movie_kind))
-    if rendered.failure:
-        say(rendered.failure, to_error=True)
-    options = with_progress(
-        weigh_options(project.result, library=Library(project.element_sets, ephemerides=project.ephemerides))
-    )
-    forecast = with_progress(forecast_if_any(project.result.scenario, project.result))
-    written = with_progress(
-        write_folder(folder, plan_exports(project, *rendered, options, forecast) | (extra or {}), inputs)
-    )
+    written, failure = with_progress(export_folder(plan_export(application, project), folder, movie_kind, more))
+    if failure:
+        say(failure, to_error=True)
     say(f"Wrote {len(written)} files to {folder}", to_error=True)
+
+
+def _project(application: Application, own_sets: Sequence[ElementSet], with_catalogue: bool) -> Project:
+    """Return what is saved. A catalogue is large, so it is saved only with a plan that was screened against it."""
+    project, case = application.project().current(), application.case
+    if with_catalogue:
+        return project
+    # An object's other ephemerides outrank its TLE at other times, and the satellite's are the base of an export.
+    ids = {body.id for row in project.conjunctions + case.conjunctions for body in (row.primary, row.secondary)}
+    ephemerides = (table for table in project.ephemerides if table.id in ids or own_sets)
+    return project.but(element_sets=tuple(own_sets), ephemerides=tuple(ephemerides))
+
+
+def _own_sets(parts: Sequence[Part]) -> Sequence[ElementSet]:
+    """Return the TLEs that a project among the files already held."""
+    project = project_behind(joined(parts), parts)
+    return project.element_sets if project else ()
 
 
 def _check_save(options: Namespace) -> None:
@@ -89,8 +86,8 @@ def _check_save(options: Namespace) -> None:
 def run_study(options: Namespace) -> int:
     """The study command. Returns the exit status."""
     _check_save(options)
-    library = load_library(options)
-    scenario = build_scenario(library, options)
+    application = prepared(options)
+    scenario, library = application.scenario, application.library
     with typed.about("--values", options.values):
         values = typed.numbers(options.values)
     with typed.about("--seeds", options.seeds):
@@ -115,34 +112,60 @@ def run_study(options: Namespace) -> int:
     else:
         say(terminal.table_text(study_table(done)) + terminal.notes_text("Warnings", library.warnings))
     if options.out:
-        result = with_progress(plan(scenario))
-        _export(
-            project.but(studies=(*others, done)).with_plan(result).current(),
-            options.out,
-            input_paths(options),
-            "none",
-            {"study.json": lambda: json_text(document)},
-        )
+        with_progress(application.plan())
+        project = _project(application, (), False).but(studies=(*others, done))
+        _export(application, project, options.out, "none", {"study.json": lambda: json_text(document)})
     return EXIT_DONE
 
 
-def _planned(scenario: Scenario, library: Library, options: Namespace, in_catalogue: Search | None) -> Result:
-    """The plan, with whatever the options add to it."""
-    with screening_executor(options) if in_catalogue or options.rescreen else nullcontext() as executor:
-        work = plan_in_catalogue(scenario, library, in_catalogue, executor) if in_catalogue else plan(scenario)
-        is_implied = in_catalogue and not options.whole_catalogue
-        result = with_progress(or_unchecked(work, plan(scenario)) if is_implied else work)
+def _choose(application: Application, options: Namespace) -> Search | None:
+    """Choose the targets, or else a satellite to screen for them. Return the catalogue search, if there is one."""
+    if options.replan and not application.plans:
+        raise InputError("--replan needs a project file with a plan among its files; make one with plan --save.")
+    is_screened = bool(application.request.screened) if options.whole_catalogue is None else options.whole_catalogue
+    if is_screened and not (options.secondary or options.replan or len(options.primary) > 1):
+        satellite_id = satellite_without_choice(application.selection, next(iter(options.primary), None))
+        if satellite_id:
+            search = catalogue_search(application, satellite_id, options)
+            application.turn_to(satellite_id)
+            read_inbox(application)
+            return search
+    choose_targets(application, options)
+    if options.replan:
+        replan(application, options)
+    return catalogue_search(application, application.satellite_id, options)
+
+
+def _make_plan(application: Application, search: Search | None, options: Namespace) -> Planned:
+    """Make the plan, with whatever the options add to it."""
+    case = application.case
+    given = own_burns(case, options) if options.burn and case.targets else case.maneuver.given
+    with screening_executor(options) if search or options.rescreen else nullcontext() as executor:
+        if options.burn and not case.targets:  # a burn's time may count back from the first TCA
+            assert search and application.request.settings_for
+            application.take_targets(
+                with_progress(application.find_targets(application.request.settings_for, search, executor))
+            )
+            application.check_has_targets()
+            given = own_burns(application.case, options)
+        result = with_progress(application.plan(search, given, executor))
+        if isinstance(result, Evaluation):
+            return result
         if options.rescreen:
-            result = with_progress(rescreen(result, library, in_catalogue or search_of(options), executor))
+            earlier, result = (
+                result,
+                with_progress(application.rescreening(result, search or search_of(options), executor)),
+            )
+            application.take_rescreening(earlier, result)
     if options.verify:
-        result = with_progress(verify(result, library=library))
+        application.keep(result := with_progress(application.verifying(result)))
     if options.compare:
-        result = with_progress(price_of_robustness(result))
-    return with_unchecked_said(result, library)
+        application.keep(result := with_progress(application.pricing(result)))
+    return result
 
 
-def _show_plan(result: Result, options: Namespace) -> None:
-    forecast = with_progress(forecast_if_any(result.scenario, result)) if options.wait else None
+def _show_plan(application: Application, result: Result, options: Namespace) -> None:
+    forecast = with_progress(forecast_if_any(application.case, result)) if options.wait else None
     if options.json:
         extra = {"forecast": forecast and forecast_json(forecast)} if options.wait else {}
         print(json_text(plan_json(result) | extra, one_line=options.each), end="", flush=True)
@@ -151,44 +174,47 @@ def _show_plan(result: Result, options: Namespace) -> None:
     say(f"{result.scenario.source}: {text}\n" if options.each else text)
 
 
-def _plan_one(options: Namespace, parts: Sequence[Part], out: Path | None) -> int:
-    library = joined(parts)
-    if satellite_id := unchosen_satellite(library, options):
-        settings = choose(library.scenario or Scenario(), (), ()).but(findings=library.load_findings)
-        scenario = apply_options(with_own_profile(settings, satellite_id, library, options), options)
-    else:
-        scenario = replanned_scenario(library, options) if options.replan else build_scenario(library, options)
-        satellite_id = screened_satellite(scenario, library, options)
-    if satellite_id:
-        found = week_outlook(scenario, library, satellite_id, options)
-        if not found.targets:
-            return show_no_target(found, scenario, library, options, out)
-        scenario = with_targets(scenario, found, library)
-    if options.burn:
-        scenario = scenario.with_settings({"given": own_burns(scenario, options)})
-    in_catalogue = catalogue_search(satellite_of(scenario.conjunctions), library, options)
-    result = _planned(scenario, library, options, in_catalogue)
-    scenario = result.scenario  # re-screening may have added to it
-    earlier = project_behind(library, parts) if out or options.save else None
-    if earlier:  # the plans of any other project are kept too
-        earlier = earlier.but(conjunctions=library.conjunctions, result=None, plans=library.plans)
-    project = (earlier or Project(scenario=scenario)).with_scenario(scenario).with_plan(result).current()
-    if in_catalogue:  # without it, the project's next plan would be checked against next to nothing
-        project = project.but(element_sets=library.element_sets)
-    # An object's other ephemerides outrank its element set at other times, and the satellite's are the export's base.
-    ids = {body.id for each in scenario.conjunctions + scenario.others for body in (each.primary, each.secondary)}
-    kept = (each for each in library.ephemerides if in_catalogue or each.id in ids or each in project.ephemerides)
-    project = project.but(ephemerides=tuple(kept))
+def _finish_without_targets(
+    application: Application, evaluation: Evaluation, options: Namespace, out: Path | None
+) -> None:
+    """Print, save and export the verdict on a satellite with nothing at `act`."""
+    case, check = application.case, application.catalogue_check
+    assert check
+    document = no_target_json(case, evaluation, check)
     try:
-        _show_plan(result, options)
-    finally:  # a reader that has seen enough, such as `head`, must not cost the file
-        if options.trade_space:
-            space = with_progress(trade_space(scenario, library if result.catalogue else None, in_catalogue))
-            project = project.but(trade_space=space)
+        if options.json:
+            print(json_text(document, one_line=options.each), end="", flush=True)
+        else:
+            say(terminal.no_target_text(case, check.conjunctions, evaluation))
+    finally:
         if options.save:
-            save_project(project, options.save)
+            save_project(application.project(), options.save)
     if out:
-        _export(project, out, input_paths(options), options.movie)
+        from debrisgui.report.exports import table_exports, write_folder
+
+        exports = table_exports(check.conjunctions, findings_of(case.gaps), case.now)
+        with_progress(
+            write_folder(out, exports | {"result.json": lambda: json_text(document)}, application.protected_files)
+        )
+
+
+def _plan_one(options: Namespace, parts: Sequence[Part], out: Path | None) -> int:
+    application = opened(options, parts)
+    search = _choose(application, options)
+    apply_options(application, options)
+    result = _make_plan(application, search, options)
+    if isinstance(result, Evaluation):
+        _finish_without_targets(application, result, options, out)
+    else:
+        try:
+            _show_plan(application, result, options)
+        finally:  # a reader that has seen enough, such as `head`, must not cost the file
+            if options.trade_space:
+                application.keep_trade_space(with_progress(trade_space(application.case)))
+            if options.save:
+                save_project(_project(application, _own_sets(parts), bool(search)), options.save)
+        if out:
+            _export(application, _project(application, _own_sets(parts), bool(search)), out, options.movie)
     return EXIT_NO_SAFE_PLAN if result.status == "infeasible" else EXIT_DONE
 
 

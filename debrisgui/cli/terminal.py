@@ -3,11 +3,13 @@
 import time
 from collections.abc import Iterable, Sequence
 
-from debrisgui.avoidance.catalogue.targets import Outlook
 from debrisgui.cli.output import say
 from debrisgui.common.progress import Outcome, Progress, Work, finish
 from debrisgui.common.times import format_utc
-from debrisgui.domain.findings import Finding, caution_texts, note_texts
+from debrisgui.domain.case import Case
+from debrisgui.domain.evaluation import Evaluation
+from debrisgui.domain.figures import Assessment
+from debrisgui.domain.findings import Finding, caution_texts, note_texts, ranked
 from debrisgui.domain.levels import urgency
 from debrisgui.domain.result import Result
 from debrisgui.report import summary, waiting, week
@@ -51,10 +53,11 @@ def wait_text(forecast: Forecast | None) -> str:
     return notes_text("Wait or burn", waiting.wait_sentences(forecast) if forecast else [ONLY_FOR])
 
 
-def no_target_text(outlook: Outlook) -> str:
-    """The verdict on a week with nothing at `act`, and its approaches."""
-    findings, rows = outlook.verdict_findings, sorted(outlook.ahead, key=urgency, reverse=True)
-    verdict = week.no_target_verdict(outlook.label, rows, findings)
+def no_target_text(case: Case, assessed: Sequence[Assessment], evaluation: Evaluation) -> str:
+    """The verdict on a screened satellite with nothing at `act`, and its close approaches."""
+    ahead = (row for row in assessed if not case.has_passed(row.conjunction))
+    findings, rows = ranked(evaluation.findings), sorted(ahead, key=urgency, reverse=True)
+    verdict = week.no_target_verdict(case, rows, evaluation)
     parts = [f"{verdict.headline}\n{verdict.sentence}" + notes_text("Cautions", caution_texts(findings))]
     if rows:
         parts.append(table_text(summary.conjunction_table(rows)))

@@ -38,6 +38,11 @@ def relay(work: Generator[Event, None, Outcome], translate: Callable[[Event], Pr
     return expand(work, lambda event: [translate(event)])
 
 
+def saying(message: str, work: Work[Outcome]) -> Work[Outcome]:
+    """Return the same work, with one message in place of its own progress."""
+    return relay(work, lambda _: Progress(0.96, message))
+
+
 def as_part(work: Work[Outcome], index: int, count: int, message: str) -> Work[Outcome]:
     """Work as one of `count` equal parts of a larger job. Its own partial results are not shown."""
     return relay(work, lambda event: Progress((index + event.fraction) / count, message))
@@ -54,3 +59,9 @@ def finish(work: Work[Outcome], on_progress: Callable[[Progress], object] = lamb
         for event in events:
             on_progress(event)
     return outcomes[0]
+
+
+def as_work(function: Callable[[], Outcome]) -> Work[Outcome]:
+    """A plain call as work. The call waits until the worker's thread runs it."""
+    yield from ()
+    return function()

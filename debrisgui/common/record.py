@@ -2,6 +2,7 @@
 
 import base64
 import gc
+import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
@@ -27,6 +28,16 @@ class Record(BaseModel):
         object.__setattr__(copy, "__pydantic_extra__", None)
         object.__setattr__(copy, "__pydantic_private__", None)
         return copy
+
+
+def shared_fields(record: Record, base: type[Record]) -> dict[str, Any]:
+    """Return the fields that a record has from one of its base classes."""
+    return {name: getattr(record, name) for name in base.model_fields}
+
+
+def digest_of(value: object) -> str:
+    """Return a short digest of a value's `repr`, which is the same in every process."""
+    return hashlib.sha256(repr(value).encode("utf-8", "replace")).hexdigest()[:16]
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """UTC instants as files give them. Like SGP4, intervals ignore leap seconds."""
 
 import re
+import time
 from datetime import UTC, datetime, timedelta
 
 from debrisgui.common.errors import InputError
@@ -55,6 +56,16 @@ def after(moment: datetime, seconds: float) -> datetime:
     return moment + timedelta(seconds=float(seconds))
 
 
+def next_minute(moment: datetime) -> datetime:
+    """Round a reading of the clock up to a whole minute, so that plans that are made moments apart agree."""
+    return moment.replace(second=0, microsecond=0) + timedelta(minutes=1)
+
+
 def seconds_between(earlier: datetime, later: datetime) -> float:
     """`later` minus `earlier`: negative if they are the other way round."""
     return (later - earlier).total_seconds()
+
+
+def system_clock() -> datetime:
+    """Return the time now. Only `app` and the released API read it for a verdict, and they hand it down in the case."""
+    return datetime.fromtimestamp(time.time(), UTC)

@@ -13,7 +13,7 @@ from debrisgui.common.times import format_utc
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.elements import ElementSet, object_label
 from debrisgui.orbits.ephemeris.sources import OrbitSource
-from debrisgui.orbits.ephemeris.table import Ephemeris
+from debrisgui.orbits.ephemeris.table import Ephemeris, is_candidate_name
 from debrisgui.orbits.kepler import shape_of
 
 DEFAULT_HBR_M = 20.0
@@ -118,7 +118,7 @@ class SpaceObject(Record):
     @property
     def is_candidate(self) -> bool:
         """Whether its state is on a candidate ephemeris, which providers name `special`."""
-        return self.ephemeris.is_candidate if self.ephemeris else "special" in self.ephemeris_name.lower()
+        return self.ephemeris.is_candidate if self.ephemeris else is_candidate_name(self.ephemeris_name)
 
     @property
     def state(self) -> Array:

@@ -1,20 +1,41 @@
-"""Several messages about one pass make an event. A later message replaces an earlier one of the same lineage."""
+"""Events: the CDMs about one close approach. A later CDM supersedes an earlier one from the same source."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
-from debrisgui.conjunction.model import Conjunction
+import numpy as np
+
+from debrisgui.common.numeric import norm
+from debrisgui.conjunction.model import Conjunction, SpaceObject
+from debrisgui.orbits.constants import EARTH_RADIUS_M
 
 # Updates move TCA by seconds; the same pair's next pass is at least half an orbit away.
 SAME_EVENT_S = 900.0
-_SAME_UNKNOWN_S = 10.0
+_SAME_UNKNOWN_S, _SAME_UNKNOWN_SHARE = 10.0, 2e-3  # of TCA, and of the angular momentum
 _NO_ID = {"UNKNOWN", "NONE", "TBD", "0", "99999"}  # any number of objects may have these
+
+
+def has_unknown_id(first_id: str, second_id: str) -> bool:
+    """Whether either of two ids is one that any number of objects may have."""
+    return second_id.upper() in _NO_ID or first_id.upper() in _NO_ID
+
+
+def is_same_unknown(first: Conjunction, second: Conjunction) -> bool:
+    """Whether two CDMs about an unknown object can be about the same one, by their TCAs and their orbits."""
+    if abs((first.tca - second.tca).total_seconds()) > _SAME_UNKNOWN_S:
+        return False
+    second = second.seen_from(first.primary.id)
+    pairs = (first.primary.state, second.primary.state), (first.secondary.state, second.secondary.state)
+    momenta = ([np.cross(state[:3], state[3:]) for state in pair] for pair in pairs)
+    return all(norm(one - other) < _SAME_UNKNOWN_SHARE * norm(one) for one, other in momenta)
 
 
 def same_pass(first: Conjunction, second: Conjunction) -> bool:
     """Whether two conjunctions are of the same two objects at about the same time."""
     same_objects = {first.primary.id, first.secondary.id} == {second.primary.id, second.secondary.id}
+    if same_objects and has_unknown_id(first.primary.id, first.secondary.id):
+        return is_same_unknown(first, second)
     return same_objects and abs((first.tca - second.tca).total_seconds()) < SAME_EVENT_S
 
 
@@ -43,13 +64,15 @@ def events(conjunctions: Sequence[Conjunction]) -> list[list[int]]:
         if len(indices) == 1:
             groups.append(indices)
             continue
-        last_tca = None
+        of_pair: list[list[int]] = []
         for index in sorted(indices, key=lambda index: conjunctions[index].tca):
-            tca = conjunctions[index].tca
-            if last_tca is None or (tca - last_tca).total_seconds() > SAME_EVENT_S:
-                groups.append([])
-            groups[-1].append(index)
-            last_tca = tca
+            row = conjunctions[index]
+            open_groups = of_pair if has_unknown_id(row.primary.id, row.secondary.id) else of_pair[-1:]
+            if own := next((group for group in open_groups if same_pass(conjunctions[group[-1]], row)), None):
+                own.append(index)
+            else:
+                of_pair.append([index])
+        groups += of_pair
     for group in groups:
         if len(group) > 1:
             group.sort(key=lambda index: _age_order(conjunctions[index]))
@@ -82,22 +105,45 @@ def is_later(new: Conjunction, old: Conjunction) -> bool:
     return all(first >= second for first, second in zip(new_dates, old_dates, strict=True))
 
 
-def lineage(conjunction: Conjunction) -> tuple[str, frozenset[tuple[str, str]]]:
-    """Who made a message, and on which ephemerides. Messages of different lineages are not updates of each other."""
-    bodies = conjunction.primary, conjunction.secondary
-    ephemerides = frozenset((each.id, each.ephemeris_name.casefold()) for each in bodies if each.ephemeris_name)
-    return conjunction.originator.casefold(), ephemerides
+def source_of(conjunction: Conjunction) -> tuple[str, frozenset[tuple[str, str]]]:
+    """Identify a CDM's source: its originator, and which objects' states came from an operator's ephemeris.
+
+    An ephemeris gets a new name with every upload, so its name plays no part, unless it is a candidate.
+    """
+    bodies = (body for body in (conjunction.primary, conjunction.secondary) if body.ephemeris_name)
+    names = frozenset((body.id, body.ephemeris_name.casefold() if body.is_candidate else "") for body in bodies)
+    return conjunction.originator.casefold(), names
 
 
-def _updates(new: Conjunction, old: Conjunction) -> bool:
-    unknown = {old.primary.id.upper(), old.secondary.id.upper()} & _NO_ID
-    if unknown and abs((new.tca - old.tca).total_seconds()) > _SAME_UNKNOWN_S:
+def is_placeholder(body: SpaceObject) -> bool:
+    """Whether an object's covariance in a CDM is no estimate: zero, as large as the Earth, or marked as a default."""
+    if body.covariance_rtn_m is None or body.orbit_source or body.covariance_source:
         return False
-    (new_originator, new_ephemerides), (old_originator, old_ephemerides) = lineage(new), lineage(old)
-    # Projects of format 1 did not keep the originator.
-    same_lineage = new_ephemerides == old_ephemerides and old_originator in ("", new_originator)
+    variance_m2 = max(abs(body.covariance_rtn_m[axis][axis]) for axis in range(3))
+    return body.covariance_is_default or not 0 < variance_m2 < EARTH_RADIUS_M**2
+
+
+def has_placeholder_covariance(conjunction: Conjunction) -> bool:
+    """Whether either object's covariance in a CDM, as it was loaded, is a placeholder."""
+    return is_placeholder(conjunction.primary) or is_placeholder(conjunction.secondary)
+
+
+def _is_same_source(new: Conjunction, old: Conjunction) -> bool:
+    (new_originator, new_ephemerides), (old_originator, old_ephemerides) = source_of(new), source_of(old)
+    return new_ephemerides == old_ephemerides and old_originator in ("", new_originator)  # format 1 kept no originator
+
+
+def is_update(new: Conjunction, old: Conjunction) -> bool:
+    """Whether one CDM of an event is a later one from the same source as another."""
+    return is_later(new, old) and _is_same_source(new, old)
+
+
+def _supersedes(new: Conjunction, old: Conjunction) -> bool:
+    """An update supersedes, unless it has only a placeholder where the earlier CDM had a covariance."""
+    if is_update(new, old):
+        return has_placeholder_covariance(old) or not has_placeholder_covariance(new)
     is_copy = bool(new.created) and new.created == old.created and _states(new) == _states(old)
-    return same_lineage and (is_copy or is_later(new, old))
+    return is_copy and _is_same_source(new, old)
 
 
 def _states(conjunction: Conjunction) -> object:
@@ -119,7 +165,7 @@ def superseded(conjunctions: Sequence[Conjunction]) -> dict[int, int]:
         standing: dict[object, int] = {}
         for index in reversed(group if len(group) > 1 else ()):
             old = conjunctions[index]
-            update = next((new for new in standing.values() if _updates(conjunctions[new], old)), None)
+            update = next((new for new in standing.values() if _supersedes(conjunctions[new], old)), None)
             kept = standing.setdefault(_content(old), index) if update is None else update
             if kept != index:
                 replaced[index] = kept
@@ -140,6 +186,12 @@ def with_satellites_first(conjunctions: Sequence[Conjunction]) -> list[Conjuncti
         return is_ours and not each.is_searched
 
     return [each.swapped() if is_turned(each) else each for each in conjunctions]
+
+
+def covers(targets: Sequence[Conjunction], others: Sequence[Conjunction]) -> bool:
+    """Whether some targets include every event of some others, and are of the same satellite."""
+    own = Passes(targets)
+    return all(row in own for row in others) and satellite_of(targets) == satellite_of(others)
 
 
 def satellite_of(conjunctions: Sequence[Conjunction]) -> str | None:

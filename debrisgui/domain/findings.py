@@ -1,4 +1,4 @@
-"""What qualifies a figure or a verdict, as a value. Code reads a finding's `code`, and never its words."""
+"""What qualifies a figure or a verdict, as a value. No rule depends on a finding."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -96,14 +96,27 @@ def ranked(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     return tuple(in_order)
 
 
+def not_said(findings: Iterable[Finding], said: Iterable[Finding]) -> list[Finding]:
+    """Return the findings that `said` does not already make about the same subject, whatever their figures."""
+    known = {(found.code, found.subject, found.severity) for found in said}
+    return [found for found in findings if (found.code, found.subject, found.severity) not in known]
+
+
+def at_level(found: Finding, level: str, could_be_act: bool) -> Finding:
+    """Weigh a finding about a conjunction by that conjunction's level."""
+    if level == "attached" or (level == "clear" and found.code in ("stale_elements", "lost_along_orbit")):
+        return found.but(severity="note")
+    return found.but(severity="caution") if could_be_act and found.code == "exclusion_radius" else found
+
+
 def has(findings: Iterable[Finding], code: str) -> bool:
-    """Whether any finding has this code."""
-    return any(each.code == code for each in findings)
+    """Whether any finding has this code. It is for display only: no rule depends on a finding."""
+    return any(found.code == code for found in findings)
 
 
 def without(findings: Iterable[Finding], *codes: str) -> tuple[Finding, ...]:
-    """The findings that have none of these codes."""
-    return tuple(each for each in findings if each.code not in codes)
+    """Return the findings that have none of these codes, for display."""
+    return tuple(found for found in findings if found.code not in codes)
 
 
 def blockers(findings: Iterable[Finding]) -> tuple[Finding, ...]:

@@ -1,22 +1,26 @@
 """When to act: the level of a conjunction, and the order of a table."""
 
-from collections.abc import Sequence
+from debrisgui.domain.figures import Assessment, Level
+from debrisgui.domain.setting_groups import LevelSettings
 
-from debrisgui.domain.findings import Finding, blockers
-from debrisgui.domain.result import Assessment, Level
-from debrisgui.domain.settings import LevelSettings
-
+MUCH_WORSE = 10.0
+"""The rise of Pc that counts as news for an event at `act`, which has no level to rise to."""
 _LEAST_TREND = 1.05
 URGENCY = {"act": 3, "watch": 2, "clear": 1, "attached": 0}
 
 
-def level_of(pc: float | None, bound: float | None, findings: Sequence[Finding], settings: LevelSettings) -> Level:
-    """From the best Pc and the moment bound. Figures that are missing or cannot be trusted are never `clear`."""
+def level_of(pc: float | None, bound: float | None, is_trusted: bool, settings: LevelSettings) -> Level:
+    """Decide a level from the best Pc and the moment bound. Figures that are missing or untrusted are never `clear`."""
     if pc is not None and pc >= settings.act_pc:
         return "act"
-    if pc is None or bound is None or blockers(findings):
+    if pc is None or bound is None or not is_trusted:
         return "watch"
     return "watch" if pc >= settings.watch_pc or bound >= settings.watch_bound else "clear"
+
+
+def is_made_worse(level: Level, pc: float | None, pc_with_burns: float, settings: LevelSettings) -> bool:
+    """Whether decided burns put an event at `act`, or make one that is there already much worse."""
+    return pc_with_burns >= settings.act_pc and (level != "act" or pc_with_burns >= MUCH_WORSE * (pc or 0.0))
 
 
 def danger(assessment: Assessment) -> tuple[int, float, float]:

@@ -7,12 +7,14 @@ from datetime import datetime, timedelta
 from functools import cached_property
 
 from debrisgui.common.errors import InputError
+from debrisgui.common.record import digest_of
 from debrisgui.common.times import format_utc, seconds_between
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.searched import find_approaches
 from debrisgui.domain import object_names, units
 from debrisgui.domain.ephemeris_beside import ephemeris_beside_findings
 from debrisgui.domain.findings import Finding, finding
+from debrisgui.domain.gaps import Gap, gaps_of, gaps_of_kind
 from debrisgui.domain.history import how_far
 from debrisgui.domain.identity import two_id_findings, with_catalogue_ids, with_one_id_each
 from debrisgui.domain.own_exports import without_own_exports
@@ -77,7 +79,7 @@ class Library:
         loaded = dict.fromkeys(each for part in parts for each in part.ephemerides)
         saved = [each for part in parts if part.scenario for each in part.ephemerides]
         ephemerides, set_aside = without_own_exports(loaded, saved, [each for part in parts for each in part.plans])
-        projects = [(part.scenario, part._plans_among(sets, ephemerides)) for part in parts if part.scenario]
+        projects = [(part.scenario, part.plans) for part in parts if part.scenario]
         if len(projects) > 1:
             projects.sort(key=lambda project: how_far(project[0]))
         return cls(
@@ -96,16 +98,25 @@ class Library:
     def _starts_with_ephemeris(self) -> bool:
         return self.has_ephemeris_first or not self.element_sets
 
-    def _plans_among(self, sets: Sequence[ElementSet], ephemerides: Sequence[Ephemeris]) -> tuple[Result, ...]:
-        """The plans, once the element sets and the ephemerides have grown to these."""
-        tables = {each.digest for each in self.ephemerides}
-        if len(sets) == len(set(self.element_sets)) and all(each.digest in tables for each in ephemerides):
-            return self.plans
-        return tuple(each.with_catalogue_changed() for each in self.plans)
-
     def is_news(self, source: OrbitSource) -> bool:
         """Whether an element set or an ephemeris did not come with the project."""
         return orbit_key(source) not in self.saved_sets
+
+    @property
+    def has_new_orbits(self) -> bool:
+        """Whether any TLE or ephemeris did not come with the project."""
+        return any(map(self.is_news, self.element_sets)) or any(map(self.is_news, self.ephemerides))
+
+    @cached_property
+    def digest(self) -> str:
+        """Identifies the loaded orbits, whatever their files are called and in whatever order they came."""
+        sets = {f"{tle.id} {tle.epoch.timestamp():.3f} {tle.mean_anomaly_deg}" for tle in self.element_sets}
+        return digest_of(sorted(sets | {f"{table.id} {table.digest}" for table in self.ephemerides}))
+
+    @property
+    def skipped(self) -> tuple[Gap, ...]:
+        """The records that were meant as data and could not be loaded."""
+        return gaps_of_kind(gaps_of(self.findings), "record_skipped")
 
     @property
     def empty(self) -> bool:
@@ -117,7 +128,7 @@ class Library:
         """The findings, with a caution for what a plan would miss: a skipped record, or its satellite's other id."""
         findings = (*self.findings, *two_id_findings(self.messages))
         findings += tuple(ephemeris_beside_findings(self.messages, self.ephemerides_by_id))
-        skipped = sum(int(each.values.get("count") or 1) for each in self.findings if each.code == "record_skipped")
+        skipped = sum(int(record.facts.get("count") or 1) for record in self.skipped)
         if not skipped:
             return findings
         return *findings, finding("records_skipped", records=units.count(skipped, "record"))
@@ -156,8 +167,8 @@ class Library:
 
     @property
     def ids_as_loaded(self) -> list[str]:
-        """The objects, with the satellite of a pair first: as loaded, but debris is never put before an ephemeris."""
-        if len(self.objects) != 2 or not self.ephemerides:
+        """The objects, with the satellite of a pair first: as loaded, but never debris or a rocket body before a payload."""
+        if len(self.objects) != 2:
             return list(self.objects)
 
         def place(object_id: str) -> tuple[bool, bool]:

@@ -1,28 +1,123 @@
-"""Which flown burns a message's state already includes.
+"""Burns, maneuvers, and the rule for whether a CDM or an orbit already includes a burn.
 
-Counting a burn twice, or not at all, gives a wrong verdict, and no message says which applies. So it is decided for
-each burn and message, and where it cannot be, the plan must hold either way.
+Counting a burn twice, or not at all, gives a wrong verdict, and no CDM says which applies. So the question is answered
+for each burn and each CDM. Where the answer is unknown, the plan must hold either way.
 """
 
 import hashlib
-from collections.abc import Iterable
-from datetime import datetime
+import math
+from collections.abc import Callable, Iterable, Sequence
+from datetime import datetime, timedelta
+from functools import partial
+from typing import Literal, Self
 
-from debrisgui.common.times import after
+import numpy as np
+from pydantic import Field
+
+from debrisgui.common.record import Record, Utc, Vector3, digest_of
+from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.domain.scenario import Scenario
-from debrisgui.domain.settings import Burn, BurnInMessage, ManeuverSettings
+from debrisgui.domain import units
+from debrisgui.domain.events import SAME_EVENT_S
+from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.ephemeris.sources import OrbitSource, Sources
 from debrisgui.orbits.ephemeris.table import Ephemeris
 
+TRACKED_WITHIN = timedelta(days=3)
+"""Tracking from this long after a burn is taken to include it."""
+INBOX = "the inbox"
+
+ManeuverState = Literal["planned", "uplinked", "executed", "cancelled", "unconfirmed"]
+COUNTED: tuple[ManeuverState, ...] = ("planned", "uplinked", "executed")
+"""The states in which a maneuver's burns are propagated."""
+
+
+class Burn(Record):
+    """A constant acceleration along the satellite's own RTN axes. A duration of 0 is an impulse."""
+
+    start: Utc
+    duration_s: float = Field(0.0, ge=0, le=1e7)
+    dv_rtn_m_s: Vector3
+    propellant_kg: float = 0.0
+    role: Literal["avoid", "return", "flown"] = "avoid"
+
+    @property
+    def size_m_s(self) -> float:
+        """The magnitude of the burn's Δv."""
+        return math.hypot(*self.dv_rtn_m_s)
+
+    @property
+    def key(self) -> tuple[datetime, tuple[float, ...]]:
+        """What makes two records the same burn: the start, and the Δv to the µm/s."""
+        return self.start, tuple(round(component, 6) for component in self.dv_rtn_m_s)
+
+
+def distinct_burns(burns: Iterable[Burn], but: Iterable[Burn] = ()) -> tuple[Burn, ...]:
+    """Return the burns in time order, each once, without those of `but`."""
+    left_out = {burn.key for burn in but}
+    distinct = {burn.key: burn for burn in burns if burn.key not in left_out}
+    return tuple(distinct[key] for key in sorted(distinct))
+
+
+def burn_arrays(burns: Sequence[Burn], epoch: datetime) -> Burns:
+    """Return the burns as the propagator takes them: in time order, at seconds from `epoch`."""
+    burns = sorted(burns, key=lambda burn: burn.start)
+    return Burns(
+        np.array([seconds_between(epoch, burn.start) for burn in burns]),
+        np.array([burn.duration_s for burn in burns]),
+        np.array([burn.dv_rtn_m_s for burn in burns]).reshape(-1, 3),
+    )
+
+
+def burn_name(burn: Burn) -> str:
+    """Describe a burn by its size and start."""
+    return f"{units.speed(burn.size_m_s)} at {format_utc(burn.start, 0)}"
+
+
+class BurnInMessage(Record):
+    """A statement that a burn is, or is not, in the satellite's state of the CDM that `digest` identifies."""
+
+    burn_start: Utc
+    digest: str
+    originator: str
+    issued: Utc | None
+    included: bool
+
+
+class Maneuver(Record):
+    """Burns of one object that share a purpose and a state.
+
+    `source` is the inbox or the file that reported it, and is empty for the user's own record. `planned_for` gives
+    the other object's id and the TCA of each event that an avoidance maneuver was planned for.
+    """
+
+    satellite_id: str
+    burns: tuple[Burn, ...]
+    state: ManeuverState
+    purpose: Literal["avoidance", "routine"] = "avoidance"
+    source: str = ""
+    planned_for: tuple[tuple[str, Utc], ...] = ()
+
+    @property
+    def id(self) -> str:
+        """A digest of the satellite and the burns, which is the same wherever the maneuver is recorded."""
+        return digest_of((self.satellite_id, [burn.key for burn in self.burns]))
+
+    def is_for(self, conjunction: Conjunction) -> bool:
+        """Whether it was planned for this conjunction's event."""
+        return any(
+            conjunction.involves(other_id) and abs(seconds_between(tca, conjunction.tca)) < SAME_EVENT_S
+            for other_id, tca in self.planned_for
+        )
+
 
 def tracked_until(conjunction: Conjunction) -> datetime | None:
-    """The latest that the satellite can have been tracked for this conjunction."""
+    """Return the latest time at which the satellite can have been tracked for this conjunction."""
     source = conjunction.primary.orbit_source
     return source.epoch if source else conjunction.created
 
 
-def _digest(conjunction: Conjunction) -> str:
+def _state_digest(conjunction: Conjunction) -> str:
     satellite = conjunction.primary
     known_by = satellite.elements.epoch.isoformat() if satellite.elements else repr(satellite.state_eme2000_m)
     if satellite.ephemeris:
@@ -31,81 +126,117 @@ def _digest(conjunction: Conjunction) -> str:
 
 
 def statement(burn: Burn, conjunction: Conjunction, included: bool) -> BurnInMessage:
-    """The record that one message does, or does not, include one burn."""
+    """Record that one CDM does, or does not, include one burn."""
     return BurnInMessage(
         burn_start=burn.start,
-        digest=_digest(conjunction),
+        digest=_state_digest(conjunction),
         originator=conjunction.originator,
         issued=tracked_until(conjunction),
         included=included,
     )
 
 
-def includes(conjunction: Conjunction, burn: Burn, maneuver: ManeuverSettings) -> bool | None:
-    """Whether the satellite's state in a conjunction includes a flown burn; None if that is not known."""
-    issued = tracked_until(conjunction)
-    settled = [each for each in maneuver.flown_in_messages if each.burn_start == burn.start]
-    if own := [each for each in settled if each.digest == _digest(conjunction)]:
-        return own[-1].included
-    if burn.start >= conjunction.tca:
-        return False
-    if (ephemeris := conjunction.primary.ephemeris) and ephemeris.holds(burn.start, burn.dv_rtn_m_s):
-        return True
-    # An operator's ephemeris can hold a burn before it is flown; tracking cannot.
-    if issued and not conjunction.primary.ephemeris_name:
-        if issued <= burn.start:
-            return False
-        if issued < after(burn.start, burn.duration_s):
-            return None
-    for each in settled:
-        if (
-            each.included
-            and each.originator == conjunction.originator
-            and issued
-            and each.issued
-            and each.issued <= issued
-        ):
-            return True
-    return maneuver.answer
-
-
-def readings(conjunction: Conjunction, maneuver: ManeuverSettings) -> list[tuple[Burn, ...]]:
-    """Each set of flown burns that the state may include. Tracking catches up with burns in their order."""
-    flown = sorted(maneuver.flown, key=lambda burn: burn.start)
-    answers = [includes(conjunction, burn, maneuver) for burn in flown]
-    certain = [burn for burn, answer in zip(flown, answers, strict=True) if answer]
-    unknown = [burn for burn, answer in zip(flown, answers, strict=True) if answer is None]
-    return [(*certain, *unknown[:count]) for count in range(len(unknown) + 1)]
-
-
 def held_by(source: OrbitSource | None, burns: Iterable[Burn]) -> list[Burn]:
-    """Those of the burns that a source itself says that it holds."""
-    return [each for each in burns if isinstance(source, Ephemeris) and source.holds(each.start, each.dv_rtn_m_s)]
+    """Return those of the burns that an ephemeris itself says that it holds."""
+    return [burn for burn in burns if isinstance(source, Ephemeris) and source.holds(burn.start, burn.dv_rtn_m_s)]
 
 
-def source_readings(conjunction: Conjunction, sources: Sources, maneuver: ManeuverSettings) -> list[tuple[Burn, ...]]:
-    """The same for all that may give the orbit of the satellite in `conjunction`."""
-    found = []
-    for each in sources:
-        satellite = conjunction.primary.but(elements=each, ephemeris=None, ephemeris_name="")
-        if isinstance(each, Ephemeris):
-            satellite = satellite.but(elements=None, ephemeris=each, ephemeris_name=each.name_in_messages)
-        held = held_by(each, maneuver.flown)  # after the TCA too
-        for reading in readings(conjunction.but(primary=satellite, created=None, originator=""), maneuver):
-            found.append(tuple(dict.fromkeys([*reading, *held])))
-    return list(dict.fromkeys(found))
+class ManeuverLog(Record):
+    """One satellite's maneuvers, and what is known of which CDMs include them.
 
+    `answer` is the user's answer to "do later CDMs include the executed burns?", or None if they have given none.
+    `replanned_at` is the time at which the user last said which burns had been executed.
+    """
 
-def with_answer_settled(scenario: Scenario) -> Scenario:
-    """`flown_in_source` recorded for the messages that it was said of, so that it does not speak for later ones."""
-    maneuver = scenario.maneuver
-    if maneuver.answer is None or not maneuver.flown:
-        return scenario
-    statements = [
-        statement(burn, conjunction, answer)
-        for burn in maneuver.flown
-        for conjunction in scenario.conjunctions + scenario.others
-        if (answer := includes(conjunction, burn, maneuver)) is not None
-    ]
-    settled = tuple(dict.fromkeys([*maneuver.flown_in_messages, *statements]))
-    return scenario.with_settings({"flown_in_source": None, "flown_in_messages": settled})
+    maneuvers: tuple[Maneuver, ...] = ()
+    statements: tuple[BurnInMessage, ...] = ()
+    answer: bool | None = None
+    replanned_at: Utc | None = None
+
+    def burns(self, *states: ManeuverState) -> tuple[Burn, ...]:
+        """Return the burns of the maneuvers in these states, in time order."""
+        return distinct_burns(burn for entry in self.maneuvers if entry.state in states for burn in entry.burns)
+
+    @property
+    def fixed_burns(self) -> tuple[Burn, ...]:
+        """The burns that every plan must propagate: those executed, and those decided on."""
+        return self.burns(*COUNTED)
+
+    def maneuver_of(self, burn: Burn) -> Maneuver | None:
+        """Return the maneuver that a burn belongs to."""
+        return next((entry for entry in self.maneuvers if any(own.key == burn.key for own in entry.burns)), None)
+
+    def keeping(self, is_kept: Callable[[Maneuver, Burn], bool]) -> Self:
+        """Return the log with only the burns that pass a test."""
+        cut = (entry.but(burns=tuple(filter(partial(is_kept, entry), entry.burns))) for entry in self.maneuvers)
+        return self.but(maneuvers=tuple(entry for entry in cut if entry.burns))
+
+    def with_maneuvers(self, *maneuvers: Maneuver) -> Self:
+        """Return the log with more maneuvers, which replace any earlier record of their burns."""
+        keys = {burn.key for entry in maneuvers for burn in entry.burns}
+        earlier = self.keeping(lambda _, burn: burn.key not in keys).maneuvers
+        return self.but(maneuvers=(*earlier, *(entry for entry in maneuvers if entry.burns)))
+
+    def with_statements(self, statements: Iterable[BurnInMessage]) -> Self:
+        """Return the log with more statements. The last one about a burn and a CDM counts."""
+        return self.but(statements=tuple(dict.fromkeys([*self.statements, *statements])))
+
+    def includes(self, conjunction: Conjunction, burn: Burn) -> bool | None:
+        """Say whether the primary's state in a conjunction includes one of its burns.
+
+        Returns:
+            True or False, or None where that cannot be known.
+        """
+        satellite, tracked = conjunction.primary, tracked_until(conjunction)
+        known = [stated for stated in self.statements if stated.burn_start == burn.start]
+        if own := [stated for stated in known if stated.digest == _state_digest(conjunction)]:
+            return own[-1].included
+        if held_by(satellite.ephemeris, [burn]):
+            return True
+        if burn.start >= conjunction.tca:
+            return False
+        if tracked is None:
+            return self.answer
+        end = after(burn.start, burn.duration_s)
+        if not satellite.ephemeris_name:  # an operator's ephemeris can hold a burn in advance, but tracking cannot
+            if tracked <= burn.start:
+                return False
+            if tracked < end:
+                return None
+        for stated in known:
+            is_earlier = stated.originator == conjunction.originator and stated.issued and stated.issued <= tracked
+            if stated.included and is_earlier:
+                return True
+        observed = satellite.orbit_fit.last_observation if satellite.orbit_fit else None
+        if self.answer is None and tracked > end + TRACKED_WITHIN and (observed or tracked) > end:
+            return True
+        return self.answer
+
+    def hypotheses(self, conjunction: Conjunction) -> list[tuple[Burn, ...]]:
+        """Return each set of fixed burns that a conjunction may include. Tracking catches up with burns in order."""
+        answers = {burn: self.includes(conjunction, burn) for burn in self.fixed_burns}
+        certain = [burn for burn, answer in answers.items() if answer]
+        unknown = [burn for burn, answer in answers.items() if answer is None]
+        return [(*certain, *unknown[:count]) for count in range(len(unknown) + 1)]
+
+    def source_hypotheses(self, conjunction: Conjunction, sources: Sources) -> list[tuple[Burn, ...]]:
+        """Return the same for the TLEs and ephemerides that may give the orbit of the conjunction's primary."""
+        found = []
+        for source in sources:
+            satellite = conjunction.primary.but(elements=source, ephemeris=None, ephemeris_name="", orbit_fit=None)
+            if isinstance(source, Ephemeris):
+                satellite = satellite.but(elements=None, ephemeris=source, ephemeris_name=source.name_in_messages)
+            found += self.hypotheses(conjunction.but(primary=satellite, created=None, originator=""))
+        return list(dict.fromkeys(found))
+
+    def with_answer_tied_to(self, conjunctions: Sequence[Conjunction]) -> Self:
+        """Tie the user's answer to the CDMs that are loaded now, so that it is not assumed of one loaded later."""
+        if self.answer is None or not self.fixed_burns:
+            return self
+        statements = [
+            statement(burn, conjunction, included)
+            for burn in self.fixed_burns
+            for conjunction in conjunctions
+            if (included := self.includes(conjunction, burn)) is not None
+        ]
+        return self.with_statements(statements).but(answer=None)

@@ -1,75 +1,36 @@
-"""A scenario: conjunctions of one satellite, and every setting needed to assess and avoid them."""
+"""The scenario, which is the released and saved form of a case, and the adapters between the two."""
 
-import json
-import re
-from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
-from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
 
-from pydantic import Field, ValidationError
-from pydantic.fields import FieldInfo
-
-from debrisgui.common.errors import InputError
-from debrisgui.common.record import Record, first_complaint
-from debrisgui.common.times import format_utc
+from debrisgui.common.record import shared_fields
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.domain import typed, units
-from debrisgui.domain.findings import Finding
-from debrisgui.domain.settings import (
-    TABLE_GROWTH_M_PER_DAY,
-    THRUSTERS,
-    Burn,
-    BurnInMessage,
-    ControllerSettings,
-    Duration,
-    ForceSettings,
-    LevelSettings,
-    ManeuverSettings,
-    RiskSettings,
-    SpacecraftSettings,
-    UncertaintySettings,
-    Window,
-    checked_duration,
-)
-from debrisgui.risk import RISK_MODELS
-from debrisgui.risk.protocol import RiskModel
-from debrisgui.uncertainty import PROPAGATORS
-from debrisgui.uncertainty.element_errors.model import ErrorModel
-from debrisgui.uncertainty.protocol import Propagator
+from debrisgui.domain.case import Case, CaseData
+from debrisgui.domain.events import satellite_of
+from debrisgui.domain.findings import Finding, finding
+from debrisgui.domain.gaps import findings_of, gaps_except, gaps_of
+from debrisgui.domain.maneuvers import COUNTED, Maneuver, ManeuverLog, ManeuverState
+from debrisgui.domain.setting_groups import ManeuverSettings
 
-_LIST_ITEMS: dict[Any, Callable[[str], str]] = {Duration: checked_duration, Window: typed.window}
+_STATE_OF_SETTING: dict[str, ManeuverState] = {
+    "not_flown": "cancelled",
+    "unconfirmed": "unconfirmed",
+    "flown": "executed",
+}
+RECORD_KEYS = (*_STATE_OF_SETTING, "flown_in_source", "flown_in_source_said", "flown_in_messages")
+"""The `maneuver` settings in which a scenario holds the satellite's `ManeuverLog`."""
 
 
-class Scenario(Record):
+class Scenario(CaseData):
     """All that a verdict depends on, so that equal scenarios get equal verdicts wherever they are planned.
 
     `conjunctions` are those to plan for, and `others` whatever else was loaded for the same satellite: a plan lists
     them as not covered, and must not bring them to `act`. `findings` are what loading and searching had to say.
+    `maneuvers` are those that an inbox or a file reported, of either object.
     """
 
-    name: str = ""
-    description: str = ""
-    risk: RiskSettings = Field(default_factory=RiskSettings)
-    levels: LevelSettings = Field(default_factory=LevelSettings)
-    uncertainty: UncertaintySettings = Field(default_factory=UncertaintySettings)
-    spacecraft: SpacecraftSettings = Field(default_factory=SpacecraftSettings)
-    maneuver: ManeuverSettings = Field(default_factory=ManeuverSettings)
-    forces: ForceSettings = Field(default_factory=ForceSettings)
-    controller: ControllerSettings = Field(default_factory=ControllerSettings)
     conjunctions: tuple[Conjunction, ...] = ()
-    others: tuple[Conjunction, ...] = ()
     findings: tuple[Finding, ...] = ()
-
-    @property
-    def risk_model(self) -> RiskModel:
-        """The model that `risk.model` names."""
-        return RISK_MODELS[self.risk.model]
-
-    @property
-    def propagator(self) -> Propagator:
-        """The propagator that `uncertainty.propagator` names."""
-        return PROPAGATORS[self.uncertainty.propagator](self.uncertainty.samples, self.controller.seed)
+    maneuvers: tuple[Maneuver, ...] = ()
 
     @property
     def source(self) -> str:
@@ -78,156 +39,81 @@ class Scenario(Record):
 
     @property
     def is_what_if(self) -> bool:
-        """Whether it plans for hypothetical messages alone."""
-        return all(each.hypothetical for each in self.conjunctions)
+        """Whether it plans for candidate CDMs alone."""
+        return all(conjunction.hypothetical for conjunction in self.conjunctions)
 
     def has_passed(self, conjunction: Conjunction) -> bool:
         """Whether a TCA is before the time that the user gave as now."""
         return self.maneuver.now is not None and conjunction.tca <= self.maneuver.now
 
-    def setting(self, key: str) -> Any:
-        """One setting's value, by the key that forms and `--set` use."""
-        group, name = full_key(key).split(".")
-        return getattr(getattr(self, group), name)
 
-    def typed(self, key: str) -> str:
-        """A setting as one would type it; empty where it is left to its default."""
-        return _to_text(self.risk.limit if full_key(key) == "risk.epsilon" else self.setting(key))
-
-    def described(self, key: str) -> str:
-        """A setting with its unit, or what leaving it empty means."""
-        text = self.typed(key)
-        return f"{text} {hint(key, 'unit')}".strip() if text else str(hint(key, "blank") or "none")
-
-    def with_settings(self, changes: Mapping[str, Any]) -> Self:
-        """A validated copy. Keys are `group.field`, or the field alone; values may be text, as typed.
-
-        The key `thruster` takes a preset's name, and sets the thrust and the specific impulse.
-        """
-        scenario, changes = self, dict(changes)
-        if preset := changes.pop("thruster", None) or changes.pop("spacecraft.thruster", None):
-            with typed.about("The thruster preset", preset):
-                thrust_n, isp_s = THRUSTERS[typed.choice(preset, THRUSTERS)]
-            changes = {"spacecraft.thrust_n": thrust_n, "spacecraft.isp_s": isp_s} | changes
-        changes = {full_key(key): value for key, value in changes.items()}
-        if (key := "maneuver.flown_in_source") in changes:
-            said = str(changes[key]).strip().lower() not in ("none", "", "unknown")
-            changes = {"maneuver.flown_in_source_said": said} | changes | {key: changes[key] if said else False}
-        for key, value in changes.items():
-            group = key.partition(".")[0]
-            with typed.about(f"{SETTINGS[key].title} ({key})", value):
-                scenario = scenario.but(**{group: _with_setting(getattr(scenario, group), key, value)})
-        return scenario.but(uncertainty=_with_one_error_model(scenario.uncertainty, changes))
+def without_record(maneuver: ManeuverSettings) -> ManeuverSettings:
+    """Return the settings with no record of burns."""
+    return maneuver.but(**{name: ManeuverSettings.model_fields[name].default for name in RECORD_KEYS})
 
 
-def _with_one_error_model(settings: UncertaintySettings, changed_keys: Iterable[str]) -> UncertaintySettings:
-    """Giving a fixed σ or growth chooses the table. Choosing the fitted model, or its numbers, drops them."""
-    given = {key.partition(".")[2] for key in changed_keys}
-    wants_fitted = settings.error_model == "fitted" if "error_model" in given else "calibration" in given
-    gives_size = "assumed_growth_m_per_day" in given or (
-        "assumed_sigma_rtn_m" in given and settings.assumed_sigma_rtn_m
+def with_record(maneuver: ManeuverSettings, log: ManeuverLog) -> ManeuverSettings:
+    """Write a satellite's log into the released settings that hold it."""
+    return maneuver.but(
+        flown=log.fixed_burns,
+        unconfirmed=log.burns("unconfirmed"),
+        not_flown=log.burns("cancelled"),
+        flown_in_source=bool(log.answer),
+        flown_in_source_said=log.answer is not None,
+        flown_in_messages=log.statements,
+        now=max(filter(None, [maneuver.now, log.replanned_at]), default=None),
     )
-    fitted = settings.but(
-        error_model="fitted", assumed_sigma_rtn_m=None, assumed_growth_m_per_day=TABLE_GROWTH_M_PER_DAY
+
+
+def log_of(scenario: Scenario) -> ManeuverLog:
+    """Read a satellite's log from a scenario. A burn that nothing else reported is the user's own record."""
+    satellite_id, maneuver = satellite_of(scenario.conjunctions) or "", scenario.maneuver
+    log = ManeuverLog(statements=maneuver.flown_in_messages, answer=maneuver.answer)
+    for name, state in _STATE_OF_SETTING.items():
+        log = log.with_maneuvers(Maneuver(satellite_id=satellite_id, burns=getattr(maneuver, name), state=state))
+    if log.burns("executed", "cancelled"):
+        log = log.but(replanned_at=maneuver.now)
+    fixed = {burn.key for burn in maneuver.flown}
+    reported = ManeuverLog(maneuvers=scenario.maneuvers).keeping(lambda _, burn: burn.key in fixed)
+    return log.with_maneuvers(*reported.maneuvers)
+
+
+def case_of(scenario: Scenario, now: datetime | None = None, orbits: object = None) -> Case:
+    """Turn a scenario into a case.
+
+    Args:
+        scenario: The scenario, as a script or a saved project gives it.
+        now: The clock.
+        orbits: The `Library` that the scenario's catalogue describes, if it is at hand.
+    """
+    log, satellite_id = log_of(scenario), satellite_of(scenario.conjunctions)
+    rest = ManeuverLog(maneuvers=scenario.maneuvers).keeping(lambda _, burn: log.maneuver_of(burn) is None).maneuvers
+    return Case.model_construct(
+        **shared_fields(scenario.but(maneuver=without_record(scenario.maneuver)), CaseData),
+        targets=scenario.conjunctions,
+        maneuvers=log,
+        displaced=tuple(entry for entry in rest if entry.satellite_id == satellite_id and entry.planned_for),
+        other_maneuvers=tuple(entry for entry in rest if entry.satellite_id != satellite_id),
+        gaps=gaps_except(gaps_of(scenario.findings), "profile_used", "week_asked"),
+        now=now,
+        orbits=orbits,
     )
-    if wants_fitted and gives_size and settings.but(error_model="fitted") != fitted:
-        raise InputError("A fixed σ or growth belongs to the table, and cannot go with the fitted error model.")
-    if wants_fitted:
-        return fitted
-    return settings.but(error_model="table") if gives_size else settings
 
 
-SETTINGS: dict[str, FieldInfo] = {
-    f"{group}.{name}": field
-    for group, info in Scenario.model_fields.items()
-    if isinstance(info.annotation, type) and issubclass(info.annotation, Record)
-    for name, field in info.annotation.model_fields.items()
-}
+def case_findings(case: Case) -> tuple[Finding, ...]:
+    """Word a case's gaps, and say where its settings and its targets came from."""
+    findings = findings_of(case.gaps)
+    if profile := case.profile:
+        findings += (finding("profile_used", profile.label, id=profile.satellite_id, mass_kg=profile.mass_kg),)
+    return (*findings, finding("week_asked", case.screened.label)) if case.screened and not case.targets else findings
 
 
-def full_key(key: str) -> str:
-    """A setting's key with its group, from either form."""
-    for full in SETTINGS:
-        if key.lower().replace("-", "_") in (full, full.partition(".")[2]):
-            return full
-    raise InputError(f"There is no setting {key!r}. The settings are: {', '.join(SETTINGS)}.")
-
-
-def hint(key: str, name: str) -> Any:
-    """A setting's `unit`, `blank`, `choices` or `rare`."""
-    extra = SETTINGS[full_key(key)].json_schema_extra
-    assert isinstance(extra, dict)
-    return extra[name]
-
-
-def _to_text(value: Any) -> str:
-    if isinstance(value, tuple):
-        return ", ".join(map(_to_text, value))
-    if isinstance(value, Burn):
-        return f"{units.speed(value.size_m_s)} at {format_utc(value.start)}"
-    if isinstance(value, BurnInMessage):
-        return f"{format_utc(value.burn_start, 0)} {'in' if value.included else 'not in'} {value.digest}"
-    if isinstance(value, ErrorModel):
-        return value.name
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, datetime):
-        return format_utc(value)
-    if isinstance(value, float):
-        return f"{value:.10g}"
-    return "" if value is None else str(value)
-
-
-def _as_typed(text: str, key: str) -> str:
-    """Without the words that `described` adds."""
-    if text.lower() == hint(key, "blank").lower():
-        return ""
-    unit = hint(key, "unit")
-    return re.sub(rf"\s+{unit}\b", "", text, flags=re.IGNORECASE) if unit.startswith(("before", "after")) else text
-
-
-def _with_setting(settings: Record, key: str, value: Any) -> Record:
-    name = key.partition(".")[2]
-    if name == "calibration" and isinstance(value, str):
-        if value == _to_text(getattr(settings, name)):
-            return settings
-        raise InputError("it is read from a file, with --calibration FILE")
-    if isinstance(value, str):
-        value = _from_text(_as_typed(value.strip(), key), SETTINGS[key].annotation, hint(key, "unit"))
-    try:
-        return settings.model_validate({**dict(settings), name: value})
-    except ValidationError as error:
-        if name == "epsilon":
-            raise InputError("it is a probability, so it must lie strictly between 0 and 1") from None
-        raise InputError(first_complaint(error)[1]) from None
-
-
-def _from_text(text: str, kind: Any, unit: str) -> Any:
-    """Typed text as a value of a field's type. Durations and names stay text, for the field itself to check."""
-    origin, parts = get_origin(kind), get_args(kind)
-    if origin in (UnionType, Union) and NoneType in parts:
-        return None if text.lower() in ("", "none", "null") else _from_text(text, parts[0], unit)
-    if origin is Annotated:
-        return _from_text(text, parts[0], unit)
-    if origin is tuple:
-        return _from_list(text, parts, unit)
-    if origin is Literal:
-        return typed.choice(text, parts)
-    if kind is float:
-        return typed.number(text, unit)
-    if kind is int:
-        return typed.whole_number(text)
-    return typed.instant(text) if kind is datetime else text
-
-
-def _from_list(text: str, kinds: tuple[Any, ...], unit: str) -> Any:
-    if text.startswith("["):
-        try:
-            return json.loads(text)
-        except (ValueError, RecursionError):
-            raise InputError("it is not valid JSON") from None
-    if kinds[-1] is not Ellipsis:
-        return typed.numbers(text, unit, len(kinds))
-    if kinds[0] is str and re.fullmatch(r"[\d\s]+", text):  # ids, unlike names, hold no spaces
-        return text.split()
-    return [] if text.lower() == "none" else typed.items(text, _LIST_ITEMS.get(kinds[0], str))
+def scenario_of(case: Case) -> Scenario:
+    """Turn a case into a scenario. It keeps all but the clock and the catalogue's orbits."""
+    reported = (entry for entry in case.maneuvers.maneuvers if entry.source and entry.state in COUNTED)
+    return Scenario.model_construct(
+        **shared_fields(case.but(maneuver=with_record(case.maneuver, case.maneuvers)), CaseData),
+        conjunctions=case.targets,
+        findings=case_findings(case),
+        maneuvers=(*reported, *case.displaced, *case.other_maneuvers),
+    )

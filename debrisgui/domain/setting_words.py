@@ -3,7 +3,7 @@
 import re
 
 from debrisgui.domain import units
-from debrisgui.domain.scenario import Scenario, hint
+from debrisgui.domain.settings import Settings, hint
 
 _CHOICES = {
     "risk.model": {
@@ -38,19 +38,19 @@ def choice_words(key: str, choice: str) -> str:
     return _CHOICES.get(key, {}).get(choice, choice.replace("-", " ").capitalize())
 
 
-def in_field(scenario: Scenario, key: str) -> str:
+def in_field(settings: Settings, key: str) -> str:
     """A setting as its box in a form shows it. A duration gets a space before its unit: "0.1 orbits"."""
-    if key == "risk.epsilon" and float(units.limit(scenario.risk.limit)) == scenario.risk.limit:
-        return units.limit(scenario.risk.limit)
+    if key == "risk.epsilon" and float(units.limit(settings.risk.limit)) == settings.risk.limit:
+        return units.limit(settings.risk.limit)
     if hint(key, "unit").startswith(("before", "after")) or key in ("controller.period", "controller.horizon"):
-        return re.sub(r"(?<=\d)(s|min|h|d|orbits?)\b", r" \1", scenario.typed(key))
-    return scenario.typed(key)
+        return re.sub(r"(?<=\d)(s|min|h|d|orbits?)\b", r" \1", settings.typed(key))
+    return settings.typed(key)
 
 
-def in_words(scenario: Scenario, key: str) -> str:
+def in_words(settings: Settings, key: str) -> str:
     """A setting's value for a reader: with its unit, or with what an empty one means."""
     if key in _CHOICES:
-        return choice_words(key, scenario.setting(key))
-    if text := in_field(scenario, key):
+        return choice_words(key, settings.setting(key))
+    if text := in_field(settings, key):
         return f"{text} {hint(key, 'unit')}".strip()
     return _WHEN_BLANK.get(key) or hint(key, "blank") or "none"

@@ -1,440 +1,226 @@
-"""Every choice that an analyst can make. The window's forms and `--set` are both built from these fields."""
+"""The settings of a case, by the keys that the forms and `--set` use, and the reading of typed values."""
 
-import math
-from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+import json
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from datetime import datetime
+from functools import lru_cache
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
 
-from pydantic import AfterValidator, Field, field_validator
+from pydantic import Field, ValidationError
+from pydantic.fields import FieldInfo
 
 from debrisgui.common.errors import InputError
-from debrisgui.common.record import Record, Utc, Vector3
-from debrisgui.conjunction.model import DEFAULT_HBR_M
-from debrisgui.domain import typed
-from debrisgui.planning import SOLVERS
+from debrisgui.common.record import Record, first_complaint
+from debrisgui.common.times import format_utc
+from debrisgui.domain import typed, units
+from debrisgui.domain.maneuvers import Burn, BurnInMessage
+from debrisgui.domain.setting_groups import (
+    TABLE_GROWTH_M_PER_DAY,
+    THRUSTERS,
+    ControllerSettings,
+    Duration,
+    ForceSettings,
+    LevelSettings,
+    ManeuverSettings,
+    RiskSettings,
+    SpacecraftSettings,
+    UncertaintySettings,
+    Window,
+    checked_duration,
+)
 from debrisgui.risk import RISK_MODELS
+from debrisgui.risk.protocol import RiskModel
 from debrisgui.uncertainty import PROPAGATORS
-from debrisgui.uncertainty.element_errors.model import ErrorModel, shipped_model
+from debrisgui.uncertainty.element_errors.model import ErrorModel
+from debrisgui.uncertainty.protocol import Propagator
+
+_LIST_ITEMS: dict[Any, Callable[[str], str]] = {Duration: checked_duration, Window: typed.window}
 
 
-def checked_duration(text: str) -> str:
-    """A duration stays text, since one in orbits has no length until there is an orbit."""
-    typed.duration_s(text, 1.0)
-    return text.strip()
+class Settings(Record):
+    """Every setting that is needed to assess conjunctions and to avoid them.
 
+    `other_radii_m` gives, by object id, the least hard-body radius that the profile of another object asks for.
+    """
 
-def _one_of(names: Mapping[str, object]) -> Any:
-    return AfterValidator(lambda name: typed.choice(name, names))
-
-
-def _field(default: Any, title: str, tip: str, unit: str = "", rare: bool = False, **options: Any) -> Any:
-    """`blank` says what an empty value means, and `choices` lists a registry's names."""
-    hints: dict[str, Any] = {"blank": "", "choices": [], "in_form": True}
-    extra: dict[str, Any] = {"unit": unit, "rare": rare} | {
-        name: options.pop(name, value) for name, value in hints.items()
-    }
-    return Field(default, title=title, description=tip, json_schema_extra=extra, **options)
-
-
-Duration = Annotated[str, AfterValidator(checked_duration)]
-Positive = Annotated[float, Field(gt=0, le=1e7)]
-Window = Annotated[str, AfterValidator(typed.window)]
-# Thrust (N) and specific impulse (s): a hydrazine thruster, and a small Hall thruster.
-THRUSTERS = {"chemical": (20.0, 220.0), "electric": (0.05, 1600.0)}
-
-TABLE_GROWTH_M_PER_DAY = 1500.0
-_HIGHEST_KM = 1_000_000
-
-
-class RiskSettings(Record):
-    """The figure that a plan is held to, and its limit."""
-
-    model: Annotated[str, _one_of(RISK_MODELS)] = _field(
-        "moment",
-        "Risk model",
-        "Which debris distributions the limit must hold for.",
-        choices=list(RISK_MODELS),
-    )
-    epsilon: float | None = _field(
-        None, "ε", "The collision probability that you accept, summed over the conjunctions.", gt=0, lt=1
-    )
-    hbr_m: float | None = _field(
-        None,
-        "Hard-body radius",
-        "The two objects collide if their centres come nearer than this.",
-        "m",
-        blank=f"file's, or {DEFAULT_HBR_M:g}",
-        ge=1e-3,
-        le=1e5,
-    )
-    least_hbr_m: float | None = _field(
-        None,
-        "Least hard-body radius",
-        "Your satellite's radius, with an allowance for the debris. A message that states a larger one keeps it.",
-        "m",
-        True,
-        blank="none",
-        ge=1e-3,
-        le=1e5,
-    )
+    name: str = ""
+    description: str = ""
+    risk: RiskSettings = Field(default_factory=RiskSettings)
+    levels: LevelSettings = Field(default_factory=LevelSettings)
+    uncertainty: UncertaintySettings = Field(default_factory=UncertaintySettings)
+    spacecraft: SpacecraftSettings = Field(default_factory=SpacecraftSettings)
+    maneuver: ManeuverSettings = Field(default_factory=ManeuverSettings)
+    forces: ForceSettings = Field(default_factory=ForceSettings)
+    controller: ControllerSettings = Field(default_factory=ControllerSettings)
+    other_radii_m: tuple[tuple[str, float], ...] = ()
 
     @property
-    def usual_hbr_m(self) -> float:
-        """The radius of a conjunction whose source states none."""
-        return self.hbr_m or self.least_hbr_m or DEFAULT_HBR_M
+    def risk_model(self) -> RiskModel:
+        """The model that `risk.model` names."""
+        return RISK_MODELS[self.risk.model]
 
     @property
-    def limit(self) -> float:
-        """ε, or the model's default if none is set."""
-        return RISK_MODELS[self.model].epsilons.default if self.epsilon is None else self.epsilon
+    def propagator(self) -> Propagator:
+        """The propagator that `uncertainty.propagator` names."""
+        return PROPAGATORS[self.uncertainty.propagator](self.uncertainty.samples, self.controller.seed)
+
+    def setting(self, key: str) -> Any:
+        """One setting's value, by the key that forms and `--set` use."""
+        group, name = full_key(key).split(".")
+        return getattr(getattr(self, group), name)
+
+    def typed(self, key: str) -> str:
+        """A setting as one would type it; empty where it is left to its default."""
+        return _to_text(self.risk.limit if full_key(key) == "risk.epsilon" else self.setting(key))
+
+    def described(self, key: str) -> str:
+        """A setting with its unit, or what leaving it empty means."""
+        text = self.typed(key)
+        return f"{text} {hint(key, 'unit')}".strip() if text else str(hint(key, "blank") or "none")
+
+    def with_values(self, values: Mapping[str, Any]) -> Self:
+        """Return a copy with values that are known to be valid, by their full keys."""
+        groups: dict[str, dict[str, Any]] = defaultdict(dict)
+        for key, value in values.items():
+            group, name = key.split(".")
+            groups[group][name] = value
+        return self.but(**{group: getattr(self, group).but(**changes) for group, changes in groups.items()})
+
+    def with_settings(self, changes: Mapping[str, Any]) -> Self:
+        """A validated copy. Keys are `group.field`, or the field alone; values may be text, as typed.
+
+        The key `thruster` takes a preset's name, and sets the thrust and the specific impulse.
+        """
+        settings, changes = self, dict(changes)
+        if preset := changes.pop("thruster", None) or changes.pop("spacecraft.thruster", None):
+            with typed.about("The thruster preset", preset):
+                thrust_n, isp_s = THRUSTERS[typed.choice(preset, THRUSTERS)]
+            changes = {"spacecraft.thrust_n": thrust_n, "spacecraft.isp_s": isp_s} | changes
+        changes = {full_key(key): value for key, value in changes.items()}
+        if (key := "maneuver.flown_in_source") in changes:
+            said = str(changes[key]).strip().lower() not in ("none", "", "unknown")
+            changes = {"maneuver.flown_in_source_said": said} | changes | {key: changes[key] if said else False}
+        for key, value in changes.items():
+            group = key.partition(".")[0]
+            with typed.about(f"{SETTINGS[key].title} ({key})", value):
+                settings = settings.but(**{group: _with_setting(getattr(settings, group), key, value)})
+        return settings.but(uncertainty=_with_one_error_model(settings.uncertainty, changes))
 
 
-class LevelSettings(Record):
-    """When a conjunction is at `act`, `watch` or `clear`. A level says when to act; ε says how far to go."""
-
-    act_pc: float = _field(1e-4, "Act from Pc", "A conjunction is at act from this Pc up.", rare=True, gt=0, lt=1)
-    watch_pc: float = _field(1e-7, "Watch from Pc", "A conjunction is at watch from this Pc up.", rare=True, gt=0, lt=1)
-    watch_bound: float = _field(
-        0.05, "Watch from bound", "It is also at watch from this worst-case bound up.", rare=True, gt=0, le=1
+def _with_one_error_model(settings: UncertaintySettings, changed_keys: Iterable[str]) -> UncertaintySettings:
+    """Giving a fixed σ or growth chooses the table. Choosing the fitted model, or its numbers, drops them."""
+    given = {key.partition(".")[2] for key in changed_keys}
+    wants_fitted = settings.error_model == "fitted" if "error_model" in given else "calibration" in given
+    gives_size = "assumed_growth_m_per_day" in given or (
+        "assumed_sigma_rtn_m" in given and settings.assumed_sigma_rtn_m
     )
-    attached_ids: tuple[str, ...] = _field(
-        (),
-        "Attached objects",
-        "The ids or names of docked vehicles or modules that are not recognised as such; separate them with commas.",
-        rare=True,
-        blank="none",
+    fitted = settings.but(
+        error_model="fitted", assumed_sigma_rtn_m=None, assumed_growth_m_per_day=TABLE_GROWTH_M_PER_DAY
     )
-
-
-class UncertaintySettings(Record):
-    """Where the covariances come from, and how they are carried."""
-
-    prefer: str | None = _field(
-        None,
-        "Messages to trust",
-        "Where an event's messages differ in originator or ephemeris: latest, or part of one of those names.",
-        rare=True,
-        blank="the riskier",
-    )
-    propagator: Annotated[str, _one_of(PROPAGATORS)] = _field(
-        "cubature",
-        "Propagator",
-        "How the mean and covariance are carried to the encounter. Every plan is also held to cubature.",
-        choices=list(PROPAGATORS),
-    )
-    samples: int = _field(2000, "Monte Carlo samples", "Points that monte-carlo flies.", rare=True, ge=20, le=200_000)
-    covariance: Literal["source", "assumed", "fix"] = _field(
-        "source",
-        "Covariance from",
-        "source: the file's, or the assumed one if it has none; assumed: always that; fix: a fix at the run's start.",
-        rare=True,
-    )
-    satellite_covariance: bool = _field(
-        True, "Satellite is uncertain", "Clear this to take the satellite's position as exact.", rare=True
-    )
-    error_model: Literal["fitted", "table"] = _field(
-        "fitted",
-        "Element-set errors",
-        "fitted: measured, by the set's age, orbit, drag, name and history; table: the fixed 1σ and growth below.",
-        rare=True,
-    )
-    calibration: ErrorModel = _field(
-        shipped_model(), "Error model fitted to", "The fitted numbers; see --calibration.", rare=True, in_form=False
-    )
-    assumed_sigma_rtn_m: tuple[Positive, Positive, Positive] | None = _field(
-        None,
-        "Assumed 1σ R, T, N",
-        "An element set's radial, along-track and cross-track error at its epoch. Setting it chooses the table.",
-        "m",
-        True,
-        blank="by orbit class",
-    )
-    assumed_growth_m_per_day: float = _field(
-        TABLE_GROWTH_M_PER_DAY,
-        "Along-track growth",
-        "How fast an element set's error grows with its age. Setting it chooses the table.",
-        "m/day",
-        True,
-        ge=0,
-        le=1e6,
-    )
-    tracking: Literal["none", "fixes", "messages"] = _field(
-        "none",
-        "Tracking",
-        (
-            "none: the first estimate stands; fixes: a simulated fix at each control step; messages: each CDM as "
-            "it was issued."
-        ),
-        rare=True,
-    )
-    fix_sigma_m: float = _field(10.0, "Fix position 1σ", "A fix's error on each axis.", "m", True, gt=0, le=1e6)
-    fix_sigma_m_s: float = _field(1.0, "Fix velocity 1σ", "A fix's error on each axis.", "m/s", True, gt=0, le=100)
-    noise_position_m2_s: float = _field(
-        0.0,
-        "Position noise",
-        "Spectral density of the noise on the debris's position rate.",
-        "m²/s",
-        True,
-        ge=0,
-    )
-    noise_velocity_m2_s3: float = _field(
-        0.0,
-        "Velocity noise",
-        "Spectral density of the noise on the debris's acceleration.",
-        "m²/s³",
-        True,
-        ge=0,
-    )
-
-    @property
-    def uses_table(self) -> bool:
-        """Whether assumed covariances are the fixed ones, as they are for whoever has given their size or growth."""
-        is_given = self.assumed_sigma_rtn_m is not None or self.assumed_growth_m_per_day != TABLE_GROWTH_M_PER_DAY
-        return is_given or self.error_model == "table"
+    if wants_fitted and gives_size and settings.but(error_model="fitted") != fitted:
+        raise InputError("A fixed σ or growth belongs to the table, and cannot go with the fitted error model.")
+    if wants_fitted:
+        return fitted
+    return settings.but(error_model="table") if gives_size else settings
 
 
-class Burn(Record):
-    """A constant acceleration along the satellite's own RTN axes. A duration of 0 is an impulse."""
+SETTINGS: dict[str, FieldInfo] = {
+    f"{group}.{name}": field
+    for group, info in Settings.model_fields.items()
+    if isinstance(info.annotation, type) and issubclass(info.annotation, Record)
+    for name, field in info.annotation.model_fields.items()
+}
 
-    start: Utc
-    duration_s: float = Field(0.0, ge=0, le=1e7)
-    dv_rtn_m_s: Vector3
-    propellant_kg: float = 0.0
-    role: Literal["avoid", "return", "flown"] = "avoid"
-
-    @property
-    def size_m_s(self) -> float:
-        """The magnitude of the burn's Δv."""
-        return math.hypot(*self.dv_rtn_m_s)
+SETTING_GROUPS = tuple(dict.fromkeys(key.partition(".")[0] for key in SETTINGS))
 
 
-class BurnInMessage(Record):
-    """Whether a flown burn is already in the satellite's state of one message, which `digest` identifies."""
-
-    burn_start: Utc
-    digest: str
-    originator: str
-    issued: Utc | None
-    included: bool
-
-
-class SpacecraftSettings(Record):
-    """The satellite's mass and its thruster."""
-
-    mass_kg: float = _field(500.0, "Mass", "The satellite's mass before the first burn.", "kg", gt=0)
-    thrust_n: float = _field(THRUSTERS["chemical"][0], "Thrust", "The most force that the thruster gives.", "N", ge=0)
-    isp_s: float = _field(
-        THRUSTERS["chemical"][1], "Specific impulse", "Sets the propellant that a burn uses.", "s", gt=0
-    )
-    per_axis: bool = _field(
-        False, "Thrust on each axis", "The limit holds for R, T and N separately, as in the paper.", rare=True
-    )
-    magnitude_error_percent: float = _field(
-        0.0, "Burn size error", "The 1σ error of each burn's size.", "%", True, ge=0, le=100
-    )
-    pointing_error_deg: float = _field(
-        0.0, "Pointing error", "The 1σ error of each burn's direction, about each axis.", "°", True, ge=0, le=45
-    )
+@lru_cache(maxsize=512)
+def full_key(key: str) -> str:
+    """Return a setting's key with its group, from either form."""
+    for full in SETTINGS:
+        if key.lower().replace("-", "_") in (full, full.partition(".")[2]):
+            return full
+    raise InputError(f"There is no setting {key!r}. The settings are: {', '.join(SETTINGS)}.")
 
 
-class ManeuverSettings(Record):
-    """When and how the satellite may burn, and what it has flown already."""
-
-    lead: Duration | None = _field(
-        None,
-        "Earliest burn",
-        (
-            "How long before the first TCA thrust may start, in s, min, h, d or orbits (if empty: 6h, or 1.5 "
-            "orbits if longer). It never starts before the data existed."
-        ),
-        "before TCA",
-        blank="automatic",
-    )
-    cutoff: Duration = _field("0s", "Latest burn", "How long before the last TCA thrust must end.", "before TCA", True)
-    commit: Duration = _field(
-        "0s",
-        "Commit",
-        "How long before a burn you must commit to it. No new burn starts that soon after now, or after its data.",
-        "before the burn",
-        True,
-    )
-    style: Literal["finite", "impulse", "continuous"] = _field(
-        "finite",
-        "Burn style",
-        "finite: full thrust for as long as needed; impulse: instant; continuous: throttled over each control step.",
-        rare=True,
-    )
-    burn_at: tuple[Duration, ...] = _field(
-        (),
-        "Burn only at",
-        "Allow only impulses, of any size, at these times before the first TCA; separate them with commas.",
-        "before TCA",
-        True,
-        blank="any time",
-    )
-    no_burn: tuple[Window, ...] = _field(
-        (),
-        "No-burn windows",
-        "START/END pairs, in UTC or before the first TCA, as in 3h/2h; separate them with commas.",
-        rare=True,
-        blank="none",
-    )
-    along_track_only: bool = _field(
-        False, "Along-track only", "Thrust only along T, so that the satellite need not turn.", rare=True
-    )
-    min_burn_m_s: float = _field(0.0, "Least burn", "The smallest burn that can be flown.", "m/s", True, ge=0, le=1e3)
-    max_burns: int | None = _field(
-        None, "Most burns", "How many burns the plan may hold.", rare=True, blank="any", ge=0
-    )
-    max_delta_v_m_s: float | None = _field(
-        None, "Most Δv", "The budget for the whole plan.", "m/s", True, blank="any", ge=0
-    )
-    return_to_orbit: bool = _field(
-        False, "Return to the orbit", "After the last TCA, burn back onto the original orbit.", rare=True
-    )
-    return_to_place: bool = _field(
-        False, "Return to the place", "Burn back onto the original orbit, and to the original place on it.", rare=True
-    )
-    return_within: Duration = _field(
-        "1d", "Return within", "How long the return to the place may take. A longer one costs less.", "after TCA", True
-    )
-    max_drift_km: float | None = _field(
-        None,
-        "Most drift",
-        "How far along its orbit the satellite may get from its unburned place.",
-        "km",
-        True,
-        blank="any",
-        gt=0,
-        le=1e5,
-    )
-    altitude_band_km: tuple[float, float] | None = _field(
-        None, "Altitude band", "The least and the greatest mean altitude.", "km", True, blank="any"
-    )
-    longitude_box_deg: tuple[float, float] | None = _field(
-        None, "Longitude box", "In GEO, the western and the eastern edge, in degrees east.", "°", True, blank="any"
-    )
-    keep_for: Duration = _field(
-        "7d", "Keep limits for", "How long the drift, the band and the box are watched.", "after TCA", True
-    )
-    now: Utc | None = _field(
-        None, "Not before (UTC)", "No new burn starts before this time.", rare=True, blank="any time"
-    )
-    flown: tuple[Burn, ...] = _field((), "Burns already flown", "The plan starts from these.", rare=True, in_form=False)
-    unconfirmed: tuple[Burn, ...] = _field(
-        (),
-        "Burns that may be flown",
-        "Earlier plans' burns that were due. Replan settles them.",
-        rare=True,
-        in_form=False,
-    )
-    not_flown: tuple[Burn, ...] = _field(
-        (), "Burns not flown", "Earlier plans' burns that you said were not flown.", rare=True, in_form=False
-    )
-    given: tuple[Burn, ...] = _field(
-        (), "Your own burns", "These are flown and judged in place of a plan.", rare=True, in_form=False
-    )
-    flown_in_source: bool = _field(
-        False,
-        "Later files include flown burns",
-        "Whether a message that is later than a flown burn includes it. Until you say, the verdict holds either way.",
-        rare=True,
-        in_form=False,
-    )
-    flown_in_source_said: bool = _field(
-        False, "You have said so", "Set by giving flown_in_source, yes or no.", rare=True, in_form=False
-    )
-    flown_in_messages: tuple[BurnInMessage, ...] = _field(
-        (), "Burns known to be in messages", "What is settled for each burn and message.", rare=True, in_form=False
-    )
-
-    @field_validator("altitude_band_km")
-    @classmethod
-    def _is_a_band(cls, band_km: tuple[float, float] | None) -> tuple[float, float] | None:
-        if band_km and not band_km[0] < band_km[1]:
-            raise InputError("the least altitude comes first, and must be below the greatest")
-        if band_km and not (band_km[0] >= 0 and band_km[1] <= _HIGHEST_KM):
-            raise InputError(f"an altitude must be between 0 and {_HIGHEST_KM:,} km")
-        return band_km
-
-    @field_validator("longitude_box_deg")
-    @classmethod
-    def _is_a_box(cls, box_deg: tuple[float, float] | None) -> tuple[float, float] | None:
-        if box_deg and not (min(box_deg) >= -360 and max(box_deg) <= 360):
-            raise InputError("a longitude must be between -360° and 360°")
-        if box_deg and not 0 < (box_deg[1] - box_deg[0]) % 360 <= 180:
-            raise InputError("the western edge comes first, and the eastern one must be up to 180° east of it")
-        return box_deg
-
-    @property
-    def returns(self) -> bool:
-        """Whether the plan ends on the original orbit. A return to the place is one to the orbit too."""
-        return self.return_to_orbit or self.return_to_place
-
-    @property
-    def answer(self) -> bool | None:
-        """`flown_in_source`, or None where the user has not said."""
-        return self.flown_in_source if self.flown_in_source or self.flown_in_source_said else None
+def hint(key: str, name: str) -> Any:
+    """A setting's `unit`, `blank`, `choices` or `rare`."""
+    extra = SETTINGS[full_key(key)].json_schema_extra
+    assert isinstance(extra, dict)
+    return extra[name]
 
 
-class ForceSettings(Record):
-    """The force model and its integrator."""
-
-    j2: bool = _field(True, "J2", "Include the Earth's oblateness.", rare=True)
-    drag: bool = _field(True, "Drag", "Include drag in a co-rotating exponential atmosphere.", rare=True)
-    satellite_cd_area_over_mass_m2_kg: float | None = _field(
-        None, "Satellite Cd·A/m", "Scales the satellite's drag.", "m²/kg", True, blank="file's", ge=0, le=100
-    )
-    debris_cd_area_over_mass_m2_kg: float | None = _field(
-        None, "Debris Cd·A/m", "Scales the debris's drag.", "m²/kg", True, blank="file's", ge=0, le=100
-    )
-    integrator: Literal["rk8", "rk4"] = _field(
-        "rk8", "Integrator", "The paper uses rk4; rk8 is faster at equal error.", rare=True
-    )
-    step_s: float | None = _field(
-        None,
-        "Step",
-        "The integrator's longest step; one too long for the orbit is shortened.",
-        "s",
-        True,
-        blank="from the orbit",
-        ge=1e-3,
-        le=120,
-    )
+def _to_text(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(map(_to_text, value))
+    if isinstance(value, Burn):
+        return f"{units.speed(value.size_m_s)} at {format_utc(value.start)}"
+    if isinstance(value, BurnInMessage):
+        return f"{format_utc(value.burn_start, 0)} {'in' if value.included else 'not in'} {value.digest}"
+    if isinstance(value, ErrorModel):
+        return value.name
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, datetime):
+        return format_utc(value)
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return "" if value is None else str(value)
 
 
-class ControllerSettings(Record):
-    """The solver, and the model predictive loop round it."""
+def _as_typed(text: str, key: str) -> str:
+    """Without the words that `described` adds."""
+    if text.lower() == hint(key, "blank").lower():
+        return ""
+    unit = hint(key, "unit")
+    return re.sub(rf"\s+{unit}\b", "", text, flags=re.IGNORECASE) if unit.startswith(("before", "after")) else text
 
-    solver: Annotated[str, _one_of(SOLVERS)] = _field(
-        "convex",
-        "Solver",
-        "convex finds the cheapest short burn list; cem is the paper's sampling method.",
-        choices=list(SOLVERS),
-    )
-    cost: Literal["fuel", "energy"] = _field(
-        "fuel", "Minimise", "fuel is total Δv; energy is the paper's sum of squared thrust.", rare=True
-    )
-    energy_weights: tuple[Positive, Positive, Positive] = _field(
-        (1.0, 1.0, 1.0), "Energy weights R, T, N", "The diagonal of the paper's matrix R.", rare=True
-    )
-    period: Duration | None = _field(
-        None, "Control period", "How often the controller plans again.", rare=True, blank="1/24 of the run"
-    )
-    horizon: Duration | None = _field(
-        None, "Horizon", "How far ahead the controller looks.", rare=True, blank="the whole run"
-    )
-    run_after: Duration = _field("0.1orbits", "Run on for", "How long the flight goes on.", "after TCA", True)
-    population: int = _field(256, "CEM population", "Plans sampled in each iteration.", rare=True, ge=32, le=8192)
-    iterations: int = _field(40, "CEM iterations", "The most iterations in each step.", rare=True, ge=1, le=1000)
-    elite_fraction: float = _field(
-        0.1,
-        "CEM elite share",
-        "The share of plans that the next iteration is fitted to.",
-        rare=True,
-        gt=0,
-        le=0.5,
-    )
-    discount: float = _field(
-        0.95, "Discount γ", "Trajectory Risk's weight for each later control step.", rare=True, gt=0, le=1
-    )
-    seed: int = _field(0, "Seed", "The same seed repeats a run exactly.", rare=True, ge=0, lt=2**32)
+
+def _with_setting(settings: Record, key: str, value: Any) -> Record:
+    name = key.partition(".")[2]
+    if name == "calibration" and isinstance(value, str):
+        if value == _to_text(getattr(settings, name)):
+            return settings
+        raise InputError("it is read from a file, with --calibration FILE")
+    if isinstance(value, str):
+        value = _from_text(_as_typed(value.strip(), key), SETTINGS[key].annotation, hint(key, "unit"))
+    try:
+        return settings.model_validate({**dict(settings), name: value})
+    except ValidationError as error:
+        if name == "epsilon":
+            raise InputError("it is a probability, so it must lie strictly between 0 and 1") from None
+        raise InputError(first_complaint(error)[1]) from None
+
+
+def _from_text(text: str, kind: Any, unit: str) -> Any:
+    """Typed text as a value of a field's type. Durations and names stay text, for the field itself to check."""
+    origin, parts = get_origin(kind), get_args(kind)
+    if origin in (UnionType, Union) and NoneType in parts:
+        return None if text.lower() in ("", "none", "null") else _from_text(text, parts[0], unit)
+    if origin is Annotated:
+        return _from_text(text, parts[0], unit)
+    if origin is tuple:
+        return _from_list(text, parts, unit)
+    if origin is Literal:
+        return typed.choice(text, parts)
+    if kind is float:
+        return typed.number(text, unit)
+    if kind is int:
+        return typed.whole_number(text)
+    return typed.instant(text) if kind is datetime else text
+
+
+def _from_list(text: str, kinds: tuple[Any, ...], unit: str) -> Any:
+    if text.startswith("["):
+        try:
+            return json.loads(text)
+        except (ValueError, RecursionError):
+            raise InputError("it is not valid JSON") from None
+    if kinds[-1] is not Ellipsis:
+        return typed.numbers(text, unit, len(kinds))
+    if kinds[0] is str and re.fullmatch(r"[\d\s]+", text):  # ids, unlike names, hold no spaces
+        return text.split()
+    return [] if text.lower() == "none" else typed.items(text, _LIST_ITEMS.get(kinds[0], str))

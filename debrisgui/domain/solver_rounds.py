@@ -3,7 +3,7 @@
 from typing import Literal, NamedTuple
 
 from debrisgui.common.numeric import Array, Indices, Mask
-from debrisgui.domain.result import Replay
+from debrisgui.domain.replay import Replay
 
 
 class SolverRound(NamedTuple):

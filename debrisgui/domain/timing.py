@@ -1,7 +1,7 @@
 """Every duration and date among the settings, as seconds from one epoch."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -9,10 +9,11 @@ import numpy as np
 
 from debrisgui.common.errors import InputError
 from debrisgui.common.numeric import Array
-from debrisgui.common.times import parse_utc, seconds_between
+from debrisgui.common.times import after, parse_utc, seconds_between
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.domain.scenario import Scenario
-from debrisgui.domain.settings import Burn
+from debrisgui.domain.maneuvers import Burn
+from debrisgui.domain.setting_groups import ManeuverSettings
+from debrisgui.domain.settings import Settings
 from debrisgui.domain.typed import duration_s, is_date
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.kepler import period_s
@@ -75,9 +76,9 @@ class Timing:
         return (self.start_s + period_s * np.arange(max(count, 1) + 1)).round(3), period_s
 
 
-def check_span(scenario: Scenario, span_s: float) -> None:
+def check_span(settings: Settings, span_s: float) -> None:
     """Refuse a flight too long to finish."""
-    step_s = scenario.forces.step_s
+    step_s = settings.forces.step_s
     if not span_s <= LONGEST_RUN_S:
         raise InputError(f"The run would last more than {LONGEST_RUN_S / DAY_S:g} days, which is the most.")
     if step_s and span_s / step_s > _MOST_INTEGRATOR_STEPS:
@@ -89,16 +90,55 @@ def usual_lead_s(orbit_s: float, cutoff_s: float = 0.0) -> float:
     return max(_DEFAULT_LEAD_S, cutoff_s + _DEFAULT_LEAD_ORBITS * orbit_s)
 
 
+def burn_window_lead_s(maneuver: ManeuverSettings, orbit_s: float) -> float:
+    """Return how long before TCA a plan's first burn may start."""
+    if maneuver.burn_at:
+        return max(duration_s(lead, orbit_s) for lead in maneuver.burn_at)
+    return (
+        duration_s(maneuver.lead, orbit_s)
+        if maneuver.lead
+        else usual_lead_s(orbit_s, duration_s(maneuver.cutoff, orbit_s))
+    )
+
+
+def commit_deadline(burn_start: datetime, maneuver: ManeuverSettings, orbit_s: float) -> datetime:
+    """Return the last whole minute at which a burn can be committed."""
+    return after(burn_start, -min(duration_s(maneuver.commit, orbit_s), 365 * DAY_S)).replace(second=0, microsecond=0)
+
+
+def event_deadline(
+    tca: datetime, maneuver: ManeuverSettings, orbit_s: float, planned: Iterable[datetime] = (), lead_s: float = 0.0
+) -> datetime:
+    """Return an event's one deadline: the time by which its first burn must be committed.
+
+    Args:
+        tca: The event's TCA.
+        maneuver: The satellite's limits.
+        orbit_s: The satellite's period.
+        planned: The starts of burns that are planned and have not begun. Any before TCA can bring the deadline forward.
+        lead_s: How long before TCA a burn must start, where the usual window has no safe plan.
+    """
+    start = after(tca, -min(max(lead_s, burn_window_lead_s(maneuver, orbit_s)), 365 * DAY_S))
+    return commit_deadline(min([start, *planned]), maneuver, orbit_s)
+
+
 def epoch_of(first: Conjunction) -> datetime:
     """TCA cut to a whole millisecond, so that printed burn times are exact."""
     return first.tca.replace(microsecond=first.tca.microsecond // 1000 * 1000)
 
 
 def resolve_timing(
-    scenario: Scenario, first: Conjunction, data_dates: Sequence[datetime] = (), fixed: Sequence[Burn] = ()
+    settings: Settings,
+    first: Conjunction,
+    data_dates: Sequence[datetime] = (),
+    fixed: Sequence[Burn] = (),
+    not_before: datetime | None = None,
 ) -> Timing:
-    """The timing of a run from before the burns `fixed` to past `first`. No free burn precedes any of `data_dates`."""
-    maneuver, controller = scenario.maneuver, scenario.controller
+    """Work out the timing of a run that starts before the `fixed` burns and goes on past the conjunction `first`.
+
+    No burn that the solver places starts before `not_before`, or before any of `data_dates`.
+    """
+    maneuver, controller = settings.maneuver, settings.controller
     epoch, orbit_s = epoch_of(first), period_s(first.primary.state)
     tca_s = seconds_between(epoch, first.tca)
 
@@ -110,13 +150,13 @@ def resolve_timing(
 
     leads_s = [length_s(text) for text in maneuver.burn_at]
     asked_s = length_s(maneuver.lead) if maneuver.lead else usual_lead_s(orbit_s)
-    check_span(scenario, max(leads_s or [asked_s]))
+    check_span(settings, max(leads_s or [asked_s]))
     fixed_times_s = tuple(sorted({round(tca_s - each, 3) for each in leads_s}))
     lead_s = fixed_times_s[0] if fixed_times_s else math.ceil((tca_s - asked_s) * 1e3 - 1e-4) / 1e3
     earliest_s = max(lead_s, tca_s - asked_s - 1e-3) if maneuver.lead else lead_s
     commit_s = length_s(maneuver.commit)
-    if maneuver.now:
-        earliest_s = max(earliest_s, seconds_between(epoch, maneuver.now) + commit_s)
+    if not_before:
+        earliest_s = max(earliest_s, seconds_between(epoch, not_before) + commit_s)
     data_s = max((seconds_between(epoch, date) for date in data_dates if date < first.tca), default=-math.inf)
     data_s += commit_s
     clamped = data_s > earliest_s and not fixed_times_s

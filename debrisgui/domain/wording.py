@@ -42,7 +42,9 @@ WORDING: dict[str, Wording] = {
     "brought_to_act": _blocker(
         "The burns bring {subject} at {time} to the act level: its Pc becomes {pc:probability}."
     ),
-    "earlier_burn_undone": _blocker("An earlier burn put {subject} at {time} within ε, and these burns undo that."),
+    "earlier_burn_undone": _blocker(
+        "An earlier burn took {subject} at {time} out of danger, and these burns undo that."
+    ),
     "rescreened_act": _blocker(
         "Re-screening finds that the burns bring {subject} at {time} to the act level, with a Pc of {pc:probability}."
     ),
@@ -173,7 +175,7 @@ WORDING: dict[str, Wording] = {
         "{file} is a candidate ephemeris of {subject}, so these figures hold only if its burns are flown."
     ),
     "ephemeris_holds_burns": _caution(
-        "{file} was exported with burns of {subject} at {times}, so these figures hold only if they are flown."
+        "{file} holds planned burns of {subject} at {times}, so these figures hold only if they are executed."
     ),
     "other_burns_set_aside": _caution(
         "{file} was exported with burns of {subject} at {times}, which this project does not have, and is not used. "
@@ -310,6 +312,32 @@ WORDING: dict[str, Wording] = {
     "small_refit": _caution(
         "The refit rests on few objects of {classes}, so other objects may have far larger errors."
     ),
+    "provider_pc_at_act": _caution(
+        "The CDM about {subject} states a Pc of {stated:probability}, which is at act, but ours is {pc:probability}. "
+        "Check the hard-body radius and the covariances before you dismiss it."
+    ),
+    "placeholder_update": _caution(
+        "A later CDM about {subject}, {source}, has only a placeholder covariance, so the earlier one at act governs."
+    ),
+    "old_solution_at_act": _caution(
+        "An alternative solution had {subject} at act: {source}, of {time}. It is over 36 hours older than the newest "
+        "CDM, so it no longer governs. Ask its provider for an update."
+    ),
+    "left_act_on_ephemeris": _caution(
+        "The event with {subject} left act on a new ephemeris of yours, {ephemeris}. If that is only a candidate, the "
+        "event still needs action. If the satellite is following it, name it in uncertainty.prefer to confirm that."
+    ),
+    "tle_disagrees": _caution(
+        "At {time}, the TLE of {subject} that is screened is {apart_m:length} from its state in the CDM, which is more "
+        "than their errors explain. The screening may be of the wrong orbit: load a newer TLE or an ephemeris."
+    ),
+    "passive_satellite": _caution(
+        "{subject} is named as debris or a rocket body, yet this plan moves it. If it can maneuver, choose it as the "
+        "satellite yourself."
+    ),
+    "routine_burn_counted": _caution(
+        "{file} plans a burn of {size_m_s:speed} at {time}. This verdict counts it, and holds only if it is executed."
+    ),
     "saved_caution": Wording("caution", "{text}", merges=False),
     # What to do besides
     "coordinate": _note(
@@ -333,7 +361,9 @@ WORDING: dict[str, Wording] = {
     "replanned_with_conjunction": _note(
         f"An earlier plan left {{subject}} at {{time}} in danger, {_AGAIN} to cover it."
     ),
-    "cleared_by_earlier_burn": _note("An earlier burn puts {subject} at {time} within ε, and this plan keeps it so."),
+    "cleared_by_earlier_burn": _note(
+        "An earlier burn takes {subject} at {time} out of act, and this plan keeps it so."
+    ),
     "flown_into_danger": _note("The flown burns brought {subject} at {time} to act, so the plan covers it too."),
     "replanned_longer_watch": _note(f"{{subject}} came back at {{time}}, {_AGAIN} to cover that orbit too."),
     "replanned_after_rescreening": _note(
@@ -542,11 +572,11 @@ WORDING: dict[str, Wording] = {
         "Once this one is recorded, the inbox checks the two together."
     ),
     "debris_has_burned": _caution(
-        "{subject} has a decided burn of its own, which these messages may lack. This plan does not fly it."
+        "{subject} has a burn of its own, of {burn}, which its CDM may lack. It is assessed with and without that burn."
     ),
     "inbox_burn_left_out": _caution(
-        "The inbox has a burn of {size_m_s:speed} for {subject} from {time}, which these files may lack. "
-        "To have it flown, plan the event from the inbox."
+        "The inbox has a burn of {size_m_s:speed} planned for {time}, for this event. This plan is in place of that "
+        "burn, and is wrong if that is executed too. Record it in the inbox to call that burn off."
     ),
     "inbox_burn_called_off": _caution(
         "This takes the burn of {size_m_s:speed} at {time} as flown, but the inbox has it as called off. Plan the "
@@ -561,7 +591,7 @@ WORDING: dict[str, Wording] = {
         "that burn, and then their figures are wrong. Withdraw that record, and make one with a plan."
     ),
     "inbox_has_others": _caution(
-        "The inbox has {events} of {subject} that these files lack, {at_act} of them at act. Plan from the inbox "
+        "The inbox has {events} of {subject} that these files lack. At act: {at_act}. Plan from the inbox "
         "to have the burns checked against them."
     ),
     "profile_is_newer": _caution(
@@ -580,9 +610,6 @@ WORDING: dict[str, Wording] = {
         "{subject} has no profile, so it is planned as {mass_kg:,g} kg with {thrust_n:g} N, and no time to commit."
     ),
     "profile_used": _note("The settings began as those in the profile of {subject}, of {mass_kg:,g} kg."),
-    "profiles_not_used": _note(
-        "No profile is used, since this is not of one satellite. Give one --primary to use its own."
-    ),
     "not_for_inbox": _note("{subject}: holds {kind}. The inbox keeps only CDMs; open it to use the rest."),
 }
 MORE_LIKE_IT = "{text} There are {count:,} more like it, about {subjects}."

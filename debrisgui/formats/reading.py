@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Progress, Work, finish
-from debrisgui.domain.findings import finding, has
+from debrisgui.domain.findings import finding
 from debrisgui.domain.library import Library
+from debrisgui.domain.result import Result
 from debrisgui.formats import limits
 from debrisgui.formats.containers.archives import is_archive, members, read_bytes
 from debrisgui.formats.contents import Contents
@@ -35,7 +36,7 @@ _DATA_MARK = re.compile(
 class Part(NamedTuple):
     """One file, or one member of an archive. If it gave nothing, `error` says why, as a finding does.
 
-    `content` is its bytes, where they were asked for.
+    `content` is its bytes, where they were asked for. A stray holds nothing usable, and was not meant to.
     """
 
     source: str
@@ -43,11 +44,7 @@ class Part(NamedTuple):
     project: Project | None = None
     error: InputError | None = None
     content: bytes = b""
-
-    @property
-    def is_stray(self) -> bool:
-        """Whether it holds nothing usable, and was not meant to."""
-        return has(self.library.findings, "stray_file")
+    is_stray: bool = False
 
 
 def listed(causes: Iterable[str]) -> str:
@@ -94,9 +91,8 @@ def _failed(source: str, error: InputError, text: str = "", was_packed: bool = F
     is_named_as_data = not (_DATA_SUFFIXES | _ARCHIVE_SUFFIXES).isdisjoint(suffixes[-1:])
     if may_hide_data or is_named_as_data or _DATA_MARK.search(text, 0, limits.HEAD_BYTES):
         found = finding("record_skipped", source, text=f"{error} Nothing was loaded from it.")
-    else:
-        found = finding("stray_file", source, kind=kind)
-    return Part(source, Library(findings=(found,)), error=error)
+        return Part(source, Library(findings=(found,)), error=error)
+    return Part(source, Library(findings=(finding("stray_file", source, kind=kind),)), error=error, is_stray=True)
 
 
 def _parts(
@@ -203,4 +199,15 @@ def project_behind(library: Library, parts: Sequence[Part]) -> Project | None:
 
 def read_files(paths: Iterable[Path | str]) -> Library:
     """Read files and folders. A bad file or record becomes a warning; `InputError` means that all were bad."""
-    return finish(reading(paths))
+    library = finish(reading(paths))
+
+    def as_it_stands(plan: Result) -> Result:
+        """A script has no case to compare a saved plan with, so a plan says if its catalogue has changed."""
+        use = plan.scenario.catalogue
+        return (
+            plan.with_catalogue_changed()
+            if library.has_new_orbits and not (use and use.digest == library.digest)
+            else plan
+        )
+
+    return replace(library, plans=tuple(map(as_it_stands, library.plans))) if library.plans else library

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +11,16 @@ from pydantic_core import PydanticSerializationError, to_json
 
 from debrisgui import __version__
 from debrisgui.assessment.table import table_findings
-from debrisgui.avoidance.catalogue.targets import Outlook
 from debrisgui.avoidance.plan_record import FOR_ANALYSIS
 from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import SpaceObject
-from debrisgui.domain.findings import Finding, caution_texts, ranked
-from debrisgui.domain.levels import urgency
-from debrisgui.domain.result import Assessment, CatalogueCheck, Outcome, Result, Risks, Verification
-from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.case import Case
+from debrisgui.domain.evaluation import Evaluation
+from debrisgui.domain.figures import Assessment, Outcome, Risks
+from debrisgui.domain.findings import Finding, caution_texts, note_texts, ranked
+from debrisgui.domain.plan import CatalogueCheck, Verification
+from debrisgui.domain.result import Result
+from debrisgui.domain.settings import Settings
 from debrisgui.formats.submission.submission import Submission
 from debrisgui.risk import RISK_MODELS
 from debrisgui.studies.calibration.backtest import BOUNDS
@@ -72,6 +75,7 @@ def conjunction_json(assessment: Assessment) -> Json:
             "secondary": _orbit_source(conjunction.secondary),
         },
         "level": assessment.level,
+        **({"disposition": assessment.disposition} if assessment.disposition else {}),
         "pc": assessment.pc,
         "pc_method": assessment.pc_method,
         "pc_2d": plane.by_model["gaussian"] if plane else None,
@@ -104,11 +108,13 @@ def assessment_warnings(assessments: Sequence[Assessment]) -> list[str]:
     return list(dict.fromkeys(texts))
 
 
-def assessments_json(assessments: Sequence[Assessment], loaded: Sequence[Finding] = ()) -> Json:
+def assessments_json(
+    assessments: Sequence[Assessment], loaded: Sequence[Finding] = (), now: datetime | None = None
+) -> Json:
     """A table, with what loading and searching had to say."""
     return {
         "conjunctions": [conjunction_json(each) for each in assessments],
-        "findings": findings_json(table_findings(assessments, loaded)),
+        "findings": findings_json(table_findings(assessments, loaded, now)),
         "warnings": [*(each.text for each in loaded), *assessment_warnings(assessments)],
     }
 
@@ -126,7 +132,7 @@ def _outcomes(outcomes: Iterable[Outcome]) -> list[Json]:
     """A slow pass's `bounds` here are those that the plan is held to."""
     return [
         {
-            name: conjunction_json(each) | {"bounds": _bounds(each.governing)}
+            name: conjunction_json(each) | {"bounds": _bounds(each.governing), "disposition": "planned"}
             for name, each in (("before", outcome.before), ("after", outcome.after))
         }
         for outcome in outcomes
@@ -144,7 +150,18 @@ def _catalogue(check: CatalogueCheck) -> Json:
     }
 
 
-def _settings(scenario: Scenario, propagator_used: str, version: str) -> Json:
+def _verdict(evaluation: Evaluation, findings: Sequence[Finding], advice: Sequence[str]) -> Json:
+    return {
+        "not_covered": [conjunction_json(event) for event in evaluation.others],
+        "checks": [{"name": check.name, "outcome": check.outcome} for check in evaluation.checks],
+        "findings": findings_json(findings),
+        "advice": advice,
+        "cautions": caution_texts(findings),
+        "warnings": [*advice, *caution_texts(findings), *note_texts(findings)],
+    }
+
+
+def _settings(scenario: Settings, propagator_used: str, version: str) -> Json:
     return {
         "propagator": scenario.uncertainty.propagator,
         "propagator_used": propagator_used,
@@ -154,29 +171,27 @@ def _settings(scenario: Scenario, propagator_used: str, version: str) -> Json:
     }
 
 
-def no_target_json(outlook: Outlook, scenario: Scenario) -> Json:
-    """A week with nothing at `act`, under the keys of a plan."""
-    findings, rows = outlook.verdict_findings, [each for each in outlook.check.conjunctions if each.level != "attached"]
+def no_target_json(case: Case, evaluation: Evaluation, check: CatalogueCheck) -> Json:
+    """Give the evaluation of a satellite with no target under the keys of a plan.
+
+    Its `risk` is summed over the events that would be targets: those at `act` that it does not cover.
+    """
+    misses_m = [row.conjunction.miss_m for row in check.conjunctions if row.level != "attached"]
+    risk = evaluation.uncovered_risk(case.risk.model)
     return {
-        "source": ", ".join(dict.fromkeys(each.source for each in outlook.table)),
-        "status": "no_action",
+        "source": ", ".join(dict.fromkeys(row.source for row in case.others)),
+        "status": evaluation.status,
         **dict.fromkeys(("delta_v_m_s", "pc_only_delta_v_m_s", "propellant_kg"), 0.0),
-        "min_distance_m": min((each.conjunction.miss_m for each in rows), default=None),
-        "risk": {"model": scenario.risk.model, "epsilon": scenario.risk.limit, "before": 0.0, "after": 0.0},
+        "min_distance_m": min(misses_m, default=None),
+        "risk": {"model": case.risk.model, "epsilon": case.risk.limit, "before": risk, "after": risk},
         "burns": [],
         "drift": None,
         "margin": None,
-        "conjunctions": [],
-        "not_covered": [
-            conjunction_json(each) for each in sorted(rows, key=urgency, reverse=True) if each.level != "clear"
-        ],
-        "catalogue": _catalogue(outlook.check),
-        "findings": findings_json(findings),
-        "advice": [],
-        "cautions": caution_texts(findings),
-        "warnings": [each.text for each in findings],
+        "conjunctions": _outcomes(evaluation.targets),
+        "catalogue": _catalogue(check),
+        **_verdict(evaluation, ranked(evaluation.findings), ()),
         "assumptions": [FOR_ANALYSIS],
-        **_settings(scenario, scenario.uncertainty.propagator, __version__),
+        **_settings(case, case.uncertainty.propagator, __version__),
     }
 
 
@@ -209,15 +224,11 @@ def plan_json(result: Result) -> Json:
         "drift": {"along_m": result.drift.along_m, "until": format_utc(result.drift.until)} if result.drift else None,
         "margin": result.margin.model_dump() if result.margin else None,
         "conjunctions": _outcomes(result.outcomes),
-        "not_covered": [conjunction_json(each) for each in result.not_covered],
         **({"catalogue": _catalogue(result.catalogue)} if result.catalogue else {}),
         **({"rescreening": _outcomes(result.rescreening.outcomes)} if result.rescreening else {}),
         **({"verification": _verification(result.verification)} if result.verification else {}),
         **({"price_of_robustness": [price.model_dump() for price in result.prices]} if result.prices else {}),
-        "findings": findings_json(result.findings),
-        "advice": result.advice,
-        "cautions": result.cautions,
-        "warnings": result.advice + result.cautions + result.warnings,
+        **_verdict(result.evaluation, result.findings, result.advice),
         "assumptions": result.assumptions,
         **_settings(scenario, result.propagator_used, result.version),
     }

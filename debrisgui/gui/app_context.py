@@ -13,13 +13,12 @@ from PySide6.QtWidgets import QApplication, QComboBox, QFileDialog, QLineEdit, Q
 from debrisgui import __version__
 from debrisgui.common.errors import OUT_OF_MEMORY, InputError
 from debrisgui.common.home import data_folder
+from debrisgui.common.progress import as_work
 from debrisgui.formats.atomic import write_atomic
 from debrisgui.gui.job_queue import JobQueue
 from debrisgui.gui.main_window import MainWindow
 from debrisgui.gui.model.document import Document
 from debrisgui.gui.turns import Turns
-from debrisgui.gui.worker import as_work
-from debrisgui.inbox.store.database import default_path
 
 _log = logging.getLogger(__name__)
 
@@ -48,7 +47,6 @@ class AppContext(QObject):
         super().__init__(main_window)
         self.main_window = main_window
         self.document = Document()
-        self.inbox_path = default_path()
         self.jobs, self.exports = JobQueue(self, self.report), JobQueue(self, self.report)
         self.turns = Turns(self)
         self._verdict_line = ""
@@ -56,6 +54,12 @@ class AppContext(QObject):
         self.refusals = 0
         self._last_fault = ""
         self._alert: QMessageBox | None = None
+
+    @property
+    def inbox_path(self) -> Path:
+        """The user's own inbox."""
+        assert self.document.inbox_path
+        return self.document.inbox_path
 
     def say(self, text: str, details: Sequence[str] = (), is_verdict: bool = False) -> None:
         """Put a line in the status bar, and it and its details in the Messages tab."""
@@ -164,6 +168,11 @@ class AppContext(QObject):
                 and self.ask(f"{path.name} already exists. Replace it?", ["Replace", "Cancel"]) != "Replace"
             ):
                 return None
+        try:
+            self.document.check_output(path)
+        except InputError as error:
+            self.report(error)
+            return None
         return path
 
     def save_file(self, stem: str, kinds: dict[str, str], make: Callable[[str], str | bytes]) -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget
 
 from debrisgui.common.errors import InputError
+from debrisgui.common.progress import as_work
 from debrisgui.formats.project.file import SUFFIX
 from debrisgui.formats.services.space_weather import update_space_weather
 from debrisgui.gui import widgets
@@ -46,7 +47,7 @@ from debrisgui.gui.panels.tour_bar import TourBar
 from debrisgui.gui.panels.verdict.result_panel import ResultPanel
 from debrisgui.gui.views.playback_bar import PlaybackBar
 from debrisgui.gui.views.viewport import Viewport
-from debrisgui.gui.worker import Worker, as_work
+from debrisgui.gui.worker import Worker
 
 FIRST_EXAMPLE = "iridium-cosmos"
 
@@ -73,7 +74,6 @@ class MainWindowController:
         plan = self.planner.plan
         self.inbox = InboxCommands(context, self.opening, plan, self.show_inbox)
         self.inbox_panel = InboxPanel(context, self.inbox)
-        self.planner.before_plan = self.inbox.link.move_clock_on
         self.result = ResultPanel(context, self.planner.adopt, self._wait, self.inbox)
         self.viewport, self.playback = Viewport(context), PlaybackBar(context)
         self.plane, self.plots, self.assessment = PlaneTab(context), PlotsTab(context), AssessmentTab(context)
@@ -182,7 +182,7 @@ class MainWindowController:
         """The option to wait: see its forecast, and for an inbox's event, record it."""
         self._details.forecast()
         self.result.scrolling.ensureWidgetVisible(self.result.forecast)
-        if self.inbox.link.origin and self.context.document.current_forecast:
+        if self.context.document.event and self.context.document.current_forecast:
             self.inbox.deciding.on_plan("watch")
 
     def fetch(self) -> None:

@@ -13,12 +13,6 @@ from debrisgui.common.progress import Outcome, Progress, Work
 _SHOW_EVERY_MS = 15
 
 
-def as_work(function: Callable[[], Outcome]) -> Work[Outcome]:
-    """A plain call as work. The call waits until the worker's thread runs it."""
-    yield from ()
-    return function()
-
-
 @dataclass(frozen=True)
 class _Job:
     work: Work[Any]

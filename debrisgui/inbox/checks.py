@@ -1,38 +1,39 @@
 """What only a plan can tell about an event: whether a decided burn still holds, and whether its deadline does."""
 
-import hashlib
 import json
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import timedelta
+from datetime import datetime
 
 from debrisgui.avoidance.checks.coverage_checks import figures_with, rows_within_reach
-from debrisgui.avoidance.planner import bare_plan
+from debrisgui.avoidance.evaluate import QUICK_CHECKS, evaluate
 from debrisgui.avoidance.resolve import resolve
 from debrisgui.avoidance.setup import prepare
 from debrisgui.common.errors import InputError, ResourceError
 from debrisgui.common.progress import Progress, Work, relay
-from debrisgui.common.times import format_utc
+from debrisgui.common.record import digest_of
+from debrisgui.common.times import format_utc, parse_utc
+from debrisgui.domain.case import Case
 from debrisgui.domain.events import Passes
-from debrisgui.domain.findings import blockers, has
+from debrisgui.domain.findings import blockers, finding, ranked
+from debrisgui.domain.governing import standing_messages
 from debrisgui.domain.history import new_burns
-from debrisgui.domain.profile import Profile
+from debrisgui.domain.profile import Profile, least_radii_m
 from debrisgui.domain.result import Result
-from debrisgui.domain.scenario import Scenario
-from debrisgui.domain.settings import Burn, RiskSettings
+from debrisgui.domain.setting_groups import RiskSettings
 from debrisgui.inbox.lost_burns import no_longer_decided
-from debrisgui.inbox.scenarios import event_scenario
 from debrisgui.inbox.store.database import NotWritableError, storable
 from debrisgui.inbox.store.decisions import Decision, plan_of
 from debrisgui.inbox.view import Shown, View
-from debrisgui.studies.waiting.deadline import deadline_start
+from debrisgui.inbox.workspace import event_case
+from debrisgui.studies.waiting.deadline import checked_deadline
 
 _EITHER_WAY = " The latest message may already include the burn, or may not, so the plan must hold either way."
 
 
 def _answer(view: View, question: str, basis: object, work_out: Callable[[], Work[str]]) -> Work[str]:
     """The kept answer if it rests on the same things, or else a new one."""
-    digest = hashlib.sha256(repr(basis).encode()).hexdigest()[:16]
+    digest = digest_of(basis)
     kept = view.inbox.value("SELECT answer FROM answers WHERE question = ? AND basis = ?", question, digest)
     if kept is not None:
         return str(kept)
@@ -42,26 +43,27 @@ def _answer(view: View, question: str, basis: object, work_out: Callable[[], Wor
     return answer
 
 
-def _fingerprint(shown: Shown) -> tuple[int, int, int]:
+def _revision(shown: Shown) -> tuple[int, int, int]:
     return shown.number, shown.last_message, shown.summary.messages
 
 
-def _standard(plan: Result, today: Scenario, decision: Decision) -> RiskSettings:
+def _standard(plan: Result, today: Case, decision: Decision) -> RiskSettings:
     """What a decided plan is held to: its own model and ε, or the profile's if that is laxer or has changed since.
 
     A radius that was given for the plan only ever raises the messages' own.
     """
-    own, then = plan.scenario.risk, Profile("", settings=decision.profile).scenario.risk
+    own, then = plan.scenario.risk, Profile("", settings=decision.profile).as_settings.risk
     risk = today.risk.but(least_hbr_m=max(today.risk.least_hbr_m or 0, own.hbr_m or own.least_hbr_m or 0) or None)
     if (then.model, then.limit) != (risk.model, risk.limit):
         return risk
     return risk.but(model=own.model, epsilon=max(own.limit, risk.limit) if own.model == risk.model else own.limit)
 
 
-def _with_plans_events(plan: Result, today: Scenario, decision: Decision) -> Scenario:
+def _with_plans_events(plan: Result, today: Case, decision: Decision) -> Case:
     together = Passes(plan.scenario.conjunctions)
     return today.but(
-        conjunctions=(*today.conjunctions, *(each for each in today.others if each in together)),
+        now=None,
+        targets=(*today.targets, *(each for each in today.others if each in together)),
         others=tuple(each for each in today.others if each not in together),
         risk=_standard(plan, today, decision),
         uncertainty=today.uncertainty.but(covariance=plan.scenario.uncertainty.covariance),
@@ -71,15 +73,12 @@ def _with_plans_events(plan: Result, today: Scenario, decision: Decision) -> Sce
 def _broken_limits(view: View, shown: Shown, plan: Result, decision: Decision) -> Work[str]:
     """Burns that are still to come must be ones that the satellite can fly, as its profile now describes it."""
     profile, burns = view.profile(shown.summary.satellite.id), new_burns([plan])
-    is_as_planned = profile.settings == decision.profile and plan.scenario.spacecraft == profile.scenario.spacecraft
+    is_as_planned = profile.settings == decision.profile and plan.scenario.spacecraft == profile.as_settings.spacecraft
     if is_as_planned or not profile.settings or burns[0].start < view.now:
         return ""
-    scenario = _with_plans_events(plan, event_scenario(view, shown), decision)
-    result = yield from bare_plan(scenario.with_settings({"given": burns}))
-    return next(
-        (f"The plan does not fit the profile. {each.text}" for each in result.findings if each.code == "limits_broken"),
-        "",
-    )
+    case = _with_plans_events(plan, event_case(view, shown), decision)
+    broken = (yield from evaluate(case, burns, ["spacecraft_limits"])).check("spacecraft_limits").findings
+    return f"The plan does not fit the profile. {broken[0].text}" if broken else ""
 
 
 def _judged(view: View, shown: Shown, decision: Decision) -> Work[str]:
@@ -87,15 +86,21 @@ def _judged(view: View, shown: Shown, decision: Decision) -> Work[str]:
     plan = plan_of(view.inbox, decision.plan)
     if decision.kind == "burn_planned" and (lost := no_longer_decided(view, plan.scenario.maneuver.flown)):
         return f"The plan counts on the burn of {format_utc(lost[0].start, 0)}, which is called off."
-    scenario = _with_plans_events(plan, event_scenario(view, shown, keeps_plans=True), decision)
-    nothing_new = Burn(
-        start=min(each.tca for each in scenario.conjunctions) - timedelta(minutes=1), dv_rtn_m_s=(0, 0, 0)
-    )
+    case = _with_plans_events(plan, event_case(view, shown, keeps_planned_burns=True), decision)
     try:
-        result = yield from bare_plan(scenario.with_settings({"given": (nothing_new,)}))
-        if causes := [*blockers(result.findings), *(each for each in result.findings if each.code == "still_at_act")]:
-            doubt = _EITHER_WAY if has(result.findings, "flown_either_way") else ""
-            return f"The plan does not hold on the latest messages. {causes[0].text}{doubt}"
+        today = yield from evaluate(case, (), QUICK_CHECKS)
+        evaluation = today.with_failures_of(plan.evaluation)
+        causes = [cause.text for cause in blockers(ranked(evaluation.findings))]
+        causes += [
+            finding("still_at_act", target.after.conjunction.secondary.label, pc=target.after.pc).text
+            for target in evaluation.targets
+            if target.after.level == "act"
+        ]
+        if evaluation.has_failed and not today.has_failed:
+            return f"The plan failed a check that the inbox cannot make again. {causes[0]}"
+        if causes:
+            is_unknown = any(len(case.maneuvers.hypotheses(cdm)) > 1 for cdm in standing_messages(case.targets))
+            return f"The plan does not hold on the latest CDMs. {causes[0]}{_EITHER_WAY if is_unknown else ''}"
         return (yield from _broken_limits(view, shown, plan, decision))
     except InputError as error:
         return f"The plan cannot be checked on the latest messages: {error}"
@@ -109,8 +114,8 @@ def _of_satellite(satellite_id: str, ahead: list[Shown]) -> list[Shown]:
 def _state_of(view: View, satellite_id: str, ahead: list[Shown]) -> object:
     """All that a check of a satellite's burns rests on."""
     decided = [each.id for decisions in view.burn_records(view.now).get(satellite_id, ()) for each in decisions]
-    messages = sorted(map(_fingerprint, _of_satellite(satellite_id, ahead)))
-    return messages, sorted(decided), view.profile(satellite_id).settings
+    messages = sorted(map(_revision, _of_satellite(satellite_id, ahead)))
+    return messages, sorted(decided), view.profile(satellite_id).settings, sorted(least_radii_m(view.profiles).items())
 
 
 def refutation(view: View, shown: Shown, burn: Decision, ahead: list[Shown]) -> Work[str]:
@@ -124,14 +129,14 @@ def refutation(view: View, shown: Shown, burn: Decision, ahead: list[Shown]) -> 
 def _flown_past(view: View, own: list[Shown]) -> Work[str]:
     yield Progress(0.0, "Flying the decided burns")
     for first in sorted(own, key=lambda each: each.summary.tca):
-        scenario = event_scenario(view, first, keeps_plans=True).with_settings({"now": None})
-        if not scenario.maneuver.flown:
+        case = event_case(view, first, keeps_planned_burns=True).but(now=None).with_settings({"now": None})
+        if not case.maneuvers.fixed_burns:
             break
         with suppress(InputError):  # no flight can start from an unusable message, but it can from the next event's
-            resolved = resolve(scenario)
+            resolved = resolve(case)
             rows = [*resolved.planned, *rows_within_reach(resolved, resolved.timing.start_s)]
             run = prepare(resolved)
-            act_pc = scenario.levels.act_pc
+            act_pc = case.levels.act_pc
             after = zip(rows, figures_with(run, rows, run.mpc.flown), strict=True)
             at_act = [(row, pc) for row, (pc, _) in after if pc >= act_pc or row.assessment.level == "act"]
             return json.dumps([(view.event_of([row.conjunction]).number, pc) for row, pc in at_act])
@@ -147,19 +152,25 @@ def pcs_with_burns(view: View, satellite_id: str, ahead: list[Shown]) -> Work[di
     )
 
 
-def _lead_for(view: View, shown: Shown) -> Work[str]:
-    satellite_id, profile = shown.summary.satellite.id, view.profile(shown.summary.satellite.id)
-    messages = tuple(each.conjunction.seen_from(satellite_id) for each in view.seen_messages(shown))
-    scenario: Scenario = profile.scenario.but(conjunctions=messages)
+def _deadline_for(view: View, shown: Shown) -> Work[str]:
     try:
-        start = yield from deadline_start(resolve(scenario))
+        deadline = yield from checked_deadline(event_case(view, shown, is_alone=True))
     except InputError:
-        start = None
-    return repr(start.lead_s) if start else ""
+        return ""
+    return json.dumps([format_utc(deadline.decide_by), deadline.start is not None])
 
 
-def safe_lead_s(view: View, shown: Shown) -> Work[float | None]:
-    """How long before TCA its satellite must be free to burn, for this event alone. None if no plan is safe."""
-    basis = _fingerprint(shown), view.profile(shown.summary.satellite.id).settings
-    answer = yield from _answer(view, f"lead of {shown.number}", basis, lambda: _lead_for(view, shown))
-    return float(answer) if answer else None
+def checked_deadline_of(view: View, shown: Shown) -> Work[tuple[datetime | None, bool]]:
+    """Check an event's deadline with a plan. Return it, or None if no plan can be tried, and whether any is safe."""
+    satellite_id = shown.summary.satellite.id
+    decisions = [decision for record in view.burn_records(view.now).get(satellite_id, ()) for decision in record]
+    decided = sorted((decision.id, bool(decision.due_since(view.now))) for decision in decisions)
+    basis = (
+        _revision(shown),
+        view.profile(satellite_id).settings,
+        view.profile(shown.summary.debris.id).settings,
+        decided,
+    )
+    answer = yield from _answer(view, f"deadline of {shown.number}", basis, lambda: _deadline_for(view, shown))
+    time, has_plan = json.loads(answer) if answer else (None, False)
+    return parse_utc(time) if time else None, has_plan

@@ -1,15 +1,17 @@
 """Recording a decision, with the checks that keep a wrong record from settling an event."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import finish
 from debrisgui.common.times import format_utc
 from debrisgui.domain.events import same_pass
 from debrisgui.domain.history import new_burns
+from debrisgui.domain.known_maneuvers import TIME_TO_RECORD
 from debrisgui.domain.levels import URGENCY
+from debrisgui.domain.maneuvers import distinct_burns
 from debrisgui.domain.result import Result
-from debrisgui.inbox.burns import due_burn
+from debrisgui.inbox.burns import decided_burns, due_burn
 from debrisgui.inbox.checks import pcs_with_burns
 from debrisgui.inbox.store.decisions import (
     Basis,
@@ -27,7 +29,6 @@ from debrisgui.inbox.store.summaries import summarise
 from debrisgui.inbox.view import Shown, View
 
 _CLOCKS_DIFFER_BY = timedelta(minutes=1)
-_TIME_TO_RECORD = timedelta(minutes=10)  # an overdue event's plan may burn at once
 
 
 class BurnDueError(InputError):
@@ -59,7 +60,7 @@ def _check_burns(view: View, shown: Shown, kind: Kind, plan: Result) -> None:
     start = format_utc(burns[0].start, 0)
     if kind == "burn_flown" and burns[0].start > view.now:
         raise InputError(f"That plan's burn is not due until {start}, so it cannot have been flown.")
-    if kind == "burn_planned" and burns[0].start + _TIME_TO_RECORD < view.now < shown.summary.tca:
+    if kind == "burn_planned" and burns[0].start + TIME_TO_RECORD < view.now < shown.summary.tca:
         raise InputError(f"That plan's burn was due at {start}. Plan again, or record it as flown.")
 
 
@@ -84,7 +85,7 @@ def _keep(view: View, shown: Shown, kind: Kind, note: str, plan_id: int | None, 
     basis = Basis(level, pc, [each.id for each in known], profile.settings)
     decision_id = keep_decision(view.inbox, kind, view.now, note, basis, plan_id)
     if kind == "dismiss" and shown.summary.level == "act":  # a new view lacks any burn that this has called off
-        keep_pc_with_burns(view.inbox, decision_id, _pc_with_burns(View(view.inbox, view.as_of), shown))
+        keep_pc_with_burns(view.inbox, decision_id, _pc_with_burns(View(view.inbox, view.as_of, view.clock), shown))
 
 
 def _check_due_burn(view: View, shown: Shown, kind: Kind, plan: Result | None, was_not_flown: bool) -> None:
@@ -93,7 +94,8 @@ def _check_due_burn(view: View, shown: Shown, kind: Kind, plan: Result | None, w
     if not (burn and (start := burn.due_since(view.now))):
         return
     time = format_utc(start, 0)
-    is_in_plan = plan is not None and any(format_utc(each.start, 0) == time for each in plan.burns)
+    decided = decided_burns(view, view.decisions_on(shown)).planned
+    is_in_plan = plan is not None and not distinct_burns(decided[:1], but=plan.burns)
     if is_in_plan and was_not_flown:
         raise InputError(f"That plan flies the burn of {time}. Call that off by watching the event, and plan again.")
     if not (was_not_flown or (is_in_plan and kind == "burn_flown")):
@@ -107,7 +109,7 @@ def decide(
 
     A burn is recorded for every event that its plan covers. One with no `plan` is the burn in force, if there is one.
     """
-    if view.now > datetime.now(UTC) + _CLOCKS_DIFFER_BY:
+    if view.now > view.clock + _CLOCKS_DIFFER_BY:
         raise InputError(f"A decision cannot be dated {format_utc(view.now, 0)}, which is still to come.")
     events, plan_id, decisions = [shown], None, view.decisions_on(shown)
     burn = (due_burn(view, decisions) if kind == "burn_flown" else None) or burn_in_force(decisions)

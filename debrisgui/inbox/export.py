@@ -20,6 +20,7 @@ from debrisgui.inbox.listing import list_events
 from debrisgui.inbox.store.database import Inbox
 from debrisgui.inbox.store.decisions import all_decisions, plan_text
 from debrisgui.inbox.store.messages import content_of
+from debrisgui.inbox.view import View
 from debrisgui.inbox.words import decision_json, entry_json, listing_json
 
 _COLUMNS = ("tca", "level", "pc", "bound", "miss_m", "messages", "decide_by", "past", "decision", "reopened")
@@ -73,12 +74,12 @@ def _files(inbox: Inbox, listing: Listing) -> Iterator[tuple[str, str | bytes]]:
     yield "decisions.json", json_text({"decisions": records})
 
 
-def export_inbox(inbox: Inbox, folder: Path) -> Work[int]:
+def export_inbox(view: View, folder: Path) -> Work[int]:
     """Write everything into a new or empty folder, which appears only when it is whole. Returns the count of files."""
     folder = Path(os.path.realpath(folder))
     if folder.exists() and not (folder.is_dir() and not any(folder.iterdir())):
         raise InputError(f"{folder}: is in use. Export the inbox into a new or an empty folder.")
-    listing = yield from list_events(inbox, with_past=True)
+    inbox, listing = view.inbox, (yield from list_events(view, with_past=True))
     total, count = inbox.value("SELECT count(*) FROM documents") + 5, 0
     scratch = folder.with_name(f".part-{secrets.token_hex(4)}")
     try:

@@ -8,8 +8,9 @@ from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
 from debrisgui.common.record import collector_paused
 from debrisgui.domain.findings import finding
+from debrisgui.domain.timing import event_deadline
 from debrisgui.inbox.burns import due_burn
-from debrisgui.inbox.checks import safe_lead_s
+from debrisgui.inbox.checks import checked_deadline_of
 from debrisgui.inbox.entries import Entry, Listing
 from debrisgui.inbox.reopening import reopened_by_messages, with_burns_checked
 from debrisgui.inbox.store.database import Inbox
@@ -18,8 +19,7 @@ from debrisgui.inbox.store.messages import last_message
 from debrisgui.inbox.store.problems import open_problems
 from debrisgui.inbox.store.summaries import Summary, summarise
 from debrisgui.inbox.unknown_burns import Pass, unknown_burns
-from debrisgui.inbox.view import Shown, View, view_of
-from debrisgui.studies.waiting.deadline import decide_by, normal_lead_s
+from debrisgui.inbox.view import Shown, View
 
 _MOST_DEADLINES_CHECKED = 20
 _SEEN = "last message seen"
@@ -48,16 +48,17 @@ def _change(view: View, shown: Shown, seen: int) -> tuple[str | None, int]:
     return summarise(known, event.profile).level if known else None, len(event.messages) - len(known)
 
 
-def _deadline(view: View, summary: Summary, lead_s: float | None = None) -> datetime:
-    maneuver = view.profile(summary.satellite.id).scenario.maneuver
-    return decide_by(summary.tca, lead_s or normal_lead_s(maneuver, summary.orbit_s), maneuver, summary.orbit_s)
+def _deadline(view: View, summary: Summary, decisions: Sequence[Decision]) -> datetime:
+    maneuver, burn = view.profile(summary.satellite.id).as_settings.maneuver, burn_in_force(decisions)
+    start = burn.plan.start if burn and burn.plan and burn.kind == "burn_planned" else None
+    return event_deadline(summary.tca, maneuver, summary.orbit_s, [start] if start and start > view.now else [])
 
 
 def _entry(view: View, shown: Shown, decisions: Sequence[Decision], seen: int) -> Entry:
     summary, is_past = shown.summary, shown.summary.tca <= view.now
     return Entry(
         shown,
-        _deadline(view, summary),
+        _deadline(view, summary, decisions),
         is_past,
         summary.satellite.id in view.profiles,
         decisions,
@@ -68,20 +69,9 @@ def _entry(view: View, shown: Shown, decisions: Sequence[Decision], seen: int) -
 
 
 def _with_deadline_checked(view: View, entry: Entry) -> Work[Entry]:
-    lead_s = yield from safe_lead_s(view, entry.shown)
-    return replace(entry, decide_by=_deadline(view, entry.summary, lead_s), has_no_plan=lead_s is None)
-
-
-def _with_deadline_before_burn(view: View, entry: Entry) -> Entry:
-    """Where a planned burn may be the danger, the time to decide ends when that burn must be committed to."""
-    summary, starts = entry.summary, []
-    for burn in map(burn_in_force, view.burn_records(view.now).get(summary.satellite.id, ())):
-        if burn and burn.plan and burn.plan.start and view.now < burn.plan.start < summary.tca:
-            starts.append(burn.plan.start)
-    if not starts:
-        return entry
-    maneuver = view.profile(summary.satellite.id).scenario.maneuver
-    return replace(entry, decide_by=min(entry.decide_by, decide_by(min(starts), 0.0, maneuver, summary.orbit_s)))
+    deadline, has_plan = yield from checked_deadline_of(view, entry.shown)
+    has_no_plan = not has_plan and entry.needs_action and entry.summary.level == "act"
+    return replace(entry, decide_by=deadline or entry.decide_by, has_no_plan=has_no_plan)
 
 
 def _passes_without_burns(entries: Sequence[Entry]) -> list[Pass]:
@@ -90,28 +80,24 @@ def _passes_without_burns(entries: Sequence[Entry]) -> list[Pass]:
     return [Pass((each.satellite.id, each.debris.id), each.issued or each.tca, each.tca) for each in summaries]
 
 
-def list_events(
-    inbox: Inbox, as_of: datetime | None = None, with_past: bool = False, seen: int | None = None
-) -> Work[Listing]:
-    """The inbox now, or as it stood `as_of`. Changes are those since the message `seen`, or the user's last look."""
-    view = yield from view_of(inbox, as_of)
+def list_events(view: View, with_past: bool = False, seen: int | None = None) -> Work[Listing]:
+    """List the events of an inbox at one time. Changes are those since the CDM `seen`, or the user's last look."""
+    inbox, as_of = view.inbox, view.as_of
     newest, seen = last_message(inbox), last_seen(inbox) if seen is None else seen
     with collector_paused():
         events = view.where("1") if with_past else view.ahead(view.now)
         decisions = view.decisions("last_tca_s > ?", -1e12 if with_past else view.now.timestamp())
         entries = [_entry(view, each, decisions.get(each.number, ()), seen) for each in events]
     entries = sorted((yield from with_burns_checked(view, entries)), key=lambda each: each.rank)
+    # Only limits or burns can move a deadline from the usual one, and only a plan can tell how far.
     urgent = [
         index
-        for index, each in enumerate(entries)
-        if each.needs_action and each.has_profile and each.summary.level == "act"
+        for index, entry in enumerate(entries)
+        if not entry.is_past
+        and (entry.burn or entry.pc_with_burns or (entry.has_profile and entry.summary.level == "act"))
     ]
     for index in urgent[:_MOST_DEADLINES_CHECKED]:
         entries[index] = yield from _with_deadline_checked(view, entries[index])
-    entries = [
-        _with_deadline_before_burn(view, each) if each.needs_action and (each.pc_with_burns or each.burn) else each
-        for each in entries
-    ]
     findings = open_problems(inbox) + unknown_burns(view, _passes_without_burns(entries))
     if not newest:
         findings.append(finding("empty_inbox", str(inbox.path)))
@@ -120,7 +106,7 @@ def list_events(
 
 def entry_for(view: View, shown: Shown) -> Work[tuple[Entry, Listing]]:
     """One event as the list has it, and that list."""
-    listing = yield from list_events(view.inbox, view.as_of, with_past=shown.summary.tca <= view.now)
+    listing = yield from list_events(view, with_past=shown.summary.tca <= view.now)
     if entry := next((each for each in listing.entries if each.number == shown.number), None):
         return entry, listing
     raise InputError(f"Event {shown.number} has changed while it was being read. Try again.")

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.governing import standing_messages
-from debrisgui.domain.history import each_once, latest_data, new_burns
-from debrisgui.domain.settings import Burn
+from debrisgui.domain.history import latest_data, new_burns
+from debrisgui.domain.maneuvers import Burn, distinct_burns
 from debrisgui.inbox.burns import decided_burns, is_on_same_orbit
 from debrisgui.inbox.store.decisions import Decision, plan_of
 from debrisgui.inbox.view import BURNS_MATTER_FOR, View
@@ -34,7 +34,7 @@ def no_longer_decided(view: View, burns: Sequence[Burn]) -> tuple[Burn, ...]:
         return ()
     records = view.burn_records(min(each.start for each in once_decided))
     decided = [decided_burns(view, each) for own in records.values() for each in own]
-    return each_once(once_decided, but=(burn for each in decided for burn in each.flown + each.planned))
+    return distinct_burns(once_decided, but=(burn for each in decided for burn in each.flown + each.planned))
 
 
 def lost_burns(view: View, satellite_id: str) -> list[LostBurn]:
@@ -45,7 +45,10 @@ def lost_burns(view: View, satellite_id: str) -> list[LostBurn]:
             plan = earlier.plan if earlier.kind == "burn_planned" else None
             if plan and plan.satellite_id == satellite_id and not (later.is_burn and later.plan == plan):
                 result = plan_of(view.inbox, plan)
-                planned_on, first = latest_data(result.scenario) or earlier.at, new_burns([result])[:1]
+                planned_on, first = (
+                    latest_data(result.scenario.conjunctions + result.scenario.others) or earlier.at,
+                    new_burns([result])[:1],
+                )
                 lost += (LostBurn(burn, planned_on, later) for burn in no_longer_decided(view, first))
     return lost
 

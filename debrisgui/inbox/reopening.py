@@ -7,15 +7,13 @@ from functools import cache, partial
 from debrisgui.common.progress import Work
 from debrisgui.common.times import format_utc
 from debrisgui.domain import units
-from debrisgui.domain.levels import URGENCY
+from debrisgui.domain.levels import MUCH_WORSE, URGENCY, is_made_worse
 from debrisgui.inbox.checks import pcs_with_burns, refutation
 from debrisgui.inbox.entries import Entry
 from debrisgui.inbox.lost_burns import LostBurn, lost_burns, rests_on
 from debrisgui.inbox.store.decisions import Decision
 from debrisgui.inbox.store.summaries import Summary, summarise
 from debrisgui.inbox.view import Shown, View
-
-_MUCH_WORSE = 10.0  # a Pc that was at act already has no level to rise to
 
 
 def _rise(summary: Summary, decision: Decision, cause: str) -> str:
@@ -24,7 +22,7 @@ def _rise(summary: Summary, decision: Decision, cause: str) -> str:
         return ""
     if URGENCY[summary.level] > URGENCY[decision.level]:
         return f"{cause} has it at {summary.level}, and it was at {decision.level}."
-    is_much_worse = summary.level == "act" and (summary.pc or 0.0) >= _MUCH_WORSE * (decision.pc or 1.0)
+    is_much_worse = summary.level == "act" and (summary.pc or 0.0) >= MUCH_WORSE * (decision.pc or 1.0)
     if is_much_worse and not (decision.is_burn and decision.plan):  # a plan is checked on the figures themselves
         return f"{cause} has its Pc at {units.probability(summary.pc)}, and it was {units.probability(decision.pc)}."
     return ""
@@ -96,13 +94,14 @@ def _with_plan_checked(view: View, entry: Entry, ahead: list[Shown], last_burn: 
 def _with_others_burns(view: View, entry: Entry, pc: float | None, last_burn: int) -> Entry:
     """`pc` is the event's with its satellite's burns, and None if they change nothing that matters."""
     decision, summary = entry.decision, entry.summary
-    act_pc = view.profile(summary.satellite.id).scenario.levels.act_pc
+    levels = view.profile(summary.satellite.id).as_settings.levels
+    act_pc = levels.act_pc
     is_at_act = summary.level == "act" if pc is None else pc >= act_pc
     if entry.burn or not is_at_act:
         return replace(entry, is_cleared_by_burn=not entry.burn and summary.level == "act")
     if decision and entry.is_settled and decision.pc_with_burns is not None and decision.pc_with_burns < act_pc:
         entry = replace(entry, reopened="Another event's burn cleared it, and is called off or no longer does.")
-    if pc is None or (summary.level == "act" and pc < _MUCH_WORSE * (summary.pc or 0.0)):
+    if pc is None or not is_made_worse(summary.level, summary.pc, pc, levels):
         return entry
     if entry.decision and not _accepts(view, entry, last_burn):
         entry = replace(entry, reopened="Another event's burn makes it worse.")

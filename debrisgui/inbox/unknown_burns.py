@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.findings import Finding, finding
-from debrisgui.inbox.burns import TRACKED_WITHIN
+from debrisgui.domain.maneuvers import TRACKED_WITHIN
 from debrisgui.inbox.store.decisions import Decision
 from debrisgui.inbox.view import BURNS_MATTER_FOR, View
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from functools import cached_property
 from typing import NamedTuple
 
@@ -46,9 +46,9 @@ class Shown(NamedTuple):
 class View:
     """With no `as_of` every message counts, and `now` is the clock's. With one, only those created by then do."""
 
-    def __init__(self, inbox: Inbox, as_of: datetime | None) -> None:
-        self.inbox, self.as_of = inbox, as_of
-        self.now = as_of or datetime.now(UTC)
+    def __init__(self, inbox: Inbox, as_of: datetime | None, clock: datetime) -> None:
+        self.inbox, self.as_of, self.clock = inbox, as_of, clock
+        self.now = as_of or clock
         self.as_of_s = as_of.timestamp() if as_of else math.inf
         self.profiles = profiles_of(inbox)
         self._counts: dict[str, int] = {}
@@ -146,9 +146,9 @@ class View:
         return self._burn_records[now]
 
 
-def view_of(inbox: Inbox, as_of: datetime | None = None) -> Work[View]:
+def view_of(inbox: Inbox, as_of: datetime | None, clock: datetime) -> Work[View]:
     """The view, once what an interrupted import left is assessed. One that cannot be kept is worked out as needed."""
     yield from read_again_if_upgraded(inbox)
     with suppress(ResourceError, NotWritableError):
         yield from catch_up(inbox)
-    return View(inbox, as_of)
+    return View(inbox, as_of, clock)

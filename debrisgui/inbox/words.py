@@ -113,6 +113,8 @@ def alerts(entry: Entry) -> list[str]:
     if entry.pc_with_burns:
         pc = units.probability(entry.pc_with_burns)
         sentences.append(f"With the burn decided on for another event, which its messages may lack, its Pc is {pc}.")
+    if not (entry.is_settled or entry.is_past):
+        sentences += entry.summary.ended_alarms
     if entry.has_no_plan:
         sentences.append("No start gives a safe plan within its satellite's limits.")
     return sentences

@@ -27,7 +27,7 @@ _SAME_BURN_M_S = 1e-5
 class Problem:
     """Find the cheapest burns within `limits` that, with those `flown`, keep the summed risk within `limit`.
 
-        Those flown are fixed, and some may still lie ahead. Together they must also keep any `orbit_limits`. The satellite
+    Those flown are fixed, and some may still lie ahead. Together they must also keep any `orbit_limits`. The satellite
     must still be in orbit after the threats, and at `in_orbit_until_s`, which stands for the run's other passes.
     """
 

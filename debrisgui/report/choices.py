@@ -7,10 +7,10 @@ from debrisgui.avoidance.orbit_change import orbit_change
 from debrisgui.common.numeric import norm
 from debrisgui.common.times import seconds_between
 from debrisgui.domain import units
-from debrisgui.domain.findings import has
 from debrisgui.domain.history import new_delta_v_m_s
-from debrisgui.domain.result import Replay, Result
-from debrisgui.report.summary import Table
+from debrisgui.domain.replay import Replay
+from debrisgui.domain.result import Result
+from debrisgui.report.summary import Table, is_catalogue_unchecked
 from debrisgui.report.waiting import WAIT, wait_cells
 from debrisgui.risk import RISK_MODELS
 from debrisgui.studies.hindsight import has_news, knowledge, true_miss_rtn_m
@@ -50,7 +50,7 @@ def short_verdict(result: Result) -> str:
     """A result's status in a word or two, with its cautions counted."""
     if result.status == "infeasible":
         return "not safe"
-    if has(result.findings, "catalogue_unchecked"):
+    if is_catalogue_unchecked(result):
         return "catalogue not checked"
     words = "safe" if result.status == "safe" else "no action"
     return f"{words}, {units.count(len(result.cautions), 'caution')}" if result.cautions else words

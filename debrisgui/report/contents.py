@@ -6,8 +6,8 @@ from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import SpaceObject
 from debrisgui.domain import units
 from debrisgui.domain.result import Result
-from debrisgui.domain.scenario import SETTINGS, hint
 from debrisgui.domain.setting_words import in_words
+from debrisgui.domain.settings import SETTINGS, hint
 from debrisgui.formats.file_names import file_name, with_file_names
 from debrisgui.formats.project.file import Project
 from debrisgui.report import choices, summary, week

@@ -3,15 +3,17 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Progress, Work, finish
+from debrisgui.domain.case import Case
 from debrisgui.domain.events import events
+from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding
-from debrisgui.domain.result import Assessment, Result
-from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.result import Result
 from debrisgui.formats.atomic import file_stem, make_folder, replacing
 from debrisgui.formats.ccsds.orbit_messages import opm_text, standing_of
 from debrisgui.formats.ccsds.writing import after_cdm_text, cdm_text
@@ -21,7 +23,7 @@ from debrisgui.formats.results_json import assessments_json, calibration_json, c
 from debrisgui.formats.submission.texts import oem_text
 from debrisgui.formats.table_csv import csv_text
 from debrisgui.orbits.constants import DAY_S
-from debrisgui.report.blocks import Snapshot
+from debrisgui.report.blocks import Report, Snapshot
 from debrisgui.report.charts.assessment_charts import assessed_plane_chart, dilution_chart, evolution_chart
 from debrisgui.report.charts.chart import Chart
 from debrisgui.report.charts.drawing import chart_bytes
@@ -34,7 +36,6 @@ from debrisgui.report.summary import flags
 from debrisgui.studies.calibration.calibrate import Calibration
 from debrisgui.studies.ephemeris.export import Span, export_ephemeris
 from debrisgui.studies.options import Option
-from debrisgui.studies.waiting.forecast import Forecast
 
 _BOUNDS = ("ellipsoid", "moment", "unimodal")
 _FIGURES = ("tca", "miss_m", "speed_m_s", "hbr_m", "pc_2d")
@@ -64,9 +65,9 @@ def plan_exports(
     movie: tuple[str, bytes] = ("", b""),
     failure: str = "",
     options: Sequence[Option] = (),
-    forecast: Forecast | None = None,
+    memo: Report | None = None,
 ) -> Exports:
-    """A plan's files. After the project come the fields of `scene.studio.Rendered`, then the options and forecast."""
+    """A plan's files. After the project come the fields of `scene.studio.Rendered`, then the options and the memo."""
     result, snapshots = project.result, [Snapshot(*still) for still in stills]
     assert result is not None
     count = len(result.outcomes)
@@ -74,7 +75,7 @@ def plan_exports(
     return {
         "report.pdf": lambda: pdf_bytes(compose(project, snapshots, failure, options)),
         "report.html": lambda: html_text(compose(project, snapshots, failure, options)),
-        "memo.pdf": lambda: pdf_bytes(compose_memo(result, options, forecast)),
+        "memo.pdf": lambda: pdf_bytes(memo or compose_memo(result, options, None)),
         "result.json": lambda: json_text(plan_json(result)),
         "ephemeris.oem": partial(_plan_oem, project, result),
         "burns.opm": partial(opm_text, result),
@@ -133,25 +134,25 @@ def cdm_name(assessment: Assessment) -> str:
     )
 
 
-def table_exports(assessments: Sequence[Assessment], loaded: Sequence[Finding]) -> Exports:
+def table_exports(assessments: Sequence[Assessment], loaded: Sequence[Finding], now: datetime | None = None) -> Exports:
     """The table as JSON and CSV, and a CDM for each conjunction that came from element sets."""
     return {
-        "conjunctions.json": lambda: json_text(assessments_json(assessments, loaded)),
+        "conjunctions.json": lambda: json_text(assessments_json(assessments, loaded, now)),
         "conjunctions.csv": lambda: csv_text(conjunction_rows(assessments)),
         **{cdm_name(each): partial(cdm_text, each) for each in assessments if each.conjunction.is_searched},
     }
 
 
-def assessment_exports(assessments: Sequence[Assessment], loaded: Sequence[Finding], scenario: Scenario) -> Exports:
+def assessment_exports(assessments: Sequence[Assessment], loaded: Sequence[Finding], case: Case) -> Exports:
     """The table's files, and the plots of each event."""
     charts = []
     for group in events([each.conjunction for each in assessments]):
         latest, key = assessments[group[-1]], f"-{group[-1] + 1}"
         if latest.plane:
-            charts += [assessed_plane_chart(latest, scenario.risk, key), dilution_chart(latest, key)]
+            charts += [assessed_plane_chart(latest, case.risk, key), dilution_chart(latest, key)]
         if len(group) > 1:
             charts.append(evolution_chart([assessments[index] for index in group], key))
-    return table_exports(assessments, loaded) | chart_exports(charts)
+    return table_exports(assessments, loaded, case.now) | chart_exports(charts)
 
 
 def calibration_exports(calibration: Calibration) -> Exports:

@@ -2,18 +2,21 @@
 
 import math
 from collections.abc import Sequence
-from datetime import datetime
 from typing import NamedTuple
 
 from debrisgui import __version__
 from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
+from debrisgui.domain.evaluation import Evaluation, Status
+from debrisgui.domain.figures import Assessment, NonlinearPc, Outcome
 from debrisgui.domain.findings import blockers, has
-from debrisgui.domain.result import Assessment, NonlinearPc, Outcome, Rescreening, Result, Trial
+from debrisgui.domain.maneuvers import Burn, ManeuverLog
+from debrisgui.domain.plan import DistributionTrial, Rescreening
+from debrisgui.domain.result import Result
+from debrisgui.domain.scenario import log_of
 from debrisgui.domain.search import volume_words
 from debrisgui.domain.setting_words import choice_words
-from debrisgui.domain.settings import Burn
 from debrisgui.risk import RISK_MODELS
 from debrisgui.studies.real_errors import REAL_ERRORS
 
@@ -46,6 +49,23 @@ def _refuted(result: Result, figure: str, limit: str) -> tuple[str, str]:
     return "INFEASIBLE", f"No plan passes every check. {causes[0].text}"
 
 
+def is_catalogue_unchecked(result: Result) -> bool:
+    """Whether a plan has burns that were not screened against a catalogue that was loaded beside it."""
+    return bool(result.burns and result.scenario.catalogue and not (result.catalogue or result.rescreening))
+
+
+def qualified(status: Status, headline: str, cautions: int, evaluation: Evaluation) -> tuple[str, str]:
+    """Return a verdict's tone, and its headline with the counts of its cautions and of the events it leaves out."""
+    tone: str = status
+    if cautions and status != "infeasible":
+        tone, headline = "doubtful", f"{headline}, WITH {units.count(cautions, 'caution').upper()}"
+    if left_out := evaluation.not_covered:
+        headline += f"; {len(left_out):,} NOT COVERED"
+    if at_act := sum(event.level == "act" for event in left_out):
+        headline += f" ({at_act:,} AT ACT)"
+    return tone, headline
+
+
 def verdict(result: Result) -> Verdict:
     """The verdict in words. Its headline says what the plan leaves out."""
     risk = result.scenario.risk
@@ -56,7 +76,6 @@ def verdict(result: Result) -> Verdict:
         units.probability(result.risk_after),
         f"ε = {units.limit(risk.limit)}",
     )
-    tone: str = result.status
     if result.status == "infeasible":
         headline, sentence = _refuted(result, figure, limit)
     elif result.status == "safe":
@@ -70,31 +89,20 @@ def verdict(result: Result) -> Verdict:
         if result.risk_before <= risk.limit < (was := sum(each.by_model[risk.model] for each in shared if each)):
             sentence += f" With the shared density error it was {units.probability(was)}."
     else:
-        headline, sentence = "NO ACTION NEEDED", f"The {figure} is {after} with no burn, within {limit}."
+        headline, sentence = (
+            "NO ACTION NEEDED",
+            f"The {figure} is {after} with no {'new ' * bool(result.burns)}burn, within {limit}.",
+        )
     if result.catalogue and result.status == "safe":
         objects, volume = units.count(result.catalogue.objects, "object"), volume_words(result.catalogue.volume)
         until = format_utc(result.catalogue.end, 0)[:10]
         sentence += f" Of {objects}, no other that comes within {volume} by {until} is harmed."
-    if result.cautions and result.status != "infeasible":
-        tone, headline = "doubtful", f"{headline}, WITH {units.count(len(result.cautions), 'caution').upper()}"
-    left_out = [each for each in result.not_covered if each.level != "attached" and not each.conjunction.hypothetical]
-    left_out = [each for each in left_out if not result.scenario.has_passed(each.conjunction)]
-    cleared = {(f.subject, f.values["time"]) for f in result.findings if f.code == "cleared_by_earlier_burn"}
-    left_out = [
-        each
-        for each in left_out
-        if (each.conjunction.secondary.label, format_utc(each.conjunction.tca, 0)) not in cleared
-    ]
-    if result.catalogue:  # it has kept the rest from harm, and names them
-        left_out = [each for each in left_out if each.level == "act" or not each.conjunction.is_searched]
-    if left_out:
-        headline += f"; {len(left_out):,} NOT COVERED"
-    if at_act := sum(each.level == "act" for each in left_out):
-        headline += f" ({at_act:,} AT ACT)"
-    repeats = [each for each in result.findings if each.code == "repeat_not_covered"]
-    if not left_out and any(each.severity != "note" or not result.catalogue for each in repeats):
+    evaluation = result.evaluation
+    tone, headline = qualified(result.status, headline, len(result.cautions), evaluation)
+    repeats = [found for found in evaluation.findings if found.code == "repeat_not_covered"]
+    if not evaluation.not_covered and any(each.severity != "note" or not result.catalogue for each in repeats):
         headline += "; ANOTHER PASS NOT COVERED"
-    if has(result.findings, "catalogue_unchecked") and result.status == "safe":
+    if is_catalogue_unchecked(result) and result.status == "safe":
         headline += "; CATALOGUE NOT CHECKED"
     if result.version != __version__:
         sentence += f" This is the verdict of debrisgui {result.version}: plan again for today's checks."
@@ -187,9 +195,10 @@ def encounter_table(outcomes: Sequence[Outcome], model: str) -> Table:
     return Table(("Debris", "TCA (UTC)", *figures), rows)
 
 
-def _start_words(burn: Burn, now: datetime | None) -> str:
-    """A fixed burn that is still to come was planned for another event, and has not been flown."""
-    role = "already planned" if burn.role == "flown" and now and burn.start > now else burn.role
+def _start_words(burn: Burn, log: ManeuverLog) -> str:
+    """Give a burn's start, and its role unless it is a new avoidance burn."""
+    entry = log.maneuver_of(burn) if burn.role == "flown" else None
+    role = ("executed" if entry.state == "executed" else "already planned") if entry else burn.role
     return format_utc(burn.start) if role == "avoid" else f"{format_utc(burn.start)} ({role})"
 
 
@@ -197,7 +206,7 @@ def burn_table(result: Result, most: int | None = None) -> Table:
     """A row for each of a plan's burns, or for the first few."""
     rows = [
         (
-            _start_words(burn, result.scenario.maneuver.now),
+            _start_words(burn, log_of(result.scenario)),
             f"{burn.duration_s:,.3f}" if burn.duration_s else "impulse",
             *(f"{component * 1e3:,.3f}" for component in burn.dv_rtn_m_s),
             units.mass(burn.propellant_kg),
@@ -207,7 +216,7 @@ def burn_table(result: Result, most: int | None = None) -> Table:
     return Table(("Start (UTC)", "Duration (s)", "Δv R (mm/s)", "Δv T (mm/s)", "Δv N (mm/s)", "Propellant"), rows)
 
 
-def _against_limit(trial: Trial, limit: float) -> str:
+def _against_limit(trial: DistributionTrial, limit: float) -> str:
     if trial.low > limit:
         return "above"
     if trial.high <= limit:

@@ -63,8 +63,8 @@ def _last_safe_sentence(forecast: Forecast) -> str:
         f"{units.speed(last.delta_v_m_s)}."
     )
     if commit_by <= forecast.now:
-        return f"{words} It is too late to commit to it: that was {format_utc(commit_by, 0)}."
-    return f"{words} Commit to that by {format_utc(commit_by, 0)}."
+        return f"{words} It is too late to commit to it."
+    return f"{words} It is a fallback, in case the deadline is missed."
 
 
 def _waiting_sentences(forecast: Forecast, waiting: Waiting) -> list[str]:

@@ -6,11 +6,16 @@ from typing import NamedTuple
 from debrisgui.avoidance.margins import OWN_LIMIT
 from debrisgui.common.times import format_utc
 from debrisgui.domain import units
+from debrisgui.domain.case import Case
+from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.events import Passes, same_pass
-from debrisgui.domain.findings import Finding, caution_texts
-from debrisgui.domain.result import Assessment, CatalogueCheck, Margin, Result, Tolerance
+from debrisgui.domain.figures import Assessment
+from debrisgui.domain.findings import caution_texts, ranked
+from debrisgui.domain.gaps import gaps_of_kind
+from debrisgui.domain.plan import CatalogueCheck, Margin, Tolerance
+from debrisgui.domain.result import Result
 from debrisgui.domain.search import volume_words
-from debrisgui.report.summary import Table, Verdict
+from debrisgui.report.summary import Table, Verdict, qualified
 
 _MOST_ROWS = 12
 _THIN_MARGIN = 0.01
@@ -107,9 +112,10 @@ def changes_table(result: Result, most: int = _MOST_ROWS) -> Table:
     return Table(("With the burns", "TCA (UTC)", "Miss", "Pc before", "Pc after", "Level"), rows)
 
 
-def no_target_verdict(label: str, rows: Sequence[Assessment], findings: Sequence[Finding]) -> Verdict:
-    """The verdict on a satellite none of whose approaches is at `act`."""
-    free, cautions = [each for each in rows if each.level != "attached"], caution_texts(findings)
+def no_target_verdict(case: Case, rows: Sequence[Assessment], evaluation: Evaluation) -> Verdict:
+    """Word the verdict on a screened satellite that has no target. `rows` are its assessed conjunctions."""
+    free = [row for row in rows if row.level != "attached" and not case.has_passed(row.conjunction)]
+    label, cautions = case.screened.label if case.screened else "", caution_texts(ranked(evaluation.findings))
     sentence = f"{label} has no approach in the screening volume."
     if free:
         highest, watched = max(each.pc or 0.0 for each in free), sum(each.level == "watch" for each in free)
@@ -117,8 +123,6 @@ def no_target_verdict(label: str, rows: Sequence[Assessment], findings: Sequence
             f"Nothing is at act among the {len(free):,} listed for {label}. The highest Pc is "
             f"{units.probability(highest)}, and {watched or 'none'} {'are' if watched > 1 else 'is'} at watch."
         )
-    for window in (each.values for each in findings if each.code == "search_window"):
+    for window in (span.facts for span in gaps_of_kind(case.gaps, "search_window")):
         sentence += f" That is from {str(window['start'])[:16]} to {str(window['end'])[:16]}."
-    if cautions:
-        return Verdict("doubtful", f"NO ACTION NEEDED, WITH {units.count(len(cautions), 'caution').upper()}", sentence)
-    return Verdict("no_action", "NO ACTION NEEDED", sentence)
+    return Verdict(*qualified(evaluation.status, "NO ACTION NEEDED", len(cautions), evaluation), sentence)

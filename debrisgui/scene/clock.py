@@ -6,7 +6,8 @@ import numpy as np
 
 from debrisgui.assessment.safe_set import kappa
 from debrisgui.common.numeric import Array, norm
-from debrisgui.domain.result import ControlStep, Replay, burn_arrays
+from debrisgui.domain.maneuvers import burn_arrays
+from debrisgui.domain.replay import ControlStep, Replay
 from debrisgui.orbits.burns import Burns
 
 PLAY_S = 24.0  # the whole timeline, at the automatic speed

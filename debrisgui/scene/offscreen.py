@@ -12,7 +12,7 @@ import pyvista as pv
 from PIL import Image
 
 from debrisgui.common.progress import Progress, Work
-from debrisgui.domain.result import Replay
+from debrisgui.domain.replay import Replay
 from debrisgui.scene.clock import nearest_encounter, pass_time_s, run_clock
 from debrisgui.scene.scene_view import PLOTTER_OPTIONS, SceneView
 from debrisgui.studies.sweeps import Study

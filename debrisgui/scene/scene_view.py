@@ -4,7 +4,8 @@ from typing import Any
 
 import pyvista as pv
 
-from debrisgui.domain.result import Geometry, Replay
+from debrisgui.domain.figures import Geometry
+from debrisgui.domain.replay import Replay
 from debrisgui.scene.drawing.actors import pixel_ratio, rgb
 from debrisgui.scene.drawing.camera import Pose, between, eased, pose_of, set_pose
 from debrisgui.scene.views.drift_view import DriftView

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 from debrisgui.common.errors import ResourceError
 from debrisgui.common.progress import Progress, Work
-from debrisgui.domain.result import Replay
+from debrisgui.domain.replay import Replay
 from debrisgui.studies.sweeps import Study
 
 NO_OPENGL = "no display or OpenGL was available"

@@ -7,7 +7,7 @@ import numpy as np
 from debrisgui.assessment.safe_set import kappa
 from debrisgui.common.numeric import Array, norm
 from debrisgui.conjunction.plane import time_to_closest_s
-from debrisgui.domain.result import EncounterSnapshot, Replay
+from debrisgui.domain.replay import EncounterSnapshot, Replay
 from debrisgui.orbits.frames import rtn_axes
 from debrisgui.orbits.track import Track
 from debrisgui.risk import RISK_MODELS

@@ -3,16 +3,15 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from debrisgui.avoidance.catalogue.unchecked import with_unchecked_said
 from debrisgui.avoidance.own_burns import no_burn
 from debrisgui.avoidance.planner import bare_plan
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work, as_part
-from debrisgui.domain.library import Library
-from debrisgui.domain.result import Result
-from debrisgui.domain.settings import RiskSettings
+from debrisgui.domain.result import Result, plan_of_result, result_of
+from debrisgui.domain.scenario import case_of
+from debrisgui.domain.setting_groups import RiskSettings
 
-NO_BURN, PC_ALONE, ROBUST, OWN_BURN = "No burn", "Pc alone", "Robust", "Your burn"
+NO_BURN, PC_ALONE, ROBUST, OWN_BURN = "No burn", "Gaussian Pc", "Robust", "Your burn"
 
 
 class Option(NamedTuple):
@@ -27,7 +26,7 @@ class Option(NamedTuple):
 def _choices(result: Result, robust: RiskSettings) -> Iterator[Option]:
     scenario = result.scenario
     own = {"model": scenario.risk.model, "epsilon": scenario.risk.epsilon, "given": ()}
-    yield Option(NO_BURN, {"given": (no_burn(result),)})
+    yield Option(NO_BURN, {"given": (no_burn(plan_of_result(result).case),)})
     if scenario.risk_model.is_bound:
         yield Option(PC_ALONE, {"model": "gaussian", "epsilon": scenario.levels.act_pc, "given": ()})
         yield Option(ROBUST, own)
@@ -39,20 +38,22 @@ def _choices(result: Result, robust: RiskSettings) -> Iterator[Option]:
 
 
 def weigh_options(
-    result: Result, robust: RiskSettings | None = None, known: Iterable[Result] = (), library: Library | None = None
+    result: Result, robust: RiskSettings | None = None, known: Iterable[Result] = ()
 ) -> Work[tuple[Option, ...]]:
     """Each option, planned and put through every check. One of them is `result` itself.
 
     `robust` is the bound to set beside a Gaussian plan. A result in `known` is not made again. The options are not
-    checked against a catalogue in `library`, and say so.
+    screened against a catalogue, and say so.
     """
     choices, made, options = list(_choices(result, robust or RiskSettings())), [result, *known], []
     for number, option in enumerate(choices):
         scenario = result.scenario.with_settings(option.settings)
         own = next((each for each in made if each.scenario == scenario), None)
         try:
-            own = own or (yield from as_part(bare_plan(scenario), number, len(choices), "Weighing the options"))
-            options.append(option._replace(result=with_unchecked_said(own, library) if library else own))
+            if own is None:
+                work = bare_plan(case_of(scenario, result.made_at))
+                own = result_of((yield from as_part(work, number, len(choices), "Weighing the options")), scenario)
+            options.append(option._replace(result=own))
         except InputError as error:
             options.append(option._replace(obstacle=str(error)))
     return tuple(options)

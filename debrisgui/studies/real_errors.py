@@ -5,8 +5,8 @@ import numpy as np
 from debrisgui.assessment.assumed_covariance import set_errors
 from debrisgui.common.numeric import Array
 from debrisgui.conjunction.model import Conjunction, SpaceObject
-from debrisgui.domain.result import Geometry
-from debrisgui.domain.settings import UncertaintySettings
+from debrisgui.domain.figures import Geometry
+from debrisgui.domain.setting_groups import UncertaintySettings
 from debrisgui.orbits.frames import rtn_axes
 from debrisgui.uncertainty.covariance import factor, symmetric_power
 from debrisgui.uncertainty.element_errors.shapes import draw, shipped_cells

@@ -12,8 +12,9 @@ from debrisgui.common.errors import InputError
 from debrisgui.common.executors import as_finished
 from debrisgui.common.progress import Progress, Work, finish
 from debrisgui.common.record import Record
-from debrisgui.domain.result import EncounterSnapshot
-from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.case import Case
+from debrisgui.domain.replay import EncounterSnapshot
+from debrisgui.domain.scenario import Scenario, case_of
 from debrisgui.uncertainty import PAPER_PROPAGATORS
 
 Kind = Literal["epsilon", "noise", "propagators"]
@@ -65,24 +66,24 @@ def default_values(scenario: Scenario, kind: Kind) -> tuple[float, ...]:
     return tuple(float(f"{q * share:.6g}") for share in (0.1, 0.2, 1.0))
 
 
-def _scenario_for(study: Study, seed: int, value: float, propagator: str) -> Scenario:
+def _case_for(study: Study, seed: int, value: float, propagator: str) -> Case:
     changes: dict[str, object] = {"seed": seed, "propagator": propagator}
     if study.kind == "noise":
         changes["noise_velocity_m2_s3"] = value * DENSITY_PER_Q
         changes["noise_position_m2_s"] = value * DENSITY_PER_Q * bool(study.scenario.uncertainty.noise_position_m2_s)
     else:
         changes["epsilon"] = value
-    return study.scenario.with_settings(changes)
+    return case_of(study.scenario.with_settings(changes))
 
 
 def _run(task: tuple[Study, int, float, str]) -> StudyRun:
     study, seed, value, propagator = task
-    result = finish(bare_plan(_scenario_for(*task), keep_propagator=True))
+    result = finish(bare_plan(_case_for(*task), keep_propagator=True))
     return StudyRun(
         value=value,
         propagator=propagator,
         seed=seed,
-        status=result.status,
+        status=result.evaluation.status,
         min_distance_m=result.min_distance_m,
         delta_v_m_s=result.delta_v_m_s,
         first_sightings=result.replay.steps[0].sightings if study.kind == "propagators" else (),
@@ -107,9 +108,7 @@ def study(
     )
     cases = blank.cases()
     for value in values:
-        prepare(
-            resolve(_scenario_for(blank, cases[-1][0], value, cases[0][2]))
-        )  # a bad value should fail before any run
+        prepare(resolve(_case_for(blank, cases[-1][0], value, cases[0][2])))  # a bad value should fail before any run
     kept = earlier.runs if earlier and (earlier.kind, earlier.scenario) == (kind, scenario) else ()
     done = {(run.seed, run.value, run.propagator): run for run in kept}
 

@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 
 from debrisgui.avoidance.catalogue.induced_risk_map import harm_map
-from debrisgui.avoidance.optimize import judged_attempt, price_m_s
+from debrisgui.avoidance.evaluate import QUICK_CHECKS
+from debrisgui.avoidance.optimize import Options, price_m_s, solve
 from debrisgui.avoidance.own_burns import flyable_burn
 from debrisgui.avoidance.resolve import Resolved, resolve
-from debrisgui.avoidance.setup import Amendments, prepare
+from debrisgui.avoidance.setup import SolverOverrides, prepare
 from debrisgui.common.numeric import Array
 from debrisgui.common.progress import Progress, Work, relay
 from debrisgui.common.record import PackedArray, Record, Utc
 from debrisgui.common.times import after
-from debrisgui.domain.library import Library
-from debrisgui.domain.scenario import Scenario
-from debrisgui.domain.search import Search
-from debrisgui.domain.settings import Burn
+from debrisgui.domain.case import Case
+from debrisgui.domain.maneuvers import Burn
+from debrisgui.domain.scenario import Scenario, scenario_of
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.planning.problem import Problem
 from debrisgui.planning.risk_map import risk_map
@@ -77,12 +77,10 @@ class TradeSpace(Record):
         )
 
 
-def _curve(
-    scenario: Scenario, x: Array, changes: list[dict[str, Any]], span: tuple[float, float], message: str
-) -> Work[Curve]:
+def _curve(case: Case, x: Array, changes: list[dict[str, Any]], span: tuple[float, float], message: str) -> Work[Curve]:
     totals = []
     for fraction, each in zip(np.linspace(*span, len(changes)).tolist(), changes, strict=True):
-        work = price_m_s(judged_attempt(resolve(scenario.with_settings(each))))
+        work = price_m_s(case.with_settings(each))
         totals.append((yield from relay(work, partial(_only, Progress(fraction, message)))))
     return Curve(x=tuple(x.tolist()), delta_v_m_s=tuple(totals))
 
@@ -93,12 +91,12 @@ def _only(shown: Progress, event: Progress) -> Progress:
 
 def judging_problems(resolved: Resolved) -> list[Problem]:
     """The whole run as one problem, for each propagator that a plan is held to, with slow passes watched in full."""
-    scenario, settled_s = resolved.scenario, resolved.timing.earliest_s + resolved.timing.orbit_s / 2
+    case, settled_s = resolved.case, resolved.timing.earliest_s + resolved.timing.orbit_s / 2
     watch_from_s = {row.conjunction: settled_s for row in resolved.planned}
-    amendments = [Amendments(by_judge=True, watch_from_s=watch_from_s, recalled=frozenset(watch_from_s))]
-    if scenario.risk_model.is_bound and scenario.propagator.name != JUDGE.name:
-        amendments.append(Amendments(recalled=frozenset(watch_from_s)))
-    return [prepare(resolved, each).mpc.open_loop() for each in amendments]
+    overrides = [SolverOverrides(by_judge=True, watch_from_s=watch_from_s, recalled=frozenset(watch_from_s))]
+    if case.risk_model.is_bound and case.propagator.name != JUDGE.name:
+        overrides.append(SolverOverrides(recalled=frozenset(watch_from_s)))
+    return [prepare(resolved, each).mpc.open_loop() for each in overrides]
 
 
 def _largest_m_s(problem: Problem, optimum: tuple[float, float] | None, lead_s: float) -> float:
@@ -109,11 +107,12 @@ def _largest_m_s(problem: Problem, optimum: tuple[float, float] | None, lead_s: 
     return float(problem.model.required_score(form, problem.limit)[0] * form.sigma_m[0, 1] + form.radius_m[0]) / lead_s
 
 
-def _risk_map(scenario: Scenario, plain: Scenario) -> Work[TradeSpace]:
-    work = judged_attempt(resolve(plain.with_settings(_ONE_IMPULSE)))
-    attempt, judgement = yield from relay(work, lambda _: Progress(0.0, "Mapping the risk"))
+def _risk_map(scenario: Scenario, plain: Case) -> Work[TradeSpace]:
+    work = solve(plain.with_settings(_ONE_IMPULSE), Options(QUICK_CHECKS))
+    trial = (yield from relay(work, lambda _: Progress(0.0, "Mapping the risk"))).trial
+    attempt = trial.attempt
     best, optimum = attempt.new_burns, None
-    if len(best) and not judgement.refuted:
+    if len(best) and not trial.has_failed:
         optimum = float(best.start_s[0]), float(best.dv_rtn_m_s[0, 1])
     problems = judging_problems(resolve(plain))
     limits = problems[0].limits
@@ -127,20 +126,20 @@ def _risk_map(scenario: Scenario, plain: Scenario) -> Work[TradeSpace]:
     return space.but(risks=np.max([risk_map(each, space.burns_of_size, sizes_m_s) for each in problems], axis=0))
 
 
-def trade_space(scenario: Scenario, library: Library | None = None, search: Search | None = None) -> Work[TradeSpace]:
+def trade_space(case: Case) -> Work[TradeSpace]:
     """Each event's `partial` is the trade space so far. Its curves are real plans, on the first estimate.
 
-    With a `library`, the map also shows everything else in it.
+    If the case asks for its catalogue to be screened, the map also shows the risk that each burn induces there.
     """
-    timing = resolve(scenario).timing
+    timing = resolve(case).timing
     lead = f"{max(-timing.lead_s, 0.0):.3f}s"
-    plain = scenario.with_settings({"given": (), "burn_at": (), "tracking": "none", "solver": "convex", "lead": lead})
-    space = yield from _risk_map(scenario, plain)
-    if library:
+    plain = case.with_settings({"given": (), "burn_at": (), "tracking": "none", "solver": "convex", "lead": lead})
+    space = yield from _risk_map(scenario_of(case), plain)
+    if case.orbits and case.catalogue and case.catalogue.search:
         yield Progress(0.05, "Mapping the catalogue", space)
         typical_m_s = space.sizes_m_s[-1] / _RANGE
         work = harm_map(
-            plain, library, search or Search(), space.burns_of_size(typical_m_s), space.sizes_m_s / typical_m_s
+            plain, case.orbits, case.catalogue.search, space.burns_of_size(typical_m_s), space.sizes_m_s / typical_m_s
         )
         if others := (yield from relay(work, lambda _: Progress(0.05, "Mapping the catalogue"))):
             space = space.but(others_pc=others.pc, others_pc_before=others.pc_before, others_harm=others.share)

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import Library, Scenario, Search, finish, plan, rescreen, select
-from debrisgui.avoidance.checks.report import Ruling
-from debrisgui.avoidance.evaluate import judge
-from debrisgui.avoidance.planner import bare_plan
+from debrisgui.avoidance.checks.report import CheckReport
+from debrisgui.avoidance.evaluate import ATTEMPT_CHECKS
 from debrisgui.domain.findings import finding, ranked
 from debrisgui.formats import read_files
 from debrisgui.formats.results_json import plan_json
@@ -16,15 +15,12 @@ from debrisgui.orbits.elements import Sgp4Orbit
 from debrisgui.report import summary
 from tests import made
 from tests.esa import esa_cases, replayed_risk
-from tests.support import codes, dop853, planned, rtn
+from tests.support import codes, dop853, planned, quick_plan, rtn
 
 
-def test_any_checks_blocker_rules_out_safe():
-    judge.CHECKS.append(lambda attempt: Ruling([finding("reentry")]))
-    try:
-        result = finish(plan(Scenario(conjunctions=(made.message(),)), advise=False))
-    finally:
-        judge.CHECKS.pop()
+def test_any_checks_blocker_rules_out_safe(monkeypatch):
+    monkeypatch.setitem(ATTEMPT_CHECKS, "epsilon", lambda attempt: CheckReport([finding("reentry")]))
+    result = finish(plan(Scenario(conjunctions=(made.message(),)), advise=False))
     assert result.status == "infeasible" and "atmosphere" in summary.verdict(result).sentence
 
 
@@ -132,7 +128,7 @@ def test_a_slow_pass_that_comes_back_three_orbits_later_is_no_cause_for_no_actio
     drift_m_s = 1800 / (3 * made.ORBIT_S)
     height_m = drift_m_s / (1.5 * 2 * np.pi / made.ORBIT_S)
     slow = made.slow_message([height_m, 1800.0, 0], [0, -drift_m_s, 0.0], sigma_m=(6, 20, 6))
-    result = finish(bare_plan(Scenario(conjunctions=(slow,))))
+    result = quick_plan(Scenario(conjunctions=(slow,)))
     assert result.risk_before < 0.01 and least_distance_m(slow, (), 2 * made.ORBIT_S, 4 * made.ORBIT_S) < 75
     assert result.status == "safe" and "replanned_longer_watch" in codes(result)
     assert least_distance_m(slow, result.burns, 0.0, 6 * made.ORBIT_S) > 10 + 9 * np.hypot(6, 6)
@@ -140,7 +136,7 @@ def test_a_slow_pass_that_comes_back_three_orbits_later_is_no_cause_for_no_actio
 
 def test_a_pair_that_is_too_close_before_any_burn_can_act_is_never_safe():
     side_by_side = made.slow_message([0, 30.0, 0], [0, 0, 0.002])
-    result = finish(bare_plan(Scenario(conjunctions=(side_by_side,)).with_settings({"lead": "3h"})))
+    result = quick_plan(Scenario(conjunctions=(side_by_side,)).with_settings({"lead": "3h"}))
     assert result.status == "infeasible" and codes(result, "blocker") == ["too_soon_to_avoid"]
 
 
@@ -149,7 +145,7 @@ def test_a_slow_pass_that_has_begun_when_its_data_arrives_is_named_as_the_cause(
     with caplog.at_level("INFO", "debrisgui"):
         result = finish(plan(Scenario(conjunctions=(begun,))))
     assert result.status == "infeasible" and "too_soon_to_avoid" in codes(result, "blocker")
-    assert "the data is from 2024-03-10T11:59:24Z" in result.advice[0]
+    assert "no burn can start before 2024-03-10T11:59:24Z" in result.advice[0]
     assert sum("for moment" in line for line in caplog.messages) == 1  # no limit is tried in vain
 
 
@@ -162,7 +158,7 @@ def test_a_lead_that_the_data_rules_out_is_not_advised():
 
 def test_a_hit_on_an_earlier_orbit_is_planned_for(reference):
     library = read_files([reference / "alfano" / "AlfanoTestCase06.cdm"])
-    result = finish(bare_plan(select(library)))
+    result = quick_plan(select(library))
     assert result.status == "safe" and result.min_distance_m > 10 and "replanned_longer_watch" in codes(result)
 
 
@@ -172,7 +168,7 @@ def test_a_fast_pass_that_comes_again_at_the_other_node_is_planned_for():
     own = first.primary.state
     twin = first.secondary.but(state_eme2000_m=tuple(own * [1, 1, 1, 1, 1, -1] + [10, 0, 0, 0, 0, 0]))
     scenario = Scenario(conjunctions=(first.but(secondary=twin),)).with_settings({"lead": "1.3orbits"})
-    result = finish(bare_plan(scenario))
+    result = quick_plan(scenario)
     assert len(result.outcomes) > 1 and result.outcomes[0].before.level == "act"
     assert result.status == "safe" and all(each.after.level == "clear" for each in result.outcomes)
 
@@ -180,9 +176,7 @@ def test_a_fast_pass_that_comes_again_at_the_other_node_is_planned_for():
 def test_a_messages_other_pass_below_act_is_a_caution_and_costs_no_fuel(reference):
     """ESA's case 2068 meets its debris an orbit earlier too, with a Pc of 3e-6."""
     scenario, row = next(case for case in esa_cases(reference) if case[1]["id"] == 2068)
-    result = finish(
-        bare_plan(scenario.with_settings({"model": "gaussian", "epsilon": row["exact_pc_after_published"]}))
-    )
+    result = quick_plan(scenario.with_settings({"model": "gaussian", "epsilon": row["exact_pc_after_published"]}))
     assert result.delta_v_m_s * 1e3 == pytest.approx(row["published_dv_mm_s"], rel=0.01)
     assert result.status == "safe" and "repeat_not_covered" in codes(result, "caution")
     assert "ANOTHER PASS NOT COVERED" in summary.verdict(result).headline

@@ -15,7 +15,8 @@ from tests.support import ROOT
 
 LOSE_A_CLUSTER = """
 import os, socket, subprocess, sys, time
-from debrisgui.analysis import ResourceError, cluster, executors
+from debrisgui.analysis import ResourceError
+from debrisgui.common import cluster, executors
 
 class FatalToSend:
     def __reduce__(self):

@@ -8,12 +8,11 @@ from scipy.stats import multivariate_normal
 
 from debrisgui.analysis import Scenario, assess, finish, plan, select
 from debrisgui.assessment.table import assess_one
-from debrisgui.avoidance.planner import bare_plan
 from debrisgui.conjunction.model import DensityError
 from debrisgui.formats import read_files, read_text
 from debrisgui.formats.ccsds.writing import cdm_text
 from tests import made
-from tests.support import codes, rows, rtn
+from tests.support import codes, quick_plan, rows, rtn
 
 
 def with_density(conjunction, first_m, second_m):
@@ -65,7 +64,7 @@ def test_the_correlated_pc_of_nasas_messages(cli, reference):
 @pytest.mark.parametrize("settings", [{}, {"model": "gaussian", "epsilon": 1e-5}])
 def test_a_plan_holds_with_the_shared_density_error_too(reference, settings):
     for path in fast_files(reference):
-        result = finish(bare_plan(select(read_files([path])).with_settings(settings)))
+        result = quick_plan(select(read_files([path])).with_settings(settings))
         risk, after = result.scenario.risk, result.outcomes[0].after
         assert result.status != "infeasible" and result.risk_after <= risk.limit
         if result.burns:

@@ -6,19 +6,20 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from debrisgui.analysis import InputError, Scenario, finish
+from debrisgui.analysis import InputError, Scenario
 from debrisgui.assessment.encounter_builder import EncounterBuilder
 from debrisgui.avoidance.checks.burn_checks import altitude
-from debrisgui.avoidance.evaluate import judge
+from debrisgui.avoidance.evaluate import ATTEMPT_CHECKS
 from debrisgui.avoidance.resolve import resolve
 from debrisgui.avoidance.setup import prepare
+from debrisgui.domain.scenario import case_of
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import EARTH_RADIUS_M, MU_M3_S2
 from debrisgui.orbits.dynamics import Dynamics, sample_times_s
 from debrisgui.orbits.kepler import is_in_orbit, period_s
 from debrisgui.planning.vehicle import Vehicle
 from tests import made
-from tests.support import LEO, codes
+from tests.support import LEO, codes, quick_plan
 
 OPEN, LOST = LEO * [1, 1, 1, 2, 2, 2], np.full(6, np.nan)
 DECAYING = """0 LEMUR 2 SHAINAJOHL
@@ -62,7 +63,7 @@ def test_a_small_burn_can_bring_down_a_low_orbit():
 
 
 def test_burns_must_keep_the_satellite_up_for_a_pass_that_the_solver_is_not_given():
-    mpc = prepare(resolve(Scenario(conjunctions=(made.message(), made.message(3, at_h=3.0))))).mpc
+    mpc = prepare(resolve(case_of(Scenario(conjunctions=(made.message(), made.message(3, at_h=3.0)))))).mpc
     first, dive = mpc.threats_at(0.0)[:1], along_track(-300.0, -400.0)
     assert mpc.evaluator.vehicle.stays_in_orbit(dive, first[0].tca_s)
     assert not mpc.problem(first, 0.01, NO_BURNS, mpc.steps_s[0]).flyable(dive)
@@ -70,8 +71,8 @@ def test_burns_must_keep_the_satellite_up_for_a_pass_that_the_solver_is_not_give
 
 
 def test_no_pass_is_placed_on_a_flight_that_has_left_orbit():
-    run = prepare(resolve(Scenario(conjunctions=(made.message(),))))
-    builder = EncounterBuilder(run.scenario, made.message(), made.TCA, -3600.0)
+    run = prepare(resolve(case_of(Scenario(conjunctions=(made.message(),)))))
+    builder = EncounterBuilder(run.case, made.message(), made.TCA, -3600.0)
     with pytest.raises(InputError, match="does not stay in orbit"):
         builder.anchor([run.accounts[0].anchored.checked], along_track(-1800.0, 5000.0))
 
@@ -82,8 +83,9 @@ def test_a_flight_that_ends_out_of_orbit_is_refuted(end):
     assert codes(altitude(SimpleNamespace(flights=(coast, flown))), "blocker") == ["reentry"]
 
 
-def test_a_check_that_meets_a_lost_flight_refutes_the_plan():
-    assert codes(finish(judge(None, [lambda _: period_s(OPEN)], True)), "blocker") == ["cannot_assess"]
+def test_a_check_that_meets_a_lost_flight_refutes_the_plan(monkeypatch):
+    monkeypatch.setitem(ATTEMPT_CHECKS, "epsilon", lambda _: period_s(OPEN))
+    assert codes(quick_plan(Scenario(conjunctions=(made.message(),))), "blocker") == ["cannot_assess"]
 
 
 def test_the_drift_ends_where_the_unburned_satellite_re_enters(cli, decaying):

@@ -6,10 +6,9 @@ import pytest
 
 from debrisgui.analysis import InputError, Scenario, Search, assess, finish, plan, select, verify
 from debrisgui.assessment.table import assess_one
-from debrisgui.avoidance.planner import bare_plan
 from debrisgui.common.times import parse_utc
 from debrisgui.formats import read_files, read_text
-from tests.support import codes, rows
+from tests.support import codes, quick_plan, rows
 
 
 @pytest.fixture
@@ -84,7 +83,7 @@ def test_the_default_bound_is_that_of_a_large_monte_carlo_and_the_plan_starts_fr
     for row in rows(reference / "cara" / "expected.csv"):
         if float(row["speed_m_s"]) > 30:
             scenario = cara(reference, row["file"])
-            (ours,), result = finish(assess(scenario)), finish(bare_plan(scenario))
+            (ours,), result = finish(assess(scenario)), quick_plan(scenario)
             sampled = assess_one(scenario.conjunctions[0], sampling)
             assert ours.risk("moment") == pytest.approx(sampled.risk("moment"), rel=0.02)
             assert (result.status, result.outcomes[0].before, result.risk_before) == ("safe", ours, ours.risk("moment"))
@@ -113,7 +112,7 @@ def test_a_bound_that_the_linear_propagator_understates_is_planned_for(reference
         flown = scenario.with_settings(
             {"given": result.burns, "propagator": judge, "samples": 20_000, "epsilon": 0.0102}
         )
-        assert finish(bare_plan(flown)).status == "safe"
+        assert quick_plan(flown).status == "safe"
 
 
 @pytest.mark.parametrize("propagator", ["cubature", "monte-carlo"])

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import finish, open_executor, plan, study
-from debrisgui.avoidance.planner import bare_plan
+from debrisgui.domain.scenario import case_of
 from debrisgui.formats import load_project
 from debrisgui.studies.trade_space import trade_space
 from tests.local_server import dask_cluster
-from tests.support import codes, contour_error, example, open_loop, planned
+from tests.support import codes, contour_error, example, open_loop, planned, quick_plan
 
 QUICK = example("paper", solver="convex", step_s=0.5)
 
@@ -80,7 +80,7 @@ def test_a_study_shows_a_poor_propagators_own_plan_and_that_it_is_not_safe():
 )
 def test_the_maps_contour_is_within_a_percent_of_flying_each_burn(name, settings):
     scenario = example(name, **settings)
-    space = next(event.partial for event in trade_space(scenario) if event.partial)
+    space = next(event.partial for event in trade_space(case_of(scenario)) if event.partial)
     assert space.risks.shape == (100, 100)
     assert contour_error(space, open_loop(scenario), stride=9) < 0.01
 
@@ -95,18 +95,18 @@ def test_the_maps_contour_is_within_a_percent_of_flying_each_burn(name, settings
 )
 def test_a_cell_of_the_map_has_the_risk_that_trying_its_burn_gives(name, settings):
     scenario = example(name, **settings)
-    space = next(event.partial for event in trade_space(scenario) if event.partial)
+    space = next(event.partial for event in trade_space(case_of(scenario)) if event.partial)
     near = np.argwhere((space.risks > 0.003) & (space.risks < 0.02))
     for row, column in near[:: len(near) // 6]:
         burn = space.burn_at(space.times_s[row], space.sizes_m_s[column])
-        tried = finish(bare_plan(scenario.with_settings({"given": (burn,)})))
-        flown = finish(bare_plan(tried.scenario.with_settings({"propagator": "cubature"})))
+        tried = quick_plan(scenario.with_settings({"given": (burn,)}))
+        flown = quick_plan(tried.scenario.with_settings({"propagator": "cubature"}))
         assert space.risks[row, column] == pytest.approx(max(tried.risk_after, flown.risk_after), rel=0.02)
 
 
 def test_the_optimum_and_the_curves_agree_with_planning():
     scenario = example("cdm")
-    space, result = finish(trade_space(scenario)), planned("cdm")
+    space, result = finish(trade_space(case_of(scenario))), planned("cdm")
     assert abs(space.optimum[1]) == pytest.approx(result.delta_v_m_s, rel=0.01)
     waiting = np.array(space.by_lead_s.delta_v_m_s)
     assert waiting[0] == pytest.approx(result.delta_v_m_s, rel=1e-3) and (np.diff(waiting) > -1e-3 * waiting[1:]).all()

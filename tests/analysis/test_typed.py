@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from debrisgui.analysis import InputError, Library, Scenario, Search, finish, plan, select
 from debrisgui.domain import typed
-from debrisgui.domain.scenario import SETTINGS, hint
+from debrisgui.domain.settings import SETTINGS, hint
 from debrisgui.orbits.elements import ElementSet
 from tests import made
 from tests.support import EXAMPLES

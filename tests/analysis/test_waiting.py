@@ -9,6 +9,7 @@ from debrisgui.analysis import InputError, Scenario, finish, plan
 from debrisgui.assessment.table import assess_one
 from debrisgui.avoidance.resolve import resolve
 from debrisgui.common.times import after
+from debrisgui.domain.scenario import case_of
 from debrisgui.formats import read_files
 from debrisgui.report.waiting import wait_sentences
 from debrisgui.studies.waiting.forecast import expected_shrinking, wait_or_burn
@@ -29,7 +30,7 @@ def test_on_nasas_messages_the_pc_that_sets_the_level_is_kept_too(reference):
     checked = 0
     for message in read_files(sorted((reference / "cara").glob("0*"))[:24:3]).conjunctions:
         scenario = Scenario(conjunctions=(message,))
-        (row,) = resolve(scenario).planned
+        (row,) = resolve(case_of(scenario)).planned
         futures = sample_futures(row.assessment, expected_shrinking(row, scenario, after(message.tca, -21600)))
         assert futures.weights @ futures.pcs == pytest.approx(row.assessment.level_pc, rel=0.01)
         checked += row.assessment.level_pc > row.assessment.pc
@@ -48,7 +49,7 @@ def scenario_of(**settings):
 
 def test_the_last_safe_plan_exists_and_none_does_much_later():
     scenario = scenario_of(max_delta_v_m_s=0.2, commit="2h")
-    forecast = finish(wait_or_burn(scenario))
+    forecast = finish(wait_or_burn(case_of(scenario)))
     assert forecast.decide_by == made.hours(-8) and forecast.now_m_s == finish(plan(scenario)).delta_v_m_s
 
     def status(share):
@@ -70,7 +71,7 @@ def test_the_last_safe_plan_exists_and_none_does_much_later():
     ],
 )
 def test_with_nothing_to_wait_for_there_is_no_chance_to_quote(settings, cause):
-    forecast = finish(wait_or_burn(scenario_of(**settings)))
+    forecast = finish(wait_or_burn(case_of(scenario_of(**settings))))
     assert forecast.waiting is None and cause in forecast.obstacle and "%" not in " ".join(wait_sentences(forecast))
 
 
@@ -78,18 +79,18 @@ def test_with_nothing_to_wait_for_there_is_no_chance_to_quote(settings, cause):
     ("settings", "left"), [({}, ", 2.25 days after its message,"), ({"now": made.hours(-16)}, ", in 10 h,")]
 )
 def test_the_time_left_says_what_it_counts_from(settings, left):
-    assert left in wait_sentences(finish(wait_or_burn(scenario_of(**settings))))[0]
+    assert left in wait_sentences(finish(wait_or_burn(case_of(scenario_of(**settings)))))[0]
 
 
 def test_where_no_plan_is_safe_the_forecast_says_so():
-    forecast = finish(wait_or_burn(scenario_of(max_delta_v_m_s=1e-4)))
+    forecast = finish(wait_or_burn(case_of(scenario_of(max_delta_v_m_s=1e-4))))
     assert forecast.last_safe is None and forecast.now_m_s == forecast.waiting.bad_case_m_s == math.inf
 
 
 @pytest.mark.parametrize("name", ["iridium-cosmos", "two-threats"])
 def test_element_sets_and_several_events_have_none(name):
     with pytest.raises(InputError, match="one event"):
-        finish(wait_or_burn(example(name)))
+        finish(wait_or_burn(case_of(example(name))))
 
 
 def test_the_command_labels_it_a_forecast_and_leaves_the_verdict_alone(cli):

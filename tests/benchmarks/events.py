@@ -6,7 +6,7 @@ from PySide6.QtCore import QItemSelectionModel, Qt
 from PySide6.QtWidgets import QApplication
 
 from debrisgui.analysis import Library
-from debrisgui.gui.model.state import State
+from debrisgui.orbits.near_earth import State
 from tests import made
 from tests.benchmarks.timing import peak_mb, report
 from tests.benchmarks.window import in_window, longest_stall_ms

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from debrisgui.analysis import Scenario, assess, finish
+from debrisgui.app.inbox_tasks import view_now
 from debrisgui.formats import read_files
 from debrisgui.inbox.listing import list_events, mark_seen
 from debrisgui.inbox.sources.files import add_files
@@ -54,7 +55,7 @@ def import_ratio(scratch, files):
 def daily_costs_s(scratch, path):
     def listing():
         with open_inbox(path) as inbox:
-            return finish(list_events(inbox, made.hours(-120)))
+            return finish(list_events(finish(view_now(inbox, made.hours(-120)))))
 
     with open_inbox(path) as inbox:
         mark_seen(inbox, last_message(inbox))
@@ -89,7 +90,7 @@ def main():
             detail = f"{many[place] * 1e3:.1f} ms against {few[place] * 1e3:.1f} ms"
             report(f"{what}: 100,000 messages / 10,000", many[place] / few[place], detail, at_most=2)
         with open_inbox(scratch / "large.sqlite") as inbox:
-            all_s, _ = best_s(lambda: finish(list_events(inbox, with_past=True)), 1)
+            all_s, _ = best_s(lambda: finish(list_events(finish(view_now(inbox)), with_past=True)), 1)
         report("Listing all 10,000 events: peak memory (MB)", peak_mb(), f"{all_s:.2f} s", at_most=1000)
         for files, count in ((write_messages(scratch / "week", 1000), 1000), (small, 10_000)):
             report(

@@ -1,4 +1,5 @@
 from debrisgui.analysis import finish, open_executor, plan, study
+from debrisgui.domain.scenario import case_of
 from debrisgui.planning.risk_map import risk_map
 from debrisgui.studies.trade_space import trade_space
 from tests.benchmarks.timing import best_s, report
@@ -19,7 +20,7 @@ def main():
 
     scenario = example("iridium-cosmos")
     space, problem = (
-        next(event.partial for event in trade_space(scenario) if event.partial),
+        next(event.partial for event in trade_space(case_of(scenario)) if event.partial),
         open_loop(scenario),
     )
     ours = best_s(lambda: risk_map(problem, space.burns_of_size, space.sizes_m_s))[0]

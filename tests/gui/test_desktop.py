@@ -44,7 +44,7 @@ def test_a_project_reopens_whole_without_its_source_files(app, pick, tmp_path):
     app.controller.menus.recent.aboutToShow.emit()
     app.menu(app.controller.menus.recent, "kept.debris")
     assert app.verdict == "SAFE" and plan_json(app.document.current_result) == printed
-    assert list(app.document.state.library.by_id) == ["24946", "22675"] and not app.questions
+    assert list(app.document.library.by_id) == ["24946", "22675"] and not app.questions
 
 
 def test_unsaved_changes_are_asked_about_and_a_failed_save_keeps_the_window(app, pick, tmp_path):
@@ -63,10 +63,10 @@ def test_a_newer_or_damaged_project_is_refused_and_left_alone(app, tmp_path, ver
     save_project(Project(scenario=example("cdm")), tmp_path / "p")
     text = (tmp_path / "p").read_text("utf-8").replace(f'"version": {FORMAT_VERSION}', f'"version": {version}')
     (tmp_path / "p").write_text(text, "utf-8")
-    state = app.document.state
+    state = app.document.selection
     app.drop(tmp_path / "p")
     assert cause in app.alert()
-    assert app.document.state is state and (tmp_path / "p").read_text("utf-8") == text
+    assert app.document.selection is state and (tmp_path / "p").read_text("utf-8") == text
 
 
 KILLED = """

@@ -4,9 +4,9 @@ from PySide6.QtCore import Qt
 
 from debrisgui.analysis import Library, Search
 from debrisgui.common import palette
+from debrisgui.common.progress import as_work
 from debrisgui.formats.project.examples import EXAMPLES
 from debrisgui.gui.panels.events.event_table import NAME
-from debrisgui.gui.worker import as_work
 from tests import made
 from tests.support import rows
 
@@ -147,11 +147,11 @@ def test_a_selected_event_that_a_filter_hides_is_not_planned_unseen(fleet):
 
 def test_swapping_a_screened_pair_keeps_both_rows_and_their_plans_are_said_to_be_rivals(app, tmp_path):
     sets = made.SATELLITE_SET, made.crossing_set(2, 0.0, np.array([30.0, 0, 0]))
-    app.controller.opening.start(as_work(lambda: Library(sets)))
+    app.controller.opening.open_library(as_work(lambda: Library(sets)))
     app.settle()
     app.controller.screener.start(["1", "2"], Search(made.hours(-1), 0.06))
     app.settle()
     first = app.plan()
     app.click(app.controller.setup.objects.swap)
-    assert len(app.document.state.found) == 2 and app.plan().satellite.id != first.satellite.id
+    assert len(app.document.table) == 2 and app.plan().satellite.id != first.satellite.id
     assert "only if flown alone" in app.controller.events.warning.text()

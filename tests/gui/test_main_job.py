@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QApplication, QDialogButtonBox
 from debrisgui.common import palette
 from debrisgui.formats.project.examples import EXAMPLES
 from debrisgui.gui.actions.opening import PasteDialog
-from debrisgui.gui.model import live_run
 from tests.cli.test_commands import DECAYING, LINES
 from tests.gui.driver import LEFT
 
@@ -87,13 +86,13 @@ def test_stop_and_then_a_second_run(app):
 def test_an_error_in_the_worker_is_shown_and_logged_and_the_window_lives(app, monkeypatch, tmp_path):
     threads = []
 
-    def broken(scenario, live):
+    def broken(*arguments, **options):
         threads.append(QThread.currentThread() is not QApplication.instance().thread())
         raise ZeroDivisionError("<b>on purpose</b>")
         yield
 
     with monkeypatch.context() as patch:
-        patch.setattr(live_run, "plan", broken)
+        patch.setattr("debrisgui.app.application.optimize", broken)
         assert app.plan() is None
     assert threads == [True]
     assert "<b>on purpose</b>" in app.alert()
@@ -119,15 +118,15 @@ def test_closing_in_mid_run(app):
     ],
 )
 def test_a_bad_file_leaves_the_open_scenario_untouched(app, tmp_path, lines, cause):
-    state = app.document.state
+    state = app.document.selection
     (tmp_path / "bad.tle").write_text("\n".join(lines))
     app.drop(tmp_path / "bad.tle")
     assert cause in app.alert()
-    assert app.document.state is state
+    assert app.document.selection is state
 
 
 def test_bad_typing_leaves_the_open_scenario_untouched(app):
-    state, objects = app.document.state, app.controller.setup.objects
+    state, objects = app.document.selection, app.controller.setup.objects
     for text, cause in (("99999", "No loaded object"), ("24946", "same object")):
         app.type(objects.debris.line, text)
         app.settle()
@@ -137,7 +136,7 @@ def test_bad_typing_leaves_the_open_scenario_untouched(app):
     app.type(app.controller.setup.editor("risk.epsilon"), "1.5", enter=False)
     assert app.plan() is None
     assert "between 0 and 1" in app.controller.setup.forms[0].complaint.text()
-    assert app.document.state is state
+    assert app.document.selection is state
 
 
 def test_a_value_still_being_typed_is_used_by_plan(app):

@@ -4,8 +4,8 @@ import threading
 
 import pytest
 
+from debrisgui.common.progress import as_work
 from debrisgui.gui.actions import exporting
-from debrisgui.gui.worker import as_work
 from tests import made
 
 
@@ -46,4 +46,4 @@ def test_files_added_in_quick_succession_are_all_kept_and_stop_ends_only_the_fir
     app.press(app.controller.menus.stop)
     gate.set()
     app.settle()
-    assert len(app.document.state.found) == 3
+    assert len(app.document.table) == 3

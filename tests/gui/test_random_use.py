@@ -127,9 +127,7 @@ class User:
         assert project_text(load_project(path)) == project_text(project)
         self.app.drop(path)
         assert len(self.app.document.plans) == len(project.all_plans)
-        assert {each.identity for each in project.conjunctions} <= {
-            each.identity for each in self.app.document.state.found
-        }
+        assert {each.identity for each in project.conjunctions} <= {each.identity for each in self.app.document.table}
 
 
 def assert_no_stale_verdict(app):
@@ -139,7 +137,7 @@ def assert_no_stale_verdict(app):
     if app.verdict.startswith(verdicts) or status.startswith(verdicts):
         result = document.current_result
         known = {each.identity for each in result.scenario.conjunctions + result.scenario.others}
-        assert all(each.identity in known for each in document.state.found if each.involves(result.satellite.id))
+        assert all(each.identity in known for each in document.table if each.involves(result.satellite.id))
         assert app.verdict in (summary.verdict(result).headline, "PLANNING…")
     for shown in app.controller.events.model.plans.values():
         if shown.after:
@@ -150,13 +148,13 @@ def assert_no_stale_verdict(app):
 def assert_at_rest(app, user):
     document = app.document
     assert not [box.text() for box in app.main_window.findChildren(QMessageBox) if box.detailedText()]
-    assert app.verdict not in ("PLANNING…", "LOADING…") and len(document.assessments) == len(document.state.found)
-    assert user.added <= {each.source.rpartition("/")[2] for each in document.state.found}
+    assert app.verdict not in ("PLANNING…", "LOADING…") and len(document.assessments) == len(document.table)
+    assert user.added <= {each.source.rpartition("/")[2] for each in document.table}
     assert user.flown.get(satellite_of(document.scenario.conjunctions), set()) <= set(document.scenario.maneuver.flown)
     assert all(path.exists() for path in user.written)
     for shown in app.controller.events.model.plans.values():
         known = {each.identity for each in shown.result.scenario.conjunctions + shown.result.scenario.others}
-        rows = [each for each in document.state.found if each.involves(shown.result.satellite.id)]
+        rows = [each for each in document.table if each.involves(shown.result.satellite.id)]
         assert not shown.after or all(each.identity in known for each in rows)
         assert not shown.after or user.flown.get(shown.result.satellite.id, set()) <= set(
             shown.result.scenario.maneuver.flown

@@ -95,7 +95,7 @@ def test_what_is_typed_in_the_screening_dialog_is_screened_or_refused(app, refer
     app.type(dialog.filter, "tansat", enter=False)
     accept(app, ScreenDialog)
     app.settle()
-    assert {each.primary.id for each in app.document.state.found} == {"39634", "41898"}
+    assert {each.primary.id for each in app.document.table} == {"39634", "41898"}
 
 
 def test_fetching(app, celestrak):
@@ -105,7 +105,7 @@ def test_fetching(app, celestrak):
     accept(app, FetchDialog)
     app.settle()
     assert celestrak.requests == ["/gp.php?CATNR=25544&FORMAT=json"]
-    assert "123456789" in app.document.state.library.by_id
+    assert "123456789" in app.document.library.by_id
 
 
 def test_the_riskiest_row_is_chosen_and_a_plan_that_leaves_it_out_says_so(app, reference):
@@ -113,8 +113,8 @@ def test_the_riskiest_row_is_chosen_and_a_plan_that_leaves_it_out_says_so(app, r
     app.controller.screener.start(["39634"], Search(parse_utc("2023-09-05T00:00Z"), 3))
     app.settle()
     assert app.document.scenario.conjunctions[0].secondary.id == "37327"
-    nearest = min(app.document.state.found, key=lambda each: each.miss_m)
-    app.document.edit(scenario=app.document.scenario.but(conjunctions=(nearest,)))
+    nearest = min(app.document.table, key=lambda each: each.miss_m)
+    app.document.choose([nearest])
     app.controller.menus.whole_catalogue.trigger()  # off: that plan's burn removes the pass
     assert any("37327" in each for each in app.plan().cautions)
     assert "CAUTION" in app.verdict and "NOT COVERED" in app.verdict
@@ -124,14 +124,14 @@ def test_visiting_the_pickers_or_typing_a_debris_keeps_the_rest_of_a_screening(a
     app.drop(reference / "screening" / "catalog.3le")
     app.controller.screener.start(["39634"], Search(parse_utc("2023-09-05T00:00Z"), 3))
     app.settle()
-    screened = {each.secondary.id for each in app.document.state.found}
-    objects, state = app.controller.setup.objects, app.document.state
+    screened = {each.secondary.id for each in app.document.table}
+    objects, state = app.controller.setup.objects, app.document.selection
     app.controller.show_page("Encounter")
     for line in (objects.satellite.line, objects.debris.line, app.controller.setup.editor("risk.epsilon")):
         app.click(line)  # into each box, and out again
         line.setFocus()
         app.settle()
-    assert app.document.state is state
+    assert app.document.selection is state
     app.type(objects.debris.line, "41898")
     app.settle()
     app.controller.menus.whole_catalogue.trigger()  # off, so that the plan knows only the table

@@ -18,9 +18,11 @@ def test_each_option_is_one_click_from_being_the_plan(app):
     options = app.controller.result.options
     app.set("risk.epsilon", "0.005")
     robust = app.plan()
-    shown = {title: column_texts(options, title) for title in ("No burn", "Pc alone", "Robust")}
-    assert "39.5 mm/s" in shown["Pc alone"] and "not safe" in shown["No burn"]
-    assert adopt(app, "Pc alone").scenario.risk.limit == 1e-4 and "39.5 mm/s" in app.controller.result.sentence.text()
+    shown = {title: column_texts(options, title) for title in ("No burn", "Gaussian Pc", "Robust")}
+    assert "39.5 mm/s" in shown["Gaussian Pc"] and "not safe" in shown["No burn"]
+    assert (
+        adopt(app, "Gaussian Pc").scenario.risk.limit == 1e-4 and "39.5 mm/s" in app.controller.result.sentence.text()
+    )
     assert adopt(app, "No burn").burns == () and app.verdict == "NOT SAFE"
     assert adopt(app, "Robust").burns == robust.burns
     assert {title: column_texts(options, title) for title in shown} == shown
@@ -76,7 +78,7 @@ def test_an_option_loses_neither_the_verified_plan_nor_its_epsilon(app, pick, tm
     assert app.controller.saving.save()
     app.drop(tmp_path / "p.debris")
     verified = app.document.current_result
-    assert adopt(app, "Robust") is verified and adopt(app, "Pc alone") is not verified
+    assert adopt(app, "Robust") is verified and adopt(app, "Gaussian Pc") is not verified
     assert adopt(app, "Robust") is verified
     adopt(app, "No burn")
     app.controller.menus.undo.trigger()

@@ -123,7 +123,7 @@ def test_new_element_sets_put_a_check_in_doubt(app, open_week, reference):
     open_week("32062")
     app.plan()
     app.add_files(reference / "formats" / "omm_celestrak_iss.kvn")
-    assert all("catalogue_changed" in codes(each, "caution") for each in app.document.plans) and app.document.plans
+    assert app.document.plans and not any(map(app.document.still_holds, app.document.plans))
     assert app.verdict != "SAFE"
 
 

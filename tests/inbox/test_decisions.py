@@ -570,7 +570,7 @@ def test_a_memo_has_the_decided_plan_while_it_holds_and_says_when_it_has_another
 
 def test_a_profile_follows_its_satellite_into_a_screening_and_not_into_anothers_plan(cli, tmp_path):
     cli("inbox", "profile", "22675", "--set", "mass_kg=85", "--set", "least_hbr_m=40")
-    for primary, radius_m in (("22675", 40), ("24946", 20)):
+    for primary, radius_m in (("22675", 40), ("24946", 40)):  # the radius is the pair's
         assert (
             cli("screen", IRIDIUM_TLE, "--primary", primary, "--threshold-km", 50, "--json")[1]["conjunctions"][0][
                 "hbr_m"

@@ -3,6 +3,7 @@ import pytest
 
 from debrisgui.avoidance.resolve import resolve
 from debrisgui.avoidance.setup import make_solver, prepare
+from debrisgui.domain.scenario import case_of
 from debrisgui.orbits.burns import NO_BURNS
 from debrisgui.planning.rollouts import Rollouts
 from tests.support import example, open_loop, solve
@@ -32,7 +33,7 @@ def test_cost_is_within_a_tenth_of_the_closed_form(seed, cost):
 
 
 def test_with_nothing_feasible_trajectory_risk_orders_the_candidates_even_inside_the_disc():
-    problem = prepare(resolve(example("paper", tracking="none"))).mpc.open_loop()
+    problem = prepare(resolve(case_of(example("paper", tracking="none")))).mpc.open_loop()
     slots = problem.limits.slots(problem.steps_s)
     outward = np.sign(
         problem.constraint_points(NO_BURNS)[0].form.miss_m[0]

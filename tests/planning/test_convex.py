@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import Scenario, finish, plan, replan_from
-from debrisgui.avoidance.planner import bare_plan
 from debrisgui.avoidance.setup import make_solver
 from debrisgui.common.times import parse_utc
 from debrisgui.formats import read_files
@@ -13,7 +12,7 @@ from debrisgui.formats.results_json import plan_json
 from debrisgui.orbits.kepler import period_s
 from debrisgui.risk import RISK_MODELS
 from tests.esa import by_slsqp, esa_cases, esa_targets, replayed_risk
-from tests.support import MU, dop853, example, open_loop, planned, rtn, solve
+from tests.support import MU, dop853, example, open_loop, planned, quick_plan, rtn, solve
 
 
 def replays_safely(result):
@@ -177,7 +176,7 @@ def test_contradictory_limits_name_the_one_to_relax(cli, limits, remedy):
 @pytest.mark.parametrize("case", [1, 4, 8])
 def test_a_slow_encounter_is_clear_at_every_instant(reference, case):
     (conjunction,) = read_files([reference / "alfano" / f"AlfanoTestCase{case:02}.cdm"]).conjunctions
-    result = finish(bare_plan(Scenario(conjunctions=(conjunction,))))
+    result = quick_plan(Scenario(conjunctions=(conjunction,)))
     assert result.status == "safe" and any("each instant" in text for text in result.warnings)
     burns = [(-seconds_before(result, burn.start), burn.duration_s, burn.dv_rtn_m_s) for burn in result.burns]
     nudges = np.diag([1.0] * 3 + [1e-4] * 3)
@@ -203,7 +202,7 @@ def test_a_slow_encounter_is_clear_at_every_instant(reference, case):
 
 def test_a_gaussian_plan_for_a_slow_pass_holds_for_the_whole_pass(reference):
     library = read_files([reference / "cara" / "000048901_conj_000048903_20211220_012535_20211215_145954.cdm"])
-    result = finish(bare_plan(Scenario(conjunctions=library.conjunctions).with_settings({"model": "gaussian"})))
+    result = quick_plan(Scenario(conjunctions=library.conjunctions).with_settings({"model": "gaussian"}))
     assert result.status == "safe"  # its 2D Pc of 4e-168 would have asked for no action
     assert result.outcomes[0].after.nonlinear.value <= 1e-6
 

@@ -17,7 +17,8 @@ from debrisgui.avoidance.setup import prepare
 from debrisgui.common.errors import InputError
 from debrisgui.common.record import as_tuples
 from debrisgui.conjunction.searched import nearest_pass
-from debrisgui.domain.settings import Burn
+from debrisgui.domain.maneuvers import Burn
+from debrisgui.domain.scenario import case_of
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.mean_orbit import mean_orbit
 from debrisgui.planning.problem import Given
@@ -292,7 +293,7 @@ def impulses(*pairs):
 @pytest.mark.parametrize("settings", [{"return_to_place": True}, {"max_drift_km": 1}, {"horizon": "2h"}], ids=str)
 def test_given_burns_are_flown_as_they_are(settings):
     burns = impulses((-18_000, 0.05), (300, -0.01), (50_000, -0.01))
-    attempt = finish(run_controller(prepare(resolve(scenario_of(**settings))), solver=Given(burns)))
+    attempt = finish(run_controller(prepare(resolve(case_of(scenario_of(**settings)))), solver=Given(burns)))
     assert attempt.burns.key == burns.key
     assert [each.role for each in attempt.replay.burns] == ["avoid", "return", "return"]
 
@@ -302,10 +303,10 @@ def test_the_linear_test_of_the_limits_agrees_with_a_flight(duration_s):
     burns = replace(impulses((-18_000, 0.05), (300, -0.02)), duration_s=np.full(2, duration_s))
     as_list = list(zip(burns.start_s, burns.duration_s, burns.dv_rtn_m_s, strict=True))
     most_km = np.abs(drifts_m(*flights(made.SATELLITE, as_list, DAY_S)[1:])).max() / 1e3
-    run = prepare(resolve(scenario_of(max_drift_km=most_km)))
+    run = prepare(resolve(case_of(scenario_of(max_drift_km=most_km))))
     kept = [run.keeps_orbit_limits(burns.with_dv(scale * burns.dv_rtn_m_s)) for scale in (0.999, 1.001, -0.999, -1.001)]
     assert kept == [True, False, True, False]
-    assert prepare(resolve(scenario_of())).keeps_orbit_limits(impulses((-18_000, 50.0)))
+    assert prepare(resolve(case_of(scenario_of()))).keeps_orbit_limits(impulses((-18_000, 50.0)))
 
 
 def moved_to(state, drag=0.0):
@@ -330,11 +331,11 @@ def moved_to(state, drag=0.0):
 def test_the_drift_is_that_of_a_flight(state, drag, dv_m_s, days):
     burn = Burn(start=made.hours(-5), dv_rtn_m_s=dv_m_s)
     scenario = scenario_of(moved_to(state, drag), given=(burn,), keep_for=f"{days}d", run_after="1h")
-    drift = drift_of(finish(run_controller(prepare(resolve(scenario)))))
+    drift = drift_of(finish(run_controller(prepare(resolve(case_of(scenario))))))
     expected_m = drifts_m(*flights(state, listed([burn]), days * DAY_S, drag, 10_000)[1:])
     assert drift.along_m == pytest.approx(expected_m[np.abs(expected_m).argmax()], rel=0.005)
     assert (drift.until - made.TCA).total_seconds() == pytest.approx(days * DAY_S)
 
 
 def test_a_plan_with_no_burns_has_no_drift():
-    assert drift_of(finish(run_controller(prepare(resolve(scenario_of(made.message(radial_m=5000))))))) is None
+    assert drift_of(finish(run_controller(prepare(resolve(case_of(scenario_of(made.message(radial_m=5000)))))))) is None

@@ -16,6 +16,7 @@ from pypdf import PdfReader
 
 from debrisgui.analysis import InputError, Scenario, assess, finish, plan, select, verify
 from debrisgui.common.times import parse_utc
+from debrisgui.domain.scenario import case_of
 from debrisgui.formats import Project, read_files, read_text
 from debrisgui.formats.ccsds.writing import comments
 from debrisgui.formats.file_names import file_name
@@ -53,7 +54,7 @@ def test_the_report_has_the_pass_the_change_of_orbit_and_the_options_and_no_raw_
     ]
     first_page, message = pdf_pages(pdf_bytes(report))[0], result.outcomes[0].before.conjunction
     assert f"{message.speed_m_s:,.0f} m/s" in first_page and f"message of {message.created:%Y-%m-%d}" in first_page
-    assert all(words in first_page for words in ("Miss R, T, N", "The orbit ends", "No burn", "Pc alone", "Robust"))
+    assert all(words in first_page for words in ("Miss R, T, N", "The orbit ends", "No burn", "Gaussian Pc", "Robust"))
 
 
 @pytest.mark.parametrize("settings", [{"thruster": "electric", "return_to_orbit": True}, {"style": "impulse"}])
@@ -114,7 +115,7 @@ def test_a_name_from_a_file_stays_text(name, tmp_path):
     scenario = Scenario(conjunctions=(tle.but(secondary=tle.secondary.but(name=name, id=name)),))
     tables = {
         key: make
-        for key, make in assessment_exports(finish(assess(scenario)), (), scenario).items()
+        for key, make in assessment_exports(finish(assess(scenario)), (), case_of(scenario)).items()
         if key.endswith((".cdm", "s.csv"))
     }
     assert {path.parent for path in finish(write_folder(tmp_path / "out", tables))} == {tmp_path / "out"}

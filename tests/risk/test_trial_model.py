@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import finish, plan, price_of_robustness
+from debrisgui.domain.scenario import case_of
 from debrisgui.formats import Project, load_project, save_project
 from debrisgui.report.exports import plan_exports
 from debrisgui.risk import RISK_MODELS
@@ -28,6 +29,6 @@ def test_a_trial_model_works_in_the_plan_the_json_the_report_and_a_saved_project
 
     scenario = example("cdm", model="symmetric")
     result = finish(price_of_robustness(finish(plan(scenario))))
-    project = Project(scenario=scenario, result=result, trade_space=finish(trade_space(scenario)))
+    project = Project(scenario=scenario, result=result, trade_space=finish(trade_space(case_of(scenario))))
     save_project(project, tmp_path / "p")
     assert "Symmetric bound" in plan_exports(load_project(tmp_path / "p"))["report.html"]()

@@ -5,7 +5,7 @@ from debrisgui.analysis import finish, plan, select
 from debrisgui.common.numeric import unit
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import parse_utc
-from debrisgui.domain.result import Geometry
+from debrisgui.domain.figures import Geometry
 from debrisgui.formats import read_files
 from debrisgui.orbits.frames import eme2000_from_itrf, sun_direction
 from debrisgui.scene.clock import pass_time_s, run_clock

@@ -62,7 +62,7 @@ def test_brute_force_finds_what_each_plan_lists_and_both_tiers_hold(reference):
             assert each.miss_m > THRESHOLD_M - EDGE_M or any(same_pass(each, own) for own in ours), (name, each.label)
 
         targets = [each.before.conjunction for each in result.outcomes]
-        before = [row for row in planned_week(result.satellite.id)[0].check.before if row.level != "attached"]
+        before = [row for row in planned_week(result.satellite.id)[0].catalogue_check.before if row.level != "attached"]
         before = [row for row in before if not any(same_pass(row.conjunction, each) for each in targets)]
         others = [each for each in theirs if any(same_pass(each, own) for own in ours)]
         others = tuple(each for each in others if not any(same_pass(each, own) for own in targets))

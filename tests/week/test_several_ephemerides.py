@@ -116,7 +116,7 @@ def test_a_next_part_that_joins_a_saved_plan_is_searched(cli, tmp_path):
     cli("plan", part(tmp_path / "first.oem", 0, 10), threats, *PAIR, "--save", saved)
     out = cli("plan", saved, later, "--json")[1]
     assert has_pass([each["before"] for each in out["conjunctions"]])
-    assert codes(out, "caution") == ["span_not_screened"]
+    assert codes(out, "caution") == ["catalogue_unchecked", "span_not_screened"]
     others = select(read_files([saved, later, threats])).others
     assert any(each.secondary.id == "90002" and each.miss_m < 200 for each in others)
 

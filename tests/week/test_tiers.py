@@ -9,13 +9,9 @@ import pytest
 
 from debrisgui.analysis import Library, Scenario, assess, finish, plan, replan_from, rescreen, verify
 from debrisgui.assessment.probability import with_nonlinear_pc
-from debrisgui.assessment.selection import choose
-from debrisgui.avoidance.catalogue.planner import plan_in_catalogue
-from debrisgui.avoidance.catalogue.targets import outlook
 from debrisgui.common.times import format_utc, parse_utc
 from debrisgui.conjunction.searched import nearest_pass
 from debrisgui.domain.events import same_pass
-from debrisgui.domain.maneuvers import with_answer_settled
 from debrisgui.formats import load_project, read_files
 from debrisgui.formats.ccsds.writing import cdm_text
 from debrisgui.report.charts.trade_charts import risk_map_chart
@@ -23,8 +19,8 @@ from debrisgui.report.choices import options_table
 from debrisgui.studies.options import weigh_options
 from debrisgui.studies.trade_space import trade_space
 from tests import made
-from tests.support import codes
-from tests.weeks import WEEK, neighbours, written
+from tests.support import application_with, codes
+from tests.weeks import WEEK, neighbours, plan_in_catalogue, screened, written
 
 CBERS = "32062"  # its cheapest plan harms another object
 RASH_START = parse_utc("2023-09-07T03:52:24.384Z")  # 1.1 m/s then puts it in the way of an Iridium
@@ -34,8 +30,7 @@ pytestmark = pytest.mark.usefixtures("reference")
 
 @cache
 def scenario_of(**settings):
-    found = finish(outlook(Scenario(), neighbours(CBERS), CBERS, WEEK))
-    return choose(Scenario(), found.targets, found.table).with_settings(settings)
+    return screened(neighbours(CBERS), CBERS).scenario.with_settings(settings)
 
 
 @cache
@@ -138,7 +133,7 @@ def test_a_pass_that_a_flown_burn_brought_to_act_becomes_a_target():
     assert result.status == "safe" and result.scenario == later and result.burns[-1].role != "flown"
     assert any(same_pass(harmed.conjunction, each.before.conjunction) for each in result.outcomes)
     assert all(each.level != "act" for each in result.catalogue.conjunctions)
-    options = finish(weigh_options(result, library=neighbours(CBERS)))
+    options = finish(weigh_options(result))
     assert all("catalogue_unchecked" in codes(each.result, "caution") for each in options if each.result is not result)
     assert {row[0]: row[-1] for row in options_table(options).rows}["Burn time"].startswith("T+")
 
@@ -149,7 +144,7 @@ def test_a_flown_burn_that_only_a_later_message_includes_is_added_to_the_element
     bodies = {role: getattr(passed, role).but(elements=None) for role in ("primary", "secondary")}
     message = passed.but(created=burn.start + timedelta(hours=2), **bodies)
     settings = {"flown": (burn,), "flown_in_source": True, "now": message.created, "lead": "3h", "epsilon": 0.02}
-    scenario = with_answer_settled(Scenario(conjunctions=(message,)).with_settings(settings))
+    scenario = Scenario(conjunctions=(message,)).with_settings(settings)
     result = finish(plan_in_catalogue(scenario, neighbours(CBERS), WEEK))
     assert not result.burns
     ours, theirs = ([each.conjunction.miss_m for each in one.catalogue.conjunctions] for one in (result, first))
@@ -284,8 +279,7 @@ def test_a_start_before_the_satellites_newest_set_is_a_caution():
     library = Library((*neighbours(CBERS).element_sets, replace(own, epoch=own.epoch + timedelta(days=1))))
     assert "older_set_used" in codes(finish(plan_in_catalogue(scenario_of(), library, WEEK)), "caution")
     for search, is_said in ((WEEK, True), (replace(WEEK, start=None), False)):
-        found = finish(outlook(Scenario(), library, CBERS, search))
-        assert ("older_set_used" in [each.code for each in found.findings]) is is_said
+        assert ("older_set_used" in codes(screened(library, CBERS, search).scenario)) is is_said
 
 
 def test_no_action_does_not_quote_a_pass_that_is_over(cli, path):
@@ -295,13 +289,17 @@ def test_no_action_does_not_quote_a_pass_that_is_over(cli, path):
 
 def test_a_pass_at_act_outside_the_volume_is_a_caution_on_no_action():
     target = in_catalogue().outcomes[0].before.conjunction
-    found = finish(outlook(Scenario(), neighbours(CBERS), CBERS, replace(WEEK, threshold_m=0.9 * target.miss_m)))
-    (caution,) = (each for each in found.verdict_findings if each.severity == "caution")
-    assert not found.targets and caution.code == "act_beyond_volume" and format_utc(target.tca, 0) in caution.text
+    application = screened(neighbours(CBERS), CBERS, replace(WEEK, threshold_m=0.9 * target.miss_m))
+    (caution,) = (found for found in finish(application.evaluate()).findings if found.severity == "caution")
+    assert (
+        not application.case.targets
+        and caution.code == "act_beyond_volume"
+        and format_utc(target.tca, 0) in caution.text
+    )
 
 
 def test_the_trade_map_gives_the_summed_pc_that_flying_each_burn_does():
-    work = trade_space(scenario_of(), neighbours(CBERS), WEEK)
+    work = trade_space(application_with(scenario_of(), neighbours(CBERS)).case_with(WEEK))
     space = next(each.partial for each in work if each.partial and each.partial.others_pc is not None)
     work.close()
     clear = np.argwhere((space.risks <= 0.01) & (space.others_harm < 0.9) & (np.abs(space.sizes_m_s) < 1.0))

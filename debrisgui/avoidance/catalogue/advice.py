@@ -1,44 +1,43 @@
 """What to relax where no plan both fixes the targets and spares the catalogue."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import suppress
 from typing import Any
 
-from debrisgui.assessment.catalogue import Catalogue
 from debrisgui.avoidance.advice import lifted_limits
 from debrisgui.avoidance.catalogue.induced_risk import harm_limit
-from debrisgui.avoidance.catalogue.intervals import BANDS
-from debrisgui.avoidance.catalogue.remedies import Trial, in_a_lane, may_be_moved, trial_of
-from debrisgui.avoidance.catalogue.span import Week
-from debrisgui.avoidance.optimize import judged_attempt
-from debrisgui.avoidance.resolve import Resolved, resolve
+from debrisgui.avoidance.optimize import Options, solve
+from debrisgui.avoidance.trial import Trial
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
 from debrisgui.domain import units
-from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.case import Case
 
 
-def _relaxed(scenario: Scenario) -> Iterator[tuple[str, dict[str, Any]]]:
+def _relaxed(case: Case) -> Iterator[tuple[str, dict[str, Any]]]:
     """The changes that could open a lane: a limit of the user's lifted, or a plan that disturbs the week less."""
-    for trials in lifted_limits(scenario):
+    for trials in lifted_limits(case):
         yield trials[-1]
-    if scenario.maneuver.burn_at:
+    if case.maneuver.burn_at:
         yield "Let the burn time be free (maneuver.burn_at)", {"burn_at": ()}
-    if scenario.uncertainty.tracking != "none":
+    if case.uncertainty.tracking != "none":
         yield "Plan on the latest estimate alone (uncertainty.tracking)", {"tracking": "none"}
-    if not scenario.maneuver.return_to_place:
+    if not case.maneuver.return_to_place:
         yield "Return to the place on the orbit (maneuver.return_to_place)", {"return_to_place": True}
-    if scenario.risk_model.is_bound:
-        limit = harm_limit(scenario)
+    if case.risk_model.is_bound:
+        limit = harm_limit(case)
         yield (
             f"Hold the targets to a Gaussian Pc of {units.limit(limit)} (risk.model)",
             {"model": "gaussian", "epsilon": limit},
         )
 
 
-def _level_that_accepts(scenario: Scenario, first: Trial) -> str:
+def _level_that_accepts(case: Case, first: Trial) -> str:
     """The act level at which a plan's harm is allowed. A target that it takes off `act` must not be forgotten."""
-    least_pc = 1.02 * first.catalogue.harm * scenario.levels.act_pc
+    assert first.screening
+    least_pc = 1.02 * first.screening.harm * case.levels.act_pc
     if least_pc >= 0.5:
         return ""
     step = 10.0 ** (math.floor(math.log10(least_pc)) - 1)
@@ -52,25 +51,14 @@ def _level_that_accepts(scenario: Scenario, first: Trial) -> str:
     return words
 
 
-def what_to_relax(
-    scenario: Scenario, first: Trial, catalogue_of: Callable[[Resolved], Work[Catalogue]]
-) -> Work[tuple[str, ...]]:
+def what_to_relax(case: Case, first: Trial, executor: Executor | None) -> Work[tuple[str, ...]]:
     """Each change that was tried and gives a plan that holds; and the level at which the cheapest plan would."""
     advice = []
-    for words, changes in _relaxed(scenario):
-        try:
-            resolved = resolve(scenario.with_settings(changes))
-            attempt, judgement = yield from judged_attempt(resolved)
-            if judgement.refuted:
-                continue
-            week = Week((yield from catalogue_of(resolved)), attempt.run)
-            trial: Trial | None = yield from trial_of(week, attempt, judgement)
-            if trial and not trial.holds:
-                trial = (yield from in_a_lane(week, attempt, BANDS[:2])) if may_be_moved(trial) else None
-        except InputError:
-            continue
-        if trial:
-            advice.append(f"{words}: that gives a safe plan of about {units.speed(trial.attempt.burns.total_m_s)}.")
-    if level := _level_that_accepts(scenario, first):
+    for words, changes in _relaxed(case):
+        with suppress(InputError):
+            solution = yield from solve(case.with_settings(changes), Options(executor=executor, is_thorough=False))
+            if (delta_v_m_s := solution.trial.price_m_s) is not None:
+                advice.append(f"{words}: that gives a safe plan of about {units.speed(delta_v_m_s)}.")
+    if level := _level_that_accepts(case, first):
         advice.append(f"{'Or accept' if advice else 'Accept'} that harm: {level}")
     return tuple(advice)

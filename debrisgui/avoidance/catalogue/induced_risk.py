@@ -20,9 +20,10 @@ from debrisgui.conjunction.model import DEFAULT_HBR_M, Conjunction
 from debrisgui.conjunction.search.crossings import crossings_of, distinct_crossings
 from debrisgui.conjunction.search.refinement import CO_ORBITING_M_S
 from debrisgui.conjunction.search.sweep import Reach, Tube
+from debrisgui.domain.case import Case
 from debrisgui.domain.events import SAME_EVENT_S
 from debrisgui.domain.object_names import is_called
-from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.settings import Settings
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.elements import ElementSet
 from debrisgui.orbits.ephemeris.sources import places_in_force
@@ -38,9 +39,9 @@ _FAR_PC, _FAR_ALONG_M, _FAR_OFF_M = 1e-5, 150e3, 3e3
 _MOST_WIDER = 5.0  # for a larger radius or a lower limit
 
 
-def harm_limit(scenario: Scenario) -> float:
+def harm_limit(case: Settings) -> float:
     """The Pc that counts as harm to anything but a target."""
-    return HARM_SHARE * scenario.levels.act_pc
+    return HARM_SHARE * case.levels.act_pc
 
 
 class Crossings(NamedTuple):
@@ -64,12 +65,12 @@ def _inertial_m2(states: Array, covariances_rtn: Array) -> Array:
 
 
 def tube_crossings(
-    flight: WeekFlight, burns: Burns, tube: Tube, scenario: Scenario, left_out: Sequence[Conjunction]
+    flight: WeekFlight, burns: Burns, tube: Tube, case: Case, left_out: Sequence[Conjunction]
 ) -> Work[Crossings]:
     """The fast passes that can matter within a tube round the orbit with some new burns, but for those `left_out`."""
     catalogue, row, moved = flight.catalogue, flight.row, flight.moved(burns)
-    volume, radius_m = catalogue.search.volume, scenario.risk.usual_hbr_m
-    wider = np.clip((radius_m / DEFAULT_HBR_M) ** 2 * _FAR_PC / harm_limit(scenario), 1.0, _MOST_WIDER)
+    volume, radius_m = catalogue.search.volume, case.risk.usual_hbr_m
+    wider = np.clip((radius_m / DEFAULT_HBR_M) ** 2 * _FAR_PC / harm_limit(case), 1.0, _MOST_WIDER)
     reach = Reach(volume.reach_m, max(volume.radial_reach_m, _FAR_OFF_M))
     rows, flights = yield from catalogue.flights(np.array([row]), reach.radial_m + tube.off_m, moved)
     tube = Tube(tube.along_m + wider * _FAR_ALONG_M, tube.off_m)
@@ -85,19 +86,19 @@ def tube_crossings(
     for each in left_out:
         near = np.abs(times_s[:, 1] - seconds_between(catalogue.start, each.tca)) < SAME_EVENT_S
         kept &= ~(near & (others == catalogue.row_of.get(each.secondary.id, -1)))
-    for name in scenario.levels.attached_ids:
+    for name in case.levels.attached_ids:
         kept &= ~np.isin(
             others, [each for each in np.unique(others).tolist() if is_called(catalogue.objects[each], name)]
         )
     others, times_s, states = others[kept], times_s[kept], states[kept]
     covariances_m2 = _covariances_m2(
-        catalogue, np.column_stack([np.full(len(others), row), others]), times_s[:, 1], states, scenario
+        catalogue, np.column_stack([np.full(len(others), row), others]), times_s[:, 1], states, case
     )
     unburned_s = times_s[:, 0] - (moved[row].delay_s(times_s[:, 0]) if moved else 0.0)
     return Crossings(others, times_s, unburned_s, states, covariances_m2, np.full(len(others), radius_m))
 
 
-def _covariances_m2(catalogue: Catalogue, pairs: Indices, times_s: Array, states: Array, scenario: Scenario) -> Array:
+def _covariances_m2(catalogue: Catalogue, pairs: Indices, times_s: Array, states: Array, case: Case) -> Array:
     """The summed position covariance of each pair of rows."""
     if not len(pairs):
         return np.zeros((0, 3, 3))
@@ -107,17 +108,17 @@ def _covariances_m2(catalogue: Catalogue, pairs: Indices, times_s: Array, states
         used, places = np.unique(rows[by_set], return_inverse=True)
         sets = [each for row in used.tolist() for each in catalogue.sources(row) if isinstance(each, ElementSet)]
         ages_s = (catalogue.bodies["age_s"][rows] + at_s)[by_set]
-        covariances_rtn[by_set] = set_covariances(sets, places, each_state[by_set], ages_s, scenario.uncertainty)
+        covariances_rtn[by_set] = set_covariances(sets, places, each_state[by_set], ages_s, case.uncertainty)
     for row in np.unique(rows[~by_set]).tolist():
         sources, own = catalogue.sources(row), np.flatnonzero(rows == row)
         in_force = places_in_force(sources, catalogue.start, at_s[own])
         for place in np.unique(in_force).tolist():
             some = own[in_force == place]
             covariances_rtn[some] = source_covariances(
-                sources[place], catalogue.start, at_s[some], each_state[some], scenario.uncertainty
+                sources[place], catalogue.start, at_s[some], each_state[some], case.uncertainty
             )
     own_m2, other_m2 = _inertial_m2(states, covariances_rtn.reshape(-1, 2, 6, 6)).swapaxes(0, 1)
-    return np.asarray(own_m2 + other_m2 if scenario.uncertainty.satellite_covariance else other_m2)
+    return np.asarray(own_m2 + other_m2 if case.uncertainty.satellite_covariance else other_m2)
 
 
 def _with_messages(crossings: Crossings, start: datetime, messages: Sequence[Conjunction]) -> Crossings:

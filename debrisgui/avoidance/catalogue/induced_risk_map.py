@@ -12,8 +12,8 @@ from debrisgui.common.executors import for_kernels
 from debrisgui.common.numeric import Array
 from debrisgui.common.progress import Progress, Work
 from debrisgui.conjunction.search.sweep import Tube
+from debrisgui.domain.case import Case
 from debrisgui.domain.library import Library
-from debrisgui.domain.scenario import Scenario
 from debrisgui.domain.search import Search
 from debrisgui.orbits.burns import Burns
 
@@ -29,9 +29,9 @@ class HarmMap(NamedTuple):
     pc_before: float
 
 
-def harm_map(scenario: Scenario, library: Library, search: Search, burns: Burns, sizes: Array) -> Work[HarmMap | None]:
+def harm_map(case: Case, library: Library, search: Search, burns: Burns, sizes: Array) -> Work[HarmMap | None]:
     """The harm of each burn alone, at multiples of its size. None if they drift too far to map."""
-    resolved = resolve(scenario)
+    resolved = resolve(case)
     run, alone = prepare(resolved), [burns[np.array([index])] for index in range(len(burns))]
     with for_kernels(None) as workers:
         week = Week((yield from catalogue_for(resolved, library, search, workers)), run)

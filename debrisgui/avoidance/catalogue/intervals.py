@@ -104,7 +104,7 @@ def groups_of(attempt: Attempt) -> Iterator[list[Family]]:
     run, burns = attempt.run, attempt.new_burns
     yield _shifted(run, burns)
     yield _shifted(run, burns.with_dv(-burns.dv_rtn_m_s))
-    if not run.scenario.maneuver.returns and run.limits.acceleration_m_s2 > 0:
+    if not run.case.maneuver.returns and run.limits.acceleration_m_s2 > 0:
         yield _trims(attempt, -1.0)
         yield _trims(attempt, 1.0)
 

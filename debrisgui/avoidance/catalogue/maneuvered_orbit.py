@@ -11,8 +11,7 @@ from debrisgui.common.memo import Memo
 from debrisgui.common.numeric import Array, norm, transposed
 from debrisgui.common.times import seconds_between
 from debrisgui.conjunction.search.sweep import Tube
-from debrisgui.domain.result import burn_arrays
-from debrisgui.domain.settings import Burn
+from debrisgui.domain.maneuvers import Burn, burn_arrays
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.dynamics import sample_times_s
 from debrisgui.orbits.ephemeris.sources import eme2000_states

@@ -1,130 +1,103 @@
-"""Try a plan against the catalogue, and from one that harms it find one that does not."""
+"""From burns that fail against the catalogue, find burns that pass: nearby ones, or a plan with another target."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from debrisgui.avoidance.attempt import Attempt, run_controller
 from debrisgui.avoidance.catalogue.intervals import BANDS, Lane, groups_of, lanes
-from debrisgui.avoidance.catalogue.span import Week, unburned_row
-from debrisgui.avoidance.checks.catalogue_check import Confirmed, confirmed
-from debrisgui.avoidance.evaluate import CHECKS, Judgement, judge
+from debrisgui.avoidance.catalogue.screener import Screener
+from debrisgui.avoidance.catalogue.span import unburned_row
+from debrisgui.avoidance.evaluate import QUICK_CHECKS, check_attempt
 from debrisgui.avoidance.margins import whole_problem
-from debrisgui.avoidance.optimize import judged_attempt
-from debrisgui.avoidance.setup import Amendments
-from debrisgui.common.progress import Outcome, Progress, Work, relay
+from debrisgui.avoidance.setup import SolverOverrides
+from debrisgui.avoidance.trial import Trial
+from debrisgui.common.progress import Progress, Work, saying
 from debrisgui.domain.events import same_pass
-from debrisgui.domain.findings import blockers, finding
+from debrisgui.domain.findings import finding
 from debrisgui.planning.problem import Given
 
-_MOST_FLOWN, _MOST_JUDGED, _MOST_SCREENED = 40, 6, 3  # of one search's lanes
+_MOST_PROPAGATED, _MOST_CHECKED, _MOST_SCREENED = 40, 6, 3  # of one search's intervals
 _MOST_ADDED = 2
 _POLISH = (1.0, 1.05)
-_log = logging.getLogger(__name__)
+_SEARCHING, _TRYING = "Searching for burns that spare the catalogue", "Trying other burns"
 
 
-class Trial(NamedTuple):
-    """An attempt, what the checks say of it, and what the catalogue does."""
-
-    attempt: Attempt
-    judgement: Judgement
-    catalogue: Confirmed
-
-    @property
-    def holds(self) -> bool:
-        """Whether it meets both tiers."""
-        return not (self.judgement.refuted or blockers(self.catalogue.findings))
-
-
-def saying(message: str, work: Work[Outcome]) -> Work[Outcome]:
-    """The work, with one message in place of its own progress."""
-    return relay(work, lambda _: Progress(0.96, message))
-
-
-def trial_of(week: Week, attempt: Attempt, judgement: Judgement) -> Work[Trial]:
-    """A judged attempt, with the screening of its maneuvered orbit."""
-    found = yield from saying("Screening the maneuvered orbit", confirmed(week, attempt))
-    causes = " ".join(each.text for each in blockers(found.findings)) or "It harms nothing."
-    _log.info("Against the catalogue, with %.6f m/s: %s", attempt.burns.total_m_s, causes)
-    return Trial(attempt, judgement, found)
-
-
-def _first_that_holds(week: Week, cheapest: Attempt, found: Sequence[Lane]) -> Work[Trial | None]:
-    """Each lane is flown, judged and screened in turn, the cheap tests first."""
-    problem, judged, screened = whole_problem(cheapest), 0, 0
-    for lane in found[:_MOST_FLOWN]:
-        if judged == _MOST_JUDGED or screened == _MOST_SCREENED:
+def _first_that_passes(screener: Screener, cheapest: Attempt, found: Sequence[Lane]) -> Work[Trial | None]:
+    """Propagate, check and screen the burns of each interval in turn, with the cheap tests first."""
+    problem, checked, screened = whole_problem(cheapest), 0, 0
+    for interval in found[:_MOST_PROPAGATED]:
+        if checked == _MOST_CHECKED or screened == _MOST_SCREENED:
             break
-        yield Progress(0.96, "Trying a lane")
-        if not problem.risk(lane.burns) <= max(problem.limit, cheapest.constraint):
+        yield Progress(0.96, _TRYING)
+        if not problem.risk(interval.burns) <= max(problem.limit, cheapest.constraint):
             continue
-        attempt = yield from saying("Trying a lane", run_controller(cheapest.run, solver=Given(lane.burns)))
-        judgement, judged = (yield from judge(attempt, CHECKS, may_amend=False)), judged + 1
-        if not judgement.refuted:
-            trial, screened = (yield from trial_of(week, attempt, judgement)), screened + 1
-            if trial.holds:
+        attempt = yield from saying(_TRYING, run_controller(cheapest.run, solver=Given(interval.burns)))
+        trial, checked = (yield from check_attempt(attempt, QUICK_CHECKS)), checked + 1
+        if not trial.has_failed:
+            trial, screened = (yield from screener.checked(trial)), screened + 1
+            if not trial.has_failed:
                 return trial
     return None
 
 
-def in_a_lane(week: Week, cheapest: Attempt, bands: Sequence[tuple[float, float]]) -> Work[Trial | None]:
-    """The first plan that holds, among those whose Δv over the cheapest one's lies in each band in turn."""
+def _nearby(screener: Screener, cheapest: Attempt, bands: Sequence[tuple[float, float]]) -> Work[Trial | None]:
+    """Find the first burns that pass, among those whose Δv over the cheapest plan's lies in each band in turn."""
+    assert screener.span
     groups = list(groups_of(cheapest))
     for band in bands:
         for families in groups:
-            found = yield from saying("Searching for a clear lane", lanes(week, cheapest, families, band))
-            if trial := (yield from _first_that_holds(week, cheapest, found)):
+            found = yield from saying(_SEARCHING, lanes(screener.span, cheapest, families, band))
+            if trial := (yield from _first_that_passes(screener, cheapest, found)):
                 return trial
     return None
 
 
-def polished(week: Week, trial: Trial) -> Work[Trial]:
-    """A plan that holds, or for a little more Δv one that raises nothing outside the screening volume either."""
-    if trial.catalogue.beyond < 1:
-        return trial
-    families = next(groups_of(trial.attempt))
-    found = yield from saying("Searching for a clear lane", lanes(week, trial.attempt, families, _POLISH))
-    better = yield from _first_that_holds(week, trial.attempt, [each for each in found if each.spares_beyond])
-    return better if better and better.catalogue.beyond < 1 else trial
+def _polished(screener: Screener, trial: Trial) -> Work[Trial]:
+    """Spend a little more Δv, if that spares what lies outside the screening volume too."""
+    assert screener.span
+    found = yield from saying(_SEARCHING, lanes(screener.span, trial.attempt, next(groups_of(trial.attempt)), _POLISH))
+    better = yield from _first_that_passes(
+        screener, trial.attempt, [interval for interval in found if interval.spares_beyond]
+    )
+    return better if better and better.screening and better.screening.beyond < 1 else trial
 
 
-def _covering_culprit(week: Week, trial: Trial) -> Work[Amendments | None]:
-    """The amendments that make a target of the pass that a plan harms the most."""
-    run, culprit = trial.attempt.run, trial.catalogue.culprit
-    if culprit is None or any(same_pass(culprit, row.conjunction) for row in run.rows):
+def _with_worst_as_target(screener: Screener, trial: Trial) -> Work[SolverOverrides | None]:
+    """Return the overrides that make a target of the worst conjunction that the burns induce."""
+    assert screener.span and trial.screening
+    run, worst = trial.attempt.run, trial.screening.culprit
+    if worst is None or any(same_pass(worst, row.conjunction) for row in run.rows):
         return None
-    row = next((each for each in week.messages(run) if each.conjunction == culprit), None)
-    if row is None and culprit.is_searched:
-        row = yield from unburned_row(culprit, week.scenario)
-    if row is None or blockers(row.assessment.findings):
+    row = next((row for row in screener.span.messages(run) if row.conjunction == worst), None)
+    if row is None and worst.is_searched:
+        row = yield from unburned_row(worst, run.case)
+    if row is None or not row.assessment.is_usable:
         return None
     note = finding("replanned_with_conjunction", row.subject, time=row.time)
-    return replace(run.amendments, added=(*run.amendments.added, row), notes=(*run.amendments.notes, note))
+    added, induced = (*run.overrides.added, row), run.overrides.induced + 1
+    return replace(run.overrides, added=added, induced=induced, notes=(*run.overrides.notes, note))
 
 
-def may_be_moved(trial: Trial) -> bool:
-    """The user's own burns never are. Nor are a closed loop's, since a lane would be chosen with hindsight."""
-    scenario = trial.attempt.scenario
-    is_free = not scenario.maneuver.given and scenario.uncertainty.tracking == "none"
-    return is_free and len(trial.attempt.new_burns) > 0 and not trial.judgement.refuted
+def spare_catalogue(
+    screener: Screener, trial: Trial, cheapest: Trial, is_thorough: bool
+) -> Work[tuple[Trial, SolverOverrides | None]]:
+    """Look for burns that pass the check against the catalogue.
 
+    The user's own burns are never changed. Nor are a closed loop's, since others would be chosen with hindsight.
 
-def repaired(week: Week, first: Trial) -> Work[Trial | None]:
-    """A plan that holds, from one that does not: in a lane, or else with the harmed passes as targets too."""
-    trial = first
-    for added in range(_MOST_ADDED + 1):
-        if found := (yield from in_a_lane(week, trial.attempt, BANDS[:1] if added else BANDS)):
-            return found
-        amendments = yield from saying("Covering another pass", _covering_culprit(week, trial))
-        if amendments is None or added == _MOST_ADDED:
-            break
-        run = trial.attempt.run
-        attempt, judgement = yield from saying(
-            "Covering another pass", judged_attempt(run.resolved, amendments, builder=run.builder)
-        )
-        if judgement.refuted:
-            break
-        if (trial := (yield from trial_of(week, attempt, judgement))).holds:
-            return trial
-    return None
+    Returns:
+        The trial to go on with, which is `cheapest` if nothing passes, and the overrides for another attempt if any.
+    """
+    attempt, induced = trial.attempt, trial.attempt.run.overrides.induced
+    is_free = not attempt.case.maneuver.given and attempt.case.uncertainty.tracking == "none" and len(attempt.new_burns)
+    if not trial.has_failed:
+        may_polish = is_free and is_thorough and not induced and trial.screening and trial.screening.beyond >= 1
+        return (yield from _polished(screener, trial)) if may_polish else trial, None
+    if not is_free or trial.failed_checks != ["catalogue"]:
+        return cheapest, None
+    bands = BANDS[:1] if induced else BANDS if is_thorough else BANDS[:2]
+    if found := (yield from _nearby(screener, attempt, bands)):
+        return found, None
+    if is_thorough and induced < _MOST_ADDED:
+        return cheapest, (yield from saying("Adding a target", _with_worst_as_target(screener, trial)))
+    return cheapest, None

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
+from datetime import timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,6 @@ import numpy as np
 from debrisgui.assessment.catalogue import Catalogue
 from debrisgui.assessment.screening import screen_catalogue, surveyed
 from debrisgui.assessment.table import assess_rows
-from debrisgui.avoidance.catalogue.asked import week_asked
 from debrisgui.avoidance.catalogue.induced_risk import Background, Crossings, harm_limit, tube_crossings
 from debrisgui.avoidance.catalogue.maneuvered_orbit import WeekFlight
 from debrisgui.avoidance.resolve import Resolved, Row
@@ -23,12 +23,12 @@ from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.search.refinement import refined
 from debrisgui.conjunction.search.sweep import Tube
 from debrisgui.conjunction.searched import without_burns
+from debrisgui.domain.case import Case
 from debrisgui.domain.events import SAME_EVENT_S, Passes
-from debrisgui.domain.findings import Finding, finding, has
+from debrisgui.domain.figures import Assessment
+from debrisgui.domain.findings import Finding, finding
+from debrisgui.domain.governing import speaks_for
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import source_readings
-from debrisgui.domain.result import Assessment, Result
-from debrisgui.domain.scenario import Scenario
 from debrisgui.domain.search import Search
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M
@@ -36,6 +36,7 @@ from debrisgui.orbits.ephemeris.table import Ephemeris
 from debrisgui.orbits.maneuvered import Maneuvered
 
 _PAST_LAST_TCA_S = 3600.0
+_MOST_WIDENING = timedelta(days=21)
 
 
 def check_has_satellite(library: Library, satellite_id: str, label: str) -> None:
@@ -45,42 +46,26 @@ def check_has_satellite(library: Library, satellite_id: str, label: str) -> None
 
 
 def catalogue_for(resolved: Resolved, library: Library, search: Search, executor: Executor) -> Work[Catalogue]:
-    """The catalogue over the search's window, widened to hold the run. One that misses the run is moved to it."""
+    """Survey the catalogue over the screening span.
+
+    The span starts where the user says, or else at the catalogue's date, and the targets and their burns widen it.
+    Targets that lie too far from it for that get a span of their own.
+    """
     satellite, timing = resolved.planned[0].conjunction.primary, resolved.timing
     check_has_satellite(library, satellite.id, satellite.label)
-    given_s = [timing.seconds(burn.start) for burn in resolved.scenario.maneuver.given]
+    given_s = [timing.seconds(burn.start) for burn in resolved.case.maneuver.given]
     earliest = after(timing.epoch, min([timing.earliest_s, *timing.fixed_times_s, *given_s]))
     start = search.start or library.screening_start([satellite.id])
     end, first, last = search.end(start), resolved.planned[0].conjunction.tca, resolved.planned[-1].conjunction.tca
     if not start <= first <= end:
-        start, end = earliest, search.end(earliest)
+        is_near = start - _MOST_WIDENING < earliest < end + _MOST_WIDENING
+        start, end = (start, max(end, search.end(earliest))) if is_near else (earliest, search.end(earliest))
     start = min(start, earliest)
     if last > end:
         end = after(last, _PAST_LAST_TCA_S)
     if end != search.end(start):
         search = replace(search, days=seconds_between(start, end) / DAY_S)
     return (yield from surveyed(library, search, start, executor))
-
-
-def search_behind(result: Result, library: Library) -> Search:
-    """The search that a plan was checked in. Its start is left open if the epochs give it, or have changed."""
-    check, satellite_id = result.catalogue, result.satellite.id
-    assert check
-    check_has_satellite(library, satellite_id, result.satellite.label)
-    is_open = has(result.findings, "catalogue_changed") or check.start == library.screening_start([satellite_id])
-    days = seconds_between(check.start, check.end) / DAY_S
-    return Search(None if is_open else check.start, days, check.threshold_m, check.box_rtn_m)
-
-
-def saved_search(library: Library, satellite_id: str | None) -> Search | None:
-    """The search in which a project last set a satellite against its catalogue, if that is still loaded."""
-    if satellite_id not in library.objects or len(library.objects) < 2:
-        return None
-    latest = next((each for each in reversed(library.plans) if each.satellite.id == satellite_id), None)
-    if latest and latest.catalogue:
-        return search_behind(latest, library)
-    asked = week_asked(library.scenario)
-    return asked.search if asked and asked.satellite_id == satellite_id else None
 
 
 class Screened(NamedTuple):
@@ -95,17 +80,15 @@ def summed_pc(rows: Sequence[Assessment]) -> float:
     return sum((each.pc or 0.0 for each in rows if each.level != "attached"), 0.0)
 
 
-def _assessed(
-    flight: WeekFlight, burns: Burns, found: Sequence[Conjunction], scenario: Scenario
-) -> Work[list[Assessment]]:
+def _assessed(flight: WeekFlight, burns: Burns, found: Sequence[Conjunction], case: Case) -> Work[list[Assessment]]:
     times_s = np.array([seconds_between(flight.catalogue.start, each.tca) for each in found])
-    return assess_rows(found, scenario, flight.execution_rtn(burns, times_s))
+    return assess_rows(found, case, flight.execution_rtn(burns, times_s))
 
 
-def unburned_row(moved: Conjunction, scenario: Scenario) -> Work[Row]:
+def unburned_row(moved: Conjunction, case: Case) -> Work[Row]:
     """A screened pass as its two objects' sources give it, which is how a plan takes a target."""
     unburned = without_burns(moved, SAME_EVENT_S)
-    return Row(unburned, (yield from assess_rows([unburned], scenario))[0])
+    return Row(unburned, (yield from assess_rows([unburned], case))[0])
 
 
 def older_set_findings(catalogue: Catalogue, library: Library, satellite_id: str) -> list[Finding]:
@@ -132,16 +115,16 @@ def decay_findings(catalogue: Catalogue, row: int, moved: Maneuvered | None = No
     ]
 
 
-def screened(flight: WeekFlight, burns: Burns, scenario: Scenario) -> Work[Screened]:
+def screened(flight: WeekFlight, burns: Burns, case: Case) -> Work[Screened]:
     """The approaches of the orbit with some new burns, each with their execution errors."""
     catalogue, moved = flight.catalogue, flight.moved(burns)
     screening = yield from screen_catalogue(catalogue, [catalogue.objects[flight.row].id], moved)
     findings = (*screening.findings, *decay_findings(catalogue, flight.row, moved.get(flight.row)))
-    return Screened(tuple((yield from _assessed(flight, burns, screening.conjunctions, scenario))), findings)
+    return Screened(tuple((yield from _assessed(flight, burns, screening.conjunctions, case))), findings)
 
 
 def assessed_crossings(
-    flight: WeekFlight, burns: Burns, crossings: Crossings, places: Indices, scenario: Scenario
+    flight: WeekFlight, burns: Burns, crossings: Crossings, places: Indices, case: Case
 ) -> Work[list[Assessment | None]]:
     """Some crossings' closest approaches on the orbit with some new burns, however far off they then pass.
 
@@ -153,7 +136,7 @@ def assessed_crossings(
     ends_s = catalogue.bodies["until_s"][pairs].min(axis=1)
     found = refined(lambda row: catalogue.orbit(row, moved), pairs, crossings.times_s[places, 1], speeds_m_s, ends_s)
     is_there = np.isfinite(found.relative[:, 0])
-    rows = iter((yield from _assessed(flight, burns, catalogue.conjunctions(found.take(is_there), moved), scenario)))
+    rows = iter((yield from _assessed(flight, burns, catalogue.conjunctions(found.take(is_there), moved), case)))
     return [next(rows) if each else None for each in is_there]
 
 
@@ -161,19 +144,19 @@ class Week:
     """A run's satellite in a catalogue. There is a flight for each set of flown burns that its element set may hold."""
 
     def __init__(self, catalogue: Catalogue, run: Run) -> None:
-        self.catalogue, self.scenario = catalogue, run.scenario
-        first = run.rows[0].conjunction
+        self.catalogue, self.case = catalogue, run.case
+        first, log = run.rows[0].conjunction, run.case.maneuvers
         row = catalogue.row_of[first.primary.id]
         self.flights = [
-            WeekFlight(catalogue, row, run.builder.vehicle, run.builder.epoch, run.scenario.maneuver.flown, included)
-            for included in source_readings(first, catalogue.sources(row), run.scenario.maneuver)
+            WeekFlight(catalogue, row, run.builder.vehicle, run.builder.epoch, log.fixed_burns, included)
+            for included in log.source_hypotheses(first, catalogue.sources(row))
         ]
         self._before: dict[WeekFlight, Screened] = {}
 
     def before(self, flight: WeekFlight) -> Work[Screened]:
         """The approaches with no new burn."""
         if flight not in self._before:
-            self._before[flight] = yield from screened(flight, NO_BURNS, self.scenario)
+            self._before[flight] = yield from screened(flight, NO_BURNS, self.case)
         return self._before[flight]
 
     def messages(self, run: Run) -> list[Row]:
@@ -195,15 +178,23 @@ class Week:
 
     def others(self, run: Run, rows: Sequence[Assessment]) -> list[Assessment]:
         """Those of the catalogue's rows that count as everything else."""
-        spoken_for = Passes(self.spoken_for(run))
-        return [each for each in rows if each.level != "attached" and each.conjunction not in spoken_for]
+        known = self.spoken_for(run)
+        passes, cdms = Passes(known), [row for row in known if not row.is_searched]
+        targets = Passes(row for row in known if row.is_searched or row.hypothetical)
+
+        def is_other(row: Assessment) -> bool:
+            found = row.conjunction
+            # An old CDM does not hide much newer orbits that put its close approach at `act`.
+            return found not in passes or (row.level == "act" and found not in targets and not speaks_for(cdms, found))
+
+        return [row for row in rows if row.level != "attached" and is_other(row)]
 
     def background(self, run: Run, flight: WeekFlight, about: Burns, tube: Tube) -> Work[Background]:
         """The model of everything else, within a tube round the flight with the new burns `about`."""
-        scenario, messages = self.scenario, [row.assessment for row in self.messages(run)]
+        case, messages = self.case, [row.assessment for row in self.messages(run)]
         others = self.others(run, (yield from self.before(flight)).rows)
         # The model has no slow passes, so its sum must be set against one that has none either.
         pc_before = summed_pc([each for each in others if not each.along_pass] + messages)
-        crossings = yield from tube_crossings(flight, about, tube, scenario, self.spoken_for(run))
+        crossings = yield from tube_crossings(flight, about, tube, case, self.spoken_for(run))
         given = [each.conjunction for each in messages]
-        return Background(crossings, given, flight, about, harm_limit(scenario), pc_before)
+        return Background(crossings, given, flight, about, harm_limit(case), pc_before)

@@ -10,17 +10,18 @@ from debrisgui.avoidance.attempt import Attempt
 from debrisgui.avoidance.catalogue.induced_risk import WORSENED, Background, harm_limit
 from debrisgui.avoidance.catalogue.maneuvered_orbit import WeekFlight, tube_for
 from debrisgui.avoidance.catalogue.span import Week, assessed_crossings, screened, summed_pc
-from debrisgui.avoidance.checks.coverage_checks import figures_with
+from debrisgui.avoidance.checks.coverage_checks import figures_with, left_out_report
 from debrisgui.avoidance.margins import Guard
 from debrisgui.common.numeric import Array, Mask
 from debrisgui.common.progress import Work
 from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.search.sweep import Tube
+from debrisgui.domain.case import Case
 from debrisgui.domain.events import Passes, same_pass
+from debrisgui.domain.figures import Assessment, Outcome
 from debrisgui.domain.findings import Finding, blockers, finding
-from debrisgui.domain.result import Assessment, CatalogueCheck, Outcome
-from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.plan import CatalogueCheck
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import STALE_DAYS
@@ -83,16 +84,16 @@ def beyond_volume(
     background: Background,
     new: Burns,
     listed: Sequence[Assessment],
-    scenario: Scenario,
+    case: Case,
 ) -> Work[list[Outcome]]:
     """The passes outside the screening volume whose Pc with the new burns reaches `harm_limit`, the riskiest first."""
-    (pcs, _), crossings, limit = background.each_pass(new), background.crossings, harm_limit(scenario)
+    (pcs, _), crossings, limit = background.each_pass(new), background.crossings, harm_limit(case)
     places = np.flatnonzero((pcs > _WORTH_A_LOOK * limit) & (crossings.rows >= 0))
     places, known = (
         places[np.argsort(-pcs[places])][: _MOST_BEYOND + len(listed)],
         Passes(each.conjunction for each in listed),
     )
-    after = yield from assessed_crossings(flight, new, crossings, places, scenario)
+    after = yield from assessed_crossings(flight, new, crossings, places, case)
     kept = [
         (place, each)
         for place, each in zip(places.tolist(), after, strict=True)
@@ -101,15 +102,15 @@ def beyond_volume(
     before: Sequence[Assessment | None] = [each for _, each in kept]
     if len(new):
         places = np.array([place for place, _ in kept], np.intp)
-        before = yield from assessed_crossings(flight, NO_BURNS, crossings, places, scenario)
+        before = yield from assessed_crossings(flight, NO_BURNS, crossings, places, case)
     return [Outcome(before=was or now.but(pc=None), after=now) for was, (_, now) in zip(before, kept, strict=True)]
 
 
-def beyond_findings(beyond: Sequence[Outcome], scenario: Scenario) -> list[Finding]:
+def beyond_findings(beyond: Sequence[Outcome], case: Case) -> list[Finding]:
     """Outside the volume a pass refutes a plan only if the burns bring it to `act`."""
     findings = []
     for change in (Change(each.after.conjunction, each.before.pc or 0.0, each.after.pc or 0.0) for each in beyond):
-        if change.after >= scenario.levels.act_pc:
+        if change.after >= case.levels.act_pc:
             findings.append(change.finding("catalogue_act" if change.is_worse else "act_beyond_volume"))
         elif change.is_worse:
             findings.append(change.finding("raised_beyond_volume"))
@@ -136,30 +137,14 @@ def _data_findings(flight: WeekFlight, attempt: Attempt) -> list[Finding]:
     return findings
 
 
-def _left_out(rows: Sequence[Assessment], scenario: Scenario) -> tuple[list[Assessment], list[Finding]]:
-    """The rows that are above `clear` with the burns flown. One at `act`, or with no figures, is a caution."""
-    left_out = [each for each in rows if each.level != "clear" and not scenario.has_passed(each.conjunction)]
-    findings = [
-        finding(
-            "not_covered" if each.level == "act" or blockers(each.findings) else "left_at_watch",
-            each.conjunction.secondary.label,
-            time=format_utc(each.conjunction.tca, 0),
-            level=each.level,
-            pc=each.level_pc,
-        )
-        for each in sorted(left_out, key=lambda each: -(each.pc or 0.0))
-    ]
-    return left_out, findings
-
-
 def _confirmed(week: Week, flight: WeekFlight, attempt: Attempt) -> Work[Confirmed]:
-    run, scenario, new, catalogue = attempt.run, week.scenario, attempt.new_burns, week.catalogue
+    run, case, new, catalogue = attempt.run, week.case, attempt.new_burns, week.catalogue
     before = after = yield from week.before(flight)
     if len(new):
-        after = yield from screened(flight, new, scenario)
+        after = yield from screened(flight, new, case)
     tube, most_share = _margin_tube(flight, new)
     background = yield from week.background(run, flight, new, tube)
-    beyond = yield from beyond_volume(flight, background, new, after.rows, scenario)
+    beyond = yield from beyond_volume(flight, background, new, after.rows, case)
 
     others_before, others_after = week.others(run, before.rows), week.others(run, after.rows)
     messages, changes = week.messages(run), _changes(others_before, others_after)
@@ -169,7 +154,7 @@ def _confirmed(week: Week, flight: WeekFlight, attempt: Attempt) -> Work[Confirm
         Change(row.conjunction, was.pc, now.pc) for row, was, now in zip(messages, unburned, burned, strict=True)
     ]
     pc_before = summed_pc(others_before) + sum(each.pc for each in unburned)
-    pc_after, limit = sum((each.after for each in changes), 0.0), harm_limit(scenario)
+    pc_after, limit = sum((each.after for each in changes), 0.0), harm_limit(case)
 
     worse = sorted((each for each in changes if each.is_worse), key=lambda each: each.before - each.after)
     findings = [each.finding("catalogue_harm", limit=limit) for each in worse if each.after >= limit]
@@ -179,13 +164,17 @@ def _confirmed(week: Week, flight: WeekFlight, attempt: Attempt) -> Work[Confirm
     harms = [(each.after / limit, each.conjunction) for each in worse]
     harms += [((pc_after - pc_before) / limit, each.conjunction) for each in worse[:1]]
     outside = [each.after for each in beyond if (each.after.pc or 0.0) > WORSENED * (each.before.pc or 0.0)]
-    harms += [((each.pc or 0.0) / scenario.levels.act_pc, each.conjunction) for each in outside]
+    harms += [((each.pc or 0.0) / case.levels.act_pc, each.conjunction) for each in outside]
     harm, culprit = max(harms, key=lambda each: each[0], default=(0.0, None))
 
-    left_out, left_out_findings = _left_out(others_after, scenario)
+    # A close approach at `act` is no target even if the burns happen to move it, so it is named all the same.
+    still_at_act = Passes(row.conjunction for row in others_after if row.level == "act")
+    moved = [row for row in others_before if row.level == "act" and row.conjunction not in still_at_act]
+    named = Passes(row.conjunction for row in moved)
+    left_out = left_out_report([*moved, *(row for row in others_after if row.conjunction not in named)], case)
     findings += [
-        *beyond_findings(beyond, scenario),
-        *left_out_findings,
+        *beyond_findings(beyond, case),
+        *left_out.findings,
         *_data_findings(flight, attempt),
         *after.findings,
     ]
@@ -199,7 +188,7 @@ def _confirmed(week: Week, flight: WeekFlight, attempt: Attempt) -> Work[Confirm
 
     guard = Guard("the other conjunctions", holds, most_share, _MARGIN_DELAY_S)
     beyond_share = max((each.pc or 0.0 for each in outside), default=0.0) / limit
-    return Confirmed(check, tuple(findings), tuple(left_out), harm, culprit, beyond_share, guard)
+    return Confirmed(check, tuple(findings), tuple(left_out.events), harm, culprit, beyond_share, guard)
 
 
 def catalogue_check(

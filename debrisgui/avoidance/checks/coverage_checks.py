@@ -1,6 +1,6 @@
 """Checks on what the plan does not cover: the satellite's other conjunctions."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,13 +8,15 @@ import numpy as np
 
 from debrisgui.assessment.assessment import assess_threat
 from debrisgui.avoidance.attempt import Attempt
-from debrisgui.avoidance.checks.report import Ruling, amended, risk_finding, tightened
+from debrisgui.avoidance.checks.report import CheckReport, amended, risk_finding, tightened
 from debrisgui.avoidance.resolve import Resolved, Row
 from debrisgui.avoidance.setup import Run, anchor_rows
+from debrisgui.common.times import format_utc
+from debrisgui.domain.case import Case
 from debrisgui.domain.events import same_pass
-from debrisgui.domain.findings import Finding, blockers, finding
-from debrisgui.domain.result import Assessment
-from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.figures import Assessment, Disposition
+from debrisgui.domain.findings import Finding, finding
+from debrisgui.domain.levels import urgency
 from debrisgui.domain.timing import LONGEST_RUN_S
 from debrisgui.domain.wording import Severity
 from debrisgui.orbits.burns import Burns
@@ -25,24 +27,24 @@ WORSE = 1.1
 
 
 class Figures(NamedTuple):
-    """A conjunction's best Pc, and its figure in the scenario's risk model."""
+    """A conjunction's best Pc, and its figure in the case's risk model."""
 
     pc: float
     risk: float
 
-    def is_watched(self, scenario: Scenario) -> bool:
+    def is_watched(self, case: Case) -> bool:
         """Whether these figures are above the `clear` level."""
-        return self.pc >= scenario.levels.watch_pc or self.risk >= scenario.levels.watch_bound
+        return self.pc >= case.levels.watch_pc or self.risk >= case.levels.watch_bound
 
 
-def gravity(figures: Figures, scenario: Scenario) -> Severity:
+def gravity(figures: Figures, case: Case) -> Severity:
     """A bound above ε is a poor alarm, so at the `clear` level it is only a note."""
-    return "caution" if figures.is_watched(scenario) else "note"
+    return "caution" if figures.is_watched(case) else "note"
 
 
-def is_brought_to_act(before: Assessment, pc_after: float, scenario: Scenario) -> bool:
+def is_brought_to_act(before: Assessment, pc_after: float, case: Case) -> bool:
     """Whether burns put a conjunction at `act`, or make one that was there already worse."""
-    return pc_after >= scenario.levels.act_pc and (before.level != "act" or pc_after > WORSE * (before.level_pc or 0.0))
+    return pc_after >= case.levels.act_pc and (before.level != "act" or pc_after > WORSE * (before.level_pc or 0.0))
 
 
 def figures_after(attempt: Attempt, rows: Sequence[Row]) -> list[Figures]:
@@ -54,7 +56,7 @@ def figures_with(run: Run, rows: Sequence[Row], burns: Burns) -> list[Figures]:
     """Each row's figures after some burns, by the judge and by the worst of its readings."""
     if not rows:
         return []
-    scenario, model = run.scenario, run.mpc.model
+    case, model = run.case, run.mpc.model
     evaluator = replace(run.mpc.evaluator, propagator=JUDGE)
     accounts = anchor_rows(run.resolved, run.builder, rows)
     plain = (each.anchored for each in accounts if not each.anchored.conjunction.shares_density)
@@ -66,8 +68,8 @@ def figures_with(run: Run, rows: Sequence[Row], burns: Burns) -> list[Figures]:
     for row, anchored in accounts:
         figures = by_threat.get(anchored.threat)
         if figures is None:
-            after = assess_threat(scenario, evaluator, anchored, anchored.threat, burns)
-            figures = Figures(after.level_pc or 0.0, after.risk(scenario.risk.model) or 0.0)
+            after = assess_threat(case, evaluator, anchored, anchored.threat, burns)
+            figures = Figures(after.level_pc or 0.0, after.risk(case.risk.model) or 0.0)
         worst[row] = np.maximum(worst[row], figures)
     return [Figures(*each) for each in worst.tolist()]
 
@@ -79,62 +81,67 @@ def _is_real(row: Row) -> bool:
 def rows_within_reach(resolved: Resolved, from_s: float) -> list[Row]:
     """The real, usable rows that are not planned for, from a time to as far as a run can fly."""
     until_s = resolved.timing.start_s + LONGEST_RUN_S - resolved.timing.orbit_s
-    usable = (row for row in resolved.not_covered if _is_real(row) and not blockers(row.assessment.findings))
+    usable = (row for row in resolved.not_covered if _is_real(row) and row.assessment.is_usable)
     return [row for row in usable if from_s < resolved.timing.seconds(row.conjunction.tca) < until_s]
 
 
-def covering(attempt: Attempt, rows: Sequence[Row], findings: Sequence[Finding]) -> Ruling:
+def covering(attempt: Attempt, rows: Sequence[Row], findings: Sequence[Finding]) -> CheckReport:
     """Plan again with these rows too; if they are planned for already, ε is too lax to keep them from `act`."""
-    added = attempt.run.amendments.added
+    added = attempt.run.overrides.added
     new = [row for row in rows if not _is_among(row, added)]
     if not new:
-        return Ruling(findings, tightened(attempt, 0.3))
+        return CheckReport(findings, tightened(attempt, 0.3))
     notes = [finding("replanned_with_conjunction", row.subject, time=row.time) for row in new]
-    return Ruling(findings, amended(attempt, *notes, added=(*added, *new)))
-
-
-def _cleared(attempt: Attempt, rows: Sequence[Row], burns: Burns) -> list[Row]:
-    """Those of the rows that some burns leave within ε and below `act`."""
-    scenario = attempt.scenario
-    figures = zip(rows, figures_with(attempt.run, rows, burns), strict=True)
-    return [row for row, (pc, risk) in figures if pc < scenario.levels.act_pc and risk <= scenario.risk.limit]
+    return CheckReport(findings, amended(attempt, *notes, added=(*added, *new)))
 
 
 def _cleared_by_fixed_burns(attempt: Attempt) -> tuple[list[Row], list[Row]]:
-    """The rows at `act` that earlier plans' burns have dealt with: those that stay so, and those that do not."""
-    fixed = attempt.run.mpc.flown
-    if not len(fixed):
-        return [], []
-    rows = rows_within_reach(attempt.run.resolved, fixed.start_s[0])
-    at_act = (row for row in rows if row.assessment.level == "act" and not _is_overtaken(attempt, row))
-    dealt_with = _cleared(attempt, [row for row in at_act if _calls_for_a_caution(attempt, row)], fixed)
-    kept = _cleared(attempt, dealt_with, attempt.burns)
-    return kept, [row for row in dealt_with if not _is_among(row, kept)]
+    """Find the other events that the fixed burns take out of `act`.
+
+    Returns:
+        Those that stay below `act` with the new burns, and those that the new burns put back at `act` or above ε.
+    """
+    run, case, fixed = attempt.run, attempt.case, attempt.run.mpc.flown
+    rows = rows_within_reach(run.resolved, fixed.start_s[0]) if len(fixed) else []
+    rows = [
+        row
+        for row in rows
+        if row.assessment.level == "act" and not (_is_overtaken(attempt, row) or case.has_passed(row.conjunction))
+    ]
+    before = figures_with(run, rows, fixed)
+    cleared, undone, act_pc = list[Row](), list[Row](), case.levels.act_pc
+    for row, was, now in zip(
+        rows, before, figures_after(attempt, rows) if len(attempt.new_burns) else before, strict=True
+    ):
+        if was.pc < act_pc:
+            is_undone = now.pc >= act_pc or was.risk <= case.risk.limit < now.risk
+            (undone if is_undone else cleared).append(row)
+    return cleared, undone
 
 
 def _is_among(row: Row, rows: Sequence[Row]) -> bool:
     return any(row.conjunction == each.conjunction for each in rows)
 
 
-def other_conjunctions(attempt: Attempt) -> Ruling:
+def other_conjunctions_unharmed(attempt: Attempt) -> CheckReport:
     """The burns must bring none of the satellite's other conjunctions to `act`, nor undo an earlier plan's work."""
     if not len(attempt.burns):
-        return Ruling()
-    scenario, rows = attempt.scenario, rows_within_reach(attempt.run.resolved, attempt.burns.start_s[0])
+        return CheckReport()
+    case, rows = attempt.case, rows_within_reach(attempt.run.resolved, attempt.burns.start_s[0])
     rows = [row for row in rows if not _is_overtaken(attempt, row)]
-    refuting, findings, added = [], [], [row.conjunction for row in attempt.run.amendments.added]
+    refuting, findings, added = [], [], [row.conjunction for row in attempt.run.overrides.added]
     for row, (pc, risk) in zip(rows, figures_after(attempt, rows), strict=True):
-        before = row.assessment.risk(scenario.risk.model) or 0.0
-        if is_brought_to_act(row.assessment, pc, scenario):
+        before = row.assessment.risk(case.risk.model) or 0.0
+        if is_brought_to_act(row.assessment, pc, case):
             refuting.append(row)
             findings.append(finding("brought_to_act", row.subject, time=row.time, pc=pc))
-        elif risk > max(scenario.risk.limit, WORSE * before) and row.conjunction not in added:
+        elif risk > max(case.risk.limit, WORSE * before) and row.conjunction not in added:
             findings.append(
                 risk_finding(
-                    scenario,
+                    case,
                     "worsened",
                     row.subject,
-                    severity=gravity(Figures(pc, risk), scenario),
+                    severity=gravity(Figures(pc, risk), case),
                     time=row.time,
                     risk=risk,
                 )
@@ -143,16 +150,16 @@ def other_conjunctions(attempt: Attempt) -> Ruling:
         if row.conjunction not in added and not _is_among(row, refuting):
             refuting.append(row)
             findings.append(finding("earlier_burn_undone", row.subject, time=row.time))
-    return covering(attempt, refuting, findings) if refuting else Ruling(findings)
+    return covering(attempt, refuting, findings) if refuting else CheckReport(findings)
 
 
 def _is_overtaken(attempt: Attempt, row: Row) -> bool:
     return _is_among(row, attempt.run.resolved.overtaken)
 
 
-def uncovered_rows(attempt: Attempt) -> list[Row]:
+def _uncovered_rows(attempt: Attempt) -> list[Row]:
     """The satellite's standing conjunctions that this run did not plan for."""
-    added = [row.conjunction for row in attempt.run.amendments.added]
+    added = [row.conjunction for row in attempt.run.overrides.added]
     return [row for row in attempt.run.resolved.not_covered if row.conjunction not in added]
 
 
@@ -161,11 +168,11 @@ def _calls_for_a_caution(attempt: Attempt, row: Row) -> bool:
 
     One that has passed is not, unless it is at `act` and the time is only inferred from a later message.
     """
-    scenario, each = attempt.scenario, row.assessment
-    if scenario.has_passed(row.conjunction):
+    case, each = attempt.case, row.assessment
+    if case.has_passed(row.conjunction):
         return False
-    figure = None if blockers(each.findings) else each.risk(scenario.risk.model)
-    above = figure is None or figure > scenario.risk.limit
+    figure = each.risk(case.risk.model) if each.is_usable else None
+    above = figure is None or figure > case.risk.limit
     return each.level == "act" or (each.level == "watch" and above and not _is_overtaken(attempt, row))
 
 
@@ -177,24 +184,58 @@ def _may_be_made_by_the_burns(attempt: Attempt, row: Row) -> bool:
     return not any(same_pass(row.conjunction, each.conjunction) for each in real)
 
 
-def not_covered(attempt: Attempt) -> Ruling:
-    """Each row left out is named."""
-    findings: list[Finding] = []
-    cleared, _ = _cleared_by_fixed_burns(attempt)
-    for row in uncovered_rows(attempt):
-        each = row.assessment
-        if _is_among(row, cleared):
+def disposition_of(row: Assessment, case: Case) -> Disposition:
+    """Say what becomes of an event that is no target, and that no maneuver has cleared."""
+    if row.level == "attached":
+        return "attached"
+    if row.conjunction.hypothetical:
+        return "candidate"
+    return "past" if case.has_passed(row.conjunction) else "not_covered"
+
+
+def _left_out(row: Assessment, code: str, severity: Severity | None = None) -> Finding:
+    time = format_utc(row.conjunction.tca, 0)
+    return finding(
+        code, row.conjunction.secondary.label, severity=severity, time=time, level=row.level, pc=row.level_pc
+    )
+
+
+def coverage(attempt: Attempt) -> CheckReport:
+    """Give each of the satellite's other events a disposition, and name each one that the plan leaves out."""
+    findings, events, (cleared, _) = list[Finding](), [], _cleared_by_fixed_burns(attempt)
+    for row in sorted(_uncovered_rows(attempt), key=lambda row: -(row.assessment.level_pc or 0.0)):
+        event = row.assessment
+        disposition = "cleared_by_maneuver" if _is_among(row, cleared) else disposition_of(event, attempt.case)
+        events.append(event.but(disposition=disposition))
+        findings += row.doubts if disposition != "past" else ()
+        if disposition == "cleared_by_maneuver":
             findings.append(finding("cleared_by_earlier_burn", row.subject, time=row.time))
-            continue
-        if _is_real(row):
-            severity: Severity = "caution" if _calls_for_a_caution(attempt, row) else "note"
+        elif disposition == "attached":
+            findings.append(finding("attached", row.subject))
+        elif disposition == "candidate":
+            findings.append(finding("what_if", row.subject, source=row.conjunction.source))
+            findings += [_left_out(event, "what_if_at_act")] if _may_be_made_by_the_burns(attempt, row) else []
+        else:
             findings.append(
-                finding(
-                    "not_covered", row.subject, severity=severity, time=row.time, level=each.level, pc=each.level_pc
-                )
+                _left_out(event, "not_covered", "caution" if _calls_for_a_caution(attempt, row) else "note")
             )
-            continue
-        findings += [note for note in each.findings if note.code in ("attached", "what_if")]
-        if _may_be_made_by_the_burns(attempt, row):
-            findings.append(finding("what_if_at_act", row.subject, time=row.time, pc=each.level_pc))
-    return Ruling(sorted(findings, key=lambda each: -float(each.values.get("pc") or 0.0)))
+    return CheckReport(findings, events=events)
+
+
+def left_out_report(rows: Iterable[Assessment], case: Case) -> CheckReport:
+    """Name the screened close approaches that are above `clear`. One at `act`, or with no figures, is not covered."""
+    findings, events = [], []
+    for row in sorted(rows, key=lambda row: -(row.pc or 0.0)):
+        if row.level != "clear" and disposition_of(row, case) == "not_covered":
+            is_grave = row.level == "act" or not row.is_usable
+            findings.append(_left_out(row, "not_covered" if is_grave else "left_at_watch"))
+            events.append(row.but(disposition="not_covered" if is_grave else "screened"))
+    return CheckReport(findings, events=events)
+
+
+def coverage_without_targets(case: Case, rows: Iterable[Assessment]) -> CheckReport:
+    """Give the same dispositions in a case that has no target. Only an event that is not covered is named."""
+    events = sorted(left_out_report(rows, case).events, key=urgency, reverse=True)
+    return CheckReport(
+        [_left_out(row, "not_covered") for row in events if row.disposition == "not_covered"], events=events
+    )

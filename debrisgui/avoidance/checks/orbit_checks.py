@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from debrisgui.avoidance.attempt import Attempt
-from debrisgui.avoidance.checks.report import Ruling
+from debrisgui.avoidance.checks.report import CheckReport
 from debrisgui.common.numeric import norm
 from debrisgui.common.times import after, format_utc
 from debrisgui.domain.findings import Finding, finding
@@ -24,7 +24,7 @@ def _left(attempt: Attempt, corridor: Corridor, figure: float, time: str) -> Fin
     if corridor.kind == "altitude":
         band = f"{corridor.low / 1e3:.10g} to {corridor.high / 1e3:.10g} km"
         return finding("leaves_band", altitude_km=figure / 1e3, band=band)
-    box_deg = attempt.scenario.maneuver.longitude_box_deg
+    box_deg = attempt.case.maneuver.longitude_box_deg
     assert box_deg is not None
     from_deg = -180.0 if min(box_deg) < 0 else 0.0  # in the range that the box was typed in
     box = f"{box_deg[0]:.10g}° to {box_deg[1]:.10g}°"
@@ -49,23 +49,23 @@ def _limit_findings(attempt: Attempt, limits: OrbitLimits) -> Iterator[Finding]:
         elif overshoots[worst := overshoots.argmax()] > 0:
             yield _left(attempt, corridor, float(corridor.unburned[worst] + changes[worst]), time(worst))
     before_return = burns[burns.start_s <= run.last_tca_s]
-    if len(before_return) < len(burns) and not (run.scenario.maneuver.returns or run.scenario.maneuver.given):
+    if len(before_return) < len(burns) and not (run.case.maneuver.returns or run.case.maneuver.given):
         broken = limits.overshoots(before_return).max(axis=1) > 0
         if names := [_NAMES[each.kind] for each, is_broken in zip(limits.corridors, broken, strict=True) if is_broken]:
             yield finding("return_added", limit=" and its ".join(names))
 
 
-def orbit_limits(attempt: Attempt) -> Ruling:
+def orbit_limits(attempt: Attempt) -> CheckReport:
     """On the nonlinear dynamics, the burns must keep the drift limit, the altitude band and the longitude box."""
     limits = attempt.run.orbit_limits
-    return Ruling(list(_limit_findings(attempt, limits)) if limits else [])
+    return CheckReport(list(_limit_findings(attempt, limits)) if limits else [])
 
 
-def orbit_return(attempt: Attempt) -> Ruling:
+def orbit_return(attempt: Attempt) -> CheckReport:
     """Say how well the return burns restore the orbit, and the place on it if that was asked for."""
-    maneuver = attempt.scenario.maneuver
+    maneuver = attempt.case.maneuver
     if not (maneuver.returns and len(attempt.burns)):
-        return Ruling()
+        return CheckReport()
     replay, burns, vehicle = attempt.replay, attempt.burns, attempt.run.builder.vehicle
     left_m, made_m = (
         float(np.abs(orbit_error(vehicle, each, replay.end_s).shape_m).max())
@@ -75,8 +75,8 @@ def orbit_return(attempt: Attempt) -> Ruling:
     drift_m, restored = float(apart_m[-1]), left_m < _RESTORED_SHARE * made_m
     findings = [finding("orbit_restored" if restored else "orbit_not_restored", error_m=left_m, drift_m=drift_m)]
     if not maneuver.return_to_place:
-        return Ruling(findings)
+        return CheckReport(findings)
     in_time = burns.end_s.max() <= attempt.run.last_tca_s + attempt.run.resolved.timing.return_within_s + 2e-3
     if restored and in_time and drift_m < _PLACE_SHARE * apart_m.max():
-        return Ruling([finding("place_restored", error_m=left_m, drift_m=drift_m)])
-    return Ruling([*findings, finding("place_not_restored", drift_m=drift_m)])
+        return CheckReport([finding("place_restored", error_m=left_m, drift_m=drift_m)])
+    return CheckReport([*findings, finding("place_not_restored", drift_m=drift_m)])

@@ -13,7 +13,7 @@ from debrisgui.assessment.safe_set import kappa
 from debrisgui.assessment.table import assess_rows
 from debrisgui.avoidance.attempt import Attempt
 from debrisgui.avoidance.checks.coverage_checks import WORSE, Figures, covering, figures_after, gravity
-from debrisgui.avoidance.checks.report import Ruling, risk_finding
+from debrisgui.avoidance.checks.report import CheckReport, risk_finding
 from debrisgui.avoidance.near_passes import Bracket, node_brackets
 from debrisgui.avoidance.resolve import Row
 from debrisgui.common.numeric import norm
@@ -22,9 +22,8 @@ from debrisgui.common.times import after
 from debrisgui.conjunction.approach import Minimum, refine
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.searched import nearest_pass
+from debrisgui.domain.case import Case
 from debrisgui.domain.events import SAME_EVENT_S
-from debrisgui.domain.findings import blockers
-from debrisgui.domain.scenario import Scenario
 from debrisgui.orbits.constants import MU_M3_S2
 from debrisgui.orbits.ephemeris.sources import OrbitSource, trajectory_of
 from debrisgui.orbits.maneuvered import Maneuvered
@@ -97,7 +96,7 @@ def _other_passes(
     """
     run, index, (coast, _) = attempt.run, attempt.shown[place], attempt.flights
     anchored, threat, source = run.accounts[index].anchored, attempt.last.threats[index], run.rows[place].conjunction
-    geometry, risk = geometry_of(threat, attempt.last.points[index]), attempt.scenario.risk
+    geometry, risk = geometry_of(threat, attempt.last.points[index]), attempt.case.risk
     sigmas = max(kappa(geometry, risk.model, risk.limit), _LEAST_REACH_SIGMAS)
     reach_m, reach_s = sigmas * np.trace(geometry.covariance_rtn_m2) ** 0.5 + geometry.radius_m, threat.period_s / 4
     satellite, debris, sources = *pair[:2], (source.primary.sources, source.secondary.sources)
@@ -140,43 +139,46 @@ def _all_other_passes(attempt: Attempt) -> list[Conjunction]:
     return passes
 
 
-def _calls_for_a_plan(row: Row, figures: Figures, scenario: Scenario) -> bool:
+def _calls_for_a_plan(row: Row, figures: Figures, case: Case) -> bool:
     """A message's other passes come from our own forces, whose error in an orbit rivals its covariance.
 
     Like any conjunction that was not chosen, they refute a plan only at `act`. A search gives every pass as well
     as it gives the planned one, so theirs are held to ε.
     """
-    if figures.pc >= scenario.levels.act_pc:
+    if figures.pc >= case.levels.act_pc:
         return True
-    if not row.conjunction.is_searched or figures.risk <= scenario.risk.limit:
+    if not row.conjunction.is_searched or figures.risk <= case.risk.limit:
         return False
-    worsened = figures.risk > WORSE * (row.assessment.risk(scenario.risk.model) or 0.0)
-    return figures.pc > scenario.risk.limit or (worsened and figures.is_watched(scenario))
+    worsened = figures.risk > WORSE * (row.assessment.risk(case.risk.model) or 0.0)
+    return figures.pc > case.risk.limit or (worsened and figures.is_watched(case))
 
 
-def repeat_passes(attempt: Attempt) -> Ruling:
+def repeat_passes(attempt: Attempt) -> CheckReport:
     """A fast pass can come again half an orbit later. Each such pass above ε is planned for, or else named."""
-    scenario, passes = attempt.scenario, _all_other_passes(attempt)
-    rows = list(map(Row, passes, finish(assess_rows(passes, scenario))))
-    rows = [row for row in rows if not blockers(row.assessment.findings)]
-    refuting, findings, limit, timing = [], [], scenario.risk.limit, attempt.run.resolved.timing
+    case, passes = attempt.case, _all_other_passes(attempt)
+    rows = list(map(Row, passes, finish(assess_rows(passes, case))))
+    rows = [row for row in rows if row.assessment.is_usable]
+    refuting, findings, limit, timing = [], [], case.risk.limit, attempt.run.resolved.timing
+    is_too_soon = False
     for row, figures in zip(rows, figures_after(attempt, rows), strict=True):
-        needed = _calls_for_a_plan(row, figures, scenario)
+        needed = _calls_for_a_plan(row, figures, case)
         too_soon = timing.seconds(row.conjunction.tca) < timing.earliest_s + timing.orbit_s / 8
-        if too_soon and needed and figures.pc >= min(scenario.levels.act_pc, limit):
+        if too_soon and needed and figures.pc >= min(case.levels.act_pc, limit):
+            is_too_soon = True
             findings.append(
                 risk_finding(
-                    scenario, "too_soon_to_avoid", row.subject, severity="blocker", time=row.time, risk=figures.risk
+                    case, "too_soon_to_avoid", row.subject, severity="blocker", time=row.time, risk=figures.risk
                 )
             )
         elif needed:
             refuting.append(row)
-            findings.append(risk_finding(scenario, "repeat_pass", row.subject, time=row.time, risk=figures.risk))
+            findings.append(risk_finding(case, "repeat_pass", row.subject, time=row.time, risk=figures.risk))
         elif figures.risk > limit:
-            severity = gravity(figures, scenario)
+            severity = gravity(figures, case)
             findings.append(
                 risk_finding(
-                    scenario, "repeat_not_covered", row.subject, severity=severity, time=row.time, risk=figures.risk
+                    case, "repeat_not_covered", row.subject, severity=severity, time=row.time, risk=figures.risk
                 )
             )
-    return covering(attempt, refuting, findings) if refuting else Ruling(findings)
+    report = covering(attempt, refuting, findings) if refuting else CheckReport(findings)
+    return report._replace(is_too_soon=is_too_soon)

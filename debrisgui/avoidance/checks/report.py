@@ -1,44 +1,50 @@
-"""What a check returns."""
+"""What a check reports, and how it asks for the plan to be made again."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from debrisgui.avoidance.attempt import Attempt
-from debrisgui.avoidance.setup import Amendments
-from debrisgui.domain.findings import Finding, Value, finding
-from debrisgui.domain.scenario import Scenario
+from debrisgui.avoidance.setup import SolverOverrides
+from debrisgui.domain.figures import Assessment
+from debrisgui.domain.findings import Finding, Value, finding, not_said
+from debrisgui.domain.settings import Settings
 from debrisgui.domain.wording import Severity
 
 
-class Ruling(NamedTuple):
-    """A check's findings. With a blocker may come a `remedy` to plan again with, and the `risk` that it found."""
+class CheckReport(NamedTuple):
+    """What one check found.
+
+    Attributes:
+        findings: What it has to say. A blocker among them fails the check.
+        remedy: The overrides with which a new attempt may do better.
+        risk: The figure by which it failed the burns, if any.
+        is_too_soon: Whether the danger comes before any burn can act, so that only an earlier start can help.
+        events: The events that it gives a disposition.
+    """
 
     findings: Iterable[Finding] = ()
-    remedy: Amendments | None = None
+    remedy: SolverOverrides | None = None
     risk: float = 0.0
+    is_too_soon: bool = False
+    events: Sequence[Assessment] = ()
 
 
-Check = Callable[[Attempt], Ruling]
+def amended(attempt: Attempt, *notes: Finding, **changes: Any) -> SolverOverrides:
+    """Return the attempt's overrides with more changes, and with the notes that tell the user why."""
+    overrides = attempt.run.overrides
+    return replace(overrides, notes=(*not_said(overrides.notes, notes), *notes), **changes)
 
 
-def amended(attempt: Attempt, *notes: Finding, **changes: Any) -> Amendments:
-    """The attempt's amendments with more changes, and the notes that tell the user why."""
-    amendments = attempt.run.amendments
-    # A check that asks again has a newer figure for the same reason.
-    kept = (old for old in amendments.notes if all((old.code, old.subject) != (new.code, new.subject) for new in notes))
-    return replace(amendments, notes=(*kept, *notes), **changes)
-
-
-def tightened(attempt: Attempt, share: float, *notes: Finding) -> Amendments | None:
-    """Aim at this share of the figure reached. That cannot help a controller that has missed its aim already."""
+def tightened(attempt: Attempt, share: float, *notes: Finding) -> SolverOverrides | None:
+    """Aim at a share of the figure that was reached. That cannot help a controller that has missed its aim already."""
     if not 0 < attempt.constraint <= attempt.run.mpc.epsilon:
         return None
     return amended(attempt, *notes, aim=share * attempt.constraint)
 
 
 def risk_finding(
-    scenario: Scenario, code: str, subject: str = "", *, severity: Severity | None = None, **values: Value
+    settings: Settings, code: str, subject: str = "", *, severity: Severity | None = None, **values: Value
 ) -> Finding:
-    """A finding that quotes the scenario's figure of risk, and calls it by its name."""
-    return finding(code, subject, severity=severity, figure=scenario.risk_model.noun, **values)
+    """Make a finding that quotes a figure of risk, and calls it by its name in the chosen risk model."""
+    return finding(code, subject, severity=severity, figure=settings.risk_model.noun, **values)

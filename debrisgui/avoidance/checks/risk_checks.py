@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from debrisgui.avoidance.attempt import Attempt
-from debrisgui.avoidance.checks.report import Ruling, amended, risk_finding, tightened
+from debrisgui.avoidance.checks.report import CheckReport, amended, risk_finding, tightened
 from debrisgui.avoidance.setup import watched_in_full
 from debrisgui.common.errors import InputError
 from debrisgui.common.numeric import Mask
@@ -21,8 +21,8 @@ _SMALL_EXCESS = 1.1  # up to this, the chosen propagator is good enough to steer
 
 def _before_any_burn(attempt: Attempt) -> list[Finding]:
     """The worst bound above ε at an instant that precedes the earliest burn, as when a slow pass has begun."""
-    run, worst, found = attempt.run, attempt.scenario.risk.limit, []
-    if attempt.scenario.maneuver.given or not attempt.scenario.risk_model.is_bound:
+    run, worst, found = attempt.run, attempt.case.risk.limit, []
+    if attempt.case.maneuver.given or not attempt.case.risk_model.is_bound:
         return []
     for account, points in zip(run.accounts, attempt.last.points, strict=True):
         risks = np.where(points.times_s <= run.limits.earliest_s, run.mpc.model.risk(points.form), 0.0)
@@ -30,7 +30,7 @@ def _before_any_burn(attempt: Attempt) -> list[Finding]:
             worst, time = float(risks.max()), format_utc(after(run.builder.epoch, points.times_s[risks.argmax()]), 0)
             found = [
                 risk_finding(
-                    run.scenario,
+                    run.case,
                     "too_soon_to_avoid",
                     run.rows[account.row].subject,
                     severity="blocker",
@@ -41,87 +41,87 @@ def _before_any_burn(attempt: Attempt) -> list[Finding]:
     return found
 
 
-def within_epsilon(attempt: Attempt) -> Ruling:
+def within_epsilon(attempt: Attempt) -> CheckReport:
     """The verdict's own figure: the summed bound, or the summed best Pc."""
-    scenario, run, last = attempt.scenario, attempt.run, attempt.last
-    risk, limit = attempt.constraint, scenario.risk.limit
+    case, run, last = attempt.case, attempt.run, attempt.last
+    risk, limit = attempt.constraint, case.risk.limit
     # For a Pc the controller's figure is only a guide: a slow pass's builds up over many instants.
-    if not scenario.risk_model.is_bound and (risk > limit or any(threat.slow for threat in last.threats)):
+    if not case.risk_model.is_bound and (risk > limit or any(threat.slow for threat in last.threats)):
         risk = attempt.summed([each.pc for each in attempt.after])
     if risk <= limit:
-        return Ruling()
-    above = [risk_finding(scenario, "above_epsilon", risk=risk, epsilon=limit)]
+        return CheckReport()
+    above = [risk_finding(case, "above_epsilon", risk=risk, epsilon=limit)]
     if unavoidable := _before_any_burn(attempt):
-        return Ruling([*unavoidable, *above], risk=risk)
+        return CheckReport([*unavoidable, *above], risk=risk, is_too_soon=True)
     controlled = [each for index, each in enumerate(last.points) if index not in run.mpc.deferred]
     if total_risk(run.mpc.model, controlled) <= run.mpc.epsilon < attempt.constraint:
         worst = sorted(run.mpc.deferred, key=lambda index: -last.points[index].risk(run.mpc.model))[:_RECALLED_AT_ONCE]
         recalled = {run.rows[run.accounts[index].row].conjunction for index in worst}
-        return Ruling(above, amended(attempt, recalled=run.amendments.recalled | recalled), risk)
+        return CheckReport(above, amended(attempt, recalled=run.overrides.recalled | recalled), risk)
     note = finding("replanned_tighter", judge="The Pc over the whole pass", risk=risk)
-    return Ruling(above, tightened(attempt, 0.7 * limit / risk, note), risk)
+    return CheckReport(above, tightened(attempt, 0.7 * limit / risk, note), risk)
 
 
-def other_propagators(attempt: Attempt) -> Ruling:
+def other_propagators(attempt: Attempt) -> CheckReport:
     """A bound must hold for the judge and for the chosen propagator, whichever of them drove the controller."""
-    scenario, run = attempt.scenario, attempt.run
-    other = scenario.propagator if run.amendments.by_judge else JUDGE
-    if not scenario.risk_model.is_bound or other.name == run.mpc.evaluator.propagator.name:
-        return Ruling()
+    case, run = attempt.case, attempt.run
+    other = case.propagator if run.overrides.by_judge else JUDGE
+    if not case.risk_model.is_bound or other.name == run.mpc.evaluator.propagator.name:
+        return CheckReport()
     try:
         points = EncounterEvaluator(run.builder.vehicle, other).constraint_points(attempt.last.threats, attempt.burns)
     except InputError as error:
-        return Ruling([finding("cannot_assess", cause=str(error))])
-    risk, limit = total_risk(run.mpc.model, points), scenario.risk.limit
+        return CheckReport([finding("cannot_assess", cause=str(error))])
+    risk, limit = total_risk(run.mpc.model, points), case.risk.limit
     if risk <= limit:
-        return Ruling()
+        return CheckReport()
     disagrees = [finding("propagator_disagrees", propagator=other.name, risk=risk)]
     if other is JUDGE and risk > _SMALL_EXCESS * limit:
-        if run.amendments.keep_propagator:
-            return Ruling(disagrees, risk=risk)
-        note = finding("replanned_with_judge", propagator=scenario.propagator.name, risk=risk)
-        return Ruling(disagrees, amended(attempt, note, by_judge=True, aim=None), risk)
+        if run.overrides.keep_propagator:
+            return CheckReport(disagrees, risk=risk)
+        note = finding("replanned_with_judge", propagator=case.propagator.name, risk=risk)
+        return CheckReport(disagrees, amended(attempt, note, by_judge=True, aim=None), risk)
     note = finding("replanned_tighter", judge=f"The {other.name} propagator", risk=risk)
     margin = 0.999 if risk <= _SMALL_EXCESS * limit else 0.98
-    return Ruling(disagrees, tightened(attempt, margin * limit / risk, note), risk)
+    return CheckReport(disagrees, tightened(attempt, margin * limit / risk, note), risk)
 
 
-def shared_density(attempt: Attempt) -> Ruling:
+def shared_density(attempt: Attempt) -> CheckReport:
     """A plan for fast passes must also hold with the density error that the two objects of each share."""
-    scenario, run, threats = attempt.scenario, attempt.run, attempt.last.threats
+    case, run, threats = attempt.case, attempt.run, attempt.last.threats
     risks = np.array([points.risk(run.mpc.model) for points in attempt.last.points])
     independent = risks.copy()
     for index, (account, threat) in enumerate(zip(run.accounts, threats, strict=True)):
         applies = account.anchored.conjunction.shares_density and not threat.slow
         if applies and (after := attempt.account_after(index)).correlated:
-            risks[index] = after.correlated.by_model[scenario.risk.model]
-            if not (scenario.risk_model.is_bound or len(attempt.burns)):  # only burns are held to an invalid 2D Pc
+            risks[index] = after.correlated.by_model[case.risk.model]
+            if not (case.risk_model.is_bound or len(attempt.burns)):  # only burns are held to an invalid 2D Pc
                 risks[index] = after.level_pc
-    risk, limit = float(summed_risk(risks, [each.event for each in threats])), scenario.risk.limit
+    risk, limit = float(summed_risk(risks, [each.event for each in threats])), case.risk.limit
     if risk <= limit or (risks <= independent).all():
-        return Ruling()
+        return CheckReport()
     # The wider covariance's figure falls more slowly with the miss, about as the ratio of their logarithms.
     slope = np.clip(np.log(max(attempt.constraint, 1e-300)) / np.log(min(risk, 0.5)), 1.0, 3.0)
     note = finding("replanned_tighter", judge="The shared density error", risk=risk)
     remedy = tightened(attempt, float((0.998 * limit / risk) ** slope), note)
-    return Ruling([risk_finding(scenario, "correlated_above", risk=risk)], remedy, risk)
+    return CheckReport([risk_finding(case, "correlated_above", risk=risk)], remedy, risk)
 
 
-def _other_orbits(attempt: Attempt, index: int) -> Ruling:
-    run, scenario, threat = attempt.run, attempt.scenario, attempt.last.threats[index]
+def _other_orbits(attempt: Attempt, index: int) -> CheckReport:
+    run, case, threat = attempt.run, attempt.case, attempt.last.threats[index]
     row, earliest_s = run.rows[run.accounts[index].row], run.limits.earliest_s
     watched = watched_in_full(threat, earliest_s)
     if watched.pass_span_s == threat.pass_span_s:
-        return Ruling()
+        return CheckReport()
     try:
         (points,) = replace(run.mpc.evaluator, propagator=JUDGE).constraint_points([watched], attempt.burns)
     except InputError as error:
-        return Ruling([finding("later_orbits_unknown", row.subject, cause=str(error))])
+        return CheckReport([finding("later_orbits_unknown", row.subject, cause=str(error))])
     rest = total_risk(run.mpc.model, [each for each in attempt.last.points if each.event != threat.event])
     risks, times_s = run.mpc.model.risk(points.form) + rest, points.times_s
-    above = (risks > scenario.risk.limit) & ((times_s < threat.pass_span_s[0]) | (times_s > threat.pass_span_s[1]))
+    above = (risks > case.risk.limit) & ((times_s < threat.pass_span_s[0]) | (times_s > threat.pass_span_s[1]))
     if not above.any():
-        return Ruling()
+        return CheckReport()
 
     def worst_of(chosen: Mask) -> tuple[str, float]:
         worst = int(np.argmax(risks * chosen))
@@ -131,38 +131,40 @@ def _other_orbits(attempt: Attempt, index: int) -> Ruling:
     from_s = earliest_s + threat.period_s / 2
     if not (above & (times_s >= from_s)).any():
         time, risk = worst_of(above)
-        if risk < (scenario.levels.watch_bound if scenario.risk_model.is_bound else scenario.levels.act_pc):
-            return Ruling([risk_finding(scenario, "too_soon_to_avoid", row.subject, time=time, risk=risk)])
+        if risk < (case.levels.watch_bound if case.risk_model.is_bound else case.levels.act_pc):
+            return CheckReport([risk_finding(case, "too_soon_to_avoid", row.subject, time=time, risk=risk)])
         if above[0]:  # the two are that close already when the first burn can start
-            return Ruling(
-                [risk_finding(scenario, "too_soon_to_avoid", row.subject, severity="blocker", time=time, risk=risk)],
+            return CheckReport(
+                [risk_finding(case, "too_soon_to_avoid", row.subject, severity="blocker", time=time, risk=risk)],
                 risk=risk,
+                is_too_soon=True,
             )
         from_s = earliest_s
     time, risk = worst_of(above & (times_s >= from_s))
     note = finding("replanned_longer_watch", row.subject, time=time)
-    remedy = amended(attempt, note, watch_from_s={**run.amendments.watch_from_s, row.conjunction: from_s})
-    return Ruling([risk_finding(scenario, "later_orbit", row.subject, time=time, risk=risk)], remedy, risk)
+    remedy = amended(attempt, note, watch_from_s={**run.overrides.watch_from_s, row.conjunction: from_s})
+    return CheckReport([risk_finding(case, "later_orbit", row.subject, time=time, risk=risk)], remedy, risk)
 
 
-def other_orbits(attempt: Attempt) -> Ruling:
+def other_orbits(attempt: Attempt) -> CheckReport:
     """Objects that pass slowly share an orbit, and meet again. The whole run and the orbits after it are checked."""
     findings: list[Finding] = []
-    risk = 0.0
+    risk, is_too_soon = 0.0, False
     for index, threat in enumerate(attempt.last.threats):
         if threat.slow and index not in attempt.run.mpc.deferred:
-            if (ruling := _other_orbits(attempt, index)).remedy:
-                return ruling
-            findings, risk = [*findings, *ruling.findings], max(risk, ruling.risk)
-    return Ruling(findings, risk=risk)
+            if (report := _other_orbits(attempt, index)).remedy:
+                return report
+            findings, risk = [*findings, *report.findings], max(risk, report.risk)
+            is_too_soon |= report.is_too_soon
+    return CheckReport(findings, risk=risk, is_too_soon=is_too_soon)
 
 
-def sampled_pc(attempt: Attempt) -> Ruling:
+def sampled_pc(attempt: Attempt) -> CheckReport:
     """A Gaussian is among the distributions that every model covers, so its Pc must be within ε too."""
     risk = attempt.summed([each.nonlinear.value if each.nonlinear else each.pc for each in attempt.sampled])
-    limit = attempt.scenario.risk.limit
+    limit = attempt.case.risk.limit
     if risk <= limit or not any(each.nonlinear for each in attempt.sampled):
-        return Ruling()
+        return CheckReport()
     margin = 0.7 if any(each.along_pass for each in attempt.sampled) else 0.98
     note = finding("replanned_tighter", judge="The nonlinear Pc", risk=risk)
-    return Ruling([finding("sampled_pc", risk=risk)], tightened(attempt, margin * limit / risk, note), risk)
+    return CheckReport([finding("sampled_pc", risk=risk)], tightened(attempt, margin * limit / risk, note), risk)

@@ -5,7 +5,7 @@ import numpy as np
 from debrisgui.avoidance.checks.precise_forces import precise_start
 from debrisgui.common.progress import finish
 from debrisgui.common.times import format_utc
-from debrisgui.domain.result import Result
+from debrisgui.domain.result import Result, plan_of_result
 from debrisgui.formats.ccsds.writing import comments, header, line, plain, stamp, state_lines
 from debrisgui.formats.ephemeris.naming import CANDIDATE_MARK, OPERATIONAL_MARK
 from debrisgui.formats.file_names import with_file_names
@@ -37,7 +37,11 @@ def identity_comments(object_id: str, is_candidate: bool) -> list[str]:
 
 def opm_text(result: Result) -> str:
     """The state just before the run, and the plan's burns. It is no estimate of that time, so it is a candidate."""
-    satellite, start, mass_kg = result.satellite, finish(precise_start(result)), result.scenario.spacecraft.mass_kg
+    satellite, start, mass_kg = (
+        result.satellite,
+        finish(precise_start(plan_of_result(result))),
+        result.scenario.spacecraft.mass_kg,
+    )
     drag_m2_kg, pressure_m2_kg = areas_over_mass_m2_kg(start)
     notes = [
         *identity_comments(satellite.id, is_candidate=True),

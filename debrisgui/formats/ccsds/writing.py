@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from debrisgui.common.numeric import Array
 from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import OrbitFit, SpaceObject
-from debrisgui.domain.result import Assessment
+from debrisgui.domain.figures import Assessment
 from debrisgui.formats.ccsds.cdm import AFTER_BURNS, CANDIDATE_EPHEMERIS, COVARIANCE_KEYS, ORIGINATOR, STATE_KEYS
 from debrisgui.formats.ccsds.identity import OPERATOR_KEYS
 from debrisgui.orbits.frames import rtn_axes

@@ -9,14 +9,13 @@ from debrisgui.domain.object_names import plain_designator
 from debrisgui.formats.ephemeris.provenance import Provenance
 from debrisgui.formats.syntax.text import one_line
 from debrisgui.orbits.elements import catalogue_number
-from debrisgui.orbits.ephemeris.table import plain_file_name
+from debrisgui.orbits.ephemeris.table import is_candidate_name, plain_file_name
 
 CANDIDATE_MARK = "CANDIDATE: it is made for a plan, whose burns may not be flown."
 OPERATIONAL_MARK = "OPERATIONAL"
 # As Space-Track names them: the frame, the catalogue number, the name, the start, and then the kind.
 _SUBMITTED = re.compile(r"(?:MEME|TEME|ITRF|EME2000)_([A-Z]?\d{1,9})_([^_]+)_", re.IGNORECASE)
 _LEADING_NUMBER = re.compile(r"(\d{5})(?:[-_ ]([A-Za-z].*))?")
-_SPECIAL = re.compile(r"(?<![a-z])special(?![a-z])", re.IGNORECASE)
 _NUMBER = re.compile(r"\d{1,9}|[A-HJ-NP-Z]\d{4}")
 _PLACEHOLDER = re.compile(r"UNKNOWN|NONE|TBD|0+|<.*>|", re.IGNORECASE)
 _DESIGNATOR = re.compile(r"(\d{4})-?(\d{3})-?([A-Z]{1,3})")
@@ -49,5 +48,5 @@ class Naming(NamedTuple):
             "source": source,
             "created": self.created,
             **self.provenance.fields(),
-            "is_candidate": self.is_candidate or bool(_SPECIAL.search(file_name)),
+            "is_candidate": self.is_candidate or is_candidate_name(file_name),
         }

@@ -2,21 +2,23 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from debrisgui.assessment.selection import choose, covers, table_with
 from debrisgui.common.errors import InputError
 from debrisgui.common.record import Record, first_complaint
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.domain.events import satellite_of
+from debrisgui.domain.case import Case
+from debrisgui.domain.case_building import other_conjunctions, table_with
+from debrisgui.domain.events import covers, satellite_of
 from debrisgui.domain.history import burn_record, with_burns_of
 from debrisgui.domain.library import Library, orbit_key
 from debrisgui.domain.result import Result
-from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.scenario import Scenario, scenario_of
+from debrisgui.domain.workspace import Workspace
 from debrisgui.formats import limits
 from debrisgui.formats.atomic import write_atomic
 from debrisgui.formats.containers.archives import read_bytes
@@ -45,6 +47,20 @@ _POOLS: tuple[tuple[str, str, Any, TypeAdapter[Any]], ...] = (
 )
 
 
+def _basis(scenario: Scenario) -> Scenario:
+    """Return a scenario without what a study of it does not depend on."""
+    return scenario.with_values({"maneuver.given": ()}).but(catalogue=None, screened=None, profile=None, findings=())
+
+
+def _choosing(scenario: Scenario, targets: Sequence[Conjunction], table: Sequence[Conjunction]) -> Scenario:
+    """Return a scenario for some targets, with their satellite's other rows of a table beside them."""
+    satellite_id = satellite_of(targets)
+    if satellite_id is None:
+        return scenario.but(conjunctions=tuple(targets), others=())
+    targets = tuple(dict.fromkeys(row.seen_from(satellite_id) for row in targets))
+    return scenario.but(conjunctions=targets, others=tuple(other_conjunctions(targets, table, satellite_id)))
+
+
 class Project(Record):
     """A scenario, the data that it came from, and its results.
 
@@ -71,7 +87,7 @@ class Project(Record):
     def with_scenario(self, scenario: Scenario) -> "Project":
         """With another scenario. It has all of its own satellite's rows; those of any other stay in the table."""
         earlier = self.conjunctions + self.scenario.conjunctions + self.scenario.others
-        moved = self.but(scenario=scenario, conjunctions=table_with(scenario, earlier))
+        moved = self.but(scenario=scenario, conjunctions=table_with(scenario.conjunctions, scenario.others, earlier))
         return moved.with_burn_records([*self.burn_records, self.scenario])
 
     def with_burn_records(self, scenarios: Iterable[Scenario]) -> "Project":
@@ -94,20 +110,18 @@ class Project(Record):
 
         def is_replaced(plan: Result) -> bool:
             as_real = plan.scenario.is_what_if or not result.scenario.is_what_if
-            return as_real and covers(result.scenario, plan.scenario)
+            return as_real and covers(result.scenario.conjunctions, plan.scenario.conjunctions)
 
         kept = tuple(each for each in self.all_plans if not is_replaced(each))
         return self.but(result=result, plans=kept)
 
     def current(self) -> "Project":
         """Without the results that an edit of the scenario has outdated. Trying one's own burn outdates only a plan."""
-        bare = self.scenario.with_settings({"given": ()})
+        bare = _basis(self.scenario)
         return self.but(
             result=self.result if self.result and self.result.scenario == self.scenario else None,
-            studies=tuple(each for each in self.studies if each.scenario.with_settings({"given": ()}) == bare),
-            trade_space=self.trade_space
-            if self.trade_space and self.trade_space.scenario.with_settings({"given": ()}) == bare
-            else None,
+            studies=tuple(each for each in self.studies if _basis(each.scenario) == bare),
+            trade_space=self.trade_space if self.trade_space and _basis(self.trade_space.scenario) == bare else None,
         )
 
     def library(self) -> Library:
@@ -123,12 +137,12 @@ class Project(Record):
         tabled = (each.ephemeris for conjunction in table for each in (conjunction.primary, conjunction.secondary))
         ephemerides = tuple(dict.fromkeys([*self.ephemerides, *filter(None, tabled)]))
         orbits: tuple[OrbitSource, ...] = (*element_sets, *ephemerides)
-        current = choose(scenario, scenario.conjunctions, table)
+        current = _choosing(scenario, scenario.conjunctions, table)
         # Settings are the project's, but burns are a satellite's: each of the others has a record, or a latest plan.
         latest = {each.satellite.id: each.scenario for each in self.all_plans}
         records = {each.conjunctions[0].primary.id: each for each in self.burn_records if each.conjunctions}
         others = (
-            with_burns_of(choose(scenario, planned.conjunctions, table), records.get(satellite_id, planned))
+            with_burns_of(_choosing(scenario, planned.conjunctions, table), records.get(satellite_id, planned))
             for satellite_id, planned in (records | latest).items()
             if satellite_id != satellite_of(scenario.conjunctions)
         )
@@ -141,6 +155,28 @@ class Project(Record):
             plans=self.all_plans,
             ephemerides=ephemerides,
         )
+
+
+def project_of(workspace: Workspace, scenario: Scenario, plans: Sequence[Result]) -> Project:
+    """Gather a workspace into a project, with the scenario that is chosen and the plans in the order to save them."""
+    library, records = workspace.library, []
+    rows = (
+        (*workspace.table, *(row for plan in plans for row in plan.scenario.conjunctions))
+        if workspace.maneuvers
+        else ()
+    )
+    for satellite_id, log in workspace.maneuvers.items():
+        if row := next((row for row in rows if row.involves(satellite_id)), None):
+            own = log.keeping(lambda entry, _: not entry.source)
+            records.append(scenario_of(Case.model_construct(targets=(row.seen_from(satellite_id),), maneuvers=own)))
+    return Project.model_construct(
+        scenario=scenario,
+        conjunctions=tuple(workspace.table),
+        element_sets=library.element_sets,
+        ephemerides=library.ephemerides,
+        result=plans[-1] if plans else None,
+        plans=tuple(plans[:-1]),
+    ).with_burn_records(records)
 
 
 def is_project(text: str) -> bool:
@@ -203,7 +239,7 @@ def parse_project(text: str, source: str) -> Project:
     try:
         for old in range(version, FORMAT_VERSION):
             content = MIGRATIONS[old](content)
-    except (KeyError, TypeError, AttributeError) as error:
+    except (KeyError, TypeError, AttributeError, IndexError, ValueError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else "a value is of the wrong kind"
         raise InputError(f"{source}: the project file is damaged: {cause}.") from None
     try:

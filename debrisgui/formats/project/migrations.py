@@ -137,6 +137,67 @@ def _from_format_7(old: Json) -> Json:
     return old
 
 
+def _scenario_from_format_8(old: Json) -> Json:
+    """Format 8 kept two facts as findings: the profile that the settings began from, and a screening for targets."""
+    new = dict(old)
+    for found in old.get("findings", []):
+        values, label = found["values"], found["subject"]
+        if found["code"] == "profile_used":
+            new["profile"] = {"satellite_id": values["id"], "label": label, "mass_kg": values["mass_kg"]}
+        elif found["code"] == "week_asked":
+            box_m = [1e3 * float(half_km) for half_km in values["box_km"].split(",") if half_km] or None
+            search = {"start": values["start"] or None, "days": float(values["days"]), "box_rtn_m": box_m}
+            search["threshold_m"] = 1e3 * float(values["threshold_km"])
+            new["screened"] = {
+                "satellite_id": values["id"],
+                "label": label,
+                "orbit_count": values["sets"],
+                "search": search,
+            }
+    return new
+
+
+def _plan_from_format_8(old: Json, conjunctions: list[Json]) -> Json:
+    """Format 8 had no dispositions and no record of the checks. A changed catalogue was a finding of the plan."""
+    scenario, codes = _scenario_from_format_8(old["scenario"]), {found["code"] for found in old.get("findings", [])}
+    if "catalogue_changed" in codes:
+        scenario["catalogue"] = {"digest": "changed", "objects": 0, "has_satellite": True}
+    now = scenario.get("maneuver", {}).get("now")
+    cleared = [found["subject"] for found in old.get("findings", []) if found["code"] == "cleared_by_earlier_burn"]
+
+    def disposition(event: Json) -> str:
+        row = conjunctions[event["conjunction"]]
+        bodies, level = (row["primary"], row["secondary"]), event.get("level")
+        is_searched = row["primary"].get("elements") or row["primary"].get("ephemeris") is not None
+        tests = {
+            "attached": level == "attached",
+            "candidate": any("special" in body.get("ephemeris_name", "").lower() for body in bodies),
+            "past": now and row["tca"][:19] <= now[:19],
+            "cleared_by_maneuver": level == "act" and any(f"({row['secondary']['id']})" in names for names in cleared),
+            "screened": old.get("catalogue") and is_searched and level != "act",
+        }
+        return next((name for name, holds in tests.items() if holds), "not_covered")
+
+    return old | {
+        "scenario": scenario,
+        "not_covered": [event | {"disposition": disposition(event)} for event in old.get("not_covered", [])],
+    }
+
+
+def _from_format_8(old: Json) -> Json:
+    def holding(part: Json | None) -> Json | None:
+        return part | {"scenario": _scenario_from_format_8(part["scenario"])} if part else part
+
+    conjunctions = old.get("conjunctions", [])
+    return old | {
+        "scenario": _scenario_from_format_8(old["scenario"]),
+        "plan": _plan_from_format_8(old["plan"], conjunctions) if old.get("plan") else None,
+        "other_plans": [_plan_from_format_8(plan, conjunctions) for plan in old.get("other_plans", [])],
+        "studies": list(map(holding, old.get("studies", []))),
+        "trade_space": holding(old.get("trade_space")),
+    }
+
+
 MIGRATIONS: dict[int, Callable[[Json], Json]] = {
     1: _from_format_1,
     2: _from_format_2,
@@ -145,5 +206,6 @@ MIGRATIONS: dict[int, Callable[[Json], Json]] = {
     5: _from_format_5,
     6: _from_format_6,
     7: _from_format_7,
+    8: _from_format_8,
 }
 """By the format that each starts from."""

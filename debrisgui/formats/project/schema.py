@@ -1,4 +1,4 @@
-"""Format 8 of the project file: every key that it has. Units are SI, dates UTC, and states EME2000.
+"""Format 9 of the project file: every key that it has. Units are SI, dates UTC, and states EME2000.
 
 The keys are fixed here, and not by the classes that they fill. Renaming a field changes a `renamed` entry. Adding,
 dropping or redefining a key makes a new format, with a step in `migrations`.
@@ -6,7 +6,7 @@ dropping or redefining a key makes a new format, with a step in `migrations`.
 
 from debrisgui.formats.project.codec import Fields, ListOf, MapOf, Packed, Pooled
 
-FORMAT_VERSION = 8
+FORMAT_VERSION = 9
 
 _SET_KEYS = (
     "id name epoch mean_motion_rev_day eccentricity inclination_deg node_deg perigee_argument_deg mean_anomaly_deg "
@@ -49,8 +49,13 @@ _CLASS_ERRORS = Fields(
     "radial_m radial_m_day radial_share along_m along_m_day along_m_day2 cross_m cross_m_day cross_share "
     "raising_m_day2 drag_days drag_share air_share history half_pairs"
 )
+_SEARCH = Fields("start days threshold_m box_rtn_m")
 _SCENARIO = Fields(
-    "name description",
+    "name description other_radii_m",
+    catalogue=Fields("digest objects has_satellite", search=_SEARCH),
+    screened=Fields("satellite_id label orbit_count", search=_SEARCH),
+    profile=Fields("satellite_id label mass_kg"),
+    maneuvers=ListOf(Fields("satellite_id state purpose source planned_for", burns=_BURNS)),
     risk=Fields("model epsilon hbr_m least_hbr_m"),
     levels=Fields("act_pc watch_pc watch_bound attached_ids"),
     uncertainty=Fields(
@@ -84,7 +89,7 @@ _GEOMETRY = Fields("time_s miss_rtn_m velocity_rtn_m_s covariance_rtn_m2 radius_
 _RISKS = Fields("clearance by_model", geometry=_GEOMETRY)
 _NONLINEAR_PC = Fields("value standard_error half_window_s")
 _ASSESSMENT = Fields(
-    "level pc pc_method pc_2d_valid propagator miss_rtn_m superseded_by",
+    "level pc pc_method pc_2d_valid propagator miss_rtn_m superseded_by disposition",
     conjunction=Pooled(),
     along_orbits=Pooled(),
     plane=_RISKS,
@@ -117,7 +122,9 @@ _REPLAY = Fields(
 )
 _TOLERANCE = Fields("amount limited_by")
 _PLAN = Fields(
-    "version status risk_before risk_after min_distance_m propagator_used pc_only_delta_v_m_s advice assumptions",
+    "version status risk_before risk_after min_distance_m propagator_used pc_only_delta_v_m_s advice assumptions "
+    "made_at",
+    checks=ListOf(Fields("name outcome", findings=_FINDINGS)),
     findings=_FINDINGS,
     scenario=_SCENARIO,
     outcomes=_OUTCOMES,

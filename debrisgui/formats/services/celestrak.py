@@ -22,7 +22,6 @@ from debrisgui.common.errors import InputError
 from debrisgui.common.home import data_folder
 from debrisgui.common.times import parse_utc
 from debrisgui.domain import units
-from debrisgui.domain.findings import has
 from debrisgui.domain.library import Library
 from debrisgui.formats.atomic import file_stem, write_atomic
 from debrisgui.formats.containers.web_page import is_page, read_page
@@ -186,7 +185,7 @@ def _refused(query: _Service, answer: _Answer) -> InputError:
 
 def _downloaded(query: _Query, body: bytes) -> Fetched:
     library = read_text(decode(body)[0], f"CelesTrak {query.what}")
-    path = query.path.with_suffix(".partial.json") if has(library.findings, "record_skipped") else query.path
+    path = query.path.with_suffix(".partial.json") if library.skipped else query.path
     try:
         query.service_hold.unlink(missing_ok=True)
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -25,7 +25,7 @@ class Calibrating:
 
     def _calibrate(self, refit: bool) -> None:
         def begin() -> Work[Calibration]:
-            return calibrate(self._document.state.library, self._document.scenario.uncertainty.calibration, refit)
+            return calibrate(self._document.library, self._document.scenario.uncertainty.calibration, refit)
 
         def show(calibration: Calibration) -> None:
             CalibrationDialog(self._context, calibration, self._use).open()

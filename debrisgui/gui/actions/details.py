@@ -7,9 +7,11 @@ from PySide6.QtCore import QObject
 from debrisgui.assessment.growth import growth
 from debrisgui.assessment.probability import with_nonlinear_pc
 from debrisgui.common.errors import InputError
-from debrisgui.domain.result import Assessment, Result
+from debrisgui.common.progress import as_work
+from debrisgui.domain.figures import Assessment
+from debrisgui.domain.result import Result
 from debrisgui.gui.app_context import AppContext
-from debrisgui.gui.worker import Worker, as_work
+from debrisgui.gui.worker import Worker
 from debrisgui.scene.views.uncertainty_view import REFERENCES
 from debrisgui.studies.options import weigh_options
 from debrisgui.studies.waiting.forecast import can_forecast, forecast_if_any
@@ -47,7 +49,7 @@ class Details(QObject):
 
     def _grow(self) -> None:
         """The cloud takes a moment, so it is made only if it is on show or a watched run will need it."""
-        document, scenario, pair = self._document, self._document.scenario, self._document.focused_and_first()
+        document, scenario, pair = self._document, self._document.case, self._document.focused_and_first()
         uncertainty, maneuver = scenario.uncertainty, scenario.maneuver
         basis = pair and (
             pair[0].identity,
@@ -84,7 +86,7 @@ class Details(QObject):
         if result and not document.current_options:
             known = [each.result for each in document.options if each.result]
             self._weighing.start(
-                weigh_options(result, document.last_bound, known, document.state.library),
+                weigh_options(result, document.last_bound, known),
                 partial(document.set_options, result),
             )
 
@@ -100,6 +102,6 @@ class Details(QObject):
     def forecast(self) -> None:
         """Forecast waiting for the plan on show, unless that is done or under way."""
         document, result = self._document, self._document.current_result
-        if result and result is not self._forecast_for and can_forecast(result.scenario):
+        if result and result is not self._forecast_for and can_forecast(document.case):
             self._forecast_for = result
-            self._forecasting.start(forecast_if_any(result.scenario, result), partial(document.set_forecast, result))
+            self._forecasting.start(forecast_if_any(document.case, result), partial(document.set_forecast, result))

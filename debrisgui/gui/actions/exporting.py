@@ -3,19 +3,12 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
+from debrisgui.app.exporting import PlanExport, export_charts, export_file, export_folder
 from debrisgui.common.progress import Work
 from debrisgui.domain import units
-from debrisgui.domain.settings import RiskSettings
-from debrisgui.formats.project.file import Project
 from debrisgui.gui.actions.saving import suggested_stem
 from debrisgui.gui.app_context import AppContext
-from debrisgui.report.contents import project_charts
-from debrisgui.report.exports import Exports, chart_exports, plan_exports, write_files, write_folder
-from debrisgui.scene.studio import render, render_movie
-from debrisgui.studies.options import Option, weigh_options
-from debrisgui.studies.waiting.forecast import Forecast, forecast_if_any
 
 # Menu text: the exports that it offers, with their descriptions.
 FILES = {
@@ -28,48 +21,30 @@ FILES = {
 }
 
 
-class _Snapshot(NamedTuple):
-    """What was on show when an export was asked for. The user may go on to other things while it waits."""
-
-    project: Project
-    encounter: int
-    options: tuple[Option, ...]
-    last_bound: RiskSettings | None
-    forecast: Forecast | None
-
-
-class _Exported(NamedTuple):
-    paths: list[Path]
-    failure: str = ""
-
-
 class Exporting:
     """The Export menu's actions: each asks where to write, then joins the queue of exports."""
 
     def __init__(self, context: AppContext) -> None:
         self._context = context
 
-    def _snapshot(self) -> _Snapshot | None:
+    def _snapshot(self) -> PlanExport | None:
         """None if a value that was still being typed has outdated the plan."""
         document = self._context.document
         if not self._context.commit_typing() or document.current_result is None:
             self._context.say("Nothing was exported: the plan is out of date.")
             return None
-        return _Snapshot(
-            document.project().current(),
-            document.shown_index,
-            document.current_options,
-            document.last_bound,
-            document.current_forecast,
+        details = document.current_options, document.current_forecast, document.last_bound
+        return PlanExport(
+            document.project().current(), document.case, document.event, document.protected_files, *details
         )
 
-    def _add(self, path: Path, begin: Callable[[], Work[_Exported]]) -> None:
-        def done(exported: _Exported) -> None:
-            paths = exported.paths
+    def _add(self, path: Path, begin: Callable[[], Work[tuple[list[Path], str]]]) -> None:
+        def done(exported: tuple[list[Path], str]) -> None:
+            paths, failure = exported
             what = paths[0] if len(paths) == 1 else f"{units.count(len(paths), 'file')} in {paths[0].parent}"
             self._context.say(f"Saved {what}")
-            if exported.failure:
-                self._context.alert(f"{exported.failure} The rest was saved.")
+            if failure:
+                self._context.alert(f"{failure} The rest was saved.")
 
         self._context.exports.add(f"Exporting {path.name}", begin, done)
 
@@ -79,7 +54,10 @@ class Exporting:
         names = {Path(name).suffix: name for name in kinds}
         stem = f"{suggested_stem(self._context)}-{Path(next(iter(kinds))).stem}"
         if path := self._context.pick_target("Export", stem, {suffix: kinds[name] for suffix, name in names.items()}):
-            self._add(path, partial(_one_file, snapshot, names[path.suffix.lower()], path))
+            self._add(
+                path,
+                partial(export_file, snapshot, names[path.suffix.lower()], path, self._context.document.shown_index),
+            )
 
     def folder(self, everything: bool) -> None:
         """Exports get a folder of their own, so that they replace nothing but earlier exports."""
@@ -91,43 +69,9 @@ class Exporting:
         if folder and (
             not folder.exists() or context.ask(f"Replace the exports in {folder}?", ["Replace", "Cancel"]) == "Replace"
         ):
-            self._add(folder, partial(_folder, snapshot, folder, everything))
-
-
-def _choices(snapshot: _Snapshot, with_forecast: bool) -> Work[tuple[tuple[Option, ...], Forecast | None]]:
-    result, forecast = snapshot.project.result, snapshot.forecast
-    assert result
-    if with_forecast and forecast is None:
-        forecast = yield from forecast_if_any(result.scenario, result)
-    return snapshot.options or (yield from weigh_options(result, snapshot.last_bound)), forecast
-
-
-def _with_reports(snapshot: _Snapshot, movie_kind: str, with_memo: bool) -> Work[tuple[Exports, str]]:
-    """Every export, and a sentence on any picture that could not be rendered."""
-    project = snapshot.project
-    assert project.result
-    options, forecast = yield from _choices(snapshot, with_memo)
-    rendered = yield from render(project.result.replay, project.studies, movie_kind)
-    return plan_exports(project, *rendered, options, forecast), rendered.failure
-
-
-def _one_file(snapshot: _Snapshot, name: str, path: Path) -> Work[_Exported]:
-    assert snapshot.project.result
-    if name.startswith("playback"):
-        content = yield from render_movie(snapshot.project.result.replay, path.suffix.lower()[1:])
-        return _Exported((yield from write_files({path: lambda: content})))
-    exports, failure = plan_exports(snapshot.project), ""
-    if name.startswith("report"):
-        exports, failure = yield from _with_reports(snapshot, "none", with_memo=False)
-    elif name.startswith("memo"):
-        options, forecast = yield from _choices(snapshot, with_forecast=True)
-        exports = plan_exports(snapshot.project, options=options, forecast=forecast)
-    make = exports.get(name) or exports[f"after-{snapshot.encounter + 1}.cdm"]
-    return _Exported((yield from write_files({path: make})), failure)
-
-
-def _folder(snapshot: _Snapshot, folder: Path, everything: bool) -> Work[_Exported]:
-    if not everything:
-        return _Exported((yield from write_folder(folder, chart_exports(project_charts(snapshot.project)))))
-    exports, failure = yield from _with_reports(snapshot, "mp4", with_memo=True)
-    return _Exported((yield from write_folder(folder, exports)), failure)
+            self._add(
+                folder,
+                partial(export_folder, snapshot, folder, "mp4")
+                if everything
+                else partial(export_charts, snapshot, folder),
+            )

@@ -224,19 +224,19 @@ class Menus:
         self._controller.context.document.announce("options")
 
     def _set_heed(self) -> None:
-        self._controller.context.document.heeds_catalogue = self.whole_catalogue.isChecked()
+        self._controller.context.document.screens_catalogue = self.whole_catalogue.isChecked()
 
     def enable(self) -> None:
         document, busy = self._controller.context.document, self._controller.context.jobs.busy
         has_plan = document.current_result is not None
-        may_screen = not document.scenario.conjunctions and len(document.state.library.objects) > 2
+        may_screen = not document.scenario.conjunctions and len(document.library.objects) > 2
         may_plan = document.satellite_id is not None or may_screen
         if self._controller.is_in_inbox:
             may_plan = self._controller.inbox_panel.plan.isEnabled()
         self.plan.setEnabled(may_plan and not busy)
         self.keep_profile.setEnabled(document.satellite_id is not None)
         self.stop.setEnabled(busy)
-        catalogue = len(document.state.library.objects) > 1 and not busy
+        catalogue = len(document.library.objects) > 1 and not busy
         self.screen.setEnabled(catalogue)
         self.rescreen.setEnabled(catalogue and has_plan)
         self.verify.setEnabled(has_plan and not busy)
@@ -246,7 +246,7 @@ class Menus:
         for action in self.export.actions():
             action.setEnabled(has_plan and not busy)
         for action in (self.export.menuAction(), self.ephemeris):  # an orbit needs no plan to be exported
-            action.setEnabled((has_plan or bool(document.state.library.objects)) and not busy)
+            action.setEnabled((has_plan or bool(document.library.objects)) and not busy)
 
     def _list_recent(self) -> None:
         self.recent.clear()

@@ -9,12 +9,13 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
+from debrisgui.app.opening import Opened
 from debrisgui.common.home import data_folder
+from debrisgui.common.progress import as_work
 from debrisgui.formats.atomic import write_atomic
 from debrisgui.formats.project.file import SUFFIX, Project, load_project, save_project
-from debrisgui.gui.actions.opening import Opened, beside_inbox, from_project
 from debrisgui.gui.app_context import AppContext
-from debrisgui.gui.worker import Worker, as_work
+from debrisgui.gui.worker import Worker
 
 _DELAY_MS = 2000
 
@@ -97,17 +98,14 @@ class Recovery(QObject):
 
     def _restore(self, path: Path) -> None:
         def restored(opened: Opened) -> None:
-            self._context.document.load(opened.state, opened.project, opened.path)
-            self._context.document.mark_saved(_own_path(path), (None,) * len(self._context.document.contents()))
+            self._context.document.take_in(opened)
+            self._context.document.mark_saved(_own_path(path), None)
             self._lock.unlock()
             self._take(path)  # it stays on disk until the work is saved or given up
             self._context.say("Restored the unsaved work. Save it to keep it.")
 
-        def read(inbox_path: Path) -> Opened:
-            opened = from_project(load_project(path))
-            return beside_inbox(opened, opened.state.library, False, inbox_path).opened
-
-        self._context.jobs.add("Restoring", lambda: as_work(partial(read, self._context.inbox_path)), restored)
+        reading = as_work(lambda: self._context.document.read_project(load_project(path)))
+        self._context.jobs.add("Restoring", lambda: reading, restored)
 
     def shut_down(self) -> None:
         """The user has saved or discarded the work, so its copy goes."""

@@ -6,16 +6,15 @@ from dataclasses import replace
 from PySide6.QtCore import QObject
 
 from debrisgui.assessment.catalogue_positions import Sky
-from debrisgui.assessment.table import assess, assessment_basis
 from debrisgui.avoidance.planner import preview
 from debrisgui.common.errors import InputError
-from debrisgui.common.progress import Progress, Work, relay
+from debrisgui.common.progress import Progress, Work, as_work, relay
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.domain.result import Assessment, Replay
-from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.figures import Assessment
+from debrisgui.domain.replay import Replay
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.event_index import EventIndex
-from debrisgui.gui.worker import Worker, as_work
+from debrisgui.gui.worker import Worker
 
 _LARGE_TABLE = 5000
 
@@ -34,23 +33,23 @@ class Refresher(QObject):
         context.document.subscribe(self._forget, "opened")
         context.document.subscribe(self._chart_sky, "library")
         context.document.subscribe(self._preview, "scenario")
-        context.document.subscribe(self._assess, "scenario", "found")
+        context.document.subscribe(self._assess, "scenario", "table", "plans")
 
     def _forget(self) -> None:
         self._basis = self._found = None
 
     def _chart_sky(self) -> None:
-        library = self._document.state.library
+        library = self._document.library
         self._charting.stop()
         self._document.set_sky(None)
         if len(library.objects) > 2:
             self._charting.start(as_work(lambda: Sky(library)), self._document.set_sky, on_error=self._context.report)
 
     def _preview(self) -> None:
-        scenario = self._document.scenario
+        case = self._document.case
 
         def show(outcome: Replay | Exception) -> None:
-            if scenario.conjunctions != self._document.scenario.conjunctions:
+            if case.targets != self._document.case.targets:
                 return
             if isinstance(outcome, Replay):
                 self._document.set_preview(outcome)
@@ -59,13 +58,12 @@ class Refresher(QObject):
             else:
                 self._context.report(outcome)
 
-        if scenario.conjunctions:
-            self._previewing.start(as_work(lambda: preview(scenario)), show, on_error=show, interrupt=False)
+        if case.targets:
+            self._previewing.start(as_work(lambda: preview(case)), show, on_error=show, interrupt=False)
 
     def _assess(self) -> None:
         document = self._document
-        scenario, found = document.scenario, document.state.found
-        basis = assessment_basis(scenario)
+        found, basis = document.table, document.assessment_basis
         if basis == self._basis and found is self._found:
             return
         grew = basis == self._basis and self._found is not None and found[: len(self._found)] == self._found
@@ -74,13 +72,11 @@ class Refresher(QObject):
         self._basis, self._found = basis, found
         if not grew:
             document.set_events(EventIndex())
-        work = _indexed(found, scenario, self._known)
+        work = _indexed(found, document.assess(found, known=self._known))
         self._assessing.start(work, document.set_events, document.set_events, interrupt=not grew)
 
 
-def _indexed(
-    found: tuple[Conjunction, ...], scenario: Scenario, known: dict[Conjunction, Assessment]
-) -> Work[EventIndex]:
+def _indexed(found: tuple[Conjunction, ...], assessing: Work[tuple[Assessment, ...]]) -> Work[EventIndex]:
     """The table's events. The rows so far are shown each time that their number has doubled."""
     shown = 0
 
@@ -93,4 +89,4 @@ def _indexed(
         shown = len(event.partial)
         return replace(event, partial=EventIndex(found, event.partial))
 
-    return EventIndex(found, (yield from relay(assess(scenario.but(conjunctions=found), known=known), with_index)))
+    return EventIndex(found, (yield from relay(assessing, with_index)))

@@ -5,11 +5,12 @@ from pathlib import Path
 
 from PySide6.QtCore import QEventLoop
 
+from debrisgui.common.progress import as_work
 from debrisgui.domain import units
 from debrisgui.formats.atomic import file_stem
 from debrisgui.formats.project.file import SUFFIX, save_project
 from debrisgui.gui.app_context import AppContext
-from debrisgui.gui.worker import Worker, as_work
+from debrisgui.gui.worker import Worker
 
 _MOST_RECENT = 8
 

@@ -18,17 +18,13 @@ from PySide6.QtWidgets import (
     QPushButton,
 )
 
-from debrisgui.assessment.screening import Screening, screen
-from debrisgui.assessment.selection import SEARCH_CODES
-from debrisgui.assessment.table import riskiest
-from debrisgui.avoidance.checks.rescreening import rescreen
+from debrisgui.assessment.screening import Screening
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work, as_part
 from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
 from debrisgui.domain.events import same_pass
-from debrisgui.domain.findings import finding, without
 from debrisgui.domain.result import Result
 from debrisgui.domain.search import Search
 from debrisgui.gui import widgets
@@ -43,7 +39,7 @@ class ScreenDialog(QDialog):
     def __init__(self, context: AppContext, objects: ObjectsPanel, start: Callable[[list[str], Search], None]) -> None:
         super().__init__(context.main_window)
         self.setWindowTitle("Screen against the catalogue")
-        self._objects, self._start, self._library = objects, start, context.document.state.library
+        self._objects, self._start, self._library = objects, start, context.document.library
         self.filter = QLineEdit(placeholderText="Search by name, id or designator")
         widgets.named(
             self.filter, "Search", "Type a name, an id or a designator. Enter adds the one object that it means."
@@ -162,24 +158,21 @@ class Screener:
 
     def start(self, primary_ids: list[str], search: Search) -> None:
         context, document = self._context, self._context.document
-        library, scenario, gesture = document.state.library, document.scenario, object()
-
-        loaded = without(scenario.findings, *SEARCH_CODES)
+        library, gesture = document.library, object()
 
         def work() -> Work[tuple[Screening, Conjunction | None]]:
-            screening = yield from screen(library, primary_ids, search, all_pairs=not primary_ids)
+            screening = yield from document.screen(primary_ids, search, all_pairs=not primary_ids)
             if not primary_ids:  # no satellite is the user's, so none is chosen
                 return screening, None
-            rows = (*(each for each in library.messages if each.primary.id in primary_ids), *screening.conjunctions)
-            return screening, (yield from as_part(riskiest(rows, scenario), 9, 10, "Ranking the conjunctions"))
+            rows = (*(cdm for cdm in library.messages if cdm.primary.id in primary_ids), *screening.conjunctions)
+            return screening, (yield from as_part(document.riskiest(rows), 9, 10, "Ranking the conjunctions"))
 
         def fill(found: Sequence[Conjunction]) -> None:
-            document.choose(document.scenario.conjunctions, gesture, (*library.messages, *found))
+            document.take_screening(found, None, gesture)
 
         def done(outcome: tuple[Screening, Conjunction | None]) -> None:
             screening, first = outcome
-            chosen = document.scenario.conjunctions or ([first] if first else [])
-            document.choose(chosen, gesture, (*library.messages, *screening.conjunctions), loaded + screening.findings)
+            document.take_screening(screening.conjunctions, screening.findings, gesture, first)
             found, lost = (
                 units.count(len(screening.conjunctions), "conjunction"),
                 [library.objects[each].label for each in screening.left_out],
@@ -191,12 +184,14 @@ class Screener:
             )
             context.say(text, [*screening.warnings, "Left out: " + (", ".join(lost) or "none")])
 
-        document.choose((), gesture, library.messages, (*loaded, finding("screening_stopped")))
+        document.choose((), gesture)
+        fill(())
         context.page_wanted.emit("Events")
         context.jobs.add("Screening", work, done, fill)
 
     def rescreen(self) -> None:
-        result, library = self._context.document.current_result, self._context.document.state.library
+        document = self._context.document
+        result = document.current_result
         try:
             search = self._objects.search.value()
         except InputError as error:
@@ -205,19 +200,13 @@ class Screener:
 
         if result and self._context.commit_typing():
             self._context.jobs.add(
-                "Re-screening", partial(rescreen, result, library, search), partial(self._offer, result)
+                "Re-screening", partial(document.rescreening, result, search), partial(self._offer, result)
             )
 
     def _offer(self, earlier: Result, result: Result) -> None:
         context, document = self._context, self._context.document
         assert result.rescreening
-        if result.scenario != earlier.scenario:  # it was made again, for what was found
-            found = tuple(dict.fromkeys(document.state.found + result.scenario.conjunctions + result.scenario.others))
-            if document.scenario == earlier.scenario:
-                document.edit(found=found, scenario=result.scenario)
-            else:
-                document.choose(document.scenario.conjunctions, found=found)
-        document.set_result(result)
+        document.take_rescreening(earlier, result)
         text, table = summary.rescreening_sentence(result.rescreening), summary.rescreening_table(result)
         context.say(text, ["; ".join(row) for row in table.rows])
         planned = result.scenario.conjunctions
@@ -240,8 +229,5 @@ class Screener:
         dialog.open()
 
     def _add(self, new: tuple[Conjunction, ...]) -> None:
-        document = self._context.document
-        # A pass that is already in the table keeps its row.
-        new = tuple(next((row for row in document.state.found if same_pass(row, each)), each) for each in new)
-        document.choose(document.scenario.conjunctions + new, found=tuple(dict.fromkeys(document.state.found + new)))
+        self._context.document.add_targets(new)
         self._plan()

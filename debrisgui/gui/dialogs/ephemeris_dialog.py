@@ -37,7 +37,7 @@ def _paragraph(text: str) -> str:
 
 def export_subject(context: AppContext, picked: str) -> tuple[str, Result | None]:
     """The satellite to export, and its plan. Raises `InputError` if that is out of date, so no burn is left out."""
-    document, library = context.document, context.document.state.library
+    document, library = context.document, context.document.library
     try:
         satellite_id = document.satellite_id or (library.object_id(picked) if picked else satellite_to_export(library))
     except InputError:
@@ -57,7 +57,7 @@ class EphemerisDialog(QDialog):
         super().__init__(context.main_window)
         self.setWindowTitle("Export an ephemeris")
         self._context, self._preferences = context, context.main_window.preferences
-        library = replace(context.document.state.library, plans=context.document.plans)
+        library = replace(context.document.library, plans=context.document.plans)
         self._prepare = partial(prepare_submission, library, satellite_id, result, context.document.scenario)
         self._worker, self._asked = Worker(context.main_window), Request(format="")
         self.submission: Submission | None = None

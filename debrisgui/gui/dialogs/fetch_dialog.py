@@ -2,11 +2,11 @@
 
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QLineEdit
 
+from debrisgui.common.progress import as_work
 from debrisgui.formats.services.celestrak import QUERIES, Fetched, UnreachableError, fetch
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.opening import Opening
 from debrisgui.gui.app_context import AppContext
-from debrisgui.gui.worker import as_work
 
 
 class FetchDialog(QDialog):
@@ -42,7 +42,7 @@ class FetchDialog(QDialog):
 
 def _start(context: AppContext, opening: Opening, kind: str, value: str, add: bool, use_cache: bool = False) -> None:
     def done(fetched: Fetched) -> None:
-        opening.start(as_work(lambda: fetched.library), add, note=fetched.note)
+        opening.open_library(as_work(lambda: fetched.library), add, note=fetched.note)
 
     def failed(error: Exception) -> None:
         if not isinstance(error, UnreachableError):

@@ -72,19 +72,19 @@ class ProfileDialog(QDialog):
         self._show_profile()
 
     def _as_drafted(self, place: int) -> Profile:
-        return Profile(
-            self._profiles[place].object_id, self._profiles[place].name, profile_settings(self._draft.scenario)
-        )
+        return Profile(self._profiles[place].object_id, self._profiles[place].name, profile_settings(self._draft.case))
 
     def _show_profile(self) -> None:
         """What was typed for the last satellite is saved with the rest."""
-        if self._shown is not None and self._draft.scenario != self._profiles[self._shown].scenario:
+        if self._shown is not None and profile_settings(self._draft.case) != profile_settings(
+            self._profiles[self._shown].as_settings
+        ):
             self._edited[self._shown] = self._as_drafted(self._shown)
         elif self._shown is not None:
             self._edited.pop(self._shown, None)
         if self._profiles:
             self._shown = place = self.satellite.currentIndex()
-            self._draft.edit(scenario=self._edited.get(place, self._profiles[place]).scenario)
+            self._draft.change_settings(profile_settings(self._edited.get(place, self._profiles[place]).as_settings))
         self.remove.setEnabled(bool(self._profiles and self._profiles[self.satellite.currentIndex()].settings))
         self._draft.announce("scenario")
 

@@ -7,11 +7,12 @@ from datetime import datetime
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit
 
-from debrisgui.assessment.replanning import NOT_FLOWN, Answer, burn_name, burns_begun, carry_on, taken_as_flown
 from debrisgui.common.errors import InputError
 from debrisgui.common.times import after, format_utc
 from debrisgui.domain import typed
 from debrisgui.domain.history import latest_data
+from debrisgui.domain.maneuvers import burn_name
+from debrisgui.domain.replanning import NOT_FLOWN, Answer, burns_begun, taken_as_executed
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 
@@ -32,7 +33,7 @@ class ReplanDialog(QDialog):
         earlier, scenario = self._earlier[0], self._document.scenario
         self.setWindowTitle("Replan")
         has_news = scenario.maneuver.unconfirmed or not {*scenario.conjunctions} <= {*earlier.scenario.conjunctions}
-        issued = latest_data(scenario) if has_news else None
+        issued = latest_data(scenario.conjunctions) if has_news else None
         self.now = QLineEdit(format_utc(issued or after(earlier.replay.epoch, playback_s), 0))
         widgets.named(
             self.now, "Time now (UTC)", "Burns that start before this count as flown; no new burn starts before it."
@@ -60,8 +61,8 @@ class ReplanDialog(QDialog):
 
     def _list_burns(self) -> None:
         with suppress(InputError):  # the time is still being typed
-            situation = self._earlier, self._document.scenario, self._now()
-            burns, flown = burns_begun(*situation), taken_as_flown(*situation)
+            situation = self._earlier, self._document.case.maneuvers, self._now()
+            burns, flown = burns_begun(*situation), taken_as_executed(*situation)
             while len(self.answers) > len(burns):
                 self._rows.removeRow(self.answers.pop())
             for burn in burns[len(self.answers) :]:
@@ -78,10 +79,9 @@ class ReplanDialog(QDialog):
             return
         answers = [_ANSWERS[each.currentText()] for each in self.answers]
         try:
-            scenario = carry_on(self._earlier, self._document.scenario, self._now(), answers)
+            self._document.replan(self._now(), answers)
         except InputError as error:
             self.complaint.setText(str(error))
             return
-        self._document.edit(scenario=scenario)
         self.accept()
         self._plan()

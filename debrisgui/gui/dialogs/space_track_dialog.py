@@ -98,7 +98,7 @@ class SpaceTrackDialog(QDialog):
 
         def done(downloaded: _Downloaded) -> None:
             if downloaded.path:
-                opening.start(reading([downloaded.path]), adds, note=downloaded.note)
+                opening.open_library(reading([downloaded.path]), adds, note=downloaded.note)
             elif downloaded.added:
                 on_added(downloaded.added)
                 if downloaded.note:

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from debrisgui.domain import units
+from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, ranked
-from debrisgui.domain.result import Assessment, Result
+from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import Scenario
 from debrisgui.report import choices, summary
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.events import events, superseded
+from debrisgui.domain.figures import Assessment
 from debrisgui.domain.levels import urgency
-from debrisgui.domain.result import Assessment
 
 Identity = tuple[object, ...]
 

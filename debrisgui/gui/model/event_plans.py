@@ -4,8 +4,9 @@ from collections import Counter
 from typing import NamedTuple
 
 from debrisgui.domain import units
+from debrisgui.domain.figures import Assessment
 from debrisgui.domain.history import new_burns
-from debrisgui.domain.result import Assessment, Result
+from debrisgui.domain.result import Result
 from debrisgui.gui.model.document import Document
 from debrisgui.report import summary
 from debrisgui.report.choices import short_verdict

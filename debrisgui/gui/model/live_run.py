@@ -4,15 +4,13 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from debrisgui.avoidance.catalogue.planner import plan_in_catalogue
-from debrisgui.avoidance.catalogue.unchecked import or_unchecked
-from debrisgui.avoidance.planner import plan, preview
+from debrisgui.avoidance.planner import preview
 from debrisgui.common.progress import Progress, Work, expand
 from debrisgui.common.right_of_way import rest
-from debrisgui.domain.library import Library
-from debrisgui.domain.result import Replay, Result, burn_arrays
-from debrisgui.domain.scenario import Scenario
-from debrisgui.domain.search import Search
+from debrisgui.domain.case import Case
+from debrisgui.domain.maneuvers import burn_arrays
+from debrisgui.domain.replay import Replay
+from debrisgui.domain.result import Result
 from debrisgui.domain.solver_rounds import SolverRound
 
 _FRAME_S = 0.01
@@ -36,19 +34,18 @@ class Frame(NamedTuple):
 class LiveRun:
     """Plans a scenario. While `is_watched()`, it pauses to show the uncertainty grow, the search, and the drift.
 
-    With a `catalogue` and its search, the plan is made against that. `growth_start_s` gives the time of the debris's
-    last estimate once its cloud is ready to draw.
+    `planning` makes the plan for `case`. `growth_start_s` gives the time of the other object's last estimate, once
+    its cloud is ready to draw.
     """
 
     def __init__(
         self,
-        scenario: Scenario,
+        case: Case,
+        planning: Work[Result],
         is_watched: Callable[[], bool],
         growth_start_s: Callable[[Replay], float | None],
-        catalogue: tuple[Library, Search] | None = None,
     ) -> None:
-        self._catalogue = catalogue
-        self._scenario, self._is_watched, self._growth_start_s = scenario, is_watched, growth_start_s
+        self._case, self._planning, self._is_watched, self._growth_start_s = case, planning, is_watched, growth_start_s
         self.rounds: tuple[SolverRound, ...] = ()
         self._pauses_left_s = _MOST_SOLVING_S
 
@@ -69,7 +66,7 @@ class LiveRun:
         yield from self._pause(2 * _STEP_S, event)
 
     def _show_growth(self) -> Work[None]:
-        event, replay = Progress(0.0, "Carrying the uncertainty to TCA"), preview(self._scenario)
+        event, replay = Progress(0.0, "Carrying the uncertainty to TCA"), preview(self._case)
         for _ in range(round(_MOST_WAIT_S / _STEP_S)):
             if (start_s := self._growth_start_s(replay)) is not None:
                 caption = "1. The propagator carries what is known of the debris to TCA."
@@ -86,7 +83,7 @@ class LiveRun:
             self.rounds = (search,) if is_new_attempt else (*self.rounds, search)
             caption = (
                 "2. The solver seeks the cheapest way out of the pink safe set. Outside it the chance of a hit is "
-                f"within ε, for {self._scenario.risk_model.holds_for}."
+                f"within ε, for {self._case.risk_model.holds_for}."
             )
             frame = Frame(search.replay, search.replay.steps[-1].time_s + _INTO_STEP_S, caption, view, self.rounds)
             if search.kind == "sides" and len(self.rounds) == 1:
@@ -105,16 +102,10 @@ class LiveRun:
         yield from self._pause(min(pause_s, self._pauses_left_s), event)
         self._pauses_left_s -= pause_s
 
-    def _plan(self) -> Work[Result]:
-        alone = plan(self._scenario, live=True)
-        if self._catalogue is None:
-            return alone
-        return or_unchecked(plan_in_catalogue(self._scenario, *self._catalogue, live=True), alone)
-
     def work(self) -> Work[Result]:
         if self._is_watched():
             yield from self._show_growth()
-        result = yield from expand(self._plan(), self._show_event)
+        result = yield from expand(self._planning, self._show_event)
         if result.burns:
             replay, caption = result.replay, "3. A small burn, made early, grows into a wide miss."
             frame = Frame(replay, burn_arrays(replay.burns, replay.epoch).start_s[0], caption, "drift", self.rounds)

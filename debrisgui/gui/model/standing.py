@@ -1,11 +1,9 @@
 """What the banner says while the chosen events have no plan that is current."""
 
-from debrisgui.avoidance.catalogue.asked import week_asked
-from debrisgui.avoidance.catalogue.targets import no_target_findings
+from debrisgui.avoidance.evaluate import evaluate_without_targets
 from debrisgui.domain import units
 from debrisgui.domain.events import satellite_of
-from debrisgui.domain.findings import Finding
-from debrisgui.domain.history import with_unconfirmed
+from debrisgui.domain.findings import Finding, ranked
 from debrisgui.gui.model.document import Document
 from debrisgui.report.summary import Verdict
 from debrisgui.report.week import no_target_verdict
@@ -15,18 +13,16 @@ _LOADING = Verdict("none", "LOADING…", "The first start also compiles the kern
 
 
 def quiet_week(document: Document) -> tuple[Verdict, tuple[Finding, ...]] | None:
-    """The verdict on a satellite that Plan has screened, and its findings, for as long as its rows bear it out."""
-    asked = week_asked(document.scenario)
-    if asked is None or document.scenario.conjunctions or document.events.found is not document.state.found:
+    """The verdict on a screened satellite that has no target, and its findings, while that screening is current."""
+    case = document.case
+    is_assessed = document.events.found is document.table and len(document.assessments) == len(document.table)
+    if case.screened is None or case.targets or not is_assessed:
         return None
-    if asked.set_count != document.state.library.orbit_count:
+    rows = [row for row in document.assessments if row.conjunction.involves(case.screened.satellite_id)]
+    evaluation = evaluate_without_targets(case, rows)
+    if evaluation.check("catalogue").outcome == "not_run" or evaluation.not_covered:
         return None
-    rows = [each for each in document.assessments if each.conjunction.involves(asked.satellite_id)]
-    rows = [each for each in rows if not document.scenario.has_passed(each.conjunction)]
-    if len(document.assessments) < len(document.state.found) or any(each.level == "act" for each in rows):
-        return None
-    findings = no_target_findings(document.scenario.findings, rows)
-    return no_target_verdict(asked.label, rows, findings), findings
+    return no_target_verdict(case, rows, evaluation), ranked(evaluation.findings)
 
 
 def standing(document: Document, is_busy: bool) -> Verdict:
@@ -42,14 +38,14 @@ def standing(document: Document, is_busy: bool) -> Verdict:
         return _LOADING
     if quiet := quiet_week(document):
         return quiet[0]
-    if not scenario.conjunctions and len(document.state.library.objects) > 2:
+    if not scenario.conjunctions and len(document.library.objects) > 2:
         return Verdict(
             "none", "NOTHING TO PLAN YET", "Pick your satellite and press Plan, or press Screen for a fleet."
         )
     if not scenario.conjunctions:
         return Verdict("none", "NOTHING TO PLAN YET", "Open element sets or CDMs, and pick an event.")
-    was_planned = document.own_plan is not None and document.wider_plan is None
-    if with_unconfirmed(scenario, document.plans).maneuver.unconfirmed:
+    was_planned = document.plan_for(scenario.conjunctions) is not None and document.wider_plan is None
+    if document.case.maneuvers.burns("unconfirmed"):
         advice = "The latest data may include an earlier plan's burn. If that burn has begun, choose Run ▸ Replan."
         return Verdict("none", "OUT OF DATE" if was_planned else "WAS A BURN FLOWN?", advice)
     if was_planned:

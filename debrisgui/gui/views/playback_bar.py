@@ -7,7 +7,8 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QLabel, QWidget
 
 from debrisgui.common.times import after, format_utc
-from debrisgui.domain.result import Replay, burn_arrays
+from debrisgui.domain.maneuvers import burn_arrays
+from debrisgui.domain.replay import Replay
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.timeline import Timeline

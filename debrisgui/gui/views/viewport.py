@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QLayout, QMenu, QWidget
 from pyvistaqt import QtInteractor
 
 from debrisgui.common.numeric import Array
-from debrisgui.domain.result import CatalogueCheck
+from debrisgui.domain.plan import CatalogueCheck
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.main_window import opengl_renderer

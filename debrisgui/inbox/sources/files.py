@@ -8,6 +8,7 @@ from debrisgui.common.progress import Work
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
 from debrisgui.domain.findings import Finding, finding
+from debrisgui.domain.gaps import findings_of
 from debrisgui.formats.reading import Part, expand, file_parts, listed
 from debrisgui.inbox.store.database import Inbox
 from debrisgui.inbox.store.messages import Document, document_of, keep_documents
@@ -26,6 +27,7 @@ class Added:
     new: int = 0
     known: int = 0
     findings: list[Finding] = field(default_factory=list)
+    skipped: int = 0  # records that could not be read
 
     @property
     def words(self) -> str:
@@ -80,11 +82,11 @@ class _Batch:
         count = sum(len(each.conjunctions) for each in documents)
         self._documents += documents
         self.added.findings += findings
+        self.added.skipped += sum(len(part.library.skipped) for part in parts)
         self.size += count
         if stamp:  # or else there is no such file, which the user is told at once
-            self._sources.append(
-                (name, stamp, count, listed(each.text for each in findings if each.code == "record_skipped"))
-            )
+            skipped = (record.text for part in parts for record in findings_of(part.library.skipped))
+            self._sources.append((name, stamp, count, listed(skipped)))
 
     def keep(self, is_last: bool) -> Work[None]:
         with self._inbox.changing():

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from debrisgui.common.errors import InputError, ResourceError
 from debrisgui.common.progress import Work
 from debrisgui.common.times import format_utc, parse_utc, seconds_between
+from debrisgui.domain.gaps import findings_of
 from debrisgui.formats.reading import text_part
 from debrisgui.formats.services.request_log import Limit
 from debrisgui.formats.services.space_track import NotDueError, SpaceTrack, last_number
@@ -26,7 +27,7 @@ def _keep_page(inbox: Inbox, text: str, source: str, added: Added) -> None:
     new = len(keep_documents(inbox, [document]))
     added.new, added.known = added.new + new, added.known + len(document.conjunctions) - new
     added.findings += part.library.findings
-    if skipped := [each.text for each in part.library.findings if each.code == "record_skipped"]:
+    if skipped := [record.text for record in findings_of(part.library.skipped)]:
         note_source(inbox, source, problem=" ".join(skipped[:5]))
 
 

@@ -8,8 +8,9 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any, Literal, NamedTuple
 
+from debrisgui.domain.figures import Level
 from debrisgui.domain.history import new_burns, new_delta_v_m_s
-from debrisgui.domain.result import Level, Result
+from debrisgui.domain.result import Result
 from debrisgui.formats.project.file import Project, parse_project, project_text
 from debrisgui.inbox.store.database import Inbox, storable
 from debrisgui.inbox.store.grouping import norad_id

@@ -3,9 +3,14 @@
 from collections.abc import Iterable
 
 from debrisgui.conjunction.model import Conjunction, SpaceObject
-from debrisgui.domain.events import SAME_EVENT_S
+from debrisgui.domain.events import SAME_EVENT_S, has_unknown_id, is_same_unknown
 from debrisgui.domain.identity import lacks_norad_id, marks_of
 from debrisgui.inbox.store.database import Inbox
+
+
+def reading_of(inbox: Inbox, message: int) -> Conjunction:
+    """A message as it was read."""
+    return Conjunction.model_validate_json(inbox.value("SELECT conjunction FROM readings WHERE message = ?", message))
 
 
 def norad_id(inbox: Inbox, object_id: str) -> str:
@@ -38,7 +43,10 @@ def outdate(inbox: Inbox, condition: str, *values: object) -> None:
 
 
 def event_for(inbox: Inbox, ids: tuple[str, str], tca_s: float, issued_s: float, message: int) -> int:
-    """The event that takes a message in. One whose TCA lies between two events joins them, under the older number."""
+    """Find the event that takes a CDM in. One whose TCA lies between two events joins them, under the older number.
+
+    The CDM's reading must have been kept, since an unknown object is told from others by its state.
+    """
     pair = sorted(_pair_ids(inbox, *ids))
     near = inbox.rows(
         """SELECT id, first_tca_s, last_tca_s, first_issued_s, last_issued_s, last_message FROM events
@@ -47,6 +55,9 @@ def event_for(inbox: Inbox, ids: tuple[str, str], tca_s: float, issued_s: float,
         tca_s - SAME_EVENT_S,
         tca_s + SAME_EVENT_S,
     )
+    if near and has_unknown_id(*ids):
+        cdm, last = reading_of(inbox, message), "SELECT max(id) FROM messages WHERE event = ?"
+        near = [row for row in near if is_same_unknown(cdm, reading_of(inbox, inbox.value(last, row[0])))]
     if not near:
         query = """INSERT INTO events (first_id, second_id, first_tca_s, last_tca_s, first_issued_s, last_issued_s,
             last_message) VALUES (?, ?, ?, ?, ?, ?, ?)"""

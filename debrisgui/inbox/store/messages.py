@@ -11,7 +11,7 @@ from debrisgui.formats.file_names import file_name
 from debrisgui.formats.syntax.text import decode, tidy
 from debrisgui.inbox.store.database import Inbox, storable
 from debrisgui.inbox.store.edition import edition
-from debrisgui.inbox.store.grouping import event_for, learn_objects
+from debrisgui.inbox.store.grouping import event_for, learn_objects, reading_of
 from debrisgui.orbits.constants import DAY_S
 
 _UNDATED_LEAD_S = 30 * DAY_S  # longer than any provider screens ahead, so that no date hides an undated message
@@ -59,11 +59,6 @@ def keep_reading(inbox: Inbox, message: int, conjunction: Conjunction) -> None:
     inbox.run("INSERT OR REPLACE INTO readings VALUES (?, ?)", (message, text))
 
 
-def reading_of(inbox: Inbox, message: int) -> Conjunction:
-    """A message as it was read."""
-    return Conjunction.model_validate_json(inbox.value("SELECT conjunction FROM readings WHERE message = ?", message))
-
-
 def content_of(inbox: Inbox, document: int) -> bytes:
     """A document's bytes, as they came."""
     return zlib.decompress(inbox.value("SELECT content FROM documents WHERE id = ?", document))
@@ -76,13 +71,13 @@ def _text(content: bytes) -> str:
 def _insert(inbox: Inbox, document: int, place: int, conjunction: Conjunction) -> int:
     first_id, second_id, tca_s, date_s = key = pass_key(conjunction)
     message = int(inbox.value("SELECT seq FROM sqlite_sequence WHERE name = 'messages'") or 0) + 1
+    keep_reading(inbox, message, conjunction)
     event = event_for(inbox, (first_id, second_id), tca_s, date_s, message)
     inbox.run(
         """INSERT INTO messages (id, document, place, first_id, second_id, tca_s, issued_s, event)
         VALUES (?, ?, ?, ?, ?, ?, ?, ?)""",
         (message, document, place, *key, event),
     )
-    keep_reading(inbox, message, conjunction)
     return message
 
 

@@ -2,6 +2,7 @@
 
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Progress, Work
+from debrisgui.domain.events import has_unknown_id
 from debrisgui.formats.reading import read_text
 from debrisgui.formats.syntax.text import decode
 from debrisgui.inbox.store.database import Inbox
@@ -40,7 +41,7 @@ def _renew(inbox: Inbox, number: int, document: Document) -> None:
         )
         keep_reading(inbox, message, document.conjunctions[place])
         outdate(inbox, "id = ?", event)
-        if keys[place] != tuple(key):
+        if keys[place] != tuple(key) or has_unknown_id(*keys[place][:2]):
             moved.add(event)
     regroup(inbox, moved)
     inbox.run("UPDATE documents SET read_by = ? WHERE id = ?", (edition(), number))

@@ -61,5 +61,9 @@ _VERSION_1 = (
     "CREATE TABLE answers (question TEXT PRIMARY KEY, basis TEXT NOT NULL, answer TEXT NOT NULL) WITHOUT ROWID",
 )
 
-MIGRATIONS: list[tuple[str, ...]] = [_VERSION_1]
+# The tables stay. Kept plans are now project files of format 9, which an earlier release cannot read, and the rules for
+# which CDM governs have changed, so all that was worked out is cleared.
+_VERSION_2 = ("UPDATE events SET summary = NULL", "DELETE FROM answers", "DELETE FROM notes WHERE name = 'edition'")
+
+MIGRATIONS: list[tuple[str, ...]] = [_VERSION_1, _VERSION_2]
 """The statements that lead from each version to the next, from the empty file up. Their number is the version."""

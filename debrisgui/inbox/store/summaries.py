@@ -8,26 +8,27 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from debrisgui.assessment.cdm_checks import jump_findings
+from debrisgui.assessment.cdm_checks import ended_alarm_findings, jump_findings
 from debrisgui.assessment.table import assess_rows, assessment_basis
 from debrisgui.common.progress import Progress, Work, relay
 from debrisgui.common.record import Record, Utc, collector_paused
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.domain.events import lineage, satellite_of
-from debrisgui.domain.findings import blockers, caution_texts
-from debrisgui.domain.governing import replaced_messages
+from debrisgui.domain.events import satellite_of, source_of
+from debrisgui.domain.figures import Assessment, Level
+from debrisgui.domain.findings import caution_texts
+from debrisgui.domain.governing import RatedCdm, governing_index, replaced_cdms, with_inherited_radii
 from debrisgui.domain.levels import URGENCY
+from debrisgui.domain.maneuvers import ManeuverLog
 from debrisgui.domain.profile import Profile
-from debrisgui.domain.result import Assessment, Level
 from debrisgui.inbox.store.database import Inbox
-from debrisgui.inbox.store.grouping import with_norad_ids
-from debrisgui.inbox.store.messages import reading_of
+from debrisgui.inbox.store.grouping import reading_of, with_norad_ids
 from debrisgui.inbox.store.profiles import profiles_of
 from debrisgui.inbox.store.rereading import read_again_if_upgraded
 from debrisgui.orbits.elements import object_label
 from debrisgui.orbits.kepler import period_s
 
 NO_PROFILE = Profile("")
+_NO_MANEUVERS = ManeuverLog()
 _EVENTS_AT_ONCE = 1000
 _LONGEST_TREND = 12
 
@@ -45,7 +46,7 @@ class Figures(NamedTuple):
     @classmethod
     def of(cls, row: Assessment) -> "Figures":
         """Those of an assessment."""
-        return cls(row.level, row.pc, row.level_pc, row.risk("moment"), not blockers(row.findings), row.cautions)
+        return cls(row.level, row.pc, row.level_pc, row.risk("moment"), row.is_usable, row.cautions)
 
 
 @dataclass(slots=True)
@@ -92,6 +93,7 @@ class Summary(Record):
     is_on_ephemeris: bool
     cautions: tuple[str, ...]
     shared_density_pc: float | None = None
+    ended_alarms: tuple[str, ...] = ()  # the cautions on how it left `act`
 
     def seen_from(self, object_id: str) -> "Summary":
         """With this one of its objects as the satellite."""
@@ -104,6 +106,7 @@ class Event(NamedTuple):
     number: int
     messages: list[Message]
     profile: Profile
+    other_radius_m: float | None = None  # the least that the other object's profile asks for
 
     def known(self, as_of_s: float) -> list[Message]:
         """The messages that were issued by then."""
@@ -112,7 +115,7 @@ class Event(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def _settings_digest(profile: Profile) -> str:
-    return hashlib.sha256(repr(assessment_basis(profile.scenario)).encode()).hexdigest()[:12]
+    return hashlib.sha256(repr(assessment_basis(profile.as_settings)).encode()).hexdigest()[:12]
 
 
 def _satellite_id(conjunctions: Sequence[Conjunction], profiles: Mapping[str, Profile]) -> str:
@@ -131,11 +134,15 @@ def load_event(
         return Event(number, [], NO_PROFILE)
     conjunctions = [with_norad_ids(inbox, at_hand.get(row[0]) or reading_of(inbox, row[0])) for row in rows]
     satellite_id = _satellite_id(conjunctions, profiles)
+    conjunctions = with_inherited_radii([cdm.seen_from(satellite_id) for cdm in conjunctions])
+    other = profiles.get(conjunctions[0].secondary.id)
     messages = [
-        Message(message, date_s, each.seen_from(satellite_id), basis, figures and Figures(*json.loads(figures)))
+        Message(message, date_s, each, basis, figures and Figures(*json.loads(figures)))
         for (message, date_s, basis, figures), each in zip(rows, conjunctions, strict=True)
     ]
-    return Event(number, messages, profiles.get(satellite_id, NO_PROFILE))
+    return Event(
+        number, messages, profiles.get(satellite_id, NO_PROFILE), other.as_settings.risk.least_hbr_m if other else None
+    )
 
 
 def assess_events(events: Sequence[Event]) -> Work[list[Message]]:
@@ -143,38 +150,52 @@ def assess_events(events: Sequence[Event]) -> Work[list[Message]]:
     due = defaultdict(list)
     for event in events:
         for message in event.messages:
-            basis = f"{_settings_digest(event.profile)} {message.conjunction.primary.id}"
+            cdm = message.conjunction
+            basis = f"{_settings_digest(event.profile)} {cdm.primary.id} {cdm.hbr_m} {event.other_radius_m}"
             if message.basis != basis or message.figures is None:
                 message.basis = basis
-                due[event.profile].append(message)
-    for profile, messages in due.items():
-        work = assess_rows([each.conjunction for each in messages], profile.scenario)
+                due[event.profile, ((cdm.secondary.id, event.other_radius_m),) if event.other_radius_m else ()].append(
+                    message
+                )
+    for (profile, other_radii_m), messages in due.items():
+        work = assess_rows(
+            [each.conjunction for each in messages], profile.as_settings.but(other_radii_m=other_radii_m)
+        )
         rows = yield from relay(work, lambda event: Progress(event.fraction, event.message))
         for message, row in zip(messages, rows, strict=True):
             message.figures = Figures.of(row)
     return [each for messages in due.values() for each in messages]
 
 
-def _rank(message: Message) -> tuple[object, ...]:
-    """As in the table of open files: a real message before a what-if, a usable one before others, then the riskier."""
-    figures, conjunction = message.figures, message.conjunction
+def _rated(message: Message) -> RatedCdm:
+    figures = message.figures
     assert figures
-    danger = URGENCY[figures.level], figures.level_pc or 0.0, figures.bound or 0.0
-    return not conjunction.hypothetical, figures.is_sound, danger, conjunction.tca, conjunction.originator
+    return RatedCdm(
+        message.conjunction, figures.is_sound, (URGENCY[figures.level], figures.level_pc or 0.0, figures.bound or 0.0)
+    )
 
 
 def summarise(messages: Sequence[Message], profile: Profile) -> Summary:
     """An event as some of its assessed messages give it."""
     conjunctions = [each.conjunction for each in messages]
-    replaced = replaced_messages(conjunctions, profile.scenario.uncertainty.prefer) if len(messages) > 1 else {}
-    place = max((index for index in range(len(messages)) if index not in replaced), key=lambda at: _rank(messages[at]))
+    replaced = replaced_cdms(conjunctions, profile.as_settings.uncertainty.prefer) if len(messages) > 1 else {}
+    standing = [index for index in range(len(messages)) if index not in replaced]
+    place = (
+        standing[governing_index([_rated(messages[index]) for index in standing])] if len(standing) > 1 else standing[0]
+    )
     lead, figures = conjunctions[place], messages[place].figures
     assert figures
     earlier = [conjunctions[old] for old, new in replaced.items() if new == place]
-    own = lineage(lead)
-    by_date = {each.issued_s: each.figures for each in messages[:place] if lineage(each.conjunction) == own}
+    own = source_of(lead)
+    by_date = {each.issued_s: each.figures for each in messages[:place] if source_of(each.conjunction) == own}
     by_date[messages[place].issued_s] = figures
-    is_raised_to_act = figures.level == "act" and (figures.pc or 0.0) < profile.scenario.levels.act_pc
+    is_raised_to_act = figures.level == "act" and (figures.pc or 0.0) < profile.as_settings.levels.act_pc
+    at_act = [message.conjunction for message in messages if message.figures and message.figures.level == "act"]
+    ended = caution_texts(
+        ended_alarm_findings(
+            conjunctions, lead, at_act.__contains__, profile.as_settings.uncertainty.prefer, _NO_MANEUVERS
+        )
+    )
     return Summary(
         satellite=Body(lead.primary.id, lead.primary.name),
         debris=Body(lead.secondary.id, lead.secondary.name),
@@ -189,7 +210,8 @@ def summarise(messages: Sequence[Message], profile: Profile) -> Summary:
         trend=tuple(each.pc for each in by_date.values() if each)[-_LONGEST_TREND:],
         hypothetical=lead.hypothetical,
         is_on_ephemeris=bool(lead.primary.ephemeris_name),
-        cautions=(*caution_texts(jump_findings(lead, earlier, profile.scenario)), *figures.cautions),
+        cautions=(*ended, *caution_texts(jump_findings(lead, earlier, _NO_MANEUVERS)), *figures.cautions),
+        ended_alarms=() if figures.level == "act" else ended,
         shared_density_pc=figures.level_pc if is_raised_to_act else None,
     )
 

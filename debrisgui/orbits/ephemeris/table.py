@@ -36,6 +36,12 @@ def plain_file_name(source: str) -> str:
     return path.stem if path.suffix.lower() in _PACKED_SUFFIXES else path.name
 
 
+def is_candidate_name(name: str) -> bool:
+    """Whether an ephemeris's name marks it as a candidate: by our own mark, or by Space-Track's field `special`."""
+    fields = name.casefold().partition(" (special)")[0].replace(".", "_").split("_")
+    return name.endswith(" (special)") or ("special" in fields and "operational" not in fields)
+
+
 class Thrust(Record):
     """A burn as a message states it: a constant acceleration along some axes, or with no duration an impulse."""
 
@@ -127,7 +133,7 @@ class Ephemeris(Record):
     @property
     def name_in_messages(self) -> str:
         """Its EPHEMERIS_NAME, in which providers mark a candidate as `special`."""
-        is_marked = "special" in self.file_name.lower()
+        is_marked = is_candidate_name(self.file_name)
         return f"{self.file_name} (special)" if self.is_candidate and not is_marked else self.file_name
 
     @cached_property
@@ -173,11 +179,12 @@ class Ephemeris(Record):
 
     def holds(self, start: datetime, dv_rtn_m_s: Sequence[float]) -> bool:
         """Whether it is known to hold a burn."""
+        size_m_s = math.hypot(*dv_rtn_m_s)
         return any(
-            each.axes == "RTN"
-            and abs(seconds_between(each.start, start)) < 1e-3
-            and math.dist(each.dv_m_s, dv_rtn_m_s) < 1e-5
-            for each in self.burns
+            abs(seconds_between(own.start, start)) < 1e-3
+            and (math.dist(own.dv_m_s, dv_rtn_m_s) if own.axes == "RTN" else abs(math.hypot(*own.dv_m_s) - size_m_s))
+            < 1e-5
+            for own in self.burns
         )
 
     def _own_times_s(self, origin: datetime, times_s: Array) -> Array:

@@ -6,8 +6,8 @@ import numpy as np
 
 from debrisgui.common import palette
 from debrisgui.common.numeric import Array
-from debrisgui.domain.result import Assessment, Geometry
-from debrisgui.domain.settings import RiskSettings
+from debrisgui.domain.figures import Assessment, Geometry
+from debrisgui.domain.setting_groups import RiskSettings
 from debrisgui.report.charts.chart import Chart, Panel, Series, mark, point
 from debrisgui.report.charts.plane_chart import PlaneFrame
 from debrisgui.risk import RISK_MODELS

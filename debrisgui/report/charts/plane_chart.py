@@ -9,7 +9,8 @@ from debrisgui.common import palette
 from debrisgui.common.numeric import Array, norm
 from debrisgui.conjunction.plane import PrincipalForm
 from debrisgui.domain import units
-from debrisgui.domain.result import Geometry, Replay
+from debrisgui.domain.figures import Geometry
+from debrisgui.domain.replay import Replay
 from debrisgui.domain.solver_rounds import SolverRound
 from debrisgui.report.charts.chart import Chart, Panel, Series, level
 from debrisgui.report.charts.run_charts import time_unit

@@ -7,7 +7,7 @@ import numpy as np
 from debrisgui.avoidance.catalogue.induced_risk import harm_limit
 from debrisgui.common import palette
 from debrisgui.common.times import seconds_between
-from debrisgui.domain.settings import Burn
+from debrisgui.domain.maneuvers import Burn
 from debrisgui.report.charts.chart import Chart, HeatMap, Panel, Series, point
 from debrisgui.report.charts.run_charts import dv_unit, time_unit
 from debrisgui.studies.trade_space import Curve, TradeSpace

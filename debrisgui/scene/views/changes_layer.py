@@ -6,7 +6,7 @@ import numpy as np
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
 from debrisgui.common import palette
-from debrisgui.domain.result import Assessment
+from debrisgui.domain.figures import Assessment
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.scene.drawing.actors import Dots
 from debrisgui.scene.drawing.overlay import Label

@@ -8,7 +8,7 @@ from vtkmodules.vtkRenderingCore import vtkRenderer
 from debrisgui.assessment.safe_set import circle
 from debrisgui.common import palette
 from debrisgui.common.numeric import Array
-from debrisgui.domain.result import Geometry
+from debrisgui.domain.figures import Geometry
 from debrisgui.scene.drawing.actors import Dots, Lines
 from debrisgui.scene.drawing.overlay import Label
 from debrisgui.scene.views.stretch import spread_m

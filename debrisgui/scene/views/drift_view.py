@@ -7,7 +7,7 @@ from debrisgui.avoidance.orbit_change import drift_rtn_m, orbit_change
 from debrisgui.common import palette
 from debrisgui.common.numeric import Array, unit
 from debrisgui.domain import units
-from debrisgui.domain.result import Replay
+from debrisgui.domain.replay import Replay
 from debrisgui.scene.clock import shown_burns, thrust_rtn
 from debrisgui.scene.drawing.actors import Arrow, Dots, Lines
 from debrisgui.scene.drawing.camera import Pose

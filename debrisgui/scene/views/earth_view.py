@@ -11,7 +11,7 @@ from vtkmodules.vtkRenderingCore import vtkLight, vtkRenderer
 from debrisgui.common import palette
 from debrisgui.common.numeric import Array, norm, unit
 from debrisgui.common.times import after, format_utc
-from debrisgui.domain.result import Replay
+from debrisgui.domain.replay import Replay
 from debrisgui.orbits.constants import EARTH_RADIUS_M, EARTH_RATE_RAD_S
 from debrisgui.orbits.frames import eme2000_from_itrf, rtn_axes, sun_direction
 from debrisgui.orbits.kepler import shape_of

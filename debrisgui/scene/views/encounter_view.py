@@ -10,7 +10,8 @@ from debrisgui.assessment.safe_set import kappa
 from debrisgui.common import palette
 from debrisgui.common.numeric import Array, norm, unit
 from debrisgui.domain import units
-from debrisgui.domain.result import EncounterSnapshot, Geometry, Replay
+from debrisgui.domain.figures import Geometry
+from debrisgui.domain.replay import EncounterSnapshot, Replay
 from debrisgui.domain.solver_rounds import SolverRound
 from debrisgui.orbits.frames import triad
 from debrisgui.risk import RISK_MODELS

@@ -4,7 +4,8 @@ import numpy as np
 
 from debrisgui.assessment.safe_set import kappa
 from debrisgui.common.numeric import Array, norm, unit
-from debrisgui.domain.result import Geometry, Replay, SlowPass
+from debrisgui.domain.figures import Geometry
+from debrisgui.domain.replay import Replay, SlowPass
 from debrisgui.orbits.frames import triad
 from debrisgui.orbits.kepler import period_s
 from debrisgui.scene.views.stretch import Stretch

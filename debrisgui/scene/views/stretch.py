@@ -9,7 +9,7 @@ import numpy as np
 
 from debrisgui.assessment.safe_set import kappa, limit_points
 from debrisgui.common.numeric import Array, norm, unit
-from debrisgui.domain.result import Geometry
+from debrisgui.domain.figures import Geometry
 from debrisgui.risk import RISK_MODELS
 from debrisgui.scene.drawing.rulers import Axis
 from debrisgui.uncertainty.covariance import factor

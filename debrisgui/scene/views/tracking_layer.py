@@ -7,7 +7,7 @@ from vtkmodules.vtkRenderingCore import vtkRenderer
 
 from debrisgui.common import palette
 from debrisgui.common.numeric import Array
-from debrisgui.domain.result import Replay
+from debrisgui.domain.replay import Replay
 from debrisgui.scene.drawing.actors import Actor, Dots, sphere
 from debrisgui.scene.drawing.overlay import INK, Label
 from debrisgui.scene.views.stretch import safe_surface_m

@@ -9,7 +9,7 @@ from debrisgui.assessment.growth import Growth, Spread
 from debrisgui.common import palette
 from debrisgui.common.times import seconds_between
 from debrisgui.domain import units
-from debrisgui.domain.result import Replay
+from debrisgui.domain.replay import Replay
 from debrisgui.domain.setting_words import choice_words
 from debrisgui.scene.drawing.actors import RINGS, Actor, Dots, Lines, sphere
 from debrisgui.scene.drawing.overlay import FAINT

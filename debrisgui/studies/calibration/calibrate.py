@@ -15,7 +15,7 @@ from debrisgui.common.progress import Progress, Work, as_part
 from debrisgui.domain import units
 from debrisgui.domain.findings import Finding, finding, ranked
 from debrisgui.domain.library import Library
-from debrisgui.domain.settings import TABLE_GROWTH_M_PER_DAY
+from debrisgui.domain.setting_groups import TABLE_GROWTH_M_PER_DAY
 from debrisgui.orbits.elements import ElementSet
 from debrisgui.studies.calibration.backtest import BOUNDS, Backtest, backtest
 from debrisgui.studies.calibration.fitting import LEAST_OBJECTS, fit_history, fit_terms, sample_of

@@ -7,7 +7,7 @@ import numpy as np
 from debrisgui.assessment.assumed_covariance import set_covariance, state_at
 from debrisgui.common.numeric import Array, Indices, Mask
 from debrisgui.common.times import after
-from debrisgui.domain.settings import UncertaintySettings
+from debrisgui.domain.setting_groups import UncertaintySettings
 from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M
 from debrisgui.orbits.elements import ElementSet
 from debrisgui.uncertainty.element_errors.history import cleaned, histories_of, maneuvers, steps_of

@@ -10,9 +10,9 @@ from debrisgui.assessment.assumed_covariance import source_covariances
 from debrisgui.avoidance.replayed import vehicle_of
 from debrisgui.common.numeric import Array, norm
 from debrisgui.common.times import seconds_between
-from debrisgui.domain.result import Result, burn_arrays
+from debrisgui.domain.maneuvers import Burn, burn_arrays
+from debrisgui.domain.result import Result, plan_of_result
 from debrisgui.domain.scenario import Scenario
-from debrisgui.domain.settings import Burn
 from debrisgui.orbits.constants import MU_M3_S2
 from debrisgui.orbits.dynamics import sample_times_s
 from debrisgui.orbits.elements import Sgp4Orbit
@@ -48,7 +48,7 @@ class BurnedOrbit:
         self._vehicle: Vehicle | None = None
         self._maneuvered: Maneuvered | None = None
         if result and burns:
-            vehicle = vehicle_of(result.but(scenario=scenario))
+            vehicle = vehicle_of(plan_of_result(result.but(scenario=scenario)))
             vehicle = replace(vehicle, start_s=vehicle.start_s + seconds_between(origin, result.replay.epoch))
             self._vehicle, self._maneuvered = self._flown(vehicle, end_s)
 

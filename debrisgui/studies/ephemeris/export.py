@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from debrisgui.assessment.ephemeris_checks import span_list
-from debrisgui.assessment.replanning import burn_name
 from debrisgui.avoidance.replayed import thrusts
 from debrisgui.common.errors import InputError
 from debrisgui.common.numeric import Array, norm
@@ -18,13 +17,11 @@ from debrisgui.conjunction.searched import decayed_error, span_words
 from debrisgui.domain import typed
 from debrisgui.domain.events import satellite_of
 from debrisgui.domain.findings import Finding, finding, ranked
-from debrisgui.domain.history import each_once, in_force, new_burns, plans_for
+from debrisgui.domain.history import in_force, new_burns, plans_for
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import held_by, source_readings
-from debrisgui.domain.maneuvers import readings as message_readings
+from debrisgui.domain.maneuvers import Burn, burn_name, distinct_burns, held_by
 from debrisgui.domain.result import Result
-from debrisgui.domain.scenario import Scenario
-from debrisgui.domain.settings import Burn
+from debrisgui.domain.scenario import Scenario, log_of
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import ElementSet
 from debrisgui.orbits.ephemeris.sources import OrbitSource, source_date
@@ -38,7 +35,6 @@ _LEAD_IN_S = 600.0  # before the first burn, for an export that has no start of 
 _COARSE_RAD = 0.14  # a step of more loses a metre to Lagrange interpolation in a low orbit
 _DEPARTS_M = 20.0
 _LIKE_THE_BURNS = 0.3  # of their displacement: a source that departs by it, within this share, holds them
-_ANSWER = ("flown_in_source", "flown_in_source_said")
 
 
 class Span(NamedTuple):
@@ -136,9 +132,9 @@ def _included(orbit: Unburned, scenario: Scenario) -> list[tuple[Burn, ...]]:
     """Each set of flown burns that the orbit may hold already."""
     if not orbit.result:
         return [()]
-    first, maneuver = orbit.result.outcomes[0].before.conjunction, orbit.result.scenario.maneuver
-    maneuver = maneuver.but(**{name: getattr(scenario.maneuver, name) for name in _ANSWER})
-    return source_readings(first, [orbit.source], maneuver) if orbit.source else message_readings(first, maneuver)
+    first = orbit.result.outcomes[0].before.conjunction
+    log = log_of(orbit.result.scenario).but(answer=scenario.maneuver.answer)
+    return log.source_hypotheses(first, [orbit.source]) if orbit.source else log.hypotheses(first)
 
 
 def _burns_to_add(orbit: Unburned, included: Sequence[Burn]) -> tuple[Burn, ...]:
@@ -147,12 +143,14 @@ def _burns_to_add(orbit: Unburned, included: Sequence[Burn]) -> tuple[Burn, ...]
         return ()
     held = [burn for part in orbit.parts for burn in held_by(part, result.burns)]
     if isinstance(source, Ephemeris) and source != result.satellite.ephemeris:
-        for burn in (each for each in each_once(new_burns([result]), but=held) if each.start < orbit.parts[0].start):
+        for burn in (
+            each for each in distinct_burns(new_burns([result]), but=held) if each.start < orbit.parts[0].start
+        ):
             raise InputError(
                 f"The plan's burn of {burn_name(burn)} is before the ephemeris {source.file_name} starts, so it may be "
                 "in it already. Replan on that ephemeris first, or export it without the plan."
             )
-    return each_once([*result.burns, *result.scenario.maneuver.flown], but=[*included, *held])
+    return distinct_burns([*result.burns, *result.scenario.maneuver.flown], but=[*included, *held])
 
 
 def _plan_findings(result: Result, scenario: Scenario, others: Sequence[Result]) -> Iterator[Finding]:
@@ -161,8 +159,8 @@ def _plan_findings(result: Result, scenario: Scenario, others: Sequence[Result])
     spacecraft = scenario.spacecraft
     if new_burns([result]) and not (spacecraft.magnitude_error_percent or spacecraft.pointing_error_deg):
         yield finding("export_exact_burns")
-    left_out = each_once(new_burns(each for each in others if each.status == "safe"), but=result.burns)
-    for burn in each_once(left_out, but=(*result.scenario.maneuver.flown, *result.scenario.maneuver.not_flown)):
+    left_out = distinct_burns(new_burns(each for each in others if each.status == "safe"), but=result.burns)
+    for burn in distinct_burns(left_out, but=(*result.scenario.maneuver.flown, *result.scenario.maneuver.not_flown)):
         yield finding("export_other_plan", burn=burn_name(burn))
 
 
@@ -188,7 +186,7 @@ def _tca_findings(result: Result, source: OrbitSource, burned: BurnedOrbit, end:
 def _held(source: OrbitSource, burns: Sequence[Burn], start: datetime, end: datetime) -> tuple[Thrust, ...]:
     """The source's own burns and these, if they are under way between two times."""
     own = source.burns if isinstance(source, Ephemeris) else ()
-    more = each_once(burns, but=held_by(source, burns))
+    more = distinct_burns(burns, but=held_by(source, burns))
     every = (*own, *thrusts(more))
     return tuple(each for each in every if each.start <= end and start <= after(each.start, each.duration_s))
 

@@ -14,7 +14,7 @@ from debrisgui.common.times import format_utc, seconds_between
 from debrisgui.domain import units
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.library import Library
-from debrisgui.domain.result import Result
+from debrisgui.domain.result import Result, plan_of_result
 from debrisgui.domain.scenario import Scenario
 from debrisgui.orbits.elements import ElementSet
 from debrisgui.orbits.ephemeris.parts import joined, parts_with
@@ -37,7 +37,7 @@ class Unburned(NamedTuple):
     def initial(self) -> OrbitState | None:
         """The state that precise forces fly it from, if they do."""
         if self.source is None and self.result:
-            return state_at_tca(self.result)
+            return state_at_tca(plan_of_result(self.result))
         return self.source.flown_from if isinstance(self.source, Ephemeris) else None
 
 

@@ -1,32 +1,27 @@
 """What waiting for the deadline is likely to bring. It is a forecast, and never makes anything safe."""
 
 import math
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
 
 from debrisgui.assessment.table import assess_rows
 from debrisgui.avoidance.evaluate import COST_CHECKS
-from debrisgui.avoidance.optimize import judged_attempt
+from debrisgui.avoidance.optimize import Options, solve
 from debrisgui.avoidance.planner import bare_plan
 from debrisgui.avoidance.resolve import Resolved, Row, known_from, resolve
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Progress, Work, finish, relay
 from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.domain.events import events, is_later, lineage
+from debrisgui.domain.case import Case
+from debrisgui.domain.events import events, is_later, source_of
+from debrisgui.domain.figures import Assessment
 from debrisgui.domain.history import new_delta_v_m_s
-from debrisgui.domain.result import Assessment, Result
-from debrisgui.domain.scenario import Scenario
-from debrisgui.studies.waiting.deadline import (
-    Start,
-    deadline_start,
-    decide_by,
-    last_safe_start,
-    normal_lead_s,
-    starting_from,
-)
+from debrisgui.domain.result import Result, result_of
+from debrisgui.domain.timing import burn_window_lead_s, commit_deadline
+from debrisgui.studies.waiting.deadline import Start, checked_deadline, last_safe_start, starting_from
 from debrisgui.studies.waiting.futures import Futures, future_message, sample_futures
 from debrisgui.studies.waiting.shrinking import Shrinking, shrinking_by
 
@@ -70,40 +65,40 @@ class Forecast(NamedTuple):
     obstacle: str
 
 
-def can_forecast(scenario: Scenario) -> bool:
+def can_forecast(case: Case) -> bool:
     """Whether it is one event that messages report. The errors of element sets do not shrink as theirs do."""
-    rows = scenario.conjunctions
-    is_told = all(each.created and not each.is_searched for each in rows) and not scenario.is_what_if
+    rows = case.targets
+    is_told = all(each.created and not each.is_searched for each in rows) and not all(row.hypothetical for row in rows)
     return is_told and len(events(rows)) == 1
 
 
 def _now(resolved: Resolved) -> datetime:
     """The time that the user gave, or else the clock's, or for a past event that of its latest message."""
-    row, given, clock = resolved.planned[0], resolved.scenario.maneuver.now, datetime.now(UTC)
-    dates = [*known_from(row, resolved.scenario), given or (clock if clock < row.conjunction.tca else None)]
+    row = resolved.planned[0]
+    dates = [*known_from(row, resolved.case), resolved.case.not_before]
     return max(filter(None, dates), default=row.conjunction.tca)
 
 
-def expected_shrinking(row: Row, scenario: Scenario, deadline: datetime) -> Shrinking:
+def expected_shrinking(row: Row, case: Case, deadline: datetime) -> Shrinking:
     """From the messages that led to the one that stands."""
     latest = row.conjunction
-    earlier = [each for each in row.earlier if lineage(each) == lineage(latest) and is_later(latest, each)]
-    rows = [each for each in (*finish(assess_rows(earlier, scenario)), row.assessment) if each.pc_geometry]
+    earlier = [each for each in row.earlier if source_of(each) == source_of(latest) and is_later(latest, each)]
+    rows = [each for each in (*finish(assess_rows(earlier, case)), row.assessment) if each.pc_geometry]
     leads_s = [seconds_between(each.conjunction.created or latest.tca, latest.tca) for each in rows]
     sigmas_m = np.array([each.pc_geometry.form().sigma_m[0, :2] for each in rows if each.pc_geometry])
     return shrinking_by(leads_s, sigmas_m, seconds_between(deadline, latest.tca))
 
 
-def _price_m_s(later: Scenario, message: Conjunction) -> Work[float]:
+def _price_m_s(later: Case, message: Conjunction) -> Work[float]:
     try:
-        work = judged_attempt(resolve(later.but(conjunctions=(message,))), checks=COST_CHECKS)
-        attempt, judgement = yield from relay(work, lambda _: Progress(0.7, "Pricing the wait"))
+        work = solve(later.but(targets=(message,)), Options(COST_CHECKS))
+        trial = (yield from relay(work, lambda _: Progress(0.7, "Pricing the wait"))).trial
     except InputError:
         return math.inf
-    return math.inf if judgement.refuted else attempt.new_burns.total_m_s
+    return math.inf if trial.has_failed else trial.attempt.new_burns.total_m_s
 
 
-def _prices_m_s(today: Assessment, futures: Futures, later: Scenario) -> Work[list[float]]:
+def _prices_m_s(today: Assessment, futures: Futures, later: Case) -> Work[list[float]]:
     """The Δv of futures that stand for equal shares of those at `act`, cheapest first."""
     at_act = np.flatnonzero((futures.pcs >= later.levels.act_pc) & (futures.weights > 0))
     prices_m_s = []
@@ -136,7 +131,7 @@ def _waiting(resolved: Resolved, shrinking: Shrinking, lead_s: float) -> Work[Wa
 
 def _obstacle(resolved: Resolved, now: datetime, deadline: datetime) -> str:
     row = resolved.planned[0]
-    if resolved.scenario.maneuver.unconfirmed:
+    if resolved.case.maneuvers.burns("unconfirmed"):
         return "Its latest message may rest on a planned burn, which must then still be flown."
     if deadline <= now:
         return "The deadline has passed, so there is nothing to wait for."
@@ -144,7 +139,7 @@ def _obstacle(resolved: Resolved, now: datetime, deadline: datetime) -> str:
         return "A slow pass has no encounter plane on which to forecast."
     if any(burn.start < row.conjunction.tca for burn in resolved.flown):
         return "Its messages may lack a burn that comes before TCA, so they do not show what later ones will."
-    if resolved.scenario.uncertainty.covariance != "source":
+    if resolved.case.uncertainty.covariance != "source":
         return "The covariance is not the messages' own, so tracking says nothing of it."
     return ""
 
@@ -160,22 +155,23 @@ def _lack_of_messages(shrinking: Shrinking, now: datetime, tca: datetime) -> str
     return ""
 
 
-def wait_or_burn(scenario: Scenario, plan: Result | None = None) -> Work[Forecast]:
-    """The forecast for a scenario of one event. `plan` is its plan, if that has been made."""
-    if not can_forecast(scenario):
+def wait_or_burn(case: Case, plan: Result | None = None) -> Work[Forecast]:
+    """The forecast for a case of one event. `plan` is its plan, if that has been made."""
+    if not can_forecast(case):
         raise InputError(ONLY_FOR)
     yield Progress(0.0, "Forecasting")
-    resolved = resolve(scenario.with_settings({"given": (), "tracking": "none"}))
+    resolved = resolve(case.with_settings({"given": (), "tracking": "none"}))
     row, now, orbit_s = resolved.planned[0], _now(resolved), resolved.timing.orbit_s
-    tca, maneuver = row.conjunction.tca, scenario.maneuver
+    tca, maneuver = row.conjunction.tca, case.maneuver
     if plan is None or maneuver.given:
-        plan = yield from relay(bare_plan(resolved.scenario), lambda _: Progress(0.1, "Planning on today's data"))
-    start = yield from deadline_start(resolved)
-    lead_s = start.lead_s if start else normal_lead_s(maneuver, orbit_s)
+        work = relay(bare_plan(resolved.case), lambda _: Progress(0.1, "Planning on today's data"))
+        plan = result_of((yield from work))
+    deadline, start = yield from checked_deadline(case)
+    lead_s = start.lead_s if start else burn_window_lead_s(maneuver, orbit_s)
     last_safe = (yield from last_safe_start(resolved, start)) if start else None
-    deadline, waiting = decide_by(tca, lead_s, maneuver, orbit_s), None
+    waiting = None
     if not (obstacle := _obstacle(resolved, now, deadline)):
-        shrinking = expected_shrinking(row, resolved.scenario, deadline)
+        shrinking = expected_shrinking(row, resolved.case, deadline)
         if not (obstacle := _lack_of_messages(shrinking, now, tca)):
             waiting = yield from _waiting(resolved, shrinking, lead_s)
     return Forecast(
@@ -185,15 +181,15 @@ def wait_or_burn(scenario: Scenario, plan: Result | None = None) -> Work[Forecas
         burn_from=after(tca, -lead_s),
         decide_by=deadline,
         last_safe=last_safe,
-        last_safe_by=decide_by(tca, last_safe.lead_s, maneuver, orbit_s) if last_safe else None,
+        last_safe_by=commit_deadline(after(tca, -last_safe.lead_s), maneuver, orbit_s) if last_safe else None,
         waiting=waiting,
         obstacle=obstacle,
     )
 
 
-def forecast_if_any(scenario: Scenario, plan: Result | None = None) -> Work[Forecast | None]:
-    """The same, or None for a scenario that has no forecast or cannot be planned."""
+def forecast_if_any(case: Case, plan: Result | None = None) -> Work[Forecast | None]:
+    """The same, or None for a case that has no forecast or cannot be planned."""
     try:
-        return (yield from wait_or_burn(scenario, plan))
+        return (yield from wait_or_burn(case, plan))
     except InputError:
         return None

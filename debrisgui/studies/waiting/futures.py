@@ -14,7 +14,7 @@ from debrisgui.common.numeric import Array, Indices
 from debrisgui.common.record import as_tuples
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.conjunction.plane import PrincipalForm, plane_form
-from debrisgui.domain.result import Assessment
+from debrisgui.domain.figures import Assessment
 from debrisgui.orbits.frames import rtn_axes
 from debrisgui.risk import GAUSSIAN
 from debrisgui.studies.waiting.shrinking import Shrinking

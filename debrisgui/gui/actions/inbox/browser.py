@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from debrisgui.app.inbox_tasks import in_inbox, view_now
 from debrisgui.common.errors import InputError, ResourceError
 from debrisgui.common.progress import Work
-from debrisgui.gui.actions.inbox.tasks import in_inbox
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker
 from debrisgui.inbox.entries import Listing
@@ -82,7 +82,7 @@ class InboxBrowser(QObject):
 
         def look(inbox: Inbox) -> Work[_Look]:
             since = last_seen(inbox) if seen is None else seen
-            listing = yield from list_events(inbox, as_of, with_past, since)
+            listing = yield from list_events((yield from view_now(inbox, as_of)), with_past, since)
             if as_of is None:
                 with suppress(ResourceError, NotWritableError):
                     mark_seen(inbox, listing.last_message)

@@ -9,17 +9,17 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QFileDialog
 
+from debrisgui.app.event_files import EVENT_FILES, export_event
+from debrisgui.app.inbox_tasks import in_inbox, in_one_step, in_view
 from debrisgui.domain import units
 from debrisgui.domain.findings import without
 from debrisgui.formats.atomic import file_stem
 from debrisgui.formats.reading import listed
 from debrisgui.gui.actions.inbox.browser import InboxBrowser
-from debrisgui.gui.actions.inbox.cautions import FileCautions
 from debrisgui.gui.actions.inbox.deciding import Deciding
 from debrisgui.gui.actions.inbox.link import InboxLink
 from debrisgui.gui.actions.inbox.monitor import InboxMonitor
 from debrisgui.gui.actions.inbox.profiling import Profiling
-from debrisgui.gui.actions.inbox.tasks import in_inbox, in_one_step, in_view
 from debrisgui.gui.actions.opening import Opening
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.dialogs.space_track_dialog import SpaceTrackDialog
@@ -29,7 +29,6 @@ from debrisgui.inbox.export import export_inbox
 from debrisgui.inbox.sources.files import Added, add_files
 from debrisgui.inbox.store.problems import dismiss_problems
 from debrisgui.inbox.view import View
-from debrisgui.report.event_files import EVENT_FILES, export_event
 
 
 class InboxCommands:
@@ -44,10 +43,10 @@ class InboxCommands:
             InboxMonitor(context),
             InboxLink(context, opening),
         )
-        self.deciding = Deciding(context, self.browser, self.link, reveal)
+        self.deciding = Deciding(context, self.browser, reveal)
         self.profiling = Profiling(context, self.browser, self.link)
         self.monitor.changed.connect(self.browser.refresh)
-        self.monitor.changed.connect(FileCautions(context, self.link).follow)
+        self.monitor.changed.connect(self.link.follow)
         self.browser.listed.connect(self.link.follow)
         self.monitor.clicked.connect(self.show_own)
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
@@ -63,7 +62,7 @@ class InboxCommands:
 
     def use(self, path: Path) -> None:
         """Make another file the user's own inbox, until they quit."""
-        self._context.inbox_path = path.absolute()
+        self._context.document.inbox_path = path.absolute()
         self.monitor.restart()
         self.show_own()
 
@@ -126,7 +125,14 @@ class InboxCommands:
         summary, source, as_of = entry.summary, self.browser.path, self.browser.as_of
         stem = file_stem(f"{summary.satellite.name or summary.satellite.id} {summary.debris.id} {summary.tca:%Y-%m-%d}")
         if path := self._context.pick_target("Export the event", stem, {suffix: EVENT_FILES[suffix]}):
-            work = in_view(source, as_of, lambda view: export_event(view, view.numbered(entry.number), path))
+            document = self._context.document
+            is_open = (
+                document.event
+                and document.event.path == source
+                and entry.shown.summary.satellite.id == document.satellite_id
+            )
+            on_show = document.current_result if is_open else None
+            work = in_view(source, as_of, lambda view: export_event(view, view.numbered(entry.number), path, on_show))
             self._context.exports.add(
                 f"Exporting {path.name}", lambda: work, lambda _: self._context.say(f"Saved {path}")
             )
@@ -134,7 +140,7 @@ class InboxCommands:
     def export_all(self) -> None:
         if parent := self._context.pick_folder("Choose where to make the export folder"):
             folder = parent / f"inbox-{datetime.now(UTC):%Y%m%dT%H%M%S}"
-            work = in_inbox(self.browser.path, partial(export_inbox, folder=folder))
+            work = in_view(self.browser.path, None, partial(export_inbox, folder=folder))
             self._context.exports.add(
                 "Exporting the inbox",
                 lambda: work,

@@ -3,50 +3,31 @@
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
 
+from debrisgui.app.inbox_tasks import Choice, in_one_step, record_decision
 from debrisgui.domain import units
-from debrisgui.domain.events import Passes
 from debrisgui.domain.history import new_delta_v_m_s
-from debrisgui.domain.result import Result
 from debrisgui.gui.actions.inbox.browser import InboxBrowser
-from debrisgui.gui.actions.inbox.link import InboxLink
-from debrisgui.gui.actions.inbox.tasks import in_one_step
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.dialogs.decision_dialog import DecisionDialog
-from debrisgui.inbox.deciding import BurnDueError, decide, dropped_plan, withdraw_latest
+from debrisgui.inbox.deciding import BurnDueError, withdraw_latest
 from debrisgui.inbox.entries import Entry
 from debrisgui.inbox.store.decisions import Kind
-from debrisgui.inbox.view import Shown, View
+from debrisgui.inbox.view import View
 from debrisgui.inbox.words import KINDS, alerts, calling_off_sentence, decision_sentence, withdrawal_sentence
-
-
-class _Choice(NamedTuple):
-    """How to find the events, the arguments of `decide`, and the events whose due burns the user says were flown."""
-
-    events: Callable[[View], Sequence[Shown]]
-    kind: Kind
-    note: str
-    plan: Result | None = None
-    was_not_flown: bool = False
-    flown: tuple[Shown, ...] = ()
 
 
 class Deciding:
     """From the list, or from the plan on show. `reveal` brings the inbox's tab into sight."""
 
-    def __init__(self, context: AppContext, browser: InboxBrowser, link: InboxLink, reveal: Callable[[], None]) -> None:
-        self._context, self._browser, self._link, self._reveal = context, browser, link, reveal
+    def __init__(self, context: AppContext, browser: InboxBrowser, reveal: Callable[[], None]) -> None:
+        self._context, self._browser, self._reveal = context, browser, reveal
 
     def _record(
-        self, origin: tuple[Path, datetime | None], choice: _Choice, then: Callable[[], None] | None = None
+        self, origin: tuple[Path, datetime | None], choice: Choice, then: Callable[[], None] | None = None
     ) -> None:
         def task(view: View) -> str:
-            with view.inbox.changing():
-                for shown in choice.flown:
-                    decide(view, shown, "burn_flown")
-                events = [made for each in choice.events(view) for made in decide(view, each, *choice[1:5])]
-            keeping = dropped_plan(view, events[0]) if len(events) == 1 else None
+            events, keeping = record_decision(view, choice)
             words = f"Recorded for {units.count(len(events), 'event')}: {KINDS[choice.kind]}."
             return words if keeping is None else f"{words} {calling_off_sentence(keeping)}"
 
@@ -81,7 +62,7 @@ class Deciding:
         is_due = len(entries) == 1 and entries[0].is_burn_due
 
         def record(kind: Kind, note: str) -> None:
-            self._record((path, as_of), _Choice(lambda view: [each.shown for each in entries], kind, note))
+            self._record((path, as_of), Choice(lambda view: [each.shown for each in entries], kind, note))
 
         DecisionDialog(
             self._context, about, kinds, kinds[-1] if is_due else kinds[0], " ".join(warnings), record
@@ -89,13 +70,13 @@ class Deciding:
 
     def on_plan(self, suggested: Kind | None = None) -> None:
         """On the open project's event, with its plan."""
-        document, origin = self._context.document, self._link.origin
+        document, origin = self._context.document, self._context.document.event
         if not (self._context.commit_typing() and origin and (result := document.current_result)):
             return
         kinds: list[Kind] = ["watch", "dismiss"]
         if new_delta_v_m_s(result) > 0:
             kinds = ["burn_planned", "burn_flown", *kinds]
-        rows, contents = result.scenario.conjunctions, document.contents()
+        decision, contents = document.decision(kinds[0]), document.contents()
         first = result.outcomes[0].before.conjunction
         about = first.label + (f", and {len(result.outcomes) - 1} more." if len(result.outcomes) > 1 else ".")
         warning = "This plan is not safe, so a burn will not settle the event." if result.status == "infeasible" else ""
@@ -103,15 +84,12 @@ class Deciding:
             warning += " The event has a planned burn. Unless it has been flown, a decision here calls it off."
 
         def kept() -> None:
-            if document.path is None and not document.state.library.objects:  # the inbox now holds all of it
+            if document.path is None and not document.library.objects:  # the inbox now holds all of it
                 document.mark_saved(None, contents)
             self._reveal()
 
         def record(kind: Kind, note: str) -> None:
-            own = [each for each in rows if each in Passes([first])]
-            self._record(
-                (origin.path, origin.as_of), _Choice(lambda view: [view.event_of(own)], kind, note, result), kept
-            )
+            self._record((origin.path, origin.as_of), decision._replace(kind=kind, note=note), kept)
 
         DecisionDialog(self._context, about, kinds, suggested or kinds[0], warning.strip(), record).open()
 

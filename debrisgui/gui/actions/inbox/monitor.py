@@ -8,9 +8,9 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QSystemTrayIcon
 
+from debrisgui.app.inbox_tasks import view_now
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
-from debrisgui.domain.profile import Profile
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker
 from debrisgui.inbox.alarms import Alarms, alarm_words, as_notification_body, notify_send
@@ -18,14 +18,12 @@ from debrisgui.inbox.listing import list_events
 from debrisgui.inbox.sources import folder
 from debrisgui.inbox.sources.files import Added, stamp_of
 from debrisgui.inbox.store.database import open_inbox
-from debrisgui.inbox.store.profiles import profiles_of
 
 _AFTER_FAILURE_S = 30.0
 
 
 class _News(NamedTuple):
     added: Added
-    profiles: dict[str, Profile]
     alarm: tuple[str, str] | None
     is_notified: bool
 
@@ -37,9 +35,9 @@ def _look(path: Path, watched: folder.WatchedFolder | None, alarms: Alarms, has_
         return None
     with open_inbox(path, create=has_files) as inbox:
         added = (yield from watched.take_in(inbox, *found)) if watched and found and has_files else Added()
-        urgent = alarms.new_in((yield from list_events(inbox)))
+        urgent = alarms.new_in((yield from list_events((yield from view_now(inbox)))))
         alarm = alarm_words(urgent) if urgent else None
-        return _News(added, profiles_of(inbox), alarm, alarm is not None and notify_send(*alarm))
+        return _News(added, alarm, alarm is not None and notify_send(*alarm))
 
 
 class InboxMonitor(QObject):
@@ -95,7 +93,6 @@ class InboxMonitor(QObject):
         if news is None:
             return
         context, self.failure = self._context, ""
-        context.document.profiles = news.profiles
         if news.added.new:
             context.say(f"Inbox: {news.added.words}", [each.text for each in news.added.findings])
         if news.alarm:

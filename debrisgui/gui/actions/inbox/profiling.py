@@ -3,10 +3,10 @@
 from functools import partial
 from typing import Any
 
-from debrisgui.domain.profile import Profile, profile_settings, with_profile
+from debrisgui.app.inbox_tasks import in_one_step
+from debrisgui.domain.profile import Profile, profile_settings
 from debrisgui.gui.actions.inbox.browser import InboxBrowser
 from debrisgui.gui.actions.inbox.link import InboxLink
-from debrisgui.gui.actions.inbox.tasks import in_one_step
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.dialogs.profile_dialog import ProfileDialog
 from debrisgui.inbox.store.profiles import keep_profile, known_satellites, remove_profile
@@ -21,7 +21,7 @@ class Profiling:
         self._context, self._browser, self._link = context, browser, link
 
     def edit(self, satellite: Body | None = None, starting_from: dict[str, Any] | None = None) -> None:
-        context, origin, path = self._context, self._link.origin, self._browser.path
+        context, origin, path = self._context, self._context.document.event, self._browser.path
         if starting_from:
             path = origin.path if origin else context.inbox_path
 
@@ -50,8 +50,9 @@ class Profiling:
         """A saved project keeps its own settings, and an inbox's event follows by itself."""
         document = self._context.document
         own = next((each for each in profiles if each.object_id == document.satellite_id), None)
-        if own and not (document.path or self._link.origin) and profile_settings(document.scenario) != own.settings:
-            document.edit(scenario=with_profile(document.scenario, own))
+        if own and not (document.path or document.event):
+            document.use_profile()
+        self._link.follow()
 
     def from_project(self) -> None:
         """Offer the open project's settings as its satellite's profile."""

@@ -13,8 +13,9 @@ from debrisgui.common import palette
 from debrisgui.common.numeric import Array, Mask
 from debrisgui.common.times import format_utc, parse_utc
 from debrisgui.domain import units
+from debrisgui.domain.figures import Assessment
+from debrisgui.domain.gaps import gaps_of_kind
 from debrisgui.domain.levels import pc_trend
-from debrisgui.domain.result import Assessment
 from debrisgui.formats.file_names import file_name
 from debrisgui.gui import widgets
 from debrisgui.gui.model.document import Document
@@ -88,10 +89,10 @@ class EventTable(QAbstractTableModel):
         """Against today's date, data whose every TCA is past would have no time left to sort or filter by."""
         if given := self._document.scenario.maneuver.now:
             return given, "the time that you gave"
-        searches = [each for each in self._document.scenario.findings if each.code == "search_window"]
+        searches = gaps_of_kind(self._document.case.gaps, "search_window")
         is_archive = self.events.tcas_s.max(initial=-np.inf) < time.time()
         if is_archive and searches:
-            return parse_utc(str(searches[0].values["start"])), "the start of the search, since every TCA is past"
+            return parse_utc(str(searches[0].facts["start"])), "the start of the search, since every TCA is past"
         if is_archive and self.events.latest_message:
             return self.events.latest_message, "the latest message, since every TCA is past"
         return datetime.now(UTC), ""

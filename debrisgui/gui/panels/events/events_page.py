@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QTableView, QWidget
 
 from debrisgui.common.times import format_utc
 from debrisgui.domain import units
-from debrisgui.domain.profile import profile_in_force
-from debrisgui.domain.result import Level
+from debrisgui.domain.figures import Level
+from debrisgui.domain.gaps import gaps_of_kind
 from debrisgui.formats.ccsds.writing import cdm_text
 from debrisgui.formats.table_csv import csv_text
 from debrisgui.gui import widgets
@@ -54,8 +54,8 @@ class EventsPage(QWidget):
         document = context.document
         document.subscribe(self.filters.reset, "opened")
         document.subscribe(self._display, "assessments")
-        document.subscribe(self.model.refresh_plans, "result", "found")
-        document.subscribe(self._show_count, "found", "scenario")
+        document.subscribe(self.model.refresh_plans, "result", "table")
+        document.subscribe(self._show_count, "table", "scenario")
         document.subscribe(self._show_selection, "scenario")
         self._show_count()
 
@@ -109,20 +109,18 @@ class EventsPage(QWidget):
         levels = events.levels[events.is_real]
         counts = ", ".join(f"{count:,} {level}" for level in get_args(Level) if (count := int((levels == level).sum())))
         words = [units.count(len(events.groups), "event") + (f": {counts}." if counts else ".")]
-        if len(events.assessments) < len(document.state.found):
-            words = [f"Assessing {units.count(len(document.state.found), 'conjunction')}…"]
+        if len(events.assessments) < len(document.table):
+            words = [f"Assessing {units.count(len(document.table), 'conjunction')}…"]
         if document.scenario.maneuver.flown:
             words.append("Flown burns count in the plan, and not in this table.")
-        windows = [each.values for each in document.scenario.findings if each.code == "search_window"]
+        windows = [span.facts for span in gaps_of_kind(document.case.gaps, "search_window")]
         words += [f"Searched {window['start']} to {window['end']}." for window in windows[:1]]
         if model.now_is:
             words.append(f"“TCA in” counts from {format_utc(model.now, 0)}, {model.now_is}.")
         self.count.setText(" ".join(words))
-        warnings = ["The screening has not finished." if document.state.unfinished else ""]
+        warnings = ["The screening has not finished." if document.is_screening_unfinished else ""]
         if document.scenario.conjunctions and document.satellite_id is None:
             warnings.append("One plan moves one satellite: select the events of one.")
-        if (in_force := profile_in_force(document.scenario)) and len(events.satellite_labels) > 1:
-            warnings.append(f"Every row has the levels and the least radius of the profile of {in_force}.")
         if events.has_assumed_covariance:
             warnings.append("Some figures rest on an assumed covariance.")
         if hidden := int((~model.shown).sum()):
@@ -143,7 +141,7 @@ class EventsPage(QWidget):
         return [row for row in rows if not events.found[row].grouped_passes] or rows
 
     def _choose_selected(self) -> None:
-        if self._syncing or self.model.events.found is not self._document.state.found:
+        if self._syncing or self.model.events.found is not self._document.table:
             return
         spans = self.table.selectionModel().selection().toList()
         rows = {row for span in spans for line in range(span.top(), span.bottom() + 1) for row in self._rows_of(line)}

@@ -5,21 +5,21 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
+from debrisgui.app.inbox_tasks import in_view
 from debrisgui.assessment.table import assess_rows
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Progress, Work, relay
-from debrisgui.domain.result import Assessment
+from debrisgui.domain.figures import Assessment
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.inbox.browser import InboxBrowser
-from debrisgui.gui.actions.inbox.tasks import in_view
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.panels.setup.settings_form import in_form_terms
 from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.gui.worker import Worker
 from debrisgui.inbox.entries import Entry
-from debrisgui.inbox.scenarios import event_scenario
 from debrisgui.inbox.view import View
 from debrisgui.inbox.words import alerts, decision_sentence
+from debrisgui.inbox.workspace import event_case
 from debrisgui.report import waiting
 from debrisgui.report.charts.assessment_charts import evolution_chart
 from debrisgui.studies.waiting.forecast import Forecast, forecast_if_any
@@ -38,11 +38,11 @@ def _wants_forecast(entry: Entry) -> bool:
 
 def _look_into(view: View, entry: Entry) -> Work[_Found]:
     """The messages are shown while the forecast is still being made."""
-    scenario = event_scenario(view, entry.shown)
-    work = assess_rows(scenario.conjunctions, scenario)
+    case = event_case(view, entry.shown)
+    work = assess_rows(case.targets, case)
     messages = yield from relay(work, lambda event: Progress(0.0, event.message))
     yield Progress(0.1, "Forecasting", messages)
-    return _Found(messages, (yield from forecast_if_any(scenario)) if _wants_forecast(entry) else None)
+    return _Found(messages, (yield from forecast_if_any(case)) if _wants_forecast(entry) else None)
 
 
 class EntryDetails(QWidget):

@@ -6,20 +6,16 @@ from PySide6.QtCore import QStringListModel, Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit, QListView, QWidget
 
-from debrisgui.assessment.selection import select
-from debrisgui.avoidance.catalogue.asked import WeekAsked, week_asked
-from debrisgui.avoidance.catalogue.span import saved_search
+from debrisgui.assessment.selection import Selection
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
 from debrisgui.common.times import format_utc
 from debrisgui.domain import units
-from debrisgui.domain.findings import without
-from debrisgui.domain.library import Library
-from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.case import TargetScreening
+from debrisgui.domain.gaps import findings_of, gaps_of_kind
 from debrisgui.domain.search import Search
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
-from debrisgui.gui.worker import as_work
 
 
 class ObjectPicker(widgets.Choice):
@@ -90,7 +86,7 @@ class ObjectsPanel(QWidget):
         self._ids: dict[str, str] = {}
         self._shown, self._had_choice = ("", ""), False
         self._asked_debris = ""  # the label of the debris that the user last named, unlike one that is only shown
-        self._followed: WeekAsked | None = None
+        self._followed: TargetScreening | None = None
         self._restored: list[str] = []
         self.satellite = ObjectPicker(
             "Satellite", "The object that maneuvers; type part of its name or id.", self.labels
@@ -98,7 +94,9 @@ class ObjectsPanel(QWidget):
         self.debris = ObjectPicker("Debris", "The object to avoid; type part of its name or id.", self.labels)
         self.search = SearchFields()
         self.summary = widgets.label(role=QPalette.ColorRole.PlaceholderText)
-        self.swap = widgets.tool_button("swap-vertical", "Swap", "Let the other object maneuver instead.", self._swap)
+        self.swap = widgets.tool_button(
+            "swap-vertical", "Swap", "Let the other object maneuver instead.", context.document.swap
+        )
         pickers = widgets.form()
         pickers.addRow("Satellite", self.satellite)
         pickers.addRow("Debris", self.debris)
@@ -117,7 +115,7 @@ class ObjectsPanel(QWidget):
 
     def object_id(self, text: str) -> str:
         """The object that a label of the list, an id, a designator or an unambiguous part of a name means."""
-        return self._ids.get(text) or self._context.document.state.library.object_id(text)
+        return self._ids.get(text) or self._context.document.library.object_id(text)
 
     def satellite_id(self) -> str:
         """The object in the Satellite box."""
@@ -131,28 +129,28 @@ class ObjectsPanel(QWidget):
         self._asked_debris, self._followed = "", None
         if self.search.texts() == self._restored:
             self.search.set_texts(Search().texts())
-        asked = week_asked(document.scenario)
-        search = asked.search if asked else saved_search(document.state.library, document.satellite_id)
+        asked = document.case.screened
+        search = asked.search if asked else document.saved_search(document.satellite_id)
         self._restored = list(search.texts()) if search else []
         self.search.set_texts(self._restored)
         if tuple(self.search.texts()) != Search().texts():
             self._search_fold.header.setChecked(True)
 
     def _list_objects(self) -> None:
-        self._ids = self._context.document.state.library.ids_by_label
+        self._ids = self._context.document.library.ids_by_label
         self.labels.setStringList(list(self._ids))
         self.satellite.display("")
         for widget in (self.satellite, self.debris, self._search_fold):
             widget.setEnabled(len(self._ids) > 0)
 
     def _display(self) -> None:
-        chosen = self._context.document.standing()
+        chosen = self._context.document.governing_cdms()
         one_pair = len({each.secondary.id for each in chosen}) == 1
         self.swap.setEnabled(one_pair)
         if chosen or self._had_choice:  # a satellite that was picked alone stays, for Plan to screen it
             self.satellite.display(chosen[0].primary.label if chosen else "")
         self._had_choice = bool(chosen)
-        self._follow(week_asked(self._context.document.scenario), bool(chosen))
+        self._follow(self._context.document.case.screened, bool(chosen))
         self.debris.display(chosen[0].secondary.label if one_pair else "")
         self._shown = self.satellite.currentText(), self.debris.currentText()
         self.debris.line.setPlaceholderText(units.count(len(chosen), "conjunction") if chosen else "name or id")
@@ -168,7 +166,7 @@ class ObjectsPanel(QWidget):
             text = f"{units.count(len(self._ids), 'object')} loaded. Pick your satellite, and press Plan."
         self.summary.setText(text)
 
-    def _follow(self, asked: WeekAsked | None, has_choice: bool) -> None:
+    def _follow(self, asked: TargetScreening | None, has_choice: bool) -> None:
         """The boxes show the satellite and the search that the verdict is of, as after an undo or on opening."""
         if asked and not has_choice:
             self.satellite.display(asked.label)
@@ -191,22 +189,17 @@ class ObjectsPanel(QWidget):
         document, debris = self._context.document, self.debris.currentText().strip()
         if debris and (debris != self._shown[1] or debris == self._asked_debris or len(self._ids) < 3):
             return False
-        asked = week_asked(document.scenario)
+        asked = document.case.screened
         is_cleared = not debris and bool(self._shown[1]) and len(self._ids) > 2
         shown_id = asked.satellite_id if asked and not document.scenario.conjunctions else document.satellite_id
         return satellite_id != shown_id or is_cleared or (is_new_search and asked is not None)
 
     def _start_over(self, satellite_id: str) -> None:
-        """Choose nothing, so that no verdict on another satellite or window stays in sight, and Plan screens anew.
-
-        A satellite that only messages give cannot be screened, so those are chosen.
-        """
-        document, library = self._context.document, self._context.document.state.library
-        if satellite_id not in library.objects:
-            document.choose(library.messages_of(satellite_id))
-            return
-        document.choose((), findings=without(document.scenario.findings, "week_asked"))
-        self.satellite.display(library.objects[satellite_id].label)
+        """Choose no event, so that no verdict on another satellite or span stays in sight, and Plan screens anew."""
+        document = self._context.document
+        document.turn_to(satellite_id)
+        if satellite_id in document.library.objects:
+            self.satellite.display(document.library.objects[satellite_id].label)
         self._display()
 
     def _find(self, is_new_search: bool = False) -> None:
@@ -218,10 +211,8 @@ class ObjectsPanel(QWidget):
             self._refused(error)
             return
 
-        def begin() -> Work[Scenario]:
-            library = context.document.state.library
-            data = Library(library.element_sets, library.messages, ephemerides=library.ephemerides)
-            return as_work(lambda: select(data, ids[0], ids[1:], search))
+        def begin() -> Work[Selection]:
+            return context.document.search_pair(ids[0], ids[1], search)
 
         if texts[0].strip() and self._leaves_choice(ids[0], is_new_search):
             self._start_over(ids[0])
@@ -234,22 +225,9 @@ class ObjectsPanel(QWidget):
             self._display()
         self._context.report(error)
 
-    def _adopt(self, selected: Scenario) -> None:
-        document = self._context.document
-        document.choose_pair(selected)
+    def _adopt(self, pair: Selection) -> None:
+        self._context.document.take_pair(pair)
         self._display()
         self._asked_debris = self.debris.currentText()
-        windows = [each.text for each in selected.findings if each.code == "search_window"]
-        self._context.say(" ".join([f"Chose {units.count(len(selected.conjunctions), 'conjunction')}.", *windows]))
-
-    def _swap(self) -> None:
-        document = self._context.document
-        chosen = {each.identity for each in document.scenario.conjunctions}
-        # A fleet's screening has the pass from each side already, and both rows stay.
-        twins = {each.identity: each for each in document.state.found if each.is_searched}
-        turned = [twins.get(each.swapped().identity, each.swapped()) for each in document.scenario.conjunctions]
-        found = tuple(
-            each.swapped() if each.identity in chosen and each.swapped().identity not in twins else each
-            for each in document.state.found
-        )
-        document.choose(turned, found=found)
+        spans = (span.text for span in findings_of(gaps_of_kind(pair.workspace.gaps, "search_window")))
+        self._context.say(" ".join([f"Chose {units.count(len(pair.request.targets), 'conjunction')}.", *spans]))

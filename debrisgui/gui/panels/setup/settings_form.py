@@ -9,8 +9,8 @@ from PySide6.QtGui import QPalette, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLabel, QLineEdit, QSlider, QWidget
 
 from debrisgui.common.errors import InputError
-from debrisgui.domain.scenario import SETTINGS, hint
 from debrisgui.domain.setting_words import choice_words, in_field
+from debrisgui.domain.settings import SETTINGS, hint
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.document import Document

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from debrisgui.domain.scenario import SETTINGS, hint
+from debrisgui.domain.settings import SETTINGS, hint
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.panels.setup.objects_panel import ObjectsPanel

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from debrisgui.domain.result import Assessment
+from debrisgui.domain.figures import Assessment
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.chart_view import ChartView

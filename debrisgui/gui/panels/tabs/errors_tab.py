@@ -6,12 +6,13 @@ from PySide6.QtGui import QPalette, QShowEvent
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from debrisgui.common.errors import InputError
+from debrisgui.common.progress import as_work
 from debrisgui.domain.library import Library
-from debrisgui.domain.settings import UncertaintySettings
+from debrisgui.domain.setting_groups import UncertaintySettings
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.chart_view import ChartView
-from debrisgui.gui.worker import Worker, as_work
+from debrisgui.gui.worker import Worker
 from debrisgui.orbits.elements import ElementSet
 from debrisgui.report.charts.error_charts import AXES, object_errors_chart
 from debrisgui.studies.calibration.object_errors import ObjectErrors, object_errors
@@ -46,7 +47,7 @@ class ErrorsTab(QWidget):
         self._display()
 
     def _chosen_set(self) -> ElementSet | None:
-        library, pair = self._document.state.library, self._document.focused_and_first()
+        library, pair = self._document.library, self._document.focused_and_first()
         flown = tuple(filter(None, (pair[0].secondary.flown_set, pair[0].primary.flown_set))) if pair else ()
         if pair is None and self._listed and self._listed[0] is library and self._document.scenario.conjunctions:
             flown = self._listed[1]  # the table is being assessed again

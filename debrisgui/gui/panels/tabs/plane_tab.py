@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from debrisgui.common.numeric import Array, norm
 from debrisgui.common.record import as_tuples
 from debrisgui.domain import units
-from debrisgui.domain.result import Replay
+from debrisgui.domain.replay import Replay
 from debrisgui.domain.solver_rounds import SolverRound
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext

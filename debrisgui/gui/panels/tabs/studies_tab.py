@@ -71,7 +71,7 @@ class StudiesTab(QWidget):
                 return (yield from study(scenario, kind, values, seeds, executor, earlier))
 
         if context.commit_typing():
-            begin, show = partial(work, context.document.scenario, self._current()), context.document.set_study
+            begin, show = partial(work, context.document.scenario, self._current()), context.document.keep_study
             context.jobs.add("Running the study", begin, show, show)
 
     def start(self, kind: str, values: Sequence[float], seeds: int) -> None:

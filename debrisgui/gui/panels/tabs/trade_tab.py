@@ -8,8 +8,8 @@ from debrisgui.avoidance.own_burns import typed_burn
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
 from debrisgui.common.times import format_utc
+from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.search import Search
-from debrisgui.domain.settings import Burn
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.chart_view import ChartView
@@ -53,16 +53,14 @@ class TradeTab(QWidget):
         context, document = self._context, self._context.document
 
         def begin() -> Work[TradeSpace]:
-            if document.plans_in_catalogue:
-                return trade_space(document.scenario, document.state.library, self._search())
-            return trade_space(document.scenario)
+            return trade_space(document.case_with(self._search() if document.plans_in_catalogue else None))
 
         if context.commit_typing():
-            context.jobs.add("Mapping the trade space", begin, document.set_trade_space, document.set_trade_space)
+            context.jobs.add("Mapping the trade space", begin, document.keep_trade_space, document.keep_trade_space)
 
     def _try_typed(self) -> None:
         try:
-            self._fly(typed_burn(self._context.document.scenario, self.when.text(), self.dv.text()))
+            self._fly(typed_burn(self._context.document.case, self.when.text(), self.dv.text()))
         except InputError as error:
             self._context.report(error)
 

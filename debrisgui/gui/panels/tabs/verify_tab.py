@@ -2,7 +2,6 @@
 
 import html
 from collections.abc import Callable
-from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
@@ -12,7 +11,7 @@ from debrisgui.domain.result import Result
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.report import summary
-from debrisgui.studies.verification import TRIALS, price_of_robustness, verify
+from debrisgui.studies.verification import TRIALS
 
 
 class VerifyTab(QWidget):
@@ -46,10 +45,10 @@ class VerifyTab(QWidget):
         context.jobs.changed.connect(self._display)
 
     def verify(self) -> None:
-        self._extend("Verifying", partial(verify, library=self._context.document.state.library))
+        self._extend("Verifying", self._context.document.verifying)
 
     def compare(self) -> None:
-        self._extend("Comparing the risk models", price_of_robustness)
+        self._extend("Comparing the risk models", self._context.document.pricing)
 
     def _extend(self, title: str, work: Callable[[Result], Work[Result]]) -> None:
         if self._context.commit_typing() and (result := self._context.document.current_result):

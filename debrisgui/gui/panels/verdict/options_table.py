@@ -8,6 +8,7 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QSizePolicy, QWidget
 
 from debrisgui.domain.result import Result
+from debrisgui.domain.scenario import case_of
 from debrisgui.gui import widgets
 from debrisgui.report.choices import options_table
 from debrisgui.report.waiting import WAIT
@@ -73,7 +74,7 @@ class OptionsTable(QWidget):
 
     def display(self, options: Sequence[Option], forecast: Forecast | None, in_force: Result, is_busy: bool) -> None:
         by_title = {each.title: each for each in options}
-        titles = [*by_title, WAIT] if can_forecast(in_force.scenario) else list(by_title)
+        titles = [*by_title, WAIT] if can_forecast(case_of(in_force.scenario)) else list(by_title)
         if options is not self._options or forecast is not self._forecast:
             self._options, self._forecast = options, forecast
             self._fill(titles)

@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QFrame, QWidget
 
 from debrisgui.common import palette
 from debrisgui.domain import units
-from debrisgui.domain.result import Assessment, Result
+from debrisgui.domain.figures import Assessment
+from debrisgui.domain.result import Result
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.inbox.commands import InboxCommands
 from debrisgui.gui.app_context import AppContext
@@ -91,7 +92,6 @@ class ResultPanel(QWidget):
         self.assumed = widgets.label(bold=True, role=QPalette.ColorRole.BrightText)
         self.radius = widgets.label(role=QPalette.ColorRole.PlaceholderText)
         self.wider_plan = widgets.button("Show its plan", "Select all the events of that plan.", self._show_wider_plan)
-        self._link = inbox.link
         self.record = widgets.button(
             "Record a decision…", "Keep it in the inbox, with this plan.", inbox.deciding.on_plan
         )
@@ -197,7 +197,7 @@ class ResultPanel(QWidget):
             self._show_digest(digest_of_rows(document.chosen_assessments(), document.scenario))
         wider = None if result or document.live else document.wider_plan
         self.wider_plan.setVisible(wider is not None)
-        self.record.setVisible(bool(result and self._link.origin))
+        self.record.setVisible(bool(result and self._document.event))
         if wider:
             self.wider_plan.setText(f"Show its plan, made for {units.count(len(wider.outcomes), 'event')}")
         self._burns_part.setVisible(bool(result and result.burns))

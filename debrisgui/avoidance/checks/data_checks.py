@@ -1,0 +1,91 @@
+"""Checks on the data behind a verdict: its gaps, its dates, and the maneuvers that it may or may not include."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+
+from debrisgui.assessment.table import past_notes
+from debrisgui.avoidance.attempt import Attempt
+from debrisgui.avoidance.checks.report import CheckReport
+from debrisgui.avoidance.resolve import known_from
+from debrisgui.common.times import after, format_utc
+from debrisgui.domain.case import Case
+from debrisgui.domain.figures import Assessment
+from debrisgui.domain.findings import Finding, Value, finding, not_said
+from debrisgui.domain.gaps import gaps_except
+from debrisgui.domain.history import latest_data
+from debrisgui.domain.maneuvers import Burn, distinct_burns
+from debrisgui.domain.scenario import case_findings
+
+_CALLED_OFF = 0.5  # a plan with less than this share of an earlier burn reads as calling it off
+_INCLUSION_CODES = {True: "flown_included", False: "flown_added", None: "flown_either_way"}
+
+
+def _date_findings(attempt: Attempt) -> Iterator[Finding]:
+    """A burn cannot be decided before its data exists. The solver's never is, but one that the user gave may be."""
+    run, timing = attempt.run, attempt.run.resolved.timing
+    if timing.waits_for_data:
+        code, date = "commit_clamped" if timing.commit_s else "lead_clamped", after(timing.epoch, timing.earliest_s)
+        yield finding(code, date=format_utc(date, 0))
+    latest = max((date for row in run.rows for date in known_from(row, run.case)), default=None)
+    if latest and len(burns := attempt.new_burns) and burns.start_s[0] < timing.seconds(latest) - 1e-3:
+        time = format_utc(after(timing.epoch, burns.start_s[0]), 0)
+        yield finding("burn_before_data", time=time, date=format_utc(latest, 0))
+
+
+def data(attempt: Attempt) -> CheckReport:
+    """Report the gaps in the data, and whatever undermines a target's figures."""
+    run, case = attempt.run, attempt.case
+    findings = [*case_findings(case.but(gaps=gaps_except(case.gaps, "not_screened"))), *run.resolved.findings]
+    findings += [*run.overrides.notes, *_date_findings(attempt)]
+    # A plan for an object that cannot maneuver is most likely for the wrong one of the two.
+    satellites = (cdm.primary for row in run.rows for cdm in row.accounts)
+    findings += [finding("not_maneuverable", body.label) for body in satellites if body.maneuverable is False][:1]
+    for row, maneuvered in zip(run.rows, attempt.sampled, strict=True):
+        findings += [*row.assessment.findings, *not_said(maneuvered.findings, row.assessment.findings)]
+    return CheckReport([*findings, *past_notes((row.conjunction for row in run.rows), case.now)])
+
+
+def data_without_targets(case: Case, rows: Sequence[Assessment]) -> Iterator[Finding]:
+    """Report the gaps in the data of a case with no target, and whatever undermines the figures of a row at `watch`."""
+    yield from case_findings(case)
+    for row in (row for row in rows if row.level == "watch" and not case.has_passed(row.conjunction)):
+        yield from (found.but(severity="caution") for found in row.findings if found.severity != "note")
+    if case.maneuvers.fixed_burns:
+        yield finding("table_without_burns")
+
+
+def _burn_finding(code: str, burn: Burn, **values: Value) -> Finding:
+    time = format_utc(burn.start, 0)
+    return finding(code, time, time=time, size_m_s=burn.size_m_s, severity=None, **values)
+
+
+def _planned_findings(case: Case, new: Sequence[Burn], now: datetime | None) -> Iterator[Finding]:
+    """Say which burns count although they are only planned, and which were set aside."""
+    for entry in (entry for entry in case.maneuvers.maneuvers if entry.state == "planned"):
+        for burn in entry.burns:
+            if entry.purpose == "routine":
+                yield _burn_finding("routine_burn_counted", burn, file=entry.source)
+            else:
+                yield _burn_finding("planned_burn_due" if now and burn.start < now else "planned_burn_kept", burn)
+    for entry in case.displaced:
+        code = "planned_burn_replaced" if any(map(entry.is_for, case.targets)) else "planned_burn_later"
+        for burn in distinct_burns(entry.burns, but=new):
+            yield _burn_finding("inbox_burn_left_out" if entry.state == "cancelled" else code, burn)
+
+
+def maneuvers(attempt: Attempt) -> CheckReport:
+    """Say how each fixed burn was counted in each target's CDM, and which other burns may have been executed."""
+    case, log = attempt.case, attempt.case.maneuvers
+    now = max(filter(None, [case.not_before, latest_data(case.conjunctions)]), default=None)
+    findings = [
+        finding(_INCLUSION_CODES[log.includes(cdm, burn)], row.subject, time=format_utc(burn.start, 0))
+        for burn in log.fixed_burns
+        for row in attempt.run.rows
+        for cdm in row.accounts
+    ]
+    for burn in distinct_burns(log.burns("unconfirmed"), but=case.maneuver.given):
+        if now and burn.start < now:
+            findings.append(_burn_finding("burn_unconfirmed", burn))
+        elif attempt.new_burns.total_m_s < _CALLED_OFF * burn.size_m_s:
+            findings.append(_burn_finding("burn_in_ephemeris", burn))
+    return CheckReport([*findings, *_planned_findings(case, attempt.replay.burns, now)])

@@ -1,0 +1,151 @@
+"""The figures of one conjunction: its geometry, its risk in each model, and its level."""
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import ConfigDict, computed_field
+
+from debrisgui.common.record import Matrix3, Record, Vector3
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.conjunction.plane import PrincipalForm, instant_form, plane_form
+from debrisgui.domain.findings import Finding, blockers, caution_texts, finding, note_texts
+from debrisgui.risk import RISK_MODELS
+
+
+class Geometry(Record):
+    """The satellite relative to the mean debris, in the RTN axes of the satellite with no burns."""
+
+    time_s: float
+    miss_rtn_m: Vector3
+    velocity_rtn_m_s: Vector3
+    covariance_rtn_m2: Matrix3
+    radius_m: float
+    planar: bool
+
+    def form(self) -> PrincipalForm:
+        """The geometry as the risk models take it: on the encounter plane, or at an instant of a slow pass."""
+        miss_m, covariance_m2 = np.array([self.miss_rtn_m]), np.array([self.covariance_rtn_m2])
+        if self.planar:
+            return plane_form(miss_m, np.array([self.velocity_rtn_m_s]), covariance_m2, self.radius_m)
+        return instant_form(miss_m, covariance_m2, self.radius_m)
+
+
+class Risks(Record):
+    """The figure of each risk model for one geometry, or for the worst instant of a slow pass."""
+
+    geometry: Geometry
+    clearance: float
+    by_model: dict[str, float]
+
+
+class NonlinearPc(Record):
+    """The Gaussian Pc along the curved orbits, sampled within `half_window_s` of TCA."""
+
+    value: float
+    standard_error: float
+    half_window_s: float
+
+
+Level = Literal["act", "watch", "clear", "attached"]
+Disposition = Literal["planned", "not_covered", "cleared_by_maneuver", "screened", "past", "attached", "candidate"]
+"""What a plan does about an event. docs/method.md defines each."""
+
+
+class WithFindings(Record):
+    """A record whose `cautions` and `warnings` are the words of its findings."""
+
+    model_config = ConfigDict(extra="ignore")  # so that a dump, which has those two, can be read back
+
+    findings: tuple[Finding, ...] = ()
+
+    def __init__(self, *, cautions: Sequence[str] = (), warnings: Sequence[str] = (), **fields: Any) -> None:
+        """Where no findings are given, `cautions` and `warnings` become them. Release 0.1 made its records so."""
+        if (cautions or warnings) and "findings" not in fields:
+            fields["findings"] = (
+                *(finding("saved_note", severity="caution", text=text) for text in cautions),
+                *(finding("saved_note", text=text) for text in warnings),
+            )
+        super().__init__(**fields)
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The words of the blockers and the cautions."""
+        return caution_texts(self.findings)
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The words of the notes."""
+        return note_texts(self.findings)
+
+
+class Assessment(WithFindings):
+    """One conjunction's risk. Its `conjunction` carries the radius and the covariances that were used.
+
+    `plane` is None where no assessment can be made. Its bounds come from `propagator`, and its `gaussian` figure is
+    always the linear 2D Pc. `pc` is the best Gaussian figure, and `pc_geometry` the plane on which that is taken.
+    After burns, `along_orbits` is the pass at its old TCA, with each covariance still aligned to its own orbit.
+    `correlated` is `plane` with the density error that the two objects share, where a message gives it.
+    """
+
+    conjunction: Conjunction
+    miss_rtn_m: Vector3
+    level: Level = "watch"
+    pc: float | None = None
+    pc_method: Literal["2d", "nonlinear"] | None = None
+    pc_geometry: Geometry | None = None
+    propagator: str = ""
+    plane: Risks | None = None
+    along_pass: Risks | None = None
+    correlated: Risks | None = None
+    along_orbits: Conjunction | None = None
+    pc_2d_valid: bool = False
+    nonlinear: NonlinearPc | None = None
+    superseded_by: str | None = None
+    disposition: Disposition | None = None  # only for a plan's other events, since each target is "planned"
+
+    @property
+    def is_usable(self) -> bool:
+        """Whether its data is sound enough to plan on."""
+        return not blockers(self.findings)
+
+    @property
+    def pc_2d_correlated(self) -> float | None:
+        """The linear 2D Pc with the shared density error."""
+        return self.correlated.by_model["gaussian"] if self.correlated else None
+
+    @property
+    def level_pc(self) -> float | None:
+        """The Pc that sets the level: the larger of the best one and that with the shared density error.
+
+        Where the orbits' curve makes the 2D Pc too high, the second is lowered in the same ratio.
+        """
+        if not (self.pc and self.plane and self.pc_2d_correlated):
+            return self.pc
+        return max(self.pc, self.pc_2d_correlated * self.pc / max(self.plane.by_model["gaussian"], self.pc))
+
+    @property
+    def governing(self) -> Risks | None:
+        """The bounds that a plan is held to: a slow pass's are those of its worst instant."""
+        return self.along_pass or self.plane
+
+    def risk(self, model: str) -> float | None:
+        """The figure that a plan in this risk model is held to."""
+        if not RISK_MODELS[model].is_bound:
+            return self.pc
+        return self.governing.by_model.get(model) if self.governing else None
+
+    def geometry(self, model: str) -> Geometry | None:
+        """The geometry behind that figure."""
+        if self.pc_geometry and not self.along_pass and not RISK_MODELS[model].is_bound:
+            return self.pc_geometry
+        return self.governing.geometry if self.governing else None
+
+
+class Outcome(Record):
+    """A conjunction as the table has it, and after the burns."""
+
+    before: Assessment
+    after: Assessment

@@ -1,0 +1,169 @@
+"""Which maneuvers count in a case: those of either object, from the user, a project, the inbox or an orbit file."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime, timedelta
+from functools import partial
+
+import numpy as np
+
+from debrisgui.common.numeric import unit
+from debrisgui.common.record import as_tuples
+from debrisgui.common.times import after, format_utc, seconds_between
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.case import Case
+from debrisgui.domain.gaps import Gap, gap
+from debrisgui.domain.governing import standing_messages
+from debrisgui.domain.history import latest_data, new_burns, plans_for
+from debrisgui.domain.library import Library
+from debrisgui.domain.maneuvers import COUNTED, INBOX, Burn, Maneuver, ManeuverLog, distinct_burns
+from debrisgui.domain.result import Result
+from debrisgui.domain.timing import burn_window_lead_s
+from debrisgui.domain.workspace import Workspace
+from debrisgui.orbits.ephemeris.table import Ephemeris, Thrust
+from debrisgui.orbits.frames import rtn_axes
+from debrisgui.orbits.kepler import period_s
+
+TIME_TO_RECORD = timedelta(minutes=10)
+"""A plan may burn at once, so its burn counts as due only this long after its start."""
+_SAME_MANEUVER_S = 60.0  # another program rounds the times of a burn that it copies
+
+
+def _in_rtn(thrust: Thrust, ephemeris: Ephemeris) -> Burn:
+    dv_m_s = np.array(thrust.dv_m_s)
+    (state,) = ephemeris.states_at(thrust.start, np.array([thrust.duration_s / 2]))
+    if thrust.axes != "RTN" and np.isfinite(state).all():
+        along, normal = unit(state[3:]), rtn_axes(state)[2]
+        inertial = dv_m_s @ np.array([along, np.cross(normal, along), normal]) if thrust.axes == "TNW" else dv_m_s
+        dv_m_s = rtn_axes(state) @ inertial
+    return Burn(start=thrust.start, duration_s=thrust.duration_s, dv_rtn_m_s=as_tuples(dv_m_s), role="flown")
+
+
+def _in_orbit_files(library: Library, object_id: str, recorded: ManeuverLog) -> Iterator[Maneuver]:
+    """Yield the maneuvers in an object's OPMs and OCMs. Where two files cover a time, the better one speaks for it."""
+    starts = [burn.start for entry in recorded.maneuvers for burn in entry.burns]
+    ephemerides = [source for source in library.ephemerides_by_id.get(object_id, ()) if not source.is_candidate]
+    for place, ephemeris in enumerate(ephemerides):
+        burns = tuple(
+            _in_rtn(thrust, ephemeris)
+            for thrust in ephemeris.burns
+            if not any(better.start <= thrust.start <= better.stop for better in ephemerides[:place])
+            and not any(abs(seconds_between(start, thrust.start)) < _SAME_MANEUVER_S for start in starts)
+        )
+        source = ephemeris.file_name
+        yield Maneuver(satellite_id=object_id, burns=burns, state="planned", purpose="routine", source=source)
+
+
+def _known_log(workspace: Workspace, object_id: str) -> tuple[ManeuverLog, list[Gap]]:
+    """Join every record of an object's maneuvers. What the user said of a burn outranks the inbox's record of it."""
+    saved, decided = workspace.log(object_id), workspace.inbox.maneuvers.get(object_id, ManeuverLog())
+    if object_id in workspace.library.ephemerides_by_id:  # today's files say which routine burns are planned
+        saved = saved.keeping(lambda entry, _: entry.purpose != "routine")
+    said = saved.keeping(lambda entry, _: not entry.source and entry.state != "unconfirmed")
+    log = saved.with_maneuvers(*decided.maneuvers).with_maneuvers(*said.maneuvers)
+    log = log.but(statements=decided.statements).with_statements(saved.statements)
+    called_off = {burn.key for burn in decided.burns("cancelled")}
+    gaps = [burn_gap("inbox_burn_called_off", burn) for burn in said.fixed_burns if burn.key in called_off]
+    return log.with_maneuvers(*_in_orbit_files(workspace.library, object_id, log)), gaps
+
+
+def burn_gap(kind: str, burn: Burn) -> Gap:
+    """Make a gap that gives a burn's time and size."""
+    time = format_utc(burn.start, 0)
+    return gap(kind, time, time=time, size_m_s=burn.size_m_s)
+
+
+def _own_ephemerides(conjunctions: Iterable[Conjunction]) -> set[str]:
+    return {row.primary.ephemeris.digest for row in conjunctions if row.primary.ephemeris and not row.hypothetical}
+
+
+def _in_doubt(plan: Result, case: Case) -> list[Burn]:
+    """Return a plan's burns that may have been executed: they precede newer data, or the clock has passed them."""
+    known = plan.scenario.conjunctions + plan.scenario.others
+    then, latest, until = latest_data(known), latest_data(case.conjunctions), list[datetime]()
+    if latest and not (then and latest <= then and _own_ephemerides(case.conjunctions) <= _own_ephemerides(known)):
+        news = {*case.targets} - {*known}
+        until += [latest, *(row.tca for row in news if row.primary.ephemeris_name and not row.hypothetical)]
+    if case.now and any(row.tca > case.now for row in case.targets):
+        was_live = plan.made_at is None or any(row.tca > plan.made_at for row in plan.scenario.conjunctions)
+        until += [case.now - TIME_TO_RECORD] if was_live else []
+    return [burn for burn in new_burns([plan]) if until and burn.start < max(until)]
+
+
+def _replanned(case: Case, log: ManeuverLog) -> tuple[list[Maneuver], list[Maneuver], list[Conjunction]]:
+    """Decide which planned burns a new plan replaces.
+
+    It replaces those that were planned for its own targets and have not begun. It also sets aside another event's
+    that come after its own can start. Where those lie before its TCA, it must then plan for that event too.
+
+    Returns:
+        The targets' own maneuvers, those of other events that are set aside, and the conjunctions to add as targets.
+    """
+    first = min(case.targets, key=lambda row: row.tca)
+    now = case.not_before or min(latest_data(case.targets) or first.tca, first.tca)
+    start = max(now, after(first.tca, -burn_window_lead_s(case.maneuver, period_s(first.primary.state))))
+    ahead = log.keeping(lambda entry, burn: entry.state == "planned" and burn.start >= now).maneuvers
+    own = [entry for entry in ahead if any(map(entry.is_for, case.targets))]
+    displaced, joined = [], []
+    for entry in ahead:
+        rows = [row for row in case.others if entry.is_for(row)]
+        is_shared = any(map(entry.is_for, case.targets))
+        if rows and (is_shared or entry.burns[-1].start > start):
+            displaced += [] if is_shared else [entry]
+            joined += rows if is_shared or entry.burns[0].start < first.tca else []
+    return own, displaced, joined
+
+
+def _planned_starts(case: Case, log: ManeuverLog) -> tuple[datetime, ...]:
+    now = case.not_before
+    planned = (entry for entry in log.maneuvers if entry.state == "planned" and any(map(entry.is_for, case.targets)))
+    return tuple(sorted(entry.burns[0].start for entry in planned if now and entry.burns[0].start > now))
+
+
+def _may_matter(case: Case, log: ManeuverLog, entry: Maneuver, burn: Burn) -> bool:
+    """Whether a reported burn may be missing from the satellite's state at one of its events, or in the catalogue."""
+    if not entry.source:
+        return True
+    if entry.source == INBOX and case.catalogue and case.catalogue.has_satellite:
+        return entry.state in COUNTED
+    rows = (row for row in case.conjunctions if burn.start < row.tca)
+    return entry.state in COUNTED and any(log.includes(row, burn) is not True for row in rows)
+
+
+def _of_other_objects(case: Case, workspace: Workspace) -> Iterator[Maneuver]:
+    """Yield the maneuvers of the objects that the satellite meets, where their conjunctions may lack them."""
+    known = {*workspace.maneuvers, *workspace.inbox.maneuvers, *workspace.library.ephemerides_by_id}
+    for object_id in sorted(known & {row.secondary.id for row in case.conjunctions}):
+        log, _ = _known_log(workspace, object_id)
+        rows = [row.swapped() for row in case.conjunctions if row.secondary.id == object_id]
+        yield from log.keeping(partial(_may_matter, Case.model_construct(others=tuple(rows)), log)).maneuvers
+
+
+def with_known_maneuvers(case: Case, workspace: Workspace, keeps_planned_burns: bool) -> Case:
+    """Add to a case every maneuver that the workspace knows of and that can move one of its conjunctions."""
+    satellite_id = case.satellite_id or ""
+    log, gaps = _known_log(workspace, satellite_id)
+    if log.replanned_at:
+        case = case.but(maneuver=case.maneuver.but(now=max(log.replanned_at, case.maneuver.now or log.replanned_at)))
+    if not satellite_id:
+        return case.but(maneuvers=log)
+    safe_plans = (plan for plan in plans_for(satellite_id, workspace.plans) if plan.status == "safe")
+    doubtful = [burn for plan in safe_plans for burn in _in_doubt(plan, case) if not log.maneuver_of(burn)]
+    case = case.but(planned_starts=_planned_starts(case, log))
+    if case.targets and not keeps_planned_burns:
+        own, displaced, joined = _replanned(case, log)
+        dropped = distinct_burns(burn for entry in (*own, *displaced) for burn in entry.burns)
+        if not workspace.inbox.is_source:  # no decision is recorded from files, so the inbox still has these burns
+            displaced += (entry.but(state="cancelled") for entry in own if entry.source)
+        others = tuple(row for row in case.others if row not in joined)
+        case = case.but(
+            targets=tuple(dict.fromkeys([*case.targets, *joined])), others=others, displaced=tuple(displaced)
+        )
+        governing = standing_messages(case.targets)
+        doubtful += [burn for burn in dropped if any(log.includes(row, burn) is not False for row in governing)]
+        log = log.keeping(lambda _, burn: not any(burn.key == lost.key for lost in dropped))
+    log = log.with_maneuvers(Maneuver(satellite_id=satellite_id, burns=distinct_burns(doubtful), state="unconfirmed"))
+    return case.but(
+        maneuvers=log.keeping(partial(_may_matter, case, log)),
+        other_maneuvers=tuple(entry for entry in _of_other_objects(case, workspace) if entry.state in COUNTED),
+        gaps=(*case.gaps, *gaps),
+    )

@@ -1,0 +1,175 @@
+"""A plan: burns, their evaluation, and the figures that go with them."""
+
+from collections.abc import Iterable
+
+from debrisgui.common.record import PackedArray, Record, Utc, Vector3
+from debrisgui.conjunction.model import Conjunction, SpaceObject
+from debrisgui.conjunction.volume import Volume
+from debrisgui.domain.case import Case
+from debrisgui.domain.evaluation import CheckResult, Evaluation
+from debrisgui.domain.figures import Assessment, NonlinearPc, Outcome
+from debrisgui.domain.maneuvers import Burn, ManeuverLog
+from debrisgui.domain.replay import Replay
+
+
+class DistributionTrial(Record):
+    """A plan flown against one distribution, with the 95% interval of its collision frequency.
+
+    `clouds_rtn_m` holds some samples of each encounter: R, T and N about the mean, and 1 for a hit.
+    """
+
+    distribution: str
+    collisions: int
+    samples: int
+    low: float
+    high: float
+    clouds_rtn_m: PackedArray
+
+
+class PreciseReplay(Record):
+    """The plan's summed figure with its new burns flown by precise forces, and how far those move it at each pass."""
+
+    risk: float
+    shifts_rtn_m: tuple[Vector3, ...]
+
+
+class Verification(Record):
+    """The plan flown with precise forces and against each distribution, and its summed nonlinear Pc."""
+
+    trials: tuple[DistributionTrial, ...]
+    nonlinear: NonlinearPc
+    precise: PreciseReplay | None = None
+
+
+class Price(Record):
+    """The plan that one risk model asks for, and every model's figure after it."""
+
+    model: str
+    epsilon: float
+    status: str
+    delta_v_m_s: float
+    risks: dict[str, float]
+
+
+class Rescreening(Record):
+    """The other conjunctions that the burns create or worsen."""
+
+    objects: int
+    days: float
+    threshold_m: float
+    outcomes: tuple[Outcome, ...]
+    warnings: tuple[str, ...] = ()
+
+    def to_add(self) -> tuple[Conjunction, ...]:
+        """The unmaneuvered conjunctions, ready to join a scenario."""
+        return tuple(each.before.conjunction.but(hbr_m=None, hbr_source="") for each in self.outcomes)
+
+
+class CatalogueCheck(Record):
+    """The satellite's week among a catalogue: its approaches `before` the burns, and its `conjunctions` with them.
+
+    The sums leave out attached objects, and the `others_` sums the targets too. `beyond` holds the approaches
+    outside the screening volume whose Pc matters all the same. `targets_only_delta_v_m_s` is what the targets would
+    cost if the catalogue were ignored.
+    """
+
+    start: Utc
+    end: Utc
+    objects: int
+    threshold_m: float
+    box_rtn_m: Vector3 | None = None
+    pc_before: float
+    pc_after: float
+    others_pc_before: float
+    others_pc_after: float
+    before: tuple[Assessment, ...]
+    conjunctions: tuple[Assessment, ...]
+    beyond: tuple[Outcome, ...] = ()
+    targets_only_delta_v_m_s: float | None = None
+
+    @property
+    def volume(self) -> Volume:
+        """The sphere or the box that was screened."""
+        return Volume(self.threshold_m, self.box_rtn_m)
+
+
+class Drift(Record):
+    """The farthest that the burns take the satellite from its unburned place by `until`. Ahead is positive."""
+
+    along_m: float
+    until: Utc
+
+
+class Tolerance(Record):
+    """How far the burns may be off in one way. `limited_by` is what then fails; empty if nothing does that far."""
+
+    amount: float
+    limited_by: str
+
+
+class Margin(Record):
+    """How far all the new burns may be off together: too small and too large as shares, and late in seconds."""
+
+    smaller: Tolerance
+    larger: Tolerance
+    late_s: Tolerance
+
+
+class PlanFigures(Record):
+    """What a `Plan` and its released form, the `Result`, hold alike.
+
+    `risk_before` and `risk_after` are summed over the targets, by `propagator_used`. `pc_only_delta_v_m_s` is what
+    leaving the `act` level alone would cost, if that can be done. `advice` says what to change when no plan is safe.
+    """
+
+    risk_before: float
+    risk_after: float
+    min_distance_m: float
+    replay: Replay
+    propagator_used: str = ""
+    pc_only_delta_v_m_s: float | None = None
+    advice: tuple[str, ...] = ()
+    assumptions: tuple[str, ...] = ()
+    verification: Verification | None = None
+    prices: tuple[Price, ...] = ()
+    rescreening: Rescreening | None = None
+    catalogue: CatalogueCheck | None = None
+    drift: Drift | None = None
+    margin: Margin | None = None
+    version: str
+
+    @property
+    def burns(self) -> tuple[Burn, ...]:
+        """Every burn in time order. Those that were fixed beforehand have the role `flown`."""
+        return self.replay.burns
+
+    @property
+    def delta_v_m_s(self) -> float:
+        """The sum of the burns' magnitudes."""
+        return sum((burn.size_m_s for burn in self.burns), 0.0)
+
+    @property
+    def propellant_kg(self) -> float:
+        """The propellant that all the burns use."""
+        return sum((burn.propellant_kg for burn in self.burns), 0.0)
+
+
+class Plan(PlanFigures):
+    """Burns for a case, with their evaluation. The plan is current while a case has the fingerprint of this one."""
+
+    case: Case
+    evaluation: Evaluation
+
+    @property
+    def satellite(self) -> SpaceObject:
+        """The object that maneuvers, at the first TCA."""
+        return self.evaluation.targets[0].before.conjunction.primary
+
+    def with_results(self, results: Iterable[CheckResult]) -> "Plan":
+        """Return the same burns once more checks have been made of them."""
+        return self.but(evaluation=self.evaluation.with_results(results))
+
+
+def has_avoidance_burn(burns: Iterable[Burn], log: ManeuverLog) -> bool:
+    """Whether any of a plan's burns is made to avoid something, and is not part of a routine maneuver."""
+    return any((entry := log.maneuver_of(burn)) is None or entry.purpose != "routine" for burn in burns)

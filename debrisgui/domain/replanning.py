@@ -1,0 +1,101 @@
+"""Carry on from plans whose burns have begun: record which were executed, and which CDMs include them."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import Final, Literal
+
+from debrisgui.common.errors import InputError
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.case import Case
+from debrisgui.domain.history import in_force, new_burns
+from debrisgui.domain.maneuvers import (
+    Burn,
+    BurnInMessage,
+    Maneuver,
+    ManeuverLog,
+    ManeuverState,
+    burn_name,
+    distinct_burns,
+    statement,
+)
+from debrisgui.domain.result import Result
+from debrisgui.domain.scenario import Scenario, log_of
+
+NOT_FLOWN: Final = "not-flown"
+Answer = bool | Literal["not-flown"] | None
+"""Whether later CDMs include a burn. None means that it is not known."""
+Answers = bool | Sequence[Answer] | None
+"""One answer for all the burns, or one for each."""
+
+
+def _begun(burns: Iterable[Burn], log: ManeuverLog, now: datetime) -> tuple[Burn, ...]:
+    return distinct_burns((burn.but(role="flown") for burn in burns if burn.start < now), but=log.burns("cancelled"))
+
+
+def taken_as_executed(plans: Sequence[Result], log: ManeuverLog, now: datetime) -> tuple[Burn, ...]:
+    """Return the burns begun by `now` that count as executed unless the user says otherwise."""
+    standing = in_force(plans)
+    records = (log, *(log_of(plan.scenario) for plan in standing))
+    own = (record.keeping(lambda entry, _: entry.purpose != "routine").fixed_burns for record in records)
+    return _begun([*new_burns(standing), *(burn for burns in own for burn in burns)], log, now)
+
+
+def burns_begun(plans: Sequence[Result], log: ManeuverLog, now: datetime) -> tuple[Burn, ...]:
+    """Return every burn that may have been executed by `now`, in time order. A list of answers has one for each."""
+    doubtful = [*log.burns("unconfirmed"), *new_burns(plan for plan in plans if plan.status == "safe")]
+    return _begun([*doubtful, *taken_as_executed(plans, log, now)], log, now)
+
+
+def _conjunctions(scenario: Scenario, satellite_id: str) -> list[Conjunction]:
+    return [row.seen_from(satellite_id) for row in scenario.conjunctions + scenario.others]
+
+
+def settled_by(plan: Result, now: datetime | None = None) -> list[BurnInMessage]:
+    """Return what a plan knew of its burns, or of those begun by `now`: a new one is in no CDM that it was made on."""
+    begun = [burn for burn in new_burns([plan]) if now is None or burn.start < now]
+    planned_on = _conjunctions(plan.scenario, plan.satellite.id)
+    earlier = log_of(plan.scenario).with_answer_tied_to(planned_on).statements
+    return [*earlier, *(statement(burn, row, False) for burn in begun for row in planned_on)]
+
+
+def _answered(plans: Sequence[Result], log: ManeuverLog, now: datetime, answers: Answers) -> dict[Burn, Answer]:
+    if not isinstance(answers, Sequence):
+        return dict.fromkeys(taken_as_executed(plans, log, now))
+    begun = burns_begun(plans, log, now)
+    if len(answers) != len(begun):
+        names = "; ".join(map(burn_name, begun)) or "there is none"
+        raise InputError(f"Give one answer for each burn begun by then ({names}), and not {len(answers)}.")
+    return dict(zip(begun, answers, strict=True))
+
+
+def carry_on(plans: Sequence[Result], case: Case, now: datetime, answers: Answers = None) -> ManeuverLog:
+    """Bring a satellite's log of maneuvers up to a time.
+
+    Args:
+        plans: The satellite's plans, as `plans_for` orders them.
+        case: The satellite's case, which holds the latest CDMs.
+        now: Burns that start before this have begun.
+        answers: For the burns of `burns_begun`, whether later CDMs include them, or that one was not executed.
+    """
+    satellite_id = plans[0].satellite.id
+    rows = [row.seen_from(satellite_id) for row in case.conjunctions]
+    log = case.maneuvers.with_answer_tied_to(rows)
+    answered = _answered(plans, log, now, answers)
+    executed = tuple(burn for burn, answer in answered.items() if answer != NOT_FLOWN)
+    by_state: dict[ManeuverState, tuple[Burn, ...]] = {
+        "unconfirmed": burns_begun(plans, log, now),
+        "cancelled": tuple(answered),
+        "executed": executed,
+    }
+    log = log.keeping(lambda entry, _: bool(entry.source) or entry.state != "executed")
+    for state, burns in by_state.items():
+        log = log.with_maneuvers(Maneuver(satellite_id=satellite_id, burns=burns, state=state))
+    known = (stated for plan in plans for stated in settled_by(plan, now))
+    log = log.but(statements=()).with_statements([*known, *log.statements])
+    said = [
+        statement(burn, row, answer)
+        for burn, answer in answered.items()
+        for row in rows
+        if isinstance(answer, bool) and log.but(answer=answer).includes(row, burn) is answer
+    ]
+    return log.with_statements(said).but(answer=None if isinstance(answers, Sequence) else answers, replanned_at=now)

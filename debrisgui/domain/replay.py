@@ -1,0 +1,80 @@
+"""The record of a run that the views draw: the tracks, the burns and each control step."""
+
+from bisect import bisect_left
+
+from debrisgui.common.record import PackedArray, Record, Utc
+from debrisgui.domain.figures import Geometry
+from debrisgui.domain.maneuvers import Burn
+from debrisgui.orbits.track import Track
+
+
+class EncounterSnapshot(Record):
+    """One encounter as it stood after a control step: with no burns, with those flown, and with the plan."""
+
+    unmaneuvered: Geometry
+    so_far: Geometry
+    planned: Geometry
+    share_of_epsilon: float
+
+
+class ControlStep(Record):
+    """The summed risk that the controller foresaw from `time_s` to `until_s`, and how it saw each encounter."""
+
+    time_s: float
+    until_s: float
+    risk: float
+    sightings: tuple[EncounterSnapshot, ...]
+
+
+class SlowPass(Record):
+    """A slow pass against its covariance P, which turns and swells meanwhile.
+
+    At each time, `offsets_sigma` is P^(−1/2) times the miss in RTN, and `risks` is the risk model's figure.
+    """
+
+    times_s: PackedArray
+    offsets_sigma: PackedArray
+    risks: PackedArray
+
+
+class Encounter(Record):
+    """The track of one piece of debris, and of the simulated true debris if there is one.
+
+    A slow pass is also followed instant by instant, without the burns and with them.
+    """
+
+    label: str
+    tca_s: float
+    half_pass_s: float
+    debris: Track
+    truth: Track | None = None
+    unmaneuvered_pass: SlowPass | None = None
+    planned_pass: SlowPass | None = None
+
+
+class Replay(Record):
+    """All that is needed to draw a run, finished or not. Times are seconds from `epoch`."""
+
+    epoch: Utc
+    satellite_label: str
+    risk_model: str
+    epsilon: float
+    coast: Track
+    flown: Track
+    encounters: tuple[Encounter, ...]
+    burns: tuple[Burn, ...]
+    steps: tuple[ControlStep, ...]
+
+    @property
+    def start_s(self) -> float:
+        """The start of the run, from `epoch`."""
+        return float(self.coast.times_s[0])
+
+    @property
+    def end_s(self) -> float:
+        """The end of the run, from `epoch`."""
+        return float(self.coast.times_s[-1])
+
+    def step_at(self, time_s: float) -> int:
+        """The number of the control step that is in force at a time."""
+        return max(bisect_left(self.steps, time_s, key=lambda step: step.time_s) - 1, 0)

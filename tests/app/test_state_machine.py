@@ -1,0 +1,286 @@
+"""Random use of an `Application`, against the four invariants of docs/architecture.md.
+
+Set DEBRISGUI_SEQUENCES to run more sequences, and DEBRISGUI_SEED to run others.
+"""
+
+import contextlib
+import io
+import json
+import os
+import shutil
+import tempfile
+from dataclasses import fields, is_dataclass, replace
+from functools import cache
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+from hypothesis import seed, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    invariant,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
+from pydantic import BaseModel
+
+from debrisgui.analysis import Burn, Finding, InputError, Search, finish, plan
+from debrisgui.app.application import Application
+from debrisgui.app.inbox_tasks import Choice, in_one_step, record_decision
+from debrisgui.cli import main
+from debrisgui.common import times
+from debrisgui.domain.evaluation import check_result
+from debrisgui.domain.events import same_pass
+from debrisgui.domain.result import Result
+from debrisgui.formats import save_project
+from debrisgui.formats.results_json import json_text, plan_json
+from debrisgui.gui.model.document import Document
+from tests import ephemerides, made
+from tests.inboxes import ACT, CLEAR, Box
+
+SEARCH = Search(days=2)
+# What each CDM is known to be, by the miss that it was made with: (other object, hours to TCA, miss, issue, originator).
+CDMS = [
+    (2, 0.0, ACT, -40.0, "MAKER"),
+    (2, 0.0, CLEAR, -34.0, "MAKER"),
+    (2, 0.0, ACT, -32.0, "OTHER"),
+    (3, 9.0, ACT, -36.0, "MAKER"),
+    (3, 9.0, ACT, -12.0, "MAKER"),
+    (4, 4.0, CLEAR, -38.0, "MAKER"),
+    (5, 2.0, ACT, -35.0, "MAKER"),
+]
+STRANGERS = 5  # the CDM with this object is of another satellite
+
+
+@cache
+def message(number):
+    other, at_h, miss_m, issued_h, originator = CDMS[number]
+    cdm = made.message(other, at_h, miss_m, issued_h, originator=originator)
+    return cdm.but(primary=cdm.primary.but(id="9", name="OBJ-9")) if other == STRANGERS else cdm
+
+
+@cache
+def catalogue():
+    return made.SATELLITE_SET, *(made.crossing_set(number, number - 18, (3000.0, 0.0, 0.0)) for number in (20, 21))
+
+
+@cache
+def ephemeris_text():
+    times_s = np.arange(0.0, 7200.0, 60.0)
+    states = ephemerides.coast(times_s, made.SATELLITE * [1.05, 1, 1, 1, 0.98, 0.98])
+    return ephemerides.oem(ephemerides.segment(times_s, states, OBJECT_NAME="OBJ-30", OBJECT_ID="30"))
+
+
+def verdict(result):
+    """What two front ends must agree on."""
+    checks = [(check.name, check.outcome) for check in result.checks]
+    return result.status, result.burns, checks, result.risk_after, result.cautions
+
+
+def findings_in(value):
+    if isinstance(value, Finding):
+        return [value]
+    if isinstance(value, Result):  # a plan is an output, which the workspace keeps
+        return []
+    if isinstance(value, BaseModel):
+        parts = [getattr(value, name) for name in type(value).model_fields if name != "orbits"]
+    elif is_dataclass(value):
+        parts = [getattr(value, part.name) for part in fields(value) if part.name != "library"]
+    else:
+        parts = value.values() if isinstance(value, dict) else value if isinstance(value, tuple) else ()
+    return [found for part in parts if not isinstance(part, float | str) for found in findings_in(part)]
+
+
+class Use(RuleBasedStateMachine):
+    """One user, with open files, an inbox beside them and a clock."""
+
+    def __init__(self):
+        super().__init__()
+        self.folder, self.now_h = Path(tempfile.mkdtemp()), -30.0
+        self.box, self.loaded, self.in_inbox = Box(self.folder), set(), set()
+        self.real_time, times.time = times.time, SimpleNamespace(time=lambda: made.hours(self.now_h).timestamp())
+        self.application = Application(self.box.path)
+
+    def teardown(self):
+        times.time = self.real_time
+        shutil.rmtree(self.folder)
+
+    def add(self, path):
+        finish(self.application.open([path], add=bool(self.loaded)))
+
+    @initialize(number=st.sampled_from([0, 3, 5]))
+    def open_a_cdm(self, number):
+        self.add_a_cdm(number, to_inbox=True)
+
+    @rule(number=st.integers(0, len(CDMS) - 1), to_inbox=st.booleans())
+    def add_a_cdm(self, number, to_inbox):
+        self.now_h = max(self.now_h, CDMS[number][3])
+        if to_inbox:
+            self.box.add(message(number))
+            self.in_inbox.add(number)
+        self.add(*made.written(self.folder / "files", message(number)))
+        self.loaded.add(number)
+
+    @rule(number=st.integers(0, len(CDMS) - 1))
+    def a_cdm_reaches_the_inbox_alone(self, number):
+        self.now_h = max(self.now_h, CDMS[number][3])
+        self.box.add(message(number))
+        self.in_inbox.add(number)
+
+    @rule()
+    def add_a_catalogue(self):
+        self.add(made.omm_file(self.folder / "catalogue.json", *catalogue()))
+
+    @rule()
+    def add_an_ephemeris(self):
+        self.add(ephemerides.written(self.folder / "other.oem", ephemeris_text()))
+
+    @rule(
+        object_id=st.sampled_from(["1", "2", "9"]),
+        change=st.sampled_from([{"mass_kg": 300}, {"least_hbr_m": 12}, {"max_delta_v_m_s": 1e-4}]),
+    )
+    def add_a_profile(self, object_id, change):
+        self.box.profile(object_id, **change)
+
+    @rule(place=st.integers(0, 3))
+    def choose_an_event(self, place):
+        own = [row.seen_from("1") for row in self.application.table if row.involves("1") and not row.is_searched]
+        self.application.choose([row for row in own if same_pass(row, own[place % len(own)])])
+
+    @rule(hours=st.sampled_from([0.5, 8.0, 23.0]))
+    def let_time_pass(self, hours):
+        self.now_h += hours
+
+    @rule(is_screened=st.booleans(), own_m_s=st.sampled_from([0, 0, 0, 1e-4]))
+    def plan(self, is_screened, own_m_s):
+        application = self.application
+        finish(application.refresh())
+        start = made.hours(max(self.now_h + 1, -5))
+        given = [Burn(start=start, dv_rtn_m_s=(0.0, own_m_s, 0.0))] if own_m_s else []
+        search = SEARCH if is_screened and application.has_catalogue else None
+        try:
+            result = finish(application.plan(search, given))
+        except InputError:  # as for a TCA that is too near: a refusal is no verdict
+            assert application.current_result is None or given
+            return
+        assert application.current_result is result
+        self.check_act_events(result)
+        self.check_failures_stay(result)
+        self.check_front_ends(result, search)
+        if any(row.tca > made.hours(self.now_h) for row in result.scenario.conjunctions):
+            assert all(burn.start >= made.hours(self.now_h) for burn in result.burns if burn.role != "flown")
+
+    def decide(self, choice):
+        with contextlib.suppress(InputError):  # the inbox may refuse, as for an event that it lacks
+            finish(in_one_step(self.box.path, None, lambda view: record_decision(view, choice)))
+
+    @precondition(lambda self: self.application.current_result)
+    @rule(kind=st.sampled_from(["burn_planned", "burn_planned", "burn_flown"]))
+    def record(self, kind):
+        result = self.application.current_result
+        self.decide(self.application.decision(kind))
+        if result.status == "infeasible":  # invariant 3, in the inbox
+            for entry in self.box.listing().entries:
+                is_recorded = (
+                    entry.burn and entry.burn.kind == "burn_planned" and entry.burn.at == made.hours(self.now_h)
+                )
+                if is_recorded and entry.summary.debris.id == result.outcomes[0].before.conjunction.secondary.id:
+                    assert entry.is_past or not entry.is_settled
+
+    @rule(number=st.integers(1, 2))
+    def cancel(self, number):
+        self.decide(Choice(lambda view: [view.numbered(number)], "watch", was_not_flown=True))
+
+    @precondition(lambda self: self.application.plans_to_carry_on)
+    @rule()
+    def replan(self):
+        with contextlib.suppress(InputError):
+            self.application.replan(made.hours(self.now_h))
+
+    @rule()
+    def save_and_reopen(self):
+        finish(self.application.refresh())
+        before, self.application = self.application, self.reopened(Application(self.box.path))
+        assert len(self.application.plans) == len(before.plans) and {*self.application.table} >= {*before.case.targets}
+        assert bool(self.application.current_result) is bool(before.current_result)
+
+    def reopened(self, application):
+        save_project(self.application.project(), path := self.folder / "saved.debris")
+        application.inbox_path = self.box.path
+        finish(application.open([path]))
+        return application
+
+    def check_front_ends(self, result, search):
+        """Invariant 1: the window, a reopened project, the command line, the API and the inbox agree."""
+        window = self.reopened(Document())
+        assert window.current_result and verdict(window.current_result) == verdict(result)
+        assert window.case.fingerprint == self.application.case.fingerprint
+        catalogue_flag = "--whole-catalogue" if search else "--no-whole-catalogue"
+        with contextlib.redirect_stdout(io.StringIO()) as out:
+            main(["plan", str(self.folder / "saved.debris"), "--inbox", str(self.box.path), catalogue_flag, "--json"])
+        ours, theirs = json.loads(json_text(plan_json(result))), json.loads(out.getvalue())
+        assert all(ours[key] == theirs[key] for key in ("status", "burns", "checks", "risk", "cautions")), (
+            ours,
+            theirs,
+        )
+        if search is None:
+            assert verdict(finish(plan(result.scenario))) == verdict(result)
+        self.check_inbox(result)
+
+    def check_inbox(self, result):
+        case, targets = self.application.case, result.scenario.conjunctions
+        is_ahead = all(row.tca > made.hours(self.now_h) for row in case.conjunctions)
+        has_more = case.catalogue or self.application.workspace.maneuvers or len(self.application.plans) > 1
+        if self.loaded != self.in_inbox or has_more or not is_ahead or case.maneuvers.maneuvers:
+            return  # the two do not hold the same data
+        number = finish(in_one_step(self.box.path, None, lambda view: view.event_of(targets[:1]).number))
+        other = Application(self.box.path)
+        other.take_in(finish(other.read_event(self.box.path, None, number)))
+        if other.satellite_id == "1":
+            other.choose([row for row in other.table if any(same_pass(row, target) for target in targets)])
+            other.edit(other.selection._replace(request=self.application.request.but(targets=other.request.targets)))
+            assert verdict(finish(other.plan(None, case.maneuver.given)))[:4] == verdict(result)[:4]
+
+    def check_act_events(self, result):
+        """Invariant 2: an event that is at act and still ahead is planned for, or is named in a caution."""
+        latest = {}
+        for other, at_h, miss_m, _, originator in sorted(
+            (CDMS[n] for n in self.loaded | self.in_inbox), key=lambda c: c[3]
+        ):
+            latest[other, originator] = miss_m == ACT and at_h > self.now_h + 0.1 and other != STRANGERS
+        planned = {row.before.conjunction.secondary.id for row in result.outcomes if row.before.level == "act"}
+        if any(burn.role == "flown" for burn in result.burns):  # the burns have moved the events, so only a plan knows
+            planned = {row.before.conjunction.secondary.id for row in result.outcomes}
+        named = " ".join(found.text for found in result.findings if found.severity != "note")
+        for other in {other for (other, _), is_at_act in latest.items() if is_at_act}:
+            assert str(other) in planned or f"OBJ-{other} " in named, (other, result.findings)
+
+    def check_failures_stay(self, result):
+        """Invariant 3: neither a check that is not run, nor another that passes, takes a failure away."""
+        failed = [check.name for check in result.checks if check.outcome == "failed"]
+        assert bool(failed) is (result.status == "infeasible")
+        others = (check_result(check.name, has_run=check.name not in failed) for check in result.checks)
+        assert result.evaluation.with_results(others).has_failed is bool(failed)
+        if failed and self.application.has_catalogue:
+            with contextlib.suppress(InputError):
+                again = finish(self.application.rescreening(result, SEARCH))
+                assert again.burns != result.burns or again.status == "infeasible"
+
+    @invariant()
+    def no_input_holds_a_finding(self):
+        """Invariant 4. That no code branches on one is a test of the source."""
+        application = self.application
+        assert not findings_in((application.case, application.request, replace(application.workspace, table=())))
+
+    @invariant()
+    def nothing_that_was_loaded_is_lost(self):
+        assert len([row for row in self.application.table if not row.is_searched]) == len(self.loaded)
+
+
+def test_the_invariants_hold_in_random_use():
+    machine = seed(int(os.environ.get("DEBRISGUI_SEED", "0")))(Use)
+    sequences = int(os.environ.get("DEBRISGUI_SEQUENCES", "30"))
+    run_state_machine_as_test(machine, settings=settings(max_examples=sequences, stateful_step_count=14))

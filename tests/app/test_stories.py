@@ -1,0 +1,107 @@
+"""Stories in which two features, or two front ends, once contradicted each other."""
+
+from datetime import timedelta
+
+import pytest
+
+from debrisgui.analysis import Scenario, finish, plan, replan_from
+from debrisgui.app.application import Application
+from debrisgui.app.event_files import event_memo
+from debrisgui.app.exporting import export_file, plan_export
+from debrisgui.app.inbox_tasks import in_view
+from debrisgui.avoidance.checks import data_checks
+from debrisgui.domain.evaluation import CHECK_NAMES
+from debrisgui.domain.findings import finding
+from debrisgui.domain.scenario import case_of
+from debrisgui.formats import read_files
+from debrisgui.inbox.workspace import event_case
+from debrisgui.report import summary
+from debrisgui.report.pdf import pdf_bytes
+from debrisgui.report.waiting import wait_sentences
+from debrisgui.studies.waiting.forecast import forecast_if_any
+from tests import made
+from tests.inboxes import Box
+from tests.support import codes
+
+
+@pytest.fixture
+def box(tmp_path):
+    return Box(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def first():
+    return finish(plan(Scenario(conjunctions=(made.message(),))))
+
+
+def test_events_that_an_executed_burn_clears_are_not_counted_as_uncovered(first):
+    others = tuple(made.message(number, at_h=number / 2) for number in (3, 4, 5))
+    result = finish(plan(replan_from(first, made.hours(-1)).but(others=others)))
+    assert [event.disposition for event in result.evaluation.others] == ["cleared_by_maneuver"] * 3
+    assert (
+        result.status == "safe"
+        and not result.evaluation.not_covered
+        and "NOT COVERED" not in summary.verdict(result).headline
+    )
+
+
+def test_a_verdict_with_no_target_comes_from_its_checks(cli, tmp_path, monkeypatch):
+    passes = (made.crossing_set(number, number, (3000.0, 0.0, 0.0)) for number in (2, 3))
+    path = made.omm_file(tmp_path / "sets.json", made.SATELLITE_SET, *passes)
+    words = "plan", path, "--primary", "1", "--whole-catalogue", "--days", "2", "--json"
+    status, out, _ = cli(*words)
+    outcomes = {check["name"]: check["outcome"] for check in out["checks"]}
+    assert (status, out["status"], out["risk"]["after"], tuple(outcomes)) == (0, "no_action", 0, CHECK_NAMES)
+    assert [name for name in outcomes if outcomes[name] == "passed"] == ["coverage", "data", "catalogue"]
+    monkeypatch.setattr(data_checks, "data_without_targets", lambda *_: [finding("reentry")])
+    status, out, _ = cli(*words)
+    assert (status, out["status"]) == (3, "infeasible")
+
+
+@pytest.mark.parametrize(("issued_h", "is_included"), [(80.0, True), (30.0, None)])
+def test_tracking_from_three_days_after_a_burn_includes_it_in_every_front_end(box, first, issued_h, is_included):
+    later = made.message(3, at_h=100.0, issued_h=issued_h, burns=first.burns, aimed_at=first.burns)
+    box.add(made.message())
+    box.decide(-20, "burn_planned", result=first)
+    box.decide(-1, "burn_flown")
+    (cdm,) = read_files(made.written(box.folder / "later", later)).conjunctions
+    box.add(later)
+    scenarios = box.scenario(issued_h + 1, debris=3), replan_from(first, made.hours(issued_h + 1), (cdm,))
+    for scenario in scenarios:
+        log = case_of(scenario).maneuvers
+        assert [log.includes(cdm, burn) for burn in log.fixed_burns] in ([is_included], [] if is_included else None)
+        assert ("flown_either_way" in codes(finish(plan(scenario)))) is not bool(is_included)
+
+
+def opened_event(box, at_h):
+    application = Application(box.path)
+    application.take_in(finish(application.read_event(box.path, made.hours(at_h), 1)))
+    return application
+
+
+@pytest.mark.parametrize("until_h", [-5, -1], ids=["in part", "over the whole burn window"])
+def test_the_list_the_panel_and_the_memo_give_one_deadline_before_the_burn(box, until_h):
+    box.add(made.message(issued_h=-48.0))
+    box.profile(commit="3h", cutoff="2h", no_burn=f"{made.hours(-9):%FT%R}/{made.hours(until_h):%FT%R}")
+    application = opened_event(box, -40)
+    result, entry = finish(application.plan()), box.entry(-40)
+    panel = finish(forecast_if_any(application.case, result))
+    details = finish(in_view(box.path, made.hours(-40), lambda view: forecast_if_any(event_case(view, entry.shown))))
+    memo = finish(in_view(box.path, made.hours(-40), lambda view: event_memo(view, entry.shown)))
+    assert entry.decide_by == panel.decide_by == details.decide_by and wait_sentences(panel)[0] in repr(memo)
+    if until_h == -1:  # only an earlier start can give a safe plan, and the deadline leaves time for that
+        application.change_settings({"lead": f"{(made.TCA - panel.burn_from).total_seconds()}s"})
+        result = finish(application.plan())
+    assert result.status == "safe" and entry.decide_by <= result.burns[0].start - timedelta(hours=3)
+
+
+def test_the_toolbar_and_the_inbox_export_one_memo(box, tmp_path, monkeypatch):
+    memos = []
+    monkeypatch.setattr("debrisgui.report.exports.pdf_bytes", lambda memo: memos.append(memo) or pdf_bytes(memo))
+    box.add(made.message(issued_h=-48.0))
+    box.decide(-45, "watch", note="Asked for more tracking")
+    application = opened_event(box, -40)
+    finish(application.plan())
+    finish(export_file(plan_export(application), "memo.pdf", tmp_path / "memo.pdf"))
+    from_inbox = finish(in_view(box.path, made.hours(-40), lambda view: event_memo(view, view.numbered(1))))
+    assert repr(memos) == repr([from_inbox]) and "Asked for more tracking" in repr(from_inbox)
