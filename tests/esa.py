@@ -13,7 +13,7 @@ from debrisgui.common.record import as_tuples
 from debrisgui.common.times import parse_utc
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.domain.scenario import case_of
-from debrisgui.studies.trade_space import judging_problems
+from debrisgui.studies.trade_space import checking_problems
 from tests.support import dop853, rows, rtn
 
 TCA = datetime(2020, 6, 1, tzinfo=UTC)
@@ -120,7 +120,7 @@ def replayed_risk(scenario, printed):
 
 def by_slsqp(scenario, starts):
     """The least Δv of the one impulse that multi-start SLSQP finds on the nonlinear problem (m/s)."""
-    problems = judging_problems(resolve(case_of(scenario)))
+    problems = checking_problems(resolve(case_of(scenario)))
     slot, least = problems[0].limits.slots(problems[0].steps_s), np.inf
 
     def margin(dv, scale):

@@ -8,7 +8,7 @@ from debrisgui.avoidance.resolve import resolve
 from debrisgui.common.record import as_tuples
 from debrisgui.domain.scenario import case_of
 from debrisgui.studies.waiting.forecast import expected_shrinking
-from debrisgui.studies.waiting.futures import sample_futures
+from debrisgui.studies.waiting.future_cdms import sample_futures
 from tests import made
 
 BASE = made.message(radial_m=0.0)

@@ -215,7 +215,7 @@ class Application(OpenState):
             raise InputError(listed([str(error), *self.library.warnings])) from None
 
     def choose(self, targets: Sequence[Conjunction], gesture: object = None) -> None:
-        """Plan for these rows from now on. The user's own burns, and how the targets came about, go with the events."""
+        """Plan for these rows from now on. Trial burns, and how the targets came about, go with the events."""
         self.edit(self._choosing(self.selection.choosing(targets)), gesture)
 
     def _choosing(self, selection: Selection) -> Selection:
@@ -342,7 +342,7 @@ class Application(OpenState):
     def must_screen(
         self, search: Search, given: Sequence[Burn] = (), table: Sequence[Assessment] | None = None
     ) -> bool:
-        """Whether Plan must first screen for its targets: there are none, or a screening chose them and may choose others.
+        """Whether Plan must first screen for targets: there are none, or a screening chose them and may choose anew.
 
         The assessments of the `table`, if they are at hand, can show that the earlier screening still holds.
         """

@@ -71,7 +71,7 @@ def with_inbox(selection: Selection, data: InboxData) -> Selection:
 
 
 def first_choice(start: Selection) -> Work[Selection]:
-    """Choose what to show of newly opened files: the riskiest event of several satellites, and nothing of a catalogue."""
+    """Choose what to show of new files: the riskiest event of several satellites, and nothing of a catalogue."""
     library = start.workspace.library
     repeated = len(set(library.element_sets)) < len(library.element_sets)
     is_one_set = len({(tle.id, tle.epoch) for tle in library.element_sets}) == 1 and not library.ephemerides

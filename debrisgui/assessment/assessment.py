@@ -134,7 +134,7 @@ def assess_fast(rows: Sequence[CheckedConjunction], passes: LinearPasses, settin
     ]
 
 
-def conjunction_as_flown(
+def conjunction_with_burns(
     vehicle: Vehicle, anchored: AnchoredConjunction, threat: Threat, time_s: float, burns: Burns, carried: bool
 ) -> Conjunction:
     """The conjunction that the burns and the latest estimate give at a time, in the source's frame.
@@ -192,8 +192,10 @@ def assess_threat(
     conjunction, along_orbits = anchored.conjunction, None
     if len(burns) or threat.debris is not anchored.threat.debris or not threat.is_at_source:
         carried = threat.slow or evaluator.plane_propagator.follows_orbit
-        conjunction = conjunction_as_flown(evaluator.vehicle, anchored, threat, float(plane.times_s[0]), burns, carried)
-        along_orbits = conjunction_as_flown(evaluator.vehicle, anchored, threat, threat.tca_s, burns, carried=True)
+        conjunction = conjunction_with_burns(
+            evaluator.vehicle, anchored, threat, float(plane.times_s[0]), burns, carried
+        )
+        along_orbits = conjunction_with_burns(evaluator.vehicle, anchored, threat, threat.tca_s, burns, carried=True)
 
     linear = linear_passes([conjunction]).planes._replace(
         times_s=plane.times_s, rtn=rtn_axes(anchored.conjunction.primary.state)[None]

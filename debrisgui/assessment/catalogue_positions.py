@@ -12,7 +12,7 @@ from debrisgui.orbits.elements import Sgp4Orbit
 from debrisgui.orbits.frames import UNIX_EPOCH_JD, eme2000_from_teme
 
 
-class Sky:
+class CataloguePositions:
     """Every object of a library, ready to be placed at once."""
 
     def __init__(self, library: Library) -> None:

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from debrisgui.assessment.state_propagation import flight_findings
+from debrisgui.assessment.state_propagation import propagation_findings
 from debrisgui.common.numeric import norm
 from debrisgui.common.times import after, format_utc
 from debrisgui.domain import units
@@ -61,7 +61,7 @@ def _in_use_findings(sources: Sources, start: datetime, span_s: float, is_own: b
     places = places_in_force(sources, start, np.linspace(0.0, span_s, 200)) if len(sources) > 1 else [0]
     for each in (sources[place] for place in sorted(set(places))):
         if isinstance(each, Ephemeris):
-            yield from flight_findings(each)
+            yield from propagation_findings(each)
             if is_own:
                 yield used_finding(each, isinstance(sources[-1], ElementSet))
             ahead = [format_utc(burn.start, 0) for burn in each.burns if burn.start >= start]

@@ -36,7 +36,7 @@ _FRESH_WEATHER_S = 3 * DAY_S
 _NOTABLE_DRAG_ALTITUDE_M = 1000e3
 
 
-def flown_rows(initial: OrbitState, begin_s: float, end_s: float) -> Work[Rows]:
+def propagated_states(initial: OrbitState, begin_s: float, end_s: float) -> Work[Rows]:
     """The states from before the epoch, or from it, to after it."""
     sides, done_s = (list[Rows](), list[Rows]()), 0.0
     for side, until_s in zip(sides, (min(begin_s, 0.0), max(end_s, 0.0)), strict=True):
@@ -110,9 +110,9 @@ def _covariances_rtn(initial: OrbitState, rows: Rows) -> Array:
     return rotate_covariance(rtn_axes(rows.states), (covariances + transposed(covariances)) / 2)
 
 
-def flown_ephemeris(initial: OrbitState, begin_s: float, end_s: float, **about: Any) -> Work[Ephemeris]:
+def propagated_ephemeris(initial: OrbitState, begin_s: float, end_s: float, **about: Any) -> Work[Ephemeris]:
     """The ephemeris between two times from the state's epoch. Of `about`, it takes what names and dates it."""
-    rows = yield from flown_rows(initial, begin_s, end_s)
+    rows = yield from propagated_states(initial, begin_s, end_s)
     known = "the given" if initial.covariance_rtn_m else "an assumed"
     return Ephemeris(
         **{name: value for name, value in about.items() if name in _NAMING},
@@ -130,7 +130,7 @@ def flown_ephemeris(initial: OrbitState, begin_s: float, end_s: float, **about: 
     )
 
 
-def flight_findings(ephemeris: Ephemeris) -> Iterator[Finding]:
+def propagation_findings(ephemeris: Ephemeris) -> Iterator[Finding]:
     """What undermines an ephemeris that we flew from one state."""
     initial, label = ephemeris.flown_from, ephemeris.label
     if initial is None or ephemeris.weather_dates is None:

@@ -22,7 +22,7 @@ from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.track import Track
 from debrisgui.planning.constraint_points import summed_risk, total_risk
 from debrisgui.planning.convex.orbit_return import Goal, return_burns
-from debrisgui.planning.mpc import Outset, Step, run_mpc
+from debrisgui.planning.mpc import MpcStepInput, Step, run_mpc
 from debrisgui.planning.problem import Given, Solver
 
 _SAMPLED_FROM = 0.1  # of ε: a smaller Pc cannot be wrong by enough to matter
@@ -167,7 +167,7 @@ def run_controller(run: Run, live: bool = False, solver: Solver | None = None) -
         if recorder and isinstance(event, Step):
             recorder.add(event)
             replay = recorder.replay()
-        elif recorder and isinstance(event, Outset):
+        elif recorder and isinstance(event, MpcStepInput):
             recorder.begin(event.step)
         elif recorder and callable(event):
             weighing = recorder.round_of(event())

@@ -32,7 +32,7 @@ ATTEMPT_CHECKS: dict[str, Callable[[Attempt], CheckReport]] = {
     "later_orbits": risk_checks.other_orbits,
     "repeat_passes": repeat_passes,
     "nonlinear_pc": risk_checks.sampled_pc,  # the slowest, so a plan that lacks a target is made again without it
-    "other_conjunctions": coverage_checks.other_conjunctions_unharmed,
+    "other_conjunctions": coverage_checks.no_induced_risk,
     "coverage": coverage_checks.coverage,
     "hard_body": burn_checks.hard_body,
     "unscreened_pass": burn_checks.unscreened_pass,

@@ -16,7 +16,7 @@ from debrisgui.orbits.kepler import period_s
 _MOST_DV_MM_S = 9e5
 
 
-def flyable_burn(case: Settings, start: datetime, dv_rtn_m_s: Vector3) -> Burn:
+def executable_burn(case: Settings, start: datetime, dv_rtn_m_s: Vector3) -> Burn:
     """A burn as it would be printed, as long as the thruster needs."""
     spacecraft, (r, t, n) = case.spacecraft, (round(value, 6) for value in dv_rtn_m_s)
     finite = case.maneuver.style != "impulse" and spacecraft.thrust_n > 0
@@ -51,4 +51,4 @@ def typed_burn(case: Case, when: str, dv_rtn_mm_s: str) -> Burn:
             start = typed.instant(when)
         else:
             start = after(first.tca, -min(typed.duration_s(when, period_s(first.primary.state)), 1e8))
-    return flyable_burn(case, start, (values[0] / 1e3, values[1] / 1e3, values[2] / 1e3))
+    return executable_burn(case, start, (values[0] / 1e3, values[1] / 1e3, values[2] / 1e3))

@@ -65,9 +65,9 @@ def _risk_before(attempt: Attempt) -> float:
     """The table's figures, unless another propagator than the table's made the plan."""
     run, case = attempt.run, attempt.case
     rows = [row.assessment for row in run.rows]
-    if run.overrides.by_judge:
-        by_judge = case.with_settings({"propagator": run.mpc.evaluator.propagator.name})
-        rows = [assess_one(row.conjunction, by_judge) for row in run.rows]
+    if run.overrides.by_checking_propagator:
+        by_checking_propagator = case.with_settings({"propagator": run.mpc.evaluator.propagator.name})
+        rows = [assess_one(row.conjunction, by_checking_propagator) for row in run.rows]
     return attempt.summed([each.risk(case.risk.model) for each in rows])
 
 

@@ -128,7 +128,7 @@ def _with_other_maneuvers(row: Row, case: Case) -> Row:
     return row._replace(rivals=(moved,))
 
 
-def _standing_rows(case: Case) -> tuple[tuple[Row, ...], tuple[Row, ...]]:
+def _current_rows(case: Case) -> tuple[tuple[Row, ...], tuple[Row, ...]]:
     """The chosen rows and the rest. Choosing a message that has an update chooses the update."""
     everything, chosen_count = _oriented(case)
     everything = with_inherited_radii(everything)
@@ -156,7 +156,7 @@ def _standing_rows(case: Case) -> tuple[tuple[Row, ...], tuple[Row, ...]]:
     )
 
 
-def _with_rivals(rows: Sequence[Row]) -> list[Row]:
+def _with_alternatives(rows: Sequence[Row]) -> list[Row]:
     """Each usable message that a riskier rival outranks becomes a rival of that one's row."""
     outranked = outranked_cdms([row.assessment for row in rows])
     usable = {old: new for old, new in outranked.items() if rows[old].assessment.is_usable}
@@ -184,7 +184,7 @@ def _plannable(chosen: Sequence[Row]) -> list[Row]:
             f"{first.secondary.label} is a module of {first.primary.label} or docked to it, "
             "so no plan is made against it."
         )
-    return _with_rivals([row for row in free if not row.conjunction.hypothetical] or free)
+    return _with_alternatives([row for row in free if not row.conjunction.hypothetical] or free)
 
 
 def _update_notes(row: Row) -> Iterator[Finding]:
@@ -202,7 +202,7 @@ def _update_notes(row: Row) -> Iterator[Finding]:
 def resolve(case: Case) -> Resolved:
     """Raises `InputError` where no plan can be made."""
     log = case.maneuvers
-    chosen, unchosen = _standing_rows(case)
+    chosen, unchosen = _current_rows(case)
     planned, findings = _plannable(chosen), list[Finding]()
 
     # The time is at least that of the latest message. An epoch proves nothing: element sets can be dated ahead.

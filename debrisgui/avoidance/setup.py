@@ -32,7 +32,7 @@ from debrisgui.planning.orbit_limits import OrbitLimits
 from debrisgui.planning.problem import Solver, Tuning
 from debrisgui.planning.threat import Threat
 from debrisgui.planning.tracking import Timeline, fixes, simulate_truth
-from debrisgui.uncertainty import JUDGE
+from debrisgui.uncertainty import CHECKING_PROPAGATOR
 
 WATCHED_ORBITS, WATCHED_DAYS = 10, 7
 """A slow pass is checked for this long after TCA, whichever is the shorter."""
@@ -50,7 +50,7 @@ class SolverOverrides:
     """How a run departs from its case after a check has refuted an earlier one. `notes` say why."""
 
     aim: float | None = None  # in place of ε
-    by_judge: bool = False  # the judging propagator drives the controller
+    by_checking_propagator: bool = False  # the judging propagator drives the controller
     keep_propagator: bool = False  # it never does: a study shows a poor propagator's plan, refuted
     sampled: bool = False  # every Pc is sampled, valid in 2D or not
     watch_from_s: Mapping[Conjunction, float] = field(
@@ -64,7 +64,7 @@ class SolverOverrides:
     notes: tuple[Finding, ...] = ()
 
 
-class Account(NamedTuple):
+class InclusionHypothesis(NamedTuple):
     """One reading of one row: a message, with the flown burns that it may include."""
 
     row: int
@@ -79,7 +79,7 @@ class Run:
     overrides: SolverOverrides
     builder: EncounterBuilder
     rows: tuple[Row, ...]
-    accounts: tuple[Account, ...]
+    accounts: tuple[InclusionHypothesis, ...]
     truths: tuple[Track | None, ...]
     mpc: MpcSetup
     limits: Limits  # for the whole plan, the return included
@@ -126,24 +126,24 @@ def make_solver(case: Case) -> Solver:
     )
 
 
-def _readings(resolved: Resolved, conjunction: Conjunction) -> list[tuple[Burn, ...]]:
+def _hypotheses(resolved: Resolved, conjunction: Conjunction) -> list[tuple[Burn, ...]]:
     """Burns that every message includes are part of the orbit, and are not flown again."""
     found = resolved.case.maneuvers.hypotheses(conjunction)
     return [tuple(burn for burn in included if burn in resolved.flown) for included in found]
 
 
-def anchor_rows(resolved: Resolved, builder: EncounterBuilder, rows: Sequence[Row]) -> list[Account]:
+def anchor_rows(resolved: Resolved, builder: EncounterBuilder, rows: Sequence[Row]) -> list[InclusionHypothesis]:
     """Every reading of every row, placed on the builder's orbit, in the order of the rows."""
     by_burns: dict[tuple[Burn, ...], list[tuple[int, Conjunction]]] = {}
     for index, row in enumerate(rows):
         for conjunction in row.accounts:
-            for included in _readings(resolved, conjunction):
+            for included in _hypotheses(resolved, conjunction):
                 by_burns.setdefault(included, []).append((index, conjunction))
     accounts, covariances = [], AssumedCovariances(resolved.case.uncertainty)
     for included, members in by_burns.items():
         checked = check_rows([conjunction for _, conjunction in members], resolved.case, covariances)
         anchored = builder.anchor(checked, burn_arrays(included, builder.epoch))
-        accounts += [Account(index, each) for (index, _), each in zip(members, anchored, strict=True)]
+        accounts += [InclusionHypothesis(index, each) for (index, _), each in zip(members, anchored, strict=True)]
     return sorted(accounts, key=lambda account: account.row)
 
 
@@ -239,14 +239,14 @@ def _as_issued(resolved: Resolved, builder: EncounterBuilder, row: Row, latest: 
     for message in row.earlier:
         checked = check_inputs(message, resolved.case)
         if message.created and not blockers(checked.findings):
-            included = burn_arrays(_readings(resolved, message)[0], builder.epoch)
+            included = burn_arrays(_hypotheses(resolved, message)[0], builder.epoch)
             threat = replace(builder.anchor([checked], included)[0].threat, event=latest.threat.event)
             timeline.append((resolved.timing.seconds(message.created), threat))
     timeline.append((resolved.timing.seconds(latest.conjunction.created or builder.epoch), latest.threat))
     return ((-math.inf, timeline[0][1]), *timeline[1:])
 
 
-def _simulated(case: Case, account: Account, steps_s: Array, end_s: float) -> tuple[Track, Timeline]:
+def _simulated(case: Case, account: InclusionHypothesis, steps_s: Array, end_s: float) -> tuple[Track, Timeline]:
     """A seeded true debris, and what the controller gets to see of it."""
     threat, seed = account.anchored.threat, case.controller.seed
     truth = simulate_truth(threat.debris, steps_s, end_s, np.random.default_rng([seed, _TRUTH, account.row]))
@@ -264,7 +264,7 @@ def prepare(
     case, timing, overrides = resolved.case, resolved.timing, overrides or SolverOverrides()
     if builder is None:
         first = resolved.planned[0].conjunction
-        included = burn_arrays(_readings(resolved, first)[0], timing.epoch)
+        included = burn_arrays(_hypotheses(resolved, first)[0], timing.epoch)
         builder = EncounterBuilder(case, first, timing.epoch, timing.start_s, included)
     rows = tuple(sorted(resolved.planned + overrides.added, key=lambda row: row.conjunction.tca))
     events, accounts = _events(rows), []
@@ -272,7 +272,7 @@ def prepare(
         threat = replace(anchored.threat, event=events[index])
         if rows[index].conjunction in overrides.watch_from_s:
             threat = watched_in_full(threat, overrides.watch_from_s[rows[index].conjunction])
-        accounts.append(Account(index, replace(anchored, threat=threat)))
+        accounts.append(InclusionHypothesis(index, replace(anchored, threat=threat)))
     threats = [account.anchored.threat for account in accounts]
     last_tca_s = max(threat.tca_s for threat in threats)
     end_s = max(last_tca_s + timing.run_after_s, *(threat.tca_s + threat.half_pass_s for threat in threats))
@@ -291,7 +291,9 @@ def prepare(
         timelines.append(timeline)
 
     limits, deferred = _limits(resolved, builder, last_tca_s), _deferred_rows(rows, events, overrides.recalled)
-    evaluator = EncounterEvaluator(builder.vehicle, JUDGE if overrides.by_judge else case.propagator)
+    evaluator = EncounterEvaluator(
+        builder.vehicle, CHECKING_PROPAGATOR if overrides.by_checking_propagator else case.propagator
+    )
     on_whole_plan, on_avoidance = _orbit_limits(resolved, builder, threats)
     mpc = MpcSetup(
         evaluator=evaluator.for_model(case.risk_model),

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from debrisgui.avoidance.attempt import Attempt
-from debrisgui.avoidance.checks.catalogue_check import Confirmed
+from debrisgui.avoidance.checks.catalogue_check import ScreenedBurns
 from debrisgui.avoidance.checks.report import CheckReport
 from debrisgui.avoidance.setup import SolverOverrides
 from debrisgui.domain.evaluation import CheckResult, Evaluation, check_result
@@ -32,7 +32,7 @@ class Trial(NamedTuple):
     risk: float = 0.0
     is_too_soon: bool = False
     remedy: SolverOverrides | None = None
-    screening: Confirmed | None = None
+    screening: ScreenedBurns | None = None
 
     def with_report(self, name: str, report: CheckReport, has_run: bool = True) -> "Trial":
         """Return the trial once one more check has reported."""

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 
-from debrisgui.assessment.table import table_findings
+from debrisgui.app.files import Json, assessments_json, json_text
+from debrisgui.app.studies import table_findings
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import (
     apply_options,
@@ -24,7 +25,6 @@ from debrisgui.common.times import format_utc
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, without
 from debrisgui.domain.levels import urgency
-from debrisgui.formats.results_json import Json, assessments_json, json_text
 from debrisgui.report import summary
 
 _MOST_DETAILED = 3

@@ -2,18 +2,23 @@
 
 from argparse import Namespace
 
+from debrisgui.app.files import (
+    calibration_json,
+    calibration_text,
+    check_output,
+    joined,
+    json_text,
+    load_calibration,
+    reading_parts,
+    write_atomic,
+)
+from debrisgui.app.studies import calibrate
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import input_paths
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_DONE
-from debrisgui.formats.atomic import write_atomic
-from debrisgui.formats.calibration_file import calibration_text, load_calibration
-from debrisgui.formats.outputs import check_output
-from debrisgui.formats.reading import joined, reading_parts
-from debrisgui.formats.results_json import calibration_json, json_text
+from debrisgui.domain.types import shipped_model
 from debrisgui.report import calibration_tables as tables
-from debrisgui.studies.calibration.calibrate import calibrate
-from debrisgui.uncertainty.element_errors.model import shipped_model
 
 
 def run_calibrate(options: Namespace) -> int:

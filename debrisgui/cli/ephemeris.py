@@ -4,6 +4,17 @@ import os
 from argparse import Namespace
 from pathlib import Path
 
+from debrisgui.app.ephemeris_export import (
+    FORMATS,
+    NO_PROVIDER,
+    PROVIDERS,
+    Contact,
+    Request,
+    Submission,
+    prepare_submission,
+    satellite_to_export,
+)
+from debrisgui.app.files import check_output, ephemeris_json, json_text, write_atomic
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import assignments, input_paths, load_library
 from debrisgui.cli.output import say
@@ -13,14 +24,7 @@ from debrisgui.common.errors import InputError
 from debrisgui.domain.findings import blockers, ranked
 from debrisgui.domain.history import plans_for
 from debrisgui.domain.scenario import Scenario
-from debrisgui.formats.atomic import write_atomic
-from debrisgui.formats.outputs import check_output
-from debrisgui.formats.results_json import ephemeris_json, json_text
-from debrisgui.formats.submission.providers import NO_PROVIDER, PROVIDERS
-from debrisgui.formats.submission.submission import FORMATS, Request, Submission, prepare_submission
-from debrisgui.formats.submission.texts import Contact
 from debrisgui.report.submission import submission_sentence
-from debrisgui.studies.ephemeris.export import satellite_to_export
 
 
 def _request(options: Namespace) -> Request:

@@ -2,14 +2,12 @@
 
 from argparse import Namespace
 
+from debrisgui.app.downloads import QUERIES, UnreachableError, fetch, update_space_weather
+from debrisgui.app.files import check_output, write_atomic
 from debrisgui.cli import terminal
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_DONE
 from debrisgui.common.errors import InputError
-from debrisgui.formats.atomic import write_atomic
-from debrisgui.formats.outputs import check_output
-from debrisgui.formats.services.celestrak import QUERIES, UnreachableError, fetch
-from debrisgui.formats.services.space_weather import update_space_weather
 
 
 def run_fetch(options: Namespace) -> int:

@@ -7,7 +7,34 @@ from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 
+from debrisgui.app.files import forecast_json, json_text, load_project
+from debrisgui.app.inbox import (
+    BurnDueError,
+    Entry,
+    Inbox,
+    Listing,
+    Shown,
+    View,
+    decide,
+    default_path,
+    dismiss_problems,
+    dropped_plan,
+    entry_for,
+    event_case,
+    example,
+    export_inbox,
+    keep_profile,
+    list_events,
+    mark_seen,
+    named_profile,
+    open_inbox,
+    profiles_of,
+    remove_profile,
+    withdraw_latest,
+    words,
+)
 from debrisgui.app.inbox_tasks import reasons_not_to_dismiss, view_now
+from debrisgui.app.studies import forecast_if_any
 from debrisgui.cli import inbox_sources, terminal
 from debrisgui.cli.inputs import assignments
 from debrisgui.cli.output import say
@@ -19,21 +46,7 @@ from debrisgui.domain.findings import ranked
 from debrisgui.domain.profile import PROFILE_KEYS, Profile, profile_settings
 from debrisgui.domain.setting_words import in_words
 from debrisgui.domain.settings import SETTINGS
-from debrisgui.formats.forecast_json import forecast_json
-from debrisgui.formats.project.file import load_project
-from debrisgui.formats.results_json import json_text
-from debrisgui.inbox import example, words
-from debrisgui.inbox.deciding import BurnDueError, decide, dropped_plan, withdraw_latest
-from debrisgui.inbox.entries import Entry, Listing
-from debrisgui.inbox.export import export_inbox
-from debrisgui.inbox.listing import entry_for, list_events, mark_seen
-from debrisgui.inbox.store.database import Inbox, default_path, open_inbox
-from debrisgui.inbox.store.problems import dismiss_problems
-from debrisgui.inbox.store.profiles import keep_profile, named_profile, profiles_of, remove_profile
-from debrisgui.inbox.view import Shown, View
-from debrisgui.inbox.workspace import event_case
 from debrisgui.report.summary import Table
-from debrisgui.studies.waiting.forecast import forecast_if_any
 
 
 def _as_of(options: Namespace) -> datetime | None:

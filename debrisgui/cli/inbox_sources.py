@@ -4,6 +4,17 @@ import getpass
 import time
 from argparse import Namespace
 
+from debrisgui.app.files import Json, findings_json, json_text, listed
+from debrisgui.app.inbox import (
+    Added,
+    Alarms,
+    WatchedFolder,
+    add_files,
+    alarm_words,
+    list_events,
+    notify_send,
+    open_inbox,
+)
 from debrisgui.app.inbox_tasks import view_now
 from debrisgui.cli import terminal
 from debrisgui.cli.output import say
@@ -11,13 +22,6 @@ from debrisgui.cli.status import EXIT_DONE
 from debrisgui.cli.terminal import with_progress
 from debrisgui.common.errors import InputError, ResourceError
 from debrisgui.domain.findings import ranked
-from debrisgui.formats.reading import listed
-from debrisgui.formats.results_json import Json, findings_json, json_text
-from debrisgui.inbox.alarms import Alarms, alarm_words, notify_send
-from debrisgui.inbox.listing import list_events
-from debrisgui.inbox.sources.files import Added, add_files
-from debrisgui.inbox.sources.folder import WatchedFolder
-from debrisgui.inbox.store.database import open_inbox
 
 _AFTER_FAILURE_S = 30.0
 
@@ -73,9 +77,7 @@ def watch(options: Namespace) -> int:
 
 
 def _download_sets(options: Namespace) -> None:
-    from debrisgui.formats.services.space_track import space_track
-    from debrisgui.formats.services.space_track_account import known_account
-    from debrisgui.formats.services.space_track_sets import fetch_catalogue, fetch_history
+    from debrisgui.app.space_track import fetch_catalogue, fetch_history, known_account, space_track
 
     with space_track(known_account()) as session:
         downloads = [with_progress(fetch_catalogue(session))] if options.catalogue else []
@@ -88,9 +90,7 @@ def _download_sets(options: Namespace) -> None:
 
 def sync(options: Namespace) -> int:
     """One that is not yet due is no failure, so a script may ask as often as it likes."""
-    from debrisgui.formats.services.space_track import NotDueError, space_track
-    from debrisgui.formats.services.space_track_account import known_account
-    from debrisgui.inbox.sources.sync import sync_messages
+    from debrisgui.app.space_track import NotDueError, known_account, space_track, sync_messages
 
     if options.catalogue or options.history:
         _download_sets(options)
@@ -106,7 +106,7 @@ def sync(options: Namespace) -> int:
 
 def login(options: Namespace) -> int:
     """The password is typed, and never an argument, which other users and the shell's history could see."""
-    from debrisgui.formats.services.space_track_account import Account, remember
+    from debrisgui.app.space_track import Account, remember
 
     try:
         account = Account((options.user or input("Space-Track user: ")).strip(), getpass.getpass())

@@ -9,7 +9,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from debrisgui.app.application import Application
-from debrisgui.avoidance.own_burns import typed_burn
+from debrisgui.app.files import Part, expand, joined, load_calibration, load_example, project_behind, reading_parts
+from debrisgui.app.inbox import default_path
+from debrisgui.app.studies import typed_burn
 from debrisgui.common.errors import InputError
 from debrisgui.common.executors import open_executor
 from debrisgui.common.progress import finish
@@ -20,10 +22,6 @@ from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.replanning import NOT_FLOWN, Answer
 from debrisgui.domain.search import Search
 from debrisgui.domain.workspace import Request
-from debrisgui.formats.calibration_file import load_calibration
-from debrisgui.formats.project.examples import load_example
-from debrisgui.formats.reading import Part, expand, joined, project_behind, reading_parts
-from debrisgui.inbox.store.database import default_path
 
 _ANSWERS: dict[str, Answer] = {"yes": True, "no": False, "unknown": None, "not-flown": NOT_FLOWN}
 # "Dec 20, 2026, 12:00" has commas of its own.

@@ -6,6 +6,24 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from debrisgui.app.application import Application, Planned
+from debrisgui.app.files import (
+    Part,
+    Project,
+    as_project,
+    check_output,
+    expand,
+    file_parts,
+    file_stem,
+    forecast_json,
+    joined,
+    json_text,
+    no_target_json,
+    plan_json,
+    project_behind,
+    save_project,
+    study_json,
+)
+from debrisgui.app.studies import forecast_if_any, study, trade_space
 from debrisgui.app.targets import satellite_without_choice
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import (
@@ -33,17 +51,8 @@ from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.gaps import findings_of
 from debrisgui.domain.result import Result
 from debrisgui.domain.search import Search
-from debrisgui.formats.atomic import file_stem
-from debrisgui.formats.forecast_json import forecast_json
-from debrisgui.formats.outputs import check_output
-from debrisgui.formats.project.file import Project, save_project
-from debrisgui.formats.reading import Part, as_project, expand, file_parts, joined, project_behind
-from debrisgui.formats.results_json import json_text, no_target_json, plan_json, study_json
-from debrisgui.orbits.elements import ElementSet
+from debrisgui.domain.types import ElementSet
 from debrisgui.report.charts.study_charts import study_table
-from debrisgui.studies.sweeps import study
-from debrisgui.studies.trade_space import trade_space
-from debrisgui.studies.waiting.forecast import forecast_if_any
 
 
 def _export(

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterable, Sequence
 
+from debrisgui.app.studies import ONLY_FOR, Forecast
 from debrisgui.cli.output import say
 from debrisgui.common.progress import Outcome, Progress, Work, finish
 from debrisgui.common.times import format_utc
@@ -12,9 +13,8 @@ from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, caution_texts, note_texts, ranked
 from debrisgui.domain.levels import urgency
 from debrisgui.domain.result import Result
-from debrisgui.report import summary, waiting, week
+from debrisgui.report import catalogue_summary, summary, waiting
 from debrisgui.report.summary import Table
-from debrisgui.studies.waiting.forecast import ONLY_FOR, Forecast
 
 
 def with_progress(work: Work[Outcome]) -> Outcome:
@@ -57,7 +57,7 @@ def no_target_text(case: Case, assessed: Sequence[Assessment], evaluation: Evalu
     """The verdict on a screened satellite with nothing at `act`, and its close approaches."""
     ahead = (row for row in assessed if not case.has_passed(row.conjunction))
     findings, rows = ranked(evaluation.findings), sorted(ahead, key=urgency, reverse=True)
-    verdict = week.no_target_verdict(case, rows, evaluation)
+    verdict = catalogue_summary.no_target_verdict(case, rows, evaluation)
     parts = [f"{verdict.headline}\n{verdict.sentence}" + notes_text("Cautions", caution_texts(findings))]
     if rows:
         parts.append(table_text(summary.conjunction_table(rows)))
@@ -77,10 +77,10 @@ def plan_text(result: Result) -> str:
         parts.append(f"{before.label}, TCA {format_utc(before.tca)}\n{table_text(summary.comparison(outcome))}")
     if result.burns:
         parts.append(table_text(summary.burn_table(result)))
-    parts.append(" ".join([summary.totals(result), *week.margin_and_drift(result)]))
+    parts.append(" ".join([summary.totals(result), *catalogue_summary.margin_and_drift(result)]))
     if result.catalogue:
-        parts.append(week.catalogue_sentence(result.catalogue))
-    if result.catalogue and (table := week.changes_table(result)).rows:
+        parts.append(catalogue_summary.catalogue_sentence(result.catalogue))
+    if result.catalogue and (table := catalogue_summary.changes_table(result)).rows:
         parts.append(table_text(table))
     if result.not_covered:
         parts.append(table_text(summary.not_covered_table(result)))

@@ -65,7 +65,7 @@ def replaced_cdms(conjunctions: Sequence[Conjunction], prefer: str | None) -> di
     return {old: replaced.get(new, new) for old, new in replaced.items()}
 
 
-def standing_messages(conjunctions: Sequence[Conjunction], prefer: str | None = None) -> list[Conjunction]:
+def current_cdms(conjunctions: Sequence[Conjunction], prefer: str | None = None) -> list[Conjunction]:
     """Return the conjunctions that none replaces."""
     replaced = replaced_cdms(conjunctions, prefer)
     return [conjunction for index, conjunction in enumerate(conjunctions) if index not in replaced]

@@ -12,7 +12,7 @@ from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.case import Case
 from debrisgui.domain.gaps import Gap, gap
-from debrisgui.domain.governing import standing_messages
+from debrisgui.domain.governing import current_cdms
 from debrisgui.domain.history import latest_data, new_burns, plans_for
 from debrisgui.domain.library import Library
 from debrisgui.domain.maneuvers import COUNTED, INBOX, Burn, Maneuver, ManeuverLog, distinct_burns
@@ -158,7 +158,7 @@ def with_known_maneuvers(case: Case, workspace: Workspace, keeps_planned_burns: 
         case = case.but(
             targets=tuple(dict.fromkeys([*case.targets, *joined])), others=others, displaced=tuple(displaced)
         )
-        governing = standing_messages(case.targets)
+        governing = current_cdms(case.targets)
         doubtful += [burn for burn in dropped if any(log.includes(row, burn) is not False for row in governing)]
         log = log.keeping(lambda _, burn: not any(burn.key == lost.key for lost in dropped))
     log = log.with_maneuvers(Maneuver(satellite_id=satellite_id, burns=distinct_burns(doubtful), state="unconfirmed"))

@@ -11,14 +11,14 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication, QComboBox, QFileDialog, QLineEdit, QMessageBox
 
 from debrisgui import __version__
+from debrisgui.app.files import write_atomic
 from debrisgui.common.errors import OUT_OF_MEMORY, InputError
 from debrisgui.common.home import data_folder
 from debrisgui.common.progress import as_work
-from debrisgui.formats.atomic import write_atomic
 from debrisgui.gui.job_queue import JobQueue
 from debrisgui.gui.main_window import MainWindow
 from debrisgui.gui.model.document import Document
-from debrisgui.gui.turns import Turns
+from debrisgui.gui.render_scheduler import RenderScheduler
 
 _log = logging.getLogger(__name__)
 
@@ -48,7 +48,7 @@ class AppContext(QObject):
         self.main_window = main_window
         self.document = Document()
         self.jobs, self.exports = JobQueue(self, self.report), JobQueue(self, self.report)
-        self.turns = Turns(self)
+        self.renders = RenderScheduler(self)
         self._verdict_line = ""
         self.document.subscribe(self._drop_verdict_line, "scenario")
         self.refusals = 0

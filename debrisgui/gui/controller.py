@@ -9,10 +9,10 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget
 
+from debrisgui.app.downloads import update_space_weather
+from debrisgui.app.files import SUFFIX
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import as_work
-from debrisgui.formats.project.file import SUFFIX
-from debrisgui.formats.services.space_weather import update_space_weather
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.calibrating import Calibrating
 from debrisgui.gui.actions.details import Details
@@ -250,7 +250,7 @@ class MainWindowController:
         self.encounter_page.save_layout()
         self.playback.play.setChecked(False)
         self.main_window.hide()
-        self.context.turns.shut_down()
+        self.context.renders.shut_down()
         for worker in self.main_window.findChildren(Worker):
             worker.shut_down()
         self.inbox.shut_down()

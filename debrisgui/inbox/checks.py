@@ -16,7 +16,7 @@ from debrisgui.common.times import format_utc, parse_utc
 from debrisgui.domain.case import Case
 from debrisgui.domain.events import Passes
 from debrisgui.domain.findings import blockers, finding, ranked
-from debrisgui.domain.governing import standing_messages
+from debrisgui.domain.governing import current_cdms
 from debrisgui.domain.history import new_burns
 from debrisgui.domain.profile import Profile, least_radii_m
 from debrisgui.domain.result import Result
@@ -99,7 +99,7 @@ def _judged(view: View, shown: Shown, decision: Decision) -> Work[str]:
         if evaluation.has_failed and not today.has_failed:
             return f"The plan failed a check that the inbox cannot make again. {causes[0]}"
         if causes:
-            is_unknown = any(len(case.maneuvers.hypotheses(cdm)) > 1 for cdm in standing_messages(case.targets))
+            is_unknown = any(len(case.maneuvers.hypotheses(cdm)) > 1 for cdm in current_cdms(case.targets))
             return f"The plan does not hold on the latest CDMs. {causes[0]}{_EITHER_WAY if is_unknown else ''}"
         return (yield from _broken_limits(view, shown, plan, decision))
     except InputError as error:
@@ -118,7 +118,7 @@ def _state_of(view: View, satellite_id: str, ahead: list[Shown]) -> object:
     return messages, sorted(decided), view.profile(satellite_id).settings, sorted(least_radii_m(view.profiles).items())
 
 
-def refutation(view: View, shown: Shown, burn: Decision, ahead: list[Shown]) -> Work[str]:
+def plan_failure(view: View, shown: Shown, burn: Decision, ahead: list[Shown]) -> Work[str]:
     """Why an open event's decided burn fails on today's messages about its satellite; empty if it holds."""
     assert burn.plan
     basis = burn.id, _state_of(view, burn.plan.satellite_id, ahead)

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.domain.governing import standing_messages
+from debrisgui.domain.governing import current_cdms
 from debrisgui.domain.history import latest_data, new_burns
 from debrisgui.domain.maneuvers import Burn, distinct_burns
 from debrisgui.inbox.burns import decided_burns, is_on_same_orbit
@@ -57,7 +57,7 @@ def rests_on(lost: LostBurn, messages: Sequence[Conjunction]) -> bool:
     """Whether a standing message has the satellite on an ephemeris that first came between the plan and its end."""
     until = lost.dropped.at if lost.dropped.is_burn else lost.dropped.at + _SCREENED_WITHIN
     on_ephemeris = [each for each in messages if each.primary.ephemeris_name]
-    standing = standing_messages(messages)
+    standing = current_cdms(messages)
     for latest in (each for each in standing if each.primary.ephemeris_name and each.tca > lost.burn.start):
         dates = [each.created for each in on_ephemeris if each.created and is_on_same_orbit(each, latest)]
         if dates and lost.planned_on < min(dates) <= until:

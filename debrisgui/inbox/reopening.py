@@ -8,7 +8,7 @@ from debrisgui.common.progress import Work
 from debrisgui.common.times import format_utc
 from debrisgui.domain import units
 from debrisgui.domain.levels import MUCH_WORSE, URGENCY, is_made_worse
-from debrisgui.inbox.checks import pcs_with_burns, refutation
+from debrisgui.inbox.checks import pcs_with_burns, plan_failure
 from debrisgui.inbox.entries import Entry
 from debrisgui.inbox.lost_burns import LostBurn, lost_burns, rests_on
 from debrisgui.inbox.store.decisions import Decision
@@ -86,7 +86,7 @@ def _with_plan_checked(view: View, entry: Entry, ahead: list[Shown], last_burn: 
     decision, burn = entry.decision, entry.burn
     if not (decision and burn):
         return entry
-    failure = yield from refutation(view, entry.shown, burn, ahead)
+    failure = yield from plan_failure(view, entry.shown, burn, ahead)
     is_accepted = decision.kind == "dismiss" and _accepts(view, entry, last_burn)
     return replace(entry, plan_fails=failure, reopened="" if is_accepted else failure)
 

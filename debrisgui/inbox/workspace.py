@@ -14,7 +14,7 @@ from debrisgui.domain.case import Case
 from debrisgui.domain.case_building import build_case
 from debrisgui.domain.events import SAME_EVENT_S, events
 from debrisgui.domain.gaps import Gap, gap, gaps_of
-from debrisgui.domain.governing import standing_messages
+from debrisgui.domain.governing import current_cdms
 from debrisgui.domain.history import latest_data
 from debrisgui.domain.known_maneuvers import TIME_TO_RECORD, burn_gap
 from debrisgui.domain.library import Library
@@ -46,7 +46,7 @@ def _event_gaps(view: View, shown: Shown, targets: Sequence[Conjunction]) -> Ite
     lost = lost_burns(view, satellite.id) if any(cdm.primary.ephemeris_name for cdm in targets) else []
     for burn in distinct_burns(called_off.burn for called_off in lost if rests_on(called_off, targets)):
         yield burn_gap("lost_burn_in_ephemeris", burn)
-    yield from gaps_of(unknown_burns(view, passes_of(standing_messages(targets)), planned_again=shown.number))
+    yield from gaps_of(unknown_burns(view, passes_of(current_cdms(targets)), planned_again=shown.number))
     if view.as_of and view.as_of < view.clock - TIME_TO_RECORD:  # a view of the past must not pass for today's
         has_later = view.inbox.value("SELECT last_issued_s > ? FROM events WHERE id = ?", view.as_of_s, shown.number)
         severity: Severity = "caution" if has_later or summary.tca > view.clock else "note"

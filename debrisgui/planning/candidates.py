@@ -23,5 +23,5 @@ class Candidates(NamedTuple):
     kept: Indices
 
 
-Glimpse = Callable[[], Candidates]
+IterationSnapshot = Callable[[], Candidates]
 """What a solver yields to say what it is weighing. A run that nobody watches never calls it."""

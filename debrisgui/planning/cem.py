@@ -7,9 +7,9 @@ import numpy as np
 
 from debrisgui.common.numeric import Array, Indices, norm, unit
 from debrisgui.orbits.burns import NO_BURNS, Burns
-from debrisgui.planning.candidates import Glimpse
+from debrisgui.planning.candidates import IterationSnapshot
 from debrisgui.planning.problem import Problem, Solving, Tuning
-from debrisgui.planning.rollouts import Judgement, Rollouts
+from debrisgui.planning.rollouts import Rollouts, RolloutScores
 from debrisgui.planning.vehicle import BurnSensitivity
 
 _ROUNDS = 4  # of propagating the moments about the best plan so far
@@ -48,7 +48,7 @@ class CrossEntropy:
 
     def _search(
         self, problem: Problem, rollouts: Rollouts, slots: Burns, warm: Array
-    ) -> Generator[Glimpse, None, tuple[Array, bool]]:
+    ) -> Generator[IterationSnapshot, None, tuple[Array, bool]]:
         scaled_warm = np.linspace(0.0, 2.0, 17)[:, None, None] * warm
         samples = np.concatenate([scaled_warm, self._first_generation(problem, rollouts, slots)])
         elite_count = max(round(self.population * self.elite_fraction), 4)
@@ -112,7 +112,7 @@ class CrossEntropy:
         return np.asarray(samples[judgement._replace(cost=judgement.cost * bonus).ranking()[0]])
 
 
-def _elites(samples: Array, judgement: Judgement, count: int) -> Indices:
+def _elites(samples: Array, judgement: RolloutScores, count: int) -> Indices:
     """The best feasible samples, or with none feasible the least risky, from the leader's side of the debris."""
     order = judgement.ranking()
     if judgement.feasible.sum() >= 4:

@@ -10,7 +10,7 @@ import numpy as np
 
 from debrisgui.common.numeric import Array
 from debrisgui.orbits.burns import NO_BURNS, Burns
-from debrisgui.planning.candidates import Glimpse
+from debrisgui.planning.candidates import IterationSnapshot
 from debrisgui.planning.constraint_points import ConstraintPoints, total_risk
 from debrisgui.planning.cost import Cost
 from debrisgui.planning.evaluator import EncounterEvaluator
@@ -89,13 +89,13 @@ class Step:
     feasible: bool
 
 
-class Outset(NamedTuple):
+class MpcStepInput(NamedTuple):
     """A control step as it stands before its solve: the latest estimates, and the rest of the last plan."""
 
     step: Step
 
 
-def run_mpc(mpc: MpcSetup, solver: Solver) -> Iterator[Step | Outset | Glimpse | None]:
+def run_mpc(mpc: MpcSetup, solver: Solver) -> Iterator[Step | MpcStepInput | IterationSnapshot | None]:
     """Yield each control step. Before one that is solved come its outset, and whatever the solver yields."""
     flown, planned = mpc.flown, NO_BURNS
     last_seen: tuple[Threat, ...] = ()
@@ -115,7 +115,7 @@ def run_mpc(mpc: MpcSetup, solver: Solver) -> Iterator[Step | Outset | Glimpse |
         limit = left * len(seen) / max(len(ahead), 1)
         news = any(threat not in last_seen for threat in seen)
         if seen and (news or not solver.exact):
-            yield Outset(Step(now_s, until_s, threats, flown, planned, points, False))
+            yield MpcStepInput(Step(now_s, until_s, threats, flown, planned, points, False))
             planned = yield from solver.solve(mpc.problem(seen, limit, flown, now_s), planned)
             points = mpc.evaluator.constraint_points(threats, flown + planned)
         last_seen = seen

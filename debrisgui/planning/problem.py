@@ -9,7 +9,7 @@ import numpy as np
 from debrisgui.common.errors import InputError
 from debrisgui.common.numeric import Array, norm
 from debrisgui.orbits.burns import NO_BURNS, Burns
-from debrisgui.planning.candidates import Glimpse
+from debrisgui.planning.candidates import IterationSnapshot
 from debrisgui.planning.constraint_points import ConstraintPoints, total_risk
 from debrisgui.planning.cost import Cost
 from debrisgui.planning.evaluator import EncounterEvaluator
@@ -64,7 +64,7 @@ class Problem:
         return total_risk(self.model, self.constraint_points(planned)) if self.flyable(planned) else np.inf
 
 
-Solving = Generator[Glimpse | None, None, Burns]
+Solving = Generator[IterationSnapshot | None, None, Burns]
 """A solve in progress. It yields often, so that it can be cancelled and watched, and returns the burns."""
 
 

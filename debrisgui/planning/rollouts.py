@@ -15,7 +15,7 @@ _SLOW_PASS_STRIDE = 6  # candidates are judged at every sixth instant of a slow 
 _SATURATED_BELOW = 2.0  # the bounds flatten out at 1 under about this clearance
 
 
-class Judgement(NamedTuple):
+class RolloutScores(NamedTuple):
     """For each candidate plan: whether it meets the constraint, its cost and the paper's Trajectory Risk.
 
     `states` are those of the satellite at the watched points (candidates × points × 6).
@@ -60,7 +60,7 @@ class Rollouts:
             return [points]
         return [points, problem.evaluator.instants(problem.threats[index], near_s, problem.flown + self._slots)]
 
-    def judge(self, dv_rtn_m_s: Array) -> Judgement:
+    def judge(self, dv_rtn_m_s: Array) -> RolloutScores:
         """Propagate each candidate, a Δv for every slot, and judge it."""
         problem, count = self._problem, len(dv_rtn_m_s)
         candidates = self._slots.with_dv(dv_rtn_m_s)
@@ -82,9 +82,9 @@ class Rollouts:
                 worst = np.maximum(worst, risks.max(axis=1))
             worst_by_threat.append(worst)
         total = summed_risk(np.column_stack(worst_by_threat), [threat.event for threat in problem.threats])
-        return Judgement(total <= AIM * problem.limit, problem.cost.of(candidates), trajectory_risk, states)
+        return RolloutScores(total <= AIM * problem.limit, problem.cost.of(candidates), trajectory_risk, states)
 
-    def candidates(self, dv_rtn_m_s: Array, judgement: Judgement, elites: Indices) -> Candidates:
+    def candidates(self, dv_rtn_m_s: Array, judgement: RolloutScores, elites: Indices) -> Candidates:
         """Judged plans, each where it passes every threat's tightest point."""
         times_s, misses_m, first = [], [], 0
         for group in self.points:

@@ -10,7 +10,7 @@ from debrisgui.domain.setting_words import in_words
 from debrisgui.domain.settings import SETTINGS, hint
 from debrisgui.formats.file_names import file_name, with_file_names
 from debrisgui.formats.project.file import Project
-from debrisgui.report import choices, summary, week
+from debrisgui.report import catalogue_summary, choices, summary
 from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report, Snapshot
 from debrisgui.report.charts.chart import Chart
 from debrisgui.report.charts.error_charts import object_errors_chart
@@ -107,7 +107,7 @@ def _first_page(result: Result, options: Sequence[Option]) -> Iterator[Block]:
     if result.burns:
         yield summary.burn_table(result, _FIRST_PAGE_ROWS)
     totals = f"{summary.totals(result, with_pc_only=not options)} {choices.orbit_sentence(result.replay)}"
-    totals = " ".join([totals, *week.margin_and_drift(result)])
+    totals = " ".join([totals, *catalogue_summary.margin_and_drift(result)])
     if len(result.burns) > _FIRST_PAGE_ROWS:
         totals += f" All {len(result.burns)} burns are listed further on."
     yield Paragraph(totals)
@@ -158,8 +158,8 @@ def _blocks(
         yield summary.not_covered_table(result)
     if result.catalogue:
         yield Heading("The rest of the catalogue")
-        yield Paragraph(week.catalogue_sentence(result.catalogue))
-        if (table := week.changes_table(result, _CATALOGUE_ROWS)).rows:
+        yield Paragraph(catalogue_summary.catalogue_sentence(result.catalogue))
+        if (table := catalogue_summary.changes_table(result, _CATALOGUE_ROWS)).rows:
             yield table
     yield Heading("Plots")
     yield from (chart for index, chart in enumerate(result_charts(result)) if index != _riskiest(result))

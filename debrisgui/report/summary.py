@@ -36,7 +36,7 @@ class Verdict(NamedTuple):
     sentence: str
 
 
-def _refuted(result: Result, figure: str, limit: str) -> tuple[str, str]:
+def _failed(result: Result, figure: str, limit: str) -> tuple[str, str]:
     own, after = bool(result.scenario.maneuver.given), units.probability(result.risk_after)
     causes = blockers(result.findings)
     if not causes or has(causes, "above_epsilon"):
@@ -77,7 +77,7 @@ def verdict(result: Result) -> Verdict:
         f"ε = {units.limit(risk.limit)}",
     )
     if result.status == "infeasible":
-        headline, sentence = _refuted(result, figure, limit)
+        headline, sentence = _failed(result, figure, limit)
     elif result.status == "safe":
         burns = units.count(len(result.burns), "burn")
         headline = "SAFE"

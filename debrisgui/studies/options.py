@@ -11,7 +11,7 @@ from debrisgui.domain.result import Result, plan_of_result, result_of
 from debrisgui.domain.scenario import case_of
 from debrisgui.domain.setting_groups import RiskSettings
 
-NO_BURN, PC_ALONE, ROBUST, OWN_BURN = "No burn", "Gaussian Pc", "Robust", "Your burn"
+NO_BURN, GAUSSIAN_PC, ROBUST, OWN_BURN = "No burn", "Gaussian Pc", "Robust", "Your burn"
 
 
 class Option(NamedTuple):
@@ -28,10 +28,10 @@ def _choices(result: Result, robust: RiskSettings) -> Iterator[Option]:
     own = {"model": scenario.risk.model, "epsilon": scenario.risk.epsilon, "given": ()}
     yield Option(NO_BURN, {"given": (no_burn(plan_of_result(result).case),)})
     if scenario.risk_model.is_bound:
-        yield Option(PC_ALONE, {"model": "gaussian", "epsilon": scenario.levels.act_pc, "given": ()})
+        yield Option(GAUSSIAN_PC, {"model": "gaussian", "epsilon": scenario.levels.act_pc, "given": ()})
         yield Option(ROBUST, own)
     else:
-        yield Option(PC_ALONE, own)
+        yield Option(GAUSSIAN_PC, own)
         yield Option(ROBUST, {"model": robust.model, "epsilon": robust.epsilon, "given": ()})
     if any(burn.size_m_s for burn in scenario.maneuver.given):
         yield Option(OWN_BURN, {"given": scenario.maneuver.given})

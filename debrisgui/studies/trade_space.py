@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from debrisgui.avoidance.catalogue.induced_risk_map import harm_map
+from debrisgui.avoidance.catalogue.induced_risk_map import induced_risk_map
 from debrisgui.avoidance.evaluate import QUICK_CHECKS
 from debrisgui.avoidance.optimize import Options, price_m_s, solve
-from debrisgui.avoidance.own_burns import flyable_burn
+from debrisgui.avoidance.own_burns import executable_burn
 from debrisgui.avoidance.resolve import Resolved, resolve
 from debrisgui.avoidance.setup import SolverOverrides, prepare
 from debrisgui.common.numeric import Array
@@ -22,7 +22,7 @@ from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.planning.problem import Problem
 from debrisgui.planning.risk_map import risk_map
 from debrisgui.risk import RISK_MODELS
-from debrisgui.uncertainty import JUDGE
+from debrisgui.uncertainty import CHECKING_PROPAGATOR
 
 CELLS = 100
 _RANGE = 3.0  # the map's largest Δv, as a multiple of the least that is safe
@@ -65,14 +65,14 @@ class TradeSpace(Record):
 
     def burns_of_size(self, size_m_s: float) -> Burns:
         """One column of the map: the burns that `burn_at` gives for each of its times."""
-        length_s = flyable_burn(self.scenario, self.epoch, (0.0, size_m_s, 0.0)).duration_s
+        length_s = executable_burn(self.scenario, self.epoch, (0.0, size_m_s, 0.0)).duration_s
         starts_s = np.maximum(self.times_s - length_s / 2, self.times_s[0])
         return Burns(starts_s, np.full(len(starts_s), length_s), np.tile([0.0, size_m_s, 0.0], (len(starts_s), 1)))
 
     def burn_at(self, time_s: float, size_m_s: float) -> Burn:
         """The burn of a point of the map, as long as the thruster needs and centred on that time if it can be."""
-        length_s = flyable_burn(self.scenario, self.epoch, (0.0, size_m_s, 0.0)).duration_s
-        return flyable_burn(
+        length_s = executable_burn(self.scenario, self.epoch, (0.0, size_m_s, 0.0)).duration_s
+        return executable_burn(
             self.scenario, after(self.epoch, max(time_s - length_s / 2, self.times_s[0])), (0.0, size_m_s, 0.0)
         )
 
@@ -89,12 +89,14 @@ def _only(shown: Progress, event: Progress) -> Progress:
     return shown
 
 
-def judging_problems(resolved: Resolved) -> list[Problem]:
+def checking_problems(resolved: Resolved) -> list[Problem]:
     """The whole run as one problem, for each propagator that a plan is held to, with slow passes watched in full."""
     case, settled_s = resolved.case, resolved.timing.earliest_s + resolved.timing.orbit_s / 2
     watch_from_s = {row.conjunction: settled_s for row in resolved.planned}
-    overrides = [SolverOverrides(by_judge=True, watch_from_s=watch_from_s, recalled=frozenset(watch_from_s))]
-    if case.risk_model.is_bound and case.propagator.name != JUDGE.name:
+    overrides = [
+        SolverOverrides(by_checking_propagator=True, watch_from_s=watch_from_s, recalled=frozenset(watch_from_s))
+    ]
+    if case.risk_model.is_bound and case.propagator.name != CHECKING_PROPAGATOR.name:
         overrides.append(SolverOverrides(recalled=frozenset(watch_from_s)))
     return [prepare(resolved, each).mpc.open_loop() for each in overrides]
 
@@ -114,7 +116,7 @@ def _risk_map(scenario: Scenario, plain: Case) -> Work[TradeSpace]:
     best, optimum = attempt.new_burns, None
     if len(best) and not trial.has_failed:
         optimum = float(best.start_s[0]), float(best.dv_rtn_m_s[0, 1])
-    problems = judging_problems(resolve(plain))
+    problems = checking_problems(resolve(plain))
     limits = problems[0].limits
     earliest_s = min(limits.earliest_s, limits.latest_s - 1.0)
     times_s = np.linspace(earliest_s, limits.latest_s, CELLS).round(3)
@@ -138,7 +140,7 @@ def trade_space(case: Case) -> Work[TradeSpace]:
     if case.orbits and case.catalogue and case.catalogue.search:
         yield Progress(0.05, "Mapping the catalogue", space)
         typical_m_s = space.sizes_m_s[-1] / _RANGE
-        work = harm_map(
+        work = induced_risk_map(
             plain, case.orbits, case.catalogue.search, space.burns_of_size(typical_m_s), space.sizes_m_s / typical_m_s
         )
         if others := (yield from relay(work, lambda _: Progress(0.05, "Mapping the catalogue"))):

@@ -12,7 +12,7 @@ PROPAGATORS: dict[str, PropagatorFactory] = {
     "unscented": lambda samples, seed: Unscented(),
     "monte-carlo": MonteCarlo,
 }
-JUDGE = Cubature()
+CHECKING_PROPAGATOR = Cubature()
 """Every plan must hold for this propagator, whichever one made it."""
 PAPER_PROPAGATORS = ("linear", "unscented", "monte-carlo")
 """Those that the paper compares, and so those that a study runs."""

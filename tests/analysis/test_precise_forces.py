@@ -9,7 +9,12 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import Scenario, finish, plan, verify
-from debrisgui.assessment.state_propagation import flight_findings, flown_ephemeris, flown_rows, orientation_findings
+from debrisgui.assessment.state_propagation import (
+    orientation_findings,
+    propagated_ephemeris,
+    propagated_rows_of,
+    propagation_findings,
+)
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import parse_utc
 from debrisgui.formats import read_text
@@ -42,7 +47,7 @@ def test_the_forces_errors_alone_cover_a_state_that_is_known_to_centimetres(refe
     truth = loaded(FOLDER / "precise" / f"{name}.sp3.xz")
     covariance = as_tuples(np.diag([0.03**2] * 3 + [3e-5**2] * 3))
     initial = OrbitState(epoch=truth.start, state_eme2000_m=as_tuples(truth.states[0]), covariance_rtn_m=covariance)
-    sigmas = errors_and_sigmas(finish(flown_ephemeris(initial, 0, 7 * 86400, id="1", source="")), name)[1]
+    sigmas = errors_and_sigmas(finish(propagated_ephemeris(initial, 0, 7 * 86400, id="1", source="")), name)[1]
     assert (sigmas > 3).mean() < 0.03 and sigmas.max() < 5
 
 
@@ -87,14 +92,14 @@ def test_an_opm_is_the_same_as_xml(brief_flights):
 
 def test_a_flight_ends_at_reentry():
     low = np.array([6_378_137.0 + 140e3, 0, 0, 0, 7820.0, 0])
-    rows = finish(flown_rows(OrbitState(epoch=START, state_eme2000_m=as_tuples(low)), 0, 86400))
+    rows = finish(propagated_rows_of(OrbitState(epoch=START, state_eme2000_m=as_tuples(low)), 0, 86400))
     assert 600 < rows.times_s[-1] < 20_000 and np.linalg.norm(rows.states[:, :3], axis=1).min() > 6_478_000
 
 
 def weather_codes(epoch):
     initial = OrbitState(epoch=epoch, state_eme2000_m=as_tuples(made.SATELLITE), cd_area_over_mass_m2_kg=0.02)
-    flown = finish(flown_ephemeris(initial, 0, 600, id="1", source=""))
-    return {each.code for each in (*flight_findings(flown), *orientation_findings(flown))}
+    flown = finish(propagated_ephemeris(initial, 0, 600, id="1", source=""))
+    return {each.code for each in (*propagation_findings(flown), *orientation_findings(flown))}
 
 
 def test_stale_and_missing_space_weather_are_findings():
@@ -119,7 +124,7 @@ def test_space_weather_is_updated_on_request_and_then_flown(cli, celestrak):
     epoch, state = table_in_use()[1].measured + timedelta(days=10), as_tuples(np.array([6.75e6, 0, 0, 0, 7685.0, 0]))
 
     def end_m():
-        return finish(flown_rows(OrbitState(epoch=epoch, state_eme2000_m=state), 0, 6000)).states[-1, :3]
+        return finish(propagated_rows_of(OrbitState(epoch=epoch, state_eme2000_m=state), 0, 6000)).states[-1, :3]
 
     quiet_m, celestrak.answer = end_m(), (200, stormy_table()[:-40])
     status, _, err = cli("fetch", "--space-weather")

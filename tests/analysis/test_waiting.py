@@ -13,7 +13,7 @@ from debrisgui.domain.scenario import case_of
 from debrisgui.formats import read_files
 from debrisgui.report.waiting import wait_sentences
 from debrisgui.studies.waiting.forecast import expected_shrinking, wait_or_burn
-from debrisgui.studies.waiting.futures import future_message, sample_futures
+from debrisgui.studies.waiting.future_cdms import future_cdm, sample_futures
 from tests import made, tracking
 from tests.support import example
 
@@ -39,7 +39,7 @@ def test_on_nasas_messages_the_pc_that_sets_the_level_is_kept_too(reference):
 
 def test_a_priced_future_has_the_miss_and_the_errors_that_were_sampled():
     today = assess_one(tracking.message((20, 300), (15, 900), 48), Scenario())
-    later = assess_one(future_message(today, *map(np.array, ((25.0, -40.0), (1.0, 0.1)))), Scenario())
+    later = assess_one(future_cdm(today, *map(np.array, ((25.0, -40.0), (1.0, 0.1)))), Scenario())
     assert later.pc == pytest.approx(tracking.pc((25, 40), (15, 90))[0], rel=0.01)
 
 

@@ -42,7 +42,7 @@ from tests import ephemerides, made
 from tests.inboxes import ACT, CLEAR, Box
 
 SEARCH = Search(days=2)
-# What each CDM is known to be, by the miss that it was made with: (other object, hours to TCA, miss, issue, originator).
+# Each CDM as (other object, hours to TCA, miss, hour of issue, originator). Its miss says which level it is at.
 CDMS = [
     (2, 0.0, ACT, -40.0, "MAKER"),
     (2, 0.0, CLEAR, -34.0, "MAKER"),

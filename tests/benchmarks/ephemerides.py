@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from debrisgui.analysis import Library, Scenario, Search, finish, screen
-from debrisgui.assessment.state_propagation import flown_ephemeris
+from debrisgui.assessment.state_propagation import propagated_ephemeris
 from debrisgui.common.record import as_tuples
 from debrisgui.formats import read_files, read_text
 from debrisgui.formats.submission.texts import oem_text
@@ -28,7 +28,7 @@ def precise_week():
     initial = OrbitState(epoch=truth.start, state_eme2000_m=as_tuples(truth.states[0]))
 
     def ours():
-        ephemeris = finish(flown_ephemeris(initial, 0, 7 * 86400, id="1", source=""))
+        ephemeris = finish(propagated_ephemeris(initial, 0, 7 * 86400, id="1", source=""))
         return oem_text(finish(export_ephemeris(Library(ephemerides=(ephemeris,)), "1", None, Span(), Scenario())))
 
     ours_s = best_s(ours, 3)[0]

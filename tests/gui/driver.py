@@ -60,7 +60,7 @@ class Driver:
             return False
         self._workers = self.main_window.findChildren(Worker)
         is_typing = self.controller.events.filters.typing.isActive()
-        return all(worker.idle for worker in self._workers) and self.controller.context.turns.idle and not is_typing
+        return all(worker.idle for worker in self._workers) and self.controller.context.renders.idle and not is_typing
 
     def settle(self):
         self.wait(self._is_idle)

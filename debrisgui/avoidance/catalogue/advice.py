@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from debrisgui.avoidance.advice import lifted_limits
-from debrisgui.avoidance.catalogue.induced_risk import harm_limit
+from debrisgui.avoidance.catalogue.induced_risk import induced_pc_limit
 from debrisgui.avoidance.optimize import Options, solve
 from debrisgui.avoidance.trial import Trial
 from debrisgui.common.errors import InputError
@@ -27,7 +27,7 @@ def _relaxed(case: Case) -> Iterator[tuple[str, dict[str, Any]]]:
     if not case.maneuver.return_to_place:
         yield "Return to the place on the orbit (maneuver.return_to_place)", {"return_to_place": True}
     if case.risk_model.is_bound:
-        limit = harm_limit(case)
+        limit = induced_pc_limit(case)
         yield (
             f"Hold the targets to a Gaussian Pc of {units.limit(limit)} (risk.model)",
             {"model": "gaussian", "epsilon": limit},

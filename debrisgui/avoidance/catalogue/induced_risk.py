@@ -12,7 +12,7 @@ import numpy as np
 
 from debrisgui.assessment.assumed_covariance import set_covariances, source_covariances
 from debrisgui.assessment.catalogue import Catalogue
-from debrisgui.avoidance.catalogue.maneuvered_orbit import WeekFlight, path_axes
+from debrisgui.avoidance.catalogue.maneuvered_orbit import ManeuveredOrbit, path_axes
 from debrisgui.common.numeric import Array, Indices, Mask, apply, dense, norm, transposed
 from debrisgui.common.progress import Work
 from debrisgui.common.times import seconds_between
@@ -30,7 +30,7 @@ from debrisgui.orbits.ephemeris.sources import places_in_force
 from debrisgui.orbits.frames import rtn_axes, triad
 from debrisgui.risk.moved_passes import Passes, Shifts, each_pass, over_sizes
 
-HARM_SHARE = 0.1
+INDUCED_PC_SHARE = 0.1
 """Of the Pc at which to act: no pass that burns worsen may reach it, and the summed Pc may not grow by more."""
 WORSENED = 1.01
 
@@ -39,9 +39,9 @@ _FAR_PC, _FAR_ALONG_M, _FAR_OFF_M = 1e-5, 150e3, 3e3
 _MOST_WIDER = 5.0  # for a larger radius or a lower limit
 
 
-def harm_limit(case: Settings) -> float:
+def induced_pc_limit(case: Settings) -> float:
     """The Pc that counts as harm to anything but a target."""
-    return HARM_SHARE * case.levels.act_pc
+    return INDUCED_PC_SHARE * case.levels.act_pc
 
 
 class Crossings(NamedTuple):
@@ -65,12 +65,12 @@ def _inertial_m2(states: Array, covariances_rtn: Array) -> Array:
 
 
 def tube_crossings(
-    flight: WeekFlight, burns: Burns, tube: Tube, case: Case, left_out: Sequence[Conjunction]
+    flight: ManeuveredOrbit, burns: Burns, tube: Tube, case: Case, left_out: Sequence[Conjunction]
 ) -> Work[Crossings]:
     """The fast passes that can matter within a tube round the orbit with some new burns, but for those `left_out`."""
     catalogue, row, moved = flight.catalogue, flight.row, flight.moved(burns)
     volume, radius_m = catalogue.search.volume, case.risk.usual_hbr_m
-    wider = np.clip((radius_m / DEFAULT_HBR_M) ** 2 * _FAR_PC / harm_limit(case), 1.0, _MOST_WIDER)
+    wider = np.clip((radius_m / DEFAULT_HBR_M) ** 2 * _FAR_PC / induced_pc_limit(case), 1.0, _MOST_WIDER)
     reach = Reach(volume.reach_m, max(volume.radial_reach_m, _FAR_OFF_M))
     rows, flights = yield from catalogue.flights(np.array([row]), reach.radial_m + tube.off_m, moved)
     tube = Tube(tube.along_m + wider * _FAR_ALONG_M, tube.off_m)
@@ -136,10 +136,10 @@ def _with_messages(crossings: Crossings, start: datetime, messages: Sequence[Con
     return Crossings._make(map(np.concatenate, zip(crossings, own, strict=True)))
 
 
-class Harm(NamedTuple):
+class InducedRisk(NamedTuple):
     """For each size of some burns: the summed Pc of everything else, and the harm done as a share of what may be.
 
-    `beyond` is the highest Pc that they worsen outside the screening volume, as a share of `harm_limit`.
+    `beyond` is the highest Pc that they worsen outside the screening volume, as a share of `induced_pc_limit`.
     """
 
     pc: Array
@@ -147,7 +147,7 @@ class Harm(NamedTuple):
     beyond: Array
 
 
-class Background:
+class InducedRiskModel:
     """The crossings of a tube round the flight with the new burns `about`, and some messages.
 
     It is exact at that flight, and first-order around it. Harm is counted from the flight with no new burn, whose
@@ -158,7 +158,7 @@ class Background:
         self,
         crossings: Crossings,
         messages: Sequence[Conjunction],
-        flight: WeekFlight,
+        flight: ManeuveredOrbit,
         about: Burns,
         limit: float,
         pc_before: float,
@@ -205,12 +205,12 @@ class Background:
         """Each crossing's Pc after new burns, and whether it is then within the screening volume."""
         return each_pass(self._passes, self._shifts(new, NO_BURNS), 1.0, self._volume_m)
 
-    def harm(self, scaled: Burns, sizes: Array, fixed: Burns = NO_BURNS) -> Harm:
+    def harm(self, scaled: Burns, sizes: Array, fixed: Burns = NO_BURNS) -> InducedRisk:
         """For the new burns `fixed`, plus `scaled` at each of `sizes` times its own."""
         shifts = self._shifts(scaled, fixed)
         pcs, listed, beyond = over_sizes(self._passes, shifts, dense(sizes), self._volume_m, self._unharmed)
-        harms = np.max([pcs - self.pc_before, listed, HARM_SHARE * beyond], axis=0)
-        return Harm(pcs, harms / self._limit, beyond / self._limit)
+        harms = np.max([pcs - self.pc_before, listed, INDUCED_PC_SHARE * beyond], axis=0)
+        return InducedRisk(pcs, harms / self._limit, beyond / self._limit)
 
 
 def _entries(covariances_m2: Array) -> Array:

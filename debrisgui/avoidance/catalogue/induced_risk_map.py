@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from debrisgui.avoidance.catalogue.maneuvered_orbit import tube_for
-from debrisgui.avoidance.catalogue.span import Week, catalogue_for
+from debrisgui.avoidance.catalogue.span import ScreeningSpan, catalogue_for
 from debrisgui.avoidance.resolve import resolve
 from debrisgui.avoidance.setup import prepare
 from debrisgui.common.executors import for_kernels
@@ -21,20 +21,22 @@ _TUBE_M = 500e3  # the drift either side of a flight over which a model about it
 _MOST_TUBES = 25
 
 
-class HarmMap(NamedTuple):
-    """The figures of `Harm` (burns × sizes), and the summed Pc with no burn."""
+class InducedRiskMap(NamedTuple):
+    """The figures of `InducedRisk` (burns × sizes), and the summed Pc with no burn."""
 
     pc: Array
     share: Array
     pc_before: float
 
 
-def harm_map(case: Case, library: Library, search: Search, burns: Burns, sizes: Array) -> Work[HarmMap | None]:
+def induced_risk_map(
+    case: Case, library: Library, search: Search, burns: Burns, sizes: Array
+) -> Work[InducedRiskMap | None]:
     """The harm of each burn alone, at multiples of its size. None if they drift too far to map."""
     resolved = resolve(case)
     run, alone = prepare(resolved), [burns[np.array([index])] for index in range(len(burns))]
     with for_kernels(None) as workers:
-        week = Week((yield from catalogue_for(resolved, library, search, workers)), run)
+        week = ScreeningSpan((yield from catalogue_for(resolved, library, search, workers)), run)
         earliest = tube_for(week.flights[0].response(alone[0])[0])
         count = int(np.ptp(sizes) * earliest.along_m / (2 * _TUBE_M)) + 1
         if count > _MOST_TUBES:
@@ -58,4 +60,4 @@ def harm_map(case: Case, library: Library, search: Search, burns: Burns, sizes: 
                     figures[:, row, columns] = np.maximum(
                         figures[:, row, columns], background.harm(burn, sizes[columns])
                     )
-    return HarmMap(figures[0], figures[1], background.pc_before)
+    return InducedRiskMap(figures[0], figures[1], background.pc_before)

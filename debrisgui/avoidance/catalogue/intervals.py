@@ -12,9 +12,9 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from debrisgui.avoidance.attempt import Attempt
-from debrisgui.avoidance.catalogue.induced_risk import Background
-from debrisgui.avoidance.catalogue.maneuvered_orbit import WeekFlight, tube_for
-from debrisgui.avoidance.catalogue.span import Week
+from debrisgui.avoidance.catalogue.induced_risk import InducedRiskModel
+from debrisgui.avoidance.catalogue.maneuvered_orbit import ManeuveredOrbit, tube_for
+from debrisgui.avoidance.catalogue.span import ScreeningSpan
 from debrisgui.avoidance.margins import whole_problem
 from debrisgui.avoidance.setup import Run, return_opens_s
 from debrisgui.common.numeric import Array, Mask
@@ -45,7 +45,7 @@ class Family(NamedTuple):
         return self.fixed + self.scaled.with_dv(size * self.scaled.dv_rtn_m_s)
 
 
-class Lane(NamedTuple):
+class FeasibleInterval(NamedTuple):
     """New burns as they would be printed, their price, and whether they spare what is outside the volume too."""
 
     price: float
@@ -109,7 +109,7 @@ def groups_of(attempt: Attempt) -> Iterator[list[Family]]:
         yield _trims(attempt, 1.0)
 
 
-def _sizes(flight: WeekFlight, family: Family, band: tuple[float, float]) -> Array:
+def _sizes(flight: ManeuveredOrbit, family: Family, band: tuple[float, float]) -> Array:
     """Even steps over a band, or over as much of it as one tube can hold."""
     drift_m = tube_for(flight.response(family.scaled)[0]).along_m
     width = min(band[1] - band[0], 2 * _MOST_TUBE_M / max(drift_m, 1.0))
@@ -131,7 +131,9 @@ def _fixing_targets(attempt: Attempt, families: Sequence[Family], sizes: Array) 
             yield family, fixes
 
 
-def _lanes_of(run: Run, family: Family, sizes: Array, fixes: Mask, backgrounds: Sequence[Background]) -> Iterator[Lane]:
+def _intervals_of(
+    run: Run, family: Family, sizes: Array, fixes: Mask, backgrounds: Sequence[InducedRiskModel]
+) -> Iterator[FeasibleInterval]:
     """The cheapest plan of each run of clear sizes. The model is not exact, so its neighbours must be clear too."""
     harms = [each.harm(family.scaled, sizes, family.fixed) for each in backgrounds]
     share, beyond = (maximum_filter1d(np.max(each, axis=0), 3) for each in list(zip(*harms, strict=True))[1:])
@@ -142,10 +144,12 @@ def _lanes_of(run: Run, family: Family, sizes: Array, fixes: Mask, backgrounds: 
         for place in np.unique(places[np.minimum(firsts[:, None] + [0, 3, 10], len(places) - 1)]).tolist():
             burns = flyable(run, family.at(float(sizes[place])))
             if burns is not None and run.keeps_orbit_limits(run.mpc.flown + burns):
-                yield Lane(burns.total_m_s * (1.0 if spares else _BEYOND_PREMIUM), burns, spares)
+                yield FeasibleInterval(burns.total_m_s * (1.0 if spares else _BEYOND_PREMIUM), burns, spares)
 
 
-def lanes(week: Week, attempt: Attempt, families: Sequence[Family], band: tuple[float, float]) -> Work[list[Lane]]:
+def lanes(
+    week: ScreeningSpan, attempt: Attempt, families: Sequence[Family], band: tuple[float, float]
+) -> Work[list[FeasibleInterval]]:
     """The plans of some families, within a band of cost, that the linear models find clear. The best comes first."""
     if not families:
         return []
@@ -160,8 +164,8 @@ def lanes(week: Week, attempt: Attempt, families: Sequence[Family], band: tuple[
             fixed_m = flight.response(family.fixed)[0] - centre_m if len(family.fixed) else -centre_m
             departures_m.append(fixed_m + sizes[[0, -1], None, None] * flight.response(family.scaled)[0])
         backgrounds.append((yield from week.background(run, flight, about, tube_for(np.array(departures_m)))))
-    found: list[Lane] = []
+    found: list[FeasibleInterval] = []
     for family, fixes in fixing:
         yield Progress(0.0, "Searching for a clear lane")
-        found += _lanes_of(run, family, sizes, fixes, backgrounds)
+        found += _intervals_of(run, family, sizes, fixes, backgrounds)
     return sorted(found, key=lambda each: each.price)

@@ -32,7 +32,7 @@ def tube_for(displacements_m: Array) -> Tube:
     return Tube(float(np.abs(displacements_m[..., 0]).max()), float(norm(displacements_m[..., 1:]).max()))
 
 
-class WeekFlight:
+class ManeuveredOrbit:
     """A row of a catalogue, and the `vehicle` that gives its burns' effect.
 
     Of the burns already `flown`, its source holds those `included`. Burns are in seconds from `epoch`, like the

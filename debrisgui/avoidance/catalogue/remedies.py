@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from debrisgui.avoidance.attempt import Attempt, run_controller
-from debrisgui.avoidance.catalogue.intervals import BANDS, Lane, groups_of, lanes
+from debrisgui.avoidance.catalogue.intervals import BANDS, FeasibleInterval, groups_of, lanes
 from debrisgui.avoidance.catalogue.screener import Screener
 from debrisgui.avoidance.catalogue.span import unburned_row
 from debrisgui.avoidance.evaluate import QUICK_CHECKS, check_attempt
@@ -22,7 +22,7 @@ _POLISH = (1.0, 1.05)
 _SEARCHING, _TRYING = "Searching for burns that spare the catalogue", "Trying other burns"
 
 
-def _first_that_passes(screener: Screener, cheapest: Attempt, found: Sequence[Lane]) -> Work[Trial | None]:
+def _first_that_passes(screener: Screener, cheapest: Attempt, found: Sequence[FeasibleInterval]) -> Work[Trial | None]:
     """Propagate, check and screen the burns of each interval in turn, with the cheap tests first."""
     problem, checked, screened = whole_problem(cheapest), 0, 0
     for interval in found[:_MOST_PROPAGATED]:

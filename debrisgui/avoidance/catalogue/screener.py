@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from debrisgui.assessment.catalogue import Catalogue
 from debrisgui.assessment.cdm_checks import tle_disagreement
 from debrisgui.avoidance.attempt import Attempt
-from debrisgui.avoidance.catalogue.span import Week, catalogue_for, older_set_findings, unburned_row
+from debrisgui.avoidance.catalogue.span import ScreeningSpan, catalogue_for, older_set_findings, unburned_row
 from debrisgui.avoidance.catalogue.targets import screen_satellite
 from debrisgui.avoidance.checks.catalogue_check import confirmed
 from debrisgui.avoidance.checks.coverage_checks import is_brought_to_act, left_out_report
@@ -24,7 +24,7 @@ from debrisgui.domain.events import Passes
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.gaps import SEARCH_GAPS, findings_of, gap, gaps_except, gaps_of_kind
-from debrisgui.domain.governing import standing_messages
+from debrisgui.domain.governing import current_cdms
 from debrisgui.domain.library import Library
 from debrisgui.domain.scenario import case_findings
 from debrisgui.domain.search import Search
@@ -53,7 +53,7 @@ def _without_screened_rows(case: Case, catalogue: Catalogue) -> Case:
 def _with_induced_targets(case: Case, catalogue: Catalogue) -> Work[Case]:
     """Also plan for each close approach ahead that the fixed burns have brought to `act`."""
     run = prepare(resolve(case))
-    span, targets, gaps = Week(catalogue, run), list(case.targets), list(case.gaps)
+    span, targets, gaps = ScreeningSpan(catalogue, run), list(case.targets), list(case.gaps)
     for orbit in span.flights:
         for row in span.others(run, (yield from span.before(orbit)).rows):
             if row.level != "act" or case.has_passed(row.conjunction) or row.conjunction in Passes(targets):
@@ -69,7 +69,7 @@ def _with_induced_targets(case: Case, catalogue: Catalogue) -> Work[Case]:
 
 def _disagreements(case: Case, catalogue: Catalogue) -> Iterator[Finding]:
     """Caution where the TLE that is screened has the satellite somewhere else than its CDM does."""
-    cdms = [row for row in standing_messages(case.conjunctions) if not (row.is_searched or row.hypothetical)]
+    cdms = [row for row in current_cdms(case.conjunctions) if not (row.is_searched or row.hypothetical)]
     tle = catalogue.sources(catalogue.row_of[str(case.satellite_id)])[0]
     if isinstance(tle, ElementSet) and not case.maneuvers.fixed_burns:  # an ephemeris is compared when it is loaded
         nearest = sorted(cdms, key=lambda cdm: abs(cdm.tca - tle.epoch))[:1]
@@ -91,7 +91,7 @@ class Screener:
     catalogue: Catalogue | None = None
     findings: Sequence[Finding] = ()
     distant: Sequence[Assessment] = ()
-    span: Week | None = None
+    span: ScreeningSpan | None = None
 
     def _not_screened(self, attempt: Attempt) -> CheckReport:
         use, findings = (
@@ -110,7 +110,7 @@ class Screener:
         attempt = trial.attempt
         if self.catalogue is None or "altitude" in trial.failed_checks:  # after re-entry there is no orbit to screen
             return trial.with_report("catalogue", self._not_screened(attempt), has_run=False)
-        self.span = self.span or Week(self.catalogue, attempt.run)
+        self.span = self.span or ScreeningSpan(self.catalogue, attempt.run)
         found = yield from saying("Screening the maneuvered orbit", confirmed(self.span, attempt))
         distant = left_out_report(self.distant, self.case)
         report = CheckReport(

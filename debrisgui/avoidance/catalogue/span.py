@@ -11,8 +11,8 @@ import numpy as np
 from debrisgui.assessment.catalogue import Catalogue
 from debrisgui.assessment.screening import screen_catalogue, surveyed
 from debrisgui.assessment.table import assess_rows
-from debrisgui.avoidance.catalogue.induced_risk import Background, Crossings, harm_limit, tube_crossings
-from debrisgui.avoidance.catalogue.maneuvered_orbit import WeekFlight
+from debrisgui.avoidance.catalogue.induced_risk import Crossings, InducedRiskModel, induced_pc_limit, tube_crossings
+from debrisgui.avoidance.catalogue.maneuvered_orbit import ManeuveredOrbit
 from debrisgui.avoidance.resolve import Resolved, Row
 from debrisgui.avoidance.setup import Run
 from debrisgui.common.errors import InputError
@@ -80,7 +80,9 @@ def summed_pc(rows: Sequence[Assessment]) -> float:
     return sum((each.pc or 0.0 for each in rows if each.level != "attached"), 0.0)
 
 
-def _assessed(flight: WeekFlight, burns: Burns, found: Sequence[Conjunction], case: Case) -> Work[list[Assessment]]:
+def _assessed(
+    flight: ManeuveredOrbit, burns: Burns, found: Sequence[Conjunction], case: Case
+) -> Work[list[Assessment]]:
     times_s = np.array([seconds_between(flight.catalogue.start, each.tca) for each in found])
     return assess_rows(found, case, flight.execution_rtn(burns, times_s))
 
@@ -115,7 +117,7 @@ def decay_findings(catalogue: Catalogue, row: int, moved: Maneuvered | None = No
     ]
 
 
-def screened(flight: WeekFlight, burns: Burns, case: Case) -> Work[Screened]:
+def screened(flight: ManeuveredOrbit, burns: Burns, case: Case) -> Work[Screened]:
     """The approaches of the orbit with some new burns, each with their execution errors."""
     catalogue, moved = flight.catalogue, flight.moved(burns)
     screening = yield from screen_catalogue(catalogue, [catalogue.objects[flight.row].id], moved)
@@ -124,7 +126,7 @@ def screened(flight: WeekFlight, burns: Burns, case: Case) -> Work[Screened]:
 
 
 def assessed_crossings(
-    flight: WeekFlight, burns: Burns, crossings: Crossings, places: Indices, case: Case
+    flight: ManeuveredOrbit, burns: Burns, crossings: Crossings, places: Indices, case: Case
 ) -> Work[list[Assessment | None]]:
     """Some crossings' closest approaches on the orbit with some new burns, however far off they then pass.
 
@@ -140,7 +142,7 @@ def assessed_crossings(
     return [next(rows) if each else None for each in is_there]
 
 
-class Week:
+class ScreeningSpan:
     """A run's satellite in a catalogue. There is a flight for each set of flown burns that its element set may hold."""
 
     def __init__(self, catalogue: Catalogue, run: Run) -> None:
@@ -148,12 +150,12 @@ class Week:
         first, log = run.rows[0].conjunction, run.case.maneuvers
         row = catalogue.row_of[first.primary.id]
         self.flights = [
-            WeekFlight(catalogue, row, run.builder.vehicle, run.builder.epoch, log.fixed_burns, included)
+            ManeuveredOrbit(catalogue, row, run.builder.vehicle, run.builder.epoch, log.fixed_burns, included)
             for included in log.source_hypotheses(first, catalogue.sources(row))
         ]
-        self._before: dict[WeekFlight, Screened] = {}
+        self._before: dict[ManeuveredOrbit, Screened] = {}
 
-    def before(self, flight: WeekFlight) -> Work[Screened]:
+    def before(self, flight: ManeuveredOrbit) -> Work[Screened]:
         """The approaches with no new burn."""
         if flight not in self._before:
             self._before[flight] = yield from screened(flight, NO_BURNS, self.case)
@@ -189,7 +191,7 @@ class Week:
 
         return [row for row in rows if row.level != "attached" and is_other(row)]
 
-    def background(self, run: Run, flight: WeekFlight, about: Burns, tube: Tube) -> Work[Background]:
+    def background(self, run: Run, flight: ManeuveredOrbit, about: Burns, tube: Tube) -> Work[InducedRiskModel]:
         """The model of everything else, within a tube round the flight with the new burns `about`."""
         case, messages = self.case, [row.assessment for row in self.messages(run)]
         others = self.others(run, (yield from self.before(flight)).rows)
@@ -197,4 +199,4 @@ class Week:
         pc_before = summed_pc([each for each in others if not each.along_pass] + messages)
         crossings = yield from tube_crossings(flight, about, tube, case, self.spoken_for(run))
         given = [each.conjunction for each in messages]
-        return Background(crossings, given, flight, about, harm_limit(case), pc_before)
+        return InducedRiskModel(crossings, given, flight, about, induced_pc_limit(case), pc_before)

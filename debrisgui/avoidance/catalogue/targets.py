@@ -8,8 +8,8 @@ from typing import NamedTuple
 from debrisgui.assessment.catalogue import Catalogue
 from debrisgui.assessment.screening import screen_catalogue, surveyed
 from debrisgui.assessment.table import assess_rows, riskiest
-from debrisgui.avoidance.catalogue.induced_risk import Background, harm_limit, tube_crossings
-from debrisgui.avoidance.catalogue.maneuvered_orbit import WeekFlight
+from debrisgui.avoidance.catalogue.induced_risk import InducedRiskModel, induced_pc_limit, tube_crossings
+from debrisgui.avoidance.catalogue.maneuvered_orbit import ManeuveredOrbit
 from debrisgui.avoidance.catalogue.span import check_has_satellite, decay_findings, older_set_findings
 from debrisgui.avoidance.checks.catalogue_check import beyond_findings, beyond_volume, catalogue_check
 from debrisgui.common.executors import for_kernels
@@ -85,9 +85,9 @@ def _screening_result(
         [],
     )
     if not targets:  # a plan looks outside the volume for itself
-        flight = WeekFlight(catalogue, row, Vehicle(Dynamics(), 0.0, _first_state(catalogue, row)), start)
+        flight = ManeuveredOrbit(catalogue, row, Vehicle(Dynamics(), 0.0, _first_state(catalogue, row)), start)
         crossings = yield from tube_crossings(flight, NO_BURNS, Tube(0.0, 0.0), case, ())
-        background = Background(crossings, (), flight, NO_BURNS, harm_limit(case), 0.0)
+        background = InducedRiskModel(crossings, (), flight, NO_BURNS, induced_pc_limit(case), 0.0)
         beyond = yield from beyond_volume(flight, background, NO_BURNS, rows, case)
     findings = (
         *screening.findings,

@@ -7,9 +7,9 @@ import numpy as np
 
 from debrisgui.assessment.catalogue import Catalogue
 from debrisgui.avoidance.attempt import Attempt
-from debrisgui.avoidance.catalogue.induced_risk import WORSENED, Background, harm_limit
-from debrisgui.avoidance.catalogue.maneuvered_orbit import WeekFlight, tube_for
-from debrisgui.avoidance.catalogue.span import Week, assessed_crossings, screened, summed_pc
+from debrisgui.avoidance.catalogue.induced_risk import WORSENED, InducedRiskModel, induced_pc_limit
+from debrisgui.avoidance.catalogue.maneuvered_orbit import ManeuveredOrbit, tube_for
+from debrisgui.avoidance.catalogue.span import ScreeningSpan, assessed_crossings, screened, summed_pc
 from debrisgui.avoidance.checks.coverage_checks import figures_with, left_out_report
 from debrisgui.avoidance.margins import Guard
 from debrisgui.common.numeric import Array, Mask
@@ -50,10 +50,10 @@ class Change(NamedTuple):
         return finding(code, self.conjunction.secondary.label, time=format_utc(self.conjunction.tca, 0), **figures)  # type: ignore[arg-type]
 
 
-class Confirmed(NamedTuple):
+class ScreenedBurns(NamedTuple):
     """`harm` is the most harm done, as a share of what may be, and `culprit` the pass that suffers it.
 
-    `beyond` is the highest Pc that the burns worsen outside the screening volume, as a share of `harm_limit`.
+    `beyond` is the highest Pc that the burns worsen outside the screening volume, as a share of `induced_pc_limit`.
     """
 
     check: CatalogueCheck
@@ -80,14 +80,14 @@ def _changes(before: Sequence[Assessment], after: Sequence[Assessment]) -> list[
 
 
 def beyond_volume(
-    flight: WeekFlight,
-    background: Background,
+    flight: ManeuveredOrbit,
+    background: InducedRiskModel,
     new: Burns,
     listed: Sequence[Assessment],
     case: Case,
 ) -> Work[list[Outcome]]:
-    """The passes outside the screening volume whose Pc with the new burns reaches `harm_limit`, the riskiest first."""
-    (pcs, _), crossings, limit = background.each_pass(new), background.crossings, harm_limit(case)
+    """The passes outside the screening volume whose Pc with the new burns reaches `induced_pc_limit`, the riskiest first."""
+    (pcs, _), crossings, limit = background.each_pass(new), background.crossings, induced_pc_limit(case)
     places = np.flatnonzero((pcs > _WORTH_A_LOOK * limit) & (crossings.rows >= 0))
     places, known = (
         places[np.argsort(-pcs[places])][: _MOST_BEYOND + len(listed)],
@@ -117,7 +117,7 @@ def beyond_findings(beyond: Sequence[Outcome], case: Case) -> list[Finding]:
     return findings
 
 
-def _margin_tube(flight: WeekFlight, new: Burns) -> tuple[Tube, float]:
+def _margin_tube(flight: ManeuveredOrbit, new: Burns) -> tuple[Tube, float]:
     """A tube that holds the burns when they are a little off, and by what share that may be."""
     if not len(new):
         return Tube(0.0, 0.0), 0.0
@@ -126,7 +126,7 @@ def _margin_tube(flight: WeekFlight, new: Burns) -> tuple[Tube, float]:
     return Tube(share * whole.along_m, whole.off_m / 2), share
 
 
-def _data_findings(flight: WeekFlight, attempt: Attempt) -> list[Finding]:
+def _data_findings(flight: ManeuveredOrbit, attempt: Attempt) -> list[Finding]:
     catalogue, findings = flight.catalogue, []
     source, timing = catalogue.objects[flight.row], attempt.run.resolved.timing
     if (age_s := abs(timing.seconds(source.epoch))) > STALE_DAYS * DAY_S:
@@ -137,7 +137,7 @@ def _data_findings(flight: WeekFlight, attempt: Attempt) -> list[Finding]:
     return findings
 
 
-def _confirmed(week: Week, flight: WeekFlight, attempt: Attempt) -> Work[Confirmed]:
+def _confirmed(week: ScreeningSpan, flight: ManeuveredOrbit, attempt: Attempt) -> Work[ScreenedBurns]:
     run, case, new, catalogue = attempt.run, week.case, attempt.new_burns, week.catalogue
     before = after = yield from week.before(flight)
     if len(new):
@@ -154,7 +154,7 @@ def _confirmed(week: Week, flight: WeekFlight, attempt: Attempt) -> Work[Confirm
         Change(row.conjunction, was.pc, now.pc) for row, was, now in zip(messages, unburned, burned, strict=True)
     ]
     pc_before = summed_pc(others_before) + sum(each.pc for each in unburned)
-    pc_after, limit = sum((each.after for each in changes), 0.0), harm_limit(case)
+    pc_after, limit = sum((each.after for each in changes), 0.0), induced_pc_limit(case)
 
     worse = sorted((each for each in changes if each.is_worse), key=lambda each: each.before - each.after)
     findings = [each.finding("catalogue_harm", limit=limit) for each in worse if each.after >= limit]
@@ -188,7 +188,7 @@ def _confirmed(week: Week, flight: WeekFlight, attempt: Attempt) -> Work[Confirm
 
     guard = Guard("the other conjunctions", holds, most_share, _MARGIN_DELAY_S)
     beyond_share = max((each.pc or 0.0 for each in outside), default=0.0) / limit
-    return Confirmed(check, tuple(findings), tuple(left_out.events), harm, culprit, beyond_share, guard)
+    return ScreenedBurns(check, tuple(findings), tuple(left_out.events), harm, culprit, beyond_share, guard)
 
 
 def catalogue_check(
@@ -212,7 +212,7 @@ def catalogue_check(
     )
 
 
-def confirmed(week: Week, attempt: Attempt) -> Work[Confirmed]:
+def confirmed(week: ScreeningSpan, attempt: Attempt) -> Work[ScreenedBurns]:
     """The check of an attempt. Where the element set may or may not hold a flown burn, it must pass either way."""
     each_way = []
     for flight in week.flights:

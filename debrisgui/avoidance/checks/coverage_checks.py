@@ -20,7 +20,7 @@ from debrisgui.domain.levels import urgency
 from debrisgui.domain.timing import LONGEST_RUN_S
 from debrisgui.domain.wording import Severity
 from debrisgui.orbits.burns import Burns
-from debrisgui.uncertainty import JUDGE
+from debrisgui.uncertainty import CHECKING_PROPAGATOR
 
 WORSE = 1.1
 """A figure counts as worsened from this ratio up, which is more than sampling can explain."""
@@ -57,7 +57,7 @@ def figures_with(run: Run, rows: Sequence[Row], burns: Burns) -> list[Figures]:
     if not rows:
         return []
     case, model = run.case, run.mpc.model
-    evaluator = replace(run.mpc.evaluator, propagator=JUDGE)
+    evaluator = replace(run.mpc.evaluator, propagator=CHECKING_PROPAGATOR)
     accounts = anchor_rows(run.resolved, run.builder, rows)
     plain = (each.anchored for each in accounts if not each.anchored.conjunction.shares_density)
     fast = [each.threat for each in plain if not each.threat.slow]
@@ -123,7 +123,7 @@ def _is_among(row: Row, rows: Sequence[Row]) -> bool:
     return any(row.conjunction == each.conjunction for each in rows)
 
 
-def other_conjunctions_unharmed(attempt: Attempt) -> CheckReport:
+def no_induced_risk(attempt: Attempt) -> CheckReport:
     """The burns must bring none of the satellite's other conjunctions to `act`, nor undo an earlier plan's work."""
     if not len(attempt.burns):
         return CheckReport()

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from debrisgui.assessment.probability import with_nonlinear_pc
-from debrisgui.assessment.state_propagation import flown_rows
+from debrisgui.assessment.state_propagation import propagated_states
 from debrisgui.avoidance.checks.report import risk_finding
 from debrisgui.avoidance.replayed import state_at_tca, thrusts, vehicle_of
 from debrisgui.avoidance.setup import SolverOverrides
@@ -36,7 +36,7 @@ _LEAST_SCALED = 1e-15  # a ratio of smaller figures means nothing
 def _flight(initial: OrbitState, times_s: Array) -> Work[Array]:
     """The states at seconds from the state's epoch; NaN after re-entry."""
     times_s = elapsed_s(initial.epoch, times_s)
-    rows = yield from flown_rows(initial, times_s.min() - _MARGIN_S, times_s.max() + _MARGIN_S)
+    rows = yield from propagated_states(initial, times_s.min() - _MARGIN_S, times_s.max() + _MARGIN_S)
     joined = np.ones(len(rows.times_s) - 1, bool)
     return Arcs(*rows, joined, Dynamics(pole=true_pole(initial.epoch.date()))).at(times_s)
 

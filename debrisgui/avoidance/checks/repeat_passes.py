@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.assessment.assessment import conjunction_as_flown, geometry_of
+from debrisgui.assessment.assessment import conjunction_with_burns, geometry_of
 from debrisgui.assessment.safe_set import kappa
 from debrisgui.assessment.table import assess_rows
 from debrisgui.avoidance.attempt import Attempt
@@ -121,7 +121,9 @@ def _other_passes(
             yield nearest_pass(sources, after(run.builder.epoch, time_s), reach_s / 2)
         else:
             tca_s = refine(coast, debris, max(time_s - reach_s / 2, begin_s), min(time_s + reach_s / 2, end_s)).time_s
-            found = conjunction_as_flown(run.builder.vehicle, anchored, threat, tca_s, anchored.included, carried=True)
+            found = conjunction_with_burns(
+                run.builder.vehicle, anchored, threat, tca_s, anchored.included, carried=True
+            )
             debris_then = found.secondary.but(density_error=None)  # which the message gives for its own TCA alone
             yield found.but(source=f"{source.source}, another pass", notes=(), secondary=debris_then)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from debrisgui.assessment.screening import Screening, screen, screen_catalogue, surveyed
 from debrisgui.assessment.table import assess_rows
-from debrisgui.avoidance.catalogue.maneuvered_orbit import WeekFlight
+from debrisgui.avoidance.catalogue.maneuvered_orbit import ManeuveredOrbit
 from debrisgui.avoidance.checks.coverage_checks import WORSE, is_brought_to_act
 from debrisgui.avoidance.checks.report import risk_finding
 from debrisgui.avoidance.optimize import Options
@@ -51,7 +51,7 @@ def _screen_flight(
     with for_kernels(executor) as workers:
         catalogue = yield from surveyed(library, replace(search, start=start), start, workers)
         row, flown = catalogue.row_of[plan.satellite.id], plan.case.maneuvers.fixed_burns
-        moved = WeekFlight(catalogue, row, vehicle_of(plan), epoch, flown, included).moved(new)
+        moved = ManeuveredOrbit(catalogue, row, vehicle_of(plan), epoch, flown, included).moved(new)
         return (yield from relay(screen_catalogue(catalogue, [plan.satellite.id], moved), _quietly))
 
 

@@ -13,7 +13,7 @@ from debrisgui.common.times import after, format_utc
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.planning.constraint_points import summed_risk, total_risk
 from debrisgui.planning.evaluator import EncounterEvaluator
-from debrisgui.uncertainty import JUDGE
+from debrisgui.uncertainty import CHECKING_PROPAGATOR
 
 _RECALLED_AT_ONCE = 2
 _SMALL_EXCESS = 1.1  # up to this, the chosen propagator is good enough to steer by
@@ -65,7 +65,7 @@ def within_epsilon(attempt: Attempt) -> CheckReport:
 def other_propagators(attempt: Attempt) -> CheckReport:
     """A bound must hold for the judge and for the chosen propagator, whichever of them drove the controller."""
     case, run = attempt.case, attempt.run
-    other = case.propagator if run.overrides.by_judge else JUDGE
+    other = case.propagator if run.overrides.by_checking_propagator else CHECKING_PROPAGATOR
     if not case.risk_model.is_bound or other.name == run.mpc.evaluator.propagator.name:
         return CheckReport()
     try:
@@ -76,11 +76,11 @@ def other_propagators(attempt: Attempt) -> CheckReport:
     if risk <= limit:
         return CheckReport()
     disagrees = [finding("propagator_disagrees", propagator=other.name, risk=risk)]
-    if other is JUDGE and risk > _SMALL_EXCESS * limit:
+    if other is CHECKING_PROPAGATOR and risk > _SMALL_EXCESS * limit:
         if run.overrides.keep_propagator:
             return CheckReport(disagrees, risk=risk)
         note = finding("replanned_with_judge", propagator=case.propagator.name, risk=risk)
-        return CheckReport(disagrees, amended(attempt, note, by_judge=True, aim=None), risk)
+        return CheckReport(disagrees, amended(attempt, note, by_checking_propagator=True, aim=None), risk)
     note = finding("replanned_tighter", judge=f"The {other.name} propagator", risk=risk)
     margin = 0.999 if risk <= _SMALL_EXCESS * limit else 0.98
     return CheckReport(disagrees, tightened(attempt, margin * limit / risk, note), risk)
@@ -114,7 +114,9 @@ def _other_orbits(attempt: Attempt, index: int) -> CheckReport:
     if watched.pass_span_s == threat.pass_span_s:
         return CheckReport()
     try:
-        (points,) = replace(run.mpc.evaluator, propagator=JUDGE).constraint_points([watched], attempt.burns)
+        (points,) = replace(run.mpc.evaluator, propagator=CHECKING_PROPAGATOR).constraint_points(
+            [watched], attempt.burns
+        )
     except InputError as error:
         return CheckReport([finding("later_orbits_unknown", row.subject, cause=str(error))])
     rest = total_risk(run.mpc.model, [each for each in attempt.last.points if each.event != threat.event])

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from debrisgui.assessment.state_propagation import flown_ephemeris, orientation_findings
+from debrisgui.assessment.state_propagation import orientation_findings, propagated_ephemeris
 from debrisgui.common.numeric import apply
 from debrisgui.common.progress import finish
 from debrisgui.common.record import as_tuples
@@ -68,6 +68,6 @@ def add_state(
         burns=tuple(burns),
     )
     contents.allowance.add_states(round(FLOWN_DAYS * 1440))
-    ephemeris = finish(flown_ephemeris(initial, 0.0, FLOWN_DAYS * DAY_S, **naming.fields(contents.source)))
+    ephemeris = finish(propagated_ephemeris(initial, 0.0, FLOWN_DAYS * DAY_S, **naming.fields(contents.source)))
     contents.add_findings(orientation_findings(ephemeris))
     contents.add_ephemeris(ephemeris)

@@ -2,13 +2,13 @@
 
 from PySide6.QtWidgets import QMenu
 
+from debrisgui.app.files import load_calibration
+from debrisgui.app.studies import Calibration, calibrate
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
-from debrisgui.formats.calibration_file import load_calibration
+from debrisgui.domain.types import ErrorModel, shipped_model
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.dialogs.calibration_dialog import CalibrationDialog
-from debrisgui.studies.calibration.calibrate import Calibration, calibrate
-from debrisgui.uncertainty.element_errors.model import ErrorModel, shipped_model
 
 
 class Calibrating:

@@ -4,18 +4,15 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 
-from debrisgui.assessment.growth import growth
-from debrisgui.assessment.probability import with_nonlinear_pc
+from debrisgui.app.studies import can_forecast, forecast_if_any, growth, weigh_options, with_nonlinear_pc
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import as_work
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.result import Result
+from debrisgui.domain.types import PROPAGATORS
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker
 from debrisgui.scene.views.uncertainty_view import REFERENCES
-from debrisgui.studies.options import weigh_options
-from debrisgui.studies.waiting.forecast import can_forecast, forecast_if_any
-from debrisgui.uncertainty import PROPAGATORS
 
 
 class Details(QObject):

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QPalette
 from PySide6.QtWidgets import QMenu, QWidget, QWidgetAction
 
-from debrisgui.formats.project.examples import example_names, load_example
+from debrisgui.app.files import example_names, load_example
 from debrisgui.gui import widgets
 
 

@@ -128,7 +128,7 @@ class Menus:
         self.watch.setChecked(controller.main_window.preferences.value("watch", True, bool) is True)
         controller.context.document.set_paced(self.watch.isChecked())
         tip = "With a catalogue loaded, plan so that the burns harm nothing else in it."
-        self.whole_catalogue = _add(menu, "Heed the whole c&atalogue", self._set_heed, "", tip)
+        self.whole_catalogue = _add(menu, "Heed the whole c&atalogue", self._set_screening, "", tip)
         self.whole_catalogue.setCheckable(True)
         self.whole_catalogue.setChecked(True)
         tip = "After each plan on messages, work out what waiting would bring. If off, press Wait among the options."
@@ -223,7 +223,7 @@ class Menus:
         self._controller.main_window.preferences.setValue("forecast", self.forecast.isChecked())
         self._controller.context.document.announce("options")
 
-    def _set_heed(self) -> None:
+    def _set_screening(self) -> None:
         self._controller.context.document.screens_catalogue = self.whole_catalogue.isChecked()
 
     def enable(self) -> None:

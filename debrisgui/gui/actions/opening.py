@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit
 
+from debrisgui.app.files import listed, load_example, read_text
 from debrisgui.app.opening import Opened
 from debrisgui.common.progress import Progress, Work, as_work
 from debrisgui.domain import units
@@ -12,8 +13,6 @@ from debrisgui.domain.events import same_pass
 from debrisgui.domain.findings import without
 from debrisgui.domain.library import Library
 from debrisgui.domain.setting_groups import SpacecraftSettings
-from debrisgui.formats.project.examples import load_example
-from debrisgui.formats.reading import listed, read_text
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.saving import Saving
 from debrisgui.gui.app_context import AppContext

@@ -1,7 +1,6 @@
 """Start the avoidance run, and follow it."""
 
-from debrisgui.assessment.selection import Selection
-from debrisgui.avoidance.evaluate import evaluate_without_targets
+from debrisgui.app.studies import Option, Selection, evaluate_without_targets
 from debrisgui.common.errors import InputError
 from debrisgui.domain.findings import ranked
 from debrisgui.domain.maneuvers import Burn
@@ -13,8 +12,7 @@ from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.live_run import Frame, LiveRun
 from debrisgui.gui.panels.setup.objects_panel import ObjectsPanel
 from debrisgui.gui.worker import Worker
-from debrisgui.report import summary, week
-from debrisgui.studies.options import Option
+from debrisgui.report import catalogue_summary, summary
 
 _TITLE = "Planning"
 
@@ -76,7 +74,7 @@ class Planner:
                 return
             rows = outcome[1].conjunctions
             evaluation = evaluate_without_targets(document.case, rows)
-            verdict = week.no_target_verdict(document.case, rows, evaluation)
+            verdict = catalogue_summary.no_target_verdict(document.case, rows, evaluation)
             context.say(
                 f"{verdict.headline}. {verdict.sentence}", [found.text for found in ranked(evaluation.findings)], True
             )

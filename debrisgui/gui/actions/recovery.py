@@ -9,11 +9,10 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
+from debrisgui.app.files import SUFFIX, Project, load_project, save_project, write_atomic
 from debrisgui.app.opening import Opened
 from debrisgui.common.home import data_folder
 from debrisgui.common.progress import as_work
-from debrisgui.formats.atomic import write_atomic
-from debrisgui.formats.project.file import SUFFIX, Project, load_project, save_project
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker
 

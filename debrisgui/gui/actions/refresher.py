@@ -5,13 +5,12 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject
 
-from debrisgui.assessment.catalogue_positions import Sky
-from debrisgui.avoidance.planner import preview
+from debrisgui.app.studies import CataloguePositions, preview
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Progress, Work, as_work, relay
-from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.replay import Replay
+from debrisgui.domain.types import Conjunction
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.event_index import EventIndex
 from debrisgui.gui.worker import Worker
@@ -43,7 +42,9 @@ class Refresher(QObject):
         self._charting.stop()
         self._document.set_sky(None)
         if len(library.objects) > 2:
-            self._charting.start(as_work(lambda: Sky(library)), self._document.set_sky, on_error=self._context.report)
+            self._charting.start(
+                as_work(lambda: CataloguePositions(library)), self._document.set_sky, on_error=self._context.report
+            )
 
     def _preview(self) -> None:
         case = self._document.case

@@ -5,10 +5,9 @@ from pathlib import Path
 
 from PySide6.QtCore import QEventLoop
 
+from debrisgui.app.files import SUFFIX, file_stem, save_project
 from debrisgui.common.progress import as_work
 from debrisgui.domain import units
-from debrisgui.formats.atomic import file_stem
-from debrisgui.formats.project.file import SUFFIX, save_project
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker
 

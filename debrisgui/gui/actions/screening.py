@@ -18,15 +18,15 @@ from PySide6.QtWidgets import (
     QPushButton,
 )
 
-from debrisgui.assessment.screening import Screening
+from debrisgui.app.studies import Screening
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work, as_part
 from debrisgui.common.times import format_utc
-from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
 from debrisgui.domain.events import same_pass
 from debrisgui.domain.result import Result
 from debrisgui.domain.search import Search
+from debrisgui.domain.types import Conjunction
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.panels.setup.objects_panel import ObjectsPanel, SearchFields

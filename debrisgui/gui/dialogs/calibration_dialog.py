@@ -6,14 +6,14 @@ from functools import partial
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTabWidget, QTextBrowser
 
-from debrisgui.formats.calibration_file import calibration_text
+from debrisgui.app.files import calibration_text
+from debrisgui.app.studies import Calibration
+from debrisgui.domain.types import ErrorModel
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.report import calibration_tables as tables
 from debrisgui.report.charts.error_charts import backtest_chart
-from debrisgui.studies.calibration.calibrate import Calibration
-from debrisgui.uncertainty.element_errors.model import ErrorModel
 
 
 class CalibrationDialog(QDialog):

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QRadioButton
 
+from debrisgui.app.inbox import Kind
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
-from debrisgui.inbox.store.decisions import Kind
 
 _CHOICES = {
     "burn_planned": "Burn planned: each later message is checked against this plan",

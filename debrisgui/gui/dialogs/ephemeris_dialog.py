@@ -7,19 +7,25 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QLineEdit
 
+from debrisgui.app.ephemeris_export import (
+    FORMATS,
+    NO_PROVIDER,
+    PROVIDERS,
+    Contact,
+    Request,
+    Submission,
+    prepare_submission,
+    satellite_to_export,
+)
 from debrisgui.common.errors import InputError
 from debrisgui.domain.findings import blockers, note_texts
 from debrisgui.domain.history import plans_for
 from debrisgui.domain.result import Result
-from debrisgui.formats.submission.providers import NO_PROVIDER, PROVIDERS
-from debrisgui.formats.submission.submission import FORMATS, Request, Submission, prepare_submission
-from debrisgui.formats.submission.texts import Contact
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker
 from debrisgui.report.exports import write_files
 from debrisgui.report.submission import submission_sentence
-from debrisgui.studies.ephemeris.export import satellite_to_export
 
 _PROVIDERS = (NO_PROVIDER, *PROVIDERS.values())
 _CONTACT_TITLES = Contact("Owner", "Operator", "Country", "Contact's name", "Phone", "E-mail")

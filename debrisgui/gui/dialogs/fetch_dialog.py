@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QLineEdit
 
+from debrisgui.app.downloads import QUERIES, Fetched, UnreachableError, fetch
 from debrisgui.common.progress import as_work
-from debrisgui.formats.services.celestrak import QUERIES, Fetched, UnreachableError, fetch
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.opening import Opening
 from debrisgui.gui.app_context import AppContext

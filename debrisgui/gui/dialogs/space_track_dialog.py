@@ -6,15 +6,14 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QLineEdit
 
+from debrisgui.app.files import reading
+from debrisgui.app.inbox import Added, open_inbox
+from debrisgui.app.space_track import Account, known_account, known_user, remember
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
-from debrisgui.formats.reading import reading
-from debrisgui.formats.services.space_track_account import Account, known_account, known_user, remember
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.opening import Opening
 from debrisgui.gui.app_context import AppContext
-from debrisgui.inbox.sources.files import Added
-from debrisgui.inbox.store.database import open_inbox
 
 MESSAGES, CATALOGUE, HISTORY = "Your CDMs, into the inbox", "The catalogue", "An object's history"
 
@@ -26,9 +25,7 @@ class _Downloaded(NamedTuple):
 
 
 def _download(inbox_path: Path, typed: Account, keeps: bool, what: str, object_id: str) -> Work[_Downloaded]:
-    from debrisgui.formats.services.space_track import space_track
-    from debrisgui.formats.services.space_track_sets import fetch_catalogue, fetch_history
-    from debrisgui.inbox.sources.sync import sync_messages
+    from debrisgui.app.space_track import fetch_catalogue, fetch_history, space_track, sync_messages
 
     account, note = typed if typed.password else known_account(typed.user), ""
     if typed.password and keeps:

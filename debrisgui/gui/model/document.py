@@ -5,11 +5,10 @@ from collections.abc import Callable, Sequence
 from typing import Literal
 
 from debrisgui.app.application import Application
+from debrisgui.app.inbox import default_path
 from debrisgui.app.state import Topic
-from debrisgui.assessment.catalogue_positions import Sky
-from debrisgui.assessment.growth import Growth
+from debrisgui.app.studies import CataloguePositions, Forecast, Growth, Option, Study, TradeSpace
 from debrisgui.common.times import seconds_between
-from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.events import superseded
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.gaps import gaps_of_kind
@@ -18,13 +17,9 @@ from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import Scenario
 from debrisgui.domain.setting_groups import RiskSettings
 from debrisgui.domain.solver_rounds import SolverRound
+from debrisgui.domain.types import Conjunction
 from debrisgui.gui.model.event_index import EventIndex
 from debrisgui.gui.model.live_run import Frame
-from debrisgui.inbox.store.database import default_path
-from debrisgui.studies.options import Option
-from debrisgui.studies.sweeps import Study
-from debrisgui.studies.trade_space import TradeSpace
-from debrisgui.studies.waiting.forecast import Forecast
 
 ViewTopic = Topic | Literal["assessments", "result", "replay", "frame", "options", "growth", "view", "pace", "sky"]
 
@@ -47,7 +42,7 @@ class Document(Application):
         self.screens_catalogue = True  # whether a plan is screened against a loaded catalogue
         self.forecast: tuple[Scenario, Forecast | None] | None = None  # of waiting, and the scenario that it is for
         self.generation = 0  # counts the projects that have been opened
-        self.sky: Sky | None = None
+        self.sky: CataloguePositions | None = None
         self.focus = 0  # the encounter on show
         self._view = "encounter"
         self._shown_targets: tuple[Conjunction, ...] = ()
@@ -199,7 +194,7 @@ class Document(Application):
         self.events = events
         self.announce("assessments")
 
-    def set_sky(self, sky: Sky | None) -> None:
+    def set_sky(self, sky: CataloguePositions | None) -> None:
         self.sky = sky
         self.announce("sky")
 

@@ -6,10 +6,10 @@ from datetime import datetime
 
 import numpy as np
 
-from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.events import events, superseded
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.levels import urgency
+from debrisgui.domain.types import Conjunction
 
 Identity = tuple[object, ...]
 
@@ -67,7 +67,7 @@ class EventIndex:
         """An object's rows, in the table's order."""
         return self._by_object.get(object_id, ())
 
-    def lineage_rows(self, row: int) -> list[int]:
+    def source_rows(self, row: int) -> list[int]:
         """A message with those that it updates and those that update it, but no rival of another lineage."""
         group = self.groups[self.event_of[row]]
         replaced, own = superseded([self.found[each] for each in group]), group.index(row)
@@ -76,7 +76,7 @@ class EventIndex:
     def earlier_pc(self, event: int) -> float | None:
         """The Pc of the message that the event's lead updates, if there is one."""
         lead = self.leads[event]
-        earlier = [row for row in self.lineage_rows(lead) if row != lead] if len(self.groups[event]) > 1 else []
+        earlier = [row for row in self.source_rows(lead) if row != lead] if len(self.groups[event]) > 1 else []
         return self.assessments[earlier[-1]].pc if earlier else None
 
 

@@ -65,7 +65,7 @@ def event_plans(document: Document) -> dict[int, EventPlan]:
     return plans
 
 
-def rival_burns_warning(plans: dict[int, EventPlan]) -> str:
+def conflicting_plans_warning(plans: dict[int, EventPlan]) -> str:
     """A plan takes as not flown the burns of its satellite's other plans, and of any plan for its debris."""
     holding = {id(plan.result): plan.result for plan in plans.values() if plan.after}.values()
     burning = [each for each in holding if each.status == "safe" and new_burns([each])]

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from debrisgui.avoidance.planner import preview
+from debrisgui.app.studies import preview
 from debrisgui.common.progress import Progress, Work, expand
 from debrisgui.common.right_of_way import rest
 from debrisgui.domain.case import Case

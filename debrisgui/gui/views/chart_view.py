@@ -77,7 +77,7 @@ class ChartView(QWidget):
         if make is None:
             self._draw()
         elif self.isVisible():
-            self._context.turns.ask(self._draw)
+            self._context.renders.ask(self._draw)
 
     def set_time(self, time_s: float | None) -> None:
         """Put the cursor of each panel that follows the playback."""
@@ -188,7 +188,7 @@ class ChartView(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._due:
-            self._context.turns.ask(self._draw)
+            self._context.renders.ask(self._draw)
         self.set_time(self._time_s)
 
     def changeEvent(self, event: QEvent) -> None:

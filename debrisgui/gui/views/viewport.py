@@ -10,15 +10,15 @@ from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QLayout, QMenu, QWidget
 from pyvistaqt import QtInteractor
 
+from debrisgui.app.studies import Study
 from debrisgui.common.numeric import Array
 from debrisgui.domain.plan import CatalogueCheck
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.main_window import opengl_renderer
 from debrisgui.gui.widgets.icons import set_icon
-from debrisgui.report.week import changes
+from debrisgui.report.catalogue_summary import changes
 from debrisgui.scene.scene_view import LAYERS, PLOTTER_OPTIONS, PRESETS, VIEWS, SceneView, is_software
-from debrisgui.studies.sweeps import Study
 
 # For the keyboard: degrees round, degrees up, and zoom.
 _NUDGES = (
@@ -65,7 +65,7 @@ class Viewport(QWidget):
         self._refit.timeout.connect(self._frame)
         interactor.AddObserver("ConfigureEvent", lambda *_: self._refit.start())
         self._drawn_at: float | None = None  # set while the camera glides
-        self._turns = context.turns
+        self._turns = context.renders
         layout = widgets.column(self._make_controls(), self.plotter, grows=self.plotter)
         layout.setSpacing(0)
         self.setLayout(layout)

@@ -20,7 +20,7 @@ _MINOR = 0.03  # a burn this small a part of the plan is dropped if that costs n
 
 
 @dataclass(frozen=True)
-class Shaper:
+class BurnListBuilder:
     """`cuts_at` gives the cuts that hold near a plan. `grid_s` is the width of the slots that were searched."""
 
     limits: Limits

@@ -11,7 +11,7 @@ from scipy import sparse
 from debrisgui.common.numeric import Array, Indices, Mask, norm
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.planning.convex.allocation import LEAST_SHARE, RiskAllocation
-from debrisgui.planning.convex.room import Room
+from debrisgui.planning.convex.room import LimitHeadroom
 from debrisgui.planning.cost import Cost
 from debrisgui.planning.limits import Limits
 
@@ -39,7 +39,7 @@ class Cuts:
     constant: Array
     required: Array
     allocation: RiskAllocation | None = None
-    room: Room | None = None
+    room: LimitHeadroom | None = None
 
 
 class Solution(NamedTuple):

@@ -14,7 +14,7 @@ from debrisgui.orbits.frames import triad
 from debrisgui.planning.constraint_points import ConstraintPoints, summed_risk, total_risk
 from debrisgui.planning.convex.allocation import allocate
 from debrisgui.planning.convex.cone import Cuts
-from debrisgui.planning.convex.room import Room
+from debrisgui.planning.convex.room import LimitHeadroom
 from debrisgui.planning.problem import AIM, Problem
 from debrisgui.planning.vehicle import BurnSensitivity
 from debrisgui.risk.clearance import signed_clearance
@@ -79,7 +79,7 @@ class LinearModel:
         self._by_start = np.concatenate([axes, axes * delays_s[:, None, None]], axis=2) @ self._sensitivity.transitions
         self._effects: Memo[Array] = Memo(6)
         self.unmoved_m = self.form.miss_m - self.shift_m(base)
-        self.room = Room(problem.orbit_limits, problem.flown, base) if problem.orbit_limits else None
+        self.room = LimitHeadroom(problem.orbit_limits, problem.flown, base) if problem.orbit_limits else None
 
     def _serves(self, states: Array) -> bool:
         apart_rad = norm((states - self._linearised_at)[:, :3]) / norm(states[:, :3])

@@ -10,9 +10,9 @@ from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import MU_M3_S2
 from debrisgui.orbits.frames import rtn_axes
 from debrisgui.orbits.kepler import period_s, semi_major_axis_m
-from debrisgui.planning.convex.burn_list import Shaper
+from debrisgui.planning.convex.burn_list import BurnListBuilder
 from debrisgui.planning.convex.cone import Cuts, solve_cone, used
-from debrisgui.planning.convex.room import Room
+from debrisgui.planning.convex.room import LimitHeadroom
 from debrisgui.planning.cost import Cost
 from debrisgui.planning.limits import Limits
 from debrisgui.planning.orbit_limits import OrbitLimits
@@ -94,7 +94,7 @@ def return_burns(
         return NO_BURNS
     made = orbit_error(vehicle, flown, end_s, kept)
 
-    def shaper(base: Burns) -> Shaper:
+    def shaper(base: Burns) -> BurnListBuilder:
         error = orbit_error(vehicle, flown + base, end_s, kept)
         misfits, slopes = _misfits(error, made, goal, limits.along_track_only)
         sensitivity = BurnSensitivity(vehicle, flown + base, np.array([end_s]))
@@ -104,9 +104,9 @@ def return_burns(
             return np.concatenate([one_way, -one_way])
 
         constant = np.append(misfits, -misfits) - np.einsum("gkj,kj->g", gains(base), base.dv_rtn_m_s)
-        room = Room(orbit_limits, flown, base) if orbit_limits else None
+        room = LimitHeadroom(orbit_limits, flown, base) if orbit_limits else None
         cuts = Cuts(gains, constant, -np.ones(len(constant)), room=room)
-        return Shaper(limits, cost, lambda burns: cuts, grid_s, orbit_s)
+        return BurnListBuilder(limits, cost, lambda burns: cuts, grid_s, orbit_s)
 
     first = shaper(NO_BURNS)
     solution = solve_cone(slots, first.cuts_at(NO_BURNS), limits, cost)

@@ -16,7 +16,7 @@ _CROSSED_M_S = 1e-7  # less than this is the cone solver's tolerance
 _ROWS_AT_ONCE = 6  # for each side of each corridor
 
 
-class Room:
+class LimitHeadroom:
     """What the limits leave for new burns beside those `flown`: exact at the plan `base`, and first-order around it.
 
     Distances to the edges are in m/s, as the least burn that could cover them.

@@ -12,7 +12,7 @@ import numpy as np
 
 from debrisgui.common.numeric import Array, Indices, apply, norm, transposed
 from debrisgui.orbits.burns import NO_BURNS, Burns
-from debrisgui.planning.candidates import Candidates, Glimpse
+from debrisgui.planning.candidates import Candidates, IterationSnapshot
 from debrisgui.planning.convex.cone import Solution, solve_cone, used
 from debrisgui.planning.convex.linear_model import LinearModel
 from debrisgui.planning.cost import Cost
@@ -189,7 +189,7 @@ def _to_beat(model: LinearModel, found: Sequence[Solution]) -> float:
     return min((each.cost for each in found if each.cost and not each.shortfall), default=np.inf)
 
 
-def confined_sides(model: LinearModel, slots: Burns) -> Generator[Glimpse | None, None, list[Solution]]:
+def confined_sides(model: LinearModel, slots: Burns) -> Generator[IterationSnapshot | None, None, list[Solution]]:
     """For one encounter plane within limits on the orbit: the optimum on each side of it, best first."""
     seeds_m: Array = model.unmoved_m
     floors: Array = np.zeros(1)
@@ -221,7 +221,7 @@ def _flips(model: LinearModel, misses_m: Array) -> Iterator[Array]:
         yield np.where(np.isin(model.owner, threats)[:, None], -misses_m, misses_m)
 
 
-def several_sides(model: LinearModel, slots: Burns) -> Generator[Glimpse | None, None, list[Solution]]:
+def several_sides(model: LinearModel, slots: Burns) -> Generator[IterationSnapshot | None, None, list[Solution]]:
     """For several threats or a slow pass: good combinations of sides, best first. Not every one is tried."""
     own = model.unmoved_m.copy()
     threatened = model.risks(own)[0] > model.limit / len(model.points)

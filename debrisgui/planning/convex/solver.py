@@ -11,8 +11,8 @@ import numpy as np
 
 from debrisgui.common.numeric import norm, unit
 from debrisgui.orbits.burns import NO_BURNS, Burns
-from debrisgui.planning.candidates import Glimpse
-from debrisgui.planning.convex.burn_list import Shaper
+from debrisgui.planning.candidates import IterationSnapshot
+from debrisgui.planning.convex.burn_list import BurnListBuilder
 from debrisgui.planning.convex.cone import solve_cone, used
 from debrisgui.planning.convex.linear_model import LinearModel
 from debrisgui.planning.convex.sides import best_sides, confined_sides, several_sides, single_burns, weighed_edge
@@ -174,7 +174,9 @@ def _one_plane(model: LinearModel, slots: Burns, quick: bool) -> list[Burns]:
     return ranked[:1] + sorted(ranked[1:] + others, key=lambda burns: burns.total_m_s)
 
 
-def _search(model: LinearModel, best: _Plan, quick: bool) -> Generator[Glimpse | None, None, tuple[_Plan, bool]]:
+def _search(
+    model: LinearModel, best: _Plan, quick: bool
+) -> Generator[IterationSnapshot | None, None, tuple[_Plan, bool]]:
     """The best plan found, and whether the nonlinear dynamics disagreed much with `model`."""
     problem = model.problem
     lone = len(model.owner) == 1
@@ -214,9 +216,9 @@ def _search(model: LinearModel, best: _Plan, quick: bool) -> Generator[Glimpse |
     return best, surprise > 0.03
 
 
-def _shaper(model: LinearModel, grid_s: float) -> Shaper:
+def _shaper(model: LinearModel, grid_s: float) -> BurnListBuilder:
     problem = model.problem
-    return Shaper(
+    return BurnListBuilder(
         problem.limits,
         problem.cost,
         lambda burns: model.cuts(model.misses_m(burns)),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from debrisgui.avoidance.catalogue.induced_risk import harm_limit
+from debrisgui.avoidance.catalogue.induced_risk import induced_pc_limit
 from debrisgui.common import palette
 from debrisgui.common.times import seconds_between
 from debrisgui.domain.maneuvers import Burn
@@ -43,7 +43,7 @@ def risk_map_chart(space: TradeSpace, tried: Sequence[Burn]) -> Chart:
         return Chart("trade-map", "Risk over burn time and Δv", caption, (Panel(*axes, tuple(series), heat=heat),))
     times, sizes = np.nonzero((space.risks <= risk.limit) & (space.others_harm < 1))
     lanes = Series("Clear lanes", heat.x[times], heat.y[sizes], palette.KEEP_OUT, ".")
-    most_pc = (space.others_pc_before or 0.0) + harm_limit(space.scenario)
+    most_pc = (space.others_pc_before or 0.0) + induced_pc_limit(space.scenario)
     others = HeatMap(heat.x, heat.y, space.others_pc.T, "Summed Pc of the rest", most_pc)
     caption += (
         " On the right is the summed Pc of everything else in the catalogue, with a contour at the most that it may "

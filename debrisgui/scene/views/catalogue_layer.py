@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
-from debrisgui.assessment.catalogue_positions import Sky
+from debrisgui.assessment.catalogue_positions import CataloguePositions
 from debrisgui.common import palette
 from debrisgui.common.numeric import Array, norm
 from debrisgui.orbits.constants import EARTH_RADIUS_M
@@ -23,13 +23,13 @@ class CatalogueLayer:
         self._renderer = renderer
         self.others = Dots(renderer, FAINT, "catalogue", 1.0)
         self.threats = Dots(renderer, palette.SAFE_SET, "catalogue", 6)
-        self.sky: Sky | None = None
+        self.sky: CataloguePositions | None = None
         self.points: Array = np.zeros((0, 3))
         self._threatening = np.zeros(0, dtype=bool)
         self._picked: int | None = None
         self._moment: datetime | None = None
 
-    def show(self, sky: Sky | None, threat_ids: Collection[str]) -> None:
+    def show(self, sky: CataloguePositions | None, threat_ids: Collection[str]) -> None:
         self._picked = self._picked if sky is self.sky else None
         self.sky, self._moment = sky, None
         self._threatening = np.isin(sky.ids, list(threat_ids)) if sky else np.zeros(0, dtype=bool)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.assessment.state_propagation import flight_findings, flown_ephemeris, orientation_findings
+from debrisgui.assessment.state_propagation import orientation_findings, propagated_ephemeris, propagation_findings
 from debrisgui.avoidance.replayed import drag_m2_kg, state_at_tca
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
@@ -80,7 +80,7 @@ def source_over(orbit: Unburned, scenario: Scenario, start: datetime, end: datet
     else:
         assert isinstance(source, Ephemeris)
         about = dict(source) | {"data_date": source_date(source)}
-    return (yield from flown_ephemeris(initial, span_s[0], span_s[1], **about))
+    return (yield from propagated_ephemeris(initial, span_s[0], span_s[1], **about))
 
 
 def source_words(source: OrbitSource, parts: Sequence[Ephemeris]) -> str:
@@ -98,7 +98,7 @@ def source_findings(orbit: Unburned, source: OrbitSource, sigma_m: float) -> Ite
         yield finding("too_poor_to_submit", source.label, sigma_m=sigma_m)
         return
     if source.flown_from:
-        yield from (*flight_findings(source), *orientation_findings(source))
+        yield from (*propagation_findings(source), *orientation_findings(source))
     if orbit.source is None:
         yield finding("export_from_message", source.label)
     known_s = source.covariance_times_s

@@ -86,7 +86,7 @@ class Deadline(NamedTuple):
     start: Start | None
 
 
-def _harmful_starts(resolved: Resolved) -> list[datetime]:
+def _risky_starts(resolved: Resolved) -> list[datetime]:
     """Return when other events' planned burns begin, if they put this one at `act` or make it much worse there."""
     case, row = resolved.case, resolved.planned[0]
     planned = [
@@ -105,6 +105,6 @@ def checked_deadline(case: Case) -> Work[Deadline]:
     """Work out the deadline of a case's one event, with a plan for that event alone to check that there is time."""
     resolved = resolve(case.but(others=()).with_settings({"given": (), "tracking": "none"}))
     start, tca = (yield from deadline_start(resolved)), resolved.planned[0].conjunction.tca
-    planned = [*case.planned_starts, *_harmful_starts(resolved)]
+    planned = [*case.planned_starts, *_risky_starts(resolved)]
     lead_s = start.lead_s if start else 0.0
     return Deadline(event_deadline(tca, resolved.case.maneuver, resolved.timing.orbit_s, planned, lead_s), start)

@@ -22,7 +22,7 @@ from debrisgui.domain.history import new_delta_v_m_s
 from debrisgui.domain.result import Result, result_of
 from debrisgui.domain.timing import burn_window_lead_s, commit_deadline
 from debrisgui.studies.waiting.deadline import Start, checked_deadline, last_safe_start, starting_from
-from debrisgui.studies.waiting.futures import Futures, future_message, sample_futures
+from debrisgui.studies.waiting.future_cdms import FutureCdmSamples, future_cdm, sample_futures
 from debrisgui.studies.waiting.shrinking import Shrinking, shrinking_by
 
 PRICED_FUTURES = 10
@@ -98,13 +98,13 @@ def _price_m_s(later: Case, message: Conjunction) -> Work[float]:
     return math.inf if trial.has_failed else trial.attempt.new_burns.total_m_s
 
 
-def _prices_m_s(today: Assessment, futures: Futures, later: Case) -> Work[list[float]]:
+def _prices_m_s(today: Assessment, futures: FutureCdmSamples, later: Case) -> Work[list[float]]:
     """The Δv of futures that stand for equal shares of those at `act`, cheapest first."""
     at_act = np.flatnonzero((futures.pcs >= later.levels.act_pc) & (futures.weights > 0))
     prices_m_s = []
     for index in futures.evenly(at_act, PRICED_FUTURES) if len(at_act) else ():
         prices_m_s.append(
-            (yield from _price_m_s(later, future_message(today, futures.miss_m[index], futures.ratios[index])))
+            (yield from _price_m_s(later, future_cdm(today, futures.miss_m[index], futures.ratios[index])))
         )
     return sorted(prices_m_s)
 

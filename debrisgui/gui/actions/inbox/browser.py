@@ -8,15 +8,12 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from debrisgui.app.inbox import LAST_SYNC, Inbox, Listing, NotWritableError, last_seen, list_events, mark_seen
 from debrisgui.app.inbox_tasks import in_inbox, view_now
 from debrisgui.common.errors import InputError, ResourceError
 from debrisgui.common.progress import Work
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker
-from debrisgui.inbox.entries import Listing
-from debrisgui.inbox.listing import last_seen, list_events, mark_seen
-from debrisgui.inbox.store.database import Inbox, NotWritableError
-from debrisgui.inbox.store.problems import LAST_SYNC
 
 _CLOCK_MS = 60_000
 

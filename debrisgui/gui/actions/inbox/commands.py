@@ -10,11 +10,11 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QFileDialog
 
 from debrisgui.app.event_files import EVENT_FILES, export_event
+from debrisgui.app.files import file_stem, listed
+from debrisgui.app.inbox import Added, Entry, View, add_files, dismiss_problems, example, export_inbox
 from debrisgui.app.inbox_tasks import in_inbox, in_one_step, in_view
 from debrisgui.domain import units
 from debrisgui.domain.findings import without
-from debrisgui.formats.atomic import file_stem
-from debrisgui.formats.reading import listed
 from debrisgui.gui.actions.inbox.browser import InboxBrowser
 from debrisgui.gui.actions.inbox.deciding import Deciding
 from debrisgui.gui.actions.inbox.link import InboxLink
@@ -23,12 +23,6 @@ from debrisgui.gui.actions.inbox.profiling import Profiling
 from debrisgui.gui.actions.opening import Opening
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.dialogs.space_track_dialog import SpaceTrackDialog
-from debrisgui.inbox import example
-from debrisgui.inbox.entries import Entry
-from debrisgui.inbox.export import export_inbox
-from debrisgui.inbox.sources.files import Added, add_files
-from debrisgui.inbox.store.problems import dismiss_problems
-from debrisgui.inbox.view import View
 
 
 class InboxCommands:

@@ -4,17 +4,24 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 from pathlib import Path
 
+from debrisgui.app.inbox import (
+    KINDS,
+    BurnDueError,
+    Entry,
+    Kind,
+    View,
+    alerts,
+    calling_off_sentence,
+    decision_sentence,
+    withdraw_latest,
+    withdrawal_sentence,
+)
 from debrisgui.app.inbox_tasks import Choice, in_one_step, record_decision
 from debrisgui.domain import units
 from debrisgui.domain.history import new_delta_v_m_s
 from debrisgui.gui.actions.inbox.browser import InboxBrowser
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.dialogs.decision_dialog import DecisionDialog
-from debrisgui.inbox.deciding import BurnDueError, withdraw_latest
-from debrisgui.inbox.entries import Entry
-from debrisgui.inbox.store.decisions import Kind
-from debrisgui.inbox.view import View
-from debrisgui.inbox.words import KINDS, alerts, calling_off_sentence, decision_sentence, withdrawal_sentence
 
 
 class Deciding:

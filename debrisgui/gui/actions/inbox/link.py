@@ -6,6 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer
 
+from debrisgui.app.inbox import stamp_of
 from debrisgui.app.opening import Opened
 from debrisgui.common.errors import InputError
 from debrisgui.domain.gaps import findings_of
@@ -13,7 +14,6 @@ from debrisgui.domain.workspace import InboxData
 from debrisgui.gui.actions.opening import Opening
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker
-from debrisgui.inbox.sources.files import stamp_of
 
 _EVERY_MS = 500
 

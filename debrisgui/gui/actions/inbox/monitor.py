@@ -8,16 +8,22 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QSystemTrayIcon
 
+from debrisgui.app.inbox import (
+    Added,
+    Alarms,
+    alarm_words,
+    as_notification_body,
+    folder,
+    list_events,
+    notify_send,
+    open_inbox,
+    stamp_of,
+)
 from debrisgui.app.inbox_tasks import view_now
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker
-from debrisgui.inbox.alarms import Alarms, alarm_words, as_notification_body, notify_send
-from debrisgui.inbox.listing import list_events
-from debrisgui.inbox.sources import folder
-from debrisgui.inbox.sources.files import Added, stamp_of
-from debrisgui.inbox.store.database import open_inbox
 
 _AFTER_FAILURE_S = 30.0
 

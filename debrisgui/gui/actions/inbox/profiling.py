@@ -3,15 +3,13 @@
 from functools import partial
 from typing import Any
 
+from debrisgui.app.inbox import Body, View, keep_profile, known_satellites, remove_profile
 from debrisgui.app.inbox_tasks import in_one_step
 from debrisgui.domain.profile import Profile, profile_settings
 from debrisgui.gui.actions.inbox.browser import InboxBrowser
 from debrisgui.gui.actions.inbox.link import InboxLink
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.dialogs.profile_dialog import ProfileDialog
-from debrisgui.inbox.store.profiles import keep_profile, known_satellites, remove_profile
-from debrisgui.inbox.store.summaries import Body
-from debrisgui.inbox.view import View
 
 
 class Profiling:

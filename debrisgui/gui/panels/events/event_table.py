@@ -9,6 +9,7 @@ import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QFont
 
+from debrisgui.app.files import file_name
 from debrisgui.common import palette
 from debrisgui.common.numeric import Array, Mask
 from debrisgui.common.times import format_utc, parse_utc
@@ -16,7 +17,6 @@ from debrisgui.domain import units
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.gaps import gaps_of_kind
 from debrisgui.domain.levels import pc_trend
-from debrisgui.formats.file_names import file_name
 from debrisgui.gui import widgets
 from debrisgui.gui.model.document import Document
 from debrisgui.gui.model.event_layout import EVENT, MESSAGE, SATELLITE, EventFilter, lay_out

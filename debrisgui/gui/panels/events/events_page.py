@@ -8,16 +8,15 @@ from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QModelIn
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPalette
 from PySide6.QtWidgets import QTableView, QWidget
 
+from debrisgui.app.files import cdm_text, csv_text
 from debrisgui.common.times import format_utc
 from debrisgui.domain import units
 from debrisgui.domain.figures import Level
 from debrisgui.domain.gaps import gaps_of_kind
-from debrisgui.formats.ccsds.writing import cdm_text
-from debrisgui.formats.table_csv import csv_text
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.event_layout import EVENT, MESSAGE, EventFilter
-from debrisgui.gui.model.event_plans import rival_burns_warning
+from debrisgui.gui.model.event_plans import conflicting_plans_warning
 from debrisgui.gui.panels.events.event_painter import painted_table
 from debrisgui.gui.panels.events.event_table import COLUMNS, LEVEL, EventTable
 from debrisgui.gui.panels.events.filter_bar import FilterBar
@@ -127,14 +126,14 @@ class EventsPage(QWidget):
             at_act = int((~model.shown & events.is_real & (events.levels == "act")).sum())
             warnings.append(f"The filters hide {units.count(hidden, 'event')}, {at_act or 'none'} of them at act.")
             warnings.append("They hide a selected event." if self._is_choice_hidden() else "")
-        self.warning.setText(" ".join(filter(None, [*warnings, rival_burns_warning(model.plans)])))
+        self.warning.setText(" ".join(filter(None, [*warnings, conflicting_plans_warning(model.plans)])))
         self.warning.setVisible(bool(self.warning.text()))
 
     def _rows_of(self, line: int) -> list[int]:
         """The table's rows that a line chooses. A satellite's leaves out co-orbiting objects, unless they are all."""
         (kind, number), events = self.model.line(line), self.model.events
         if kind == MESSAGE:
-            return events.lineage_rows(number)
+            return events.source_rows(number)
         if kind == EVENT:
             return events.groups[number]
         rows = [row for event in self.model.events_of(number) for row in events.groups[event]]

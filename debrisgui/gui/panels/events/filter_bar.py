@@ -5,9 +5,9 @@ from typing import Any
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from debrisgui.domain.types import DAY_S
 from debrisgui.gui import widgets
 from debrisgui.gui.model.event_layout import EventFilter
-from debrisgui.orbits.constants import DAY_S
 
 # For each field of the filter: its name, and its choices. The first of those lets everything through.
 _FILTERS: dict[str, tuple[str, dict[str, Any]]] = {

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
+from debrisgui.app.inbox import Entry, View, alerts, decision_sentence, event_case
 from debrisgui.app.inbox_tasks import in_view
-from debrisgui.assessment.table import assess_rows
+from debrisgui.app.studies import Forecast, assess_rows, forecast_if_any
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Progress, Work, relay
 from debrisgui.domain.figures import Assessment
@@ -16,13 +17,8 @@ from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.panels.setup.settings_form import in_form_terms
 from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.gui.worker import Worker
-from debrisgui.inbox.entries import Entry
-from debrisgui.inbox.view import View
-from debrisgui.inbox.words import alerts, decision_sentence
-from debrisgui.inbox.workspace import event_case
 from debrisgui.report import waiting
 from debrisgui.report.charts.assessment_charts import evolution_chart
-from debrisgui.studies.waiting.forecast import Forecast, forecast_if_any
 
 _NO_PROFILE = "This satellite has no profile, so the deadline and the Δv are those of 500 kg and no time to commit."
 

@@ -4,11 +4,10 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
+from debrisgui.app.inbox import Entry, Listing, words
 from debrisgui.common import palette
 from debrisgui.gui import widgets
 from debrisgui.gui.model.event_layout import EVENT, MESSAGE
-from debrisgui.inbox import words
-from debrisgui.inbox.entries import Entry, Listing
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole

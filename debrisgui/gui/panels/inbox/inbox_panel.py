@@ -7,17 +7,16 @@ from PySide6.QtCore import QDateTime, QItemSelection, QItemSelectionModel, Qt, Q
 from PySide6.QtGui import QHideEvent, QPalette, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QDateTimeEdit, QLineEdit, QMenu, QPushButton, QSplitter, QWidget
 
+from debrisgui.app.files import SUFFIX
+from debrisgui.app.inbox import Entry, example, words
 from debrisgui.domain import units
 from debrisgui.domain.findings import has
-from debrisgui.formats.project.file import SUFFIX
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.inbox.commands import InboxCommands
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.panels.events.event_painter import painted_table
 from debrisgui.gui.panels.inbox.entry_details import EntryDetails
 from debrisgui.gui.panels.inbox.entry_table import DETAILS, EntryTable
-from debrisgui.inbox import example, words
-from debrisgui.inbox.entries import Entry
 
 _EMPTY = "The inbox is empty. Drop CDMs here, or use Inbox ▸ Add files, Watch a folder or Space-Track."
 _MOST_PROBLEMS = 2

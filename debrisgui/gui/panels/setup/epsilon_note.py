@@ -3,7 +3,7 @@
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QWidget
 
-from debrisgui.assessment.safe_set import bound_kappa, kappa
+from debrisgui.app.studies import bound_kappa, kappa
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import QStringListModel, Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit, QListView, QWidget
 
-from debrisgui.assessment.selection import Selection
+from debrisgui.app.studies import Selection
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
 from debrisgui.common.times import format_utc

@@ -11,12 +11,11 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QLabel, QLineEdit, QSlider
 from debrisgui.common.errors import InputError
 from debrisgui.domain.setting_words import choice_words, in_field
 from debrisgui.domain.settings import SETTINGS, hint
+from debrisgui.domain.types import RISK_MODELS, RiskModel
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.document import Document
 from debrisgui.gui.panels.setup.epsilon_note import EpsilonNote
-from debrisgui.risk import RISK_MODELS
-from debrisgui.risk.protocol import RiskModel
 
 _EPSILON = "risk.epsilon"
 _TICKS_PER_DECADE = 20

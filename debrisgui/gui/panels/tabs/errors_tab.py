@@ -5,17 +5,17 @@ from functools import partial
 from PySide6.QtGui import QPalette, QShowEvent
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
+from debrisgui.app.studies import ObjectErrors, object_errors
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import as_work
 from debrisgui.domain.library import Library
 from debrisgui.domain.setting_groups import UncertaintySettings
+from debrisgui.domain.types import ElementSet
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.gui.worker import Worker
-from debrisgui.orbits.elements import ElementSet
 from debrisgui.report.charts.error_charts import AXES, object_errors_chart
-from debrisgui.studies.calibration.object_errors import ObjectErrors, object_errors
 
 _NO_SETS = "This shows the errors of element sets. Load several of one object to see its own."
 

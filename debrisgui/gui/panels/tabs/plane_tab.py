@@ -12,12 +12,12 @@ from debrisgui.common.record import as_tuples
 from debrisgui.domain import units
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.solver_rounds import SolverRound
+from debrisgui.domain.types import RISK_MODELS
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.report.charts.plane_chart import centre_of, frame_of, replay_plane_chart
 from debrisgui.report.charts.search_chart import search_chart
-from debrisgui.risk import RISK_MODELS
 from debrisgui.scene.clock import flown_share, shown_burns
 
 

@@ -7,6 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QLabel, QLineEdit, QWidget
 
+from debrisgui.app.studies import KINDS, Study, default_values, study
 from debrisgui.common.errors import InputError
 from debrisgui.common.executors import open_executor
 from debrisgui.common.progress import Work
@@ -16,7 +17,6 @@ from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.report.charts.study_charts import TITLES, study_chart
-from debrisgui.studies.sweeps import KINDS, Study, default_values, study
 
 
 class StudiesTab(QWidget):

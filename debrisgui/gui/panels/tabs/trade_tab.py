@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from debrisgui.avoidance.own_burns import typed_burn
+from debrisgui.app.studies import TradeSpace, trade_space, typed_burn
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
 from debrisgui.common.times import format_utc
@@ -14,7 +14,6 @@ from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.report.charts.trade_charts import map_units, trade_charts
-from debrisgui.studies.trade_space import TradeSpace, trade_space
 
 _PLOTS = ("Risk map", "What waiting costs", "What ε costs")
 

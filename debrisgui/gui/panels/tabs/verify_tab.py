@@ -6,12 +6,12 @@ from collections.abc import Callable
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from debrisgui.app.studies import TRIALS
 from debrisgui.common.progress import Work
 from debrisgui.domain.result import Result
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.report import summary
-from debrisgui.studies.verification import TRIALS
 
 
 class VerifyTab(QWidget):

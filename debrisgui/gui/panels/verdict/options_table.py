@@ -7,18 +7,17 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QSizePolicy, QWidget
 
+from debrisgui.app.studies import GAUSSIAN_PC, NO_BURN, OWN_BURN, ROBUST, Forecast, Option, can_forecast
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import case_of
 from debrisgui.gui import widgets
 from debrisgui.report.choices import options_table
 from debrisgui.report.waiting import WAIT
-from debrisgui.studies.options import NO_BURN, OWN_BURN, PC_ALONE, ROBUST, Option
-from debrisgui.studies.waiting.forecast import Forecast, can_forecast
 
 _NO_SIDE_PADDING = "QPushButton { padding-left: 0; padding-right: 0; }"  # four columns leave no room for it
 _TIPS = {
     NO_BURN: "Judge the flight with no new burn.",
-    PC_ALONE: "Plan just to bring the Gaussian Pc within its limit. That holds for no other distribution.",
+    GAUSSIAN_PC: "Plan just to bring the Gaussian Pc within its limit. That holds for no other distribution.",
     ROBUST: "Plan for every distribution with this mean and covariance.",
     OWN_BURN: "Fly the burn that you gave.",
     WAIT: "Decide at the deadline, on better tracking. This column is a forecast, and makes nothing safe.",

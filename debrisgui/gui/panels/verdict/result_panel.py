@@ -6,6 +6,7 @@ from collections.abc import Callable
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QFrame, QWidget
 
+from debrisgui.app.studies import Option
 from debrisgui.common import palette
 from debrisgui.domain import units
 from debrisgui.domain.figures import Assessment
@@ -13,14 +14,13 @@ from debrisgui.domain.result import Result
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.inbox.commands import InboxCommands
 from debrisgui.gui.app_context import AppContext
+from debrisgui.gui.model.banner import banner, no_target_status
 from debrisgui.gui.model.digest import Digest, Point, digest_of_plan, digest_of_rows
-from debrisgui.gui.model.standing import quiet_week, standing
 from debrisgui.gui.panels.setup.settings_form import in_form_terms
 from debrisgui.gui.panels.verdict.options_table import OptionsTable
-from debrisgui.report import choices, summary, waiting, week
+from debrisgui.report import catalogue_summary, choices, summary, waiting
 from debrisgui.report.charts.run_charts import dv_unit
 from debrisgui.report.summary import Table, Verdict
-from debrisgui.studies.options import Option
 
 _MOST_BURNS, _MOST_OTHERS = 12, 5
 _SIGNS = {
@@ -49,17 +49,20 @@ def _burns_markup(result: Result) -> str:
     table = Table(("Start\n(UTC)", "Lasts\n(s)", *(f"Δv {axis}\n({unit})" for axis in "RTN")), list(rows[:_MOST_BURNS]))
     more = f" {len(rows) - _MOST_BURNS} more burns are in the report." if len(rows) > _MOST_BURNS else ""
     words = f"Δv {units.speed(result.delta_v_m_s)}, for {units.mass(result.propellant_kg)} of propellant.{more}"
-    paragraphs = [f"{words} {choices.orbit_sentence(result.replay)}", " ".join(week.margin_and_drift(result))]
+    paragraphs = [
+        f"{words} {choices.orbit_sentence(result.replay)}",
+        " ".join(catalogue_summary.margin_and_drift(result)),
+    ]
     texts = (html.escape(widgets.breakable(in_form_terms(each))) for each in paragraphs if each)
     return widgets.markup_table(table) + "".join(f'<p style="margin:4px 0">{each}</p>' for each in texts)
 
 
 def _catalogue_markup(result: Result) -> str:
     assert result.catalogue
-    table = week.changes_table(result, _MOST_OTHERS)
+    table = catalogue_summary.changes_table(result, _MOST_OTHERS)
     rows = [(name, tca[5:-4].replace("T", " "), before, after) for name, tca, _, before, after, _ in table.rows]
     listing = widgets.markup_table(Table((table.header[0], "TCA", "Pc was", "Pc"), list(rows))) if rows else ""
-    return f'<p style="margin:4px 0">{html.escape(week.catalogue_sentence(result.catalogue))}</p>{listing}'
+    return f'<p style="margin:4px 0">{html.escape(catalogue_summary.catalogue_sentence(result.catalogue))}</p>{listing}'
 
 
 def _figures_markup(result: Result | None, shown: int, assessment: Assessment | None) -> str:
@@ -81,7 +84,7 @@ class ResultPanel(QWidget):
         self, context: AppContext, adopt: Callable[[Option], None], wait: Callable[[], None], inbox: InboxCommands
     ) -> None:
         super().__init__()
-        self._document, self._jobs, self._turns = context.document, context.jobs, context.turns
+        self._document, self._jobs, self._turns = context.document, context.jobs, context.renders
         self.headline, self.sentence = widgets.label(bold=True), widgets.label()
         self.headline.setFont(widgets.scaled(self.headline.font(), 1.25))
         self._banner = QFrame()
@@ -143,7 +146,7 @@ class ResultPanel(QWidget):
 
     def _show_verdict(self) -> None:
         result = self._result
-        verdict: Verdict = summary.verdict(result) if result else standing(self._document, self._jobs.busy)
+        verdict: Verdict = summary.verdict(result) if result else banner(self._document, self._jobs.busy)
         colours = QPalette()
         colours.setColor(QPalette.ColorRole.Window, QColor(palette.VERDICTS[verdict.tone]))
         colours.setColor(QPalette.ColorRole.WindowText, QColor("white"))
@@ -191,7 +194,7 @@ class ResultPanel(QWidget):
         assessment = document.detailed_assessment()
         if result:
             self._show_digest(digest_of_plan(result, document.shown_index))
-        elif quiet := quiet_week(document):
+        elif quiet := no_target_status(document):
             self._show_digest(digest_of_rows((), document.scenario.but(findings=quiet[1])))
         else:
             self._show_digest(digest_of_rows(document.chosen_assessments(), document.scenario))

@@ -11,7 +11,7 @@ _GAP_MS, _BUSY_GAP_MS = 1, 12  # under load, the workers get a share of the time
 _LATE_S, _MOST_PUT_OFF = 0.008, 3  # a new result is followed by a layout, and that by a repaint
 
 
-class Turns(QObject):
+class RenderScheduler(QObject):
     """Each drawing that is asked for gets a turn of the event loop to itself. Asking twice costs one turn."""
 
     def __init__(self, parent: QObject) -> None:

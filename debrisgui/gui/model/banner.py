@@ -1,18 +1,18 @@
 """What the banner says while the chosen events have no plan that is current."""
 
-from debrisgui.avoidance.evaluate import evaluate_without_targets
+from debrisgui.app.studies import evaluate_without_targets
 from debrisgui.domain import units
 from debrisgui.domain.events import satellite_of
 from debrisgui.domain.findings import Finding, ranked
+from debrisgui.domain.types import RISK_MODELS
 from debrisgui.gui.model.document import Document
+from debrisgui.report.catalogue_summary import no_target_verdict
 from debrisgui.report.summary import Verdict
-from debrisgui.report.week import no_target_verdict
-from debrisgui.risk import RISK_MODELS
 
 _LOADING = Verdict("none", "LOADING…", "The first start also compiles the kernels, which takes a moment.")
 
 
-def quiet_week(document: Document) -> tuple[Verdict, tuple[Finding, ...]] | None:
+def no_target_status(document: Document) -> tuple[Verdict, tuple[Finding, ...]] | None:
     """The verdict on a screened satellite that has no target, and its findings, while that screening is current."""
     case = document.case
     is_assessed = document.events.found is document.table and len(document.assessments) == len(document.table)
@@ -25,7 +25,7 @@ def quiet_week(document: Document) -> tuple[Verdict, tuple[Finding, ...]] | None
     return no_target_verdict(case, rows, evaluation), ranked(evaluation.findings)
 
 
-def standing(document: Document, is_busy: bool) -> Verdict:
+def banner(document: Document, is_busy: bool) -> Verdict:
     """Only a plan that was made for just these events can be out of date."""
     scenario, preview = document.scenario, document.preview
     if document.live:
@@ -36,7 +36,7 @@ def standing(document: Document, is_busy: bool) -> Verdict:
         return Verdict("infeasible", "NO PLAN CAN BE MADE", document.obstacle)
     if is_busy and not document.generation:
         return _LOADING
-    if quiet := quiet_week(document):
+    if quiet := no_target_status(document):
         return quiet[0]
     if not scenario.conjunctions and len(document.library.objects) > 2:
         return Verdict(

@@ -22,7 +22,7 @@ from debrisgui.studies.waiting.shrinking import Shrinking
 _SAMPLES = 8192
 
 
-class Futures(NamedTuple):
+class FutureCdmSamples(NamedTuple):
     """Weighted samples of a later message: its miss and σ′/σ on today's short and long axes (n × 2), and its Pc."""
 
     miss_m: Array
@@ -52,7 +52,7 @@ def level_form(assessment: Assessment) -> PrincipalForm:
     return geometry.form()
 
 
-def sample_futures(assessment: Assessment, shrinking: Shrinking) -> Futures:
+def sample_futures(assessment: Assessment, shrinking: Shrinking) -> FutureCdmSamples:
     """Half are drawn as they fall, and half given a collision, which the rare futures of a high Pc need."""
     from scipy.stats import qmc  # slow to import
 
@@ -74,7 +74,9 @@ def sample_futures(assessment: Assessment, shrinking: Shrinking) -> Futures:
     # Where the orbits' curve and the shared density error both count, the level's Pc is not quite this plane's.
     own_pc = float(GAUSSIAN.risk(form)[0])
     scale = (assessment.level_pc or 0.0) / own_pc if own_pc else 1.0
-    return Futures(later.miss_m[:, :2], ratios, np.minimum(scale * GAUSSIAN.risk(later), 1.0), weights / weights.sum())
+    return FutureCdmSamples(
+        later.miss_m[:, :2], ratios, np.minimum(scale * GAUSSIAN.risk(later), 1.0), weights / weights.sum()
+    )
 
 
 def _tracked(body: SpaceObject, axes: Array, ratios: Array) -> SpaceObject:
@@ -91,7 +93,7 @@ def _tracked(body: SpaceObject, axes: Array, ratios: Array) -> SpaceObject:
     return body.but(covariance_rtn_m=as_tuples(covariance), density_error=density)
 
 
-def future_message(assessment: Assessment, miss_m: Array, ratios: Array) -> Conjunction:
+def future_cdm(assessment: Assessment, miss_m: Array, ratios: Array) -> Conjunction:
     """Today's message as one of the futures would have it. The debris is moved within the encounter plane."""
     today = assessment.conjunction
     planes = linear_passes([today]).planes

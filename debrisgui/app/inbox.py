@@ -1,0 +1,65 @@
+"""What a front end calls to fill, list and describe an inbox."""
+
+from debrisgui.inbox import example, words
+from debrisgui.inbox.alarms import Alarms, alarm_words, as_notification_body, notify_send
+from debrisgui.inbox.deciding import BurnDueError, decide, dropped_plan, withdraw_latest
+from debrisgui.inbox.entries import Entry, Listing
+from debrisgui.inbox.export import export_inbox
+from debrisgui.inbox.listing import entry_for, last_seen, list_events, mark_seen
+from debrisgui.inbox.sources import folder
+from debrisgui.inbox.sources.files import Added, add_files, stamp_of
+from debrisgui.inbox.sources.folder import WatchedFolder
+from debrisgui.inbox.store.database import Inbox, NotWritableError, default_path, open_inbox
+from debrisgui.inbox.store.decisions import Kind
+from debrisgui.inbox.store.problems import LAST_SYNC, dismiss_problems
+from debrisgui.inbox.store.profiles import keep_profile, known_satellites, named_profile, profiles_of, remove_profile
+from debrisgui.inbox.store.summaries import Body
+from debrisgui.inbox.view import Shown, View
+from debrisgui.inbox.words import KINDS, alerts, calling_off_sentence, decision_sentence, withdrawal_sentence
+from debrisgui.inbox.workspace import event_case
+
+__all__ = [
+    "KINDS",
+    "LAST_SYNC",
+    "Added",
+    "Alarms",
+    "Body",
+    "BurnDueError",
+    "Entry",
+    "Inbox",
+    "Kind",
+    "Listing",
+    "NotWritableError",
+    "Shown",
+    "View",
+    "WatchedFolder",
+    "add_files",
+    "alarm_words",
+    "alerts",
+    "as_notification_body",
+    "calling_off_sentence",
+    "decide",
+    "decision_sentence",
+    "default_path",
+    "dismiss_problems",
+    "dropped_plan",
+    "entry_for",
+    "event_case",
+    "example",
+    "export_inbox",
+    "folder",
+    "keep_profile",
+    "known_satellites",
+    "last_seen",
+    "list_events",
+    "mark_seen",
+    "named_profile",
+    "notify_send",
+    "open_inbox",
+    "profiles_of",
+    "remove_profile",
+    "stamp_of",
+    "withdraw_latest",
+    "withdrawal_sentence",
+    "words",
+]

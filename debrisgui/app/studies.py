@@ -1,0 +1,56 @@
+"""What a front end calls to study a case or a plan beyond its verdict. None of it changes what is open."""
+
+from debrisgui.assessment.catalogue_positions import CataloguePositions
+from debrisgui.assessment.growth import Growth, growth
+from debrisgui.assessment.probability import with_nonlinear_pc
+from debrisgui.assessment.safe_set import bound_kappa, kappa
+from debrisgui.assessment.screening import Screening
+from debrisgui.assessment.selection import Selection
+from debrisgui.assessment.table import assess_rows, table_findings
+from debrisgui.avoidance.evaluate import evaluate_without_targets
+from debrisgui.avoidance.own_burns import typed_burn
+from debrisgui.avoidance.planner import preview
+from debrisgui.studies.calibration.calibrate import Calibration, calibrate
+from debrisgui.studies.calibration.object_errors import ObjectErrors, object_errors
+from debrisgui.studies.options import GAUSSIAN_PC, NO_BURN, OWN_BURN, ROBUST, Option, weigh_options
+from debrisgui.studies.sweeps import KINDS, Study, default_values, study
+from debrisgui.studies.trade_space import TradeSpace, trade_space
+from debrisgui.studies.verification import TRIALS
+from debrisgui.studies.waiting.forecast import ONLY_FOR, Forecast, can_forecast, forecast_if_any
+
+__all__ = [
+    "GAUSSIAN_PC",
+    "KINDS",
+    "NO_BURN",
+    "ONLY_FOR",
+    "OWN_BURN",
+    "ROBUST",
+    "TRIALS",
+    "Calibration",
+    "CataloguePositions",
+    "Forecast",
+    "Growth",
+    "ObjectErrors",
+    "Option",
+    "Screening",
+    "Selection",
+    "Study",
+    "TradeSpace",
+    "assess_rows",
+    "bound_kappa",
+    "calibrate",
+    "can_forecast",
+    "default_values",
+    "evaluate_without_targets",
+    "forecast_if_any",
+    "growth",
+    "kappa",
+    "object_errors",
+    "preview",
+    "study",
+    "table_findings",
+    "trade_space",
+    "typed_burn",
+    "weigh_options",
+    "with_nonlinear_pc",
+]

@@ -1,0 +1,20 @@
+"""The types of the numerical packages that a front end names."""
+
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.orbits.constants import DAY_S
+from debrisgui.orbits.elements import ElementSet
+from debrisgui.risk import RISK_MODELS
+from debrisgui.risk.protocol import RiskModel
+from debrisgui.uncertainty import PROPAGATORS
+from debrisgui.uncertainty.element_errors.model import ErrorModel, shipped_model
+
+__all__ = [
+    "DAY_S",
+    "PROPAGATORS",
+    "RISK_MODELS",
+    "Conjunction",
+    "ElementSet",
+    "ErrorModel",
+    "RiskModel",
+    "shipped_model",
+]
