@@ -1,7 +1,7 @@
 """Set up everything that debrisgui needs, then run it, test it or build it. It needs only Python 3.11+.
 
 python3 packaging/bootstrap.py [run] [ARGS...]   the window, or any debrisgui command
-python3 packaging/bootstrap.py test [ARGS...]    the tests; ARGS go to pytest
+python3 packaging/bootstrap.py test [ARGS...]    the quick tests, or with --all every test; ARGS go to pytest
 python3 packaging/bootstrap.py lint              ruff, mypy and import-linter
 python3 packaging/bootstrap.py bench [NAME...]   the benchmarks
 python3 packaging/bootstrap.py build             a self-contained application, in dist/
@@ -150,8 +150,10 @@ def main(words: list[str]) -> int:
     install_python_packages(task)
     if task == "run":
         return subprocess.run([PYTHON, "-m", "debrisgui", *words]).returncode
+    tier = [] if "--all" in words else ["-m", "not slow"]  # a later -m among the words replaces this one
+    for_pytest = [word for word in words if word != "--all"]
     commands = {
-        "test": [[PYTHON, "-m", "pytest", "--numprocesses=2", "--dist=worksteal", *words]],
+        "test": [[PYTHON, "-m", "pytest", "--numprocesses=2", "--dist=worksteal", *tier, *for_pytest]],
         "bench": [[PYTHON, "-m", "tests.benchmarks", *words]],
         "build": [[PYTHON, ROOT / "packaging" / "build.py"]],
         "lint": [

@@ -198,14 +198,15 @@ def elements():
 def weeks():
     """What the default levels ask of each satellite's week, and the plan for it, or else for its riskiest pass."""
     lines, burns, spent_m_s, ratios = [], 0, 0.0, []
-    for found, result in map(planned_week, satellites()):
-        levels = [each.level for each in found.check.before if each.level != "attached"]
-        line = [found.label, str(len(levels)), str(len(found.targets)), *"————"]
+    for application, result in map(planned_week, satellites()):
+        levels = [row.level for row in application.catalogue_check.before if row.level != "attached"]
+        label = application.library.objects[application.request.settings_for].label
+        line = [label, str(len(levels)), str(levels.count("act")), *"————"]
         if result:
             ratios.append(result.delta_v_m_s / result.catalogue.targets_only_delta_v_m_s)
             sums = f"{result.catalogue.others_pc_before:.1e} → {result.catalogue.others_pc_after:.1e}"
             line[3:] = str(len(result.burns)), f"{result.delta_v_m_s:.2f}", f"{ratios[-1]:.2f}", sums
-        if found.targets:
+        if "act" in levels:
             burns, spent_m_s = burns + len(result.burns), spent_m_s + result.delta_v_m_s
         lines.append(line)
     table(["Satellite", "Approaches", "At act", "Burns", "Δv (m/s)", "÷ targets alone", "Summed Pc of the rest"], lines)

@@ -1,8 +1,7 @@
 """Plans against the whole reference catalogue, checked by brute force on the maneuvered orbit."""
 
-import os
-
 import numpy as np
+import pytest
 
 from debrisgui.analysis import Scenario, assess, finish
 from debrisgui.conjunction.searched import conjunctions_at
@@ -10,7 +9,6 @@ from debrisgui.domain.events import same_pass
 from tests import brute_force
 from tests.weeks import NAMED, START, catalogue, planned_week, satellites
 
-ALL_WEEKS = bool(os.environ.get("DEBRISGUI_ALL_WEEKS"))  # they take nearly three minutes
 IN_A_CROWDED_SHELL = "46158"  # one of the seeded satellites
 SPAN_S, THRESHOLD_M, LIMIT = 7 * 86400, 5000.0, 1e-5
 HEIGHT_M = 60e3  # more than the satellites swing, and than all but the lightest objects sink in a week
@@ -43,10 +41,11 @@ def as_conjunctions(result, sets, passes):
     return conjunctions_at([result.satellite.sources] * len(passes), others, START, times_s, states)
 
 
+@pytest.mark.slow
 def test_brute_force_finds_what_each_plan_lists_and_both_tiers_hold(reference):
     always = [*NAMED, IN_A_CROWDED_SHELL]
-    results = [result for _, result in map(planned_week, satellites() if ALL_WEEKS else always) if result]
-    assert set(always) <= {each.satellite.id for each in results} and len(results) >= (16 if ALL_WEEKS else 4)
+    results = [result for _, result in map(planned_week, satellites()) if result]
+    assert set(always) <= {each.satellite.id for each in results} and len(results) >= 16
     sets, weeks = brute_force_weeks(results)
     for result, passes in zip(results, weeks, strict=True):
         check, name = result.catalogue, result.satellite.label
