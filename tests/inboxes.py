@@ -2,10 +2,12 @@
 
 from datetime import UTC, datetime, timedelta
 
-from debrisgui.analysis import finish, plan
+from debrisgui.analysis import finish
 from debrisgui.app.inbox_tasks import view_now
+from debrisgui.avoidance.planner import optimize
 from debrisgui.common.times import system_clock
 from debrisgui.domain.profile import Profile
+from debrisgui.domain.result import result_of
 from debrisgui.domain.scenario import scenario_of
 from debrisgui.inbox.deciding import decide
 from debrisgui.inbox.listing import list_events
@@ -52,9 +54,12 @@ class Box:
             keep_profile(inbox, Profile(object_id).changed(settings))
 
     def scenario(self, at_h, debris=2):
+        return scenario_of(self.case(at_h, debris))
+
+    def case(self, at_h, debris=2):
         shown = self.entry(at_h, debris).shown
         with open_inbox(self.path) as inbox:
-            return scenario_of(event_case(View(inbox, made.hours(at_h), system_clock()), shown))
+            return event_case(View(inbox, made.hours(at_h), system_clock()), shown)
 
     def decide(self, at_h, kind, debris=2, note="", result=None, shown=None):
         shown = shown or self.entry(at_h, debris).shown
@@ -62,7 +67,7 @@ class Box:
             return decide(View(inbox, made.hours(at_h), system_clock()), shown, kind, note, result)
 
     def plan_burn(self, at_h, debris=2):
-        result = finish(plan(self.scenario(at_h, debris)))
+        result = result_of(finish(optimize(self.case(at_h, debris))))
         self.decide(at_h, "burn_planned", debris, result=result)
         return result
 

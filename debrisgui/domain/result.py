@@ -56,7 +56,10 @@ class Result(PlanFigures, WithFindings):
         warn("Result.with_load_warnings is deprecated: make the scenario with select.", DeprecationWarning, 2)
         skipped = sum(text.endswith("is skipped.") for text in warnings)
         cautions = [finding("records_skipped", records=units.count(skipped, "record"))] if skipped else []
-        return self._with_caveats([*cautions, *(finding("loading_note", text=text) for text in warnings)])
+        notes = [finding("loading_note", text=text) for text in warnings]
+        result = self._with_caveats([*cautions, *notes])
+        in_order = sorted(result.findings, key=lambda found: (found.severity == "note", found not in notes))
+        return result.but(findings=tuple(in_order))
 
     def _with_caveats(self, findings: Sequence[Finding]) -> "Result":
         if not findings:

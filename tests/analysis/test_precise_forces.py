@@ -9,12 +9,7 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import Scenario, finish, plan, verify
-from debrisgui.assessment.state_propagation import (
-    orientation_findings,
-    propagated_ephemeris,
-    propagated_rows_of,
-    propagation_findings,
-)
+from debrisgui.assessment.state_propagation import orientation_findings, propagated_ephemeris, propagation_findings
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import parse_utc
 from debrisgui.formats import read_text

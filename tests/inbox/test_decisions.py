@@ -182,7 +182,7 @@ def test_the_next_events_plan_flies_the_burn_decided_on_and_has_a_budget_of_its_
     box.add(moved_onto(first.burns, debris=3, at_h=9.0, issued_h=-19.0))
     second = box.plan_burn(-18, debris=3)
     assert second.status == "safe" and [each.role for each in second.burns] == ["flown", "avoid"]
-    assert not second.not_covered and burn_table(second).rows[0][0].endswith("(already planned)")
+    assert not second.evaluation.not_covered and burn_table(second).rows[0][0].endswith("(already planned)")
     assert made.message(3, 9.0, ACT, burns=second.burns, aimed_at=first.burns).miss_m > 100
     assert not any(each.needs_action for each in box.listing(-17).entries)
 
@@ -232,9 +232,9 @@ def test_a_flown_burn_stands_if_tracking_shows_it_and_not_if_it_fell_short(box):
     (burn,) = box.plan_burn(-20).burns
     with pytest.raises(InputError, match="not due"):
         box.decide(-19, "burn_flown")
-    assert "planned_burn_due" in codes(box.scenario(-2), "caution")
+    assert "planned_burn_due" in codes(finish(plan(box.scenario(-2))), "caution")
     box.decide(-2, "burn_flown")
-    assert "planned_burn_due" not in codes(box.scenario(-2)) and box.scenario(-2).maneuver.flown
+    assert "planned_burn_due" not in codes(finish(plan(box.scenario(-2)))) and box.scenario(-2).maneuver.flown
     box.add(tighter(made.message(issued_h=-1.5, burns=[burn])))
     assert box.entry(-1.2).is_settled
     weak = burn.but(dv_rtn_m_s=tuple(0.3 * each for each in burn.dv_rtn_m_s))
@@ -294,9 +294,9 @@ def test_a_burn_counts_for_an_event_that_lists_another_of_our_satellites_first(b
     (entry,) = box.listing(1).entries
     scenario = box.scenario(1, entry.summary.debris.id)
     assert entry.needs_action and entry.pc_with_burns > 0.01
-    assert (
-        "debris_has_burned" in codes(scenario, "caution") if has_burned_too else len(finish(plan(scenario)).burns) == 2
-    )
+    again = finish(plan(scenario))
+    assert again.status == "safe" and again.burns[-1].role == "avoid"
+    assert ("debris_has_burned" in codes(again, "caution")) is has_burned_too
 
 
 @pytest.mark.parametrize(
@@ -433,10 +433,11 @@ def test_a_plan_for_two_events_is_called_off_by_both_and_withdrawn_by_either(box
     assert "is called off" in decided(box, cli, -18, 2, "watch")[1]
 
 
-def test_a_plan_from_plain_files_is_told_of_a_burn_in_the_inbox(box, cli):
+def test_a_plan_from_plain_files_counts_a_burn_in_the_inbox(box, cli):
     box.add(made.message())
     (path,) = made.written(box.folder / "in", moved_onto(box.plan_burn(-20).burns, debris=3, at_h=9.0))
-    assert "inbox_burn_left_out" in codes(cli("plan", path, "--inbox", box.path, "--json")[1], "caution")
+    out = cli("plan", path, "--inbox", box.path, "--json")[1]
+    assert out["status"] == "safe" and [burn["role"] for burn in out["burns"]] == ["flown", "avoid"]
 
 
 def test_a_saved_project_is_told_of_the_inboxs_other_events_and_of_a_new_profile(box, cli, tmp_path):
@@ -453,13 +454,15 @@ def test_a_saved_project_is_told_of_the_inboxs_other_events_and_of_a_new_profile
     assert "inbox_has_others" in findings("caution")
 
 
-def test_a_saved_project_is_told_that_a_burn_which_it_flies_is_called_off(box, cli):
+def test_a_saved_project_no_longer_counts_on_a_burn_that_is_called_off(box, cli):
     box.add(made.message(), made.message(3, 9.0))
     box.plan_burn(-20)
     words = "plan", saved_plan(box, box.scenario(-19, debris=3))[1], "--inbox", box.path, "--json"
-    assert codes(cli(*words)[1], "caution") == ["no_profile"]
+    out = cli(*words)[1]
+    assert codes(out, "caution") == ["no_profile"] and out["burns"][0]["role"] == "flown"
     box.decide(-18, "dismiss")
-    assert "inbox_burn_called_off" in codes(cli(*words)[1], "caution")
+    out = cli(*words)[1]
+    assert [burn["role"] for burn in out["burns"]] == ["avoid"] and "not_covered" in codes(out, "caution")
 
 
 def test_a_burn_with_no_plan_on_record_is_a_caution_on_whatever_may_lack_it(box, cli):
