@@ -1,1 +1,1 @@
-"""The Pc and the level of each conjunction as it stands, and screening against a catalogue."""
+"""The Pc and level of each conjunction, and screening against a catalogue."""

@@ -1,4 +1,4 @@
-"""Build an `Assessment`: from a source alone, or from a threat as some burns leave it."""
+"""Build an `Assessment` from a conjunction's source data, or from a threat after some burns."""
 
 from collections.abc import Sequence
 
@@ -29,7 +29,7 @@ from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.best_pc import NEGLIGIBLE_PC
 from debrisgui.risk.clearance import clearance
 
-# On NASA CARA's published CDMs, its radius is up to this many times the sum of the exclusion radii.
+# On NASA CARA's published CDMs, CARA's radius is up to this many times the sum of the exclusion radii.
 _MOST_RADIUS_SHORTFALL = 3.3
 _NOTABLE_RATIO = 1.1
 _FAST_M_S = 1000.0
@@ -47,12 +47,12 @@ def _tightest_plane(threat: Threat, points: ConstraintPoints) -> Planes:
 
 
 def geometry_of(threat: Threat, points: ConstraintPoints) -> Geometry:
-    """The tightest of a threat's constraint points, in the RTN axes of the satellite with no new burns."""
+    """Return a threat's tightest constraint point, in the RTN axes of the satellite with no new burns."""
     return _tightest_plane(threat, points).geometries(points.planar)[0]
 
 
 def _leveled(assessment: Assessment, checked: CheckedConjunction, settings: Settings) -> Assessment:
-    """With its level, which says how much its findings matter."""
+    """Set the assessment's level, and adjust its findings to that level."""
     pc = checked.conjunction.stated_pc if assessment.pc is None else assessment.level_pc
     level: Level = "attached"
     if not checked.attached:
@@ -66,14 +66,14 @@ def _leveled(assessment: Assessment, checked: CheckedConjunction, settings: Sett
 
 
 def unassessed(checked: CheckedConjunction, settings: Settings) -> Assessment:
-    """A conjunction for which no figure can be computed."""
+    """Return an assessment without figures, for a conjunction that allows none."""
     miss_rtn_m = as_tuples(_miss_rtn_m(checked.conjunction))
     bare = Assessment(conjunction=checked.conjunction, miss_rtn_m=miss_rtn_m, findings=checked.findings)
     return _leveled(bare, checked, settings)
 
 
 def failed(checked: CheckedConjunction, error: InputError, settings: Settings) -> Assessment:
-    """A conjunction whose figures could not be computed, and why."""
+    """Return an assessment without figures, with the error as a finding."""
     cause = finding("cannot_assess", checked.conjunction.secondary.label, cause=str(error))
     return unassessed(checked._replace(findings=(*checked.findings, cause), assessable=False), settings)
 
@@ -122,7 +122,7 @@ def _assessment(
 
 
 def assess_fast(rows: Sequence[CheckedConjunction], passes: LinearPasses, settings: Settings) -> list[Assessment]:
-    """Fast passes just as their sources give them, all at once."""
+    """Assess a batch of fast encounters as their sources give them."""
     propagator, figures = settings.propagator, fast_figures(passes.planes, passes.pairs)
     propagated = passes.propagated(propagator)
     planes = propagated.risks(np.array([each.pc_2d for each in figures]))
@@ -137,10 +137,10 @@ def assess_fast(rows: Sequence[CheckedConjunction], passes: LinearPasses, settin
 def conjunction_with_burns(
     vehicle: Vehicle, anchored: AnchoredConjunction, threat: Threat, time_s: float, burns: Burns, carried: bool
 ) -> Conjunction:
-    """The conjunction that the burns and the latest estimate give at a time, in the source's frame.
+    """Return the conjunction at a time, given the burns and the latest estimate, in the source's frame.
 
-    If `carried`, each covariance is brought along its own orbit to that time. If not, it stays as it was at the
-    original TCA, fixed in inertial axes, which is the linear model of a fast pass.
+    If `carried`, each covariance is propagated along its own orbit to that time. Otherwise it stays as it was at the
+    original TCA, fixed in inertial axes, which is the linear model of a fast encounter.
     """
     source = anchored.conjunction
     moment = after(source.tca, time_s - anchored.threat.tca_s)
@@ -183,7 +183,7 @@ def assess_threat(
     burns: Burns,
     points: ConstraintPoints | None = None,
 ) -> Assessment:
-    """A conjunction after the burns, on the estimate `threat`. Pass the evaluator's `points` if they are at hand."""
+    """Assess a conjunction after the burns, on the estimate `threat`. Pass the evaluator's `points` if known."""
     by_moments = EncounterEvaluator(evaluator.vehicle, evaluator.propagator)
     if points is None or (evaluator.for_pc and not threat.slow):
         (points,) = by_moments.constraint_points([threat], burns)

@@ -1,4 +1,4 @@
-"""The covariance of an object that comes with none, and what there is to say of it."""
+"""Assume a covariance for an object that comes with none, and report its caveats."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
@@ -38,12 +38,12 @@ from debrisgui.uncertainty.element_errors.traits import (
 
 _CLASS_WORDS = dict(zip(CLASSES, ("debris", "Starlink", "active satellites", "high orbits"), strict=True))
 _NARROW_SIGMAS, _NEW_FROM = 2.0, 0.05
-_LOST_SHARE = 0.5  # of the most that a deviation along the orbit may be
-_Origin = tuple[str, tuple[Finding, ...]]  # where a covariance came from, and the doubts that go with that
+_LOST_SHARE = 0.5  # of the largest possible along-track sigma
+_Origin = tuple[str, tuple[Finding, ...]]  # a covariance's source, and its caveats
 
 
 class SetErrors(NamedTuple):
-    """One set's errors. `source` says where they come from, and `shape` is their key among the measured shapes."""
+    """One TLE's errors. `source` says where they come from, and `shape` is their key among the measured shapes."""
 
     growth_row: Array  # the fields of a `Growth`
     most_along_m: float
@@ -53,7 +53,7 @@ class SetErrors(NamedTuple):
 
 
 def _unmeasured_kinds(traits: Traits) -> list[str]:
-    """Each set's kind of orbit in words, if the model has too little data for it."""
+    """Name each TLE's kind of orbit if the model has too little data for it; otherwise give ""."""
     kinds = {
         "an eccentric orbit": traits.is_eccentric,
         "a medium or high orbit": ~(traits.is_low | traits.is_geo),
@@ -91,7 +91,7 @@ def _source(model: ErrorModel, name: str, earlier: int = 0) -> str:
 
 
 def _described(sets: Sequence[ElementSet], traits: Traits, growth: Growth, model: ErrorModel) -> list[SetErrors]:
-    """Each set's growth, with what there is to say of its class."""
+    """Combine each TLE's error growth with the findings about its class."""
     names = [CLASSES[each] for each in np.where(traits.high > 0.5, HIGH, traits.low_class).tolist()]
     sources = {name: _source(model, name) for name in set(names)}
     findings = map(_class_findings, sets, traits.low_class.tolist(), traits.newness.tolist(), _unmeasured_kinds(traits))
@@ -109,7 +109,7 @@ def _class_errors(sets: Sequence[ElementSet], model: ErrorModel) -> list[SetErro
 
 @lru_cache(maxsize=4096)
 def set_errors(elements: ElementSet, model: ErrorModel) -> SetErrors:
-    """From the set's class, and from the earlier sets that it carries."""
+    """Return a TLE's errors, from its class and from the earlier TLEs that it carries."""
     if not elements.earlier:
         return _class_errors([elements], model)[0]
     sound = cleaned([*elements.earlier, elements])
@@ -125,21 +125,21 @@ def set_errors(elements: ElementSet, model: ErrorModel) -> SetErrors:
 
 
 def stand_in_set(body: SpaceObject | Ephemeris, state: Array, epoch: datetime) -> ElementSet:
-    """As much of a set as the model reads, for an object that a message or an ephemeris gives."""
+    """Build a partial TLE, with only what the error model reads, for an object from a CDM or an ephemeris."""
     bstar = (body.cd_area_over_mass_m2_kg or DEFAULT_CD_AREA_OVER_MASS_M2_KG) / CD_AREA_OVER_MASS_PER_BSTAR
     rev_day, eccentricity = DAY_S / period_s(state), shape_of(state)[1]
     return ElementSet(body.id, body.name, epoch, rev_day, eccentricity, 0.0, 0.0, 0.0, 0.0, bstar, body.designator)
 
 
 def _set_for(body: SpaceObject, conjunction: Conjunction) -> ElementSet:
-    """An object with no flown set is known like a set from its ephemeris's start, or of its message's date."""
+    """Return the TLE in use, or a stand-in dated at the ephemeris's start or the CDM's creation."""
     if body.ephemeris:
         return stand_in_set(body.ephemeris, body.ephemeris.states[0], body.ephemeris.start)
     return body.elements or stand_in_set(body, body.state, conjunction.created or conjunction.tca)
 
 
 def _growth_rows(sets: Sequence[ElementSet], model: ErrorModel) -> Array:
-    """Each set's `Growth`, as a row."""
+    """Return each TLE's `Growth` as a row."""
     traits = traits_of_each(sets)
     rows = np.column_stack(with_floor(class_growth(model, traits), traits))
     for place, each in enumerate(sets):
@@ -151,7 +151,7 @@ def _growth_rows(sets: Sequence[ElementSet], model: ErrorModel) -> Array:
 def set_covariances(
     sets: Sequence[ElementSet], places: Indices, states: Array, ages_s: Array, settings: UncertaintySettings
 ) -> Array:
-    """The RTN covariances (n × 6 × 6) of `sets[places]`, at those ages and with those states in any inertial frame."""
+    """Return the RTN covariances (n × 6 × 6) of `sets[places]` at those ages. `states` are in any inertial frame."""
     if not settings.uses_table:
         return covariances_rtn(_growth_rows(sets, settings.calibration)[places], states, ages_s)
     sigmas_m = [settings.assumed_sigma_rtn_m or table_sigma_rtn_m(each) for each in states.tolist()]
@@ -161,7 +161,7 @@ def set_covariances(
 def source_covariances(
     source: OrbitSource, origin: datetime, times_s: Array, states: Array, settings: UncertaintySettings
 ) -> Array:
-    """The RTN covariances that a plan would give one source, with those states: its own, or else assumed ones."""
+    """Return the RTN covariances that a plan would use for an orbit source: its own, or else assumed ones."""
     covariances = np.full((len(times_s), 6, 6), np.nan)
     if isinstance(source, Ephemeris):
         if settings.covariance != "assumed":
@@ -174,7 +174,7 @@ def source_covariances(
 
 
 class Assumed(NamedTuple):
-    """A 6×6 covariance in RTN, where it came from, and what qualifies it."""
+    """An assumed 6×6 RTN covariance, with its source and caveats."""
 
     covariance_rtn: Array
     source: str
@@ -182,14 +182,14 @@ class Assumed(NamedTuple):
 
 
 class AssumedCovariances:
-    """Gives sets their covariances under some settings. A set that comes again is not worked out again."""
+    """Computes assumed covariances under some settings, and caches each TLE's errors."""
 
     def __init__(self, settings: UncertaintySettings) -> None:
         self._settings = settings
         self._errors: dict[ElementSet, SetErrors] = {}
 
     def of_sets(self, sets: Sequence[ElementSet], states: Array, moments: Sequence[datetime]) -> list[Assumed]:
-        """Each set's at its moment, when its state is that row of `states`."""
+        """Return each TLE's covariance at its moment, given its row of `states`."""
         if not sets:
             return []
         ages_s = [seconds_between(each.epoch, moment) for each, moment in zip(sets, moments, strict=True)]
@@ -204,7 +204,7 @@ class AssumedCovariances:
         ]
 
     def of_objects(self, objects: Sequence[tuple[SpaceObject, Conjunction]]) -> list[Assumed]:
-        """Each one's at its TCA."""
+        """Return each object's covariance at its conjunction's TCA."""
         sets = [_set_for(body, each) for body, each in objects]
         states = np.array([body.state_eme2000_m for body, _ in objects])
         return self.of_sets(sets, states, [each.tca for _, each in objects])
@@ -245,12 +245,12 @@ def _size_findings(elements: ElementSet, age_s: float, sigma_m: Sequence[float],
 
 
 def set_covariance(elements: ElementSet, state: Array, at: datetime, settings: UncertaintySettings) -> Assumed:
-    """A set's at a time, when its state is `state`."""
+    """Return a TLE's assumed covariance at a time, given its state then."""
     return AssumedCovariances(settings).of_sets([elements], state[None], [at])[0]
 
 
 def state_at(elements: ElementSet, moment: datetime) -> Array:
-    """A set's TEME state. Raises `InputError` if SGP4 cannot carry it there."""
+    """Return a TLE's TEME state. Raise `InputError` if SGP4 cannot propagate it to `moment`."""
     state = Sgp4Orbit(elements, moment).at(np.zeros(1))[0]
     if not np.isfinite(state).all():
         raise decayed_error(elements, moment)
@@ -258,7 +258,7 @@ def state_at(elements: ElementSet, moment: datetime) -> Array:
 
 
 def narrow_search_findings(sources: Iterable[OrbitSource], start: datetime, search: Search) -> Iterator[Finding]:
-    """A note for each set whose place on its orbit, by the shipped model, outgrows the search's threshold."""
+    """Note each TLE whose along-track error, by the shipped model, outgrows the search's threshold."""
     for each in (source for source in sources if isinstance(source, ElementSet)):
         state = Sgp4Orbit(each, each.epoch).at(np.zeros(1))[0]
         if np.isfinite(state).all():

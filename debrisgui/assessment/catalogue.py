@@ -1,4 +1,4 @@
-"""A library's element sets and ephemerides, surveyed over one window and ready to be searched any number of times."""
+"""A library's TLEs and ephemerides, prepared once for repeated searches of one screening span."""
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
@@ -54,7 +54,7 @@ def _in_order(
     span: tuple[float, float],
     message: str,
 ) -> Work[list[_Answer]]:
-    """Each task's answer. Progress goes through `span`."""
+    """Run the tasks and return their results in order. Progress runs over the fractions in `span`."""
     answers = {}
     for answer in as_finished(function, tasks, executor):
         if answer:
@@ -64,9 +64,9 @@ def _in_order(
 
 
 class Catalogue:
-    """Each object of a library, in the order loaded. A row is a place in `objects`, and times are from `start`.
+    """A library's objects, in the order loaded. A row is an index into `objects`, and times are from `start`.
 
-    An object stands there as its best ephemeris, or else as its element set.
+    An object is represented by its best ephemeris, or else by its TLE.
     """
 
     def __init__(self, library: Library, search: Search, start: datetime, executor: Executor) -> None:
@@ -83,7 +83,7 @@ class Catalogue:
         self._orbits: dict[int, Trajectory] = {}
 
     def survey(self) -> Work[None]:
-        """Find where and until when each object flies. This comes before any search."""
+        """Find each object's altitude range and how long its orbit is valid. Call this before any search."""
         sets = [each for each in self.objects if type(each) is ElementSet]
         size = max(int(_OBJECT_DAYS_AT_ONCE / max(self.search.days, 7)), 1)
         tasks = [(sets[first : first + size], self.start, self.span_s) for first in range(0, len(sets), size)]
@@ -93,7 +93,7 @@ class Catalogue:
         yield from self._tabulate(np.flatnonzero(self.has_ephemeris), _EPHEMERIS_DAYS_AT_ONCE)
 
     def sources(self, row: int) -> Sources:
-        """All that gives a row's orbit, its element set with its history."""
+        """Return a row's orbit sources. A TLE comes with its history."""
         first = self.objects[row]
         if isinstance(first, ElementSet):
             return (self.library.with_history(first),)
@@ -105,11 +105,11 @@ class Catalogue:
         return {object_id: row for row, object_id in enumerate(self.library.objects)}
 
     def ids(self, rows: Mask) -> tuple[str, ...]:
-        """The ids of the rows that are marked."""
+        """Return the ids of the marked rows."""
         return tuple(self.objects[row].id for row in np.flatnonzero(rows).tolist())
 
     def orbit(self, row: int, moved: Mapping[int, Trajectory] | None = None) -> Trajectory:
-        """A row's orbit, on the reference SGP4 where no ephemeris gives it, unless `moved` has another."""
+        """Return a row's orbit: from `moved` if it is there, else from its ephemeris, else by the reference SGP4."""
         if moved and row in moved:
             return moved[row]
         if row not in self._orbits:
@@ -131,7 +131,7 @@ class Catalogue:
     def flights(
         self, primaries: Indices, radial_m: float, moved: Mapping[int, Trajectory] | None = None
     ) -> Work[tuple[Indices, Flights]]:
-        """The rows that come within `radial_m` of a primary's heights, and their flights. `moved` replaces orbits."""
+        """Return the rows within `radial_m` of a primary's altitudes, and their orbits. `moved` replaces orbits."""
         own, moved = self.bodies[primaries], moved or {}
         tables = {}
         for row, orbit in moved.items():
@@ -163,14 +163,14 @@ class Catalogue:
         reach: Reach,
         tube: Tube | None = None,
     ) -> Work[Array]:
-        """The rows that `function` gives for every part of the window."""
+        """Apply `function` to every part of the screening span, and concatenate the results."""
         parts = parts_of(flights, primaries, reach, tube)
         return np.concatenate((yield from _in_order(function, parts, self._executor, (0.2, 0.8), "Screening")))
 
     def approaches(
         self, primaries: Indices, volume: Volume, moved: Mapping[int, Trajectory] | None = None
     ) -> Work[Approaches]:
-        """Every approach to each primary, as pairs of rows. With no primaries, every pair's, once."""
+        """Find each primary's close approaches, as pairs of rows. With no primaries, find every pair's once."""
         moved = moved or {}
         rows, flights = yield from self.flights(primaries, volume.radial_reach_m, moved)
         reach = Reach(volume.reach_m, volume.radial_reach_m)
@@ -192,7 +192,7 @@ class Catalogue:
         return self._satellite_first(grouped(found.take(either), ends_s[either]), volume)
 
     def _satellite_first(self, found: Approaches, volume: Volume) -> Approaches:
-        """Each pair with, as its primary, an object whose volume holds the other, then one that may maneuver."""
+        """Choose each pair's primary: the object whose volume holds the other, then one that may maneuver."""
         rows = np.unique(found.pairs).tolist()
         ranked = sorted(rows, key=lambda row: (_is_debris(each := self.objects[row]), len(each.id), each.id))
         ranks = np.zeros(len(self.objects), np.intp)
@@ -203,7 +203,7 @@ class Catalogue:
         return found
 
     def conjunctions(self, found: Approaches, moved: Mapping[int, Maneuvered] | None = None) -> list[Conjunction]:
-        """Approaches as conjunctions, each set with its history."""
+        """Convert close approaches to conjunctions. Each TLE comes with its history."""
         first, second = (list(map(self.sources, rows)) for rows in found.pairs.T.tolist())
         delays_s = np.zeros(len(first))
         for row, orbit in (moved or {}).items():

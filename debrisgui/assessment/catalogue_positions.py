@@ -13,7 +13,7 @@ from debrisgui.orbits.frames import UNIX_EPOCH_JD, eme2000_from_teme
 
 
 class CataloguePositions:
-    """Every object of a library, ready to be placed at once."""
+    """Propagates all the objects of a library together."""
 
     def __init__(self, library: Library) -> None:
         self.epoch = library.catalogue_date
@@ -26,7 +26,7 @@ class CataloguePositions:
         self._satrecs = SatrecArray([each.satrec for each in orbits])
 
     def positions_eme2000_m(self, moment: datetime) -> Array:
-        """An object that has no orbit then is put at the Earth's centre, out of sight."""
+        """Return all positions. An object with no orbit at `moment` is hidden at the Earth's centre."""
         codes, r_km, _ = self._satrecs.sgp4(np.array([UNIX_EPOCH_JD]), np.array([moment.timestamp() / DAY_S]))
         sound = (codes[:, 0] == 0) & (norm(r_km[:, 0]) * 1e3 < self._farthest_m)
         positions_m = np.zeros((len(self.ids), 3))

@@ -1,4 +1,4 @@
-"""Whether to trust a message: the fit behind each orbit, and the step from the message before."""
+"""Check a CDM: the fit behind each orbit, and the change from the previous CDM."""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -20,16 +20,16 @@ from debrisgui.orbits.elements import ElementSet, Sgp4Orbit
 from debrisgui.orbits.ephemeris.sources import eme2000_states
 from debrisgui.orbits.frames import ahead_rad, rtn_axes
 
-# NASA CARA's 27 published messages have 20 observations or more, a weighted rms of 2.7 at most, and 89% accepted.
+# NASA CARA's 27 published CDMs have 20 observations or more, a weighted rms of 2.7 at most, and 89% accepted.
 _LEAST_OBSERVATIONS, _MOST_WEIGHTED_RMS, _LEAST_ACCEPTED_PERCENT = 15, 3.0, 80.0
 _MOST_UNSEEN_S = 5 * DAY_S
-_MOST_JUMP_SIGMAS = 4.0  # which two honest Gaussian messages exceed once in 3,000 times at most
+_MOST_JUMP_SIGMAS = 4.0  # two CDMs with true Gaussian covariances exceed this at most once in 3,000
 _DISAGREES_SIGMAS, _DISAGREES_FROM_M = 4.0, 5e3
 _LEAST_SPEED_M_S = 100.0  # below it TCA moves so freely that two misses are not of the same moment
 
 
 def orbit_fit_findings(body: SpaceObject, conjunction: Conjunction) -> Iterator[Finding]:
-    """A state from an operator's ephemeris does not rest on the provider's fit."""
+    """Check the provider's orbit fit, unless the state comes from an operator's ephemeris."""
     fit = body.orbit_fit
     if fit is None or body.ephemeris_name:
         return
@@ -51,7 +51,7 @@ def _position_covariance_m2(body: SpaceObject) -> Array:
 
 
 def jump_findings(latest: Conjunction, replaced: Sequence[Conjunction], log: ManeuverLog) -> Iterator[Finding]:
-    """The miss's step on the encounter plane, against both messages' covariances. A burn explains any."""
+    """Check the change of miss on the encounter plane against both CDMs' covariances. A burn explains any jump."""
     earlier = [
         each for each in replaced if each.created and is_later(latest, each) and source_of(each) == source_of(latest)
     ]

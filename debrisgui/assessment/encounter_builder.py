@@ -1,8 +1,8 @@
-"""Place a satellite's conjunctions on one numerically flown orbit.
+"""Place a satellite's conjunctions on one numerically propagated orbit.
 
-SGP4 or a CDM defines each pass, and a numerical orbit drifts from either. So the satellite is anchored at
-the first TCA and integrated backward to the start, and each piece of debris is placed so that, in RTN, it
-passes that orbit just as its source says.
+SGP4 or a CDM defines each close approach, and a numerical orbit drifts from either. So the satellite is anchored at the
+first TCA and integrated backward to the start, and each other object is placed so that, in RTN, it passes that orbit
+just as its source says.
 """
 
 import math
@@ -37,7 +37,7 @@ class AnchoredConjunction:
 
     checked: CheckedConjunction
     threat: Threat
-    included: Burns  # the flown burns that its source is taken to include
+    included: Burns  # the executed burns that its source is assumed to include
 
     @property
     def conjunction(self) -> Conjunction:
@@ -50,7 +50,7 @@ class AnchoredConjunction:
         return rtn_turn(self.threat.satellite.state, self.conjunction.primary.state)
 
     def to_source(self, state: Array) -> Array:
-        """A state near the numerical orbit, put in the same place relative to the source's."""
+        """Map a state near the numerical orbit to the same place relative to the source's orbit."""
         return self.conjunction.primary.state + rotate_state(self.turn_to_source, state - self.threat.satellite.state)
 
 
@@ -64,7 +64,7 @@ def _dynamics(settings: Settings, body: SpaceObject, override_m2_kg: float | Non
 
 
 def vehicle_at(settings: Settings, satellite: SpaceObject, epoch: datetime, start_s: float, state: Array) -> Vehicle:
-    """The satellite with the settings' forces and execution errors, from a state at the start."""
+    """Build the satellite with the settings' forces and execution errors, from its state at `start_s`."""
     spacecraft = settings.spacecraft
     dynamics = _dynamics(settings, satellite, settings.forces.satellite_cd_area_over_mass_m2_kg, epoch)
     return Vehicle(
@@ -73,12 +73,12 @@ def vehicle_at(settings: Settings, satellite: SpaceObject, epoch: datetime, star
 
 
 def fix_sigma(uncertainty: UncertaintySettings) -> Array:
-    """The deviations of a simulated fix's six components."""
+    """Return the standard deviations of a simulated fix's six components."""
     return np.repeat([uncertainty.fix_sigma_m, uncertainty.fix_sigma_m_s], 3)
 
 
 class EncounterBuilder:
-    """One satellite's numerical orbit from `start_s`, in seconds from `epoch`. It makes threats of conjunctions.
+    """Turns conjunctions into threats on one satellite's numerical orbit, from `start_s` seconds after `epoch`.
 
     With the burns `included`, that orbit passes through the satellite's state in `first`.
     """
@@ -100,7 +100,7 @@ class EncounterBuilder:
     def anchor(
         self, conjunctions: Sequence[CheckedConjunction], included: Burns = NO_BURNS
     ) -> list[AnchoredConjunction]:
-        """Conjunctions whose sources have the satellite where the burns `included` put it."""
+        """Place conjunctions on the orbit, assuming that their sources include the burns `included`."""
         tcas_s = np.array([seconds_between(self.epoch, each.conjunction.tca) for each in conjunctions])
         check_span(self.settings, tcas_s.max() - self.vehicle.start_s)
         states = self.vehicle.states(tcas_s, included)

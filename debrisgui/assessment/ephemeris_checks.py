@@ -1,4 +1,4 @@
-"""What there is to say of the ephemerides that a search used: where they end, and what contradicts them."""
+"""Check the ephemerides that a search used: where they end, and what contradicts them."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -19,17 +19,17 @@ from debrisgui.orbits.ephemeris.sources import Sources, Spliced, places_in_force
 from debrisgui.orbits.ephemeris.table import Ephemeris
 
 _MOST_NAMED = 4
-_CONTRADICTS_M, _CONTRADICTS_SIGMAS = 10e3, 4.0  # a set is within a few km of the real orbit at its own epoch
+_CONTRADICTS_M, _CONTRADICTS_SIGMAS = 10e3, 4.0  # a TLE is within a few km of the real orbit at its own epoch
 
 
 def span_list(holes_s: Sequence[tuple[float, float]], start: datetime) -> str:
-    """Stretches of time, in seconds from `start`, as words."""
+    """Format time intervals, given in seconds from `start`."""
     spans = [f"from {format_utc(after(start, a), 0)} to {format_utc(after(start, b), 0)}" for a, b in holes_s]
     return units.names(spans, _MOST_NAMED)
 
 
 def _contradiction(ephemeris: Ephemeris, elements: ElementSet) -> Iterator[Finding]:
-    """A caution if a set that is later than an ephemeris has the object somewhere else."""
+    """Caution if a TLE that is newer than an ephemeris puts the object somewhere else."""
     now = np.zeros(1)
     apart_m = float(
         norm((Spliced([ephemeris], elements.epoch).at(now) - Sgp4Orbit(elements, elements.epoch).at(now))[0, :3])
@@ -51,13 +51,13 @@ def _own_findings(sources: Sources, start: datetime, span_s: float) -> Iterator[
 
 
 def used_finding(ephemeris: Ephemeris, has_elements: bool) -> Finding:
-    """The note that names an object's source."""
+    """Return the note that names the ephemeris used for an object."""
     outranked = ", in place of its element set" if has_elements else ""
     return finding("ephemeris_used", ephemeris.label, file=ephemeris.file_name, outranked=outranked)
 
 
 def _in_use_findings(sources: Sources, start: datetime, span_s: float, is_own: bool) -> Iterator[Finding]:
-    """What qualifies each ephemeris that gives the orbit at some time of a search."""
+    """Report the caveats of each ephemeris that is used at some time in a search."""
     places = places_in_force(sources, start, np.linspace(0.0, span_s, 200)) if len(sources) > 1 else [0]
     for each in (sources[place] for place in sorted(set(places))):
         if isinstance(each, Ephemeris):
@@ -73,7 +73,7 @@ def _in_use_findings(sources: Sources, start: datetime, span_s: float, is_own: b
 def coverage_findings(
     library: Library, ids: Sequence[str], others: Sequence[str], start: datetime, search: Search
 ) -> Iterator[Finding]:
-    """For a search from `start`: a finding for each of `ids`, and one for all the `others` that it lacks a part of."""
+    """Report ephemeris gaps and caveats for a search: for each of `ids`, and with many `others`' gaps merged."""
     span_s, known = search.days * DAY_S, library.ephemerides_by_id
     own, lacking = [each for each in ids if each in known], []
     others = [each for each in others if each in known and each not in ids]

@@ -1,4 +1,4 @@
-"""The debris's uncertainty on its way from the last estimate to TCA, as each propagator carries it."""
+"""The growth of the other object's uncertainty from its last estimate to TCA, by each propagator."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ _FRAMES_PER_ORBIT, _LEAST_FRAMES, _MOST_FRAMES = 10, 24, 240
 
 
 class Spread(NamedTuple):
-    """One propagator's points (times × points × 3), mean and covariance, about the error-free debris.
+    """One propagator's points (times × points × 3), mean and covariance, about the other object's nominal orbit.
 
     The axes are along its velocity, up in the plane of its orbit, and across that plane.
     """
@@ -40,7 +40,7 @@ class Spread(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Growth:
-    """Each propagator's `Spread` at `times_s` from `epoch`, the last of which is TCA. `origin` words the first."""
+    """Each propagator's `Spread` at `times_s` from `epoch`. The last time is TCA; `origin` describes the first."""
 
     label: str
     epoch: datetime
@@ -49,7 +49,7 @@ class Growth:
     spreads: dict[str, Spread]
 
     def at(self, propagator: str, time_s: float) -> Spread:
-        """A spread at one time."""
+        """Interpolate a propagator's spread at one time."""
         place = float(np.interp(time_s, self.times_s, np.arange(len(self.times_s))))
         index = min(int(place), len(self.times_s) - 2)
         share = place - index
@@ -57,7 +57,7 @@ class Growth:
 
 
 class _Watched:
-    """An `ErrorModel` that keeps the points which a propagator has it fly."""
+    """An `ErrorModel` that records the points that it propagates."""
 
     def __init__(self, model: ErrorModel) -> None:
         self._model, self.sources = model, model.sources
@@ -76,7 +76,7 @@ class _Watched:
 
 
 def _origin(conjunction: Conjunction, settings: Settings, run_s: float) -> tuple[float, str]:
-    """When the debris was last estimated, in seconds from the run's epoch, and in words."""
+    """Return when the other object was last estimated, in seconds from the run's epoch and in words."""
     source, epoch = conjunction.secondary.orbit_source, epoch_of(conjunction)
     if settings.uncertainty.covariance == "fix":
         return run_s, "a fix at the start of the run"
@@ -106,7 +106,7 @@ def _spread(estimate: Estimate, times_s: Array, name: str, settings: Settings) -
 def growth(
     conjunction: Conjunction, settings: Settings, propagators: Sequence[str], first: Conjunction | None = None
 ) -> Work[Growth]:
-    """The debris of a conjunction under each of these propagators. `first` is the run's first pass, if another."""
+    """Propagate the other object's uncertainty with each propagator. `first` is the run's first conjunction."""
     epoch, first = epoch_of(conjunction), first or conjunction
     run_s = resolve_timing(settings, first).lead_s + seconds_between(epoch, epoch_of(first))
     (anchored,) = EncounterBuilder(settings, conjunction, epoch, run_s).anchor([check_inputs(conjunction, settings)])

@@ -1,4 +1,4 @@
-"""What is odd about an object's history of element sets."""
+"""Report anomalies in an object's TLE history."""
 
 from collections.abc import Iterator
 
@@ -14,7 +14,7 @@ from debrisgui.uncertainty.element_errors.residuals import MOST_AGE_DAYS
 
 
 def cleaning_findings(history: Cleaned) -> Iterator[Finding]:
-    """The sets that play no part."""
+    """Report the TLEs that were dropped from a history."""
     label = history.sets[-1].label
     if history.repeats:
         yield finding("repeated_sets", label, sets=units.count(history.repeats, "element set"))
@@ -28,7 +28,7 @@ def _by_object(histories: Histories, places: Indices) -> list[Indices]:
 
 
 def history_findings(histories: Histories, is_wild: Mask) -> Iterator[Finding]:
-    """Each object's wild sets, and its longest gap."""
+    """Report each object's outlier TLEs, and its longest gap."""
     for places in _by_object(histories, np.flatnonzero(is_wild)):
         last = histories.sets[places[-1]]
         yield finding(

@@ -27,13 +27,13 @@ _RADIUS_CODES = {"exclusion": "exclusion_radius", "area": "area_radius"}
 
 
 class CheckedConjunction(NamedTuple):
-    """A conjunction with the radius and the covariances that will be used. No plan is made on one with a blocker."""
+    """A conjunction with the radius and covariances that will be used. A blocker finding prevents planning."""
 
     conjunction: Conjunction
     findings: tuple[Finding, ...]
     attached: bool
     assessable: bool = True  # whether any figure can be computed for it
-    has_placeholder: bool = False  # whether a covariance that is used is no estimate
+    has_placeholder: bool = False  # whether a covariance in use is a placeholder
 
 
 def check_inputs(conjunction: Conjunction, settings: Settings) -> CheckedConjunction:
@@ -44,7 +44,7 @@ def check_inputs(conjunction: Conjunction, settings: Settings) -> CheckedConjunc
 def check_rows(
     conjunctions: Sequence[Conjunction], settings: Settings, covariances: AssumedCovariances
 ) -> list[CheckedConjunction]:
-    """`check_inputs` for many, whose assumed covariances are worked out together."""
+    """Apply `check_inputs` to many conjunctions, computing their assumed covariances together."""
     uncertainty, conjunctions = settings.uncertainty, list(map(_with_ephemeris_covariances, conjunctions))
     lacking = [
         (body, each)
@@ -57,7 +57,7 @@ def check_rows(
 
 
 def _with_ephemeris_covariances(conjunction: Conjunction) -> Conjunction:
-    """Each object that an ephemeris gives has that one's covariance at TCA, or none if it has none then."""
+    """Give each object from an ephemeris that ephemeris's covariance at TCA, or None if it has none then."""
     for role, body in (("primary", conjunction.primary), ("secondary", conjunction.secondary)):
         if body.ephemeris:
             (covariance,) = body.ephemeris.covariances_rtn_at(conjunction.tca, np.zeros(1))
@@ -81,7 +81,7 @@ def _ephemeris_findings(conjunction: Conjunction) -> Iterator[Finding]:
 
 
 def _exact_sources(uncertainty: UncertaintySettings) -> tuple[str, str]:
-    """For the primary and the secondary, what stands in place of a covariance at TCA, if anything does."""
+    """Name what replaces the primary's and the secondary's covariance at TCA; "" if nothing does."""
     primary = "" if uncertainty.satellite_covariance else "none: it is taken as exact"
     return primary, "a simulated fix" if uncertainty.covariance == "fix" else ""
 
@@ -91,7 +91,7 @@ def _is_assumed(body: SpaceObject, uncertainty: UncertaintySettings) -> bool:
 
 
 def _checked(conjunction: Conjunction, settings: Settings, assumed: Iterator[Assumed]) -> CheckedConjunction:
-    """`assumed` gives the covariance of each object that needs one, in turn."""
+    """Check one conjunction. `assumed` yields the covariance of each object that needs one, in turn."""
     subject = conjunction.secondary.label
     findings = [finding("source_note", subject, text=text) for text in conjunction.notes]
     if conjunction.hypothetical:
@@ -125,13 +125,13 @@ def _is_exact(body: SpaceObject) -> bool:
 
 
 def _has_filler_states(conjunction: Conjunction) -> bool:
-    """Equal positions are a direct hit only if the file says so."""
+    """Whether the states are placeholders: equal velocities, or equal positions despite a stated miss."""
     is_filler = conjunction.miss_m < 1e-3 and (conjunction.stated_miss_m or 0) > 1
     return is_filler or conjunction.speed_m_s < _LEAST_SPEED_M_S
 
 
 def _radius_fields(conjunction: Conjunction, settings: Settings, findings: list[Finding]) -> dict[str, object]:
-    """The conjunction's fields that change when its radius is filled in."""
+    """Return the conjunction's fields that change when its radius is filled in."""
     subject, radius_m, source = conjunction.secondary.label, conjunction.hbr_m, conjunction.hbr_source
     risk, other_m = settings.risk, dict(settings.other_radii_m).get(conjunction.secondary.id, 0.0)
     if (set_m := risk.hbr_m) is not None:
@@ -157,7 +157,7 @@ def _state_findings(conjunction: Conjunction) -> list[Finding]:
     miss_m, stated_m = conjunction.miss_m, conjunction.stated_miss_m
     if _has_filler_states(conjunction):
         findings.append(finding("states_coincide" if miss_m < 1e-3 else "same_velocity", subject))
-    # The margin allows for states and a TCA that were rounded when the message was written.
+    # The margin allows for states and a TCA that were rounded when the CDM was written.
     if stated_m is not None and abs(miss_m - stated_m) > 10 + 0.01 * stated_m:
         gross = abs(miss_m - stated_m) > 100 + 0.5 * stated_m
         findings.append(

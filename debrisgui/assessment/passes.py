@@ -1,4 +1,4 @@
-"""Many passes as arrays, so that a table costs little more than its arithmetic."""
+"""Close approaches as arrays, so that a whole table is assessed in a few vectorized operations."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -19,9 +19,9 @@ from debrisgui.uncertainty.relative import REACH_ORBITS, MissAtTca
 
 
 class Planes(NamedTuple):
-    """Encounter planes: satellite less mean debris (n × 6), and its covariance, in inertial axes.
+    """Encounter planes: the satellite's state minus the other object's mean (n × 6), and the covariance.
 
-    `rtn` (n × 3 × 3) holds the axes in which each is reported.
+    Both are in inertial axes. `rtn` (n × 3 × 3) holds the axes in which each plane is reported.
     """
 
     times_s: Array
@@ -31,11 +31,11 @@ class Planes(NamedTuple):
     rtn: Array
 
     def take(self, rows: Indices | Mask) -> "Planes":
-        """Some of them."""
+        """Return the selected rows."""
         return Planes(*(each[rows] for each in self))
 
     def geometries(self, planar: bool = True) -> list[Geometry]:
-        """Each one as a record."""
+        """Return each plane as a `Geometry`."""
         columns = (
             self.times_s,
             apply(self.rtn, self.relative[:, :3]),
@@ -56,7 +56,7 @@ class Planes(NamedTuple):
         ]
 
     def risks(self, pcs_2d: Array) -> list[Risks]:
-        """Every model's figure on each plane. The Gaussian one is given, since it does not follow the moments."""
+        """Return every model's risk on each plane. The Gaussian Pc is passed in: it does not follow these moments."""
         form = plane_form(self.relative[:, :3], self.relative[:, 3:], self.covariance_m2, self.radii_m)
         figures = np.column_stack([model.risk(form) if model.is_bound else pcs_2d for model in RISK_MODELS.values()])
         return [
@@ -66,7 +66,7 @@ class Planes(NamedTuple):
 
 
 class LinearPasses(NamedTuple):
-    """Conjunctions as their sources give them: the linear planes, the orbits, and the misses' slopes (n × 3 × 12).
+    """Conjunctions as their sources give them: linear planes, orbits, and the misses' Jacobians (n × 3 × 12).
 
     `apart_m` is the secondary's position less the primary's, at the stated TCA.
     """
@@ -78,12 +78,12 @@ class LinearPasses(NamedTuple):
     apart_m: Array
 
     def take(self, rows: Mask) -> "LinearPasses":
-        """Some of them."""
+        """Return the selected rows."""
         planes, pairs = self.planes.take(rows), OrbitPairs(*(each[rows] for each in self.pairs))
         return LinearPasses(planes, pairs, self.slopes[rows], self.slow[rows], self.apart_m[rows])
 
     def propagated(self, propagator: Propagator) -> Planes:
-        """The planes of fast passes, with a propagator's mean and covariance."""
+        """Return the planes of fast encounters, with a propagator's mean and covariance."""
         if not propagator.follows_orbit:
             return self.planes
         shift_m, covariance_m2 = propagator.moments(MissAtTca(self.pairs, self.slopes))
@@ -93,7 +93,7 @@ class LinearPasses(NamedTuple):
 
 
 def linear_passes(conjunctions: Sequence[Conjunction]) -> LinearPasses:
-    """Checked conjunctions. A fast one whose TCA was rounded is moved to its true closest approach."""
+    """Linearize checked conjunctions. A fast one whose TCA was rounded is moved to its true closest approach."""
     states, covariances_rtn = states_and_covariances(conjunctions)
     pairs, rtn = orbit_pairs(states, rtn_factors(covariances_rtn)), rtn_axes(states)
     covariance_m2 = (transposed(rtn) @ covariances_rtn[..., :3, :3] @ rtn).sum(axis=1)

@@ -19,7 +19,7 @@ _SLOW_WINDOW_ORBITS = 0.5
 
 
 class GaussianFigures(NamedTuple):
-    """`pc` is `pc_2d` where that is `valid`. `geometry` is the plane of `pc`, or for a slow pass of `pc_2d`."""
+    """`pc` is `pc_2d` where that is `valid`. `geometry` is the plane of `pc`, or for a slow encounter of `pc_2d`."""
 
     pc_2d: float
     pc: float
@@ -28,21 +28,21 @@ class GaussianFigures(NamedTuple):
 
 
 def fast_figures(linear: Planes, pairs: OrbitPairs | None) -> list[GaussianFigures]:
-    """The figures of fast passes. With no `pairs`, the 2D Pc is taken as valid."""
+    """Compute the Pc of fast encounters. With no `pairs`, the 2D Pc is taken as valid."""
     best = best_pc(linear.relative, linear.covariance_m2, linear.radii_m, pairs)
     planes = linear._replace(relative=best.relative, covariance_m2=best.covariance_m2)
     return list(map(GaussianFigures, best.pc_2d.tolist(), best.pc.tolist(), best.valid.tolist(), planes.geometries()))
 
 
 def slow_figures(linear: Planes, conjunction: Conjunction) -> GaussianFigures:
-    """The figures of one slow pass. Its Pc is sampled to a few percent, with a fixed seed so that it repeats."""
+    """Sample the Pc of one slow encounter to a few percent, with a fixed seed so that it repeats."""
     half_window_s = _SLOW_WINDOW_ORBITS * period_s(conjunction.primary.state)
     pc = nonlinear_pc(orbit_pair(conjunction), half_window_s, np.random.default_rng(0), QUICK).value
     return fast_figures(linear, None)[0]._replace(pc=pc, valid=False)
 
 
 def stated_pc_findings(conjunction: Conjunction, figures: GaussianFigures) -> Iterator[Finding]:
-    """A note if the file's own Pc is not ours, with the likely reason."""
+    """Note if the file's stated Pc differs from ours, with the likely reason."""
     stated, pc_2d = conjunction.stated_pc, figures.pc_2d
     if stated is None or max(stated, pc_2d) < max(NEGLIGIBLE_PC, MOST_CURVATURE_EFFECT * min(stated, pc_2d)):
         return
@@ -54,7 +54,7 @@ def stated_pc_findings(conjunction: Conjunction, figures: GaussianFigures) -> It
 
 
 def with_nonlinear_pc(assessment: Assessment, seed: int, half_window_s: float | None = None) -> Assessment:
-    """The assessment with its Pc sampled along the curved orbits, to about half a percent."""
+    """Add the Pc sampled along the curved orbits, to about half a percent."""
     if assessment.plane is None:
         return assessment
     conjunction = assessment.along_orbits or assessment.conjunction

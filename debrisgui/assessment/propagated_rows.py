@@ -1,4 +1,4 @@
-"""The rows that must be flown numerically, each of which costs as much as a hundred others."""
+"""Assess the conjunctions that need numerical propagation. Each costs as much as a hundred others."""
 
 from collections import deque
 from concurrent.futures import Executor, Future, wait
@@ -20,13 +20,13 @@ _WAIT_S = 0.2
 
 
 def depends_on_run(settings: Settings) -> bool:
-    """A fix is taken, and noise begins, at the start of the run."""
+    """Whether the uncertainty depends on the start of the run, as it does with a fix or process noise."""
     uncertainty = settings.uncertainty
     return bool(uncertainty.covariance == "fix" or uncertainty.noise_position_m2_s or uncertainty.noise_velocity_m2_s3)
 
 
 def by_flight(checked: CheckedConjunction, settings: Settings) -> Assessment:
-    """A slow pass, or one whose uncertainty must first be flown to TCA."""
+    """Assess a slow encounter, or one whose uncertainty must first be propagated to TCA."""
     conjunction = checked.conjunction
     try:
         start_s = -period_s(conjunction.primary.state) / 2
@@ -41,13 +41,15 @@ def by_flight(checked: CheckedConjunction, settings: Settings) -> Assessment:
 
 
 class Flights:
-    """A queue of rows to assess `by_flight`. With an executor, they are flown while the caller does other work.
+    """A queue of rows for `by_flight`. An executor, if given, assesses them while the caller does other work.
 
-    A row that the executor loses is flown here.
+    A row that the executor loses is assessed in this process.
     """
 
     def __init__(self, settings: Settings, executor: Executor | None) -> None:
-        self._settings = Settings.model_construct(**shared_fields(settings, Settings))  # a case would carry its table
+        self._settings = Settings.model_construct(
+            **shared_fields(settings, Settings)
+        )  # a `Case` would send its table too
         self._executor = executor
         self._queue: deque[tuple[int, CheckedConjunction, Future[Assessment] | None]] = deque()
 
@@ -58,7 +60,7 @@ class Flights:
         """Queue the row at a place in the table."""
         future = None
         if self._executor:
-            with suppress(Exception):  # a broken pool and a lost cluster each have their own
+            with suppress(Exception):  # a broken pool and a lost cluster raise different exceptions
                 future = self._executor.submit(by_flight, checked, self._settings)
         self._queue.append((place, checked, future))
 
@@ -74,14 +76,14 @@ class Flights:
         return future is not None and not future.done()
 
     def take(self) -> dict[int, Assessment]:
-        """The oldest row by its place; nothing if the executor has not finished it after a short wait."""
+        """Pop the oldest row's assessment, keyed by its place. Return {} if it is not ready after a short wait."""
         place, checked, future = self._queue[0]
         if future and not future.done() and not wait([future], _WAIT_S).done:
             return {}
         self._queue.popleft()
         if future and not future.cancelled() and not future.exception():
             return {place: future.result()}
-        return {place: by_flight(checked, self._settings)}  # a fault of the row's own comes again here
+        return {place: by_flight(checked, self._settings)}  # an error caused by the row is raised again here
 
     def close(self) -> None:
         """Cancel whatever has not begun."""

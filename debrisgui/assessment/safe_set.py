@@ -13,18 +13,18 @@ from debrisgui.risk.protocol import boundary
 
 @lru_cache(maxsize=256)
 def kappa(geometry: Geometry, model: str, epsilon: float) -> float:
-    """The safe set's size in standard deviations; 0 where no miss can exceed ε."""
+    """Return the size of the keep-out zone (the safe set) in standard deviations; 0 where no miss can exceed ε."""
     return float(RISK_MODELS[model].required_score(geometry.form(), epsilon)[0])
 
 
 def bound_kappa(model: str, epsilon: float) -> float:
-    """The same for a bound, whose safe set is as many deviations across in every geometry."""
+    """Return `kappa` for a risk bound, for which it is the same in every geometry."""
     any_form = instant_form(np.zeros((1, 3)), np.eye(3)[None], 1.0)
     return float(RISK_MODELS[model].required_score(any_form, epsilon)[0])
 
 
 def limit_points(form: PrincipalForm, model: str, epsilon: float, directions: Array) -> Array:
-    """The misses at which the risk equals ε, in principal axes, along unit `directions` of the whitened space."""
+    """Return the misses at which the risk equals ε, in principal axes, along whitened unit `directions`."""
     size = RISK_MODELS[model].required_score(form, epsilon)[0]
     if size <= 0:
         return np.zeros_like(directions)
@@ -33,6 +33,6 @@ def limit_points(form: PrincipalForm, model: str, epsilon: float, directions: Ar
 
 
 def circle(count: int = 181) -> Array:
-    """Unit directions round the encounter plane, closed."""
+    """Return unit directions round the encounter plane, as a closed loop."""
     angles = np.linspace(0, 2 * np.pi, count)
     return np.column_stack([np.cos(angles), np.sin(angles), np.zeros(count)])

@@ -35,10 +35,10 @@ _ROWS_AT_ONCE = 4000
 
 @dataclass(frozen=True)
 class Screening:
-    """The approaches found from `start` to `end`, and the ids of the objects that need a word.
+    """The close approaches found from `start` to `end`, and the ids of the objects with caveats.
 
-    `left_out` had decayed or diverged by the start; `decaying` were screened until they did. `warnings` are the
-    words of the `findings` about those, and the findings also give the window.
+    `left_out` had decayed or diverged by the start; `decaying` were screened until they did. `warnings` are the texts
+    of the `findings` about those objects. The findings also give the screening span.
     """
 
     start: datetime
@@ -52,19 +52,19 @@ class Screening:
 
 
 class Shift(Protocol):
-    """Two flights of a satellite, in seconds from the start of a search. They differ by what its burns do."""
+    """A satellite's trajectories with and without its burns, in seconds from the start of a search."""
 
     @property
     def flown(self) -> Track:
-        """The flight with the burns."""
+        """The trajectory with the burns."""
 
     @property
     def coast(self) -> Track:
-        """The flight without them."""
+        """The trajectory without them."""
 
 
 class _Shifted(Maneuvered):
-    """All of the displacement is carried over in RTN axes, so the last one holds where the two flights have ended."""
+    """An orbit displaced wholly in RTN, with no delay. The last displacement holds after the trajectories end."""
 
     def delay_s(self, times_s: Array) -> Array:
         return np.zeros(len(times_s))
@@ -77,7 +77,7 @@ def _named(library: Library, ids: Sequence[str], code: str, **values: Any) -> It
 
 
 def surveyed(library: Library, search: Search, start: datetime, executor: Executor) -> Work[Catalogue]:
-    """The library as a catalogue to search from `start`."""
+    """Prepare the library as a catalogue to search from `start`."""
     yield Progress(0.0, "Preparing the catalogue")
     catalogue = Catalogue(library, search, start, executor)
     yield from catalogue.survey()
@@ -85,7 +85,7 @@ def surveyed(library: Library, search: Search, start: datetime, executor: Execut
 
 
 def _flying(catalogue: Catalogue, primary_ids: Sequence[str]) -> tuple[list[int], list[Finding]]:
-    """The rows of the primaries that are in orbit, and a finding for each other one."""
+    """Return the rows of the primaries that are in orbit, and a finding for each other one."""
     rows, findings = [], []
     for row in map(catalogue.row_of.__getitem__, primary_ids):
         if catalogue.bodies["until_s"][row] > 0:
@@ -104,7 +104,7 @@ def _flying(catalogue: Catalogue, primary_ids: Sequence[str]) -> tuple[list[int]
 def screen_catalogue(
     catalogue: Catalogue, primary_ids: Sequence[str], moved: Mapping[int, Maneuvered] | None = None
 ) -> Work[Screening]:
-    """Every approach to each primary, or with none every pair's. `moved` gives some rows other orbits."""
+    """Screen each primary, or every pair if there are none. `moved` replaces some rows' orbits."""
     library, search, start = catalogue.library, catalogue.search, catalogue.start
     primaries, findings = _flying(catalogue, primary_ids)
     approaches = yield from catalogue.approaches(np.array(primaries, np.intp), search.volume, moved)
@@ -164,7 +164,7 @@ def screen(
     all_pairs: bool = False,
     shift: Shift | None = None,
 ) -> Work[Screening]:
-    """Every approach to each primary, in time order. Each event's `partial` holds those found so far.
+    """Find each primary's close approaches, in time order. `Progress.partial` holds those found so far.
 
     With `all_pairs`, and no primaries, it lists each approach of any two objects once.
 

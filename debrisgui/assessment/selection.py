@@ -57,13 +57,13 @@ class Selection(NamedTuple):
         return Selection(self.workspace.with_table(table_with(request.targets, others, self.workspace.table)), request)
 
     def with_gaps(self, found: Iterable[Finding], replacing: Sequence[str] = ()) -> "Selection":
-        """Return the selection with what a search had to say, in place of any gaps of some kinds."""
+        """Return the selection with a search's findings, in place of any gaps of some kinds."""
         gaps = (*gaps_except(self.workspace.gaps, *replacing), *gaps_of(found))
         return self._replace(workspace=replace(self.workspace, gaps=tuple(dict.fromkeys(gaps))))
 
 
 def with_news(selection: Selection, news: Sequence[Conjunction]) -> Selection:
-    """Return the selection that also plans for those of some conjunctions that are of its satellite."""
+    """Return the selection with those of `news` that involve its satellite added to the targets."""
     targets, satellite_id = selection.request.targets, selection.request.satellite_id
     if satellite_id is None:
         return selection.choosing([*targets, *news])
@@ -90,7 +90,7 @@ def is_outdated(conjunction: Conjunction, library: Library) -> bool:
 
 
 def _has_new_ephemeris(conjunction: Conjunction, library: Library) -> bool:
-    """Whether one was loaded since the search. It may bring close approaches that are far from this one."""
+    """Whether an ephemeris was loaded since the search. It may bring close approaches far from this one."""
     bodies = (conjunction.primary, conjunction.secondary) if conjunction.is_searched else ()
     return any(library.is_news(table) for body in bodies for table in library.ephemerides_by_id.get(body.id, ()))
 

@@ -1,4 +1,4 @@
-"""Both objects fly through the same air, so an error in its density moves them together (Casali et al. 2018)."""
+"""Correlate the two objects' errors through their shared error in atmospheric density (Casali et al. 2018)."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,7 @@ _LEAST_SIGMA_M = 1e-5  # a plane's form has less only where its variance was neg
 
 
 def _shifts_m(bodies: Sequence[SpaceObject]) -> Array:
-    """σG of each, in inertial axes."""
+    """Return each object's σG (density sigma times sensitivity), in inertial axes."""
     errors = [each.density_error for each in bodies if each.density_error]
     shifts_rtn_m = np.array([np.multiply(each.sigma, each.sensitivity_rtn_m) for each in errors])
     return apply(transposed(rtn_axes(np.array([each.state_eme2000_m for each in bodies]))), shifts_rtn_m)
@@ -28,9 +28,10 @@ def _less(planes: Planes, rows: Indices, shared_rtn_m2: Array) -> Planes:
 
 
 def correlated_risks(conjunctions: Sequence[Conjunction], linear: Planes, propagated: Planes) -> list[Risks | None]:
-    """Each pass's figures with the covariance C₁ + C₂ − σ₁σ₂(G₁G₂ᵀ + G₂G₁ᵀ). The Pc is of the `linear` plane.
+    """Return each conjunction's risks with the covariance C₁ + C₂ − σ₁σ₂(G₁G₂ᵀ + G₂G₁ᵀ).
 
-    None where a message lacks the terms, or they leave no covariance.
+    The Pc is that of the `linear` plane. An entry is None where a CDM lacks the terms, or they leave no valid
+    covariance.
     """
     found: list[Risks | None] = [None] * len(conjunctions)
     rows = np.flatnonzero([each.shares_density for each in conjunctions])

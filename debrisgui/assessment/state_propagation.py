@@ -1,4 +1,4 @@
-"""One state, flown with precise forces into an ephemeris with a covariance."""
+"""Propagate one state with precise forces into an ephemeris with a covariance."""
 
 import math
 from collections.abc import Iterator
@@ -37,7 +37,7 @@ _NOTABLE_DRAG_ALTITUDE_M = 1000e3
 
 
 def propagated_states(initial: OrbitState, begin_s: float, end_s: float) -> Work[Rows]:
-    """The states from before the epoch, or from it, to after it."""
+    """Propagate a state from `begin_s` to `end_s`, a span that is widened to include its epoch."""
     sides, done_s = (list[Rows](), list[Rows]()), 0.0
     for side, until_s in zip(sides, (min(begin_s, 0.0), max(end_s, 0.0)), strict=True):
         for leg in flight.legs(initial, until_s):
@@ -51,7 +51,7 @@ def propagated_states(initial: OrbitState, begin_s: float, end_s: float) -> Work
 
 
 def _burn_kicks_m_s(initial: OrbitState, rows: Rows) -> Iterator[Array]:
-    """For each burn, the errors (steps × 3 × 3) of its size and its direction."""
+    """Yield each burn's magnitude and pointing errors (steps × 3 × 3)."""
     begins_s, ends_s = rows.times_s[:-1], rows.times_s[1:]
     for start_s, end_s, burn in flight.burn_spans_s(initial):
         shares = np.abs(np.clip(ends_s, start_s, end_s) - np.clip(begins_s, start_s, end_s)) / max(
@@ -111,7 +111,7 @@ def _covariances_rtn(initial: OrbitState, rows: Rows) -> Array:
 
 
 def propagated_ephemeris(initial: OrbitState, begin_s: float, end_s: float, **about: Any) -> Work[Ephemeris]:
-    """The ephemeris between two times from the state's epoch. Of `about`, it takes what names and dates it."""
+    """Propagate an ephemeris between two times from the state's epoch. `about` supplies its names and dates."""
     rows = yield from propagated_states(initial, begin_s, end_s)
     known = "the given" if initial.covariance_rtn_m else "an assumed"
     return Ephemeris(
@@ -131,7 +131,7 @@ def propagated_ephemeris(initial: OrbitState, begin_s: float, end_s: float, **ab
 
 
 def propagation_findings(ephemeris: Ephemeris) -> Iterator[Finding]:
-    """What undermines an ephemeris that we flew from one state."""
+    """Report the caveats of an ephemeris that we propagated from one state."""
     initial, label = ephemeris.flown_from, ephemeris.label
     if initial is None or ephemeris.weather_dates is None:
         return
@@ -149,7 +149,7 @@ def propagation_findings(ephemeris: Ephemeris) -> Iterator[Finding]:
 
 
 def orientation_findings(ephemeris: Ephemeris) -> Iterator[Finding]:
-    """A caution if an ephemeris reaches outside the table of the Earth's orientation."""
+    """Caution if an ephemeris reaches outside the table of the Earth's orientation."""
     first, last = known_span()
     if ephemeris.start < first or ephemeris.stop > last:
         yield finding("no_earth_orientation", ephemeris.label, first=f"{first:%F}", last=f"{last:%F}")

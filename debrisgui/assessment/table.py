@@ -1,4 +1,4 @@
-"""The risk of each conjunction as it stands."""
+"""Assess a table of conjunctions, before any new burn."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -37,7 +37,7 @@ _POINTS_AT_ONCE = 400_000  # Monte Carlo's samples, over all the rows of a batch
 
 
 def _fast_rows(rows: Sequence[CheckedConjunction], settings: Settings) -> dict[int, Assessment]:
-    """The assessments that need no flight, by their places in `rows`."""
+    """Assess the rows that need no numerical propagation. The keys are their places in `rows`."""
     places = [index for index, each in enumerate(rows) if each.assessable]
     if not places or depends_on_run(settings):
         return {}
@@ -63,7 +63,7 @@ def _widened(checked: CheckedConjunction, added_rtn: Array) -> CheckedConjunctio
 def _batches(
     conjunctions: Sequence[Conjunction], settings: Settings, added_rtn: Array | None, flights: Flights
 ) -> Iterator[dict[int, Assessment]]:
-    """Each batch's assessments that need no flight, by their places in the table. Its other rows join `flights`."""
+    """Yield each batch's assessments by their places in the table, and queue the rows that need propagation."""
     size = min(_ROWS_AT_ONCE, _POINTS_AT_ONCE // settings.uncertainty.samples)
     covariances = AssumedCovariances(settings.uncertainty)
     for first in range(0, len(conjunctions), size):
@@ -88,10 +88,10 @@ def assess_rows(
     added_rtn: Array | None = None,
     executor: Executor | None = None,
 ) -> Work[list[Assessment]]:
-    """Each conjunction on its own, whatever the others are. Each time that they double, `partial` is the first rows.
+    """Assess each conjunction independently. `partial` gives the leading rows each time their number doubles.
 
-    `added_rtn` (rows × 6 × 6), such as burns' execution errors, is added to each primary's filled-in covariance.
-    An `executor` takes the slow passes, while the fast ones are assessed here.
+    `added_rtn` (rows × 6 × 6), such as burns' execution errors, is added to each primary's filled-in covariance. An
+    `executor` takes the slow encounters, while the fast ones are assessed here.
     """
     count, done, shown = len(conjunctions), dict[int, Assessment](), 0
     with closing(Flights(settings, executor)) as flights:
@@ -111,7 +111,7 @@ def assess_rows(
 
 
 def assessment_basis(settings: Settings) -> object:
-    """The settings on which an assessment depends."""
+    """Return the settings on which an assessment depends."""
     maneuver = settings.maneuver
     return (
         settings.risk.hbr_m,
@@ -127,7 +127,7 @@ def assessment_basis(settings: Settings) -> object:
 
 
 def assess_one(conjunction: Conjunction, settings: Settings) -> Assessment:
-    """One conjunction, with the settings' settings."""
+    """Assess one conjunction."""
     return finish(assess_rows([conjunction], settings))[0]
 
 
@@ -187,7 +187,7 @@ def assess_table(
     for indices in batches.values():
         batch = [conjunctions[index] for index in indices]
         work = assess_rows(batch, by_satellite[batch[0].primary.id], executor=executor)
-        if len(batch) < len(conjunctions):  # these rows alone would be no part of the table
+        if len(batch) < len(conjunctions):  # a partial result would lack the table's other rows
             work = relay(work, lambda event: Progress(event.fraction, event.message))
         for index, assessed in zip(indices, (yield from work), strict=True):
             rows[index] = assessed
@@ -202,7 +202,7 @@ def assess_table(
 
 
 def riskiest(conjunctions: Sequence[Conjunction], settings_of: SettingsOf) -> Work[Conjunction | None]:
-    """The standing conjunction to look at first. An attached object is never that."""
+    """Return the most urgent governing conjunction. Attached objects are left out."""
     rows = yield from relay(
         assess_table(conjunctions, settings_of), lambda event: Progress(event.fraction, event.message)
     )
@@ -211,7 +211,7 @@ def riskiest(conjunctions: Sequence[Conjunction], settings_of: SettingsOf) -> Wo
 
 
 def past_notes(conjunctions: Iterable[Conjunction], now: datetime | None) -> Iterator[Finding]:
-    """A note for each TCA that the clock has passed."""
+    """Note each TCA that is in the past."""
     for each in conjunctions:
         if now and each.tca < now:
             yield finding("tca_past", each.secondary.label, time=format_utc(each.tca, 0))
@@ -219,7 +219,7 @@ def past_notes(conjunctions: Iterable[Conjunction], now: datetime | None) -> Ite
 
 @collector_paused()
 def table_findings(rows: Sequence[Assessment], loaded: Iterable[Finding], now: datetime | None) -> tuple[Finding, ...]:
-    """What there is to say of a whole table. A superseded row's doubts no longer matter, so they are notes."""
+    """Rank a whole table's findings. Those of a superseded CDM no longer matter, so they become notes."""
     findings = list(loaded)
     for row in sorted(rows, key=urgency, reverse=True):
         findings += [each.but(severity="note") for each in row.findings] if row.superseded_by else row.findings

@@ -1,4 +1,4 @@
-"""A run on which news arrived: what the controller knew when it decided, and what came of it."""
+"""Compare what the controller knew at each step of a run with the outcome, when the estimates changed."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from debrisgui.risk import RISK_MODELS
 
 
 class Knowledge(NamedTuple):
-    """An encounter as one control step foresaw it with no burn. `reach_m` is the safe set's longest semi-axis."""
+    """An encounter as one control step predicted it with no burn. `reach_m` is the safe set's longest semi-axis."""
 
     before_tca_s: float
     miss_m: float
@@ -23,13 +23,13 @@ class Knowledge(NamedTuple):
 
 
 def has_news(replay: Replay, index: int) -> bool:
-    """Whether the estimate of an encounter's debris changed during the run."""
+    """Whether the estimate of an encounter's other object changed during the run."""
     first, last = (step.sightings[index].unmaneuvered for step in (replay.steps[0], replay.steps[-1]))
     return first != last
 
 
 def knowledge(replay: Replay, index: int, number: int) -> Knowledge:
-    """What the controller knew of an encounter at one of its steps."""
+    """Return what the controller knew of encounter `index` at step `number`."""
     step = replay.steps[number]
     sighting = step.sightings[index]
     geometry, form = sighting.unmaneuvered, sighting.unmaneuvered.form()
@@ -43,7 +43,7 @@ def knowledge(replay: Replay, index: int, number: int) -> Knowledge:
 
 
 def estimate_shift_m(first: EncounterSnapshot, later: EncounterSnapshot) -> Array:
-    """From the debris's first estimate to a later one, in RTN. The unburned satellite is common to both."""
+    """Return the RTN shift between two estimates of the other object. The unmaneuvered satellite cancels out."""
     return np.subtract(first.unmaneuvered.miss_rtn_m, later.unmaneuvered.miss_rtn_m)
 
 
@@ -55,7 +55,7 @@ def _miss_rtn_m(replay: Replay, index: int, satellite: Track, debris: Track) -> 
 
 
 def true_miss_rtn_m(replay: Replay, index: int, satellite: Track) -> Array | None:
-    """From the simulated true debris to the satellite at their closest, if there is one and the pass is fast."""
+    """Return the miss from the simulated true object to the satellite; None with no truth or a slow encounter."""
     encounter = replay.encounters[index]
     if encounter.truth is None or encounter.half_pass_s:
         return None
@@ -63,5 +63,5 @@ def true_miss_rtn_m(replay: Replay, index: int, satellite: Track) -> Array | Non
 
 
 def listed_miss_m(replay: Replay, index: int, satellite: Track) -> float:
-    """A fast pass's miss of the latest estimate, as tables give it. The mean of a curved scatter lies off that."""
+    """Return a fast encounter's miss from the latest estimate, as in tables, not from a curved scatter's mean."""
     return float(norm(_miss_rtn_m(replay, index, satellite, replay.encounters[index].debris)))

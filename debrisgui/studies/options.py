@@ -1,4 +1,4 @@
-"""The choices beside a plan: not to burn, to meet the usual Pc rule alone, or to hold for any distribution."""
+"""The alternatives to a plan: no burn, the usual Gaussian Pc rule, or a bound for any distribution."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ NO_BURN, GAUSSIAN_PC, ROBUST, OWN_BURN = "No burn", "Gaussian Pc", "Robust", "Yo
 
 
 class Option(NamedTuple):
-    """The settings that make it the plan, and its own judged result; or else the `obstacle` to one."""
+    """One option: the settings that select it, and its checked result or else the `obstacle` to one."""
 
     title: str
     settings: dict[str, Any]
@@ -40,7 +40,7 @@ def _choices(result: Result, robust: RiskSettings) -> Iterator[Option]:
 def weigh_options(
     result: Result, robust: RiskSettings | None = None, known: Iterable[Result] = ()
 ) -> Work[tuple[Option, ...]]:
-    """Each option, planned and put through every check. One of them is `result` itself.
+    """Plan each option and put it through every check. One of them is `result` itself.
 
     `robust` is the bound to set beside a Gaussian plan. A result in `known` is not made again. The options are not
     screened against a catalogue, and say so.

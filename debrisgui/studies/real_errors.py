@@ -1,4 +1,4 @@
-"""Verify's trial with errors that are drawn from those measured on real element sets."""
+"""Verify's trial with errors drawn from those measured on real TLEs."""
 
 import numpy as np
 
@@ -23,7 +23,7 @@ def is_measured(body: SpaceObject, settings: UncertaintySettings) -> bool:
 
 
 def _normalised(body: SpaceObject, settings: UncertaintySettings, rng: np.random.Generator, count: int) -> Array:
-    """Its class's errors as they were measured. Any other covariance gets their shape for debris, at its own size."""
+    """Draw the measured errors of an object's class. Any other covariance gets the debris shape at unit variance."""
     if body.flown_set and is_measured(body, settings):
         return draw(shipped_cells()[set_errors(body.flown_set, settings.calibration).shape], rng, count)
     errors = draw(shipped_cells()["debris"], rng, count)
@@ -33,7 +33,7 @@ def _normalised(body: SpaceObject, settings: UncertaintySettings, rng: np.random
 def real_positions_m(
     conjunction: Conjunction, geometry: Geometry, settings: UncertaintySettings, rng: np.random.Generator, count: int
 ) -> Array:
-    """Debris positions about their mean, in RTN, with an error drawn for each object.
+    """Sample the other object's RTN positions about their mean, with an error drawn for each object.
 
     They are stretched from the two objects' own covariances to the geometry's, which follows the orbits' curve.
     """

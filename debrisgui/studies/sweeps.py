@@ -24,7 +24,7 @@ _MOST_RUNS = 100_000
 
 
 class StudyRun(Record):
-    """`first_sightings`, kept by the `propagators` study, show each encounter at the first control step."""
+    """One run of a study. The `propagators` study keeps `first_sightings`, the encounters at the first step."""
 
     value: float
     propagator: str
@@ -45,7 +45,7 @@ class Study(Record):
     runs: tuple[StudyRun, ...] = ()
 
     def cases(self) -> list[tuple[int, float, str]]:
-        """Seed by seed, so that the plots take shape early."""
+        """List each run's (seed, value, propagator), seed by seed so that the plots take shape early."""
         first = self.scenario.controller.seed
         return list(product(range(first, first + self.seeds), self.values, PAPER_PROPAGATORS))
 
@@ -56,12 +56,12 @@ class Study(Record):
 
 
 def default_values(scenario: Scenario, kind: Kind) -> tuple[float, ...]:
-    """The values that a study sweeps when the user names none."""
+    """Return the values that a study sweeps when the user names none."""
     if kind == "epsilon":
         return scenario.risk_model.epsilons.study
     if kind == "propagators":
         return (scenario.risk.limit,)
-    # With no noise of its own, a scenario gets one that spreads the debris by a kilometre or so in hours.
+    # With no noise of its own, a scenario gets one that spreads the other object by a kilometre or so in hours.
     q = scenario.uncertainty.noise_velocity_m2_s3 / DENSITY_PER_Q or 5e-12
     return tuple(float(f"{q * share:.6g}") for share in (0.1, 0.2, 1.0))
 
@@ -98,7 +98,7 @@ def study(
     executor: Executor | None = None,
     earlier: Study | None = None,
 ) -> Work[Study]:
-    """Sweep ε or Q. Each event's `partial` is the study so far; pass one as `earlier` to resume from it."""
+    """Sweep ε or Q. `Progress.partial` is the study so far; pass one as `earlier` to resume from it."""
     scenario = scenario.with_settings({"given": ()})
     values = tuple(dict.fromkeys(values if values and kind != "propagators" else default_values(scenario, kind)))
     if not 1 <= seeds <= _MOST_RUNS / (len(values) * len(PAPER_PROPAGATORS)):

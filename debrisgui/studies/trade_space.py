@@ -45,10 +45,10 @@ class Curve(Record):
 
 
 class TradeSpace(Record):
-    """`risks` is (times × sizes), for one along-track burn. Times are seconds from `epoch`, the first TCA.
+    """A map of `risks` (times × sizes) for one along-track burn. Times are seconds from `epoch`, the first TCA.
 
     With a catalogue, `others_pc` is the summed Pc of everything else after each burn, against `others_pc_before` with
-    none. `others_harm` is the harm that the burn does, as a share of what it may.
+    none. `others_harm` is the burn's induced risk, as a fraction of what is allowed.
     """
 
     scenario: Scenario
@@ -64,13 +64,13 @@ class TradeSpace(Record):
     by_epsilon: dict[str, Curve] | None = None
 
     def burns_of_size(self, size_m_s: float) -> Burns:
-        """One column of the map: the burns that `burn_at` gives for each of its times."""
+        """Return one column of the map: the burn that `burn_at` gives for each of its times."""
         length_s = executable_burn(self.scenario, self.epoch, (0.0, size_m_s, 0.0)).duration_s
         starts_s = np.maximum(self.times_s - length_s / 2, self.times_s[0])
         return Burns(starts_s, np.full(len(starts_s), length_s), np.tile([0.0, size_m_s, 0.0], (len(starts_s), 1)))
 
     def burn_at(self, time_s: float, size_m_s: float) -> Burn:
-        """The burn of a point of the map, as long as the thruster needs and centred on that time if it can be."""
+        """Return the burn at a point of the map, as long as the thruster needs and centred on `time_s` if possible."""
         length_s = executable_burn(self.scenario, self.epoch, (0.0, size_m_s, 0.0)).duration_s
         return executable_burn(
             self.scenario, after(self.epoch, max(time_s - length_s / 2, self.times_s[0])), (0.0, size_m_s, 0.0)
@@ -90,7 +90,7 @@ def _only(shown: Progress, event: Progress) -> Progress:
 
 
 def checking_problems(resolved: Resolved) -> list[Problem]:
-    """The whole run as one problem, for each propagator that a plan is held to, with slow passes watched in full."""
+    """Build the run's open-loop problem for each propagator that checks a plan, covering slow encounters in full."""
     case, settled_s = resolved.case, resolved.timing.earliest_s + resolved.timing.orbit_s / 2
     watch_from_s = {row.conjunction: settled_s for row in resolved.planned}
     overrides = [
@@ -102,7 +102,7 @@ def checking_problems(resolved: Resolved) -> list[Problem]:
 
 
 def _largest_m_s(problem: Problem, optimum: tuple[float, float] | None, lead_s: float) -> float:
-    """How far the map reaches: a few times the cheapest burn, or failing one, a guess at it."""
+    """Return the map's largest Δv: a few times the cheapest safe burn, or an estimate if there is none."""
     if optimum:
         return _RANGE * abs(optimum[1])
     form = problem.constraint_points(NO_BURNS)[0].tightest().form
@@ -129,9 +129,10 @@ def _risk_map(scenario: Scenario, plain: Case) -> Work[TradeSpace]:
 
 
 def trade_space(case: Case) -> Work[TradeSpace]:
-    """Each event's `partial` is the trade space so far. Its curves are real plans, on the first estimate.
+    """Compute the trade space. `Progress.partial` is the result so far.
 
-    If the case asks for its catalogue to be screened, the map also shows the risk that each burn induces there.
+    Its curves are real plans, on the first estimate. If the case asks for its catalogue to be screened, the map also
+    shows the risk that each burn induces there.
     """
     timing = resolve(case).timing
     lead = f"{max(-timing.lead_s, 0.0):.3f}s"

@@ -1,4 +1,4 @@
-"""Fly a plan with precise forces against debris distributions that share its moments, and price its robustness."""
+"""Verify a plan with precise forces and with error distributions of the same moments; price its robustness."""
 
 from collections.abc import Iterator
 
@@ -28,7 +28,7 @@ _DRAWN = 1200  # kept for the 3D view
 
 
 def _synthetic_m(geometry: Geometry, sampler: Sampler, rng: np.random.Generator, count: int) -> Array:
-    """Debris positions about their mean, in RTN."""
+    """Sample the other object's RTN positions about their mean."""
     form = geometry.form()
     clearance, gradient = signed_clearance(form)
     lower = factor(np.array(geometry.covariance_rtn_m2))
@@ -38,14 +38,14 @@ def _synthetic_m(geometry: Geometry, sampler: Sampler, rng: np.random.Generator,
 
 
 def _hits(geometry: Geometry, positions_m: Array) -> Mask:
-    """Whether the satellite's path as flown hits debris at each position."""
+    """Whether the satellite's propagated path hits the other object at each position."""
     form = geometry.form()
     across = form.axes[0][np.isfinite(form.sigma_m[0])]
     return norm((positions_m - geometry.miss_rtn_m) @ across.T) <= geometry.radius_m
 
 
 def _real_error_findings(plan: Plan, trial: DistributionTrial) -> Iterator[Finding]:
-    """The measured errors speak only for a covariance that the fitted model gave."""
+    """Report if measured errors exceed the risk limit. They apply only to a covariance from the fitted model."""
     case, rows = plan.case, [each.before.conjunction for each in plan.evaluation.targets]
     applies = any(is_measured(body, case.uncertainty) for each in rows for body in (each.primary, each.secondary))
     if applies and not plan.evaluation.has_failed and trial.low > case.risk.limit:
@@ -53,10 +53,10 @@ def _real_error_findings(plan: Plan, trial: DistributionTrial) -> Iterator[Findi
 
 
 def verify_plan(plan: Plan, samples: int = SAMPLES) -> Work[Plan]:
-    """The plan with its verification, and with the nonlinear Pc of each conjunction after the burns.
+    """Return the plan with its verification, and with each conjunction's nonlinear Pc after the burns.
 
-    The burns are flown with precise forces, and the trials are of that flight. If it, or the nonlinear Pc, refutes the
-    plan, the plan is made again to hold for it.
+    The burns are propagated with precise forces, and the trials use that trajectory. If the plan fails on it or on the
+    nonlinear Pc, it is made again to pass that check.
     """
     plan = yield from with_plan_checks(plan, [verified_pc, precise_forces])
     assert plan.verification
@@ -96,7 +96,7 @@ def verify_plan(plan: Plan, samples: int = SAMPLES) -> Work[Plan]:
 
 
 def with_prices(plan: Plan) -> Work[Plan]:
-    """The plan with a plan's cost under each risk model. The bounds share an ε; `gaussian` has its own."""
+    """Add the cost of a plan under each risk model. The bounds share an ε; `gaussian` has its own."""
     chosen, prices = plan.case.risk, []
     for number, model in enumerate(RISK_MODELS):
         alike = RISK_MODELS[model].is_bound == plan.case.risk_model.is_bound

@@ -1,1 +1,1 @@
-"""Score the error model of element sets on a history, and fit it anew."""
+"""Score the TLE error model on a history, and refit it."""

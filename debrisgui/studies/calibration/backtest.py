@@ -1,4 +1,4 @@
-"""The guarantee itself, tried on real errors: how often does a later set fall in a region kept out at a given bound?"""
+"""Test the risk bound on real errors: how often does a later TLE fall in a region kept out at that bound?"""
 
 from typing import NamedTuple
 
@@ -25,7 +25,7 @@ class Backtest(NamedTuple):
 
 
 def backtest(title: str, errors_sigma: Array) -> Backtest:
-    """Of normalised errors (3 × n)."""
+    """Test the bounds on normalised errors (3 × n)."""
     sigmas = np.sqrt(1 / np.array(BOUNDS) - 1)
     sides = [side[side > sigmas.min()] for side in (*errors_sigma, *-errors_sigma)]
     shares = np.array([(side[:, None] > sigmas).sum(axis=0) for side in sides]) / errors_sigma.shape[1]

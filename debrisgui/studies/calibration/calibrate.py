@@ -1,4 +1,4 @@
-"""From a library of histories to the model's scores, and to a refit that is scored on objects left out of it."""
+"""Score the error model on a library of TLE histories, or refit it and score the refit on held-out objects."""
 
 import zlib
 from collections.abc import Iterator
@@ -41,7 +41,7 @@ _OBJECTS_PER_EVENT, _AMPLE_OBJECTS = 50, 50
 
 
 class GroupScores(NamedTuple):
-    """One kind of object under the fixed table, under the model with each set alone, and with its history."""
+    """One group's scores under the fixed table, the model with each TLE alone, and the model with history."""
 
     group: Group
     objects: int
@@ -86,7 +86,7 @@ def _measured(library: Library, findings: list[Finding]) -> Work[Histories]:
 
 
 def _table_growth(histories: Histories, like: Growth) -> Growth:
-    """The fixed table's covariance, in the model's terms."""
+    """Express the fixed table's covariance as a `Growth`."""
     traits, firsts = histories.traits, np.unique(histories.objects, return_index=True)[1]
     rows = [SIGMA_RTN_M[orbit_class(traits.perigee_m[each], traits.eccentricity[each])] for each in firsts]
     (radial, along, cross), none = np.array(rows)[histories.objects].T ** 2, np.zeros(len(histories.objects))
@@ -95,7 +95,7 @@ def _table_growth(histories: Histories, like: Growth) -> Growth:
 
 
 def _refit(histories: Histories, groups: Indices, is_used: Mask, base: ErrorModel) -> Work[ErrorModel]:
-    """A class with too few objects stays as it is in `base`."""
+    """Refit each class. One with too few objects stays as it is in `base`."""
     found = {name: sample_of(histories, groups, number, is_used) for number, name in enumerate(CLASSES)}
     samples, model = {name: sample for name, sample in found.items() if sample}, base
     for name, sample in samples.items():
@@ -117,7 +117,7 @@ def _refit_name(histories: Histories) -> str:
 def _cross_fitted(
     histories: Histories, groups: Indices, base: ErrorModel, findings: list[Finding]
 ) -> Work[tuple[ErrorModel, Growth, Growth]]:
-    """The refit to all the objects; and each set's growth, alone and with history, by a refit to the other half."""
+    """Return the refit to all objects, and each TLE's growth (alone, with history) by a refit to the other half."""
     half = np.array([zlib.crc32(each.id.encode()) % 2 for each in histories.sets])
     models = []
     for number, is_used in enumerate((half == 1, half == 0, half >= 0)):
@@ -152,7 +152,7 @@ def _backtest_findings(test: Backtest) -> Iterator[Finding]:
 
 
 def calibrate(library: Library, model: ErrorModel, refit: bool = False) -> Work[Calibration]:
-    """Fly every set to its object's later ones, and score the model. With `refit`, fit it anew and score that."""
+    """Propagate every TLE to its object's later ones, and score the model. With `refit`, refit and score that."""
     findings = list(library.findings)
     histories = yield from as_part(_measured(library, findings), 0, 4 if refit else 1, "Flying each set to later ones")
     groups, learned = groups_of(histories.traits), learn(histories, model)

@@ -28,7 +28,7 @@ _PENALTY = 20.0
 
 
 class Sample(NamedTuple):
-    """Some pairs of one class. `sets` are the places of the flown sets, and the pairs' `flown` are places in those."""
+    """TLE pairs of one class. `sets` indexes the propagated TLEs, and the pairs' `flown` indexes `sets`."""
 
     sets: Indices
     traits: Traits
@@ -38,7 +38,7 @@ class Sample(NamedTuple):
 
 
 def sample_of(histories: Histories, groups: Indices, fitted_class: int, is_used: Mask) -> Sample | None:
-    """Evenly spread pairs of the sets that `is_used`, as many from each group of a class; None if there are too few."""
+    """Sample pairs evenly from the TLEs marked `is_used`, equally from each group of a class; None if too few."""
     pairs, chosen = histories.residuals, []
     numbers = [number for number, group in enumerate(GROUPS) if group.fitted_class == fitted_class]
     for number in numbers:
@@ -58,9 +58,9 @@ def sample_of(histories: Histories, groups: Indices, fitted_class: int, is_used:
 
 
 def _most_likely(sample: Sample, growth_of: Callable[[Array], Growth], first: Array, bounds: Array) -> Array:
-    """Each share beyond kσ that exceeds its limit is penalised. M⁸/(M⁸ + k⁸) stands in for the count, to give a slope.
+    """Maximize the likelihood, with a penalty for each fraction of errors beyond kσ that exceeds its limit.
 
-    The floor is left out, since no pair of sets shows it.
+    M⁸/(M⁸ + k⁸) stands in for the count, to give a slope. The floor is left out, since no pair of TLEs shows it.
     """
     counted = is_scored(sample.pairs.age_days)
     numbers = np.unique(sample.groups[counted])
@@ -82,7 +82,7 @@ def _most_likely(sample: Sample, growth_of: Callable[[Array], Growth], first: Ar
 
 
 def fit_terms(sample: Sample, errors: ClassErrors) -> ClassErrors:
-    """The class's errors with no history."""
+    """Fit the class's errors for a TLE with no history."""
 
     def growth_of(logs: Array) -> Growth:
         return growth_of_terms(np.exp(2 * logs), sample.traits)
@@ -92,7 +92,7 @@ def fit_terms(sample: Sample, errors: ClassErrors) -> ClassErrors:
 
 
 def fit_history(sample: Sample, errors: ClassErrors, evidence: Evidence) -> ClassErrors:
-    """The weights of an object's own history. `evidence` is in deviations of `errors`."""
+    """Fit the weights of an object's own history. `evidence` is in standard deviations of `errors`."""
     growth = growth_of_terms(np.array([getattr(errors, term) for term in TERMS]) ** 2, sample.traits)
     logs, pairs = dense(evidence.logs[..., sample.sets]), evidence.pairs[sample.sets]
 

@@ -17,8 +17,10 @@ _AGES_DAYS = np.linspace(0.0, MOST_AGE_DAYS, 33)
 
 
 class ObjectErrors(NamedTuple):
-    """`sigmas_m` (3 × ages) are the deviations of the set that is `flown`, and `class_sigmas_m` what they would be
-    with no history. The rest is of its history: `epochs_days` count from that set, and `maneuvers` are places in them.
+    """One object's modelled and measured errors.
+
+    `sigmas_m` (3 × ages) are those of the TLE in use, `flown`, and `class_sigmas_m` the same with no history. The rest
+    describes the history: `epochs_days` count from that TLE, and `maneuvers` are indices into them.
     """
 
     flown: ElementSet
@@ -41,7 +43,7 @@ def _sigmas_m(elements: ElementSet, settings: UncertaintySettings) -> tuple[Arra
 
 
 def object_errors(flown: ElementSet, settings: UncertaintySettings) -> ObjectErrors:
-    """Of a set and the earlier ones that it carries. Pairs with a wild set are left out."""
+    """Measure the errors of a TLE and the earlier ones that it carries. Pairs with an outlier are left out."""
     history = histories_of([cleaned([*flown.earlier, flown]).sets])
     is_wild = steps_of(history, settings.calibration).is_wild
     pairs, burns = history.residuals, maneuvers(history, is_wild)

@@ -17,7 +17,7 @@ _PASSIVE_LIMITS, _ACTIVE_LIMITS = (0.08, 0.02, 0.005), (0.15, 0.08, 0.03)
 
 
 class Group(NamedTuple):
-    """A kind of object: the class that is fitted to it, if any, and the most of its errors to allow beyond `SIGMAS`."""
+    """A kind of object: the class fitted to it, if any, and the allowed fractions of errors beyond `SIGMAS`."""
 
     title: str
     fitted_class: int | None
@@ -41,7 +41,7 @@ def is_scored(ages_days: Array) -> Mask:
 
 
 def groups_of(traits: Traits) -> Indices:
-    """Each set's place in `GROUPS`."""
+    """Return each TLE's index in `GROUPS`."""
     is_low, is_passive = traits.is_low, traits.low_class == DEBRIS
     tests = [
         is_low & is_passive & (traits.perigee_m < 500e3),
@@ -55,7 +55,7 @@ def groups_of(traits: Traits) -> Indices:
 
 
 def fitted_classes(groups: Indices) -> Indices:
-    """The class that each set's errors are fitted to, or −1."""
+    """Return the class that each TLE's errors are fitted to, or −1."""
     return np.array([-1 if each.fitted_class is None else each.fitted_class for each in GROUPS])[groups]
 
 
@@ -78,7 +78,7 @@ class Score(NamedTuple):
 
 
 def score(errors: Normalised) -> Score:
-    """Of errors that are in deviations of the covariance under test."""
+    """Score errors that are normalised by the covariance under test."""
     distances = errors.distances
     beyond = tuple(float(np.mean(distances > sigmas)) for sigmas in SIGMAS)
     return Score(beyond, float(np.median(distances)), float(log_densities(errors).mean()))

@@ -30,7 +30,7 @@ _MARGIN_S = 6000.0
 
 
 class BurnedOrbit:
-    """Times are from `origin`, and states in EME2000. The source holds the burns `included`, and lacks `burns`."""
+    """An orbit source plus `burns`. It already has the burns `included`. Times are from `origin`; states EME2000."""
 
     def __init__(
         self,
@@ -70,18 +70,18 @@ class BurnedOrbit:
         return self._maneuvered.delay_s(times_s) if self._maneuvered else np.zeros_like(times_s)
 
     def _late(self, unburned_s: Array) -> Array:
-        """When the satellite is where the source has it at these times."""
+        """Return when the maneuvered satellite reaches the positions that the source has at these times."""
         times_s = unburned_s
         for _ in range(4):
             times_s = unburned_s + self._delays_s(times_s)
         return times_s
 
     def unburned_at(self, times_s: Array) -> Array:
-        """The source's own states."""
+        """Return the source's own states."""
         return eme2000_states(self._base, self.origin, times_s)
 
     def spans_s(self, begin_s: float, end_s: float, step_s: float) -> Array:
-        """The stretches (n × 2) between two times in which it has an orbit."""
+        """Return the intervals (n × 2) between two times in which the orbit is defined."""
         if isinstance(self._source, Ephemeris):
             spans_s = self._late(self._source.spans_s(self.origin))
         else:
@@ -92,14 +92,14 @@ class BurnedOrbit:
         return np.clip(spans_s, begin_s, end_s)
 
     def breaks_s(self) -> Array:
-        """The ends of each burn, and the source's own breaks."""
+        """Return the times at which the orbit is not smooth: each burn's ends, and the source's own breaks."""
         edges_s = [self._burns.start_s, self._burns.end_s]
         if isinstance(self._source, Ephemeris):
             edges_s.append(self._late(self._source.seconds_from(self.origin, self._source.arcs.breaks_s())))
         return np.concatenate(edges_s)
 
     def at(self, times_s: Array) -> tuple[Array, Array]:
-        """The states, and the RTN covariances with the burns' errors in them."""
+        """Return the states, and the RTN covariances including the burns' execution errors."""
         states = eme2000_states(self._maneuvered or self._base, self.origin, times_s)
         if not len(times_s):
             return states, np.zeros((0, 6, 6))
@@ -117,7 +117,7 @@ class BurnedOrbit:
         return states, covariances
 
     def within_segment(self, times_s: Array) -> tuple[Array, Array]:
-        """`at`, where the first time is after any impulse then, and the last before."""
+        """Like `at`, but evaluate the first time after any impulse there, and the last time before any."""
         inward_s = np.zeros(len(times_s))
         inward_s[[0, -1]] = _INSIDE_S, -_INSIDE_S
         states, covariances = self.at(times_s + inward_s)

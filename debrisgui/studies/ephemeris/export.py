@@ -1,4 +1,4 @@
-"""An ephemeris to give out: the best orbit that there is, plus what a plan's burns do to it."""
+"""Export an ephemeris: the best available orbit, plus the effect of a plan's burns."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -34,11 +34,11 @@ MOST_DAYS, _MOST_POINTS = 30.0, 200_000
 _LEAD_IN_S = 600.0  # before the first burn, for an export that has no start of its own
 _COARSE_RAD = 0.14  # a step of more loses a metre to Lagrange interpolation in a low orbit
 _DEPARTS_M = 20.0
-_LIKE_THE_BURNS = 0.3  # of their displacement: a source that departs by it, within this share, holds them
+_LIKE_THE_BURNS = 0.3  # a source that departs by the burns' displacement, within this fraction, includes them
 
 
 class Span(NamedTuple):
-    """What is asked for. `padding` is how many steps to add beyond each end, for a reader's interpolation."""
+    """The span to export. `padding` is how many steps to add beyond each end, for a reader's interpolation."""
 
     start: datetime | None = None
     days: float = 7.0
@@ -47,7 +47,7 @@ class Span(NamedTuple):
 
     @classmethod
     def from_text(cls, start: str, days: str, step: str, usual_days: float = 7.0, padding: int = 0) -> "Span":
-        """The span that typed values mean. An empty one keeps its default."""
+        """Parse a span from typed values. An empty one keeps its default."""
         with typed.about("The start", start):
             begin = typed.instant(start) if start.strip() else None
         with typed.about("The length in days", days):
@@ -71,10 +71,10 @@ class Points(NamedTuple):
 
 
 class Export(NamedTuple):
-    """`segments` are smooth within themselves, and `even` has the same orbit at even steps, for a format with none.
+    """An ephemeris to export, as smooth `segments` and, for a format without segments, at `even` steps.
 
-    The useable span leaves out the padding. `burns` were added, and `held` are all that its span is known to hold.
-    `notes` say where the orbit came from, and `result` is the plan.
+    The useable span leaves out the padding. `burns` were added, and `held` are all the burns that its span is known to
+    include. `notes` say where the orbit came from, and `result` is the plan.
     """
 
     id: str
@@ -106,7 +106,7 @@ class Export(NamedTuple):
 
 
 def satellite_to_export(library: Library) -> str:
-    """The one that needs no naming: a project's, or the only one with an ephemeris, or the only object."""
+    """Return the default satellite: a project's, or the only one with an ephemeris, or the only object."""
     chosen = satellite_of(library.scenario.conjunctions) if library.scenario else None
     planned = [each.satellite.id for each in library.plans[-1:]]
     for ids in ([chosen] if chosen else planned, list(library.ephemerides_by_id), list(library.objects)):
@@ -118,7 +118,7 @@ def satellite_to_export(library: Library) -> str:
 
 
 def _usual_start(orbit: Unburned) -> datetime:
-    """An ephemeris's own start; else a whole minute before a plan's run; else a set's epoch."""
+    """Return the default start: an ephemeris's own, else a whole minute before a plan's run, else a TLE's epoch."""
     if orbit.parts:
         return orbit.parts[0].start
     if orbit.result:
@@ -129,7 +129,7 @@ def _usual_start(orbit: Unburned) -> datetime:
 
 
 def _included(orbit: Unburned, scenario: Scenario) -> list[tuple[Burn, ...]]:
-    """Each set of flown burns that the orbit may hold already."""
+    """Return the maneuver-inclusion hypotheses: each set of executed burns that the orbit may include."""
     if not orbit.result:
         return [()]
     first = orbit.result.outcomes[0].before.conjunction
@@ -165,7 +165,7 @@ def _plan_findings(result: Result, scenario: Scenario, others: Sequence[Result])
 
 
 def _tca_findings(result: Result, source: OrbitSource, burned: BurnedOrbit, end: datetime) -> Iterator[Finding]:
-    """Whether the source has the satellite where the plan had it before its burns."""
+    """Check that the source has the satellite where the plan had it before its burns."""
     is_known_to_hold = bool(held_by(source, result.burns))
     for outcome in result.outcomes:
         row = outcome.before.conjunction
@@ -184,7 +184,7 @@ def _tca_findings(result: Result, source: OrbitSource, burned: BurnedOrbit, end:
 
 
 def _held(source: OrbitSource, burns: Sequence[Burn], start: datetime, end: datetime) -> tuple[Thrust, ...]:
-    """The source's own burns and these, if they are under way between two times."""
+    """Return those of the source's burns and of `burns` that are under way between two times."""
     own = source.burns if isinstance(source, Ephemeris) else ()
     more = distinct_burns(burns, but=held_by(source, burns))
     every = (*own, *thrusts(more))
@@ -209,7 +209,7 @@ def export_ephemeris(
     scenario: Scenario,
     is_committed: bool = False,
 ) -> Work[Export]:
-    """The satellite's ephemeris, with the burns of `result`, which make it a candidate unless they are committed to."""
+    """Build the satellite's ephemeris with the burns of `result`. They make it a candidate unless `is_committed`."""
     yield Progress(0.0, "Making the ephemeris")
     orbit = unburned(library, satellite_id, result, span.start)
     start, readings = span.start or _usual_start(orbit), _included(orbit, scenario)

@@ -12,7 +12,7 @@ _CLEAR_OF_EDGE = 0.25  # of a step: two points much nearer than the rest would m
 
 
 def segment_times_s(spans_s: Array, breaks_s: Array, step_s: float) -> list[Array]:
-    """For each smooth part of the spans (n × 2): its ends and the whole steps between, or 8 even times if short."""
+    """Return each smooth segment's times within the spans (n × 2): its ends and whole steps, or 8 even if short."""
     segments = []
     for begin_s, end_s in spans_s.round(6).tolist():
         edges_s = [begin_s]

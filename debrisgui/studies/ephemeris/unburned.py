@@ -1,4 +1,4 @@
-"""The best orbit that there is for an export, before a plan's burns are added to it."""
+"""Choose the best available orbit for an export, before a plan's burns are added."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -27,7 +27,7 @@ _MOST_FLOWN_S = 45 * 86400.0
 
 
 class Unburned(NamedTuple):
-    """`source` is None for the satellite's state in a plan's first message. `parts` are it and its sister files."""
+    """The orbit before the burns. A `source` of None means the plan's first CDM. `parts` are an ephemeris's files."""
 
     source: OrbitSource | None
     result: Result | None
@@ -35,14 +35,14 @@ class Unburned(NamedTuple):
 
     @property
     def initial(self) -> OrbitState | None:
-        """The state that precise forces fly it from, if they do."""
+        """The state from which the orbit is propagated with precise forces, or None."""
         if self.source is None and self.result:
             return state_at_tca(plan_of_result(self.result))
         return self.source.flown_from if isinstance(self.source, Ephemeris) else None
 
 
 def unburned(library: Library, satellite_id: str, result: Result | None, start: datetime | None) -> Unburned:
-    """An ephemeris that has the plan's first TCA, or the start; else what the plan was made on; else an element set."""
+    """Choose an ephemeris that covers the plan's first TCA or the start; else the plan's own source; else a TLE."""
     ephemerides = library.ephemerides_by_id.get(satellite_id, ())
     if result:
         tca = result.outcomes[0].before.conjunction.tca
@@ -59,7 +59,7 @@ def unburned(library: Library, satellite_id: str, result: Result | None, start: 
 
 
 def source_over(orbit: Unburned, scenario: Scenario, start: datetime, end: datetime) -> Work[OrbitSource]:
-    """The source, or a flight from one state that is made to cover these times."""
+    """Return the source, or an ephemeris propagated from one state to cover these times."""
     source, initial = orbit.source, orbit.initial
     if initial is None:
         assert source
@@ -84,7 +84,7 @@ def source_over(orbit: Unburned, scenario: Scenario, start: datetime, end: datet
 
 
 def source_words(source: OrbitSource, parts: Sequence[Ephemeris]) -> str:
-    """Where the orbit comes from, as a sentence."""
+    """Say in a sentence where the orbit comes from."""
     if isinstance(source, ElementSet):
         return f"The orbit is that of SGP4, from elements of {format_utc(source.epoch, 0)}."
     if source.flown_from:
@@ -93,7 +93,7 @@ def source_words(source: OrbitSource, parts: Sequence[Ephemeris]) -> str:
 
 
 def source_findings(orbit: Unburned, source: OrbitSource, sigma_m: float) -> Iterator[Finding]:
-    """Whether the source is fit to submit. `sigma_m` is the least deviation of position that it has."""
+    """Check that the source is fit to submit. `sigma_m` is its smallest position sigma."""
     if isinstance(source, ElementSet) or source.is_from_elements:
         yield finding("too_poor_to_submit", source.label, sigma_m=sigma_m)
         return

@@ -30,7 +30,7 @@ class Start(NamedTuple):
 
 
 def starting_from(resolved: Resolved, lead_s: float) -> Case:
-    """The case in which the decision is already taken, and thrust may begin `lead_s` before the first TCA."""
+    """Return the case in which the decision is made and thrust may begin `lead_s` before the first TCA."""
     case, start = resolved.case, after(resolved.planned[0].conjunction.tca, -lead_s - 1e-3)
     changes = {"now": start, "commit": "0s", "given": (), "solver": "convex", "tracking": "none"}
     if not (case.maneuver.lead or case.maneuver.burn_at) and lead_s > usual_lead_s(resolved.timing.orbit_s):
@@ -48,7 +48,7 @@ def _tried(resolved: Resolved, lead_s: float) -> Work[Start | None]:
 
 
 def _narrowed(resolved: Resolved, too_late_s: float, safe: Start) -> Work[Start]:
-    """Bisection. An earlier start allows every plan that a later one does."""
+    """Bisect for the latest safe start. An earlier start allows every plan that a later one does."""
     while safe.lead_s > _CLOSE_ENOUGH * too_late_s:
         lead_s = math.sqrt(safe.lead_s * too_late_s)
         if found := (yield from _tried(resolved, lead_s)):
@@ -59,7 +59,7 @@ def _narrowed(resolved: Resolved, too_late_s: float, safe: Start) -> Work[Start]
 
 
 def deadline_start(resolved: Resolved) -> Work[Start | None]:
-    """The normal start, or where that has no safe plan, the last earlier one that has. None if no start has one."""
+    """Return the normal start if it has a safe plan, else the latest earlier start that has one, else None."""
     first = resolved.planned[0]
     normal_s = burn_window_lead_s(resolved.case.maneuver, resolved.timing.orbit_s)
     if normal := (yield from _tried(resolved, normal_s)):
@@ -71,7 +71,7 @@ def deadline_start(resolved: Resolved) -> Work[Start | None]:
 
 
 def last_safe_start(resolved: Resolved, safe: Start) -> Work[Start]:
-    """The latest start that has a safe plan at any price, to 5% of its lead, given one that has."""
+    """Find the latest start with a safe plan at any Δv, to 5% of its lead, given one `safe` start."""
     if safe.lead_s <= _SHORTEST_LEAD_S or safe.lead_s > burn_window_lead_s(
         resolved.case.maneuver, resolved.timing.orbit_s
     ):

@@ -30,10 +30,10 @@ ONLY_FOR = "Waiting is forecast only for one event at a time, from dated, real m
 
 
 class Waiting(NamedTuple):
-    """The event as the last message before the deadline, expected at `message_at`, may give it.
+    """A forecast of the event in the last CDM before the deadline, which is expected at `message_at`.
 
-    One who waits burns only if it is then at `act`. `likely_m_s` is the median Δv of all futures, `if_act_m_s` that of
-    those at `act`, and `bad_case_m_s` the dearest that was planned. Infinity means that there is no safe plan.
+    An operator who waits burns only if the event is then at `act`. `likely_m_s` is the median Δv of all sampled CDMs,
+    `if_act_m_s` that of those at `act`, and `bad_case_m_s` the largest planned. Infinity means no safe plan.
     """
 
     message_at: datetime
@@ -66,21 +66,21 @@ class Forecast(NamedTuple):
 
 
 def can_forecast(case: Case) -> bool:
-    """Whether it is one event that messages report. The errors of element sets do not shrink as theirs do."""
+    """Whether the targets are one event that CDMs report. TLE errors do not shrink as CDM errors do."""
     rows = case.targets
     is_told = all(each.created and not each.is_searched for each in rows) and not all(row.hypothetical for row in rows)
     return is_told and len(events(rows)) == 1
 
 
 def _now(resolved: Resolved) -> datetime:
-    """The time that the user gave, or else the clock's, or for a past event that of its latest message."""
+    """Return the time that the user gave, or else the clock's, or for a past event that of its latest CDM."""
     row = resolved.planned[0]
     dates = [*known_from(row, resolved.case), resolved.case.not_before]
     return max(filter(None, dates), default=row.conjunction.tca)
 
 
 def expected_shrinking(row: Row, case: Case, deadline: datetime) -> Shrinking:
-    """From the messages that led to the one that stands."""
+    """Estimate how the covariance will shrink, from the governing CDM and the earlier ones of its source."""
     latest = row.conjunction
     earlier = [each for each in row.earlier if source_of(each) == source_of(latest) and is_later(latest, each)]
     rows = [each for each in (*finish(assess_rows(earlier, case)), row.assessment) if each.pc_geometry]
@@ -99,7 +99,7 @@ def _price_m_s(later: Case, message: Conjunction) -> Work[float]:
 
 
 def _prices_m_s(today: Assessment, futures: FutureCdmSamples, later: Case) -> Work[list[float]]:
-    """The Δv of futures that stand for equal shares of those at `act`, cheapest first."""
+    """Return the Δv of representative future CDMs at `act`, equally weighted and cheapest first."""
     at_act = np.flatnonzero((futures.pcs >= later.levels.act_pc) & (futures.weights > 0))
     prices_m_s = []
     for index in futures.evenly(at_act, PRICED_FUTURES) if len(at_act) else ():
@@ -156,7 +156,7 @@ def _lack_of_messages(shrinking: Shrinking, now: datetime, tca: datetime) -> str
 
 
 def wait_or_burn(case: Case, plan: Result | None = None) -> Work[Forecast]:
-    """The forecast for a case of one event. `plan` is its plan, if that has been made."""
+    """Forecast the effect of waiting, for a case of one event. `plan` is its plan, if already made."""
     if not can_forecast(case):
         raise InputError(ONLY_FOR)
     yield Progress(0.0, "Forecasting")
@@ -188,7 +188,7 @@ def wait_or_burn(case: Case, plan: Result | None = None) -> Work[Forecast]:
 
 
 def forecast_if_any(case: Case, plan: Result | None = None) -> Work[Forecast | None]:
-    """The same, or None for a case that has no forecast or cannot be planned."""
+    """Like `wait_or_burn`, but return None for a case that has no forecast or cannot be planned."""
     try:
         return (yield from wait_or_burn(case, plan))
     except InputError:

@@ -1,4 +1,4 @@
-"""The messages that tracking may bring.
+"""Sample the CDMs that further tracking may bring.
 
 If the covariance on the encounter plane shrinks from Σ to Σ′, the later mean miss is drawn about today's with the
 covariance Σ − Σ′. The two Gaussians then add up to today's, so the later Pc averages to today's Pc.
@@ -23,7 +23,7 @@ _SAMPLES = 8192
 
 
 class FutureCdmSamples(NamedTuple):
-    """Weighted samples of a later message: its miss and σ′/σ on today's short and long axes (n × 2), and its Pc."""
+    """Weighted samples of a later CDM: its miss and σ′/σ on today's short and long axes (n × 2), and its Pc."""
 
     miss_m: Array
     ratios: Array
@@ -31,19 +31,19 @@ class FutureCdmSamples(NamedTuple):
     weights: Array
 
     def quantile(self, values: Array, share: float) -> float:
-        """The value that this share of the futures do not exceed."""
+        """Return the weighted quantile of `values`, one for each sample."""
         order = np.argsort(values)
         return float(values[order[np.searchsorted(np.cumsum(self.weights[order]), share)]])
 
     def evenly(self, chosen: Indices, count: int) -> Indices:
-        """Some of the chosen that stand for equal shares of them, from the least shrunk to the most."""
+        """Pick `count` of the `chosen` samples that represent equal weights, from least shrunk to most."""
         order = chosen[np.argsort(-self.ratios[chosen, 1], kind="stable")]
         shares = np.cumsum(self.weights[order]) / self.weights[order].sum()
         return order[np.searchsorted(shares, (np.arange(count) + 0.5) / count)]
 
 
 def level_form(assessment: Assessment) -> PrincipalForm:
-    """The encounter plane of a fast pass's best Pc, with the shared density error if that sets its level."""
+    """Return the plane of a fast encounter's best Pc, with the shared density error if that sets its level."""
     geometry, plane, shared = assessment.pc_geometry, assessment.plane, assessment.correlated
     assert geometry and plane
     if shared and assessment.pc_2d_valid and assessment.level_pc != assessment.pc:
@@ -53,7 +53,7 @@ def level_form(assessment: Assessment) -> PrincipalForm:
 
 
 def sample_futures(assessment: Assessment, shrinking: Shrinking) -> FutureCdmSamples:
-    """Half are drawn as they fall, and half given a collision, which the rare futures of a high Pc need."""
+    """Sample future CDMs. Half are conditioned on a collision, to cover the rare ones with a high Pc."""
     from scipy.stats import qmc  # slow to import
 
     form = level_form(assessment)
@@ -80,7 +80,7 @@ def sample_futures(assessment: Assessment, shrinking: Shrinking) -> FutureCdmSam
 
 
 def _tracked(body: SpaceObject, axes: Array, ratios: Array) -> SpaceObject:
-    """The object after measurements along two inertial axes that shrink its deviation on each by a ratio.
+    """Return the object after measurements that shrink its sigma along two inertial axes by `ratios`.
 
     C′ = C − (1 − r²) C h hᵀ C / (hᵀ C h) is the Kalman update that does so.
     """
@@ -94,7 +94,7 @@ def _tracked(body: SpaceObject, axes: Array, ratios: Array) -> SpaceObject:
 
 
 def future_cdm(assessment: Assessment, miss_m: Array, ratios: Array) -> Conjunction:
-    """Today's message as one of the futures would have it. The debris is moved within the encounter plane."""
+    """Build one sampled CDM from today's. The other object is moved within the encounter plane."""
     today = assessment.conjunction
     planes = linear_passes([today]).planes
     linear = plane_form(planes.relative[:, :3], planes.relative[:, 3:], planes.covariance_m2, planes.radii_m)

@@ -1,4 +1,4 @@
-"""How far tracking will shrink an event's covariance by some later message."""
+"""How far tracking will shrink an event's covariance by a later CDM."""
 
 import math
 from collections.abc import Sequence
@@ -14,17 +14,17 @@ from debrisgui.orbits.constants import DAY_S
 _DAYS_OUT = (0.0, 1.0, 2.0, 3.0)
 _LOG_FINAL_SHARES = np.log([1.0, 0.45, 0.16, 0.10])
 _FAR_POWER = math.log(0.16 / 0.10) / math.log(3 / 2)
-STALL_CHANCE = 0.1  # in the same tables, that it does not shrink at all
+STALL_CHANCE = 0.1  # in the same tables, the chance that it does not shrink at all
 _USUAL_INTERVAL_S = 8 * 3600.0  # Space-Track screens three times a day
-# Those medians go nearly as (lead + 1 day)²: an orbit is flown to TCA from the middle of its tracking, not its end.
+# Those medians go nearly as (lead + 1 day)²: an orbit is propagated from the middle of its tracking, not its end.
 _DATA_AGE_S, _USUAL_POWER, _POWER_SPREAD = DAY_S, 2.0, 1.0
 _LEAST_MESSAGES, _LEAST_LOG_SPAN = 4, 0.15
-_LEAST_INTERVAL_S = 1800.0  # closer messages are one screening, issued twice
+_LEAST_INTERVAL_S = 1800.0  # closer CDMs are one screening, issued twice
 _STRONGEST = 2.0  # times the usual shrinking, in logarithms
 
 
 def _log_final_share(lead_s: float) -> float:
-    """ln of the median share of its long axis that an event keeps to the end. Beyond 3 days, a power of the lead."""
+    """Return ln of the median ratio of final to current long axis. Beyond 3 days it is a power of the lead."""
     days = lead_s / DAY_S
     if days > _DAYS_OUT[-1]:
         return float(_LOG_FINAL_SHARES[-1]) - _FAR_POWER * math.log(days / _DAYS_OUT[-1])
@@ -32,10 +32,10 @@ def _log_final_share(lead_s: float) -> float:
 
 
 class Shrinking(NamedTuple):
-    """ln(σ′/σ) of the short and the long axis is −`mean` − `scatter`·z for a standard normal z, and at most 0.
+    """The distribution of a covariance's shrinking on its short and long axes.
 
-    With the chance `stall`, it is 0. `lead_s` is that of the last message that is expected in time, and `fitted_to`
-    counts the event's own messages behind the figures, if they are its own.
+    ln(σ′/σ) is −`mean` − `scatter`·z for a standard normal z, and at most 0; with probability `stall` it is 0. `lead_s`
+    is the lead of the last CDM expected in time. `fitted_to` counts the event's CDMs that were fitted, if any.
     """
 
     mean: Array
@@ -46,7 +46,7 @@ class Shrinking(NamedTuple):
     fitted_to: int
 
     def ratios(self, uniform: Array) -> Array:
-        """σ′/σ (n × 2) for points (n × 2) of the unit square."""
+        """Map points (n × 2) of the unit square to σ′/σ (n × 2)."""
         logs = np.clip(self.mean + self.scatter * ndtri(uniform[:, :1]), 0.0, self.most)
         return np.asarray(np.exp(-logs * (uniform[:, 1:] >= self.stall)))
 
@@ -60,9 +60,9 @@ def _spaced(leads_s: Sequence[float]) -> list[int]:
 
 
 def shrinking_by(leads_s: Sequence[float], sigmas_m: Array, deadline_lead_s: float) -> Shrinking:
-    """From each message's lead and its short and long deviation (n × 2), oldest first.
+    """Estimate the shrinking from each CDM's lead and its short and long sigma (n × 2), oldest first.
 
-    With enough messages, ln σ is a random walk along ln(lead + 1 day), whose drift and scatter are the event's own.
+    With enough CDMs, ln σ is a random walk along ln(lead + 1 day), whose drift and scatter are the event's own.
     Otherwise the long axis follows the median, with the scatter at which one event in ten does not shrink.
     """
     kept = _spaced(leads_s)
