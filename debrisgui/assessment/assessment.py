@@ -51,7 +51,7 @@ def geometry_of(threat: Threat, points: ConstraintPoints) -> Geometry:
     return _tightest_plane(threat, points).geometries(points.planar)[0]
 
 
-def _leveled(assessment: Assessment, checked: CheckedConjunction, settings: Settings) -> Assessment:
+def _with_level(assessment: Assessment, checked: CheckedConjunction, settings: Settings) -> Assessment:
     """Set the assessment's level, and adjust its findings to that level."""
     pc = checked.conjunction.stated_pc if assessment.pc is None else assessment.level_pc
     level: Level = "attached"
@@ -69,7 +69,7 @@ def unassessed(checked: CheckedConjunction, settings: Settings) -> Assessment:
     """Return an assessment without figures, for a conjunction that allows none."""
     miss_rtn_m = as_tuples(_miss_rtn_m(checked.conjunction))
     bare = Assessment(conjunction=checked.conjunction, miss_rtn_m=miss_rtn_m, findings=checked.findings)
-    return _leveled(bare, checked, settings)
+    return _with_level(bare, checked, settings)
 
 
 def failed(checked: CheckedConjunction, error: InputError, settings: Settings) -> Assessment:
@@ -118,15 +118,15 @@ def _assessment(
         pc_2d_valid=figures.valid,
         findings=tuple(findings),
     )
-    return _leveled(assessment, checked, settings)
+    return _with_level(assessment, checked, settings)
 
 
 def assess_fast(rows: Sequence[CheckedConjunction], passes: LinearPasses, settings: Settings) -> list[Assessment]:
     """Assess a batch of fast encounters as their sources give them."""
     propagator, figures = settings.propagator, fast_figures(passes.planes, passes.pairs)
     propagated = passes.propagated(propagator)
-    planes = propagated.risks(np.array([each.pc_2d for each in figures]))
-    correlated = correlated_risks([each.conjunction for each in rows], passes.planes, propagated)
+    planes = propagated.risks(np.array([figure.pc_2d for figure in figures]))
+    correlated = correlated_risks([row.conjunction for row in rows], passes.planes, propagated)
     misses_rtn_m = apply(passes.planes.rtn, passes.apart_m)
     return [
         _assessment(checked, settings, propagator.name, miss_rtn_m, plane, own, shared)
@@ -145,15 +145,15 @@ def conjunction_with_burns(
     source = anchored.conjunction
     moment = after(source.tca, time_s - anchored.threat.tca_s)
     times_s = np.array([anchored.threat.tca_s + seconds_between(source.tca, moment)])
-    flown, debris = vehicle.states(times_s, burns)[0], threat.debris.at(times_s)[0]
-    for body, state in ((source.primary, flown), (source.secondary, debris)):
+    satellite, secondary = vehicle.states(times_s, burns)[0], threat.debris.at(times_s)[0]
+    for body, state in ((source.primary, satellite), (source.secondary, secondary)):
         if not is_in_orbit(state):
             raise OutOfOrbitError(
                 f"{body.label} does not stay in orbit until {format_utc(moment, 0)}; check its drag, and any burns."
             )
     forecasts = threat.forecasts(times_s) if carried else threat.at_tca
-    (coasting, own), (_, other) = (each.linearised() for each in forecasts)
-    own_covariance = rotate_covariance(rtn_turn(coasting[0], flown) if carried else np.eye(3), own[0] @ own[0].T)
+    (coasting, own), (_, other) = (forecast.linearised() for forecast in forecasts)
+    own_covariance = rotate_covariance(rtn_turn(coasting[0], satellite) if carried else np.eye(3), own[0] @ own[0].T)
 
     def moved(body: SpaceObject, state: Array, covariance: Array) -> SpaceObject:
         state = anchored.to_source(state)
@@ -168,8 +168,8 @@ def conjunction_with_burns(
 
     return source.but(
         tca=moment,
-        primary=moved(source.primary, flown, own_covariance + vehicle.execution_covariance(times_s, burns)[0]),
-        secondary=moved(source.secondary, debris, other[0] @ other[0].T),
+        primary=moved(source.primary, satellite, own_covariance + vehicle.execution_covariance(times_s, burns)[0]),
+        secondary=moved(source.secondary, secondary, other[0] @ other[0].T),
         stated_miss_m=None,
         stated_pc=None,
     )

@@ -75,12 +75,14 @@ def _class_findings(elements: ElementSet, low_class: int, newness: float, unmeas
 
 
 def _step_findings(history: Histories, steps: Steps) -> Iterator[Finding]:
-    flown, burns = history.sets[-1], maneuvers(history, steps.is_wild)
+    newest, burns = history.sets[-1], maneuvers(history, steps.is_wild)
     if steps.is_newest_astray:
-        yield finding("newest_set_jumps", flown.label, epoch=format_utc(flown.epoch, 0), sigmas=float(steps.sigmas[-1]))
+        yield finding(
+            "newest_set_jumps", newest.label, epoch=format_utc(newest.epoch, 0), sigmas=float(steps.sigmas[-1])
+        )
     if len(burns):
         last = format_utc(history.sets[burns[-1]].epoch, 0)
-        yield finding("maneuvers_seen", flown.label, maneuvers=units.count(len(burns), "jump"), epoch=last)
+        yield finding("maneuvers_seen", newest.label, maneuvers=units.count(len(burns), "jump"), epoch=last)
 
 
 def _source(model: ErrorModel, name: str, earlier: int = 0) -> str:
@@ -92,7 +94,7 @@ def _source(model: ErrorModel, name: str, earlier: int = 0) -> str:
 
 def _described(sets: Sequence[ElementSet], traits: Traits, growth: Growth, model: ErrorModel) -> list[SetErrors]:
     """Combine each TLE's error growth with the findings about its class."""
-    names = [CLASSES[each] for each in np.where(traits.high > 0.5, HIGH, traits.low_class).tolist()]
+    names = [CLASSES[index] for index in np.where(traits.high > 0.5, HIGH, traits.low_class).tolist()]
     sources = {name: _source(model, name) for name in set(names)}
     findings = map(_class_findings, sets, traits.low_class.tolist(), traits.newness.tolist(), _unmeasured_kinds(traits))
     columns = np.column_stack(growth), growth.most_along_m.tolist(), names, findings
@@ -115,7 +117,7 @@ def set_errors(elements: ElementSet, model: ErrorModel) -> SetErrors:
     sound = cleaned([*elements.earlier, elements])
     history = histories_of([sound.sets])
     learned, last = learn(history, model), np.array([len(sound.sets) - 1])
-    growth = Growth(*(each[last] for each in learned.with_history))
+    growth = Growth(*(field[last] for field in learned.with_history))
     (errors,) = _described([elements], history.traits.take(last), growth, model)
     findings = [*cleaning_findings(sound), *history_findings(history, learned.steps.is_wild)]
     findings += [*_step_findings(history, learned.steps), *errors.findings]
@@ -142,9 +144,9 @@ def _growth_rows(sets: Sequence[ElementSet], model: ErrorModel) -> Array:
     """Return each TLE's `Growth` as a row."""
     traits = traits_of_each(sets)
     rows = np.column_stack(with_floor(class_growth(model, traits), traits))
-    for place, each in enumerate(sets):
-        if each.earlier:
-            rows[place] = set_errors(each, model).growth_row
+    for place, tle in enumerate(sets):
+        if tle.earlier:
+            rows[place] = set_errors(tle, model).growth_row
     return rows
 
 
@@ -154,7 +156,7 @@ def set_covariances(
     """Return the RTN covariances (n × 6 × 6) of `sets[places]` at those ages. `states` are in any inertial frame."""
     if not settings.uses_table:
         return covariances_rtn(_growth_rows(sets, settings.calibration)[places], states, ages_s)
-    sigmas_m = [settings.assumed_sigma_rtn_m or table_sigma_rtn_m(each) for each in states.tolist()]
+    sigmas_m = [settings.assumed_sigma_rtn_m or table_sigma_rtn_m(state) for state in states.tolist()]
     return assumed_covariance_rtn(states, ages_s, np.reshape(sigmas_m, (-1, 3)), settings.assumed_growth_m_per_day)
 
 
@@ -192,7 +194,7 @@ class AssumedCovariances:
         """Return each TLE's covariance at its moment, given its row of `states`."""
         if not sets:
             return []
-        ages_s = [seconds_between(each.epoch, moment) for each, moment in zip(sets, moments, strict=True)]
+        ages_s = [seconds_between(tle.epoch, moment) for tle, moment in zip(sets, moments, strict=True)]
         by_model = self._from_table if self._settings.uses_table else self._fitted
         covariances, origins = by_model(sets, states, np.array(ages_s))
         sigmas_m = np.sqrt(covariances[:, [0, 1, 2], [0, 1, 2]]).tolist()
@@ -205,9 +207,9 @@ class AssumedCovariances:
 
     def of_objects(self, objects: Sequence[tuple[SpaceObject, Conjunction]]) -> list[Assumed]:
         """Return each object's covariance at its conjunction's TCA."""
-        sets = [_set_for(body, each) for body, each in objects]
+        sets = [_set_for(body, row) for body, row in objects]
         states = np.array([body.state_eme2000_m for body, _ in objects])
-        return self.of_sets(sets, states, [each.tca for _, each in objects])
+        return self.of_sets(sets, states, [row.tca for _, row in objects])
 
     def _from_table(self, sets: Sequence[ElementSet], states: Array, ages_s: Array) -> tuple[Array, list[_Origin]]:
         settings, origins = self._settings, list[_Origin]()
@@ -215,14 +217,14 @@ class AssumedCovariances:
         is_as_shipped = settings.assumed_sigma_rtn_m is None and growth_m == TABLE_GROWTH_M_PER_DAY
         findings = (finding("fixed_table"),) if is_as_shipped else ()
         for state in states.tolist():
-            at_epoch = " / ".join(f"{each:g}" for each in settings.assumed_sigma_rtn_m or table_sigma_rtn_m(state))
+            at_epoch = " / ".join(f"{sigma:g}" for sigma in settings.assumed_sigma_rtn_m or table_sigma_rtn_m(state))
             source = f"a fixed {at_epoch} m at epoch, growing {units.length(growth_m)} a day along-track"
             origins.append((source, findings))
         return set_covariances(sets, np.arange(len(sets)), states, ages_s, settings), origins
 
     def _fitted(self, sets: Sequence[ElementSet], states: Array, ages_s: Array) -> tuple[Array, list[_Origin]]:
         errors, origins = self._errors_of(sets), list[_Origin]()
-        covariances = covariances_rtn(np.array([each.growth_row for each in errors]), states, ages_s)
+        covariances = covariances_rtn(np.array([error.growth_row for error in errors]), states, ages_s)
         for elements, own, along_m in zip(sets, errors, np.sqrt(covariances[:, 1, 1]).tolist(), strict=True):
             findings = own.findings
             if along_m > _LOST_SHARE * own.most_along_m:
@@ -232,9 +234,9 @@ class AssumedCovariances:
 
     def _errors_of(self, sets: Sequence[ElementSet]) -> list[SetErrors]:
         model, known = self._settings.calibration, self._errors
-        if new := [each for each in sets if not each.earlier and each not in known]:
+        if new := [tle for tle in sets if not tle.earlier and tle not in known]:
             known.update(zip(new, _class_errors(new, model), strict=True))
-        return [set_errors(each, model) if each.earlier else known[each] for each in sets]
+        return [set_errors(tle, model) if tle.earlier else known[tle] for tle in sets]
 
 
 def _size_findings(elements: ElementSet, age_s: float, sigma_m: Sequence[float], source: str) -> Iterator[Finding]:
@@ -259,9 +261,9 @@ def state_at(elements: ElementSet, moment: datetime) -> Array:
 
 def narrow_search_findings(sources: Iterable[OrbitSource], start: datetime, search: Search) -> Iterator[Finding]:
     """Note each TLE whose along-track error, by the shipped model, outgrows the search's threshold."""
-    for each in (source for source in sources if isinstance(source, ElementSet)):
-        state = Sgp4Orbit(each, each.epoch).at(np.zeros(1))[0]
+    for tle in (source for source in sources if isinstance(source, ElementSet)):
+        state = Sgp4Orbit(tle, tle.epoch).at(np.zeros(1))[0]
         if np.isfinite(state).all():
-            along_m = set_covariance(each, state, search.end(start), UncertaintySettings()).covariance_rtn[1, 1] ** 0.5
+            along_m = set_covariance(tle, state, search.end(start), UncertaintySettings()).covariance_rtn[1, 1] ** 0.5
             if along_m > _NARROW_SIGMAS * search.threshold_m:
-                yield finding("narrow_search", each.label, along_m=float(along_m), threshold_m=search.threshold_m)
+                yield finding("narrow_search", tle.label, along_m=float(along_m), threshold_m=search.threshold_m)

@@ -40,7 +40,7 @@ def _surveyed(task: tuple[Sequence[ElementSet], datetime, float]) -> Bodies:
 
 def _tabulated(task: tuple[Bodies, Sequence[Sources], datetime]) -> tuple[Bodies, list[Array]]:
     bodies, sources, start = task
-    return bodies, tabulate(bodies, [trajectory_of(each, start) for each in sources])
+    return bodies, tabulate(bodies, [trajectory_of(own, start) for own in sources])
 
 
 def _is_debris(source: OrbitSource) -> bool:
@@ -77,14 +77,14 @@ class Catalogue:
                 self.objects[self.row_of[object_id]] = library.elements_at(object_id, search.start)
         self.bodies = np.zeros(len(self.objects), BODY)
         self.has_ephemeris = np.zeros(len(self.objects), bool)
-        self.has_ephemeris[[self.row_of[each] for each in library.ephemerides_by_id]] = True
+        self.has_ephemeris[[self.row_of[object_id] for object_id in library.ephemerides_by_id]] = True
         self._executor = executor
         self._tables: dict[int, Array] = {}
         self._orbits: dict[int, Trajectory] = {}
 
     def survey(self) -> Work[None]:
         """Find each object's altitude range and how long its orbit is valid. Call this before any search."""
-        sets = [each for each in self.objects if type(each) is ElementSet]
+        sets = [source for source in self.objects if type(source) is ElementSet]
         size = max(int(_OBJECT_DAYS_AT_ONCE / max(self.search.days, 7)), 1)
         tasks = [(sets[first : first + size], self.start, self.span_s) for first in range(0, len(sets), size)]
         surveys = yield from _in_order(_surveyed, tasks, self._executor, (0.0, 0.1), "Preparing the catalogue")
@@ -194,7 +194,7 @@ class Catalogue:
     def _satellite_first(self, found: Approaches, volume: Volume) -> Approaches:
         """Choose each pair's primary: the object whose volume holds the other, then one that may maneuver."""
         rows = np.unique(found.pairs).tolist()
-        ranked = sorted(rows, key=lambda row: (_is_debris(each := self.objects[row]), len(each.id), each.id))
+        ranked = sorted(rows, key=lambda row: (_is_debris(source := self.objects[row]), len(source.id), source.id))
         ranks = np.zeros(len(self.objects), np.intp)
         ranks[ranked] = np.arange(len(ranked))
         own, other = (volume.holds(found.states[:, body], found.states[:, 1 - body]) for body in (0, 1))
@@ -210,10 +210,10 @@ class Catalogue:
             delays_s = np.where(found.pairs[:, 0] == row, orbit.delay_s(found.times_s), delays_s)
         conjunctions = conjunctions_at(first, second, self.start, found.times_s, found.states, delays_s)
         for place in np.flatnonzero(found.passes).tolist():
-            each, passes = conjunctions[place], int(found.passes[place])
+            closest, passes = conjunctions[place], int(found.passes[place])
             note = (
-                f"{each.secondary.label} is co-orbiting: this row is the closest of its {passes} "
+                f"{closest.secondary.label} is co-orbiting: this row is the closest of its {passes} "
                 f"approaches under {CO_ORBITING_M_S:g} m/s."
             )
-            conjunctions[place] = each.but(grouped_passes=passes, notes=(note,))
+            conjunctions[place] = closest.but(grouped_passes=passes, notes=(note,))
         return conjunctions

@@ -17,13 +17,13 @@ class CataloguePositions:
 
     def __init__(self, library: Library) -> None:
         self.epoch = library.catalogue_date
-        orbits = [Sgp4Orbit(library.elements_at(each, None), self.epoch) for each in library.by_id]
+        orbits = [Sgp4Orbit(library.elements_at(object_id, None), self.epoch) for object_id in library.by_id]
         self.ids = np.array(list(library.objects))  # those with element sets come first
-        self.labels = [each.label for each in library.objects.values()]
+        self.labels = [body.label for body in library.objects.values()]
         places = {object_id: place for place, object_id in enumerate(library.objects)}
-        self._ephemerides = {places[object_id]: each for object_id, each in library.ephemerides_by_id.items()}
-        self._farthest_m = np.array([each.farthest_m for each in orbits])
-        self._satrecs = SatrecArray([each.satrec for each in orbits])
+        self._ephemerides = {places[object_id]: tables for object_id, tables in library.ephemerides_by_id.items()}
+        self._farthest_m = np.array([orbit.farthest_m for orbit in orbits])
+        self._satrecs = SatrecArray([orbit.satrec for orbit in orbits])
 
     def positions_eme2000_m(self, moment: datetime) -> Array:
         """Return all positions. An object with no orbit at `moment` is hidden at the Earth's centre."""
@@ -32,7 +32,7 @@ class CataloguePositions:
         positions_m = np.zeros((len(self.ids), 3))
         positions_m[: len(sound)] = np.where(sound[:, None], r_km[:, 0], 0.0) @ eme2000_from_teme(moment).T * 1e3
         for place, ephemerides in self._ephemerides.items():
-            for each in (own for own in reversed(ephemerides) if own.start <= moment <= own.stop):
-                position_m = each.states_at(moment, np.zeros(1))[0, :3]
+            for ephemeris in (own for own in reversed(ephemerides) if own.start <= moment <= own.stop):
+                position_m = ephemeris.states_at(moment, np.zeros(1))[0, :3]
                 positions_m[place] = position_m if np.isfinite(position_m).all() else positions_m[place]
         return positions_m

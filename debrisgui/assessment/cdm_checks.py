@@ -52,18 +52,16 @@ def _position_covariance_m2(body: SpaceObject) -> Array:
 
 def jump_findings(latest: Conjunction, replaced: Sequence[Conjunction], log: ManeuverLog) -> Iterator[Finding]:
     """Check the change of miss on the encounter plane against both CDMs' covariances. A burn explains any jump."""
-    earlier = [
-        each for each in replaced if each.created and is_later(latest, each) and source_of(each) == source_of(latest)
-    ]
+    earlier = [cdm for cdm in replaced if cdm.created and is_later(latest, cdm) and source_of(cdm) == source_of(latest)]
     if not earlier or latest.speed_m_s < _LEAST_SPEED_M_S:
         return
-    before = max(earlier, key=lambda each: (each.created, each.miss_m)).seen_from(latest.primary.id)
+    before = max(earlier, key=lambda cdm: (cdm.created, cdm.miss_m)).seen_from(latest.primary.id)
     bodies = before.primary, before.secondary, latest.primary, latest.secondary
     has_burned = any(burn.start < latest.tca for burn in log.burns(*COUNTED, "unconfirmed"))
-    if has_burned or any(each.covariance_rtn_m is None for each in bodies):
+    if has_burned or any(body.covariance_rtn_m is None for body in bodies):
         return
-    was, now = (each.secondary.state - each.primary.state for each in (before, latest))
-    covariance_m2 = np.sum([_position_covariance_m2(each) for each in bodies], axis=0)
+    was, now = (cdm.secondary.state - cdm.primary.state for cdm in (before, latest))
+    covariance_m2 = np.sum([_position_covariance_m2(body) for body in bodies], axis=0)
     form = plane_form((now - was)[None, :3], now[None, 3:], covariance_m2[None], 0.0)
     sigmas = float(norm(form.miss_m / np.maximum(form.sigma_m, 1.0))[0])  # states are rounded to the metre or better
     if sigmas > _MOST_JUMP_SIGMAS:

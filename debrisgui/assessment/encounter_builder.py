@@ -92,8 +92,8 @@ class EncounterBuilder:
         dynamics, coasting = vehicle_at(settings, first.primary, epoch, tca_s, source).dynamics, source
         state = dynamics.state_at(coasting, tca_s, start_s)
         for _ in range(_ANCHOR_ROUNDS if len(included) else 0):
-            flown = dynamics.state_at(state, start_s, tca_s, included)
-            coasting = source + rotate_state(rtn_turn(flown, source), coasting - flown)
+            maneuvered = dynamics.state_at(state, start_s, tca_s, included)
+            coasting = source + rotate_state(rtn_turn(maneuvered, source), coasting - maneuvered)
             state = dynamics.state_at(coasting, tca_s, start_s)
         self.vehicle = vehicle_at(settings, first.primary, epoch, start_s, state)
 
@@ -101,15 +101,15 @@ class EncounterBuilder:
         self, conjunctions: Sequence[CheckedConjunction], included: Burns = NO_BURNS
     ) -> list[AnchoredConjunction]:
         """Place conjunctions on the orbit, assuming that their sources include the burns `included`."""
-        tcas_s = np.array([seconds_between(self.epoch, each.conjunction.tca) for each in conjunctions])
+        tcas_s = np.array([seconds_between(self.epoch, checked.conjunction.tca) for checked in conjunctions])
         check_span(self.settings, tcas_s.max() - self.vehicle.start_s)
         states = self.vehicle.states(tcas_s, included)
         if not is_in_orbit(states).all():
             label = conjunctions[0].conjunction.primary.label
             raise OutOfOrbitError(f"{label} does not stay in orbit over the run; check its drag.")
         return [
-            AnchoredConjunction(each, self._threat(each.conjunction, tca_s, state), included)
-            for each, tca_s, state in zip(conjunctions, tcas_s.tolist(), states, strict=True)
+            AnchoredConjunction(checked, self._threat(checked.conjunction, tca_s, state), included)
+            for checked, tca_s, state in zip(conjunctions, tcas_s.tolist(), states, strict=True)
         ]
 
     def _threat(self, conjunction: Conjunction, tca_s: float, satellite: Array) -> Threat:
@@ -117,7 +117,7 @@ class EncounterBuilder:
         settings, uncertainty, start_s = self.settings, self.settings.uncertainty, self.vehicle.start_s
         source = conjunction.primary.state
         turn = rtn_turn(source, satellite)
-        debris = satellite + rotate_state(turn, conjunction.secondary.state - source)
+        other = satellite + rotate_state(turn, conjunction.secondary.state - source)
 
         def covariance(body: SpaceObject) -> Array:
             return rotate_covariance(turn @ rtn_axes(body.state).T, np.array(body.covariance_rtn_m))
@@ -127,9 +127,9 @@ class EncounterBuilder:
         )
         noise = np.repeat([uncertainty.noise_position_m2_s, uncertainty.noise_velocity_m2_s3], 3)
         if uncertainty.covariance == "fix":
-            at_start = dynamics.state_at(debris, tca_s, start_s)
+            at_start = dynamics.state_at(other, tca_s, start_s)
             known = Estimate(start_s, at_start, np.diag(fix_sigma(uncertainty) ** 2), dynamics, noise, start_s)
         else:
-            known = Estimate(tca_s, debris, covariance(conjunction.secondary), dynamics, noise, start_s)
+            known = Estimate(tca_s, other, covariance(conjunction.secondary), dynamics, noise, start_s)
         own = Estimate(tca_s, satellite, covariance(conjunction.primary), self.vehicle.dynamics)
         return Threat(tca_s, conjunction.hbr_m, own, known)

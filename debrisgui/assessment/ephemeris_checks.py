@@ -59,15 +59,15 @@ def used_finding(ephemeris: Ephemeris, has_elements: bool) -> Finding:
 def _in_use_findings(sources: Sources, start: datetime, span_s: float, is_own: bool) -> Iterator[Finding]:
     """Report the caveats of each ephemeris that is used at some time in a search."""
     places = places_in_force(sources, start, np.linspace(0.0, span_s, 200)) if len(sources) > 1 else [0]
-    for each in (sources[place] for place in sorted(set(places))):
-        if isinstance(each, Ephemeris):
-            yield from propagation_findings(each)
+    for source in (sources[place] for place in sorted(set(places))):
+        if isinstance(source, Ephemeris):
+            yield from propagation_findings(source)
             if is_own:
-                yield used_finding(each, isinstance(sources[-1], ElementSet))
-            ahead = [format_utc(burn.start, 0) for burn in each.burns if burn.start >= start]
-            if ahead and not each.is_candidate:
+                yield used_finding(source, isinstance(sources[-1], ElementSet))
+            ahead = [format_utc(burn.start, 0) for burn in source.burns if burn.start >= start]
+            if ahead and not source.is_candidate:
                 times = units.names(ahead, _MOST_NAMED)
-                yield finding("ephemeris_holds_burns", each.label, file=each.file_name, times=times)
+                yield finding("ephemeris_holds_burns", source.label, file=source.file_name, times=times)
 
 
 def coverage_findings(
@@ -75,8 +75,8 @@ def coverage_findings(
 ) -> Iterator[Finding]:
     """Report ephemeris gaps and caveats for a search: for each of `ids`, and with many `others`' gaps merged."""
     span_s, known = search.days * DAY_S, library.ephemerides_by_id
-    own, lacking = [each for each in ids if each in known], []
-    others = [each for each in others if each in known and each not in ids]
+    own, lacking = [own_id for own_id in ids if own_id in known], []
+    others = [other_id for other_id in others if other_id in known and other_id not in ids]
     for object_id in (*own, *others):
         sources, best = library.sources_at(object_id, search.start), known[object_id][0]
         if object_id in own or len(others) <= _MOST_NAMED:
@@ -90,17 +90,21 @@ def coverage_findings(
             yield from _contradiction(best, sources[-1])
     if lacking:
         labels, objects = (
-            units.names([each.label for each in lacking], _MOST_NAMED),
+            units.names([table.label for table in lacking], _MOST_NAMED),
             units.count(len(lacking), "object"),
         )
         yield finding(
-            "others_not_screened", labels, objects=objects, stop=format_utc(min(each.stop for each in lacking), 0)
+            "others_not_screened", labels, objects=objects, stop=format_utc(min(table.stop for table in lacking), 0)
         )
     searched = {*own, *others}
-    for each in library.ephemerides:
-        if each.id in ids and library.is_superseded(each):
-            severity: Severity = "caution" if each.burns else "note"
-            lost = " That set may lack its burns." if each.burns else ""
-            yield finding("ephemeris_superseded", each.label, file=each.file_name, lost=lost).but(severity=severity)
-        if each.is_candidate and each.id in searched and each.digest != known[each.id][0].digest:
-            yield finding("candidate_unused", each.label, file=each.file_name, used=known[each.id][0].file_name)
+    for ephemeris in library.ephemerides:
+        if ephemeris.id in ids and library.is_superseded(ephemeris):
+            severity: Severity = "caution" if ephemeris.burns else "note"
+            lost = " That set may lack its burns." if ephemeris.burns else ""
+            yield finding("ephemeris_superseded", ephemeris.label, file=ephemeris.file_name, lost=lost).but(
+                severity=severity
+            )
+        if ephemeris.is_candidate and ephemeris.id in searched and ephemeris.digest != known[ephemeris.id][0].digest:
+            yield finding(
+                "candidate_unused", ephemeris.label, file=ephemeris.file_name, used=known[ephemeris.id][0].file_name
+            )

@@ -53,22 +53,22 @@ class Growth:
         place = float(np.interp(time_s, self.times_s, np.arange(len(self.times_s))))
         index = min(int(place), len(self.times_s) - 2)
         share = place - index
-        return Spread(*((1 - share) * each[index] + share * each[index + 1] for each in self.spreads[propagator]))
+        return Spread(*((1 - share) * field[index] + share * field[index + 1] for field in self.spreads[propagator]))
 
 
-class _Watched:
+class _RecordingModel:
     """An `ErrorModel` that records the points that it propagates."""
 
     def __init__(self, model: ErrorModel) -> None:
         self._model, self.sources = model, model.sources
-        self.flown: Array = model.linearised()[0][:, None][:, :0]
+        self.propagated: Array = model.linearised()[0][:, None][:, :0]
 
     def linearised(self) -> tuple[Array, Array]:
         return self._model.linearised()
 
     def propagate(self, errors: Array) -> Array:
-        self.flown = self._model.propagate(errors)
-        return self.flown
+        self.propagated = self._model.propagate(errors)
+        return self.propagated
 
     def widest_first(self) -> Self:
         self._model = self._model.widest_first()
@@ -91,13 +91,13 @@ def _origin(conjunction: Conjunction, settings: Settings, run_s: float) -> tuple
 
 
 def _spread(estimate: Estimate, times_s: Array, name: str, settings: Settings) -> Spread:
-    model = _Watched(Forecast(estimate, times_s))
+    model = _RecordingModel(Forecast(estimate, times_s))
     propagator = PROPAGATORS[name](min(settings.uncertainty.samples, MOST_POINTS), settings.controller.seed)
     mean, covariance = propagator.moments(model)
     nominal = model.linearised()[0]
     axes = triad(nominal[:, 3:], nominal[:, :3])
     return Spread(
-        ((model.flown[..., :3] - nominal[:, None, :3]) @ transposed(axes)).astype(np.float32),
+        ((model.propagated[..., :3] - nominal[:, None, :3]) @ transposed(axes)).astype(np.float32),
         apply(axes, (mean - nominal)[:, :3]),
         axes @ covariance[:, :3, :3] @ transposed(axes),
     )

@@ -47,13 +47,13 @@ def check_rows(
     """Apply `check_inputs` to many conjunctions, computing their assumed covariances together."""
     uncertainty, conjunctions = settings.uncertainty, list(map(_with_ephemeris_covariances, conjunctions))
     lacking = [
-        (body, each)
-        for each in conjunctions
-        for body, instead in zip((each.primary, each.secondary), _exact_sources(uncertainty), strict=True)
+        (body, row)
+        for row in conjunctions
+        for body, instead in zip((row.primary, row.secondary), _exact_sources(uncertainty), strict=True)
         if not instead and _is_assumed(body, uncertainty)
     ]
     assumed = iter(covariances.of_objects(lacking))
-    return [_checked(each, settings, assumed) for each in conjunctions]
+    return [_checked(row, settings, assumed) for row in conjunctions]
 
 
 def _with_ephemeris_covariances(conjunction: Conjunction) -> Conjunction:
@@ -96,7 +96,7 @@ def _checked(conjunction: Conjunction, settings: Settings, assumed: Iterator[Ass
     findings = [finding("source_note", subject, text=text) for text in conjunction.notes]
     if conjunction.hypothetical:
         findings.append(finding("what_if", subject, source=conjunction.source))
-    said_attached = any(is_called(conjunction.secondary, each) for each in settings.levels.attached_ids)
+    said_attached = any(is_called(conjunction.secondary, name) for name in settings.levels.attached_ids)
     if attached := said_attached or is_attached(conjunction):
         findings.append(finding("attached", subject))
     elif conjunction.secondary.maneuverable:
@@ -186,8 +186,8 @@ def _with_covariances(
 
     from_fix = uncertainty.covariance == "fix"
     primary, secondary = map(filled, (conjunction.primary, conjunction.secondary), _exact_sources(uncertainty))
-    satellite_exact, debris_exact = _is_exact(primary), _is_exact(secondary)
-    if debris_exact and not from_fix:
+    satellite_exact, other_exact = _is_exact(primary), _is_exact(secondary)
+    if other_exact and not from_fix:
         findings.append(finding("zero_covariance" if satellite_exact else "zero_debris_covariance", secondary.label))
     elif satellite_exact and uncertainty.satellite_covariance:
         findings.append(finding("zero_satellite_covariance", primary.label))

@@ -32,7 +32,7 @@ class Planes(NamedTuple):
 
     def take(self, rows: Indices | Mask) -> "Planes":
         """Return the selected rows."""
-        return Planes(*(each[rows] for each in self))
+        return Planes(*(field[rows] for field in self))
 
     def geometries(self, planar: bool = True) -> list[Geometry]:
         """Return each plane as a `Geometry`."""
@@ -52,7 +52,9 @@ class Planes(NamedTuple):
                 radius_m=radius_m,
                 planar=planar,
             )
-            for time_s, miss, velocity, covariance, radius_m in zip(*(each.tolist() for each in columns), strict=True)
+            for time_s, miss, velocity, covariance, radius_m in zip(
+                *(column.tolist() for column in columns), strict=True
+            )
         ]
 
     def risks(self, pcs_2d: Array) -> list[Risks]:
@@ -79,7 +81,7 @@ class LinearPasses(NamedTuple):
 
     def take(self, rows: Mask) -> "LinearPasses":
         """Return the selected rows."""
-        planes, pairs = self.planes.take(rows), OrbitPairs(*(each[rows] for each in self.pairs))
+        planes, pairs = self.planes.take(rows), OrbitPairs(*(field[rows] for field in self.pairs))
         return LinearPasses(planes, pairs, self.slopes[rows], self.slow[rows], self.apart_m[rows])
 
     def propagated(self, propagator: Propagator) -> Planes:
@@ -98,7 +100,7 @@ def linear_passes(conjunctions: Sequence[Conjunction]) -> LinearPasses:
     pairs, rtn = orbit_pairs(states, rtn_factors(covariances_rtn)), rtn_axes(states)
     covariance_m2 = (transposed(rtn) @ covariances_rtn[..., :3, :3] @ rtn).sum(axis=1)
     spread_m = transposed(rtn) @ pairs.factors_rtn[..., :3, :]
-    relative, radii_m = states[:, 0] - states[:, 1], np.array([each.hbr_m for each in conjunctions])
+    relative, radii_m = states[:, 0] - states[:, 1], np.array([row.hbr_m for row in conjunctions])
     slow = is_slow(relative[:, 3:], covariance_m2, radii_m, 2 * np.pi / pairs.elements[:, 0, 0])
     times_s = np.zeros(len(conjunctions))
     if (off := ~slow & (np.abs(time_to_closest_s(relative)) >= TCA_TOLERANCE_S)).any():

@@ -25,7 +25,7 @@ def depends_on_run(settings: Settings) -> bool:
     return bool(uncertainty.covariance == "fix" or uncertainty.noise_position_m2_s or uncertainty.noise_velocity_m2_s3)
 
 
-def by_flight(checked: CheckedConjunction, settings: Settings) -> Assessment:
+def assess_by_propagation(checked: CheckedConjunction, settings: Settings) -> Assessment:
     """Assess a slow encounter, or one whose uncertainty must first be propagated to TCA."""
     conjunction = checked.conjunction
     try:
@@ -40,8 +40,8 @@ def by_flight(checked: CheckedConjunction, settings: Settings) -> Assessment:
         return failed(checked, error, settings)
 
 
-class Flights:
-    """A queue of rows for `by_flight`. An executor, if given, assesses them while the caller does other work.
+class PropagationQueue:
+    """Rows awaiting `assess_by_propagation`. An executor, if given, works on them while the caller continues.
 
     A row that the executor loses is assessed in this process.
     """
@@ -61,7 +61,7 @@ class Flights:
         future = None
         if self._executor:
             with suppress(Exception):  # a broken pool and a lost cluster raise different exceptions
-                future = self._executor.submit(by_flight, checked, self._settings)
+                future = self._executor.submit(assess_by_propagation, checked, self._settings)
         self._queue.append((place, checked, future))
 
     @property
@@ -83,7 +83,9 @@ class Flights:
         self._queue.popleft()
         if future and not future.cancelled() and not future.exception():
             return {place: future.result()}
-        return {place: by_flight(checked, self._settings)}  # an error caused by the row is raised again here
+        return {
+            place: assess_by_propagation(checked, self._settings)
+        }  # an error caused by the row is raised again here
 
     def close(self) -> None:
         """Cancel whatever has not begun."""

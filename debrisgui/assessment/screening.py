@@ -72,7 +72,7 @@ class _Shifted(Maneuvered):
 
 def _named(library: Library, ids: Sequence[str], code: str, **values: Any) -> Iterator[Finding]:
     if ids:
-        labels = [library.objects[each].label for each in ids[: _MOST_NAMED + 1]]
+        labels = [library.objects[object_id].label for object_id in ids[: _MOST_NAMED + 1]]
         yield finding(code, units.names(labels, _MOST_NAMED), objects=units.count(len(ids), "object"), **values)
 
 
@@ -84,7 +84,7 @@ def surveyed(library: Library, search: Search, start: datetime, executor: Execut
     return catalogue
 
 
-def _flying(catalogue: Catalogue, primary_ids: Sequence[str]) -> tuple[list[int], list[Finding]]:
+def _primaries_in_orbit(catalogue: Catalogue, primary_ids: Sequence[str]) -> tuple[list[int], list[Finding]]:
     """Return the rows of the primaries that are in orbit, and a finding for each other one."""
     rows, findings = [], []
     for row in map(catalogue.row_of.__getitem__, primary_ids):
@@ -97,7 +97,7 @@ def _flying(catalogue: Catalogue, primary_ids: Sequence[str]) -> tuple[list[int]
                 cause = str(decayed_error(source, start))
             findings.append(finding("primary_not_screened", source.label, cause=cause))
     if findings and not rows:
-        raise InputError("\n".join(each.text for each in findings))
+        raise InputError("\n".join(found.text for found in findings))
     return rows, findings
 
 
@@ -106,9 +106,9 @@ def screen_catalogue(
 ) -> Work[Screening]:
     """Screen each primary, or every pair if there are none. `moved` replaces some rows' orbits."""
     library, search, start = catalogue.library, catalogue.search, catalogue.start
-    primaries, findings = _flying(catalogue, primary_ids)
+    primaries, findings = _primaries_in_orbit(catalogue, primary_ids)
     approaches = yield from catalogue.approaches(np.array(primaries, np.intp), search.volume, moved)
-    ids = np.array([each.id for each in catalogue.objects])[approaches.pairs]
+    ids = np.array([source.id for source in catalogue.objects])[approaches.pairs]
     approaches = approaches.take(np.lexsort((ids[:, 1], ids[:, 0], approaches.times_s)))
     found: list[Conjunction] = []
     for first in range(0, len(ids), _ROWS_AT_ONCE):
@@ -123,7 +123,7 @@ def screen_catalogue(
     findings += _named(library, decaying, "decaying")
     findings += _named(library, stale, "stale_objects", days=STALE_DAYS)
     findings += coverage_findings(library, primary_ids, list(library.ephemerides_by_id), start, search)
-    warnings = tuple(each.text for each in findings)
+    warnings = tuple(note.text for note in findings)
     findings += narrow_search_findings((catalogue.sources(row)[0] for row in primaries), start, search)
     return Screening(
         start, tuple(found), left_out, decaying, stale, warnings, search.end(start), (search.window(start), *findings)
@@ -132,7 +132,7 @@ def screen_catalogue(
 
 def _screen_shifted(catalogue: Catalogue, primary_ids: Sequence[str], shift: Shift) -> Work[Screening]:
     """Each primary is displaced in its turn, so it meets the other primaries on their own orbits."""
-    rows, unscreened = _flying(catalogue, primary_ids)
+    rows, unscreened = _primaries_in_orbit(catalogue, primary_ids)
     found: tuple[Conjunction, ...] = ()
     findings, warnings = list(unscreened), [cause.text for cause in unscreened]
 

@@ -17,9 +17,9 @@ _LEAST_SIGMA_M = 1e-5  # a plane's form has less only where its variance was neg
 
 def _shifts_m(bodies: Sequence[SpaceObject]) -> Array:
     """Return each object's σG (density sigma times sensitivity), in inertial axes."""
-    errors = [each.density_error for each in bodies if each.density_error]
-    shifts_rtn_m = np.array([np.multiply(each.sigma, each.sensitivity_rtn_m) for each in errors])
-    return apply(transposed(rtn_axes(np.array([each.state_eme2000_m for each in bodies]))), shifts_rtn_m)
+    errors = [body.density_error for body in bodies if body.density_error]
+    shifts_rtn_m = np.array([np.multiply(error.sigma, error.sensitivity_rtn_m) for error in errors])
+    return apply(transposed(rtn_axes(np.array([body.state_eme2000_m for body in bodies]))), shifts_rtn_m)
 
 
 def _less(planes: Planes, rows: Indices, shared_rtn_m2: Array) -> Planes:
@@ -34,15 +34,15 @@ def correlated_risks(conjunctions: Sequence[Conjunction], linear: Planes, propag
     covariance.
     """
     found: list[Risks | None] = [None] * len(conjunctions)
-    rows = np.flatnonzero([each.shares_density for each in conjunctions])
+    rows = np.flatnonzero([conjunction.shares_density for conjunction in conjunctions])
     if not len(rows):
         return found
     first = apply(linear.rtn[rows], _shifts_m([conjunctions[row].primary for row in rows.tolist()]))
     second = apply(linear.rtn[rows], _shifts_m([conjunctions[row].secondary for row in rows.tolist()]))
     product = first[:, :, None] * second[:, None, :]
-    linear, propagated = (_less(each, rows, product + transposed(product)) for each in (linear, propagated))
+    linear, propagated = (_less(planes, rows, product + transposed(product)) for planes in (linear, propagated))
     form = plane_form(linear.relative[:, :3], linear.relative[:, 3:], linear.covariance_m2, linear.radii_m)
     risks = propagated.risks(RISK_MODELS["gaussian"].risk(form))
-    for row, each, sigma_m in zip(rows, risks, form.sigma_m[:, 0], strict=True):
-        found[row] = each if sigma_m > _LEAST_SIGMA_M else None
+    for row, risk, sigma_m in zip(rows, risks, form.sigma_m[:, 0], strict=True):
+        found[row] = risk if sigma_m > _LEAST_SIGMA_M else None
     return found

@@ -67,16 +67,16 @@ def _burn_kicks_m_s(initial: OrbitState, rows: Rows) -> Iterator[Array]:
 def _errors(initial: OrbitState, rows: Rows) -> FlightErrors:
     spans_s, middles_s = np.diff(rows.times_s)[:, None], (rows.times_s[:-1] + rows.times_s[1:]) / 2
     drag_m_s, pressure_m_s = (
-        (each[:-1] + each[1:]) / 2 * spans_s for each in flight.surface_forces_m_s2(initial, rows)
+        (force[:-1] + force[1:]) / 2 * spans_s for force in flight.surface_forces_m_s2(initial, rows)
     )
     weather = table_in_use()[1]
     is_forecast, is_monthly = (
-        middles_s > seconds_between(initial.epoch, each) for each in (weather.measured, weather.daily)
+        middles_s > seconds_between(initial.epoch, date) for date in (weather.measured, weather.daily)
     )
     is_monthly |= middles_s < seconds_between(initial.epoch, weather.first)
     unknown_drag, unknown_pressure = (
-        _UNKNOWN_AREA_SHARE if each is None else 0.0
-        for each in (initial.cd_area_over_mass_m2_kg, initial.cr_area_over_mass_m2_kg)
+        _UNKNOWN_AREA_SHARE if ratio is None else 0.0
+        for ratio in (initial.cd_area_over_mass_m2_kg, initial.cr_area_over_mass_m2_kg)
     )
     days = np.floor(middles_s / DAY_S)
     drag_shares = np.column_stack(
@@ -145,7 +145,7 @@ def propagation_findings(ephemeris: Ephemeris) -> Iterator[Finding]:
         if initial.cd_area_over_mass_m2_kg is None:
             yield finding("assumed_drag", label, cd_area_over_mass=ephemeris.cd_area_over_mass_m2_kg)
     if initial.covariance_rtn_m is None:
-        yield finding("assumed_state_covariance", label, sigma="/".join(f"{each:g}" for each in _STATE_SIGMA_RTN_M))
+        yield finding("assumed_state_covariance", label, sigma="/".join(f"{sigma:g}" for sigma in _STATE_SIGMA_RTN_M))
 
 
 def orientation_findings(ephemeris: Ephemeris) -> Iterator[Finding]:

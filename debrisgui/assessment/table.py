@@ -15,7 +15,7 @@ from debrisgui.assessment.cdm_checks import ended_alarm_findings, jump_findings
 from debrisgui.assessment.input_checks import CheckedConjunction, check_rows
 from debrisgui.assessment.passes import linear_passes
 from debrisgui.assessment.probability import with_nonlinear_pc
-from debrisgui.assessment.propagated_rows import Flights, depends_on_run
+from debrisgui.assessment.propagated_rows import PropagationQueue, depends_on_run
 from debrisgui.common.errors import InputError
 from debrisgui.common.numeric import Array
 from debrisgui.common.progress import Progress, Work, finish, relay
@@ -38,7 +38,7 @@ _POINTS_AT_ONCE = 400_000  # Monte Carlo's samples, over all the rows of a batch
 
 def _fast_rows(rows: Sequence[CheckedConjunction], settings: Settings) -> dict[int, Assessment]:
     """Assess the rows that need no numerical propagation. The keys are their places in `rows`."""
-    places = [index for index, each in enumerate(rows) if each.assessable]
+    places = [index for index, row in enumerate(rows) if row.assessable]
     if not places or depends_on_run(settings):
         return {}
     passes = linear_passes([rows[index].conjunction for index in places])
@@ -61,7 +61,7 @@ def _widened(checked: CheckedConjunction, added_rtn: Array) -> CheckedConjunctio
 
 
 def _batches(
-    conjunctions: Sequence[Conjunction], settings: Settings, added_rtn: Array | None, flights: Flights
+    conjunctions: Sequence[Conjunction], settings: Settings, added_rtn: Array | None, queue: PropagationQueue
 ) -> Iterator[dict[int, Assessment]]:
     """Yield each batch's assessments by their places in the table, and queue the rows that need propagation."""
     size = min(_ROWS_AT_ONCE, _POINTS_AT_ONCE // settings.uncertainty.samples)
@@ -70,13 +70,13 @@ def _batches(
         with collector_paused():
             rows = check_rows(conjunctions[first : first + size], settings, covariances)
             if added_rtn is not None:
-                rows = [_widened(*each) for each in zip(rows, added_rtn[first : first + size], strict=True)]
+                rows = [_widened(*pair) for pair in zip(rows, added_rtn[first : first + size], strict=True)]
             fast, done = _fast_rows(rows, settings), {}
         for index, checked in enumerate(rows):
             if index in fast:
                 done[first + index] = fast[index]
             elif checked.assessable:
-                flights.add(first + index, checked)
+                queue.add(first + index, checked)
             else:
                 done[first + index] = unassessed(checked, settings)
         yield done
@@ -94,16 +94,16 @@ def assess_rows(
     `executor` takes the slow encounters, while the fast ones are assessed here.
     """
     count, done, shown = len(conjunctions), dict[int, Assessment](), 0
-    with closing(Flights(settings, executor)) as flights:
-        batches = _batches(conjunctions, settings, added_rtn, flights)
+    with closing(PropagationQueue(settings, executor)) as queue:
+        batches = _batches(conjunctions, settings, added_rtn, queue)
         while len(done) < count:
-            begun = len(done) + len(flights)
-            if flights and (begun == count or not flights.is_waiting):
-                yield Progress(len(done) / count, f"Assessing {flights.next_label}")
-                done |= flights.take()
+            begun = len(done) + len(queue)
+            if queue and (begun == count or not queue.is_waiting):
+                yield Progress(len(done) / count, f"Assessing {queue.next_label}")
+                done |= queue.take()
                 continue
             partial = None
-            if not flights and begun >= max(2 * shown, 1):
+            if not queue and begun >= max(2 * shown, 1):
                 partial, shown = tuple(done[place] for place in range(begun)), begun
             yield Progress(len(done) / count, f"Assessing {conjunctions[begun].label}", partial)
             done |= next(batches)
@@ -212,9 +212,9 @@ def riskiest(conjunctions: Sequence[Conjunction], settings_of: SettingsOf) -> Wo
 
 def past_notes(conjunctions: Iterable[Conjunction], now: datetime | None) -> Iterator[Finding]:
     """Note each TCA that is in the past."""
-    for each in conjunctions:
-        if now and each.tca < now:
-            yield finding("tca_past", each.secondary.label, time=format_utc(each.tca, 0))
+    for conjunction in conjunctions:
+        if now and conjunction.tca < now:
+            yield finding("tca_past", conjunction.secondary.label, time=format_utc(conjunction.tca, 0))
 
 
 @collector_paused()
@@ -222,5 +222,5 @@ def table_findings(rows: Sequence[Assessment], loaded: Iterable[Finding], now: d
     """Rank a whole table's findings. Those of a superseded CDM no longer matter, so they become notes."""
     findings = list(loaded)
     for row in sorted(rows, key=urgency, reverse=True):
-        findings += [each.but(severity="note") for each in row.findings] if row.superseded_by else row.findings
+        findings += [found.but(severity="note") for found in row.findings] if row.superseded_by else row.findings
     return ranked([*findings, *past_notes((row.conjunction for row in rows if not row.superseded_by), now)])

@@ -48,7 +48,7 @@ def weigh_options(
     choices, made, options = list(_choices(result, robust or RiskSettings())), [result, *known], []
     for number, option in enumerate(choices):
         scenario = result.scenario.with_settings(option.settings)
-        own = next((each for each in made if each.scenario == scenario), None)
+        own = next((other for other in made if other.scenario == scenario), None)
         try:
             if own is None:
                 work = bare_plan(case_of(scenario, result.made_at))

@@ -79,8 +79,8 @@ class TradeSpace(Record):
 
 def _curve(case: Case, x: Array, changes: list[dict[str, Any]], span: tuple[float, float], message: str) -> Work[Curve]:
     totals = []
-    for fraction, each in zip(np.linspace(*span, len(changes)).tolist(), changes, strict=True):
-        work = price_m_s(case.with_settings(each))
+    for fraction, change in zip(np.linspace(*span, len(changes)).tolist(), changes, strict=True):
+        work = price_m_s(case.with_settings(change))
         totals.append((yield from relay(work, partial(_only, Progress(fraction, message)))))
     return Curve(x=tuple(x.tolist()), delta_v_m_s=tuple(totals))
 
@@ -98,7 +98,7 @@ def checking_problems(resolved: Resolved) -> list[Problem]:
     ]
     if case.risk_model.is_bound and case.propagator.name != CHECKING_PROPAGATOR.name:
         overrides.append(SolverOverrides(recalled=frozenset(watch_from_s)))
-    return [prepare(resolved, each).mpc.open_loop() for each in overrides]
+    return [prepare(resolved, override).mpc.open_loop() for override in overrides]
 
 
 def _largest_m_s(problem: Problem, optimum: tuple[float, float] | None, lead_s: float) -> float:
@@ -125,7 +125,7 @@ def _risk_map(scenario: Scenario, plain: Case) -> Work[TradeSpace]:
     space = TradeSpace(
         scenario=scenario, epoch=epoch, times_s=times_s, sizes_m_s=sizes_m_s, risks=np.zeros(0), optimum=optimum
     )
-    return space.but(risks=np.max([risk_map(each, space.burns_of_size, sizes_m_s) for each in problems], axis=0))
+    return space.but(risks=np.max([risk_map(problem, space.burns_of_size, sizes_m_s) for problem in problems], axis=0))
 
 
 def trade_space(case: Case) -> Work[TradeSpace]:
@@ -149,13 +149,13 @@ def trade_space(case: Case) -> Work[TradeSpace]:
     yield Progress(0.1, "Pricing a later start", space)
 
     leads_s = max(-space.times_s[0], 1.0) * np.linspace(1, 0.03, _LEADS)
-    starts = [{"now": after(space.epoch, -each)} for each in leads_s]
+    starts = [{"now": after(space.epoch, -lead_s)} for lead_s in leads_s]
     space = space.but(by_lead_s=(yield from _curve(plain, leads_s, starts, (0.1, 0.45), "Pricing a later start")))
     yield Progress(0.45, "Pricing ε", space)
     by_epsilon = {}
     for number, (name, model) in enumerate(RISK_MODELS.items()):
         span = 0.45 + 0.55 * number / len(RISK_MODELS), 0.45 + 0.55 * (number + 1) / len(RISK_MODELS)
-        changes = [{"model": name, "epsilon": each} for each in model.epsilons.trade]
+        changes = [{"model": name, "epsilon": epsilon} for epsilon in model.epsilons.trade]
         by_epsilon[name] = yield from _curve(
             plain, np.array(model.epsilons.trade), changes, span, f"Pricing ε for {name}"
         )

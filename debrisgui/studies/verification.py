@@ -46,8 +46,8 @@ def _hits(geometry: Geometry, positions_m: Array) -> Mask:
 
 def _real_error_findings(plan: Plan, trial: DistributionTrial) -> Iterator[Finding]:
     """Report if measured errors exceed the risk limit. They apply only to a covariance from the fitted model."""
-    case, rows = plan.case, [each.before.conjunction for each in plan.evaluation.targets]
-    applies = any(is_measured(body, case.uncertainty) for each in rows for body in (each.primary, each.secondary))
+    case, rows = plan.case, [target.before.conjunction for target in plan.evaluation.targets]
+    applies = any(is_measured(body, case.uncertainty) for row in rows for body in (row.primary, row.secondary))
     if applies and not plan.evaluation.has_failed and trial.low > case.risk.limit:
         yield finding("real_errors_exceed", frequency=trial.collisions / trial.samples)
 
@@ -64,9 +64,9 @@ def verify_plan(plan: Plan, samples: int = SAMPLES) -> Work[Plan]:
     seed, model = plan.case.controller.seed, plan.case.risk.model
     shifts_m = precise.shifts_rtn_m if precise else [(0.0, 0.0, 0.0)] * len(plan.evaluation.targets)
     passes = [
-        (each.after.conjunction, shifted(found, shift_m))
-        for each, shift_m in zip(plan.evaluation.targets, shifts_m, strict=True)
-        if (found := each.after.geometry(model))
+        (target.after.conjunction, shifted(found, shift_m))
+        for target, shift_m in zip(plan.evaluation.targets, shifts_m, strict=True)
+        if (found := target.after.geometry(model))
     ]
     trials = []
     for number, name in enumerate(TRIALS):
@@ -102,7 +102,9 @@ def with_prices(plan: Plan) -> Work[Plan]:
         alike = RISK_MODELS[model].is_bound == plan.case.risk_model.is_bound
         case = plan.case.with_settings({"given": (), "model": model, "epsilon": chosen.limit if alike else None})
         other = yield from as_part(bare_plan(case), number, len(RISK_MODELS), f"Planning with {model}")
-        sums = {name: sum(each.after.risk(name) or 0.0 for each in other.evaluation.targets) for name in RISK_MODELS}
+        sums = {
+            name: sum(target.after.risk(name) or 0.0 for target in other.evaluation.targets) for name in RISK_MODELS
+        }
         prices.append(
             Price(
                 model=model,

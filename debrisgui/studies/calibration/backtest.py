@@ -30,4 +30,4 @@ def backtest(title: str, errors_sigma: Array) -> Backtest:
     sides = [side[side > sigmas.min()] for side in (*errors_sigma, *-errors_sigma)]
     shares = np.array([(side[:, None] > sigmas).sum(axis=0) for side in sides]) / errors_sigma.shape[1]
     columns = ndtr(-sigmas), shares.mean(axis=0), shares.max(axis=0)
-    return Backtest(title, errors_sigma.shape[1], *(tuple(each.tolist()) for each in columns))
+    return Backtest(title, errors_sigma.shape[1], *(tuple(column.tolist()) for column in columns))

@@ -77,7 +77,7 @@ def _measured(library: Library, findings: list[Finding]) -> Work[Histories]:
         if len(history.sets) > 1:
             objects.append(history.sets)
             measured.append(measure(history.sets))
-    if not any(is_scored(each.age_days).any() for each in measured):
+    if not any(is_scored(pairs.age_days).any() for pairs in measured):
         raise InputError(
             f"Calibrating needs a history: sets of one object {AGES_DAYS[0]:g} to {AGES_DAYS[1]:g} days apart. "
             f"There are none among the {units.count(len(library.element_sets), 'element set')} loaded."
@@ -88,7 +88,7 @@ def _measured(library: Library, findings: list[Finding]) -> Work[Histories]:
 def _table_growth(histories: Histories, like: Growth) -> Growth:
     """Express the fixed table's covariance as a `Growth`."""
     traits, firsts = histories.traits, np.unique(histories.objects, return_index=True)[1]
-    rows = [SIGMA_RTN_M[orbit_class(traits.perigee_m[each], traits.eccentricity[each])] for each in firsts]
+    rows = [SIGMA_RTN_M[orbit_class(traits.perigee_m[first], traits.eccentricity[first])] for first in firsts]
     (radial, along, cross), none = np.array(rows)[histories.objects].T ** 2, np.zeros(len(histories.objects))
     terms = radial, none, none, along - 4 * radial, none + TABLE_GROWTH_M_PER_DAY**2, none, cross, none, none
     return Growth(*terms, like.mean_motion_rad_s, like.most_along_m)
@@ -118,7 +118,7 @@ def _cross_fitted(
     histories: Histories, groups: Indices, base: ErrorModel, findings: list[Finding]
 ) -> Work[tuple[ErrorModel, Growth, Growth]]:
     """Return the refit to all objects, and each TLE's growth (alone, with history) by a refit to the other half."""
-    half = np.array([zlib.crc32(each.id.encode()) % 2 for each in histories.sets])
+    half = np.array([zlib.crc32(tle.id.encode()) % 2 for tle in histories.sets])
     models = []
     for number, is_used in enumerate((half == 1, half == 0, half >= 0)):
         models.append(
@@ -138,9 +138,9 @@ def _cross_fitted(
     if few := [name for name in CLASSES if name not in kept and counts[name] < _AMPLE_OBJECTS]:
         findings.append(finding("small_refit", classes=", ".join(few)))
     name = _refit_name(histories) + (
-        f" ({', '.join(each for each in CLASSES if each not in kept)} only)" if kept else ""
+        f" ({', '.join(fitted for fitted in CLASSES if fitted not in kept)} only)" if kept else ""
     )
-    first, second = (learn(histories, each) for each in models[:2])
+    first, second = (learn(histories, model) for model in models[:2])
     alone, with_history = (Growth(*np.where(half == 0, first[which], second[which])) for which in (0, 1))
     return models[2].but(name=name), alone, with_history
 
@@ -176,12 +176,12 @@ def calibrate(library: Library, model: ErrorModel, refit: bool = False) -> Work[
         objects = np.count_nonzero(np.bincount(histories.objects[own.flown]))
         scores.append(GroupScores(group, int(objects), int(end - begin), *map(score, errors)))
         if group.fitted_class is not None:
-            for suffix, each in (("", errors[1]), ("+history", errors[2])):
-                by_class.setdefault(CLASSES[group.fitted_class] + suffix, []).append(each.errors_sigma)
+            for suffix, group_errors in (("", errors[1]), ("+history", errors[2])):
+                by_class.setdefault(CLASSES[group.fitted_class] + suffix, []).append(group_errors.errors_sigma)
     shapes = {name: np.hstack(parts) for name, parts in by_class.items()}
     kinds = {"Debris": [CLASSES[DEBRIS]], "Active satellites": [name for name in CLASSES if name != CLASSES[DEBRIS]]}
     found = {title: [shapes[name] for name in names if name in shapes] for title, names in kinds.items()}
     backtests = tuple(backtest(title, np.hstack(parts)) for title, parts in found.items() if parts)
-    findings += (each for test in backtests for each in _backtest_findings(test))
+    findings += (note for test in backtests for note in _backtest_findings(test))
     residuals = {name: cells_of(errors) for name, errors in shapes.items()} if refit else {}
     return Calibration(model, refit, len(histories.sets), tuple(scores), backtests, residuals, ranked(findings))

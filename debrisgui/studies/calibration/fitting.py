@@ -42,9 +42,9 @@ def sample_of(histories: Histories, groups: Indices, fitted_class: int, is_used:
     pairs, chosen = histories.residuals, []
     numbers = [number for number, group in enumerate(GROUPS) if group.fitted_class == fitted_class]
     for number in numbers:
-        is_flown, places = np.zeros_like(is_used), np.flatnonzero(is_used & (groups == number))
-        is_flown[places[:: len(places) * len(numbers) // _SETS_PER_CLASS + 1]] = True
-        rows = np.flatnonzero(is_flown[pairs.flown])
+        is_sampled, places = np.zeros_like(is_used), np.flatnonzero(is_used & (groups == number))
+        is_sampled[places[:: len(places) * len(numbers) // _SETS_PER_CLASS + 1]] = True
+        rows = np.flatnonzero(is_sampled[pairs.flown])
         chosen.append(np.random.default_rng(0).permutation(rows)[: _PAIRS_PER_CLASS // len(numbers)])
     pairs = pairs.take(np.sort(np.concatenate(chosen)))
     sets, places = np.unique(pairs.flown, return_inverse=True)

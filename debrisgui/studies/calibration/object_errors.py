@@ -39,7 +39,7 @@ class ObjectErrors(NamedTuple):
 def _sigmas_m(elements: ElementSet, settings: UncertaintySettings) -> tuple[Array, str]:
     state = state_at(elements, elements.epoch)
     found = [set_covariance(elements, state, after(elements.epoch, age * DAY_S), settings) for age in _AGES_DAYS]
-    return np.sqrt([each.covariance_rtn.diagonal()[:3] for each in found]).T, found[0].source
+    return np.sqrt([assumed.covariance_rtn.diagonal()[:3] for assumed in found]).T, found[0].source
 
 
 def object_errors(flown: ElementSet, settings: UncertaintySettings) -> ObjectErrors:
@@ -58,7 +58,7 @@ def object_errors(flown: ElementSet, settings: UncertaintySettings) -> ObjectErr
         pairs,
         np.searchsorted(burns, pairs.later, "right") > np.searchsorted(burns, pairs.flown, "right"),
         history.days - history.days[-1],
-        np.array([each.semi_major_axis_m for each in history.sets]) - EARTH_RADIUS_M,
+        np.array([tle.semi_major_axis_m for tle in history.sets]) - EARTH_RADIUS_M,
         is_wild,
         burns,
     )

@@ -56,7 +56,7 @@ def groups_of(traits: Traits) -> Indices:
 
 def fitted_classes(groups: Indices) -> Indices:
     """Return the class that each TLE's errors are fitted to, or −1."""
-    return np.array([-1 if each.fitted_class is None else each.fitted_class for each in GROUPS])[groups]
+    return np.array([-1 if group.fitted_class is None else group.fitted_class for group in GROUPS])[groups]
 
 
 def log_densities(errors: Normalised) -> Array:

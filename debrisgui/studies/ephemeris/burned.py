@@ -50,9 +50,9 @@ class BurnedOrbit:
         if result and burns:
             vehicle = vehicle_of(plan_of_result(result.but(scenario=scenario)))
             vehicle = replace(vehicle, start_s=vehicle.start_s + seconds_between(origin, result.replay.epoch))
-            self._vehicle, self._maneuvered = self._flown(vehicle, end_s)
+            self._vehicle, self._maneuvered = self._propagated(vehicle, end_s)
 
-    def _flown(self, vehicle: Vehicle, end_s: float) -> tuple[Vehicle, Maneuvered]:
+    def _propagated(self, vehicle: Vehicle, end_s: float) -> tuple[Vehicle, Maneuvered]:
         burns, included = self._burns, self._included
         if burns.start_s[0] < vehicle.start_s:
             vehicle = vehicle.started_by(float(burns.start_s[0]), self.unburned_at(burns.start_s[:1])[0])
@@ -61,15 +61,15 @@ class BurnedOrbit:
         edges_s = np.concatenate([burns.start_s, np.maximum(burns.end_s, burns.start_s + _IMPULSE_S)])
         grid_s = np.unique(np.concatenate([grid_s, (grid_s[:-1] + grid_s[1:]) / 2, edges_s]).round(6).clip(grid_s[0]))
         vehicle = vehicle.lasting(grid_s, included)
-        flown, coast = (
-            Track(times_s=grid_s, states=vehicle.states(grid_s, each)) for each in (included + burns, included)
+        burned, coast = (
+            Track(times_s=grid_s, states=vehicle.states(grid_s, applied)) for applied in (included + burns, included)
         )
-        return vehicle, Maneuvered(self._base, flown, coast)
+        return vehicle, Maneuvered(self._base, burned, coast)
 
     def _delays_s(self, times_s: Array) -> Array:
         return self._maneuvered.delay_s(times_s) if self._maneuvered else np.zeros_like(times_s)
 
-    def _late(self, unburned_s: Array) -> Array:
+    def _delayed_s(self, unburned_s: Array) -> Array:
         """Return when the maneuvered satellite reaches the positions that the source has at these times."""
         times_s = unburned_s
         for _ in range(4):
@@ -83,19 +83,19 @@ class BurnedOrbit:
     def spans_s(self, begin_s: float, end_s: float, step_s: float) -> Array:
         """Return the intervals (n × 2) between two times in which the orbit is defined."""
         if isinstance(self._source, Ephemeris):
-            spans_s = self._late(self._source.spans_s(self.origin))
+            spans_s = self._delayed_s(self._source.spans_s(self.origin))
         else:
             times_s = np.append(np.arange(begin_s, end_s, step_s), end_s)
-            flying = np.logical_and.accumulate(np.isfinite((self._maneuvered or self._base).at(times_s)[:, 0]))
+            in_orbit = np.logical_and.accumulate(np.isfinite((self._maneuvered or self._base).at(times_s)[:, 0]))
             is_sound = isinstance(self._base, Sgp4Orbit) and self._base.reaches_origin()
-            spans_s = np.array([[begin_s, times_s[flying & is_sound].max(initial=begin_s)]])
+            spans_s = np.array([[begin_s, times_s[in_orbit & is_sound].max(initial=begin_s)]])
         return np.clip(spans_s, begin_s, end_s)
 
     def breaks_s(self) -> Array:
         """Return the times at which the orbit is not smooth: each burn's ends, and the source's own breaks."""
         edges_s = [self._burns.start_s, self._burns.end_s]
         if isinstance(self._source, Ephemeris):
-            edges_s.append(self._late(self._source.seconds_from(self.origin, self._source.arcs.breaks_s())))
+            edges_s.append(self._delayed_s(self._source.seconds_from(self.origin, self._source.arcs.breaks_s())))
         return np.concatenate(edges_s)
 
     def at(self, times_s: Array) -> tuple[Array, Array]:
@@ -113,7 +113,7 @@ class BurnedOrbit:
         try:
             np.linalg.cholesky(covariances)
         except np.linalg.LinAlgError:
-            covariances = np.array([repaired(each) for each in covariances])
+            covariances = np.array([repaired(covariance) for covariance in covariances])
         return states, covariances
 
     def within_segment(self, times_s: Array) -> tuple[Array, Array]:

@@ -108,7 +108,7 @@ class Export(NamedTuple):
 def satellite_to_export(library: Library) -> str:
     """Return the default satellite: a project's, or the only one with an ephemeris, or the only object."""
     chosen = satellite_of(library.scenario.conjunctions) if library.scenario else None
-    planned = [each.satellite.id for each in library.plans[-1:]]
+    planned = [plan.satellite.id for plan in library.plans[-1:]]
     for ids in ([chosen] if chosen else planned, list(library.ephemerides_by_id), list(library.objects)):
         if len(ids) == 1:
             return ids[0]
@@ -143,9 +143,7 @@ def _burns_to_add(orbit: Unburned, included: Sequence[Burn]) -> tuple[Burn, ...]
         return ()
     held = [burn for part in orbit.parts for burn in held_by(part, result.burns)]
     if isinstance(source, Ephemeris) and source != result.satellite.ephemeris:
-        for burn in (
-            each for each in distinct_burns(new_burns([result]), but=held) if each.start < orbit.parts[0].start
-        ):
+        for burn in (new for new in distinct_burns(new_burns([result]), but=held) if new.start < orbit.parts[0].start):
             raise InputError(
                 f"The plan's burn of {burn_name(burn)} is before the ephemeris {source.file_name} starts, so it may be "
                 "in it already. Replan on that ephemeris first, or export it without the plan."
@@ -159,7 +157,7 @@ def _plan_findings(result: Result, scenario: Scenario, others: Sequence[Result])
     spacecraft = scenario.spacecraft
     if new_burns([result]) and not (spacecraft.magnitude_error_percent or spacecraft.pointing_error_deg):
         yield finding("export_exact_burns")
-    left_out = distinct_burns(new_burns(each for each in others if each.status == "safe"), but=result.burns)
+    left_out = distinct_burns(new_burns(other for other in others if other.status == "safe"), but=result.burns)
     for burn in distinct_burns(left_out, but=(*result.scenario.maneuver.flown, *result.scenario.maneuver.not_flown)):
         yield finding("export_other_plan", burn=burn_name(burn))
 
@@ -188,15 +186,15 @@ def _held(source: OrbitSource, burns: Sequence[Burn], start: datetime, end: date
     own = source.burns if isinstance(source, Ephemeris) else ()
     more = distinct_burns(burns, but=held_by(source, burns))
     every = (*own, *thrusts(more))
-    return tuple(each for each in every if each.start <= end and start <= after(each.start, each.duration_s))
+    return tuple(thrust for thrust in every if thrust.start <= end and start <= after(thrust.start, thrust.duration_s))
 
 
 def _span_findings(source: OrbitSource, span: Span, start: datetime, segments: Sequence[Points]) -> Iterator[Finding]:
-    begins_s, ends_s = np.array([each.times_s[[0, -1]] for each in segments]).T
+    begins_s, ends_s = np.array([segment.times_s[[0, -1]] for segment in segments]).T
     holes = zip(np.append(0.0, ends_s), np.append(begins_s, span.days * DAY_S), strict=True)
     if holes_s := [(begin_s, end_s) for begin_s, end_s in holes if end_s > begin_s + 1e-3]:
         yield finding("export_cut_short", source.label, times=span_list(holes_s, start))
-    states = np.concatenate([each.states for each in segments])
+    states = np.concatenate([segment.states for segment in segments])
     if span.step_s * (norm(states[:, 3:]) / norm(states[:, :3])).max() > _COARSE_RAD:
         yield finding("export_coarse", step_s=span.step_s)
 
@@ -212,15 +210,15 @@ def export_ephemeris(
     """Build the satellite's ephemeris with the burns of `result`. They make it a candidate unless `is_committed`."""
     yield Progress(0.0, "Making the ephemeris")
     orbit = unburned(library, satellite_id, result, span.start)
-    start, readings = span.start or _usual_start(orbit), _included(orbit, scenario)
+    start, hypotheses = span.start or _usual_start(orbit), _included(orbit, scenario)
     start = after(start, -start.microsecond % 1000 * 1e-6)
     pad_s, length_s = span.padding * span.step_s, round(span.days * DAY_S, 3)
-    burns = _burns_to_add(orbit, readings[0])
+    burns = _burns_to_add(orbit, hypotheses[0])
     # Burns that put the satellite ahead take it past where its unburned orbit is at the end.
-    ahead_s = math.ceil(3 * length_s * sum(each.size_m_s for each in burns) / 2500)
+    ahead_s = math.ceil(3 * length_s * sum(burn.size_m_s for burn in burns) / 2500)
     source = yield from source_over(orbit, scenario, after(start, -pad_s), after(start, length_s + pad_s + ahead_s))
     yield Progress(0.9, "Adding the burns")
-    burned = BurnedOrbit(source, start, length_s + pad_s, scenario, result, readings[0], burns)
+    burned = BurnedOrbit(source, start, length_s + pad_s, scenario, result, hypotheses[0], burns)
     parts_s = segment_times_s(burned.spans_s(-pad_s, length_s + pad_s, span.step_s), burned.breaks_s(), span.step_s)
     if not parts_s:
         if isinstance(source, ElementSet):
@@ -228,9 +226,9 @@ def export_ephemeris(
         raise InputError(
             f"{span_words([source])}It has nothing from {format_utc(start, 0)} on, and is never extrapolated."
         )
-    segments = tuple(Points(each, *burned.within_segment(each)) for each in parts_s)
+    segments = tuple(Points(times_s, *burned.within_segment(times_s)) for times_s in parts_s)
     grid_s = (span.step_s * np.arange(-span.padding, (length_s + pad_s + 1e-6) // span.step_s + 1)).round(3)
-    is_inside = np.any([(each[0] <= grid_s) & (grid_s <= each[-1]) for each in parts_s], axis=0)
+    is_inside = np.any([(times_s[0] <= grid_s) & (grid_s <= times_s[-1]) for times_s in parts_s], axis=0)
     even = Points(grid_s[is_inside], *burned.at(grid_s[is_inside]))
     all_s = np.unique(np.concatenate(parts_s))
     end = after(start, all_s[-1])
@@ -239,10 +237,10 @@ def export_ephemeris(
     sigma_m = float(np.trace(segments[0].covariances_rtn[:, :3, :3], axis1=1, axis2=2).min()) ** 0.5
     findings = [*source_findings(orbit, source, sigma_m), *_span_findings(source, span, start, segments)]
     if result:
-        others = [each for each in in_force(plans_for(satellite_id, library.plans)) if each.scenario != result.scenario]
+        others = [plan for plan in in_force(plans_for(satellite_id, library.plans)) if plan.scenario != result.scenario]
         findings += [*_plan_findings(result, scenario, others), *_tca_findings(result, source, burned, end)]
-    if len(readings) > 1:
-        findings.append(finding("export_burn_in_doubt", burn=burn_name(readings[1][-1])))
+    if len(hypotheses) > 1:
+        findings.append(finding("export_burn_in_doubt", burn=burn_name(hypotheses[1][-1])))
     is_planned = bool(result and new_burns([result])) or (isinstance(source, Ephemeris) and source.is_candidate)
     named = result.satellite if result else source
     return Export(
@@ -255,7 +253,7 @@ def export_ephemeris(
         even=even,
         useable_s=(float(all_s[padding]), float(all_s[-1 - padding])),
         burns=burns,
-        held=_held(source, [*readings[0], *burns], after(start, all_s[0]), end),
+        held=_held(source, [*hypotheses[0], *burns], after(start, all_s[0]), end),
         data_date=source_date(source),
         is_from_elements=isinstance(source, ElementSet) or source.is_from_elements,
         is_candidate=is_planned and not is_committed,

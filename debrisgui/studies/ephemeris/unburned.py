@@ -23,7 +23,7 @@ from debrisgui.orbits.ephemeris.table import Ephemeris, OrbitState
 from debrisgui.orbits.iers.leap_seconds import elapsed_s
 from debrisgui.orbits.precise.flight import FORCES
 
-_MOST_FLOWN_S = 45 * 86400.0
+_MOST_PROPAGATED_S = 45 * 86400.0
 
 
 class Unburned(NamedTuple):
@@ -46,8 +46,8 @@ def unburned(library: Library, satellite_id: str, result: Result | None, start: 
     ephemerides = library.ephemerides_by_id.get(satellite_id, ())
     if result:
         tca = result.outcomes[0].before.conjunction.tca
-        real = [each for each in ephemerides if not each.is_candidate]
-        covering = (each for each in real if np.isfinite(each.states_at(tca, np.zeros(1))).all())
+        real = [table for table in ephemerides if not table.is_candidate]
+        covering = (table for table in real if np.isfinite(table.states_at(tca, np.zeros(1))).all())
         source = next(covering, result.satellite.orbit_source)
     elif ephemerides:
         source = ephemeris_at(ephemerides, start) if start else ephemerides[0]
@@ -67,8 +67,8 @@ def source_over(orbit: Unburned, scenario: Scenario, start: datetime, end: datet
     initial = initial.but(cd_area_over_mass_m2_kg=drag_m2_kg(scenario, initial.cd_area_over_mass_m2_kg))
     if isinstance(source, Ephemeris) and initial == source.flown_from and source.start <= start and end <= source.stop:
         return source
-    span_s = elapsed_s(initial.epoch, np.array([seconds_between(initial.epoch, each) for each in (start, end)]))
-    if np.abs(span_s).max() > _MOST_FLOWN_S:
+    span_s = elapsed_s(initial.epoch, np.array([seconds_between(initial.epoch, time) for time in (start, end)]))
+    if np.abs(span_s).max() > _MOST_PROPAGATED_S:
         raise InputError(f"That is too far from the state of {format_utc(initial.epoch, 0)} to fly it there.")
     if source is None:
         assert orbit.result
@@ -89,7 +89,7 @@ def source_words(source: OrbitSource, parts: Sequence[Ephemeris]) -> str:
         return f"The orbit is that of SGP4, from elements of {format_utc(source.epoch, 0)}."
     if source.flown_from:
         return f"The orbit is flown from a state of {format_utc(source.flown_from.epoch, 0)}, with {FORCES}."
-    return f"The orbit is that of the ephemeris {units.names([each.file_name for each in parts], 3)}."
+    return f"The orbit is that of the ephemeris {units.names([part.file_name for part in parts], 3)}."
 
 
 def source_findings(orbit: Unburned, source: OrbitSource, sigma_m: float) -> Iterator[Finding]:

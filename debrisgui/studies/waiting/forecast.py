@@ -25,7 +25,7 @@ from debrisgui.studies.waiting.deadline import Start, checked_deadline, last_saf
 from debrisgui.studies.waiting.future_cdms import FutureCdmSamples, future_cdm, sample_futures
 from debrisgui.studies.waiting.shrinking import Shrinking, shrinking_by
 
-PRICED_FUTURES = 10
+PRICED_CDMS = 10
 ONLY_FOR = "Waiting is forecast only for one event at a time, from dated, real messages that can be planned on."
 
 
@@ -68,8 +68,8 @@ class Forecast(NamedTuple):
 def can_forecast(case: Case) -> bool:
     """Whether the targets are one event that CDMs report. TLE errors do not shrink as CDM errors do."""
     rows = case.targets
-    is_told = all(each.created and not each.is_searched for each in rows) and not all(row.hypothetical for row in rows)
-    return is_told and len(events(rows)) == 1
+    has_cdms = all(row.created and not row.is_searched for row in rows) and not all(row.hypothetical for row in rows)
+    return has_cdms and len(events(rows)) == 1
 
 
 def _now(resolved: Resolved) -> datetime:
@@ -82,47 +82,47 @@ def _now(resolved: Resolved) -> datetime:
 def expected_shrinking(row: Row, case: Case, deadline: datetime) -> Shrinking:
     """Estimate how the covariance will shrink, from the governing CDM and the earlier ones of its source."""
     latest = row.conjunction
-    earlier = [each for each in row.earlier if source_of(each) == source_of(latest) and is_later(latest, each)]
-    rows = [each for each in (*finish(assess_rows(earlier, case)), row.assessment) if each.pc_geometry]
-    leads_s = [seconds_between(each.conjunction.created or latest.tca, latest.tca) for each in rows]
-    sigmas_m = np.array([each.pc_geometry.form().sigma_m[0, :2] for each in rows if each.pc_geometry])
+    earlier = [cdm for cdm in row.earlier if source_of(cdm) == source_of(latest) and is_later(latest, cdm)]
+    rows = [assessed for assessed in (*finish(assess_rows(earlier, case)), row.assessment) if assessed.pc_geometry]
+    leads_s = [seconds_between(assessed.conjunction.created or latest.tca, latest.tca) for assessed in rows]
+    sigmas_m = np.array([assessed.pc_geometry.form().sigma_m[0, :2] for assessed in rows if assessed.pc_geometry])
     return shrinking_by(leads_s, sigmas_m, seconds_between(deadline, latest.tca))
 
 
-def _price_m_s(later: Case, message: Conjunction) -> Work[float]:
+def _price_m_s(later: Case, cdm: Conjunction) -> Work[float]:
     try:
-        work = solve(later.but(targets=(message,)), Options(COST_CHECKS))
+        work = solve(later.but(targets=(cdm,)), Options(COST_CHECKS))
         trial = (yield from relay(work, lambda _: Progress(0.7, "Pricing the wait"))).trial
     except InputError:
         return math.inf
     return math.inf if trial.has_failed else trial.attempt.new_burns.total_m_s
 
 
-def _prices_m_s(today: Assessment, futures: FutureCdmSamples, later: Case) -> Work[list[float]]:
+def _prices_m_s(today: Assessment, samples: FutureCdmSamples, later: Case) -> Work[list[float]]:
     """Return the Δv of representative future CDMs at `act`, equally weighted and cheapest first."""
-    at_act = np.flatnonzero((futures.pcs >= later.levels.act_pc) & (futures.weights > 0))
+    at_act = np.flatnonzero((samples.pcs >= later.levels.act_pc) & (samples.weights > 0))
     prices_m_s = []
-    for index in futures.evenly(at_act, PRICED_FUTURES) if len(at_act) else ():
+    for index in samples.evenly(at_act, PRICED_CDMS) if len(at_act) else ():
         prices_m_s.append(
-            (yield from _price_m_s(later, future_cdm(today, futures.miss_m[index], futures.ratios[index])))
+            (yield from _price_m_s(later, future_cdm(today, samples.miss_m[index], samples.ratios[index])))
         )
     return sorted(prices_m_s)
 
 
 def _waiting(resolved: Resolved, shrinking: Shrinking, lead_s: float) -> Work[Waiting]:
     row, later = resolved.planned[0], starting_from(resolved, lead_s)
-    futures = sample_futures(row.assessment, shrinking)
-    chance = min(float(futures.weights @ (futures.pcs >= later.levels.act_pc)), 1.0)
-    prices_m_s = (yield from _prices_m_s(row.assessment, futures, later)) or [0.0]
+    samples = sample_futures(row.assessment, shrinking)
+    chance = min(float(samples.weights @ (samples.pcs >= later.levels.act_pc)), 1.0)
+    prices_m_s = (yield from _prices_m_s(row.assessment, samples, later)) or [0.0]
     # An event at `act` for which no better data comes is a bad case too, however the samples fell.
     unchanged_m_s = (yield from _price_m_s(later, row.conjunction)) if row.assessment.level == "act" else 0.0
     return Waiting(
         message_at=after(row.conjunction.tca, -shrinking.lead_s),
         fitted_to=shrinking.fitted_to,
-        long_axis_ratio=futures.quantile(futures.ratios[:, 1], 0.5),
+        long_axis_ratio=samples.quantile(samples.ratios[:, 1], 0.5),
         chance_at_act=chance,
-        mean_pc=float(futures.weights @ futures.pcs),
-        likely_pc=futures.quantile(futures.pcs, 0.5),
+        mean_pc=float(samples.weights @ samples.pcs),
+        likely_pc=samples.quantile(samples.pcs, 0.5),
         likely_m_s=prices_m_s[int(len(prices_m_s) * (chance - 0.5) / chance)] if chance >= 0.5 else 0.0,
         if_act_m_s=prices_m_s[len(prices_m_s) // 2],
         bad_case_m_s=max(*prices_m_s, unchanged_m_s),
@@ -144,7 +144,7 @@ def _obstacle(resolved: Resolved, now: datetime, deadline: datetime) -> str:
     return ""
 
 
-def _lack_of_messages(shrinking: Shrinking, now: datetime, tca: datetime) -> str:
+def _lack_of_cdms(shrinking: Shrinking, now: datetime, tca: datetime) -> str:
     if shrinking.most <= 0:
         return "No further message is expected before the deadline, so there is nothing to wait for."
     if (expected := after(tca, -shrinking.lead_s)) <= now:
@@ -172,7 +172,7 @@ def wait_or_burn(case: Case, plan: Result | None = None) -> Work[Forecast]:
     waiting = None
     if not (obstacle := _obstacle(resolved, now, deadline)):
         shrinking = expected_shrinking(row, resolved.case, deadline)
-        if not (obstacle := _lack_of_messages(shrinking, now, tca)):
+        if not (obstacle := _lack_of_cdms(shrinking, now, tca)):
             waiting = yield from _waiting(resolved, shrinking, lead_s)
     return Forecast(
         today=row.assessment,

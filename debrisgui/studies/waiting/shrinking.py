@@ -18,7 +18,7 @@ STALL_CHANCE = 0.1  # in the same tables, the chance that it does not shrink at 
 _USUAL_INTERVAL_S = 8 * 3600.0  # Space-Track screens three times a day
 # Those medians go nearly as (lead + 1 day)²: an orbit is propagated from the middle of its tracking, not its end.
 _DATA_AGE_S, _USUAL_POWER, _POWER_SPREAD = DAY_S, 2.0, 1.0
-_LEAST_MESSAGES, _LEAST_LOG_SPAN = 4, 0.15
+_LEAST_CDMS, _LEAST_LOG_SPAN = 4, 0.15
 _LEAST_INTERVAL_S = 1800.0  # closer CDMs are one screening, issued twice
 _STRONGEST = 2.0  # times the usual shrinking, in logarithms
 
@@ -67,10 +67,10 @@ def shrinking_by(leads_s: Sequence[float], sigmas_m: Array, deadline_lead_s: flo
     """
     kept = _spaced(leads_s)
     own_s, logs = np.array(leads_s)[kept], np.log(sigmas_m[kept])
-    interval_s = float(np.median(-np.diff(own_s))) if len(kept) >= _LEAST_MESSAGES else _USUAL_INTERVAL_S
+    interval_s = float(np.median(-np.diff(own_s))) if len(kept) >= _LEAST_CDMS else _USUAL_INTERVAL_S
     lead_s = own_s[-1] - interval_s * max(math.floor((own_s[-1] - deadline_lead_s) / interval_s), 0)
     steps = -np.diff(np.log(own_s + _DATA_AGE_S))
-    if len(kept) < _LEAST_MESSAGES or steps.sum() < _LEAST_LOG_SPAN:
+    if len(kept) < _LEAST_CDMS or steps.sum() < _LEAST_LOG_SPAN:
         mean = np.array([0.0, _log_final_share(lead_s) - _log_final_share(own_s[-1])])
         return Shrinking(mean, mean / -ndtri(STALL_CHANCE), _STRONGEST * mean[1], 0.0, lead_s, 0)
     ahead, falls = math.log((own_s[-1] + _DATA_AGE_S) / (lead_s + _DATA_AGE_S)), -np.diff(logs, axis=0)
