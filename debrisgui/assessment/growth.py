@@ -87,7 +87,7 @@ def _origin(conjunction: Conjunction, settings: Settings, run_s: float) -> tuple
         return seconds_between(epoch, date), f"the ephemeris of {format_utc(date, 0)}, traced back from TCA"
     if source:
         return seconds_between(epoch, date), f"the elements of {format_utc(date, 0)}"
-    return seconds_between(epoch, date), f"the message of {format_utc(date, 0)}, traced back from TCA"
+    return seconds_between(epoch, date), f"the CDM of {format_utc(date, 0)}, traced back from TCA"
 
 
 def _spread(estimate: Estimate, times_s: Array, name: str, settings: Settings) -> Spread:

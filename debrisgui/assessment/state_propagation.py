@@ -43,7 +43,7 @@ def propagated_states(initial: OrbitState, begin_s: float, end_s: float) -> Work
         for leg in flight.legs(initial, until_s):
             side.append(leg)
             done_s += abs(leg.times_s[-1] - leg.times_s[0])
-            yield Progress(done_s / (max(end_s, 0.0) - min(begin_s, 0.0)), "Flying with precise forces")
+            yield Progress(done_s / (max(end_s, 0.0) - min(begin_s, 0.0)), "Propagating with precise forces")
     rows = flight.joined_legs(*sides)
     if len(rows.times_s) < 2 or rows.times_s[0] == rows.times_s[-1]:
         raise InputError(f"The state of {format_utc(initial.epoch, 0)} is re-entering, so it gives no ephemeris.")

@@ -154,7 +154,9 @@ def _backtest_findings(test: Backtest) -> Iterator[Finding]:
 def calibrate(library: Library, model: ErrorModel, refit: bool = False) -> Work[Calibration]:
     """Propagate every TLE to its object's later ones, and score the model. With `refit`, refit and score that."""
     findings = list(library.findings)
-    histories = yield from as_part(_measured(library, findings), 0, 4 if refit else 1, "Flying each set to later ones")
+    histories = yield from as_part(
+        _measured(library, findings), 0, 4 if refit else 1, "Propagating each TLE to later ones"
+    )
     groups, learned = groups_of(histories.traits), learn(histories, model)
     findings += history_findings(histories, learned.steps.is_wild)
     alone, with_history = learned.alone, learned.with_history

@@ -54,7 +54,7 @@ def unburned(library: Library, satellite_id: str, result: Result | None, start: 
     elif satellite_id in library.by_id:
         source = library.sources_at(satellite_id, start)[0]
     else:
-        raise InputError(f"Only messages give the orbit of {satellite_id}. Plan first, and export from the plan.")
+        raise InputError(f"Only CDMs give the orbit of {satellite_id}. Plan first, and export from the plan.")
     return Unburned(source, result, parts_with(source, ephemerides) if isinstance(source, Ephemeris) else ())
 
 
@@ -69,7 +69,7 @@ def source_over(orbit: Unburned, scenario: Scenario, start: datetime, end: datet
         return source
     span_s = elapsed_s(initial.epoch, np.array([seconds_between(initial.epoch, time) for time in (start, end)]))
     if np.abs(span_s).max() > _MOST_PROPAGATED_S:
-        raise InputError(f"That is too far from the state of {format_utc(initial.epoch, 0)} to fly it there.")
+        raise InputError(f"That is too far from the state of {format_utc(initial.epoch, 0)} to propagate it there.")
     if source is None:
         assert orbit.result
         satellite, first = orbit.result.satellite, orbit.result.outcomes[0].before.conjunction
@@ -88,7 +88,7 @@ def source_words(source: OrbitSource, parts: Sequence[Ephemeris]) -> str:
     if isinstance(source, ElementSet):
         return f"The orbit is that of SGP4, from elements of {format_utc(source.epoch, 0)}."
     if source.flown_from:
-        return f"The orbit is flown from a state of {format_utc(source.flown_from.epoch, 0)}, with {FORCES}."
+        return f"The orbit is propagated from a state of {format_utc(source.flown_from.epoch, 0)}, with {FORCES}."
     return f"The orbit is that of the ephemeris {units.names([part.file_name for part in parts], 3)}."
 
 

@@ -26,7 +26,7 @@ from debrisgui.studies.waiting.future_cdms import FutureCdmSamples, future_cdm, 
 from debrisgui.studies.waiting.shrinking import Shrinking, shrinking_by
 
 PRICED_CDMS = 10
-ONLY_FOR = "Waiting is forecast only for one event at a time, from dated, real messages that can be planned on."
+ONLY_FOR = "Waiting is forecast only for one event at a time, from dated, real CDMs that can be planned on."
 
 
 class Waiting(NamedTuple):
@@ -136,11 +136,11 @@ def _obstacle(resolved: Resolved, now: datetime, deadline: datetime) -> str:
     if deadline <= now:
         return "The deadline has passed, so there is nothing to wait for."
     if row.assessment.along_pass or not row.assessment.pc_geometry:
-        return "A slow pass has no encounter plane on which to forecast."
+        return "A slow encounter has no encounter plane on which to forecast."
     if any(burn.start < row.conjunction.tca for burn in resolved.flown):
-        return "Its messages may lack a burn that comes before TCA, so they do not show what later ones will."
+        return "Its CDMs may lack a burn that comes before TCA, so they do not show what later ones will."
     if resolved.case.uncertainty.covariance != "source":
-        return "The covariance is not the messages' own, so tracking says nothing of it."
+        return "The covariance is not the CDMs' own, so tracking says nothing of it."
     return ""
 
 
