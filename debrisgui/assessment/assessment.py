@@ -1,4 +1,4 @@
-"""Build an `Assessment`: from a source alone, or from a threat as some burns leave it."""
+"""Build an `Assessment` from a conjunction's source data, or from a threat after some burns."""
 
 from collections.abc import Sequence
 
@@ -29,7 +29,7 @@ from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.best_pc import NEGLIGIBLE_PC
 from debrisgui.risk.clearance import clearance
 
-# On NASA CARA's published CDMs, its radius is up to this many times the sum of the exclusion radii.
+# On NASA CARA's published CDMs, CARA's radius is up to this many times the sum of the exclusion radii.
 _MOST_RADIUS_SHORTFALL = 3.3
 _NOTABLE_RATIO = 1.1
 _FAST_M_S = 1000.0
@@ -47,12 +47,12 @@ def _tightest_plane(threat: Threat, points: ConstraintPoints) -> Planes:
 
 
 def geometry_of(threat: Threat, points: ConstraintPoints) -> Geometry:
-    """The tightest of a threat's constraint points, in the RTN axes of the satellite with no new burns."""
+    """Return a threat's tightest constraint point, in the RTN axes of the satellite with no new burns."""
     return _tightest_plane(threat, points).geometries(points.planar)[0]
 
 
-def _leveled(assessment: Assessment, checked: CheckedConjunction, settings: Settings) -> Assessment:
-    """With its level, which says how much its findings matter."""
+def _with_level(assessment: Assessment, checked: CheckedConjunction, settings: Settings) -> Assessment:
+    """Set the assessment's level, and adjust its findings to that level."""
     pc = checked.conjunction.stated_pc if assessment.pc is None else assessment.level_pc
     level: Level = "attached"
     if not checked.attached:
@@ -66,14 +66,14 @@ def _leveled(assessment: Assessment, checked: CheckedConjunction, settings: Sett
 
 
 def unassessed(checked: CheckedConjunction, settings: Settings) -> Assessment:
-    """A conjunction for which no figure can be computed."""
+    """Return an assessment without figures, for a conjunction that allows none."""
     miss_rtn_m = as_tuples(_miss_rtn_m(checked.conjunction))
     bare = Assessment(conjunction=checked.conjunction, miss_rtn_m=miss_rtn_m, findings=checked.findings)
-    return _leveled(bare, checked, settings)
+    return _with_level(bare, checked, settings)
 
 
 def failed(checked: CheckedConjunction, error: InputError, settings: Settings) -> Assessment:
-    """A conjunction whose figures could not be computed, and why."""
+    """Return an assessment without figures, with the error as a finding."""
     cause = finding("cannot_assess", checked.conjunction.secondary.label, cause=str(error))
     return unassessed(checked._replace(findings=(*checked.findings, cause), assessable=False), settings)
 
@@ -118,15 +118,15 @@ def _assessment(
         pc_2d_valid=figures.valid,
         findings=tuple(findings),
     )
-    return _leveled(assessment, checked, settings)
+    return _with_level(assessment, checked, settings)
 
 
 def assess_fast(rows: Sequence[CheckedConjunction], passes: LinearPasses, settings: Settings) -> list[Assessment]:
-    """Fast passes just as their sources give them, all at once."""
+    """Assess a batch of fast encounters as their sources give them."""
     propagator, figures = settings.propagator, fast_figures(passes.planes, passes.pairs)
     propagated = passes.propagated(propagator)
-    planes = propagated.risks(np.array([each.pc_2d for each in figures]))
-    correlated = correlated_risks([each.conjunction for each in rows], passes.planes, propagated)
+    planes = propagated.risks(np.array([figure.pc_2d for figure in figures]))
+    correlated = correlated_risks([row.conjunction for row in rows], passes.planes, propagated)
     misses_rtn_m = apply(passes.planes.rtn, passes.apart_m)
     return [
         _assessment(checked, settings, propagator.name, miss_rtn_m, plane, own, shared)
@@ -137,23 +137,23 @@ def assess_fast(rows: Sequence[CheckedConjunction], passes: LinearPasses, settin
 def conjunction_with_burns(
     vehicle: Vehicle, anchored: AnchoredConjunction, threat: Threat, time_s: float, burns: Burns, carried: bool
 ) -> Conjunction:
-    """The conjunction that the burns and the latest estimate give at a time, in the source's frame.
+    """Return the conjunction at a time, given the burns and the latest estimate, in the source's frame.
 
-    If `carried`, each covariance is brought along its own orbit to that time. If not, it stays as it was at the
-    original TCA, fixed in inertial axes, which is the linear model of a fast pass.
+    If `carried`, each covariance is propagated along its own orbit to that time. Otherwise it stays as it was at the
+    original TCA, fixed in inertial axes, which is the linear model of a fast encounter.
     """
     source = anchored.conjunction
     moment = after(source.tca, time_s - anchored.threat.tca_s)
     times_s = np.array([anchored.threat.tca_s + seconds_between(source.tca, moment)])
-    flown, debris = vehicle.states(times_s, burns)[0], threat.debris.at(times_s)[0]
-    for body, state in ((source.primary, flown), (source.secondary, debris)):
+    satellite, secondary = vehicle.states(times_s, burns)[0], threat.debris.at(times_s)[0]
+    for body, state in ((source.primary, satellite), (source.secondary, secondary)):
         if not is_in_orbit(state):
             raise OutOfOrbitError(
                 f"{body.label} does not stay in orbit until {format_utc(moment, 0)}; check its drag, and any burns."
             )
     forecasts = threat.forecasts(times_s) if carried else threat.at_tca
-    (coasting, own), (_, other) = (each.linearised() for each in forecasts)
-    own_covariance = rotate_covariance(rtn_turn(coasting[0], flown) if carried else np.eye(3), own[0] @ own[0].T)
+    (coasting, own), (_, other) = (forecast.linearised() for forecast in forecasts)
+    own_covariance = rotate_covariance(rtn_turn(coasting[0], satellite) if carried else np.eye(3), own[0] @ own[0].T)
 
     def moved(body: SpaceObject, state: Array, covariance: Array) -> SpaceObject:
         state = anchored.to_source(state)
@@ -168,8 +168,8 @@ def conjunction_with_burns(
 
     return source.but(
         tca=moment,
-        primary=moved(source.primary, flown, own_covariance + vehicle.execution_covariance(times_s, burns)[0]),
-        secondary=moved(source.secondary, debris, other[0] @ other[0].T),
+        primary=moved(source.primary, satellite, own_covariance + vehicle.execution_covariance(times_s, burns)[0]),
+        secondary=moved(source.secondary, secondary, other[0] @ other[0].T),
         stated_miss_m=None,
         stated_pc=None,
     )
@@ -183,7 +183,7 @@ def assess_threat(
     burns: Burns,
     points: ConstraintPoints | None = None,
 ) -> Assessment:
-    """A conjunction after the burns, on the estimate `threat`. Pass the evaluator's `points` if they are at hand."""
+    """Assess a conjunction after the burns, on the estimate `threat`. Pass the evaluator's `points` if known."""
     by_moments = EncounterEvaluator(evaluator.vehicle, evaluator.propagator)
     if points is None or (evaluator.for_pc and not threat.slow):
         (points,) = by_moments.constraint_points([threat], burns)

@@ -1,4 +1,4 @@
-"""The covariance of an object that comes with none, and what there is to say of it."""
+"""Assume a covariance for an object that comes with none, and report its caveats."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
@@ -38,12 +38,12 @@ from debrisgui.uncertainty.element_errors.traits import (
 
 _CLASS_WORDS = dict(zip(CLASSES, ("debris", "Starlink", "active satellites", "high orbits"), strict=True))
 _NARROW_SIGMAS, _NEW_FROM = 2.0, 0.05
-_LOST_SHARE = 0.5  # of the most that a deviation along the orbit may be
-_Origin = tuple[str, tuple[Finding, ...]]  # where a covariance came from, and the doubts that go with that
+_LOST_SHARE = 0.5  # of the largest possible along-track sigma
+_Origin = tuple[str, tuple[Finding, ...]]  # a covariance's source, and its caveats
 
 
 class SetErrors(NamedTuple):
-    """One set's errors. `source` says where they come from, and `shape` is their key among the measured shapes."""
+    """One TLE's errors. `source` says where they come from, and `shape` is their key among the measured shapes."""
 
     growth_row: Array  # the fields of a `Growth`
     most_along_m: float
@@ -53,7 +53,7 @@ class SetErrors(NamedTuple):
 
 
 def _unmeasured_kinds(traits: Traits) -> list[str]:
-    """Each set's kind of orbit in words, if the model has too little data for it."""
+    """Name each TLE's kind of orbit if the model has too little data for it; otherwise give ""."""
     kinds = {
         "an eccentric orbit": traits.is_eccentric,
         "a medium or high orbit": ~(traits.is_low | traits.is_geo),
@@ -75,12 +75,14 @@ def _class_findings(elements: ElementSet, low_class: int, newness: float, unmeas
 
 
 def _step_findings(history: Histories, steps: Steps) -> Iterator[Finding]:
-    flown, burns = history.sets[-1], maneuvers(history, steps.is_wild)
+    newest, burns = history.sets[-1], maneuvers(history, steps.is_wild)
     if steps.is_newest_astray:
-        yield finding("newest_set_jumps", flown.label, epoch=format_utc(flown.epoch, 0), sigmas=float(steps.sigmas[-1]))
+        yield finding(
+            "newest_set_jumps", newest.label, epoch=format_utc(newest.epoch, 0), sigmas=float(steps.sigmas[-1])
+        )
     if len(burns):
         last = format_utc(history.sets[burns[-1]].epoch, 0)
-        yield finding("maneuvers_seen", flown.label, maneuvers=units.count(len(burns), "jump"), epoch=last)
+        yield finding("maneuvers_seen", newest.label, maneuvers=units.count(len(burns), "jump"), epoch=last)
 
 
 def _source(model: ErrorModel, name: str, earlier: int = 0) -> str:
@@ -91,8 +93,8 @@ def _source(model: ErrorModel, name: str, earlier: int = 0) -> str:
 
 
 def _described(sets: Sequence[ElementSet], traits: Traits, growth: Growth, model: ErrorModel) -> list[SetErrors]:
-    """Each set's growth, with what there is to say of its class."""
-    names = [CLASSES[each] for each in np.where(traits.high > 0.5, HIGH, traits.low_class).tolist()]
+    """Combine each TLE's error growth with the findings about its class."""
+    names = [CLASSES[index] for index in np.where(traits.high > 0.5, HIGH, traits.low_class).tolist()]
     sources = {name: _source(model, name) for name in set(names)}
     findings = map(_class_findings, sets, traits.low_class.tolist(), traits.newness.tolist(), _unmeasured_kinds(traits))
     columns = np.column_stack(growth), growth.most_along_m.tolist(), names, findings
@@ -109,13 +111,13 @@ def _class_errors(sets: Sequence[ElementSet], model: ErrorModel) -> list[SetErro
 
 @lru_cache(maxsize=4096)
 def set_errors(elements: ElementSet, model: ErrorModel) -> SetErrors:
-    """From the set's class, and from the earlier sets that it carries."""
+    """Return a TLE's errors, from its class and from the earlier TLEs that it carries."""
     if not elements.earlier:
         return _class_errors([elements], model)[0]
     sound = cleaned([*elements.earlier, elements])
     history = histories_of([sound.sets])
     learned, last = learn(history, model), np.array([len(sound.sets) - 1])
-    growth = Growth(*(each[last] for each in learned.with_history))
+    growth = Growth(*(field[last] for field in learned.with_history))
     (errors,) = _described([elements], history.traits.take(last), growth, model)
     findings = [*cleaning_findings(sound), *history_findings(history, learned.steps.is_wild)]
     findings += [*_step_findings(history, learned.steps), *errors.findings]
@@ -125,43 +127,43 @@ def set_errors(elements: ElementSet, model: ErrorModel) -> SetErrors:
 
 
 def stand_in_set(body: SpaceObject | Ephemeris, state: Array, epoch: datetime) -> ElementSet:
-    """As much of a set as the model reads, for an object that a message or an ephemeris gives."""
+    """Build a partial TLE, with only what the error model reads, for an object from a CDM or an ephemeris."""
     bstar = (body.cd_area_over_mass_m2_kg or DEFAULT_CD_AREA_OVER_MASS_M2_KG) / CD_AREA_OVER_MASS_PER_BSTAR
     rev_day, eccentricity = DAY_S / period_s(state), shape_of(state)[1]
     return ElementSet(body.id, body.name, epoch, rev_day, eccentricity, 0.0, 0.0, 0.0, 0.0, bstar, body.designator)
 
 
 def _set_for(body: SpaceObject, conjunction: Conjunction) -> ElementSet:
-    """An object with no flown set is known like a set from its ephemeris's start, or of its message's date."""
+    """Return the TLE in use, or a stand-in dated at the ephemeris's start or the CDM's creation."""
     if body.ephemeris:
         return stand_in_set(body.ephemeris, body.ephemeris.states[0], body.ephemeris.start)
     return body.elements or stand_in_set(body, body.state, conjunction.created or conjunction.tca)
 
 
 def _growth_rows(sets: Sequence[ElementSet], model: ErrorModel) -> Array:
-    """Each set's `Growth`, as a row."""
+    """Return each TLE's `Growth` as a row."""
     traits = traits_of_each(sets)
     rows = np.column_stack(with_floor(class_growth(model, traits), traits))
-    for place, each in enumerate(sets):
-        if each.earlier:
-            rows[place] = set_errors(each, model).growth_row
+    for place, tle in enumerate(sets):
+        if tle.earlier:
+            rows[place] = set_errors(tle, model).growth_row
     return rows
 
 
 def set_covariances(
     sets: Sequence[ElementSet], places: Indices, states: Array, ages_s: Array, settings: UncertaintySettings
 ) -> Array:
-    """The RTN covariances (n × 6 × 6) of `sets[places]`, at those ages and with those states in any inertial frame."""
+    """Return the RTN covariances (n × 6 × 6) of `sets[places]` at those ages. `states` are in any inertial frame."""
     if not settings.uses_table:
         return covariances_rtn(_growth_rows(sets, settings.calibration)[places], states, ages_s)
-    sigmas_m = [settings.assumed_sigma_rtn_m or table_sigma_rtn_m(each) for each in states.tolist()]
+    sigmas_m = [settings.assumed_sigma_rtn_m or table_sigma_rtn_m(state) for state in states.tolist()]
     return assumed_covariance_rtn(states, ages_s, np.reshape(sigmas_m, (-1, 3)), settings.assumed_growth_m_per_day)
 
 
 def source_covariances(
     source: OrbitSource, origin: datetime, times_s: Array, states: Array, settings: UncertaintySettings
 ) -> Array:
-    """The RTN covariances that a plan would give one source, with those states: its own, or else assumed ones."""
+    """Return the RTN covariances that a plan would use for an orbit source: its own, or else assumed ones."""
     covariances = np.full((len(times_s), 6, 6), np.nan)
     if isinstance(source, Ephemeris):
         if settings.covariance != "assumed":
@@ -174,7 +176,7 @@ def source_covariances(
 
 
 class Assumed(NamedTuple):
-    """A 6×6 covariance in RTN, where it came from, and what qualifies it."""
+    """An assumed 6×6 RTN covariance, with its source and caveats."""
 
     covariance_rtn: Array
     source: str
@@ -182,17 +184,17 @@ class Assumed(NamedTuple):
 
 
 class AssumedCovariances:
-    """Gives sets their covariances under some settings. A set that comes again is not worked out again."""
+    """Computes assumed covariances under some settings, and caches each TLE's errors."""
 
     def __init__(self, settings: UncertaintySettings) -> None:
         self._settings = settings
         self._errors: dict[ElementSet, SetErrors] = {}
 
     def of_sets(self, sets: Sequence[ElementSet], states: Array, moments: Sequence[datetime]) -> list[Assumed]:
-        """Each set's at its moment, when its state is that row of `states`."""
+        """Return each TLE's covariance at its moment, given its row of `states`."""
         if not sets:
             return []
-        ages_s = [seconds_between(each.epoch, moment) for each, moment in zip(sets, moments, strict=True)]
+        ages_s = [seconds_between(tle.epoch, moment) for tle, moment in zip(sets, moments, strict=True)]
         by_model = self._from_table if self._settings.uses_table else self._fitted
         covariances, origins = by_model(sets, states, np.array(ages_s))
         sigmas_m = np.sqrt(covariances[:, [0, 1, 2], [0, 1, 2]]).tolist()
@@ -204,10 +206,10 @@ class AssumedCovariances:
         ]
 
     def of_objects(self, objects: Sequence[tuple[SpaceObject, Conjunction]]) -> list[Assumed]:
-        """Each one's at its TCA."""
-        sets = [_set_for(body, each) for body, each in objects]
+        """Return each object's covariance at its conjunction's TCA."""
+        sets = [_set_for(body, row) for body, row in objects]
         states = np.array([body.state_eme2000_m for body, _ in objects])
-        return self.of_sets(sets, states, [each.tca for _, each in objects])
+        return self.of_sets(sets, states, [row.tca for _, row in objects])
 
     def _from_table(self, sets: Sequence[ElementSet], states: Array, ages_s: Array) -> tuple[Array, list[_Origin]]:
         settings, origins = self._settings, list[_Origin]()
@@ -215,14 +217,14 @@ class AssumedCovariances:
         is_as_shipped = settings.assumed_sigma_rtn_m is None and growth_m == TABLE_GROWTH_M_PER_DAY
         findings = (finding("fixed_table"),) if is_as_shipped else ()
         for state in states.tolist():
-            at_epoch = " / ".join(f"{each:g}" for each in settings.assumed_sigma_rtn_m or table_sigma_rtn_m(state))
+            at_epoch = " / ".join(f"{sigma:g}" for sigma in settings.assumed_sigma_rtn_m or table_sigma_rtn_m(state))
             source = f"a fixed {at_epoch} m at epoch, growing {units.length(growth_m)} a day along-track"
             origins.append((source, findings))
         return set_covariances(sets, np.arange(len(sets)), states, ages_s, settings), origins
 
     def _fitted(self, sets: Sequence[ElementSet], states: Array, ages_s: Array) -> tuple[Array, list[_Origin]]:
         errors, origins = self._errors_of(sets), list[_Origin]()
-        covariances = covariances_rtn(np.array([each.growth_row for each in errors]), states, ages_s)
+        covariances = covariances_rtn(np.array([error.growth_row for error in errors]), states, ages_s)
         for elements, own, along_m in zip(sets, errors, np.sqrt(covariances[:, 1, 1]).tolist(), strict=True):
             findings = own.findings
             if along_m > _LOST_SHARE * own.most_along_m:
@@ -232,9 +234,9 @@ class AssumedCovariances:
 
     def _errors_of(self, sets: Sequence[ElementSet]) -> list[SetErrors]:
         model, known = self._settings.calibration, self._errors
-        if new := [each for each in sets if not each.earlier and each not in known]:
+        if new := [tle for tle in sets if not tle.earlier and tle not in known]:
             known.update(zip(new, _class_errors(new, model), strict=True))
-        return [set_errors(each, model) if each.earlier else known[each] for each in sets]
+        return [set_errors(tle, model) if tle.earlier else known[tle] for tle in sets]
 
 
 def _size_findings(elements: ElementSet, age_s: float, sigma_m: Sequence[float], source: str) -> Iterator[Finding]:
@@ -245,12 +247,12 @@ def _size_findings(elements: ElementSet, age_s: float, sigma_m: Sequence[float],
 
 
 def set_covariance(elements: ElementSet, state: Array, at: datetime, settings: UncertaintySettings) -> Assumed:
-    """A set's at a time, when its state is `state`."""
+    """Return a TLE's assumed covariance at a time, given its state then."""
     return AssumedCovariances(settings).of_sets([elements], state[None], [at])[0]
 
 
 def state_at(elements: ElementSet, moment: datetime) -> Array:
-    """A set's TEME state. Raises `InputError` if SGP4 cannot carry it there."""
+    """Return a TLE's TEME state. Raise `InputError` if SGP4 cannot propagate it to `moment`."""
     state = Sgp4Orbit(elements, moment).at(np.zeros(1))[0]
     if not np.isfinite(state).all():
         raise decayed_error(elements, moment)
@@ -258,10 +260,10 @@ def state_at(elements: ElementSet, moment: datetime) -> Array:
 
 
 def narrow_search_findings(sources: Iterable[OrbitSource], start: datetime, search: Search) -> Iterator[Finding]:
-    """A note for each set whose place on its orbit, by the shipped model, outgrows the search's threshold."""
-    for each in (source for source in sources if isinstance(source, ElementSet)):
-        state = Sgp4Orbit(each, each.epoch).at(np.zeros(1))[0]
+    """Note each TLE whose along-track error, by the shipped model, outgrows the search's threshold."""
+    for tle in (source for source in sources if isinstance(source, ElementSet)):
+        state = Sgp4Orbit(tle, tle.epoch).at(np.zeros(1))[0]
         if np.isfinite(state).all():
-            along_m = set_covariance(each, state, search.end(start), UncertaintySettings()).covariance_rtn[1, 1] ** 0.5
+            along_m = set_covariance(tle, state, search.end(start), UncertaintySettings()).covariance_rtn[1, 1] ** 0.5
             if along_m > _NARROW_SIGMAS * search.threshold_m:
-                yield finding("narrow_search", each.label, along_m=float(along_m), threshold_m=search.threshold_m)
+                yield finding("narrow_search", tle.label, along_m=float(along_m), threshold_m=search.threshold_m)

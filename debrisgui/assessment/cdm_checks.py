@@ -1,4 +1,4 @@
-"""Whether to trust a message: the fit behind each orbit, and the step from the message before."""
+"""Check a CDM: the fit behind each orbit, and the change from the previous CDM."""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -20,16 +20,16 @@ from debrisgui.orbits.elements import ElementSet, Sgp4Orbit
 from debrisgui.orbits.ephemeris.sources import eme2000_states
 from debrisgui.orbits.frames import ahead_rad, rtn_axes
 
-# NASA CARA's 27 published messages have 20 observations or more, a weighted rms of 2.7 at most, and 89% accepted.
+# NASA CARA's 27 published CDMs have 20 observations or more, a weighted rms of 2.7 at most, and 89% accepted.
 _LEAST_OBSERVATIONS, _MOST_WEIGHTED_RMS, _LEAST_ACCEPTED_PERCENT = 15, 3.0, 80.0
 _MOST_UNSEEN_S = 5 * DAY_S
-_MOST_JUMP_SIGMAS = 4.0  # which two honest Gaussian messages exceed once in 3,000 times at most
+_MOST_JUMP_SIGMAS = 4.0  # two CDMs with true Gaussian covariances exceed this at most once in 3,000
 _DISAGREES_SIGMAS, _DISAGREES_FROM_M = 4.0, 5e3
 _LEAST_SPEED_M_S = 100.0  # below it TCA moves so freely that two misses are not of the same moment
 
 
 def orbit_fit_findings(body: SpaceObject, conjunction: Conjunction) -> Iterator[Finding]:
-    """A state from an operator's ephemeris does not rest on the provider's fit."""
+    """Check the provider's orbit fit, unless the state comes from an operator's ephemeris."""
     fit = body.orbit_fit
     if fit is None or body.ephemeris_name:
         return
@@ -51,19 +51,17 @@ def _position_covariance_m2(body: SpaceObject) -> Array:
 
 
 def jump_findings(latest: Conjunction, replaced: Sequence[Conjunction], log: ManeuverLog) -> Iterator[Finding]:
-    """The miss's step on the encounter plane, against both messages' covariances. A burn explains any."""
-    earlier = [
-        each for each in replaced if each.created and is_later(latest, each) and source_of(each) == source_of(latest)
-    ]
+    """Check the change of miss on the encounter plane against both CDMs' covariances. A burn explains any jump."""
+    earlier = [cdm for cdm in replaced if cdm.created and is_later(latest, cdm) and source_of(cdm) == source_of(latest)]
     if not earlier or latest.speed_m_s < _LEAST_SPEED_M_S:
         return
-    before = max(earlier, key=lambda each: (each.created, each.miss_m)).seen_from(latest.primary.id)
+    before = max(earlier, key=lambda cdm: (cdm.created, cdm.miss_m)).seen_from(latest.primary.id)
     bodies = before.primary, before.secondary, latest.primary, latest.secondary
     has_burned = any(burn.start < latest.tca for burn in log.burns(*COUNTED, "unconfirmed"))
-    if has_burned or any(each.covariance_rtn_m is None for each in bodies):
+    if has_burned or any(body.covariance_rtn_m is None for body in bodies):
         return
-    was, now = (each.secondary.state - each.primary.state for each in (before, latest))
-    covariance_m2 = np.sum([_position_covariance_m2(each) for each in bodies], axis=0)
+    was, now = (cdm.secondary.state - cdm.primary.state for cdm in (before, latest))
+    covariance_m2 = np.sum([_position_covariance_m2(body) for body in bodies], axis=0)
     form = plane_form((now - was)[None, :3], now[None, 3:], covariance_m2[None], 0.0)
     sigmas = float(norm(form.miss_m / np.maximum(form.sigma_m, 1.0))[0])  # states are rounded to the metre or better
     if sigmas > _MOST_JUMP_SIGMAS:

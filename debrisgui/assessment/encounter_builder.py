@@ -1,8 +1,8 @@
-"""Place a satellite's conjunctions on one numerically flown orbit.
+"""Place a satellite's conjunctions on one numerically propagated orbit.
 
-SGP4 or a CDM defines each pass, and a numerical orbit drifts from either. So the satellite is anchored at
-the first TCA and integrated backward to the start, and each piece of debris is placed so that, in RTN, it
-passes that orbit just as its source says.
+SGP4 or a CDM defines each close approach, and a numerical orbit drifts from either. So the satellite is anchored at the
+first TCA and integrated backward to the start, and each other object is placed so that, in RTN, it passes that orbit
+just as its source says.
 """
 
 import math
@@ -37,7 +37,7 @@ class AnchoredConjunction:
 
     checked: CheckedConjunction
     threat: Threat
-    included: Burns  # the flown burns that its source is taken to include
+    included: Burns  # the executed burns that its source is assumed to include
 
     @property
     def conjunction(self) -> Conjunction:
@@ -50,7 +50,7 @@ class AnchoredConjunction:
         return rtn_turn(self.threat.satellite.state, self.conjunction.primary.state)
 
     def to_source(self, state: Array) -> Array:
-        """A state near the numerical orbit, put in the same place relative to the source's."""
+        """Map a state near the numerical orbit to the same place relative to the source's orbit."""
         return self.conjunction.primary.state + rotate_state(self.turn_to_source, state - self.threat.satellite.state)
 
 
@@ -64,7 +64,7 @@ def _dynamics(settings: Settings, body: SpaceObject, override_m2_kg: float | Non
 
 
 def vehicle_at(settings: Settings, satellite: SpaceObject, epoch: datetime, start_s: float, state: Array) -> Vehicle:
-    """The satellite with the settings' forces and execution errors, from a state at the start."""
+    """Build the satellite with the settings' forces and execution errors, from its state at `start_s`."""
     spacecraft = settings.spacecraft
     dynamics = _dynamics(settings, satellite, settings.forces.satellite_cd_area_over_mass_m2_kg, epoch)
     return Vehicle(
@@ -73,12 +73,12 @@ def vehicle_at(settings: Settings, satellite: SpaceObject, epoch: datetime, star
 
 
 def fix_sigma(uncertainty: UncertaintySettings) -> Array:
-    """The deviations of a simulated fix's six components."""
+    """Return the standard deviations of a simulated fix's six components."""
     return np.repeat([uncertainty.fix_sigma_m, uncertainty.fix_sigma_m_s], 3)
 
 
 class EncounterBuilder:
-    """One satellite's numerical orbit from `start_s`, in seconds from `epoch`. It makes threats of conjunctions.
+    """Turns conjunctions into threats on one satellite's numerical orbit, from `start_s` seconds after `epoch`.
 
     With the burns `included`, that orbit passes through the satellite's state in `first`.
     """
@@ -92,24 +92,24 @@ class EncounterBuilder:
         dynamics, coasting = vehicle_at(settings, first.primary, epoch, tca_s, source).dynamics, source
         state = dynamics.state_at(coasting, tca_s, start_s)
         for _ in range(_ANCHOR_ROUNDS if len(included) else 0):
-            flown = dynamics.state_at(state, start_s, tca_s, included)
-            coasting = source + rotate_state(rtn_turn(flown, source), coasting - flown)
+            maneuvered = dynamics.state_at(state, start_s, tca_s, included)
+            coasting = source + rotate_state(rtn_turn(maneuvered, source), coasting - maneuvered)
             state = dynamics.state_at(coasting, tca_s, start_s)
         self.vehicle = vehicle_at(settings, first.primary, epoch, start_s, state)
 
     def anchor(
         self, conjunctions: Sequence[CheckedConjunction], included: Burns = NO_BURNS
     ) -> list[AnchoredConjunction]:
-        """Conjunctions whose sources have the satellite where the burns `included` put it."""
-        tcas_s = np.array([seconds_between(self.epoch, each.conjunction.tca) for each in conjunctions])
+        """Place conjunctions on the orbit, assuming that their sources include the burns `included`."""
+        tcas_s = np.array([seconds_between(self.epoch, checked.conjunction.tca) for checked in conjunctions])
         check_span(self.settings, tcas_s.max() - self.vehicle.start_s)
         states = self.vehicle.states(tcas_s, included)
         if not is_in_orbit(states).all():
             label = conjunctions[0].conjunction.primary.label
             raise OutOfOrbitError(f"{label} does not stay in orbit over the run; check its drag.")
         return [
-            AnchoredConjunction(each, self._threat(each.conjunction, tca_s, state), included)
-            for each, tca_s, state in zip(conjunctions, tcas_s.tolist(), states, strict=True)
+            AnchoredConjunction(checked, self._threat(checked.conjunction, tca_s, state), included)
+            for checked, tca_s, state in zip(conjunctions, tcas_s.tolist(), states, strict=True)
         ]
 
     def _threat(self, conjunction: Conjunction, tca_s: float, satellite: Array) -> Threat:
@@ -117,7 +117,7 @@ class EncounterBuilder:
         settings, uncertainty, start_s = self.settings, self.settings.uncertainty, self.vehicle.start_s
         source = conjunction.primary.state
         turn = rtn_turn(source, satellite)
-        debris = satellite + rotate_state(turn, conjunction.secondary.state - source)
+        other = satellite + rotate_state(turn, conjunction.secondary.state - source)
 
         def covariance(body: SpaceObject) -> Array:
             return rotate_covariance(turn @ rtn_axes(body.state).T, np.array(body.covariance_rtn_m))
@@ -127,9 +127,9 @@ class EncounterBuilder:
         )
         noise = np.repeat([uncertainty.noise_position_m2_s, uncertainty.noise_velocity_m2_s3], 3)
         if uncertainty.covariance == "fix":
-            at_start = dynamics.state_at(debris, tca_s, start_s)
+            at_start = dynamics.state_at(other, tca_s, start_s)
             known = Estimate(start_s, at_start, np.diag(fix_sigma(uncertainty) ** 2), dynamics, noise, start_s)
         else:
-            known = Estimate(tca_s, debris, covariance(conjunction.secondary), dynamics, noise, start_s)
+            known = Estimate(tca_s, other, covariance(conjunction.secondary), dynamics, noise, start_s)
         own = Estimate(tca_s, satellite, covariance(conjunction.primary), self.vehicle.dynamics)
         return Threat(tca_s, conjunction.hbr_m, own, known)

@@ -35,10 +35,10 @@ _ROWS_AT_ONCE = 4000
 
 @dataclass(frozen=True)
 class Screening:
-    """The approaches found from `start` to `end`, and the ids of the objects that need a word.
+    """The close approaches found from `start` to `end`, and the ids of the objects with caveats.
 
-    `left_out` had decayed or diverged by the start; `decaying` were screened until they did. `warnings` are the
-    words of the `findings` about those, and the findings also give the window.
+    `left_out` had decayed or diverged by the start; `decaying` were screened until they did. `warnings` are the texts
+    of the `findings` about those objects. The findings also give the screening span.
     """
 
     start: datetime
@@ -52,19 +52,19 @@ class Screening:
 
 
 class Shift(Protocol):
-    """Two flights of a satellite, in seconds from the start of a search. They differ by what its burns do."""
+    """A satellite's trajectories with and without its burns, in seconds from the start of a search."""
 
     @property
     def flown(self) -> Track:
-        """The flight with the burns."""
+        """The trajectory with the burns."""
 
     @property
     def coast(self) -> Track:
-        """The flight without them."""
+        """The trajectory without them."""
 
 
 class _Shifted(Maneuvered):
-    """All of the displacement is carried over in RTN axes, so the last one holds where the two flights have ended."""
+    """An orbit displaced wholly in RTN, with no delay. The last displacement holds after the trajectories end."""
 
     def delay_s(self, times_s: Array) -> Array:
         return np.zeros(len(times_s))
@@ -72,20 +72,20 @@ class _Shifted(Maneuvered):
 
 def _named(library: Library, ids: Sequence[str], code: str, **values: Any) -> Iterator[Finding]:
     if ids:
-        labels = [library.objects[each].label for each in ids[: _MOST_NAMED + 1]]
+        labels = [library.objects[object_id].label for object_id in ids[: _MOST_NAMED + 1]]
         yield finding(code, units.names(labels, _MOST_NAMED), objects=units.count(len(ids), "object"), **values)
 
 
 def surveyed(library: Library, search: Search, start: datetime, executor: Executor) -> Work[Catalogue]:
-    """The library as a catalogue to search from `start`."""
+    """Prepare the library as a catalogue to search from `start`."""
     yield Progress(0.0, "Preparing the catalogue")
     catalogue = Catalogue(library, search, start, executor)
     yield from catalogue.survey()
     return catalogue
 
 
-def _flying(catalogue: Catalogue, primary_ids: Sequence[str]) -> tuple[list[int], list[Finding]]:
-    """The rows of the primaries that are in orbit, and a finding for each other one."""
+def _primaries_in_orbit(catalogue: Catalogue, primary_ids: Sequence[str]) -> tuple[list[int], list[Finding]]:
+    """Return the rows of the primaries that are in orbit, and a finding for each other one."""
     rows, findings = [], []
     for row in map(catalogue.row_of.__getitem__, primary_ids):
         if catalogue.bodies["until_s"][row] > 0:
@@ -97,18 +97,18 @@ def _flying(catalogue: Catalogue, primary_ids: Sequence[str]) -> tuple[list[int]
                 cause = str(decayed_error(source, start))
             findings.append(finding("primary_not_screened", source.label, cause=cause))
     if findings and not rows:
-        raise InputError("\n".join(each.text for each in findings))
+        raise InputError("\n".join(found.text for found in findings))
     return rows, findings
 
 
 def screen_catalogue(
     catalogue: Catalogue, primary_ids: Sequence[str], moved: Mapping[int, Maneuvered] | None = None
 ) -> Work[Screening]:
-    """Every approach to each primary, or with none every pair's. `moved` gives some rows other orbits."""
+    """Screen each primary, or every pair if there are none. `moved` replaces some rows' orbits."""
     library, search, start = catalogue.library, catalogue.search, catalogue.start
-    primaries, findings = _flying(catalogue, primary_ids)
+    primaries, findings = _primaries_in_orbit(catalogue, primary_ids)
     approaches = yield from catalogue.approaches(np.array(primaries, np.intp), search.volume, moved)
-    ids = np.array([each.id for each in catalogue.objects])[approaches.pairs]
+    ids = np.array([source.id for source in catalogue.objects])[approaches.pairs]
     approaches = approaches.take(np.lexsort((ids[:, 1], ids[:, 0], approaches.times_s)))
     found: list[Conjunction] = []
     for first in range(0, len(ids), _ROWS_AT_ONCE):
@@ -123,7 +123,7 @@ def screen_catalogue(
     findings += _named(library, decaying, "decaying")
     findings += _named(library, stale, "stale_objects", days=STALE_DAYS)
     findings += coverage_findings(library, primary_ids, list(library.ephemerides_by_id), start, search)
-    warnings = tuple(each.text for each in findings)
+    warnings = tuple(note.text for note in findings)
     findings += narrow_search_findings((catalogue.sources(row)[0] for row in primaries), start, search)
     return Screening(
         start, tuple(found), left_out, decaying, stale, warnings, search.end(start), (search.window(start), *findings)
@@ -132,7 +132,7 @@ def screen_catalogue(
 
 def _screen_shifted(catalogue: Catalogue, primary_ids: Sequence[str], shift: Shift) -> Work[Screening]:
     """Each primary is displaced in its turn, so it meets the other primaries on their own orbits."""
-    rows, unscreened = _flying(catalogue, primary_ids)
+    rows, unscreened = _primaries_in_orbit(catalogue, primary_ids)
     found: tuple[Conjunction, ...] = ()
     findings, warnings = list(unscreened), [cause.text for cause in unscreened]
 
@@ -164,7 +164,7 @@ def screen(
     all_pairs: bool = False,
     shift: Shift | None = None,
 ) -> Work[Screening]:
-    """Every approach to each primary, in time order. Each event's `partial` holds those found so far.
+    """Find each primary's close approaches, in time order. `Progress.partial` holds those found so far.
 
     With `all_pairs`, and no primaries, it lists each approach of any two objects once.
 

@@ -1,4 +1,4 @@
-"""One state, flown with precise forces into an ephemeris with a covariance."""
+"""Propagate one state with precise forces into an ephemeris with a covariance."""
 
 import math
 from collections.abc import Iterator
@@ -37,13 +37,13 @@ _NOTABLE_DRAG_ALTITUDE_M = 1000e3
 
 
 def propagated_states(initial: OrbitState, begin_s: float, end_s: float) -> Work[Rows]:
-    """The states from before the epoch, or from it, to after it."""
+    """Propagate a state from `begin_s` to `end_s`, a span that is widened to include its epoch."""
     sides, done_s = (list[Rows](), list[Rows]()), 0.0
     for side, until_s in zip(sides, (min(begin_s, 0.0), max(end_s, 0.0)), strict=True):
         for leg in flight.legs(initial, until_s):
             side.append(leg)
             done_s += abs(leg.times_s[-1] - leg.times_s[0])
-            yield Progress(done_s / (max(end_s, 0.0) - min(begin_s, 0.0)), "Flying with precise forces")
+            yield Progress(done_s / (max(end_s, 0.0) - min(begin_s, 0.0)), "Propagating with precise forces")
     rows = flight.joined_legs(*sides)
     if len(rows.times_s) < 2 or rows.times_s[0] == rows.times_s[-1]:
         raise InputError(f"The state of {format_utc(initial.epoch, 0)} is re-entering, so it gives no ephemeris.")
@@ -51,7 +51,7 @@ def propagated_states(initial: OrbitState, begin_s: float, end_s: float) -> Work
 
 
 def _burn_kicks_m_s(initial: OrbitState, rows: Rows) -> Iterator[Array]:
-    """For each burn, the errors (steps × 3 × 3) of its size and its direction."""
+    """Yield each burn's magnitude and pointing errors (steps × 3 × 3)."""
     begins_s, ends_s = rows.times_s[:-1], rows.times_s[1:]
     for start_s, end_s, burn in flight.burn_spans_s(initial):
         shares = np.abs(np.clip(ends_s, start_s, end_s) - np.clip(begins_s, start_s, end_s)) / max(
@@ -67,16 +67,16 @@ def _burn_kicks_m_s(initial: OrbitState, rows: Rows) -> Iterator[Array]:
 def _errors(initial: OrbitState, rows: Rows) -> FlightErrors:
     spans_s, middles_s = np.diff(rows.times_s)[:, None], (rows.times_s[:-1] + rows.times_s[1:]) / 2
     drag_m_s, pressure_m_s = (
-        (each[:-1] + each[1:]) / 2 * spans_s for each in flight.surface_forces_m_s2(initial, rows)
+        (force[:-1] + force[1:]) / 2 * spans_s for force in flight.surface_forces_m_s2(initial, rows)
     )
     weather = table_in_use()[1]
     is_forecast, is_monthly = (
-        middles_s > seconds_between(initial.epoch, each) for each in (weather.measured, weather.daily)
+        middles_s > seconds_between(initial.epoch, date) for date in (weather.measured, weather.daily)
     )
     is_monthly |= middles_s < seconds_between(initial.epoch, weather.first)
     unknown_drag, unknown_pressure = (
-        _UNKNOWN_AREA_SHARE if each is None else 0.0
-        for each in (initial.cd_area_over_mass_m2_kg, initial.cr_area_over_mass_m2_kg)
+        _UNKNOWN_AREA_SHARE if ratio is None else 0.0
+        for ratio in (initial.cd_area_over_mass_m2_kg, initial.cr_area_over_mass_m2_kg)
     )
     days = np.floor(middles_s / DAY_S)
     drag_shares = np.column_stack(
@@ -111,7 +111,7 @@ def _covariances_rtn(initial: OrbitState, rows: Rows) -> Array:
 
 
 def propagated_ephemeris(initial: OrbitState, begin_s: float, end_s: float, **about: Any) -> Work[Ephemeris]:
-    """The ephemeris between two times from the state's epoch. Of `about`, it takes what names and dates it."""
+    """Propagate an ephemeris between two times from the state's epoch. `about` supplies its names and dates."""
     rows = yield from propagated_states(initial, begin_s, end_s)
     known = "the given" if initial.covariance_rtn_m else "an assumed"
     return Ephemeris(
@@ -131,7 +131,7 @@ def propagated_ephemeris(initial: OrbitState, begin_s: float, end_s: float, **ab
 
 
 def propagation_findings(ephemeris: Ephemeris) -> Iterator[Finding]:
-    """What undermines an ephemeris that we flew from one state."""
+    """Report the caveats of an ephemeris that we propagated from one state."""
     initial, label = ephemeris.flown_from, ephemeris.label
     if initial is None or ephemeris.weather_dates is None:
         return
@@ -145,11 +145,11 @@ def propagation_findings(ephemeris: Ephemeris) -> Iterator[Finding]:
         if initial.cd_area_over_mass_m2_kg is None:
             yield finding("assumed_drag", label, cd_area_over_mass=ephemeris.cd_area_over_mass_m2_kg)
     if initial.covariance_rtn_m is None:
-        yield finding("assumed_state_covariance", label, sigma="/".join(f"{each:g}" for each in _STATE_SIGMA_RTN_M))
+        yield finding("assumed_state_covariance", label, sigma="/".join(f"{sigma:g}" for sigma in _STATE_SIGMA_RTN_M))
 
 
 def orientation_findings(ephemeris: Ephemeris) -> Iterator[Finding]:
-    """A caution if an ephemeris reaches outside the table of the Earth's orientation."""
+    """Caution if an ephemeris reaches outside the table of the Earth's orientation."""
     first, last = known_span()
     if ephemeris.start < first or ephemeris.stop > last:
         yield finding("no_earth_orientation", ephemeris.label, first=f"{first:%F}", last=f"{last:%F}")

@@ -45,10 +45,10 @@ class Curve(Record):
 
 
 class TradeSpace(Record):
-    """`risks` is (times × sizes), for one along-track burn. Times are seconds from `epoch`, the first TCA.
+    """A map of `risks` (times × sizes) for one along-track burn. Times are seconds from `epoch`, the first TCA.
 
     With a catalogue, `others_pc` is the summed Pc of everything else after each burn, against `others_pc_before` with
-    none. `others_harm` is the harm that the burn does, as a share of what it may.
+    none. `others_harm` is the burn's induced risk, as a fraction of what is allowed.
     """
 
     scenario: Scenario
@@ -64,13 +64,13 @@ class TradeSpace(Record):
     by_epsilon: dict[str, Curve] | None = None
 
     def burns_of_size(self, size_m_s: float) -> Burns:
-        """One column of the map: the burns that `burn_at` gives for each of its times."""
+        """Return one column of the map: the burn that `burn_at` gives for each of its times."""
         length_s = executable_burn(self.scenario, self.epoch, (0.0, size_m_s, 0.0)).duration_s
         starts_s = np.maximum(self.times_s - length_s / 2, self.times_s[0])
         return Burns(starts_s, np.full(len(starts_s), length_s), np.tile([0.0, size_m_s, 0.0], (len(starts_s), 1)))
 
     def burn_at(self, time_s: float, size_m_s: float) -> Burn:
-        """The burn of a point of the map, as long as the thruster needs and centred on that time if it can be."""
+        """Return the burn at a point of the map, as long as the thruster needs and centred on `time_s` if possible."""
         length_s = executable_burn(self.scenario, self.epoch, (0.0, size_m_s, 0.0)).duration_s
         return executable_burn(
             self.scenario, after(self.epoch, max(time_s - length_s / 2, self.times_s[0])), (0.0, size_m_s, 0.0)
@@ -79,8 +79,8 @@ class TradeSpace(Record):
 
 def _curve(case: Case, x: Array, changes: list[dict[str, Any]], span: tuple[float, float], message: str) -> Work[Curve]:
     totals = []
-    for fraction, each in zip(np.linspace(*span, len(changes)).tolist(), changes, strict=True):
-        work = price_m_s(case.with_settings(each))
+    for fraction, change in zip(np.linspace(*span, len(changes)).tolist(), changes, strict=True):
+        work = price_m_s(case.with_settings(change))
         totals.append((yield from relay(work, partial(_only, Progress(fraction, message)))))
     return Curve(x=tuple(x.tolist()), delta_v_m_s=tuple(totals))
 
@@ -90,7 +90,7 @@ def _only(shown: Progress, event: Progress) -> Progress:
 
 
 def checking_problems(resolved: Resolved) -> list[Problem]:
-    """The whole run as one problem, for each propagator that a plan is held to, with slow passes watched in full."""
+    """Build the run's open-loop problem for each propagator that checks a plan, covering slow encounters in full."""
     case, settled_s = resolved.case, resolved.timing.earliest_s + resolved.timing.orbit_s / 2
     watch_from_s = {row.conjunction: settled_s for row in resolved.planned}
     overrides = [
@@ -98,11 +98,11 @@ def checking_problems(resolved: Resolved) -> list[Problem]:
     ]
     if case.risk_model.is_bound and case.propagator.name != CHECKING_PROPAGATOR.name:
         overrides.append(SolverOverrides(recalled=frozenset(watch_from_s)))
-    return [prepare(resolved, each).mpc.open_loop() for each in overrides]
+    return [prepare(resolved, override).mpc.open_loop() for override in overrides]
 
 
 def _largest_m_s(problem: Problem, optimum: tuple[float, float] | None, lead_s: float) -> float:
-    """How far the map reaches: a few times the cheapest burn, or failing one, a guess at it."""
+    """Return the map's largest Δv: a few times the cheapest safe burn, or an estimate if there is none."""
     if optimum:
         return _RANGE * abs(optimum[1])
     form = problem.constraint_points(NO_BURNS)[0].tightest().form
@@ -125,13 +125,14 @@ def _risk_map(scenario: Scenario, plain: Case) -> Work[TradeSpace]:
     space = TradeSpace(
         scenario=scenario, epoch=epoch, times_s=times_s, sizes_m_s=sizes_m_s, risks=np.zeros(0), optimum=optimum
     )
-    return space.but(risks=np.max([risk_map(each, space.burns_of_size, sizes_m_s) for each in problems], axis=0))
+    return space.but(risks=np.max([risk_map(problem, space.burns_of_size, sizes_m_s) for problem in problems], axis=0))
 
 
 def trade_space(case: Case) -> Work[TradeSpace]:
-    """Each event's `partial` is the trade space so far. Its curves are real plans, on the first estimate.
+    """Compute the trade space. `Progress.partial` is the result so far.
 
-    If the case asks for its catalogue to be screened, the map also shows the risk that each burn induces there.
+    Its curves are real plans, on the first estimate. If the case asks for its catalogue to be screened, the map also
+    shows the risk that each burn induces there.
     """
     timing = resolve(case).timing
     lead = f"{max(-timing.lead_s, 0.0):.3f}s"
@@ -148,13 +149,13 @@ def trade_space(case: Case) -> Work[TradeSpace]:
     yield Progress(0.1, "Pricing a later start", space)
 
     leads_s = max(-space.times_s[0], 1.0) * np.linspace(1, 0.03, _LEADS)
-    starts = [{"now": after(space.epoch, -each)} for each in leads_s]
+    starts = [{"now": after(space.epoch, -lead_s)} for lead_s in leads_s]
     space = space.but(by_lead_s=(yield from _curve(plain, leads_s, starts, (0.1, 0.45), "Pricing a later start")))
     yield Progress(0.45, "Pricing ε", space)
     by_epsilon = {}
     for number, (name, model) in enumerate(RISK_MODELS.items()):
         span = 0.45 + 0.55 * number / len(RISK_MODELS), 0.45 + 0.55 * (number + 1) / len(RISK_MODELS)
-        changes = [{"model": name, "epsilon": each} for each in model.epsilons.trade]
+        changes = [{"model": name, "epsilon": epsilon} for epsilon in model.epsilons.trade]
         by_epsilon[name] = yield from _curve(
             plain, np.array(model.epsilons.trade), changes, span, f"Pricing ε for {name}"
         )

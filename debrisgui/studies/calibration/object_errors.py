@@ -17,8 +17,10 @@ _AGES_DAYS = np.linspace(0.0, MOST_AGE_DAYS, 33)
 
 
 class ObjectErrors(NamedTuple):
-    """`sigmas_m` (3 × ages) are the deviations of the set that is `flown`, and `class_sigmas_m` what they would be
-    with no history. The rest is of its history: `epochs_days` count from that set, and `maneuvers` are places in them.
+    """One object's modelled and measured errors.
+
+    `sigmas_m` (3 × ages) are those of the TLE in use, `flown`, and `class_sigmas_m` the same with no history. The rest
+    describes the history: `epochs_days` count from that TLE, and `maneuvers` are indices into them.
     """
 
     flown: ElementSet
@@ -37,11 +39,11 @@ class ObjectErrors(NamedTuple):
 def _sigmas_m(elements: ElementSet, settings: UncertaintySettings) -> tuple[Array, str]:
     state = state_at(elements, elements.epoch)
     found = [set_covariance(elements, state, after(elements.epoch, age * DAY_S), settings) for age in _AGES_DAYS]
-    return np.sqrt([each.covariance_rtn.diagonal()[:3] for each in found]).T, found[0].source
+    return np.sqrt([assumed.covariance_rtn.diagonal()[:3] for assumed in found]).T, found[0].source
 
 
 def object_errors(flown: ElementSet, settings: UncertaintySettings) -> ObjectErrors:
-    """Of a set and the earlier ones that it carries. Pairs with a wild set are left out."""
+    """Measure the errors of a TLE and the earlier ones that it carries. Pairs with an outlier are left out."""
     history = histories_of([cleaned([*flown.earlier, flown]).sets])
     is_wild = steps_of(history, settings.calibration).is_wild
     pairs, burns = history.residuals, maneuvers(history, is_wild)
@@ -56,7 +58,7 @@ def object_errors(flown: ElementSet, settings: UncertaintySettings) -> ObjectErr
         pairs,
         np.searchsorted(burns, pairs.later, "right") > np.searchsorted(burns, pairs.flown, "right"),
         history.days - history.days[-1],
-        np.array([each.semi_major_axis_m for each in history.sets]) - EARTH_RADIUS_M,
+        np.array([tle.semi_major_axis_m for tle in history.sets]) - EARTH_RADIUS_M,
         is_wild,
         burns,
     )

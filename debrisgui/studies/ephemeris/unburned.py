@@ -1,4 +1,4 @@
-"""The best orbit that there is for an export, before a plan's burns are added to it."""
+"""Choose the best available orbit for an export, before a plan's burns are added."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -23,11 +23,11 @@ from debrisgui.orbits.ephemeris.table import Ephemeris, OrbitState
 from debrisgui.orbits.iers.leap_seconds import elapsed_s
 from debrisgui.orbits.precise.flight import FORCES
 
-_MOST_FLOWN_S = 45 * 86400.0
+_MOST_PROPAGATED_S = 45 * 86400.0
 
 
 class Unburned(NamedTuple):
-    """`source` is None for the satellite's state in a plan's first message. `parts` are it and its sister files."""
+    """The orbit before the burns. A `source` of None means the plan's first CDM. `parts` are an ephemeris's files."""
 
     source: OrbitSource | None
     result: Result | None
@@ -35,31 +35,31 @@ class Unburned(NamedTuple):
 
     @property
     def initial(self) -> OrbitState | None:
-        """The state that precise forces fly it from, if they do."""
+        """The state from which the orbit is propagated with precise forces, or None."""
         if self.source is None and self.result:
             return state_at_tca(plan_of_result(self.result))
         return self.source.flown_from if isinstance(self.source, Ephemeris) else None
 
 
 def unburned(library: Library, satellite_id: str, result: Result | None, start: datetime | None) -> Unburned:
-    """An ephemeris that has the plan's first TCA, or the start; else what the plan was made on; else an element set."""
+    """Choose an ephemeris that covers the plan's first TCA or the start; else the plan's own source; else a TLE."""
     ephemerides = library.ephemerides_by_id.get(satellite_id, ())
     if result:
         tca = result.outcomes[0].before.conjunction.tca
-        real = [each for each in ephemerides if not each.is_candidate]
-        covering = (each for each in real if np.isfinite(each.states_at(tca, np.zeros(1))).all())
+        real = [table for table in ephemerides if not table.is_candidate]
+        covering = (table for table in real if np.isfinite(table.states_at(tca, np.zeros(1))).all())
         source = next(covering, result.satellite.orbit_source)
     elif ephemerides:
         source = ephemeris_at(ephemerides, start) if start else ephemerides[0]
     elif satellite_id in library.by_id:
         source = library.sources_at(satellite_id, start)[0]
     else:
-        raise InputError(f"Only messages give the orbit of {satellite_id}. Plan first, and export from the plan.")
+        raise InputError(f"Only CDMs give the orbit of {satellite_id}. Plan first, and export from the plan.")
     return Unburned(source, result, parts_with(source, ephemerides) if isinstance(source, Ephemeris) else ())
 
 
 def source_over(orbit: Unburned, scenario: Scenario, start: datetime, end: datetime) -> Work[OrbitSource]:
-    """The source, or a flight from one state that is made to cover these times."""
+    """Return the source, or an ephemeris propagated from one state to cover these times."""
     source, initial = orbit.source, orbit.initial
     if initial is None:
         assert source
@@ -67,9 +67,9 @@ def source_over(orbit: Unburned, scenario: Scenario, start: datetime, end: datet
     initial = initial.but(cd_area_over_mass_m2_kg=drag_m2_kg(scenario, initial.cd_area_over_mass_m2_kg))
     if isinstance(source, Ephemeris) and initial == source.flown_from and source.start <= start and end <= source.stop:
         return source
-    span_s = elapsed_s(initial.epoch, np.array([seconds_between(initial.epoch, each) for each in (start, end)]))
-    if np.abs(span_s).max() > _MOST_FLOWN_S:
-        raise InputError(f"That is too far from the state of {format_utc(initial.epoch, 0)} to fly it there.")
+    span_s = elapsed_s(initial.epoch, np.array([seconds_between(initial.epoch, time) for time in (start, end)]))
+    if np.abs(span_s).max() > _MOST_PROPAGATED_S:
+        raise InputError(f"That is too far from the state of {format_utc(initial.epoch, 0)} to propagate it there.")
     if source is None:
         assert orbit.result
         satellite, first = orbit.result.satellite, orbit.result.outcomes[0].before.conjunction
@@ -84,16 +84,16 @@ def source_over(orbit: Unburned, scenario: Scenario, start: datetime, end: datet
 
 
 def source_words(source: OrbitSource, parts: Sequence[Ephemeris]) -> str:
-    """Where the orbit comes from, as a sentence."""
+    """Say in a sentence where the orbit comes from."""
     if isinstance(source, ElementSet):
         return f"The orbit is that of SGP4, from elements of {format_utc(source.epoch, 0)}."
     if source.flown_from:
-        return f"The orbit is flown from a state of {format_utc(source.flown_from.epoch, 0)}, with {FORCES}."
-    return f"The orbit is that of the ephemeris {units.names([each.file_name for each in parts], 3)}."
+        return f"The orbit is propagated from a state of {format_utc(source.flown_from.epoch, 0)}, with {FORCES}."
+    return f"The orbit is that of the ephemeris {units.names([part.file_name for part in parts], 3)}."
 
 
 def source_findings(orbit: Unburned, source: OrbitSource, sigma_m: float) -> Iterator[Finding]:
-    """Whether the source is fit to submit. `sigma_m` is the least deviation of position that it has."""
+    """Check that the source is fit to submit. `sigma_m` is its smallest position sigma."""
     if isinstance(source, ElementSet) or source.is_from_elements:
         yield finding("too_poor_to_submit", source.label, sigma_m=sigma_m)
         return
