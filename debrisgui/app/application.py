@@ -331,13 +331,12 @@ class Application(OpenState):
         """Return the search in which a satellite was last set against the catalogue, if that is still loaded."""
         if satellite_id not in self.library.objects or len(self.library.objects) < 2:
             return None
-        screened, latest = self.request.screened, plans_for(satellite_id, self.plans)[:1]
-        uses = (plan.scenario.catalogue for plan in latest if plan.catalogue and plan.scenario.catalogue)
-        searches = [
-            *(use.search for use in uses),
-            screened.search if screened and screened.satellite_id == satellite_id else None,
-        ]
-        return next(filter(None, searches), None)
+        for plan in plans_for(satellite_id, self.plans)[:1]:
+            if plan.catalogue and (use := plan.scenario.catalogue) and use.search:
+                # Newer orbits move the span on to their own date.
+                return use.search if use.digest == self.library.digest else replace(use.search, start=None)
+        screened = self.request.screened
+        return screened.search if screened and screened.satellite_id == satellite_id else None
 
     def must_screen(
         self, search: Search, given: Sequence[Burn] = (), table: Sequence[Assessment] | None = None

@@ -13,7 +13,7 @@ from debrisgui.domain import units
 from debrisgui.domain.events import is_later, is_update, source_of, superseded
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.governing import ALTERNATIVE_GOVERNS_FOR, is_preferred
-from debrisgui.domain.maneuvers import COUNTED, ManeuverLog
+from debrisgui.domain.maneuvers import COUNTED, ManeuverLog, ManeuverState
 from debrisgui.domain.setting_groups import UncertaintySettings
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import ElementSet, Sgp4Orbit
@@ -50,6 +50,14 @@ def _position_covariance_m2(body: SpaceObject) -> Array:
     return np.asarray(axes.T @ np.array(body.covariance_rtn_m)[:3, :3] @ axes)
 
 
+def _may_have_burned(
+    log: ManeuverLog, states: Sequence[ManeuverState], earlier: Conjunction, later: Conjunction
+) -> bool:
+    """Whether the satellite has a burn before TCA that the earlier of two CDMs may lack."""
+    own = log.keeping(lambda entry, _: entry.satellite_id in ("", later.primary.id))
+    return any(burn.start < later.tca and log.includes(earlier, burn) is not True for burn in own.burns(*states))
+
+
 def jump_findings(latest: Conjunction, replaced: Sequence[Conjunction], log: ManeuverLog) -> Iterator[Finding]:
     """Check the change of miss on the encounter plane against both CDMs' covariances. A burn explains any jump."""
     earlier = [cdm for cdm in replaced if cdm.created and is_later(latest, cdm) and source_of(cdm) == source_of(latest)]
@@ -57,7 +65,7 @@ def jump_findings(latest: Conjunction, replaced: Sequence[Conjunction], log: Man
         return
     before = max(earlier, key=lambda cdm: (cdm.created, cdm.miss_m)).seen_from(latest.primary.id)
     bodies = before.primary, before.secondary, latest.primary, latest.secondary
-    has_burned = any(burn.start < latest.tca for burn in log.burns(*COUNTED, "unconfirmed"))
+    has_burned = _may_have_burned(log, (*COUNTED, "unconfirmed"), before, latest)
     if has_burned or any(body.covariance_rtn_m is None for body in bodies):
         return
     was, now = (cdm.secondary.state - cdm.primary.state for cdm in (before, latest))
@@ -108,7 +116,7 @@ def ended_alarm_findings(
         if cdm.created and newest and newest - cdm.created > ALTERNATIVE_GOVERNS_FOR and is_at_act(cdm):
             yield finding("old_solution_at_act", subject, source=cdm.source, time=format_utc(cdm.created, 0))
     latest = next((cdm for cdm in reversed(real) if cdm.primary.ephemeris_name), None)
-    is_explained = any(burn.start < governing.tca for burn in log.burns("executed"))
+    is_explained = _may_have_burned(log, ("executed",), real[0], governing)
     if (
         latest
         and not is_explained

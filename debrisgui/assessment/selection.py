@@ -19,7 +19,7 @@ from debrisgui.domain.events import SAME_EVENT_S, Passes, satellite_of
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.gaps import EPHEMERIS_GAPS, SEARCH_GAPS, gaps_except, gaps_of, gaps_of_kind
 from debrisgui.domain.governing import speaks_for
-from debrisgui.domain.history import burn_record, saved_for
+from debrisgui.domain.history import saved_for
 from debrisgui.domain.library import Library
 from debrisgui.domain.scenario import Scenario
 from debrisgui.domain.search import Search
@@ -263,7 +263,8 @@ def selected(
     )
     base = saved or library.scenario or Scenario()
     selection = start.choosing(base.conjunctions) if saved else start
-    if saved and saved != burn_record(saved):  # the satellite's own project or plan has its settings
+    if saved and request_of(saved).settings.but(maneuver=start.request.settings.maneuver) != start.request.settings:
+        # The satellite comes from another project, which has settings of its own.
         selection = start._replace(request=request_of(saved))
     if secondary_ids:
         selection = selection._replace(request=selection.request.but(screened=None))

@@ -9,7 +9,12 @@ import numpy as np
 import pytest
 
 from debrisgui.analysis import Scenario, finish, plan, verify
-from debrisgui.assessment.state_propagation import orientation_findings, propagated_ephemeris, propagation_findings
+from debrisgui.assessment.state_propagation import (
+    orientation_findings,
+    propagated_ephemeris,
+    propagated_states,
+    propagation_findings,
+)
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import parse_utc
 from debrisgui.formats import read_text
@@ -87,7 +92,7 @@ def test_an_opm_is_the_same_as_xml(brief_flights):
 
 def test_a_flight_ends_at_reentry():
     low = np.array([6_378_137.0 + 140e3, 0, 0, 0, 7820.0, 0])
-    rows = finish(propagated_rows_of(OrbitState(epoch=START, state_eme2000_m=as_tuples(low)), 0, 86400))
+    rows = finish(propagated_states(OrbitState(epoch=START, state_eme2000_m=as_tuples(low)), 0, 86400))
     assert 600 < rows.times_s[-1] < 20_000 and np.linalg.norm(rows.states[:, :3], axis=1).min() > 6_478_000
 
 
@@ -119,7 +124,7 @@ def test_space_weather_is_updated_on_request_and_then_flown(cli, celestrak):
     epoch, state = table_in_use()[1].measured + timedelta(days=10), as_tuples(np.array([6.75e6, 0, 0, 0, 7685.0, 0]))
 
     def end_m():
-        return finish(propagated_rows_of(OrbitState(epoch=epoch, state_eme2000_m=state), 0, 6000)).states[-1, :3]
+        return finish(propagated_states(OrbitState(epoch=epoch, state_eme2000_m=state), 0, 6000)).states[-1, :3]
 
     quiet_m, celestrak.answer = end_m(), (200, stormy_table()[:-40])
     status, _, err = cli("fetch", "--space-weather")

@@ -4,7 +4,10 @@ import pytest
 
 from debrisgui.analysis import Scenario, assess, finish, plan
 from debrisgui.app.application import Application
+from debrisgui.assessment.table import assess_table
+from debrisgui.domain.maneuvers import Burn, Maneuver, ManeuverLog
 from debrisgui.domain.search import Search
+from debrisgui.domain.settings import Settings
 from tests import made
 from tests.inboxes import ACT, CLEAR, Box
 from tests.support import codes
@@ -98,3 +101,14 @@ def test_a_tle_that_disagrees_with_the_satellites_cdm_is_a_caution(tmp_path):
         )
     )
     assert "tle_disagrees" in codes(finish(application.plan(Search(days=2))), "caution")
+
+
+@pytest.mark.parametrize(
+    ("satellite_id", "at_h", "is_explained"), [("1", -15, True), ("1", -200, False), ("9", -15, False)]
+)
+def test_only_a_recent_burn_of_the_same_satellite_explains_a_new_ephemeris(satellite_id, at_h, is_explained):
+    cdms = made.message(radial_m=ACT, ephemeris="a"), made.message(radial_m=CLEAR, issued_h=-12, ephemeris="b")
+    burn = Burn(start=made.hours(at_h), dv_rtn_m_s=(0.0, 0.02, 0.0))
+    log = ManeuverLog(maneuvers=(Maneuver(satellite_id=satellite_id, burns=(burn,), state="executed"),))
+    latest = finish(assess_table(cdms, lambda _: Settings(), log))[-1]
+    assert ("left_act_on_ephemeris" in codes(latest)) is not is_explained
