@@ -18,16 +18,16 @@ _DISAGREES_SIGMAS, _LEAST_SIGMA_M = 4.0, 10.0
 
 def _newest_of_each_pass(messages: Sequence[Conjunction]) -> Iterator[Conjunction]:
     seen: dict[frozenset[str], list[Conjunction]] = defaultdict(list)
-    for each in sorted(messages, key=lambda row: (row.created or row.tca, row.source), reverse=True):
-        earlier = seen[frozenset([each.primary.id, each.secondary.id])]
-        if not any(same_pass(each, row) for row in earlier):
-            earlier.append(each)
-            yield each
+    for cdm in sorted(messages, key=lambda row: (row.created or row.tca, row.source), reverse=True):
+        earlier = seen[frozenset([cdm.primary.id, cdm.secondary.id])]
+        if not any(same_pass(cdm, row) for row in earlier):
+            earlier.append(cdm)
+            yield cdm
 
 
 def _compared(row: Conjunction, body: SpaceObject, other: SpaceObject, own: Sequence[Ephemeris]) -> Iterator[Finding]:
     now = np.zeros(1)
-    for ephemeris in (each for each in own if not each.is_candidate):
+    for ephemeris in (table for table in own if not table.is_candidate):
         (state,) = ephemeris.states_at(row.tca, now)
         if np.isfinite(state).all():
             apart_m, relative = rtn_axes(body.state) @ (state - body.state)[:3], other.state - state
@@ -50,9 +50,7 @@ def ephemeris_beside_findings(
     messages: Sequence[Conjunction], ephemerides: Mapping[str, Sequence[Ephemeris]]
 ) -> Iterator[Finding]:
     """A finding for each object that an ephemeris also has at TCA, in the newest message of each pass."""
-    real = (each for each in messages if ephemerides and not each.hypothetical)
-    for row in _newest_of_each_pass(
-        [each for each in real if {each.primary.id, each.secondary.id} & ephemerides.keys()]
-    ):
+    real = (cdm for cdm in messages if ephemerides and not cdm.hypothetical)
+    for row in _newest_of_each_pass([cdm for cdm in real if {cdm.primary.id, cdm.secondary.id} & ephemerides.keys()]):
         for body, other in ((row.primary, row.secondary), (row.secondary, row.primary)):
             yield from _compared(row, body, other, ephemerides.get(body.id, ()))

@@ -44,21 +44,21 @@ class Passes:
 
     def __init__(self, conjunctions: Iterable[Conjunction]) -> None:
         self._by_pair: dict[frozenset[str], list[Conjunction]] = defaultdict(list)
-        for each in conjunctions:
-            self._by_pair[frozenset([each.primary.id, each.secondary.id])].append(each)
+        for row in conjunctions:
+            self._by_pair[frozenset([row.primary.id, row.secondary.id])].append(row)
 
     def __contains__(self, conjunction: Conjunction) -> bool:
         of_pair = self._by_pair.get(frozenset([conjunction.primary.id, conjunction.secondary.id]), ())
-        return any(same_pass(conjunction, each) for each in of_pair)
+        return any(same_pass(conjunction, row) for row in of_pair)
 
 
 def events(conjunctions: Sequence[Conjunction]) -> list[list[int]]:
     """The indices of each event's conjunctions, oldest message first."""
     by_pair = defaultdict(list)
-    for index, each in enumerate(conjunctions):
+    for index, conjunction in enumerate(conjunctions):
         # Screening a fleet gives a pair a row for each of its members, and neither replaces the other.
-        screened_for = each.primary.id if each.is_searched else None
-        by_pair[frozenset([each.primary.id, each.secondary.id]), screened_for].append(index)
+        screened_for = conjunction.primary.id if conjunction.is_searched else None
+        by_pair[frozenset([conjunction.primary.id, conjunction.secondary.id]), screened_for].append(index)
     groups: list[list[int]] = []
     for indices in by_pair.values():
         if len(indices) == 1:
@@ -83,8 +83,8 @@ def _vintage(conjunction: Conjunction) -> list[datetime]:
     """The dates of its data: the message's, or that of each object's source. Empty if it has none."""
     if conjunction.created:
         return [conjunction.created]
-    bodies = sorted((conjunction.primary, conjunction.secondary), key=lambda each: each.id)
-    return [each.orbit_source.epoch for each in bodies if each.orbit_source]
+    bodies = sorted((conjunction.primary, conjunction.secondary), key=lambda body: body.id)
+    return [body.orbit_source.epoch for body in bodies if body.orbit_source]
 
 
 def _age_order(conjunction: Conjunction) -> tuple[float, bool, float, int]:
@@ -177,15 +177,15 @@ def with_satellites_first(conjunctions: Sequence[Conjunction]) -> list[Conjuncti
 
     That is taken to be so where the second object is the primary of another message, and is in more events.
     """
-    primaries = {each.primary.id for each in conjunctions}
+    primaries = {cdm.primary.id for cdm in conjunctions}
     firsts = (conjunctions[group[0]] for group in events(conjunctions))
-    counts = Counter(body.id for each in firsts for body in (each.primary, each.secondary))
+    counts = Counter(body.id for cdm in firsts for body in (cdm.primary, cdm.secondary))
 
-    def is_turned(each: Conjunction) -> bool:
-        is_ours = each.secondary.id in primaries and counts[each.secondary.id] > counts[each.primary.id]
-        return is_ours and not each.is_searched
+    def is_turned(cdm: Conjunction) -> bool:
+        is_ours = cdm.secondary.id in primaries and counts[cdm.secondary.id] > counts[cdm.primary.id]
+        return is_ours and not cdm.is_searched
 
-    return [each.swapped() if is_turned(each) else each for each in conjunctions]
+    return [cdm.swapped() if is_turned(cdm) else cdm for cdm in conjunctions]
 
 
 def covers(targets: Sequence[Conjunction], others: Sequence[Conjunction]) -> bool:
@@ -200,7 +200,7 @@ def satellite_of(conjunctions: Sequence[Conjunction]) -> str | None:
         return None
     first = conjunctions[0]
     common = [
-        body.id for body in (first.primary, first.secondary) if all(each.involves(body.id) for each in conjunctions)
+        body.id for body in (first.primary, first.secondary) if all(row.involves(body.id) for row in conjunctions)
     ]
-    as_primary = Counter(each.primary.id for each in conjunctions)
-    return min(common, key=lambda each: (-as_primary[each], each.zfill(12)), default=None)
+    as_primary = Counter(row.primary.id for row in conjunctions)
+    return min(common, key=lambda object_id: (-as_primary[object_id], object_id.zfill(12)), default=None)

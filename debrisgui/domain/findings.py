@@ -62,13 +62,13 @@ def _merged(alike: Sequence[Finding]) -> list[Finding]:
     """Findings of one code and severity: equal words are said once, and many become one."""
     subjects_by_text: dict[str, dict[str, None]] = defaultdict(dict)
     first_by_text: dict[str, Finding] = {}
-    for each in alike:
-        subjects_by_text[each.text][each.subject] = None
-        first_by_text.setdefault(each.text, each)
-    first, subjects = alike[0], ["; ".join(each) for each in subjects_by_text.values()]
+    for found in alike:
+        subjects_by_text[found.text][found.subject] = None
+        first_by_text.setdefault(found.text, found)
+    first, subjects = alike[0], ["; ".join(names) for names in subjects_by_text.values()]
     if len(subjects) <= _MOST_UNMERGED or first.code not in WORDING or not WORDING[first.code].merges:
         distinct = zip(first_by_text.values(), subjects, strict=True)
-        return [each if each.subject == subject else each.but(subject=subject) for each, subject in distinct]
+        return [found if found.subject == subject else found.but(subject=subject) for found, subject in distinct]
     others = units.names(list(dict.fromkeys(subjects[1:])), _MOST_NAMED)
     text = MORE_LIKE_IT.format(text=first.text, count=len(subjects) - 1, subjects=others)
     return [first.but(subject="; ".join(dict.fromkeys(subjects)), text=text)]
@@ -83,15 +83,15 @@ def _gravity(kind: tuple[str, str]) -> tuple[int, int]:
 def ranked(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     """The gravest first, with like ones merged. One that comes at two severities keeps the graver."""
     groups: dict[tuple[str, str], list[Finding]] = defaultdict(list)
-    for each in findings:
-        groups[each.severity, each.code].append(each)
+    for found in findings:
+        groups[found.severity, found.code].append(found)
     said, in_order = set(), []
     for kind in sorted(groups, key=_gravity):
         alike = []
-        for each in groups[kind]:
-            if (words := (each.subject, each.text)) not in said:
+        for found in groups[kind]:
+            if (words := (found.subject, found.text)) not in said:
                 said.add(words)
-                alike.append(each)
+                alike.append(found)
         in_order += _merged(alike) if len(alike) > 1 else alike
     return tuple(in_order)
 
@@ -121,14 +121,14 @@ def without(findings: Iterable[Finding], *codes: str) -> tuple[Finding, ...]:
 
 def blockers(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     """The findings that rule out "safe"."""
-    return tuple(each for each in findings if each.severity == "blocker")
+    return tuple(found for found in findings if found.severity == "blocker")
 
 
 def caution_texts(findings: Iterable[Finding]) -> tuple[str, ...]:
     """The words of the blockers and the cautions."""
-    return tuple(each.text for each in findings if each.severity != "note")
+    return tuple(found.text for found in findings if found.severity != "note")
 
 
 def note_texts(findings: Iterable[Finding]) -> tuple[str, ...]:
     """The words of the notes."""
-    return tuple(each.text for each in findings if each.severity == "note")
+    return tuple(found.text for found in findings if found.severity == "note")

@@ -12,7 +12,7 @@ from debrisgui.uncertainty.element_errors.traits import has_name
 
 
 def _bodies(conjunctions: Sequence[Conjunction]) -> Iterator[SpaceObject]:
-    return (body for each in conjunctions for body in (each.primary, each.secondary))
+    return (body for row in conjunctions for body in (row.primary, row.secondary))
 
 
 def lacks_norad_id(body: SpaceObject) -> bool:
@@ -39,30 +39,30 @@ def with_one_id_each(
 
     Any other is under the NORAD id that other data gives its designator.
     """
-    if not any(each.catalogue for each in _bodies(conjunctions)):
+    if not any(body.catalogue for body in _bodies(conjunctions)):
         return conjunctions
-    saved_by_id = {each.id: each for each in _bodies(saved)}
+    saved_by_id = {body.id: body for body in _bodies(saved)}
     saved_by_clue, norad_ids = defaultdict(list), defaultdict(set)
     for body in saved_by_id.values():
         for clue in (body.id, *marks_of(body)):
             saved_by_clue[clue].append(body)
     known: list[SpaceObject | ElementSet] = [*_bodies(conjunctions), *element_sets]
-    for each in known:
-        for mark in marks_of(each) if each.id.isdecimal() else ():
-            norad_ids[mark].add(each.id)
+    for record in known:
+        for mark in marks_of(record) if record.id.isdecimal() else ():
+            norad_ids[mark].add(record.id)
 
     def renumbered(body: SpaceObject, other: SpaceObject) -> SpaceObject:
         if body.id in saved_by_id or body.orbit_source:
             return body
         alike = (
-            each for clue in (catalogue_number(body.catalogue_id), *marks_of(body)) for each in saved_by_clue[clue]
+            match for clue in (catalogue_number(body.catalogue_id), *marks_of(body)) for match in saved_by_clue[clue]
         )
-        ids = {each.id for each in alike if _is_saved_as(body, each)} - {other.id}
+        ids = {match.id for match in alike if _is_saved_as(body, match)} - {other.id}
         if len(ids) == 1:
             same = saved_by_id[ids.pop()]
             numbering = same if same.catalogue else body
             return body.but(id=same.id, catalogue=numbering.catalogue, catalogue_id=numbering.catalogue_id)
-        ids = {each for mark in marks_of(body) for each in norad_ids[mark]} - {other.id}
+        ids = {norad_id for mark in marks_of(body) for norad_id in norad_ids[mark]} - {other.id}
         return body.but(id=ids.pop()) if len(ids) == 1 and lacks_norad_id(body) else body
 
     rows = []
@@ -82,24 +82,24 @@ def with_catalogue_ids(
     if not ephemerides:
         return ephemerides
     flown = {body.ephemeris.id for body in _bodies(conjunctions) if body.ephemeris}
-    numberless = [each for each in ephemerides if not each.id.isdecimal() and each.id not in flown]
+    numberless = [ephemeris for ephemeris in ephemerides if not ephemeris.id.isdecimal() and ephemeris.id not in flown]
     known: list[Named] = [*_bodies(conjunctions), *element_sets, *ephemerides]
     by_designator, by_name = defaultdict(set), defaultdict(set)
-    for each in known if numberless else ():
-        if each.id.isdecimal():
-            by_designator[plain_designator(each.designator)].add(each.id)
-            by_name[plain_name(each.name)].add((each.id, plain_designator(each.designator)))
+    for record in known if numberless else ():
+        if record.id.isdecimal():
+            by_designator[plain_designator(record.designator)].add(record.id)
+            by_name[plain_name(record.name)].add((record.id, plain_designator(record.designator)))
     ids = {}
-    for each in numberless:
-        designator, name = plain_designator(each.designator), plain_name(each.name or each.id)
+    for record in numberless:
+        designator, name = plain_designator(record.designator), plain_name(record.name or record.id)
         namesakes = {
-            number for number, own in by_name[name] if has_name(each.name or each.id) and not (own and designator)
+            number for number, own in by_name[name] if has_name(record.name or record.id) and not (own and designator)
         }
         if len(found := (designator and by_designator[designator]) or namesakes) == 1:
-            ids[each] = min(found)
-    wanted = {ids.get(each, each.id) for each in ephemerides}
-    named = sorted((each for each in element_sets if each.id in wanted and has_name(each.name)), key=set_order)
-    names = {each.id: each.name for each in named}
+            ids[record] = min(found)
+    wanted = {ids.get(ephemeris, ephemeris.id) for ephemeris in ephemerides}
+    named = sorted((tle for tle in element_sets if tle.id in wanted and has_name(tle.name)), key=set_order)
+    names = {tle.id: tle.name for tle in named}
 
     def renamed(ephemeris: Ephemeris) -> Ephemeris:
         object_id = ids.get(ephemeris, ephemeris.id)
@@ -123,15 +123,15 @@ def _may_be_one(first: SpaceObject, second: SpaceObject) -> bool:
 
 def two_id_findings(messages: Sequence[Conjunction]) -> list[Finding]:
     """A caution for each satellite that another message may be about under another id."""
-    objects = {(each.id, each.name, each.designator, each.catalogue): each for each in _bodies(messages)}.values()
-    met = {frozenset([each.primary.id, each.secondary.id]) for each in messages}
+    objects = {(body.id, body.name, body.designator, body.catalogue): body for body in _bodies(messages)}.values()
+    met = {frozenset([cdm.primary.id, cdm.secondary.id]) for cdm in messages}
     alike = defaultdict(list)
-    for each in objects:
-        for clue in _clues(each):
-            alike[clue].append(each)
+    for body in objects:
+        for clue in _clues(body):
+            alike[clue].append(body)
     pairs = {
         tuple(sorted([satellite.label, other.label]))
-        for satellite in {each.primary.id: each.primary for each in messages}.values()
+        for satellite in {cdm.primary.id: cdm.primary for cdm in messages}.values()
         for clue in _clues(satellite)
         for other in alike[clue]
         if other.id != satellite.id and frozenset([satellite.id, other.id]) not in met and _may_be_one(satellite, other)

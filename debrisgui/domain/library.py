@@ -58,14 +58,14 @@ class Library:
     has_ephemeris_first: bool = field(default=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        worded = {each.text for each in self.findings}
+        worded = {found.text for found in self.findings}
         findings = (
             *self.findings,
             *(finding("loading_note", text=text) for text in self.warnings if text not in worded),
         )
         object.__setattr__(self, "findings", findings)
-        object.__setattr__(self, "warnings", tuple(each.text for each in findings))
-        saved = [row for each in self.scenarios for row in each.conjunctions + each.others]
+        object.__setattr__(self, "warnings", tuple(found.text for found in findings))
+        saved = [row for scenario in self.scenarios for row in scenario.conjunctions + scenario.others]
         object.__setattr__(self, "conjunctions", with_one_id_each(self.conjunctions, self.element_sets, saved))
         named = with_catalogue_ids(self.ephemerides, self.element_sets, self.conjunctions)
         object.__setattr__(self, "ephemerides", named)
@@ -76,9 +76,9 @@ class Library:
         if len(parts) == 1:
             return parts[0]
         sets = tuple(dict.fromkeys(elements for part in parts for elements in part.element_sets))
-        loaded = dict.fromkeys(each for part in parts for each in part.ephemerides)
-        saved = [each for part in parts if part.scenario for each in part.ephemerides]
-        ephemerides, set_aside = without_own_exports(loaded, saved, [each for part in parts for each in part.plans])
+        loaded = dict.fromkeys(table for part in parts for table in part.ephemerides)
+        saved = [table for part in parts if part.scenario for table in part.ephemerides]
+        ephemerides, set_aside = without_own_exports(loaded, saved, [plan for part in parts for plan in part.plans])
         projects = [(part.scenario, part.plans) for part in parts if part.scenario]
         if len(projects) > 1:
             projects.sort(key=lambda project: how_far(project[0]))
@@ -86,12 +86,12 @@ class Library:
             sets,
             tuple(dict.fromkeys(conjunction for part in parts for conjunction in part.conjunctions)),
             _latest_scenario([scenario for scenario, _ in projects]),
-            findings=(*(each for part in parts for each in part.findings), *set_aside),
+            findings=(*(found for part in parts for found in part.findings), *set_aside),
             saved_sets=frozenset().union(*(part.saved_sets for part in parts)),
-            scenarios=tuple(each for part in parts for each in part.scenarios),
-            plans=tuple({each.scenario: each for _, plans in projects for each in plans}.values()),
+            scenarios=tuple(scenario for part in parts for scenario in part.scenarios),
+            plans=tuple({plan.scenario: plan for _, plans in projects for plan in plans}.values()),
             ephemerides=ephemerides,
-            has_ephemeris_first=next((each._starts_with_ephemeris for each in parts if each.orbit_count), False),
+            has_ephemeris_first=next((part._starts_with_ephemeris for part in parts if part.orbit_count), False),
         )
 
     @property
@@ -145,17 +145,18 @@ class Library:
         """Whether it only repeats an element set, and a later one is loaded. A candidate is there for its burns."""
         made, sets = ephemeris.made, self.by_id.get(ephemeris.id, ())
         is_copy = ephemeris.is_from_elements and not ephemeris.is_candidate
-        return is_copy and any(made and seconds_between(made, each.epoch) > 1 for each in sets)
+        return is_copy and any(made and seconds_between(made, tle.epoch) > 1 for tle in sets)
 
     @cached_property
     def ephemerides_by_id(self) -> dict[str, tuple[Ephemeris, ...]]:
         """The ephemerides that each object flies, best first. A candidate counts only where it is all there is."""
         groups = defaultdict(list)
-        for each in self.ephemerides:
-            if not self.is_superseded(each):
-                groups[each.id].append(each)
+        for ephemeris in self.ephemerides:
+            if not self.is_superseded(ephemeris):
+                groups[ephemeris.id].append(ephemeris)
         return {
-            object_id: best_first(each for each in group if not each.is_candidate) or best_first(group)[:1]
+            object_id: best_first(ephemeris for ephemeris in group if not ephemeris.is_candidate)
+            or best_first(group)[:1]
             for object_id, group in groups.items()
         }
 
@@ -163,7 +164,7 @@ class Library:
     def objects(self) -> dict[str, OrbitSource]:
         """Every object that can be searched, by its id: as its best ephemeris, or else as one of its element sets."""
         objects: dict[str, OrbitSource] = {object_id: sets[-1] for object_id, sets in self.by_id.items()}
-        return objects | {object_id: each[0] for object_id, each in self.ephemerides_by_id.items()}
+        return objects | {object_id: tables[0] for object_id, tables in self.ephemerides_by_id.items()}
 
     @property
     def ids_as_loaded(self) -> list[str]:
@@ -180,21 +181,21 @@ class Library:
     @property
     def orbit_count(self) -> int:
         """How many element sets and ephemerides there are, which tells if any were added."""
-        return len(self.element_sets) + len({each.digest for each in self.ephemerides})
+        return len(self.element_sets) + len({ephemeris.digest for ephemeris in self.ephemerides})
 
     @cached_property
     def ids_by_label(self) -> dict[str, str]:
         """Each object's id, by the label that lists show."""
-        return {each.label: object_id for object_id, each in self.objects.items()}
+        return {source.label: object_id for object_id, source in self.objects.items()}
 
     @property
     def messages(self) -> tuple[Conjunction, ...]:
         """The conjunctions that cannot be found again by a search."""
-        return tuple(each for each in self.conjunctions if not each.is_searched)
+        return tuple(row for row in self.conjunctions if not row.is_searched)
 
     def messages_of(self, satellite_id: str) -> tuple[Conjunction, ...]:
         """A satellite's messages, with it as their primary."""
-        return tuple(each.seen_from(satellite_id) for each in self.messages if each.involves(satellite_id))
+        return tuple(cdm.seen_from(satellite_id) for cdm in self.messages if cdm.involves(satellite_id))
 
     def data_date(self, satellite_id: str) -> datetime:
         """The later of the catalogue's date and a satellite's newest epoch."""
@@ -205,7 +206,7 @@ class Library:
         if text in self.objects:
             return text
         rows = self.conjunctions + (self.scenario.conjunctions if self.scenario else ())
-        bodies = [body for each in rows for body in (each.primary, each.secondary)]
+        bodies = [body for row in rows for body in (row.primary, row.secondary)]
         return object_names.object_id(text, [*bodies, *self.element_sets, *self.ephemerides])
 
     def searchable_id(self, text: str) -> str:
@@ -241,7 +242,7 @@ class Library:
         if len(sets) < 2:
             return elements
         if elements not in self._with_history:
-            named = [elements] if has_name(elements.name) else [each for each in sets if has_name(each.name)]
+            named = [elements] if has_name(elements.name) else [tle for tle in sets if has_name(tle.name)]
             name = max(named, key=set_order, default=elements).name
             self._with_history[elements] = replace(elements, name=name, earlier=sets_before(elements, sets))
         return self._with_history[elements]
@@ -261,11 +262,11 @@ class Library:
 
     def newest_epoch(self, *object_ids: str) -> datetime:
         """The latest epoch of these objects' sets. One that has none gives the start of its ephemeris."""
-        return max(self._newest_epoch(self.searchable_id(each)) for each in object_ids)
+        return max(self._newest_epoch(self.searchable_id(object_id)) for object_id in object_ids)
 
     def _newest_epoch(self, object_id: str) -> datetime:
         sets = self.by_id.get(object_id)
-        return max(each.epoch for each in sets) if sets else current_from(self.ephemerides_by_id[object_id])
+        return max(tle.epoch for tle in sets) if sets else current_from(self.ephemerides_by_id[object_id])
 
     @cached_property
     def catalogue_date(self) -> datetime:
@@ -282,7 +283,7 @@ class Library:
             own = self.ephemerides_by_id[object_id]
             if object_id not in self.by_id:
                 starts.append(current_from(own))
-                is_over |= max(each.stop for each in own) <= start
+                is_over |= max(ephemeris.stop for ephemeris in own) <= start
             elif made := own[0].forecast_date:
                 # A late start alone shows nothing: the element set has the time before it, which may be yet to come.
                 starts.append(min(made, current_from(own)))
@@ -290,7 +291,7 @@ class Library:
 
     def pair_start(self, primary_id: str, secondary_id: str) -> datetime:
         """Where a pair's search starts by default: at its newest epoch, unless that is a set dated ahead."""
-        histories = (self.by_id.get(self.searchable_id(each), []) for each in (primary_id, secondary_id))
+        histories = (self.by_id.get(self.searchable_id(object_id), []) for object_id in (primary_id, secondary_id))
         is_ahead = any(len(sets) == 1 and sets[0].epoch > self.catalogue_date + _DAY for sets in histories)
         start = self.catalogue_date if is_ahead else self.newest_epoch(primary_id, secondary_id)
         return self._on_ephemerides(start, primary_id, secondary_id)
@@ -299,10 +300,13 @@ class Library:
         """Where a screening starts by default: at the catalogue's date, or when every primary was updated since."""
         if not self.by_id:
             return min(map(self.newest_epoch, primary_ids))
-        start, histories = self.catalogue_date, (self.by_id.get(self.searchable_id(each), []) for each in primary_ids)
-        if all(len({each.epoch for each in sets}) > 1 for sets in histories):
+        start, histories = (
+            self.catalogue_date,
+            (self.by_id.get(self.searchable_id(object_id), []) for object_id in primary_ids),
+        )
+        if all(len({tle.epoch for tle in sets}) > 1 for sets in histories):
             start = max(start, min(map(self.newest_epoch, primary_ids)))
-        return min(self._on_ephemerides(start, each) for each in primary_ids)
+        return min(self._on_ephemerides(start, object_id) for object_id in primary_ids)
 
     def approaches(self, primary_id: str, secondary_id: str, search: Search | None = None) -> list[Conjunction]:
         """A pair's approaches within the threshold, and at least the closest, in time order."""
@@ -310,12 +314,12 @@ class Library:
         pair = self.sources_at(primary_id, search.start), self.sources_at(secondary_id, search.start)
         start = search.start or self.pair_start(primary_id, secondary_id)
         found = find_approaches(*pair, start, search.days * DAY_S, search.volume.reach_m)
-        found = list(filter(search.volume.holds_miss, found)) or [min(found, key=lambda each: each.miss_m)]
-        return [each.but(notes=(*each.notes, *self._choice_notes(each))) for each in found]
+        found = list(filter(search.volume.holds_miss, found)) or [min(found, key=lambda approach: approach.miss_m)]
+        return [approach.but(notes=(*approach.notes, *self._choice_notes(approach))) for approach in found]
 
     def _choice_notes(self, conjunction: Conjunction) -> Iterator[str]:
         for flown in filter(None, (conjunction.primary.flown_set, conjunction.secondary.flown_set)):
-            if (count := len({set_order(each)[:3] for each in self.by_id[flown.id]})) > 1:
+            if (count := len({set_order(tle)[:3] for tle in self.by_id[flown.id]})) > 1:
                 yield f"Of {count} element sets for {flown.label}, that of {format_utc(flown.epoch)} is used."
 
 

@@ -36,13 +36,13 @@ def _tests(text: str) -> list[Callable[[Named], bool]]:
     # The last word may be cut short, unless it is a number. A bare number is an id, and never part of a name.
     part = f" {words} " if words[-1:].isdigit() else f" {words}"
     return [
-        lambda each: each.id.casefold() == text.casefold() or each.label == text,
-        lambda each: each.id == number,
-        lambda each: isinstance(each, SpaceObject) and each.catalogue_id.casefold() == text.casefold() != "",
-        lambda each: each.id.endswith(f":{number}"),
-        lambda each: bool(designator) and plain_designator(each.designator) == designator,
-        lambda each: bool(words) and plain_name(each.name) == words.replace(" ", ""),
-        lambda each: bool(words) and not text.isdigit() and part in f" {_words(each.label)} ",
+        lambda body: body.id.casefold() == text.casefold() or body.label == text,
+        lambda body: body.id == number,
+        lambda body: isinstance(body, SpaceObject) and body.catalogue_id.casefold() == text.casefold() != "",
+        lambda body: body.id.endswith(f":{number}"),
+        lambda body: bool(designator) and plain_designator(body.designator) == designator,
+        lambda body: bool(words) and plain_name(body.name) == words.replace(" ", ""),
+        lambda body: bool(words) and not text.isdigit() and part in f" {_words(body.label)} ",
     ]
 
 
@@ -55,7 +55,7 @@ def object_id(text: str, objects: Iterable[Named]) -> str:
     """The id of the one object that a text means. Part of a name will do, if no other object has it."""
     objects = list(objects)
     for test in _tests(text):
-        labels = {each.id: each.label for each in objects if test(each)}
+        labels = {body.id: body.label for body in objects if test(body)}
         if len(labels) == 1:
             return next(iter(labels))
         if labels:
@@ -63,5 +63,5 @@ def object_id(text: str, objects: Iterable[Named]) -> str:
                 sorted(labels.values(), key=lambda label: not _words(label).startswith(_words(text))), _MOST_LISTED
             )
             raise InputError(f"{text!r} is ambiguous: {len(labels):,} objects match it. Pick one of {listed}.")
-    known = units.names(list({each.id: each.label for each in objects}.values()), _MOST_LISTED) or "none"
+    known = units.names(list({body.id: body.label for body in objects}.values()), _MOST_LISTED) or "none"
     raise InputError(f"No loaded object has the name or id {text!r}. The objects loaded are: {known}.")

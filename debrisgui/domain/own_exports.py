@@ -21,7 +21,7 @@ def _exported_date(result: Result) -> datetime | None:
 
 
 def _adds_only_burns(ephemeris: Ephemeris, plans: Sequence[Result]) -> bool:
-    dates = [date for each in plans if (date := _exported_date(each))]
+    dates = [date for plan in plans if (date := _exported_date(plan))]
     if not (ephemeris.data_date and ephemeris.burns):
         return False
     return not dates or seconds_between(max(dates), ephemeris.data_date) < 1
@@ -29,8 +29,8 @@ def _adds_only_burns(ephemeris: Ephemeris, plans: Sequence[Result]) -> bool:
 
 def _set_aside(ephemeris: Ephemeris, plans: Sequence[Result]) -> Finding:
     """A note, unless it commits to a burn that the project has never heard of."""
-    known = {format_utc(burn.start, 0) for each in plans for burn in (*each.burns, *each.scenario.maneuver.not_flown)}
-    tables = filter(None, (each.satellite.ephemeris for each in plans))
+    known = {format_utc(burn.start, 0) for plan in plans for burn in (*plan.burns, *plan.scenario.maneuver.not_flown)}
+    tables = filter(None, (plan.satellite.ephemeris for plan in plans))
     known |= {format_utc(burn.start, 0) for table in tables for burn in table.burns}
     unknown = sorted({format_utc(burn.start, 0) for burn in ephemeris.burns} - known)
     if unknown and not ephemeris.is_candidate:
@@ -47,11 +47,11 @@ def without_own_exports(
 
     Those that a project has `saved` stay, since its plans rest on them.
     """
-    in_project, kept, findings = {each.digest for each in saved}, [], []
-    for each in loaded:
-        own = [plan for plan in plans if plan.satellite.id == each.id]
-        if own and (each.is_candidate or _adds_only_burns(each, own)) and each.digest not in in_project:
-            findings.append(_set_aside(each, own))
+    in_project, kept, findings = {ephemeris.digest for ephemeris in saved}, [], []
+    for ephemeris in loaded:
+        own = [plan for plan in plans if plan.satellite.id == ephemeris.id]
+        if own and (ephemeris.is_candidate or _adds_only_burns(ephemeris, own)) and ephemeris.digest not in in_project:
+            findings.append(_set_aside(ephemeris, own))
         else:
-            kept.append(each)
+            kept.append(ephemeris)
     return tuple(kept), findings

@@ -62,7 +62,7 @@ class Rescreening(Record):
 
     def to_add(self) -> tuple[Conjunction, ...]:
         """The unmaneuvered conjunctions, ready to join a scenario."""
-        return tuple(each.before.conjunction.but(hbr_m=None, hbr_source="") for each in self.outcomes)
+        return tuple(outcome.before.conjunction.but(hbr_m=None, hbr_source="") for outcome in self.outcomes)
 
 
 class CatalogueCheck(Record):

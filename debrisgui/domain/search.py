@@ -36,7 +36,7 @@ class Search:
             raise InputError(
                 f"The threshold must be more than 0 and at most 1,000 km, not {self.threshold_m / 1e3:g} km."
             )
-        if self.box_rtn_m and not (len(self.box_rtn_m) == 3 and all(0 < each <= 1e6 for each in self.box_rtn_m)):
+        if self.box_rtn_m and not (len(self.box_rtn_m) == 3 and all(0 < half_m <= 1e6 for half_m in self.box_rtn_m)):
             raise InputError("The box takes three half-widths, R, T and N, each more than 0 and at most 1,000 km.")
 
     @classmethod
@@ -57,7 +57,7 @@ class Search:
     def texts(self) -> tuple[str, str, str, str]:
         """What `from_text` reads as this search."""
         start = format_utc(self.start, 6 if self.start.microsecond else 0) if self.start else ""
-        box = ", ".join(f"{each / 1e3:.15g}" for each in self.box_rtn_m or ())
+        box = ", ".join(f"{half_m / 1e3:.15g}" for half_m in self.box_rtn_m or ())
         return start, f"{self.days:.15g}", f"{self.threshold_m / 1e3:.15g}", box
 
     @property
@@ -80,4 +80,4 @@ def volume_words(volume: Volume) -> str:
     """A screening volume, as it follows "within"."""
     if volume.box_rtn_m is None:
         return units.length(volume.radius_m)
-    return f"±{' / '.join(f'{each / 1e3:g}' for each in volume.box_rtn_m)} km (R / T / N)"
+    return f"±{' / '.join(f'{half_m / 1e3:g}' for half_m in volume.box_rtn_m)} km (R / T / N)"

@@ -151,7 +151,7 @@ def resolve_timing(
     leads_s = [length_s(text) for text in maneuver.burn_at]
     asked_s = length_s(maneuver.lead) if maneuver.lead else usual_lead_s(orbit_s)
     check_span(settings, max(leads_s or [asked_s]))
-    fixed_times_s = tuple(sorted({round(tca_s - each, 3) for each in leads_s}))
+    fixed_times_s = tuple(sorted({round(tca_s - before_s, 3) for before_s in leads_s}))
     lead_s = fixed_times_s[0] if fixed_times_s else math.ceil((tca_s - asked_s) * 1e3 - 1e-4) / 1e3
     earliest_s = max(lead_s, tca_s - asked_s - 1e-3) if maneuver.lead else lead_s
     commit_s = length_s(maneuver.commit)

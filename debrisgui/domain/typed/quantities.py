@@ -84,12 +84,12 @@ def decimal(digits: str, whole: bool = False) -> Decimal:
 
 def _unit_size(given: str, unit: str) -> Decimal:
     """How many of `unit` the given one is."""
-    given, wanted = (re.sub(r"[\s\[\]()^*]", "", re.sub(" (per|a) ", "/", plain(each))) for each in (given, unit))
+    given, wanted = (re.sub(r"[\s\[\]()^*]", "", re.sub(" (per|a) ", "/", plain(name))) for name in (given, unit))
     if given in ("", wanted):
         return Decimal(1)
     if not unit and given in _SHARES:
         return _SHARES[given]
-    kind = next((each for each in _KINDS if wanted in each), {})
+    kind = next((sizes for sizes in _KINDS if wanted in sizes), {})
     if given in kind:
         return kind[given] / kind[wanted]
     raise InputError(f"it should be a number, in {unit}" if unit else "it should be a number, with no unit")
@@ -160,8 +160,8 @@ def numbers(text: str, unit: str = "", count: int | None = None) -> list[float]:
         labelled = _RTN.fullmatch(text)
         text = "; ".join(labelled.groups()) if labelled else re.sub(r"(?<=\d) / ", "; ", text)
     if re.fullmatch(r"[\d\s.,eE+-]*", text) and re.search(r"[\d.]\s+[\d.+-]", text):
-        text = ", ".join(each.strip(",") for each in text.split())
-    values = items(text, lambda each: (number(each, unit), _unit_of(each)), count)
+        text = ", ".join(part.strip(",") for part in text.split())
+    values = items(text, lambda part: (number(part, unit), _unit_of(part)), count)
     is_bare = [not given for value, given in values[:-1] if value]
     if any(is_bare) and _unit_size(values[-1][1], unit) != 1:
         raise InputError("it is ambiguous, as its unit may be meant for the last value or for all; give it with each")
