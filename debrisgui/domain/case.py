@@ -113,7 +113,7 @@ class Case(CaseData):
         return tuple(burn for burn in self.maneuvers.burns("executed") if now is None or burn.start <= now)
 
     def has_passed(self, conjunction: Conjunction) -> bool:
-        """Whether a conjunction's TCA is behind the satellite."""
+        """Whether a conjunction's TCA has passed."""
         return (now := self.not_before) is not None and conjunction.tca <= now
 
     @property

@@ -1,4 +1,4 @@
-"""A message keeps its own states. This says how they compare with an ephemeris that is loaded beside it."""
+"""Compare the states in a CDM with an ephemeris of the same object. The CDM always keeps its own states."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -49,7 +49,7 @@ def _compared(row: Conjunction, body: SpaceObject, other: SpaceObject, own: Sequ
 def ephemeris_beside_findings(
     messages: Sequence[Conjunction], ephemerides: Mapping[str, Sequence[Ephemeris]]
 ) -> Iterator[Finding]:
-    """A finding for each object that an ephemeris also has at TCA, in the newest message of each pass."""
+    """Yield a finding for each object in an event's newest CDM that also has an ephemeris at TCA."""
     real = (cdm for cdm in messages if ephemerides and not cdm.hypothetical)
     for row in _newest_of_each_pass([cdm for cdm in real if {cdm.primary.id, cdm.secondary.id} & ephemerides.keys()]):
         for body, other in ((row.primary, row.secondary), (row.secondary, row.primary)):

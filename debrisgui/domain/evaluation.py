@@ -1,4 +1,4 @@
-"""An evaluation: what every check says of some burns, and what becomes of each event."""
+"""An evaluation: the result of every check on a set of burns, and the disposition of each event."""
 
 from collections.abc import Iterable
 from typing import Literal
@@ -20,7 +20,7 @@ CHECK_NAMES = (
 
 
 class CheckResult(Record):
-    """What one check says of some burns."""
+    """The result of one check on a set of burns."""
 
     name: str
     outcome: CheckOutcome
@@ -73,18 +73,18 @@ class Evaluation(Record):
 
     @property
     def findings(self) -> tuple[Finding, ...]:
-        """All that the checks found, unmerged. A re-screening answers the caution that no catalogue was screened."""
+        """The findings of all checks, unmerged. A re-screening removes the caution that no catalogue was screened."""
         is_answered = self.check("catalogue").outcome == "not_run" and self.check("rescreening").outcome != "not_run"
         results = (result for result in self.results if not (is_answered and result.name == "catalogue"))
         return tuple(found for result in results for found in result.findings)
 
     @property
     def not_covered(self) -> tuple[Assessment, ...]:
-        """The events that are still ahead, and that nothing in this evaluation answers for."""
+        """The future events that this evaluation does not cover."""
         return tuple(event for event in self.others if event.disposition == "not_covered")
 
     def uncovered_risk(self, model: str) -> float:
-        """Sum a risk model's figure over those events. One that could not be computed counts as a hit."""
+        """Sum a model's risk over the events that are not covered. A risk that could not be computed counts as 1."""
         risks = (event.risk(model) for event in self.not_covered)
         return min(sum((1.0 if risk is None else risk for risk in risks), 0.0), 1.0)
 

@@ -10,7 +10,7 @@ from debrisgui.common.numeric import norm
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 
-# Updates move TCA by seconds; the same pair's next pass is at least half an orbit away.
+# Updates move TCA by seconds; the same pair's next close approach is at least half an orbit away.
 SAME_EVENT_S = 900.0
 _SAME_UNKNOWN_S, _SAME_UNKNOWN_SHARE = 10.0, 2e-3  # of TCA, and of the angular momentum
 _NO_ID = {"UNKNOWN", "NONE", "TBD", "0", "99999"}  # any number of objects may have these
@@ -40,7 +40,7 @@ def same_pass(first: Conjunction, second: Conjunction) -> bool:
 
 
 class Passes:
-    """Conjunctions, of which one can quickly ask whether any is the same pass as another."""
+    """A collection of conjunctions. `conjunction in passes` quickly tests whether it has the same close approach."""
 
     def __init__(self, conjunctions: Iterable[Conjunction]) -> None:
         self._by_pair: dict[frozenset[str], list[Conjunction]] = defaultdict(list)
@@ -53,10 +53,10 @@ class Passes:
 
 
 def events(conjunctions: Sequence[Conjunction]) -> list[list[int]]:
-    """The indices of each event's conjunctions, oldest message first."""
+    """Group conjunctions into events. Return each event's indices, with the oldest CDM first."""
     by_pair = defaultdict(list)
     for index, conjunction in enumerate(conjunctions):
-        # Screening a fleet gives a pair a row for each of its members, and neither replaces the other.
+        # A fleet's screening lists a close approach once for each of its two members. Neither replaces the other.
         screened_for = conjunction.primary.id if conjunction.is_searched else None
         by_pair[frozenset([conjunction.primary.id, conjunction.secondary.id]), screened_for].append(index)
     groups: list[list[int]] = []
@@ -80,7 +80,7 @@ def events(conjunctions: Sequence[Conjunction]) -> list[list[int]]:
 
 
 def _vintage(conjunction: Conjunction) -> list[datetime]:
-    """The dates of its data: the message's, or that of each object's source. Empty if it has none."""
+    """Return the CDM's creation date, or else the epoch of each object's orbit. The list is empty if there is none."""
     if conjunction.created:
         return [conjunction.created]
     bodies = sorted((conjunction.primary, conjunction.secondary), key=lambda body: body.id)
@@ -88,7 +88,7 @@ def _vintage(conjunction: Conjunction) -> list[datetime]:
 
 
 def _age_order(conjunction: Conjunction) -> tuple[float, bool, float, int]:
-    """Of two copies of a message, the one that says more comes last: an older project's has lost some fields."""
+    """Return a key that sorts CDMs oldest first. Of two copies, the fuller is last: older projects lost some fields."""
     bodies = conjunction.primary, conjunction.secondary
     said = sum({None: 0, True: 1, False: 2}[body.maneuverable] for body in bodies) + len(conjunction.hbr_doubts)
     said += sum(bool(body.density_error) + bool(body.orbit_fit) for body in bodies)
@@ -139,7 +139,7 @@ def is_update(new: Conjunction, old: Conjunction) -> bool:
 
 
 def _supersedes(new: Conjunction, old: Conjunction) -> bool:
-    """An update supersedes, unless it has only a placeholder where the earlier CDM had a covariance."""
+    """Whether `new` is a copy or an update of `old`. A placeholder covariance never supersedes a real one."""
     if is_update(new, old):
         return has_placeholder_covariance(old) or not has_placeholder_covariance(new)
     is_copy = bool(new.created) and new.created == old.created and _states(new) == _states(old)
@@ -156,9 +156,9 @@ def _content(conjunction: Conjunction) -> object:
 
 
 def superseded(conjunctions: Sequence[Conjunction]) -> dict[int, int]:
-    """For each conjunction that a later message replaces, or that repeats another, the one that stands.
+    """Map the index of each superseded or duplicate conjunction to the index of the one that replaces it.
 
-    Different messages that cannot be put in order all stand: dropping the riskier would be the worse mistake.
+    Different CDMs that cannot be ordered by date are all kept, since dropping the riskier would be the worse mistake.
     """
     replaced = {}
     for group in events(conjunctions):
@@ -173,9 +173,9 @@ def superseded(conjunctions: Sequence[Conjunction]) -> dict[int, int]:
 
 
 def with_satellites_first(conjunctions: Sequence[Conjunction]) -> list[Conjunction]:
-    """A fleet's messages, with any turned round that a provider wrote from the other object's side.
+    """Return a fleet's CDMs, swapping the two objects where a provider listed the fleet's satellite second.
 
-    That is taken to be so where the second object is the primary of another message, and is in more events.
+    That is assumed where the secondary is the primary of another CDM, and is in more events than this CDM's primary.
     """
     primaries = {cdm.primary.id for cdm in conjunctions}
     firsts = (conjunctions[group[0]] for group in events(conjunctions))
@@ -189,13 +189,13 @@ def with_satellites_first(conjunctions: Sequence[Conjunction]) -> list[Conjuncti
 
 
 def covers(targets: Sequence[Conjunction], others: Sequence[Conjunction]) -> bool:
-    """Whether some targets include every event of some others, and are of the same satellite."""
+    """Whether `targets` include every event of `others`, and belong to the same satellite."""
     own = Passes(targets)
     return all(row in own for row in others) and satellite_of(targets) == satellite_of(others)
 
 
 def satellite_of(conjunctions: Sequence[Conjunction]) -> str | None:
-    """The id of the object that is in every conjunction; of two, the one that is more often the primary."""
+    """Return the id of the object that is in every conjunction. If two are, take the more frequent primary."""
     if not conjunctions:
         return None
     first = conjunctions[0]

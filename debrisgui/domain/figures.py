@@ -14,7 +14,7 @@ from debrisgui.risk import RISK_MODELS
 
 
 class Geometry(Record):
-    """The satellite relative to the mean debris, in the RTN axes of the satellite with no burns."""
+    """The satellite's state relative to the other object's mean, in the RTN axes of the unmaneuvered satellite."""
 
     time_s: float
     miss_rtn_m: Vector3
@@ -24,7 +24,7 @@ class Geometry(Record):
     planar: bool
 
     def form(self) -> PrincipalForm:
-        """The geometry as the risk models take it: on the encounter plane, or at an instant of a slow pass."""
+        """Return the geometry as the risk models take it: on the encounter plane, or at an instant of a slow one."""
         miss_m, covariance_m2 = np.array([self.miss_rtn_m]), np.array([self.covariance_rtn_m2])
         if self.planar:
             return plane_form(miss_m, np.array([self.velocity_rtn_m_s]), covariance_m2, self.radius_m)
@@ -32,7 +32,7 @@ class Geometry(Record):
 
 
 class Risks(Record):
-    """The figure of each risk model for one geometry, or for the worst instant of a slow pass."""
+    """The risk in each model for one geometry, or for the worst instant of a slow encounter."""
 
     geometry: Geometry
     clearance: float
@@ -53,14 +53,14 @@ Disposition = Literal["planned", "not_covered", "cleared_by_maneuver", "screened
 
 
 class WithFindings(Record):
-    """A record whose `cautions` and `warnings` are the words of its findings."""
+    """A record whose `cautions` and `warnings` are the texts of its findings."""
 
     model_config = ConfigDict(extra="ignore")  # so that a dump, which has those two, can be read back
 
     findings: tuple[Finding, ...] = ()
 
     def __init__(self, *, cautions: Sequence[str] = (), warnings: Sequence[str] = (), **fields: Any) -> None:
-        """Where no findings are given, `cautions` and `warnings` become them. Release 0.1 made its records so."""
+        """Turn `cautions` and `warnings` into findings if none are given, as release 0.1's records need."""
         if (cautions or warnings) and "findings" not in fields:
             fields["findings"] = (
                 *(finding("saved_note", severity="caution", text=text) for text in cautions),
@@ -71,13 +71,13 @@ class WithFindings(Record):
     @computed_field  # type: ignore[prop-decorator]
     @property
     def cautions(self) -> tuple[str, ...]:
-        """The words of the blockers and the cautions."""
+        """The texts of the blockers and the cautions."""
         return caution_texts(self.findings)
 
     @computed_field  # type: ignore[prop-decorator]
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The words of the notes."""
+        """The texts of the notes."""
         return note_texts(self.findings)
 
 
@@ -85,9 +85,9 @@ class Assessment(WithFindings):
     """One conjunction's risk. Its `conjunction` carries the radius and the covariances that were used.
 
     `plane` is None where no assessment can be made. Its bounds come from `propagator`, and its `gaussian` figure is
-    always the linear 2D Pc. `pc` is the best Gaussian figure, and `pc_geometry` the plane on which that is taken.
-    After burns, `along_orbits` is the pass at its old TCA, with each covariance still aligned to its own orbit.
-    `correlated` is `plane` with the density error that the two objects share, where a message gives it.
+    always the linear 2D Pc. `pc` is the best Gaussian Pc, and `pc_geometry` the plane on which that is computed. After
+    burns, `along_orbits` is the conjunction at its old TCA, with each covariance still aligned to its own orbit.
+    `correlated` is `plane` with the density error that the two objects share, where a CDM gives it.
     """
 
     conjunction: Conjunction
@@ -118,9 +118,9 @@ class Assessment(WithFindings):
 
     @property
     def level_pc(self) -> float | None:
-        """The Pc that sets the level: the larger of the best one and that with the shared density error.
+        """The Pc that sets the level: the larger of `pc` and the Pc with the shared density error.
 
-        Where the orbits' curve makes the 2D Pc too high, the second is lowered in the same ratio.
+        Where the orbits' curvature makes the 2D Pc too high, the second is lowered in the same ratio.
         """
         if not (self.pc and self.plane and self.pc_2d_correlated):
             return self.pc
@@ -128,24 +128,24 @@ class Assessment(WithFindings):
 
     @property
     def governing(self) -> Risks | None:
-        """The bounds that a plan is held to: a slow pass's are those of its worst instant."""
+        """The bounds that a plan must meet. For a slow encounter, they are those of its worst instant."""
         return self.along_pass or self.plane
 
     def risk(self, model: str) -> float | None:
-        """The figure that a plan in this risk model is held to."""
+        """Return the risk that a plan must keep within ε in this model."""
         if not RISK_MODELS[model].is_bound:
             return self.pc
         return self.governing.by_model.get(model) if self.governing else None
 
     def geometry(self, model: str) -> Geometry | None:
-        """The geometry behind that figure."""
+        """Return the geometry from which `risk` is computed."""
         if self.pc_geometry and not self.along_pass and not RISK_MODELS[model].is_bound:
             return self.pc_geometry
         return self.governing.geometry if self.governing else None
 
 
 class Outcome(Record):
-    """A conjunction as the table has it, and after the burns."""
+    """A conjunction's assessment before and after the burns."""
 
     before: Assessment
     after: Assessment

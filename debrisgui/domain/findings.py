@@ -1,4 +1,4 @@
-"""What qualifies a figure or a verdict, as a value. No rule depends on a finding."""
+"""Findings: the blockers, cautions and notes that qualify a figure or a verdict. No rule depends on a finding."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -41,7 +41,7 @@ class Finding(Record):
 
 @cache
 def _parts(template: str) -> tuple[tuple[str, str | None, Callable[[Any], str]], ...]:
-    """Each run of a template's words, with the name of the value that follows it and how that is written."""
+    """Split a template into runs of literal text, each with the name and formatter of the value that follows it."""
     return tuple(
         (words, name, _UNIT_FORMATS.get(spec or "") or f"{{:{spec or ''}}}".format)
         for words, name, spec, _ in Formatter().parse(template)
@@ -49,7 +49,7 @@ def _parts(template: str) -> tuple[tuple[str, str | None, Callable[[Any], str]],
 
 
 def finding(code: str, subject: str = "", *, severity: Severity | None = None, **values: Value) -> Finding:
-    """The finding of a code in `WORDING`, at that code's usual severity unless another is given."""
+    """Make the finding for a code in `WORDING`, at that code's usual severity unless another is given."""
     wording, text = WORDING[code], ""
     for words, name, written in _parts(wording.template):
         text += words
@@ -59,7 +59,7 @@ def finding(code: str, subject: str = "", *, severity: Severity | None = None, *
 
 
 def _merged(alike: Sequence[Finding]) -> list[Finding]:
-    """Findings of one code and severity: equal words are said once, and many become one."""
+    """Merge findings of one code and severity. Identical texts appear once, and many different ones are summarized."""
     subjects_by_text: dict[str, dict[str, None]] = defaultdict(dict)
     first_by_text: dict[str, Finding] = {}
     for found in alike:
@@ -81,7 +81,7 @@ def _gravity(kind: tuple[str, str]) -> tuple[int, int]:
 
 
 def ranked(findings: Iterable[Finding]) -> tuple[Finding, ...]:
-    """The gravest first, with like ones merged. One that comes at two severities keeps the graver."""
+    """Sort findings, the most severe first, and merge like ones. A duplicate keeps its higher severity."""
     groups: dict[tuple[str, str], list[Finding]] = defaultdict(list)
     for found in findings:
         groups[found.severity, found.code].append(found)
@@ -103,7 +103,7 @@ def not_said(findings: Iterable[Finding], said: Iterable[Finding]) -> list[Findi
 
 
 def at_level(found: Finding, level: str, could_be_act: bool) -> Finding:
-    """Weigh a finding about a conjunction by that conjunction's level."""
+    """Adjust the severity of a finding about a conjunction to that conjunction's level."""
     if level == "attached" or (level == "clear" and found.code in ("stale_elements", "lost_along_orbit")):
         return found.but(severity="note")
     return found.but(severity="caution") if could_be_act and found.code == "exclusion_radius" else found
@@ -120,15 +120,15 @@ def without(findings: Iterable[Finding], *codes: str) -> tuple[Finding, ...]:
 
 
 def blockers(findings: Iterable[Finding]) -> tuple[Finding, ...]:
-    """The findings that rule out "safe"."""
+    """Return the findings that rule out "safe"."""
     return tuple(found for found in findings if found.severity == "blocker")
 
 
 def caution_texts(findings: Iterable[Finding]) -> tuple[str, ...]:
-    """The words of the blockers and the cautions."""
+    """Return the texts of the blockers and the cautions."""
     return tuple(found.text for found in findings if found.severity != "note")
 
 
 def note_texts(findings: Iterable[Finding]) -> tuple[str, ...]:
-    """The words of the notes."""
+    """Return the texts of the notes."""
     return tuple(found.text for found in findings if found.severity == "note")

@@ -24,7 +24,7 @@ class Gap(Record):
         return hash((self.kind, self.subject))
 
     def as_finding(self) -> Finding:
-        """Word the gap for the user."""
+        """Return the finding that reports this gap."""
         if _OWN_WORDS not in self.facts:
             return finding(self.kind, self.subject, severity=self.severity, **self.facts)
         values = {name: value for name, value in self.facts.items() if name != _OWN_WORDS}
@@ -38,7 +38,7 @@ def gap(kind: str, subject: str = "", *, severity: Severity | None = None, **fac
 
 
 def gaps_of(findings: Iterable[Finding]) -> tuple[Gap, ...]:
-    """Return the gaps that a reader or a search reported. One that today's wording does not fit keeps its words."""
+    """Convert a reader's or a search's findings to gaps. One that no longer fits its template keeps its own text."""
     gaps = []
     for reported in findings:
         found = Gap(kind=reported.code, subject=reported.subject, facts=reported.values, severity=reported.severity)
@@ -51,7 +51,7 @@ def gaps_of(findings: Iterable[Finding]) -> tuple[Gap, ...]:
 
 
 def findings_of(gaps: Iterable[Gap]) -> tuple[Finding, ...]:
-    """Word some gaps for the user."""
+    """Return the findings that report these gaps."""
     return tuple(map(Gap.as_finding, gaps))
 
 
@@ -78,4 +78,4 @@ SEARCH_GAPS = (
 )
 """The gaps of a search, which the next search replaces."""
 INBOX_GAPS = ("inbox_has_later", "inbox_burn_left_out", "inbox_burn_called_off", "inbox_has_others")
-"""What open files lack beside the inbox. These are worked out afresh, and never taken from a saved project."""
+"""What the open files lack compared with the inbox. These are always recomputed, never read from a project."""

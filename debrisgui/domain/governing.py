@@ -37,7 +37,7 @@ def is_preferred(conjunction: Conjunction, prefer: str | None) -> bool:
 
 
 def _picked(real: Mapping[int, Conjunction], prefer: str | None) -> list[int]:
-    """Return those of an event's latest CDMs that may govern: the ones that the user prefers, or else the recent."""
+    """Return those of an event's latest CDMs that may govern: the user's preferred ones, or else the recent ones."""
     if named := [index for index, cdm in real.items() if is_preferred(cdm, prefer)]:
         return named
     sound = [cdm for cdm in real.values() if not has_placeholder_covariance(cdm)]
@@ -66,7 +66,7 @@ def replaced_cdms(conjunctions: Sequence[Conjunction], prefer: str | None) -> di
 
 
 def current_cdms(conjunctions: Sequence[Conjunction], prefer: str | None = None) -> list[Conjunction]:
-    """Return the conjunctions that none replaces."""
+    """Return the conjunctions that no other CDM replaces."""
     replaced = replaced_cdms(conjunctions, prefer)
     return [conjunction for index, conjunction in enumerate(conjunctions) if index not in replaced]
 
@@ -124,7 +124,7 @@ def with_inherited_radii(conjunctions: Sequence[Conjunction]) -> list[Conjunctio
 
 
 def speaks_for(cdms: Iterable[Conjunction], searched: Conjunction) -> bool:
-    """Whether a real CDM gives a close approach that a search also found, and is not much older than those orbits."""
+    """Whether a real CDM covers a close approach from a search, and is not much older than the orbits searched."""
     date = searched.data_date
     return any(
         same_pass(cdm, searched)

@@ -12,24 +12,24 @@ from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import RECORD_KEYS, Scenario, case_of, log_of
 
 _OF_EACH_ROW: Any = {"__all__": {"primary": {"ephemeris"}, "secondary": {"ephemeris"}}}
-_TABLES = {"conjunctions": _OF_EACH_ROW, "others": _OF_EACH_ROW}  # megabytes each, and named in the rows anyway
+_TABLES = {"conjunctions": _OF_EACH_ROW, "others": _OF_EACH_ROW}  # megabytes each, and the conjunctions name them
 
 
 def with_burns_of(scenario: Scenario, other: Scenario) -> Scenario:
-    """Return a scenario with another's record of burns and its time, and with no burn of the user's own."""
+    """Return a scenario with another's record of burns and its `now`, and without any burns that the user entered."""
     record = {name: getattr(other.maneuver, name) for name in (*RECORD_KEYS, "now")}
     return scenario.but(maneuver=scenario.maneuver.but(given=(), **record), maneuvers=other.maneuvers)
 
 
 def burn_record(scenario: Scenario) -> Scenario:
-    """Return just a scenario's record of burns, with one conjunction to say whose it is."""
+    """Return a scenario that holds only the record of burns, and one conjunction to identify the satellite."""
     satellite_id = satellite_of(scenario.conjunctions)
     assert satellite_id is not None
     return with_burns_of(Scenario(conjunctions=(scenario.conjunctions[0].seen_from(satellite_id),)), scenario)
 
 
 def how_far(scenario: Scenario) -> tuple[int, float, int, float, str]:
-    """Sort saved scenarios by how far they have come. The content breaks ties, so the order of loading does not."""
+    """Return a key that sorts saved scenarios by progress. Content breaks ties, so load order has no effect."""
     maneuver = scenario.maneuver
     return (
         len(maneuver.flown + maneuver.not_flown),
@@ -41,16 +41,16 @@ def how_far(scenario: Scenario) -> tuple[int, float, int, float, str]:
 
 
 def saved_for(satellite_id: str | None, scenarios: Iterable[Scenario]) -> list[Scenario]:
-    """Return a satellite's saved scenarios, with the one that has come furthest first."""
+    """Return a satellite's saved scenarios, the most advanced first."""
     own = [saved for saved in scenarios if satellite_id and satellite_of(saved.conjunctions) == satellite_id]
     return sorted(own, key=how_far, reverse=True) if len(own) > 1 else own
 
 
 def merged_log(scenarios: Sequence[Scenario], loaded: Iterable[Conjunction], has_new_orbits: bool) -> ManeuverLog:
-    """Join a satellite's records of burns from several saved scenarios, the fullest first.
+    """Merge a satellite's records of burns from several saved scenarios, the fullest first.
 
-    A burn that only another record has is unconfirmed. "Executed" is a replan's default and "cancelled" is always the
-    user's word, so that wins whichever record has it.
+    A burn that only another record has is unconfirmed. A burn that any record has as cancelled is cancelled, since
+    only the user sets that state, whereas "executed" is a replan's default.
 
     Args:
         scenarios: The saved scenarios.
@@ -95,6 +95,6 @@ def new_delta_v_m_s(plan: PlanFigures) -> float:
 
 
 def latest_data(conjunctions: Iterable[Conjunction]) -> datetime | None:
-    """Return the date of the newest real data on the satellite. Data from after its TCA is hindsight."""
+    """Return the date of the newest real data on the satellite, ignoring data dated after its own TCA."""
     real = (row for row in conjunctions if not row.hypothetical)
     return max((date for row in real if (date := tracked_until(row)) and date < row.tca), default=None)

@@ -1,4 +1,4 @@
-"""One object under two ids, as when one provider numbers it in a catalogue of its own."""
+"""Recognize one object under two ids, as when a provider numbers it in a catalogue of its own."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -16,12 +16,12 @@ def _bodies(conjunctions: Sequence[Conjunction]) -> Iterator[SpaceObject]:
 
 
 def lacks_norad_id(body: SpaceObject) -> bool:
-    """Whether it is known only by a provider's own number."""
+    """Whether an object is known only by a provider's own number."""
     return bool(body.catalogue) and not body.id.isdecimal()
 
 
 def marks_of(body: SpaceObject | ElementSet) -> list[str]:
-    """What identifies an object for sure, besides its id."""
+    """Return an object's unique identifiers besides its id: its designator and a provider's own number."""
     own_id = f"{body.catalogue}:{body.catalogue_id}" if isinstance(body, SpaceObject) and body.catalogue else ""
     return [mark for mark in (plain_designator(body.designator), own_id) if mark]
 
@@ -35,9 +35,10 @@ def _is_saved_as(body: SpaceObject, saved: SpaceObject) -> bool:
 def with_one_id_each(
     conjunctions: tuple[Conjunction, ...], element_sets: Sequence[ElementSet], saved: Sequence[Conjunction]
 ) -> tuple[Conjunction, ...]:
-    """Each object under the id that a project's `saved` rows give it, since its burns and plans go by that.
+    """Return the conjunctions with one id for each object.
 
-    Any other is under the NORAD id that other data gives its designator.
+    An object in a project's `saved` conjunctions takes the id that it has there, since its burns and plans use that id.
+    Any other takes the NORAD id that other data gives for its designator.
     """
     if not any(body.catalogue for body in _bodies(conjunctions)):
         return conjunctions
@@ -75,9 +76,9 @@ def with_one_id_each(
 def with_catalogue_ids(
     ephemerides: tuple[Ephemeris, ...], element_sets: Sequence[ElementSet], conjunctions: Sequence[Conjunction]
 ) -> tuple[Ephemeris, ...]:
-    """Each ephemeris under the id and the name that other data gives its designator, or failing that its name.
+    """Give each ephemeris the id and name that other data gives for its designator, or failing that for its name.
 
-    One that a search has already flown keeps its id, since plans and burns go by that.
+    An ephemeris that a search has already used keeps its id, since plans and burns refer to that id.
     """
     if not ephemerides:
         return ephemerides
@@ -122,7 +123,7 @@ def _may_be_one(first: SpaceObject, second: SpaceObject) -> bool:
 
 
 def two_id_findings(messages: Sequence[Conjunction]) -> list[Finding]:
-    """A caution for each satellite that another message may be about under another id."""
+    """Return a caution for each satellite that may appear in another CDM under a different id."""
     objects = {(body.id, body.name, body.designator, body.catalogue): body for body in _bodies(messages)}.values()
     met = {frozenset([cdm.primary.id, cdm.secondary.id]) for cdm in messages}
     alike = defaultdict(list)

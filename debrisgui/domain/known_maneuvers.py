@@ -39,7 +39,7 @@ def _in_rtn(thrust: Thrust, ephemeris: Ephemeris) -> Burn:
 
 
 def _in_orbit_files(library: Library, object_id: str, recorded: ManeuverLog) -> Iterator[Maneuver]:
-    """Yield the maneuvers in an object's OPMs and OCMs. Where two files cover a time, the better one speaks for it."""
+    """Yield the maneuvers in an object's OPMs and OCMs. Where two files cover the same time, use the better one."""
     starts = [burn.start for entry in recorded.maneuvers for burn in entry.burns]
     ephemerides = [source for source in library.ephemerides_by_id.get(object_id, ()) if not source.is_candidate]
     for place, ephemeris in enumerate(ephemerides):
@@ -54,7 +54,7 @@ def _in_orbit_files(library: Library, object_id: str, recorded: ManeuverLog) -> 
 
 
 def _known_log(workspace: Workspace, object_id: str) -> tuple[ManeuverLog, list[Gap]]:
-    """Join every record of an object's maneuvers. What the user said of a burn outranks the inbox's record of it."""
+    """Merge every record of an object's maneuvers. The user's record of a burn overrides the inbox's."""
     saved, decided = workspace.log(object_id), workspace.inbox.maneuvers.get(object_id, ManeuverLog())
     if object_id in workspace.library.ephemerides_by_id:  # today's files say which routine burns are planned
         saved = saved.keeping(lambda entry, _: entry.purpose != "routine")
@@ -92,8 +92,9 @@ def _in_doubt(plan: Result, case: Case) -> list[Burn]:
 def _replanned(case: Case, log: ManeuverLog) -> tuple[list[Maneuver], list[Maneuver], list[Conjunction]]:
     """Decide which planned burns a new plan replaces.
 
-    It replaces those that were planned for its own targets and have not begun. It also sets aside another event's
-    that come after its own can start. Where those lie before its TCA, it must then plan for that event too.
+    The new plan replaces the burns that were planned for its own targets and have not begun. It also sets aside another
+    event's burns if they come after its burn window opens. If those burns start before its first TCA, it must plan for
+    that event too.
 
     Returns:
         The targets' own maneuvers, those of other events that are set aside, and the conjunctions to add as targets.

@@ -4,7 +4,7 @@ from debrisgui.domain.figures import Assessment, Level
 from debrisgui.domain.setting_groups import LevelSettings
 
 MUCH_WORSE = 10.0
-"""The rise of Pc that counts as news for an event at `act`, which has no level to rise to."""
+"""The factor by which Pc must rise to count as worse for an event at `act`, which is already the highest level."""
 _LEAST_TREND = 1.05
 URGENCY = {"act": 3, "watch": 2, "clear": 1, "attached": 0}
 
@@ -19,22 +19,22 @@ def level_of(pc: float | None, bound: float | None, is_trusted: bool, settings: 
 
 
 def is_made_worse(level: Level, pc: float | None, pc_with_burns: float, settings: LevelSettings) -> bool:
-    """Whether decided burns put an event at `act`, or make one that is there already much worse."""
+    """Whether decided burns raise an event to `act`, or make one that is already at `act` much worse."""
     return pc_with_burns >= settings.act_pc and (level != "act" or pc_with_burns >= MUCH_WORSE * (pc or 0.0))
 
 
 def danger(assessment: Assessment) -> tuple[int, float, float]:
-    """A key that sorts by level, then by Pc, then by the moment bound."""
+    """Return a key that sorts by level, then by Pc, then by the moment bound."""
     return URGENCY[assessment.level], assessment.level_pc or 0.0, assessment.risk("moment") or 0.0
 
 
 def urgency(assessment: Assessment) -> tuple[bool, tuple[int, float, float]]:
-    """A table's sort key, greatest first: real, standing rows come before superseded ones and what-ifs."""
+    """Return a table's sort key, greatest first. Real, current CDMs come before superseded and candidate CDMs."""
     return assessment.superseded_by is None and not assessment.conjunction.hypothetical, danger(assessment)
 
 
 def pc_trend(earlier: float | None, latest: float | None) -> str | None:
-    """How a Pc compares with that of the message before: rising, falling or steady. None if either is unknown."""
+    """Compare a Pc with the previous CDM's. Return "rising", "falling" or "steady", or None if either is unknown."""
     if earlier is None or latest is None:
         return None
     if max(earlier, latest) <= _LEAST_TREND * min(earlier, latest):

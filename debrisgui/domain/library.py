@@ -1,4 +1,4 @@
-"""Everything that has been loaded, and the conjunctions that it holds."""
+"""The library of everything that has been loaded: TLEs, ephemerides, conjunctions and projects."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -33,17 +33,17 @@ _DAY = timedelta(days=1)
 
 
 def orbit_key(source: OrbitSource) -> tuple[str, datetime | str]:
-    """What tells one orbit from another. An operator may revise an ephemeris and keep its dates."""
+    """Return a key that identifies an orbit. An ephemeris goes by content, since a revision may keep its dates."""
     return source.id, source.digest if isinstance(source, Ephemeris) else source.epoch
 
 
 @dataclass(frozen=True)
 class Library:
-    """The element sets, conjunctions and ephemerides that files held, and the scenario of a project among them.
+    """The TLEs, conjunctions and ephemerides that were read from files, and the scenario of any project among them.
 
-    `findings` name each record that was skipped or repaired, and `warnings` are their words. `saved_sets` are
-    the `orbit_key`s of the orbits that came with the project, so that newer ones can be told from them.
-    `scenarios` hold what each project knew of each satellite, and `plans` are the projects' plans, oldest first.
+    `findings` name each record that was skipped or repaired, and `warnings` are their texts. `saved_sets` are the
+    `orbit_key`s of the orbits that came with the project, so that newer ones can be told from them. `scenarios` hold
+    what each project knew of each satellite, and `plans` are the projects' plans, oldest first.
     """
 
     element_sets: tuple[ElementSet, ...] = ()
@@ -72,7 +72,7 @@ class Library:
 
     @classmethod
     def merged(cls, parts: Sequence["Library"]) -> "Library":
-        """The parts as one, in a way that does not depend on their order, with exact repeats kept once."""
+        """Merge libraries, whatever their order, keeping exact duplicates once."""
         if len(parts) == 1:
             return parts[0]
         sets = tuple(dict.fromkeys(elements for part in parts for elements in part.element_sets))
@@ -99,7 +99,7 @@ class Library:
         return self.has_ephemeris_first or not self.element_sets
 
     def is_news(self, source: OrbitSource) -> bool:
-        """Whether an element set or an ephemeris did not come with the project."""
+        """Whether a TLE or an ephemeris did not come with the project."""
         return orbit_key(source) not in self.saved_sets
 
     @property
@@ -109,7 +109,7 @@ class Library:
 
     @cached_property
     def digest(self) -> str:
-        """Identifies the loaded orbits, whatever their files are called and in whatever order they came."""
+        """A digest of the loaded orbits, which does not depend on file names or load order."""
         sets = {f"{tle.id} {tle.epoch.timestamp():.3f} {tle.mean_anomaly_deg}" for tle in self.element_sets}
         return digest_of(sorted(sets | {f"{table.id} {table.digest}" for table in self.ephemerides}))
 
@@ -125,7 +125,7 @@ class Library:
 
     @property
     def load_findings(self) -> tuple[Finding, ...]:
-        """The findings, with a caution for what a plan would miss: a skipped record, or its satellite's other id."""
+        """The findings, with a caution for what a plan could miss: a skipped record, or a satellite under two ids."""
         findings = (*self.findings, *two_id_findings(self.messages))
         findings += tuple(ephemeris_beside_findings(self.messages, self.ephemerides_by_id))
         skipped = sum(int(record.facts.get("count") or 1) for record in self.skipped)
@@ -135,21 +135,21 @@ class Library:
 
     @cached_property
     def by_id(self) -> dict[str, list[ElementSet]]:
-        """Each object's element sets, with the objects in the order loaded."""
+        """Each object's TLEs, with the objects in the order loaded."""
         groups = defaultdict(list)
         for elements in self.element_sets:
             groups[elements.id].append(elements)
         return dict(groups)
 
     def is_superseded(self, ephemeris: Ephemeris) -> bool:
-        """Whether it only repeats an element set, and a later one is loaded. A candidate is there for its burns."""
+        """Whether an ephemeris was made from a TLE and a later TLE is loaded. A candidate is kept for its burns."""
         made, sets = ephemeris.made, self.by_id.get(ephemeris.id, ())
         is_copy = ephemeris.is_from_elements and not ephemeris.is_candidate
         return is_copy and any(made and seconds_between(made, tle.epoch) > 1 for tle in sets)
 
     @cached_property
     def ephemerides_by_id(self) -> dict[str, tuple[Ephemeris, ...]]:
-        """The ephemerides that each object flies, best first. A candidate counts only where it is all there is."""
+        """The ephemerides in use for each object, best first. A candidate is used only if there is no other."""
         groups = defaultdict(list)
         for ephemeris in self.ephemerides:
             if not self.is_superseded(ephemeris):
@@ -162,13 +162,13 @@ class Library:
 
     @cached_property
     def objects(self) -> dict[str, OrbitSource]:
-        """Every object that can be searched, by its id: as its best ephemeris, or else as one of its element sets."""
+        """Every object that can be searched, by id: its best ephemeris, or else one of its TLEs."""
         objects: dict[str, OrbitSource] = {object_id: sets[-1] for object_id, sets in self.by_id.items()}
         return objects | {object_id: tables[0] for object_id, tables in self.ephemerides_by_id.items()}
 
     @property
     def ids_as_loaded(self) -> list[str]:
-        """The objects, with the satellite of a pair first: as loaded, but never debris or a rocket body before a payload."""
+        """The object ids in load order. Of exactly two, a payload comes before debris or a rocket body."""
         if len(self.objects) != 2:
             return list(self.objects)
 
@@ -180,7 +180,7 @@ class Library:
 
     @property
     def orbit_count(self) -> int:
-        """How many element sets and ephemerides there are, which tells if any were added."""
+        """The number of TLEs and ephemerides, which shows whether any have been added."""
         return len(self.element_sets) + len({ephemeris.digest for ephemeris in self.ephemerides})
 
     @cached_property
@@ -190,19 +190,19 @@ class Library:
 
     @property
     def messages(self) -> tuple[Conjunction, ...]:
-        """The conjunctions that cannot be found again by a search."""
+        """The CDMs, that is, the conjunctions that a search cannot find again."""
         return tuple(row for row in self.conjunctions if not row.is_searched)
 
     def messages_of(self, satellite_id: str) -> tuple[Conjunction, ...]:
-        """A satellite's messages, with it as their primary."""
+        """Return a satellite's CDMs, each with the satellite as its primary."""
         return tuple(cdm.seen_from(satellite_id) for cdm in self.messages if cdm.involves(satellite_id))
 
     def data_date(self, satellite_id: str) -> datetime:
-        """The later of the catalogue's date and a satellite's newest epoch."""
+        """Return the later of the catalogue's date and a satellite's newest epoch."""
         return max(self.catalogue_date, self.newest_epoch(satellite_id))
 
     def object_id(self, text: str) -> str:
-        """The id of the loaded object that an id, a name or an international designator means."""
+        """Return the id of the loaded object that matches an id, a name or an international designator."""
         if text in self.objects:
             return text
         rows = self.conjunctions + (self.scenario.conjunctions if self.scenario else ())
@@ -210,20 +210,20 @@ class Library:
         return object_names.object_id(text, [*bodies, *self.element_sets, *self.ephemerides])
 
     def searchable_id(self, text: str) -> str:
-        """The same, for an object that has an element set or an ephemeris."""
+        """Return the id as `object_id` does, but raise `InputError` if the object has no TLE or ephemeris."""
         if (object_id := self.object_id(text)) not in self.objects:
             raise InputError(f"No element set has the id {text}: only messages give that object.")
         return object_id
 
     def history(self, object_id: str) -> list[ElementSet]:
-        """An object's element sets."""
+        """Return an object's TLEs, or raise `InputError` if it has none."""
         found = self.by_id.get(self.searchable_id(object_id))
         if not found:
             raise InputError(f"No element set has the id {object_id}: only an ephemeris gives that object.")
         return found
 
     def elements_at(self, object_id: str, start: datetime | None) -> ElementSet:
-        """The newest set at or before `start`, or failing that the oldest. With no `start`, the newest."""
+        """Return the newest TLE at or before `start`, or failing that the oldest. With no `start`, the newest."""
         history = self.history(object_id)
         if len(history) == 1:
             return history[0]
@@ -231,13 +231,13 @@ class Library:
         return max(earlier, key=set_order) if earlier else min(history, key=set_order)
 
     def sources_at(self, object_id: str, start: datetime | None) -> Sources:
-        """An object's ephemerides, best first, and then the set that `elements_at` gives, with its history."""
+        """Return an object's ephemerides, best first, and then the TLE that `elements_at` gives, with its history."""
         object_id = self.searchable_id(object_id)
         sets = [self.with_history(self.elements_at(object_id, start))] if object_id in self.by_id else []
         return (*self.ephemerides_by_id.get(object_id, ()), *sets)
 
     def with_history(self, elements: ElementSet) -> ElementSet:
-        """The set, carrying the earlier ones of its object that bear on its errors, and a name if any has one."""
+        """Return a TLE with the earlier TLEs that its error model uses. If it has no name, it takes one of theirs."""
         sets = self.by_id.get(elements.id, ())
         if len(sets) < 2:
             return elements
@@ -252,7 +252,7 @@ class Library:
         return {}
 
     def with_histories(self, conjunction: Conjunction) -> Conjunction:
-        """The conjunction, with each of its element sets carrying its history."""
+        """Return the conjunction with the history attached to each of its TLEs."""
         for role, body in (("primary", conjunction.primary), ("secondary", conjunction.secondary)):
             if body.elements and (elements := self.with_history(body.elements)) != body.elements:
                 conjunction = conjunction.but(
@@ -261,7 +261,7 @@ class Library:
         return conjunction
 
     def newest_epoch(self, *object_ids: str) -> datetime:
-        """The latest epoch of these objects' sets. One that has none gives the start of its ephemeris."""
+        """Return the latest TLE epoch of these objects. An object with no TLE counts by its ephemeris's start."""
         return max(self._newest_epoch(self.searchable_id(object_id)) for object_id in object_ids)
 
     def _newest_epoch(self, object_id: str) -> datetime:
@@ -270,14 +270,17 @@ class Library:
 
     @cached_property
     def catalogue_date(self) -> datetime:
-        """When the catalogue was current. Some sets are dated days ahead, so the newest epoch will not do."""
+        """The date at which the catalogue was current. It is not the newest epoch, as some TLEs are dated ahead."""
         epochs = sorted(map(self._newest_epoch, self.by_id or self.objects))
         if len(epochs) <= 2:
             return epochs[-1]
         return min(epochs[(len(epochs) - 1) * 9 // 10], epochs[len(epochs) // 2] + _DAY)
 
     def _on_ephemerides(self, start: datetime, *object_ids: str) -> datetime:
-        """A start, put off if these objects' ephemerides show that it is past; or brought back if one's orbit ends."""
+        """Adjust a search's start to the objects' ephemerides.
+
+        The start moves later if they show that it has passed, and earlier if an object's only orbit ends before it.
+        """
         starts, is_over = [], False
         for object_id in filter(self.ephemerides_by_id.__contains__, map(self.searchable_id, object_ids)):
             own = self.ephemerides_by_id[object_id]
@@ -285,19 +288,19 @@ class Library:
                 starts.append(current_from(own))
                 is_over |= max(ephemeris.stop for ephemeris in own) <= start
             elif made := own[0].forecast_date:
-                # A late start alone shows nothing: the element set has the time before it, which may be yet to come.
+                # A late ephemeris start is no evidence: the TLE covers the time before it, which may still be ahead.
                 starts.append(min(made, current_from(own)))
         return max(starts) if is_over else max([start, *starts])
 
     def pair_start(self, primary_id: str, secondary_id: str) -> datetime:
-        """Where a pair's search starts by default: at its newest epoch, unless that is a set dated ahead."""
+        """Return the default start of a pair's search: its newest epoch, unless that is a TLE dated ahead."""
         histories = (self.by_id.get(self.searchable_id(object_id), []) for object_id in (primary_id, secondary_id))
         is_ahead = any(len(sets) == 1 and sets[0].epoch > self.catalogue_date + _DAY for sets in histories)
         start = self.catalogue_date if is_ahead else self.newest_epoch(primary_id, secondary_id)
         return self._on_ephemerides(start, primary_id, secondary_id)
 
     def screening_start(self, primary_ids: Sequence[str]) -> datetime:
-        """Where a screening starts by default: at the catalogue's date, or when every primary was updated since."""
+        """Return a screening's default start: the catalogue's date, or later if every primary has a newer update."""
         if not self.by_id:
             return min(map(self.newest_epoch, primary_ids))
         start, histories = (
@@ -309,7 +312,7 @@ class Library:
         return min(self._on_ephemerides(start, object_id) for object_id in primary_ids)
 
     def approaches(self, primary_id: str, secondary_id: str, search: Search | None = None) -> list[Conjunction]:
-        """A pair's approaches within the threshold, and at least the closest, in time order."""
+        """Return a pair's close approaches in the search volume, in time order, or the closest if none is inside."""
         search = search or Search()
         pair = self.sources_at(primary_id, search.start), self.sources_at(secondary_id, search.start)
         start = search.start or self.pair_start(primary_id, secondary_id)
@@ -324,7 +327,7 @@ class Library:
 
 
 def _latest_scenario(scenarios: Sequence[Scenario]) -> Scenario | None:
-    """The last of the projects' scenarios, which has come furthest. The rest join it as loaded conjunctions."""
+    """Return the last of the projects' scenarios, the most advanced. The others count only as loaded conjunctions."""
     if len(set(scenarios)) < 2:
         return scenarios[0] if scenarios else None
     return scenarios[-1].but(findings=(*scenarios[-1].findings, finding("several_projects")))

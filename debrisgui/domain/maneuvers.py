@@ -137,7 +137,7 @@ def statement(burn: Burn, conjunction: Conjunction, included: bool) -> BurnInMes
 
 
 def held_by(source: OrbitSource | None, burns: Iterable[Burn]) -> list[Burn]:
-    """Return those of the burns that an ephemeris itself says that it holds."""
+    """Return those of the burns that an ephemeris declares that it includes."""
     return [burn for burn in burns if isinstance(source, Ephemeris) and source.holds(burn.start, burn.dv_rtn_m_s)]
 
 
@@ -213,14 +213,17 @@ class ManeuverLog(Record):
         return self.answer
 
     def hypotheses(self, conjunction: Conjunction) -> list[tuple[Burn, ...]]:
-        """Return each set of fixed burns that a conjunction may include. Tracking catches up with burns in order."""
+        """Return the maneuver-inclusion hypotheses: each set of fixed burns that a conjunction may include.
+
+        Tracking picks up burns in time order, so a hypothesis never skips an earlier uncertain burn.
+        """
         answers = {burn: self.includes(conjunction, burn) for burn in self.fixed_burns}
         certain = [burn for burn, answer in answers.items() if answer]
         unknown = [burn for burn, answer in answers.items() if answer is None]
         return [(*certain, *unknown[:count]) for count in range(len(unknown) + 1)]
 
     def source_hypotheses(self, conjunction: Conjunction, sources: Sources) -> list[tuple[Burn, ...]]:
-        """Return the same for the TLEs and ephemerides that may give the orbit of the conjunction's primary."""
+        """Return the maneuver-inclusion hypotheses for the TLEs and ephemerides that may give the primary's orbit."""
         found = []
         for source in sources:
             satellite = conjunction.primary.but(elements=source, ephemeris=None, ephemeris_name="", orbit_fit=None)

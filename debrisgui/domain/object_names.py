@@ -1,4 +1,4 @@
-"""Which object a typed id, name or international designator means."""
+"""Find the object that matches a typed id, name or international designator."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -14,23 +14,23 @@ _MOST_LISTED = 6
 
 
 def _words(text: str) -> str:
-    """So that `Sentinel-1A` is `SENTINEL 1A`. Digits are words of their own, so that 12 is no part of 123."""
+    """Split text into lower-case words, so `Sentinel-1A` matches `SENTINEL 1A`. Each run of digits is a whole word."""
     return " ".join(re.findall(r"\d+|[^\W\d_]+", text.casefold()))
 
 
 def plain_name(text: str) -> str:
-    """A name without its letter case, spaces and dashes."""
+    """Return a name in lower case, without spaces or dashes."""
     return _words(text).replace(" ", "")
 
 
 def plain_designator(text: str) -> str:
-    """`1998-067A` and a TLE's `98067A` alike; empty for what is neither."""
+    """Normalize `1998-067A` or a TLE's `98067A` to the latter form. Return an empty string for anything else."""
     found = re.fullmatch(r"(?:19|20)?(\d\d)[- ]?(\d{3})[- ]?([A-Z]{1,3})", text.strip().upper())
     return "".join(found.groups()) if found else ""
 
 
 def _tests(text: str) -> list[Callable[[Named], bool]]:
-    """The ways in which a text can mean an object, the surest first. All but the last are exact."""
+    """Return the tests of whether a text matches an object, the most reliable first. All but the last are exact."""
     text, words, designator = text.strip(), _words(text), plain_designator(text)
     number = catalogue_number(re.sub(r"^(norad( id)?|#)[ :#]*|(?<=\d),(?=\d{3})", "", text, flags=re.IGNORECASE))
     # The last word may be cut short, unless it is a number. A bare number is an id, and never part of a name.
@@ -52,7 +52,7 @@ def is_called(body: Named, text: str) -> bool:
 
 
 def object_id(text: str, objects: Iterable[Named]) -> str:
-    """The id of the one object that a text means. Part of a name will do, if no other object has it."""
+    """Return the id of the one object that matches a text. Part of a name is enough if no other object has it."""
     objects = list(objects)
     for test in _tests(text):
         labels = {body.id: body.label for body in objects if test(body)}

@@ -1,6 +1,6 @@
-"""An ephemeris that is loaded beside a plan may be no more than that plan's orbit with burns added.
+"""Set aside a loaded ephemeris that is only a plan's own orbit with burns added.
 
-Flying it would count those burns as flown, whatever is planned or said of them since.
+Using it would count those burns as executed, whatever has been planned or recorded since.
 """
 
 from collections.abc import Iterable, Sequence
@@ -15,7 +15,7 @@ from debrisgui.orbits.ephemeris.table import Ephemeris
 
 
 def _exported_date(result: Result) -> datetime | None:
-    """The date that an export of this plan gives its data."""
+    """Return the data date that an export of this plan carries."""
     source = result.satellite.orbit_source
     return source_date(source) if source else result.outcomes[0].before.conjunction.created
 
@@ -28,7 +28,7 @@ def _adds_only_burns(ephemeris: Ephemeris, plans: Sequence[Result]) -> bool:
 
 
 def _set_aside(ephemeris: Ephemeris, plans: Sequence[Result]) -> Finding:
-    """A note, unless it commits to a burn that the project has never heard of."""
+    """Report an ephemeris that is set aside. That is only a note, unless it commits to a burn that no plan knows."""
     known = {format_utc(burn.start, 0) for plan in plans for burn in (*plan.burns, *plan.scenario.maneuver.not_flown)}
     tables = filter(None, (plan.satellite.ephemeris for plan in plans))
     known |= {format_utc(burn.start, 0) for table in tables for burn in table.burns}
@@ -43,9 +43,12 @@ def _set_aside(ephemeris: Ephemeris, plans: Sequence[Result]) -> Finding:
 def without_own_exports(
     loaded: Iterable[Ephemeris], saved: Iterable[Ephemeris], plans: Sequence[Result]
 ) -> tuple[tuple[Ephemeris, ...], list[Finding]]:
-    """The ephemerides less the candidates, and our exports with burns, of a satellite that has a plan.
+    """Drop the candidate ephemerides, and our own exports with burns, of every satellite that has a plan.
 
-    Those that a project has `saved` stay, since its plans rest on them.
+    Ephemerides that a project has `saved` stay, since its plans depend on them.
+
+    Returns:
+        The ephemerides that are kept, and a finding for each one that is dropped.
     """
     in_project, kept, findings = {ephemeris.digest for ephemeris in saved}, [], []
     for ephemeris in loaded:

@@ -13,7 +13,7 @@ from debrisgui.domain.replay import Replay
 
 
 class DistributionTrial(Record):
-    """A plan flown against one distribution, with the 95% interval of its collision frequency.
+    """A Monte Carlo trial of a plan against one distribution, with the 95% interval of its collision frequency.
 
     `clouds_rtn_m` holds some samples of each encounter: R, T and N about the mean, and 1 for a hit.
     """
@@ -27,14 +27,14 @@ class DistributionTrial(Record):
 
 
 class PreciseReplay(Record):
-    """The plan's summed figure with its new burns flown by precise forces, and how far those move it at each pass."""
+    """A plan's total risk when its new burns are propagated with precise forces, and the shift at each encounter."""
 
     risk: float
     shifts_rtn_m: tuple[Vector3, ...]
 
 
 class Verification(Record):
-    """The plan flown with precise forces and against each distribution, and its summed nonlinear Pc."""
+    """A plan's verification: a trial for each distribution, its total nonlinear Pc, and a precise propagation."""
 
     trials: tuple[DistributionTrial, ...]
     nonlinear: NonlinearPc
@@ -42,7 +42,7 @@ class Verification(Record):
 
 
 class Price(Record):
-    """The plan that one risk model asks for, and every model's figure after it."""
+    """The Δv of the plan that one risk model requires, and the risk after that plan in every model."""
 
     model: str
     epsilon: float
@@ -61,16 +61,16 @@ class Rescreening(Record):
     warnings: tuple[str, ...] = ()
 
     def to_add(self) -> tuple[Conjunction, ...]:
-        """The unmaneuvered conjunctions, ready to join a scenario."""
+        """Return the unmaneuvered conjunctions, ready to be added to a scenario."""
         return tuple(outcome.before.conjunction.but(hbr_m=None, hbr_source="") for outcome in self.outcomes)
 
 
 class CatalogueCheck(Record):
-    """The satellite's week among a catalogue: its approaches `before` the burns, and its `conjunctions` with them.
+    """The screening of a satellite against a catalogue: its close approaches `before` the burns, and with them.
 
-    The sums leave out attached objects, and the `others_` sums the targets too. `beyond` holds the approaches
-    outside the screening volume whose Pc matters all the same. `targets_only_delta_v_m_s` is what the targets would
-    cost if the catalogue were ignored.
+    Those with the burns are `conjunctions`. The Pc sums leave out attached objects, and the `others_` sums also leave
+    out the targets. `beyond` holds the close approaches outside the screening volume whose Pc still matters.
+    `targets_only_delta_v_m_s` is the Δv that the targets would need if the catalogue were ignored.
     """
 
     start: Utc
@@ -94,21 +94,21 @@ class CatalogueCheck(Record):
 
 
 class Drift(Record):
-    """The farthest that the burns take the satellite from its unburned place by `until`. Ahead is positive."""
+    """The largest along-track offset from the unmaneuvered orbit that the burns cause by `until`. Ahead is positive."""
 
     along_m: float
     until: Utc
 
 
 class Tolerance(Record):
-    """How far the burns may be off in one way. `limited_by` is what then fails; empty if nothing does that far."""
+    """The execution error of one kind that the burns tolerate. `limited_by` names what fails beyond it, if anything."""
 
     amount: float
     limited_by: str
 
 
 class Margin(Record):
-    """How far all the new burns may be off together: too small and too large as shares, and late in seconds."""
+    """The execution errors that the new burns tolerate together: in size, as fractions, and in delay, in seconds."""
 
     smaller: Tolerance
     larger: Tolerance
@@ -118,8 +118,8 @@ class Margin(Record):
 class PlanFigures(Record):
     """What a `Plan` and its released form, the `Result`, hold alike.
 
-    `risk_before` and `risk_after` are summed over the targets, by `propagator_used`. `pc_only_delta_v_m_s` is what
-    leaving the `act` level alone would cost, if that can be done. `advice` says what to change when no plan is safe.
+    `risk_before` and `risk_after` are summed over the targets, by `propagator_used`. `pc_only_delta_v_m_s` is the Δv
+    needed only to get below the `act` level, if that is possible. `advice` says what to change when no plan is safe.
     """
 
     risk_before: float

@@ -1,4 +1,4 @@
-"""Carry on from plans whose burns have begun: record which were executed, and which CDMs include them."""
+"""Replan after burns have begun: record which were executed, and which CDMs include them."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -51,7 +51,10 @@ def _conjunctions(scenario: Scenario, satellite_id: str) -> list[Conjunction]:
 
 
 def settled_by(plan: Result, now: datetime | None = None) -> list[BurnInMessage]:
-    """Return what a plan knew of its burns, or of those begun by `now`: a new one is in no CDM that it was made on."""
+    """Return what a plan establishes about which CDMs include its burns, or only the burns begun by `now`.
+
+    A plan's new burn is not in any CDM that the plan was made from.
+    """
     begun = [burn for burn in new_burns([plan]) if now is None or burn.start < now]
     planned_on = _conjunctions(plan.scenario, plan.satellite.id)
     earlier = log_of(plan.scenario).with_answer_tied_to(planned_on).statements

@@ -9,7 +9,7 @@ from debrisgui.orbits.track import Track
 
 
 class EncounterSnapshot(Record):
-    """One encounter as it stood after a control step: with no burns, with those flown, and with the plan."""
+    """One encounter's geometry after a control step: with no burns, with those executed so far, and with the plan."""
 
     unmaneuvered: Geometry
     so_far: Geometry
@@ -18,7 +18,7 @@ class EncounterSnapshot(Record):
 
 
 class ControlStep(Record):
-    """The summed risk that the controller foresaw from `time_s` to `until_s`, and how it saw each encounter."""
+    """One control step, from `time_s` to `until_s`: the predicted total risk, and a snapshot of each encounter."""
 
     time_s: float
     until_s: float
@@ -27,9 +27,9 @@ class ControlStep(Record):
 
 
 class SlowPass(Record):
-    """A slow pass against its covariance P, which turns and swells meanwhile.
+    """A slow encounter, sampled over time because its covariance P rotates and grows.
 
-    At each time, `offsets_sigma` is P^(−1/2) times the miss in RTN, and `risks` is the risk model's figure.
+    At each time, `offsets_sigma` is P^(−1/2) times the miss vector in RTN, and `risks` is the risk model's value.
     """
 
     times_s: PackedArray
@@ -38,9 +38,9 @@ class SlowPass(Record):
 
 
 class Encounter(Record):
-    """The track of one piece of debris, and of the simulated true debris if there is one.
+    """The track of the other object, and its simulated true track if there is one.
 
-    A slow pass is also followed instant by instant, without the burns and with them.
+    A slow encounter is also sampled over time, without the burns and with them.
     """
 
     label: str
@@ -76,5 +76,5 @@ class Replay(Record):
         return float(self.coast.times_s[-1])
 
     def step_at(self, time_s: float) -> int:
-        """The number of the control step that is in force at a time."""
+        """Return the index of the control step that is in force at a time."""
         return max(bisect_left(self.steps, time_s, key=lambda step: step.time_s) - 1, 0)

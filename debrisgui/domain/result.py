@@ -49,7 +49,7 @@ class Result(PlanFigures, WithFindings):
         return self.but(scenario=self.scenario.but(catalogue=use))._with_caveats([finding("catalogue_changed")])
 
     def with_load_warnings(self, warnings: tuple[str, ...]) -> "Result":
-        """Return the result with what reading the files had to say, and a caution if that skipped a record.
+        """Return the result with the warnings from reading the files, and a caution if a record was skipped.
 
         This is deprecated: a scenario from `select` already brings those findings to its result.
         """

@@ -23,9 +23,9 @@ RECORD_KEYS = (*_STATE_OF_SETTING, "flown_in_source", "flown_in_source_said", "f
 class Scenario(CaseData):
     """All that a verdict depends on, so that equal scenarios get equal verdicts wherever they are planned.
 
-    `conjunctions` are those to plan for, and `others` whatever else was loaded for the same satellite: a plan lists
-    them as not covered, and must not bring them to `act`. `findings` are what loading and searching had to say.
-    `maneuvers` are those that an inbox or a file reported, of either object.
+    `conjunctions` are those to plan for. `others` are the rest that were loaded for the same satellite: a plan lists
+    them as not covered, and must not raise them to `act`. `findings` come from loading and searching. `maneuvers` are
+    those that an inbox or a file reported, of either object.
     """
 
     conjunctions: tuple[Conjunction, ...] = ()
@@ -101,7 +101,7 @@ def case_of(scenario: Scenario, now: datetime | None = None, orbits: object = No
 
 
 def case_findings(case: Case) -> tuple[Finding, ...]:
-    """Word a case's gaps, and say where its settings and its targets came from."""
+    """Return findings for a case's gaps, and for where its settings and its targets came from."""
     findings = findings_of(case.gaps)
     if profile := case.profile:
         findings += (finding("profile_used", profile.label, id=profile.satellite_id, mass_kg=profile.mass_kg),)

@@ -1,4 +1,4 @@
-"""The window and the volume in which approaches are searched for."""
+"""The time span and the volume in which to search for close approaches."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -16,10 +16,10 @@ MOST_DAYS = 366.0
 
 @dataclass(frozen=True)
 class Search:
-    """Where to look for approaches. With no `start`, the library chooses one from its orbits' dates.
+    """The span and volume of a search for close approaches. With no `start`, the library picks one from its epochs.
 
-    `box_rtn_m` holds the half-widths of a box about the satellite. A screening then uses it in place of the sphere
-    of `threshold_m`.
+    `box_rtn_m` holds the half-widths of a box about the satellite. If it is given, it replaces the sphere of radius
+    `threshold_m`.
     """
 
     start: datetime | None = None
@@ -41,7 +41,7 @@ class Search:
 
     @classmethod
     def from_text(cls, start: str, days: str, threshold_km: str, box_km: str = "") -> "Search":
-        """The search that typed values mean. An empty one keeps its default."""
+        """Parse a search from typed values. An empty value keeps its default."""
         with typed.about("The search's start", start):
             begin = typed.instant(start) if start.strip() else None
         with typed.about("The search's length in days", days):
@@ -55,29 +55,29 @@ class Search:
         return cls(begin, length, threshold_m, (radial_km * 1e3, along_km * 1e3, cross_km * 1e3))
 
     def texts(self) -> tuple[str, str, str, str]:
-        """What `from_text` reads as this search."""
+        """Return the texts that `from_text` parses as this search."""
         start = format_utc(self.start, 6 if self.start.microsecond else 0) if self.start else ""
         box = ", ".join(f"{half_m / 1e3:.15g}" for half_m in self.box_rtn_m or ())
         return start, f"{self.days:.15g}", f"{self.threshold_m / 1e3:.15g}", box
 
     @property
     def volume(self) -> Volume:
-        """The sphere or the box."""
+        """The screening volume, which is a sphere or a box."""
         return Volume(self.threshold_m, self.box_rtn_m)
 
     def end(self, start: datetime) -> datetime:
-        """Where a search from `start` ends."""
+        """Return the end time of a search that begins at `start`."""
         return after(start, self.days * DAY_S)
 
     def window(self, start: datetime) -> Finding:
-        """The note that says what a search from `start` looked at."""
+        """Return the note that gives the span and volume of a search that begins at `start`."""
         begun, ended = format_utc(start, 0), format_utc(self.end(start), 0)
         volume = volume_words(self.volume)
         return finding("search_window", start=begun, end=ended, threshold_m=self.threshold_m, volume=volume)
 
 
 def volume_words(volume: Volume) -> str:
-    """A screening volume, as it follows "within"."""
+    """Describe a screening volume, in words that can follow "within"."""
     if volume.box_rtn_m is None:
         return units.length(volume.radius_m)
     return f"±{' / '.join(f'{half_m / 1e3:g}' for half_m in volume.box_rtn_m)} km (R / T / N)"

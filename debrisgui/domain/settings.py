@@ -68,16 +68,16 @@ class Settings(Record):
         return PROPAGATORS[self.uncertainty.propagator](self.uncertainty.samples, self.controller.seed)
 
     def setting(self, key: str) -> Any:
-        """One setting's value, by the key that forms and `--set` use."""
+        """Return one setting's value, by the key that forms and `--set` use."""
         group, name = full_key(key).split(".")
         return getattr(getattr(self, group), name)
 
     def typed(self, key: str) -> str:
-        """A setting as one would type it; empty where it is left to its default."""
+        """Return a setting as a user would type it, or an empty string if it is left blank."""
         return _to_text(self.risk.limit if full_key(key) == "risk.epsilon" else self.setting(key))
 
     def described(self, key: str) -> str:
-        """A setting with its unit, or what leaving it empty means."""
+        """Return a setting as text with its unit or, if it is blank, what a blank means."""
         text = self.typed(key)
         return f"{text} {hint(key, 'unit')}".strip() if text else str(hint(key, "blank") or "none")
 
@@ -90,7 +90,7 @@ class Settings(Record):
         return self.but(**{group: getattr(self, group).but(**changes) for group, changes in groups.items()})
 
     def with_settings(self, changes: Mapping[str, Any]) -> Self:
-        """A validated copy. Keys are `group.field`, or the field alone; values may be text, as typed.
+        """Return a validated copy with changes. Keys are `group.field` or the field alone, and values may be text.
 
         The key `thruster` takes a preset's name, and sets the thrust and the specific impulse.
         """
@@ -111,7 +111,7 @@ class Settings(Record):
 
 
 def _with_one_error_model(settings: UncertaintySettings, changed_keys: Iterable[str]) -> UncertaintySettings:
-    """Giving a fixed σ or growth chooses the table. Choosing the fitted model, or its numbers, drops them."""
+    """Keep to one TLE error model. A fixed σ or growth selects the table. Selecting the fitted model resets both."""
     given = {key.partition(".")[2] for key in changed_keys}
     wants_fitted = settings.error_model == "fitted" if "error_model" in given else "calibration" in given
     gives_size = "assumed_growth_m_per_day" in given or (
@@ -147,7 +147,7 @@ def full_key(key: str) -> str:
 
 
 def hint(key: str, name: str) -> Any:
-    """A setting's `unit`, `blank`, `choices` or `rare`."""
+    """Return a setting's display hint: `unit`, `blank`, `choices` or `rare`."""
     extra = SETTINGS[full_key(key)].json_schema_extra
     assert isinstance(extra, dict)
     return extra[name]
@@ -172,7 +172,7 @@ def _to_text(value: Any) -> str:
 
 
 def _as_typed(text: str, key: str) -> str:
-    """Without the words that `described` adds."""
+    """Remove the words that `described` adds to a value."""
     if text.lower() == hint(key, "blank").lower():
         return ""
     unit = hint(key, "unit")
@@ -196,7 +196,7 @@ def _with_setting(settings: Record, key: str, value: Any) -> Record:
 
 
 def _from_text(text: str, kind: Any, unit: str) -> Any:
-    """Typed text as a value of a field's type. Durations and names stay text, for the field itself to check."""
+    """Parse text as a value of a field's type. Durations and names stay text, for the field itself to validate."""
     origin, parts = get_origin(kind), get_args(kind)
     if origin in (UnionType, Union) and NoneType in parts:
         return None if text.lower() in ("", "none", "null") else _from_text(text, parts[0], unit)

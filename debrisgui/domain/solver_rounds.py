@@ -7,10 +7,10 @@ from debrisgui.domain.replay import Replay
 
 
 class SolverRound(NamedTuple):
-    """One round of the search at the last step of `replay`, which holds the plan as it stood before that search.
+    """One solver iteration at the last control step of `replay`, which holds the plan from before that step's search.
 
-    `misses_rtn_m` gives, for each encounter that the solver sees, where each candidate would pass. The other fields
-    are those of `planning.candidates.Candidates`.
+    `misses_rtn_m` gives each candidate's miss vector, for each encounter that the solver sees. The other fields are
+    those of `planning.candidates.Candidates`.
     """
 
     replay: Replay
@@ -22,7 +22,7 @@ class SolverRound(NamedTuple):
 
     @property
     def step(self) -> int:
-        """The number of its control step, from 0."""
+        """The index of the control step, from 0."""
         return len(self.replay.steps) - 1
 
     @property

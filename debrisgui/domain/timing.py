@@ -1,4 +1,4 @@
-"""Every duration and date among the settings, as seconds from one epoch."""
+"""Convert the durations and dates in the settings to seconds from one epoch."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -28,10 +28,10 @@ _MOST_INTEGRATOR_STEPS = 2e6
 
 @dataclass(frozen=True)
 class Timing:
-    """Seconds from `epoch`, the first TCA cut to a whole millisecond.
+    """The times of a run, in seconds from `epoch`, which is the first TCA truncated to a whole millisecond.
 
-    The run starts at `start_s`. The lead alone would allow a burn from `lead_s`, and all the user's limits from
-    `allowed_s`. A free burn also waits for its data, until `earliest_s`.
+    The run starts at `start_s`. The lead time alone allows a burn from `lead_s`, and all the user's limits together
+    from `allowed_s`. A burn that the solver places must also wait for its data, until `earliest_s`.
     """
 
     epoch: datetime
@@ -52,15 +52,15 @@ class Timing:
 
     @property
     def waits_for_data(self) -> bool:
-        """Whether it is the data's date, and no limit of the user's, that sets the earliest burn."""
+        """Whether the date of the data, rather than a limit of the user's, sets the earliest burn."""
         return self.earliest_s > self.allowed_s
 
     def seconds(self, moment: datetime) -> float:
-        """A date as seconds from the epoch."""
+        """Convert a date to seconds from the epoch."""
         return seconds_between(self.epoch, moment)
 
     def control_steps_s(self, last_tca_s: float, end_s: float) -> tuple[Array, float]:
-        """The edges of the control steps, which go on to the end of the run, and their period."""
+        """Return the boundaries of the control steps, up to the end of the run, and the control period."""
         span_s = last_tca_s - self.start_s
         usual_s = min(math.ceil(span_s / _DEFAULT_STEPS * 1e3) / 1e3, round(self.horizon_s / 4, 3))
         period_s = max(usual_s if self.period_s is None else self.period_s, 1e-2)
@@ -77,7 +77,7 @@ class Timing:
 
 
 def check_span(settings: Settings, span_s: float) -> None:
-    """Refuse a flight too long to finish."""
+    """Raise `InputError` if a run is too long, or needs too many integrator steps."""
     step_s = settings.forces.step_s
     if not span_s <= LONGEST_RUN_S:
         raise InputError(f"The run would last more than {LONGEST_RUN_S / DAY_S:g} days, which is the most.")
@@ -86,7 +86,7 @@ def check_span(settings: Settings, span_s: float) -> None:
 
 
 def usual_lead_s(orbit_s: float, cutoff_s: float = 0.0) -> float:
-    """How long before TCA thrust may start where the user has not said, with room for a burn before `cutoff_s`."""
+    """Return the default time before TCA at which thrust may start, leaving room for a burn before `cutoff_s`."""
     return max(_DEFAULT_LEAD_S, cutoff_s + _DEFAULT_LEAD_ORBITS * orbit_s)
 
 
@@ -123,7 +123,7 @@ def event_deadline(
 
 
 def epoch_of(first: Conjunction) -> datetime:
-    """TCA cut to a whole millisecond, so that printed burn times are exact."""
+    """Return TCA truncated to a whole millisecond, so that printed burn times are exact."""
     return first.tca.replace(microsecond=first.tca.microsecond // 1000 * 1000)
 
 

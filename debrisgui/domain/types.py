@@ -1,4 +1,4 @@
-"""The types of the numerical packages that a front end names."""
+"""Re-export the names from the numerical packages that front ends need."""
 
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.orbits.constants import DAY_S

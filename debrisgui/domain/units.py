@@ -1,4 +1,4 @@
-"""Numbers as people read them. Every view formats through here, so they all agree."""
+"""Format numbers for display. Every view uses these functions, so all views agree."""
 
 import math
 from collections.abc import Sequence
@@ -14,27 +14,27 @@ def _significant(value: float, digits: int) -> str:
 
 
 def length(metres: float, digits: int = 3) -> str:
-    """A distance in m or km."""
+    """Format a distance in m or km."""
     return f"{_significant(metres / 1e3, digits)} km" if abs(metres) >= 999.5 else f"{_significant(metres, digits)} m"
 
 
 def round_length(metres: float) -> str:
-    """A distance that is a round figure, with no trailing zeros."""
+    """Format a round distance with no trailing zeros."""
     return f"{metres / 1e3:,g} km" if abs(metres) >= 1e3 else f"{metres:g} m"
 
 
 def speed(m_s: float) -> str:
-    """A speed in mm/s or m/s."""
+    """Format a speed in mm/s or m/s."""
     return f"{_significant(m_s * 1e3, 3)} mm/s" if 0 < abs(m_s) < 0.9995 else f"{_significant(m_s, 3)} m/s"
 
 
 def mass(kg: float) -> str:
-    """A mass in g or kg."""
+    """Format a mass in g or kg."""
     return f"{_significant(kg * 1e3, 3)} g" if abs(kg) < 0.9995 else f"{_significant(kg, 3)} kg"
 
 
 def probability(value: float | None) -> str:
-    """A probability to three digits, with an exponent below 0.001."""
+    """Format a probability to three digits, with an exponent below 0.001."""
     if value is None:
         return "n/a"
     if value < 1e-300:
@@ -43,7 +43,7 @@ def probability(value: float | None) -> str:
 
 
 def limit(value: float) -> str:
-    """A limit on a probability, as people write it: 0.01, or 1e-4."""
+    """Format a probability limit, such as 0.01 or 1e-4."""
     if value >= 1e-3:
         return f"{value:g}"
     digits, _, exponent = f"{value:.5e}".partition("e")
@@ -51,7 +51,7 @@ def limit(value: float) -> str:
 
 
 def span(seconds: float) -> str:
-    """A duration in the largest unit that keeps it at 2 or more."""
+    """Format a duration in the largest unit that keeps it at 2 or more."""
     for limit_s, unit_s, name in ((120, 1, "s"), (7200, 60, "min"), (172_800, 3600, "h")):
         if abs(seconds) < limit_s:
             return f"{seconds / unit_s:.3g} {name}"
@@ -59,20 +59,20 @@ def span(seconds: float) -> str:
 
 
 def from_tca(lead_s: float) -> str:
-    """A time that is `lead_s` before TCA, such as T−3 h, which no line break splits."""
+    """Format a time `lead_s` before TCA, such as T−3 h, with non-breaking spaces."""
     return f"T{'−' if lead_s >= 0 else '+'}{span(abs(lead_s))}".replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def count(number: int, noun: str) -> str:
-    """A number and its noun: "1 burn", "2 burns"."""
+    """Format a number with its noun: "1 burn", "2 burns"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def names(labels: Sequence[str], most: int) -> str:
-    """A list of names, cut short if it is long."""
+    """Join names with commas, cutting the list short after `most`."""
     return ", ".join([*labels[:most], "…"] if len(labels) > most else labels)
 
 
 def days(number: float) -> str:
-    """A search's length, as it was typed."""
+    """Format a search's length in days, as it was typed."""
     return "1 day" if number == 1 else f"{number:g} days"

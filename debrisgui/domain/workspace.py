@@ -99,7 +99,7 @@ class Request(Record):
     Attributes:
         settings: The user's settings. The satellite's profile fills in each of its keys that is not in `own_keys`.
         own_keys: The keys of a profile that the user, or a saved project, has set.
-        settings_for: The satellite that those settings are for. It outlasts a moment with no event chosen.
+        settings_for: The satellite that those settings are for. It is kept while no event is chosen.
         saved_profile: The profile from which a saved project's settings began.
         targets: The conjunctions to plan for.
         screened: The screening that chose the targets, if the user did not.
@@ -145,11 +145,11 @@ class Request(Record):
         return self.but(settings=settings.with_values(defaults), own_keys=own_keys)
 
     def with_profile_restored(self) -> "Request":
-        """Return the request with nothing of the user's in place of the satellite's profile."""
+        """Return the request without the user's overrides of the satellite's profile."""
         return self._with_own(self.settings, ()).but(saved_profile=None)
 
     def turned_to(self, satellite_id: str | None, profiles: Mapping[str, Profile]) -> "Request":
-        """Return the request once the user turns to a satellite, which gets its own profile and never another's.
+        """Return the request after the user switches to a satellite, which gets its own profile and never another's.
 
         A risk model or an ε that the user has changed stays. So do limits that they set before choosing a satellite.
         """
@@ -201,7 +201,7 @@ def request_of(scenario: Scenario) -> Request:
 
 
 def workspace_of(library: Library) -> Workspace:
-    """Gather what some files and projects hold."""
+    """Build a workspace from the files and projects in a library."""
     saved = library.scenario or Scenario()
     scenarios, logs = dict.fromkeys([saved, *library.scenarios]), dict[str, ManeuverLog]()
     for satellite_id in dict.fromkeys(satellite_of(scenario.conjunctions) or "" for scenario in scenarios):

@@ -1,7 +1,7 @@
-"""Values as people type them. Options, `--set` and the window's fields all read through here.
+"""Parse values as users type them. Command-line options, `--set` and the window's fields all use these parsers.
 
-Each reader raises `InputError` with only the cause, and `about` adds whose value it was. Nothing is guessed: a text
-with two readings is refused, and the message gives both.
+A parser raises `InputError` with only the cause, and `about` adds the name of the option or field. Nothing is guessed:
+ambiguous text is rejected, and the error gives both interpretations.
 """
 
 from collections.abc import Iterator
@@ -28,7 +28,7 @@ __all__ = [
 
 @contextmanager
 def about(name: str, value: object) -> Iterator[None]:
-    """Put the name of an option or a field, and its value, in a refusal."""
+    """Add the name and value of an option or field to any `InputError` that is raised inside the block."""
     try:
         yield
     except InputError as error:

@@ -1,4 +1,4 @@
-"""Typed numbers with their units, lists and choices."""
+"""Parse typed numbers with their units, lists and choices."""
 
 import math
 import re
@@ -15,7 +15,7 @@ _COMMA_IN_LIST = "it is ambiguous, as a comma can be part of a number; use a poi
 
 
 def _sizes(*units: tuple[str, float]) -> dict[str, Decimal]:
-    """Each unit's size, by its spellings. A spelt-out one may be plural."""
+    """Map each spelling of a unit to its size. A name of several letters also gets a plural."""
     sizes = {name: Decimal(repr(size)) for names, size in units for name in names.split()}
     return {f"{name}s": size for name, size in sizes.items() if len(name) > 1 and name.isalpha()} | sizes
 
@@ -35,7 +35,7 @@ _METRES = _sizes(
     ("mm millimeter millimetre", 1e-3),
     ("ft foot feet", 0.3048),
 )
-# The units that measure the same thing. Outside a duration, m is metres.
+# Each group holds the units of one dimension. Outside a duration, m is metres.
 _KINDS = (
     _METRES,
     {name: size for name, size in SECONDS.items() if name != "m"},
@@ -56,7 +56,7 @@ _SUPERSCRIPT = re.compile("(?<=10)(?=[⁻⁺⁰¹²³⁴-⁹])")
 
 
 def plain(text: str) -> str:
-    """In lower case, with the spaces, signs and powers that word processors change put back."""
+    """Return text in lower case, with a word processor's special spaces, signs and superscripts made plain."""
     text = unicodedata.normalize("NFKC", _SUPERSCRIPT.sub("^", text)).lower()
     if len(text) > _LONGEST:
         raise InputError("it is too long")
@@ -64,10 +64,10 @@ def plain(text: str) -> str:
 
 
 def decimal(digits: str, whole: bool = False) -> Decimal:
-    """Digits with a decimal point or comma, and perhaps marks between the thousands.
+    """Parse digits with a decimal point or comma, and optional thousands separators.
 
-    A lone comma before three digits could be either. It marks thousands in a `whole` number, and after three digits
-    too, since as decimals those would be six significant figures.
+    A single comma before three digits is ambiguous. It is read as a thousands separator in a `whole` number, and also
+    after three digits, where a decimal comma would imply six significant figures.
     """
     if re.fullmatch(r"\d*\.?\d*", digits):
         return Decimal(digits)
@@ -83,7 +83,7 @@ def decimal(digits: str, whole: bool = False) -> Decimal:
 
 
 def _unit_size(given: str, unit: str) -> Decimal:
-    """How many of `unit` the given one is."""
+    """Return the factor that converts from the `given` unit to `unit`."""
     given, wanted = (re.sub(r"[\s\[\]()^*]", "", re.sub(" (per|a) ", "/", plain(name))) for name in (given, unit))
     if given in ("", wanted):
         return Decimal(1)
@@ -107,7 +107,7 @@ def _quantity(text: str, unit: str, whole: bool) -> Decimal:
 
 
 def number(text: str, unit: str = "") -> float:
-    """A number in `unit`, from that or a like one, as in `0.5 km`. One with no unit may be `1%` or `1/10000`."""
+    """Parse a number and convert it to `unit`, as in `0.5 km`. A dimensionless one may be `1%` or `1/10000`."""
     text = plain(text)
     ratio = None if unit else _RATIO.fullmatch(text)
     if not ratio:
@@ -120,7 +120,7 @@ def number(text: str, unit: str = "") -> float:
 
 
 def whole_number(text: str) -> int:
-    """A count, as in `2,000` or `2e3`."""
+    """Parse an integer, such as `2,000` or `2e3`."""
     value = _quantity(plain(text), "", whole=True)
     if value != int(value):
         raise InputError("it should be a whole number")
@@ -128,9 +128,9 @@ def whole_number(text: str) -> int:
 
 
 def items(text: str, read: Callable[[str], _Item], count: int | None = None) -> list[_Item]:
-    """A list. Semicolons separate it if there are any, and else commas.
+    """Parse a list, applying `read` to each item. The separator is the semicolon if there is one, or else the comma.
 
-    Where that gives no sound list, only a comma with a space after it separates, as in `100, 1,500.5, 200`.
+    If commas give no valid list, only a comma followed by a space separates items, as in `100, 1,500.5, 200`.
     """
 
     def split(separator: str) -> list[_Item]:
@@ -154,7 +154,7 @@ def items(text: str, read: Callable[[str], _Item], count: int | None = None) -> 
 
 
 def numbers(text: str, unit: str = "", count: int | None = None) -> list[float]:
-    """A list of numbers. Spaces separate them too, where there are only bare numbers."""
+    """Parse a list of numbers. If none has a unit, spaces may separate them too."""
     text = text.replace("−", "-")
     if count == 3:  # as results print them: `R 0.1, T -42.7, N 0` and `102 / 471 / 126 m`
         labelled = _RTN.fullmatch(text)
@@ -169,14 +169,14 @@ def numbers(text: str, unit: str = "", count: int | None = None) -> list[float]:
 
 
 def _unit_of(text: str) -> str:
-    """The unit that a sound number ends with, if any."""
+    """Return the unit that a valid number ends with, or an empty string."""
     text = plain(text)
     found = None if _RATIO.fullmatch(text) else _QUANTITY.fullmatch(_POWER_OF_TEN.sub("1e", text))
     return found[4] if found else ""
 
 
 def choice(text: str, names: Iterable[str]) -> str:
-    """The name that a text is, whatever its case, spaces and hyphens."""
+    """Return the one of `names` that a text matches, ignoring case, spaces, hyphens and underscores."""
 
     def key(name: str) -> str:
         return re.sub(r"[\s_-]", "", plain(name))

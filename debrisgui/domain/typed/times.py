@@ -1,4 +1,4 @@
-"""Typed instants, durations and windows."""
+"""Parse typed times, durations and time windows."""
 
 import re
 from contextlib import suppress
@@ -45,7 +45,7 @@ def is_date(text: str) -> bool:
 
 
 def duration_s(text: str, period_s: float | None = None) -> float:
-    """A duration such as `6h` or `1 h 30 min`; or `2.5 orbits`, where the orbit's period is given."""
+    """Parse a duration such as `6h` or `1 h 30 min`. `2.5 orbits` is accepted if `period_s` is given."""
     text, sizes_s = plain(text), {name: float(size) for name, size in SECONDS.items()}
     if period_s is not None:
         sizes_s |= dict.fromkeys(_ORBITS, period_s)
@@ -64,7 +64,7 @@ def duration_s(text: str, period_s: float | None = None) -> float:
 
 
 def days(text: str) -> float:
-    """A number of days, or a duration with its units."""
+    """Parse a number of days, or a duration with units, and return days."""
     return duration_s(text) / DAY_S if plain(text)[-1:].isalpha() or ":" in text else number(text, "days")
 
 
@@ -81,7 +81,7 @@ def _year_month_day(date: dict[str, str]) -> tuple[int, int, int]:
 
 
 def _split_date(text: str) -> tuple[tuple[int, int, int], str]:
-    """The date that a text starts with, and the rest."""
+    """Split a text into the date that it starts with and the rest."""
     for word, ahead_s in (("today", 0.0), ("tomorrow", DAY_S)):
         if text.startswith(word):
             date = after(datetime.now(UTC), ahead_s)
@@ -108,7 +108,7 @@ def _iso_text(text: str) -> str:
 
 
 def instant(text: str) -> datetime:
-    """A time, in UTC unless it gives an offset: ISO 8601, `20 Dec 2026 12:00`, `20/12/2026`, `now` or `now + 6h`."""
+    """Parse a time: ISO 8601, `20 Dec 2026 12:00`, `20/12/2026`, `now` or `now + 6h`. With no offset, it is UTC."""
     with suppress(InputError):
         return parse_utc(text)
     text = plain(text)
@@ -131,7 +131,7 @@ def _window_end(text: str) -> str:
 
 
 def window(text: str) -> str:
-    """Two instants or durations, with `/` or `to` between, as `START/END` with no other slash and dates in ISO 8601."""
+    """Normalize two times or durations, joined by `/` or `to`, to `START/END` with any dates in ISO 8601."""
     marks = list(re.finditer(r"\s+to\s+", text, re.IGNORECASE)) or list(re.finditer("/", text))
     cause = InputError("write a window as START/END, each a UTC time or a duration before TCA, as in 3h/2h")
     for mark in marks:
