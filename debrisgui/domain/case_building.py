@@ -22,13 +22,13 @@ def other_conjunctions(
     rows = [row for row in rows if row.involves(satellite_id)]
     # A fleet's screening lists a close approach once for each of its two members.
     own = Passes(row for row in (*targets, *rows) if row.primary.id == satellite_id and row.is_searched)
-    turned = (
+    as_primary = (
         row.seen_from(satellite_id)
         for row in rows
         if row.primary.id == satellite_id or not (row.is_searched and row in own)
     )
     planned = set(targets)
-    return list(dict.fromkeys(row for row in turned if row not in planned))
+    return list(dict.fromkeys(row for row in as_primary if row not in planned))
 
 
 def _catalogue(workspace: Workspace, request: Request, conjunctions: Sequence[Conjunction]) -> CatalogueUse | None:

@@ -16,7 +16,7 @@ from debrisgui.orbits.frames import rtn_axes
 _DISAGREES_SIGMAS, _LEAST_SIGMA_M = 4.0, 10.0
 
 
-def _newest_of_each_pass(messages: Sequence[Conjunction]) -> Iterator[Conjunction]:
+def _newest_cdm_per_event(messages: Sequence[Conjunction]) -> Iterator[Conjunction]:
     seen: dict[frozenset[str], list[Conjunction]] = defaultdict(list)
     for cdm in sorted(messages, key=lambda row: (row.created or row.tca, row.source), reverse=True):
         earlier = seen[frozenset([cdm.primary.id, cdm.secondary.id])]
@@ -25,13 +25,15 @@ def _newest_of_each_pass(messages: Sequence[Conjunction]) -> Iterator[Conjunctio
             yield cdm
 
 
-def _compared(row: Conjunction, body: SpaceObject, other: SpaceObject, own: Sequence[Ephemeris]) -> Iterator[Finding]:
-    now = np.zeros(1)
+def _compare_states(
+    row: Conjunction, body: SpaceObject, other: SpaceObject, own: Sequence[Ephemeris]
+) -> Iterator[Finding]:
+    at_tca = np.zeros(1)
     for ephemeris in (table for table in own if not table.is_candidate):
-        (state,) = ephemeris.states_at(row.tca, now)
+        (state,) = ephemeris.states_at(row.tca, at_tca)
         if np.isfinite(state).all():
             apart_m, relative = rtn_axes(body.state) @ (state - body.state)[:3], other.state - state
-            covariance = np.nan_to_num(ephemeris.covariances_rtn_at(row.tca, now)[0, :3, :3])
+            covariance = np.nan_to_num(ephemeris.covariances_rtn_at(row.tca, at_tca)[0, :3, :3])
             covariance += np.array(body.covariance_rtn_m or np.zeros((6, 6)))[:3, :3] + _LEAST_SIGMA_M**2 * np.eye(3)
             disagrees = abs(apart_m @ np.linalg.lstsq(covariance, apart_m)[0]) > _DISAGREES_SIGMAS**2
             yield finding(
@@ -51,6 +53,6 @@ def ephemeris_beside_findings(
 ) -> Iterator[Finding]:
     """Yield a finding for each object in an event's newest CDM that also has an ephemeris at TCA."""
     real = (cdm for cdm in messages if ephemerides and not cdm.hypothetical)
-    for row in _newest_of_each_pass([cdm for cdm in real if {cdm.primary.id, cdm.secondary.id} & ephemerides.keys()]):
+    for row in _newest_cdm_per_event([cdm for cdm in real if {cdm.primary.id, cdm.secondary.id} & ephemerides.keys()]):
         for body, other in ((row.primary, row.secondary), (row.secondary, row.primary)):
-            yield from _compared(row, body, other, ephemerides.get(body.id, ()))
+            yield from _compare_states(row, body, other, ephemerides.get(body.id, ()))

@@ -79,7 +79,7 @@ def events(conjunctions: Sequence[Conjunction]) -> list[list[int]]:
     return groups
 
 
-def _vintage(conjunction: Conjunction) -> list[datetime]:
+def _data_dates(conjunction: Conjunction) -> list[datetime]:
     """Return the CDM's creation date, or else the epoch of each object's orbit. The list is empty if there is none."""
     if conjunction.created:
         return [conjunction.created]
@@ -90,16 +90,16 @@ def _vintage(conjunction: Conjunction) -> list[datetime]:
 def _age_order(conjunction: Conjunction) -> tuple[float, bool, float, int]:
     """Return a key that sorts CDMs oldest first. Of two copies, the fuller is last: older projects lost some fields."""
     bodies = conjunction.primary, conjunction.secondary
-    said = sum({None: 0, True: 1, False: 2}[body.maneuverable] for body in bodies) + len(conjunction.hbr_doubts)
-    said += sum(bool(body.density_error) + bool(body.orbit_fit) for body in bodies)
+    detail = sum({None: 0, True: 1, False: 2}[body.maneuverable] for body in bodies) + len(conjunction.hbr_doubts)
+    detail += sum(bool(body.density_error) + bool(body.orbit_fit) for body in bodies)
     is_stated = bool(conjunction.hbr_m) and conjunction.hbr_kind == "stated" and "default" not in conjunction.hbr_source
-    age = sum(date.timestamp() for date in _vintage(conjunction)) or float("inf")
-    return age, is_stated, conjunction.hbr_m or 0.0, said
+    age = sum(date.timestamp() for date in _data_dates(conjunction)) or float("inf")
+    return age, is_stated, conjunction.hbr_m or 0.0, detail
 
 
 def is_later(new: Conjunction, old: Conjunction) -> bool:
     """Whether all of one conjunction's data is as new as another's, and some of it newer."""
-    new_dates, old_dates = _vintage(new), _vintage(old)
+    new_dates, old_dates = _data_dates(new), _data_dates(old)
     if len(new_dates) != len(old_dates) or new_dates == old_dates:
         return False
     return all(first >= second for first, second in zip(new_dates, old_dates, strict=True))
@@ -162,11 +162,11 @@ def superseded(conjunctions: Sequence[Conjunction]) -> dict[int, int]:
     """
     replaced = {}
     for group in events(conjunctions):
-        standing: dict[object, int] = {}
+        current: dict[object, int] = {}
         for index in reversed(group if len(group) > 1 else ()):
             old = conjunctions[index]
-            update = next((new for new in standing.values() if _supersedes(conjunctions[new], old)), None)
-            kept = standing.setdefault(_content(old), index) if update is None else update
+            update = next((new for new in current.values() if _supersedes(conjunctions[new], old)), None)
+            kept = current.setdefault(_content(old), index) if update is None else update
             if kept != index:
                 replaced[index] = kept
     return replaced
@@ -181,11 +181,11 @@ def with_satellites_first(conjunctions: Sequence[Conjunction]) -> list[Conjuncti
     firsts = (conjunctions[group[0]] for group in events(conjunctions))
     counts = Counter(body.id for cdm in firsts for body in (cdm.primary, cdm.secondary))
 
-    def is_turned(cdm: Conjunction) -> bool:
+    def needs_swap(cdm: Conjunction) -> bool:
         is_ours = cdm.secondary.id in primaries and counts[cdm.secondary.id] > counts[cdm.primary.id]
         return is_ours and not cdm.is_searched
 
-    return [cdm.swapped() if is_turned(cdm) else cdm for cdm in conjunctions]
+    return [cdm.swapped() if needs_swap(cdm) else cdm for cdm in conjunctions]
 
 
 def covers(targets: Sequence[Conjunction], others: Sequence[Conjunction]) -> bool:

@@ -12,7 +12,7 @@ from debrisgui.domain.wording import MORE_LIKE_IT, WORDING, Severity
 
 Value = str | float | int | None
 _SEVERITIES = get_args(Severity)
-_PLACE = {code: place for place, code in enumerate(WORDING)}
+_CODE_ORDER = {code: place for place, code in enumerate(WORDING)}
 _UNIT_FORMATS: dict[str, Callable[[float], str]] = {
     "length": units.length,
     "probability": units.probability,
@@ -40,7 +40,7 @@ class Finding(Record):
 
 
 @cache
-def _parts(template: str) -> tuple[tuple[str, str | None, Callable[[Any], str]], ...]:
+def _template_parts(template: str) -> tuple[tuple[str, str | None, Callable[[Any], str]], ...]:
     """Split a template into runs of literal text, each with the name and formatter of the value that follows it."""
     return tuple(
         (words, name, _UNIT_FORMATS.get(spec or "") or f"{{:{spec or ''}}}".format)
@@ -51,10 +51,10 @@ def _parts(template: str) -> tuple[tuple[str, str | None, Callable[[Any], str]],
 def finding(code: str, subject: str = "", *, severity: Severity | None = None, **values: Value) -> Finding:
     """Make the finding for a code in `WORDING`, at that code's usual severity unless another is given."""
     wording, text = WORDING[code], ""
-    for words, name, written in _parts(wording.template):
+    for words, name, formatter in _template_parts(wording.template):
         text += words
         if name:
-            text += subject if name == "subject" else written(values[name])
+            text += subject if name == "subject" else formatter(values[name])
     return Finding(code=code, severity=severity or wording.severity, subject=subject, values=values, text=text)
 
 
@@ -75,9 +75,9 @@ def _merged(alike: Sequence[Finding]) -> list[Finding]:
 
 
 @cache
-def _gravity(kind: tuple[str, str]) -> tuple[int, int]:
+def _severity_order(kind: tuple[str, str]) -> tuple[int, int]:
     severity, code = kind
-    return _SEVERITIES.index(severity), _PLACE.get(code, 0)
+    return _SEVERITIES.index(severity), _CODE_ORDER.get(code, 0)
 
 
 def ranked(findings: Iterable[Finding]) -> tuple[Finding, ...]:
@@ -85,12 +85,12 @@ def ranked(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     groups: dict[tuple[str, str], list[Finding]] = defaultdict(list)
     for found in findings:
         groups[found.severity, found.code].append(found)
-    said, in_order = set(), []
-    for kind in sorted(groups, key=_gravity):
+    seen, in_order = set(), []
+    for kind in sorted(groups, key=_severity_order):
         alike = []
         for found in groups[kind]:
-            if (words := (found.subject, found.text)) not in said:
-                said.add(words)
+            if (words := (found.subject, found.text)) not in seen:
+                seen.add(words)
                 alike.append(found)
         in_order += _merged(alike) if len(alike) > 1 else alike
     return tuple(in_order)

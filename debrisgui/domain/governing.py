@@ -36,14 +36,14 @@ def is_preferred(conjunction: Conjunction, prefer: str | None) -> bool:
     return bool(prefer) and prefer != LATEST and any(str(prefer).casefold() in name.casefold() for name in names)
 
 
-def _picked(real: Mapping[int, Conjunction], prefer: str | None) -> list[int]:
+def _eligible_to_govern(real: Mapping[int, Conjunction], prefer: str | None) -> list[int]:
     """Return those of an event's latest CDMs that may govern: the user's preferred ones, or else the recent ones."""
     if named := [index for index, cdm in real.items() if is_preferred(cdm, prefer)]:
         return named
-    sound = [cdm for cdm in real.values() if not has_placeholder_covariance(cdm)]
+    with_covariance = [cdm for cdm in real.values() if not has_placeholder_covariance(cdm)]
     if str(prefer).casefold() == LATEST:
-        return [index for index, cdm in real.items() if not any(is_later(other, cdm) for other in sound)]
-    newest = max(filter(None, (cdm.created for cdm in sound)), default=None)
+        return [index for index, cdm in real.items() if not any(is_later(other, cdm) for other in with_covariance)]
+    newest = max(filter(None, (cdm.created for cdm in with_covariance)), default=None)
     return [
         index
         for index, cdm in real.items()
@@ -60,8 +60,8 @@ def replaced_cdms(conjunctions: Sequence[Conjunction], prefer: str | None) -> di
     replaced = superseded(conjunctions)
     for group in (group for group in events(conjunctions) if len(group) > 1):
         real = {at: conjunctions[at] for at in group if at not in replaced and not conjunctions[at].hypothetical}
-        picked = _picked(real, prefer)
-        replaced |= {index: picked[-1] for index in real if index not in picked}
+        eligible = _eligible_to_govern(real, prefer)
+        replaced |= {index: eligible[-1] for index in real if index not in eligible}
     return {old: replaced.get(new, new) for old, new in replaced.items()}
 
 

@@ -11,8 +11,11 @@ from debrisgui.domain.plan import PlanFigures
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import RECORD_KEYS, Scenario, case_of, log_of
 
-_OF_EACH_ROW: Any = {"__all__": {"primary": {"ephemeris"}, "secondary": {"ephemeris"}}}
-_TABLES = {"conjunctions": _OF_EACH_ROW, "others": _OF_EACH_ROW}  # megabytes each, and the conjunctions name them
+_ROW_EPHEMERIDES: Any = {"__all__": {"primary": {"ephemeris"}, "secondary": {"ephemeris"}}}
+_EPHEMERIS_FIELDS = {
+    "conjunctions": _ROW_EPHEMERIDES,
+    "others": _ROW_EPHEMERIDES,
+}  # megabytes each, and the conjunctions name them
 
 
 def with_burns_of(scenario: Scenario, other: Scenario) -> Scenario:
@@ -36,7 +39,7 @@ def how_far(scenario: Scenario) -> tuple[int, float, int, float, str]:
         maneuver.now.timestamp() if maneuver.now else 0.0,
         len(maneuver.not_flown),
         max((row.data_date.timestamp() for row in scenario.conjunctions if row.data_date), default=0.0),
-        scenario.model_dump_json(exclude=_TABLES),
+        scenario.model_dump_json(exclude=_EPHEMERIS_FIELDS),
     )
 
 
@@ -76,12 +79,12 @@ def plans_for(satellite_id: str | None, plans: Sequence[Result]) -> list[Result]
 
 def in_force(plans: Sequence[Result]) -> list[Result]:
     """Of a satellite's plans, return the first for each event. Two that share an event are alternatives."""
-    standing: list[Result] = []
+    current: list[Result] = []
     for plan in plans:
-        taken = Passes(row for later in standing for row in later.scenario.conjunctions)
+        taken = Passes(row for later in current for row in later.scenario.conjunctions)
         if not any(row in taken for row in plan.scenario.conjunctions):
-            standing.append(plan)
-    return standing
+            current.append(plan)
+    return current
 
 
 def new_burns(plans: Iterable[PlanFigures]) -> list[Burn]:

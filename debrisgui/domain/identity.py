@@ -43,10 +43,10 @@ def with_one_id_each(
     if not any(body.catalogue for body in _bodies(conjunctions)):
         return conjunctions
     saved_by_id = {body.id: body for body in _bodies(saved)}
-    saved_by_clue, norad_ids = defaultdict(list), defaultdict(set)
+    saved_by_key, norad_ids = defaultdict(list), defaultdict(set)
     for body in saved_by_id.values():
-        for clue in (body.id, *marks_of(body)):
-            saved_by_clue[clue].append(body)
+        for key in (body.id, *marks_of(body)):
+            saved_by_key[key].append(body)
     known: list[SpaceObject | ElementSet] = [*_bodies(conjunctions), *element_sets]
     for record in known:
         for mark in marks_of(record) if record.id.isdecimal() else ():
@@ -55,9 +55,7 @@ def with_one_id_each(
     def renumbered(body: SpaceObject, other: SpaceObject) -> SpaceObject:
         if body.id in saved_by_id or body.orbit_source:
             return body
-        alike = (
-            match for clue in (catalogue_number(body.catalogue_id), *marks_of(body)) for match in saved_by_clue[clue]
-        )
+        alike = (match for key in (catalogue_number(body.catalogue_id), *marks_of(body)) for match in saved_by_key[key])
         ids = {match.id for match in alike if _is_saved_as(body, match)} - {other.id}
         if len(ids) == 1:
             same = saved_by_id[ids.pop()]
@@ -82,8 +80,10 @@ def with_catalogue_ids(
     """
     if not ephemerides:
         return ephemerides
-    flown = {body.ephemeris.id for body in _bodies(conjunctions) if body.ephemeris}
-    numberless = [ephemeris for ephemeris in ephemerides if not ephemeris.id.isdecimal() and ephemeris.id not in flown]
+    ids_in_use = {body.ephemeris.id for body in _bodies(conjunctions) if body.ephemeris}
+    numberless = [
+        ephemeris for ephemeris in ephemerides if not ephemeris.id.isdecimal() and ephemeris.id not in ids_in_use
+    ]
     known: list[Named] = [*_bodies(conjunctions), *element_sets, *ephemerides]
     by_designator, by_name = defaultdict(set), defaultdict(set)
     for record in known if numberless else ():
@@ -104,7 +104,7 @@ def with_catalogue_ids(
 
     def renamed(ephemeris: Ephemeris) -> Ephemeris:
         object_id = ids.get(ephemeris, ephemeris.id)
-        name = ephemeris.name if object_id in flown else names.get(object_id, ephemeris.name)
+        name = ephemeris.name if object_id in ids_in_use else names.get(object_id, ephemeris.name)
         return (
             ephemeris if (object_id, name) == (ephemeris.id, ephemeris.name) else ephemeris.but(id=object_id, name=name)
         )
@@ -112,7 +112,7 @@ def with_catalogue_ids(
     return tuple(dict.fromkeys(map(renamed, ephemerides)))
 
 
-def _may_be_one(first: SpaceObject, second: SpaceObject) -> bool:
+def _may_be_same_object(first: SpaceObject, second: SpaceObject) -> bool:
     designators = plain_designator(first.designator), plain_designator(second.designator)
     if all(designators):
         return designators[0] == designators[1]
@@ -128,17 +128,19 @@ def two_id_findings(messages: Sequence[Conjunction]) -> list[Finding]:
     met = {frozenset([cdm.primary.id, cdm.secondary.id]) for cdm in messages}
     alike = defaultdict(list)
     for body in objects:
-        for clue in _clues(body):
-            alike[clue].append(body)
+        for key in _match_keys(body):
+            alike[key].append(body)
     pairs = {
         tuple(sorted([satellite.label, other.label]))
         for satellite in {cdm.primary.id: cdm.primary for cdm in messages}.values()
-        for clue in _clues(satellite)
-        for other in alike[clue]
-        if other.id != satellite.id and frozenset([satellite.id, other.id]) not in met and _may_be_one(satellite, other)
+        for key in _match_keys(satellite)
+        for other in alike[key]
+        if other.id != satellite.id
+        and frozenset([satellite.id, other.id]) not in met
+        and _may_be_same_object(satellite, other)
     }
     return [finding("two_ids", first, other=second) for first, second in sorted(pairs)]
 
 
-def _clues(body: SpaceObject) -> set[str]:
+def _match_keys(body: SpaceObject) -> set[str]:
     return {plain_designator(body.designator), plain_name(body.name), body.catalogue_id, body.id} - {"", "unknown"}

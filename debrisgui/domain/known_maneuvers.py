@@ -58,11 +58,11 @@ def _known_log(workspace: Workspace, object_id: str) -> tuple[ManeuverLog, list[
     saved, decided = workspace.log(object_id), workspace.inbox.maneuvers.get(object_id, ManeuverLog())
     if object_id in workspace.library.ephemerides_by_id:  # today's files say which routine burns are planned
         saved = saved.keeping(lambda entry, _: entry.purpose != "routine")
-    said = saved.keeping(lambda entry, _: not entry.source and entry.state != "unconfirmed")
-    log = saved.with_maneuvers(*decided.maneuvers).with_maneuvers(*said.maneuvers)
+    by_user = saved.keeping(lambda entry, _: not entry.source and entry.state != "unconfirmed")
+    log = saved.with_maneuvers(*decided.maneuvers).with_maneuvers(*by_user.maneuvers)
     log = log.but(statements=decided.statements).with_statements(saved.statements)
     called_off = {burn.key for burn in decided.burns("cancelled")}
-    gaps = [burn_gap("inbox_burn_called_off", burn) for burn in said.fixed_burns if burn.key in called_off]
+    gaps = [burn_gap("inbox_burn_called_off", burn) for burn in by_user.fixed_burns if burn.key in called_off]
     return log.with_maneuvers(*_in_orbit_files(workspace.library, object_id, log)), gaps
 
 
@@ -76,20 +76,22 @@ def _own_ephemerides(conjunctions: Iterable[Conjunction]) -> set[str]:
     return {row.primary.ephemeris.digest for row in conjunctions if row.primary.ephemeris and not row.hypothetical}
 
 
-def _in_doubt(plan: Result, case: Case) -> list[Burn]:
+def _possibly_executed(plan: Result, case: Case) -> list[Burn]:
     """Return a plan's burns that may have been executed: they precede newer data, or the clock has passed them."""
     known = plan.scenario.conjunctions + plan.scenario.others
-    then, latest, until = latest_data(known), latest_data(case.conjunctions), list[datetime]()
-    if latest and not (then and latest <= then and _own_ephemerides(case.conjunctions) <= _own_ephemerides(known)):
-        news = {*case.targets} - {*known}
-        until += [latest, *(row.tca for row in news if row.primary.ephemeris_name and not row.hypothetical)]
+    latest_in_plan, latest, until = latest_data(known), latest_data(case.conjunctions), list[datetime]()
+    if latest and not (
+        latest_in_plan and latest <= latest_in_plan and _own_ephemerides(case.conjunctions) <= _own_ephemerides(known)
+    ):
+        new_targets = {*case.targets} - {*known}
+        until += [latest, *(row.tca for row in new_targets if row.primary.ephemeris_name and not row.hypothetical)]
     if case.now and any(row.tca > case.now for row in case.targets):
         was_live = plan.made_at is None or any(row.tca > plan.made_at for row in plan.scenario.conjunctions)
         until += [case.now - TIME_TO_RECORD] if was_live else []
     return [burn for burn in new_burns([plan]) if until and burn.start < max(until)]
 
 
-def _replanned(case: Case, log: ManeuverLog) -> tuple[list[Maneuver], list[Maneuver], list[Conjunction]]:
+def _replaced_by_new_plan(case: Case, log: ManeuverLog) -> tuple[list[Maneuver], list[Maneuver], list[Conjunction]]:
     """Decide which planned burns a new plan replaces.
 
     The new plan replaces the burns that were planned for its own targets and have not begun. It also sets aside another
@@ -148,10 +150,10 @@ def with_known_maneuvers(case: Case, workspace: Workspace, keeps_planned_burns: 
     if not satellite_id:
         return case.but(maneuvers=log)
     safe_plans = (plan for plan in plans_for(satellite_id, workspace.plans) if plan.status == "safe")
-    doubtful = [burn for plan in safe_plans for burn in _in_doubt(plan, case) if not log.maneuver_of(burn)]
+    doubtful = [burn for plan in safe_plans for burn in _possibly_executed(plan, case) if not log.maneuver_of(burn)]
     case = case.but(planned_starts=_planned_starts(case, log))
     if case.targets and not keeps_planned_burns:
-        own, displaced, joined = _replanned(case, log)
+        own, displaced, joined = _replaced_by_new_plan(case, log)
         dropped = distinct_burns(burn for entry in (*own, *displaced) for burn in entry.burns)
         if not workspace.inbox.is_source:  # no decision is recorded from files, so the inbox still has these burns
             displaced += (entry.but(state="cancelled") for entry in own if entry.source)

@@ -5,7 +5,7 @@ from debrisgui.domain.setting_groups import LevelSettings
 
 MUCH_WORSE = 10.0
 """The factor by which Pc must rise to count as worse for an event at `act`, which is already the highest level."""
-_LEAST_TREND = 1.05
+_STEADY_RATIO = 1.05
 URGENCY = {"act": 3, "watch": 2, "clear": 1, "attached": 0}
 
 
@@ -37,6 +37,6 @@ def pc_trend(earlier: float | None, latest: float | None) -> str | None:
     """Compare a Pc with the previous CDM's. Return "rising", "falling" or "steady", or None if either is unknown."""
     if earlier is None or latest is None:
         return None
-    if max(earlier, latest) <= _LEAST_TREND * min(earlier, latest):
+    if max(earlier, latest) <= _STEADY_RATIO * min(earlier, latest):
         return "steady"
     return "rising" if latest > earlier else "falling"

@@ -58,10 +58,10 @@ class Library:
     has_ephemeris_first: bool = field(default=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        worded = {found.text for found in self.findings}
+        texts = {found.text for found in self.findings}
         findings = (
             *self.findings,
-            *(finding("loading_note", text=text) for text in self.warnings if text not in worded),
+            *(finding("loading_note", text=text) for text in self.warnings if text not in texts),
         )
         object.__setattr__(self, "findings", findings)
         object.__setattr__(self, "warnings", tuple(found.text for found in findings))
@@ -155,8 +155,7 @@ class Library:
             if not self.is_superseded(ephemeris):
                 groups[ephemeris.id].append(ephemeris)
         return {
-            object_id: best_first(ephemeris for ephemeris in group if not ephemeris.is_candidate)
-            or best_first(group)[:1]
+            object_id: best_first(table for table in group if not table.is_candidate) or best_first(group)[:1]
             for object_id, group in groups.items()
         }
 
@@ -212,14 +211,14 @@ class Library:
     def searchable_id(self, text: str) -> str:
         """Return the id as `object_id` does, but raise `InputError` if the object has no TLE or ephemeris."""
         if (object_id := self.object_id(text)) not in self.objects:
-            raise InputError(f"No element set has the id {text}: only messages give that object.")
+            raise InputError(f"No TLE has the id {text}: only CDMs give that object.")
         return object_id
 
     def history(self, object_id: str) -> list[ElementSet]:
         """Return an object's TLEs, or raise `InputError` if it has none."""
         found = self.by_id.get(self.searchable_id(object_id))
         if not found:
-            raise InputError(f"No element set has the id {object_id}: only an ephemeris gives that object.")
+            raise InputError(f"No TLE has the id {object_id}: only an ephemeris gives that object.")
         return found
 
     def elements_at(self, object_id: str, start: datetime | None) -> ElementSet:
@@ -276,7 +275,7 @@ class Library:
             return epochs[-1]
         return min(epochs[(len(epochs) - 1) * 9 // 10], epochs[len(epochs) // 2] + _DAY)
 
-    def _on_ephemerides(self, start: datetime, *object_ids: str) -> datetime:
+    def _start_for_ephemerides(self, start: datetime, *object_ids: str) -> datetime:
         """Adjust a search's start to the objects' ephemerides.
 
         The start moves later if they show that it has passed, and earlier if an object's only orbit ends before it.
@@ -297,19 +296,17 @@ class Library:
         histories = (self.by_id.get(self.searchable_id(object_id), []) for object_id in (primary_id, secondary_id))
         is_ahead = any(len(sets) == 1 and sets[0].epoch > self.catalogue_date + _DAY for sets in histories)
         start = self.catalogue_date if is_ahead else self.newest_epoch(primary_id, secondary_id)
-        return self._on_ephemerides(start, primary_id, secondary_id)
+        return self._start_for_ephemerides(start, primary_id, secondary_id)
 
     def screening_start(self, primary_ids: Sequence[str]) -> datetime:
         """Return a screening's default start: the catalogue's date, or later if every primary has a newer update."""
         if not self.by_id:
             return min(map(self.newest_epoch, primary_ids))
-        start, histories = (
-            self.catalogue_date,
-            (self.by_id.get(self.searchable_id(object_id), []) for object_id in primary_ids),
-        )
+        start = self.catalogue_date
+        histories = (self.by_id.get(self.searchable_id(object_id), []) for object_id in primary_ids)
         if all(len({tle.epoch for tle in sets}) > 1 for sets in histories):
             start = max(start, min(map(self.newest_epoch, primary_ids)))
-        return min(self._on_ephemerides(start, object_id) for object_id in primary_ids)
+        return min(self._start_for_ephemerides(start, object_id) for object_id in primary_ids)
 
     def approaches(self, primary_id: str, secondary_id: str, search: Search | None = None) -> list[Conjunction]:
         """Return a pair's close approaches in the search volume, in time order, or the closest if none is inside."""
@@ -321,9 +318,9 @@ class Library:
         return [approach.but(notes=(*approach.notes, *self._choice_notes(approach))) for approach in found]
 
     def _choice_notes(self, conjunction: Conjunction) -> Iterator[str]:
-        for flown in filter(None, (conjunction.primary.flown_set, conjunction.secondary.flown_set)):
-            if (count := len({set_order(tle)[:3] for tle in self.by_id[flown.id]})) > 1:
-                yield f"Of {count} element sets for {flown.label}, that of {format_utc(flown.epoch)} is used."
+        for tle_in_use in filter(None, (conjunction.primary.flown_set, conjunction.secondary.flown_set)):
+            if (count := len({set_order(tle)[:3] for tle in self.by_id[tle_in_use.id]})) > 1:
+                yield f"Of {count} element sets for {tle_in_use.label}, that of {format_utc(tle_in_use.epoch)} is used."
 
 
 def _latest_scenario(scenarios: Sequence[Scenario]) -> Scenario | None:

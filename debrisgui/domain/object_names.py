@@ -29,7 +29,7 @@ def plain_designator(text: str) -> str:
     return "".join(found.groups()) if found else ""
 
 
-def _tests(text: str) -> list[Callable[[Named], bool]]:
+def _match_tests(text: str) -> list[Callable[[Named], bool]]:
     """Return the tests of whether a text matches an object, the most reliable first. All but the last are exact."""
     text, words, designator = text.strip(), _words(text), plain_designator(text)
     number = catalogue_number(re.sub(r"^(norad( id)?|#)[ :#]*|(?<=\d),(?=\d{3})", "", text, flags=re.IGNORECASE))
@@ -48,13 +48,13 @@ def _tests(text: str) -> list[Callable[[Named], bool]]:
 
 def is_called(body: Named, text: str) -> bool:
     """Whether a text is an object's id, designator or whole name."""
-    return any(test(body) for test in _tests(text)[:-1])
+    return any(test(body) for test in _match_tests(text)[:-1])
 
 
 def object_id(text: str, objects: Iterable[Named]) -> str:
     """Return the id of the one object that matches a text. Part of a name is enough if no other object has it."""
     objects = list(objects)
-    for test in _tests(text):
+    for test in _match_tests(text):
         labels = {body.id: body.label for body in objects if test(body)}
         if len(labels) == 1:
             return next(iter(labels))

@@ -34,10 +34,10 @@ def _begun(burns: Iterable[Burn], log: ManeuverLog, now: datetime) -> tuple[Burn
 
 def taken_as_executed(plans: Sequence[Result], log: ManeuverLog, now: datetime) -> tuple[Burn, ...]:
     """Return the burns begun by `now` that count as executed unless the user says otherwise."""
-    standing = in_force(plans)
-    records = (log, *(log_of(plan.scenario) for plan in standing))
+    current = in_force(plans)
+    records = (log, *(log_of(plan.scenario) for plan in current))
     own = (record.keeping(lambda entry, _: entry.purpose != "routine").fixed_burns for record in records)
-    return _begun([*new_burns(standing), *(burn for burns in own for burn in burns)], log, now)
+    return _begun([*new_burns(current), *(burn for burns in own for burn in burns)], log, now)
 
 
 def burns_begun(plans: Sequence[Result], log: ManeuverLog, now: datetime) -> tuple[Burn, ...]:
@@ -95,10 +95,12 @@ def carry_on(plans: Sequence[Result], case: Case, now: datetime, answers: Answer
         log = log.with_maneuvers(Maneuver(satellite_id=satellite_id, burns=burns, state=state))
     known = (stated for plan in plans for stated in settled_by(plan, now))
     log = log.but(statements=()).with_statements([*known, *log.statements])
-    said = [
+    user_statements = [
         statement(burn, row, answer)
         for burn, answer in answered.items()
         for row in rows
         if isinstance(answer, bool) and log.but(answer=answer).includes(row, burn) is answer
     ]
-    return log.with_statements(said).but(answer=None if isinstance(answers, Sequence) else answers, replanned_at=now)
+    return log.with_statements(user_statements).but(
+        answer=None if isinstance(answers, Sequence) else answers, replanned_at=now
+    )

@@ -101,8 +101,10 @@ class Settings(Record):
             changes = {"spacecraft.thrust_n": thrust_n, "spacecraft.isp_s": isp_s} | changes
         changes = {full_key(key): value for key, value in changes.items()}
         if (key := "maneuver.flown_in_source") in changes:
-            said = str(changes[key]).strip().lower() not in ("none", "", "unknown")
-            changes = {"maneuver.flown_in_source_said": said} | changes | {key: changes[key] if said else False}
+            is_answered = str(changes[key]).strip().lower() not in ("none", "", "unknown")
+            changes = (
+                {"maneuver.flown_in_source_said": is_answered} | changes | {key: changes[key] if is_answered else False}
+            )
         for key, value in changes.items():
             group = key.partition(".")[0]
             with typed.about(f"{SETTINGS[key].title} ({key})", value):

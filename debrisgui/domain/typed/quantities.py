@@ -10,7 +10,7 @@ from typing import TypeVar
 from debrisgui.common.errors import InputError
 
 _Item = TypeVar("_Item")
-_LONGEST = 200
+_MAX_LENGTH = 200
 _COMMA_IN_LIST = "it is ambiguous, as a comma can be part of a number; use a point, or semicolons between the values"
 
 
@@ -36,7 +36,7 @@ _METRES = _sizes(
     ("ft foot feet", 0.3048),
 )
 # Each group holds the units of one dimension. Outside a duration, m is metres.
-_KINDS = (
+_DIMENSIONS = (
     _METRES,
     {name: size for name, size in SECONDS.items() if name != "m"},
     _sizes(("kg kilogram", 1), ("g gram", 1e-3), ("t tonne", 1e3), ("lb", 0.45359237)),
@@ -58,7 +58,7 @@ _SUPERSCRIPT = re.compile("(?<=10)(?=[⁻⁺⁰¹²³⁴-⁹])")
 def plain(text: str) -> str:
     """Return text in lower case, with a word processor's special spaces, signs and superscripts made plain."""
     text = unicodedata.normalize("NFKC", _SUPERSCRIPT.sub("^", text)).lower()
-    if len(text) > _LONGEST:
+    if len(text) > _MAX_LENGTH:
         raise InputError("it is too long")
     return " ".join(re.sub("[\u2212\u2013\u2011]", "-", text).replace("’", "'").split())
 
@@ -89,7 +89,7 @@ def _unit_size(given: str, unit: str) -> Decimal:
         return Decimal(1)
     if not unit and given in _SHARES:
         return _SHARES[given]
-    kind = next((sizes for sizes in _KINDS if wanted in sizes), {})
+    kind = next((sizes for sizes in _DIMENSIONS if wanted in sizes), {})
     if given in kind:
         return kind[given] / kind[wanted]
     raise InputError(f"it should be a number, in {unit}" if unit else "it should be a number, with no unit")
