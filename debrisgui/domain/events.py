@@ -10,7 +10,7 @@ from debrisgui.common.numeric import norm
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 
-# Updates move TCA by seconds; the same pair's next pass is at least half an orbit away.
+# Updates move TCA by seconds; the same pair's next close approach is at least half an orbit away.
 SAME_EVENT_S = 900.0
 _SAME_UNKNOWN_S, _SAME_UNKNOWN_SHARE = 10.0, 2e-3  # of TCA, and of the angular momentum
 _NO_ID = {"UNKNOWN", "NONE", "TBD", "0", "99999"}  # any number of objects may have these
@@ -40,25 +40,25 @@ def same_pass(first: Conjunction, second: Conjunction) -> bool:
 
 
 class Passes:
-    """Conjunctions, of which one can quickly ask whether any is the same pass as another."""
+    """A collection of conjunctions. `conjunction in passes` quickly tests whether it has the same close approach."""
 
     def __init__(self, conjunctions: Iterable[Conjunction]) -> None:
         self._by_pair: dict[frozenset[str], list[Conjunction]] = defaultdict(list)
-        for each in conjunctions:
-            self._by_pair[frozenset([each.primary.id, each.secondary.id])].append(each)
+        for row in conjunctions:
+            self._by_pair[frozenset([row.primary.id, row.secondary.id])].append(row)
 
     def __contains__(self, conjunction: Conjunction) -> bool:
         of_pair = self._by_pair.get(frozenset([conjunction.primary.id, conjunction.secondary.id]), ())
-        return any(same_pass(conjunction, each) for each in of_pair)
+        return any(same_pass(conjunction, row) for row in of_pair)
 
 
 def events(conjunctions: Sequence[Conjunction]) -> list[list[int]]:
-    """The indices of each event's conjunctions, oldest message first."""
+    """Group conjunctions into events. Return each event's indices, with the oldest CDM first."""
     by_pair = defaultdict(list)
-    for index, each in enumerate(conjunctions):
-        # Screening a fleet gives a pair a row for each of its members, and neither replaces the other.
-        screened_for = each.primary.id if each.is_searched else None
-        by_pair[frozenset([each.primary.id, each.secondary.id]), screened_for].append(index)
+    for index, conjunction in enumerate(conjunctions):
+        # A fleet's screening lists a close approach once for each of its two members. Neither replaces the other.
+        screened_for = conjunction.primary.id if conjunction.is_searched else None
+        by_pair[frozenset([conjunction.primary.id, conjunction.secondary.id]), screened_for].append(index)
     groups: list[list[int]] = []
     for indices in by_pair.values():
         if len(indices) == 1:
@@ -79,27 +79,27 @@ def events(conjunctions: Sequence[Conjunction]) -> list[list[int]]:
     return groups
 
 
-def _vintage(conjunction: Conjunction) -> list[datetime]:
-    """The dates of its data: the message's, or that of each object's source. Empty if it has none."""
+def _data_dates(conjunction: Conjunction) -> list[datetime]:
+    """Return the CDM's creation date, or else the epoch of each object's orbit. The list is empty if there is none."""
     if conjunction.created:
         return [conjunction.created]
-    bodies = sorted((conjunction.primary, conjunction.secondary), key=lambda each: each.id)
-    return [each.orbit_source.epoch for each in bodies if each.orbit_source]
+    bodies = sorted((conjunction.primary, conjunction.secondary), key=lambda body: body.id)
+    return [body.orbit_source.epoch for body in bodies if body.orbit_source]
 
 
 def _age_order(conjunction: Conjunction) -> tuple[float, bool, float, int]:
-    """Of two copies of a message, the one that says more comes last: an older project's has lost some fields."""
+    """Return a key that sorts CDMs oldest first. Of two copies, the fuller is last: older projects lost some fields."""
     bodies = conjunction.primary, conjunction.secondary
-    said = sum({None: 0, True: 1, False: 2}[body.maneuverable] for body in bodies) + len(conjunction.hbr_doubts)
-    said += sum(bool(body.density_error) + bool(body.orbit_fit) for body in bodies)
+    detail = sum({None: 0, True: 1, False: 2}[body.maneuverable] for body in bodies) + len(conjunction.hbr_doubts)
+    detail += sum(bool(body.density_error) + bool(body.orbit_fit) for body in bodies)
     is_stated = bool(conjunction.hbr_m) and conjunction.hbr_kind == "stated" and "default" not in conjunction.hbr_source
-    age = sum(date.timestamp() for date in _vintage(conjunction)) or float("inf")
-    return age, is_stated, conjunction.hbr_m or 0.0, said
+    age = sum(date.timestamp() for date in _data_dates(conjunction)) or float("inf")
+    return age, is_stated, conjunction.hbr_m or 0.0, detail
 
 
 def is_later(new: Conjunction, old: Conjunction) -> bool:
     """Whether all of one conjunction's data is as new as another's, and some of it newer."""
-    new_dates, old_dates = _vintage(new), _vintage(old)
+    new_dates, old_dates = _data_dates(new), _data_dates(old)
     if len(new_dates) != len(old_dates) or new_dates == old_dates:
         return False
     return all(first >= second for first, second in zip(new_dates, old_dates, strict=True))
@@ -139,7 +139,7 @@ def is_update(new: Conjunction, old: Conjunction) -> bool:
 
 
 def _supersedes(new: Conjunction, old: Conjunction) -> bool:
-    """An update supersedes, unless it has only a placeholder where the earlier CDM had a covariance."""
+    """Whether `new` is a copy or an update of `old`. A placeholder covariance never supersedes a real one."""
     if is_update(new, old):
         return has_placeholder_covariance(old) or not has_placeholder_covariance(new)
     is_copy = bool(new.created) and new.created == old.created and _states(new) == _states(old)
@@ -156,51 +156,51 @@ def _content(conjunction: Conjunction) -> object:
 
 
 def superseded(conjunctions: Sequence[Conjunction]) -> dict[int, int]:
-    """For each conjunction that a later message replaces, or that repeats another, the one that stands.
+    """Map the index of each superseded or duplicate conjunction to the index of the one that replaces it.
 
-    Different messages that cannot be put in order all stand: dropping the riskier would be the worse mistake.
+    Different CDMs that cannot be ordered by date are all kept, since dropping the riskier would be the worse mistake.
     """
     replaced = {}
     for group in events(conjunctions):
-        standing: dict[object, int] = {}
+        current: dict[object, int] = {}
         for index in reversed(group if len(group) > 1 else ()):
             old = conjunctions[index]
-            update = next((new for new in standing.values() if _supersedes(conjunctions[new], old)), None)
-            kept = standing.setdefault(_content(old), index) if update is None else update
+            update = next((new for new in current.values() if _supersedes(conjunctions[new], old)), None)
+            kept = current.setdefault(_content(old), index) if update is None else update
             if kept != index:
                 replaced[index] = kept
     return replaced
 
 
 def with_satellites_first(conjunctions: Sequence[Conjunction]) -> list[Conjunction]:
-    """A fleet's messages, with any turned round that a provider wrote from the other object's side.
+    """Return a fleet's CDMs, swapping the two objects where a provider listed the fleet's satellite second.
 
-    That is taken to be so where the second object is the primary of another message, and is in more events.
+    That is assumed where the secondary is the primary of another CDM, and is in more events than this CDM's primary.
     """
-    primaries = {each.primary.id for each in conjunctions}
+    primaries = {cdm.primary.id for cdm in conjunctions}
     firsts = (conjunctions[group[0]] for group in events(conjunctions))
-    counts = Counter(body.id for each in firsts for body in (each.primary, each.secondary))
+    counts = Counter(body.id for cdm in firsts for body in (cdm.primary, cdm.secondary))
 
-    def is_turned(each: Conjunction) -> bool:
-        is_ours = each.secondary.id in primaries and counts[each.secondary.id] > counts[each.primary.id]
-        return is_ours and not each.is_searched
+    def needs_swap(cdm: Conjunction) -> bool:
+        is_ours = cdm.secondary.id in primaries and counts[cdm.secondary.id] > counts[cdm.primary.id]
+        return is_ours and not cdm.is_searched
 
-    return [each.swapped() if is_turned(each) else each for each in conjunctions]
+    return [cdm.swapped() if needs_swap(cdm) else cdm for cdm in conjunctions]
 
 
 def covers(targets: Sequence[Conjunction], others: Sequence[Conjunction]) -> bool:
-    """Whether some targets include every event of some others, and are of the same satellite."""
+    """Whether `targets` include every event of `others`, and belong to the same satellite."""
     own = Passes(targets)
     return all(row in own for row in others) and satellite_of(targets) == satellite_of(others)
 
 
 def satellite_of(conjunctions: Sequence[Conjunction]) -> str | None:
-    """The id of the object that is in every conjunction; of two, the one that is more often the primary."""
+    """Return the id of the object that is in every conjunction. If two are, take the more frequent primary."""
     if not conjunctions:
         return None
     first = conjunctions[0]
     common = [
-        body.id for body in (first.primary, first.secondary) if all(each.involves(body.id) for each in conjunctions)
+        body.id for body in (first.primary, first.secondary) if all(row.involves(body.id) for row in conjunctions)
     ]
-    as_primary = Counter(each.primary.id for each in conjunctions)
-    return min(common, key=lambda each: (-as_primary[each], each.zfill(12)), default=None)
+    as_primary = Counter(row.primary.id for row in conjunctions)
+    return min(common, key=lambda object_id: (-as_primary[object_id], object_id.zfill(12)), default=None)

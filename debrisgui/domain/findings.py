@@ -1,4 +1,4 @@
-"""What qualifies a figure or a verdict, as a value. No rule depends on a finding."""
+"""Findings: the blockers, cautions and notes that qualify a figure or a verdict. No rule depends on a finding."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -12,7 +12,7 @@ from debrisgui.domain.wording import MORE_LIKE_IT, WORDING, Severity
 
 Value = str | float | int | None
 _SEVERITIES = get_args(Severity)
-_PLACE = {code: place for place, code in enumerate(WORDING)}
+_CODE_ORDER = {code: place for place, code in enumerate(WORDING)}
 _UNIT_FORMATS: dict[str, Callable[[float], str]] = {
     "length": units.length,
     "probability": units.probability,
@@ -40,8 +40,8 @@ class Finding(Record):
 
 
 @cache
-def _parts(template: str) -> tuple[tuple[str, str | None, Callable[[Any], str]], ...]:
-    """Each run of a template's words, with the name of the value that follows it and how that is written."""
+def _template_parts(template: str) -> tuple[tuple[str, str | None, Callable[[Any], str]], ...]:
+    """Split a template into runs of literal text, each with the name and formatter of the value that follows it."""
     return tuple(
         (words, name, _UNIT_FORMATS.get(spec or "") or f"{{:{spec or ''}}}".format)
         for words, name, spec, _ in Formatter().parse(template)
@@ -49,49 +49,49 @@ def _parts(template: str) -> tuple[tuple[str, str | None, Callable[[Any], str]],
 
 
 def finding(code: str, subject: str = "", *, severity: Severity | None = None, **values: Value) -> Finding:
-    """The finding of a code in `WORDING`, at that code's usual severity unless another is given."""
+    """Make the finding for a code in `WORDING`, at that code's usual severity unless another is given."""
     wording, text = WORDING[code], ""
-    for words, name, written in _parts(wording.template):
+    for words, name, formatter in _template_parts(wording.template):
         text += words
         if name:
-            text += subject if name == "subject" else written(values[name])
+            text += subject if name == "subject" else formatter(values[name])
     return Finding(code=code, severity=severity or wording.severity, subject=subject, values=values, text=text)
 
 
 def _merged(alike: Sequence[Finding]) -> list[Finding]:
-    """Findings of one code and severity: equal words are said once, and many become one."""
+    """Merge findings of one code and severity. Identical texts appear once, and many different ones are summarized."""
     subjects_by_text: dict[str, dict[str, None]] = defaultdict(dict)
     first_by_text: dict[str, Finding] = {}
-    for each in alike:
-        subjects_by_text[each.text][each.subject] = None
-        first_by_text.setdefault(each.text, each)
-    first, subjects = alike[0], ["; ".join(each) for each in subjects_by_text.values()]
+    for found in alike:
+        subjects_by_text[found.text][found.subject] = None
+        first_by_text.setdefault(found.text, found)
+    first, subjects = alike[0], ["; ".join(names) for names in subjects_by_text.values()]
     if len(subjects) <= _MOST_UNMERGED or first.code not in WORDING or not WORDING[first.code].merges:
         distinct = zip(first_by_text.values(), subjects, strict=True)
-        return [each if each.subject == subject else each.but(subject=subject) for each, subject in distinct]
+        return [found if found.subject == subject else found.but(subject=subject) for found, subject in distinct]
     others = units.names(list(dict.fromkeys(subjects[1:])), _MOST_NAMED)
     text = MORE_LIKE_IT.format(text=first.text, count=len(subjects) - 1, subjects=others)
     return [first.but(subject="; ".join(dict.fromkeys(subjects)), text=text)]
 
 
 @cache
-def _gravity(kind: tuple[str, str]) -> tuple[int, int]:
+def _severity_order(kind: tuple[str, str]) -> tuple[int, int]:
     severity, code = kind
-    return _SEVERITIES.index(severity), _PLACE.get(code, 0)
+    return _SEVERITIES.index(severity), _CODE_ORDER.get(code, 0)
 
 
 def ranked(findings: Iterable[Finding]) -> tuple[Finding, ...]:
-    """The gravest first, with like ones merged. One that comes at two severities keeps the graver."""
+    """Sort findings, the most severe first, and merge like ones. A duplicate keeps its higher severity."""
     groups: dict[tuple[str, str], list[Finding]] = defaultdict(list)
-    for each in findings:
-        groups[each.severity, each.code].append(each)
-    said, in_order = set(), []
-    for kind in sorted(groups, key=_gravity):
+    for found in findings:
+        groups[found.severity, found.code].append(found)
+    seen, in_order = set(), []
+    for kind in sorted(groups, key=_severity_order):
         alike = []
-        for each in groups[kind]:
-            if (words := (each.subject, each.text)) not in said:
-                said.add(words)
-                alike.append(each)
+        for found in groups[kind]:
+            if (words := (found.subject, found.text)) not in seen:
+                seen.add(words)
+                alike.append(found)
         in_order += _merged(alike) if len(alike) > 1 else alike
     return tuple(in_order)
 
@@ -103,7 +103,7 @@ def not_said(findings: Iterable[Finding], said: Iterable[Finding]) -> list[Findi
 
 
 def at_level(found: Finding, level: str, could_be_act: bool) -> Finding:
-    """Weigh a finding about a conjunction by that conjunction's level."""
+    """Adjust the severity of a finding about a conjunction to that conjunction's level."""
     if level == "attached" or (level == "clear" and found.code in ("stale_elements", "lost_along_orbit")):
         return found.but(severity="note")
     return found.but(severity="caution") if could_be_act and found.code == "exclusion_radius" else found
@@ -120,15 +120,15 @@ def without(findings: Iterable[Finding], *codes: str) -> tuple[Finding, ...]:
 
 
 def blockers(findings: Iterable[Finding]) -> tuple[Finding, ...]:
-    """The findings that rule out "safe"."""
-    return tuple(each for each in findings if each.severity == "blocker")
+    """Return the findings that rule out "safe"."""
+    return tuple(found for found in findings if found.severity == "blocker")
 
 
 def caution_texts(findings: Iterable[Finding]) -> tuple[str, ...]:
-    """The words of the blockers and the cautions."""
-    return tuple(each.text for each in findings if each.severity != "note")
+    """Return the texts of the blockers and the cautions."""
+    return tuple(found.text for found in findings if found.severity != "note")
 
 
 def note_texts(findings: Iterable[Finding]) -> tuple[str, ...]:
-    """The words of the notes."""
-    return tuple(each.text for each in findings if each.severity == "note")
+    """Return the texts of the notes."""
+    return tuple(found.text for found in findings if found.severity == "note")

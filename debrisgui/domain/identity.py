@@ -1,4 +1,4 @@
-"""One object under two ids, as when one provider numbers it in a catalogue of its own."""
+"""Recognize one object under two ids, as when a provider numbers it in a catalogue of its own."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -12,16 +12,16 @@ from debrisgui.uncertainty.element_errors.traits import has_name
 
 
 def _bodies(conjunctions: Sequence[Conjunction]) -> Iterator[SpaceObject]:
-    return (body for each in conjunctions for body in (each.primary, each.secondary))
+    return (body for row in conjunctions for body in (row.primary, row.secondary))
 
 
 def lacks_norad_id(body: SpaceObject) -> bool:
-    """Whether it is known only by a provider's own number."""
+    """Whether an object is known only by a provider's own number."""
     return bool(body.catalogue) and not body.id.isdecimal()
 
 
 def marks_of(body: SpaceObject | ElementSet) -> list[str]:
-    """What identifies an object for sure, besides its id."""
+    """Return an object's unique identifiers besides its id: its designator and a provider's own number."""
     own_id = f"{body.catalogue}:{body.catalogue_id}" if isinstance(body, SpaceObject) and body.catalogue else ""
     return [mark for mark in (plain_designator(body.designator), own_id) if mark]
 
@@ -35,34 +35,33 @@ def _is_saved_as(body: SpaceObject, saved: SpaceObject) -> bool:
 def with_one_id_each(
     conjunctions: tuple[Conjunction, ...], element_sets: Sequence[ElementSet], saved: Sequence[Conjunction]
 ) -> tuple[Conjunction, ...]:
-    """Each object under the id that a project's `saved` rows give it, since its burns and plans go by that.
+    """Return the conjunctions with one id for each object.
 
-    Any other is under the NORAD id that other data gives its designator.
+    An object in a project's `saved` conjunctions takes the id that it has there, since its burns and plans use that id.
+    Any other takes the NORAD id that other data gives for its designator.
     """
-    if not any(each.catalogue for each in _bodies(conjunctions)):
+    if not any(body.catalogue for body in _bodies(conjunctions)):
         return conjunctions
-    saved_by_id = {each.id: each for each in _bodies(saved)}
-    saved_by_clue, norad_ids = defaultdict(list), defaultdict(set)
+    saved_by_id = {body.id: body for body in _bodies(saved)}
+    saved_by_key, norad_ids = defaultdict(list), defaultdict(set)
     for body in saved_by_id.values():
-        for clue in (body.id, *marks_of(body)):
-            saved_by_clue[clue].append(body)
+        for key in (body.id, *marks_of(body)):
+            saved_by_key[key].append(body)
     known: list[SpaceObject | ElementSet] = [*_bodies(conjunctions), *element_sets]
-    for each in known:
-        for mark in marks_of(each) if each.id.isdecimal() else ():
-            norad_ids[mark].add(each.id)
+    for record in known:
+        for mark in marks_of(record) if record.id.isdecimal() else ():
+            norad_ids[mark].add(record.id)
 
     def renumbered(body: SpaceObject, other: SpaceObject) -> SpaceObject:
         if body.id in saved_by_id or body.orbit_source:
             return body
-        alike = (
-            each for clue in (catalogue_number(body.catalogue_id), *marks_of(body)) for each in saved_by_clue[clue]
-        )
-        ids = {each.id for each in alike if _is_saved_as(body, each)} - {other.id}
+        alike = (match for key in (catalogue_number(body.catalogue_id), *marks_of(body)) for match in saved_by_key[key])
+        ids = {match.id for match in alike if _is_saved_as(body, match)} - {other.id}
         if len(ids) == 1:
             same = saved_by_id[ids.pop()]
             numbering = same if same.catalogue else body
             return body.but(id=same.id, catalogue=numbering.catalogue, catalogue_id=numbering.catalogue_id)
-        ids = {each for mark in marks_of(body) for each in norad_ids[mark]} - {other.id}
+        ids = {norad_id for mark in marks_of(body) for norad_id in norad_ids[mark]} - {other.id}
         return body.but(id=ids.pop()) if len(ids) == 1 and lacks_norad_id(body) else body
 
     rows = []
@@ -75,35 +74,37 @@ def with_one_id_each(
 def with_catalogue_ids(
     ephemerides: tuple[Ephemeris, ...], element_sets: Sequence[ElementSet], conjunctions: Sequence[Conjunction]
 ) -> tuple[Ephemeris, ...]:
-    """Each ephemeris under the id and the name that other data gives its designator, or failing that its name.
+    """Give each ephemeris the id and name that other data gives for its designator, or failing that for its name.
 
-    One that a search has already flown keeps its id, since plans and burns go by that.
+    An ephemeris that a search has already used keeps its id, since plans and burns refer to that id.
     """
     if not ephemerides:
         return ephemerides
-    flown = {body.ephemeris.id for body in _bodies(conjunctions) if body.ephemeris}
-    numberless = [each for each in ephemerides if not each.id.isdecimal() and each.id not in flown]
+    ids_in_use = {body.ephemeris.id for body in _bodies(conjunctions) if body.ephemeris}
+    numberless = [
+        ephemeris for ephemeris in ephemerides if not ephemeris.id.isdecimal() and ephemeris.id not in ids_in_use
+    ]
     known: list[Named] = [*_bodies(conjunctions), *element_sets, *ephemerides]
     by_designator, by_name = defaultdict(set), defaultdict(set)
-    for each in known if numberless else ():
-        if each.id.isdecimal():
-            by_designator[plain_designator(each.designator)].add(each.id)
-            by_name[plain_name(each.name)].add((each.id, plain_designator(each.designator)))
+    for record in known if numberless else ():
+        if record.id.isdecimal():
+            by_designator[plain_designator(record.designator)].add(record.id)
+            by_name[plain_name(record.name)].add((record.id, plain_designator(record.designator)))
     ids = {}
-    for each in numberless:
-        designator, name = plain_designator(each.designator), plain_name(each.name or each.id)
+    for record in numberless:
+        designator, name = plain_designator(record.designator), plain_name(record.name or record.id)
         namesakes = {
-            number for number, own in by_name[name] if has_name(each.name or each.id) and not (own and designator)
+            number for number, own in by_name[name] if has_name(record.name or record.id) and not (own and designator)
         }
         if len(found := (designator and by_designator[designator]) or namesakes) == 1:
-            ids[each] = min(found)
-    wanted = {ids.get(each, each.id) for each in ephemerides}
-    named = sorted((each for each in element_sets if each.id in wanted and has_name(each.name)), key=set_order)
-    names = {each.id: each.name for each in named}
+            ids[record] = min(found)
+    wanted = {ids.get(ephemeris, ephemeris.id) for ephemeris in ephemerides}
+    named = sorted((tle for tle in element_sets if tle.id in wanted and has_name(tle.name)), key=set_order)
+    names = {tle.id: tle.name for tle in named}
 
     def renamed(ephemeris: Ephemeris) -> Ephemeris:
         object_id = ids.get(ephemeris, ephemeris.id)
-        name = ephemeris.name if object_id in flown else names.get(object_id, ephemeris.name)
+        name = ephemeris.name if object_id in ids_in_use else names.get(object_id, ephemeris.name)
         return (
             ephemeris if (object_id, name) == (ephemeris.id, ephemeris.name) else ephemeris.but(id=object_id, name=name)
         )
@@ -111,7 +112,7 @@ def with_catalogue_ids(
     return tuple(dict.fromkeys(map(renamed, ephemerides)))
 
 
-def _may_be_one(first: SpaceObject, second: SpaceObject) -> bool:
+def _may_be_same_object(first: SpaceObject, second: SpaceObject) -> bool:
     designators = plain_designator(first.designator), plain_designator(second.designator)
     if all(designators):
         return designators[0] == designators[1]
@@ -122,22 +123,24 @@ def _may_be_one(first: SpaceObject, second: SpaceObject) -> bool:
 
 
 def two_id_findings(messages: Sequence[Conjunction]) -> list[Finding]:
-    """A caution for each satellite that another message may be about under another id."""
-    objects = {(each.id, each.name, each.designator, each.catalogue): each for each in _bodies(messages)}.values()
-    met = {frozenset([each.primary.id, each.secondary.id]) for each in messages}
+    """Return a caution for each satellite that may appear in another CDM under a different id."""
+    objects = {(body.id, body.name, body.designator, body.catalogue): body for body in _bodies(messages)}.values()
+    met = {frozenset([cdm.primary.id, cdm.secondary.id]) for cdm in messages}
     alike = defaultdict(list)
-    for each in objects:
-        for clue in _clues(each):
-            alike[clue].append(each)
+    for body in objects:
+        for key in _match_keys(body):
+            alike[key].append(body)
     pairs = {
         tuple(sorted([satellite.label, other.label]))
-        for satellite in {each.primary.id: each.primary for each in messages}.values()
-        for clue in _clues(satellite)
-        for other in alike[clue]
-        if other.id != satellite.id and frozenset([satellite.id, other.id]) not in met and _may_be_one(satellite, other)
+        for satellite in {cdm.primary.id: cdm.primary for cdm in messages}.values()
+        for key in _match_keys(satellite)
+        for other in alike[key]
+        if other.id != satellite.id
+        and frozenset([satellite.id, other.id]) not in met
+        and _may_be_same_object(satellite, other)
     }
     return [finding("two_ids", first, other=second) for first, second in sorted(pairs)]
 
 
-def _clues(body: SpaceObject) -> set[str]:
+def _match_keys(body: SpaceObject) -> set[str]:
     return {plain_designator(body.designator), plain_name(body.name), body.catalogue_id, body.id} - {"", "unknown"}

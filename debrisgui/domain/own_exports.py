@@ -1,6 +1,6 @@
-"""An ephemeris that is loaded beside a plan may be no more than that plan's orbit with burns added.
+"""Set aside a loaded ephemeris that is only a plan's own orbit with burns added.
 
-Flying it would count those burns as flown, whatever is planned or said of them since.
+Using it would count those burns as executed, whatever has been planned or recorded since.
 """
 
 from collections.abc import Iterable, Sequence
@@ -15,22 +15,22 @@ from debrisgui.orbits.ephemeris.table import Ephemeris
 
 
 def _exported_date(result: Result) -> datetime | None:
-    """The date that an export of this plan gives its data."""
+    """Return the data date that an export of this plan carries."""
     source = result.satellite.orbit_source
     return source_date(source) if source else result.outcomes[0].before.conjunction.created
 
 
 def _adds_only_burns(ephemeris: Ephemeris, plans: Sequence[Result]) -> bool:
-    dates = [date for each in plans if (date := _exported_date(each))]
+    dates = [date for plan in plans if (date := _exported_date(plan))]
     if not (ephemeris.data_date and ephemeris.burns):
         return False
     return not dates or seconds_between(max(dates), ephemeris.data_date) < 1
 
 
 def _set_aside(ephemeris: Ephemeris, plans: Sequence[Result]) -> Finding:
-    """A note, unless it commits to a burn that the project has never heard of."""
-    known = {format_utc(burn.start, 0) for each in plans for burn in (*each.burns, *each.scenario.maneuver.not_flown)}
-    tables = filter(None, (each.satellite.ephemeris for each in plans))
+    """Report an ephemeris that is set aside. That is only a note, unless it commits to a burn that no plan knows."""
+    known = {format_utc(burn.start, 0) for plan in plans for burn in (*plan.burns, *plan.scenario.maneuver.not_flown)}
+    tables = filter(None, (plan.satellite.ephemeris for plan in plans))
     known |= {format_utc(burn.start, 0) for table in tables for burn in table.burns}
     unknown = sorted({format_utc(burn.start, 0) for burn in ephemeris.burns} - known)
     if unknown and not ephemeris.is_candidate:
@@ -43,15 +43,18 @@ def _set_aside(ephemeris: Ephemeris, plans: Sequence[Result]) -> Finding:
 def without_own_exports(
     loaded: Iterable[Ephemeris], saved: Iterable[Ephemeris], plans: Sequence[Result]
 ) -> tuple[tuple[Ephemeris, ...], list[Finding]]:
-    """The ephemerides less the candidates, and our exports with burns, of a satellite that has a plan.
+    """Drop the candidate ephemerides, and our own exports with burns, of every satellite that has a plan.
 
-    Those that a project has `saved` stay, since its plans rest on them.
+    Ephemerides that a project has `saved` stay, since its plans depend on them.
+
+    Returns:
+        The ephemerides that are kept, and a finding for each one that is dropped.
     """
-    in_project, kept, findings = {each.digest for each in saved}, [], []
-    for each in loaded:
-        own = [plan for plan in plans if plan.satellite.id == each.id]
-        if own and (each.is_candidate or _adds_only_burns(each, own)) and each.digest not in in_project:
-            findings.append(_set_aside(each, own))
+    in_project, kept, findings = {ephemeris.digest for ephemeris in saved}, [], []
+    for ephemeris in loaded:
+        own = [plan for plan in plans if plan.satellite.id == ephemeris.id]
+        if own and (ephemeris.is_candidate or _adds_only_burns(ephemeris, own)) and ephemeris.digest not in in_project:
+            findings.append(_set_aside(ephemeris, own))
         else:
-            kept.append(each)
+            kept.append(ephemeris)
     return tuple(kept), findings

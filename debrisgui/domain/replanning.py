@@ -1,4 +1,4 @@
-"""Carry on from plans whose burns have begun: record which were executed, and which CDMs include them."""
+"""Replan after burns have begun: record which were executed, and which CDMs include them."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -34,10 +34,10 @@ def _begun(burns: Iterable[Burn], log: ManeuverLog, now: datetime) -> tuple[Burn
 
 def taken_as_executed(plans: Sequence[Result], log: ManeuverLog, now: datetime) -> tuple[Burn, ...]:
     """Return the burns begun by `now` that count as executed unless the user says otherwise."""
-    standing = in_force(plans)
-    records = (log, *(log_of(plan.scenario) for plan in standing))
+    current = in_force(plans)
+    records = (log, *(log_of(plan.scenario) for plan in current))
     own = (record.keeping(lambda entry, _: entry.purpose != "routine").fixed_burns for record in records)
-    return _begun([*new_burns(standing), *(burn for burns in own for burn in burns)], log, now)
+    return _begun([*new_burns(current), *(burn for burns in own for burn in burns)], log, now)
 
 
 def burns_begun(plans: Sequence[Result], log: ManeuverLog, now: datetime) -> tuple[Burn, ...]:
@@ -51,7 +51,10 @@ def _conjunctions(scenario: Scenario, satellite_id: str) -> list[Conjunction]:
 
 
 def settled_by(plan: Result, now: datetime | None = None) -> list[BurnInMessage]:
-    """Return what a plan knew of its burns, or of those begun by `now`: a new one is in no CDM that it was made on."""
+    """Return what a plan establishes about which CDMs include its burns, or only the burns begun by `now`.
+
+    A plan's new burn is not in any CDM that the plan was made from.
+    """
     begun = [burn for burn in new_burns([plan]) if now is None or burn.start < now]
     planned_on = _conjunctions(plan.scenario, plan.satellite.id)
     earlier = log_of(plan.scenario).with_answer_tied_to(planned_on).statements
@@ -92,10 +95,12 @@ def carry_on(plans: Sequence[Result], case: Case, now: datetime, answers: Answer
         log = log.with_maneuvers(Maneuver(satellite_id=satellite_id, burns=burns, state=state))
     known = (stated for plan in plans for stated in settled_by(plan, now))
     log = log.but(statements=()).with_statements([*known, *log.statements])
-    said = [
+    user_statements = [
         statement(burn, row, answer)
         for burn, answer in answered.items()
         for row in rows
         if isinstance(answer, bool) and log.but(answer=answer).includes(row, burn) is answer
     ]
-    return log.with_statements(said).but(answer=None if isinstance(answers, Sequence) else answers, replanned_at=now)
+    return log.with_statements(user_statements).but(
+        answer=None if isinstance(answers, Sequence) else answers, replanned_at=now
+    )

@@ -1,4 +1,4 @@
-"""Typed numbers with their units, lists and choices."""
+"""Parse typed numbers with their units, lists and choices."""
 
 import math
 import re
@@ -10,12 +10,12 @@ from typing import TypeVar
 from debrisgui.common.errors import InputError
 
 _Item = TypeVar("_Item")
-_LONGEST = 200
+_MAX_LENGTH = 200
 _COMMA_IN_LIST = "it is ambiguous, as a comma can be part of a number; use a point, or semicolons between the values"
 
 
 def _sizes(*units: tuple[str, float]) -> dict[str, Decimal]:
-    """Each unit's size, by its spellings. A spelt-out one may be plural."""
+    """Map each spelling of a unit to its size. A name of several letters also gets a plural."""
     sizes = {name: Decimal(repr(size)) for names, size in units for name in names.split()}
     return {f"{name}s": size for name, size in sizes.items() if len(name) > 1 and name.isalpha()} | sizes
 
@@ -35,8 +35,8 @@ _METRES = _sizes(
     ("mm millimeter millimetre", 1e-3),
     ("ft foot feet", 0.3048),
 )
-# The units that measure the same thing. Outside a duration, m is metres.
-_KINDS = (
+# Each group holds the units of one dimension. Outside a duration, m is metres.
+_DIMENSIONS = (
     _METRES,
     {name: size for name, size in SECONDS.items() if name != "m"},
     _sizes(("kg kilogram", 1), ("g gram", 1e-3), ("t tonne", 1e3), ("lb", 0.45359237)),
@@ -56,18 +56,18 @@ _SUPERSCRIPT = re.compile("(?<=10)(?=[⁻⁺⁰¹²³⁴-⁹])")
 
 
 def plain(text: str) -> str:
-    """In lower case, with the spaces, signs and powers that word processors change put back."""
+    """Return text in lower case, with a word processor's special spaces, signs and superscripts made plain."""
     text = unicodedata.normalize("NFKC", _SUPERSCRIPT.sub("^", text)).lower()
-    if len(text) > _LONGEST:
+    if len(text) > _MAX_LENGTH:
         raise InputError("it is too long")
     return " ".join(re.sub("[\u2212\u2013\u2011]", "-", text).replace("’", "'").split())
 
 
 def decimal(digits: str, whole: bool = False) -> Decimal:
-    """Digits with a decimal point or comma, and perhaps marks between the thousands.
+    """Parse digits with a decimal point or comma, and optional thousands separators.
 
-    A lone comma before three digits could be either. It marks thousands in a `whole` number, and after three digits
-    too, since as decimals those would be six significant figures.
+    A single comma before three digits is ambiguous. It is read as a thousands separator in a `whole` number, and also
+    after three digits, where a decimal comma would imply six significant figures.
     """
     if re.fullmatch(r"\d*\.?\d*", digits):
         return Decimal(digits)
@@ -83,13 +83,13 @@ def decimal(digits: str, whole: bool = False) -> Decimal:
 
 
 def _unit_size(given: str, unit: str) -> Decimal:
-    """How many of `unit` the given one is."""
-    given, wanted = (re.sub(r"[\s\[\]()^*]", "", re.sub(" (per|a) ", "/", plain(each))) for each in (given, unit))
+    """Return the factor that converts from the `given` unit to `unit`."""
+    given, wanted = (re.sub(r"[\s\[\]()^*]", "", re.sub(" (per|a) ", "/", plain(name))) for name in (given, unit))
     if given in ("", wanted):
         return Decimal(1)
     if not unit and given in _SHARES:
         return _SHARES[given]
-    kind = next((each for each in _KINDS if wanted in each), {})
+    kind = next((sizes for sizes in _DIMENSIONS if wanted in sizes), {})
     if given in kind:
         return kind[given] / kind[wanted]
     raise InputError(f"it should be a number, in {unit}" if unit else "it should be a number, with no unit")
@@ -107,7 +107,7 @@ def _quantity(text: str, unit: str, whole: bool) -> Decimal:
 
 
 def number(text: str, unit: str = "") -> float:
-    """A number in `unit`, from that or a like one, as in `0.5 km`. One with no unit may be `1%` or `1/10000`."""
+    """Parse a number and convert it to `unit`, as in `0.5 km`. A dimensionless one may be `1%` or `1/10000`."""
     text = plain(text)
     ratio = None if unit else _RATIO.fullmatch(text)
     if not ratio:
@@ -120,7 +120,7 @@ def number(text: str, unit: str = "") -> float:
 
 
 def whole_number(text: str) -> int:
-    """A count, as in `2,000` or `2e3`."""
+    """Parse an integer, such as `2,000` or `2e3`."""
     value = _quantity(plain(text), "", whole=True)
     if value != int(value):
         raise InputError("it should be a whole number")
@@ -128,9 +128,9 @@ def whole_number(text: str) -> int:
 
 
 def items(text: str, read: Callable[[str], _Item], count: int | None = None) -> list[_Item]:
-    """A list. Semicolons separate it if there are any, and else commas.
+    """Parse a list, applying `read` to each item. The separator is the semicolon if there is one, or else the comma.
 
-    Where that gives no sound list, only a comma with a space after it separates, as in `100, 1,500.5, 200`.
+    If commas give no valid list, only a comma followed by a space separates items, as in `100, 1,500.5, 200`.
     """
 
     def split(separator: str) -> list[_Item]:
@@ -154,14 +154,14 @@ def items(text: str, read: Callable[[str], _Item], count: int | None = None) -> 
 
 
 def numbers(text: str, unit: str = "", count: int | None = None) -> list[float]:
-    """A list of numbers. Spaces separate them too, where there are only bare numbers."""
+    """Parse a list of numbers. If none has a unit, spaces may separate them too."""
     text = text.replace("−", "-")
     if count == 3:  # as results print them: `R 0.1, T -42.7, N 0` and `102 / 471 / 126 m`
         labelled = _RTN.fullmatch(text)
         text = "; ".join(labelled.groups()) if labelled else re.sub(r"(?<=\d) / ", "; ", text)
     if re.fullmatch(r"[\d\s.,eE+-]*", text) and re.search(r"[\d.]\s+[\d.+-]", text):
-        text = ", ".join(each.strip(",") for each in text.split())
-    values = items(text, lambda each: (number(each, unit), _unit_of(each)), count)
+        text = ", ".join(part.strip(",") for part in text.split())
+    values = items(text, lambda part: (number(part, unit), _unit_of(part)), count)
     is_bare = [not given for value, given in values[:-1] if value]
     if any(is_bare) and _unit_size(values[-1][1], unit) != 1:
         raise InputError("it is ambiguous, as its unit may be meant for the last value or for all; give it with each")
@@ -169,14 +169,14 @@ def numbers(text: str, unit: str = "", count: int | None = None) -> list[float]:
 
 
 def _unit_of(text: str) -> str:
-    """The unit that a sound number ends with, if any."""
+    """Return the unit that a valid number ends with, or an empty string."""
     text = plain(text)
     found = None if _RATIO.fullmatch(text) else _QUANTITY.fullmatch(_POWER_OF_TEN.sub("1e", text))
     return found[4] if found else ""
 
 
 def choice(text: str, names: Iterable[str]) -> str:
-    """The name that a text is, whatever its case, spaces and hyphens."""
+    """Return the one of `names` that a text matches, ignoring case, spaces, hyphens and underscores."""
 
     def key(name: str) -> str:
         return re.sub(r"[\s_-]", "", plain(name))
