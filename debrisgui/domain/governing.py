@@ -33,7 +33,11 @@ class RatedCdm(NamedTuple):
 def is_preferred(conjunction: Conjunction, prefer: str | None) -> bool:
     """Whether the setting `prefer` names a CDM's originator, or an ephemeris that it was made on."""
     names = conjunction.originator, conjunction.primary.ephemeris_name, conjunction.secondary.ephemeris_name
-    return bool(prefer) and prefer != LATEST and any(str(prefer).casefold() in name.casefold() for name in names)
+    return (
+        bool(prefer)
+        and str(prefer).casefold() != LATEST
+        and any(str(prefer).casefold() in name.casefold() for name in names)
+    )
 
 
 def _eligible_to_govern(real: Mapping[int, Conjunction], prefer: str | None) -> list[int]:

@@ -168,3 +168,11 @@ def test_the_schema_has_a_key_for_every_field_of_every_record():
                 check(inner, kind.kinds[key])
 
     check(Project, PROJECT)
+
+
+def test_format_9_keeps_the_checks_the_catalogue_and_what_the_inbox_added():
+    result = load_project(SAVED / "version-9.debris").result
+    scenario, outcomes = result.scenario, {check.name: check.outcome for check in result.checks}
+    assert (outcomes["catalogue"], outcomes["rescreening"], scenario.catalogue.search.days) == ("passed", "not_run", 2)
+    assert [entry.state for entry in scenario.maneuvers] == ["planned"] and scenario.other_radii_m == (("3", 11.0),)
+    assert scenario.profile.mass_kg == 900 and "cleared_by_maneuver" in {row.disposition for row in result.not_covered}

@@ -2,11 +2,11 @@
 
 import re
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import datetime
 from itertools import pairwise
 
 from debrisgui.common.errors import InputError
-from debrisgui.common.times import after, format_utc, parse_utc
+from debrisgui.common.times import after, format_utc, parse_utc, system_clock
 from debrisgui.domain.typed.quantities import DIGITS, SECONDS, decimal, number, plain
 from debrisgui.orbits.constants import DAY_S
 
@@ -84,7 +84,7 @@ def _split_date(text: str) -> tuple[tuple[int, int, int], str]:
     """Split a text into the date that it starts with and the rest."""
     for word, ahead_s in (("today", 0.0), ("tomorrow", DAY_S)):
         if text.startswith(word):
-            date = after(datetime.now(UTC), ahead_s)
+            date = after(system_clock(), ahead_s)
             return (date.year, date.month, date.day), text.removeprefix(word)
     for pattern in _DATES:
         if found := pattern.match(text):
@@ -116,7 +116,7 @@ def instant(text: str) -> datetime:
         offset_s = duration_s(found[2]) if found[2] else 0.0
         if offset_s > 36_500 * DAY_S:
             raise InputError("it is too far from now")
-        return after(datetime.now(UTC).replace(microsecond=0), -offset_s if found[1] == "-" else offset_s)
+        return after(system_clock().replace(microsecond=0), -offset_s if found[1] == "-" else offset_s)
     return parse_utc(_iso_text(text))
 
 
