@@ -54,10 +54,10 @@ def _earlier_starts(resolved: Resolved) -> Iterator[list[_Change]]:
     leads_s = [float(f"{lead_s * times:.2g}") for times in (2, 5, 20, 200) if times == 2 or lead_s * times < 4e5]
     yield [
         (
-            f"Start {units.span(each)} before TCA (maneuver.lead)",
-            {"maneuver.lead": f"{each}s", "controller.period": None},
+            f"Start {units.span(earlier_s)} before TCA (maneuver.lead)",
+            {"maneuver.lead": f"{earlier_s}s", "controller.period": None},
         )
-        for each in leads_s
+        for earlier_s in leads_s
     ]
 
 
@@ -74,7 +74,8 @@ def _more_thrust(case: Case) -> Iterator[list[_Change]]:
         return
     thrusts_n = [float(f"{max(case.spacecraft.thrust_n, 1e-3) * times:.2g}") for times in (2, 10, 100, 1e4)]
     yield [
-        (f"Raise the thrust to {each:g} N (spacecraft.thrust_n)", {"spacecraft.thrust_n": each}) for each in thrusts_n
+        (f"Raise the thrust to {thrust_n:g} N (spacecraft.thrust_n)", {"spacecraft.thrust_n": thrust_n})
+        for thrust_n in thrusts_n
     ]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from debrisgui.assessment.assessment import assess_threat
 from debrisgui.assessment.probability import with_nonlinear_pc
 from debrisgui.avoidance.near_passes import Bracket, node_brackets
-from debrisgui.avoidance.recorder import Recorder, flights
+from debrisgui.avoidance.recorder import Recorder, satellite_tracks
 from debrisgui.avoidance.setup import RETURN_ORBITS, Run, make_solver, return_opens_s
 from debrisgui.common.memo import Memo
 from debrisgui.common.progress import Progress, Work, relay
@@ -34,7 +34,7 @@ class Attempt:
     def __init__(self, run: Run, steps: Sequence[Step], recorder: Recorder | None) -> None:
         self.run, self.case, self.steps, self.last = run, run.case, steps, steps[-1]
         self.burns = self.last.flown + self.last.planned
-        self.shown = run.riskiest(self.last.points)  # for each row, its account
+        self.riskiest = run.riskiest(self.last.points)  # for each row, its account
         self._recorder = recorder
 
     @property
@@ -50,14 +50,14 @@ class Attempt:
     def summed(self, risks: Sequence[float | None]) -> float:
         """The total of one figure for each row. One that could not be computed counts as a hit."""
         figures = np.array([1.0 if risk is None else risk for risk in risks])
-        return float(summed_risk(figures, [self.last.threats[index].event for index in self.shown]))
+        return float(summed_risk(figures, [self.last.threats[index].event for index in self.riskiest]))
 
     @cached_property
     def after(self) -> tuple[Assessment, ...]:
         """Each row's assessment after the burns, by its riskiest account."""
-        return tuple(map(self.account_after, self.shown))
+        return tuple(map(self.hypothesis_after, self.riskiest))
 
-    def account_after(self, index: int) -> Assessment:
+    def hypothesis_after(self, index: int) -> Assessment:
         """One account's assessment after the burns."""
         return self._assessed.get(index, lambda: self._assess(index))
 
@@ -66,29 +66,29 @@ class Attempt:
         return Memo(len(self.run.accounts))
 
     def _assess(self, index: int) -> Assessment:
-        account, threat, evaluator = self.run.accounts[index], self.last.threats[index], self.run.mpc.evaluator
-        row = self.run.rows[account.row].assessment
-        as_loaded = threat is account.anchored.threat and threat.is_at_source and not threat.watch_s
-        same_row = account.anchored.conjunction == row.conjunction and row.propagator == evaluator.propagator.name
+        hypothesis, threat, evaluator = self.run.accounts[index], self.last.threats[index], self.run.mpc.evaluator
+        row = self.run.rows[hypothesis.row].assessment
+        as_loaded = threat is hypothesis.anchored.threat and threat.is_at_source and not threat.watch_s
+        same_row = hypothesis.anchored.conjunction == row.conjunction and row.propagator == evaluator.propagator.name
         if as_loaded and same_row and not len(self.burns):
             return row
-        return assess_threat(self.case, evaluator, account.anchored, threat, self.burns, self.last.points[index])
+        return assess_threat(self.case, evaluator, hypothesis.anchored, threat, self.burns, self.last.points[index])
 
     @cached_property
     def sampled(self) -> tuple[Assessment, ...]:
         """`after`, with the nonlinear Pc wherever the constraint may not speak for the whole pass."""
 
-        def in_doubt(each: Assessment) -> bool:
-            matters = not self.case.risk_model.is_bound or (each.pc or 0) > _SAMPLED_FROM * self.case.risk.limit
-            return (matters and not each.pc_2d_valid) or self.run.overrides.sampled
+        def in_doubt(assessment: Assessment) -> bool:
+            matters = not self.case.risk_model.is_bound or (assessment.pc or 0) > _SAMPLED_FROM * self.case.risk.limit
+            return (matters and not assessment.pc_2d_valid) or self.run.overrides.sampled
 
         seed = self.case.controller.seed
-        return tuple(with_nonlinear_pc(each, seed) if in_doubt(each) else each for each in self.after)
+        return tuple(with_nonlinear_pc(row, seed) if in_doubt(row) else row for row in self.after)
 
     @cached_property
-    def flights(self) -> tuple[Track, Track]:
+    def tracks(self) -> tuple[Track, Track]:
         """The replay's `coast` and `flown`, without the work of flying all the debris."""
-        return flights(self.run, self.last)
+        return satellite_tracks(self.run, self.last)
 
     @cached_property
     def replay(self) -> Replay:
@@ -114,14 +114,16 @@ class Attempt:
         return [self._closest(place) for place in range(len(self.run.rows))]
 
     def _closest(self, place: int) -> Minimum:
-        flown, encounter = self.replay.flown, self.replay.encounters[place]
+        maneuvered, encounter = self.replay.flown, self.replay.encounters[place]
         if encounter.truth or encounter.half_pass_s:
-            return distance_minima(flown, encounter.truth or encounter.debris, *flown.span_s)[0]
+            return distance_minima(maneuvered, encounter.truth or encounter.debris, *maneuvered.span_s)[0]
         least = Minimum(0.0, np.inf)
         for floor_m, low_s, high_s in self.near_passes(place):
             if floor_m > least.distance_m:
                 break
-            least = min(least, refine(flown, encounter.debris, low_s, high_s), key=lambda each: each.distance_m)
+            least = min(
+                least, refine(maneuvered, encounter.debris, low_s, high_s), key=lambda minimum: minimum.distance_m
+            )
         return least
 
 
@@ -161,7 +163,7 @@ def run_controller(run: Run, live: bool = False, solver: Solver | None = None) -
     count = max(int((run.mpc.steps_s[:-1] < run.last_tca_s - 2e-3).sum()), 1)
     recorder, steps = Recorder(run) if live else None, list[Step]()
     for event in run_mpc(run.mpc, solver):
-        replay = weighing = None
+        replay = solver_round = None
         if isinstance(event, Step):
             steps.append(event)
         if recorder and isinstance(event, Step):
@@ -170,10 +172,10 @@ def run_controller(run: Run, live: bool = False, solver: Solver | None = None) -
         elif recorder and isinstance(event, MpcStepInput):
             recorder.begin(event.step)
         elif recorder and callable(event):
-            weighing = recorder.round_of(event())
+            solver_round = recorder.round_of(event())
         ahead = units.span(run.last_tca_s - run.mpc.steps_s[min(len(steps), count - 1)])
         message = f"Control step {min(len(steps) + 1, count)} of {count}, {ahead} before TCA"
-        yield Progress(len(steps) / (count + 1), message, replay, weighing)
+        yield Progress(len(steps) / (count + 1), message, replay, solver_round)
         if len(steps) >= count and not len(steps[-1].planned):
             break
     if not isinstance(solver, Given) and (goal := _return_goal(run, steps[-1].flown)):

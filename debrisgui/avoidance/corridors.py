@@ -25,9 +25,9 @@ _GEO_COS_INCLINATION = 0.5
 _ALTITUDE_RESOLUTION_M, _LONGITUDE_RESOLUTION_DEG = 0.5, 0.0005
 
 
-def drift_m(flown: Array, coast: Array) -> Array:
+def drift_m(maneuvered: Array, coast: Array) -> Array:
     """How far a flight is ahead of the unburned one, round the Earth, at each of a run of times."""
-    return np.asarray(norm(coast[:, :3]) * np.unwrap(ahead_rad(flown, coast)))
+    return np.asarray(norm(coast[:, :3]) * np.unwrap(ahead_rad(maneuvered, coast)))
 
 
 def _band(band_km: tuple[float, float], coast: Array, dynamics: Dynamics) -> Corridor:
@@ -40,7 +40,7 @@ def _band(band_km: tuple[float, float], coast: Array, dynamics: Dynamics) -> Cor
         1e3 * band_km[0],
         1e3 * band_km[1],
         unburned_m,
-        lambda flown, _: altitude_m(flown) - unburned_m,
+        lambda maneuvered, _: altitude_m(maneuvered) - unburned_m,
         _ALTITUDE_RESOLUTION_M,
     )
 
@@ -71,7 +71,7 @@ def _box(box_deg: tuple[float, float], resolved: Resolved, times_s: Array, coast
         west_deg,
         west_deg + width_deg,
         middle_deg + _within_half_turn(unburned_deg - middle_deg),
-        lambda flown, _: _within_half_turn(longitude_deg(flown) - coast_deg),
+        lambda maneuvered, _: _within_half_turn(longitude_deg(maneuvered) - coast_deg),
         _LONGITUDE_RESOLUTION_DEG,
     )
 

@@ -59,14 +59,14 @@ def _within_orbit_limits(attempt: Attempt) -> Guard:
     def holds(burns: Burns, sizes: Array) -> Mask:
         run = attempt.run
         return np.array(
-            [run.keeps_orbit_limits(run.mpc.flown + burns.with_dv(each * burns.dv_rtn_m_s)) for each in sizes]
+            [run.keeps_orbit_limits(run.mpc.flown + burns.with_dv(size * burns.dv_rtn_m_s)) for size in sizes]
         )
 
     return Guard("the limits on the orbit", holds)
 
 
 def _size_tolerance(guards: list[Guard], burns: Burns, sign: float) -> Tolerance:
-    most_share = min(each.most_share for each in guards)
+    most_share = min(guard.most_share for guard in guards)
     shares, limited_by = _SHARES[: _SHARES.searchsorted(most_share, "right")], ""
     for guard in guards:
         if len(shares) and not (held := guard.holds(burns, 1 + sign * shares)).all():
@@ -75,7 +75,7 @@ def _size_tolerance(guards: list[Guard], burns: Burns, sign: float) -> Tolerance
 
 
 def _delay_tolerance(guards: list[Guard], burns: Burns) -> Tolerance:
-    held_s, most_s = 0.0, min(each.most_delay_s for each in guards)
+    held_s, most_s = 0.0, min(guard.most_delay_s for guard in guards)
     for delay_s in _DELAYS_S[: _DELAYS_S.searchsorted(most_s, "right")].tolist():
         late = replace(burns, start_s=burns.start_s + delay_s)
         for guard in guards:

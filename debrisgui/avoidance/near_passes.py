@@ -17,9 +17,9 @@ class Bracket(NamedTuple):
     high_s: float
 
 
-def node_brackets(satellite: Track, debris_states: Array) -> list[Bracket]:
+def node_brackets(satellite: Track, secondary_states: Array) -> list[Bracket]:
     """Every minimum of the distance, least bound first. The debris is given at the track's times."""
-    times_s, relative_m = satellite.times_s, debris_states[:, :3] - satellite.states[:, :3]
+    times_s, relative_m = satellite.times_s, secondary_states[:, :3] - satellite.states[:, :3]
     distances_m = np.pad(np.nan_to_num(norm(relative_m), nan=np.inf), 1, constant_values=np.inf)
     dips = np.flatnonzero((distances_m[1:-1] < distances_m[:-2]) & (distances_m[1:-1] <= distances_m[2:]))
     nodes = np.clip(dips[:, None] + np.arange(-1, 2), 0, len(times_s) - 1)

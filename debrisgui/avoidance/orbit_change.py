@@ -56,10 +56,10 @@ def drift_rtn_m(replay: Replay, times_s: Array) -> Array:
 
     The last two are measured round the Earth, so that a long drift along the orbit does not look like a descent.
     """
-    coast, flown = replay.coast.at(times_s), replay.flown.at(times_s)
-    radius_m, moved_radius_m = norm(coast[:, :3]), norm(flown[:, :3])
-    across_rad = np.arcsin(apply(rtn_axes(coast), flown[:, :3])[:, 2] / moved_radius_m)
-    return np.column_stack([moved_radius_m - radius_m, drift_m(flown, coast), radius_m * across_rad])
+    coast, maneuvered = replay.coast.at(times_s), replay.flown.at(times_s)
+    radius_m, moved_radius_m = norm(coast[:, :3]), norm(maneuvered[:, :3])
+    across_rad = np.arcsin(apply(rtn_axes(coast), maneuvered[:, :3])[:, 2] / moved_radius_m)
+    return np.column_stack([moved_radius_m - radius_m, drift_m(maneuvered, coast), radius_m * across_rad])
 
 
 def nodes_in_orbit(states: Array, above_m: float = -math.inf) -> int:
@@ -81,13 +81,13 @@ def _drag_stretch(dynamics: Dynamics, size_m: float, elapsed_s: Array) -> Array:
     return np.asarray(-np.log1p(-sunk) / sunk)
 
 
-def _coasting_drift_m(dynamics: Dynamics, flown: Array, coast: Array, begun_m: float, span_s: float) -> Array:
+def _coasting_drift_m(dynamics: Dynamics, maneuvered: Array, coast: Array, begun_m: float, span_s: float) -> Array:
     """The drift over the first and the last orbit of a coast, which hold its extremes. It starts at `begun_m`.
 
     Each state goes round its own ellipse at J2's secular rates (Vallado, section 9.6.1).
     """
     first_s = sample_times_s(coast, 0.0, min(period_s(coast), span_s))
-    elapsed_s, states = np.append(first_s, span_s - first_s), np.array([flown, coast])
+    elapsed_s, states = np.append(first_s, span_s - first_s), np.array([maneuvered, coast])
     mean = mean_orbit(dynamics.about_pole(states), dynamics.j2)
     anomaly, perigee, node = mean.rates_rad_s()
     parting_s = elapsed_s * _drag_stretch(dynamics, mean.semi_major_axis_m[1], elapsed_s)
@@ -96,10 +96,10 @@ def _coasting_drift_m(dynamics: Dynamics, flown: Array, coast: Array, begun_m: f
     elements = np.repeat(to_elements(rotate_state(rtn_axes(coast), states))[:, None], len(elapsed_s), axis=1)
     elements[:, :, 5] += anomaly[1] * elapsed_s
     elements[0, :, 5] += parted_rad
-    later_flown, later_coast = np.split(to_states(elements.reshape(-1, 6)), 2)
+    later_maneuvered, later_coast = np.split(to_states(elements.reshape(-1, 6)), 2)
     # An angle is known but for whole turns, which the mean motion counts.
     roughly_rad = begun_m / norm(coast[:3]) + parted_rad
-    angle_rad = roughly_rad + (ahead_rad(later_flown, later_coast) - roughly_rad + math.pi) % math.tau - math.pi
+    angle_rad = roughly_rad + (ahead_rad(later_maneuvered, later_coast) - roughly_rad + math.pi) % math.tau - math.pi
     return np.asarray(norm(later_coast[:, :3]) * (angle_rad + turned_rad))
 
 
@@ -116,17 +116,17 @@ def drift_of(attempt: Attempt) -> Drift | None:
     if limits and limits.corridors[0].kind == "drift":
         drifts_m = limits.changes(attempt.burns)[0]
     else:
-        flown, coast = attempt.replay.flown, attempt.replay.coast
-        count = min(nodes_in_orbit(track.states, _FALLING_M) for track in (flown, coast))
-        drifts_m = drift_m(flown.states[:count], coast.states[:count])
-        if count < len(flown.times_s) and flown.times_s[count] <= until_s:
-            until_s, later_m = float(flown.times_s[count - 1]), drifts_m[:0]
-        elif (span_s := until_s - flown.times_s[-1]) > 0:
+        maneuvered, coast = attempt.replay.flown, attempt.replay.coast
+        count = min(nodes_in_orbit(track.states, _FALLING_M) for track in (maneuvered, coast))
+        drifts_m = drift_m(maneuvered.states[:count], coast.states[:count])
+        if count < len(maneuvered.times_s) and maneuvered.times_s[count] <= until_s:
+            until_s, later_m = float(maneuvered.times_s[count - 1]), drifts_m[:0]
+        elif (span_s := until_s - maneuvered.times_s[-1]) > 0:
             dynamics = run.builder.vehicle.dynamics
-            later_m = _coasting_drift_m(dynamics, flown.states[-1], coast.states[-1], drifts_m[-1], span_s)
+            later_m = _coasting_drift_m(dynamics, maneuvered.states[-1], coast.states[-1], drifts_m[-1], span_s)
         else:
             drifts_m, later_m = (
-                drifts_m[flown.times_s[:count] <= until_s],
+                drifts_m[maneuvered.times_s[:count] <= until_s],
                 drift_rtn_m(attempt.replay, np.array([until_s]))[:, 1],
             )
         drifts_m = np.append(drifts_m, later_m)

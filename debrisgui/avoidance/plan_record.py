@@ -45,7 +45,7 @@ def _assumptions(attempt: Attempt, is_screened: bool) -> Iterator[str]:
         yield "The satellite's own position is taken as exact."
     names = [name for name, used in (("two-body gravity", True), ("J2", forces.j2), ("drag", forces.drag)) if used]
     rows = [row.assessment for row in attempt.run.rows]
-    shared = ", but for the air's density" if any(each.correlated and not each.along_pass for each in rows) else ""
+    shared = ", but for the air's density" if any(row.correlated and not row.along_pass for row in rows) else ""
     yield f"Forces: {', '.join(names)}. The two objects' errors are independent{shared}."
     if not (case.spacecraft.magnitude_error_percent or case.spacecraft.pointing_error_deg):
         yield "Burns are flown exactly as listed."
@@ -68,7 +68,7 @@ def _risk_before(attempt: Attempt) -> float:
     if run.overrides.by_checking_propagator:
         by_checking_propagator = case.with_settings({"propagator": run.mpc.evaluator.propagator.name})
         rows = [assess_one(row.conjunction, by_checking_propagator) for row in run.rows]
-    return attempt.summed([each.risk(case.risk.model) for each in rows])
+    return attempt.summed([row.risk(case.risk.model) for row in rows])
 
 
 def _margin(trial: Trial) -> Margin | None:
@@ -78,7 +78,12 @@ def _margin(trial: Trial) -> Margin | None:
 
 def _catalogue_notes(trial: Trial, cheapest: Trial, margin: Margin | None) -> Iterator[Finding]:
     """Say that the catalogue ruled out the cheapest burns, or leaves these less room than the thruster's error."""
-    if trial is not cheapest and cheapest.has_failed and cheapest.screening and (worst := cheapest.screening.culprit):
+    if (
+        trial is not cheapest
+        and cheapest.has_failed
+        and cheapest.screening
+        and (worst := cheapest.screening.worst_conjunction)
+    ):
         time, delta_v_m_s = format_utc(worst.tca, 0), cheapest.attempt.burns.total_m_s
         yield finding("moved_to_lane", worst.secondary.label, delta_v_m_s=delta_v_m_s, time=time)
     error = trial.attempt.case.spacecraft.magnitude_error_percent / 100

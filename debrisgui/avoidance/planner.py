@@ -28,7 +28,7 @@ def preview(case: Case) -> Replay:
     """Propagate a case with no new burns, so that it can be drawn before there is a plan."""
     run = prepare(resolve(case))
     start_s, fixed = run.resolved.timing.start_s, run.mpc.flown
-    threats = tuple(account.anchored.threat for account in run.accounts)
+    threats = tuple(hypothesis.anchored.threat for hypothesis in run.accounts)
     recorder, points = Recorder(run), run.mpc.evaluator.constraint_points(threats, fixed)
     recorder.add(Step(start_s, run.end_s, threats, fixed, NO_BURNS, points, True))
     return recorder.replay()

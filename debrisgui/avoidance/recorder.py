@@ -27,16 +27,21 @@ from debrisgui.planning.threat import Threat
 _NEAR_TCA_S = np.concatenate([-(2.0 ** np.arange(-2, 6)), [0.0], 2.0 ** np.arange(-2, 6)])
 
 
-def flights(run: Run, step: Step) -> tuple[Track, Track]:
+def satellite_tracks(run: Run, step: Step) -> tuple[Track, Track]:
     """The satellite with no burns, and with those flown and planned at a step. The nodes are closest at the passes."""
     vehicle, burns = run.mpc.evaluator.vehicle, step.flown + step.planned
     end_s = max(run.end_s, burns.end_s.max(initial=-math.inf) + 0.02 * (run.end_s - vehicle.start_s))
-    tcas_s = [np.array([threat.tca_s for threat in step.threats]), *(each.tightest().times_s for each in step.points)]
+    tcas_s = [
+        np.array([threat.tca_s for threat in step.threats]),
+        *(points.tightest().times_s for points in step.points),
+    ]
     marks_s = [(np.concatenate(tcas_s)[:, None] + _NEAR_TCA_S).ravel(), burns.start_s, burns.end_s + 1e-3]
     times_s = np.concatenate([sample_times_s(vehicle.state, vehicle.start_s, end_s), *marks_s])
     times_s = np.unique(np.clip(times_s, vehicle.start_s, end_s).round(3))
-    coast, flown = (Track(times_s=times_s, states=vehicle.states(times_s, each)) for each in (NO_BURNS, burns))
-    return coast, flown
+    coast, maneuvered = (
+        Track(times_s=times_s, states=vehicle.states(times_s, applied)) for applied in (NO_BURNS, burns)
+    )
+    return coast, maneuvered
 
 
 class Recorder:
@@ -46,8 +51,8 @@ class Recorder:
         self._run = run
         self._steps: list[ControlStep] = []
         self._last: Step | None = None
-        self._outset: Step | None = None
-        self._outset_replay: Replay | None = None
+        self._step_start: Step | None = None
+        self._start_replay: Replay | None = None
         self._geometries: dict[tuple[tuple[Threat, ...], bytes], list[Geometry]] = {}
         self._drawn: tuple[tuple[tuple[Threat, ...], bytes], Replay] | None = None
 
@@ -65,11 +70,11 @@ class Recorder:
         views = (self._geometry(threats, burns) for burns in (NO_BURNS, step.flown, step.flown + step.planned))
         # Each encounter is drawn with the part of ε that the others leave it, so its safe set tells the truth.
         by_event: dict[int, float] = {}
-        for each in points:
-            by_event[each.event] = max(by_event.get(each.event, 0.0), each.risk(mpc.model))
+        for encounter in points:
+            by_event[encounter.event] = max(by_event.get(encounter.event, 0.0), encounter.risk(mpc.model))
         left = 1 - sum(by_event.values()) / mpc.epsilon
         least = 1 / len(points) if left < 0 else 1 / (10 * len(points))  # while ε is exceeded, it is shared evenly
-        shares = [max(left + by_event[each.event] / mpc.epsilon, least) for each in points]
+        shares = [max(left + by_event[encounter.event] / mpc.epsilon, least) for encounter in points]
         return tuple(
             EncounterSnapshot(unmaneuvered=before, so_far=so_far, planned=planned, share_of_epsilon=share)
             for before, so_far, planned, share in zip(*views, shares, strict=True)
@@ -86,27 +91,27 @@ class Recorder:
             )
         self._last = step
 
-    def begin(self, outset: Step) -> None:
+    def begin(self, step_start: Step) -> None:
         """Note how the next control step stands before its solve."""
-        self._outset, self._outset_replay = outset, None
+        self._step_start, self._start_replay = step_start, None
 
     def round_of(self, candidates: Candidates) -> SolverRound:
         """What the solver is weighing at the step that has begun."""
-        outset = self._outset
-        assert outset is not None
-        if self._outset_replay is None:
+        step_start = self._step_start
+        assert step_start is not None
+        if self._start_replay is None:
             steps, last = list(self._steps), self._last
-            self.add(outset)
-            self._outset_replay = self.replay()
+            self.add(step_start)
+            self._start_replay = self.replay()
             self._steps, self._last = steps, last
         misses_rtn_m: dict[int, Array] = {}
-        for encounter, index in enumerate(self._run.riskiest(outset.points)):
-            if (threat := outset.threats[index]) in candidates.threats:
+        for encounter, index in enumerate(self._run.riskiest(step_start.points)):
+            if (threat := step_start.threats[index]) in candidates.threats:
                 column = candidates.threats.index(threat)
                 state = threat.satellite.at(candidates.times_s[[column]])[0] if threat.slow else threat.satellite.state
                 misses_rtn_m[encounter] = candidates.misses_m[:, column] @ rtn_axes(state).T
         figures = candidates.delta_v_m_s, candidates.feasible, candidates.kept
-        return SolverRound(self._outset_replay, candidates.kind, misses_rtn_m, *figures)
+        return SolverRound(self._start_replay, candidates.kind, misses_rtn_m, *figures)
 
     def amend(self, step: Step) -> None:
         """Replace the last step by one with more burns after the encounters."""
@@ -123,7 +128,7 @@ class Recorder:
 
     def _tracks(self, step: Step, burns: Burns) -> Replay:
         run = self._run
-        coast, flown = flights(run, step)
+        coast, maneuvered = satellite_tracks(run, step)
         times_s = coast.times_s
         encounters = tuple(
             Encounter(
@@ -143,7 +148,7 @@ class Recorder:
             risk_model=run.case.risk.model,
             epsilon=run.mpc.epsilon,
             coast=coast,
-            flown=flown,
+            flown=maneuvered,
             encounters=encounters,
             burns=self._burn_list(burns),
             steps=(),

@@ -19,7 +19,7 @@ def vehicle_of(plan: Plan) -> Vehicle:
 
 def thrusts(burns: Iterable[Burn]) -> tuple[Thrust, ...]:
     """Burns as precise forces fly them."""
-    return tuple(Thrust(start=each.start, duration_s=each.duration_s, dv_m_s=each.dv_rtn_m_s) for each in burns)
+    return tuple(Thrust(start=burn.start, duration_s=burn.duration_s, dv_m_s=burn.dv_rtn_m_s) for burn in burns)
 
 
 def drag_m2_kg(case: Settings, given_m2_kg: float | None) -> float | None:
@@ -33,7 +33,7 @@ def state_at_tca(plan: Plan) -> OrbitState:
     case, first = plan.case, plan.evaluation.targets[0].before.conjunction
     satellite = first.primary
     if not case.uncertainty.satellite_covariance:  # the plan took it as exact, which an ephemeris must not
-        rows = (each.seen_from(satellite.id) for each in case.targets if each.identity == first.identity)
+        rows = (target.seen_from(satellite.id) for target in case.targets if target.identity == first.identity)
         as_loaded = next(rows, first.but(primary=satellite.but(covariance_rtn_m=None)))
         satellite = check_inputs(as_loaded, case.with_settings({"satellite_covariance": True})).conjunction.primary
     return OrbitState(

@@ -30,19 +30,19 @@ from debrisgui.orbits.dynamics import Dynamics, true_pole
 class Row(NamedTuple):
     """A standing conjunction as it was loaded, and as the table assesses it.
 
-    `rivals` are the less risky messages of other lineages, and `earlier` those that it replaced, oldest first.
+    `alternatives` are the less risky messages of other lineages, and `earlier` those that it replaced, oldest first.
     """
 
     conjunction: Conjunction
     assessment: Assessment
-    rivals: tuple[Conjunction, ...] = ()
+    alternatives: tuple[Conjunction, ...] = ()
     earlier: tuple[Conjunction, ...] = ()
     doubts: tuple[Finding, ...] = ()  # why its event may have left `act` without being any safer
 
     @property
-    def accounts(self) -> tuple[Conjunction, ...]:
+    def cdms(self) -> tuple[Conjunction, ...]:
         """Every message that a plan must hold for."""
-        return self.conjunction, *self.rivals
+        return self.conjunction, *self.alternatives
 
     @property
     def subject(self) -> str:
@@ -77,13 +77,13 @@ def _oriented(case: Case) -> tuple[list[Conjunction], int]:
         raise InputError("There is no conjunction to plan for. Open element sets or a CDM first.")
     satellite_id = satellite_of(case.targets)
     if satellite_id is None:
-        labels = sorted({each.primary.label for each in case.targets})
+        labels = sorted({target.primary.label for target in case.targets})
         raise InputError(
             f"One plan moves one satellite, but these conjunctions are of {units.names(labels, 4)}. "
             "Choose one satellite's conjunctions. On the command line, give --primary, or --each for a plan a file."
         )
-    everything = [*case.targets, *(each for each in case.others if each.involves(satellite_id))]
-    return [each.seen_from(satellite_id) for each in everything], len(case.targets)
+    everything = [*case.targets, *(other for other in case.others if other.involves(satellite_id))]
+    return [row.seen_from(satellite_id) for row in everything], len(case.targets)
 
 
 def _in_order(rows: Sequence[Row]) -> tuple[Row, ...]:
@@ -93,9 +93,9 @@ def _in_order(rows: Sequence[Row]) -> tuple[Row, ...]:
 
 def _add_doubts(rows: dict[int, Row], group: Sequence[int], conjunctions: Sequence[Conjunction], case: Case) -> None:
     """Give the row that governs one event the cautions on how that event left `act`."""
-    standing = [index for index in group if index in rows]
-    rated = [RatedCdm(conjunctions[at], rows[at].assessment.is_usable, danger(rows[at].assessment)) for at in standing]
-    index, known = standing[governing_index(rated)], {conjunctions[at]: rows[at].assessment for at in standing}
+    current = [index for index in group if index in rows]
+    rated = [RatedCdm(conjunctions[at], rows[at].assessment.is_usable, danger(rows[at].assessment)) for at in current]
+    index, known = current[governing_index(rated)], {conjunctions[at]: rows[at].assessment for at in current}
 
     def is_at_act(cdm: Conjunction) -> bool:
         return (known.get(cdm) or assess_one(cdm, case)).level == "act"
@@ -124,8 +124,8 @@ def _with_other_maneuvers(row: Row, case: Case) -> Row:
     assessment, caution = assess_one(moved, case), finding("debris_has_burned", other.label, burn=burn_name(lacking[0]))
     row = row._replace(doubts=(*row.doubts, caution))
     if danger(assessment) > danger(row.assessment):
-        return row._replace(conjunction=moved, assessment=assessment, rivals=(conjunction,))
-    return row._replace(rivals=(moved,))
+        return row._replace(conjunction=moved, assessment=assessment, alternatives=(conjunction,))
+    return row._replace(alternatives=(moved,))
 
 
 def _current_rows(case: Case) -> tuple[tuple[Row, ...], tuple[Row, ...]]:
@@ -134,9 +134,9 @@ def _current_rows(case: Case) -> tuple[tuple[Row, ...], tuple[Row, ...]]:
     everything = with_inherited_radii(everything)
     replaced = replaced_cdms(everything, case.uncertainty.prefer)
     chosen = {replaced.get(index, index) for index in range(chosen_count)}
-    standing = [index for index in range(len(everything)) if index not in replaced]
-    assessments = finish(assess_rows([everything[index] for index in standing], case))
-    earlier: dict[int, dict[datetime, Conjunction]] = {index: {} for index in standing}
+    current = [index for index in range(len(everything)) if index not in replaced]
+    assessments = finish(assess_rows([everything[index] for index in current], case))
+    earlier: dict[int, dict[datetime, Conjunction]] = {index: {} for index in current}
     for old, new in replaced.items():
         created = everything[old].created
         if created and created != everything[new].created:
@@ -145,7 +145,7 @@ def _current_rows(case: Case) -> tuple[tuple[Row, ...], tuple[Row, ...]]:
         index: Row(
             everything[index], assessment, earlier=tuple(map(earlier[index].__getitem__, sorted(earlier[index])))
         )
-        for index, assessment in zip(standing, assessments, strict=True)
+        for index, assessment in zip(current, assessments, strict=True)
     }
     for group in (group for group in events(everything) if len(group) > 1):
         _add_doubts(rows, group, everything, case)
@@ -162,7 +162,10 @@ def _with_alternatives(rows: Sequence[Row]) -> list[Row]:
     usable = {old: new for old, new in outranked.items() if rows[old].assessment.is_usable}
     return [
         row._replace(
-            rivals=(*row.rivals, *(cdm for old in sorted(usable) if usable[old] == index for cdm in rows[old].accounts))
+            alternatives=(
+                *row.alternatives,
+                *(cdm for old in sorted(usable) if usable[old] == index for cdm in rows[old].cdms),
+            )
         )
         for index, row in enumerate(rows)
         if index not in outranked
@@ -172,7 +175,7 @@ def _with_alternatives(rows: Sequence[Row]) -> list[Row]:
 def known_from(row: Row, case: Case) -> list[datetime]:
     """When the data that the controller first has on a row came to be. Data from after TCA is hindsight."""
     first = row.earlier[:1] if case.uncertainty.tracking == "messages" else ()
-    return [each.data_date for each in first or row.accounts if each.data_date and each.data_date < each.tca]
+    return [cdm.data_date for cdm in first or row.cdms if cdm.data_date and cdm.data_date < cdm.tca]
 
 
 def _plannable(chosen: Sequence[Row]) -> list[Row]:
@@ -189,14 +192,14 @@ def _plannable(chosen: Sequence[Row]) -> list[Row]:
 
 def _update_notes(row: Row) -> Iterator[Finding]:
     """Why a row's message stands in place of others."""
-    standing = row.conjunction
-    if any(is_later(each, standing) for each in row.earlier):
-        yield finding("preferred_message", row.subject, source=standing.source)
+    current = row.conjunction
+    if any(is_later(replaced, current) for replaced in row.earlier):
+        yield finding("preferred_message", row.subject, source=current.source)
     elif row.earlier:
-        yield finding("latest_message", row.subject, count=len(row.earlier) + 1, source=standing.source)
-    for each in row.earlier:
-        if standing.originator and not each.originator:
-            yield finding("unknown_lineage", row.subject, source=each.source)
+        yield finding("latest_message", row.subject, count=len(row.earlier) + 1, source=current.source)
+    for cdm in row.earlier:
+        if current.originator and not cdm.originator:
+            yield finding("unknown_lineage", row.subject, source=cdm.source)
 
 
 def resolve(case: Case) -> Resolved:
@@ -220,16 +223,16 @@ def resolve(case: Case) -> Resolved:
             raise InputError(f"{row.conjunction.source}: no plan can be made. {causes}")
         findings += _update_notes(row)
         findings += [*jump_findings(row.conjunction, row.earlier, log), *row.doubts]
-        if any(cdm.identity != row.conjunction.identity for cdm in row.rivals):
+        if any(cdm.identity != row.conjunction.identity for cdm in row.alternatives):
             findings.append(finding("rival_messages", row.subject, source=row.conjunction.source))
         if row.conjunction.hypothetical:
             findings.append(finding("what_if_plan", row.subject))
 
-    covered = {each for row in planned for each in row.accounts}
+    covered = {cdm for row in planned for cdm in row.cdms}
     not_covered = _in_order([row for row in chosen + unchosen if row.conjunction not in covered])
     ahead = [row.conjunction for row in not_covered if not now or row.conjunction.tca > now]
-    messages = [*covered, *(each for each in ahead if not each.hypothetical)]
-    flown = tuple(burn for burn in log.fixed_burns if not all(log.includes(cdm, burn) for cdm in messages))
+    cdms = [*covered, *(cdm for cdm in ahead if not cdm.hypothetical)]
+    lacking = tuple(burn for burn in log.fixed_burns if not all(log.includes(cdm, burn) for cdm in cdms))
     data_dates = [date for row in planned for date in known_from(row, case)]
-    timing = resolve_timing(case, planned[0].conjunction, data_dates, flown + case.maneuver.given, case.not_before)
-    return Resolved(case, tuple(planned), not_covered, tuple(overtaken), flown, timing, tuple(findings))
+    timing = resolve_timing(case, planned[0].conjunction, data_dates, lacking + case.maneuver.given, case.not_before)
+    return Resolved(case, tuple(planned), not_covered, tuple(overtaken), lacking, timing, tuple(findings))

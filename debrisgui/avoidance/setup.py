@@ -99,10 +99,10 @@ class Run:
     def riskiest(self, points: Sequence[ConstraintPoints]) -> list[int]:
         """For each row, the account whose points are the riskiest."""
         chosen: dict[int, int] = {}
-        for index, account in enumerate(self.accounts):
-            best = chosen.setdefault(account.row, index)
+        for index, hypothesis in enumerate(self.accounts):
+            best = chosen.setdefault(hypothesis.row, index)
             if index != best and points[index].risk(self.mpc.model) > points[best].risk(self.mpc.model):
-                chosen[account.row] = index
+                chosen[hypothesis.row] = index
         return [chosen[row] for row in range(len(self.rows))]
 
 
@@ -136,15 +136,15 @@ def anchor_rows(resolved: Resolved, builder: EncounterBuilder, rows: Sequence[Ro
     """Every reading of every row, placed on the builder's orbit, in the order of the rows."""
     by_burns: dict[tuple[Burn, ...], list[tuple[int, Conjunction]]] = {}
     for index, row in enumerate(rows):
-        for conjunction in row.accounts:
+        for conjunction in row.cdms:
             for included in _hypotheses(resolved, conjunction):
                 by_burns.setdefault(included, []).append((index, conjunction))
-    accounts, covariances = [], AssumedCovariances(resolved.case.uncertainty)
+    hypotheses, covariances = [], AssumedCovariances(resolved.case.uncertainty)
     for included, members in by_burns.items():
         checked = check_rows([conjunction for _, conjunction in members], resolved.case, covariances)
         anchored = builder.anchor(checked, burn_arrays(included, builder.epoch))
-        accounts += [InclusionHypothesis(index, each) for (index, _), each in zip(members, anchored, strict=True)]
-    return sorted(accounts, key=lambda account: account.row)
+        hypotheses += [InclusionHypothesis(index, placed) for (index, _), placed in zip(members, anchored, strict=True)]
+    return sorted(hypotheses, key=lambda hypothesis: hypothesis.row)
 
 
 def _events(rows: Sequence[Row]) -> list[int]:
@@ -236,24 +236,24 @@ def _orbit_limits(
 def _as_issued(resolved: Resolved, builder: EncounterBuilder, row: Row, latest: AnchoredConjunction) -> Timeline:
     """An event's estimates as its messages were issued. No burn precedes the oldest, so it stands from the start."""
     timeline = []
-    for message in row.earlier:
-        checked = check_inputs(message, resolved.case)
-        if message.created and not blockers(checked.findings):
-            included = burn_arrays(_hypotheses(resolved, message)[0], builder.epoch)
+    for cdm in row.earlier:
+        checked = check_inputs(cdm, resolved.case)
+        if cdm.created and not blockers(checked.findings):
+            included = burn_arrays(_hypotheses(resolved, cdm)[0], builder.epoch)
             threat = replace(builder.anchor([checked], included)[0].threat, event=latest.threat.event)
-            timeline.append((resolved.timing.seconds(message.created), threat))
+            timeline.append((resolved.timing.seconds(cdm.created), threat))
     timeline.append((resolved.timing.seconds(latest.conjunction.created or builder.epoch), latest.threat))
     return ((-math.inf, timeline[0][1]), *timeline[1:])
 
 
-def _simulated(case: Case, account: InclusionHypothesis, steps_s: Array, end_s: float) -> tuple[Track, Timeline]:
+def _simulated(case: Case, hypothesis: InclusionHypothesis, steps_s: Array, end_s: float) -> tuple[Track, Timeline]:
     """A seeded true debris, and what the controller gets to see of it."""
-    threat, seed = account.anchored.threat, case.controller.seed
-    truth = simulate_truth(threat.debris, steps_s, end_s, np.random.default_rng([seed, _TRUTH, account.row]))
+    threat, seed = hypothesis.anchored.threat, case.controller.seed
+    truth = simulate_truth(threat.debris, steps_s, end_s, np.random.default_rng([seed, _TRUTH, hypothesis.row]))
     if case.uncertainty.tracking != "fixes":
         return truth, ((-math.inf, threat),)
     times_s = steps_s[1:][steps_s[1:] < threat.tca_s - 2e-3]
-    rng = np.random.default_rng([seed, _FIXES, account.row])
+    rng = np.random.default_rng([seed, _FIXES, hypothesis.row])
     return truth, fixes(threat, truth, times_s, fix_sigma(case.uncertainty), rng)
 
 
@@ -267,26 +267,26 @@ def prepare(
         included = burn_arrays(_hypotheses(resolved, first)[0], timing.epoch)
         builder = EncounterBuilder(case, first, timing.epoch, timing.start_s, included)
     rows = tuple(sorted(resolved.planned + overrides.added, key=lambda row: row.conjunction.tca))
-    events, accounts = _events(rows), []
+    events, hypotheses = _events(rows), []
     for index, anchored in anchor_rows(resolved, builder, rows):
         threat = replace(anchored.threat, event=events[index])
         if rows[index].conjunction in overrides.watch_from_s:
             threat = watched_in_full(threat, overrides.watch_from_s[rows[index].conjunction])
-        accounts.append(InclusionHypothesis(index, replace(anchored, threat=threat)))
-    threats = [account.anchored.threat for account in accounts]
+        hypotheses.append(InclusionHypothesis(index, replace(anchored, threat=threat)))
+    threats = [hypothesis.anchored.threat for hypothesis in hypotheses]
     last_tca_s = max(threat.tca_s for threat in threats)
     end_s = max(last_tca_s + timing.run_after_s, *(threat.tca_s + threat.half_pass_s for threat in threats))
     check_span(case, end_s - timing.start_s)
     steps_s, period_s = timing.control_steps_s(last_tca_s, end_s)
 
     uncertainty, truths, timelines = case.uncertainty, list[Track | None](), list[Timeline]()
-    for account in accounts:
+    for hypothesis in hypotheses:
         truth: Track | None = None
-        timeline: Timeline = ((-math.inf, account.anchored.threat),)
+        timeline: Timeline = ((-math.inf, hypothesis.anchored.threat),)
         if uncertainty.covariance == "fix" or uncertainty.tracking == "fixes":
-            truth, timeline = _simulated(case, account, steps_s, end_s)
+            truth, timeline = _simulated(case, hypothesis, steps_s, end_s)
         if uncertainty.tracking == "messages":
-            timeline = _as_issued(resolved, builder, rows[account.row], account.anchored)
+            timeline = _as_issued(resolved, builder, rows[hypothesis.row], hypothesis.anchored)
         truths.append(truth)
         timelines.append(timeline)
 
@@ -305,7 +305,7 @@ def prepare(
         steps_s=steps_s,
         horizon_s=timing.horizon_s,
         flown=burn_arrays(resolved.flown, timing.epoch),
-        deferred=frozenset(index for index, account in enumerate(accounts) if account.row in deferred),
+        deferred=frozenset(index for index, hypothesis in enumerate(hypotheses) if hypothesis.row in deferred),
         orbit_limits=on_avoidance,
     )
     return Run(
@@ -313,7 +313,7 @@ def prepare(
         overrides,
         builder,
         rows,
-        tuple(accounts),
+        tuple(hypotheses),
         tuple(truths),
         mpc,
         limits,

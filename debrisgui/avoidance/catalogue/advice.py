@@ -37,7 +37,7 @@ def _relaxed(case: Case) -> Iterator[tuple[str, dict[str, Any]]]:
 def _level_that_accepts(case: Case, first: Trial) -> str:
     """The act level at which a plan's harm is allowed. A target that it takes off `act` must not be forgotten."""
     assert first.screening
-    least_pc = 1.02 * first.screening.harm * case.levels.act_pc
+    least_pc = 1.02 * first.screening.induced_share * case.levels.act_pc
     if least_pc >= 0.5:
         return ""
     step = 10.0 ** (math.floor(math.log10(least_pc)) - 1)

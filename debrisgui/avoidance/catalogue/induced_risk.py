@@ -65,10 +65,10 @@ def _inertial_m2(states: Array, covariances_rtn: Array) -> Array:
 
 
 def tube_crossings(
-    flight: ManeuveredOrbit, burns: Burns, tube: Tube, case: Case, left_out: Sequence[Conjunction]
+    orbit: ManeuveredOrbit, burns: Burns, tube: Tube, case: Case, left_out: Sequence[Conjunction]
 ) -> Work[Crossings]:
     """The fast passes that can matter within a tube round the orbit with some new burns, but for those `left_out`."""
-    catalogue, row, moved = flight.catalogue, flight.row, flight.moved(burns)
+    catalogue, row, moved = orbit.catalogue, orbit.row, orbit.moved(burns)
     volume, radius_m = catalogue.search.volume, case.risk.usual_hbr_m
     wider = np.clip((radius_m / DEFAULT_HBR_M) ** 2 * _FAR_PC / induced_pc_limit(case), 1.0, _MOST_WIDER)
     reach = Reach(volume.reach_m, max(volume.radial_reach_m, _FAR_OFF_M))
@@ -79,16 +79,16 @@ def tube_crossings(
     others, times_s, states = rows[found[:, 0].astype(np.intp)], found[:, 1:3], found[:, 3:].reshape(-1, 2, 6)
     kept = norm(states[:, 1, 3:] - states[:, 0, 3:]) > CO_ORBITING_M_S
     kept &= (times_s[:, 1] >= 0) & (times_s[:, 1] <= catalogue.span_s)
-    for each in np.unique(others[catalogue.has_ephemeris[others]]).tolist():  # the tables coast where it has no orbit
-        kept[others == each] &= np.isfinite(catalogue.orbit(each).at(times_s[others == each, 1])[:, 0])
+    for other in np.unique(others[catalogue.has_ephemeris[others]]).tolist():  # the tables coast where it has no orbit
+        kept[others == other] &= np.isfinite(catalogue.orbit(other).at(times_s[others == other, 1])[:, 0])
     if catalogue.has_ephemeris[row]:
         kept &= np.isfinite(catalogue.orbit(row, moved).at(times_s[:, 0])[:, 0])
-    for each in left_out:
-        near = np.abs(times_s[:, 1] - seconds_between(catalogue.start, each.tca)) < SAME_EVENT_S
-        kept &= ~(near & (others == catalogue.row_of.get(each.secondary.id, -1)))
+    for known in left_out:
+        near = np.abs(times_s[:, 1] - seconds_between(catalogue.start, known.tca)) < SAME_EVENT_S
+        kept &= ~(near & (others == catalogue.row_of.get(known.secondary.id, -1)))
     for name in case.levels.attached_ids:
         kept &= ~np.isin(
-            others, [each for each in np.unique(others).tolist() if is_called(catalogue.objects[each], name)]
+            others, [other for other in np.unique(others).tolist() if is_called(catalogue.objects[other], name)]
         )
     others, times_s, states = others[kept], times_s[kept], states[kept]
     covariances_m2 = _covariances_m2(
@@ -102,37 +102,37 @@ def _covariances_m2(catalogue: Catalogue, pairs: Indices, times_s: Array, states
     """The summed position covariance of each pair of rows."""
     if not len(pairs):
         return np.zeros((0, 3, 3))
-    rows, at_s, each_state = pairs.ravel(), np.repeat(times_s, 2), states.reshape(-1, 6)
+    rows, at_s, flat_states = pairs.ravel(), np.repeat(times_s, 2), states.reshape(-1, 6)
     covariances_rtn, by_set = np.empty((len(rows), 6, 6)), ~catalogue.has_ephemeris[rows]
     if by_set.any():
         used, places = np.unique(rows[by_set], return_inverse=True)
-        sets = [each for row in used.tolist() for each in catalogue.sources(row) if isinstance(each, ElementSet)]
+        sets = [source for row in used.tolist() for source in catalogue.sources(row) if isinstance(source, ElementSet)]
         ages_s = (catalogue.bodies["age_s"][rows] + at_s)[by_set]
-        covariances_rtn[by_set] = set_covariances(sets, places, each_state[by_set], ages_s, case.uncertainty)
+        covariances_rtn[by_set] = set_covariances(sets, places, flat_states[by_set], ages_s, case.uncertainty)
     for row in np.unique(rows[~by_set]).tolist():
         sources, own = catalogue.sources(row), np.flatnonzero(rows == row)
         in_force = places_in_force(sources, catalogue.start, at_s[own])
         for place in np.unique(in_force).tolist():
             some = own[in_force == place]
             covariances_rtn[some] = source_covariances(
-                sources[place], catalogue.start, at_s[some], each_state[some], case.uncertainty
+                sources[place], catalogue.start, at_s[some], flat_states[some], case.uncertainty
             )
     own_m2, other_m2 = _inertial_m2(states, covariances_rtn.reshape(-1, 2, 6, 6)).swapaxes(0, 1)
     return np.asarray(own_m2 + other_m2 if case.uncertainty.satellite_covariance else other_m2)
 
 
-def _with_messages(crossings: Crossings, start: datetime, messages: Sequence[Conjunction]) -> Crossings:
+def _with_cdms(crossings: Crossings, start: datetime, cdms: Sequence[Conjunction]) -> Crossings:
     """The crossings and some assessed messages, each of which is taken at its own TCA."""
-    if not messages:
+    if not cdms:
         return crossings
-    states = np.array([[each.primary.state, each.secondary.state] for each in messages])
-    covariances_rtn = np.array([[each.primary.covariance_rtn_m, each.secondary.covariance_rtn_m] for each in messages])
-    times_s = np.array([[seconds_between(start, each.tca)] * 2 for each in messages])
+    states = np.array([[cdm.primary.state, cdm.secondary.state] for cdm in cdms])
+    covariances_rtn = np.array([[cdm.primary.covariance_rtn_m, cdm.secondary.covariance_rtn_m] for cdm in cdms])
+    times_s = np.array([[seconds_between(start, cdm.tca)] * 2 for cdm in cdms])
     covariances_m2, radii_m = (
         _inertial_m2(states, covariances_rtn).sum(axis=1),
-        np.array([each.hbr_m for each in messages]),
+        np.array([cdm.hbr_m for cdm in cdms]),
     )
-    own = np.full(len(messages), -1), times_s, times_s[:, 0], states, covariances_m2, radii_m
+    own = np.full(len(cdms), -1), times_s, times_s[:, 0], states, covariances_m2, radii_m
     return Crossings._make(map(np.concatenate, zip(crossings, own, strict=True)))
 
 
@@ -157,15 +157,15 @@ class InducedRiskModel:
     def __init__(
         self,
         crossings: Crossings,
-        messages: Sequence[Conjunction],
-        flight: ManeuveredOrbit,
-        about: Burns,
+        cdms: Sequence[Conjunction],
+        orbit: ManeuveredOrbit,
+        reference: Burns,
         limit: float,
         pc_before: float,
     ) -> None:
-        self.crossings = crossings = _with_messages(crossings, flight.catalogue.start, messages)
-        self._flight, self._limit, self.pc_before = flight, limit, pc_before
-        own, other, is_message = crossings.states[:, 0], crossings.states[:, 1], crossings.rows < 0
+        self.crossings = crossings = _with_cdms(crossings, orbit.catalogue.start, cdms)
+        self._orbit, self._limit, self.pc_before = orbit, limit, pc_before
+        own, other, is_cdm = crossings.states[:, 0], crossings.states[:, 1], crossings.rows < 0
         plane = triad(other[:, 3:] - own[:, 3:], own[:, :3])[:, 1:]
         apart_m = other[:, :3] - own[:, :3] - other[:, 3:] * np.diff(crossings.times_s)
         self._from_path = plane @ transposed(path_axes(own))
@@ -174,24 +174,24 @@ class InducedRiskModel:
             rtn_axes(own) @ transposed(plane),
         )
         self._passes = Passes(
-            dense(apply(plane, apart_m)), covariances_m2, dense(crossings.radii_m), dense(to_rtn), is_message
+            dense(apply(plane, apart_m)), covariances_m2, dense(crossings.radii_m), dense(to_rtn), is_cdm
         )
-        volume = flight.catalogue.search.volume
+        volume = orbit.catalogue.search.volume
         self._volume_m = np.array([volume.reach_m, *(volume.box_rtn_m or [np.inf] * 3)])
-        place = np.interp(crossings.unburned_s, flight.times_s, np.arange(len(flight.times_s)))
-        self._before = np.minimum(place.astype(np.intp), len(flight.times_s) - 2)
+        place = np.interp(crossings.unburned_s, orbit.times_s, np.arange(len(orbit.times_s)))
+        self._before = np.minimum(place.astype(np.intp), len(orbit.times_s) - 2)
         self._share = (place - self._before)[:, None]
         # The crossings have the burns `about` in them already, and the messages do not.
-        self._unburned = np.where(is_message[:, None], 0.0, -self._shift(about)[0]), self._shift(flight.lacking)[1]
+        self._unburned = np.where(is_cdm[:, None], 0.0, -self._shift(reference)[0]), self._shift(orbit.lacking)[1]
         pcs, listed = self.each_pass(NO_BURNS)
-        self._unharmed = WORSENED * np.column_stack([np.where(listed, pcs, 0.0), pcs])
+        self._worsened_above = WORSENED * np.column_stack([np.where(listed, pcs, 0.0), pcs])
 
     def _shift(self, burns: Burns) -> tuple[Array, Array]:
         """What burns add to each miss, and to each covariance."""
         spread: Array = np.zeros((len(self._before), 3))
         if not len(burns):
             return np.zeros((len(self._before), 2)), spread
-        displacement_m, spread_m2 = self._flight.response(burns)
+        displacement_m, spread_m2 = self._orbit.response(burns)
         moved_m = (1 - self._share) * displacement_m[self._before] + self._share * displacement_m[self._before + 1]
         if spread_m2 is not None:
             spread = _entries(self._from_path @ spread_m2[self._before] @ transposed(self._from_path))
@@ -205,12 +205,12 @@ class InducedRiskModel:
         """Each crossing's Pc after new burns, and whether it is then within the screening volume."""
         return each_pass(self._passes, self._shifts(new, NO_BURNS), 1.0, self._volume_m)
 
-    def harm(self, scaled: Burns, sizes: Array, fixed: Burns = NO_BURNS) -> InducedRisk:
+    def induced_risk(self, scaled: Burns, sizes: Array, fixed: Burns = NO_BURNS) -> InducedRisk:
         """For the new burns `fixed`, plus `scaled` at each of `sizes` times its own."""
         shifts = self._shifts(scaled, fixed)
-        pcs, listed, beyond = over_sizes(self._passes, shifts, dense(sizes), self._volume_m, self._unharmed)
-        harms = np.max([pcs - self.pc_before, listed, INDUCED_PC_SHARE * beyond], axis=0)
-        return InducedRisk(pcs, harms / self._limit, beyond / self._limit)
+        pcs, listed, beyond = over_sizes(self._passes, shifts, dense(sizes), self._volume_m, self._worsened_above)
+        induced = np.max([pcs - self.pc_before, listed, INDUCED_PC_SHARE * beyond], axis=0)
+        return InducedRisk(pcs, induced / self._limit, beyond / self._limit)
 
 
 def _entries(covariances_m2: Array) -> Array:

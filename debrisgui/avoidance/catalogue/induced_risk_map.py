@@ -36,28 +36,28 @@ def induced_risk_map(
     resolved = resolve(case)
     run, alone = prepare(resolved), [burns[np.array([index])] for index in range(len(burns))]
     with for_kernels(None) as workers:
-        week = ScreeningSpan((yield from catalogue_for(resolved, library, search, workers)), run)
-        earliest = tube_for(week.flights[0].response(alone[0])[0])
+        span = ScreeningSpan((yield from catalogue_for(resolved, library, search, workers)), run)
+        earliest = tube_for(span.orbits[0].response(alone[0])[0])
         count = int(np.ptp(sizes) * earliest.along_m / (2 * _TUBE_M)) + 1
         if count > _MOST_TUBES:
             return None
         figures = np.zeros((3, len(alone), len(sizes)))
         for columns in np.array_split(np.arange(len(sizes)), count):
             middle, most = alone[len(alone) // 2], float(np.abs(sizes[columns]).max())
-            about = middle.with_dv(sizes[columns].mean() * middle.dv_rtn_m_s)
-            for flight in week.flights:
-                centre_m = flight.response(about)[0]
+            reference = middle.with_dv(sizes[columns].mean() * middle.dv_rtn_m_s)
+            for orbit in span.orbits:
+                centre_m = orbit.response(reference)[0]
                 ends_m = [
-                    size * flight.response(each)[0] - centre_m
-                    for each in (alone[0], alone[-1])
+                    size * orbit.response(end_burn)[0] - centre_m
+                    for end_burn in (alone[0], alone[-1])
                     for size in sizes[columns[[0, -1]]]
                 ]
                 # A burn at another place on the orbit can raise the satellite where this one lowers it.
                 tube = Tube(tube_for(np.array(ends_m)).along_m + 2 * most * earliest.off_m, most * earliest.off_m)
-                background = yield from week.background(run, flight, about, tube)
+                model = yield from span.induced_risk_model(run, orbit, reference, tube)
                 for row, burn in enumerate(alone):
                     yield Progress(row / len(alone), "Mapping the catalogue")
                     figures[:, row, columns] = np.maximum(
-                        figures[:, row, columns], background.harm(burn, sizes[columns])
+                        figures[:, row, columns], model.induced_risk(burn, sizes[columns])
                     )
-    return InducedRiskMap(figures[0], figures[1], background.pc_before)
+    return InducedRiskMap(figures[0], figures[1], model.pc_before)

@@ -53,7 +53,7 @@ class FeasibleInterval(NamedTuple):
     spares_beyond: bool
 
 
-def flyable(run: Run, burns: Burns) -> Burns | None:
+def executable(run: Run, burns: Burns) -> Burns | None:
     """The burns, each as long as the thruster needs; None if they then break a limit."""
     limits, last_s = run.limits, run.last_tca_s
     if not limits.impulsive:
@@ -63,8 +63,8 @@ def flyable(run: Run, burns: Burns) -> Burns | None:
             burns = replace(burns, duration_s=needed_s)
         else:
             burns = replace(burns, duration_s=np.where(burns.start_s > last_s, needed_s, burns.duration_s))
-    burns, flown = burns.as_printed(), run.mpc.flown
-    before_tca = limits.remaining(flown, limits.earliest_s, limits.latest_s)
+    burns, fixed = burns.as_printed(), run.mpc.flown
+    before_tca = limits.remaining(fixed, limits.earliest_s, limits.latest_s)
     whole = replace(before_tca, latest_s=max(last_s, float(burns.end_s.max(initial=0.0))), fixed_times_s=())
     overlapping = (burns.start_s[1:] < burns.end_s[:-1]).any()
     if overlapping or before_tca.broken_by(burns[burns.start_s <= last_s]) or whole.broken_by(burns):
@@ -82,11 +82,11 @@ def _shifted(run: Run, burns: Burns) -> list[Family]:
         )
         shifts_s = (orbit_s * orbits[np.argsort(np.abs(orbits), kind="stable")]).round(3)
     ahead = (burns.start_s <= run.last_tca_s).sum()
-    moved = (replace(burns, start_s=burns.start_s + each) for each in shifts_s.tolist())
+    moved = (replace(burns, start_s=burns.start_s + shift_s) for shift_s in shifts_s.tolist())
     return [
-        Family(NO_BURNS, each)
-        for each in moved
-        if (each.start_s <= run.last_tca_s).sum() == ahead and flyable(run, each) is not None
+        Family(NO_BURNS, shifted)
+        for shifted in moved
+        if (shifted.start_s <= run.last_tca_s).sum() == ahead and executable(run, shifted) is not None
     ]
 
 
@@ -96,7 +96,7 @@ def _trims(attempt: Attempt, sign: float) -> list[Family]:
     begin_s = max(return_opens_s(attempt.last.threats), float(burns.end_s.max()) + 60.0)
     times_s = begin_s + run.resolved.timing.orbit_s * np.arange(_TRIM_TIMES) / _TRIM_TIMES
     dv_rtn_m_s = np.array([[0.0, sign * burns.total_m_s, 0.0]])
-    return [Family(burns, Burns(np.array([each]), np.zeros(1), dv_rtn_m_s), 1.0) for each in times_s.round(3)]
+    return [Family(burns, Burns(np.array([time_s]), np.zeros(1), dv_rtn_m_s), 1.0) for time_s in times_s.round(3)]
 
 
 def groups_of(attempt: Attempt) -> Iterator[list[Family]]:
@@ -109,9 +109,9 @@ def groups_of(attempt: Attempt) -> Iterator[list[Family]]:
         yield _trims(attempt, 1.0)
 
 
-def _sizes(flight: ManeuveredOrbit, family: Family, band: tuple[float, float]) -> Array:
+def _sizes(orbit: ManeuveredOrbit, family: Family, band: tuple[float, float]) -> Array:
     """Even steps over a band, or over as much of it as one tube can hold."""
-    drift_m = tube_for(flight.response(family.scaled)[0]).along_m
+    drift_m = tube_for(orbit.response(family.scaled)[0]).along_m
     width = min(band[1] - band[0], 2 * _MOST_TUBE_M / max(drift_m, 1.0))
     return (
         np.linspace(band[0], band[0] + width, max(_LEAST_SIZES, round(width * drift_m / _DRIFT_STEP_M))) - family.base
@@ -120,10 +120,10 @@ def _sizes(flight: ManeuveredOrbit, family: Family, band: tuple[float, float]) -
 
 def _fixing_targets(attempt: Attempt, families: Sequence[Family], sizes: Array) -> Iterator[tuple[Family, Mask]]:
     """Each family that keeps the targets within ε at some sizes, to first order, and at which."""
-    problem, about = whole_problem(attempt), families[0].at(float(sizes.mean()))
-    if not problem.flyable(about):
+    problem, reference = whole_problem(attempt), families[0].at(float(sizes.mean()))
+    if not problem.flyable(reference):
         return
-    model = LinearModel(problem, about)
+    model = LinearModel(problem, reference)
     for family in families:
         fixed_m = model.unmoved_m + (model.shift_m(family.fixed) if len(family.fixed) else 0.0)
         fixes = model.total_risks(fixed_m + sizes[:, None, None] * model.shift_m(family.scaled)) <= problem.limit
@@ -132,40 +132,40 @@ def _fixing_targets(attempt: Attempt, families: Sequence[Family], sizes: Array) 
 
 
 def _intervals_of(
-    run: Run, family: Family, sizes: Array, fixes: Mask, backgrounds: Sequence[InducedRiskModel]
+    run: Run, family: Family, sizes: Array, fixes: Mask, models: Sequence[InducedRiskModel]
 ) -> Iterator[FeasibleInterval]:
     """The cheapest plan of each run of clear sizes. The model is not exact, so its neighbours must be clear too."""
-    harms = [each.harm(family.scaled, sizes, family.fixed) for each in backgrounds]
-    share, beyond = (maximum_filter1d(np.max(each, axis=0), 3) for each in list(zip(*harms, strict=True))[1:])
+    risks = [model.induced_risk(family.scaled, sizes, family.fixed) for model in models]
+    share, beyond = (maximum_filter1d(np.max(figures, axis=0), 3) for figures in list(zip(*risks, strict=True))[1:])
     for spares, clear in ((True, (share < _CLEAR) & (beyond < _CLEAR)), (False, share < _CLEAR)):
         places = np.flatnonzero(clear & fixes)
         firsts = np.flatnonzero(np.diff(places, prepend=-2) > 1)
         # A lane that starts at the targets' limit may not quite meet it when flown, so a later plan is kept too.
         for place in np.unique(places[np.minimum(firsts[:, None] + [0, 3, 10], len(places) - 1)]).tolist():
-            burns = flyable(run, family.at(float(sizes[place])))
+            burns = executable(run, family.at(float(sizes[place])))
             if burns is not None and run.keeps_orbit_limits(run.mpc.flown + burns):
                 yield FeasibleInterval(burns.total_m_s * (1.0 if spares else _BEYOND_PREMIUM), burns, spares)
 
 
-def lanes(
-    week: ScreeningSpan, attempt: Attempt, families: Sequence[Family], band: tuple[float, float]
+def feasible_intervals(
+    span: ScreeningSpan, attempt: Attempt, families: Sequence[Family], band: tuple[float, float]
 ) -> Work[list[FeasibleInterval]]:
     """The plans of some families, within a band of cost, that the linear models find clear. The best comes first."""
     if not families:
         return []
-    run, sizes = attempt.run, _sizes(week.flights[0], families[0], band)
+    run, sizes = attempt.run, _sizes(span.orbits[0], families[0], band)
     fixing = list(_fixing_targets(attempt, families, sizes))
     if not fixing:
         return []
-    about, backgrounds = fixing[0][0].at(float(sizes.mean())), []
-    for flight in week.flights:
-        centre_m, departures_m = flight.response(about)[0], []
+    reference, models = fixing[0][0].at(float(sizes.mean())), []
+    for orbit in span.orbits:
+        centre_m, departures_m = orbit.response(reference)[0], []
         for family, _ in fixing:
-            fixed_m = flight.response(family.fixed)[0] - centre_m if len(family.fixed) else -centre_m
-            departures_m.append(fixed_m + sizes[[0, -1], None, None] * flight.response(family.scaled)[0])
-        backgrounds.append((yield from week.background(run, flight, about, tube_for(np.array(departures_m)))))
+            fixed_m = orbit.response(family.fixed)[0] - centre_m if len(family.fixed) else -centre_m
+            departures_m.append(fixed_m + sizes[[0, -1], None, None] * orbit.response(family.scaled)[0])
+        models.append((yield from span.induced_risk_model(run, orbit, reference, tube_for(np.array(departures_m)))))
     found: list[FeasibleInterval] = []
     for family, fixes in fixing:
         yield Progress(0.0, "Searching for a clear lane")
-        found += _intervals_of(run, family, sizes, fixes, backgrounds)
-    return sorted(found, key=lambda each: each.price)
+        found += _intervals_of(run, family, sizes, fixes, models)
+    return sorted(found, key=lambda interval: interval.price)

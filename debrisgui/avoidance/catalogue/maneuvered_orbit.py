@@ -45,12 +45,12 @@ class ManeuveredOrbit:
         row: int,
         vehicle: Vehicle,
         epoch: datetime,
-        flown: Sequence[Burn] = (),
+        fixed: Sequence[Burn] = (),
         included: Sequence[Burn] = (),
     ) -> None:
         self.catalogue, self.row, self._offset_s = catalogue, row, seconds_between(catalogue.start, epoch)
         self._included = burn_arrays(included, epoch)
-        self.lacking = burn_arrays([each for each in flown if each not in included], epoch)
+        self.lacking = burn_arrays([burn for burn in fixed if burn not in included], epoch)
         if (first_s := float(self.lacking.start_s.min(initial=np.inf))) < vehicle.start_s:
             # A run starts after a burn that its messages include, and an older element set may still lack it.
             then_s = np.array([first_s + self._offset_s])
@@ -70,8 +70,8 @@ class ManeuveredOrbit:
         """The row's orbit with the burns that it lacks and some new ones, as a catalogue takes it; or nothing."""
         if not len(self.lacking + new):
             return {}
-        flown = self.vehicle.states(self._grid_s, self._included + self.lacking + new)
-        tracks = (Track(times_s=self.times_s, states=states) for states in (flown, self._coast))
+        maneuvered = self.vehicle.states(self._grid_s, self._included + self.lacking + new)
+        tracks = (Track(times_s=self.times_s, states=states) for states in (maneuvered, self._coast))
         return {self.row: Maneuvered(self.catalogue.orbit(self.row), *tracks)}
 
     @cached_property
@@ -88,13 +88,13 @@ class ManeuveredOrbit:
 
     def _response(self, burns: Burns) -> tuple[Array, Array | None]:
         effect, vehicle = self._sensitivity.of(burns, slice(0, 3)), self.vehicle
-        each_m = np.einsum("tij,tbj->tbi", self._axes, np.einsum("tbij,bj->tbi", effect, burns.dv_rtn_m_s))
+        by_burn_m = np.einsum("tij,tbj->tbi", self._axes, np.einsum("tbij,bj->tbi", effect, burns.dv_rtn_m_s))
         if not (vehicle.magnitude_error or vehicle.pointing_error_rad):
-            return each_m.sum(axis=1), None
+            return by_burn_m.sum(axis=1), None
         # A pointing error is one in every direction, less that along the burn.
         turned = self._axes[:, None] @ effect * (vehicle.pointing_error_rad * burns.sizes_m_s)[:, None, None]
-        along_m2 = (vehicle.magnitude_error**2 - vehicle.pointing_error_rad**2) * transposed(each_m) @ each_m
-        return each_m.sum(axis=1), along_m2 + (turned @ transposed(turned)).sum(axis=1)
+        along_m2 = (vehicle.magnitude_error**2 - vehicle.pointing_error_rad**2) * transposed(by_burn_m) @ by_burn_m
+        return by_burn_m.sum(axis=1), along_m2 + (turned @ transposed(turned)).sum(axis=1)
 
     def execution_rtn(self, new: Burns, times_s: Array) -> Array | None:
         """The covariances (times × 6 × 6) that those burns' errors add; None if they are exact."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from debrisgui.avoidance.attempt import Attempt, run_controller
-from debrisgui.avoidance.catalogue.intervals import BANDS, FeasibleInterval, groups_of, lanes
+from debrisgui.avoidance.catalogue.intervals import BANDS, FeasibleInterval, feasible_intervals, groups_of
 from debrisgui.avoidance.catalogue.screener import Screener
 from debrisgui.avoidance.catalogue.span import unburned_row
 from debrisgui.avoidance.evaluate import QUICK_CHECKS, check_attempt
@@ -46,7 +46,7 @@ def _nearby(screener: Screener, cheapest: Attempt, bands: Sequence[tuple[float, 
     groups = list(groups_of(cheapest))
     for band in bands:
         for families in groups:
-            found = yield from saying(_SEARCHING, lanes(screener.span, cheapest, families, band))
+            found = yield from saying(_SEARCHING, feasible_intervals(screener.span, cheapest, families, band))
             if trial := (yield from _first_that_passes(screener, cheapest, found)):
                 return trial
     return None
@@ -55,7 +55,9 @@ def _nearby(screener: Screener, cheapest: Attempt, bands: Sequence[tuple[float, 
 def _polished(screener: Screener, trial: Trial) -> Work[Trial]:
     """Spend a little more Δv, if that spares what lies outside the screening volume too."""
     assert screener.span
-    found = yield from saying(_SEARCHING, lanes(screener.span, trial.attempt, next(groups_of(trial.attempt)), _POLISH))
+    found = yield from saying(
+        _SEARCHING, feasible_intervals(screener.span, trial.attempt, next(groups_of(trial.attempt)), _POLISH)
+    )
     better = yield from _first_that_passes(
         screener, trial.attempt, [interval for interval in found if interval.spares_beyond]
     )
@@ -65,10 +67,10 @@ def _polished(screener: Screener, trial: Trial) -> Work[Trial]:
 def _with_worst_as_target(screener: Screener, trial: Trial) -> Work[SolverOverrides | None]:
     """Return the overrides that make a target of the worst conjunction that the burns induce."""
     assert screener.span and trial.screening
-    run, worst = trial.attempt.run, trial.screening.culprit
+    run, worst = trial.attempt.run, trial.screening.worst_conjunction
     if worst is None or any(same_pass(worst, row.conjunction) for row in run.rows):
         return None
-    row = next((row for row in screener.span.messages(run) if row.conjunction == worst), None)
+    row = next((row for row in screener.span.other_cdms(run) if row.conjunction == worst), None)
     if row is None and worst.is_searched:
         row = yield from unburned_row(worst, run.case)
     if row is None or not row.assessment.is_usable:

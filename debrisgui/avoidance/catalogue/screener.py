@@ -54,7 +54,7 @@ def _with_induced_targets(case: Case, catalogue: Catalogue) -> Work[Case]:
     """Also plan for each close approach ahead that the fixed burns have brought to `act`."""
     run = prepare(resolve(case))
     span, targets, gaps = ScreeningSpan(catalogue, run), list(case.targets), list(case.gaps)
-    for orbit in span.flights:
+    for orbit in span.orbits:
         for row in span.others(run, (yield from span.before(orbit)).rows):
             if row.level != "act" or case.has_passed(row.conjunction) or row.conjunction in Passes(targets):
                 continue

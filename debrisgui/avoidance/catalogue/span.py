@@ -77,14 +77,12 @@ class Screened(NamedTuple):
 
 def summed_pc(rows: Sequence[Assessment]) -> float:
     """The Pc of all but attached objects."""
-    return sum((each.pc or 0.0 for each in rows if each.level != "attached"), 0.0)
+    return sum((row.pc or 0.0 for row in rows if row.level != "attached"), 0.0)
 
 
-def _assessed(
-    flight: ManeuveredOrbit, burns: Burns, found: Sequence[Conjunction], case: Case
-) -> Work[list[Assessment]]:
-    times_s = np.array([seconds_between(flight.catalogue.start, each.tca) for each in found])
-    return assess_rows(found, case, flight.execution_rtn(burns, times_s))
+def _assessed(orbit: ManeuveredOrbit, burns: Burns, found: Sequence[Conjunction], case: Case) -> Work[list[Assessment]]:
+    times_s = np.array([seconds_between(orbit.catalogue.start, approach.tca) for approach in found])
+    return assess_rows(found, case, orbit.execution_rtn(burns, times_s))
 
 
 def unburned_row(moved: Conjunction, case: Case) -> Work[Row]:
@@ -117,29 +115,29 @@ def decay_findings(catalogue: Catalogue, row: int, moved: Maneuvered | None = No
     ]
 
 
-def screened(flight: ManeuveredOrbit, burns: Burns, case: Case) -> Work[Screened]:
+def screened(orbit: ManeuveredOrbit, burns: Burns, case: Case) -> Work[Screened]:
     """The approaches of the orbit with some new burns, each with their execution errors."""
-    catalogue, moved = flight.catalogue, flight.moved(burns)
-    screening = yield from screen_catalogue(catalogue, [catalogue.objects[flight.row].id], moved)
-    findings = (*screening.findings, *decay_findings(catalogue, flight.row, moved.get(flight.row)))
-    return Screened(tuple((yield from _assessed(flight, burns, screening.conjunctions, case))), findings)
+    catalogue, moved = orbit.catalogue, orbit.moved(burns)
+    screening = yield from screen_catalogue(catalogue, [catalogue.objects[orbit.row].id], moved)
+    findings = (*screening.findings, *decay_findings(catalogue, orbit.row, moved.get(orbit.row)))
+    return Screened(tuple((yield from _assessed(orbit, burns, screening.conjunctions, case))), findings)
 
 
 def assessed_crossings(
-    flight: ManeuveredOrbit, burns: Burns, crossings: Crossings, places: Indices, case: Case
+    orbit: ManeuveredOrbit, burns: Burns, crossings: Crossings, places: Indices, case: Case
 ) -> Work[list[Assessment | None]]:
     """Some crossings' closest approaches on the orbit with some new burns, however far off they then pass.
 
     One is None if an ephemeris has no orbit then.
     """
-    catalogue, moved = flight.catalogue, flight.moved(burns)
-    pairs = np.column_stack([np.full(len(places), flight.row), crossings.rows[places]])
+    catalogue, moved = orbit.catalogue, orbit.moved(burns)
+    pairs = np.column_stack([np.full(len(places), orbit.row), crossings.rows[places]])
     speeds_m_s = norm(np.diff(crossings.states[places, :, 3:], axis=1)[:, 0])
     ends_s = catalogue.bodies["until_s"][pairs].min(axis=1)
     found = refined(lambda row: catalogue.orbit(row, moved), pairs, crossings.times_s[places, 1], speeds_m_s, ends_s)
     is_there = np.isfinite(found.relative[:, 0])
-    rows = iter((yield from _assessed(flight, burns, catalogue.conjunctions(found.take(is_there), moved), case)))
-    return [next(rows) if each else None for each in is_there]
+    rows = iter((yield from _assessed(orbit, burns, catalogue.conjunctions(found.take(is_there), moved), case)))
+    return [next(rows) if exists else None for exists in is_there]
 
 
 class ScreeningSpan:
@@ -149,19 +147,19 @@ class ScreeningSpan:
         self.catalogue, self.case = catalogue, run.case
         first, log = run.rows[0].conjunction, run.case.maneuvers
         row = catalogue.row_of[first.primary.id]
-        self.flights = [
+        self.orbits = [
             ManeuveredOrbit(catalogue, row, run.builder.vehicle, run.builder.epoch, log.fixed_burns, included)
             for included in log.source_hypotheses(first, catalogue.sources(row))
         ]
         self._before: dict[ManeuveredOrbit, Screened] = {}
 
-    def before(self, flight: ManeuveredOrbit) -> Work[Screened]:
+    def before(self, orbit: ManeuveredOrbit) -> Work[Screened]:
         """The approaches with no new burn."""
-        if flight not in self._before:
-            self._before[flight] = yield from screened(flight, NO_BURNS, self.case)
-        return self._before[flight]
+        if orbit not in self._before:
+            self._before[orbit] = yield from screened(orbit, NO_BURNS, self.case)
+        return self._before[orbit]
 
-    def messages(self, run: Run) -> list[Row]:
+    def other_cdms(self, run: Run) -> list[Row]:
         """The real messages in the window that a run does not plan for. Each outranks the element sets' own pass."""
         catalogue, planned = self.catalogue, [row.conjunction for row in run.rows]
         return [
@@ -176,7 +174,7 @@ class ScreeningSpan:
 
     def spoken_for(self, run: Run) -> list[Conjunction]:
         """The passes that are targets, or that a message gives."""
-        return [row.conjunction for row in (*run.rows, *self.messages(run))]
+        return [row.conjunction for row in (*run.rows, *self.other_cdms(run))]
 
     def others(self, run: Run, rows: Sequence[Assessment]) -> list[Assessment]:
         """Those of the catalogue's rows that count as everything else."""
@@ -191,12 +189,14 @@ class ScreeningSpan:
 
         return [row for row in rows if row.level != "attached" and is_other(row)]
 
-    def background(self, run: Run, flight: ManeuveredOrbit, about: Burns, tube: Tube) -> Work[InducedRiskModel]:
+    def induced_risk_model(
+        self, run: Run, orbit: ManeuveredOrbit, reference: Burns, tube: Tube
+    ) -> Work[InducedRiskModel]:
         """The model of everything else, within a tube round the flight with the new burns `about`."""
-        case, messages = self.case, [row.assessment for row in self.messages(run)]
-        others = self.others(run, (yield from self.before(flight)).rows)
+        case, cdms = self.case, [row.assessment for row in self.other_cdms(run)]
+        others = self.others(run, (yield from self.before(orbit)).rows)
         # The model has no slow passes, so its sum must be set against one that has none either.
-        pc_before = summed_pc([each for each in others if not each.along_pass] + messages)
-        crossings = yield from tube_crossings(flight, about, tube, case, self.spoken_for(run))
-        given = [each.conjunction for each in messages]
-        return InducedRiskModel(crossings, given, flight, about, induced_pc_limit(case), pc_before)
+        pc_before = summed_pc([row for row in others if not row.along_pass] + cdms)
+        crossings = yield from tube_crossings(orbit, reference, tube, case, self.spoken_for(run))
+        given = [row.conjunction for row in cdms]
+        return InducedRiskModel(crossings, given, orbit, reference, induced_pc_limit(case), pc_before)

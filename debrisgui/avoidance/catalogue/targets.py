@@ -78,17 +78,17 @@ def _screening_result(
     screening = yield from screen_catalogue(catalogue, [satellite_id])
     rows = yield from assess_rows(screening.conjunctions, case)
     case = case.but(targets=screening.conjunctions)  # so that the clock counts if any of them is still ahead
-    at_act = [each for each, row in zip(screening.conjunctions, rows, strict=True) if row.level == "act"]
+    at_act = [found for found, row in zip(screening.conjunctions, rows, strict=True) if row.level == "act"]
     targets, row, beyond = (
-        tuple(each for each in at_act if not case.has_passed(each)),
+        tuple(found for found in at_act if not case.has_passed(found)),
         catalogue.row_of[satellite_id],
         [],
     )
     if not targets:  # a plan looks outside the volume for itself
-        flight = ManeuveredOrbit(catalogue, row, Vehicle(Dynamics(), 0.0, _first_state(catalogue, row)), start)
-        crossings = yield from tube_crossings(flight, NO_BURNS, Tube(0.0, 0.0), case, ())
-        background = InducedRiskModel(crossings, (), flight, NO_BURNS, induced_pc_limit(case), 0.0)
-        beyond = yield from beyond_volume(flight, background, NO_BURNS, rows, case)
+        orbit = ManeuveredOrbit(catalogue, row, Vehicle(Dynamics(), 0.0, _first_state(catalogue, row)), start)
+        crossings = yield from tube_crossings(orbit, NO_BURNS, Tube(0.0, 0.0), case, ())
+        model = InducedRiskModel(crossings, (), orbit, NO_BURNS, induced_pc_limit(case), 0.0)
+        beyond = yield from beyond_volume(orbit, model, NO_BURNS, rows, case)
     findings = (
         *screening.findings,
         *older_set_findings(catalogue, library, satellite_id),

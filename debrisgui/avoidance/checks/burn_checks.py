@@ -24,14 +24,14 @@ _SMALL_EPSILON = 1e-4
 
 def altitude(attempt: Attempt) -> CheckReport:
     """The burns must not take the satellite into the atmosphere, and should not leave it about to enter."""
-    coast, flown = (each.states for each in attempt.flights)
-    if (count := nodes_in_orbit(flown)) < nodes_in_orbit(coast):
+    coast, maneuvered = (track.states for track in attempt.tracks)
+    if (count := nodes_in_orbit(maneuvered)) < nodes_in_orbit(coast):
         return CheckReport([finding("reentry")], risk=1.0)
-    coast, flown = coast[: nodes_in_orbit(coast)], flown[:count]
-    lowest_m, unburned_m = (float(norm(states[:, :3]).min()) - EARTH_RADIUS_M for states in (flown, coast))
+    coast, maneuvered = coast[: nodes_in_orbit(coast)], maneuvered[:count]
+    lowest_m, unburned_m = (float(norm(states[:, :3]).min()) - EARTH_RADIUS_M for states in (maneuvered, coast))
     if lowest_m < min(_ATMOSPHERE_M, unburned_m - 1e3):
         return CheckReport([finding("reentry")], risk=1.0)
-    perigee_m, unburned_m = (perigee_radius_m(states[-1]) - EARTH_RADIUS_M for states in (flown, coast))
+    perigee_m, unburned_m = (perigee_radius_m(states[-1]) - EARTH_RADIUS_M for states in (maneuvered, coast))
     if perigee_m >= min(_LOW_PERIGEE_M, unburned_m - 1e3):
         return CheckReport()
     return CheckReport(
@@ -42,8 +42,10 @@ def altitude(attempt: Attempt) -> CheckReport:
 def hard_body(attempt: Attempt) -> CheckReport:
     """The simulated true debris must miss. A mean that hits can still be within a lax ε, but is worth a caution."""
     findings, replay = [], attempt.replay
-    for encounter, each, (time_s, distance_m) in zip(replay.encounters, attempt.after, attempt.closest, strict=True):
-        if distance_m < (each.conjunction.hbr_m or 0.0):
+    for encounter, assessment, (time_s, distance_m) in zip(
+        replay.encounters, attempt.after, attempt.closest, strict=True
+    ):
+        if distance_m < (assessment.conjunction.hbr_m or 0.0):
             code = "simulated_collision" if encounter.truth else "mean_hit"
             findings.append(finding(code, encounter.label, time=format_utc(after(replay.epoch, time_s), 0)))
     return CheckReport(findings)
@@ -52,8 +54,10 @@ def hard_body(attempt: Attempt) -> CheckReport:
 def unscreened_pass(attempt: Attempt) -> CheckReport:
     """The replay flies on where an ephemeris has no orbit, and may come on a pass that no search could find."""
     findings, replay, case = [], attempt.replay, attempt.case
-    for encounter, each, (time_s, distance_m) in zip(replay.encounters, attempt.after, attempt.closest, strict=True):
-        row, moment = each.conjunction, after(replay.epoch, time_s)
+    for encounter, assessment, (time_s, distance_m) in zip(
+        replay.encounters, attempt.after, attempt.closest, strict=True
+    ):
+        row, moment = assessment.conjunction, after(replay.epoch, time_s)
         tables = [body.ephemeris for body in (row.primary, row.secondary) if body.ephemeris and not body.elements]
         is_near = distance_m < min(row.miss_m, _NEAR_M)
         in_gap = is_near and any(np.isnan(table.states_at(moment, np.zeros(1))).any() for table in tables)
@@ -75,12 +79,12 @@ def _epsilon_findings(attempt: Attempt) -> Iterator[Finding]:
     risk = attempt.case.risk
     if attempt.case.risk_model.is_bound and risk.limit < _SMALL_EPSILON:
         yield finding("small_epsilon")
-    for row, each in zip(attempt.run.rows, attempt.after, strict=True):
-        geometry = each.geometry(risk.model)
+    for row, assessment in zip(attempt.run.rows, attempt.after, strict=True):
+        geometry = assessment.geometry(risk.model)
         if geometry and geometry.planar and not kappa(geometry, risk.model, risk.limit):
             yield finding("diluted", row.subject)
-        if each.level == "act" and (each.risk(risk.model) or 0.0) <= risk.limit:
-            yield finding("still_at_act", row.subject, pc=each.pc)
+        if assessment.level == "act" and (assessment.risk(risk.model) or 0.0) <= risk.limit:
+            yield finding("still_at_act", row.subject, pc=assessment.pc)
     missed = sum(not step.feasible for step in attempt.steps[:-1])
     if missed and len(attempt.new_burns) and not attempt.case.maneuver.given:
         yield finding("steps_infeasible", missed=missed, steps=len(attempt.steps))

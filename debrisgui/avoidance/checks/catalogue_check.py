@@ -59,8 +59,8 @@ class ScreenedBurns(NamedTuple):
     check: CatalogueCheck
     findings: tuple[Finding, ...]
     not_covered: tuple[Assessment, ...]
-    harm: float
-    culprit: Conjunction | None
+    induced_share: float
+    worst_conjunction: Conjunction | None
     beyond: float
     guard: Guard
 
@@ -69,47 +69,49 @@ def _changes(before: Sequence[Assessment], after: Sequence[Assessment]) -> list[
     """A pass that comes into the volume counts as created. A co-orbiting object's row stands for all its passes."""
 
     def earlier_pc(row: Conjunction) -> float:
-        same = (each for each in before if each.conjunction.secondary.id == row.secondary.id)
+        same = (old for old in before if old.conjunction.secondary.id == row.secondary.id)
         return sum(
-            each.pc or 0.0
-            for each in same
-            if same_pass(each.conjunction, row) or (row.grouped_passes and each.conjunction.grouped_passes)
+            old.pc or 0.0
+            for old in same
+            if same_pass(old.conjunction, row) or (row.grouped_passes and old.conjunction.grouped_passes)
         )
 
-    return [Change(each.conjunction, earlier_pc(each.conjunction), each.pc or 0.0) for each in after]
+    return [Change(new.conjunction, earlier_pc(new.conjunction), new.pc or 0.0) for new in after]
 
 
 def beyond_volume(
-    flight: ManeuveredOrbit,
-    background: InducedRiskModel,
+    orbit: ManeuveredOrbit,
+    model: InducedRiskModel,
     new: Burns,
     listed: Sequence[Assessment],
     case: Case,
 ) -> Work[list[Outcome]]:
     """The passes outside the screening volume whose Pc with the new burns reaches `induced_pc_limit`, the riskiest first."""
-    (pcs, _), crossings, limit = background.each_pass(new), background.crossings, induced_pc_limit(case)
+    (pcs, _), crossings, limit = model.each_pass(new), model.crossings, induced_pc_limit(case)
     places = np.flatnonzero((pcs > _WORTH_A_LOOK * limit) & (crossings.rows >= 0))
     places, known = (
         places[np.argsort(-pcs[places])][: _MOST_BEYOND + len(listed)],
-        Passes(each.conjunction for each in listed),
+        Passes(row.conjunction for row in listed),
     )
-    after = yield from assessed_crossings(flight, new, crossings, places, case)
+    after = yield from assessed_crossings(orbit, new, crossings, places, case)
     kept = [
-        (place, each)
-        for place, each in zip(places.tolist(), after, strict=True)
-        if each and each.level != "attached" and (each.pc or 0.0) >= limit and each.conjunction not in known
+        (place, row)
+        for place, row in zip(places.tolist(), after, strict=True)
+        if row and row.level != "attached" and (row.pc or 0.0) >= limit and row.conjunction not in known
     ]
-    before: Sequence[Assessment | None] = [each for _, each in kept]
+    before: Sequence[Assessment | None] = [row for _, row in kept]
     if len(new):
         places = np.array([place for place, _ in kept], np.intp)
-        before = yield from assessed_crossings(flight, NO_BURNS, crossings, places, case)
+        before = yield from assessed_crossings(orbit, NO_BURNS, crossings, places, case)
     return [Outcome(before=was or now.but(pc=None), after=now) for was, (_, now) in zip(before, kept, strict=True)]
 
 
 def beyond_findings(beyond: Sequence[Outcome], case: Case) -> list[Finding]:
     """Outside the volume a pass refutes a plan only if the burns bring it to `act`."""
     findings = []
-    for change in (Change(each.after.conjunction, each.before.pc or 0.0, each.after.pc or 0.0) for each in beyond):
+    for change in (
+        Change(outcome.after.conjunction, outcome.before.pc or 0.0, outcome.after.pc or 0.0) for outcome in beyond
+    ):
         if change.after >= case.levels.act_pc:
             findings.append(change.finding("catalogue_act" if change.is_worse else "act_beyond_volume"))
         elif change.is_worse:
@@ -117,55 +119,53 @@ def beyond_findings(beyond: Sequence[Outcome], case: Case) -> list[Finding]:
     return findings
 
 
-def _margin_tube(flight: ManeuveredOrbit, new: Burns) -> tuple[Tube, float]:
+def _margin_tube(orbit: ManeuveredOrbit, new: Burns) -> tuple[Tube, float]:
     """A tube that holds the burns when they are a little off, and by what share that may be."""
     if not len(new):
         return Tube(0.0, 0.0), 0.0
-    whole = tube_for(flight.response(new)[0])
+    whole = tube_for(orbit.response(new)[0])
     share = min(_MARGIN_SHARE, _MARGIN_ALONG_M / max(whole.along_m, 1.0))
     return Tube(share * whole.along_m, whole.off_m / 2), share
 
 
-def _data_findings(flight: ManeuveredOrbit, attempt: Attempt) -> list[Finding]:
-    catalogue, findings = flight.catalogue, []
-    source, timing = catalogue.objects[flight.row], attempt.run.resolved.timing
+def _data_findings(orbit: ManeuveredOrbit, attempt: Attempt) -> list[Finding]:
+    catalogue, findings = orbit.catalogue, []
+    source, timing = catalogue.objects[orbit.row], attempt.run.resolved.timing
     if (age_s := abs(timing.seconds(source.epoch))) > STALE_DAYS * DAY_S:
         findings.append(finding("stale_catalogue", source.label, age_s=age_s))
-    end_s = timing.seconds(catalogue.start) + float(catalogue.bodies["until_s"][flight.row])
+    end_s = timing.seconds(catalogue.start) + float(catalogue.bodies["until_s"][orbit.row])
     if len(attempt.new_burns) and (span_s := end_s - float(attempt.new_burns.start_s[0])) < DAY_S:
         findings.append(finding("short_catalogue_check", span_s=span_s))
     return findings
 
 
-def _confirmed(week: ScreeningSpan, flight: ManeuveredOrbit, attempt: Attempt) -> Work[ScreenedBurns]:
-    run, case, new, catalogue = attempt.run, week.case, attempt.new_burns, week.catalogue
-    before = after = yield from week.before(flight)
+def _confirmed(span: ScreeningSpan, orbit: ManeuveredOrbit, attempt: Attempt) -> Work[ScreenedBurns]:
+    run, case, new, catalogue = attempt.run, span.case, attempt.new_burns, span.catalogue
+    before = after = yield from span.before(orbit)
     if len(new):
-        after = yield from screened(flight, new, case)
-    tube, most_share = _margin_tube(flight, new)
-    background = yield from week.background(run, flight, new, tube)
-    beyond = yield from beyond_volume(flight, background, new, after.rows, case)
+        after = yield from screened(orbit, new, case)
+    tube, most_share = _margin_tube(orbit, new)
+    model = yield from span.induced_risk_model(run, orbit, new, tube)
+    beyond = yield from beyond_volume(orbit, model, new, after.rows, case)
 
-    others_before, others_after = week.others(run, before.rows), week.others(run, after.rows)
-    messages, changes = week.messages(run), _changes(others_before, others_after)
-    unburned = figures_with(run, messages, run.mpc.flown)
-    burned = figures_with(run, messages, attempt.burns) if len(new) else unburned
-    changes += [
-        Change(row.conjunction, was.pc, now.pc) for row, was, now in zip(messages, unburned, burned, strict=True)
-    ]
-    pc_before = summed_pc(others_before) + sum(each.pc for each in unburned)
-    pc_after, limit = sum((each.after for each in changes), 0.0), induced_pc_limit(case)
+    others_before, others_after = span.others(run, before.rows), span.others(run, after.rows)
+    cdms, changes = span.other_cdms(run), _changes(others_before, others_after)
+    unburned = figures_with(run, cdms, run.mpc.flown)
+    burned = figures_with(run, cdms, attempt.burns) if len(new) else unburned
+    changes += [Change(row.conjunction, was.pc, now.pc) for row, was, now in zip(cdms, unburned, burned, strict=True)]
+    pc_before = summed_pc(others_before) + sum(figures.pc for figures in unburned)
+    pc_after, limit = sum((change.after for change in changes), 0.0), induced_pc_limit(case)
 
-    worse = sorted((each for each in changes if each.is_worse), key=lambda each: each.before - each.after)
-    findings = [each.finding("catalogue_harm", limit=limit) for each in worse if each.after >= limit]
+    worse = sorted((change for change in changes if change.is_worse), key=lambda change: change.before - change.after)
+    findings = [change.finding("catalogue_harm", limit=limit) for change in worse if change.after >= limit]
     if pc_after - pc_before > limit and not findings:
-        most = max(changes, key=lambda each: each.after - each.before)
+        most = max(changes, key=lambda change: change.after - change.before)
         findings.append(most.finding("catalogue_sum", before=pc_before, pc=pc_after, limit=limit))
-    harms = [(each.after / limit, each.conjunction) for each in worse]
-    harms += [((pc_after - pc_before) / limit, each.conjunction) for each in worse[:1]]
-    outside = [each.after for each in beyond if (each.after.pc or 0.0) > WORSENED * (each.before.pc or 0.0)]
-    harms += [((each.pc or 0.0) / case.levels.act_pc, each.conjunction) for each in outside]
-    harm, culprit = max(harms, key=lambda each: each[0], default=(0.0, None))
+    shares = [(change.after / limit, change.conjunction) for change in worse]
+    shares += [((pc_after - pc_before) / limit, change.conjunction) for change in worse[:1]]
+    outside = [outcome.after for outcome in beyond if (outcome.after.pc or 0.0) > WORSENED * (outcome.before.pc or 0.0)]
+    shares += [((row.pc or 0.0) / case.levels.act_pc, row.conjunction) for row in outside]
+    induced_share, worst_conjunction = max(shares, key=lambda entry: entry[0], default=(0.0, None))
 
     # A close approach at `act` is no target even if the burns happen to move it, so it is named all the same.
     still_at_act = Passes(row.conjunction for row in others_after if row.level == "act")
@@ -175,20 +175,22 @@ def _confirmed(week: ScreeningSpan, flight: ManeuveredOrbit, attempt: Attempt) -
     findings += [
         *beyond_findings(beyond, case),
         *left_out.findings,
-        *_data_findings(flight, attempt),
+        *_data_findings(orbit, attempt),
         *after.findings,
     ]
     check = catalogue_check(catalogue, before.rows, after.rows, beyond).but(
         others_pc_before=pc_before, others_pc_after=pc_after
     )
-    most_harm = max(1.0, float(background.harm(new, np.ones(1)).share[0]))
+    allowed_share = max(1.0, float(model.induced_risk(new, np.ones(1)).share[0]))
 
     def holds(burns: Burns, sizes: Array) -> Mask:
-        return background.harm(burns, sizes).share <= most_harm
+        return model.induced_risk(burns, sizes).share <= allowed_share
 
     guard = Guard("the other conjunctions", holds, most_share, _MARGIN_DELAY_S)
-    beyond_share = max((each.pc or 0.0 for each in outside), default=0.0) / limit
-    return ScreenedBurns(check, tuple(findings), tuple(left_out.events), harm, culprit, beyond_share, guard)
+    beyond_share = max((row.pc or 0.0 for row in outside), default=0.0) / limit
+    return ScreenedBurns(
+        check, tuple(findings), tuple(left_out.events), induced_share, worst_conjunction, beyond_share, guard
+    )
 
 
 def catalogue_check(
@@ -212,11 +214,13 @@ def catalogue_check(
     )
 
 
-def confirmed(week: ScreeningSpan, attempt: Attempt) -> Work[ScreenedBurns]:
+def confirmed(span: ScreeningSpan, attempt: Attempt) -> Work[ScreenedBurns]:
     """The check of an attempt. Where the element set may or may not hold a flown burn, it must pass either way."""
-    each_way = []
-    for flight in week.flights:
-        each_way.append((yield from _confirmed(week, flight, attempt)))
-    worst = max(each_way, key=lambda each: (bool(blockers(each.findings)), each.harm))
-    grave = [each for way in each_way for each in way.findings if way is not worst and each.severity != "note"]
+    results = []
+    for orbit in span.orbits:
+        results.append((yield from _confirmed(span, orbit, attempt)))
+    worst = max(results, key=lambda result: (bool(blockers(result.findings)), result.induced_share))
+    grave = [
+        found for result in results for found in result.findings if result is not worst and found.severity != "note"
+    ]
     return worst._replace(findings=(*worst.findings, *grave))

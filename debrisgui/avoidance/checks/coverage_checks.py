@@ -37,7 +37,7 @@ class Figures(NamedTuple):
         return self.pc >= case.levels.watch_pc or self.risk >= case.levels.watch_bound
 
 
-def gravity(figures: Figures, case: Case) -> Severity:
+def severity_of(figures: Figures, case: Case) -> Severity:
     """A bound above ε is a poor alarm, so at the `clear` level it is only a note."""
     return "caution" if figures.is_watched(case) else "note"
 
@@ -58,20 +58,20 @@ def figures_with(run: Run, rows: Sequence[Row], burns: Burns) -> list[Figures]:
         return []
     case, model = run.case, run.mpc.model
     evaluator = replace(run.mpc.evaluator, propagator=CHECKING_PROPAGATOR)
-    accounts = anchor_rows(run.resolved, run.builder, rows)
-    plain = (each.anchored for each in accounts if not each.anchored.conjunction.shares_density)
-    fast = [each.threat for each in plain if not each.threat.slow]
+    hypotheses = anchor_rows(run.resolved, run.builder, rows)
+    plain = (hypothesis.anchored for hypothesis in hypotheses if not hypothesis.anchored.conjunction.shares_density)
+    fast = [anchored.threat for anchored in plain if not anchored.threat.slow]
     pcs = evaluator.best_pcs(fast, burns)
-    risks = [each.risk(model) for each in evaluator.planes(fast, burns)] if model.is_bound else pcs
+    risks = [points.risk(model) for points in evaluator.planes(fast, burns)] if model.is_bound else pcs
     by_threat = dict(zip(fast, map(Figures, pcs, risks), strict=True))
     worst = np.zeros((len(rows), 2))
-    for row, anchored in accounts:
+    for row, anchored in hypotheses:
         figures = by_threat.get(anchored.threat)
         if figures is None:
             after = assess_threat(case, evaluator, anchored, anchored.threat, burns)
             figures = Figures(after.level_pc or 0.0, after.risk(case.risk.model) or 0.0)
         worst[row] = np.maximum(worst[row], figures)
-    return [Figures(*each) for each in worst.tolist()]
+    return [Figures(*pair) for pair in worst.tolist()]
 
 
 def _is_real(row: Row) -> bool:
@@ -120,7 +120,7 @@ def _cleared_by_fixed_burns(attempt: Attempt) -> tuple[list[Row], list[Row]]:
 
 
 def _is_among(row: Row, rows: Sequence[Row]) -> bool:
-    return any(row.conjunction == each.conjunction for each in rows)
+    return any(row.conjunction == other.conjunction for other in rows)
 
 
 def no_induced_risk(attempt: Attempt) -> CheckReport:
@@ -129,11 +129,11 @@ def no_induced_risk(attempt: Attempt) -> CheckReport:
         return CheckReport()
     case, rows = attempt.case, rows_within_reach(attempt.run.resolved, attempt.burns.start_s[0])
     rows = [row for row in rows if not _is_overtaken(attempt, row)]
-    refuting, findings, added = [], [], [row.conjunction for row in attempt.run.overrides.added]
+    failing, findings, added = [], [], [row.conjunction for row in attempt.run.overrides.added]
     for row, (pc, risk) in zip(rows, figures_after(attempt, rows), strict=True):
         before = row.assessment.risk(case.risk.model) or 0.0
         if is_brought_to_act(row.assessment, pc, case):
-            refuting.append(row)
+            failing.append(row)
             findings.append(finding("brought_to_act", row.subject, time=row.time, pc=pc))
         elif risk > max(case.risk.limit, WORSE * before) and row.conjunction not in added:
             findings.append(
@@ -141,16 +141,16 @@ def no_induced_risk(attempt: Attempt) -> CheckReport:
                     case,
                     "worsened",
                     row.subject,
-                    severity=gravity(Figures(pc, risk), case),
+                    severity=severity_of(Figures(pc, risk), case),
                     time=row.time,
                     risk=risk,
                 )
             )
     for row in _cleared_by_fixed_burns(attempt)[1]:
-        if row.conjunction not in added and not _is_among(row, refuting):
-            refuting.append(row)
+        if row.conjunction not in added and not _is_among(row, failing):
+            failing.append(row)
             findings.append(finding("earlier_burn_undone", row.subject, time=row.time))
-    return covering(attempt, refuting, findings) if refuting else CheckReport(findings)
+    return covering(attempt, failing, findings) if failing else CheckReport(findings)
 
 
 def _is_overtaken(attempt: Attempt, row: Row) -> bool:
@@ -168,20 +168,20 @@ def _calls_for_a_caution(attempt: Attempt, row: Row) -> bool:
 
     One that has passed is not, unless it is at `act` and the time is only inferred from a later message.
     """
-    case, each = attempt.case, row.assessment
+    case, assessment = attempt.case, row.assessment
     if case.has_passed(row.conjunction):
         return False
-    figure = each.risk(case.risk.model) if each.is_usable else None
+    figure = assessment.risk(case.risk.model) if assessment.is_usable else None
     above = figure is None or figure > case.risk.limit
-    return each.level == "act" or (each.level == "watch" and above and not _is_overtaken(attempt, row))
+    return assessment.level == "act" or (assessment.level == "watch" and above and not _is_overtaken(attempt, row))
 
 
 def _may_be_made_by_the_burns(attempt: Attempt, row: Row) -> bool:
     """A what-if at `act` that no real message speaks for may be the provider's screening of this very plan."""
     if row.assessment.level != "act" or not len(attempt.burns):
         return False
-    real = (each for each in (*attempt.run.rows, *attempt.run.resolved.not_covered) if _is_real(each))
-    return not any(same_pass(row.conjunction, each.conjunction) for each in real)
+    real = (other for other in (*attempt.run.rows, *attempt.run.resolved.not_covered) if _is_real(other))
+    return not any(same_pass(row.conjunction, other.conjunction) for other in real)
 
 
 def disposition_of(row: Assessment, case: Case) -> Disposition:

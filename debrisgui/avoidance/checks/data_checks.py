@@ -38,7 +38,7 @@ def data(attempt: Attempt) -> CheckReport:
     findings = [*case_findings(case.but(gaps=gaps_except(case.gaps, "not_screened"))), *run.resolved.findings]
     findings += [*run.overrides.notes, *_date_findings(attempt)]
     # A plan for an object that cannot maneuver is most likely for the wrong one of the two.
-    satellites = (cdm.primary for row in run.rows for cdm in row.accounts)
+    satellites = (cdm.primary for row in run.rows for cdm in row.cdms)
     findings += [finding("not_maneuverable", body.label) for body in satellites if body.maneuverable is False][:1]
     for row, maneuvered in zip(run.rows, attempt.sampled, strict=True):
         findings += [*row.assessment.findings, *not_said(maneuvered.findings, row.assessment.findings)]
@@ -81,7 +81,7 @@ def maneuvers(attempt: Attempt) -> CheckReport:
         finding(_INCLUSION_CODES[log.includes(cdm, burn)], row.subject, time=format_utc(burn.start, 0))
         for burn in log.fixed_burns
         for row in attempt.run.rows
-        for cdm in row.accounts
+        for cdm in row.cdms
     ]
     for burn in distinct_burns(log.burns("unconfirmed"), but=case.maneuver.given):
         if now and burn.start < now:

@@ -17,7 +17,7 @@ _PLACE_SHARE = 0.01  # of the farthest that the satellite has been from its plac
 _NAMES = {"drift": "drift limit", "altitude": "altitude band", "longitude": "longitude box"}
 
 
-def _left(attempt: Attempt, corridor: Corridor, figure: float, time: str) -> Finding:
+def _breach_finding(attempt: Attempt, corridor: Corridor, figure: float, time: str) -> Finding:
     """The blocker for burns that take a figure out of its corridor."""
     if corridor.kind == "drift":
         return finding("drift_exceeded", drift_m=abs(figure), limit_m=corridor.high, time=time)
@@ -47,11 +47,13 @@ def _limit_findings(attempt: Attempt, limits: OrbitLimits) -> Iterator[Finding]:
         if not np.isfinite(changes).all():
             yield finding("reentry")
         elif overshoots[worst := overshoots.argmax()] > 0:
-            yield _left(attempt, corridor, float(corridor.unburned[worst] + changes[worst]), time(worst))
+            yield _breach_finding(attempt, corridor, float(corridor.unburned[worst] + changes[worst]), time(worst))
     before_return = burns[burns.start_s <= run.last_tca_s]
     if len(before_return) < len(burns) and not (run.case.maneuver.returns or run.case.maneuver.given):
         broken = limits.overshoots(before_return).max(axis=1) > 0
-        if names := [_NAMES[each.kind] for each, is_broken in zip(limits.corridors, broken, strict=True) if is_broken]:
+        if names := [
+            _NAMES[corridor.kind] for corridor, is_broken in zip(limits.corridors, broken, strict=True) if is_broken
+        ]:
             yield finding("return_added", limit=" and its ".join(names))
 
 
@@ -68,8 +70,8 @@ def orbit_return(attempt: Attempt) -> CheckReport:
         return CheckReport()
     replay, burns, vehicle = attempt.replay, attempt.burns, attempt.run.builder.vehicle
     left_m, made_m = (
-        float(np.abs(orbit_error(vehicle, each, replay.end_s).shape_m).max())
-        for each in (burns, burns[burns.start_s < attempt.run.last_tca_s])
+        float(np.abs(orbit_error(vehicle, applied, replay.end_s).shape_m).max())
+        for applied in (burns, burns[burns.start_s < attempt.run.last_tca_s])
     )
     apart_m = norm((replay.flown.states - replay.coast.states)[:, :3])
     drift_m, restored = float(apart_m[-1]), left_m < _RESTORED_SHARE * made_m

@@ -33,7 +33,7 @@ _MARGIN_S = 1.0
 _LEAST_SCALED = 1e-15  # a ratio of smaller figures means nothing
 
 
-def _flight(initial: OrbitState, times_s: Array) -> Work[Array]:
+def _precise_states(initial: OrbitState, times_s: Array) -> Work[Array]:
     """The states at seconds from the state's epoch; NaN after re-entry."""
     times_s = elapsed_s(initial.epoch, times_s)
     rows = yield from propagated_states(initial, times_s.min() - _MARGIN_S, times_s.max() + _MARGIN_S)
@@ -44,32 +44,32 @@ def _flight(initial: OrbitState, times_s: Array) -> Work[Array]:
 def precise_start(plan: Plan) -> Work[OrbitState]:
     """The satellite just before its run, on the precise orbit that has it where its source does at the first TCA."""
     at_tca, replay = state_at_tca(plan), plan.replay
-    start = min([after(replay.epoch, replay.start_s), *(each.start for each in plan.burns)])
+    start = min([after(replay.epoch, replay.start_s), *(burn.start for burn in plan.burns)])
     start = after(start, -2 * _MARGIN_S)
-    (state,) = yield from _flight(at_tca, np.array([seconds_between(at_tca.epoch, start)]))
+    (state,) = yield from _precise_states(at_tca, np.array([seconds_between(at_tca.epoch, start)]))
     if not np.isfinite(state).all():
         raise InputError(f"With precise forces, {plan.satellite.label} is not in orbit at the start of the run.")
     return at_tca.but(epoch=start, state_eme2000_m=as_tuples(state), covariance_rtn_m=None, burns=())
 
 
-def _displacements_m(flown: Array, unburned: Array) -> Array:
-    return apply(rtn_axes(unburned), (flown - unburned)[:, :3])
+def _displacements_m(maneuvered: Array, unburned: Array) -> Array:
+    return apply(rtn_axes(unburned), (maneuvered - unburned)[:, :3])
 
 
 def _shifts_rtn_m(plan: Plan, times_s: Array) -> Work[Array]:
     """The new burns' displacement with precise forces, less that in the planner's own tracks."""
     replay, vehicle = plan.replay, vehicle_of(plan)
-    flown = [each for each in plan.burns if each.role == "flown"]
-    earlier = vehicle.states(times_s, burn_arrays(flown, replay.epoch)) - vehicle.states(times_s)
+    fixed = [burn for burn in plan.burns if burn.role == "flown"]
+    earlier = vehicle.states(times_s, burn_arrays(fixed, replay.epoch)) - vehicle.states(times_s)
     planned_m = _displacements_m(replay.flown.at(times_s), replay.coast.at(times_s) + earlier)
-    if len(flown) == len(plan.burns):
+    if len(fixed) == len(plan.burns):
         return -planned_m
     start = yield from precise_start(plan)
 
-    def flight(burns: Sequence[Burn]) -> Work[Array]:
-        return _flight(start.but(burns=thrusts(burns)), times_s + seconds_between(start.epoch, replay.epoch))
+    def states_with(burns: Sequence[Burn]) -> Work[Array]:
+        return _precise_states(start.but(burns=thrusts(burns)), times_s + seconds_between(start.epoch, replay.epoch))
 
-    shifts_m = _displacements_m((yield from flight(plan.burns)), (yield from flight(flown))) - planned_m
+    shifts_m = _displacements_m((yield from states_with(plan.burns)), (yield from states_with(fixed))) - planned_m
     if not np.isfinite(shifts_m).all():
         raise InputError(f"With precise forces, {plan.satellite.label} re-enters before the last TCA.")
     return np.asarray(shifts_m)
@@ -83,16 +83,16 @@ def shifted(geometry: Geometry, shift_rtn_m: Sequence[float]) -> Geometry:
 def precise_replay(plan: Plan) -> Work[PreciseReplay]:
     """Each pass's figure changes in the ratio that its shift changes the figure of its geometry."""
     model, name = plan.case.risk_model, plan.case.risk.model
-    geometries = [each.after.geometry(name) for each in plan.evaluation.targets]
+    geometries = [target.after.geometry(name) for target in plan.evaluation.targets]
     times_s = [
-        geometry.time_s if geometry else seconds_between(plan.replay.epoch, each.after.conjunction.tca)
-        for each, geometry in zip(plan.evaluation.targets, geometries, strict=True)
+        geometry.time_s if geometry else seconds_between(plan.replay.epoch, target.after.conjunction.tca)
+        for target, geometry in zip(plan.evaluation.targets, geometries, strict=True)
     ]
     shifts_m = yield from _shifts_rtn_m(plan, np.array(times_s))
     risk = plan.risk_after
     for outcome, geometry, shift_m in zip(plan.evaluation.targets, geometries, shifts_m.tolist(), strict=True):
         if geometry:
-            was, now = (float(model.risk(each.form())[0]) for each in (geometry, shifted(geometry, shift_m)))
+            was, now = (float(model.risk(version.form())[0]) for version in (geometry, shifted(geometry, shift_m)))
             planned = outcome.after.risk(name) or 0.0
             risk += (planned * now / was if min(planned, was) > _LEAST_SCALED else now) - planned
     return PreciseReplay(risk=min(max(risk, 0.0), 1.0), shifts_rtn_m=as_tuples(shifts_m))

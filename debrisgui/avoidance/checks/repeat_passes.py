@@ -12,7 +12,7 @@ from debrisgui.assessment.assessment import conjunction_with_burns, geometry_of
 from debrisgui.assessment.safe_set import kappa
 from debrisgui.assessment.table import assess_rows
 from debrisgui.avoidance.attempt import Attempt
-from debrisgui.avoidance.checks.coverage_checks import WORSE, Figures, covering, figures_after, gravity
+from debrisgui.avoidance.checks.coverage_checks import WORSE, Figures, covering, figures_after, severity_of
 from debrisgui.avoidance.checks.report import CheckReport, risk_finding
 from debrisgui.avoidance.near_passes import Bracket, node_brackets
 from debrisgui.avoidance.resolve import Row
@@ -46,33 +46,33 @@ class _Pair(NamedTuple):
     """The satellite with its burns and one piece of debris, their near passes, and the least distance in one."""
 
     satellite: Trajectory
-    debris: Trajectory
+    secondary: Trajectory
     brackets: list[Bracket]
     refined: Callable[[float, float], Minimum]
 
 
 def _pairs(attempt: Attempt, places: Sequence[int]) -> Iterator[_Pair]:
     """Each of these rows' pair. Rows of the same sources share theirs."""
-    epoch, (coast, flown) = attempt.run.builder.epoch, attempt.flights
+    epoch, (coast, burned) = attempt.run.builder.epoch, attempt.tracks
 
     @cache
     def maneuvered(own: tuple[OrbitSource, ...]) -> Track:
-        states = Maneuvered(trajectory_of(own, epoch), flown, coast).at(flown.times_s)
-        return _TemeTrack(times_s=flown.times_s, states=states)
+        states = Maneuvered(trajectory_of(own, epoch), burned, coast).at(burned.times_s)
+        return _TemeTrack(times_s=burned.times_s, states=states)
 
     @cache
     def by_sources(own: tuple[OrbitSource, ...], other: tuple[OrbitSource, ...]) -> _Pair:
-        satellite, debris = maneuvered(own), trajectory_of(other, epoch)
-        near = node_brackets(satellite, debris.at(satellite.times_s))
-        return _Pair(satellite, debris, near, cache(partial(refine, satellite, debris)))
+        satellite, secondary = maneuvered(own), trajectory_of(other, epoch)
+        near = node_brackets(satellite, secondary.at(satellite.times_s))
+        return _Pair(satellite, secondary, near, cache(partial(refine, satellite, secondary)))
 
     for place in places:
         source = attempt.run.rows[place].conjunction
         if source.is_searched:
             yield by_sources(source.primary.sources, source.secondary.sources)
         else:
-            debris = attempt.replay.encounters[place].debris
-            yield _Pair(flown, debris, attempt.near_passes(place), partial(refine, flown, debris))
+            secondary = attempt.replay.encounters[place].debris
+            yield _Pair(burned, secondary, attempt.near_passes(place), partial(refine, burned, secondary))
 
 
 def _radial_spread(pairs: OrbitPairs, away_s: float) -> tuple[float, float]:
@@ -94,38 +94,40 @@ def _other_passes(
 
     `known_s` are the TCAs of this debris's rows. `found_s` holds its other passes so far, and gains the new ones.
     """
-    run, index, (coast, _) = attempt.run, attempt.shown[place], attempt.flights
+    run, index, (coast, _) = attempt.run, attempt.riskiest[place], attempt.tracks
     anchored, threat, source = run.accounts[index].anchored, attempt.last.threats[index], run.rows[place].conjunction
     geometry, risk = geometry_of(threat, attempt.last.points[index]), attempt.case.risk
     sigmas = max(kappa(geometry, risk.model, risk.limit), _LEAST_REACH_SIGMAS)
     reach_m, reach_s = sigmas * np.trace(geometry.covariance_rtn_m2) ** 0.5 + geometry.radius_m, threat.period_s / 4
-    satellite, debris, sources = *pair[:2], (source.primary.sources, source.secondary.sources)
+    satellite, secondary, sources = *pair[:2], (source.primary.sources, source.secondary.sources)
     begin_s, end_s = max(coast.span_s[0], run.limits.earliest_s), coast.span_s[1]
     orbits = cache(lambda: threat.orbit_pairs(threat.satellite.state[None]))
     for floor_m, low_s, high_s in pair.brackets:
         if floor_m > reach_m:
             break
-        if min(abs(low_s - each) for each in known_s) < reach_s or any(
-            abs(low_s - each) < SAME_EVENT_S for each in found_s
+        if min(abs(low_s - known_tca_s) for known_tca_s in known_s) < reach_s or any(
+            abs(low_s - found_tca_s) < SAME_EVENT_S for found_tca_s in found_s
         ):
             continue
         time_s, distance_m = pair.refined(low_s, high_s)
         if distance_m > reach_m or not begin_s + 1.0 < time_s < end_s - 1.0:
             continue
         sigma_m, eccentricity = _radial_spread(orbits(), abs(time_s - threat.tca_s))
-        radial_m = abs(math.hypot(*satellite.position_m(time_s)) - math.hypot(*debris.position_m(time_s)))
+        radial_m = abs(math.hypot(*satellite.position_m(time_s)) - math.hypot(*secondary.position_m(time_s)))
         if radial_m - eccentricity * distance_m > sigmas * sigma_m + threat.radius_m:
             continue
         found_s.append(time_s)
         if source.is_searched:
             yield nearest_pass(sources, after(run.builder.epoch, time_s), reach_s / 2)
         else:
-            tca_s = refine(coast, debris, max(time_s - reach_s / 2, begin_s), min(time_s + reach_s / 2, end_s)).time_s
+            tca_s = refine(
+                coast, secondary, max(time_s - reach_s / 2, begin_s), min(time_s + reach_s / 2, end_s)
+            ).time_s
             found = conjunction_with_burns(
                 run.builder.vehicle, anchored, threat, tca_s, anchored.included, carried=True
             )
-            debris_then = found.secondary.but(density_error=None)  # which the message gives for its own TCA alone
-            yield found.but(source=f"{source.source}, another pass", notes=(), secondary=debris_then)
+            secondary_then = found.secondary.but(density_error=None)  # which the message gives for its own TCA alone
+            yield found.but(source=f"{source.source}, another pass", notes=(), secondary=secondary_then)
 
 
 def _all_other_passes(attempt: Attempt) -> list[Conjunction]:
@@ -134,7 +136,7 @@ def _all_other_passes(attempt: Attempt) -> list[Conjunction]:
     found_s: dict[str, list[float]] = defaultdict(list)
     for row in (*run.rows, *run.resolved.not_covered):
         known_s[row.subject].append(run.resolved.timing.seconds(row.conjunction.tca))
-    fast = [place for place, index in enumerate(attempt.shown) if not attempt.last.threats[index].slow]
+    fast = [place for place, index in enumerate(attempt.riskiest) if not attempt.last.threats[index].slow]
     for place, pair in zip(fast, _pairs(attempt, fast), strict=True):
         subject = run.rows[place].subject
         passes += _other_passes(attempt, place, pair, known_s[subject], found_s[subject])
@@ -160,7 +162,7 @@ def repeat_passes(attempt: Attempt) -> CheckReport:
     case, passes = attempt.case, _all_other_passes(attempt)
     rows = list(map(Row, passes, finish(assess_rows(passes, case))))
     rows = [row for row in rows if row.assessment.is_usable]
-    refuting, findings, limit, timing = [], [], case.risk.limit, attempt.run.resolved.timing
+    failing, findings, limit, timing = [], [], case.risk.limit, attempt.run.resolved.timing
     is_too_soon = False
     for row, figures in zip(rows, figures_after(attempt, rows), strict=True):
         needed = _calls_for_a_plan(row, figures, case)
@@ -173,14 +175,14 @@ def repeat_passes(attempt: Attempt) -> CheckReport:
                 )
             )
         elif needed:
-            refuting.append(row)
+            failing.append(row)
             findings.append(risk_finding(case, "repeat_pass", row.subject, time=row.time, risk=figures.risk))
         elif figures.risk > limit:
-            severity = gravity(figures, case)
+            severity = severity_of(figures, case)
             findings.append(
                 risk_finding(
                     case, "repeat_not_covered", row.subject, severity=severity, time=row.time, risk=figures.risk
                 )
             )
-    report = covering(attempt, refuting, findings) if refuting else CheckReport(findings)
+    report = covering(attempt, failing, findings) if failing else CheckReport(findings)
     return report._replace(is_too_soon=is_too_soon)

@@ -42,7 +42,7 @@ def _quietly(event: Progress) -> Progress:
     return replace(event, partial=None)
 
 
-def _screen_flight(
+def _screen_maneuvered(
     plan: Plan, included: Sequence[Burn], library: Library, search: Search, executor: Executor | None
 ) -> Work[Screening]:
     """Screen the satellite's orbit, moved by the burns that it does not include."""
@@ -50,8 +50,8 @@ def _screen_flight(
     new = burn_arrays([burn for burn in plan.burns if burn.role != "flown"], epoch)
     with for_kernels(executor) as workers:
         catalogue = yield from surveyed(library, replace(search, start=start), start, workers)
-        row, flown = catalogue.row_of[plan.satellite.id], plan.case.maneuvers.fixed_burns
-        moved = ManeuveredOrbit(catalogue, row, vehicle_of(plan), epoch, flown, included).moved(new)
+        row, fixed = catalogue.row_of[plan.satellite.id], plan.case.maneuvers.fixed_burns
+        moved = ManeuveredOrbit(catalogue, row, vehicle_of(plan), epoch, fixed, included).moved(new)
         return (yield from relay(screen_catalogue(catalogue, [plan.satellite.id], moved), _quietly))
 
 
@@ -81,8 +81,8 @@ def _after_burns(
         start = plan.burns[0].start
         sources = library.sources_at(plan.satellite.id, start)
         for included in case.maneuvers.source_hypotheses(plan.evaluation.targets[0].before.conjunction, sources):
-            screening = yield from _screen_flight(plan, included, library, search, executor)
-            moved += [each for each in screening.conjunctions if not any(same_pass(each, own) for own in chosen)]
+            screening = yield from _screen_maneuvered(plan, included, library, search, executor)
+            moved += [found for found in screening.conjunctions if not any(same_pass(found, own) for own in chosen)]
             warnings += screening.warnings
             findings += _ephemeris_gaps(screening)
         findings.append(search.window(start))
@@ -94,7 +94,7 @@ def _after_burns(
     for unmoved, before, after in zip(as_catalogued, rows[: len(moved)], rows[len(moved) :], strict=True):
         if before.level == "attached":
             continue
-        was, now = (each.risk(case.risk.model) or 0.0 for each in (before, after))
+        was, now = (row.risk(case.risk.model) or 0.0 for row in (before, after))
         worse = now > _NEARER * was or _NEARER * after.conjunction.miss_m < before.conjunction.miss_m
         if worse or is_brought_to_act(before, after.pc or 0.0, case):
             outcomes.append(Outcome(before=before, after=after))
@@ -121,9 +121,9 @@ def _before_burns(
         return [], []
     search = replace(search, days=days)
     screening = yield from relay(screen(library, [satellite_id], search, executor), _quietly)
-    ahead = [each for each in screening.conjunctions if not plan.case.has_passed(each)]
+    ahead = [found for found in screening.conjunctions if not plan.case.has_passed(found)]
     rows = yield from relay(assess_rows(ahead, plan.case), _quietly)
-    watched = [each for each, row in zip(ahead, rows, strict=True) if row.level in ("act", "watch")]
+    watched = [found for found, row in zip(ahead, rows, strict=True) if row.level in ("act", "watch")]
     return watched, [search.window(start), *_ephemeris_gaps(screening)]
 
 
@@ -133,20 +133,20 @@ def _was_checked(plan: Plan, conjunction: Conjunction) -> bool:
     return check is not None and check.start <= conjunction.tca <= check.end
 
 
-def _knowing(plan: Plan, passes: Sequence[Conjunction]) -> Case:
+def _with_others(plan: Plan, passes: Sequence[Conjunction]) -> Case:
     """A plan's case with these passes among its others, so that every later plan answers for them too."""
     case, others = plan.case, list(plan.case.others)
     for found in passes:
-        if not (_was_checked(plan, found) or any(same_pass(found, each) for each in (*case.targets, *others))):
+        if not (_was_checked(plan, found) or any(same_pass(found, known) for known in (*case.targets, *others))):
             others.append(found)
     return case.but(others=tuple(others))
 
 
 def _at_act(found: Rescreening, case: Case) -> list[Outcome]:
-    return [each for each in found.outcomes if is_brought_to_act(each.before, each.after.pc or 0.0, case)]
+    return [outcome for outcome in found.outcomes if is_brought_to_act(outcome.before, outcome.after.pc or 0.0, case)]
 
 
-def _harm(outcome: Outcome, case: Case) -> Finding | None:
+def _induced_finding(outcome: Outcome, case: Case) -> Finding | None:
     """The finding for a pass that the burns bring to `act`, or raise above ε."""
     before, after, model = outcome.before, outcome.after, case.risk.model
     subject, time = after.conjunction.secondary.label, format_utc(after.conjunction.tca, 0)
@@ -168,11 +168,11 @@ def _findings(plan: Plan, found: Rescreening) -> Iterator[Finding]:
     for outcome in sorted(found.outcomes, key=lambda outcome: -(outcome.after.pc or 0.0)):
         row = outcome.after.conjunction
         is_said = (row in known or _was_checked(plan, row)) and not _at_act(found.but(outcomes=(outcome,)), plan.case)
-        if not is_said and (harm := _harm(outcome, plan.case)):
-            yield harm
+        if not is_said and (induced := _induced_finding(outcome, plan.case)):
+            yield induced
 
 
-def _covering(case: Case, outcomes: Sequence[Outcome]) -> Case:
+def _with_targets(case: Case, outcomes: Sequence[Outcome]) -> Case:
     """Return the case with these close approaches as targets too. One that it knows already keeps its row."""
     new, gaps = list[Conjunction](), []
     for found in (_unmoved(outcome.after.conjunction) for outcome in outcomes):
@@ -200,9 +200,9 @@ class _RescreeningCheck:
             )
         found, case = self._screened[plan.burns], plan.case
         if not plan.evaluation.has_failed:
-            case = _covering(case, _at_act(found.worsened, case))
+            case = _with_targets(case, _at_act(found.worsened, case))
         if case.targets == plan.case.targets:
-            case = _knowing(plan, found.watched)
+            case = _with_others(plan, found.watched)
         result = check_result("rescreening", [*_findings(plan, found.worsened), *found.findings])
         is_grown = case.conjunctions != plan.case.conjunctions or case.targets != plan.case.targets
         return plan.but(rescreening=found.worsened).with_results([result]), SolverOverrides(

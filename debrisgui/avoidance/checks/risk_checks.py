@@ -24,7 +24,7 @@ def _before_any_burn(attempt: Attempt) -> list[Finding]:
     run, worst, found = attempt.run, attempt.case.risk.limit, []
     if attempt.case.maneuver.given or not attempt.case.risk_model.is_bound:
         return []
-    for account, points in zip(run.accounts, attempt.last.points, strict=True):
+    for hypothesis, points in zip(run.accounts, attempt.last.points, strict=True):
         risks = np.where(points.times_s <= run.limits.earliest_s, run.mpc.model.risk(points.form), 0.0)
         if risks.max() > worst:
             worst, time = float(risks.max()), format_utc(after(run.builder.epoch, points.times_s[risks.argmax()]), 0)
@@ -32,7 +32,7 @@ def _before_any_burn(attempt: Attempt) -> list[Finding]:
                 risk_finding(
                     run.case,
                     "too_soon_to_avoid",
-                    run.rows[account.row].subject,
+                    run.rows[hypothesis.row].subject,
                     severity="blocker",
                     time=time,
                     risk=worst,
@@ -47,13 +47,13 @@ def within_epsilon(attempt: Attempt) -> CheckReport:
     risk, limit = attempt.constraint, case.risk.limit
     # For a Pc the controller's figure is only a guide: a slow pass's builds up over many instants.
     if not case.risk_model.is_bound and (risk > limit or any(threat.slow for threat in last.threats)):
-        risk = attempt.summed([each.pc for each in attempt.after])
+        risk = attempt.summed([row.pc for row in attempt.after])
     if risk <= limit:
         return CheckReport()
     above = [risk_finding(case, "above_epsilon", risk=risk, epsilon=limit)]
     if unavoidable := _before_any_burn(attempt):
         return CheckReport([*unavoidable, *above], risk=risk, is_too_soon=True)
-    controlled = [each for index, each in enumerate(last.points) if index not in run.mpc.deferred]
+    controlled = [points for index, points in enumerate(last.points) if index not in run.mpc.deferred]
     if total_risk(run.mpc.model, controlled) <= run.mpc.epsilon < attempt.constraint:
         worst = sorted(run.mpc.deferred, key=lambda index: -last.points[index].risk(run.mpc.model))[:_RECALLED_AT_ONCE]
         recalled = {run.rows[run.accounts[index].row].conjunction for index in worst}
@@ -91,13 +91,13 @@ def shared_density(attempt: Attempt) -> CheckReport:
     case, run, threats = attempt.case, attempt.run, attempt.last.threats
     risks = np.array([points.risk(run.mpc.model) for points in attempt.last.points])
     independent = risks.copy()
-    for index, (account, threat) in enumerate(zip(run.accounts, threats, strict=True)):
-        applies = account.anchored.conjunction.shares_density and not threat.slow
-        if applies and (after := attempt.account_after(index)).correlated:
+    for index, (hypothesis, threat) in enumerate(zip(run.accounts, threats, strict=True)):
+        applies = hypothesis.anchored.conjunction.shares_density and not threat.slow
+        if applies and (after := attempt.hypothesis_after(index)).correlated:
             risks[index] = after.correlated.by_model[case.risk.model]
             if not (case.risk_model.is_bound or len(attempt.burns)):  # only burns are held to an invalid 2D Pc
                 risks[index] = after.level_pc
-    risk, limit = float(summed_risk(risks, [each.event for each in threats])), case.risk.limit
+    risk, limit = float(summed_risk(risks, [threat.event for threat in threats])), case.risk.limit
     if risk <= limit or (risks <= independent).all():
         return CheckReport()
     # The wider covariance's figure falls more slowly with the miss, about as the ratio of their logarithms.
@@ -119,7 +119,7 @@ def _other_orbits(attempt: Attempt, index: int) -> CheckReport:
         )
     except InputError as error:
         return CheckReport([finding("later_orbits_unknown", row.subject, cause=str(error))])
-    rest = total_risk(run.mpc.model, [each for each in attempt.last.points if each.event != threat.event])
+    rest = total_risk(run.mpc.model, [other for other in attempt.last.points if other.event != threat.event])
     risks, times_s = run.mpc.model.risk(points.form) + rest, points.times_s
     above = (risks > case.risk.limit) & ((times_s < threat.pass_span_s[0]) | (times_s > threat.pass_span_s[1]))
     if not above.any():
@@ -163,10 +163,10 @@ def other_orbits(attempt: Attempt) -> CheckReport:
 
 def sampled_pc(attempt: Attempt) -> CheckReport:
     """A Gaussian is among the distributions that every model covers, so its Pc must be within ε too."""
-    risk = attempt.summed([each.nonlinear.value if each.nonlinear else each.pc for each in attempt.sampled])
+    risk = attempt.summed([row.nonlinear.value if row.nonlinear else row.pc for row in attempt.sampled])
     limit = attempt.case.risk.limit
-    if risk <= limit or not any(each.nonlinear for each in attempt.sampled):
+    if risk <= limit or not any(row.nonlinear for row in attempt.sampled):
         return CheckReport()
-    margin = 0.7 if any(each.along_pass for each in attempt.sampled) else 0.98
+    margin = 0.7 if any(row.along_pass for row in attempt.sampled) else 0.98
     note = finding("replanned_tighter", judge="The nonlinear Pc", risk=risk)
     return CheckReport([finding("sampled_pc", risk=risk)], tightened(attempt, margin * limit / risk, note), risk)
