@@ -1,4 +1,4 @@
-"""When no plan is safe, find out which limit stands in the way."""
+"""When no plan is safe, find out which limit to relax."""
 
 import math
 from collections.abc import Iterator
@@ -36,7 +36,7 @@ _LIFTED = {
 
 
 def _earlier_starts(resolved: Resolved) -> Iterator[list[_Change]]:
-    """The changes that let the first burn come sooner. There are none where the data or the clock sets its start."""
+    """Yield changes that allow an earlier first burn. There are none if the data or the clock sets its start."""
     maneuver, lead_s = resolved.case.maneuver, max(-resolved.timing.lead_s, 1.0)
     if resolved.timing.commit_s:
         yield [("Commit to the burn at shorter notice (maneuver.commit)", {"maneuver.commit": "0s"})]
@@ -62,14 +62,14 @@ def _earlier_starts(resolved: Resolved) -> Iterator[list[_Change]]:
 
 
 def lifted_limits(case: Case) -> Iterator[list[_Change]]:
-    """Each limit on the burns that the user added, taken away."""
+    """Yield the change that removes each limit that the user put on the burns."""
     for key, words in _LIFTED.items():
         if case.setting(key) != SETTINGS[key].default:
             yield [(f"{words} ({key})", {key: SETTINGS[key].default})]
 
 
 def _more_thrust(case: Case) -> Iterator[list[_Change]]:
-    """Stronger thrusters, mildest first. A burn at a fixed time is an impulse, which needs none."""
+    """Yield higher thrusts, lowest first. A burn at a fixed time is an impulse, so it needs none."""
     if case.maneuver.burn_at:
         return
     thrusts_n = [float(f"{max(case.spacecraft.thrust_n, 1e-3) * times:.2g}") for times in (2, 10, 100, 1e4)]
@@ -93,7 +93,7 @@ def _rounded_up(risk: float) -> float:
 
 
 def _tried(case: Case, words: str, changes: dict[str, Any]) -> Work[str]:
-    """The advice, if the changes give a safe plan."""
+    """Return the advice if the changes give a safe plan, and otherwise ""."""
     try:
         work = price_m_s(case.with_settings({"solver": "convex", **changes}))
         delta_v_m_s = yield from relay(work, lambda _: Progress(0.97, "No safe plan: looking for the limit to relax"))
@@ -103,7 +103,7 @@ def _tried(case: Case, words: str, changes: dict[str, Any]) -> Work[str]:
 
 
 def what_to_change(failed: Trial) -> Work[tuple[str, ...]]:
-    """Each change of one limit that was tried and gives a safe plan; failing that, of two."""
+    """Return advice on single limits whose change gives a safe plan, or on a pair if no single one does."""
     resolved, too_soon, best_risk = failed.attempt.run.resolved, failed.is_too_soon, failed.risk_after
     case, advice = resolved.case, []
     limits = list(_earlier_starts(resolved))

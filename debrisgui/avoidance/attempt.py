@@ -1,4 +1,4 @@
-"""One flight of the controller, as the checks see it."""
+"""One run of the controller, as the checks see it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -34,31 +34,31 @@ class Attempt:
     def __init__(self, run: Run, steps: Sequence[Step], recorder: Recorder | None) -> None:
         self.run, self.case, self.steps, self.last = run, run.case, steps, steps[-1]
         self.burns = self.last.flown + self.last.planned
-        self.riskiest = run.riskiest(self.last.points)  # for each row, its account
+        self.riskiest = run.riskiest(self.last.points)  # the index of each row's riskiest hypothesis
         self._recorder = recorder
 
     @property
     def new_burns(self) -> Burns:
-        """The burns that are not yet flown."""
+        """The burns that this plan adds to the fixed ones."""
         return self.burns[~np.isin(self.burns.start_s, self.run.mpc.flown.start_s)]
 
     @property
     def constraint(self) -> float:
-        """The figure that the controller held to its aim, after its last control and on its latest estimate."""
+        """The risk that the controller constrains, after its last step and on its latest estimate."""
         return total_risk(self.run.mpc.model, self.last.points)
 
     def summed(self, risks: Sequence[float | None]) -> float:
-        """The total of one figure for each row. One that could not be computed counts as a hit."""
+        """Sum one risk figure per row. A missing figure counts as a collision."""
         figures = np.array([1.0 if risk is None else risk for risk in risks])
         return float(summed_risk(figures, [self.last.threats[index].event for index in self.riskiest]))
 
     @cached_property
     def after(self) -> tuple[Assessment, ...]:
-        """Each row's assessment after the burns, by its riskiest account."""
+        """Each row's assessment after the burns, under its riskiest hypothesis."""
         return tuple(map(self.hypothesis_after, self.riskiest))
 
     def hypothesis_after(self, index: int) -> Assessment:
-        """One account's assessment after the burns."""
+        """Assess one maneuver-inclusion hypothesis after the burns."""
         return self._assessed.get(index, lambda: self._assess(index))
 
     @cached_property
@@ -76,7 +76,7 @@ class Attempt:
 
     @cached_property
     def sampled(self) -> tuple[Assessment, ...]:
-        """`after`, with the nonlinear Pc wherever the constraint may not speak for the whole pass."""
+        """`after`, with the nonlinear Pc wherever the constraint may not cover the whole encounter."""
 
         def in_doubt(assessment: Assessment) -> bool:
             matters = not self.case.risk_model.is_bound or (assessment.pc or 0) > _SAMPLED_FROM * self.case.risk.limit
@@ -87,7 +87,7 @@ class Attempt:
 
     @cached_property
     def tracks(self) -> tuple[Track, Track]:
-        """The replay's `coast` and `flown`, without the work of flying all the debris."""
+        """The satellite's tracks without and with the burns. Unlike `replay`, this propagates no other object."""
         return satellite_tracks(self.run, self.last)
 
     @cached_property
@@ -100,7 +100,7 @@ class Attempt:
         return self._recorder.replay()
 
     def near_passes(self, place: int) -> list[Bracket]:
-        """Each time that a row's mean debris comes nearest in the replay, the nearest first."""
+        """Bracket each minimum of the distance to a row's mean secondary in the replay, nearest first."""
         replay = self.replay
         return self._near.get(place, lambda: node_brackets(replay.flown, replay.encounters[place].debris.states))
 
@@ -110,7 +110,7 @@ class Attempt:
 
     @cached_property
     def closest(self) -> list[Minimum]:
-        """For each row, the least distance over the run: to the simulated true debris, or else to the mean."""
+        """Each row's least distance over the run: to the secondary's simulated truth, or else to its mean."""
         return [self._closest(place) for place in range(len(self.run.rows))]
 
     def _closest(self, place: int) -> Minimum:
@@ -128,7 +128,7 @@ class Attempt:
 
 
 def _return_goal(run: Run, burns: Burns) -> Goal | None:
-    """What burns after the last pass must still do. The convex solver has planned its own stop to a drift."""
+    """Return the goal of any burns after the last encounter. The convex solver plans its own stop to a drift."""
     maneuver, limits = run.case.maneuver, run.orbit_limits
     if not len(burns):
         return None
@@ -153,9 +153,10 @@ def _with_return(run: Run, last: Step, goal: Goal) -> Work[Step]:
 
 
 def run_controller(run: Run, live: bool = False, solver: Solver | None = None) -> Work[Attempt]:
-    """Fly the case's own burns, or else its solver. With `live`, events carry the `Replay` and the search.
+    """Run the controller with the case's own burns, or else with its solver.
 
-    `Given` burns are the whole plan. Any other solver's get the return that the settings call for.
+    `Given` burns are the whole plan. Any other solver's get the return burns that the settings call for. With `live`,
+    progress events carry the `Replay` and the solver's search.
     """
     maneuver = run.case.maneuver
     if solver is None:

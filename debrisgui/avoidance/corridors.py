@@ -1,4 +1,4 @@
-"""From the settings that limit the orbit to the corridors that a plan must keep in."""
+"""Turn the settings that limit the orbit into corridors that a plan must stay in."""
 
 from functools import partial
 
@@ -18,7 +18,7 @@ from debrisgui.orbits.mean_orbit import mean_orbit
 from debrisgui.planning.orbit_limits import Corridor, OrbitLimits
 from debrisgui.planning.vehicle import Vehicle
 
-_DECAYED_M = 100e3  # the watch ends where the unburned satellite comes down to this altitude
+_DECAYED_M = 100e3  # checking ends where the coasting satellite falls to this altitude
 _GEO_PERIOD_SHARE = 0.02  # by which a geosynchronous period may differ from the sidereal day
 _GEO_COS_INCLINATION = 0.5
 # Half of the last digit that the findings print.
@@ -26,7 +26,7 @@ _ALTITUDE_RESOLUTION_M, _LONGITUDE_RESOLUTION_DEG = 0.5, 0.0005
 
 
 def drift_m(maneuvered: Array, coast: Array) -> Array:
-    """How far a flight is ahead of the unburned one, round the Earth, at each of a run of times."""
+    """Return how far the maneuvered states are ahead of the coasting ones, as an arc round the Earth."""
     return np.asarray(norm(coast[:, :3]) * np.unwrap(ahead_rad(maneuvered, coast)))
 
 
@@ -50,7 +50,7 @@ def _within_half_turn(angles_deg: Array) -> Array:
 
 
 def _box(box_deg: tuple[float, float], resolved: Resolved, times_s: Array, coast: Array) -> Corridor:
-    """An element set's or an ephemeris's own longitude has the pull of the Sun, the Moon and the equator's bulges."""
+    """Build the longitude box, on the TLE or ephemeris if any: it includes lunisolar and tesseral perturbations."""
     satellite, epoch = resolved.planned[0].conjunction.primary, resolved.timing.epoch
     orbit_s, cos_inclination = period_s(satellite.state), rtn_axes(satellite.state)[2, 2]
     if abs(orbit_s * EARTH_RATE_RAD_S / (2 * np.pi) - 1) > _GEO_PERIOD_SHARE or cos_inclination < _GEO_COS_INCLINATION:
@@ -79,7 +79,7 @@ def _box(box_deg: tuple[float, float], resolved: Resolved, times_s: Array, coast
 def orbit_limits(
     resolved: Resolved, vehicle: Vehicle, until_s: float, stop_window_s: tuple[float, float] | None = None
 ) -> OrbitLimits | None:
-    """The case's limits, watched until a time; None if it sets none. The band alone never needs a stop."""
+    """Return the case's orbit limits up to `until_s`, or None. An altitude band alone needs no stop to the drift."""
     maneuver = resolved.case.maneuver
     if not (maneuver.max_drift_km or maneuver.altitude_band_km or maneuver.longitude_box_deg):
         return None

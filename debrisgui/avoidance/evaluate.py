@@ -52,7 +52,7 @@ COST_CHECKS = ("risk", "orbit_limits", "shared_density", "other_conjunctions")
 
 
 def _report(name: str, attempt: Attempt) -> CheckReport:
-    """A check that needs the satellite's orbit after it has re-entered cannot pass the plan."""
+    """Run one check. It fails if it needs the satellite's orbit after re-entry."""
     try:
         return ATTEMPT_CHECKS[name](attempt)
     except OutOfOrbitError as error:

@@ -20,11 +20,11 @@ _DELAYS_S = np.array(
 )
 
 Holds = Callable[[Burns, Array], Mask]
-"""Whether a demand is met by new burns at each of some multiples of their size."""
+"""Whether new burns meet a condition at each of several multiples of their size."""
 
 
 class Guard(NamedTuple):
-    """A further demand on a plan. It is known for burns that are off by up to `most_share` and `most_delay_s`."""
+    """A condition on a plan, valid for burns that are off by up to `most_share` in size and `most_delay_s` in time."""
 
     name: str
     holds: Holds
@@ -33,12 +33,12 @@ class Guard(NamedTuple):
 
 
 def whole_problem(attempt: Attempt) -> Problem:
-    """The run as one problem, with every threat as the controller last knew it."""
+    """Return the run as one open-loop problem, with the controller's last estimate of each threat."""
     return replace(attempt.run.mpc.open_loop(), threats=attempt.last.threats)
 
 
 def _within_aim(attempt: Attempt) -> Guard:
-    """The controller's own limit, which any check that asked for more has lowered. A known error is no uncertainty."""
+    """Guard the controller's limit, which checks may have tightened. The error is known, so it adds no covariance."""
     problem, new = whole_problem(attempt), attempt.new_burns
     vehicle = problem.evaluator.vehicle
     if vehicle.magnitude_error or vehicle.pointing_error_rad:
@@ -86,7 +86,7 @@ def _delay_tolerance(guards: list[Guard], burns: Burns) -> Tolerance:
 
 
 def margin_of(attempt: Attempt, guard: Guard | None = None) -> Margin | None:
-    """The last step of each error that passes, with all the new burns off alike. It is first-order about the plan."""
+    """Find the largest tested size error and delay that pass, to first order, with all new burns off alike."""
     burns = attempt.new_burns
     if not len(burns):
         return None

@@ -1,4 +1,4 @@
-"""Where a piece of debris comes nearest to the satellite, read off the nodes of the satellite's own track."""
+"""Bracket the close approaches of another object between the nodes of the satellite's track."""
 
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ class Bracket(NamedTuple):
 
 
 def node_brackets(satellite: Track, secondary_states: Array) -> list[Bracket]:
-    """Every minimum of the distance, least bound first. The debris is given at the track's times."""
+    """Bracket every minimum of the distance, lowest bound first. `secondary_states` are at the track's times."""
     times_s, relative_m = satellite.times_s, secondary_states[:, :3] - satellite.states[:, :3]
     distances_m = np.pad(np.nan_to_num(norm(relative_m), nan=np.inf), 1, constant_values=np.inf)
     dips = np.flatnonzero((distances_m[1:-1] < distances_m[:-2]) & (distances_m[1:-1] <= distances_m[2:]))

@@ -39,7 +39,7 @@ class Options(NamedTuple):
         resolved: The case as `resolve` gives it, if that is at hand.
         builder: An earlier run's orbit, so that it need not be propagated again.
         executor: Where the catalogue is screened.
-        is_thorough: Whether to go to some length for burns that spare the catalogue.
+        is_thorough: Whether to search longer for burns that pass the catalogue check.
     """
 
     checks: Sequence[str] = PLAN_CHECKS
@@ -66,7 +66,7 @@ class Solution(NamedTuple):
 
 
 def _may_need_no_burn(resolved: Resolved) -> bool:
-    """For a Pc, the controller holds a slow pass's instants to an upper bound, and could burn for nothing."""
+    """Whether to try coasting first. The controller overestimates a slow encounter's Pc, and could burn needlessly."""
     case, rows = resolved.case, [row.assessment for row in resolved.planned]
     by_instants = not case.risk_model.is_bound and any(row.along_pass for row in rows)
     return by_instants and not case.maneuver.given and sum(row.pc or 0.0 for row in rows) <= case.risk.limit

@@ -33,9 +33,9 @@ class OrbitChange(NamedTuple):
 
 
 def orbit_change(replay: Replay) -> OrbitChange:
-    """By Gauss's equations: Δa = (2a²/μ) Σ v·Δv, Δh = Σ r × Δv, and a drift of −(3/2) n Δa.
+    """Apply Gauss's equations: Δa = (2a²/μ) Σ v·Δv, Δh = Σ r × Δv, and a drift of −(3/2) n Δa.
 
-    The elements of the two flights cannot just be subtracted: J2 ripples them by more than a small burn changes them.
+    Subtracting the two tracks' elements would not work: J2 varies them by more than a small burn does.
     """
     burns, state = burn_arrays(replay.burns, replay.epoch), replay.coast.states[0]
     orbit_s, energy, turn = period_s(state), 0.0, np.zeros(3)
@@ -52,9 +52,9 @@ def orbit_change(replay: Replay) -> OrbitChange:
 
 
 def drift_rtn_m(replay: Replay, times_s: Array) -> Array:
-    """How far the burns have moved the satellite from its unburned place: up, ahead and across.
+    """Return the satellite's displacement by the burns: radial, along-track and cross-track.
 
-    The last two are measured round the Earth, so that a long drift along the orbit does not look like a descent.
+    The last two are arcs round the Earth, so that a long drift along the orbit does not look like a descent.
     """
     coast, maneuvered = replay.coast.at(times_s), replay.flown.at(times_s)
     radius_m, moved_radius_m = norm(coast[:, :3]), norm(maneuvered[:, :3])
@@ -63,13 +63,13 @@ def drift_rtn_m(replay: Replay, times_s: Array) -> Array:
 
 
 def nodes_in_orbit(states: Array, above_m: float = -math.inf) -> int:
-    """How many states of a flight come before it leaves orbit or sinks to an altitude. The first always counts."""
+    """Count the states before the satellite leaves orbit or falls to `above_m`. The first always counts."""
     count = 1 + int(np.logical_and.accumulate(is_in_orbit(states[1:])).sum())
     return 1 + int(np.logical_and.accumulate(norm(states[1:count, :3]) > EARTH_RADIUS_M + above_m).sum())
 
 
 def _drag_stretch(dynamics: Dynamics, size_m: float, elapsed_s: Array) -> Array:
-    """How many times farther two circular orbits drift apart because the lower one decays faster.
+    """Return the factor by which two circular orbits drift farther apart because the lower one decays faster.
 
     They sink by k = (Cd·A/m) ρ √(μa) / H scale heights a second, and the gap between them grows as 1 / (1 − kt).
     """
@@ -82,7 +82,7 @@ def _drag_stretch(dynamics: Dynamics, size_m: float, elapsed_s: Array) -> Array:
 
 
 def _coasting_drift_m(dynamics: Dynamics, maneuvered: Array, coast: Array, begun_m: float, span_s: float) -> Array:
-    """The drift over the first and the last orbit of a coast, which hold its extremes. It starts at `begun_m`.
+    """Return the drift over the first and the last orbit of a coast, which hold its extremes. It starts at `begun_m`.
 
     Each state goes round its own ellipse at J2's secular rates (Vallado, section 9.6.1).
     """
@@ -97,17 +97,17 @@ def _coasting_drift_m(dynamics: Dynamics, maneuvered: Array, coast: Array, begun
     elements[:, :, 5] += anomaly[1] * elapsed_s
     elements[0, :, 5] += parted_rad
     later_maneuvered, later_coast = np.split(to_states(elements.reshape(-1, 6)), 2)
-    # An angle is known but for whole turns, which the mean motion counts.
+    # The angle is known modulo whole turns, which the mean motion gives.
     roughly_rad = begun_m / norm(coast[:3]) + parted_rad
     angle_rad = roughly_rad + (ahead_rad(later_maneuvered, later_coast) - roughly_rad + math.pi) % math.tau - math.pi
     return np.asarray(norm(later_coast[:, :3]) * (angle_rad + turned_rad))
 
 
 def drift_of(attempt: Attempt) -> Drift | None:
-    """The farthest that the burns take the satellite along its orbit, until `keep_for` after the last TCA.
+    """Return the largest along-track drift that the burns cause, until `keep_for` after the last TCA.
 
-    Beyond the replay it is in closed form, unless a limit on the drift has had all of it flown. It ends where
-    either flight re-enters.
+    Beyond the replay it is in closed form, unless it was all propagated for a drift limit. It ends where either
+    orbit re-enters.
     """
     if not len(attempt.burns):
         return None

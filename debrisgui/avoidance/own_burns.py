@@ -17,7 +17,7 @@ _MOST_DV_MM_S = 9e5
 
 
 def executable_burn(case: Settings, start: datetime, dv_rtn_m_s: Vector3) -> Burn:
-    """A burn as it would be printed, as long as the thruster needs."""
+    """Return a burn rounded as it is printed, with the duration that the thruster needs."""
     spacecraft, (r, t, n) = case.spacecraft, (round(value, 6) for value in dv_rtn_m_s)
     finite = case.maneuver.style != "impulse" and spacecraft.thrust_n > 0
     length_s = (
@@ -31,7 +31,7 @@ def executable_burn(case: Settings, start: datetime, dv_rtn_m_s: Vector3) -> Bur
 
 
 def no_burn(case: Case) -> Burn:
-    """Return a burn of nothing at the start of a run. As the user's own burn, it has the case evaluated as it stands."""
+    """Return a zero burn at the start of a run. Given as the user's own, it evaluates the case with no new burn."""
     given = case.maneuver.given
     if len(given) == 1 and not given[0].size_m_s:
         return given[0]
@@ -40,7 +40,7 @@ def no_burn(case: Case) -> Burn:
 
 
 def typed_burn(case: Case, when: str, dv_rtn_mm_s: str) -> Burn:
-    """`when` is a UTC time or a duration before the first TCA."""
+    """Parse a typed burn. `when` is a UTC time or a duration before the first TCA."""
     first = resolve(case).planned[0].conjunction
     with typed.about("A burn's R, T and N in mm/s", dv_rtn_mm_s):
         values = typed.numbers(dv_rtn_mm_s, "mm/s", 3)

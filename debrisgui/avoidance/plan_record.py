@@ -62,7 +62,7 @@ def _assumptions(attempt: Attempt, is_screened: bool) -> Iterator[str]:
 
 
 def _risk_before(attempt: Attempt) -> float:
-    """The table's figures, unless another propagator than the table's made the plan."""
+    """Sum the risk with no new burn: the table's figures, reassessed if another propagator made the plan."""
     run, case = attempt.run, attempt.case
     rows = [row.assessment for row in run.rows]
     if run.overrides.by_checking_propagator:
@@ -77,7 +77,7 @@ def _margin(trial: Trial) -> Margin | None:
 
 
 def _catalogue_notes(trial: Trial, cheapest: Trial, margin: Margin | None) -> Iterator[Finding]:
-    """Say that the catalogue ruled out the cheapest burns, or leaves these less room than the thruster's error."""
+    """Note if the catalogue ruled out the cheapest burns, or leaves less margin than the thruster's error."""
     if (
         trial is not cheapest
         and cheapest.has_failed

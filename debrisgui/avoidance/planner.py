@@ -98,7 +98,7 @@ def with_plan_checks(plan: Plan, checks: Sequence[PlanCheck], executor: Executor
     remade = yield from relay(work, lambda event: Progress(event.fraction, event.message))
     if remade.burns != plan.burns:
         return remade
-    # The burns are the same, so what was found of them before still stands.
+    # The burns are the same, so their earlier results still hold.
     has_run = {result.name for result in remade.evaluation.results}
     earlier = (
         result for result in plan.evaluation.results if result.name not in has_run and result.name in CHECK_NAMES

@@ -28,7 +28,7 @@ _NEAR_TCA_S = np.concatenate([-(2.0 ** np.arange(-2, 6)), [0.0], 2.0 ** np.arang
 
 
 def satellite_tracks(run: Run, step: Step) -> tuple[Track, Track]:
-    """The satellite with no burns, and with those flown and planned at a step. The nodes are closest at the passes."""
+    """Propagate the satellite without burns, and with all of a step's burns. Nodes are densest near each TCA."""
     vehicle, burns = run.mpc.evaluator.vehicle, step.flown + step.planned
     end_s = max(run.end_s, burns.end_s.max(initial=-math.inf) + 0.02 * (run.end_s - vehicle.start_s))
     tcas_s = [
@@ -45,7 +45,7 @@ def satellite_tracks(run: Run, step: Step) -> tuple[Track, Track]:
 
 
 class Recorder:
-    """Collects control steps. Of each row's accounts it shows the riskiest."""
+    """Collects control steps. For each row it shows the riskiest maneuver-inclusion hypothesis."""
 
     def __init__(self, run: Run) -> None:
         self._run = run
@@ -68,7 +68,7 @@ class Recorder:
         threats, points = tuple(step.threats[index] for index in shown), [step.points[index] for index in shown]
         self._geometries[threats, (step.flown + step.planned).key] = list(map(geometry_of, threats, points))
         views = (self._geometry(threats, burns) for burns in (NO_BURNS, step.flown, step.flown + step.planned))
-        # Each encounter is drawn with the part of ε that the others leave it, so its safe set tells the truth.
+        # Each encounter is drawn with the part of ε that the others leave it, so its keep-out zone is accurate.
         by_event: dict[int, float] = {}
         for encounter in points:
             by_event[encounter.event] = max(by_event.get(encounter.event, 0.0), encounter.risk(mpc.model))
@@ -92,11 +92,11 @@ class Recorder:
         self._last = step
 
     def begin(self, step_start: Step) -> None:
-        """Note how the next control step stands before its solve."""
+        """Record the state of the next control step before it is solved."""
         self._step_start, self._start_replay = step_start, None
 
     def round_of(self, candidates: Candidates) -> SolverRound:
-        """What the solver is weighing at the step that has begun."""
+        """Describe the solver's candidates at the current step, for drawing."""
         step_start = self._step_start
         assert step_start is not None
         if self._start_replay is None:
@@ -118,7 +118,7 @@ class Recorder:
         self._last = step
 
     def replay(self) -> Replay:
-        """The run so far, with the burns that are still only planned."""
+        """Return the run so far, including the burns that are only planned."""
         assert self._last is not None
         burns = self._last.flown + self._last.planned
         key = self._last.threats, burns.key
@@ -155,7 +155,7 @@ class Recorder:
         )
 
     def _slow_pass(self, threat: Threat, points: ConstraintPoints | None) -> SlowPass | None:
-        """The pass at `points`, or else with no burns."""
+        """Describe a slow encounter at `points`, or else with no burns."""
         if not threat.slow:
             return None
         mpc = self._run.mpc

@@ -1,4 +1,4 @@
-"""A finished plan's satellite, ready to be flown again: with the planner's forces, or with precise ones."""
+"""Set up a finished plan's satellite for propagation, with the planner's forces or with precise ones."""
 
 from collections.abc import Iterable
 
@@ -12,24 +12,24 @@ from debrisgui.planning.vehicle import Vehicle
 
 
 def vehicle_of(plan: Plan) -> Vehicle:
-    """The satellite as the plan flew it, in seconds from the replay's epoch."""
+    """Return the satellite as the plan propagated it. Times are seconds from the replay's epoch."""
     replay = plan.replay
     return vehicle_at(plan.case, plan.satellite, replay.epoch, replay.start_s, replay.coast.states[0])
 
 
 def thrusts(burns: Iterable[Burn]) -> tuple[Thrust, ...]:
-    """Burns as precise forces fly them."""
+    """Convert burns for the precise propagator."""
     return tuple(Thrust(start=burn.start, duration_s=burn.duration_s, dv_m_s=burn.dv_rtn_m_s) for burn in burns)
 
 
 def drag_m2_kg(case: Settings, given_m2_kg: float | None) -> float | None:
-    """The satellite's Cd·A/m as the settings have it, or else as its source does."""
+    """Return the satellite's Cd·A/m from the settings, or else from its source."""
     set_m2_kg = case.forces.satellite_cd_area_over_mass_m2_kg if case.forces.drag else 0.0
     return given_m2_kg if set_m2_kg is None else set_m2_kg
 
 
 def state_at_tca(plan: Plan) -> OrbitState:
-    """The satellite at the first TCA as its source has it, with the flown burns that this surely includes."""
+    """Return the source's state of the satellite at the first TCA, with the fixed burns that it surely includes."""
     case, first = plan.case, plan.evaluation.targets[0].before.conjunction
     satellite = first.primary
     if not case.uncertainty.satellite_covariance:  # the plan took it as exact, which an ephemeris must not

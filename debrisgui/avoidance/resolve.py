@@ -1,6 +1,6 @@
 """Resolve a case once: which conjunctions are planned for, which are not, and every time in seconds.
 
-The plan, its Pc-only twin and the trade space all start from the same `Resolved`.
+The plan, its Pc-only comparison and the trade space all start from the same `Resolved`.
 """
 
 from collections.abc import Iterator, Sequence
@@ -28,9 +28,9 @@ from debrisgui.orbits.dynamics import Dynamics, true_pole
 
 
 class Row(NamedTuple):
-    """A standing conjunction as it was loaded, and as the table assesses it.
+    """A current conjunction as it was loaded, with its assessment in the table.
 
-    `alternatives` are the less risky messages of other lineages, and `earlier` those that it replaced, oldest first.
+    `alternatives` are less risky solutions from other sources. `earlier` are the CDMs that it superseded, oldest first.
     """
 
     conjunction: Conjunction
@@ -41,12 +41,12 @@ class Row(NamedTuple):
 
     @property
     def cdms(self) -> tuple[Conjunction, ...]:
-        """Every message that a plan must hold for."""
+        """Every CDM that a plan must be safe for."""
         return self.conjunction, *self.alternatives
 
     @property
     def subject(self) -> str:
-        """The debris, as findings name it."""
+        """The other object's name in findings."""
         return self.conjunction.secondary.label
 
     @property
@@ -57,9 +57,9 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Resolved:
-    """Each of the case's conjunctions is in `planned`, in `not_covered`, or replaced by one of those.
+    """A case whose conjunctions are each in `planned`, in `not_covered`, or superseded by one of those.
 
-    `overtaken` are the rows of `not_covered` whose TCA has passed. `flown` are the burns that some message lacks.
+    `overtaken` are the rows of `not_covered` whose TCA has passed. `flown` are the fixed burns that some CDM may lack.
     """
 
     case: Case
@@ -72,7 +72,7 @@ class Resolved:
 
 
 def _oriented(case: Case) -> tuple[list[Conjunction], int]:
-    """All of the satellite's conjunctions, with it as their primary, and how many at the front are chosen."""
+    """Return the satellite's conjunctions with it as primary, targets first, and the number of targets."""
     if not case.targets:
         raise InputError("There is no conjunction to plan for. Open element sets or a CDM first.")
     satellite_id = satellite_of(case.targets)
@@ -87,12 +87,12 @@ def _oriented(case: Case) -> tuple[list[Conjunction], int]:
 
 
 def _in_order(rows: Sequence[Row]) -> tuple[Row, ...]:
-    """By TCA, with ties broken by content, so that the order of loading plays no part."""
+    """Sort by TCA, breaking ties by content so that the order of loading plays no part."""
     return tuple(sorted(rows, key=lambda row: (row.conjunction.tca, row.conjunction.secondary.state_eme2000_m)))
 
 
 def _add_doubts(rows: dict[int, Row], group: Sequence[int], conjunctions: Sequence[Conjunction], case: Case) -> None:
-    """Give the row that governs one event the cautions on how that event left `act`."""
+    """Give an event's governing row the cautions on how the event left `act`."""
     current = [index for index in group if index in rows]
     rated = [RatedCdm(conjunctions[at], rows[at].assessment.is_usable, danger(rows[at].assessment)) for at in current]
     index, known = current[governing_index(rated)], {conjunctions[at]: rows[at].assessment for at in current}
@@ -129,7 +129,7 @@ def _with_other_maneuvers(row: Row, case: Case) -> Row:
 
 
 def _current_rows(case: Case) -> tuple[tuple[Row, ...], tuple[Row, ...]]:
-    """The chosen rows and the rest. Choosing a message that has an update chooses the update."""
+    """Return the chosen rows and the rest. Choosing a superseded CDM chooses its update."""
     everything, chosen_count = _oriented(case)
     everything = with_inherited_radii(everything)
     replaced = replaced_cdms(everything, case.uncertainty.prefer)
@@ -157,7 +157,7 @@ def _current_rows(case: Case) -> tuple[tuple[Row, ...], tuple[Row, ...]]:
 
 
 def _with_alternatives(rows: Sequence[Row]) -> list[Row]:
-    """Each usable message that a riskier rival outranks becomes a rival of that one's row."""
+    """Attach each usable CDM that a riskier one outranks to the governing row, as an alternative solution."""
     outranked = outranked_cdms([row.assessment for row in rows])
     usable = {old: new for old, new in outranked.items() if rows[old].assessment.is_usable}
     return [
@@ -173,13 +173,13 @@ def _with_alternatives(rows: Sequence[Row]) -> list[Row]:
 
 
 def known_from(row: Row, case: Case) -> list[datetime]:
-    """When the data that the controller first has on a row came to be. Data from after TCA is hindsight."""
+    """Return the dates of the controller's first data on a row. Data from after TCA is hindsight, and is left out."""
     first = row.earlier[:1] if case.uncertainty.tracking == "messages" else ()
     return [cdm.data_date for cdm in first or row.cdms if cdm.data_date and cdm.data_date < cdm.tca]
 
 
 def _plannable(chosen: Sequence[Row]) -> list[Row]:
-    """Never an attached object, and a what-if only if there is nothing real."""
+    """Return the rows to plan for: no attached object, and candidate CDMs only if there is no real one."""
     free = [row for row in chosen if row.assessment.level != "attached"]
     if not free:
         first = chosen[0].conjunction
@@ -191,7 +191,7 @@ def _plannable(chosen: Sequence[Row]) -> list[Row]:
 
 
 def _update_notes(row: Row) -> Iterator[Finding]:
-    """Why a row's message stands in place of others."""
+    """Explain why a row's CDM supersedes the earlier ones."""
     current = row.conjunction
     if any(is_later(replaced, current) for replaced in row.earlier):
         yield finding("preferred_message", row.subject, source=current.source)
@@ -203,12 +203,12 @@ def _update_notes(row: Row) -> Iterator[Finding]:
 
 
 def resolve(case: Case) -> Resolved:
-    """Raises `InputError` where no plan can be made."""
+    """Resolve a case. Raise `InputError` if no plan can be made."""
     log = case.maneuvers
     chosen, unchosen = _current_rows(case)
     planned, findings = _plannable(chosen), list[Finding]()
 
-    # The time is at least that of the latest message. An epoch proves nothing: element sets can be dated ahead.
+    # The time is at least that of the latest CDM. An epoch proves nothing: TLEs can be dated ahead.
     dates = [date for row in planned if row.conjunction.created for date in known_from(row, case)]
     now = max(filter(None, [*dates, case.not_before]), default=None)
     overtaken: list[Row] = []

@@ -1,4 +1,4 @@
-"""From a resolved case to the encounters and the controller's set-up."""
+"""Build the encounters and the controller's set-up from a resolved case."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -35,29 +35,28 @@ from debrisgui.planning.tracking import Timeline, fixes, simulate_truth
 from debrisgui.uncertainty import CHECKING_PROPAGATOR
 
 WATCHED_ORBITS, WATCHED_DAYS = 10, 7
-"""A slow pass is checked for this long after TCA, whichever is the shorter."""
-_MOST_SHARE_OF_SPEED = 0.12  # more Δv than this is a change of orbit, and no dodge
+"""A slow encounter is checked for this long after TCA, whichever is the shorter."""
+_MOST_SHARE_OF_SPEED = 0.12  # more Δv than this is an orbit transfer, not avoidance
 _CLEAR_OF_TCA_S = 120.0
 RETURN_ORBITS = 2.0
 """A return to the orbit, or a stop to the drift, may take this long."""
-_FIRST_SLOW_PASSES = 2  # of a co-orbiting pair's many passes, the solver starts with this many
-# Separate random streams, so that the true debris is the same whichever solver or propagator runs.
+_FIRST_SLOW_PASSES = 2  # of a co-orbiting pair's close approaches, the solver starts with this many
+# Separate random streams, so that the simulated truth is the same whichever solver or propagator runs.
 _TRUTH, _FIXES, _SOLVER = 1, 2, 3
 
 
 @dataclass(frozen=True)
 class SolverOverrides:
-    """How a run departs from its case after a check has refuted an earlier one. `notes` say why."""
+    """How a run departs from its case after an earlier run failed a check. `notes` say why."""
 
     aim: float | None = None  # in place of ε
-    by_checking_propagator: bool = False  # the judging propagator drives the controller
-    keep_propagator: bool = False  # it never does: a study shows a poor propagator's plan, refuted
+    by_checking_propagator: bool = False  # the checking propagator drives the controller
+    keep_propagator: bool = False  # never switch to it, so that a study can show a poor propagator failing
     sampled: bool = False  # every Pc is sampled, valid in 2D or not
-    watch_from_s: Mapping[Conjunction, float] = field(
-        default_factory=dict
-    )  # slow passes watched in full, and from when
+    # The slow encounters that are constrained in full, and from when.
+    watch_from_s: Mapping[Conjunction, float] = field(default_factory=dict)
     added: tuple[Row, ...] = ()  # also planned for
-    recalled: frozenset[Conjunction] = frozenset()  # slow passes that are no longer deferred
+    recalled: frozenset[Conjunction] = frozenset()  # slow encounters that are no longer deferred
     induced: int = 0  # how many of the added targets the burns induced in the catalogue
     remakes: int = 0  # how often the plan was made again for precise forces
     case: Case | None = None  # in place of the case, where a re-screening has added to it
@@ -65,7 +64,7 @@ class SolverOverrides:
 
 
 class InclusionHypothesis(NamedTuple):
-    """One reading of one row: a message, with the flown burns that it may include."""
+    """One maneuver-inclusion hypothesis: a CDM of a row, with the fixed burns that it is assumed to include."""
 
     row: int
     anchored: AnchoredConjunction
@@ -73,7 +72,7 @@ class InclusionHypothesis(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """All that one flight of the controller needs. `accounts`, `truths` and the threats are in the same order."""
+    """The inputs of one controller run. `accounts` (the hypotheses), `truths` and the threats share one order."""
 
     resolved: Resolved
     overrides: SolverOverrides
@@ -93,11 +92,11 @@ class Run:
         return self.resolved.case
 
     def keeps_orbit_limits(self, burns: Burns) -> bool:
-        """Whether burns, the flown ones among them, keep the drift limit, the band and the box, to first order."""
+        """Whether burns, including the fixed ones, keep the drift, altitude and longitude limits to first order."""
         return self.orbit_limits is None or self.orbit_limits.kept_by(burns)
 
     def riskiest(self, points: Sequence[ConstraintPoints]) -> list[int]:
-        """For each row, the account whose points are the riskiest."""
+        """Return the index of each row's riskiest hypothesis."""
         chosen: dict[int, int] = {}
         for index, hypothesis in enumerate(self.accounts):
             best = chosen.setdefault(hypothesis.row, index)
@@ -107,18 +106,18 @@ class Run:
 
 
 def watched_in_full(threat: Threat, from_s: float) -> Threat:
-    """A slow pass that is watched from a time until well after TCA."""
+    """Extend a slow encounter so that it is constrained from `from_s` until well after TCA."""
     watch_s = min(WATCHED_ORBITS * threat.period_s, WATCHED_DAYS * DAY_S)
     return replace(threat, watch_s=watch_s, watch_from_s=from_s)
 
 
 def return_opens_s(threats: Sequence[Threat]) -> float:
-    """When the last pass is over, and a return may begin."""
+    """Return the time when the last encounter is over and return burns may begin."""
     return max(threat.tca_s + threat.half_pass_s for threat in threats) + _CLEAR_OF_TCA_S
 
 
 def make_solver(case: Case) -> Solver:
-    """The case's solver, with a random stream of its own."""
+    """Build the case's solver, with its own random stream."""
     settings = case.controller
     rng = np.random.default_rng([settings.seed, _SOLVER])
     return SOLVERS[settings.solver](
@@ -127,13 +126,13 @@ def make_solver(case: Case) -> Solver:
 
 
 def _hypotheses(resolved: Resolved, conjunction: Conjunction) -> list[tuple[Burn, ...]]:
-    """Burns that every message includes are part of the orbit, and are not flown again."""
+    """List the sets of burns that a CDM may include. Burns that every CDM includes are already part of the orbit."""
     found = resolved.case.maneuvers.hypotheses(conjunction)
     return [tuple(burn for burn in included if burn in resolved.flown) for included in found]
 
 
 def anchor_rows(resolved: Resolved, builder: EncounterBuilder, rows: Sequence[Row]) -> list[InclusionHypothesis]:
-    """Every reading of every row, placed on the builder's orbit, in the order of the rows."""
+    """Place every maneuver-inclusion hypothesis of every row on the builder's orbit, in row order."""
     by_burns: dict[tuple[Burn, ...], list[tuple[int, Conjunction]]] = {}
     for index, row in enumerate(rows):
         for conjunction in row.cdms:
@@ -148,7 +147,7 @@ def anchor_rows(resolved: Resolved, builder: EncounterBuilder, rows: Sequence[Ro
 
 
 def _events(rows: Sequence[Row]) -> list[int]:
-    """Each row's event. A co-orbiting pair's passes are one long encounter, whose worst instant counts."""
+    """Number each row's event. A co-orbiting pair's close approaches are one event, whose worst instant counts."""
     first_slow: dict[str, int] = {}
     return [
         first_slow.setdefault(row.subject, index)
@@ -159,7 +158,7 @@ def _events(rows: Sequence[Row]) -> list[int]:
 
 
 def _deferred_rows(rows: Sequence[Row], events: Sequence[int], recalled: frozenset[Conjunction]) -> set[int]:
-    """Passes left to the checks, since dodging a co-orbiting pair's worst ones usually clears the rest."""
+    """Pick the rows left to the checks: avoiding a co-orbiting pair's worst approaches usually clears the rest."""
     deferred: set[int] = set()
     for event in set(events):
         members = sorted(
@@ -173,7 +172,7 @@ def _deferred_rows(rows: Sequence[Row], events: Sequence[int], recalled: frozens
 def _limits(resolved: Resolved, builder: EncounterBuilder, last_tca_s: float) -> Limits:
     spacecraft, maneuver, timing = resolved.case.spacecraft, resolved.case.maneuver, resolved.timing
     # The limits are for one plan, so the burns of routine maneuvers and of other events do not use them up.
-    # `Limits.around` sees to those that lie ahead.
+    # `Limits.around` handles those that lie ahead.
     entries = (
         (burn, resolved.case.maneuvers.maneuver_of(burn))
         for burn in resolved.flown
@@ -209,7 +208,7 @@ def _after_executed(limits: Limits, resolved: Resolved) -> Limits:
 
 
 def _for_avoidance(limits: Limits, returning: bool) -> Limits:
-    """A return takes about as many burns and as much Δv as the avoidance, so half of each is kept for it."""
+    """Reserve half of the burns and of the Δv for a return, which takes about as much as the avoidance."""
     if not returning:
         return limits
     most = None if limits.max_burns is None else limits.max_burns // 2
@@ -219,9 +218,9 @@ def _for_avoidance(limits: Limits, returning: bool) -> Limits:
 def _orbit_limits(
     resolved: Resolved, builder: EncounterBuilder, threats: Sequence[Threat]
 ) -> tuple[OrbitLimits | None, OrbitLimits | None]:
-    """The limits on the whole plan, and those that the avoidance is solved within.
+    """Return the orbit limits on the whole plan, and those on the avoidance burns alone.
 
-    Where a return follows, it ends the drift within an orbit, and answers for the limits from then on.
+    If a return follows, it stops the drift within an orbit and must keep the limits from then on.
     """
     timing, opens_s = resolved.timing, return_opens_s(threats)
     until_s = max(threat.tca_s for threat in threats) + timing.keep_for_s
@@ -234,7 +233,7 @@ def _orbit_limits(
 
 
 def _as_issued(resolved: Resolved, builder: EncounterBuilder, row: Row, latest: AnchoredConjunction) -> Timeline:
-    """An event's estimates as its messages were issued. No burn precedes the oldest, so it stands from the start."""
+    """Return an event's estimates as its CDMs were issued. No burn precedes the oldest, so it holds from the start."""
     timeline = []
     for cdm in row.earlier:
         checked = check_inputs(cdm, resolved.case)
@@ -247,7 +246,7 @@ def _as_issued(resolved: Resolved, builder: EncounterBuilder, row: Row, latest: 
 
 
 def _simulated(case: Case, hypothesis: InclusionHypothesis, steps_s: Array, end_s: float) -> tuple[Track, Timeline]:
-    """A seeded true debris, and what the controller gets to see of it."""
+    """Simulate the secondary's true track from the seed, and the estimates of it that the controller sees."""
     threat, seed = hypothesis.anchored.threat, case.controller.seed
     truth = simulate_truth(threat.debris, steps_s, end_s, np.random.default_rng([seed, _TRUTH, hypothesis.row]))
     if case.uncertainty.tracking != "fixes":
@@ -260,7 +259,7 @@ def _simulated(case: Case, hypothesis: InclusionHypothesis, steps_s: Array, end_
 def prepare(
     resolved: Resolved, overrides: SolverOverrides | None = None, builder: EncounterBuilder | None = None
 ) -> Run:
-    """The encounters and the controller for one run. An earlier run's `builder` saves flying the orbit again."""
+    """Build the encounters and the controller for one run. An earlier run's `builder` saves propagating again."""
     case, timing, overrides = resolved.case, resolved.timing, overrides or SolverOverrides()
     if builder is None:
         first = resolved.planned[0].conjunction

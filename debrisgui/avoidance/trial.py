@@ -1,4 +1,4 @@
-"""An attempt together with what the checks have said of it so far."""
+"""An attempt together with the results of its checks so far."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from debrisgui.domain.plan import has_avoidance_burn
 
 
 class Trial(NamedTuple):
-    """One turn of the search for a plan.
+    """One iteration of the search for a plan.
 
     Attributes:
         attempt: The run of the controller, and its burns.
@@ -68,7 +68,7 @@ class Trial(NamedTuple):
 
     @property
     def evaluation(self) -> Evaluation:
-        """The evaluation that these checks amount to."""
+        """The evaluation made of these checks."""
         attempt = self.attempt
         pairs = zip(attempt.run.rows, attempt.sampled, strict=True)
         planned = ((row.assessment, after) for row, after in pairs)

@@ -1,4 +1,4 @@
-"""What to relax where no plan both fixes the targets and spares the catalogue."""
+"""Advise what to relax when no plan both clears the targets and passes the catalogue check."""
 
 import math
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ from debrisgui.domain.case import Case
 
 
 def _relaxed(case: Case) -> Iterator[tuple[str, dict[str, Any]]]:
-    """The changes that could open a lane: a limit of the user's lifted, or a plan that disturbs the week less."""
+    """Yield changes that could open a feasible interval: a user's limit lifted, or a plan that drifts less."""
     for trials in lifted_limits(case):
         yield trials[-1]
     if case.maneuver.burn_at:
@@ -35,7 +35,7 @@ def _relaxed(case: Case) -> Iterator[tuple[str, dict[str, Any]]]:
 
 
 def _level_that_accepts(case: Case, first: Trial) -> str:
-    """The act level at which a plan's harm is allowed. A target that it takes off `act` must not be forgotten."""
+    """Advise the act level that allows a plan's induced risk, and name the targets that it would take off `act`."""
     assert first.screening
     least_pc = 1.02 * first.screening.induced_share * case.levels.act_pc
     if least_pc >= 0.5:
@@ -52,7 +52,7 @@ def _level_that_accepts(case: Case, first: Trial) -> str:
 
 
 def what_to_relax(case: Case, first: Trial, executor: Executor | None) -> Work[tuple[str, ...]]:
-    """Each change that was tried and gives a plan that holds; and the level at which the cheapest plan would."""
+    """Return each change that was tried and gives a safe plan, and the act level that allows the cheapest plan."""
     advice = []
     for words, changes in _relaxed(case):
         with suppress(InputError):
@@ -60,5 +60,5 @@ def what_to_relax(case: Case, first: Trial, executor: Executor | None) -> Work[t
             if (delta_v_m_s := solution.trial.price_m_s) is not None:
                 advice.append(f"{words}: that gives a safe plan of about {units.speed(delta_v_m_s)}.")
     if level := _level_that_accepts(case, first):
-        advice.append(f"{'Or accept' if advice else 'Accept'} that harm: {level}")
+        advice.append(f"{'Or accept' if advice else 'Accept'} the induced risk: {level}")
     return tuple(advice)

@@ -1,7 +1,7 @@
-"""Everything but the targets, as a quick model of what any burn does to it.
+"""A fast model of the risk that burns induce in conjunctions other than the targets.
 
 A burn mostly changes when the satellite reaches each crossing of its orbit with another. So one search of a tube
-round the orbit lists every pass that a plan can create, and each is a straight-line encounter at its crossing.
+round the orbit lists every close approach that a plan can create, each as a straight-line encounter at its crossing.
 """
 
 from collections.abc import Sequence
@@ -31,7 +31,7 @@ from debrisgui.orbits.frames import rtn_axes, triad
 from debrisgui.risk.moved_passes import Passes, Shifts, each_pass, over_sizes
 
 INDUCED_PC_SHARE = 0.1
-"""Of the Pc at which to act: no pass that burns worsen may reach it, and the summed Pc may not grow by more."""
+"""The share of the act level that no worsened Pc may reach, and by which the summed Pc may grow at most."""
 WORSENED = 1.01
 
 # With errors of 100 m or more, the default radius gives no such Pc beyond these misses, along the orbit and off it.
@@ -40,15 +40,15 @@ _MOST_WIDER = 5.0  # for a larger radius or a lower limit
 
 
 def induced_pc_limit(case: Settings) -> float:
-    """The Pc that counts as harm to anything but a target."""
+    """Return the limit on the Pc that burns may induce in anything but a target."""
     return INDUCED_PC_SHARE * case.levels.act_pc
 
 
 class Crossings(NamedTuple):
-    """For each: the other object's row, when each of the two is there (n × 2), and their states (n × 2 × 6).
+    """Orbit crossings: the other object's row, each object's time there (n × 2), and their states (n × 2 × 6).
 
-    `unburned_s` is when the satellite would be there with no burns, and `covariances_m2` both objects'.
-    A message's row is −1.
+    `unburned_s` is the satellite's time there with no burns. `covariances_m2` is the sum of both objects'.
+    A CDM's row is −1.
     """
 
     rows: Indices
@@ -67,7 +67,7 @@ def _inertial_m2(states: Array, covariances_rtn: Array) -> Array:
 def tube_crossings(
     orbit: ManeuveredOrbit, burns: Burns, tube: Tube, case: Case, left_out: Sequence[Conjunction]
 ) -> Work[Crossings]:
-    """The fast passes that can matter within a tube round the orbit with some new burns, but for those `left_out`."""
+    """Find the fast encounters that can matter in a tube round the orbit with new burns, except those `left_out`."""
     catalogue, row, moved = orbit.catalogue, orbit.row, orbit.moved(burns)
     volume, radius_m = catalogue.search.volume, case.risk.usual_hbr_m
     wider = np.clip((radius_m / DEFAULT_HBR_M) ** 2 * _FAR_PC / induced_pc_limit(case), 1.0, _MOST_WIDER)
@@ -99,7 +99,7 @@ def tube_crossings(
 
 
 def _covariances_m2(catalogue: Catalogue, pairs: Indices, times_s: Array, states: Array, case: Case) -> Array:
-    """The summed position covariance of each pair of rows."""
+    """Return the summed position covariance of each pair of rows."""
     if not len(pairs):
         return np.zeros((0, 3, 3))
     rows, at_s, flat_states = pairs.ravel(), np.repeat(times_s, 2), states.reshape(-1, 6)
@@ -122,7 +122,7 @@ def _covariances_m2(catalogue: Catalogue, pairs: Indices, times_s: Array, states
 
 
 def _with_cdms(crossings: Crossings, start: datetime, cdms: Sequence[Conjunction]) -> Crossings:
-    """The crossings and some assessed messages, each of which is taken at its own TCA."""
+    """Append assessed CDMs to the crossings, each at its own TCA."""
     if not cdms:
         return crossings
     states = np.array([[cdm.primary.state, cdm.secondary.state] for cdm in cdms])
@@ -137,9 +137,9 @@ def _with_cdms(crossings: Crossings, start: datetime, cdms: Sequence[Conjunction
 
 
 class InducedRisk(NamedTuple):
-    """For each size of some burns: the summed Pc of everything else, and the harm done as a share of what may be.
+    """For each burn size: the summed Pc of the other conjunctions, and the induced risk as a share of its limit.
 
-    `beyond` is the highest Pc that they worsen outside the screening volume, as a share of `induced_pc_limit`.
+    `beyond` is the highest Pc that the burns worsen outside the screening volume, as a share of `induced_pc_limit`.
     """
 
     pc: Array
@@ -148,10 +148,10 @@ class InducedRisk(NamedTuple):
 
 
 class InducedRiskModel:
-    """The crossings of a tube round the flight with the new burns `about`, and some messages.
+    """Estimates quickly how a change to the burns changes the Pc of some crossings and CDMs.
 
-    It is exact at that flight, and first-order around it. Harm is counted from the flight with no new burn, whose
-    summed Pc is `pc_before`.
+    Miss vectors are linearized about the new burns `reference`, where they are exact. Induced risk is counted from
+    the orbit with no new burn, whose summed Pc is `pc_before`.
     """
 
     def __init__(
@@ -181,13 +181,13 @@ class InducedRiskModel:
         place = np.interp(crossings.unburned_s, orbit.times_s, np.arange(len(orbit.times_s)))
         self._before = np.minimum(place.astype(np.intp), len(orbit.times_s) - 2)
         self._share = (place - self._before)[:, None]
-        # The crossings have the burns `about` in them already, and the messages do not.
+        # The crossings already include the reference burns, and the CDMs do not.
         self._unburned = np.where(is_cdm[:, None], 0.0, -self._shift(reference)[0]), self._shift(orbit.lacking)[1]
         pcs, listed = self.each_pass(NO_BURNS)
         self._worsened_above = WORSENED * np.column_stack([np.where(listed, pcs, 0.0), pcs])
 
     def _shift(self, burns: Burns) -> tuple[Array, Array]:
-        """What burns add to each miss, and to each covariance."""
+        """Return what burns add to each miss vector and to each covariance."""
         spread: Array = np.zeros((len(self._before), 3))
         if not len(burns):
             return np.zeros((len(self._before), 2)), spread
@@ -202,11 +202,11 @@ class InducedRiskModel:
         return Shifts(self._unburned[0] + fixed_m, slopes_m, self._unburned[1] + fixed_m2, slopes_m2)
 
     def each_pass(self, new: Burns) -> tuple[Array, Mask]:
-        """Each crossing's Pc after new burns, and whether it is then within the screening volume."""
+        """Return each crossing's Pc after new burns, and whether it is then within the screening volume."""
         return each_pass(self._passes, self._shifts(new, NO_BURNS), 1.0, self._volume_m)
 
     def induced_risk(self, scaled: Burns, sizes: Array, fixed: Burns = NO_BURNS) -> InducedRisk:
-        """For the new burns `fixed`, plus `scaled` at each of `sizes` times its own."""
+        """Return the risk induced by the new burns `fixed` + size × `scaled`, for each of `sizes`."""
         shifts = self._shifts(scaled, fixed)
         pcs, listed, beyond = over_sizes(self._passes, shifts, dense(sizes), self._volume_m, self._worsened_above)
         induced = np.max([pcs - self.pc_before, listed, INDUCED_PC_SHARE * beyond], axis=0)

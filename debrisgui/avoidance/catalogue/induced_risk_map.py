@@ -1,4 +1,4 @@
-"""What one burn does to everything else, over a grid of its times and sizes."""
+"""Map the risk that one burn induces, over a grid of its times and sizes."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from debrisgui.domain.library import Library
 from debrisgui.domain.search import Search
 from debrisgui.orbits.burns import Burns
 
-_TUBE_M = 500e3  # the drift either side of a flight over which a model about it is used
+_TUBE_M = 500e3  # the drift either side of a reference orbit over which its linear model is used
 _MOST_TUBES = 25
 
 
@@ -32,7 +32,7 @@ class InducedRiskMap(NamedTuple):
 def induced_risk_map(
     case: Case, library: Library, search: Search, burns: Burns, sizes: Array
 ) -> Work[InducedRiskMap | None]:
-    """The harm of each burn alone, at multiples of its size. None if they drift too far to map."""
+    """Map the induced risk of each burn alone, at multiples of its size. Return None if they drift too far."""
     resolved = resolve(case)
     run, alone = prepare(resolved), [burns[np.array([index])] for index in range(len(burns))]
     with for_kernels(None) as workers:

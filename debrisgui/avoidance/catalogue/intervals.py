@@ -1,7 +1,7 @@
-"""The search for a clear lane: burns near the cheapest that still fix the targets, and harm nothing else.
+"""Search for feasible intervals: burns near the cheapest that clear the targets with acceptable induced risk.
 
-A percent more Δv, or a few minutes' change of time, moves the satellite by kilometres days later. So the plans that
-harm nothing lie in narrow lanes, which no descent finds. They are scanned for, in bands of rising cost.
+A percent more Δv, or a few minutes' change of time, moves the satellite by kilometres days later. So feasible plans
+lie in narrow intervals, which no descent method finds. This module scans for them in bands of rising cost.
 """
 
 from collections.abc import Iterator, Sequence
@@ -23,14 +23,14 @@ from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.planning.convex.linear_model import LinearModel
 
 BANDS = ((1.0, 1.1), (1.1, 1.35), (1.35, 2.0), (2.0, 3.2))
-"""Of cost, as multiples of the cheapest plan's."""
-_LEAST_SIZES, _DRIFT_STEP_M = 101, 2e3  # of a band, and of the drift between two: less than a lane is wide
+"""Bands of cost, as multiples of the cheapest plan's."""
+_LEAST_SIZES, _DRIFT_STEP_M = 101, 2e3  # sizes per band; the drift between two is below an interval's width
 _TRIM_TIMES = 12
 _SHIFTS_PER_ORBIT, _SHIFTED_ORBITS = 24, 1.25
 _MOST_WHOLE_ORBITS = 8
 _MOST_TUBE_M = 400e3  # beyond this a band is searched only from its cheap end
 _CLEAR = 0.95  # of the limit, since the model is good to a few percent
-_BEYOND_PREMIUM = 1.05  # is worth paying for a lane that raises nothing outside the screening volume either
+_BEYOND_PREMIUM = 1.05  # the cost factor worth paying to raise no Pc outside the screening volume
 
 
 class Family(NamedTuple):
@@ -41,12 +41,12 @@ class Family(NamedTuple):
     base: float = 0.0
 
     def at(self, size: float) -> Burns:
-        """One of them, with the burns' times and lengths as they are."""
+        """Return the plan for s = `size`, with the burns' times and durations unchanged."""
         return self.fixed + self.scaled.with_dv(size * self.scaled.dv_rtn_m_s)
 
 
 class FeasibleInterval(NamedTuple):
-    """New burns as they would be printed, their price, and whether they spare what is outside the volume too."""
+    """One feasible plan: its price, its rounded burns, and whether it also spares objects outside the volume."""
 
     price: float
     burns: Burns
@@ -54,7 +54,7 @@ class FeasibleInterval(NamedTuple):
 
 
 def executable(run: Run, burns: Burns) -> Burns | None:
-    """The burns, each as long as the thruster needs; None if they then break a limit."""
+    """Return the burns with the durations that the thruster needs, or None if they then break a limit."""
     limits, last_s = run.limits, run.last_tca_s
     if not limits.impulsive:
         sizes_m_s = np.abs(burns.dv_rtn_m_s).max(axis=1) if limits.per_axis else burns.sizes_m_s
@@ -73,7 +73,7 @@ def executable(run: Run, burns: Burns) -> Burns | None:
 
 
 def _shifted(run: Run, burns: Burns) -> list[Family]:
-    """The burns at other times: all round the nearest orbits, and on other orbits at the same place."""
+    """Return the burns at other times: all round the nearest orbits, and at the same place on other orbits."""
     orbit_s, shifts_s = run.resolved.timing.orbit_s, np.zeros(1)
     if run.limits.movable(run.mpc.cost):
         near = round(_SHIFTS_PER_ORBIT * _SHIFTED_ORBITS)
@@ -91,7 +91,7 @@ def _shifted(run: Run, burns: Burns) -> list[Family]:
 
 
 def _trims(attempt: Attempt, sign: float) -> list[Family]:
-    """The burns, and one more along the track after the last pass, which changes the drift and not the misses."""
+    """Add an along-track trim burn after the last encounter. It changes the drift but not the targets' misses."""
     run, burns = attempt.run, attempt.new_burns
     begin_s = max(return_opens_s(attempt.last.threats), float(burns.end_s.max()) + 60.0)
     times_s = begin_s + run.resolved.timing.orbit_s * np.arange(_TRIM_TIMES) / _TRIM_TIMES
@@ -100,7 +100,7 @@ def _trims(attempt: Attempt, sign: float) -> list[Family]:
 
 
 def groups_of(attempt: Attempt) -> Iterator[list[Family]]:
-    """Families of plans, in groups whose members drift alike: as planned, the other way, and with a trim."""
+    """Yield groups of families that drift alike: as planned, reversed, and with a trim burn."""
     run, burns = attempt.run, attempt.new_burns
     yield _shifted(run, burns)
     yield _shifted(run, burns.with_dv(-burns.dv_rtn_m_s))
@@ -110,7 +110,7 @@ def groups_of(attempt: Attempt) -> Iterator[list[Family]]:
 
 
 def _sizes(orbit: ManeuveredOrbit, family: Family, band: tuple[float, float]) -> Array:
-    """Even steps over a band, or over as much of it as one tube can hold."""
+    """Return evenly spaced sizes over a band, or over as much of it as one tube can hold."""
     drift_m = tube_for(orbit.response(family.scaled)[0]).along_m
     width = min(band[1] - band[0], 2 * _MOST_TUBE_M / max(drift_m, 1.0))
     return (
@@ -119,7 +119,7 @@ def _sizes(orbit: ManeuveredOrbit, family: Family, band: tuple[float, float]) ->
 
 
 def _fixing_targets(attempt: Attempt, families: Sequence[Family], sizes: Array) -> Iterator[tuple[Family, Mask]]:
-    """Each family that keeps the targets within ε at some sizes, to first order, and at which."""
+    """Yield each family that keeps the targets within ε to first order, with a mask of the sizes that do."""
     problem, reference = whole_problem(attempt), families[0].at(float(sizes.mean()))
     if not problem.flyable(reference):
         return
@@ -134,13 +134,13 @@ def _fixing_targets(attempt: Attempt, families: Sequence[Family], sizes: Array) 
 def _intervals_of(
     run: Run, family: Family, sizes: Array, fixes: Mask, models: Sequence[InducedRiskModel]
 ) -> Iterator[FeasibleInterval]:
-    """The cheapest plan of each run of clear sizes. The model is not exact, so its neighbours must be clear too."""
+    """Yield the cheapest plans of each feasible interval. The model is inexact, so neighbouring sizes must pass too."""
     risks = [model.induced_risk(family.scaled, sizes, family.fixed) for model in models]
     share, beyond = (maximum_filter1d(np.max(figures, axis=0), 3) for figures in list(zip(*risks, strict=True))[1:])
     for spares, clear in ((True, (share < _CLEAR) & (beyond < _CLEAR)), (False, share < _CLEAR)):
         places = np.flatnonzero(clear & fixes)
         firsts = np.flatnonzero(np.diff(places, prepend=-2) > 1)
-        # A lane that starts at the targets' limit may not quite meet it when flown, so a later plan is kept too.
+        # An interval's first plan may just miss the targets' limit when propagated, so later ones are kept too.
         for place in np.unique(places[np.minimum(firsts[:, None] + [0, 3, 10], len(places) - 1)]).tolist():
             burns = executable(run, family.at(float(sizes[place])))
             if burns is not None and run.keeps_orbit_limits(run.mpc.flown + burns):
@@ -150,7 +150,7 @@ def _intervals_of(
 def feasible_intervals(
     span: ScreeningSpan, attempt: Attempt, families: Sequence[Family], band: tuple[float, float]
 ) -> Work[list[FeasibleInterval]]:
-    """The plans of some families, within a band of cost, that the linear models find clear. The best comes first."""
+    """Return the families' plans within a band of cost that the linear models find feasible, best first."""
     if not families:
         return []
     run, sizes = attempt.run, _sizes(span.orbits[0], families[0], band)
@@ -166,6 +166,6 @@ def feasible_intervals(
         models.append((yield from span.induced_risk_model(run, orbit, reference, tube_for(np.array(departures_m)))))
     found: list[FeasibleInterval] = []
     for family, fixes in fixing:
-        yield Progress(0.0, "Searching for a clear lane")
+        yield Progress(0.0, "Searching for a feasible interval")
         found += _intervals_of(run, family, sizes, fixes, models)
     return sorted(found, key=lambda interval: interval.price)

@@ -1,4 +1,4 @@
-"""The satellite's orbit over a catalogue's window, with burns added to it."""
+"""The satellite's orbit over the screening span, with burns added to it."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -23,20 +23,20 @@ from debrisgui.planning.vehicle import BurnSensitivity, Vehicle
 
 
 def path_axes(states: Array) -> Array:
-    """Rows along the velocity, up, and across. A delay is along the first on any orbit, and in RTN on a circle."""
+    """Return axes as rows: along the velocity, up, and across. A delay is along the first on any orbit, unlike RTN."""
     return triad(states[..., 3:], states[..., :3])
 
 
 def tube_for(displacements_m: Array) -> Tube:
-    """The tube that holds displacements in `path_axes`."""
+    """Return the tube that holds displacements given in `path_axes`."""
     return Tube(float(np.abs(displacements_m[..., 0]).max()), float(norm(displacements_m[..., 1:]).max()))
 
 
 class ManeuveredOrbit:
-    """A row of a catalogue, and the `vehicle` that gives its burns' effect.
+    """The orbit in one row of a catalogue, with the `vehicle` that gives the effect of burns on it.
 
-    Of the burns already `flown`, its source holds those `included`. Burns are in seconds from `epoch`, like the
-    vehicle. Every other time is from the catalogue's start.
+    Its source already contains the `included` ones among the `fixed` burns. Burn times are seconds from `epoch`, as
+    the vehicle's are. Every other time is from the catalogue's start.
     """
 
     def __init__(
@@ -52,7 +52,7 @@ class ManeuveredOrbit:
         self._included = burn_arrays(included, epoch)
         self.lacking = burn_arrays([burn for burn in fixed if burn not in included], epoch)
         if (first_s := float(self.lacking.start_s.min(initial=np.inf))) < vehicle.start_s:
-            # A run starts after a burn that its messages include, and an older element set may still lack it.
+            # A run starts after a burn that its CDMs include, and an older TLE may still lack it.
             then_s = np.array([first_s + self._offset_s])
             vehicle = vehicle.started_by(first_s, eme2000_states(catalogue.orbit(row), catalogue.start, then_s)[0])
         end_s = max(catalogue.span_s - self._offset_s, vehicle.start_s) + period_s(vehicle.state)
@@ -67,7 +67,7 @@ class ManeuveredOrbit:
         return self._grid_s + self._offset_s
 
     def moved(self, new: Burns) -> dict[int, Maneuvered]:
-        """The row's orbit with the burns that it lacks and some new ones, as a catalogue takes it; or nothing."""
+        """Return {row: its orbit with the lacking and the new burns}, for a catalogue. It is empty with no burns."""
         if not len(self.lacking + new):
             return {}
         maneuvered = self.vehicle.states(self._grid_s, self._included + self.lacking + new)
@@ -83,7 +83,7 @@ class ManeuveredOrbit:
         return path_axes(self._coast)
 
     def response(self, burns: Burns) -> tuple[Array, Array | None]:
-        """To first order, in `path_axes`: how far burns move the satellite, and any covariance of their errors."""
+        """Return the first-order displacement by burns, and any covariance of their errors, in `path_axes`."""
         return self._responses.get(burns.key, partial(self._response, burns))
 
     def _response(self, burns: Burns) -> tuple[Array, Array | None]:
@@ -97,7 +97,7 @@ class ManeuveredOrbit:
         return by_burn_m.sum(axis=1), along_m2 + (turned @ transposed(turned)).sum(axis=1)
 
     def execution_rtn(self, new: Burns, times_s: Array) -> Array | None:
-        """The covariances (times × 6 × 6) that those burns' errors add; None if they are exact."""
+        """Return the execution covariances (times × 6 × 6) of the lacking and new burns, or None if they are exact."""
         vehicle, added = self.vehicle, self.lacking + new
         if not (len(times_s) and len(added) and (vehicle.magnitude_error or vehicle.pointing_error_rad)):
             return None

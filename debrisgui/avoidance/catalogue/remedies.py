@@ -53,7 +53,7 @@ def _nearby(screener: Screener, cheapest: Attempt, bands: Sequence[tuple[float, 
 
 
 def _polished(screener: Screener, trial: Trial) -> Work[Trial]:
-    """Spend a little more Δv, if that spares what lies outside the screening volume too."""
+    """Spend a little more Δv, if that also avoids induced risk outside the screening volume."""
     assert screener.span
     found = yield from saying(
         _SEARCHING, feasible_intervals(screener.span, trial.attempt, next(groups_of(trial.attempt)), _POLISH)

@@ -1,4 +1,4 @@
-"""One satellite among a catalogue over one window: its approaches, with any burns flown."""
+"""One satellite's close approaches with a catalogue over the screening span, with or without burns."""
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
@@ -69,14 +69,14 @@ def catalogue_for(resolved: Resolved, library: Library, search: Search, executor
 
 
 class Screened(NamedTuple):
-    """A flight's assessed approaches, in time order, and what the search had to say."""
+    """An orbit's assessed close approaches in time order, and the screening's findings."""
 
     rows: tuple[Assessment, ...]
     findings: tuple[Finding, ...]
 
 
 def summed_pc(rows: Sequence[Assessment]) -> float:
-    """The Pc of all but attached objects."""
+    """Sum the Pc of all but attached objects."""
     return sum((row.pc or 0.0 for row in rows if row.level != "attached"), 0.0)
 
 
@@ -86,13 +86,13 @@ def _assessed(orbit: ManeuveredOrbit, burns: Burns, found: Sequence[Conjunction]
 
 
 def unburned_row(moved: Conjunction, case: Case) -> Work[Row]:
-    """A screened pass as its two objects' sources give it, which is how a plan takes a target."""
+    """Return a screened close approach without the burns, which is the form that a target takes."""
     unburned = without_burns(moved, SAME_EVENT_S)
     return Row(unburned, (yield from assess_rows([unburned], case))[0])
 
 
 def older_set_findings(catalogue: Catalogue, library: Library, satellite_id: str) -> list[Finding]:
-    """A caution if a search from a given start flies another set of the satellite than its newest."""
+    """Caution if the screening's start makes it use a TLE of the satellite other than the newest."""
     used = catalogue.objects[catalogue.row_of[satellite_id]]
     if isinstance(used, Ephemeris) or used.epoch == library.newest_epoch(satellite_id):
         return []
@@ -100,7 +100,7 @@ def older_set_findings(catalogue: Catalogue, library: Library, satellite_id: str
 
 
 def decay_findings(catalogue: Catalogue, row: int, moved: Maneuvered | None = None) -> list[Finding]:
-    """A caution if the satellite's own orbit ends within the window."""
+    """Caution if the satellite's orbit ends within the screening span."""
     until_s = float(catalogue.bodies["until_s"][row])
     if isinstance(catalogue.sources(row)[-1], Ephemeris):  # the screening says where that ends
         until_s = catalogue.span_s
@@ -116,7 +116,7 @@ def decay_findings(catalogue: Catalogue, row: int, moved: Maneuvered | None = No
 
 
 def screened(orbit: ManeuveredOrbit, burns: Burns, case: Case) -> Work[Screened]:
-    """The approaches of the orbit with some new burns, each with their execution errors."""
+    """Screen the orbit with some new burns, and assess each close approach with their execution errors."""
     catalogue, moved = orbit.catalogue, orbit.moved(burns)
     screening = yield from screen_catalogue(catalogue, [catalogue.objects[orbit.row].id], moved)
     findings = (*screening.findings, *decay_findings(catalogue, orbit.row, moved.get(orbit.row)))
@@ -126,9 +126,9 @@ def screened(orbit: ManeuveredOrbit, burns: Burns, case: Case) -> Work[Screened]
 def assessed_crossings(
     orbit: ManeuveredOrbit, burns: Burns, crossings: Crossings, places: Indices, case: Case
 ) -> Work[list[Assessment | None]]:
-    """Some crossings' closest approaches on the orbit with some new burns, however far off they then pass.
+    """Assess the closest approach at the crossings in `places` after some new burns, however large the miss.
 
-    One is None if an ephemeris has no orbit then.
+    An entry is None if an ephemeris has no orbit at that time.
     """
     catalogue, moved = orbit.catalogue, orbit.moved(burns)
     pairs = np.column_stack([np.full(len(places), orbit.row), crossings.rows[places]])
@@ -141,7 +141,7 @@ def assessed_crossings(
 
 
 class ScreeningSpan:
-    """A run's satellite in a catalogue. There is a flight for each set of flown burns that its element set may hold."""
+    """A run's satellite in a catalogue. `orbits` has one orbit for each maneuver-inclusion hypothesis of its TLE."""
 
     def __init__(self, catalogue: Catalogue, run: Run) -> None:
         self.catalogue, self.case = catalogue, run.case
@@ -154,13 +154,13 @@ class ScreeningSpan:
         self._before: dict[ManeuveredOrbit, Screened] = {}
 
     def before(self, orbit: ManeuveredOrbit) -> Work[Screened]:
-        """The approaches with no new burn."""
+        """Return the close approaches with no new burn."""
         if orbit not in self._before:
             self._before[orbit] = yield from screened(orbit, NO_BURNS, self.case)
         return self._before[orbit]
 
     def other_cdms(self, run: Run) -> list[Row]:
-        """The real messages in the window that a run does not plan for. Each outranks the element sets' own pass."""
+        """Return the real CDMs in the span that are not targets. Each outranks the same approach found from TLEs."""
         catalogue, planned = self.catalogue, [row.conjunction for row in run.rows]
         return [
             row
@@ -173,11 +173,11 @@ class ScreeningSpan:
         ]
 
     def spoken_for(self, run: Run) -> list[Conjunction]:
-        """The passes that are targets, or that a message gives."""
+        """Return the close approaches that are targets, or that a CDM gives."""
         return [row.conjunction for row in (*run.rows, *self.other_cdms(run))]
 
     def others(self, run: Run, rows: Sequence[Assessment]) -> list[Assessment]:
-        """Those of the catalogue's rows that count as everything else."""
+        """Return the screened rows that no target or CDM already covers."""
         known = self.spoken_for(run)
         passes, cdms = Passes(known), [row for row in known if not row.is_searched]
         targets = Passes(row for row in known if row.is_searched or row.hypothetical)
@@ -192,10 +192,10 @@ class ScreeningSpan:
     def induced_risk_model(
         self, run: Run, orbit: ManeuveredOrbit, reference: Burns, tube: Tube
     ) -> Work[InducedRiskModel]:
-        """The model of everything else, within a tube round the flight with the new burns `about`."""
+        """Build the model of induced risk within a tube round the orbit with the new burns `reference`."""
         case, cdms = self.case, [row.assessment for row in self.other_cdms(run)]
         others = self.others(run, (yield from self.before(orbit)).rows)
-        # The model has no slow passes, so its sum must be set against one that has none either.
+        # The model has no slow encounters, so the sum that it is compared with must have none.
         pc_before = summed_pc([row for row in others if not row.along_pass] + cdms)
         crossings = yield from tube_crossings(orbit, reference, tube, case, self.spoken_for(run))
         given = [row.conjunction for row in cdms]

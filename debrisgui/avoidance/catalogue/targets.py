@@ -1,4 +1,4 @@
-"""A satellite's week with no burn, and which of its approaches call for one."""
+"""Screen a satellite with no burn, and choose which of its close approaches are targets."""
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
@@ -31,7 +31,7 @@ from debrisgui.planning.vehicle import Vehicle
 
 
 class ScreeningResult(NamedTuple):
-    """A satellite's screening with no burns: its close approaches, those at `act`, and what the search had to say."""
+    """A satellite's screening with no burns: its close approaches, those at `act`, and the findings."""
 
     table: tuple[Conjunction, ...]
     at_act: tuple[Conjunction, ...]
@@ -65,7 +65,7 @@ def targets_from(
 
 
 def _first_state(catalogue: Catalogue, row: int) -> Array:
-    """A state on a row's orbit. An ephemeris may begin after the window does."""
+    """Return a state on a row's orbit. An ephemeris may begin after the screening span does."""
     source = catalogue.objects[row]
     return dense(source.states[0] if isinstance(source, Ephemeris) else catalogue.orbit(row).at(dense([0.0]))[0])
 

@@ -1,4 +1,4 @@
-"""Checks on the burns themselves, and on the flight that they give."""
+"""Checks on the burns themselves, and on the maneuvered orbit."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -23,7 +23,7 @@ _SMALL_EPSILON = 1e-4
 
 
 def altitude(attempt: Attempt) -> CheckReport:
-    """The burns must not take the satellite into the atmosphere, and should not leave it about to enter."""
+    """Check that the burns do not take the satellite into the atmosphere, and report a low perigee."""
     coast, maneuvered = (track.states for track in attempt.tracks)
     if (count := nodes_in_orbit(maneuvered)) < nodes_in_orbit(coast):
         return CheckReport([finding("reentry")], risk=1.0)
@@ -40,7 +40,7 @@ def altitude(attempt: Attempt) -> CheckReport:
 
 
 def hard_body(attempt: Attempt) -> CheckReport:
-    """The simulated true debris must miss. A mean that hits can still be within a lax ε, but is worth a caution."""
+    """Check that the secondary's simulated truth misses. A hit by its mean can be within a lax ε, so is a caution."""
     findings, replay = [], attempt.replay
     for encounter, assessment, (time_s, distance_m) in zip(
         replay.encounters, attempt.after, attempt.closest, strict=True
@@ -52,7 +52,7 @@ def hard_body(attempt: Attempt) -> CheckReport:
 
 
 def unscreened_pass(attempt: Attempt) -> CheckReport:
-    """The replay flies on where an ephemeris has no orbit, and may come on a pass that no search could find."""
+    """Report a close approach that the replay finds in a gap of an ephemeris, where no screening could."""
     findings, replay, case = [], attempt.replay, attempt.case
     for encounter, assessment, (time_s, distance_m) in zip(
         replay.encounters, attempt.after, attempt.closest, strict=True
@@ -67,7 +67,7 @@ def unscreened_pass(attempt: Attempt) -> CheckReport:
 
 
 def spacecraft_limits(attempt: Attempt) -> CheckReport:
-    """Solvers keep the limits; a burn that the user typed may not."""
+    """Check the spacecraft's limits. Solvers keep them, but a burn that the user typed may not."""
     burns = attempt.new_burns
     if not attempt.case.maneuver.given:
         burns = burns[burns.start_s <= attempt.run.last_tca_s]

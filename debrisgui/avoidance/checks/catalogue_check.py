@@ -1,4 +1,4 @@
-"""The verdict on everything but the targets, from a screening of the maneuvered orbit."""
+"""Screen the maneuvered orbit, and check the risk that the burns induce in everything but the targets."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -33,7 +33,7 @@ _MARGIN_DELAY_S = 300.0
 
 
 class Change(NamedTuple):
-    """One pass of something else, and its Pc without the new burns and with them."""
+    """A close approach that is not a target, and its Pc before and after the new burns."""
 
     conjunction: Conjunction
     before: float
@@ -45,14 +45,15 @@ class Change(NamedTuple):
         return self.after > WORSENED * self.before
 
     def finding(self, code: str, **values: float) -> Finding:
-        """A finding about it."""
+        """Make a finding about this close approach."""
         figures = {"before": self.before, "pc": self.after, "miss_m": self.conjunction.miss_m} | values
         return finding(code, self.conjunction.secondary.label, time=format_utc(self.conjunction.tca, 0), **figures)  # type: ignore[arg-type]
 
 
 class ScreenedBurns(NamedTuple):
-    """`harm` is the most harm done, as a share of what may be, and `culprit` the pass that suffers it.
+    """The result of screening a maneuvered orbit.
 
+    `induced_share` is the highest induced risk, as a share of its limit, and `worst_conjunction` is where it occurs.
     `beyond` is the highest Pc that the burns worsen outside the screening volume, as a share of `induced_pc_limit`.
     """
 
@@ -66,7 +67,7 @@ class ScreenedBurns(NamedTuple):
 
 
 def _changes(before: Sequence[Assessment], after: Sequence[Assessment]) -> list[Change]:
-    """A pass that comes into the volume counts as created. A co-orbiting object's row stands for all its passes."""
+    """Pair the Pcs before and after. An approach that enters the volume is new. A co-orbiting object has one row."""
 
     def earlier_pc(row: Conjunction) -> float:
         same = (old for old in before if old.conjunction.secondary.id == row.secondary.id)
@@ -86,7 +87,7 @@ def beyond_volume(
     listed: Sequence[Assessment],
     case: Case,
 ) -> Work[list[Outcome]]:
-    """The passes outside the screening volume whose Pc with the new burns reaches `induced_pc_limit`, the riskiest first."""
+    """Find approaches outside the screening volume whose Pc after `new` reaches `induced_pc_limit`, riskiest first."""
     (pcs, _), crossings, limit = model.each_pass(new), model.crossings, induced_pc_limit(case)
     places = np.flatnonzero((pcs > _WORTH_A_LOOK * limit) & (crossings.rows >= 0))
     places, known = (
@@ -107,7 +108,7 @@ def beyond_volume(
 
 
 def beyond_findings(beyond: Sequence[Outcome], case: Case) -> list[Finding]:
-    """Outside the volume a pass refutes a plan only if the burns bring it to `act`."""
+    """Report approaches outside the screening volume. One fails the plan only if the burns bring it to `act`."""
     findings = []
     for change in (
         Change(outcome.after.conjunction, outcome.before.pc or 0.0, outcome.after.pc or 0.0) for outcome in beyond
@@ -120,7 +121,7 @@ def beyond_findings(beyond: Sequence[Outcome], case: Case) -> list[Finding]:
 
 
 def _margin_tube(orbit: ManeuveredOrbit, new: Burns) -> tuple[Tube, float]:
-    """A tube that holds the burns when they are a little off, and by what share that may be."""
+    """Return a tube that holds the orbit if the burns are slightly off, and the size error that it allows."""
     if not len(new):
         return Tube(0.0, 0.0), 0.0
     whole = tube_for(orbit.response(new)[0])
@@ -196,7 +197,7 @@ def _confirmed(span: ScreeningSpan, orbit: ManeuveredOrbit, attempt: Attempt) ->
 def catalogue_check(
     catalogue: Catalogue, before: Sequence[Assessment], after: Sequence[Assessment], beyond: Sequence[Outcome]
 ) -> CatalogueCheck:
-    """The record of a screening without the burns and with them, as if nothing were a target."""
+    """Record a screening without the burns and with them, as if nothing were a target."""
     search, pc_before, pc_after = catalogue.search, summed_pc(before), summed_pc(after)
     return CatalogueCheck(
         start=catalogue.start,
@@ -215,7 +216,7 @@ def catalogue_check(
 
 
 def confirmed(span: ScreeningSpan, attempt: Attempt) -> Work[ScreenedBurns]:
-    """The check of an attempt. Where the element set may or may not hold a flown burn, it must pass either way."""
+    """Check an attempt against the catalogue. It must pass under every maneuver-inclusion hypothesis of the TLE."""
     results = []
     for orbit in span.orbits:
         results.append((yield from _confirmed(span, orbit, attempt)))

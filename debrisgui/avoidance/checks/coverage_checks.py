@@ -38,7 +38,7 @@ class Figures(NamedTuple):
 
 
 def severity_of(figures: Figures, case: Case) -> Severity:
-    """A bound above ε is a poor alarm, so at the `clear` level it is only a note."""
+    """Return the severity of a bound above ε. It is a poor alarm, so at the `clear` level it is only a note."""
     return "caution" if figures.is_watched(case) else "note"
 
 
@@ -48,12 +48,12 @@ def is_brought_to_act(before: Assessment, pc_after: float, case: Case) -> bool:
 
 
 def figures_after(attempt: Attempt, rows: Sequence[Row]) -> list[Figures]:
-    """Each row's figures after an attempt's burns."""
+    """Return each row's figures after an attempt's burns."""
     return figures_with(attempt.run, rows, attempt.burns)
 
 
 def figures_with(run: Run, rows: Sequence[Row], burns: Burns) -> list[Figures]:
-    """Each row's figures after some burns, by the judge and by the worst of its readings."""
+    """Return each row's figures after some burns, by the checking propagator and under its worst hypothesis."""
     if not rows:
         return []
     case, model = run.case, run.mpc.model
@@ -79,14 +79,14 @@ def _is_real(row: Row) -> bool:
 
 
 def rows_within_reach(resolved: Resolved, from_s: float) -> list[Row]:
-    """The real, usable rows that are not planned for, from a time to as far as a run can fly."""
+    """Return the real, usable rows that are not planned for, from `from_s` to the end of the longest run."""
     until_s = resolved.timing.start_s + LONGEST_RUN_S - resolved.timing.orbit_s
     usable = (row for row in resolved.not_covered if _is_real(row) and row.assessment.is_usable)
     return [row for row in usable if from_s < resolved.timing.seconds(row.conjunction.tca) < until_s]
 
 
 def covering(attempt: Attempt, rows: Sequence[Row], findings: Sequence[Finding]) -> CheckReport:
-    """Plan again with these rows too; if they are planned for already, ε is too lax to keep them from `act`."""
+    """Ask to plan for these rows too. If they are targets already, tighten the aim to keep them below `act`."""
     added = attempt.run.overrides.added
     new = [row for row in rows if not _is_among(row, added)]
     if not new:
@@ -124,7 +124,7 @@ def _is_among(row: Row, rows: Sequence[Row]) -> bool:
 
 
 def no_induced_risk(attempt: Attempt) -> CheckReport:
-    """The burns must bring none of the satellite's other conjunctions to `act`, nor undo an earlier plan's work."""
+    """Check that the burns bring no other conjunction to `act`, and do not undo an earlier maneuver."""
     if not len(attempt.burns):
         return CheckReport()
     case, rows = attempt.case, rows_within_reach(attempt.run.resolved, attempt.burns.start_s[0])
@@ -158,15 +158,15 @@ def _is_overtaken(attempt: Attempt, row: Row) -> bool:
 
 
 def _uncovered_rows(attempt: Attempt) -> list[Row]:
-    """The satellite's standing conjunctions that this run did not plan for."""
+    """Return the satellite's current conjunctions that this run did not plan for."""
     added = [row.conjunction for row in attempt.run.overrides.added]
     return [row for row in attempt.run.resolved.not_covered if row.conjunction not in added]
 
 
 def _calls_for_a_caution(attempt: Attempt, row: Row) -> bool:
-    """Whether a row left out is at `act`, or at `watch` and not shown to be within ε.
+    """Whether an uncovered row is at `act`, or at `watch` and not shown to be within ε.
 
-    One that has passed is not, unless it is at `act` and the time is only inferred from a later message.
+    A past event gets no caution, unless it is at `act` and only a later CDM's date implies that it has passed.
     """
     case, assessment = attempt.case, row.assessment
     if case.has_passed(row.conjunction):
@@ -177,7 +177,7 @@ def _calls_for_a_caution(attempt: Attempt, row: Row) -> bool:
 
 
 def _may_be_made_by_the_burns(attempt: Attempt, row: Row) -> bool:
-    """A what-if at `act` that no real message speaks for may be the provider's screening of this very plan."""
+    """Whether a candidate CDM at `act` has no real CDM, and so may be the provider's screening of this plan."""
     if row.assessment.level != "act" or not len(attempt.burns):
         return False
     real = (other for other in (*attempt.run.rows, *attempt.run.resolved.not_covered) if _is_real(other))

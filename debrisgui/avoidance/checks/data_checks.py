@@ -16,12 +16,12 @@ from debrisgui.domain.history import latest_data
 from debrisgui.domain.maneuvers import Burn, distinct_burns
 from debrisgui.domain.scenario import case_findings
 
-_CALLED_OFF = 0.5  # a plan with less than this share of an earlier burn reads as calling it off
+_CALLED_OFF = 0.5  # a plan with less than this share of an earlier burn is taken as cancelling it
 _INCLUSION_CODES = {True: "flown_included", False: "flown_added", None: "flown_either_way"}
 
 
 def _date_findings(attempt: Attempt) -> Iterator[Finding]:
-    """A burn cannot be decided before its data exists. The solver's never is, but one that the user gave may be."""
+    """Report a start that waits for the data, and a burn that precedes its data, as only a user's own can."""
     run, timing = attempt.run, attempt.run.resolved.timing
     if timing.waits_for_data:
         code, date = "commit_clamped" if timing.commit_s else "lead_clamped", after(timing.epoch, timing.earliest_s)

@@ -18,7 +18,7 @@ _NAMES = {"drift": "drift limit", "altitude": "altitude band", "longitude": "lon
 
 
 def _breach_finding(attempt: Attempt, corridor: Corridor, figure: float, time: str) -> Finding:
-    """The blocker for burns that take a figure out of its corridor."""
+    """Make the blocker for burns that take a quantity out of its corridor."""
     if corridor.kind == "drift":
         return finding("drift_exceeded", drift_m=abs(figure), limit_m=corridor.high, time=time)
     if corridor.kind == "altitude":
@@ -58,7 +58,7 @@ def _limit_findings(attempt: Attempt, limits: OrbitLimits) -> Iterator[Finding]:
 
 
 def orbit_limits(attempt: Attempt) -> CheckReport:
-    """On the nonlinear dynamics, the burns must keep the drift limit, the altitude band and the longitude box."""
+    """Check the drift limit, the altitude band and the longitude box with the nonlinear dynamics."""
     limits = attempt.run.orbit_limits
     return CheckReport(list(_limit_findings(attempt, limits)) if limits else [])
 

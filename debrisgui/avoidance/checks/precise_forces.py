@@ -34,7 +34,7 @@ _LEAST_SCALED = 1e-15  # a ratio of smaller figures means nothing
 
 
 def _precise_states(initial: OrbitState, times_s: Array) -> Work[Array]:
-    """The states at seconds from the state's epoch; NaN after re-entry."""
+    """Propagate with precise forces to times in seconds from the state's epoch. States after re-entry are NaN."""
     times_s = elapsed_s(initial.epoch, times_s)
     rows = yield from propagated_states(initial, times_s.min() - _MARGIN_S, times_s.max() + _MARGIN_S)
     joined = np.ones(len(rows.times_s) - 1, bool)
@@ -42,7 +42,7 @@ def _precise_states(initial: OrbitState, times_s: Array) -> Work[Array]:
 
 
 def precise_start(plan: Plan) -> Work[OrbitState]:
-    """The satellite just before its run, on the precise orbit that has it where its source does at the first TCA."""
+    """Return the satellite's state just before the run, propagated with precise forces from the first TCA."""
     at_tca, replay = state_at_tca(plan), plan.replay
     start = min([after(replay.epoch, replay.start_s), *(burn.start for burn in plan.burns)])
     start = after(start, -2 * _MARGIN_S)
@@ -57,7 +57,7 @@ def _displacements_m(maneuvered: Array, unburned: Array) -> Array:
 
 
 def _shifts_rtn_m(plan: Plan, times_s: Array) -> Work[Array]:
-    """The new burns' displacement with precise forces, less that in the planner's own tracks."""
+    """Return the new burns' displacement with precise forces, minus that with the planner's."""
     replay, vehicle = plan.replay, vehicle_of(plan)
     fixed = [burn for burn in plan.burns if burn.role == "flown"]
     earlier = vehicle.states(times_s, burn_arrays(fixed, replay.epoch)) - vehicle.states(times_s)
@@ -76,12 +76,12 @@ def _shifts_rtn_m(plan: Plan, times_s: Array) -> Work[Array]:
 
 
 def shifted(geometry: Geometry, shift_rtn_m: Sequence[float]) -> Geometry:
-    """The geometry with the satellite moved."""
+    """Return the geometry with the satellite displaced."""
     return geometry.but(miss_rtn_m=as_tuples(np.add(geometry.miss_rtn_m, shift_rtn_m)))
 
 
 def precise_replay(plan: Plan) -> Work[PreciseReplay]:
-    """Each pass's figure changes in the ratio that its shift changes the figure of its geometry."""
+    """Estimate the risk with precise forces: scale each target's by the ratio that its shift causes in its geometry."""
     model, name = plan.case.risk_model, plan.case.risk.model
     geometries = [target.after.geometry(name) for target in plan.evaluation.targets]
     times_s = [

@@ -1,4 +1,4 @@
-"""The check on the same debris's other passes: two orbits that cross can meet again every half orbit."""
+"""Check repeat approaches of the same object: two orbits that cross can meet again every half orbit."""
 
 import math
 from collections import defaultdict
@@ -43,7 +43,7 @@ class _TemeTrack(Track):
 
 
 class _Pair(NamedTuple):
-    """The satellite with its burns and one piece of debris, their near passes, and the least distance in one."""
+    """The maneuvered satellite and one secondary, their bracketed approaches, and a function that refines one."""
 
     satellite: Trajectory
     secondary: Trajectory
@@ -52,7 +52,7 @@ class _Pair(NamedTuple):
 
 
 def _pairs(attempt: Attempt, places: Sequence[int]) -> Iterator[_Pair]:
-    """Each of these rows' pair. Rows of the same sources share theirs."""
+    """Yield the pair for each of these rows. Rows with the same orbit sources share one."""
     epoch, (coast, burned) = attempt.run.builder.epoch, attempt.tracks
 
     @cache
@@ -76,7 +76,7 @@ def _pairs(attempt: Attempt, places: Sequence[int]) -> Iterator[_Pair]:
 
 
 def _radial_spread(pairs: OrbitPairs, away_s: float) -> tuple[float, float]:
-    """The most that the deviation of the two radii can be within `away_s` of TCA, and the summed eccentricity.
+    """Return a bound on the radial σ of the pair within `away_s` of TCA, and their summed eccentricity.
 
     From r = a(1 − e cos E): σ_r ≤ σ_a + a σ_e + a e σ_λ, and a σ_λ² more for the curve of the orbit.
     """
@@ -90,9 +90,9 @@ def _radial_spread(pairs: OrbitPairs, away_s: float) -> tuple[float, float]:
 def _other_passes(
     attempt: Attempt, place: int, pair: _Pair, known_s: list[float], found_s: list[float]
 ) -> Iterator[Conjunction]:
-    """A row's debris at its other near passes during the run, as they would be with no new burns.
+    """Yield the other close approaches of a row's secondary during the run, as they would be with no new burns.
 
-    `known_s` are the TCAs of this debris's rows. `found_s` holds its other passes so far, and gains the new ones.
+    `known_s` are the TCAs of that object's rows. `found_s` holds its other TCAs so far, and gains the new ones.
     """
     run, index, (coast, _) = attempt.run, attempt.riskiest[place], attempt.tracks
     anchored, threat, source = run.accounts[index].anchored, attempt.last.threats[index], run.rows[place].conjunction
@@ -126,7 +126,7 @@ def _other_passes(
             found = conjunction_with_burns(
                 run.builder.vehicle, anchored, threat, tca_s, anchored.included, carried=True
             )
-            secondary_then = found.secondary.but(density_error=None)  # which the message gives for its own TCA alone
+            secondary_then = found.secondary.but(density_error=None)  # the CDM gives it for its own TCA only
             yield found.but(source=f"{source.source}, another pass", notes=(), secondary=secondary_then)
 
 
@@ -144,10 +144,10 @@ def _all_other_passes(attempt: Attempt) -> list[Conjunction]:
 
 
 def _calls_for_a_plan(row: Row, figures: Figures, case: Case) -> bool:
-    """A message's other passes come from our own forces, whose error in an orbit rivals its covariance.
+    """Whether a repeat approach must become a target.
 
-    Like any conjunction that was not chosen, they refute a plan only at `act`. A search gives every pass as well
-    as it gives the planned one, so theirs are held to ε.
+    One propagated from a CDM fails a plan only at `act`, like any unchosen conjunction, because our force error over
+    an orbit is as large as the CDM's covariance. One found by screening is as accurate as the target, so is held to ε.
     """
     if figures.pc >= case.levels.act_pc:
         return True
@@ -158,7 +158,7 @@ def _calls_for_a_plan(row: Row, figures: Figures, case: Case) -> bool:
 
 
 def repeat_passes(attempt: Attempt) -> CheckReport:
-    """A fast pass can come again half an orbit later. Each such pass above ε is planned for, or else named."""
+    """Check the repeat approaches of fast encounters. Each one above ε is planned for, or else reported."""
     case, passes = attempt.case, _all_other_passes(attempt)
     rows = list(map(Row, passes, finish(assess_rows(passes, case))))
     rows = [row for row in rows if row.assessment.is_usable]

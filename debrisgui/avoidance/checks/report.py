@@ -37,7 +37,7 @@ def amended(attempt: Attempt, *notes: Finding, **changes: Any) -> SolverOverride
 
 
 def tightened(attempt: Attempt, share: float, *notes: Finding) -> SolverOverrides | None:
-    """Aim at a share of the figure that was reached. That cannot help a controller that has missed its aim already."""
+    """Lower the aim to a share of the risk reached. Return None if the controller has missed its aim already."""
     if not 0 < attempt.constraint <= attempt.run.mpc.epsilon:
         return None
     return amended(attempt, *notes, aim=share * attempt.constraint)

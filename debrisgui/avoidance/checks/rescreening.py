@@ -1,4 +1,4 @@
-"""After planning: does the maneuvered flight come nearer to anything else in the catalogue?"""
+"""Re-screen a finished plan: does the maneuvered orbit come nearer to anything else in the catalogue?"""
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
@@ -64,7 +64,7 @@ def _unmoved(moved: Conjunction) -> Conjunction:
 
 
 class _Screened(NamedTuple):
-    """What the burns create or worsen, the passes that are then above `clear`, and what was searched."""
+    """The close approaches that the burns create or worsen, those then above `clear`, and what was searched."""
 
     worsened: Rescreening
     watched: tuple[Conjunction, ...]
@@ -74,10 +74,10 @@ class _Screened(NamedTuple):
 def _after_burns(
     plan: Plan, chosen: Sequence[Conjunction], library: Library, search: Search, executor: Executor | None
 ) -> Work[_Screened]:
-    """The passes from the first burn on, other than those `chosen`."""
+    """Screen from the first burn on, leaving out the `chosen` close approaches."""
     case, moved, warnings, findings = plan.case, list[Conjunction](), list[str](), list[Finding]()
     if plan.burns:
-        yield Progress(0.0, "Flying the plan on")
+        yield Progress(0.0, "Propagating the maneuvered orbit")
         start = plan.burns[0].start
         sources = library.sources_at(plan.satellite.id, start)
         for included in case.maneuvers.source_hypotheses(plan.evaluation.targets[0].before.conjunction, sources):
@@ -113,7 +113,7 @@ def _after_burns(
 def _before_burns(
     plan: Plan, library: Library, search: Search, executor: Executor | None
 ) -> Work[tuple[list[Conjunction], list[Finding]]]:
-    """The passes above `clear` that no burn can change: up to the first, or the whole window's if there is none."""
+    """Find the close approaches above `clear` before the first burn, or in the whole span if there is no burn."""
     satellite_id = plan.satellite.id
     start = search.start or library.screening_start([satellite_id])
     days = min([search.days, *(seconds_between(start, burn.start) / DAY_S for burn in plan.burns)])
@@ -128,13 +128,13 @@ def _before_burns(
 
 
 def _was_checked(plan: Plan, conjunction: Conjunction) -> bool:
-    """Whether a pass lies in the window of a plan's own check against the catalogue, which answers for it."""
+    """Whether a close approach lies in the span that the plan's own catalogue check covered."""
     check = plan.catalogue
     return check is not None and check.start <= conjunction.tca <= check.end
 
 
 def _with_others(plan: Plan, passes: Sequence[Conjunction]) -> Case:
-    """A plan's case with these passes among its others, so that every later plan answers for them too."""
+    """Return a plan's case with these close approaches among its others, so that later plans check them too."""
     case, others = plan.case, list(plan.case.others)
     for found in passes:
         if not (_was_checked(plan, found) or any(same_pass(found, known) for known in (*case.targets, *others))):
@@ -147,7 +147,7 @@ def _at_act(found: Rescreening, case: Case) -> list[Outcome]:
 
 
 def _induced_finding(outcome: Outcome, case: Case) -> Finding | None:
-    """The finding for a pass that the burns bring to `act`, or raise above ε."""
+    """Make the finding for a close approach that the burns bring to `act`, or raise above ε."""
     before, after, model = outcome.before, outcome.after, case.risk.model
     subject, time = after.conjunction.secondary.label, format_utc(after.conjunction.tca, 0)
     risk = after.risk(model) or 0.0

@@ -20,7 +20,7 @@ _SMALL_EXCESS = 1.1  # up to this, the chosen propagator is good enough to steer
 
 
 def _before_any_burn(attempt: Attempt) -> list[Finding]:
-    """The worst bound above ε at an instant that precedes the earliest burn, as when a slow pass has begun."""
+    """Report the worst bound above ε before the earliest burn, as when a slow encounter has already begun."""
     run, worst, found = attempt.run, attempt.case.risk.limit, []
     if attempt.case.maneuver.given or not attempt.case.risk_model.is_bound:
         return []
@@ -42,10 +42,10 @@ def _before_any_burn(attempt: Attempt) -> list[Finding]:
 
 
 def within_epsilon(attempt: Attempt) -> CheckReport:
-    """The verdict's own figure: the summed bound, or the summed best Pc."""
+    """Check that the summed bound, or the summed best Pc, is within ε."""
     case, run, last = attempt.case, attempt.run, attempt.last
     risk, limit = attempt.constraint, case.risk.limit
-    # For a Pc the controller's figure is only a guide: a slow pass's builds up over many instants.
+    # For a Pc the controller's figure is only a guide: a slow encounter's Pc builds up over many instants.
     if not case.risk_model.is_bound and (risk > limit or any(threat.slow for threat in last.threats)):
         risk = attempt.summed([row.pc for row in attempt.after])
     if risk <= limit:
@@ -63,7 +63,7 @@ def within_epsilon(attempt: Attempt) -> CheckReport:
 
 
 def other_propagators(attempt: Attempt) -> CheckReport:
-    """A bound must hold for the judge and for the chosen propagator, whichever of them drove the controller."""
+    """Check the bound with the checking propagator or the chosen one, whichever did not drive the controller."""
     case, run = attempt.case, attempt.run
     other = case.propagator if run.overrides.by_checking_propagator else CHECKING_PROPAGATOR
     if not case.risk_model.is_bound or other.name == run.mpc.evaluator.propagator.name:
@@ -87,7 +87,7 @@ def other_propagators(attempt: Attempt) -> CheckReport:
 
 
 def shared_density(attempt: Attempt) -> CheckReport:
-    """A plan for fast passes must also hold with the density error that the two objects of each share."""
+    """Check that fast encounters stay within ε with the density error that both objects share."""
     case, run, threats = attempt.case, attempt.run, attempt.last.threats
     risks = np.array([points.risk(run.mpc.model) for points in attempt.last.points])
     independent = risks.copy()
@@ -149,7 +149,7 @@ def _other_orbits(attempt: Attempt, index: int) -> CheckReport:
 
 
 def other_orbits(attempt: Attempt) -> CheckReport:
-    """Objects that pass slowly share an orbit, and meet again. The whole run and the orbits after it are checked."""
+    """Check slow encounters over the whole run and the orbits after it, since co-orbiting objects meet again."""
     findings: list[Finding] = []
     risk, is_too_soon = 0.0, False
     for index, threat in enumerate(attempt.last.threats):
@@ -162,7 +162,7 @@ def other_orbits(attempt: Attempt) -> CheckReport:
 
 
 def sampled_pc(attempt: Attempt) -> CheckReport:
-    """A Gaussian is among the distributions that every model covers, so its Pc must be within ε too."""
+    """Check that the nonlinear Pc is within ε. Every risk model covers the Gaussian distribution."""
     risk = attempt.summed([row.nonlinear.value if row.nonlinear else row.pc for row in attempt.sampled])
     limit = attempt.case.risk.limit
     if risk <= limit or not any(row.nonlinear for row in attempt.sampled):
