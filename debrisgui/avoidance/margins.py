@@ -66,7 +66,7 @@ def _within_orbit_limits(attempt: Attempt) -> Guard:
 
 
 def _size_tolerance(guards: list[Guard], burns: Burns, sign: float) -> Tolerance:
-    most_share = min(guard.most_share for guard in guards)
+    most_share = min(condition.most_share for condition in guards)
     shares, limited_by = _SHARES[: _SHARES.searchsorted(most_share, "right")], ""
     for guard in guards:
         if len(shares) and not (held := guard.holds(burns, 1 + sign * shares)).all():
@@ -75,7 +75,7 @@ def _size_tolerance(guards: list[Guard], burns: Burns, sign: float) -> Tolerance
 
 
 def _delay_tolerance(guards: list[Guard], burns: Burns) -> Tolerance:
-    held_s, most_s = 0.0, min(guard.most_delay_s for guard in guards)
+    held_s, most_s = 0.0, min(condition.most_delay_s for condition in guards)
     for delay_s in _DELAYS_S[: _DELAYS_S.searchsorted(most_s, "right")].tolist():
         late = replace(burns, start_s=burns.start_s + delay_s)
         for guard in guards:

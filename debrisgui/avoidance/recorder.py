@@ -74,7 +74,7 @@ class Recorder:
             by_event[encounter.event] = max(by_event.get(encounter.event, 0.0), encounter.risk(mpc.model))
         left = 1 - sum(by_event.values()) / mpc.epsilon
         least = 1 / len(points) if left < 0 else 1 / (10 * len(points))  # while ε is exceeded, it is shared evenly
-        shares = [max(left + by_event[encounter.event] / mpc.epsilon, least) for encounter in points]
+        shares = [max(left + by_event[row.event] / mpc.epsilon, least) for row in points]
         return tuple(
             EncounterSnapshot(unmaneuvered=before, so_far=so_far, planned=planned, share_of_epsilon=share)
             for before, so_far, planned, share in zip(*views, shares, strict=True)

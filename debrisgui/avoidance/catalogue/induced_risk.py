@@ -88,7 +88,7 @@ def tube_crossings(
         kept &= ~(near & (others == catalogue.row_of.get(known.secondary.id, -1)))
     for name in case.levels.attached_ids:
         kept &= ~np.isin(
-            others, [other for other in np.unique(others).tolist() if is_called(catalogue.objects[other], name)]
+            others, [index for index in np.unique(others).tolist() if is_called(catalogue.objects[index], name)]
         )
     others, times_s, states = others[kept], times_s[kept], states[kept]
     covariances_m2 = _covariances_m2(

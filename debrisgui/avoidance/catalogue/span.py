@@ -141,7 +141,7 @@ def assessed_crossings(
 
 
 class ScreeningSpan:
-    """A run's satellite in a catalogue. `orbits` has one orbit for each maneuver-inclusion hypothesis of its TLE."""
+    """A run's satellite in a catalogue. `orbits` has one orbit for each maneuver-inclusion hypothesis."""
 
     def __init__(self, catalogue: Catalogue, run: Run) -> None:
         self.catalogue, self.case = catalogue, run.case

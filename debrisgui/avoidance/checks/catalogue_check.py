@@ -216,7 +216,7 @@ def catalogue_check(
 
 
 def confirmed(span: ScreeningSpan, attempt: Attempt) -> Work[ScreenedBurns]:
-    """Check an attempt against the catalogue. It must pass under every maneuver-inclusion hypothesis of the TLE."""
+    """Check an attempt against the catalogue. It must pass under every maneuver-inclusion hypothesis."""
     results = []
     for orbit in span.orbits:
         results.append((yield from _confirmed(span, orbit, attempt)))

@@ -60,7 +60,7 @@ def figures_with(run: Run, rows: Sequence[Row], burns: Burns) -> list[Figures]:
     evaluator = replace(run.mpc.evaluator, propagator=CHECKING_PROPAGATOR)
     hypotheses = anchor_rows(run.resolved, run.builder, rows)
     plain = (hypothesis.anchored for hypothesis in hypotheses if not hypothesis.anchored.conjunction.shares_density)
-    fast = [anchored.threat for anchored in plain if not anchored.threat.slow]
+    fast = [placed.threat for placed in plain if not placed.threat.slow]
     pcs = evaluator.best_pcs(fast, burns)
     risks = [points.risk(model) for points in evaluator.planes(fast, burns)] if model.is_bound else pcs
     by_threat = dict(zip(fast, map(Figures, pcs, risks), strict=True))

@@ -52,7 +52,7 @@ def _limit_findings(attempt: Attempt, limits: OrbitLimits) -> Iterator[Finding]:
     if len(before_return) < len(burns) and not (run.case.maneuver.returns or run.case.maneuver.given):
         broken = limits.overshoots(before_return).max(axis=1) > 0
         if names := [
-            _NAMES[corridor.kind] for corridor, is_broken in zip(limits.corridors, broken, strict=True) if is_broken
+            _NAMES[limit.kind] for limit, is_broken in zip(limits.corridors, broken, strict=True) if is_broken
         ]:
             yield finding("return_added", limit=" and its ".join(names))
 

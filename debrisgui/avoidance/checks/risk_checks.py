@@ -97,7 +97,7 @@ def shared_density(attempt: Attempt) -> CheckReport:
             risks[index] = after.correlated.by_model[case.risk.model]
             if not (case.risk_model.is_bound or len(attempt.burns)):  # only burns are held to an invalid 2D Pc
                 risks[index] = after.level_pc
-    risk, limit = float(summed_risk(risks, [threat.event for threat in threats])), case.risk.limit
+    risk, limit = float(summed_risk(risks, [encounter.event for encounter in threats])), case.risk.limit
     if risk <= limit or (risks <= independent).all():
         return CheckReport()
     # The wider covariance's figure falls more slowly with the miss, about as the ratio of their logarithms.
