@@ -1,4 +1,4 @@
-"""One flight of the controller, as the checks see it."""
+"""One run of the controller, as the checks see it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,7 +9,7 @@ import numpy as np
 from debrisgui.assessment.assessment import assess_threat
 from debrisgui.assessment.probability import with_nonlinear_pc
 from debrisgui.avoidance.near_passes import Bracket, node_brackets
-from debrisgui.avoidance.recorder import Recorder, flights
+from debrisgui.avoidance.recorder import Recorder, satellite_tracks
 from debrisgui.avoidance.setup import RETURN_ORBITS, Run, make_solver, return_opens_s
 from debrisgui.common.memo import Memo
 from debrisgui.common.progress import Progress, Work, relay
@@ -34,31 +34,31 @@ class Attempt:
     def __init__(self, run: Run, steps: Sequence[Step], recorder: Recorder | None) -> None:
         self.run, self.case, self.steps, self.last = run, run.case, steps, steps[-1]
         self.burns = self.last.flown + self.last.planned
-        self.shown = run.riskiest(self.last.points)  # for each row, its account
+        self.riskiest = run.riskiest(self.last.points)  # the index of each row's riskiest hypothesis
         self._recorder = recorder
 
     @property
     def new_burns(self) -> Burns:
-        """The burns that are not yet flown."""
+        """The burns that this plan adds to the fixed ones."""
         return self.burns[~np.isin(self.burns.start_s, self.run.mpc.flown.start_s)]
 
     @property
     def constraint(self) -> float:
-        """The figure that the controller held to its aim, after its last control and on its latest estimate."""
+        """The risk that the controller constrains, after its last step and on its latest estimate."""
         return total_risk(self.run.mpc.model, self.last.points)
 
     def summed(self, risks: Sequence[float | None]) -> float:
-        """The total of one figure for each row. One that could not be computed counts as a hit."""
+        """Sum one risk figure per row. A missing figure counts as a collision."""
         figures = np.array([1.0 if risk is None else risk for risk in risks])
-        return float(summed_risk(figures, [self.last.threats[index].event for index in self.shown]))
+        return float(summed_risk(figures, [self.last.threats[index].event for index in self.riskiest]))
 
     @cached_property
     def after(self) -> tuple[Assessment, ...]:
-        """Each row's assessment after the burns, by its riskiest account."""
-        return tuple(map(self.account_after, self.shown))
+        """Each row's assessment after the burns, under its riskiest hypothesis."""
+        return tuple(map(self.hypothesis_after, self.riskiest))
 
-    def account_after(self, index: int) -> Assessment:
-        """One account's assessment after the burns."""
+    def hypothesis_after(self, index: int) -> Assessment:
+        """Assess one maneuver-inclusion hypothesis after the burns."""
         return self._assessed.get(index, lambda: self._assess(index))
 
     @cached_property
@@ -66,29 +66,29 @@ class Attempt:
         return Memo(len(self.run.accounts))
 
     def _assess(self, index: int) -> Assessment:
-        account, threat, evaluator = self.run.accounts[index], self.last.threats[index], self.run.mpc.evaluator
-        row = self.run.rows[account.row].assessment
-        as_loaded = threat is account.anchored.threat and threat.is_at_source and not threat.watch_s
-        same_row = account.anchored.conjunction == row.conjunction and row.propagator == evaluator.propagator.name
+        hypothesis, threat, evaluator = self.run.accounts[index], self.last.threats[index], self.run.mpc.evaluator
+        row = self.run.rows[hypothesis.row].assessment
+        as_loaded = threat is hypothesis.anchored.threat and threat.is_at_source and not threat.watch_s
+        same_row = hypothesis.anchored.conjunction == row.conjunction and row.propagator == evaluator.propagator.name
         if as_loaded and same_row and not len(self.burns):
             return row
-        return assess_threat(self.case, evaluator, account.anchored, threat, self.burns, self.last.points[index])
+        return assess_threat(self.case, evaluator, hypothesis.anchored, threat, self.burns, self.last.points[index])
 
     @cached_property
     def sampled(self) -> tuple[Assessment, ...]:
-        """`after`, with the nonlinear Pc wherever the constraint may not speak for the whole pass."""
+        """`after`, with the nonlinear Pc wherever the constraint may not cover the whole encounter."""
 
-        def in_doubt(each: Assessment) -> bool:
-            matters = not self.case.risk_model.is_bound or (each.pc or 0) > _SAMPLED_FROM * self.case.risk.limit
-            return (matters and not each.pc_2d_valid) or self.run.overrides.sampled
+        def in_doubt(assessment: Assessment) -> bool:
+            matters = not self.case.risk_model.is_bound or (assessment.pc or 0) > _SAMPLED_FROM * self.case.risk.limit
+            return (matters and not assessment.pc_2d_valid) or self.run.overrides.sampled
 
         seed = self.case.controller.seed
-        return tuple(with_nonlinear_pc(each, seed) if in_doubt(each) else each for each in self.after)
+        return tuple(with_nonlinear_pc(row, seed) if in_doubt(row) else row for row in self.after)
 
     @cached_property
-    def flights(self) -> tuple[Track, Track]:
-        """The replay's `coast` and `flown`, without the work of flying all the debris."""
-        return flights(self.run, self.last)
+    def tracks(self) -> tuple[Track, Track]:
+        """The satellite's tracks without and with the burns. Unlike `replay`, this propagates no other object."""
+        return satellite_tracks(self.run, self.last)
 
     @cached_property
     def replay(self) -> Replay:
@@ -100,7 +100,7 @@ class Attempt:
         return self._recorder.replay()
 
     def near_passes(self, place: int) -> list[Bracket]:
-        """Each time that a row's mean debris comes nearest in the replay, the nearest first."""
+        """Bracket each minimum of the distance to a row's mean secondary in the replay, nearest first."""
         replay = self.replay
         return self._near.get(place, lambda: node_brackets(replay.flown, replay.encounters[place].debris.states))
 
@@ -110,23 +110,25 @@ class Attempt:
 
     @cached_property
     def closest(self) -> list[Minimum]:
-        """For each row, the least distance over the run: to the simulated true debris, or else to the mean."""
+        """Each row's least distance over the run: to the secondary's simulated truth, or else to its mean."""
         return [self._closest(place) for place in range(len(self.run.rows))]
 
     def _closest(self, place: int) -> Minimum:
-        flown, encounter = self.replay.flown, self.replay.encounters[place]
+        maneuvered, encounter = self.replay.flown, self.replay.encounters[place]
         if encounter.truth or encounter.half_pass_s:
-            return distance_minima(flown, encounter.truth or encounter.debris, *flown.span_s)[0]
+            return distance_minima(maneuvered, encounter.truth or encounter.debris, *maneuvered.span_s)[0]
         least = Minimum(0.0, np.inf)
         for floor_m, low_s, high_s in self.near_passes(place):
             if floor_m > least.distance_m:
                 break
-            least = min(least, refine(flown, encounter.debris, low_s, high_s), key=lambda each: each.distance_m)
+            least = min(
+                least, refine(maneuvered, encounter.debris, low_s, high_s), key=lambda minimum: minimum.distance_m
+            )
         return least
 
 
 def _return_goal(run: Run, burns: Burns) -> Goal | None:
-    """What burns after the last pass must still do. The convex solver has planned its own stop to a drift."""
+    """Return the goal of any burns after the last encounter. The convex solver plans its own stop to a drift."""
     maneuver, limits = run.case.maneuver, run.orbit_limits
     if not len(burns):
         return None
@@ -151,9 +153,10 @@ def _with_return(run: Run, last: Step, goal: Goal) -> Work[Step]:
 
 
 def run_controller(run: Run, live: bool = False, solver: Solver | None = None) -> Work[Attempt]:
-    """Fly the case's own burns, or else its solver. With `live`, events carry the `Replay` and the search.
+    """Run the controller with the case's own burns, or else with its solver.
 
-    `Given` burns are the whole plan. Any other solver's get the return that the settings call for.
+    `Given` burns are the whole plan. Any other solver's get the return burns that the settings call for. With `live`,
+    progress events carry the `Replay` and the solver's search.
     """
     maneuver = run.case.maneuver
     if solver is None:
@@ -161,7 +164,7 @@ def run_controller(run: Run, live: bool = False, solver: Solver | None = None) -
     count = max(int((run.mpc.steps_s[:-1] < run.last_tca_s - 2e-3).sum()), 1)
     recorder, steps = Recorder(run) if live else None, list[Step]()
     for event in run_mpc(run.mpc, solver):
-        replay = weighing = None
+        replay = solver_round = None
         if isinstance(event, Step):
             steps.append(event)
         if recorder and isinstance(event, Step):
@@ -170,10 +173,10 @@ def run_controller(run: Run, live: bool = False, solver: Solver | None = None) -
         elif recorder and isinstance(event, MpcStepInput):
             recorder.begin(event.step)
         elif recorder and callable(event):
-            weighing = recorder.round_of(event())
+            solver_round = recorder.round_of(event())
         ahead = units.span(run.last_tca_s - run.mpc.steps_s[min(len(steps), count - 1)])
         message = f"Control step {min(len(steps) + 1, count)} of {count}, {ahead} before TCA"
-        yield Progress(len(steps) / (count + 1), message, replay, weighing)
+        yield Progress(len(steps) / (count + 1), message, replay, solver_round)
         if len(steps) >= count and not len(steps[-1].planned):
             break
     if not isinstance(solver, Given) and (goal := _return_goal(run, steps[-1].flown)):

@@ -20,11 +20,11 @@ _DELAYS_S = np.array(
 )
 
 Holds = Callable[[Burns, Array], Mask]
-"""Whether a demand is met by new burns at each of some multiples of their size."""
+"""Whether new burns meet a condition at each of several multiples of their size."""
 
 
 class Guard(NamedTuple):
-    """A further demand on a plan. It is known for burns that are off by up to `most_share` and `most_delay_s`."""
+    """A condition on a plan, valid for burns that are off by up to `most_share` in size and `most_delay_s` in time."""
 
     name: str
     holds: Holds
@@ -33,12 +33,12 @@ class Guard(NamedTuple):
 
 
 def whole_problem(attempt: Attempt) -> Problem:
-    """The run as one problem, with every threat as the controller last knew it."""
+    """Return the run as one open-loop problem, with the controller's last estimate of each threat."""
     return replace(attempt.run.mpc.open_loop(), threats=attempt.last.threats)
 
 
 def _within_aim(attempt: Attempt) -> Guard:
-    """The controller's own limit, which any check that asked for more has lowered. A known error is no uncertainty."""
+    """Guard the controller's limit, which checks may have tightened. The error is known, so it adds no covariance."""
     problem, new = whole_problem(attempt), attempt.new_burns
     vehicle = problem.evaluator.vehicle
     if vehicle.magnitude_error or vehicle.pointing_error_rad:
@@ -59,14 +59,14 @@ def _within_orbit_limits(attempt: Attempt) -> Guard:
     def holds(burns: Burns, sizes: Array) -> Mask:
         run = attempt.run
         return np.array(
-            [run.keeps_orbit_limits(run.mpc.flown + burns.with_dv(each * burns.dv_rtn_m_s)) for each in sizes]
+            [run.keeps_orbit_limits(run.mpc.flown + burns.with_dv(size * burns.dv_rtn_m_s)) for size in sizes]
         )
 
     return Guard("the limits on the orbit", holds)
 
 
 def _size_tolerance(guards: list[Guard], burns: Burns, sign: float) -> Tolerance:
-    most_share = min(each.most_share for each in guards)
+    most_share = min(condition.most_share for condition in guards)
     shares, limited_by = _SHARES[: _SHARES.searchsorted(most_share, "right")], ""
     for guard in guards:
         if len(shares) and not (held := guard.holds(burns, 1 + sign * shares)).all():
@@ -75,7 +75,7 @@ def _size_tolerance(guards: list[Guard], burns: Burns, sign: float) -> Tolerance
 
 
 def _delay_tolerance(guards: list[Guard], burns: Burns) -> Tolerance:
-    held_s, most_s = 0.0, min(each.most_delay_s for each in guards)
+    held_s, most_s = 0.0, min(condition.most_delay_s for condition in guards)
     for delay_s in _DELAYS_S[: _DELAYS_S.searchsorted(most_s, "right")].tolist():
         late = replace(burns, start_s=burns.start_s + delay_s)
         for guard in guards:
@@ -86,7 +86,7 @@ def _delay_tolerance(guards: list[Guard], burns: Burns) -> Tolerance:
 
 
 def margin_of(attempt: Attempt, guard: Guard | None = None) -> Margin | None:
-    """The last step of each error that passes, with all the new burns off alike. It is first-order about the plan."""
+    """Find the largest tested size error and delay that pass, to first order, with all new burns off alike."""
     burns = attempt.new_burns
     if not len(burns):
         return None

@@ -28,7 +28,7 @@ def preview(case: Case) -> Replay:
     """Propagate a case with no new burns, so that it can be drawn before there is a plan."""
     run = prepare(resolve(case))
     start_s, fixed = run.resolved.timing.start_s, run.mpc.flown
-    threats = tuple(account.anchored.threat for account in run.accounts)
+    threats = tuple(hypothesis.anchored.threat for hypothesis in run.accounts)
     recorder, points = Recorder(run), run.mpc.evaluator.constraint_points(threats, fixed)
     recorder.add(Step(start_s, run.end_s, threats, fixed, NO_BURNS, points, True))
     return recorder.replay()
@@ -98,7 +98,7 @@ def with_plan_checks(plan: Plan, checks: Sequence[PlanCheck], executor: Executor
     remade = yield from relay(work, lambda event: Progress(event.fraction, event.message))
     if remade.burns != plan.burns:
         return remade
-    # The burns are the same, so what was found of them before still stands.
+    # The burns are the same, so their earlier results still hold.
     has_run = {result.name for result in remade.evaluation.results}
     earlier = (
         result for result in plan.evaluation.results if result.name not in has_run and result.name in CHECK_NAMES

@@ -1,4 +1,4 @@
-"""One satellite among a catalogue over one window: its approaches, with any burns flown."""
+"""One satellite's close approaches with a catalogue over the screening span, with or without burns."""
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
@@ -69,32 +69,30 @@ def catalogue_for(resolved: Resolved, library: Library, search: Search, executor
 
 
 class Screened(NamedTuple):
-    """A flight's assessed approaches, in time order, and what the search had to say."""
+    """An orbit's assessed close approaches in time order, and the screening's findings."""
 
     rows: tuple[Assessment, ...]
     findings: tuple[Finding, ...]
 
 
 def summed_pc(rows: Sequence[Assessment]) -> float:
-    """The Pc of all but attached objects."""
-    return sum((each.pc or 0.0 for each in rows if each.level != "attached"), 0.0)
+    """Sum the Pc of all but attached objects."""
+    return sum((row.pc or 0.0 for row in rows if row.level != "attached"), 0.0)
 
 
-def _assessed(
-    flight: ManeuveredOrbit, burns: Burns, found: Sequence[Conjunction], case: Case
-) -> Work[list[Assessment]]:
-    times_s = np.array([seconds_between(flight.catalogue.start, each.tca) for each in found])
-    return assess_rows(found, case, flight.execution_rtn(burns, times_s))
+def _assessed(orbit: ManeuveredOrbit, burns: Burns, found: Sequence[Conjunction], case: Case) -> Work[list[Assessment]]:
+    times_s = np.array([seconds_between(orbit.catalogue.start, approach.tca) for approach in found])
+    return assess_rows(found, case, orbit.execution_rtn(burns, times_s))
 
 
 def unburned_row(moved: Conjunction, case: Case) -> Work[Row]:
-    """A screened pass as its two objects' sources give it, which is how a plan takes a target."""
+    """Return a screened close approach without the burns, which is the form that a target takes."""
     unburned = without_burns(moved, SAME_EVENT_S)
     return Row(unburned, (yield from assess_rows([unburned], case))[0])
 
 
 def older_set_findings(catalogue: Catalogue, library: Library, satellite_id: str) -> list[Finding]:
-    """A caution if a search from a given start flies another set of the satellite than its newest."""
+    """Caution if the screening's start makes it use a TLE of the satellite other than the newest."""
     used = catalogue.objects[catalogue.row_of[satellite_id]]
     if isinstance(used, Ephemeris) or used.epoch == library.newest_epoch(satellite_id):
         return []
@@ -102,7 +100,7 @@ def older_set_findings(catalogue: Catalogue, library: Library, satellite_id: str
 
 
 def decay_findings(catalogue: Catalogue, row: int, moved: Maneuvered | None = None) -> list[Finding]:
-    """A caution if the satellite's own orbit ends within the window."""
+    """Caution if the satellite's orbit ends within the screening span."""
     until_s = float(catalogue.bodies["until_s"][row])
     if isinstance(catalogue.sources(row)[-1], Ephemeris):  # the screening says where that ends
         until_s = catalogue.span_s
@@ -117,52 +115,52 @@ def decay_findings(catalogue: Catalogue, row: int, moved: Maneuvered | None = No
     ]
 
 
-def screened(flight: ManeuveredOrbit, burns: Burns, case: Case) -> Work[Screened]:
-    """The approaches of the orbit with some new burns, each with their execution errors."""
-    catalogue, moved = flight.catalogue, flight.moved(burns)
-    screening = yield from screen_catalogue(catalogue, [catalogue.objects[flight.row].id], moved)
-    findings = (*screening.findings, *decay_findings(catalogue, flight.row, moved.get(flight.row)))
-    return Screened(tuple((yield from _assessed(flight, burns, screening.conjunctions, case))), findings)
+def screened(orbit: ManeuveredOrbit, burns: Burns, case: Case) -> Work[Screened]:
+    """Screen the orbit with some new burns, and assess each close approach with their execution errors."""
+    catalogue, moved = orbit.catalogue, orbit.moved(burns)
+    screening = yield from screen_catalogue(catalogue, [catalogue.objects[orbit.row].id], moved)
+    findings = (*screening.findings, *decay_findings(catalogue, orbit.row, moved.get(orbit.row)))
+    return Screened(tuple((yield from _assessed(orbit, burns, screening.conjunctions, case))), findings)
 
 
 def assessed_crossings(
-    flight: ManeuveredOrbit, burns: Burns, crossings: Crossings, places: Indices, case: Case
+    orbit: ManeuveredOrbit, burns: Burns, crossings: Crossings, places: Indices, case: Case
 ) -> Work[list[Assessment | None]]:
-    """Some crossings' closest approaches on the orbit with some new burns, however far off they then pass.
+    """Assess the closest approach at the crossings in `places` after some new burns, however large the miss.
 
-    One is None if an ephemeris has no orbit then.
+    An entry is None if an ephemeris has no orbit at that time.
     """
-    catalogue, moved = flight.catalogue, flight.moved(burns)
-    pairs = np.column_stack([np.full(len(places), flight.row), crossings.rows[places]])
+    catalogue, moved = orbit.catalogue, orbit.moved(burns)
+    pairs = np.column_stack([np.full(len(places), orbit.row), crossings.rows[places]])
     speeds_m_s = norm(np.diff(crossings.states[places, :, 3:], axis=1)[:, 0])
     ends_s = catalogue.bodies["until_s"][pairs].min(axis=1)
     found = refined(lambda row: catalogue.orbit(row, moved), pairs, crossings.times_s[places, 1], speeds_m_s, ends_s)
     is_there = np.isfinite(found.relative[:, 0])
-    rows = iter((yield from _assessed(flight, burns, catalogue.conjunctions(found.take(is_there), moved), case)))
-    return [next(rows) if each else None for each in is_there]
+    rows = iter((yield from _assessed(orbit, burns, catalogue.conjunctions(found.take(is_there), moved), case)))
+    return [next(rows) if exists else None for exists in is_there]
 
 
 class ScreeningSpan:
-    """A run's satellite in a catalogue. There is a flight for each set of flown burns that its element set may hold."""
+    """A run's satellite in a catalogue. `orbits` has one orbit for each maneuver-inclusion hypothesis."""
 
     def __init__(self, catalogue: Catalogue, run: Run) -> None:
         self.catalogue, self.case = catalogue, run.case
         first, log = run.rows[0].conjunction, run.case.maneuvers
         row = catalogue.row_of[first.primary.id]
-        self.flights = [
+        self.orbits = [
             ManeuveredOrbit(catalogue, row, run.builder.vehicle, run.builder.epoch, log.fixed_burns, included)
             for included in log.source_hypotheses(first, catalogue.sources(row))
         ]
         self._before: dict[ManeuveredOrbit, Screened] = {}
 
-    def before(self, flight: ManeuveredOrbit) -> Work[Screened]:
-        """The approaches with no new burn."""
-        if flight not in self._before:
-            self._before[flight] = yield from screened(flight, NO_BURNS, self.case)
-        return self._before[flight]
+    def before(self, orbit: ManeuveredOrbit) -> Work[Screened]:
+        """Return the close approaches with no new burn."""
+        if orbit not in self._before:
+            self._before[orbit] = yield from screened(orbit, NO_BURNS, self.case)
+        return self._before[orbit]
 
-    def messages(self, run: Run) -> list[Row]:
-        """The real messages in the window that a run does not plan for. Each outranks the element sets' own pass."""
+    def other_cdms(self, run: Run) -> list[Row]:
+        """Return the real CDMs in the span that are not targets. Each outranks the same approach found from TLEs."""
         catalogue, planned = self.catalogue, [row.conjunction for row in run.rows]
         return [
             row
@@ -175,11 +173,11 @@ class ScreeningSpan:
         ]
 
     def spoken_for(self, run: Run) -> list[Conjunction]:
-        """The passes that are targets, or that a message gives."""
-        return [row.conjunction for row in (*run.rows, *self.messages(run))]
+        """Return the close approaches that are targets, or that a CDM gives."""
+        return [row.conjunction for row in (*run.rows, *self.other_cdms(run))]
 
     def others(self, run: Run, rows: Sequence[Assessment]) -> list[Assessment]:
-        """Those of the catalogue's rows that count as everything else."""
+        """Return the screened rows that no target or CDM already covers."""
         known = self.spoken_for(run)
         passes, cdms = Passes(known), [row for row in known if not row.is_searched]
         targets = Passes(row for row in known if row.is_searched or row.hypothetical)
@@ -191,12 +189,14 @@ class ScreeningSpan:
 
         return [row for row in rows if row.level != "attached" and is_other(row)]
 
-    def background(self, run: Run, flight: ManeuveredOrbit, about: Burns, tube: Tube) -> Work[InducedRiskModel]:
-        """The model of everything else, within a tube round the flight with the new burns `about`."""
-        case, messages = self.case, [row.assessment for row in self.messages(run)]
-        others = self.others(run, (yield from self.before(flight)).rows)
-        # The model has no slow passes, so its sum must be set against one that has none either.
-        pc_before = summed_pc([each for each in others if not each.along_pass] + messages)
-        crossings = yield from tube_crossings(flight, about, tube, case, self.spoken_for(run))
-        given = [each.conjunction for each in messages]
-        return InducedRiskModel(crossings, given, flight, about, induced_pc_limit(case), pc_before)
+    def induced_risk_model(
+        self, run: Run, orbit: ManeuveredOrbit, reference: Burns, tube: Tube
+    ) -> Work[InducedRiskModel]:
+        """Build the model of induced risk within a tube round the orbit with the new burns `reference`."""
+        case, cdms = self.case, [row.assessment for row in self.other_cdms(run)]
+        others = self.others(run, (yield from self.before(orbit)).rows)
+        # The model has no slow encounters, so the sum that it is compared with must have none.
+        pc_before = summed_pc([row for row in others if not row.along_pass] + cdms)
+        crossings = yield from tube_crossings(orbit, reference, tube, case, self.spoken_for(run))
+        given = [row.conjunction for row in cdms]
+        return InducedRiskModel(crossings, given, orbit, reference, induced_pc_limit(case), pc_before)

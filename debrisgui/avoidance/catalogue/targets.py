@@ -1,4 +1,4 @@
-"""A satellite's week with no burn, and which of its approaches call for one."""
+"""Screen a satellite with no burn, and choose which of its close approaches are targets."""
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
@@ -31,7 +31,7 @@ from debrisgui.planning.vehicle import Vehicle
 
 
 class ScreeningResult(NamedTuple):
-    """A satellite's screening with no burns: its close approaches, those at `act`, and what the search had to say."""
+    """A satellite's screening with no burns: its close approaches, those at `act`, and the findings."""
 
     table: tuple[Conjunction, ...]
     at_act: tuple[Conjunction, ...]
@@ -65,7 +65,7 @@ def targets_from(
 
 
 def _first_state(catalogue: Catalogue, row: int) -> Array:
-    """A state on a row's orbit. An ephemeris may begin after the window does."""
+    """Return a state on a row's orbit. An ephemeris may begin after the screening span does."""
     source = catalogue.objects[row]
     return dense(source.states[0] if isinstance(source, Ephemeris) else catalogue.orbit(row).at(dense([0.0]))[0])
 
@@ -78,17 +78,17 @@ def _screening_result(
     screening = yield from screen_catalogue(catalogue, [satellite_id])
     rows = yield from assess_rows(screening.conjunctions, case)
     case = case.but(targets=screening.conjunctions)  # so that the clock counts if any of them is still ahead
-    at_act = [each for each, row in zip(screening.conjunctions, rows, strict=True) if row.level == "act"]
+    at_act = [found for found, row in zip(screening.conjunctions, rows, strict=True) if row.level == "act"]
     targets, row, beyond = (
-        tuple(each for each in at_act if not case.has_passed(each)),
+        tuple(found for found in at_act if not case.has_passed(found)),
         catalogue.row_of[satellite_id],
         [],
     )
     if not targets:  # a plan looks outside the volume for itself
-        flight = ManeuveredOrbit(catalogue, row, Vehicle(Dynamics(), 0.0, _first_state(catalogue, row)), start)
-        crossings = yield from tube_crossings(flight, NO_BURNS, Tube(0.0, 0.0), case, ())
-        background = InducedRiskModel(crossings, (), flight, NO_BURNS, induced_pc_limit(case), 0.0)
-        beyond = yield from beyond_volume(flight, background, NO_BURNS, rows, case)
+        orbit = ManeuveredOrbit(catalogue, row, Vehicle(Dynamics(), 0.0, _first_state(catalogue, row)), start)
+        crossings = yield from tube_crossings(orbit, NO_BURNS, Tube(0.0, 0.0), case, ())
+        model = InducedRiskModel(crossings, (), orbit, NO_BURNS, induced_pc_limit(case), 0.0)
+        beyond = yield from beyond_volume(orbit, model, NO_BURNS, rows, case)
     findings = (
         *screening.findings,
         *older_set_findings(catalogue, library, satellite_id),

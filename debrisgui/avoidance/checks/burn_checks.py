@@ -1,4 +1,4 @@
-"""Checks on the burns themselves, and on the flight that they give."""
+"""Checks on the burns themselves, and on the maneuvered orbit."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -23,15 +23,15 @@ _SMALL_EPSILON = 1e-4
 
 
 def altitude(attempt: Attempt) -> CheckReport:
-    """The burns must not take the satellite into the atmosphere, and should not leave it about to enter."""
-    coast, flown = (each.states for each in attempt.flights)
-    if (count := nodes_in_orbit(flown)) < nodes_in_orbit(coast):
+    """Check that the burns do not take the satellite into the atmosphere, and report a low perigee."""
+    coast, maneuvered = (track.states for track in attempt.tracks)
+    if (count := nodes_in_orbit(maneuvered)) < nodes_in_orbit(coast):
         return CheckReport([finding("reentry")], risk=1.0)
-    coast, flown = coast[: nodes_in_orbit(coast)], flown[:count]
-    lowest_m, unburned_m = (float(norm(states[:, :3]).min()) - EARTH_RADIUS_M for states in (flown, coast))
+    coast, maneuvered = coast[: nodes_in_orbit(coast)], maneuvered[:count]
+    lowest_m, unburned_m = (float(norm(states[:, :3]).min()) - EARTH_RADIUS_M for states in (maneuvered, coast))
     if lowest_m < min(_ATMOSPHERE_M, unburned_m - 1e3):
         return CheckReport([finding("reentry")], risk=1.0)
-    perigee_m, unburned_m = (perigee_radius_m(states[-1]) - EARTH_RADIUS_M for states in (flown, coast))
+    perigee_m, unburned_m = (perigee_radius_m(states[-1]) - EARTH_RADIUS_M for states in (maneuvered, coast))
     if perigee_m >= min(_LOW_PERIGEE_M, unburned_m - 1e3):
         return CheckReport()
     return CheckReport(
@@ -40,20 +40,24 @@ def altitude(attempt: Attempt) -> CheckReport:
 
 
 def hard_body(attempt: Attempt) -> CheckReport:
-    """The simulated true debris must miss. A mean that hits can still be within a lax ε, but is worth a caution."""
+    """Check that the secondary's simulated truth misses. A hit by its mean can be within a lax ε, so is a caution."""
     findings, replay = [], attempt.replay
-    for encounter, each, (time_s, distance_m) in zip(replay.encounters, attempt.after, attempt.closest, strict=True):
-        if distance_m < (each.conjunction.hbr_m or 0.0):
+    for encounter, assessment, (time_s, distance_m) in zip(
+        replay.encounters, attempt.after, attempt.closest, strict=True
+    ):
+        if distance_m < (assessment.conjunction.hbr_m or 0.0):
             code = "simulated_collision" if encounter.truth else "mean_hit"
             findings.append(finding(code, encounter.label, time=format_utc(after(replay.epoch, time_s), 0)))
     return CheckReport(findings)
 
 
 def unscreened_pass(attempt: Attempt) -> CheckReport:
-    """The replay flies on where an ephemeris has no orbit, and may come on a pass that no search could find."""
+    """Report a close approach that the replay finds in a gap of an ephemeris, where no screening could."""
     findings, replay, case = [], attempt.replay, attempt.case
-    for encounter, each, (time_s, distance_m) in zip(replay.encounters, attempt.after, attempt.closest, strict=True):
-        row, moment = each.conjunction, after(replay.epoch, time_s)
+    for encounter, assessment, (time_s, distance_m) in zip(
+        replay.encounters, attempt.after, attempt.closest, strict=True
+    ):
+        row, moment = assessment.conjunction, after(replay.epoch, time_s)
         tables = [body.ephemeris for body in (row.primary, row.secondary) if body.ephemeris and not body.elements]
         is_near = distance_m < min(row.miss_m, _NEAR_M)
         in_gap = is_near and any(np.isnan(table.states_at(moment, np.zeros(1))).any() for table in tables)
@@ -63,7 +67,7 @@ def unscreened_pass(attempt: Attempt) -> CheckReport:
 
 
 def spacecraft_limits(attempt: Attempt) -> CheckReport:
-    """Solvers keep the limits; a burn that the user typed may not."""
+    """Check the spacecraft's limits. Solvers keep them, but a burn that the user typed may not."""
     burns = attempt.new_burns
     if not attempt.case.maneuver.given:
         burns = burns[burns.start_s <= attempt.run.last_tca_s]
@@ -75,12 +79,12 @@ def _epsilon_findings(attempt: Attempt) -> Iterator[Finding]:
     risk = attempt.case.risk
     if attempt.case.risk_model.is_bound and risk.limit < _SMALL_EPSILON:
         yield finding("small_epsilon")
-    for row, each in zip(attempt.run.rows, attempt.after, strict=True):
-        geometry = each.geometry(risk.model)
+    for row, assessment in zip(attempt.run.rows, attempt.after, strict=True):
+        geometry = assessment.geometry(risk.model)
         if geometry and geometry.planar and not kappa(geometry, risk.model, risk.limit):
             yield finding("diluted", row.subject)
-        if each.level == "act" and (each.risk(risk.model) or 0.0) <= risk.limit:
-            yield finding("still_at_act", row.subject, pc=each.pc)
+        if assessment.level == "act" and (assessment.risk(risk.model) or 0.0) <= risk.limit:
+            yield finding("still_at_act", row.subject, pc=assessment.pc)
     missed = sum(not step.feasible for step in attempt.steps[:-1])
     if missed and len(attempt.new_burns) and not attempt.case.maneuver.given:
         yield finding("steps_infeasible", missed=missed, steps=len(attempt.steps))

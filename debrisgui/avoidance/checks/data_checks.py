@@ -16,12 +16,12 @@ from debrisgui.domain.history import latest_data
 from debrisgui.domain.maneuvers import Burn, distinct_burns
 from debrisgui.domain.scenario import case_findings
 
-_CALLED_OFF = 0.5  # a plan with less than this share of an earlier burn reads as calling it off
+_CALLED_OFF = 0.5  # a plan with less than this share of an earlier burn is taken as cancelling it
 _INCLUSION_CODES = {True: "flown_included", False: "flown_added", None: "flown_either_way"}
 
 
 def _date_findings(attempt: Attempt) -> Iterator[Finding]:
-    """A burn cannot be decided before its data exists. The solver's never is, but one that the user gave may be."""
+    """Report a start that waits for the data, and a burn that precedes its data, as only a user's own can."""
     run, timing = attempt.run, attempt.run.resolved.timing
     if timing.waits_for_data:
         code, date = "commit_clamped" if timing.commit_s else "lead_clamped", after(timing.epoch, timing.earliest_s)
@@ -38,7 +38,7 @@ def data(attempt: Attempt) -> CheckReport:
     findings = [*case_findings(case.but(gaps=gaps_except(case.gaps, "not_screened"))), *run.resolved.findings]
     findings += [*run.overrides.notes, *_date_findings(attempt)]
     # A plan for an object that cannot maneuver is most likely for the wrong one of the two.
-    satellites = (cdm.primary for row in run.rows for cdm in row.accounts)
+    satellites = (cdm.primary for row in run.rows for cdm in row.cdms)
     findings += [finding("not_maneuverable", body.label) for body in satellites if body.maneuverable is False][:1]
     for row, maneuvered in zip(run.rows, attempt.sampled, strict=True):
         findings += [*row.assessment.findings, *not_said(maneuvered.findings, row.assessment.findings)]
@@ -81,7 +81,7 @@ def maneuvers(attempt: Attempt) -> CheckReport:
         finding(_INCLUSION_CODES[log.includes(cdm, burn)], row.subject, time=format_utc(burn.start, 0))
         for burn in log.fixed_burns
         for row in attempt.run.rows
-        for cdm in row.accounts
+        for cdm in row.cdms
     ]
     for burn in distinct_burns(log.burns("unconfirmed"), but=case.maneuver.given):
         if now and burn.start < now:

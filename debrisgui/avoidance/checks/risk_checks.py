@@ -20,11 +20,11 @@ _SMALL_EXCESS = 1.1  # up to this, the chosen propagator is good enough to steer
 
 
 def _before_any_burn(attempt: Attempt) -> list[Finding]:
-    """The worst bound above ε at an instant that precedes the earliest burn, as when a slow pass has begun."""
+    """Report the worst bound above ε before the earliest burn, as when a slow encounter has already begun."""
     run, worst, found = attempt.run, attempt.case.risk.limit, []
     if attempt.case.maneuver.given or not attempt.case.risk_model.is_bound:
         return []
-    for account, points in zip(run.accounts, attempt.last.points, strict=True):
+    for hypothesis, points in zip(run.accounts, attempt.last.points, strict=True):
         risks = np.where(points.times_s <= run.limits.earliest_s, run.mpc.model.risk(points.form), 0.0)
         if risks.max() > worst:
             worst, time = float(risks.max()), format_utc(after(run.builder.epoch, points.times_s[risks.argmax()]), 0)
@@ -32,7 +32,7 @@ def _before_any_burn(attempt: Attempt) -> list[Finding]:
                 risk_finding(
                     run.case,
                     "too_soon_to_avoid",
-                    run.rows[account.row].subject,
+                    run.rows[hypothesis.row].subject,
                     severity="blocker",
                     time=time,
                     risk=worst,
@@ -42,18 +42,18 @@ def _before_any_burn(attempt: Attempt) -> list[Finding]:
 
 
 def within_epsilon(attempt: Attempt) -> CheckReport:
-    """The verdict's own figure: the summed bound, or the summed best Pc."""
+    """Check that the summed bound, or the summed best Pc, is within ε."""
     case, run, last = attempt.case, attempt.run, attempt.last
     risk, limit = attempt.constraint, case.risk.limit
-    # For a Pc the controller's figure is only a guide: a slow pass's builds up over many instants.
+    # For a Pc the controller's figure is only a guide: a slow encounter's Pc builds up over many instants.
     if not case.risk_model.is_bound and (risk > limit or any(threat.slow for threat in last.threats)):
-        risk = attempt.summed([each.pc for each in attempt.after])
+        risk = attempt.summed([row.pc for row in attempt.after])
     if risk <= limit:
         return CheckReport()
     above = [risk_finding(case, "above_epsilon", risk=risk, epsilon=limit)]
     if unavoidable := _before_any_burn(attempt):
         return CheckReport([*unavoidable, *above], risk=risk, is_too_soon=True)
-    controlled = [each for index, each in enumerate(last.points) if index not in run.mpc.deferred]
+    controlled = [points for index, points in enumerate(last.points) if index not in run.mpc.deferred]
     if total_risk(run.mpc.model, controlled) <= run.mpc.epsilon < attempt.constraint:
         worst = sorted(run.mpc.deferred, key=lambda index: -last.points[index].risk(run.mpc.model))[:_RECALLED_AT_ONCE]
         recalled = {run.rows[run.accounts[index].row].conjunction for index in worst}
@@ -63,7 +63,7 @@ def within_epsilon(attempt: Attempt) -> CheckReport:
 
 
 def other_propagators(attempt: Attempt) -> CheckReport:
-    """A bound must hold for the judge and for the chosen propagator, whichever of them drove the controller."""
+    """Check the bound with the checking propagator or the chosen one, whichever did not drive the controller."""
     case, run = attempt.case, attempt.run
     other = case.propagator if run.overrides.by_checking_propagator else CHECKING_PROPAGATOR
     if not case.risk_model.is_bound or other.name == run.mpc.evaluator.propagator.name:
@@ -87,17 +87,17 @@ def other_propagators(attempt: Attempt) -> CheckReport:
 
 
 def shared_density(attempt: Attempt) -> CheckReport:
-    """A plan for fast passes must also hold with the density error that the two objects of each share."""
+    """Check that fast encounters stay within ε with the density error that both objects share."""
     case, run, threats = attempt.case, attempt.run, attempt.last.threats
     risks = np.array([points.risk(run.mpc.model) for points in attempt.last.points])
     independent = risks.copy()
-    for index, (account, threat) in enumerate(zip(run.accounts, threats, strict=True)):
-        applies = account.anchored.conjunction.shares_density and not threat.slow
-        if applies and (after := attempt.account_after(index)).correlated:
+    for index, (hypothesis, threat) in enumerate(zip(run.accounts, threats, strict=True)):
+        applies = hypothesis.anchored.conjunction.shares_density and not threat.slow
+        if applies and (after := attempt.hypothesis_after(index)).correlated:
             risks[index] = after.correlated.by_model[case.risk.model]
             if not (case.risk_model.is_bound or len(attempt.burns)):  # only burns are held to an invalid 2D Pc
                 risks[index] = after.level_pc
-    risk, limit = float(summed_risk(risks, [each.event for each in threats])), case.risk.limit
+    risk, limit = float(summed_risk(risks, [encounter.event for encounter in threats])), case.risk.limit
     if risk <= limit or (risks <= independent).all():
         return CheckReport()
     # The wider covariance's figure falls more slowly with the miss, about as the ratio of their logarithms.
@@ -119,7 +119,7 @@ def _other_orbits(attempt: Attempt, index: int) -> CheckReport:
         )
     except InputError as error:
         return CheckReport([finding("later_orbits_unknown", row.subject, cause=str(error))])
-    rest = total_risk(run.mpc.model, [each for each in attempt.last.points if each.event != threat.event])
+    rest = total_risk(run.mpc.model, [other for other in attempt.last.points if other.event != threat.event])
     risks, times_s = run.mpc.model.risk(points.form) + rest, points.times_s
     above = (risks > case.risk.limit) & ((times_s < threat.pass_span_s[0]) | (times_s > threat.pass_span_s[1]))
     if not above.any():
@@ -149,7 +149,7 @@ def _other_orbits(attempt: Attempt, index: int) -> CheckReport:
 
 
 def other_orbits(attempt: Attempt) -> CheckReport:
-    """Objects that pass slowly share an orbit, and meet again. The whole run and the orbits after it are checked."""
+    """Check slow encounters over the whole run and the orbits after it, since co-orbiting objects meet again."""
     findings: list[Finding] = []
     risk, is_too_soon = 0.0, False
     for index, threat in enumerate(attempt.last.threats):
@@ -162,11 +162,11 @@ def other_orbits(attempt: Attempt) -> CheckReport:
 
 
 def sampled_pc(attempt: Attempt) -> CheckReport:
-    """A Gaussian is among the distributions that every model covers, so its Pc must be within ε too."""
-    risk = attempt.summed([each.nonlinear.value if each.nonlinear else each.pc for each in attempt.sampled])
+    """Check that the nonlinear Pc is within ε. Every risk model covers the Gaussian distribution."""
+    risk = attempt.summed([row.nonlinear.value if row.nonlinear else row.pc for row in attempt.sampled])
     limit = attempt.case.risk.limit
-    if risk <= limit or not any(each.nonlinear for each in attempt.sampled):
+    if risk <= limit or not any(row.nonlinear for row in attempt.sampled):
         return CheckReport()
-    margin = 0.7 if any(each.along_pass for each in attempt.sampled) else 0.98
+    margin = 0.7 if any(row.along_pass for row in attempt.sampled) else 0.98
     note = finding("replanned_tighter", judge="The nonlinear Pc", risk=risk)
     return CheckReport([finding("sampled_pc", risk=risk)], tightened(attempt, margin * limit / risk, note), risk)
