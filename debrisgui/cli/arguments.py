@@ -12,7 +12,7 @@ COMMANDS = {
     "study": "the paper's sweeps of epsilon or noise, or its comparison of the propagators",
     "calibrate": "the errors of element sets, measured on a history",
     "ephemeris": "a satellite's ephemeris, with a plan's burns, to send to a screening provider",
-    "inbox": "a fleet's messages, profiles and decisions: what needs action, and by when",
+    "inbox": "a fleet's CDMs, profiles and decisions: what needs action, and by when",
     "fetch": "element sets or space weather from CelesTrak",
 }
 EXIT_STATUS = "exit status: 0 done, 2 bad input, 3 no safe plan, 4 a disk, the memory or a worker failed"
@@ -69,10 +69,14 @@ def _add_ephemeris_options(parser: ArgumentParser) -> None:
         "--preset",
         type=str.lower,
         choices=("spacex", "space-track", "tracss"),
-        help="write it only if it keeps these rules",
+        help="write the file only if it meets this provider's rules",
     )
     add("--save", metavar="FILE", default="", help="the file, or a folder for it under its usual name (default: here)")
-    add("--operational", action="store_true", help="the plan's burns will be flown, so it is no candidate")
+    add(
+        "--operational",
+        action="store_true",
+        help="the plan's burns will be executed, so the ephemeris is operational, not a candidate",
+    )
     add("--number", metavar="N", default="", help="the catalogue number, for a source that gives none")
     add(
         "--set",
@@ -131,11 +135,11 @@ def command_parser(command: str) -> ArgumentParser:
         default=[],
         help="the object that maneuvers, by id, name or designator (default: the first)",
     )
-    add("--secondary", metavar="ID", action="append", default=[], help="the debris; repeat it for several")
+    add("--secondary", metavar="ID", action="append", default=[], help="the other object; repeat it for several")
     add("--start", metavar="UTC", default="", help="start of the search for element sets (default: from their epochs)")
     add("--days", default="", help="length of that search (default: 7)")
-    add("--threshold-km", default="", metavar="KM", help="list approaches this near (default: 5)")
-    add("--box-km", default="", metavar="R,T,N", help="list approaches within these half-widths, in place of that")
+    add("--threshold-km", default="", metavar="KM", help="list close approaches within this distance (default: 5)")
+    add("--box-km", default="", metavar="R,T,N", help="list approaches within these half-widths, instead of a distance")
     if command == "screen":
         add("--all", action="store_true", help="screen every pair, in place of --primary")
 
@@ -144,7 +148,11 @@ def command_parser(command: str) -> ArgumentParser:
     add("--risk", metavar="MODEL", help="moment (default), ellipsoid, unimodal or gaussian")
     add("--epsilon", help="the collision probability accepted (default: 0.01, or 1e-6 for gaussian)")
     add("--propagator", help="cubature (default), linear, unscented or monte-carlo")
-    add("--prefer", metavar="NAME", help="of an event's rival messages: latest, or an originator or ephemeris")
+    add(
+        "--prefer",
+        metavar="NAME",
+        help="which of an event's alternative solutions governs: latest, or an originator or ephemeris",
+    )
     add("--calibration", metavar="FILE", type=Path, help="the errors of element sets, as calibrate --save wrote them")
     add("--solver", help="convex (default) or cem")
     add(
@@ -173,14 +181,18 @@ def command_parser(command: str) -> ArgumentParser:
         add("--scheduler", metavar="ADDRESS", help="screen or run studies on this Dask cluster")
         add("--workers", metavar="N", help="use this many cores (default: all)")
     if command in ("assess", "screen"):
-        add("--nonlinear", action="store_true", help="also compute pc_nonlinear, which follows curved and slow passes")
+        add(
+            "--nonlinear",
+            action="store_true",
+            help="also compute pc_nonlinear, which follows curved and slow encounters",
+        )
     if command == "plan":
         add(
             "--burn",
             metavar="WHEN,R,T,N",
             action="append",
             default=[],
-            help="judge your own burn (mm/s) in place of planning; repeatable",
+            help="evaluate your own burn (mm/s) instead of planning; repeatable",
         )
         add("--trade-space", action="store_true", help="add the trade space to --out and --save")
         add(
@@ -190,20 +202,20 @@ def command_parser(command: str) -> ArgumentParser:
             default="mp4",
             help="the playback that --out writes (default: mp4)",
         )
-        add("--verify", action="store_true", help="fly the plan against five debris distributions and real errors")
+        add("--verify", action="store_true", help="test the plan against five debris distributions and real errors")
         add("--wait", action="store_true", help="forecast what waiting for better tracking would bring")
         add("--compare", action="store_true", help="also plan with each risk model, and list the costs")
         add(
             "--whole-catalogue",
             action=BooleanOptionalAction,
-            help="harm nothing else among the element sets loaded; with no conjunction chosen, plan for those at act "
-            "(the default for a project whose plan was made so)",
+            help="screen the plan against the loaded element sets and limit its induced risk; with no conjunction "
+            "chosen, plan for those at act (the default for a project whose plan was made so)",
         )
-        add("--rescreen", action="store_true", help="check the maneuvered flight against every element set loaded")
+        add("--rescreen", action="store_true", help="screen the maneuvered orbit against every element set loaded")
         add(
             "--replan",
             metavar="UTC",
-            help="keep the burns that a project file's plan has flown by then, and solve the rest",
+            help="keep the burns of a project's plan that were executed by then, and solve the rest",
         )
         add(
             "--includes-burn",
@@ -211,7 +223,7 @@ def command_parser(command: str) -> ArgumentParser:
             choices=("yes", "no", "unknown", "not-flown"),
             action="append",
             default=[],
-            help="with --replan, once for each burn begun: whether the messages later than it include it",
+            help="with --replan, once for each burn begun: whether later CDMs include that burn",
         )
         add(
             "--each",

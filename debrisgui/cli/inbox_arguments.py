@@ -7,13 +7,13 @@ from pathlib import Path
 from debrisgui.cli.arguments import COMMANDS, EXIT_STATUS, add_inbox_option
 
 ACTIONS = {
-    "add": "keep the CDMs in files, folders and archives",
+    "add": "add the CDMs in files, folders and archives",
     "list": "the events, ranked by level and deadline",
     "show": "one event, with its decisions and the forecast of waiting",
     "decide": "record a decision on an event",
     "profile": "show or change a satellite's profile",
     "export": "the whole inbox as plain files, or one event as a project or a memo",
-    "watch": "keep the CDMs that arrive in a folder, until interrupted",
+    "watch": "monitor a folder and add the CDMs that arrive, until interrupted",
     "sync": "download an operator's CDMs from Space-Track",
     "login": "keep a Space-Track password in the system's keyring",
 }
@@ -27,18 +27,18 @@ def _add_own_options(parser: ArgumentParser, action: str) -> None:
     if action in ("show", "decide"):
         add("event", metavar="EVENT", help="its number in the list")
     if action == "list":
-        add("--mark-seen", action="store_true", help="count changes from this look on")
+        add("--mark-seen", action="store_true", help="mark the events as seen, and count changes from now on")
         add("--dismiss-problems", action="store_true", help="stop listing the sources that have failed so far")
     if action == "decide":
         add("decision", type=lambda text: text.lower().replace("_", "-").replace(" ", "-"), choices=_DECISIONS)
         add("--note", default="", metavar="TEXT", help="why")
-        add("--even-at-act", action="store_true", help="dismiss it though it is at act")
-        add("--not-flown", action="store_true", help="its planned burn, which is past due, was not flown")
+        add("--even-at-act", action="store_true", help="dismiss the event even though it is at act")
+        add("--not-flown", action="store_true", help="its planned burn, which is past due, was not executed")
         add("--plan", metavar="PROJECT", type=Path, help="the project that holds its plan, as plan --save wrote it")
     if action == "profile":
         add("satellite", nargs="?", metavar="ID", help="by id or name (default: list every profile)")
         add("--set", metavar="KEY=VALUE", action="append", default=[], help="change a setting; repeatable")
-        add("--remove", action="store_true", help="put it back on the defaults")
+        add("--remove", action="store_true", help="reset the profile to the defaults")
     if action == "export":
         add("target", metavar="PATH", type=Path, help="a new folder; with --event, a .debris or a .pdf file")
         add("--event", metavar="EVENT", help="only this event, by its number in the list")
@@ -46,7 +46,13 @@ def _add_own_options(parser: ArgumentParser, action: str) -> None:
         add("folder", metavar="DIR", type=Path)
     if action == "sync":
         add("--catalogue", action="store_true", help="download the catalogue in place of CDMs, and print its path")
-        add("--history", metavar="ID", action="append", default=[], help="the same for an object's history; repeatable")
+        add(
+            "--history",
+            metavar="ID",
+            action="append",
+            default=[],
+            help="download an object's TLE history in place of CDMs; repeatable",
+        )
     if action == "login":
         add("user", nargs="?", metavar="USER", help="the account; the password is asked for")
     if action in ("list", "show", "decide", "export"):

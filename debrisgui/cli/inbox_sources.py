@@ -66,7 +66,7 @@ def watch(options: Namespace) -> int:
     """Runs until it is interrupted. It outlasts a full disk, since the files are still there to be read later."""
     folder, alarms = WatchedFolder(options.folder), Alarms()
     folder.check()
-    say(f"Watching {folder.folder}. Press Ctrl+C to stop.", to_error=True)
+    say(f"Monitoring {folder.folder}. Press Ctrl+C to stop.", to_error=True)
     while True:
         try:
             _take_in(folder, alarms, options)

@@ -51,7 +51,7 @@ class RiskSettings(Record):
     model: Annotated[str, _one_of(RISK_MODELS)] = _field(
         "moment",
         "Risk model",
-        "Which debris distributions the limit must hold for.",
+        "Which distributions of position error the limit must hold for.",
         choices=list(RISK_MODELS),
     )
     epsilon: float | None = _field(
@@ -69,7 +69,7 @@ class RiskSettings(Record):
     least_hbr_m: float | None = _field(
         None,
         "Least hard-body radius",
-        "Your satellite's radius, with an allowance for the debris. A message that states a larger one keeps it.",
+        "Your satellite's radius, with an allowance for the other object. A CDM that states a larger one keeps it.",
         "m",
         True,
         blank="none",
@@ -110,18 +110,21 @@ class UncertaintySettings(Record):
 
     prefer: str | None = _field(
         None,
-        "Messages to trust",
-        "Where an event's messages differ in originator or ephemeris: latest, or part of one of those names.",
+        "CDMs to trust",
+        "Which CDM governs when an event has alternative solutions: latest, or part of an originator's or ephemeris's "
+        "name.",
         rare=True,
         blank="the riskier",
     )
     propagator: Annotated[str, _one_of(PROPAGATORS)] = _field(
         "cubature",
         "Propagator",
-        "How the mean and covariance are carried to the encounter. Every plan is also held to cubature.",
+        "How the mean and covariance are propagated to the encounter. Every plan is also checked with cubature.",
         choices=list(PROPAGATORS),
     )
-    samples: int = _field(2000, "Monte Carlo samples", "Points that monte-carlo flies.", rare=True, ge=20, le=200_000)
+    samples: int = _field(
+        2000, "Monte Carlo samples", "The number of samples that monte-carlo propagates.", rare=True, ge=20, le=200_000
+    )
     covariance: Literal["source", "assumed", "fix"] = _field(
         "source",
         "Covariance from",
@@ -161,8 +164,8 @@ class UncertaintySettings(Record):
         "none",
         "Tracking",
         (
-            "none: the first estimate stands; fixes: a simulated fix at each control step; messages: each CDM as "
-            "it was issued."
+            "none: only the first estimate is used; fixes: a simulated fix at each control step; messages: each CDM "
+            "as it was issued."
         ),
         rare=True,
     )
@@ -171,7 +174,7 @@ class UncertaintySettings(Record):
     noise_position_m2_s: float = _field(
         0.0,
         "Position noise",
-        "Spectral density of the noise on the debris's position rate.",
+        "Spectral density of the noise on the other object's position rate.",
         "m²/s",
         True,
         ge=0,
@@ -179,7 +182,7 @@ class UncertaintySettings(Record):
     noise_velocity_m2_s3: float = _field(
         0.0,
         "Velocity noise",
-        "Spectral density of the noise on the debris's acceleration.",
+        "Spectral density of the noise on the other object's acceleration.",
         "m²/s³",
         True,
         ge=0,
@@ -256,7 +259,9 @@ class ManeuverSettings(Record):
     along_track_only: bool = _field(
         False, "Along-track only", "Thrust only along T, so that the satellite need not turn.", rare=True
     )
-    min_burn_m_s: float = _field(0.0, "Least burn", "The smallest burn that can be flown.", "m/s", True, ge=0, le=1e3)
+    min_burn_m_s: float = _field(
+        0.0, "Least burn", "The smallest burn that can be executed.", "m/s", True, ge=0, le=1e3
+    )
     max_burns: int | None = _field(
         None, "Most burns", "How many burns the plan may hold.", rare=True, blank="any", ge=0
     )
@@ -289,29 +294,31 @@ class ManeuverSettings(Record):
         None, "Longitude box", "In GEO, the western and the eastern edge, in degrees east.", "°", True, blank="any"
     )
     keep_for: Duration = _field(
-        "7d", "Keep limits for", "How long the drift, the band and the box are watched.", "after TCA", True
+        "7d", "Keep limits for", "How long the drift, the band and the box are checked.", "after TCA", True
     )
     now: Utc | None = _field(
         None, "Not before (UTC)", "No new burn starts before this time.", rare=True, blank="any time"
     )
-    flown: tuple[Burn, ...] = _field((), "Burns already flown", "The plan starts from these.", rare=True, in_form=False)
+    flown: tuple[Burn, ...] = _field(
+        (), "Burns already executed", "The plan starts from these burns.", rare=True, in_form=False
+    )
     unconfirmed: tuple[Burn, ...] = _field(
         (),
-        "Burns that may be flown",
+        "Burns possibly executed",
         "Earlier plans' burns that were due. Replan settles them.",
         rare=True,
         in_form=False,
     )
     not_flown: tuple[Burn, ...] = _field(
-        (), "Burns not flown", "Earlier plans' burns that you said were not flown.", rare=True, in_form=False
+        (), "Burns not executed", "Earlier plans' burns that you said were not executed.", rare=True, in_form=False
     )
     given: tuple[Burn, ...] = _field(
-        (), "Your own burns", "These are flown and judged in place of a plan.", rare=True, in_form=False
+        (), "Your own burns", "These burns are evaluated instead of a plan.", rare=True, in_form=False
     )
     flown_in_source: bool = _field(
         False,
-        "Later files include flown burns",
-        "Whether a message that is later than a flown burn includes it. Until you say, the verdict holds either way.",
+        "Later files include the burns",
+        "Whether a CDM issued after an executed burn includes it. Until you say, the verdict holds either way.",
         rare=True,
         in_form=False,
     )
@@ -319,7 +326,7 @@ class ManeuverSettings(Record):
         False, "You have said so", "Set by giving flown_in_source, yes or no.", rare=True, in_form=False
     )
     flown_in_messages: tuple[BurnInMessage, ...] = _field(
-        (), "Burns known to be in messages", "What is settled for each burn and message.", rare=True, in_form=False
+        (), "Burns known to be in CDMs", "Whether each CDM is known to include each burn.", rare=True, in_form=False
     )
 
     @field_validator("altitude_band_km")
@@ -360,7 +367,7 @@ class ForceSettings(Record):
         None, "Satellite Cd·A/m", "Scales the satellite's drag.", "m²/kg", True, blank="file's", ge=0, le=100
     )
     debris_cd_area_over_mass_m2_kg: float | None = _field(
-        None, "Debris Cd·A/m", "Scales the debris's drag.", "m²/kg", True, blank="file's", ge=0, le=100
+        None, "Other object Cd·A/m", "Scales the other object's drag.", "m²/kg", True, blank="file's", ge=0, le=100
     )
     integrator: Literal["rk8", "rk4"] = _field(
         "rk8", "Integrator", "The paper uses rk4; rk8 is faster at equal error.", rare=True
@@ -398,7 +405,7 @@ class ControllerSettings(Record):
     horizon: Duration | None = _field(
         None, "Horizon", "How far ahead the controller looks.", rare=True, blank="the whole run"
     )
-    run_after: Duration = _field("0.1orbits", "Run on for", "How long the flight goes on.", "after TCA", True)
+    run_after: Duration = _field("0.1orbits", "Run on for", "How long the simulation continues.", "after TCA", True)
     population: int = _field(256, "CEM population", "Plans sampled in each iteration.", rare=True, ge=32, le=8192)
     iterations: int = _field(40, "CEM iterations", "The most iterations in each step.", rare=True, ge=1, le=1000)
     elite_fraction: float = _field(

@@ -28,8 +28,8 @@ _CHOICES = {
 _WHEN_BLANK = {
     "uncertainty.assumed_sigma_rtn_m": "the usual for the class of orbit",
     "maneuver.lead": "6 h before TCA, or 1.5 orbits if longer",
-    "forces.satellite_cd_area_over_mass_m2_kg": "from the message, or else a default",
-    "forces.debris_cd_area_over_mass_m2_kg": "from the message, or else a default",
+    "forces.satellite_cd_area_over_mass_m2_kg": "from the CDM, or else a default",
+    "forces.debris_cd_area_over_mass_m2_kg": "from the CDM, or else a default",
 }
 
 

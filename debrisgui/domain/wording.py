@@ -67,14 +67,14 @@ WORDING: dict[str, Wording] = {
     "leaves_box": _blocker(
         "The burns take the satellite to {longitude_deg:.3f}° east at {time}, outside the box of {box}."
     ),
-    "repeat_pass": _blocker("{subject} passes again at {time}, with a {figure} of {risk:probability}."),
+    "repeat_pass": _blocker("{subject} has another close approach at {time}, with a {figure} of {risk:probability}."),
     "later_orbit": _blocker("On another orbit, at {time}, the {figure} for {subject} is {risk:probability}, above ε."),
     "propagator_disagrees": _blocker(
         "With the {propagator} propagator the worst-case bound is {risk:probability}, above ε."
     ),
-    "sampled_pc": _blocker("The nonlinear Pc, over the whole of each pass, is {risk:probability}, above ε."),
+    "sampled_pc": _blocker("The nonlinear Pc, over the whole of each encounter, is {risk:probability}, above ε."),
     "correlated_above": _blocker("With the shared density error the {figure} is {risk:probability}, above ε."),
-    "precise_forces_refute": _blocker("Flown with precise forces, the {figure} is {risk:probability}, above ε."),
+    "precise_forces_refute": _blocker("Propagated with precise forces, the {figure} is {risk:probability}, above ε."),
     "above_epsilon": _blocker("The {figure} is {risk:probability}, above ε = {epsilon:g}."),
     # What makes an input unusable
     "states_coincide": _blocker("The assessment can't be made: the two objects' states coincide."),
@@ -91,8 +91,8 @@ WORDING: dict[str, Wording] = {
     # What keeps an ephemeris from being submitted, or undermines it
     "provider_rule": Wording("blocker", "{subject} needs {lacks}.", merges=False),
     "export_burn_in_doubt": _blocker(
-        "It is not known if the source holds the flown burn of {burn}, so the burn could be missing or count twice. "
-        "Say which (maneuver.flown_in_source), or export the source without the plan."
+        "It is not known if the source holds the executed burn of {burn}, so the burn could be missing or count "
+        "twice. Say which (maneuver.flown_in_source), or export the source without the plan."
     ),
     "export_counts_twice": _blocker(
         "At the TCA of {subject}, {file} already has the satellite where the plan's burns put it, so they would count "
@@ -114,7 +114,7 @@ WORDING: dict[str, Wording] = {
         "The source has no orbit of {subject} {times}, so nor has this ephemeris. Nothing is extrapolated."
     ),
     "export_from_message": _caution(
-        "The orbit of {subject} is flown from its state in one CDM, and holds none of your other burns. Your own "
+        "The orbit of {subject} is propagated from its state in one CDM, and holds none of your other burns. Your own "
         "ephemeris is a better source."
     ),
     "export_covariance_assumed": _caution(
@@ -134,12 +134,12 @@ WORDING: dict[str, Wording] = {
     ),
     # What the plan leaves out
     "burn_unconfirmed": _caution(
-        "An earlier plan's burn of {size_m_s:speed} was due at {time}. This verdict takes it as not flown, and is "
+        "An earlier plan's burn of {size_m_s:speed} was due at {time}. This verdict takes it as not executed, and is "
         "wrong if it was. Replan to say which."
     ),
     "burn_in_ephemeris": _caution(
         "The satellite's latest orbit is from an operator's ephemeris. If that holds the earlier plan's burn of "
-        "{size_m_s:speed} at {time}, so does this verdict, and the burn must still be flown."
+        "{size_m_s:speed} at {time}, so does this verdict, and the burn must still be executed."
     ),
     "not_covered": _caution(
         "This plan does not cover {subject} at {time}, which is at {level}, with a Pc of {pc:probability}."
@@ -172,22 +172,22 @@ WORDING: dict[str, Wording] = {
         "screened. The first to end does so at {stop}. They are of {subject}."
     ),
     "candidate_used": _caution(
-        "{file} is a candidate ephemeris of {subject}, so these figures hold only if its burns are flown."
+        "{file} is a candidate ephemeris of {subject}, so these figures hold only if its burns are executed."
     ),
     "ephemeris_holds_burns": _caution(
         "{file} holds planned burns of {subject} at {times}, so these figures hold only if they are executed."
     ),
     "other_burns_set_aside": _caution(
         "{file} was exported with burns of {subject} at {times}, which this project does not have, and is not used. "
-        "If they will be flown, open it without the project."
+        "If they will be executed, open it without the project."
     ),
     "unscreened_pass": _caution(
-        "Flown on through a time that was not screened, {subject} comes within {miss_m:length} at {time}. The verdict "
-        "does not cover that pass. Load an orbit for that time."
+        "Propagated through a time that was not screened, {subject} comes within {miss_m:length} at {time}. The "
+        "verdict does not cover that close approach. Load an orbit for that time."
     ),
     "message_disagrees": _caution(
-        "The message about {subject} at {time} has {own} {apart_m:length} from its ephemeris {file}, which is more "
-        "than their errors explain. The verdict rests on the message. By the ephemeris, the miss is {miss_m:length}."
+        "The CDM about {subject} at {time} has {own} {apart_m:length} from its ephemeris {file}, which is more than "
+        "their errors explain. The verdict rests on the CDM. By the ephemeris, the miss is {miss_m:length}."
     ),
     "ephemeris_contradicted": _caution(
         "A later element set of {subject}, of {time}, is {apart_m:length} from its ephemeris {file}, which is used all "
@@ -198,8 +198,8 @@ WORDING: dict[str, Wording] = {
         "the ephemeris, start the search within it."
     ),
     "may_be_itself": _caution(
-        "The ephemeris of {subject} gives no catalogue number, and it flies with {other}. If they are one object, "
-        "start the file's name with its five-digit number."
+        "The ephemeris of {subject} gives no catalogue number, and its orbit matches that of {other}. If they are one "
+        "object, start the file's name with its five-digit number."
     ),
     "worsened": _caution(
         "The burns raise the {figure} for {subject} at {time} to {risk:probability}, above ε; this plan does not "
@@ -210,23 +210,23 @@ WORDING: dict[str, Wording] = {
         "above ε. This plan does not cover it."
     ),
     "what_if_at_act": _caution(
-        "A what-if message has {subject} at act at {time}, with a Pc of {pc:probability}. If it was made for these "
-        "burns, do not fly them."
+        "A candidate CDM has {subject} at act at {time}, with a Pc of {pc:probability}. If it was made for these "
+        "burns, do not execute them."
     ),
     "repeat_not_covered": _caution(
-        "{subject} comes near on another pass, at {time}, with a {figure} of {risk:probability}, "
-        "which this plan does not cover."
+        "{subject} has another close approach, at {time}, with a {figure} of {risk:probability}, which this plan does "
+        "not cover."
     ),
     "too_soon_to_avoid": _caution(
         "At {time}, before a burn can take much effect, the {figure} for {subject} is {risk:probability}, above ε."
     ),
-    "later_orbits_unknown": _caution("The orbits after the pass of {subject} could not be checked. {cause}"),
+    "later_orbits_unknown": _caution("The orbits after the close approach of {subject} could not be checked. {cause}"),
     "still_at_act": _caution("{subject} is within ε but at the act level, with a Pc of {pc:probability}."),
-    "what_if_plan": _caution("This verdict rests on a what-if message about {subject}, and not on the real orbit."),
+    "what_if_plan": _caution("This verdict rests on a candidate CDM about {subject}, and not on the real orbit."),
     "records_skipped": _caution("Loading skipped {records}; what was skipped is not covered."),
     "two_ids": _caution(
-        "{subject} and {other} may be one satellite, but a plan for one covers no message about the other. If they "
-        "are one, give each message its NORAD id, as in COMMENT NORAD_ID = 25544 under that object."
+        "{subject} and {other} may be one satellite, but a plan for one covers no CDM about the other. If they are "
+        "one, give each CDM its NORAD id, as in COMMENT NORAD_ID = 25544 under that object."
     ),
     "screening_stopped": _caution("The screening was stopped early, so conjunctions may be missing."),
     # What undermines a figure
@@ -234,8 +234,8 @@ WORDING: dict[str, Wording] = {
         "{subject} is marked as not maneuverable, yet this plan is made for it. Check which object is your satellite."
     ),
     "doubtful_radius": _caution(
-        "The radius of {radius_m:g} m for {subject} may not be the one that the message means: {doubt}. "
-        "To be sure, set risk.hbr_m."
+        "The radius of {radius_m:g} m for {subject} may not be the one that the CDM means: {doubt}. To be sure, set "
+        "risk.hbr_m."
     ),
     "burn_before_data": _caution("The burn at {time} comes before the data that it rests on, of {date}."),
     "limits_broken": _caution("These burns break the spacecraft's limits: {limits}."),
@@ -260,10 +260,10 @@ WORDING: dict[str, Wording] = {
         "The covariance of {subject} is a placeholder: the file marks it as a default, not a calculated one."
     ),
     "repaired_covariance": _caution("The covariance of {subject} is not positive semi-definite, and was repaired."),
-    "no_precise_replay": _caution("The plan could not be flown with precise forces. {cause}"),
+    "no_precise_replay": _caution("The plan could not be propagated with precise forces. {cause}"),
     "no_space_weather": _caution(
-        "There is no space weather for the flight of {subject}, since the table runs from {first} to {last}. Its drag "
-        "may be wrong several times over."
+        "There is no space weather for the propagation of {subject}, since the table runs from {first} to {last}. Its "
+        "drag may be wrong several times over."
     ),
     "stale_space_weather": _caution(
         "The space weather is stale: it was last measured on {measured}, so the drag of {subject} rests on an old "
@@ -282,19 +282,19 @@ WORDING: dict[str, Wording] = {
     ),
     "stale_elements": _caution("The elements of {subject} are stale: their epoch is {age_s:span} from TCA."),
     "newest_set_jumps": _caution(
-        "The set of {subject} that is flown, of {epoch}, is {sigmas:,.0f}σ from the one before. The object has "
-        "maneuvered, or the fit is wild: wait for the next set if you can."
+        "The TLE in use for {subject}, of {epoch}, is {sigmas:,.0f}σ from the one before. The object has maneuvered, "
+        "or the fit is an outlier: wait for the next TLE if you can."
     ),
     "lost_along_orbit": _caution(
         "The place of {subject} on its orbit is hardly known by TCA, at 1σ of {along_m:length}, so a low Pc says "
         "little. Use a newer set, its earlier sets too, or a CDM."
     ),
     "message_jumps": _caution(
-        "The miss of {subject} has moved {moved_m:length} since the message before, which is {sigmas:.0f}σ of their "
+        "The miss of {subject} has moved {moved_m:length} since the previous CDM, which is {sigmas:.0f}σ of their "
         "covariances. An object has maneuvered, or a covariance is too small."
     ),
     "few_observations": _caution("The orbit of {subject} rests on only {observations}, so its covariance is doubtful."),
-    "old_observation": _caution("{subject} was last observed at least {age_s:span} before the message was made."),
+    "old_observation": _caution("{subject} was last observed at least {age_s:span} before the CDM was made."),
     "poor_fit": _caution("The orbit of {subject} fits its observations poorly: {cause}."),
     "real_errors_exceed": _caution(
         "With errors like those measured on real element sets, {frequency:probability} of Verify's trials collide, "
@@ -302,12 +302,12 @@ WORDING: dict[str, Wording] = {
     ),
     "stale_catalogue": _caution("The catalogue says little: its elements of {subject} are {age_s:span} from the burn."),
     "table_without_burns": _caution(
-        "These figures are the messages' own, and leave out the flown burns that a message does not include. "
-        "A plan counts them."
+        "These figures are the CDMs' own, and leave out the executed burns that a CDM does not include. A plan counts "
+        "them."
     ),
     "bound_exceeded": _caution(
-        "For {subject}, real errors exceed the worst-case bound: a region kept out at {bound:g} "
-        "was entered by {share:probability} of later sets."
+        "For {subject}, real errors exceed the worst-case bound: the region excluded at {bound:g} was entered by "
+        "{share:probability} of later TLEs."
     ),
     "small_refit": _caution(
         "The refit rests on few objects of {classes}, so other objects may have far larger errors."
@@ -344,12 +344,12 @@ WORDING: dict[str, Wording] = {
         "{subject} can maneuver too, so coordinate with its operator before either burns. Contact: {contact}."
     ),
     "smaller_radius": _note(
-        "Your radius of {radius_m:g} m is used for {subject}, though its message states {stated_m:.4g} m. To use that, "
+        "Your radius of {radius_m:g} m is used for {subject}, though its CDM states {stated_m:.4g} m. To use that, "
         "clear risk.hbr_m."
     ),
     "exclusion_radius": _note(
-        "The radius of {radius_m:g} m for {subject} rests on exclusion volumes, for want of a true size. A true radius "
-        "can be three times as large, and the Pc ten times. If you know it, set risk.hbr_m."
+        "The radius of {radius_m:g} m for {subject} rests on exclusion volumes, because no true size is given. A true "
+        "radius can be three times as large, and the Pc ten times. If you know it, set risk.hbr_m."
     ),
     # How the plan came about
     "replanned_with_judge": _note(
@@ -364,56 +364,56 @@ WORDING: dict[str, Wording] = {
     "cleared_by_earlier_burn": _note(
         "An earlier burn takes {subject} at {time} out of act, and this plan keeps it so."
     ),
-    "flown_into_danger": _note("The flown burns brought {subject} at {time} to act, so the plan covers it too."),
+    "flown_into_danger": _note("The executed burns brought {subject} at {time} to act, so the plan covers it too."),
     "replanned_longer_watch": _note(f"{{subject}} came back at {{time}}, {_AGAIN} to cover that orbit too."),
     "replanned_after_rescreening": _note(
         f"Re-screening found that an earlier plan brought {{subject}} at {{time}} to act, {_AGAIN} to cover it."
     ),
     "narrow_lane": _note(
-        "The clear lane is narrower than the thruster's error of {percent:g}%. Each Pc allows for that error, but the "
-        "burn as flown will meet other objects than those listed. Screen again once it is measured."
+        "The feasible interval of Δv is narrower than the thruster's error of {percent:g}%. Each Pc allows for that "
+        "error, but the burn as executed will meet other objects than those listed. Screen again once it is measured."
     ),
     "moved_to_lane": _note(
-        "The cheapest plan for the targets alone, of {delta_v_m_s:speed}, would have harmed {subject} at {time}, so "
-        "another was found."
+        "The cheapest plan for the targets alone, of {delta_v_m_s:speed}, would have induced too much risk with "
+        "{subject} at {time}, so another was found."
     ),
     "raised_beyond_volume": _note(
         "Outside the screening volume, at {miss_m:length}, the burns take the Pc of {subject} at {time} to "
         "{pc:probability}. That is under the act level."
     ),
-    "left_at_watch": _note("With the burns flown, {subject} at {time} is at watch, with a Pc of {pc:probability}."),
+    "left_at_watch": _note("With the burns executed, {subject} at {time} is at watch, with a Pc of {pc:probability}."),
     "short_catalogue_check": _note(
         "The catalogue is checked for only {span_s:span} after the first burn. Lengthen the search to see further."
     ),
     "flown_either_way": _note(
-        "For the pass of {subject}, the satellite's orbit may or may not include the burn of {time}, so the verdict "
-        "holds either way. If you know which, say so (maneuver.flown_in_source): the plan may cost less."
+        "For the close approach of {subject}, the satellite's orbit may or may not include the burn of {time}, so the "
+        "verdict holds either way. If you know which, say so (maneuver.flown_in_source): the plan may cost less."
     ),
     "flown_included": _note(
-        "For the pass of {subject}, the burn of {time} is taken as already included in the satellite's orbit."
+        "For the close approach of {subject}, the burn of {time} is taken as already included in the satellite's orbit."
     ),
     "flown_added": _note(
-        "For the pass of {subject}, the burn of {time} is added to the satellite's orbit, which lacks it."
+        "For the close approach of {subject}, the burn of {time} is added to the satellite's orbit, which lacks it."
     ),
-    "commit_clamped": _note("No burn starts before {date}, the first that you could commit to on this data."),
-    "lead_clamped": _note("No burn starts before {date}, when the data that it rests on came to be."),
+    "commit_clamped": _note("No burn starts before {date}, the earliest time that you could commit to with this data."),
+    "lead_clamped": _note("No burn starts before {date}, when the data that the plan rests on was created."),
     "rival_messages": _note(
-        "The messages about {subject} rest on different ephemerides or originators. The riskier, {source}, stands, and "
-        "the plan holds for each. To pick one, set uncertainty.prefer."
+        "The CDMs about {subject} rest on different ephemerides or originators. The riskier, {source}, is the "
+        "governing CDM, and the plan must be safe for each alternative solution. To pick one, set uncertainty.prefer."
     ),
-    "latest_message": _note("Of {count} messages about {subject} the latest, {source}, is used."),
+    "latest_message": _note("Of {count} CDMs about {subject} the latest, {source}, is used."),
     "preferred_message": _note(
-        "{source} stands for {subject} as you prefer (uncertainty.prefer), over a later message."
+        "{source} is the governing CDM for {subject} because you prefer it (uncertainty.prefer) to a later CDM."
     ),
     "unknown_lineage": _note(
-        "{source} does not say who made it, so a later message about {subject} is taken as its update. If it came from "
-        "a project of an older release, load the message itself too."
+        "{source} does not say who made it, so a later CDM about {subject} is taken as its update. If it came from a "
+        "project of an older release, load the CDM itself too."
     ),
     "small_epsilon": _note(
         "An ε this small suits the Gaussian model. For a worst-case bound it means 100σ or more; 0.01 is usual."
     ),
     "steps_infeasible": _note(
-        "At {missed} of the {steps} control steps no plan met the limit; the least risky was flown."
+        "At {missed} of the {steps} control steps no plan met the limit; the least risky was executed."
     ),
     "return_added": _note("Return burns were added, since the satellite would otherwise exceed its {limit}."),
     "place_restored": _note(
@@ -429,17 +429,17 @@ WORDING: dict[str, Wording] = {
     ),
     # About a conjunction
     "superseded": _note("Superseded by {source}."),
-    "outranked": _note("{source} rests on another ephemeris or originator and is riskier, so it stands."),
-    "what_if": _note("{source} is a what-if, made for a candidate ephemeris. It replaces no real message."),
+    "outranked": _note("{source} rests on another ephemeris or originator and is riskier, so it is the governing CDM."),
+    "what_if": _note("{source} is a candidate CDM, made for a candidate ephemeris. It replaces no operational CDM."),
     "replanned_for_precise_forces": _note(
-        f"Flown with precise forces, the first plan's {{figure}} was {{risk:probability}}, {_AGAIN}."
+        f"Propagated with precise forces, the first plan's {{figure}} was {{risk:probability}}, {_AGAIN}."
     ),
     "ephemeris_used": _note("The orbit of {subject} is from the ephemeris {file}{outranked}."),
     "ephemeris_superseded": _note(
         "{file} was made from an element set of {subject}, and a later set is used in its place.{lost}"
     ),
     "message_keeps_states": _note(
-        "The message about {subject} keeps its own state of {own}, which is {apart_m:length} from the ephemeris {file}."
+        "The CDM about {subject} keeps its own state of {own}, which is {apart_m:length} from the ephemeris {file}."
     ),
     "ephemeris_ends": _note("The ephemeris of {subject} has no orbit {times}, so its element set is used then."),
     "ephemeris_lacks_covariance": _note("The ephemeris of {subject} has no covariance at TCA, so one is assumed."),
@@ -453,11 +453,12 @@ WORDING: dict[str, Wording] = {
     "slow_pass": _note(
         "This is a slow encounter with no encounter plane, so the 2D assumptions fail. The three-dimensional "
         "constraint is applied for at least half an orbit either side of TCA, and its bound holds for each instant, "
-        "not for the pass as a whole."
+        "not for the encounter as a whole."
     ),
     "long_pass": _note(
-        "The uncertainty runs so far along the orbits that the pass has no one encounter plane. It is checked as a "
-        "slow one is, at each instant. A plan may take minutes and find no burn: better data is the remedy."
+        "The uncertainty runs so far along the orbits that the close approach has no single encounter plane. It is "
+        "checked like a slow encounter, at each instant. A plan may take minutes and find no burn: better data is the "
+        "remedy."
     ),
     "invalid_2d": _note(
         "The 2D assumptions fail: the uncertainty curves along the orbits, which takes the 2D Pc of "
@@ -497,14 +498,15 @@ WORDING: dict[str, Wording] = {
     ),
     "repeated_sets": _note("The history of {subject} repeats {sets}; each epoch counts once."),
     "not_refitted": _note(
-        "These classes keep their numbers, for want of {objects} objects with a week's history: {classes}."
+        "These classes are not refitted, because they have fewer than {objects} objects with a week's history: "
+        "{classes}."
     ),
     "shared_density": _note(
-        "Both objects fly through the same air. With that shared error the 2D Pc is {correlated:probability}, against "
-        "{pc_2d:probability} without. {use}"
+        "Both objects share the same error in atmospheric density. With that shared error the 2D Pc is "
+        "{correlated:probability}, against {pc_2d:probability} without. {use}"
     ),
     "unsound_density": _note(
-        "The density terms of the message about {subject} exceed its covariances, so the shared error is left out."
+        "The density terms of the CDM about {subject} exceed its covariances, so the shared error is left out."
     ),
     "default_radius": _note("No hard-body radius is given, so the default of {radius_m:g} m is used."),
     "area_radius": _note(
@@ -537,14 +539,15 @@ WORDING: dict[str, Wording] = {
     ),
     "week_asked": _note("No event was chosen, so {subject} was screened for whatever is at act."),
     "narrow_search": _note(
-        "By the end of the search {subject} is known only to {along_m:length} along its orbit (1σ), so passes beyond "
-        "the threshold of {threshold_m:length} may matter as much as those listed. Raise it to see them."
+        "By the end of the search {subject} is known only to {along_m:length} along its orbit (1σ), so close "
+        "approaches beyond the threshold of {threshold_m:length} may matter as much as those listed. Raise it to see "
+        "them."
     ),
     "not_screened": _note(
-        "{objects} with element sets had no part in this. Screen the satellite, or re-screen the plan, to check them."
+        "{objects} with element sets were not considered. Screen the satellite, or re-screen the plan, to check them."
     ),
-    "newer_elements": _note("Newer orbit data was loaded, so the passes of {subject} were found again."),
-    "several_satellites": _note("The messages are about several satellites ({subject}). A plan answers for one."),
+    "newer_elements": _note("Newer orbit data was loaded, so the close approaches of {subject} were found again."),
+    "several_satellites": _note("The CDMs are about several satellites ({subject}). A plan answers for one."),
     "several_projects": _note(
         "Several projects were loaded. The settings are those of the one that has come furthest."
     ),
@@ -553,19 +556,19 @@ WORDING: dict[str, Wording] = {
     "decaying": _note("{objects} decay or diverge within the window and are screened until then: {subject}."),
     "stale_objects": _note("{objects} have stale elements, over {days:g} days from the start: {subject}."),
     "record_skipped": _AS_GIVEN,
-    "stray_file": _note("{subject}: is {kind}. It is passed over."),
+    "stray_file": _note("{subject}: is {kind}. It is skipped."),
     "loading_note": _AS_GIVEN,
     # About the inbox
     "source_failed": Wording("caution", "{text} An event may be missing.", merges=False),
-    "empty_inbox": _caution("The inbox {subject} holds no messages."),
+    "empty_inbox": _caution("The inbox {subject} holds no CDMs."),
     "planned_burn_due": _caution(
-        "The planned burn of {size_m_s:speed} at {time} is taken as flown, and this verdict is wrong if it was not. "
-        "Record which in the inbox."
+        "The planned burn of {size_m_s:speed} at {time} is taken as executed, and this verdict is wrong if it was "
+        "not. Record which in the inbox."
     ),
     "planned_burn_kept": _note("This plan includes the burn of {size_m_s:speed} at {time}, planned for another event."),
     "planned_burn_replaced": _caution(
-        "The burn of {size_m_s:speed} planned for {time} is in the way, so its event is planned for here too. "
-        "Fly this plan in place of that one."
+        "The burn of {size_m_s:speed} planned for {time} is in the way, so its event is planned for here too. Execute "
+        "this plan instead of that one."
     ),
     "planned_burn_later": _caution(
         "The burn of {size_m_s:speed} planned for {time}, for a later event, is not in this plan. "
@@ -579,16 +582,16 @@ WORDING: dict[str, Wording] = {
         "burn, and is wrong if that is executed too. Record it in the inbox to call that burn off."
     ),
     "inbox_burn_called_off": _caution(
-        "This takes the burn of {size_m_s:speed} at {time} as flown, but the inbox has it as called off. Plan the "
+        "This takes the burn of {size_m_s:speed} at {time} as executed, but the inbox has it as called off. Plan the "
         "event from the inbox."
     ),
     "lost_burn_in_ephemeris": _caution(
-        "The latest message is on an ephemeris that may include the burn of {size_m_s:speed} at {time}, which is "
-        "called off. If it does, this verdict is wrong: send a new ephemeris, and wait for its messages."
+        "The latest CDM is on an ephemeris that may include the burn of {size_m_s:speed} at {time}, which is called "
+        "off. If it does, this verdict is wrong: send a new ephemeris, and wait for its CDMs."
     ),
     "burn_without_plan": _caution(
-        "{subject} has a burn for {debris} on record with no plan, so nothing here flies it. Its messages may lack "
-        "that burn, and then their figures are wrong. Withdraw that record, and make one with a plan."
+        "{subject} has a burn for {debris} on record with no plan, so these figures do not include it. Its CDMs may "
+        "lack that burn, and then their figures are wrong. Withdraw that record, and make one with a plan."
     ),
     "inbox_has_others": _caution(
         "The inbox has {events} of {subject} that these files lack. At act: {at_act}. Plan from the inbox "
@@ -597,17 +600,17 @@ WORDING: dict[str, Wording] = {
     "profile_is_newer": _caution(
         "This project was made before {subject} had a profile, and does not use it. Export the event again."
     ),
-    "inbox_as_of": _caution("This is the inbox as it stood at {time}. Any later message is left out."),
+    "inbox_as_of": _caution("This is the inbox as it stood at {time}. Any later CDM is left out."),
     "inbox_has_later": _caution(
-        "The inbox has a later message about {subject}, of {time}, and has the event at {level}. Plan it from the "
-        "inbox to use that."
+        "The inbox has a later CDM about {subject}, of {time}, and has the event at {level}. Plan it from the inbox "
+        "to use that."
     ),
     "catalogue_not_kept": _caution(
-        "The decided plan was made against a catalogue, which the inbox does not keep. Unless you have added one, "
-        "a new plan may harm what that one avoided."
+        "The decided plan was made against a catalogue, which the inbox does not keep. Unless you have added one, a "
+        "new plan may induce risk that the decided plan avoided."
     ),
     "no_profile": _caution(
-        "{subject} has no profile, so it is planned as {mass_kg:,g} kg with {thrust_n:g} N, and no time to commit."
+        "{subject} has no profile, so it is planned as {mass_kg:,g} kg with {thrust_n:g} N, and no lead time to commit."
     ),
     "profile_used": _note("The settings began as those in the profile of {subject}, of {mass_kg:,g} kg."),
     "not_for_inbox": _note("{subject}: holds {kind}. The inbox keeps only CDMs; open it to use the rest."),

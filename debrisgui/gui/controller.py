@@ -82,7 +82,7 @@ class MainWindowController:
         self.calibrating = Calibrating(context)
         self.errors = ErrorsTab(context, self.calibrating.menu)
         self.messages = QPlainTextEdit(readOnly=True, maximumBlockCount=5000)
-        self.messages.setAccessibleName("Messages")
+        self.messages.setAccessibleName("Log")
         self.events, self.tour = EventsPage(context, plan), TourBar(self)
         self.screener = Screener(context, self.setup.objects, plan)
         self._lay_out()
@@ -100,8 +100,8 @@ class MainWindowController:
             "Verify": self.verification,
             "Trade space": self.trade,
             "Studies": self.studies,
-            "Errors": self.errors,
-            "Messages": self.messages,
+            "TLE accuracy": self.errors,
+            "Log": self.messages,
         }
         scene = widgets.column(self.viewport, self.playback, grows=self.viewport)
         scene.setSpacing(0)

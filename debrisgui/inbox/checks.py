@@ -127,7 +127,7 @@ def plan_failure(view: View, shown: Shown, burn: Decision, ahead: list[Shown]) -
 
 
 def _flown_past(view: View, own: list[Shown]) -> Work[str]:
-    yield Progress(0.0, "Flying the decided burns")
+    yield Progress(0.0, "Propagating the decided burns")
     for first in sorted(own, key=lambda each: each.summary.tca):
         case = event_case(view, first, keeps_planned_burns=True).but(now=None).with_settings({"now": None})
         if not case.maneuvers.fixed_burns:

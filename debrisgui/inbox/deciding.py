@@ -36,7 +36,7 @@ class BurnDueError(InputError):
 
     def __init__(self, shown: Shown, time: str) -> None:
         super().__init__(
-            f"Event {shown.number}'s planned burn was due at {time}. Later plans must know if it was flown."
+            f"Event {shown.number}'s planned burn was due at {time}. Later plans must know if it was executed."
         )
         self.shown = shown
 
@@ -54,14 +54,14 @@ def _check_burns(view: View, shown: Shown, kind: Kind, plan: Result) -> None:
             "To make the other object yours, give it a profile."
         )
     if plan.scenario.is_what_if:
-        raise InputError("That plan rests on a what-if message, so it is no decision about the real event.")
+        raise InputError("That plan rests on a candidate CDM, so it cannot be a decision about the real event.")
     if not burns:
-        raise InputError("That plan has no new burn. Record the event as dismissed or watched.")
+        raise InputError("That plan has no new burn. Record the event as dismissed or monitored.")
     start = format_utc(burns[0].start, 0)
     if kind == "burn_flown" and burns[0].start > view.now:
-        raise InputError(f"That plan's burn is not due until {start}, so it cannot have been flown.")
+        raise InputError(f"That plan's burn is not due until {start}, so it cannot have been executed.")
     if kind == "burn_planned" and burns[0].start + TIME_TO_RECORD < view.now < shown.summary.tca:
-        raise InputError(f"That plan's burn was due at {start}. Plan again, or record it as flown.")
+        raise InputError(f"That plan's burn was due at {start}. Plan again, or record it as executed.")
 
 
 def _pc_with_burns(view: View, shown: Shown) -> float | None:
@@ -97,7 +97,10 @@ def _check_due_burn(view: View, shown: Shown, kind: Kind, plan: Result | None, w
     decided = decided_burns(view, view.decisions_on(shown)).planned
     is_in_plan = plan is not None and not distinct_burns(decided[:1], but=plan.burns)
     if is_in_plan and was_not_flown:
-        raise InputError(f"That plan flies the burn of {time}. Call that off by watching the event, and plan again.")
+        raise InputError(
+            f"That plan includes the burn of {time}. Call that burn off by deciding to monitor the event (watch), and "
+            "plan again."
+        )
     if not (was_not_flown or (is_in_plan and kind == "burn_flown")):
         raise BurnDueError(shown, time)
 

@@ -12,7 +12,7 @@ from debrisgui.inbox.store.profiles import keep_profile
 
 MESSAGES = EXAMPLES / "invented-fleet.tar.xz"
 AS_OF = parse_utc("2026-03-04T09:00:00Z")
-DESCRIPTION = "An example fleet. Its satellites, its debris and every message are invented."
+DESCRIPTION = "An example fleet. Its satellites, its debris and every CDM are invented."
 _CHEMICAL = {"thruster": "chemical", "magnitude_error_percent": 2, "pointing_error_deg": 1}
 _ELECTRIC = {"thruster": "electric", "magnitude_error_percent": 1, "pointing_error_deg": 0.5}
 FLEET = (

@@ -45,7 +45,7 @@ def _raised(view: View, shown: Shown, decision: Decision) -> str:
     for issued_s in sorted({each.issued_s for each in event.messages if each.id not in decision.known}):
         messages = [each for each in event.messages if each.id in decision.known or each.issued_s <= issued_s]
         summary = summarise(messages, event.profile)
-        cause = f"The message of {format_utc(summary.issued, 0)}" if summary.issued else "A later message"
+        cause = f"The CDM of {format_utc(summary.issued, 0)}" if summary.issued else "A later CDM"
         if words := _rise(summary, decision, cause):
             return words
         if decision.is_burn and not decision.plan and summary.level == "act" and not summary.hypothetical:
@@ -70,7 +70,7 @@ def _with_lost_burn(view: View, entry: Entry, lost: LostBurn) -> Entry:
         return entry
     if not rests_on(lost, [each.conjunction.seen_from(summary.satellite.id) for each in event.messages]):
         return entry
-    return replace(entry, reopened="Its latest message may include a burn that is called off. Before, it was at act.")
+    return replace(entry, reopened="Its latest CDM may include a burn that is called off. Before, it was at act.")
 
 
 def _accepts(view: View, entry: Entry, last_burn: int) -> bool:
@@ -100,7 +100,9 @@ def _with_others_burns(view: View, entry: Entry, pc: float | None, last_burn: in
     if entry.burn or not is_at_act:
         return replace(entry, is_cleared_by_burn=not entry.burn and summary.level == "act")
     if decision and entry.is_settled and decision.pc_with_burns is not None and decision.pc_with_burns < act_pc:
-        entry = replace(entry, reopened="Another event's burn cleared it, and is called off or no longer does.")
+        entry = replace(
+            entry, reopened="Another event's burn had cleared it, but that burn is called off or no longer clears it."
+        )
     if pc is None or not is_made_worse(summary.level, summary.pc, pc, levels):
         return entry
     if entry.decision and not _accepts(view, entry, last_burn):

@@ -129,7 +129,7 @@ class View:
             own = self.event(shown.number).messages
             if ids := [each.id for each in own if (each.conjunction.tca, each.conjunction.created) in known]:
                 return shown._replace(last_message=max(ids))
-        raise InputError(f"The inbox has none of these messages about {first.label}. Add them to it first.")
+        raise InputError(f"The inbox has none of these CDMs about {first.label}. Add them to it first.")
 
     def decisions(self, condition: str, *values: object) -> dict[int, list[Decision]]:
         """The decisions that stand at this time on the events that meet a condition: by event, oldest first."""

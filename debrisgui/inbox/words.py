@@ -12,12 +12,12 @@ from debrisgui.inbox.store.decisions import Decision, KeptPlan
 from debrisgui.inbox.store.summaries import Summary
 
 _MOST_NAMED = 8
-KINDS = {"watch": "watching", "dismiss": "dismissed", "burn_planned": "burn planned", "burn_flown": "burn flown"}
+KINDS = {"watch": "monitoring", "dismiss": "dismissed", "burn_planned": "burn planned", "burn_flown": "burn executed"}
 ARROWS = {"rising": "▲", "falling": "▼", "steady": "=", None: ""}
 COLUMNS = (
     "Event",
     "Satellite",
-    "Debris",
+    "Other object",
     "Level",
     "Pc",
     "TCA (UTC)",
@@ -112,7 +112,7 @@ def alerts(entry: Entry) -> list[str]:
         sentences.append(entry.plan_fails)
     if entry.pc_with_burns:
         pc = units.probability(entry.pc_with_burns)
-        sentences.append(f"With the burn decided on for another event, which its messages may lack, its Pc is {pc}.")
+        sentences.append(f"With the burn decided on for another event, which its CDMs may lack, its Pc is {pc}.")
     if not (entry.is_settled or entry.is_past):
         sentences += entry.summary.ended_alarms
     if entry.has_no_plan:
@@ -128,9 +128,7 @@ def plan_words(plan: KeptPlan) -> str:
 def decision_sentence(decision: Decision) -> str:
     """A decision, with what was known then."""
     plan = f" ({plan_words(decision.plan)})" if decision.is_burn and decision.plan else ""
-    known = (
-        f"at {decision.level}, Pc {units.probability(decision.pc)}, on {units.count(len(decision.known), 'message')}"
-    )
+    known = f"at {decision.level}, Pc {units.probability(decision.pc)}, on {units.count(len(decision.known), 'CDM')}"
     words = f"{format_utc(decision.at, 0)}: {KINDS[decision.kind]}{plan}, {known}."
     if abs(seconds_between(decision.at, decision.recorded)) > 600:
         words += f" Recorded on {format_utc(decision.recorded, 0)}."
@@ -170,7 +168,8 @@ def headline(listing: Listing) -> str:
         )
     if due := sum(each.is_burn_due for each in ahead):
         words += (
-            f" Record whether {units.count(due, 'planned burn')} that fell due {'was' if due == 1 else 'were'} flown."
+            f" Record whether {units.count(due, 'planned burn')} that fell due {'was' if due == 1 else 'were'} "
+            "executed."
         )
     return words
 

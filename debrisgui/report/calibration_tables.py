@@ -6,7 +6,9 @@ from debrisgui.studies.calibration.backtest import BOUNDS
 from debrisgui.studies.calibration.calibrate import Calibration
 from debrisgui.studies.calibration.scores import AGES_DAYS, SIGMAS
 
-BACKTEST_SENTENCE = "How often the later set fell in a region kept out at each bound, on the worst of its six sides:"
+BACKTEST_SENTENCE = (
+    "How often the later TLE fell in the region that each bound excludes, on the worst of its six sides:"
+)
 
 
 def scores_sentence(calibration: Calibration) -> str:

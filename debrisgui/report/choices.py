@@ -113,11 +113,11 @@ def why_it_burned(replay: Replay, index: int) -> str:
     ]
     if last.reach_m < first.reach_m:
         sizes = units.length(first.reach_m), units.length(last.reach_m)
-        sentences.append(f"Later tracking shrank the safe set from {sizes[0]} to {sizes[1]}.")
+        sentences.append(f"Later tracking shrank the keep-out zone from {sizes[0]} to {sizes[1]}.")
     without_m = true_miss_rtn_m(replay, index, replay.coast)
     if without_m is not None:
         miss = units.length(float(norm(without_m)))
-        sentences.append(f"With no burn the true debris would have passed at {miss}, which it could not know.")
+        sentences.append(f"With no burn the true miss would have been {miss}, which the controller could not know.")
     else:
         sentences.append(f"On the latest data the miss with no burn is {units.length(last.miss_m)}.")
     return " ".join(sentences)

@@ -52,8 +52,8 @@ def result_charts(result: Result) -> list[Chart]:
 def _inputs(result: Result) -> Table:
     rows: list[tuple[str, ...]] = []
     for conjunction in (outcome.before.conjunction for outcome in result.outcomes):
-        for role, each in (("Satellite", conjunction.primary), ("Debris", conjunction.secondary)):
-            epoch = f"message of {format_utc(conjunction.created, 0)}" if conjunction.created else "state at TCA"
+        for role, each in (("Satellite", conjunction.primary), ("Other object", conjunction.secondary)):
+            epoch = f"CDM of {format_utc(conjunction.created, 0)}" if conjunction.created else "state at TCA"
             epoch = each.source_words or epoch
             source = each.orbit_source.source if each.orbit_source else conjunction.source
             rows.append((role, each.label, epoch, file_name(source)))

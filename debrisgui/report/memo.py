@@ -41,7 +41,7 @@ def _events(result: Result) -> Table:
         )
         for each in (outcome.before for outcome in result.outcomes[: 2 * _MOST_LISTED])
     ]
-    return Table(("Debris", "TCA (UTC)", "Level", "Pc", "Miss", "Data"), rows)
+    return Table(("Other object", "TCA (UTC)", "Level", "Pc", "Miss", "Data"), rows)
 
 
 def _basis(result: Result) -> str:
@@ -64,7 +64,7 @@ def _blocks(
         else Paragraph(_UNDECIDED.replace(" ", "\N{NO-BREAK SPACE}"))
     )
     if remarks:
-        yield Verdict("none", "As it stands", " ".join(remarks))
+        yield Verdict("none", "Current assessment", " ".join(remarks))
     yield Heading("If you burn")
     yield summary.verdict(result)
     yield Bullets((*assumed_sentences(result), *_cut_short(result.advice + result.cautions, "caution")))

@@ -96,7 +96,7 @@ def verdict(result: Result) -> Verdict:
     if result.catalogue and result.status == "safe":
         objects, volume = units.count(result.catalogue.objects, "object"), volume_words(result.catalogue.volume)
         until = format_utc(result.catalogue.end, 0)[:10]
-        sentence += f" Of {objects}, no other that comes within {volume} by {until} is harmed."
+        sentence += f" Of {objects}, no other that comes within {volume} by {until} exceeds the limits on induced risk."
     evaluation = result.evaluation
     tone, headline = qualified(result.status, headline, len(result.cautions), evaluation)
     repeats = [found for found in evaluation.findings if found.code == "repeat_not_covered"]
@@ -143,7 +143,7 @@ def _miss_rtn(assessment: Assessment) -> str:
 def data_date(conjunction: Conjunction) -> str:
     """The date of a conjunction's message, or of its debris's orbit, with any ephemeris of the satellite."""
     if conjunction.created:
-        return f"message of {format_utc(conjunction.created, 0)}"
+        return f"CDM of {format_utc(conjunction.created, 0)}"
     own = f"; the satellite's {conjunction.primary.source_words}" if conjunction.primary.ephemeris else ""
     return f"{conjunction.secondary.source_words or 'undated'}{own}"
 
@@ -160,7 +160,7 @@ def pass_table(outcomes: Sequence[Outcome]) -> Table:
         )
         for each in (outcome.before for outcome in outcomes)
     ]
-    return Table(("Debris", "TCA (UTC)", "Miss R, T, N (m)", "Relative speed", "Data"), rows)
+    return Table(("Other object", "TCA (UTC)", "Miss R, T, N (m)", "Relative speed", "Data"), rows)
 
 
 def comparison(outcome: Outcome) -> Table:
@@ -192,7 +192,7 @@ def encounter_table(outcomes: Sequence[Outcome], model: str) -> Table:
     ]
     figure = "Bound" if RISK_MODELS[model].is_bound else "Pc"
     figures = ("Miss before", "Miss after", f"{figure} before", f"{figure} after", "Level after")
-    return Table(("Debris", "TCA (UTC)", *figures), rows)
+    return Table(("Other object", "TCA (UTC)", *figures), rows)
 
 
 def _start_words(burn: Burn, log: ManeuverLog) -> str:
@@ -237,7 +237,7 @@ def trial_table(result: Result) -> Table:
         )
         for trial in result.verification.trials
     ]
-    return Table(("Debris", "Collisions", "Frequency (95%)", f"ε = {limit:g}"), list(rows))
+    return Table(("Other object", "Collisions", "Frequency (95%)", f"ε = {limit:g}"), list(rows))
 
 
 def nonlinear_after(result: Result) -> str:
@@ -247,11 +247,11 @@ def nonlinear_after(result: Result) -> str:
     if (precise := result.verification.precise) and any(each.role != "flown" for each in result.burns):
         moved = units.length(max(math.hypot(*each) for each in precise.shifts_rtn_m))
         words += (
-            f" Flown with precise forces, the burns end up to {moved} from the plan, and its "
+            f" Propagated with precise forces, the burns end up to {moved} from the plan, and its "
             f"{result.scenario.risk_model.noun} is {units.probability(precise.risk)}."
         )
     if any(each.after.along_pass for each in result.outcomes):
-        words += " A slow pass is tried at its tightest instant."
+        words += " A slow encounter is sampled at its tightest instant."
     if any(each.distribution == REAL_ERRORS for each in result.verification.trials):
         words += f" “{REAL_ERRORS}” are drawn from those measured on element sets."
     return words
@@ -293,7 +293,7 @@ def totals(result: Result, with_pc_only: bool = True) -> str:
     sentences = (
         f"Δv {units.speed(result.delta_v_m_s)}, propellant {units.mass(result.propellant_kg)}.",
         pc_only_sentence(result) if with_pc_only else "",
-        f"Least distance to the {to} debris: {units.length(result.min_distance_m)}.",
+        f"Least distance to the other object's {to} position: {units.length(result.min_distance_m)}.",
     )
     return " ".join(filter(None, sentences))
 
@@ -315,7 +315,7 @@ def conjunction_table(assessments: Sequence[Assessment]) -> Table:
         for each in assessments
     ]
     return Table(
-        ("Level", "Satellite", "Debris", "TCA (UTC)", "Miss", "Speed", "Pc", "Worst-case bound", "Notes"), rows
+        ("Level", "Satellite", "Other object", "TCA (UTC)", "Miss", "Speed", "Pc", "Worst-case bound", "Notes"), rows
     )
 
 
@@ -325,7 +325,7 @@ def not_covered_table(result: Result) -> Table:
         (
             each.conjunction.secondary.label,
             format_utc(each.conjunction.tca, 0),
-            "what-if" if each.conjunction.hypothetical else each.level,
+            "candidate CDM" if each.conjunction.hypothetical else each.level,
             units.probability(each.pc),
         )
         for each in result.not_covered
@@ -337,9 +337,9 @@ def flags(assessment: Assessment) -> str:
     """A few words on what sets a row apart."""
     conjunction, words = assessment.conjunction, []
     if assessment.superseded_by:
-        words.append("riskier rival stands" if has(assessment.findings, "outranked") else "superseded")
+        words.append("riskier alternative solution governs" if has(assessment.findings, "outranked") else "superseded")
     if conjunction.hypothetical:
-        words.append("what-if")
+        words.append("candidate CDM")
     if conjunction.grouped_passes:
         words.append(f"co-orbiting, {conjunction.grouped_passes} grouped")
     elif assessment.along_pass:
@@ -363,7 +363,7 @@ def flags(assessment: Assessment) -> str:
 
 def covariance_sources(conjunction: Conjunction) -> list[tuple[str, str]]:
     """Where each object's covariance came from. A result of an older release does not say."""
-    roles = {"Satellite's covariance": conjunction.primary, "Debris's covariance": conjunction.secondary}
+    roles = {"Satellite's covariance": conjunction.primary, "Other object's covariance": conjunction.secondary}
     return [(role, each.covariance_source) for role, each in roles.items() if each.covariance_source]
 
 

@@ -8,8 +8,8 @@ from debrisgui.studies.waiting.forecast import Forecast, Waiting
 
 WAIT = "Wait"
 _LIMITS = (
-    "A forecast makes nothing safe. It takes the messages' covariances as right, prices this event alone, and does not "
-    "look at the catalogue."
+    "A forecast is not a safe plan. It assumes that the CDMs' covariances are right, covers only this event, and does "
+    "not screen against the catalogue."
 )
 
 
@@ -44,11 +44,11 @@ def wait_cells(forecast: Forecast) -> dict[str, str]:
 def _deadline_sentence(forecast: Forecast) -> str:
     deadline, start = format_utc(forecast.decide_by, 0), format_utc(forecast.burn_from, 0)
     if forecast.decide_by <= forecast.now:
-        return f"The deadline for a burn at the normal price was {deadline}."
+        return f"The deadline for a burn at the normal Δv cost was {deadline}."
     left = units.span(seconds_between(forecast.now, forecast.decide_by))
     # A past event is forecast from the date of its message, and not from the clock.
     is_from_message = forecast.now == forecast.today.conjunction.created
-    when = f"{left} after its message" if is_from_message else f"in {left}"
+    when = f"{left} after its CDM" if is_from_message else f"in {left}"
     return f"Decide by {deadline}, {when}, to be free to burn from {start}."
 
 
@@ -73,12 +73,12 @@ def _waiting_sentences(forecast: Forecast, waiting: Waiting) -> list[str]:
     prices = f"Δv now: {now}. After waiting, and burning only at act: likely {likely}"
     if waiting.bad_case_m_s:
         prices += f"; {_price(waiting.if_act_m_s)} if it is at act; {_price(waiting.bad_case_m_s)} in a bad case"
-    basis = f"its own {waiting.fitted_to} messages" if waiting.fitted_to else "the usual pace of tracking"
+    basis = f"its own {waiting.fitted_to} CDMs" if waiting.fitted_to else "the usual pace of tracking"
     return [
         f"Forecast: the chance that it is {still}at act at the deadline is {chance_words(waiting.chance_at_act)}.",
         f"{prices}.",
-        f"By {basis}, the long axis of the uncertainty shrinks to about {waiting.long_axis_ratio:.0%} in the last "
-        f"message before then, expected near {format_utc(waiting.message_at, 0)[:16]}Z.",
+        f"By {basis}, the long axis of the uncertainty shrinks to about {waiting.long_axis_ratio:.0%} in the last CDM "
+        f"before then, expected near {format_utc(waiting.message_at, 0)[:16]}Z.",
     ]
 
 

@@ -62,9 +62,9 @@ def stills(replay: Replay, comparison: Study | None) -> Work[list[tuple[str, str
     with offscreen_view() as scene_view:
         for index, encounter in enumerate(replay.encounters[:_MOST_ENCOUNTERS]):
             yield Progress(index / len(replay.encounters), "")
-            shots = [("encounter", f"The pass of {encounter.label} at TCA.")]
+            shots = [("encounter", f"The close approach of {encounter.label} at TCA.")]
             if not several:
-                shots.append(("velocity", "The same pass, seen down the relative velocity."))
+                shots.append(("velocity", "The same close approach, seen along the relative velocity."))
             for preset, caption in shots:
                 scene_view.show(replay, index)
                 scene_view.set_time(pass_time_s(replay, index))

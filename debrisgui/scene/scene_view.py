@@ -16,15 +16,15 @@ from debrisgui.scene.views.uncertainty_view import UncertaintyView
 # One light and no multisampling keep software rendering at playback speed.
 PLOTTER_OPTIONS: dict[str, Any] = {"shape": (1, 4), "border": False, "lighting": "none"}
 VIEWS = {
-    "uncertainty": "Where the debris may be, as the propagator carries that to TCA.",
-    "encounter": "The pass against the safe set, and the solver's search.",
+    "uncertainty": "The other object's position uncertainty, propagated to TCA.",
+    "encounter": "The close approach, the keep-out zone (the safe set) and the solver's search.",
     "drift": "The satellite leaving its unburned orbit.",
     "earth": "Both orbits, and the catalogue.",
 }
 LAYERS = (
-    "safe set",
+    "keep-out zone",
     "covariance",
-    "keep-out",
+    "hard-body radius",
     "paths",
     "thrust",
     "solver",
@@ -38,7 +38,7 @@ LAYERS = (
 )
 # Each preset's view, and its words.
 PRESETS = {
-    "encounter": ("encounter", "Across the pass"),
+    "encounter": ("encounter", "Across the approach"),
     "velocity": ("encounter", "Down the relative velocity"),
     "orbit": ("earth", "Whole orbit"),
     "follow": ("earth", "Follow the satellite"),

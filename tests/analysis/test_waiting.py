@@ -76,7 +76,7 @@ def test_with_nothing_to_wait_for_there_is_no_chance_to_quote(settings, cause):
 
 
 @pytest.mark.parametrize(
-    ("settings", "left"), [({}, ", 2.25 days after its message,"), ({"now": made.hours(-16)}, ", in 10 h,")]
+    ("settings", "left"), [({}, ", 2.25 days after its CDM,"), ({"now": made.hours(-16)}, ", in 10 h,")]
 )
 def test_the_time_left_says_what_it_counts_from(settings, left):
     assert left in wait_sentences(finish(wait_or_burn(case_of(scenario_of(**settings)))))[0]

@@ -22,10 +22,10 @@ def test_one_objects_history_opens_on_its_errors_and_maneuvers(app, tmp_path):
 def test_adding_a_history_outdates_the_plan(app, tmp_path):
     app.drop(made.omm_file(tmp_path / "pair", made.SATELLITE_SET, OTHER))
     first = app.plan()
-    app.controller.show_tab("Errors")
+    app.controller.show_tab("TLE accuracy")
     app.add_files(made.omm_file(tmp_path / "earlier", *history(OTHER, scatter_m=30)[:-1]))
     assert not app.document.still_holds(first) and "SAFE" not in app.verdict
-    app.controller.show_tab("Errors")
+    app.controller.show_tab("TLE accuracy")
     app.settle()
     assert "debris and 20 earlier sets" in app.controller.errors.source.text() and "20 earlier sets" in app.panel_text()
     app.set("uncertainty.assumed_growth_m_per_day", "300")

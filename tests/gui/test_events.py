@@ -34,7 +34,7 @@ def debris(app):
 
 def test_from_cdms_to_a_plan_on_the_latest(app):
     app.drop(*sorted(EXAMPLES.glob("*.cdm")))
-    assert app.controller.page == "Encounter" and app.cells("Notes")[0].startswith("3 messages")
+    assert app.controller.page == "Encounter" and app.cells("Notes")[0].startswith("3 CDMs")
     app.click_event("GGSE", x=25)
     assert ["superseded" in notes for notes in app.cells("Notes")] == [False, False, True, True]
     app.click_event("update-1")
@@ -62,7 +62,7 @@ def test_a_folder_fills_a_table_in_which_only_act_is_red(app, reference):
 def test_events_are_grouped_searched_filtered_and_sorted(fleet, pick, tmp_path):
     app, page = fleet, fleet.controller.events
     assert debris(app) == ["2", "3", "6", "5"] and app.cells("Pc")[1].endswith("▲")
-    assert app.cells("TCA in") == ["24 h", "26 h", "27 h", "3.5 days"] and "latest message" in page.count.text()
+    assert app.cells("TCA in") == ["24 h", "26 h", "27 h", "3.5 days"] and "latest CDM" in page.count.text()
     app.type(page.filters.search, "obj-4", enter=False)
     app.settle()
     assert debris(app) == ["5"] and "hide 3 events, 2 of them at act" in page.warning.text()
@@ -96,7 +96,7 @@ def test_each_event_shows_its_own_plan_and_one_never_planned_is_not_out_of_date(
     assert app.verdict == "READY TO PLAN"
     app.click_event("(3)")
     app.plan()
-    assert "only if flown alone" in page.warning.text()
+    assert "only if executed alone" in page.warning.text()
     app.click_event("(2)")
     assert app.document.current_result is first
 
@@ -119,7 +119,7 @@ def test_a_plan_for_a_milder_rival_does_not_make_its_event_look_settled(app, tmp
     app.drop(*made.written(tmp_path, made.message(), made.message(radial_m=-28.0, issued_h=-9.0, originator="OTHER")))
     app.click_event("OBJ-2", x=25)
     app.click_event("OTHER")
-    assert app.plan().status == "safe" and app.cells("Plan")[0] == "only for a milder message"
+    assert app.plan().status == "safe" and app.cells("Plan")[0] == "only for a lower-risk CDM"
 
 
 def test_a_plan_for_the_debris_is_not_shown_as_the_satellites(fleet):
@@ -154,4 +154,4 @@ def test_swapping_a_screened_pair_keeps_both_rows_and_their_plans_are_said_to_be
     first = app.plan()
     app.click(app.controller.setup.objects.swap)
     assert len(app.document.table) == 2 and app.plan().satellite.id != first.satellite.id
-    assert "only if flown alone" in app.controller.events.warning.text()
+    assert "only if executed alone" in app.controller.events.warning.text()

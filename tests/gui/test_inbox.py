@@ -55,7 +55,7 @@ def test_a_day(app, tmp_path, pick, notifications, box):
     assert app.controller.event_tabs.count() == 1 and not box.path.exists()
     arrive(made.message(2, 0, WATCH, -70), made.message(3, 5, CLEAR, -70))
     pick(arrivals)
-    inbox_menu(app, "Watch a folder")
+    inbox_menu(app, "Monitor a folder")
     until(app, "Level", ["watch", "clear"])
     assert cells(app, "Changed") == ["new", "new"] and not notifications()
     app.click(panel.seen)
@@ -94,7 +94,7 @@ def test_a_day(app, tmp_path, pick, notifications, box):
     assert not app.verdict.startswith("SAFE") and len(notifications()) == 2
     app.click(panel.decide)
     warnings = " ".join(each.text() for each in dialog(app).findChildren(QLabel))
-    assert "does not hold" in warnings and "calls the planned burn off" in warnings
+    assert "does not hold" in warnings and "calls its planned burn off" in warnings
     dialog(app).reject()
 
 
@@ -112,7 +112,7 @@ def test_the_example_fleet_at_another_date_and_its_exports(app, tmp_path, pick, 
         QDateTime.fromString("2026-02-26T00:00:00Z", Qt.DateFormat.ISODate).toTimeZone(QTimeZone.utc())
     )
     app.settle()
-    assert cells(app, "CDMs") == ["1"] and cells(app, "Debris") == ["INVENTED DEBRIS 11 (99211)"]
+    assert cells(app, "CDMs") == ["1"] and cells(app, "Other object") == ["INVENTED DEBRIS 11 (99211)"]
     app.click(panel.leave)
     app.settle()
     assert "empty" in panel.headline.text() and not box.path.exists()
@@ -240,9 +240,9 @@ def test_a_decision_after_a_burn_fell_due_asks_whether_it_was_flown(app, box):
     inbox_menu(app, "Show the inbox")
     app.click(app.controller.inbox_panel.decide)
     dialog(app).choices["watch"].setChecked(True)
-    app.answers = ["It was flown"]
+    app.answers = ["It was executed"]
     app.click(dialog(app).record)
-    until(app, "Decision", ["watching"])
+    until(app, "Decision", ["monitoring"])
     assert [each.kind for each in box.entry().decisions] == ["burn_planned", "burn_flown", "watch"]
 
 

@@ -37,7 +37,7 @@ def test_a_watched_run_shows_the_uncertainty_the_search_and_the_drift(app, brisk
     app.controller.playback.rewind.trigger()  # the search is still there to go back to
     app.settle()
     assert app.count_pixels(palette.SOLVER) > 200
-    assert "Cheapest sides" in [each.label for each in app.controller.plane.view.chart.panels[0].series]
+    assert "Cheapest directions" in [each.label for each in app.controller.plane.view.chart.panels[0].series]
     app.controller.viewport.views.actions()[2].trigger()
     app.controller.playback.to_tca.trigger()
     app.settle()
@@ -139,9 +139,9 @@ def test_the_tour_tells_the_papers_story_and_ends_on_its_figures(app, brisk, mon
         app.click(tour.next)
     app.settle()
     labels = " | ".join(label.text for label in encounter.overlay.labels)
-    assert "Without burns: crosses the first safe set\nmiss 41.0 m" in labels
-    assert all(words in labels for words in ("True debris", "Its estimate"))
-    assert any("safe set at the first step" in words for words, _ in encounter.overlay.legend)
+    assert "Without burns: crosses the first keep-out zone\nmiss 41.0 m" in labels
+    assert all(words in labels for words in ("True position", "Estimated position"))
+    assert any("keep-out zone at the first step" in words for words, _ in encounter.overlay.legend)
     assert "miss of 41.0 m" in app.controller.result.top.text()
     app.click(tour.next)
     for kind in FIGURES:

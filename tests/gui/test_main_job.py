@@ -18,7 +18,7 @@ def test_from_a_dropped_file_to_a_report(app, pick, tmp_path):
     app.set("uncertainty.propagator", "unscented")
     app.set("controller.solver", "cem")
     app.set("risk.epsilon", "0.02")
-    app.menu(controller.viewport.layer_menu, "Keep-out")  # its tube would tint the path inside it
+    app.menu(controller.viewport.layer_menu, "Hard-body radius")  # its tube would tint the path inside it
     blue_before = app.count_pixels(palette.WITH_BURNS)
 
     result = app.plan()

@@ -71,7 +71,7 @@ def test_a_later_message_outdates_the_plan_and_a_replan_asks_about_each_burn(app
     app.controller.menus.replan.trigger()
     dialog = app.main_window.findChild(ReplanDialog)
     (answer,) = dialog.answers
-    answer.setCurrentText("Flown; later messages include it")
+    answer.setCurrentText("Executed; later CDMs include it")
     app.click(dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok))
     app.settle()
     result = app.document.current_result
@@ -115,8 +115,8 @@ def test_a_replan_does_not_guess_whether_a_replaced_plans_burn_was_flown(app, we
     dialog = app.main_window.findChild(ReplanDialog)
     accept = dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok)
     app.click(accept)
-    assert "whether it was flown" in dialog.complaint.text() and app.document.current_result is first
-    dialog.answers[0].setCurrentText("Flown; they do not include it")
+    assert "whether it was executed" in dialog.complaint.text() and app.document.current_result is first
+    dialog.answers[0].setCurrentText("Executed; later CDMs do not include it")
     app.click(accept)
     app.settle()
     assert clears_the_hit(week, plan_json(app.document.current_result))

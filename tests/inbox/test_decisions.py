@@ -386,7 +386,7 @@ def test_another_plan_does_not_silently_take_the_place_of_a_burn_that_is_past_du
     (burn,) = box.plan_burn(-20).burns
     late = saved_plan(box, Scenario(conjunctions=(made.message(),)).with_settings({"lead": "2h"}))
     assert "--not-flown" in decided(box, cli, -3, 1, "burn-planned", *late)[1]
-    assert "flies the burn" in decided(box, cli, -3, 1, "burn-flown", "--not-flown")[1]
+    assert "includes the burn" in decided(box, cli, -3, 1, "burn-flown", "--not-flown")[1]
     assert [each.start for each in box.scenario(-2.5).maneuver.flown] == [burn.start]
     assert decided(box, cli, -3, 1, "burn-planned", *late, "--not-flown")[0] == 0
     assert not box.scenario(-2.5).maneuver.flown

@@ -76,5 +76,5 @@ def test_the_command_announces_a_new_act_once(box, cli, clock, monkeypatch, noti
 
     monkeypatch.setattr(inbox_sources, "time", SimpleNamespace(sleep=sleep))
     status, out, _ = cli("inbox", "watch", box.folder, "--inbox", box.path)
-    assert status == 130 and out.count("Added 1 message") == 2 and out.count("needs action") == 1
+    assert status == 130 and out.count("Added 1 CDM") == 2 and out.count("needs action") == 1
     assert len(notifications()) == 1

@@ -55,7 +55,7 @@ def test_it_pages_through_and_asks_again_only_after_8_hours_and_only_for_what_is
 def test_one_that_breaks_off_is_a_caution_and_goes_on_where_it_was(sync, space_track, box, fault):
     space_track.faults[2] = fault
     status, _, err = sync()
-    assert status == 2 and "Added 2 messages" in err and "did not finish" in box.listing().findings[0].text
+    assert status == 2 and "Added 2 CDMs" in err and "did not finish" in box.listing().findings[0].text
     out = sync()[1]
     assert (out["added"], out["known"], space_track.queries[2]["cdm_id"]) == (3, 0, ">14")
     assert not box.listing().findings and not sync()[1]["synced"]

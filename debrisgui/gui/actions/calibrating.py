@@ -17,8 +17,8 @@ class Calibrating:
     def __init__(self, context: AppContext) -> None:
         self._context, self._document = context, context.document
         self.menu = QMenu("Error &model", context.main_window)
-        self.menu.addAction("&Score it on the loaded sets…", lambda: self._calibrate(refit=False))
-        self.menu.addAction("&Refit it to the loaded sets…", lambda: self._calibrate(refit=True))
+        self.menu.addAction("&Score it on the loaded TLEs…", lambda: self._calibrate(refit=False))
+        self.menu.addAction("&Refit it to the loaded TLEs…", lambda: self._calibrate(refit=True))
         self.menu.addSeparator()
         self.menu.addAction("Use a saved re&fit…", self._load)
         self.menu.addAction("Use the s&hipped model", lambda: self._use(shipped_model()))

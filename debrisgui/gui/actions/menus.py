@@ -122,16 +122,16 @@ class Menus:
             menu, "&Plan", controller.plan, "F5", "Find the cheapest burns that keep the risk within ε (F5)."
         )
         self.stop = _add(menu, "&Stop", controller.job_status.stop, "Esc", "Cancel the work under way (Esc).", "stop")
-        tip = "Slow a plan down to show the method at work. Switch it off, even in mid-run, for the answer at once."
-        self.watch = _add(menu, "&Watch", self._set_pace, "F8", tip, "eye-outline")
+        tip = "Slow planning down to show each stage. Switch it off, even in mid-run, to get the result at once."
+        self.watch = _add(menu, "Slo&w motion", self._set_pace, "F8", tip, "eye-outline")
         self.watch.setCheckable(True)
         self.watch.setChecked(controller.main_window.preferences.value("watch", True, bool) is True)
         controller.context.document.set_paced(self.watch.isChecked())
-        tip = "With a catalogue loaded, plan so that the burns harm nothing else in it."
-        self.whole_catalogue = _add(menu, "Heed the whole c&atalogue", self._set_screening, "", tip)
+        tip = "With a catalogue loaded, screen each plan against it for induced risk."
+        self.whole_catalogue = _add(menu, "Screen against the whole c&atalogue", self._set_screening, "", tip)
         self.whole_catalogue.setCheckable(True)
         self.whole_catalogue.setChecked(True)
-        tip = "After each plan on messages, work out what waiting would bring. If off, press Wait among the options."
+        tip = "After each plan on CDMs, forecast the result of waiting. If this is off, press Wait under Options."
         self.forecast = _add(menu, "&Forecast waiting", self._set_forecast, "", tip)
         self.forecast.setCheckable(True)
         self.forecast.setChecked(controller.main_window.preferences.value("forecast", True, bool) is True)
@@ -140,16 +140,18 @@ class Menus:
             "&Verify",
             controller.verification.verify,
             "F6",
-            "Fly the plan against five debris distributions and real errors (F6).",
+            "Test the plan against five debris distributions and real errors (F6).",
             "check-decagram-outline",
         )
-        self.replan = _add(menu, "&Replan…", controller.replan, "Ctrl+R", "Solve again from the burns already flown.")
+        self.replan = _add(
+            menu, "&Replan…", controller.replan, "Ctrl+R", "Plan again, starting from the burns already executed."
+        )
         self.screen = _add(
             menu,
             "S&creen…",
             controller.screener.ask,
             "F4",
-            "Find what comes close in the loaded catalogue (F4).",
+            "Find close approaches in the loaded catalogue (F4).",
             "radar",
         )
         self.rescreen = _add(
@@ -157,7 +159,7 @@ class Menus:
             "R&e-screen",
             controller.screener.rescreen,
             "F7",
-            "Check the maneuvered flight against the catalogue (F7).",
+            "Screen the maneuvered orbit against the catalogue (F7).",
             "refresh",
         )
         menu.addMenu(controller.calibrating.menu)
@@ -168,18 +170,24 @@ class Menus:
         self.inbox, inbox = menu, self._controller.inbox
         tip = "A fleet's events, ranked by level and deadline, with what was decided (F9)."
         _add(menu, "&Show the inbox", inbox.show_own, "F9", tip, "inbox-outline")
-        _add(menu, "Show the e&xample fleet", inbox.show_example, "", "Three invented satellites and their week.")
+        _add(
+            menu,
+            "Show the e&xample fleet",
+            inbox.show_example,
+            "",
+            "Three invented satellites and a week of their CDMs.",
+        )
         menu.addSeparator()
-        _add(menu, "&Add files…", inbox.pick_files, "", "Keep the CDMs in files and archives.")
+        _add(menu, "&Add files…", inbox.pick_files, "", "Add the CDMs in files and archives to the inbox.")
         _add(menu, "Add a &folder…", inbox.pick_folder)
         _add(
             menu,
-            "&Watch a folder…",
+            "&Monitor a folder…",
             inbox.pick_watched,
             "",
-            "Keep each CDM that arrives in it while the window is open.",
+            "Add each CDM that arrives in the folder while the window is open.",
         )
-        stop = _add(menu, "S&top watching", partial(inbox.monitor.watch, None))
+        stop = _add(menu, "S&top monitoring the folder", partial(inbox.monitor.watch, None))
         menu.aboutToShow.connect(lambda: stop.setEnabled(inbox.monitor.watched is not None))
         _add(menu, "Space-Trac&k…", inbox.sync, "", "Download your CDMs, the catalogue or an object's history.")
         menu.addSeparator()
@@ -187,7 +195,11 @@ class Menus:
         self.keep_profile = _add(menu, "Keep these settings as a p&rofile…", inbox.profiling.from_project)
         menu.addSeparator()
         _add(
-            menu, "&Export the whole inbox…", inbox.export_all, "", "Its messages, decisions and plans, as plain files."
+            menu,
+            "&Export the whole inbox…",
+            inbox.export_all,
+            "",
+            "Export the inbox's CDMs, decisions and plans, as plain files.",
         )
         _add(menu, "&Use another inbox…", inbox.pick_inbox)
 
@@ -196,7 +208,7 @@ class Menus:
         self.pages = QActionGroup(controller.main_window)
         for title, key, tip, icon in (
             ("Events", "F2", "Every event, with its level and its plan (F2).", "format-list-bulleted"),
-            ("Encounter", "F3", "The chosen event: set it up, plan, and see why (F3).", "orbit"),
+            ("Encounter", "F3", "Set up the selected event, plan a maneuver and inspect the result (F3).", "orbit"),
         ):
             self.pages.addAction(_add(menu, title, partial(controller.show_page, title), key, tip, icon)).setCheckable(
                 True

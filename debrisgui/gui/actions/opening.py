@@ -120,7 +120,7 @@ class Opening:
         elif len(document.library.objects) == 1 and not document.table:
             text += " Open a second object to pair it with."
             if len(document.library.element_sets) > 1:
-                context.tab_wanted.emit("Errors")
+                context.tab_wanted.emit("TLE accuracy")
         context.say(f"{text} {note.strip()}".strip(), read.warnings[:_MOST_LOGGED])
         is_ready = opened.project and (opened.project.result or document.case.name or document.case.screened)
         has_choice = any(not same_pass(each, document.table[0]) for each in document.table)

@@ -180,7 +180,7 @@ class Screener:
             satellites = units.names([library.objects[each].label for each in primary_ids], 2) or "any two objects"
             text = (
                 f"Found {found} of {satellites} in {units.days(search.days)} from {format_utc(screening.start, 0)}. "
-                f"{units.count(len(lost), 'object')} left out; see Messages."
+                f"{units.count(len(lost), 'object')} left out; see the Log tab."
             )
             context.say(text, [*screening.warnings, "Left out: " + (", ".join(lost) or "none")])
 

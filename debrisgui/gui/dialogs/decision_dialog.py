@@ -10,10 +10,10 @@ from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 
 _CHOICES = {
-    "burn_planned": "Burn planned: each later message is checked against this plan",
-    "burn_flown": "Burn flown",
-    "watch": "Watch: wait for better tracking, and keep it in sight",
-    "dismiss": "Dismiss: no burn, unless a later message raises its level",
+    "burn_planned": "Burn planned: each later CDM is checked against this plan",
+    "burn_flown": "Burn executed",
+    "watch": "Monitor: wait for better tracking, and keep the event open",
+    "dismiss": "Dismiss: no burn, unless a later CDM raises its level",
 }
 
 

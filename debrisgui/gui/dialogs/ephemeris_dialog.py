@@ -68,18 +68,20 @@ class EphemerisDialog(QDialog):
         self._worker, self._asked = Worker(context.main_window), Request(format="")
         self.submission: Submission | None = None
         self.provider = widgets.Choice(
-            "Provider", "Whose rules the file must keep.", (each.title for each in _PROVIDERS)
+            "Provider", "The provider whose rules the file must meet.", (each.title for each in _PROVIDERS)
         )
         self.format = widgets.Choice("Format", "The formats that this provider takes.")
         self.start = _editor(
             "Start (UTC)", "The time of the first point.", "the source's start, or before the first burn"
         )
         self.days = _editor(
-            "Days", "How long it runs. An ephemeris is never extrapolated.", "7, or what the provider asks"
+            "Days", "The length of the ephemeris. An ephemeris is never extrapolated.", "7, or what the provider asks"
         )
         self.step = _editor("Step", "The time between points, as in 60s.", "60s")
-        self.number = _editor("Catalogue number", "For a source that gives none.", satellite_id)
-        self.committed = QCheckBox("The burns will be flown (operational, not a candidate)")
+        self.number = _editor(
+            "Catalogue number", "Needed only if the orbit source gives no catalogue number.", satellite_id
+        )
+        self.committed = QCheckBox("The burns will be executed (operational, not a candidate)")
         self.committed.setToolTip("A provider screens a candidate once. It keeps an operational ephemeris on file.")
         self.contact = [
             _editor(title, "It is written in the OCM, and kept for next time.") for title in _CONTACT_TITLES

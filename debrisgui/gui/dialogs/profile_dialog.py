@@ -39,7 +39,7 @@ class ProfileDialog(QDialog):
         self._edited: dict[int, Profile] = {}
         self._shown: int | None = None
         self.satellite = widgets.Choice(
-            "Satellite", "Whose profile this is.", (each.label for each in self._profiles), 24
+            "Satellite", "The satellite that this profile describes.", (each.label for each in self._profiles), 24
         )
         self.forms = [SettingsForm(context, _FIRST, draft=self._draft)]
         self.forms[0].rows.insertRow(0, "Satellite", self.satellite)
@@ -50,11 +50,9 @@ class ProfileDialog(QDialog):
             self.forms.append(SettingsForm(context, keys, draft=self._draft))
             body.addWidget(widgets.Fold(title, widgets.column(self.forms[-1])))
         body.addStretch(1)
-        hint = "Its events are assessed and planned with these settings, and so are files about it that you open."
+        hint = "These settings are used for the satellite's events, and for any files about it that you open."
         if not known:
-            hint = (
-                "The inbox knows no satellite yet. Add its messages, or use Inbox ▸ Keep these settings as a profile."
-            )
+            hint = "The inbox knows no satellite yet. Add its CDMs, or use Inbox ▸ Keep these settings as a profile."
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Save | QDialogButtonBox.StandardButton.Cancel)
         self.remove = self.buttons.addButton("Remove", QDialogButtonBox.ButtonRole.DestructiveRole)
         self.buttons.button(QDialogButtonBox.StandardButton.Save).setEnabled(bool(known))

@@ -17,10 +17,10 @@ from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 
 _ANSWERS: dict[str, Answer] = {
-    "Flown; hold whether or not messages include it": None,
-    "Flown; later messages include it": True,
-    "Flown; they do not include it": False,
-    "It was not flown": NOT_FLOWN,
+    "Executed; unknown whether CDMs include it": None,
+    "Executed; later CDMs include it": True,
+    "Executed; later CDMs do not include it": False,
+    "It was not executed": NOT_FLOWN,
 }
 
 
@@ -36,7 +36,7 @@ class ReplanDialog(QDialog):
         issued = latest_data(scenario.conjunctions) if has_news else None
         self.now = QLineEdit(format_utc(issued or after(earlier.replay.epoch, playback_s), 0))
         widgets.named(
-            self.now, "Time now (UTC)", "Burns that start before this count as flown; no new burn starts before it."
+            self.now, "Time now (UTC)", "Burns that start before this count as executed; no new burn starts before it."
         )
         self.complaint = widgets.label(role=QPalette.ColorRole.BrightText)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
@@ -49,8 +49,8 @@ class ReplanDialog(QDialog):
         self.now.textChanged.connect(self._list_burns)
         self._list_burns()
         hint = widgets.label(
-            "The satellite's planned burns up to this time are kept as flown, and the rest is solved again on the "
-            "latest message of each event. Load later CDMs first, with File ▸ Add files."
+            "The satellite's planned burns up to this time are kept as executed, and the rest is solved again on the "
+            "latest CDM of each event. Load later CDMs first, with File ▸ Add files."
         )
         self.setLayout(widgets.column(hint, self._rows, self.complaint, buttons, margin=12))
         self.setMinimumWidth(640)
@@ -66,16 +66,16 @@ class ReplanDialog(QDialog):
             while len(self.answers) > len(burns):
                 self._rows.removeRow(self.answers.pop())
             for burn in burns[len(self.answers) :]:
-                tip = "Whether this burn was flown, and whether the satellite's orbit in later messages includes it."
+                tip = "Whether this burn was executed, and whether the satellite's orbit in later CDMs includes it."
                 self.answers.append(widgets.Choice(burn_name(burn), tip, _ANSWERS))
                 if burn not in flown:  # a later plan has taken its place, so only the user knows
-                    self.answers[-1].setPlaceholderText("Was it flown?")
+                    self.answers[-1].setPlaceholderText("Was it executed?")
                     self.answers[-1].setCurrentIndex(-1)
                 self._rows.addRow(burn_name(burn), self.answers[-1])
 
     def _replan(self) -> None:
         if any(each.currentIndex() < 0 for each in self.answers):
-            self.complaint.setText("Say of each burn whether it was flown.")
+            self.complaint.setText("For each burn, say whether it was executed.")
             return
         answers = [_ANSWERS[each.currentText()] for each in self.answers]
         try:

@@ -49,7 +49,7 @@ class SpaceTrackDialog(QDialog):
         self._context, self._opening, self._on_added = context, opening, on_added
         self.setWindowTitle("Space-Track")
         self.user = QLineEdit(known_user())
-        self.password = QLineEdit(echoMode=QLineEdit.EchoMode.Password, placeholderText="empty: the one that is kept")
+        self.password = QLineEdit(echoMode=QLineEdit.EchoMode.Password, placeholderText="empty: use the saved password")
         self.keeps = QCheckBox("Keep the password in the system's keyring")
         self.what = widgets.Choice("Download", "CDMs need an operator's account.", (MESSAGES, CATALOGUE, HISTORY))
         self.object_id = QLineEdit(context.document.satellite_id or "", placeholderText="25544")

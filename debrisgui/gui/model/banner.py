@@ -31,7 +31,9 @@ def banner(document: Document, is_busy: bool) -> Verdict:
     if document.live:
         return Verdict("none", "PLANNING…", document.frame.caption if document.frame else "Stop cancels the run.")
     if scenario.conjunctions and satellite_of(scenario.conjunctions) is None:
-        return Verdict("none", "SEVERAL SATELLITES", "One plan moves one satellite. Select the events of one.")
+        return Verdict(
+            "none", "SEVERAL SATELLITES", "A plan is for one satellite. Select the events of only one satellite."
+        )
     if document.obstacle:
         return Verdict("infeasible", "NO PLAN CAN BE MADE", document.obstacle)
     if is_busy and not document.generation:
@@ -47,7 +49,7 @@ def banner(document: Document, is_busy: bool) -> Verdict:
     was_planned = document.plan_for(scenario.conjunctions) is not None and document.wider_plan is None
     if document.case.maneuvers.burns("unconfirmed"):
         advice = "The latest data may include an earlier plan's burn. If that burn has begun, choose Run ▸ Replan."
-        return Verdict("none", "OUT OF DATE" if was_planned else "WAS A BURN FLOWN?", advice)
+        return Verdict("none", "OUT OF DATE" if was_planned else "WAS A BURN EXECUTED?", advice)
     if was_planned:
         return Verdict("none", "OUT OF DATE", "An input has changed since the last plan. Press Plan again.")
     if not preview:

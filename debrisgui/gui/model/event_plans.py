@@ -35,7 +35,7 @@ def _words(result: Result) -> str:
     words = short_verdict(result)
     if result.status == "safe":
         words = f"{words}, {units.speed(result.delta_v_m_s)}"
-    return words if result.scenario.risk_model.is_bound else f"{words} (Pc alone)"
+    return words if result.scenario.risk_model.is_bound else f"{words} (Gaussian Pc)"
 
 
 def _event_plan(result: Result, after: Assessment, lead: Assessment, holds: bool) -> EventPlan:
@@ -45,7 +45,7 @@ def _event_plan(result: Result, after: Assessment, lead: Assessment, holds: bool
     if not holds:
         return EventPlan("out of date", "none", None, result)
     if any(each.conjunction.identity == lead.conjunction.identity for each in result.not_covered):
-        return EventPlan("only for a milder message", "doubtful", None, result)
+        return EventPlan("only for a lower-risk CDM", "doubtful", None, result)
     return EventPlan(_words(result), summary.verdict(result).tone, after, result)
 
 
@@ -78,4 +78,7 @@ def conflicting_plans_warning(plans: dict[int, EventPlan]) -> str:
     if not at_odds:
         return ""
     names = units.names(list(at_odds), 2)
-    return f"The plans for {names} each hold only if flown alone. To fly more, plan a satellite's events together."
+    return (
+        f"The plans for {names} each hold only if executed alone. To execute more than one, plan a satellite's events "
+        "together."
+    )

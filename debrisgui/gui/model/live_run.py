@@ -66,10 +66,10 @@ class LiveRun:
         yield from self._pause(2 * _STEP_S, event)
 
     def _show_growth(self) -> Work[None]:
-        event, replay = Progress(0.0, "Carrying the uncertainty to TCA"), preview(self._case)
+        event, replay = Progress(0.0, "Propagating the uncertainty to TCA"), preview(self._case)
         for _ in range(round(_MOST_WAIT_S / _STEP_S)):
             if (start_s := self._growth_start_s(replay)) is not None:
-                caption = "1. The propagator carries what is known of the debris to TCA."
+                caption = "1. The other object's state and covariance are propagated to TCA."
                 tca_s = max(each.tca_s for each in replay.encounters)
                 yield from self._sweep(Frame(replay, start_s, caption, "uncertainty"), tca_s, event)
                 return
@@ -82,15 +82,15 @@ class LiveRun:
             is_new_attempt = bool(self.rounds) and search.step < self.rounds[-1].step
             self.rounds = (search,) if is_new_attempt else (*self.rounds, search)
             caption = (
-                "2. The solver seeks the cheapest way out of the pink safe set. Outside it the chance of a hit is "
-                f"within ε, for {self._case.risk_model.holds_for}."
+                "2. The solver seeks the cheapest way out of the pink keep-out zone (the safe set). Outside it the "
+                f"collision probability is within ε, for {self._case.risk_model.holds_for}."
             )
             frame = Frame(search.replay, search.replay.steps[-1].time_s + _INTO_STEP_S, caption, view, self.rounds)
             if search.kind == "sides" and len(self.rounds) == 1:
                 return frame, _FIRST_SIDES_S
             return frame, _LATER_ROUND_S if search.step else _FIRST_ROUNDS_S
         if isinstance(replay := event.partial, Replay):
-            step, caption = replay.steps[-1], "2. The controller flies one step, and looks again."
+            step, caption = replay.steps[-1], "2. The controller executes one step, then plans again."
             has_news = len(replay.steps) > 1 and step.sightings != replay.steps[-2].sightings
             frame = Frame(replay, min(step.until_s, replay.encounters[-1].tca_s), caption, view, self.rounds)
             return frame, _STEP_S * has_news
@@ -109,5 +109,5 @@ class LiveRun:
         if result.burns:
             replay, caption = result.replay, "3. A small burn, made early, grows into a wide miss."
             frame = Frame(replay, burn_arrays(replay.burns, replay.epoch).start_s[0], caption, "drift", self.rounds)
-            yield from self._sweep(frame, replay.encounters[-1].tca_s, Progress(1.0, "Flying the plan"))
+            yield from self._sweep(frame, replay.encounters[-1].tca_s, Progress(1.0, "Simulating the plan"))
         return result

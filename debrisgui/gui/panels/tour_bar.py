@@ -32,28 +32,29 @@ class TourBar(QFrame):
         self._stops = [
             _Stop(
                 "Ten seconds of warning",
-                "A Starlink satellite is due to pass 41 m from a piece of debris, and anything under 100 m counts as a "
-                "hit. But 41 m is only an estimate. Watch how far the debris may stray from it by TCA.",
+                "A Starlink satellite is due to pass 41 m from a piece of debris, and anything under 100 m counts as "
+                "a hit. But 41 m is only an estimate. See how far the debris may stray from it by TCA.",
                 self._play_uncertainty,
             ),
             _Stop(
-                "The safe set",
-                "We trust the scatter's mean and covariance, and not its shape. Whatever the shape, the debris is "
-                "inside the pink ellipsoid with probability 1 − ε or more. So a pass outside it is safe, "
-                "and the dashed one is not.",
+                "The keep-out zone (the safe set)",
+                "The method trusts the mean and covariance of the position error, but not its shape. Whatever the "
+                "shape, the debris is inside the pink ellipsoid with probability 1 − ε or more. So a path outside "
+                "this keep-out zone is safe, and the dashed one is not.",
                 self._show_safe_set,
             ),
             _Stop(
                 "The search",
-                "Each dot is where one thrust history would take the pass. The cheapest safe ones, the elites, breed "
-                "the next round. The controller flies one second of the best, takes a new fix, and searches again.",
+                "Each dot is where one thrust history would put the satellite at TCA. The next round is sampled "
+                "around the cheapest safe ones, the elites. The controller executes one second of the best, takes a "
+                "new fix, and searches again.",
                 self._watch_plan,
             ),
             _Stop(
                 "Why it burned",
-                "Each fix moves the estimate towards the true debris and shrinks the safe set. The true debris would "
-                "have missed, but the controller never sees it: on what it knew at first, the faint "
-                "sphere, it had to burn.",
+                "Each fix moves the estimate towards the true debris and shrinks the keep-out zone. The true debris "
+                "would have missed, but the controller never sees it: on what it knew at first, the faint sphere, it "
+                "had to burn.",
                 self._play_encounter,
             ),
             _Stop(
@@ -65,15 +66,15 @@ class TourBar(QFrame):
             ),
             _Stop(
                 "What uncertainty costs",
-                "More process noise Q means a larger safe set, and again more distance and Δv, as in the paper's "
+                "More process noise Q means a larger keep-out zone, and again more distance and Δv, as in the paper's "
                 "figure 5. Our Δv is lower than its linear one; the paper does not give its solver's settings.",
                 lambda: self._study("noise"),
             ),
         ]
         self.place = 0
         self.title, self.text = widgets.label(bold=True), widgets.label()
-        self.back = widgets.button("Back", "The stop before.", lambda: self._go_to(self.place - 1))
-        self.next = widgets.button("Next", "The next stop.", lambda: self._go_to(self.place + 1))
+        self.back = widgets.button("Back", "Go to the previous step.", lambda: self._go_to(self.place - 1))
+        self.next = widgets.button("Next", "Go to the next step.", lambda: self._go_to(self.place + 1))
         self.next.setStyleSheet(widgets.PRIMARY)
         self.close_button = widgets.tool_button("close", "End the tour", "End the tour.", self.hide)
         words = widgets.column(self.title, self.text)

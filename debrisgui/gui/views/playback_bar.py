@@ -54,7 +54,10 @@ class PlaybackBar(QWidget):
         self.to_tca.triggered.connect(self._jump)
         self.timeline = Timeline()
         self.timeline.moved.connect(lambda position: self._clock and self.seek(self._clock.time_s(position)))
-        tip = "Seconds of flight to each real second. Auto slows down for the burns and the pass, and shows its rate."
+        tip = (
+            "Simulated seconds per real second. Auto slows down for the burns and the close approach, and shows its "
+            "rate."
+        )
         self.speed = widgets.Choice("Speed", tip, SPEEDS)
         self.speed.setFixedWidth(self.fontMetrics().horizontalAdvance("Auto 88,888×") + 34)
         self.readout = QLabel(alignment=Qt.AlignmentFlag.AlignCenter)

@@ -85,7 +85,10 @@ class Viewport(QWidget):
             action.setShortcut(f"Ctrl+{number}")
             action.triggered.connect(partial(self._choose_view, name))
             set_icon(action, _ICONS[name])
-        tip = "Give every axis the same scale. A real covariance is a needle, so its thin axes are usually stretched."
+        tip = (
+            "Give every axis the same scale. A real covariance is long and thin, so its thin axes are usually "
+            "stretched."
+        )
         self.true_scale = QAction("True scale", self, checkable=True, toolTip=tip)
         self.true_scale.setShortcut("Ctrl+0")
         self.true_scale.toggled.connect(self._set_true_scale)

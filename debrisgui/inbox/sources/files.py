@@ -33,7 +33,7 @@ class Added:
     def words(self) -> str:
         """The counts, as a sentence."""
         known = f"; {self.known:,} {'was' if self.known == 1 else 'were'} there already" if self.known else ""
-        return f"Added {units.count(self.new, 'message')}{known}."
+        return f"Added {units.count(self.new, 'CDM')}{known}."
 
 
 def stamp_of(path: Path) -> str:

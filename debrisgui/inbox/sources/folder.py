@@ -39,7 +39,7 @@ class WatchedFolder:
     def check(self) -> None:
         """Raise `InputError` if it is no folder."""
         if not self.folder.is_dir():
-            raise InputError(f"{self.folder}: is not a folder, so it cannot be watched.")
+            raise InputError(f"{self.folder}: is not a folder, so it cannot be monitored.")
 
     def look(self, inbox_path: Path) -> tuple[list[Path], str]:
         """The files that are ready to be read, and why the folder cannot be seen, if it cannot."""

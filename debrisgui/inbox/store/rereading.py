@@ -53,7 +53,7 @@ def read_again_if_upgraded(inbox: Inbox) -> Work[None]:
         return
     old = inbox.rows("SELECT id, source FROM documents WHERE read_by != ?", edition())
     for first in range(0, len(old), _AT_ONCE):
-        yield Progress(first / len(old), "Reading the inbox's messages again, after an upgrade")
+        yield Progress(first / len(old), "Reading the inbox's CDMs again, after an upgrade")
         documents = {number: _read_again(inbox, number, source) for number, source in old[first : first + _AT_ONCE]}
         with inbox.changing():
             for number, document in documents.items():

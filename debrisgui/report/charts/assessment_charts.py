@@ -73,6 +73,6 @@ def evolution_chart(updates: Sequence[Assessment], key: str = "") -> Chart:
     return Chart(
         f"evolution{key}",
         f"How the event evolved: {last.secondary.label}",
-        f"Risk and miss distance in each message about this event. A Pc under {_LEAST_SHOWN:g} is drawn at that level.",
+        f"Risk and miss distance in each CDM of this event. A Pc under {_LEAST_SHOWN:g} is drawn at that level.",
         (Panel(x_label, "Probability", (pcs, bounds), log_y=True), Panel(x_label, "Miss (m)", (misses,))),
     )

@@ -38,7 +38,7 @@ def _height_panel(errors: ObjectErrors) -> Panel:
     series = [Series("Mean height", days[~errors.is_wild], heights_m[~errors.is_wild], palette.WITHOUT_BURNS)]
     series += [mark("Maneuver", days[place], palette.THRUST, "--") for place in errors.maneuvers[-_MOST_MARKS:]]
     if errors.is_wild.any():
-        series.append(Series("Wild set", days[errors.is_wild], heights_m[errors.is_wild], palette.SOLVER, "x"))
+        series.append(Series("Outlier TLE", days[errors.is_wild], heights_m[errors.is_wild], palette.SOLVER, "x"))
     return Panel("Epoch (days)", "Height (m)", tuple(series))
 
 
@@ -48,11 +48,11 @@ def object_errors_chart(errors: ObjectErrors, axes: Sequence[int] = (0, 1, 2), k
     if len(errors.epochs_days) > 1:
         panels.append(_height_panel(errors))
     caption = (
-        f"Each point is an earlier set flown to a later one's epoch. The band is that of the set of "
+        "Each point is an earlier TLE propagated to a later one's epoch. The band is that of the set of "
         f"{format_utc(errors.flown.epoch, 0)}, from {errors.source}; it includes the error that all sets share, which "
         "the points cannot show. Epochs and heights count from that set."
     )
-    return Chart(f"element-errors{key}", f"Errors of the element sets: {errors.flown.label}", caption, tuple(panels))
+    return Chart(f"element-errors{key}", f"TLE accuracy: {errors.flown.label}", caption, tuple(panels))
 
 
 def backtest_chart(backtests: Sequence[Backtest]) -> Chart:

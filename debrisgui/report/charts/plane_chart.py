@@ -73,20 +73,24 @@ class PlaneFrame:
             return Series(name, x, y, colour, style, "area")
 
         if size > 0:
-            words = f"Safe set, {size:.3g}σ" if RISK_MODELS[self._model].is_bound else "Pc over ε"
-            yield area(f"{words}: pass outside", self.safe_outline_m(geometry, epsilon), palette.SAFE_SET)
+            words = f"Keep-out zone, {size:.3g}σ" if RISK_MODELS[self._model].is_bound else "Pc over ε"
+            yield area(f"{words}: stay outside", self.safe_outline_m(geometry, epsilon), palette.SAFE_SET)
         yield area("Covariance, 1σ", ring * form.sigma_m[0, :2] @ form.axes[0, :2], palette.DEBRIS, "--")
-        yield area("Keep-out", geometry.miss_rtn_m + geometry.radius_m * ring @ form.axes[0, :2], palette.KEEP_OUT)
+        yield area(
+            "Hard-body radius", geometry.miss_rtn_m + geometry.radius_m * ring @ form.axes[0, :2], palette.KEEP_OUT
+        )
 
     def chart(self, label: str, key: str, series: Sequence[Series], more: Sequence[Panel] = ()) -> Chart:
         where = (
-            "looking along the relative velocity" if self._is_planar else "at the tightest instant of this slow pass"
+            "looking along the relative velocity"
+            if self._is_planar
+            else "at the tightest instant of this slow encounter"
         )
         return Chart(
             f"encounter-plane{key}",
             f"{'Encounter plane' if self._is_planar else 'Tightest instant'}: {label}",
-            f"The satellite's place relative to the mean debris, {where}. The pass is safe when the satellite is "
-            "outside the pink region. Each axis has its own scale.",
+            f"The satellite's place relative to the other object's mean position, {where}. The close approach is safe "
+            "when the satellite is outside the pink region. Each axis has its own scale.",
             (Panel(f"{self._names[0]} ({self._unit})", f"{self._names[1]} ({self._unit})", tuple(series)), *more),
         )
 
@@ -128,9 +132,9 @@ def _candidates(frame: PlaneFrame, search: SolverRound, misses_m: Array) -> Iter
     is_population = search.kind == "population"
     yield frame.points("Unsafe candidates" if is_population else "", misses_m[~search.feasible], palette.NEUTRAL, ".")
     yield frame.points(
-        "Safe candidates" if is_population else "Ways round", misses_m[search.feasible], palette.SOLVER, "."
+        "Safe candidates" if is_population else "Avoidance directions", misses_m[search.feasible], palette.SOLVER, "."
     )
-    yield frame.points("Elites" if is_population else "Cheapest sides", misses_m[search.kept], palette.THRUST, "D")
+    yield frame.points("Elites" if is_population else "Cheapest directions", misses_m[search.kept], palette.THRUST, "D")
 
 
 def replay_plane_chart(replay: Replay, index: int, number: int = -1, search: SolverRound | None = None) -> Chart:
@@ -140,11 +144,11 @@ def replay_plane_chart(replay: Replay, index: int, number: int = -1, search: Sol
     series = list(frame.regions(sighting.planned, replay.epsilon * sighting.share_of_epsilon, centre_m))
     if centre_m.any():
         outline_m = frame.safe_outline_m(first.planned, replay.epsilon * first.share_of_epsilon)
-        series.append(frame.points("Safe set at the first step", outline_m, palette.SAFE_SET, "--"))
+        series.append(frame.points("Keep-out zone at the first step", outline_m, palette.SAFE_SET, "--"))
     if search and index in search.misses_rtn_m:
         series += _candidates(frame, search, search.misses_rtn_m[index] + centre_m)
     if (miss_m := true_miss_rtn_m(replay, index, replay.coast)) is not None:
-        series.append(frame.points("True debris", first.unmaneuvered.miss_rtn_m - miss_m, palette.DEBRIS, "^"))
+        series.append(frame.points("True position", first.unmaneuvered.miss_rtn_m - miss_m, palette.DEBRIS, "^"))
     series.append(frame.spot("Without burns", sighting.unmaneuvered, palette.WITHOUT_BURNS, "x", centre_m))
     if replay.burns:
         series.append(frame.spot("With burns", sighting.planned, palette.WITH_BURNS, "+", centre_m))

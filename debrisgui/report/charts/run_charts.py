@@ -100,7 +100,8 @@ def distance_chart(replay: Replay, index: int = 0) -> Chart:
     return Chart(
         f"distance-{index + 1}" if len(replay.encounters) > 1 else "distance",
         f"Distance to {encounter.label}",
-        f"Distance to the {'simulated true' if encounter.truth else 'mean'} debris: the whole run, and close to TCA.",
+        f"Distance to the other object's {'simulated true' if encounter.truth else 'mean'} position: the whole run, "
+        "and close to TCA.",
         (
             clock.panel("Distance (km)", curves(whole_s, clock.x(whole_s)), log_y=True),
             Panel(
@@ -161,6 +162,6 @@ def risk_chart(replay: Replay, index: int = 0) -> Chart:
     return Chart(
         "risk",
         f"{model.title} against ε",
-        f"The {model.noun} at TCA as the controller judged it at each control step. A safe plan ends at or under ε.",
+        f"The {model.noun} at TCA as the controller estimated it at each control step. A safe plan ends at or under ε.",
         (clock.panel(model.title, series, True, y_range),),
     )

@@ -21,7 +21,7 @@ def _convergence(rounds: Sequence[SolverRound]) -> Chart:
         Series("Best plan", x, best, palette.THRUST),
         Series("A control step begins", x[begins], best[begins], palette.WITH_BURNS, "o"),
     )
-    caption = "The Δv still to fly, round by round. A search ends when five rounds bring no better plan."
+    caption = "The Δv still to be executed, round by round. A search ends when five rounds bring no better plan."
     return Chart("solver", "The cross-entropy search", caption, (Panel("Round", f"Δv ({name})", series),))
 
 
@@ -30,12 +30,15 @@ def _sides(search: SolverRound) -> Chart:
     unit_m_s, name = dv_unit(search.best_m_s)
     x = np.arange(1.0, len(costs_m_s) + 1)
     series = (
-        Series("Ways round", x, costs_m_s / unit_m_s, palette.SOLVER, "o"),
-        Series("Cheapest sides", x[search.kept], costs_m_s[search.kept] / unit_m_s, palette.THRUST, "D"),
+        Series("Avoidance directions", x, costs_m_s / unit_m_s, palette.SOLVER, "o"),
+        Series("Cheapest directions", x[search.kept], costs_m_s[search.kept] / unit_m_s, palette.THRUST, "D"),
     )
-    caption = "The price of each way round the safe set, by the linear model. The cheapest are then flown in full."
-    panel = Panel("Way round", f"Δv ({name})", series, log_y=bool(np.isfinite(costs_m_s).any()))
-    return Chart("solver", "The sides that were weighed", caption, (panel,))
+    caption = (
+        "The Δv of each direction out of the keep-out zone, by the linear model. The cheapest are then propagated in "
+        "full."
+    )
+    panel = Panel("Avoidance direction", f"Δv ({name})", series, log_y=bool(np.isfinite(costs_m_s).any()))
+    return Chart("solver", "The avoidance directions compared", caption, (panel,))
 
 
 def search_chart(rounds: Sequence[SolverRound]) -> Chart:

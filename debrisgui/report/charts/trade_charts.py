@@ -36,18 +36,19 @@ def risk_map_chart(space: TradeSpace, tried: Sequence[Burn]) -> Chart:
         series.append(point("Your burn", time_s / unit_s, burn.dv_rtn_m_s[1] / unit_m_s, palette.DEBRIS, "o"))
     axes = f"Burn time from TCA ({time_name})", f"Along-track Δv ({dv_name})"
     caption = (
-        "The risk of the planned conjunctions after one along-track burn; of a slow pass, at its worst instant. "
+        "The risk of the planned conjunctions after one along-track burn; for a slow encounter, at its worst instant. "
         "Darker is riskier, and burns beyond the green contour are within ε. Trying a burn runs every other check too."
     )
     if space.others_pc is None or space.others_harm is None:
         return Chart("trade-map", "Risk over burn time and Δv", caption, (Panel(*axes, tuple(series), heat=heat),))
     times, sizes = np.nonzero((space.risks <= risk.limit) & (space.others_harm < 1))
-    lanes = Series("Clear lanes", heat.x[times], heat.y[sizes], palette.KEEP_OUT, ".")
+    lanes = Series("Feasible intervals", heat.x[times], heat.y[sizes], palette.KEEP_OUT, ".")
     most_pc = (space.others_pc_before or 0.0) + induced_pc_limit(space.scenario)
     others = HeatMap(heat.x, heat.y, space.others_pc.T, "Summed Pc of the rest", most_pc)
     caption += (
         " On the right is the summed Pc of everything else in the catalogue, with a contour at the most that it may "
-        "be. Each dot is a burn that is within ε and harms nothing else; a lane can be narrower than a cell."
+        "be. Each dot is a burn that is within ε and keeps the induced risk within its limits; a feasible interval "
+        "can be narrower than a cell."
     )
     panels = Panel(*axes, (lanes, *series), heat=heat), Panel(*axes, tuple(series[1:]), heat=others)
     return Chart("trade-map", "Risk over burn time and Δv", caption, panels)

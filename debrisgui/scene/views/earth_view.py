@@ -100,7 +100,7 @@ class EarthView:
         self._place = replay.coast.at(replay.encounters[index].tca_s)[:3] / EARTH_RADIUS_M
         self._places.set(replay.coast.at(np.array([each.tca_s for each in replay.encounters]))[:, :3] / EARTH_RADIUS_M)
         self._burn_places.set(replay.flown.at(self._burns.start_s)[:, :3] / EARTH_RADIUS_M)
-        self._legend = [("━ Satellite", palette.WITH_BURNS), ("━ Debris", palette.DEBRIS)]
+        self._legend = [("━ Satellite", palette.WITH_BURNS), ("━ Other object", palette.DEBRIS)]
         if replay.burns:
             self._legend.append(("● Burns", palette.THRUST))
 

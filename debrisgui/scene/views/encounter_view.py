@@ -56,16 +56,18 @@ class EncounterView:
         self._covariance = Actor(renderer, sphere(), palette.DEBRIS, "covariance", 0.9)
         # Translucent faces are drawn unsorted, so the far ones would blotch the near ones.
         self._covariance.look.BackfaceCullingOn()
-        self._safe = Actor(renderer, sphere(), palette.SAFE_SET, "safe set", 0.26)
+        self._safe = Actor(renderer, sphere(), palette.SAFE_SET, "keep-out zone", 0.26)
         self._safe.look.BackfaceCullingOn()
         self._directions = np.vstack([np.array(self._safe.mesh.points, dtype=float), RINGS.reshape(-1, 3)])
-        self._rings = Lines(renderer, palette.SAFE_SET, "safe set", 1.0)
+        self._rings = Lines(renderer, palette.SAFE_SET, "keep-out zone", 1.0)
         self._without = Lines(renderer, palette.WITHOUT_BURNS, "paths", 2.0)
         self._with = Lines(renderer, palette.WITH_BURNS, "paths", 3.0)
         self._without_dot = Dots(renderer, palette.WITHOUT_BURNS, "paths", 9)
         self._with_dot = Dots(renderer, palette.WITH_BURNS, "paths", 9)
-        self._tube = Actor(renderer, pv.Cylinder(radius=1, height=2, resolution=24), palette.KEEP_OUT, "keep-out", 0.45)
-        self._bubble = Actor(renderer, sphere(), palette.KEEP_OUT, "keep-out", 0.6)
+        self._tube = Actor(
+            renderer, pv.Cylinder(radius=1, height=2, resolution=24), palette.KEEP_OUT, "hard-body radius", 0.45
+        )
+        self._bubble = Actor(renderer, sphere(), palette.KEEP_OUT, "hard-body radius", 0.6)
         self._satellite = Dots(renderer, INK, "paths", 12)
         self._shift = Lines(renderer, palette.THRUST, "thrust", 1.5)
         self._arrow = Arrow(renderer, palette.THRUST, "thrust")
@@ -138,9 +140,12 @@ class EncounterView:
         if len(replay.encounters) > 1:
             words += f" for its {sighting.share_of_epsilon:.0%} of ε"
         self._legend = [
-            (f"● Safe set, {words}: pass outside it" if size else "● No safe set: Pc cannot reach ε", palette.SAFE_SET),
+            (
+                f"● Keep-out zone (the safe set), {words}" if size else "● No keep-out zone: Pc cannot reach ε",
+                palette.SAFE_SET,
+            ),
             (f"● Covariance, 1σ: {' × '.join(units.length(value, 2) for value in sigmas_m)}", palette.DEBRIS),
-            (f"● Keep-out, {units.length(geometry.radius_m, 2)}", palette.KEEP_OUT),
+            (f"● Hard-body radius, {units.length(geometry.radius_m, 2)}", palette.KEEP_OUT),
         ]
 
     def _outcome(self, replay: Replay, sighting: EncounterSnapshot, has_burns: bool, which: str) -> str:
@@ -151,7 +156,7 @@ class EncounterView:
         if not kappa(sighting.planned, replay.risk_model, epsilon):
             return f"Pc is under ε\n{_miss_words(geometry, listed_m)}"
         is_clear = RISK_MODELS[replay.risk_model].risk(geometry.form())[0] <= epsilon
-        return f"{'clears' if is_clear else 'crosses'} {which} safe set\n{_miss_words(geometry, listed_m)}"
+        return f"{'clears' if is_clear else 'crosses'} {which} keep-out zone\n{_miss_words(geometry, listed_m)}"
 
     def _draw_paths(self, replay: Replay, sighting: EncounterSnapshot) -> None:
         """Without burns the pass is judged on the first estimate, which is what the controller had to go by."""
@@ -229,17 +234,19 @@ class EncounterView:
     def _notes(self, replay: Replay, number: int) -> list[str]:
         notes = [self._stretch.words]
         if not self._first.planned.planar and replay.encounters[self._index].planned_pass is None:
-            notes.append("Slow pass, at its tightest instant. Plan again to see its whole path.")
+            notes.append("Slow encounter, at its tightest instant. Plan again to see its whole path.")
         elif not self._first.planned.planar:
             notes.append(
-                "Slow pass: paths are drawn against the turning safe set. Lengths hold at the tightest instant."
+                "Slow encounter: paths are drawn against the turning keep-out zone. Lengths hold at the tightest "
+                "instant."
             )
         elif has_news(replay, self._index):
             first, now = knowledge(replay, self._index, 0), knowledge(replay, self._index, number)
             change = (
-                f"Tracking has taken the safe set from {units.length(first.reach_m)} to {units.length(now.reach_m)}."
+                f"Tracking has changed the keep-out zone from {units.length(first.reach_m)} to "
+                f"{units.length(now.reach_m)}."
             )
-            notes.append(change if number else "The controller sees only estimates, never the true debris.")
+            notes.append(change if number else "The controller sees only estimates, never the true position.")
         return notes
 
     def set_time(self, time_s: float) -> None:

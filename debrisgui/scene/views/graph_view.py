@@ -66,7 +66,7 @@ class GraphView:
             for name, factor in zip(("along", "up", "across"), factors, strict=True)
             if factor >= 1.5
         ]
-        return f"Stretched: {', '.join(stretched)}" if stretched else "True scale"
+        return f"Scale: {', '.join(stretched)}" if stretched else "True scale"
 
     def pose(self, preset: str) -> Pose | None:
         if self._box_m is None:

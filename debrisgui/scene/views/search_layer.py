@@ -49,10 +49,10 @@ class SearchLayer:
             self.legend = [
                 (f"● {int(search.feasible.sum())} safe candidates", palette.SOLVER),
                 (f"· {int((~search.feasible).sum())} unsafe", FAINT),
-                (f"● {len(kept)} elites, which breed the next round", palette.THRUST),
+                (f"● {len(kept)} elites, which seed the next round", palette.THRUST),
             ]
         else:
             self.legend = [
-                (f"● {len(points)} ways round, each priced", palette.SOLVER),
-                ("● The cheapest sides", palette.THRUST),
+                (f"● {len(points)} avoidance directions, each with its Δv", palette.SOLVER),
+                ("● The cheapest directions", palette.THRUST),
             ]

@@ -16,6 +16,7 @@ from debrisgui.uncertainty.covariance import factor
 
 _LEAST_ASPECT, _MOST_ASPECT = 1.5, 5.0
 _ASPECT_POWER = 0.3  # a longer needle is still drawn longer
+_AXIS_WORDS = {"R": "radial", "T": "along-track", "N": "cross-track"}
 
 
 def round_factors(needed: Array) -> Array:
@@ -47,7 +48,6 @@ class Stretch:
             Axis(direction, -1.15 * each_m, 1.15 * each_m, _axis_names(direction))
             for direction, each_m in zip(vectors.T[::-1], reach_m[::-1], strict=True)
         ]
-        self._aspect = float(aspects[0])
 
     def axes_within(self, reach: float) -> list[Axis]:
         """The axes, shortened if all that there is to see is within a small distance in the scene."""
@@ -58,8 +58,12 @@ class Stretch:
     def words(self) -> str:
         if self.factors.max() < 1.5:
             return "True scale"
-        thin = " and ".join(f"×{value:,.0f}" for value in self.factors[::-1] if value >= 1.5)
-        return f"Stretched {thin}: it is really {self._aspect:,.0f} times as long as it is thin"
+        scales = ", ".join(
+            f"{_AXIS_WORDS.get(axis.names[0], axis.names[0])} scale ×{value:,.0f}"
+            for axis, value in zip(self.axes, self.factors[::-1], strict=True)
+            if value >= 1.5
+        )
+        return scales[0].upper() + scales[1:]
 
 
 def spread_m(geometry: Geometry) -> Array:

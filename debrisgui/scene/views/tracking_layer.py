@@ -20,7 +20,7 @@ class TrackingLayer:
     def __init__(self, renderer: vtkRenderer) -> None:
         self._truth = Dots(renderer, INK, "paths", 8)
         self._estimates = Dots(renderer, palette.DEBRIS, "covariance", 3.5)
-        self._first_safe_set = Actor(renderer, sphere(), palette.SAFE_SET, "safe set", 0.13)
+        self._first_safe_set = Actor(renderer, sphere(), palette.SAFE_SET, "keep-out zone", 0.13)
         self._first_safe_set.look.BackfaceCullingOn()
         self._directions = np.array(self._first_safe_set.mesh.points, dtype=float)
         self.props = [self._truth, self._estimates, self._first_safe_set]
@@ -36,15 +36,15 @@ class TrackingLayer:
         if (miss_m := true_miss_rtn_m(replay, index, replay.coast)) is not None:
             truth = place(first.unmaneuvered.miss_rtn_m - miss_m)
             self._truth.set(truth)
-            self.labels.append(Label("True debris (simulated)", truth, INK))
+            self.labels.append(Label("True position (simulated)", truth, INK))
         if not has_news(replay, index):
             return
         estimates = place(np.array([estimate_shift_m(first, each) for each in sightings]))
         self._estimates.set(estimates)
-        self.labels.append(Label("Its estimate", estimates[-1], palette.DEBRIS))
+        self.labels.append(Label("Estimated position", estimates[-1], palette.DEBRIS))
         if sightings[-1].unmaneuvered != first.unmaneuvered:
             epsilon = replay.epsilon * first.share_of_epsilon
             surface = safe_surface_m(first.planned, replay.risk_model, epsilon, self._directions) @ matrix.T
             self._first_safe_set.set_surface(surface, self._directions)
             self._first_safe_set.show()
-            self.legend = [("● Faint: the safe set at the first step", palette.SAFE_SET)]
+            self.legend = [("● Faint: the keep-out zone at the first step", palette.SAFE_SET)]

@@ -55,7 +55,7 @@ class UncertaintyView(GraphView):
     def show_growth(self, growth: Growth | None, chosen: str, obstacle: str = "") -> None:
         self.growth, self.chosen = growth, chosen
         self.clear(
-            obstacle or ("Carrying the uncertainty to TCA…" if self._replay else "Choose an event to see it here")
+            obstacle or ("Propagating the uncertainty to TCA…" if self._replay else "Choose an event to see it here")
         )
         if growth:
             reaches_m = [

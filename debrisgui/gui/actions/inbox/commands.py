@@ -104,7 +104,7 @@ class InboxCommands:
     def dismiss_problems(self) -> None:
         def task(view: View) -> str:
             dismiss_problems(view.inbox)
-            return "A source is listed again if it fails in another way."
+            return "A source is listed again if it fails with a different error."
 
         self.browser.change("Dismissing", in_one_step(self.browser.path, None, task))
 

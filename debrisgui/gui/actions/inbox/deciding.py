@@ -42,10 +42,10 @@ class Deciding:
             if not isinstance(error, BurnDueError):
                 self._context.report(error)
                 return
-            answer = self._context.ask(str(error), ["It was flown", "It was not flown", "Cancel"])
-            if answer == "It was flown":
+            answer = self._context.ask(str(error), ["It was executed", "It was not executed", "Cancel"])
+            if answer == "It was executed":
                 self._record(origin, choice._replace(flown=(*choice.flown, error.shown)), then)
-            elif answer == "It was not flown":
+            elif answer == "It was not executed":
                 self._record(origin, choice._replace(was_not_flown=True), then)
 
         self._browser.change("Recording the decision", in_one_step(*origin, task), then, failed)
@@ -63,7 +63,9 @@ class Deciding:
         if len(entries) > 1 and (count := sum(bool(alerts(each)) for each in entries)):
             warnings.append(f"{count:,} of them are reopened, or are at act with a decided burn.")
         if has_burn:
-            warnings.append("To watch or to dismiss calls the planned burn off, unless another event keeps it.")
+            warnings.append(
+                "Monitoring or dismissing an event calls its planned burn off, unless another event keeps it."
+            )
         if len(entries) == 1 and not entries[0].burn:
             warnings.append("It has no plan on record, so a burn that you record here cannot be checked.")
         is_due = len(entries) == 1 and entries[0].is_burn_due
@@ -88,7 +90,7 @@ class Deciding:
         about = first.label + (f", and {len(result.outcomes) - 1} more." if len(result.outcomes) > 1 else ".")
         warning = "This plan is not safe, so a burn will not settle the event." if result.status == "infeasible" else ""
         if origin.has_planned_burn:
-            warning += " The event has a planned burn. Unless it has been flown, a decision here calls it off."
+            warning += " The event has a planned burn. Unless it has been executed, a decision here calls it off."
 
         def kept() -> None:
             if document.path is None and not document.library.objects:  # the inbox now holds all of it
@@ -104,6 +106,6 @@ class Deciding:
         def task(view: View) -> str:
             return withdrawal_sentence(withdraw_latest(view, entry.shown))
 
-        question = f"Withdraw this decision, as a slip?\n\n{decision_sentence(entry.decisions[-1])}"
+        question = f"Withdraw this decision as a mistake?\n\n{decision_sentence(entry.decisions[-1])}"
         if self._context.ask(question, ["Withdraw", "Cancel"]) == "Withdraw":
             self._browser.change("Withdrawing the decision", in_one_step(self._browser.path, self._browser.as_of, task))

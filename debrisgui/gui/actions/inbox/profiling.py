@@ -30,11 +30,11 @@ class Profiling:
                         remove_profile(view.inbox, each.object_id)
                     for each in kept:
                         keep_profile(view.inbox, each)
-                words = [f"The profile of {each.label} is kept." for each in kept]
+                words = [f"The profile of {each.label} is saved." for each in kept]
                 return " ".join([*words, *(f"{each.label} is back on the default settings." for each in removed)])
 
             then = partial(self._apply_to_open_files, kept) if path == context.inbox_path else None
-            self._browser.change("Keeping the profile", in_one_step(path, None, task, create=True), then)
+            self._browser.change("Saving the profile", in_one_step(path, None, task, create=True), then)
 
         def ask(known: dict[str, Profile]) -> None:
             if satellite and (starting_from or satellite.id not in known):

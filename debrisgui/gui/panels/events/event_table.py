@@ -29,12 +29,12 @@ NAME, LEVEL, PLAN = "Satellite and event", "Level", "Plan"
 # Each column's tooltip, and a text as wide as it must be.
 COLUMNS = {
     NAME: (
-        "Click the arrow to fold a satellite, or to list an event's messages.",
+        "Click the arrow to fold a satellite, or to list an event's CDMs.",
         "      ▸ BREEZE-M DEB (TANK) (123456)",
     ),
-    LEVEL: ("When to act. See Help.", " attached "),
-    "Pc": ("The best Gaussian collision probability. The arrow compares it with the message before.", "8.88e-100 ▲"),
-    "Bound": ("The worst-case bound: the most that the chance can be, for any distribution.", "8.88e-10"),
+    LEVEL: ("The risk level: act, watch or clear. See Help.", " attached "),
+    "Pc": ("The best Gaussian collision probability. The arrow compares it with the previous CDM.", "8.88e-100 ▲"),
+    "Bound": ("The worst-case bound: the highest collision probability for any distribution.", "8.88e-10"),
     "Miss": ("The miss distance.", "8,888 km"),
     "TCA (UTC)": ("The time of closest approach.", "2088-88-88 88:88:88"),
     "TCA in": ("The time left until TCA.", "8.88 days"),
@@ -42,7 +42,7 @@ COLUMNS = {
     "Pc after": ("The Pc with the plan's burns.", "8.88e-100"),
     "Bound after": ("The worst-case bound with the plan's burns, by the plan's own risk model.", "Bound after"),
     "Miss after": ("The miss distance with the plan's burns.", "Miss after"),
-    "Notes": ("What sets the row apart. Point at a row for its findings.", "Notes"),
+    "Notes": ("Remarks on the event. Point at it to see its findings.", "Notes"),
 }
 _TITLES = list(COLUMNS)
 _ARROWS: dict[str | None, str] = {"rising": " ▲", "falling": " ▼"}
@@ -94,7 +94,7 @@ class EventTable(QAbstractTableModel):
         if is_archive and searches:
             return parse_utc(str(searches[0].facts["start"])), "the start of the search, since every TCA is past"
         if is_archive and self.events.latest_message:
-            return self.events.latest_message, "the latest message, since every TCA is past"
+            return self.events.latest_message, "the latest CDM, since every TCA is past"
         return datetime.now(UTC), ""
 
     def _of_plans(self, values: dict[int, float]) -> Array:
@@ -190,7 +190,7 @@ class EventTable(QAbstractTableModel):
             name, plan = f"    {arrow} {conjunction.secondary.label}", self.plans.get(number)
             pc += _ARROWS.get(pc_trend(self.events.earlier_pc(number), assessment.pc), "")
             if (count := len(self.events.groups[number])) > 1:
-                notes = f"{count} messages, {notes}".strip(", ")
+                notes = f"{count} CDMs, {notes}".strip(", ")
         left_s = (conjunction.tca - self.now).total_seconds()
         times = f"{conjunction.tca:%Y-%m-%d %H:%M:%S}", units.span(left_s) if left_s >= 0 else "past"
         after = _figures(plan.after, plan.bound_model) if plan and plan.after else ("", "", "")

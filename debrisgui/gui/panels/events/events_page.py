@@ -45,8 +45,8 @@ class EventsPage(QWidget):
             "Plan for every event of the selected satellite, except co-orbiting objects.",
             self._plan_all,
         )
-        self.save_table = widgets.button("Table as CSV…", "Save every message of the events shown.", self._save_table)
-        self.save_row = widgets.button("Event as CDM…", "Save the selected event as a message.", self._save_row)
+        self.save_table = widgets.button("Table as CSV…", "Save every CDM of the events shown.", self._save_table)
+        self.save_row = widgets.button("Event as CDM…", "Save the selected event as a CDM.", self._save_row)
         words = widgets.column(self.count, self.warning)
         buttons = widgets.row(words, self.save_table, self.save_row, self.plan_all, self.plan_selected, grows=words)
         self.setLayout(widgets.column(self.filters, self.table, buttons, margin=widgets.MARGIN, grows=self.table))
@@ -111,7 +111,7 @@ class EventsPage(QWidget):
         if len(events.assessments) < len(document.table):
             words = [f"Assessing {units.count(len(document.table), 'conjunction')}…"]
         if document.scenario.maneuver.flown:
-            words.append("Flown burns count in the plan, and not in this table.")
+            words.append("Executed burns are included in the plan, but not in this table.")
         windows = [span.facts for span in gaps_of_kind(document.case.gaps, "search_window")]
         words += [f"Searched {window['start']} to {window['end']}." for window in windows[:1]]
         if model.now_is:
@@ -119,7 +119,7 @@ class EventsPage(QWidget):
         self.count.setText(" ".join(words))
         warnings = ["The screening has not finished." if document.is_screening_unfinished else ""]
         if document.scenario.conjunctions and document.satellite_id is None:
-            warnings.append("One plan moves one satellite: select the events of one.")
+            warnings.append("A plan is for one satellite: select the events of only one.")
         if events.has_assumed_covariance:
             warnings.append("Some figures rest on an assumed covariance.")
         if hidden := int((~model.shown).sum()):

@@ -41,7 +41,9 @@ class FilterBar(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.search = QLineEdit(placeholderText="Search by name, id, designator or date", clearButtonEnabled=True)
-        widgets.named(self.search, "Search the events", "Every word must be in the satellite, the debris or the date.")
+        widgets.named(
+            self.search, "Search the events", "Every word must be in the satellite, the other object or the date."
+        )
         self.typing = QTimer(self, singleShot=True, interval=_TYPING_MS)
         self.typing.timeout.connect(self._announce)
         self.search.textChanged.connect(lambda: self.typing.start())

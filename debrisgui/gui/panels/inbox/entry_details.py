@@ -20,7 +20,7 @@ from debrisgui.gui.worker import Worker
 from debrisgui.report import waiting
 from debrisgui.report.charts.assessment_charts import evolution_chart
 
-_NO_PROFILE = "This satellite has no profile, so the deadline and the Δv are those of 500 kg and no time to commit."
+_NO_PROFILE = "This satellite has no profile, so the deadline and the Δv assume 500 kg and no lead time to commit."
 
 
 class _Found(NamedTuple):

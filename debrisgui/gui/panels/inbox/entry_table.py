@@ -13,24 +13,24 @@ _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 # For each of `words.COLUMNS`: its tooltip, and a text as wide as it must be.
 DETAILS = {
-    "Event": ("Its number, by which the command line knows it.", "8888"),
+    "Event": ("The event's number, as used on the command line.", "8888"),
     "Satellite": (
-        "The object that has a profile, or else the one that its messages put first.",
+        "The object that has a profile, or else the one that its CDMs put first.",
         "INVENTED SOUNDER (99103)",
     ),
-    "Debris": ("The other object.", "INVENTED DEBRIS 10 (99210)"),
-    "Level": ("When to act. See Help.", " watch "),
-    "Pc": ("The best Gaussian collision probability. The arrow compares it with the message before.", "8.88e-100 ▲"),
+    "Other object": ("The secondary object of the conjunction.", "INVENTED DEBRIS 10 (99210)"),
+    "Level": ("The risk level: act, watch or clear. See Help.", " watch "),
+    "Pc": ("The best Gaussian collision probability. The arrow compares it with the previous CDM.", "8.88e-100 ▲"),
     "TCA (UTC)": ("The time of closest approach.", "2088-88-88 88:88"),
     "Decide by": (
-        "The last time to commit to a burn at the normal price, by the satellite's profile.",
+        "The last time to commit to a burn at the normal Δv cost, according to the satellite's profile.",
         "2088-88-88 88:88",
     ),
-    "Time left": ("Until then.", "8.88 days"),
-    "CDMs": ("How many messages there are about it.", "CDMs"),
+    "Time left": ("The time left to decide.", "8.88 days"),
+    "CDMs": ("The number of CDMs for the event.", "CDMs"),
     "Decision": ("The decision in force.", "burn planned"),
-    "Changed": ("Since you last looked.", "was watch"),
-    "Notes": ("What sets it apart. Select it for the details.", "Notes"),
+    "Changed": ("What has changed since you last looked.", "was watch"),
+    "Notes": ("Remarks on the event. Select it for the details.", "Notes"),
 }
 
 

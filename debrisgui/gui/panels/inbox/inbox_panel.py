@@ -18,7 +18,7 @@ from debrisgui.gui.panels.events.event_painter import painted_table
 from debrisgui.gui.panels.inbox.entry_details import EntryDetails
 from debrisgui.gui.panels.inbox.entry_table import DETAILS, EntryTable
 
-_EMPTY = "The inbox is empty. Drop CDMs here, or use Inbox ▸ Add files, Watch a folder or Space-Track."
+_EMPTY = "The inbox is empty. Drop CDMs here, or use Inbox ▸ Add files, Monitor a folder or Space-Track."
 _MOST_PROBLEMS = 2
 
 
@@ -55,7 +55,9 @@ class InboxPanel(QWidget):
 
     def _top_row(self) -> QWidget:
         self.search = QLineEdit(placeholderText="Search by name, id or date", clearButtonEnabled=True)
-        widgets.named(self.search, "Search the inbox", "Every word must be in the satellite, the debris or the date.")
+        widgets.named(
+            self.search, "Search the inbox", "Every word must be in the satellite, the other object or the date."
+        )
         self.search.setMaximumWidth(widgets.ems(self, 17))
         self.search.textChanged.connect(self._display)
         self.with_past, self.is_dated = QCheckBox("Past events"), QCheckBox("As of")
@@ -63,7 +65,7 @@ class InboxPanel(QWidget):
         widgets.named(
             self.is_dated,
             "As of a date",
-            "Show the inbox as it stood then: the messages created and the decisions made by then.",
+            "Show the inbox as it stood then: the CDMs created and the decisions made by then.",
         )
         self.date = QDateTimeEdit(calendarPopup=True)
         self.date.setKeyboardTracking(False)
@@ -88,17 +90,17 @@ class InboxPanel(QWidget):
             menu.addAction(text, partial(self._export, suffix))
         self.withdraw = widgets.button(
             "Withdraw…",
-            "Take back its latest decision, as a slip.",
+            "Withdraw the event's latest decision as a mistake.",
             lambda: commands.deciding.withdraw(self.selected[0]),
         )
         self.decide = widgets.button(
             "Decide…",
-            "Watch or dismiss the selected events, or record a burn as flown.",
+            "Monitor or dismiss the selected events, or record a burn as executed.",
             lambda: commands.deciding.on_entries(self.selected),
         )
         self.open = widgets.button("Open", "Look at the selected event on the Encounter page.", self.open_selected)
         self.plan = widgets.button(
-            "Plan", "Plan for it, with its satellite's profile.", lambda: self.open_selected(True)
+            "Plan", "Plan for the selected event, with its satellite's profile.", lambda: self.open_selected(True)
         )
         buttons = self.seen, self.profile, self.export, self.withdraw, self.decide, self.open, self.plan
         return widgets.holder(widgets.row(self.source, *buttons, grows=self.source))
@@ -189,7 +191,7 @@ class InboxPanel(QWidget):
             warnings.append(f"The search hides {hidden:,} of those that need action." if hidden else "")
         source = [example.DESCRIPTION] if browser.is_example else [f"{browser.path.name}."]
         if not browser.is_example:
-            source.append(f"Watching {monitor.watched.folder}." if monitor.watched else "")
+            source.append(f"Monitoring {monitor.watched.folder}." if monitor.watched else "")
             source.append(f"Last synced {browser.last_sync}." if browser.last_sync else "")
             warnings.append(monitor.failure if monitor.failure != browser.failure else "")
         self.headline.setText(headline)

@@ -18,7 +18,7 @@ class EpsilonNote(QWidget):
         self._document, self.text = context.document, widgets.label()
         self.use_gaussian = widgets.button(
             "Use the Gaussian model",
-            "Keep this ε, and hold the Gaussian Pc to it in place of the worst-case bound.",
+            "Keep this ε, and apply it to the Gaussian Pc instead of the worst-case bound.",
             lambda: self._document.change_settings(
                 {"model": "gaussian", "epsilon": self._document.scenario.risk.limit}
             ),
@@ -30,10 +30,10 @@ class EpsilonNote(QWidget):
     def _display(self) -> None:
         document = self._document
         risk, is_bound, replay = document.scenario.risk, document.scenario.risk_model.is_bound, document.replay
-        is_odd, words = is_bound and risk.limit < _USUAL_FOR_PC, "A limit on the Pc, for a Gaussian only."
+        is_odd, words = is_bound and risk.limit < _USUAL_FOR_PC, "ε limits the Pc, assuming Gaussian errors."
         if is_bound:
-            which = "each pass at least" if replay and len(replay.encounters) > 1 else "the pass"
-            words = f"Keeps {which} {bound_kappa(risk.model, risk.limit):,.3g}σ from the debris."
+            which = "each approach at least" if replay and len(replay.encounters) > 1 else "the approach"
+            words = f"Keeps {which} {bound_kappa(risk.model, risk.limit):,.3g}σ from the other object."
         elif replay:
             size = kappa(replay.steps[0].sightings[document.shown_index].unmaneuvered, risk.model, risk.limit)
             words = f"Here a Pc of ε is about {size:.2g}σ away." if size else "Here no miss has a Pc as high as ε."

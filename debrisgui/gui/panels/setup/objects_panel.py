@@ -53,7 +53,7 @@ class SearchFields(QWidget):
         for editor, name, tip in (
             (start, "From (UTC)", "Where the search for approaches starts, as in 12 Jan 2024 06:00, or now."),
             (days, "For (days)", "How long the search runs."),
-            (threshold, "Within (km)", "Approaches this near are listed."),
+            (threshold, "Within (km)", "Close approaches within this distance are listed."),
             (
                 box,
                 "Or a box (km)",
@@ -91,15 +91,15 @@ class ObjectsPanel(QWidget):
         self.satellite = ObjectPicker(
             "Satellite", "The object that maneuvers; type part of its name or id.", self.labels
         )
-        self.debris = ObjectPicker("Debris", "The object to avoid; type part of its name or id.", self.labels)
+        self.debris = ObjectPicker("Other object", "The object to avoid; type part of its name or id.", self.labels)
         self.search = SearchFields()
         self.summary = widgets.label(role=QPalette.ColorRole.PlaceholderText)
         self.swap = widgets.tool_button(
-            "swap-vertical", "Swap", "Let the other object maneuver instead.", context.document.swap
+            "swap-vertical", "Swap", "Swap the roles, so that the other object maneuvers.", context.document.swap
         )
         pickers = widgets.form()
         pickers.addRow("Satellite", self.satellite)
-        pickers.addRow("Debris", self.debris)
+        pickers.addRow("Other object", self.debris)
         for editor in self.search.editors:
             editor.editingFinished.connect(lambda editor=editor: self._typed(editor))
         for picker in (self.satellite, self.debris):
@@ -159,7 +159,7 @@ class ObjectsPanel(QWidget):
             text = f"TCA {format_utc(first.tca)}\nMiss {units.length(first.miss_m)} at {units.speed(first.speed_m_s)}"
         elif chosen:
             text = (
-                f"{len(chosen)} passes, from {format_utc(min(each.tca for each in chosen), 0)}\nto "
+                f"{len(chosen)} close approaches, from {format_utc(min(each.tca for each in chosen), 0)}\nto "
                 f"{format_utc(max(each.tca for each in chosen), 0)}"
             )
         else:

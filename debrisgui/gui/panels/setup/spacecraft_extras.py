@@ -44,7 +44,7 @@ class FlownNote(QWidget):
         self._document, self._text = context.document, widgets.label()
         clear = widgets.button(
             "Clear",
-            "Forget the flown burns and plan from the start.",
+            "Forget the executed burns and plan from the start.",
             lambda: context.document.change_settings(
                 {"flown": (), "now": None, "flown_in_source": None, "flown_in_messages": ()}
             ),
@@ -55,6 +55,6 @@ class FlownNote(QWidget):
 
     def _display(self) -> None:
         flown, now = self._document.scenario.maneuver.flown, self._document.scenario.maneuver.now
-        done = "flown or planned" if now and any(each.start > now for each in flown) else "flown"
+        done = "executed or planned" if now and any(each.start > now for each in flown) else "executed"
         self._text.setText(f"{units.count(len(flown), 'burn')} already {done}")
         self.setVisible(bool(flown))

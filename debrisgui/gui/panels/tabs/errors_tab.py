@@ -17,7 +17,7 @@ from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.gui.worker import Worker
 from debrisgui.report.charts.error_charts import AXES, object_errors_chart
 
-_NO_SETS = "This shows the errors of element sets. Load several of one object to see its own."
+_NO_SETS = "This tab shows TLE accuracy. Load several TLEs of one object to measure its errors."
 
 
 class ErrorsTab(QWidget):
@@ -27,14 +27,14 @@ class ErrorsTab(QWidget):
         super().__init__()
         self._context, self._document = context, context.document
         self._working = Worker(self)
-        self.objects = widgets.Choice("Object", "Whose element sets to show.", characters=18)
+        self.objects = widgets.Choice("Object", "The object whose TLEs are shown.", characters=18)
         self.axis = widgets.Choice("Axis", "Which error to show.", [*AXES, "All three"])
         self.axis.setCurrentText("Along-track")
         self.source = widgets.label(role=QPalette.ColorRole.PlaceholderText)
         self.model_button = QPushButton("Model")
         self.model_button.setMenu(model_menu)
-        widgets.named(self.model_button, "Error model", "Score the error model on the loaded sets, or refit it.")
-        self.view = ChartView(context, "Errors of the element sets", _NO_SETS)
+        widgets.named(self.model_button, "Error model", "Score the error model on the loaded TLEs, or refit it.")
+        self.view = ChartView(context, "TLE accuracy", _NO_SETS)
         fields = widgets.row(self.objects, self.axis, self.source, self.model_button, margin=4, grows=self.source)
         self.setLayout(widgets.column(fields, self.view, grows=self.view))
         self._listed: tuple[Library, tuple[ElementSet, ...]] | None = None

@@ -105,4 +105,4 @@ class PlaneTab(QWidget):
         form = self._replay.steps[self._number].sightings[self._index].planned.but(miss_rtn_m=as_tuples(miss_m)).form()
         model = RISK_MODELS[self._replay.risk_model]
         figure = units.probability(float(model.risk(form)[0]))
-        return f"A pass here: miss {units.length(float(norm(miss_m)))}, {model.noun} {figure}"
+        return f"An approach here: miss {units.length(float(norm(miss_m)))}, {model.noun} {figure}"

@@ -32,7 +32,7 @@ class StudiesTab(QWidget):
         )
         self.values, self.seeds = QLineEdit(), QLineEdit("10")
         widgets.named(self.values, "Values", "The values of ε or Q to try, separated by commas.")
-        widgets.named(self.seeds, "Seeds", "How many seeded runs each point is the mean of.")
+        widgets.named(self.seeds, "Seeds", "The number of seeded runs that are averaged for each point.")
         self.run_button = widgets.button(
             "Run", "Run the study on all cores. A stopped study resumes where it was.", self.run
         )

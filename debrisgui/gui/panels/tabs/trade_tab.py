@@ -29,12 +29,14 @@ class TradeTab(QWidget):
             "Trade plot", "Which plot to show. A click on the risk map tries that burn.", _PLOTS
         )
         self.compute_button = widgets.button(
-            "Compute", "Map the risk over burn time and Δv, and price waiting and ε.", self.compute
+            "Compute", "Map the risk over burn time and Δv, and compute the Δv cost of waiting and of ε.", self.compute
         )
         self.when, self.dv = QLineEdit(placeholderText="3h, or UTC"), QLineEdit(placeholderText="0, 50, 0")
         widgets.named(self.when, "Burn at", "When your burn starts: a duration before TCA, or a UTC time.")
         widgets.named(self.dv, "Δv R, T, N (mm/s)", "Your burn's radial, along-track and cross-track Δv, in mm/s.")
-        self.try_button = widgets.button("Try it", "Fly the typed burn in place of the plan.", self._try_typed)
+        self.try_button = widgets.button(
+            "Try it", "Evaluate the burn that you typed instead of the plan.", self._try_typed
+        )
         self.dv.returnPressed.connect(self.try_button.click)
         own = widgets.label("Burn at"), self.when, widgets.label("Δv R, T, N (mm/s)"), self.dv, self.try_button
         for label in own[0], own[2]:

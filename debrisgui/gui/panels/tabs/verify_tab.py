@@ -24,7 +24,7 @@ class VerifyTab(QWidget):
         self._context = context
         self.verify_button = widgets.button(
             "Verify",
-            "Fly the plan against five distributions with the same mean and covariance, and against real errors.",
+            "Test the plan against five distributions with the same mean and covariance, and against real errors.",
             self.verify,
         )
         self.price_button = widgets.button(
@@ -62,12 +62,15 @@ class VerifyTab(QWidget):
         verification = result.verification if result else None
         self.drawn.setEnabled(verification is not None)
         self.trials.setText(
-            "Verify flies the burns with precise forces, and counts collisions under Gaussian, heavy-tailed, uniform, "
-            "bimodal and worst-case debris, and under errors measured on real element sets."
+            "Verify propagates the maneuvered orbit with precise forces, and counts collisions under Gaussian, "
+            "heavy-tailed, uniform, bimodal and worst-case position errors, and under errors measured on real element "
+            "sets."
             if result
             else "Make a plan first."
         )
-        self.prices.setText("Compare shows the Δv that each risk model asks for, and what it buys." if result else "")
+        self.prices.setText(
+            "Compare shows the Δv that each risk model needs, and the risk that remains." if result else ""
+        )
         if result and verification:
             self.trials.setText(
                 widgets.markup_table(summary.trial_table(result))

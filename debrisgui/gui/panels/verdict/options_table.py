@@ -16,11 +16,11 @@ from debrisgui.report.waiting import WAIT
 
 _NO_SIDE_PADDING = "QPushButton { padding-left: 0; padding-right: 0; }"  # four columns leave no room for it
 _TIPS = {
-    NO_BURN: "Judge the flight with no new burn.",
-    GAUSSIAN_PC: "Plan just to bring the Gaussian Pc within its limit. That holds for no other distribution.",
+    NO_BURN: "Evaluate the orbit with no new burn.",
+    GAUSSIAN_PC: "Plan just to bring the Gaussian Pc within its limit. The result holds only for Gaussian errors.",
     ROBUST: "Plan for every distribution with this mean and covariance.",
-    OWN_BURN: "Fly the burn that you gave.",
-    WAIT: "Decide at the deadline, on better tracking. This column is a forecast, and makes nothing safe.",
+    OWN_BURN: "Evaluate the burn that you entered.",
+    WAIT: "Decide at the deadline, on better tracking. This column is only a forecast, not a safe plan.",
 }
 
 

@@ -96,7 +96,7 @@ class ResultPanel(QWidget):
         self.radius = widgets.label(role=QPalette.ColorRole.PlaceholderText)
         self.wider_plan = widgets.button("Show its plan", "Select all the events of that plan.", self._show_wider_plan)
         self.record = widgets.button(
-            "Record a decision…", "Keep it in the inbox, with this plan.", inbox.deciding.on_plan
+            "Record a decision…", "Record a decision in the inbox, together with this plan.", inbox.deciding.on_plan
         )
         pinned = widgets.column(self.assumed, self.radius, self.wider_plan, self.record)
         pinned.setContentsMargins(widgets.MARGIN, 0, widgets.MARGIN, 0)
@@ -105,7 +105,7 @@ class ResultPanel(QWidget):
         for label in (self.burns, self.catalogue):
             label.setFont(widgets.scaled(self.font(), 0.92))
         self.more = widgets.Fold("More findings", widgets.column(self.rest))
-        self.options, self.weighing = OptionsTable(adopt, wait), widgets.label("Weighing the options…")
+        self.options, self.weighing = OptionsTable(adopt, wait), widgets.label("Comparing the options…")
         self.forecast = widgets.rich_label()
         self._options_part = widgets.holder(widgets.column(widgets.heading("Options"), self.weighing, self.options))
         self._burns_part = widgets.holder(widgets.column(widgets.heading("Burns"), self.burns))
