@@ -36,6 +36,7 @@ def run(install, cache):
     return tuple(map(float, done.stdout.split()))
 
 
+@pytest.mark.slow
 def test_a_change_to_another_file_reaches_a_cached_kernel(install, tmp_path):
     assert run(install, tmp_path / "cache") == pytest.approx((mean_motion(MU), 0))
     assert run(install, tmp_path / "cache") == pytest.approx((mean_motion(MU), 1))

@@ -227,7 +227,7 @@ class Application(OpenState):
         return selection._replace(request=request.but(settings=settings, screened=then.screened))
 
     def turn_to(self, satellite_id: str) -> None:
-        """Choose a satellite, and none of its events. One that only CDMs give cannot be screened, so those are chosen."""
+        """Choose a satellite, and none of its events. If it has no orbit to screen, choose its CDMs."""
         cdms = () if satellite_id in self.library.objects else self.library.messages_of(satellite_id)
         workspace, request = self._choosing(self.selection.choosing(cdms))
         self.edit(Selection(workspace, request.turned_to(satellite_id, self.profiles).but(screened=None)))

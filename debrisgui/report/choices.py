@@ -52,7 +52,7 @@ def short_verdict(result: Result) -> str:
         return "not safe"
     if is_catalogue_unchecked(result):
         return "catalogue not checked"
-    words = "safe" if result.status == "safe" else "no action"
+    words = result.status.replace("_", " ")
     return f"{words}, {units.count(len(result.cautions), 'caution')}" if result.cautions else words
 
 

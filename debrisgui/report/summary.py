@@ -198,7 +198,7 @@ def encounter_table(outcomes: Sequence[Outcome], model: str) -> Table:
 def _start_words(burn: Burn, log: ManeuverLog) -> str:
     """Give a burn's start, and its role unless it is a new avoidance burn."""
     entry = log.maneuver_of(burn) if burn.role == "flown" else None
-    role = ("executed" if entry.state == "executed" else "already planned") if entry else burn.role
+    role = "already planned" if entry and entry.state != "executed" else burn.role.replace("flown", "executed")
     return format_utc(burn.start) if role == "avoid" else f"{format_utc(burn.start)} ({role})"
 
 

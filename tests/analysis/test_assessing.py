@@ -39,6 +39,7 @@ def test_nasas_conjunctions(reference):
         assert ours.pc_2d_valid != any("2D assumptions fail" in text for text in ours.warnings)
 
 
+@pytest.mark.slow
 def test_alfanos_slow_and_curved_encounters(reference):
     for row, ours in alfano_rows(reference):
         assert ours.plane.by_model["gaussian"] == pytest.approx(row["pc_2d"], rel=1e-3)
@@ -50,6 +51,7 @@ def test_alfanos_slow_and_curved_encounters(reference):
         assert abs(ours.nonlinear.value - expected) < max(0.05 * expected, 3 * ours.nonlinear.standard_error)
 
 
+@pytest.mark.slow
 def test_the_quick_pc_of_a_hard_slow_pass_is_near_alfanos(reference):
     # In the other cases his window leaves out crossings that ours holds.
     for row, ours in alfano_rows(reference):

@@ -25,6 +25,7 @@ def refit(reference):
     return finish(calibrate(real_histories(reference), shipped_model(), refit=True))
 
 
+@pytest.mark.slow
 def test_objects_left_out_of_the_fit_are_covered_and_not_inflated(refit):
     assert len(refit.scores) == 7
     for each in refit.scores[:6]:
@@ -35,6 +36,7 @@ def test_objects_left_out_of_the_fit_are_covered_and_not_inflated(refit):
         assert each.table.log_score < each.alone.log_score < each.with_history.log_score
 
 
+@pytest.mark.slow
 def test_the_shipped_numbers_are_those_of_a_refit(refit, reference):
     shipped = finish(calibrate(real_histories(reference), shipped_model()))
     again = finish(calibrate(real_histories(reference), refit.model))

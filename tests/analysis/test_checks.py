@@ -156,6 +156,7 @@ def test_a_lead_that_the_data_rules_out_is_not_advised():
     assert not any("maneuver.lead" in line for line in result.advice)
 
 
+@pytest.mark.slow
 def test_a_hit_on_an_earlier_orbit_is_planned_for(reference):
     library = read_files([reference / "alfano" / "AlfanoTestCase06.cdm"])
     result = quick_plan(select(library))

@@ -58,6 +58,7 @@ def test_a_tasks_own_error_is_not_taken_for_a_lost_worker():
 
 
 @pytest.mark.parametrize("lost", ["scheduler", "worker", "answer"])
+@pytest.mark.slow
 def test_a_lost_cluster_gives_one_line_and_no_traceback(lost):
     """An answer is lost where the last worker ends after its task, and before the answer is fetched."""
     pytest.importorskip("distributed")

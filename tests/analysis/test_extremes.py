@@ -33,6 +33,7 @@ def test_a_step_too_long_for_the_orbit_cannot_spoil_the_verdict():
         ("000027424_conj_000031201", {"burn_at": "1s", "hbr_m": 20}, "infeasible"),
     ],
 )
+@pytest.mark.slow
 def test_a_limit_that_asks_for_an_enormous_burn_still_gets_a_verdict(cara, prefix, settings, status):
     result = finish(plan(cara(prefix, **settings), advise=False))
     assert result.status == status and result.delta_v_m_s < 950

@@ -30,6 +30,7 @@ def off(result, scale=1.0, late_s=0.0):
         ("iras-ggse4", {"max_drift_km": 40, "magnitude_error_percent": 2}),
     ],
 )
+@pytest.mark.slow
 def test_a_plan_holds_at_its_margin_and_fails_well_beyond_it(name, settings):
     result = planned(name, **settings)
     smaller, larger, late = result.margin.smaller, result.margin.larger, result.margin.late_s

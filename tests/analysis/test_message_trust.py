@@ -62,6 +62,7 @@ def test_the_correlated_pc_of_nasas_messages(cli, reference):
 
 
 @pytest.mark.parametrize("settings", [{}, {"model": "gaussian", "epsilon": 1e-5}])
+@pytest.mark.slow
 def test_a_plan_holds_with_the_shared_density_error_too(reference, settings):
     for path in fast_files(reference):
         result = quick_plan(select(read_files([path])).with_settings(settings))

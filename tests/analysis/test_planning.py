@@ -14,12 +14,14 @@ def paper(seed, q=0.05, **settings):
 
 
 @pytest.mark.parametrize("propagator", ["linear", "unscented", "monte-carlo"])
+@pytest.mark.slow
 def test_the_paper_example_clears_100_m_on_ten_seeds(propagator):
     results = [paper(seed, propagator=propagator) for seed in range(10)]
     assert [result.status for result in results] == ["safe"] * 10
     assert min(result.min_distance_m for result in results) > 100
 
 
+@pytest.mark.slow
 def test_smaller_epsilon_and_larger_q_each_give_more_distance_and_more_dv():
     """The expected values are from a straight-line model with an exact solver, over 200 runs."""
     table = {(0.05, 0.005): (670, 72), (0.05, 0.01): (910, 99), (0.01, 0.01): (1810, 210), (0.05, 0.05): (1840, 208)}
@@ -32,6 +34,7 @@ def test_smaller_epsilon_and_larger_q_each_give_more_distance_and_more_dv():
     assert (means[0.05, 0.05] > means[0.05, 0.01]).all() and (means[0.05, 0.01] > means[0.05, 0.005]).all()
 
 
+@pytest.mark.slow
 def test_a_seed_repeats_a_run_exactly():
     first, again, other = (
         plan_json(finish(plan(example("paper", propagator="monte-carlo", seed=seed)))) for seed in (4, 4, 5)

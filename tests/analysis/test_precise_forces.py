@@ -32,6 +32,7 @@ def brief_flights(monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["sentinel-3a", "jason-2"])
+@pytest.mark.slow
 def test_a_week_from_one_state_stays_near_the_precise_orbit_and_within_its_covariance(reference, name, cli, tmp_path):
     out = cli(
         "ephemeris", written(tmp_path / "first.opm", first_state(name)), "--save", tmp_path / "out.oem", "--json"
@@ -43,6 +44,7 @@ def test_a_week_from_one_state_stays_near_the_precise_orbit_and_within_its_covar
 
 
 @pytest.mark.parametrize("name", ["sentinel-3a", "jason-2"])
+@pytest.mark.slow
 def test_the_forces_errors_alone_cover_a_state_that_is_known_to_centimetres(reference, name):
     truth = loaded(FOLDER / "precise" / f"{name}.sp3.xz")
     covariance = as_tuples(np.diag([0.03**2] * 3 + [3e-5**2] * 3))

@@ -94,6 +94,7 @@ def test_the_drift_ends_where_the_unburned_satellite_re_enters(cli, decaying):
     assert abs(out["drift"]["along_m"]) < 1e7 and out["drift"]["until"] < "2023-09-10"
 
 
+@pytest.mark.slow
 def test_a_real_decaying_pair_gets_a_verdict(cli, decaying):  # slow
     status, out, _ = cli(*decaying)
     assert (status, out["status"]) == (3, "infeasible") and out["advice"]

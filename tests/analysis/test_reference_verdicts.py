@@ -70,6 +70,7 @@ def test_no_burn_comes_before_a_late_message(cli, edit):
     assert out["burns"][0]["start"] >= "2021-06-12T07:19:05.812Z" and mm_s(out) == pytest.approx(15, abs=0.5)
 
 
+@pytest.mark.slow
 def test_our_export_of_the_plan_is_a_what_if(cli, npp, tmp_path, short_flights):
     first = cli("plan", npp, "--json", "--out", tmp_path, "--movie", "none")[1]
     for files in ([npp, tmp_path / "after.cdm"], [tmp_path]):  # the whole folder, with its plots and reports

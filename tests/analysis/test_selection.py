@@ -36,6 +36,7 @@ messages = st.builds(
 
 @settings(max_examples=15)
 @given(st.lists(messages, min_size=1, max_size=4, unique=True), st.randoms(use_true_random=False))
+@pytest.mark.slow
 def test_no_order_and_no_save_changes_a_verdict_and_a_riskier_message_needs_action(tmp_path_factory, loaded, random):
     folder = tmp_path_factory.mktemp("week")
     files = made.written(folder, *loaded)

@@ -11,6 +11,7 @@ from tests.support import codes, contour_error, example, open_loop, planned, qui
 QUICK = example("paper", solver="convex", step_s=0.5)
 
 
+@pytest.mark.slow
 def test_a_study_is_the_same_here_in_a_pool_on_dask_and_when_resumed():
     pytest.importorskip("distributed")
     here = finish(study(QUICK, "noise", (0.005, 0.05), 2))
@@ -55,6 +56,7 @@ def test_one_run_claims_no_deviation(cli):
     assert "±" in cli(*words, 2)[1]
 
 
+@pytest.mark.slow
 def test_the_propagators_agree_over_ten_seconds_and_differ_over_two_days():
     def thin_sigmas(scenario):
         return np.array(
@@ -93,6 +95,7 @@ def test_the_maps_contour_is_within_a_percent_of_flying_each_burn(name, settings
         ("cdm", {"magnitude_error_percent": 8, "propagator": "linear"}),
     ],
 )
+@pytest.mark.slow
 def test_a_cell_of_the_map_has_the_risk_that_trying_its_burn_gives(name, settings):
     scenario = example(name, **settings)
     space = next(event.partial for event in trade_space(case_of(scenario)) if event.partial)

@@ -19,6 +19,7 @@ from tests.support import example
 
 
 @pytest.mark.parametrize("world", [tracking.first_message, tracking.own_history])
+@pytest.mark.slow
 def test_the_chances_are_calibrated_to_5_points_and_the_pc_averages_to_todays(world):
     rows = tracking.trials(world, events=100)
     bins = tracking.calibration(rows)

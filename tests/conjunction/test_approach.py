@@ -10,6 +10,7 @@ from debrisgui.formats.project.examples import EXAMPLES
 from tests.support import rows
 
 
+@pytest.mark.slow
 def test_every_socrates_conjunction_is_reproduced(reference):
     table = rows(reference / "screening" / "socrates.csv")
     assert len(table) == 1000

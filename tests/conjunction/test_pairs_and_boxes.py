@@ -91,6 +91,7 @@ def test_a_box_lists_the_misses_that_it_holds(passes):
     assert 30 < inside < len(found) / 2
 
 
+@pytest.mark.slow
 def test_a_fleet_gets_what_each_of_its_satellites_would_alone(reference):
     fleet = [each.id for each in catalogue().element_sets[500::400]]
     together = finish(screen(catalogue(), fleet, WEEK)).conjunctions

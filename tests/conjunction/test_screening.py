@@ -45,6 +45,7 @@ def pair_screened(row, lead_days):
     return finish(screen(library, [row["norad_1"]], search)).conjunctions
 
 
+@pytest.mark.slow
 def test_every_socrates_pair_is_found_through_the_filters(reference):
     table = rows(reference / "screening" / "socrates.csv")
     for row, lead_days in zip(table, np.random.default_rng(0).uniform(0.1, 6.9, len(table)), strict=True):
@@ -86,6 +87,7 @@ KINDS = {  # mean motion, eccentricity, inclination, B*, and a threshold that gi
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_a_seeded_crowd_has_no_approach_that_the_filters_lose(kind):
     motion, eccentricity, inclination, bstar, threshold_m = KINDS[kind]
     rng, primary = (
@@ -123,6 +125,7 @@ def test_a_decayed_primary_is_named(catalogue):
         finish(screen(catalogue, [lost], Search(START)))
 
 
+@pytest.mark.slow
 def test_a_pool_and_a_dask_cluster_that_loses_a_worker_give_the_local_result(catalogue):
     pytest.importorskip("distributed")
     search = Search(START, 2)
@@ -140,6 +143,7 @@ def test_a_pool_and_a_dask_cluster_that_loses_a_worker_give_the_local_result(cat
         assert not victims
 
 
+@pytest.mark.slow
 def test_rescreening_finds_what_the_burns_create_and_a_second_plan_covers_it(catalogue):
     search = Search(START, 3)
     (closest,) = (

@@ -52,6 +52,7 @@ def flown(request, reference):
     return flights, times_s, r_km * 1e3, flying
 
 
+@pytest.mark.slow
 def test_the_compiled_orbits_are_within_their_stated_error_and_band(flown):
     flights, times_s, positions_m, flying = flown
     for body, reference_m, when in zip(flights.bodies, positions_m, flying, strict=True):
@@ -69,6 +70,7 @@ def true_anomaly(mean, e):
 
 
 @pytest.mark.parametrize("segment_s", [5400.0, 6 * 3600.0])
+@pytest.mark.slow
 def test_each_conics_margins_hold_the_reference(flown, segment_s):
     flights, times_s, positions_m, flying = flown
     for column in range(0, len(times_s), 4):

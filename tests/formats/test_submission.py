@@ -95,6 +95,7 @@ def test_a_messages_plan_is_exported_through_its_state_with_its_covariance_and_t
     assert along_m2 > 1.2 * made.message().primary.covariance_rtn_m[1][1] and np.abs(moved_m).max() > 10
 
 
+@pytest.mark.slow
 def test_drag_widens_the_covariance_by_its_share_of_what_it_does(cli, tmp_path, short_flights):
     low = np.array([6.75e6, 0, 0, 0, 4700.0, 6080.0])
     state, ends = written(tmp_path / "state.opm", opm(low, stamp(0))), []

@@ -82,6 +82,7 @@ application.exec()
 """
 
 
+@pytest.mark.slow
 def test_after_a_kill_the_next_start_offers_the_unsaved_work(app, tmp_path):
     with subprocess.Popen([sys.executable, "-c", KILLED], cwd=ROOT) as other:
         try:

@@ -87,6 +87,7 @@ def test_events_are_grouped_searched_filtered_and_sorted(fleet, pick, tmp_path):
     assert debris(app) == ["5"] and app.document.scenario.conjunctions[0].secondary.id == "2"
 
 
+@pytest.mark.slow
 def test_each_event_shows_its_own_plan_and_one_never_planned_is_not_out_of_date(fleet):
     app, page = fleet, fleet.controller.events
     first = app.plan()

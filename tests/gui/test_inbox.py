@@ -98,6 +98,7 @@ def test_a_day(app, tmp_path, pick, notifications, box):
     dialog(app).reject()
 
 
+@pytest.mark.slow
 def test_the_example_fleet_at_another_date_and_its_exports(app, tmp_path, pick, box):
     panel = app.controller.inbox_panel
     inbox_menu(app, "example fleet")
@@ -198,6 +199,7 @@ def test_a_damaged_inbox_is_named_and_keeps_no_file_from_opening(app, box):
     assert app.plan().status == "safe"
 
 
+@pytest.mark.slow
 def test_another_event_that_is_chosen_among_the_open_ones_flies_the_burn_just_recorded(app, box):
     tca = this_week(made.message()).tca
     box.add(this_week(made.message(issued_h=-60), tca))

@@ -127,6 +127,7 @@ def test_the_plane_zooms_reads_out_and_is_linked_to_the_3d_view(app):
     assert view.plots[0].box.viewRect().width() == pytest.approx(width)
 
 
+@pytest.mark.slow
 def test_the_tour_tells_the_papers_story_and_ends_on_its_figures(app, brisk, monkeypatch):
     monkeypatch.setattr(tour_bar, "_SEEDS", 1)
     monkeypatch.setattr(executors, "cores", lambda: 1)  # with one seed, starting a pool costs more than it saves

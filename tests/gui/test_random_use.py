@@ -165,6 +165,7 @@ def assert_at_rest(app, user):
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("DEBRISGUI_RANDOM_SEEDS", "2"))))
+@pytest.mark.slow
 def test_no_sequence_of_actions_loses_data_or_shows_a_stale_verdict(app, messages, pick, tmp_path, seed):
     rng = random.Random(seed)
     user = User(app, rng, messages, pick, tmp_path)

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QDialog, QDialogButtonBox
 
@@ -27,6 +28,7 @@ def start_screening(app):
     accept(app, ScreenDialog)
 
 
+@pytest.mark.slow
 def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
     app.drop(reference / "screening" / "catalog.3le")
     start_screening(app)

@@ -1,5 +1,6 @@
 import json
 
+import pytest
 from pypdf import PdfReader
 
 from debrisgui.common import palette
@@ -8,6 +9,7 @@ from tests.gui.driver import LEFT, pixel_of
 from tests.support import IRIDIUM_TLE
 
 
+@pytest.mark.slow
 def test_a_study_fills_in_stops_and_resumes(app):
     tab = app.controller.studies
     app.controller.show_tab("Studies")
@@ -32,6 +34,7 @@ def test_a_study_fills_in_stops_and_resumes(app):
     assert "COSMOS" in app.controller.viewport.scene_view.encounter.overlay.title
 
 
+@pytest.mark.slow
 def test_a_click_on_the_map_and_a_typed_burn_become_the_plan(app):
     tab = app.controller.trade
     app.controller.show_tab("Trade space")
@@ -49,6 +52,7 @@ def test_a_click_on_the_map_and_a_typed_burn_become_the_plan(app):
     assert not app.plan().scenario.maneuver.given
 
 
+@pytest.mark.slow
 def test_the_window_the_report_and_the_json_show_one_result_and_names_stay_text(app, pick, tmp_path):
     lines = IRIDIUM_TLE.read_text().replace("COSMOS 2251", "<b>A&B</b> $x_$")
     (tmp_path / "named").write_text(lines)

@@ -1,3 +1,5 @@
+import pytest
+
 from debrisgui.domain.findings import finding
 from debrisgui.gui.model.digest import digest_of_plan
 from tests.support import planned
@@ -69,6 +71,7 @@ def test_three_findings_are_in_sight_and_the_fold_counts_the_cautions_that_it_hi
     assert {each.text for each in result.findings} <= {each.text for each in digest.rest}
 
 
+@pytest.mark.slow
 def test_an_option_loses_neither_the_verified_plan_nor_its_epsilon(app, pick, tmp_path):
     app.set("risk.epsilon", "0.002")
     app.plan()

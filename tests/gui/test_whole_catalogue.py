@@ -61,6 +61,7 @@ def test_a_week_with_nothing_at_act_needs_no_action_until_a_level_says_otherwise
 
 
 @pytest.mark.parametrize(("clears_debris", "presses_enter"), [(False, True), (True, True), (False, False)])
+@pytest.mark.slow
 def test_another_satellite_gets_its_own_week(app, open_week, clears_debris, presses_enter):
     objects = app.controller.setup.objects
     open_week("32062", "51658")
@@ -87,6 +88,7 @@ def test_debris_that_was_named_stays_for_another_satellite(app, open_week):
     assert {(each.primary.id, each.secondary.id) for each in app.document.scenario.conjunctions} == {("51658", "38793")}
 
 
+@pytest.mark.slow
 def test_no_action_speaks_only_of_the_satellite_and_the_window_that_were_screened(app, open_week):
     objects = app.controller.setup.objects
     _, days, *_ = objects.search.editors
@@ -105,6 +107,7 @@ def test_no_action_speaks_only_of_the_satellite_and_the_window_that_were_screene
         assert app.verdict.startswith(verdict)
 
 
+@pytest.mark.slow
 def test_a_saved_plan_brings_its_search_back_and_rescreening_keeps_its_burn(app, open_week, tmp_path):
     search, saved = app.controller.setup.objects.search, tmp_path / "week.debris"
     open_week("32062")
@@ -136,6 +139,7 @@ def test_targets_that_plan_found_are_found_again_among_newer_element_sets(app, o
     assert app.plan() is None and app.verdict.startswith("NO ACTION NEEDED")
 
 
+@pytest.mark.slow
 def test_a_replan_takes_up_what_new_element_sets_put_at_act(app, open_week, tmp_path):
     open_week("32062")
     first = app.plan()
@@ -182,6 +186,7 @@ def test_files_that_join_a_quiet_week_do_not_choose_its_rows(app, open_week, ref
     assert [each.before.conjunction.source for each in app.plan().outcomes] == [str(tmp_path / "target.cdm")]
 
 
+@pytest.mark.slow
 def test_a_reopened_plan_finds_its_targets_again_at_a_lower_level(app, open_week, tmp_path):
     open_week("39634")
     app.document.change_settings({"act_pc": 2e-5, "model": "gaussian", "epsilon": 1e-6})

@@ -44,6 +44,7 @@ def installed(site, name, fields="", files=None):
     return Distribution.at(site / f"{name}-1.0.dist-info")
 
 
+@pytest.mark.slow
 def test_the_notices_follow_what_is_bundled(gnu, tmp_path, capsys):
     paths = [jinja2.__file__, QtCore.__file__, json.__file__, font_file(), examples.mapfile, __file__]
     entries = [("", str(path), "DATA") for path in (*paths, tmp_path / "libstray.so")]

@@ -54,6 +54,7 @@ def test_a_free_burn_time_is_never_dearer_than_a_fixed_one(reference):
 
 
 @pytest.mark.parametrize(("solver", "model", "cost"), list(product(["convex", "cem"], RISK_MODELS, ["fuel", "energy"])))
+@pytest.mark.slow
 def test_every_solver_works_with_every_model_propagator_and_cost(solver, model, cost):
     settings = {"solver": solver, "model": model, "cost": cost, "lead": "2h", "period": "30min", "samples": 100}
     linear = planned("cdm", drag=False, **settings)
@@ -174,6 +175,7 @@ def test_contradictory_limits_name_the_one_to_relax(cli, limits, remedy):
 
 
 @pytest.mark.parametrize("case", [1, 4, 8])
+@pytest.mark.slow
 def test_a_slow_encounter_is_clear_at_every_instant(reference, case):
     (conjunction,) = read_files([reference / "alfano" / f"AlfanoTestCase{case:02}.cdm"]).conjunctions
     result = quick_plan(Scenario(conjunctions=(conjunction,)))

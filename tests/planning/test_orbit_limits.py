@@ -157,6 +157,7 @@ def test_a_drift_from_a_flown_burn_is_stopped_though_nothing_is_to_be_avoided():
     assert 7900 < np.abs(drifts_m(flown, coast)).max() <= 8000
 
 
+@pytest.mark.slow
 def test_the_advice_names_the_limit_that_stands_in_the_way():
     result = result_of(max_drift_km=0.5, max_burns=1, along_track_only=True, altitude_band_km="700, 800")
     assert result.status == "infeasible"
@@ -328,6 +329,7 @@ def moved_to(state, drag=0.0):
     ],
     ids=["leo", "over-half-a-turn", "within-the-replay", "drag", "eccentric", "geo"],
 )
+@pytest.mark.slow
 def test_the_drift_is_that_of_a_flight(state, drag, dv_m_s, days):
     burn = Burn(start=made.hours(-5), dv_rtn_m_s=dv_m_s)
     scenario = scenario_of(moved_to(state, drag), given=(burn,), keep_for=f"{days}d", run_after="1h")

@@ -58,6 +58,7 @@ def test_the_report_has_the_pass_the_change_of_orbit_and_the_options_and_no_raw_
 
 
 @pytest.mark.parametrize("settings", [{"thruster": "electric", "return_to_orbit": True}, {"style": "impulse"}])
+@pytest.mark.slow
 def test_a_strict_library_reads_our_messages_and_both_orbits_pass_where_the_plan_does(settings, short_flights):
     result = planned("iridium-cosmos", **settings)
     exports = exports_of(result)
@@ -98,6 +99,7 @@ def test_assessing_the_exported_cdms_gives_the_plans_risk(name, settings):
 
 
 @pytest.mark.parametrize("name", ["<b>A&B</b>", "=1+1", "$x_$", "../x"])
+@pytest.mark.slow
 def test_a_name_from_a_file_stays_text(name, tmp_path):
     conjunction = example("cdm").conjunctions[-1]
     renamed = conjunction.but(
@@ -152,6 +154,7 @@ def test_page_one_stands_alone_and_agrees_with_the_json():
 
 
 @pytest.mark.parametrize("kind", ["mp4", "gif"])
+@pytest.mark.slow
 def test_the_playback_is_a_moving_picture(kind, tmp_path):
     path = tmp_path / f"movie.{kind}"
     path.write_bytes(finish(render_movie(planned("cdm").replay, kind)))
@@ -163,6 +166,7 @@ def test_the_playback_is_a_moving_picture(kind, tmp_path):
             assert (np.array(image.convert("RGB")) != first).mean() > 0.01
 
 
+@pytest.mark.slow
 def test_out_needs_no_display_or_opengl(tmp_path):
     environment = {key: value for key, value in os.environ.items() if key != "DISPLAY"} | {
         "VTK_DEFAULT_OPENGL_WINDOW": "vtkXOpenGLRenderWindow"
@@ -184,6 +188,7 @@ def test_out_needs_no_display_or_opengl(tmp_path):
         ("offscreen.draw_nothing = os.abort", NO_OPENGL),
     ],
 )
+@pytest.mark.slow
 def test_a_failure_of_the_rendering_process_is_named_for_what_it_is(fault, cause, tmp_path, monkeypatch):
     (tmp_path / "sitecustomize.py").write_text(f"import os\nfrom debrisgui.scene import offscreen\n{fault}")
     monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(tmp_path), str(ROOT)]))

@@ -211,6 +211,7 @@ def test_errors_drawn_from_a_summary_have_the_tails_that_it_was_made_from():
         assert np.mean(drawn > sigmas_out) == pytest.approx(np.mean(errors > sigmas_out), rel=0.15)
 
 
+@pytest.mark.slow
 def test_sentinel_3a_is_covered_at_every_age_and_not_overstated_with_its_history(reference):
     for real_m, alone_m, with_history_m in sentinel_rows(reference):
         assert (real_m < alone_m).all() and (real_m < with_history_m).all() and (with_history_m < 4 * real_m).all()

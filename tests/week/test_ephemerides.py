@@ -164,6 +164,7 @@ def segments_of(path):
 
 
 @pytest.mark.parametrize("style", [("--set", "style=impulse"), ("--thruster", "electric")], ids=["impulse", "electric"])
+@pytest.mark.slow
 def test_a_plan_is_made_on_it_and_each_export_screens_to_the_plans_figures(style, files, cli, tmp_path):
     saved, asked = (
         tmp_path / "plan.debris",

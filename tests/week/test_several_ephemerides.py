@@ -122,6 +122,7 @@ def test_a_next_part_that_joins_a_saved_plan_is_searched(cli, tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["oem", "itc", "ocm"])
+@pytest.mark.slow
 def test_an_operational_export_is_known_to_hold_its_burns(kind, sets, cli, tmp_path):
     saved, sent = tmp_path / "plan.debris", tmp_path / f"sent.{kind}"
     first = cli("plan", starlink_file(), sets, *PAIR, "--save", saved, "--json")[1]
@@ -139,6 +140,7 @@ def test_an_operational_export_is_known_to_hold_its_burns(kind, sets, cli, tmp_p
     )
 
 
+@pytest.mark.slow
 def test_an_operational_export_beside_its_project_leaves_the_burns_to_the_project(threat, cli, tmp_path):
     saved, revised, sent = tmp_path / "plan.debris", tmp_path / "revised.debris", tmp_path / "sent.oem"
     cli("plan", starlink_file(), threat, "--save", saved)

@@ -59,6 +59,7 @@ def test_the_order_of_the_catalogue_plays_no_part():
     assert finish(plan_in_catalogue(scenario_of(), backwards, WEEK)).burns == in_catalogue().burns
 
 
+@pytest.mark.slow
 def test_where_no_plan_meets_both_tiers_the_blocker_and_the_limit_are_named():
     budget_m_s = round(1.002 * in_catalogue().catalogue.targets_only_delta_v_m_s, 4)
     result = in_catalogue(max_delta_v_m_s=budget_m_s)
@@ -73,6 +74,7 @@ def test_where_no_plan_meets_both_tiers_the_blocker_and_the_limit_are_named():
     assert in_catalogue(max_delta_v_m_s=budget_m_s, act_pc=level).status == "safe"
 
 
+@pytest.mark.slow
 def test_a_return_to_the_place_is_advised_where_no_lane_is_clear():
     result = in_catalogue(act_pc=4e-6)
     assert result.status == "infeasible" and "maneuver.return_to_place" in result.advice[0]
@@ -332,12 +334,14 @@ def debris_ids(path):
     [(), ("--start", "2023-09-05T03:00Z"), ("--replan", "2023-09-07T05:00Z")],
     ids=["same search", "later start", "burn flown"],
 )
+@pytest.mark.slow
 def test_a_saved_week_takes_up_what_new_element_sets_put_at_act(cli, saved, twin, tmp_path, options):
     again = tmp_path / "again.debris"
     cli("plan", twin, saved, *options, "--json", "--save", again)
     assert debris_ids(again) == ["38793", "69993"]
 
 
+@pytest.mark.slow
 def test_a_saved_week_takes_up_what_a_lower_level_puts_at_act(cli, saved):
     at_act = sorted(each.conjunction.secondary.id for each in in_catalogue().catalogue.before if each.pc > 1e-7)
     cli("plan", saved, "--set", "act_pc=1e-7", "--burn-at", "3h", "--json", "--save", saved)
