@@ -48,7 +48,7 @@ def _assumptions(attempt: Attempt, is_screened: bool) -> Iterator[str]:
     shared = ", but for the air's density" if any(row.correlated and not row.along_pass for row in rows) else ""
     yield f"Forces: {', '.join(names)}. The two objects' errors are independent{shared}."
     if not (case.spacecraft.magnitude_error_percent or case.spacecraft.pointing_error_deg):
-        yield "Burns are flown exactly as listed."
+        yield "Burns are executed exactly as listed."
     yield _WITH_CATALOGUE if is_screened else _ONLY_LISTED
     if any(threat.slow for threat in attempt.last.threats):
         yield f"A slow pass is checked for {WATCHED_ORBITS} orbits after TCA, or {WATCHED_DAYS} days if that is less."

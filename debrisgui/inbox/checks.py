@@ -28,7 +28,7 @@ from debrisgui.inbox.view import Shown, View
 from debrisgui.inbox.workspace import event_case
 from debrisgui.studies.waiting.deadline import checked_deadline
 
-_EITHER_WAY = " The latest message may already include the burn, or may not, so the plan must hold either way."
+_EITHER_WAY = " The latest CDM may already include the burn, or may not, so the plan must hold either way."
 
 
 def _answer(view: View, question: str, basis: object, work_out: Callable[[], Work[str]]) -> Work[str]:
@@ -103,7 +103,7 @@ def _judged(view: View, shown: Shown, decision: Decision) -> Work[str]:
             return f"The plan does not hold on the latest CDMs. {causes[0]}{_EITHER_WAY if is_unknown else ''}"
         return (yield from _broken_limits(view, shown, plan, decision))
     except InputError as error:
-        return f"The plan cannot be checked on the latest messages: {error}"
+        return f"The plan cannot be checked on the latest CDMs: {error}"
 
 
 def _of_satellite(satellite_id: str, ahead: list[Shown]) -> list[Shown]:

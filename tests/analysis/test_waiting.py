@@ -67,7 +67,7 @@ def test_the_last_safe_plan_exists_and_none_does_much_later():
     ("settings", "cause"),
     [
         ({"now": made.hours(-5)}, "deadline has passed"),
-        ({"commit": "50h"}, "No further message"),
+        ({"commit": "50h"}, "No further CDM"),
         ({"now": made.hours(-11)}, "is not here"),  # every 8 h from T−60 h, the last before T−6 h is at T−12 h
     ],
 )

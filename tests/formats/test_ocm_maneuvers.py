@@ -159,7 +159,7 @@ def test_a_maneuver_that_gives_no_burn_is_a_caution_for_a_table_and_refuses_one_
     table = read_text(ocm(block))
     (caution,) = cautions(table)
     assert cause in caution and "line " in caution and not table.ephemerides[0].burns
-    with pytest.raises(InputError, match=f"{cause}.*cannot be flown without that maneuver"):
+    with pytest.raises(InputError, match=f"{cause}.*cannot be propagated without that maneuver"):
         read_text(ocm(block, count=1))
 
 

@@ -517,7 +517,7 @@ def test_on_the_operators_ephemeris_a_repeat_lacks_the_burn_and_a_clear_message_
     box.add(tighter(made.message(issued_h=-16, ephemeris="OP", burns=burns)))
     assert box.entry(-15).is_settled and box.entry(-15).summary.level == "clear"
     assert "burn_in_ephemeris" in codes(finish(plan(box.scenario(-15))), "caution")
-    assert "must then still be flown" in cli("inbox", "show", 1, "--inbox", box.path, "--as-of", made.hours(-15))[1]
+    assert "must then still be executed" in cli("inbox", "show", 1, "--inbox", box.path, "--as-of", made.hours(-15))[1]
     box.decide(-14, "watch")
     assert "called off" in box.entry(-13).reopened
     box.add(made.message(issued_h=-12, ephemeris="OP"))

@@ -46,7 +46,7 @@ def opm_text(result: Result) -> str:
     notes = [
         *identity_comments(satellite.id, is_candidate=True),
         *standing_of(result),
-        f"The state is flown back from the first TCA, {format_utc(result.outcomes[0].before.conjunction.tca, 0)}.",
+        f"The state is propagated back from the first TCA, {format_utc(result.outcomes[0].before.conjunction.tca, 0)}.",
         f"Forces: {FORCES}.",
     ]
     lines = [

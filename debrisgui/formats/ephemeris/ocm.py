@@ -79,7 +79,7 @@ def _with_maneuvers(
             contents.note(f"line {maneuver.block.fields.line}: this candidate maneuver is after its last state.")
             continue
         if maneuver.fault and begins_s and not is_table:
-            raise InputError(f"{maneuver.fault}. Its one state cannot be flown without that maneuver")
+            raise InputError(f"{maneuver.fault}. Its one state cannot be propagated without that maneuver")
         if maneuver.fault and begins_s:
             cause = f"{contents.source}: {str(maneuver.fault).removeprefix(f'{contents.source}: ')}"
             text = f"{cause}. The states are used, but this maneuver is not among their known burns."

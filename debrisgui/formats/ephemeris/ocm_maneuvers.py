@@ -107,7 +107,7 @@ def _maneuver(block: Block, system: str, epoch_ns: int) -> Maneuver:
         for start, values in lines:
             duration_s, dv_m_s = values.get("MAN_DURA", 0.0), np.array([values[name] for name in _DV])
             if frame in EARTH_FIXED and duration_s > MOST_EARTH_FIXED_S:
-                raise fields.fault("MAN_REF_FRAME", "turns with the Earth, which a long burn cannot be flown in")
+                raise fields.fault("MAN_REF_FRAME", "turns with the Earth, which a long burn cannot be propagated in")
             if dv_m_s.any():
                 burns.append(thrust_in(frame, start, duration_s, dv_m_s, frame_epoch))
     except InputError as fault:

@@ -43,7 +43,7 @@ def _burn(block: Block, system: str, state_frame: str) -> Thrust:
     if np.linalg.norm(dv_m_s) > MOST_DV_M_S:
         raise fields.fault("MAN_DV_1", f"starts a burn of over {MOST_DV_M_S:g} m/s; its unit must be km/s")
     if frame in EARTH_FIXED and duration_s > MOST_EARTH_FIXED_S:
-        raise fields.fault("MAN_REF_FRAME", "turns with the Earth, which a long burn cannot be flown in")
+        raise fields.fault("MAN_REF_FRAME", "turns with the Earth, which a long burn cannot be propagated in")
     return thrust_in(frame, start, duration_s, dv_m_s)
 
 

@@ -55,7 +55,7 @@ class WatchedFolder:
                     ready.append(path)
         self._changing = changing
         self.pause_s = max(QUIET_S / 2, 10 * (time.monotonic() - begun_s))
-        problem = f"The watched folder {faults[0].filename} cannot be read: {faults[0].strerror}." if faults else ""
+        problem = f"The monitored folder {faults[0].filename} cannot be read: {faults[0].strerror}." if faults else ""
         return sorted(ready), problem
 
     def has_news(self, ready: list[Path], problem: str) -> bool:

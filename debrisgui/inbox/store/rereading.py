@@ -31,7 +31,7 @@ def _renew(inbox: Inbox, number: int, document: Document) -> None:
         if keys[place : place + 1] != [tuple(key)] and tuple(key) in keys:
             place = keys.index(tuple(key))
         if place >= len(keys):
-            text = f"{document.source}: one of its messages can no longer be read, so its earlier reading stands."
+            text = f"{document.source}: one of its CDMs can no longer be read, so it is kept as it was read before."
             note_source(inbox, f"document {number}", problem=text)
             continue
         inbox.run(

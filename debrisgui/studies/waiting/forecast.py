@@ -132,7 +132,7 @@ def _waiting(resolved: Resolved, shrinking: Shrinking, lead_s: float) -> Work[Wa
 def _obstacle(resolved: Resolved, now: datetime, deadline: datetime) -> str:
     row = resolved.planned[0]
     if resolved.case.maneuvers.burns("unconfirmed"):
-        return "Its latest message may rest on a planned burn, which must then still be flown."
+        return "Its latest CDM may rest on a planned burn, which must then still be executed."
     if deadline <= now:
         return "The deadline has passed, so there is nothing to wait for."
     if row.assessment.along_pass or not row.assessment.pc_geometry:
@@ -146,10 +146,10 @@ def _obstacle(resolved: Resolved, now: datetime, deadline: datetime) -> str:
 
 def _lack_of_cdms(shrinking: Shrinking, now: datetime, tca: datetime) -> str:
     if shrinking.most <= 0:
-        return "No further message is expected before the deadline, so there is nothing to wait for."
+        return "No further CDM is expected before the deadline, so there is nothing to wait for."
     if (expected := after(tca, -shrinking.lead_s)) <= now:
         return (
-            f"The last message before the deadline was expected near {format_utc(expected, 0)[:16]}Z, and is not here. "
+            f"The last CDM before the deadline was expected near {format_utc(expected, 0)[:16]}Z, and is not here. "
             "Fetch it if it has been issued; if not, there is nothing to wait for."
         )
     return ""
