@@ -16,10 +16,11 @@ from debrisgui.domain.library import Library
 from debrisgui.domain.workspace import InboxData, Request, settings_by_satellite
 from debrisgui.formats.project.file import Project
 from debrisgui.formats.reading import listed
+from debrisgui.inbox.beside_files import beside_files
 from debrisgui.inbox.store.database import open_inbox
 from debrisgui.inbox.store.decisions import burn_in_force, plan_of
 from debrisgui.inbox.view import Shown, View
-from debrisgui.inbox.workspace import beside_files, event_selection
+from debrisgui.inbox.workspace import event_selection
 
 
 class InboxEvent(NamedTuple):

@@ -1,8 +1,10 @@
 """Turn screenings and searches into a table, and choose targets from it."""
 
 from concurrent.futures import Executor
+from dataclasses import replace
 from datetime import datetime
 
+from debrisgui.assessment.screening import screen
 from debrisgui.assessment.selection import Selection, is_outdated
 from debrisgui.avoidance.catalogue.span import check_has_satellite
 from debrisgui.avoidance.catalogue.targets import screen_satellite, targets_from
@@ -19,6 +21,8 @@ from debrisgui.domain.maneuvers import COUNTED
 from debrisgui.domain.plan import CatalogueCheck
 from debrisgui.domain.search import Search
 
+_WIDER_THRESHOLDS_M = 50e3, 500e3
+
 
 def satellite_without_choice(selection: Selection, primary: str | None) -> str | None:
     """Find the satellite to screen for its targets, where no conjunction of its own is chosen or loaded as a CDM."""
@@ -30,7 +34,7 @@ def satellite_without_choice(selection: Selection, primary: str | None) -> str |
         satellite_id = library.object_id(primary)
         rows = (row for row in chosen if row.involves(satellite_id))
         return None if any(row.primary.id == satellite_id or not row.is_searched for row in rows) else satellite_id
-    if chosen or len(library.objects) <= 2:
+    if chosen or (len(library.objects) <= 2 and not request.screened):
         return None
     if screened_id := request.satellite_id or satellite_of(library.conjunctions):  # a project's table
         return screened_id
@@ -44,6 +48,17 @@ def _is_newest(row: Conjunction, library: Library) -> bool:
         return False
     tles = filter(None, (body.flown_set for body in bodies))
     return all(tle.epoch == library.newest_epoch(tle.id) for tle in tles) and not is_outdated(row, library)
+
+
+def _nearest_approach(
+    library: Library, satellite_id: str, search: Search, executor: Executor | None
+) -> Work[tuple[Conjunction, ...]]:
+    """Find a close approach outside the screening volume. A plan for it then screens the orbit with its known burns."""
+    for threshold_m in _WIDER_THRESHOLDS_M:
+        wider = replace(search, threshold_m=threshold_m, box_rtn_m=None)
+        if found := (yield from screen(library, [satellite_id], wider, executor)).conjunctions:
+            return (min(found, key=lambda row: row.miss_m),)
+    return ()
 
 
 def screened_for_targets(
@@ -74,6 +89,8 @@ def screened_for_targets(
     own_cdms = [cdm.seen_from(satellite_id) for cdm in cdms if cdm.involves(satellite_id)]
     kept = targets if targets and (has_burns or earlier == screened) else own_cdms
     targets = yield from targets_from(found, kept, case, has_burns)
+    if not targets and case.maneuvers.fixed_burns:
+        targets = yield from _nearest_approach(library, satellite_id, search, executor)
     searched = [row for row in targets if row.is_searched]
     spoken_for = Passes(searched)
     fleet = [row for row in workspace.table if not row.involves(satellite_id) and _is_newest(row, library)]

@@ -11,6 +11,7 @@ from debrisgui.domain.events import Passes, satellite_of
 from debrisgui.domain.gaps import Gap, gap, gaps_except, gaps_of_kind
 from debrisgui.domain.known_maneuvers import with_known_maneuvers
 from debrisgui.domain.profile import PROFILE_KEYS, Profile
+from debrisgui.domain.setting_groups import LevelSettings
 from debrisgui.domain.settings import Settings
 from debrisgui.domain.workspace import Request, Workspace
 
@@ -45,11 +46,19 @@ def _profile_use(request: Request, profile: Profile | None) -> ProfileUse | None
     return ProfileUse(satellite_id=profile.object_id, label=profile.label, mass_kg=mass_kg)
 
 
-def _gaps(workspace: Workspace, satellite_id: str | None) -> tuple[Gap, ...]:
+def _is_stricter(profile: Profile, settings: Settings) -> bool:
+    """Whether a profile could put at `act` an event that these settings leave below it."""
+    own, radius_m = profile.as_settings, settings.risk.least_hbr_m or 0.0
+    has_larger_radius = not settings.risk.hbr_m and (own.risk.least_hbr_m or 0.0) > radius_m
+    return has_larger_radius or own.levels.act_pc < min(settings.levels.act_pc, LevelSettings().act_pc)
+
+
+def _gaps(workspace: Workspace, satellite_id: str | None, settings: Settings) -> tuple[Gap, ...]:
     gaps = workspace.gaps
-    if satellite_id in workspace.inbox.profiles:  # a project that was saved before its satellite had one
+    if profile := workspace.inbox.profiles.get(satellite_id or ""):
         newer = (gap("profile_is_newer", lacking.subject) for lacking in gaps_of_kind(gaps, "no_profile"))
-        gaps = (*gaps_except(gaps, "no_profile"), *newer)
+        stricter = [gap("profile_is_stricter", profile.label)] if _is_stricter(profile, settings) else []
+        gaps = (*gaps_except(gaps, "no_profile"), *newer, *stricter)
     return tuple(dict.fromkeys([*gaps, *workspace.inbox.gaps.get(satellite_id or "", ())]))
 
 
@@ -78,7 +87,7 @@ def build_case(workspace: Workspace, request: Request, now: datetime | None) -> 
         catalogue=_catalogue(workspace, request, [*request.targets, *others]),
         screened=request.screened,
         profile=_profile_use(request, profiles.get(request.settings_for or "")),
-        gaps=_gaps(workspace, satellite_id),
+        gaps=_gaps(workspace, satellite_id, settings),
         now=now,
         orbits=library,
     )

@@ -77,5 +77,12 @@ SEARCH_GAPS = (
     *("passive_satellite", "replanned_after_rescreening", *EPHEMERIS_GAPS),
 )
 """The gaps of a search, which the next search replaces."""
-INBOX_GAPS = ("inbox_has_later", "inbox_burn_left_out", "inbox_burn_called_off", "inbox_has_others")
+INBOX_GAPS = (
+    "inbox_has_later",
+    "inbox_burn_left_out",
+    "inbox_burn_called_off",
+    "inbox_has_others",
+    "profile_is_stricter",
+    "burn_records_disagree",
+)
 """What the open files lack compared with the inbox. These are always recomputed, never read from a project."""

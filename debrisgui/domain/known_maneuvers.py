@@ -1,5 +1,6 @@
 """Which maneuvers count in a case: those of either object, from the user, a project, the inbox or an orbit file."""
 
+import math
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from functools import partial
@@ -25,6 +26,7 @@ from debrisgui.orbits.kepler import period_s
 
 TIME_TO_RECORD = timedelta(minutes=10)
 """A plan may burn at once, so its burn counts as due only this long after its start."""
+_MOVED_MANEUVER_S, _SAME_DELTA_V_SHARE = 1800.0, 0.02
 _SAME_MANEUVER_S = 60.0  # another program rounds the times of a burn that it copies
 
 
@@ -38,19 +40,48 @@ def _in_rtn(thrust: Thrust, ephemeris: Ephemeris) -> Burn:
     return Burn(start=thrust.start, duration_s=thrust.duration_s, dv_rtn_m_s=as_tuples(dv_m_s), role="flown")
 
 
-def _in_orbit_files(library: Library, object_id: str, recorded: ManeuverLog) -> Iterator[Maneuver]:
-    """Yield the maneuvers in an object's OPMs and OCMs. Where two files cover the same time, use the better one."""
-    starts = [burn.start for entry in recorded.maneuvers for burn in entry.burns]
+def _is_as_large(burn: Burn, other: Burn) -> bool:
+    return math.dist(burn.dv_rtn_m_s, other.dv_rtn_m_s) <= _SAME_DELTA_V_SHARE * burn.size_m_s
+
+
+def _is_as_early(burn: Burn, other: Burn, within_s: float = _SAME_MANEUVER_S) -> bool:
+    return abs(seconds_between(burn.start, other.start)) < within_s
+
+
+def _with_orbit_files(log: ManeuverLog, library: Library, object_id: str) -> tuple[ManeuverLog, list[Gap]]:
+    """Add the maneuvers in an object's OPMs and OCMs. Where two files cover the same time, use the better one.
+
+    A burn that the log already has, perhaps revised in size or moved in time, counts once, as the log has it. Where
+    the two differ, or the log has it as cancelled, there is a gap.
+    """
+    recorded, cancelled, gaps = log.burns(*COUNTED, "unconfirmed"), log.burns("cancelled"), []
     ephemerides = [source for source in library.ephemerides_by_id.get(object_id, ()) if not source.is_candidate]
     for place, ephemeris in enumerate(ephemerides):
-        burns = tuple(
-            _in_rtn(thrust, ephemeris)
+        thrusts = (
+            thrust
             for thrust in ephemeris.burns
             if not any(better.start <= thrust.start <= better.stop for better in ephemerides[:place])
-            and not any(abs(seconds_between(start, thrust.start)) < _SAME_MANEUVER_S for start in starts)
         )
-        source = ephemeris.file_name
-        yield Maneuver(satellite_id=object_id, burns=burns, state="planned", purpose="routine", source=source)
+        burns, new, source = [_in_rtn(thrust, ephemeris) for thrust in thrusts], [], ephemeris.file_name
+        agreeing = {
+            burn: known
+            for burn in burns
+            for known in recorded
+            if _is_as_early(burn, known) and _is_as_large(burn, known)
+        }
+        unmatched = [known for known in (*recorded, *cancelled) if known not in agreeing.values()]
+        for burn in (burn for burn in burns if burn not in agreeing):
+            if any(
+                _is_as_early(burn, known, _MOVED_MANEUVER_S if _is_as_large(burn, known) else _SAME_MANEUVER_S)
+                for known in unmatched
+            ):
+                gaps.append(burn_gap("burn_records_disagree", burn, file=source))
+            else:
+                new.append(burn)
+        log = log.with_maneuvers(
+            Maneuver(satellite_id=object_id, burns=tuple(new), state="planned", purpose="routine", source=source)
+        )
+    return log, gaps
 
 
 def _known_log(workspace: Workspace, object_id: str) -> tuple[ManeuverLog, list[Gap]]:
@@ -63,13 +94,14 @@ def _known_log(workspace: Workspace, object_id: str) -> tuple[ManeuverLog, list[
     log = log.but(statements=decided.statements).with_statements(saved.statements)
     called_off = {burn.key for burn in decided.burns("cancelled")}
     gaps = [burn_gap("inbox_burn_called_off", burn) for burn in by_user.fixed_burns if burn.key in called_off]
-    return log.with_maneuvers(*_in_orbit_files(workspace.library, object_id, log)), gaps
+    log, disagreements = _with_orbit_files(log, workspace.library, object_id)
+    return log, gaps + disagreements
 
 
-def burn_gap(kind: str, burn: Burn) -> Gap:
+def burn_gap(kind: str, burn: Burn, file: str | None = None) -> Gap:
     """Make a gap that gives a burn's time and size."""
     time = format_utc(burn.start, 0)
-    return gap(kind, time, time=time, size_m_s=burn.size_m_s)
+    return gap(kind, time, time=time, size_m_s=burn.size_m_s, severity=None, **({"file": file} if file else {}))
 
 
 def _own_ephemerides(conjunctions: Iterable[Conjunction]) -> set[str]:
@@ -164,7 +196,11 @@ def with_known_maneuvers(case: Case, workspace: Workspace, keeps_planned_burns: 
         governing = current_cdms(case.targets)
         doubtful += [burn for burn in dropped if any(log.includes(row, burn) is not False for row in governing)]
         log = log.keeping(lambda _, burn: not any(burn.key == lost.key for lost in dropped))
-    log = log.with_maneuvers(Maneuver(satellite_id=satellite_id, burns=distinct_burns(doubtful), state="unconfirmed"))
+    log = log.with_maneuvers(
+        Maneuver(
+            satellite_id=satellite_id, burns=distinct_burns(doubtful, but=case.maneuver.given), state="unconfirmed"
+        )
+    )
     return case.but(
         maneuvers=log.keeping(partial(_may_matter, case, log)),
         other_maneuvers=tuple(entry for entry in _of_other_objects(case, workspace) if entry.state in COUNTED),

@@ -302,8 +302,7 @@ WORDING: dict[str, Wording] = {
     ),
     "stale_catalogue": _caution("The catalogue says little: its elements of {subject} are {age_s:span} from the burn."),
     "table_without_burns": _caution(
-        "These figures are the CDMs' own, and leave out the executed burns that a CDM does not include. A plan counts "
-        "them."
+        "These figures leave out any known burn that a CDM or an orbit does not include. A plan for an event counts it."
     ),
     "bound_exceeded": _caution(
         "For {subject}, real errors exceed the worst-case bound: the region excluded at {bound:g} was entered by "
@@ -337,6 +336,10 @@ WORDING: dict[str, Wording] = {
     ),
     "routine_burn_counted": _caution(
         "{file} plans a burn of {size_m_s:speed} at {time}. This verdict counts it, and holds only if it is executed."
+    ),
+    "burn_records_disagree": _caution(
+        "{file} has a burn of {size_m_s:speed} at {time}, which the project or the inbox records otherwise. This "
+        "verdict follows that record, and is wrong if the file is right."
     ),
     "saved_caution": Wording("caution", "{text}", merges=False),
     # What to do besides
@@ -600,10 +603,13 @@ WORDING: dict[str, Wording] = {
     "profile_is_newer": _caution(
         "This project was made before {subject} had a profile, and does not use it. Export the event again."
     ),
+    "profile_is_stricter": _caution(
+        "The profile of {subject} has a larger least radius or a lower act level than these settings, and is not used."
+    ),
     "inbox_as_of": _caution("This is the inbox as it stood at {time}. Any later CDM is left out."),
     "inbox_has_later": _caution(
-        "The inbox has a later CDM about {subject}, of {time}, and has the event at {level}. Plan it from the inbox "
-        "to use that."
+        "The inbox has a CDM about {subject} that these files lack, of {time}, and has the event at {level}. Plan it "
+        "from the inbox to use that."
     ),
     "catalogue_not_kept": _caution(
         "The decided plan was made against a catalogue, which the inbox does not keep. Unless you have added one, a "

@@ -80,7 +80,7 @@ def test_no_pass_is_placed_on_a_flight_that_has_left_orbit():
 @pytest.mark.parametrize("end", [OPEN, LOST], ids=["open", "NaN"])
 def test_a_flight_that_ends_out_of_orbit_is_refuted(end):
     coast, flown = (SimpleNamespace(states=np.array([LEO, last])) for last in (LEO, end))
-    assert codes(altitude(SimpleNamespace(flights=(coast, flown))), "blocker") == ["reentry"]
+    assert codes(altitude(SimpleNamespace(tracks=(coast, flown))), "blocker") == ["reentry"]
 
 
 def test_a_check_that_meets_a_lost_flight_refutes_the_plan(monkeypatch):

@@ -241,7 +241,9 @@ def export_ephemeris(
         findings += [*_plan_findings(result, scenario, others), *_tca_findings(result, source, burned, end)]
     if len(hypotheses) > 1:
         findings.append(finding("export_burn_in_doubt", burn=burn_name(hypotheses[1][-1])))
-    is_planned = bool(result and new_burns([result])) or (isinstance(source, Ephemeris) and source.is_candidate)
+    decided = (entry for entry in (result.scenario.maneuvers if result else ()) if entry.purpose == "avoidance")
+    has_new_burns = bool(result and new_burns([result])) or any(entry.state == "planned" for entry in decided)
+    is_planned = has_new_burns or (isinstance(source, Ephemeris) and source.is_candidate)
     named = result.satellite if result else source
     return Export(
         id=named.id,
