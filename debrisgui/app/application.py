@@ -513,8 +513,13 @@ class Application(OpenState):
 
     @property
     def protected_files(self) -> list[Path]:
-        """The inputs, and the inboxes in use."""
-        return [*self.inputs, *filter(None, [self.inbox_path, self.event and self.event.path, default_path()])]
+        """The inputs, the files that a project's CDMs came from, and the inboxes in use."""
+        sources = map(Path, {cdm.source for cdm in self.library.messages})
+        return [
+            *self.inputs,
+            *sources,
+            *filter(None, [self.inbox_path, self.event and self.event.path, default_path()]),
+        ]
 
     def _contents_of(self, selection: Selection) -> tuple[object, ...]:
         workspace = selection.workspace

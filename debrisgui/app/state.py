@@ -84,6 +84,16 @@ class OpenState:
         """The satellite that a plan would move; None if nothing is chosen, or the events of several."""
         return satellite_of(self.request.targets)
 
+    @property
+    def maneuvered_ids(self) -> set[str]:
+        """The satellites that have an executed or decided burn."""
+        logs = [
+            *self.workspace.maneuvers.items(),
+            *self.workspace.inbox.maneuvers.items(),
+            (self.satellite_id, self.case.maneuvers),
+        ]
+        return {satellite_id for satellite_id, log in logs if satellite_id and log.fixed_burns}
+
     def _set(self, selection: Selection, *topics: Topic) -> None:
         before, scenario, result = self.workspace, self.scenario, self.current_result
         self.selection, self._holds = selection, {}

@@ -384,7 +384,7 @@ WORDING: dict[str, Wording] = {
         "Outside the screening volume, at {miss_m:length}, the burns take the Pc of {subject} at {time} to "
         "{pc:probability}. That is under the act level."
     ),
-    "left_at_watch": _note("With the burns executed, {subject} at {time} is at watch, with a Pc of {pc:probability}."),
+    "left_at_watch": _note("{subject} at {time} is left at watch, with a Pc of {pc:probability}."),
     "short_catalogue_check": _note(
         "The catalogue is checked for only {span_s:span} after the first burn. Lengthen the search to see further."
     ),

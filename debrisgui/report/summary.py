@@ -11,6 +11,7 @@ from debrisgui.domain import units
 from debrisgui.domain.evaluation import Evaluation, Status
 from debrisgui.domain.figures import Assessment, NonlinearPc, Outcome
 from debrisgui.domain.findings import blockers, has
+from debrisgui.domain.history import new_burns, new_delta_v_m_s
 from debrisgui.domain.maneuvers import Burn, ManeuverLog
 from debrisgui.domain.plan import DistributionTrial, Rescreening
 from debrisgui.domain.result import Result
@@ -78,6 +79,12 @@ def verdict(result: Result) -> Verdict:
     )
     if result.status == "infeasible":
         headline, sentence = _failed(result, figure, limit)
+    elif result.status == "safe" and 0 < len(new := new_burns([result])) < len(result.burns):
+        headline, without_new = "SAFE", units.probability(result.replay.steps[0].risk)
+        sentence = (
+            f"{units.count(len(new), 'new burn')}, Δv {units.speed(new_delta_v_m_s(result))}: with the earlier burns "
+            f"counted, the {figure} goes from {without_new} to {after}, within {limit}."
+        )
     elif result.status == "safe":
         burns = units.count(len(result.burns), "burn")
         headline = "SAFE"
@@ -237,7 +244,7 @@ def trial_table(result: Result) -> Table:
         )
         for trial in result.verification.trials
     ]
-    return Table(("Other object", "Collisions", "Frequency (95%)", f"ε = {limit:g}"), list(rows))
+    return Table(("Other object", "Collisions", "Frequency (95%)", f"ε = {units.limit(limit)}"), list(rows))
 
 
 def nonlinear_after(result: Result) -> str:
@@ -258,7 +265,7 @@ def nonlinear_after(result: Result) -> str:
 
 
 def price_table(result: Result) -> Table:
-    """What the plan costs under each risk model, and the risks that it then leaves. No catalogue is heeded."""
+    """What the plan costs under each risk model, and the risks that it then leaves. No catalogue is screened."""
     rows = [
         (
             choice_words("risk.model", price.model),

@@ -10,10 +10,12 @@ from debrisgui.app.event_files import event_memo
 from debrisgui.app.exporting import export_file, plan_export
 from debrisgui.app.inbox_tasks import in_view
 from debrisgui.avoidance.checks import data_checks
+from debrisgui.common.errors import InputError
 from debrisgui.domain.evaluation import CHECK_NAMES
 from debrisgui.domain.findings import finding
 from debrisgui.domain.scenario import case_of
 from debrisgui.formats import read_files
+from debrisgui.formats.project.file import save_project
 from debrisgui.inbox.workspace import event_case
 from debrisgui.report import summary
 from debrisgui.report.pdf import pdf_bytes
@@ -105,3 +107,18 @@ def test_the_toolbar_and_the_inbox_export_one_memo(box, tmp_path, monkeypatch):
     finish(export_file(plan_export(application), "memo.pdf", tmp_path / "memo.pdf"))
     from_inbox = finish(in_view(box.path, made.hours(-40), lambda view: event_memo(view, view.numbered(1))))
     assert repr(memos) == repr([from_inbox]) and "Asked for more tracking" in repr(from_inbox)
+
+
+def test_the_verdict_after_an_earlier_burn_speaks_of_the_new_burn(first):
+    hit = made.message(3, at_h=9.0, issued_h=-19.0, aimed_at=first.burns)
+    sentence = summary.verdict(finish(plan(replan_from(first, made.hours(1), (hit,))))).sentence
+    assert sentence.startswith("1 new burn") and "goes from 1 to" in sentence
+
+
+def test_an_export_does_not_replace_a_cdm_that_a_reopened_project_came_from(tmp_path):
+    application, (cdm,) = Application(), made.written(tmp_path, made.message())
+    finish(application.open([cdm]))
+    save_project(application.project(), tmp_path / "saved.debris")
+    finish(application.open([tmp_path / "saved.debris"]))
+    with pytest.raises(InputError, match="one of the inputs"):
+        application.check_output(cdm)

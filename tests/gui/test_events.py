@@ -156,3 +156,13 @@ def test_swapping_a_screened_pair_keeps_both_rows_and_their_plans_are_said_to_be
     app.click(app.controller.setup.objects.swap)
     assert len(app.document.table) == 2 and app.plan().satellite.id != first.satellite.id
     assert "only if executed alone" in app.controller.events.warning.text()
+
+
+def test_needs_attention_keeps_an_event_that_a_known_burn_may_have_moved(app, week):
+    app.drop(week["flown"])
+    app.add_files(week["hit.cdm"])
+    page = app.controller.events
+    page.filters.choices["plan"].setCurrentText("Needs attention")
+    app.settle()
+    assert page.model.events.levels.tolist() == ["act", "clear"] and page.model.shown.all()
+    assert "leave out executed and decided burns" in page.warning.text()

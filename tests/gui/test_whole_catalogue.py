@@ -181,7 +181,7 @@ def test_files_that_join_a_quiet_week_do_not_choose_its_rows(app, open_week, ref
     app.type(app.controller.setup.objects.search.editors[1], "1")
     assert app.plan() is None
     app.add_files(reference / "formats" / "omm_celestrak_iss.kvn")
-    assert app.verdict == "NOTHING TO PLAN YET" and app.plan() is None and app.verdict.startswith("NO ACTION")
+    assert app.verdict == "OUT OF DATE" and app.plan() is None and app.verdict.startswith("NO ACTION")
     app.add_files(tmp_path / "target.cdm")
     assert [each.before.conjunction.source for each in app.plan().outcomes] == [str(tmp_path / "target.cdm")]
 

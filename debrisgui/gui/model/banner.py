@@ -40,6 +40,8 @@ def banner(document: Document, is_busy: bool) -> Verdict:
         return _LOADING
     if quiet := no_target_status(document):
         return quiet[0]
+    if document.case.screened and not scenario.conjunctions:
+        return Verdict("none", "OUT OF DATE", "An input has changed since the screening. Press Plan again.")
     if not scenario.conjunctions and len(document.library.objects) > 2:
         return Verdict(
             "none", "NOTHING TO PLAN YET", "Pick your satellite and press Plan, or press Screen for a fleet."

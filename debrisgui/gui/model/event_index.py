@@ -44,6 +44,7 @@ class EventIndex:
         self.satellite_labels = list(satellites.values())
         numbers = {object_id: number for number, object_id in enumerate(satellites)}
         self.satellites = np.array([numbers[own.id] for own, _ in pairs], dtype=np.intp)
+        self.satellite_numbers = numbers
         self.debris_ids = {each.secondary.id for each in found}
         self.levels = np.array([each.level for each in leads], dtype="U8")
         self.is_real = np.array([not each.conjunction.hypothetical for each in leads], dtype=bool)

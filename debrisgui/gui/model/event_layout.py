@@ -23,15 +23,18 @@ class EventFilter:
     within_s: float | None = None
     plan: str = "any"
 
-    def passes(self, index: EventIndex, now_s: float, is_planned: Mask, is_settled: Mask) -> Mask:
-        """For each event. One is settled if a plan that still holds makes it safe, with no caution."""
+    def passes(self, index: EventIndex, now_s: float, is_planned: Mask, is_settled: Mask, is_moved: Mask) -> Mask:
+        """For each event. One is settled if a plan that still holds makes it safe, with no caution.
+
+        One `is_moved` if its satellite has a known burn.
+        """
         shown = (index.pcs >= self.least_pc) & (index.bounds >= self.least_bound)
         if self.levels:
             shown &= np.isin(index.levels, self.levels)
         if self.within_s is not None:
             shown &= (now_s <= index.tcas_s) & (index.tcas_s <= now_s + self.within_s)
         if self.plan == "attention":
-            shown &= ~is_settled & (is_planned | (index.levels == "act"))
+            shown &= ~is_settled & (is_planned | is_moved | (index.levels == "act"))
         elif self.plan != "any":
             shown &= is_planned == (self.plan == "planned")
         for word in self.text.casefold().split():

@@ -60,7 +60,8 @@ def event_plans(document: Document) -> dict[int, EventPlan]:
                 continue
             event = index.event_of[row]
             plan = _event_plan(result, outcome.after, index.assessments[index.leads[event]], holds)
-            if plan.after or event not in plans or not plans[event].after:
+            is_own = result.satellite.id == index.assessments[index.leads[event]].conjunction.primary.id
+            if plan.after or event not in plans or (is_own and not plans[event].after):
                 plans[event] = plan
     return plans
 

@@ -122,7 +122,10 @@ class EventTable(QAbstractTableModel):
         events, (title, order) = self.events, self._sorting
         self.now, self.now_is = self._now()
         settled = self._of_plans({event: float(plan.is_settled) for event, plan in self.plans.items()})
-        self.shown: Mask = self.filter.passes(events, self.now.timestamp(), settled >= 0, settled > 0)
+        # The table's figures leave burns out, so after one no event of that satellite is known to be clear.
+        moved = [events.satellite_numbers.get(satellite_id, -1) for satellite_id in self._document.maneuvered_ids]
+        is_moved = np.isin(events.satellites, moved)
+        self.shown: Mask = self.filter.passes(events, self.now.timestamp(), settled >= 0, settled > 0, is_moved)
         keys = self._sort_keys(title) * (-1 if order == Qt.SortOrder.DescendingOrder else 1)
         folded = [number for number, label in enumerate(events.satellite_labels) if label in self._folded]
         unfolded = [events.event_of[events.row_of[each]] for each in self._unfolded if each in events.row_of]

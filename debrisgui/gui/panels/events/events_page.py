@@ -110,8 +110,6 @@ class EventsPage(QWidget):
         words = [units.count(len(events.groups), "event") + (f": {counts}." if counts else ".")]
         if len(events.assessments) < len(document.table):
             words = [f"Assessing {units.count(len(document.table), 'conjunction')}…"]
-        if document.scenario.maneuver.flown:
-            words.append("Executed burns are included in the plan, but not in this table.")
         windows = [span.facts for span in gaps_of_kind(document.case.gaps, "search_window")]
         words += [f"Searched {window['start']} to {window['end']}." for window in windows[:1]]
         if model.now_is:
@@ -120,6 +118,8 @@ class EventsPage(QWidget):
         warnings = ["The screening has not finished." if document.is_screening_unfinished else ""]
         if document.scenario.conjunctions and document.satellite_id is None:
             warnings.append("A plan is for one satellite: select the events of only one.")
+        if document.maneuvered_ids & events.satellite_numbers.keys():
+            warnings.append("These figures leave out executed and decided burns. Plan an event to count them.")
         if events.has_assumed_covariance:
             warnings.append("Some figures rest on an assumed covariance.")
         if hidden := int((~model.shown).sum()):

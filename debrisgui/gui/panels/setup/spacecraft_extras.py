@@ -37,7 +37,7 @@ class ThrusterChoice(widgets.Choice):
 
 
 class FlownNote(QWidget):
-    """The burns that the scenario takes as already flown."""
+    """The burns that the case counts as executed or planned."""
 
     def __init__(self, context: AppContext) -> None:
         super().__init__()
@@ -54,7 +54,7 @@ class FlownNote(QWidget):
         self.hide()
 
     def _display(self) -> None:
-        flown, now = self._document.scenario.maneuver.flown, self._document.scenario.maneuver.now
-        done = "executed or planned" if now and any(each.start > now for each in flown) else "executed"
-        self._text.setText(f"{units.count(len(flown), 'burn')} already {done}")
-        self.setVisible(bool(flown))
+        fixed, executed = self._document.case.maneuvers.fixed_burns, self._document.case.executed_burns
+        state = "executed" if executed == fixed else "executed or planned" if executed else "planned"
+        self._text.setText(f"{units.count(len(fixed), 'burn')} already {state}")
+        self.setVisible(bool(fixed))
