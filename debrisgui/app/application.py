@@ -101,7 +101,9 @@ class Application(OpenState):
 
     def read_as_saved(self, library: Library, project: Project | None = None, inputs: Sequence[Path] = ()) -> Opened:
         """Prepare what was read, with nothing chosen but what a project had chosen."""
-        return self._beside_inbox(Opened(as_saved(library), library, project, inputs=tuple(inputs)))
+        selection = as_saved(library)
+        selection.workspace.table.involving(None)  # builds its index here, and not on the thread that draws
+        return self._beside_inbox(Opened(selection, library, project, inputs=tuple(inputs)))
 
     def read_project(self, project: Project, path: Path | None = None) -> Opened:
         """Prepare a project as it was saved."""

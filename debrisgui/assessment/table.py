@@ -175,7 +175,8 @@ def assess_table(
         known: Assessments that are kept from one call to the next. It must only be shared between equal settings.
         executor: Shares the work of a large table.
     """
-    conjunctions = with_inherited_radii(conjunctions)
+    with collector_paused():
+        conjunctions = with_inherited_radii(conjunctions)
     by_satellite = {
         satellite_id: settings_of(satellite_id) for satellite_id in {row.primary.id for row in conjunctions}
     }

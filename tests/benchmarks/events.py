@@ -6,7 +6,6 @@ from PySide6.QtCore import QItemSelectionModel, Qt
 from PySide6.QtWidgets import QApplication
 
 from debrisgui.analysis import Library
-from debrisgui.orbits.near_earth import State
 from tests import made
 from tests.benchmarks.timing import peak_mb, report
 from tests.benchmarks.window import in_window, longest_stall_ms
@@ -36,7 +35,8 @@ def measure(app):
     found, page = tuple(fleet()), app.controller.events
     app.controller.show_page("Events")
     begun = time.perf_counter()
-    stall_ms = longest_stall_ms(app, lambda: app.document.load(State(Library((), found), found)))
+    opened = app.document.read_as_saved(Library((), found))  # as the window does, off the thread that draws
+    stall_ms = longest_stall_ms(app, lambda: app.document.take_in(opened))
     report(f"Assessing {len(found):,} rows (s)", time.perf_counter() - begun, f"longest stall {stall_ms:.0f} ms")
     bar, flags = page.table.verticalScrollBar(), QItemSelectionModel.SelectionFlag
     scrolls_ms = [until_painted_ms(lambda line=line: bar.setValue(line)) for line in range(0, 100_000, 1000)]

@@ -81,13 +81,17 @@ def _indexed(found: tuple[Conjunction, ...], assessing: Work[tuple[Assessment, .
     """The table's events. The rows so far are shown each time that their number has doubled."""
     shown = 0
 
-    def with_index(event: Progress) -> Progress:
-        nonlocal shown
+    def spare_collections() -> None:
         if len(found) > _LARGE_TABLE:  # a full collection over its rows would stall the window for a second
             gc.freeze()
+
+    def with_index(event: Progress) -> Progress:
+        nonlocal shown
+        spare_collections()
         if event.partial is None or len(event.partial) < 2 * shown:
             return replace(event, partial=None)
         shown = len(event.partial)
         return replace(event, partial=EventIndex(found, event.partial))
 
+    spare_collections()
     return EventIndex(found, (yield from relay(assessing, with_index)))
