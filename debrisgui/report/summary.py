@@ -52,7 +52,8 @@ def _failed(result: Result, figure: str, limit: str) -> tuple[str, str]:
 
 def is_catalogue_unchecked(result: Result) -> bool:
     """Whether a plan has burns that were not screened against a catalogue that was loaded beside it."""
-    return bool(result.burns and result.scenario.catalogue and not (result.catalogue or result.rescreening))
+    was_loaded = result.scenario.catalogue or has(result.findings, "catalogue_unchecked")  # as older projects say it
+    return bool(result.burns and was_loaded and not (result.catalogue or result.rescreening))
 
 
 def qualified(status: Status, headline: str, cautions: int, evaluation: Evaluation) -> tuple[str, str]:
@@ -80,10 +81,10 @@ def verdict(result: Result) -> Verdict:
     if result.status == "infeasible":
         headline, sentence = _failed(result, figure, limit)
     elif result.status == "safe" and 0 < len(new := new_burns([result])) < len(result.burns):
-        headline, without_new = "SAFE", units.probability(result.replay.steps[0].risk)
+        headline = "SAFE"
         sentence = (
             f"{units.count(len(new), 'new burn')}, Δv {units.speed(new_delta_v_m_s(result))}: with the earlier burns "
-            f"counted, the {figure} goes from {without_new} to {after}, within {limit}."
+            f"counted, the {figure} is {after}, within {limit}."
         )
     elif result.status == "safe":
         burns = units.count(len(result.burns), "burn")

@@ -112,7 +112,7 @@ def test_the_toolbar_and_the_inbox_export_one_memo(box, tmp_path, monkeypatch):
 def test_the_verdict_after_an_earlier_burn_speaks_of_the_new_burn(first):
     hit = made.message(3, at_h=9.0, issued_h=-19.0, aimed_at=first.burns)
     sentence = summary.verdict(finish(plan(replan_from(first, made.hours(1), (hit,))))).sentence
-    assert sentence.startswith("1 new burn") and "goes from 1 to" in sentence
+    assert sentence.startswith("1 new burn") and "with the earlier burns counted" in sentence
 
 
 def test_an_export_does_not_replace_a_cdm_that_a_reopened_project_came_from(tmp_path):
