@@ -379,15 +379,16 @@ class Application(OpenState):
             search: Where its burns are screened against the catalogue, or None to leave that out.
             given: The user's own burns, to evaluate in place of planning.
         """
-        self._set(self.selection)
+        request = self.request.but(settings=self.request.settings.with_values({"maneuver.given": tuple(given)}))
+        case, log = (
+            build_case(self.workspace, request, next_minute(self.clock())),
+            self.workspace.log(self.satellite_id),
+        )
         # A doubt about an earlier plan's burn must outlast that plan, which the new one may replace.
-        log = self.workspace.log(self.satellite_id)
-        due = (burn for burn in self.case.maneuvers.burns("unconfirmed") if not self._is_decided(burn))
+        due = (burn for burn in case.maneuvers.burns("unconfirmed") if not self._is_decided(burn))
         doubtful = distinct_burns(due, but=log.burns("unconfirmed"))
         log = log.with_maneuvers(Maneuver(satellite_id=self.satellite_id or "", burns=doubtful, state="unconfirmed"))
-        settings = self.request.settings.with_values({"maneuver.given": tuple(given)})
-        workspace = self.workspace.with_log(self.satellite_id, log)
-        self.edit(Selection(workspace, self.request.but(settings=settings)))
+        self.edit(Selection(self.workspace.with_log(self.satellite_id, log), request))
         self._set(
             self.selection._replace(request=self.request.but(search=search))
             if search != self.request.search

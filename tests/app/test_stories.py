@@ -13,6 +13,7 @@ from debrisgui.avoidance.checks import data_checks
 from debrisgui.common.errors import InputError
 from debrisgui.domain.evaluation import CHECK_NAMES
 from debrisgui.domain.findings import finding
+from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.scenario import case_of
 from debrisgui.formats import read_files
 from debrisgui.formats.project.file import save_project
@@ -122,3 +123,14 @@ def test_an_export_does_not_replace_a_cdm_that_a_reopened_project_came_from(tmp_
     finish(application.open([tmp_path / "saved.debris"]))
     with pytest.raises(InputError, match="one of the inputs"):
         application.check_output(cdm)
+
+
+def test_a_doubt_about_the_users_own_burn_outlasts_its_plan(tmp_path):
+    clock = [made.hours(-20)]
+    application = Application(clock=lambda: clock[0])
+    finish(application.open(made.written(tmp_path, made.message())))
+    finish(application.plan(given=[Burn(start=made.hours(-5), dv_rtn_m_s=(0.0, 0.05, 0.0))]))
+    clock[0] = made.hours(-3)
+    for _ in range(2):
+        result = finish(application.plan())
+        assert application.current_result is result and "burn_unconfirmed" in codes(result, "caution")
