@@ -26,7 +26,6 @@ from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.gaps import SEARCH_GAPS, findings_of, gap, gaps_except, gaps_of_kind
 from debrisgui.domain.governing import current_cdms
 from debrisgui.domain.library import Library
-from debrisgui.domain.scenario import case_findings
 from debrisgui.domain.search import Search
 from debrisgui.orbits.elements import ElementSet
 
@@ -128,7 +127,6 @@ def _screener(case: Case, library: Library, search: Search, executor: Executor) 
     ):
         own, catalogue = more, (yield from catalogue_for(resolve(more), library, search, executor))
     findings = [*older_set_findings(catalogue, library, satellite_id), *_disagreements(case, catalogue)]
-    findings += case_findings(Case.model_construct(screened=case.screened))
     asked_start = search.start or library.screening_start([satellite_id])
     if catalogue.start <= asked_start < catalogue.search.end(catalogue.start):
         return Screener(own, catalogue, findings)
