@@ -28,14 +28,17 @@ def _tolerance(tolerance: Tolerance, amount: str, way: str) -> str:
 
 
 def margin_sentence(margin: Margin, burns: int) -> str:
-    """How far the burns may be off, and in brackets what fails beyond that."""
+    """Say how far the burns may be off, and in brackets what fails beyond that."""
     smaller, larger, late = margin.smaller, margin.larger, margin.late_s
     ways = (
-        _tolerance(smaller, f"{100 * smaller.amount:.3g}%", "too small"),
-        _tolerance(larger, f"{100 * larger.amount:.3g}%", "too large"),
-        _tolerance(late, units.span(late.amount), "late"),
+        (smaller, f"{100 * smaller.amount:.3g}%", "too small"),
+        (larger, f"{100 * larger.amount:.3g}%", "too large"),
+        (late, units.span(late.amount), "late"),
     )
-    return f"Margin: the {'burn' if burns == 1 else 'burns'} may be {ways[0]}, {ways[1]}, or {ways[2]}."
+    allowed = " or ".join(_tolerance(*way) for way in ways if way[0].amount)
+    barred = " or ".join(f"{way} ({limit.limited_by or OWN_LIMIT})" for limit, _, way in ways if not limit.amount)
+    clauses = [f"may be {allowed}"] * bool(allowed) + [f"must not be {barred}"] * bool(barred)
+    return f"Margin: the {'burn' if burns == 1 else 'burns'} {', but '.join(clauses)}."
 
 
 def margin_and_drift(result: Result) -> list[str]:
