@@ -42,16 +42,17 @@ from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.gaps import SEARCH_GAPS
 from debrisgui.domain.history import plans_for
+from debrisgui.domain.known_maneuvers import lacking_burns
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import COUNTED, Burn, Maneuver, ManeuverLog, distinct_burns
+from debrisgui.domain.maneuvers import Burn, Maneuver, ManeuverLog, distinct_burns
 from debrisgui.domain.plan import CatalogueCheck, Plan
 from debrisgui.domain.profile import PROFILE_KEYS
 from debrisgui.domain.replanning import Answers, carry_on
 from debrisgui.domain.result import Result, plan_of_result, result_of
-from debrisgui.domain.scenario import RECORD_KEYS, Scenario, case_findings, log_of, scenario_of
+from debrisgui.domain.scenario import RECORD_KEYS, Scenario, log_of, scenario_of
 from debrisgui.domain.search import Search
 from debrisgui.domain.settings import full_key
-from debrisgui.domain.workspace import settings_by_satellite
+from debrisgui.domain.workspace import ConjunctionTable, settings_by_satellite
 from debrisgui.formats.outputs import check_output
 from debrisgui.formats.project.file import SUFFIX, Project, project_of
 from debrisgui.formats.reading import as_project, expand, listed, reading
@@ -254,11 +255,12 @@ class Application(OpenState):
         record = {key: changes[key] for key, name in names.items() if name in RECORD_KEYS}
         workspace, satellite_id = self.workspace, self.request.satellite_id
         request = self.request.with_settings({key: changes[key] for key in changes if key not in record}, self.profiles)
-        log = workspace.log(satellite_id)
         if record:
-            log = log_of(scenario_of(self.case.but(maneuvers=log)).with_settings(record))
-        if record or "now" in names.values():
-            workspace = workspace.with_log(satellite_id, log.but(replanned_at=None) if "now" in names.values() else log)
+            log = log_of(scenario_of(self.case.but(maneuvers=workspace.log(satellite_id))).with_settings(record))
+            workspace = workspace.with_log(satellite_id, log)
+        if "now" in names.values():  # it takes the place of a replan's time
+            logs = {object_id: own.but(replanned_at=None) for object_id, own in workspace.maneuvers.items()}
+            workspace = replace(workspace, maneuvers=logs) if logs != workspace.maneuvers else workspace
         selection = Selection(workspace, request)
         if self.case.uncertainty.uses_table and not request.settings.uncertainty.uses_table:
             selection = with_earlier_sets(selection)  # the table has no use for a history, so an older project has none
@@ -291,11 +293,10 @@ class Application(OpenState):
         bases = {satellite_id: assessment_basis(settings_of(satellite_id)) for satellite_id in own}
         return usual, {satellite_id: basis for satellite_id, basis in bases.items() if basis != usual}
 
-    @property
-    def table_findings(self) -> tuple[Finding, ...]:
-        """What a table of assessments must say of the data behind it."""
-        has_burns = self.case.maneuvers.burns(*COUNTED)
-        return (*case_findings(self.case), *([finding("table_without_burns")] if has_burns else ()))
+    def burn_cautions(self, rows: Iterable[Conjunction]) -> tuple[Finding, ...]:
+        """Name the objects whose known burns the assessments of these rows may leave out."""
+        labels = lacking_burns(self.workspace, ConjunctionTable(rows).involving)
+        return (finding("table_without_burns", objects=units.names(list(labels.values()), 4)),) if labels else ()
 
     def screen(
         self, primary_ids: Sequence[str], search: Search, all_pairs: bool = False, executor: Executor | None = None

@@ -12,6 +12,7 @@ from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.case import Case
 from debrisgui.domain.case_building import build_case
 from debrisgui.domain.events import covers, satellite_of
+from debrisgui.domain.known_maneuvers import lacking_burns
 from debrisgui.domain.library import Library
 from debrisgui.domain.profile import Profile
 from debrisgui.domain.result import Result
@@ -86,13 +87,8 @@ class OpenState:
 
     @property
     def maneuvered_ids(self) -> set[str]:
-        """The satellites that have an executed or decided burn."""
-        logs = [
-            *self.workspace.maneuvers.items(),
-            *self.workspace.inbox.maneuvers.items(),
-            (self.satellite_id, self.case.maneuvers),
-        ]
-        return {satellite_id for satellite_id, log in logs if satellite_id and log.fixed_burns}
+        """The objects that have a known burn which the table's figures may leave out."""
+        return set(lacking_burns(self.workspace, self.table.involving))
 
     def _set(self, selection: Selection, *topics: Topic) -> None:
         before, scenario, result = self.workspace, self.scenario, self.current_result

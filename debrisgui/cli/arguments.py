@@ -33,6 +33,11 @@ def add_inbox_option(parser: ArgumentParser, meaning: str = "the inbox") -> None
     parser.add_argument("--inbox", metavar="FILE", type=Path, help=f"{meaning} (default: the one in your data folder)")
 
 
+def _add_inbox_use(parser: ArgumentParser) -> None:
+    add_inbox_option(parser, "take the satellite's profile and decided burns from this inbox")
+    parser.add_argument("--no-profile", action="store_true", help="take nothing from the inbox")
+
+
 def window_parser() -> ArgumentParser:
     """The options of `debrisgui` with no command, whose help lists the commands."""
     commands = "\n".join(f"  debrisgui {name:9} {words}" for name, words in COMMANDS.items())
@@ -86,6 +91,7 @@ def _add_ephemeris_options(parser: ArgumentParser) -> None:
         help="set a scenario field, such as the drag; repeatable",
     )
     add("--json", action="store_true", help="print one JSON document")
+    _add_inbox_use(parser)
     add = parser.add_argument_group("contact fields of an OCM, which TraCSS requires").add_argument
     for name in ("owner", "operator", "country", "contact", "phone", "email"):
         add(f"--{name}", metavar="TEXT", default="")
@@ -170,8 +176,7 @@ def command_parser(command: str) -> ArgumentParser:
     add("--no-drag", action="store_true", help="leave drag out")
     add("--seed", metavar="N", help="the same seed repeats a run exactly")
     add("--set", metavar="KEY=VALUE", action="append", default=[], help="set any scenario field; repeatable")
-    add("--no-profile", action="store_true", help="take nothing from the inbox, such as the satellite's profile")
-    add_inbox_option(parser, "take the satellite's profile from this inbox")
+    _add_inbox_use(parser)
 
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON document")

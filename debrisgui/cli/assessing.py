@@ -25,6 +25,7 @@ from debrisgui.common.times import format_utc
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, without
 from debrisgui.domain.levels import urgency
+from debrisgui.domain.scenario import case_findings
 from debrisgui.report import summary
 
 _MOST_DETAILED = 3
@@ -51,7 +52,7 @@ def run_assess(options: Namespace) -> int:
     case = application.case
     rows = case.targets if options.secondary else case.conjunctions
     assessments = with_progress(application.assess(rows, options.nonlinear))
-    findings = application.table_findings
+    findings = case_findings(case) + application.burn_cautions(rows)
     _show_assessments(assessments, findings, case.now, options, {})
     if options.out:
         from debrisgui.report.exports import assessment_exports, write_folder
@@ -83,7 +84,7 @@ def run_screen(options: Namespace) -> int:
             )
         shared = executor if len(found) >= _LEAST_SHARED_ROWS and not isinstance(executor, ThreadPoolExecutor) else None
         assessments = with_progress(application.assess(found, options.nonlinear, executor=shared))
-    loaded = library.load_findings + screening.findings
+    loaded = library.load_findings + screening.findings + application.burn_cautions(found)
     window = {"start": format_utc(screening.start), "end": format_utc(search_of(options).end(screening.start))}
     lists = {name: getattr(screening, name) for name in ("left_out", "decaying", "stale")}
     _show_assessments(assessments, loaded, application.case.now, options, window | lists)

@@ -11,19 +11,18 @@ from debrisgui.app.ephemeris_export import (
     Contact,
     Request,
     Submission,
-    prepare_submission,
+    ephemeris_maker,
     satellite_to_export,
 )
 from debrisgui.app.files import check_output, ephemeris_json, json_text, write_atomic
 from debrisgui.cli import terminal
-from debrisgui.cli.inputs import assignments, input_paths, load_library
+from debrisgui.cli.inputs import assignments, input_paths, load_parts, opened, read_inbox
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_DONE
 from debrisgui.cli.terminal import with_progress
 from debrisgui.common.errors import InputError
 from debrisgui.domain.findings import blockers, ranked
 from debrisgui.domain.history import plans_for
-from debrisgui.domain.scenario import Scenario
 from debrisgui.report.submission import submission_sentence
 
 
@@ -52,11 +51,13 @@ def _target(options: Namespace, submission: Submission) -> Path:
 
 def run_ephemeris(options: Namespace) -> int:
     """Write a satellite's ephemeris, unless it breaks a rule of the preset. Returns the exit status."""
-    library = load_library(options)
+    application = opened(options, load_parts(options))
+    read_inbox(application)
+    library = application.library
     satellite_id = library.object_id(options.primary) if options.primary else satellite_to_export(library)
-    result = next(iter(plans_for(satellite_id, library.plans)), None)
-    scenario = (result.scenario if result else library.scenario or Scenario()).with_settings(assignments(options))
-    submission = with_progress(prepare_submission(library, satellite_id, result, scenario, _request(options)))
+    result = next(iter(plans_for(satellite_id, application.plans)), None)
+    make = ephemeris_maker(application, satellite_id, result, assignments(options))
+    submission = with_progress(make(_request(options)))
     path = _target(options, submission)
     findings = ranked([*submission.saved_as(path.name), *library.load_findings])
     is_refused = bool(blockers(submission.findings))

@@ -17,7 +17,6 @@ from debrisgui.common.executors import open_executor
 from debrisgui.common.progress import finish
 from debrisgui.domain import typed
 from debrisgui.domain.case import Case
-from debrisgui.domain.library import Library
 from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.replanning import NOT_FLOWN, Answer
 from debrisgui.domain.search import Search
@@ -52,11 +51,6 @@ def input_paths(options: Namespace) -> list[Path]:
     """The files that a command reads, which none of its outputs may replace."""
     others = (getattr(options, name, None) for name in ("calibration", "inbox"))
     return [*expand(options.files), *filter(None, others), default_path()]
-
-
-def load_library(options: Namespace) -> Library:
-    """What the command's files, or its example, hold together."""
-    return joined(load_parts(options))
 
 
 def apply_options(application: Application, options: Namespace) -> None:

@@ -1,7 +1,7 @@
 """Which maneuvers count in a case: those of either object, from the user, a project, the inbox or an orbit file."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime, timedelta
 from functools import partial
 
@@ -84,7 +84,7 @@ def _with_orbit_files(log: ManeuverLog, library: Library, object_id: str) -> tup
     return log, gaps
 
 
-def _known_log(workspace: Workspace, object_id: str) -> tuple[ManeuverLog, list[Gap]]:
+def known_log(workspace: Workspace, object_id: str) -> tuple[ManeuverLog, list[Gap]]:
     """Merge every record of an object's maneuvers. The user's record of a burn overrides the inbox's."""
     saved, decided = workspace.log(object_id), workspace.inbox.maneuvers.get(object_id, ManeuverLog())
     if object_id in workspace.library.ephemerides_by_id:  # today's files say which routine burns are planned
@@ -164,11 +164,37 @@ def _may_matter(case: Case, log: ManeuverLog, entry: Maneuver, burn: Burn) -> bo
     return entry.state in COUNTED and any(log.includes(row, burn) is not True for row in rows)
 
 
+def _with_records(workspace: Workspace) -> set[str]:
+    """Return the ids of the objects that may have a known maneuver."""
+    declared = (table.id for table in workspace.library.ephemerides if table.burns)
+    return {*workspace.maneuvers, *workspace.inbox.maneuvers, *declared}
+
+
+def lacking_burns(workspace: Workspace, rows_of: Callable[[str], Iterable[Conjunction]]) -> dict[str, str]:
+    """Find the objects that have a known burn which one of their conjunctions may not include.
+
+    Args:
+        workspace: Everything that is known.
+        rows_of: Gives an object's conjunctions, by its id.
+
+    Returns:
+        The label of each such object, by its id.
+    """
+    labels = {}
+    for object_id in sorted(_with_records(workspace)):
+        log, _ = known_log(workspace, object_id)
+        burns = log.fixed_burns
+        for row in (row.seen_from(object_id) for row in (rows_of(object_id) if burns else ())):
+            if any(burn.start < row.tca and log.includes(row, burn) is not True for burn in burns):
+                labels[object_id] = row.primary.label
+                break
+    return labels
+
+
 def _of_other_objects(case: Case, workspace: Workspace) -> Iterator[Maneuver]:
     """Yield the maneuvers of the objects that the satellite meets, where their conjunctions may lack them."""
-    known = {*workspace.maneuvers, *workspace.inbox.maneuvers, *workspace.library.ephemerides_by_id}
-    for object_id in sorted(known & {row.secondary.id for row in case.conjunctions}):
-        log, _ = _known_log(workspace, object_id)
+    for object_id in sorted(_with_records(workspace) & {row.secondary.id for row in case.conjunctions}):
+        log, _ = known_log(workspace, object_id)
         rows = [row.swapped() for row in case.conjunctions if row.secondary.id == object_id]
         yield from log.keeping(partial(_may_matter, Case.model_construct(others=tuple(rows)), log)).maneuvers
 
@@ -176,9 +202,10 @@ def _of_other_objects(case: Case, workspace: Workspace) -> Iterator[Maneuver]:
 def with_known_maneuvers(case: Case, workspace: Workspace, keeps_planned_burns: bool) -> Case:
     """Add to a case every maneuver that the workspace knows of and that can move one of its conjunctions."""
     satellite_id = case.satellite_id or ""
-    log, gaps = _known_log(workspace, satellite_id)
-    if log.replanned_at:
-        case = case.but(maneuver=case.maneuver.but(now=max(log.replanned_at, case.maneuver.now or log.replanned_at)))
+    log, gaps = known_log(workspace, satellite_id)
+    logs = [log, *(workspace.log(row.secondary.id) for row in case.targets)]  # a replan's time outlasts a swap
+    if replanned := [entry.replanned_at for entry in logs if entry.replanned_at]:
+        case = case.but(maneuver=case.maneuver.but(now=max(filter(None, [*replanned, case.maneuver.now]))))
     if not satellite_id:
         return case.but(maneuvers=log)
     safe_plans = (plan for plan in plans_for(satellite_id, workspace.plans) if plan.status == "safe")

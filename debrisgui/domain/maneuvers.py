@@ -117,6 +117,11 @@ def tracked_until(conjunction: Conjunction) -> datetime | None:
     return source.epoch if source else conjunction.created
 
 
+def is_tracked_since(burn: Burn, tracked: datetime) -> bool:
+    """Whether tracking of a date is late enough to be taken to include a burn."""
+    return tracked > after(burn.start, burn.duration_s) + TRACKED_WITHIN
+
+
 def _state_digest(conjunction: Conjunction) -> str:
     satellite = conjunction.primary
     known_by = satellite.elements.epoch.isoformat() if satellite.elements else repr(satellite.state_eme2000_m)
@@ -208,7 +213,7 @@ class ManeuverLog(Record):
             if stated.included and is_earlier:
                 return True
         observed = satellite.orbit_fit.last_observation if satellite.orbit_fit else None
-        if self.answer is None and tracked > end + TRACKED_WITHIN and (observed or tracked) > end:
+        if self.answer is None and is_tracked_since(burn, tracked) and (observed or tracked) > end:
             return True
         return self.answer
 

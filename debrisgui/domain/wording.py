@@ -104,6 +104,11 @@ WORDING: dict[str, Wording] = {
     ),
     "export_unsafe_plan": _caution("The plan is not safe, and this ephemeris holds its burns."),
     "export_other_plan": _caution("Another plan for this satellite has a burn of {burn}, which is left out."),
+    "export_known_burn": _caution(
+        "A burn of {burn} is on record for this satellite. It is not added here, so the ephemeris lacks it unless its "
+        "source includes it. To add it, export from a new plan."
+    ),
+    "export_cancelled_burn": _caution("This ephemeris includes the burn of {burn}, which is on record as called off."),
     "export_departs": _caution(
         "At the TCA of {subject}, {time}, the exported orbit without the burns is {apart_m:length} from the one that "
         "was planned on, so the plan's figures do not hold for it. If its source holds the burns already, they count "
@@ -302,7 +307,7 @@ WORDING: dict[str, Wording] = {
     ),
     "stale_catalogue": _caution("The catalogue says little: its elements of {subject} are {age_s:span} from the burn."),
     "table_without_burns": _caution(
-        "These figures leave out any known burn that a CDM or an orbit does not include. A plan for an event counts it."
+        "These figures may leave out a known burn of {objects}. Plan an event to count it."
     ),
     "bound_exceeded": _caution(
         "For {subject}, real errors exceed the worst-case bound: the region excluded at {bound:g} was entered by "

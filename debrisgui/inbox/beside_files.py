@@ -108,9 +108,11 @@ def beside_files(view: View, workspace: Workspace, requests: Iterable[Request]) 
     for satellite_id, case in cases.items():
         found = [*_lacking_cdms(view, case.conjunctions), *gaps_of(unknown_burns(view, passes_of(case.conjunctions)))]
         gaps[satellite_id or ""] = (*found, *(_other_events(view, case, satellite_id) if satellite_id else ()))
-    dates = [row.data_date or row.tca for row in rows]
+    cdms = workspace.library.messages
+    dates = [row.data_date or row.tca for row in (*rows, *cdms)]
     dates += [workspace.library.catalogue_date] if workspace.library.objects else []
-    logs = decided_maneuvers(view, min([view.now, *dates]), rows)
+    loaded = {*workspace.library.objects, *(body.id for cdm in cdms for body in (cdm.primary, cdm.secondary))}
+    logs = decided_maneuvers(view, min([view.now, *dates]), rows, loaded)
     for satellite_id, saved in workspace.maneuvers.items():
         if burns := no_longer_decided(view, saved.burns(*COUNTED, "unconfirmed")):
             cancelled = Maneuver(satellite_id=satellite_id, burns=burns, state="cancelled", source=INBOX)

@@ -1,6 +1,6 @@
 """The maneuvers that an inbox's decisions amount to, and which CDMs are known to lack them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -79,11 +79,13 @@ def _unchanged(plan: Result, messages: Sequence[Conjunction]) -> Iterator[BurnIn
             yield from (statement(burn, message, False) for burn in new_burns([plan]))
 
 
-def decided_maneuvers(view: View, since: datetime, cdms: Sequence[Conjunction]) -> dict[str, ManeuverLog]:
-    """Return the decided maneuvers of each object of some CDMs, as far as they may be missing from data of a date."""
-    logs, wanted = {}, {body.id for cdm in cdms for body in (cdm.primary, cdm.secondary)}
+def decided_maneuvers(
+    view: View, since: datetime, cdms: Sequence[Conjunction], loaded_ids: Iterable[str] = ()
+) -> dict[str, ManeuverLog]:
+    """Return the decided maneuvers that data of a date may lack, of each object that is in some CDMs or is loaded."""
+    logs, wanted = {}, {*loaded_ids, *(body.id for cdm in cdms for body in (cdm.primary, cdm.secondary))}
     for satellite_id, records in view.burn_records(since).items():
-        if cdms and satellite_id not in wanted:
+        if satellite_id not in wanted:
             continue
         own = [cdm.seen_from(satellite_id) for cdm in cdms if cdm.involves(satellite_id)]
         maneuvers, statements = dict[tuple[str, str], Maneuver](), list[BurnInMessage]()

@@ -55,6 +55,8 @@ def _check_burns(view: View, shown: Shown, kind: Kind, plan: Result) -> None:
         )
     if plan.scenario.is_what_if:
         raise InputError("That plan rests on a candidate CDM, so it cannot be a decision about the real event.")
+    if not burns and kind == "burn_flown" and plan.burns:
+        raise InputError("That plan has no new burn. To record an executed burn, give the plan in which it was new.")
     if not burns:
         raise InputError("That plan has no new burn. Record the event as dismissed or monitored.")
     start = format_utc(burns[0].start, 0)

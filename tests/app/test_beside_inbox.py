@@ -108,3 +108,35 @@ def test_a_quiet_screening_of_two_objects_is_quiet_when_it_is_reopened(box, plan
     pair = made.omm_file(box.folder / "sets.json", made.SATELLITE_SET, made.crossing_set(2, 3, (900.0, 0.0, 0.0)))
     first = plan(pair, "--primary", 1, "--whole-catalogue", "--days", 2, "--save", saved := box.folder / "saved.debris")
     assert first["catalogue"]["conjunctions"] and not first["conjunctions"] and plan(saved) == first
+
+
+def test_an_export_names_a_burn_that_the_inbox_has_decided_on_or_called_off_since_its_plan(box, cli, plan):
+    def export_cautions(saved):
+        out = cli("ephemeris", saved, "--days", 1, "--save", box.folder / "out.oem", "--inbox", box.path, "--json")[1]
+        return {code for code in codes(out, "caution") if code.endswith("_burn")}
+
+    box.add(made.message())
+    plan(as_file(box, made.message(3, 9.0, CLEAR)), "--save", quiet := box.folder / "quiet.debris")
+    plan(as_file(box, made.message()), "--save", burning := box.folder / "burning.debris")
+    assert export_cautions(quiet) == export_cautions(burning) == set()
+    box.decide(-20, "burn_planned", result=load_project(burning).result)
+    assert export_cautions(quiet) == {"export_known_burn"} and export_cautions(burning) == set()
+    plan(as_file(box, made.message(3, 9.0, CLEAR)), "--save", counting := box.folder / "counting.debris")
+    assert export_cautions(counting) == set()
+    box.decide(-19, "watch")
+    assert export_cautions(quiet) == set() and export_cautions(counting) == {"export_cancelled_burn"}
+
+
+def test_a_screening_and_an_assessment_name_a_satellite_whose_decided_burn_their_figures_leave_out(box, cli):
+    box.add(made.message())
+    pair = made.omm_file(box.folder / "sets.json", made.SATELLITE_SET, made.crossing_set(3, 9, (900.0, 0.0, 0.0)))
+    later = [as_file(box, made.message(number, 9.0, CLEAR)) for number in (3, 4)]
+    commands = [("screen", pair, "--primary", number, "--days", 2) for number in (1, 3)] + [("assess", *later)]
+
+    def are_cautioned():
+        outputs = (cli(*command, "--inbox", box.path, "--json")[1] for command in commands)
+        return ["table_without_burns" in codes(out, "caution") for out in outputs]
+
+    assert are_cautioned() == [False] * 3
+    box.plan_burn(-20)
+    assert are_cautioned() == [True] * 3

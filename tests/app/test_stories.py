@@ -14,11 +14,13 @@ from debrisgui.common.errors import InputError
 from debrisgui.domain.evaluation import CHECK_NAMES
 from debrisgui.domain.findings import finding
 from debrisgui.domain.maneuvers import Burn
+from debrisgui.domain.plan import Margin, Tolerance
 from debrisgui.domain.scenario import case_of
 from debrisgui.formats import read_files
 from debrisgui.formats.project.file import save_project
 from debrisgui.inbox.workspace import event_case
 from debrisgui.report import summary
+from debrisgui.report.catalogue_summary import margin_sentence
 from debrisgui.report.pdf import pdf_bytes
 from debrisgui.report.waiting import wait_sentences
 from debrisgui.studies.waiting.forecast import forecast_if_any
@@ -134,3 +136,26 @@ def test_a_doubt_about_the_users_own_burn_outlasts_its_plan(tmp_path):
     for _ in range(2):
         result = finish(application.plan())
         assert application.current_result is result and "burn_unconfirmed" in codes(result, "caution")
+
+
+def test_a_replans_time_holds_for_the_other_object_too_until_the_user_clears_it(tmp_path):
+    application = Application()
+    finish(application.open(made.written(tmp_path, made.message())))
+    finish(application.plan())
+    application.replan(now := made.hours(-1))
+    application.swap()
+    assert application.satellite_id == "2" and application.case.not_before == now
+    assert all(burn.start >= now for burn in finish(application.plan()).burns)
+    application.change_settings({"now": None})
+    assert application.case.not_before is None
+
+
+def test_a_margin_of_nothing_is_not_worded_as_an_allowance():
+    margin = Margin(
+        smaller=Tolerance(amount=0.0, limited_by="ε"),
+        larger=Tolerance(amount=0.5, limited_by=""),
+        late_s=Tolerance(amount=0.0, limited_by="the catalogue"),
+    )
+    assert margin_sentence(margin, 1) == (
+        "Margin: the burn may be at least 50% too large, but must not be too small (ε) or late (the catalogue)."
+    )

@@ -13,6 +13,7 @@ from debrisgui.common.times import format_utc
 from debrisgui.domain import typed
 from debrisgui.domain.findings import Finding, finding, ranked
 from debrisgui.domain.library import Library
+from debrisgui.domain.maneuvers import ManeuverLog
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import Scenario
 from debrisgui.formats.ccsds.writing import plain
@@ -104,7 +105,7 @@ def _format_findings(export: Export, request: Request) -> Iterator[Finding]:
 
 
 def prepare_submission(
-    library: Library, satellite_id: str, result: Result | None, scenario: Scenario, request: Request
+    library: Library, satellite_id: str, result: Result | None, scenario: Scenario, log: ManeuverLog, request: Request
 ) -> Work[Submission]:
     """Make the satellite's ephemeris, and check it against the provider's rules."""
     provider, is_deep_space = request.provider, _is_deep_space(library, satellite_id, result)
@@ -116,7 +117,7 @@ def prepare_submission(
             raise InputError("it is not a catalogue number")
     usual_days = provider.deep_space_days if is_deep_space else Span().days
     span = Span.from_text(request.start, request.days, request.step, usual_days, provider.padding)
-    export = yield from export_ephemeris(library, satellite_id, result, span, scenario, request.is_committed)
+    export = yield from export_ephemeris(library, satellite_id, result, span, scenario, log, request.is_committed)
     if number:
         export = export._replace(id=number, name=export.name or export.id)
     broken = (

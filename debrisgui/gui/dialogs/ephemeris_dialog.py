@@ -1,8 +1,6 @@
 """Export an ephemeris for a screening provider."""
 
 import html
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QLineEdit
@@ -14,12 +12,12 @@ from debrisgui.app.ephemeris_export import (
     Contact,
     Request,
     Submission,
-    prepare_submission,
+    current_plan_of,
+    ephemeris_maker,
     satellite_to_export,
 )
 from debrisgui.common.errors import InputError
 from debrisgui.domain.findings import blockers, note_texts
-from debrisgui.domain.history import plans_for
 from debrisgui.domain.result import Result
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
@@ -48,12 +46,7 @@ def export_subject(context: AppContext, picked: str) -> tuple[str, Result | None
         satellite_id = document.satellite_id or (library.object_id(picked) if picked else satellite_to_export(library))
     except InputError:
         raise InputError("Pick the satellite whose ephemeris you want, under Objects.") from None
-    result = document.current_result or document.wider_plan
-    if result is None and (
-        any(each.burns for each in plans_for(satellite_id, document.plans)) or document.scenario.maneuver.flown
-    ):
-        raise InputError("The satellite's plan is out of date, so its burns cannot be exported. Plan again first.")
-    return satellite_id, result
+    return satellite_id, current_plan_of(document, satellite_id)
 
 
 class EphemerisDialog(QDialog):
@@ -63,8 +56,7 @@ class EphemerisDialog(QDialog):
         super().__init__(context.main_window)
         self.setWindowTitle("Export an ephemeris")
         self._context, self._preferences = context, context.main_window.preferences
-        library = replace(context.document.library, plans=context.document.plans)
-        self._prepare = partial(prepare_submission, library, satellite_id, result, context.document.scenario)
+        self._prepare = ephemeris_maker(context.document, satellite_id, result)
         self._worker, self._asked = Worker(context.main_window), Request(format="")
         self.submission: Submission | None = None
         self.provider = widgets.Choice(

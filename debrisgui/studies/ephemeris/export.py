@@ -19,7 +19,7 @@ from debrisgui.domain.events import satellite_of
 from debrisgui.domain.findings import Finding, finding, ranked
 from debrisgui.domain.history import in_force, new_burns, plans_for
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import Burn, burn_name, distinct_burns, held_by
+from debrisgui.domain.maneuvers import Burn, ManeuverLog, burn_name, distinct_burns, held_by, is_tracked_since
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import Scenario, log_of
 from debrisgui.orbits.constants import DAY_S
@@ -162,6 +162,16 @@ def _plan_findings(result: Result, scenario: Scenario, others: Sequence[Result])
         yield finding("export_other_plan", burn=burn_name(burn))
 
 
+def _log_findings(log: ManeuverLog, source: OrbitSource, counted: Sequence[Burn], end: datetime) -> Iterator[Finding]:
+    """Compare the burns that an export counts with the satellite's log, which may be newer than the plan."""
+    decided = log.keeping(lambda entry, burn: entry.purpose == "avoidance" and burn.start < end).fixed_burns
+    for burn in distinct_burns(decided, but=[*counted, *held_by(source, decided)]):
+        if not is_tracked_since(burn, source_date(source)):
+            yield finding("export_known_burn", burn=burn_name(burn))
+    for burn in distinct_burns(counted, but=distinct_burns(counted, but=log.burns("cancelled"))):
+        yield finding("export_cancelled_burn", burn=burn_name(burn))
+
+
 def _tca_findings(result: Result, source: OrbitSource, burned: BurnedOrbit, end: datetime) -> Iterator[Finding]:
     """Check that the source has the satellite where the plan had it before its burns."""
     is_known_to_hold = bool(held_by(source, result.burns))
@@ -205,9 +215,13 @@ def export_ephemeris(
     result: Result | None,
     span: Span,
     scenario: Scenario,
+    log: ManeuverLog | None = None,
     is_committed: bool = False,
 ) -> Work[Export]:
-    """Build the satellite's ephemeris with the burns of `result`. They make it a candidate unless `is_committed`."""
+    """Build the satellite's ephemeris with the burns of `result`. They make it a candidate unless `is_committed`.
+
+    `log` holds all the satellite's known maneuvers. A caution names any on which the ephemeris disagrees with it.
+    """
     yield Progress(0.0, "Making the ephemeris")
     orbit = unburned(library, satellite_id, result, span.start)
     start, hypotheses = span.start or _usual_start(orbit), _included(orbit, scenario)
@@ -239,6 +253,7 @@ def export_ephemeris(
     if result:
         others = [plan for plan in in_force(plans_for(satellite_id, library.plans)) if plan.scenario != result.scenario]
         findings += [*_plan_findings(result, scenario, others), *_tca_findings(result, source, burned, end)]
+    findings += _log_findings(log or ManeuverLog(), source, [*hypotheses[0], *burns], end)
     if len(hypotheses) > 1:
         findings.append(finding("export_burn_in_doubt", burn=burn_name(hypotheses[1][-1])))
     decided = (entry for entry in (result.scenario.maneuvers if result else ()) if entry.purpose == "avoidance")
