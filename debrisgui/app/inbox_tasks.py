@@ -60,7 +60,7 @@ class Choice(NamedTuple):
         kind: What was decided.
         note: Why.
         plan: The plan that goes with it, if any.
-        was_not_flown: Whether the user says that a planned burn which is past due was not executed.
+        was_not_executed: Whether the user says that a planned burn which is past due was not executed.
         flown: The events whose planned burns, the user says, were executed.
     """
 
@@ -68,7 +68,7 @@ class Choice(NamedTuple):
     kind: Kind
     note: str = ""
     plan: Result | None = None
-    was_not_flown: bool = False
+    was_not_executed: bool = False
     flown: tuple[Shown, ...] = ()
 
 
@@ -85,7 +85,7 @@ def record_decision(view: View, choice: Choice) -> tuple[list[Shown], list[int] 
         decided = [
             event
             for shown in asked
-            for event in decide(view, shown, choice.kind, choice.note, choice.plan, choice.was_not_flown)
+            for event in decide(view, shown, choice.kind, choice.note, choice.plan, choice.was_not_executed)
         ]
     return decided, dropped_plan(view, decided[0]) if len(asked) == 1 else None
 

@@ -12,9 +12,9 @@ from debrisgui.common.executors import as_finished
 from debrisgui.common.numeric import Array, Indices, Mask
 from debrisgui.common.progress import Progress, Work
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.conjunction.search.flights import BODY, Bodies, Flights
+from debrisgui.conjunction.search.flights import BODY, Bodies, OrbitSet
 from debrisgui.conjunction.search.refinement import CO_ORBITING_M_S, Approaches, distinct, grouped, refined
-from debrisgui.conjunction.search.survey import flights_of, survey, tabulate
+from debrisgui.conjunction.search.survey import orbit_set_of, survey, tabulate
 from debrisgui.conjunction.search.sweep import Part, Reach, Tube, minima_of, parts_of
 from debrisgui.conjunction.searched import conjunctions_at
 from debrisgui.conjunction.volume import Volume
@@ -130,7 +130,7 @@ class Catalogue:
 
     def flights(
         self, primaries: Indices, radial_m: float, moved: Mapping[int, Trajectory] | None = None
-    ) -> Work[tuple[Indices, Flights]]:
+    ) -> Work[tuple[Indices, OrbitSet]]:
         """Return the rows within `radial_m` of a primary's altitudes, and their orbits. `moved` replaces orbits."""
         own, moved = self.bodies[primaries], moved or {}
         tables = {}
@@ -153,12 +153,12 @@ class Catalogue:
             bodies[np.searchsorted(rows, row)] = own[primaries == row][0]
         tables = self._tables | tables
         places = np.flatnonzero(bodies["knot_count"]).tolist()
-        return rows, flights_of(bodies, {place: tables[rows[place]] for place in places}, self.span_s)
+        return rows, orbit_set_of(bodies, {place: tables[rows[place]] for place in places}, self.span_s)
 
     def swept(
         self,
         function: Callable[[Part], Array],
-        flights: Flights,
+        flights: OrbitSet,
         primaries: Indices,
         reach: Reach,
         tube: Tube | None = None,

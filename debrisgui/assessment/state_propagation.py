@@ -20,7 +20,7 @@ from debrisgui.orbits.precise import flight
 from debrisgui.orbits.precise.flight import Rows
 from debrisgui.orbits.precise.space_weather import Coverage, table_in_use
 from debrisgui.uncertainty.defaults import assumed_covariance_rtn
-from debrisgui.uncertainty.flight_errors import FlightErrors, covariances_along
+from debrisgui.uncertainty.flight_errors import TrajectoryErrors, covariances_along
 
 # Every figure here is 1σ. docs/method.md says how they compare with real errors.
 _STATE_SIGMA_RTN_M, _STATE_GROWTH_M_PER_DAY = (2.0, 5.0, 2.0), 50.0  # a state fitted to GNSS
@@ -64,7 +64,7 @@ def _burn_kicks_m_s(initial: OrbitState, rows: Rows) -> Iterator[Array]:
         yield errors * (shares * math.hypot(*burn.dv_m_s))[:, None, None]
 
 
-def _errors(initial: OrbitState, rows: Rows) -> FlightErrors:
+def _errors(initial: OrbitState, rows: Rows) -> TrajectoryErrors:
     spans_s, middles_s = np.diff(rows.times_s)[:, None], (rows.times_s[:-1] + rows.times_s[1:]) / 2
     drag_m_s, pressure_m_s = (
         (force[:-1] + force[1:]) / 2 * spans_s for force in flight.surface_forces_m_s2(initial, rows)
@@ -93,7 +93,7 @@ def _errors(initial: OrbitState, rows: Rows) -> FlightErrors:
     ]
     nearness, axes = EARTH_RADIUS_M / norm(rows.states[:-1, :3]), rtn_axes(rows.states[:-1])
     noise_rtn = _HIGH_NOISE_M2_S3 + _NOISE_M2_S3 * nearness[:, None] ** 6
-    return FlightErrors(np.concatenate(kicks_m_s, axis=2), transposed(axes) @ (noise_rtn[:, :, None] * axes))
+    return TrajectoryErrors(np.concatenate(kicks_m_s, axis=2), transposed(axes) @ (noise_rtn[:, :, None] * axes))
 
 
 def _covariances_rtn(initial: OrbitState, rows: Rows) -> Array:

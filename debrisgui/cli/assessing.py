@@ -39,10 +39,13 @@ def _show_assessments(
         print(json_text(assessments_json(assessments, loaded, now) | extra), end="")
         return
     ranked = sorted(assessments, key=urgency, reverse=True)
-    parts = [each.text for each in loaded if each.code == "search_window"]
+    parts = [finding.text for finding in loaded if finding.code == "search_window"]
     parts.append(terminal.table_text(summary.conjunction_table(ranked)) if ranked else "No conjunction was found.")
     if len(ranked) <= _MOST_DETAILED:
-        parts += [f"{each.conjunction.source}\n{terminal.table_text(summary.facts(each))}" for each in ranked]
+        parts += [
+            f"{assessment.conjunction.source}\n{terminal.table_text(summary.facts(assessment))}"
+            for assessment in ranked
+        ]
     say("\n\n".join(parts) + terminal.findings_text(without(table_findings(ranked, loaded, now), "search_window")))
 
 
@@ -80,7 +83,9 @@ def run_screen(options: Namespace) -> int:
         found = screening.conjunctions
         if wanted:  # of every pair, either object may be the primary
             found = tuple(
-                each for each in found if each.secondary.id in wanted or (options.all and each.primary.id in wanted)
+                conjunction
+                for conjunction in found
+                if conjunction.secondary.id in wanted or (options.all and conjunction.primary.id in wanted)
             )
         shared = executor if len(found) >= _LEAST_SHARED_ROWS and not isinstance(executor, ThreadPoolExecutor) else None
         assessments = with_progress(application.assess(found, options.nonlinear, executor=shared))

@@ -78,11 +78,11 @@ def _chosen(inbox: Inbox, options: Namespace) -> tuple[View, Shown]:
 
 
 def _table(entries: list[Entry], listing: Listing) -> str:
-    return terminal.table_text(Table(words.COLUMNS, [words.cells(each, listing) for each in entries]))
+    return terminal.table_text(Table(words.COLUMNS, [words.cells(entry, listing) for entry in entries]))
 
 
 def _alerts_text(entries: list[Entry]) -> str:
-    alerts = (f"Event {each.number}: {text}" for each in entries for text in words.alerts(each))
+    alerts = (f"Event {entry.number}: {text}" for entry in entries for text in words.alerts(entry))
     return terminal.notes_text("Alerts", alerts)
 
 
@@ -141,13 +141,13 @@ def _decide(options: Namespace) -> int:
             events = decide(view, shown, options.decision.replace("-", "_"), options.note, plan, options.not_flown)
         except BurnDueError as error:
             raise InputError(f"{error} If it was, record burn-flown first. If not, add --not-flown.") from None
-        for each in events:
-            pair = f"{each.summary.satellite.label} and {each.summary.debris.label}"
-            say(f"Event {each.number}, {pair}. {words.decision_sentence(view.decisions_on(each)[-1])}")
+        for event in events:
+            pair = f"{event.summary.satellite.label} and {event.summary.debris.label}"
+            say(f"Event {event.number}, {pair}. {words.decision_sentence(view.decisions_on(event)[-1])}")
         if (keeping := dropped_plan(view, shown)) is not None:
             say(words.calling_off_sentence(keeping))
         entries = with_progress(list_events(with_progress(view_now(inbox, view.as_of)))).entries
-        own = [each for each in entries if each.summary.satellite.id == events[0].summary.satellite.id]
+        own = [entry for entry in entries if entry.summary.satellite.id == events[0].summary.satellite.id]
         if alerts := _alerts_text(own):
             say(alerts.lstrip("\n"))
     return EXIT_DONE
@@ -171,7 +171,7 @@ def _profile(options: Namespace) -> int:
         raise InputError("Name the satellite whose profile is to change.")
     with open_inbox(options.inbox, create=bool(changes)) as inbox:
         if not options.satellite:
-            _show_profiles(sorted(profiles_of(inbox).values(), key=lambda each: each.label), options)
+            _show_profiles(sorted(profiles_of(inbox).values(), key=lambda other: other.label), options)
             return EXIT_DONE
         with inbox.changing():
             profile = named_profile(inbox, options.satellite)

@@ -1,4 +1,4 @@
-"""The inbox command's actions that bring messages in. The Space-Track client is imported only where it is used."""
+"""The inbox command's actions that bring CDMs in. The Space-Track client is imported only where it is used."""
 
 import getpass
 import time
@@ -40,7 +40,7 @@ def add(options: Namespace) -> int:
     with open_inbox(options.inbox) as inbox:
         added = with_progress(add_files(inbox, options.files))
     if not added.new + added.known:
-        raise InputError(listed(["No CDM was found.", *(each.text for each in added.findings)]))
+        raise InputError(listed(["No CDM was found.", *(finding.text for finding in added.findings)]))
     _show_added(added, options)
     return EXIT_DONE
 
@@ -81,23 +81,23 @@ def _download_sets(options: Namespace) -> None:
 
     with space_track(known_account()) as session:
         downloads = [with_progress(fetch_catalogue(session))] if options.catalogue else []
-        downloads += [with_progress(fetch_history(session, each)) for each in options.history]
-    for each in downloads:
-        say(each.note, to_error=True)
-    paths = [str(each.path) for each in downloads]
+        downloads += [with_progress(fetch_history(session, object_id)) for object_id in options.history]
+    for download in downloads:
+        say(download.note, to_error=True)
+    paths = [str(download.path) for download in downloads]
     say(json_text({"files": paths}).rstrip() if options.json else "\n".join(paths))
 
 
 def sync(options: Namespace) -> int:
     """One that is not yet due is no failure, so a script may ask as often as it likes."""
-    from debrisgui.app.space_track import NotDueError, known_account, space_track, sync_messages
+    from debrisgui.app.space_track import NotDueError, known_account, space_track, sync_cdms
 
     if options.catalogue or options.history:
         _download_sets(options)
         return EXIT_DONE
     with space_track(known_account()) as session, open_inbox(options.inbox) as inbox:
         try:
-            _show_added(with_progress(sync_messages(inbox, session)), options, {"synced": True})
+            _show_added(with_progress(sync_cdms(inbox, session)), options, {"synced": True})
         except NotDueError as error:
             say(str(error), to_error=True)
             _show_added(Added(), options, {"synced": False})

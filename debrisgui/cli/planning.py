@@ -105,8 +105,8 @@ def run_study(options: Namespace) -> int:
     project = next(filter(None, (as_project(Path(path)) for path in saved if path)), Project(scenario=scenario)).but(
         scenario=scenario
     )
-    others = tuple(each for each in project.studies if each.kind != options.kind)
-    earlier = next((each for each in project.studies if each.kind == options.kind), None)
+    others = tuple(saved_study for saved_study in project.studies if saved_study.kind != options.kind)
+    earlier = next((saved_study for saved_study in project.studies if saved_study.kind == options.kind), None)
 
     def keep(event: Progress) -> Progress:
         if options.save and event.partial:

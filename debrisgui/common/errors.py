@@ -13,7 +13,7 @@ class ResourceError(InputError):
 
 
 class OutOfOrbitError(InputError):
-    """A figure was asked of a flight that has re-entered by then, or that is no longer bound to the Earth."""
+    """A figure was asked of a trajectory that has re-entered by then, or that is no longer bound to the Earth."""
 
 
 OUT_OF_MEMORY = "There is not enough memory for this. Free some, or load less at once."

@@ -24,7 +24,7 @@ def _sources_digest() -> str:
     root, digest = Path(__file__).parent.parent, hashlib.sha256()
     for path in [
         root / "common" / "numeric.py",
-        *(each for name in PACKAGES for each in sorted((root / name).rglob("*.py"))),
+        *(file for name in PACKAGES for file in sorted((root / name).rglob("*.py"))),
     ]:
         digest.update(path.relative_to(root).as_posix().encode() + path.read_bytes())
     return digest.hexdigest()[:20]

@@ -1,6 +1,6 @@
 """Python's threads share one lock, so a frame that is drawn while a worker computes takes several times as long.
 
-Workers therefore stand still, between two of their events or after they fly an orbit, while the GUI thread draws.
+Workers therefore stand still, between two of their events or after they propagate an orbit, while the GUI thread draws.
 With no window, nothing ever waits.
 """
 

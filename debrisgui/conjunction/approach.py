@@ -87,4 +87,6 @@ def distance_minima(
             break
         found.append(refine(primary, secondary, low_s, high_s))
         closest_m = min(closest_m, found[-1].distance_m)
-    return sorted(each for each in found if each.distance_m <= min(max(threshold_m, closest_m), _NOWHERE_M / 2))
+    return sorted(
+        minimum for minimum in found if minimum.distance_m <= min(max(threshold_m, closest_m), _NOWHERE_M / 2)
+    )

@@ -1,4 +1,4 @@
-"""Tell a satellite's own modules and docked vehicles from objects that only fly near it.
+"""Tell a satellite's own modules and docked vehicles from objects that only stay near it.
 
 Speed and distance cannot do that: formations and fresh launches are as slow and as near. The catalogue marks
 attachment by giving the attached object a copy of its host's element set, which for a station may be an older one.
@@ -32,7 +32,7 @@ def _is_copy(first: ElementSet, second: ElementSet) -> bool:
     return replace(first, id=second.id, name=second.name, designator=second.designator, source=second.source) == second
 
 
-def _fly_together(first: ElementSet, second: ElementSet) -> bool:
+def _stay_together(first: ElementSet, second: ElementSet) -> bool:
     """Whether the two are in the same place at the epoch of each."""
     epochs_s = np.array([0.0, seconds_between(first.epoch, second.epoch)])
     relative = Sgp4Orbit(first, first.epoch).at(epochs_s) - Sgp4Orbit(second, first.epoch).at(epochs_s)
@@ -51,4 +51,4 @@ def is_attached(conjunction: Conjunction) -> bool:
         return True
     if not any(stations) or _DEBRIS_NAME.search(f"{primary.name} {secondary.name}"):
         return False
-    return _fly_together(primary.elements, secondary.elements)
+    return _stay_together(primary.elements, secondary.elements)

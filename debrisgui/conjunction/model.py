@@ -23,7 +23,7 @@ RadiusKind = Literal["stated", "exclusion", "area"]
 
 
 class Operator(Record):
-    """Who flies an object and how to reach them, as far as a message says."""
+    """Who operates an object and how to reach them, as far as a CDM says."""
 
     organization: str = ""
     position: str = ""
@@ -38,7 +38,7 @@ class Operator(Record):
 
 
 class OrbitFit(Record):
-    """What a message says of the orbit determination behind a state. `last_observation` is the latest it may be."""
+    """What a CDM says of the orbit determination behind a state. `last_observation` is the latest it may be."""
 
     observations: int | None = None
     last_observation: Utc | None = None
@@ -96,8 +96,8 @@ class SpaceObject(Record):
 
     @property
     def sources(self) -> tuple[OrbitSource, ...]:
-        """What gives its orbit around TCA, best first; nothing if a message gave its state."""
-        return tuple(each for each in (self.ephemeris, self.elements) if each)
+        """What gives its orbit around TCA, best first; nothing if a CDM gave its state."""
+        return tuple(source for source in (self.ephemeris, self.elements) if source)
 
     @property
     def orbit_source(self) -> OrbitSource | None:
@@ -157,7 +157,7 @@ class Conjunction(Record):
 
     @property
     def is_searched(self) -> bool:
-        """Whether a search of element sets or ephemerides found it, and could again. If not, it is a message's."""
+        """Whether a search of element sets or ephemerides found it, and could again. If not, it is a CDM's."""
         return self.primary.orbit_source is not None
 
     @property
@@ -175,9 +175,9 @@ class Conjunction(Record):
 
     @property
     def data_date(self) -> datetime | None:
-        """When its data came to be: the message's creation, or the later date of its objects' sources."""
-        bodies = [each for each in (self.primary, self.secondary) if each.orbit_source]
-        dates = [each.ephemeris.known_from if each.ephemeris else each.sources[0].epoch for each in bodies]
+        """When its data came to be: the CDM's creation, or the later date of its objects' sources."""
+        bodies = [body for body in (self.primary, self.secondary) if body.orbit_source]
+        dates = [body.ephemeris.known_from if body.ephemeris else body.sources[0].epoch for body in bodies]
         return self.created or max(dates, default=None)
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 from debrisgui.common.numeric import Array, Indices, Mask, apply, kernel, norm, transposed, unit
 from debrisgui.orbits.constants import MU_M3_S2
 from debrisgui.orbits.frames import triad
-from debrisgui.orbits.kepler_lanes import LANES, ORBITS, fly, load
+from debrisgui.orbits.kepler_batch import LANES, ORBITS, fly, load
 
 _LEAST_VARIANCE_M2 = 1e-12
 _SLOW_SHARE_OF_ORBITAL_SPEED = 0.004  # 30 m/s in low orbit
@@ -81,7 +81,7 @@ def time_to_closest_s(relative: Array) -> Array:
 
 @kernel
 def own_closest_approach(first: Array, second: Array, reach_orbits: float) -> tuple[Array, Array]:
-    """Fly each pair of equinoctial element rows to its closest approach: the delays, and first minus second.
+    """Propagate each pair of equinoctial element rows to its closest approach: the delays, and first minus second.
 
     Newton's method on Δr·Δv = 0, with steps of −Δr·Δv/|Δv|², within `reach_orbits` of the first's period.
     """

@@ -1,4 +1,4 @@
-"""Conjunctions that are found by searching two objects' orbits, and not read from a message."""
+"""Conjunctions that are found by searching two objects' orbits, and not read from a CDM."""
 
 import math
 from collections.abc import Sequence
@@ -59,7 +59,7 @@ def conjunctions_at(
             tca, (own_state, other_state) = after(origin, time_s), pair.tolist()
             primary = _body(own, after(tca, -delay_s) if delay_s else tca, own_state)
             secondary = _body(other, tca, other_state)
-            source = ", ".join({each.source: None for body in (primary, secondary) for each in body.sources[:1]})
+            source = ", ".join({source.source: None for body in (primary, secondary) for source in body.sources[:1]})
             found.append(Conjunction(source=source, tca=tca, primary=primary, secondary=secondary))
     return found
 
@@ -67,7 +67,7 @@ def conjunctions_at(
 def conjunction_at(
     sources: tuple[Sources, Sources], orbits: tuple[Trajectory, Trajectory], origin: datetime, time_s: float
 ) -> Conjunction:
-    """The conjunction of two objects that fly `orbits`, which are in TEME."""
+    """The conjunction of two objects on `orbits`, which are in TEME."""
     at_tca_s = np.array([(after(origin, time_s) - origin).total_seconds()])
     states = np.stack([orbit.at(at_tca_s) for orbit in orbits], axis=1)
     return conjunctions_at([sources[0]], [sources[1]], origin, at_tca_s, states)[0]
@@ -76,7 +76,7 @@ def conjunction_at(
 def nearest_pass(sources: tuple[Sources, Sources], near: datetime, reach_s: float) -> Conjunction:
     """The closest approach of two objects, with no burns, within `reach_s` of a time."""
     orbits = trajectory_of(sources[0], near), trajectory_of(sources[1], near)
-    if all(isinstance(each, Sgp4Orbit) for each in orbits):
+    if all(isinstance(trajectory, Sgp4Orbit) for trajectory in orbits):
         return conjunction_at(sources, orbits, near, refine(*orbits, -reach_s, reach_s).time_s)
     found = distance_minima(*orbits, -reach_s, reach_s)
     if not found:
@@ -99,10 +99,10 @@ def decayed_error(elements: ElementSet, moment: datetime) -> InputError:
 
 def span_words(sources: Sources) -> str:
     """From when to when an object's ephemerides run, as a sentence; nothing if it has none."""
-    ephemerides = [each for each in sources if isinstance(each, Ephemeris)]
+    ephemerides = [ephemeris for ephemeris in sources if isinstance(ephemeris, Ephemeris)]
     if not ephemerides:
         return ""
-    start, stop = min(each.start for each in ephemerides), max(each.stop for each in ephemerides)
+    start, stop = min(ephemeris.start for ephemeris in ephemerides), max(ephemeris.stop for ephemeris in ephemerides)
     return f"The ephemeris of {ephemerides[0].label} runs from {format_utc(start, 0)} to {format_utc(stop, 0)}. "
 
 
@@ -122,7 +122,7 @@ def find_approaches(
     orbits = trajectory_of(primary, start), trajectory_of(secondary, start)
     times_s = np.linspace(0.0, span_s, max(math.ceil(span_s / GRID_S), 2) + 1)
     notes = []
-    for orbit in (each for each in orbits if isinstance(each, Sgp4Orbit)):
+    for orbit in (orbit for orbit in orbits if isinstance(orbit, Sgp4Orbit)):
         lost = np.flatnonzero(np.isnan(orbit.at(times_s)[:, 0]))
         if not orbit.reaches_origin() or (len(lost) and lost[0] < 3):
             raise decayed_error(orbit.elements, start)
@@ -136,7 +136,7 @@ def find_approaches(
         own_notes = list(notes)
         if min(time_s, times_s[-1] - time_s) < 1e-3:
             own_notes.append("The least distance falls at the edge of the search window; widen the window.")
-        elif any(np.isnan(each.at(time_s + np.array([-0.01, 0.01]))).any() for each in orbits):
+        elif any(np.isnan(trajectory.at(time_s + np.array([-0.01, 0.01]))).any() for trajectory in orbits):
             own_notes.append("The least distance falls at the edge of an ephemeris, so a closer one may lie beyond it.")
         conjunctions.append(conjunction_at((primary, secondary), orbits, start, time_s).but(notes=tuple(own_notes)))
     if not conjunctions:

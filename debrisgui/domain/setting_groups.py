@@ -215,7 +215,7 @@ class SpacecraftSettings(Record):
 
 
 class ManeuverSettings(Record):
-    """When and how the satellite may burn, and what it has flown already."""
+    """When and how the satellite may burn, and what it has executed already."""
 
     lead: Duration | None = _field(
         None,

@@ -19,7 +19,7 @@ def calibration_text(calibration: Calibration) -> str:
     """The file, with a line for each class."""
 
     def lines(entries: dict[str, object]) -> str:
-        rows = (f"    {json.dumps(key)}: {json.dumps(each, separators=(',', ':'))}" for key, each in entries.items())
+        rows = (f"    {json.dumps(key)}: {json.dumps(entry, separators=(',', ':'))}" for key, entry in entries.items())
         return "{\n" + ",\n".join(rows) + "\n  }"
 
     parts = f'"model": {lines(calibration.model.model_dump())}', f'"residuals": {lines(dict(calibration.residuals))}'

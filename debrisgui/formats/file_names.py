@@ -20,10 +20,14 @@ def file_name(source: str) -> str:
 def _folders(result: Result) -> dict[str, str]:
     """All that comes before a file's own name, and what is left of that."""
     rows = result.scenario.conjunctions + result.scenario.others
-    sources = {each.source for each in rows}
-    sources.update(own.source for each in rows for own in (*each.primary.sources, *each.secondary.sources))
-    for each in (*result.findings, *result.scenario.findings):
-        sources.update(each.subject.split("; ") if each.code in _FILE_CODES else [str(each.values.get("source", ""))])
+    sources = {conjunction.source for conjunction in rows}
+    sources.update(
+        own.source for conjunction in rows for own in (*conjunction.primary.sources, *conjunction.secondary.sources)
+    )
+    for finding in (*result.findings, *result.scenario.findings):
+        sources.update(
+            finding.subject.split("; ") if finding.code in _FILE_CODES else [str(finding.values.get("source", ""))]
+        )
     names = {source: PureWindowsPath(source).name for source in sources if file_name(source) != source}
     return {source.removesuffix(name): file_name(source).removesuffix(name) for source, name in names.items()}
 
@@ -34,5 +38,7 @@ def with_file_names(result: Result) -> Result:
         return result
     longest_first = "|".join(map(re.escape, sorted(folders, key=len, reverse=True)))
     any_folder = re.compile(rf"(?<![^\s(])(?:{longest_first})(?=\S)")
-    texts = (any_folder.sub(lambda found: folders[found[0]], each.text) for each in result.findings)
-    return result.but(findings=tuple(each.but(text=text) for each, text in zip(result.findings, texts, strict=True)))
+    texts = (any_folder.sub(lambda found: folders[found[0]], finding.text) for finding in result.findings)
+    return result.but(
+        findings=tuple(finding.but(text=text) for finding, text in zip(result.findings, texts, strict=True))
+    )

@@ -157,9 +157,9 @@ def expand(paths: Iterable[Path | str]) -> list[Path]:
             files.append(path)
             continue
         inside = sorted(
-            each
-            for each in path.rglob("*")
-            if each.is_file() and not any(part.startswith(".") for part in each.relative_to(path).parts)
+            file
+            for file in path.rglob("*")
+            if file.is_file() and not any(part.startswith(".") for part in file.relative_to(path).parts)
         )
         if not inside:
             raise InputError(f"{path}: the folder holds no files.")
@@ -182,9 +182,9 @@ def reading_parts(paths: Iterable[Path | str]) -> Work[list[Part]]:
 
 def joined(parts: Sequence[Part]) -> Library:
     """One library. A part that gave nothing is a finding in it, unless no part gave anything."""
-    library = Library.merged([each.library for each in parts])
+    library = Library.merged([part.library for part in parts])
     if library.empty:
-        raise InputError(listed(dict.fromkeys(str(each.error) for each in parts)) or "No file was given.")
+        raise InputError(listed(dict.fromkeys(str(part.error) for part in parts)) or "No file was given.")
     return library
 
 

@@ -105,9 +105,9 @@ class _Reader:
             self._read_plain(rest)
         read_tle(((1, line) for line in in_pairs(tle_lines(page.unseen))), contents)
         # A page often has a set twice: once to show, and once for its scripts.
-        once = {replace(each, name=""): each for each in reversed(contents.element_sets[first:])}
+        once = {replace(tle, name=""): tle for tle in reversed(contents.element_sets[first:])}
         contents.element_sets[first:] = [
-            each for each in contents.element_sets[first:] if once[replace(each, name="")] is each
+            tle for tle in contents.element_sets[first:] if once[replace(tle, name="")] is tle
         ]
         return f"{page.title}\n{page.shown}"
 
@@ -139,15 +139,15 @@ class _Reader:
 
     def _take(self, found: list[Found], place: Fields) -> None:
         """`place` is where in the file these were found."""
-        for each in found:
-            if isinstance(each, Other):
-                skip_other(replace(place, values=each.values), self._contents)
-            elif isinstance(each, Message) and isinstance(each.content, str):
-                self._read_inner(each.content, each.comments)
-            elif isinstance(each, Message) and isinstance(each.content, dict):
-                place.values, place.repeated = each.content, set(each.repeated)
-                read_message(place, self._contents, self._comments + each.comments)
-        if lines := [each for each in found if isinstance(each, TleLine)]:
+        for other in found:
+            if isinstance(other, Other):
+                skip_other(replace(place, values=other.values), self._contents)
+            elif isinstance(other, Message) and isinstance(other.content, str):
+                self._read_inner(other.content, other.comments)
+            elif isinstance(other, Message) and isinstance(other.content, dict):
+                place.values, place.repeated = other.content, set(other.repeated)
+                read_message(place, self._contents, self._comments + other.comments)
+        if lines := [line for line in found if isinstance(line, TleLine)]:
             self._tle_lines += ((place.line, line) for line in in_pairs(lines))
             self._contents.allowance.expect_element_sets(len(self._tle_lines) // 3)
 

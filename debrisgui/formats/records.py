@@ -60,7 +60,7 @@ def _read_element_set(fields: Fields, contents: Contents) -> None:
 
 
 def _read_own_lines(fields: Fields, contents: Contents) -> bool:
-    found = (each for value in fields.values.values() for each in Unwrapper(contents.source).found_in(value))
-    lines = named([each for each in found if isinstance(each, TleLine)], names_in(fields.values))
+    found = (other for value in fields.values.values() for other in Unwrapper(contents.source).found_in(value))
+    lines = named([line for line in found if isinstance(line, TleLine)], names_in(fields.values))
     read_tle(((fields.line, line) for line in in_pairs(lines)), contents)
     return bool(lines)

@@ -38,7 +38,8 @@ def _bounds(risks: Risks | None) -> Json:
 def findings_json(findings: Iterable[Finding]) -> list[Json]:
     """Findings, in the order given."""
     return [
-        {"code": each.code, "severity": each.severity, "subject": each.subject, "text": each.text} for each in findings
+        {"code": finding.code, "severity": finding.severity, "subject": finding.subject, "text": finding.text}
+        for finding in findings
     ]
 
 
@@ -99,11 +100,13 @@ def conjunction_json(assessment: Assessment) -> Json:
 
 def assessment_warnings(assessments: Sequence[Assessment]) -> list[str]:
     """Every row's warnings, each led by its source where the rows have several."""
-    several = len({each.conjunction.source for each in assessments}) > 1
+    several = len({assessment.conjunction.source for assessment in assessments}) > 1
     texts = (
-        f"{each.conjunction.source}: {text}" if several and not text.startswith(each.conjunction.source) else text
-        for each in assessments
-        for text in each.cautions + each.warnings
+        f"{assessment.conjunction.source}: {text}"
+        if several and not text.startswith(assessment.conjunction.source)
+        else text
+        for assessment in assessments
+        for text in assessment.cautions + assessment.warnings
     )
     return list(dict.fromkeys(texts))
 
@@ -113,9 +116,9 @@ def assessments_json(
 ) -> Json:
     """A table, with what loading and searching had to say."""
     return {
-        "conjunctions": [conjunction_json(each) for each in assessments],
+        "conjunctions": [conjunction_json(assessment) for assessment in assessments],
         "findings": findings_json(table_findings(assessments, loaded, now)),
-        "warnings": [*(each.text for each in loaded), *assessment_warnings(assessments)],
+        "warnings": [*(finding.text for finding in loaded), *assessment_warnings(assessments)],
     }
 
 
@@ -132,8 +135,8 @@ def _outcomes(outcomes: Iterable[Outcome]) -> list[Json]:
     """A slow pass's `bounds` here are those that the plan is held to."""
     return [
         {
-            name: conjunction_json(each) | {"bounds": _bounds(each.governing), "disposition": "planned"}
-            for name, each in (("before", outcome.before), ("after", outcome.after))
+            name: conjunction_json(assessment) | {"bounds": _bounds(assessment.governing), "disposition": "planned"}
+            for name, assessment in (("before", outcome.before), ("after", outcome.after))
         }
         for outcome in outcomes
     ]
@@ -145,7 +148,7 @@ def _catalogue(check: CatalogueCheck) -> Json:
         "start": format_utc(check.start),
         "end": format_utc(check.end),
         **figures,
-        "conjunctions": [conjunction_json(each) for each in check.conjunctions],
+        "conjunctions": [conjunction_json(assessment) for assessment in check.conjunctions],
         "beyond": _outcomes(check.beyond),
     }
 
@@ -268,14 +271,14 @@ def calibration_json(calibration: Calibration) -> Json:
         "sets": calibration.sets,
         "classes": [
             {
-                "name": each.group.title,
-                "objects": each.objects,
-                "pairs": each.pairs,
-                **{name: _score(getattr(each, name)) for name in ("table", "alone", "with_history")},
+                "name": scores.group.title,
+                "objects": scores.objects,
+                "pairs": scores.pairs,
+                **{name: _score(getattr(scores, name)) for name in ("table", "alone", "with_history")},
             }
-            for each in calibration.scores
+            for scores in calibration.scores
         ],
-        "backtests": [{"bounds": BOUNDS, **each._asdict()} for each in calibration.backtests],
+        "backtests": [{"bounds": BOUNDS, **backtest._asdict()} for backtest in calibration.backtests],
         "findings": findings_json(calibration.findings),
     }
 
@@ -290,7 +293,7 @@ def ephemeris_json(submission: Submission, path: Path | None, findings: Sequence
         "primary": {"id": export.id, "name": export.name},
         "start": format_utc(export.first),
         "end": format_utc(export.last),
-        "points": sum(len(each.times_s) for each in ([export.even] if is_even else export.segments)),
+        "points": sum(len(points.times_s) for points in ([export.even] if is_even else export.segments)),
         "segments": 1 if is_even else len(export.segments),
         "burns": len(export.burns),
         "candidate": export.is_candidate,

@@ -58,7 +58,7 @@ def tle_lines(text: str) -> list[TleLine]:
     if len(text) < _SHORTEST or not _HINT.search(text):
         return []
     starts, lines, done = list(_START.finditer(text)), [], 0
-    for start, following in zip(starts, [*(each.start() for each in starts[1:]), len(text)], strict=False):
+    for start, following in zip(starts, [*(match.start() for match in starts[1:]), len(text)], strict=False):
         rest = _REST.match(text, start.end(), min(following, start.start() + COLUMNS + 1))
         end = rest.end() if rest else start.end()
         before = re.split(r"\\[nr]|[\n\r]", text[max(done, start.start() - COLUMNS) : start.start()])
@@ -80,17 +80,17 @@ def names_in(record: Mapping[str, Any]) -> list[str]:
     for rank in range(3):
         names = [value for key, value in record.items() if _name_rank(key) == rank and isinstance(value, str)]
         if any(names):
-            return [each.strip().removeprefix("0 ") for each in names]
+            return [name.strip().removeprefix("0 ") for name in names]
     return []
 
 
 def named(lines: Sequence[TleLine], names: Sequence[str]) -> list[TleLine]:
     """The lines with these names, if there is one for each set: a wrong name would pick the wrong object."""
-    places = [place for place, each in enumerate(lines) if each.is_first]
+    places = [place for place, line in enumerate(lines) if line.is_first]
     if len(places) != len(names):
         return list(lines)
     given = dict(zip(places, names, strict=True))
-    return [each if each.name else each._replace(name=given.get(place, "")) for place, each in enumerate(lines)]
+    return [line if line.name else line._replace(name=given.get(place, "")) for place, line in enumerate(lines)]
 
 
 def in_pairs(lines: Sequence[TleLine]) -> Iterator[str]:
@@ -99,16 +99,16 @@ def in_pairs(lines: Sequence[TleLine]) -> Iterator[str]:
     If an object lacks a line its order stays, so that no line is paired with one of another epoch.
     """
     firsts, seconds = defaultdict[str, list[TleLine]](list), defaultdict[str, list[TleLine]](list)
-    for each in lines:
-        (firsts if each.is_first else seconds)[each.number].append(each)
+    for line in lines:
+        (firsts if line.is_first else seconds)[line.number].append(line)
     partners = {number: iter(some) for number, some in seconds.items() if len(some) == len(firsts[number])}
-    for each in lines:
-        if each.name:
-            yield f"0 {each.name}"
-        if each.number not in partners:
-            yield each.text
-        elif each.is_first:
-            yield from (each.text, next(partners[each.number]).text)
+    for line in lines:
+        if line.name:
+            yield f"0 {line.name}"
+        if line.number not in partners:
+            yield line.text
+        elif line.is_first:
+            yield from (line.text, next(partners[line.number]).text)
 
 
 def _row_lines(row: str, lines: list[TleLine], header: str) -> list[TleLine]:
@@ -140,10 +140,10 @@ def numbered_lines(text: str) -> Iterable[tuple[int, str]]:
     header, has_rows = "", False
     for number, line in enumerate(map(str.strip, lines_of(text)), 1):
         if inside := _lines_inside(line):
-            if not has_rows and any(each in header and each in line for each in DELIMITERS):
+            if not has_rows and any(delimiter in header and delimiter in line for delimiter in DELIMITERS):
                 yield number, "#"  # the header is no object's name
             has_rows = True
-            yield from ((number, each) for each in in_pairs(_row_lines(line, inside, header)))
+            yield from ((number, tle_line) for tle_line in in_pairs(_row_lines(line, inside, header)))
             continue
         if not has_rows and line.strip("|-: "):
             header = line[:_LONGEST_ROW]

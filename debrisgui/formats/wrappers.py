@@ -50,7 +50,7 @@ def is_message_text(text: str) -> bool:
 
 def is_usable(found: list[Found]) -> bool:
     """Whether any of it is a message or a TLE line."""
-    return any(not isinstance(each, Other) for each in found)
+    return any(not isinstance(other, Other) for other in found)
 
 
 def _plain(text: str) -> str:
@@ -66,8 +66,8 @@ def _in_text(text: str) -> list[Found]:
 
 
 def _with_names(found: list[Found], names: list[str]) -> list[Found]:
-    lines = [each for each in found if isinstance(each, TleLine)]
-    return [*(each for each in found if not isinstance(each, TleLine)), *named(lines, names)] if lines else found
+    lines = [line for line in found if isinstance(line, TleLine)]
+    return [*(other for other in found if not isinstance(other, TleLine)), *named(lines, names)] if lines else found
 
 
 class Unwrapper:
@@ -87,18 +87,18 @@ class Unwrapper:
         return _in_text(_plain(value)) if isinstance(value, str) else []
 
     def _in_list(self, values: list[Any], depth: int) -> list[Found]:
-        texts = [_plain(each) for each in values if isinstance(each, str)]
+        texts = [_plain(item) for item in values if isinstance(item, str)]
         if texts and len(texts) == len(values) and not any(map(is_message_text, texts)):
             return _in_text("\n".join(texts))  # a file's lines
-        each_found = [self.found_in(each, depth + 1) for each in values]
+        each_found = [self.found_in(item, depth + 1) for item in values]
         if any(map(is_usable, each_found)):
             for value, found in zip(values, each_found, strict=True):
                 if isinstance(value, dict) and not found:
                     found.append(Other(keyed(value)))
                 elif isinstance(value, str) and not found and is_error_text(value):
                     found.append(Other({"ERROR": value}))
-        names = [name for each in texts if (name := as_name(each))]
-        return _with_names([each for found in each_found for each in found], names)
+        names = [name for text in texts if (name := as_name(text))]
+        return _with_names([other for found in each_found for other in found], names)
 
     def _in_record(self, record: dict[str, Any], depth: int) -> list[Found]:
         values = keyed(record)
@@ -106,7 +106,7 @@ class Unwrapper:
             return [
                 Message(
                     values,
-                    tuple(radius_comments({key: each for key, each in values.items() if isinstance(each, dict)})),
+                    tuple(radius_comments({key: item for key, item in values.items() if isinstance(item, dict)})),
                 )
             ]
         if not MESSAGE_KEYS.isdisjoint(values):
@@ -117,23 +117,24 @@ class Unwrapper:
         if not any(is_usable(found) for _, _, found in branches):
             if server_error(values) or not _TELLING_KEYS.isdisjoint(values):
                 return [Other(values)]
-            return [each for _, _, found in branches for each in found]
+            return [other for _, _, found in branches for other in found]
         kept = []
         for key, value, found in branches:
             # A record beside the data only describes it, but each entry of a list should have given some.
             is_entry = isinstance(value, list) or key.isdecimal()
             if is_usable(found) or is_entry or (isinstance(value, dict) and server_error(keyed(value))):
-                is_whole_set = sum(isinstance(each, TleLine) for each in found) == 2 and not names_in(values)
+                is_whole_set = sum(isinstance(other, TleLine) for other in found) == 2 and not names_in(values)
                 kept += _with_names(found, [as_name(key)]) if is_whole_set else found
         return self._described(kept, values)
 
     def _described(self, found: list[Found], values: dict[str, Any]) -> list[Found]:
         """With what a wrapper says of its contents: a name, a radius, or that the server failed on the rest."""
-        details = (names_in(keyed(each)) for each in values.values() if isinstance(each, dict))
+        details = (names_in(keyed(item)) for item in values.values() if isinstance(item, dict))
         found = _with_names(found, names_in(values) or next(filter(None, details), []))
-        if any(isinstance(each, Message) for each in found) and (radii := tuple(radius_comments(values))):
+        if any(isinstance(other, Message) for other in found) and (radii := tuple(radius_comments(values))):
             found = [
-                each._replace(comments=each.comments + radii) if isinstance(each, Message) else each for each in found
+                other._replace(comments=other.comments + radii) if isinstance(other, Message) else other
+                for other in found
             ]
         if values.get("ERROR") and server_error(values):
             found.append(Other(values))

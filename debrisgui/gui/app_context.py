@@ -62,7 +62,7 @@ class AppContext(QObject):
         return self.document.inbox_path
 
     def say(self, text: str, details: Sequence[str] = (), is_verdict: bool = False) -> None:
-        """Put a line in the status bar, and it and its details in the Messages tab."""
+        """Put a line in the status bar, and it and its details in the Log tab."""
         self.main_window.statusBar().showMessage(text.partition("\n")[0], 15_000)
         self._verdict_line = text if is_verdict else ""
         self.logged.emit("\n    ".join([text, *details]))

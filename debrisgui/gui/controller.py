@@ -173,7 +173,7 @@ class MainWindowController:
             self.planner.plan()
 
     def _take_dropped(self, paths: list[str]) -> None:
-        if self.is_in_inbox and not any(each.endswith(SUFFIX) for each in paths):
+        if self.is_in_inbox and not any(path.endswith(SUFFIX) for path in paths):
             self.inbox.add_paths(paths)
         else:
             self.opening.open_paths(paths)

@@ -1,1 +1,1 @@
-"""A fleet's inbox: its messages, profiles and decisions in one SQLite file, and what needs the operator now."""
+"""A fleet's inbox: its CDMs, profiles and decisions in one SQLite file, and what needs the operator now."""

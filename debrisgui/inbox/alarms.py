@@ -1,4 +1,4 @@
-"""Telling the user, once, that an event needs action."""
+"""Tell the user, once, that an event needs action."""
 
 import html
 import shutil
@@ -15,34 +15,37 @@ _PATIENCE_S = 5.0
 
 
 def _cause(entry: Entry) -> tuple[int, int]:
-    """A reopening is news again after each decision."""
+    """Return a key for why an event needs action. A reopening gets a new key after each decision."""
     return entry.number, entry.decisions[-1].id if entry.reopened and entry.decisions else 0
 
 
 class Alarms:
-    """Follows an inbox's listings. In the first, only what has changed since the user last looked is news."""
+    """Follows an inbox's listings.
+
+    In the first one, only what has changed since the user last looked raises an alarm.
+    """
 
     def __init__(self) -> None:
         self._raised: set[tuple[int, int]] | None = None
 
     def new_in(self, listing: Listing) -> list[Entry]:
-        """The entries that have come to need action."""
-        urgent = [each for each in listing.entries if each.needs_action]
+        """Return the entries that have come to need action since the last listing."""
+        urgent = [entry for entry in listing.entries if entry.needs_action]
         if self._raised is None:
-            new = [each for each in urgent if each.new_messages and (each.level_seen != "act" or each.reopened)]
+            new = [entry for entry in urgent if entry.new_messages and (entry.level_seen != "act" or entry.reopened)]
         else:
-            new = [each for each in urgent if _cause(each) not in self._raised]
+            new = [entry for entry in urgent if _cause(entry) not in self._raised]
         self._raised = set(map(_cause, urgent))
         return new
 
 
 def alarm_words(entries: Sequence[Entry]) -> tuple[str, str]:
-    """A title that holds no name, and a line of plain text for each event."""
+    """Return a notification's title, which names no object, and a line of plain text for each event."""
     lines = [
-        f"{each.summary.satellite.label} and {each.summary.debris.label}: "
-        f"{'reopened' if each.reopened else 'act'}, Pc {units.probability(each.pc_with_burns or each.summary.pc)}. "
-        f"Decide by {format_utc(each.decide_by, 0)}."
-        for each in entries[:_MOST_NAMED]
+        f"{entry.summary.satellite.label} and {entry.summary.debris.label}: "
+        f"{'reopened' if entry.reopened else 'act'}, Pc {units.probability(entry.pc_with_burns or entry.summary.pc)}. "
+        f"Decide by {format_utc(entry.decide_by, 0)}."
+        for entry in entries[:_MOST_NAMED]
     ]
     if len(entries) > _MOST_NAMED:
         lines.append(f"And {len(entries) - _MOST_NAMED:,} more.")
@@ -51,7 +54,7 @@ def alarm_words(entries: Sequence[Entry]) -> tuple[str, str]:
 
 
 def as_notification_body(text: str) -> str:
-    """A freedesktop.org notification's body is markup."""
+    """Escape text for the body of a freedesktop.org notification, which is markup."""
     return html.escape(text, quote=False)
 
 

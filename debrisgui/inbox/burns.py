@@ -28,7 +28,7 @@ _SAME_ORBIT_M, _MOST_APART_S = 2.0, 10.0
 
 
 class DecidedBurns(NamedTuple):
-    """One event's burns that are on record as `flown`, and those of its plan in force that are only `planned`."""
+    """One event's executed burns (`flown`), the burns that are still only `planned`, and the plans behind them."""
 
     flown: tuple[Burn, ...]
     planned: tuple[Burn, ...]
@@ -36,7 +36,7 @@ class DecidedBurns(NamedTuple):
 
 
 def decided_burns(view: View, decisions: Sequence[Decision]) -> DecidedBurns:
-    """A later decision calls a planned burn off, unless its own plan took that burn as flown."""
+    """Work out an event's burns. A later decision calls a planned burn off, unless its own plan includes that burn."""
     flown: list[Burn] = []
     planned: list[Burn] = []
     plans = []
@@ -53,8 +53,8 @@ def decided_burns(view: View, decisions: Sequence[Decision]) -> DecidedBurns:
 
 
 def due_burn(view: View, decisions: Sequence[Decision]) -> Decision | None:
-    """The decision on an event's latest burn that should have begun, and is still only planned."""
-    due = [each for each in decisions if each.due_since(view.now)]
+    """Return the decision on an event's latest burn that should have begun and is still only planned."""
+    due = [decision for decision in decisions if decision.due_since(view.now)]
     planned = decided_burns(view, decisions).planned if due else ()
     first_burns = (
         (decision, new_burns([plan_of(view.inbox, decision.plan)])[:1]) for decision in reversed(due) if decision.plan
@@ -63,7 +63,7 @@ def due_burn(view: View, decisions: Sequence[Decision]) -> Decision | None:
 
 
 def is_on_same_orbit(first: Conjunction, second: Conjunction) -> bool:
-    """Whether two messages about one pass have the satellite on the very same orbit, as one ephemeris gives it."""
+    """Whether two CDMs of one event have the satellite on the very same orbit, as one ephemeris gives it."""
     apart_s, state = seconds_between(first.tca, second.tca), first.primary.state
     if abs(apart_s) > _MOST_APART_S:
         return False
@@ -72,10 +72,10 @@ def is_on_same_orbit(first: Conjunction, second: Conjunction) -> bool:
 
 
 def _unchanged(plan: Result, messages: Sequence[Conjunction]) -> Iterator[BurnInMessage]:
-    """An operator's ephemeris may hold a burn before it is flown, but not one that is as it was before the plan."""
-    planned_on = [each for each in plan.scenario.conjunctions + plan.scenario.others if each.primary.ephemeris_name]
-    for message in (each for each in messages if each.primary.ephemeris_name):
-        if any(is_on_same_orbit(each, message) for each in planned_on):
+    """State that a plan's burns are not in any CDM whose operator ephemeris is the one that the plan was made on."""
+    planned_on = [cdm for cdm in plan.scenario.conjunctions + plan.scenario.others if cdm.primary.ephemeris_name]
+    for message in (cdm for cdm in messages if cdm.primary.ephemeris_name):
+        if any(is_on_same_orbit(cdm, message) for cdm in planned_on):
             yield from (statement(burn, message, False) for burn in new_burns([plan]))
 
 

@@ -1,4 +1,4 @@
-"""What only a plan can tell about an event: whether a decided burn still holds, and whether its deadline does."""
+"""The checks on an event that need an evaluation: whether its decided burn and its deadline still hold."""
 
 import json
 from collections.abc import Callable
@@ -32,7 +32,7 @@ _EITHER_WAY = " The latest CDM may already include the burn, or may not, so the 
 
 
 def _answer(view: View, question: str, basis: object, work_out: Callable[[], Work[str]]) -> Work[str]:
-    """The kept answer if it rests on the same things, or else a new one."""
+    """Return the cached answer to a question if its basis is unchanged, or else work out and cache a new one."""
     digest = digest_of(basis)
     kept = view.inbox.value("SELECT answer FROM answers WHERE question = ? AND basis = ?", question, digest)
     if kept is not None:
@@ -48,9 +48,10 @@ def _revision(shown: Shown) -> tuple[int, int, int]:
 
 
 def _standard(plan: Result, today: Case, decision: Decision) -> RiskSettings:
-    """What a decided plan is held to: its own model and ε, or the profile's if that is laxer or has changed since.
+    """Return the risk settings that a decided plan must meet.
 
-    A radius that was given for the plan only ever raises the messages' own.
+    They are the plan's own model and ε, or the profile's if that is laxer or has changed since. A radius that was given
+    for the plan can only raise a CDM's own.
     """
     own, then = plan.scenario.risk, Profile("", settings=decision.profile).as_settings.risk
     risk = today.risk.but(least_hbr_m=max(today.risk.least_hbr_m or 0, own.hbr_m or own.least_hbr_m or 0) or None)
@@ -63,15 +64,15 @@ def _with_plans_events(plan: Result, today: Case, decision: Decision) -> Case:
     together = Passes(plan.scenario.conjunctions)
     return today.but(
         now=None,
-        targets=(*today.targets, *(each for each in today.others if each in together)),
-        others=tuple(each for each in today.others if each not in together),
+        targets=(*today.targets, *(cdm for cdm in today.others if cdm in together)),
+        others=tuple(cdm for cdm in today.others if cdm not in together),
         risk=_standard(plan, today, decision),
         uncertainty=today.uncertainty.but(covariance=plan.scenario.uncertainty.covariance),
     ).with_settings({"now": None, "commit": "0s"})
 
 
 def _broken_limits(view: View, shown: Shown, plan: Result, decision: Decision) -> Work[str]:
-    """Burns that are still to come must be ones that the satellite can fly, as its profile now describes it."""
+    """Say which of the profile's present limits a plan's future burns break, or return an empty string."""
     profile, burns = view.profile(shown.summary.satellite.id), new_burns([plan])
     is_as_planned = profile.settings == decision.profile and plan.scenario.spacecraft == profile.as_settings.spacecraft
     if is_as_planned or not profile.settings or burns[0].start < view.now:
@@ -81,7 +82,7 @@ def _broken_limits(view: View, shown: Shown, plan: Result, decision: Decision) -
     return f"The plan does not fit the profile. {broken[0].text}" if broken else ""
 
 
-def _judged(view: View, shown: Shown, decision: Decision) -> Work[str]:
+def _failure_of(view: View, shown: Shown, decision: Decision) -> Work[str]:
     assert decision.plan
     plan = plan_of(view.inbox, decision.plan)
     if decision.kind == "burn_planned" and (lost := no_longer_decided(view, plan.scenario.maneuver.flown)):
@@ -107,28 +108,28 @@ def _judged(view: View, shown: Shown, decision: Decision) -> Work[str]:
 
 
 def _of_satellite(satellite_id: str, ahead: list[Shown]) -> list[Shown]:
-    own = (each for each in ahead if satellite_id in (each.summary.satellite.id, each.summary.debris.id))
-    return [each.seen_from(satellite_id) for each in own]
+    own = (event for event in ahead if satellite_id in (event.summary.satellite.id, event.summary.debris.id))
+    return [event.seen_from(satellite_id) for event in own]
 
 
 def _state_of(view: View, satellite_id: str, ahead: list[Shown]) -> object:
-    """All that a check of a satellite's burns rests on."""
-    decided = [each.id for decisions in view.burn_records(view.now).get(satellite_id, ()) for each in decisions]
+    """Return all that a check of a satellite's burns depends on, as a cache key."""
+    decided = [decision.id for decisions in view.burn_records(view.now).get(satellite_id, ()) for decision in decisions]
     messages = sorted(map(_revision, _of_satellite(satellite_id, ahead)))
     return messages, sorted(decided), view.profile(satellite_id).settings, sorted(least_radii_m(view.profiles).items())
 
 
 def plan_failure(view: View, shown: Shown, burn: Decision, ahead: list[Shown]) -> Work[str]:
-    """Why an open event's decided burn fails on today's messages about its satellite; empty if it holds."""
+    """Say why an open event's decided burn fails on today's CDMs, or return an empty string if it holds."""
     assert burn.plan
     basis = burn.id, _state_of(view, burn.plan.satellite_id, ahead)
     own = shown.seen_from(burn.plan.satellite_id)
-    return (yield from _answer(view, f"plan of {shown.number}", basis, lambda: _judged(view, own, burn)))
+    return (yield from _answer(view, f"plan of {shown.number}", basis, lambda: _failure_of(view, own, burn)))
 
 
-def _flown_past(view: View, own: list[Shown]) -> Work[str]:
+def _pcs_after_burns(view: View, own: list[Shown]) -> Work[str]:
     yield Progress(0.0, "Propagating the decided burns")
-    for first in sorted(own, key=lambda each: each.summary.tca):
+    for first in sorted(own, key=lambda event: event.summary.tca):
         case = event_case(view, first, keeps_planned_burns=True).but(now=None).with_settings({"now": None})
         if not case.maneuvers.fixed_burns:
             break
@@ -144,11 +145,11 @@ def _flown_past(view: View, own: list[Shown]) -> Work[str]:
 
 
 def pcs_with_burns(view: View, satellite_id: str, ahead: list[Shown]) -> Work[dict[int, float]]:
-    """With a satellite's decided burns, the Pc of each open event that is at `act` with them or without."""
+    """Return the Pc with the decided burns of each open event that is at `act` with or without them, by number."""
     own = _of_satellite(satellite_id, ahead)
     basis = _state_of(view, satellite_id, ahead)
     return dict(
-        json.loads((yield from _answer(view, f"burns of {satellite_id}", basis, lambda: _flown_past(view, own))))
+        json.loads((yield from _answer(view, f"burns of {satellite_id}", basis, lambda: _pcs_after_burns(view, own))))
     )
 
 

@@ -1,4 +1,4 @@
-"""Recording a decision, with the checks that keep a wrong record from settling an event."""
+"""Record a decision, with the checks that keep a wrong record from settling an event."""
 
 from datetime import timedelta
 
@@ -32,7 +32,7 @@ _CLOCKS_DIFFER_BY = timedelta(minutes=1)
 
 
 class BurnDueError(InputError):
-    """A decision would call off a planned burn that is past due, and so may have been flown."""
+    """A decision would call off a planned burn that is past due, and so may have been executed."""
 
     def __init__(self, shown: Shown, time: str) -> None:
         super().__init__(
@@ -42,8 +42,8 @@ class BurnDueError(InputError):
 
 
 def _covers(view: View, plan: Result, shown: Shown) -> bool:
-    messages = (each.conjunction for each in view.event(shown.number).messages)
-    return any(same_pass(message, each.before.conjunction) for message in messages for each in plan.outcomes)
+    messages = (message.conjunction for message in view.event(shown.number).messages)
+    return any(same_pass(message, outcome.before.conjunction) for message in messages for outcome in plan.outcomes)
 
 
 def _check_burns(view: View, shown: Shown, kind: Kind, plan: Result) -> None:
@@ -67,7 +67,7 @@ def _check_burns(view: View, shown: Shown, kind: Kind, plan: Result) -> None:
 
 
 def _pc_with_burns(view: View, shown: Shown) -> float | None:
-    """An event may be dismissed because another's burn clears it, and then rests on that burn."""
+    """Return an event's Pc with the decided burns. A dismissal may rely on another event's burn having cleared it."""
     satellite_id = shown.summary.satellite.id
     if satellite_id not in view.burn_records(view.now):
         return None
@@ -75,40 +75,40 @@ def _pc_with_burns(view: View, shown: Shown) -> float | None:
 
 
 def _keep(view: View, shown: Shown, kind: Kind, note: str, plan_id: int | None, plan: Result | None) -> None:
-    """The mildest figures that the user may have gone by are kept, so that any worse ones reopen the event."""
-    known, profile = view.seen_messages(shown), view.profile(shown.summary.satellite.id)
+    """Store a decision with the mildest figures that the user may have seen, so that worse ones reopen the event."""
+    known, profile = view.seen_cdms(shown), view.profile(shown.summary.satellite.id)
     if not known:
         raise InputError(f"Event {shown.number} has joined another since it was listed. List the events again.")
-    seen = [(each.level, each.pc) for each in (summarise(known, profile), shown.summary)]
-    for row in (each.before for each in plan.outcomes) if plan else ():
+    seen = [(summary.level, summary.pc) for summary in (summarise(known, profile), shown.summary)]
+    for row in (outcome.before for outcome in plan.outcomes) if plan else ():
         if same_pass(row.conjunction, known[-1].conjunction):
             seen.append((row.level, row.pc))
-    level, pc = min(seen, key=lambda each: (URGENCY[each[0]], each[1] or 0.0))
-    basis = Basis(level, pc, [each.id for each in known], profile.settings)
+    level, pc = min(seen, key=lambda figures: (URGENCY[figures[0]], figures[1] or 0.0))
+    basis = Basis(level, pc, [message.id for message in known], profile.settings)
     decision_id = keep_decision(view.inbox, kind, view.now, note, basis, plan_id)
     if kind == "dismiss" and shown.summary.level == "act":  # a new view lacks any burn that this has called off
         keep_pc_with_burns(view.inbox, decision_id, _pc_with_burns(View(view.inbox, view.as_of, view.clock), shown))
 
 
-def _check_due_burn(view: View, shown: Shown, kind: Kind, plan: Result | None, was_not_flown: bool) -> None:
-    """A planned burn that is past due must be recorded as flown, or said not to be, before anything else is."""
+def _check_due_burn(view: View, shown: Shown, kind: Kind, plan: Result | None, was_not_executed: bool) -> None:
+    """Refuse a decision until the user has said whether an overdue planned burn was executed."""
     burn = due_burn(view, view.decisions_on(shown))
     if not (burn and (start := burn.due_since(view.now))):
         return
     time = format_utc(start, 0)
     decided = decided_burns(view, view.decisions_on(shown)).planned
     is_in_plan = plan is not None and not distinct_burns(decided[:1], but=plan.burns)
-    if is_in_plan and was_not_flown:
+    if is_in_plan and was_not_executed:
         raise InputError(
             f"That plan includes the burn of {time}. Call that burn off by deciding to monitor the event (watch), and "
             "plan again."
         )
-    if not (was_not_flown or (is_in_plan and kind == "burn_flown")):
+    if not (was_not_executed or (is_in_plan and kind == "burn_flown")):
         raise BurnDueError(shown, time)
 
 
 def decide(
-    view: View, shown: Shown, kind: Kind, note: str = "", plan: Result | None = None, was_not_flown: bool = False
+    view: View, shown: Shown, kind: Kind, note: str = "", plan: Result | None = None, was_not_executed: bool = False
 ) -> list[Shown]:
     """Record a decision on the event as it was `shown`, at the view's time. Returns the events that it is about.
 
@@ -125,45 +125,49 @@ def decide(
         raise InputError(f"That plan is not for event {shown.number}, with {shown.summary.debris.label}.")
     if plan and is_burn:
         _check_burns(view, shown, kind, plan)
-        debris_ids = {each.before.conjunction.secondary.id for each in plan.outcomes}
-        ahead = (each.seen_from(plan.satellite.id) for each in view.ahead(plan.burns[0].start, plan.satellite.id))
-        near = (each for each in ahead if each.number != shown.number and each.summary.debris.id in debris_ids)
-        events = [shown.seen_from(plan.satellite.id), *(each for each in near if _covers(view, plan, each))]
-    for each in events:
-        _check_due_burn(view, each, kind, plan if is_burn else None, was_not_flown)
+        debris_ids = {outcome.before.conjunction.secondary.id for outcome in plan.outcomes}
+        ahead = (event.seen_from(plan.satellite.id) for event in view.ahead(plan.burns[0].start, plan.satellite.id))
+        near = (event for event in ahead if event.number != shown.number and event.summary.debris.id in debris_ids)
+        events = [shown.seen_from(plan.satellite.id), *(event for event in near if _covers(view, plan, event))]
+    for event in events:
+        _check_due_burn(view, event, kind, plan if is_burn else None, was_not_executed)
     new_plan = None if plan_id else plan
     with view.inbox.changing():
         plan_id = keep_plan(view.inbox, new_plan) if new_plan else plan_id
-        for each in events:
-            _keep(view, each, kind, note, plan_id, new_plan)
+        for event in events:
+            _keep(view, event, kind, note, plan_id, new_plan)
     return events
 
 
 def _sharing(view: View, plan: KeptPlan) -> dict[int, list[Decision]]:
-    """The decisions on each event for which a plan was recorded."""
+    """Return the decisions on each event for which a plan was recorded."""
     events = "SELECT event FROM decisions JOIN messages ON messages.id = message WHERE plan = ?"
     return view.decisions(f"id IN ({events})", plan.id)
 
 
 def dropped_plan(view: View, shown: Shown) -> list[int] | None:
-    """If an event's latest decision dropped its planned burn, the events for which that is still in force."""
+    """If an event's latest decision called off its planned burn, return the events for which that burn still holds."""
     *earlier, latest = view.decisions_on(shown)
     burn = burn_in_force(earlier)
     if latest.is_burn or not (burn and burn.plan and burn.kind == "burn_planned"):
         return None
     in_force = map(burn_in_force, _sharing(view, burn.plan).values())
-    return sorted(each.event for each in in_force if each and each.plan == burn.plan)
+    return sorted(decision.event for decision in in_force if decision and decision.plan == burn.plan)
 
 
 def withdraw_latest(view: View, shown: Shown) -> list[Decision]:
-    """Take back an event's latest decision as a slip, for every event for which it was recorded."""
+    """Withdraw an event's latest decision as a mistake, from every event for which it was recorded."""
     if not (decisions := view.decisions_on(shown)):
         raise InputError(f"Event {shown.number} has no decision to withdraw.")
     slip = decisions[-1]
-    others = (each for record in _sharing(view, slip.plan).values() for each in record) if slip.plan else ()
-    alike = (each for each in others if (each.kind, each.at, each.plan) == (slip.kind, slip.at, slip.plan))
-    slips = [slip, *(each for each in alike if each.event != slip.event)]
+    others = (decision for record in _sharing(view, slip.plan).values() for decision in record) if slip.plan else ()
+    alike = (
+        decision
+        for decision in others
+        if (decision.kind, decision.at, decision.plan) == (slip.kind, slip.at, slip.plan)
+    )
+    slips = [slip, *(decision for decision in alike if decision.event != slip.event)]
     with view.inbox.changing():
-        for each in slips:
-            withdraw(view.inbox, each)
+        for decision in slips:
+            withdraw(view.inbox, decision)
     return slips

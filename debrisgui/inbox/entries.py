@@ -14,13 +14,13 @@ from debrisgui.inbox.view import Shown
 
 @dataclass(frozen=True)
 class Entry:
-    """One event. `reopened` says why its latest decision no longer settles it, if it does not.
+    """One event in the inbox's list.
 
-    `level_seen` is its level when the user last looked, and None if it is new since. `has_no_plan` means that its
-    deadline was checked, and no start gives a safe plan. `pc_with_burns` is set where another event's burn,
-    which its messages may lack, puts it at `act` or makes it much worse there. `plan_fails` says why its own burn
-    does not hold, even if that has been accepted. `is_burn_due` means that a planned burn should have begun.
-    `is_cleared_by_burn` means that it is at `act`, but not with another event's burn.
+    `reopened` says why its latest decision no longer settles it. `level_seen` is its level when the user last looked,
+    or None if it is new. `has_no_plan` means that no start gives a safe plan. `pc_with_burns` is set where another
+    event's burn puts it at `act`, or makes it much worse there. `plan_fails` says why its own burn does not hold, even
+    if the user has accepted that. `is_burn_due` means that a planned burn should have begun. `is_cleared_by_burn` means
+    that another event's burn takes it out of `act`.
     """
 
     shown: Shown
@@ -44,7 +44,7 @@ class Entry:
 
     @property
     def summary(self) -> Summary:
-        """Its figures."""
+        """The event's figures."""
         return self.shown.summary
 
     @property
@@ -78,7 +78,7 @@ class Entry:
 
     @property
     def rank(self) -> tuple[object, ...]:
-        """By level, and then by deadline. What is settled comes later, and what is past comes last."""
+        """A sort key: by level, and then by deadline. Settled events come later, and past events come last."""
         summary = self.summary
         return (
             self.is_past,

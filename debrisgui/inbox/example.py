@@ -1,4 +1,4 @@
-"""The bundled example fleet. Its satellites, its debris and its messages are invented."""
+"""The bundled example fleet. Its satellites, its debris and its CDMs are invented."""
 
 from pathlib import Path
 

@@ -28,7 +28,7 @@ _PACKING = re.compile(r"\.(gz|xz|bz2)$", re.IGNORECASE)
 
 
 def _document_name(number: int, source: str) -> str:
-    """Its own name as far as that is safe, after a number that keeps names apart."""
+    """Return a safe form of a document's file name, after a number that keeps equal names apart."""
     name = PureWindowsPath(_PACKING.sub("", source))
     suffix = name.suffix if re.fullmatch(r"\.\w{1,8}", name.suffix, re.ASCII) else ".txt"
     return f"messages/{number:06}-{file_stem(name.stem)}{suffix}"
@@ -57,19 +57,19 @@ def _files(inbox: Inbox, listing: Listing) -> Iterator[tuple[str, str | bytes]]:
     described = [{"id": object_id, "name": name, "settings": json.loads(own)} for object_id, name, own in profiles]
     yield "profiles.json", json_text({"profiles": described})
     decisions = all_decisions(inbox)
-    plans = {each.plan.id: f"plans/{each.plan.id}{SUFFIX}" for each in decisions if each.plan}
+    plans = {decision.plan.id: f"plans/{decision.plan.id}{SUFFIX}" for decision in decisions if decision.plan}
     for plan_id, name in plans.items():
         yield name, plan_text(inbox, plan_id)
     records = [
         {
-            "event": each.event,
-            **decision_json(each),
-            "known_messages": sorted(each.known),
-            "plan_file": plans[each.plan.id] if each.plan else None,
-            "profile": each.profile,
-            "withdrawn": format_utc(each.withdrawn) if each.withdrawn else None,
+            "event": decision.event,
+            **decision_json(decision),
+            "known_messages": sorted(decision.known),
+            "plan_file": plans[decision.plan.id] if decision.plan else None,
+            "profile": decision.profile,
+            "withdrawn": format_utc(decision.withdrawn) if decision.withdrawn else None,
         }
-        for each in decisions
+        for decision in decisions
     ]
     yield "decisions.json", json_text({"decisions": records})
 

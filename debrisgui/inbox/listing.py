@@ -12,7 +12,7 @@ from debrisgui.domain.timing import event_deadline
 from debrisgui.inbox.burns import due_burn
 from debrisgui.inbox.checks import checked_deadline_of
 from debrisgui.inbox.entries import Entry, Listing
-from debrisgui.inbox.reopening import reopened_by_messages, with_burns_checked
+from debrisgui.inbox.reopening import reopened_by_cdms, with_burns_checked
 from debrisgui.inbox.store.database import Inbox
 from debrisgui.inbox.store.decisions import Decision, burn_in_force
 from debrisgui.inbox.store.messages import last_message
@@ -26,25 +26,25 @@ _SEEN = "last message seen"
 
 
 def last_seen(inbox: Inbox) -> int:
-    """The id of the last message that had arrived when the user last looked."""
+    """Return the id of the last CDM that had arrived when the user last looked."""
     return int(inbox.note(_SEEN) or 0)
 
 
 def mark_seen(inbox: Inbox, message: int) -> None:
-    """Note that the user has looked at the inbox with its messages up to this one."""
+    """Record that the user has seen the inbox's CDMs up to this one."""
     with inbox.changing():
         if message > last_seen(inbox):
             inbox.set_note(_SEEN, str(message))
 
 
 def _change(view: View, shown: Shown, seen: int) -> tuple[str | None, int]:
-    """Its level when the user last looked, and how many messages have come since."""
+    """Return an event's level when the user last looked, and how many CDMs have come since."""
     if shown.last_message <= seen:
         return shown.summary.level, 0
     if not (seen and view.inbox.value("SELECT 1 FROM messages WHERE event = ? AND id <= ?", shown.number, seen)):
         return None, shown.summary.messages
     event = view.event(shown.number)
-    known = [each for each in event.messages if each.id <= seen]
+    known = [message for message in event.messages if message.id <= seen]
     return summarise(known, event.profile).level if known else None, len(event.messages) - len(known)
 
 
@@ -63,7 +63,7 @@ def _entry(view: View, shown: Shown, decisions: Sequence[Decision], seen: int) -
         summary.satellite.id in view.profiles,
         decisions,
         *_change(view, shown, seen),
-        reopened=reopened_by_messages(view, shown, decisions),
+        reopened=reopened_by_cdms(view, shown, decisions),
         is_burn_due=bool(decisions and not is_past and due_burn(view, decisions)),
     )
 
@@ -75,9 +75,14 @@ def _with_deadline_checked(view: View, entry: Entry) -> Work[Entry]:
 
 
 def _passes_without_burns(entries: Sequence[Entry]) -> list[Pass]:
-    """Those of the open events that have no burn of their own."""
-    summaries = (each.summary for each in entries if not (each.is_past or (each.decision and each.decision.is_burn)))
-    return [Pass((each.satellite.id, each.debris.id), each.issued or each.tca, each.tca) for each in summaries]
+    """Return the close approaches of the open events that have no burn of their own."""
+    summaries = (
+        entry.summary for entry in entries if not (entry.is_past or (entry.decision and entry.decision.is_burn))
+    )
+    return [
+        Pass((summary.satellite.id, summary.debris.id), summary.issued or summary.tca, summary.tca)
+        for summary in summaries
+    ]
 
 
 def list_events(view: View, with_past: bool = False, seen: int | None = None) -> Work[Listing]:
@@ -87,8 +92,8 @@ def list_events(view: View, with_past: bool = False, seen: int | None = None) ->
     with collector_paused():
         events = view.where("1") if with_past else view.ahead(view.now)
         decisions = view.decisions("last_tca_s > ?", -1e12 if with_past else view.now.timestamp())
-        entries = [_entry(view, each, decisions.get(each.number, ()), seen) for each in events]
-    entries = sorted((yield from with_burns_checked(view, entries)), key=lambda each: each.rank)
+        entries = [_entry(view, event, decisions.get(event.number, ()), seen) for event in events]
+    entries = sorted((yield from with_burns_checked(view, entries)), key=lambda entry: entry.rank)
     # Only limits or burns can move a deadline from the usual one, and only a plan can tell how far.
     urgent = [
         index
@@ -101,12 +106,12 @@ def list_events(view: View, with_past: bool = False, seen: int | None = None) ->
     findings = open_problems(inbox) + unknown_burns(view, _passes_without_burns(entries))
     if not newest:
         findings.append(finding("empty_inbox", str(inbox.path)))
-    return Listing(sorted(entries, key=lambda each: each.rank), view.now, as_of, tuple(findings), newest)
+    return Listing(sorted(entries, key=lambda entry: entry.rank), view.now, as_of, tuple(findings), newest)
 
 
 def entry_for(view: View, shown: Shown) -> Work[tuple[Entry, Listing]]:
-    """One event as the list has it, and that list."""
+    """Return one event's entry, and the list that it is in."""
     listing = yield from list_events(view, with_past=shown.summary.tca <= view.now)
-    if entry := next((each for each in listing.entries if each.number == shown.number), None):
+    if entry := next((listed for listed in listing.entries if listed.number == shown.number), None):
         return entry, listing
     raise InputError(f"Event {shown.number} has changed while it was being read. Try again.")

@@ -27,18 +27,18 @@ class LostBurn(NamedTuple):
 
 
 def no_longer_decided(view: View, burns: Sequence[Burn]) -> tuple[Burn, ...]:
-    """Those of the burns that were once on record, and are now neither planned nor flown."""
+    """Return those of the burns that were once on record, and are now neither planned nor executed."""
     query = "SELECT 1 FROM plans WHERE start_s BETWEEN ?1 - 0.001 AND ?1 + 0.001"
-    once_decided = [each for each in burns if view.inbox.value(query, each.start.timestamp())]
+    once_decided = [burn for burn in burns if view.inbox.value(query, burn.start.timestamp())]
     if not once_decided:
         return ()
-    records = view.burn_records(min(each.start for each in once_decided))
-    decided = [decided_burns(view, each) for own in records.values() for each in own]
-    return distinct_burns(once_decided, but=(burn for each in decided for burn in each.flown + each.planned))
+    records = view.burn_records(min(burn.start for burn in once_decided))
+    decided = [decided_burns(view, decisions) for own in records.values() for decisions in own]
+    return distinct_burns(once_decided, but=(burn for record in decided for burn in record.flown + record.planned))
 
 
 def lost_burns(view: View, satellite_id: str) -> list[LostBurn]:
-    """A satellite's, of the time for which burns matter."""
+    """Return a satellite's burns that were called off or replaced recently enough to matter."""
     lost: list[LostBurn] = []
     for decisions in view.decisions(_EVENTS, (view.now - BURNS_MATTER_FOR).timestamp()).values():
         for earlier, later in pairwise(decisions):
@@ -54,12 +54,12 @@ def lost_burns(view: View, satellite_id: str) -> list[LostBurn]:
 
 
 def rests_on(lost: LostBurn, messages: Sequence[Conjunction]) -> bool:
-    """Whether a standing message has the satellite on an ephemeris that first came between the plan and its end."""
+    """Whether a current CDM may include a lost burn, as its ephemeris first appeared while that was planned."""
     until = lost.dropped.at if lost.dropped.is_burn else lost.dropped.at + _SCREENED_WITHIN
-    on_ephemeris = [each for each in messages if each.primary.ephemeris_name]
-    standing = current_cdms(messages)
-    for latest in (each for each in standing if each.primary.ephemeris_name and each.tca > lost.burn.start):
-        dates = [each.created for each in on_ephemeris if each.created and is_on_same_orbit(each, latest)]
+    on_ephemeris = [cdm for cdm in messages if cdm.primary.ephemeris_name]
+    current = current_cdms(messages)
+    for latest in (cdm for cdm in current if cdm.primary.ephemeris_name and cdm.tca > lost.burn.start):
+        dates = [cdm.created for cdm in on_ephemeris if cdm.created and is_on_same_orbit(cdm, latest)]
         if dates and lost.planned_on < min(dates) <= until:
             return True
     return False

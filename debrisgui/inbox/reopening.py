@@ -1,4 +1,4 @@
-"""When a decision no longer settles its event: by what the messages say, and by what the decided burns do."""
+"""Decide when a decision no longer settles its event, by its later CDMs and by the effect of the decided burns."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,7 +17,7 @@ from debrisgui.inbox.view import Shown, View
 
 
 def _rise(summary: Summary, decision: Decision, cause: str) -> str:
-    """`cause` is what has changed since the decision."""
+    """Say how the risk has risen since a decision. `cause` is what has changed."""
     if summary.hypothetical:
         return ""
     if URGENCY[summary.level] > URGENCY[decision.level]:
@@ -33,17 +33,19 @@ def _knows_all(decision: Decision, shown: Shown) -> bool:
 
 
 def _raised(view: View, shown: Shown, decision: Decision) -> str:
-    """Whether a message that the decision did not know made things worse. One that follows does not undo that."""
+    """Find whether a CDM that came after the decision raised the risk. A still later CDM does not undo that."""
     if _knows_all(decision, shown):
         is_as_then = view.profile(shown.summary.satellite.id).settings == decision.profile
         return _rise(shown.summary, decision, "The inbox now" if is_as_then else "Today's profile")
     event = view.event(shown.number)
-    known = [each for each in event.messages if each.id in decision.known]
+    known = [message for message in event.messages if message.id in decision.known]
     is_new_profile = known and event.profile.settings != decision.profile
     if is_new_profile and (words := _rise(summarise(known, event.profile), decision, "Today's profile")):
         return words
-    for issued_s in sorted({each.issued_s for each in event.messages if each.id not in decision.known}):
-        messages = [each for each in event.messages if each.id in decision.known or each.issued_s <= issued_s]
+    for issued_s in sorted({message.issued_s for message in event.messages if message.id not in decision.known}):
+        messages = [
+            message for message in event.messages if message.id in decision.known or message.issued_s <= issued_s
+        ]
         summary = summarise(messages, event.profile)
         cause = f"The CDM of {format_utc(summary.issued, 0)}" if summary.issued else "A later CDM"
         if words := _rise(summary, decision, cause):
@@ -53,13 +55,13 @@ def _raised(view: View, shown: Shown, decision: Decision) -> str:
     return ""
 
 
-def reopened_by_messages(view: View, shown: Shown, decisions: Sequence[Decision]) -> str:
-    """Why an event's own figures overturn its latest decision; empty if they do not."""
+def reopened_by_cdms(view: View, shown: Shown, decisions: Sequence[Decision]) -> str:
+    """Say why an event's own figures overturn its latest decision, or return an empty string."""
     return _raised(view, shown, decisions[-1]) if decisions else ""
 
 
 def _with_lost_burn(view: View, entry: Entry, lost: LostBurn) -> Entry:
-    """A message on the operator's ephemeris may have left `act` only by a burn that has since been called off."""
+    """Reopen an event that may have left `act` only through an ephemeris with a burn that has since been called off."""
     summary, decision = entry.summary, entry.decision
     is_answered = decision and entry.is_settled and (decision.is_burn or decision.id > lost.dropped.id)
     if is_answered or entry.reopened or summary.level == "act" or (summary.issued or summary.tca) <= lost.planned_on:
@@ -68,13 +70,13 @@ def _with_lost_burn(view: View, entry: Entry, lost: LostBurn) -> Entry:
     then = event.known(lost.planned_on.timestamp())
     if not then or summarise(then, event.profile).level != "act":
         return entry
-    if not rests_on(lost, [each.conjunction.seen_from(summary.satellite.id) for each in event.messages]):
+    if not rests_on(lost, [message.conjunction.seen_from(summary.satellite.id) for message in event.messages]):
         return entry
     return replace(entry, reopened="Its latest CDM may include a burn that is called off. Before, it was at act.")
 
 
 def _accepts(view: View, entry: Entry, last_burn: int) -> bool:
-    """Whether it was settled on all that is known today: its messages, its profile and its satellite's burns."""
+    """Whether an event was settled on all that is known today: its CDMs, its profile and its satellite's burns."""
     decision = entry.decision
     if not (decision and entry.is_settled and decision.id > last_burn and _knows_all(decision, entry.shown)):
         return False
@@ -82,7 +84,7 @@ def _accepts(view: View, entry: Entry, last_burn: int) -> bool:
 
 
 def _with_plan_checked(view: View, entry: Entry, ahead: list[Shown], last_burn: int) -> Work[Entry]:
-    """A flown burn is checked whatever was decided after it. Only a dismissal can accept that it fails."""
+    """Check an event's own burn. An executed one is always checked, and only a dismissal can accept that it fails."""
     decision, burn = entry.decision, entry.burn
     if not (decision and burn):
         return entry
@@ -92,7 +94,10 @@ def _with_plan_checked(view: View, entry: Entry, ahead: list[Shown], last_burn: 
 
 
 def _with_others_burns(view: View, entry: Entry, pc: float | None, last_burn: int) -> Entry:
-    """`pc` is the event's with its satellite's burns, and None if they change nothing that matters."""
+    """Apply the effect of other events' burns.
+
+    `pc` is the Pc with them, or None if they change nothing that matters.
+    """
     decision, summary = entry.decision, entry.summary
     levels = view.profile(summary.satellite.id).as_settings.levels
     act_pc = levels.act_pc
@@ -111,14 +116,19 @@ def _with_others_burns(view: View, entry: Entry, pc: float | None, last_burn: in
 
 
 def _last_burn(records: list[list[Decision]]) -> int:
-    """The id of the last decision to change an orbit. To record as flown a burn that was planned changes none."""
-    plans = {each.plan.id: each.id for record in records for each in reversed(record) if each.is_burn and each.plan}
+    """Return the id of the last decision that changed an orbit. Recording a planned burn as executed changes none."""
+    plans = {
+        decision.plan.id: decision.id
+        for record in records
+        for decision in reversed(record)
+        if decision.is_burn and decision.plan
+    }
     return int(max(plans.values()))
 
 
 def with_burns_checked(view: View, entries: list[Entry]) -> Work[list[Entry]]:
-    """The entries, with the open ones judged as their satellites' decided burns leave them."""
-    ahead, last_burns = [each.shown for each in entries if not each.is_past], {}
+    """Return the entries, with each open one checked against its satellite's decided burns."""
+    ahead, last_burns = [listed.shown for listed in entries if not listed.is_past], {}
     pcs: dict[int, float] = {}
     for satellite_id, records in view.burn_records(view.now).items():
         last_burns[satellite_id] = _last_burn(records)
@@ -130,7 +140,9 @@ def with_burns_checked(view: View, entries: list[Entry]) -> Work[list[Entry]]:
             last_burn = max(last_burns.get(body.id, 0) for body in (entry.summary.satellite, entry.summary.debris))
             entry = yield from _with_plan_checked(view, entry, ahead, last_burn)
             entry = _with_others_burns(view, entry, pcs.get(entry.number), last_burn)
-        for each in lost(entry.summary.satellite.id) if entry.summary.is_on_ephemeris and not entry.is_past else ():
-            entry = _with_lost_burn(view, entry, each)
+        for lost_burn in (
+            lost(entry.summary.satellite.id) if entry.summary.is_on_ephemeris and not entry.is_past else ()
+        ):
+            entry = _with_lost_burn(view, entry, lost_burn)
         checked.append(entry)
     return checked

@@ -1,4 +1,4 @@
-"""Burns that are on record with no plan. No check can fly them, so each is a caution wherever it may matter."""
+"""Burns that are on record with no plan. No check can propagate them, so each is a caution wherever it may matter."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
@@ -23,28 +23,34 @@ class Pass(NamedTuple):
 
 
 def passes_of(rows: Iterable[Conjunction]) -> list[Pass]:
-    """One for each message."""
-    return [Pass((each.primary.id, each.secondary.id), each.data_date or each.tca, each.tca) for each in rows]
+    """Return the close approach of each CDM."""
+    return [Pass((cdm.primary.id, cdm.secondary.id), cdm.data_date or cdm.tca, cdm.tca) for cdm in rows]
 
 
 def _in_force(decisions: Sequence[Decision]) -> Iterator[Decision]:
-    """A flown burn stays, and any later decision takes the place of a planned one."""
-    for each in decisions:
-        if each.is_burn and not each.plan and (each.kind == "burn_flown" or each is decisions[-1]):
-            yield each
+    """Return the decisions on burns that still hold.
+
+    Any later decision replaces a planned burn, but not an executed one.
+    """
+    for decision in decisions:
+        if decision.is_burn and not decision.plan and (decision.kind == "burn_flown" or decision is decisions[-1]):
+            yield decision
 
 
 def unknown_burns(view: View, passes: Sequence[Pass], planned_again: int | None = None) -> list[Finding]:
-    """A caution for each such burn that a pass's data may lack. One only planned for `planned_again` is left out."""
+    """Return a caution for each such burn that the data may lack, unless it is only planned, for `planned_again`."""
     findings = []
-    since = min((each.date for each in passes), default=view.now) - BURNS_MATTER_FOR
+    since = min((close_pass.date for close_pass in passes), default=view.now) - BURNS_MATTER_FOR
     for number, decisions in view.decisions(_EVENTS, since.timestamp()).items():
         for burn in _in_force(decisions):
             if burn.kind == "burn_planned" and number == planned_again:
                 continue
-            for summary in (each.summary for each in view.where("id = ?", number)):
+            for summary in (event.summary for event in view.where("id = ?", number)):
                 latest = min(burn.at, summary.tca) if burn.kind == "burn_flown" else summary.tca
-                own = (each for each in passes if summary.satellite.id in each.object_ids)
-                if any(each.date < latest + TRACKED_WITHIN and each.tca > burn.at - TRACKED_WITHIN for each in own):
+                own = (close_pass for close_pass in passes if summary.satellite.id in close_pass.object_ids)
+                if any(
+                    close_pass.date < latest + TRACKED_WITHIN and close_pass.tca > burn.at - TRACKED_WITHIN
+                    for close_pass in own
+                ):
                     findings.append(finding("burn_without_plan", summary.satellite.label, debris=summary.debris.label))
     return list(dict.fromkeys(findings))

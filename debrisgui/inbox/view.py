@@ -1,4 +1,4 @@
-"""An inbox as it stood at one time: its events' summaries, their messages and their decisions."""
+"""An inbox as it stood at one time: its events' summaries, their CDMs and their decisions."""
 
 import math
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ from debrisgui.inbox.store.rereading import read_again_if_upgraded
 from debrisgui.inbox.store.summaries import (
     NO_PROFILE,
     Event,
-    Message,
+    StoredCdm,
     Summary,
     assess_events,
     catch_up,
@@ -32,19 +32,22 @@ _MOST_COUNTED = 500
 
 
 class Shown(NamedTuple):
-    """An event's summary at the view's time, and the id of the last of its messages to have arrived."""
+    """An event's summary at the view's time, and the id of the last of its CDMs to have arrived."""
 
     number: int
     summary: Summary
     last_message: int
 
     def seen_from(self, object_id: str) -> "Shown":
-        """With this one of its objects as the satellite."""
+        """Return the event with this one of its objects as the satellite."""
         return self._replace(summary=self.summary.seen_from(object_id))
 
 
 class View:
-    """With no `as_of` every message counts, and `now` is the clock's. With one, only those created by then do."""
+    """An inbox at one time.
+
+    With no `as_of`, every CDM counts and `now` is the clock's. With one, only earlier CDMs do.
+    """
 
     def __init__(self, inbox: Inbox, as_of: datetime | None, clock: datetime) -> None:
         self.inbox, self.as_of, self.clock = inbox, as_of, clock
@@ -59,19 +62,19 @@ class View:
         return self.profiles.get(satellite_id, NO_PROFILE)
 
     def event(self, number: int) -> Event:
-        """An event with the messages of this time, assessed."""
+        """An event with the CDMs of this time, assessed."""
         event = load_event(self.inbox, number, self.profiles)
         event = event._replace(messages=event.known(self.as_of_s))
         finish(assess_events([event]))
         return event
 
-    def seen_messages(self, shown: Shown) -> list[Message]:
-        """The messages behind a summary that was shown, without any that have arrived since."""
-        return [each for each in self.event(shown.number).messages if each.id <= shown.last_message]
+    def seen_cdms(self, shown: Shown) -> list[StoredCdm]:
+        """The CDMs behind a summary that was shown, without any that have arrived since."""
+        return [message for message in self.event(shown.number).messages if message.id <= shown.last_message]
 
     @cached_property
     def _primary_ids(self) -> set[str]:
-        return {each for (each,) in self.inbox.rows("SELECT object_id FROM primaries")}
+        return {object_id for (object_id,) in self.inbox.rows("SELECT object_id FROM primaries")}
 
     def _event_count(self, object_id: str) -> int:
         if object_id not in self._counts:
@@ -80,9 +83,10 @@ class View:
         return self._counts[object_id]
 
     def _turned_to_ours(self, summary: Summary) -> Summary:
-        """An object that has burned is the satellite, since only its own plan can fly those burns.
+        """Choose which object of each event is the satellite.
 
-        Where neither has, nor a profile, the rule is that of `with_satellites_first`.
+        An object that has maneuvered is, since only its own plan can propagate those burns. Where neither has a burn or
+        a profile, `with_satellites_first` decides.
         """
         first, second, burned = summary.satellite, summary.debris, self.burn_records(self.now)
         if first.id in burned or second.id in burned:
@@ -92,7 +96,7 @@ class View:
         return summary.seen_from(second.id if self._event_count(second.id) > self._event_count(first.id) else first.id)
 
     def where(self, condition: str, *values: object) -> list[Shown]:
-        """The events that had a message by this time, and meet a condition."""
+        """The events that had a CDM by this time, and meet a condition."""
         query = f"SELECT id, summary, last_issued_s, last_message FROM events WHERE first_issued_s <= ? AND {condition}"
         shown = []
         for number, kept, last_issued_s, last_message in self.inbox.rows(query, self.as_of_s, *values):
@@ -100,7 +104,7 @@ class View:
                 summary = Summary.model_validate_json(kept)
             elif (event := self.event(number)).messages:
                 summary = summarise(event.messages, event.profile)
-                last_message = max(each.id for each in event.messages)
+                last_message = max(message.id for message in event.messages)
             else:
                 continue
             shown.append(Shown(number, self._turned_to_ours(summary), last_message))
@@ -112,7 +116,7 @@ class View:
             found = self.where("last_tca_s > ?", moment.timestamp())
         else:
             found = self.where("last_tca_s > ? AND ? IN (first_id, second_id)", moment.timestamp(), satellite_id)
-        return [each for each in found if each.summary.tca > moment]
+        return [event for event in found if event.summary.tca > moment]
 
     def numbered(self, number: int) -> Shown:
         """One event. Raises `InputError` if there is none of that number."""
@@ -122,12 +126,14 @@ class View:
         return found[0]
 
     def event_of(self, messages: Sequence[Conjunction]) -> Shown:
-        """The event of some of the inbox's messages, as one who knew just those would have seen it."""
-        first, known = with_norad_ids(self.inbox, messages[0]), {(each.tca, each.created) for each in messages}
+        """Return the event of some stored CDMs, as it was when only those were known."""
+        first, known = with_norad_ids(self.inbox, messages[0]), {(cdm.tca, cdm.created) for cdm in messages}
         condition = "first_id = ? AND second_id = ? AND ? BETWEEN first_tca_s AND last_tca_s"
         for shown in self.where(condition, *sorted([first.primary.id, first.secondary.id]), first.tca.timestamp()):
             own = self.event(shown.number).messages
-            if ids := [each.id for each in own if (each.conjunction.tca, each.conjunction.created) in known]:
+            if ids := [
+                message.id for message in own if (message.conjunction.tca, message.conjunction.created) in known
+            ]:
                 return shown._replace(last_message=max(ids))
         raise InputError(f"The inbox has none of these CDMs about {first.label}. Add them to it first.")
 
@@ -136,18 +142,18 @@ class View:
         return decisions_on(self.inbox, self.as_of, f"SELECT id FROM events WHERE {condition}", *values)
 
     def decisions_on(self, shown: Shown) -> list[Decision]:
-        """Those on one event."""
+        """Return the decisions on one event, oldest first."""
         return self.decisions("id = ?", shown.number).get(shown.number, [])
 
     def burn_records(self, now: datetime) -> dict[str, list[list[Decision]]]:
-        """For each object, the decisions on each event whose burn may be missing from a message at a time."""
+        """For each object, the decisions on each event whose burn may be missing from a CDM at a time."""
         if now not in self._burn_records:
             self._burn_records[now] = burn_records(self.inbox, self.as_of, now - BURNS_MATTER_FOR)
         return self._burn_records[now]
 
 
 def view_of(inbox: Inbox, as_of: datetime | None, clock: datetime) -> Work[View]:
-    """The view, once what an interrupted import left is assessed. One that cannot be kept is worked out as needed."""
+    """Return a view, after assessing whatever an interrupted import left. A read-only inbox is assessed on demand."""
     yield from read_again_if_upgraded(inbox)
     with suppress(ResourceError, NotWritableError):
         yield from catch_up(inbox)

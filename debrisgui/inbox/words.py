@@ -31,7 +31,7 @@ COLUMNS = (
 
 
 def trend(summary: Summary) -> str | None:
-    """How the Pc compares with that of the message before, if there is one."""
+    """How the Pc compares with that of the CDM before, if there is one."""
     before, latest = (None, None, *summary.trend)[-2:]
     return pc_trend(before, latest)
 
@@ -106,7 +106,7 @@ def cells(entry: Entry, listing: Listing) -> tuple[str, ...]:
 
 
 def alerts(entry: Entry) -> list[str]:
-    """Why it needs action, where its level does not say."""
+    """Say why an event needs action, where its level does not."""
     sentences = [f"Reopened. {entry.reopened}"] if entry.reopened else []
     if entry.plan_fails and not entry.reopened:
         sentences.append(entry.plan_fails)
@@ -137,12 +137,14 @@ def decision_sentence(decision: Decision) -> str:
 
 def withdrawal_sentence(slips: Sequence[Decision]) -> str:
     """A decision that was taken back, on one event or on several."""
-    events = f" for events {units.names([str(each.event) for each in slips], _MOST_NAMED)}" if len(slips) > 1 else ""
+    events = (
+        f" for events {units.names([str(decision.event) for decision in slips], _MOST_NAMED)}" if len(slips) > 1 else ""
+    )
     return f"Withdrawn{events}: {decision_sentence(slips[0])}"
 
 
 def calling_off_sentence(keeping: Sequence[int]) -> str:
-    """What became of a burn that an event no longer asks for, given the events that still do."""
+    """Say what became of a burn that an event no longer needs, given the events that still do."""
     if not keeping:
         return "Its planned burn is called off."
     events = f"event{'s' if len(keeping) > 1 else ''} {units.names(list(map(str, keeping)), _MOST_NAMED)}"
@@ -153,11 +155,11 @@ def headline(listing: Listing) -> str:
     """How many events are open, and how many of those need the user."""
     if has(listing.findings, "empty_inbox"):
         return "The inbox is empty."
-    ahead = [each for each in listing.entries if not each.is_past]
-    urgent = [each for each in ahead if each.needs_action]
+    ahead = [entry for entry in listing.entries if not entry.is_past]
+    urgent = [entry for entry in ahead if entry.needs_action]
     words = f"{units.count(len(ahead), 'open event')} at {format_utc(listing.now, 0)}: "
     if urgent:
-        first = min(each.decide_by for each in urgent)
+        first = min(entry.decide_by for entry in urgent)
         words += f"{len(urgent):,} need{'s' if len(urgent) == 1 else ''} action. "
         words += f"Decide the first by {format_utc(first, 0)}." if first > listing.now else "The first is overdue."
     else:
@@ -166,7 +168,7 @@ def headline(listing: Listing) -> str:
             if has(listing.findings, "source_failed")
             else "none needs action."
         )
-    if due := sum(each.is_burn_due for each in ahead):
+    if due := sum(entry.is_burn_due for entry in ahead):
         words += (
             f" Record whether {units.count(due, 'planned burn')} that fell due {'was' if due == 1 else 'were'} "
             "executed."

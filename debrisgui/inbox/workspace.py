@@ -1,4 +1,4 @@
-"""An inbox's event as a workspace and a request, and what the inbox adds to files that are opened beside it."""
+"""An inbox's event as a workspace and a request."""
 
 from collections.abc import Iterator, Sequence
 from datetime import timedelta

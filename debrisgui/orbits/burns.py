@@ -59,7 +59,7 @@ class Burns:
         return replace(self, dv_rtn_m_s=dv_rtn_m_s)
 
     def delivered(self, times_s: Array) -> Array:
-        """The share of each burn flown by each time (times × burns). At its own instant an impulse is not."""
+        """The share of each burn executed by each time (times × burns). At its own instant an impulse is not."""
         elapsed_s = times_s[:, None] - self.start_s
         return np.clip(elapsed_s / np.maximum(self.duration_s, 1e-12), 0.0, 1.0)
 

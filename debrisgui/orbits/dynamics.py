@@ -1,4 +1,4 @@
-"""Numerical flight under two-body gravity, J2, drag and burns."""
+"""Numerical propagation under two-body gravity, J2, drag and burns."""
 
 import math
 from collections.abc import Sequence
@@ -44,7 +44,7 @@ def _perigee_time_s(state: Array) -> float:
 
 
 def usual_step_s(state: Array, integrator: str) -> float:
-    """The integrator's step for this orbit: a fixed angle, flown at the speed of perigee."""
+    """The integrator's step for this orbit: a fixed angle, covered at the speed of perigee."""
     return _STEP_RAD[integrator] * _perigee_time_s(state)
 
 
@@ -153,6 +153,6 @@ def coasted(dynamics: Sequence[Dynamics], states: Array, spans_s: Array) -> Arra
     if not len(states):
         return states
     first, pairs = dynamics[0], zip(dynamics, states, strict=True)
-    steps_s = np.array([each.step_s or usual_step_s(state, each.integrator) for each, state in pairs])
-    drags = np.array([each.cd_area_over_mass_m2_kg for each in dynamics], dtype=float)
+    steps_s = np.array([model.step_s or usual_step_s(state, model.integrator) for model, state in pairs])
+    drags = np.array([model.cd_area_over_mass_m2_kg for model in dynamics], dtype=float)
     return _coast_each(first, states, spans_s, steps_s, drags)

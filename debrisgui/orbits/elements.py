@@ -28,7 +28,7 @@ MOST_APOGEE_GROWTH = 1.25
 class ElementSet:
     """One object's SGP4 mean elements at an epoch, from a TLE or an OMM.
 
-    A set that is flown in a conjunction carries the object's `earlier` ones, from which its errors are learned.
+    The TLE in use in a conjunction carries the object's `earlier` ones, from which its errors are learned.
     """
 
     id: str
@@ -106,11 +106,11 @@ def implausible(elements: ElementSet) -> str:
 
 
 def wrong_theory(ephemeris_type: str) -> str:
-    """Why SGP4 cannot fly elements of this ephemeris type, as CCSDS 502.0 codes it, or nothing."""
+    """Why SGP4 cannot propagate elements of this ephemeris type, as CCSDS 502.0 codes it, or nothing."""
     if ephemeris_type in ("", "0", "1", "2"):
         return ""
     theory = _OTHER_THEORIES.get(ephemeris_type, "an unknown theory")
-    return f"is {ephemeris_type[:20]}, for {theory}: these are not SGP4 elements, and SGP4 would fly them wrongly"
+    return f"is {ephemeris_type[:20]}, for {theory}: these are not SGP4 elements, and SGP4 would propagate them wrongly"
 
 
 def catalogue_number(text: str) -> str:

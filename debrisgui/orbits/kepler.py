@@ -41,7 +41,7 @@ def semi_major_axis_m(state: Array) -> float:
 def is_in_orbit(states: Array) -> Mask:
     """Whether each state (… × 6) is above the ground and bound to the Earth.
 
-    Height alone does not tell. Drag in the low air is too stiff for the integrator's step, so a flight that has
+    Height alone does not tell. Drag in the low air is too stiff for the integrator's step, so a trajectory that has
     re-entered comes out as NaN, or on an open orbit at any distance.
     """
     with np.errstate(all="ignore"):

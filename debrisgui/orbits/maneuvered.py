@@ -13,7 +13,7 @@ from debrisgui.orbits.trajectory import Trajectory
 
 @dataclass(frozen=True, eq=False)
 class Maneuvered(Trajectory):
-    """`base` plus the displacement that burns make: `flown` less `coast`, two flights with the same times.
+    """`base` plus the displacement that burns make: `flown` less `coast`, two trajectories with the same times.
 
     Simple forces give a burn's effect well and the orbit itself poorly, so each comes from its best source. Most of
     the effect is a delay, which moves the satellite along the path of `base`. The rest is carried over in RTN axes.
@@ -34,7 +34,7 @@ class Maneuvered(Trajectory):
 
     @cached_property
     def _delays_s(self) -> Array:
-        """At each of the flights' times, how long ago `coast` had gone as far round the Earth as `flown` has."""
+        """At each of the trajectories' times, how long ago `coast` had gone as far round the Earth as `flown` has."""
         times_s, coast_m = self.coast.times_s, self.coast.states[:, :3]
         steps_rad = np.arctan2(norm(np.cross(coast_m[:-1], coast_m[1:])), np.sum(coast_m[:-1] * coast_m[1:], axis=1))
         gone_rad = np.append(0.0, np.cumsum(steps_rad))

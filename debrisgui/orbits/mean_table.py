@@ -1,6 +1,6 @@
 """Any orbit as a table of mean elements, which change so slowly that a few knots give every state between them.
 
-That lets one compiled routine fly deep-space element sets and maneuvered orbits. A row is a, and the equinoctial
+That lets one compiled routine propagate deep-space element sets and maneuvered orbits. A row is a, and the equinoctial
 k, h, q, p and λ, with a in Earth radii, and last a bound on the error of position next to that knot, in metres.
 """
 

@@ -1,4 +1,4 @@
-"""SGP4 for near-Earth orbits, compiled, for filters that fly a whole catalogue.
+"""SGP4 for near-Earth orbits, compiled, for filters that propagate a whole catalogue.
 
 The equations are those of Hoots and Roehrich (1980), with the corrections of Vallado et al. (2006). It agrees with
 the `sgp4` package to a millimetre, and no reported state comes from it. Lengths are in Earth radii and times in

@@ -144,7 +144,7 @@ def integrate(
     tableau: Tableau,
     out: Array,
 ) -> None:
-    """Fly `states` (orbits × 6) through `times_s`, writing node k to `out[slots[k]]` unless that is -1.
+    """Propagate `states` (orbits × 6) through `times_s`, writing node k to `out[slots[k]]` unless that is -1.
 
     Each segment starts with its kick and holds its thrust; both are (segments × 3 × orbits, or × 1).
     """

@@ -1,4 +1,4 @@
-"""A flown trajectory that can be read at any time."""
+"""A propagated trajectory that can be read at any time."""
 
 from collections.abc import Sequence
 from typing import Any, Self

@@ -11,7 +11,7 @@ from debrisgui.common.numeric import Array
 class Trajectory(ABC):
     """Where an object is, at seconds from an origin that its maker chose.
 
-    `Sgp4Orbit` flies an element set, `Track` interpolates a table, `Estimate` integrates a state, and
+    `Sgp4Orbit` propagates an element set, `Track` interpolates a table, `Estimate` integrates a state, and
     `Maneuvered` adds burns to any of them. Two can be compared if they share an origin and a `frame`.
     """
 

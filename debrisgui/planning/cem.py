@@ -55,13 +55,13 @@ class CrossEntropy:
         record, stale = (True, np.inf), 0
         for _ in range(self.iterations):
             samples = problem.limits.admit(slots, samples)
-            judgement = rollouts.judge(samples)
-            chosen = _elites(samples, judgement, elite_count)
-            yield partial(rollouts.candidates, samples, judgement, chosen)
+            scores = rollouts.score(samples)
+            chosen = _elites(samples, scores, elite_count)
+            yield partial(rollouts.candidates, samples, scores, chosen)
             elites = samples[chosen]
-            leader = judgement.ranking()[0]
-            feasible = bool(judgement.feasible[leader])
-            merit = float((judgement.cost if feasible else judgement.trajectory_risk)[leader])
+            leader = scores.ranking()[0]
+            feasible = bool(scores.feasible[leader])
+            merit = float((scores.cost if feasible else scores.trajectory_risk)[leader])
             improved = (not feasible, merit + 1e-3 * abs(merit)) < record
             record, stale = ((not feasible, merit), 0) if improved else (record, stale + 1)
             if stale == _PATIENCE:
@@ -107,15 +107,15 @@ class CrossEntropy:
         swept = best * (norm(best) > _DUST * norm(best).max())[:, None]
         scales = np.linspace(0.96, 1.04, 81)[:, None, None]
         samples = problem.limits.admit(slots, np.concatenate([best[None], scales * best, scales * swept]))
-        judgement = rollouts.judge(samples)
+        scores = rollouts.score(samples)
         bonus = 1 - 2e-3 * (np.arange(len(samples)) > len(scales))
-        return np.asarray(samples[judgement._replace(cost=judgement.cost * bonus).ranking()[0]])
+        return np.asarray(samples[scores._replace(cost=scores.cost * bonus).ranking()[0]])
 
 
-def _elites(samples: Array, judgement: RolloutScores, count: int) -> Indices:
+def _elites(samples: Array, scores: RolloutScores, count: int) -> Indices:
     """The best feasible samples, or with none feasible the least risky, from the leader's side of the debris."""
-    order = judgement.ranking()
-    if judgement.feasible.sum() >= 4:
-        order = order[judgement.feasible[order]]
+    order = scores.ranking()
+    if scores.feasible.sum() >= 4:
+        order = order[scores.feasible[order]]
     same_side = np.tensordot(samples[order], samples[order[0]], 2) >= 0
     return np.asarray(order[same_side][:count])

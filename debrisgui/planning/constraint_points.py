@@ -75,17 +75,25 @@ def _rate_planes(model: RiskModel, planes: Sequence[ConstraintPoints]) -> None:
     """Fill in the `form` and the `risk` of many fast passes at once, which costs little more than one does."""
     if len(planes) < 2:
         return
-    relative = np.concatenate([each.satellite - each.debris for each in planes])
-    covariances_m2 = np.concatenate([each.covariance_m2 for each in planes])
-    form = plane_form(relative[:, :3], relative[:, 3:], covariances_m2, np.array([each.radius_m for each in planes]))
-    for row, (each, risk) in enumerate(zip(planes, model.risk(form).tolist(), strict=True)):
-        vars(each)["form"], each._risks[model.title] = form.take(slice(row, row + 1)), risk
+    relative = np.concatenate([points.satellite - points.debris for points in planes])
+    covariances_m2 = np.concatenate([points.covariance_m2 for points in planes])
+    form = plane_form(
+        relative[:, :3], relative[:, 3:], covariances_m2, np.array([points.radius_m for points in planes])
+    )
+    for row, (points, risk) in enumerate(zip(planes, model.risk(form).tolist(), strict=True)):
+        vars(points)["form"], points._risks[model.title] = form.take(slice(row, row + 1)), risk
 
 
 def total_risk(model: RiskModel, points: Sequence[ConstraintPoints]) -> float:
     """The figure that a plan must keep within ε."""
-    _rate_planes(model, [each for each in points if each.planar and model.title not in each._risks])
-    return float(summed_risk(np.array([each.risk(model) for each in points]), [each.event for each in points]))
+    _rate_planes(
+        model, [constraint for constraint in points if constraint.planar and model.title not in constraint._risks]
+    )
+    return float(
+        summed_risk(
+            np.array([constraint.risk(model) for constraint in points]), [constraint.event for constraint in points]
+        )
+    )
 
 
 def summed_risk(risks: Array, events: Sequence[int]) -> Array:

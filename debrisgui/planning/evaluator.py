@@ -1,4 +1,4 @@
-"""From burns to constraint points: fly the plan on the nonlinear dynamics, and propagate the moments."""
+"""From burns to constraint points: propagate the plan and the moments through the nonlinear dynamics."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -87,7 +87,7 @@ class EncounterEvaluator:
                 break
             spans_s = better_s - times_s
             debris[moving] = coasted(
-                [threats[each].debris.dynamics for each in moving.tolist()], debris[moving], spans_s[moving]
+                [threats[index].debris.dynamics for index in moving.tolist()], debris[moving], spans_s[moving]
             )
             # Between burns the satellite coasts, and need not be flown from the start again.
             first_s, last_s = np.sort([times_s[moving], better_s[moving]], axis=0)[:, :, None]
@@ -106,7 +106,7 @@ class EncounterEvaluator:
         execution_m2 = self.vehicle.execution_covariance(times_s, burns)[:, :3, :3]
         shift_m, covariance_m2 = stacked_moments(threats, self.plane_propagator, at_tca)
         debris[:, :3] -= shift_m
-        rows = (each[:, None] for each in (times_s, satellite, debris, covariance_m2 + execution_m2))
+        rows = (column[:, None] for column in (times_s, satellite, debris, covariance_m2 + execution_m2))
         planes = [
             ConstraintPoints(time_s, own, other, spread_m2, threat.radius_m, True, threat.event)
             for threat, time_s, own, other, spread_m2 in zip(threats, *rows, strict=True)
@@ -126,8 +126,8 @@ class EncounterEvaluator:
         # Process noise is one setting for the whole scenario.
         pairs = None if any(threat.has_noise for threat in threats) else stacked_pairs(threats, at_tca, execution)
         best = best_pc(
-            np.concatenate([each.satellite - each.debris for each in planes]),
-            np.concatenate([each.covariance_m2 for each in planes]),
+            np.concatenate([points.satellite - points.debris for points in planes]),
+            np.concatenate([points.covariance_m2 for points in planes]),
             np.array([threat.radius_m for threat in threats]),
             pairs,
         )
@@ -138,7 +138,7 @@ class EncounterEvaluator:
         return [float(best.pc[0]) for _, best in self._best_pcs(threats, burns)]
 
     def _pc_planes(self, threats: Sequence[Threat], burns: Burns) -> list[ConstraintPoints]:
-        """The plane of the best Pc. Burns are also held to the 2D Pc, by which a provider will judge them."""
+        """The plane of the best Pc. Burns are also held to the 2D Pc, by which a provider will assess them."""
         planes = []
         for threat, (plane, best) in zip(threats, self._best_pcs(threats, burns), strict=True):
             if best.moved[0] and (best.pc[0] > best.pc_2d[0] or not len(burns)):

@@ -34,7 +34,9 @@ class EvenTable:
     def _areas(self, cells: Indices, steps: Array) -> Array:
         """The integral from the start of each cell to a time in steps."""
         first = self._first_nodes(cells)
-        low, high = (np.vander(each - first - 2.0, len(_NODES) + 1, increasing=True)[:, 1:] for each in (cells, steps))
+        low, high = (
+            np.vander(position - first - 2.0, len(_NODES) + 1, increasing=True)[:, 1:] for position in (cells, steps)
+        )
         return self._weighted(first, self._step_s * (high - low) / (_NODES + 1))
 
     def at(self, times_s: Array) -> Array:

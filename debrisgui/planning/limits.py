@@ -135,7 +135,10 @@ class Limits:
         return [name for name, is_broken in broken.items() if is_broken]
 
     def remaining(self, flown: Burns, from_s: float, until_s: float) -> "Limits":
-        """What is left between two times once some burns have been flown. Reserved ones only keep their own times."""
+        """What is left between two times once some burns have been executed.
+
+        Reserved ones only keep their own times.
+        """
         flown = flown[~self.is_reserved(flown)]
         busy_s = (flown.end_s + 1e-3 * (flown.duration_s == 0)).max(initial=-math.inf)
         return replace(

@@ -55,12 +55,12 @@ class MpcSetup:
 
     @cached_property
     def _last_pass_ends_s(self) -> float:
-        """Every pass is judged on the flight, even one that is deferred or beyond the horizon."""
+        """Every pass is checked on the trajectory, even one that is deferred or beyond the horizon."""
         return max(threat.tca_s + threat.half_pass_s for threat in self.threats_at(np.inf))
 
     def open_loop(self) -> Problem:
         """The whole run as one problem, on the latest estimates."""
-        threats = tuple(each for index, each in enumerate(self.threats_at(np.inf)) if index not in self.deferred)
+        threats = tuple(threat for index, threat in enumerate(self.threats_at(np.inf)) if index not in self.deferred)
         limits = self.limits.around(self.flown).remaining(self.flown, self.steps_s[0], np.inf)
         return Problem(
             self.evaluator,
@@ -78,7 +78,7 @@ class MpcSetup:
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """The state of a run after one control step. `points` are those of the burns flown and planned together."""
+    """The state of a run after one control step. `points` are those of the burns executed and planned together."""
 
     time_s: float
     until_s: float

@@ -53,8 +53,8 @@ class OrbitLimits:
 
     @cached_property
     def room(self) -> Array:
-        """How far the unburned flight is from each edge."""
-        return np.stack([each.room for each in self.corridors], axis=1)
+        """How far the unburned trajectory is from each edge."""
+        return np.stack([corridor.room for corridor in self.corridors], axis=1)
 
     @cached_property
     def _coast(self) -> Array:
@@ -66,7 +66,7 @@ class OrbitLimits:
         def fly() -> Array:
             flown = self.vehicle.states(self.times_s, burns)
             with np.errstate(invalid="ignore"):  # a flight into the ground has no mean orbit
-                return np.array([each.change(flown, self._coast) for each in self.corridors])
+                return np.array([corridor.change(flown, self._coast) for corridor in self.corridors])
 
         return self._changes.get(burns.key, fly)
 
@@ -76,7 +76,7 @@ class OrbitLimits:
 
     def breach(self, burns: Burns) -> float:
         """The worst overshoot, as a share of its corridor's width: 0 for burns that keep every limit."""
-        widths = np.array([each.high - each.low for each in self.corridors])
+        widths = np.array([corridor.high - corridor.low for corridor in self.corridors])
         return max(float((self.overshoots(burns).max(axis=1) / widths).max()), 0.0) if len(burns) else 0.0
 
     @cached_property
@@ -88,8 +88,8 @@ class OrbitLimits:
         """The derivative of each figure by the state at the start (corridors × times × 6)."""
         coast = self._coast
         by_state = [
-            [each.change(coast + nudge, coast) - each.change(coast - nudge, coast) for nudge in np.diag(_NUDGE)]
-            for each in self.corridors
+            [corridor.change(coast + nudge, coast) - corridor.change(coast - nudge, coast) for nudge in np.diag(_NUDGE)]
+            for corridor in self.corridors
         ]
         return np.asarray(np.einsum("cit,tij->ctj", by_state / (2 * _NUDGE[:, None]), self._sensitivity.transitions))
 

@@ -27,8 +27,9 @@ _SAME_BURN_M_S = 1e-5
 class Problem:
     """Find the cheapest burns within `limits` that, with those `flown`, keep the summed risk within `limit`.
 
-    Those flown are fixed, and some may still lie ahead. Together they must also keep any `orbit_limits`. The satellite
-    must still be in orbit after the threats, and at `in_orbit_until_s`, which stands for the run's other passes.
+    The `flown` burns are fixed, and some may still lie ahead. Together they must also keep any `orbit_limits`. The
+    satellite must still be in orbit after the threats, and at `in_orbit_until_s`, which stands for the run's other
+    passes.
     """
 
     evaluator: EncounterEvaluator
@@ -43,7 +44,7 @@ class Problem:
     in_orbit_until_s: float = -np.inf
 
     def constraint_points(self, planned: Burns) -> list[ConstraintPoints]:
-        """Each threat's constraint points, with the flown and the planned burns."""
+        """Each threat's constraint points, with the fixed and the planned burns."""
         return self.evaluator.constraint_points(self.threats, self.flown + planned)
 
     @property
@@ -56,11 +57,11 @@ class Problem:
         return self.evaluator.vehicle.stays_in_orbit(self.flown + planned, self.last_pass_ends_s)
 
     def breach(self, planned: Burns) -> float:
-        """How far the flight goes beyond the limits on the orbit: 0 if it keeps them."""
+        """How far the trajectory goes beyond the limits on the orbit: 0 if it keeps them."""
         return self.orbit_limits.breach(self.flown + planned) if self.orbit_limits else 0.0
 
     def risk(self, planned: Burns) -> float:
-        """The risk summed over the threats, or infinity for burns that cannot be flown."""
+        """The risk summed over the threats, or infinity for burns that cannot be executed."""
         return total_risk(self.model, self.constraint_points(planned)) if self.flyable(planned) else np.inf
 
 

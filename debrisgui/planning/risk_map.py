@@ -1,7 +1,7 @@
 """The risk after one along-track burn, over a grid of burn times and sizes.
 
 The satellite's state at a constraint point, and the moments there, are smooth functions of the burn's size. So a
-few sizes are flown, and a polynomial through those gives the rest. Sizes are added until the map stops changing.
+few sizes are propagated, and a polynomial through those gives the rest. Sizes are added until the map stops changing.
 """
 
 from collections.abc import Callable, Sequence
@@ -45,11 +45,11 @@ class _Mapper:
         slow = [threat for threat in problem.threats if threat.slow]
         self._instants = dict(zip(slow, problem.evaluator.constraint_points(slow, problem.flown), strict=True))
         self._times_s = [
-            self._instants[each].times_s if each.slow else np.array([each.tca_s]) for each in problem.threats
+            self._instants[threat].times_s if threat.slow else np.array([threat.tca_s]) for threat in problem.threats
         ]
 
     def _states(self, burns: Burns) -> Array:
-        """(burns × times × 6), with each burn flown alone among the fixed ones."""
+        """(burns × times × 6), with each burn applied alone among the fixed ones."""
         vehicle, flown, times_s = self.problem.evaluator.vehicle, self.problem.flown, np.concatenate(self._times_s)
         states = []
         for rows in np.array_split(np.arange(len(burns)), max(len(burns) // _TIMES_AT_ONCE, 1)):
@@ -63,7 +63,7 @@ class _Mapper:
     def columns(self, size_m_s: float) -> list[_Column]:
         """Each threat's column for one size."""
         burns, evaluator = self._burns_of_size(size_m_s), self.problem.evaluator
-        by_threat = np.split(self._states(burns), np.cumsum([len(each) for each in self._times_s])[:-1], axis=1)
+        by_threat = np.split(self._states(burns), np.cumsum([len(times_s) for times_s in self._times_s])[:-1], axis=1)
         columns = []
         for threat, satellite in zip(self.problem.threats, by_threat, strict=True):
             if threat.slow:
@@ -101,7 +101,7 @@ class _Mapper:
         return summed_risk(by_threat, [threat.event for threat in threats])
 
     def interpolated(self, flown: dict[float, list[_Column]], sizes_m_s: Array) -> Array:
-        """The summed risk (times × sizes), from the columns of the sizes that were flown."""
+        """The summed risk (times × sizes), from the columns of the sizes that were propagated."""
         weights = BarycentricInterpolator(list(flown), np.eye(len(flown)), rng=0)(sizes_m_s)
         stacked = [
             [np.array(field) for field in zip(*columns, strict=True)] for columns in zip(*flown.values(), strict=True)

@@ -1,4 +1,4 @@
-"""Many candidate plans flown at once through the nonlinear dynamics, and judged at the constraint points."""
+"""Many candidate plans propagated at once through the nonlinear dynamics, and checked at the constraint points."""
 
 from typing import NamedTuple
 
@@ -60,8 +60,8 @@ class Rollouts:
             return [points]
         return [points, problem.evaluator.instants(problem.threats[index], near_s, problem.flown + self._slots)]
 
-    def judge(self, dv_rtn_m_s: Array) -> RolloutScores:
-        """Propagate each candidate, a Δv for every slot, and judge it."""
+    def score(self, dv_rtn_m_s: Array) -> RolloutScores:
+        """Propagate each candidate, a Δv for every slot, and score it."""
         problem, count = self._problem, len(dv_rtn_m_s)
         candidates = self._slots.with_dv(dv_rtn_m_s)
         flown = problem.flown.with_dv(np.tile(problem.flown.dv_rtn_m_s, (count, 1, 1)))
@@ -84,13 +84,13 @@ class Rollouts:
         total = summed_risk(np.column_stack(worst_by_threat), [threat.event for threat in problem.threats])
         return RolloutScores(total <= AIM * problem.limit, problem.cost.of(candidates), trajectory_risk, states)
 
-    def candidates(self, dv_rtn_m_s: Array, judgement: RolloutScores, elites: Indices) -> Candidates:
-        """Judged plans, each where it passes every threat's tightest point."""
+    def candidates(self, dv_rtn_m_s: Array, scores: RolloutScores, elites: Indices) -> Candidates:
+        """Scored plans, each where it passes every threat's tightest point."""
         times_s, misses_m, first = [], [], 0
         for group in self.points:
             row = int(np.argmin(signed_clearance(group[0].form)[0]))
             times_s.append(group[0].times_s[row])
-            misses_m.append(judgement.states[:, first + row, :3] - group[0].debris[row, :3])
+            misses_m.append(scores.states[:, first + row, :3] - group[0].debris[row, :3])
             first += sum(len(points.times_s) for points in group)
         where = self._problem.threats, np.array(times_s), np.stack(misses_m, axis=1)
-        return Candidates("population", *where, norm(dv_rtn_m_s).sum(axis=1), judgement.feasible, elites)
+        return Candidates("population", *where, norm(dv_rtn_m_s).sum(axis=1), scores.feasible, elites)

@@ -21,9 +21,9 @@ from debrisgui.uncertainty.relative import ForecastMiss, MissAtTca
 
 @dataclass(frozen=True, eq=False)
 class Threat:
-    """`satellite` is the estimate of the satellite as the source has it; `tca_s` is that flight's closest approach.
+    """`satellite` is the estimate of the satellite as the source has it; `tca_s` is that trajectory's closest approach.
 
-    Threats of one `event` are rival accounts of the same danger, so only the riskiest of them counts.
+    Threats of one `event` are alternative solutions for the same danger, so only the riskiest of them counts.
     """
 
     tca_s: float
@@ -117,9 +117,9 @@ class Threat:
         if key in self._kept_moments:
             return self._kept_moments[key]
         if self.slow and not self.has_noise:
-            moments = tuple(propagator.moments(PositionsBetweenNodes(each, times_s)) for each in self._at_nodes)
+            moments = tuple(propagator.moments(PositionsBetweenNodes(forecast, times_s)) for forecast in self._at_nodes)
         else:
-            moments = tuple(_position_moments(propagator, each) for each in self.forecasts(times_s))
+            moments = tuple(_position_moments(propagator, forecast) for forecast in self.forecasts(times_s))
         if keep:
             self._kept_moments[key] = moments
         return moments
@@ -127,18 +127,18 @@ class Threat:
 
 def stacked_pairs(threats: Sequence[Threat], flown: Array, execution: Array | None = None) -> OrbitPairs:
     """Each threat's two orbits, with its own row of `flown` and of `execution`."""
-    states = np.stack([flown, [each.debris_at_tca for each in threats]], axis=1)
-    factors = np.array([each._factors_rtn for each in threats])
+    states = np.stack([flown, [threat.debris_at_tca for threat in threats]], axis=1)
+    factors = np.array([threat._factors_rtn for threat in threats])
     if execution is not None and execution.any():
-        own = np.array([each._linear[1][0] for each in threats])
+        own = np.array([threat._linear[1][0] for threat in threats])
         factors[:, 0] = rtn_factors(own + rotate_covariance(rtn_axes(flown), execution))
     return orbit_pairs(states, factors)
 
 
 def stacked_moments(threats: Sequence[Threat], propagator: Propagator, flown: Array) -> Moments:
     """Each threat's `miss_moments`, for its own row of `flown`. Those that are as their sources say go together."""
-    if all(each.is_at_source for each in threats) and propagator.follows_orbit:
-        slopes = np.array([each._linear[2] for each in threats])
+    if all(threat.is_at_source for threat in threats) and propagator.follows_orbit:
+        slopes = np.array([threat._linear[2] for threat in threats])
         return propagator.moments(MissAtTca(stacked_pairs(threats, flown), slopes))
     each_own = (threat.miss_moments(propagator, state[None]) for threat, state in zip(threats, flown, strict=True))
     return Moments(*map(np.concatenate, zip(*each_own, strict=True)))

@@ -19,7 +19,7 @@ _MOST_NOISE_STEPS = 20_000
 
 
 def simulate_truth(estimate: Estimate, steps_s: Array, end_s: float, rng: np.random.Generator) -> Track:
-    """One draw from the estimate, flown with process noise that is drawn afresh and held over each step.
+    """One draw from the estimate, propagated with process noise that is drawn afresh and held over each step.
 
     The control steps are among its nodes: between nodes, position noise would pass for velocity.
     """

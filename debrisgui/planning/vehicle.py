@@ -39,7 +39,7 @@ class Vehicle:
     _sensitivities: "Memo[BurnSensitivity]" = field(default_factory=lambda: Memo(3), init=False, repr=False)
 
     def states(self, times_s: Array, burns: Burns = NO_BURNS) -> Array:
-        """The states at `times_s`, with these burns flown."""
+        """The states at `times_s`, with these burns applied."""
         return self._flights.get((times_s.tobytes(), burns.key), partial(self._fly, times_s, burns)).copy()
 
     @cached_property
@@ -60,13 +60,13 @@ class Vehicle:
         return dynamics.propagate(kept[leg], from_s, times_s, burns[burns.end_s >= from_s])
 
     def started_by(self, time_s: float, state: Array) -> "Vehicle":
-        """The same satellite, from an earlier time: at `state`, or flown back if that is NaN."""
+        """The same satellite, from an earlier time: at `state`, or propagated back if that is NaN."""
         if not np.isfinite(state).all():
             state = self.dynamics.state_at(self.state, self.start_s, time_s)
         return replace(self, start_s=time_s, state=state)
 
     def lasting(self, times_s: Array, burns: Burns) -> "Vehicle":
-        """The same satellite, without drag if our air would bring it down by then: its source may still fly it."""
+        """The same satellite, without drag if our air would bring it down by a time when its source has not."""
         if (norm(self.states(times_s, burns)[:, :3]) > EARTH_RADIUS_M + _LOWEST_M).all():
             return self
         return replace(self, dynamics=replace(self.dynamics, cd_area_over_mass_m2_kg=0.0))
@@ -76,7 +76,7 @@ class Vehicle:
         return self._sensitivities.get((times_s.tobytes(), burns.key), partial(BurnSensitivity, self, burns, times_s))
 
     def stays_in_orbit(self, burns: Burns, until_s: float) -> bool:
-        """Whether the flight keeps above the ground and bound to the Earth, so that it can be computed at all."""
+        """Whether the trajectory keeps above the ground and bound to the Earth, so that it can be computed at all."""
         if not burns.total_m_s:
             return True
         if burns.total_m_s < _HARMLESS_M_S and self._secure.get(
@@ -100,7 +100,7 @@ class Vehicle:
         return np.asarray(self.execution_covariance_by_burn(times_s, burns, burns).sum(axis=1))
 
     def execution_covariance_by_burn(self, times_s: Array, burns: Burns, about: Burns) -> Array:
-        """What each burn adds (times × burns × 6 × 6), linearised about the flight with the burns `about`."""
+        """What each burn adds (times × burns × 6 × 6), linearised about the trajectory with the burns `about`."""
         if not (len(burns) and (self.magnitude_error or self.pointing_error_rad)):
             return np.zeros((len(times_s), len(burns), 6, 6))
         direction = unit(burns.dv_rtn_m_s)
@@ -111,7 +111,7 @@ class Vehicle:
 
 
 class BurnSensitivity:
-    """The change of state at `times_s` for each m/s of any burn, linearised about a flight with `burns`.
+    """The change of state at `times_s` for each m/s of any burn, linearised about a trajectory with `burns`.
 
     A burn acts as some change of the state at the start would, and `transitions` carry that to each time.
     """
@@ -143,7 +143,7 @@ class BurnSensitivity:
         return whole
 
     def _so_far(self, times_s: Array, slots: Burns) -> Array:
-        """The same for the part of each finite burn that is flown by its own one of the times."""
+        """The same for the part of each finite burn that is executed by its own one of the times."""
         integrals = self._impulse.integral(np.concatenate([times_s, slots.start_s]))
         return np.asarray((integrals[: len(slots)] - integrals[len(slots) :]) / slots.duration_s[:, None, None])
 
@@ -165,7 +165,7 @@ class BurnSensitivity:
     def start_shifts(self, burns: Burns) -> Array:
         """The change at the start (times × 6) that stands for the thrust before each time. The times must ascend."""
         times_s = self.times_s
-        begun, ended = (np.searchsorted(times_s, each, "right") for each in (burns.start_s, burns.end_s))
+        begun, ended = (np.searchsorted(times_s, edges_s, "right") for edges_s in (burns.start_s, burns.end_s))
         order = np.argsort(ended)
         totals = np.cumsum(np.vstack([np.zeros(6), apply(self._whole(burns), burns.dv_rtn_m_s)[order]]), axis=0)
         shifts = np.repeat(totals, np.diff(ended[order], prepend=0, append=len(times_s)), axis=0)

@@ -22,18 +22,22 @@ def scores_sentence(calibration: Calibration) -> str:
 def scores_table(calibration: Calibration) -> Table:
     """Three rows for each kind of object."""
     rows: list[tuple[str, ...]] = []
-    for each in calibration.scores:
-        titles = each.group.title, f"  {units.count(each.objects, 'object')}", f"  {units.count(each.pairs, 'pair')}"
-        models = {"fixed table": each.table, "one set": each.alone, "with history": each.with_history}
+    for scores in calibration.scores:
+        titles = (
+            scores.group.title,
+            f"  {units.count(scores.objects, 'object')}",
+            f"  {units.count(scores.pairs, 'pair')}",
+        )
+        models = {"fixed table": scores.table, "one set": scores.alone, "with history": scores.with_history}
         for title, (model, score) in zip(titles, models.items(), strict=True):
-            is_within = all(share <= limit for share, limit in zip(score.beyond, each.group.limits, strict=True))
+            is_within = all(share <= limit for share, limit in zip(score.beyond, scores.group.limits, strict=True))
             figures = (
                 *(f"{share:.2%}" for share in score.beyond),
                 f"{score.median_sigma:.2f}σ",
                 f"{score.log_score:.2f}",
             )
             rows.append((title, model, *figures, "within" if is_within else "too heavy"))
-    return Table(("Objects", "Model", *(f"Over {each}σ" for each in SIGMAS), "Median", "Log score", "Tails"), rows)
+    return Table(("Objects", "Model", *(f"Over {sigma}σ" for sigma in SIGMAS), "Median", "Log score", "Tails"), rows)
 
 
 def backtest_table(calibration: Calibration) -> Table:
@@ -43,8 +47,11 @@ def backtest_table(calibration: Calibration) -> Table:
         (
             units.limit(bound),
             units.probability(tests[0].gaussian[place]),
-            *(units.probability(each.worst_side[place]) if each.worst_side[place] else "never" for each in tests),
+            *(
+                units.probability(backtest.worst_side[place]) if backtest.worst_side[place] else "never"
+                for backtest in tests
+            ),
         )
         for place, bound in enumerate(BOUNDS)
     ]
-    return Table(("Worst-case bound", "Gaussian Pc", *(each.title for each in tests)), list(rows))
+    return Table(("Worst-case bound", "Gaussian Pc", *(backtest.title for backtest in tests)), list(rows))

@@ -66,16 +66,19 @@ class Changes(NamedTuple):
 
 def changes(check: CatalogueCheck) -> Changes:
     """Attached objects are in none of the lists."""
-    before, after = ([each for each in rows if each.level != "attached"] for rows in (check.before, check.conjunctions))
-    was, now = (Passes(each.conjunction for each in rows) for rows in (before, after))
+    before, after = (
+        [assessment for assessment in rows if assessment.level != "attached"]
+        for rows in (check.before, check.conjunctions)
+    )
+    was, now = (Passes(assessment.conjunction for assessment in rows) for rows in (before, after))
     kept = [
         (next(old for old in before if same_pass(old.conjunction, new.conjunction)), new)
         for new in after
         if new.conjunction in was
     ]
     return Changes(
-        [each for each in before if each.conjunction not in now],
-        [each for each in after if each.conjunction not in was],
+        [assessment for assessment in before if assessment.conjunction not in now],
+        [assessment for assessment in after if assessment.conjunction not in was],
         kept,
     )
 
@@ -84,9 +87,7 @@ def catalogue_sentence(check: CatalogueCheck) -> str:
     """What was screened, and what the burns do to it."""
     found, volume = changes(check), volume_words(check.volume)
     window = f"from {format_utc(check.start, 0)} to {format_utc(check.end, 0)}"
-    before, after = (
-        units.probability(each) if each else "0" for each in (check.others_pc_before, check.others_pc_after)
-    )
+    before, after = (units.probability(pc) if pc else "0" for pc in (check.others_pc_before, check.others_pc_after))
     return (
         f"Against {units.count(check.objects, 'object')}, {window}, the burns remove {len(found.removed):,} of the "
         f"approaches within {volume} and create {len(found.created):,}. The summed Pc of all but the targets goes "
@@ -98,7 +99,9 @@ def changes_table(result: Result, most: int = _MOST_ROWS) -> Table:
     """The approaches of the maneuvered orbit, the riskiest first."""
     assert result.catalogue
     found = changes(result.catalogue)
-    pairs = sorted([*((None, each) for each in found.created), *found.kept], key=lambda pair: -(pair[1].pc or 0.0))
+    pairs = sorted(
+        [*((None, assessment) for assessment in found.created), *found.kept], key=lambda pair: -(pair[1].pc or 0.0)
+    )
     rows: list[tuple[str, ...]] = [
         (
             new.conjunction.secondary.label,
@@ -121,7 +124,10 @@ def no_target_verdict(case: Case, rows: Sequence[Assessment], evaluation: Evalua
     label, cautions = case.screened.label if case.screened else "", caution_texts(ranked(evaluation.findings))
     sentence = f"{label} has no approach in the screening volume."
     if free:
-        highest, watched = max(each.pc or 0.0 for each in free), sum(each.level == "watch" for each in free)
+        highest, watched = (
+            max(assessment.pc or 0.0 for assessment in free),
+            sum(assessment.level == "watch" for assessment in free),
+        )
         sentence = (
             f"Nothing is at act among the {len(free):,} listed for {label}. The highest Pc is "
             f"{units.probability(highest)}, and {watched or 'none'} {'are' if watched > 1 else 'is'} at watch."

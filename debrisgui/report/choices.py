@@ -57,7 +57,7 @@ def short_verdict(result: Result) -> str:
 
 
 def _burn_time(result: Result) -> str:
-    burns = [each for each in result.burns if each.role != "flown"]
+    burns = [burn for burn in result.burns if burn.role != "flown"]
     if not burns:
         return "none"
     lead_s = seconds_between(burns[0].start, result.outcomes[0].before.conjunction.tca)
@@ -69,15 +69,15 @@ def _option_cells(option: Option, bound: str) -> tuple[str, ...]:
     result = option.result
     if result is None:
         return tuple("no plan" if row == "Verdict" else "n/a" for row in _ROWS)
-    scenario, rows, verdict = result.scenario, [each.after for each in result.outcomes], short_verdict(result)
+    scenario, rows, verdict = result.scenario, [outcome.after for outcome in result.outcomes], short_verdict(result)
     if option.title == NO_BURN and not result.burns:
         # The choice was made on what was known at first, whatever later tracking showed.
-        rows = [each.before for each in result.outcomes]
+        rows = [outcome.before for outcome in result.outcomes]
         if result.status != "infeasible" and result.risk_before > scenario.risk.limit:
             verdict = "clear only in hindsight"
     elif option.title == NO_BURN and result.status != "infeasible":
         verdict += ", with the earlier burns"
-    figures = [[each.risk(model) for each in rows] for model in ("gaussian", bound)]
+    figures = [[assessment.risk(model) for assessment in rows] for model in ("gaussian", bound)]
     new_m_s = new_delta_v_m_s(result)
     return (
         _SHAPES.get(scenario.risk.model, scenario.risk.model),
@@ -85,7 +85,7 @@ def _option_cells(option: Option, bound: str) -> tuple[str, ...]:
         verdict,
         units.speed(new_m_s),
         _burn_time(result),
-        units.length(min(each.conjunction.miss_m for each in rows)),
+        units.length(min(assessment.conjunction.miss_m for assessment in rows)),
         *(units.probability(None if None in own else sum(filter(None, own))) for own in figures),
         *_orbit_words(result.replay),
     )
@@ -93,8 +93,8 @@ def _option_cells(option: Option, bound: str) -> tuple[str, ...]:
 
 def options_table(options: Sequence[Option], forecast: Forecast | None = None) -> Table:
     """A column for each option. Over several conjunctions the miss is the least, and the risks are sums."""
-    bound = next(each.settings["model"] for each in options if each.title == ROBUST)
-    columns = {each.title: _option_cells(each, bound) for each in options}
+    bound = next(option.settings["model"] for option in options if option.title == ROBUST)
+    columns = {option.title: _option_cells(option, bound) for option in options}
     if forecast:
         cells = wait_cells(forecast)
         columns[WAIT] = tuple(cells.get(row, "") for row in _ROWS)

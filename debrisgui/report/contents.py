@@ -29,8 +29,8 @@ _TABLE_KEYS = ("uncertainty.assumed_sigma_rtn_m", "uncertainty.assumed_growth_m_
 
 
 def _bodies(result: Result) -> list[SpaceObject]:
-    rows = [each.before.conjunction for each in result.outcomes]
-    return [body for each in rows for body in (each.primary, each.secondary)]
+    rows = [outcome.before.conjunction for outcome in result.outcomes]
+    return [body for conjunction in rows for body in (conjunction.primary, conjunction.secondary)]
 
 
 def result_charts(result: Result) -> list[Chart]:
@@ -43,8 +43,8 @@ def result_charts(result: Result) -> list[Chart]:
         thrust_chart(replay),
         risk_chart(replay),
         *(
-            object_errors_chart(object_errors(each, result.scenario.uncertainty), key=f"-{number}")
-            for number, each in enumerate(learned, 1)
+            object_errors_chart(object_errors(tle, result.scenario.uncertainty), key=f"-{number}")
+            for number, tle in enumerate(learned, 1)
         ),
     ]
 
@@ -52,13 +52,13 @@ def result_charts(result: Result) -> list[Chart]:
 def _inputs(result: Result) -> Table:
     rows: list[tuple[str, ...]] = []
     for conjunction in (outcome.before.conjunction for outcome in result.outcomes):
-        for role, each in (("Satellite", conjunction.primary), ("Other object", conjunction.secondary)):
+        for role, body in (("Satellite", conjunction.primary), ("Other object", conjunction.secondary)):
             epoch = f"CDM of {format_utc(conjunction.created, 0)}" if conjunction.created else "state at TCA"
-            epoch = each.source_words or epoch
-            source = each.orbit_source.source if each.orbit_source else conjunction.source
-            rows.append((role, each.label, epoch, file_name(source)))
-            if each.covariance_source:
-                rows.append(("Covariance", f"of {each.label}", epoch, each.covariance_source))
+            epoch = body.source_words or epoch
+            source = body.orbit_source.source if body.orbit_source else conjunction.source
+            rows.append((role, body.label, epoch, file_name(source)))
+            if body.covariance_source:
+                rows.append(("Covariance", f"of {body.label}", epoch, body.covariance_source))
         rows.append(
             (
                 "Radius",
@@ -71,8 +71,8 @@ def _inputs(result: Result) -> Table:
 
 
 def _settings(result: Result) -> Table:
-    scenario, rows = result.scenario, [each.before.conjunction for each in result.outcomes]
-    used = {"risk.hbr_m": units.names(list(dict.fromkeys(f"{each.hbr_m:.4g} m" for each in rows)), 4)}
+    scenario, rows = result.scenario, [outcome.before.conjunction for outcome in result.outcomes]
+    used = {"risk.hbr_m": units.names(list(dict.fromkeys(f"{conjunction.hbr_m:.4g} m" for conjunction in rows)), 4)}
     unused = _FITTED_KEYS if scenario.uncertainty.uses_table else _TABLE_KEYS
     cells = [
         (str(SETTINGS[key].title), used.get(key) or in_words(scenario, key))
@@ -88,7 +88,7 @@ def project_charts(project: Project) -> list[Chart]:
     return [
         *(result_charts(project.result) if project.result else ()),
         *trade,
-        *(study_chart(each) for each in project.studies if each.runs),
+        *(study_chart(study) for study in project.studies if study.runs),
     ]
 
 
@@ -119,8 +119,8 @@ def _first_page(result: Result, options: Sequence[Option]) -> Iterator[Block]:
     if options:
         yield Heading("Options")
         yield choices.options_table(options)
-    limits = [each.text for each in result.findings if each.code == "coordinate"][:1]
-    limits += [summary.radius_sentence([each.before for each in result.outcomes]), *result.assumptions[:2]]
+    limits = [finding.text for finding in result.findings if finding.code == "coordinate"][:1]
+    limits += [summary.radius_sentence([outcome.before for outcome in result.outcomes]), *result.assumptions[:2]]
     yield Paragraph(" ".join(limits))
 
 
@@ -135,7 +135,7 @@ def assumed_sentences(result: Result) -> tuple[str, ...]:
 
 
 def _riskiest(result: Result) -> int:
-    risks = [each.after.risk(result.scenario.risk.model) or 0.0 for each in result.outcomes]
+    risks = [outcome.after.risk(result.scenario.risk.model) or 0.0 for outcome in result.outcomes]
     return risks.index(max(risks))
 
 
@@ -180,7 +180,7 @@ def _blocks(
     if project.trade_space:
         yield Heading("Trade space")
         yield from trade_charts(project.trade_space)
-    for study in (each for each in project.studies if each.runs):
+    for study in (earlier for earlier in project.studies if earlier.runs):
         yield from (Heading(f"Study: {TITLES[study.kind]}"), study_chart(study), study_table(study))
     yield Heading("Inputs")
     if result.scenario.description:

@@ -15,7 +15,7 @@ from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding
 from debrisgui.domain.result import Result
 from debrisgui.formats.atomic import file_stem, make_folder, replacing
-from debrisgui.formats.ccsds.orbit_messages import opm_text, standing_of
+from debrisgui.formats.ccsds.orbit_messages import opm_text, verdict_comments
 from debrisgui.formats.ccsds.writing import after_cdm_text, cdm_text
 from debrisgui.formats.outputs import check_output
 from debrisgui.formats.project.file import SUFFIX, Project, project_text
@@ -53,7 +53,7 @@ def chart_exports(charts: Sequence[Chart]) -> Exports:
 
 
 def _plan_oem(project: Project, result: Result) -> str:
-    """A week of the plan's flight, or as much more as its run takes. As a candidate, it outranks no real orbit."""
+    """A week of the plan's trajectory, or as much more as its run takes. As a candidate, it outranks no real orbit."""
     days = max(Span().days, math.ceil((result.replay.end_s - result.replay.start_s) / DAY_S + 0.1))
     work = export_ephemeris(project.library(), result.satellite.id, result, Span(days=days), result.scenario)
     return oem_text(finish(work)._replace(is_candidate=True))
@@ -80,7 +80,7 @@ def plan_exports(
         "ephemeris.oem": partial(_plan_oem, project, result),
         "burns.opm": partial(opm_text, result),
         **{
-            name: partial(after_cdm_text, outcome.after, standing_of(result))
+            name: partial(after_cdm_text, outcome.after, verdict_comments(result))
             for name, outcome in zip(after_names, result.outcomes, strict=True)
         },
         f"project{SUFFIX}": lambda: project_text(project),
@@ -139,14 +139,18 @@ def table_exports(assessments: Sequence[Assessment], loaded: Sequence[Finding], 
     return {
         "conjunctions.json": lambda: json_text(assessments_json(assessments, loaded, now)),
         "conjunctions.csv": lambda: csv_text(conjunction_rows(assessments)),
-        **{cdm_name(each): partial(cdm_text, each) for each in assessments if each.conjunction.is_searched},
+        **{
+            cdm_name(assessment): partial(cdm_text, assessment)
+            for assessment in assessments
+            if assessment.conjunction.is_searched
+        },
     }
 
 
 def assessment_exports(assessments: Sequence[Assessment], loaded: Sequence[Finding], case: Case) -> Exports:
     """The table's files, and the plots of each event."""
     charts = []
-    for group in events([each.conjunction for each in assessments]):
+    for group in events([assessment.conjunction for assessment in assessments]):
         latest, key = assessments[group[-1]], f"-{group[-1] + 1}"
         if latest.plane:
             charts += [assessed_plane_chart(latest, case.risk, key), dilution_chart(latest, key)]

@@ -32,14 +32,14 @@ def _cut_short(lines: Sequence[str], noun: str) -> tuple[str, ...]:
 def _events(result: Result) -> Table:
     rows = [
         (
-            each.conjunction.secondary.label,
-            format_utc(each.conjunction.tca, 0),
-            each.level,
-            units.probability(each.pc),
-            units.length(each.conjunction.miss_m),
-            summary.data_date(each.conjunction),
+            assessment.conjunction.secondary.label,
+            format_utc(assessment.conjunction.tca, 0),
+            assessment.level,
+            units.probability(assessment.pc),
+            units.length(assessment.conjunction.miss_m),
+            summary.data_date(assessment.conjunction),
         )
-        for each in (outcome.before for outcome in result.outcomes[: 2 * _MOST_LISTED])
+        for assessment in (outcome.before for outcome in result.outcomes[: 2 * _MOST_LISTED])
     ]
     return Table(("Other object", "TCA (UTC)", "Level", "Pc", "Miss", "Data"), rows)
 
@@ -49,7 +49,7 @@ def _basis(result: Result) -> str:
     mass, thrust, commit = (
         in_words(scenario, f) for f in ("spacecraft.mass_kg", "spacecraft.thrust_n", "maneuver.commit")
     )
-    radius = summary.radius_sentence([each.before for each in result.outcomes])
+    radius = summary.radius_sentence([outcome.before for outcome in result.outcomes])
     return f"Planned for {mass} and {thrust} of thrust, committing {commit}. {radius}"
 
 
@@ -83,7 +83,7 @@ def _blocks(
         yield choices.options_table(options, forecast)
     messages = result.scenario.conjunctions
     if forecast and len(messages) > 1:
-        yield evolution_chart(finish(assess_rows([messages[each] for each in events(messages)[0]], result.scenario)))
+        yield evolution_chart(finish(assess_rows([messages[index] for index in events(messages)[0]], result.scenario)))
 
 
 def compose_memo(

@@ -102,13 +102,13 @@ def pdf_bytes(report: Report) -> bytes:
         _text(report.title, 15, _BOLD),
         _text(report.subtitle, 8.5, colour=_GREY, spaceAfter=8),
     ]
-    first += [each for block in report.blocks[:split] for each in _flowables(block)]
+    first += [flowable for block in report.blocks[:split] for flowable in _flowables(block)]
     story = first
     if breaks or report.is_one_page:
         story = [platypus.KeepInFrame(_WIDTH_PT, _HEIGHT_PT, first, mode="shrink")]
     if breaks:
         story.append(platypus.PageBreak())
-    story += [each for block in report.blocks[split:] for each in _flowables(block)]
+    story += [flowable for block in report.blocks[split:] for flowable in _flowables(block)]
 
     def footer(canvas: Any, document: Any) -> None:
         canvas.setFont(_PLAIN, 7.5)

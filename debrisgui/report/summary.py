@@ -42,7 +42,7 @@ def _failed(result: Result, figure: str, limit: str) -> tuple[str, str]:
     causes = blockers(result.findings)
     if not causes or has(causes, "above_epsilon"):
         if own:
-            burn = "your burn" if any(each.size_m_s for each in result.scenario.maneuver.given) else "no new burn"
+            burn = "your burn" if any(other.size_m_s for other in result.scenario.maneuver.given) else "no new burn"
             return "NOT SAFE", f"With {burn} the {figure} is {after}, above {limit}."
         return "INFEASIBLE", f"No plan meets {limit}. The best {figure} reached is {after}."
     if own:
@@ -89,12 +89,12 @@ def verdict(result: Result) -> Verdict:
     elif result.status == "safe":
         burns = units.count(len(result.burns), "burn")
         headline = "SAFE"
-        sentence = f"Your {burns}" if any(each.size_m_s for each in result.scenario.maneuver.given) else burns
+        sentence = f"Your {burns}" if any(burn.size_m_s for burn in result.scenario.maneuver.given) else burns
         sentence += (
             f", Δv {units.speed(result.delta_v_m_s)}: the {figure} goes from {before} to {after}, within {limit}."
         )
-        shared = [each.before.correlated for each in result.outcomes]
-        if result.risk_before <= risk.limit < (was := sum(each.by_model[risk.model] for each in shared if each)):
+        shared = [outcome.before.correlated for outcome in result.outcomes]
+        if result.risk_before <= risk.limit < (was := sum(risks.by_model[risk.model] for risks in shared if risks)):
             sentence += f" With the shared density error it was {units.probability(was)}."
     else:
         headline, sentence = (
@@ -108,7 +108,7 @@ def verdict(result: Result) -> Verdict:
     evaluation = result.evaluation
     tone, headline = qualified(result.status, headline, len(result.cautions), evaluation)
     repeats = [found for found in evaluation.findings if found.code == "repeat_not_covered"]
-    if not evaluation.not_covered and any(each.severity != "note" or not result.catalogue for each in repeats):
+    if not evaluation.not_covered and any(finding.severity != "note" or not result.catalogue for finding in repeats):
         headline += "; ANOTHER PASS NOT COVERED"
     if is_catalogue_unchecked(result) and result.status == "safe":
         headline += "; CATALOGUE NOT CHECKED"
@@ -129,8 +129,8 @@ def pc_only_sentence(result: Result) -> str:
 
 def radius_sentence(assessments: Sequence[Assessment]) -> str:
     """The hard-body radius that the figures rest on, and where it came from."""
-    rows = [each.conjunction for each in assessments]
-    radii = list(dict.fromkeys(f"{each.hbr_m:.4g} m ({each.hbr_source})" for each in rows))
+    rows = [assessment.conjunction for assessment in assessments]
+    radii = list(dict.fromkeys(f"{conjunction.hbr_m:.4g} m ({conjunction.hbr_source})" for conjunction in rows))
     return f"Hard-body radius: {units.names(radii, 2)}."
 
 
@@ -149,7 +149,7 @@ def _miss_rtn(assessment: Assessment) -> str:
 
 
 def data_date(conjunction: Conjunction) -> str:
-    """The date of a conjunction's message, or of its debris's orbit, with any ephemeris of the satellite."""
+    """The date of a conjunction's CDM, or of its debris's orbit, with any ephemeris of the satellite."""
     if conjunction.created:
         return f"CDM of {format_utc(conjunction.created, 0)}"
     own = f"; the satellite's {conjunction.primary.source_words}" if conjunction.primary.ephemeris else ""
@@ -160,13 +160,13 @@ def pass_table(outcomes: Sequence[Outcome]) -> Table:
     """Each conjunction as its source gives it."""
     rows = [
         (
-            each.conjunction.secondary.label,
-            format_utc(each.conjunction.tca),
-            _miss_rtn(each),
-            units.speed(each.conjunction.speed_m_s),
-            data_date(each.conjunction),
+            assessment.conjunction.secondary.label,
+            format_utc(assessment.conjunction.tca),
+            _miss_rtn(assessment),
+            units.speed(assessment.conjunction.speed_m_s),
+            data_date(assessment.conjunction),
         )
-        for each in (outcome.before for outcome in outcomes)
+        for assessment in (outcome.before for outcome in outcomes)
     ]
     return Table(("Other object", "TCA (UTC)", "Miss R, T, N (m)", "Relative speed", "Data"), rows)
 
@@ -175,12 +175,12 @@ def comparison(outcome: Outcome) -> Table:
     """One conjunction before and after the burns."""
     pair = (outcome.before, outcome.after)
     rows = [
-        ("Level", *(each.level for each in pair)),
-        ("Miss distance", *(units.length(each.conjunction.miss_m) for each in pair)),
+        ("Level", *(assessment.level for assessment in pair)),
+        ("Miss distance", *(units.length(assessment.conjunction.miss_m) for assessment in pair)),
         ("Miss R, T, N (m)", *map(_miss_rtn, pair)),
     ]
     before, after = map(_figures, pair)
-    rows += [(name, *(units.probability(each.get(name)) for each in (before, after))) for name in before | after]
+    rows += [(name, *(units.probability(figures.get(name)) for figures in (before, after))) for name in before | after]
     if outcome.after.nonlinear:
         rows.append(("Nonlinear Pc", "not sampled", units.probability(outcome.after.nonlinear.value)))
     return Table(("Figure", "Before", "After"), rows)
@@ -192,8 +192,8 @@ def encounter_table(outcomes: Sequence[Outcome], model: str) -> Table:
         (
             outcome.before.conjunction.secondary.label,
             format_utc(outcome.before.conjunction.tca, 0),
-            *(units.length(each.conjunction.miss_m) for each in (outcome.before, outcome.after)),
-            *(units.probability(each.risk(model)) for each in (outcome.before, outcome.after)),
+            *(units.length(assessment.conjunction.miss_m) for assessment in (outcome.before, outcome.after)),
+            *(units.probability(assessment.risk(model)) for assessment in (outcome.before, outcome.after)),
             outcome.after.level,
         )
         for outcome in outcomes
@@ -252,15 +252,15 @@ def nonlinear_after(result: Result) -> str:
     """The sentences on a verified plan's sampled Pc and its precise replay."""
     assert result.verification
     words = f"Nonlinear Pc after the plan: {with_error(result.verification.nonlinear)}."
-    if (precise := result.verification.precise) and any(each.role != "flown" for each in result.burns):
-        moved = units.length(max(math.hypot(*each) for each in precise.shifts_rtn_m))
+    if (precise := result.verification.precise) and any(burn.role != "flown" for burn in result.burns):
+        moved = units.length(max(math.hypot(*shift_m) for shift_m in precise.shifts_rtn_m))
         words += (
             f" Propagated with precise forces, the burns end up to {moved} from the plan, and its "
             f"{result.scenario.risk_model.noun} is {units.probability(precise.risk)}."
         )
-    if any(each.after.along_pass for each in result.outcomes):
+    if any(outcome.after.along_pass for outcome in result.outcomes):
         words += " A slow encounter is sampled at its tightest instant."
-    if any(each.distribution == REAL_ERRORS for each in result.verification.trials):
+    if any(trial.distribution == REAL_ERRORS for trial in result.verification.trials):
         words += f" “{REAL_ERRORS}” are drawn from those measured on element sets."
     return words
 
@@ -310,17 +310,17 @@ def conjunction_table(assessments: Sequence[Assessment]) -> Table:
     """A row for each conjunction, in the order given."""
     rows = [
         (
-            each.level,
-            each.conjunction.primary.label,
-            each.conjunction.secondary.label,
-            format_utc(each.conjunction.tca),
-            units.length(each.conjunction.miss_m),
-            units.speed(each.conjunction.speed_m_s),
-            units.probability(each.pc),
-            units.probability(each.risk("moment")),
-            flags(each),
+            assessment.level,
+            assessment.conjunction.primary.label,
+            assessment.conjunction.secondary.label,
+            format_utc(assessment.conjunction.tca),
+            units.length(assessment.conjunction.miss_m),
+            units.speed(assessment.conjunction.speed_m_s),
+            units.probability(assessment.pc),
+            units.probability(assessment.risk("moment")),
+            flags(assessment),
         )
-        for each in assessments
+        for assessment in assessments
     ]
     return Table(
         ("Level", "Satellite", "Other object", "TCA (UTC)", "Miss", "Speed", "Pc", "Worst-case bound", "Notes"), rows
@@ -331,12 +331,12 @@ def not_covered_table(result: Result) -> Table:
     """The satellite's conjunctions that a plan leaves out, as they stand with no burn."""
     rows = [
         (
-            each.conjunction.secondary.label,
-            format_utc(each.conjunction.tca, 0),
-            "candidate CDM" if each.conjunction.hypothetical else each.level,
-            units.probability(each.pc),
+            assessment.conjunction.secondary.label,
+            format_utc(assessment.conjunction.tca, 0),
+            "candidate CDM" if assessment.conjunction.hypothetical else assessment.level,
+            units.probability(assessment.pc),
         )
-        for each in result.not_covered
+        for assessment in result.not_covered
     ]
     return Table(("Not covered", "TCA (UTC)", "Level", "Pc"), rows)
 
@@ -372,7 +372,7 @@ def flags(assessment: Assessment) -> str:
 def covariance_sources(conjunction: Conjunction) -> list[tuple[str, str]]:
     """Where each object's covariance came from. A result of an older release does not say."""
     roles = {"Satellite's covariance": conjunction.primary, "Other object's covariance": conjunction.secondary}
-    return [(role, each.covariance_source) for role, each in roles.items() if each.covariance_source]
+    return [(role, body.covariance_source) for role, body in roles.items() if body.covariance_source]
 
 
 def facts(assessment: Assessment) -> Table:

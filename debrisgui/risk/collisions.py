@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from debrisgui.common.numeric import Array, Mask, dense, kernel
-from debrisgui.orbits.kepler_lanes import LANES, ORBITS, fly, load
+from debrisgui.orbits.kepler_batch import LANES, ORBITS, fly, load
 from debrisgui.uncertainty.orbit_pair import OrbitPair, displace_all
 
 

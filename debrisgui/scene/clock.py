@@ -29,8 +29,8 @@ def thrust_rtn(burns: Burns, time_s: float) -> Array:
     return np.asarray(burning @ rates / norm(rates).max(initial=1e-300))
 
 
-def flown_share(burns: Burns, step: ControlStep, time_s: float) -> float:
-    """How much of a control step's Δv has been flown by a time; all of it, if the step has none."""
+def executed_share(burns: Burns, step: ControlStep, time_s: float) -> float:
+    """How much of a control step's Δv has been executed by a time; all of it, if the step has none."""
     due = burns[(burns.start_s >= step.time_s) & (burns.start_s < step.until_s)]
     return float((due.delivered(np.array([time_s])) @ due.sizes_m_s)[0] / due.total_m_s) if len(due) else 1.0
 

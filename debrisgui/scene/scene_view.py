@@ -118,7 +118,7 @@ class SceneView:
 
     def _lay_out(self) -> None:
         """The corner's globe is left out of the uncertainty view, whose clock starts before the run does."""
-        width, height = (max(each, 1) for each in self.plotter.window_size)
+        width, height = (max(pixels, 1) for pixels in self.plotter.window_size)
         has_inset = self.name in ("encounter", "drift") and bool(self.replay)
         has_inset &= "globe in the corner" not in self._hidden
         side = min(_INSET_SHARE * min(width, height), _MOST_INSET_PX * pixel_ratio(self.earth.renderer)) * has_inset

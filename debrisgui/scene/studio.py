@@ -77,7 +77,7 @@ def render_movie(replay: Replay, kind: str) -> Work[bytes]:
 
 def render(replay: Replay, studies: Sequence[Study] = (), movie_kind: str = "none") -> Work[Rendered]:
     """The report's pictures, and perhaps a movie. A failure must not cost the other exports, so it is not raised."""
-    comparison, rendered = next((each for each in studies if each.kind == "propagators"), None), Rendered()
+    comparison, rendered = next((study for study in studies if study.kind == "propagators"), None), Rendered()
     try:
         rendered = Rendered((yield from _in_child("stills", (replay, comparison), "3D views")))
         if movie_kind != "none":

@@ -32,7 +32,7 @@ def _weighted_ends(states: Array, nominal: Array, index: Indices, weights: Array
 class PositionsBetweenNodes:
     """The `ErrorModel` of an object's position at `times_s`, less its error-free value.
 
-    `nodes` is its forecast at the integrator's own steps. Only each point's offset from the error-free flight is
+    `nodes` is its forecast at the integrator's own steps. Only each point's offset from the error-free trajectory is
     interpolated, by cubic Hermite arcs, which is good to a few parts in 10⁸ of that offset.
     """
 

@@ -92,7 +92,7 @@ def _fit(values: Array, errors: Array, weights: Array) -> tuple[Array, Array, Ar
 
 
 class Cubature:
-    """The default propagator, and the judge of every other."""
+    """The default propagator, and the one by which every other is checked."""
 
     name = "cubature"
     follows_orbit = True

@@ -1,4 +1,4 @@
-"""How the errors of a state, of the forces and of burns grow along a flight that is given as a table.
+"""How the errors of a state, of the forces and of burns grow along a trajectory that is given as a table.
 
 With F each step's transition matrix: P ← F P Fᵀ + Q for the state's own error and for white noise, and S ← F S + U
 for errors that stay the same from step to step. The covariance is P + S Sᵀ (Tapley, Schutz and Born 2004, chapter 6).
@@ -14,7 +14,7 @@ from debrisgui.orbits.dynamics import Dynamics
 _NUDGE = np.array([1.0, 1.0, 1.0, 1e-3, 1e-3, 1e-3])
 
 
-class FlightErrors(NamedTuple):
+class TrajectoryErrors(NamedTuple):
     """1σ errors of the forces. `kicks_m_s` (steps × 3 × n) is the Δv that each of n errors gives over each step."""
 
     kicks_m_s: Array
@@ -28,7 +28,9 @@ def _transitions(dynamics: Dynamics, states: Array, spans_s: Array) -> Array:
     return np.asarray(transposed(ends[:, :6] - ends[:, 6:]) / (2 * _NUDGE))
 
 
-def covariances_along(times_s: Array, states: Array, first: Array, errors: FlightErrors, dynamics: Dynamics) -> Array:
+def covariances_along(
+    times_s: Array, states: Array, first: Array, errors: TrajectoryErrors, dynamics: Dynamics
+) -> Array:
     """The covariance at each row (rows × 6 × 6), from `first` at the first. The times may rise or fall."""
     covariances, spans_s = np.empty((len(times_s), 6, 6)), np.diff(times_s)
     covariances[0] = first

@@ -55,7 +55,7 @@ class Forecast:
         self.sources = 2 if estimate.noise_density.any() else 1
         self._first_factor = factor(estimate.covariance)
         self._turn: Array = np.eye(6 * self.sources)  # from this model's variables to those of the factors
-        self._last_flown: tuple[Array, Array] | None = None
+        self._last_propagated: tuple[Array, Array] | None = None
 
     @cached_property
     def _linear(self) -> tuple[Array, Array]:
@@ -93,13 +93,13 @@ class Forecast:
         slopes = self._first_factor[:3] if about_estimate else self._linear[1][len(self.times_s) // 2, :3]
         turned = copy(self)
         turned._turn = block_diag(*map(widest_first_turn, np.split(slopes, self.sources, axis=1)))
-        turned._last_flown = None
+        turned._last_propagated = None
         return turned
 
     def propagate(self, errors: Array) -> Array:
         # A solver asks for the same debris points each time it tries a new plan.
-        if self._last_flown is not None and np.array_equal(errors, self._last_flown[0]):
-            return self._last_flown[1]
+        if self._last_propagated is not None and np.array_equal(errors, self._last_propagated[0]):
+            return self._last_propagated[1]
         estimate, turned = self.estimate, errors @ self._turn.T
         # Points that differ only in another source's errors are flown once.
         distinct, copies = np.unique(turned[:, :6], axis=0, return_inverse=True)
@@ -110,7 +110,7 @@ class Forecast:
                 points[index] = _displace_round_earth(points[index], nominal, turned[:, 6:] @ derivative[:, 6:].T)
         if not np.isfinite(points).all():
             raise InputError(LEAVES_ORBIT)
-        self._last_flown = errors, points
+        self._last_propagated = errors, points
         return points
 
 

@@ -1,4 +1,4 @@
-"""Sample moments of Gaussian draws flown through the nonlinear dynamics."""
+"""Sample moments of Gaussian draws propagated through the nonlinear dynamics."""
 
 from dataclasses import dataclass
 from functools import lru_cache

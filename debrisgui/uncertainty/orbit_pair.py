@@ -46,7 +46,7 @@ def rtn_factors(covariances_rtn: Array) -> Array:
     try:
         return np.asarray(np.linalg.cholesky(padded))
     except np.linalg.LinAlgError:
-        return np.array([factor(each) for each in padded.reshape(-1, 6, 6)]).reshape(padded.shape)
+        return np.array([factor(covariance) for covariance in padded.reshape(-1, 6, 6)]).reshape(padded.shape)
 
 
 def orbit_pairs(states: Array, factors_rtn: Array) -> OrbitPairs:
@@ -60,7 +60,7 @@ def orbit_pairs(states: Array, factors_rtn: Array) -> OrbitPairs:
 
 def states_and_covariances(conjunctions: Sequence[Conjunction]) -> tuple[Array, Array]:
     """The EME2000 states (n × 2 × 6) and RTN covariances (n × 2 × 6 × 6) of checked conjunctions."""
-    bodies = [body for each in conjunctions for body in (each.primary, each.secondary)]
+    bodies = [body for conjunction in conjunctions for body in (conjunction.primary, conjunction.secondary)]
     states = np.fromiter(chain.from_iterable(body.state_eme2000_m for body in bodies), float)
     rows = chain.from_iterable(body.covariance_rtn_m or () for body in bodies)
     count = len(conjunctions)

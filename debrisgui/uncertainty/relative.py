@@ -81,7 +81,7 @@ class MissAtTca:
 
 @dataclass(frozen=True)
 class ForecastMiss:
-    """The same quantity for estimates that must first be flown to TCA, the forecasts' one time.
+    """The same quantity for estimates that must first be propagated to TCA, the forecasts' one time.
 
     Each row of `flown` is the satellite's state at TCA after some burns.
     """

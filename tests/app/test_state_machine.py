@@ -192,7 +192,7 @@ class Use(RuleBasedStateMachine):
 
     @rule(number=st.integers(1, 2))
     def cancel(self, number):
-        self.decide(Choice(lambda view: [view.numbered(number)], "watch", was_not_flown=True))
+        self.decide(Choice(lambda view: [view.numbered(number)], "watch", was_not_executed=True))
 
     @precondition(lambda self: self.application.plans_to_carry_on)
     @rule()

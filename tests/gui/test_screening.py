@@ -52,12 +52,13 @@ def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
     assert app.count_pixels(FAINT) > 2000
     earth = viewport.scene_view.earth
     seen = np.flatnonzero(
-        earth.in_sight(earth.catalogue.points) & np.isin(app.document.sky.ids, [row["secondary"] for row in expected])
+        earth.in_sight(earth.catalogue.points)
+        & np.isin(app.document.positions.ids, [row["secondary"] for row in expected])
     )[0]
     x, y = earth.overlay.to_pixels(earth.catalogue.points[[seen]])[0]
     app.qtbot.mouseClick(viewport.plotter, LEFT, pos=QPoint(round(x), round(viewport.plotter.height() - 1 - y)))
     app.settle()
-    assert app.document.sky.labels[seen] in [label.text for label in earth.overlay.labels]
+    assert app.document.positions.labels[seen] in [label.text for label in earth.overlay.labels]
 
     app.controller.show_page("Events")
     for button, name in ((tab.save_table, "table.csv"), (tab.save_row, "row.cdm")):

@@ -42,7 +42,7 @@ def test_with_nothing_feasible_trajectory_risk_orders_the_candidates_even_inside
     )
     candidates = np.zeros((4, len(slots), 3))
     candidates[:, 0, 0] = outward * np.array([0, 1, 3, 40])
-    judgement = Rollouts(problem, slots, 0.95).judge(candidates)
-    assert not judgement.feasible.any()
-    assert np.isfinite(judgement.trajectory_risk).all()
-    assert judgement.ranking().tolist() == [3, 2, 1, 0]
+    scores = Rollouts(problem, slots, 0.95).score(candidates)
+    assert not scores.feasible.any()
+    assert np.isfinite(scores.trajectory_risk).all()
+    assert scores.ranking().tolist() == [3, 2, 1, 0]

@@ -1,4 +1,4 @@
-"""Each orbit, for an hour or a few, as a fixed ellipse flown at a steady rate, with margins that hold the real one.
+"""Each orbit, for an hour or a few, as a fixed ellipse traversed at a steady rate, with margins that hold the real one.
 
 Over its segment a body is within `tilt` of the ellipse's plane. In that plane it is within `swing` of where the
 ellipse has it at a mean anomaly that is off by at most `lag`. Its inverse radius is within `sag` of the ellipse's in
@@ -93,7 +93,7 @@ def _set_band(conic: Any, half_s: float) -> None:
 
 @kernel
 def fit_conic(conic: Any, body: Any, knots: Array, begin_s: float, end_s: float) -> None:
-    """A body's ellipse from `begin_s` to `end_s`, or for as much of that as it flies.
+    """A body's ellipse from `begin_s` to `end_s`, or for as much of that as it is in orbit.
 
     The mean elements are compared with those at the middle, at both ends and at each knot. SGP4's own short-period
     terms are added at their amplitudes: with k = J2/2p², they are 3k|sin i cos i|/2 across, k/4 along and
@@ -114,9 +114,9 @@ def fit_conic(conic: Any, body: Any, knots: Array, begin_s: float, end_s: float)
     )
     if body.knot_count:
         for knot in range(int(begin_s / body.knot_s) + 1, int(last_s / body.knot_s) + 1):
-            each = _departure(middle, orbit_at(body, knots, knot * body.knot_s), cos_i, sin_i)
-            lag = max(lag, abs(each[0] - rate_rad_s * (knot * body.knot_s - middle_s)))
-            tilt, shape, size = max(tilt, each[1]), max(shape, each[2]), max(size, each[3])
+            departure = _departure(middle, orbit_at(body, knots, knot * body.knot_s), cos_i, sin_i)
+            lag = max(lag, abs(departure[0] - rate_rad_s * (knot * body.knot_s - middle_s)))
+            tilt, shape, size = max(tilt, departure[1]), max(shape, departure[2]), max(size, departure[3])
     else:
         shape += 2 * drag_wobble(body)
 

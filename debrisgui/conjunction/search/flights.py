@@ -1,4 +1,4 @@
-"""Many orbits over one window, in the form that the compiled filters fly."""
+"""Many orbits over one window, in the form that the compiled filters propagate."""
 
 import math
 from typing import Any, NamedTuple
@@ -27,7 +27,7 @@ Bodies = NDArray[np.void]
 GRID_S = 60.0
 
 
-class Flights(NamedTuple):
+class OrbitSet(NamedTuple):
     """`bodies` are records of `BODY`, and `knots` the rows of their tables. Times are seconds from the start."""
 
     bodies: Bodies

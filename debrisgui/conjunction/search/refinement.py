@@ -29,7 +29,7 @@ class Approaches(NamedTuple):
 
     def take(self, rows: Indices | Mask | slice) -> "Approaches":
         """Some of them."""
-        return Approaches._make(each[rows] for each in self)
+        return Approaches._make(column[rows] for column in self)
 
     @property
     def relative(self) -> Array:

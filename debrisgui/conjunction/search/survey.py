@@ -1,4 +1,4 @@
-"""From element sets to `Flights`: which objects are in orbit, until when, and between which radii.
+"""From element sets to `OrbitSet`: which objects are in orbit, until when, and between which radii.
 
 That is read off SGP4 at knots half a day apart, so drag, J2 drift and lunisolar terms are in it as SGP4 has them.
 """
@@ -14,7 +14,7 @@ import numpy as np
 from sgp4.api import SatrecArray
 
 from debrisgui.common.numeric import Array, Indices, kernel
-from debrisgui.conjunction.search.flights import BODY, GRID_S, Bodies, Flights
+from debrisgui.conjunction.search.flights import BODY, GRID_S, Bodies, OrbitSet
 from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M, MU_M3_S2
 from debrisgui.orbits.elements import MOST_APOGEE_GROWTH, ElementSet, Sgp4Orbit
 from debrisgui.orbits.mean_table import fit_table, osculating
@@ -83,7 +83,7 @@ def _add_reading(body: Any, state: State, mismatch_m_s: float) -> bool:
 
 
 @kernel
-def _end_flight(body: Any, until_s: float) -> None:
+def _end_orbit(body: Any, until_s: float) -> None:
     """Mark a body that decays or diverges. On its way there it may be at any height, and its velocity is unsound."""
     body.until_s, body.low_m, body.high_m, body.speed_slack_m_s = until_s, 0.0, body.farthest_m, 4 * _DIVERGED_M_S
 
@@ -107,11 +107,11 @@ def _add_settled_reading(body: Any, orbit: MeanOrbit) -> bool:
 
 @kernel
 def _survey_near_earth(body: Any, knots_s: Array) -> None:
-    """Fill in a near-Earth body's band, and the last minute at which it still flies."""
+    """Fill in a near-Earth body's band, and the last minute at which it is still in orbit."""
     if abs(body.age_s) > _TRUSTED_AGE_S:
         for sample in range(_AGE_SAMPLES):
             if not _flies_at(body, body.age_s / 60 * sample / (_AGE_SAMPLES - 1)):
-                return _end_flight(body, 0.0)
+                return _end_orbit(body, 0.0)
     for knot in range(len(knots_s)):
         minutes = (body.age_s + knots_s[knot]) / 60
         orbit = mean_orbit(body, minutes)
@@ -127,7 +127,7 @@ def _survey_near_earth(body: Any, knots_s: Array) -> None:
             until_s = knots_s[max(knot - 1, 0)]
             while until_s + GRID_S < knots_s[knot] and _flies_at(body, (body.age_s + until_s + GRID_S) / 60):
                 until_s += GRID_S
-            return _end_flight(body, until_s)
+            return _end_orbit(body, until_s)
     return None
 
 
@@ -181,7 +181,7 @@ def _survey_samples(bodies: Bodies, rows: Indices, states: Array, knots_s: Array
                 x, y, z, vx, vy, vz = states[place, last + 1 + knot // last]
                 mismatch_m_s = _mismatch_m_s(now, (x, y, z, vx, vy, vz))
             if not _add_reading(bodies[rows[place]], now, mismatch_m_s):
-                _end_flight(bodies[rows[place]], knots_s[knot] - 1.0 if knot else 0.0)
+                _end_orbit(bodies[rows[place]], knots_s[knot] - 1.0 if knot else 0.0)
                 break
 
 
@@ -189,21 +189,21 @@ def _reference_states(orbits: Sequence[Sgp4Orbit], times_s: Array) -> Array:
     """(orbits × times × 6) from the `sgp4` package, with NaN where it fails."""
     first = orbits[0]
     days = np.full(len(times_s), first.satrec.jdsatepoch), first.satrec.jdsatepochF + (times_s + first.age_s) / DAY_S
-    codes, r_km, v_km_s = SatrecArray([each.satrec for each in orbits]).sgp4(*days)
+    codes, r_km, v_km_s = SatrecArray([orbit.satrec for orbit in orbits]).sgp4(*days)
     return np.where(codes[..., None] == 0, np.concatenate([r_km, v_km_s], axis=-1) * 1e3, np.nan)
 
 
 def survey(sets: Sequence[ElementSet], start: datetime, span_s: float) -> Bodies:
     """A body for each set. One that is not in orbit at the start has an `until_s` of 0."""
     knots_s, bodies = np.linspace(0.0, span_s, max(math.ceil(span_s / _KNOT_S), 2) + 1), np.zeros(len(sets), BODY)
-    ages_s = np.array([(start - each.epoch).total_seconds() for each in sets])
+    ages_s = np.array([(start - tle.epoch).total_seconds() for tle in sets])
     columns = np.fromiter(chain.from_iterable(map(_COLUMNS, sets)), np.float64).reshape(-1, 7)
     _survey_sets(bodies, columns, ages_s, knots_s)
     rows = np.flatnonzero(np.isinf(bodies["low_m"]))
     if len(rows):
         orbits = [Sgp4Orbit(sets[row], start) for row in rows.tolist()]
         _survey_samples(bodies, rows, _reference_states(orbits, np.append(knots_s, [1.0, span_s + 1.0])), knots_s)
-        lost = [abs(each.age_s) > _TRUSTED_AGE_S and not each.reaches_origin() for each in orbits]
+        lost = [abs(orbit.age_s) > _TRUSTED_AGE_S and not orbit.reaches_origin() for orbit in orbits]
         bodies["until_s"][rows[lost]] = 0.0
     return bodies
 
@@ -254,8 +254,8 @@ def tabulate(bodies: Bodies, orbits: Sequence[Trajectory]) -> list[Array]:
     ]
 
 
-def flights_of(bodies: Bodies, tables: Mapping[int, Array], span_s: float) -> Flights:
+def orbit_set_of(bodies: Bodies, tables: Mapping[int, Array], span_s: float) -> OrbitSet:
     """The bodies, joined to their tables."""
-    counts = [len(each) for each in tables.values()]
+    counts = [len(table) for table in tables.values()]
     bodies["first_knot"][list(tables)] = np.cumsum([0, *counts])[:-1]
-    return Flights(bodies, np.concatenate([np.zeros((0, 7)), *tables.values()]), span_s)
+    return OrbitSet(bodies, np.concatenate([np.zeros((0, 7)), *tables.values()]), span_s)

@@ -7,7 +7,7 @@ import numpy as np
 
 from debrisgui.common.numeric import Array, Indices, kernel
 from debrisgui.conjunction.search.conics import CONIC, fit_conic, widen
-from debrisgui.conjunction.search.flights import Bodies, Flights
+from debrisgui.conjunction.search.flights import Bodies, OrbitSet
 from debrisgui.conjunction.search.minima import add_minima
 from debrisgui.conjunction.search.pairs import MOST_WINDOWS, columns_of, mark_pairs, meeting_windows
 from debrisgui.orbits.near_earth import RADIUS_M
@@ -36,7 +36,7 @@ class Tube(NamedTuple):
 class Part(NamedTuple):
     """The segments between `edges_s`. With no `primaries`, every pair is wanted. `shares` is which, of how many."""
 
-    flights: Flights
+    flights: OrbitSet
     primaries: Indices
     edges_s: Array
     reach: Reach
@@ -44,7 +44,7 @@ class Part(NamedTuple):
     tube: Tube | None = None
 
 
-def parts_of(flights: Flights, primaries: Indices, reach: Reach, tube: Tube | None = None) -> list[Part]:
+def parts_of(flights: OrbitSet, primaries: Indices, reach: Reach, tube: Tube | None = None) -> list[Part]:
     """The whole search, in parts that each take a fraction of a second."""
     bodies = max(len(flights.bodies), 1)
     tests_each = len(primaries) or bodies / 6  # sorting by height leaves about a third of the pairs
@@ -61,7 +61,7 @@ def parts_of(flights: Flights, primaries: Indices, reach: Reach, tube: Tube | No
 
 @kernel
 def _fit_segment(conics: Bodies, bodies: Bodies, knots: Array, begin_s: float, end_s: float) -> Indices:
-    """Fit the conic of each body that still flies, and return those bodies."""
+    """Fit the conic of each body that is still in orbit, and return those bodies."""
     flying, count = np.empty(len(bodies), np.intp), 0
     for index in range(len(bodies)):
         if bodies[index].until_s > begin_s:
@@ -143,7 +143,7 @@ def windows_of(part: Part) -> Array:
     return np.concatenate(found)
 
 
-def minima_in(flights: Flights, windows: Array, reach_m: float, either_way: bool = False) -> Array:
+def minima_in(flights: OrbitSet, windows: Array, reach_m: float, either_way: bool = False) -> Array:
     """A row for each `Minimum` in some windows. One near the edge of a window may come twice."""
     return _minima(flights.bodies, flights.knots, windows, flights.step_s, reach_m, either_way)
 

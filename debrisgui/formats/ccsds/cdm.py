@@ -90,8 +90,8 @@ def _ephemeris_name(fields: Fields, prefix: str) -> str:
 def _space_object(fields: Fields, prefix: str, tca: datetime, notes: list[str]) -> SpaceObject:
     identity = read_identity(fields, prefix, notes)
     drag, pressure = (
-        fields.optional(f"{prefix}{each}_AREA_OVER_MASS", partial(fields.number, units={"m2/kg": 1.0}), [])
-        for each in ("CD", "CR")
+        fields.optional(f"{prefix}{name}_AREA_OVER_MASS", partial(fields.number, units={"m2/kg": 1.0}), [])
+        for name in ("CD", "CR")
     )
     try:
         return SpaceObject(

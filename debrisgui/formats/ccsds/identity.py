@@ -37,7 +37,7 @@ def _norad_id(fields: Fields, prefix: str) -> str:
     """The one NORAD id among an object's comments and extra fields, if there is one."""
     keys = (key for key in fields.values if key.startswith(prefix) and ("COMMENT" in key or "NORAD" in key))
     found = (_NORAD_ID.fullmatch(text) for key in keys for _, text in fields.statements(key, _NORAD))
-    ids = {catalogue_number(each[1]) for each in found if each} - {"0"}
+    ids = {catalogue_number(match[1]) for match in found if match} - {"0"}
     return ids.pop() if len(ids) == 1 else ""
 
 

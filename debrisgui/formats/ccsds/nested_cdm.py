@@ -15,8 +15,8 @@ _FIRST = re.compile(r"1$|PRIMARY")
 def _leaves(value: Any, key: str) -> Iterator[tuple[str, Any]]:
     """A value may come with its unit, as in {"value": 715, "units": "m"}."""
     if isinstance(value, list):
-        for each in value:
-            yield from _leaves(each, key)
+        for item in value:
+            yield from _leaves(item, key)
     elif not isinstance(value, dict):
         yield key, value
     else:
@@ -25,8 +25,8 @@ def _leaves(value: Any, key: str) -> Iterator[tuple[str, Any]]:
             yield key, inner[value_key]
             yield from ((key + "_UNIT", inner[name]) for name in _UNIT_KEYS if name in inner)
         else:
-            for name, each in inner.items():
-                yield from _leaves(each, name)
+            for name, item in inner.items():
+                yield from _leaves(item, name)
 
 
 def _covariances(value: Any) -> int:
@@ -39,11 +39,11 @@ def _parts(value: Any, key: str) -> Iterator[tuple[str, Any, bool]]:
     if count < 2:
         yield key, value, count == 1
     elif isinstance(value, dict):
-        for name, each in value.items():
-            yield from _parts(each, key_of(name))
+        for name, item in value.items():
+            yield from _parts(item, key_of(name))
     else:
-        for each in value:
-            yield from _parts(each, key)
+        for item in value:
+            yield from _parts(item, key)
 
 
 def _flat(leaves: Iterator[tuple[str, Any]], values: dict[str, Any], repeated: set[str], prefix: str) -> None:

@@ -17,7 +17,7 @@ from debrisgui.orbits.precise.flight import (
 )
 
 
-def standing_of(result: Result) -> list[str]:
+def verdict_comments(result: Result) -> list[str]:
     """The verdict, so that no file can be passed on without it."""
     risk = result.scenario.risk
     return [
@@ -45,7 +45,7 @@ def opm_text(result: Result) -> str:
     drag_m2_kg, pressure_m2_kg = areas_over_mass_m2_kg(start)
     notes = [
         *identity_comments(satellite.id, is_candidate=True),
-        *standing_of(result),
+        *verdict_comments(result),
         f"The state is propagated back from the first TCA, {format_utc(result.outcomes[0].before.conjunction.tca, 0)}.",
         f"Forces: {FORCES}.",
     ]

@@ -36,10 +36,10 @@ def read_density_error(fields: Fields, prefix: str, notes: list[str]) -> Density
     """From the object's DCP comments, as the 19th Space Defense Squadron writes them."""
     keys = (key for key in fields.values if key.startswith(prefix) and ("COMMENT" in key or "DCP" in key))
     texts = [" ".join(text.split()) for key in keys for _, text in fields.statements(key, _DCP)]
-    sigma, vector = (next(filter(None, map(each.search, texts)), None) for each in (_SIGMA, _SENSITIVITY))
+    sigma, vector = (next(filter(None, map(pattern.search, texts)), None) for pattern in (_SIGMA, _SENSITIVITY))
     if sigma and vector:
         scale = 1e3 if (vector[4] or "").lower() == "km" else 1.0
-        radial_m, along_m, cross_m = (scale * float(each) for each in vector.groups()[:3])
+        radial_m, along_m, cross_m = (scale * float(component) for component in vector.groups()[:3])
         if float(sigma[1]) >= 0 and max(float(sigma[1]), abs(radial_m), abs(along_m), abs(cross_m)) < _MOST_SIZE:
             return DensityError(sigma=float(sigma[1]), sensitivity_rtn_m=(radial_m, along_m, cross_m))
     if texts:

@@ -140,18 +140,18 @@ def _stated(fields: Fields) -> Iterator[_Stated]:
 def _best(stated: list[_Stated], doubts: list[str]) -> dict[str, tuple[str, float]]:
     """The kind and size of the best radius of each object, and of the message."""
     # NASA puts its combined HBR just before OBJECT1, where others put that object's own, and then the other's too.
-    lone = not any(each.kind == _HBR and each.owner == OBJECTS[1] for each in stated)
+    lone = not any(radius.kind == _HBR and radius.owner == OBJECTS[1] for radius in stated)
     sizes_m: dict[str, dict[str, set[float]]] = defaultdict(lambda: defaultdict(set))
-    for each in stated:
-        if each.metres:
-            of_message = lone and each.kind == _HBR and each.leads_object
-            sizes_m["" if of_message else each.owner][each.kind].add(each.metres)
+    for radius in stated:
+        if radius.metres:
+            of_message = lone and radius.kind == _HBR and radius.leads_object
+            sizes_m["" if of_message else radius.owner][radius.kind].add(radius.metres)
     best = {}
     for owner, by_kind in sizes_m.items():
         kind = min(by_kind, key=_RANK.index)
         best[owner] = kind, max(by_kind[kind])
         if len(by_kind[kind]) > 1:
-            listed = " and ".join(f"{each:g} m" for each in sorted(by_kind[kind]))
+            listed = " and ".join(f"{size_m:g} m" for size_m in sorted(by_kind[kind]))
             doubts.append(f"its {kind} is given as {listed}, and the largest is used")
     return best
 
@@ -191,15 +191,15 @@ def read_radius(fields: Fields, notes: list[str]) -> Radius:
         radius = Radius(metres, "file's HBR comment" if kind == _HBR else f"file's {kind}")
         own_m = [size_m for owner, (kind, size_m) in best.items() if owner and kind != _EXCLUSION]
         if sum(own_m) > 1.01 * metres:
-            terms = " + ".join(f"{each:g} m" for each in own_m)
+            terms = " + ".join(f"{size_m:g} m" for size_m in own_m)
             doubts.append(f"its combined radius, {metres:g} m, is used, but its objects' own make {terms}")
     else:
         radius = _summed(fields, best)
-    for each in stated:
-        if each.metres is None:
-            used = best.get("") or best.get(each.owner)
-            if each.kind and used and _RANK.index(used[0]) < _RANK.index(each.kind):
-                notes.append(f"{fields.source}: {excerpt(each.text, 80)} cannot be read, and is not needed.")
+    for statement in stated:
+        if statement.metres is None:
+            used = best.get("") or best.get(statement.owner)
+            if statement.kind and used and _RANK.index(used[0]) < _RANK.index(statement.kind):
+                notes.append(f"{fields.source}: {excerpt(statement.text, 80)} cannot be read, and is not needed.")
             else:
-                doubts.append(f"{excerpt(each.text, 80)} cannot be read as a radius")
+                doubts.append(f"{excerpt(statement.text, 80)} cannot be read as a radius")
     return radius._replace(doubts=tuple(doubts))

@@ -69,35 +69,35 @@ def _orbit_fit_lines(fit: OrbitFit) -> Iterator[str]:
         yield line("WEIGHTED_RMS", f"{fit.weighted_rms:.10g}")
 
 
-def _object_lines(number: int, each: SpaceObject) -> Iterator[str]:
-    assert each.covariance_rtn_m is not None, "only an assessed conjunction can be written"
+def _object_lines(number: int, body: SpaceObject) -> Iterator[str]:
+    assert body.covariance_rtn_m is not None, "only an assessed conjunction can be written"
     yield line("OBJECT", f"OBJECT{number}")
-    in_satcat = each.id.isdecimal() or not each.catalogue
-    yield line("OBJECT_DESIGNATOR", plain(each.id if in_satcat else each.catalogue_id))
-    yield line("CATALOG_NAME", "SATCAT" if in_satcat else plain(each.catalogue))
-    yield line("OBJECT_NAME", plain(each.name))
-    yield line("INTERNATIONAL_DESIGNATOR", plain(each.designator))
+    in_satcat = body.id.isdecimal() or not body.catalogue
+    yield line("OBJECT_DESIGNATOR", plain(body.id if in_satcat else body.catalogue_id))
+    yield line("CATALOG_NAME", "SATCAT" if in_satcat else plain(body.catalogue))
+    yield line("OBJECT_NAME", plain(body.name))
+    yield line("INTERNATIONAL_DESIGNATOR", plain(body.designator))
     for name, key in OPERATOR_KEYS.items():
-        if text := getattr(each.operator, name, ""):
+        if text := getattr(body.operator, name, ""):
             yield line(key, plain(text))
-    yield line("EPHEMERIS_NAME", plain(each.ephemeris_name or "NONE"))
-    yield line("COVARIANCE_METHOD", "DEFAULT" if each.covariance_is_default else "CALCULATED")
-    yield line("MANEUVERABLE", {True: "YES", False: "NO", None: "N/A"}[each.maneuverable])
+    yield line("EPHEMERIS_NAME", plain(body.ephemeris_name or "NONE"))
+    yield line("COVARIANCE_METHOD", "DEFAULT" if body.covariance_is_default else "CALCULATED")
+    yield line("MANEUVERABLE", {True: "YES", False: "NO", None: "N/A"}[body.maneuverable])
     yield line("REF_FRAME", "EME2000")
-    yield from _orbit_fit_lines(each.orbit_fit or OrbitFit())
-    if each.cd_area_over_mass_m2_kg is not None:
-        yield line("CD_AREA_OVER_MASS", each.cd_area_over_mass_m2_kg, "m**2/kg")
-    if each.cr_area_over_mass_m2_kg is not None:
-        yield line("CR_AREA_OVER_MASS", each.cr_area_over_mass_m2_kg, "m**2/kg")
-    if density := each.density_error:
+    yield from _orbit_fit_lines(body.orbit_fit or OrbitFit())
+    if body.cd_area_over_mass_m2_kg is not None:
+        yield line("CD_AREA_OVER_MASS", body.cd_area_over_mass_m2_kg, "m**2/kg")
+    if body.cr_area_over_mass_m2_kg is not None:
+        yield line("CR_AREA_OVER_MASS", body.cr_area_over_mass_m2_kg, "m**2/kg")
+    if density := body.density_error:
         yield f"COMMENT DCP Density Forecast Uncertainty = {density.sigma:.15e}"
         vector = " ".join(f"{value:.15e}" for value in density.sensitivity_rtn_m)
         yield f"COMMENT DCP Sensitivity Vector RTN Pos = {vector} [m]"
-    yield from state_lines(each.state)
-    if each.covariance_is_default and each.covariance_source:
-        yield from comments([f"The covariance is from {each.covariance_source}."])
+    yield from state_lines(body.state)
+    if body.covariance_is_default and body.covariance_source:
+        yield from comments([f"The covariance is from {body.covariance_source}."])
     for key, row, column, velocities in COVARIANCE_KEYS:
-        yield line(key, each.covariance_rtn_m[row][column], ("m**2", "m**2/s", "m**2/s**2")[velocities])
+        yield line(key, body.covariance_rtn_m[row][column], ("m**2", "m**2/s", "m**2/s**2")[velocities])
 
 
 def cdm_text(assessment: Assessment, notes: Iterable[str] = (), created: datetime | None = None) -> str:

@@ -149,8 +149,8 @@ def _zip_members(content: bytes, source: str, allowance: Allowance) -> Iterator[
         archive = zipfile.ZipFile(io.BytesIO(content))
     except (zipfile.BadZipFile, NotImplementedError):
         raise EOFError from None  # the directory is at the end
-    entries = [each for each in archive.infolist() if not each.filename.endswith("/") and not _is_hidden(each.filename)]
-    allowance.expand(sum(each.file_size for each in entries))  # zipfile gives no more than an entry declares
+    entries = [info for info in archive.infolist() if not info.filename.endswith("/") and not _is_hidden(info.filename)]
+    allowance.expand(sum(info.file_size for info in entries))  # zipfile gives no more than an entry declares
     if is_office_file(archive):
         yield from (Member(_inside(source, name), table) for name, table in sheets(archive, content, source))
         return
@@ -174,7 +174,7 @@ def _tar_members(stream: _Expanding, source: str, allowance: Allowance) -> Itera
             if entry.isfile() and not _is_hidden(entry.name):
                 yield _member(archive.extractfile(entry), name, entry.size)
         yield from _broken_links(
-            {each.name: each.linkname for each in archive if each.issym()}, archive.getnames(), source
+            {member.name: member.linkname for member in archive if member.issym()}, archive.getnames(), source
         )
         end = archive.offset
     while stream.read(_PIECE_BYTES):  # a compressed stream's checksum is at its end

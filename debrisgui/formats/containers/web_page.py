@@ -88,6 +88,6 @@ def read_page(text: str) -> Page:
         browser.close()
     except AssertionError:  # how html.parser refuses a marked section that it does not know
         browser.unseen.append(text)
-    blocks = [tidy("".join(browser.shown[each])) for each in browser.blocks]
-    title, shown, unseen = (tidy("".join(each)) for each in (browser.title, browser.shown, browser.unseen))
+    blocks = [tidy("".join(browser.shown[block])) for block in browser.blocks]
+    title, shown, unseen = (tidy("".join(pieces)) for pieces in (browser.title, browser.shown, browser.unseen))
     return Page(title.strip(), shown, blocks, unseen)

@@ -60,7 +60,7 @@ def sheets(archive: zipfile.ZipFile, content: bytes, source: str) -> list[tuple[
         raise UnusableError(source, "a Word or PowerPoint document")
     if not any(name.startswith("xl/workbook") and name.endswith(".xml") for name in names):
         raise UnusableError(source, f"an OpenDocument or binary Excel file. {SAVE_AS_XLSX}", may_hide_data=True)
-    if sum(each.file_size for each in archive.infolist()) > limits.MOST_FILE_BYTES:
+    if sum(member.file_size for member in archive.infolist()) > limits.MOST_FILE_BYTES:
         raise limits.too_large(f"{source}, once expanded", limits.MOST_FILE_BYTES)
     tables = []
     try:

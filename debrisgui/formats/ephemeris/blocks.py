@@ -21,7 +21,7 @@ from debrisgui.formats.syntax.text import excerpt, one_line
 
 _VERSION = re.compile(r"CCSDS_(\w{3})_VERS")
 _MARKER = re.compile(r"([A-Z]+)_(START|STOP)", re.IGNORECASE)
-_XML_BLOCKS = {"METADATA": "META", **{each: each for each in ("TRAJ", "PHYS", "COV", "MAN", "PERT", "OD", "USER")}}
+_XML_BLOCKS = {"METADATA": "META", **{name: name for name in ("TRAJ", "PHYS", "COV", "MAN", "PERT", "OD", "USER")}}
 _XML_LINES = ("TRAJLINE", "COVLINE", "MANLINE")
 _OEM_VECTORS = {"STATEVECTOR": "", "COVARIANCEMATRIX": "COVARIANCE"}
 COVARIANCE_KEYS = [f"C{STATE_KEYS[row]}_{STATE_KEYS[column]}" for row in range(6) for column in range(row + 1)]
@@ -96,10 +96,12 @@ class Message:
         header, text = self.blocks[0].fields, meta.fields.text
         is_ours = header.text("ORIGINATOR").upper() == ORIGINATOR
         is_candidate = CANDIDATE_MARK in self.comments or (is_ours and OPERATIONAL_MARK not in self.comments)
-        numbers = (found[1] for each in self.comments if (found := _NORAD_COMMENT.fullmatch(each)))
+        numbers = (found[1] for comment in self.comments if (found := _NORAD_COMMENT.fullmatch(comment)))
         ids = (*numbers, text("OBJECT_DESIGNATOR"), text("OBJECT_ID"), text("INTERNATIONAL_DESIGNATOR"))
         created = header.optional("CREATION_DATE", header.time, notes)
-        provenance = Provenance.found_in(" ".join(each for each in self.comments if is_ours and " " not in each))
+        provenance = Provenance.found_in(
+            " ".join(comment for comment in self.comments if is_ours and " " not in comment)
+        )
         return Naming(text("OBJECT_NAME"), ids, created, is_candidate, provenance)
 
 

@@ -106,7 +106,7 @@ def _table(segment: Segment, origin: datetime, origin_ns: int) -> _Table:
     if segment.frame != "EME2000":
         states = apply(maps_to_eme2000(segment.frame, origin, clock_s(origin, times_s), segment.frame_epoch), states)
     check_states(states, np.array(lines)[is_new].tolist())
-    begin_s, end_s = (None if each is None else (each - origin_ns) / 1e9 for each in segment.useable_ns)
+    begin_s, end_s = (None if time_ns is None else (time_ns - origin_ns) / 1e9 for time_ns in segment.useable_ns)
     table = _Table(times_s, states, np.append(joined, False))
     return _between(table, -np.inf if begin_s is None else begin_s, np.inf if end_s is None else end_s, origin)
 
@@ -129,7 +129,7 @@ def _between(table: _Table, begin_s: float, end_s: float, origin: datetime) -> _
 
 def _one_table(tables: Sequence[_Table], origin: datetime) -> _Table:
     """Where segments overlap, the one that starts later takes over for as long as it lasts."""
-    whole, *later = sorted(tables, key=lambda each: each.times_s[0])
+    whole, *later = sorted(tables, key=lambda table: table.times_s[0])
     parts: list[_Table] = []
     for table in later:
         begin_s, end_s = table.times_s[[0, -1]].tolist()
@@ -138,7 +138,7 @@ def _one_table(tables: Sequence[_Table], origin: datetime) -> _Table:
             rest = _between(whole, end_s, np.inf, origin)
             table = _Table._make(map(np.concatenate, zip(table, rest, strict=True)))
         whole = table
-    kept = (each for each in (*parts, whole) if len(each.times_s) > 1)
+    kept = (table for table in (*parts, whole) if len(table.times_s) > 1)
     times_s, states, joined = map(np.concatenate, zip(*kept, strict=True))
     return _Table(np.maximum.accumulate(times_s), states, joined)
 
@@ -214,9 +214,9 @@ def add_ephemeris(
     cd_area_over_mass_m2_kg: float | None = None,
 ) -> None:
     """Add one object's ephemeris. Raises `InputError` if it cannot be used."""
-    segments = [each for each in segments if len(each.rows.lines)]
-    origin, origin_ns = utc_midnight_before(min((int(each.rows.tai_ns.min()) for each in segments), default=0))
-    tables = [table for each in segments if len((table := _table(each, origin, origin_ns)).times_s) > 1]
+    segments = [segment for segment in segments if len(segment.rows.lines)]
+    origin, origin_ns = utc_midnight_before(min((int(segment.rows.tai_ns.min()) for segment in segments), default=0))
+    tables = [table for segment in segments if len((table := _table(segment, origin, origin_ns)).times_s) > 1]
     if not tables:
         raise InputError("it has fewer than two states that can be used")
     times_s, states, joined = _one_table(tables, origin)
@@ -229,6 +229,6 @@ def add_ephemeris(
         gaps=tuple(np.flatnonzero(~joined[:-1]).tolist()),
     )
     _check_motion(ephemeris, contents)
-    if any(each.frame in EARTH_FIXED for each in segments):
+    if any(segment.frame in EARTH_FIXED for segment in segments):
         contents.add_findings(orientation_findings(ephemeris))
     contents.add_ephemeris(_with_covariances(ephemeris, covariances, origin_ns, contents))

@@ -34,13 +34,13 @@ class Naming(NamedTuple):
         """Those of an `Ephemeris`. With no catalogue number, its id is its designator, its name or its file's."""
         file_name = one_line(plain_file_name(source))
         stem = PureWindowsPath(file_name).stem
-        name, *ids = ("" if _PLACEHOLDER.fullmatch(each) else each[:200] for each in (self.name, *self.ids))
+        name, *ids = ("" if _PLACEHOLDER.fullmatch(text) else text[:200] for text in (self.name, *self.ids))
         in_file_name = _SUBMITTED.match(stem) or _LEADING_NUMBER.fullmatch(stem)
         filed_number, filed_name = in_file_name.groups("") if in_file_name else ("", "")
-        numbers = (each for each in (*ids, name, filed_number.upper()) if _NUMBER.fullmatch(each))
-        found = (_DESIGNATOR.fullmatch(each.upper()) for each in ids if plain_designator(each) and each[:4] != "0000")
-        designator = next(("{}-{}{}".format(*each.groups()) for each in found if each), "")
-        own_id = next((each for each in ids if each and not plain_designator(each)), "")
+        numbers = (text for text in (*ids, name, filed_number.upper()) if _NUMBER.fullmatch(text))
+        found = (_DESIGNATOR.fullmatch(text.upper()) for text in ids if plain_designator(text) and text[:4] != "0000")
+        designator = next(("{}-{}{}".format(*match.groups()) for match in found if match), "")
+        own_id = next((text for text in ids if text and not plain_designator(text)), "")
         return {
             "id": catalogue_number(next(numbers, "")) or designator or own_id or name or stem,
             "name": name or filed_name,

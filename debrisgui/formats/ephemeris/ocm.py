@@ -12,7 +12,7 @@ from debrisgui.formats.ephemeris.blocks import Block, Message
 from debrisgui.formats.ephemeris.building import Covariances, Segment, add_ephemeris
 from debrisgui.formats.ephemeris.naming import Naming
 from debrisgui.formats.ephemeris.ocm_maneuvers import Maneuver, coincide, read_maneuvers, span_of, without_alternatives
-from debrisgui.formats.ephemeris.opm import MOST_BURNS, still_to_fly
+from debrisgui.formats.ephemeris.opm import MOST_BURNS, burns_after_state
 from debrisgui.formats.ephemeris.rows import timed_rows
 from debrisgui.formats.ephemeris.states import add_state, areas_over_mass_m2_kg
 from debrisgui.formats.ephemeris.time_systems import utc_of
@@ -32,7 +32,7 @@ def _size(block: Block, key: str) -> int:
 def _metres_per_unit(block: Block, key: str) -> float:
     """The standard's is the kilometre. A file that says otherwise is believed."""
     units = (block.fields.units.get(key) or block.fields.text(key) or "km").lower().split(",")
-    lengths = {each.strip().partition("*")[0].partition("/")[0] for each in units}
+    lengths = {unit.strip().partition("*")[0].partition("/")[0] for unit in units}
     if lengths not in ({"km"}, {"m"}):
         raise block.fields.fault(key, "must be all in km, or all in m")
     return 1e3 if lengths == {"km"} else 1.0
@@ -86,7 +86,7 @@ def _with_maneuvers(
             contents.add_findings([finding("record_skipped", contents.source, severity="caution", text=text)])
         is_candidate |= maneuver.is_candidate and bool(begins_s)
         burns += [burn for burn in maneuver.burns if not coincide([span_of(burn)], map(span_of, listed))]
-    burns = sorted([*listed, *still_to_fly(burns, first, contents)], key=span_of)
+    burns = sorted([*listed, *burns_after_state(burns, first, contents)], key=span_of)
     if len(burns) > MOST_BURNS and not is_table:
         raise InputError(f"its MAN blocks have more than the limit of {MOST_BURNS} burns")
     return naming._replace(is_candidate=is_candidate, provenance=naming.provenance._replace(burns=tuple(burns)))

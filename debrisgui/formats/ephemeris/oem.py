@@ -18,7 +18,7 @@ _DRAG_COMMENT = re.compile(r"(MASS|DRAG_AREA|DRAG_COEFF)\s*=\s*(\d{1,9}(?:\.\d*)
 
 def _drag_m2_kg(comments: Sequence[str]) -> float | None:
     """Cd·A/m, where comments give its parts as NASA's do for the ISS."""
-    given = {found[1]: float(found[2]) for each in comments if (found := _DRAG_COMMENT.fullmatch(each))}
+    given = {found[1]: float(found[2]) for comment in comments if (found := _DRAG_COMMENT.fullmatch(comment))}
     return given["DRAG_COEFF"] * given["DRAG_AREA"] / given["MASS"] if len(given) == 3 and given["MASS"] else None
 
 
@@ -35,7 +35,7 @@ def _covariances(meta: Block, blocks: Sequence[Block], contents: Contents) -> li
             contents.skip(f"{error}. The covariance is skipped.")
     epoch = meta.frame_epoch("REF_FRAME_EPOCH")
     return [
-        Covariances(np.array([each[0] for each in rows]), np.array([each[1] for each in rows]) * 1e6, frame, epoch)
+        Covariances(np.array([row[0] for row in rows]), np.array([row[1] for row in rows]) * 1e6, frame, epoch)
         for frame, rows in by_frame.items()
     ]
 

@@ -47,7 +47,7 @@ def _burn(block: Block, system: str, state_frame: str) -> Thrust:
     return thrust_in(frame, start, duration_s, dv_m_s)
 
 
-def still_to_fly(burns: list[Thrust], epoch: datetime, contents: Contents) -> Iterator[Thrust]:
+def burns_after_state(burns: list[Thrust], epoch: datetime, contents: Contents) -> Iterator[Thrust]:
     """The burns that have not ended by the time of a state. Each of the others gets a note."""
     for burn in burns:
         if burn.start >= epoch or after(burn.start, burn.duration_s) > epoch:
@@ -78,7 +78,7 @@ def read_opm(message: Message, contents: Contents) -> None:
         covariances.append(Covariances(tai_ns, np.array([triangle]), covariance_frame, frame_epoch))
     if fields.text("MAN_DV_1"):
         raise fields.fault("MAN_EPOCH_IGNITION", "must come first in each burn")
-    burns = [_burn(each, system, frame) for each in message.blocks if each.kind == "MAN"]
+    burns = [_burn(block, system, frame) for block in message.blocks if block.kind == "MAN"]
     if len(burns) > MOST_BURNS:
         raise fields.fault("MAN_EPOCH_IGNITION", f"comes more than the limit of {MOST_BURNS} times")
     notes: list[str] = []
@@ -88,7 +88,7 @@ def read_opm(message: Message, contents: Contents) -> None:
         Segment(TimedRows([main.lines["X"]], tai_ns, np.array([state])), frame, frame_epoch),
         covariances,
         areas_over_mass_m2_kg(fields, "MASS", ("DRAG_AREA", "DRAG_COEFF"), ("SOLAR_RAD_AREA", "SOLAR_RAD_COEFF")),
-        list(still_to_fly(burns, utc_of(int(tai_ns[0])), contents)),
+        list(burns_after_state(burns, utc_of(int(tai_ns[0])), contents)),
     )
     for note in notes:
         contents.note(note)

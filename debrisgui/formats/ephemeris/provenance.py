@@ -40,9 +40,9 @@ class Provenance(NamedTuple):
     def words(self) -> list[str]:
         """Each is free of spaces."""
         words = [f"DATA_DATE={format_utc(self.data_date, 6)}"] if self.data_date else []
-        for each in self.burns:
-            dv_m_s = ",".join(f"{value:.9f}" for value in each.dv_m_s)
-            words.append(f"BURN_{each.axes}={format_utc(each.start, 6)},{each.duration_s:.6f}s,{dv_m_s}m/s")
+        for thrust in self.burns:
+            dv_m_s = ",".join(f"{value:.9f}" for value in thrust.dv_m_s)
+            words.append(f"BURN_{thrust.axes}={format_utc(thrust.start, 6)},{thrust.duration_s:.6f}s,{dv_m_s}m/s")
         return [_FROM_ELEMENTS, *words] if self.is_from_elements else words
 
     def fields(self) -> dict[str, Any]:

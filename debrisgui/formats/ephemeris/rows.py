@@ -80,7 +80,7 @@ def without_cut_line(text: str, contents: Contents) -> str:
     """The text less its last line, if that stops short within a number whose like are all of one width."""
     lines = text[-4000:].split("\n")[1:]
     lasts = [words[-1].lstrip("+-") for line in lines[-9:] if len(words := line.split()) > 3]
-    if len(lasts) < 9 or len({len(each) for each in lasts[:-1]}) > 1 or len(lasts[-1]) >= len(lasts[0]):
+    if len(lasts) < 9 or len({len(line) for line in lasts[:-1]}) > 1 or len(lasts[-1]) >= len(lasts[0]):
         return text
     contents.skip(f"line {text.count(chr(10)) + 1}: the file is cut short here. The line is skipped.")
     return text[: text.rindex("\n") + 1]

@@ -20,7 +20,7 @@ _METRES_PER_SECOND = 0.1
 
 def _time_system(lines: list[str]) -> str:
     """Version a has none, and is in GPS time."""
-    number, line = next((each for each in enumerate(lines[:200], 1) if each[1].startswith("%c")), (1, ""))
+    number, line = next((numbered for numbered in enumerate(lines[:200], 1) if numbered[1].startswith("%c")), (1, ""))
     system = "".join(line.split()[3:4]).upper().replace("CCC", "") or "GPS"
     if system not in TIME_SYSTEMS:
         raise InputError(
@@ -32,7 +32,7 @@ def _time_system(lines: list[str]) -> str:
 def _numbers(line: str) -> list[str]:
     """By their columns, since wide ones touch; by their spaces if the columns were lost."""
     fixed = [line[part].strip() for part in _COLUMNS]
-    return fixed if all(each[-7:-6] == "." and " " not in each for each in fixed) else line[4:].split()[:3]
+    return fixed if all(column[-7:-6] == "." and " " not in column for column in fixed) else line[4:].split()[:3]
 
 
 def _in_si(rows: TimedRows, contents: Contents) -> TimedRows:

@@ -91,7 +91,7 @@ def _covariances(
 def read_stk(text: str, contents: Contents) -> None:
     """Add the file's ephemeris. A time that comes twice, as at a segment's boundary, starts a new arc."""
     keywords, sections = _parts(text)
-    kind = next((each for each in _STATE_COUNTS if sections[each]), None)
+    kind = next((keyword for keyword in _STATE_COUNTS if sections[keyword]), None)
     if kind is None or "scenarioepoch" not in keywords:
         raise InputError("it is a file of STK's with no ScenarioEpoch, or no EphemerisTimePos or EphemerisTimePosVel")
     _value(keywords, "centralbody", "Earth", ["earth"])

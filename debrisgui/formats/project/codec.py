@@ -96,11 +96,11 @@ class ListOf:
     kind: Kind
 
     def write(self, value: Any, pool: Pool) -> Json:
-        return [self.kind.write(each, pool) for each in value]
+        return [self.kind.write(item, pool) for item in value]
 
     def read(self, value: Json, pool: Pool) -> Any:
         _expect(value, list, "a list")
-        return [_read_at(index, self.kind, each, pool) for index, each in enumerate(value)]
+        return [_read_at(index, self.kind, item, pool) for index, item in enumerate(value)]
 
 
 @dataclass(frozen=True)
@@ -110,11 +110,11 @@ class MapOf:
     kind: Kind
 
     def write(self, value: Any, pool: Pool) -> Json:
-        return {key: self.kind.write(each, pool) for key, each in value.items()}
+        return {key: self.kind.write(item, pool) for key, item in value.items()}
 
     def read(self, value: Json, pool: Pool) -> Any:
         _expect(value, dict, "an object")
-        return {key: _read_at(key, self.kind, each, pool) for key, each in value.items()}
+        return {key: _read_at(key, self.kind, item, pool) for key, item in value.items()}
 
 
 class Fields:
@@ -129,10 +129,10 @@ class Fields:
 
     def write(self, value: Any, pool: Pool) -> Json:
         values = ((key, getattr(value, name)) for key, name in self.fields.items())
-        return {key: None if each is None else self.kinds[key].write(each, pool) for key, each in values}
+        return {key: None if item is None else self.kinds[key].write(item, pool) for key, item in values}
 
     def read(self, value: Json, pool: Pool) -> Any:
         _expect(value, dict, "an object")
         if unknown := value.keys() - self.kinds.keys():
             raise DamageError("there is no such key", (min(unknown),))
-        return {self.fields[key]: _read_at(key, self.kinds[key], each, pool) for key, each in value.items()}
+        return {self.fields[key]: _read_at(key, self.kinds[key], item, pool) for key, item in value.items()}

@@ -92,13 +92,13 @@ class Project(Record):
 
     def with_burn_records(self, scenarios: Iterable[Scenario]) -> "Project":
         """With the burns of these scenarios, oldest first, wherever no plan and not its own scenario has them."""
-        latest = {each.satellite.id: each.scenario for each in self.all_plans}
-        records = {satellite_of(each.conjunctions): each for each in scenarios}
+        latest = {plan.satellite.id: plan.scenario for plan in self.all_plans}
+        records = {satellite_of(scenario.conjunctions): scenario for scenario in scenarios}
         unknown = (
-            burn_record(each)
-            for satellite_id, each in records.items()
+            burn_record(scenario)
+            for satellite_id, scenario in records.items()
             if satellite_id and satellite_id != satellite_of(self.scenario.conjunctions)
-            if with_burns_of(Scenario(), each) != with_burns_of(Scenario(), latest.get(satellite_id, Scenario()))
+            if with_burns_of(Scenario(), scenario) != with_burns_of(Scenario(), latest.get(satellite_id, Scenario()))
         )
         return self.but(burn_records=tuple(unknown))
 
@@ -112,7 +112,7 @@ class Project(Record):
             as_real = plan.scenario.is_what_if or not result.scenario.is_what_if
             return as_real and covers(result.scenario.conjunctions, plan.scenario.conjunctions)
 
-        kept = tuple(each for each in self.all_plans if not is_replaced(each))
+        kept = tuple(plan for plan in self.all_plans if not is_replaced(plan))
         return self.but(result=result, plans=kept)
 
     def current(self) -> "Project":
@@ -120,7 +120,7 @@ class Project(Record):
         bare = _basis(self.scenario)
         return self.but(
             result=self.result if self.result and self.result.scenario == self.scenario else None,
-            studies=tuple(each for each in self.studies if _basis(each.scenario) == bare),
+            studies=tuple(study for study in self.studies if _basis(study.scenario) == bare),
             trade_space=self.trade_space if self.trade_space and _basis(self.trade_space.scenario) == bare else None,
         )
 
@@ -129,18 +129,18 @@ class Project(Record):
         scenario = self.scenario
         own = scenario.conjunctions + scenario.others
         table = tuple(dict.fromkeys(self.conjunctions + own))
-        carried = (each.elements for conjunction in table for each in (conjunction.primary, conjunction.secondary))
+        carried = (body.elements for conjunction in table for body in (conjunction.primary, conjunction.secondary))
         flown = dict.fromkeys(filter(None, carried))
         element_sets = tuple(
-            dict.fromkeys([*self.element_sets, *(each for last in flown for each in (*last.earlier, last.alone()))])
+            dict.fromkeys([*self.element_sets, *(tle for last in flown for tle in (*last.earlier, last.alone()))])
         )
-        tabled = (each.ephemeris for conjunction in table for each in (conjunction.primary, conjunction.secondary))
+        tabled = (body.ephemeris for conjunction in table for body in (conjunction.primary, conjunction.secondary))
         ephemerides = tuple(dict.fromkeys([*self.ephemerides, *filter(None, tabled)]))
         orbits: tuple[OrbitSource, ...] = (*element_sets, *ephemerides)
         current = _choosing(scenario, scenario.conjunctions, table)
         # Settings are the project's, but burns are a satellite's: each of the others has a record, or a latest plan.
-        latest = {each.satellite.id: each.scenario for each in self.all_plans}
-        records = {each.conjunctions[0].primary.id: each for each in self.burn_records if each.conjunctions}
+        latest = {plan.satellite.id: plan.scenario for plan in self.all_plans}
+        records = {saved.conjunctions[0].primary.id: saved for saved in self.burn_records if saved.conjunctions}
         others = (
             with_burns_of(_choosing(scenario, planned.conjunctions, table), records.get(satellite_id, planned))
             for satellite_id, planned in (records | latest).items()
@@ -188,10 +188,10 @@ def _layout(value: Any, indent: str = "") -> str:
     """Indented JSON in which each vector stays on one line, as does each entry of a long list."""
     inner = indent + "  "
     if isinstance(value, dict) and value:
-        lines = (f"{inner}{json.dumps(key)}: {_layout(each, inner)}" for key, each in value.items())
+        lines = (f"{inner}{json.dumps(key)}: {_layout(item, inner)}" for key, item in value.items())
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     if isinstance(value, list) and value and not isinstance(value[0], int | float):
-        lines = (json.dumps(each, ensure_ascii=False) if len(value) > 20 else _layout(each, inner) for each in value)
+        lines = (json.dumps(item, ensure_ascii=False) if len(value) > 20 else _layout(item, inner) for item in value)
         return "[\n" + ",\n".join(inner + line for line in lines) + f"\n{indent}]"
     return json.dumps(value, ensure_ascii=False)
 
@@ -204,7 +204,7 @@ def project_text(project: Project) -> str:
     pools = {"conjunctions": conjunctions, "histories": HISTORIES.write(list(pool.places["history"]), pool)}
     ephemerides = list(pool.places["table of states"])
     if (
-        sum(each.states.nbytes + each.covariances_rtn.nbytes for each in ephemerides)
+        sum(table.states.nbytes + table.covariances_rtn.nbytes for table in ephemerides)
         > _PACKED_SHARE * limits.MOST_PROJECT_BYTES
     ):
         raise InputError(f"The project's {len(ephemerides):,} ephemerides make it too large to open again. Load fewer.")

@@ -45,7 +45,7 @@ class _FromFormat1:
         return _with_findings(old) | pooled | {"pc": pc, "pc_method": method, "level": level, "propagator": propagator}
 
     def outcomes(self, old: list[Json], propagator: str) -> list[Json]:
-        return [{side: self.assessment(each[side], propagator) for side in ("before", "after")} for each in old]
+        return [{side: self.assessment(outcome[side], propagator) for side in ("before", "after")} for outcome in old]
 
     def plan(self, old: Json) -> Json:
         scenario = self.scenario(old["scenario"])
@@ -96,8 +96,8 @@ def _from_format_1(old: Json) -> Json:
 def _from_format_2(old: Json) -> Json:
     """Format 2 had the kind of a radius only in words. It did not keep the other new keys, which have defaults."""
     conjunctions = [
-        each | {"hbr_kind": "exclusion" if "exclusion volume" in each.get("hbr_source", "") else "stated"}
-        for each in old.get("conjunctions", [])
+        row | {"hbr_kind": "exclusion" if "exclusion volume" in row.get("hbr_source", "") else "stated"}
+        for row in old.get("conjunctions", [])
     ]
     return old | {"conjunctions": conjunctions}
 

@@ -36,11 +36,12 @@ class RequestLog:
                 times: dict[str, list[float]] = {}
                 with suppress(FileNotFoundError, ValueError, TypeError, AttributeError):
                     saved = json.loads(self._path.read_bytes())
-                    times = {kind: [float(each) for each in own] for kind, own in saved.items()}
+                    times = {kind: [float(time_s) for time_s in own] for kind, own in saved.items()}
                 now_s = time.time()
                 # A clock that was set back must not put a request in the future, which would prolong the wait.
                 recent = {
-                    kind: [min(each, now_s) for each in own if each > now_s - _KEPT_S] for kind, own in times.items()
+                    kind: [min(time_s, now_s) for time_s in own if time_s > now_s - _KEPT_S]
+                    for kind, own in times.items()
                 }
                 yield recent
                 if recent != times:
@@ -50,8 +51,8 @@ class RequestLog:
 
     @staticmethod
     def _wait_s(times: dict[str, list[float]], limits: Sequence[Limit]) -> float:
-        full = (each for each in limits if len(times.get(each.kind, ())) >= each.most)
-        return max([0.0, *(times[each.kind][-each.most] + each.span_s - time.time() for each in full)])
+        full = (limit for limit in limits if len(times.get(limit.kind, ())) >= limit.most)
+        return max([0.0, *(times[limit.kind][-limit.most] + limit.span_s - time.time() for limit in full)])
 
     def wait_s(self, limits: Sequence[Limit]) -> float:
         """How long until these limits allow a request."""
@@ -62,6 +63,6 @@ class RequestLog:
         """Count a request against the limits and return 0, or else return how long to wait."""
         with self._times() as times:
             if not (wait_s := self._wait_s(times, limits)):
-                for kind in {each.kind for each in limits}:
+                for kind in {limit.kind for limit in limits}:
                     times.setdefault(kind, []).append(time.time())
             return wait_s

@@ -136,7 +136,7 @@ class SpaceTrack:
         for row in rows if isinstance(rows, list) else [rows]:
             if isinstance(row, dict) and len(row) < 5 and server_error(keyed(row)):
                 raise self._failure(f"Space-Track answered with an error: {json.dumps(row)}")
-        if not (isinstance(rows, list) and all(isinstance(each, dict) for each in rows)):
+        if not (isinstance(rows, list) and all(isinstance(row, dict) for row in rows)):
             raise self._failure(f"Space-Track's answer is no list of records: {text}")
         return text, rows
 
@@ -172,7 +172,7 @@ def space_track(account: Account) -> Iterator[SpaceTrack]:
 def last_number(rows: list[Row], key: str, before: int) -> int:
     """The greatest id on a page, from which the next goes on. A page that does not advance would repeat for ever."""
     try:
-        last = max(int(each[key]) for each in rows)
+        last = max(int(row[key]) for row in rows)
     except (KeyError, TypeError, ValueError):
         raise InputError(f"Space-Track's records lack their {key}, so they cannot be paged through.") from None
     if last <= before:

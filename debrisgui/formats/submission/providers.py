@@ -50,7 +50,7 @@ def _spacex(export: Export, contact: Contact, is_deep_space: bool) -> Iterator[s
 
 def _space_track(export: Export, contact: Contact, is_deep_space: bool) -> Iterator[str]:
     yield from _lacks_number(export)
-    covered_s = sum(each.times_s[-1] - each.times_s[0] for each in export.segments)
+    covered_s = sum(points.times_s[-1] - points.times_s[0] for points in export.segments)
     days, where = (10, "in deep space") if is_deep_space else (7, "near the Earth")
     if covered_s < days * DAY_S - export.step_s:
         yield f"{days} days of ephemeris {where}, and this one has {covered_s / DAY_S:.2f}"

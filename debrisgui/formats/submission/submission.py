@@ -75,7 +75,7 @@ class Submission(NamedTuple):
 
 def _file_name(export: Export, request: Request) -> str:
     """Space-Track's: the frame, number, name, start as DDDHHMM, kind, a field of the operator's, and classification."""
-    number, name = (re.sub(r"[^A-Za-z0-9]+", "-", plain(each)).strip("-")[:40] for each in (export.id, export.name))
+    number, name = (re.sub(r"[^A-Za-z0-9]+", "-", plain(text)).strip("-")[:40] for text in (export.id, export.name))
     meta = f"mnvr{len(export.held):02}" if export.held else "nomnvr"
     stem = f"MEME_{number.zfill(5)}_{name or 'UNKNOWN'}_{export.first:%j%H%M}_{kind_of(export)}_{meta}_Unclassified"
     return stem + (".txt" if request.provider.names_by_rule else FORMATS[request.format].suffix)
@@ -94,7 +94,7 @@ def _format_findings(export: Export, request: Request) -> Iterator[Finding]:
     if request.format == "itc":
         if len(export.even.times_s) < 2:
             raise InputError("The ephemeris would have fewer than two points. Shorten the step.")
-        kicks_m_s = [each.size_m_s * min(export.step_s / max(each.duration_s, 1e-9), 1.0) for each in export.burns]
+        kicks_m_s = [burn.size_m_s * min(export.step_s / max(burn.duration_s, 1e-9), 1.0) for burn in export.burns]
         for before, later in pairwise(export.segments):  # the source's own impulses
             if before.times_s[-1] == later.times_s[0]:
                 kicks_m_s.append(float(norm((later.states[0] - before.states[-1])[3:])))
@@ -110,7 +110,7 @@ def prepare_submission(
     """Make the satellite's ephemeris, and check it against the provider's rules."""
     provider, is_deep_space = request.provider, _is_deep_space(library, satellite_id, result)
     if request.format not in provider.formats:
-        taken = " or ".join(FORMATS[each].title for each in provider.formats)
+        taken = " or ".join(FORMATS[key].title for key in provider.formats)
         raise InputError(f"{provider.title} takes {taken}, and not {FORMATS[request.format].title}.")
     with typed.about("The catalogue number", request.number):
         if (number := catalogue_number(request.number)) and not number.isdecimal():
@@ -121,8 +121,8 @@ def prepare_submission(
     if number:
         export = export._replace(id=number, name=export.name or export.id)
     broken = (
-        finding("provider_rule", provider.title, lacks=each)
-        for each in provider.lacks(export, request.contact, is_deep_space)
+        finding("provider_rule", provider.title, lacks=lacking)
+        for lacking in provider.lacks(export, request.contact, is_deep_space)
     )
     findings = ranked([*broken, *export.findings, *_format_findings(export, request)])
     return Submission(export, request, _file_name(export, request), findings)

@@ -8,7 +8,7 @@ import numpy as np
 
 from debrisgui.common.numeric import Array, transposed
 from debrisgui.common.times import after
-from debrisgui.formats.ccsds.orbit_messages import identity_comments, standing_of
+from debrisgui.formats.ccsds.orbit_messages import identity_comments, verdict_comments
 from debrisgui.formats.ccsds.writing import header, line, plain, stamp
 from debrisgui.formats.ephemeris.provenance import Provenance
 from debrisgui.orbits.ephemeris.table import LOWER_TRIANGLE
@@ -53,13 +53,13 @@ def _provenance(export: Export) -> list[str]:
 
 
 def _notes(export: Export) -> list[str]:
-    verdict = standing_of(export.result) if export.result else []
+    verdict = verdict_comments(export.result) if export.result else []
     return [
         *identity_comments(export.id, export.is_candidate),
         *_provenance(export),
         *verdict,
         *export.notes,
-        *(each.text for each in export.findings if each.severity != "note"),
+        *(finding.text for finding in export.findings if finding.severity != "note"),
     ]
 
 
@@ -104,10 +104,10 @@ def oem_text(export: Export) -> str:
 def itc_text(export: Export) -> str:
     """Even steps, each with its RTN covariance. The third line, which is free text, names the object."""
     points = export.even
-    moments = [after(export.start, each) for each in points.times_s.tolist()]
-    stamps = [f"{each:%Y%j%H%M%S}.{each.microsecond // 1000:03}" for each in moments]
+    moments = [after(export.start, time_s) for time_s in points.times_s.tolist()]
+    stamps = [f"{time:%Y%j%H%M%S}.{time.microsecond // 1000:03}" for time in moments]
     values = np.hstack([points.states / 1e3, _triangles_km2(points.covariances_rtn)])
-    object_id, name = (plain(each).replace(":", " ") for each in (export.id, export.name))
+    object_id, name = (plain(text).replace(":", " ") for text in (export.id, export.name))
     source = " ".join(["debrisgui", *_provenance(export)])
     lines = [
         f"created:{datetime.now(UTC):%F %T} UTC",

@@ -120,8 +120,8 @@ class Fields:
     def statements(self, key: str, topic: re.Pattern[str]) -> Iterator[tuple[str, str]]:
         """What a comment or a provider's own field says on a topic: an object's prefix, and `label = value`."""
         prefix, value = key[:5] if key[:5] in OBJECTS else "", self.values[key]
-        for each in value if isinstance(value, list) else [value]:
-            text = "" if each is None else str(each).strip()
+        for item in value if isinstance(value, list) else [value]:
+            text = "" if item is None else str(item).strip()
             if topic.search(key) and not topic.search(text) and text.lower() not in _ABSENT:
                 unit = self.units.get(key) or self.text(key + "_UNIT") or self.text(key + "_UNITS")
                 text = f"{key.removeprefix(prefix).replace('_', ' ')} = {text} {unit}"

@@ -81,7 +81,7 @@ class Details(QObject):
         self._weighed = result
         self._weighing.stop()
         if result and not document.current_options:
-            known = [each.result for each in document.options if each.result]
+            known = [option.result for option in document.options if option.result]
             self._weighing.start(
                 weigh_options(result, document.last_bound, known),
                 partial(document.set_options, result),

@@ -123,8 +123,8 @@ class Opening:
                 context.tab_wanted.emit("TLE accuracy")
         context.say(f"{text} {note.strip()}".strip(), read.warnings[:_MOST_LOGGED])
         is_ready = opened.project and (opened.project.result or document.case.name or document.case.screened)
-        has_choice = any(not same_pass(each, document.table[0]) for each in document.table)
+        has_choice = any(not same_pass(conjunction, document.table[0]) for conjunction in document.table)
         context.page_wanted.emit("Events" if has_choice and not is_ready else "Encounter")
         if worth_a_look := without(read.findings, "stray_file"):
-            context.alert(f"{text} Please note:\n\n{listed(each.text for each in worth_a_look)}")
+            context.alert(f"{text} Please note:\n\n{listed(finding.text for finding in worth_a_look)}")
         return True

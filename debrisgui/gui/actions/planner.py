@@ -31,7 +31,10 @@ class Planner:
         context.document.subscribe(self._follow_pace, "pace")
 
     def plan(self, *given: Burn, watched: bool | None = None) -> None:
-        """Plan, or fly the burns that are given. Unless `watched` says, a plan goes at the pace that the user chose."""
+        """Plan, or evaluate the burns that are given.
+
+        Unless `watched` says, a plan goes at the pace that the user chose.
+        """
         context, document = self._context, self._document
         if not context.commit_typing():
             return
@@ -127,7 +130,7 @@ class Planner:
         document = self._document
         is_chosen = document.scenario.conjunctions == result.scenario.conjunctions
         if is_chosen and document.plan_for(document.case.targets) is None:
-            risks = [each.before.risk(result.scenario.risk.model) or 0.0 for each in result.outcomes]
+            risks = [outcome.before.risk(result.scenario.risk.model) or 0.0 for outcome in result.outcomes]
             document.focus = risks.index(max(risks))
         document.set_result(result, run.rounds if run else ())
         verdict, about = summary.verdict(result), result.outcomes[0].before.conjunction.label

@@ -77,7 +77,7 @@ class Recovery(QObject):
 
     def offer(self) -> bool:
         """Ask about each copy that a dead window left. Returns whether one is being restored."""
-        for path in sorted(self._folder.glob(f"[!.]*{SUFFIX}"), key=lambda each: -each.stat().st_mtime):
+        for path in sorted(self._folder.glob(f"[!.]*{SUFFIX}"), key=lambda file: -file.stat().st_mtime):
             lock = _lock_of(path)
             if not lock.tryLock(0):
                 continue

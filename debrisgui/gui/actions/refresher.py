@@ -40,10 +40,12 @@ class Refresher(QObject):
     def _chart_sky(self) -> None:
         library = self._document.library
         self._charting.stop()
-        self._document.set_sky(None)
+        self._document.set_positions(None)
         if len(library.objects) > 2:
             self._charting.start(
-                as_work(lambda: CataloguePositions(library)), self._document.set_sky, on_error=self._context.report
+                as_work(lambda: CataloguePositions(library)),
+                self._document.set_positions,
+                on_error=self._context.report,
             )
 
     def _preview(self) -> None:

@@ -85,7 +85,7 @@ class Saving:
 
     def recent(self) -> list[str]:
         stored = self._context.main_window.preferences.value("recent") or []
-        return [str(each) for each in stored] if isinstance(stored, list) else [str(stored)]
+        return [str(path) for path in stored] if isinstance(stored, list) else [str(stored)]
 
     def add_recent(self, paths: Sequence[Path]) -> None:
         names = dict.fromkeys([*map(str, paths), *self.recent()])

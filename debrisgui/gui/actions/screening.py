@@ -175,9 +175,11 @@ class Screener:
             document.take_screening(screening.conjunctions, screening.findings, gesture, first)
             found, lost = (
                 units.count(len(screening.conjunctions), "conjunction"),
-                [library.objects[each].label for each in screening.left_out],
+                [library.objects[object_id].label for object_id in screening.left_out],
             )
-            satellites = units.names([library.objects[each].label for each in primary_ids], 2) or "any two objects"
+            satellites = (
+                units.names([library.objects[object_id].label for object_id in primary_ids], 2) or "any two objects"
+            )
             text = (
                 f"Found {found} of {satellites} in {units.days(search.days)} from {format_utc(screening.start, 0)}. "
                 f"{units.count(len(lost), 'object')} left out; see the Log tab."
@@ -210,7 +212,11 @@ class Screener:
         text, table = summary.rescreening_sentence(result.rescreening), summary.rescreening_table(result)
         context.say(text, ["; ".join(row) for row in table.rows])
         planned = result.scenario.conjunctions
-        new = tuple(each for each in result.rescreening.to_add() if not any(same_pass(each, own) for own in planned))
+        new = tuple(
+            conjunction
+            for conjunction in result.rescreening.to_add()
+            if not any(same_pass(conjunction, own) for own in planned)
+        )
         # A plan against the catalogue has weighed them already, and more targets would only cost fuel.
         if not new or result.catalogue or result is not document.current_result:
             return

@@ -27,7 +27,7 @@ class CalibrationDialog(QDialog):
         self.text.setHtml(
             f"<p>{html.escape(tables.scores_sentence(calibration))}</p>"
             + widgets.markup_table(tables.scores_table(calibration))
-            + widgets.markup_notes("Findings", (each.text for each in calibration.findings))
+            + widgets.markup_notes("Findings", (finding.text for finding in calibration.findings))
         )
         tabs.addTab(self.text, "Scores")
         if calibration.backtests:

@@ -60,7 +60,7 @@ class EphemerisDialog(QDialog):
         self._worker, self._asked = Worker(context.main_window), Request(format="")
         self.submission: Submission | None = None
         self.provider = widgets.Choice(
-            "Provider", "The provider whose rules the file must meet.", (each.title for each in _PROVIDERS)
+            "Provider", "The provider whose rules the file must meet.", (provider.title for provider in _PROVIDERS)
         )
         self.format = widgets.Choice("Format", "The formats that this provider takes.")
         self.start = _editor(
@@ -79,8 +79,8 @@ class EphemerisDialog(QDialog):
             _editor(title, "It is written in the OCM, and kept for next time.") for title in _CONTACT_TITLES
         ]
         self._rows = widgets.form()
-        for each in (self.provider, self.format, self.start, self.days, self.step, self.number):
-            self._rows.addRow(each.accessibleName(), each)
+        for field in (self.provider, self.format, self.start, self.days, self.step, self.number):
+            self._rows.addRow(field.accessibleName(), field)
         self._rows.addRow("", self.committed)
         for key, editor in zip(Contact._fields, self.contact, strict=True):
             editor.setText(str(self._preferences.value(f"contact/{key}", "")))
@@ -118,7 +118,7 @@ class EphemerisDialog(QDialog):
             self.step.text(),
             is_committed=self.committed.isChecked(),
             number=self.number.text(),
-            contact=Contact(*(each.text() for each in self.contact)),
+            contact=Contact(*(editor.text() for editor in self.contact)),
         )
 
     def _check(self) -> None:
@@ -139,9 +139,9 @@ class EphemerisDialog(QDialog):
         findings = submission.findings
         words = f"{submission_sentence(submission)} It is named {submission.file_name}. Nothing is uploaded."
         parts = [
-            widgets.markup_notes("It cannot be saved", (each.text for each in blockers(findings))),
+            widgets.markup_notes("It cannot be saved", (finding.text for finding in blockers(findings))),
             _paragraph(words),
-            widgets.markup_notes("Cautions", (each.text for each in findings if each.severity == "caution")),
+            widgets.markup_notes("Cautions", (finding.text for finding in findings if finding.severity == "caution")),
             widgets.markup_notes("Notes", note_texts(findings)),
         ]
         self._show("".join(parts), submission)
@@ -160,7 +160,7 @@ class EphemerisDialog(QDialog):
         path = context.pick_target("Export an ephemeris", name.name, {name.suffix: self.format.currentText()})
         if path is None:
             return
-        said = [each.text for each in submission.saved_as(path.name)]
+        said = [finding.text for finding in submission.saved_as(path.name)]
         context.exports.add(
             f"Exporting {path.name}",
             lambda: write_files({path: submission.text}),

@@ -35,11 +35,15 @@ class ProfileDialog(QDialog):
     ) -> None:
         super().__init__(context.main_window)
         self.setWindowTitle("A satellite's profile")
-        self._profiles, self._save, self._draft = sorted(known.values(), key=lambda each: each.label), save, Document()
+        self._profiles, self._save, self._draft = (
+            sorted(known.values(), key=lambda profile: profile.label),
+            save,
+            Document(),
+        )
         self._edited: dict[int, Profile] = {}
         self._shown: int | None = None
         self.satellite = widgets.Choice(
-            "Satellite", "The satellite that this profile describes.", (each.label for each in self._profiles), 24
+            "Satellite", "The satellite that this profile describes.", (profile.label for profile in self._profiles), 24
         )
         self.forms = [SettingsForm(context, _FIRST, draft=self._draft)]
         self.forms[0].rows.insertRow(0, "Satellite", self.satellite)
@@ -64,7 +68,7 @@ class ProfileDialog(QDialog):
         self.setLayout(widgets.column(words, scrolling, self.buttons, margin=12, grows=scrolling))
         self.resize(widgets.ems(self, 42), widgets.ems(self, 38))
         self.satellite.setCurrentIndex(
-            next((n for n, each in enumerate(self._profiles) if each.object_id == satellite_id), 0)
+            next((n for n, profile in enumerate(self._profiles) if profile.object_id == satellite_id), 0)
         )
         self.satellite.currentIndexChanged.connect(self._show_profile)
         self._show_profile()
@@ -89,8 +93,8 @@ class ProfileDialog(QDialog):
     def _finish(self, is_removed: bool) -> None:
         if typing := self.focusWidget():
             typing.clearFocus()
-        if is_removed or all(each.complaint.isHidden() for each in self.forms):
+        if is_removed or all(form.complaint.isHidden() for form in self.forms):
             shown = self._as_drafted(place := self.satellite.currentIndex())
-            others = [each for number, each in self._edited.items() if number != place]
+            others = [profile for number, profile in self._edited.items() if number != place]
             self._save(*((others, [shown]) if is_removed else ([*others, shown], [])))
             self.accept()

@@ -1,4 +1,4 @@
-"""Plan again from the burns already flown."""
+"""Plan again from the burns already executed."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -25,7 +25,7 @@ _ANSWERS: dict[str, Answer] = {
 
 
 class ReplanDialog(QDialog):
-    """Asks the time, and of each burn begun by then whether it was flown, and is in the later messages."""
+    """Asks the time, and of each burn begun by then whether it was executed, and is in the later CDMs."""
 
     def __init__(self, context: AppContext, playback_s: float, plan: Callable[[], None]) -> None:
         super().__init__(context.main_window)
@@ -74,10 +74,10 @@ class ReplanDialog(QDialog):
                 self._rows.addRow(burn_name(burn), self.answers[-1])
 
     def _replan(self) -> None:
-        if any(each.currentIndex() < 0 for each in self.answers):
+        if any(choice.currentIndex() < 0 for choice in self.answers):
             self.complaint.setText("For each burn, say whether it was executed.")
             return
-        answers = [_ANSWERS[each.currentText()] for each in self.answers]
+        answers = [_ANSWERS[choice.currentText()] for choice in self.answers]
         try:
             self._document.replan(self._now(), answers)
         except InputError as error:

@@ -25,7 +25,7 @@ class _Downloaded(NamedTuple):
 
 
 def _download(inbox_path: Path, typed: Account, keeps: bool, what: str, object_id: str) -> Work[_Downloaded]:
-    from debrisgui.app.space_track import fetch_catalogue, fetch_history, space_track, sync_messages
+    from debrisgui.app.space_track import fetch_catalogue, fetch_history, space_track, sync_cdms
 
     account, note = typed if typed.password else known_account(typed.user), ""
     if typed.password and keeps:
@@ -36,7 +36,7 @@ def _download(inbox_path: Path, typed: Account, keeps: bool, what: str, object_i
     with space_track(account) as session:
         if what == MESSAGES:
             with open_inbox(inbox_path) as inbox:
-                return _Downloaded((yield from sync_messages(inbox, session)), None, note)
+                return _Downloaded((yield from sync_cdms(inbox, session)), None, note)
         sets = yield from (fetch_catalogue(session) if what == CATALOGUE else fetch_history(session, object_id))
         return _Downloaded(None, sets.path, f"{sets.note} {note}".strip())
 

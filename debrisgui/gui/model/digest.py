@@ -35,7 +35,7 @@ class Digest(NamedTuple):
     @property
     def rest_title(self) -> str:
         """It counts any caution that it hides."""
-        kinds = Counter(each.kind for each in self.rest)
+        kinds = Counter(point.kind for point in self.rest)
         cautions = kinds["blocker"] + kinds["caution"]
         counts = {"more caution": cautions, "more suggestion": kinds["advice"], "note": kinds["note"]}
         return ", ".join(units.count(count, noun) for noun, count in counts.items() if count)
@@ -44,9 +44,9 @@ class Digest(NamedTuple):
 def _assumed(rows: Sequence[Assessment], scenario: Scenario) -> str:
     if rows and (scenario.uncertainty.covariance == "fix" or scenario.uncertainty.tracking == "fixes"):
         return "Assumed covariance: the tracking is simulated."
-    bodies = [each.conjunction.secondary for each in rows]
+    bodies = [assessment.conjunction.secondary for assessment in rows]
     if scenario.uncertainty.satellite_covariance:
-        bodies += [each.conjunction.primary for each in rows]
+        bodies += [assessment.conjunction.primary for assessment in rows]
     if any(body.covariance_is_default for body in bodies):
         return "Assumed covariance: for analysis, not for flight."
     return ""
@@ -60,17 +60,17 @@ def _digest(rows: Sequence[Assessment], scenario: Scenario, first: Iterable[Poin
 def _sorted(findings: Iterable[Finding]) -> tuple[list[Point], list[Point], list[Point]]:
     """Blockers and cautions; notes; and the notes that are always folded."""
     grave, notes, folded = list[Point](), list[Point](), list[Point]()
-    for each in findings:
-        if each.severity != "note":
-            grave.append(Point(each.severity, each.text))
+    for finding in findings:
+        if finding.severity != "note":
+            grave.append(Point(finding.severity, finding.text))
         else:
-            (folded if each.code in _FOLDED_CODES else notes).append(Point("note", each.text))
+            (folded if finding.code in _FOLDED_CODES else notes).append(Point("note", finding.text))
     return grave, notes, folded
 
 
 def digest_of_rows(rows: Sequence[Assessment], scenario: Scenario) -> Digest:
     """Of conjunctions that have no plan yet."""
-    grave, notes, folded = _sorted(ranked([*scenario.findings, *(each for row in rows for each in row.findings)]))
+    grave, notes, folded = _sorted(ranked([*scenario.findings, *(finding for row in rows for finding in row.findings)]))
     return _digest(rows, scenario, grave + notes, folded)
 
 
@@ -85,4 +85,4 @@ def digest_of_plan(result: Result, shown: int) -> Digest:
         left_out.append(f"{len(rows) - _MOST_NOT_COVERED:,} more are not covered; see the Events page.")
     last = [*folded, *(Point("note", text) for text in (*left_out, *result.assumptions))]
     first = [*grave[:1], *advice, *grave[1:], *story, *notes]
-    return _digest([each.before for each in result.outcomes], result.scenario, first, last)
+    return _digest([outcome.before for outcome in result.outcomes], result.scenario, first, last)

@@ -21,7 +21,9 @@ from debrisgui.domain.types import Conjunction
 from debrisgui.gui.model.event_index import EventIndex
 from debrisgui.gui.model.live_run import Frame
 
-ViewTopic = Topic | Literal["assessments", "result", "replay", "frame", "options", "growth", "view", "pace", "sky"]
+ViewTopic = (
+    Topic | Literal["assessments", "result", "replay", "frame", "options", "growth", "view", "pace", "positions"]
+)
 
 
 class Document(Application):
@@ -42,7 +44,7 @@ class Document(Application):
         self.screens_catalogue = True  # whether a plan is screened against a loaded catalogue
         self.forecast: tuple[Scenario, Forecast | None] | None = None  # of waiting, and the scenario that it is for
         self.generation = 0  # counts the projects that have been opened
-        self.sky: CataloguePositions | None = None
+        self.positions: CataloguePositions | None = None
         self.focus = 0  # the encounter on show
         self._view = "encounter"
         self._shown_targets: tuple[Conjunction, ...] = ()
@@ -56,7 +58,7 @@ class Document(Application):
             self._listeners[topic].append(listener)
 
     def announce(self, *topics: ViewTopic) -> None:
-        for listener in dict.fromkeys(each for topic in topics for each in self._listeners[topic]):
+        for listener in dict.fromkeys(listener for topic in topics for listener in self._listeners[topic]):
             listener()
 
     def changed(self, topics: Sequence[Topic]) -> None:
@@ -128,7 +130,7 @@ class Document(Application):
         if not (replay and rounds) or (time_s >= replay.steps[-1].time_s and not self.frame):
             return None
         number = replay.step_at(time_s)
-        return next((each for each in reversed(rounds) if each.step == number), None)
+        return next((solver_round for solver_round in reversed(rounds) if solver_round.step == number), None)
 
     def growth_start_s(self, replay: Replay) -> float | None:
         """When the debris on show was last estimated, from a replay's epoch; None until its cloud is ready."""
@@ -194,9 +196,9 @@ class Document(Application):
         self.events = events
         self.announce("assessments")
 
-    def set_sky(self, sky: CataloguePositions | None) -> None:
-        self.sky = sky
-        self.announce("sky")
+    def set_positions(self, positions: CataloguePositions | None) -> None:
+        self.positions = positions
+        self.announce("positions")
 
     def set_focus(self, index: int) -> None:
         self.focus = index
@@ -205,12 +207,12 @@ class Document(Application):
     def governing_cdms(self) -> list[Conjunction]:
         """The chosen conjunctions, less any superseded CDM, in time order."""
         replaced = superseded(self.scenario.conjunctions)
-        latest = (each for index, each in enumerate(self.scenario.conjunctions) if index not in replaced)
-        return sorted(latest, key=lambda each: each.tca)
+        latest = (conjunction for index, conjunction in enumerate(self.scenario.conjunctions) if index not in replaced)
+        return sorted(latest, key=lambda conjunction: conjunction.tca)
 
     def chosen_assessments(self) -> list[Assessment]:
         """The table's rows for the chosen conjunctions that govern."""
-        rows = (self.events.row_of.get(each.identity) for each in self.governing_cdms())
+        rows = (self.events.row_of.get(conjunction.identity) for conjunction in self.governing_cdms())
         return [self.assessments[row] for row in rows if row is not None]
 
     def focused_and_first(self) -> tuple[Conjunction, Conjunction] | None:

@@ -29,39 +29,42 @@ class EventIndex:
         self.found, self.assessments = found, assessments
         loaded = found[: len(assessments)]
         self.groups = events(loaded)
-        keys = [urgency(each) for each in assessments]
+        keys = [urgency(assessment) for assessment in assessments]
         self.leads = [max(reversed(group), key=keys.__getitem__) for group in self.groups]
-        self.row_of: dict[Identity, int] = {each.identity: row for row, each in enumerate(loaded)}
+        self.row_of: dict[Identity, int] = {conjunction.identity: row for row, conjunction in enumerate(loaded)}
         self.event_of = {row: event for event, group in enumerate(self.groups) for row in group}
         self._by_object: dict[str, list[Conjunction]] = defaultdict(list)
-        for each in found:
-            for object_id in {each.primary.id, each.secondary.id}:
-                self._by_object[object_id].append(each)
+        for conjunction in found:
+            for object_id in {conjunction.primary.id, conjunction.secondary.id}:
+                self._by_object[object_id].append(conjunction)
 
         leads = [assessments[row] for row in self.leads]
-        pairs = [(each.conjunction.primary, each.conjunction.secondary) for each in leads]
+        pairs = [(assessment.conjunction.primary, assessment.conjunction.secondary) for assessment in leads]
         satellites = {own.id: own.label for own, _ in pairs}
         self.satellite_labels = list(satellites.values())
         numbers = {object_id: number for number, object_id in enumerate(satellites)}
         self.satellites = np.array([numbers[own.id] for own, _ in pairs], dtype=np.intp)
         self.satellite_numbers = numbers
-        self.debris_ids = {each.secondary.id for each in found}
-        self.levels = np.array([each.level for each in leads], dtype="U8")
-        self.is_real = np.array([not each.conjunction.hypothetical for each in leads], dtype=bool)
-        self.pcs = np.array([_or_worst(each.pc) for each in leads])
-        self.bounds = np.array([_or_worst(each.risk("moment")) for each in leads])
-        self.misses_m = np.array([each.conjunction.miss_m for each in leads])
-        self.tcas_s = np.array([each.conjunction.tca.timestamp() for each in leads])
+        self.debris_ids = {conjunction.secondary.id for conjunction in found}
+        self.levels = np.array([assessment.level for assessment in leads], dtype="U8")
+        self.is_real = np.array([not assessment.conjunction.hypothetical for assessment in leads], dtype=bool)
+        self.pcs = np.array([_or_worst(assessment.pc) for assessment in leads])
+        self.bounds = np.array([_or_worst(assessment.risk("moment")) for assessment in leads])
+        self.misses_m = np.array([assessment.conjunction.miss_m for assessment in leads])
+        self.tcas_s = np.array([assessment.conjunction.tca.timestamp() for assessment in leads])
         self.urgency_ranks = _ranks([keys[row] for row in self.leads])
         self.name_ranks = _ranks([other.label.casefold() for _, other in pairs])
         self.search_texts = [
-            f"{own.label} {own.designator} {other.label} {other.designator} {each.conjunction.tca:%Y-%m-%d}".casefold()
-            for each, (own, other) in zip(leads, pairs, strict=True)
+            f"{own.label} {own.designator} {other.label} {other.designator} {lead.conjunction.tca:%Y-%m-%d}".casefold()
+            for lead, (own, other) in zip(leads, pairs, strict=True)
         ]
-        self.latest_message: datetime | None = max(filter(None, (each.created for each in loaded)), default=None)
+        self.latest_message: datetime | None = max(
+            filter(None, (conjunction.created for conjunction in loaded)), default=None
+        )
         self.has_assumed_covariance = any(
-            each.conjunction.secondary.covariance_is_default or each.conjunction.primary.covariance_is_default
-            for each in leads
+            assessment.conjunction.secondary.covariance_is_default
+            or assessment.conjunction.primary.covariance_is_default
+            for assessment in leads
         )
 
     def involving(self, object_id: str) -> Sequence[Conjunction]:
@@ -69,13 +72,13 @@ class EventIndex:
         return self._by_object.get(object_id, ())
 
     def source_rows(self, row: int) -> list[int]:
-        """A message with those that it updates and those that update it, but no rival of another lineage."""
+        """A CDM with those that it updates and those that update it, but no alternative solution."""
         group = self.groups[self.event_of[row]]
-        replaced, own = superseded([self.found[each] for each in group]), group.index(row)
-        return [each for place, each in enumerate(group) if replaced.get(place, place) == replaced.get(own, own)]
+        replaced, own = superseded([self.found[index] for index in group]), group.index(row)
+        return [index for place, index in enumerate(group) if replaced.get(place, place) == replaced.get(own, own)]
 
     def earlier_pc(self, event: int) -> float | None:
-        """The Pc of the message that the event's lead updates, if there is one."""
+        """The Pc of the CDM that the event's lead updates, if there is one."""
         lead = self.leads[event]
         earlier = [row for row in self.source_rows(lead) if row != lead] if len(self.groups[event]) > 1 else []
         return self.assessments[earlier[-1]].pc if earlier else None

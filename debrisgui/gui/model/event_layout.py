@@ -43,7 +43,7 @@ class EventFilter:
 
 
 class Lines(NamedTuple):
-    """Each line's kind, and the number of its satellite, of its event, or of its message's row."""
+    """Each line's kind, and the number of its satellite, of its event, or of its CDM's row."""
 
     kinds: Indices
     numbers: Indices
@@ -52,7 +52,7 @@ class Lines(NamedTuple):
 def lay_out(index: EventIndex, shown: Mask, keys: Array, folded: Collection[int], unfolded: Collection[int]) -> Lines:
     """Events by rising `keys` under their satellites, which come in the order of their first events.
 
-    `folded` satellites hide their events, and `unfolded` events list their messages, the latest first.
+    `folded` satellites hide their events, and `unfolded` events list their CDMs, the latest first.
     """
     events = np.flatnonzero(shown)
     events = events[np.argsort(keys[events], kind="stable")]

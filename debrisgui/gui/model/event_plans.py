@@ -44,7 +44,7 @@ def _event_plan(result: Result, after: Assessment, lead: Assessment, holds: bool
         return EventPlan(f"for {result.satellite.label}", "none", None, result)
     if not holds:
         return EventPlan("out of date", "none", None, result)
-    if any(each.conjunction.identity == lead.conjunction.identity for each in result.not_covered):
+    if any(assessment.conjunction.identity == lead.conjunction.identity for assessment in result.not_covered):
         return EventPlan("only for a lower-risk CDM", "doubtful", None, result)
     return EventPlan(_words(result), summary.verdict(result).tone, after, result)
 
@@ -52,7 +52,7 @@ def _event_plan(result: Result, after: Assessment, lead: Assessment, holds: bool
 def event_plans(document: Document) -> dict[int, EventPlan]:
     """By event, the plan on show; or else the latest that holds; or else the latest."""
     index, current, plans = document.events, document.current_result, dict[int, EventPlan]()
-    for result in sorted(document.plans, key=lambda each: each is current):
+    for result in sorted(document.plans, key=lambda other: other is current):
         holds = document.still_holds(result)
         for outcome in result.outcomes:
             row = index.row_of.get(outcome.before.conjunction.identity)
@@ -67,14 +67,14 @@ def event_plans(document: Document) -> dict[int, EventPlan]:
 
 
 def conflicting_plans_warning(plans: dict[int, EventPlan]) -> str:
-    """A plan takes as not flown the burns of its satellite's other plans, and of any plan for its debris."""
+    """A plan takes as not executed the burns of its satellite's other plans, and of any plan for its debris."""
     holding = {id(plan.result): plan.result for plan in plans.values() if plan.after}.values()
-    burning = [each for each in holding if each.status == "safe" and new_burns([each])]
-    counts = Counter(each.satellite.id for each in burning)
+    burning = [plan for plan in holding if plan.status == "safe" and new_burns([plan])]
+    counts = Counter(plan.satellite.id for plan in burning)
     at_odds = {
-        each.satellite.label: None
-        for each in burning
-        if counts[each.satellite.id] > 1 or any(row.before.conjunction.secondary.id in counts for row in each.outcomes)
+        plan.satellite.label: None
+        for plan in burning
+        if counts[plan.satellite.id] > 1 or any(row.before.conjunction.secondary.id in counts for row in plan.outcomes)
     }
     if not at_odds:
         return ""

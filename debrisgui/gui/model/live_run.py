@@ -70,7 +70,7 @@ class LiveRun:
         for _ in range(round(_MOST_WAIT_S / _STEP_S)):
             if (start_s := self._growth_start_s(replay)) is not None:
                 caption = "1. The other object's state and covariance are propagated to TCA."
-                tca_s = max(each.tca_s for each in replay.encounters)
+                tca_s = max(encounter.tca_s for encounter in replay.encounters)
                 yield from self._sweep(Frame(replay, start_s, caption, "uncertainty"), tca_s, event)
                 return
             yield from self._pause(_STEP_S, event)

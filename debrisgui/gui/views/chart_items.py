@@ -60,7 +60,7 @@ def heat_legend(heat: HeatMap) -> str:
     """A heat map's colour scale, as rich text."""
     low, high = map(units.probability, _heat_range(heat))
     cells = "".join(
-        f'<span style="color:{to_hex(each)}">█</span>' for each in colormaps[palette.HEAT](np.linspace(0, 1, 8))
+        f'<span style="color:{to_hex(colour)}">█</span>' for colour in colormaps[palette.HEAT](np.linspace(0, 1, 8))
     )
     return f"<nobr>{html.escape(heat.label)} {low} {cells} {high}</nobr>"
 
@@ -172,7 +172,7 @@ class PanelPlot:
         logs, level = np.log10(np.maximum(heat.z, low)), np.log10(heat.level)
         shares = (logs - np.log10(low)) / np.log10(high / low)
         self._image.setImage(colormaps[palette.HEAT](shares, bytes=True), levels=None, autoLevels=False)
-        cell_x, cell_y = (float(np.ptp(each)) / (len(each) - 1) for each in (heat.x, heat.y))
+        cell_x, cell_y = (float(np.ptp(axis)) / (len(axis) - 1) for axis in (heat.x, heat.y))
         self._image.setRect(
             QRectF(heat.x[0] - cell_x / 2, heat.y[0] - cell_y / 2, len(heat.x) * cell_x, len(heat.y) * cell_y)
         )
@@ -217,11 +217,11 @@ class PanelPlot:
     def fit(self) -> None:
         """Zoom to all of the data."""
         panel = self.panel
-        places = [self.to_view(each.x, each.y) for each in panel.series]
+        places = [self.to_view(series.x, series.y) for series in panel.series]
         places += [
-            (each.x * np.nan, each.y + sign * each.spread)
-            for each in panel.series
-            if each.spread is not None
+            (series.x * np.nan, series.y + sign * series.spread)
+            for series in panel.series
+            if series.spread is not None
             for sign in (-1, 1)
         ]
         if panel.heat:
@@ -239,7 +239,7 @@ class PanelPlot:
         """The data point near a place in the plot, or else that place."""
         panel, (x_per_px, y_per_px) = self.panel, self.box.viewPixelSize()
         name, (data_x, data_y), nearest_px = "", self.to_data(x, y), float(_NEAR_PX)
-        for series in (each for each in panel.series if each.kind == "line" and len(each.x)):
+        for series in (curve for curve in panel.series if curve.kind == "line" and len(curve.x)):
             own_x, own_y = self.to_view(series.x, series.y)
             apart_px = np.nan_to_num(np.hypot((own_x - x) / x_per_px, (own_y - y) / y_per_px), nan=np.inf)
             if apart_px.min() <= nearest_px:

@@ -129,7 +129,9 @@ class ChartView(QWidget):
             self._arrange(len(chart.panels))
             for plot, panel in zip(self.plots, chart.panels, strict=False):
                 plot.show(panel)
-            entries = {each.label: each for panel in reversed(chart.panels) for each in panel.series if each.label}
+            entries = {
+                series.label: series for panel in reversed(chart.panels) for series in panel.series if series.label
+            }
             scales = [heat_legend(panel.heat) for panel in chart.panels if panel.heat]
             self.legend.setText(" &nbsp; ".join([*scales, *map(legend_entry, entries.values())]))
             self.legend.setToolTip(f"<p>{html.escape(chart.caption)} {_HOW}</p>")

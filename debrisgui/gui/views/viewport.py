@@ -74,7 +74,7 @@ class Viewport(QWidget):
         document.subscribe(self._show_view, "view")
         document.subscribe(self._show_growth, "growth", "scenario", "opened")
         self._check: CatalogueCheck | None = None
-        document.subscribe(self._show_sky, "sky", "assessments")
+        document.subscribe(self._show_catalogue, "positions", "assessments")
         document.subscribe(self._show_changes, "result", "replay")
         self._show_view()
 
@@ -135,7 +135,9 @@ class Viewport(QWidget):
         replay, index = document.replay, document.shown_index
         if replay is shown and index == self.scene_view.index and document.frame:
             return
-        labels = [f"{number}. {each.label}" for number, each in enumerate(replay.encounters if replay else (), 1)]
+        labels = [
+            f"{number}. {encounter.label}" for number, encounter in enumerate(replay.encounters if replay else (), 1)
+        ]
         if labels != [self.encounters.itemText(item) for item in range(self.encounters.count())]:
             self.encounters.clear()
             self.encounters.addItems(labels)
@@ -199,9 +201,11 @@ class Viewport(QWidget):
             earth.pick(np.array([x_px, y_px], dtype=float))
             self._repaint()
 
-    def _show_sky(self) -> None:
+    def _show_catalogue(self) -> None:
         document = self._document
-        self.scene_view.earth.catalogue.show(document.sky, document.events.debris_ids if document.sky else ())
+        self.scene_view.earth.catalogue.show(
+            document.positions, document.events.debris_ids if document.positions else ()
+        )
         self._repaint()
 
     def _show_changes(self) -> None:

@@ -1,1 +1,1 @@
-"""Where an inbox's messages come from."""
+"""Where an inbox's CDMs come from."""

@@ -1,4 +1,4 @@
-"""Messages from files, folders and archives."""
+"""CDMs from files, folders and archives."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -22,7 +22,7 @@ _MOST_AT_HAND = 10_000
 
 @dataclass
 class Added:
-    """How many messages were new and how many were known, and what there is to say of their files."""
+    """How many CDMs were new and how many were already known, with the findings on their files."""
 
     new: int = 0
     known: int = 0
@@ -37,7 +37,7 @@ class Added:
 
 
 def stamp_of(path: Path) -> str:
-    """What changes whenever a file does. It is empty for one that cannot be seen."""
+    """Return a token that changes whenever a file does. It is empty for a file that cannot be seen."""
     try:
         status = path.stat()
     except OSError:
@@ -53,7 +53,7 @@ def is_own_file(inbox_path: Path, path: Path) -> bool:
 
 
 def document_in(part: Part) -> Document:
-    """A part's messages. A project's are left out, since it does not hold them as they were received."""
+    """Return a file's CDMs as a document. A project gives none, since it does not hold them as they were received."""
     return document_of(part.source, part.content, () if part.project else part.library.messages)
 
 
@@ -66,7 +66,7 @@ def _findings(part: Part) -> list[Finding]:
 
 
 class _Batch:
-    """Files that have been read and are still to be kept."""
+    """Files that have been read and are still to be stored."""
 
     def __init__(self, inbox: Inbox) -> None:
         self.added = Added()
@@ -77,9 +77,9 @@ class _Batch:
         self.size = 0
 
     def take(self, name: str, stamp: str, parts: Sequence[Part]) -> None:
-        documents = [document for each in parts if (document := document_in(each)).conjunctions]
-        findings = [found for each in parts for found in _findings(each)]
-        count = sum(len(each.conjunctions) for each in documents)
+        documents = [document for part in parts if (document := document_in(part)).conjunctions]
+        findings = [found for part in parts for found in _findings(part)]
+        count = sum(len(document.conjunctions) for document in documents)
         self._documents += documents
         self.added.findings += findings
         self.added.skipped += sum(len(part.library.skipped) for part in parts)
@@ -103,9 +103,9 @@ class _Batch:
 
 
 def add_files(inbox: Inbox, paths: Iterable[Path | str]) -> Work[Added]:
-    """Keep the new messages in files, folders and archives. A file that gave messages is read again only if changed."""
+    """Keep the new CDMs in files, folders and archives. A file that gave CDMs is read again only if changed."""
     yield from read_again_if_upgraded(inbox)
-    files = [each.absolute() for each in expand(paths) if not is_own_file(inbox.path, each)]
+    files = [file.absolute() for file in expand(paths) if not is_own_file(inbox.path, file)]
     batch = _Batch(inbox)
     for index, path in enumerate(files):
         stamp, (last_stamp, count, problem) = stamp_of(path), last_read(inbox, str(path))

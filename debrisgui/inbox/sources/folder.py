@@ -18,8 +18,8 @@ _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".download", ".filepa
 def _visible_files(folder: Path, faults: list[OSError]) -> list[Path]:
     files = []
     for root, folders, names in os.walk(folder, onerror=faults.append):
-        folders[:] = [each for each in folders if not each.startswith(".")]
-        files += [Path(root, each) for each in names if not each.startswith(".") and not each.endswith(_UNFINISHED)]
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        files += [Path(root, name) for name in names if not name.startswith(".") and not name.endswith(_UNFINISHED)]
     return files
 
 
@@ -42,9 +42,9 @@ class WatchedFolder:
             raise InputError(f"{self.folder}: is not a folder, so it cannot be monitored.")
 
     def look(self, inbox_path: Path) -> tuple[list[Path], str]:
-        """The files that are ready to be read, and why the folder cannot be seen, if it cannot."""
+        """Return the files that are ready to be read, and the reason if the folder cannot be seen."""
         begun_s, faults = time.monotonic(), list[OSError]()
-        stamps = {each: stamp_of(each) for each in _visible_files(self.folder, faults) if each.is_file()}
+        stamps = {file: stamp_of(file) for file in _visible_files(self.folder, faults) if file.is_file()}
         self._read = {path: stamp for path, stamp in self._read.items() if path in stamps}
         changing, ready = {}, []
         for path, stamp in stamps.items():

@@ -32,7 +32,10 @@ def _keep_page(inbox: Inbox, text: str, source: str, added: Added) -> None:
 
 
 def _pages(inbox: Inbox, session: SpaceTrack, added: Added) -> Work[None]:
-    """Each page is kept in one change with the id that the next goes on from, so a break loses nothing."""
+    """Fetch and store each page.
+
+    It is stored with the id at which the next starts, so an interruption loses nothing.
+    """
     cursor, unfinished = f"last CDM of {session.key}", f"unfinished sync of {session.key}"
     turn, last = None if inbox.note(unfinished) else _TURN, int(inbox.note(cursor) or 0)
     if turn:
@@ -55,7 +58,7 @@ def _pages(inbox: Inbox, session: SpaceTrack, added: Added) -> Work[None]:
         note_source(inbox, _SOURCE)
 
 
-def sync_messages(inbox: Inbox, session: SpaceTrack) -> Work[Added]:
+def sync_cdms(inbox: Inbox, session: SpaceTrack) -> Work[Added]:
     """Add the CDMs that have come since the last sync. One that broke off goes on at once, and a new one in 8 hours.
 
     Raises `NotDueError` until then. Any other failure stays among the inbox's problems until a sync succeeds.

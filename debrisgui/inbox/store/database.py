@@ -41,7 +41,7 @@ def default_path() -> Path:
 
 
 def storable(text: str) -> str:
-    """Text with no lone surrogate, which a file's name or a command line can hold and UTF-8 cannot."""
+    """Remove lone surrogates, which a file's name or a command line can hold and UTF-8 cannot."""
     return text if text.isascii() else text.encode("utf-8", "replace").decode()
 
 
@@ -79,7 +79,7 @@ class Inbox:
         return rows[0][0] if rows else None
 
     def note(self, name: str) -> str:
-        """One of the inbox's notes to itself; empty if there is none."""
+        """Return one of the inbox's internal notes, or an empty string."""
         return str(self.value("SELECT value FROM notes WHERE name = ?", name) or "")
 
     def set_note(self, name: str, value: str) -> None:
@@ -106,7 +106,7 @@ class Inbox:
 
 
 def _voucher(path: Path) -> tuple[Path, str]:
-    """Where we note how we left a file, and how it is now. Checking a large inbox takes seconds."""
+    """Return where the file's state is noted after a check, and its state now. Checking a large inbox takes seconds."""
     status, name = path.stat(), hashlib.sha256(bytes(path.resolve())).hexdigest()[:16]
     stamp = f"{status.st_ino} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
     return data_folder() / "checked" / name, stamp
@@ -128,7 +128,7 @@ def _is_as_we_left_it(path: Path) -> bool:
 
 
 def _check_whole(inbox: Inbox) -> None:
-    """SQLite checks its pages and indexes, but not what is in a value."""
+    """Check the file for damage. SQLite checks its pages and indexes, but not what is in a value."""
     if (verdict := inbox.value("PRAGMA integrity_check(1)")) != "ok":
         raise _damaged(inbox.path, " ".join(str(verdict).split()))
     for table, column in _PACKED:
@@ -140,7 +140,7 @@ def _check_whole(inbox: Inbox) -> None:
 
 
 def _version(inbox: Inbox) -> int:
-    """0 for an empty file. One query, since another process may be making the tables."""
+    """Return the format version, or 0 for an empty file. It is one query, as another process may be writing."""
     ((application, version, tables),) = inbox.rows(
         "SELECT *, (SELECT count(*) FROM sqlite_schema) FROM pragma_application_id, pragma_user_version"
     )
@@ -159,7 +159,7 @@ def _version(inbox: Inbox) -> int:
 def _migrate(inbox: Inbox) -> None:
     with inbox.changing():
         steps: Sequence[tuple[str, ...]] = schema.MIGRATIONS[_version(inbox) :]
-        for statement in (each for step in steps for each in step):
+        for statement in (statement for step in steps for statement in step):
             inbox.run(statement)
         inbox.run(f"PRAGMA application_id = {schema.APPLICATION_ID}")
         inbox.run(f"PRAGMA user_version = {len(schema.MIGRATIONS)}")

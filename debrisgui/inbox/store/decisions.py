@@ -1,4 +1,4 @@
-"""What was decided about each event, with the time, the note, the plan and the messages known then."""
+"""What was decided about each event, with the time, the note, the plan and the CDMs known then."""
 
 import json
 import time
@@ -31,10 +31,10 @@ class KeptPlan(NamedTuple):
 
 
 class Decision(NamedTuple):
-    """`level` and `pc` are the event's on the messages `known`, with the settings of its satellite's `profile` then.
+    """One recorded decision. `level` and `pc` are the event's on the CDMs `known`, with the satellite's `profile` then.
 
-    `at` is the time of which it speaks. It differs from `recorded` only if the inbox was shown as of another time.
-    `pc_with_burns` is the Pc with its satellite's decided burns then, if it was at `act` with them or without.
+    `at` is the time that it applies from. It differs from `recorded` only if the inbox was shown as of another time.
+    `pc_with_burns` is the Pc with the satellite's decided burns then, if it was at `act` with or without them.
     """
 
     id: int
@@ -53,7 +53,7 @@ class Decision(NamedTuple):
 
     @property
     def is_burn(self) -> bool:
-        """Whether it is a burn, planned or flown."""
+        """Whether it is a burn, planned or executed."""
         return self.kind in ("burn_planned", "burn_flown")
 
     def due_since(self, now: datetime) -> datetime | None:
@@ -85,22 +85,25 @@ def decisions_on(inbox: Inbox, as_of: datetime | None, events: str, *values: obj
     by_event = defaultdict(list)
     if inbox.value("SELECT 1 FROM decisions LIMIT 1"):
         query = f"{_SELECT} WHERE withdrawn_s IS NULL AND event IN ({events}) ORDER BY at_s, decisions.id"
-        for each in (_decision(inbox, row) for row in inbox.rows(query, *values)):
-            if as_of is None or each.at <= as_of:
-                by_event[each.event].append(each)
+        for decision in (_decision(inbox, row) for row in inbox.rows(query, *values)):
+            if as_of is None or decision.at <= as_of:
+                by_event[decision.event].append(decision)
     return dict(by_event)
 
 
 def burn_in_force(decisions: Sequence[Decision]) -> Decision | None:
-    """An event's latest burn that has a plan. To watch or dismiss calls a planned one off, and never a flown one."""
+    """Return an event's latest burn that has a plan.
+
+    Watching or dismissing calls off a planned one, not an executed one.
+    """
     flown = planned = None
-    for each in decisions:
-        if not each.is_burn:
+    for decision in decisions:
+        if not decision.is_burn:
             planned = None
-        elif each.kind == "burn_flown" and each.plan:
-            flown, planned = each, None
-        elif each.plan:
-            planned = each
+        elif decision.kind == "burn_flown" and decision.plan:
+            flown, planned = decision, None
+        elif decision.plan:
+            planned = decision
     return planned or flown
 
 
@@ -136,7 +139,7 @@ def plan_of(inbox: Inbox, kept: KeptPlan) -> Result:
 
 
 class Basis(NamedTuple):
-    """What a decision is made on: the event's figures, the ids of its messages, and the profile's settings."""
+    """What a decision is made on: the event's figures, the ids of its CDMs, and the profile's settings."""
 
     level: Level
     pc: float | None
@@ -145,7 +148,7 @@ class Basis(NamedTuple):
 
 
 def keep_decision(inbox: Inbox, kind: Kind, at: datetime, note: str, basis: Basis, plan_id: int | None) -> int:
-    """Add a decision about the event of the messages that it knows. Returns its id."""
+    """Add a decision about the event of the CDMs that it knows. Returns its id."""
     values = min(basis.known), kind, at.timestamp(), time.time(), storable(note), basis.level, basis.pc
     rest = json.dumps(sorted(basis.known)), json.dumps(basis.profile), plan_id
     statement = "INSERT INTO decisions VALUES (NULL, ?, ?, ?, ?, NULL, ?, ?, ?, ?, ?, ?, NULL)"
@@ -158,6 +161,6 @@ def keep_pc_with_burns(inbox: Inbox, decision_id: int, pc: float | None) -> None
 
 
 def withdraw(inbox: Inbox, decision: Decision) -> None:
-    """Mark a decision as a slip. It stays in the record, and counts for nothing."""
+    """Mark a decision as a mistake. It stays in the record, and has no effect."""
     with inbox.changing():
         inbox.run("UPDATE decisions SET withdrawn_s = ? WHERE id = ?", (time.time(), decision.id))

@@ -1,4 +1,4 @@
-"""What tells one build's cached readings and assessments from another's."""
+"""Tell one build's cached parses and assessments from another's."""
 
 import hashlib
 from functools import cache
@@ -16,11 +16,11 @@ _FOLDERS = (
 
 @cache
 def edition() -> str:
-    """A digest of the code that reads and assesses a message, and of the Earth's orientation, which turns its states.
+    """A digest of the code that reads and assesses a CDM, and of the Earth's orientation, which turns its states.
 
-    A corrected figure must reach the messages that are in the inbox already.
+    A corrected figure must reach the CDMs that are in the inbox already.
     """
     root, digest = Path(debrisgui.__file__).parent, hashlib.sha256(astropy_iers_data.__version__.encode())
-    for path in (each for folder in _FOLDERS for each in sorted((root / folder).rglob("*.py"))):
+    for path in (file for folder in _FOLDERS for file in sorted((root / folder).rglob("*.py"))):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:12]

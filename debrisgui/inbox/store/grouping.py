@@ -1,4 +1,4 @@
-"""Which event each message belongs to. The groups are those of `conjunction.events`, whatever the order of arrival."""
+"""Which event each CDM belongs to. The groups are those of `conjunction.events`, whatever the order of arrival."""
 
 from collections.abc import Iterable
 
@@ -9,17 +9,17 @@ from debrisgui.inbox.store.database import Inbox
 
 
 def reading_of(inbox: Inbox, message: int) -> Conjunction:
-    """A message as it was read."""
+    """Return a stored CDM as it was parsed."""
     return Conjunction.model_validate_json(inbox.value("SELECT conjunction FROM readings WHERE message = ?", message))
 
 
 def norad_id(inbox: Inbox, object_id: str) -> str:
-    """The NORAD id that other messages give an object of a provider's own catalogue, or else its own id."""
+    """The NORAD id that other CDMs give an object of a provider's own catalogue, or else its own id."""
     if object_id.isdecimal():
         return object_id
     query = """SELECT DISTINCT other.object_id FROM marks AS own JOIN marks AS other USING (mark)
         WHERE own.object_id = ? AND own.is_foreign"""
-    numbers = [each for (each,) in inbox.rows(query, object_id) if each.isdecimal()]
+    numbers = [known_id for (known_id,) in inbox.rows(query, object_id) if known_id.isdecimal()]
     return numbers[0] if len(numbers) == 1 else object_id
 
 
@@ -29,7 +29,7 @@ def _pair_ids(inbox: Inbox, first_id: str, second_id: str) -> tuple[str, str]:
 
 
 def with_norad_ids(inbox: Inbox, conjunction: Conjunction) -> Conjunction:
-    """A message with its objects under the ids that its event has."""
+    """A CDM with its objects under the ids that its event has."""
     primary, secondary = conjunction.primary, conjunction.secondary
     ids = _pair_ids(inbox, primary.id, secondary.id)
     if ids == (primary.id, secondary.id):
@@ -38,7 +38,7 @@ def with_norad_ids(inbox: Inbox, conjunction: Conjunction) -> Conjunction:
 
 
 def outdate(inbox: Inbox, condition: str, *values: object) -> None:
-    """Have the events that meet a condition assessed again."""
+    """Mark the events that meet a condition as needing a new assessment."""
     inbox.run(f"UPDATE events SET summary = NULL, revision = revision + 1 WHERE {condition}", values)
 
 
@@ -77,7 +77,7 @@ def event_for(inbox: Inbox, ids: tuple[str, str], tca_s: float, issued_s: float,
 
 
 def regroup(inbox: Inbox, events: Iterable[int]) -> None:
-    """Find each message of these events its event afresh."""
+    """Assign each CDM of these events to an event afresh."""
     messages = []
     for event in events:
         messages += inbox.rows("SELECT id, first_id, second_id, tca_s, issued_s FROM messages WHERE event = ?", event)
@@ -88,12 +88,12 @@ def regroup(inbox: Inbox, events: Iterable[int]) -> None:
 
 
 def learn_objects(inbox: Inbox, conjunctions: Iterable[Conjunction]) -> None:
-    """Note what these messages call their objects. If that gives an earlier one its NORAD id, its messages move."""
+    """Note what these CDMs call their objects. If that gives an earlier one its NORAD id, its CDMs move."""
     bodies: dict[tuple[str, ...], SpaceObject] = {}
     primaries = set()
-    for each in conjunctions:
-        primaries.add((each.primary.id, each.primary.name))
-        for body in (each.primary, each.secondary):
+    for cdm in conjunctions:
+        primaries.add((cdm.primary.id, cdm.primary.name))
+        for body in (cdm.primary, cdm.secondary):
             bodies[body.id, body.designator, body.catalogue, body.catalogue_id] = body
     inbox.run_each(
         "INSERT INTO primaries VALUES (?, ?) ON CONFLICT DO UPDATE SET name = max(name, excluded.name)", primaries
@@ -102,11 +102,11 @@ def learn_objects(inbox: Inbox, conjunctions: Iterable[Conjunction]) -> None:
     foreign = {object_id for _, object_id, is_foreign in marks if is_foreign}
     for mark, _, _ in marks:
         foreign.update(
-            each for (each,) in inbox.rows("SELECT object_id FROM marks WHERE mark = ? AND is_foreign", mark)
+            object_id for (object_id,) in inbox.rows("SELECT object_id FROM marks WHERE mark = ? AND is_foreign", mark)
         )
-    before = {each: norad_id(inbox, each) for each in foreign}
+    before = {object_id: norad_id(inbox, object_id) for object_id in foreign}
     inbox.run_each("INSERT OR IGNORE INTO marks VALUES (?, ?, ?)", marks)
     for object_id, old_id in before.items():
         if norad_id(inbox, object_id) != old_id:
             query = "SELECT id FROM events WHERE first_id = ?1 OR second_id = ?1"
-            regroup(inbox, [each for (each,) in inbox.rows(query, old_id)])
+            regroup(inbox, [number for (number,) in inbox.rows(query, old_id)])

@@ -1,4 +1,4 @@
-"""Keeping each message once, as it was received, and reading it back."""
+"""Keeping each CDM once, as it was received, and reading it back."""
 
 import time
 import zlib
@@ -19,7 +19,7 @@ _QUICKEST = 1
 
 
 class Document(NamedTuple):
-    """A file or an archive's member as it came, and the messages read from it."""
+    """A file or an archive's member as it came, and the CDMs read from it."""
 
     source: str
     content: bytes
@@ -27,34 +27,34 @@ class Document(NamedTuple):
 
 
 def document_of(source: str, content: bytes, conjunctions: Iterable[Conjunction]) -> Document:
-    """A document whose messages go by their file's name alone, since the inbox outlasts the folders."""
+    """A document whose CDMs go by their file's name alone, since the inbox outlasts the folders."""
     name = storable(file_name(source))
     messages = (
-        each.but(source=name, notes=tuple(storable(note.replace(source, name)) for note in each.notes))
-        for each in conjunctions
+        cdm.but(source=name, notes=tuple(storable(note.replace(source, name)) for note in cdm.notes))
+        for cdm in conjunctions
     )
     return Document(storable(source), content, list(messages))
 
 
 def issued_s(conjunction: Conjunction) -> float:
-    """From when a message counts as known."""
+    """Return the time from which a CDM counts as known, in Unix seconds."""
     created = conjunction.created
     return created.timestamp() if created else conjunction.tca.timestamp() - _UNDATED_LEAD_S
 
 
 def pass_key(conjunction: Conjunction) -> tuple[str, str, float, float]:
-    """The columns by which a message is looked up: its objects, its TCA and its date."""
+    """The columns by which a CDM is looked up: its objects, its TCA and its date."""
     first_id, second_id = sorted((conjunction.primary.id, conjunction.secondary.id))
     return first_id, second_id, conjunction.tca.timestamp(), issued_s(conjunction)
 
 
 def _substance(conjunction: Conjunction) -> Conjunction:
-    """What a message says, less the words that name its file and its lines."""
+    """Return a CDM's content without the text that names its file and its lines."""
     return conjunction.but(source="", notes=(), hbr_source="", hbr_doubts=("",) * len(conjunction.hbr_doubts))
 
 
 def keep_reading(inbox: Inbox, message: int, conjunction: Conjunction) -> None:
-    """Keep what a message was read as, so that its document need not be parsed again."""
+    """Store a parsed CDM, so that its document need not be parsed again."""
     text = conjunction.model_dump_json(exclude_none=True)
     inbox.run("INSERT OR REPLACE INTO readings VALUES (?, ?)", (message, text))
 
@@ -93,9 +93,9 @@ def _replace(inbox: Inbox, fragment: int, whole: int) -> None:
 
 
 def _keep_document(inbox: Inbox, document: Document) -> dict[int, Conjunction]:
-    """Keep a document's new messages, and the document if it has any.
+    """Keep a document's new CDMs, and the document if it has any.
 
-    A file that was still being written can read as a message with its last numbers cut short. So a document that
+    A file that was still being written can read as a CDM with its last numbers cut short. So a document that
     continues an earlier one takes its place, and one that is only the start of an earlier one adds nothing.
     """
     added: dict[int, Conjunction] = {}
@@ -134,15 +134,15 @@ def _keep_document(inbox: Inbox, document: Document) -> dict[int, Conjunction]:
 
 
 def keep_documents(inbox: Inbox, documents: Sequence[Document]) -> dict[int, Conjunction]:
-    """Keep the documents' new messages, all or none, and return them by their ids."""
+    """Keep the documents' new CDMs, all or none, and return them by their ids."""
     added: dict[int, Conjunction] = {}
     with inbox.changing():
-        learn_objects(inbox, (each for document in documents for each in document.conjunctions))
+        learn_objects(inbox, (cdm for document in documents for cdm in document.conjunctions))
         for document in documents:
             added |= _keep_document(inbox, document)
     return added
 
 
 def last_message(inbox: Inbox) -> int:
-    """The id of the message that arrived last, or 0."""
+    """The id of the CDM that arrived last, or 0."""
     return int(inbox.value("SELECT max(id) FROM messages") or 0)

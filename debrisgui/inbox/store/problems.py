@@ -19,7 +19,7 @@ def note_source(inbox: Inbox, name: str, stamp: str = "", messages: int = 0, pro
 
 
 def last_read(inbox: Inbox, name: str) -> tuple[str, int, str]:
-    """A source's stamp, its number of messages and its problem, as of its last reading."""
+    """A source's stamp, its number of CDMs and its problem, as of its last reading."""
     rows = inbox.rows("SELECT stamp, messages, problem FROM sources WHERE name = ?", storable(name))
     return rows[0] if rows else ("", 0, "")
 

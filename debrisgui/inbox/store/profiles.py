@@ -24,24 +24,26 @@ def profiles_of(inbox: Inbox) -> dict[str, Profile]:
 
 
 def known_satellites(inbox: Inbox) -> dict[str, Profile]:
-    """Each object that has a profile or comes first in a message, with its profile or a blank one."""
+    """Each object that has a profile or comes first in a CDM, with its profile or a blank one."""
     names = {norad_id(inbox, object_id): name for object_id, name in inbox.rows("SELECT * FROM primaries")}
     known = {object_id: Profile(object_id, name) for object_id, name in names.items()}
-    for object_id, each in profiles_of(inbox).items():
-        known[object_id] = Profile(object_id, each.name or names.get(object_id, ""), each.settings)
+    for object_id, profile in profiles_of(inbox).items():
+        known[object_id] = Profile(object_id, profile.name or names.get(object_id, ""), profile.settings)
     return known
 
 
 def named_profile(inbox: Inbox, text: str) -> Profile:
-    """The profile of the satellite that an id or a name means. A catalogue number may have had no message yet."""
+    """The profile of the satellite that an id or a name means. A catalogue number may have had no CDM yet."""
     known, text = known_satellites(inbox), text.strip()
     if (number := catalogue_number(text)).isdecimal():
         return known.get(number, Profile(number))
     found = [
-        each for each in known.values() if text == each.object_id or plain_name(each.name) == plain_name(text) != ""
+        profile
+        for profile in known.values()
+        if text == profile.object_id or plain_name(profile.name) == plain_name(text) != ""
     ]
     if len(found) != 1:
-        labels = units.names(sorted(each.label for each in found or known.values()), 12) or "none yet"
+        labels = units.names(sorted(profile.label for profile in found or known.values()), 12) or "none yet"
         raise InputError(f"{text!r} names {'several satellites' if found else 'no satellite'}. Known: {labels}.")
     return found[0]
 

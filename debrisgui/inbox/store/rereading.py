@@ -23,7 +23,10 @@ def _read_again(inbox: Inbox, number: int, source: str) -> Document:
 
 
 def _renew(inbox: Inbox, number: int, document: Document) -> None:
-    """Each message keeps its id, to which decisions refer. A better reader may have moved its place."""
+    """Replace a document's parsed CDMs.
+
+    Each keeps its id, which decisions refer to, even if a new reader finds more.
+    """
     learn_objects(inbox, document.conjunctions)
     keys, moved = list(map(pass_key, document.conjunctions)), set()
     query = "SELECT id, place, event, first_id, second_id, tca_s, issued_s FROM messages WHERE document = ?"

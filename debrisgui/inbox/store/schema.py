@@ -1,7 +1,7 @@
 """The inbox's tables, as the steps that make each version of them from the one before.
 
 A released step never changes. Times are Unix seconds. `documents`, `profiles`, `plans` and `decisions` are the user's
-data. `readings`, `events`, `marks`, `primaries`, `answers` and each message's figures are worked out from those, and
+data. `readings`, `events`, `marks`, `primaries`, `answers` and each CDM's figures are worked out from those, and
 are made again when the code that reads or assesses has changed.
 """
 

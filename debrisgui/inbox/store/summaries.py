@@ -1,4 +1,4 @@
-"""Each message's figures and each event's summary, which are worked out once and kept."""
+"""Each CDM's figures and each event's summary, which are worked out once and kept."""
 
 import hashlib
 import json
@@ -34,7 +34,7 @@ _LONGEST_TREND = 12
 
 
 class Figures(NamedTuple):
-    """What one message's assessment gave. `is_sound` means that it has no blocker."""
+    """What one CDM's assessment gave. `is_sound` means that it has no blocker."""
 
     level: Level
     pc: float | None
@@ -45,13 +45,13 @@ class Figures(NamedTuple):
 
     @classmethod
     def of(cls, row: Assessment) -> "Figures":
-        """Those of an assessment."""
+        """Take the figures from an assessment."""
         return cls(row.level, row.pc, row.level_pc, row.risk("moment"), row.is_usable, row.cautions)
 
 
 @dataclass(slots=True)
-class Message:
-    """A kept message, with its event's satellite as primary. `basis` names the settings behind its `figures`."""
+class StoredCdm:
+    """A kept CDM, with its event's satellite as primary. `basis` names the settings behind its `figures`."""
 
     id: int
     issued_s: float
@@ -73,9 +73,9 @@ class Body(NamedTuple):
 
 
 class Summary(Record):
-    """An event, by the message that stands for it. `trend` is the Pc in that one's lineage, oldest first.
+    """An event's figures, from its governing CDM. `trend` is the Pc of the CDMs from that one's source, oldest first.
 
-    `shared_density_pc` is given where only the shared density error puts it at `act`.
+    `shared_density_pc` is given where only the shared density error puts the event at `act`.
     """
 
     satellite: Body
@@ -96,21 +96,21 @@ class Summary(Record):
     ended_alarms: tuple[str, ...] = ()  # the cautions on how it left `act`
 
     def seen_from(self, object_id: str) -> "Summary":
-        """With this one of its objects as the satellite."""
+        """Return the summary with this one of its objects as the satellite."""
         return self if self.satellite.id == object_id else self.but(satellite=self.debris, debris=self.satellite)
 
 
 class Event(NamedTuple):
-    """An event's messages, oldest first, and its satellite's profile."""
+    """An event's CDMs, oldest first, and its satellite's profile."""
 
     number: int
-    messages: list[Message]
+    messages: list[StoredCdm]
     profile: Profile
     other_radius_m: float | None = None  # the least that the other object's profile asks for
 
-    def known(self, as_of_s: float) -> list[Message]:
-        """The messages that were issued by then."""
-        return [each for each in self.messages if each.issued_s <= as_of_s]
+    def known(self, as_of_s: float) -> list[StoredCdm]:
+        """The CDMs that were issued by then."""
+        return [message for message in self.messages if message.issued_s <= as_of_s]
 
 
 @lru_cache(maxsize=1024)
@@ -119,7 +119,7 @@ def _settings_digest(profile: Profile) -> str:
 
 
 def _satellite_id(conjunctions: Sequence[Conjunction], profiles: Mapping[str, Profile]) -> str:
-    """The one of the two objects that has a profile, or else the one that the messages put first."""
+    """The one of the two objects that has a profile, or else the one that the CDMs put first."""
     profiled = [body.id for body in (conjunctions[0].primary, conjunctions[0].secondary) if body.id in profiles]
     return profiled[0] if len(profiled) == 1 else str(satellite_of(conjunctions))
 
@@ -127,7 +127,7 @@ def _satellite_id(conjunctions: Sequence[Conjunction], profiles: Mapping[str, Pr
 def load_event(
     inbox: Inbox, number: int, profiles: Mapping[str, Profile], at_hand: Mapping[int, Conjunction] | None = None
 ) -> Event:
-    """An event as it is kept. It has no messages if it has joined another. Those `at_hand` are not read again."""
+    """An event as it is kept. It has no CDMs if it has joined another. Those `at_hand` are not read again."""
     query = "SELECT id, issued_s, basis, figures FROM messages WHERE event = ? ORDER BY issued_s, id"
     rows, at_hand = inbox.rows(query, number), at_hand or {}
     if not rows:
@@ -137,16 +137,16 @@ def load_event(
     conjunctions = with_inherited_radii([cdm.seen_from(satellite_id) for cdm in conjunctions])
     other = profiles.get(conjunctions[0].secondary.id)
     messages = [
-        Message(message, date_s, each, basis, figures and Figures(*json.loads(figures)))
-        for (message, date_s, basis, figures), each in zip(rows, conjunctions, strict=True)
+        StoredCdm(message, date_s, cdm, basis, figures and Figures(*json.loads(figures)))
+        for (message, date_s, basis, figures), cdm in zip(rows, conjunctions, strict=True)
     ]
     return Event(
         number, messages, profiles.get(satellite_id, NO_PROFILE), other.as_settings.risk.least_hbr_m if other else None
     )
 
 
-def assess_events(events: Sequence[Event]) -> Work[list[Message]]:
-    """Give each message the figures for its satellite's profile, unless it has them. Returns those that lacked them."""
+def assess_events(events: Sequence[Event]) -> Work[list[StoredCdm]]:
+    """Give each CDM the figures for its satellite's profile, unless it has them. Returns those that lacked them."""
     due = defaultdict(list)
     for event in events:
         for message in event.messages:
@@ -159,15 +159,15 @@ def assess_events(events: Sequence[Event]) -> Work[list[Message]]:
                 )
     for (profile, other_radii_m), messages in due.items():
         work = assess_rows(
-            [each.conjunction for each in messages], profile.as_settings.but(other_radii_m=other_radii_m)
+            [stored.conjunction for stored in messages], profile.as_settings.but(other_radii_m=other_radii_m)
         )
         rows = yield from relay(work, lambda event: Progress(event.fraction, event.message))
         for message, row in zip(messages, rows, strict=True):
             message.figures = Figures.of(row)
-    return [each for messages in due.values() for each in messages]
+    return [stored for messages in due.values() for stored in messages]
 
 
-def _rated(message: Message) -> RatedCdm:
+def _rated(message: StoredCdm) -> RatedCdm:
     figures = message.figures
     assert figures
     return RatedCdm(
@@ -175,19 +175,19 @@ def _rated(message: Message) -> RatedCdm:
     )
 
 
-def summarise(messages: Sequence[Message], profile: Profile) -> Summary:
-    """An event as some of its assessed messages give it."""
-    conjunctions = [each.conjunction for each in messages]
+def summarise(messages: Sequence[StoredCdm], profile: Profile) -> Summary:
+    """Summarise an event from some of its assessed CDMs."""
+    conjunctions = [message.conjunction for message in messages]
     replaced = replaced_cdms(conjunctions, profile.as_settings.uncertainty.prefer) if len(messages) > 1 else {}
-    standing = [index for index in range(len(messages)) if index not in replaced]
-    place = (
-        standing[governing_index([_rated(messages[index]) for index in standing])] if len(standing) > 1 else standing[0]
-    )
+    current = [index for index in range(len(messages)) if index not in replaced]
+    place = current[governing_index([_rated(messages[index]) for index in current])] if len(current) > 1 else current[0]
     lead, figures = conjunctions[place], messages[place].figures
     assert figures
     earlier = [conjunctions[old] for old, new in replaced.items() if new == place]
     own = source_of(lead)
-    by_date = {each.issued_s: each.figures for each in messages[:place] if source_of(each.conjunction) == own}
+    by_date = {
+        message.issued_s: message.figures for message in messages[:place] if source_of(message.conjunction) == own
+    }
     by_date[messages[place].issued_s] = figures
     is_raised_to_act = figures.level == "act" and (figures.pc or 0.0) < profile.as_settings.levels.act_pc
     at_act = [message.conjunction for message in messages if message.figures and message.figures.level == "act"]
@@ -207,7 +207,7 @@ def summarise(messages: Sequence[Message], profile: Profile) -> Summary:
         miss_m=lead.miss_m,
         orbit_s=period_s(lead.primary.state),
         messages=len(messages),
-        trend=tuple(each.pc for each in by_date.values() if each)[-_LONGEST_TREND:],
+        trend=tuple(figures.pc for figures in by_date.values() if figures)[-_LONGEST_TREND:],
         hypothetical=lead.hypothetical,
         is_on_ephemeris=bool(lead.primary.ephemeris_name),
         cautions=(*ended, *caution_texts(jump_findings(lead, earlier, _NO_MANEUVERS)), *figures.cautions),
@@ -224,15 +224,17 @@ def catch_up(inbox: Inbox, at_hand: Mapping[int, Conjunction] | None = None) -> 
     for first in range(0, len(due), _EVENTS_AT_ONCE):
         revisions = dict(due[first : first + _EVENTS_AT_ONCE])
         with collector_paused():
-            events = [event for each in revisions if (event := load_event(inbox, each, profiles, at_hand)).messages]
+            events = [
+                event for revision in revisions if (event := load_event(inbox, revision, profiles, at_hand)).messages
+            ]
         assessed = yield from assess_events(events)
         with collector_paused():
             summaries = [
-                (summarise(each.messages, each.profile).model_dump_json(), each.number, revisions[each.number])
-                for each in events
+                (summarise(event.messages, event.profile).model_dump_json(), event.number, revisions[event.number])
+                for event in events
             ]
         with inbox.changing():
-            figures = ((each.basis, json.dumps(each.figures), each.id) for each in assessed)
+            figures = ((message.basis, json.dumps(message.figures), message.id) for message in assessed)
             inbox.run_each("UPDATE messages SET basis = ?, figures = ? WHERE id = ?", figures)
             # An event that has changed again meanwhile is left to whoever changed it.
             inbox.run_each("UPDATE events SET summary = ? WHERE id = ? AND revision = ?", summaries)

@@ -1,7 +1,7 @@
 """The orbit between the rows of a table of states.
 
-Each step is an arc of its own: a two-body and J2 flight from its first row, plus the cubic that takes up what that
-flight misses at its second. No arc draws on a row beyond its own two, so a burn, a jump or a gap disturbs no other.
+Each step is an arc of its own: a two-body and J2 trajectory from its first row, plus the cubic that takes up what that
+trajectory misses at its second. No arc draws on a row beyond its own two, so a burn, a jump or a gap disturbs no other.
 """
 
 from functools import cached_property
@@ -53,7 +53,7 @@ class Arcs:
         return states
 
     def misses(self) -> Array:
-        """Each step's last state less the J2 flight from its first; zero if it has no arc."""
+        """Each step's last state less the J2 trajectory from its first; zero if it has no arc."""
         states = self._consistent(np.arange(len(self.times_s)))
         flown = self._dynamics.coast_each(states[:-1], np.diff(self.times_s) * self.joined)
         return np.asarray((states[1:] - flown) * self.joined[:, None])

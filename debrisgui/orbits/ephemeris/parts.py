@@ -29,9 +29,13 @@ def _follows(earlier: Ephemeris, later: Ephemeris) -> bool:
 def parts_with(one: Ephemeris, ephemerides: Sequence[Ephemeris]) -> list[Ephemeris]:
     """It, and those of its object's that were made with it and lead up to it or on from it, in time order."""
     parts = [one]
-    while earlier := max((each for each in ephemerides if _follows(each, parts[0])), key=_STOP, default=None):
+    while earlier := max(
+        (ephemeris for ephemeris in ephemerides if _follows(ephemeris, parts[0])), key=_STOP, default=None
+    ):
         parts.insert(0, earlier)
-    while later := min((each for each in ephemerides if _follows(parts[-1], each)), key=_START, default=None):
+    while later := min(
+        (ephemeris for ephemeris in ephemerides if _follows(parts[-1], ephemeris)), key=_START, default=None
+    ):
         parts.append(later)
     return parts
 
@@ -41,7 +45,7 @@ def current_from(ephemerides: Sequence[Ephemeris]) -> datetime:
     start, made = parts_with(ephemerides[0], ephemerides)[0].start, ephemerides[0].forecast_date
     if made is None or made >= start:
         return start
-    return min(start, *(max(each.start, made) for each in ephemerides if each.stop > made))
+    return min(start, *(max(ephemeris.start, made) for ephemeris in ephemerides if ephemeris.stop > made))
 
 
 def _rows_after(part: Ephemeris, own_s: float) -> tuple[Array, Array, Array]:

@@ -25,12 +25,19 @@ def source_date(source: OrbitSource) -> datetime:
 def best_first(ephemerides: Iterable[Ephemeris]) -> tuple[Ephemeris, ...]:
     """The latest made first, those of element sets last, and each table once. The order of loading plays no part."""
 
-    def rank(each: Ephemeris) -> tuple[bool, datetime, datetime, datetime, str, str]:
-        made = source_date(each)
-        return not each.is_from_elements, made, each.created or made, each.start, each.digest, each.source
+    def rank(ephemeris: Ephemeris) -> tuple[bool, datetime, datetime, datetime, str, str]:
+        made = source_date(ephemeris)
+        return (
+            not ephemeris.is_from_elements,
+            made,
+            ephemeris.created or made,
+            ephemeris.start,
+            ephemeris.digest,
+            ephemeris.source,
+        )
 
     ranked = sorted(ephemerides, key=rank)
-    return tuple(reversed({each.digest: each for each in ranked}.values()))
+    return tuple(reversed({ephemeris.digest: ephemeris for ephemeris in ranked}.values()))
 
 
 class EphemerisOrbit(Trajectory):
@@ -60,7 +67,7 @@ class Spliced(Trajectory):
     def __init__(self, sources: Sources, origin: datetime) -> None:
         self.sources, self.origin = sources, origin
         self._parts: list[Trajectory] = [
-            EphemerisOrbit(each, origin) for each in sources if isinstance(each, Ephemeris)
+            EphemerisOrbit(ephemeris, origin) for ephemeris in sources if isinstance(ephemeris, Ephemeris)
         ]
         if isinstance(sources[-1], ElementSet) and (orbit := Sgp4Orbit(sources[-1], origin)).reaches_origin():
             self._parts.append(orbit)
@@ -71,7 +78,7 @@ class Spliced(Trajectory):
 
     @property
     def span_s(self) -> tuple[float, float]:
-        begins_s, ends_s = zip(*(each.span_s for each in self._parts), strict=True)
+        begins_s, ends_s = zip(*(trajectory.span_s for trajectory in self._parts), strict=True)
         return min(begins_s), max(ends_s)
 
     def at(self, times_s: Array) -> Array:
@@ -97,9 +104,9 @@ def eme2000_states(orbit: Trajectory, origin: datetime, times_s: Array) -> Array
 def places_in_force(sources: Sources, origin: datetime, times_s: Array) -> Indices:
     """For each time, the place of the source that gives the orbit then. Where none does, it is the nearest."""
     away_s = np.full((len(sources), len(times_s)), SLACK_S)
-    for place, each in enumerate(sources):
-        if isinstance(each, Ephemeris):
-            begins_s, ends_s = each.spans_s(origin).T[:, :, None]
+    for place, source in enumerate(sources):
+        if isinstance(source, Ephemeris):
+            begins_s, ends_s = source.spans_s(origin).T[:, :, None]
             away_s[place] = np.maximum(np.maximum(begins_s - times_s, times_s - ends_s).min(axis=0), SLACK_S)
     return np.asarray(away_s.argmin(axis=0))
 
@@ -117,7 +124,9 @@ def trajectory_of(sources: Sources, origin: datetime) -> Trajectory:
 
 def uncovered_s(sources: Sources, origin: datetime, span_s: float) -> list[tuple[float, float]]:
     """The stretches from 0 to `span_s` that no ephemeris among the sources covers."""
-    covered_s = [span for each in sources if isinstance(each, Ephemeris) for span in each.spans_s(origin).tolist()]
+    covered_s = [
+        span for source in sources if isinstance(source, Ephemeris) for span in source.spans_s(origin).tolist()
+    ]
     holes, reached_s = [], 0.0
     for begin_s, end_s in [*sorted(covered_s), [span_s, span_s]]:
         if min(begin_s, span_s) > reached_s + 1e-3:

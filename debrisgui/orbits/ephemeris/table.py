@@ -66,9 +66,9 @@ class Ephemeris(Record):
     """One object's states, at elapsed seconds from `origin`. A time that comes twice is a burn, or a segment's end.
 
     `gaps` are the rows that are not joined to the next. `covariances_rtn` are lower triangles, and `covariance_source`
-    says where they came from. A *candidate* is made for burns that may not be flown. `burns` are those that it is known
-    to hold. Our own exports give the `data_date` of their source, and say if that was an element set. One that we flew
-    from a single state keeps it in `flown_from`, with the dates of the space weather's coverage then.
+    says where they came from. A *candidate* is made for burns that may not be executed. `burns` are those that it is
+    known to hold. Our own exports give the `data_date` of their source, and say if that was an element set. One that we
+    flew from a single state keeps it in `flown_from`, with the dates of the space weather's coverage then.
     """
 
     id: str
@@ -95,7 +95,7 @@ class Ephemeris(Record):
     @model_validator(mode="after")
     def _matching(self) -> Self:
         rows = len(self.times_s) if self.times_s.ndim == 1 else 0
-        if rows < 2 or self.states.shape != (rows, 6) or not all(0 <= each < rows - 1 for each in self.gaps):
+        if rows < 2 or self.states.shape != (rows, 6) or not all(0 <= row < rows - 1 for row in self.gaps):
             raise ValueError("an ephemeris needs one state for each of at least two times")
         if self.covariances_rtn.shape != (*self.covariance_times_s.shape, 21):
             raise ValueError("an ephemeris needs 21 numbers for each time of a covariance")

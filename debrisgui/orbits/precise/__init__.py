@@ -1,1 +1,1 @@
-"""Flight under precise forces. Only `flight` imports satkit, and only when it first flies."""
+"""Propagation under precise forces. Only `flight` imports satkit, and only when it is first used."""

@@ -1,5 +1,7 @@
-"""A state flown by satkit: EGM2008 to degree 70, solid tides, Sun, Moon, radiation pressure with the Earth's shadow,
-and NRLMSISE-00 drag with space weather. Times here are elapsed seconds.
+"""Propagate a state with satkit's precise forces.
+
+They are EGM2008 to degree 70, solid tides, the Sun, the Moon, radiation pressure with the Earth's shadow, and
+NRLMSISE-00 drag with space weather. Times here are elapsed seconds.
 """
 
 import logging
@@ -69,7 +71,7 @@ def _satkit() -> Any:
 def _instants(epoch: datetime, times_s: Sequence[float]) -> list[Any]:
     satkit = _satkit()
     origin = satkit.time.from_datetime(epoch)
-    return [origin + satkit.duration(microseconds=round(each * 1e6)) for each in times_s]
+    return [origin + satkit.duration(microseconds=round(time_s * 1e6)) for time_s in times_s]
 
 
 def areas_over_mass_m2_kg(initial: OrbitState) -> tuple[float, float]:
@@ -84,14 +86,14 @@ def areas_over_mass_m2_kg(initial: OrbitState) -> tuple[float, float]:
 def burn_spans_s(initial: OrbitState) -> list[tuple[float, float, Thrust]]:
     """Each burn, after its start and its end in seconds from the state's epoch."""
     starts_s = elapsed_s(
-        initial.epoch, np.array([seconds_between(initial.epoch, each.start) for each in initial.burns])
+        initial.epoch, np.array([seconds_between(initial.epoch, thrust.start) for thrust in initial.burns])
     )
     pairs = zip(starts_s.tolist(), initial.burns, strict=True)
     return [(round(start_s, 6), round(start_s + burn.duration_s, 6), burn) for start_s, burn in pairs]
 
 
 def inertial_dv_m_s(burn: Thrust, states: Array) -> Array:
-    """A burn's whole Δv in EME2000, were it flown at each of some states."""
+    """A burn's whole Δv in EME2000, were it executed at each of some states."""
     if burn.axes == "EME2000":
         return np.broadcast_to(burn.dv_m_s, (*states.shape[:-1], 3))
     axes = rtn_axes(states) if burn.axes == "RTN" else triad(states[..., 3:], -states[..., :3])
@@ -136,13 +138,13 @@ def _leg(initial: OrbitState, state: Array, times_s: Array) -> Array:
 
 
 def legs(initial: OrbitState, until_s: float) -> Iterator[Rows]:
-    """The flight from the epoch to a later or an earlier time, a few hours at a time. It ends early at re-entry.
+    """The trajectory from the epoch to a later or an earlier time, a few hours at a time. It ends early at re-entry.
 
     Each leg's times run away from the epoch, and begin where the last one's ended. The state is before any impulse at
     its own epoch.
     """
     sign, burns = math.copysign(1.0, until_s), burn_spans_s(initial)
-    edges_s = [*np.arange(0.0, abs(until_s), _LEG_S), *(sign * each for burn in burns for each in burn[:2])]
+    edges_s = [*np.arange(0.0, abs(until_s), _LEG_S), *(sign * edge_s for burn in burns for edge_s in burn[:2])]
     edges_s = np.unique(np.clip([*edges_s, abs(until_s)], 0.0, abs(until_s)).round(6)).tolist()
     state = np.array(initial.state_eme2000_m)
     for begin_s, end_s in pairwise(edges_s):
@@ -162,8 +164,10 @@ def legs(initial: OrbitState, until_s: float) -> Iterator[Rows]:
 
 def joined_legs(backward: Sequence[Rows], forward: Sequence[Rows]) -> Rows:
     """One table. Where two legs meet with no impulse, their common row comes once."""
-    parts = [*(Rows(each.times_s[::-1], each.states[::-1]) for each in reversed(backward)), *forward]
-    times_s, states = (np.concatenate(each) for each in zip(Rows(np.zeros(0), np.zeros((0, 6))), *parts, strict=True))
+    parts = [*(Rows(rows.times_s[::-1], rows.states[::-1]) for rows in reversed(backward)), *forward]
+    times_s, states = (
+        np.concatenate(column) for column in zip(Rows(np.zeros(0), np.zeros((0, 6))), *parts, strict=True)
+    )
     is_new = np.diff(np.column_stack([times_s, states]), axis=0, prepend=np.nan).any(axis=1)
     return Rows(times_s[is_new], states[is_new])
 
@@ -174,12 +178,12 @@ def surface_forces_m_s2(initial: OrbitState, rows: Rows) -> tuple[Array, Array]:
     turns, spins_rad_s = earth_fixed_turns(initial.epoch, rows.times_s, with_polar_motion=False)
     longitude, latitude, altitude_m = erfa.gc2gd(erfa.WGS84, np.einsum("nji,nj->ni", turns, position_m))
     in_air, density_kg_m3 = altitude_m < AIRLESS_ALTITUDE_M, np.zeros(len(position_m))
-    places = (each[in_air].tolist() for each in (altitude_m, latitude, longitude))
+    places = (column[in_air].tolist() for column in (altitude_m, latitude, longitude))
     points = zip(*places, _instants(initial.epoch, rows.times_s[in_air].tolist()), strict=True)
     density_kg_m3[in_air] = [satkit.density.nrlmsise(*point)[0] for point in points]
     wind_m_s = rows.states[:, 3:] - np.cross(spins_rad_s, position_m)
     ends_s = rows.times_s[[0, -1]]
-    first, last = (sun_direction(after(initial.epoch, each)) for each in ends_s)
+    first, last = (sun_direction(after(initial.epoch, time_s)) for time_s in ends_s)
     sunward = unit(first + np.interp(rows.times_s, ends_s, [0.0, 1.0])[:, None] * (last - first))
     is_lit = (np.sum(position_m * sunward, axis=1) > 0) | (norm(np.cross(position_m, sunward)) > EARTH_RADIUS_M)
     return (

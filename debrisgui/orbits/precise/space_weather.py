@@ -45,10 +45,10 @@ def coverage_of(text: str) -> Coverage:
             raise ValueError
         last_of = {row[kind]: row[0] for row in rows}
         days = rows[0][0], last_of["OBS"], last_of["PRD"], last_of["PRM"]
-        first, *lasts = (datetime.fromisoformat(each).replace(tzinfo=UTC) for each in days)
+        first, *lasts = (datetime.fromisoformat(day).replace(tzinfo=UTC) for day in days)
     except (ValueError, KeyError, IndexError):
         raise InputError("it is not a whole table of space weather") from None
-    return Coverage(first, *(each + timedelta(days=1) for each in lasts))
+    return Coverage(first, *(time + timedelta(days=1) for time in lasts))
 
 
 @lru_cache(maxsize=4)

@@ -216,8 +216,8 @@ def _tidy(solution: Solution | None) -> Solution | None:
 def _best(*solutions: Solution | None, slack: float = 1.0) -> Solution | None:
     """The best of those that exist. The first wins unless it costs more than `slack` times another."""
     ranked = [
-        ((each.merit[0], each.cost / (slack if not index else 1.0)), index)
-        for index, each in enumerate(solutions)
-        if each
+        ((solution.merit[0], solution.cost / (slack if not index else 1.0)), index)
+        for index, solution in enumerate(solutions)
+        if solution
     ]
     return solutions[min(ranked)[1]] if ranked else None

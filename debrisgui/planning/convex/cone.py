@@ -262,7 +262,7 @@ def _solve_all(
             chosen[:, axes] = scale * values[dv]
             burns = slots.with_dv(chosen)
             short_by, trespass_by = (
-                each if may_fall_short and each > 1e-6 else 0.0 for each in values[[short, trespass]]
+                slack if may_fall_short and slack > 1e-6 else 0.0 for slack in values[[short, trespass]]
             )
             solution = Solution(float(short_by + _TRESPASS_WEIGHT * trespass_by), float(cost.of(burns)), burns)
             duals = np.array(answer.z)

@@ -57,13 +57,15 @@ class LinearModel:
         self.problem, self.base = problem, base
         points = problem.constraint_points(base)
         self.risk, self.points = total_risk(problem.model, points), list(map(_thinned, points))
-        self.form = PrincipalForm(*map(np.concatenate, zip(*(each.form for each in self.points), strict=True)))
-        self.owner = np.repeat(np.arange(len(self.points)), [len(each.times_s) for each in self.points])
-        self.events = [each.event for each in self.points]
-        self.all_planar = all(each.planar for each in self.points)
+        self.form = PrincipalForm(
+            *map(np.concatenate, zip(*(constraint.form for constraint in self.points), strict=True))
+        )
+        self.owner = np.repeat(np.arange(len(self.points)), [len(constraint.times_s) for constraint in self.points])
+        self.events = [constraint.event for constraint in self.points]
+        self.all_planar = all(constraint.planar for constraint in self.points)
         self.limit = AIM * problem.limit
-        times_s = np.concatenate([each.times_s for each in self.points])
-        states = np.concatenate([each.satellite for each in self.points])
+        times_s = np.concatenate([constraint.times_s for constraint in self.points])
+        states = np.concatenate([constraint.satellite for constraint in self.points])
         if earlier and self.all_planar and earlier._serves(states):
             self._sensitivity: BurnSensitivity = earlier._sensitivity
             self._linearised_at: Array = earlier._linearised_at
@@ -71,10 +73,13 @@ class LinearModel:
             self._sensitivity = problem.evaluator.vehicle.sensitivity(problem.flown + base, times_s)
             self._linearised_at = states
         # A burn's largest effect is along the velocity, so the slopes are turned to where that now points.
-        then, now = (triad(each[:, 3:], each[:, :3]) for each in (self._linearised_at, states))
+        then, now = (triad(reference[:, 3:], reference[:, :3]) for reference in (self._linearised_at, states))
         axes = self.form.axes * np.isfinite(self.form.sigma_m)[:, :, None] @ transposed(now) @ then
         delays_s = np.concatenate(
-            [_likeliest_delay_s(each) if each.planar and len(base) else 0 * each.times_s for each in self.points]
+            [
+                _likeliest_delay_s(constraint) if constraint.planar and len(base) else 0 * constraint.times_s
+                for constraint in self.points
+            ]
         )
         self._by_start = np.concatenate([axes, axes * delays_s[:, None, None]], axis=2) @ self._sensitivity.transitions
         self._effects: Memo[Array] = Memo(6)

@@ -42,7 +42,7 @@ class OrbitError(NamedTuple):
 
 
 def orbit_error(vehicle: Vehicle, burns: Burns, time_s: float, kept: Burns = NO_BURNS) -> OrbitError:
-    """The error that burns leave at a time, from the flight with only those of them that are `kept`."""
+    """The error that burns leave at a time, from the trajectory with only those of them that are `kept`."""
     flown, coast = (vehicle.states(np.array([time_s]), some)[0] for some in (burns, kept))
     ahead_s = 0.0
     for _ in range(4):
@@ -94,7 +94,7 @@ def return_burns(
         return NO_BURNS
     made = orbit_error(vehicle, flown, end_s, kept)
 
-    def shaper(base: Burns) -> BurnListBuilder:
+    def builder(base: Burns) -> BurnListBuilder:
         error = orbit_error(vehicle, flown + base, end_s, kept)
         misfits, slopes = _misfits(error, made, goal, limits.along_track_only)
         sensitivity = BurnSensitivity(vehicle, flown + base, np.array([end_s]))
@@ -108,17 +108,17 @@ def return_burns(
         cuts = Cuts(gains, constant, -np.ones(len(constant)), room=room)
         return BurnListBuilder(limits, cost, lambda burns: cuts, grid_s, orbit_s)
 
-    first = shaper(NO_BURNS)
+    first = builder(NO_BURNS)
     solution = solve_cone(slots, first.cuts_at(NO_BURNS), limits, cost)
     if solution and goal == "place":  # the drift that is undone may be too long for the first slopes to time the burns
         yield
-        first = shaper(used(solution.burns))
+        first = builder(used(solution.burns))
         solution = solve_cone(slots, first.cuts_at(NO_BURNS), limits, cost)
     solution = (yield from first.shape(solution.burns)) if solution else None
     for _ in range(_ROUNDS):
         yield
         if solution:
-            solution = shaper(solution.burns).settle(solution.burns, floored=limits.min_burn_m_s > 0) or solution
+            solution = builder(solution.burns).settle(solution.burns, floored=limits.min_burn_m_s > 0) or solution
     return (
         solution.burns.with_dv(limits.admit(solution.burns, solution.burns.dv_rtn_m_s)).as_printed()
         if solution

@@ -83,11 +83,13 @@ def weighed_plans(model: LinearModel, solutions: Sequence[Solution]) -> Candidat
     """Choices of side that have been solved, each where it passes every threat's tightest point."""
     scores = model.problem.model.score(model.form)[0]
     rows = [int(np.argmin(np.where(model.owner == threat, scores, np.inf))) for threat in range(len(model.points))]
-    misses_m = np.array([apply(transposed(model.form.axes), model.misses_m(each.burns))[rows] for each in solutions])
-    times_s = np.concatenate([each.times_s for each in model.points])[rows]
+    misses_m = np.array(
+        [apply(transposed(model.form.axes), model.misses_m(solution.burns))[rows] for solution in solutions]
+    )
+    times_s = np.concatenate([points.times_s for points in model.points])[rows]
     order = sorted(range(len(solutions)), key=lambda index: solutions[index].merit)
-    delta_v_m_s = np.array([each.burns.total_m_s for each in solutions])
-    feasible = np.array([not each.shortfall for each in solutions])
+    delta_v_m_s = np.array([solution.burns.total_m_s for solution in solutions])
+    feasible = np.array([not solution.shortfall for solution in solutions])
     return Candidates(
         "sides", model.problem.threats, times_s, misses_m, delta_v_m_s, feasible, np.array(order[:_MOST_SIDES])
     )
@@ -152,9 +154,9 @@ def single_burns(model: LinearModel, slots: Burns) -> list[Burns]:
         if not len(way):
             continue
         clear = model.total_risks(model.unmoved_m + size_m_s * per_m_s[way, time]) <= model.limit
-        for each, first in zip(*np.unique(way[clear], return_index=True), strict=True):
-            found.append(trial[time[clear][[first]]].with_dv(size_m_s * ways[[each]]))
-            firsts[each] = len(_SCAN_SIZES)
+        for way_index, first in zip(*np.unique(way[clear], return_index=True), strict=True):
+            found.append(trial[time[clear][[first]]].with_dv(size_m_s * ways[[way_index]]))
+            firsts[way_index] = len(_SCAN_SIZES)
         if len(found) >= _MOST_SCAN_SEEDS:
             break
     return found[:_MOST_SCAN_SEEDS]
@@ -186,7 +188,7 @@ def _to_beat(model: LinearModel, found: Sequence[Solution]) -> float:
     limits = model.problem.limits
     if not model.all_planar or limits.max_burns or limits.min_burn_m_s:
         return np.inf
-    return min((each.cost for each in found if each.cost and not each.shortfall), default=np.inf)
+    return min((solution.cost for solution in found if solution.cost and not solution.shortfall), default=np.inf)
 
 
 def confined_sides(model: LinearModel, slots: Burns) -> Generator[IterationSnapshot | None, None, list[Solution]]:
@@ -199,7 +201,7 @@ def confined_sides(model: LinearModel, slots: Burns) -> Generator[IterationSnaps
         floors = _line_costs(model, slots, gains, needs, model.problem.cost)  # the limits can only add to these
     tried: dict[int, Solution] = {}
     for index in np.argsort(floors).tolist():
-        if any(not each.shortfall and 2 * each.cost < floors[index] for each in tried.values()):
+        if any(not candidate.shortfall and 2 * candidate.cost < floors[index] for candidate in tried.values()):
             break
         if solution := descend(model, slots, seeds_m[index, None], 1):
             tried[index] = solution
@@ -207,7 +209,7 @@ def confined_sides(model: LinearModel, slots: Burns) -> Generator[IterationSnaps
     ranks = np.full(len(floors), np.inf)
     ranks[sorted(tried, key=lambda index: tried[index].merit)] = np.arange(len(tried))
     found = (descend(model, slots, model.misses_m(tried[dip].burns), 8) for dip in _dips(ranks) if dip in tried)
-    return sorted(filter(None, found), key=lambda each: each.merit)
+    return sorted(filter(None, found), key=lambda candidate: candidate.merit)
 
 
 def _flips(model: LinearModel, misses_m: Array) -> Iterator[Array]:
@@ -239,10 +241,10 @@ def several_sides(model: LinearModel, slots: Burns) -> Generator[IterationSnapsh
         for near, seed in seeds:
             found.extend(filter(None, [descend(model, slots, seed, 4, near, min(most, _to_beat(model, found)))]))
             yield partial(weighed_plans, model, tuple(found)) if found else None
-        if any(not each.shortfall for each in found):
+        if any(not solution.shortfall for solution in found):
             break
     for _ in range(len(model.points) if len(model.points) > 1 and found else 0):
-        best = min(found, key=lambda each: each.merit)
+        best = min(found, key=lambda solution: solution.merit)
         for seed in _flips(model, model.misses_m(best.burns)):
             trial = descend(model, slots, seed, 2, used(best.burns), _to_beat(model, found))
             yield partial(weighed_plans, model, (*found, trial)) if trial else None
@@ -252,7 +254,7 @@ def several_sides(model: LinearModel, slots: Burns) -> Generator[IterationSnapsh
         else:
             break
     distinct = {
-        f"{each.shortfall:.2g} {each.cost:.3g}": each
-        for each in sorted(found, key=lambda each: each.merit, reverse=True)
+        f"{solution.shortfall:.2g} {solution.cost:.3g}": solution
+        for solution in sorted(found, key=lambda candidate: candidate.merit, reverse=True)
     }
-    return sorted(distinct.values(), key=lambda each: each.merit)
+    return sorted(distinct.values(), key=lambda solution: solution.merit)

@@ -46,7 +46,7 @@ class _Plan(NamedTuple):
         return self.excess, self.cost
 
 
-def _judged(model: LinearModel) -> _Plan:
+def _failure_of(model: LinearModel) -> _Plan:
     problem = model.problem
     excess = 0.0 if model.risk <= problem.limit else float(f"{model.risk / problem.limit:.4g}")
     if breach := problem.breach(model.base):
@@ -58,7 +58,7 @@ def _judged(model: LinearModel) -> _Plan:
 class Convex:
     """The `Solver` that linearises the miss in the burns.
 
-    If `quick`, it flies only the start that the linear model likes best. That is within about a percent of the
+    If `quick`, it propagates only the start that the linear model likes best. That is within about a percent of the
     optimum, which is enough for a price.
     """
 
@@ -96,7 +96,7 @@ def _cheapest(problem: Problem, quick: bool) -> Solving:
     if not limits.windows_s() or limits.max_burns == 0 or not (limits.impulsive or limits.acceleration_m_s2):
         return NO_BURNS
     model = LinearModel(problem, NO_BURNS)
-    best = _judged(model)
+    best = _failure_of(model)
     if best.excess:
         best, surprised = yield from _search(model, best, quick)
         if surprised and len(best.model.base):
@@ -143,8 +143,8 @@ def _adds_nothing(model: LinearModel, start: Burns, tried: list[Burns], surprise
         return False
     if problem.cost.of(start) * (_SHAPING_GAIN - 2 * surprise) > problem.cost.of(tried[0]):
         return True
-    ours, *theirs = (unit(model.misses_m(used(each)) / model.form.sigma_m) for each in (start, *tried))
-    return any((np.sum(ours * each, axis=1) > _SAME_SIDE).all() for each in theirs)
+    ours, *theirs = (unit(model.misses_m(used(burns)) / model.form.sigma_m) for burns in (start, *tried))
+    return any((np.sum(ours * side, axis=1) > _SAME_SIDE).all() for side in theirs)
 
 
 def _one_plane(model: LinearModel, slots: Burns, quick: bool) -> list[Burns]:
@@ -170,7 +170,7 @@ def _one_plane(model: LinearModel, slots: Burns, quick: bool) -> list[Burns]:
                 others.append(
                     slots[peak].with_dv(gains[peak] * (cuts.required - cuts.constant) / norm(gains[peak]) ** 2)
                 )
-    ranked = [each.burns for each in sorted(found, key=lambda each: each.merit)]
+    ranked = [candidate.burns for candidate in sorted(found, key=lambda solution: solution.merit)]
     return ranked[:1] + sorted(ranked[1:] + others, key=lambda burns: burns.total_m_s)
 
 
@@ -191,9 +191,9 @@ def _search(
     else:
         solutions = yield from (confined_sides if lone else several_sides)(model, slots)
         starts = [
-            each.burns
-            for each in solutions[:_MOST_CANDIDATES]
-            if not model.all_planar or each.merit <= (solutions[0].merit[0], 1.1 * solutions[0].cost)
+            solution.burns
+            for solution in solutions[:_MOST_CANDIDATES]
+            if not model.all_planar or solution.merit <= (solutions[0].merit[0], 1.1 * solutions[0].cost)
         ]
         if problem.limits.max_burns or problem.limits.min_burn_m_s or not model.all_planar:
             starts += single_burns(model, slots)[:2]
@@ -206,17 +206,17 @@ def _search(
         tried.append(start)
         if in_closed_form and not best.excess and not _might_beat(model, start, best.cost, surprise):
             continue
-        shaped = yield from _shaper(model, grid_s).shape(start)
+        shaped = yield from _builder(model, grid_s).shape(start)
         if shaped:
             plan = yield from _confirmed(model, shaped.burns, grid_s)
             surprise = max(
                 surprise, abs(plan.cost / shaped.cost - 1), float(bool(plan.excess) != bool(shaped.shortfall))
             )
-            best = min(best, plan, key=lambda each: each.merit)
+            best = min(best, plan, key=lambda plan: plan.merit)
     return best, surprise > 0.03
 
 
-def _shaper(model: LinearModel, grid_s: float) -> BurnListBuilder:
+def _builder(model: LinearModel, grid_s: float) -> BurnListBuilder:
     problem = model.problem
     return BurnListBuilder(
         problem.limits,
@@ -247,7 +247,7 @@ def _adrift(plans: list[_Plan]) -> bool:
 
 
 def _confirmed(model: LinearModel, burns: Burns, grid_s: float) -> Generator[None, None, _Plan]:
-    """Fly the burns, and correct them from there until they are safe and no longer get cheaper."""
+    """Propagate the burns, and correct them from there until they are safe and no longer get cheaper."""
     problem, limits = model.problem, model.problem.limits
     plans: list[_Plan] = []
     for attempt in range(_MOST_RELINEARISATIONS):
@@ -259,18 +259,18 @@ def _confirmed(model: LinearModel, burns: Burns, grid_s: float) -> Generator[Non
         # A lone pass is solved to its very optimum, which takes the exact slopes.
         reusable = len(model.owner) > 1 or (small and (attempt or not len(model.base)))
         model = LinearModel(problem, printed, model if reusable else None)
-        plans.append(_judged(model))
+        plans.append(_failure_of(model))
         if not len(printed) or _finished(plans, small) or _adrift(plans):
             break
         if attempt >= _MOST_RELINEARISATIONS // 2 and all(plan.excess for plan in plans):
             model.limit *= 0.97 ** (attempt - _MOST_RELINEARISATIONS // 2 + 1)  # closing in from outside: overshoot
         elif plans[-1].excess:
             model.limit *= 0.9995**attempt  # in case it is the rounding of the list that tips it over
-        solution = _shaper(model, grid_s).settle(printed, floored=limits.min_burn_m_s > 0)
+        solution = _builder(model, grid_s).settle(printed, floored=limits.min_burn_m_s > 0)
         if solution is None:
             break
         burns = used(solution.burns)
-    return (yield from _scaled_to_limit(min(plans, key=lambda each: each.merit), grid_s))
+    return (yield from _scaled_to_limit(min(plans, key=lambda plan: plan.merit), grid_s))
 
 
 def _scaled_to_limit(plan: _Plan, grid_s: float) -> Generator[None, None, _Plan]:
@@ -284,13 +284,13 @@ def _scaled_to_limit(plan: _Plan, grid_s: float) -> Generator[None, None, _Plan]
         return plan
     if problem.orbit_limits and plan.excess and plan.model.risk <= problem.limit:
         return plan  # it is a limit on the orbit that it breaks
-    shaper = _shaper(plan.model, grid_s)
+    builder = _builder(plan.model, grid_s)
     risks, unsafe, safe = {1.0: plan.model.risk}, 0.0, 1.0
     if plan.excess:
         unsafe, safe = 1.0, math.inf
         for scale in _LARGER:
             yield
-            risks[scale] = problem.risk(shaper.scaled(burns, scale))
+            risks[scale] = problem.risk(builder.scaled(burns, scale))
             if risks[scale] <= problem.limit:
                 safe = scale
                 break
@@ -302,11 +302,11 @@ def _scaled_to_limit(plan: _Plan, grid_s: float) -> Generator[None, None, _Plan]
             target = (_ON_TARGET + AIM) / 2 * problem.limit
             share = math.log(risks[unsafe] / target) / math.log(risks[unsafe] / risks[safe])
             middle = unsafe * (safe / unsafe) ** min(share, 1.0)
-        risk = risks[middle] = problem.risk(shaper.scaled(burns, middle))
+        risk = risks[middle] = problem.risk(builder.scaled(burns, middle))
         unsafe, safe = (unsafe, middle) if risk <= AIM * problem.limit else (middle, safe)
         if _ON_TARGET * problem.limit < risk <= AIM * problem.limit or safe - unsafe < _SCALE_TOLERANCE:
             break
     if safe in (1.0, math.inf):
         return plan
-    scaled = _judged(LinearModel(problem, shaper.scaled(burns, safe), plan.model))
-    return min(plan, scaled, key=lambda each: each.merit)
+    scaled = _failure_of(LinearModel(problem, builder.scaled(burns, safe), plan.model))
+    return min(plan, scaled, key=lambda plan: plan.merit)

@@ -57,18 +57,26 @@ def dilution_chart(assessment: Assessment, key: str = "") -> Chart:
 
 
 def evolution_chart(updates: Sequence[Assessment], key: str = "") -> Chart:
-    """`updates` are one event's messages, oldest first."""
+    """`updates` are one event's CDMs, oldest first."""
     last = updates[-1].conjunction
-    days = np.array([((each.conjunction.created or last.tca) - last.tca).total_seconds() / 86400 for each in updates])
+    days = np.array(
+        [((assessment.conjunction.created or last.tca) - last.tca).total_seconds() / 86400 for assessment in updates]
+    )
 
     def risks(model: str) -> np.ndarray:
-        return np.asarray(np.maximum(np.array([each.risk(model) for each in updates], dtype=float), _LEAST_SHOWN))
+        return np.asarray(
+            np.maximum(np.array([assessment.risk(model) for assessment in updates], dtype=float), _LEAST_SHOWN)
+        )
 
     x_label = "Days from TCA"
     pcs = Series("Gaussian Pc", days, risks("gaussian"), palette.WITH_BURNS, "o-")
     bounds = Series("Worst-case bound", days, risks("moment"), palette.SAFE_SET, "s--")
     misses = Series(
-        "Miss distance", days, np.array([each.conjunction.miss_m for each in updates]), palette.WITHOUT_BURNS, "^-"
+        "Miss distance",
+        days,
+        np.array([assessment.conjunction.miss_m for assessment in updates]),
+        palette.WITHOUT_BURNS,
+        "^-",
     )
     return Chart(
         f"evolution{key}",

@@ -58,18 +58,18 @@ def object_errors_chart(errors: ObjectErrors, axes: Sequence[int] = (0, 1, 2), k
 def backtest_chart(backtests: Sequence[Backtest]) -> Chart:
     """How often real errors reached a keep-out region, beside its bound and its Gaussian Pc."""
     bounds, panels = np.array(BOUNDS), []
-    for each in backtests:
+    for backtest in backtests:
         lines = (
             ("Worst-case bound", bounds, palette.SAFE_SET, "--"),
-            ("Real, on the worst side", each.worst_side, palette.WITH_BURNS, "o-"),
-            ("Real, mean of the six sides", each.mean_side, palette.THRUST, "s-"),
-            ("Gaussian Pc", np.maximum(each.gaussian, 1e-30), palette.NEUTRAL, ":"),
+            ("Real, on the worst side", backtest.worst_side, palette.WITH_BURNS, "o-"),
+            ("Real, mean of the six sides", backtest.mean_side, palette.THRUST, "s-"),
+            ("Gaussian Pc", np.maximum(backtest.gaussian, 1e-30), palette.NEUTRAL, ":"),
         )
         series = tuple(
             Series(label, bounds[np.array(shares) > 0], np.array(shares)[np.array(shares) > 0], colour, style)
             for label, shares, colour, style in lines
         )
-        x_label = f"Bound: {each.title.lower()}, {each.pairs:,} pairs"
+        x_label = f"Bound: {backtest.title.lower()}, {backtest.pairs:,} pairs"
         panels.append(Panel(x_label, "Share of later sets in it", series, True, True, (_LEAST_SHARE, 1.0)))
     caption = (
         "The region is all that lies beyond a plane, at the distance that gives each bound. A line ends where no later "

@@ -148,7 +148,9 @@ def risk_chart(replay: Replay, index: int = 0) -> Chart:
     x = clock.x(np.array([[step.time_s, min(step.until_s, replay.end_s)] for step in replay.steps]).ravel())
 
     def curve(label: str, view: str, colour: str, style: str) -> Series:
-        risks = [sum(model.risk(getattr(each, view).form())[0] for each in step.sightings) for step in replay.steps]
+        risks = [
+            sum(model.risk(getattr(encounter, view).form())[0] for encounter in step.sightings) for step in replay.steps
+        ]
         return Series(label, x, np.maximum(np.repeat(risks, 2), 1e-300), colour, style)
 
     series = [curve("Without burns", "unmaneuvered", palette.WITHOUT_BURNS, "--")]
@@ -156,7 +158,7 @@ def risk_chart(replay: Replay, index: int = 0) -> Chart:
         so_far = curve("With the burns so far", "so_far", palette.THRUST, "-.")
         series.append(replace(so_far, y=np.append(series[0].y[0], np.repeat(so_far.y[::2], 2)[:-1])))
         series.append(curve("With the whole plan", "planned", palette.WITH_BURNS, "-"))
-    least, most = min(each.y.min() for each in series), max(each.y.max() for each in series)
+    least, most = min(curve.y.min() for curve in series), max(curve.y.max() for curve in series)
     y_range = (min(max(least, replay.epsilon * 1e-6), replay.epsilon) / 3, max(most, replay.epsilon) * 3)
     series.append(level(f"ε = {replay.epsilon:g}", replay.epsilon, palette.SAFE_SET))
     return Chart(

@@ -13,9 +13,9 @@ from debrisgui.report.charts.run_charts import dv_unit
 def _convergence(rounds: Sequence[SolverRound]) -> Chart:
     unit_m_s, name = dv_unit(rounds[-1].best_m_s)
     x = np.arange(1.0, len(rounds) + 1)
-    best = np.array([each.best_m_s for each in rounds]) / unit_m_s
-    dearest = np.array([each.delta_v_m_s[each.kept].max() for each in rounds]) / unit_m_s
-    begins = np.flatnonzero(np.diff([each.step for each in rounds], prepend=-1))
+    best = np.array([solver_round.best_m_s for solver_round in rounds]) / unit_m_s
+    dearest = np.array([solver_round.delta_v_m_s[solver_round.kept].max() for solver_round in rounds]) / unit_m_s
+    begins = np.flatnonzero(np.diff([solver_round.step for solver_round in rounds], prepend=-1))
     series = (
         Series("Costliest elite", x, dearest, palette.SOLVER, "--"),
         Series("Best plan", x, best, palette.THRUST),

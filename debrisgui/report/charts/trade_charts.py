@@ -42,7 +42,7 @@ def risk_map_chart(space: TradeSpace, tried: Sequence[Burn]) -> Chart:
     if space.others_pc is None or space.others_harm is None:
         return Chart("trade-map", "Risk over burn time and Δv", caption, (Panel(*axes, tuple(series), heat=heat),))
     times, sizes = np.nonzero((space.risks <= risk.limit) & (space.others_harm < 1))
-    lanes = Series("Feasible intervals", heat.x[times], heat.y[sizes], palette.KEEP_OUT, ".")
+    intervals = Series("Feasible intervals", heat.x[times], heat.y[sizes], palette.KEEP_OUT, ".")
     most_pc = (space.others_pc_before or 0.0) + induced_pc_limit(space.scenario)
     others = HeatMap(heat.x, heat.y, space.others_pc.T, "Summed Pc of the rest", most_pc)
     caption += (
@@ -50,13 +50,13 @@ def risk_map_chart(space: TradeSpace, tried: Sequence[Burn]) -> Chart:
         "be. Each dot is a burn that is within ε and keeps the induced risk within its limits; a feasible interval "
         "can be narrower than a cell."
     )
-    panels = Panel(*axes, (lanes, *series), heat=heat), Panel(*axes, tuple(series[1:]), heat=others)
+    panels = Panel(*axes, (intervals, *series), heat=heat), Panel(*axes, tuple(series[1:]), heat=others)
     return Chart("trade-map", "Risk over burn time and Δv", caption, panels)
 
 
 def _dv_panel(x_label: str, curves: dict[str, Curve], x_unit: float, log_x: bool) -> Panel:
     totals = {name: np.array(curve.delta_v_m_s, dtype=float) for name, curve in curves.items()}
-    known = np.concatenate([each[np.isfinite(each)] for each in totals.values()])
+    known = np.concatenate([total[np.isfinite(total)] for total in totals.values()])
     unit_m_s, name = dv_unit(float(np.median(known)) if len(known) else 1.0)
     series = tuple(
         Series(

@@ -23,27 +23,29 @@ class CatalogueLayer:
         self._renderer = renderer
         self.others = Dots(renderer, FAINT, "catalogue", 1.0)
         self.threats = Dots(renderer, palette.SAFE_SET, "catalogue", 6)
-        self.sky: CataloguePositions | None = None
+        self.positions: CataloguePositions | None = None
         self.points: Array = np.zeros((0, 3))
         self._threatening = np.zeros(0, dtype=bool)
         self._picked: int | None = None
         self._moment: datetime | None = None
 
-    def show(self, sky: CataloguePositions | None, threat_ids: Collection[str]) -> None:
-        self._picked = self._picked if sky is self.sky else None
-        self.sky, self._moment = sky, None
-        self._threatening = np.isin(sky.ids, list(threat_ids)) if sky else np.zeros(0, dtype=bool)
+    def show(self, positions: CataloguePositions | None, threat_ids: Collection[str]) -> None:
+        self._picked = self._picked if positions is self.positions else None
+        self.positions, self._moment = positions, None
+        self._threatening = np.isin(positions.ids, list(threat_ids)) if positions else np.zeros(0, dtype=bool)
 
     def hide(self) -> None:
         self.others.show(False)
         self.threats.show(False)
 
     def set_moment(self, moment: datetime | None) -> None:
-        moment = moment or (self.sky.epoch if self.sky else None)
+        moment = moment or (self.positions.epoch if self.positions else None)
         if self.others.allowed and (moment != self._moment or not self.others.visible):
             self._moment = moment
             self.points = (
-                self.sky.positions_eme2000_m(moment) / EARTH_RADIUS_M if self.sky and moment else np.zeros((0, 3))
+                self.positions.positions_eme2000_m(moment) / EARTH_RADIUS_M
+                if self.positions and moment
+                else np.zeros((0, 3))
             )
             self.others.set(self.points)
             self.threats.set(self.points[self._threatening])
@@ -55,9 +57,9 @@ class CatalogueLayer:
         self._picked = int(np.argmin(distances_px)) if near else None
 
     def labels(self) -> list[Label]:
-        if self.sky is None or self._picked is None or not self.others.visible:
+        if self.positions is None or self._picked is None or not self.others.visible:
             return []
-        return [Label(self.sky.labels[self._picked], self.points[self._picked], INK)]
+        return [Label(self.positions.labels[self._picked], self.points[self._picked], INK)]
 
     def legend(self) -> list[tuple[str, str]]:
         entries = [("· Catalogue (click to name)", FAINT)]

@@ -28,7 +28,7 @@ class ChangesLayer:
         self._is_drawn = False
 
     def show(self, removed: Sequence[Assessment], created: Sequence[Assessment]) -> None:
-        self._rows, self._is_drawn = (removed, sorted(created, key=lambda each: -(each.pc or 0.0))), False
+        self._rows, self._is_drawn = (removed, sorted(created, key=lambda assessment: -(assessment.pc or 0.0))), False
 
     def hide(self) -> None:
         self.removed.show(False)
@@ -38,12 +38,18 @@ class ChangesLayer:
     def draw(self) -> None:
         if not self._is_drawn:
             for dots, rows in zip((self.removed, self.created), self._rows, strict=True):
-                dots.set(np.array([_place(each) for each in rows]))
+                dots.set(np.array([_place(assessment) for assessment in rows]))
             self._is_drawn = True
 
     def labels(self) -> list[Label]:
-        named = [each for each in self._rows[1][:_MOST_NAMED] if each.level != "clear" and self.created.visible]
-        return [Label(each.conjunction.secondary.label, _place(each), palette.SOLVER) for each in named]
+        named = [
+            assessment
+            for assessment in self._rows[1][:_MOST_NAMED]
+            if assessment.level != "clear" and self.created.visible
+        ]
+        return [
+            Label(assessment.conjunction.secondary.label, _place(assessment), palette.SOLVER) for assessment in named
+        ]
 
     def legend(self) -> list[tuple[str, str]]:
         entries = (

@@ -45,7 +45,7 @@ class DriftView(GraphView):
     def _fit(self, replay: Replay) -> None:
         """Done only once the view is looked at, since a live run brings a new replay at every step."""
         self._burns, self._is_fitted = shown_burns(replay), True
-        self._tcas_s = np.array([each.tca_s for each in replay.encounters])
+        self._tcas_s = np.array([encounter.tca_s for encounter in replay.encounters])
         until_s = replay.end_s if self._burns.end_s.max() > self._tcas_s.max() + 1 else self._tcas_s.max()
         self._times_s = np.linspace(self._burns.start_s[0], until_s, _MOST_POINTS)
         self._path_m = self._drift_m(replay, self._times_s)
@@ -53,7 +53,7 @@ class DriftView(GraphView):
         self.fit(self._path_m)
 
     def _along_path(self, times_s: Array) -> Array:
-        return np.column_stack([np.interp(times_s, self._times_s, each) for each in self._path_m.T])
+        return np.column_stack([np.interp(times_s, self._times_s, axis_m) for axis_m in self._path_m.T])
 
     def _draw_burns(self, time_s: float, satellite: Array) -> list[Label]:
         burns, labels = self._burns, []

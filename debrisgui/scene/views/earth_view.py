@@ -98,7 +98,9 @@ class EarthView:
         self._at_epoch = eme2000_from_itrf(replay.epoch)
         self._sun.SetPosition(*sun_direction(after(replay.epoch, replay.encounters[index].tca_s)))
         self._place = replay.coast.at(replay.encounters[index].tca_s)[:3] / EARTH_RADIUS_M
-        self._places.set(replay.coast.at(np.array([each.tca_s for each in replay.encounters]))[:, :3] / EARTH_RADIUS_M)
+        self._places.set(
+            replay.coast.at(np.array([encounter.tca_s for encounter in replay.encounters]))[:, :3] / EARTH_RADIUS_M
+        )
         self._burn_places.set(replay.flown.at(self._burns.start_s)[:, :3] / EARTH_RADIUS_M)
         self._legend = [("━ Satellite", palette.WITH_BURNS), ("━ Other object", palette.DEBRIS)]
         if replay.burns:
@@ -122,13 +124,13 @@ class EarthView:
         self.catalogue.pick(click_px, self.overlay.to_pixels(points), self.in_sight(points))
 
     def set_time(self, time_s: float) -> None:
-        replay, sky, self._time_s = self._replay, self.catalogue.sky, time_s
+        replay, catalogue_positions, self._time_s = self._replay, self.catalogue.positions, time_s
         if replay and self._is_inset:
             self.catalogue.hide()
             self.changes.hide()
             self._move_pair(replay, time_s)
             return
-        moment = sky.epoch if sky else None
+        moment = catalogue_positions.epoch if catalogue_positions else None
         if replay:
             moment = after(replay.epoch, time_s)
         self.catalogue.set_moment(moment)

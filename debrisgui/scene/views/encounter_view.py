@@ -15,7 +15,7 @@ from debrisgui.domain.replay import EncounterSnapshot, Replay
 from debrisgui.domain.solver_rounds import SolverRound
 from debrisgui.orbits.frames import triad
 from debrisgui.risk import RISK_MODELS
-from debrisgui.scene.clock import flown_share, shown_burns, thrust_rtn
+from debrisgui.scene.clock import executed_share, shown_burns, thrust_rtn
 from debrisgui.scene.drawing.actors import RINGS, Actor, Arrow, Dots, Lines, sphere
 from debrisgui.scene.drawing.camera import Pose, fitted
 from debrisgui.scene.drawing.overlay import INK, Label, Overlay
@@ -159,7 +159,7 @@ class EncounterView:
         return f"{'clears' if is_clear else 'crosses'} {which} keep-out zone\n{_miss_words(geometry, listed_m)}"
 
     def _draw_paths(self, replay: Replay, sighting: EncounterSnapshot) -> None:
-        """Without burns the pass is judged on the first estimate, which is what the controller had to go by."""
+        """Without burns the pass is checked on the first estimate, which is what the controller had to go by."""
         first, planned, encounter = self._first, sighting.planned, replay.encounters[self._index]
         if planned.planar:
             without, with_burns = self._pass.straight(first.unmaneuvered, 2 * _DASHES), self._pass.straight(planned, 2)
@@ -196,14 +196,14 @@ class EncounterView:
         return [Label(f"{len(hits)} of the {len(cloud):,} drawn here collide", hits[0], INK)] if len(hits) else []
 
     def _present_course(self, replay: Replay, number: int, time_s: float) -> Array:
-        """Where the satellite would pass if it stopped burning now. It slides as this step's burns are flown."""
+        """Where the satellite would pass if it stopped burning now. It slides as this step's burns are executed."""
         step = replay.steps[number]
         sighting = step.sightings[self._index]
         begin = self._pass.nearest(self._first.unmaneuvered)
         if number:
             earlier = replay.steps[number - 1].sightings[self._index]
             begin = self._centre(earlier) + self._pass.nearest(earlier.so_far)
-        share = flown_share(self._burns, step, time_s)
+        share = executed_share(self._burns, step, time_s)
         return begin + share * (self._centre(sighting) + self._pass.nearest(sighting.so_far) - begin)
 
     def _draw_satellite(self, replay: Replay, number: int, time_s: float) -> list[Label]:
@@ -299,7 +299,7 @@ class EncounterView:
             safe_surface_m(sighting.planned, replay.risk_model, epsilon, directions),
             directions @ spread_m(sighting.planned).T,
         )
-        passes = [self._centre(each) + self._pass.nearest(each.planned) for each in (sighting, last)]
+        passes = [self._centre(encounter) + self._pass.nearest(encounter.planned) for encounter in (sighting, last)]
         return np.vstack(
             [
                 self._centre(sighting) + np.vstack(shapes_m) @ matrix.T,
@@ -333,5 +333,5 @@ class EncounterView:
             self._points_to_show(replay, replay.steps[min(self._number, len(replay.steps) - 1)].sightings[self._index])
         ]
         for run in self.comparison.study.runs if self.comparison.study else ():
-            points += [self._pass.nearest(each.planned) for each in run.first_sightings[self._index :][:1]]
+            points += [self._pass.nearest(encounter.planned) for encounter in run.first_sightings[self._index :][:1]]
         return fitted(self.renderer, np.vstack(points), back, up * np.copysign(1, up[0]) + 1e-3)  # R is up

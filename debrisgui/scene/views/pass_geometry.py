@@ -90,5 +90,5 @@ class PassGeometry:
 
     def along_slow(self, course: SlowPass, tightest: Geometry, time_s: float) -> Array:
         """Where a slow pass is at a time."""
-        offset_m = [np.interp(time_s, course.times_s, each) for each in slow_path_m(course, tightest).T]
+        offset_m = [np.interp(time_s, course.times_s, axis_m) for axis_m in slow_path_m(course, tightest).T]
         return np.asarray(self.matrix @ offset_m)

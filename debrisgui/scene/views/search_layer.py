@@ -42,9 +42,11 @@ class SearchLayer:
         self._kept.set(kept)
         self._strokes.set(kept[:, None] + np.outer([-_HALF_STROKE, _HALF_STROKE], along))
         named = search.kept[:1] if search.kind == "population" else search.kept
-        for rank, each in enumerate(named):
-            cost = f"about {units.speed(search.delta_v_m_s[each])}" if search.feasible[each] else "out of reach"
-            self.labels.append(Label(f"{'This way' if rank else 'Best so far'}: {cost}", points[each], INK))
+        for rank, candidate in enumerate(named):
+            cost = (
+                f"about {units.speed(search.delta_v_m_s[candidate])}" if search.feasible[candidate] else "out of reach"
+            )
+            self.labels.append(Label(f"{'This way' if rank else 'Best so far'}: {cost}", points[candidate], INK))
         if search.kind == "population":
             self.legend = [
                 (f"● {int(search.feasible.sum())} safe candidates", palette.SOLVER),

@@ -52,7 +52,7 @@ class Stretch:
     def axes_within(self, reach: float) -> list[Axis]:
         """The axes, shortened if all that there is to see is within a small distance in the scene."""
         share = 1.0 if reach > 0.9 else 0.6 * reach
-        return [each._replace(low_m=share * each.low_m, high_m=share * each.high_m) for each in self.axes]
+        return [axis._replace(low_m=share * axis.low_m, high_m=share * axis.high_m) for axis in self.axes]
 
     @property
     def words(self) -> str:

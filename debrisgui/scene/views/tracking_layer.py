@@ -39,7 +39,7 @@ class TrackingLayer:
             self.labels.append(Label("True position (simulated)", truth, INK))
         if not has_news(replay, index):
             return
-        estimates = place(np.array([estimate_shift_m(first, each) for each in sightings]))
+        estimates = place(np.array([estimate_shift_m(first, encounter) for encounter in sightings]))
         self._estimates.set(estimates)
         self.labels.append(Label("Estimated position", estimates[-1], palette.DEBRIS))
         if sightings[-1].unmaneuvered != first.unmaneuvered:

@@ -59,11 +59,11 @@ class UncertaintyView(GraphView):
         )
         if growth:
             reaches_m = [
-                each.mean_m + sign * _SIGMAS * np.sqrt(np.einsum("tii->ti", each.covariance_m2))
-                for each in growth.spreads.values()
+                spread.mean_m + sign * _SIGMAS * np.sqrt(np.einsum("tii->ti", spread.covariance_m2))
+                for spread in growth.spreads.values()
                 for sign in (-1, 1)
             ]
-            clouds_m = [each.points_m[-1] for each in growth.spreads.values()]
+            clouds_m = [spread.points_m[-1] for spread in growth.spreads.values()]
             self.fit(np.vstack([*reaches_m, *clouds_m]))
 
     def _draw(self, name: str, spread: Spread) -> tuple[str, str]:
@@ -95,7 +95,7 @@ class UncertaintyView(GraphView):
                 prop.show(False)
         self.overlay.legend = [self._draw(name, growth.at(name, own_s)) for name in shown]
         sigmas_m = np.sqrt(growth.at(self.chosen, own_s).covariance_m2.diagonal())
-        along, up, across = (units.length(each, 2) for each in sigmas_m)
+        along, up, across = (units.length(sigma_m, 2) for sigma_m in sigmas_m)
         carried = "At TCA" if own_s > growth.times_s[-1] - 0.01 else f"After {units.span(own_s - growth.times_s[0])}"
         self.overlay.title = f"Where {growth.label} may be, from {growth.origin}"
         self.overlay.notes = [f"{carried}, 1σ is {along} along, {up} up and {across} across", self.stretch_words]

@@ -104,7 +104,7 @@ class Normalised(NamedTuple):
 
 
 def normalised(residuals: Residuals, growth: Growth) -> Normalised:
-    """Residuals against the covariance of the set that was flown."""
+    """Residuals against the covariance of the TLE in use."""
     flown = np.ascontiguousarray(residuals.flown, np.intp)
     whitened = _whitened(dense(growth), flown, dense(residuals.age_days), dense(residuals.errors_m))
     return Normalised(whitened[:3], np.log(whitened[3]))
@@ -131,10 +131,10 @@ def _covariances(rows: Array, age_days: Array, errors: Array) -> Array:
 def covariances_rtn(growth_rows: Array, states: Array, ages_s: Array) -> Array:
     """The covariances (n × 6 × 6) of sets whose states at those ages are `states`. Each row (n × 11) is a `Growth`.
 
-    Each error is one that an orbit can have, so the covariance keeps its size when it is flown on for an orbit.
+    Each error is one that an orbit can have, so the covariance keeps its size when it is propagated on for an orbit.
     """
     errors, (size_m, rate_rad_s) = orbital_errors(states), size_and_rate(states)
     # The rate is of the mean position, which on an eccentric orbit moves at n a, and not at the object's own speed.
     gaining = -errors.larger / (1.5 * rate_rad_s * size_m * DAY_S)[:, None]
-    each = errors.ahead, gaining, errors.higher, errors.steeper + 2 * errors.ahead, errors.across, errors.tilted
-    return _covariances(dense(growth_rows), dense(ages_s / DAY_S), np.array(each))
+    terms = errors.ahead, gaining, errors.higher, errors.steeper + 2 * errors.ahead, errors.across, errors.tilted
+    return _covariances(dense(growth_rows), dense(ages_s / DAY_S), np.array(terms))

@@ -35,8 +35,8 @@ class Cleaned(NamedTuple):
 def cleaned(sets: Iterable[ElementSet]) -> Cleaned:
     """Of a fit that is given more than once, the last stands. The object is the one that the newest set designates."""
     ordered = sorted(sets, key=set_order)
-    own = [each for each in ordered if not ordered[-1].designator or each.designator in ("", ordered[-1].designator)]
-    distinct = [each for each, later in pairwise(own) if later.epoch - each.epoch > _SAME_FIT] + own[-1:]
+    own = [tle for tle in ordered if not ordered[-1].designator or tle.designator in ("", ordered[-1].designator)]
+    distinct = [tle for tle, later in pairwise(own) if later.epoch - tle.epoch > _SAME_FIT] + own[-1:]
     # A copy from another file, such as a project's own, is no fault of the history.
     copies = sum(
         a.source != b.source and set_order(a)[:3] == set_order(b)[:3] for a, b in pairwise(own) if a.epoch == b.epoch
@@ -45,11 +45,11 @@ def cleaned(sets: Iterable[ElementSet]) -> Cleaned:
 
 
 def sets_before(flown: ElementSet, sets: Iterable[ElementSet]) -> tuple[ElementSet, ...]:
-    """Those of an object's sets that bear on the errors of the one that is flown. None is later than it."""
+    """Those of an object's sets that bear on the errors of the TLE in use. None is later than it."""
     since, until = flown.epoch - timedelta(days=_WINDOW_DAYS + MOST_AGE_DAYS), flown.epoch - _SAME_FIT
-    earlier = sorted((each for each in sets if since <= each.epoch < until), key=set_order)
+    earlier = sorted((tle for tle in sets if since <= tle.epoch < until), key=set_order)
     oldest = cleaned([*earlier, flown]).sets[-(_WINDOW_SETS + _MOST_SETS_SPANNED + 1) :][0]
-    return tuple(each for each in earlier if each.epoch >= oldest.epoch)
+    return tuple(tle for tle in earlier if tle.epoch >= oldest.epoch)
 
 
 class Histories(NamedTuple):
@@ -64,9 +64,9 @@ class Histories(NamedTuple):
 
 def histories_of(objects: Sequence[Sequence[ElementSet]], measured: Sequence[Residuals] = ()) -> Histories:
     """From each object's sets, which are `cleaned`, and their residuals if those are measured already."""
-    sets, counts = [each for history in objects for each in history], [len(each) for each in objects]
-    days = np.array([each.epoch.timestamp() for each in sets]) / 86400
-    residuals = joined(measured or [measure(each) for each in objects], counts)
+    sets, counts = [tle for history in objects for tle in history], [len(history) for history in objects]
+    days = np.array([tle.epoch.timestamp() for tle in sets]) / 86400
+    residuals = joined(measured or [measure(history) for history in objects], counts)
     return Histories(sets, np.repeat(np.arange(len(objects)), counts), days, traits_of(sets), residuals)
 
 
@@ -161,8 +161,8 @@ def maneuvers(history: Histories, is_wild: Mask) -> Indices:
     if len(sound) < 2 or history.traits.low_class[-1] == DEBRIS:
         return sound[:0]
     sets, gaps_days = [history.sets[place] for place in sound.tolist()], np.diff(history.days[sound])
-    size_m = np.array([each.semi_major_axis_m for each in sets])
-    tilt_m = np.radians([each.inclination_deg for each in sets]) * size_m.mean()
+    size_m = np.array([tle.semi_major_axis_m for tle in sets])
+    tilt_m = np.radians([tle.inclination_deg for tle in sets]) * size_m.mean()
     # SGP4's along-track displacement D t² goes with a decay of (4/3) D / n each day.
     decay_m = 4 / 3 * history.traits.drag_m_day2[sound] / (history.traits.mean_motion_rad_s[sound] * 86400)
     is_step = np.zeros(len(gaps_days), dtype=bool)

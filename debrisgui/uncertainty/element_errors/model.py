@@ -94,7 +94,7 @@ def growth_of_terms(squares: Array, traits: Traits) -> Growth:
     most_m = MOST_ALONG_RAD * traits.size_m
     columns = radial, radial_rate, radial_share, along, along_2, along_4, cross, cross_rate, cross_share
     zeros = np.zeros_like(rate_rad_s)
-    return Growth._make([*(each + zeros for each in columns), rate_rad_s, most_m])
+    return Growth._make([*(column + zeros for column in columns), rate_rad_s, most_m])
 
 
 def _blended(by_class: Array, traits: Traits) -> Array:
@@ -105,7 +105,7 @@ def _blended(by_class: Array, traits: Traits) -> Array:
 
 def class_growth(model: ErrorModel, traits: Traits) -> Growth:
     """The errors between sets that the class alone gives. An eccentric orbit keeps the drag of its perigee."""
-    by_class = np.array([[getattr(each, term) for term in TERMS] for each in model.classes]) ** 2
+    by_class = np.array([[getattr(errors, term) for term in TERMS] for errors in model.classes]) ** 2
     squares = _blended(by_class, traits)
     squares[DRAG_TERMS] = by_class[traits.low_class, DRAG_TERMS].T
     return growth_of_terms(squares, traits)
@@ -121,8 +121,8 @@ def scales_of_weights(weights: Array, half_pairs: Array | float, evidence: Array
 
 def history_scales(model: ErrorModel, traits: Traits, evidence: Array, pairs: Array) -> Array:
     """By how much each set's own history multiplies its class's deviations (3 × sets)."""
-    weights = _blended(np.array([each.history for each in model.classes]), traits)
-    half_pairs = _blended(np.array([each.half_pairs for each in model.classes]), traits)
+    weights = _blended(np.array([errors.history for errors in model.classes]), traits)
+    half_pairs = _blended(np.array([errors.half_pairs for errors in model.classes]), traits)
     return scales_of_weights(weights, half_pairs, evidence, pairs)
 
 

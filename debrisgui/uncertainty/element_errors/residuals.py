@@ -1,4 +1,4 @@
-"""Measured errors: each element set flown to the epochs of its object's later sets."""
+"""Measured errors: each element set propagated to the epochs of its object's later sets."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,7 +15,7 @@ _LEAST_AGE_DAYS = 0.02  # nearer than this, two sets are one fit issued twice
 class Residuals(NamedTuple):
     """A row for each pair of an earlier set, which is `flown`, and a `later` one; both are places in a list of sets.
 
-    `errors_m` (3 × pairs) is the later position less the flown one, as `orbit_errors_m` measures it.
+    `errors_m` (3 × pairs) is the later position less the propagated one, as `orbit_errors_m` measures it.
     """
 
     flown: Indices
@@ -34,7 +34,7 @@ class Residuals(NamedTuple):
 def orbit_errors_m(positions_m: Array, velocities_m_s: Array, true_m: Array) -> Array:
     """Errors (3 × n) of states against true positions, measured round the Earth: radial, along-track and cross-track.
 
-    T = r Δθ and N = r Δφ, in and out of the state's plane, and R = Δr − T tan γ, where γ is the flight-path angle.
+    T = r Δθ and N = r Δφ, in and out of the state's plane, and R = Δr − T tan γ, where γ is the trajectory-path angle.
     So an object that is only early or late on its orbit has no radial error.
     """
     errors = np.empty((3, len(true_m)))
@@ -52,15 +52,15 @@ def orbit_errors_m(positions_m: Array, velocities_m_s: Array, true_m: Array) -> 
 
 def measure(history: Sequence[ElementSet]) -> Residuals:
     """Every pair of one object's sets, oldest first, up to `MOST_AGE_DAYS` apart. SGP4 may fail on some."""
-    records = [each.satrec() for each in history]
-    whole, part = np.array([(each.jdsatepoch, each.jdsatepochF) for each in records]).T.copy()
+    records = [tle.satrec() for tle in history]
+    whole, part = np.array([(record.jdsatepoch, record.jdsatepochF) for record in records]).T.copy()
     days, first = whole - whole[0] + part, np.arange(len(records))
     ends = np.searchsorted(days, days + MOST_AGE_DAYS)
     flights = [
         record.sgp4_array(whole[begin:end], part[begin:end])
         for begin, (record, end) in enumerate(zip(records, ends.tolist(), strict=True))
     ]
-    codes, r_km, v_km_s = (np.concatenate(each) for each in zip(*flights, strict=True))
+    codes, r_km, v_km_s = (np.concatenate(column) for column in zip(*flights, strict=True))
     counts = ends - first
     own_rows = np.cumsum(counts) - counts  # each flight starts at its set's own epoch
     flown = np.repeat(first, counts)
@@ -73,6 +73,6 @@ def measure(history: Sequence[ElementSet]) -> Residuals:
 
 def joined(parts: Sequence[Residuals], counts: Sequence[int]) -> Residuals:
     """Several objects' residuals, as places in one list of all their sets. `counts` are their numbers of sets."""
-    offsets = np.repeat(np.cumsum(counts) - counts, [len(each.flown) for each in parts])
-    flown, later, age_days, errors_m = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
+    offsets = np.repeat(np.cumsum(counts) - counts, [len(residuals.flown) for residuals in parts])
+    flown, later, age_days, errors_m = (np.concatenate(column, axis=-1) for column in zip(*parts, strict=True))
     return Residuals(flown + offsets, later + offsets, age_days, errors_m)

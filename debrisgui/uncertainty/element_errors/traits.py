@@ -65,7 +65,9 @@ def starlink_shell_deg(elements: ElementSet) -> float | None:
     launched = _launch_year(elements.designator) or elements.epoch.year
     if launched < _FIRST_STARLINK_YEAR or elements.mean_motion_rev_day < _STARLINK_LEAST_REV_DAY:
         return None
-    return next((each for each in _STARLINK_SHELLS_DEG if abs(elements.inclination_deg - each) < 0.3), None)
+    return next(
+        (shell_deg for shell_deg in _STARLINK_SHELLS_DEG if abs(elements.inclination_deg - shell_deg) < 0.3), None
+    )
 
 
 def low_class(elements: ElementSet, name: str) -> int:
@@ -124,7 +126,7 @@ class Traits(NamedTuple):
 
     def take(self, rows: Indices) -> "Traits":
         """Those of some sets."""
-        return Traits._make(each[rows] for each in self)
+        return Traits._make(column[rows] for column in self)
 
 
 def _drag_per_bstar_m_day2(size_m: Array, eccentricity: Array, rate_rad_s: Array) -> Array:
@@ -142,15 +144,15 @@ def _drag_per_bstar_m_day2(size_m: Array, eccentricity: Array, rate_rad_s: Array
 
 def traits_of(sets: Sequence[ElementSet]) -> Traits:
     """Of sets that are in order of object and then of epoch. An object goes by the last name that its sets give."""
-    names = {each.id: each.name for each in sets if each.name and has_name(each.name)}
-    newest = {each.id: each for each in sets}
-    known = {key: (low_class(each, names.get(key, "")), _launch_year(each.designator)) for key, each in newest.items()}
-    return _traits(sets, [known[each.id] for each in sets])
+    names = {tle.id: tle.name for tle in sets if tle.name and has_name(tle.name)}
+    newest = {tle.id: tle for tle in sets}
+    known = {key: (low_class(tle, names.get(key, "")), _launch_year(tle.designator)) for key, tle in newest.items()}
+    return _traits(sets, [known[tle.id] for tle in sets])
 
 
 def traits_of_each(sets: Sequence[ElementSet]) -> Traits:
     """Of sets that are each taken alone, whatever the others say of the same object."""
-    return _traits(sets, [(low_class(each, each.name), _launch_year(each.designator)) for each in sets])
+    return _traits(sets, [(low_class(tle, tle.name), _launch_year(tle.designator)) for tle in sets])
 
 
 def _traits(sets: Sequence[ElementSet], classes: Sequence[tuple[int, float]]) -> Traits:

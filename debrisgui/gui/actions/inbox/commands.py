@@ -26,7 +26,7 @@ from debrisgui.gui.dialogs.space_track_dialog import SpaceTrackDialog
 
 
 class InboxCommands:
-    """Messages always go to the user's own inbox, and never to the example. `reveal` brings its tab into sight."""
+    """CDMs always go to the user's own inbox, and never to the example. `reveal` brings its tab into sight."""
 
     def __init__(
         self, context: AppContext, opening: Opening, plan: Callable[[], None], reveal: Callable[[], None]
@@ -78,11 +78,11 @@ class InboxCommands:
 
     def added(self, added: Added) -> None:
         """Say what came in."""
-        self._context.say(f"Inbox: {added.words}", [each.text for each in added.findings])
+        self._context.say(f"Inbox: {added.words}", [finding.text for finding in added.findings])
         self.show_own()
         worth_a_look = added.findings if not added.new + added.known else without(added.findings, "stray_file")
         if worth_a_look:
-            self._context.alert(f"{added.words} Please note:\n\n{listed(each.text for each in worth_a_look)}")
+            self._context.alert(f"{added.words} Please note:\n\n{listed(finding.text for finding in worth_a_look)}")
 
     def add_paths(self, paths: Sequence[Path | str]) -> None:
         work = partial(in_inbox, self._context.inbox_path, partial(add_files, paths=paths), create=True)

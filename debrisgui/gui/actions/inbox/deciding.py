@@ -46,7 +46,7 @@ class Deciding:
             if answer == "It was executed":
                 self._record(origin, choice._replace(flown=(*choice.flown, error.shown)), then)
             elif answer == "It was not executed":
-                self._record(origin, choice._replace(was_not_flown=True), then)
+                self._record(origin, choice._replace(was_not_executed=True), then)
 
         self._browser.change("Recording the decision", in_one_step(*origin, task), then, failed)
 
@@ -56,11 +56,11 @@ class Deciding:
         about = f"{first.satellite.label} and {first.debris.label}, at {first.level}."
         kinds: list[Kind] = ["watch", "dismiss", "burn_flown"]
         if len(entries) > 1:
-            at_act = sum(each.summary.level == "act" for each in entries)
+            at_act = sum(entry.summary.level == "act" for entry in entries)
             about, kinds = f"{len(entries):,} events, {at_act or 'none'} of them at act.", kinds[:2]
-        has_burn = any(each.burn and each.burn.kind == "burn_planned" for each in entries)
+        has_burn = any(entry.burn and entry.burn.kind == "burn_planned" for entry in entries)
         warnings = alerts(entries[0]) if len(entries) == 1 else []
-        if len(entries) > 1 and (count := sum(bool(alerts(each)) for each in entries)):
+        if len(entries) > 1 and (count := sum(bool(alerts(entry)) for entry in entries)):
             warnings.append(f"{count:,} of them are reopened, or are at act with a decided burn.")
         if has_burn:
             warnings.append(
@@ -71,7 +71,7 @@ class Deciding:
         is_due = len(entries) == 1 and entries[0].is_burn_due
 
         def record(kind: Kind, note: str) -> None:
-            self._record((path, as_of), Choice(lambda view: [each.shown for each in entries], kind, note))
+            self._record((path, as_of), Choice(lambda view: [entry.shown for entry in entries], kind, note))
 
         DecisionDialog(
             self._context, about, kinds, kinds[-1] if is_due else kinds[0], " ".join(warnings), record

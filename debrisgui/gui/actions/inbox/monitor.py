@@ -100,7 +100,7 @@ class InboxMonitor(QObject):
             return
         context, self.failure = self._context, ""
         if news.added.new:
-            context.say(f"Inbox: {news.added.words}", [each.text for each in news.added.findings])
+            context.say(f"Inbox: {news.added.words}", [finding.text for finding in news.added.findings])
         if news.alarm:
             self._raise(*news.alarm, news.is_notified)
         self.changed.emit()

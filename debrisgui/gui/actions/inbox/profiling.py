@@ -26,12 +26,12 @@ class Profiling:
         def save(kept: list[Profile], removed: list[Profile]) -> None:
             def task(view: View) -> str:
                 with view.inbox.changing():
-                    for each in removed:
-                        remove_profile(view.inbox, each.object_id)
-                    for each in kept:
-                        keep_profile(view.inbox, each)
-                words = [f"The profile of {each.label} is saved." for each in kept]
-                return " ".join([*words, *(f"{each.label} is back on the default settings." for each in removed)])
+                    for profile in removed:
+                        remove_profile(view.inbox, profile.object_id)
+                    for profile in kept:
+                        keep_profile(view.inbox, profile)
+                words = [f"The profile of {profile.label} is saved." for profile in kept]
+                return " ".join([*words, *(f"{profile.label} is back on the default settings." for profile in removed)])
 
             then = partial(self._apply_to_open_files, kept) if path == context.inbox_path else None
             self._browser.change("Saving the profile", in_one_step(path, None, task, create=True), then)
@@ -47,7 +47,7 @@ class Profiling:
     def _apply_to_open_files(self, profiles: list[Profile]) -> None:
         """A saved project keeps its own settings, and an inbox's event follows by itself."""
         document = self._context.document
-        own = next((each for each in profiles if each.object_id == document.satellite_id), None)
+        own = next((profile for profile in profiles if profile.object_id == document.satellite_id), None)
         if own and not (document.path or document.event):
             document.use_profile()
         self._link.follow()

@@ -1,4 +1,4 @@
-"""The lines of the Events table. Satellites, events and messages share one flat list, which stays quick at any size."""
+"""The lines of the Events table. Satellites, events and CDMs share one flat list, which stays quick at any size."""
 
 import html
 import time
@@ -112,9 +112,13 @@ class EventTable(QAbstractTableModel):
             "TCA (UTC)": events.tcas_s,
             "TCA in": np.where(events.tcas_s >= self.now.timestamp(), events.tcas_s, 2 * events.tcas_s.max(initial=0)),
             PLAN: self._of_plans({event: plan.result.delta_v_m_s for event, plan in self.plans.items()}),
-            "Pc after": self._of_plans({event: each.pc or 0.0 for event, each in afters.items()}),
-            "Bound after": self._of_plans({event: each.risk("moment") or 0.0 for event, each in afters.items()}),
-            "Miss after": self._of_plans({event: each.conjunction.miss_m for event, each in afters.items()}),
+            "Pc after": self._of_plans({event: assessment.pc or 0.0 for event, assessment in afters.items()}),
+            "Bound after": self._of_plans(
+                {event: assessment.risk("moment") or 0.0 for event, assessment in afters.items()}
+            ),
+            "Miss after": self._of_plans(
+                {event: assessment.conjunction.miss_m for event, assessment in afters.items()}
+            ),
         }.get(title, events.urgency_ranks)
 
     def lay_out(self) -> None:
@@ -128,7 +132,9 @@ class EventTable(QAbstractTableModel):
         self.shown: Mask = self.filter.passes(events, self.now.timestamp(), settled >= 0, settled > 0, is_moved)
         keys = self._sort_keys(title) * (-1 if order == Qt.SortOrder.DescendingOrder else 1)
         folded = [number for number, label in enumerate(events.satellite_labels) if label in self._folded]
-        unfolded = [events.event_of[events.row_of[each]] for each in self._unfolded if each in events.row_of]
+        unfolded = [
+            events.event_of[events.row_of[identity]] for identity in self._unfolded if identity in events.row_of
+        ]
         self.lines = lay_out(events, self.shown, keys, folded, unfolded)
         self._cells: dict[int, tuple[str, ...]] = {}
         self.endResetModel()
@@ -164,7 +170,7 @@ class EventTable(QAbstractTableModel):
         return np.flatnonzero(self.shown & (self.events.satellites == satellite))
 
     def assessment(self, line: int) -> Assessment:
-        """A message's, or that of the row which stands for an event; for a satellite, for its most urgent one."""
+        """A CDM's, or that of the row which stands for an event; for a satellite, for its most urgent one."""
         kind, number = self.line(line)
         if kind == SATELLITE:
             own = self.events_of(number)

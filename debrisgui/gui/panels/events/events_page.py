@@ -150,9 +150,11 @@ class EventsPage(QWidget):
             self._syncing = False
 
     def _chosen_lines(self) -> np.ndarray:
-        """An event is marked if all its messages are chosen or none is in sight; otherwise the chosen ones are."""
+        """An event is marked if all its CDMs are chosen or none is in sight; otherwise the chosen ones are."""
         events, lines = self.model.events, self.model.lines
-        rows = {events.row_of.get(each.identity, -1) for each in self._document.scenario.conjunctions} - {-1}
+        rows = {events.row_of.get(conjunction.identity, -1) for conjunction in self._document.scenario.conjunctions} - {
+            -1
+        }
         touched = {events.event_of[row] for row in rows}
         partly = [row for row in rows if not rows.issuperset(events.groups[events.event_of[row]])]
         messages = (lines.kinds == MESSAGE) & np.isin(lines.numbers, partly)
@@ -161,7 +163,7 @@ class EventsPage(QWidget):
 
     def _is_choice_hidden(self) -> bool:
         events = self.model.events
-        rows = (events.row_of.get(each.identity) for each in self._document.scenario.conjunctions)
+        rows = (events.row_of.get(conjunction.identity) for conjunction in self._document.scenario.conjunctions)
         return any(row is not None and not self.model.shown[events.event_of[row]] for row in rows)
 
     def _show_selection(self) -> None:
@@ -182,7 +184,9 @@ class EventsPage(QWidget):
     def _plan_all(self) -> None:
         document = self._document
         chosen = document.scenario.conjunctions
-        document.choose([*chosen, *(each for each in document.scenario.others if not each.grouped_passes)])
+        document.choose(
+            [*chosen, *(conjunction for conjunction in document.scenario.others if not conjunction.grouped_passes)]
+        )
         self._plan()
 
     def _save_table(self) -> None:

@@ -18,7 +18,7 @@ _FILTERS: dict[str, tuple[str, dict[str, Any]]] = {
     "least_pc": ("Pc", {"Any Pc": 0.0} | {f"Pc ≥ 1e-{power}": 10.0**-power for power in (3, 4, 5, 6, 7, 10)}),
     "least_bound": (
         "Worst-case bound",
-        {"Any bound": 0.0} | {f"Bound ≥ {each}": each for each in (0.5, 0.05, 0.01, 0.001)},
+        {"Any bound": 0.0} | {f"Bound ≥ {bound}": bound for bound in (0.5, 0.05, 0.01, 0.001)},
     ),
     "within_s": (
         "Time to TCA",

@@ -33,7 +33,7 @@ def _wants_forecast(entry: Entry) -> bool:
 
 
 def _look_into(view: View, entry: Entry) -> Work[_Found]:
-    """The messages are shown while the forecast is still being made."""
+    """The CDMs are shown while the forecast is still being made."""
     case = event_case(view, entry.shown)
     work = assess_rows(case.targets, case)
     messages = yield from relay(work, lambda event: Progress(0.0, event.message))

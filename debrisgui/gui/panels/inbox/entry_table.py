@@ -56,7 +56,7 @@ class EntryTable(QAbstractTableModel):
         self.endResetModel()
 
     def line(self, line: int) -> tuple[int, int]:
-        """As the painter asks. What is past or settled is drawn as faintly as a superseded message."""
+        """As the painter asks. What is past or settled is drawn as faintly as a superseded CDM."""
         entry = self.entries[line]
         return MESSAGE if entry.is_past or entry.is_settled else EVENT, line
 

@@ -114,7 +114,7 @@ class InboxPanel(QWidget):
 
     @property
     def selected(self) -> list[Entry]:
-        return [each for each in self.model.entries if each.number in self._numbers]
+        return [entry for entry in self.model.entries if entry.number in self._numbers]
 
     def open_selected(self, and_plan: bool = False) -> None:
         if len(selected := self.selected) == 1:
@@ -124,7 +124,7 @@ class InboxPanel(QWidget):
         self._commands.export_event(self.selected[0], suffix)
 
     def _edit_profile(self) -> None:
-        self._commands.profiling.edit(next((each.summary.satellite for each in self.selected), None))
+        self._commands.profiling.edit(next((entry.summary.satellite for entry in self.selected), None))
 
     def _take_time(self) -> None:
         if not self._syncing:
@@ -135,7 +135,7 @@ class InboxPanel(QWidget):
     def _take_selection(self) -> None:
         if not self._syncing:
             self._numbers = {
-                self.model.entries[each.row()].number for each in self.table.selectionModel().selectedRows()
+                self.model.entries[index.row()].number for index in self.table.selectionModel().selectedRows()
             }
             self._show_selection()
 
@@ -161,7 +161,7 @@ class InboxPanel(QWidget):
             self._numbers = {self.model.entries[0].number}
         selection, lines = (
             QItemSelection(),
-            [n for n, each in enumerate(self.model.entries) if each.number in self._numbers],
+            [n for n, entry in enumerate(self.model.entries) if entry.number in self._numbers],
         )
         for line in lines:
             selection.select(self.model.index(line, 0), self.model.index(line, len(DETAILS) - 1))
@@ -177,16 +177,18 @@ class InboxPanel(QWidget):
 
     def _show_words(self) -> None:
         browser, listing, monitor = self._browser, self._browser.listing, self._commands.monitor
-        problems = [each.text for each in listing.findings if each.code == "source_failed"] if listing else []
-        unknown = [each.text for each in listing.findings if each.code == "burn_without_plan"] if listing else []
+        problems = [finding.text for finding in listing.findings if finding.code == "source_failed"] if listing else []
+        unknown = (
+            [finding.text for finding in listing.findings if finding.code == "burn_without_plan"] if listing else []
+        )
         warnings = [browser.failure, *unknown[:_MOST_PROBLEMS], *problems[:_MOST_PROBLEMS]]
         if len(problems) > _MOST_PROBLEMS:
             warnings.append(f"And {units.count(len(problems) - _MOST_PROBLEMS, 'more source')}.")
         headline = "The inbox cannot be read." if browser.failure else "Reading the inbox…"
         if listing:
             headline = _EMPTY if has(listing.findings, "empty_inbox") else words.headline(listing)
-            hidden = sum(each.needs_action for each in listing.entries) - sum(
-                each.needs_action for each in self.model.entries
+            hidden = sum(entry.needs_action for entry in listing.entries) - sum(
+                entry.needs_action for entry in self.model.entries
             )
             warnings.append(f"The search hides {hidden:,} of those that need action." if hidden else "")
         source = [example.DESCRIPTION] if browser.is_example else [f"{browser.path.name}."]
@@ -200,4 +202,4 @@ class InboxPanel(QWidget):
         self.warning.setVisible(bool(self.warning.text()))
         self.dismiss.setVisible(bool(problems))
         self.leave.setVisible(browser.is_example)
-        self.seen.setEnabled(any(each.new_messages for each in self.model.entries))
+        self.seen.setEnabled(any(entry.new_messages for entry in self.model.entries))

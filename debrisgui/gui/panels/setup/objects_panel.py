@@ -145,7 +145,7 @@ class ObjectsPanel(QWidget):
 
     def _display(self) -> None:
         chosen = self._context.document.governing_cdms()
-        one_pair = len({each.secondary.id for each in chosen}) == 1
+        one_pair = len({conjunction.secondary.id for conjunction in chosen}) == 1
         self.swap.setEnabled(one_pair)
         if chosen or self._had_choice:  # a satellite that was picked alone stays, for Plan to screen it
             self.satellite.display(chosen[0].primary.label if chosen else "")
@@ -159,8 +159,8 @@ class ObjectsPanel(QWidget):
             text = f"TCA {format_utc(first.tca)}\nMiss {units.length(first.miss_m)} at {units.speed(first.speed_m_s)}"
         elif chosen:
             text = (
-                f"{len(chosen)} close approaches, from {format_utc(min(each.tca for each in chosen), 0)}\nto "
-                f"{format_utc(max(each.tca for each in chosen), 0)}"
+                f"{len(chosen)} close approaches, from {format_utc(min(row.tca for row in chosen), 0)}\nto "
+                f"{format_utc(max(conjunction.tca for conjunction in chosen), 0)}"
             )
         else:
             text = f"{units.count(len(self._ids), 'object')} loaded. Pick your satellite, and press Plan."

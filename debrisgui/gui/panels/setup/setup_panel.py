@@ -8,7 +8,7 @@ from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.panels.setup.objects_panel import ObjectsPanel
 from debrisgui.gui.panels.setup.settings_form import SettingsForm
-from debrisgui.gui.panels.setup.spacecraft_extras import FlownNote, ThrusterChoice
+from debrisgui.gui.panels.setup.spacecraft_extras import ExecutedBurnsNote, ThrusterChoice
 
 _GROUPS = ("risk", "levels", "uncertainty", "spacecraft", "maneuver", "controller", "forces")
 
@@ -32,7 +32,7 @@ class SetupPanel(QWidget):
             self._form(["spacecraft"], rare=False),
             widgets.heading("Maneuver"),
             self._form(["maneuver", "controller"], rare=False),
-            FlownNote(context),
+            ExecutedBurnsNote(context),
             widgets.heading("Advanced"),
             margin=widgets.MARGIN,
         )

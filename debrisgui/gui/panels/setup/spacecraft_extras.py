@@ -1,4 +1,4 @@
-"""The thruster presets, and the note of burns already flown."""
+"""The thruster presets, and the note of burns already executed."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -36,7 +36,7 @@ class ThrusterChoice(widgets.Choice):
         self.setCurrentIndex(presets.index(chosen) if chosen in presets else -1)
 
 
-class FlownNote(QWidget):
+class ExecutedBurnsNote(QWidget):
     """The burns that the case counts as executed or planned."""
 
     def __init__(self, context: AppContext) -> None:

@@ -12,7 +12,7 @@ from debrisgui.report.charts.assessment_charts import dilution_chart, evolution_
 
 
 class AssessmentTab(QWidget):
-    """Whether its Pc is diluted, and how its messages have evolved."""
+    """Whether its Pc is diluted, and how its CDMs have evolved."""
 
     def __init__(self, context: AppContext) -> None:
         super().__init__()

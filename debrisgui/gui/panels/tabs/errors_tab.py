@@ -52,11 +52,11 @@ class ErrorsTab(QWidget):
         if pair is None and self._listed and self._listed[0] is library and self._document.scenario.conjunctions:
             flown = self._listed[1]  # the table is being assessed again
         if self._listed is None or self._listed[0] is not library or self._listed[1] != flown:
-            self._listed, own_ids = (library, flown), [each.id for each in flown]
+            self._listed, own_ids = (library, flown), [tle.id for tle in flown]
             others = (sets[-1] for key, sets in library.by_id.items() if len(sets) > 1 and key not in own_ids)
             self.objects.clear()
-            for each in (*flown, *others):
-                self.objects.addItem(each.label, each.id)
+            for tle in (*flown, *others):
+                self.objects.addItem(tle.label, tle.id)
         if self.objects.currentIndex() < len(flown):
             return flown[self.objects.currentIndex()] if flown else None
         return library.with_history(library.elements_at(self.objects.currentData(), None))

@@ -18,7 +18,7 @@ from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.report.charts.plane_chart import centre_of, frame_of, replay_plane_chart
 from debrisgui.report.charts.search_chart import search_chart
-from debrisgui.scene.clock import flown_share, shown_burns
+from debrisgui.scene.clock import executed_share, shown_burns
 
 
 class PlaneTab(QWidget):
@@ -75,7 +75,7 @@ class PlaneTab(QWidget):
             self._mark_course(replay)
 
     def _moved(self, replay: Replay, number: int) -> bool:
-        now, before = (replay.steps[each].sightings[self._index] for each in (number, self._number))
+        now, before = (replay.steps[step].sightings[self._index] for step in (number, self._number))
         return (now.planned, now.unmaneuvered) != (before.planned, before.unmaneuvered)
 
     def _mark_course(self, replay: Replay) -> None:
@@ -86,10 +86,10 @@ class PlaneTab(QWidget):
         begin_m = np.array(step.sightings[index].unmaneuvered.miss_rtn_m)
         if number:
             begin_m = centre_of(replay, index, number - 1) + replay.steps[number - 1].sightings[index].so_far.miss_rtn_m
-        miss_m = begin_m + flown_share(shown_burns(replay), step, self._time_s) * (end_m - begin_m)
+        miss_m = begin_m + executed_share(shown_burns(replay), step, self._time_s) * (end_m - begin_m)
         x, y = self._frame.xy(miss_m)
         marker.setVisible(bool(replay.burns) and step.sightings[index].planned.planar)
-        if [each.tolist() for each in marker.getData()] != [[x], [y]]:
+        if [axis.tolist() for axis in marker.getData()] != [[x], [y]]:
             marker.setData([x], [y])
 
     def _miss_rtn_m(self, panel: int, x: float, y: float) -> Array | None:

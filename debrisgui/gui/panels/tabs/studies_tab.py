@@ -51,7 +51,11 @@ class StudiesTab(QWidget):
 
     def _current(self) -> Study | None:
         return next(
-            (each for each in self._context.document.current_studies if each.kind == KINDS[self.kind.currentIndex()]),
+            (
+                earlier
+                for earlier in self._context.document.current_studies
+                if earlier.kind == KINDS[self.kind.currentIndex()]
+            ),
             None,
         )
 

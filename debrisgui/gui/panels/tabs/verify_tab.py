@@ -79,5 +79,5 @@ class VerifyTab(QWidget):
         if result and result.prices:
             self.prices.setText(widgets.markup_table(summary.price_table(result)))
         name = (*TRIALS, "")[self.drawn.currentIndex()]
-        trials = [each for each in verification.trials if each.distribution == name] if verification else []
+        trials = [trial for trial in verification.trials if trial.distribution == name] if verification else []
         self.samples_changed.emit(trials[0].clouds_rtn_m if trials else None)

@@ -72,7 +72,7 @@ class OptionsTable(QWidget):
                 self._cell(row, column).setVisible(not column or title in titles)
 
     def display(self, options: Sequence[Option], forecast: Forecast | None, in_force: Result, is_busy: bool) -> None:
-        by_title = {each.title: each for each in options}
+        by_title = {option.title: option for option in options}
         titles = [*by_title, WAIT] if can_forecast(case_of(in_force.scenario)) else list(by_title)
         if options is not self._options or forecast is not self._forecast:
             self._options, self._forecast = options, forecast

@@ -43,7 +43,7 @@ def _points_markup(points: tuple[Point, ...]) -> str:
 def _burns_markup(result: Result) -> str:
     unit_m_s, unit = dv_unit(max(burn.size_m_s for burn in result.burns))
     rows = [
-        (start.replace("T", "\n"), duration, *(f"{each / unit_m_s:,.3f}" for each in burn.dv_rtn_m_s))
+        (start.replace("T", "\n"), duration, *(f"{component / unit_m_s:,.3f}" for component in burn.dv_rtn_m_s))
         for burn, (start, duration, *_) in zip(result.burns, summary.burn_table(result).rows, strict=True)
     ]
     table = Table(("Start\n(UTC)", "Lasts\n(s)", *(f"Δv {axis}\n({unit})" for axis in "RTN")), list(rows[:_MOST_BURNS]))
@@ -53,8 +53,8 @@ def _burns_markup(result: Result) -> str:
         f"{words} {choices.orbit_sentence(result.replay)}",
         " ".join(catalogue_summary.margin_and_drift(result)),
     ]
-    texts = (html.escape(widgets.breakable(in_form_terms(each))) for each in paragraphs if each)
-    return widgets.markup_table(table) + "".join(f'<p style="margin:4px 0">{each}</p>' for each in texts)
+    texts = (html.escape(widgets.breakable(in_form_terms(paragraph))) for paragraph in paragraphs if paragraph)
+    return widgets.markup_table(table) + "".join(f'<p style="margin:4px 0">{text}</p>' for text in texts)
 
 
 def _catalogue_markup(result: Result) -> str:

@@ -6,7 +6,7 @@ from scipy.integrate import solve_ivp
 
 from debrisgui.conjunction.plane import own_closest_approach
 from debrisgui.orbits.kepler import to_elements
-from debrisgui.orbits.kepler_lanes import LANES
+from debrisgui.orbits.kepler_batch import LANES
 from debrisgui.risk.collisions import come_within
 from tests.support import MU
 
