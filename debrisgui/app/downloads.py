@@ -2,5 +2,3 @@
 
 from debrisgui.formats.services.celestrak import QUERIES, Fetched, UnreachableError, fetch
 from debrisgui.formats.services.space_weather import update_space_weather
-
-__all__ = ["QUERIES", "Fetched", "UnreachableError", "fetch", "update_space_weather"]

@@ -15,8 +15,6 @@ from debrisgui.formats.submission.submission import FORMATS, Request, Submission
 from debrisgui.formats.submission.texts import Contact
 from debrisgui.studies.ephemeris.export import satellite_to_export
 
-__all__ = ["FORMATS", "NO_PROVIDER", "PROVIDERS", "Contact", "Request", "Submission", "satellite_to_export"]
-
 
 def current_plan_of(state: OpenState, satellite_id: str) -> Result | None:
     """Return the plan that holds for the chosen events. Raises `InputError` if burns would be lost without one."""

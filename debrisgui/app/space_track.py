@@ -4,15 +4,3 @@ from debrisgui.formats.services.space_track import NotDueError, space_track
 from debrisgui.formats.services.space_track_account import Account, known_account, known_user, remember
 from debrisgui.formats.services.space_track_sets import fetch_catalogue, fetch_history
 from debrisgui.inbox.sources.sync import sync_cdms
-
-__all__ = [
-    "Account",
-    "NotDueError",
-    "fetch_catalogue",
-    "fetch_history",
-    "known_account",
-    "known_user",
-    "remember",
-    "space_track",
-    "sync_cdms",
-]

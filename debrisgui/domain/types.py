@@ -7,14 +7,3 @@ from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.protocol import RiskModel
 from debrisgui.uncertainty import PROPAGATORS
 from debrisgui.uncertainty.element_errors.model import ErrorModel, shipped_model
-
-__all__ = [
-    "DAY_S",
-    "PROPAGATORS",
-    "RISK_MODELS",
-    "Conjunction",
-    "ElementSet",
-    "ErrorModel",
-    "RiskModel",
-    "shipped_model",
-]
