@@ -7,13 +7,17 @@ from functools import partial
 from debrisgui.app.state import OpenState
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
-from debrisgui.domain.history import plans_for
+from debrisgui.domain.events import Passes
+from debrisgui.domain.gaps import gaps_of_kind
+from debrisgui.domain.history import latest_data, plans_for
 from debrisgui.domain.known_maneuvers import known_log
+from debrisgui.domain.maneuvers import Maneuver
 from debrisgui.domain.result import Result
+from debrisgui.domain.workspace import Workspace
 from debrisgui.formats.submission.providers import NO_PROVIDER, PROVIDERS
 from debrisgui.formats.submission.submission import FORMATS, Request, Submission, prepare_submission
 from debrisgui.formats.submission.texts import Contact
-from debrisgui.studies.ephemeris.export import satellite_to_export
+from debrisgui.studies.ephemeris.export import News, satellite_to_export
 
 
 def current_plan_of(state: OpenState, satellite_id: str) -> Result | None:
@@ -23,6 +27,19 @@ def current_plan_of(state: OpenState, satellite_id: str) -> Result | None:
     if result is None and has_burns:
         raise InputError("The satellite's plan is out of date, so its burns cannot be exported. Plan again first.")
     return result
+
+
+def _news(workspace: Workspace, satellite_id: str, result: Result | None) -> News:
+    log, _ = known_log(workspace, satellite_id)
+    called_off = Maneuver(satellite_id=satellite_id, burns=workspace.inbox.called_off, state="cancelled")
+    if not (result and result.burns):
+        return News(log)
+    known = [*result.scenario.conjunctions, *result.scenario.others]
+    targets, latest = Passes(result.scenario.conjunctions), latest_data(known)
+    updates = [row for row in workspace.table.involving(satellite_id) if row in targets and not row.is_searched]
+    is_in_files = bool(latest and (newest := latest_data(updates)) and newest > latest)
+    is_in_inbox = bool(gaps_of_kind(workspace.inbox.gaps.get(satellite_id, ()), "inbox_has_later"))
+    return News(log.with_maneuvers(called_off), is_in_files or is_in_inbox)
 
 
 def ephemeris_maker(
@@ -37,5 +54,5 @@ def ephemeris_maker(
         changes: Settings that replace the plan's, or else the open ones.
     """
     scenario = (result.scenario if result else state.scenario).with_settings(changes or {})
-    log, _ = known_log(state.workspace, satellite_id)
-    return partial(prepare_submission, replace(state.library, plans=state.plans), satellite_id, result, scenario, log)
+    library, news = replace(state.library, plans=state.plans), _news(state.workspace, satellite_id, result)
+    return partial(prepare_submission, library, satellite_id, result, scenario, news)

@@ -13,7 +13,7 @@ from debrisgui.domain.result import Result
 from debrisgui.inbox.deciding import decide, dropped_plan
 from debrisgui.inbox.entries import Entry
 from debrisgui.inbox.store.database import Inbox, open_inbox
-from debrisgui.inbox.store.decisions import Kind
+from debrisgui.inbox.store.decisions import Kind, burn_in_force
 from debrisgui.inbox.view import Shown, View, view_of
 from debrisgui.inbox.words import alerts
 
@@ -82,11 +82,13 @@ def record_decision(view: View, choice: Choice) -> tuple[list[Shown], list[int] 
         for shown in choice.flown:
             decide(view, shown, "burn_flown")
         asked = choice.events(view)
-        decided = [
-            event
-            for shown in asked
-            for event in decide(view, shown, choice.kind, choice.note, choice.plan, choice.was_not_executed)
-        ]
+        decided = []
+        for shown in asked:  # the answer is about an overdue burn, and says nothing of a plan that was executed
+            burn = burn_in_force(view.decisions_on(shown))
+            is_answered = choice.kind.startswith("burn") or not (burn and burn.kind == "burn_flown")
+            decided += decide(
+                view, shown, choice.kind, choice.note, choice.plan, choice.was_not_executed and is_answered
+            )
     return decided, dropped_plan(view, decided[0]) if len(asked) == 1 else None
 
 

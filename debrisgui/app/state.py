@@ -108,6 +108,14 @@ class OpenState:
         }
         self.changed([*topics, *(topic for topic, has_changed in changes.items() if has_changed)])
 
+    def notice_time(self) -> None:
+        """Read the clock, and put the current plan out of date if its burn has fallen due unrecorded."""
+        if (
+            self.current_result
+            and build_case(*self.selection, next_minute(self.clock())).fingerprint != self.case.fingerprint
+        ):
+            self._set(self.selection)
+
     def still_holds(self, plan: Result) -> bool:
         """Whether a plan was made on all that is now known of its satellite, with today's settings."""
         if id(plan) not in self._holds:

@@ -146,7 +146,7 @@ def _with_return(run: Run, last: Step, goal: Goal) -> Work[Step]:
     limits = replace(
         run.limits, latest_s=end_s, fixed_times_s=(), style="impulse" if run.limits.impulsive else "finite"
     )
-    left, kept = limits.remaining(burns, begin_s, end_s), burns[limits.is_reserved(burns)]
+    left, kept = limits.remaining(burns, begin_s, end_s), run.kept_by_return(burns)
     solving = return_burns(run.builder.vehicle, burns, left, goal, run.orbit_limits, kept)
     returning = yield from relay(solving, lambda _: Progress(0.95, "Planning the return to the orbit"))
     return replace(last, planned=last.planned + returning)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from debrisgui.assessment.cdm_checks import ended_alarm_findings, jump_findings
 from debrisgui.assessment.table import assess_one, assess_rows
 from debrisgui.common.errors import InputError
+from debrisgui.common.numeric import Array, norm
 from debrisgui.common.progress import finish
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import format_utc
@@ -25,6 +26,9 @@ from debrisgui.domain.levels import danger
 from debrisgui.domain.maneuvers import Burn, ManeuverLog, burn_arrays, burn_name
 from debrisgui.domain.timing import Timing, resolve_timing
 from debrisgui.orbits.dynamics import Dynamics, true_pole
+from debrisgui.orbits.frames import rtn_axes
+
+_LEAST_FAST_M_S = 100.0
 
 
 class Row(NamedTuple):
@@ -105,6 +109,21 @@ def _add_doubts(rows: dict[int, Row], group: Sequence[int], conjunctions: Sequen
     rows[index] = rows[index]._replace(doubts=tuple(doubts))
 
 
+def _at_closest_approach(primary: Array, secondary: Array, dynamics: Dynamics) -> Array:
+    """Return a secondary state that has, at the primary's time, the RTN geometry of their nearest closest approach.
+
+    A burn moves TCA by some seconds, and the distance at the old TCA is then not the miss. A slow pass is unchanged.
+    """
+    relative = secondary - primary
+    speed_m_s = float(norm(relative[3:]))
+    if speed_m_s < _LEAST_FAST_M_S:
+        return secondary
+    delay_s = -float(relative[:3] @ relative[3:]) / speed_m_s**2
+    first, second = (dynamics.state_at(state, 0.0, delay_s) for state in (primary, secondary))
+    turned: Array = (second - first).reshape(2, 3) @ rtn_axes(first).T @ rtn_axes(primary)
+    return primary + turned.ravel()
+
+
 def _with_other_maneuvers(row: Row, case: Case) -> Row:
     """Add the alternative in which the other object makes the maneuvers that its state may lack."""
     conjunction, other = row.conjunction, row.conjunction.secondary
@@ -120,6 +139,7 @@ def _with_other_maneuvers(row: Row, case: Case) -> Row:
     dynamics, burns = Dynamics(pole=true_pole(conjunction.tca.date())), burn_arrays(lacking, conjunction.tca)
     start_s = float(burns.start_s[0]) - 1.0
     state = dynamics.state_at(dynamics.state_at(other.state, 0.0, start_s), start_s, 0.0, burns)
+    state = _at_closest_approach(conjunction.primary.state, state, dynamics)
     moved = conjunction.but(secondary=other.but(state_eme2000_m=as_tuples(state)), stated_miss_m=None, stated_pc=None)
     assessment, caution = assess_one(moved, case), finding("debris_has_burned", other.label, burn=burn_name(lacking[0]))
     row = row._replace(doubts=(*row.doubts, caution))

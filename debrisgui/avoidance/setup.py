@@ -91,6 +91,17 @@ class Run:
         """The case, as the user gave it."""
         return self.resolved.case
 
+    def kept_by_return(self, burns: Burns) -> Burns:
+        """Return those of some burns that a return does not undo.
+
+        They are the fixed burns that lie ahead, routine burns, and the start of a plan whose own end is still to come.
+        """
+        maneuvers = self.case.maneuvers.maneuvers
+        unfinished = {event for entry in maneuvers if entry.state == "planned" for event in entry.planned_for}
+        kept = (entry for entry in maneuvers if entry.purpose == "routine" or unfinished & {*entry.planned_for})
+        starts_s = burn_arrays([burn for entry in kept for burn in entry.burns], self.builder.epoch).start_s
+        return burns[self.limits.is_reserved(burns) | np.isin(burns.start_s, starts_s)]
+
     def keeps_orbit_limits(self, burns: Burns) -> bool:
         """Whether burns, including the fixed ones, keep the drift, altitude and longitude limits to first order."""
         return self.orbit_limits is None or self.orbit_limits.kept_by(burns)

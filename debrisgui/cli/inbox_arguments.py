@@ -33,7 +33,11 @@ def _add_own_options(parser: ArgumentParser, action: str) -> None:
         add("decision", type=lambda text: text.lower().replace("_", "-").replace(" ", "-"), choices=_DECISIONS)
         add("--note", default="", metavar="TEXT", help="why")
         add("--even-at-act", action="store_true", help="dismiss the event even though it is at act")
-        add("--not-flown", action="store_true", help="its planned burn, which is past due, was not executed")
+        add(
+            "--not-flown",
+            action="store_true",
+            help="its overdue burn was not executed, or the rest of its plan will not be",
+        )
         add("--plan", metavar="PROJECT", type=Path, help="the project that holds its plan, as plan --save wrote it")
     if action == "profile":
         add("satellite", nargs="?", metavar="ID", help="by id or name (default: list every profile)")

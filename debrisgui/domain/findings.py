@@ -69,8 +69,8 @@ def _merged(alike: Sequence[Finding]) -> list[Finding]:
     if len(subjects) <= _MOST_UNMERGED or first.code not in WORDING or not WORDING[first.code].merges:
         distinct = zip(first_by_text.values(), subjects, strict=True)
         return [found if found.subject == subject else found.but(subject=subject) for found, subject in distinct]
-    others = units.names(list(dict.fromkeys(subjects[1:])), _MOST_NAMED)
-    text = MORE_LIKE_IT.format(text=first.text, count=len(subjects) - 1, subjects=others)
+    others = units.names(list(dict.fromkeys(filter(None, subjects[1:]))), _MOST_NAMED)
+    text = MORE_LIKE_IT.format(text=first.text, count=len(subjects) - 1, about=f", about {others}" if others else "")
     return [first.but(subject="; ".join(dict.fromkeys(subjects)), text=text)]
 
 

@@ -16,7 +16,7 @@ from debrisgui.domain.gaps import Gap, gap
 from debrisgui.domain.governing import current_cdms
 from debrisgui.domain.history import latest_data, new_burns, plans_for
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import COUNTED, INBOX, Burn, Maneuver, ManeuverLog, distinct_burns
+from debrisgui.domain.maneuvers import COUNTED, INBOX, Burn, Maneuver, ManeuverLog, distinct_burns, possibly_lacking
 from debrisgui.domain.result import Result
 from debrisgui.domain.timing import burn_window_lead_s
 from debrisgui.domain.workspace import Workspace
@@ -87,8 +87,11 @@ def _with_orbit_files(log: ManeuverLog, library: Library, object_id: str) -> tup
 def known_log(workspace: Workspace, object_id: str) -> tuple[ManeuverLog, list[Gap]]:
     """Merge every record of an object's maneuvers. The user's record of a burn overrides the inbox's."""
     saved, decided = workspace.log(object_id), workspace.inbox.maneuvers.get(object_id, ManeuverLog())
-    if object_id in workspace.library.ephemerides_by_id:  # today's files say which routine burns are planned
-        saved = saved.keeping(lambda entry, _: entry.purpose != "routine")
+    # Today's files say which routine burns are planned. Failing those, the inbox does, and then a saved project.
+    has_files = object_id in workspace.library.ephemerides_by_id
+    decided = decided.without_routine() if has_files else decided
+    if has_files or any(entry.purpose == "routine" for entry in decided.maneuvers):
+        saved = saved.without_routine()
     by_user = saved.keeping(lambda entry, _: not entry.source and entry.state != "unconfirmed")
     log = saved.with_maneuvers(*decided.maneuvers).with_maneuvers(*by_user.maneuvers)
     log = log.but(statements=decided.statements).with_statements(saved.statements)
@@ -160,6 +163,8 @@ def _may_matter(case: Case, log: ManeuverLog, entry: Maneuver, burn: Burn) -> bo
         return True
     if entry.source == INBOX and case.catalogue and case.catalogue.has_satellite:
         return entry.state in COUNTED
+    if entry.state == "planned" and entry.purpose == "avoidance" and case.maneuver.returns:
+        return True  # a new return must not undo what an earlier plan's own return will
     rows = (row for row in case.conjunctions if burn.start < row.tca)
     return entry.state in COUNTED and any(log.includes(row, burn) is not True for row in rows)
 
@@ -192,11 +197,20 @@ def lacking_burns(workspace: Workspace, rows_of: Callable[[str], Iterable[Conjun
 
 
 def _of_other_objects(case: Case, workspace: Workspace) -> Iterator[Maneuver]:
-    """Yield the maneuvers of the objects that the satellite meets, where their conjunctions may lack them."""
-    for object_id in sorted(_with_records(workspace) & {row.secondary.id for row in case.conjunctions}):
+    """Yield the maneuvers of the objects that the satellite meets or is screened against, if the data may lack them."""
+    met, orbits = {row.secondary.id for row in case.conjunctions}, workspace.library.objects
+    is_screened = case.screened or (case.catalogue and case.catalogue.search)
+    screened = {
+        known for known in (*workspace.maneuvers, *workspace.inbox.maneuvers) if is_screened and known in orbits
+    }
+    for object_id in sorted((_with_records(workspace) & met | screened) - {case.satellite_id or ""}):
         log, _ = known_log(workspace, object_id)
-        rows = [row.swapped() for row in case.conjunctions if row.secondary.id == object_id]
-        yield from log.keeping(partial(_may_matter, Case.model_construct(others=tuple(rows)), log)).maneuvers
+        own = Case.model_construct(
+            others=tuple(row.swapped() for row in case.conjunctions if row.secondary.id == object_id)
+        )
+        kept = {*log.keeping(partial(_may_matter, own, log)).fixed_burns} if object_id in met else set()
+        kept.update(possibly_lacking(orbits[object_id], log.fixed_burns) if object_id in screened else ())
+        yield from log.with_only(kept).maneuvers
 
 
 def with_known_maneuvers(case: Case, workspace: Workspace, keeps_planned_burns: bool) -> Case:

@@ -20,7 +20,7 @@ from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
 from debrisgui.domain.events import SAME_EVENT_S
 from debrisgui.orbits.burns import Burns
-from debrisgui.orbits.ephemeris.sources import OrbitSource, Sources
+from debrisgui.orbits.ephemeris.sources import OrbitSource, Sources, source_date
 from debrisgui.orbits.ephemeris.table import Ephemeris
 
 TRACKED_WITHIN = timedelta(days=3)
@@ -117,7 +117,7 @@ def tracked_until(conjunction: Conjunction) -> datetime | None:
     return source.epoch if source else conjunction.created
 
 
-def is_tracked_since(burn: Burn, tracked: datetime) -> bool:
+def _is_tracked_since(burn: Burn, tracked: datetime) -> bool:
     """Whether tracking of a date is late enough to be taken to include a burn."""
     return tracked > after(burn.start, burn.duration_s) + TRACKED_WITHIN
 
@@ -144,6 +144,12 @@ def statement(burn: Burn, conjunction: Conjunction, included: bool) -> BurnInMes
 def held_by(source: OrbitSource | None, burns: Iterable[Burn]) -> list[Burn]:
     """Return those of the burns that an ephemeris declares that it includes."""
     return [burn for burn in burns if isinstance(source, Ephemeris) and source.holds(burn.start, burn.dv_rtn_m_s)]
+
+
+def possibly_lacking(source: OrbitSource, burns: Sequence[Burn]) -> tuple[Burn, ...]:
+    """Return those of an object's burns that its TLE or ephemeris neither declares nor is late enough to include."""
+    recent = (burn for burn in burns if not _is_tracked_since(burn, source_date(source)))
+    return distinct_burns(recent, but=held_by(source, burns))
 
 
 class ManeuverLog(Record):
@@ -175,6 +181,15 @@ class ManeuverLog(Record):
         """Return the log with only the burns that pass a test."""
         cut = (entry.but(burns=tuple(filter(partial(is_kept, entry), entry.burns))) for entry in self.maneuvers)
         return self.but(maneuvers=tuple(entry for entry in cut if entry.burns))
+
+    def with_only(self, burns: Iterable[Burn]) -> Self:
+        """Return the log with just these of its burns."""
+        keys = {burn.key for burn in burns}
+        return self.keeping(lambda _, burn: burn.key in keys)
+
+    def without_routine(self) -> Self:
+        """Return the log with only its avoidance maneuvers."""
+        return self.keeping(lambda entry, _: entry.purpose != "routine")
 
     def with_maneuvers(self, *maneuvers: Maneuver) -> Self:
         """Return the log with more maneuvers, which replace any earlier record of their burns."""
@@ -213,7 +228,7 @@ class ManeuverLog(Record):
             if stated.included and is_earlier:
                 return True
         observed = satellite.orbit_fit.last_observation if satellite.orbit_fit else None
-        if self.answer is None and is_tracked_since(burn, tracked) and (observed or tracked) > end:
+        if self.answer is None and _is_tracked_since(burn, tracked) and (observed or tracked) > end:
             return True
         return self.answer
 

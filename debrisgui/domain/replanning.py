@@ -36,7 +36,7 @@ def taken_as_executed(plans: Sequence[Result], log: ManeuverLog, now: datetime) 
     """Return the burns begun by `now` that count as executed unless the user says otherwise."""
     current = in_force(plans)
     records = (log, *(log_of(plan.scenario) for plan in current))
-    own = (record.keeping(lambda entry, _: entry.purpose != "routine").fixed_burns for record in records)
+    own = (record.without_routine().fixed_burns for record in records)
     return _begun([*new_burns(current), *(burn for burns in own for burn in burns)], log, now)
 
 

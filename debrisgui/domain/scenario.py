@@ -73,9 +73,7 @@ def log_of(scenario: Scenario) -> ManeuverLog:
         log = log.with_maneuvers(Maneuver(satellite_id=satellite_id, burns=getattr(maneuver, name), state=state))
     if log.burns("executed", "cancelled"):
         log = log.but(replanned_at=maneuver.now)
-    fixed = {burn.key for burn in maneuver.flown}
-    reported = ManeuverLog(maneuvers=scenario.maneuvers).keeping(lambda _, burn: burn.key in fixed)
-    return log.with_maneuvers(*reported.maneuvers)
+    return log.with_maneuvers(*ManeuverLog(maneuvers=scenario.maneuvers).with_only(maneuver.flown).maneuvers)
 
 
 def case_of(scenario: Scenario, now: datetime | None = None, orbits: object = None) -> Case:

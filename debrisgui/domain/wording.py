@@ -109,6 +109,9 @@ WORDING: dict[str, Wording] = {
         "source includes it. To add it, export from a new plan."
     ),
     "export_cancelled_burn": _caution("This ephemeris includes the burn of {burn}, which is on record as called off."),
+    "export_plan_outdated": _caution(
+        "There are later CDMs than those that the plan was made on, and its burns may not be safe on them. Plan again."
+    ),
     "export_departs": _caution(
         "At the TCA of {subject}, {time}, the exported orbit without the burns is {apart_m:length} from the one that "
         "was planned on, so the plan's figures do not hold for it. If its source holds the burns already, they count "
@@ -583,11 +586,15 @@ WORDING: dict[str, Wording] = {
         "Once this one is recorded, the inbox checks the two together."
     ),
     "debris_has_burned": _caution(
-        "{subject} has a burn of its own, of {burn}, which its CDM may lack. It is assessed with and without that burn."
+        "{subject} has a burn of its own, of {burn}, which the data may lack. It is assessed with and without it."
+    ),
+    "at_act_by_its_burn": _caution(
+        "With a known burn of its own, {subject} passes at {miss_m:length} at {time}, and is at act. This verdict does "
+        "not cover that close approach. Plan for it too, or change one of the two maneuvers."
     ),
     "inbox_burn_left_out": _caution(
         "The inbox has a burn of {size_m_s:speed} planned for {time}, for this event. This plan is in place of that "
-        "burn, and is wrong if that is executed too. Record it in the inbox to call that burn off."
+        "burn, and is wrong if that is executed too. Recording it calls that burn off, unless another event keeps it."
     ),
     "inbox_burn_called_off": _caution(
         "This takes the burn of {size_m_s:speed} at {time} as executed, but the inbox has it as called off. Plan the "
@@ -626,4 +633,4 @@ WORDING: dict[str, Wording] = {
     "profile_used": _note("The settings began as those in the profile of {subject}, of {mass_kg:,g} kg."),
     "not_for_inbox": _note("{subject}: holds {kind}. The inbox keeps only CDMs; open it to use the rest."),
 }
-MORE_LIKE_IT = "{text} There are {count:,} more like it, about {subjects}."
+MORE_LIKE_IT = "{text} There are {count:,} more like it{about}."

@@ -16,7 +16,7 @@ from debrisgui.domain.events import satellite_of
 from debrisgui.domain.gaps import INBOX_GAPS, Gap, gaps_except, gaps_of
 from debrisgui.domain.history import merged_log, saved_for
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import ManeuverLog
+from debrisgui.domain.maneuvers import Burn, ManeuverLog
 from debrisgui.domain.profile import PROFILE_KEYS, Profile, least_radii_m, profile_settings
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import Scenario, case_of, log_of, without_record
@@ -47,12 +47,14 @@ class InboxData:
     """What an inbox knows, by satellite id: profiles, decided maneuvers, and the gaps that it sees in the data.
 
     `is_source` means that the CDMs came from the inbox too, and not from files that were opened beside it.
+    `called_off` are the new burns of the open plans that were decided on and then called off.
     """
 
     profiles: Mapping[str, Profile] = field(default_factory=dict)
     maneuvers: Mapping[str, ManeuverLog] = field(default_factory=dict)
     gaps: Mapping[str, tuple[Gap, ...]] = field(default_factory=dict)
     is_source: bool = False
+    called_off: tuple[Burn, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

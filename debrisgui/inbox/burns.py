@@ -1,7 +1,6 @@
-"""The maneuvers that an inbox's decisions amount to, and which CDMs are known to lack them."""
+"""The burns that an event's decisions amount to."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from datetime import datetime
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from debrisgui.common.numeric import norm
@@ -9,16 +8,9 @@ from debrisgui.common.times import seconds_between
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.history import new_burns
 from debrisgui.domain.maneuvers import (
-    INBOX,
     Burn,
-    BurnInMessage,
-    Maneuver,
-    ManeuverLog,
-    ManeuverState,
     distinct_burns,
-    statement,
 )
-from debrisgui.domain.replanning import settled_by
 from debrisgui.domain.result import Result
 from debrisgui.inbox.store.decisions import Decision, plan_of
 from debrisgui.inbox.view import View
@@ -35,21 +27,36 @@ class DecidedBurns(NamedTuple):
     plans: tuple[Result, ...]
 
 
+def calls_off_remainder(decision: Decision, executed: Decision | None) -> bool:
+    """Whether a decision says that the burns of an executed plan which have not begun will not be executed.
+
+    Such a decision is stored as monitoring or dismissing, with that very plan.
+    """
+    return bool(not decision.is_burn and executed and decision.plan == executed.plan)
+
+
 def decided_burns(view: View, decisions: Sequence[Decision]) -> DecidedBurns:
-    """Work out an event's burns. A later decision calls a planned burn off, unless its own plan includes that burn."""
-    flown: list[Burn] = []
-    planned: list[Burn] = []
-    plans = []
+    """Work out an event's burns. A later decision calls a planned burn off, unless its own plan includes that burn.
+
+    A plan that is recorded as executed may have burns still to come, such as a return. They count as planned until
+    they begin. Until then a new plan replaces them, and the user may call them off.
+    """
+    flown, remainder, planned = list[Burn](), list[Burn](), list[Burn]()
+    plans, executed = list[Result](), None
     for decision in decisions:
+        flown += [burn for burn in remainder if burn.start <= decision.at]
+        remainder = [] if calls_off_remainder(decision, executed) else [*distinct_burns(remainder, but=flown)]
         if not decision.is_burn:
             planned = []
         elif decision.plan:
             plans.append(plan := plan_of(view.inbox, decision.plan))
-            called_off = distinct_burns(planned, but=plan.burns)
-            planned = [*distinct_burns(planned, but=called_off), *new_burns([plan])]
+            kept = {burn.key for burn in plan.burns}
+            planned = [*(burn for burn in planned if burn.key in kept), *new_burns([plan])]
+            remainder = [burn for burn in remainder if burn.key in kept]
         if decision.kind == "burn_flown":
-            flown, planned = flown + planned, []
-    return DecidedBurns(distinct_burns(flown), distinct_burns(planned, but=flown), tuple(plans))
+            remainder, planned, executed = remainder + planned, [], decision if decision.plan else executed
+    flown += [burn for burn in remainder if burn.start <= view.now]
+    return DecidedBurns(distinct_burns(flown), distinct_burns(remainder + planned, but=flown), tuple(plans))
 
 
 def due_burn(view: View, decisions: Sequence[Decision]) -> Decision | None:
@@ -69,38 +76,3 @@ def is_on_same_orbit(first: Conjunction, second: Conjunction) -> bool:
         return False
     place_m = state[:3] * (1 - MU_M3_S2 * apart_s**2 / (2 * norm(state[:3]) ** 3)) + state[3:] * apart_s
     return bool(norm(place_m - second.primary.state[:3]) < _SAME_ORBIT_M)
-
-
-def _unchanged(plan: Result, messages: Sequence[Conjunction]) -> Iterator[BurnInMessage]:
-    """State that a plan's burns are not in any CDM whose operator ephemeris is the one that the plan was made on."""
-    planned_on = [cdm for cdm in plan.scenario.conjunctions + plan.scenario.others if cdm.primary.ephemeris_name]
-    for message in (cdm for cdm in messages if cdm.primary.ephemeris_name):
-        if any(is_on_same_orbit(cdm, message) for cdm in planned_on):
-            yield from (statement(burn, message, False) for burn in new_burns([plan]))
-
-
-def decided_maneuvers(
-    view: View, since: datetime, cdms: Sequence[Conjunction], loaded_ids: Iterable[str] = ()
-) -> dict[str, ManeuverLog]:
-    """Return the decided maneuvers that data of a date may lack, of each object that is in some CDMs or is loaded."""
-    logs, wanted = {}, {*loaded_ids, *(body.id for cdm in cdms for body in (cdm.primary, cdm.secondary))}
-    for satellite_id, records in view.burn_records(since).items():
-        if satellite_id not in wanted:
-            continue
-        own = [cdm.seen_from(satellite_id) for cdm in cdms if cdm.involves(satellite_id)]
-        maneuvers, statements = dict[tuple[str, str], Maneuver](), list[BurnInMessage]()
-        for decisions in records:
-            decided = decided_burns(view, decisions)
-            summary = view.numbered(decisions[0].event).summary.seen_from(satellite_id)
-            statements += (stated for plan in decided.plans for stated in (*settled_by(plan), *_unchanged(plan, own)))
-            states: dict[ManeuverState, tuple[Burn, ...]] = {"planned": decided.planned, "executed": decided.flown}
-            for state, burns in states.items():
-                fixed = tuple(burn.but(role="flown") for burn in burns)
-                entry = Maneuver(satellite_id=satellite_id, burns=fixed, state=state, source=INBOX)
-                shared = maneuvers.get((state, entry.id), entry).planned_for  # one plan may be for several events
-                maneuvers[state, entry.id] = entry.but(planned_for=(*shared, (summary.debris.id, summary.tca)))
-        log = ManeuverLog().with_statements(statements)
-        for key in sorted(maneuvers, reverse=True):  # a burn that is executed for one event is so for all
-            log = log.with_maneuvers(maneuvers[key])
-        logs[satellite_id] = log
-    return logs

@@ -114,9 +114,11 @@ def _of_satellite(satellite_id: str, ahead: list[Shown]) -> list[Shown]:
 
 def _state_of(view: View, satellite_id: str, ahead: list[Shown]) -> object:
     """Return all that a check of a satellite's burns depends on, as a cache key."""
-    decided = [decision.id for decisions in view.burn_records(view.now).get(satellite_id, ()) for decision in decisions]
-    messages = sorted(map(_revision, _of_satellite(satellite_id, ahead)))
-    return messages, sorted(decided), view.profile(satellite_id).settings, sorted(least_radii_m(view.profiles).items())
+    own, records = _of_satellite(satellite_id, ahead), view.burn_records(view.now)
+    object_ids = {satellite_id, *(event.summary.debris.id for event in own)}
+    decided = [decision.id for known in object_ids for decisions in records.get(known, ()) for decision in decisions]
+    settings = view.profile(satellite_id).settings, sorted(least_radii_m(view.profiles).items())
+    return sorted(map(_revision, own)), sorted(decided), *settings
 
 
 def plan_failure(view: View, shown: Shown, burn: Decision, ahead: list[Shown]) -> Work[str]:
@@ -164,7 +166,8 @@ def _deadline_for(view: View, shown: Shown) -> Work[str]:
 def checked_deadline_of(view: View, shown: Shown) -> Work[tuple[datetime | None, bool]]:
     """Check an event's deadline with a plan. Return it, or None if no plan can be tried, and whether any is safe."""
     satellite_id = shown.summary.satellite.id
-    decisions = [decision for record in view.burn_records(view.now).get(satellite_id, ()) for decision in record]
+    records = (view.burn_records(view.now).get(body.id, ()) for body in (shown.summary.satellite, shown.summary.debris))
+    decisions = [decision for own in records for record in own for decision in record]
     decided = sorted((decision.id, bool(decision.due_since(view.now))) for decision in decisions)
     basis = (
         _revision(shown),

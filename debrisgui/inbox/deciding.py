@@ -121,6 +121,10 @@ def decide(
     is_burn = kind in ("burn_planned", "burn_flown")
     if is_burn and plan is None and burn and burn.plan:
         plan_id, plan = burn.plan.id, plan_of(view.inbox, burn.plan)
+    if was_not_executed and not is_burn and burn and burn.plan and burn.kind == "burn_flown":
+        if not decided_burns(view, decisions).planned:
+            raise InputError(f"Event {shown.number}'s burn is on record as executed. To change that, withdraw it.")
+        plan_id, plan = burn.plan.id, None  # see `calls_off_remainder`
     if plan and not _covers(view, plan, shown):
         raise InputError(f"That plan is not for event {shown.number}, with {shown.summary.debris.label}.")
     if plan and is_burn:
@@ -146,13 +150,14 @@ def _sharing(view: View, plan: KeptPlan) -> dict[int, list[Decision]]:
 
 
 def dropped_plan(view: View, shown: Shown) -> list[int] | None:
-    """If an event's latest decision called off its planned burn, return the events for which that burn still holds."""
-    *earlier, latest = view.decisions_on(shown)
-    burn = burn_in_force(earlier)
-    if latest.is_burn or not (burn and burn.plan and burn.kind == "burn_planned"):
+    """If an event's latest decision called off or replaced a planned burn, return the events that still keep it."""
+    decisions = view.decisions_on(shown)
+    burn, now = burn_in_force(decisions[:-1]), decided_burns(view, decisions)
+    lost = distinct_burns(decided_burns(view, decisions[:-1]).planned, but=now.planned + now.flown)
+    if not (lost and burn and burn.plan):
         return None
-    in_force = map(burn_in_force, _sharing(view, burn.plan).values())
-    return sorted(decision.event for decision in in_force if decision and decision.plan == burn.plan)
+    others = {number: decided_burns(view, record) for number, record in _sharing(view, burn.plan).items()}
+    return sorted(number for number, own in others.items() if distinct_burns(lost, but=own.planned + own.flown) != lost)
 
 
 def withdraw_latest(view: View, shown: Shown) -> list[Decision]:

@@ -10,7 +10,7 @@ from debrisgui.domain.governing import current_cdms
 from debrisgui.domain.history import latest_data, new_burns
 from debrisgui.domain.maneuvers import Burn, distinct_burns
 from debrisgui.inbox.burns import decided_burns, is_on_same_orbit
-from debrisgui.inbox.store.decisions import Decision, plan_of
+from debrisgui.inbox.store.decisions import Decision, KeptPlan, plan_of
 from debrisgui.inbox.view import BURNS_MATTER_FOR, View
 
 _SCREENED_WITHIN = timedelta(hours=8)  # a provider may still be screening the old ephemeris
@@ -28,8 +28,10 @@ class LostBurn(NamedTuple):
 
 def no_longer_decided(view: View, burns: Sequence[Burn]) -> tuple[Burn, ...]:
     """Return those of the burns that were once on record, and are now neither planned nor executed."""
-    query = "SELECT 1 FROM plans WHERE start_s BETWEEN ?1 - 0.001 AND ?1 + 0.001"
-    once_decided = [burn for burn in burns if view.inbox.value(query, burn.start.timestamp())]
+    query = "SELECT id, object_id, NULL, delta_v_m_s FROM plans WHERE start_s BETWEEN ?1 - 0.001 AND ?1 + 0.001"
+    kept = {KeptPlan(*row) for burn in burns for row in view.inbox.rows(query, burn.start.timestamp())}
+    never_decided = distinct_burns(burns, but=new_burns(plan_of(view.inbox, plan) for plan in kept))
+    once_decided = distinct_burns(burns, but=never_decided)
     if not once_decided:
         return ()
     records = view.burn_records(min(burn.start for burn in once_decided))

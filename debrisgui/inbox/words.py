@@ -146,9 +146,9 @@ def withdrawal_sentence(slips: Sequence[Decision]) -> str:
 def calling_off_sentence(keeping: Sequence[int]) -> str:
     """Say what became of a burn that an event no longer needs, given the events that still do."""
     if not keeping:
-        return "Its planned burn is called off."
+        return "The burn that was planned for it is called off."
     events = f"event{'s' if len(keeping) > 1 else ''} {units.names(list(map(str, keeping)), _MOST_NAMED)}"
-    return f"Its burn is still planned, for {events}. To call it off, decide there too."
+    return f"The burn that was planned for it is still planned, for {events}. To call it off, decide there too."
 
 
 def headline(listing: Listing) -> str:

@@ -16,8 +16,8 @@ from debrisgui.domain.maneuvers import distinct_burns
 from debrisgui.domain.settings import Settings
 from debrisgui.domain.wording import Severity
 from debrisgui.domain.workspace import InboxData, Request, Workspace
-from debrisgui.inbox.burns import decided_maneuvers
 from debrisgui.inbox.lost_burns import lost_burns, rests_on
+from debrisgui.inbox.maneuvers import decided_maneuvers
 from debrisgui.inbox.store.problems import open_problems
 from debrisgui.inbox.unknown_burns import passes_of, unknown_burns
 from debrisgui.inbox.view import Shown, View

@@ -153,6 +153,7 @@ class Use(RuleBasedStateMachine):
     @rule(hours=st.sampled_from([0.5, 8.0, 23.0]))
     def let_time_pass(self, hours):
         self.now_h += hours
+        self.application.notice_time()
 
     @rule(is_screened=st.booleans(), own_m_s=st.sampled_from([0, 0, 0, 1e-4]))
     def plan(self, is_screened, own_m_s):

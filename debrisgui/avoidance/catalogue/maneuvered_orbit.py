@@ -8,13 +8,14 @@ import numpy as np
 
 from debrisgui.assessment.catalogue import Catalogue
 from debrisgui.common.memo import Memo
-from debrisgui.common.numeric import Array, norm, transposed
+from debrisgui.common.numeric import Array, dense, norm, transposed
 from debrisgui.common.times import seconds_between
 from debrisgui.conjunction.search.sweep import Tube
 from debrisgui.domain.maneuvers import Burn, burn_arrays
 from debrisgui.orbits.burns import Burns
-from debrisgui.orbits.dynamics import sample_times_s
+from debrisgui.orbits.dynamics import Dynamics, sample_times_s
 from debrisgui.orbits.ephemeris.sources import eme2000_states
+from debrisgui.orbits.ephemeris.table import Ephemeris
 from debrisgui.orbits.frames import rotate_covariance, rtn_axes, triad
 from debrisgui.orbits.kepler import period_s
 from debrisgui.orbits.maneuvered import Maneuvered
@@ -30,6 +31,13 @@ def path_axes(states: Array) -> Array:
 def tube_for(displacements_m: Array) -> Tube:
     """Return the tube that holds displacements given in `path_axes`."""
     return Tube(float(np.abs(displacements_m[..., 0]).max()), float(norm(displacements_m[..., 1:]).max()))
+
+
+def coasting_vehicle(catalogue: Catalogue, row: int) -> Vehicle:
+    """Return a vehicle on a row's orbit, from the catalogue's start. An ephemeris may begin after that."""
+    source = catalogue.objects[row]
+    state = source.states[0] if isinstance(source, Ephemeris) else catalogue.orbit(row).at(dense([0.0]))[0]
+    return Vehicle(Dynamics(), 0.0, dense(state))
 
 
 class ManeuveredOrbit:

@@ -5,29 +5,26 @@ from concurrent.futures import Executor
 from itertools import filterfalse
 from typing import NamedTuple
 
-from debrisgui.assessment.catalogue import Catalogue
 from debrisgui.assessment.screening import screen_catalogue, surveyed
 from debrisgui.assessment.table import assess_rows, riskiest
 from debrisgui.avoidance.catalogue.induced_risk import InducedRiskModel, induced_pc_limit, tube_crossings
-from debrisgui.avoidance.catalogue.maneuvered_orbit import ManeuveredOrbit
+from debrisgui.avoidance.catalogue.maneuvered_orbit import ManeuveredOrbit, coasting_vehicle
+from debrisgui.avoidance.catalogue.other_burns import at_act_by_other_burns
 from debrisgui.avoidance.catalogue.span import check_has_satellite, decay_findings, older_set_findings
 from debrisgui.avoidance.checks.catalogue_check import beyond_findings, beyond_volume, catalogue_check
 from debrisgui.common.executors import for_kernels
-from debrisgui.common.numeric import Array, dense
 from debrisgui.common.progress import Progress, Work, relay
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.search.sweep import Tube
+from debrisgui.conjunction.searched import without_burns
 from debrisgui.domain.case import Case
-from debrisgui.domain.events import Passes
+from debrisgui.domain.events import SAME_EVENT_S, Passes
 from debrisgui.domain.findings import Finding
 from debrisgui.domain.governing import speaks_for
 from debrisgui.domain.library import Library
 from debrisgui.domain.plan import CatalogueCheck
 from debrisgui.domain.search import Search
 from debrisgui.orbits.burns import NO_BURNS
-from debrisgui.orbits.dynamics import Dynamics
-from debrisgui.orbits.ephemeris.table import Ephemeris
-from debrisgui.planning.vehicle import Vehicle
 
 
 class ScreeningResult(NamedTuple):
@@ -64,12 +61,6 @@ def targets_from(
     return tuple(filter(None, [(yield from riskiest(ahead or found.table, lambda _: case))]))
 
 
-def _first_state(catalogue: Catalogue, row: int) -> Array:
-    """Return a state on a row's orbit. An ephemeris may begin after the screening span does."""
-    source = catalogue.objects[row]
-    return dense(source.states[0] if isinstance(source, Ephemeris) else catalogue.orbit(row).at(dense([0.0]))[0])
-
-
 def _screening_result(
     case: Case, library: Library, satellite_id: str, search: Search, executor: Executor
 ) -> Work[ScreeningResult]:
@@ -79,13 +70,12 @@ def _screening_result(
     rows = yield from assess_rows(screening.conjunctions, case)
     case = case.but(targets=screening.conjunctions)  # so that the clock counts if any of them is still ahead
     at_act = [found for found, row in zip(screening.conjunctions, rows, strict=True) if row.level == "act"]
-    targets, row, beyond = (
-        tuple(found for found in at_act if not case.has_passed(found)),
-        catalogue.row_of[satellite_id],
-        [],
-    )
+    row, beyond = catalogue.row_of[satellite_id], []
+    for induced in (yield from at_act_by_other_burns(case, catalogue, row)):
+        at_act += [] if induced in Passes(at_act) else [without_burns(induced, SAME_EVENT_S)]
+    targets = tuple(found for found in at_act if not case.has_passed(found))
     if not targets:  # a plan looks outside the volume for itself
-        orbit = ManeuveredOrbit(catalogue, row, Vehicle(Dynamics(), 0.0, _first_state(catalogue, row)), start)
+        orbit = ManeuveredOrbit(catalogue, row, coasting_vehicle(catalogue, row), start)
         crossings = yield from tube_crossings(orbit, NO_BURNS, Tube(0.0, 0.0), case, ())
         model = InducedRiskModel(crossings, (), orbit, NO_BURNS, induced_pc_limit(case), 0.0)
         beyond = yield from beyond_volume(orbit, model, NO_BURNS, rows, case)

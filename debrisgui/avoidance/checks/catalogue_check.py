@@ -9,6 +9,7 @@ from debrisgui.assessment.catalogue import Catalogue
 from debrisgui.avoidance.attempt import Attempt
 from debrisgui.avoidance.catalogue.induced_risk import WORSENED, InducedRiskModel, induced_pc_limit
 from debrisgui.avoidance.catalogue.maneuvered_orbit import ManeuveredOrbit, tube_for
+from debrisgui.avoidance.catalogue.other_burns import at_act_by_other_burns
 from debrisgui.avoidance.catalogue.span import ScreeningSpan, assessed_crossings, screened, summed_pc
 from debrisgui.avoidance.checks.coverage_checks import figures_with, left_out_report
 from debrisgui.avoidance.margins import Guard
@@ -173,6 +174,12 @@ def _confirmed(span: ScreeningSpan, orbit: ManeuveredOrbit, attempt: Attempt) ->
     moved = [row for row in others_before if row.level == "act" and row.conjunction not in still_at_act]
     named = Passes(row.conjunction for row in moved)
     left_out = left_out_report([*moved, *(row for row in others_after if row.conjunction not in named)], case)
+    covered = Passes([*span.spoken_for(run), *(row.conjunction for row in left_out.events if row.level == "act")])
+    for met in (yield from at_act_by_other_burns(case, catalogue, orbit.row, orbit.moved(new).get(orbit.row))):
+        if met not in covered:
+            findings.append(
+                finding("at_act_by_its_burn", met.secondary.label, time=format_utc(met.tca, 0), miss_m=met.miss_m)
+            )
     findings += [
         *beyond_findings(beyond, case),
         *left_out.findings,

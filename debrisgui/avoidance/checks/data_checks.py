@@ -50,8 +50,8 @@ def data_without_targets(case: Case, rows: Sequence[Assessment]) -> Iterator[Fin
     yield from case_findings(case)
     for row in (row for row in rows if row.level == "watch" and not case.has_passed(row.conjunction)):
         yield from (found.but(severity="caution") for found in row.findings if found.severity != "note")
-    if case.maneuvers.fixed_burns:
-        yield finding("table_without_burns")
+    if case.screened and case.maneuvers.fixed_burns:
+        yield finding("table_without_burns", objects=case.screened.label)
 
 
 def _burn_finding(code: str, burn: Burn, **values: Value) -> Finding:

@@ -69,16 +69,23 @@ def orbit_return(attempt: Attempt) -> CheckReport:
     if not (maneuver.returns and len(attempt.burns)):
         return CheckReport()
     replay, burns, vehicle = attempt.replay, attempt.burns, attempt.run.builder.vehicle
+    kept = attempt.run.kept_by_return(burns)
+    if len(kept) == len(burns):
+        return CheckReport()
     left_m, made_m = (
-        float(np.abs(orbit_error(vehicle, applied, replay.end_s).shape_m).max())
+        float(np.abs(orbit_error(vehicle, applied, replay.end_s, attempt.run.kept_by_return(applied)).shape_m).max())
         for applied in (burns, burns[burns.start_s < attempt.run.last_tca_s])
     )
-    apart_m = norm((replay.flown.states - replay.coast.states)[:, :3])
+    reference = vehicle.states(replay.flown.times_s, kept) if len(kept) else replay.coast.states
+    apart_m = norm((replay.flown.states - reference)[:, :3])
     drift_m, restored = float(apart_m[-1]), left_m < _RESTORED_SHARE * made_m
     findings = [finding("orbit_restored" if restored else "orbit_not_restored", error_m=left_m, drift_m=drift_m)]
     if not maneuver.return_to_place:
         return CheckReport(findings)
-    in_time = burns.end_s.max() <= attempt.run.last_tca_s + attempt.run.resolved.timing.return_within_s + 2e-3
+    in_time = (
+        burns[~np.isin(burns.start_s, kept.start_s)].end_s.max()
+        <= attempt.run.last_tca_s + attempt.run.resolved.timing.return_within_s + 2e-3
+    )
     if restored and in_time and drift_m < _PLACE_SHARE * apart_m.max():
         return CheckReport([finding("place_restored", error_m=left_m, drift_m=drift_m)])
     return CheckReport([*findings, finding("place_not_restored", drift_m=drift_m)])

@@ -13,7 +13,6 @@ from debrisgui.common.times import format_utc
 from debrisgui.domain import typed
 from debrisgui.domain.findings import Finding, finding, ranked
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import ManeuverLog
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import Scenario
 from debrisgui.formats.ccsds.writing import plain
@@ -22,7 +21,7 @@ from debrisgui.formats.submission.texts import Contact, itc_text, kind_of, ocm_t
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import ElementSet, catalogue_number
 from debrisgui.orbits.kepler import period_s
-from debrisgui.studies.ephemeris.export import Export, Span, export_ephemeris
+from debrisgui.studies.ephemeris.export import Export, News, Span, export_ephemeris
 
 _NOTABLE_KINK_M = 1.0
 
@@ -105,7 +104,7 @@ def _format_findings(export: Export, request: Request) -> Iterator[Finding]:
 
 
 def prepare_submission(
-    library: Library, satellite_id: str, result: Result | None, scenario: Scenario, log: ManeuverLog, request: Request
+    library: Library, satellite_id: str, result: Result | None, scenario: Scenario, news: News, request: Request
 ) -> Work[Submission]:
     """Make the satellite's ephemeris, and check it against the provider's rules."""
     provider, is_deep_space = request.provider, _is_deep_space(library, satellite_id, result)
@@ -117,7 +116,7 @@ def prepare_submission(
             raise InputError("it is not a catalogue number")
     usual_days = provider.deep_space_days if is_deep_space else Span().days
     span = Span.from_text(request.start, request.days, request.step, usual_days, provider.padding)
-    export = yield from export_ephemeris(library, satellite_id, result, span, scenario, log, request.is_committed)
+    export = yield from export_ephemeris(library, satellite_id, result, span, scenario, news, request.is_committed)
     if number:
         export = export._replace(id=number, name=export.name or export.id)
     broken = (

@@ -119,9 +119,14 @@ def _settings_digest(profile: Profile) -> str:
 
 
 def _satellite_id(conjunctions: Sequence[Conjunction], profiles: Mapping[str, Profile]) -> str:
-    """The one of the two objects that has a profile, or else the one that the CDMs put first."""
-    profiled = [body.id for body in (conjunctions[0].primary, conjunctions[0].secondary) if body.id in profiles]
-    return profiled[0] if len(profiled) == 1 else str(satellite_of(conjunctions))
+    """Choose the object with a profile, or with the stricter `act` level, or else the one that the CDMs put first."""
+    first = str(satellite_of(conjunctions))
+    ranks = {
+        body.id: (profiles[body.id].as_settings.levels.act_pc, body.id != first)
+        for body in (conjunctions[0].primary, conjunctions[0].secondary)
+        if body.id in profiles
+    }
+    return min(ranks, key=ranks.__getitem__, default=first)
 
 
 def load_event(

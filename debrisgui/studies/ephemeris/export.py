@@ -19,7 +19,7 @@ from debrisgui.domain.events import satellite_of
 from debrisgui.domain.findings import Finding, finding, ranked
 from debrisgui.domain.history import in_force, new_burns, plans_for
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import Burn, ManeuverLog, burn_name, distinct_burns, held_by, is_tracked_since
+from debrisgui.domain.maneuvers import Burn, ManeuverLog, burn_name, distinct_burns, held_by, possibly_lacking
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import Scenario, log_of
 from debrisgui.orbits.constants import DAY_S
@@ -60,6 +60,13 @@ class Span(NamedTuple):
             if not (step_s > 0 and LAGRANGE_DEGREE <= length * DAY_S / step_s <= _MOST_POINTS):
                 raise InputError(f"it must give from {LAGRANGE_DEGREE + 1} to {_MOST_POINTS:,} points")
         return cls(begin, length, step_s, padding)
+
+
+class News(NamedTuple):
+    """What may have become known since a plan was made: the satellite's maneuvers, and later CDMs."""
+
+    log: ManeuverLog = ManeuverLog()
+    has_later_cdms: bool = False
 
 
 class Points(NamedTuple):
@@ -162,14 +169,15 @@ def _plan_findings(result: Result, scenario: Scenario, others: Sequence[Result])
         yield finding("export_other_plan", burn=burn_name(burn))
 
 
-def _log_findings(log: ManeuverLog, source: OrbitSource, counted: Sequence[Burn], end: datetime) -> Iterator[Finding]:
-    """Compare the burns that an export counts with the satellite's log, which may be newer than the plan."""
-    decided = log.keeping(lambda entry, burn: entry.purpose == "avoidance" and burn.start < end).fixed_burns
-    for burn in distinct_burns(decided, but=[*counted, *held_by(source, decided)]):
-        if not is_tracked_since(burn, source_date(source)):
-            yield finding("export_known_burn", burn=burn_name(burn))
-    for burn in distinct_burns(counted, but=distinct_burns(counted, but=log.burns("cancelled"))):
+def _news_findings(news: News, source: OrbitSource, counted: Sequence[Burn], end: datetime) -> Iterator[Finding]:
+    """Compare the burns that an export counts with what is known now."""
+    decided = [burn for burn in news.log.without_routine().fixed_burns if burn.start < end]
+    for burn in distinct_burns(possibly_lacking(source, decided), but=counted):
+        yield finding("export_known_burn", burn=burn_name(burn))
+    for burn in news.log.with_only(counted).burns("cancelled"):
         yield finding("export_cancelled_burn", burn=burn_name(burn))
+    if news.has_later_cdms:
+        yield finding("export_plan_outdated")
 
 
 def _tca_findings(result: Result, source: OrbitSource, burned: BurnedOrbit, end: datetime) -> Iterator[Finding]:
@@ -215,12 +223,12 @@ def export_ephemeris(
     result: Result | None,
     span: Span,
     scenario: Scenario,
-    log: ManeuverLog | None = None,
+    news: News | None = None,
     is_committed: bool = False,
 ) -> Work[Export]:
     """Build the satellite's ephemeris with the burns of `result`. They make it a candidate unless `is_committed`.
 
-    `log` holds all the satellite's known maneuvers. A caution names any on which the ephemeris disagrees with it.
+    A caution says where the ephemeris disagrees with the `news`.
     """
     yield Progress(0.0, "Making the ephemeris")
     orbit = unburned(library, satellite_id, result, span.start)
@@ -253,7 +261,7 @@ def export_ephemeris(
     if result:
         others = [plan for plan in in_force(plans_for(satellite_id, library.plans)) if plan.scenario != result.scenario]
         findings += [*_plan_findings(result, scenario, others), *_tca_findings(result, source, burned, end)]
-    findings += _log_findings(log or ManeuverLog(), source, [*hypotheses[0], *burns], end)
+    findings += _news_findings(news or News(), source, [*hypotheses[0], *burns], end)
     if len(hypotheses) > 1:
         findings.append(finding("export_burn_in_doubt", burn=burn_name(hypotheses[1][-1])))
     decided = (entry for entry in (result.scenario.maneuvers if result else ()) if entry.purpose == "avoidance")

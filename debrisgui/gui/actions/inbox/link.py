@@ -1,4 +1,4 @@
-"""Keep what is open up to date with the inbox."""
+"""Keep what is open up to date with the inbox and the clock."""
 
 from collections.abc import Callable
 from datetime import datetime
@@ -15,11 +15,11 @@ from debrisgui.gui.actions.opening import Opening
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker
 
-_EVERY_MS = 500
+_EVERY_MS, _CLOCK_MS = 500, 60_000
 
 
 class InboxLink(QObject):
-    """Follows the inbox, so that no verdict stays on show once the inbox knows better. With no inbox it is idle."""
+    """Follows the inbox and the clock, so that no verdict stays on show once it no longer holds."""
 
     def __init__(self, context: AppContext, opening: Opening) -> None:
         super().__init__(context)
@@ -28,6 +28,9 @@ class InboxLink(QObject):
         self._followed: object = None
         self._timer = QTimer(self, interval=_EVERY_MS)
         self._timer.timeout.connect(self.follow)
+        self.clock = QTimer(self, interval=_CLOCK_MS)
+        self.clock.timeout.connect(context.document.notice_time)
+        self.clock.start()
         context.document.subscribe(self.follow, "scenario")
 
     def open_event(self, path: Path, as_of: datetime | None, number: int, then: Callable[[], None] | None) -> None:
