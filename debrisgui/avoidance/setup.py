@@ -180,18 +180,20 @@ def _deferred_rows(rows: Sequence[Row], events: Sequence[int], recalled: frozens
     return deferred
 
 
+def _spared_burns(resolved: Resolved) -> list[Burn]:
+    """Return the earlier burns that do not use up one plan's limits: routine ones, and those of other events.
+
+    `Limits.around` handles those that lie ahead.
+    """
+    timing, case = resolved.timing, resolved.case
+    earlier = (burn for burn in resolved.flown if timing.seconds(burn.start) <= timing.earliest_s)
+    entries = ((burn, case.maneuvers.maneuver_of(burn)) for burn in earlier)
+    return [burn for burn, entry in entries if entry and entry.source and not any(map(entry.is_for, case.targets))]
+
+
 def _limits(resolved: Resolved, builder: EncounterBuilder, last_tca_s: float) -> Limits:
     spacecraft, maneuver, timing = resolved.case.spacecraft, resolved.case.maneuver, resolved.timing
-    # The limits are for one plan, so the burns of routine maneuvers and of other events do not use them up.
-    # `Limits.around` handles those that lie ahead.
-    entries = (
-        (burn, resolved.case.maneuvers.maneuver_of(burn))
-        for burn in resolved.flown
-        if timing.seconds(burn.start) <= timing.earliest_s
-    )
-    spared = [
-        burn for burn, entry in entries if entry and entry.source and not any(map(entry.is_for, resolved.case.targets))
-    ]
+    spared = _spared_burns(resolved)
     budget_m_s = math.inf if maneuver.max_delta_v_m_s is None else maneuver.max_delta_v_m_s
     most_m_s = _MOST_SHARE_OF_SPEED * float(norm(builder.vehicle.state[3:]))
     return Limits(
@@ -218,12 +220,15 @@ def _after_executed(limits: Limits, resolved: Resolved) -> Limits:
     return replace(limits, earliest_s=max(limits.earliest_s, busy_until_s))
 
 
-def _for_avoidance(limits: Limits, returning: bool) -> Limits:
+def _for_avoidance(limits: Limits, resolved: Resolved) -> Limits:
     """Reserve half of the burns and of the Δv for a return, which takes about as much as the avoidance."""
-    if not returning:
+    if not resolved.case.maneuver.returns:
         return limits
-    most = None if limits.max_burns is None else limits.max_burns // 2
-    return replace(limits, max_burns=most, max_total_m_s=limits.max_total_m_s / 2)
+    spared = _spared_burns(resolved)
+    most = None if limits.max_burns is None else (limits.max_burns + len(spared)) // 2
+    return replace(
+        limits, max_burns=most, max_total_m_s=(limits.max_total_m_s + sum(burn.size_m_s for burn in spared)) / 2
+    )
 
 
 def _orbit_limits(
@@ -310,7 +315,7 @@ def prepare(
         timelines=tuple(timelines),
         model=case.risk_model,
         epsilon=overrides.aim or case.risk.limit,
-        limits=_for_avoidance(_after_executed(limits, resolved), case.maneuver.returns),
+        limits=_for_avoidance(_after_executed(limits, resolved), resolved),
         cost=Cost(case.controller.cost, period_s, case.controller.energy_weights),
         steps_s=steps_s,
         horizon_s=timing.horizon_s,

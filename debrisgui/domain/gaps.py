@@ -84,5 +84,6 @@ INBOX_GAPS = (
     "inbox_has_others",
     "profile_is_stricter",
     "burn_records_disagree",
+    "other_burn_unconfirmed",
 )
-"""What the open files lack compared with the inbox. These are always recomputed, never read from a project."""
+"""Where the open files, their plans and the inbox differ. These are always recomputed, never read from a project."""

@@ -88,14 +88,18 @@ def known_log(workspace: Workspace, object_id: str) -> tuple[ManeuverLog, list[G
     """Merge every record of an object's maneuvers. The user's record of a burn overrides the inbox's."""
     saved, decided = workspace.log(object_id), workspace.inbox.maneuvers.get(object_id, ManeuverLog())
     # Today's files say which routine burns are planned. Failing those, the inbox does, and then a saved project.
-    has_files = object_id in workspace.library.ephemerides_by_id
-    decided = decided.without_routine() if has_files else decided
-    if has_files or any(entry.purpose == "routine" for entry in decided.maneuvers):
-        saved = saved.without_routine()
+    loaded = workspace.library.ephemerides_by_id.get(object_id, ())
+    files = [table for table in loaded if (table.burns or table.flown_from) and not table.is_candidate]
+
+    def is_left_open(entry: Maneuver, burn: Burn) -> bool:
+        return entry.purpose != "routine" or not any(table.start <= burn.start <= table.stop for table in files)
+
+    saved = saved if decided.without_routine() == decided else saved.without_routine()
+    saved, decided = saved.keeping(is_left_open), decided.keeping(is_left_open)
     by_user = saved.keeping(lambda entry, _: not entry.source and entry.state != "unconfirmed")
     log = saved.with_maneuvers(*decided.maneuvers).with_maneuvers(*by_user.maneuvers)
     log = log.but(statements=decided.statements).with_statements(saved.statements)
-    called_off = {burn.key for burn in decided.burns("cancelled")}
+    called_off = {burn.key for burn in (*decided.burns("cancelled"), *workspace.inbox.called_off)}
     gaps = [burn_gap("inbox_burn_called_off", burn) for burn in by_user.fixed_burns if burn.key in called_off]
     log, disagreements = _with_orbit_files(log, workspace.library, object_id)
     return log, gaps + disagreements
@@ -124,6 +128,12 @@ def _possibly_executed(plan: Result, case: Case) -> list[Burn]:
         was_live = plan.made_at is None or any(row.tca > plan.made_at for row in plan.scenario.conjunctions)
         until += [case.now - TIME_TO_RECORD] if was_live else []
     return [burn for burn in new_burns([plan]) if until and burn.start < max(until)]
+
+
+def _doubtful_burns(case: Case, workspace: Workspace, object_id: str, log: ManeuverLog) -> list[Burn]:
+    """Return the burns of an object's safe plans that may have been executed, and of which its log has no record."""
+    safe_plans = (plan for plan in plans_for(object_id, workspace.plans) if plan.status == "safe")
+    return [burn for plan in safe_plans for burn in _possibly_executed(plan, case) if not log.maneuver_of(burn)]
 
 
 def _replaced_by_new_plan(case: Case, log: ManeuverLog) -> tuple[list[Maneuver], list[Maneuver], list[Conjunction]]:
@@ -222,8 +232,13 @@ def with_known_maneuvers(case: Case, workspace: Workspace, keeps_planned_burns: 
         case = case.but(maneuver=case.maneuver.but(now=max(filter(None, [*replanned, case.maneuver.now]))))
     if not satellite_id:
         return case.but(maneuvers=log)
-    safe_plans = (plan for plan in plans_for(satellite_id, workspace.plans) if plan.status == "safe")
-    doubtful = [burn for plan in safe_plans for burn in _possibly_executed(plan, case) if not log.maneuver_of(burn)]
+    doubtful = _doubtful_burns(case, workspace, satellite_id, log)
+    for other_id in sorted(
+        {plan.satellite.id for plan in workspace.plans} & {row.secondary.id for row in case.targets}
+    ):
+        other, _ = known_log(workspace, other_id)
+        due = distinct_burns([*other.burns("unconfirmed"), *_doubtful_burns(case, workspace, other_id, other)])
+        gaps += (burn_gap("other_burn_unconfirmed", burn) for burn in due)
     case = case.but(planned_starts=_planned_starts(case, log))
     if case.targets and not keeps_planned_burns:
         own, displaced, joined = _replaced_by_new_plan(case, log)

@@ -117,7 +117,7 @@ def tracked_until(conjunction: Conjunction) -> datetime | None:
     return source.epoch if source else conjunction.created
 
 
-def _is_tracked_since(burn: Burn, tracked: datetime) -> bool:
+def is_tracked_since(burn: Burn, tracked: datetime) -> bool:
     """Whether tracking of a date is late enough to be taken to include a burn."""
     return tracked > after(burn.start, burn.duration_s) + TRACKED_WITHIN
 
@@ -148,7 +148,7 @@ def held_by(source: OrbitSource | None, burns: Iterable[Burn]) -> list[Burn]:
 
 def possibly_lacking(source: OrbitSource, burns: Sequence[Burn]) -> tuple[Burn, ...]:
     """Return those of an object's burns that its TLE or ephemeris neither declares nor is late enough to include."""
-    recent = (burn for burn in burns if not _is_tracked_since(burn, source_date(source)))
+    recent = (burn for burn in burns if not is_tracked_since(burn, source_date(source)))
     return distinct_burns(recent, but=held_by(source, burns))
 
 
@@ -228,7 +228,7 @@ class ManeuverLog(Record):
             if stated.included and is_earlier:
                 return True
         observed = satellite.orbit_fit.last_observation if satellite.orbit_fit else None
-        if self.answer is None and _is_tracked_since(burn, tracked) and (observed or tracked) > end:
+        if self.answer is None and is_tracked_since(burn, tracked) and (observed or tracked) > end:
             return True
         return self.answer
 

@@ -604,6 +604,14 @@ WORDING: dict[str, Wording] = {
         "The latest CDM is on an ephemeris that may include the burn of {size_m_s:speed} at {time}, which is called "
         "off. If it does, this verdict is wrong: send a new ephemeris, and wait for its CDMs."
     ),
+    "inbox_counts_routine": _caution(
+        "The checks on {subject} count its routine burn of {burn}, from {file}, which came with a recorded plan. They "
+        "are wrong if that burn has changed. If it has, record a plan that is made with the newer file."
+    ),
+    "other_burn_unconfirmed": _caution(
+        "An earlier plan for the other object had a burn of {size_m_s:speed} due at {time}. This verdict takes it as "
+        "not executed, and is wrong if it was. Replan for that object to say which."
+    ),
     "burn_without_plan": _caution(
         "{subject} has a burn for {debris} on record with no plan, so these figures do not include it. Its CDMs may "
         "lack that burn, and then their figures are wrong. Withdraw that record, and make one with a plan."

@@ -47,7 +47,7 @@ class InboxData:
     """What an inbox knows, by satellite id: profiles, decided maneuvers, and the gaps that it sees in the data.
 
     `is_source` means that the CDMs came from the inbox too, and not from files that were opened beside it.
-    `called_off` are the new burns of the open plans that were decided on and then called off.
+    `called_off` are burns that were decided on and then called off, which an open plan may still have.
     """
 
     profiles: Mapping[str, Profile] = field(default_factory=dict)

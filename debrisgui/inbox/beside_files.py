@@ -21,6 +21,7 @@ from debrisgui.domain.workspace import InboxData, Request, Workspace
 from debrisgui.inbox.checks import pcs_with_burns
 from debrisgui.inbox.lost_burns import no_longer_decided
 from debrisgui.inbox.maneuvers import decided_maneuvers
+from debrisgui.inbox.recorded_plans import maneuvering_ids
 from debrisgui.inbox.store.grouping import with_norad_ids
 from debrisgui.inbox.store.messages import pass_key
 from debrisgui.inbox.unknown_burns import passes_of, unknown_burns
@@ -55,7 +56,7 @@ def _lacking_cdms(view: View, rows: Sequence[Conjunction]) -> Iterator[Gap]:
 
 def _at_act_with_burns(view: View, satellite_id: str) -> set[int]:
     """Return the numbers of the satellite's events that its decided burns put at `act`."""
-    if satellite_id not in view.burn_records(view.now):
+    if satellite_id not in maneuvering_ids(view):
         return set()
     pcs = finish(pcs_with_burns(view, satellite_id, view.ahead(view.now, satellite_id)))
     return {number for number, pc in pcs.items() if pc >= view.profile(satellite_id).as_settings.levels.act_pc}
@@ -117,4 +118,5 @@ def beside_files(view: View, workspace: Workspace, requests: Iterable[Request]) 
         if burns := no_longer_decided(view, saved.burns(*COUNTED, "unconfirmed")):
             cancelled = Maneuver(satellite_id=satellite_id, burns=burns, state="cancelled", source=INBOX)
             logs[satellite_id] = logs.get(satellite_id, ManeuverLog()).with_maneuvers(cancelled)
-    return InboxData(view.profiles, logs, gaps, called_off=no_longer_decided(view, new_burns(workspace.plans)))
+    called_off = no_longer_decided(view, new_burns(workspace.plans))
+    return InboxData(view.profiles, logs, gaps, called_off=called_off)

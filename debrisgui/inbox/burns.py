@@ -48,7 +48,7 @@ def decided_burns(view: View, decisions: Sequence[Decision]) -> DecidedBurns:
         remainder = [] if calls_off_remainder(decision, executed) else [*distinct_burns(remainder, but=flown)]
         if not decision.is_burn:
             planned = []
-        elif decision.plan:
+        elif decision.plan and not (executed and decision.plan == executed.plan):
             plans.append(plan := plan_of(view.inbox, decision.plan))
             kept = {burn.key for burn in plan.burns}
             planned = [*(burn for burn in planned if burn.key in kept), *new_burns([plan])]

@@ -22,6 +22,7 @@ from debrisgui.domain.profile import Profile, least_radii_m
 from debrisgui.domain.result import Result
 from debrisgui.domain.setting_groups import RiskSettings
 from debrisgui.inbox.lost_burns import no_longer_decided
+from debrisgui.inbox.recorded_plans import counted_maneuvers
 from debrisgui.inbox.store.database import NotWritableError, storable
 from debrisgui.inbox.store.decisions import Decision, plan_of
 from debrisgui.inbox.view import Shown, View
@@ -117,8 +118,9 @@ def _state_of(view: View, satellite_id: str, ahead: list[Shown]) -> object:
     own, records = _of_satellite(satellite_id, ahead), view.burn_records(view.now)
     object_ids = {satellite_id, *(event.summary.debris.id for event in own)}
     decided = [decision.id for known in object_ids for decisions in records.get(known, ()) for decision in decisions]
+    counted = sorted((known, log) for known, log in counted_maneuvers(view, view.now).items() if known in object_ids)
     settings = view.profile(satellite_id).settings, sorted(least_radii_m(view.profiles).items())
-    return sorted(map(_revision, own)), sorted(decided), *settings
+    return sorted(map(_revision, own)), sorted(decided), counted, *settings
 
 
 def plan_failure(view: View, shown: Shown, burn: Decision, ahead: list[Shown]) -> Work[str]:
@@ -174,6 +176,7 @@ def checked_deadline_of(view: View, shown: Shown) -> Work[tuple[datetime | None,
         view.profile(satellite_id).settings,
         view.profile(shown.summary.debris.id).settings,
         decided,
+        counted_maneuvers(view, view.now).get(satellite_id),
     )
     answer = yield from _answer(view, f"deadline of {shown.number}", basis, lambda: _deadline_for(view, shown))
     time, has_plan = json.loads(answer) if answer else (None, False)

@@ -13,6 +13,7 @@ from debrisgui.domain.maneuvers import distinct_burns
 from debrisgui.domain.result import Result
 from debrisgui.inbox.burns import decided_burns, due_burn
 from debrisgui.inbox.checks import pcs_with_burns
+from debrisgui.inbox.recorded_plans import maneuvering_ids
 from debrisgui.inbox.store.decisions import (
     Basis,
     Decision,
@@ -69,7 +70,7 @@ def _check_burns(view: View, shown: Shown, kind: Kind, plan: Result) -> None:
 def _pc_with_burns(view: View, shown: Shown) -> float | None:
     """Return an event's Pc with the decided burns. A dismissal may rely on another event's burn having cleared it."""
     satellite_id = shown.summary.satellite.id
-    if satellite_id not in view.burn_records(view.now):
+    if satellite_id not in maneuvering_ids(view):
         return None
     return finish(pcs_with_burns(view, satellite_id, view.ahead(view.now, satellite_id))).get(shown.number)
 

@@ -12,6 +12,7 @@ from debrisgui.domain.timing import event_deadline
 from debrisgui.inbox.burns import due_burn
 from debrisgui.inbox.checks import checked_deadline_of
 from debrisgui.inbox.entries import Entry, Listing
+from debrisgui.inbox.recorded_plans import routine_cautions
 from debrisgui.inbox.reopening import reopened_by_cdms, with_burns_checked
 from debrisgui.inbox.store.database import Inbox
 from debrisgui.inbox.store.decisions import Decision, burn_in_force
@@ -104,6 +105,7 @@ def list_events(view: View, with_past: bool = False, seen: int | None = None) ->
     for index in urgent[:_MOST_DEADLINES_CHECKED]:
         entries[index] = yield from _with_deadline_checked(view, entries[index])
     findings = open_problems(inbox) + unknown_burns(view, _passes_without_burns(entries))
+    findings += routine_cautions(view, [entry.shown for entry in entries if not entry.is_past])
     if not newest:
         findings.append(finding("empty_inbox", str(inbox.path)))
     return Listing(sorted(entries, key=lambda entry: entry.rank), view.now, as_of, tuple(findings), newest)

@@ -10,12 +10,11 @@ from debrisgui.domain.governing import current_cdms
 from debrisgui.domain.history import latest_data, new_burns
 from debrisgui.domain.maneuvers import Burn, distinct_burns
 from debrisgui.inbox.burns import decided_burns, is_on_same_orbit
-from debrisgui.inbox.store.decisions import Decision, KeptPlan, plan_of
+from debrisgui.inbox.store.decisions import WITH_LATER_PLAN, Decision, KeptPlan, plan_of
 from debrisgui.inbox.view import BURNS_MATTER_FOR, View
 
 _SCREENED_WITHIN = timedelta(hours=8)  # a provider may still be screening the old ephemeris
-_EVENTS = """id IN (SELECT event FROM plans CROSS JOIN decisions ON plans.id = plan CROSS JOIN messages
-    ON messages.id = message WHERE start_s > ?)"""
+_EVENTS = f"id IN ({WITH_LATER_PLAN})"
 
 
 class LostBurn(NamedTuple):

@@ -11,6 +11,7 @@ from debrisgui.domain.levels import MUCH_WORSE, URGENCY, is_made_worse
 from debrisgui.inbox.checks import pcs_with_burns, plan_failure
 from debrisgui.inbox.entries import Entry
 from debrisgui.inbox.lost_burns import LostBurn, lost_burns, rests_on
+from debrisgui.inbox.recorded_plans import maneuvering_ids
 from debrisgui.inbox.store.decisions import Decision
 from debrisgui.inbox.store.summaries import Summary, summarise
 from debrisgui.inbox.view import Shown, View
@@ -123,15 +124,15 @@ def _last_burn(records: list[list[Decision]]) -> int:
         for decision in reversed(record)
         if decision.is_burn and decision.plan
     }
-    return int(max(plans.values()))
+    return max(plans.values(), default=0)
 
 
 def with_burns_checked(view: View, entries: list[Entry]) -> Work[list[Entry]]:
     """Return the entries, with each open one checked against its satellite's decided burns."""
     ahead, last_burns = [listed.shown for listed in entries if not listed.is_past], {}
     pcs: dict[int, float] = {}
-    for satellite_id, records in view.burn_records(view.now).items():
-        last_burns[satellite_id] = _last_burn(records)
+    for satellite_id in sorted(maneuvering_ids(view)):
+        last_burns[satellite_id] = _last_burn(view.burn_records(view.now).get(satellite_id, []))
         for number, pc in (yield from pcs_with_burns(view, satellite_id, ahead)).items():
             pcs[number] = max(pc, pcs.get(number, 0.0))
     checked, lost = [], cache(partial(lost_burns, view))

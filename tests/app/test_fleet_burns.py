@@ -10,7 +10,7 @@ from debrisgui.app.application import Application
 from debrisgui.domain.findings import finding, ranked
 from debrisgui.domain.history import new_burns
 from debrisgui.domain.maneuvers import Burn
-from debrisgui.formats.project.file import load_project
+from debrisgui.formats.project.file import Project, load_project, save_project
 from debrisgui.inbox.deciding import decide
 from debrisgui.inbox.store.database import open_inbox
 from debrisgui.inbox.view import View
@@ -109,13 +109,20 @@ def test_a_catalogue_objects_decided_burn_is_screened_with_it(box, run, planned)
     assert "at_act_by_its_burn" in codes(run(*words, "--secondary", 7, "--burn", "3h,0,0.001,0"), "caution")
 
 
+def opm_of(box, burn, name="own.opm"):
+    lines = [f"MAN_EPOCH_IGNITION = {burn.start:%FT%T}", "MAN_DURATION = 0", "MAN_DELTA_MASS = -0.001"]
+    lines += ["MAN_REF_FRAME = RTN", "MAN_DV_1 = 0", f"MAN_DV_2 = {burn.dv_rtn_m_s[1] / 1e3}", "MAN_DV_3 = 0"]
+    text = ephemerides.opm(dop853(made.SATELLITE, 0, -22 * 3600), f"{made.hours(-22):%FT%T}", *lines)
+    return ephemerides.written(box.folder / name, text)
+
+
 @pytest.fixture
 def opm(box, short_flights):
-    """An OPM that plans `ROUTINE`."""
-    lines = [f"MAN_EPOCH_IGNITION = {ROUTINE.start:%FT%T}", "MAN_DURATION = 0", "MAN_DELTA_MASS = -0.001"]
-    lines += ["MAN_REF_FRAME = RTN", "MAN_DV_1 = 0", "MAN_DV_2 = 0.00002", "MAN_DV_3 = 0"]
-    text = ephemerides.opm(dop853(made.SATELLITE, 0, -22 * 3600), f"{made.hours(-22):%FT%T}", *lines)
-    return ephemerides.written(box.folder / "own.opm", text)
+    return opm_of(box, ROUTINE)
+
+
+def fixed_starts(box, at_h, debris):
+    return [burn.start for burn in box.case(at_h, debris).maneuvers.fixed_burns]
 
 
 def test_a_return_does_not_undo_a_routine_burn_that_came_before_the_plan(planned, opm):
@@ -131,6 +138,54 @@ def test_a_recorded_plan_brings_the_routine_burn_that_it_counts_on(box, planned,
     assert len(plan.burns) == 2 and not box.entry(-21).needs_action
     box.add(made.message(4, 4, issued_h=-41, aimed_at=plan.burns))
     assert box.entry(-21, 4).summary.level == "clear" and box.entry(-21, 4).needs_action
+    assert [found.code for found in box.listing(-21).findings] == ["inbox_counts_routine"]
+
+
+def test_a_routine_burn_outlasts_its_plan_a_plan_that_never_knew_it_and_a_candidate_export(box, run, planned, opm):
+    unaware = planned(other := made.message(3, 10))
+    box.add(cdm := made.message(aimed_at=[ROUTINE]), other, moved := made.message(4, 4, aimed_at=[ROUTINE]))
+    box.decide(-21, "burn_planned", result=planned(cdm, opm))
+    run("ephemeris", box.folder / "saved.debris", "--days", 1, "--save", candidate := box.folder / "candidate.oem")
+    box.decide(-21, "watch")
+    assert box.entry(-21, 4).needs_action
+    assert [burn.role for burn in planned(moved, candidate).burns] == ["flown", "avoid"]
+    box.decide(-21, "burn_planned", 3, result=unaware)
+    assert box.entry(-21, 4).needs_action
+
+
+def test_a_routine_burn_that_a_newer_file_moves_counts_once(box, planned, opm):
+    late = along_track(5, 0.02)
+    box.add(first := made.message(3, 20, aimed_at=[late]), second := made.message(aimed_at=[ROUTINE]))
+    box.decide(-21, "burn_planned", 3, result=planned(first, opm_of(box, late, "old.opm")))
+    assert late.start in fixed_starts(box, -21, 3)
+    box.decide(-21, "burn_planned", result=planned(second, opm))
+    assert {late.start, ROUTINE.start} & {*fixed_starts(box, -21, 3)} == {ROUTINE.start}
+
+
+def test_a_replan_is_told_that_the_burn_it_takes_as_executed_was_called_off(box, run, planned):
+    box.add(cdm := made.message())
+    box.decide(-20, "burn_planned", result=planned(cdm))
+    box.decide(-19, "watch")
+    out = run("plan", box.folder / "saved.debris", "--replan", made.hours(-3))
+    assert "inbox_burn_called_off" in codes(out, "caution")
+
+
+def test_a_plan_for_the_other_object_is_told_of_a_burn_that_may_have_been_executed(box, run, planned):
+    plan = planned(made.message())
+    (update,) = made.written(box.folder / "later", made.message(issued_h=-3, aimed_at=plan.burns))
+    assert "other_burn_unconfirmed" in codes(
+        run("plan", box.folder / "saved.debris", update, "--primary", 2), "caution"
+    )
+
+
+@pytest.mark.parametrize("limit", [{"max_burns": 3}, {"max_delta_v_m_s": 0.04}])
+def test_another_events_burns_do_not_use_up_the_half_that_a_return_leaves(box, limit):
+    box.add(made.message())
+    box.profile(return_to_orbit=True, **limit)
+    burns = box.plan_burn(-20).burns
+    box.decide(-3, "burn_flown")
+    box.add(made.message(6, 30, issued_h=9, burns=burns, aimed_at=burns))
+    assert box.plan_burn(10, 6).status == "safe"
 
 
 def test_a_recorded_replan_brings_the_executed_burn_that_was_never_recorded(box, planned):
@@ -141,6 +196,15 @@ def test_a_recorded_replan_brings_the_executed_burn_that_was_never_recorded(box,
     assert not any(entry.needs_action for entry in box.listing(-10).entries)
     box.add(made.message(4, 4, issued_h=-22, aimed_at=plan.burns))
     assert box.entry(-10, 4).needs_action
+    box.decide(-10, "watch", 3)
+    box.decide(-10, "watch")
+    assert fixed_starts(box, -10, 3) == [first.burns[0].start]
+
+    save_project(Project(scenario=first.scenario, result=first), earlier := box.folder / "first.debris")
+    box.add(update := made.message(3, 2, issued_h=-21))
+    corrected = planned(earlier, update, "--replan", made.hours(-10), "--includes-burn", "not-flown")
+    box.decide(-10, "burn_planned", 3, result=corrected)
+    assert first.burns[0].start not in fixed_starts(box, -10, 4)
 
 
 def test_a_new_plan_replaces_the_return_of_a_plan_that_is_under_way(box):
@@ -184,6 +248,8 @@ def test_the_burn_still_to_come_of_an_executed_plan_can_be_called_off(box, plann
     assert "does not hold" in box.entry(-2, 3).reopened
     with pytest.raises(InputError, match="on record as executed"):
         monitor(3, -1)
+    box.decide(-1, "burn_flown")
+    assert fixed_starts(box, -1, 3) == [made.hours(-6)]
 
 
 def test_replacing_a_shared_plan_says_that_its_burn_stays_for_the_other_event(box, cli, planned):

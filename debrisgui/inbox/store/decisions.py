@@ -6,6 +6,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
 from debrisgui.domain.figures import Level
@@ -19,6 +20,8 @@ Kind = Literal["watch", "dismiss", "burn_planned", "burn_flown"]
 _SELECT = """SELECT decisions.id, event, kind, at_s, recorded_s, withdrawn_s, note, level, pc, known, profile, plan,
     object_id, start_s, delta_v_m_s, pc_with_burns
     FROM decisions JOIN messages ON messages.id = message LEFT JOIN plans ON plans.id = plan"""
+WITH_LATER_PLAN = """SELECT event FROM plans CROSS JOIN decisions ON plans.id = plan CROSS JOIN messages
+    ON messages.id = message WHERE start_s > ?"""
 
 
 class KeptPlan(NamedTuple):
@@ -109,10 +112,8 @@ def burn_in_force(decisions: Sequence[Decision]) -> Decision | None:
 
 def burn_records(inbox: Inbox, as_of: datetime | None, since: datetime) -> dict[str, list[list[Decision]]]:
     """For each object, the decisions on each event for which it has a burn in force that starts after a time."""
-    events = """SELECT event FROM plans CROSS JOIN decisions ON plans.id = plan CROSS JOIN messages
-        ON messages.id = message WHERE start_s > ?"""
     records = defaultdict(list)
-    for decisions in decisions_on(inbox, as_of, events, since.timestamp()).values():
+    for decisions in decisions_on(inbox, as_of, WITH_LATER_PLAN, since.timestamp()).values():
         if (burn := burn_in_force(decisions)) and burn.plan:
             records[burn.plan.satellite_id].append(decisions)
     return dict(records)
@@ -131,9 +132,14 @@ def plan_text(inbox: Inbox, plan_id: int) -> str:
     return zlib.decompress(inbox.value("SELECT project FROM plans WHERE id = ?", plan_id)).decode()
 
 
+@lru_cache(maxsize=64)
+def _parsed(text: str, name: str) -> Result | None:
+    return parse_project(text, name).result
+
+
 def plan_of(inbox: Inbox, kept: KeptPlan) -> Result:
     """A kept plan, whole."""
-    result = parse_project(plan_text(inbox, kept.id), f"{inbox.path}: plan {kept.id}").result
+    result = _parsed(plan_text(inbox, kept.id), f"{inbox.path}: plan {kept.id}")
     assert result
     return result
 

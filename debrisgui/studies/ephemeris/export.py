@@ -171,7 +171,7 @@ def _plan_findings(result: Result, scenario: Scenario, others: Sequence[Result])
 
 def _news_findings(news: News, source: OrbitSource, counted: Sequence[Burn], end: datetime) -> Iterator[Finding]:
     """Compare the burns that an export counts with what is known now."""
-    decided = [burn for burn in news.log.without_routine().fixed_burns if burn.start < end]
+    decided = [burn for burn in news.log.fixed_burns if burn.start < end]
     for burn in distinct_burns(possibly_lacking(source, decided), but=counted):
         yield finding("export_known_burn", burn=burn_name(burn))
     for burn in news.log.with_only(counted).burns("cancelled"):

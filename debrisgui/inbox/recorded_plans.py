@@ -1,0 +1,78 @@
+"""What recorded plans tell the inbox beyond their own burns. It stays known when a plan is called off or replaced."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from datetime import datetime
+from functools import lru_cache
+
+from debrisgui.domain.findings import Finding, finding
+from debrisgui.domain.history import new_burns
+from debrisgui.domain.maneuvers import INBOX, Burn, Maneuver, ManeuverLog, burn_name, distinct_burns, is_tracked_since
+from debrisgui.domain.scenario import log_of
+from debrisgui.inbox.lost_burns import no_longer_decided
+from debrisgui.inbox.store.decisions import WITH_LATER_PLAN, KeptPlan, decisions_on, plan_of, plan_text
+from debrisgui.inbox.view import BURNS_MATTER_FOR, Shown, View
+
+_FIXED_BURN = re.compile(r'"role":\s*"flown"')  # most plans have none, and need not be parsed
+
+
+def _burn_plans(view: View, since: datetime) -> list[KeptPlan]:
+    """Return the plans that were recorded as burns recently enough to matter to data of a date, oldest first."""
+    records = decisions_on(view.inbox, view.as_of, WITH_LATER_PLAN, (since - BURNS_MATTER_FOR).timestamp()).values()
+    return sorted({decision.plan for record in records for decision in record if decision.is_burn and decision.plan})
+
+
+def called_off_burns(view: View, since: datetime, satellite_id: str) -> tuple[Burn, ...]:
+    """Return the burns of a satellite's recorded plans that have since been called off or replaced."""
+    plans = (plan_of(view.inbox, kept) for kept in _burn_plans(view, since) if kept.satellite_id == satellite_id)
+    return no_longer_decided(view, new_burns(plans))
+
+
+@lru_cache(maxsize=4)
+def counted_maneuvers(view: View, since: datetime) -> Mapping[str, ManeuverLog]:
+    """Return, by object, the maneuvers that recorded plans count on and that no decision is about.
+
+    Those are routine maneuvers from orbit files, and burns that the user gave as executed. A plan with a routine burn
+    that no earlier plan had was made on a newer file, so its routine maneuvers replace the earlier ones.
+    """
+    logs, seen = defaultdict[str, ManeuverLog](ManeuverLog), list[Burn]()
+    for kept in (kept for kept in _burn_plans(view, since) if _FIXED_BURN.search(plan_text(view.inbox, kept.id))):
+        scenario, satellite_id = plan_of(view.inbox, kept).scenario, kept.satellite_id
+        routine = [entry for entry in scenario.maneuvers if entry.purpose == "routine"]
+        for object_id in {entry.satellite_id for entry in routine if distinct_burns(entry.burns, but=seen)}:
+            own = (entry for entry in routine if entry.satellite_id == object_id)
+            logs[object_id] = logs[object_id].without_routine().with_maneuvers(*own)
+        seen += (burn for entry in routine for burn in entry.burns)
+        record, log = log_of(scenario), logs[satellite_id]
+        log = log.with_only(distinct_burns(log.fixed_burns, but=record.burns("cancelled")))
+        executed = record.keeping(lambda entry, _: not entry.source).burns("executed")
+        logs[satellite_id] = log.with_statements(record.statements).with_maneuvers(
+            Maneuver(satellite_id=satellite_id, burns=executed, state="executed", source=INBOX)
+        )
+    # An older plan does not say which of its burns came from the inbox, where they may since have been called off.
+    current = (
+        (object_id, log.with_only(distinct_burns(log.fixed_burns, but=no_longer_decided(view, log.fixed_burns))))
+        for object_id, log in logs.items()
+    )
+    return {object_id: log for object_id, log in current if log.maneuvers}
+
+
+def maneuvering_ids(view: View) -> set[str]:
+    """Return the objects that have a decided burn, or one that a recorded plan counts on."""
+    return {*view.burn_records(view.now), *counted_maneuvers(view, view.now)}
+
+
+def routine_cautions(view: View, ahead: Collection[Shown]) -> Iterator[Finding]:
+    """Name each routine burn that bears on an open event, since the inbox cannot see that its file is still right."""
+    for object_id, log in counted_maneuvers(view, view.now).items():
+        own = (event.summary for event in ahead if object_id in (event.summary.satellite.id, event.summary.debris.id))
+        summaries = [summary.seen_from(object_id) for summary in own]
+        for entry in (entry for entry in log.maneuvers if entry.purpose == "routine"):
+            for burn in entry.burns:
+                if any(
+                    burn.start < event.tca and not is_tracked_since(burn, event.issued or burn.start)
+                    for event in summaries
+                ):
+                    label = summaries[0].satellite.label
+                    yield finding("inbox_counts_routine", label, burn=burn_name(burn), file=entry.source)
