@@ -23,7 +23,7 @@ from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, blockers, finding
 from debrisgui.domain.governing import RatedCdm, governing_index, outranked_cdms, replaced_cdms, with_inherited_radii
 from debrisgui.domain.levels import danger
-from debrisgui.domain.maneuvers import Burn, ManeuverLog, burn_arrays, burn_name
+from debrisgui.domain.maneuvers import Burn, ManeuverLog, burn_arrays, burn_name, distinct_burns
 from debrisgui.domain.timing import Timing, resolve_timing
 from debrisgui.orbits.dynamics import Dynamics, true_pole
 from debrisgui.orbits.frames import rtn_axes
@@ -124,28 +124,30 @@ def _at_closest_approach(primary: Array, secondary: Array, dynamics: Dynamics) -
     return primary + turned.ravel()
 
 
-def _with_other_maneuvers(row: Row, case: Case) -> Row:
-    """Add the alternative in which the other object makes the maneuvers that its state may lack."""
-    conjunction, other = row.conjunction, row.conjunction.secondary
-    own = tuple(entry for entry in case.other_maneuvers if entry.satellite_id == other.id)
-    log = ManeuverLog(maneuvers=own) if own else None
-    lacking = [
-        burn
-        for burn in (log.fixed_burns if log else ())
-        if log and burn.start < conjunction.tca and not log.includes(conjunction.swapped(), burn)
-    ]
-    if not lacking:
-        return row
+def _with_other_burns(conjunction: Conjunction, lacking: Sequence[Burn]) -> Conjunction:
     dynamics, burns = Dynamics(pole=true_pole(conjunction.tca.date())), burn_arrays(lacking, conjunction.tca)
-    start_s = float(burns.start_s[0]) - 1.0
+    start_s, other = float(burns.start_s[0]) - 1.0, conjunction.secondary
     state = dynamics.state_at(dynamics.state_at(other.state, 0.0, start_s), start_s, 0.0, burns)
     state = _at_closest_approach(conjunction.primary.state, state, dynamics)
-    moved = conjunction.but(secondary=other.but(state_eme2000_m=as_tuples(state)), stated_miss_m=None, stated_pc=None)
-    assessment, caution = assess_one(moved, case), finding("debris_has_burned", other.label, burn=burn_name(lacking[0]))
-    row = row._replace(doubts=(*row.doubts, caution))
-    if danger(assessment) > danger(row.assessment):
-        return row._replace(conjunction=moved, assessment=assessment, alternatives=(conjunction,))
-    return row._replace(alternatives=(moved,))
+    return conjunction.but(secondary=other.but(state_eme2000_m=as_tuples(state)), stated_miss_m=None, stated_pc=None)
+
+
+def _with_other_maneuvers(row: Row, case: Case) -> Row:
+    """Add an alternative for each set of the other object's burns that its state may lack. The riskiest governs."""
+    conjunction, other = row.conjunction, row.conjunction.secondary
+    if not (own := tuple(entry for entry in case.other_maneuvers if entry.satellite_id == other.id)):
+        return row
+    log = ManeuverLog(maneuvers=own)
+    earlier = [burn for burn in log.fixed_burns if burn.start < conjunction.tca]
+    sets = (distinct_burns(earlier, but=included) for included in log.hypotheses(conjunction.swapped()))
+    if not (lacking := [burns for burns in sets if burns]):
+        return row
+    moved = [_with_other_burns(conjunction, burns) for burns in lacking]
+    rated = [(conjunction, row.assessment), *zip(moved, finish(assess_rows(moved, case)), strict=True)]
+    riskiest, assessment = max(rated, key=lambda pair: danger(pair[1]))
+    caution = finding("debris_has_burned", other.label, burn=burn_name(lacking[0][0]))
+    alternatives = tuple(cdm for cdm, _ in rated if cdm is not riskiest)
+    return Row(riskiest, assessment, alternatives, row.earlier, (*row.doubts, caution))
 
 
 def _current_rows(case: Case) -> tuple[tuple[Row, ...], tuple[Row, ...]]:

@@ -17,7 +17,7 @@ from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.case import Case
 from debrisgui.domain.findings import Finding, blockers
 from debrisgui.domain.levels import danger
-from debrisgui.domain.maneuvers import Burn, burn_arrays, distinct_burns
+from debrisgui.domain.maneuvers import Burn, Maneuver, burn_arrays, distinct_burns
 from debrisgui.domain.timing import check_span
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.constants import DAY_S
@@ -92,13 +92,8 @@ class Run:
         return self.resolved.case
 
     def kept_by_return(self, burns: Burns) -> Burns:
-        """Return those of some burns that a return does not undo.
-
-        They are the fixed burns that lie ahead, routine burns, and the start of a plan whose own end is still to come.
-        """
-        maneuvers = self.case.maneuvers.maneuvers
-        unfinished = {event for entry in maneuvers if entry.state == "planned" for event in entry.planned_for}
-        kept = (entry for entry in maneuvers if entry.purpose == "routine" or unfinished & {*entry.planned_for})
+        """Return those of some burns that a return does not undo: those ahead, routine ones and other events'."""
+        kept = (entry for entry in self.case.maneuvers.maneuvers if _is_for_others(entry, self.case))
         starts_s = burn_arrays([burn for entry in kept for burn in entry.burns], self.builder.epoch).start_s
         return burns[self.limits.is_reserved(burns) | np.isin(burns.start_s, starts_s)]
 
@@ -180,6 +175,11 @@ def _deferred_rows(rows: Sequence[Row], events: Sequence[int], recalled: frozens
     return deferred
 
 
+def _is_for_others(entry: Maneuver, case: Case) -> bool:
+    """Whether a maneuver is routine, or is the inbox's for other events than the targets."""
+    return bool(entry.source) and not any(map(entry.is_for, case.targets))
+
+
 def _spared_burns(resolved: Resolved) -> list[Burn]:
     """Return the earlier burns that do not use up one plan's limits: routine ones, and those of other events.
 
@@ -188,7 +188,7 @@ def _spared_burns(resolved: Resolved) -> list[Burn]:
     timing, case = resolved.timing, resolved.case
     earlier = (burn for burn in resolved.flown if timing.seconds(burn.start) <= timing.earliest_s)
     entries = ((burn, case.maneuvers.maneuver_of(burn)) for burn in earlier)
-    return [burn for burn, entry in entries if entry and entry.source and not any(map(entry.is_for, case.targets))]
+    return [burn for burn, entry in entries if entry and _is_for_others(entry, case)]
 
 
 def _limits(resolved: Resolved, builder: EncounterBuilder, last_tca_s: float) -> Limits:

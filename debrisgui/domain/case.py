@@ -10,7 +10,7 @@ from debrisgui.common.record import Record, Utc, digest_of
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.events import satellite_of
 from debrisgui.domain.gaps import Gap
-from debrisgui.domain.maneuvers import COUNTED, Burn, Maneuver, ManeuverLog
+from debrisgui.domain.maneuvers import COUNTED, Burn, BurnSchedule, Maneuver, ManeuverLog
 from debrisgui.domain.search import Search
 from debrisgui.domain.settings import SETTING_GROUPS, Settings
 
@@ -45,12 +45,16 @@ class ProfileUse(Record):
 
 
 class CaseData(Settings):
-    """What a `Case` and its released form, the `Scenario`, hold alike."""
+    """What a `Case` and its released form, the `Scenario`, hold alike.
+
+    `schedules` repeat all the routine burns on file, so that an inbox learns them when a plan is recorded.
+    """
 
     others: tuple[Conjunction, ...] = ()
     catalogue: CatalogueUse | None = None
     screened: TargetScreening | None = None
     profile: ProfileUse | None = None
+    schedules: tuple[BurnSchedule, ...] = ()
 
 
 @lru_cache(maxsize=8192)

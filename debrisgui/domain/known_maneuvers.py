@@ -16,10 +16,20 @@ from debrisgui.domain.gaps import Gap, gap
 from debrisgui.domain.governing import current_cdms
 from debrisgui.domain.history import latest_data, new_burns, plans_for
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import COUNTED, INBOX, Burn, Maneuver, ManeuverLog, distinct_burns, possibly_lacking
+from debrisgui.domain.maneuvers import (
+    COUNTED,
+    INBOX,
+    Burn,
+    BurnSchedule,
+    Maneuver,
+    ManeuverLog,
+    distinct_burns,
+    possibly_lacking,
+)
 from debrisgui.domain.result import Result
 from debrisgui.domain.timing import burn_window_lead_s
 from debrisgui.domain.workspace import Workspace
+from debrisgui.orbits.ephemeris.sources import source_date
 from debrisgui.orbits.ephemeris.table import Ephemeris, Thrust
 from debrisgui.orbits.frames import rtn_axes
 from debrisgui.orbits.kepler import period_s
@@ -84,12 +94,17 @@ def _with_orbit_files(log: ManeuverLog, library: Library, object_id: str) -> tup
     return log, gaps
 
 
+def _burn_files(library: Library, object_id: str) -> list[Ephemeris]:
+    """Return an object's real orbit files that can say which burns it will make: OPMs, and any that list a burn."""
+    loaded = library.ephemerides_by_id.get(object_id, ())
+    return [table for table in loaded if (table.burns or table.flown_from) and not table.is_candidate]
+
+
 def known_log(workspace: Workspace, object_id: str) -> tuple[ManeuverLog, list[Gap]]:
     """Merge every record of an object's maneuvers. The user's record of a burn overrides the inbox's."""
     saved, decided = workspace.log(object_id), workspace.inbox.maneuvers.get(object_id, ManeuverLog())
     # Today's files say which routine burns are planned. Failing those, the inbox does, and then a saved project.
-    loaded = workspace.library.ephemerides_by_id.get(object_id, ())
-    files = [table for table in loaded if (table.burns or table.flown_from) and not table.is_candidate]
+    files = _burn_files(workspace.library, object_id)
 
     def is_left_open(entry: Maneuver, burn: Burn) -> bool:
         return entry.purpose != "routine" or not any(table.start <= burn.start <= table.stop for table in files)
@@ -223,6 +238,22 @@ def _of_other_objects(case: Case, workspace: Workspace) -> Iterator[Maneuver]:
         yield from log.with_only(kept).maneuvers
 
 
+def _schedules(case: Case, workspace: Workspace) -> Iterator[BurnSchedule]:
+    """Yield the routine burns in each orbit file of the satellite and of the objects that it meets."""
+    for object_id in sorted({body.id for row in case.conjunctions for body in (row.primary, row.secondary)}):
+        if files := _burn_files(workspace.library, object_id):
+            routine = [entry for entry in known_log(workspace, object_id)[0].maneuvers if entry.purpose == "routine"]
+            for table in files:
+                burns = (burn for entry in routine for burn in entry.burns if burn.start >= table.start)
+                yield BurnSchedule(
+                    object_id=object_id,
+                    source=table.file_name,
+                    dated=source_date(table),
+                    start=table.start,
+                    burns=distinct_burns(burns),
+                )
+
+
 def with_known_maneuvers(case: Case, workspace: Workspace, keeps_planned_burns: bool) -> Case:
     """Add to a case every maneuver that the workspace knows of and that can move one of its conjunctions."""
     satellite_id = case.satellite_id or ""
@@ -260,5 +291,6 @@ def with_known_maneuvers(case: Case, workspace: Workspace, keeps_planned_burns: 
     return case.but(
         maneuvers=log.keeping(partial(_may_matter, case, log)),
         other_maneuvers=tuple(entry for entry in _of_other_objects(case, workspace) if entry.state in COUNTED),
+        schedules=tuple(_schedules(case, workspace)),
         gaps=(*case.gaps, *gaps),
     )

@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime, timedelta
 from functools import partial
+from itertools import product
 from typing import Literal, Self
 
 import numpy as np
@@ -111,6 +112,16 @@ class Maneuver(Record):
         )
 
 
+class BurnSchedule(Record):
+    """The routine burns that an OPM or an OCM of a date plans for an object, from its `start` on. There may be none."""
+
+    object_id: str
+    source: str
+    dated: Utc
+    start: Utc
+    burns: tuple[Burn, ...]
+
+
 def tracked_until(conjunction: Conjunction) -> datetime | None:
     """Return the latest time at which the satellite can have been tracked for this conjunction."""
     source = conjunction.primary.orbit_source
@@ -197,6 +208,19 @@ class ManeuverLog(Record):
         earlier = self.keeping(lambda _, burn: burn.key not in keys).maneuvers
         return self.but(maneuvers=(*earlier, *(entry for entry in maneuvers if entry.burns)))
 
+    def with_schedule(self, schedule: BurnSchedule) -> Self:
+        """Return the log with a schedule's routine burns in place of its own, from the schedule's start on."""
+        earlier = self.keeping(lambda entry, burn: entry.purpose != "routine" or burn.start < schedule.start)
+        return earlier.with_maneuvers(
+            Maneuver(
+                satellite_id=schedule.object_id,
+                burns=schedule.burns,
+                state="planned",
+                purpose="routine",
+                source=schedule.source,
+            )
+        )
+
     def with_statements(self, statements: Iterable[BurnInMessage]) -> Self:
         """Return the log with more statements. The last one about a burn and a CDM counts."""
         return self.but(statements=tuple(dict.fromkeys([*self.statements, *statements])))
@@ -235,12 +259,16 @@ class ManeuverLog(Record):
     def hypotheses(self, conjunction: Conjunction) -> list[tuple[Burn, ...]]:
         """Return the maneuver-inclusion hypotheses: each set of fixed burns that a conjunction may include.
 
-        Tracking picks up burns in time order, so a hypothesis never skips an earlier uncertain burn.
+        Tracking picks up burns in time order, so a hypothesis never skips an earlier uncertain burn. An operator's
+        ephemeris may have its routine burns in advance, so there the two kinds of burn are taken apart.
         """
         answers = {burn: self.includes(conjunction, burn) for burn in self.fixed_burns}
         certain = [burn for burn, answer in answers.items() if answer]
         unknown = [burn for burn, answer in answers.items() if answer is None]
-        return [(*certain, *unknown[:count]) for count in range(len(unknown) + 1)]
+        avoiding = self.without_routine().fixed_burns if conjunction.primary.ephemeris_name else unknown
+        kinds = [burn for burn in unknown if burn in avoiding], [burn for burn in unknown if burn not in avoiding]
+        counts = product(*(range(len(kind) + 1) for kind in kinds))
+        return [(*certain, *distinct_burns([*kinds[0][:first], *kinds[1][:second]])) for first, second in counts]
 
     def source_hypotheses(self, conjunction: Conjunction, sources: Sources) -> list[tuple[Burn, ...]]:
         """Return the maneuver-inclusion hypotheses for the TLEs and ephemerides that may give the primary's orbit."""

@@ -604,6 +604,10 @@ WORDING: dict[str, Wording] = {
         "The latest CDM is on an ephemeris that may include the burn of {size_m_s:speed} at {time}, which is called "
         "off. If it does, this verdict is wrong: send a new ephemeris, and wait for its CDMs."
     ),
+    "return_left_out": _caution(
+        "The CDMs include the executed burn of {burn}, so no return here undoes it. The earlier plan's return is still "
+        "needed, and this verdict does not count it."
+    ),
     "inbox_counts_routine": _caution(
         "The checks on {subject} count its routine burn of {burn}, from {file}, which came with a recorded plan. They "
         "are wrong if that burn has changed. If it has, record a plan that is made with the newer file."

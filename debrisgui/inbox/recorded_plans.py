@@ -8,13 +8,22 @@ from functools import lru_cache
 
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.history import new_burns
-from debrisgui.domain.maneuvers import INBOX, Burn, Maneuver, ManeuverLog, burn_name, distinct_burns, is_tracked_since
+from debrisgui.domain.maneuvers import (
+    INBOX,
+    Burn,
+    BurnSchedule,
+    Maneuver,
+    ManeuverLog,
+    burn_name,
+    distinct_burns,
+    is_tracked_since,
+)
 from debrisgui.domain.scenario import log_of
 from debrisgui.inbox.lost_burns import no_longer_decided
 from debrisgui.inbox.store.decisions import WITH_LATER_PLAN, KeptPlan, decisions_on, plan_of, plan_text
 from debrisgui.inbox.view import BURNS_MATTER_FOR, Shown, View
 
-_FIXED_BURN = re.compile(r'"role":\s*"flown"')  # most plans have none, and need not be parsed
+_COUNTS_ON_BURNS = re.compile(r'"role":\s*"flown"|"dated":')  # most plans do not, and need not be parsed
 
 
 def _burn_plans(view: View, since: datetime) -> list[KeptPlan]:
@@ -33,23 +42,21 @@ def called_off_burns(view: View, since: datetime, satellite_id: str) -> tuple[Bu
 def counted_maneuvers(view: View, since: datetime) -> Mapping[str, ManeuverLog]:
     """Return, by object, the maneuvers that recorded plans count on and that no decision is about.
 
-    Those are routine maneuvers from orbit files, and burns that the user gave as executed. A plan with a routine burn
-    that no earlier plan had was made on a newer file, so its routine maneuvers replace the earlier ones.
+    Those are burns that the user gave as executed, and routine maneuvers from orbit files. From its start on, a later
+    file's routine burns replace an earlier one's, in whatever order the plans were recorded.
     """
-    logs, seen = defaultdict[str, ManeuverLog](ManeuverLog), list[Burn]()
-    for kept in (kept for kept in _burn_plans(view, since) if _FIXED_BURN.search(plan_text(view.inbox, kept.id))):
+    logs, schedules = defaultdict[str, ManeuverLog](ManeuverLog), list[BurnSchedule]()
+    for kept in (kept for kept in _burn_plans(view, since) if _COUNTS_ON_BURNS.search(plan_text(view.inbox, kept.id))):
         scenario, satellite_id = plan_of(view.inbox, kept).scenario, kept.satellite_id
-        routine = [entry for entry in scenario.maneuvers if entry.purpose == "routine"]
-        for object_id in {entry.satellite_id for entry in routine if distinct_burns(entry.burns, but=seen)}:
-            own = (entry for entry in routine if entry.satellite_id == object_id)
-            logs[object_id] = logs[object_id].without_routine().with_maneuvers(*own)
-        seen += (burn for entry in routine for burn in entry.burns)
+        schedules += scenario.schedules
         record, log = log_of(scenario), logs[satellite_id]
         log = log.with_only(distinct_burns(log.fixed_burns, but=record.burns("cancelled")))
         executed = record.keeping(lambda entry, _: not entry.source).burns("executed")
         logs[satellite_id] = log.with_statements(record.statements).with_maneuvers(
             Maneuver(satellite_id=satellite_id, burns=executed, state="executed", source=INBOX)
         )
+    for schedule in sorted(schedules, key=lambda schedule: schedule.dated):
+        logs[schedule.object_id] = logs[schedule.object_id].with_schedule(schedule)
     # An older plan does not say which of its burns came from the inbox, where they may since have been called off.
     current = (
         (object_id, log.with_only(distinct_burns(log.fixed_burns, but=no_longer_decided(view, log.fixed_burns))))

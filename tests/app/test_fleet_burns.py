@@ -7,9 +7,11 @@ import pytest
 
 from debrisgui.analysis import InputError, finish
 from debrisgui.app.application import Application
+from debrisgui.avoidance.planner import optimize
+from debrisgui.common.times import parse_utc
 from debrisgui.domain.findings import finding, ranked
 from debrisgui.domain.history import new_burns
-from debrisgui.domain.maneuvers import Burn
+from debrisgui.domain.maneuvers import Burn, Maneuver, ManeuverLog
 from debrisgui.formats.project.file import Project, load_project, save_project
 from debrisgui.inbox.deciding import decide
 from debrisgui.inbox.store.database import open_inbox
@@ -77,7 +79,8 @@ def test_the_other_satellites_later_burn_reopens_an_event_that_was_already_check
     assert "does not hold" in box.entry(-20).reopened
 
 
-def test_a_catalogue_objects_decided_burn_is_screened_with_it(box, run, planned):
+@pytest.mark.parametrize("earlier", [(), ("--burn", "18h,0,-300,0")], ids=["alone", "after one that the TLE includes"])
+def test_a_catalogue_objects_decided_burn_is_screened_with_it(box, run, planned, earlier):
     own = replace(made.SATELLITE_SET, epoch=made.hours(-44))
     meeting_m = Sgp4Orbit(own, made.TCA).at(np.zeros(1))[0, :3]
     other = made.set_through(meeting_m, made.TCA, replace(own, id="2", name="OBJ-2", inclination_deg=85.0))
@@ -101,19 +104,23 @@ def test_a_catalogue_objects_decided_burn_is_screened_with_it(box, run, planned)
     assert run(*words)["status"] == "no_action"
 
     box.add(cdm := of_second_satellite(made.message(5, -27, issued_h=-48)))
-    box.decide(-40, "burn_planned", 5, result=planned(cdm, "--burn", "3h,0,200,0"))
+    box.decide(-46, "burn_planned", 5, result=planned(cdm, *earlier, "--burn", "3h,0,200,0"))
     out = run(*words)
-    (target,) = (row["before"] for row in out["conjunctions"])
+    befores = (row["before"] for row in out["conjunctions"])
+    (target,) = (row for row in befores if abs((parse_utc(row["tca"]) - made.TCA).total_seconds()) < 60)
     assert out["status"] == "safe" and (target["secondary"]["id"], target["level"]) == ("2", "act")
     assert target["miss_m"] < 0.02 * np.linalg.norm(shift_m)
     assert "at_act_by_its_burn" in codes(run(*words, "--secondary", 7, "--burn", "3h,0,0.001,0"), "caution")
 
 
-def opm_of(box, burn, name="own.opm"):
-    lines = [f"MAN_EPOCH_IGNITION = {burn.start:%FT%T}", "MAN_DURATION = 0", "MAN_DELTA_MASS = -0.001"]
-    lines += ["MAN_REF_FRAME = RTN", "MAN_DV_1 = 0", f"MAN_DV_2 = {burn.dv_rtn_m_s[1] / 1e3}", "MAN_DV_3 = 0"]
+def opm_of(box, *burns, made_h=-22):
+    lines = []
+    for burn in burns:
+        lines += [f"MAN_EPOCH_IGNITION = {burn.start:%FT%T}", "MAN_DURATION = 0", "MAN_DELTA_MASS = -0.001"]
+        lines += ["MAN_REF_FRAME = RTN", "MAN_DV_1 = 0", f"MAN_DV_2 = {burn.dv_rtn_m_s[1] / 1e3}", "MAN_DV_3 = 0"]
     text = ephemerides.opm(dop853(made.SATELLITE, 0, -22 * 3600), f"{made.hours(-22):%FT%T}", *lines)
-    return ephemerides.written(box.folder / name, text)
+    text = text.replace("\n", f"\nCREATION_DATE = {made.hours(made_h):%FT%T}\n", 1)
+    return ephemerides.written(box.folder / f"made{made_h}.opm", text)
 
 
 @pytest.fixture
@@ -153,13 +160,42 @@ def test_a_routine_burn_outlasts_its_plan_a_plan_that_never_knew_it_and_a_candid
     assert box.entry(-21, 4).needs_action
 
 
-def test_a_routine_burn_that_a_newer_file_moves_counts_once(box, planned, opm):
-    late = along_track(5, 0.02)
-    box.add(first := made.message(3, 20, aimed_at=[late]), second := made.message(aimed_at=[ROUTINE]))
-    box.decide(-21, "burn_planned", 3, result=planned(first, opm_of(box, late, "old.opm")))
-    assert late.start in fixed_starts(box, -21, 3)
-    box.decide(-21, "burn_planned", result=planned(second, opm))
-    assert {late.start, ROUTINE.start} & {*fixed_starts(box, -21, 3)} == {ROUTINE.start}
+@pytest.mark.parametrize(
+    "files",
+    [{-24: [5], -23: [-20]}, {-24: [5], -23: [-20, 5]}, {-24: [-20], -23: [-15], -22: [-20]}, {-22: [], -24: [5]}],
+)
+def test_the_inbox_has_the_routine_burns_of_the_newest_file_that_came_with_a_plan(box, planned, short_flights, files):
+    box.add(cdm := made.message(), made.message(3, 20, 5000.0))
+    for made_h, starts_h in files.items():
+        opm = opm_of(box, *(along_track(at_h, 0.02) for at_h in starts_h), made_h=made_h)
+        box.decide(-21, "burn_planned", result=planned(cdm, opm, "--burn", "3h,0,50,0"))
+    assert {*fixed_starts(box, -21, 3)} == {made.hours(at_h) for at_h in (-3, *files[max(files)])}
+
+
+def test_an_operators_ephemeris_may_have_a_later_routine_burn_and_not_an_earlier_avoidance():
+    avoiding, routine = along_track(-6, 0.01), along_track(-2, 0.02)
+    log = ManeuverLog().with_maneuvers(
+        Maneuver(satellite_id="1", burns=(avoiding,), state="planned"),
+        Maneuver(satellite_id="1", burns=(routine,), state="planned", purpose="routine"),
+    )
+    assert {*log.hypotheses(made.message(ephemeris="own"))} == {(), (avoiding,), (routine,), (avoiding, routine)}
+    assert log.hypotheses(made.message(at_h=4, issued_h=0)) == [(), (avoiding,), (avoiding, routine)]
+
+
+def test_a_replan_on_a_cdm_that_includes_the_burn_says_that_the_return_is_still_needed(box, run, planned):
+    burns = planned(made.message(), "--set", "return_to_place=yes").burns
+    (update,) = made.written(box.folder / "later", made.message(issued_h=-3, burns=burns[:1]))
+    words = "plan", box.folder / "saved.debris", update, "--replan", made.hours(-2), "--includes-burn", "yes"
+    assert "return_left_out" in codes(run(*words), "caution")
+
+
+def test_a_finished_return_gives_a_clear_event_no_new_burn(box):
+    box.add(made.message())
+    box.profile(return_to_place=True)
+    burns = box.plan_burn(-20).burns
+    box.decide(-3, "burn_flown")
+    box.add(made.message(3, 50, 3000.0, issued_h=30, burns=burns, aimed_at=burns))
+    assert not new_burns([finish(optimize(box.case(31, 3)))])
 
 
 def test_a_replan_is_told_that_the_burn_it_takes_as_executed_was_called_off(box, run, planned):

@@ -11,19 +11,25 @@ from debrisgui.domain.case import Case
 from debrisgui.domain.library import Library
 from debrisgui.domain.maneuvers import ManeuverLog, possibly_lacking
 from debrisgui.orbits.burns import NO_BURNS
+from debrisgui.orbits.ephemeris.table import Ephemeris
 from debrisgui.orbits.maneuvered import Maneuvered
 
 
-def _maneuvered_orbits(case: Case, catalogue: Catalogue) -> dict[str, Maneuvered]:
-    """Return, by id, the orbit of each other object with the known burns that its source may lack."""
+def _maneuvered_orbits(case: Case, catalogue: Catalogue) -> dict[str, list[Maneuvered]]:
+    """Return, by id, each other object's orbits with the known burns: one for each set that its source may lack."""
     orbits = {}
     for object_id in sorted({entry.satellite_id for entry in case.other_maneuvers} & catalogue.row_of.keys()):
         row = catalogue.row_of[object_id]
         log = ManeuverLog(maneuvers=tuple(entry for entry in case.other_maneuvers if entry.satellite_id == object_id))
-        burns = possibly_lacking(catalogue.objects[row], log.fixed_burns)
+        source = catalogue.objects[row]
+        burns = possibly_lacking(source, log.fixed_burns)
         if burns and catalogue.bodies["until_s"][row] > 0:
-            orbit = ManeuveredOrbit(catalogue, row, coasting_vehicle(catalogue, row), catalogue.start, burns)
-            orbits[object_id] = orbit.moved(NO_BURNS)[row]
+            most_included = sum(isinstance(source, Ephemeris) or burn.start < source.epoch for burn in burns[:-1])
+            vehicle = coasting_vehicle(catalogue, row)
+            orbits[object_id] = [
+                ManeuveredOrbit(catalogue, row, vehicle, catalogue.start, burns[count:]).moved(NO_BURNS)[row]
+                for count in range(most_included + 1)
+            ]
     return orbits
 
 
@@ -46,12 +52,18 @@ def at_act_by_other_burns(
         tuple(tle for tle in library.element_sets if tle.id in ids),
         ephemerides=tuple(table for table in library.ephemerides if table.id in ids),
     )
+    found = list[Conjunction]()
     with for_kernels(None) as workers:
         part = yield from surveyed(few, catalogue.search, catalogue.start, workers)
-        orbits |= {satellite_id: own} if own else {}
-        moved = {part.row_of[object_id]: orbit for object_id, orbit in orbits.items()}
-        screening = yield from screen_catalogue(part, sorted(ids), moved)
-    found = [met for met in screening.conjunctions if met.primary.id == satellite_id]
+        for turn in range(max(map(len, orbits.values()))):
+            others = {object_id: own_orbits[turn] for object_id, own_orbits in orbits.items() if turn < len(own_orbits)}
+            moved = others | ({satellite_id: own} if own else {})
+            screening = yield from screen_catalogue(
+                part, [satellite_id, *others], {part.row_of[object_id]: orbit for object_id, orbit in moved.items()}
+            )
+            found += (
+                met for met in screening.conjunctions if met.primary.id == satellite_id and met.secondary.id in others
+            )
     assessed, clock = (yield from assess_rows(found, case)), case.but(targets=(*case.targets, *found))
     return [
         met

@@ -9,6 +9,7 @@ from debrisgui.avoidance.checks.report import CheckReport
 from debrisgui.common.numeric import norm
 from debrisgui.common.times import after, format_utc
 from debrisgui.domain.findings import Finding, finding
+from debrisgui.domain.maneuvers import burn_name
 from debrisgui.planning.convex.orbit_return import orbit_error
 from debrisgui.planning.orbit_limits import Corridor, OrbitLimits
 
@@ -64,6 +65,16 @@ def orbit_limits(attempt: Attempt) -> CheckReport:
 
 
 def orbit_return(attempt: Attempt) -> CheckReport:
+    """Report on the return, and on an executed burn of this plan's that it cannot see, as the CDMs include it."""
+    case, seen = attempt.case, attempt.run.resolved.flown
+    own = case.maneuvers.keeping(lambda entry, _: not entry.source).burns("executed") if case.maneuver.returns else ()
+    unseen = [burn for burn in own if burn not in seen]
+    is_undone = abs(sum(burn.dv_rtn_m_s[1] for burn in own)) <= _RESTORED_SHARE * sum(burn.size_m_s for burn in own)
+    left_out = [finding("return_left_out", burn=burn_name(unseen[0]))] if unseen and not is_undone else []
+    return CheckReport([*left_out, *_restoration(attempt).findings])
+
+
+def _restoration(attempt: Attempt) -> CheckReport:
     """Say how well the return burns restore the orbit, and the place on it if that was asked for."""
     maneuver = attempt.case.maneuver
     if not (maneuver.returns and len(attempt.burns)):

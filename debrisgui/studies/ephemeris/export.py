@@ -115,6 +115,8 @@ class Export(NamedTuple):
 def satellite_to_export(library: Library) -> str:
     """Return the default satellite: a project's, or the only one with an ephemeris, or the only object."""
     chosen = satellite_of(library.scenario.conjunctions) if library.scenario else None
+    if not chosen and library.scenario and library.scenario.screened:
+        chosen = library.scenario.screened.satellite_id
     planned = [plan.satellite.id for plan in library.plans[-1:]]
     for ids in ([chosen] if chosen else planned, list(library.ephemerides_by_id), list(library.objects)):
         if len(ids) == 1:
@@ -174,7 +176,8 @@ def _news_findings(news: News, source: OrbitSource, counted: Sequence[Burn], end
     decided = [burn for burn in news.log.fixed_burns if burn.start < end]
     for burn in distinct_burns(possibly_lacking(source, decided), but=counted):
         yield finding("export_known_burn", burn=burn_name(burn))
-    for burn in news.log.with_only(counted).burns("cancelled"):
+    cancelled = news.log.burns("cancelled")
+    for burn in news.log.with_only([*counted, *held_by(source, cancelled)]).burns("cancelled"):
         yield finding("export_cancelled_burn", burn=burn_name(burn))
     if news.has_later_cdms:
         yield finding("export_plan_outdated")
