@@ -33,7 +33,7 @@ def _news(workspace: Workspace, satellite_id: str, result: Result | None) -> New
     log, _ = known_log(workspace, satellite_id)
     files = {table.file_name for table in workspace.library.ephemerides_by_id.get(satellite_id, ())}
     log = log.keeping(lambda entry, _: entry.source not in files)  # an orbit file includes its own burns
-    called_off = Maneuver(satellite_id=satellite_id, burns=workspace.inbox.called_off, state="cancelled")
+    called_off = Maneuver(satellite_id=satellite_id, burns=log.called_off, state="cancelled")
     if not (result and result.burns):
         return News(log)
     known = [*result.scenario.conjunctions, *result.scenario.others]

@@ -85,5 +85,6 @@ INBOX_GAPS = (
     "profile_is_stricter",
     "burn_records_disagree",
     "other_burn_unconfirmed",
+    "routine_burn_revised",
 )
 """Where the open files, their plans and the inbox differ. These are always recomputed, never read from a project."""

@@ -1,21 +1,15 @@
 """Which maneuvers count in a case: those of either object, from the user, a project, the inbox or an orbit file."""
 
-import math
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime, timedelta
 from functools import partial
 
-import numpy as np
-
-from debrisgui.common.numeric import unit
-from debrisgui.common.record import as_tuples
-from debrisgui.common.times import after, format_utc, seconds_between
+from debrisgui.common.times import after
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.case import Case
-from debrisgui.domain.gaps import Gap, gap
+from debrisgui.domain.gaps import Gap
 from debrisgui.domain.governing import current_cdms
 from debrisgui.domain.history import latest_data, new_burns, plans_for
-from debrisgui.domain.library import Library
 from debrisgui.domain.maneuvers import (
     COUNTED,
     INBOX,
@@ -27,103 +21,26 @@ from debrisgui.domain.maneuvers import (
     possibly_lacking,
 )
 from debrisgui.domain.result import Result
+from debrisgui.domain.routine_burns import burn_gap, in_date_order, listed_burns, schedules_in, with_routine_burns
 from debrisgui.domain.timing import burn_window_lead_s
 from debrisgui.domain.workspace import Workspace
-from debrisgui.orbits.ephemeris.sources import source_date
-from debrisgui.orbits.ephemeris.table import Ephemeris, Thrust
-from debrisgui.orbits.frames import rtn_axes
 from debrisgui.orbits.kepler import period_s
 
 TIME_TO_RECORD = timedelta(minutes=10)
 """A plan may burn at once, so its burn counts as due only this long after its start."""
-_MOVED_MANEUVER_S, _SAME_DELTA_V_SHARE = 1800.0, 0.02
-_SAME_MANEUVER_S = 60.0  # another program rounds the times of a burn that it copies
-
-
-def _in_rtn(thrust: Thrust, ephemeris: Ephemeris) -> Burn:
-    dv_m_s = np.array(thrust.dv_m_s)
-    (state,) = ephemeris.states_at(thrust.start, np.array([thrust.duration_s / 2]))
-    if thrust.axes != "RTN" and np.isfinite(state).all():
-        along, normal = unit(state[3:]), rtn_axes(state)[2]
-        inertial = dv_m_s @ np.array([along, np.cross(normal, along), normal]) if thrust.axes == "TNW" else dv_m_s
-        dv_m_s = rtn_axes(state) @ inertial
-    return Burn(start=thrust.start, duration_s=thrust.duration_s, dv_rtn_m_s=as_tuples(dv_m_s), role="flown")
-
-
-def _is_as_large(burn: Burn, other: Burn) -> bool:
-    return math.dist(burn.dv_rtn_m_s, other.dv_rtn_m_s) <= _SAME_DELTA_V_SHARE * burn.size_m_s
-
-
-def _is_as_early(burn: Burn, other: Burn, within_s: float = _SAME_MANEUVER_S) -> bool:
-    return abs(seconds_between(burn.start, other.start)) < within_s
-
-
-def _with_orbit_files(log: ManeuverLog, library: Library, object_id: str) -> tuple[ManeuverLog, list[Gap]]:
-    """Add the maneuvers in an object's OPMs and OCMs. Where two files cover the same time, use the better one.
-
-    A burn that the log already has, perhaps revised in size or moved in time, counts once, as the log has it. Where
-    the two differ, or the log has it as cancelled, there is a gap.
-    """
-    recorded, cancelled, gaps = log.burns(*COUNTED, "unconfirmed"), log.burns("cancelled"), []
-    ephemerides = [source for source in library.ephemerides_by_id.get(object_id, ()) if not source.is_candidate]
-    for place, ephemeris in enumerate(ephemerides):
-        thrusts = (
-            thrust
-            for thrust in ephemeris.burns
-            if not any(better.start <= thrust.start <= better.stop for better in ephemerides[:place])
-        )
-        burns, new, source = [_in_rtn(thrust, ephemeris) for thrust in thrusts], [], ephemeris.file_name
-        agreeing = {
-            burn: known
-            for burn in burns
-            for known in recorded
-            if _is_as_early(burn, known) and _is_as_large(burn, known)
-        }
-        unmatched = [known for known in (*recorded, *cancelled) if known not in agreeing.values()]
-        for burn in (burn for burn in burns if burn not in agreeing):
-            if any(
-                _is_as_early(burn, known, _MOVED_MANEUVER_S if _is_as_large(burn, known) else _SAME_MANEUVER_S)
-                for known in unmatched
-            ):
-                gaps.append(burn_gap("burn_records_disagree", burn, file=source))
-            else:
-                new.append(burn)
-        log = log.with_maneuvers(
-            Maneuver(satellite_id=object_id, burns=tuple(new), state="planned", purpose="routine", source=source)
-        )
-    return log, gaps
-
-
-def _burn_files(library: Library, object_id: str) -> list[Ephemeris]:
-    """Return an object's real orbit files that can say which burns it will make: OPMs, and any that list a burn."""
-    loaded = library.ephemerides_by_id.get(object_id, ())
-    return [table for table in loaded if (table.burns or table.flown_from) and not table.is_candidate]
 
 
 def known_log(workspace: Workspace, object_id: str) -> tuple[ManeuverLog, list[Gap]]:
     """Merge every record of an object's maneuvers. The user's record of a burn overrides the inbox's."""
     saved, decided = workspace.log(object_id), workspace.inbox.maneuvers.get(object_id, ManeuverLog())
-    # Today's files say which routine burns are planned. Failing those, the inbox does, and then a saved project.
-    files = _burn_files(workspace.library, object_id)
-
-    def is_left_open(entry: Maneuver, burn: Burn) -> bool:
-        return entry.purpose != "routine" or not any(table.start <= burn.start <= table.stop for table in files)
-
-    saved = saved if decided.without_routine() == decided else saved.without_routine()
-    saved, decided = saved.keeping(is_left_open), decided.keeping(is_left_open)
     by_user = saved.keeping(lambda entry, _: not entry.source and entry.state != "unconfirmed")
+    schedules = in_date_order([*saved.schedules, *decided.schedules, *schedules_in(workspace.library, object_id)])
     log = saved.with_maneuvers(*decided.maneuvers).with_maneuvers(*by_user.maneuvers)
-    log = log.but(statements=decided.statements).with_statements(saved.statements)
-    called_off = {burn.key for burn in (*decided.burns("cancelled"), *workspace.inbox.called_off)}
+    log = log.but(statements=decided.statements, schedules=schedules, called_off=decided.called_off)
+    called_off = {burn.key for burn in (*decided.burns("cancelled"), *decided.called_off)}
     gaps = [burn_gap("inbox_burn_called_off", burn) for burn in by_user.fixed_burns if burn.key in called_off]
-    log, disagreements = _with_orbit_files(log, workspace.library, object_id)
+    log, disagreements = with_routine_burns(log.with_statements(saved.statements))
     return log, gaps + disagreements
-
-
-def burn_gap(kind: str, burn: Burn, file: str | None = None) -> Gap:
-    """Make a gap that gives a burn's time and size."""
-    time = format_utc(burn.start, 0)
-    return gap(kind, time, time=time, size_m_s=burn.size_m_s, severity=None, **({"file": file} if file else {}))
 
 
 def _own_ephemerides(conjunctions: Iterable[Conjunction]) -> set[str]:
@@ -238,20 +155,19 @@ def _of_other_objects(case: Case, workspace: Workspace) -> Iterator[Maneuver]:
         yield from log.with_only(kept).maneuvers
 
 
-def _schedules(case: Case, workspace: Workspace) -> Iterator[BurnSchedule]:
-    """Yield the routine burns in each orbit file of the satellite and of the objects that it meets."""
-    for object_id in sorted({body.id for row in case.conjunctions for body in (row.primary, row.secondary)}):
-        if files := _burn_files(workspace.library, object_id):
-            routine = [entry for entry in known_log(workspace, object_id)[0].maneuvers if entry.purpose == "routine"]
-            for table in files:
-                burns = (burn for entry in routine for burn in entry.burns if burn.start >= table.start)
-                yield BurnSchedule(
-                    object_id=object_id,
-                    source=table.file_name,
-                    dated=source_date(table),
-                    start=table.start,
-                    burns=distinct_burns(burns),
-                )
+def _with_schedules(case: Case, workspace: Workspace) -> Case:
+    """Add the schedules of the satellite and of the objects that it meets, and a gap for each burn that may linger."""
+    rows, schedules, gaps = [*case.conjunctions], list[BurnSchedule](), list(case.gaps)
+    on_file = {*_with_records(workspace), *(table.id for table in workspace.library.ephemerides if table.flown_from)}
+    for object_id in sorted(on_file & {body.id for row in rows for body in (row.primary, row.secondary)}):
+        schedules += (own := known_log(workspace, object_id)[0].schedules)
+        cdms = current_cdms(
+            [row.seen_from(object_id) for row in rows if row.involves(object_id) and not row.is_searched]
+        )
+        for listed in listed_burns(own):
+            if any(cdm.primary.ephemeris_name and listed.may_linger_in(cdm.created, cdm.tca) for cdm in cdms):
+                gaps.append(listed.lingering_gap())
+    return case.but(schedules=tuple(schedules), gaps=tuple(gaps))
 
 
 def with_known_maneuvers(case: Case, workspace: Workspace, keeps_planned_burns: bool) -> Case:
@@ -288,9 +204,9 @@ def with_known_maneuvers(case: Case, workspace: Workspace, keeps_planned_burns: 
             satellite_id=satellite_id, burns=distinct_burns(doubtful, but=case.maneuver.given), state="unconfirmed"
         )
     )
+    case = _with_schedules(case, workspace)
     return case.but(
         maneuvers=log.keeping(partial(_may_matter, case, log)),
         other_maneuvers=tuple(entry for entry in _of_other_objects(case, workspace) if entry.state in COUNTED),
-        schedules=tuple(_schedules(case, workspace)),
         gaps=(*case.gaps, *gaps),
     )

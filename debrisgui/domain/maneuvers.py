@@ -113,12 +113,13 @@ class Maneuver(Record):
 
 
 class BurnSchedule(Record):
-    """The routine burns that an OPM or an OCM of a date plans for an object, from its `start` on. There may be none."""
+    """The burns that an OPM or an OCM of a date plans for an object between two times. There may be none."""
 
     object_id: str
     source: str
     dated: Utc
     start: Utc
+    stop: Utc
     burns: tuple[Burn, ...]
 
 
@@ -167,13 +168,16 @@ class ManeuverLog(Record):
     """One satellite's maneuvers, and what is known of which CDMs include them.
 
     `answer` is the user's answer to "do later CDMs include the executed burns?", or None if they have given none.
-    `replanned_at` is the time at which the user last said which burns had been executed.
+    `replanned_at` is the time at which the user last said which burns had been executed. `schedules` give its
+    routine maneuvers. `called_off` are burns that an inbox once had as planned, and a plan or a file may still list.
     """
 
     maneuvers: tuple[Maneuver, ...] = ()
     statements: tuple[BurnInMessage, ...] = ()
     answer: bool | None = None
     replanned_at: Utc | None = None
+    schedules: tuple[BurnSchedule, ...] = ()
+    called_off: tuple[Burn, ...] = ()
 
     def burns(self, *states: ManeuverState) -> tuple[Burn, ...]:
         """Return the burns of the maneuvers in these states, in time order."""
@@ -207,19 +211,6 @@ class ManeuverLog(Record):
         keys = {burn.key for entry in maneuvers for burn in entry.burns}
         earlier = self.keeping(lambda _, burn: burn.key not in keys).maneuvers
         return self.but(maneuvers=(*earlier, *(entry for entry in maneuvers if entry.burns)))
-
-    def with_schedule(self, schedule: BurnSchedule) -> Self:
-        """Return the log with a schedule's routine burns in place of its own, from the schedule's start on."""
-        earlier = self.keeping(lambda entry, burn: entry.purpose != "routine" or burn.start < schedule.start)
-        return earlier.with_maneuvers(
-            Maneuver(
-                satellite_id=schedule.object_id,
-                burns=schedule.burns,
-                state="planned",
-                purpose="routine",
-                source=schedule.source,
-            )
-        )
 
     def with_statements(self, statements: Iterable[BurnInMessage]) -> Self:
         """Return the log with more statements. The last one about a burn and a CDM counts."""

@@ -347,7 +347,7 @@ WORDING: dict[str, Wording] = {
     ),
     "burn_records_disagree": _caution(
         "{file} has a burn of {size_m_s:speed} at {time}, which the project or the inbox records otherwise. This "
-        "verdict follows that record, and is wrong if the file is right."
+        "verdict follows that record, except in any orbit that comes from the file. Correct one of the two."
     ),
     "saved_caution": Wording("caution", "{text}", merges=False),
     # What to do besides
@@ -607,6 +607,10 @@ WORDING: dict[str, Wording] = {
     "return_left_out": _caution(
         "The CDMs include the executed burn of {burn}, so no return here undoes it. The earlier plan's return is still "
         "needed, and this verdict does not count it."
+    ),
+    "routine_burn_revised": _caution(
+        "A later file has dropped or changed the burn of {size_m_s:speed} at {time} in {file}. A CDM on the operator's "
+        "ephemeris may still include that burn, and then its figures are wrong. Have the new ephemeris screened."
     ),
     "inbox_counts_routine": _caution(
         "The checks on {subject} count its routine burn of {burn}, from {file}, which came with a recorded plan. They "

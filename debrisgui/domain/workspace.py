@@ -16,7 +16,7 @@ from debrisgui.domain.events import satellite_of
 from debrisgui.domain.gaps import INBOX_GAPS, Gap, gaps_except, gaps_of
 from debrisgui.domain.history import merged_log, saved_for
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import Burn, ManeuverLog
+from debrisgui.domain.maneuvers import ManeuverLog
 from debrisgui.domain.profile import PROFILE_KEYS, Profile, least_radii_m, profile_settings
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import Scenario, case_of, log_of, without_record
@@ -47,14 +47,12 @@ class InboxData:
     """What an inbox knows, by satellite id: profiles, decided maneuvers, and the gaps that it sees in the data.
 
     `is_source` means that the CDMs came from the inbox too, and not from files that were opened beside it.
-    `called_off` are burns that were decided on and then called off, which an open plan may still have.
     """
 
     profiles: Mapping[str, Profile] = field(default_factory=dict)
     maneuvers: Mapping[str, ManeuverLog] = field(default_factory=dict)
     gaps: Mapping[str, tuple[Gap, ...]] = field(default_factory=dict)
     is_source: bool = False
-    called_off: tuple[Burn, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -212,6 +210,9 @@ def workspace_of(library: Library) -> Workspace:
         )
     for entry in (entry for scenario in scenarios for entry in case_of(scenario).other_maneuvers):
         logs[entry.satellite_id] = logs.get(entry.satellite_id, ManeuverLog()).with_maneuvers(entry)
+    for schedule in dict.fromkeys(schedule for scenario in scenarios for schedule in scenario.schedules):
+        log = logs.get(schedule.object_id, ManeuverLog())
+        logs[schedule.object_id] = log.but(schedules=(*log.schedules, schedule))
     gaps = (*gaps_except(case_of(saved).gaps, *INBOX_GAPS), *gaps_of(library.load_findings))
     plans = tuple(upgraded(plan, library) for plan in library.plans)
     workspace = Workspace(library, maneuvers=logs, plans=plans, saved_catalogue=saved.catalogue)

@@ -15,13 +15,13 @@ from debrisgui.domain.case_building import build_case
 from debrisgui.domain.events import SAME_EVENT_S, events
 from debrisgui.domain.gaps import Gap, gap, gaps_of
 from debrisgui.domain.governing import current_cdms
-from debrisgui.domain.history import latest_data, new_burns
+from debrisgui.domain.history import latest_data
 from debrisgui.domain.maneuvers import COUNTED, INBOX, Maneuver, ManeuverLog
 from debrisgui.domain.workspace import InboxData, Request, Workspace
 from debrisgui.inbox.checks import pcs_with_burns
 from debrisgui.inbox.lost_burns import no_longer_decided
 from debrisgui.inbox.maneuvers import decided_maneuvers
-from debrisgui.inbox.recorded_plans import called_off_burns, maneuvering_ids
+from debrisgui.inbox.recorded_plans import maneuvering_ids
 from debrisgui.inbox.store.grouping import with_norad_ids
 from debrisgui.inbox.store.messages import pass_key
 from debrisgui.inbox.unknown_burns import passes_of, unknown_burns
@@ -118,7 +118,4 @@ def beside_files(view: View, workspace: Workspace, requests: Iterable[Request]) 
         if burns := no_longer_decided(view, saved.burns(*COUNTED, "unconfirmed")):
             cancelled = Maneuver(satellite_id=satellite_id, burns=burns, state="cancelled", source=INBOX)
             logs[satellite_id] = logs.get(satellite_id, ManeuverLog()).with_maneuvers(cancelled)
-    called_off = no_longer_decided(view, new_burns(workspace.plans))
-    for satellite_id in filter(workspace.library.ephemerides_by_id.__contains__, logs):  # a file may list such a burn
-        called_off += called_off_burns(view, view.now, satellite_id)
-    return InboxData(view.profiles, logs, gaps, called_off=called_off)
+    return InboxData(view.profiles, logs, gaps)

@@ -17,7 +17,7 @@ from debrisgui.domain.maneuvers import (
 from debrisgui.domain.replanning import settled_by
 from debrisgui.domain.result import Result
 from debrisgui.inbox.burns import decided_burns, is_on_same_orbit
-from debrisgui.inbox.recorded_plans import counted_maneuvers
+from debrisgui.inbox.recorded_plans import called_off_burns, counted_maneuvers
 from debrisgui.inbox.view import View
 
 
@@ -57,4 +57,6 @@ def decided_maneuvers(
     for object_id, counted in counted_maneuvers(view, since).items():
         log = logs.get(object_id, ManeuverLog())
         logs[object_id] = counted.with_maneuvers(*log.maneuvers).with_statements(log.statements)
+    for object_id, burns in called_off_burns(view, since, wanted).items():
+        logs[object_id] = logs.get(object_id, ManeuverLog()).but(called_off=burns)
     return logs

@@ -18,6 +18,7 @@ from debrisgui.domain.maneuvers import (
     distinct_burns,
     is_tracked_since,
 )
+from debrisgui.domain.routine_burns import in_date_order, listed_burns, with_routine_burns
 from debrisgui.domain.scenario import log_of
 from debrisgui.inbox.lost_burns import no_longer_decided
 from debrisgui.inbox.store.decisions import WITH_LATER_PLAN, KeptPlan, decisions_on, plan_of, plan_text
@@ -32,18 +33,24 @@ def _burn_plans(view: View, since: datetime) -> list[KeptPlan]:
     return sorted({decision.plan for record in records for decision in record if decision.is_burn and decision.plan})
 
 
-def called_off_burns(view: View, since: datetime, satellite_id: str) -> tuple[Burn, ...]:
-    """Return the burns of a satellite's recorded plans that have since been called off or replaced."""
-    plans = (plan_of(view.inbox, kept) for kept in _burn_plans(view, since) if kept.satellite_id == satellite_id)
-    return no_longer_decided(view, new_burns(plans))
+def _recorded_burns(view: View, since: datetime, satellite_id: str) -> list[Burn]:
+    return new_burns(
+        plan_of(view.inbox, kept) for kept in _burn_plans(view, since) if kept.satellite_id == satellite_id
+    )
+
+
+def called_off_burns(view: View, since: datetime, satellite_ids: Collection[str]) -> dict[str, tuple[Burn, ...]]:
+    """Return the burns of these satellites' recorded plans that have since been called off or replaced, by id."""
+    planned = {kept.satellite_id for kept in _burn_plans(view, since) if kept.satellite_id in satellite_ids}
+    lost = ((known, no_longer_decided(view, _recorded_burns(view, since, known))) for known in sorted(planned))
+    return {satellite_id: burns for satellite_id, burns in lost if burns}
 
 
 @lru_cache(maxsize=4)
 def counted_maneuvers(view: View, since: datetime) -> Mapping[str, ManeuverLog]:
     """Return, by object, the maneuvers that recorded plans count on and that no decision is about.
 
-    Those are burns that the user gave as executed, and routine maneuvers from orbit files. From its start on, a later
-    file's routine burns replace an earlier one's, in whatever order the plans were recorded.
+    Those are burns that the user gave as executed, and the schedules of routine burns from orbit files.
     """
     logs, schedules = defaultdict[str, ManeuverLog](ManeuverLog), list[BurnSchedule]()
     for kept in (kept for kept in _burn_plans(view, since) if _COUNTS_ON_BURNS.search(plan_text(view.inbox, kept.id))):
@@ -55,14 +62,15 @@ def counted_maneuvers(view: View, since: datetime) -> Mapping[str, ManeuverLog]:
         logs[satellite_id] = log.with_statements(record.statements).with_maneuvers(
             Maneuver(satellite_id=satellite_id, burns=executed, state="executed", source=INBOX)
         )
-    for schedule in sorted(schedules, key=lambda schedule: schedule.dated):
-        logs[schedule.object_id] = logs[schedule.object_id].with_schedule(schedule)
+    for object_id in {schedule.object_id for schedule in schedules}:
+        own = in_date_order(schedule for schedule in schedules if schedule.object_id == object_id)
+        logs[object_id] = logs[object_id].but(schedules=own)
     # An older plan does not say which of its burns came from the inbox, where they may since have been called off.
     current = (
         (object_id, log.with_only(distinct_burns(log.fixed_burns, but=no_longer_decided(view, log.fixed_burns))))
         for object_id, log in logs.items()
     )
-    return {object_id: log for object_id, log in current if log.maneuvers}
+    return {object_id: log for object_id, log in current if log.maneuvers or log.schedules}
 
 
 def maneuvering_ids(view: View) -> set[str]:
@@ -71,11 +79,15 @@ def maneuvering_ids(view: View) -> set[str]:
 
 
 def routine_cautions(view: View, ahead: Collection[Shown]) -> Iterator[Finding]:
-    """Name each routine burn that bears on an open event, since the inbox cannot see that its file is still right."""
+    """Name each routine burn that bears on an open event. The inbox cannot see whether its file is still right."""
     for object_id, log in counted_maneuvers(view, view.now).items():
         own = (event.summary for event in ahead if object_id in (event.summary.satellite.id, event.summary.debris.id))
         summaries = [summary.seen_from(object_id) for summary in own]
-        for entry in (entry for entry in log.maneuvers if entry.purpose == "routine"):
+        for listed in listed_burns(log.schedules):
+            if any(event.is_on_ephemeris and listed.may_linger_in(event.issued, event.tca) for event in summaries):
+                yield listed.lingering_gap().as_finding()
+        routine, _ = with_routine_burns(log.but(called_off=tuple(_recorded_burns(view, view.now, object_id))))
+        for entry in (entry for entry in routine.maneuvers if entry.purpose == "routine"):
             for burn in entry.burns:
                 if any(
                     burn.start < event.tca and not is_tracked_since(burn, event.issued or burn.start)

@@ -10,15 +10,15 @@ from debrisgui.domain.case import Case
 from debrisgui.domain.case_building import build_case
 from debrisgui.domain.gaps import Gap, gap, gaps_of
 from debrisgui.domain.governing import current_cdms
-from debrisgui.domain.known_maneuvers import TIME_TO_RECORD, burn_gap
+from debrisgui.domain.known_maneuvers import TIME_TO_RECORD
 from debrisgui.domain.library import Library
 from debrisgui.domain.maneuvers import distinct_burns
+from debrisgui.domain.routine_burns import burn_gap
 from debrisgui.domain.settings import Settings
 from debrisgui.domain.wording import Severity
 from debrisgui.domain.workspace import InboxData, Request, Workspace
 from debrisgui.inbox.lost_burns import lost_burns, rests_on
 from debrisgui.inbox.maneuvers import decided_maneuvers
-from debrisgui.inbox.recorded_plans import called_off_burns
 from debrisgui.inbox.store.problems import open_problems
 from debrisgui.inbox.unknown_burns import passes_of, unknown_burns
 from debrisgui.inbox.view import Shown, View
@@ -63,8 +63,7 @@ def event_selection(view: View, shown: Shown, is_alone: bool = False) -> Selecti
         if other.number != shown.number and (is_ahead or other.summary.tca < tca + _WEEK):
             rows = rows + _cdms(view, other.number, satellite_id)
     gaps = {satellite_id: tuple(_event_gaps(view, shown, targets))}
-    logs, called_off = decided_maneuvers(view, now, rows), called_off_burns(view, now, satellite_id)
-    data = InboxData(view.profiles, logs, gaps, is_source=True, called_off=called_off)
+    data = InboxData(view.profiles, decided_maneuvers(view, now, rows), gaps, is_source=True)
     settings = Settings().with_values({"maneuver.now": view.as_of if is_ahead else None})
     workspace = Workspace(Library(conjunctions=tuple(rows)), inbox=data).with_table(rows)
     return Selection(workspace, Request(settings=settings).choosing(targets, view.profiles))

@@ -331,3 +331,49 @@ def test_a_plan_goes_out_of_date_when_its_burn_falls_due_unrecorded(tmp_path):
 def test_merged_findings_with_no_subject_name_none():
     (merged,) = ranked(finding("export_known_burn", burn=name) for name in "abc")
     assert merged.text.endswith("There are 2 more like it.")
+
+
+def test_the_later_file_gives_the_routine_burns_whether_it_is_open_saved_or_in_the_inbox(
+    box, run, planned, short_flights
+):
+    box.add(cdm := made.message(), moved := made.message(4, 4, aimed_at=[ROUTINE]))
+    box.decide(-21, "burn_planned", result=planned(cdm, opm_of(box, ROUTINE, made_h=-23), "--burn", "3h,0,50,0"))
+    assert ROUTINE.start in [burn.start for burn in planned(moved, opm_of(box, made_h=-24)).burns]
+    saved = (box.folder / "saved.debris").rename(box.folder / "earlier.debris")
+    box.decide(-21, "burn_planned", result=planned(cdm, opm_of(box, made_h=-22), "--burn", "3h,0,50,0"))
+    assert ROUTINE.start not in [burn.start for burn in planned(saved).burns]
+
+
+def test_a_cdm_on_an_ephemeris_that_may_have_a_dropped_routine_burn_has_a_caution(box, run, planned, short_flights):
+    box.add(cdm := made.message(), stale := made.message(4, 4, burns=[ROUTINE], ephemeris="own"))
+    for made_h, burns in ((-25, [ROUTINE]), (-22, [])):
+        assert "routine_burn_revised" not in {found.code for found in box.listing(-21).findings}
+        box.decide(-21, "burn_planned", result=planned(cdm, opm_of(box, *burns, made_h=made_h), "--burn", "3h,0,50,0"))
+    assert "routine_burn_revised" in {found.code for found in box.listing(-21).findings}
+    assert "routine_burn_revised" in {found.code for found in planned(stale).findings}
+
+
+def test_a_files_rounded_copy_of_a_burn_counts_once_and_not_at_all_when_that_is_called_off(box, planned, short_flights):
+    box.add(cdm := made.message(), other := made.message(3, 10, 5000.0))
+    plan = planned(cdm, "--burn", "3h,0,50.04,0")
+    opm = opm_of(box, along_track(-3 + 1 / 3600, 0.05))
+    box.decide(-21, "burn_planned", 3, result=planned(other, opm, "--burn", "1h,0,1,0"))
+    box.decide(-21, "burn_planned", result=plan)
+    assert [start for start in fixed_starts(box, -21, 3) if start < made.TCA] == [made.hours(-3)]
+    box.decide(-20, "watch")
+    again = planned(cdm, opm)
+    assert new_burns([again]) and "burn_records_disagree" in {found.code for found in again.findings}
+
+
+def test_a_later_ephemeris_that_lists_no_burns_does_not_cancel_an_opms(box, planned, opm):
+    times_s = np.arange(0.0, 7200.0, 60.0)
+    states = ephemerides.coast(times_s, dop853(made.SATELLITE, 0, -21 * 3600))
+    rows = (
+        " ".join([f"{made.hours(-21 + t / 3600):%FT%T}", *map(str, s / 1e3)])
+        for t, s in zip(times_s, states, strict=True)
+    )
+    span = f"START_TIME = {made.hours(-21):%FT%T}\nSTOP_TIME = {made.hours(-21 + times_s[-1] / 3600):%FT%T}"
+    meta = f"OBJECT_NAME = OBJ-1\nOBJECT_ID = 1\nCENTER_NAME = EARTH\nREF_FRAME = EME2000\nTIME_SYSTEM = UTC\n{span}"
+    text = "\n".join(["CCSDS_OEM_VERS = 2.0", "ORIGINATOR = MAKER", "META_START", meta, "META_STOP", *rows, ""])
+    plan = planned(made.message(aimed_at=[ROUTINE]), opm, ephemerides.written(box.folder / "later.oem", text))
+    assert [burn.role for burn in plan.burns] == ["flown", "avoid"]

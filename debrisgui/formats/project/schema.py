@@ -56,7 +56,7 @@ _SCENARIO = Fields(
     screened=Fields("satellite_id label orbit_count", search=_SEARCH),
     profile=Fields("satellite_id label mass_kg"),
     maneuvers=ListOf(Fields("satellite_id state purpose source planned_for", burns=_BURNS)),
-    schedules=ListOf(Fields("object_id source dated start", burns=_BURNS)),
+    schedules=ListOf(Fields("object_id source dated start stop", burns=_BURNS)),
     risk=Fields("model epsilon hbr_m least_hbr_m"),
     levels=Fields("act_pc watch_pc watch_bound attached_ids"),
     uncertainty=Fields(

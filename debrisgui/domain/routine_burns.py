@@ -1,0 +1,141 @@
+"""Routine burns, as the orbit files of different dates plan them, wherever each file is known from."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from debrisgui.common.numeric import unit
+from debrisgui.common.record import as_tuples
+from debrisgui.common.times import format_utc, seconds_between
+from debrisgui.domain.gaps import Gap, gap
+from debrisgui.domain.library import Library
+from debrisgui.domain.maneuvers import (
+    COUNTED,
+    Burn,
+    BurnSchedule,
+    Maneuver,
+    ManeuverLog,
+)
+from debrisgui.orbits.ephemeris.sources import source_date
+from debrisgui.orbits.ephemeris.table import Ephemeris, Thrust
+from debrisgui.orbits.frames import rtn_axes
+
+_SCREENED_WITHIN = timedelta(hours=8)  # a provider may still be screening the old ephemeris
+_KEPT_FOR = timedelta(days=30)
+_MOVED_MANEUVER_S, _SAME_DELTA_V_SHARE = 1800.0, 0.02
+_SAME_MANEUVER_S = 60.0  # another program rounds the times of a burn that it copies
+
+
+def _in_rtn(thrust: Thrust, ephemeris: Ephemeris) -> Burn:
+    dv_m_s = np.array(thrust.dv_m_s)
+    (state,) = ephemeris.states_at(thrust.start, np.array([thrust.duration_s / 2]))
+    if thrust.axes != "RTN" and np.isfinite(state).all():
+        along, normal = unit(state[3:]), rtn_axes(state)[2]
+        inertial = dv_m_s @ np.array([along, np.cross(normal, along), normal]) if thrust.axes == "TNW" else dv_m_s
+        dv_m_s = rtn_axes(state) @ inertial
+    return Burn(start=thrust.start, duration_s=thrust.duration_s, dv_rtn_m_s=as_tuples(dv_m_s), role="flown")
+
+
+def _is_as_large(burn: Burn, other: Burn) -> bool:
+    return math.dist(burn.dv_rtn_m_s, other.dv_rtn_m_s) <= _SAME_DELTA_V_SHARE * burn.size_m_s
+
+
+def _is_as_early(burn: Burn, other: Burn, within_s: float = _SAME_MANEUVER_S) -> bool:
+    return abs(seconds_between(burn.start, other.start)) < within_s
+
+
+def burn_gap(kind: str, burn: Burn, file: str | None = None) -> Gap:
+    """Make a gap that gives a burn's time and size."""
+    time = format_utc(burn.start, 0)
+    return gap(kind, time, time=time, size_m_s=burn.size_m_s, severity=None, **({"file": file} if file else {}))
+
+
+def schedules_in(library: Library, object_id: str) -> Iterator[BurnSchedule]:
+    """Yield a schedule for each of an object's real OPMs, and each other file that lists a burn, the best last."""
+    for table in reversed(library.ephemerides_by_id.get(object_id, ())):
+        if (table.burns or table.flown_from) and not table.is_candidate:
+            yield BurnSchedule(
+                object_id=object_id,
+                source=table.file_name,
+                dated=source_date(table),
+                start=table.start,
+                stop=table.stop,
+                burns=tuple(_in_rtn(thrust, table) for thrust in table.burns),
+            )
+
+
+def in_date_order(schedules: Iterable[BurnSchedule]) -> tuple[BurnSchedule, ...]:
+    """Sort one object's schedules, each once and without the long outdated. Of one date, the last given is last."""
+    distinct = reversed(dict.fromkeys(reversed(list(schedules))))
+    ordered = sorted(distinct, key=lambda schedule: schedule.dated)
+    return tuple(schedule for schedule in ordered if schedule.stop > ordered[-1].start - _KEPT_FOR)
+
+
+class ListedBurn(NamedTuple):
+    """A burn in a schedule, and the first later schedule to cover its time, if there is one."""
+
+    burn: Burn
+    schedule: BurnSchedule
+    successor: BurnSchedule | None
+
+    def may_linger_in(self, created: datetime | None, tca: datetime) -> bool:
+        """Whether a later file has dropped or changed it, and a CDM on the operator's ephemeris may predate that."""
+        later, burn = self.successor, self.burn
+        if later is None or any(_is_as_early(burn, kept) and _is_as_large(burn, kept) for kept in later.burns):
+            return False
+        return burn.start < tca and (created is None or created < later.dated + _SCREENED_WITHIN)
+
+    def lingering_gap(self) -> Gap:
+        """Make the gap for a CDM in which it may linger."""
+        return burn_gap("routine_burn_revised", self.burn, file=self.schedule.source)
+
+
+def listed_burns(schedules: Sequence[BurnSchedule]) -> Iterator[ListedBurn]:
+    """Yield every burn of some schedules that are in date order."""
+    for place, schedule in enumerate(schedules):
+        for burn in schedule.burns:
+            covering = (later for later in schedules[place + 1 :] if later.start <= burn.start <= later.stop)
+            yield ListedBurn(burn, schedule, next(covering, None))
+
+
+def with_routine_burns(log: ManeuverLog) -> tuple[ManeuverLog, list[Gap]]:
+    """Add the burns of a log's schedules to its maneuvers. Where two cover the same time, the later one counts.
+
+    A burn that the log already has, perhaps revised in size or moved in time, counts once, as the log has it. Where
+    the two differ, or it has been cancelled or called off, there is a gap.
+    """
+    if not log.schedules:
+        return log, []
+    log, gaps = log.without_routine(), []
+    recorded, cancelled = log.burns(*COUNTED, "unconfirmed"), (*log.burns("cancelled"), *log.called_off)
+    current = [listed for listed in listed_burns(log.schedules) if listed.successor is None]
+    agreeing = {
+        burn: known
+        for burn, _, _ in current
+        for known in recorded
+        if _is_as_early(burn, known) and _is_as_large(burn, known)
+    }
+    unmatched = [known for known in (*recorded, *cancelled) if known not in agreeing.values()]
+    for schedule in log.schedules:
+        new = []
+        for burn in (listed.burn for listed in current if listed.schedule is schedule and listed.burn not in agreeing):
+            if any(
+                _is_as_early(burn, known, _MOVED_MANEUVER_S if _is_as_large(burn, known) else _SAME_MANEUVER_S)
+                for known in unmatched
+            ):
+                gaps.append(burn_gap("burn_records_disagree", burn, file=schedule.source))
+            else:
+                new.append(burn)
+        log = log.with_maneuvers(
+            Maneuver(
+                satellite_id=schedule.object_id,
+                burns=tuple(new),
+                state="planned",
+                purpose="routine",
+                source=schedule.source,
+            )
+        )
+    return log, gaps
