@@ -202,20 +202,29 @@ def _history(path):
     return path
 
 
+def _slow_pair(history, path):
+    """Two satellites that pass at under 1 m/s, since a slow encounter has keys of its own."""
+    first = json.loads(history.read_text())[0]
+    path.write_text(json.dumps([first, first | {"OBJECT_NAME": "SAT-2", "NORAD_CAT_ID": 2, "RA_OF_ASC_NODE": 0.005}]))
+    return path
+
+
 def _runs(folder):
     """For each document: the command, its arguments, and flags to add where the release has them."""
     pair, messages = EXAMPLES / "iras-ggse4.tle", sorted(EXAMPLES.glob("iras-update-*.cdm"))
     alone, inbox = ["--workers", "1"], ["--inbox", folder / "inbox.sqlite"]
     extras = ["--verify", "--compare", "--rescreen", "--wait", "--whole-catalogue"]
     quiet = ["--primary", "13777", "--whole-catalogue", "--set", "act_pc=0.5", "--set", "watch_pc=1e-9"]
+    history = _history(folder / "history.json")
     return {
         "assess": ("assess", [pair], ["--nonlinear"]),
+        "assess, slow": ("assess", [_slow_pair(history, folder / "slow.json")], []),
         "plan": ("plan", [pair, "--primary", "13777", "--secondary", "2828", *alone], extras),
         "plan, waiting": ("plan", [*messages[:2], "--wait", "--set", "now=2020-01-28T00:00:00Z"], []),
         "plan, no action": ("plan", [pair, *quiet, *alone], []),
         "screen": ("screen", [pair, *alone], ["--nonlinear"]),
         "study": ("study", ["epsilon", "--example", "cdm", "--values", "0.05", "--seeds", "1", *alone], []),
-        "calibrate": ("calibrate", [_history(folder / "history.json")], []),
+        "calibrate": ("calibrate", [history], []),
         "ephemeris": ("ephemeris", [pair, "--primary", "13777", "--days", "1", "--save", folder / "iras.oem"], []),
         "inbox add": ("inbox add", [*messages, *inbox], []),
         "inbox decide": ("inbox decide", ["1", "watch", "--as-of", "2020-01-28T00:00:00Z", *inbox], []),
