@@ -107,12 +107,12 @@ def _with_others_burns(view: View, entry: Entry, pc: float | None, last_burn: in
         return replace(entry, is_cleared_by_burn=not entry.burn and summary.level == "act")
     if decision and entry.is_settled and decision.pc_with_burns is not None and decision.pc_with_burns < act_pc:
         entry = replace(
-            entry, reopened="Another event's burn had cleared it, but that burn is called off or no longer clears it."
+            entry, reopened="Another maneuver had cleared it, but that one is called off or no longer clears it."
         )
     if pc is None or not is_made_worse(summary.level, summary.pc, pc, levels):
         return entry
     if entry.decision and not _accepts(view, entry, last_burn):
-        entry = replace(entry, reopened="Another event's burn makes it worse.")
+        entry = replace(entry, reopened="Another maneuver makes it worse.")
     return replace(entry, pc_with_burns=pc)
 
 

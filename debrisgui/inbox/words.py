@@ -112,7 +112,7 @@ def alerts(entry: Entry) -> list[str]:
         sentences.append(entry.plan_fails)
     if entry.pc_with_burns:
         pc = units.probability(entry.pc_with_burns)
-        sentences.append(f"With the burn decided on for another event, which its CDMs may lack, its Pc is {pc}.")
+        sentences.append(f"With another decided or routine maneuver, which its CDMs may lack, its Pc is {pc}.")
     if not (entry.is_settled or entry.is_past):
         sentences += entry.summary.ended_alarms
     if entry.has_no_plan:
