@@ -13,6 +13,7 @@ from debrisgui.domain.history import latest_data, plans_for
 from debrisgui.domain.known_maneuvers import known_log
 from debrisgui.domain.maneuvers import Maneuver
 from debrisgui.domain.result import Result
+from debrisgui.domain.routine_burns import dropped_burns
 from debrisgui.domain.workspace import Workspace
 from debrisgui.formats.submission.providers import NO_PROVIDER, PROVIDERS
 from debrisgui.formats.submission.submission import FORMATS, Request, Submission, prepare_submission
@@ -32,7 +33,11 @@ def current_plan_of(state: OpenState, satellite_id: str) -> Result | None:
 def _news(workspace: Workspace, satellite_id: str, result: Result | None) -> News:
     log, _ = known_log(workspace, satellite_id)
     files = {table.file_name for table in workspace.library.ephemerides_by_id.get(satellite_id, ())}
+    dropped = Maneuver(
+        satellite_id=satellite_id, burns=tuple(listed.burn for listed in dropped_burns(log)), state="cancelled"
+    )
     log = log.keeping(lambda entry, _: entry.source not in files)  # an orbit file includes its own burns
+    log = log.with_maneuvers(dropped)
     called_off = Maneuver(satellite_id=satellite_id, burns=log.called_off, state="cancelled")
     if not (result and result.burns):
         return News(log)

@@ -18,10 +18,11 @@ from debrisgui.domain.maneuvers import (
     Maneuver,
     ManeuverLog,
     distinct_burns,
+    held_by,
     possibly_lacking,
 )
 from debrisgui.domain.result import Result
-from debrisgui.domain.routine_burns import burn_gap, in_date_order, listed_burns, schedules_in, with_routine_burns
+from debrisgui.domain.routine_burns import burn_gap, dropped_burns, in_date_order, schedules_in, with_routine_burns
 from debrisgui.domain.timing import burn_window_lead_s
 from debrisgui.domain.workspace import Workspace
 from debrisgui.orbits.kepler import period_s
@@ -159,13 +160,17 @@ def _with_schedules(case: Case, workspace: Workspace) -> Case:
     """Add the schedules of the satellite and of the objects that it meets, and a gap for each burn that may linger."""
     rows, schedules, gaps = [*case.conjunctions], list[BurnSchedule](), list(case.gaps)
     on_file = {*_with_records(workspace), *(table.id for table in workspace.library.ephemerides if table.flown_from)}
-    for object_id in sorted(on_file & {body.id for row in rows for body in (row.primary, row.secondary)}):
-        schedules += (own := known_log(workspace, object_id)[0].schedules)
-        cdms = current_cdms(
-            [row.seen_from(object_id) for row in rows if row.involves(object_id) and not row.is_searched]
-        )
-        for listed in listed_burns(own):
-            if any(cdm.primary.ephemeris_name and listed.may_linger_in(cdm.created, cdm.tca) for cdm in cdms):
+    met = {case.satellite_id, *(body.id for row in rows for body in (row.primary, row.secondary))}
+    for object_id in sorted(on_file & met):
+        log, _ = known_log(workspace, object_id)
+        schedules += log.schedules
+        own = [row.seen_from(object_id) for row in rows if row.involves(object_id)]
+        cdms = [cdm for cdm in current_cdms([row for row in own if not row.is_searched]) if cdm.primary.ephemeris_name]
+        orbits = {row.primary.orbit_source for row in own if row.is_searched}
+        orbits |= {workspace.library.objects.get(object_id)} if case.screened or case.catalogue else set()
+        for listed in dropped_burns(log):
+            is_in_orbit = any(held_by(orbit, [listed.burn]) for orbit in orbits)
+            if is_in_orbit or any(listed.may_linger_in(cdm.created, cdm.tca) for cdm in cdms):
                 gaps.append(listed.lingering_gap())
     return case.but(schedules=tuple(schedules), gaps=tuple(gaps))
 

@@ -89,7 +89,8 @@ class Maneuver(Record):
     """Burns of one object that share a purpose and a state.
 
     `source` is the inbox or the file that reported it, and is empty for the user's own record. `planned_for` gives
-    the other object's id and the TCA of each event that an avoidance maneuver was planned for.
+    the other object's id and the TCA of each event that an avoidance maneuver was planned for. A routine maneuver
+    `is_in_doubt` if a later file neither confirms nor cancels it.
     """
 
     satellite_id: str
@@ -98,6 +99,7 @@ class Maneuver(Record):
     purpose: Literal["avoidance", "routine"] = "avoidance"
     source: str = ""
     planned_for: tuple[tuple[str, Utc], ...] = ()
+    is_in_doubt: bool = False
 
     @property
     def id(self) -> str:
@@ -162,6 +164,18 @@ def possibly_lacking(source: OrbitSource, burns: Sequence[Burn]) -> tuple[Burn, 
     """Return those of an object's burns that its TLE or ephemeris neither declares nor is late enough to include."""
     recent = (burn for burn in burns if not is_tracked_since(burn, source_date(source)))
     return distinct_burns(recent, but=held_by(source, burns))
+
+
+def _prefixes(burns: Sequence[Burn]) -> list[Sequence[Burn]]:
+    return [burns[:count] for count in range(len(burns) + 1)]
+
+
+def _likely_subsets(burns: Sequence[Burn]) -> list[Sequence[Burn]]:
+    """List the first few, the last few, each one alone and all but each one. Of up to three, that is every subset."""
+    places = range(len(burns))
+    singles = ([burns[place]] for place in places)
+    all_but_one = ([*burns[:place], *burns[place + 1 :]] for place in places)
+    return [*_prefixes(burns), *(burns[place:] for place in places), *singles, *all_but_one]
 
 
 class ManeuverLog(Record):
@@ -251,15 +265,18 @@ class ManeuverLog(Record):
         """Return the maneuver-inclusion hypotheses: each set of fixed burns that a conjunction may include.
 
         Tracking picks up burns in time order, so a hypothesis never skips an earlier uncertain burn. An operator's
-        ephemeris may have its routine burns in advance, so there the two kinds of burn are taken apart.
+        ephemeris may have had any of the routine burns in advance. A burn that is in doubt may not be executed, which
+        has the same effect as its being included already: there is nothing to add.
         """
         answers = {burn: self.includes(conjunction, burn) for burn in self.fixed_burns}
         certain = [burn for burn, answer in answers.items() if answer]
         unknown = [burn for burn, answer in answers.items() if answer is None]
-        avoiding = self.without_routine().fixed_burns if conjunction.primary.ephemeris_name else unknown
-        kinds = [burn for burn in unknown if burn in avoiding], [burn for burn in unknown if burn not in avoiding]
-        counts = product(*(range(len(kind) + 1) for kind in kinds))
-        return [(*certain, *distinct_burns([*kinds[0][:first], *kinds[1][:second]])) for first, second in counts]
+        free = [burn for entry in self.maneuvers if entry.is_in_doubt for burn in entry.burns]
+        if conjunction.primary.ephemeris_name:
+            free += distinct_burns(unknown, but=self.without_routine().fixed_burns)
+        loose = distinct_burns((burn for burn in free if burn.start < conjunction.tca), but=certain)
+        choices = product(_prefixes(distinct_burns(unknown, but=loose)), _likely_subsets(loose))
+        return list(dict.fromkeys((*certain, *distinct_burns([*tracked, *rest])) for tracked, rest in choices))
 
     def source_hypotheses(self, conjunction: Conjunction, sources: Sources) -> list[tuple[Burn, ...]]:
         """Return the maneuver-inclusion hypotheses for the TLEs and ephemerides that may give the primary's orbit."""

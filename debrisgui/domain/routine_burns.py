@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
+from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -19,14 +21,14 @@ from debrisgui.domain.maneuvers import (
     Maneuver,
     ManeuverLog,
 )
+from debrisgui.orbits.ephemeris.parts import ONE_RUN
 from debrisgui.orbits.ephemeris.sources import source_date
-from debrisgui.orbits.ephemeris.table import Ephemeris, Thrust
+from debrisgui.orbits.ephemeris.table import SAME_BURN_S, SAME_DELTA_V_SHARE, Ephemeris, Thrust
 from debrisgui.orbits.frames import rtn_axes
 
 _SCREENED_WITHIN = timedelta(hours=8)  # a provider may still be screening the old ephemeris
 _KEPT_FOR = timedelta(days=30)
-_MOVED_MANEUVER_S, _SAME_DELTA_V_SHARE = 1800.0, 0.02
-_SAME_MANEUVER_S = 60.0  # another program rounds the times of a burn that it copies
+_MOVED_MANEUVER_S = 1800.0
 
 
 def _in_rtn(thrust: Thrust, ephemeris: Ephemeris) -> Burn:
@@ -40,11 +42,19 @@ def _in_rtn(thrust: Thrust, ephemeris: Ephemeris) -> Burn:
 
 
 def _is_as_large(burn: Burn, other: Burn) -> bool:
-    return math.dist(burn.dv_rtn_m_s, other.dv_rtn_m_s) <= _SAME_DELTA_V_SHARE * burn.size_m_s
+    return math.dist(burn.dv_rtn_m_s, other.dv_rtn_m_s) <= SAME_DELTA_V_SHARE * burn.size_m_s
 
 
-def _is_as_early(burn: Burn, other: Burn, within_s: float = _SAME_MANEUVER_S) -> bool:
+def _is_as_early(burn: Burn, other: Burn, within_s: float = SAME_BURN_S) -> bool:
     return abs(seconds_between(burn.start, other.start)) < within_s
+
+
+def _is_same(burn: Burn, other: Burn) -> bool:
+    return _is_as_early(burn, other) and _is_as_large(burn, other)
+
+
+def _repeats(schedule: BurnSchedule, burn: Burn) -> bool:
+    return any(_is_same(burn, own) for own in schedule.burns)
 
 
 def burn_gap(kind: str, burn: Burn, file: str | None = None) -> Gap:
@@ -54,14 +64,17 @@ def burn_gap(kind: str, burn: Burn, file: str | None = None) -> Gap:
 
 
 def schedules_in(library: Library, object_id: str) -> Iterator[BurnSchedule]:
-    """Yield a schedule for each of an object's real OPMs, and each other file that lists a burn, the best last."""
+    """Yield a schedule for each of an object's real OPMs, and each other file that lists a burn, the best last.
+
+    Our own export may include burns that it does not list, so its schedule has an empty span and cancels nothing.
+    """
     for table in reversed(library.ephemerides_by_id.get(object_id, ())):
         if (table.burns or table.flown_from) and not table.is_candidate:
             yield BurnSchedule(
                 object_id=object_id,
                 source=table.file_name,
                 dated=source_date(table),
-                start=table.start,
+                start=table.stop if table.data_date else table.start,
                 stop=table.stop,
                 burns=tuple(_in_rtn(thrust, table) for thrust in table.burns),
             )
@@ -75,30 +88,47 @@ def in_date_order(schedules: Iterable[BurnSchedule]) -> tuple[BurnSchedule, ...]
 
 
 class ListedBurn(NamedTuple):
-    """A burn in a schedule, and the first later schedule to cover its time, if there is one."""
+    """A burn in a schedule, and the first later schedule to cover its time or repeat it, if there is one.
+
+    It `is_in_doubt` if there is none, and a later schedule starts after it, since that may have postponed it.
+    """
 
     burn: Burn
     schedule: BurnSchedule
     successor: BurnSchedule | None
+    is_in_doubt: bool
+
+    @property
+    def is_dropped(self) -> bool:
+        """Whether a later file has dropped or changed it."""
+        return self.successor is not None and not _repeats(self.successor, self.burn)
 
     def may_linger_in(self, created: datetime | None, tca: datetime) -> bool:
-        """Whether a later file has dropped or changed it, and a CDM on the operator's ephemeris may predate that."""
-        later, burn = self.successor, self.burn
-        if later is None or any(_is_as_early(burn, kept) and _is_as_large(burn, kept) for kept in later.burns):
+        """Whether it is dropped, and a CDM on the operator's ephemeris may predate that."""
+        if not (self.successor and self.is_dropped):
             return False
-        return burn.start < tca and (created is None or created < later.dated + _SCREENED_WITHIN)
+        return self.burn.start < tca and (created is None or created < self.successor.dated + _SCREENED_WITHIN)
 
     def lingering_gap(self) -> Gap:
-        """Make the gap for a CDM in which it may linger."""
+        """Make the gap for a CDM or an orbit in which it may linger."""
         return burn_gap("routine_burn_revised", self.burn, file=self.schedule.source)
 
 
 def listed_burns(schedules: Sequence[BurnSchedule]) -> Iterator[ListedBurn]:
     """Yield every burn of some schedules that are in date order."""
     for place, schedule in enumerate(schedules):
+        newer = schedules[place + 1 :]
         for burn in schedule.burns:
-            covering = (later for later in schedules[place + 1 :] if later.start <= burn.start <= later.stop)
-            yield ListedBurn(burn, schedule, next(covering, None))
+            covering = (later for later in newer if later.start <= burn.start <= later.stop or _repeats(later, burn))
+            successor = next(covering, None)
+            is_passed = any(later.start > burn.start and later.dated > schedule.dated + ONE_RUN for later in newer)
+            yield ListedBurn(burn, schedule, successor, is_passed and successor is None)
+
+
+def dropped_burns(log: ManeuverLog) -> list[ListedBurn]:
+    """Return the routine burns that a later file has dropped or changed, and that nothing has brought back."""
+    dropped = (listed for listed in listed_burns(log.schedules) if listed.is_dropped)
+    return [listed for listed in dropped if not any(_is_same(listed.burn, kept) for kept in log.fixed_burns)]
 
 
 def with_routine_burns(log: ManeuverLog) -> tuple[ManeuverLog, list[Gap]]:
@@ -112,18 +142,13 @@ def with_routine_burns(log: ManeuverLog) -> tuple[ManeuverLog, list[Gap]]:
     log, gaps = log.without_routine(), []
     recorded, cancelled = log.burns(*COUNTED, "unconfirmed"), (*log.burns("cancelled"), *log.called_off)
     current = [listed for listed in listed_burns(log.schedules) if listed.successor is None]
-    agreeing = {
-        burn: known
-        for burn, _, _ in current
-        for known in recorded
-        if _is_as_early(burn, known) and _is_as_large(burn, known)
-    }
+    agreeing = {listed.burn: known for listed in current for known in recorded if _is_same(listed.burn, known)}
     unmatched = [known for known in (*recorded, *cancelled) if known not in agreeing.values()]
-    for schedule in log.schedules:
+    for (schedule, is_in_doubt), group in groupby(current, key=attrgetter("schedule", "is_in_doubt")):
         new = []
-        for burn in (listed.burn for listed in current if listed.schedule is schedule and listed.burn not in agreeing):
+        for burn in (listed.burn for listed in group if listed.burn not in agreeing):
             if any(
-                _is_as_early(burn, known, _MOVED_MANEUVER_S if _is_as_large(burn, known) else _SAME_MANEUVER_S)
+                _is_as_early(burn, known, _MOVED_MANEUVER_S if _is_as_large(burn, known) else SAME_BURN_S)
                 for known in unmatched
             ):
                 gaps.append(burn_gap("burn_records_disagree", burn, file=schedule.source))
@@ -136,6 +161,7 @@ def with_routine_burns(log: ManeuverLog) -> tuple[ManeuverLog, list[Gap]]:
                 state="planned",
                 purpose="routine",
                 source=schedule.source,
+                is_in_doubt=is_in_doubt,
             )
         )
     return log, gaps

@@ -91,7 +91,7 @@ WORDING: dict[str, Wording] = {
     # What keeps an ephemeris from being submitted, or undermines it
     "provider_rule": Wording("blocker", "{subject} needs {lacks}.", merges=False),
     "export_burn_in_doubt": _blocker(
-        "It is not known if the source holds the executed burn of {burn}, so the burn could be missing or count "
+        "It is not known if the source includes the burn of {burn}, so the burn could be missing or count "
         "twice. Say which (maneuver.flown_in_source), or export the source without the plan."
     ),
     "export_counts_twice": _blocker(
@@ -108,7 +108,7 @@ WORDING: dict[str, Wording] = {
         "A burn of {burn} is on record for this satellite. It is not added here, so the ephemeris lacks it unless its "
         "source includes it. To add it, export from a new plan."
     ),
-    "export_cancelled_burn": _caution("This ephemeris includes the burn of {burn}, which is on record as called off."),
+    "export_cancelled_burn": _caution("This ephemeris includes the burn of {burn}, which has since been called off."),
     "export_plan_outdated": _caution(
         "There are later CDMs than those that the plan was made on, and its burns may not be safe on them. Plan again."
     ),
@@ -195,7 +195,8 @@ WORDING: dict[str, Wording] = {
     ),
     "message_disagrees": _caution(
         "The CDM about {subject} at {time} has {own} {apart_m:length} from its ephemeris {file}, which is more than "
-        "their errors explain. The verdict rests on the CDM. By the ephemeris, the miss is {miss_m:length}."
+        "their errors explain. A burn that only one of them includes would do that. The verdict rests on the CDM and "
+        "the known burns. By the ephemeris, the miss is {miss_m:length}."
     ),
     "ephemeris_contradicted": _caution(
         "A later element set of {subject}, of {time}, is {apart_m:length} from its ephemeris {file}, which is used all "
@@ -344,6 +345,10 @@ WORDING: dict[str, Wording] = {
     ),
     "routine_burn_counted": _caution(
         "{file} plans a burn of {size_m_s:speed} at {time}. This verdict counts it, and holds only if it is executed."
+    ),
+    "routine_burn_in_doubt": _caution(
+        "{file} plans a burn of {size_m_s:speed} at {time}, and a later file neither confirms nor cancels it. Plans "
+        "must hold with it and without it, but any orbit that includes it is wrong if it is not executed."
     ),
     "burn_records_disagree": _caution(
         "{file} has a burn of {size_m_s:speed} at {time}, which the project or the inbox records otherwise. This "
@@ -609,8 +614,8 @@ WORDING: dict[str, Wording] = {
         "needed, and this verdict does not count it."
     ),
     "routine_burn_revised": _caution(
-        "A later file has dropped or changed the burn of {size_m_s:speed} at {time} in {file}. A CDM on the operator's "
-        "ephemeris may still include that burn, and then its figures are wrong. Have the new ephemeris screened."
+        "A later file has dropped or changed the burn of {size_m_s:speed} at {time} in {file}. An orbit or a CDM from "
+        "before that may still include the burn, and then these figures are wrong. Screen the later file."
     ),
     "inbox_counts_routine": _caution(
         "The checks on {subject} count its routine burn of {burn}, from {file}, which came with a recorded plan. They "

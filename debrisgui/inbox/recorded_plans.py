@@ -18,19 +18,25 @@ from debrisgui.domain.maneuvers import (
     distinct_burns,
     is_tracked_since,
 )
-from debrisgui.domain.routine_burns import in_date_order, listed_burns, with_routine_burns
+from debrisgui.domain.routine_burns import dropped_burns, in_date_order, with_routine_burns
 from debrisgui.domain.scenario import log_of
 from debrisgui.inbox.lost_burns import no_longer_decided
-from debrisgui.inbox.store.decisions import WITH_LATER_PLAN, KeptPlan, decisions_on, plan_of, plan_text
+from debrisgui.inbox.store.decisions import WITH_LATER_PLAN, Decision, KeptPlan, decisions_on, plan_of, plan_text
 from debrisgui.inbox.view import BURNS_MATTER_FOR, Shown, View
 
 _COUNTS_ON_BURNS = re.compile(r'"role":\s*"flown"|"dated":')  # most plans do not, and need not be parsed
 
 
+def _with_plans(view: View, since: datetime) -> list[Decision]:
+    """Return the decisions that have a plan, and are recent enough to matter to data of a date."""
+    events = f"{WITH_LATER_PLAN} OR (start_s IS NULL AND at_s > ?)"
+    since_s = (since - BURNS_MATTER_FOR).timestamp()
+    records = decisions_on(view.inbox, view.as_of, events, since_s, since_s).values()
+    return [decision for record in records for decision in record if decision.plan]
+
+
 def _burn_plans(view: View, since: datetime) -> list[KeptPlan]:
-    """Return the plans that were recorded as burns recently enough to matter to data of a date, oldest first."""
-    records = decisions_on(view.inbox, view.as_of, WITH_LATER_PLAN, (since - BURNS_MATTER_FOR).timestamp()).values()
-    return sorted({decision.plan for record in records for decision in record if decision.is_burn and decision.plan})
+    return sorted({decision.plan for decision in _with_plans(view, since) if decision.is_burn and decision.plan})
 
 
 def _recorded_burns(view: View, since: datetime, satellite_id: str) -> list[Burn]:
@@ -50,10 +56,12 @@ def called_off_burns(view: View, since: datetime, satellite_ids: Collection[str]
 def counted_maneuvers(view: View, since: datetime) -> Mapping[str, ManeuverLog]:
     """Return, by object, the maneuvers that recorded plans count on and that no decision is about.
 
-    Those are burns that the user gave as executed, and the schedules of routine burns from orbit files.
+    Those are burns that the user gave as executed, and the schedules of routine burns from orbit files. A plan
+    brings them with any decision, since the newer file may be just what makes a burn needless.
     """
     logs, schedules = defaultdict[str, ManeuverLog](ManeuverLog), list[BurnSchedule]()
-    for kept in (kept for kept in _burn_plans(view, since) if _COUNTS_ON_BURNS.search(plan_text(view.inbox, kept.id))):
+    plans = sorted({decision.plan for decision in _with_plans(view, since) if decision.plan})
+    for kept in (kept for kept in plans if _COUNTS_ON_BURNS.search(plan_text(view.inbox, kept.id))):
         scenario, satellite_id = plan_of(view.inbox, kept).scenario, kept.satellite_id
         schedules += scenario.schedules
         record, log = log_of(scenario), logs[satellite_id]
@@ -83,7 +91,7 @@ def routine_cautions(view: View, ahead: Collection[Shown]) -> Iterator[Finding]:
     for object_id, log in counted_maneuvers(view, view.now).items():
         own = (event.summary for event in ahead if object_id in (event.summary.satellite.id, event.summary.debris.id))
         summaries = [summary.seen_from(object_id) for summary in own]
-        for listed in listed_burns(log.schedules):
+        for listed in dropped_burns(with_routine_burns(log)[0]):
             if any(event.is_on_ephemeris and listed.may_linger_in(event.issued, event.tca) for event in summaries):
                 yield listed.lingering_gap().as_finding()
         routine, _ = with_routine_burns(log.but(called_off=tuple(_recorded_burns(view, view.now, object_id))))

@@ -12,38 +12,14 @@ from debrisgui.common.times import parse_utc
 from debrisgui.domain.findings import finding, ranked
 from debrisgui.domain.history import new_burns
 from debrisgui.domain.maneuvers import Burn, Maneuver, ManeuverLog
-from debrisgui.formats.project.file import Project, load_project, save_project
+from debrisgui.formats.project.file import Project, save_project
 from debrisgui.inbox.deciding import decide
 from debrisgui.inbox.store.database import open_inbox
 from debrisgui.inbox.view import View
 from debrisgui.orbits.elements import Sgp4Orbit
 from tests import ephemerides, made
-from tests.inboxes import WATCH, Box
+from tests.inboxes import WATCH
 from tests.support import codes, dop853, rtn
-
-
-@pytest.fixture
-def box(tmp_path):
-    box = Box(tmp_path)
-    box.profile(mass_kg=500)
-    return box
-
-
-@pytest.fixture
-def run(cli, box):
-    return lambda *words: cli(*words, "--inbox", box.path, "--json")[1]
-
-
-@pytest.fixture
-def planned(run, box):
-    """Plan from files beside the inbox, and return the plan as it was saved."""
-
-    def plan(*words):
-        words = [made.written(box.folder / "files", word)[0] if hasattr(word, "tca") else word for word in words]
-        run("plan", *words, "--save", box.folder / "saved.debris")
-        return load_project(box.folder / "saved.debris").result
-
-    return plan
 
 
 def along_track(at_h, dv_m_s):

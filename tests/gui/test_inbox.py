@@ -12,6 +12,7 @@ from debrisgui.formats import load_project
 from debrisgui.inbox import words
 from debrisgui.inbox.sources import folder
 from tests import made
+from tests.app.test_fleet_burns import along_track, opm_of
 from tests.gui.driver import LEFT
 from tests.inboxes import ACT, CLEAR, WATCH, Box, this_week
 from tests.support import codes
@@ -261,3 +262,16 @@ def test_the_profile_dialog_keeps_what_was_typed_for_each_satellite_and_open_fil
     app.settle()
     assert [box.scenario(-20, each).spacecraft.mass_kg for each in (2, 5)] == [4200, 900]
     assert app.document.scenario.spacecraft.mass_kg == 4200
+
+
+def test_the_list_shows_every_caution_that_the_command_line_gives(app, box, cli, short_flights, monkeypatch):
+    monkeypatch.setattr(made, "TCA", datetime.now(UTC).replace(microsecond=0) + timedelta(hours=19))
+    routine = along_track(-15, 0.02)
+    box.add(cdm := made.message(aimed_at=[routine]))
+    (file,), saved = made.written(box.folder / "in", cdm), box.folder / "saved.debris"
+    cli("plan", file, opm_of(box, routine), "--save", saved)
+    cli("inbox", "decide", 1, "burn-planned", "--plan", saved, "--inbox", box.path)
+    (caution,) = cli("inbox", "list", "--json", "--inbox", box.path)[1]["findings"]
+    inbox_menu(app, "Show the inbox")
+    app.wait(lambda: caution["text"] in app.controller.inbox_panel.warning.text())
+    assert caution["code"] == "inbox_counts_routine"

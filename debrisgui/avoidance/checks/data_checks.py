@@ -64,7 +64,8 @@ def _planned_findings(case: Case, new: Sequence[Burn], now: datetime | None) -> 
     for entry in (entry for entry in case.maneuvers.maneuvers if entry.state == "planned"):
         for burn in entry.burns:
             if entry.purpose == "routine":
-                yield _burn_finding("routine_burn_counted", burn, file=entry.source)
+                code = "routine_burn_in_doubt" if entry.is_in_doubt else "routine_burn_counted"
+                yield _burn_finding(code, burn, file=entry.source)
             else:
                 yield _burn_finding("planned_burn_due" if now and burn.start < now else "planned_burn_kept", burn)
     for entry in case.displaced:

@@ -55,7 +55,7 @@ _SCENARIO = Fields(
     catalogue=Fields("digest objects has_satellite", search=_SEARCH),
     screened=Fields("satellite_id label orbit_count", search=_SEARCH),
     profile=Fields("satellite_id label mass_kg"),
-    maneuvers=ListOf(Fields("satellite_id state purpose source planned_for", burns=_BURNS)),
+    maneuvers=ListOf(Fields("satellite_id state purpose source planned_for is_in_doubt", burns=_BURNS)),
     schedules=ListOf(Fields("object_id source dated start stop", burns=_BURNS)),
     risk=Fields("model epsilon hbr_m least_hbr_m"),
     levels=Fields("act_pc watch_pc watch_bound attached_ids"),

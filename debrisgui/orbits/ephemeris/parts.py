@@ -12,14 +12,14 @@ from debrisgui.orbits.ephemeris.arcs import SLACK_S
 from debrisgui.orbits.ephemeris.table import Ephemeris
 from debrisgui.orbits.iers.leap_seconds import elapsed_s
 
-_ONE_RUN, _MOST_OVERLAP, _MOST_GAP = timedelta(hours=1), timedelta(hours=1), timedelta(days=1)
+ONE_RUN, _MOST_OVERLAP, _MOST_GAP = timedelta(hours=1), timedelta(hours=1), timedelta(days=1)
 _START, _STOP = attrgetter("start"), attrgetter("stop")
 
 
 def _follows(earlier: Ephemeris, later: Ephemeris) -> bool:
     first, second = earlier.forecast_date, later.forecast_date
     is_one_run = not (first or second) or bool(
-        earlier.made and later.made and abs(later.made - earlier.made) <= _ONE_RUN
+        earlier.made and later.made and abs(later.made - earlier.made) <= ONE_RUN
     )
     is_next = earlier.start < later.start and earlier.stop < later.stop
     is_table = not (earlier.flown_from or later.flown_from)

@@ -23,7 +23,10 @@ def source_date(source: OrbitSource) -> datetime:
 
 
 def best_first(ephemerides: Iterable[Ephemeris]) -> tuple[Ephemeris, ...]:
-    """The latest made first, those of element sets last, and each table once. The order of loading plays no part."""
+    """The latest made first, those of element sets last, and each table once. The order of loading plays no part.
+
+    Where files have the same table, as an OCM and its OEM do, one that lists its burns stands for them.
+    """
 
     def rank(ephemeris: Ephemeris) -> tuple[bool, datetime, datetime, datetime, str, str]:
         made = source_date(ephemeris)
@@ -37,7 +40,9 @@ def best_first(ephemerides: Iterable[Ephemeris]) -> tuple[Ephemeris, ...]:
         )
 
     ranked = sorted(ephemerides, key=rank)
-    return tuple(reversed({ephemeris.digest: ephemeris for ephemeris in ranked}.values()))
+    by_table = {ephemeris.digest: ephemeris for ephemeris in ranked}
+    by_table |= {ephemeris.digest: ephemeris for ephemeris in ranked if ephemeris.burns}
+    return tuple(reversed(by_table.values()))
 
 
 class EphemerisOrbit(Trajectory):

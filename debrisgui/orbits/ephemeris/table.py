@@ -20,6 +20,7 @@ from debrisgui.orbits.ephemeris.arcs import SLACK_S, Arcs
 from debrisgui.orbits.iers.leap_seconds import clock_s, elapsed_s
 
 LOWER_TRIANGLE = np.tril_indices(6)
+SAME_BURN_S, SAME_DELTA_V_SHARE = 60.0, 0.02  # another program rounds a burn that it copies
 _PACKED_SUFFIXES = (".xz", ".gz", ".bz2")
 
 
@@ -178,12 +179,12 @@ class Ephemeris(Record):
         return max(self.start, self.known_from)
 
     def holds(self, start: datetime, dv_rtn_m_s: Sequence[float]) -> bool:
-        """Whether it is known to hold a burn."""
+        """Whether it lists a burn, or a rounded copy of it. A burn that directly follows a listed one is no copy."""
         size_m_s = math.hypot(*dv_rtn_m_s)
         return any(
-            abs(seconds_between(own.start, start)) < 1e-3
+            abs(seconds_between(own.start, start)) < min(SAME_BURN_S, own.duration_s / 2 or SAME_BURN_S)
             and (math.dist(own.dv_m_s, dv_rtn_m_s) if own.axes == "RTN" else abs(math.hypot(*own.dv_m_s) - size_m_s))
-            < 1e-5
+            <= SAME_DELTA_V_SHARE * size_m_s
             for own in self.burns
         )
 

@@ -21,6 +21,7 @@ from debrisgui.domain.history import in_force, new_burns, plans_for
 from debrisgui.domain.library import Library
 from debrisgui.domain.maneuvers import Burn, ManeuverLog, burn_name, distinct_burns, held_by, possibly_lacking
 from debrisgui.domain.result import Result
+from debrisgui.domain.routine_burns import burn_gap, listed_burns
 from debrisgui.domain.scenario import Scenario, log_of
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import ElementSet
@@ -142,7 +143,10 @@ def _included(orbit: Unburned, scenario: Scenario) -> list[tuple[Burn, ...]]:
     if not orbit.result:
         return [()]
     first = orbit.result.outcomes[0].before.conjunction
-    log = log_of(orbit.result.scenario).but(answer=scenario.maneuver.answer)
+    log = log_of(orbit.result.scenario)  # a file must have one orbit, so a burn that is in doubt counts as executed
+    log = log.but(
+        answer=scenario.maneuver.answer, maneuvers=tuple(entry.but(is_in_doubt=False) for entry in log.maneuvers)
+    )
     return log.source_hypotheses(first, [orbit.source]) if orbit.source else log.hypotheses(first)
 
 
@@ -179,26 +183,33 @@ def _news_findings(news: News, source: OrbitSource, counted: Sequence[Burn], end
     cancelled = news.log.burns("cancelled")
     for burn in news.log.with_only([*counted, *held_by(source, cancelled)]).burns("cancelled"):
         yield finding("export_cancelled_burn", burn=burn_name(burn))
+    for listed in listed_burns(news.log.schedules):
+        if listed.is_in_doubt and not distinct_burns([listed.burn], but=[*counted, *held_by(source, [listed.burn])]):
+            yield burn_gap("routine_burn_in_doubt", listed.burn, file=listed.schedule.source).as_finding()
     if news.has_later_cdms:
         yield finding("export_plan_outdated")
 
 
 def _tca_findings(result: Result, source: OrbitSource, burned: BurnedOrbit, end: datetime) -> Iterator[Finding]:
-    """Check that the source has the satellite where the plan had it before its burns."""
+    """Check that the source has the satellite where the plan had it before its burns.
+
+    A source that lists some of the burns cannot be there, so then the export is compared with the whole plan.
+    """
     is_known_to_hold = bool(held_by(source, result.burns))
     for outcome in result.outcomes:
-        row = outcome.before.conjunction
+        row = (outcome.after if is_known_to_hold else outcome.before).conjunction
         time, at_tca_s = format_utc(row.tca, 0), np.array([seconds_between(burned.origin, row.tca)])
         if not burned.origin <= row.tca <= end:
             yield finding("export_misses_tca", row.secondary.label, time=time)
             continue
-        unburned_m = burned.unburned_at(at_tca_s)[0, :3]
-        apart_m, moved_m = unburned_m - row.primary.state[:3], burned.at(at_tca_s)[0][0, :3] - unburned_m
-        if is_known_to_hold or not norm(apart_m) > _DEPARTS_M:
+        unburned_m, exported_m = burned.unburned_at(at_tca_s)[0, :3], burned.at(at_tca_s)[0][0, :3]
+        apart_m = (exported_m if is_known_to_hold else unburned_m) - row.primary.state[:3]
+        if not norm(apart_m) > _DEPARTS_M:
             continue
+        moved_m = exported_m - unburned_m
         if isinstance(source, Ephemeris) and norm(apart_m - moved_m) < _LIKE_THE_BURNS * norm(moved_m):
             yield finding("export_counts_twice", row.secondary.label, file=source.file_name)
-        else:
+        elif not is_known_to_hold:
             yield finding("export_departs", row.secondary.label, time=time, apart_m=float(norm(apart_m)))
 
 
