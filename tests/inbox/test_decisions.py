@@ -417,7 +417,7 @@ def test_the_command_says_at_once_that_a_plan_fails_and_guards_an_event_that_a_b
     stale = saved_plan(box, box.scenario(-20))
     box.add(moved_onto(load_project(stale[1]).result.burns, debris=3, at_h=9.0))
     status, said = decided(box, cli, -14, 1, "burn-planned", *stale)
-    assert status == 0 and "Event 1: Reopened" in said and "Event 2: With the burn" in said
+    assert status == 0 and "Event 1: Reopened" in said and "Event 2: With another decided" in said
     status, said = decided(box, cli, -13, 2, "dismiss")
     assert status == 2 and "With the burn" in said and "--even-at-act" in said
 
