@@ -86,5 +86,6 @@ INBOX_GAPS = (
     "burn_records_disagree",
     "other_burn_unconfirmed",
     "routine_burn_revised",
+    "routine_burn_in_doubt",
 )
 """Where the open files, their plans and the inbox differ. These are always recomputed, never read from a project."""

@@ -22,7 +22,14 @@ from debrisgui.domain.maneuvers import (
     possibly_lacking,
 )
 from debrisgui.domain.result import Result
-from debrisgui.domain.routine_burns import burn_gap, dropped_burns, in_date_order, schedules_in, with_routine_burns
+from debrisgui.domain.routine_burns import (
+    burn_gap,
+    doubtful_burns,
+    dropped_burns,
+    in_date_order,
+    schedules_in,
+    with_routine_burns,
+)
 from debrisgui.domain.timing import burn_window_lead_s
 from debrisgui.domain.workspace import Workspace
 from debrisgui.orbits.kepler import period_s
@@ -63,7 +70,7 @@ def _possibly_executed(plan: Result, case: Case) -> list[Burn]:
     return [burn for burn in new_burns([plan]) if until and burn.start < max(until)]
 
 
-def _doubtful_burns(case: Case, workspace: Workspace, object_id: str, log: ManeuverLog) -> list[Burn]:
+def _unconfirmed_burns(case: Case, workspace: Workspace, object_id: str, log: ManeuverLog) -> list[Burn]:
     """Return the burns of an object's safe plans that may have been executed, and of which its log has no record."""
     safe_plans = (plan for plan in plans_for(object_id, workspace.plans) if plan.status == "safe")
     return [burn for plan in safe_plans for burn in _possibly_executed(plan, case) if not log.maneuver_of(burn)]
@@ -104,8 +111,10 @@ def _may_matter(case: Case, log: ManeuverLog, entry: Maneuver, burn: Burn) -> bo
     """Whether a reported burn may be missing from the satellite's state at one of its events, or in the catalogue."""
     if not entry.source:
         return True
-    if entry.source == INBOX and case.catalogue and case.catalogue.has_satellite:
-        return entry.state in COUNTED
+    if case.catalogue and case.catalogue.has_satellite:
+        orbit = case.orbits.objects.get(entry.satellite_id)
+        if entry.source == INBOX or (orbit and possibly_lacking(orbit, [burn])):
+            return entry.state in COUNTED
     if entry.state == "planned" and entry.purpose == "avoidance" and case.maneuver.returns:
         return True  # a new return must not undo what an earlier plan's own return will
     rows = (row for row in case.conjunctions if burn.start < row.tca)
@@ -168,7 +177,7 @@ def _with_schedules(case: Case, workspace: Workspace) -> Case:
         cdms = [cdm for cdm in current_cdms([row for row in own if not row.is_searched]) if cdm.primary.ephemeris_name]
         orbits = {row.primary.orbit_source for row in own if row.is_searched}
         orbits |= {workspace.library.objects.get(object_id)} if case.screened or case.catalogue else set()
-        for listed in dropped_burns(log):
+        for listed in (*dropped_burns(log), *doubtful_burns(log)):
             is_in_orbit = any(held_by(orbit, [listed.burn]) for orbit in orbits)
             if is_in_orbit or any(listed.may_linger_in(cdm.created, cdm.tca) for cdm in cdms):
                 gaps.append(listed.lingering_gap())
@@ -184,12 +193,12 @@ def with_known_maneuvers(case: Case, workspace: Workspace, keeps_planned_burns: 
         case = case.but(maneuver=case.maneuver.but(now=max(filter(None, [*replanned, case.maneuver.now]))))
     if not satellite_id:
         return case.but(maneuvers=log)
-    doubtful = _doubtful_burns(case, workspace, satellite_id, log)
+    doubtful = _unconfirmed_burns(case, workspace, satellite_id, log)
     for other_id in sorted(
         {plan.satellite.id for plan in workspace.plans} & {row.secondary.id for row in case.targets}
     ):
         other, _ = known_log(workspace, other_id)
-        due = distinct_burns([*other.burns("unconfirmed"), *_doubtful_burns(case, workspace, other_id, other)])
+        due = distinct_burns([*other.burns("unconfirmed"), *_unconfirmed_burns(case, workspace, other_id, other)])
         gaps += (burn_gap("other_burn_unconfirmed", burn) for burn in due)
     case = case.but(planned_starts=_planned_starts(case, log))
     if case.targets and not keeps_planned_burns:

@@ -124,6 +124,15 @@ class BurnSchedule(Record):
     stop: Utc
     burns: tuple[Burn, ...]
 
+    @property
+    def is_export(self) -> bool:
+        """Whether it is from our own export, which has an empty span because it may not list all of its burns."""
+        return self.start == self.stop
+
+    def covers(self, burn: Burn) -> bool:
+        """Whether it would list a burn at that time, if one were planned."""
+        return self.start <= burn.start < self.stop
+
 
 def tracked_until(conjunction: Conjunction) -> datetime | None:
     """Return the latest time at which the satellite can have been tracked for this conjunction."""
@@ -230,6 +239,13 @@ class ManeuverLog(Record):
         """Return the log with more statements. The last one about a burn and a CDM counts."""
         return self.but(statements=tuple(dict.fromkeys([*self.statements, *statements])))
 
+    def _is_settled_in(self, table: Ephemeris | None, burn: Burn) -> bool:
+        """Whether an operator's own OPM or OCM is from after a routine burn, and so has it if it was executed."""
+        if table is None or table.data_date or not (table.burns or table.flown_from):
+            return False
+        is_later = min(table.start, source_date(table)) >= after(burn.start, burn.duration_s)
+        return is_later and any(entry.purpose == "routine" and burn in entry.burns for entry in self.maneuvers)
+
     def includes(self, conjunction: Conjunction, burn: Burn) -> bool | None:
         """Say whether the primary's state in a conjunction includes one of its burns.
 
@@ -240,7 +256,7 @@ class ManeuverLog(Record):
         known = [stated for stated in self.statements if stated.burn_start == burn.start]
         if own := [stated for stated in known if stated.digest == _state_digest(conjunction)]:
             return own[-1].included
-        if held_by(satellite.ephemeris, [burn]):
+        if held_by(satellite.ephemeris, [burn]) or self._is_settled_in(satellite.ephemeris, burn):
             return True
         if burn.start >= conjunction.tca:
             return False
@@ -279,13 +295,19 @@ class ManeuverLog(Record):
         return list(dict.fromkeys((*certain, *distinct_burns([*tracked, *rest])) for tracked, rest in choices))
 
     def source_hypotheses(self, conjunction: Conjunction, sources: Sources) -> list[tuple[Burn, ...]]:
-        """Return the maneuver-inclusion hypotheses for the TLEs and ephemerides that may give the primary's orbit."""
+        """Return the maneuver-inclusion hypotheses for the TLEs and ephemerides that may give the primary's orbit.
+
+        They are for the whole of that orbit, so they have the burns after the conjunction too.
+        """
         found = []
         for source in sources:
             satellite = conjunction.primary.but(elements=source, ephemeris=None, ephemeris_name="", orbit_fit=None)
+            ends = [after(burn.start, burn.duration_s + 1) for burn in self.fixed_burns]
             if isinstance(source, Ephemeris):
                 satellite = satellite.but(elements=None, ephemeris=source, ephemeris_name=source.name_in_messages)
-            found += self.hypotheses(conjunction.but(primary=satellite, created=None, originator=""))
+                ends = [source.stop]
+            until = max([conjunction.tca, *ends])
+            found += self.hypotheses(conjunction.but(primary=satellite, tca=until, created=None, originator=""))
         return list(dict.fromkeys(found))
 
     def with_answer_tied_to(self, conjunctions: Sequence[Conjunction]) -> Self:

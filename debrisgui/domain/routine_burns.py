@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from debrisgui.common.numeric import unit
+from debrisgui.common.numeric import Array, unit
 from debrisgui.common.record import as_tuples
-from debrisgui.common.times import format_utc, seconds_between
+from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.domain.gaps import Gap, gap
 from debrisgui.domain.library import Library
 from debrisgui.domain.maneuvers import (
@@ -21,6 +21,7 @@ from debrisgui.domain.maneuvers import (
     Maneuver,
     ManeuverLog,
 )
+from debrisgui.orbits.dynamics import Dynamics, true_pole
 from debrisgui.orbits.ephemeris.parts import ONE_RUN
 from debrisgui.orbits.ephemeris.sources import source_date
 from debrisgui.orbits.ephemeris.table import SAME_BURN_S, SAME_DELTA_V_SHARE, Ephemeris, Thrust
@@ -28,13 +29,24 @@ from debrisgui.orbits.frames import rtn_axes
 
 _SCREENED_WITHIN = timedelta(hours=8)  # a provider may still be screening the old ephemeris
 _KEPT_FOR = timedelta(days=30)
+_LISTED_FOR = timedelta(days=10)  # how far outside a file's span its burns still count
 _MOVED_MANEUVER_S = 1800.0
+
+
+def _state_at(ephemeris: Ephemeris, moment: datetime) -> Array:
+    """Return a state that is good enough to give a burn's axes, even outside the ephemeris's span."""
+    (state,) = ephemeris.states_at(moment, np.zeros(1))
+    if np.isfinite(state).all():
+        return np.asarray(state)
+    times_s = ephemeris.seconds_from(moment, ephemeris.times_s)
+    nearest = int(np.abs(times_s).argmin())
+    return Dynamics(pole=true_pole(moment.date())).state_at(ephemeris.states[nearest], float(times_s[nearest]), 0.0)
 
 
 def _in_rtn(thrust: Thrust, ephemeris: Ephemeris) -> Burn:
     dv_m_s = np.array(thrust.dv_m_s)
-    (state,) = ephemeris.states_at(thrust.start, np.array([thrust.duration_s / 2]))
-    if thrust.axes != "RTN" and np.isfinite(state).all():
+    if thrust.axes != "RTN":
+        state = _state_at(ephemeris, after(thrust.start, thrust.duration_s / 2))
         along, normal = unit(state[3:]), rtn_axes(state)[2]
         inertial = dv_m_s @ np.array([along, np.cross(normal, along), normal]) if thrust.axes == "TNW" else dv_m_s
         dv_m_s = rtn_axes(state) @ inertial
@@ -57,6 +69,11 @@ def _repeats(schedule: BurnSchedule, burn: Burn) -> bool:
     return any(_is_same(burn, own) for own in schedule.burns)
 
 
+def _speaks_of(schedule: BurnSchedule, burn: Burn) -> bool:
+    """Whether a schedule covers a burn's time, or has a burn then, such as the Δv that was really achieved."""
+    return schedule.covers(burn) or any(_is_as_early(burn, own) for own in schedule.burns)
+
+
 def burn_gap(kind: str, burn: Burn, file: str | None = None) -> Gap:
     """Make a gap that gives a burn's time and size."""
     time = format_utc(burn.start, 0)
@@ -64,19 +81,17 @@ def burn_gap(kind: str, burn: Burn, file: str | None = None) -> Gap:
 
 
 def schedules_in(library: Library, object_id: str) -> Iterator[BurnSchedule]:
-    """Yield a schedule for each of an object's real OPMs, and each other file that lists a burn, the best last.
-
-    Our own export may include burns that it does not list, so its schedule has an empty span and cancels nothing.
-    """
+    """Yield a schedule for each of an object's real OPMs, and each other file that lists a burn, the best last."""
     for table in reversed(library.ephemerides_by_id.get(object_id, ())):
         if (table.burns or table.flown_from) and not table.is_candidate:
+            first, last = table.start - _LISTED_FOR, table.stop + _LISTED_FOR
             yield BurnSchedule(
                 object_id=object_id,
                 source=table.file_name,
                 dated=source_date(table),
                 start=table.stop if table.data_date else table.start,
                 stop=table.stop,
-                burns=tuple(_in_rtn(thrust, table) for thrust in table.burns),
+                burns=tuple(_in_rtn(thrust, table) for thrust in table.burns if first < thrust.start < last),
             )
 
 
@@ -88,9 +103,10 @@ def in_date_order(schedules: Iterable[BurnSchedule]) -> tuple[BurnSchedule, ...]
 
 
 class ListedBurn(NamedTuple):
-    """A burn in a schedule, and the first later schedule to cover its time or repeat it, if there is one.
+    """A burn in a schedule, and the first later schedule to cover its time or list it, if there is one.
 
-    It `is_in_doubt` if there is none, and a later schedule starts after it, since that may have postponed it.
+    If there is none, it `is_in_doubt` where a later file is silent about it, since it may have been postponed. So is a
+    burn that only our own export lists, if an older schedule covers its time, since that may have cancelled it.
     """
 
     burn: Burn
@@ -110,25 +126,39 @@ class ListedBurn(NamedTuple):
         return self.burn.start < tca and (created is None or created < self.successor.dated + _SCREENED_WITHIN)
 
     def lingering_gap(self) -> Gap:
-        """Make the gap for a CDM or an orbit in which it may linger."""
-        return burn_gap("routine_burn_revised", self.burn, file=self.schedule.source)
+        """Make the gap for a CDM or an orbit that may include it, although it is dropped or in doubt."""
+        kind = "routine_burn_in_doubt" if self.is_in_doubt else "routine_burn_revised"
+        return burn_gap(kind, self.burn, file=self.schedule.source)
 
 
 def listed_burns(schedules: Sequence[BurnSchedule]) -> Iterator[ListedBurn]:
-    """Yield every burn of some schedules that are in date order."""
+    """Yield every burn of some schedules that are in date order. An export's copy of a burn says nothing new."""
     for place, schedule in enumerate(schedules):
-        newer = schedules[place + 1 :]
+        older, newer = schedules[:place], schedules[place + 1 :]
         for burn in schedule.burns:
-            covering = (later for later in newer if later.start <= burn.start <= later.stop or _repeats(later, burn))
-            successor = next(covering, None)
-            is_passed = any(later.start > burn.start and later.dated > schedule.dated + ONE_RUN for later in newer)
-            yield ListedBurn(burn, schedule, successor, is_passed and successor is None)
+            if schedule.is_export and any(_repeats(earlier, burn) for earlier in older):
+                continue
+            real = (later for later in newer if not later.is_export)
+            successor = next((later for later in real if _speaks_of(later, burn)), None)
+            is_passed = any(
+                later.start > burn.start and later.dated > schedule.dated + ONE_RUN and not _repeats(later, burn)
+                for later in newer
+            )
+            is_unplanned = schedule.is_export and any(own.covers(burn) and own.dated < schedule.dated for own in older)
+            yield ListedBurn(burn, schedule, successor, successor is None and (is_passed or is_unplanned))
 
 
 def dropped_burns(log: ManeuverLog) -> list[ListedBurn]:
     """Return the routine burns that a later file has dropped or changed, and that nothing has brought back."""
     dropped = (listed for listed in listed_burns(log.schedules) if listed.is_dropped)
     return [listed for listed in dropped if not any(_is_same(listed.burn, kept) for kept in log.fixed_burns)]
+
+
+def doubtful_burns(log: ManeuverLog) -> list[ListedBurn]:
+    """Return the routine burns that are in doubt. One that has been recorded is not."""
+    recorded = log.without_routine().fixed_burns
+    doubtful = (listed for listed in listed_burns(log.schedules) if listed.is_in_doubt)
+    return [listed for listed in doubtful if not any(_is_same(listed.burn, known) for known in recorded)]
 
 
 def with_routine_burns(log: ManeuverLog) -> tuple[ManeuverLog, list[Gap]]:

@@ -87,7 +87,7 @@ def maneuvering_ids(view: View) -> set[str]:
 
 
 def routine_cautions(view: View, ahead: Collection[Shown]) -> Iterator[Finding]:
-    """Name each routine burn that bears on an open event. The inbox cannot see whether its file is still right."""
+    """Name the routine burns that bear on an open event, the next first. Their files may be out of date."""
     for object_id, log in counted_maneuvers(view, view.now).items():
         own = (event.summary for event in ahead if object_id in (event.summary.satellite.id, event.summary.debris.id))
         summaries = [summary.seen_from(object_id) for summary in own]
@@ -95,11 +95,12 @@ def routine_cautions(view: View, ahead: Collection[Shown]) -> Iterator[Finding]:
             if any(event.is_on_ephemeris and listed.may_linger_in(event.issued, event.tca) for event in summaries):
                 yield listed.lingering_gap().as_finding()
         routine, _ = with_routine_burns(log.but(called_off=tuple(_recorded_burns(view, view.now, object_id))))
-        for entry in (entry for entry in routine.maneuvers if entry.purpose == "routine"):
-            for burn in entry.burns:
-                if any(
-                    burn.start < event.tca and not is_tracked_since(burn, event.issued or burn.start)
-                    for event in summaries
-                ):
-                    label = summaries[0].satellite.label
-                    yield finding("inbox_counts_routine", label, burn=burn_name(burn), file=entry.source)
+        files = {
+            burn: entry.source for entry in routine.maneuvers if entry.purpose == "routine" for burn in entry.burns
+        }
+        for burn in sorted(files, key=lambda burn: (burn.start < view.now, abs(burn.start - view.now))):
+            if any(
+                burn.start < event.tca and not is_tracked_since(burn, event.issued or burn.start) for event in summaries
+            ):
+                label = summaries[0].satellite.label
+                yield finding("inbox_counts_routine", label, burn=burn_name(burn), file=files[burn])

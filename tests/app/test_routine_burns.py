@@ -7,21 +7,25 @@ import pytest
 
 from debrisgui.domain.history import new_burns
 from debrisgui.domain.maneuvers import Maneuver, ManeuverLog
+from debrisgui.domain.routine_burns import schedules_in
+from debrisgui.formats import read_files
 from tests import ephemerides, made
 from tests.app.test_fleet_burns import along_track
-from tests.support import codes, dop853
+from tests.support import codes, dop853, rtn
 
 ROUTINE, ELSEWHERE = along_track(-15, 0.02), along_track(5.5, 0.001)
 
 
 def flown(state, begin_s, end_s, burns):
+    if begin_s == end_s:
+        return state
     listed = (((burn.start - made.TCA).total_seconds(), burn.duration_s, burn.dv_rtn_m_s) for burn in burns)
     return dop853(state, begin_s, end_s, sorted(burn for burn in listed if begin_s <= burn[0] < end_s))
 
 
 def orbit_file(box, name, burns, made_h, start_h=-22, unlisted=(), state=made.SATELLITE, object_id=1):
     """An OCM that lists its burns, or an OEM that does not, until 6 hours after `made.TCA`."""
-    state, rows = dop853(state, 0, start_h * 3600), []
+    state, rows = flown(dop853(state, 0, -22 * 3600), -22 * 3600, start_h * 3600, [*burns, *unlisted]), []
     for time_s in range(start_h * 3600, 6 * 3600 + 1, 180):
         rows.append(" ".join([f"{made.hours(time_s / 3600):%FT%T}", *map(str, state / 1e3)]))
         state = flown(state, time_s, time_s + 180, [*burns, *unlisted])
@@ -46,6 +50,24 @@ def orbit_file(box, name, burns, made_h, start_h=-22, unlisted=(), state=made.SA
             lines += ["MAN_REF_FRAME = RSW_ROTATING", "MAN_COMPOSITION = TIME_ABSOLUTE, DV_X, DV_Y, DV_Z"]
             lines += [" ".join([f"{burn.start:%FT%T.%f}", *(str(part / 1e3) for part in burn.dv_rtn_m_s)]), "MAN_STOP"]
     return ephemerides.written(box.folder / name, "\n".join([*lines, ""]))
+
+
+def export_error_m(box, burns):
+    rows = (line.split() for line in (box.folder / "out.oem").read_text().splitlines())
+    place_km = next(row[1:4] for row in rows if len(row) == 7 and row[0].startswith(f"{made.hours(3):%FT%T}"))
+    truth = flown(dop853(made.SATELLITE, 0, -22 * 3600), -22 * 3600, 3 * 3600, burns)
+    return np.linalg.norm(np.array(place_km, float) * 1e3 - truth[:3])
+
+
+def debris_file(box, cdm):
+    """The other object's own ephemeris."""
+    state = dop853(cdm.secondary.state, (cdm.tca - made.TCA).total_seconds(), -22 * 3600)
+    state, object_id = dop853(state, -22 * 3600, 0), cdm.secondary.id
+    return orbit_file(box, f"debris-{object_id}.oem", [], -22, state=state, object_id=object_id)
+
+
+SEARCH = "--primary", 1, "--start", made.hours(-12), "--days", 0.72, "--threshold-km", 20
+SEARCH += "--set", "assumed_sigma_rtn_m=10,50,10", "--set", "assumed_growth_m_per_day=10"
 
 
 @pytest.fixture
@@ -100,8 +122,7 @@ def test_a_newer_file_that_makes_a_burn_needless_reopens_what_the_dropped_burn_h
 
 def test_an_orbit_that_includes_a_dropped_burn_has_a_caution_in_a_plan_and_in_an_export(box, planned, export):
     old = orbit_file(box, "old.ocm", [ROUTINE], -22)
-    debris = orbit_file(box, "debris.oem", [], -22, state=made.message().secondary.state, object_id=2)
-    words = old, debris, "--primary", 1, "--secondary", 2, "--start", made.hours(-19), "--days", 1, "--threshold-km", 20
+    words = old, debris_file(box, made.message()), "--secondary", 2, *SEARCH
     box.add(far := made.message(3, 4, 5000.0))
     for is_dropped in (False, True):
         assert ("routine_burn_revised" in {found.code for found in planned(*words).findings}) is is_dropped
@@ -119,7 +140,77 @@ def test_an_export_never_adds_a_burn_that_a_newer_file_has_beside_a_routine_one(
     if not is_listed:
         assert out["file"] is None and "export_counts_twice" in codes(out, "blocker")
         return
-    rows = (line.split() for line in (box.folder / "out.oem").read_text().splitlines())
-    place_km = next(row[1:4] for row in rows if len(row) == 7 and row[0].startswith(f"{made.hours(3):%FT%T}"))
-    truth = flown(dop853(made.SATELLITE, 0, -20 * 3600), -20 * 3600, 3 * 3600, [ROUTINE, burn])
-    assert np.linalg.norm(np.array(place_km, float) * 1e3 - truth[:3]) < 1
+    assert export_error_m(box, [ROUTINE, burn]) < 1
+
+
+def learn(box, planned, *files):
+    """Record a plan that is made with some files, for a harmless event before the others."""
+    box.add(far := made.message(9, -4, 5000.0))
+    box.decide(-12, "watch", 9, result=planned(far, *files))
+
+
+def test_an_orbit_that_includes_a_burn_in_doubt_has_a_caution(box, planned):
+    learn(box, planned, orbit_file(box, "new.ocm", [ELSEWHERE], -13, start_h=-13))
+    plan = planned(
+        orbit_file(box, "old.ocm", [ROUTINE], -22), debris_file(box, made.message()), "--secondary", 2, *SEARCH
+    )
+    assert "routine_burn_in_doubt" in {found.code for found in plan.findings}
+
+
+def test_the_catalogue_is_screened_on_an_oem_that_may_include_a_burn_after_the_target(box, planned):
+    later = along_track(1, 0.05)
+    words = orbit_file(box, "daily.oem", [later], -22), debris_file(box, made.message()), "--whole-catalogue", *SEARCH
+    cheapest = new_burns([planned(*words)])
+    in_the_way = debris_file(box, made.message(4, 4, aimed_at=[*cheapest, later]))
+    unaware = new_burns([planned(in_the_way, *words)])
+    learn(box, planned, orbit_file(box, "a.ocm", [later], -23))
+    for burns in (unaware, new_burns([planned(in_the_way, *words)])):
+        assert np.linalg.norm(np.subtract(burns[0].dv_rtn_m_s, cheapest[0].dv_rtn_m_s)) > 1e-3
+
+
+def test_an_export_asks_whether_an_oem_includes_a_burn_after_the_target(box, planned, export):
+    later = along_track(1, 0.02)
+    files = orbit_file(box, "a.ocm", [later], -22), orbit_file(box, "daily.oem", [later], -21, start_h=-21)
+    plan = planned(made.message(), made.message(3, 4, 30000.0), *files)
+    assert "export_burn_in_doubt" in codes(export(box.folder / "saved.debris"), "blocker")
+    export(box.folder / "saved.debris", "--set", "flown_in_source=yes")
+    assert export_error_m(box, [*new_burns([plan]), later]) < 1
+
+
+@pytest.mark.parametrize("knows_the_burn", [True, False])
+def test_our_own_export_does_not_bring_back_a_cancelled_burn(box, planned, export, knows_the_burn):
+    routine = along_track(-10, 0.02)
+    learn(box, planned, orbit_file(box, "old.ocm", [routine], -22))
+    avoiding = new_burns([planned(made.message(2, -3, aimed_at=[routine], issued_h=-19.5))])
+    export(box.folder / "saved.debris")
+    if not knows_the_burn:
+        box.path.unlink()
+    files = orbit_file(box, "new.ocm", [ELSEWHERE], -20, start_h=-20), box.folder / "out.oem"
+    assert new_burns([planned(made.message(3, 4, aimed_at=avoiding, issued_h=-19), *files)])
+
+
+def test_a_later_file_that_lists_an_executed_burn_confirms_it(box, planned):
+    old, new = orbit_file(box, "old.ocm", [ROUTINE], -22), orbit_file(box, "new.ocm", [ROUTINE], -13, start_h=-13)
+    assert planned(made.message(), old, new).status == "no_action"
+    assert new_burns([planned(made.message(aimed_at=[ROUTINE]), new)])
+    achieved = orbit_file(box, "achieved.ocm", [along_track(-15, 0.019)], -13, start_h=-13)
+    assert [burn.size_m_s for burn in planned(made.message(), old, achieved).burns] == [pytest.approx(0.019)]
+
+
+def test_a_burn_before_a_files_first_state_is_turned_to_the_axes_of_its_own_time(box):
+    path = orbit_file(box, "new.ocm", [ROUTINE], -13, start_h=-13)
+    along = rtn(dop853(made.SATELLITE, 0, -15 * 3600))[1]
+    text = path.read_text().replace("RSW_ROTATING", "EME2000")
+    path.write_text(text.replace(" 0.0 2e-05 0.0", "".join(f" {part * 2e-5}" for part in along)))
+    (schedule,) = schedules_in(read_files([path]), "1")
+    assert schedule.burns[0].dv_rtn_m_s == pytest.approx(ROUTINE.dv_rtn_m_s, abs=1e-5)
+
+
+@pytest.mark.parametrize("is_executed", [True, False])
+def test_nothing_is_added_to_the_orbit_of_a_file_from_after_a_burn_in_doubt(box, planned, export, is_executed):
+    executed = [ROUTINE] * is_executed
+    learn(box, planned, orbit_file(box, "old.ocm", [ROUTINE], -22))
+    new = orbit_file(box, "new.ocm", [ELSEWHERE], -13, start_h=-13, unlisted=executed)
+    plan = planned(made.message(aimed_at=executed, issued_h=-16), new)
+    export(box.folder / "saved.debris")
+    assert export_error_m(box, [*executed, *new_burns([plan])]) < 1

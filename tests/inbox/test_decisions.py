@@ -419,7 +419,7 @@ def test_the_command_says_at_once_that_a_plan_fails_and_guards_an_event_that_a_b
     status, said = decided(box, cli, -14, 1, "burn-planned", *stale)
     assert status == 0 and "Event 1: Reopened" in said and "Event 2: With another decided" in said
     status, said = decided(box, cli, -13, 2, "dismiss")
-    assert status == 2 and "With the burn" in said and "--even-at-act" in said
+    assert status == 2 and "With another decided" in said and "--even-at-act" in said
 
 
 def test_a_plan_for_two_events_is_called_off_by_both_and_withdrawn_by_either(box, cli):

@@ -12,9 +12,9 @@ from debrisgui.formats.ephemeris.blocks import Block, Message
 from debrisgui.formats.ephemeris.building import Covariances, Segment, add_ephemeris
 from debrisgui.formats.ephemeris.naming import Naming
 from debrisgui.formats.ephemeris.ocm_maneuvers import Maneuver, coincide, read_maneuvers, span_of, without_alternatives
-from debrisgui.formats.ephemeris.opm import MOST_BURNS, burns_after_state
+from debrisgui.formats.ephemeris.opm import MOST_BURNS
 from debrisgui.formats.ephemeris.rows import timed_rows
-from debrisgui.formats.ephemeris.states import add_state, areas_over_mass_m2_kg
+from debrisgui.formats.ephemeris.states import add_state, areas_over_mass_m2_kg, burns_after_state, note_earlier_burns
 from debrisgui.formats.ephemeris.time_systems import utc_of
 from debrisgui.formats.syntax.text import excerpt
 from debrisgui.orbits.ephemeris.table import Thrust
@@ -84,10 +84,14 @@ def _with_maneuvers(
             cause = f"{contents.source}: {str(maneuver.fault).removeprefix(f'{contents.source}: ')}"
             text = f"{cause}. The states are used, but this maneuver is not among their known burns."
             contents.add_findings([finding("record_skipped", contents.source, severity="caution", text=text)])
-        is_candidate |= maneuver.is_candidate and bool(begins_s)
+        if maneuver.is_candidate and not begins_s:  # it was only proposed, and its time is past
+            continue
+        is_candidate |= maneuver.is_candidate
         burns += [burn for burn in maneuver.burns if not coincide([span_of(burn)], map(span_of, listed))]
-    burns = sorted([*listed, *burns_after_state(burns, first, contents)], key=span_of)
-    if len(burns) > MOST_BURNS and not is_table:
+    if is_table:
+        note_earlier_burns(burns, first, contents)
+    burns = sorted([*listed, *burns], key=span_of)
+    if not is_table and len(burns_after_state(burns, first)) > MOST_BURNS:
         raise InputError(f"its MAN blocks have more than the limit of {MOST_BURNS} burns")
     return naming._replace(is_candidate=is_candidate, provenance=naming.provenance._replace(burns=tuple(burns)))
 

@@ -1,13 +1,11 @@
 """The Orbit Parameter Message (CCSDS 502.0, section 3): one state, and its burns."""
 
-from collections.abc import Iterator
 from datetime import datetime
 
 import numpy as np
 
 from debrisgui.common.numeric import Array
 from debrisgui.common.record import as_tuples
-from debrisgui.common.times import after, format_utc
 from debrisgui.formats.ccsds.cdm import STATE_KEYS
 from debrisgui.formats.contents import Contents
 from debrisgui.formats.ephemeris.blocks import COVARIANCE_KEYS, Block, Message
@@ -47,15 +45,6 @@ def _burn(block: Block, system: str, state_frame: str) -> Thrust:
     return thrust_in(frame, start, duration_s, dv_m_s)
 
 
-def burns_after_state(burns: list[Thrust], epoch: datetime, contents: Contents) -> Iterator[Thrust]:
-    """The burns that have not ended by the time of a state. Each of the others gets a note."""
-    for burn in burns:
-        if burn.start >= epoch or after(burn.start, burn.duration_s) > epoch:
-            yield burn
-        else:
-            contents.note(f"its burn of {format_utc(burn.start, 0)} is before its state, which is taken to include it.")
-
-
 def read_opm(message: Message, contents: Contents) -> None:
     """Add the flight from the message's state."""
     main = message.blocks[0]
@@ -88,7 +77,7 @@ def read_opm(message: Message, contents: Contents) -> None:
         Segment(TimedRows([main.lines["X"]], tai_ns, np.array([state])), frame, frame_epoch),
         covariances,
         areas_over_mass_m2_kg(fields, "MASS", ("DRAG_AREA", "DRAG_COEFF"), ("SOLAR_RAD_AREA", "SOLAR_RAD_COEFF")),
-        list(burns_after_state(burns, utc_of(int(tai_ns[0])), contents)),
+        burns,
     )
     for note in notes:
         contents.note(note)

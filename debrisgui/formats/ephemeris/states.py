@@ -1,6 +1,7 @@
 """A single state, as an OPM or an OCM gives it, flown into an ephemeris."""
 
 from collections.abc import Sequence
+from datetime import datetime
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from debrisgui.assessment.state_propagation import orientation_findings, propaga
 from debrisgui.common.numeric import apply
 from debrisgui.common.progress import finish
 from debrisgui.common.record import as_tuples
+from debrisgui.common.times import after, format_utc
 from debrisgui.formats.contents import Contents
 from debrisgui.formats.ephemeris.building import Covariances, Segment, check_states, is_positive_definite
 from debrisgui.formats.ephemeris.frames import covariances_to_rtn, maps_to_eme2000
@@ -40,6 +42,17 @@ def areas_over_mass_m2_kg(
     return found
 
 
+def burns_after_state(burns: Sequence[Thrust], epoch: datetime) -> tuple[Thrust, ...]:
+    """The burns that have not ended by the time of a state."""
+    return tuple(burn for burn in burns if burn.start >= epoch or after(burn.start, burn.duration_s) > epoch)
+
+
+def note_earlier_burns(burns: Sequence[Thrust], epoch: datetime, contents: Contents) -> None:
+    """Add a note for each burn that has ended by the time of a file's first state."""
+    for burn in (burn for burn in burns if not burns_after_state([burn], epoch)):
+        contents.note(f"its burn of {format_utc(burn.start, 0)} is before its state, which is taken to include it.")
+
+
 def add_state(
     contents: Contents,
     naming: Naming,
@@ -65,9 +78,10 @@ def add_state(
         covariance_rtn_m=None if covariance_rtn is None else as_tuples(repaired(covariance_rtn)),
         cd_area_over_mass_m2_kg=areas_m2_kg[0],
         cr_area_over_mass_m2_kg=areas_m2_kg[1],
-        burns=tuple(burns),
+        burns=burns_after_state(burns, epoch),
     )
+    note_earlier_burns(burns, epoch, contents)
     contents.allowance.add_states(round(FLOWN_DAYS * 1440))
     ephemeris = finish(propagated_ephemeris(initial, 0.0, FLOWN_DAYS * DAY_S, **naming.fields(contents.source)))
     contents.add_findings(orientation_findings(ephemeris))
-    contents.add_ephemeris(ephemeris)
+    contents.add_ephemeris(ephemeris.but(burns=tuple(burns)))

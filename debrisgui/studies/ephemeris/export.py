@@ -21,7 +21,7 @@ from debrisgui.domain.history import in_force, new_burns, plans_for
 from debrisgui.domain.library import Library
 from debrisgui.domain.maneuvers import Burn, ManeuverLog, burn_name, distinct_burns, held_by, possibly_lacking
 from debrisgui.domain.result import Result
-from debrisgui.domain.routine_burns import burn_gap, listed_burns
+from debrisgui.domain.routine_burns import doubtful_burns
 from debrisgui.domain.scenario import Scenario, log_of
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import ElementSet
@@ -147,7 +147,9 @@ def _included(orbit: Unburned, scenario: Scenario) -> list[tuple[Burn, ...]]:
     log = log.but(
         answer=scenario.maneuver.answer, maneuvers=tuple(entry.but(is_in_doubt=False) for entry in log.maneuvers)
     )
-    return log.source_hypotheses(first, [orbit.source]) if orbit.source else log.hypotheses(first)
+    if not orbit.source:
+        return log.hypotheses(first)
+    return log.source_hypotheses(first.but(tca=orbit.parts[-1].stop) if orbit.parts else first, [orbit.source])
 
 
 def _burns_to_add(orbit: Unburned, included: Sequence[Burn]) -> tuple[Burn, ...]:
@@ -183,9 +185,9 @@ def _news_findings(news: News, source: OrbitSource, counted: Sequence[Burn], end
     cancelled = news.log.burns("cancelled")
     for burn in news.log.with_only([*counted, *held_by(source, cancelled)]).burns("cancelled"):
         yield finding("export_cancelled_burn", burn=burn_name(burn))
-    for listed in listed_burns(news.log.schedules):
-        if listed.is_in_doubt and not distinct_burns([listed.burn], but=[*counted, *held_by(source, [listed.burn])]):
-            yield burn_gap("routine_burn_in_doubt", listed.burn, file=listed.schedule.source).as_finding()
+    for listed in doubtful_burns(news.log):
+        if not distinct_burns([listed.burn], but=[*counted, *held_by(source, [listed.burn])]):
+            yield listed.lingering_gap().as_finding()
     if news.has_later_cdms:
         yield finding("export_plan_outdated")
 
