@@ -23,7 +23,8 @@ def planned(run, box):
 
     def plan(*words):
         words = [made.written(box.folder / "files", word)[0] if hasattr(word, "tca") else word for word in words]
-        run("plan", *words, "--save", box.folder / "saved.debris")
+        out = run("plan", *words, "--save", box.folder / "saved.debris")
+        assert isinstance(out, dict), out  # or the plan that is loaded would be an earlier one
         return load_project(box.folder / "saved.debris").result
 
     return plan

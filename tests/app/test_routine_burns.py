@@ -86,7 +86,7 @@ def test_an_oem_of_the_same_orbit_does_not_hide_an_ocms_burns(box, planned, made
 def test_our_own_export_neither_cancels_nor_confirms_a_burn_that_it_does_not_list(box, planned, export, is_executed):
     executed = [ROUTINE] * is_executed
     daily = orbit_file(box, "daily.oem", executed, -21, start_h=-21)
-    avoiding = planned(made.message(3, -2, burns=executed), daily).burns
+    avoiding = planned(made.message(3, -2), daily).burns
     export(box.folder / "saved.debris")
     cdm = made.message(at_h=2, aimed_at=[*executed, *avoiding])
     plan = planned(cdm, orbit_file(box, "a.ocm", [ROUTINE], -23), box.folder / "out.oem")
@@ -185,6 +185,7 @@ def test_our_own_export_does_not_bring_back_a_cancelled_burn(box, planned, expor
     export(box.folder / "saved.debris")
     if not knows_the_burn:
         box.path.unlink()
+        box.profile(mass_kg=500)
     files = orbit_file(box, "new.ocm", [ELSEWHERE], -20, start_h=-20), box.folder / "out.oem"
     assert new_burns([planned(made.message(3, 4, aimed_at=avoiding, issued_h=-19), *files)])
 

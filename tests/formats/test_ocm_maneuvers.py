@@ -180,4 +180,6 @@ def test_a_part_whose_times_cannot_be_read_does_not_pass_for_an_alternative():
 )
 def test_a_maneuver_before_the_first_state_is_in_the_states_already(block, count):
     library = read_text(ocm(block, count=count))
-    assert not library.ephemerides[0].burns and not cautions(library)
+    (table,), (plain,) = library.ephemerides, read_text(ocm(count=count)).ephemerides
+    assert table.digest == plain.digest and not cautions(library)
+    assert len(table.burns) == ("DV_X" in block)
