@@ -168,7 +168,10 @@ def _of_other_objects(case: Case, workspace: Workspace) -> Iterator[Maneuver]:
 def _with_schedules(case: Case, workspace: Workspace) -> Case:
     """Add the schedules of the satellite and of the objects that it meets, and a gap for each burn that may linger."""
     rows, schedules, gaps = [*case.conjunctions], list[BurnSchedule](), list(case.gaps)
-    on_file = {*_with_records(workspace), *(table.id for table in workspace.library.ephemerides if table.flown_from)}
+    on_file = {
+        *_with_records(workspace),
+        *(table.id for table in workspace.library.ephemerides if table.flown_from or table.data_date),
+    }
     met = {case.satellite_id, *(body.id for row in rows for body in (row.primary, row.secondary))}
     for object_id in sorted(on_file & met):
         log, _ = known_log(workspace, object_id)

@@ -211,6 +211,11 @@ class ManeuverLog(Record):
         """The burns that every plan must propagate: those executed, and those decided on."""
         return self.burns(*COUNTED)
 
+    @property
+    def planned_avoidance(self) -> tuple[Burn, ...]:
+        """The avoidance burns that are decided on and not yet executed."""
+        return self.without_routine().burns("planned", "uplinked")
+
     def maneuver_of(self, burn: Burn) -> Maneuver | None:
         """Return the maneuver that a burn belongs to."""
         return next((entry for entry in self.maneuvers if any(own.key == burn.key for own in entry.burns)), None)
@@ -241,7 +246,7 @@ class ManeuverLog(Record):
 
     def _is_settled_in(self, table: Ephemeris | None, burn: Burn) -> bool:
         """Whether an operator's own OPM or OCM is from after a routine burn, and so has it if it was executed."""
-        if table is None or table.data_date or not (table.burns or table.flown_from):
+        if table is None or table.data_date or not table.lists_burns:
             return False
         is_later = min(table.start, source_date(table)) >= after(burn.start, burn.duration_s)
         return is_later and any(entry.purpose == "routine" and burn in entry.burns for entry in self.maneuvers)
@@ -275,6 +280,8 @@ class ManeuverLog(Record):
         observed = satellite.orbit_fit.last_observation if satellite.orbit_fit else None
         if self.answer is None and is_tracked_since(burn, tracked) and (observed or tracked) > end:
             return True
+        if self.answer and burn.start > tracked and burn in self.planned_avoidance:  # the answer is of executed burns
+            return None
         return self.answer
 
     def hypotheses(self, conjunction: Conjunction) -> list[tuple[Burn, ...]]:

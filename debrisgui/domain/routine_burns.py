@@ -7,11 +7,8 @@ from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
-import numpy as np
-
-from debrisgui.common.numeric import Array, unit
 from debrisgui.common.record import as_tuples
-from debrisgui.common.times import after, format_utc, seconds_between
+from debrisgui.common.times import format_utc, seconds_between
 from debrisgui.domain.gaps import Gap, gap
 from debrisgui.domain.library import Library
 from debrisgui.domain.maneuvers import (
@@ -21,11 +18,9 @@ from debrisgui.domain.maneuvers import (
     Maneuver,
     ManeuverLog,
 )
-from debrisgui.orbits.dynamics import Dynamics, true_pole
 from debrisgui.orbits.ephemeris.parts import ONE_RUN
 from debrisgui.orbits.ephemeris.sources import source_date
 from debrisgui.orbits.ephemeris.table import SAME_BURN_S, SAME_DELTA_V_SHARE, Ephemeris, Thrust
-from debrisgui.orbits.frames import rtn_axes
 
 _SCREENED_WITHIN = timedelta(hours=8)  # a provider may still be screening the old ephemeris
 _KEPT_FOR = timedelta(days=30)
@@ -33,24 +28,9 @@ _LISTED_FOR = timedelta(days=10)  # how far outside a file's span its burns stil
 _MOVED_MANEUVER_S = 1800.0
 
 
-def _state_at(ephemeris: Ephemeris, moment: datetime) -> Array:
-    """Return a state that is good enough to give a burn's axes, even outside the ephemeris's span."""
-    (state,) = ephemeris.states_at(moment, np.zeros(1))
-    if np.isfinite(state).all():
-        return np.asarray(state)
-    times_s = ephemeris.seconds_from(moment, ephemeris.times_s)
-    nearest = int(np.abs(times_s).argmin())
-    return Dynamics(pole=true_pole(moment.date())).state_at(ephemeris.states[nearest], float(times_s[nearest]), 0.0)
-
-
 def _in_rtn(thrust: Thrust, ephemeris: Ephemeris) -> Burn:
-    dv_m_s = np.array(thrust.dv_m_s)
-    if thrust.axes != "RTN":
-        state = _state_at(ephemeris, after(thrust.start, thrust.duration_s / 2))
-        along, normal = unit(state[3:]), rtn_axes(state)[2]
-        inertial = dv_m_s @ np.array([along, np.cross(normal, along), normal]) if thrust.axes == "TNW" else dv_m_s
-        dv_m_s = rtn_axes(state) @ inertial
-    return Burn(start=thrust.start, duration_s=thrust.duration_s, dv_rtn_m_s=as_tuples(dv_m_s), role="flown")
+    dv_m_s = as_tuples(ephemeris.dv_rtn_m_s(thrust))
+    return Burn(start=thrust.start, duration_s=thrust.duration_s, dv_rtn_m_s=dv_m_s, role="flown")
 
 
 def _is_as_large(burn: Burn, other: Burn) -> bool:
@@ -69,9 +49,23 @@ def _repeats(schedule: BurnSchedule, burn: Burn) -> bool:
     return any(_is_same(burn, own) for own in schedule.burns)
 
 
+def _is_version_of(burn: Burn, other: Burn) -> bool:
+    """Whether two burns are one, perhaps revised in size or moved in time."""
+    return _is_as_early(burn, other, _MOVED_MANEUVER_S if _is_as_large(burn, other) else SAME_BURN_S)
+
+
 def _speaks_of(schedule: BurnSchedule, burn: Burn) -> bool:
-    """Whether a schedule covers a burn's time, or has a burn then, such as the Δv that was really achieved."""
-    return schedule.covers(burn) or any(_is_as_early(burn, own) for own in schedule.burns)
+    """Whether a schedule covers a burn's time or repeats it, or reports how it was really executed."""
+    reported = (own for own in schedule.burns if own.start < schedule.start)
+    return schedule.covers(burn) or _repeats(schedule, burn) or any(_is_version_of(burn, own) for own in reported)
+
+
+def _leaves_in_doubt(later: BurnSchedule, schedule: BurnSchedule, burn: Burn) -> bool:
+    """Whether a later schedule is silent about a burn that was only planned, and that it may have postponed."""
+    if later.start <= burn.start or _repeats(later, burn):
+        return False
+    is_later_run = later.dated > schedule.dated + ONE_RUN
+    return (later.is_export or is_later_run) if schedule.is_export else (is_later_run and burn.start >= schedule.start)
 
 
 def burn_gap(kind: str, burn: Burn, file: str | None = None) -> Gap:
@@ -81,9 +75,12 @@ def burn_gap(kind: str, burn: Burn, file: str | None = None) -> Gap:
 
 
 def schedules_in(library: Library, object_id: str) -> Iterator[BurnSchedule]:
-    """Yield a schedule for each of an object's real OPMs, and each other file that lists a burn, the best last."""
+    """Yield a schedule for each of an object's real OPMs and exports, and each other file that lists a burn.
+
+    The best comes last.
+    """
     for table in reversed(library.ephemerides_by_id.get(object_id, ())):
-        if (table.burns or table.flown_from) and not table.is_candidate:
+        if (table.lists_burns or table.data_date) and not table.is_candidate:
             first, last = table.start - _LISTED_FOR, table.stop + _LISTED_FOR
             yield BurnSchedule(
                 object_id=object_id,
@@ -140,10 +137,7 @@ def listed_burns(schedules: Sequence[BurnSchedule]) -> Iterator[ListedBurn]:
                 continue
             real = (later for later in newer if not later.is_export)
             successor = next((later for later in real if _speaks_of(later, burn)), None)
-            is_passed = any(
-                later.start > burn.start and later.dated > schedule.dated + ONE_RUN and not _repeats(later, burn)
-                for later in newer
-            )
+            is_passed = any(_leaves_in_doubt(later, schedule, burn) for later in newer)
             is_unplanned = schedule.is_export and any(own.covers(burn) and own.dated < schedule.dated for own in older)
             yield ListedBurn(burn, schedule, successor, successor is None and (is_passed or is_unplanned))
 
@@ -177,10 +171,7 @@ def with_routine_burns(log: ManeuverLog) -> tuple[ManeuverLog, list[Gap]]:
     for (schedule, is_in_doubt), group in groupby(current, key=attrgetter("schedule", "is_in_doubt")):
         new = []
         for burn in (listed.burn for listed in group if listed.burn not in agreeing):
-            if any(
-                _is_as_early(burn, known, _MOVED_MANEUVER_S if _is_as_large(burn, known) else SAME_BURN_S)
-                for known in unmatched
-            ):
+            if any(_is_version_of(burn, known) for known in unmatched):
                 gaps.append(burn_gap("burn_records_disagree", burn, file=schedule.source))
             else:
                 new.append(burn)

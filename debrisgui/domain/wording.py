@@ -91,8 +91,8 @@ WORDING: dict[str, Wording] = {
     # What keeps an ephemeris from being submitted, or undermines it
     "provider_rule": Wording("blocker", "{subject} needs {lacks}.", merges=False),
     "export_burn_in_doubt": _blocker(
-        "It is not known if the source includes the burn of {burn}, so the burn could be missing or count "
-        "twice. Say which (maneuver.flown_in_source), or export the source without the plan."
+        "It is not known if the source includes these burns, so they could be missing or count twice: {burn}. "
+        "Say whether it includes all of them or none (maneuver.flown_in_source), or export it without the plan."
     ),
     "export_counts_twice": _blocker(
         "At the TCA of {subject}, {file} already has the satellite where the plan's burns put it, so they would count "

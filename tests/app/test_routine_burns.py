@@ -1,5 +1,7 @@
 """Routine burns from files of several dates. Each miss and each place that matters is scipy's."""
 
+import re
+from datetime import UTC, datetime, timedelta
 from itertools import combinations
 
 import numpy as np
@@ -215,3 +217,54 @@ def test_nothing_is_added_to_the_orbit_of_a_file_from_after_a_burn_in_doubt(box,
     plan = planned(made.message(aimed_at=executed, issued_h=-16), new)
     export(box.folder / "saved.debris")
     assert export_error_m(box, [*executed, *new_burns([plan])]) < 1
+
+
+@pytest.mark.parametrize("late_s", [0, 120])
+def test_a_burn_that_was_reported_as_executed_counts_once_and_stays_confirmed(box, planned, late_s):
+    executed = along_track(-15 + late_s / 3600, 0.02)
+    files = orbit_file(box, "1.ocm", [ROUTINE], -22), orbit_file(box, "2.ocm", [executed], -13, start_h=-13)
+    third = orbit_file(box, "3.ocm", [ELSEWHERE], -10, start_h=-10, unlisted=[executed])
+    plan = planned(made.message(), *files, third)
+    assert plan.status == "no_action" and [burn.start for burn in plan.burns] == [executed.start]
+
+
+@pytest.mark.parametrize("second", [["--burn", "6h,0,16,0"], []], ids=["another burn", "no burn"])
+def test_a_later_export_puts_an_earlier_exports_burn_in_doubt(box, planned, export, second):
+    daily, exports, burns = orbit_file(box, "daily.oem", [], -22), [], ()
+    for made_h, words in ((-20, ["--burn", "7h,0,-20,0"]), (-19, second)):
+        burns = planned(made.message(radial_m=3000.0), daily, *words).burns
+        export(box.folder / "saved.debris")
+        text = re.sub(
+            "CREATION_DATE.*", f"CREATION_DATE = {made.hours(made_h):%FT%T}", (box.folder / "out.oem").read_text()
+        )
+        exports.append(ephemerides.written(box.folder / f"export{made_h}.oem", text))
+    assert new_burns([planned(made.message(3, 4, aimed_at=burns), *exports)])
+
+
+def test_the_answer_about_executed_burns_says_nothing_of_a_later_events_planned_burn(box):
+    (oem,) = read_files([orbit_file(box, "daily.oem", [], -13, start_h=-13)]).ephemerides
+    executed, later = along_track(-15, 0.02), along_track(3, 0.02)
+    log = ManeuverLog(answer=True).with_maneuvers(
+        Maneuver(satellite_id="1", burns=(executed,), state="executed"),
+        Maneuver(satellite_id="1", burns=(later,), state="planned"),
+    )
+    assert log.source_hypotheses(made.message(), [oem]) == [(executed,), (executed, later)]
+    assert log.hypotheses(made.message(at_h=5, issued_h=-13, ephemeris="own")) == [(executed,), (executed, later)]
+
+
+def test_a_file_does_not_hold_the_reverse_of_its_burn(box):
+    path = orbit_file(box, "a.ocm", [ROUTINE], -22)
+    path.write_text(path.read_text().replace("RSW_ROTATING", "TNW").replace(" 0.0 2e-05 0.0", " 2e-05 0 0"))
+    (table,) = read_files([path]).ephemerides
+    assert table.holds(ROUTINE.start, (0, 0.02, 0)) and not table.holds(ROUTINE.start, (0, -0.02, 0))
+
+
+def test_an_export_names_a_planned_burn_that_only_the_answer_puts_in_its_source(box, planned, export, monkeypatch):
+    monkeypatch.setattr(made, "TCA", datetime.now(UTC).replace(microsecond=0) + timedelta(hours=19))
+    box.add(first := made.message())
+    box.decide(-20, "burn_planned", result=(plan := planned(first)))
+    planned(made.message(3, 4, 30000.0), orbit_file(box, "daily.oem", [], -22))
+    assert "export_burn_in_doubt" in codes(export(box.folder / "saved.debris"), "blocker")
+    assert "export_known_burn" in codes(export(box.folder / "saved.debris", "--set", "flown_in_source=yes"), "caution")
+    export(box.folder / "saved.debris", "--set", "flown_in_source=no")
+    assert export_error_m(box, plan.burns) < 1

@@ -11,12 +11,13 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from debrisgui.common.numeric import Array
+from debrisgui.common.numeric import Array, unit
 from debrisgui.common.record import Matrix6, PackedArray, Record, Utc, Vector3, Vector6
 from debrisgui.common.times import after, seconds_between
 from debrisgui.orbits.dynamics import Dynamics, true_pole
 from debrisgui.orbits.elements import object_label
 from debrisgui.orbits.ephemeris.arcs import SLACK_S, Arcs
+from debrisgui.orbits.frames import rtn_axes
 from debrisgui.orbits.iers.leap_seconds import clock_s, elapsed_s
 
 LOWER_TRIANGLE = np.tril_indices(6)
@@ -178,13 +179,30 @@ class Ephemeris(Record):
         """The date of its data: when it was made, or its start if that is later or it was made in hindsight."""
         return max(self.start, self.known_from)
 
+    @property
+    def lists_burns(self) -> bool:
+        """Whether it says which burns it has. One that we propagated from a single state does, even with none."""
+        return bool(self.burns or self.flown_from)
+
+    def dv_rtn_m_s(self, burn: Thrust) -> Array:
+        """A burn's Δv along the RTN axes at its middle. Outside the table, the nearest state is propagated there."""
+        dv_m_s, middle = np.array(burn.dv_m_s), after(burn.start, burn.duration_s / 2)
+        if burn.axes == "RTN":
+            return dv_m_s
+        (state,) = self.states_at(middle, np.zeros(1))
+        if not np.isfinite(state).all():
+            times_s = self.seconds_from(middle, self.times_s)
+            row = int(np.abs(times_s).argmin())
+            state = Dynamics(pole=true_pole(middle.date())).state_at(self.states[row], float(times_s[row]), 0.0)
+        along, normal = unit(state[3:]), rtn_axes(state)[2]
+        inertial = dv_m_s @ np.array([along, np.cross(normal, along), normal]) if burn.axes == "TNW" else dv_m_s
+        return np.asarray(rtn_axes(state) @ inertial)
+
     def holds(self, start: datetime, dv_rtn_m_s: Sequence[float]) -> bool:
         """Whether it lists a burn, or a rounded copy of it. A burn that directly follows a listed one is no copy."""
-        size_m_s = math.hypot(*dv_rtn_m_s)
         return any(
             abs(seconds_between(own.start, start)) < min(SAME_BURN_S, own.duration_s / 2 or SAME_BURN_S)
-            and (math.dist(own.dv_m_s, dv_rtn_m_s) if own.axes == "RTN" else abs(math.hypot(*own.dv_m_s) - size_m_s))
-            <= SAME_DELTA_V_SHARE * size_m_s
+            and math.dist(self.dv_rtn_m_s(own), dv_rtn_m_s) <= SAME_DELTA_V_SHARE * math.hypot(*dv_rtn_m_s)
             for own in self.burns
         )
 

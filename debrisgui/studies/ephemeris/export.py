@@ -14,12 +14,12 @@ from debrisgui.common.numeric import Array, norm
 from debrisgui.common.progress import Progress, Work
 from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.conjunction.searched import decayed_error, span_words
-from debrisgui.domain import typed
+from debrisgui.domain import typed, units
 from debrisgui.domain.events import satellite_of
 from debrisgui.domain.findings import Finding, finding, ranked
 from debrisgui.domain.history import in_force, new_burns, plans_for
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import Burn, ManeuverLog, burn_name, distinct_burns, held_by, possibly_lacking
+from debrisgui.domain.maneuvers import COUNTED, Burn, ManeuverLog, burn_name, distinct_burns, held_by, possibly_lacking
 from debrisgui.domain.result import Result
 from debrisgui.domain.routine_burns import doubtful_burns
 from debrisgui.domain.scenario import Scenario, log_of
@@ -35,6 +35,7 @@ MOST_DAYS, _MOST_POINTS = 30.0, 200_000
 _LEAD_IN_S = 600.0  # before the first burn, for an export that has no start of its own
 _COARSE_RAD = 0.14  # a step of more loses a metre to Lagrange interpolation in a low orbit
 _DEPARTS_M = 20.0
+_MOST_NAMED = 4
 _LIKE_THE_BURNS = 0.3  # a source that departs by the burns' displacement, within this fraction, includes them
 
 
@@ -139,14 +140,17 @@ def _usual_start(orbit: Unburned) -> datetime:
 
 
 def _included(orbit: Unburned, scenario: Scenario) -> list[tuple[Burn, ...]]:
-    """Return the maneuver-inclusion hypotheses: each set of executed burns that the orbit may include."""
+    """Return the maneuver-inclusion hypotheses: each set of fixed burns that the orbit may include.
+
+    A file has only one orbit, so every fixed burn counts as executed, and the user's answer is for them all. Avoidance
+    burns after the first TCA are added unless the source lists them, as the plan's own burns are.
+    """
     if not orbit.result:
         return [()]
-    first = orbit.result.outcomes[0].before.conjunction
-    log = log_of(orbit.result.scenario)  # a file must have one orbit, so a burn that is in doubt counts as executed
-    log = log.but(
-        answer=scenario.maneuver.answer, maneuvers=tuple(entry.but(is_in_doubt=False) for entry in log.maneuvers)
-    )
+    first, log = orbit.result.outcomes[0].before.conjunction, log_of(orbit.result.scenario)
+    log = log.keeping(lambda entry, burn: entry.purpose == "routine" or burn.start < first.tca)
+    executed = (entry.but(state="executed", is_in_doubt=False) for entry in log.maneuvers if entry.state in COUNTED)
+    log = log.but(answer=scenario.maneuver.answer, maneuvers=tuple(executed))
     if not orbit.source:
         return log.hypotheses(first)
     return log.source_hypotheses(first.but(tca=orbit.parts[-1].stop) if orbit.parts else first, [orbit.source])
@@ -177,10 +181,17 @@ def _plan_findings(result: Result, scenario: Scenario, others: Sequence[Result])
         yield finding("export_other_plan", burn=burn_name(burn))
 
 
-def _news_findings(news: News, source: OrbitSource, counted: Sequence[Burn], end: datetime) -> Iterator[Finding]:
+def _news_findings(
+    news: News, source: OrbitSource, included: Sequence[Burn], added: Sequence[Burn], end: datetime
+) -> Iterator[Finding]:
     """Compare the burns that an export counts with what is known now."""
     decided = [burn for burn in news.log.fixed_burns if burn.start < end]
-    for burn in distinct_burns(possibly_lacking(source, decided), but=counted):
+    counted, ahead = (
+        [*included, *added],
+        (burn for burn in news.log.planned_avoidance if burn.start > source_date(source)),
+    )
+    assumed = distinct_burns(ahead, but=added)  # only the user's answer says that the source includes these
+    for burn in distinct_burns(possibly_lacking(source, decided), but=distinct_burns(counted, but=assumed)):
         yield finding("export_known_burn", burn=burn_name(burn))
     cancelled = news.log.burns("cancelled")
     for burn in news.log.with_only([*counted, *held_by(source, cancelled)]).burns("cancelled"):
@@ -277,9 +288,10 @@ def export_ephemeris(
     if result:
         others = [plan for plan in in_force(plans_for(satellite_id, library.plans)) if plan.scenario != result.scenario]
         findings += [*_plan_findings(result, scenario, others), *_tca_findings(result, source, burned, end)]
-    findings += _news_findings(news or News(), source, [*hypotheses[0], *burns], end)
+    findings += _news_findings(news or News(), source, hypotheses[0], burns, end)
     if len(hypotheses) > 1:
-        findings.append(finding("export_burn_in_doubt", burn=burn_name(hypotheses[1][-1])))
+        unknown = distinct_burns((burn for included in hypotheses for burn in included), but=hypotheses[0])
+        findings.append(finding("export_burn_in_doubt", burn=units.names(list(map(burn_name, unknown)), _MOST_NAMED)))
     decided = (entry for entry in (result.scenario.maneuvers if result else ()) if entry.purpose == "avoidance")
     has_new_burns = bool(result and new_burns([result])) or any(entry.state == "planned" for entry in decided)
     is_planned = has_new_burns or (isinstance(source, Ephemeris) and source.is_candidate)
