@@ -263,7 +263,7 @@ def test_an_export_names_a_planned_burn_that_only_the_answer_puts_in_its_source(
     monkeypatch.setattr(made, "TCA", datetime.now(UTC).replace(microsecond=0) + timedelta(hours=19))
     box.add(first := made.message())
     box.decide(-20, "burn_planned", result=(plan := planned(first)))
-    planned(made.message(3, 4, 30000.0), orbit_file(box, "daily.oem", [], -22))
+    planned(made.message(3, 4, 30000.0), orbit_file(box, "daily.oem", [], -22, start_h=-20))
     assert "export_burn_in_doubt" in codes(export(box.folder / "saved.debris"), "blocker")
     assert "export_known_burn" in codes(export(box.folder / "saved.debris", "--set", "flown_in_source=yes"), "caution")
     export(box.folder / "saved.debris", "--set", "flown_in_source=no")
