@@ -58,7 +58,7 @@ def _burn_kicks_m_s(initial: OrbitState, rows: Rows) -> Iterator[Array]:
             end_s - start_s, 1e-6
         )
         shares[(begins_s == ends_s) & (begins_s == start_s) & (start_s == end_s)] = 1.0
-        direction = unit(flight.inertial_dv_m_s(burn, rows.states[:-1]))
+        direction = unit(burn.inertial_dv_m_s(rows.states[:-1]))
         along = direction[:, :, None] * direction[:, None, :]
         errors = _BURN_SIZE_SHARE * along + _BURN_POINTING_RAD * (np.eye(3) - along)
         yield errors * (shares * math.hypot(*burn.dv_m_s))[:, None, None]

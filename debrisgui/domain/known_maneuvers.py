@@ -26,6 +26,7 @@ from debrisgui.domain.routine_burns import (
     burn_gap,
     doubtful_burns,
     dropped_burns,
+    has_schedule,
     in_date_order,
     schedules_in,
     with_routine_burns,
@@ -168,10 +169,7 @@ def _of_other_objects(case: Case, workspace: Workspace) -> Iterator[Maneuver]:
 def _with_schedules(case: Case, workspace: Workspace) -> Case:
     """Add the schedules of the satellite and of the objects that it meets, and a gap for each burn that may linger."""
     rows, schedules, gaps = [*case.conjunctions], list[BurnSchedule](), list(case.gaps)
-    on_file = {
-        *_with_records(workspace),
-        *(table.id for table in workspace.library.ephemerides if table.flown_from or table.data_date),
-    }
+    on_file = {*_with_records(workspace), *(table.id for table in workspace.library.ephemerides if has_schedule(table))}
     met = {case.satellite_id, *(body.id for row in rows for body in (row.primary, row.secondary))}
     for object_id in sorted(on_file & met):
         log, _ = known_log(workspace, object_id)

@@ -245,7 +245,7 @@ class ManeuverLog(Record):
         return self.but(statements=tuple(dict.fromkeys([*self.statements, *statements])))
 
     def _is_settled_in(self, table: Ephemeris | None, burn: Burn) -> bool:
-        """Whether an operator's own OPM or OCM is from after a routine burn, and so has it if it was executed."""
+        """Whether an OPM or an OCM starts after a routine burn, so that it already shows whatever was executed."""
         if table is None or table.data_date or not table.lists_burns:
             return False
         is_later = min(table.start, source_date(table)) >= after(burn.start, burn.duration_s)
@@ -280,7 +280,7 @@ class ManeuverLog(Record):
         observed = satellite.orbit_fit.last_observation if satellite.orbit_fit else None
         if self.answer is None and is_tracked_since(burn, tracked) and (observed or tracked) > end:
             return True
-        if self.answer and burn.start > tracked and burn in self.planned_avoidance:  # the answer is of executed burns
+        if self.answer and burn.start > tracked and burn in self.planned_avoidance:  # `answer` is about executed burns
             return None
         return self.answer
 

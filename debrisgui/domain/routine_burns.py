@@ -22,7 +22,7 @@ from debrisgui.orbits.ephemeris.parts import ONE_RUN
 from debrisgui.orbits.ephemeris.sources import source_date
 from debrisgui.orbits.ephemeris.table import SAME_BURN_S, SAME_DELTA_V_SHARE, Ephemeris, Thrust
 
-_SCREENED_WITHIN = timedelta(hours=8)  # a provider may still be screening the old ephemeris
+SCREENED_WITHIN = timedelta(hours=8)  # a provider may still be screening the old ephemeris
 _KEPT_FOR = timedelta(days=30)
 _LISTED_FOR = timedelta(days=10)  # how far outside a file's span its burns still count
 _MOVED_MANEUVER_S = 1800.0
@@ -65,7 +65,9 @@ def _leaves_in_doubt(later: BurnSchedule, schedule: BurnSchedule, burn: Burn) ->
     if later.start <= burn.start or _repeats(later, burn):
         return False
     is_later_run = later.dated > schedule.dated + ONE_RUN
-    return (later.is_export or is_later_run) if schedule.is_export else (is_later_run and burn.start >= schedule.start)
+    if schedule.is_export:
+        return later.is_export or is_later_run  # two exports of one orbit have the same date
+    return is_later_run and burn.start >= schedule.start  # a burn from before its own file's span was executed
 
 
 def burn_gap(kind: str, burn: Burn, file: str | None = None) -> Gap:
@@ -74,13 +76,15 @@ def burn_gap(kind: str, burn: Burn, file: str | None = None) -> Gap:
     return gap(kind, time, time=time, size_m_s=burn.size_m_s, severity=None, **({"file": file} if file else {}))
 
 
-def schedules_in(library: Library, object_id: str) -> Iterator[BurnSchedule]:
-    """Yield a schedule for each of an object's real OPMs and exports, and each other file that lists a burn.
+def has_schedule(table: Ephemeris) -> bool:
+    """Whether an orbit file says anything about burns: an OPM, an OCM with maneuvers, or one of our exports."""
+    return table.lists_burns or table.data_date is not None
 
-    The best comes last.
-    """
+
+def schedules_in(library: Library, object_id: str) -> Iterator[BurnSchedule]:
+    """Yield the schedule of each of an object's files that has one, the best last. Candidates are left out."""
     for table in reversed(library.ephemerides_by_id.get(object_id, ())):
-        if (table.lists_burns or table.data_date) and not table.is_candidate:
+        if has_schedule(table) and not table.is_candidate:
             first, last = table.start - _LISTED_FOR, table.stop + _LISTED_FOR
             yield BurnSchedule(
                 object_id=object_id,
@@ -120,7 +124,7 @@ class ListedBurn(NamedTuple):
         """Whether it is dropped, and a CDM on the operator's ephemeris may predate that."""
         if not (self.successor and self.is_dropped):
             return False
-        return self.burn.start < tca and (created is None or created < self.successor.dated + _SCREENED_WITHIN)
+        return self.burn.start < tca and (created is None or created < self.successor.dated + SCREENED_WITHIN)
 
     def lingering_gap(self) -> Gap:
         """Make the gap for a CDM or an orbit that may include it, although it is dropped or in doubt."""

@@ -615,7 +615,7 @@ WORDING: dict[str, Wording] = {
     ),
     "routine_burn_revised": _caution(
         "A later file has dropped or changed the burn of {size_m_s:speed} at {time} in {file}. An orbit or a CDM from "
-        "before that may still include the burn, and then these figures are wrong. Screen the later file."
+        "before that may still include the burn, and then these figures are wrong. Use the later file instead."
     ),
     "inbox_counts_routine": _caution(
         "The checks on {subject} count its routine burn of {burn}, from {file}, which came with a recorded plan. They "

@@ -1,7 +1,7 @@
 """Burns that were planned and then called off or replaced, and what may still count on them."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -9,11 +9,11 @@ from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.governing import current_cdms
 from debrisgui.domain.history import latest_data, new_burns
 from debrisgui.domain.maneuvers import Burn, distinct_burns
+from debrisgui.domain.routine_burns import SCREENED_WITHIN
 from debrisgui.inbox.burns import decided_burns, is_on_same_orbit
 from debrisgui.inbox.store.decisions import WITH_LATER_PLAN, Decision, KeptPlan, plan_of
 from debrisgui.inbox.view import BURNS_MATTER_FOR, View
 
-_SCREENED_WITHIN = timedelta(hours=8)  # a provider may still be screening the old ephemeris
 _EVENTS = f"id IN ({WITH_LATER_PLAN})"
 
 
@@ -56,7 +56,7 @@ def lost_burns(view: View, satellite_id: str) -> list[LostBurn]:
 
 def rests_on(lost: LostBurn, messages: Sequence[Conjunction]) -> bool:
     """Whether a current CDM may include a lost burn, as its ephemeris first appeared while that was planned."""
-    until = lost.dropped.at if lost.dropped.is_burn else lost.dropped.at + _SCREENED_WITHIN
+    until = lost.dropped.at if lost.dropped.is_burn else lost.dropped.at + SCREENED_WITHIN
     on_ephemeris = [cdm for cdm in messages if cdm.primary.ephemeris_name]
     current = current_cdms(messages)
     for latest in (cdm for cdm in current if cdm.primary.ephemeris_name and cdm.tca > lost.burn.start):

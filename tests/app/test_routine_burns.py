@@ -2,7 +2,7 @@
 
 import re
 from datetime import UTC, datetime, timedelta
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
@@ -27,30 +27,22 @@ def flown(state, begin_s, end_s, burns):
 
 def orbit_file(box, name, burns, made_h, start_h=-22, unlisted=(), state=made.SATELLITE, object_id=1):
     """An OCM that lists its burns, or an OEM that does not, until 6 hours after `made.TCA`."""
-    state, rows = flown(dop853(state, 0, -22 * 3600), -22 * 3600, start_h * 3600, [*burns, *unlisted]), []
-    for time_s in range(start_h * 3600, 6 * 3600 + 1, 180):
-        rows.append(" ".join([f"{made.hours(time_s / 3600):%FT%T}", *map(str, state / 1e3)]))
-        state = flown(state, time_s, time_s + 180, [*burns, *unlisted])
-    start, stop, created = (f"{made.hours(at_h):%FT%T}" for at_h in (start_h, 6, made_h))
-    head = [f"CREATION_DATE = {created}", "ORIGINATOR = MAKER", "META_START", f"OBJECT_NAME = OBJ-{object_id}"]
+    times_s, every = np.arange(start_h * 3600, 6 * 3600 + 1, 180), [*burns, *unlisted]
+    states = [flown(dop853(state, 0, -22 * 3600), -22 * 3600, times_s[0], every)]
+    for begin_s, end_s in pairwise(times_s):
+        states.append(flown(states[-1], begin_s, end_s, every))
+    start, created = (f"{made.hours(at_h):%FT%T}" for at_h in (start_h, made_h))
+    segment = ephemerides.segment(times_s, states, made.TCA, OBJECT_NAME=f"OBJ-{object_id}", OBJECT_ID=object_id)
     if name.endswith(".oem"):
-        meta = [f"OBJECT_ID = {object_id}", "CENTER_NAME = EARTH", "REF_FRAME = EME2000", "TIME_SYSTEM = UTC"]
-        lines = [
-            "CCSDS_OEM_VERS = 2.0",
-            *head,
-            *meta,
-            f"START_TIME = {start}",
-            f"STOP_TIME = {stop}",
-            "META_STOP",
-            *rows,
-        ]
-    else:
-        meta = [f"OBJECT_DESIGNATOR = {object_id}", "TIME_SYSTEM = UTC", f"EPOCH_TZERO = {start}", "META_STOP"]
-        lines = ["CCSDS_OCM_VERS = 3.0", *head, *meta, "TRAJ_START", "TRAJ_REF_FRAME = EME2000", *rows, "TRAJ_STOP"]
-        for place, burn in enumerate(burns):
-            lines += ["MAN_START", f"MAN_ID = SK-{place}", "MAN_BASIS = PLANNED", "MAN_DEVICE_ID = THR_1"]
-            lines += ["MAN_REF_FRAME = RSW_ROTATING", "MAN_COMPOSITION = TIME_ABSOLUTE, DV_X, DV_Y, DV_Z"]
-            lines += [" ".join([f"{burn.start:%FT%T.%f}", *(str(part / 1e3) for part in burn.dv_rtn_m_s)]), "MAN_STOP"]
+        return ephemerides.written(box.folder / name, ephemerides.oem(segment, created=created))
+    lines = ["CCSDS_OCM_VERS = 3.0", f"CREATION_DATE = {created}", "ORIGINATOR = MAKER", "META_START"]
+    lines += [f"OBJECT_NAME = OBJ-{object_id}", f"OBJECT_DESIGNATOR = {object_id}", "TIME_SYSTEM = UTC"]
+    lines += [f"EPOCH_TZERO = {start}", "META_STOP", "TRAJ_START", "TRAJ_REF_FRAME = EME2000"]
+    lines += [segment.partition("META_STOP")[2].strip(), "TRAJ_STOP"]
+    for place, burn in enumerate(burns):
+        lines += ["MAN_START", f"MAN_ID = SK-{place}", "MAN_BASIS = PLANNED", "MAN_DEVICE_ID = THR_1"]
+        lines += ["MAN_REF_FRAME = RSW_ROTATING", "MAN_COMPOSITION = TIME_ABSOLUTE, DV_X, DV_Y, DV_Z"]
+        lines += [" ".join([f"{burn.start:%FT%T.%f}", *(str(part / 1e3) for part in burn.dv_rtn_m_s)]), "MAN_STOP"]
     return ephemerides.written(box.folder / name, "\n".join([*lines, ""]))
 
 

@@ -10,10 +10,11 @@ from debrisgui.avoidance.resolve import known_from
 from debrisgui.common.times import after, format_utc
 from debrisgui.domain.case import Case
 from debrisgui.domain.figures import Assessment
-from debrisgui.domain.findings import Finding, Value, finding, not_said
+from debrisgui.domain.findings import Finding, finding, not_said
 from debrisgui.domain.gaps import gaps_except
 from debrisgui.domain.history import latest_data
 from debrisgui.domain.maneuvers import Burn, distinct_burns
+from debrisgui.domain.routine_burns import burn_gap
 from debrisgui.domain.scenario import case_findings
 
 _CALLED_OFF = 0.5  # a plan with less than this share of an earlier burn is taken as cancelling it
@@ -54,9 +55,8 @@ def data_without_targets(case: Case, rows: Sequence[Assessment]) -> Iterator[Fin
         yield finding("table_without_burns", objects=case.screened.label)
 
 
-def _burn_finding(code: str, burn: Burn, **values: Value) -> Finding:
-    time = format_utc(burn.start, 0)
-    return finding(code, time, time=time, size_m_s=burn.size_m_s, severity=None, **values)
+def _burn_finding(code: str, burn: Burn, file: str | None = None) -> Finding:
+    return burn_gap(code, burn, file).as_finding()
 
 
 def _planned_findings(case: Case, new: Sequence[Burn], now: datetime | None) -> Iterator[Finding]:

@@ -11,13 +11,13 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from debrisgui.common.numeric import Array, unit
+from debrisgui.common.numeric import Array
 from debrisgui.common.record import Matrix6, PackedArray, Record, Utc, Vector3, Vector6
 from debrisgui.common.times import after, seconds_between
 from debrisgui.orbits.dynamics import Dynamics, true_pole
 from debrisgui.orbits.elements import object_label
 from debrisgui.orbits.ephemeris.arcs import SLACK_S, Arcs
-from debrisgui.orbits.frames import rtn_axes
+from debrisgui.orbits.frames import rtn_axes, triad
 from debrisgui.orbits.iers.leap_seconds import clock_s, elapsed_s
 
 LOWER_TRIANGLE = np.tril_indices(6)
@@ -51,6 +51,13 @@ class Thrust(Record):
     duration_s: float = Field(ge=0)
     dv_m_s: Vector3
     axes: Literal["RTN", "TNW", "EME2000"] = "RTN"
+
+    def inertial_dv_m_s(self, states: Array) -> Array:
+        """Its whole Δv in EME2000, were it executed at each of some states."""
+        if self.axes == "EME2000":
+            return np.broadcast_to(self.dv_m_s, (*states.shape[:-1], 3))
+        axes = rtn_axes(states) if self.axes == "RTN" else triad(states[..., 3:], -states[..., :3])
+        return np.asarray(np.array(self.dv_m_s) @ axes)
 
 
 class OrbitState(Record):
@@ -186,17 +193,15 @@ class Ephemeris(Record):
 
     def dv_rtn_m_s(self, burn: Thrust) -> Array:
         """A burn's Δv along the RTN axes at its middle. Outside the table, the nearest state is propagated there."""
-        dv_m_s, middle = np.array(burn.dv_m_s), after(burn.start, burn.duration_s / 2)
         if burn.axes == "RTN":
-            return dv_m_s
+            return np.array(burn.dv_m_s)
+        middle = after(burn.start, burn.duration_s / 2)
         (state,) = self.states_at(middle, np.zeros(1))
         if not np.isfinite(state).all():
             times_s = self.seconds_from(middle, self.times_s)
             row = int(np.abs(times_s).argmin())
             state = Dynamics(pole=true_pole(middle.date())).state_at(self.states[row], float(times_s[row]), 0.0)
-        along, normal = unit(state[3:]), rtn_axes(state)[2]
-        inertial = dv_m_s @ np.array([along, np.cross(normal, along), normal]) if burn.axes == "TNW" else dv_m_s
-        return np.asarray(rtn_axes(state) @ inertial)
+        return np.asarray(rtn_axes(state) @ burn.inertial_dv_m_s(state))
 
     def holds(self, start: datetime, dv_rtn_m_s: Sequence[float]) -> bool:
         """Whether it lists a burn, or a rounded copy of it. A burn that directly follows a listed one is no copy."""

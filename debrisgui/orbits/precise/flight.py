@@ -21,7 +21,7 @@ from debrisgui.common.numeric import Array, norm, unit
 from debrisgui.common.times import after, seconds_between
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.ephemeris.table import OrbitState, Thrust
-from debrisgui.orbits.frames import EME2000_FROM_GCRF, earth_fixed_turns, rotate_state, rtn_axes, sun_direction, triad
+from debrisgui.orbits.frames import EME2000_FROM_GCRF, earth_fixed_turns, rotate_state, sun_direction
 from debrisgui.orbits.iers import orientation
 from debrisgui.orbits.iers.leap_seconds import elapsed_s
 from debrisgui.orbits.precise.space_weather import Coverage, bundled_folder, table_in_use
@@ -92,14 +92,6 @@ def burn_spans_s(initial: OrbitState) -> list[tuple[float, float, Thrust]]:
     return [(round(start_s, 6), round(start_s + burn.duration_s, 6), burn) for start_s, burn in pairs]
 
 
-def inertial_dv_m_s(burn: Thrust, states: Array) -> Array:
-    """A burn's whole Δv in EME2000, were it executed at each of some states."""
-    if burn.axes == "EME2000":
-        return np.broadcast_to(burn.dv_m_s, (*states.shape[:-1], 3))
-    axes = rtn_axes(states) if burn.axes == "RTN" else triad(states[..., 3:], -states[..., :3])
-    return np.asarray(np.array(burn.dv_m_s) @ axes)
-
-
 def _thrust(burn: Thrust, duration_s: float, begin: Any, end: Any) -> Any:
     satkit, (first, second, third) = _satkit(), np.array(burn.dv_m_s) / duration_s
     frame, push_m_s2 = {
@@ -150,7 +142,7 @@ def legs(initial: OrbitState, until_s: float) -> Iterator[Rows]:
     for begin_s, end_s in pairwise(edges_s):
         for start_s, stop_s, burn in burns:
             if start_s == stop_s == sign * begin_s and (sign > 0 or begin_s):
-                state = state + np.append(np.zeros(3), sign * inertial_dv_m_s(burn, state))
+                state = state + np.append(np.zeros(3), sign * burn.inertial_dv_m_s(state))
         grid_s = STEP_S * np.arange(math.floor(begin_s / STEP_S + 0.01) + 1, math.ceil(end_s / STEP_S - 0.01))
         times_s = sign * np.concatenate([[begin_s], grid_s, [end_s]])
         states = _leg(initial, state, times_s)

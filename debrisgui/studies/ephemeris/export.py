@@ -142,8 +142,8 @@ def _usual_start(orbit: Unburned) -> datetime:
 def _included(orbit: Unburned, scenario: Scenario) -> list[tuple[Burn, ...]]:
     """Return the maneuver-inclusion hypotheses: each set of fixed burns that the orbit may include.
 
-    A file has only one orbit, so every fixed burn counts as executed, and the user's answer is for them all. Avoidance
-    burns after the first TCA are added unless the source lists them, as the plan's own burns are.
+    An export cannot hold either way, so every fixed burn counts as executed, and `flown_in_source` applies to them all.
+    Avoidance burns after the first TCA are added unless the source lists them, as the plan's own burns are.
     """
     if not orbit.result:
         return [()]
@@ -186,12 +186,10 @@ def _news_findings(
 ) -> Iterator[Finding]:
     """Compare the burns that an export counts with what is known now."""
     decided = [burn for burn in news.log.fixed_burns if burn.start < end]
-    counted, ahead = (
-        [*included, *added],
-        (burn for burn in news.log.planned_avoidance if burn.start > source_date(source)),
-    )
-    assumed = distinct_burns(ahead, but=added)  # only the user's answer says that the source includes these
-    for burn in distinct_burns(possibly_lacking(source, decided), but=distinct_burns(counted, but=assumed)):
+    # Only the user's answer can put a burn that is still planned in an earlier source, so that one is still named.
+    ahead = [burn for burn in news.log.planned_avoidance if burn.start > source_date(source)]
+    counted, certain = [*included, *added], [*distinct_burns(included, but=ahead), *added]
+    for burn in distinct_burns(possibly_lacking(source, decided), but=certain):
         yield finding("export_known_burn", burn=burn_name(burn))
     cancelled = news.log.burns("cancelled")
     for burn in news.log.with_only([*counted, *held_by(source, cancelled)]).burns("cancelled"):

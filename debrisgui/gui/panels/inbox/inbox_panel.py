@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QDateTimeEdit, QLineEdit, QMenu, QPushB
 from debrisgui.app.files import SUFFIX
 from debrisgui.app.inbox import Entry, example, words
 from debrisgui.domain import units
-from debrisgui.domain.findings import has, ranked
+from debrisgui.domain.findings import has, ranked, without
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.inbox.commands import InboxCommands
 from debrisgui.gui.app_context import AppContext
@@ -177,9 +177,9 @@ class InboxPanel(QWidget):
 
     def _show_words(self) -> None:
         browser, listing, monitor = self._browser, self._browser.listing, self._commands.monitor
-        findings = [found for found in listing.findings if found.code != "empty_inbox"] if listing else []
+        findings = without(listing.findings, "empty_inbox") if listing else ()
         problems = [found.text for found in findings if found.code == "source_failed"]
-        others = ranked(found for found in findings if found.code != "source_failed")
+        others = ranked(without(findings, "source_failed"))
         warnings = [browser.failure, *(found.text for found in others), *problems[:_MOST_PROBLEMS]]
         if len(problems) > _MOST_PROBLEMS:
             warnings.append(f"And {units.count(len(problems) - _MOST_PROBLEMS, 'more source')}.")
