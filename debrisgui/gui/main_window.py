@@ -28,7 +28,7 @@ from PySide6.QtWidgets import QApplication, QLabel, QMainWindow
 
 from debrisgui.common.bundled import RESOURCES
 from debrisgui.common.home import data_folder
-from debrisgui.gui.theme import apply_theme
+from debrisgui.gui.theme import THEMES, apply_theme
 
 _GL_RENDERER = 0x1F01
 _FIRST_SIZE = QSize(1600, 960)
@@ -88,7 +88,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.preferences = QSettings(str(data_folder() / "preferences.ini"), QSettings.Format.IniFormat)
         self.may_close: Callable[[], bool] = lambda: True
-        apply_theme(str(self.preferences.value("theme", "system")))
+        apply_theme(str(self.preferences.value("theme", THEMES[0])))
         self.setWindowTitle("debrisgui")
         self.setWindowIcon(QIcon(str(RESOURCES / "icons" / "debrisgui.svg")))
         self.setAcceptDrops(True)

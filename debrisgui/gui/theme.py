@@ -1,36 +1,77 @@
-"""Light and dark colours for the widgets."""
+"""The look of the widgets: flat and rounded, and either all dark or all light."""
+
+from string import Template
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
-THEMES = ("system", "light", "dark")
+from debrisgui.common import palette
+from debrisgui.common.bundled import RESOURCES
+
+THEMES = ("dark", "light", "system")
+"""The first is the default."""
 _Role = QPalette.ColorRole
 _COLOURS = {  # light, dark
-    (_Role.Window, _Role.AlternateBase): ("#f1f3f6", "#23282f"),
-    (_Role.Base, _Role.ToolTipBase): ("#ffffff", "#191d23"),
-    (_Role.Button,): ("#f7f8fa", "#323842"),
-    (_Role.WindowText, _Role.Text, _Role.ButtonText, _Role.ToolTipText): ("#1c2026", "#e4e8ee"),
-    (_Role.PlaceholderText,): ("#69717d", "#aab3c0"),
-    (_Role.Highlight, _Role.Accent): ("#1764a6", "#2b78bd"),
-    (_Role.HighlightedText,): ("#ffffff", "#ffffff"),
-    (_Role.Link,): ("#1764a6", "#6db6f2"),
-    (_Role.BrightText,): ("#8a6100", "#e9b949"),  # amber, for a caution
+    "panel": ("#f3f5f8", "#12161f"),
+    "page": (palette.PAPER, "#0c1017"),
+    "control": ("#e3e8ef", "#1e2431"),
+    "hover": ("#d5dce6", "#2a3244"),
+    "line": ("#d5dae2", "#262d3b"),
+    "handle": ("#b4bcc8", "#434d61"),
+    "ink": (palette.INK, palette.tint(palette.INK, True)),
+    "faint": (palette.FAINT, palette.tint(palette.FAINT, True)),
+    "disabled": ("#9aa1ab", "#5d6675"),
+    "accent": ("#1764a6", "#1c78c8"),
+    "accent_hover": ("#2b78bd", "#2f8bdb"),
+    "selected": ("#cfe4f8", "#1c3a5c"),
+    "link": ("#1764a6", palette.tint(palette.WITH_BURNS, True)),
+    "caution": (palette.CAUTION, "#f5b840"),
+    "danger": (palette.ACT, "#ff7b72"),
 }
+_ROLES = {
+    "panel": (_Role.Window, _Role.AlternateBase),
+    "page": (_Role.Base,),
+    "control": (_Role.Button, _Role.ToolTipBase),
+    "ink": (_Role.WindowText, _Role.Text, _Role.ButtonText, _Role.ToolTipText, _Role.HighlightedText),
+    "faint": (_Role.PlaceholderText,),
+    "selected": (_Role.Highlight,),
+    "accent": (_Role.Accent,),
+    "link": (_Role.Link,),
+    "caution": (_Role.BrightText,),
+}
+
+
+def is_dark() -> bool:
+    """Whether the dark theme is in force. Widgets get a `PaletteChange` event when the answer changes."""
+    return QApplication.palette().window().color().lightness() < 128
+
+
+def colour(name: str) -> str:
+    """One of the theme's own colours, such as "faint", "caution" or "danger", as it is now."""
+    return _COLOURS[name][is_dark()]
 
 
 def apply_theme(name: str) -> None:
     """Colour the application "light" or "dark". Any other name follows the system."""
     dark = name == "dark" or (name != "light" and QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark)
-    palette = QPalette(QColor(_COLOURS[_Role.Button,][dark]), QColor("#23282f" if dark else "#f1f3f6"))
-    for roles, colours in _COLOURS.items():
-        for role in roles:
-            palette.setColor(role, QColor(colours[dark]))
+    colours = {key: pair[dark] for key, pair in _COLOURS.items()}
+    sheet = Template((RESOURCES / "theme.qss").read_text("utf-8")).substitute(
+        colours, icons=(RESOURCES / "icons").as_posix()
+    )
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    if application.styleSheet() == sheet:
+        return
+    # Without this, a style sheet cuts widgets off from later changes of the palette.
+    application.setAttribute(Qt.ApplicationAttribute.AA_UseStyleSheetPropagationInWidgetStyles)
+    if not application.styleSheet():
+        application.setStyle("Fusion")
+    roles = QPalette(QColor(colours["control"]), QColor(colours["panel"]))
+    for key, own in _ROLES.items():
+        for role in own:
+            roles.setColor(role, QColor(colours[key]))
     for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#6f7784" if dark else "#9aa1ab"))
-    if QApplication.style().objectName() != "fusion":
-        QApplication.setStyle("Fusion")
-    QApplication.setPalette(palette)
-    # Fusion outlines a box by darkening the window, which vanishes in the dark.
-    palette.setColor(_Role.Base, QColor("#4b535f") if dark else palette.base().color())
-    QApplication.setPalette(palette, "QCheckBox")  # type: ignore[arg-type]  # the stub wants bytes, and Qt text
+        roles.setColor(QPalette.ColorGroup.Disabled, role, QColor(colours["disabled"]))
+    application.setPalette(roles)
+    application.setStyleSheet(sheet)

@@ -225,7 +225,7 @@ class Menus:
         for name in THEMES:
             action = group.addAction(_add(themes, name.capitalize(), partial(self.set_theme, name)))
             action.setCheckable(True)
-            action.setChecked(name == controller.main_window.preferences.value("theme", "system"))
+            action.setChecked(name == controller.main_window.preferences.value("theme", THEMES[0]))
 
     def _set_pace(self) -> None:
         self._controller.main_window.preferences.setValue("watch", self.watch.isChecked())
