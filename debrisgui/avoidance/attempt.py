@@ -91,13 +91,18 @@ class Attempt:
         return satellite_tracks(self.run, self.last)
 
     @cached_property
-    def replay(self) -> Replay:
-        """The tracks and the control steps, for drawing."""
+    def recorder(self) -> Recorder:
+        """The record of every control step."""
         if self._recorder is None:
             self._recorder = Recorder(self.run)
             for step in self.steps:
                 self._recorder.add(step)
-        return self._recorder.replay()
+        return self._recorder
+
+    @cached_property
+    def replay(self) -> Replay:
+        """The tracks and the control steps."""
+        return self.recorder.replay()
 
     def near_passes(self, place: int) -> list[Bracket]:
         """Bracket each minimum of the distance to a row's mean secondary in the replay, nearest first."""
@@ -169,7 +174,7 @@ def run_controller(run: Run, live: bool = False, solver: Solver | None = None) -
             steps.append(event)
         if recorder and isinstance(event, Step):
             recorder.add(event)
-            replay = recorder.replay()
+            replay = recorder.replay_with_spreads()
         elif recorder and isinstance(event, MpcStepInput):
             recorder.begin(event.step)
         elif recorder and callable(event):

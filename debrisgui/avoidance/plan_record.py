@@ -92,16 +92,16 @@ def _catalogue_notes(trial: Trial, cheapest: Trial, margin: Margin | None) -> It
         yield finding("narrow_lane", percent=100 * error)
 
 
-def plan_record(case: Case, trial: Trial, cheapest: Trial, with_margin: bool = True) -> Plan:
+def plan_record(case: Case, trial: Trial, cheapest: Trial, is_bare: bool = False) -> Plan:
     """Write up a trial.
 
     Args:
         case: The case that was asked for.
         trial: The attempt that became the plan, with its checks.
         cheapest: The first trial for the targets, before the catalogue was considered.
-        with_margin: Whether to work out how far the burns may be off.
+        is_bare: Whether to leave out how far the burns may be off, and the replay's covariances over time.
     """
-    attempt, catalogue, margin = trial.attempt, None, _margin(trial) if with_margin else None
+    attempt, catalogue, margin = trial.attempt, None, None if is_bare else _margin(trial)
     if trial.screening:
         alone_m_s = None if set(cheapest.failed_checks) - {"catalogue"} else cheapest.attempt.burns.total_m_s
         catalogue = trial.screening.check.but(targets_only_delta_v_m_s=alone_m_s)
@@ -114,7 +114,7 @@ def plan_record(case: Case, trial: Trial, cheapest: Trial, with_margin: bool = T
         risk_before=_risk_before(attempt),
         risk_after=trial.risk_after,
         min_distance_m=float(min(closest.distance_m for closest in attempt.closest)),
-        replay=attempt.replay,
+        replay=attempt.replay if is_bare else attempt.recorder.replay_with_spreads(),
         propagator_used=_propagator_used(attempt),
         assumptions=tuple(_assumptions(attempt, catalogue is not None)),
         catalogue=catalogue,

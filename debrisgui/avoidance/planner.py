@@ -1,5 +1,6 @@
 """Make a whole plan: the burns that the search finds, with their margin, their drift and advice if none is safe."""
 
+import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -29,9 +30,10 @@ def preview(case: Case) -> Replay:
     run = prepare(resolve(case))
     start_s, fixed = run.resolved.timing.start_s, run.mpc.flown
     threats = tuple(hypothesis.anchored.threat for hypothesis in run.accounts)
-    recorder, points = Recorder(run), run.mpc.evaluator.constraint_points(threats, fixed)
+    untracked = replace(run.mpc, timelines=tuple(((-math.inf, threat),) for threat in threats))
+    recorder, points = Recorder(replace(run, mpc=untracked)), run.mpc.evaluator.constraint_points(threats, fixed)
     recorder.add(Step(start_s, run.end_s, threats, fixed, NO_BURNS, points, True))
-    return recorder.replay()
+    return recorder.replay_with_spreads()
 
 
 def _pc_only_delta_v_m_s(run: Run) -> Work[float | None]:
@@ -86,7 +88,7 @@ def optimize(
 def bare_plan(case: Case, keep_propagator: bool = False) -> Work[Plan]:
     """Make a plan with no catalogue, advice, margin or drift, for work that makes many."""
     solution = yield from solve(case, Options(QUICK_CHECKS), SolverOverrides(keep_propagator=keep_propagator))
-    return plan_record(case, solution.trial, solution.cheapest, with_margin=False)
+    return plan_record(case, solution.trial, solution.cheapest, is_bare=True)
 
 
 def with_plan_checks(plan: Plan, checks: Sequence[PlanCheck], executor: Executor | None = None) -> Work[Plan]:

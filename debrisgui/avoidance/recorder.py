@@ -1,18 +1,20 @@
 """Record a run's control steps as a `Replay`."""
 
 import math
+from bisect import bisect_left
 from typing import Literal
 
 import numpy as np
 
 from debrisgui.assessment.assessment import geometry_of
 from debrisgui.avoidance.setup import Run
+from debrisgui.avoidance.spreads import position_spreads
 from debrisgui.common.numeric import Array, apply, transposed
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import after
 from debrisgui.domain.figures import Geometry
 from debrisgui.domain.maneuvers import Burn
-from debrisgui.domain.replay import ControlStep, Encounter, EncounterSnapshot, Replay, SlowPass
+from debrisgui.domain.replay import ControlStep, Encounter, EncounterSnapshot, PositionSpreads, Replay, SlowPass
 from debrisgui.domain.solver_rounds import SolverRound
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import STANDARD_GRAVITY_M_S2
@@ -55,6 +57,8 @@ class Recorder:
         self._start_replay: Replay | None = None
         self._geometries: dict[tuple[tuple[Threat, ...], bytes], list[Geometry]] = {}
         self._drawn: tuple[tuple[tuple[Threat, ...], bytes], Replay] | None = None
+        self._new_burns: tuple[bytes, tuple[Burn, ...]] = NO_BURNS.key, ()
+        self._spreads: dict[tuple[int, float], PositionSpreads] = {}
 
     def _geometry(self, threats: tuple[Threat, ...], burns: Burns) -> list[Geometry]:
         key = threats, burns.key
@@ -80,15 +84,24 @@ class Recorder:
             for before, so_far, planned, share in zip(*views, shares, strict=True)
         )
 
+    def _planned(self, step: Step) -> tuple[Burn, ...]:
+        """Return the step's new burns that had not started before it. Steps with the same plan share its records."""
+        burns = step.flown + step.planned
+        if self._new_burns[0] != burns.key:
+            self._new_burns = burns.key, tuple(burn for burn in self._burn_list(burns) if burn.role != "flown")
+        new = self._new_burns[1]
+        ahead = new[bisect_left(new, after(self._run.builder.epoch, step.time_s), key=lambda burn: burn.start) :]
+        earlier = self._steps[-1].planned if self._steps else None
+        return earlier if earlier == ahead else ahead
+
     def add(self, step: Step) -> None:
         """Record the next control step."""
+        changes = {"time_s": step.time_s, "until_s": step.until_s, "planned": self._planned(step)}
         if self._last and step.points is self._last.points and len(step.flown) == len(self._last.flown):
-            self._steps.append(self._steps[-1].but(time_s=step.time_s, until_s=step.until_s))
+            self._steps.append(self._steps[-1].but(**changes))
         else:
             risk = total_risk(self._run.mpc.model, step.points)
-            self._steps.append(
-                ControlStep(time_s=step.time_s, until_s=step.until_s, risk=risk, sightings=self._snapshots(step))
-            )
+            self._steps.append(ControlStep(risk=risk, sightings=self._snapshots(step), **changes))
         self._last = step
 
     def begin(self, step_start: Step) -> None:
@@ -102,7 +115,7 @@ class Recorder:
         if self._start_replay is None:
             steps, last = list(self._steps), self._last
             self.add(step_start)
-            self._start_replay = self.replay()
+            self._start_replay = self.replay_with_spreads()
             self._steps, self._last = steps, last
         misses_rtn_m: dict[int, Array] = {}
         for encounter, index in enumerate(self._run.riskiest(step_start.points)):
@@ -115,7 +128,7 @@ class Recorder:
 
     def amend(self, step: Step) -> None:
         """Replace the last step by one with more burns after the encounters."""
-        self._last = step
+        self._steps[-1], self._last = self._steps[-1].but(planned=self._planned(step)), step
 
     def replay(self) -> Replay:
         """Return the run so far, including the burns that are only planned."""
@@ -125,6 +138,16 @@ class Recorder:
         if self._drawn is None or self._drawn[0] != key:
             self._drawn = key, self._tracks(self._last, burns)
         return self._drawn[1].but(steps=tuple(self._steps))
+
+    def replay_with_spreads(self) -> Replay:
+        """Return `replay` with each object's covariance over time, which only the views need."""
+        assert self._last is not None
+        replay, encounters = self.replay(), []
+        for encounter, index in zip(replay.encounters, self._run.riskiest(self._last.points), strict=True):
+            if (key := (index, replay.end_s)) not in self._spreads:
+                self._spreads[key] = position_spreads(self._run.mpc.timelines[index], replay.start_s, replay.end_s)
+            encounters.append(encounter.but(spreads=self._spreads[key]))
+        return replay.but(encounters=tuple(encounters))
 
     def _tracks(self, step: Step, burns: Burns) -> Replay:
         run = self._run
@@ -152,6 +175,7 @@ class Recorder:
             encounters=encounters,
             burns=self._burn_list(burns),
             steps=(),
+            horizon_s=run.mpc.horizon_s if times_s[0] + run.mpc.horizon_s < run.last_tca_s - 2e-3 else None,
         )
 
     def _slow_pass(self, threat: Threat, points: ConstraintPoints | None) -> SlowPass | None:

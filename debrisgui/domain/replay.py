@@ -1,6 +1,9 @@
 """The record of a run that the views draw: the tracks, the burns and each control step."""
 
 from bisect import bisect_left
+from typing import Self
+
+from pydantic import model_validator
 
 from debrisgui.common.record import PackedArray, Record, Utc
 from debrisgui.domain.figures import Geometry
@@ -18,12 +21,17 @@ class EncounterSnapshot(Record):
 
 
 class ControlStep(Record):
-    """One control step, from `time_s` to `until_s`: the predicted total risk, and a snapshot of each encounter."""
+    """One control step, from `time_s` to `until_s`: the predicted total risk, and a snapshot of each encounter.
+
+    `planned` holds the new burns of the step's plan that had not started before `time_s`: those that are executed
+    during the step, and those still ahead. It is None in a plan that was saved in format 9 or earlier.
+    """
 
     time_s: float
     until_s: float
     risk: float
     sightings: tuple[EncounterSnapshot, ...]
+    planned: tuple[Burn, ...] | None = None
 
 
 class SlowPass(Record):
@@ -35,6 +43,25 @@ class SlowPass(Record):
     times_s: PackedArray
     offsets_sigma: PackedArray
     risks: PackedArray
+
+
+class PositionSpreads(Record):
+    """Each object's position covariance (n × 3 × 3) in its own RTN axes, as the controller knew it at each time.
+
+    The times span the run and include TCA. A tracking update has a node at its time, with the covariance before it, and
+    another just after. The covariances are propagated linearly, and are only for drawing.
+    """
+
+    times_s: PackedArray
+    satellite_rtn_m2: PackedArray
+    other_rtn_m2: PackedArray
+
+    @model_validator(mode="after")
+    def _matching(self) -> Self:
+        shape = (*self.times_s.shape, 3, 3)
+        if len(shape) != 3 or shape[0] < 2 or not self.satellite_rtn_m2.shape == self.other_rtn_m2.shape == shape:
+            raise ValueError("spreads need one covariance of each object for each of at least two times")
+        return self
 
 
 class Encounter(Record):
@@ -50,10 +77,14 @@ class Encounter(Record):
     truth: Track | None = None
     unmaneuvered_pass: SlowPass | None = None
     planned_pass: SlowPass | None = None
+    spreads: PositionSpreads | None = None
 
 
 class Replay(Record):
-    """All that is needed to draw a run, finished or not. Times are seconds from `epoch`."""
+    """All that is needed to draw a run, finished or not. Times are seconds from `epoch`.
+
+    `horizon_s` is the MPC's horizon. It is None if it reaches the last TCA from the start, or is not known.
+    """
 
     epoch: Utc
     satellite_label: str
@@ -64,6 +95,7 @@ class Replay(Record):
     encounters: tuple[Encounter, ...]
     burns: tuple[Burn, ...]
     steps: tuple[ControlStep, ...]
+    horizon_s: float | None = None
 
     @property
     def start_s(self) -> float:

@@ -15,7 +15,7 @@ from debrisgui.formats import Project, example_names, load_example, load_project
 from debrisgui.formats.project.codec import ListOf, MapOf, Pooled
 from debrisgui.formats.project.file import project_text
 from debrisgui.formats.project.migrations import MIGRATIONS
-from debrisgui.formats.project.schema import CONJUNCTION, ELEMENT_SET, EPHEMERIS, FORMAT_VERSION, PROJECT
+from debrisgui.formats.project.schema import BURN, CONJUNCTION, ELEMENT_SET, EPHEMERIS, FORMAT_VERSION, PROJECT
 from debrisgui.formats.results_json import plan_json
 from debrisgui.report import summary
 from debrisgui.report.exports import plan_exports
@@ -154,7 +154,8 @@ def test_the_schema_has_a_key_for_every_field_of_every_record():
         while isinstance(kind, ListOf | MapOf):
             kind = kind.kind
         if isinstance(kind, Pooled):
-            kind = {"conjunction": CONJUNCTION, "history": ELEMENT_SET, "table of states": EPHEMERIS}[kind.noun]
+            pools = {"conjunction": CONJUNCTION, "history": ELEMENT_SET, "table of states": EPHEMERIS}
+            kind = (pools | {"planned burn": BURN})[kind.noun]
         fields = (
             {each.name: each.type for each in dataclasses.fields(record)}
             if is_dataclass(record)
@@ -176,3 +177,10 @@ def test_format_9_keeps_the_checks_the_catalogue_and_what_the_inbox_added():
     assert (outcomes["catalogue"], outcomes["rescreening"], scenario.catalogue.search.days) == ("passed", "not_run", 2)
     assert [entry.state for entry in scenario.maneuvers] == ["planned"] and scenario.other_radii_m == (("3", 11.0),)
     assert scenario.profile.mass_kg == 900 and "cleared_by_maneuver" in {row.disposition for row in result.not_covered}
+
+
+def test_format_10_keeps_the_horizon_each_steps_plan_and_the_covariances_over_time():
+    old, new = (load_project(SAVED / f"version-{version}.debris").result.replay for version in (9, 10))
+    assert (old.horizon_s, old.steps[0].planned, old.encounters[0].spreads) == (None, None, None)
+    assert new.horizon_s == 7200 and new.burns[0] in {burn for step in new.steps for burn in step.planned}
+    assert new.encounters[0].spreads.other_rtn_m2.any()

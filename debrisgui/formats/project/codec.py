@@ -22,7 +22,7 @@ class DamageError(ValueError):
 
 @dataclass
 class Pool:
-    """Each conjunction, history and ephemeris is written once, and referred to by its place in a list of them."""
+    """Each conjunction, history, ephemeris and planned burn is written once, and referred to by its place in a list."""
 
     places: dict[str, dict[Any, int]] = field(default_factory=lambda: defaultdict(dict))
     read: dict[str, list[Any]] = field(default_factory=dict)

@@ -16,6 +16,7 @@ from debrisgui.domain.case_building import other_conjunctions, table_with
 from debrisgui.domain.events import covers, satellite_of
 from debrisgui.domain.history import burn_record, with_burns_of
 from debrisgui.domain.library import Library, orbit_key
+from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import Scenario, scenario_of
 from debrisgui.domain.workspace import Workspace
@@ -24,7 +25,7 @@ from debrisgui.formats.atomic import write_atomic
 from debrisgui.formats.containers.archives import read_bytes
 from debrisgui.formats.project.codec import DamageError, Fields, ListOf, Pool
 from debrisgui.formats.project.migrations import MIGRATIONS
-from debrisgui.formats.project.schema import CONJUNCTION, EPHEMERIS, FORMAT_VERSION, HISTORIES, PROJECT
+from debrisgui.formats.project.schema import BURN, CONJUNCTION, EPHEMERIS, FORMAT_VERSION, HISTORIES, PROJECT
 from debrisgui.formats.syntax.text import decode
 from debrisgui.orbits.elements import ElementSet
 from debrisgui.orbits.ephemeris.sources import OrbitSource
@@ -44,6 +45,7 @@ _POOLS: tuple[tuple[str, str, Any, TypeAdapter[Any]], ...] = (
     ("history", "histories", HISTORIES, TypeAdapter(dict[str, list[tuple[ElementSet, ...]]])),
     ("table of states", "ephemerides", ListOf(EPHEMERIS), TypeAdapter(dict[str, list[Ephemeris]])),
     ("conjunction", "conjunctions", ListOf(CONJUNCTION), TypeAdapter(dict[str, list[Conjunction]])),
+    ("planned burn", "planned_burns", ListOf(BURN), TypeAdapter(dict[str, list[Burn]])),
 )
 
 
@@ -209,6 +211,7 @@ def project_text(project: Project) -> str:
     ):
         raise InputError(f"The project's {len(ephemerides):,} ephemerides make it too large to open again. Load fewer.")
     pools["ephemerides"] = ListOf(EPHEMERIS).write(ephemerides, pool)
+    pools["planned_burns"] = ListOf(BURN).write(list(pool.places["planned burn"]), pool)
     return _layout({"format": _FORMAT, "version": FORMAT_VERSION, **content, **pools}) + "\n"
 
 

@@ -198,6 +198,11 @@ def _from_format_8(old: Json) -> Json:
     }
 
 
+def _from_format_9(old: Json) -> Json:
+    """Format 9's replay had no horizon, no plan for each step and no covariances over time. All may be absent."""
+    return old
+
+
 MIGRATIONS: dict[int, Callable[[Json], Json]] = {
     1: _from_format_1,
     2: _from_format_2,
@@ -207,5 +212,6 @@ MIGRATIONS: dict[int, Callable[[Json], Json]] = {
     6: _from_format_6,
     7: _from_format_7,
     8: _from_format_8,
+    9: _from_format_9,
 }
 """By the format that each starts from."""

@@ -1,4 +1,4 @@
-"""Format 9 of the project file: every key that it has. Units are SI, dates UTC, and states EME2000.
+"""Format 10 of the project file: every key that it has. Units are SI, dates UTC, and states EME2000.
 
 The keys are fixed here, and not by the classes that they fill. Renaming a field changes a `renamed` entry. Adding,
 dropping or redefining a key makes a new format, with a step in `migrations`.
@@ -6,7 +6,7 @@ dropping or redefining a key makes a new format, with a step in `migrations`.
 
 from debrisgui.formats.project.codec import Fields, ListOf, MapOf, Packed, Pooled
 
-FORMAT_VERSION = 9
+FORMAT_VERSION = 10
 
 _SET_KEYS = (
     "id name epoch mean_motion_rev_day eccentricity inclination_deg node_deg perigee_argument_deg mean_anomaly_deg "
@@ -43,7 +43,8 @@ CONJUNCTION = Fields(
     secondary=_OBJECT,
 )
 _FINDINGS = ListOf(Fields("code severity subject values text"))
-_BURNS = ListOf(Fields("start duration_s dv_rtn_m_s propellant_kg role"))
+BURN = Fields("start duration_s dv_rtn_m_s propellant_kg role")
+_BURNS = ListOf(BURN)
 
 _CLASS_ERRORS = Fields(
     "radial_m radial_m_day radial_share along_m along_m_day along_m_day2 cross_m cross_m_day cross_share "
@@ -106,7 +107,7 @@ _TRACK = Fields(times_s=Packed(), states=Packed())
 _SLOW_PASS = Fields(times_s=Packed(), offsets_sigma=Packed(), risks=Packed())
 _SNAPSHOTS = ListOf(Fields("share_of_epsilon", unmaneuvered=_GEOMETRY, so_far=_GEOMETRY, planned=_GEOMETRY))
 _REPLAY = Fields(
-    "epoch satellite_label risk_model epsilon",
+    "epoch satellite_label risk_model epsilon horizon_s",
     burns=_BURNS,
     coast=_TRACK,
     flown=_TRACK,
@@ -117,9 +118,17 @@ _REPLAY = Fields(
             truth=_TRACK,
             unmaneuvered_pass=_SLOW_PASS,
             planned_pass=_SLOW_PASS,
+            spreads=Fields(times_s=Packed(), satellite_rtn_m2=Packed(), other_rtn_m2=Packed()),
         )
     ),
-    steps=ListOf(Fields("time_s until_s risk", {"snapshots": "sightings"}, snapshots=_SNAPSHOTS)),
+    steps=ListOf(
+        Fields(
+            "time_s until_s risk",
+            {"snapshots": "sightings"},
+            snapshots=_SNAPSHOTS,
+            planned=ListOf(Pooled("planned burn")),
+        )
+    ),
 )
 _TOLERANCE = Fields("amount limited_by")
 _PLAN = Fields(
@@ -176,4 +185,4 @@ PROJECT = Fields(
     element_sets=ListOf(ELEMENT_SET),
     loaded_ephemerides=ListOf(Pooled("table of states")),
 )
-"""The file is this, with `format`, `version`, and the pools `conjunctions`, `histories` and `ephemerides`."""
+"""The file is this, with `format`, `version`, and the pools of conjunctions, histories, ephemerides and burns."""
