@@ -45,16 +45,15 @@ def test_the_horizon_is_given_only_if_it_falls_short_of_tca(horizon, horizon_s):
 
 
 def test_the_covariance_grows_as_scipy_propagates_it_and_is_zero_where_there_is_none():
-    scenario = circular(j2=True, covariance="fix", fix_sigma_m=1e-3, fix_sigma_m_s=0.01, satellite_covariance=False)
+    scenario = circular(j2=True, covariance="fix", fix_sigma_m=1.0, fix_sigma_m_s=0.01, satellite_covariance=False)
     replay = preview(case_of(scenario))
     spreads = replay.encounters[0].spreads
     assert (spreads.times_s[0], spreads.times_s[-1]) == (replay.start_s, replay.end_s)
     assert (np.diff(spreads.times_s) > 0).all() and not spreads.satellite_rtn_m2.any()
     first = dop853(scenario.conjunctions[0].secondary.state, 0, replay.start_s)
     for time_s, found_m2 in list(zip(spreads.times_s, spreads.other_rtn_m2, strict=True))[4::20]:
-        mean, *moved = (
-            dop853(first + nudge, replay.start_s, time_s) for nudge in np.eye(6)[2:] * 0.01 * [0, 0, 0, 1, 1, 1]
-        )
+        nudges = np.vstack([np.zeros(6), np.diag([1.0] * 3 + [0.01] * 3)])
+        mean, *moved = (dop853(first + nudge, replay.start_s, time_s) for nudge in nudges)
         errors_m = (np.array(moved) - mean)[:, :3] @ rtn(mean).T
         assert found_m2.diagonal() == pytest.approx((errors_m**2).sum(axis=0), rel=0.01)
 
