@@ -9,7 +9,7 @@ from debrisgui.assessment.selection import Selection, is_outdated
 from debrisgui.avoidance.catalogue.span import check_has_satellite
 from debrisgui.avoidance.catalogue.targets import screen_satellite, targets_from
 from debrisgui.common.errors import InputError
-from debrisgui.common.progress import Work
+from debrisgui.common.progress import Work, because, stage, within
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.case import TargetScreening
 from debrisgui.domain.case_building import build_case
@@ -56,7 +56,8 @@ def _nearest_approach(
     """Find a close approach outside the screening volume. A plan for it then screens the orbit with its known burns."""
     for threshold_m in _WIDER_THRESHOLDS_M:
         wider = replace(search, threshold_m=threshold_m, box_rtn_m=None)
-        if found := (yield from screen(library, [satellite_id], wider, executor)).conjunctions:
+        words = f"Nothing is in the screening volume. Screening again within {threshold_m / 1e3:g} km"
+        if found := (yield from stage(screen(library, [satellite_id], wider, executor), 0.0, 1.0, words)).conjunctions:
             return (min(found, key=lambda row: row.miss_m),)
     return ()
 
@@ -80,7 +81,8 @@ def screened_for_targets(
     targets = request.targets if request.satellite_id == satellite_id else ()
     request = request.turned_to(satellite_id, workspace.inbox.profiles).but(targets=targets, screened=screened)
     case = build_case(workspace, request, now)
-    found = yield from screen_satellite(case, library, satellite_id, search, executor)
+    screening = screen_satellite(case, library, satellite_id, search, executor)
+    found = yield from because("Finding what to plan for", within(screening, 0.0, 0.95))
     planned = (burn for plan in plans_for(satellite_id, workspace.plans) for burn in plan.burns)
     has_burns = bool(case.maneuvers.burns(*COUNTED, "unconfirmed")) or any(
         burn.start < library.data_date(satellite_id) for burn in planned
@@ -88,7 +90,7 @@ def screened_for_targets(
     cdms = [row for row in workspace.table if not row.is_searched]
     own_cdms = [cdm.seen_from(satellite_id) for cdm in cdms if cdm.involves(satellite_id)]
     kept = targets if targets and (has_burns or earlier == screened) else own_cdms
-    targets = yield from targets_from(found, kept, case, has_burns)
+    targets = yield from stage(targets_from(found, kept, case, has_burns), 0.95, 1.0, "Choosing the targets")
     if not targets and case.maneuvers.fixed_burns:
         targets = yield from _nearest_approach(library, satellite_id, search, executor)
     searched = [row for row in targets if row.is_searched]

@@ -16,7 +16,7 @@ from debrisgui.assessment.ephemeris_checks import coverage_findings
 from debrisgui.common.errors import InputError
 from debrisgui.common.executors import for_kernels
 from debrisgui.common.numeric import Array
-from debrisgui.common.progress import Progress, Work, relay
+from debrisgui.common.progress import Progress, Work, relay, within
 from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.searched import decayed_error, span_words
@@ -31,6 +31,7 @@ from debrisgui.orbits.track import Track
 
 _MOST_NAMED = 12
 _ROWS_AT_ONCE = 4000
+_SURVEY_IN_PRIMARIES = 6  # preparing a catalogue takes about as long as screening this many satellites against it
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,8 @@ def surveyed(library: Library, search: Search, start: datetime, executor: Execut
     """Prepare the library as a catalogue to search from `start`."""
     yield Progress(0.0, "Preparing the catalogue")
     catalogue = Catalogue(library, search, start, executor)
-    yield from catalogue.survey()
+    end = 0.2 if library.ephemerides else 0.1  # the catalogue counts its survey as the start of a search
+    yield from within(catalogue.survey(), 0.0, 1 / end)
     return catalogue
 
 
@@ -183,8 +185,9 @@ def screen(
         raise InputError("Screening needs at least one primary: give --primary ID, or --all for every pair.")
     primary_ids = list(dict.fromkeys(map(library.searchable_id, primary_ids)))
     start = search.start or (library.catalogue_date if all_pairs else library.screening_start(primary_ids))
+    share = _SURVEY_IN_PRIMARIES / (_SURVEY_IN_PRIMARIES + 2 + (len(primary_ids) or len(library.objects)))
     with for_kernels(executor) as workers:
-        catalogue = yield from surveyed(library, search, start, workers)
+        catalogue = yield from within(surveyed(library, search, start, workers), 0.0, share)
         if shift is not None:
-            return (yield from _screen_shifted(catalogue, primary_ids, shift))
-        return (yield from screen_catalogue(catalogue, primary_ids))
+            return (yield from within(_screen_shifted(catalogue, primary_ids, shift), share, 1.0))
+        return (yield from within(screen_catalogue(catalogue, primary_ids), share, 1.0))

@@ -12,10 +12,10 @@ from debrisgui.avoidance.catalogue.screener import screener_for
 from debrisgui.avoidance.evaluate import PLAN_CHECKS, QUICK_CHECKS, check_attempt
 from debrisgui.avoidance.plan_record import plan_record
 from debrisgui.avoidance.resolve import Resolved, resolve
-from debrisgui.avoidance.setup import SolverOverrides, prepare
+from debrisgui.avoidance.setup import Run, SolverOverrides, prepare
 from debrisgui.avoidance.trial import Trial
 from debrisgui.common.executors import for_kernels
-from debrisgui.common.progress import Work
+from debrisgui.common.progress import Work, because, counted, forwards, within
 from debrisgui.domain.case import Case
 from debrisgui.domain.plan import Plan
 from debrisgui.planning.problem import Coast, Solver
@@ -72,17 +72,27 @@ def _may_need_no_burn(resolved: Resolved) -> bool:
     return by_instants and not case.maneuver.given and sum(row.pc or 0.0 for row in rows) <= case.risk.limit
 
 
+def _attempted(run: Run, solver: Solver | None, options: Options, may_amend: bool) -> Work[Trial]:
+    """Run the controller and check its burns. Only a closed loop or a sampling solver takes longer than the checks."""
+    case = run.case
+    share = 0.3 if case.controller.solver == "convex" and case.uncertainty.tracking == "none" else 0.9
+    attempt = yield from within(forwards(run_controller(run, options.live, solver)), 0.0, share)
+    checking = counted(check_attempt(attempt, options.checks, may_amend), len(QUICK_CHECKS) // 2)
+    return (yield from within(checking, share, 1.0))
+
+
 def _proposed(resolved: Resolved, overrides: SolverOverrides, options: Options, turn: int) -> Work[Trial]:
     """Run the controller once and check its burns. The user's own burns are never amended."""
-    run = prepare(resolved, overrides, options.builder)
+    run, begun = prepare(resolved, overrides, options.builder), 0.0
     if turn == 1 and _may_need_no_burn(resolved):
-        coasting = yield from run_controller(run, options.live, Coast())
-        if not (trial := (yield from check_attempt(coasting, options.checks, may_amend=True))).has_failed:
+        trial = yield from within(_attempted(run, Coast(), options, may_amend=True), 0.0, begun := 0.4)
+        if not trial.has_failed:
             return trial
-    attempt = yield from run_controller(run, options.live, options.solver)
-    trial = yield from check_attempt(attempt, options.checks, turn < _MOST_ATTEMPTS and not run.case.maneuver.given)
+    may_amend = turn < _MOST_ATTEMPTS and not run.case.maneuver.given
+    trial = yield from within(_attempted(run, options.solver, options, may_amend), begun, 1.0)
     outcome = f"failed {', '.join(trial.failed_checks)}" if trial.has_failed else "passed"
-    _log.info("Attempt %d for %s, with %.6f m/s: %s.", turn, run.case.risk.model, attempt.burns.total_m_s, outcome)
+    total_m_s = trial.attempt.burns.total_m_s
+    _log.info("Attempt %d for %s, with %.6f m/s: %s.", turn, run.case.risk.model, total_m_s, outcome)
     return trial
 
 
@@ -102,23 +112,29 @@ def solve(case: Case, options: Options, overrides: SolverOverrides | None = None
 
     If no burns pass, the solution holds the last attempt for the targets, or the cheapest if only the catalogue fails.
     """
-    overrides, remakes, turn, screener = overrides or SolverOverrides(), 0, 0, None
+    overrides, attempts, remakes, turn, screener = overrides or SolverOverrides(), 0, 0, 0, None
+    is_screened = bool(case.catalogue and case.catalogue.search and "catalogue" in options.checks)
+    prepared, proposed = (0.15, 0.35) if is_screened else (0.0, 1.0)  # where each part ends, as a share of the time
     with for_kernels(options.executor) as workers:
         while True:
+            attempts += 1
+            again = f"Attempt {attempts}, after a check asked for a change" if attempts > 1 else ""
             if screener is None:
                 case, cheapest = overrides.case or case, None
-                screener = yield from screener_for(case, "catalogue" in options.checks, workers)
+                screener = yield from because(again, within(screener_for(case, is_screened, workers), 0.0, prepared))
                 resolved = options.resolved or resolve(screener.case)
-            trial = yield from _proposed(resolved, overrides, options, turn := turn + 1)
+            proposing = _proposed(resolved, overrides, options, turn := turn + 1)
+            trial = yield from because(again, within(proposing, prepared, proposed))
             options, remedy, plan = options._replace(builder=trial.attempt.run.builder), trial.remedy, None
             if remedy is None:
-                trial = yield from screener.checked(trial)
+                trial = yield from because(again, within(screener.checked(trial), proposed, 1.0))
                 cheapest = cheapest or trial
                 trial, remedy = yield from spare_catalogue(screener, trial, cheapest, options.is_thorough)
                 turn = 1 if remedy else turn
             if remedy is None and options.plan_checks and cheapest:
                 plan = plan_record(case, trial, cheapest)
-                plan, remedy = yield from recheck(plan, options.plan_checks, overrides, remakes < _MOST_REMAKES)
+                rechecking = recheck(plan, options.plan_checks, overrides, remakes < _MOST_REMAKES)
+                plan, remedy = yield from because("The new plan is checked in its turn", rechecking)
                 if remedy:  # it may have changed the case, so the search starts afresh
                     options, remakes, turn, screener = options._replace(builder=None), remakes + 1, 0, None
             if remedy is None and cheapest:

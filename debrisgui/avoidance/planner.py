@@ -15,7 +15,7 @@ from debrisgui.avoidance.recorder import Recorder
 from debrisgui.avoidance.resolve import resolve
 from debrisgui.avoidance.setup import Run, SolverOverrides, prepare
 from debrisgui.common.errors import InputError
-from debrisgui.common.progress import Progress, Work, relay, saying
+from debrisgui.common.progress import Progress, Work, because, counted, stage, within
 from debrisgui.domain.case import Case
 from debrisgui.domain.evaluation import CHECK_NAMES
 from debrisgui.domain.plan import Plan
@@ -23,6 +23,9 @@ from debrisgui.domain.replay import Replay
 from debrisgui.orbits.burns import NO_BURNS
 from debrisgui.planning.convex.solver import Convex
 from debrisgui.planning.mpc import Step
+
+_SOLVED = 0.9  # the share of a plan's time that its search takes
+_ADVICE_EVENTS = 150
 
 
 def preview(case: Case) -> Replay:
@@ -48,7 +51,7 @@ def _pc_only_delta_v_m_s(run: Run) -> Work[float | None]:
         Options(COST_CHECKS, solver=Convex(quick=True), resolved=replace(resolved, case=twin), builder=run.builder),
     )
     try:
-        return (yield from relay(work, lambda _: Progress(0.98, "Pricing a plan for the Gaussian Pc"))).trial.price_m_s
+        return (yield from stage(work, _SOLVED, 1.0, "Pricing a plan for the Gaussian Pc")).trial.price_m_s
     except InputError:
         return None
 
@@ -59,8 +62,9 @@ def _advice(solution: Solution, options: Options) -> Work[tuple[str, ...]]:
         return ()
     if trial.failed_checks == ["catalogue"]:
         work = what_to_relax(solution.case, trial, options.executor)
-        return (yield from saying("No safe plan: looking for the limit to relax", work))
-    return (yield from what_to_change(trial))
+    else:
+        work = stage(counted(what_to_change(trial), _ADVICE_EVENTS), 0.0, 1.0, "Looking for the limit to relax")
+    return (yield from because("No plan is safe", within(work, 0.0, _SOLVED)))
 
 
 def optimize(
@@ -76,7 +80,7 @@ def optimize(
     """
     yield Progress(0.0, "Propagating the uncertainty")
     options = options or Options()
-    solution = yield from solve(case, options, overrides)
+    solution = yield from within(solve(case, options, overrides), 0.0, _SOLVED)
     trial, attempt = solution.trial, solution.trial.attempt
     return (solution.plan or plan_record(solution.case, trial, solution.cheapest)).but(
         advice=(yield from _advice(solution, options)) if advise else (),
@@ -97,7 +101,7 @@ def with_plan_checks(plan: Plan, checks: Sequence[PlanCheck], executor: Executor
     if remedy is None:
         return checked
     work = optimize(plan.case, Options(plan_checks=checks, executor=executor), remedy)
-    remade = yield from relay(work, lambda event: Progress(event.fraction, event.message))
+    remade = yield from because("Planning again with what was found", work)
     if remade.burns != plan.burns:
         return remade
     # The burns are the same, so their earlier results still hold.

@@ -1,8 +1,13 @@
-"""Long work is a generator of progress events. Closing it cancels the work; its return value is the result."""
+"""Long work is a generator of progress events. Closing it cancels the work; its return value is the result.
+
+Each piece of work runs from 0 to 1, and its caller gives it a span of the whole by its usual share of the time. Work
+that could not be foreseen, such as another attempt, starts again from 0 with words that say why.
+"""
 
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import count
 from typing import Any, TypeAlias, TypeVar
 
 
@@ -38,14 +43,42 @@ def relay(work: Generator[Event, None, Outcome], translate: Callable[[Event], Pr
     return expand(work, lambda event: [translate(event)])
 
 
-def saying(message: str, work: Work[Outcome]) -> Work[Outcome]:
-    """Return the same work, with one message in place of its own progress."""
-    return relay(work, lambda _: Progress(0.96, message))
+def within(work: Work[Outcome], low: float, high: float) -> Work[Outcome]:
+    """Give work a span of a larger job. It keeps its words and its partial results."""
+    return relay(work, lambda event: replace(event, fraction=low + (high - low) * event.fraction))
 
 
-def as_part(work: Work[Outcome], index: int, count: int, message: str) -> Work[Outcome]:
-    """Work as one of `count` equal parts of a larger job. Its own partial results are not shown."""
-    return relay(work, lambda event: Progress((index + event.fraction) / count, message))
+def forwards(work: Work[Outcome]) -> Work[Outcome]:
+    """Return the same work, with a fraction that never goes backwards."""
+    furthest = 0.0
+
+    def translate(event: Progress) -> Progress:
+        nonlocal furthest
+        furthest = max(furthest, event.fraction)
+        return replace(event, fraction=furthest)
+
+    return relay(work, translate)
+
+
+def stage(work: Work[Outcome], low: float, high: float, message: str) -> Work[Outcome]:
+    """Give work a span of a larger job, and one message. It never goes backwards, and shows no partial results."""
+    return relay(within(forwards(work), low, high), lambda event: Progress(event.fraction, message))
+
+
+def as_part(work: Work[Outcome], index: int, parts: int, message: str) -> Work[Outcome]:
+    """Work as one of some equal parts of a larger job. Its own partial results are not shown."""
+    return stage(work, index / parts, (index + 1) / parts, message)
+
+
+def counted(work: Work[Outcome], halfway: int) -> Work[Outcome]:
+    """Give a fraction to work that has none of its own, from the number of events that is usually half of it."""
+    events = count()
+    return relay(work, lambda event: replace(event, fraction=1 - halfway / (halfway + next(events))))
+
+
+def because(reason: str, work: Work[Outcome]) -> Work[Outcome]:
+    """Put the reason for some work, if there is one, before each of its messages."""
+    return relay(work, lambda event: replace(event, message=f"{reason}. {event.message}")) if reason else work
 
 
 def finish(work: Work[Outcome], on_progress: Callable[[Progress], object] = lambda event: None) -> Outcome:

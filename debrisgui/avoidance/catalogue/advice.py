@@ -11,7 +11,7 @@ from debrisgui.avoidance.catalogue.induced_risk import induced_pc_limit
 from debrisgui.avoidance.optimize import Options, solve
 from debrisgui.avoidance.trial import Trial
 from debrisgui.common.errors import InputError
-from debrisgui.common.progress import Work
+from debrisgui.common.progress import Work, as_part
 from debrisgui.domain import units
 from debrisgui.domain.case import Case
 
@@ -53,10 +53,11 @@ def _level_that_accepts(case: Case, first: Trial) -> str:
 
 def what_to_relax(case: Case, first: Trial, executor: Executor | None) -> Work[tuple[str, ...]]:
     """Return each change that was tried and gives a safe plan, and the act level that allows the cheapest plan."""
-    advice = []
-    for words, changes in _relaxed(case):
+    advice, trials = [], list(_relaxed(case))
+    for done, (words, changes) in enumerate(trials):
         with suppress(InputError):
-            solution = yield from solve(case.with_settings(changes), Options(executor=executor, is_thorough=False))
+            solving = solve(case.with_settings(changes), Options(executor=executor, is_thorough=False))
+            solution = yield from as_part(solving, done, len(trials), f"Relaxing limit {done + 1} of {len(trials)}")
             if (delta_v_m_s := solution.trial.price_m_s) is not None:
                 advice.append(f"{words}: that gives a safe plan of about {units.speed(delta_v_m_s)}.")
     if level := _level_that_accepts(case, first):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 from debrisgui.avoidance.attempt import Attempt, run_controller
 from debrisgui.avoidance.catalogue.intervals import BANDS, FeasibleInterval, feasible_intervals, groups_of
@@ -11,7 +12,7 @@ from debrisgui.avoidance.evaluate import QUICK_CHECKS, check_attempt
 from debrisgui.avoidance.margins import whole_problem
 from debrisgui.avoidance.setup import SolverOverrides
 from debrisgui.avoidance.trial import Trial
-from debrisgui.common.progress import Progress, Work, saying
+from debrisgui.common.progress import Progress, Work, because, counted, stage, within
 from debrisgui.domain.events import same_pass
 from debrisgui.domain.findings import finding
 from debrisgui.planning.problem import Given
@@ -19,7 +20,8 @@ from debrisgui.planning.problem import Given
 _MOST_PROPAGATED, _MOST_CHECKED, _MOST_SCREENED = 40, 6, 3  # of one search's intervals
 _MOST_ADDED = 2
 _POLISH = (1.0, 1.05)
-_SEARCHING, _TRYING = "Searching for burns that spare the catalogue", "Trying other burns"
+_SEARCHING, _TRYING = "Searching for other burns", "Trying other burns"
+_INDUCED, _BEYOND = "The burns add too much risk elsewhere", "The burns add risk beyond the screening volume"
 
 
 def _first_that_passes(screener: Screener, cheapest: Attempt, found: Sequence[FeasibleInterval]) -> Work[Trial | None]:
@@ -28,13 +30,15 @@ def _first_that_passes(screener: Screener, cheapest: Attempt, found: Sequence[Fe
     for interval in found[:_MOST_PROPAGATED]:
         if checked == _MOST_CHECKED or screened == _MOST_SCREENED:
             break
-        yield Progress(0.96, _TRYING)
+        low, middle, high = ((checked + share) / _MOST_CHECKED for share in (0.0, 0.2, 1.0))
+        yield Progress(low, _TRYING)
         if not problem.risk(interval.burns) <= max(problem.limit, cheapest.constraint):
             continue
-        attempt = yield from saying(_TRYING, run_controller(cheapest.run, solver=Given(interval.burns)))
-        trial, checked = (yield from check_attempt(attempt, QUICK_CHECKS)), checked + 1
+        attempt = yield from stage(run_controller(cheapest.run, solver=Given(interval.burns)), low, low, _TRYING)
+        checking = counted(check_attempt(attempt, QUICK_CHECKS), len(QUICK_CHECKS) // 2)
+        trial, checked = (yield from stage(checking, low, middle, _TRYING)), checked + 1
         if not trial.has_failed:
-            trial, screened = (yield from screener.checked(trial)), screened + 1
+            trial, screened = (yield from within(screener.checked(trial), middle, high)), screened + 1
             if not trial.has_failed:
                 return trial
     return None
@@ -43,24 +47,22 @@ def _first_that_passes(screener: Screener, cheapest: Attempt, found: Sequence[Fe
 def _nearby(screener: Screener, cheapest: Attempt, bands: Sequence[tuple[float, float]]) -> Work[Trial | None]:
     """Find the first burns that pass, among those whose Δv over the cheapest plan's lies in each band in turn."""
     assert screener.span
-    groups = list(groups_of(cheapest))
-    for band in bands:
-        for families in groups:
-            found = yield from saying(_SEARCHING, feasible_intervals(screener.span, cheapest, families, band))
-            if trial := (yield from _first_that_passes(screener, cheapest, found)):
-                return trial
+    searches = list(product(bands, groups_of(cheapest)))
+    for done, (band, families) in enumerate(searches):
+        low, middle, high = ((done + share) / len(searches) for share in (0.0, 0.4, 1.0))
+        words = f"{_SEARCHING}: {done + 1} of at most {len(searches)}"
+        found = yield from stage(feasible_intervals(screener.span, cheapest, families, band), low, middle, words)
+        if trial := (yield from within(_first_that_passes(screener, cheapest, found), middle, high)):
+            return trial
     return None
 
 
 def _polished(screener: Screener, trial: Trial) -> Work[Trial]:
     """Spend a little more Δv, if that also avoids induced risk outside the screening volume."""
     assert screener.span
-    found = yield from saying(
-        _SEARCHING, feasible_intervals(screener.span, trial.attempt, next(groups_of(trial.attempt)), _POLISH)
-    )
-    better = yield from _first_that_passes(
-        screener, trial.attempt, [interval for interval in found if interval.spares_beyond]
-    )
+    searching = feasible_intervals(screener.span, trial.attempt, next(groups_of(trial.attempt)), _POLISH)
+    found = [interval for interval in (yield from stage(searching, 0.0, 0.4, _SEARCHING)) if interval.spares_beyond]
+    better = yield from within(_first_that_passes(screener, trial.attempt, found), 0.4, 1.0)
     return better if better and better.screening and better.screening.beyond < 1 else trial
 
 
@@ -94,12 +96,13 @@ def spare_catalogue(
     is_free = not attempt.case.maneuver.given and attempt.case.uncertainty.tracking == "none" and len(attempt.new_burns)
     if not trial.has_failed:
         may_polish = is_free and is_thorough and not induced and trial.screening and trial.screening.beyond >= 1
-        return (yield from _polished(screener, trial)) if may_polish else trial, None
+        return (yield from because(_BEYOND, _polished(screener, trial))) if may_polish else trial, None
     if not is_free or trial.failed_checks != ["catalogue"]:
         return cheapest, None
     bands = BANDS[:1] if induced else BANDS if is_thorough else BANDS[:2]
-    if found := (yield from _nearby(screener, attempt, bands)):
+    if found := (yield from because(_INDUCED, _nearby(screener, attempt, bands))):
         return found, None
     if is_thorough and induced < _MOST_ADDED:
-        return cheapest, (yield from saying("Adding a target", _with_worst_as_target(screener, trial)))
+        adding = stage(_with_worst_as_target(screener, trial), 0.0, 0.0, "Adding a target")
+        return cheapest, (yield from because(_INDUCED, adding))
     return cheapest, None

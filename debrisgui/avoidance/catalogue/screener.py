@@ -16,7 +16,7 @@ from debrisgui.avoidance.resolve import resolve
 from debrisgui.avoidance.setup import prepare
 from debrisgui.avoidance.trial import Trial
 from debrisgui.common.errors import InputError
-from debrisgui.common.progress import Progress, Work, relay, saying
+from debrisgui.common.progress import Work, stage
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
 from debrisgui.domain.case import Case
@@ -110,7 +110,7 @@ class Screener:
         if self.catalogue is None or "altitude" in trial.failed_checks:  # after re-entry there is no orbit to screen
             return trial.with_report("catalogue", self._not_screened(attempt), has_run=False)
         self.span = self.span or ScreeningSpan(self.catalogue, attempt.run)
-        found = yield from saying("Screening the maneuvered orbit", confirmed(self.span, attempt))
+        found = yield from confirmed(self.span, attempt)
         distant = left_out_report(self.distant, self.case)
         report = CheckReport(
             [*found.findings, *self.findings, *distant.findings], events=[*found.not_covered, *distant.events]
@@ -145,8 +145,6 @@ def screener_for(case: Case, is_wanted: bool, executor: Executor) -> Work[Screen
     if case.orbits is None:
         return Screener(case, findings=[finding("catalogue_unusable", cause="Its orbits were not given.")])
     try:
-        return (
-            yield from relay(_screener(case, case.orbits, search, executor), lambda event: Progress(0.0, event.message))
-        )
+        return (yield from stage(_screener(case, case.orbits, search, executor), 0.0, 1.0, "Preparing the catalogue"))
     except InputError as error:
         return Screener(case, findings=[finding("catalogue_unusable", cause=str(error))])

@@ -11,9 +11,15 @@ from debrisgui.avoidance.catalogue.induced_risk import InducedRiskModel, induced
 from debrisgui.avoidance.catalogue.maneuvered_orbit import ManeuveredOrbit, coasting_vehicle
 from debrisgui.avoidance.catalogue.other_burns import at_act_by_other_burns
 from debrisgui.avoidance.catalogue.span import check_has_satellite, decay_findings, older_set_findings
-from debrisgui.avoidance.checks.catalogue_check import beyond_findings, beyond_volume, catalogue_check
+from debrisgui.avoidance.checks.catalogue_check import (
+    BEYOND,
+    OTHER_BURNS,
+    beyond_findings,
+    beyond_volume,
+    catalogue_check,
+)
 from debrisgui.common.executors import for_kernels
-from debrisgui.common.progress import Progress, Work, relay
+from debrisgui.common.progress import Work, stage
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.search.sweep import Tube
 from debrisgui.conjunction.searched import without_burns
@@ -42,8 +48,7 @@ def screen_satellite(
     """Screen one satellite against a catalogue, and assess what is found with a case's settings."""
     check_has_satellite(library, satellite_id, satellite_id)
     with for_kernels(executor) as workers:
-        work = _screening_result(case, library, satellite_id, search, workers)
-        return (yield from relay(work, lambda event: Progress(event.fraction, event.message)))
+        return (yield from _screening_result(case, library, satellite_id, search, workers))
 
 
 def targets_from(
@@ -65,20 +70,20 @@ def _screening_result(
     case: Case, library: Library, satellite_id: str, search: Search, executor: Executor
 ) -> Work[ScreeningResult]:
     start = search.start or library.screening_start([satellite_id])
-    catalogue = yield from surveyed(library, search, start, executor)
-    screening = yield from screen_catalogue(catalogue, [satellite_id])
-    rows = yield from assess_rows(screening.conjunctions, case)
+    catalogue = yield from stage(surveyed(library, search, start, executor), 0.0, 0.5, "Preparing the catalogue")
+    screening = yield from stage(screen_catalogue(catalogue, [satellite_id]), 0.5, 0.6, "Screening the catalogue")
+    rows = yield from stage(assess_rows(screening.conjunctions, case), 0.6, 0.75, "Assessing the close approaches")
     case = case.but(targets=screening.conjunctions)  # so that the clock counts if any of them is still ahead
     at_act = [found for found, row in zip(screening.conjunctions, rows, strict=True) if row.level == "act"]
     row, beyond = catalogue.row_of[satellite_id], []
-    for induced in (yield from at_act_by_other_burns(case, catalogue, row)):
+    for induced in (yield from stage(at_act_by_other_burns(case, catalogue, row), 0.75, 0.8, OTHER_BURNS)):
         at_act += [] if induced in Passes(at_act) else [without_burns(induced, SAME_EVENT_S)]
     targets = tuple(found for found in at_act if not case.has_passed(found))
     if not targets:  # a plan looks outside the volume for itself
         orbit = ManeuveredOrbit(catalogue, row, coasting_vehicle(catalogue, row), start)
-        crossings = yield from tube_crossings(orbit, NO_BURNS, Tube(0.0, 0.0), case, ())
+        crossings = yield from stage(tube_crossings(orbit, NO_BURNS, Tube(0.0, 0.0), case, ()), 0.8, 0.95, BEYOND)
         model = InducedRiskModel(crossings, (), orbit, NO_BURNS, induced_pc_limit(case), 0.0)
-        beyond = yield from beyond_volume(orbit, model, NO_BURNS, rows, case)
+        beyond = yield from stage(beyond_volume(orbit, model, NO_BURNS, rows, case), 0.95, 1.0, BEYOND)
     findings = (
         *screening.findings,
         *older_set_findings(catalogue, library, satellite_id),

@@ -14,7 +14,7 @@ from debrisgui.avoidance.catalogue.span import ScreeningSpan, assessed_crossings
 from debrisgui.avoidance.checks.coverage_checks import figures_with, left_out_report
 from debrisgui.avoidance.margins import Guard
 from debrisgui.common.numeric import Array, Mask
-from debrisgui.common.progress import Work
+from debrisgui.common.progress import Work, stage, within
 from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.search.sweep import Tube
@@ -31,6 +31,7 @@ _WORTH_A_LOOK = 0.5  # of the limit: a crossing with a lower Pc in the model is 
 _MOST_BEYOND = 100
 _MARGIN_SHARE, _MARGIN_ALONG_M = 0.25, 250e3  # the margin is sought this far in size, or in drift if that is less
 _MARGIN_DELAY_S = 300.0
+BEYOND, OTHER_BURNS = "Searching beyond the screening volume", "Screening the other objects' maneuvers"
 
 
 class Change(NamedTuple):
@@ -143,12 +144,12 @@ def _data_findings(orbit: ManeuveredOrbit, attempt: Attempt) -> list[Finding]:
 
 def _confirmed(span: ScreeningSpan, orbit: ManeuveredOrbit, attempt: Attempt) -> Work[ScreenedBurns]:
     run, case, new, catalogue = attempt.run, span.case, attempt.new_burns, span.catalogue
-    before = after = yield from span.before(orbit)
+    before = after = yield from stage(span.before(orbit), 0.0, 0.15, "Screening the orbit with no new burn")
     if len(new):
-        after = yield from screened(orbit, new, case)
+        after = yield from stage(screened(orbit, new, case), 0.15, 0.45, "Screening the maneuvered orbit")
     tube, most_share = _margin_tube(orbit, new)
-    model = yield from span.induced_risk_model(run, orbit, new, tube)
-    beyond = yield from beyond_volume(orbit, model, new, after.rows, case)
+    model = yield from stage(span.induced_risk_model(run, orbit, new, tube), 0.45, 0.85, BEYOND)
+    beyond = yield from stage(beyond_volume(orbit, model, new, after.rows, case), 0.85, 0.95, BEYOND)
 
     others_before, others_after = span.others(run, before.rows), span.others(run, after.rows)
     cdms, changes = span.other_cdms(run), _changes(others_before, others_after)
@@ -175,7 +176,8 @@ def _confirmed(span: ScreeningSpan, orbit: ManeuveredOrbit, attempt: Attempt) ->
     named = Passes(row.conjunction for row in moved)
     left_out = left_out_report([*moved, *(row for row in others_after if row.conjunction not in named)], case)
     covered = Passes([*span.spoken_for(run), *(row.conjunction for row in left_out.events if row.level == "act")])
-    for met in (yield from at_act_by_other_burns(case, catalogue, orbit.row, orbit.moved(new).get(orbit.row))):
+    meeting = at_act_by_other_burns(case, catalogue, orbit.row, orbit.moved(new).get(orbit.row))
+    for met in (yield from stage(meeting, 0.95, 1.0, OTHER_BURNS)):
         if met not in covered:
             findings.append(
                 finding("at_act_by_its_burn", met.secondary.label, time=format_utc(met.tca, 0), miss_m=met.miss_m)
@@ -224,9 +226,9 @@ def catalogue_check(
 
 def confirmed(span: ScreeningSpan, attempt: Attempt) -> Work[ScreenedBurns]:
     """Check an attempt against the catalogue. It must pass under every maneuver-inclusion hypothesis."""
-    results = []
-    for orbit in span.orbits:
-        results.append((yield from _confirmed(span, orbit, attempt)))
+    results, count = [], len(span.orbits)
+    for done, orbit in enumerate(span.orbits):
+        results.append((yield from within(_confirmed(span, orbit, attempt), done / count, (done + 1) / count)))
     worst = max(results, key=lambda result: (bool(blockers(result.findings)), result.induced_share))
     grave = [
         found for result in results for found in result.findings if result is not worst and found.severity != "note"

@@ -16,7 +16,7 @@ from debrisgui.avoidance.replayed import vehicle_of
 from debrisgui.avoidance.setup import SolverOverrides
 from debrisgui.common.errors import InputError
 from debrisgui.common.executors import for_kernels
-from debrisgui.common.progress import Progress, Work, relay
+from debrisgui.common.progress import Progress, Work, because, stage, within
 from debrisgui.common.times import format_utc, seconds_between
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.searched import without_burns
@@ -36,10 +36,7 @@ from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import STALE_DAYS
 
 _NEARER = 1.01
-
-
-def _quietly(event: Progress) -> Progress:
-    return replace(event, partial=None)
+_ASSESSING = "Assessing the close approaches"
 
 
 def _screen_maneuvered(
@@ -49,10 +46,12 @@ def _screen_maneuvered(
     start, epoch = plan.burns[0].start, plan.replay.epoch
     new = burn_arrays([burn for burn in plan.burns if burn.role != "flown"], epoch)
     with for_kernels(executor) as workers:
-        catalogue = yield from surveyed(library, replace(search, start=start), start, workers)
+        surveying = surveyed(library, replace(search, start=start), start, workers)
+        catalogue = yield from stage(surveying, 0.0, 0.6, "Preparing the catalogue")
         row, fixed = catalogue.row_of[plan.satellite.id], plan.case.maneuvers.fixed_burns
         moved = ManeuveredOrbit(catalogue, row, vehicle_of(plan), epoch, fixed, included).moved(new)
-        return (yield from relay(screen_catalogue(catalogue, [plan.satellite.id], moved), _quietly))
+        screening = screen_catalogue(catalogue, [plan.satellite.id], moved)
+        return (yield from stage(screening, 0.6, 1.0, "Screening the maneuvered orbit"))
 
 
 def _ephemeris_gaps(screening: Screening) -> tuple[Finding, ...]:
@@ -80,8 +79,10 @@ def _after_burns(
         yield Progress(0.0, "Propagating the maneuvered orbit")
         start = plan.burns[0].start
         sources = library.sources_at(plan.satellite.id, start)
-        for included in case.maneuvers.source_hypotheses(plan.evaluation.targets[0].before.conjunction, sources):
-            screening = yield from _screen_maneuvered(plan, included, library, search, executor)
+        hypotheses = case.maneuvers.source_hypotheses(plan.evaluation.targets[0].before.conjunction, sources)
+        for done, included in enumerate(hypotheses):
+            low, high = (0.85 * count / len(hypotheses) for count in (done, done + 1))
+            screening = yield from within(_screen_maneuvered(plan, included, library, search, executor), low, high)
             moved += [found for found in screening.conjunctions if not any(same_pass(found, own) for own in chosen)]
             warnings += screening.warnings
             findings += _ephemeris_gaps(screening)
@@ -89,7 +90,7 @@ def _after_burns(
         if (age_s := abs(seconds_between(sources[0].epoch, start))) > STALE_DAYS * DAY_S:
             findings.append(finding("stale_catalogue", sources[0].label, age_s=age_s))
     as_catalogued = list(map(_unmoved, moved))
-    rows = yield from relay(assess_rows([*as_catalogued, *moved], case), _quietly)
+    rows = yield from stage(assess_rows([*as_catalogued, *moved], case), 0.85, 1.0, _ASSESSING)
     outcomes, watched = [], []
     for unmoved, before, after in zip(as_catalogued, rows[: len(moved)], rows[len(moved) :], strict=True):
         if before.level == "attached":
@@ -120,9 +121,10 @@ def _before_burns(
     if days <= 0:
         return [], []
     search = replace(search, days=days)
-    screening = yield from relay(screen(library, [satellite_id], search, executor), _quietly)
+    words = "Screening the time before the first burn" if plan.burns else "Screening the catalogue"
+    screening = yield from stage(screen(library, [satellite_id], search, executor), 0.0, 0.85, words)
     ahead = [found for found in screening.conjunctions if not plan.case.has_passed(found)]
-    rows = yield from relay(assess_rows(ahead, plan.case), _quietly)
+    rows = yield from stage(assess_rows(ahead, plan.case), 0.85, 1.0, _ASSESSING)
     watched = [found for found, row in zip(ahead, rows, strict=True) if row.level in ("act", "watch")]
     return watched, [search.window(start), *_ephemeris_gaps(screening)]
 
@@ -193,8 +195,9 @@ class _RescreeningCheck:
 
     def __call__(self, plan: Plan, overrides: SolverOverrides) -> Work[tuple[Plan, SolverOverrides | None]]:
         if plan.burns not in self._screened:
-            later = yield from _after_burns(plan, self._chosen, *self._where)
-            unchanged, spans = yield from _before_burns(plan, *self._where)
+            share = 0.65 if plan.burns else 0.0
+            later = yield from within(_after_burns(plan, self._chosen, *self._where), 0.0, share)
+            unchanged, spans = yield from within(_before_burns(plan, *self._where), share, 1.0)
             self._screened[plan.burns] = _Screened(
                 later.worsened, (*unchanged, *later.watched), (*spans, *later.findings)
             )
@@ -223,5 +226,6 @@ def rescreen_plan(plan: Plan, library: Library, search: Search, executor: Execut
     checks = [_RescreeningCheck(plan, library, search, executor)]
     if plan.catalogue and not (case.catalogue and case.catalogue.digest == library.digest):
         case = case.but(catalogue=catalogue_use(library, satellite.id, search), orbits=library)
-        return (yield from relay(optimize(case, Options(plan_checks=checks, executor=executor)), _quietly))
+        planning = optimize(case, Options(plan_checks=checks, executor=executor))
+        return (yield from because("Planning again for the new catalogue", planning))
     return (yield from with_plan_checks(plan.but(case=case.but(orbits=library)), checks, executor))

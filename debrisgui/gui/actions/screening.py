@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 
 from debrisgui.app.studies import Screening
 from debrisgui.common.errors import InputError
-from debrisgui.common.progress import Work, as_part
+from debrisgui.common.progress import Work, stage
 from debrisgui.common.times import format_utc
 from debrisgui.domain import units
 from debrisgui.domain.events import same_pass
@@ -165,7 +165,9 @@ class Screener:
             if not primary_ids:  # no satellite is the user's, so none is chosen
                 return screening, None
             rows = (*(cdm for cdm in library.messages if cdm.primary.id in primary_ids), *screening.conjunctions)
-            return screening, (yield from as_part(document.riskiest(rows), 9, 10, "Ranking the conjunctions"))
+            # Slow encounters can make this take far longer than the screening, so it has the whole bar.
+            words = f"Screened. Assessing {units.count(len(rows), 'conjunction')} to find the riskiest"
+            return screening, (yield from stage(document.riskiest(rows), 0.0, 1.0, words))
 
         def fill(found: Sequence[Conjunction]) -> None:
             document.take_screening(found, None, gesture)
