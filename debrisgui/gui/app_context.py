@@ -6,9 +6,10 @@ import traceback
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
+from typing import NamedTuple
 
-from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtWidgets import QApplication, QComboBox, QFileDialog, QLineEdit, QMessageBox
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 from debrisgui import __version__
 from debrisgui.app.files import write_atomic
@@ -16,11 +17,13 @@ from debrisgui.common.errors import OUT_OF_MEMORY, InputError
 from debrisgui.common.home import data_folder
 from debrisgui.common.progress import as_work
 from debrisgui.gui.job_queue import JobQueue
+from debrisgui.gui.keyboard import line_of, release_focus
 from debrisgui.gui.main_window import MainWindow
 from debrisgui.gui.model.document import Document
 from debrisgui.gui.render_scheduler import RenderScheduler
 
 _log = logging.getLogger(__name__)
+_STATUS_MS = 15_000
 
 
 def _log_fault(error: BaseException) -> Path:
@@ -36,12 +39,21 @@ def _log_fault(error: BaseException) -> Path:
     return path
 
 
+class Status(NamedTuple):
+    """The line that the bottom strip has to show."""
+
+    text: str = ""
+    is_verdict: bool = False
+
+
 class AppContext(QObject):
     """The window's document and its queues for work and for exports, with its status line, alerts and file dialogs."""
 
     logged = Signal(str)
     tab_wanted = Signal(str)
     page_wanted = Signal(str)
+    status_changed = Signal()
+    turned = Signal()  # another project is open, or other events are chosen
 
     def __init__(self, main_window: MainWindow) -> None:
         super().__init__(main_window)
@@ -49,8 +61,14 @@ class AppContext(QObject):
         self.document = Document()
         self.jobs, self.exports = JobQueue(self, self.report), JobQueue(self, self.report)
         self.renders = RenderScheduler(self)
-        self._verdict_line = ""
-        self.document.subscribe(self._drop_verdict_line, "scenario")
+        self.status, self._doing = Status(), ""
+        self._job: object = None
+        self._subject: object = None
+        self._status_timer = QTimer(self, singleShot=True, interval=_STATUS_MS)
+        self._status_timer.timeout.connect(lambda: self._set_status(Status()))
+        self.jobs.progressed.connect(self._show_progress)
+        self.jobs.changed.connect(self._drop_progress)
+        self.document.subscribe(self._follow_scenario, "scenario", "opened")
         self.refusals = 0
         self._last_fault = ""
         self._alert: QMessageBox | None = None
@@ -62,16 +80,37 @@ class AppContext(QObject):
         return self.document.inbox_path
 
     def say(self, text: str, details: Sequence[str] = (), is_verdict: bool = False) -> None:
-        """Put a line in the status bar, and it and its details in the Log tab."""
-        self.main_window.statusBar().showMessage(text.partition("\n")[0], 15_000)
-        self._verdict_line = text if is_verdict else ""
+        """Put a line in the bottom strip for a while, and it and its details in the Log tab."""
+        self._set_status(Status(text.partition("\n")[0], is_verdict))
+        self._status_timer.start()
         self.logged.emit("\n    ".join([text, *details]))
 
-    def _drop_verdict_line(self) -> None:
-        """A verdict must not linger under another scenario."""
-        if self._verdict_line:
-            self._verdict_line = ""
-            self.main_window.statusBar().clearMessage()
+    def _set_status(self, status: Status) -> None:
+        self._status_timer.stop()
+        if status != self.status:
+            self.status = status
+            self.status_changed.emit()
+
+    def _show_progress(self, fraction: float, message: str) -> None:
+        if message != self._doing:
+            self._doing = message
+            self._set_status(Status(message))
+
+    def _drop_progress(self) -> None:
+        """The words of one job must not stand beside the next, or after the last."""
+        if self.jobs.running is not self._job:
+            if self.status.text == self._doing:
+                self._set_status(Status())
+            self._job, self._doing = self.jobs.running, ""
+
+    def _follow_scenario(self) -> None:
+        """Nothing that was said of one scenario may linger under another, nor a verdict under other settings."""
+        subject = self.document.generation, self.document.case.targets
+        has_turned, self._subject = subject != self._subject, subject
+        if self.status.is_verdict or (has_turned and self.status.text != self._doing):
+            self._set_status(Status())
+        if has_turned:
+            self.turned.emit()
 
     def refuse(self, error: InputError) -> None:
         """Note that a typed value was refused; the form shows why."""
@@ -80,10 +119,11 @@ class AppContext(QObject):
 
     def commit_typing(self) -> bool:
         """Apply a value that is still being typed. Returns False if it was refused."""
-        before, widget = self.refusals, self.main_window.focusWidget()
-        editor = widget.lineEdit() if isinstance(widget, QComboBox) else widget  # a list holds the focus for its line
-        if isinstance(editor, QLineEdit) and editor.isModified():
+        before, editor = self.refusals, line_of(self.main_window.focusWidget())
+        if editor and editor.isModified():
             editor.editingFinished.emit()
+        if editor and self.refusals == before:
+            release_focus(self.main_window.focusWidget())
         return self.refusals == before
 
     def report(self, error: BaseException) -> None:

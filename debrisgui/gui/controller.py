@@ -29,20 +29,26 @@ from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.dialogs.ephemeris_dialog import EphemerisDialog, export_subject
 from debrisgui.gui.dialogs.fetch_dialog import FetchDialog
 from debrisgui.gui.dialogs.replan_dialog import ReplanDialog
+from debrisgui.gui.keyboard import Keyboard
 from debrisgui.gui.main_window import MainWindow
+from debrisgui.gui.panels.bottom_strip import BottomStrip
+from debrisgui.gui.panels.drawer import Drawer
 from debrisgui.gui.panels.encounter_page import EncounterPage
 from debrisgui.gui.panels.events.events_page import EventsPage
-from debrisgui.gui.panels.events.events_tabs import EventsTabs
 from debrisgui.gui.panels.inbox.inbox_panel import InboxPanel
 from debrisgui.gui.panels.job_status import JobStatus
 from debrisgui.gui.panels.setup.setup_panel import SetupPanel
 from debrisgui.gui.panels.tabs.assessment_tab import AssessmentTab
 from debrisgui.gui.panels.tabs.errors_tab import ErrorsTab
+from debrisgui.gui.panels.tabs.options_tab import OptionsTab
 from debrisgui.gui.panels.tabs.plane_tab import PlaneTab
 from debrisgui.gui.panels.tabs.plots_tab import PlotsTab
+from debrisgui.gui.panels.tabs.settings_tab import SettingsTab
 from debrisgui.gui.panels.tabs.studies_tab import StudiesTab
+from debrisgui.gui.panels.tabs.table_tabs import TableTab, burns_markup, catalogue_markup, figures_markup
 from debrisgui.gui.panels.tabs.trade_tab import TradeTab
 from debrisgui.gui.panels.tabs.verify_tab import VerifyTab
+from debrisgui.gui.panels.top_bar import TopBar
 from debrisgui.gui.panels.tour_bar import TourBar
 from debrisgui.gui.panels.verdict.result_panel import ResultPanel
 from debrisgui.gui.views.playback_bar import PlaybackBar
@@ -63,7 +69,7 @@ class MainWindowController:
 
     def __init__(self, main_window: MainWindow) -> None:
         self.main_window = main_window
-        self._settled, self._doing = False, ""
+        self._settled = False
         self.context = context = AppContext(main_window)
         self.saving = Saving(context)
         self.opening = Opening(context, self.saving)
@@ -74,7 +80,12 @@ class MainWindowController:
         plan = self.planner.plan
         self.inbox = InboxCommands(context, self.opening, plan, self.show_inbox)
         self.inbox_panel = InboxPanel(context, self.inbox)
-        self.result = ResultPanel(context, self.planner.adopt, self._wait, self.inbox)
+        self.result, self.options = (
+            ResultPanel(context, self.inbox),
+            OptionsTab(context, self.planner.adopt, self._wait),
+        )
+        self.burns, self.figures = TableTab(context, burns_markup), TableTab(context, figures_markup)
+        self.catalogue, self.settings = TableTab(context, catalogue_markup), SettingsTab(context)
         self.viewport, self.playback = Viewport(context), PlaybackBar(context)
         self.plane, self.plots, self.assessment = PlaneTab(context), PlotsTab(context), AssessmentTab(context)
         self.verification, self.trade = VerifyTab(context), TradeTab(context, plan, self.setup.objects.search.value)
@@ -83,50 +94,63 @@ class MainWindowController:
         self.errors = ErrorsTab(context, self.calibrating.menu)
         self.messages = QPlainTextEdit(readOnly=True, maximumBlockCount=5000)
         self.messages.setAccessibleName("Log")
+        self.messages.setProperty("look", "index")
         self.events, self.tour = EventsPage(context, plan), TourBar(self)
         self.screener = Screener(context, self.setup.objects, plan)
         self._lay_out()
-        self.menus = Menus(self)
         self._connect()
         # Last, so that the views are up to date before these start competing with them.
         self._refresher, self._details = Refresher(context), Details(context)
         self.show_page("Encounter")
 
     def _lay_out(self) -> None:
-        tabs = {
-            "Encounter plane": self.plane,
+        first = {
+            "Options": self.options,
             "Plots": self.plots,
-            "Assessment": self.assessment,
+            "Encounter plane": self.plane,
             "Verify": self.verification,
             "Trade space": self.trade,
             "Studies": self.studies,
+        }
+        rest = {
+            "Burns": self.burns,
+            "Figures": self.figures,
+            "Catalogue": self.catalogue,
+            "Assessment": self.assessment,
             "TLE accuracy": self.errors,
+            "Settings": self.settings,
             "Log": self.messages,
         }
+        self.drawer = Drawer(first | rest, list(first))
         scene = widgets.column(self.viewport, self.playback, grows=self.viewport)
         scene.setSpacing(0)
         self.encounter_page = EncounterPage(
-            self.main_window, self.tour, self.setup, widgets.holder(scene), tabs, self.result
+            self.main_window, self.tour, self.setup, widgets.holder(scene), self.drawer, self.result
         )
-        self.event_tabs = EventsTabs(self.events, self.inbox_panel)
-        self._pages = {"Events": self.event_tabs, "Encounter": self.encounter_page}
+        self._pages = {"Encounter": self.encounter_page, "Events": self.events, "Fleet": self.inbox_panel}
         self._stack = QStackedWidget()
         for page in self._pages.values():
             self._stack.addWidget(page)
-        self.main_window.setCentralWidget(self._stack)
         self.job_status = JobStatus(self.context.jobs, "work", self.context.say)
         self.export_status = JobStatus(self.context.exports, "export", self.context.say)
-        for status in (self.job_status, self.export_status):
-            self.main_window.statusBar().addPermanentWidget(status)
-            status.hide()
+        self.menus = menus = Menus(self)
+        self.setup.offer(menus.plan, menus.stop, menus.screen)
+        self.events.offer(menus.screen)
+        self.inbox_panel.offer(menus.inbox)
+        self.top_bar = TopBar(menus)
+        jobs = self.job_status, self.export_status
+        self.strip = BottomStrip(self.context, self.encounter_page, self.drawer.names, jobs)
+        frame = widgets.column(self.top_bar, self._stack, self.strip, grows=self._stack)
+        frame.setSpacing(0)
+        self.main_window.setCentralWidget(widgets.holder(frame))
+        self._keyboard = Keyboard(self.main_window)
 
     def _connect(self) -> None:
         context, main_window = self.context, self.main_window
-        context.jobs.changed.connect(self._show_busy)
-        context.jobs.progressed.connect(self._show_progress)
+        context.jobs.changed.connect(self._release_when_idle)
         context.logged.connect(lambda text: self.messages.appendPlainText(f"{datetime.now(UTC):%H:%M:%S}  {text}"))
         context.tab_wanted.connect(self.show_tab)
-        context.page_wanted.connect(self._show_wanted_page)
+        context.page_wanted.connect(self.show_page)
         context.document.subscribe(self._show_title, "file")
         for follower in (self.viewport, self.plane, self.plots.view):
             self.playback.time_changed.connect(follower.set_time)
@@ -146,8 +170,6 @@ class MainWindowController:
         self.context.document.subscribe(self._settle_memory, "replay")
         if inbox_path:
             self.inbox.use(inbox_path)
-        elif self.context.inbox_path.exists():
-            self.event_tabs.offer_inbox()
         if self.recovery.offer():
             return
         if files:
@@ -164,7 +186,7 @@ class MainWindowController:
     @property
     def is_in_inbox(self) -> bool:
         """Whether the inbox is on show, so that Plan and a dropped file are meant for it."""
-        return self.page == "Events" and self.event_tabs.currentWidget() is self.inbox_panel
+        return self.page == "Fleet"
 
     def plan(self) -> None:
         if self.is_in_inbox:
@@ -181,7 +203,7 @@ class MainWindowController:
     def _wait(self) -> None:
         """The option to wait: see its forecast, and for an inbox's event, record it."""
         self._details.forecast()
-        self.result.scrolling.ensureWidgetVisible(self.result.forecast)
+        self.options.scroll_to_forecast()
         if self.context.document.event and self.context.document.current_forecast:
             self.inbox.deciding.on_plan("watch")
 
@@ -209,36 +231,37 @@ class MainWindowController:
         return list(self._pages)[self._stack.currentIndex()]
 
     def show_page(self, title: str) -> None:
+        """Turn to "Encounter", which is the Scenario page, to "Events" or to "Fleet"."""
+        if title != "Encounter":
+            self.playback.play.setChecked(False)
+            self.menus.full_screen.setChecked(False)
+        if title != self.page or not self.main_window.focusWidget():
+            self.main_window.centralWidget().setFocus()  # or the page's first field would take the keys
         self._stack.setCurrentWidget(self._pages[title])
         self.menus.pages.actions()[self._stack.currentIndex()].setChecked(True)
         self.menus.enable()
-        if title == "Events":
-            self.playback.play.setChecked(False)
-
-    def _show_wanted_page(self, title: str) -> None:
-        """Whoever asks for the events means those of the open files."""
-        if title == "Events":
-            self.event_tabs.show_files()
-        self.show_page(title)
 
     def show_inbox(self) -> None:
-        self.event_tabs.show_inbox()
-        self.show_page("Events")
+        self.show_page("Fleet")
 
     def show_tab(self, title: str, enlarged: bool | None = None) -> None:
+        self.menus.full_screen.setChecked(False)
         self.show_page("Encounter")
-        self.encounter_page.show_tab(title, enlarged)
+        self.drawer.show_tab(title, enlarged)
 
-    def _show_busy(self) -> None:
+    def set_full_screen(self, is_full: bool) -> None:
+        """Leave only the scene, on the whole screen, or come back. `menus.full_screen` calls this."""
+        if is_full:
+            self.show_page("Encounter")
+            self.main_window.centralWidget().setFocus()
+        self.encounter_page.set_bare(is_full)
+        for bar in (self.top_bar, self.strip):
+            bar.setVisible(not is_full)
+        self.main_window.set_full_screen(is_full)
+
+    def _release_when_idle(self) -> None:
         if not self.context.jobs.busy:
             _release_memory()
-            if self.main_window.statusBar().currentMessage() == self._doing:
-                self.main_window.statusBar().clearMessage()
-
-    def _show_progress(self, fraction: float, message: str) -> None:
-        if message != self._doing:
-            self._doing = message
-            self.main_window.statusBar().showMessage(message)
 
     def _show_title(self) -> None:
         document = self.context.document

@@ -39,6 +39,11 @@ class JobQueue(QObject):
         return self._running is not None
 
     @property
+    def running(self) -> object:
+        """Something that stands for the job under way, and for no other. It is None while there is none."""
+        return self._running
+
+    @property
     def titles(self) -> list[str]:
         """The job under way, then those that wait."""
         return [job.title for job in (self._running, *self._waiting) if job]

@@ -20,6 +20,7 @@ from PySide6.QtGui import (
     QDragEnterEvent,
     QDropEvent,
     QIcon,
+    QMouseEvent,
     QOffscreenSurface,
     QOpenGLContext,
     QSurfaceFormat,
@@ -99,6 +100,16 @@ class MainWindow(QMainWindow):
             self.resize(_FIRST_SIZE.boundedTo(room.size() - _ROOM_FOR_FRAME))
             if self.size() != _FIRST_SIZE:  # a small screen has no pixel to spare
                 self.setWindowState(Qt.WindowState.WindowMaximized)
+        self.set_full_screen(False)  # as the last session may have ended
+
+    def set_full_screen(self, is_full: bool) -> None:
+        """Fill the screen, or go back to the size from before."""
+        others = self.windowState() & ~Qt.WindowState.WindowFullScreen
+        self.setWindowState(others | Qt.WindowState.WindowFullScreen if is_full else others)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        """A click on nothing takes the keys from a field."""
+        self.centralWidget().setFocus()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if event.mimeData().hasUrls() or event.mimeData().hasText():

@@ -117,6 +117,40 @@ def verdict(result: Result) -> Verdict:
     return Verdict(tone, headline, sentence)
 
 
+def brief_sentence(result: Result) -> str:
+    """The verdict's sentence in a few words, to go beside the key figures. It is whole unless all is plainly well."""
+    is_by_shared_density = result.status == "safe" and result.risk_before <= result.scenario.risk.limit
+    if result.status == "infeasible" or result.version != __version__ or is_by_shared_density:
+        return verdict(result).sentence
+    if result.status == "no_action":
+        return f"Within ε with no {'new ' * bool(result.burns)}burn"
+    count, noun, delta_v_m_s = len(result.burns), "burn", result.delta_v_m_s
+    if not (new := new_burns([result])):
+        noun = "earlier burn"
+    elif len(new) < count:
+        count, noun, delta_v_m_s = len(new), "new burn", new_delta_v_m_s(result)
+    whose = "Your " * any(burn.size_m_s for burn in result.scenario.maneuver.given)
+    return f"{whose}{units.count(count, noun)}, {units.speed(delta_v_m_s)}{' in all' * (count > 1)}"
+
+
+def key_figures(model: str, before: Assessment, after: Assessment | None = None) -> list[tuple[str, str]]:
+    """The title and the value of the miss, the Pc and the bound, with the value after the burns if that is given."""
+    rows, bound = [before, after] if after else [before], model if RISK_MODELS[model].is_bound else "moment"
+    holds_for = "With one peak" if bound == "unimodal" else "For any distribution"
+    return [
+        ("Miss distance", " → ".join(units.length(row.conjunction.miss_m) for row in rows)),
+        ("Collision probability", " → ".join(units.probability(row.pc) for row in rows)),
+        (f"{holds_for}, at most", " → ".join(units.probability(row.risk(bound)) for row in rows)),
+    ]
+
+
+def summed_figure(result: Result) -> tuple[str, str]:
+    """The title and the value of the sum that a plan for several conjunctions holds within ε."""
+    risks = (result.risk_before, result.risk_after) if result.burns else (result.risk_after,)
+    figure = "Bound" if result.scenario.risk_model.is_bound else "Pc"
+    return f"{figure}, summed over all {len(result.outcomes):,}", " → ".join(map(units.probability, risks))
+
+
 def pc_only_sentence(result: Result) -> str:
     """What the usual rule would cost, to set beside the plan's Δv; empty where that is not known."""
     rule, delta_v_m_s = f"Pc ≤ {units.limit(result.scenario.levels.act_pc)}", result.pc_only_delta_v_m_s

@@ -6,7 +6,7 @@ import numpy as np
 import shiboken6
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QThread, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
-from PySide6.QtWidgets import QApplication, QDialogButtonBox, QLabel, QMessageBox
+from PySide6.QtWidgets import QApplication, QDialogButtonBox, QLabel, QMessageBox, QToolButton
 
 from debrisgui.gui.controller import MainWindowController
 from debrisgui.gui.dialogs.replan_dialog import ReplanDialog
@@ -85,7 +85,27 @@ class Driver:
         self.qtbot.mouseClick(widget, LEFT)
 
     def press(self, action):
-        self.click(self.controller.menus.toolbar.widgetForAction(action))
+        """Click a command's button if one is in sight, and otherwise choose it from the menu."""
+        assert action.isEnabled()
+        menus, large = self.controller.menus, self.controller.setup.plan_button
+        buttons = [each for each in self.main_window.findChildren(QToolButton) if each.defaultAction() is action]
+        buttons += [large] if action in (menus.plan, menus.stop) else []
+        if button := next((each for each in buttons if each.isVisible()), None):
+            self.click(button)
+        else:
+            action.trigger()
+
+    def editor(self, key):
+        """A setting's box: the side panel's if it has one, or else that of the Settings tab."""
+        forms = (form for form in self.controller.setup.forms if key in form.editors)
+        return (next(forms, None) or self.controller.settings.show_group(key.partition(".")[0])).editors[key]
+
+    def tab_text(self, title):
+        """All that one tab of the drawer says."""
+        self.controller.show_tab(title)
+        self.settle()
+        labels = self.controller.drawer.currentWidget().findChildren(QLabel)
+        return " ".join(label.text() for label in labels if label.isVisible())
 
     def plan(self):
         self.press(self.controller.menus.plan)
@@ -112,7 +132,7 @@ class Driver:
             self.qtbot.keyClick(editor, Qt.Key.Key_Return)
 
     def set(self, key, text):
-        editor = self.controller.setup.editor(key)
+        editor = self.editor(key)
         if hasattr(editor, "findText"):
             for _ in range(abs(steps := editor.findData(text) - editor.currentIndex())):
                 self.qtbot.keyClick(editor, Qt.Key.Key_Down if steps > 0 else Qt.Key.Key_Up)
@@ -147,7 +167,7 @@ class Driver:
         return np.flatnonzero(self.controller.events.model.lines.kinds != SATELLITE).tolist()
 
     def click_line(self, line, modifier=Qt.KeyboardModifier.NoModifier, x=120, settle=True):
-        self.press(self.controller.menus.pages.actions()[0])
+        self.press(self.controller.menus.pages.actions()[1])
         table = self.controller.events.table
         table.scrollTo(table.model().index(line, 0))
         self.qtbot.mouseClick(table.viewport(), LEFT, modifier, QPoint(x, table.rowViewportPosition(line) + 8))

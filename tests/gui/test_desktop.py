@@ -10,7 +10,7 @@ from debrisgui.formats import Project, save_project
 from debrisgui.formats.project.schema import FORMAT_VERSION
 from debrisgui.formats.results_json import plan_json
 from debrisgui.gui.dialogs.help import HelpWindow
-from debrisgui.gui.theme import apply_theme
+from debrisgui.gui.theme import is_dark
 from tests.gui.driver import Driver
 from tests.support import IRIDIUM_TLE, ROOT, example
 
@@ -24,7 +24,7 @@ def test_undo_and_redo_bring_the_result_back(app):
     assert (app.verdict, app.document.scenario.risk.limit) == ("OUT OF DATE", 1e-6)
     while app.document.can_undo:
         app.controller.menus.undo.trigger()
-    assert app.document.current_result is result and app.controller.setup.editor("spacecraft.mass_kg").text() == "500"
+    assert app.document.current_result is result and app.editor("spacecraft.mass_kg").text() == "500"
     app.controller.menus.redo.trigger()
     assert app.document.scenario.spacecraft.mass_kg == 750
 
@@ -105,19 +105,21 @@ def test_the_window_can_be_made_to_fit_a_small_screen_with_room_for_its_frame(ap
 
 
 def test_the_layout_is_remembered(app, qtbot):
-    splitter = app.controller.encounter_page.splitters["across"]
+    splitter = app.controller.encounter_page.across
     splitter.setSizes([330, 680, 356])
     width = splitter.sizes()[0]
     assert app.main_window.close()
     again = Driver(qtbot)
     qtbot.wait(200)
     again.settle()
-    assert again.controller.encounter_page.splitters["across"].sizes()[0] == pytest.approx(width, abs=5)
+    assert again.controller.encounter_page.across.sizes()[0] == pytest.approx(width, abs=5)
     assert again.main_window.close()
     again.main_window.deleteLater()
 
 
 def test_every_control_has_a_name_and_can_be_reached_by_keyboard(app):
+    for row in range(app.controller.settings.groups.count()):
+        app.controller.settings.groups.setCurrentRow(row)
     kinds = (QAbstractButton, QAbstractSlider, QComboBox, QLineEdit, QAbstractItemView)
     controls = [each for kind in kinds for each in app.main_window.centralWidget().findChildren(kind)]
     own = [
@@ -125,7 +127,7 @@ def test_every_control_has_a_name_and_can_be_reached_by_keyboard(app):
         for each in controls
         if not isinstance(each, QScrollBar)
         and each.window() is app.main_window
-        and not isinstance(each.parent(), (*kinds, type(app.controller.encounter_page.tabs.tabBar())))
+        and not isinstance(each.parent(), kinds)
         and not each.objectName().startswith("qt_")
     ]
     assert len(own) > 70
@@ -146,14 +148,19 @@ def test_planning_and_help_by_keyboard_alone(app):
     window.close()
 
 
-def test_plots_follow_the_dark_theme(app):
-    try:
-        apply_theme("dark")
+def test_the_window_starts_dark_and_is_all_dark_or_all_light(app):
+    controller = app.controller
+    controller.show_tab("Encounter plane")
+    parts = controller.plane.view, controller.setup, controller.result, controller.top_bar, controller.menus.all
+    assert is_dark()
+    for name in ("light", "dark"):
+        controller.menus.set_theme(name)
         app.qtbot.wait(100)
         app.settle()
-        assert app.controller.plane.view.grab().toImage().pixelColor(4, 4).lightness() < 60
-    finally:
-        apply_theme("light")
+        lightness = [part.grab().toImage().pixelColor(4, 4).lightness() for part in parts]
+        assert is_dark() == (name == "dark") and (max(lightness) < 60 if is_dark() else min(lightness) > 200)
+        ink = controller.result.figures.other.palette().windowText().color().lightness()
+        assert ink > 200 if is_dark() else ink < 60
 
 
 def test_the_bare_window_needs_no_heavy_import():

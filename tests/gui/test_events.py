@@ -42,7 +42,7 @@ def test_from_cdms_to_a_plan_on_the_latest(app):
     app.settle()
     assert len(app.controller.assessment.evolution.chart.panels[0].series[0].x) == 3
     assert app.controller.assessment.dilution.chart is not None
-    assert all(words in app.panel_text() for words in ("Nonlinear Pc", "own Pc", "HBR comment"))
+    assert all(words in app.tab_text("Figures") for words in ("Nonlinear Pc", "own Pc", "HBR comment"))
     assert app.plan().outcomes[0].before.conjunction.source.endswith("update-3.cdm")
 
 

@@ -53,7 +53,7 @@ def test_a_day(app, tmp_path, pick, notifications, box):
     def arrive(*messages):
         made.written(arrivals, *(this_week(each, tca) for each in messages))
 
-    assert app.controller.event_tabs.count() == 1 and not box.path.exists()
+    assert not box.path.exists()
     arrive(made.message(2, 0, WATCH, -70), made.message(3, 5, CLEAR, -70))
     pick(arrivals)
     inbox_menu(app, "Monitor a folder")
@@ -167,15 +167,17 @@ def test_the_plan_for_open_files_goes_out_of_date_when_the_inbox_knows_better_an
 
 
 def test_waiting_is_among_the_options_for_messages_alone(app, tmp_path, pick):
-    options = app.controller.result.options
+    options = app.controller.options.table
+    app.controller.show_tab("Options")
     app.plan()
-    assert options.buttons["Wait"].isHidden()
+    assert options.isVisible() and options.buttons["Wait"].isHidden()
     app.open_example("cdm")
     result = app.plan()
     app.click(options.buttons["Wait"])
     app.settle()
     assert (
-        "forecast only" in app.panel_text() and "% at act" in app.panel_text() and app.document.current_result is result
+        all(words in app.tab_text("Options") for words in ("forecast only", "% at act"))
+        and app.document.current_result is result
     )
     pick(tmp_path / "memo.pdf")
     app.menu(app.controller.menus.export, "memo")
@@ -214,7 +216,7 @@ def test_another_event_that_is_chosen_among_the_open_ones_flies_the_burn_just_re
     until(app, "Decision", ["burn planned"])
     box.add(this_week(made.message(3, 9.0, ACT, -55, aimed_at=burns), tca))
     app.wait(lambda: len(app.document.events.groups) == 2)
-    app.controller.event_tabs.show_files()
+    app.controller.show_page("Events")
     app.click_event("OBJ-3")
     assert [each.role for each in app.plan().burns] == ["flown", "avoid"]
 

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QApplication, QDialogButtonBox
 from debrisgui.common import palette
 from debrisgui.formats.project.examples import EXAMPLES
 from debrisgui.gui.actions.opening import PasteDialog
+from debrisgui.report import summary
 from tests.cli.test_commands import DECAYING, LINES
 from tests.gui.driver import LEFT
 
@@ -45,7 +46,8 @@ def test_from_a_dropped_file_to_a_report(app, pick, tmp_path):
     pick(tmp_path / "report.html")
     app.menu(controller.menus.export, "Report")
     report = (tmp_path / "report.html").read_text("utf-8")
-    assert controller.result.sentence.text() in report and "image/png" in report
+    assert summary.verdict(result).sentence in report and "image/png" in report
+    assert summary.verdict(result).sentence in app.tab_text("Figures")
     pick(tmp_path)
     app.menu(controller.menus.export, "All plots")
     assert {path.stem for path in tmp_path.glob("*/*.png")} == {"distance", "thrust", "risk", "encounter-plane"}
@@ -133,12 +135,12 @@ def test_bad_typing_leaves_the_open_scenario_untouched(app):
         assert cause in app.alert()
         assert objects.debris.currentText() == "COSMOS 2251 (22675)"
     # Plan must not go ahead on the old value while a refused one is still in the box.
-    app.type(app.controller.setup.editor("risk.epsilon"), "1.5", enter=False)
+    app.type(app.editor("risk.epsilon"), "1.5", enter=False)
     assert app.plan() is None
     assert "between 0 and 1" in app.controller.setup.forms[0].complaint.text()
     assert app.document.selection is state
 
 
 def test_a_value_still_being_typed_is_used_by_plan(app):
-    app.type(app.controller.setup.editor("risk.epsilon"), "0.95", enter=False)
+    app.type(app.editor("risk.epsilon"), "0.95", enter=False)
     assert app.plan().status == "no_action"

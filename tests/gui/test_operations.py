@@ -34,13 +34,13 @@ def test_the_view_steps_through_the_encounters(app):
     assert app.controller.viewport.encounters.currentText() == "2. DEBRIS 2 (90002)"
     assert (
         "DEBRIS 2" in app.controller.viewport.scene_view.encounter.overlay.title
-        and "DEBRIS 2" in app.controller.result.figures.text()
+        and "DEBRIS 2" in app.controller.result.figures.other.text()
     )
 
 
 def test_an_electric_preset_and_a_replan(app):
     app.qtbot.keyClick(app.controller.setup.thruster, Qt.Key.Key_Down)
-    assert app.controller.setup.editor("spacecraft.isp_s").text() == "1600"
+    assert app.editor("spacecraft.isp_s").text() == "1600"
     first = app.plan()
     result = app.replan("2009-02-10T11:30Z")
     assert (result.status, result.burns[0].role, result.burns[0].start) == ("safe", "flown", first.burns[0].start)

@@ -14,4 +14,4 @@ def test_a_zipped_message_shows_its_radius_and_whom_to_call(app, reference, tmp_
     app.set("maneuver.lead", "6 hours")
     assert app.plan().scenario.risk.limit == 1e-3 and app.verdict.startswith("SAFE")
     assert all(words in app.controller.result.radius.text() for words in ("17.3 m", "EFFECTIVE_HBR"))
-    assert "desk@example.org" in app.controller.result.top.text()
+    assert "desk@example.org" in app.controller.result.notes.text()

@@ -70,14 +70,14 @@ class User:
     def do_type(self):
         key = self.rng.choice(list(SETTINGS))
         self.app.controller.show_page("Encounter")
-        self.app.type(self.app.controller.setup.editor(key), self.rng.choice(SETTINGS[key]) or " ")
+        self.app.type(self.app.editor(key), self.rng.choice(SETTINGS[key]) or " ")
 
     def do_slide(self):
         self.app.qtbot.keyClick(self.app.controller.setup.slider, self.rng.choice([Qt.Key.Key_Left, Qt.Key.Key_Right]))
 
     def do_adopt(self):
-        self.app.controller.show_page("Encounter")
-        button = self.rng.choice(list(self.app.controller.result.options.buttons.values()))
+        self.app.controller.show_tab("Options")
+        button = self.rng.choice(list(self.app.controller.options.table.buttons.values()))
         if button.isVisible():
             button.click()
 
@@ -113,7 +113,7 @@ class User:
 
     def do_look(self):
         self.rng.choice(self.app.controller.viewport.views.actions()[1:]).trigger()
-        self.app.controller.show_tab(self.rng.choice(self.app.controller.encounter_page.tab_titles))
+        self.app.controller.show_tab(self.rng.choice(self.app.controller.drawer.titles))
 
     def do_export(self):
         if self.menus.export.menuAction().isEnabled():
@@ -132,7 +132,7 @@ class User:
 
 def assert_no_stale_verdict(app):
     """At any moment, a verdict on show is of the scenario on show, and knew all of its satellite's messages."""
-    document, status = app.document, app.main_window.statusBar().currentMessage()
+    document, status = app.document, app.controller.context.status.text
     verdicts = ("SAFE", "NO ACTION", "NOT SAFE", "INFEASIBLE")
     if app.verdict.startswith(verdicts) or status.startswith(verdicts):
         result = document.current_result

@@ -46,7 +46,7 @@ def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
     assert len(app.cells("Level")) == len(expected)
 
     viewport = app.controller.viewport
-    app.press(app.controller.menus.pages.actions()[1])
+    app.press(app.controller.menus.pages.actions()[0])
     viewport.views.actions()[3].trigger()
     app.settle()
     assert app.count_pixels(FAINT) > 2000
@@ -130,7 +130,7 @@ def test_visiting_the_pickers_or_typing_a_debris_keeps_the_rest_of_a_screening(a
     screened = {each.secondary.id for each in app.document.table}
     objects, state = app.controller.setup.objects, app.document.selection
     app.controller.show_page("Encounter")
-    for line in (objects.satellite.line, objects.debris.line, app.controller.setup.editor("risk.epsilon")):
+    for line in (objects.satellite.line, objects.debris.line, app.editor("risk.epsilon")):
         app.click(line)  # into each box, and out again
         line.setFocus()
         app.settle()

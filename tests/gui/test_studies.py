@@ -65,7 +65,7 @@ def test_the_window_the_report_and_the_json_show_one_result_and_names_stay_text(
         json.loads((tmp_path / "r.json").read_text()),
         " ".join(PdfReader(tmp_path / "r.pdf").pages[0].extract_text().split()),
     )
-    shown = app.panel_text().replace("<br>", "T")
+    shown = app.panel_text() + app.tab_text("Burns")
     after = printed["conjunctions"][0]["after"]
     for figure in (
         units.speed(printed["delta_v_m_s"]),
@@ -74,6 +74,6 @@ def test_the_window_the_report_and_the_json_show_one_result_and_names_stay_text(
         printed["burns"][0]["start"],
     ):
         assert figure in shown and figure in page
-    assert "&lt;b&gt;A&amp;B&lt;/b&gt;" in app.controller.result.rest.text()
+    assert "&lt;b&gt;A&amp;B&lt;/b&gt;" in app.controller.result.notes.text()
     assert "<b>A&B</b> $x_$" in app.controller.setup.objects.debris.currentText()
     assert "<b>A&B</b>" in (tmp_path / "r.cdm").read_text()

@@ -6,7 +6,9 @@ from tests.support import planned
 
 
 def adopt(app, title):
-    app.click(app.controller.result.options.buttons[title])
+    app.controller.show_tab("Options")
+    app.settle()
+    app.click(app.controller.options.table.buttons[title])
     app.settle()
     return app.document.current_result
 
@@ -17,7 +19,8 @@ def column_texts(options, title):
 
 
 def test_each_option_is_one_click_from_being_the_plan(app):
-    options = app.controller.result.options
+    options = app.controller.options.table
+    app.controller.show_tab("Options")
     app.set("risk.epsilon", "0.005")
     robust = app.plan()
     shown = {title: column_texts(options, title) for title in ("No burn", "Gaussian Pc", "Robust")}
@@ -34,7 +37,7 @@ def test_each_option_is_one_click_from_being_the_plan(app):
 
 def test_an_epsilon_meant_for_a_pc_is_shown_in_sigmas_with_a_way_out(app):
     note = app.controller.setup.forms[0].epsilon_note
-    assert "9.95σ" in note.text.text() and note.use_gaussian.isHidden()
+    assert "9.95σ" in app.controller.setup.slider.toolTip() and note.isHidden()
     app.set("risk.epsilon", "1e-4")
     assert "100σ" in note.text.text()
     app.click(note.use_gaussian)
@@ -43,6 +46,7 @@ def test_an_epsilon_meant_for_a_pc_is_shown_in_sigmas_with_a_way_out(app):
 
 
 def test_the_plane_drops_a_plans_marker_that_changed_while_it_was_hidden(app):
+    app.controller.show_tab("Encounter plane")
     app.plan()
     marker = app.controller.plane.view.plots[0].marker
     assert marker.isVisible()
@@ -54,10 +58,10 @@ def test_the_plane_drops_a_plans_marker_that_changed_while_it_was_hidden(app):
 
 
 def test_an_assumed_covariance_is_in_sight_before_and_after_a_plan(app):
-    assumed = app.controller.result.assumed
+    assumed = app.controller.result.caveats
     assert assumed.isVisible() and "Assumed covariance" in assumed.text()
     app.plan()
-    assert assumed.isVisible() and "worst-case bound" in app.controller.result.sentence.text()
+    assert assumed.isVisible() and "Assumed covariance" in assumed.text()
     app.open_example("cdm")
     assert not assumed.isVisible()
 
@@ -68,7 +72,7 @@ def test_three_findings_are_in_sight_and_the_fold_counts_the_cautions_that_it_hi
     digest = digest_of_plan(result.but(findings=cautions + result.findings), 0)
     assert [each.text for each in digest.top] == [each.text for each in cautions[:3]]
     assert digest.rest_title.startswith("2 more cautions")
-    assert {each.text for each in result.findings} <= {each.text for each in digest.rest}
+    assert {each.text for each in result.findings} <= {each.text for each in digest.notes}
 
 
 @pytest.mark.slow

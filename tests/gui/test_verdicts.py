@@ -36,7 +36,7 @@ def test_a_folder_gets_the_command_lines_verdict_also_after_saving_and_reopening
 def test_planning_just_after_an_edit_still_says_what_is_not_covered(app, tmp_path):
     app.drop(*made.written(tmp_path, made.message(), made.message(3, at_h=-7.0)))
     app.click_event("(2)")
-    app.type(app.controller.setup.editor("risk.hbr_m"), "12", enter=False)  # the table is assessed again from here
+    app.type(app.editor("risk.hbr_m"), "12", enter=False)  # the table is assessed again from here
     assert codes(app.plan(), "caution") == ["not_covered"] and "1 NOT COVERED (1 AT ACT)" in app.verdict
 
 

@@ -35,7 +35,13 @@ def test_open_pick_and_plan_fixes_what_is_at_act_and_harms_nothing_else(app, ope
     assert [each.before.level for each in result.outcomes] == ["act"] and app.verdict.startswith("SAFE")
     assert result.catalogue.others_pc_after <= result.catalogue.others_pc_before + 1e-5
     assert all(
-        words in app.panel_text() for words in ("Margin:", "Drift:", "the burns remove", "catalogue not checked")
+        words in app.tab_text(tab)
+        for tab, words in (
+            ("Burns", "Margin:"),
+            ("Burns", "Drift:"),
+            ("Catalogue", "the burns remove"),
+            ("Options", "catalogue not checked"),
+        )
     )
 
     app.controller.viewport.views.actions()[3].trigger()

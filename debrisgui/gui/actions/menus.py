@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QMenu
 
 from debrisgui.gui.actions.examples_menu import ExamplesMenu
 from debrisgui.gui.actions.exporting import FILES
-from debrisgui.gui.actions.toolbar import add_toolbar
 from debrisgui.gui.dialogs.help import ABOUT, HelpWindow
 from debrisgui.gui.theme import THEMES, apply_theme
 from debrisgui.gui.widgets.icons import recolour_icons, set_icon
@@ -18,6 +17,18 @@ if TYPE_CHECKING:
     from debrisgui.gui.controller import MainWindowController
 
 _Key = QKeySequence.StandardKey
+_NUMBERED = (
+    "Encounter plane",
+    "Plots",
+    "Assessment",
+    "Verify",
+    "Trade space",
+    "Studies",
+    "TLE accuracy",
+    "Log",
+    "Options",
+)
+_TAB_KEYS = {title: f"Alt+{number}" for number, title in enumerate(_NUMBERED, 1)} | {"Settings": "Ctrl+,"}
 
 
 def _add(
@@ -28,18 +39,19 @@ def _add(
     action.setShortcut(QKeySequence(key))
     if tip:
         action.setToolTip(tip)
-        action.setStatusTip(tip)
+        menu.setToolTipsVisible(True)
     if icon:
         set_icon(action, icon)
     return action
 
 
 class Menus:
-    """The window's menu bar and toolbar."""
+    """Every command of the window. `all` is the menu of them, and `sources` the short one beside Open."""
 
     def __init__(self, controller: "MainWindowController") -> None:
         self._controller = controller
-        bar, context = controller.main_window.menuBar(), controller.context
+        self.all = bar = QMenu("Menu", controller.main_window)
+        context = controller.context
         self._fill_file(bar.addMenu("&File"))
         edit = bar.addMenu("&Edit")
         self.undo = _add(edit, "&Undo", context.document.undo, _Key.Undo, icon="undo")
@@ -61,11 +73,10 @@ class Menus:
             "school-outline",
         )
         _add(helping, "&About", lambda: context.ask(ABOUT, ["Close"]))
-        self.toolbar = add_toolbar(controller.main_window, self)
+        controller.main_window.addAction(bar.menuAction())  # which keeps the shortcuts alive, whatever is hidden
         context.document.subscribe(self.enable, "scenario", "result", "file")
         context.jobs.changed.connect(self.enable)
         controller.inbox_panel.selection_changed.connect(self.enable)
-        controller.event_tabs.currentChanged.connect(self.enable)
         self.enable()
 
     def _fill_file(self, menu: QMenu) -> None:
@@ -93,6 +104,8 @@ class Menus:
         self.space_weather = _add(menu, "Update space &weather", controller.update_space_weather, "", tip)
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._list_recent)
+        self.sources = QMenu("Other sources", controller.main_window, toolTipsVisible=True)
+        self.sources.addActions([action for action in menu.actions() if action is not self.space_weather])
         self.examples = ExamplesMenu(menu, opening.open_example)
         set_icon(menu.addMenu(self.examples), "book-open-outline")
         menu.addSeparator()
@@ -131,7 +144,7 @@ class Menus:
         self.whole_catalogue = _add(menu, "Screen against the whole c&atalogue", self._set_screening, "", tip)
         self.whole_catalogue.setCheckable(True)
         self.whole_catalogue.setChecked(True)
-        tip = "After each plan on CDMs, forecast the result of waiting. If this is off, press Wait under Options."
+        tip = "After each plan on CDMs, forecast the result of waiting. If this is off, press Wait in the Options tab."
         self.forecast = _add(menu, "&Forecast waiting", self._set_forecast, "", tip)
         self.forecast.setCheckable(True)
         self.forecast.setChecked(controller.main_window.preferences.value("forecast", True, bool) is True)
@@ -206,26 +219,37 @@ class Menus:
     def _fill_view(self, menu: QMenu) -> None:
         controller, viewport = self._controller, self._controller.viewport
         self.pages = QActionGroup(controller.main_window)
-        for title, key, tip, icon in (
-            ("Events", "F2", "Every event, with its level and its plan (F2).", "format-list-bulleted"),
-            ("Encounter", "F3", "Set up the selected event, plan a maneuver and inspect the result (F3).", "orbit"),
+        for page, title, key, tip in (
+            ("Encounter", "Scenario", "F3", "Set up the selected event, plan a maneuver and inspect the result (F3)."),
+            ("Events", "Events", "F2", "Every event of the open files, with its level and its plan (F2)."),
+            ("Fleet", "Fleet", "", "The inbox: a fleet's events, ranked by level and deadline (F9)."),
         ):
-            self.pages.addAction(_add(menu, title, partial(controller.show_page, title), key, tip, icon)).setCheckable(
-                True
-            )
-        menu.addSection("3D")
+            self.pages.addAction(_add(menu, title, partial(controller.show_page, page), key, tip)).setCheckable(True)
+        menu.addSeparator()
+        self.full_screen = _add(menu, "&Full screen", lambda: None, "F11", "Leave only the scene (F11).")
+        self.full_screen.setCheckable(True)
+        self.full_screen.toggled.connect(self._set_full_screen)
+        menu.addActions(list(controller.encounter_page.panels))
+        menu.addSeparator()
         menu.addActions([*viewport.views.actions(), viewport.true_scale, viewport.overlay_all])
         menu.addMenu(viewport.camera_menu)
         menu.addMenu(viewport.layer_menu)
-        menu.addSection("Tabs")
-        for number, title in enumerate(controller.encounter_page.tab_titles, 1):
-            _add(menu, title, partial(controller.show_tab, title), f"Alt+{number}")
         menu.addSeparator()
+        tabs = menu.addMenu("&Drawer")
+        for title in controller.drawer.titles:
+            _add(tabs, title, partial(controller.show_tab, title), _TAB_KEYS.get(title, ""))
+        _add(tabs, "Close the drawer", controller.drawer.show_tab, "Alt+0")
         themes, group = menu.addMenu("&Theme"), QActionGroup(controller.main_window)
         for name in THEMES:
             action = group.addAction(_add(themes, name.capitalize(), partial(self.set_theme, name)))
             action.setCheckable(True)
             action.setChecked(name == controller.main_window.preferences.value("theme", THEMES[0]))
+
+    def _set_full_screen(self, is_full: bool) -> None:
+        """Esc can be the shortcut of only one command at a time."""
+        self.stop.setShortcut("" if is_full else "Esc")
+        self.full_screen.setShortcuts([QKeySequence(key) for key in ("F11", "Esc")[: 1 + is_full]])
+        self._controller.set_full_screen(is_full)
 
     def _set_pace(self) -> None:
         self._controller.main_window.preferences.setValue("watch", self.watch.isChecked())

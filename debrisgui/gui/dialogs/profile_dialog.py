@@ -45,13 +45,13 @@ class ProfileDialog(QDialog):
         self.satellite = widgets.Choice(
             "Satellite", "The satellite that this profile describes.", (profile.label for profile in self._profiles), 24
         )
-        self.forms = [SettingsForm(context, _FIRST, draft=self._draft)]
-        self.forms[0].rows.insertRow(0, "Satellite", self.satellite)
-        self.forms[0].rows.insertRow(2, "Thruster", ThrusterChoice(self._draft))
+        self.forms = [
+            SettingsForm(context, _FIRST, 2, leading=(self.satellite, ThrusterChoice(self._draft)), draft=self._draft)
+        ]
         body = widgets.column(self.forms[0], margin=2)
         for title, groups in _FOLDS.items():
             keys = [key for key in PROFILE_KEYS if key not in _FIRST and key.partition(".")[0] in groups]
-            self.forms.append(SettingsForm(context, keys, draft=self._draft))
+            self.forms.append(SettingsForm(context, keys, 2, draft=self._draft))
             body.addWidget(widgets.Fold(title, widgets.column(self.forms[-1])))
         body.addStretch(1)
         hint = "These settings are used for the satellite's events, and for any files about it that you open."

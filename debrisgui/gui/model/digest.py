@@ -1,7 +1,7 @@
 """Findings in the order that the verdict panel gives them: a few in sight, and the rest folded away."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 from debrisgui.domain import units
@@ -11,10 +11,8 @@ from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import Scenario
 from debrisgui.report import choices, summary
 
-_IN_SIGHT = 3
+_MOST_IN_SIGHT, _LETTERS_IN_SIGHT = 3, 400  # what the panel has room for on a small screen
 _MOST_NOT_COVERED = 8
-# Notes that never take one of those places: their gist is always in sight, or they bear on no figure.
-_FOLDED_CODES = ("assumed_covariance", "default_radius", "stray_file", "several_satellites")
 
 
 class Point(NamedTuple):
@@ -25,20 +23,28 @@ class Point(NamedTuple):
 
 
 class Digest(NamedTuple):
-    """`assumed` says which covariances were not measured, and `radius` which hard-body radius is used."""
+    """What the verdict panel says under the figures.
 
-    assumed: str
+    Attributes:
+        caveats: What the figures take for granted, in a few words each. They are always in sight.
+        radius: Which hard-body radius is used.
+        top: The gravest blockers and cautions, with the advice on them. They are in sight too.
+        rest: Those for which there is no room.
+        notes: The findings that undermine nothing.
+    """
+
+    caveats: tuple[str, ...]
     radius: str
     top: tuple[Point, ...]
     rest: tuple[Point, ...]
+    notes: tuple[Point, ...]
 
     @property
     def rest_title(self) -> str:
-        """It counts any caution that it hides."""
-        kinds = Counter(point.kind for point in self.rest)
-        cautions = kinds["blocker"] + kinds["caution"]
-        counts = {"more caution": cautions, "more suggestion": kinds["advice"], "note": kinds["note"]}
-        return ", ".join(units.count(count, noun) for noun, count in counts.items() if count)
+        """It counts the cautions that it hides, or failing those the advice."""
+        advice = sum(point.kind == "advice" for point in self.rest)
+        cautions = len(self.rest) - advice
+        return units.count(cautions, "more caution") if cautions else units.count(advice, "more suggestion")
 
 
 def _assumed(rows: Sequence[Assessment], scenario: Scenario) -> str:
@@ -52,37 +58,37 @@ def _assumed(rows: Sequence[Assessment], scenario: Scenario) -> str:
     return ""
 
 
-def _digest(rows: Sequence[Assessment], scenario: Scenario, first: Iterable[Point], last: Iterable[Point]) -> Digest:
-    radius, points = summary.radius_sentence(rows) if rows else "", list(first)
-    return Digest(_assumed(rows, scenario), radius, tuple(points[:_IN_SIGHT]), (*points[_IN_SIGHT:], *last))
+def _digest(rows: Sequence[Assessment], scenario: Scenario, grave: Sequence[Point], notes: Iterable[Point]) -> Digest:
+    caveats = [_assumed(rows, scenario)]
+    if rows and not scenario.risk_model.is_bound:
+        caveats.append("Holds only for Gaussian errors.")
+    letters = accumulate(len(point.text) for point in grave[:_MOST_IN_SIGHT])
+    in_sight = max(sum(count <= _LETTERS_IN_SIGHT for count in letters), 1)
+    radius = summary.radius_sentence(rows) if rows else ""
+    return Digest(tuple(filter(None, caveats)), radius, tuple(grave[:in_sight]), tuple(grave[in_sight:]), tuple(notes))
 
 
-def _sorted(findings: Iterable[Finding]) -> tuple[list[Point], list[Point], list[Point]]:
-    """Blockers and cautions; notes; and the notes that are always folded."""
-    grave, notes, folded = list[Point](), list[Point](), list[Point]()
-    for finding in findings:
-        if finding.severity != "note":
-            grave.append(Point(finding.severity, finding.text))
-        else:
-            (folded if finding.code in _FOLDED_CODES else notes).append(Point("note", finding.text))
-    return grave, notes, folded
+def _sorted(findings: Iterable[Finding]) -> tuple[list[Point], list[Point]]:
+    """Blockers and cautions, and then notes."""
+    points = [Point(finding.severity, finding.text) for finding in findings]
+    return [point for point in points if point.kind != "note"], [point for point in points if point.kind == "note"]
 
 
 def digest_of_rows(rows: Sequence[Assessment], scenario: Scenario) -> Digest:
     """Of conjunctions that have no plan yet."""
-    grave, notes, folded = _sorted(ranked([*scenario.findings, *(finding for row in rows for finding in row.findings)]))
-    return _digest(rows, scenario, grave + notes, folded)
+    grave, notes = _sorted(ranked([*scenario.findings, *(finding for row in rows for finding in row.findings)]))
+    return _digest(rows, scenario, grave, notes)
 
 
 def digest_of_plan(result: Result, shown: int) -> Digest:
     """The gravest finding comes first, then what to do about it, then the others."""
-    grave, notes, folded = _sorted(result.findings)
+    grave, notes = _sorted(result.findings)
     advice = [Point("advice", text) for text in result.advice]
     story = [Point("note", text) for text in [choices.why_it_burned(result.replay, shown)] if text]
     rows = summary.not_covered_table(result).rows
     left_out = [f"Not covered: {name} at {tca}; {level}, Pc {pc}." for name, tca, level, pc in rows[:_MOST_NOT_COVERED]]
     if len(rows) > _MOST_NOT_COVERED:
         left_out.append(f"{len(rows) - _MOST_NOT_COVERED:,} more are not covered; see the Events page.")
-    last = [*folded, *(Point("note", text) for text in (*left_out, *result.assumptions))]
-    first = [*grave[:1], *advice, *grave[1:], *story, *notes]
-    return _digest([outcome.before for outcome in result.outcomes], result.scenario, first, last)
+    notes = [*story, *notes, *(Point("note", text) for text in (*left_out, *result.assumptions))]
+    before = [outcome.before for outcome in result.outcomes]
+    return _digest(before, result.scenario, [*grave[:1], *advice, *grave[1:]], notes)

@@ -1,74 +1,76 @@
-"""The Encounter page: the set-up, the 3D view over the tabs, and the verdict."""
+"""The Scenario page: the set-up, the scene over its drawer, and the verdict."""
 
-from collections.abc import Mapping
+from functools import partial
 
 from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QSplitter, QWidget
 
 from debrisgui.gui import widgets
 from debrisgui.gui.main_window import MainWindow
-from debrisgui.gui.widgets.icons import set_icon
+from debrisgui.gui.panels.drawer import Drawer
 
-_USUAL_HEIGHTS, _ENLARGED_HEIGHTS = [6300, 3700], [0, 10_000]
+_USUAL_HEIGHTS, _ENLARGED_HEIGHTS = [5600, 4400], [0, 10_000]
+_WIDEST_PANEL_EMS = 34
 
 
 class EncounterPage(QWidget):
-    """Only the layout, which is remembered from one start to the next."""
+    """Only the layout. The panels' widths are remembered from one start to the next, but no panel starts folded."""
 
     def __init__(
-        self,
-        window: MainWindow,
-        tour: QWidget,
-        setup: QWidget,
-        scene: QWidget,
-        tabs: Mapping[str, QWidget],
-        result: QWidget,
+        self, window: MainWindow, tour: QWidget, setup: QWidget, scene: QWidget, drawer: Drawer, result: QWidget
     ) -> None:
         super().__init__()
-        self._preferences, self.tab_titles = window.preferences, list(tabs)
-        self.tabs = QTabWidget(documentMode=True)
-        self.tabs.tabBar().setAccessibleName("Tabs")
-        for title, tab in tabs.items():
-            self.tabs.addTab(tab, title)
-        self.enlarge = widgets.tool_button(
-            "arrow-expand-up", "Enlarge", "Give the plots more room, or less again.", lambda: None
-        )
-        self.enlarge.setCheckable(True)
-        self.enlarge.toggled.connect(self._set_enlarged)
-        self.tabs.setCornerWidget(self.enlarge)
-        self.splitters: dict[str, QSplitter] = {}
-        self._middle = self._split("middle", Qt.Orientation.Vertical, [scene, self.tabs], _USUAL_HEIGHTS, [2, 1])
-        widths = [setup.minimumWidth(), window.width() // 2, max(result.minimumWidth(), window.width() * 23 // 100)]
-        across = self._split("across", Qt.Orientation.Horizontal, [setup, self._middle, result], widths, [0, 1, 0])
-        layout = widgets.column(tour, across, grows=across)
+        self._preferences, self._drawer, self._is_bare = window.preferences, drawer, False
+        self._middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=3)
+        self.across = QSplitter(Qt.Orientation.Horizontal, handleWidth=1)
+        for splitter, parts in ((self._middle, (scene, drawer)), (self.across, (setup, self._middle, result))):
+            for part in parts:
+                splitter.addWidget(part)
+        self.across.setCollapsible(1, False)
+        self.across.setStretchFactor(1, 1)
+        self.across.setSizes([setup.minimumWidth(), window.width() // 2, result.minimumWidth()])
+        if isinstance(state := self._preferences.value("layout/panels"), QByteArray):
+            self.across.restoreState(state)
+        self.panels: dict[QAction, QWidget] = {}
+        for panel, title, key in ((setup, "Set-up panel", "Ctrl+["), (result, "Verdict panel", "Ctrl+]")):
+            panel.setMaximumWidth(widgets.ems(self, _WIDEST_PANEL_EMS))
+            action = QAction(title, self, checkable=True, checked=True)
+            action.setShortcut(key)
+            action.toggled.connect(self._show_parts)
+            self.panels[action] = panel
+            self.across.splitterMoved.connect(partial(self._fold_if_collapsed, action))
+        layout = widgets.column(tour, self.across, grows=self.across)
         layout.setSpacing(0)
         self.setLayout(layout)
         self._heights = _USUAL_HEIGHTS
+        self._middle.splitterMoved.connect(self._keep_heights)
+        drawer.changed.connect(self._size_drawer)
 
-    def _split(
-        self, name: str, way: Qt.Orientation, parts: list[QWidget], sizes: list[int], stretches: list[int]
-    ) -> QSplitter:
-        splitter = self.splitters[name] = QSplitter(way, childrenCollapsible=False)
-        for index, (part, stretch) in enumerate(zip(parts, stretches, strict=True)):
-            splitter.addWidget(part)
-            splitter.setStretchFactor(index, stretch)
-        splitter.setSizes(sizes)
-        if isinstance(state := self._preferences.value(f"layout/{name}"), QByteArray):
-            splitter.restoreState(state)
-        return splitter
+    def set_bare(self, is_bare: bool) -> None:
+        """Leave only the scene, or bring back what was round it."""
+        self._is_bare = is_bare
+        self._show_parts()
 
-    def _set_enlarged(self, is_enlarged: bool) -> None:
-        set_icon(self.enlarge, "arrow-collapse-down" if is_enlarged else "arrow-expand-up")
-        if is_enlarged:
+    def _show_parts(self) -> None:
+        for action, panel in self.panels.items():
+            panel.setVisible(action.isChecked() and not self._is_bare)
+        self._drawer.setVisible(bool(self._drawer.tab) and not self._is_bare)
+
+    def _fold_if_collapsed(self, action: QAction, *_: int) -> None:
+        """A panel that is dragged shut is folded as by its command, so that it comes back at its usual width."""
+        panel, sizes = self.panels[action], self.across.sizes()
+        if panel.isVisible() and not sizes[index := self.across.indexOf(panel)]:
+            sizes[index], sizes[1] = panel.minimumWidth(), sizes[1] - panel.minimumWidth()
+            self.across.setSizes(sizes)
+            action.setChecked(False)
+
+    def _keep_heights(self) -> None:
+        if not self._drawer.enlarge.isChecked():
             self._heights = self._middle.sizes()
-        self._middle.setSizes(_ENLARGED_HEIGHTS if is_enlarged else self._heights)
 
-    def show_tab(self, title: str, enlarged: bool | None = None) -> None:
-        self.tabs.setCurrentIndex(self.tab_titles.index(title))
-        if enlarged is not None:
-            self.enlarge.setChecked(enlarged)
+    def _size_drawer(self) -> None:
+        self._middle.setSizes(_ENLARGED_HEIGHTS if self._drawer.enlarge.isChecked() else self._heights)
 
     def save_layout(self) -> None:
-        self.enlarge.setChecked(False)
-        for name, splitter in self.splitters.items():
-            self._preferences.setValue(f"layout/{name}", splitter.saveState())
+        self._preferences.setValue("layout/panels", self.across.saveState())

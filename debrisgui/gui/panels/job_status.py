@@ -1,4 +1,4 @@
-"""The status bar's account of a queue of jobs."""
+"""The bottom strip's account of a queue of jobs."""
 
 from collections.abc import Callable
 
@@ -16,10 +16,11 @@ class JobStatus(QWidget):
         super().__init__()
         self._queue, self._say = queue, say
         self.words, self.bar = QLabel(textFormat=Qt.TextFormat.PlainText), QProgressBar(maximum=1000, textVisible=False)
-        self.bar.setFixedSize(widgets.ems(self, 11), self.fontMetrics().height())
+        self.bar.setFixedSize(widgets.ems(self, 9), 5)
         self.bar.setAccessibleName(f"Progress of the {name}")
         self.stop_button = widgets.tool_button("close", f"Stop the {name}", f"Stop the {name} under way.", self.stop)
-        self.stop_button.setFixedHeight(self.fontMetrics().height() + 2)
+        self.words.setFont(widgets.scaled(self.font(), widgets.SMALL))
+        self._job: object = None
         self.setLayout(widgets.row(self.words, self.bar, self.stop_button))
         self.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Preferred)
         queue.changed.connect(self._display)
@@ -34,5 +35,6 @@ class JobStatus(QWidget):
         title, *waiting = self._queue.titles or [""]
         self.words.setText(f"{title}; next: {', '.join(waiting[:3]).lower()}" if waiting else title)
         self.setVisible(bool(title))
-        if not waiting:
+        if self._queue.running is not self._job:
+            self._job = self._queue.running
             self.bar.setValue(0)

@@ -75,7 +75,7 @@ class TourBar(QFrame):
         self.title, self.text = widgets.label(bold=True), widgets.label()
         self.back = widgets.button("Back", "Go to the previous step.", lambda: self._go_to(self.place - 1))
         self.next = widgets.button("Next", "Go to the next step.", lambda: self._go_to(self.place + 1))
-        self.next.setStyleSheet(widgets.PRIMARY)
+        self.next.setProperty("look", "primary")
         self.close_button = widgets.tool_button("close", "End the tour", "End the tour.", self.hide)
         words = widgets.column(self.title, self.text)
         words.setSpacing(1)

@@ -4,8 +4,8 @@ import html
 import re
 from collections.abc import Callable, Iterable
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QFont, QPalette, QWheelEvent
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QFont, QPalette, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -14,10 +14,12 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QListWidget,
     QMenu,
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QStyledItemDelegate,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -27,12 +29,9 @@ from debrisgui.gui.widgets.icons import set_icon
 from debrisgui.report.summary import Table
 
 MARGIN, SPACING = 8, 6
-PRIMARY = (
-    "QAbstractButton { border: none; border-radius: 4px; padding: 4px 12px; font-weight: bold }"
-    "QAbstractButton:enabled { background: #1764a6; color: white }"
-    "QAbstractButton:enabled:hover, QAbstractButton:focus { background: #2b78bd }"
-)
-"""The style of the one button that matters most where it stands."""
+PANEL_MARGIN, FIELD_SPACING = 14, 10
+SMALL = 0.92
+"""The size of lesser text, against the usual."""
 
 
 def ems(widget: QWidget, count: float) -> int:
@@ -40,9 +39,10 @@ def ems(widget: QWidget, count: float) -> int:
     return round(count * widget.fontInfo().pixelSize())
 
 
-def scaled(font: QFont, factor: float) -> QFont:
+def scaled(font: QFont, factor: float, bold: bool = False) -> QFont:
     """A font of another size."""
     font.setPointSizeF(font.pointSizeF() * factor)
+    font.setBold(bold)
     return font
 
 
@@ -59,11 +59,29 @@ def label(text: str = "", bold: bool = False, role: QPalette.ColorRole | None = 
     return widget
 
 
-def heading(text: str) -> QLabel:
-    """The title of a part of a panel."""
-    widget = label(text, bold=True)
-    widget.setContentsMargins(0, SPACING // 2, 0, 0)
+def caption(text: str = "") -> QLabel:
+    """The small, faint title over a field or a figure."""
+    widget = label(text, role=QPalette.ColorRole.PlaceholderText)
+    widget.setFont(scaled(widget.font(), SMALL))
     return widget
+
+
+class ElidedLabel(QLabel):
+    """Plain text that ends in an ellipsis where it has no more room. Its tooltip has the whole of it."""
+
+    def __init__(self, lines: int = 1) -> None:
+        super().__init__(wordWrap=lines > 1, textFormat=Qt.TextFormat.PlainText)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self._whole, self._lines = "", lines
+
+    def set_whole_text(self, text: str) -> None:
+        self._whole, metrics = text, self.fontMetrics()
+        self.setToolTip(f"<p>{html.escape(text)}</p>" if text else "")
+        room = self.width() * self._lines - (self._lines - 1) * ems(self, 10)  # a line may break a long word early
+        self.setText(metrics.elidedText(text, Qt.TextElideMode.ElideRight, max(room, self.width())))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.set_whole_text(self._whole)
 
 
 def rich_label() -> QLabel:
@@ -75,26 +93,26 @@ def rich_label() -> QLabel:
 
 
 def markup_table(table: Table, bold_row: int | None = None) -> str:
-    """A table as Qt rich text, with every cell escaped."""
+    """A table as Qt rich text, with every cell escaped and on one line."""
 
     def cells(row: tuple[str, ...], bold: bool) -> str:
-        style = "padding-right:4px;font-weight:bold" if bold else "padding-right:4px;"
+        style = "white-space:pre;padding:2px 0;" + "font-weight:bold;" * bold
         return "".join(
-            f'<td align="{"right" if column else "left"}" style="{style}">{html.escape(cell)}</td>'.replace(
-                "\n", "<br>"
-            )
+            f'<td align="right" style="{style}padding-left:24px">{html.escape(cell)}</td>'
+            if column
+            else f'<td style="{style}">{html.escape(cell)}</td>'
             for column, cell in enumerate(row)
         )
 
     rows = [cells(row, index == bold_row) for index, row in enumerate(table.rows)]
     if table.header:
         rows.insert(0, cells(table.header, True))
-    return f'<table width="100%" cellspacing="0" cellpadding="1"><tr>{"</tr><tr>".join(rows)}</tr></table>'
+    return f'<table cellspacing="0" cellpadding="0"><tr>{"</tr><tr>".join(rows)}</tr></table>'
 
 
 def breakable(text: str) -> str:
     """The text, with places to wrap in each word that is too long for a panel, as a file's name can be."""
-    return re.sub(r"\S{32,}", lambda word: re.sub(r"(\S{0,20}[_/\\]|\S{20})(?=\S)", "\\1\u200b", word[0]), text)
+    return re.sub(r"\S{24,}", lambda word: re.sub(r"(\S{0,20}[_/\\]|\S{20})(?=\S)", "\\1\u200b", word[0]), text)
 
 
 def markup_notes(title: str, notes: Iterable[str]) -> str:
@@ -110,8 +128,8 @@ def named(widget: QWidget, name: str, tip: str) -> None:
 
 
 def button(text: str, tip: str, action: Callable[[], object]) -> QPushButton:
-    """A named push button that calls `action`."""
-    widget = QPushButton(text)
+    """A named push button that calls `action`. A click does not take the focus, which would apply typing unchecked."""
+    widget = QPushButton(text, focusPolicy=Qt.FocusPolicy.TabFocus)
     named(widget, text.replace("&", ""), tip)
     widget.clicked.connect(lambda: action())
     return widget
@@ -136,6 +154,31 @@ def action_button(action: QAction, with_text: bool = False) -> QToolButton:
     return widget
 
 
+def text_button(action: QAction, look: str) -> QToolButton:
+    """A button with only the text of an action. `look` is one of the style sheet's."""
+    widget = action_button(action)
+    widget.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
+    widget.setProperty("look", look)
+    return widget
+
+
+def drop_down(text: str, tip: str, menu: QMenu) -> QPushButton:
+    """A push button that opens a menu."""
+    widget = QPushButton(text, focusPolicy=Qt.FocusPolicy.TabFocus)
+    widget.setProperty("has_menu", True)
+    widget.setMenu(menu)
+    named(widget, text, tip)
+    return widget
+
+
+def set_look(widget: QWidget, look: str) -> None:
+    """Give a widget that may be on show already one of the style sheet's looks."""
+    if widget.property("look") != look:
+        widget.setProperty("look", look)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
 def menu_button(menu: QMenu, icon: str, tip: str) -> QToolButton:
     """A flat button that opens a menu, and is named after it."""
     widget = tool_button(icon, menu.title().replace("&", ""), tip, lambda: None)
@@ -150,6 +193,8 @@ class Choice(QComboBox):
     def __init__(self, name: str, tip: str, items: Iterable[str] = (), characters: int = 0) -> None:
         super().__init__()
         named(self, name, tip)
+        self.setItemDelegate(QStyledItemDelegate(self))  # the usual one ignores the style sheet
+        self.setMaxVisibleItems(16)
         self.addItems(list(items))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         if characters:
@@ -202,34 +247,65 @@ def holder(layout: QLayout) -> QWidget:
     return widget
 
 
-def scrolling(layout: QLayout) -> QScrollArea:
-    """A layout in an area that scrolls up and down only."""
+def scrolling(layout: QLayout, is_wide: bool = False) -> QScrollArea:
+    """A layout in an area that scrolls up and down. One that `is_wide` scrolls sideways too, where it must."""
     area = QScrollArea()
     area.setWidgetResizable(True)
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     content = holder(layout)
-    content.setMinimumWidth(1)
+    if is_wide:
+        for text in content.findChildren(QLabel):
+            text.setMinimumWidth(0)  # so that a table asks for its own width
+    else:
+        area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        content.setMinimumWidth(1)
     area.setWidget(content)
+    for part in (content, area.viewport()):
+        part.setAutoFillBackground(False)
     return area
+
+
+def stacked(title: str | QWidget, field: QWidget) -> QWidget:
+    """A field or a figure under its title."""
+    layout = column(caption(title) if isinstance(title, str) else title, field)
+    layout.setSpacing(4)
+    return holder(layout)
+
+
+def index(name: str, tip: str, titles: Iterable[str]) -> QListWidget:
+    """A narrow list at the side of a tab, which chooses what the tab shows."""
+    widget = QListWidget()
+    widget.setProperty("look", "index")
+    named(widget, name, tip)
+    widget.addItems(list(titles))
+    widget.setCurrentRow(0)
+    widget.setFixedWidth(ems(widget, 10))
+    return widget
+
+
+def fold_button(title: str, tip: str, look: str = "fold") -> QPushButton:
+    """A quiet line of text behind an arrow, which leads to more."""
+    widget = QPushButton(title, autoDefault=False, focusPolicy=Qt.FocusPolicy.TabFocus)
+    widget.setProperty("look", look)
+    widget.setIconSize(QSize(14, 14))
+    set_icon(widget, "chevron-right", "faint")
+    named(widget, title or "More", tip)
+    return widget
 
 
 class Fold(QWidget):
     """A heading that opens to show what is rarely needed."""
 
-    def __init__(self, title: str, content: QLayout) -> None:
+    def __init__(self, title: str, content: QLayout, look: str = "fold") -> None:
         super().__init__()
-        self.header, body = QToolButton(), holder(content)
+        self.header, body = fold_button(title, "Show or hide these.", look), holder(content)
         self.header.setCheckable(True)
-        self.header.setAutoRaise(True)
-        self.header.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.header.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        self.set_title(title)
+        content.setContentsMargins(0, 0, 0, MARGIN)
 
         def unfold(shown: bool) -> None:
             body.setVisible(shown)
-            set_icon(self.header, "chevron-down" if shown else "chevron-right")
+            set_icon(self.header, "chevron-down" if shown else "chevron-right", "faint")
 
         self.header.toggled.connect(unfold)
         self.setLayout(column(self.header, body))
@@ -237,4 +313,4 @@ class Fold(QWidget):
 
     def set_title(self, title: str) -> None:
         self.header.setText(title)
-        named(self.header, title or "More", "Show or hide these.")
+        self.header.setAccessibleName(title or "More")

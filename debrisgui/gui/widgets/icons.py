@@ -8,6 +8,8 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QIcon, QPalette
 from PySide6.QtWidgets import QAbstractButton, QApplication
 
+from debrisgui.gui import theme
+
 _PROPERTY = "icon_name"
 
 
@@ -29,15 +31,15 @@ def icon(name: str, colour: str = "") -> QIcon:
     return made
 
 
-def set_icon(target: QAction | QAbstractButton, name: str) -> None:
+def set_icon(target: QAction | QAbstractButton, name: str, shade: str = "ink") -> None:
     """Give an action or a button an icon that `recolour_icons` will keep in step with the theme."""
-    target.setProperty(_PROPERTY, name)
-    target.setIcon(icon(name))
+    target.setProperty(_PROPERTY, f"{name} {shade}")
+    target.setIcon(icon(name, theme.colour(shade)))
 
 
 def recolour_icons(window: QObject) -> None:
     """After a change of theme."""
     targets: list[QAction | QAbstractButton] = [*window.findChildren(QAction), *window.findChildren(QAbstractButton)]
     for target in targets:
-        if name := target.property(_PROPERTY):
-            target.setIcon(icon(name))
+        if name_and_shade := target.property(_PROPERTY):
+            set_icon(target, *name_and_shade.split())

@@ -26,7 +26,7 @@ from debrisgui.gui.dialogs.space_track_dialog import SpaceTrackDialog
 
 
 class InboxCommands:
-    """CDMs always go to the user's own inbox, and never to the example. `reveal` brings its tab into sight."""
+    """CDMs always go to the user's own inbox, and never to the example. `reveal` brings its page into sight."""
 
     def __init__(
         self, context: AppContext, opening: Opening, plan: Callable[[], None], reveal: Callable[[], None]

@@ -5,7 +5,7 @@ from typing import get_args
 
 import numpy as np
 from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QModelIndex, QObject, Qt
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPalette
+from PySide6.QtGui import QAction, QKeyEvent, QMouseEvent, QPalette
 from PySide6.QtWidgets import QTableView, QWidget
 
 from debrisgui.app.files import cdm_text, csv_text
@@ -48,8 +48,14 @@ class EventsPage(QWidget):
         self.save_table = widgets.button("Table as CSV…", "Save every CDM of the events shown.", self._save_table)
         self.save_row = widgets.button("Event as CDM…", "Save the selected event as a CDM.", self._save_row)
         words = widgets.column(self.count, self.warning)
-        buttons = widgets.row(words, self.save_table, self.save_row, self.plan_all, self.plan_selected, grows=words)
-        self.setLayout(widgets.column(self.filters, self.table, buttons, margin=widgets.MARGIN, grows=self.table))
+        self.plan_selected.setProperty("look", "primary")
+        self._buttons = widgets.row(
+            words, self.save_table, self.save_row, self.plan_all, self.plan_selected, grows=words
+        )
+        layout = widgets.column(self.filters, self.table, self._buttons, grows=self.table)
+        layout.setContentsMargins(widgets.PANEL_MARGIN, widgets.MARGIN, widgets.PANEL_MARGIN, 0)
+        layout.setSpacing(widgets.FIELD_SPACING)
+        self.setLayout(layout)
         document = context.document
         document.subscribe(self.filters.reset, "opened")
         document.subscribe(self._display, "assessments")
@@ -57,6 +63,10 @@ class EventsPage(QWidget):
         document.subscribe(self._show_count, "table", "scenario")
         document.subscribe(self._show_selection, "scenario")
         self._show_count()
+
+    def offer(self, screen: QAction) -> None:
+        """Add a button for the command that finds events in a catalogue."""
+        self._buttons.insertWidget(1, widgets.text_button(screen, "plain"))
 
     def _make_table(self) -> QTableView:
         table = painted_table(self.model, "Events", [widest for _, widest in COLUMNS.values()])

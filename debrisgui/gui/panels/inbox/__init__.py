@@ -1,1 +1,1 @@
-"""The Events page's tab for the inbox."""
+"""The Fleet page, which shows the inbox."""

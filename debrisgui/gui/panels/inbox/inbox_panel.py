@@ -1,11 +1,11 @@
-"""The inbox's tab: the ranked events, a date to see them as of, and what can be done with the selected ones."""
+"""The Fleet page: the ranked events, a date to see them as of, and what can be done with the selected ones."""
 
 from datetime import UTC, datetime
 from functools import partial
 
 from PySide6.QtCore import QDateTime, QItemSelection, QItemSelectionModel, Qt, QTimeZone, Signal
 from PySide6.QtGui import QHideEvent, QPalette, QShowEvent
-from PySide6.QtWidgets import QCheckBox, QDateTimeEdit, QLineEdit, QMenu, QPushButton, QSplitter, QWidget
+from PySide6.QtWidgets import QCheckBox, QDateTimeEdit, QLineEdit, QMenu, QSplitter, QStackedWidget, QWidget
 
 from debrisgui.app.files import SUFFIX
 from debrisgui.app.inbox import Entry, example, words
@@ -15,10 +15,11 @@ from debrisgui.gui import widgets
 from debrisgui.gui.actions.inbox.commands import InboxCommands
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.panels.events.event_painter import painted_table
+from debrisgui.gui.panels.inbox.empty_inbox import EmptyInbox
 from debrisgui.gui.panels.inbox.entry_details import EntryDetails
 from debrisgui.gui.panels.inbox.entry_table import DETAILS, EntryTable
 
-_EMPTY = "The inbox is empty. Drop CDMs here, or use Inbox ▸ Add files, Monitor a folder or Space-Track."
+_EMPTY = "The inbox is empty."
 _MOST_PROBLEMS = 2
 
 
@@ -43,13 +44,18 @@ class InboxPanel(QWidget):
             "Dismiss", "Stop listing the sources that have failed.", commands.dismiss_problems
         )
         self.leave = widgets.button("Leave the example", "Go back to your own inbox.", commands.show_own)
-        splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=widgets.FIELD_SPACING)
         for part in (self.table, self.details):
             splitter.addWidget(part)
         splitter.setSizes([5000, 4000])
+        self.empty, self._body = EmptyInbox(commands), QStackedWidget()
+        for page in (splitter, self.empty):
+            self._body.addWidget(page)
         warning = widgets.row(self.warning, self.dismiss, grows=self.warning)
-        parts = self._top_row(), warning, splitter, self._bottom_row()
-        self.setLayout(widgets.column(*parts, margin=widgets.MARGIN, grows=splitter))
+        layout = widgets.column(self._top_row(), warning, self._body, self._bottom_row(), grows=self._body)
+        layout.setContentsMargins(widgets.PANEL_MARGIN, widgets.MARGIN, widgets.PANEL_MARGIN, 0)
+        layout.setSpacing(widgets.FIELD_SPACING)
+        self.setLayout(layout)
         self._browser.listed.connect(self._display)
         self._display()
 
@@ -58,7 +64,7 @@ class InboxPanel(QWidget):
         widgets.named(
             self.search, "Search the inbox", "Every word must be in the satellite, the other object or the date."
         )
-        self.search.setMaximumWidth(widgets.ems(self, 17))
+        self.search.setFixedWidth(widgets.ems(self, 17))
         self.search.textChanged.connect(self._display)
         self.with_past, self.is_dated = QCheckBox("Past events"), QCheckBox("As of")
         widgets.named(self.with_past, "Past events", "Also list the events whose TCA has passed.")
@@ -77,15 +83,18 @@ class InboxPanel(QWidget):
         self.is_dated.clicked.connect(self._take_time)
         self.date.dateTimeChanged.connect(self._take_time)
         parts = self.headline, self.leave, self.search, self.with_past, self.is_dated, self.date
-        return widgets.holder(widgets.row(*parts, grows=self.headline))
+        self._top = widgets.row(*parts, grows=self.headline)
+        return widgets.holder(self._top)
+
+    def offer(self, menu: QMenu) -> None:
+        """Add a button for the menu of the inbox's commands."""
+        self._top.addWidget(widgets.drop_down("Inbox", "Fill the inbox, describe the satellites, or export.", menu))
 
     def _bottom_row(self) -> QWidget:
         commands = self._commands
         self.seen = widgets.button("Mark as seen", "Count changes from now on.", self._browser.mark_all_seen)
         self.profile = widgets.button("Profile…", "Describe the selected event's satellite.", self._edit_profile)
-        self.export = QPushButton("Export")
-        widgets.named(self.export, "Export", "Save the selected event.")
-        self.export.setMenu(menu := QMenu(self))
+        self.export = widgets.drop_down("Export", "Save the selected event.", menu := QMenu(self))
         for text, suffix in (("Decision &memo…", ".pdf"), ("&Project…", SUFFIX)):
             menu.addAction(text, partial(self._export, suffix))
         self.withdraw = widgets.button(
@@ -98,12 +107,14 @@ class InboxPanel(QWidget):
             "Monitor or dismiss the selected events, or record a burn as executed.",
             lambda: commands.deciding.on_entries(self.selected),
         )
-        self.open = widgets.button("Open", "Look at the selected event on the Encounter page.", self.open_selected)
+        self.open = widgets.button("Open", "Look at the selected event on the Scenario page.", self.open_selected)
         self.plan = widgets.button(
             "Plan", "Plan for the selected event, with its satellite's profile.", lambda: self.open_selected(True)
         )
         buttons = self.seen, self.profile, self.export, self.withdraw, self.decide, self.open, self.plan
-        return widgets.holder(widgets.row(self.source, *buttons, grows=self.source))
+        self.plan.setProperty("look", "primary")
+        self._buttons = widgets.holder(widgets.row(*buttons))
+        return widgets.holder(widgets.row(self.source, self._buttons, grows=self.source))
 
     def showEvent(self, event: QShowEvent) -> None:
         self._browser.is_in_sight = True
@@ -196,6 +207,11 @@ class InboxPanel(QWidget):
             source.append(f"Last synced {browser.last_sync}." if browser.last_sync else "")
             warnings.append(monitor.failure if monitor.failure != browser.failure else "")
         self.headline.setText(headline)
+        self._body.setCurrentIndex(int(is_empty := headline == _EMPTY))
+        for part in (self._buttons, self.search, self.with_past):
+            part.setVisible(not is_empty)
+        for part in (self.is_dated, self.date):  # an inbox may be empty only as of that date
+            part.setVisible(not is_empty or browser.as_of is not None)
         self.source.setText(widgets.breakable(" ".join(filter(None, source))))
         self.warning.setText(widgets.breakable(" ".join(" ".join(warnings).split())[:900]))
         self.warning.setVisible(bool(self.warning.text()))

@@ -11,13 +11,17 @@ _USUAL_FOR_PC = 1e-3  # under this, an ε was more likely meant for a Pc than fo
 
 
 class EpsilonNote(QWidget):
-    """A bound's ε and a Pc's are on different scales, which the number alone does not show."""
+    """A bound's ε and a Pc's are on different scales, which the number alone does not show.
 
-    def __init__(self, context: AppContext) -> None:
+    Under a `slider` it shows only when ε is odd, and is otherwise that slider's tooltip.
+    """
+
+    def __init__(self, context: AppContext, slider: QWidget | None) -> None:
         super().__init__()
-        self._document, self.text = context.document, widgets.label()
+        self._slider = slider
+        self._document, self.text = context.document, widgets.caption()
         self.use_gaussian = widgets.button(
-            "Use the Gaussian model",
+            "Use Gaussian Pc",
             "Keep this ε, and apply it to the Gaussian Pc instead of the worst-case bound.",
             lambda: self._document.change_settings(
                 {"model": "gaussian", "epsilon": self._document.scenario.risk.limit}
@@ -42,3 +46,7 @@ class EpsilonNote(QWidget):
         self.text.setText(words)
         self.text.setForegroundRole(QPalette.ColorRole.BrightText if is_odd else QPalette.ColorRole.PlaceholderText)
         self.use_gaussian.setVisible(is_odd)
+        if self._slider:
+            self._slider.setToolTip(f"{words}\nDrag to change ε; once there is a plan, it follows.")
+            if self.parentWidget() or not is_odd:  # with no parent yet, it would show as a window of its own
+                self.setVisible(is_odd)

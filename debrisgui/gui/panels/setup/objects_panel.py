@@ -1,9 +1,10 @@
 """Pick the satellite and the debris, and see their closest approach."""
 
 from collections.abc import Sequence
+from typing import Literal
 
-from PySide6.QtCore import QStringListModel, Qt
-from PySide6.QtGui import QPalette
+from PySide6.QtCore import QStringListModel, Qt, Signal
+from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit, QListView, QWidget
 
 from debrisgui.app.studies import Selection
@@ -18,6 +19,19 @@ from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 
 
+class _NameLine(QLineEdit):
+    """Until it is typed in, it shows a name that is too long with an ellipsis in the middle, which keeps the id."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        room = self.rect().adjusted(2, 0, 0, 0)
+        shown = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideMiddle, room.width())
+        if self.hasFocus() or shown == self.text():
+            super().paintEvent(event)
+            return
+        with QPainter(self) as painter:
+            painter.drawText(room, Qt.AlignmentFlag.AlignVCenter, shown)
+
+
 class ObjectPicker(widgets.Choice):
     """A list of the loaded objects that narrows as a name or an id is typed."""
 
@@ -26,7 +40,8 @@ class ObjectPicker(widgets.Choice):
         view = QListView()
         view.setUniformItemSizes(True)
         self.setView(view)
-        self.setEditable(True)
+        self.setLineEdit(_NameLine())
+        view.setMinimumWidth(widgets.ems(self, 20))
         self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         self.setModel(labels)
         completer, line = QCompleter(labels, self), self.lineEdit()
@@ -49,9 +64,10 @@ class SearchFields(QWidget):
         super().__init__()
         start, box = QLineEdit(placeholderText="from the epochs"), QLineEdit(placeholderText="R, T, N")
         self.editors = _, days, threshold, _ = start, QLineEdit(), QLineEdit(), box
-        rows = widgets.form()
+        rows = widgets.column()
+        rows.setSpacing(widgets.FIELD_SPACING)
         for editor, name, tip in (
-            (start, "From (UTC)", "Where the search for approaches starts, as in 12 Jan 2024 06:00, or now."),
+            (start, "Search from (UTC)", "Where the search for approaches starts, as in 12 Jan 2024 06:00, or now."),
             (days, "For (days)", "How long the search runs."),
             (threshold, "Within (km)", "Close approaches within this distance are listed."),
             (
@@ -61,7 +77,7 @@ class SearchFields(QWidget):
             ),
         ):
             widgets.named(editor, name, tip)
-            rows.addRow(name, editor)
+            rows.addWidget(widgets.stacked(name, editor))
         self.setLayout(rows)
         self.set_texts(texts)
 
@@ -77,7 +93,9 @@ class SearchFields(QWidget):
 
 
 class ObjectsPanel(QWidget):
-    """The two pickers, and the window in which the pair is searched."""
+    """The two pickers. It also keeps `summary`, `swap` and `search` up to date, which are placed elsewhere."""
+
+    search_restored = Signal()  # a project has brought a search that is not the usual one
 
     def __init__(self, context: AppContext) -> None:
         super().__init__()
@@ -93,22 +111,20 @@ class ObjectsPanel(QWidget):
         )
         self.debris = ObjectPicker("Other object", "The object to avoid; type part of its name or id.", self.labels)
         self.search = SearchFields()
-        self.summary = widgets.label(role=QPalette.ColorRole.PlaceholderText)
-        self.swap = widgets.tool_button(
-            "swap-vertical", "Swap", "Swap the roles, so that the other object maneuvers.", context.document.swap
+        self.summary = widgets.caption()
+        self.swap = widgets.button(
+            "Swap the objects", "Swap the roles, so that the other object maneuvers.", context.document.swap
         )
-        pickers = widgets.form()
-        pickers.addRow("Satellite", self.satellite)
-        pickers.addRow("Other object", self.debris)
+        pickers = widgets.column(
+            widgets.stacked("Satellite", self.satellite), widgets.stacked("Other object", self.debris)
+        )
+        pickers.setSpacing(widgets.FIELD_SPACING)
         for editor in self.search.editors:
             editor.editingFinished.connect(lambda editor=editor: self._typed(editor))
         for picker in (self.satellite, self.debris):
             picker.activated.connect(self._picked)
             picker.line.editingFinished.connect(lambda line=picker.line: self._typed(line))
-        self._search_fold = widgets.Fold("Search window", widgets.column(self.search))
-        self.setLayout(
-            widgets.column(pickers, widgets.row(self.summary, self.swap, grows=self.summary), self._search_fold)
-        )
+        self.setLayout(pickers)
         context.document.subscribe(self._restore_search, "opened")
         context.document.subscribe(self._list_objects, "library")
         context.document.subscribe(self._display, "scenario", "library")
@@ -116,6 +132,12 @@ class ObjectsPanel(QWidget):
     def object_id(self, text: str) -> str:
         """The object that a label of the list, an id, a designator or an unambiguous part of a name means."""
         return self._ids.get(text) or self._context.document.library.object_id(text)
+
+    def pick(self, role: Literal["satellite", "other"], object_id: str) -> None:
+        """Do what choosing this loaded object in the Satellite or the Other object box does."""
+        picker = self.satellite if role == "satellite" else self.debris
+        picker.display(self._context.document.library.objects[object_id].label)
+        self._picked()
 
     def satellite_id(self) -> str:
         """The object in the Satellite box."""
@@ -134,13 +156,13 @@ class ObjectsPanel(QWidget):
         self._restored = list(search.texts()) if search else []
         self.search.set_texts(self._restored)
         if tuple(self.search.texts()) != Search().texts():
-            self._search_fold.header.setChecked(True)
+            self.search_restored.emit()
 
     def _list_objects(self) -> None:
         self._ids = self._context.document.library.ids_by_label
         self.labels.setStringList(list(self._ids))
         self.satellite.display("")
-        for widget in (self.satellite, self.debris, self._search_fold):
+        for widget in (self.satellite, self.debris, self.search):
             widget.setEnabled(len(self._ids) > 0)
 
     def _display(self) -> None:

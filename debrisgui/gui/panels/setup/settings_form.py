@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette, QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QLabel, QLineEdit, QSlider, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLabel, QLineEdit, QSlider, QWidget
 
 from debrisgui.common.errors import InputError
 from debrisgui.domain.setting_words import choice_words, in_field
@@ -19,15 +19,18 @@ from debrisgui.gui.panels.setup.epsilon_note import EpsilonNote
 
 _EPSILON = "risk.epsilon"
 _TICKS_PER_DECADE = 20
-_LONGEST_BESIDE = 21  # letters of a choice that fit in the column of fields
+_LONGEST_NARROW = 21  # letters of a choice that fit in the side panel
+_PLAIN_TITLES = {"risk.model": "Safe against", _EPSILON: "Accepted risk, ε"}
+
+
+def _title(key: str) -> str:
+    return _PLAIN_TITLES.get(key, str(SETTINGS[key].title))
 
 
 def in_form_terms(text: str) -> str:
     """A message with each setting's key replaced by its label in the window."""
     for key in sorted(SETTINGS, key=len, reverse=True):
-        text = text.replace(f"{SETTINGS[key].title} ({key})", str(SETTINGS[key].title)).replace(
-            key, f"“{SETTINGS[key].title}”"
-        )
+        text = text.replace(f"{SETTINGS[key].title} ({key})", _title(key)).replace(key, f"“{_title(key)}”")
     return text
 
 
@@ -54,29 +57,55 @@ class _EpsilonSlider(QSlider):
 
 
 class SettingsForm(QWidget):
-    """A refused value is put back, and the reason shown under the form. With a `draft`, it edits that."""
+    """A grid of editors, each under its title. A refused value is put back, and the reason shown under the form.
+
+    Args:
+        context: The window's context.
+        keys: The settings.
+        columns: How many editors stand side by side.
+        is_narrow: Whether the form is for the side panel, where choices are worded briefly and ε has a slider.
+        leading: Other editors, which come first under their accessible names.
+        draft: A document to edit in place of the window's.
+    """
 
     def __init__(
-        self, context: AppContext, keys: Iterable[str], stacked: bool = False, draft: Document | None = None
+        self,
+        context: AppContext,
+        keys: Iterable[str],
+        columns: int = 1,
+        is_narrow: bool = False,
+        leading: Iterable[QWidget] = (),
+        draft: Document | None = None,
     ) -> None:
         super().__init__()
-        self._context, self._document = context, draft or context.document
+        self._context, self._document, self._is_narrow = context, draft or context.document, is_narrow
         self.editors: dict[str, QWidget] = {}
         self.slider: _EpsilonSlider | None = None
         self.complaint = widgets.label(role=QPalette.ColorRole.BrightText)
         self._drags = 0
-        self.rows = widgets.form()
-        if stacked:
-            self.rows.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
-        for key in keys:
-            self._add(key)
-        self.setLayout(widgets.column(self.rows, self.complaint))
+        grid = QGridLayout()
+        grid.setHorizontalSpacing(widgets.PANEL_MARGIN)
+        grid.setVerticalSpacing(widgets.FIELD_SPACING)
+        ticks_last = sorted(keys, key=lambda key: SETTINGS[key].annotation is bool)
+        cells = [
+            *(widgets.stacked(editor.accessibleName(), editor) for editor in leading),
+            *map(self._cell, ticks_last),
+        ]
+        for place, cell in enumerate(cells):
+            cell.setMinimumWidth(1)
+            grid.addWidget(cell, *divmod(place, columns))
+        for column in range(columns):
+            grid.setColumnStretch(column, 1)
+        self.setLayout(layout := widgets.column(grid, self.complaint))
+        if _EPSILON in self.editors and draft is None:
+            self.epsilon_note = EpsilonNote(context, self.slider)
+            layout.addWidget(self.epsilon_note)
         self._document.subscribe(self._display, "scenario")
         self._display()
 
-    def _add(self, key: str) -> None:
+    def _cell(self, key: str) -> QWidget:
         field = SETTINGS[key]
-        title, tip = str(field.title), f"{field.description}\n--set {key}=…"
+        title, tip = _title(key), f"{field.description}\n--set {key}=…"
         choices = hint(key, "choices") or (
             get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
         )
@@ -85,50 +114,43 @@ class SettingsForm(QWidget):
             self.editors[key] = editor = QCheckBox(title)
             widgets.named(editor, title, tip)
             editor.clicked.connect(lambda checked: self._apply(key, checked))
-            self.rows.addRow(editor)
-            return
+            return editor
         if choices:
             editor = widgets.Choice(title, tip, (), 6)
             for choice in choices:
-                editor.addItem(choice_words(key, choice), choice)
-            editor.view().setMinimumWidth(editor.view().sizeHintForColumn(0) + 2 * widgets.MARGIN)
+                words = choice_words(key, choice)
+                is_long = self._is_narrow and len(words) > _LONGEST_NARROW
+                editor.addItem(words.partition(",")[0] if is_long else words, choice)
             editor.activated.connect(lambda index: self._apply(key, choices[index]))
         else:
             editor = line = QLineEdit(placeholderText=hint(key, "blank").replace("file's", "from file"))
             widgets.named(editor, title, tip)
-            editor.setMinimumWidth(64)
-            editor.editingFinished.connect(lambda: self._apply_typed(key, line.text()))
+            editor.editingFinished.connect(lambda: self._apply_typed(key, line))
         self.editors[key] = editor
-        cell = widgets.row(editor, grows=editor)
-        if unit := hint(key, "unit"):
-            cell.addWidget(QLabel(unit))
-        if key == _EPSILON:
-            self.slider = slider = _EpsilonSlider()
-            slider.sliderPressed.connect(self._start_drag)
-            slider.valueChanged.connect(lambda: self._apply(key, slider.epsilon(), (key, self._drags)))
-            editor.setMaximumWidth(76)
-            cell.insertWidget(0, slider, 3)
-        name = QLabel(title)
+        name = widgets.caption(f"{title} ({unit})" if (unit := hint(key, "unit")) else title)
         name.setToolTip(tip)
-        name.setBuddy(editor)
-        name.setMinimumWidth(name.fontMetrics().horizontalAdvance("Hard-body radius"))  # lines the forms up
-        if any(len(choice_words(key, choice)) > _LONGEST_BESIDE for choice in choices):
-            name.setMinimumWidth(0)
-            self.rows.addRow(widgets.row(name, cell, grows=cell))
-        else:
-            self.rows.addRow(name, cell)
-        if key == _EPSILON and self._document is self._context.document:
-            self.epsilon_note = EpsilonNote(self._context)
-            self.rows.addRow(self.epsilon_note)
+        if key == _EPSILON and self._is_narrow:
+            return self._with_slider(name, line)
+        return widgets.stacked(name, editor)
+
+    def _with_slider(self, name: QLabel, line: QLineEdit) -> QWidget:
+        self.slider = slider = _EpsilonSlider()
+        slider.sliderPressed.connect(self._start_drag)
+        slider.valueChanged.connect(lambda: self._apply(_EPSILON, slider.epsilon(), (_EPSILON, self._drags)))
+        line.setProperty("look", "value")
+        line.setAlignment(Qt.AlignmentFlag.AlignRight)
+        line.setFixedWidth(widgets.ems(self, 5.2))
+        return widgets.stacked(widgets.holder(widgets.row(name, line, grows=name)), slider)
 
     def _start_drag(self) -> None:
         self._drags += 1
 
-    def _apply_typed(self, key: str, text: str) -> None:
-        if text != in_field(self._document.scenario, key):
-            self._apply(key, text)
-        elif isinstance(editor := self.editors[key], QLineEdit) and editor.isModified():
+    def _apply_typed(self, key: str, line: QLineEdit) -> None:
+        if line.text() != in_field(self._document.scenario, key):
+            self._apply(key, line.text())
+        elif line.isModified():
             self.complaint.hide()
+        line.setModified(False)
 
     def _apply(self, key: str, value: Any, gesture: object = None) -> None:
         changes = {key: value}

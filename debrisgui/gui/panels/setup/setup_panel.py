@@ -1,7 +1,10 @@
-"""The left-hand panel: everything that defines the scenario."""
+"""The left-hand panel: the few choices that define a scenario, the Plan button, and folds for the next most used."""
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QWidget
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from debrisgui.domain.settings import SETTINGS, hint
 from debrisgui.gui import widgets
@@ -9,55 +12,77 @@ from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.panels.setup.objects_panel import ObjectsPanel
 from debrisgui.gui.panels.setup.settings_form import SettingsForm
 from debrisgui.gui.panels.setup.spacecraft_extras import ExecutedBurnsNote, ThrusterChoice
+from debrisgui.gui.widgets.icons import icon
 
-_GROUPS = ("risk", "levels", "uncertainty", "spacecraft", "maneuver", "controller", "forces")
+_FIRST = ("uncertainty.propagator", "risk.model", "risk.epsilon")
+_FOLDS = {  # how the keys of each fold's settings begin
+    "Encounter": ("risk.hbr_m",),
+    "Spacecraft": ("spacecraft.mass_kg", "spacecraft.thrust_n", "spacecraft.isp_s"),
+    "Tracking": ("uncertainty.tracking", "uncertainty.fix_"),
+    "Controller": ("maneuver.lead", "controller.solver", "controller.period", "controller.horizon"),
+}
 
 
 class SetupPanel(QWidget):
-    """The objects, ε, the propagator and the other settings."""
+    """The objects, the propagator, the risk model and ε. Every setting is also in the drawer's Settings tab."""
 
     epsilon_dragged = Signal()
 
     def __init__(self, context: AppContext) -> None:
         super().__init__()
-        self.objects = ObjectsPanel(context)
-        self.forms: list[SettingsForm] = []
         self._context = context
-        layout = widgets.column(
-            widgets.heading("Objects"),
-            self.objects,
-            widgets.heading("Risk"),
-            self._form(["risk", "uncertainty"], rare=False),
-            widgets.heading("Spacecraft"),
-            self._form(["spacecraft"], rare=False),
-            widgets.heading("Maneuver"),
-            self._form(["maneuver", "controller"], rare=False),
-            ExecutedBurnsNote(context),
-            widgets.heading("Advanced"),
-            margin=widgets.MARGIN,
-        )
-        self.thruster = ThrusterChoice(context.document)
-        self.forms[1].rows.insertRow(0, "Thruster", self.thruster)
+        self.objects, self.thruster = ObjectsPanel(context), ThrusterChoice(context.document)
+        self.forms = [SettingsForm(context, _FIRST, is_narrow=True)]
         assert self.forms[0].slider
         self.slider = self.forms[0].slider
         self.slider.valueChanged.connect(self.epsilon_dragged)
-        folds = widgets.column(
-            *(widgets.Fold(group.capitalize(), widgets.column(self._form([group], rare=True))) for group in _GROUPS)
+        self.plan_button, self.screen_button = (
+            QPushButton(text, focusPolicy=Qt.FocusPolicy.TabFocus) for text in ("Plan", "Screen…")
         )
-        folds.setSpacing(0)
-        layout.addLayout(folds)
-        layout.addStretch(1)
+        self.plan_button.setFixedHeight(widgets.ems(self, 3))
+        self.plan_button.setFont(widgets.scaled(self.font(), 1.15, bold=True))
+        self.plan_button.setProperty("look", "primary")
+        self.folds = {title: self._fold(title, beginnings) for title, beginnings in _FOLDS.items()}
+        self.objects.search_restored.connect(lambda: self.folds["Encounter"].header.setChecked(True))
+        self.all_settings = widgets.fold_button("All settings…", "Open every setting in the drawer.")
+        self.all_settings.clicked.connect(lambda: context.tab_wanted.emit("Settings"))
+        folds = widgets.column(*self.folds.values(), self.all_settings)
+        folds.setSpacing(2)
+        buttons = widgets.column(self.plan_button, self.screen_button)
+        buttons.setContentsMargins(0, widgets.SPACING, 0, widgets.SPACING)
+        layout = widgets.column(
+            self.objects, self.forms[0], ExecutedBurnsNote(context), buttons, folds, None, margin=widgets.PANEL_MARGIN
+        )
+        layout.setSpacing(widgets.FIELD_SPACING)
         self.setLayout(widgets.column(widgets.scrolling(layout)))
-        self.setMinimumWidth(widgets.ems(self, 24.5))
+        self.setMinimumWidth(widgets.ems(self, 16.7))
 
-    def _form(self, groups: list[str], rare: bool) -> SettingsForm:
-        keys = [
-            key
-            for key in SETTINGS
-            if key.partition(".")[0] in groups and hint(key, "rare") == rare and hint(key, "in_form")
-        ]
-        self.forms.append(SettingsForm(self._context, keys, stacked=rare))
-        return self.forms[-1]
+    def _fold(self, title: str, beginnings: Sequence[str]) -> widgets.Fold:
+        keys = [key for key in SETTINGS if key.startswith(tuple(beginnings)) and hint(key, "in_form")]
+        leading = [self.thruster] if title == "Spacecraft" else []
+        self.forms.append(SettingsForm(self._context, keys, is_narrow=True, leading=leading))
+        body = widgets.column(self.forms[-1])
+        if title == "Encounter":
+            body = widgets.column(self.objects.summary, self.objects.swap, self.forms[-1], self.objects.search)
+        body.setSpacing(widgets.FIELD_SPACING)
+        return widgets.Fold(title, body)
 
-    def editor(self, key: str) -> QWidget:
-        return next(form.editors[key] for form in self.forms if key in form.editors)
+    def offer(self, plan: QAction, stop: QAction, screen: QAction) -> None:
+        """Make the large button Plan, or Stop while work runs. Screen is under it while there is a catalogue."""
+
+        def display() -> None:
+            action = stop if stop.isEnabled() else plan
+            self.plan_button.setText(f" {action.iconText()}")
+            self.plan_button.setIcon(icon("stop" if action is stop else "play", "white"))
+            self.plan_button.setEnabled(action.isEnabled())
+            widgets.named(self.plan_button, action.iconText(), action.toolTip())
+            self.screen_button.setEnabled(screen.isEnabled())
+            self.screen_button.setVisible(len(self._context.document.library.objects) > 2)
+
+        self.plan_button.clicked.connect(lambda: (stop if stop.isEnabled() else plan).trigger())
+        self.screen_button.clicked.connect(screen.trigger)
+        widgets.named(self.screen_button, "Screen", screen.toolTip())
+        for action in (plan, stop, screen):
+            action.changed.connect(display)
+        self._context.document.subscribe(display, "library")
+        display()

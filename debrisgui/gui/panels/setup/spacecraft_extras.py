@@ -22,7 +22,7 @@ class ThrusterChoice(widgets.Choice):
     """A list of typical thrusters, each of which fills in thrust, specific impulse and execution errors."""
 
     def __init__(self, document: Document) -> None:
-        super().__init__("Thruster", "Fill in a typical thrust, specific impulse and execution errors.", _PRESETS)
+        super().__init__("Thruster", "Fill in a typical thrust, specific impulse and execution errors.", _PRESETS, 6)
         self._document = document
         self.setPlaceholderText("Custom")
         self.textActivated.connect(self._choose)
@@ -49,7 +49,7 @@ class ExecutedBurnsNote(QWidget):
                 {"flown": (), "now": None, "flown_in_source": None, "flown_in_messages": ()}
             ),
         )
-        self.setLayout(widgets.row(self._text, clear, grows=self._text))
+        self.setLayout(widgets.column(self._text, clear))
         context.document.subscribe(self._display, "scenario")
         self.hide()
 

@@ -1,1 +1,1 @@
-"""The tabs under the 3D view."""
+"""The tabs of the drawer under the scene."""

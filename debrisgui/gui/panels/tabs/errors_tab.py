@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtGui import QPalette, QShowEvent
-from PySide6.QtWidgets import QMenu, QPushButton, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
 from debrisgui.app.studies import ObjectErrors, object_errors
 from debrisgui.common.errors import InputError
@@ -27,15 +27,17 @@ class ErrorsTab(QWidget):
         super().__init__()
         self._context, self._document = context, context.document
         self._working = Worker(self)
-        self.objects = widgets.Choice("Object", "The object whose TLEs are shown.", characters=18)
+        self.objects = widgets.Choice("Object", "The object whose TLEs are shown.", characters=24)
         self.axis = widgets.Choice("Axis", "Which error to show.", [*AXES, "All three"])
         self.axis.setCurrentText("Along-track")
         self.source = widgets.label(role=QPalette.ColorRole.PlaceholderText)
-        self.model_button = QPushButton("Model")
-        self.model_button.setMenu(model_menu)
-        widgets.named(self.model_button, "Error model", "Score the error model on the loaded TLEs, or refit it.")
+        self.model_button = widgets.drop_down(
+            "Error model", "Score the model on the loaded TLEs, or refit it.", model_menu
+        )
         self.view = ChartView(context, "TLE accuracy", _NO_SETS)
-        fields = widgets.row(self.objects, self.axis, self.source, self.model_button, margin=4, grows=self.source)
+        fields = widgets.row(
+            self.objects, self.axis, self.source, self.model_button, margin=widgets.MARGIN, grows=self.source
+        )
         self.setLayout(widgets.column(fields, self.view, grows=self.view))
         self._listed: tuple[Library, tuple[ElementSet, ...]] | None = None
         self._shown: tuple[ElementSet | None, UncertaintySettings, int] | None = None
@@ -74,6 +76,7 @@ class ErrorsTab(QWidget):
         if elements is None:
             self._show_nothing(_NO_SETS)
             return
+        self._show_nothing("Measuring the errors…")
         axes = (axis,) if axis < len(AXES) else range(len(AXES))
 
         def show(errors: ObjectErrors) -> None:

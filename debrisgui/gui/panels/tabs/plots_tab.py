@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QListWidget, QWidget
+from PySide6.QtWidgets import QWidget
 
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
@@ -23,11 +23,7 @@ class PlotsTab(QWidget):
     def __init__(self, context: AppContext) -> None:
         super().__init__()
         self._document = context.document
-        self.chooser = QListWidget()
-        widgets.named(self.chooser, "Plots", "Which plot to show.")
-        self.chooser.addItems([*_PLOTS, _SOLVER])
-        self.chooser.setCurrentRow(0)
-        self.chooser.setFixedWidth(self.chooser.sizeHintForColumn(0) + 14)
+        self.chooser = widgets.index("Plots", "Which plot to show.", [*_PLOTS, _SOLVER])
         self.view = ChartView(context, "Plot", "Choose an event and press Plan to see this.")
         self.setLayout(widgets.row(self.chooser, self.view, grows=self.view))
         self.chooser.currentRowChanged.connect(self._display)

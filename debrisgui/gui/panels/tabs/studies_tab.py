@@ -42,10 +42,11 @@ class StudiesTab(QWidget):
         self.state.setWordWrap(False)
         self.state.setMinimumWidth(0)
         fields = self.kind, self.values, QLabel("Seeds"), self.seeds, self.run_button, self.state
-        self.setLayout(widgets.column(widgets.row(*fields, margin=4), self.view, grows=self.view))
+        self.setLayout(widgets.column(widgets.row(*fields, margin=widgets.MARGIN), self.view, grows=self.view))
         self.kind.currentIndexChanged.connect(self.values.clear)  # values of ε mean nothing as values of Q
         self.kind.currentIndexChanged.connect(self._display)
         context.document.subscribe(self._display, "extras", "scenario")
+        context.turned.connect(self.values.clear)
         context.jobs.changed.connect(self._display)
         self._shown: Study | None = None
 

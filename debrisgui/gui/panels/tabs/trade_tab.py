@@ -24,7 +24,7 @@ class TradeTab(QWidget):
     def __init__(self, context: AppContext, fly: Callable[[Burn], None], search: Callable[[], Search]) -> None:
         super().__init__()
         self._context, self._fly, self._search = context, fly, search
-        self._shown: object = None
+        self._shown: tuple[TradeSpace | None, object] = None, None
         self.chooser = widgets.Choice(
             "Trade plot", "Which plot to show. A click on the risk map tries that burn.", _PLOTS
         )
@@ -42,12 +42,14 @@ class TradeTab(QWidget):
         for label in own[0], own[2]:
             label.setWordWrap(False)
             label.setMinimumWidth(0)
-        controls = widgets.row(self.chooser, self.compute_button, *own, margin=4)
+        controls = widgets.row(self.chooser, self.compute_button, *own, margin=widgets.MARGIN)
         self.view = ChartView(context, "Trade space", "Press Compute. Then click the risk map to try that burn.")
         self.setLayout(widgets.column(controls, self.view, grows=self.view))
         self.chooser.currentIndexChanged.connect(self._display)
         self.view.clicked.connect(self._try_clicked)
         context.document.subscribe(self._display, "extras", "scenario")
+        for field in (self.when, self.dv):
+            context.turned.connect(field.clear)
         context.jobs.changed.connect(self._display)
 
     def compute(self) -> None:
@@ -80,7 +82,7 @@ class TradeTab(QWidget):
         for button in (self.compute_button, self.try_button):
             button.setEnabled(bool(document.scenario.conjunctions) and not self._context.jobs.busy)
         given = document.scenario.maneuver.given
-        if (id(space), index, given) != self._shown:
-            self._shown = id(space), index, given
+        if space is not self._shown[0] or (index, given) != self._shown[1]:
+            self._shown = space, (index, given)
             charts = trade_charts(space, given)[index:] if space else []
             self.view.show_chart((lambda: charts[0]) if charts else None)

@@ -38,9 +38,9 @@ class VerifyTab(QWidget):
         self.drawn.setCurrentIndex(len(TRIALS) - 1)
         self.drawn.currentIndexChanged.connect(self._display)
         self.trials, self.prices = widgets.rich_label(), widgets.rich_label()
-        buttons = widgets.row(self.verify_button, self.drawn, None, self.price_button)
-        layout = widgets.column(buttons, self.trials, self.prices, None, margin=widgets.MARGIN)
-        self.setLayout(widgets.column(widgets.scrolling(layout)))
+        buttons = widgets.row(self.verify_button, self.drawn, self.price_button, None)
+        layout = widgets.column(buttons, self.trials, self.prices, None, margin=widgets.PANEL_MARGIN)
+        self.setLayout(widgets.column(widgets.scrolling(layout, is_wide=True)))
         context.document.subscribe(self._display, "result")
         context.jobs.changed.connect(self._display)
 

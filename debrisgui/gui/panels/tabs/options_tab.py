@@ -4,17 +4,17 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QSizePolicy, QWidget
+from PySide6.QtGui import QPalette, QShowEvent
+from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QWidget
 
 from debrisgui.app.studies import GAUSSIAN_PC, NO_BURN, OWN_BURN, ROBUST, Forecast, Option, can_forecast
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import case_of
 from debrisgui.gui import widgets
+from debrisgui.gui.app_context import AppContext
 from debrisgui.report.choices import options_table
-from debrisgui.report.waiting import WAIT
+from debrisgui.report.waiting import WAIT, wait_sentences
 
-_NO_SIDE_PADDING = "QPushButton { padding-left: 0; padding-right: 0; }"  # four columns leave no room for it
 _TIPS = {
     NO_BURN: "Evaluate the orbit with no new burn.",
     GAUSSIAN_PC: "Plan just to bring the Gaussian Pc within its limit. The result holds only for Gaussian errors.",
@@ -35,14 +35,14 @@ class OptionsTable(QWidget):
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(0)
-        self.setFont(widgets.scaled(self.font(), 0.92))
+        self._grid.setColumnStretch(len(_TIPS) + 1, 1)
         self.buttons: dict[str, QPushButton] = {}
         self._cells: dict[tuple[int, int], QLabel] = {}
         for column, (title, tip) in enumerate(_TIPS.items(), 1):
             action = wait if title == WAIT else partial(self._pressed, column - 1)
             button = self.buttons[title] = widgets.button(title, tip, action)
-            button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-            self._grid.addWidget(button, 0, column)
+            button.setFixedWidth(widgets.ems(self, 10.5))
+            self._grid.addWidget(button, 0, column, Qt.AlignmentFlag.AlignHCenter)
 
     def _pressed(self, place: int) -> None:
         self._adopt(self._options[place])
@@ -56,9 +56,10 @@ class OptionsTable(QWidget):
                 Qt.AlignmentFlag.AlignVCenter
                 | (Qt.AlignmentFlag.AlignHCenter if column else Qt.AlignmentFlag.AlignLeft)
             )
-            label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-            label.setContentsMargins(2, 1, 2, 1)
-            label.setBackgroundRole(QPalette.ColorRole.Base)
+            label.setWordWrap(False)
+            label.setMinimumWidth(0)
+            label.setContentsMargins(widgets.MARGIN, 4, widgets.MARGIN, 4)
+            label.setBackgroundRole(QPalette.ColorRole.AlternateBase)
             label.setAutoFillBackground(row % 2 == 0)
             self._grid.addWidget(label, row, column)
         return self._cells[row, column]
@@ -77,12 +78,51 @@ class OptionsTable(QWidget):
         if options is not self._options or forecast is not self._forecast:
             self._options, self._forecast = options, forecast
             self._fill(titles)
-        self._grid.setColumnStretch(0, 8)
         for column, (title, button) in enumerate(self.buttons.items(), 1):
             option = by_title.get(title)
             is_plan = bool(option and option.result and option.result.scenario == in_force.scenario)
-            self._grid.setColumnStretch(column, 11 if title in titles else 0)
+            self._grid.setColumnMinimumWidth(column, widgets.ems(self, 12.5) if title in titles else 0)
             button.setVisible(title in titles)
             button.setEnabled((title == WAIT or bool(option and option.result)) and not is_busy)
             button.setToolTip((option and option.obstacle) or _TIPS[title])
-            button.setStyleSheet(widgets.PRIMARY + _NO_SIDE_PADDING if is_plan else "")
+            widgets.set_look(button, "primary" if is_plan else "")
+
+
+class OptionsTab(QWidget):
+    """The options of the plan on show, over the forecast of waiting."""
+
+    def __init__(self, context: AppContext, adopt: Callable[[Option], None], wait: Callable[[], None]) -> None:
+        super().__init__()
+        self._context, self._document = context, context.document
+        self.table, self.forecast = OptionsTable(adopt, wait), widgets.rich_label()
+        self.state = widgets.label(role=QPalette.ColorRole.PlaceholderText)
+        body = widgets.column(self.state, self.table, self.forecast, None, margin=widgets.PANEL_MARGIN)
+        self._scrolling = widgets.scrolling(body, is_wide=True)
+        self.setLayout(widgets.column(self._scrolling))
+        context.document.subscribe(self._ask, "result", "replay", "options")
+        context.jobs.changed.connect(self._ask)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._display()
+
+    def scroll_to_forecast(self) -> None:
+        self._scrolling.ensureWidgetVisible(self.forecast)
+
+    def _ask(self) -> None:
+        if self._document.live or not self._document.current_options:
+            self.table.hide()
+        if self.isVisible():
+            self._context.renders.ask(self._display)
+
+    def _display(self) -> None:
+        document = self._document
+        result = None if document.live else document.current_result
+        options, forecast = (document.current_options, document.current_forecast) if result else ((), None)
+        self.forecast.setText(
+            widgets.markup_notes("Wait or burn: a forecast", wait_sentences(forecast) if forecast else [])
+        )
+        self.state.setText("Comparing the options…" if result else "Make a plan to compare it with the other options.")
+        self.state.setVisible(not options)
+        self.table.setVisible(bool(options))
+        if result and options:
+            self.table.display(options, forecast, result, self._context.jobs.busy)
