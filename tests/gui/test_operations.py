@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 
 def test_verify_draws_samples_and_lists_frequencies_and_prices(app):
     app.plan()
+    app.tab_text("Verify")
     before, tab = app.pixels(), app.controller.verification
     app.press(app.controller.menus.verify)
     app.settle()
