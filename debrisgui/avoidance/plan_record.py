@@ -36,7 +36,7 @@ def _assumptions(attempt: Attempt, is_screened: bool) -> Iterator[str]:
         yield f"The mean and covariance are taken as right; they come from the {_propagator_used(attempt)} propagator."
     else:
         yield "The mean and covariance are taken as right. The Pc is the linear 2D one where valid, else nonlinear."
-    if uncertainty.covariance == "fix" or uncertainty.tracking == "fixes":
+    if uncertainty.is_simulated:
         yield (
             f"Tracking is simulated, with an assumed covariance of {uncertainty.fix_sigma_m:g} m and "
             f"{uncertainty.fix_sigma_m_s:g} m/s (1σ) on each axis."

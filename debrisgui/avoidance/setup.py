@@ -298,7 +298,7 @@ def prepare(
     for hypothesis in hypotheses:
         truth: Track | None = None
         timeline: Timeline = ((-math.inf, hypothesis.anchored.threat),)
-        if uncertainty.covariance == "fix" or uncertainty.tracking == "fixes":
+        if uncertainty.is_simulated:
             truth, timeline = _simulated(case, hypothesis, steps_s, end_s)
         if uncertainty.tracking == "messages":
             timeline = _as_issued(resolved, builder, rows[hypothesis.row], hypothesis.anchored)

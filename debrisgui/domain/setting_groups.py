@@ -189,6 +189,11 @@ class UncertaintySettings(Record):
     )
 
     @property
+    def is_simulated(self) -> bool:
+        """Whether simulated fixes replace or update what the data says of the other object."""
+        return self.covariance == "fix" or self.tracking == "fixes"
+
+    @property
     def uses_table(self) -> bool:
         """Whether assumed covariances are the fixed ones, as they are for whoever has given their size or growth."""
         is_given = self.assumed_sigma_rtn_m is not None or self.assumed_growth_m_per_day != TABLE_GROWTH_M_PER_DAY

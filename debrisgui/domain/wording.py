@@ -232,6 +232,9 @@ WORDING: dict[str, Wording] = {
     "later_orbits_unknown": _caution("The orbits after the close approach of {subject} could not be checked. {cause}"),
     "still_at_act": _caution("{subject} is within ε but at the act level, with a Pc of {pc:probability}."),
     "what_if_plan": _caution("This verdict rests on a candidate CDM about {subject}, and not on the real orbit."),
+    "simulated_tracking": _caution(
+        "This verdict rests on simulated fixes with an assumed covariance. It does not clear the real event."
+    ),
     "records_skipped": _caution("Loading skipped {records}; what was skipped is not covered."),
     "two_ids": _caution(
         "{subject} and {other} may be one satellite, but a plan for one covers no CDM about the other. If they are "

@@ -62,13 +62,14 @@ def _standard(plan: Result, today: Case, decision: Decision) -> RiskSettings:
 
 
 def _with_plans_events(plan: Result, today: Case, decision: Decision) -> Case:
-    together = Passes(plan.scenario.conjunctions)
+    """Return today's case for a plan's events. It keeps an assumed covariance, but never a simulated one."""
+    together, covariance = Passes(plan.scenario.conjunctions), plan.scenario.uncertainty.covariance
     return today.but(
         now=None,
         targets=(*today.targets, *(cdm for cdm in today.others if cdm in together)),
         others=tuple(cdm for cdm in today.others if cdm not in together),
         risk=_standard(plan, today, decision),
-        uncertainty=today.uncertainty.but(covariance=plan.scenario.uncertainty.covariance),
+        uncertainty=today.uncertainty.but(covariance="source" if covariance == "fix" else covariance),
     ).with_settings({"now": None, "commit": "0s"})
 
 

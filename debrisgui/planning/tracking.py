@@ -1,21 +1,25 @@
-"""The simulated true debris, and the fixes that are all the controller sees of it."""
+"""The simulated true debris, and the Kalman filter of the fixes that are all the controller sees of it."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from debrisgui.common.numeric import Array
+from debrisgui.common.errors import InputError
+from debrisgui.common.numeric import Array, norm
 from debrisgui.orbits.dynamics import sample_times_s
 from debrisgui.orbits.kepler import displace_along_orbit
 from debrisgui.orbits.track import Track
 from debrisgui.planning.threat import Threat
 from debrisgui.uncertainty.covariance import factor
-from debrisgui.uncertainty.forecast import Estimate
+from debrisgui.uncertainty.forecast import Estimate, Forecast
 
 Timeline = tuple[tuple[float, Threat], ...]
 """One encounter's estimates in order, each with the time from which it is known."""
 
 _MOST_NOISE_STEPS = 20_000
+_MOST_ITERATIONS = 12
+_NUDGE, _SETTLED = 0.01, 0.02  # in standard deviations
 
 
 def simulate_truth(estimate: Estimate, steps_s: Array, end_s: float, rng: np.random.Generator) -> Track:
@@ -39,18 +43,40 @@ def simulate_truth(estimate: Estimate, steps_s: Array, end_s: float, rng: np.ran
     return Track(times_s=times_s, states=np.array(states))
 
 
+def updated(estimate: Estimate, time_s: float, measured: Array, sigma: Array) -> Estimate:
+    """Propagate an estimate to a fix of the whole state, and combine the two by an iterated Kalman update.
+
+    The state at the fix is x(ξ), where ξ are the estimate's standard errors and the process noise's, added along the
+    curved orbit. Gauss-Newton minimizes |ξ|² + |(measured − x(ξ))/σ|² (Bell and Cathey 1993) in square-root information
+    form: with J = ∂x/∂ξ and QR = [J/σ; I], the new covariance is (J R⁻¹)(J R⁻¹)ᵀ. The old one is never inverted, so
+    it may be singular. If it reaches so far round the orbit that the iteration fails, the filter restarts from the fix.
+    """
+    forecast = Forecast(estimate, np.array([time_s]))
+    errors, unit = np.zeros(6 * forecast.sources), np.eye(6 * forecast.sources)
+    at_fix = replace(estimate, time_s=time_s, noise_from_s=time_s)
+    with suppress(InputError):  # an iterate left Earth orbit
+        for _ in range(_MOST_ITERATIONS):
+            points = forecast.propagate(np.vstack([errors, errors + _NUDGE * unit, errors - _NUDGE * unit]))[0]
+            ahead, behind = np.split(points[1:], 2)
+            slopes = (ahead - behind).T / (2 * _NUDGE)
+            orthogonal, triangle = np.linalg.qr(np.vstack([slopes / sigma[:, None], unit]))
+            step = orthogonal.T @ np.concatenate([(measured - points[0]) / sigma, -errors])  # in the new deviations
+            inverse = np.linalg.inv(triangle)
+            if norm(step) < _SETTLED:
+                root = slopes @ inverse
+                return replace(at_fix, state=points[0] + root @ step, covariance=root @ root.T)
+            errors = errors + inverse @ step
+    return replace(at_fix, state=measured, covariance=np.diag(sigma**2))
+
+
 def fixes(first: Threat, truth: Track, times_s: Array, sigma: Array, rng: np.random.Generator) -> Timeline:
-    """The first estimate, then at each time the truth plus an error with deviations `sigma`."""
+    """The first estimate, then its update by each fix, which is the truth plus an error with deviations `sigma`."""
     measured = truth.at(times_s) + rng.standard_normal((len(times_s), 6)) * sigma
-    covariance = np.diag(sigma**2)
-    later = (
-        (
-            time_s,
-            replace(first.debris, time_s=time_s, state=state, covariance=covariance, noise_from_s=time_s),
-        )
-        for time_s, state in zip(times_s.tolist(), measured, strict=True)
-    )
-    return ((-np.inf, first), *((time_s, replace(first, debris=debris)) for time_s, debris in later))
+    timeline, debris = [(-np.inf, first)], first.debris
+    for time_s, state in zip(times_s.tolist(), measured, strict=True):
+        debris = updated(debris, time_s, state, sigma)
+        timeline.append((time_s, replace(first, debris=debris)))
+    return tuple(timeline)
 
 
 def known_at(timeline: Timeline, time_s: float) -> Threat:

@@ -33,11 +33,18 @@ def _date_findings(attempt: Attempt) -> Iterator[Finding]:
         yield finding("burn_before_data", time=time, date=format_utc(latest, 0))
 
 
+def _simulation_findings(case: Case) -> Iterator[Finding]:
+    """Say that simulated fixes clear no real event. For a study of a past pass that no CDM reports, it is a note."""
+    if case.uncertainty.is_simulated:
+        is_study = all(case.now and row.tca < case.now and not row.created for row in case.targets)
+        yield finding("simulated_tracking", severity="note" if is_study and case.targets else "caution")
+
+
 def data(attempt: Attempt) -> CheckReport:
     """Report the gaps in the data, and whatever undermines a target's figures."""
     run, case = attempt.run, attempt.case
     findings = [*case_findings(case.but(gaps=gaps_except(case.gaps, "not_screened"))), *run.resolved.findings]
-    findings += [*run.overrides.notes, *_date_findings(attempt)]
+    findings += [*run.overrides.notes, *_date_findings(attempt), *_simulation_findings(case)]
     # A plan for an object that cannot maneuver is most likely for the wrong one of the two.
     satellites = (cdm.primary for row in run.rows for cdm in row.cdms)
     findings += [finding("not_maneuverable", body.label) for body in satellites if body.maneuverable is False][:1]
@@ -49,6 +56,8 @@ def data(attempt: Attempt) -> CheckReport:
 def data_without_targets(case: Case, rows: Sequence[Assessment]) -> Iterator[Finding]:
     """Report the gaps in the data of a case with no target, and whatever undermines the figures of a row at `watch`."""
     yield from case_findings(case)
+    if case.uncertainty.covariance == "fix":  # with no run, there are no later fixes
+        yield from _simulation_findings(case)
     for row in (row for row in rows if row.level == "watch" and not case.has_passed(row.conjunction)):
         yield from (found.but(severity="caution") for found in row.findings if found.severity != "note")
     if case.screened and case.maneuvers.fixed_burns:

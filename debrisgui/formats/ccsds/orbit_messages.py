@@ -5,6 +5,7 @@ import numpy as np
 from debrisgui.avoidance.checks.precise_forces import precise_start
 from debrisgui.common.progress import finish
 from debrisgui.common.times import format_utc
+from debrisgui.domain.findings import finding
 from debrisgui.domain.result import Result, plan_of_result
 from debrisgui.formats.ccsds.writing import comments, header, line, plain, stamp, state_lines
 from debrisgui.formats.ephemeris.naming import CANDIDATE_MARK, OPERATIONAL_MARK
@@ -19,13 +20,14 @@ from debrisgui.orbits.precise.flight import (
 
 def verdict_comments(result: Result) -> list[str]:
     """The verdict, so that no file can be passed on without it."""
-    risk = result.scenario.risk
+    risk, cautions = result.scenario.risk, with_file_names(result).cautions
+    simulated = [finding("simulated_tracking").text] if result.scenario.uncertainty.is_simulated else []
     return [
         (
             f"debrisgui {result.version}: {result.status}; {risk.model} risk {result.risk_after:.3e} against a "
             f"limit of {risk.limit:g}."
         ),
-        *with_file_names(result).cautions,
+        *dict.fromkeys([*simulated, *cautions]),
     ]
 
 

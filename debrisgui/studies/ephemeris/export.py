@@ -173,6 +173,8 @@ def _burns_to_add(orbit: Unburned, included: Sequence[Burn]) -> tuple[Burn, ...]
 def _plan_findings(result: Result, scenario: Scenario, others: Sequence[Result]) -> Iterator[Finding]:
     if result.status == "infeasible":
         yield finding("export_unsafe_plan")
+    if result.scenario.uncertainty.is_simulated:
+        yield finding("simulated_tracking")
     spacecraft = scenario.spacecraft
     if new_burns([result]) and not (spacecraft.magnitude_error_percent or spacecraft.pointing_error_deg):
         yield finding("export_exact_burns")
