@@ -1,15 +1,16 @@
-"""Remake the project files in resources/examples from the element sets beside them.
+"""Remake the project files in resources/examples from the element sets beside them: those named, or else all.
 
 The element sets are published US catalogue values.
 """
 
+import sys
 from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from debrisgui.analysis import Scenario, Search
+from debrisgui.analysis import Scenario, Search, finish, plan
 from debrisgui.assessment.table import assess_one
 from debrisgui.common.numeric import unit
 from debrisgui.common.record import Vector3, as_tuples
@@ -51,12 +52,30 @@ PAPER = {
     "horizon": "10s",
     "run_after": "5s",
 }
+# The energy cost spreads the Δv over three windows an orbit apart, which leaves each fix something to revise.
+# The seed is one whose true miss is nearer than the first estimate, and whose plan uses all three windows.
+CLOSED_LOOP = {
+    "tracking": "fixes",
+    "fix_sigma_m": 160.0,
+    "fix_sigma_m_s": 0.18,
+    "lead": "6h",
+    "period": "1h",
+    "no_burn": "6h/252min,247min/152min,147min/52min",
+    "cutoff": "47min",
+    "cost": "energy",
+    "mass_kg": 560.0,
+    "seed": 50,
+}
+WITH_PLAN = ("closed-loop",)
 
 
-def real_pass(name: str, search: Search | None = None) -> Conjunction:
-    library = read_text((EXAMPLES / f"{name}.tle").read_text(), f"{name}.tle")
+def real_pass(name: str, search: Search | None = None, derelict: str = "") -> Conjunction:
+    """The closest approach in a file of two TLEs. The second, if named as `derelict`, gets the errors of debris."""
+    text = (EXAMPLES / f"{name}.tle").read_text()
+    library = read_text(text.replace(derelict, f"{derelict} DERELICT") if derelict else text, f"{name}.tle")
     first, second = library.by_id
-    return min(library.approaches(first, second, search), key=lambda each: each.miss_m)
+    closest = min(library.approaches(first, second, search), key=lambda row: row.miss_m)
+    return closest.but(secondary=closest.secondary.but(name=derelict)) if derelict else closest
 
 
 def paper_pass() -> Conjunction:
@@ -69,6 +88,23 @@ def paper_pass() -> Conjunction:
         primary=real.primary.but(elements=None),
         secondary=real.secondary.but(state_eme2000_m=as_tuples(np.array(debris)), elements=None),
         notes=(note,),
+    )
+
+
+def closed_loop_pass() -> Conjunction:
+    """The real Iridium pass, with covariances as if both objects had been tracked six hours before it."""
+
+    def assumed(body: SpaceObject, sigma_rtn_m: Vector3, growth_m_per_day: float) -> SpaceObject:
+        covariance = as_tuples(assumed_covariance_rtn(body.state, 6 * 3600.0, sigma_rtn_m, growth_m_per_day))
+        return body.but(covariance_rtn_m=covariance, covariance_source="an assumption of the example", elements=None)
+
+    real = real_pass("iridium-cosmos")
+    return real.but(
+        source="closed-loop example",
+        primary=assumed(real.primary, (10, 20, 10), 100),
+        secondary=assumed(real.secondary, (22, 60, 30), 2000),
+        hbr_m=20.0,
+        notes=("The orbits are from the TLEs of 9 February 2009. The covariances and the radius are assumed.",),
     )
 
 
@@ -127,6 +163,12 @@ def series(passes: list[tuple[Any, ...]]) -> tuple[Conjunction, ...]:
 
 def scenarios() -> dict[str, Scenario]:
     return {
+        "closed-loop": Scenario(
+            name="Iridium 33 avoids Cosmos 2251",
+            description="The real orbits of the 2009 collision, with a simulated radar fix every hour. "
+            "Each fix shrinks the keep-out zone, and the MPC revises its burns.",
+            conjunctions=(closed_loop_pass(),),
+        ).with_settings(CLOSED_LOOP),
         "paper": Scenario(
             name="The paper's example (reconstruction)",
             description="The example of Ryu et al. (arXiv 2412.17358): ten seconds of warning and 5 g of thrust. "
@@ -136,7 +178,7 @@ def scenarios() -> dict[str, Scenario]:
         "iridium-cosmos": Scenario(
             name="Iridium 33 and Cosmos 2251",
             description="They collided on 10 February 2009. The day before, their element sets gave a 584 m miss.",
-            conjunctions=(real_pass("iridium-cosmos"),),
+            conjunctions=(real_pass("iridium-cosmos", derelict="COSMOS 2251"),),
         ),
         "cdm": Scenario(
             name="Three CDMs about one event",
@@ -174,4 +216,6 @@ def scenarios() -> dict[str, Scenario]:
 
 if __name__ == "__main__":
     for name, scenario in scenarios().items():
-        save_project(Project(scenario=scenario), EXAMPLES / f"{name}.debris")
+        if name in (sys.argv[1:] or [name]):
+            result = finish(plan(scenario)) if name in WITH_PLAN else None
+            save_project(Project(scenario=scenario, result=result), EXAMPLES / f"{name}.debris")

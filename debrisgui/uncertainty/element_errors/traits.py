@@ -14,7 +14,9 @@ CLASSES = ("debris", "starlink", "active", "high")
 """Those that are fitted. The first three are of low orbits."""
 DEBRIS, STARLINK, ACTIVE, HIGH = range(4)
 
-_PASSIVE_NAME = re.compile(r"\b(DEB|DEBRIS|R/B|AKM|PKM|COOLANT|NEEDLES|FRAG(MENT)?|ROCKET BODY)\b", re.IGNORECASE)
+_PASSIVE_NAME = re.compile(
+    r"\b(DEB|DEBRIS|R/B|AKM|PKM|COOLANT|NEEDLES|FRAG(MENT)?|ROCKET BODY|DERELICT)\b", re.IGNORECASE
+)
 _NO_NAME = re.compile(r"(TBA|UNKNOWN|OBJECT [A-Z]+$|\d*$)", re.IGNORECASE)
 _DESIGNATOR = re.compile(r"(\d{4})-(\d{3})([A-Z]+)")
 _WORKING_YEARS = 20
@@ -56,7 +58,7 @@ def has_name(name: str) -> bool:
 
 
 def is_passive_name(name: str) -> bool:
-    """Whether a name is that of debris or of a rocket body."""
+    """Whether a name is that of debris or of a rocket body, or marks a payload as derelict."""
     return bool(_PASSIVE_NAME.search(name))
 
 
