@@ -5,16 +5,16 @@ them apart by hue or lightness, and every line also has a style of its own. In p
 amber a caution.
 """
 
-WITH_BURNS = "#1479c9"
-WITHOUT_BURNS = "#6f7885"
+WITH_BURNS = "#0879cb"
+WITHOUT_BURNS = "#3a414c"
 DEBRIS = "#b08900"
-SAFE_SET = "#c2458f"
+SAFE_SET = "#e858a6"
 KEEP_OUT = "#56b4e9"
-THRUST = "#00946b"
-SOLVER = "#7a5fe0"
+THRUST = "#008b61"
+SOLVER = "#5a2fd0"
 NEUTRAL = "#8a9099"
 # For kinds that only a legend can name. None of them is a colour above.
-SERIES = ("#0e8f9e", "#d9620f", "#5b3fa8", "#8c5a3c", "#30363f")
+SERIES = ("#0e8f9e", "#b84a00", "#25358f", "#835438", "#859a4b")
 PROPAGATORS = dict(zip(("linear", "unscented", "monte-carlo", "cubature"), SERIES, strict=False))
 HEAT = "BuPu"  # a matplotlib colour map
 
@@ -27,12 +27,12 @@ VERDICTS = {"safe": "#00734f", "no_action": "#1764a6", "infeasible": ACT, "doubt
 
 _ON_DARK = {
     WITH_BURNS: "#4cc2ff",
-    WITHOUT_BURNS: "#c9d1d9",
+    WITHOUT_BURNS: "#eef2f7",
     DEBRIS: "#ffd166",
-    SAFE_SET: "#f28ac9",
+    SAFE_SET: "#ef78b5",
     THRUST: "#3ddc97",
-    SOLVER: "#a996f7",
-    **dict(zip(SERIES, ("#5fe3e0", "#ff8f4d", "#9b86e8", "#d1a384", "#eef1f5"), strict=True)),
+    SOLVER: "#8a66ff",
+    **dict(zip(SERIES, ("#2fd0d6", "#ff8f4d", "#5f7fd0", "#a87f62", "#d8f0a0"), strict=True)),
     INK: "#e8ecf2",
     FAINT: "#9aa4b2",
     PAPER: "#05070d",

@@ -2,13 +2,12 @@
 
 import html
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from contourpy import contour_generator
-from matplotlib import colormaps
-from matplotlib.colors import to_hex
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPolygonF
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsPolygonItem
@@ -16,7 +15,7 @@ from PySide6.QtWidgets import QGraphicsItem, QGraphicsPolygonItem
 from debrisgui.common import palette
 from debrisgui.common.numeric import Array
 from debrisgui.domain import units
-from debrisgui.report.charts.chart import HeatMap, Panel, Series
+from debrisgui.report.charts.chart import CONTOUR, HeatMap, Panel, Series, heat_colours
 
 # By matplotlib's format: the pen's style or the symbol, and how the legend shows it.
 _LINES = {
@@ -51,17 +50,11 @@ def legend_entry(series: Series) -> str:
     return f'<nobr><span style="color:{series.colour}">{sign}</span>&nbsp;{name}</nobr>'
 
 
-def _heat_range(heat: HeatMap) -> tuple[float, float]:
-    """The values at the two ends of the colour scale."""
-    return min(max(heat.z.min(), heat.level * 1e-4), heat.level / 2), max(heat.z.max(), heat.level * 2)
-
-
-def heat_legend(heat: HeatMap) -> str:
+def heat_legend(heat: HeatMap, is_dark: bool) -> str:
     """A heat map's colour scale, as rich text."""
-    low, high = map(units.probability, _heat_range(heat))
-    cells = "".join(
-        f'<span style="color:{to_hex(colour)}">█</span>' for colour in colormaps[palette.HEAT](np.linspace(0, 1, 8))
-    )
+    low, high = map(units.probability, heat.ends)
+    colours = (QColor.fromRgbF(*rgb).name() for rgb in heat_colours(np.linspace(0, 1, 8), is_dark))
+    cells = "".join(f'<span style="color:{colour}">█</span>' for colour in colours)
     return f"<nobr>{html.escape(heat.label)} {low} {cells} {high}</nobr>"
 
 
@@ -103,6 +96,7 @@ class PanelPlot:
             axis.setStyle(maxTickLevel=1, maxTextLevel=1)
         # Axes that sized themselves would have every change painted three times.
         line_px = axes["left"].label.font().pointSizeF() * 1.6
+        axes["bottom"].setTickDensity(0.7)
         axes["bottom"].setStyle(hideOverlappingLabels=False)
         axes["left"].setWidth(4.4 * line_px)
         axes["bottom"].setHeight(2.5 * line_px)
@@ -110,19 +104,26 @@ class PanelPlot:
         self.box.disableAutoRange()
         self.cursor, self.marker = pg.InfiniteLine(angle=90), pg.ScatterPlotItem(size=17, brush=None)
         self._image = pg.ImageItem(axisOrder="row-major")
-        self._contour = pg.PlotCurveItem(pen=_pen(palette.THRUST, "-"), antialias=True, connect="finite")
+        self._contour = pg.PlotCurveItem(antialias=True, connect="finite")
         for item, depth in ((self._image, -2), (self._contour, -1), (self.cursor, 1000), (self.marker, 1000)):
             item.setZValue(depth)
             self.box.addItem(item, ignoreBounds=True)
-        self.panel = Panel("", "", ())
+        self.scale_note: Any = pg.LabelItem(parent=self.box)
+        self.scale_note.anchor(itemPos=(1, 0), parentPos=(1, 0))
+        self.panel, self._is_dark = Panel("", "", ()), False
         self._items: dict[tuple[object, ...], list[Any]] = {}
 
-    def set_ink(self, colour: QColor) -> None:
-        self.cursor.setPen(pg.mkPen(colour, width=1))
-        self.marker.setPen(colour)
+    def set_dark(self, is_dark: bool) -> None:
+        """Colour all but the series, which come tinted, for a dark background or a light one."""
+        self._is_dark = is_dark
+        ink, faint = (palette.tint(colour, is_dark) for colour in (palette.INK, palette.FAINT))
+        self.cursor.setPen(pg.mkPen(ink, width=1))
+        self.marker.setPen(ink)
+        self._contour.setPen(_pen(palette.tint(CONTOUR, is_dark), "-"))
+        self.scale_note.setText(self.scale_note.text, color=ink)
         for side in ("left", "bottom"):
-            self.item.getAxis(side).setPen(palette.NEUTRAL)
-            self.item.getAxis(side).setTextPen(colour)
+            self.item.getAxis(side).setPen(faint + "70")
+            self.item.getAxis(side).setTextPen(faint)
 
     def to_view(self, x: Array, y: Array) -> tuple[Array, Array]:
         """Data as the plot holds it."""
@@ -139,7 +140,7 @@ class PanelPlot:
             return [pg.InfiniteLine(angle=0 if series.kind == "level" else 90, pen=_pen(series.colour, line, 1.2))]
         if series.kind == "area":
             area, fill = QGraphicsPolygonItem(), QColor(series.colour)
-            fill.setAlpha(70)
+            fill.setAlpha(50)
             area.setBrush(fill)
             area.setPen(_pen(series.colour, line, 1.0))
             return [area]
@@ -168,10 +169,12 @@ class PanelPlot:
             item.setData(x, y)
 
     def _draw_heat(self, heat: HeatMap) -> None:
-        low, high = _heat_range(heat)
+        low, high = heat.ends
         logs, level = np.log10(np.maximum(heat.z, low)), np.log10(heat.level)
         shares = (logs - np.log10(low)) / np.log10(high / low)
-        self._image.setImage(colormaps[palette.HEAT](shares, bytes=True), levels=None, autoLevels=False)
+        self._image.setImage(
+            (255 * heat_colours(shares, self._is_dark)).astype(np.uint8), levels=None, autoLevels=False
+        )
         cell_x, cell_y = (float(np.ptp(axis)) / (len(axis) - 1) for axis in (heat.x, heat.y))
         self._image.setRect(
             QRectF(heat.x[0] - cell_x / 2, heat.y[0] - cell_y / 2, len(heat.x) * cell_x, len(heat.y) * cell_y)
@@ -200,6 +203,9 @@ class PanelPlot:
                 item.setVisible(key in used)
 
     def show(self, panel: Panel) -> None:
+        if panel.scale != self.panel.scale:
+            self.box.setAspectLocked(bool(panel.scale), 1 / panel.scale.stretch if panel.scale else 1)
+            self.scale_note.setText(panel.scale.words if panel.scale else "")
         self.panel = panel
         self._show_series()
         for item in (self._image, self._contour):
@@ -234,6 +240,12 @@ class PanelPlot:
         if panel.y_range:
             ranges[1] = tuple(self.to_view(np.ones(2), np.array(panel.y_range))[1])
         self.box.setRange(xRange=ranges[0], yRange=ranges[1], padding=0.0 if panel.heat else 0.05)
+
+    def as_zoomed(self, panel: Panel) -> Panel:
+        """Return a panel cut to the ranges that are on show."""
+        (left, right), (bottom, top) = self.box.viewRange()
+        (left, bottom), (right, top) = self.to_data(left, bottom), self.to_data(right, top)
+        return replace(panel, x_range=(left, right), y_range=(bottom, top))
 
     def values_at(self, x: float, y: float) -> str:
         """The data point near a place in the plot, or else that place."""

@@ -2,21 +2,21 @@
 
 import html
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QAction, QPalette, QShowEvent
-from PySide6.QtWidgets import QLabel, QWidget
+from PySide6.QtGui import QContextMenuEvent, QPalette, QShowEvent
+from PySide6.QtWidgets import QFrame, QLabel, QMenu, QWidget
 
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.chart_items import PanelPlot, heat_legend, legend_entry
+from debrisgui.gui.views.chart_saving import ChartSaver
 from debrisgui.report.charts.chart import Chart
-from debrisgui.report.exports import chart_exports
 
-_KINDS = {".png": "PNG image", ".svg": "SVG drawing", ".pdf": "PDF document", ".csv": "Data as CSV"}
-_HOW = "Scroll to zoom, drag to pan, and right-click to save."
+_HOW = "Scroll to zoom, drag to pan, and right-click to copy or save."
 
 
 class ChartView(QWidget):
@@ -34,7 +34,7 @@ class ChartView(QWidget):
         self.chart: Chart | None = None
         self.plots: list[PanelPlot] = []
         self.explain: Callable[[int, float, float], str] = lambda panel, x, y: ""
-        self._context = context
+        self._context, self._saver = context, ChartSaver(context)
         self._make: Callable[[], Chart] | None = None
         self._due = self._is_zoomed = self._is_true_scale = False
         self._time_s: float | None = None
@@ -44,7 +44,8 @@ class ChartView(QWidget):
         self.canvas.setAntialiasing(True)
         self.canvas.setAcceptDrops(False)
         self.canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
-        self.canvas.ci.setContentsMargins(0, 4, 8, 0)
+        self.canvas.setFrameShape(QFrame.Shape.NoFrame)
+        self.canvas.ci.setContentsMargins(0, 8, 12, 0)
         self.canvas.scene().sigMouseMoved.connect(self._point)
         self.canvas.scene().sigMouseClicked.connect(self._click)
         self.legend, self.empty = (
@@ -60,14 +61,10 @@ class ChartView(QWidget):
         self.fit_button = widgets.button("Fit", "Zoom out to all of the data.", self.fit)
         self.fit_button.setParent(self)
         layout = widgets.column(self.canvas, self.empty, self.legend, margin=2, grows=self.canvas)
-        layout.setSpacing(0)
+        layout.setSpacing(4)
         self.setLayout(layout)
         for widget in (self.canvas, self.legend, self.readout, self.fit_button):
             widget.hide()
-        for text, slot in (("Fit to the data", self.fit), ("Save this plot…", self.save)):
-            self.addAction(action := QAction(text, self))
-            action.triggered.connect(slot)
-        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self._set_ink()
 
     def show_chart(self, make: Callable[[], Chart] | None, keep_zoom: bool = False) -> None:
@@ -88,20 +85,53 @@ class ChartView(QWidget):
                 plot.cursor.setVisible(True)
 
     def set_true_scale(self, is_true_scale: bool) -> None:
-        """Give the first panel's axes one scale."""
+        """Draw planes with no stretch, or let a needle be stretched."""
         self._is_true_scale = is_true_scale
-        self.fit()
+        self.show_chart(self._make)
 
     def fit(self) -> None:
         self._is_zoomed = False
         self.fit_button.hide()
-        for number, plot in enumerate(self._shown_plots()):
-            plot.box.setAspectLocked(self._is_true_scale and not number)
+        for plot in self._shown_plots():
             plot.fit()
 
     def save(self) -> None:
-        if chart := self.chart:
-            self._context.save_file(chart.key, _KINDS, lambda suffix: chart_exports([chart])[chart.key + suffix]())
+        """Ask for a file, and write the chart to it as it is zoomed."""
+        if chart := self._as_seen():
+            self._saver.save(chart)
+
+    def copy(self) -> None:
+        """Put the chart on the clipboard as it is zoomed."""
+        if chart := self._as_seen():
+            self._saver.copy(chart)
+
+    def menu(self) -> QMenu:
+        """Make the menu of a right click."""
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for text, slot in (
+            ("Fit to the data", self.fit),
+            ("Copy this plot", self.copy),
+            ("Save this plot…", self.save),
+        ):
+            menu.addAction(text).triggered.connect(slot)
+        menu.addSeparator()
+        self._saver.add_choices(menu)
+        return menu
+
+    def _as_seen(self) -> Chart | None:
+        if not (self.chart and self._is_zoomed):
+            return self.chart
+        return replace(self.chart, panels=tuple(map(PanelPlot.as_zoomed, self.plots, self.chart.panels)))
+
+    def _is_dark(self) -> bool:
+        return self.palette().base().color().lightness() < 128
+
+    def _resized(self) -> None:
+        """A plane keeps its scale, so another shape of box needs other ranges."""
+        for plot in () if self._is_zoomed else self._shown_plots():
+            if plot.panel.scale:
+                plot.fit()
 
     def _shown_plots(self) -> list[PanelPlot]:
         return self.plots[: len(self.chart.panels)] if self.chart else []
@@ -110,7 +140,8 @@ class ChartView(QWidget):
         """Plots are costly to make, so those not needed are kept aside."""
         while len(self.plots) < count:
             self.plots.append(PanelPlot())
-            self.plots[-1].set_ink(self.palette().text().color())
+            self.plots[-1].set_dark(self._is_dark())
+            self.plots[-1].box.sigResized.connect(self._resized)
             self.plots[-1].box.sigRangeChangedManually.connect(self._zoomed)
         for column, plot in enumerate(self.plots):
             is_placed = plot.item in self.canvas.ci.items
@@ -121,19 +152,18 @@ class ChartView(QWidget):
 
     def _draw(self) -> None:
         self._due = False
-        self.chart = chart = self._make() if self._make else None
+        chart = self._make() if self._make else None
+        self.chart = chart = chart.at_true_scale() if chart and self._is_true_scale else chart
         for widget in (self.canvas, self.legend):
             widget.setVisible(chart is not None)
         self.empty.setVisible(chart is None)
         if chart:
+            chart = chart.tinted(is_dark := self._is_dark())
             self._arrange(len(chart.panels))
             for plot, panel in zip(self.plots, chart.panels, strict=False):
                 plot.show(panel)
-            entries = {
-                series.label: series for panel in reversed(chart.panels) for series in panel.series if series.label
-            }
-            scales = [heat_legend(panel.heat) for panel in chart.panels if panel.heat]
-            self.legend.setText(" &nbsp; ".join([*scales, *map(legend_entry, entries.values())]))
+            scales = [heat_legend(panel.heat, is_dark) for panel in chart.panels if panel.heat]
+            self.legend.setText(" &nbsp; ".join([*scales, *map(legend_entry, chart.legend)]))
             self.legend.setToolTip(f"<p>{html.escape(chart.caption)} {_HOW}</p>")
             self.setAccessibleDescription(chart.caption)
             self.set_time(self._time_s)
@@ -182,7 +212,11 @@ class ChartView(QWidget):
     def _set_ink(self) -> None:
         self.canvas.setBackground(self.palette().base().color())
         for plot in self.plots:
-            plot.set_ink(self.palette().text().color())
+            plot.set_dark(self._is_dark())
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if self.chart:
+            self.menu().popup(event.globalPos())
 
     def leaveEvent(self, event: QEvent) -> None:
         self.readout.hide()
@@ -194,5 +228,7 @@ class ChartView(QWidget):
         self.set_time(self._time_s)
 
     def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.PaletteChange and hasattr(self, "canvas"):
+        if event.type() == QEvent.Type.PaletteChange and hasattr(self, "fit_button"):
             self._set_ink()
+            if self.chart:
+                self.show_chart(self._make, keep_zoom=True)

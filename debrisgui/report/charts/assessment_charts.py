@@ -21,7 +21,7 @@ def assessed_plane_chart(assessment: Assessment, risk: RiskSettings, key: str = 
     geometry = assessment.geometry(risk.model)
     assert geometry
     frame, label = PlaneFrame(geometry, risk.model, risk.limit), assessment.conjunction.secondary.label
-    series = [*frame.regions(geometry, risk.limit), frame.spot("Satellite", geometry, palette.WITHOUT_BURNS, "x")]
+    series = [*frame.regions(geometry, risk.limit), frame.spot("Without burns", geometry, palette.WITHOUT_BURNS, "x")]
     return frame.chart(label, key, series)
 
 
@@ -37,10 +37,10 @@ def dilution_chart(assessment: Assessment, key: str = "") -> Chart:
     bound = scaled("moment", assessment.plane.geometry)
     peak, as_given = int(np.argmax(pc)), pc[len(pc) // 2]
     series = (
-        Series("Gaussian Pc", _SCALES, pc, palette.WITH_BURNS),
-        Series("Worst-case bound", _SCALES, bound, palette.SAFE_SET, "--"),
-        point("Greatest Pc", _SCALES[peak], pc[peak], palette.WITHOUT_BURNS, "o"),
-        mark("As given", 1.0, palette.NEUTRAL),
+        Series("Gaussian Pc", _SCALES, pc, palette.SAFE_SET),
+        Series("Worst-case bound", _SCALES, bound, palette.SERIES[0], "--"),
+        point("Greatest Pc", _SCALES[peak], pc[peak], palette.SAFE_SET, "o"),
+        mark("Covariance as given", 1.0, palette.NEUTRAL),
     )
     side = (
         "Here the Pc is diluted: it is low because the position is poorly known, and better tracking could raise it."
@@ -69,13 +69,13 @@ def evolution_chart(updates: Sequence[Assessment], key: str = "") -> Chart:
         )
 
     x_label = "Days from TCA"
-    pcs = Series("Gaussian Pc", days, risks("gaussian"), palette.WITH_BURNS, "o-")
-    bounds = Series("Worst-case bound", days, risks("moment"), palette.SAFE_SET, "s--")
+    pcs = Series("Gaussian Pc", days, risks("gaussian"), palette.SAFE_SET, "o-")
+    bounds = Series("Worst-case bound", days, risks("moment"), palette.SERIES[0], "s--")
     misses = Series(
         "Miss distance",
         days,
         np.array([assessment.conjunction.miss_m for assessment in updates]),
-        palette.WITHOUT_BURNS,
+        palette.SERIES[1],
         "^-",
     )
     return Chart(

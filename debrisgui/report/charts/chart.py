@@ -1,12 +1,17 @@
 """A plot described as data, so that its picture and its CSV cannot disagree."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
+from debrisgui.common import palette
 from debrisgui.common.numeric import Array
+
+CONTOUR = palette.SERIES[0]
+_NEEDLE = 2.5  # a stretch leaves a needle at least this many times as long as it is thin
+_STRETCHES = np.outer(10.0 ** np.arange(9), (1, 2, 3, 5)).ravel()
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +52,55 @@ class HeatMap:
     label: str
     level: float
 
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The values at the two ends of the colour scale."""
+        return min(max(self.z.min(), self.level * 1e-4), self.level / 2), max(self.z.max(), self.level * 2)
+
+
+def heat_colours(shares: Array, is_dark: bool) -> Array:
+    """Return the RGB, from 0 to 1, along a heat map's scale, which runs from the background to the risk's pink."""
+    low, high = (
+        np.array(list(bytes.fromhex(palette.tint(colour, is_dark)[1:]))) / 255
+        for colour in (palette.PAPER, palette.SAFE_SET)
+    )
+    return np.asarray(low + (0.04 + 0.96 * np.clip(shares, 0, 1)[..., None] ** 1.5) * (high - low))
+
+
+def contour(label: str) -> Series:
+    """The legend's entry for a heat map's contour."""
+    return Series(label, np.zeros(0), np.zeros(0), CONTOUR)
+
+
+class Scale(NamedTuple):
+    """A plane's fixed proportions: a length on y, which is named `axis`, is drawn `stretch` times as long as on x."""
+
+    stretch: float = 1.0
+    axis: str = ""
+
+    @property
+    def words(self) -> str:
+        """What the chart says of it."""
+        return "True scale" if self.stretch == 1 else f"{self.axis} scale ×{self.stretch:,.0f}"
+
+
+def plane_scale(series: Sequence[Series], axis: str) -> Scale:
+    """Choose the scale of a plane. It is true unless its largest outline and its whole content are both needles."""
+    outlines = [(np.ptp(shape.x), np.ptp(shape.y)) for shape in series if len(shape.x) > 1]
+    if not outlines:
+        return Scale()
+    whole = np.ptp(np.concatenate([shape.x for shape in series])), np.ptp(np.concatenate([shape.y for shape in series]))
+    slenderness = min(length / max(width, 1e-300) for length, width in (max(outlines), whole))
+    return Scale(float(_STRETCHES[slenderness >= _NEEDLE * _STRETCHES].max(initial=1.0)), axis)
+
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """`clock` is (origin, unit) in seconds where x is playback time, so that a cursor can follow it."""
+    """One pair of axes.
+
+    `clock` is (origin, unit) in seconds where x is playback time, so that a cursor can follow it. A plane, where x and
+    y are both lengths, has a `scale`, which holds at any size of picture.
+    """
 
     x_label: str
     y_label: str
@@ -60,6 +110,8 @@ class Panel:
     y_range: tuple[float, float] | None = None
     clock: tuple[float, float] | None = None
     heat: HeatMap | None = None
+    scale: Scale | None = None
+    x_range: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +122,27 @@ class Chart:
     title: str
     caption: str
     panels: tuple[Panel, ...]
+
+    def at_true_scale(self) -> Self:
+        """Return the chart with no plane stretched."""
+        return replace(self, panels=tuple(replace(panel, scale=panel.scale and Scale()) for panel in self.panels))
+
+    def tinted(self, is_dark: bool) -> Self:
+        """Return the chart in the colours for a dark background, or for a light one."""
+
+        def tinted(panel: Panel) -> Panel:
+            series = (replace(curve, colour=palette.tint(curve.colour, is_dark)) for curve in panel.series)
+            return replace(panel, series=tuple(series))
+
+        return replace(self, panels=tuple(map(tinted, self.panels)))
+
+    @property
+    def legend(self) -> list[Series]:
+        """The first series of each name."""
+        named: dict[str, Series] = {}
+        for series in (series for panel in self.panels for series in panel.series):
+            named.setdefault(series.label, series)
+        return list(named.values())
 
     def rows(self) -> Iterator[tuple[object, ...]]:
         """A header, then every plotted value, for the chart's CSV."""

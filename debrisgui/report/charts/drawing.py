@@ -9,21 +9,26 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.colors import LogNorm
+from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from debrisgui.common import palette
-from debrisgui.report.charts.chart import Chart, HeatMap, Panel, Series
+from debrisgui.report.charts.chart import CONTOUR, Chart, HeatMap, Panel, Series, heat_colours
 from debrisgui.report.lettering import drawable
 
 _LOCK = threading.Lock()  # matplotlib's settings and font cache are shared between threads
 _FONT_PT = 8.5
+_USUAL_IN, _LEAST_IN, _DPI = (7.5, 3.8), (5.0, 2.4), 200
 
 
-def _settings() -> dict[Any, Any]:
-    coloured = ("text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color", "grid.color")
-    return dict.fromkeys(coloured, "#1c2026") | {
+def _settings(is_dark: bool) -> dict[Any, Any]:
+    keys = {
+        palette.INK: ("text.color", "axes.labelcolor", "grid.color"),
+        palette.FAINT: ("axes.edgecolor", "xtick.color", "ytick.color"),
+        palette.PAPER: ("figure.facecolor", "axes.facecolor", "savefig.facecolor"),
+    }
+    return {key: palette.tint(colour, is_dark) for colour, own in keys.items() for key in own} | {
         "font.family": "DejaVu Sans",
         "font.size": _FONT_PT,
         "grid.alpha": 0.12,
@@ -38,11 +43,10 @@ def _settings() -> dict[Any, Any]:
     }
 
 
-def _draw_series(axes: Axes, series: Series) -> object:
+def _draw_series(axes: Axes, series: Series, is_zoomed: bool) -> object:
     if series.kind == "area":
-        return axes.fill(series.x, series.y, facecolor=series.colour + "48", edgecolor=series.colour, ls=series.style)[
-            0
-        ]
+        fill = series.colour + "38"
+        return axes.fill(series.x, series.y, facecolor=fill, edgecolor=series.colour, ls=series.style)[0]
     if series.kind == "level":
         return axes.axhline(series.y[0], color=series.colour, ls=series.style, lw=1.3)
     if series.kind == "mark":
@@ -57,7 +61,7 @@ def _draw_series(axes: Axes, series: Series) -> object:
         lw=1.5,
         ms=6 if len(series.x) < 2 else 3.5,
         mew=1.6,
-        clip_on=len(series.x) > 1,
+        clip_on=is_zoomed or len(series.x) != 1,
     )[0]
 
 
@@ -65,22 +69,22 @@ def _tick(value: float, position: object) -> str:
     return f"{value:g}" if 1e-3 <= abs(value) < 1e6 else f"{value:.0e}".replace("e-0", "e-").replace("e+0", "e")
 
 
-def _draw_heat(axes: Axes, heat: HeatMap) -> None:
-    z = np.maximum(heat.z, heat.level * 1e-4)
-    norm = LogNorm(min(z.min(), heat.level / 2), max(z.max(), heat.level * 2))
-    mesh = axes.pcolormesh(heat.x, heat.y, z, norm=norm, cmap=palette.HEAT, shading="gouraud", rasterized=True)
+def _draw_heat(axes: Axes, heat: HeatMap, is_dark: bool) -> None:
+    z, norm = np.maximum(heat.z, heat.ends[0]), LogNorm(*heat.ends)
+    colours, line = ListedColormap(heat_colours(np.linspace(0, 1, 256), is_dark)), palette.tint(CONTOUR, is_dark)
+    mesh = axes.pcolormesh(heat.x, heat.y, z, norm=norm, cmap=colours, shading="gouraud", rasterized=True)
     if z.min() < heat.level < z.max():
-        axes.contour(heat.x, heat.y, np.log(z), [np.log(heat.level)], colors=palette.THRUST, linestyles="solid")
+        axes.contour(heat.x, heat.y, np.log(z), [np.log(heat.level)], colors=line, linestyles="solid")
     bar = axes.inset_axes((1.02, 0, 0.025, 1))
     axes.figure.colorbar(mesh, bar, label=heat.label, format=FuncFormatter(_tick)).minorticks_off()
     axes.grid(False)
 
 
-def _draw_panel(axes: Axes, panel: Panel, legend: dict[str, Any]) -> None:
+def _draw_panel(axes: Axes, panel: Panel, legend: dict[str, Any], is_dark: bool) -> None:
     if panel.heat:
-        _draw_heat(axes, panel.heat)
+        _draw_heat(axes, panel.heat, is_dark)
     for series in panel.series:
-        legend.setdefault(series.label, _draw_series(axes, series))
+        legend.setdefault(series.label, _draw_series(axes, series, panel.x_range is not None))
     axes.set(xlabel=drawable(panel.x_label), ylabel=drawable(panel.y_label))
     for logarithmic, axis, scale in (
         (panel.log_x, axes.xaxis, axes.set_xscale),
@@ -94,19 +98,23 @@ def _draw_panel(axes: Axes, panel: Panel, legend: dict[str, Any]) -> None:
             axis.set_minor_formatter(NullFormatter())
         else:
             axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
-    if panel.y_range:
-        axes.set_ylim(panel.y_range)
     if panel.clock:
         axes.margins(x=0.01)
+    if panel.x_range:
+        axes.set_xlim(panel.x_range)
+    if panel.y_range:
+        axes.set_ylim(panel.y_range)
+    if panel.scale:
+        axes.set_aspect(panel.scale.stretch, adjustable="box" if panel.x_range else "datalim")
+        axes.set_title(panel.scale.words, loc="right", fontsize=_FONT_PT, pad=3)
 
 
-def _figure(chart: Chart, size_in: tuple[float, float], dpi: float) -> Figure:
+def _figure(chart: Chart, size_in: tuple[float, float], dpi: float, is_dark: bool) -> Figure:
     figure = Figure(size_in, dpi, layout="constrained")
     FigureCanvasAgg(figure)
     legend: dict[str, Any] = {}
-    for index, panel in enumerate(chart.panels):
-        _draw_panel(figure.add_subplot(1, len(chart.panels), index + 1), panel, legend)
-    legend.pop("", None)
+    for index, panel in enumerate(chart.tinted(is_dark).panels):
+        _draw_panel(figure.add_subplot(1, len(chart.panels), index + 1), panel, legend, is_dark)
     labels = [drawable(label) for label in legend]
     if labels:
         entry_in = (0.56 * max(map(len, labels)) + 3.6) * _FONT_PT / 72
@@ -127,9 +135,18 @@ def _figure(chart: Chart, size_in: tuple[float, float], dpi: float) -> Figure:
     return figure
 
 
-def chart_bytes(chart: Chart, kind: str, size_in: tuple[float, float] = (7.5, 3.8)) -> bytes:
+def chart_bytes(
+    chart: Chart, kind: str, size_in: tuple[float, float] = _USUAL_IN, dpi: float = _DPI, is_dark: bool = False
+) -> bytes:
     """The chart as the content of a `png`, `svg` or `pdf` file."""
     out = io.BytesIO()
-    with _LOCK, rc_context(_settings()):
-        _figure(chart, size_in, 200).savefig(out, format=kind)
+    with _LOCK, rc_context(_settings(is_dark)):
+        _figure(chart, size_in, dpi, is_dark).savefig(out, format=kind)
     return out.getvalue()
+
+
+def sized_chart_bytes(chart: Chart, kind: str, size_px: tuple[int, int], is_dark: bool) -> bytes:
+    """The chart at a size in pixels. Its lettering grows with it, as far as leaves room for the axes."""
+    width, height = size_px
+    dpi = min(math.sqrt(width * height / math.prod(_USUAL_IN)), width / _LEAST_IN[0], height / _LEAST_IN[1])
+    return chart_bytes(chart, kind, ((width + 0.01) / dpi, (height + 0.01) / dpi), dpi, is_dark)

@@ -19,26 +19,26 @@ def _error_panel(errors: ObjectErrors, axis: int) -> Panel:
     pairs, ages_days, sigmas_km = errors.residuals, errors.ages_days, errors.sigmas_m[axis] / 1e3
     sizes_km, series = np.maximum(np.abs(pairs.errors_m[axis]) / 1e3, _LEAST_KM), []
     outline = np.append(ages_days, ages_days[::-1]), np.append(3 * sigmas_km, sigmas_km[::-1])
-    series.append(Series("Model, 1σ to 3σ", *outline, palette.SAFE_SET, kind="area"))
+    series.append(Series("Model, 1σ to 3σ", *outline, palette.SERIES[1], kind="area"))
     for label, is_shown, colour, style in (
-        ("Measured", ~errors.spans_maneuver, palette.WITH_BURNS, "o"),
+        ("Measured", ~errors.spans_maneuver, palette.SERIES[2], "o"),
         ("Over a maneuver", errors.spans_maneuver, palette.THRUST, "^"),
     ):
         rows = np.flatnonzero(is_shown)[:: len(is_shown) // _MOST_DOTS + 1]
         if len(rows):
             series.append(Series(label, pairs.age_days[rows], sizes_km[rows], colour, style))
-    series += [Series("", ages_days, times * sigmas_km, palette.SAFE_SET) for times in (1, 3)]  # over the points
+    series.append(Series("Model, 1σ", ages_days, sigmas_km, palette.SERIES[1]))  # over the points
     if errors.class_sigmas_m is not None:
-        series.append(Series("1σ, no history", ages_days, errors.class_sigmas_m[axis] / 1e3, palette.NEUTRAL, "--"))
+        series.append(Series("1σ with no history", ages_days, errors.class_sigmas_m[axis] / 1e3, palette.NEUTRAL, "--"))
     return Panel("Age (days)", f"{'RTN'[axis]} error (km)", tuple(series), log_y=True)
 
 
 def _height_panel(errors: ObjectErrors) -> Panel:
     days, heights_m = errors.epochs_days, errors.heights_m - errors.heights_m[-1]
-    series = [Series("Mean height", days[~errors.is_wild], heights_m[~errors.is_wild], palette.WITHOUT_BURNS)]
+    series = [Series("Mean height", days[~errors.is_wild], heights_m[~errors.is_wild], palette.SERIES[3])]
     series += [mark("Maneuver", days[place], palette.THRUST, "--") for place in errors.maneuvers[-_MOST_MARKS:]]
     if errors.is_wild.any():
-        series.append(Series("Outlier TLE", days[errors.is_wild], heights_m[errors.is_wild], palette.SOLVER, "x"))
+        series.append(Series("Outlier TLE", days[errors.is_wild], heights_m[errors.is_wild], palette.SERIES[1], "x"))
     return Panel("Epoch (days)", "Height (m)", tuple(series))
 
 
@@ -61,8 +61,8 @@ def backtest_chart(backtests: Sequence[Backtest]) -> Chart:
     for backtest in backtests:
         lines = (
             ("Worst-case bound", bounds, palette.SAFE_SET, "--"),
-            ("Real, on the worst side", backtest.worst_side, palette.WITH_BURNS, "o-"),
-            ("Real, mean of the six sides", backtest.mean_side, palette.THRUST, "s-"),
+            ("Real, on the worst side", backtest.worst_side, palette.SERIES[0], "o-"),
+            ("Real, mean of the six sides", backtest.mean_side, palette.SERIES[1], "s-"),
             ("Gaussian Pc", np.maximum(backtest.gaussian, 1e-30), palette.NEUTRAL, ":"),
         )
         series = tuple(

@@ -12,10 +12,12 @@ from debrisgui.domain import units
 from debrisgui.domain.figures import Geometry
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.solver_rounds import SolverRound
-from debrisgui.report.charts.chart import Chart, Panel, Series, level
+from debrisgui.report.charts.chart import Chart, Panel, Series, level, plane_scale
 from debrisgui.report.charts.run_charts import time_unit
 from debrisgui.risk import RISK_MODELS
 from debrisgui.studies.hindsight import estimate_shift_m, has_news, true_miss_rtn_m
+
+_NEARLY_RADIAL = 0.95  # a cosine
 
 
 def _section(geometry: Geometry) -> PrincipalForm:
@@ -39,6 +41,7 @@ class PlaneFrame:
         self._model, self._is_planar = model, geometry.planar
         is_round = form.sigma_m[0, :2].max() < 1.1 * form.sigma_m[0, :2].min()
         self._names = ("First axis", "Second axis") if is_round else ("Wide axis", "Thin axis")
+        self._thin_name = "Radial" if abs(self._axes[1, 0]) > _NEARLY_RADIAL else "Thin-axis"
         reach_m = max(kappa(geometry, model, epsilon), 1.0) * form.sigma_m[0, :2].max() + norm(form.miss_m)[0]
         self._unit_m, self._unit = (1e3, "km") if reach_m > 2000 else (1.0, "m")
 
@@ -73,11 +76,11 @@ class PlaneFrame:
             return Series(name, x, y, colour, style, "area")
 
         if size > 0:
-            words = f"Keep-out zone, {size:.3g}σ" if RISK_MODELS[self._model].is_bound else "Pc over ε"
+            words = f"Keep-out zone, {size:.3g}σ" if RISK_MODELS[self._model].is_bound else "Keep-out zone, Pc over ε"
             yield area(f"{words}: stay outside", self.safe_outline_m(geometry, epsilon), palette.SAFE_SET)
-        yield area("Covariance, 1σ", ring * form.sigma_m[0, :2] @ form.axes[0, :2], palette.DEBRIS, "--")
+        yield area("Combined covariance, 1σ", ring * form.sigma_m[0, :2] @ form.axes[0, :2], palette.DEBRIS, "--")
         yield area(
-            "Hard-body radius", geometry.miss_rtn_m + geometry.radius_m * ring @ form.axes[0, :2], palette.KEEP_OUT
+            "Hard-body radius", geometry.miss_rtn_m + geometry.radius_m * ring @ form.axes[0, :2], palette.WITH_BURNS
         )
 
     def chart(self, label: str, key: str, series: Sequence[Series], more: Sequence[Panel] = ()) -> Chart:
@@ -86,12 +89,15 @@ class PlaneFrame:
             if self._is_planar
             else "at the tightest instant of this slow encounter"
         )
+        # A solver's candidates come and go, and the scale must not follow them.
+        scale = plane_scale([shape for shape in series if shape.style not in ".D"], self._thin_name)
+        x_label, y_label = (f"{name} ({self._unit})" for name in self._names)
         return Chart(
             f"encounter-plane{key}",
             f"{'Encounter plane' if self._is_planar else 'Tightest instant'}: {label}",
             f"The satellite's place relative to the other object's mean position, {where}. The close approach is safe "
-            "when the satellite is outside the pink region. Each axis has its own scale.",
-            (Panel(f"{self._names[0]} ({self._unit})", f"{self._names[1]} ({self._unit})", tuple(series)), *more),
+            "when the satellite is outside the pink keep-out zone (the safe set).",
+            (Panel(x_label, y_label, tuple(series), scale=scale), *more),
         )
 
 
@@ -115,9 +121,9 @@ def _along_pass(replay: Replay, index: int) -> Iterator[Panel]:
     if not (encounter.unmaneuvered_pass and encounter.planned_pass):
         return
     unit_s, name = time_unit(float(np.ptp(encounter.planned_pass.times_s)))
-    courses = [("Without burns", encounter.unmaneuvered_pass, palette.WITHOUT_BURNS, "--")]
+    courses = [("Risk without burns", encounter.unmaneuvered_pass, palette.WITHOUT_BURNS, "--")]
     if replay.burns:
-        courses.append(("With burns", encounter.planned_pass, palette.WITH_BURNS, "-"))
+        courses.append(("Risk with burns", encounter.planned_pass, palette.WITH_BURNS, "-"))
     least = replay.epsilon * 1e-4
     series = [
         Series(label, (course.times_s - encounter.tca_s) / unit_s, np.maximum(course.risks, least), colour, style)
@@ -129,12 +135,14 @@ def _along_pass(replay: Replay, index: int) -> Iterator[Panel]:
 
 
 def _candidates(frame: PlaneFrame, search: SolverRound, misses_m: Array) -> Iterator[Series]:
-    is_population = search.kind == "population"
-    yield frame.points("Unsafe candidates" if is_population else "", misses_m[~search.feasible], palette.NEUTRAL, ".")
-    yield frame.points(
-        "Safe candidates" if is_population else "Avoidance directions", misses_m[search.feasible], palette.SOLVER, "."
+    unsafe, safe, kept = (
+        ("Unsafe candidates", "Safe candidates", "Elite candidates")
+        if search.kind == "population"
+        else ("Infeasible directions", "Avoidance directions", "Cheapest directions")
     )
-    yield frame.points("Elites" if is_population else "Cheapest directions", misses_m[search.kept], palette.THRUST, "D")
+    yield frame.points(unsafe, misses_m[~search.feasible], palette.NEUTRAL, ".")
+    yield frame.points(safe, misses_m[search.feasible], palette.SOLVER, ".")
+    yield frame.points(kept, misses_m[search.kept], palette.SOLVER, "D")
 
 
 def replay_plane_chart(replay: Replay, index: int, number: int = -1, search: SolverRound | None = None) -> Chart:
@@ -148,7 +156,8 @@ def replay_plane_chart(replay: Replay, index: int, number: int = -1, search: Sol
     if search and index in search.misses_rtn_m:
         series += _candidates(frame, search, search.misses_rtn_m[index] + centre_m)
     if (miss_m := true_miss_rtn_m(replay, index, replay.coast)) is not None:
-        series.append(frame.points("True position", first.unmaneuvered.miss_rtn_m - miss_m, palette.DEBRIS, "^"))
+        true_m = first.unmaneuvered.miss_rtn_m - miss_m
+        series.append(frame.points("Other object's simulated true position", true_m, palette.DEBRIS, "^"))
     series.append(frame.spot("Without burns", sighting.unmaneuvered, palette.WITHOUT_BURNS, "x", centre_m))
     if replay.burns:
         series.append(frame.spot("With burns", sighting.planned, palette.WITH_BURNS, "+", centre_m))

@@ -13,9 +13,9 @@ from debrisgui.report.charts.chart import Chart, Panel, Series, level, mark
 from debrisgui.risk import RISK_MODELS
 
 _AXIS_STYLES = (
-    ("Radial", palette.DEBRIS, "--"),
-    ("Along-track", palette.THRUST, "-"),
-    ("Cross-track", palette.SAFE_SET, ":"),
+    ("Radial thrust", palette.SERIES[1], "--"),
+    ("Along-track thrust", palette.THRUST, "-"),
+    ("Cross-track thrust", palette.SERIES[2], ":"),
 )
 
 
@@ -62,7 +62,7 @@ class _RunClock:
 def distance_chart(replay: Replay, index: int = 0) -> Chart:
     """The distance to one conjunction's debris, without and with burns."""
     encounter, sighting = replay.encounters[index], replay.steps[-1].sightings[index]
-    debris = encounter.truth or encounter.debris
+    debris, whose = (encounter.truth, "simulated true") if encounter.truth else (encounter.debris, "estimated")
     speed_m_s = max(float(norm(np.array(sighting.planned.velocity_rtn_m_s))), 1e-6)
     reach_s = 4 * (float(norm(np.array(sighting.planned.miss_rtn_m))) + 5 * sighting.planned.radius_m) / speed_m_s
     # The true debris may pass well before or after the mean one.
@@ -83,7 +83,7 @@ def distance_chart(replay: Replay, index: int = 0) -> Chart:
         return [
             *(
                 Series(
-                    label,
+                    f"{label}, to the {whose} position",
                     x,
                     np.maximum(norm((track.at(times_s) - debris.at(times_s))[:, :3]), 1e-2) / 1e3,
                     colour,
@@ -91,7 +91,7 @@ def distance_chart(replay: Replay, index: int = 0) -> Chart:
                 )
                 for label, track, colour, style in flights
             ),
-            level("Hard-body radius", sighting.planned.radius_m / 1e3, palette.KEEP_OUT, "-."),
+            level("Hard-body radius", sighting.planned.radius_m / 1e3, palette.WITH_BURNS, "-."),
         ]
 
     clock = _RunClock(replay, index)
@@ -100,8 +100,8 @@ def distance_chart(replay: Replay, index: int = 0) -> Chart:
     return Chart(
         f"distance-{index + 1}" if len(replay.encounters) > 1 else "distance",
         f"Distance to {encounter.label}",
-        f"Distance to the other object's {'simulated true' if encounter.truth else 'mean'} position: the whole run, "
-        "and close to TCA.",
+        f"Distance to the other object's {whose} position: the whole run, and close to TCA."
+        + (" The miss distances in tables are from its estimated position." if encounter.truth else ""),
         (
             clock.panel("Distance (km)", curves(whole_s, clock.x(whole_s)), log_y=True),
             Panel(
@@ -133,7 +133,7 @@ def thrust_chart(replay: Replay, index: int = 0) -> Chart:
     thrust = [
         Series(label, x, values[:, axis], colour, style) for axis, (label, colour, style) in enumerate(_AXIS_STYLES)
     ]
-    spent = Series("Δv spent", x, burns.delivered(times_s) @ burns.sizes_m_s / unit_m_s, palette.WITH_BURNS)
+    spent = Series("Δv spent", x, burns.delivered(times_s) @ burns.sizes_m_s / unit_m_s, palette.THRUST, "-.")
     return Chart(
         "thrust",
         "Thrust and cumulative Δv",
@@ -153,17 +153,17 @@ def risk_chart(replay: Replay, index: int = 0) -> Chart:
         ]
         return Series(label, x, np.maximum(np.repeat(risks, 2), 1e-300), colour, style)
 
-    series = [curve("Without burns", "unmaneuvered", palette.WITHOUT_BURNS, "--")]
+    series = [curve("Predicted risk without burns", "unmaneuvered", palette.WITHOUT_BURNS, "--")]
     if replay.burns:
-        so_far = curve("With the burns so far", "so_far", palette.THRUST, "-.")
+        so_far = curve("Predicted risk with the burns so far", "so_far", palette.SAFE_SET, "-.")
         series.append(replace(so_far, y=np.append(series[0].y[0], np.repeat(so_far.y[::2], 2)[:-1])))
-        series.append(curve("With the whole plan", "planned", palette.WITH_BURNS, "-"))
+        series.append(curve("Predicted risk with the whole plan", "planned", palette.WITH_BURNS, "-"))
     least, most = min(curve.y.min() for curve in series), max(curve.y.max() for curve in series)
     y_range = (min(max(least, replay.epsilon * 1e-6), replay.epsilon) / 3, max(most, replay.epsilon) * 3)
     series.append(level(f"ε = {replay.epsilon:g}", replay.epsilon, palette.SAFE_SET))
     return Chart(
         "risk",
-        f"{model.title} against ε",
+        "Predicted risk against ε",
         f"The {model.noun} at TCA as the controller estimated it at each control step. A safe plan ends at or under ε.",
         (clock.panel(model.title, series, True, y_range),),
     )

@@ -18,8 +18,8 @@ def _convergence(rounds: Sequence[SolverRound]) -> Chart:
     begins = np.flatnonzero(np.diff([solver_round.step for solver_round in rounds], prepend=-1))
     series = (
         Series("Costliest elite", x, dearest, palette.SOLVER, "--"),
-        Series("Best plan", x, best, palette.THRUST),
-        Series("A control step begins", x[begins], best[begins], palette.WITH_BURNS, "o"),
+        Series("Best plan", x, best, palette.SOLVER),
+        Series("A control step begins", x[begins], best[begins], palette.NEUTRAL, "o"),
     )
     caption = "The Δv still to be executed, round by round. A search ends when five rounds bring no better plan."
     return Chart("solver", "The cross-entropy search", caption, (Panel("Round", f"Δv ({name})", series),))
@@ -30,8 +30,8 @@ def _sides(search: SolverRound) -> Chart:
     unit_m_s, name = dv_unit(search.best_m_s)
     x = np.arange(1.0, len(costs_m_s) + 1)
     series = (
-        Series("Avoidance directions", x, costs_m_s / unit_m_s, palette.SOLVER, "o"),
-        Series("Cheapest directions", x[search.kept], costs_m_s[search.kept] / unit_m_s, palette.THRUST, "D"),
+        Series("Avoidance directions", x, costs_m_s / unit_m_s, palette.SOLVER, "."),
+        Series("Cheapest directions", x[search.kept], costs_m_s[search.kept] / unit_m_s, palette.SOLVER, "D"),
     )
     caption = (
         "The Δv of each direction out of the keep-out zone, by the linear model. The cheapest are then propagated in "

@@ -8,7 +8,7 @@ from debrisgui.assessment.safe_set import circle
 from debrisgui.common import palette
 from debrisgui.domain import units
 from debrisgui.domain.setting_words import choice_words
-from debrisgui.report.charts.chart import Chart, Panel, Series, point
+from debrisgui.report.charts.chart import Chart, Panel, Series, plane_scale, point
 from debrisgui.report.charts.run_charts import dv_unit
 from debrisgui.report.published import published
 from debrisgui.report.summary import Table
@@ -122,7 +122,7 @@ def _propagators_chart(study: Study) -> Chart:
             "Each propagator's covariance on the encounter plane at the first control step, and where its plan "
             "puts the satellite."
         ),
-        (Panel("Wide axis (km)", "Thin axis (km)", tuple(series)),),
+        (Panel("Wide axis (km)", "Thin axis (km)", tuple(series), scale=plane_scale(series, "Thin-axis")),),
     )
 
 

@@ -7,8 +7,10 @@ import numpy as np
 from debrisgui.avoidance.catalogue.induced_risk import induced_pc_limit
 from debrisgui.common import palette
 from debrisgui.common.times import seconds_between
+from debrisgui.domain import units
 from debrisgui.domain.maneuvers import Burn
-from debrisgui.report.charts.chart import Chart, HeatMap, Panel, Series, point
+from debrisgui.domain.setting_words import choice_words
+from debrisgui.report.charts.chart import Chart, HeatMap, Panel, Series, contour, point
 from debrisgui.report.charts.run_charts import dv_unit, time_unit
 from debrisgui.studies.trade_space import Curve, TradeSpace
 
@@ -26,23 +28,23 @@ def risk_map_chart(space: TradeSpace, tried: Sequence[Burn]) -> Chart:
     risk = space.scenario.risk
     label = space.scenario.risk_model.title
     heat = HeatMap(space.times_s / unit_s, space.sizes_m_s / unit_m_s, space.risks.T, label, risk.limit)
-    series = [Series(f"ε = {risk.limit:g}", np.zeros(0), np.zeros(0), palette.THRUST)]
+    series = [contour(f"Risk at ε = {risk.limit:g}")]
     if space.optimum:
         series.append(
-            point("Cheapest", space.optimum[0] / unit_s, space.optimum[1] / unit_m_s, palette.WITH_BURNS, "D")
+            point("Cheapest burn", space.optimum[0] / unit_s, space.optimum[1] / unit_m_s, palette.THRUST, "D")
         )
     for burn in tried:
         time_s = seconds_between(space.epoch, burn.start) + burn.duration_s / 2
-        series.append(point("Your burn", time_s / unit_s, burn.dv_rtn_m_s[1] / unit_m_s, palette.DEBRIS, "o"))
+        series.append(point("Your burn", time_s / unit_s, burn.dv_rtn_m_s[1] / unit_m_s, palette.SERIES[1], "o"))
     axes = f"Burn time from TCA ({time_name})", f"Along-track Δv ({dv_name})"
     caption = (
         "The risk of the planned conjunctions after one along-track burn; for a slow encounter, at its worst instant. "
-        "Darker is riskier, and burns beyond the green contour are within ε. Trying a burn runs every other check too."
+        "Pinker is riskier, and burns beyond the contour are within ε. Trying a burn runs every other check too."
     )
     if space.others_pc is None or space.others_harm is None:
         return Chart("trade-map", "Risk over burn time and Δv", caption, (Panel(*axes, tuple(series), heat=heat),))
     times, sizes = np.nonzero((space.risks <= risk.limit) & (space.others_harm < 1))
-    intervals = Series("Feasible intervals", heat.x[times], heat.y[sizes], palette.KEEP_OUT, ".")
+    intervals = Series("Feasible intervals", heat.x[times], heat.y[sizes], palette.SERIES[2], ".")
     most_pc = (space.others_pc_before or 0.0) + induced_pc_limit(space.scenario)
     others = HeatMap(heat.x, heat.y, space.others_pc.T, "Summed Pc of the rest", most_pc)
     caption += (
@@ -50,7 +52,8 @@ def risk_map_chart(space: TradeSpace, tried: Sequence[Burn]) -> Chart:
         "be. Each dot is a burn that is within ε and keeps the induced risk within its limits; a feasible interval "
         "can be narrower than a cell."
     )
-    panels = Panel(*axes, (intervals, *series), heat=heat), Panel(*axes, tuple(series[1:]), heat=others)
+    most = contour(f"Summed Pc at its limit, {units.probability(most_pc)}")
+    panels = Panel(*axes, (intervals, *series), heat=heat), Panel(*axes, (most, *series[1:]), heat=others)
     return Chart("trade-map", "Risk over burn time and Δv", caption, panels)
 
 
@@ -93,7 +96,8 @@ def trade_charts(space: TradeSpace, tried: Sequence[Burn] = ()) -> list[Chart]:
             )
         )
     if space.by_epsilon:
-        panel = _dv_panel("ε (probability)", space.by_epsilon, 1.0, log_x=True)
+        curves = {choice_words("risk.model", model): curve for model, curve in space.by_epsilon.items()}
+        panel = _dv_panel("ε (probability)", curves, 1.0, log_x=True)
         charts.append(
             Chart("trade-epsilon", "What ε costs", f"The least Δv for each risk model and limit. {gaps}", (panel,))
         )
