@@ -26,6 +26,12 @@ class Bullets(NamedTuple):
     items: tuple[str, ...]
 
 
+class Listing(NamedTuple):
+    """Lines in which the columns matter, such as a TLE's."""
+
+    lines: tuple[str, ...]
+
+
 class Snapshot(NamedTuple):
     """A picture of a 3D view."""
 
@@ -34,7 +40,7 @@ class Snapshot(NamedTuple):
     png: bytes
 
 
-Block = Heading | Paragraph | Bullets | Table | Verdict | Chart | Snapshot
+Block = Heading | Paragraph | Bullets | Listing | Table | Verdict | Chart | Snapshot
 
 
 @dataclass(frozen=True)

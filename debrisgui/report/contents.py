@@ -6,9 +6,7 @@ from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import SpaceObject
 from debrisgui.domain import units
 from debrisgui.domain.result import Result
-from debrisgui.domain.setting_words import in_words
-from debrisgui.domain.settings import SETTINGS, hint
-from debrisgui.formats.file_names import file_name, with_file_names
+from debrisgui.formats.file_names import with_file_names
 from debrisgui.formats.project.file import Project
 from debrisgui.report import catalogue_summary, choices, summary
 from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report, Snapshot
@@ -18,14 +16,13 @@ from debrisgui.report.charts.plane_chart import replay_plane_chart
 from debrisgui.report.charts.run_charts import distance_chart, risk_chart, thrust_chart
 from debrisgui.report.charts.study_charts import TITLES, study_chart, study_table
 from debrisgui.report.charts.trade_charts import trade_charts
-from debrisgui.report.summary import Table
+from debrisgui.report.inputs import input_blocks
+from debrisgui.report.method import citation, method_paragraph
 from debrisgui.studies.calibration.object_errors import object_errors
 from debrisgui.studies.options import Option
 
-_FIRST_PAGE_ROWS, _FIRST_PAGE_NOTES = 8, 4
+_FIRST_PAGE_ROWS = 6
 _CATALOGUE_ROWS = 60
-_FITTED_KEYS = ("uncertainty.calibration",)
-_TABLE_KEYS = ("uncertainty.assumed_sigma_rtn_m", "uncertainty.assumed_growth_m_per_day")
 
 
 def _bodies(result: Result) -> list[SpaceObject]:
@@ -49,39 +46,6 @@ def result_charts(result: Result) -> list[Chart]:
     ]
 
 
-def _inputs(result: Result) -> Table:
-    rows: list[tuple[str, ...]] = []
-    for conjunction in (outcome.before.conjunction for outcome in result.outcomes):
-        for role, body in (("Satellite", conjunction.primary), ("Other object", conjunction.secondary)):
-            epoch = f"CDM of {format_utc(conjunction.created, 0)}" if conjunction.created else "state at TCA"
-            epoch = body.source_words or epoch
-            source = body.orbit_source.source if body.orbit_source else conjunction.source
-            rows.append((role, body.label, epoch, file_name(source)))
-            if body.covariance_source:
-                rows.append(("Covariance", f"of {body.label}", epoch, body.covariance_source))
-        rows.append(
-            (
-                "Radius",
-                f"{conjunction.hbr_m:g} m",
-                f"for the TCA of {format_utc(conjunction.tca, 0)}",
-                conjunction.hbr_source,
-            )
-        )
-    return Table(("Input", "Value", "Date", "Source"), list(dict.fromkeys(rows)))
-
-
-def _settings(result: Result) -> Table:
-    scenario, rows = result.scenario, [outcome.before.conjunction for outcome in result.outcomes]
-    used = {"risk.hbr_m": units.names(list(dict.fromkeys(f"{conjunction.hbr_m:.4g} m" for conjunction in rows)), 4)}
-    unused = _FITTED_KEYS if scenario.uncertainty.uses_table else _TABLE_KEYS
-    cells = [
-        (str(SETTINGS[key].title), used.get(key) or in_words(scenario, key))
-        for key in SETTINGS
-        if (hint(key, "in_form") or scenario.setting(key)) and key not in unused
-    ]
-    return Table(("Setting", "Value"), list(cells))
-
-
 def project_charts(project: Project) -> list[Chart]:
     """The plots of a project's plan, trade space and studies."""
     trade = trade_charts(project.trade_space) if project.trade_space else []
@@ -92,14 +56,24 @@ def project_charts(project: Project) -> list[Chart]:
     ]
 
 
-def _first_page(result: Result, options: Sequence[Option]) -> Iterator[Block]:
-    """It stands alone, so long lists are cut short here and given in full further on."""
-    notes, riskiest = result.advice + result.cautions, _riskiest(result)
+def _gaps(result: Result) -> list[str]:
+    """What lies behind a headline's "not covered", which may be only a note."""
+    gaps = [finding.text for finding in result.findings if finding.code == "repeat_not_covered"][:_FIRST_PAGE_ROWS]
+    if labels := list(dict.fromkeys(event.conjunction.secondary.label for event in result.evaluation.not_covered)):
+        gaps.append(f"The plan does not cover the close approaches with {units.names(labels, 3)}, listed further on.")
+    return gaps
+
+
+def _options(options: Sequence[Option]) -> tuple[Block, ...]:
+    return (Heading("Options"), choices.options_table(options)) if options else ()
+
+
+def _first_page(result: Result, options: Sequence[Option], pictures: Sequence[Snapshot]) -> Iterator[Block]:
+    """It stands alone, and has every caution. Long tables are cut short here, and given in full further on."""
     yield summary.verdict(result)
-    if len(notes) > _FIRST_PAGE_NOTES:
-        notes = (*notes[:_FIRST_PAGE_NOTES], "More cautions are on the last page.")
-    yield Bullets((*assumed_sentences(result), *notes))
-    if story := choices.why_it_burned(result.replay, riskiest):
+    yield from pictures
+    yield Bullets(tuple(dict.fromkeys([*assumed_sentences(result), *result.advice, *result.cautions, *_gaps(result)])))
+    if story := choices.why_it_burned(result.replay, _by_risk(result)[0]):
         yield Paragraph(story)
     if len(result.outcomes) == 1:
         yield summary.pass_table(result.outcomes)
@@ -113,12 +87,13 @@ def _first_page(result: Result, options: Sequence[Option]) -> Iterator[Block]:
     yield Paragraph(totals)
     yield Heading("Risk before and after")
     if len(result.outcomes) > 1:
-        yield summary.encounter_table(result.outcomes, result.scenario.risk.model)
+        shown = [result.outcomes[index] for index in sorted(_by_risk(result)[:_FIRST_PAGE_ROWS])]
+        yield summary.encounter_table(shown, result.scenario.risk.model)
+        if len(shown) < len(result.outcomes):
+            yield Paragraph(f"These are the riskiest after the plan. All {len(result.outcomes)} are listed further on.")
     else:
         yield summary.comparison(result.outcomes[0])
-    if options:
-        yield Heading("Options")
-        yield choices.options_table(options)
+    yield from _options(options)
     limits = [finding.text for finding in result.findings if finding.code == "coordinate"][:1]
     limits += [summary.radius_sentence([outcome.before for outcome in result.outcomes]), *result.assumptions[:2]]
     yield Paragraph(" ".join(limits))
@@ -134,20 +109,29 @@ def assumed_sentences(result: Result) -> tuple[str, ...]:
     )
 
 
-def _riskiest(result: Result) -> int:
+def _by_risk(result: Result) -> list[int]:
+    """The outcomes' indices, from the riskiest after the plan."""
     risks = [outcome.after.risk(result.scenario.risk.model) or 0.0 for outcome in result.outcomes]
-    return risks.index(max(risks))
+    return sorted(range(len(risks)), key=lambda index: -risks[index])
 
 
 def _blocks(
     project: Project, result: Result, snapshots: Sequence[Snapshot], failure: str, options: Sequence[Option]
 ) -> Iterator[Block]:
-    yield from _first_page(result, options)
-    yield Heading("The encounter", new_page=True)
+    riskiest = _by_risk(result)[0]
+    first_options, later_options = ((), options) if snapshots else (options, ())  # page one has room for either
+    yield from _first_page(result, first_options, snapshots[:1])
+    yield Heading("Method", new_page=True)
+    yield from (Paragraph(method_paragraph(result)), Paragraph(citation(result)))
+    yield from input_blocks(result)
+    yield from _options(later_options)
+    yield Heading("The encounter")
+    if len(result.outcomes) > _FIRST_PAGE_ROWS:
+        yield summary.encounter_table(result.outcomes, result.scenario.risk.model)
     if len(result.outcomes) > 1:
         yield summary.pass_table(result.outcomes)
-    yield replay_plane_chart(result.replay, _riskiest(result))
-    yield from snapshots
+    yield replay_plane_chart(result.replay, riskiest)
+    yield from snapshots[1:]
     if not snapshots:
         yield Paragraph(failure or "No 3D picture was rendered.")
     if len(result.burns) > _FIRST_PAGE_ROWS:
@@ -162,7 +146,7 @@ def _blocks(
         if (table := catalogue_summary.changes_table(result, _CATALOGUE_ROWS)).rows:
             yield table
     yield Heading("Plots")
-    yield from (chart for index, chart in enumerate(result_charts(result)) if index != _riskiest(result))
+    yield from (chart for index, chart in enumerate(result_charts(result)) if index != riskiest)
     yield Heading("Verification")
     if result.verification:
         yield summary.trial_table(result)
@@ -182,13 +166,8 @@ def _blocks(
         yield from trade_charts(project.trade_space)
     for study in (earlier for earlier in project.studies if earlier.runs):
         yield from (Heading(f"Study: {TITLES[study.kind]}"), study_chart(study), study_table(study))
-    yield Heading("Inputs")
-    if result.scenario.description:
-        yield Paragraph(result.scenario.description)
-    yield _inputs(result)
-    yield _settings(result)
-    yield Heading("Findings and assumptions")
-    yield Bullets(result.advice + result.cautions + result.warnings + result.assumptions)
+    yield Heading("Notes and assumptions")
+    yield Bullets(result.warnings + result.assumptions)
 
 
 def compose(
