@@ -32,6 +32,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             from debrisgui.scene.studio import serve
 
             return serve(words[1])
+        if words == ["--warm-up"]:
+            from debrisgui.app.warm_up import compile_kernels
+
+            return compile_kernels()
         if words and words[0] in COMMANDS:
             parse = parse_inbox if words[0] == "inbox" else command_parser(words[0]).parse_intermixed_args
             options = parse(words[1:])

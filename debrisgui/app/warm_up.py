@@ -1,0 +1,121 @@
+"""Compile the kernels that the examples need, in a child process, so that a first start does not stall on them.
+
+The child adds a line to a journal in the kernel cache for each kernel and example that it finishes. The parent sets
+those against their usual costs, which `packaging/make_kernel_costs.py` measures.
+"""
+
+import hashlib
+import json
+import re
+import sys
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import codegen, event
+
+from debrisgui.app.application import Application
+from debrisgui.assessment.growth import growth
+from debrisgui.assessment.probability import with_nonlinear_pc
+from debrisgui.avoidance.planner import preview
+from debrisgui.common.bundled import RESOURCES
+from debrisgui.common.child_process import in_child
+from debrisgui.common.errors import InputError
+from debrisgui.common.kernel_cache import PACKAGES, kernel_folder
+from debrisgui.common.progress import Progress, Work, finish
+from debrisgui.formats.project.examples import example_names, load_example
+from debrisgui.uncertainty import PROPAGATORS
+
+COSTS = RESOURCES / "kernel-costs.json"
+_PACKAGE = Path(__file__).resolve().parent.parent
+_KERNEL, _END = "debrisgui.", "end"
+
+
+def journal_path() -> Path | None:
+    """Return this installation's journal, or None if the cache cannot be written.
+
+    Its name covers what makes numba compile again although the sources read the same.
+    """
+    if (folder := kernel_folder()) is None:
+        return None
+    files = [Path(sys.executable), *(file for name in PACKAGES for file in sorted((_PACKAGE / name).rglob("*.py")))]
+    processor = codegen.get_host_cpu_features()  # type: ignore[no-untyped-call]
+    stamp = str(_PACKAGE), sys.version, numba.__version__, processor, [file.stat().st_mtime for file in files]
+    return folder / f"warm-up-{hashlib.sha256(repr(stamp).encode()).hexdigest()[:16]}.txt"
+
+
+def read_journal(path: Path) -> dict[str, float]:
+    """Return what a journal says is finished, with the processor time that each took in seconds."""
+    finished: dict[str, float] = {}
+    with suppress(FileNotFoundError):
+        # A child may be killed in the middle of a line.
+        for name, seconds in re.findall(r"(?m)^(\S+) (\d+\.\d+)$", path.read_text("utf-8", "replace")):
+            finished[name] = finished.get(name, 0.0) + float(seconds)
+    return finished
+
+
+def _progress(finished: Mapping[str, float], usual: Mapping[str, float]) -> Progress:
+    done, total = (sum(name.startswith(_KERNEL) for name in names) for names in (finished, {*usual, *finished}))
+    fraction = sum(seconds for name, seconds in usual.items() if name in finished) / sum(usual.values())
+    return Progress(fraction, f"Compiling the numerical kernels, once: {done} of {total}")
+
+
+def warm_up() -> Work[None]:
+    """Fill the kernel cache, unless that is done. If it cannot be, each kernel is compiled at its first use."""
+    with suppress(OSError):
+        journal = journal_path()
+        if journal and _END not in read_journal(journal):
+            usual = json.loads(COSTS.read_text("utf-8"))
+            yield from in_child(["--warm-up"], lambda: _progress(read_journal(journal), usual), yielding=True)
+
+
+class _Compilations(event.Listener):
+    def __init__(self, finished: Callable[[str], None]) -> None:
+        self._finished = finished
+
+    def on_start(self, compilation: Any) -> None:
+        """Only the end of a compilation counts."""
+
+    def on_end(self, compilation: Any) -> None:
+        function = compilation.data["dispatcher"].py_func
+        if function.__module__.startswith(_KERNEL):
+            self._finished(f"{function.__module__}.{function.__name__}")
+
+
+def _use(example: str) -> None:
+    """Do with an example what the window does when it is opened and planned."""
+    application = Application()
+    application.take_in(application.read_project(load_example(example)))
+    case = application.case
+    with suppress(InputError):  # not every conjunction has a nonlinear Pc, or a cloud
+        with_nonlinear_pc(finish(application.assess(case.targets))[-1], case.controller.seed)
+    with suppress(InputError):
+        finish(growth(case.targets[-1], case, list(PROPAGATORS)))
+    preview(case)
+    application.begin_plan(None)
+    finish(application.planning(live=True))
+
+
+def compile_kernels() -> int:
+    """The child's side. Returns the exit status."""
+    if (path := journal_path()) is None:
+        return 1
+    with path.open("a", buffering=1, encoding="utf-8") as journal:
+        before_s = 0.0
+
+        def finished(name: str) -> None:
+            nonlocal before_s
+            now_s = time.process_time()
+            journal.write(f"{name} {now_s - before_s:.2f}\n")
+            before_s = now_s
+
+        finished("start")
+        with event.install_listener("numba:compile", _Compilations(finished)):
+            for example in example_names():
+                _use(example)
+                finished(f"example:{example}")
+        finished(_END)
+    return 0
