@@ -65,6 +65,20 @@ def _within_orbit_limits(attempt: Attempt) -> Guard:
     return Guard("the limits on the orbit", holds)
 
 
+def _in_time(attempt: Attempt) -> list[Guard]:
+    """Guard that a delay takes no burn past the last TCA, or out of the allowed times. `burn_at` is only an aim."""
+    run, planned = attempt.run, attempt.new_burns
+    limits = replace(run.limits, fixed_times_s=(), earliest_s=run.resolved.timing.start_s)
+
+    def keeping(name: str, is_met: Callable[[Burns], Mask]) -> Guard:
+        return Guard(name, lambda burns, sizes: np.full(len(sizes), is_met(burns)[is_met(planned)].all()))
+
+    return [
+        keeping("TCA", lambda burns: burns.start_s < run.last_tca_s),
+        keeping("the allowed burn times", limits.is_in_time),
+    ]
+
+
 def _size_tolerance(guards: list[Guard], burns: Burns, sign: float) -> Tolerance:
     most_share = min(condition.most_share for condition in guards)
     shares, limited_by = _SHARES[: _SHARES.searchsorted(most_share, "right")], ""
@@ -98,5 +112,5 @@ def margin_of(attempt: Attempt, guard: Guard | None = None) -> Margin | None:
     return Margin(
         smaller=_size_tolerance(guards, burns, -1.0),
         larger=_size_tolerance(guards, burns, 1.0),
-        late_s=_delay_tolerance(guards, burns),
+        late_s=_delay_tolerance([*_in_time(attempt), *guards], burns),
     )

@@ -115,15 +115,19 @@ class Limits:
         dv = dv * np.minimum(1.0, budget_m_s / np.maximum(norm(dv).sum(axis=-1), 1e-200))[..., None, None]
         return np.asarray(dv * (norm(dv) >= self.min_burn_m_s + 1e-6)[..., None])
 
-    def broken_by(self, burns: Burns) -> list[str]:
-        """The limits that a burn list does not keep, in words."""
+    def is_in_time(self, burns: Burns) -> Mask:
+        """Whether each burn lies wholly within the allowed times."""
         inside = np.zeros(len(burns), dtype=bool)
         for low_s, high_s in self.windows_s():
             inside |= (burns.start_s >= low_s - 2e-3) & (burns.end_s <= high_s + 2e-3)
         for start_s, end_s in self.reserved_s:  # the slack above must not let two burns run together
             inside &= ((burns.end_s <= start_s) | (burns.start_s >= end_s)) & (burns.start_s != start_s)
+        return inside
+
+    def broken_by(self, burns: Burns) -> list[str]:
+        """The limits that a burn list does not keep, in words."""
         broken = {
-            "the allowed burn times": not inside.all(),
+            "the allowed burn times": not self.is_in_time(burns).all(),
             "the thrust": (
                 norm(self.within_thrust(burns, burns.dv_rtn_m_s) - burns.dv_rtn_m_s * self.axes) > 5e-6
             ).any(),
