@@ -53,7 +53,7 @@ PAPER = {
     "run_after": "5s",
 }
 # The energy cost spreads the Δv over three windows an orbit apart, which leaves each fix something to revise.
-# The seed is one whose true miss is nearer than the first estimate, and whose plan uses all three windows.
+# The seed is one whose true miss is nearer than the first estimate, and whose last fix cancels the third burn.
 CLOSED_LOOP = {
     "tracking": "fixes",
     "fix_sigma_m": 160.0,
@@ -64,7 +64,7 @@ CLOSED_LOOP = {
     "cutoff": "47min",
     "cost": "energy",
     "mass_kg": 560.0,
-    "seed": 50,
+    "seed": 141,
 }
 WITH_PLAN = ("closed-loop",)
 

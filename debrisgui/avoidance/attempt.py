@@ -8,6 +8,7 @@ import numpy as np
 
 from debrisgui.assessment.assessment import assess_threat
 from debrisgui.assessment.probability import with_nonlinear_pc
+from debrisgui.assessment.table import assess_one
 from debrisgui.avoidance.near_passes import Bracket, node_brackets
 from debrisgui.avoidance.recorder import Recorder, satellite_tracks
 from debrisgui.avoidance.setup import RETURN_ORBITS, Run, make_solver, return_opens_s
@@ -51,6 +52,15 @@ class Attempt:
         """Sum one risk figure per row. A missing figure counts as a collision."""
         figures = np.array([1.0 if risk is None else risk for risk in risks])
         return float(summed_risk(figures, [self.last.threats[index].event for index in self.riskiest]))
+
+    @cached_property
+    def before(self) -> tuple[Assessment, ...]:
+        """Each row's assessment as it was loaded: the table's, made again if another propagator made the plan."""
+        run = self.run
+        if not run.overrides.by_checking_propagator:
+            return tuple(row.assessment for row in run.rows)
+        case = self.case.with_settings({"propagator": run.mpc.evaluator.propagator.name})
+        return tuple(assess_one(row.conjunction, case) for row in run.rows)
 
     @cached_property
     def after(self) -> tuple[Assessment, ...]:

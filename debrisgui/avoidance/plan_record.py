@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from debrisgui import __version__
-from debrisgui.assessment.table import assess_one
 from debrisgui.avoidance.attempt import Attempt
 from debrisgui.avoidance.margins import margin_of
 from debrisgui.avoidance.setup import WATCHED_DAYS, WATCHED_ORBITS
@@ -61,16 +60,6 @@ def _assumptions(attempt: Attempt, is_screened: bool) -> Iterator[str]:
             )
 
 
-def _risk_before(attempt: Attempt) -> float:
-    """Sum the risk with no new burn: the table's figures, reassessed if another propagator made the plan."""
-    run, case = attempt.run, attempt.case
-    rows = [row.assessment for row in run.rows]
-    if run.overrides.by_checking_propagator:
-        by_checking_propagator = case.with_settings({"propagator": run.mpc.evaluator.propagator.name})
-        rows = [assess_one(row.conjunction, by_checking_propagator) for row in run.rows]
-    return attempt.summed([row.risk(case.risk.model) for row in rows])
-
-
 def _margin(trial: Trial) -> Margin | None:
     """Work out how far a trial's burns may be off, unless a check has failed them."""
     return None if trial.has_failed else margin_of(trial.attempt, trial.screening.guard if trial.screening else None)
@@ -111,7 +100,7 @@ def plan_record(case: Case, trial: Trial, cheapest: Trial, is_bare: bool = False
     return Plan.model_construct(
         case=case,
         evaluation=trial.evaluation,
-        risk_before=_risk_before(attempt),
+        risk_before=attempt.summed([row.risk(attempt.case.risk.model) for row in attempt.before]),
         risk_after=trial.risk_after,
         min_distance_m=float(min(closest.distance_m for closest in attempt.closest)),
         replay=attempt.replay if is_bare else attempt.recorder.replay_with_spreads(),

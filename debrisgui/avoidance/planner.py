@@ -89,9 +89,9 @@ def optimize(
     )
 
 
-def bare_plan(case: Case, keep_propagator: bool = False) -> Work[Plan]:
+def bare_plan(case: Case, overrides: SolverOverrides | None = None) -> Work[Plan]:
     """Make a plan with no catalogue, advice, margin or drift, for work that makes many."""
-    solution = yield from solve(case, Options(QUICK_CHECKS), SolverOverrides(keep_propagator=keep_propagator))
+    solution = yield from solve(case, Options(QUICK_CHECKS), overrides)
     return plan_record(case, solution.trial, solution.cheapest, is_bare=True)
 
 

@@ -71,7 +71,7 @@ class Recorder:
         mpc, shown = self._run.mpc, self._run.riskiest(step.points)
         threats, points = tuple(step.threats[index] for index in shown), [step.points[index] for index in shown]
         self._geometries[threats, (step.flown + step.planned).key] = list(map(geometry_of, threats, points))
-        views = (self._geometry(threats, burns) for burns in (NO_BURNS, step.flown, step.flown + step.planned))
+        views = (self._geometry(threats, burns) for burns in (mpc.flown, step.flown, step.flown + step.planned))
         # Each encounter is drawn with the part of ε that the others leave it, so its keep-out zone is accurate.
         by_event: dict[int, float] = {}
         for encounter in points:
@@ -152,7 +152,9 @@ class Recorder:
     def _tracks(self, step: Step, burns: Burns) -> Replay:
         run = self._run
         coast, maneuvered = satellite_tracks(run, step)
-        times_s = coast.times_s
+        times_s, fixed, with_fixed_burns = coast.times_s, run.mpc.flown, None
+        if len(fixed):
+            with_fixed_burns = Track(times_s=times_s, states=run.mpc.evaluator.vehicle.states(times_s, fixed))
         encounters = tuple(
             Encounter(
                 label=row.subject,
@@ -172,6 +174,7 @@ class Recorder:
             epsilon=run.mpc.epsilon,
             coast=coast,
             flown=maneuvered,
+            with_fixed_burns=with_fixed_burns,
             encounters=encounters,
             burns=self._burn_list(burns),
             steps=(),
@@ -179,11 +182,11 @@ class Recorder:
         )
 
     def _slow_pass(self, threat: Threat, points: ConstraintPoints | None) -> SlowPass | None:
-        """Describe a slow encounter at `points`, or else with no burns."""
+        """Describe a slow encounter at `points`, or else with no new burn."""
         if not threat.slow:
             return None
         mpc = self._run.mpc
-        points = points or mpc.evaluator.constraint_points([threat], NO_BURNS)[0]
+        points = points or mpc.evaluator.constraint_points([threat], mpc.flown)[0]
         form = points.form
         offsets = apply(transposed(form.axes), form.miss_m / form.sigma_m)
         return SlowPass(

@@ -70,11 +70,10 @@ class Trial(NamedTuple):
     def evaluation(self) -> Evaluation:
         """The evaluation made of these checks."""
         attempt = self.attempt
-        pairs = zip(attempt.run.rows, attempt.sampled, strict=True)
-        planned = ((row.assessment, after) for row, after in pairs)
+        pairs = zip(attempt.before, attempt.sampled, strict=True)
         return Evaluation.model_construct(
             results=self.results,
-            targets=tuple(Outcome(before=before, after=after) for before, after in planned),
+            targets=tuple(Outcome(before=before, after=after) for before, after in pairs),
             others=tuple(sorted(self.events, key=urgency, reverse=True)),
             has_burns=has_avoidance_burn(attempt.replay.burns, attempt.case.maneuvers),
         )

@@ -118,8 +118,9 @@ class Margin(Record):
 class PlanFigures(Record):
     """What a `Plan` and its released form, the `Result`, hold alike.
 
-    `risk_before` and `risk_after` are summed over the targets, by `propagator_used`. `pc_only_delta_v_m_s` is the Δv
-    needed only to get below the `act` level, if that is possible. `advice` says what to change when no plan is safe.
+    `risk_before` and `risk_after` are summed over the targets, by `propagator_used`. The first is on the data as it was
+    loaded, with no fixed burn added. `pc_only_delta_v_m_s` is the Δv needed only to get below the `act` level, if that
+    is possible. `advice` says what to change when no plan is safe.
     """
 
     risk_before: float

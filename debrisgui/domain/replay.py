@@ -12,7 +12,10 @@ from debrisgui.orbits.track import Track
 
 
 class EncounterSnapshot(Record):
-    """One encounter's geometry after a control step: with no burns, with those executed so far, and with the plan."""
+    """One encounter's geometry on a control step's estimate: with no new burn, with those so far, and with the plan.
+
+    All three count the fixed burns, and are of the maneuver-inclusion hypothesis that is riskiest with the plan.
+    """
 
     unmaneuvered: Geometry
     so_far: Geometry
@@ -67,7 +70,7 @@ class PositionSpreads(Record):
 class Encounter(Record):
     """The track of the other object, and its simulated true track if there is one.
 
-    A slow encounter is also sampled over time, without the burns and with them.
+    A slow encounter is also sampled over time, without the new burns and with them.
     """
 
     label: str
@@ -83,7 +86,9 @@ class Encounter(Record):
 class Replay(Record):
     """All that is needed to draw a run, finished or not. Times are seconds from `epoch`.
 
-    `horizon_s` is the MPC's horizon. It is None if it reaches the last TCA from the start, or is not known.
+    `coast` is the satellite with no burn at all, and `flown` with all of `burns`. Where some of those were fixed
+    beforehand, `with_fixed_burns` has only them. `horizon_s` is the MPC's horizon. It is None if it reaches the last
+    TCA from the start, or is not known.
     """
 
     epoch: Utc
@@ -96,6 +101,12 @@ class Replay(Record):
     burns: tuple[Burn, ...]
     steps: tuple[ControlStep, ...]
     horizon_s: float | None = None
+    with_fixed_burns: Track | None = None
+
+    @property
+    def no_new_burn(self) -> Track:
+        """The satellite's track if the plan is not executed, which is what the snapshots call `unmaneuvered`."""
+        return self.with_fixed_burns or self.coast
 
     @property
     def start_s(self) -> float:

@@ -5,5 +5,5 @@ from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.elements import ElementSet
 from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.protocol import RiskModel
-from debrisgui.uncertainty import PROPAGATORS
+from debrisgui.uncertainty import CHECKING_PROPAGATOR, PROPAGATORS
 from debrisgui.uncertainty.element_errors.model import ErrorModel, shipped_model

@@ -70,9 +70,11 @@ def _option_cells(option: Option, bound: str) -> tuple[str, ...]:
     if result is None:
         return tuple("no plan" if row == "Verdict" else "n/a" for row in _ROWS)
     scenario, rows, verdict = result.scenario, [outcome.after for outcome in result.outcomes], short_verdict(result)
+    when = " with the known burns" if option.title == NO_BURN and result.burns else ""
     if option.title == NO_BURN and not result.burns:
         # The choice was made on what was known at first, whatever later tracking showed.
         rows = [outcome.before for outcome in result.outcomes]
+        when = " before the fixes" if scenario.uncertainty.tracking == "fixes" else ""
         if result.status != "infeasible" and result.risk_before > scenario.risk.limit:
             verdict = "clear only in hindsight"
     elif option.title == NO_BURN and result.status != "infeasible":
@@ -85,8 +87,8 @@ def _option_cells(option: Option, bound: str) -> tuple[str, ...]:
         verdict,
         units.speed(new_m_s),
         _burn_time(result),
-        units.length(min(assessment.conjunction.miss_m for assessment in rows)),
-        *(units.probability(None if None in own else sum(filter(None, own))) for own in figures),
+        units.length(min(assessment.conjunction.miss_m for assessment in rows)) + when,
+        *(units.probability(None if None in own else sum(filter(None, own))) + when for own in figures),
         *_orbit_words(result.replay),
     )
 
@@ -114,10 +116,12 @@ def why_it_burned(replay: Replay, index: int) -> str:
     if last.reach_m < first.reach_m:
         sizes = units.length(first.reach_m), units.length(last.reach_m)
         sentences.append(f"Later tracking shrank the keep-out zone from {sizes[0]} to {sizes[1]}.")
-    without_m = true_miss_rtn_m(replay, index, replay.coast)
+    sentences.append(
+        f"On the latest data, with no new burn, the miss is {units.length(last.miss_m)} and the {noun} "
+        f"{units.probability(last.risk)}."
+    )
+    without_m = true_miss_rtn_m(replay, index, replay.no_new_burn)
     if without_m is not None:
         miss = units.length(float(norm(without_m)))
-        sentences.append(f"With no burn the true miss would have been {miss}, which the controller could not know.")
-    else:
-        sentences.append(f"On the latest data the miss with no burn is {units.length(last.miss_m)}.")
+        sentences.append(f"The true miss would have been {miss}, which the controller could not know.")
     return " ".join(sentences)

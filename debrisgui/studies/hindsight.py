@@ -14,7 +14,7 @@ from debrisgui.risk import RISK_MODELS
 
 
 class Knowledge(NamedTuple):
-    """An encounter as one control step predicted it with no burn. `reach_m` is the safe set's longest semi-axis."""
+    """An encounter as one control step predicted it with no new burn. `reach_m` is the safe set's longest semi-axis."""
 
     before_tca_s: float
     miss_m: float
@@ -51,7 +51,7 @@ def _miss_rtn_m(replay: Replay, index: int, satellite: Track, debris: Track) -> 
     time_s = tca_s = replay.encounters[index].tca_s
     for _ in range(3):
         time_s += float(time_to_closest_s(satellite.at(time_s) - debris.at(time_s)))
-    return np.asarray(rtn_axes(replay.coast.at(tca_s)) @ (satellite.at(time_s) - debris.at(time_s))[:3])
+    return np.asarray(rtn_axes(replay.no_new_burn.at(tca_s)) @ (satellite.at(time_s) - debris.at(time_s))[:3])
 
 
 def true_miss_rtn_m(replay: Replay, index: int, satellite: Track) -> Array | None:

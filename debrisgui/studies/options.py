@@ -5,11 +5,13 @@ from typing import Any, NamedTuple
 
 from debrisgui.avoidance.own_burns import no_burn
 from debrisgui.avoidance.planner import bare_plan
+from debrisgui.avoidance.setup import SolverOverrides
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work, as_part
 from debrisgui.domain.result import Result, plan_of_result, result_of
 from debrisgui.domain.scenario import case_of
 from debrisgui.domain.setting_groups import RiskSettings
+from debrisgui.uncertainty import CHECKING_PROPAGATOR
 
 NO_BURN, GAUSSIAN_PC, ROBUST, OWN_BURN = "No burn", "Gaussian Pc", "Robust", "Your burn"
 
@@ -37,6 +39,12 @@ def _choices(result: Result, robust: RiskSettings) -> Iterator[Option]:
         yield Option(OWN_BURN, {"given": scenario.maneuver.given})
 
 
+def _overrides(option: Option, result: Result) -> SolverOverrides:
+    """Evaluate no burn with the propagator that made the plan, so that its figure is the verdict's own."""
+    was_remade = result.propagator_used == CHECKING_PROPAGATOR.name != result.scenario.uncertainty.propagator
+    return SolverOverrides(by_checking_propagator=was_remade and option.title == NO_BURN)
+
+
 def weigh_options(
     result: Result, robust: RiskSettings | None = None, known: Iterable[Result] = ()
 ) -> Work[tuple[Option, ...]]:
@@ -51,7 +59,7 @@ def weigh_options(
         own = next((other for other in made if other.scenario == scenario), None)
         try:
             if own is None:
-                work = bare_plan(case_of(scenario, result.made_at))
+                work = bare_plan(case_of(scenario, result.made_at), _overrides(option, result))
                 own = result_of((yield from as_part(work, number, len(choices), "Weighing the options")), scenario)
             options.append(option._replace(result=own))
         except InputError as error:

@@ -7,7 +7,7 @@ from typing import Literal, get_args
 
 from debrisgui.avoidance.planner import bare_plan
 from debrisgui.avoidance.resolve import resolve
-from debrisgui.avoidance.setup import prepare
+from debrisgui.avoidance.setup import SolverOverrides, prepare
 from debrisgui.common.errors import InputError
 from debrisgui.common.executors import as_finished
 from debrisgui.common.progress import Progress, Work, finish
@@ -78,7 +78,7 @@ def _case_for(study: Study, seed: int, value: float, propagator: str) -> Case:
 
 def _run(task: tuple[Study, int, float, str]) -> StudyRun:
     study, seed, value, propagator = task
-    result = finish(bare_plan(_case_for(*task), keep_propagator=True))
+    result = finish(bare_plan(_case_for(*task), SolverOverrides(keep_propagator=True)))
     return StudyRun(
         value=value,
         propagator=propagator,

@@ -46,9 +46,10 @@ def test_each_fix_shrinks_the_zone_and_revises_the_plan_and_only_the_burns_clear
     reach_m = np.array([step.reach_m for step in known])
     assert len(known) == 6 and reach_m[-1] > reach_m[0] / 4
     assert reach_m[1:] / reach_m[:-1] == pytest.approx(np.full(5, 0.725), abs=0.125)
-    assert (np.abs(np.diff([step.planned[-1].size_m_s for step in replay.steps])) > 5e-4).all()
-    assert len(result.burns) == 3 and result.delta_v_m_s < 0.1
-    assert known[-1].risk > 5 * replay.epsilon and result.risk_after <= replay.epsilon
+    third_m_s = [step.planned[-1].size_m_s if step.planned else 0.0 for step in replay.steps]
+    assert (np.abs(np.diff(third_m_s)) > 1e-3).all()
+    assert len(result.burns) == 2 and result.delta_v_m_s < 0.1
+    assert known[-1].risk > 10 * replay.epsilon and result.risk_after <= replay.epsilon
     assert result.min_distance_m > 3 * np.linalg.norm(true_miss_rtn_m(replay, 0, replay.coast))
 
 

@@ -182,5 +182,5 @@ def test_format_9_keeps_the_checks_the_catalogue_and_what_the_inbox_added():
 def test_format_10_keeps_the_horizon_each_steps_plan_and_the_covariances_over_time():
     old, new = (load_project(SAVED / f"version-{version}.debris").result.replay for version in (9, 10))
     assert (old.horizon_s, old.steps[0].planned, old.encounters[0].spreads) == (None, None, None)
-    assert new.horizon_s == 7200 and new.burns[0] in {burn for step in new.steps for burn in step.planned}
-    assert new.encounters[0].spreads.other_rtn_m2.any()
+    assert new.horizon_s == 7200 and new.burns[1] in {burn for step in new.steps for burn in step.planned}
+    assert new.encounters[0].spreads.other_rtn_m2.any() and new.with_fixed_burns and not old.with_fixed_burns

@@ -111,6 +111,7 @@ _REPLAY = Fields(
     burns=_BURNS,
     coast=_TRACK,
     flown=_TRACK,
+    with_fixed_burns=_TRACK,
     encounters=ListOf(
         Fields(
             "label tca_s half_pass_s",

@@ -4,7 +4,7 @@ from debrisgui.app.studies import evaluate_without_targets
 from debrisgui.domain import units
 from debrisgui.domain.events import satellite_of
 from debrisgui.domain.findings import Finding, ranked
-from debrisgui.domain.types import RISK_MODELS
+from debrisgui.domain.types import CHECKING_PROPAGATOR, RISK_MODELS
 from debrisgui.gui.model.document import Document
 from debrisgui.report.catalogue_summary import no_target_verdict
 from debrisgui.report.summary import Verdict
@@ -58,5 +58,8 @@ def banner(document: Document, is_busy: bool) -> Verdict:
         return _LOADING
     risk, limit = preview.steps[0].risk, preview.epsilon
     figure, relation = RISK_MODELS[preview.risk_model].noun, "above" if risk > limit else "against"
-    words = f"With no new burn the {figure} is {units.probability(risk)}, {relation} ε = {units.limit(limit)}."
+    burns = "the known burns and no new one," if preview.burns else "no new burn"
+    words = f"With {burns} the {figure} is {units.probability(risk)}, {relation} ε = {units.limit(limit)}."
+    if scenario.risk_model.is_bound and (name := scenario.uncertainty.propagator) != CHECKING_PROPAGATOR.name:
+        words += f" That is by the {name} propagator; a plan may be made with {CHECKING_PROPAGATOR.name} instead."
     return Verdict("none", "READY TO PLAN", f"{words} Press Plan.")
