@@ -142,7 +142,9 @@ class MainWindowController:
         self.strip = BottomStrip(self.context, self.encounter_page, self.drawer.names, jobs)
         frame = widgets.column(self.top_bar, self._stack, self.strip, grows=self._stack)
         frame.setSpacing(0)
-        self.main_window.setCentralWidget(widgets.holder(frame))
+        self.main_window.setCentralWidget(central := widgets.holder(frame))
+        central.show()  # at once, so that it can hold the focus
+        central.setFocus()
         self._keyboard = Keyboard(self.main_window)
 
     def _connect(self) -> None:
@@ -235,7 +237,7 @@ class MainWindowController:
         if title != "Encounter":
             self.playback.play.setChecked(False)
             self.menus.full_screen.setChecked(False)
-        if title != self.page or not self.main_window.focusWidget():
+        if title != self.page:
             self.main_window.centralWidget().setFocus()  # or the page's first field would take the keys
         self._stack.setCurrentWidget(self._pages[title])
         self.menus.pages.actions()[self._stack.currentIndex()].setChecked(True)

@@ -97,8 +97,9 @@ class MainWindow(QMainWindow):
         geometry = self.preferences.value("geometry")
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
             room = QApplication.primaryScreen().availableGeometry()
-            self.resize(_FIRST_SIZE.boundedTo(room.size() - _ROOM_FOR_FRAME))
-            if self.size() != _FIRST_SIZE:  # a small screen has no pixel to spare
+            wanted = _FIRST_SIZE.expandedTo(room.size() * 0.75)
+            self.resize(wanted.boundedTo(room.size() - _ROOM_FOR_FRAME))
+            if self.size() != wanted:  # a small screen has no pixel to spare
                 self.setWindowState(Qt.WindowState.WindowMaximized)
         self.set_full_screen(False)  # as the last session may have ended
 

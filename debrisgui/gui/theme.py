@@ -1,9 +1,11 @@
 """The look of the widgets: flat and rounded, and either all dark or all light."""
 
+import re
+from functools import cache
 from string import Template
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QPalette
+from PySide6.QtGui import QColor, QFontInfo, QPalette
 from PySide6.QtWidgets import QApplication
 
 from debrisgui.common import palette
@@ -11,6 +13,7 @@ from debrisgui.common.bundled import RESOURCES
 
 THEMES = ("dark", "light", "system")
 """The first is the default."""
+_LEAST_LINES, _ENLARGEMENT = 160, 1.5
 _Role = QPalette.ColorRole
 _COLOURS = {  # light, dark
     "panel": ("#f3f5f8", "#12161f"),
@@ -52,6 +55,17 @@ def colour(name: str) -> str:
     return _COLOURS[name][is_dark()]
 
 
+@cache
+def _enlarge_for_screen() -> float:
+    """Make the type larger on a 4K screen that the desktop does not scale, and return by what factor."""
+    font = QApplication.font()
+    if QApplication.primaryScreen().size().height() < _LEAST_LINES * QFontInfo(font).pixelSize():
+        return 1.0
+    font.setPointSizeF(font.pointSizeF() * _ENLARGEMENT)
+    QApplication.setFont(font)
+    return _ENLARGEMENT
+
+
 def apply_theme(name: str) -> None:
     """Colour the application "light" or "dark". Any other name follows the system."""
     dark = name == "dark" or (name != "light" and QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark)
@@ -59,6 +73,8 @@ def apply_theme(name: str) -> None:
     sheet = Template((RESOURCES / "theme.qss").read_text("utf-8")).substitute(
         colours, icons=(RESOURCES / "icons").as_posix()
     )
+    factor = _enlarge_for_screen()
+    sheet = re.sub(r"\b(\d+)px\b", lambda length: f"{int(int(length[1]) * factor)}px", sheet)
     application = QApplication.instance()
     assert isinstance(application, QApplication)
     if application.styleSheet() == sheet:

@@ -1,10 +1,11 @@
 """The Help and About windows."""
 
+from PySide6.QtGui import QColor, QTextCursor, QTextDocument, QTextTable
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QWidget
 
 from debrisgui import __version__
 from debrisgui.common.bundled import RESOURCES
-from debrisgui.gui import widgets
+from debrisgui.gui import theme, widgets
 
 ABOUT = f"""debrisgui {__version__}
 
@@ -13,6 +14,21 @@ Satellite collision avoidance that holds for every debris distribution with a gi
 The method is that of Ryu, Bouvier, Lalani, Eggl and Mehr (arXiv 2412.17358). The Earth image comes with PyVista.
 
 Results from element sets are for analysis, not for flight decisions."""
+
+
+def _loosen(document: QTextDocument) -> None:
+    """Qt's Markdown leaves no room over a heading, and rules its tables heavily."""
+    for number in range(document.blockCount()):
+        block = document.findBlockByNumber(number)
+        if (style := block.blockFormat()).headingLevel():
+            style.setTopMargin(20)
+            QTextCursor(block).setBlockFormat(style)
+    for table in document.rootFrame().childFrames():
+        if isinstance(table, QTextTable):
+            ruling = table.format()
+            ruling.setBorderBrush(QColor(theme.colour("handle")))
+            ruling.setCellPadding(5)
+            table.setFormat(ruling)
 
 
 class HelpWindow(QDialog):
@@ -25,6 +41,7 @@ class HelpWindow(QDialog):
         self.text.setAccessibleName("Help")
         self.text.document().setDocumentMargin(14)
         self.text.setMarkdown((RESOURCES / "help.md").read_text("utf-8"))
+        _loosen(self.text.document())
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
         self.finished.connect(self.deleteLater)

@@ -52,6 +52,8 @@ class Drawer(QStackedWidget):
 
     def show_tab(self, title: str = "", enlarged: bool | None = None) -> None:
         """Open the drawer at a tab. With no title, close it."""
+        if title != self.tab and (focus := self.window().focusWidget()) and self.isAncestorOf(focus):
+            self.names.setFocus()  # or the next tab's first field would take the keys
         self.tab = title
         if enlarged is not None or not title:
             self.enlarge.setChecked(bool(enlarged))

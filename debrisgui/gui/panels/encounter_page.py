@@ -10,7 +10,7 @@ from debrisgui.gui import widgets
 from debrisgui.gui.main_window import MainWindow
 from debrisgui.gui.panels.drawer import Drawer
 
-_USUAL_HEIGHTS, _ENLARGED_HEIGHTS = [5600, 4400], [0, 10_000]
+_DRAWER_SHARE, _TALLEST_DRAWER_EMS = 0.46, 34
 _WIDEST_PANEL_EMS = 34
 
 
@@ -27,6 +27,7 @@ class EncounterPage(QWidget):
         for splitter, parts in ((self._middle, (scene, drawer)), (self.across, (setup, self._middle, result))):
             for part in parts:
                 splitter.addWidget(part)
+        self._middle.setStretchFactor(0, 1)
         self.across.setCollapsible(1, False)
         self.across.setStretchFactor(1, 1)
         self.across.setSizes([setup.minimumWidth(), window.width() // 2, result.minimumWidth()])
@@ -43,8 +44,8 @@ class EncounterPage(QWidget):
         layout = widgets.column(tour, self.across, grows=self.across)
         layout.setSpacing(0)
         self.setLayout(layout)
-        self._heights = _USUAL_HEIGHTS
-        self._middle.splitterMoved.connect(self._keep_heights)
+        self._dragged_height = 0
+        self._middle.splitterMoved.connect(self._keep_height)
         drawer.changed.connect(self._size_drawer)
 
     def set_bare(self, is_bare: bool) -> None:
@@ -65,12 +66,15 @@ class EncounterPage(QWidget):
             self.across.setSizes(sizes)
             action.setChecked(False)
 
-    def _keep_heights(self) -> None:
+    def _keep_height(self) -> None:
         if not self._drawer.enlarge.isChecked():
-            self._heights = self._middle.sizes()
+            self._dragged_height = self._drawer.height()
 
     def _size_drawer(self) -> None:
-        self._middle.setSizes(_ENLARGED_HEIGHTS if self._drawer.enlarge.isChecked() else self._heights)
+        room = self._middle.height()
+        usual = self._dragged_height or min(round(_DRAWER_SHARE * room), widgets.ems(self, _TALLEST_DRAWER_EMS))
+        height = room if self._drawer.enlarge.isChecked() else usual
+        self._middle.setSizes([max(room - height, 1), height])
 
     def save_layout(self) -> None:
         self._preferences.setValue("layout/panels", self.across.saveState())

@@ -22,6 +22,7 @@ class JobStatus(QWidget):
         self.words.setFont(widgets.scaled(self.font(), widgets.SMALL))
         self._job: object = None
         self.setLayout(widgets.row(self.words, self.bar, self.stop_button))
+        self.setContentsMargins(widgets.MARGIN, 0, 0, 0)
         self.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Preferred)
         queue.changed.connect(self._display)
         queue.progressed.connect(lambda fraction, _: self.bar.setValue(round(fraction * self.bar.maximum())))

@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QSize
 from PySide6.QtGui import QAction, QKeySequence, QShortcut
 from PySide6.QtWidgets import QFrame, QGridLayout, QMenu, QToolButton, QWidget
 
@@ -18,7 +17,6 @@ class TopBar(QWidget):
     def __init__(self, menus: "Menus") -> None:
         super().__init__()
         self.menu_button = widgets.menu_button(menus.all, "menu", "Every command (F10).")
-        self.menu_button.setIconSize(QSize(18, 18))
         self.menu_button.setShortcut("F10")
         for menu in menus.all.findChildren(QMenu):
             if menu.parent() is menus.all:

@@ -235,7 +235,8 @@ def form() -> QFormLayout:
     """An empty form layout with the application's spacing."""
     layout = QFormLayout()
     layout.setContentsMargins(0, 0, 0, 0)
-    layout.setVerticalSpacing(4)
+    layout.setVerticalSpacing(SPACING)
+    layout.setLabelAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
     layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
     return layout
 
@@ -288,7 +289,7 @@ def fold_button(title: str, tip: str, look: str = "fold") -> QPushButton:
     """A quiet line of text behind an arrow, which leads to more."""
     widget = QPushButton(title, autoDefault=False, focusPolicy=Qt.FocusPolicy.TabFocus)
     widget.setProperty("look", look)
-    widget.setIconSize(QSize(14, 14))
+    widget.setIconSize(QSize(1, 1) * ems(widget, 1.15))
     set_icon(widget, "chevron-right", "faint")
     named(widget, title or "More", tip)
     return widget

@@ -1,11 +1,12 @@
 """Pick the satellite and the debris, and see their closest approach."""
 
+import html
 from collections.abc import Sequence
 from typing import Literal
 
 from PySide6.QtCore import QStringListModel, Qt, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit, QListView, QWidget
+from PySide6.QtWidgets import QComboBox, QCompleter, QGridLayout, QLineEdit, QListView, QWidget
 
 from debrisgui.app.studies import Selection
 from debrisgui.common.errors import InputError
@@ -20,15 +21,16 @@ from debrisgui.gui.app_context import AppContext
 
 
 class _NameLine(QLineEdit):
-    """Until it is typed in, it shows a name that is too long with an ellipsis in the middle, which keeps the id."""
+    """Until it is typed in, it shows a long name in smaller type, and failing that with an ellipsis before the id."""
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        room = self.rect().adjusted(2, 0, 0, 0)
-        shown = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideMiddle, room.width())
-        if self.hasFocus() or shown == self.text():
+        room, width = self.rect().adjusted(2, 0, 0, 0), self.fontMetrics().horizontalAdvance(self.text())
+        if self.hasFocus() or width <= room.width():
             super().paintEvent(event)
             return
         with QPainter(self) as painter:
+            painter.setFont(widgets.scaled(self.font(), max(0.95 * room.width() / width, 0.82)))
+            shown = painter.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideMiddle, room.width())
             painter.drawText(room, Qt.AlignmentFlag.AlignVCenter, shown)
 
 
@@ -55,16 +57,18 @@ class ObjectPicker(widgets.Choice):
     def display(self, text: str) -> None:
         self.setEditText(text)
         self.line.setCursorPosition(0)
+        self.line.setToolTip(f"<p>{html.escape(text)}</p>" if text else "")
 
 
 class SearchFields(QWidget):
     """The window and the volume of a search among element sets."""
 
-    def __init__(self, texts: Sequence[str] = Search().texts()) -> None:
+    def __init__(self, texts: Sequence[str] = Search().texts(), columns: int = 4) -> None:
         super().__init__()
         start, box = QLineEdit(placeholderText="from the epochs"), QLineEdit(placeholderText="R, T, N")
         self.editors = _, days, threshold, _ = start, QLineEdit(), QLineEdit(), box
-        rows = widgets.column()
+        rows = QGridLayout()
+        rows.setContentsMargins(0, 0, 0, 0)
         rows.setSpacing(widgets.FIELD_SPACING)
         for editor, name, tip in (
             (start, "Search from (UTC)", "Where the search for approaches starts, as in 12 Jan 2024 06:00, or now."),
@@ -77,7 +81,7 @@ class SearchFields(QWidget):
             ),
         ):
             widgets.named(editor, name, tip)
-            rows.addWidget(widgets.stacked(name, editor))
+            rows.addWidget(widgets.stacked(name, editor), *divmod(self.editors.index(editor), columns))
         self.setLayout(rows)
         self.set_texts(texts)
 
@@ -110,7 +114,7 @@ class ObjectsPanel(QWidget):
             "Satellite", "The object that maneuvers; type part of its name or id.", self.labels
         )
         self.debris = ObjectPicker("Other object", "The object to avoid; type part of its name or id.", self.labels)
-        self.search = SearchFields()
+        self.search = SearchFields(columns=1)
         self.summary = widgets.caption()
         self.swap = widgets.button(
             "Swap the objects", "Swap the roles, so that the other object maneuvers.", context.document.swap
@@ -162,8 +166,9 @@ class ObjectsPanel(QWidget):
         self._ids = self._context.document.library.ids_by_label
         self.labels.setStringList(list(self._ids))
         self.satellite.display("")
-        for widget in (self.satellite, self.debris, self.search):
-            widget.setEnabled(len(self._ids) > 0)
+        for picker in (self.satellite, self.debris):
+            picker.setEnabled(len(self._ids) > 0)
+        self.search.setHidden(not self._ids)
 
     def _display(self) -> None:
         chosen = self._context.document.governing_cdms()

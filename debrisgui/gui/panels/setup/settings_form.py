@@ -150,7 +150,7 @@ class SettingsForm(QWidget):
             self._apply(key, line.text())
         elif line.isModified():
             self.complaint.hide()
-        line.setModified(False)
+        line.setText(line.text())  # what is applied is for the window to undo, and no longer for the box
 
     def _apply(self, key: str, value: Any, gesture: object = None) -> None:
         changes = {key: value}

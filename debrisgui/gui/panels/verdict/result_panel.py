@@ -81,7 +81,9 @@ class _Card(QWidget):
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(QColor(palette.VERDICTS[self.tone]).darker(125 if theme.is_dark() else 100))
+            painter.setBrush(
+                QColor(palette.VERDICTS[self.tone]).darker(120 if theme.is_dark() and self.tone != "doubtful" else 100)
+            )
             painter.drawRoundedRect(self.rect(), 7, 7)
 
 
@@ -117,10 +119,10 @@ class ResultPanel(QWidget):
         small = widgets.holder(findings)
         small.setFont(widgets.scaled(self.font(), widgets.SMALL))
         body = widgets.column(self.card, self.wider_plan, self.record, self.figures, small, None)
-        body.setContentsMargins(12, widgets.PANEL_MARGIN, 12, widgets.PANEL_MARGIN)
+        body.setContentsMargins(12, widgets.PANEL_MARGIN, 10, widgets.PANEL_MARGIN)
         body.setSpacing(widgets.PANEL_MARGIN + 2)
         self.setLayout(widgets.column(widgets.scrolling(body)))
-        self.setMinimumWidth(widgets.ems(self, 17.7))
+        self.setMinimumWidth(widgets.ems(self, 18))
         context.document.subscribe(self._display, "result", "assessments", "replay")
         context.document.subscribe(self._show_verdict, "frame")
         context.jobs.changed.connect(self._show_verdict)
