@@ -238,7 +238,7 @@ class MainWindowController:
             self.playback.play.setChecked(False)
             self.menus.full_screen.setChecked(False)
         if title != self.page:
-            self.main_window.centralWidget().setFocus()  # or the page's first field would take the keys
+            self.main_window.take_keys()  # or the page's first field would take the keys
         self._stack.setCurrentWidget(self._pages[title])
         self.menus.pages.actions()[self._stack.currentIndex()].setChecked(True)
         self.menus.enable()
@@ -255,7 +255,7 @@ class MainWindowController:
         """Leave only the scene, on the whole screen, or come back. `menus.full_screen` calls this."""
         if is_full:
             self.show_page("Encounter")
-            self.main_window.centralWidget().setFocus()
+            self.main_window.take_keys()
         self.encounter_page.set_bare(is_full)
         for bar in (self.top_bar, self.strip):
             bar.setVisible(not is_full)

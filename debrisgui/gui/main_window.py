@@ -108,9 +108,13 @@ class MainWindow(QMainWindow):
         others = self.windowState() & ~Qt.WindowState.WindowFullScreen
         self.setWindowState(others | Qt.WindowState.WindowFullScreen if is_full else others)
 
+    def take_keys(self) -> None:
+        """Take the focus from any field, so that every key is the window's."""
+        if central := self.centralWidget():
+            central.setFocus()
+
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        """A click on nothing takes the keys from a field."""
-        self.centralWidget().setFocus()
+        self.take_keys()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if event.mimeData().hasUrls() or event.mimeData().hasText():

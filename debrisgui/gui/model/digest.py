@@ -48,7 +48,7 @@ class Digest(NamedTuple):
 
 
 def _assumed(rows: Sequence[Assessment], scenario: Scenario) -> str:
-    if rows and (scenario.uncertainty.covariance == "fix" or scenario.uncertainty.tracking == "fixes"):
+    if rows and scenario.uncertainty.is_simulated:
         return "Assumed covariance: the tracking is simulated."
     bodies = [assessment.conjunction.secondary for assessment in rows]
     if scenario.uncertainty.satellite_covariance:

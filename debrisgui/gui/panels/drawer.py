@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction, QActionGroup, QPalette
-from PySide6.QtWidgets import QMenu, QStackedWidget, QToolButton, QWidget
+from PySide6.QtWidgets import QLayout, QMenu, QStackedWidget, QToolButton, QWidget
 
 from debrisgui.gui import widgets
 from debrisgui.gui.widgets.icons import set_icon
@@ -46,6 +46,7 @@ class Drawer(QStackedWidget):
         buttons = (widgets.text_button(self.openers[title], "tab") for title in first)
         row = widgets.row(self.handle, *buttons, self._more, self.enlarge)
         row.setSpacing(2)
+        row.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)  # so that no name is ever squeezed
         self.names = widgets.holder(row)
         self.tab = ""
         self._show()

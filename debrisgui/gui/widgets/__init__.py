@@ -127,9 +127,16 @@ def named(widget: QWidget, name: str, tip: str) -> None:
     widget.setToolTip(tip)
 
 
+def push_button(text: str) -> QPushButton:
+    """A button that a click does not give the focus to, so that its command can check a value still being typed."""
+    widget = QPushButton(text)
+    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return widget
+
+
 def button(text: str, tip: str, action: Callable[[], object]) -> QPushButton:
-    """A named push button that calls `action`. A click does not take the focus, which would apply typing unchecked."""
-    widget = QPushButton(text, focusPolicy=Qt.FocusPolicy.TabFocus)
+    """A named push button that calls `action`."""
+    widget = push_button(text)
     named(widget, text.replace("&", ""), tip)
     widget.clicked.connect(lambda: action())
     return widget
@@ -164,7 +171,7 @@ def text_button(action: QAction, look: str) -> QToolButton:
 
 def drop_down(text: str, tip: str, menu: QMenu) -> QPushButton:
     """A push button that opens a menu."""
-    widget = QPushButton(text, focusPolicy=Qt.FocusPolicy.TabFocus)
+    widget = push_button(text)
     widget.setProperty("has_menu", True)
     widget.setMenu(menu)
     named(widget, text, tip)
@@ -287,7 +294,8 @@ def index(name: str, tip: str, titles: Iterable[str]) -> QListWidget:
 
 def fold_button(title: str, tip: str, look: str = "fold") -> QPushButton:
     """A quiet line of text behind an arrow, which leads to more."""
-    widget = QPushButton(title, autoDefault=False, focusPolicy=Qt.FocusPolicy.TabFocus)
+    widget = push_button(title)
+    widget.setAutoDefault(False)
     widget.setProperty("look", look)
     widget.setIconSize(QSize(1, 1) * ems(widget, 1.15))
     set_icon(widget, "chevron-right", "faint")

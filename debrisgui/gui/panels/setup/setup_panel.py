@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QPushButton, QWidget
+from PySide6.QtWidgets import QWidget
 
 from debrisgui.domain.settings import SETTINGS, hint
 from debrisgui.gui import widgets
@@ -36,9 +36,7 @@ class SetupPanel(QWidget):
         assert self.forms[0].slider
         self.slider = self.forms[0].slider
         self.slider.valueChanged.connect(self.epsilon_dragged)
-        self.plan_button, self.screen_button = (
-            QPushButton(text, focusPolicy=Qt.FocusPolicy.TabFocus) for text in ("Plan", "Screen…")
-        )
+        self.plan_button, self.screen_button = widgets.push_button("Plan"), widgets.push_button("Screen…")
         self.plan_button.setFixedHeight(widgets.ems(self, 3))
         self.plan_button.setFont(widgets.scaled(self.font(), 1.15, bold=True))
         self.plan_button.setProperty("look", "primary")

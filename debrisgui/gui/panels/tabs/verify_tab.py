@@ -3,7 +3,7 @@
 import html
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from debrisgui.app.studies import TRIALS
@@ -39,12 +39,7 @@ class VerifyTab(QWidget):
         self.drawn.currentIndexChanged.connect(self._display)
         self.trials, self.prices = widgets.rich_label(), widgets.rich_label()
         buttons = widgets.row(self.verify_button, self.drawn, self.price_button, None)
-        tables = widgets.row(self.trials, self.prices)
-        for table in (self.trials, self.prices):
-            table.setMaximumWidth(widgets.ems(self, 46))
-        tables.setAlignment(Qt.AlignmentFlag.AlignLeft)
-        tables.setSpacing(widgets.ems(self, 2))
-        layout = widgets.column(buttons, tables, None, margin=widgets.PANEL_MARGIN)
+        layout = widgets.column(buttons, self.trials, self.prices, None, margin=widgets.PANEL_MARGIN)
         layout.setSpacing(widgets.FIELD_SPACING)
         self.setLayout(widgets.column(widgets.scrolling(layout, is_wide=True)))
         context.document.subscribe(self._display, "result")
