@@ -126,6 +126,7 @@ def test_a_plan_for_a_milder_rival_does_not_make_its_event_look_settled(app, tmp
 def test_a_plan_for_the_debris_is_not_shown_as_the_satellites(fleet):
     app, swap = fleet, fleet.controller.setup.objects.swap
     app.controller.show_page("Encounter")
+    app.click(app.controller.setup.folds["Encounter"].header)
     app.click(swap)
     app.plan()
     app.click(swap)
@@ -153,6 +154,7 @@ def test_swapping_a_screened_pair_keeps_both_rows_and_their_plans_are_said_to_be
     app.controller.screener.start(["1", "2"], Search(made.hours(-1), 0.06))
     app.settle()
     first = app.plan()
+    app.click(app.controller.setup.folds["Encounter"].header)
     app.click(app.controller.setup.objects.swap)
     assert len(app.document.table) == 2 and app.plan().satellite.id != first.satellite.id
     assert "only if executed alone" in app.controller.events.warning.text()

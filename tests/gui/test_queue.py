@@ -18,6 +18,7 @@ def gate():
 
 
 def test_an_export_outlasts_a_new_job_and_three_quick_saves_all_land(app, pick, tmp_path, gate):
+    app.controller.show_tab("Encounter plane")
     context = app.controller.context
     app.plan()
     context.exports.add("Slow", lambda: as_work(gate.wait), lambda _: None)
