@@ -9,7 +9,7 @@ import json
 import re
 import sys
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -31,7 +31,7 @@ from debrisgui.uncertainty import PROPAGATORS
 
 COSTS = RESOURCES / "kernel-costs.json"
 _PACKAGE = Path(__file__).resolve().parent.parent
-_KERNEL, _END = "debrisgui.", "end"
+KERNEL, EXAMPLE, _END = "debrisgui.", "example:", "end"  # how the names in a journal begin
 
 
 def journal_path() -> Path | None:
@@ -57,8 +57,13 @@ def read_journal(path: Path) -> dict[str, float]:
     return finished
 
 
+def _usual_costs() -> dict[str, float]:
+    costs: dict[str, float] = json.loads(COSTS.read_text("utf-8"))
+    return costs
+
+
 def _progress(finished: Mapping[str, float], usual: Mapping[str, float]) -> Progress:
-    done, total = (sum(name.startswith(_KERNEL) for name in names) for names in (finished, {*usual, *finished}))
+    done, total = (sum(name.startswith(KERNEL) for name in names) for names in (finished, {*usual, *finished}))
     fraction = sum(seconds for name, seconds in usual.items() if name in finished) / sum(usual.values())
     return Progress(fraction, f"Compiling the numerical kernels, once: {done} of {total}")
 
@@ -68,7 +73,7 @@ def warm_up() -> Work[None]:
     with suppress(OSError):
         journal = journal_path()
         if journal and _END not in read_journal(journal):
-            usual = json.loads(COSTS.read_text("utf-8"))
+            usual = _usual_costs()
             yield from in_child(["--warm-up"], lambda: _progress(read_journal(journal), usual), yielding=True)
 
 
@@ -81,7 +86,7 @@ class _Compilations(event.Listener):
 
     def on_end(self, compilation: Any) -> None:
         function = compilation.data["dispatcher"].py_func
-        if function.__module__.startswith(_KERNEL):
+        if function.__module__.startswith(KERNEL):
             self._finished(f"{function.__module__}.{function.__name__}")
 
 
@@ -99,8 +104,9 @@ def _use(example: str) -> None:
     finish(application.planning(live=True))
 
 
-def compile_kernels() -> int:
-    """The child's side. Returns the exit status."""
+def compile_kernels(examples: Sequence[str] = ()) -> int:
+    """The child's side: use some examples, or else the few that need every kernel between them. Returns the status."""
+    examples = examples or [name for name in example_names() if EXAMPLE + name in _usual_costs()]
     if (path := journal_path()) is None:
         return 1
     with path.open("a", buffering=1, encoding="utf-8") as journal:
@@ -114,8 +120,8 @@ def compile_kernels() -> int:
 
         finished("start")
         with event.install_listener("numba:compile", _Compilations(finished)):
-            for example in example_names():
+            for example in examples:
                 _use(example)
-                finished(f"example:{example}")
+                finished(EXAMPLE + example)
         finished(_END)
     return 0
