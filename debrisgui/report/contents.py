@@ -100,13 +100,12 @@ def _first_page(result: Result, options: Sequence[Option], pictures: Sequence[Sn
 
 
 def assumed_sentences(result: Result) -> tuple[str, ...]:
-    """The warning that a result rests on an assumed covariance, if it does."""
-    bodies = _bodies(result)
+    """The warnings that a result rests on an assumed covariance or on simulated tracking, if it does."""
+    bodies, assumed = _bodies(result), "This result rests on an assumed covariance."
+    simulated = ("The tracking in this run is simulated.",) if result.scenario.uncertainty.is_simulated else ()
     if any(body.flown_set for body in bodies):
-        return ("This result rests on an assumed covariance. It is for analysis, not for flight decisions.",)
-    return (
-        ("This result rests on an assumed covariance.",) if any(body.covariance_is_default for body in bodies) else ()
-    )
+        return f"{assumed} It is for analysis, not for flight decisions.", *simulated
+    return (assumed, *simulated) if any(body.covariance_is_default for body in bodies) else simulated
 
 
 def _by_risk(result: Result) -> list[int]:

@@ -24,7 +24,7 @@ def _sentences(result: Result) -> Iterator[str]:
     model, uncertainty, controller = scenario.risk_model, scenario.uncertainty, scenario.controller
     rows = [outcome.before.conjunction for outcome in result.outcomes]
     is_assumed = any(body.covariance_is_default for row in rows for body in (row.primary, row.secondary))
-    basis = "an assumed covariance" if is_assumed else "the data's own covariances"
+    basis = "an assumed covariance" if is_assumed else "the covariances given in the inputs"
     basis = "a simulated fix" if uncertainty.covariance == "fix" else basis
     propagator = choice_words("uncertainty.propagator", result.propagator_used)
     propagator = propagator if " " in propagator else propagator.lower()

@@ -1,11 +1,12 @@
 """The report as a PDF."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any
 from xml.sax.saxutils import escape
 
+import numpy as np
 from reportlab import platypus
 from reportlab.lib import colors
 from reportlab.lib.pagesizes import A4
@@ -19,7 +20,7 @@ from debrisgui.common import palette
 from debrisgui.common.bundled import font_file
 from debrisgui.report.blocks import Block, Bullets, Heading, Listing, Paragraph, Report
 from debrisgui.report.charts.chart import Chart
-from debrisgui.report.charts.drawing import chart_bytes
+from debrisgui.report.charts.drawing import chart_bytes, report_size_in
 from debrisgui.report.lettering import drawable
 from debrisgui.report.summary import Table, Verdict
 
@@ -51,12 +52,23 @@ def _cut_short(words: str) -> str:
     return words if len(words) < _LONGEST_TEXT else words[:_LONGEST_TEXT] + "…"
 
 
+def _widths_pt(rows: Sequence[Sequence[str]]) -> list[float]:
+    """Give each column room for its longest word, and share the rest by what it lacks for its longest cell."""
+
+    def longest_pt(texts: Iterable[str], most_pt: float) -> float:
+        widths = (pdfmetrics.stringWidth(drawable(text), _BOLD, _CELL_PT) for text in texts)
+        return float(min(max(widths, default=0.0), most_pt) + 8)
+
+    columns = list(zip(*rows, strict=True))
+    words = np.array([longest_pt(" ".join(column).split(), 115) for column in columns])
+    cells = np.array([longest_pt(column, 200) for column in columns])
+    if words.sum() < _WIDTH_PT < cells.sum():
+        cells = words + (cells - words) * (_WIDTH_PT - words.sum()) / (cells - words).sum()
+    return list(cells * _WIDTH_PT / cells.sum())
+
+
 def _table(table: Table) -> platypus.Table:
     rows = [table.header, *table.rows]
-    needs = [
-        min(max(pdfmetrics.stringWidth(drawable(cell), _BOLD, _CELL_PT) for cell in column), 200) + 8
-        for column in zip(*rows, strict=True)
-    ]
     cells = [
         [_text(_cut_short(cell), _CELL_PT, _PLAIN if number else _BOLD) for cell in row]
         for number, row in enumerate(rows)
@@ -70,9 +82,7 @@ def _table(table: Table) -> platypus.Table:
             for side, size in (("TOP", 2), ("BOTTOM", 2), ("LEFT", 3), ("RIGHT", 3))
         ),
     ]
-    return platypus.Table(
-        cells, [_WIDTH_PT * need / sum(needs) for need in needs], style=style, repeatRows=1, spaceAfter=7
-    )
+    return platypus.Table(cells, _widths_pt(rows), style=style, repeatRows=1, spaceAfter=7)
 
 
 def _figure(png: bytes, caption: str, most_height_pt: float) -> list[platypus.Flowable]:
@@ -103,7 +113,7 @@ def _flowables(block: Block, picture_pt: float = _MOST_PICTURE_PT) -> list[platy
     if isinstance(block, Table):
         return [_table(block)]
     if isinstance(block, Chart):
-        return _figure(chart_bytes(block, "png", (7.0, 2.9)), block.caption, _MOST_PICTURE_PT)
+        return _figure(chart_bytes(block, "png", report_size_in(block, 7.0)), block.caption, _MOST_PICTURE_PT)
     return _figure(block.png, block.caption, picture_pt)
 
 

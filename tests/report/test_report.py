@@ -60,6 +60,7 @@ def test_page_one_has_the_verdict_the_first_picture_and_every_caution(name):
     assert text.index(summary.verdict(result).headline) < text.index("The Mission view.") < text.index("Risk before")
     assert all(caution in text for caution in result.cautions) and "Hard-body radius" in text
     assert ("NOT COVERED" in text) == ("does not cover" in text)
+    assert ("tracking in this run is simulated" in text) == (name in ("closed-loop", "long-horizon", "paper"))
     assert words_of(second).count("Method") == 1
     page = html_text(report)
     assert page.index('class="verdict"') < page.index("The Mission view.") < page.index("Risk before")
@@ -140,10 +141,10 @@ def test_the_settings_are_the_changed_ones_and_a_few_more():
 @pytest.mark.parametrize(
     ("name", "settings", "said", "unsaid"),
     [
-        ("cdm", {}, ["own covariances", "cubature", "worst-case", "0.01", "convex", "No tracking"], ["imulated"]),
+        ("cdm", {}, ["covariances given", "cubature", "worst-case", "0.01", "convex", "No tracking"], ["imulated"]),
         ("cdm", {"model": "gaussian", "tracking": "messages"}, ["Gaussian distribution only", "Each CDM"], ["worst"]),
         ("cdm", {"horizon": "4h"}, ["looking 4 h ahead"], ["last TCA"]),
-        ("iridium-cosmos", {}, ["assumed covariance"], ["own covariances", "catalogue"]),
+        ("iridium-cosmos", {}, ["assumed covariance"], ["covariances given", "catalogue"]),
         ("paper", {}, ["linear", "0.05", "cross-entropy", "squared thrust", "Simulated tracking"], ["convex"]),
         ("two-threats", {}, ["summed over the 2"], []),
     ],

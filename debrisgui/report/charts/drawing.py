@@ -145,6 +145,11 @@ def chart_bytes(
     return out.getvalue()
 
 
+def report_size_in(chart: Chart, width_in: float) -> tuple[float, float]:
+    """A chart's size on a page. A plane cannot spread sideways, so it gets more height."""
+    return width_in, width_in * (0.54 if chart.panels[0].scale else 0.42)
+
+
 def sized_chart_bytes(chart: Chart, kind: str, size_px: tuple[int, int], is_dark: bool) -> bytes:
     """The chart at a size in pixels. Its lettering grows with it, as far as leaves room for the axes."""
     width, height = size_px
