@@ -30,6 +30,7 @@ def faults_everywhere(app):
 
     def look():
         app.settle()
+        app.settle()  # the last drawing is laid out a turn later
         found.extend(clipped(app.main_window, scene(app)))
 
     controller.show_page("Encounter")
@@ -73,10 +74,15 @@ def test_after_a_plan_the_first_screen_has_few_controls_and_words(app):
 
 @pytest.mark.parametrize(
     "example",
-    ["iridium-cosmos", "cdm", *(pytest.param(name, marks=pytest.mark.slow) for name in ("ten-threats", "paper"))],
+    [
+        "iridium-cosmos",
+        "cdm",
+        *(pytest.param(name, marks=pytest.mark.slow) for name in ("ten-threats", "paper", "closed-loop")),
+    ],
 )
 def test_nothing_is_clipped_and_no_table_wraps(app, example):
     app.open_example(example)
+    app.settle()
     assert clipped(app.main_window, scene(app)) == []
     app.plan()
     for extend in (app.controller.verification.verify, app.controller.verification.compare):

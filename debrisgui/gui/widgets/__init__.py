@@ -95,8 +95,8 @@ def rich_label() -> QLabel:
 def markup_table(table: Table, bold_row: int | None = None) -> str:
     """A table as Qt rich text, with every cell escaped and on one line."""
 
-    def cells(row: tuple[str, ...], bold: bool) -> str:
-        style = "white-space:pre;padding:2px 0;" + "font-weight:bold;" * bold
+    def cells(row: tuple[str, ...], bold: bool, above_px: int = 2) -> str:
+        style = f"white-space:pre;padding:{above_px}px 0 2px 0;" + "font-weight:bold;" * bold
         return "".join(
             f'<td align="right" style="{style}padding-left:24px">{html.escape(cell)}</td>'
             if column
@@ -106,7 +106,7 @@ def markup_table(table: Table, bold_row: int | None = None) -> str:
 
     rows = [cells(row, index == bold_row) for index, row in enumerate(table.rows)]
     if table.header:
-        rows.insert(0, cells(table.header, True))
+        rows.insert(0, cells(table.header, True, 8))
     return f'<table cellspacing="0" cellpadding="0"><tr>{"</tr><tr>".join(rows)}</tr></table>'
 
 

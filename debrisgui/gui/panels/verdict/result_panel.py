@@ -38,7 +38,7 @@ _CHECK_WORDS = {"epsilon": "Choice of ε", "nonlinear_pc": "Nonlinear Pc", "veri
 
 def _points_markup(points: Iterable[Point]) -> str:
     rows = "".join(
-        f'<tr><td width="15" style="color:{theme.colour(_SIGNS[kind][1])}">{_SIGNS[kind][0]}</td>'
+        f'<tr><td style="padding-right:6px;color:{theme.colour(_SIGNS[kind][1])}">{_SIGNS[kind][0]}</td>'
         f'<td style="padding-bottom:5px;color:{theme.colour(_SIGNS[kind][2])}">'
         f"{html.escape(widgets.breakable(in_form_terms(text)))}</td></tr>"
         for kind, text in points
@@ -96,6 +96,7 @@ class ResultPanel(QWidget):
         self.headline, self.sentence, self.card = widgets.label(), widgets.label(), _Card()
         self.card.setStyleSheet("QLabel { color: white }")
         self.card.setLayout(widgets.column(self.headline, self.sentence, margin=11))
+        self._shown: object = None
         self.figures = KeyFigures(context.document)
         self.wider_plan = widgets.button("Show its plan", "Select all the events of that plan.", self._show_wider_plan)
         self.record = widgets.button(
@@ -118,10 +119,12 @@ class ResultPanel(QWidget):
         findings.setSpacing(2)
         small = widgets.holder(findings)
         small.setFont(widgets.scaled(self.font(), widgets.SMALL))
-        body = widgets.column(self.card, self.wider_plan, self.record, self.figures, small, None)
-        body.setContentsMargins(12, widgets.PANEL_MARGIN, 10, widgets.PANEL_MARGIN)
+        body = widgets.column(self.wider_plan, self.record, self.figures, small, None)
+        body.setContentsMargins(12, 0, 10, widgets.PANEL_MARGIN)
         body.setSpacing(widgets.PANEL_MARGIN + 2)
-        self.setLayout(widgets.column(widgets.scrolling(body)))
+        pinned, scrolling = widgets.column(self.card), widgets.scrolling(body)
+        pinned.setContentsMargins(12, widgets.PANEL_MARGIN, 10, widgets.FIELD_SPACING)
+        self.setLayout(widgets.column(pinned, scrolling, grows=scrolling))
         self.setMinimumWidth(widgets.ems(self, 18))
         context.document.subscribe(self._display, "result", "assessments", "replay")
         context.document.subscribe(self._show_verdict, "frame")
@@ -149,13 +152,19 @@ class ResultPanel(QWidget):
     def _show_verdict(self) -> None:
         result = self._result
         verdict: Verdict = summary.verdict(result) if result else banner(self._document, self._jobs.busy)
+        sentence = summary.brief_sentence(result) if result else verdict.sentence
+        if (
+            verdict,
+            sentence,
+        ) == self._shown:  # a live run asks at each frame, and a repaint is costly beside the scene
+            return
+        self._shown = verdict, sentence
         self.card.tone = verdict.tone
         self.card.update()
         self.card.setToolTip(f"<p>{html.escape(in_form_terms(verdict.sentence))}</p>")
         size = 1.45 if len(verdict.headline) <= _LONGEST_LARGE else 1.1
         self.headline.setFont(widgets.scaled(self.font(), size, bold=True))
         self.headline.setText(verdict.headline)
-        sentence = summary.brief_sentence(result) if result else verdict.sentence
         self.sentence.setText(widgets.breakable(in_form_terms(sentence)))
 
     def _show_digest(self, digest: Digest) -> None:
