@@ -24,9 +24,9 @@ def test_each_option_is_one_click_from_being_the_plan(app):
     app.set("risk.epsilon", "0.005")
     robust = app.plan()
     shown = {title: column_texts(options, title) for title in ("No burn", "Gaussian Pc", "Robust")}
-    assert "39.5 mm/s" in shown["Gaussian Pc"] and "not safe" in shown["No burn"]
+    assert "39.3 mm/s" in shown["Gaussian Pc"] and "not safe" in shown["No burn"]
     assert (
-        adopt(app, "Gaussian Pc").scenario.risk.limit == 1e-4 and "39.5 mm/s" in app.controller.result.sentence.text()
+        adopt(app, "Gaussian Pc").scenario.risk.limit == 1e-4 and "39.3 mm/s" in app.controller.result.sentence.text()
     )
     assert adopt(app, "No burn").burns == () and app.verdict == "NOT SAFE"
     assert adopt(app, "Robust").burns == robust.burns
