@@ -18,9 +18,11 @@ from debrisgui.common.times import parse_utc
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.formats import Project, read_text, save_project
 from debrisgui.formats.ccsds.writing import cdm_text
-from debrisgui.formats.project.examples import EXAMPLES
+from debrisgui.formats.project.examples import EXAMPLES, load_example
 from debrisgui.orbits.dynamics import Dynamics
 from debrisgui.orbits.frames import rtn_axes
+from debrisgui.scene.recorded import OPENING_EXAMPLE, RECORDING, recording_of
+from debrisgui.scene.staging.stage import stage
 from debrisgui.uncertainty.defaults import assumed_covariance_rtn
 
 # The paper's Q, in (km/s)² and (km/s²)², is held over each 0.01 s step.
@@ -219,3 +221,6 @@ if __name__ == "__main__":
         if name in (sys.argv[1:] or [name]):
             result = finish(plan(scenario)) if name in WITH_PLAN else None
             save_project(Project(scenario=scenario, result=result), EXAMPLES / f"{name}.debris")
+    stored = load_example(OPENING_EXAMPLE).result
+    assert stored
+    RECORDING.write_bytes(recording_of(stage(stored.replay)))

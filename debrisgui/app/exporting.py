@@ -8,6 +8,7 @@ from debrisgui.app.application import Application
 from debrisgui.app.event_files import event_memo
 from debrisgui.app.inbox_tasks import in_view
 from debrisgui.app.opening import InboxEvent
+from debrisgui.app.pictures import render
 from debrisgui.common.progress import Work
 from debrisgui.domain.case import Case
 from debrisgui.domain.result import Result
@@ -17,7 +18,6 @@ from debrisgui.report.blocks import Report
 from debrisgui.report.contents import project_charts
 from debrisgui.report.exports import Exports, chart_exports, plan_exports, write_files, write_folder
 from debrisgui.report.memo import compose_memo
-from debrisgui.scene.studio import render, render_movie
 from debrisgui.studies.options import Option, weigh_options
 from debrisgui.studies.waiting.forecast import Forecast, forecast_if_any
 
@@ -76,17 +76,14 @@ def _exports(export: PlanExport, movie_kind: str | None, with_memo: bool) -> Wor
     memo = (yield from _memo(export, options)) if with_memo else None
     if movie_kind is None:
         return plan_exports(project, options=options, memo=memo), ""
-    rendered = yield from render(export.result.replay, project.studies, movie_kind)
+    rendered = yield from render(export.result, project.studies, movie_kind)
     return plan_exports(project, *rendered, options, memo), rendered.failure
 
 
 def export_file(export: PlanExport, name: str, path: Path, encounter: int = 0) -> Work[tuple[list[Path], str]]:
     """Write the one export of a name to a path. Return that, and a sentence on any picture that is missing."""
     exports, failure = plan_exports(export.project), ""
-    if name.startswith("playback"):
-        movie = yield from render_movie(export.result.replay, path.suffix.lower()[1:])
-        exports = {name: lambda: movie}
-    elif name.startswith(("report", "memo")):
+    if name.startswith(("report", "memo")):
         exports, failure = yield from _exports(
             export, "none" if name.startswith("report") else None, name.startswith("memo")
         )

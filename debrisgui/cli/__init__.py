@@ -17,6 +17,7 @@ _MODULES = {
     "screen": "assessing",
     "plan": "planning",
     "study": "planning",
+    "render": "rendering",
     "ephemeris": "ephemeris",
     "fetch": "fetching",
     "inbox": "inbox",

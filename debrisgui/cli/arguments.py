@@ -10,6 +10,7 @@ COMMANDS = {
     "plan": "the avoidance run",
     "screen": "every approach to a satellite or a fleet in a catalogue, or of every pair",
     "study": "the paper's sweeps of epsilon or noise, or its comparison of the propagators",
+    "render": "a 3D view of a plan, as a picture or a movie",
     "calibrate": "the errors of element sets, measured on a history",
     "ephemeris": "a satellite's ephemeris, with a plan's burns, to send to a screening provider",
     "inbox": "a fleet's CDMs, profiles and decisions: what needs action, and by when",
@@ -97,6 +98,22 @@ def _add_ephemeris_options(parser: ArgumentParser) -> None:
         add(f"--{name}", metavar="TEXT", default="")
 
 
+def _add_render_options(parser: ArgumentParser) -> None:
+    _add_inputs(parser)
+    add = parser.add_argument
+    add("--save", metavar="FILE", type=Path, required=True, help="a picture (.png) or a movie (.mp4 or .gif)")
+    views = ("mission", "uncertainty", "drift", "catalogue")
+    add("--view", type=str.lower, choices=views, default="mission", help="(default: mission)")
+    add("--size", metavar="WxH", default="1920x1080", help="in pixels (default: 1920x1080)")
+    add("--at", metavar="UTC", default="", help="the moment of a picture (default: the riskiest close approach)")
+    add("--length", metavar="DURATION", default="", help="of a movie (default: that of the window's playback)")
+    add("--background", type=str.lower, choices=("dark", "white"), default="dark", help="(default: dark)")
+    cameras = ("automatic", "globe", "follow", "pass", "velocity")
+    add("--camera", type=str.lower, choices=cameras, default="automatic", help="of the mission (default: automatic)")
+    add("--true-scale", action="store_true", help="enlarge and stretch nothing")
+    _add_inbox_use(parser)
+
+
 def command_parser(command: str) -> ArgumentParser:
     """The options of one of `COMMANDS`."""
     # Abbreviations would break scripts whenever an option is added.
@@ -115,6 +132,9 @@ def command_parser(command: str) -> ArgumentParser:
         return parser
     if command == "ephemeris":
         _add_ephemeris_options(parser)
+        return parser
+    if command == "render":
+        _add_render_options(parser)
         return parser
     if command == "calibrate":
         add = parser.add_argument

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,6 +16,8 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def _compiled(function: _Function, fastmath: set[str] | bool) -> _Function:
+    import numba  # only here, so that the window can draw a recorded run before numba has loaded
+
     assert function.__module__.split(".")[1] in PACKAGES, "the cache would not notice a change to this kernel's sources"
     folder, config = kernel_folder(), cast(Any, numba.config)
     # numba reads its one global setting as it decorates. Other users of numba in this process keep their own.

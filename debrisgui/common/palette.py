@@ -9,14 +9,12 @@ WITH_BURNS = "#0879cb"
 WITHOUT_BURNS = "#3a414c"
 DEBRIS = "#b08900"
 SAFE_SET = "#e858a6"
-KEEP_OUT = "#56b4e9"
 THRUST = "#008b61"
 SOLVER = "#5a2fd0"
 NEUTRAL = "#8a9099"
 # For kinds that only a legend can name. None of them is a colour above.
 SERIES = ("#0e8f9e", "#b84a00", "#25358f", "#835438", "#859a4b")
 PROPAGATORS = dict(zip(("linear", "unscented", "monte-carlo", "cubature"), SERIES, strict=False))
-HEAT = "BuPu"  # a matplotlib colour map
 
 INK, FAINT, PAPER = "#1c2026", "#5f6773", "#ffffff"
 """Text, lesser text, and the background of a picture."""

@@ -55,12 +55,12 @@ class AppContext(QObject):
     status_changed = Signal()
     turned = Signal()  # another project is open, or other events are chosen
 
-    def __init__(self, main_window: MainWindow) -> None:
+    def __init__(self, main_window: MainWindow, renders: RenderScheduler) -> None:
         super().__init__(main_window)
         self.main_window = main_window
         self.document = Document()
         self.jobs, self.exports = JobQueue(self, self.report), JobQueue(self, self.report)
-        self.renders = RenderScheduler(self)
+        self.renders = renders
         self.status, self._doing = Status(), ""
         self._job: object = None
         self._subject: object = None

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget
 
 from debrisgui.app.downloads import update_space_weather
 from debrisgui.app.files import SUFFIX
+from debrisgui.app.warm_up import warm_up
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import as_work
 from debrisgui.gui import widgets
@@ -25,9 +26,11 @@ from debrisgui.gui.actions.recovery import Recovery
 from debrisgui.gui.actions.refresher import Refresher
 from debrisgui.gui.actions.saving import Saving
 from debrisgui.gui.actions.screening import Screener
+from debrisgui.gui.actions.staging import Staging
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.dialogs.ephemeris_dialog import EphemerisDialog, export_subject
 from debrisgui.gui.dialogs.fetch_dialog import FetchDialog
+from debrisgui.gui.dialogs.picture_dialog import PictureDialog
 from debrisgui.gui.dialogs.replan_dialog import ReplanDialog
 from debrisgui.gui.keyboard import Keyboard
 from debrisgui.gui.main_window import MainWindow
@@ -51,11 +54,9 @@ from debrisgui.gui.panels.tabs.verify_tab import VerifyTab
 from debrisgui.gui.panels.top_bar import TopBar
 from debrisgui.gui.panels.tour_bar import TourBar
 from debrisgui.gui.panels.verdict.result_panel import ResultPanel
-from debrisgui.gui.views.playback_bar import PlaybackBar
-from debrisgui.gui.views.viewport import Viewport
+from debrisgui.gui.views.stage import Stage
 from debrisgui.gui.worker import Worker
-
-FIRST_EXAMPLE = "iridium-cosmos"
+from debrisgui.scene.recorded import OPENING_EXAMPLE
 
 
 def _release_memory() -> None:
@@ -67,10 +68,10 @@ def _release_memory() -> None:
 class MainWindowController:
     """Owns the panels and actions of one window, and starts its plans."""
 
-    def __init__(self, main_window: MainWindow) -> None:
-        self.main_window = main_window
+    def __init__(self, main_window: MainWindow, stage: Stage) -> None:
+        self.main_window, self.stage = main_window, stage
         self._settled = False
-        self.context = context = AppContext(main_window)
+        self.context = context = AppContext(main_window, stage.renders)
         self.saving = Saving(context)
         self.opening = Opening(context, self.saving)
         self.setup = SetupPanel(context)
@@ -86,7 +87,8 @@ class MainWindowController:
         )
         self.burns, self.figures = TableTab(context, burns_markup), TableTab(context, figures_markup)
         self.catalogue, self.settings = TableTab(context, catalogue_markup), SettingsTab(context)
-        self.viewport, self.playback = Viewport(context), PlaybackBar(context)
+        self.viewport, self.playback = stage.viewport, stage.playback
+        self.staging = Staging(context, stage, self.setup.objects.pick)
         self.plane, self.plots, self.assessment = PlaneTab(context), PlotsTab(context), AssessmentTab(context)
         self.verification, self.trade = VerifyTab(context), TradeTab(context, plan, self.setup.objects.search.value)
         self.studies = StudiesTab(context)
@@ -122,10 +124,8 @@ class MainWindowController:
             "Log": self.messages,
         }
         self.drawer = Drawer(first | rest, list(first))
-        scene = widgets.column(self.viewport, self.playback, grows=self.viewport)
-        scene.setSpacing(0)
         self.encounter_page = EncounterPage(
-            self.main_window, self.tour, self.setup, widgets.holder(scene), self.drawer, self.result
+            self.main_window, self.tour, self.setup, self.stage, self.drawer, self.result
         )
         self._pages = {"Encounter": self.encounter_page, "Events": self.events, "Fleet": self.inbox_panel}
         self._stack = QStackedWidget()
@@ -137,6 +137,7 @@ class MainWindowController:
         self.setup.offer(menus.plan, menus.stop, menus.screen)
         self.events.offer(menus.screen)
         self.inbox_panel.offer(menus.inbox)
+        self.viewport.offer(menus.picture, menus.full_screen)
         self.top_bar = TopBar(menus)
         jobs = self.job_status, self.export_status
         self.strip = BottomStrip(self.context, self.encounter_page, self.drawer.names, jobs)
@@ -154,14 +155,16 @@ class MainWindowController:
         context.tab_wanted.connect(self.show_tab)
         context.page_wanted.connect(self.show_page)
         context.document.subscribe(self._show_title, "file")
-        for follower in (self.viewport, self.plane, self.plots.view):
+        for follower in (self.plane, self.plots.view):
             self.playback.time_changed.connect(follower.set_time)
         self.plots.time_picked.connect(self.playback.seek)
-        self.plane.probed.connect(self.viewport.show_probe)
+        self.plane.probed.connect(self.staging.show_probe)
         self.viewport.true_scale_changed.connect(self.plane.view.set_true_scale)
-        self.verification.samples_changed.connect(self.viewport.show_samples)
-        self.studies.overlay_changed.connect(self.viewport.show_comparison)
+        self.verification.samples_changed.connect(self.staging.show_samples)
+        self.studies.overlay_changed.connect(self.staging.show_comparison)
         self.setup.epsilon_dragged.connect(self.planner.follow)
+        self.stage.welcome.chosen.connect(self._follow_welcome)
+        context.document.subscribe(self._end_greeting, "file", "replay")
         main_window.files_dropped.connect(self._take_dropped)
         main_window.text_dropped.connect(self.opening.open_text)
         main_window.may_close = self.saving.may_close
@@ -170,14 +173,39 @@ class MainWindowController:
     def begin(self, files: Sequence[str], example: str | None, inbox_path: Path | None = None) -> None:
         sys.excepthook = lambda kind, error, trace: self.context.report(error)
         self.context.document.subscribe(self._settle_memory, "replay")
+        self.context.jobs.add("Compiling the kernels", warm_up, lambda _: None)
         if inbox_path:
             self.inbox.use(inbox_path)
         if self.recovery.offer():
+            self.stage.welcome.hide()
             return
         if files:
             self.opening.open_paths(files)
         elif example or not inbox_path:
-            self.opening.open_example(example or FIRST_EXAMPLE)
+            self.opening.open_example(example or OPENING_EXAMPLE)
+        self._follow_welcome()
+
+    @property
+    def is_greeting(self) -> bool:
+        """Whether the recorded run is on show, and nothing else has been opened or changed."""
+        document = self.context.document
+        return self.stage.has_greeted and document.generation <= 1 and not (document.generation and document.modified)
+
+    def _follow_welcome(self) -> None:
+        welcome = self.stage.welcome
+        wanted, welcome.wanted = welcome.wanted, ""
+        if wanted == "Examples":
+            self.menus.examples.popup(welcome.buttons[wanted].mapToGlobal(welcome.buttons[wanted].rect().bottomLeft()))
+        elif wanted:
+            {"Tour": self.menus.tour, "Paste TLEs": self.menus.paste, "Open": self.menus.open}[wanted].trigger()
+
+    def _end_greeting(self) -> None:
+        if self.stage.has_greeted and (self.context.document.live or not self.is_greeting):
+            self.stage.end_greeting()
+
+    def save_picture(self, is_movie: bool) -> None:
+        self.show_page("Encounter")
+        PictureDialog(self.context, self.stage, is_movie).open()
 
     def _settle_memory(self) -> None:
         """Once the libraries and kernels are loaded, spare them every later collection, which would stall."""

@@ -1,10 +1,10 @@
-"""Start the application: check the display, show the window, and only then load the heavy libraries."""
+"""Start the application: check the display, play the recorded run, and load the heavy libraries behind it."""
 
 import importlib
 import os
 import sys
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from debrisgui.common.errors import InputError
@@ -27,6 +27,8 @@ def launch(files: Sequence[str], example: str | None, inbox: Path | None = None)
         raise InputError(f"{files[0]!r} is neither a command nor a file. See debrisgui --help.")
     os.environ["QT_API"] = "pyside6"
     try:
+        from PySide6.QtCore import QEventLoop, QTimer
+
         from debrisgui.gui.main_window import MainWindow, opengl_renderer, start_qt
     except ImportError as error:
         raise InputError(f"Qt cannot be loaded: {error}.\n{_LIBRARY_HINT}") from None
@@ -35,14 +37,25 @@ def launch(files: Sequence[str], example: str | None, inbox: Path | None = None)
     if opengl_renderer() is None:
         raise InputError(f"The window needs OpenGL 3.2, which this display lacks. {_STILL_WORKS}\n{_LIBRARY_HINT}")
     main_window = MainWindow()
+    from debrisgui.gui.views.stage import Stage
+    from debrisgui.scene.recorded import OPENING_EXAMPLE
+
+    stage = Stage(main_window)
+    main_window.setCentralWidget(stage)
+    if not (files or inbox) and example in (None, OPENING_EXAMPLE):
+        stage.greet()
     main_window.show()
+    application.processEvents()
     sys.setswitchinterval(SWITCH_INTERVAL_S)
     with ThreadPoolExecutor(1) as pool:
         loading = pool.submit(importlib.import_module, "debrisgui.gui.controller")
-        while not wait([loading], 0.02).done:
-            application.processEvents()
+        loop, poll = QEventLoop(), QTimer(interval=20)
+        poll.timeout.connect(lambda: loop.quit() if loading.done() else None)
+        poll.start()
+        loop.exec()
+        poll.stop()
     if not main_window.isVisible():
         return 0
-    workbench = loading.result().MainWindowController(main_window)
+    workbench = loading.result().MainWindowController(main_window, stage)
     workbench.begin(files, example, inbox)
     return application.exec()

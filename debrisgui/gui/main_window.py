@@ -25,7 +25,7 @@ from PySide6.QtGui import (
     QOpenGLContext,
     QSurfaceFormat,
 )
-from PySide6.QtWidgets import QApplication, QLabel, QMainWindow
+from PySide6.QtWidgets import QApplication, QMainWindow
 
 from debrisgui.common.bundled import RESOURCES
 from debrisgui.common.home import data_folder
@@ -93,7 +93,6 @@ class MainWindow(QMainWindow):
         self.setWindowTitle("debrisgui")
         self.setWindowIcon(QIcon(str(RESOURCES / "icons" / "debrisgui.svg")))
         self.setAcceptDrops(True)
-        self.setCentralWidget(QLabel("Starting debrisgui…", alignment=Qt.AlignmentFlag.AlignCenter))
         geometry = self.preferences.value("geometry")
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
             room = QApplication.primaryScreen().availableGeometry()

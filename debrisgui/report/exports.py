@@ -67,7 +67,7 @@ def plan_exports(
     options: Sequence[Option] = (),
     memo: Report | None = None,
 ) -> Exports:
-    """A plan's files. After the project come the fields of `scene.studio.Rendered`, then the options and the memo."""
+    """A plan's files. After the project come the fields of `app.pictures.Rendered`, then the options and the memo."""
     result, snapshots = project.result, [Snapshot(*still) for still in stills]
     assert result is not None
     count = len(result.outcomes)

@@ -1,1 +1,1 @@
-"""3D actors made from a `Replay`. Touch them from one thread only."""
+"""The 3D views. `staging` turns a `Replay` into a `Mission`, and the rest draws that with no compiled kernel."""

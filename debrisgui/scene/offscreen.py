@@ -1,8 +1,9 @@
-"""Pictures of a run, drawn off screen."""
+"""Pictures and movies of a scene, drawn off screen."""
 
 import io
+import math
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -12,14 +13,13 @@ import pyvista as pv
 from PIL import Image
 
 from debrisgui.common.progress import Progress, Work
-from debrisgui.domain.replay import Replay
-from debrisgui.scene.clock import nearest_encounter, pass_time_s, run_clock
+from debrisgui.scene.scene import Scene
 from debrisgui.scene.scene_view import PLOTTER_OPTIONS, SceneView
-from debrisgui.studies.sweeps import Study
 
-_MOST_ENCOUNTERS = 4
-_MOVIE_S = 10
-_GIF_PALETTE = "split[a][b];[a]palettegen[p];[b][p]paletteuse"
+_USUAL_PX = (960, 560)  # text and lines have their usual size in a picture of this size, and scale with it
+_MOST_SAMPLED_PX = 4096
+_FRAMES_PER_S = {"mp4": 30, "gif": 15}
+_GIF_PALETTE = "split[a][b];[a]palettegen[p];[b][p]paletteuse=dither=bayer:bayer_scale=4:diff_mode=rectangle"
 
 
 def draw_nothing() -> None:
@@ -30,84 +30,60 @@ def draw_nothing() -> None:
 
 
 @contextmanager
-def offscreen_view(size_px: tuple[int, int] = (1500, 720), ratio: float = 1.7) -> Iterator[SceneView]:
-    """A `SceneView` with no window, closed on leaving the block."""
+def offscreen_view(size_px: tuple[int, int]) -> Iterator[SceneView]:
+    """Open a `SceneView` with no window, and close it on leaving the block."""
     plotter = pv.Plotter(off_screen=True, window_size=list(size_px), **PLOTTER_OPTIONS)
     try:
         assert plotter.render_window is not None
-        plotter.render_window.SetDPI(round(72 * ratio))
         plotter.render_window.SetMultiSamples(0)
-        scene_view = SceneView(plotter)
         plotter.show(auto_close=False)
+        scene_view = SceneView(plotter)
+        scene_view.ratio = min(size_px[0] / _USUAL_PX[0], size_px[1] / _USUAL_PX[1])
         yield scene_view
     finally:
         plotter.close()
 
 
-def pixels(scene_view: SceneView) -> np.ndarray:
-    """Render, and return the image as rows of RGB."""
-    scene_view.plotter.render()
-    return np.array(scene_view.plotter.image)
+@contextmanager
+def photographer(size_px: tuple[int, int], samples: int = 1) -> Iterator[Callable[[Scene], Image.Image]]:
+    """Give a function that takes a picture of a scene. It is drawn `samples` times as large, and reduced."""
+    with offscreen_view((samples * size_px[0], samples * size_px[1])) as scene_view:
+
+        def take(scene: Scene) -> Image.Image:
+            scene_view.draw(scene)
+            scene_view.plotter.render()
+            return Image.fromarray(np.array(scene_view.plotter.image)).reduce(samples)
+
+        yield take
 
 
-def _png(scene_view: SceneView) -> bytes:
-    out = io.BytesIO()
-    Image.fromarray(pixels(scene_view)).save(out, "PNG")
-    return out.getvalue()
+def pictures(scenes: Sequence[Scene], size_px: tuple[int, int]) -> Work[list[bytes]]:
+    """Return each scene as a PNG."""
+    files = []
+    with photographer(size_px, 2 if 2 * max(size_px) <= _MOST_SAMPLED_PX else 1) as take:
+        for number, scene in enumerate(scenes):
+            yield Progress(number / len(scenes), "")
+            take(scene._replace(is_moving=False, is_rough=False)).save(out := io.BytesIO(), "PNG")
+            files.append(out.getvalue())
+    return files
 
 
-def stills(replay: Replay, comparison: Study | None) -> Work[list[tuple[str, str, bytes]]]:
-    """Each picture's file stem, caption and PNG."""
-    pictures, several = [], len(replay.encounters) > 1
-    with offscreen_view() as scene_view:
-        for index, encounter in enumerate(replay.encounters[:_MOST_ENCOUNTERS]):
-            yield Progress(index / len(replay.encounters), "")
-            shots = [("encounter", f"The close approach of {encounter.label} at TCA.")]
-            if not several:
-                shots.append(("velocity", "The same close approach, seen along the relative velocity."))
-            for preset, caption in shots:
-                scene_view.show(replay, index)
-                scene_view.set_time(pass_time_s(replay, index))
-                scene_view.look(preset)
-                stem = f"3d-{preset}-{index + 1}" if several else f"3d-{preset}"
-                pictures.append((stem, caption, _png(scene_view)))
-        if replay.burns:
-            scene_view.set_view("drift")
-            pictures.append(("3d-drift", "The satellite's drift from its unburned orbit.", _png(scene_view)))
-        if comparison and comparison.runs:
-            scene_view.encounter.compare(comparison)
-            scene_view.show(replay)
-            scene_view.look("encounter")
-            pictures.append(
-                (
-                    "3d-propagators",
-                    "Each propagator's covariance and planned satellite position at TCA.",
-                    _png(scene_view),
-                )
-            )
-    return pictures
-
-
-def movie(replay: Replay, kind: str) -> Work[bytes]:
-    """The playback as the content of an `mp4` or `gif` file."""
-    size_px, rate = ((1024, 576), 20) if kind == "mp4" else ((896, 496), 10)
-    options = (
+def movie(scene: Scene, size_px: tuple[int, int], kind: str, length_s: float) -> Work[bytes]:
+    """Return a scene's whole playback as the content of an `mp4` or `gif` file."""
+    options: dict[str, object] = (
         {"codec": "gif", "pix_fmt_out": "pal8", "quality": None, "output_params": ["-filter_complex", _GIF_PALETTE]}
         if kind == "gif"
-        else {"quality": 7}
+        else {"quality": None, "output_params": ["-crf", "18", "-preset", "faster", "-movflags", "+faststart"]}
     )
-    clock = run_clock(replay)
-    with offscreen_view(size_px, 1.0) as scene_view, tempfile.TemporaryDirectory() as folder:
+    if kind == "mp4" and (size_px[0] % 2 or size_px[1] % 2):  # H.264's usual colour format needs even sides
+        options["pix_fmt_out"] = "yuv444p"
+    rate = _FRAMES_PER_S[kind]
+    with photographer(size_px) as take, tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"movie.{kind}")
-        writer = imageio_ffmpeg.write_frames(str(path), size_px, fps=rate, **options)
+        writer = imageio_ffmpeg.write_frames(str(path), size_px, fps=rate, macro_block_size=1, **options)
         writer.send(None)
-        for position in np.linspace(0, 1, rate * _MOVIE_S).tolist():
+        for position in np.linspace(0, 1, max(math.ceil(rate * length_s), 2)).tolist():
             yield Progress(position, "")
-            time_s = clock.time_s(position)
-            if (index := nearest_encounter(replay, clock, time_s)) != scene_view.index or scene_view.replay is None:
-                scene_view.show(replay, index)
-            scene_view.time_s = time_s
-            scene_view.advance(2 / rate)
-            writer.send(np.ascontiguousarray(pixels(scene_view)))
+            writer.send(take(scene.told(position)._replace(is_moving=True, is_rough=False)).tobytes())
         writer.close()
         return path.read_bytes()

@@ -8,13 +8,16 @@ from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QThread, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QApplication, QDialogButtonBox, QLabel, QMessageBox, QToolButton
 
+from debrisgui.common import palette
 from debrisgui.gui.controller import MainWindowController
 from debrisgui.gui.dialogs.replan_dialog import ReplanDialog
 from debrisgui.gui.main_window import MainWindow
 from debrisgui.gui.model.event_layout import SATELLITE
 from debrisgui.gui.panels.events.event_table import COLUMNS, NAME
+from debrisgui.gui.theme import is_dark
+from debrisgui.gui.views.stage import Stage
 from debrisgui.gui.worker import Worker
-from debrisgui.scene.drawing.actors import rgb
+from debrisgui.scene.drawing.meshes import rgb
 
 PATIENCE_S = 180
 LEFT = Qt.MouseButton.LeftButton
@@ -36,7 +39,7 @@ class Driver:
         self.main_window.setWindowState(Qt.WindowState.WindowNoState)
         self.main_window.resize(*size)
         self.main_window.show()
-        self.controller = MainWindowController(self.main_window)
+        self.controller = MainWindowController(self.main_window, Stage(self.main_window))
         self.document = self.controller.context.document
         self.answers, self.questions, self._workers = [], [], []
         self.controller.context.ask = self._answer
@@ -192,5 +195,15 @@ class Driver:
         image = shot.toImage().convertToFormat(QImage.Format.Format_RGBA8888)
         return np.array(image.constBits()).reshape(image.height(), image.width(), 4)[..., :3].astype(int)
 
+    @property
+    def scene(self):
+        return self.controller.stage.player.scene
+
+    def scene_text(self):
+        """All that is written in the 3D view."""
+        return " | ".join(self.controller.viewport.scene_view.words)
+
     def count_pixels(self, colour):
-        return int((np.abs(self.pixels() - 255 * np.array(rgb(colour))).max(axis=-1) < 6).sum())
+        return int(
+            (np.abs(self.pixels() - 255 * np.array(rgb(palette.tint(colour, is_dark())))).max(axis=-1) < 6).sum()
+        )

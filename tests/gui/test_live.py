@@ -5,87 +5,135 @@ import time
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtGui import QImage, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
 from debrisgui.common import executors, palette
+from debrisgui.gui.dialogs.picture_dialog import PictureDialog
 from debrisgui.gui.model import live_run
-from debrisgui.gui.panels import tour_bar
+from debrisgui.gui.panels.tabs import studies_tab
+from debrisgui.gui.theme import is_dark
 from debrisgui.report.published import FIGURES
+from debrisgui.scene.drawing.meshes import rgb
+from debrisgui.scene.scene import AUTOMATIC
 from tests.gui.driver import LEFT, pixel_of
 
 
-@pytest.fixture
-def brisk(monkeypatch):
-    for name, seconds in (("_SWEEP_S", 0.3), ("_MOST_SOLVING_S", 0.5), ("_STEP_S", 0.05), ("_MOST_WAIT_S", 60)):
-        monkeypatch.setattr(live_run, name, seconds)
+def scroll(widget, place, steps):
+    rest = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False
+    wheel = QWheelEvent(QPointF(place), QPointF(widget.mapToGlobal(place)), QPoint(), QPoint(0, 120 * steps), *rest)
+    QApplication.sendEvent(widget, wheel)
 
 
-def test_a_watched_run_shows_the_uncertainty_the_search_and_the_drift(app, brisk):
-    views, rounds = [], []
-    app.document.subscribe(lambda: views.append(app.document.view), "view")
-    app.document.subscribe(lambda: rounds.append(len(app.document.rounds)), "frame")
-    app.press(app.controller.menus.watch)
+def timeline_pixels(app, colour):
+    """Where the timeline has a colour."""
+    image = app.controller.playback.timeline.grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)
+    pixels = np.array(image.constBits()).reshape(image.height(), image.width(), 4)[..., :3]
+    return np.abs(pixels - 255 * np.array(rgb(palette.tint(colour, is_dark())))).max(axis=-1) < 40
+
+
+def test_a_watched_run_shows_each_search_and_step_and_ends_on_the_pass(app, monkeypatch):
+    monkeypatch.setattr("debrisgui.gui.actions.staging._FINALE_S", 0.5)
+    monkeypatch.setattr(live_run, "_RUN_S", 2.0)
+    app.open_example("closed-loop")
+    seen, player = [], app.controller.stage.player
+    player.changed.connect(lambda: app.scene.is_live and seen.append((app.scene.time_s, bool(app.scene.marks.search))))
+    app.controller.menus.watch.trigger()
     result = app.plan()
-    assert [view for view, before in zip(views[1:], views, strict=False) if view != before] == [
-        "uncertainty",
-        "encounter",
-        "drift",
-        "encounter",
-    ]
-    assert max(rounds) == 1 and app.count_pixels(palette.SOLVER) == 0
+    times_s, was_searching = np.array(seen).T
+    assert len(set(times_s)) > len(result.replay.steps) and was_searching.any() and np.ptp(times_s) > 4 * 3600
+    app.wait(lambda: not player.is_playing)
+    app.settle()
+    assert app.scene.time_s == pytest.approx(result.replay.steps[-1].sightings[0].planned.time_s, abs=1e-4)
+    assert "keep-out zone for ε = 0.01" in app.scene_text() and app.count_pixels(palette.SOLVER) == 0
     app.controller.playback.rewind.trigger()  # the search is still there to go back to
     app.settle()
-    assert app.count_pixels(palette.SOLVER) > 200
-    assert "Cheapest directions" in [each.label for each in app.controller.plane.view.chart.panels[0].series]
-    app.controller.viewport.views.actions()[2].trigger()
-    app.controller.playback.to_tca.trigger()
-    app.settle()
-    assert app.count_pixels(palette.WITH_BURNS) > 1000 and app.document.current_result is result
+    assert "directions, best about" in app.scene_text() and app.count_pixels(palette.SOLVER) > 20
 
 
 def test_switching_watch_off_in_mid_run_gives_the_answer(app, monkeypatch):
-    monkeypatch.setattr(live_run, "_SWEEP_S", 1e4)
-    app.press(app.controller.menus.watch)
+    monkeypatch.setattr(live_run, "_FIRST_SIDES_S", 1e4)
+    monkeypatch.setattr(live_run, "_MOST_PAUSES_S", 1e4)
+    app.controller.menus.watch.trigger()
     app.press(app.controller.menus.plan)
     app.wait(lambda: app.document.frame)
-    app.press(app.controller.menus.watch)
+    app.controller.menus.watch.trigger()
     app.settle()
-    assert app.verdict == "SAFE"
+    assert app.verdict == "SAFE" and not app.controller.stage.player.is_playing
+
+
+def test_the_timeline_outlines_a_burn_until_it_is_applied_and_its_horizon_moves(app):
+    app.open_example("closed-loop")
+    playback, solid, bands = app.controller.playback, [], []
+    for move in (playback.rewind, playback.to_tca):
+        move.trigger()
+        app.settle()
+        is_thrust = timeline_pixels(app, palette.THRUST)
+        solid.append((is_thrust[:-2, :-2] & is_thrust[2:, 2:] & is_thrust[1:-1, 1:-1] & is_thrust[2:, :-2]).sum())
+        bands.append(timeline_pixels(app, palette.WITH_BURNS).sum())
+        assert is_thrust.sum() > 30 and timeline_pixels(app, palette.DEBRIS).any()
+    assert solid[0] < 10 and solid[1] > 100 and bands[0] > 20 and bands[1] == 0
 
 
 def test_the_chosen_propagator_is_drawn_and_a_switch_overlays_them_all(app):
     viewport = app.controller.viewport
     app.open_example("long-horizon")
-    viewport.views.actions()[0].trigger()
+    viewport.views.actions()[1].trigger()
+    app.controller.playback.to_tca.trigger()
     app.settle()
-    app.wait(lambda: app.count_pixels(palette.PROPAGATORS["unscented"]) > 300)  # the display may be a moment behind
-    assert app.count_pixels(palette.PROPAGATORS["cubature"]) < 300
-    wide = np.ptp(np.flatnonzero((np.abs(app.pixels()[70:-30] - [154, 164, 178]).max(axis=-1) < 6).any(axis=1)))
+    app.wait(lambda: app.count_pixels(palette.PROPAGATORS["unscented"]) > 100)  # the display may be a moment behind
+    assert "Cubature" not in app.scene_text() and "radial scale ×" in app.scene_text().lower()
     viewport.overlay_all.trigger()
     app.settle()
-    assert all(app.count_pixels(colour) > 300 for colour in palette.PROPAGATORS.values()) and wide > 80
-    scales = []
-    viewport.plotter.frameSwapped.connect(lambda: scales.append(viewport.scene_view.uncertainty.matrix[1, 1]))
+    assert all(name in app.scene_text() for name in ("Linear", "Unscented", "Monte Carlo", "Cubature"))
     viewport.true_scale.trigger()
     app.settle()
-    matrix = viewport.scene_view.uncertainty.matrix
-    assert matrix == pytest.approx(matrix[0, 0] * np.eye(3)) and len(set(scales)) > 2  # by way of other scales
+    assert "True scale" in app.scene_text()
 
 
-def test_the_mouse_turns_the_view_on_show(app):
-    plotter = app.controller.viewport.plotter
+def test_the_camera_yields_to_the_mouse_at_once_and_one_click_gives_it_back(app):
+    viewport, plotter = app.controller.viewport, app.controller.viewport.plotter
     app.plan()
-    for view in ("uncertainty", "encounter", "drift", "earth"):
-        app.document.set_view(view)
+    for view in ("uncertainty", "drift", "mission"):
+        viewport.set_view(view)
         app.settle()
-        camera = app.controller.viewport.scene_view.view.renderer.GetActiveCamera()
-        before = camera.GetDirectionOfProjection()
+        before = viewport.scene_view.canvas.camera.axes
+        assert viewport.free_button.isHidden()
         app.qtbot.mousePress(plotter, LEFT, pos=QPoint(300, 200))
         app.qtbot.mouseMove(plotter, QPoint(400, 240))
         app.qtbot.mouseRelease(plotter, LEFT, pos=QPoint(400, 240))
         app.settle()
-        assert np.dot(before, camera.GetDirectionOfProjection()) < 0.95
+        assert before[2] @ viewport.scene_view.canvas.camera.axes[2] < 0.9
+        app.click(viewport.free_button)
+        app.settle()
+        assert app.scene.camera == AUTOMATIC and viewport.scene_view.canvas.camera.axes == pytest.approx(before)
+    scroll(plotter, QPoint(300, 200), -24)  # from the pass, all the way out
+    app.settle()
+    assert "closest approach" in app.scene_text()
+
+
+@pytest.mark.parametrize("is_held", [False, True])
+def test_the_camera_frames_the_pass_again_after_a_change_of_settings(app, is_held):
+    app.plan()
+    widths = []
+    for epsilon in ("0.01", "0.0002"):  # the zone grows seven times
+        if is_held:
+            scroll(app.controller.viewport.plotter, QPoint(300, 200), 2)
+        app.set("risk.epsilon", epsilon)
+        app.plan()
+        is_pink = np.abs(app.pixels() - 255 * np.array(rgb(palette.tint(palette.SAFE_SET, True)))).max(axis=-1) < 60
+        assert not (is_pink[:, 0].any() or is_pink[:, -1].any())
+        widths.append(np.ptp(np.flatnonzero(is_pink.any(axis=0))))
+    assert min(widths) > 300 and max(widths) < 900
+
+
+def test_a_picture_says_when_its_plan_is_not_safe_or_is_gone(app):
+    app.plan()
+    assert "Verdict" not in app.scene_text() and "≤ ε" in app.scene_text()
+    app.set("spacecraft.thrust_n", "0.0001")
+    assert "with no burn" not in app.scene_text() and "inside the zone" in app.scene_text()
+    app.plan()
+    assert f"Verdict: {app.verdict}" in app.scene_text() and "> ε" in app.scene_text()
 
 
 def test_a_speed_is_seconds_of_flight_to_a_second_and_the_clock_agrees_with_the_plots(app):
@@ -93,23 +141,24 @@ def test_a_speed_is_seconds_of_flight_to_a_second_and_the_clock_agrees_with_the_
     app.plan()
     app.controller.show_tab("Plots")
     app.settle()
-    close_up = view.plots[1]
-    assert playback.readout.text() == f"T−0{-close_up.cursor.value():.2f} s" == "T−01.77 s"
-    playback.speed.setCurrentText("60×")
+    assert f"T − {-view.plots[1].cursor.value():.2f} s" in app.scene_text() and view.plots[1].cursor.value() < -1
+    app.menu(playback.speed_menu, "60×")
     playback.rewind.trigger()
     from_s, begun = playback.time_s, time.monotonic()
     playback.play.trigger()
     playing_since = time.monotonic()
     app.qtbot.wait(300)
     least_s = time.monotonic() - playing_since
-    playback._tick()
+    app.controller.stage.player.tick()
     assert 60 * least_s <= playback.time_s - from_s <= 60 * (time.monotonic() - begun)
     playback.play.trigger()
 
 
 def test_the_plane_zooms_reads_out_and_is_linked_to_the_3d_view(app):
     app.plan()
-    view = app.controller.plane.view
+    app.controller.show_tab("Encounter plane")
+    app.settle()
+    view, planned = app.controller.plane.view, app.document.replay.steps[-1].sightings[0].planned
     miss = next(each for each in view.chart.panels[0].series if each.label == "With burns")
     place = pixel_of(view, miss.x[0], miss.y[0])
     app.qtbot.mouseMove(view.canvas.viewport(), place + QPoint(40, 0))
@@ -117,43 +166,48 @@ def test_the_plane_zooms_reads_out_and_is_linked_to_the_3d_view(app):
     app.qtbot.mouseMove(view.canvas.viewport(), place)
     app.wait(lambda: "With burns" in view.readout.text())
     assert float(view.readout.text().rpartition(" ")[2]) == pytest.approx(0.01, rel=0.05)
-    assert np.linalg.norm(app.controller.viewport.scene_view.encounter.probe_rtn_m) == pytest.approx(17_200, rel=0.02)
+    assert np.linalg.norm(app.scene.marks.probe_m) == pytest.approx(np.linalg.norm(planned.miss_rtn_m), rel=0.02)
     width = view.plots[0].box.viewRect().width()
-    rest = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False
-    wheel = QWheelEvent(QPointF(place), QPointF(view.canvas.mapToGlobal(place)), QPoint(), QPoint(0, 360), *rest)
-    QApplication.sendEvent(view.canvas.viewport(), wheel)
+    scroll(view.canvas.viewport(), place, 3)
     assert view.plots[0].box.viewRect().width() < 0.6 * width
     app.click(view.fit_button)
     assert view.plots[0].box.viewRect().width() == pytest.approx(width)
 
 
-@pytest.mark.slow
-def test_the_tour_tells_the_papers_story_and_ends_on_its_figures(app, brisk, monkeypatch):
-    monkeypatch.setattr(tour_bar, "_SEEDS", 1)
-    monkeypatch.setattr(executors, "cores", lambda: 1)  # with one seed, starting a pool costs more than it saves
-    for kind, points in FIGURES.items():  # the two ends of each sweep
-        monkeypatch.setitem(FIGURES, kind, {propagator: each[::2] for propagator, each in points.items()})
-    tour, encounter = app.controller.tour, app.controller.viewport.scene_view.encounter
-    app.press(app.controller.menus.tour)
-    app.wait(app.controller.playback.play.isChecked)
-    for _ in range(2):
-        app.click(tour.next)
+def test_what_is_seen_is_saved_or_copied_at_any_size_on_dark_or_white(app, pick, tmp_path):
+    app.plan()
+    app.controller.viewport.look("velocity")
     app.settle()
-    labels = " | ".join(label.text for label in encounter.overlay.labels)
-    assert "Without burns: crosses the first keep-out zone\nmiss 41.0 m" in labels
-    assert all(words in labels for words in ("True position", "Estimated position"))
-    assert any("keep-out zone at the first step" in words for words, _ in encounter.overlay.legend)
-    assert "miss of 41.0 m" in app.controller.result.top.text()
-    app.click(tour.next)
-    for kind in FIGURES:
-        app.click(tour.next)
-        app.settle()
-        series = {each.label: each for each in app.controller.studies.view.chart.panels[0].series}
-        assert (
-            series["Paper: Linear"].x.tolist()
-            == series["Linear"].x.tolist()
-            == [each[0] for each in FIGURES[kind]["linear"]]
+    on_screen = app.pixels()
+    for background, button in (("Dark", "copy_button"), ("White", "save_button")):
+        app.controller.menus.picture.trigger()
+        (dialog,) = (each for each in app.main_window.findChildren(PictureDialog) if each.isVisible())
+        dialog.size_px.setCurrentText("12 x 7")
+        app.click(getattr(dialog, button))
+        assert "from 200 to 8000" in dialog.complaint.text()
+        dialog.size_px.setCurrentText(
+            f"{on_screen.shape[1]} x {on_screen.shape[0]}" if background == "Dark" else "701x333"
         )
-        assert series["Linear"].y == pytest.approx(series["Paper: Linear"].y, rel=0.45)
-    app.click(tour.next)
-    assert tour.isHidden()
+        dialog.background.setCurrentText(background)
+        pick(tmp_path / "view.png")
+        app.click(getattr(dialog, button))
+        app.settle()
+    image = QApplication.clipboard().image().convertToFormat(QImage.Format.Format_RGBA8888)
+    copied = np.array(image.constBits()).reshape(image.height(), image.width(), 4)[..., :3]
+    assert (np.abs(copied - on_screen).max(axis=-1) < 25).mean() > 0.93
+    saved = QImage(str(tmp_path / "view.png"))
+    assert saved.size().toTuple() == (701, 333) and saved.pixelColor(700, 0).lightness() == 255
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("kind", "title"), [("epsilon", "Figure 4"), ("noise", "Figure 5")])
+def test_one_click_reproduces_a_figure_of_the_paper(app, monkeypatch, kind, title):
+    monkeypatch.setattr(studies_tab, "_QUICK_SEEDS", 1)
+    monkeypatch.setattr(executors, "cores", lambda: 1)  # with one seed, starting a pool costs more than it saves
+    monkeypatch.setitem(FIGURES, kind, {name: points[::2] for name, points in FIGURES[kind].items()})
+    app.menu(app.controller.menus.figures, title)
+    series = {each.label: each for each in app.controller.studies.view.chart.panels[0].series}
+    assert (
+        series["Paper: Linear"].x.tolist() == series["Linear"].x.tolist() == [row[0] for row in FIGURES[kind]["linear"]]
+    )
+    assert series["Linear"].y == pytest.approx(series["Paper: Linear"].y, rel=0.45)

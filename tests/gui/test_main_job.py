@@ -19,18 +19,17 @@ def test_from_a_dropped_file_to_a_report(app, pick, tmp_path):
     app.set("uncertainty.propagator", "unscented")
     app.set("controller.solver", "cem")
     app.set("risk.epsilon", "0.02")
-    app.menu(controller.viewport.layer_menu, "Hard-body radius")  # its tube would tint the path inside it
-    blue_before = app.count_pixels(palette.WITH_BURNS)
+    assert "> ε" in app.scene_text()
 
     result = app.plan()
     assert (app.verdict, result.scenario.uncertainty.propagator) == ("SAFE", "unscented")
     assert 0.019 < result.risk_after <= 0.02
-    assert app.count_pixels(palette.WITH_BURNS) > blue_before + 500
+    assert app.count_pixels(palette.WITH_BURNS) > 300 and "IRIDIUM 33 (24946) · misses by" in app.scene_text()
     assert app.count_pixels(palette.WITHOUT_BURNS) > 200
-    assert len(np.unique(app.pixels()[:95, -95:].reshape(-1, 3), axis=0)) > 1000  # the Earth is textured
+    assert len(np.unique(app.pixels()[-95:, 300:600].reshape(-1, 3), axis=0)) > 1000  # the Earth is textured
 
     playback, at_tca, picture = controller.playback, controller.playback.time_s, app.pixels()
-    playback.speed.setCurrentText("3,600×")
+    app.menu(playback.speed_menu, "3,600×")
     playback.play.trigger()
     app.wait(lambda: result.replay.start_s + 60 < playback.time_s < at_tca)
     playback.play.trigger()

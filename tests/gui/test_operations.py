@@ -22,7 +22,7 @@ def test_the_slider_replans_once_there_is_a_plan(app):
     app.settle()
     result = app.document.current_result
     assert result.risk_after == pytest.approx(0.0071, rel=0.01) and result.delta_v_m_s > first.delta_v_m_s
-    assert app.controller.viewport.scene_view.replay is result.replay
+    assert len(app.scene.mission.burns) == len(result.burns)
     app.controller.menus.undo.trigger()
     assert app.document.scenario == first.scenario
 
@@ -33,10 +33,7 @@ def test_the_view_steps_through_the_encounters(app):
     app.controller.playback.to_tca.trigger()
     app.settle()
     assert app.controller.viewport.encounters.currentText() == "2. DEBRIS 2 (90002)"
-    assert (
-        "DEBRIS 2" in app.controller.viewport.scene_view.encounter.overlay.title
-        and "DEBRIS 2" in app.controller.result.figures.other.text()
-    )
+    assert "DEBRIS 2" in app.scene_text() and "DEBRIS 2" in app.controller.result.figures.other.text()
 
 
 def test_an_electric_preset_and_a_replan(app):

@@ -112,7 +112,7 @@ class User:
             self.menus.stop.trigger()
 
     def do_look(self):
-        self.rng.choice(self.app.controller.viewport.views.actions()[1:]).trigger()
+        self.rng.choice(self.app.controller.viewport.views.actions()).trigger()
         self.app.controller.show_tab(self.rng.choice(self.app.controller.drawer.titles))
 
     def do_export(self):

@@ -1,6 +1,4 @@
-import numpy as np
 import pytest
-from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QDialog, QDialogButtonBox
 
 from debrisgui.analysis import Search
@@ -8,8 +6,6 @@ from debrisgui.common.times import parse_utc
 from debrisgui.formats import read_files
 from debrisgui.gui.actions.screening import ScreenDialog
 from debrisgui.gui.dialogs.fetch_dialog import FetchDialog
-from debrisgui.scene.drawing.overlay import FAINT
-from tests.gui.driver import LEFT
 from tests.support import codes, rows
 
 
@@ -45,20 +41,9 @@ def test_from_a_catalogue_to_a_rescreened_plan(app, reference, pick, tmp_path):
     ]
     assert len(app.cells("Level")) == len(expected)
 
-    viewport = app.controller.viewport
-    app.press(app.controller.menus.pages.actions()[0])
-    viewport.views.actions()[3].trigger()
-    app.settle()
-    assert app.count_pixels(FAINT) > 2000
-    earth = viewport.scene_view.earth
-    seen = np.flatnonzero(
-        earth.in_sight(earth.catalogue.points)
-        & np.isin(app.document.positions.ids, [row["secondary"] for row in expected])
-    )[0]
-    x, y = earth.overlay.to_pixels(earth.catalogue.points[[seen]])[0]
-    app.qtbot.mouseClick(viewport.plotter, LEFT, pos=QPoint(round(x), round(viewport.plotter.height() - 1 - y)))
-    app.settle()
-    assert app.document.positions.labels[seen] in [label.text for label in earth.overlay.labels]
+    assert {app.scene.catalogue.ids[index] for index in app.scene.catalogue.threats} == {
+        row["secondary"] for row in expected
+    }
 
     app.controller.show_page("Events")
     for button, name in ((tab.save_table, "table.csv"), (tab.save_row, "row.cdm")):

@@ -27,11 +27,11 @@ def test_a_study_fills_in_stops_and_resumes(app):
     tab.kind.setCurrentIndex(2)
     app.click(tab.run_button)
     app.settle()
-    assert "three propagators" in app.controller.viewport.scene_view.encounter.overlay.title
-    assert app.count_pixels(palette.DEBRIS) > 100
+    assert app.scene_text().count("plan and 3σ") == 3
+    assert app.count_pixels(palette.PROPAGATORS["monte-carlo"]) > 20
     app.controller.show_tab("Plots")
     app.settle()
-    assert "COSMOS" in app.controller.viewport.scene_view.encounter.overlay.title
+    assert "COSMOS" in app.scene_text() and "plan and 3σ" not in app.scene_text()
 
 
 @pytest.mark.slow

@@ -5,7 +5,6 @@ import pytest
 from PySide6.QtCore import Qt
 
 from debrisgui.analysis import Library, Search
-from debrisgui.common import palette
 from debrisgui.common.times import parse_utc
 from debrisgui.formats import Project, load_project, save_project
 from debrisgui.formats.ccsds.writing import cdm_text
@@ -46,8 +45,8 @@ def test_open_pick_and_plan_fixes_what_is_at_act_and_harms_nothing_else(app, ope
 
     app.controller.viewport.views.actions()[3].trigger()
     app.settle()
-    assert app.count_pixels(palette.SOLVER) > 20
-    assert any("removed by the burns" in words for words, _ in app.controller.viewport.scene_view.earth.overlay.legend)
+    assert len(app.scene.catalogue.removed_m) and app.scene.catalogue.created
+    assert "that the burns remove" in app.scene_text() and "that they create" in app.scene_text()
 
     save_project(Project(**dict(app.document.project())), tmp_path / "week.debris")
     assert load_project(tmp_path / "week.debris").result.catalogue == result.catalogue

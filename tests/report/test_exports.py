@@ -8,13 +8,12 @@ import sys
 import warnings
 
 import ccsds_ndm
-import imageio_ffmpeg
 import numpy as np
 import pytest
-from PIL import Image
 from pypdf import PdfReader
 
 from debrisgui.analysis import InputError, Scenario, assess, finish, plan, select, verify
+from debrisgui.app.pictures import render
 from debrisgui.common.times import parse_utc
 from debrisgui.domain.scenario import case_of
 from debrisgui.formats import Project, read_files, read_text
@@ -25,7 +24,7 @@ from debrisgui.report import summary
 from debrisgui.report.contents import compose
 from debrisgui.report.exports import assessment_exports, plan_exports, write_folder
 from debrisgui.report.pdf import pdf_bytes
-from debrisgui.scene.studio import NO_OPENGL, render, render_movie
+from debrisgui.scene.studio import NO_OPENGL
 from debrisgui.studies.options import weigh_options
 from tests import made
 from tests.support import LEO, ROOT, example, planned
@@ -153,19 +152,6 @@ def test_page_one_stands_alone_and_agrees_with_the_json():
     assert all(words in " ".join(rest) for words in ("No 3D picture", "Worst case", "assumptions", "Seed"))
 
 
-@pytest.mark.parametrize("kind", ["mp4", "gif"])
-@pytest.mark.slow
-def test_the_playback_is_a_moving_picture(kind, tmp_path):
-    path = tmp_path / f"movie.{kind}"
-    path.write_bytes(finish(render_movie(planned("cdm").replay, kind)))
-    assert imageio_ffmpeg.count_frames_and_secs(path)[0] >= 100
-    if kind == "gif":
-        with Image.open(path) as image:
-            first = np.array(image.convert("RGB"))
-            image.seek(60)
-            assert (np.array(image.convert("RGB")) != first).mean() > 0.01
-
-
 @pytest.mark.slow
 def test_out_needs_no_display_or_opengl(tmp_path):
     environment = {key: value for key, value in os.environ.items() if key != "DISPLAY"} | {
@@ -182,8 +168,8 @@ def test_out_needs_no_display_or_opengl(tmp_path):
 @pytest.mark.parametrize(
     ("fault", "cause"),
     [
-        ("offscreen.stills = lambda *_: os.abort()", "crashed (Abort"),
-        ("offscreen.stills = lambda *_: 1 / 0", "ZeroDivisionError"),
+        ("offscreen.pictures = lambda *_: os.abort()", "crashed (Abort"),
+        ("offscreen.pictures = lambda *_: 1 / 0", "ZeroDivisionError"),
         ("offscreen.draw_nothing = lambda: os.kill(os.getpid(), 9)", "killed"),
         ("offscreen.draw_nothing = os.abort", NO_OPENGL),
     ],
@@ -193,7 +179,7 @@ def test_a_failure_of_the_rendering_process_is_named_for_what_it_is(fault, cause
     (tmp_path / "sitecustomize.py").write_text(f"import os\nfrom debrisgui.scene import offscreen\n{fault}")
     monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(tmp_path), str(ROOT)]))
     result = planned("cdm")
-    rendered = finish(render(result.replay, (), "mp4"))
+    rendered = finish(render(result, (), "mp4"))
     assert cause in rendered.failure and ("OpenGL" in rendered.failure) == (cause == NO_OPENGL)
     assert cause in plan_exports(Project(scenario=result.scenario, result=result), *rendered)["report.html"]()
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from debrisgui.common.errors import InputError
+from debrisgui.domain.typed.pictures import movie_length, picture_size
 from debrisgui.domain.typed.quantities import choice, items, number, numbers, whole_number
 from debrisgui.domain.typed.times import days, duration_s, instant, is_date, window
 
@@ -19,8 +20,10 @@ __all__ = [
     "instant",
     "is_date",
     "items",
+    "movie_length",
     "number",
     "numbers",
+    "picture_size",
     "whole_number",
     "window",
 ]

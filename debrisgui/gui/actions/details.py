@@ -12,7 +12,7 @@ from debrisgui.domain.result import Result
 from debrisgui.domain.types import PROPAGATORS
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.worker import Worker
-from debrisgui.scene.views.uncertainty_view import REFERENCES
+from debrisgui.scene.staging.extras import REFERENCES
 
 
 class Details(QObject):
@@ -30,7 +30,7 @@ class Details(QObject):
         self._grown: object = None
         self._weighed: Result | None = None
         context.document.subscribe(self._sample, "assessments", "scenario", "result")
-        context.document.subscribe(self._grow, "assessments", "scenario", "result", "view", "pace")
+        context.document.subscribe(self._grow, "assessments", "scenario", "result", "view")
         context.document.subscribe(self._weigh, "result")
         context.document.subscribe(self._forecast_unasked, "result", "options")
 
@@ -45,7 +45,7 @@ class Details(QObject):
         self._sampled = assessment
 
     def _grow(self) -> None:
-        """The cloud takes a moment, so it is made only if it is on show or a watched run will need it."""
+        """The cloud takes a moment, so it is made only if it is on show."""
         document, scenario, pair = self._document, self._document.case, self._document.focused_and_first()
         uncertainty, maneuver = scenario.uncertainty, scenario.maneuver
         basis = pair and (
@@ -63,7 +63,7 @@ class Details(QObject):
         self._growing.stop()
         self._grown = None
         document.set_growth(None)
-        if pair and (document.view == "uncertainty" or document.is_paced):
+        if pair and document.view == "uncertainty":
             self._grown = basis
             work = growth(pair[0], scenario, list(dict.fromkeys([*REFERENCES, *PROPAGATORS])), pair[1])
             self._growing.start(work, document.set_growth, on_error=self._not_grown)

@@ -14,7 +14,6 @@ from debrisgui.gui.app_context import AppContext
 FILES = {
     "&Report…": {"report.pdf": "PDF document", "report.html": "HTML page"},
     "&Decision memo…": {"memo.pdf": "PDF document"},
-    "Playback as a &movie…": {"playback.mp4": "MP4 video", "playback.gif": "GIF animation"},
     "&Burns as OPM…": {"burns.opm": "CCSDS OPM"},
     "&CDM after the maneuver…": {"after.cdm": "CCSDS CDM"},
     "Result as &JSON…": {"result.json": "JSON"},

@@ -12,6 +12,7 @@ from debrisgui.gui.actions.exporting import FILES
 from debrisgui.gui.dialogs.help import ABOUT, HelpWindow
 from debrisgui.gui.theme import THEMES, apply_theme
 from debrisgui.gui.widgets.icons import recolour_icons, set_icon
+from debrisgui.report.published import PAPER_EXAMPLE
 
 if TYPE_CHECKING:
     from debrisgui.gui.controller import MainWindowController
@@ -69,12 +70,16 @@ class Menus:
             "&Tour",
             controller.tour.start,
             "",
-            "See the method in six steps, on the paper's example.",
+            "See how the method works, in two minutes.",
             "school-outline",
         )
+        self.figures = helping.addMenu("The &paper's figures")
+        for words, kind in (("Figure 4: what ε costs", "epsilon"), ("Figure 5: what uncertainty costs", "noise")):
+            reproduce = partial(controller.studies.reproduce, kind)
+            _add(self.figures, words, partial(controller.opening.open_example, PAPER_EXAMPLE, reproduce))
         _add(helping, "&About", lambda: context.ask(ABOUT, ["Close"]))
         controller.main_window.addAction(bar.menuAction())  # which keeps the shortcuts alive, whatever is hidden
-        context.document.subscribe(self.enable, "scenario", "result", "file")
+        context.document.subscribe(self.enable, "scenario", "result", "file", "catalogue")
         context.jobs.changed.connect(self.enable)
         controller.inbox_panel.selection_changed.connect(self.enable)
         self.enable()
@@ -122,6 +127,12 @@ class Menus:
         set_icon(self.export.menuAction(), "export-variant")
         for number, (text, kinds) in enumerate(FILES.items()):
             _add(self.export, text, partial(controller.exporting.one_file, kinds), "" if number else "Ctrl+E")
+        tip = "Save or copy the 3D view, at any size (Ctrl+P)."
+        self.picture = _add(
+            self.export, "P&icture…", partial(controller.save_picture, False), "Ctrl+P", tip, "camera-outline"
+        )
+        tip = "Save the playback of the 3D view."
+        self.movie = _add(self.export, "&Movie…", partial(controller.save_picture, True), "Ctrl+Shift+P", tip)
         tip = "The satellite's orbit with the plan's burns, for a screening provider."
         self.ephemeris = _add(self.export, "Ep&hemeris…", controller.export_ephemeris, "Ctrl+M", tip)
         _add(self.export, "All &plots…", partial(controller.exporting.folder, False))
@@ -226,7 +237,7 @@ class Menus:
         ):
             self.pages.addAction(_add(menu, title, partial(controller.show_page, page), key, tip)).setCheckable(True)
         menu.addSeparator()
-        self.full_screen = _add(menu, "&Full screen", lambda: None, "F11", "Leave only the scene (F11).")
+        self.full_screen = _add(menu, "&Full screen", lambda: None, "F11", "Leave only the scene (F11).", "fullscreen")
         self.full_screen.setCheckable(True)
         self.full_screen.toggled.connect(self._set_full_screen)
         menu.addActions(list(controller.encounter_page.panels))
@@ -234,6 +245,7 @@ class Menus:
         menu.addActions([*viewport.views.actions(), viewport.true_scale, viewport.overlay_all])
         menu.addMenu(viewport.camera_menu)
         menu.addMenu(viewport.layer_menu)
+        menu.addMenu(controller.playback.speed_menu)
         menu.addSeparator()
         tabs = menu.addMenu("&Drawer")
         for title in controller.drawer.titles:
@@ -281,8 +293,9 @@ class Menus:
         self.redo.setEnabled(document.can_redo)
         for action in self.export.actions():
             action.setEnabled(has_plan and not busy)
-        for action in (self.export.menuAction(), self.ephemeris):  # an orbit needs no plan to be exported
-            action.setEnabled((has_plan or bool(document.library.objects)) and not busy)
+        self.ephemeris.setEnabled((has_plan or bool(document.library.objects)) and not busy)  # it needs no plan
+        for action in (self.picture, self.movie):
+            action.setEnabled(bool(document.replay or document.catalogue) and not document.live)
 
     def _list_recent(self) -> None:
         self.recent.clear()

@@ -23,10 +23,10 @@ _MOST_LOGGED = 500
 class PasteDialog(QDialog):
     """A box into which element sets or a CDM are pasted."""
 
-    def __init__(self, context: AppContext) -> None:
+    def __init__(self, context: AppContext, text: str) -> None:
         super().__init__(context.main_window)
         self.setWindowTitle("Paste element sets or a CDM")
-        self.editor = QPlainTextEdit(context.clipboard_text())
+        self.editor = QPlainTextEdit(text)
         self.editor.setAccessibleName("Pasted text")
         self.editor.setTabChangesFocus(True)
         self.editor.setStyleSheet("font-family: monospace")
@@ -54,8 +54,8 @@ class Opening:
         if folder := self._context.pick_folder("Open every file in a folder"):
             self.open_paths([folder])
 
-    def paste(self) -> None:
-        dialog = PasteDialog(self._context)
+    def paste(self, text: str = "") -> None:
+        dialog = PasteDialog(self._context, text or self._context.clipboard_text())
         dialog.accepted.connect(lambda: self.open_text(dialog.editor.toPlainText()))
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()

@@ -56,7 +56,7 @@ class Planner:
         document.begin_plan(search if document.plans_in_catalogue else None, given)
         self._is_watched = document.is_paced and not given if watched is None else watched
         self._planned = scenario = document.scenario
-        run = LiveRun(document.case, document.planning(live=True), lambda: self._is_watched, document.growth_start_s)
+        run = LiveRun(document.planning(live=True), lambda: self._is_watched)
 
         def show(frame: Frame) -> None:
             if document.scenario == scenario:

@@ -14,6 +14,7 @@ from debrisgui.domain.types import Conjunction
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.event_index import EventIndex
 from debrisgui.gui.worker import Worker
+from debrisgui.scene.staging.extras import stage_catalogue
 
 _LARGE_TABLE = 5000
 
@@ -40,11 +41,11 @@ class Refresher(QObject):
     def _chart_sky(self) -> None:
         library = self._document.library
         self._charting.stop()
-        self._document.set_positions(None)
+        self._document.set_catalogue(None)
         if len(library.objects) > 2:
             self._charting.start(
-                as_work(lambda: CataloguePositions(library)),
-                self._document.set_positions,
+                as_work(lambda: stage_catalogue(CataloguePositions(library))),
+                self._document.set_catalogue,
                 on_error=self._context.report,
             )
 

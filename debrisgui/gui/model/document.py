@@ -7,7 +7,7 @@ from typing import Literal
 from debrisgui.app.application import Application
 from debrisgui.app.inbox import default_path
 from debrisgui.app.state import Topic
-from debrisgui.app.studies import CataloguePositions, Forecast, Growth, Option, Study, TradeSpace
+from debrisgui.app.studies import Forecast, Growth, Option, Study, TradeSpace
 from debrisgui.common.times import seconds_between
 from debrisgui.domain.events import superseded
 from debrisgui.domain.figures import Assessment
@@ -20,9 +20,10 @@ from debrisgui.domain.solver_rounds import SolverRound
 from debrisgui.domain.types import Conjunction
 from debrisgui.gui.model.event_index import EventIndex
 from debrisgui.gui.model.live_run import Frame
+from debrisgui.scene.views.catalogue_view import Catalogue
 
 ViewTopic = (
-    Topic | Literal["assessments", "result", "replay", "frame", "options", "growth", "view", "pace", "positions"]
+    Topic | Literal["assessments", "result", "replay", "frame", "options", "growth", "view", "pace", "catalogue"]
 )
 
 
@@ -44,9 +45,9 @@ class Document(Application):
         self.screens_catalogue = True  # whether a plan is screened against a loaded catalogue
         self.forecast: tuple[Scenario, Forecast | None] | None = None  # of waiting, and the scenario that it is for
         self.generation = 0  # counts the projects that have been opened
-        self.positions: CataloguePositions | None = None
+        self.catalogue: Catalogue | None = None  # staged for drawing
         self.focus = 0  # the encounter on show
-        self._view = "encounter"
+        self.view = ""  # the 3D view on show
         self._shown_targets: tuple[Conjunction, ...] = ()
         self._options_for: Scenario | None = None
         self._search: tuple[Replay, tuple[SolverRound, ...]] | None = None
@@ -71,7 +72,6 @@ class Document(Application):
         if "opened" in topics or self.case.targets != self._shown_targets:
             self.preview, self.live, self.frame, self.obstacle, self.focus = None, None, None, "", 0
             self._shown_targets = self.case.targets
-            announced.append("view")
         if self.case.risk_model.is_bound:
             self.last_bound = self.case.risk
         self.announce(*announced, *(("result", "replay") if {"scenario", "plans", "library"} & {*topics} else ()))
@@ -113,11 +113,6 @@ class Document(Application):
         return self.live or (result.replay if result else self.preview)
 
     @property
-    def view(self) -> str:
-        """The 3D view on show: the one that a watched run asks for, or else the user's."""
-        return self.frame.view if self.frame and self.frame.view else self._view
-
-    @property
     def rounds(self) -> tuple[SolverRound, ...]:
         """The solver's search for the run on show. It is kept for the latest plan alone, and is not saved."""
         if self.frame:
@@ -131,11 +126,6 @@ class Document(Application):
             return None
         number = replay.step_at(time_s)
         return next((solver_round for solver_round in reversed(rounds) if solver_round.step == number), None)
-
-    def growth_start_s(self, replay: Replay) -> float | None:
-        """When the debris on show was last estimated, from a replay's epoch; None until its cloud is ready."""
-        growth = self.growth
-        return None if growth is None else float(growth.times_s[0]) + seconds_between(replay.epoch, growth.epoch)
 
     @property
     def shown_index(self) -> int:
@@ -151,25 +141,20 @@ class Document(Application):
         if self._options_for == result.scenario and not is_among_options:
             self._options_for = None
         self.keep(result)
-        self.announce("view")
 
     def set_live(self, replay: Replay | None) -> None:
         if replay is not self.live or self.frame:
             self.live, self.frame = replay, None
-            self.announce("view", "replay")
+            self.announce("replay")
 
     def set_frame(self, frame: Frame) -> None:
-        topics: list[ViewTopic] = ["frame"]
-        if frame.replay is not self.live:
-            topics.append("replay")
-        view_before, self.live, self.frame = self.view, frame.replay, frame
-        if self.view != view_before:
-            topics.insert(0, "view")
-        self.announce(*topics)
+        is_new, self.live, self.frame = frame.replay is not self.live, frame.replay, frame
+        self.announce(*(("frame", "replay") if is_new else ("frame",)))
 
     def set_view(self, view: str) -> None:
-        self._view, self.frame = view, self.frame and self.frame._replace(view="")
-        self.announce("view")
+        if view != self.view:
+            self.view = view
+            self.announce("view")
 
     def set_paced(self, is_paced: bool) -> None:
         self.is_paced = is_paced
@@ -196,9 +181,9 @@ class Document(Application):
         self.events = events
         self.announce("assessments")
 
-    def set_positions(self, positions: CataloguePositions | None) -> None:
-        self.positions = positions
-        self.announce("positions")
+    def set_catalogue(self, catalogue: Catalogue | None) -> None:
+        self.catalogue = catalogue
+        self.announce("catalogue")
 
     def set_focus(self, index: int) -> None:
         self.focus = index

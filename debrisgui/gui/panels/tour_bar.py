@@ -1,134 +1,154 @@
-"""A guided tour of the method, on the paper's example."""
+"""A guided tour of the method, on the opening example's recorded run. It computes nothing, so it never waits."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QFrame
 
+from debrisgui.common.bundled import RESOURCES
 from debrisgui.gui import widgets
-from debrisgui.report.published import FIGURES, NOISE_OF_FIGURE_4, PAPER_EXAMPLE, is_paper_example
+from debrisgui.scene.mission import Mission
+from debrisgui.scene.recorded import OPENING_EXAMPLE, recorded_mission
+from debrisgui.scene.scene import AUTOMATIC
 
 if TYPE_CHECKING:
     from debrisgui.gui.controller import MainWindowController
 
-_SEEDS = 3  # the paper has 10, which would keep the tour waiting
+SAMPLE_TLES = RESOURCES / "examples" / "iras-ggse4.tle"
 
 
-class _Stop(NamedTuple):
+class Stop(NamedTuple):
+    """Words, and the stretch of the playback that goes with them, as positions on the timeline."""
+
     title: str
     text: str
-    enter: Callable[[], None]
+    stretch: Callable[[Mission], tuple[float, float]]
+    camera: str = AUTOMATIC
+
+
+def _position(mission: Mission, time_s: float, later_s: float = 0.0) -> float:
+    """Return the position that comes some seconds of playback after a time of the run."""
+    story = mission.storyboard
+    position = np.interp(time_s, story.times_s, np.linspace(0, 1, len(story.times_s))) + later_s / story.length_s
+    return float(np.clip(position, 0, 1))
+
+
+def _round(mission: Mission, time_s: float, before_s: float, after_s: float) -> tuple[float, float]:
+    return _position(mission, time_s, -before_s), _position(mission, time_s, after_s)
+
+
+def _updates_s(mission: Mission) -> list[float]:
+    return [row.from_s for row in mission.approaches[0].predictions if row.is_update] or [mission.coast.span_s[0]]
+
+
+STOPS = (
+    Stop(
+        "Six hours to go",
+        "Iridium 33 (blue) and Cosmos 2251 (yellow) collided in 2009. Here they get a second chance. Each one's "
+        "ellipsoid shows how uncertain its position is. Drag to turn the view, and scroll to zoom.",
+        lambda mission: (0.0, _position(mission, _updates_s(mission)[0], -0.2)),
+    ),
+    Stop(
+        "The keep-out zone (the safe set)",
+        "On any path outside the pink zone, the collision probability is within your limit, ε, for every error "
+        "distribution with this mean and covariance. With no burn, the satellite's path would run through it.",
+        lambda mission: _round(mission, mission.approaches[0].pass_s, 7.0, 0.0),
+    ),
+    Stop(
+        "A model predictive controller (MPC)",
+        "The MPC plans the cheapest burns over its horizon, the blue band below. It executes only the first step, and "
+        "then plans again. Planned burns are outlined, and applied ones are solid. Watch it leave its ghost.",
+        lambda mission: _round(mission, float(mission.burns[:1, 0].sum()), 3.0, 6.0),
+    ),
+    Stop(
+        "Tracking closes the loop",
+        "Each tracking update, a yellow dot below, shrinks the ellipsoid and the zone, and the MPC revises its plan. "
+        "The inset shows the pass end on: the blue dot is the predicted path, and earlier predictions fade.",
+        lambda mission: (
+            _position(mission, _updates_s(mission)[0], -1.5),
+            _position(mission, _updates_s(mission)[-1], 1.5),
+        ),
+        "globe",
+    ),
+    Stop(
+        "Your turn",
+        "On the left, pick a propagator, set ε and press Plan to watch the MPC at work. The verdict is on the right, and "
+        "plots and options are along the bottom. Export makes pictures, movies and reports.",
+        lambda mission: _round(mission, mission.approaches[0].pass_s, 2.0, 0.0),
+    ),
+    Stop(
+        "Load your own TLEs",
+        "Choose Open ▸ Paste, and paste two TLEs with your satellite's first. Or drop a file of TLEs or CDMs on the "
+        "window. With a whole catalogue, click your satellite on the globe. Paste a sample tries it now.",
+        lambda mission: (0.0, 1.0),
+    ),
+)
 
 
 class TourBar(QFrame):
-    """A line of explanation over the page, with Back and Next. Each stop sets the window up for what it says."""
+    """A line of explanation over the page, with Back and Next. Each stop plays the part of the run that it is about."""
 
     def __init__(self, controller: "MainWindowController") -> None:
         super().__init__()
         self.setAutoFillBackground(True)
         self.setBackgroundRole(QPalette.ColorRole.Base)
-        self._controller, self._document, self._jobs = controller, controller.context.document, controller.context.jobs
-        self._stops = [
-            _Stop(
-                "Ten seconds of warning",
-                "A Starlink satellite is due to pass 41 m from a piece of debris, and anything under 100 m counts as "
-                "a hit. But 41 m is only an estimate. See how far the debris may stray from it by TCA.",
-                self._play_uncertainty,
-            ),
-            _Stop(
-                "The keep-out zone (the safe set)",
-                "The method trusts the mean and covariance of the position error, but not its shape. Whatever the "
-                "shape, the debris is inside the pink ellipsoid with probability 1 − ε or more. So a path outside "
-                "this keep-out zone is safe, and the dashed one is not.",
-                self._show_safe_set,
-            ),
-            _Stop(
-                "The search",
-                "Each dot is where one thrust history would put the satellite at TCA. The next round is sampled "
-                "around the cheapest safe ones, the elites. The controller executes one second of the best, takes a "
-                "new fix, and searches again.",
-                self._watch_plan,
-            ),
-            _Stop(
-                "Why it burned",
-                "Each fix moves the estimate towards the true debris and shrinks the keep-out zone. The true debris "
-                "would have missed, but the controller never sees it: on what it knew at first, the faint sphere, it "
-                "had to burn.",
-                self._play_encounter,
-            ),
-            _Stop(
-                "What ε costs",
-                "The process noise Q is now lowered from 0.05 to the 0.01 of the paper's figure 4, so the plan is "
-                "smaller. A smaller ε buys more distance with more Δv, in our runs as in the paper's (crosses). Our "
-                "propagators agree, because over ten seconds the dynamics are all but linear.",
-                lambda: self._study("epsilon"),
-            ),
-            _Stop(
-                "What uncertainty costs",
-                "More process noise Q means a larger keep-out zone, and again more distance and Δv, as in the paper's "
-                "figure 5. Our Δv is lower than its linear one; the paper does not give its solver's settings.",
-                lambda: self._study("noise"),
-            ),
-        ]
+        self._controller, self._document, self._player = (
+            controller,
+            controller.context.document,
+            controller.stage.player,
+        )
         self.place = 0
+        self._generation = 0  # of the project that the tour is of
         self.title, self.text = widgets.label(bold=True), widgets.label()
+        self.sample = widgets.button("Paste a sample", "Paste two real TLEs, of IRAS and GGSE-4.", self._paste_sample)
         self.back = widgets.button("Back", "Go to the previous step.", lambda: self._go_to(self.place - 1))
         self.next = widgets.button("Next", "Go to the next step.", lambda: self._go_to(self.place + 1))
         self.next.setProperty("look", "primary")
         self.close_button = widgets.tool_button("close", "End the tour", "End the tour.", self.hide)
         words = widgets.column(self.title, self.text)
         words.setSpacing(1)
-        self.setLayout(widgets.row(words, self.back, self.next, self.close_button, margin=widgets.MARGIN, grows=words))
-        self._document.subscribe(self._end_if_left, "scenario")
-        self._jobs.changed.connect(self._enable)
+        row = widgets.row(words, self.sample, self.back, self.next, self.close_button, grows=words)
+        row.setContentsMargins(widgets.PANEL_MARGIN, widgets.MARGIN, widgets.MARGIN, widgets.MARGIN)
+        self.setLayout(row)
+        self._document.subscribe(self._end_if_left, "opened")
         self.hide()
 
     def start(self) -> None:
-        self._controller.opening.open_example(PAPER_EXAMPLE, lambda: self._go_to(0))
+        """Begin at once if the recorded run is on show, and else open its example first."""
+        self._controller.stage.welcome.hide()
+        if self._controller.is_greeting:
+            self._begin()
+        else:
+            self._controller.opening.open_example(OPENING_EXAMPLE, self._begin)
+
+    def _begin(self) -> None:
+        self._generation = max(self._document.generation, 1)
+        if self._document.generation:  # its own staging of the same run is on its way
+            self._player.change(mission=recorded_mission(), encounter=0)
+        self._controller.show_page("Encounter")
+        self._go_to(0)
 
     def _end_if_left(self) -> None:
-        if not self.isHidden() and not is_paper_example(self._document.scenario):
+        if self._document.generation > self._generation:
             self.hide()
 
-    def _enable(self) -> None:
-        self.back.setEnabled(self.place > 0 and not self._jobs.busy)
-        self.next.setEnabled(not self._jobs.busy)
+    def _paste_sample(self) -> None:
+        self._controller.opening.paste(SAMPLE_TLES.read_text("utf-8"))
 
     def _go_to(self, place: int) -> None:
-        self.setVisible(place < len(self._stops))
-        if place < len(self._stops):
-            self.place, stop = place, self._stops[place]
-            self.title.setText(f"{place + 1} of {len(self._stops)}. {stop.title}")
-            self.text.setText(stop.text)
-            self.next.setText("Next" if place + 1 < len(self._stops) else "Done")
-            self._controller.playback.play.setChecked(False)
-            self._controller.show_tab("Encounter plane", enlarged=False)
-            stop.enter()
-            self._enable()
-
-    def _play_uncertainty(self) -> None:
-        self._document.set_view("uncertainty")
-        self._controller.playback.play_from_start()
-
-    def _show_safe_set(self) -> None:
-        self._document.set_view("encounter")
-        self._controller.playback.rewind.trigger()
-
-    def _watch_plan(self) -> None:
-        self._document.set_view("encounter")
-        self._controller.planner.plan(watched=True)
-
-    def _play_encounter(self) -> None:
-        self._document.set_view("encounter")
-        if self._document.current_result:
-            self._controller.playback.play_from_start()
-        else:
-            self._controller.planner.plan(watched=False)
-
-    def _study(self, kind: str) -> None:
-        self._document.change_settings(NOISE_OF_FIGURE_4)
-        if not self._document.current_result:
-            self._controller.planner.plan(watched=False)
-        self._controller.show_tab("Studies", enlarged=True)
-        self._controller.studies.start(kind, [value for value, _, _ in FIGURES[kind]["linear"]], _SEEDS)
+        self.setVisible(place < len(STOPS))
+        if place == len(STOPS):
+            return
+        self.place, stop, is_last = place, STOPS[place], place + 1 == len(STOPS)
+        self.title.setText(f"{place + 1} of {len(STOPS)}. {stop.title}")
+        self.text.setText(stop.text)
+        self.next.setText("Done" if is_last else "Next")
+        self.back.setEnabled(place > 0)
+        self.sample.setVisible(is_last)
+        scene = self._player.scene
+        if scene.mission and not scene.is_live:
+            start, until = stop.stretch(scene.mission)
+            self._player.show(scene._replace(view="mission", camera=stop.camera, position=start))
+            self._player.play(until)

@@ -1,7 +1,5 @@
 """Save or copy a chart at any size, on white or dark. The choices are remembered, and hold for every chart."""
 
-import re
-
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QInputDialog, QMenu
 
@@ -13,16 +11,12 @@ from debrisgui.report.charts.chart import Chart
 
 _KINDS = {".png": "PNG image", ".svg": "SVG drawing", ".pdf": "PDF document", ".csv": "Data as CSV"}
 _SIZES = ("1500 × 760", "1200 × 1200", "1920 × 1080", "3840 × 2160")
-_LEAST_PX, _MOST_PX = 200, 8000
 _SIZE_KEY, _DARK_KEY = "chart_size", "chart_on_dark"
 
 
 def _size_px(text: str) -> tuple[int, int]:
     with typed.about("The size", text):
-        match = re.fullmatch(r"\s*(\d{1,9})\s*[x×X*, ]\s*(\d{1,9})\s*", text)
-        if not (match and all(_LEAST_PX <= int(side) <= _MOST_PX for side in match.groups())):
-            raise InputError(f"give a width and a height from {_LEAST_PX} to {_MOST_PX} pixels, such as 1920x1080")
-        return int(match[1]), int(match[2])
+        return typed.picture_size(text)
 
 
 def _content(chart: Chart, suffix: str, size_px: tuple[int, int], is_dark: bool) -> str | bytes:

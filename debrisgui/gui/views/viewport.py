@@ -1,267 +1,199 @@
-"""The 3D views, with their controls."""
+"""The 3D view, with the few controls that lie over it."""
 
 import math
-import time
+import sys
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QLayout, QMenu, QWidget
-from pyvistaqt import QtInteractor
+from PySide6.QtCore import QEvent, QObject, Signal
+from PySide6.QtGui import QAction, QActionGroup, QResizeEvent
+from PySide6.QtWidgets import QLayout, QLineEdit, QMenu, QWidget
 
-from debrisgui.app.studies import Study
-from debrisgui.common.numeric import Array
-from debrisgui.domain.plan import CatalogueCheck
-from debrisgui.gui import widgets
-from debrisgui.gui.app_context import AppContext
-from debrisgui.gui.main_window import opengl_renderer
-from debrisgui.gui.widgets.icons import set_icon
-from debrisgui.report.catalogue_summary import changes
-from debrisgui.scene.scene_view import LAYERS, PLOTTER_OPTIONS, PRESETS, VIEWS, SceneView, is_software
+from debrisgui.gui import theme, widgets
+from debrisgui.gui.render_scheduler import RenderScheduler
+from debrisgui.gui.views.player import Player
+from debrisgui.gui.views.scene_window import SceneWindow
+from debrisgui.scene.scene import AUTOMATIC, CAMERAS, LAYERS, VIEWS
 
-# For the keyboard: degrees round, degrees up, and zoom.
-_NUDGES = (
-    ("Turn left", "Alt+Left", (-15, 0, 1)),
-    ("Turn right", "Alt+Right", (15, 0, 1)),
-    ("Turn up", "Alt+Up", (0, 15, 1)),
-    ("Turn down", "Alt+Down", (0, -15, 1)),
-    ("Zoom in", "Ctrl++", (0, 0, 1.4)),
-    ("Zoom out", "Ctrl+-", (0, 0, 1 / 1.4)),
-)
-_GLIDE_S = 0.6
-
-
-_ICONS = {"uncertainty": "blur", "encounter": "target", "drift": "sine-wave", "earth": "earth"}
+_STEP_RAD = math.radians(15)
+_TURNS = {"left": (-1, 0), "right": (1, 0), "up": (0, 1), "down": (0, -1)}
+_EDGE_PX = 8
 
 
 class Viewport(QWidget):
-    """The render window, with its views, camera presets and layers."""
+    """It changes the player's scene, and shows it. Its actions are in the menus too."""
 
     true_scale_changed = Signal(bool)
 
-    def __init__(self, context: AppContext) -> None:
+    def __init__(self, player: Player, renders: RenderScheduler) -> None:
         super().__init__()
-        self._document = context.document
-        software = is_software(opengl_renderer() or "")
-        self.plotter = QtInteractor(self, multi_samples=0 if software else 8, auto_update=False, **PLOTTER_OPTIONS)
-        self.plotter.setAcceptDrops(False)  # PyVista would read a dropped file as a mesh
-        self.plotter.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # VTK's own keys would close or garble the view
-        self.plotter.setAccessibleName("3D view")
-        self.plotter.setMinimumSize(320, 200)
-        self.scene_view = SceneView(self.plotter, software)
-        interactor = self.plotter.iren.interactor
-        for event in (
-            "LeftButtonPressEvent",
-            "MiddleButtonPressEvent",
-            "RightButtonPressEvent",
-            "MouseWheelForwardEvent",
-            "MouseWheelBackwardEvent",
-        ):
-            interactor.AddObserver(event, lambda *_: self.scene_view.hold_camera(), 1.0)
-        interactor.AddObserver("LeftButtonPressEvent", lambda *_: self.pick(*interactor.GetEventPosition()), 1.0)
-        interactor.AddObserver("EndInteractionEvent", lambda *_: self._repaint())  # labels hide behind the Earth
-        self._refit = QTimer(self, singleShot=True, interval=0)
-        self._refit.timeout.connect(self._frame)
-        interactor.AddObserver("ConfigureEvent", lambda *_: self._refit.start())
-        self._drawn_at: float | None = None  # set while the camera glides
-        self._turns = context.renders
-        layout = widgets.column(self._make_controls(), self.plotter, grows=self.plotter)
-        layout.setSpacing(0)
-        self.setLayout(layout)
-        document = context.document
-        document.subscribe(self._display, "replay")
-        document.subscribe(self._show_view, "view")
-        document.subscribe(self._show_growth, "growth", "scenario", "opened")
-        self._check: CatalogueCheck | None = None
-        document.subscribe(self._show_catalogue, "positions", "assessments")
-        document.subscribe(self._show_changes, "result", "replay")
-        self._show_view()
+        self._player = player
+        self.window_3d = SceneWindow(self, player, renders)
+        self.plotter, self.scene_view = self.window_3d.plotter, self.window_3d.scene_view
+        self.setLayout(widgets.column(self.plotter))
+        self._shown: object = None
+        self._make_views()
+        self._make_camera_menu()
+        self._make_controls()
+        player.changed.connect(self._display)
+        player.change(is_dark=theme.is_dark())
 
-    def _make_actions(self) -> None:
+    def _make_views(self) -> None:
         self.views = QActionGroup(self)
         for number, (name, tip) in enumerate(VIEWS.items(), 1):
             action = QAction(name.capitalize(), self.views, checkable=True, toolTip=tip)
             action.setShortcut(f"Ctrl+{number}")
-            action.triggered.connect(partial(self._choose_view, name))
-            set_icon(action, _ICONS[name])
-        tip = (
-            "Give every axis the same scale. A real covariance is long and thin, so its thin axes are usually "
-            "stretched."
-        )
+            action.triggered.connect(partial(self.set_view, name))
+        tip = "Enlarge nothing, and give every axis the same scale."
         self.true_scale = QAction("True scale", self, checkable=True, toolTip=tip)
         self.true_scale.setShortcut("Ctrl+0")
         self.true_scale.toggled.connect(self._set_true_scale)
         self.overlay_all = QAction("All propagators", self, checkable=True, toolTip="Overlay every propagator.")
-        self.overlay_all.toggled.connect(self._set_overlay)
-        set_icon(self.true_scale, "ruler")
-        set_icon(self.overlay_all, "set-all")
-        self.camera_menu, self.layer_menu = QMenu("&Camera", self), QMenu("&Layers", self)
-        self.camera_menu.addAction("Fit the view", "Ctrl+9", self._free_camera)
-        for number, (preset, (_, words)) in enumerate(PRESETS.items(), len(VIEWS) + 1):
-            self.camera_menu.addAction(words, f"Ctrl+{number}", partial(self.look, preset))
-        self.camera_menu.addSeparator()
-        for words, key, nudge in _NUDGES:
-            self.camera_menu.addAction(words, key, partial(self._nudge, *nudge))
+        self.layer_menu = QMenu("&Layers", self)
         for layer in LAYERS:
-            action = QAction(layer.capitalize(), self, checkable=True, checked=True)
+            action = QAction(
+                layer[0].upper() + layer[1:], self, checkable=True, checked=layer not in self._player.scene.hidden
+            )
             action.toggled.connect(partial(self._set_layer, layer))
             self.layer_menu.addAction(action)
 
-    def _make_controls(self) -> QLayout:
-        self._make_actions()
-        self.encounters = widgets.Choice("Encounter", "Which of the encounters to show.", characters=6)
-        self.encounters.activated.connect(self._document.set_focus)
-        self.encounters.hide()
-        self._overlay_button = widgets.action_button(self.overlay_all, with_text=True)
-        bar = widgets.row(
-            *(widgets.action_button(action, with_text=True) for action in self.views.actions()),
-            self.encounters,
-            None,
-            self._overlay_button,
-            widgets.action_button(self.true_scale, with_text=True),
-            widgets.menu_button(
-                self.camera_menu, "camera-outline", "Camera presets. Drag to turn, and scroll to zoom."
-            ),
-            widgets.menu_button(self.layer_menu, "layers-outline", "Choose what is drawn."),
-            margin=2,
+    def _make_camera_menu(self) -> None:
+        self.camera_menu, self._cameras = QMenu("&Camera", self), QActionGroup(self)
+        self._cameras.setExclusionPolicy(QActionGroup.ExclusionPolicy.ExclusiveOptional)
+        for key, (name, words) in zip("95678", CAMERAS.items(), strict=True):
+            action = QAction(words, self._cameras, checkable=True)
+            action.setShortcut(f"Ctrl+{key}")
+            action.triggered.connect(partial(self.look, name))
+            self.camera_menu.addAction(action)
+        moves = self.camera_menu.addMenu("Move")
+        for way, steps in _TURNS.items():
+            moves.addAction(
+                f"Turn {way}", f"Alt+{way.capitalize()}", partial(self.window_3d.turn, *np.multiply(steps, _STEP_RAD))
+            )
+        moves.addAction("Zoom in", "Ctrl++", partial(self.window_3d.zoom, 1.5))
+        moves.addAction("Zoom out", "Ctrl+-", partial(self.window_3d.zoom, 1 / 1.5))
+
+    def _make_controls(self) -> None:
+        self.encounters = widgets.Choice("Encounter", "Which of the close approaches to show.", characters=18)
+        self.encounters.activated.connect(lambda index: self._player.show(self._player.scene.at_pass(index)))
+        self.search = QLineEdit(placeholderText="Search by name or number", clearButtonEnabled=True)
+        widgets.named(
+            self.search, "Search the catalogue", "Light up the objects that match. Enter chooses a single one."
         )
-        bar.setSpacing(2)
-        bar.setStretchFactor(self.encounters, 4)
-        return bar
+        self.search.textChanged.connect(self.light_matches)
+        self.search.returnPressed.connect(self._choose_found)
+        self._view_buttons = [widgets.text_button(action, "page") for action in self.views.actions()]
+        switch = widgets.row(None, *self._view_buttons)
+        switch.setSpacing(0)
+        self._top = self._floating(widgets.column(switch, self.encounters, self.search))
+
+        self.options = QMenu("View", self, toolTipsVisible=True)
+        self.options.addActions(self.camera_menu.actions())
+        self.options.addSeparator()
+        self.options.addActions([self.true_scale, self.overlay_all])
+        self.options.addMenu(self.layer_menu)
+        self.camera_button = widgets.text_button(QAction("Camera", self), "tab")
+        self.camera_button.setToolTip("The camera, the scale and the layers. Drag to turn, and scroll to zoom.")
+        self.camera_button.setMenu(self.options)
+        self.camera_button.setPopupMode(self.camera_button.ToolButtonPopupMode.InstantPopup)
+        self.camera_button.setProperty("has_menu", True)
+        self.free_button = widgets.button(
+            "Automatic camera", "Give the camera back (Ctrl+9).", partial(self.look, AUTOMATIC)
+        )
+        self.free_button.setProperty("look", "link")
+        self._commands = widgets.row(self.free_button, self.camera_button)
+        self._bottom = self._floating(self._commands)
+        self._bottom.setFont(widgets.scaled(self.font(), widgets.SMALL))
+
+    def _floating(self, layout: QLayout) -> QWidget:
+        holder = widgets.holder(layout)
+        holder.setParent(self)
+        layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
+        holder.installEventFilter(self)
+        return holder
+
+    def offer(self, *actions: QAction) -> None:
+        """Add buttons for some of the window's commands."""
+        for action in actions:
+            button = widgets.action_button(action)
+            button.setProperty("look", "tab")
+            self._commands.addWidget(button)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._place_controls()
+        return False
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._place_controls()
+
+    def _place_controls(self) -> None:
+        self._top.move(self.width() - self._top.width() - _EDGE_PX, _EDGE_PX)
+        self._bottom.move(self.width() - self._bottom.width() - _EDGE_PX, self.height() - self._bottom.height() - 3)
+        sizes = [(holder.width() + _EDGE_PX, holder.height() + _EDGE_PX) for holder in (self._top, self._bottom)]
+        self.scene_view.controls_px = np.array(sizes) * self.devicePixelRatioF()
+        self.window_3d.repaint()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and theme.is_dark() != self._player.scene.is_dark:
+            self._player.change(is_dark=theme.is_dark())
+
+    def set_view(self, name: str) -> None:
+        """Turn to one of `VIEWS`, with the camera free."""
+        self._player.change(view=name, camera=AUTOMATIC)
+
+    def look(self, camera: str) -> None:
+        """Use one of `CAMERAS`. All but the automatic one are of the Mission view."""
+        scene = self._player.scene
+        since = scene.moment.number if scene.mission and camera in ("pass", "velocity") else sys.maxsize
+        self._player.change(camera=camera, framed_from=since, view=scene.view if camera == AUTOMATIC else "mission")
+        self._shown = None
+        self._display()
+
+    def light_matches(self) -> None:
+        """Light up what the search box matches."""
+        if catalogue := self._player.scene.catalogue:
+            self._player.change(catalogue=catalogue._replace(found=catalogue.matching(self.search.text())))
+
+    def _choose_found(self) -> None:
+        catalogue = self._player.scene.catalogue
+        if catalogue and catalogue.found is not None and len(catalogue.found) == 1:
+            self.window_3d.object_clicked.emit(
+                int(catalogue.found[0]), self.search.mapToGlobal(self.search.rect().bottomLeft())
+            )
+
+    def _set_true_scale(self, is_true_scale: bool) -> None:
+        self._player.change(stretch=float(not is_true_scale))
+        self.true_scale_changed.emit(is_true_scale)
+
+    def _set_layer(self, layer: str, is_shown: bool) -> None:
+        hidden = self._player.scene.hidden
+        self._player.change(hidden=hidden - {layer} if is_shown else hidden | {layer})
 
     def _display(self) -> None:
-        document, shown = self._document, self.scene_view.replay
-        replay, index = document.replay, document.shown_index
-        if replay is shown and index == self.scene_view.index and document.frame:
-            return
+        scene = self._player.scene
+        view, camera = scene.shown_view, scene.camera if isinstance(scene.camera, str) else ""
         labels = [
-            f"{number}. {encounter.label}" for number, encounter in enumerate(replay.encounters if replay else (), 1)
+            f"{number}. {row.label}" for number, row in enumerate(scene.mission.approaches if scene.mission else (), 1)
         ]
+        if (shown := (view, camera, labels, scene.encounter, scene.catalogue is None)) == self._shown:
+            return
+        self._shown = shown
+        for name, action, button in zip(VIEWS, self.views.actions(), self._view_buttons, strict=True):
+            action.setEnabled(bool(scene.catalogue if name == "catalogue" else scene.mission))
+            action.setChecked(name == view)
+            button.setVisible(action.isEnabled())
+        for name, action in zip(CAMERAS, self._cameras.actions(), strict=True):
+            action.setChecked(name == camera)
+            action.setEnabled(name == AUTOMATIC or scene.mission is not None)
         if labels != [self.encounters.itemText(item) for item in range(self.encounters.count())]:
             self.encounters.clear()
             self.encounters.addItems(labels)
-        self.encounters.setCurrentIndex(index)
-        self.encounters.setVisible(len(labels) > 1)
-        # The camera holds still while the solver works, or the search could not be followed.
-        is_steady = document.frame is not None and shown is not None and document.view == "encounter"
-        self.scene_view.show(replay, index, glide=True, reframe=not is_steady)
-        if shown is None or replay is None:
-            self._show_growth()
-        self._start_glide(at_once=bool(document.live) or not (replay and shown and replay.epoch == shown.epoch))
-
-    def _choose_view(self, name: str) -> None:
-        self._document.set_view(name)
-
-    def _show_view(self) -> None:
-        name = self._document.view
-        self.views.actions()[list(VIEWS).index(name)].setChecked(True)
-        self._overlay_button.setVisible(name == "uncertainty")
-        self.true_scale.setEnabled(name != "earth")
-        if name != self.scene_view.name:
-            self._display()
-            self.scene_view.set_view(name)
-            self._repaint()
-
-    def _show_growth(self) -> None:
-        document, view = self._document, self.scene_view.uncertainty
-        chosen = document.scenario.uncertainty.propagator
-        if document.growth is None or (document.growth, chosen) != (view.growth, view.chosen):
-            view.show_growth(document.growth, chosen, document.growth_obstacle)
-            if self.scene_view.view is view:
-                self._frame()
-
-    def _set_true_scale(self, is_true_scale: bool) -> None:
-        self.scene_view.true_scale = is_true_scale
-        self.true_scale_changed.emit(is_true_scale)
-        self._start_glide()
-
-    def _set_overlay(self, is_overlaid: bool) -> None:
-        self.scene_view.uncertainty.overlay_all = is_overlaid
-        self._document.set_view("uncertainty")
-        self._repaint()
-
-    def _free_camera(self) -> None:
-        self.scene_view.free_camera()
-        self._start_glide()
-
-    def show_probe(self, miss_rtn_m: Array | None) -> None:
-        if miss_rtn_m is not self.scene_view.encounter.probe_rtn_m:
-            self.scene_view.encounter.probe_rtn_m = miss_rtn_m
-            self._repaint()
-
-    def set_time(self, time_s: float) -> None:
-        self.scene_view.time_s = time_s
-        self._repaint()
-
-    def pick(self, x_px: int, y_px: int) -> None:
-        """Name the catalogue object at a pixel of the render window, counted from its bottom left."""
-        earth = self.scene_view.earth
-        if self.scene_view.view is earth:
-            earth.pick(np.array([x_px, y_px], dtype=float))
-            self._repaint()
-
-    def _show_catalogue(self) -> None:
-        document = self._document
-        self.scene_view.earth.catalogue.show(
-            document.positions, document.events.debris_ids if document.positions else ()
-        )
-        self._repaint()
-
-    def _show_changes(self) -> None:
-        result = None if self._document.live else self._document.current_result
-        check = result.catalogue if result else None
-        if check is not self._check:
-            self._check = check
-            self.scene_view.earth.changes.show(*changes(check)[:2] if check else ((), ()))
-            self._repaint()
-
-    def show_samples(self, clouds_rtn_m: Array | None) -> None:
-        if clouds_rtn_m is not self.scene_view.encounter.clouds_rtn_m:
-            self.scene_view.encounter.clouds_rtn_m = clouds_rtn_m
-            self._repaint()
-
-    def show_comparison(self, study: Study | None) -> None:
-        if study is not self.scene_view.encounter.comparison.study:
-            self.scene_view.encounter.compare(study)
-            if study:
-                self._document.set_view("encounter")
-            self.scene_view.frame(glide=True)
-            self._start_glide()
-
-    def look(self, preset: str) -> None:
-        self._document.set_view(PRESETS[preset][0])
-        self.scene_view.look(preset, glide=True)
-        self._start_glide()
-
-    def _nudge(self, round_deg: float, up_deg: float, zoom: float) -> None:
-        self.scene_view.nudge(round_deg, up_deg, zoom)
-        self._repaint()
-
-    def _set_layer(self, layer: str, shown: bool) -> None:
-        self.scene_view.set_layer(layer, shown)
-        self._repaint()
-
-    def _repaint(self) -> None:
-        self._turns.ask(self._draw_frame)
-
-    def _frame(self) -> None:
-        self.scene_view.frame()
-        self._repaint()
-
-    def _start_glide(self, at_once: bool = False) -> None:
-        self._drawn_at = -math.inf if at_once else self._drawn_at or time.monotonic()
-        self._repaint()
-
-    def _draw_frame(self) -> None:
-        now = time.monotonic()
-        share = 0.0 if self._drawn_at is None else min((now - self._drawn_at) / _GLIDE_S, 1.0)
-        self.scene_view.encounter.search = self._document.round_at(self.scene_view.time_s)
-        self._drawn_at = now if self.scene_view.advance(share) else None
-        QWidget.repaint(self.plotter)
-        if self._drawn_at is not None:
-            self._repaint()
+        self.encounters.setCurrentIndex(scene.encounter)
+        self.encounters.setVisible(len(labels) > 1 and view != "catalogue")
+        self.search.setVisible(view == "catalogue")
+        self.free_button.setVisible(camera != AUTOMATIC)
 
     def shut_down(self) -> None:
-        self._refit.stop()
+        self._player.pause()
         self.plotter.close()

@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QFont, QPalette, QResizeEvent, QWheelEvent
@@ -26,7 +27,9 @@ from PySide6.QtWidgets import (
 )
 
 from debrisgui.gui.widgets.icons import set_icon
-from debrisgui.report.summary import Table
+
+if TYPE_CHECKING:  # the window's first picture must not wait for the report's imports
+    from debrisgui.report.summary import Table
 
 MARGIN, SPACING = 8, 6
 PANEL_MARGIN, FIELD_SPACING = 14, 10
@@ -92,7 +95,7 @@ def rich_label() -> QLabel:
     return widget
 
 
-def markup_table(table: Table, bold_row: int | None = None) -> str:
+def markup_table(table: "Table", bold_row: int | None = None) -> str:
     """A table as Qt rich text, with every cell escaped and on one line."""
 
     def cells(row: tuple[str, ...], bold: bool, above_px: int = 2) -> str:

@@ -1,1 +1,1 @@
-"""What every view draws with: actors, rulers, text and the camera."""
+"""What every view draws with: the camera, lines, solids, the sky and text."""

@@ -1,82 +1,80 @@
-"""Camera poses, and smooth moves between them."""
+"""A pinhole camera in double precision.
 
+A scene spans nine orders of magnitude, from the globe to a hard-body radius, and VTK draws in single precision. So
+VTK's own camera stays at the origin, and everything is handed to it in this camera's axes.
+"""
+
+import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.transform import Rotation, Slerp
-from vtkmodules.vtkRenderingCore import vtkRenderer
 
-from debrisgui.common.numeric import Array, norm
-from debrisgui.orbits.frames import triad
-from debrisgui.scene.drawing.actors import pixel_ratio
+from debrisgui.common.numeric import Array, norm, unit
 
-_HEAD_PX, _LEGEND_PX = 68, 56
-
-
-class Pose(NamedTuple):
-    """`back` points from the focus to the camera. `half_height` sets the zoom of a parallel projection."""
-
-    focus: Array
-    back: Array
-    up: Array
-    distance: float
-    half_height: float = 1.0
-
-    def axes(self) -> Array:
-        return triad(self.back, self.up)
+HALF_HEIGHT = math.tan(math.radians(17))
+"""Half the height of a perspective view, at a distance of 1."""
+RING_POINTS = 73
+"""How many points a closed ring has, with the first repeated."""
 
 
-def pose_of(renderer: vtkRenderer) -> Pose:
-    """Where the renderer's camera is now."""
-    camera = renderer.GetActiveCamera()
-    focus = np.array(camera.GetFocalPoint())
-    back = camera.GetPosition() - focus
-    return Pose(focus, back, np.array(camera.GetViewUp()), float(norm(back)), camera.GetParallelScale())
+def axes_from(first: Array, second: Array) -> Array:
+    """Return unit axes as rows: along `first`, towards `second`, and normal to both. For a state, these are RTN."""
+    x = unit(first)
+    y = unit(second - np.sum(second * x, axis=-1, keepdims=True) * x)
+    return np.stack([x, y, x[..., [1, 2, 0]] * y[..., [2, 0, 1]] - x[..., [2, 0, 1]] * y[..., [1, 2, 0]]], axis=-2)
 
 
-def set_pose(renderer: vtkRenderer, pose: Pose) -> None:
-    """Put the renderer's camera there."""
-    back, up, _ = pose.axes()
-    camera = renderer.GetActiveCamera()
-    camera.SetFocalPoint(*pose.focus)
-    camera.SetPosition(*(pose.focus + back * pose.distance))
-    camera.SetViewUp(*up)
-    camera.SetParallelScale(pose.half_height)
-    renderer.ResetCameraClippingRange()
+def rtn_of(states: Array) -> Array:
+    """Return the RTN axes of each state, with no compiled kernel."""
+    return axes_from(states[..., :3], states[..., 3:])
 
 
-def eased(share: float) -> float:
-    """From 0 to 1, starting and ending at rest."""
+def looking(back: Array, up: Array) -> Array:
+    """Return the right, up and back axes of a camera that stands along `back` from its subject."""
+    return np.asarray(axes_from(back, up)[..., [2, 1, 0], :] * [[-1.0], [1.0], [1.0]])
+
+
+def rotation(axis: Array, angle_rad: float) -> Array:
+    """Return the matrix that turns a vector about a unit axis (Rodrigues's formula)."""
+    x, y, z = axis
+    cross = np.array([[0.0, -z, y], [z, 0.0, -x], [-y, x, 0.0]])
+    return np.asarray(np.eye(3) + math.sin(angle_rad) * cross + (1 - math.cos(angle_rad)) * cross @ cross)
+
+
+def turned_towards(first: Array, second: Array, share: float) -> Array:
+    """Return the axes that lie a share of the shortest turn from one set of axes to another."""
+    turn = second.T @ first
+    angle_rad = math.acos(min(max((np.trace(turn) - 1) / 2, -1.0), 1.0))
+    axis = np.linalg.eigh(turn + turn.T)[1][:, 2]
+    sense = math.copysign(1.0, axis @ (turn - turn.T)[[2, 0, 1], [1, 2, 0]])
+    return np.asarray(first @ rotation(axis, sense * share * angle_rad).T)
+
+
+def eased(value: float, low: float = 0.0, high: float = 1.0) -> float:
+    """Rise from 0 at `low` to 1 at `high`, starting and ending at rest."""
+    share = min(max((value - low) / (high - low), 0.0), 1.0)
     return share * share * (3 - 2 * share)
 
 
-def fitted(renderer: vtkRenderer, points: Array, back: Array, up: Array) -> Pose:
-    """The parallel view from `back` that holds the points, with room for the text above and below them."""
-    axes = triad(back, up)
-    seen = points @ axes.T
-    low, high = seen.min(axis=0), seen.max(axis=0)
-    half = np.maximum((high - low) / 2, 0.01)
-    height_px = max(renderer.GetSize()[1], 1) / pixel_ratio(renderer)
-    room = min(max(1 - (_HEAD_PX + _LEGEND_PX) / height_px, 0.5), 0.75)  # the share of the height that is free
-    half_height = max(half[1] / room, 1.3 * half[2] / aspect(renderer))
-    focus = (low + high) / 2 @ axes + (_HEAD_PX - _LEGEND_PX) / height_px * half_height * axes[1]
-    return Pose(focus, back, up, 20 * float(half.max() + 1), half_height)
+class Camera(NamedTuple):
+    """`axes` are its right, up and back. `focal_px` is the length on screen of a unit at a distance of 1."""
 
+    eye: Array
+    axes: Array
+    focal_px: float
 
-def between(first: Pose, second: Pose, share: float) -> Pose:
-    """The pose part-way from one to the other, easing in and out."""
-    x = eased(share)
-    back, up, _ = Slerp([0, 1], Rotation.from_matrix(np.array([first.axes(), second.axes()])))(x).as_matrix()
-    return Pose(
-        first.focus + x * (second.focus - first.focus),
-        back,
-        up,
-        first.distance ** (1 - x) * second.distance**x,
-        first.half_height ** (1 - x) * second.half_height**x,
-    )
+    def seen(self, points: Array) -> Array:
+        """Return points in the camera's own axes."""
+        return np.asarray((points - self.eye) @ self.axes.T)
 
+    def pixels(self, points: Array) -> Array:
+        """Return points in pixels from the middle of the view, with y up. A point behind the camera is NaN."""
+        seen = self.seen(points)
+        depth = -seen[..., 2:]
+        return np.asarray(seen[..., :2] * self.focal_px / np.where(depth > 0.05 * norm(seen)[..., None], depth, np.nan))
 
-def aspect(renderer: vtkRenderer) -> float:
-    """The view's width over its height."""
-    width, height = renderer.GetSize()
-    return max(width, 1) / max(height, 1)
+    def clearance(self, points: Array, radius: float) -> Array:
+        """Return how far the line of sight to each point stays outside a sphere at the origin, in its radii."""
+        rays = points - self.eye
+        share = np.clip(-(rays @ self.eye) / np.maximum(np.sum(rays * rays, axis=-1), 1e-300), 0, 1)
+        return np.asarray(norm(self.eye + share[..., None] * rays) / radius - 1)

@@ -1,104 +1,56 @@
-"""The satellite leaving its unburned orbit, from the first burn to TCA."""
+"""The Drift view: the satellite leaving the orbit that it would have had with no burn."""
 
 import numpy as np
-from vtkmodules.vtkRenderingCore import vtkRenderer
 
-from debrisgui.avoidance.orbit_change import drift_rtn_m, orbit_change
 from debrisgui.common import palette
-from debrisgui.common.numeric import Array, unit
 from debrisgui.domain import units
-from debrisgui.domain.replay import Replay
-from debrisgui.scene.clock import shown_burns, thrust_rtn
-from debrisgui.scene.drawing.actors import Arrow, Dots, Lines
-from debrisgui.scene.drawing.camera import Pose
-from debrisgui.scene.drawing.overlay import INK, Label
-from debrisgui.scene.views.graph_view import GraphView
+from debrisgui.scene.clock import countdown
+from debrisgui.scene.drawing.canvas import Canvas
+from debrisgui.scene.mission import burns_of, interpolated
+from debrisgui.scene.views.backdrop import daylight_at
+from debrisgui.scene.views.graph_view import FROM_RTN, box_round, draw_graph
+from debrisgui.scene.views.moment import Moment
+from debrisgui.scene.views.shots import Rig
 
-# From R, T, N to ahead, up and right. N is to the left of the track.
-_TO_SCENE = np.array([[0.0, 1.0, 0.0], [1.0, 0.0, 0.0], [0.0, 0.0, -1.0]])
 _MOST_ARROWS, _MOST_NAMED = 8, 2
-_MOST_POINTS = 1500
 
 
-class DriftView(GraphView):
-    """The path in the RTN axes of the satellite that never burned, with each burn as an arrow."""
-
-    def __init__(self, renderer: vtkRenderer) -> None:
-        super().__init__(renderer, (("behind (−T)", "ahead (T)"), ("down (−R)", "up (R)"), ("left (N)", "right (−N)")))
-        self._to_come = Lines(renderer, "#27486b", "paths", 1.5)
-        self._flown = Lines(renderer, palette.WITH_BURNS, "paths", 2.5)
-        self._unburned = Dots(renderer, palette.WITHOUT_BURNS, "paths", 10)
-        self._passes = Dots(renderer, palette.SAFE_SET, "paths", 9)
-        self._satellite = Dots(renderer, INK, "paths", 12)
-        self._arrows = [Arrow(renderer, palette.THRUST, "thrust") for _ in range(_MOST_ARROWS + 1)]
-        self.props += [self._to_come, self._flown, self._unburned, self._passes, self._satellite, *self._arrows]
-        self._replay: Replay | None = None
-        self._is_fitted = False
-
-    def show(self, replay: Replay | None, index: int) -> None:
-        self._replay, self._index, self._is_fitted = replay if replay and replay.burns else None, index, False
-        self.clear("With no burn there is no drift" if replay else "Choose an event to see it here")
-
-    def _drift_m(self, replay: Replay, times_s: Array) -> Array:
-        return np.asarray(drift_rtn_m(replay, times_s) @ _TO_SCENE.T)
-
-    def _fit(self, replay: Replay) -> None:
-        """Done only once the view is looked at, since a live run brings a new replay at every step."""
-        self._burns, self._is_fitted = shown_burns(replay), True
-        self._tcas_s = np.array([encounter.tca_s for encounter in replay.encounters])
-        until_s = replay.end_s if self._burns.end_s.max() > self._tcas_s.max() + 1 else self._tcas_s.max()
-        self._times_s = np.linspace(self._burns.start_s[0], until_s, _MOST_POINTS)
-        self._path_m = self._drift_m(replay, self._times_s)
-        self._delta_a_m = orbit_change(replay).semi_major_axis_m
-        self.fit(self._path_m)
-
-    def _along_path(self, times_s: Array) -> Array:
-        return np.column_stack([np.interp(times_s, self._times_s, axis_m) for axis_m in self._path_m.T])
-
-    def _draw_burns(self, time_s: float, satellite: Array) -> list[Label]:
-        burns, labels = self._burns, []
-        places = self._along_path(burns.start_s) @ self.matrix
-        largest = np.argsort(-burns.sizes_m_s)[:_MOST_ARROWS]
-        for rank, (arrow, index) in enumerate(zip(self._arrows, largest, strict=False)):
-            size = 0.05 + 0.08 * burns.sizes_m_s[index] / burns.sizes_m_s.max()
-            vector = size * unit(_TO_SCENE @ burns.dv_rtn_m_s[index])
-            arrow.set(places[index], vector)
+def draw_drift(canvas: Canvas, moment: Moment, rig: Rig) -> list[tuple[str, str]]:
+    """Draw the path in the RTN axes of the ghost, with each burn as an arrow. Return the footnotes."""
+    mission, time_s = moment.mission, moment.time_s
+    burns, approach = burns_of(mission.burns), mission.approaches[moment.encounter]
+    times_s, path_m = mission.drift_times_s, mission.drift_m @ FROM_RTN.T
+    now_m, box_m = interpolated(time_s, times_s, path_m), box_round(path_m if len(burns) else 1e3 * np.eye(3))
+    backdrop = mission.coast.at(approach.tca_s), daylight_at(mission, approach.tca_s)
+    matrix, scale_words = draw_graph(canvas, rig, box_m, moment.stretch, *backdrop)
+    ahead_m, up_m, _ = now_m
+    figures = [
+        ("Along-track", f"{units.length(abs(ahead_m))} {'ahead' if ahead_m >= 0 else 'behind'}"),
+        ("Radial", f"{units.length(abs(up_m))} {'above' if up_m >= 0 else 'below'}"),
+    ]
+    canvas.heading(countdown(time_s - approach.tca_s), moment.clock.utc(time_s), figures if len(burns) else [])
+    path, satellite, done = path_m @ matrix, now_m @ matrix, int(np.searchsorted(times_s, time_s))
+    if canvas.shows("paths"):
+        canvas.line(np.vstack([satellite, path[done:]]), palette.WITH_BURNS, 1.2, 0.4)
+        canvas.line(np.vstack([path[:done], satellite]), palette.WITH_BURNS, 2.8)
+    canvas.label("satellite", mission.satellite_label, satellite, palette.WITH_BURNS, 22.0)
+    canvas.spacecraft(satellite, FROM_RTN.T, 26.0)
+    if not len(burns):
+        return [("With no burn there is no drift.", palette.INK)]
+    canvas.dots(np.zeros(3), palette.WITHOUT_BURNS, 9.0)
+    canvas.label("ghost", "with no burn", np.zeros(3), palette.WITHOUT_BURNS)
+    passes = interpolated(np.array([row.tca_s for row in mission.approaches]), times_s, path)
+    canvas.dots(passes, palette.SAFE_SET, 9.0)
+    canvas.label("pass", "at TCA", passes[moment.encounter], palette.SAFE_SET)
+    if canvas.shows("thrust"):
+        for rank, index in enumerate(np.argsort(-burns.sizes_m_s)[:_MOST_ARROWS]):
+            place, share = (
+                interpolated(burns.start_s[index], times_s, path),
+                burns.sizes_m_s[index] / burns.sizes_m_s.max(),
+            )
+            canvas.arrow(place, FROM_RTN @ burns.dv_rtn_m_s[index], palette.THRUST, 26 + 30 * share)
             if rank < _MOST_NAMED:
-                words = f"Burn of {units.speed(burns.sizes_m_s[index])}"
-                labels.append(Label(words, places[index] + vector, palette.THRUST))
-        self._arrows[-1].set(satellite, 0.2 * unit(_TO_SCENE @ thrust_rtn(burns, time_s)))
-        return labels
-
-    def set_time(self, time_s: float) -> None:
-        replay = self._replay
-        if replay is None:
-            return
-        if not self._is_fitted:
-            self._fit(replay)
-        path, (now_m,) = self._path_m @ self.matrix, self._along_path(np.array([time_s]))
-        satellite, done = now_m @ self.matrix, int(np.searchsorted(self._times_s, time_s))
-        self._to_come.set(np.vstack([satellite, path[done:]])[None])
-        self._flown.set(np.vstack([path[:done], satellite])[None])
-        self._unburned.set(np.zeros(3))
-        passes = self._along_path(self._tcas_s) @ self.matrix
-        self._passes.set(passes)
-        self._satellite.set(satellite)
-        ahead, up = "ahead" if now_m[0] >= 0 else "behind", "up" if now_m[1] >= 0 else "down"
-        where = f"{units.length(abs(now_m[0]))} {ahead}, {units.length(abs(now_m[1]))} {up}"
-        self.overlay.labels = [
-            Label("With no burn", np.zeros(3), palette.WITHOUT_BURNS),
-            Label("At TCA", passes[self._index], palette.SAFE_SET),
-            *self._draw_burns(time_s, satellite),
-            *self.rulers.labels,
-        ]
-        why = "A lower orbit runs ahead" if self._delta_a_m < 0 else "A higher orbit falls behind"
-        self.overlay.title = f"Drift of {replay.satellite_label} from its unburned orbit"
-        self.overlay.notes = [f"Now {where}", self.stretch_words]
-        self.overlay.legend = [("━ Path with burns", palette.WITH_BURNS), ("➜ Thrust", palette.THRUST)]
-        if len(self._burns) == 1 and abs(self._path_m[-1, 0]) > 3 * np.abs(self._path_m[:, 1]).max():
-            self.overlay.legend.append((f"{why}, in one loop an orbit.", INK))
-
-    def pose(self, preset: str) -> Pose | None:
-        if self._replay and not self._is_fitted:
-            self._fit(self._replay)
-        return super().pose(preset)
+                canvas.label(f"burn {rank}", f"burn of {units.speed(burns.sizes_m_s[index])}", place, palette.THRUST)
+        if (thrust := moment.clock.thrust_rtn(burns, moment.position)).any():
+            canvas.plume(satellite, FROM_RTN @ thrust, 70.0)
+    return [(mission.drift_words, palette.INK), (scale_words, palette.FAINT)]

@@ -1,102 +1,63 @@
-"""The propagator at work: the debris's uncertainty, carried from its last estimate to TCA."""
+"""The Uncertainty view: the propagator at work, carrying the other object's uncertainty to TCA."""
 
 from typing import NamedTuple
 
 import numpy as np
-from vtkmodules.vtkRenderingCore import vtkRenderer
 
-from debrisgui.assessment.growth import Growth, Spread
 from debrisgui.common import palette
-from debrisgui.common.times import seconds_between
+from debrisgui.common.numeric import Array
 from debrisgui.domain import units
-from debrisgui.domain.replay import Replay
-from debrisgui.domain.setting_words import choice_words
-from debrisgui.scene.drawing.actors import RINGS, Actor, Dots, Lines, sphere
-from debrisgui.scene.drawing.overlay import FAINT
-from debrisgui.scene.views.graph_view import GraphView
-from debrisgui.uncertainty import PROPAGATORS
-from debrisgui.uncertainty.covariance import factor
+from debrisgui.scene.clock import countdown
+from debrisgui.scene.drawing.canvas import Canvas
+from debrisgui.scene.drawing.solids import CIRCLE
+from debrisgui.scene.mission import interpolated
+from debrisgui.scene.views.backdrop import daylight_at
+from debrisgui.scene.views.graph_view import draw_graph
+from debrisgui.scene.views.moment import Moment
+from debrisgui.scene.views.shots import Rig
 
-REFERENCES = ("linear", "monte-carlo")
-"""Drawn beside the chosen propagator: the simplest one, and the scatter that they all stand for."""
-_SIGMAS = 3
-
-
-class _Actors(NamedTuple):
-    rings: Lines
-    cloud: Dots
-    points: Dots
+SIGMAS = 3
 
 
-class UncertaintyView(GraphView):
-    """Each propagator's points and 3σ ellipsoid, about the debris's error-free orbit."""
+class Cloud(NamedTuple):
+    """One propagator's points, mean and covariance at each time, in a graph's axes. The chosen one is drawn in full."""
 
-    def __init__(self, renderer: vtkRenderer) -> None:
-        super().__init__(renderer, (("behind", "ahead"), ("down", "up"), ("left", "right")))
-        self._actors = {
-            name: _Actors(
-                Lines(renderer, colour, "covariance", 1.5),
-                Dots(renderer, colour, "samples", 2.5),
-                Dots(renderer, colour, "samples", 8.0),
-            )
-            for name in PROPAGATORS
-            for colour in [palette.PROPAGATORS.get(name, palette.SOLVER)]
-        }
-        self._body = Actor(renderer, sphere(), palette.DEBRIS, "covariance", 0.16)
-        self._body.look.BackfaceCullingOn()
-        self.props += [self._body, *(prop for actors in self._actors.values() for prop in actors)]
-        self.growth: Growth | None = None
-        self.chosen, self.overlay_all = "", False
-        self._replay: Replay | None = None
+    words: str
+    colour: str
+    is_chosen: bool
+    points_m: Array
+    mean_m: Array
+    covariance_m2: Array
 
-    def show(self, replay: Replay | None, index: int) -> None:
-        self._replay = replay
 
-    def show_growth(self, growth: Growth | None, chosen: str, obstacle: str = "") -> None:
-        self.growth, self.chosen = growth, chosen
-        self.clear(
-            obstacle or ("Propagating the uncertainty to TCA…" if self._replay else "Choose an event to see it here")
-        )
-        if growth:
-            reaches_m = [
-                spread.mean_m + sign * _SIGMAS * np.sqrt(np.einsum("tii->ti", spread.covariance_m2))
-                for spread in growth.spreads.values()
-                for sign in (-1, 1)
-            ]
-            clouds_m = [spread.points_m[-1] for spread in growth.spreads.values()]
-            self.fit(np.vstack([*reaches_m, *clouds_m]))
+class Clouds(NamedTuple):
+    """The propagators on show. `times_s` are from the mission's epoch, and `box_m` holds all that is drawn."""
 
-    def _draw(self, name: str, spread: Spread) -> tuple[str, str]:
-        """Returns its line of the legend."""
-        actors, count, is_cloud = self._actors[name], len(spread.points_m), name == REFERENCES[1]
-        colour, in_full = palette.PROPAGATORS.get(name, palette.SOLVER), self.overlay_all or name == self.chosen
-        shape, centre = _SIGMAS * self.matrix @ factor(spread.covariance_m2), self.matrix @ spread.mean_m
-        dots = actors.cloud if is_cloud else actors.points
-        dots.set(spread.points_m @ self.matrix)
-        dots.paint(colour if in_full else FAINT)
-        actors.rings.set((centre + RINGS @ shape.T)[: 3 if in_full or not is_cloud else 0])
-        if name == self.chosen:
-            self._body.place(shape, centre)
-            self._body.paint(colour)
-        words = choice_words("uncertainty.propagator", name)
-        if is_cloud:
-            return f"● {words}: {count:,} samples", colour if in_full else FAINT
-        points = f"{count} sigma points, and " if count else ""
-        return f"{'●' if count else '━'} {words}: {points}{_SIGMAS}σ ellipsoid", colour
+    title: str
+    times_s: Array
+    box_m: Array
+    clouds: tuple[Cloud, ...]
 
-    def set_time(self, time_s: float) -> None:
-        growth, replay = self.growth, self._replay
-        if growth is None or replay is None:
-            return
-        own_s = float(np.clip(time_s + seconds_between(growth.epoch, replay.epoch), *growth.times_s[[0, -1]]))
-        shown = [name for name in growth.spreads if self.overlay_all or name in (self.chosen, *REFERENCES)]
-        for name in growth.spreads.keys() - shown:
-            for prop in self._actors[name]:
-                prop.show(False)
-        self.overlay.legend = [self._draw(name, growth.at(name, own_s)) for name in shown]
-        sigmas_m = np.sqrt(growth.at(self.chosen, own_s).covariance_m2.diagonal())
-        along, up, across = (units.length(sigma_m, 2) for sigma_m in sigmas_m)
-        carried = "At TCA" if own_s > growth.times_s[-1] - 0.01 else f"After {units.span(own_s - growth.times_s[0])}"
-        self.overlay.title = f"Where {growth.label} may be, from {growth.origin}"
-        self.overlay.notes = [f"{carried}, 1σ is {along} along, {up} up and {across} across", self.stretch_words]
-        self.overlay.labels = self.rulers.labels
+
+def draw_uncertainty(canvas: Canvas, moment: Moment, rig: Rig, clouds: Clouds) -> list[tuple[str, str]]:
+    """Draw each propagator's points and 3σ ellipsoid, about the error-free orbit. Return the footnotes."""
+    approach, time_s, notes = moment.approach, moment.time_s, []
+    backdrop = approach.track.at(approach.tca_s), daylight_at(moment.mission, approach.tca_s)
+    matrix, scale_words = draw_graph(canvas, rig, clouds.box_m, moment.stretch, *backdrop)
+    for cloud in clouds.clouds:
+        points_m, mean_m, covariance_m2 = (interpolated(time_s, clouds.times_s, values) for values in cloud[3:])
+        variances, vectors = np.linalg.eigh(matrix @ covariance_m2 @ matrix)
+        shape, is_sampled = SIGMAS * vectors * np.sqrt(np.maximum(variances, 1e-18)), len(points_m) > 100
+        if cloud.is_chosen:
+            sigmas = zip(("Along-track", "Radial", "Cross-track"), np.sqrt(covariance_m2.diagonal()), strict=True)
+            figures = [(f"{name} σ", units.length(sigma_m, 2)) for name, sigma_m in sigmas]
+            canvas.heading(countdown(time_s - approach.tca_s), moment.clock.utc(time_s), figures)
+        if cloud.is_chosen and canvas.shows("covariance"):
+            canvas.ellipsoid(mean_m @ matrix, shape, cloud.colour)
+        elif not is_sampled and canvas.shows("covariance"):
+            canvas.rim(mean_m @ matrix, CIRCLE @ shape.T, shape[:, 2], cloud.colour, 1.0)
+        if canvas.shows("samples"):
+            canvas.dots(points_m @ matrix, cloud.colour, 2.2 if is_sampled else 7.0, 0.65 if is_sampled else 1.0)
+        notes.append((cloud.words, cloud.colour))
+    canvas.dots(np.zeros(3), palette.DEBRIS, 8.0)
+    return [*notes, (f"{clouds.title} {scale_words}", palette.FAINT)]

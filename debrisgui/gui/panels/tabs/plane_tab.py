@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from debrisgui.common.numeric import Array, norm
 from debrisgui.common.record import as_tuples
 from debrisgui.domain import units
+from debrisgui.domain.maneuvers import burn_arrays
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.solver_rounds import SolverRound
 from debrisgui.domain.types import RISK_MODELS
@@ -18,7 +19,7 @@ from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.report.charts.plane_chart import centre_of, frame_of, replay_plane_chart
 from debrisgui.report.charts.search_chart import search_chart
-from debrisgui.scene.clock import executed_share, shown_burns
+from debrisgui.scene.staging.stage import executed_share
 
 
 class PlaneTab(QWidget):
@@ -65,7 +66,7 @@ class PlaneTab(QWidget):
         ):
             self._frame = frame_of(replay, index, number)
             self.view.show_chart(partial(replay_plane_chart, replay, index, number, search), keep_zoom=is_same)
-        is_searching = bool(document.frame and document.frame.view and document.rounds)
+        is_searching = bool(document.frame and document.frame.is_watched and document.rounds)
         self.search.setVisible(is_searching)
         if is_searching and search and search is not self._round:
             self.search.show_chart(partial(search_chart, document.rounds))
@@ -86,7 +87,9 @@ class PlaneTab(QWidget):
         begin_m = np.array(step.sightings[index].unmaneuvered.miss_rtn_m)
         if number:
             begin_m = centre_of(replay, index, number - 1) + replay.steps[number - 1].sightings[index].so_far.miss_rtn_m
-        miss_m = begin_m + executed_share(shown_burns(replay), step, self._time_s) * (end_m - begin_m)
+        miss_m = begin_m + executed_share(burn_arrays(replay.burns, replay.epoch), step, self._time_s) * (
+            end_m - begin_m
+        )
         x, y = self._frame.xy(miss_m)
         marker.setVisible(bool(replay.burns) and step.sightings[index].planned.planar)
         if [axis.tolist() for axis in marker.getData()] != [[x], [y]]:

@@ -1,6 +1,5 @@
 """The paper's experiments, filling in as their runs finish."""
 
-from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import Signal
@@ -17,6 +16,9 @@ from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.report.charts.study_charts import TITLES, study_chart
+from debrisgui.report.published import FIGURES, NOISE_OF_FIGURE_4
+
+_QUICK_SEEDS = 3  # the paper has 10
 
 
 class StudiesTab(QWidget):
@@ -79,11 +81,13 @@ class StudiesTab(QWidget):
             begin, show = partial(work, context.document.scenario, self._current()), context.document.keep_study
             context.jobs.add("Running the study", begin, show, show)
 
-    def start(self, kind: str, values: Sequence[float], seeds: int) -> None:
-        """Fill the fields in, and run."""
+    def reproduce(self, kind: str) -> None:
+        """On the paper's example, run the study of one of its figures, whose points are then drawn beside ours."""
+        self._context.document.change_settings(NOISE_OF_FIGURE_4)
+        self._context.tab_wanted.emit("Studies")
         self.kind.setCurrentText(TITLES[kind])
-        self.values.setText(", ".join(f"{value:g}" for value in values))
-        self.seeds.setText(str(seeds))
+        self.values.setText(", ".join(f"{value:g}" for value, _, _ in FIGURES[kind]["linear"]))
+        self.seeds.setText(str(_QUICK_SEEDS))
         self.run()
 
     def _display(self) -> None:

@@ -1,0 +1,211 @@
+"""Keeps the 3D scene in step with the document."""
+
+import sys
+from collections.abc import Callable
+from functools import partial
+from typing import Literal
+
+from PySide6.QtCore import QObject, QPoint
+from PySide6.QtWidgets import QMenu
+
+from debrisgui.app.pictures import caveat, chosen_in
+from debrisgui.app.studies import Study
+from debrisgui.common.numeric import Array
+from debrisgui.common.progress import as_work
+from debrisgui.domain.replay import Replay
+from debrisgui.gui.app_context import AppContext
+from debrisgui.gui.views.stage import Stage
+from debrisgui.gui.worker import Worker
+from debrisgui.scene.mission import Mission
+from debrisgui.scene.scene import AUTOMATIC, Scene
+from debrisgui.scene.staging.extras import stage_clouds, stage_comparison, stage_search
+from debrisgui.scene.staging.stage import stage
+from debrisgui.scene.views.pass_picture import Marks
+from debrisgui.scene.views.shots import Rig
+
+Role = Literal["satellite", "other"]
+_FINALE_S = 7.5  # of playback before the pass, with which a watched plan ends
+
+
+class Staging(QObject):
+    """A worker stages each replay. Until the first project opens, the recorded run stays on show."""
+
+    def __init__(self, context: AppContext, stage: Stage, pick: Callable[[Role, str], None]) -> None:
+        super().__init__(context)
+        self._context, self._document, self._pick = context, context.document, pick
+        self._player, self._viewport = stage.player, stage.viewport
+        self._worker = Worker(self)
+        self._worker.failed.connect(context.report)
+        self._asked: tuple[Replay | None, bool] = None, False
+        self._staged: Replay | None = None
+        self._has_watched = self._is_plan_on_show = False
+        self._samples_m: Array | None = None
+        self._probe_m: Array | None = None
+        self._study: Study | None = None
+        self._marked: object = None
+        self._grown: object = None
+        document = self._document
+        document.subscribe(self._follow_replay, "replay", "frame")
+        document.subscribe(self._show_clouds, "growth", "scenario", "result")
+        document.subscribe(self._show_catalogue, "catalogue", "scenario", "result")
+        self._player.changed.connect(self._follow_player)
+        self._viewport.overlay_all.toggled.connect(self._show_all_propagators)
+        self._viewport.window_3d.object_clicked.connect(self._offer_roles)
+
+    def _follow_replay(self) -> None:
+        document = self._document
+        replay, is_live = document.replay, document.frame is not None
+        self._has_watched = document.frame.is_watched if document.frame else self._has_watched
+        if replay is not self._asked[0] or is_live != self._asked[1]:
+            self._asked = replay, is_live
+            if replay:
+                self._worker.start(
+                    as_work(partial(stage, replay, is_live)),
+                    partial(self._show_mission, replay, is_live),
+                    interrupt=not is_live,
+                )
+            else:
+                self._worker.stop()
+                self._staged = None
+        scene = self._player.scene
+        if replay is None and scene.mission and document.generation:
+            self._player.show(
+                scene._replace(mission=None, encounter=0, position=0.0, camera=AUTOMATIC, notice="", is_live=False)
+            )
+        elif scene.mission and replay is self._staged and document.shown_index != scene.encounter:
+            self._player.show(scene.at_pass(document.shown_index))
+        elif document.frame and scene.is_live:
+            self._player.show(scene.at_time(document.frame.time_s))
+
+    def _show_mission(self, replay: Replay, is_live: bool, mission: Mission) -> None:
+        """A plan is shown at its pass. Anything else keeps the time on show, if that was of the same close approach."""
+        document, before = self._document, self._player.scene
+        if document.replay is None:
+            return
+        self._staged, index = replay, min(document.focus, len(mission.approaches) - 1)
+        is_same = before.mission is not None and before.mission.epoch == mission.epoch
+        result = document.current_result
+        is_plan = result is not None and result.replay is replay
+        camera = before.camera._replace(zoom=1.0, pan=(0.0, 0.0)) if isinstance(before.camera, Rig) else before.camera
+        scene = before._replace(mission=mission, encounter=index, is_live=is_live, framed_from=sys.maxsize)
+        scene = scene._replace(camera=AUTOMATIC if not is_same else before.camera if is_live else camera)
+        was_at_pass = is_same and before.shown_view == "mission" and before.rig.closeness * before.rig.at_pass > 0.9
+        if is_live:
+            scene = scene.at_time(document.frame.time_s if document.frame else before.time_s)
+        elif is_same and self._player.is_playing:
+            scene = scene.told(
+                scene.position
+                if before.mission and before.mission.storyboard.length_s == mission.storyboard.length_s
+                else scene.at_time(before.time_s).position
+            )
+        elif is_plan or was_at_pass or scene.shown_view == "uncertainty":
+            scene = scene.at_pass(index)
+        else:
+            scene = scene.at_time(before.time_s) if is_same and not before.is_live else scene._replace(position=0.0)
+        if scene.view == "catalogue" and (is_plan or is_live) and not (before.mission and self._is_plan_on_show):
+            scene = scene._replace(view="mission", camera=AUTOMATIC).at_pass(index)
+        self._is_plan_on_show = is_plan
+        self._player.show(scene)
+        self._show_clouds()
+        if is_plan and self._has_watched and (clock := scene.clock) and scene.shown_view == "mission":
+            self._player.show(
+                self._player.scene._replace(position=max(scene.position - _FINALE_S / clock.length_s, 0.0))
+            )
+            self._player.play(until=scene.position)
+        self._has_watched &= is_live
+
+    def _follow_player(self) -> None:
+        """The playback may have come to another close approach, or to a step at which the solver searched."""
+        document, scene = self._document, self._player.scene
+        document.set_view(scene.shown_view)
+        is_current = scene.mission is not None and self._staged is document.replay
+        if is_current and scene.encounter != document.shown_index:
+            document.set_focus(scene.encounter)
+        search, samples = document.round_at(scene.time_s) if scene.mission else None, self._samples_m
+        marked = id(search), id(samples), id(self._probe_m), id(self._study), scene.encounter, id(scene.mission)
+        if marked != self._marked:
+            self._marked = marked
+            own_m = (
+                samples[scene.encounter]
+                if samples is not None and scene.encounter < len(samples) and is_current
+                else None
+            )
+            marks = Marks(
+                stage_search(search, scene.encounter),
+                own_m,
+                self._probe_m,
+                stage_comparison(self._study, scene.encounter),
+            )
+            self._player.change(marks=marks)
+
+    def _go_to_pass(self) -> None:
+        scene = self._player.scene._replace(view="mission")
+        if scene.mission and not scene.is_live:
+            self._player.pause()
+            is_held_there = isinstance(scene.camera, Rig) and scene.camera.closeness * scene.camera.at_pass > 0.9
+            self._player.show(
+                scene._replace(camera=scene.camera if is_held_there else AUTOMATIC).at_pass(scene.encounter)
+            )
+
+    def show_probe(self, miss_rtn_m: Array | None) -> None:
+        """Draw the pass that the user points at on the encounter plane."""
+        self._probe_m = miss_rtn_m
+        self._follow_player()
+
+    def show_samples(self, clouds_rtn_m: Array | None) -> None:
+        """Draw a verification's samples, a cloud for each close approach."""
+        is_new, self._samples_m = clouds_rtn_m is not None and self._samples_m is None, clouds_rtn_m
+        self._follow_player()
+        if is_new:
+            self._go_to_pass()
+
+    def show_comparison(self, study: Study | None) -> None:
+        """Draw a study of the propagators at the pass."""
+        is_new, self._study = study is not None and self._study is None, study
+        self._follow_player()
+        if is_new:
+            self._go_to_pass()
+
+    def _show_all_propagators(self) -> None:
+        self._viewport.set_view("uncertainty")
+        self._show_clouds()
+
+    def _notice(self, scene: Scene) -> str:
+        document, result = self._document, self._document.current_result
+        if scene.shown_view == "uncertainty" and not document.growth:
+            return document.growth_obstacle or "Propagating the uncertainty to TCA…"
+        return caveat(result) if result and not document.live else ""
+
+    def _show_clouds(self) -> None:
+        document, scene = self._document, self._player.scene
+        chosen, with_all, growth = (
+            document.scenario.uncertainty.propagator,
+            self._viewport.overlay_all.isChecked(),
+            document.growth,
+        )
+        grown = (growth, scene.mission.epoch, chosen, with_all) if growth and scene.mission else None
+        if grown != self._grown:
+            self._grown = grown
+            self._player.change(clouds=stage_clouds(*grown) if grown else None)
+        if (notice := self._notice(scene)) != scene.notice:
+            self._player.change(notice=notice)
+
+    def _show_catalogue(self) -> None:
+        document, shown = self._document, self._player.scene.catalogue
+        if document.catalogue is None and shown is None:
+            return
+        if shown is None or document.catalogue is None or shown.ids is not document.catalogue.ids:
+            self._viewport.search.clear()
+            shown = document.catalogue
+        self._player.change(catalogue=shown and chosen_in(shown, document, document.current_result))
+
+    def _offer_roles(self, index: int, place: QPoint) -> None:
+        catalogue = self._player.scene.catalogue
+        assert catalogue
+        self._player.pause()
+        menu = QMenu(self._viewport)
+        menu.addAction(catalogue.labels[index].replace("&", "&&")).setEnabled(False)
+        menu.addAction("Use as the satellite", partial(self._pick, "satellite", catalogue.ids[index]))
+        menu.addAction("Use as the other object", partial(self._pick, "other", catalogue.ids[index]))
+        menu.aboutToHide.connect(menu.deleteLater)
+        menu.popup(place)

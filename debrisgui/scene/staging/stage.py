@@ -1,0 +1,119 @@
+"""Stage a whole run."""
+
+import numpy as np
+
+from debrisgui.avoidance.orbit_change import drift_rtn_m, orbit_change
+from debrisgui.common.numeric import Array, norm
+from debrisgui.common.record import as_tuples
+from debrisgui.common.times import after
+from debrisgui.domain.maneuvers import burn_arrays
+from debrisgui.domain.replay import ControlStep, Replay
+from debrisgui.orbits.burns import Burns
+from debrisgui.orbits.frames import eme2000_from_itrf, sun_direction
+from debrisgui.risk import RISK_MODELS
+from debrisgui.scene.mission import Mission, burn_table
+from debrisgui.scene.staging.approaches import stage_approach
+from debrisgui.scene.staging.storyboard import storyboard
+
+_DRIFT_POINTS, _POINTS_IN_A_BURN = 1500, 12
+_SAME_PASS_M = 200e3
+
+
+def _due(burns: Burns, step: ControlStep) -> Burns:
+    return burns[(burns.start_s >= step.time_s - 1e-3) & (burns.start_s < step.until_s - 1e-3)]
+
+
+def executed_share(burns: Burns, step: ControlStep, time_s: float) -> float:
+    """Return how much of a control step's Δv has been executed by a time; all of it, if the step has none."""
+    due = _due(burns, step)
+    return float((due.delivered(np.array([time_s])) @ due.sizes_m_s)[0] / due.total_m_s) if len(due) else 1.0
+
+
+def _events(replay: Replay) -> list[int]:
+    """Number the encounters so that alternative solutions of one close approach share a number."""
+    states = np.array([encounter.debris.at(encounter.tca_s) for encounter in replay.encounters])
+    places_m = np.column_stack([states * [1, 1, 1, 1e3, 1e3, 1e3], [7e3 * row.tca_s for row in replay.encounters]])
+    return list(np.argmax(norm(places_m[:, None] - places_m) < _SAME_PASS_M, axis=1).tolist())
+
+
+def _step_risks(replay: Replay, number: int, shares: Array, events: list[int]) -> Array:
+    """Return the total risk in a control step, with each of some shares of its burns executed."""
+    model, step = RISK_MODELS[replay.risk_model], replay.steps[number]
+    by_event = np.zeros((len(events), len(shares)))
+    for index, now in enumerate(step.sightings):
+        before = replay.steps[number - 1].sightings[index] if number else now.but(so_far=now.unmaneuvered)
+        if now.so_far.planar:
+            moved_m = np.subtract(before.so_far.miss_rtn_m, before.unmaneuvered.miss_rtn_m)
+            first = now.so_far.but(
+                miss_rtn_m=as_tuples(now.unmaneuvered.miss_rtn_m + moved_m),
+                covariance_rtn_m2=(now.unmaneuvered if not moved_m.any() else now.so_far).covariance_rtn_m2,
+            )
+            form, ends_m = now.so_far.form(), np.array([first.miss_rtn_m, now.so_far.miss_rtn_m])
+            misses_m = np.column_stack([1 - shares, shares]) @ ends_m @ form.axes[0].T * [1.0, 1.0, 0.0]
+            risks = model.risk(form.with_misses(misses_m))
+            risks[shares == 0] = model.risk(first.form())[0]
+        else:
+            first_risk, last_risk = (model.risk(geometry.form())[0] for geometry in (before.so_far, now.so_far))
+            risks = first_risk ** (1 - shares) * last_risk**shares
+        by_event[events[index]] = np.maximum(by_event[events[index]], risks)
+    totals = np.minimum(by_event.sum(axis=0), 1.0)
+    if all(sighting.so_far == sighting.planned for sighting in step.sightings):
+        totals[shares == 1] = step.risk  # the very figure of the verdict
+    return np.asarray(totals)
+
+
+def _risk_history(replay: Replay, burns: Burns) -> tuple[Array, Array]:
+    times_s, risks, events = [], [], _events(replay)
+    for number, step in enumerate(replay.steps):
+        due, own_s = _due(burns, step), np.array([step.time_s])
+        if number and not len(due) and step.sightings == replay.steps[number - 1].sightings:
+            continue
+        if len(due):
+            during_s = np.linspace(due.start_s, due.end_s + 1e-6, _POINTS_IN_A_BURN if len(due) < 4 else 2)
+            own_s = np.unique(np.minimum(np.append(own_s, during_s), max(step.until_s, due.start_s.max() + 1e-3)))
+        shares = np.array([executed_share(burns, step, time_s) for time_s in own_s[:-1]] + [1.0])
+        times_s.append(own_s)
+        risks.append(_step_risks(replay, number, shares, events))
+    return np.maximum.accumulate(np.concatenate(times_s)), np.concatenate(risks)
+
+
+def _plan(replay: Replay, burns: Burns, step: ControlStep) -> Burns:
+    if step.planned is None:
+        return burns[burns.start_s >= step.time_s - 1e-3]
+    return burn_arrays(step.planned, replay.epoch)
+
+
+def stage(replay: Replay, is_live: bool = False) -> Mission:
+    """Work out all that the views draw of a run, which `is_live` while it is still being planned."""
+    burns = burn_arrays(replay.burns, replay.epoch)
+    approaches = tuple(stage_approach(replay, index) for index in range(len(replay.encounters)))
+    suns = np.array([sun_direction(after(replay.epoch, time_s)) for time_s in (replay.start_s, replay.end_s)])
+    first_burn_s = max(burns.start_s.min(initial=replay.end_s), replay.start_s)
+    drift_times_s = np.linspace(first_burn_s, replay.end_s, _DRIFT_POINTS if len(burns) else 1)
+    risk_times_s, risks = _risk_history(replay, burns)
+    drift_m, drift_words = drift_rtn_m(replay, drift_times_s), ""
+    if len(burns) == 1 and abs(drift_m[-1, 1]) > 3 * np.abs(drift_m[:, 0]).max():
+        is_lower = orbit_change(replay).semi_major_axis_m < 0
+        drift_words = (
+            f"A {'lower orbit runs ahead' if is_lower else 'higher orbit falls behind'}, in one loop an orbit."
+        )
+    return Mission(
+        epoch=replay.epoch,
+        satellite_label=replay.satellite_label,
+        epsilon=replay.epsilon,
+        earth_axes=eme2000_from_itrf(replay.epoch),
+        suns=suns,
+        coast=replay.coast,
+        flown=replay.flown,
+        approaches=approaches,
+        burns=burn_table(burns),
+        plans=tuple(burn_table(_plan(replay, burns, step)) for step in replay.steps),
+        steps_s=[*(step.time_s for step in replay.steps), replay.steps[-1].until_s],
+        horizon_s=replay.horizon_s,
+        risk_times_s=risk_times_s,
+        risks=risks,
+        drift_times_s=drift_times_s,
+        drift_m=drift_m,
+        drift_words=drift_words,
+        storyboard=storyboard(replay.coast, approaches, burns, suns[0], is_live),
+    )
