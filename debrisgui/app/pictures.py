@@ -118,7 +118,7 @@ def _stills(scene: Scene, comparison: Study | None) -> list[tuple[str, str, Scen
                 scene._replace(camera="velocity"),
             )
         )
-    if len(scene.mission.burns):
+    if scene.mission.ghost_label:
         drift = scene._replace(view="drift").at_pass(scene.encounter)
         stills.append(("3d-drift", "The satellite's drift from the orbit that it would have had with no burn.", drift))
     if compared := stage_comparison(comparison, scene.encounter):

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from debrisgui.common.progress import Progress, Work
+from debrisgui.common.right_of_way import rest
 
 _POLL_S = 0.1
 _NICENESS = 5  # any more, and a window that draws in software would starve the child
@@ -37,8 +38,7 @@ def in_child(
             with suppress(OSError):
                 os.setpriority(os.PRIO_PROCESS, child.pid, os.getpriority(os.PRIO_PROCESS, 0) + _NICENESS)
         while child.poll() is None:
-            with suppress(subprocess.TimeoutExpired):
-                child.wait(_POLL_S)
+            rest(_POLL_S)
             yield progress()
     finally:
         child.kill()

@@ -6,8 +6,13 @@ import sys
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from debrisgui.common.errors import InputError
+
+if TYPE_CHECKING:
+    from debrisgui.gui.main_window import MainWindow
+    from debrisgui.gui.views.stage import Stage
 
 # Python threads share one lock; handing it over often keeps the window live while a worker computes.
 SWITCH_INTERVAL_S = 1e-4
@@ -17,6 +22,19 @@ _LIBRARY_HINT = (
     "libxcb-render-util0 libxcb-xinerama0"
 )
 _STILL_WORKS = "The commands, such as `debrisgui plan`, need no display."
+
+
+def show_stage(main_window: "MainWindow", example: str | None, has_inputs: bool) -> "Stage":
+    """Show the window with only its 3D view, which plays the recorded run unless something else is to be opened."""
+    from debrisgui.gui.views.stage import Stage
+    from debrisgui.scene.recorded import OPENING_EXAMPLE
+
+    stage = Stage(main_window)
+    main_window.setCentralWidget(stage)
+    if not has_inputs and example in (None, OPENING_EXAMPLE):
+        stage.greet()
+    main_window.show()
+    return stage
 
 
 def launch(files: Sequence[str], example: str | None, inbox: Path | None = None) -> int:
@@ -37,14 +55,7 @@ def launch(files: Sequence[str], example: str | None, inbox: Path | None = None)
     if opengl_renderer() is None:
         raise InputError(f"The window needs OpenGL 3.2, which this display lacks. {_STILL_WORKS}\n{_LIBRARY_HINT}")
     main_window = MainWindow()
-    from debrisgui.gui.views.stage import Stage
-    from debrisgui.scene.recorded import OPENING_EXAMPLE
-
-    stage = Stage(main_window)
-    main_window.setCentralWidget(stage)
-    if not (files or inbox) and example in (None, OPENING_EXAMPLE):
-        stage.greet()
-    main_window.show()
+    stage = show_stage(main_window, example, bool(files or inbox))
     application.processEvents()
     sys.setswitchinterval(SWITCH_INTERVAL_S)
     with ThreadPoolExecutor(1) as pool:

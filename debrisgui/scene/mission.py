@@ -143,6 +143,7 @@ class Mission(Record):
     """All that the views and the timeline show of a run.
 
     Attributes:
+        ghost_label: The words for the satellite that makes no new burn, on `coast`. Empty if the plan has none either.
         earth_axes: The rotation from Earth-fixed axes at `epoch`.
         suns: The direction of the Sun at the start and at the end.
         burns: A `burn_table` of the final plan.
@@ -155,6 +156,7 @@ class Mission(Record):
 
     epoch: Utc
     satellite_label: str
+    ghost_label: str
     epsilon: float
     earth_axes: PackedArray
     suns: PackedArray

@@ -46,7 +46,7 @@ class SceneView:
         """Make ready the next render. A `rig` takes the place of the scene's own, as while the camera glides."""
         canvas, rig = self.canvas, rig or scene.rig
         canvas.begin(self.ratio, scene.is_dark, scene.hidden)
-        top_px, bottom_px = self.ratio * self.controls_px
+        top_px, bottom_px = self.controls_px
         corner_px = canvas.half_px * [1, -1]
         canvas.lettering.boxes += [
             np.concatenate([canvas.half_px - top_px, canvas.half_px]),
@@ -54,7 +54,7 @@ class SceneView:
         ]
         self._draw_inset(scene, rig)
         notes = self._draw_view(scene, rig)
-        canvas.footnotes([*notes, (scene.notice, palette.INK)], float(self.controls_px[1, 0]))
+        canvas.footnotes([*notes, (scene.notice, palette.INK)], float(self.controls_px[1, 0]) / self.ratio)
         canvas.end()
 
     def _draw_view(self, scene: Scene, rig: Rig) -> list[tuple[str, str]]:
@@ -92,7 +92,7 @@ class SceneView:
         if not is_shown:
             return
         width_px = (_LIVE_INSET_SHARE if scene.is_live else _INSET_SHARE) * min(size_px[0], 1.75 * size_px[1])
-        corner_px = np.array([size_px[0] - self.ratio * MARGIN_PX, self.ratio * max(self.controls_px[1, 1] + 4, 32)])
+        corner_px = np.array([size_px[0] - self.ratio * MARGIN_PX, max(self.controls_px[1, 1] + 4, 32 * self.ratio)])
         box_px = np.round(
             np.concatenate([corner_px - [width_px, 0], corner_px + np.array([0, width_px / _INSET_ASPECT])])
         )

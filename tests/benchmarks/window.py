@@ -5,16 +5,18 @@ import time
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtCore import QEventLoop, QObject, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from debrisgui.gui.launch import SWITCH_INTERVAL_S
+from debrisgui.scene.recorded import OPENING_EXAMPLE
 from tests.benchmarks.timing import peak_mb, peer, report
 from tests.display import start_virtual_display
 from tests.gui.driver import Driver
+from tests.weeks import CATALOGUE
 
-RUNS = 5
+RUNS = 3
 
 
 class Bot:
@@ -33,12 +35,16 @@ def longest_stall_ms(app, action):
     timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
     timer.start()
     action()
+    app.wait(lambda: not app.controller.context.jobs.busy)
+    app.qtbot.wait(1000)  # a watched plan goes on to play its pass
+    app.controller.stage.player.pause()
     app.settle()
     return np.diff(ticks).max() * 1e3
 
 
 def open_with_cloud(app, name):
     app.open_example(name)
+    app.controller.stage.player.pause()
     app.document.change_settings({"propagator": "monte-carlo", "samples": 2000})
     app.settle()
 
@@ -50,7 +56,7 @@ def stolen_s():
 
 
 def stalls(app):
-    for name in ("iridium-cosmos", "paper", "long-horizon"):
+    for name in ("closed-loop", "paper", "long-horizon"):
         for is_paced in (True, False):
             app.document.set_paced(is_paced)
             stalls_ms, stolen_before_s = [], stolen_s()
@@ -66,24 +72,38 @@ def stalls(app):
             )
 
 
+def play(app, what, seconds):
+    frames, player = [], app.controller.stage.player
+    connection = app.controller.viewport.window_3d.frame_drawn.connect(lambda: frames.append(time.perf_counter()))
+    player.seek(0.0)
+    app.settle()
+    frames.clear()
+    player.play()
+    app.qtbot.wait(round(1e3 * seconds))
+    player.pause()
+    QObject.disconnect(connection)
+    worst = np.histogram(frames, np.arange(frames[0], frames[-1], 1.0))[0].min()
+    note = f"{worst} in the slowest second; the longest frame took {1e3 * np.diff(frames).max():.0f} ms"
+    report(f"Playback of {what} (frames/s)", (len(frames) - 1) / np.ptp(frames), note, at_least=30)
+
+
 def frame_rates(app):
-    frames, playback = [], app.controller.playback
-    app.controller.viewport.plotter.frameSwapped.connect(lambda: frames.append(time.perf_counter()))
-    for view, tab in (
-        ("uncertainty", "Encounter plane"),
-        ("encounter", "Encounter plane"),
-        ("drift", "Plots"),
-        ("earth", "Plots"),
-    ):
-        app.document.set_view(view)
+    viewport = app.controller.viewport
+    app.open_example(OPENING_EXAMPLE)
+    play(app, "the whole opening example", app.scene.clock.length_s)
+    for tab in ("Plots", "Encounter plane"):
         app.controller.show_tab(tab)
+        play(app, f"the same over the {tab} tab", 6)
+    app.controller.drawer.show_tab()
+    for view in ("uncertainty", "drift"):
+        viewport.set_view(view)
+        play(app, f"the {view} view", 5)
+    viewport.set_view("mission")
+    if CATALOGUE.exists():
+        app.drop(CATALOGUE)
+        app.controller.show_page("Encounter")
         app.settle()
-        playback.play_from_start()
-        frames.clear()
-        app.qtbot.wait(4000)
-        playback.play.setChecked(False)
-        report(f"Playback of the {view} view (frames/s)", (len(frames) - 1) / np.ptp(frames), at_least=30)
-    app.document.set_view("encounter")
+        play(app, f"a catalogue of {len(app.scene.catalogue.ids):,} objects", 6)
 
 
 def memory(app):

@@ -1,5 +1,7 @@
 """The render command."""
 
+import subprocess
+
 import imageio_ffmpeg
 import numpy as np
 import pytest
@@ -41,9 +43,12 @@ def test_a_saved_project_is_drawn_at_a_size_a_time_and_on_a_background(cli, tmp_
 def test_a_movie_has_the_view_size_and_length_that_were_asked_for(cli, tmp_path, view, kind, size):
     path = tmp_path / f"movie.{kind}"
     assert cli(*EXAMPLE, "--view", view, "--size", size, "--length", "2 s", "--save", path)[0] == 0
-    reader = imageio_ffmpeg.read_frames(str(path))
-    about, *frames = reader
-    assert about["size"] == typed.picture_size(size) and about["duration"] == pytest.approx(2, abs=0.1)
+    command = [imageio_ffmpeg.get_ffmpeg_exe(), "-i", path, "-f", "framemd5", "-"]
+    listing = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    frames = [line.split()[-1] for line in listing.splitlines() if not line.startswith("#")]
+    assert f"dimensions 0: {size}" in listing and imageio_ffmpeg.count_frames_and_secs(path)[1] == pytest.approx(
+        2, abs=0.1
+    )
     assert len(set(frames)) > 0.9 * len(frames) > 25
 
 

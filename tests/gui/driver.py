@@ -189,7 +189,7 @@ class Driver:
 
     def pixels(self):
         """The 3D view as it is on the screen. Its framebuffer could be right and never get there."""
-        plotter = self.controller.viewport.plotter
+        plotter = self.controller.viewport.picture
         corner = plotter.mapToGlobal(QPoint())
         shot = plotter.screen().grabWindow(0, corner.x(), corner.y(), plotter.width(), plotter.height())
         image = shot.toImage().convertToFormat(QImage.Format.Format_RGBA8888)

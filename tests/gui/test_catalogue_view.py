@@ -16,7 +16,7 @@ def place_of(app, label):
         app.settle()
         x, y = viewport.scene_view._places_px[index]
         if max(abs(x), abs(y)) < 200:
-            return QPoint(round(viewport.plotter.width() / 2 + x), round(viewport.plotter.height() / 2 - y))
+            return QPoint(round(viewport.picture.width() / 2 + x), round(viewport.picture.height() / 2 - y))
     raise AssertionError(f"{label} is never in sight")
 
 
@@ -38,10 +38,10 @@ def test_objects_have_a_type_a_name_and_a_time_and_are_chosen_by_clicking(app, r
         label = next(each for each in catalogue.labels if each.endswith(label[label.index("(") :]))
         app.type(viewport.search, label.lower(), enter=False)
         place = place_of(app, label)
-        app.qtbot.mouseMove(viewport.plotter, place)
+        app.qtbot.mouseMove(viewport.picture, place)
         app.settle()
         assert f"{label} · {kind}, " in app.scene_text() and f"{TYPES[kind][0]}: 1" in app.scene_text()
-        app.qtbot.mouseClick(viewport.plotter, LEFT, pos=place)
+        app.qtbot.mouseClick(viewport.picture, LEFT, pos=place)
         menu = QApplication.activePopupWidget()
         (action,) = (each for each in menu.actions() if each.text().startswith(f"Use as the {role}"))
         action.trigger()

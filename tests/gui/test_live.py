@@ -92,7 +92,7 @@ def test_the_chosen_propagator_is_drawn_and_a_switch_overlays_them_all(app):
 
 
 def test_the_camera_yields_to_the_mouse_at_once_and_one_click_gives_it_back(app):
-    viewport, plotter = app.controller.viewport, app.controller.viewport.plotter
+    viewport, plotter = app.controller.viewport, app.controller.viewport.picture
     app.plan()
     for view in ("uncertainty", "drift", "mission"):
         viewport.set_view(view)
@@ -118,7 +118,7 @@ def test_the_camera_frames_the_pass_again_after_a_change_of_settings(app, is_hel
     widths = []
     for epsilon in ("0.01", "0.0002"):  # the zone grows seven times
         if is_held:
-            scroll(app.controller.viewport.plotter, QPoint(300, 200), 2)
+            scroll(app.controller.viewport.picture, QPoint(300, 200), 2)
         app.set("risk.epsilon", epsilon)
         app.plan()
         is_pink = np.abs(app.pixels() - 255 * np.array(rgb(palette.tint(palette.SAFE_SET, True)))).max(axis=-1) < 60

@@ -24,7 +24,7 @@ def test_from_a_dropped_file_to_a_report(app, pick, tmp_path):
     result = app.plan()
     assert (app.verdict, result.scenario.uncertainty.propagator) == ("SAFE", "unscented")
     assert 0.019 < result.risk_after <= 0.02
-    assert app.count_pixels(palette.WITH_BURNS) > 300 and "IRIDIUM 33 (24946) · misses by" in app.scene_text()
+    assert app.count_pixels(palette.WITH_BURNS) > 300 and "IRAS (13777) · misses by" in app.scene_text()
     assert app.count_pixels(palette.WITHOUT_BURNS) > 200
     assert len(np.unique(app.pixels()[-95:, 300:600].reshape(-1, 3), axis=0)) > 1000  # the Earth is textured
 

@@ -11,10 +11,12 @@ from sgp4.api import jday
 from debrisgui.analysis import finish, plan, select
 from debrisgui.app.pictures import plan_scene
 from debrisgui.assessment.catalogue_positions import CataloguePositions, object_type
+from debrisgui.avoidance.planner import preview
 from debrisgui.common.numeric import unit
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import parse_utc
 from debrisgui.domain.figures import Geometry
+from debrisgui.domain.scenario import case_of
 from debrisgui.formats import load_example, read_files
 from debrisgui.formats.project.examples import example_names
 from debrisgui.orbits.constants import EARTH_RADIUS_M
@@ -140,7 +142,8 @@ def test_at_each_pass_a_path_is_seen_to_cross_the_zone_only_if_it_is_unsafe(scen
         inside = Delaunay(
             outline_px.mean(axis=0) + 0.98 * (outline_px - outline_px.mean(axis=0))[ConvexHull(outline_px).vertices]
         )
-        assert (np.abs(outline_px) < view.canvas.half_px).all() and np.ptp(outline_px, axis=0).max() > 80
+        assert (np.abs(outline_px) < view.canvas.half_px).all()
+        assert np.ptp(outline_px, axis=0).max() > 80 or not last.holds_ghost  # then the first zone is framed
         times_s = [approach.pass_s] if approach.is_slow else np.linspace(*approach.crossing_s, 400)
         path_px = camera.pixels(np.array([picture.place_at(last.planned, time_s) for time_s in times_s]))
         assert (inside.find_simplex(path_px) < 0).all() and "inside" not in last.planned_words
@@ -165,11 +168,30 @@ def test_no_label_covers_its_subject_or_other_text_or_leaves_the_view(scene, vie
 
 
 @pytest.mark.parametrize("name", RUNS)
-def test_the_readout_starts_and_ends_on_the_verdicts_figures(scene, name):
+def test_the_readout_starts_and_ends_on_the_figures_of_the_banner_and_the_verdict(scene, name):
     result, mission = result_of(name), scene.mission
     assert mission.risk_at(result.replay.end_s) == pytest.approx(result.risk_after, rel=1e-6)
-    assert mission.risks[0] == pytest.approx(min(result.risk_before, 1), rel=1e-3)
+    assert mission.risks[0] == pytest.approx(min(preview(case_of(result.scenario)).steps[0].risk, 1), rel=1e-4)
     assert mission.delta_v_at(result.replay.end_s) == pytest.approx(result.delta_v_m_s)
+
+
+def test_a_short_horizon_is_a_band_of_that_length_which_moves_with_the_clock():
+    mission = stage(planned("cdm", horizon="2h").replay)
+    assert [mission.horizon_at(time_s) - time_s for time_s in (-20_000, -10_000)] == [7200, 7200]
+    assert mission.horizon_at(-100) == mission.approaches[0].tca_s and not len(mission.plan_at(-20_000))
+
+
+def test_the_ghost_executes_a_burn_that_was_fixed_beforehand_and_says_so(view):
+    """A burn of Δv along the track drifts by 3 Δv t, with a loop of 4 Δv/n on top."""
+    first = planned("cdm")
+    burn = first.burns[0].but(dv_rtn_m_s=tuple(-0.01 * np.array(first.burns[0].dv_rtn_m_s)))
+    result = finish(plan(first.scenario.with_settings({"flown": (burn,), "now": burn.start + timedelta(hours=1)})))
+    scene = plan_scene(result)
+    view.draw(scene)
+    assert any(words.startswith("with no new burn") for words in view.words)
+    ghost_m, coast_m = (track.at(0.0)[:3] for track in (scene.mission.coast, result.replay.coast))
+    lead_s = (result.replay.epoch - burn.start).total_seconds()
+    assert np.linalg.norm(ghost_m - coast_m) == pytest.approx(3 * burn.size_m_s * lead_s, rel=0.15)
 
 
 def test_playback_is_slow_at_the_burn_and_at_tca_and_quick_between():
@@ -217,7 +239,7 @@ def test_the_recording_is_the_opening_examples_stored_plan():
 
 
 def test_the_earth_is_the_right_way_round_and_lit_where_it_is_day(view):
-    """At noon in Greenwich on the June solstice, the Sahara is sunlit sand, and Australia is dark but can be made out."""
+    """At noon in Greenwich in June, the Sahara is sunlit sand, and Australia is dark but can be made out."""
     noon = parse_utc("2024-06-20T12:01:40Z")
     daylight = Daylight(eme2000_from_itrf(noon), sun_direction(noon))
 
@@ -254,7 +276,9 @@ def test_lines_are_antialiased():
 def test_a_ring_round_the_zone_is_seen_from_where_it_does_not_cross_it():
     angles = np.linspace(0, 2 * np.pi, 200)
     ring = 1.5 * np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
-    assert 1.5 * abs(view_of_slow_pass(ring, np.eye(3))[2]) >= 1
+    ball = zone_of(geometry((0.1,) * 3, 0.005).but(planar=False), "moment", 0.01)
+    back, normal = view_of_slow_pass(ball, np.eye(3), ring[0], ring)
+    assert 1.5 * abs(back[2]) >= 1 and normal[0] > 0.99
 
 
 @pytest.mark.parametrize(

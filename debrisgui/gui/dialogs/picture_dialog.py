@@ -30,7 +30,7 @@ class PictureDialog(QDialog):
         self.view = widgets.Choice("View", "The view to save, with its camera and layers.", map(str.capitalize, views))
         self.view.setCurrentText(self._player.scene.shown_view.capitalize())
         self.view.activated.connect(lambda index: stage.viewport.set_view(views[index]))
-        shown_px = stage.viewport.plotter.size() * stage.devicePixelRatioF()
+        shown_px = stage.viewport.picture.size() * stage.devicePixelRatioF()
         sizes = dict.fromkeys([*_SIZES, f"{shown_px.width()} × {shown_px.height()}"])
         self.size_px = widgets.Choice("Size", "Width × height, in pixels. Type any other.", sizes)
         self.size_px.setEditable(True)

@@ -74,14 +74,14 @@ STOPS = (
     ),
     Stop(
         "Your turn",
-        "On the left, pick a propagator, set ε and press Plan to watch the MPC at work. The verdict is on the right, and "
-        "plots and options are along the bottom. Export makes pictures, movies and reports.",
+        "On the left, pick a propagator, set ε and press Plan to watch the MPC at work. The verdict is on the right, "
+        "and plots and options are along the bottom. Export makes pictures, movies and reports.",
         lambda mission: _round(mission, mission.approaches[0].pass_s, 2.0, 0.0),
     ),
     Stop(
         "Load your own TLEs",
-        "Choose Open ▸ Paste, and paste two TLEs with your satellite's first. Or drop a file of TLEs or CDMs on the "
-        "window. With a whole catalogue, click your satellite on the globe. Paste a sample tries it now.",
+        "Choose Open ▸ Paste, and paste two TLEs, your satellite's first. Or drop a file of TLEs or CDMs on the "
+        "window. With a whole catalogue, click your satellite on the globe. Try it now with the sample.",
         lambda mission: (0.0, 1.0),
     ),
 )

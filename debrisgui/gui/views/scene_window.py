@@ -2,19 +2,18 @@
 
 import math
 import time
-from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QWidget
-from pyvistaqt import QtInteractor
 
 from debrisgui.gui.render_scheduler import RenderScheduler
 from debrisgui.gui.views.player import Player
+from debrisgui.gui.views.screens import ImageScreen, OpenGLScreen, draws_in_software
 from debrisgui.scene.drawing.camera import eased
 from debrisgui.scene.scene import AUTOMATIC, Scene
-from debrisgui.scene.scene_view import PLOTTER_OPTIONS, SceneView
+from debrisgui.scene.scene_view import SceneView
 from debrisgui.scene.views.shots import Rig
 
 _GLIDE_S = 0.9
@@ -41,28 +40,24 @@ def _is_cut(before: Scene, now: Scene) -> bool:
 class SceneWindow(QObject):
     """Drag to turn, drag with the right button or Shift to pan, and scroll to zoom. A double click frees the camera."""
 
+    frame_drawn = Signal()
     object_clicked = Signal(int, QPoint)
 
     def __init__(self, parent: QWidget, player: Player, renders: RenderScheduler) -> None:
         super().__init__(parent)
         self._player, self._renders = player, renders
-        self.plotter = QtInteractor(parent, multi_samples=0, auto_update=False, **PLOTTER_OPTIONS)
-        self.plotter.setAcceptDrops(False)  # PyVista would read a dropped file as a mesh
-        self.plotter.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # VTK's own keys would close or garble the view
-        self.plotter.setAccessibleName("3D view")
-        self.plotter.setMinimumSize(320, 200)
-        self.plotter.installEventFilter(self)
-        assert self.plotter.render_window is not None
-        self._render_window: Any = self.plotter.render_window
         self._holder = parent
-        self.scene_view = SceneView(self.plotter)
+        self.controls_px = np.zeros((2, 2))  # the sizes of what lies over its top right and bottom right
+        self.screen = (ImageScreen if draws_in_software() else OpenGLScreen)(parent, self._lay_out)
+        self.screen.setAccessibleName("3D view")
+        self.screen.setMinimumSize(320, 200)
+        self.screen.installEventFilter(self)
+        self.scene_view = SceneView(self.screen.plotter)
         self._drawn, self._rig = player.scene, player.scene.rig
         self._glide: tuple[Rig, float] | None = None
         self._stretch, self._drawn_at = 1.0, 0.0
         self._pressed: QPointF | None = None
         self._pointer, self._is_dragging = QPointF(), False
-        self._drawn_size: object = None
-        self._render_window.AddObserver("StartEvent", lambda *_: self._fit())
         self._is_ticking = False
         player.changed.connect(self.repaint)
         player.frame_due.connect(self.repaint)
@@ -71,16 +66,11 @@ class SceneWindow(QObject):
         if not self._is_ticking:
             self._renders.ask(self._draw_frame)
 
-    def _fit(self) -> None:
-        """Qt renders by itself after a change of size, and the frame must be laid out for that first."""
-        if self._drawn_size != self._render_window.GetSize():
-            self._lay_out()
-
     def _lay_out(self) -> None:
-        self._drawn_size = self._render_window.GetSize()
         # On a large screen lines and text grow with the picture, though not as fast.
-        roominess = min(self.plotter.width() / 1100, self.plotter.height() / 650)
-        self.scene_view.ratio = self.plotter.devicePixelRatioF() * max(roominess, 1.0) ** 0.7
+        roominess = min(self.screen.width() / 1100, self.screen.height() / 650)
+        self.scene_view.ratio = self.screen.density * max(roominess, 1.0) ** 0.7
+        self.scene_view.controls_px = self.screen.density * self.controls_px
         self.scene_view.draw(self._drawn._replace(stretch=eased(self._stretch)), self._rig)
 
     def _draw_frame(self) -> None:
@@ -102,13 +92,10 @@ class SceneWindow(QObject):
         step = min(now - self._drawn_at, 0.1) / _GLIDE_S
         self._stretch += min(max(scene.stretch - self._stretch, -step), step)
         self._stretch, self._drawn_at = round(self._stretch, 9), now
-        if self.plotter.isVisible():
-            self._lay_out()
-            # One pass paints this with the timeline. A second would cost a software renderer a third of its rate.
-            QWidget.update(self.plotter)
-            QApplication.sendPostedEvents(self.plotter.window(), QEvent.Type.UpdateRequest)
-        else:
-            self._drawn_size = None
+        if self.screen.isVisible():
+            self.screen.present(scene.is_moving or scene.is_live or self._is_dragging or self._glide is not None)
+            QApplication.sendPostedEvents(self.screen.window(), QEvent.Type.UpdateRequest)  # with the timeline
+            self.frame_drawn.emit()
         if self._glide or self._stretch != scene.stretch:
             self.repaint()
 
@@ -125,17 +112,17 @@ class SceneWindow(QObject):
         self._player.show(self._held().zoomed(factor))
 
     def _object_at(self, place: QPointF) -> int | None:
-        offset = np.array([place.x() - self.plotter.width() / 2, self.plotter.height() / 2 - place.y()])
-        return self.scene_view.object_at(self._player.scene, self.plotter.devicePixelRatioF() * offset)
+        offset = np.array([place.x() - self.screen.width() / 2, self.screen.height() / 2 - place.y()])
+        return self.scene_view.object_at(self._player.scene, self.screen.density * offset)
 
     def _hover(self, place: QPointF | None) -> None:
         catalogue, hovered = self._player.scene.catalogue, self._object_at(place) if place else None
         if catalogue and hovered != catalogue.hovered:
-            self.plotter.setCursor(Qt.CursorShape.ArrowCursor if hovered is None else Qt.CursorShape.PointingHandCursor)
+            self.screen.setCursor(Qt.CursorShape.ArrowCursor if hovered is None else Qt.CursorShape.PointingHandCursor)
             self._player.change(catalogue=catalogue._replace(hovered=hovered))
 
     def _drag(self, event: QMouseEvent) -> None:
-        moved, self._pointer = (event.position() - self._pointer) / self.plotter.height(), event.position()
+        moved, self._pointer = (event.position() - self._pointer) / self.screen.height(), event.position()
         if event.buttons() == Qt.MouseButton.LeftButton and not event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
             self.turn(-_TURN_RAD * moved.x(), _TURN_RAD * moved.y())
         else:
@@ -153,7 +140,8 @@ class SceneWindow(QObject):
         elif event.type() == QEvent.Type.MouseButtonRelease:
             if self._pressed and not self._is_dragging and (clicked := self._object_at(place)) is not None:
                 self.object_clicked.emit(clicked, event.globalPosition().toPoint())
-            self._pressed = None
+            self._pressed, self._is_dragging = None, False
+            self.repaint()
         elif self._pressed is None:
             self._hover(place)
         elif self._is_dragging or (place - self._pressed).manhattanLength() > _CLICK_PX:
@@ -161,7 +149,6 @@ class SceneWindow(QObject):
             self._drag(event)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """The mouse never reaches VTK, whose own camera must stay where it is."""
         if isinstance(event, QWheelEvent):
             self.zoom(2 ** (event.angleDelta().y() / 240))
             return True
@@ -170,6 +157,6 @@ class SceneWindow(QObject):
             return True
         if event.type() == QEvent.Type.Leave:
             self._hover(None)
-        elif event.type() == QEvent.Type.Show:
+        elif event.type() in (QEvent.Type.Show, QEvent.Type.DevicePixelRatioChange):
             self.repaint()
         return False

@@ -29,8 +29,8 @@ class Viewport(QWidget):
         super().__init__()
         self._player = player
         self.window_3d = SceneWindow(self, player, renders)
-        self.plotter, self.scene_view = self.window_3d.plotter, self.window_3d.scene_view
-        self.setLayout(widgets.column(self.plotter))
+        self.picture, self.scene_view = self.window_3d.screen, self.window_3d.scene_view
+        self.setLayout(widgets.column(self.picture))
         self._shown: object = None
         self._make_views()
         self._make_camera_menu()
@@ -131,7 +131,7 @@ class Viewport(QWidget):
         self._top.move(self.width() - self._top.width() - _EDGE_PX, _EDGE_PX)
         self._bottom.move(self.width() - self._bottom.width() - _EDGE_PX, self.height() - self._bottom.height() - 3)
         sizes = [(holder.width() + _EDGE_PX, holder.height() + _EDGE_PX) for holder in (self._top, self._bottom)]
-        self.scene_view.controls_px = np.array(sizes) * self.devicePixelRatioF()
+        self.window_3d.controls_px = np.array(sizes, dtype=float)
         self.window_3d.repaint()
 
     def changeEvent(self, event: QEvent) -> None:
@@ -196,4 +196,4 @@ class Viewport(QWidget):
 
     def shut_down(self) -> None:
         self._player.pause()
-        self.plotter.close()
+        self.picture.shut_down()

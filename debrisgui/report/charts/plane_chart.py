@@ -13,7 +13,7 @@ from debrisgui.domain.figures import Geometry
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.solver_rounds import SolverRound
 from debrisgui.report.charts.chart import Chart, Panel, Series, level, plane_scale
-from debrisgui.report.charts.run_charts import time_unit
+from debrisgui.report.charts.run_charts import time_unit, unburned_words
 from debrisgui.risk import RISK_MODELS
 from debrisgui.studies.hindsight import estimate_shift_m, has_news, true_miss_rtn_m
 
@@ -155,10 +155,10 @@ def replay_plane_chart(replay: Replay, index: int, number: int = -1, search: Sol
         series.append(frame.points("Keep-out zone at the first step", outline_m, palette.SAFE_SET, "--"))
     if search and index in search.misses_rtn_m:
         series += _candidates(frame, search, search.misses_rtn_m[index] + centre_m)
-    if (miss_m := true_miss_rtn_m(replay, index, replay.coast)) is not None:
+    if (miss_m := true_miss_rtn_m(replay, index, replay.no_new_burn)) is not None:
         true_m = first.unmaneuvered.miss_rtn_m - miss_m
         series.append(frame.points("Other object's simulated true position", true_m, palette.DEBRIS, "^"))
-    series.append(frame.spot("Without burns", sighting.unmaneuvered, palette.WITHOUT_BURNS, "x", centre_m))
+    series.append(frame.spot(unburned_words(replay), sighting.unmaneuvered, palette.WITHOUT_BURNS, "x", centre_m))
     if replay.burns:
         series.append(frame.spot("With burns", sighting.planned, palette.WITH_BURNS, "+", centre_m))
     key = f"-{index + 1}" if len(replay.encounters) > 1 else ""

@@ -59,6 +59,11 @@ class _RunClock:
         return Panel(self._label, y_label, (*series, *marks), log_y=log_y, y_range=y_range, clock=clock)
 
 
+def unburned_words(replay: Replay) -> str:
+    """The name of the satellite's course if the plan is not executed."""
+    return "With no new burn" if replay.with_fixed_burns else "Without burns"
+
+
 def distance_chart(replay: Replay, index: int = 0) -> Chart:
     """The distance to one conjunction's debris, without and with burns."""
     encounter, sighting = replay.encounters[index], replay.steps[-1].sightings[index]
@@ -68,7 +73,7 @@ def distance_chart(replay: Replay, index: int = 0) -> Chart:
     # The true debris may pass well before or after the mean one.
     passes_s = [
         encounter.tca_s + time_to_closest_s(track.at(encounter.tca_s) - debris.at(encounter.tca_s))
-        for track in (replay.coast, replay.flown)
+        for track in (replay.no_new_burn, replay.flown)
         if not encounter.half_pass_s
     ]
     reach_s = encounter.half_pass_s or reach_s + 1.2 * float(np.abs(np.array(passes_s) - encounter.tca_s).max())
@@ -77,7 +82,7 @@ def distance_chart(replay: Replay, index: int = 0) -> Chart:
     whole_s = np.union1d(np.linspace(replay.start_s, replay.end_s, 1600), near_s)
 
     def curves(times_s: Array, x: Array) -> list[Series]:
-        flights = [("Without burns", replay.coast, palette.WITHOUT_BURNS, "--")]
+        flights = [(unburned_words(replay), replay.no_new_burn, palette.WITHOUT_BURNS, "--")]
         if replay.burns:
             flights.append(("With burns", replay.flown, palette.WITH_BURNS, "-"))
         return [

@@ -19,6 +19,10 @@ RING_POINTS = 73
 
 def axes_from(first: Array, second: Array) -> Array:
     """Return unit axes as rows: along `first`, towards `second`, and normal to both. For a state, these are RTN."""
+    if first.ndim == 1:  # a frame needs a dozen of these, and plain floats are five times as quick
+        (a, b, c), (d, e, f) = first.tolist(), second.tolist()
+        g, h, i = b * f - c * e, c * d - a * f, a * e - b * d
+        return unit(np.array([[a, b, c], [h * c - i * b, i * a - g * c, g * b - h * a], [g, h, i]]))
     x = unit(first)
     y = unit(second - np.sum(second * x, axis=-1, keepdims=True) * x)
     return np.stack([x, y, x[..., [1, 2, 0]] * y[..., [2, 0, 1]] - x[..., [2, 0, 1]] * y[..., [1, 2, 0]]], axis=-2)

@@ -34,7 +34,8 @@ class Strokes:
 
     def lines(self, points_px: Array, rgba: Array, width_px: Array | float, blur_px: Array | float = 0.0) -> None:
         """Add polylines (… × points × 2). `rgba`, the width and the blur may differ from point to point."""
-        steps = unit(np.nan_to_num(np.diff(points_px, axis=-2)))
+        steps = unit(points_px[..., 1:, :] - points_px[..., :-1, :])
+        steps[np.isnan(steps)] = 0.0
         ends = np.zeros_like(steps[..., :1, :])
         along = unit(np.concatenate([steps, ends], axis=-2) + np.concatenate([ends, steps], axis=-2))
         nodes = np.empty((*points_px.shape[:-1], 12))

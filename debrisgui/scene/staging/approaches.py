@@ -111,7 +111,7 @@ class _Stager:
         if course.points_m is None:
             back, normal = view_of_fast_pass(zone, stretch, course.miss_m, course.velocity_m_s)
         else:
-            back, normal = view_of_slow_pass(course.points_m @ stretch, stretch @ zone.shape_m), np.zeros(3)
+            back, normal = view_of_slow_pass(zone, stretch, course.nearest_m, course.points_m)
         return Viewpoint(stretch=stretch, stretch_words=words, back=back, normal=normal)
 
     def _end_view(self) -> Viewpoint:

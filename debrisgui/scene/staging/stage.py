@@ -44,10 +44,9 @@ def _step_risks(replay: Replay, number: int, shares: Array, events: list[int]) -
         before = replay.steps[number - 1].sightings[index] if number else now.but(so_far=now.unmaneuvered)
         if now.so_far.planar:
             moved_m = np.subtract(before.so_far.miss_rtn_m, before.unmaneuvered.miss_rtn_m)
-            first = now.so_far.but(
-                miss_rtn_m=as_tuples(now.unmaneuvered.miss_rtn_m + moved_m),
-                covariance_rtn_m2=(now.unmaneuvered if not moved_m.any() else now.so_far).covariance_rtn_m2,
-            )
+            first = now.unmaneuvered
+            if moved_m.any():
+                first = now.so_far.but(miss_rtn_m=as_tuples(first.miss_rtn_m + moved_m))
             form, ends_m = now.so_far.form(), np.array([first.miss_rtn_m, now.so_far.miss_rtn_m])
             misses_m = np.column_stack([1 - shares, shares]) @ ends_m @ form.axes[0].T * [1.0, 1.0, 0.0]
             risks = model.risk(form.with_misses(misses_m))
@@ -85,14 +84,19 @@ def _plan(replay: Replay, burns: Burns, step: ControlStep) -> Burns:
 
 def stage(replay: Replay, is_live: bool = False) -> Mission:
     """Work out all that the views draw of a run, which `is_live` while it is still being planned."""
+    replay = replay.but(coast=replay.no_new_burn)  # the ghost executes the burns that were fixed beforehand
     burns = burn_arrays(replay.burns, replay.epoch)
+    # A plan from format 9 or earlier has no track with only its fixed burns, so its ghost executes none.
+    new_burns = burn_arrays(
+        [burn for burn in replay.burns if burn.role != "flown" or not replay.with_fixed_burns], replay.epoch
+    )
     approaches = tuple(stage_approach(replay, index) for index in range(len(replay.encounters)))
     suns = np.array([sun_direction(after(replay.epoch, time_s)) for time_s in (replay.start_s, replay.end_s)])
-    first_burn_s = max(burns.start_s.min(initial=replay.end_s), replay.start_s)
-    drift_times_s = np.linspace(first_burn_s, replay.end_s, _DRIFT_POINTS if len(burns) else 1)
+    first_burn_s = max(new_burns.start_s.min(initial=replay.end_s), replay.start_s)
+    drift_times_s = np.linspace(first_burn_s, replay.end_s, _DRIFT_POINTS if len(new_burns) else 1)
     risk_times_s, risks = _risk_history(replay, burns)
     drift_m, drift_words = drift_rtn_m(replay, drift_times_s), ""
-    if len(burns) == 1 and abs(drift_m[-1, 1]) > 3 * np.abs(drift_m[:, 0]).max():
+    if len(burns) == len(new_burns) == 1 and abs(drift_m[-1, 1]) > 3 * np.abs(drift_m[:, 0]).max():
         is_lower = orbit_change(replay).semi_major_axis_m < 0
         drift_words = (
             f"A {'lower orbit runs ahead' if is_lower else 'higher orbit falls behind'}, in one loop an orbit."
@@ -100,6 +104,7 @@ def stage(replay: Replay, is_live: bool = False) -> Mission:
     return Mission(
         epoch=replay.epoch,
         satellite_label=replay.satellite_label,
+        ghost_label=f"with no {'new ' * (len(new_burns) < len(burns))}burn" if len(new_burns) else "",
         epsilon=replay.epsilon,
         earth_axes=eme2000_from_itrf(replay.epoch),
         suns=suns,
@@ -115,5 +120,5 @@ def stage(replay: Replay, is_live: bool = False) -> Mission:
         drift_times_s=drift_times_s,
         drift_m=drift_m,
         drift_words=drift_words,
-        storyboard=storyboard(replay.coast, approaches, burns, suns[0], is_live),
+        storyboard=storyboard(replay.coast, approaches, new_burns, suns[0], is_live),
     )

@@ -229,8 +229,8 @@ def storyboard(coast: Track, approaches: Sequence[Approach], burns: Burns, sun: 
     def held(values: Sequence[float]) -> Array:
         return np.repeat([values[0], *values], [1, *counts]).astype(float)
 
-    closeness = np.interp(samples, edges, [0.0, *(leg.closeness for leg in legs)])
-    closeness = closeness**2 * (3 - 2 * closeness)
+    progress = np.interp(samples, edges, [0.0, *(leg.closeness for leg in legs)])
+    closeness = progress**2 * (3 - 2 * progress)
     at_pass = np.interp(samples, edges, [0.0, *(leg.at_pass for leg in legs)])
     is_near = held([leg.closeness == earlier.closeness == 1 for earlier, leg in pairwise([legs[0], *legs])])
     at_pass = np.where(is_near > 0, at_pass * at_pass * (3 - 2 * at_pass), held([leg.at_pass for leg in legs]))
@@ -244,7 +244,7 @@ def storyboard(coast: Track, approaches: Sequence[Approach], burns: Burns, sun: 
     is_fast = np.array([not approach.is_slow for approach in approaches])[index, None, None]
     tca_rtn = np.where(is_fast, rtn_of(coast.at(np.array([approach.tca_s for approach in approaches])))[index], rtn)
     pass_backs = np.einsum("ni,nij->nj", np.array([approach.view.back for approach in approaches])[index], tca_rtn)
-    blend, turned = at_pass[:, None], np.clip((closeness - 0.05) / 0.65, 0, 1)
+    blend, turned = at_pass[:, None], np.minimum(progress / 0.85, 1.0)
     turned = turned * turned * (3 - 2 * turned)
     near_backs = unit((1 - blend) * (chase_back(side) @ rtn) + blend * pass_backs + blend * (1 - blend) * rtn[:, 0])
     lift = (turned * (1 - turned))[:, None] * rtn[:, 0]  # over the top, and never through the Earth

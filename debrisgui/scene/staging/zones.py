@@ -10,13 +10,14 @@ from debrisgui.domain.figures import Geometry
 from debrisgui.domain.replay import SlowPass
 from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.protocol import boundary
-from debrisgui.scene.drawing.camera import RING_POINTS
+from debrisgui.scene.drawing.camera import RING_POINTS, axes_from
 from debrisgui.scene.drawing.rulers import round_factors
+from debrisgui.scene.drawing.solids import shell
 from debrisgui.uncertainty.covariance import symmetric_power
 
 _LEAST_SHARES = np.array([0.33, 0.42, 0.0])  # of the longest semi-axis: what the thinner ones are stretched to
 _AXIS_WORDS = ("radial", "along-track", "cross-track")
-_VIEWPOINTS = unit(np.random.default_rng(0).normal(size=(400, 3)))
+_DIRECTIONS = np.random.default_rng(0).normal(size=(300, 3)) / 2
 
 
 class Zone(NamedTuple):
@@ -71,6 +72,10 @@ def stretch_of(geometry: Geometry, zone: Zone) -> tuple[Array, str]:
     return axes.T * factors @ axes, words[0].upper() + words[1:]
 
 
+def _plane_across(direction: Array) -> Array:
+    return axes_from(direction, np.eye(3)[np.argmin(np.abs(direction))])[1:]
+
+
 def _appeal(backs: Array, shape: Array) -> Array:
     """Score each side for how round the zone looks from it, and for looking a little down on the Earth."""
     lengths = np.linalg.svd(shape, compute_uv=False)
@@ -84,8 +89,7 @@ def view_of_fast_pass(zone: Zone, stretch: Array, miss_m: Array, velocity_m_s: A
     From anywhere in that plane, the path is seen to cross the zone only if it does.
     """
     along = unit(velocity_m_s)
-    first = unit(np.cross(along, np.eye(3)[np.argmin(np.abs(along))]))
-    normals = circle(1441)[:, :2] @ [first, np.cross(along, first)]
+    normals = circle(1441)[:, :2] @ _plane_across(along)
     gaps = normals @ stretch @ miss_m - (normals @ stretch @ zone.ring_m.T).max(axis=1)
     normal = normals[np.argmax(gaps)]
     turns = np.radians([sign * angle for sign in (1, -1) for angle in (*range(28, 63, 4), *range(118, 153, 4))])
@@ -93,12 +97,18 @@ def view_of_fast_pass(zone: Zone, stretch: Array, miss_m: Array, velocity_m_s: A
     return backs[np.argmax(_appeal(backs, stretch @ zone.shape_m) + 0.08 * np.cos(turns))], normal
 
 
-def view_of_slow_pass(path: Array, shape: Array) -> Array:
-    """Return where to stand so that least of a path seems to cross the ellipsoid `shape` × unit sphere."""
-    points, rays = np.linalg.solve(shape, path.T).T, unit(np.linalg.solve(shape, _VIEWPOINTS.T).T)
+def view_of_slow_pass(zone: Zone, stretch: Array, nearest_m: Array, path_m: Array) -> tuple[Array, Array]:
+    """Return the same for a curved path: its tightest instant is seen truly, and as little of the rest seems inside."""
+    surface, shape = shell(zone.ring_m, zone.pole_m)[::2].reshape(-1, 3) @ stretch, stretch @ zone.shape_m
+    normal = unit(np.linalg.solve(shape @ shape, stretch @ nearest_m))
+    for spread in (1.0, 0.25, 0.06):
+        normals = unit(normal + spread * _DIRECTIONS)
+        normal = normals[np.argmax(normals @ stretch @ nearest_m - (normals @ surface.T).max(axis=1))]
+    backs = circle(RING_POINTS)[:, :2] @ _plane_across(normal)
+    points, rays = np.linalg.solve(shape, stretch @ path_m.T).T, unit(np.linalg.solve(shape, backs.T).T)
     across = np.sum(points**2, axis=1) - (rays @ points.T) ** 2
     seems_inside = ((across < 1) & (norm(points) >= 1)).mean(axis=1)
-    return np.asarray(_VIEWPOINTS[np.argmax(_appeal(_VIEWPOINTS, shape) - 20 * seems_inside)])
+    return backs[np.argmax(_appeal(backs, shape) - 20 * seems_inside)], normal
 
 
 def slow_path_m(course: SlowPass, tightest: Geometry, model: str, epsilon: float) -> Array:

@@ -18,9 +18,10 @@ _MOST_ARROWS, _MOST_NAMED = 8, 2
 def draw_drift(canvas: Canvas, moment: Moment, rig: Rig) -> list[tuple[str, str]]:
     """Draw the path in the RTN axes of the ghost, with each burn as an arrow. Return the footnotes."""
     mission, time_s = moment.mission, moment.time_s
-    burns, approach = burns_of(mission.burns), mission.approaches[moment.encounter]
+    burns, approach = burns_of(mission.burns), moment.approach
+    burns = burns[burns.start_s >= mission.drift_times_s[0] - 1e-3]
     times_s, path_m = mission.drift_times_s, mission.drift_m @ FROM_RTN.T
-    now_m, box_m = interpolated(time_s, times_s, path_m), box_round(path_m if len(burns) else 1e3 * np.eye(3))
+    now_m, box_m = interpolated(time_s, times_s, path_m), box_round(path_m if mission.ghost_label else 1e3 * np.eye(3))
     backdrop = mission.coast.at(approach.tca_s), daylight_at(mission, approach.tca_s)
     matrix, scale_words = draw_graph(canvas, rig, box_m, moment.stretch, *backdrop)
     ahead_m, up_m, _ = now_m
@@ -28,17 +29,17 @@ def draw_drift(canvas: Canvas, moment: Moment, rig: Rig) -> list[tuple[str, str]
         ("Along-track", f"{units.length(abs(ahead_m))} {'ahead' if ahead_m >= 0 else 'behind'}"),
         ("Radial", f"{units.length(abs(up_m))} {'above' if up_m >= 0 else 'below'}"),
     ]
-    canvas.heading(countdown(time_s - approach.tca_s), moment.clock.utc(time_s), figures if len(burns) else [])
+    canvas.heading(countdown(time_s - approach.tca_s), moment.clock.utc(time_s), figures if mission.ghost_label else [])
     path, satellite, done = path_m @ matrix, now_m @ matrix, int(np.searchsorted(times_s, time_s))
     if canvas.shows("paths"):
         canvas.line(np.vstack([satellite, path[done:]]), palette.WITH_BURNS, 1.2, 0.4)
         canvas.line(np.vstack([path[:done], satellite]), palette.WITH_BURNS, 2.8)
     canvas.label("satellite", mission.satellite_label, satellite, palette.WITH_BURNS, 22.0)
     canvas.spacecraft(satellite, FROM_RTN.T, 26.0)
-    if not len(burns):
-        return [("With no burn there is no drift.", palette.INK)]
+    if not mission.ghost_label:
+        return [("With no new burn there is no drift.", palette.INK)]
     canvas.dots(np.zeros(3), palette.WITHOUT_BURNS, 9.0)
-    canvas.label("ghost", "with no burn", np.zeros(3), palette.WITHOUT_BURNS)
+    canvas.label("ghost", mission.ghost_label, np.zeros(3), palette.WITHOUT_BURNS)
     passes = interpolated(np.array([row.tca_s for row in mission.approaches]), times_s, path)
     canvas.dots(passes, palette.SAFE_SET, 9.0)
     canvas.label("pass", "at TCA", passes[moment.encounter], palette.SAFE_SET)

@@ -117,7 +117,7 @@ class Layout:
         """The view of the drift is wide enough for the next third of an orbit, and for the satellite's ellipsoid."""
         mission, approach, share = self._moment.mission, self._moment.approach, self._moment.stretch
         until = np.searchsorted(mission.drift_times_s, max(self.time_s, mission.drift_times_s[0]) + 0.3 * self.orbit_s)
-        drift_m = max(float(norm(mission.drift_m[: until + 2]).max()), 1e-3) if len(mission.burns) else 0.0
+        drift_m = max(float(norm(mission.drift_m[: until + 2]).max()), 1e-3) if mission.ghost_label else 0.0
         self.sigma_m = interpolated(self.time_s, approach.spread_times_s, approach.satellite_sigma_m)
         sigma_m = float(norm(self.sigma_m.ravel()))
         reach_m = max(drift_m, 2.6 * sigma_m, 1.0)

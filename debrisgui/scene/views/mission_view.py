@@ -22,7 +22,7 @@ class _Painter:
     def __init__(self, canvas: Canvas, moment: Moment, rig: Rig, layout: Layout) -> None:
         self._canvas, self._moment, self._rig, self._at = canvas, moment, rig, layout
         self._mission, self._approach, self._number = moment.mission, moment.approach, moment.number
-        self._has_burns = len(moment.mission.burns) > 0
+        self._ghost_label = moment.mission.ghost_label
         places_m = np.array([layout.satellite, layout.ghost, layout.debris, layout.scales.waiting[:3]])
         seen = 1 - layout.far * (1 - in_sight(canvas, places_m))
         self._satellite_seen, self._ghost_seen, self._debris_seen, self._zone_seen = seen.tolist()
@@ -80,9 +80,9 @@ class _Painter:
         if at.chasing < 0.01 or not canvas.shows("paths"):
             return
         track = at.ghost + np.outer(0.8 * at.distance_m * _BOTH_WAYS, unit(at.coast[3:]))
-        colour = palette.WITHOUT_BURNS if self._has_burns else palette.WITH_BURNS
+        colour = palette.WITHOUT_BURNS if self._ghost_label else palette.WITH_BURNS
         canvas.line(track, colour, 1.3, 0.6 * at.chasing * np.minimum(2 * (1 - np.abs(_BOTH_WAYS)), 1))
-        if not self._has_burns:
+        if not self._ghost_label:
             return
         first_s, last_s = mission.drift_times_s[[0, -1]]
         now_s = min(max(at.time_s, first_s), last_s)
@@ -121,7 +121,7 @@ class _Painter:
             heading = unit(approach.track.at(approach.tca_s)[3:])
             wake = at.debris - np.outer(0.8 * at.distance_m * _BEHIND, heading)
             canvas.line(wake, palette.DEBRIS, 1.6, 0.7 * alpha * (1 - _BEHIND))
-        if self._has_burns:
+        if self._ghost_label:
             picture.path(
                 approach.ghost, palette.WITHOUT_BURNS, 1.8, 0.9 * alpha, at.time_s if approach.is_slow else None
             )
@@ -141,10 +141,10 @@ class _Painter:
 
     def _name_pass(self, first_px: Array | None) -> None:
         canvas, approach, picture, prediction = self._canvas, self._approach, self._at.picture, self._at.prediction
-        if self._has_burns:
+        if self._ghost_label:
             nearest = picture.place(approach.ghost.nearest_m)
             canvas.dots(nearest, palette.WITHOUT_BURNS, 9.0)
-            canvas.label("ghost", f"with no burn · {prediction.ghost_words}", nearest, palette.WITHOUT_BURNS)
+            canvas.label("ghost", f"{self._ghost_label} · {prediction.ghost_words}", nearest, palette.WITHOUT_BURNS)
         canvas.label("other", f"{approach.label}, with 1σ of covariance", self._at.debris, palette.DEBRIS)
         if first_px is not None:
             self._name_outline("first zone", "the zone before tracking", first_px)
@@ -159,7 +159,7 @@ class _Painter:
         alpha = self._debris_seen * max(at.far, self._rig.at_pass)
         canvas.dots(at.debris, palette.DEBRIS, 9.0, 0.3 * alpha, 12.0)
         canvas.dots(at.debris, palette.DEBRIS, 7.0, alpha)
-        age = self._moment.age_s / _PULSE_S if self._approach.predictions[self._number].is_update else 1.0
+        age = float(self._moment.age_s) / _PULSE_S if self._approach.predictions[self._number].is_update else 1.0
         if age < 1:
             strength = (0.35 * at.far + 0.65 * alpha) * min(4 * age, 1 - age**3)
             canvas.ring(at.debris, palette.DEBRIS, 10 + 46 * (1 - age) ** 2, strength, 2.0)
@@ -173,11 +173,11 @@ class _Painter:
         size, words, place = 19 + 21 * at.close, mission.satellite_label, at.satellite
         ghost_px, place_px = canvas.camera.pixels(np.array([at.ghost, place]))
         apart = float(norm(ghost_px - place_px)) / canvas.ratio
-        if self._has_burns and apart > 3 and self._ghost_seen > 0.5:
+        if self._ghost_label and apart > 3 and self._ghost_seen > 0.5:
             canvas.ring(at.ghost, palette.WITHOUT_BURNS, 5.0, 0.9)
             if at.chasing > 0.9 and apart > 0.7 * size:
                 away = units.length(float(norm((at.flown - at.coast)[:3])), 2)
-                canvas.label("ghost", f"with no burn · {away} away", at.ghost, palette.WITHOUT_BURNS)
+                canvas.label("ghost", f"{self._ghost_label} · {away} away", at.ghost, palette.WITHOUT_BURNS)
         if self._satellite_seen < 0.5:
             canvas.ring(place, palette.WITH_BURNS, 4.0, 0.6)
             return

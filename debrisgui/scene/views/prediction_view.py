@@ -18,7 +18,7 @@ def draw_prediction(canvas: Canvas, moment: Moment) -> None:
     A fast pass is seen end on. Each path is then a dot, which is inside the keep-out zone exactly when the path is.
     """
     approach, number, prediction = moment.approach, moment.number, moment.prediction
-    view, has_burns = approach.end_view, len(moment.mission.burns) > 0
+    view, has_burns = approach.end_view, bool(moment.mission.ghost_label)
     frame = framing(approach, 0, view.stretch, view.back, (0.88 * canvas.aspect, 0.6), _FAR)
     eye = frame.focus + _FAR * frame.distance * view.back
     canvas.camera = Camera(eye, looking(view.back, UP), _FAR * canvas.camera.focal_px)

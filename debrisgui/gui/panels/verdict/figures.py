@@ -25,7 +25,8 @@ class KeyFigures(QWidget):
         self._holders = [widgets.stacked(*row) for row in self._rows]
         for _, value in self._rows:
             value.setFont(widgets.scaled(self.font(), 1.15))
-        column = widgets.column(self._which, *self._holders)
+        self._without_known = widgets.caption("The first figure of each pair leaves out the burns already known.")
+        column = widgets.column(self._which, *self._holders, self._without_known)
         column.setSpacing(widgets.PANEL_MARGIN)
         self.setLayout(column)
 
@@ -61,4 +62,5 @@ class KeyFigures(QWidget):
             for label, text in zip(row, figures[place] if place < len(figures) else ("", ""), strict=True):
                 label.setText(text)
             holder.setVisible(place < len(figures))
+        self._without_known.setVisible(bool(result and result.replay.with_fixed_burns))
         self.setVisible(bool(figures))
