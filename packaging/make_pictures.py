@@ -5,22 +5,24 @@ import sys
 import tempfile
 from pathlib import Path
 
-import imageio_ffmpeg
-from PySide6.QtCore import QTimer
+import numpy as np
+from PIL import Image
 from PySide6.QtGui import QImage
 
 from bootstrap import ROOT
 
 sys.path.insert(0, str(ROOT))
 
+from debrisgui.app.pictures import render
+from debrisgui.common.progress import finish
 from debrisgui.report.exports import plan_exports
+from debrisgui.scene.recorded import OPENING_EXAMPLE
 from tests.benchmarks.window import in_window
 from tests.gui.driver import Driver
 from tests.weeks import CATALOGUE
 
 IMAGES = ROOT / "docs" / "images"
-FRAMES_PER_S, MOST_BYTES = 12, 3_000_000
-GIF_PALETTE = "split[a][b];[a]palettegen=stats_mode=full[p];[b][p]paletteuse=dither=none:diff_mode=rectangle"
+FRAMES_PER_S, ANIMATION_S, ANIMATION_PX, MOST_BYTES = 12, 26, (1024, 576), 5_000_000
 
 
 def screenshot(app: Driver) -> QImage:
@@ -35,27 +37,19 @@ def save(app: Driver, name: str) -> None:
 
 
 def animation(app: Driver) -> None:
-    """A watched plan of the first example, in real time."""
-    app.controller.menus.watch.trigger()
-    app.settle()
-    frames, timer = [], QTimer(interval=1000 // FRAMES_PER_S)
-    timer.timeout.connect(lambda: frames.append(screenshot(app)))
-    timer.start()
-    app.qtbot.wait(900)
-    app.controller.planner.plan()
-    app.settle()
-    app.qtbot.wait(3500)
-    timer.stop()
-    app.controller.menus.watch.trigger()
-    path, size = IMAGES / "run.gif", frames[0].size().toTuple()
-    options = {"codec": "gif", "pix_fmt_out": "pal8", "quality": None, "macro_block_size": 1}
-    writer = imageio_ffmpeg.write_frames(
-        str(path), size, "bgra", fps=FRAMES_PER_S, output_params=["-filter_complex", GIF_PALETTE], **options
-    )
-    writer.send(None)
-    for frame in frames:
-        writer.send(bytes(frame.constBits()))
-    writer.close()
+    """The playback of the opening example, quickened."""
+    app.open_example(OPENING_EXAMPLE)
+    app.controller.context.say("")
+    player, frames = app.controller.stage.player, []
+    save(app, "mission")
+    for position in np.linspace(0, 1, FRAMES_PER_S * ANIMATION_S).tolist():
+        player.seek(position)
+        app.settle()
+        image = screenshot(app)
+        frame = Image.frombytes("RGB", image.size().toTuple(), bytes(image.constBits()), "raw", "BGRX")
+        frames.append(frame.resize(ANIMATION_PX, Image.Resampling.LANCZOS))
+    path, durations_ms = IMAGES / "run.webp", [1000 // FRAMES_PER_S] * (len(frames) - 1) + [2500]
+    frames[0].save(path, save_all=True, append_images=frames[1:], duration=durations_ms, quality=50)
     if path.stat().st_size >= MOST_BYTES:
         sys.exit(f"{path} has {path.stat().st_size:,} bytes, and must have under {MOST_BYTES:,}.")
 
@@ -68,7 +62,8 @@ def walkthrough(app: Driver) -> None:
     save(app, "plan")
     with tempfile.TemporaryDirectory() as folder:
         pdf = Path(folder, "report.pdf")
-        pdf.write_bytes(plan_exports(document.project(), options=document.current_options)["report.pdf"]())
+        rendered = finish(render(document.current_result))
+        pdf.write_bytes(plan_exports(document.project(), *rendered, options=document.current_options)["report.pdf"]())
         subprocess.run(["pdftoppm", "-png", "-r", "80", "-singlefile", pdf, IMAGES / "report"], check=True)
     controller.show_tab("Trade space")
     controller.trade.compute()
@@ -77,9 +72,12 @@ def walkthrough(app: Driver) -> None:
 
 def method(app: Driver) -> None:
     app.open_example("long-horizon")
-    app.controller.show_tab("Encounter plane")
-    app.document.set_view("uncertainty")
+    app.controller.drawer.show_tab()
+    app.controller.viewport.set_view("uncertainty")
+    app.settle()
+    app.controller.playback.to_tca.trigger()
     save(app, "uncertainty")
+    app.controller.viewport.set_view("mission")
 
 
 def events(app: Driver) -> None:
@@ -108,7 +106,9 @@ def lanes(app: Driver) -> None:
     objects.satellite.line.completer().popup().hide()
     app.settle()
     app.plan()
-    app.controller.viewport.views.actions()[3].trigger()
+    app.controller.viewport.set_view("catalogue")
+    save(app, "catalogue")
+    app.controller.viewport.set_view("mission")
     app.controller.show_tab("Trade space")
     app.controller.trade.compute()
     save(app, "lanes")

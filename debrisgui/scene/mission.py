@@ -79,7 +79,7 @@ class Approach(Record):
 
     Attributes:
         is_threat: Whether the ghost was ever predicted to enter the keep-out zone.
-        framed_from: The prediction that explains the burns: the last, or the first if the ghost clears the last.
+        framed_from: The prediction that explains the burns: the last whose zone the ghost enters, if there is one.
         view: Across the pass, to suit the last prediction.
         end_view: Down the relative velocity, to suit the first. A slow pass has no such view, and takes the other.
         crossing_s: When the satellite enters and leaves the view of the pass.

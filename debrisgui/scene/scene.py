@@ -49,6 +49,7 @@ LAYERS = (
 NO_DATE = Daylight(np.eye(3), unit(np.array([1.0, -0.2, 0.25])))
 _PLAY_S = {"uncertainty": 7.0, "drift": 12.0, "catalogue": 90.0}
 _CATALOGUE_SPAN_S = 3 * 3600.0
+_LIVE_PAN = 0.24  # to make room for the larger inset
 _CLOSENESS_PER_DOUBLING = 0.085
 
 
@@ -205,7 +206,7 @@ class Scene(NamedTuple):
                 interpolated(self.position, knots, values)
                 for values in (story.back, story.up, story.closeness, story.at_pass)
             )
-            return Rig(looking(back, up), float(closeness), float(at_pass))
+            return Rig(looking(back, up), float(closeness), float(at_pass), pan=(-_LIVE_PAN * self.is_live, 0.0))
         if self.camera in ("globe", AUTOMATIC):
             perigee_m = float(norm(mission.coast.states[:, :3]).min())
             back = globe_back(

@@ -13,10 +13,11 @@ from debrisgui.gui.dialogs.picture_dialog import PictureDialog
 from debrisgui.gui.model import live_run
 from debrisgui.gui.panels.tabs import studies_tab
 from debrisgui.gui.theme import is_dark
+from debrisgui.gui.views.screens import OpenGLScreen
 from debrisgui.report.published import FIGURES
 from debrisgui.scene.drawing.meshes import rgb
 from debrisgui.scene.scene import AUTOMATIC
-from tests.gui.driver import LEFT, pixel_of
+from tests.gui.driver import LEFT, Driver, pixel_of
 
 
 def scroll(widget, place, steps):
@@ -48,7 +49,7 @@ def test_a_watched_run_shows_each_search_and_step_and_ends_on_the_pass(app, monk
     assert "keep-out zone for ε = 0.01" in app.scene_text() and app.count_pixels(palette.SOLVER) == 0
     app.controller.playback.rewind.trigger()  # the search is still there to go back to
     app.settle()
-    assert "directions, best about" in app.scene_text() and app.count_pixels(palette.SOLVER) > 20
+    assert "ways out, from about" in app.scene_text() and app.count_pixels(palette.SOLVER) > 20
 
 
 def test_switching_watch_off_in_mid_run_gives_the_answer(app, monkeypatch):
@@ -125,6 +126,26 @@ def test_the_camera_frames_the_pass_again_after_a_change_of_settings(app, is_hel
         assert not (is_pink[:, 0].any() or is_pink[:, -1].any())
         widths.append(np.ptp(np.flatnonzero(is_pink.any(axis=0))))
     assert min(widths) > 300 and max(widths) < 900
+
+
+def test_with_a_graphics_card_the_same_picture_is_shown_by_pyvistaqt(app, qtbot, monkeypatch):
+    app.plan()
+    expected, corner = app.pixels(), app.main_window.geometry()
+    monkeypatch.setattr("debrisgui.gui.views.scene_window.draws_in_software", lambda: False)
+    app.main_window.hide()
+    other = Driver(qtbot)
+    try:
+        other.main_window.setGeometry(corner)
+        other.open_example("iridium-cosmos")
+        other.plan()
+        picture = other.controller.viewport.picture
+        assert isinstance(picture, OpenGLScreen)
+        other.wait(lambda: (np.abs(other.pixels() - expected).max(axis=-1) < 25).mean() > 0.97)
+        scroll(picture, QPoint(300, 200), -24)
+        other.wait(lambda: "closest approach" in other.scene_text())
+    finally:
+        assert other.main_window.close()
+        other.main_window.deleteLater()
 
 
 def test_a_picture_says_when_its_plan_is_not_safe_or_is_gone(app):

@@ -143,7 +143,7 @@ def test_at_each_pass_a_path_is_seen_to_cross_the_zone_only_if_it_is_unsafe(scen
             outline_px.mean(axis=0) + 0.98 * (outline_px - outline_px.mean(axis=0))[ConvexHull(outline_px).vertices]
         )
         assert (np.abs(outline_px) < view.canvas.half_px).all()
-        assert np.ptp(outline_px, axis=0).max() > 80 or not last.holds_ghost  # then the first zone is framed
+        assert np.ptp(outline_px, axis=0).max() > 80 or not last.holds_ghost  # then an earlier zone is framed
         times_s = [approach.pass_s] if approach.is_slow else np.linspace(*approach.crossing_s, 400)
         path_px = camera.pixels(np.array([picture.place_at(last.planned, time_s) for time_s in times_s]))
         assert (inside.find_simplex(path_px) < 0).all() and "inside" not in last.planned_words

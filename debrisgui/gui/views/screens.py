@@ -10,7 +10,7 @@ from typing import Any
 
 import pyvista as pv
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QGuiApplication, QImage, QPainter, QPaintEvent
+from PySide6.QtGui import QGuiApplication, QImage, QPainter, QPaintEvent, QTransform
 from PySide6.QtWidgets import QWidget
 from vtkmodules.vtkCommonCore import vtkUnsignedCharArray
 
@@ -55,8 +55,7 @@ class ImageScreen(QWidget):
         self._window.Render()
         self._window.GetRGBACharPixelData(0, 0, width - 1, height - 1, 0, self._pixels)
         upside_down = QImage(memoryview(self._pixels).cast("B"), width, height, QImage.Format.Format_RGBX8888)
-        self._image = upside_down.convertToFormat(QImage.Format.Format_RGB32)
-        self._image.mirror(False, True)
+        self._image = upside_down.convertToFormat(QImage.Format.Format_RGB32).transformed(QTransform.fromScale(1, -1))
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:

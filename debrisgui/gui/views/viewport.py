@@ -80,6 +80,7 @@ class Viewport(QWidget):
         widgets.named(
             self.search, "Search the catalogue", "Light up the objects that match. Enter chooses a single one."
         )
+        self.search.setMinimumWidth(widgets.ems(self, 17))
         self.search.textChanged.connect(self.light_matches)
         self.search.returnPressed.connect(self._choose_found)
         self._view_buttons = [widgets.text_button(action, "page") for action in self.views.actions()]

@@ -143,7 +143,7 @@ class _Stager:
         replay, encounter, last = self._replay, self._encounter, self._last
         predictions, zone = self._predictions(), self._zone(last)
         course, view = predictions[-1].planned, self._viewpoint(zone, predictions[-1].planned)
-        stretch, is_threat = view.stretch, any(prediction.holds_ghost for prediction in predictions)
+        stretch, threatened = view.stretch, [number for number, row in enumerate(predictions) if row.holds_ghost]
         reach_m = max(norm(zone.ring_m @ stretch).max(), norm(zone.pole_m), norm(stretch @ course.nearest_m))
         true_miss_m, (times_s, own_m, other_m) = true_miss_rtn_m(replay, self._index, replay.coast), self._sigmas_m()
         return Approach(
@@ -151,8 +151,8 @@ class _Stager:
             tca_s=encounter.tca_s,
             pass_s=min(max(course.time_s, replay.start_s), replay.end_s),
             is_slow=self._is_slow,
-            is_threat=is_threat,
-            framed_from=0 if is_threat and not predictions[-1].holds_ghost else len(predictions) - 1,
+            is_threat=bool(threatened),
+            framed_from=max(threatened, default=len(predictions) - 1),
             track=encounter.debris,
             radius_m=last.planned.radius_m,
             predictions=tuple(predictions),

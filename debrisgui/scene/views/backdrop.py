@@ -41,9 +41,11 @@ def pitch_to_horizon(place_m: Array, back: Array) -> float:
     return dip_rad - math.asin(np.clip(back @ unit(place_m), -1, 1)) - math.atan(low * HALF_HEIGHT)
 
 
-def draw_sky(canvas: Canvas, camera: Camera, daylight: Daylight, strength: float = 1.0) -> None:
+def draw_sky(
+    canvas: Canvas, camera: Camera, daylight: Daylight, strength: float = 1.0, with_stars: bool = True
+) -> None:
     """Draw the stars and the Earth as a camera sees them. A `strength` under 1 lets the ground recede."""
-    if canvas.is_dark:
+    if canvas.is_dark and with_stars:
         canvas.sky.show_stars(camera.axes, camera.focal_px, canvas.camera.focal_px, canvas.half_px, canvas.ratio)
     if canvas.shows("earth"):
         canvas.sky.show_earth(camera, canvas.half_px, *daylight, strength, canvas.is_dark)

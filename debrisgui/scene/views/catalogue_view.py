@@ -18,9 +18,9 @@ from debrisgui.scene.views.shots import NORTH, Rig, distance_to_see
 
 TYPES = {
     "payload": ("Payloads", palette.SERIES[0]),
-    "rocket body": ("Rocket bodies", palette.SERIES[1]),
-    "debris": ("Debris", palette.SERIES[2]),
-    "unknown": ("Unknown", palette.SERIES[4]),
+    "rocket body": ("Rocket bodies", palette.SERIES[4]),
+    "debris": ("Debris", palette.SERIES[1]),
+    "unknown": ("Unknown", palette.FAINT),
 }
 _PICK_PX, _MOST_NAMED, _MOST_MARKED = 9, 5, 400
 _NONE = np.zeros(0, dtype=np.intp)
@@ -63,11 +63,11 @@ def globe_rig(daylight: Daylight) -> Rig:
     return Rig(looking(daylight.sun + 0.75 * np.cross(NORTH, daylight.sun) + 0.4 * NORTH, NORTH))
 
 
-def draw_globe(canvas: Canvas, rig: Rig, daylight: Daylight, radii: float = 1.25) -> None:
+def draw_globe(canvas: Canvas, rig: Rig, daylight: Daylight, radii: float = 1.25, with_stars: bool = True) -> None:
     """Draw the Earth alone, in a view that holds some Earth radii."""
     distance_m = max(distance_to_see(radii * EARTH_RADIUS_M, canvas.aspect) / rig.zoom, 1.2 * EARTH_RADIUS_M)
     canvas.camera = canvas.camera._replace(eye=rig.eye(np.zeros(3), distance_m), axes=rig.axes)
-    draw_sky(canvas, canvas.camera, daylight, 0.8)
+    draw_sky(canvas, canvas.camera, daylight, 0.8, with_stars)
 
 
 def nearest_object(places_px: Array, place_px: Array, catalogue: Catalogue, ratio: float) -> int | None:
@@ -90,14 +90,16 @@ def draw_catalogue(
 ) -> tuple[Array, list[tuple[str, str]]]:
     """Draw the objects and some orbits. Return each one's place on screen, NaN if hidden, and the footnotes."""
     moment = after(clock.epoch, time_s)
-    draw_globe(canvas, rig, catalogue.daylight.later((moment - catalogue.epoch).total_seconds()), 1.42)
+    draw_globe(
+        canvas, rig, catalogue.daylight.later((moment - catalogue.epoch).total_seconds()), 1.42, with_stars=False
+    )
     utc = clock.utc(time_s)
     canvas.heading(utc[11:], utc[:10])
     points_m = catalogue.positions_m(moment, is_rough)
     places_px = np.where(
         canvas.camera.clearance(points_m, EARTH_RADIUS_M)[:, None] > 0, canvas.camera.pixels(points_m), np.nan
     )
-    rgba = np.array([canvas.rgba(colour, 0.85 if catalogue.found is None else 0.2) for _, colour in TYPES.values()])[
+    rgba = np.array([canvas.rgba(colour, 0.95 if catalogue.found is None else 0.2) for _, colour in TYPES.values()])[
         catalogue.types
     ]
     if catalogue.found is not None:

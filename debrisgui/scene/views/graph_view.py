@@ -49,7 +49,7 @@ def draw_graph(
     to_space = FROM_RTN @ rtn_of(state)
     axes = rig.axes @ to_space
     place_m = state[:3] * max(1.02 * EARTH_RADIUS_M / np.linalg.norm(state[:3]), 1.0)
-    pitch_rad = pitch_to_horizon(place_m, GRAPH_RIG.axes[2] @ to_space) - 0.055
+    pitch_rad = pitch_to_horizon(place_m, GRAPH_RIG.axes[2] @ to_space) - 0.09
     draw_sky(canvas, Camera(place_m, axes @ rotation(axes[0], -pitch_rad).T, canvas.camera.focal_px), daylight, 0.4)
     draw_rulers(canvas, np.zeros(3), matrix, list(map(Axis, np.eye(3), *box_m, _NAMES)))
     return matrix, _stretch_words(factors)

@@ -96,7 +96,7 @@ class _Painter:
 
     def keep_out_zone(self) -> None:
         at, rig = self._at, self._rig
-        alpha = max(1 - eased(rig.closeness, 0.1, 0.4), rig.at_pass) * self._zone_seen
+        alpha = max(1 - eased(rig.closeness, 0.0, 0.12), rig.at_pass) * self._zone_seen
         alpha *= abs(2 * at.passing - 1) if self._approach.is_slow else 1.0
         rim_px = at.picture.zone(at.prediction, alpha)
         if rim_px is not None and at.is_at_pass:

@@ -25,6 +25,8 @@ def draw_prediction(canvas: Canvas, moment: Moment) -> None:
     picture = PassPicture(canvas, approach, np.zeros(3), np.eye(3), view.stretch, 0.0)
     picture.first_zone(number, 1.0)
     picture.zone(prediction, 1.0)
+    if search := moment.marks.search if canvas.shows("solver") else None:
+        picture.search(prediction, search)
     canvas.dots(picture.place(prediction.centre_m), palette.DEBRIS, 5.0)
     for course, colour in [(approach.ghost, palette.WITHOUT_BURNS)] * has_burns + [
         (prediction.planned, palette.WITH_BURNS)
@@ -36,8 +38,6 @@ def draw_prediction(canvas: Canvas, moment: Moment) -> None:
     points, fading = picture.place(np.array([row.nearest_m for row in courses])), 0.8 ** np.arange(len(courses))[::-1]
     canvas.line(points, palette.WITH_BURNS, 1.0, 0.5 * fading)
     canvas.dots(points, palette.WITH_BURNS, 5.0, 0.8 * fading)
-    if search := moment.marks.search if canvas.shows("solver") else None:
-        picture.search(prediction, search)
     faint = canvas.colour(palette.FAINT)
     canvas.lettering.write(
         "title", search.words if search else "Predicted at TCA", canvas.corner_px(MARGIN_PX / 2, -21), faint, 11
