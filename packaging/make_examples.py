@@ -11,6 +11,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from debrisgui.analysis import Scenario, Search, finish, plan
+from debrisgui.app.pictures import plan_scene
 from debrisgui.assessment.table import assess_one
 from debrisgui.common.numeric import unit
 from debrisgui.common.record import Vector3, as_tuples
@@ -22,7 +23,6 @@ from debrisgui.formats.project.examples import EXAMPLES, load_example
 from debrisgui.orbits.dynamics import Dynamics
 from debrisgui.orbits.frames import rtn_axes
 from debrisgui.scene.recorded import OPENING_EXAMPLE, RECORDING, recording_of
-from debrisgui.scene.staging.stage import stage
 from debrisgui.uncertainty.defaults import assumed_covariance_rtn
 
 # The paper's Q, in (km/s)² and (km/s²)², is held over each 0.01 s step.
@@ -223,4 +223,4 @@ if __name__ == "__main__":
             save_project(Project(scenario=scenario, result=result), EXAMPLES / f"{name}.debris")
     stored = load_example(OPENING_EXAMPLE).result
     assert stored
-    RECORDING.write_bytes(recording_of(stage(stored.replay)))
+    RECORDING.write_bytes(recording_of(plan_scene(stored).mission))

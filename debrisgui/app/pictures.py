@@ -14,10 +14,10 @@ from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.domain.result import Result
 from debrisgui.report.catalogue_summary import changes
 from debrisgui.report.exports import write_files
-from debrisgui.report.summary import verdict
+from debrisgui.report.summary import PLAIN_HEADLINES, verdict
 from debrisgui.scene.scene import Scene
 from debrisgui.scene.staging.extras import REFERENCES, stage_catalogue, stage_clouds, stage_comparison, with_choice
-from debrisgui.scene.staging.stage import stage
+from debrisgui.scene.staging.stage import Outcome, stage
 from debrisgui.scene.studio import render_movie, render_pictures
 from debrisgui.scene.views.catalogue_view import Catalogue
 from debrisgui.scene.views.pass_picture import Marks
@@ -26,7 +26,7 @@ from debrisgui.studies.sweeps import Study
 PICTURE_KINDS = {".png": "PNG image"}
 MOVIE_KINDS = {".mp4": "MP4 video", ".gif": "GIF animation"}
 _MOST_ENCOUNTERS = 4
-_REPORT_PX = (1600, 800)
+_REPORT_PX, _REPORT_LETTERING = (1600, 800), 1.3
 _BRIEF_MOVIE_PX, _BRIEF_MOVIE_S = {"mp4": (1024, 576), "gif": (896, 504)}, 15.0
 
 
@@ -38,16 +38,19 @@ class Rendered(NamedTuple):
     failure: str = ""
 
 
-def caveat(result: Result) -> str:
-    """Return what a picture of a plan must say, since it may be seen alone and its figures cover only the targets."""
+def outcome_of(result: Result) -> Outcome:
+    """Return what a picture must say of a plan, since it may be seen alone and its figures cover only the targets."""
     said = verdict(result)
-    return "" if said.tone in ("safe", "no_action") else f"Verdict: {said.headline}."
+    caveat, tone = ("", "none") if said.headline in PLAIN_HEADLINES else (said.headline, said.tone)
+    return Outcome(
+        result.scenario.risk.limit, result.risk_after, caveat, "doubtful" if tone in ("safe", "no_action") else tone
+    )
 
 
 def plan_scene(result: Result) -> Scene:
     """Return the Mission view of a plan, at the close approach that was riskiest."""
     risks = [outcome.before.risk(result.scenario.risk.model) or 0.0 for outcome in result.outcomes]
-    return Scene(mission=stage(result.replay), notice=caveat(result)).at_pass(risks.index(max(risks)))
+    return Scene(mission=stage(result.replay, outcome_of(result))).at_pass(risks.index(max(risks)))
 
 
 def chosen_in(catalogue: Catalogue, application: Application, result: Result | None) -> Catalogue:
@@ -79,8 +82,8 @@ def scene_of(application: Application, view: str, at: datetime | None) -> Work[S
         )
         grown = yield from growth(shown, application.case, list(dict.fromkeys([*REFERENCES, chosen])), first)
         scene = scene._replace(clouds=stage_clouds(grown, result.replay.epoch, chosen))
-    clock = scene.clock
-    assert clock
+    if (clock := scene.clock) is None:
+        raise InputError("There is no current plan to draw.")
     if at is None:
         return scene.at_pass(scene.encounter) if result else scene
     time_s, (first_s, last_s) = seconds_between(clock.epoch, at), clock.times_s[[0, -1]]
@@ -131,7 +134,8 @@ def render(result: Result, studies: Sequence[Study] = (), movie_kind: str = "non
     """Return the report's pictures, and perhaps a brief movie. A failure must not cost the other exports."""
     scene, rendered = plan_scene(result), Rendered()
     stills = _stills(
-        scene._replace(is_dark=False), next((study for study in studies if study.kind == "propagators"), None)
+        scene._replace(is_dark=False, lettering=_REPORT_LETTERING),
+        next((study for study in studies if study.kind == "propagators"), None),
     )
     try:
         files = yield from render_pictures([still for _, _, still in stills], _REPORT_PX)

@@ -190,7 +190,7 @@ def run_controller(run: Run, live: bool = False, solver: Solver | None = None) -
         elif recorder and callable(event):
             solver_round = recorder.round_of(event())
         ahead = units.span(run.last_tca_s - run.mpc.steps_s[min(len(steps), count - 1)])
-        message = f"Control step {min(len(steps) + 1, count)} of {count}, {ahead} before TCA"
+        message = f"Control step {min(len(steps) + 1, count)} of {count}, {ahead} before the last TCA"
         yield Progress(len(steps) / (count + 1), message, replay, solver_round)
         if len(steps) >= count and not len(steps[-1].planned):
             break

@@ -162,6 +162,7 @@ class Recorder:
                 half_pass_s=step.threats[index].half_pass_s,
                 debris=Track(times_s=times_s, states=step.threats[index].debris.at(times_s)),
                 truth=run.truths[index],
+                event=step.points[index].event,
                 unmaneuvered_pass=self._slow_pass(step.threats[index], None),
                 planned_pass=self._slow_pass(step.threats[index], step.points[index]),
             )

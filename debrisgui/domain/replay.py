@@ -70,7 +70,8 @@ class PositionSpreads(Record):
 class Encounter(Record):
     """The track of the other object, and its simulated true track if there is one.
 
-    A slow encounter is also sampled over time, without the new burns and with them.
+    A slow encounter is also sampled over time, without the new burns and with them. Alternative solutions of one
+    close approach share an `event`, which is None in a plan that was saved in format 9 or earlier.
     """
 
     label: str
@@ -81,6 +82,7 @@ class Encounter(Record):
     unmaneuvered_pass: SlowPass | None = None
     planned_pass: SlowPass | None = None
     spreads: PositionSpreads | None = None
+    event: int | None = None
 
 
 class Replay(Record):

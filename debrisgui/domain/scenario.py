@@ -73,7 +73,8 @@ def log_of(scenario: Scenario) -> ManeuverLog:
         log = log.with_maneuvers(Maneuver(satellite_id=satellite_id, burns=getattr(maneuver, name), state=state))
     if log.burns("executed", "cancelled"):
         log = log.but(replanned_at=maneuver.now)
-    return log.with_maneuvers(*ManeuverLog(maneuvers=scenario.maneuvers).with_only(maneuver.flown).maneuvers)
+    own = tuple(entry for entry in scenario.maneuvers if entry.satellite_id == satellite_id)
+    return log.with_maneuvers(*ManeuverLog(maneuvers=own).with_only(maneuver.flown).maneuvers)
 
 
 def case_of(scenario: Scenario, now: datetime | None = None, orbits: object = None) -> Case:
@@ -91,7 +92,7 @@ def case_of(scenario: Scenario, now: datetime | None = None, orbits: object = No
         targets=scenario.conjunctions,
         maneuvers=log,
         displaced=tuple(entry for entry in rest if entry.satellite_id == satellite_id and entry.planned_for),
-        other_maneuvers=tuple(entry for entry in rest if entry.satellite_id != satellite_id),
+        other_maneuvers=tuple(entry for entry in scenario.maneuvers if entry.satellite_id != satellite_id),
         gaps=gaps_except(gaps_of(scenario.findings), "profile_used", "week_asked"),
         now=now,
         orbits=orbits,

@@ -173,7 +173,7 @@ class MainWindowController:
     def begin(self, files: Sequence[str], example: str | None, inbox_path: Path | None = None) -> None:
         sys.excepthook = lambda kind, error, trace: self.context.report(error)
         self.context.document.subscribe(self._settle_memory, "replay")
-        self.context.jobs.add("Compiling the kernels", warm_up, lambda _: None)
+        self.context.jobs.add("Starting", warm_up, lambda _: None)
         if inbox_path:
             self.inbox.use(inbox_path)
         if self.recovery.offer():

@@ -10,7 +10,7 @@ from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
 from debrisgui.domain.evaluation import Evaluation, Status
 from debrisgui.domain.figures import Assessment, NonlinearPc, Outcome
-from debrisgui.domain.findings import blockers, has
+from debrisgui.domain.findings import Finding, blockers, has
 from debrisgui.domain.history import new_burns, new_delta_v_m_s
 from debrisgui.domain.maneuvers import Burn, ManeuverLog
 from debrisgui.domain.plan import DistributionTrial, Rescreening
@@ -27,6 +27,10 @@ class Table(NamedTuple):
 
     header: tuple[str, ...]
     rows: Sequence[tuple[str, ...]]
+
+
+PLAIN_HEADLINES = ("SAFE", "NO ACTION NEEDED")
+"""Those of a verdict that needs no qualification."""
 
 
 class Verdict(NamedTuple):
@@ -54,6 +58,12 @@ def is_catalogue_unchecked(result: Result) -> bool:
     """Whether a plan has burns that were not screened against a catalogue that was loaded beside it."""
     was_loaded = result.scenario.catalogue or has(result.findings, "catalogue_unchecked")  # as older projects say it
     return bool(result.burns and was_loaded and not (result.catalogue or result.rescreening))
+
+
+def uncovered_passes(result: Result) -> list[Finding]:
+    """Return the findings of other passes by the same objects that neither the plan nor its screening covers."""
+    repeats = (found for found in result.findings if found.code == "repeat_not_covered")
+    return [found for found in repeats if found.severity != "note" or not result.catalogue]
 
 
 def qualified(status: Status, headline: str, cautions: int, evaluation: Evaluation) -> tuple[str, str]:
@@ -107,8 +117,7 @@ def verdict(result: Result) -> Verdict:
         sentence += f" Of {objects}, no other that comes within {volume} by {until} exceeds the limits on induced risk."
     evaluation = result.evaluation
     tone, headline = qualified(result.status, headline, len(result.cautions), evaluation)
-    repeats = [found for found in evaluation.findings if found.code == "repeat_not_covered"]
-    if not evaluation.not_covered and any(finding.severity != "note" or not result.catalogue for finding in repeats):
+    if not evaluation.not_covered and uncovered_passes(result):
         headline += "; ANOTHER PASS NOT COVERED"
     if is_catalogue_unchecked(result) and result.status == "safe":
         headline += "; CATALOGUE NOT CHECKED"
@@ -133,13 +142,17 @@ def brief_sentence(result: Result) -> str:
     return f"{whose}{units.count(count, noun)}, {units.speed(delta_v_m_s)}{' in all' * (count > 1)}"
 
 
+def _brief_pc(pc: float | None) -> str:
+    return "under 1e-12" if pc is not None and pc < 1e-12 else units.probability(pc)
+
+
 def key_figures(model: str, before: Assessment, after: Assessment | None = None) -> list[tuple[str, str]]:
     """The title and the value of the miss, the Pc and the bound, with the value after the burns if that is given."""
     rows, bound = [before, after] if after else [before], model if RISK_MODELS[model].is_bound else "moment"
     holds_for = "With one peak" if bound == "unimodal" else "For any distribution"
     return [
         ("Miss distance", " → ".join(units.length(row.conjunction.miss_m) for row in rows)),
-        ("Collision probability", " → ".join(units.probability(row.pc) for row in rows)),
+        ("Collision probability", " → ".join(map(_brief_pc, (row.pc for row in rows)))),
         (f"{holds_for}, at most", " → ".join(units.probability(row.risk(bound)) for row in rows)),
     ]
 

@@ -79,7 +79,7 @@ class Approach(Record):
 
     Attributes:
         is_threat: Whether the ghost was ever predicted to enter the keep-out zone.
-        framed_from: The prediction that explains the burns: the last whose zone the ghost enters, if there is one.
+        framed_from: The prediction that explains the burns: the last whose zone the ghost enters, or else the last.
         view: Across the pass, to suit the last prediction.
         end_view: Down the relative velocity, to suit the first. A slow pass has no such view, and takes the other.
         crossing_s: When the satellite enters and leaves the view of the pass.
@@ -144,6 +144,7 @@ class Mission(Record):
 
     Attributes:
         ghost_label: The words for the satellite that makes no new burn, on `coast`. Empty if the plan has none either.
+        caveat: What must be said beside the figures, such as a qualified verdict, in the colour of `tone`.
         earth_axes: The rotation from Earth-fixed axes at `epoch`.
         suns: The direction of the Sun at the start and at the end.
         burns: A `burn_table` of the final plan.
@@ -158,6 +159,8 @@ class Mission(Record):
     satellite_label: str
     ghost_label: str
     epsilon: float
+    caveat: str
+    tone: str
     earth_axes: PackedArray
     suns: PackedArray
     coast: Track

@@ -44,6 +44,7 @@ LAYERS = (
     "prediction for TCA",
     "labels",
     "readout",
+    "true position",
     "axes",
 )
 NO_DATE = Daylight(np.eye(3), unit(np.array([1.0, -0.2, 0.25])))
@@ -63,7 +64,8 @@ class Scene(NamedTuple):
         framed_from: The earliest prediction that a view of the pass must hold in frame.
         stretch: From 1, with thin and small things enlarged, to 0, true scale.
         hidden: The `LAYERS` to leave out.
-        notice: What to say in place of something that cannot be drawn yet.
+        notice: A line to add to the footnotes.
+        lettering: The size of text and lines, against the usual.
         is_live: Whether the mission is still being planned.
         is_moving: Whether this frame is one of many. Changes are then animated.
         is_rough: Whether the catalogue's positions may be approximate, to keep up the frame rate.
@@ -80,8 +82,9 @@ class Scene(NamedTuple):
     clouds: Clouds | None = None
     catalogue: Catalogue | None = None
     stretch: float = 1.0
-    hidden: frozenset[str] = frozenset({"axes"})
+    hidden: frozenset[str] = frozenset({"true position", "axes"})
     notice: str = ""
+    lettering: float = 1.0
     is_dark: bool = True
     is_live: bool = False
     is_moving: bool = False

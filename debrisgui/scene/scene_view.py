@@ -10,7 +10,7 @@ from debrisgui.common import palette
 from debrisgui.common.numeric import Array
 from debrisgui.scene.drawing.canvas import MARGIN_PX, Canvas
 from debrisgui.scene.scene import NO_DATE, Scene
-from debrisgui.scene.views.catalogue_view import draw_catalogue, draw_globe, nearest_object
+from debrisgui.scene.views.catalogue_view import draw_catalogue, draw_globe, globe_rig, nearest_object
 from debrisgui.scene.views.drift_view import draw_drift
 from debrisgui.scene.views.mission_layout import Scales, scales_of
 from debrisgui.scene.views.mission_view import draw_mission
@@ -45,16 +45,19 @@ class SceneView:
     def draw(self, scene: Scene, rig: Rig | None = None) -> None:
         """Make ready the next render. A `rig` takes the place of the scene's own, as while the camera glides."""
         canvas, rig = self.canvas, rig or scene.rig
-        canvas.begin(self.ratio, scene.is_dark, scene.hidden)
+        canvas.begin(self.ratio * scene.lettering, scene.is_dark, scene.hidden)
         top_px, bottom_px = self.controls_px
         corner_px = canvas.half_px * [1, -1]
-        canvas.lettering.boxes += [
+        canvas.controls_px = [
             np.concatenate([canvas.half_px - top_px, canvas.half_px]),
             np.concatenate([corner_px - bottom_px * [1, 0], corner_px + bottom_px * [0, 1]]),
         ]
+        canvas.lettering.boxes += canvas.controls_px
         self._draw_inset(scene, rig)
         notes = self._draw_view(scene, rig)
-        canvas.footnotes([*notes, (scene.notice, palette.INK)], float(self.controls_px[1, 0]) / self.ratio)
+        if scene.mission and scene.mission.caveat:
+            canvas.badge(scene.mission.caveat, palette.VERDICTS[scene.mission.tone])
+        canvas.footnotes([*notes, (scene.notice, palette.INK)], float(self.controls_px[1, 0]) / canvas.ratio)
         canvas.end()
 
     def _draw_view(self, scene: Scene, rig: Rig) -> list[tuple[str, str]]:
@@ -74,9 +77,8 @@ class SceneView:
             return draw_drift(canvas, scene.moment, rig)
         if view == "uncertainty" and scene.clouds:
             return draw_uncertainty(canvas, scene.moment, rig, scene.clouds)
-        if not view:
-            draw_globe(canvas, rig, NO_DATE)
-        return []
+        draw_globe(canvas, globe_rig(NO_DATE) if view else rig, NO_DATE)
+        return [("The uncertainty has not been propagated yet.", palette.INK)] if view else []
 
     def _scales_of(self, scene: Scene) -> Scales:
         basis = scene.encounter, scene.stretch, scene.framed_from, self.canvas.aspect

@@ -9,7 +9,9 @@ from typing import get_args
 import pytest
 from pydantic import BaseModel
 
+from debrisgui.app.application import Application
 from debrisgui.common.errors import InputError
+from debrisgui.common.progress import finish
 from debrisgui.common.times import parse_utc
 from debrisgui.formats import Project, example_names, load_example, load_project, save_project
 from debrisgui.formats.project.codec import ListOf, MapOf, Pooled
@@ -129,6 +131,13 @@ def test_a_file_of_the_current_format_is_saved_again_as_it_was():
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_every_saved_file_is_assessed_on_the_command_line(version, cli):
     assert cli("assess", SAVED / f"version-{version}.debris", "--json")[1]["conjunctions"]
+
+
+@pytest.mark.parametrize("version", [4, 8])
+def test_a_new_plan_is_current_though_both_objects_have_the_same_burn_on_record(version):
+    application = Application()
+    finish(application.open([SAVED / f"version-{version}.debris"]))
+    assert finish(application.plan()) is application.current_result and application.case.other_maneuvers
 
 
 def test_format_2s_exclusion_radii_get_their_finding(cli, tmp_path):

@@ -47,5 +47,9 @@ def test_objects_have_a_type_a_name_and_a_time_and_are_chosen_by_clicking(app, r
         action.trigger()
         menu.close()
         app.settle()
+        if role == "satellite":
+            assert "39634" in app.panel_text() and [index for index, _ in app.scene.catalogue.chosen] == [
+                catalogue.labels.index(label)
+            ]
     objects = app.controller.setup.objects
     assert "39634" in objects.satellite.currentText() and objects.debris.currentText() == rocket_body

@@ -39,9 +39,12 @@ def test_a_watched_run_shows_each_search_and_step_and_ends_on_the_pass(app, monk
     app.open_example("closed-loop")
     seen, player = [], app.controller.stage.player
     player.changed.connect(lambda: app.scene.is_live and seen.append((app.scene.time_s, bool(app.scene.marks.search))))
+    caveats = set()
+    player.changed.connect(lambda: app.scene.is_live and caveats.add(app.scene.mission.caveat))
     app.controller.menus.watch.trigger()
     result = app.plan()
     times_s, was_searching = np.array(seen).T
+    assert caveats == {"NOT YET CHECKED"}
     assert len(set(times_s)) > len(result.replay.steps) and was_searching.any() and np.ptp(times_s) > 4 * 3600
     app.wait(lambda: not player.is_playing)
     app.settle()
@@ -49,7 +52,7 @@ def test_a_watched_run_shows_each_search_and_step_and_ends_on_the_pass(app, monk
     assert "keep-out zone for ε = 0.01" in app.scene_text() and app.count_pixels(palette.SOLVER) == 0
     app.controller.playback.rewind.trigger()  # the search is still there to go back to
     app.settle()
-    assert "ways out, from about" in app.scene_text() and app.count_pixels(palette.SOLVER) > 20
+    assert "candidates, best" in app.scene_text() and app.count_pixels(palette.SOLVER) > 20
 
 
 def test_switching_watch_off_in_mid_run_gives_the_answer(app, monkeypatch):
@@ -150,11 +153,22 @@ def test_with_a_graphics_card_the_same_picture_is_shown_by_pyvistaqt(app, qtbot,
 
 def test_a_picture_says_when_its_plan_is_not_safe_or_is_gone(app):
     app.plan()
-    assert "Verdict" not in app.scene_text() and "≤ ε" in app.scene_text()
+    assert "SAFE" not in app.scene_text() and "≤ ε" in app.scene_text()
     app.set("spacecraft.thrust_n", "0.0001")
     assert "with no burn" not in app.scene_text() and "inside the zone" in app.scene_text()
     app.plan()
-    assert f"Verdict: {app.verdict}" in app.scene_text() and "> ε" in app.scene_text()
+    assert app.verdict == "INFEASIBLE" and app.verdict in app.scene_text() and "> ε" in app.scene_text()
+
+
+def test_what_the_headline_names_is_in_sight_and_the_figures_say_what_they_leave_out(app):
+    app.open_example("long-horizon")
+    app.plan()
+    assert "ANOTHER PASS" in app.verdict and "0.0436" in app.controller.result.top.text()
+    app.open_example("closed-loop")
+    app.controller.planner.adopt(app.document.current_options[0])
+    app.settle()
+    assert app.controller.result.figures.shown["Miss distance"] == "584 m → 122 m" and "122 m" in app.scene_text()
+    assert "from before tracking" in app.panel_text()
 
 
 def test_a_speed_is_seconds_of_flight_to_a_second_and_the_clock_agrees_with_the_plots(app):

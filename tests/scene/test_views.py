@@ -8,7 +8,7 @@ import pytest
 from scipy.spatial import ConvexHull, Delaunay
 from sgp4.api import jday
 
-from debrisgui.analysis import finish, plan, select
+from debrisgui.analysis import Scenario, finish, plan, select
 from debrisgui.app.pictures import plan_scene
 from debrisgui.assessment.catalogue_positions import CataloguePositions, object_type
 from debrisgui.avoidance.planner import preview
@@ -27,12 +27,11 @@ from debrisgui.scene.drawing.camera import Camera, looking
 from debrisgui.scene.drawing.solids import shell
 from debrisgui.scene.offscreen import offscreen_view, photographer
 from debrisgui.scene.recorded import OPENING_EXAMPLE, recorded_mission
-from debrisgui.scene.scene import Scene
-from debrisgui.scene.staging.stage import stage
+from debrisgui.scene.scene import LAYERS, Scene
 from debrisgui.scene.staging.zones import stretch_of, view_of_slow_pass, zone_of
 from debrisgui.scene.views.backdrop import Daylight, draw_sky
 from debrisgui.scene.views.mission_layout import Layout, scales_of
-from tests.support import REFERENCE, planned
+from tests.support import REFERENCE, example, planned
 
 # Slow passes in GEO and MEO, and on an eccentric orbit.
 ALFANO = {"geo": 1, "meo": 8, "eccentric": 9}
@@ -140,7 +139,7 @@ def test_at_each_pass_a_path_is_seen_to_cross_the_zone_only_if_it_is_unsafe(scen
         picture, camera = layout.picture, view.canvas.camera
         outline_px = camera.pixels(picture.place(shell(last.ring_m, last.pole_m).reshape(-1, 3)))
         inside = Delaunay(
-            outline_px.mean(axis=0) + 0.98 * (outline_px - outline_px.mean(axis=0))[ConvexHull(outline_px).vertices]
+            outline_px.mean(axis=0) + 0.995 * (outline_px - outline_px.mean(axis=0))[ConvexHull(outline_px).vertices]
         )
         assert (np.abs(outline_px) < view.canvas.half_px).all()
         assert np.ptp(outline_px, axis=0).max() > 80 or not last.holds_ghost  # then an earlier zone is framed
@@ -171,12 +170,12 @@ def test_no_label_covers_its_subject_or_other_text_or_leaves_the_view(scene, vie
 def test_the_readout_starts_and_ends_on_the_figures_of_the_banner_and_the_verdict(scene, name):
     result, mission = result_of(name), scene.mission
     assert mission.risk_at(result.replay.end_s) == pytest.approx(result.risk_after, rel=1e-6)
-    assert mission.risks[0] == pytest.approx(min(preview(case_of(result.scenario)).steps[0].risk, 1), rel=1e-4)
+    assert mission.risks[0] == pytest.approx(preview(case_of(result.scenario)).steps[0].risk, rel=1e-4)
     assert mission.delta_v_at(result.replay.end_s) == pytest.approx(result.delta_v_m_s)
 
 
 def test_a_short_horizon_is_a_band_of_that_length_which_moves_with_the_clock():
-    mission = stage(planned("cdm", horizon="2h").replay)
+    mission = plan_scene(planned("cdm", horizon="2h")).mission
     assert [mission.horizon_at(time_s) - time_s for time_s in (-20_000, -10_000)] == [7200, 7200]
     assert mission.horizon_at(-100) == mission.approaches[0].tca_s and not len(mission.plan_at(-20_000))
 
@@ -192,6 +191,30 @@ def test_the_ghost_executes_a_burn_that_was_fixed_beforehand_and_says_so(view):
     ghost_m, coast_m = (track.at(0.0)[:3] for track in (scene.mission.coast, result.replay.coast))
     lead_s = (result.replay.epoch - burn.start).total_seconds()
     assert np.linalg.norm(ghost_m - coast_m) == pytest.approx(3 * burn.size_m_s * lead_s, rel=0.15)
+
+
+@pytest.mark.parametrize("view_name", ["mission", "drift"])
+def test_a_picture_says_any_verdict_but_a_plain_one_whatever_is_hidden(view, view_name):
+    for name, said in (("long-horizon", "SAFE; ANOTHER PASS NOT COVERED"), ("cdm", "")):
+        scene = plan_scene(planned(name))
+        view.draw(scene._replace(view=view_name, hidden=frozenset(LAYERS)))
+        assert scene.mission.caveat == said and said in " ".join(view.words)
+
+
+@pytest.mark.slow
+def test_the_readout_ends_on_the_verdicts_risk_where_the_controller_saw_less(view, reference):
+    result = finish(plan(select(read_files([reference / "alfano" / "AlfanoTestCase07.cdm"]))))
+    assert result.replay.steps[-1].risk < 0.011 < result.risk_after
+    view.draw(scene := plan_scene(result))
+    assert scene.mission.risks.min() == result.risk_after and "INFEASIBLE" in view.words
+    assert any(words.endswith("> ε = 0.01") for words in view.words)
+
+
+def test_two_objects_that_pass_together_are_two_risks():
+    first = example("cdm").conjunctions[-1]
+    second = first.but(secondary=first.secondary.but(id="99999", name="TWIN"))
+    result = finish(plan(Scenario(conjunctions=(first, second))))
+    assert plan_scene(result).mission.risks[0] == pytest.approx(2 * planned("cdm").risk_before, rel=1e-3)
 
 
 def test_playback_is_slow_at_the_burn_and_at_tca_and_quick_between():
@@ -235,7 +258,7 @@ def test_the_recording_is_the_opening_examples_stored_plan():
             return {name: fields(each) for name, each in value}
         return [fields(each) for each in value] if isinstance(value, tuple) else value
 
-    compare(fields(recorded_mission()), fields(stage(load_example(OPENING_EXAMPLE).result.replay)), "mission")
+    compare(fields(recorded_mission()), fields(plan_scene(load_example(OPENING_EXAMPLE).result).mission), "mission")
 
 
 def test_the_earth_is_the_right_way_round_and_lit_where_it_is_day(view):

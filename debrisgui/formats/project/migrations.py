@@ -199,7 +199,7 @@ def _from_format_8(old: Json) -> Json:
 
 
 def _from_format_9(old: Json) -> Json:
-    """Format 9's replay had no horizon, steps' plans, covariances over time or track of the fixed burns alone."""
+    """Format 9's replay had no horizon, steps' plans, covariances over time, event numbers or fixed burns' track."""
     return old
 
 

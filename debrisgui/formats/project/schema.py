@@ -114,7 +114,7 @@ _REPLAY = Fields(
     with_fixed_burns=_TRACK,
     encounters=ListOf(
         Fields(
-            "label tca_s half_pass_s",
+            "label tca_s half_pass_s event",
             debris=_TRACK,
             truth=_TRACK,
             unmaneuvered_pass=_SLOW_PASS,

@@ -8,7 +8,7 @@ from typing import Literal
 from PySide6.QtCore import QObject, QPoint
 from PySide6.QtWidgets import QMenu
 
-from debrisgui.app.pictures import caveat, chosen_in
+from debrisgui.app.pictures import chosen_in, outcome_of
 from debrisgui.app.studies import Study
 from debrisgui.common.numeric import Array
 from debrisgui.common.progress import as_work
@@ -17,9 +17,9 @@ from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.stage import Stage
 from debrisgui.gui.worker import Worker
 from debrisgui.scene.mission import Mission
-from debrisgui.scene.scene import AUTOMATIC, Scene
+from debrisgui.scene.scene import AUTOMATIC
 from debrisgui.scene.staging.extras import stage_clouds, stage_comparison, stage_search
-from debrisgui.scene.staging.stage import stage
+from debrisgui.scene.staging.stage import Outcome, stage
 from debrisgui.scene.views.pass_picture import Marks
 from debrisgui.scene.views.shots import Rig
 
@@ -36,7 +36,7 @@ class Staging(QObject):
         self._player, self._viewport = stage.player, stage.viewport
         self._worker = Worker(self)
         self._worker.failed.connect(context.report)
-        self._asked: tuple[Replay | None, bool] = None, False
+        self._asked: tuple[Replay | None, object] = None, None
         self._staged: Replay | None = None
         self._has_watched = self._is_plan_on_show = False
         self._samples_m: Array | None = None
@@ -45,22 +45,30 @@ class Staging(QObject):
         self._marked: object = None
         self._grown: object = None
         document = self._document
-        document.subscribe(self._follow_replay, "replay", "frame")
-        document.subscribe(self._show_clouds, "growth", "scenario", "result")
-        document.subscribe(self._show_catalogue, "catalogue", "scenario", "result")
+        document.subscribe(self._follow_replay, "replay", "frame", "result")
+        document.subscribe(self._show_clouds, "growth", "scenario", "result", "view")
+        document.subscribe(self._show_catalogue, "catalogue", "file")
         self._player.changed.connect(self._follow_player)
         self._viewport.overlay_all.toggled.connect(self._show_all_propagators)
         self._viewport.window_3d.object_clicked.connect(self._offer_roles)
+
+    def _outcome(self) -> Outcome:
+        """A preview keeps its own ε, since it may be of the settings from a moment ago."""
+        document, replay = self._document, self._document.replay
+        if document.live and replay:
+            return Outcome(document.scenario.risk.limit if document.frame else replay.epsilon, None, "NOT YET CHECKED")
+        return outcome_of(result) if (result := document.current_result) else Outcome(replay.epsilon if replay else 1.0)
 
     def _follow_replay(self) -> None:
         document = self._document
         replay, is_live = document.replay, document.frame is not None
         self._has_watched = document.frame.is_watched if document.frame else self._has_watched
-        if replay is not self._asked[0] or is_live != self._asked[1]:
-            self._asked = replay, is_live
+        outcome = self._outcome()
+        if replay is not self._asked[0] or (is_live, outcome) != self._asked[1]:
+            self._asked = replay, (is_live, outcome)
             if replay:
                 self._worker.start(
-                    as_work(partial(stage, replay, is_live)),
+                    as_work(partial(stage, replay, outcome, is_live)),
                     partial(self._show_mission, replay, is_live),
                     interrupt=not is_live,
                 )
@@ -170,12 +178,6 @@ class Staging(QObject):
         self._viewport.set_view("uncertainty")
         self._show_clouds()
 
-    def _notice(self, scene: Scene) -> str:
-        document, result = self._document, self._document.current_result
-        if scene.shown_view == "uncertainty" and not document.growth:
-            return document.growth_obstacle or "Propagating the uncertainty to TCA…"
-        return caveat(result) if result and not document.live else ""
-
     def _show_clouds(self) -> None:
         document, scene = self._document, self._player.scene
         chosen, with_all, growth = (
@@ -187,7 +189,7 @@ class Staging(QObject):
         if grown != self._grown:
             self._grown = grown
             self._player.change(clouds=stage_clouds(*grown) if grown else None)
-        if (notice := self._notice(scene)) != scene.notice:
+        if document.generation and (notice := document.growth_obstacle * (scene.view == "uncertainty")) != scene.notice:
             self._player.change(notice=notice)
 
     def _show_catalogue(self) -> None:

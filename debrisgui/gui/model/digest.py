@@ -83,6 +83,10 @@ def digest_of_rows(rows: Sequence[Assessment], scenario: Scenario) -> Digest:
 def digest_of_plan(result: Result, shown: int) -> Digest:
     """The gravest finding comes first, then what to do about it, then the others."""
     grave, notes = _sorted(result.findings)
+    # The headline names these, so they are in sight even where they are only notes.
+    passes = {found.text for found in summary.uncovered_passes(result)}
+    grave += [point._replace(kind="caution") for point in notes if point.text in passes][:1]
+    notes = [point for point in notes if point._replace(kind="caution") not in grave]
     advice = [Point("advice", text) for text in result.advice]
     story = [Point("note", text) for text in [choices.why_it_burned(result.replay, shown)] if text]
     rows = summary.not_covered_table(result).rows

@@ -30,7 +30,7 @@ class Welcome(QFrame):
             name: widgets.button(name, tip, partial(self._choose, name)) for name, tip in _WAYS.items()
         }
         self.buttons["Tour"].setProperty("look", "primary")
-        words = widgets.label("This is a recorded run. To begin:")
+        words = widgets.label("Welcome to debrisgui. To begin:")
         close = widgets.tool_button("close", "Close the welcome", "Close this.", self.hide)
         row = widgets.row(words, *self.buttons.values(), close, grows=words)
         row.setContentsMargins(2 * widgets.MARGIN, widgets.SPACING, widgets.MARGIN, widgets.SPACING)

@@ -36,6 +36,7 @@ class ImageScreen(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMouseTracking(True)
         self.plotter = pv.Plotter(off_screen=True, window_size=[16, 16], **PLOTTER_OPTIONS)
+        assert self.plotter.render_window is not None
         self._window: Any = self.plotter.render_window
         self._window.SetMultiSamples(0)
         self._window.SwapBuffersOff()

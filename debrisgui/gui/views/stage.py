@@ -30,7 +30,7 @@ class Stage(QWidget):
         """Play the recorded run, over and over, and offer the ways to begin."""
         self.has_greeted = True
         self.welcome.show()
-        self.player.change(mission=recorded_mission())
+        self.player.change(mission=recorded_mission(), notice="A recorded run of the opening example.")
         self.player.play(repeats=True)
 
     def end_greeting(self) -> None:

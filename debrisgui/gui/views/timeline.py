@@ -73,19 +73,24 @@ class Timeline(QAbstractSlider):
         left = x - width * {_LEFT: 0.0, _RIGHT: 1.0, None: 0.5}[side]
         painter.drawText(QPointF(min(max(left, 0), self.width() - width - 2), y + 0.35 * self._em), text)
 
-    def _times_to_name(self, clock: Clock, mission: Mission | None, index: int) -> list[tuple[float, str]]:
-        """Return round times from TCA that are far enough apart, or times of day where there is no TCA."""
+    def _times_to_name(self, clock: Clock, mission: Mission | None) -> list[tuple[float, str]]:
+        """Return the passes, and round times from the first TCA, that are far enough apart; or else times of day."""
         if mission is None:
             return [(share, clock.utc(clock.time_s(share))[11:16]) for share in np.linspace(0, 1, 7).tolist()]
-        tca_s, (first_s, last_s) = mission.approaches[index].tca_s, clock.times_s[[0, -1]]
-        leads_s = [0.0, tca_s - first_s, *_ROUND_S[[6, 3, 0]], *_ROUND_S[::-1], *-_ROUND_S[::-1]]
+        passes, (first_s, last_s) = (
+            sorted(enumerate(mission.approaches, 1), key=lambda pair: pair[1].tca_s),
+            clock.times_s[[0, -1]],
+        )
+        tca_s = passes[0][1].tca_s
+        wanted = [(row.pass_s, f"TCA {number}" if len(passes) > 1 else "TCA") for number, row in passes]
+        leads_s = [tca_s - first_s, *_ROUND_S[[6, 3, 0]], *_ROUND_S[::-1]] + [*-_ROUND_S[::-1]] * (len(passes) == 1)
+        wanted += [(tca_s - lead_s + 1e-5, units.from_tca(lead_s)) for lead_s in leads_s]
         named: list[tuple[float, str]] = []
-        for lead_s in leads_s:
-            position = clock.position(tca_s - lead_s)
-            is_apart = all(abs(position - other) * self._field.width() > 13 * self._em for other, _ in named)
-            is_inside = first_s - 1e-3 <= tca_s - lead_s <= last_s + (0 if lead_s else 5)
-            if is_inside and is_apart:
-                named.append((position, units.from_tca(lead_s) if lead_s else "TCA"))
+        for time_s, words in wanted:
+            position, room = clock.position(time_s), self._em * (4.5 if words.startswith("TCA") else 12)
+            is_apart = all(abs(position - other) * self._field.width() > room for other, _ in named)
+            if is_apart and first_s <= time_s <= last_s + 5 * words.startswith("TCA"):
+                named.append((position, words))
         return named
 
     def _paint_risk(self, painter: QPainter, clock: Clock, mission: Mission, lane: QRectF) -> None:
@@ -163,9 +168,9 @@ class Timeline(QAbstractSlider):
                 self._paint_risk(painter, clock, mission, field.adjusted(0, 0.2 * self._em, 0, -0.45 * field.height()))
                 self._paint_thrust(painter, clock, mission, field.adjusted(0, 0.62 * field.height(), 0, 0))
                 self._paint_marks(painter, clock, mission)
-            key = id(mission), scene.encounter, self.width(), len(clock.times_s), clock.epoch, *clock.times_s[[0, -1]]
+            key = id(mission), self.width(), len(clock.times_s), clock.epoch, *clock.times_s[[0, -1]]
             if key != self._ticks[0]:
-                self._ticks = key, self._times_to_name(clock, mission, scene.encounter)
+                self._ticks = key, self._times_to_name(clock, mission)
             painter.setPen(_ink(palette.FAINT))
             for position, words in self._ticks[1]:
                 self._write(painter, float(self._x(position)), field.bottom() + 1.1 * self._em, words)

@@ -21,6 +21,11 @@ _MOST_SHELLS, _MOST_LINE_POINTS = 8, 300
 _LINE_PX, _LETTER_PX = 20, 6.6
 
 
+def _union(boxes: Sequence[Array]) -> Array:
+    corners = np.array(boxes)
+    return np.concatenate([corners[:, :2].min(axis=0), corners[:, 2:].max(axis=0)])
+
+
 class Canvas:
     """Points are in the scene of `camera`. Widths and sizes are in logical pixels, and colours are the palette's."""
 
@@ -47,6 +52,9 @@ class Canvas:
         self._shapes_px: list[Array] = []
         self._lines_px: list[Array] = [np.zeros((0, 2))]
         self._shell_count = 0
+        self.controls_px: list[Array] = []  # the boxes of the widgets that lie over the view
+        self._captions: dict[str, list[Array]] = {"top": [], "bottom": []}
+        self._badge: tuple[Array, Array] | None = None
         self.lettering.begin(self.half_px, ratio)
         actors: list[Sky | Specks | Spacecraft | Glass] = [self.sky, self._specks, self._spacecraft, *self._shells]
         for actor in actors:
@@ -76,7 +84,7 @@ class Canvas:
         if points.shape[-2] > 1 and points.size and np.max(alpha) > 0.01:
             points_px = self.camera.pixels(points)
             self.strokes.lines(points_px, self.rgba(colour, alpha), self.ratio * width)
-            if np.max(alpha) * np.max(width) > 1.2:
+            if np.max(alpha) * np.max(width) > 1.0:
                 self._lines_px.append(points_px.reshape(-1, 2))
 
     def dashes(self, points: Array, colour: str, width: float, alpha: Array | float = 1.0) -> None:
@@ -164,12 +172,14 @@ class Canvas:
         if not self.shows("readout"):
             return
         ink, faint, write = self.colour(palette.INK), self.colour(palette.FAINT), self.lettering.write
+        written = len(self.lettering.boxes)
         write("title", title, self.corner_px(MARGIN_PX, -38), ink, 20, is_bold=True)
         if subtitle:
             write("subtitle", subtitle, self.corner_px(MARGIN_PX, -57), faint, FONT_PX - 1)
         for row, (name, value) in enumerate(figures):
             write(f"name {row}", name, self.corner_px(MARGIN_PX, -85 - _LINE_PX * row), faint)
             write(f"value {row}", value, self.corner_px(MARGIN_PX + 98, -85 - _LINE_PX * row), ink)
+        self._captions["top"] = self.lettering.boxes[written:]
 
     def footnotes(self, notes: Sequence[tuple[str, str]], kept_clear: float) -> None:
         """Write lines of a colour each at the bottom left, short of a width at the right that is kept clear."""
@@ -177,7 +187,8 @@ class Canvas:
         lines = [(line, colour) for text, colour in notes for line in textwrap.wrap(text, columns)]
         for row, (line, colour) in enumerate(reversed(lines)):
             corner_px = self.corner_px(MARGIN_PX, 8 + (_LINE_PX - 3) * row)
-            self.lettering.write(f"note {row}", line, corner_px, self.colour(colour), FONT_PX - 1)
+            box_px = self.lettering.write(f"note {row}", line, corner_px, self.colour(colour), FONT_PX - 1)
+            self._captions["bottom"].append(box_px)
 
     def border(self) -> None:
         """Draw a line round the view."""
@@ -185,15 +196,38 @@ class Canvas:
         sides_px = np.stack([corners_px[:-1], corners_px[1:]], axis=1)
         self.strokes.lines(sides_px, self.rgba(palette.FAINT, 0.35), self.ratio)
 
+    def _plate(self, box_px: Array, rgba: Array, blur: float) -> None:
+        left, bottom, right, top = box_px + self.ratio * np.array([-5, -4, 5, 4])
+        middle_px = np.column_stack(
+            [[left - self.ratio * blur, left, right, right + self.ratio * blur], np.full(4, (bottom + top) / 2)]
+        )
+        fading = np.ones((4, 4))
+        fading[[0, 3], 3] = 0.0
+        self.strokes.lines(middle_px, rgba * fading, top - bottom + self.ratio * blur, self.ratio * blur)
+
+    def badge(self, text: str, colour: str) -> None:
+        """Write a warning in white on a colour, under the readout. No layer hides it."""
+        lines, top_px = (
+            textwrap.wrap(text, 26),
+            min((box[1] for box in self._captions["top"]), default=self.half_px[1] - 4 * self.ratio),
+        )
+        corners_px = [
+            np.array([self.corner_px(MARGIN_PX + 5, 1)[0], top_px - self.ratio * (28 + 17 * row)])
+            for row in range(len(lines))
+        ]
+        boxes = [
+            self.lettering.write(f"badge {row}", line, corners_px[row], (1.0, 1.0, 1.0), FONT_PX, True)
+            for row, line in enumerate(lines)
+        ]
+        self._badge = _union(boxes), np.array([*rgb(colour), 1.0])
+
     def _back_captions(self) -> None:
-        """Let the picture fade behind the captions, so that they can be read over anything."""
-        if self.lettering.written:
-            left, bottom, right, top = np.array([box for _, box in self.lettering.written]).T
-            middles_px = np.stack(
-                [np.column_stack([x, (bottom + top) / 2]) for x in (left - 12, left, right, right + 12)], axis=1
-            )
-            rgba = self.rgba(palette.PAPER, np.array([0.0, 0.6, 0.6, 0.0]))
-            self.strokes.lines(middles_px, rgba, (top - bottom)[:, None] + 6 * self.ratio, 8 * self.ratio)
+        """Let the picture fade behind the captions and the controls, so that they can be read over anything."""
+        groups = [_union(boxes) for boxes in self._captions.values() if boxes]
+        for box_px in groups + [box_px for box_px in self.controls_px if box_px[2] > box_px[0]]:
+            self._plate(box_px, self.rgba(palette.PAPER, 0.72 if self.is_dark else 0.85), 12.0)
+        if self._badge:
+            self._plate(*self._badge, 0.01)
 
     def end(self) -> None:
         """Place the labels, and hand the frame to VTK."""

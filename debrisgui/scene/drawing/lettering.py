@@ -9,7 +9,7 @@ from vtkmodules.vtkCommonCore import VTK_FONT_FILE
 from vtkmodules.vtkRenderingCore import vtkRenderer, vtkTextActor, vtkTextRenderer
 
 from debrisgui.common.bundled import font_file
-from debrisgui.common.numeric import Array, norm
+from debrisgui.common.numeric import Array, norm, unit
 from debrisgui.scene.drawing.meshes import Colour
 
 FONT_PX = 12
@@ -124,6 +124,8 @@ class Lettering:
             ways_px = (label.anchor_px + _ALONG[:, 1:, None] * (ends_px - label.anchor_px)).reshape(-1, 2)
             crossed = _overlaps(np.hstack([ways_px, ways_px]), np.array(self.boxes).reshape(-1, 4))
             cost += 300 * crossed.reshape(len(_ALONG), -1).any(axis=0)
+            for leader in leaders:
+                cost += 120 * _crosses(label.anchor_px, ends_px, leader)
             if label.key in self._places:
                 cost[self._places[label.key]] -= _RELUCTANCE
             best = self._places[label.key] = int(np.argmin(cost))
@@ -146,6 +148,16 @@ def _overlaps(boxes: Array, others: Array) -> Array:
     (left, bottom, right, top), others = boxes.T[..., None], others.T
     is_over = (left < others[2]) & (bottom < others[3]) & (right > others[0]) & (top > others[1])
     return np.asarray(np.count_nonzero(is_over, axis=1))
+
+
+def _crosses(start_px: Array, ends_px: Array, line_px: Array) -> Array:
+    """Return 1 for each line from a point that crosses another line, or runs close beside it."""
+    (x, y), (a, b) = (ends_px - start_px).T, line_px - start_px
+    sides = (x * a[1] - y * a[0]) * (x * b[1] - y * b[0])
+    along = b - a
+    others = (along[1] * a[0] - along[0] * a[1]) * (along[0] * (y - a[1]) - along[1] * (x - a[0]))
+    is_beside = (norm(a) < 40) & (unit(ends_px - start_px) @ unit(along) > 0.8)
+    return np.asarray(((sides < 0) & (others < 0)) | is_beside, dtype=float)
 
 
 def _covers(boxes: Array, points_px: Array) -> Array:

@@ -9,7 +9,7 @@ from debrisgui.scene.drawing.camera import RING_POINTS, Camera
 from debrisgui.scene.drawing.meshes import Colour, MeshActor, polygons, rgb, vtk_array
 from debrisgui.scene.drawing.strokes import Strokes
 
-_LATITUDES = np.linspace(-np.pi / 2, np.pi / 2, 25)
+_LATITUDES = np.linspace(-np.pi / 2, np.pi / 2, 37)
 ANGLES = np.linspace(0, 2 * np.pi, RING_POINTS)
 CIRCLE = np.column_stack([np.cos(ANGLES), np.sin(ANGLES), np.zeros(RING_POINTS)])
 # `glass` holds how squarely the shell faces the eye, and how squarely the light. It is clear in the middle.

@@ -26,7 +26,8 @@ _MOST_PATH_POINTS = 400
 
 
 class _Stager:
-    def __init__(self, replay: Replay, index: int) -> None:
+    def __init__(self, replay: Replay, index: int, users_epsilon: float) -> None:
+        self._users_epsilon = users_epsilon
         self._replay, self._index, self._encounter = replay, index, replay.encounters[index]
         self._last = replay.steps[-1].sightings[index]
         self._is_slow = not self._last.planned.planar
@@ -75,7 +76,7 @@ class _Stager:
     def _prediction(self, from_s: float, sighting: EncounterSnapshot, is_update: bool) -> Prediction:
         replay, zone = self._replay, self._zone(sighting)
         centre_m = np.zeros(3) if self._is_slow else estimate_shift_m(self._last, sighting)
-        limit = f"ε = {units.limit(replay.epsilon)}"
+        limit = f"ε = {units.limit(self._users_epsilon)}"
         if len(replay.encounters) > 1:
             limit = f"{sighting.share_of_epsilon:.0%} of {limit}"
         gaussian = "" if RISK_MODELS[replay.risk_model].is_bound else "Gaussian "
@@ -144,6 +145,7 @@ class _Stager:
         predictions, zone = self._predictions(), self._zone(last)
         course, view = predictions[-1].planned, self._viewpoint(zone, predictions[-1].planned)
         stretch, threatened = view.stretch, [number for number, row in enumerate(predictions) if row.holds_ghost]
+        is_clear = not self._is_inside(last, last.planned)
         reach_m = max(norm(zone.ring_m @ stretch).max(), norm(zone.pole_m), norm(stretch @ course.nearest_m))
         true_miss_m, (times_s, own_m, other_m) = true_miss_rtn_m(replay, self._index, replay.coast), self._sigmas_m()
         return Approach(
@@ -152,7 +154,7 @@ class _Stager:
             pass_s=min(max(course.time_s, replay.start_s), replay.end_s),
             is_slow=self._is_slow,
             is_threat=bool(threatened),
-            framed_from=max(threatened, default=len(predictions) - 1),
+            framed_from=threatened[-1] if threatened and is_clear else len(predictions) - 1,
             track=encounter.debris,
             radius_m=last.planned.radius_m,
             predictions=tuple(predictions),
@@ -167,6 +169,6 @@ class _Stager:
         )
 
 
-def stage_approach(replay: Replay, index: int) -> Approach:
-    """Stage one of a replay's encounters."""
-    return _Stager(replay, index).approach()
+def stage_approach(replay: Replay, index: int, users_epsilon: float) -> Approach:
+    """Stage one of a replay's encounters. Its zone is named for the user's ε, and drawn for the controller's aim."""
+    return _Stager(replay, index, users_epsilon).approach()

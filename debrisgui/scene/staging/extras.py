@@ -58,8 +58,8 @@ def stage_search(search: SolverRound | None, index: int) -> Search | None:
     if search is None or index not in search.misses_rtn_m:
         return None
     best = search.kept[0]
-    cost = f"from about {units.speed(search.delta_v_m_s[best])}" if search.feasible[best] else "none is safe"
-    words = f"{len(search.feasible)} {'candidates' if search.kind == 'population' else 'ways out'}, {cost}"
+    cost = f"best {units.speed(search.delta_v_m_s[best])}" if search.feasible[best] else "none is safe"
+    words = f"Solver: {units.count(len(search.feasible), 'candidate')}, {cost}"
     return Search(search.misses_rtn_m[index], search.feasible, search.kept, words)
 
 

@@ -1,9 +1,11 @@
 """Stage a whole run."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from debrisgui.avoidance.orbit_change import drift_rtn_m, orbit_change
-from debrisgui.common.numeric import Array, norm
+from debrisgui.common.numeric import Array
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import after
 from debrisgui.domain.maneuvers import burn_arrays
@@ -16,7 +18,6 @@ from debrisgui.scene.staging.approaches import stage_approach
 from debrisgui.scene.staging.storyboard import storyboard
 
 _DRIFT_POINTS, _POINTS_IN_A_BURN = 1500, 12
-_SAME_PASS_M = 200e3
 
 
 def _due(burns: Burns, step: ControlStep) -> Burns:
@@ -29,11 +30,26 @@ def executed_share(burns: Burns, step: ControlStep, time_s: float) -> float:
     return float((due.delivered(np.array([time_s])) @ due.sizes_m_s)[0] / due.total_m_s) if len(due) else 1.0
 
 
+class Outcome(NamedTuple):
+    """What the checks made of a finished plan, which can differ from what the controller predicted.
+
+    Attributes:
+        epsilon: The user's limit. The controller may have aimed lower.
+        risk: The verdict's figure.
+        caveat: The verdict, unless it is plainly safe or needs no action.
+        tone: A key of `palette.VERDICTS`.
+    """
+
+    epsilon: float
+    risk: float | None = None
+    caveat: str = ""
+    tone: str = "none"
+
+
 def _events(replay: Replay) -> list[int]:
-    """Number the encounters so that alternative solutions of one close approach share a number."""
-    states = np.array([encounter.debris.at(encounter.tca_s) for encounter in replay.encounters])
-    places_m = np.column_stack([states * [1, 1, 1, 1e3, 1e3, 1e3], [7e3 * row.tca_s for row in replay.encounters]])
-    return list(np.argmax(norm(places_m[:, None] - places_m) < _SAME_PASS_M, axis=1).tolist())
+    """Number the events from 0. In an older plan each encounter counts as one, which errs on the high side."""
+    keys = [(row.event, index if row.event is None else 0) for index, row in enumerate(replay.encounters)]
+    return [keys.index(key) for key in keys]
 
 
 def _step_risks(replay: Replay, number: int, shares: Array, events: list[int]) -> Array:
@@ -55,7 +71,7 @@ def _step_risks(replay: Replay, number: int, shares: Array, events: list[int]) -
             first_risk, last_risk = (model.risk(geometry.form())[0] for geometry in (before.so_far, now.so_far))
             risks = first_risk ** (1 - shares) * last_risk**shares
         by_event[events[index]] = np.maximum(by_event[events[index]], risks)
-    totals = np.minimum(by_event.sum(axis=0), 1.0)
+    totals = by_event.sum(axis=0)
     if all(sighting.so_far == sighting.planned for sighting in step.sightings):
         totals[shares == 1] = step.risk  # the very figure of the verdict
     return np.asarray(totals)
@@ -82,7 +98,7 @@ def _plan(replay: Replay, burns: Burns, step: ControlStep) -> Burns:
     return burn_arrays(step.planned, replay.epoch)
 
 
-def stage(replay: Replay, is_live: bool = False) -> Mission:
+def stage(replay: Replay, outcome: Outcome, is_live: bool = False) -> Mission:
     """Work out all that the views draw of a run, which `is_live` while it is still being planned."""
     replay = replay.but(coast=replay.no_new_burn)  # the ghost executes the burns that were fixed beforehand
     burns = burn_arrays(replay.burns, replay.epoch)
@@ -90,11 +106,13 @@ def stage(replay: Replay, is_live: bool = False) -> Mission:
     new_burns = burn_arrays(
         [burn for burn in replay.burns if burn.role != "flown" or not replay.with_fixed_burns], replay.epoch
     )
-    approaches = tuple(stage_approach(replay, index) for index in range(len(replay.encounters)))
+    approaches = tuple(stage_approach(replay, index, outcome.epsilon) for index in range(len(replay.encounters)))
     suns = np.array([sun_direction(after(replay.epoch, time_s)) for time_s in (replay.start_s, replay.end_s)])
     first_burn_s = max(new_burns.start_s.min(initial=replay.end_s), replay.start_s)
     drift_times_s = np.linspace(first_burn_s, replay.end_s, _DRIFT_POINTS if len(new_burns) else 1)
     risk_times_s, risks = _risk_history(replay, burns)
+    if outcome.risk is not None:  # what the checks found beyond the controller's figure was there all along
+        risks = np.append(np.maximum(risks[:-1], outcome.risk * (outcome.risk > 1.001 * risks[-1])), outcome.risk)
     drift_m, drift_words = drift_rtn_m(replay, drift_times_s), ""
     if len(burns) == len(new_burns) == 1 and abs(drift_m[-1, 1]) > 3 * np.abs(drift_m[:, 0]).max():
         is_lower = orbit_change(replay).semi_major_axis_m < 0
@@ -105,7 +123,9 @@ def stage(replay: Replay, is_live: bool = False) -> Mission:
         epoch=replay.epoch,
         satellite_label=replay.satellite_label,
         ghost_label=f"with no {'new ' * (len(new_burns) < len(burns))}burn" if len(new_burns) else "",
-        epsilon=replay.epsilon,
+        epsilon=outcome.epsilon,
+        caveat=outcome.caveat,
+        tone=outcome.tone,
         earth_axes=eme2000_from_itrf(replay.epoch),
         suns=suns,
         coast=replay.coast,

@@ -15,7 +15,7 @@ from debrisgui.scene.drawing.canvas import Canvas
 from debrisgui.scene.mission import interpolated
 from debrisgui.scene.views.backdrop import pitch_to_horizon
 from debrisgui.scene.views.moment import Moment
-from debrisgui.scene.views.pass_picture import Framing, PassPicture, framing, grazing_turn
+from debrisgui.scene.views.pass_picture import Framing, PassPicture, framing
 from debrisgui.scene.views.shots import Rig, chase_back, globe_framing
 
 # Longest semi-axes in half-heights of the globe's view, and the least share of its longest that a semi-axis is given.
@@ -163,7 +163,12 @@ class Layout:
         beside = self.satellite + 0.5 * (self.ghost - self.satellite) * (1 - self.passing)
         near = beside + rig.at_pass * eased(rig.closeness, 0.0, 0.5) * (on_pass - beside)
         focus = near + (scales.middle_m - near) * (1 - self.close) * self.distance_m / scales.globe_m
-        self._graze = grazing_turn(self._moment.approach, self.prediction, scales.stretch, frame) / frame.distance
+        # The eye is put in the plane between the path and the zone.
+        normal = self._moment.approach.view.normal
+        sine = np.clip(
+            normal @ (scales.stretch @ self.prediction.planned.nearest_m / frame.distance - above), -0.6, 0.6
+        )
+        self._graze = normal * sine / math.sqrt(1 - sine**2)
         axes = looking(rig.axes[2] + rig.at_pass * self.close**4 * self._graze @ self._anchor_rtn, rig.axes[1])
         distance_m = self.distance_m / rig.zoom
         eye = rig._replace(axes=axes).eye(focus, distance_m)
@@ -210,4 +215,9 @@ class Layout:
             words += " In this slow pass the zone turns, so lengths hold only at the tightest instant."
         if not self.prediction.has_zone:
             words += " There is no keep-out zone, since no miss has a Pc as high as ε."
-        return f"{words[0].upper()}{words[1:]} Bodies are not to scale."
+        words = f"{words[0].upper()}{words[1:]}"
+        return (
+            words.replace("True scale", "True scale, but for the bodies")
+            if "True scale" in words
+            else f"{words} Bodies are not to scale."
+        )

@@ -23,6 +23,9 @@ class _Painter:
         self._canvas, self._moment, self._rig, self._at = canvas, moment, rig, layout
         self._mission, self._approach, self._number = moment.mission, moment.approach, moment.number
         self._ghost_label = moment.mission.ghost_label
+        # There a dot marks where the ghost passes, and a second mark for where it is would only confuse.
+        self._at_fast_pass = 0.0 if moment.approach.is_slow else rig.at_pass * eased(rig.closeness, 0.8, 0.93)
+        self._zone_px = np.inf
         places_m = np.array([layout.satellite, layout.ghost, layout.debris, layout.scales.waiting[:3]])
         seen = 1 - layout.far * (1 - in_sight(canvas, places_m))
         self._satellite_seen, self._ghost_seen, self._debris_seen, self._zone_seen = seen.tolist()
@@ -35,14 +38,18 @@ class _Painter:
             mission.delta_v_at(at.time_s),
             at.time_s - self._approach.tca_s,
         )
+        count, relation = len(mission.approaches), "≤" if risk <= mission.epsilon else ">"
         figures = [
             ("Range", units.length(float(norm((at.flown - at.other)[:3])))),
             ("Δv used", units.speed(used_m_s) if used_m_s > 1e-6 else "none"),
-            ("Predicted risk", f"{units.probability(risk)} {'≤' if risk <= mission.epsilon else '>'} ε"),
+            (
+                "Summed risk" if count > 1 else "Predicted risk",
+                f"{units.probability(risk)} {relation} ε = {units.limit(mission.epsilon)}",
+            ),
         ]
-        self._canvas.heading(
-            countdown(from_tca_s), self._moment.clock.utc(at.time_s, int(abs(from_tca_s) < 60)), figures
-        )
+        utc = self._moment.clock.utc(at.time_s, int(abs(from_tca_s) < 60))
+        which = f" · T is TCA {self._moment.encounter + 1}" * (count > 1)
+        self._canvas.heading(countdown(from_tca_s), utc + which, figures)
 
     def sky(self) -> None:
         canvas, (camera, share) = self._canvas, self._at.sky_camera()
@@ -99,6 +106,8 @@ class _Painter:
         alpha = max(1 - eased(rig.closeness, 0.0, 0.12), rig.at_pass) * self._zone_seen
         alpha *= abs(2 * at.passing - 1) if self._approach.is_slow else 1.0
         rim_px = at.picture.zone(at.prediction, alpha)
+        if rim_px is not None and rig.at_pass:
+            self._zone_px = float(np.ptp(rim_px, axis=0).max()) / self._canvas.ratio
         if rim_px is not None and at.is_at_pass:
             self._name_outline("zone", at.prediction.zone_words, rim_px)
         elif rim_px is not None and alpha > 0.5 and rig.closeness < 0.1:
@@ -148,7 +157,7 @@ class _Painter:
         canvas.label("other", f"{approach.label}, with 1σ of covariance", self._at.debris, palette.DEBRIS)
         if first_px is not None:
             self._name_outline("first zone", "the zone before tracking", first_px)
-        if approach.truth_m is not None and canvas.shows("covariance"):
+        if approach.truth_m is not None and canvas.shows("true position"):
             canvas.ring(picture.place(approach.truth_m), palette.DEBRIS, 4.0)
             canvas.label("truth", "true position (simulated)", picture.place(approach.truth_m), palette.FAINT)
         if canvas.shows("axes"):
@@ -170,11 +179,11 @@ class _Painter:
 
     def satellite(self) -> None:
         canvas, mission, at = self._canvas, self._mission, self._at
-        size, words, place = 19 + 21 * at.close, mission.satellite_label, at.satellite
+        size, words, place = min(19 + 21 * at.close, max(self._zone_px / 6, 14)), mission.satellite_label, at.satellite
         ghost_px, place_px = canvas.camera.pixels(np.array([at.ghost, place]))
         apart = float(norm(ghost_px - place_px)) / canvas.ratio
         if self._ghost_label and apart > 3 and self._ghost_seen > 0.5:
-            canvas.ring(at.ghost, palette.WITHOUT_BURNS, 5.0, 0.9)
+            canvas.ring(at.ghost, palette.WITHOUT_BURNS, 5.0, 0.9 * (1 - self._at_fast_pass))
             if at.chasing > 0.9 and apart > 0.7 * size:
                 away = units.length(float(norm((at.flown - at.coast)[:3])), 2)
                 canvas.label("ghost", f"{self._ghost_label} · {away} away", at.ghost, palette.WITHOUT_BURNS)

@@ -104,13 +104,6 @@ def framing(
     return Framing(middle @ axes, float(max(distance, 1.6 * norm(offsets).max() / farther)))
 
 
-def grazing_turn(approach: Approach, prediction: Prediction, stretch: Array, frame: Framing) -> Array:
-    """Return the shift of the eye, in stretched RTN, that puts it in the plane between the path and the zone."""
-    return np.asarray(
-        approach.view.normal * (approach.view.normal @ (stretch @ prediction.planned.nearest_m - frame.focus))
-    )
-
-
 class PassPicture:
     """Draws a close approach about `origin`, where `axes` are RTN. `scale` maps offsets in RTN as they are drawn.
 

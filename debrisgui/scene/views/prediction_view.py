@@ -33,6 +33,9 @@ def draw_prediction(canvas: Canvas, moment: Moment) -> None:
     ]:
         if approach.is_slow:
             picture.path(course, colour, 1.5, 0.9)
+        if has_burns:
+            words = "plan" if course is prediction.planned else moment.mission.ghost_label.removeprefix("with ")
+            canvas.label(words, words, picture.place(course.nearest_m), colour, 3.0)
         canvas.dots(picture.place(course.nearest_m), colour, 8.0 if course is prediction.planned else 5.0)
     courses = [row.planned for row in (*approach.predictions[max(number - _MOST_EARLIER, 0) : number], prediction)]
     points, fading = picture.place(np.array([row.nearest_m for row in courses])), 0.8 ** np.arange(len(courses))[::-1]
@@ -40,7 +43,7 @@ def draw_prediction(canvas: Canvas, moment: Moment) -> None:
     canvas.dots(points, palette.WITH_BURNS, 5.0, 0.8 * fading)
     faint = canvas.colour(palette.FAINT)
     canvas.lettering.write(
-        "title", search.words if search else "Predicted at TCA", canvas.corner_px(MARGIN_PX / 2, -21), faint, 11
+        "title", search.words if search else "At TCA, as predicted now", canvas.corner_px(MARGIN_PX / 2, -21), faint, 11
     )
     canvas.lettering.write("scale", view.stretch_words, canvas.corner_px(MARGIN_PX / 2, 4), faint, 9)
     canvas.border()

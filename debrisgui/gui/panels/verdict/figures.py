@@ -2,9 +2,29 @@
 
 from PySide6.QtWidgets import QWidget
 
+from debrisgui.app.studies import has_news
+from debrisgui.domain import units
+from debrisgui.domain.replay import Replay
+from debrisgui.domain.result import Result
+from debrisgui.domain.types import RISK_MODELS
 from debrisgui.gui import widgets
 from debrisgui.gui.model.document import Document
 from debrisgui.report import summary
+
+
+def _has_changed(result: Result, index: int) -> bool:
+    return bool(result.burns) or has_news(result.replay, index)
+
+
+def _basis(result: Result | None, replay: Replay | None, index: int) -> str:
+    """Say what the figures leave out that the scene and the verdict count."""
+    if replay is None:
+        return ""
+    if result is None and replay.with_fixed_burns:
+        noun, risk = RISK_MODELS[replay.risk_model].noun, units.probability(replay.steps[0].risk)
+        return f"These leave out the known burns. With those the {noun} is {risk}."
+    before = ["the known burns"] * bool(replay.with_fixed_burns) + ["tracking"] * has_news(replay, index)
+    return f"The first figures are from before {' and '.join(before)}." if before else ""
 
 
 class KeyFigures(QWidget):
@@ -25,8 +45,8 @@ class KeyFigures(QWidget):
         self._holders = [widgets.stacked(*row) for row in self._rows]
         for _, value in self._rows:
             value.setFont(widgets.scaled(self.font(), 1.15))
-        self._without_known = widgets.caption("The first figure of each pair leaves out the burns already known.")
-        column = widgets.column(self._which, *self._holders, self._without_known)
+        self._basis = widgets.caption()
+        column = widgets.column(self._which, *self._holders, self._basis)
         column.setSpacing(widgets.PANEL_MARGIN)
         self.setLayout(column)
 
@@ -46,7 +66,9 @@ class KeyFigures(QWidget):
         if result:
             outcome = result.outcomes[document.shown_index]
             figures = summary.key_figures(
-                result.scenario.risk.model, outcome.before, outcome.after if result.burns else None
+                result.scenario.risk.model,
+                outcome.before,
+                outcome.after if _has_changed(result, document.shown_index) else None,
             )
             figures += [summary.summed_figure(result)] if len(result.outcomes) > 1 else []
             other = outcome.before.conjunction.secondary.label
@@ -62,5 +84,6 @@ class KeyFigures(QWidget):
             for label, text in zip(row, figures[place] if place < len(figures) else ("", ""), strict=True):
                 label.setText(text)
             holder.setVisible(place < len(figures))
-        self._without_known.setVisible(bool(result and result.replay.with_fixed_burns))
+        self._basis.setText(words := _basis(result, None if document.live else document.replay, document.shown_index))
+        self._basis.setVisible(bool(words))
         self.setVisible(bool(figures))

@@ -127,6 +127,7 @@ class ResultPanel(QWidget):
         self.setLayout(widgets.column(pinned, scrolling, grows=scrolling))
         self.setMinimumWidth(widgets.ems(self, 18))
         context.document.subscribe(self._display, "result", "assessments", "replay")
+        context.document.subscribe(self._show_verdict, "file")
         context.document.subscribe(self._show_verdict, "frame")
         context.jobs.changed.connect(self._show_verdict)
         self._display()
