@@ -35,10 +35,10 @@ class Staging(QObject):
         self._context, self._document, self._pick = context, context.document, pick
         self._player, self._viewport = stage.player, stage.viewport
         self._worker = Worker(self)
-        self._worker.failed.connect(context.report)
+        self._worker.failed.connect(self._failed)
         self._asked: tuple[Replay | None, object] = None, None
         self._staged: Replay | None = None
-        self._has_watched = self._is_plan_on_show = False
+        self._has_watched = False
         self._samples_m: Array | None = None
         self._probe_m: Array | None = None
         self._study: Study | None = None
@@ -52,73 +52,75 @@ class Staging(QObject):
         self._viewport.overlay_all.toggled.connect(self._show_all_propagators)
         self._viewport.window_3d.object_clicked.connect(self._offer_roles)
 
-    def _outcome(self) -> Outcome:
-        """A preview keeps its own ε, since it may be of the settings from a moment ago."""
-        document, replay = self._document, self._document.replay
-        if document.live and replay:
+    def _outcome(self, replay: Replay) -> Outcome:
+        """Only a finished plan has a verdict. A preview or a quick plan may be for the ε of a moment ago."""
+        document = self._document
+        if document.live:
             return Outcome(document.scenario.risk.limit if document.frame else replay.epsilon, None, "NOT YET CHECKED")
-        return outcome_of(result) if (result := document.current_result) else Outcome(replay.epsilon if replay else 1.0)
+        return (
+            outcome_of(result) if (result := document.current_result) else Outcome(replay.epsilon, None, "NO PLAN YET")
+        )
 
     def _follow_replay(self) -> None:
-        document = self._document
-        replay, is_live = document.replay, document.frame is not None
-        self._has_watched = document.frame.is_watched if document.frame else self._has_watched
-        outcome = self._outcome()
+        document, scene = self._document, self._player.scene
+        replay, frame = document.replay, document.frame
+        self._has_watched = frame.is_watched if frame else self._has_watched
+        if replay is None:
+            self._asked = None, None
+            self._worker.stop()
+            if document.generation:
+                self._clear()
+            return
+        outcome, is_live = self._outcome(replay), frame is not None
         if replay is not self._asked[0] or (is_live, outcome) != self._asked[1]:
             self._asked = replay, (is_live, outcome)
-            if replay:
-                self._worker.start(
-                    as_work(partial(stage, replay, outcome, is_live)),
-                    partial(self._show_mission, replay, is_live),
-                    interrupt=not is_live,
-                )
-            else:
-                self._worker.stop()
-                self._staged = None
-        scene = self._player.scene
-        if replay is None and scene.mission and document.generation:
-            self._player.show(
-                scene._replace(mission=None, encounter=0, position=0.0, camera=AUTOMATIC, notice="", is_live=False)
-            )
-        elif scene.mission and replay is self._staged and document.shown_index != scene.encounter:
+            work, show = as_work(partial(stage, replay, outcome, is_live)), partial(self._show_mission, replay, is_live)
+            self._worker.start(work, show, interrupt=not is_live)
+        if scene.mission and replay is self._staged and document.shown_index != scene.encounter:
             self._player.show(scene.at_pass(document.shown_index))
-        elif document.frame and scene.is_live:
-            self._player.show(scene.at_time(document.frame.time_s))
+        elif frame and scene.is_live:
+            self._player.show(scene.at_time(frame.time_s))
+
+    def _clear(self) -> None:
+        self._staged = None
+        if self._player.scene.mission:
+            self._player.pause()
+            self._player.change(mission=None, encounter=0, position=0.0, camera=AUTOMATIC, notice="", is_live=False)
+
+    def _failed(self, error: Exception) -> None:
+        """An earlier run must not stay on show beside this one's verdict."""
+        self._clear()
+        self._context.report(error)
+
+    def _placed(self, scene: Scene, before: Scene, is_same: bool, is_plan: bool) -> Scene:
+        """A plan is shown at its pass. Anything else keeps the time on show, if that was of the same close approach."""
+        frame, clock, earlier = self._document.frame, scene.clock, before.clock
+        if scene.is_live:
+            return scene.at_time(frame.time_s if frame else before.time_s)
+        if is_same and self._player.is_playing and clock and earlier:
+            return scene.told(scene.position if clock.length_s == earlier.length_s else clock.position(before.time_s))
+        was_at_pass = is_same and before.shown_view == "mission" and before.rig.closeness * before.rig.at_pass > 0.9
+        if is_plan or was_at_pass or scene.shown_view == "uncertainty":
+            return scene.at_pass(scene.encounter)
+        return scene.at_time(before.time_s) if is_same and not before.is_live else scene._replace(position=0.0)
 
     def _show_mission(self, replay: Replay, is_live: bool, mission: Mission) -> None:
-        """A plan is shown at its pass. Anything else keeps the time on show, if that was of the same close approach."""
-        document, before = self._document, self._player.scene
-        if document.replay is None:
-            return
-        self._staged, index = replay, min(document.focus, len(mission.approaches) - 1)
+        document, before, result = self._document, self._player.scene, self._document.current_result
         is_same = before.mission is not None and before.mission.epoch == mission.epoch
-        result = document.current_result
         is_plan = result is not None and result.replay is replay
-        camera = before.camera._replace(zoom=1.0, pan=(0.0, 0.0)) if isinstance(before.camera, Rig) else before.camera
-        scene = before._replace(mission=mission, encounter=index, is_live=is_live, framed_from=sys.maxsize)
-        scene = scene._replace(camera=AUTOMATIC if not is_same else before.camera if is_live else camera)
-        was_at_pass = is_same and before.shown_view == "mission" and before.rig.closeness * before.rig.at_pass > 0.9
-        if is_live:
-            scene = scene.at_time(document.frame.time_s if document.frame else before.time_s)
-        elif is_same and self._player.is_playing:
-            scene = scene.told(
-                scene.position
-                if before.mission and before.mission.storyboard.length_s == mission.storyboard.length_s
-                else scene.at_time(before.time_s).position
-            )
-        elif is_plan or was_at_pass or scene.shown_view == "uncertainty":
-            scene = scene.at_pass(index)
-        else:
-            scene = scene.at_time(before.time_s) if is_same and not before.is_live else scene._replace(position=0.0)
-        if scene.view == "catalogue" and (is_plan or is_live) and not (before.mission and self._is_plan_on_show):
-            scene = scene._replace(view="mission", camera=AUTOMATIC).at_pass(index)
-        self._is_plan_on_show = is_plan
-        self._player.show(scene)
+        view, camera = before.view, before.camera if is_same else AUTOMATIC
+        if view == "catalogue" and (is_live or (is_plan and replay is not self._staged)):
+            view, camera = "mission", AUTOMATIC
+        elif isinstance(camera, Rig) and not is_live:  # it keeps its direction, and frames the new mission
+            camera = camera._replace(zoom=1.0, pan=(0.0, 0.0))
+        self._staged, index = replay, min(document.focus, len(mission.approaches) - 1)
+        scene = before._replace(
+            mission=mission, view=view, camera=camera, encounter=index, is_live=is_live, framed_from=sys.maxsize
+        )
+        self._player.show(scene := self._placed(scene, before, is_same, is_plan))
         self._show_clouds()
-        if is_plan and self._has_watched and (clock := scene.clock) and scene.shown_view == "mission":
-            self._player.show(
-                self._player.scene._replace(position=max(scene.position - _FINALE_S / clock.length_s, 0.0))
-            )
+        if is_plan and self._has_watched and (clock := scene.clock) and view == "mission":
+            self._player.change(position=max(scene.position - _FINALE_S / clock.length_s, 0.0))
             self._player.play(until=scene.position)
         self._has_watched &= is_live
 
