@@ -17,7 +17,7 @@ from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.stage import Stage
 from debrisgui.gui.worker import Worker
 from debrisgui.scene.mission import Mission
-from debrisgui.scene.scene import AUTOMATIC
+from debrisgui.scene.scene import AUTOMATIC, Scene
 from debrisgui.scene.staging.extras import stage_clouds, stage_comparison, stage_search
 from debrisgui.scene.staging.stage import Outcome, stage
 from debrisgui.scene.views.pass_picture import Marks
