@@ -74,8 +74,10 @@ import pathlib
 from PySide6.QtWidgets import QApplication
 from debrisgui.gui.main_window import MainWindow
 from debrisgui.gui.controller import MainWindowController
+from debrisgui.gui.views.stage import Stage
 application = QApplication([])
-controller = MainWindowController(MainWindow())
+window = MainWindow()
+controller = MainWindowController(window, Stage(window))
 controller.context.document.change_settings({"mass_kg": 1234})
 controller.context.document.path = pathlib.Path("week 12.debris")
 application.exec()

@@ -116,7 +116,7 @@ class User:
         self.app.controller.show_tab(self.rng.choice(self.app.controller.drawer.titles))
 
     def do_export(self):
-        if self.menus.export.menuAction().isEnabled():
+        if any(action.isEnabled() and "JSON" in action.text() for action in self.menus.export.actions()):
             self._target(".json")
             self.app.controller.exporting.one_file(FILES["Result as &JSON…"])
 
@@ -152,6 +152,17 @@ def assert_at_rest(app, user):
     assert user.added <= {each.source.rpartition("/")[2] for each in document.table}
     assert user.flown.get(satellite_of(document.scenario.conjunctions), set()) <= set(document.scenario.maneuver.flown)
     assert all(path.exists() for path in user.written)
+    mission, replay, result = app.scene.mission, document.replay, document.current_result
+    assert (mission is None) == (replay is None)
+    if mission:  # the scene is of what the panel speaks of
+        assert (mission.epoch, len(mission.burns), app.scene.encounter) == (
+            replay.epoch,
+            len(replay.burns),
+            document.shown_index,
+        )
+        assert (mission.caveat or app.verdict) == (app.verdict if result else "NO PLAN YET")
+        assert mission.caveat or app.verdict in summary.PLAIN_HEADLINES
+        assert result is None or mission.risks[-1] == result.risk_after
     for shown in app.controller.events.model.plans.values():
         known = {each.identity for each in shown.result.scenario.conjunctions + shown.result.scenario.others}
         rows = [each for each in document.table if each.involves(shown.result.satellite.id)]

@@ -65,7 +65,7 @@ def test_the_window_the_report_and_the_json_show_one_result_and_names_stay_text(
         json.loads((tmp_path / "r.json").read_text()),
         " ".join(PdfReader(tmp_path / "r.pdf").pages[0].extract_text().split()),
     )
-    shown = app.panel_text() + app.tab_text("Burns")
+    shown = app.panel_text() + app.tab_text("Burns") + app.tab_text("Figures")
     after = printed["conjunctions"][0]["after"]
     for figure in (
         units.speed(printed["delta_v_m_s"]),

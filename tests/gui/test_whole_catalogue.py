@@ -77,7 +77,7 @@ def test_another_satellite_gets_its_own_week(app, open_week, clears_debris, pres
         app.qtbot.keyClick(objects.debris.line, Qt.Key.Key_Delete)
     app.type(objects.satellite.line, "51658", enter=presses_enter)
     app.settle()
-    assert not presses_enter or app.verdict == "NOTHING TO PLAN YET"
+    assert not presses_enter or (app.verdict == "READY TO PLAN" and "(51658), and avoids" in app.panel_text())
     result = app.plan()
     assert result.satellite.id == "51658" and [each.before.level for each in result.outcomes] == ["act"]
     app.click_event("38793")
@@ -107,7 +107,7 @@ def test_no_action_speaks_only_of_the_satellite_and_the_window_that_were_screene
     ):
         app.type(line, text)
         app.settle()
-        assert app.verdict == "NOTHING TO PLAN YET"
+        assert app.verdict == "READY TO PLAN" and "Plan screens" in app.panel_text()
         app.plan()
         assert app.verdict.startswith(verdict)
 

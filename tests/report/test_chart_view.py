@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog
 from debrisgui.common import palette
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.main_window import MainWindow
+from debrisgui.gui.render_scheduler import RenderScheduler
 from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.gui.worker import Worker
 from tests.report.test_charts import pink_proportions, zone_alone
@@ -18,7 +19,7 @@ from tests.report.test_charts import pink_proportions, zone_alone
 def context(qtbot):
     window = MainWindow()
     qtbot.addWidget(window)
-    context = AppContext(window)
+    context = AppContext(window, RenderScheduler(window))
     yield context
     for worker in context.findChildren(Worker):
         worker.shut_down()

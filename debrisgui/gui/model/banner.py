@@ -42,10 +42,9 @@ def banner(document: Document, is_busy: bool) -> Verdict:
         return quiet[0]
     if document.case.screened and not scenario.conjunctions:
         return Verdict("none", "OUT OF DATE", "An input has changed since the screening. Press Plan again.")
-    chosen = document.library.objects.get(document.request.settings_for or "")
-    if not scenario.conjunctions and chosen and len(document.library.objects) > 2:
-        return Verdict("none", "READY TO PLAN", f"Plan screens {chosen.label}, and avoids whatever is at act.")
     if not scenario.conjunctions and len(document.library.objects) > 2:
+        if chosen := document.library.objects.get(document.request.settings_for or ""):
+            return Verdict("none", "READY TO PLAN", f"Plan screens {chosen.label}, and avoids whatever is at act.")
         return Verdict(
             "none", "NOTHING TO PLAN YET", "Pick your satellite and press Plan, or press Screen for a fleet."
         )

@@ -131,9 +131,7 @@ class _Painter:
             wake = at.debris - np.outer(0.8 * at.distance_m * _BEHIND, heading)
             canvas.line(wake, palette.DEBRIS, 1.6, 0.7 * alpha * (1 - _BEHIND))
         if self._ghost_label:
-            picture.path(
-                approach.ghost, palette.WITHOUT_BURNS, 1.8, 0.9 * alpha, at.time_s if approach.is_slow else None
-            )
+            picture.path(approach.ghost, palette.WITHOUT_BURNS, 2.0, alpha, at.time_s if approach.is_slow else None)
         picture.path(prediction.planned, palette.WITH_BURNS, 3.4, alpha, at.time_s)
         if at.is_at_pass:
             self._name_pass(first_px)
