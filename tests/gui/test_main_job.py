@@ -54,7 +54,9 @@ def test_from_a_dropped_file_to_a_report(app, pick, tmp_path):
     app.set("risk.epsilon", "0.5")
     assert app.verdict == "OUT OF DATE"
     offered = [each for each in controller.menus.export.actions() if each.isEnabled() and not each.isSeparator()]
-    assert offered == [controller.menus.ephemeris]  # it needs no plan, and refuses one that is out of date
+    # None of these needs a plan. The ephemeris refuses one that is out of date, and a picture says that there is none.
+    assert offered == [controller.menus.picture, controller.menus.movie, controller.menus.ephemeris]
+    assert "NO PLAN YET" in app.scene_text()
 
 
 def test_pasting_and_picking_from_several_objects(app):
