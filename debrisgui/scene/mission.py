@@ -188,7 +188,7 @@ class Mission(Record):
 
     def horizon_at(self, time_s: float) -> float:
         """Return the last time that the controller looks ahead to."""
-        last_s = max(approach.tca_s for approach in self.approaches)
+        last_s = max(approach.pass_s for approach in self.approaches)
         return min(last_s, time_s + (self.horizon_s or np.inf))
 
     def delta_v_at(self, time_s: float) -> float:

@@ -177,7 +177,7 @@ def test_the_readout_starts_and_ends_on_the_figures_of_the_banner_and_the_verdic
 def test_a_short_horizon_is_a_band_of_that_length_which_moves_with_the_clock():
     mission = plan_scene(planned("cdm", horizon="2h")).mission
     assert [mission.horizon_at(time_s) - time_s for time_s in (-20_000, -10_000)] == [7200, 7200]
-    assert mission.horizon_at(-100) == mission.approaches[0].tca_s and not len(mission.plan_at(-20_000))
+    assert mission.horizon_at(-100) == mission.approaches[0].pass_s and not len(mission.plan_at(-20_000))
 
 
 def test_the_ghost_executes_a_burn_that_was_fixed_beforehand_and_says_so(view):

@@ -80,13 +80,13 @@ class Viewport(QWidget):
         widgets.named(
             self.search, "Search the catalogue", "Light up the objects that match. Enter chooses a single one."
         )
-        self.search.setMinimumWidth(widgets.ems(self, 17))
+        self.search.setFixedWidth(widgets.ems(self, 17))
         self.search.textChanged.connect(self.light_matches)
         self.search.returnPressed.connect(self._choose_found)
         self._view_buttons = [widgets.text_button(action, "page") for action in self.views.actions()]
         switch = widgets.row(None, *self._view_buttons)
         switch.setSpacing(0)
-        self._top = self._floating(widgets.column(switch, self.encounters, self.search))
+        self._top = self._floating(widgets.column(switch, self.encounters, widgets.row(None, self.search)))
 
         self.options = QMenu("View", self, toolTipsVisible=True)
         self.options.addActions(self.camera_menu.actions())

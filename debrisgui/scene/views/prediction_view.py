@@ -19,7 +19,7 @@ def draw_prediction(canvas: Canvas, moment: Moment) -> None:
     """
     approach, number, prediction = moment.approach, moment.number, moment.prediction
     view, has_burns = approach.end_view, bool(moment.mission.ghost_label)
-    frame = framing(approach, 0, view.stretch, view.back, (0.88 * canvas.aspect, 0.6), _FAR)
+    frame = framing(approach, 0, view.stretch, view.back, (0.88 * canvas.aspect, 0.48), _FAR)
     eye = frame.focus + _FAR * frame.distance * view.back
     canvas.camera = Camera(eye, looking(view.back, UP), _FAR * canvas.camera.focal_px)
     picture = PassPicture(canvas, approach, np.zeros(3), np.eye(3), view.stretch, 0.0)

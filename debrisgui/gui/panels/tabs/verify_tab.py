@@ -32,7 +32,7 @@ class VerifyTab(QWidget):
         )
         self.drawn = widgets.Choice(
             "Samples in 3D",
-            "Which distribution's samples the encounter view shows.",
+            "Which distribution's samples the 3D view shows at the pass.",
             [*(f"Draw: {name}" for name in TRIALS), "Draw none"],
         )
         self.drawn.setCurrentIndex(len(TRIALS) - 1)
