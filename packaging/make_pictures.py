@@ -49,7 +49,7 @@ def animation(app: Driver) -> None:
         frame = Image.frombytes("RGB", image.size().toTuple(), bytes(image.constBits()), "raw", "BGRX")
         frames.append(frame.resize(ANIMATION_PX, Image.Resampling.LANCZOS))
     path, durations_ms = IMAGES / "run.webp", [1000 // FRAMES_PER_S] * (len(frames) - 1) + [2500]
-    frames[0].save(path, save_all=True, append_images=frames[1:], duration=durations_ms, quality=50)
+    frames[0].save(path, save_all=True, append_images=frames[1:], duration=durations_ms, quality=45)
     if path.stat().st_size >= MOST_BYTES:
         sys.exit(f"{path} has {path.stat().st_size:,} bytes, and must have under {MOST_BYTES:,}.")
 

@@ -30,7 +30,8 @@ def run_render(options: Namespace) -> int:
     application = opened(options, load_parts(options))
     application.check_output(options.save)
     if application.current_result is None and options.view != "catalogue":
-        application.select(None, [], Search())
+        if not application.request.targets:
+            application.select(None, [], Search())
         read_inbox(application)
         say("There is no current plan to draw, so one is made.", to_error=True)
         with_progress(application.plan(application.saved_search(application.satellite_id)))

@@ -144,6 +144,7 @@ class Mission(Record):
 
     Attributes:
         ghost_label: The words for the satellite that makes no new burn, on `coast`. Empty if the plan has none either.
+        has_known_burns: Whether some of `burns` were fixed beforehand.
         caveat: What must be said beside the figures, such as a qualified verdict, in the colour of `tone`.
         earth_axes: The rotation from Earth-fixed axes at `epoch`.
         suns: The direction of the Sun at the start and at the end.
@@ -158,6 +159,7 @@ class Mission(Record):
     epoch: Utc
     satellite_label: str
     ghost_label: str
+    has_known_burns: bool
     epsilon: float
     caveat: str
     tone: str

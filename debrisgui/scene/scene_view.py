@@ -20,7 +20,7 @@ from debrisgui.scene.views.uncertainty_view import draw_uncertainty
 
 PLOTTER_OPTIONS: dict[str, Any] = {"border": False, "lighting": "none"}
 _INSET_SHARE, _LIVE_INSET_SHARE, _INSET_ASPECT = 0.235, 0.31, 1.55
-_LEAST_ROOM_PX = np.array([480, 300])
+_LEAST_ROOM_PX = np.array([720, 340])
 
 
 class SceneView:

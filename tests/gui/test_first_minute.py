@@ -87,6 +87,8 @@ def test_the_tour_never_plays_its_run_beside_another_verdict(app):
     app.controller.menus.tour.trigger()
     app.wait(app.controller.tour.isVisible)
     assert "avoids" in app.document.scenario.name and app.controller.stage.player.is_playing
+    app.set("risk.epsilon", "0.001")
+    assert app.controller.tour.isHidden()
 
 
 def test_a_button_of_the_welcome_is_remembered_until_the_window_has_loaded(starting):

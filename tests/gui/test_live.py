@@ -8,7 +8,9 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QImage, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
+from debrisgui.app.studies import typed_burn
 from debrisgui.common import executors, palette
+from debrisgui.domain import units
 from debrisgui.gui.dialogs.picture_dialog import PictureDialog
 from debrisgui.gui.model import live_run
 from debrisgui.gui.panels.tabs import studies_tab
@@ -169,6 +171,17 @@ def test_what_the_headline_names_is_in_sight_and_the_figures_say_what_they_leave
     app.settle()
     assert app.controller.result.figures.shown["Miss distance"] == "584 m → 122 m" and "122 m" in app.scene_text()
     assert "from before tracking" in app.panel_text()
+
+
+def test_a_burn_that_only_a_further_check_fails_shows_that_figure_everywhere(app, reference):
+    app.drop(next((reference / "cara").glob("000020580_conj_000002017_*.cdm")))
+    app.controller.planner.plan(typed_burn(app.document.case, "2023-06-12T18:46:29.766Z", "0, 64.5, 0"))
+    app.settle()
+    result = app.document.current_result
+    figure = units.probability(result.risk_after)
+    assert result.outcomes[0].after.risk("moment") < 0.01 < result.risk_after
+    assert f"{figure} > ε" in app.scene_text() and "NOT SAFE" in app.scene_text()
+    assert f"With every check counted, the worst-case bound is {figure}" in app.panel_text()
 
 
 def test_a_speed_is_seconds_of_flight_to_a_second_and_the_clock_agrees_with_the_plots(app):

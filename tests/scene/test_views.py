@@ -187,7 +187,7 @@ def test_the_ghost_executes_a_burn_that_was_fixed_beforehand_and_says_so(view):
     result = finish(plan(first.scenario.with_settings({"flown": (burn,), "now": burn.start + timedelta(hours=1)})))
     scene = plan_scene(result)
     view.draw(scene)
-    assert any(words.startswith("with no new burn") for words in view.words)
+    assert all(words in " ".join(view.words) for words in ("with no new burn", "m/s, with known burns"))
     ghost_m, coast_m = (track.at(0.0)[:3] for track in (scene.mission.coast, result.replay.coast))
     lead_s = (result.replay.epoch - burn.start).total_seconds()
     assert np.linalg.norm(ghost_m - coast_m) == pytest.approx(3 * burn.size_m_s * lead_s, rel=0.15)
@@ -208,6 +208,12 @@ def test_the_readout_ends_on_the_verdicts_risk_where_the_controller_saw_less(vie
     view.draw(scene := plan_scene(result))
     assert scene.mission.risks.min() == result.risk_after and "INFEASIBLE" in view.words
     assert any(words.endswith("> ε = 0.01") for words in view.words)
+
+
+def test_a_picture_of_simulated_tracking_says_so(view):
+    for name, is_simulated in ((OPENING_EXAMPLE, True), ("long-horizon", True), ("cdm", False)):
+        view.draw(plan_scene(planned(name)))
+        assert ("tracking is simulated" in " ".join(view.words)) == is_simulated
 
 
 def test_two_objects_that_pass_together_are_two_risks():

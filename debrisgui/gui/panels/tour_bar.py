@@ -16,6 +16,7 @@ from debrisgui.scene.scene import AUTOMATIC
 if TYPE_CHECKING:
     from debrisgui.gui.controller import MainWindowController
 
+_STOPS_ON_THE_RUN = 4
 SAMPLE_TLES = RESOURCES / "examples" / "iras-ggse4.tle"
 
 
@@ -112,7 +113,7 @@ class TourBar(QFrame):
         row = widgets.row(words, self.sample, self.back, self.next, self.close_button, grows=words)
         row.setContentsMargins(widgets.PANEL_MARGIN, widgets.MARGIN, widgets.MARGIN, widgets.MARGIN)
         self.setLayout(row)
-        self._document.subscribe(self._end_if_left, "opened")
+        self._document.subscribe(self._end_if_left, "opened", "result")
         self.hide()
 
     def start(self) -> None:
@@ -131,8 +132,14 @@ class TourBar(QFrame):
         self._go_to(0)
 
     def _end_if_left(self) -> None:
-        if self._document.generation > self._generation:
+        if self._document.generation > self._generation or (self._is_run_gone and self.place < _STOPS_ON_THE_RUN):
             self.hide()
+        self.back.setEnabled(self.place > (_STOPS_ON_THE_RUN if self._is_run_gone else 0))
+
+    @property
+    def _is_run_gone(self) -> bool:
+        """Whether the user has changed the example, so that what the first stops say of its plan may not hold."""
+        return bool(self._document.generation) and self._document.modified
 
     def _paste_sample(self) -> None:
         self._controller.opening.paste(SAMPLE_TLES.read_text("utf-8"))
@@ -145,7 +152,7 @@ class TourBar(QFrame):
         self.title.setText(f"{place + 1} of {len(STOPS)}. {stop.title}")
         self.text.setText(stop.text)
         self.next.setText("Done" if is_last else "Next")
-        self.back.setEnabled(place > 0)
+        self._end_if_left()
         self.sample.setVisible(is_last)
         scene = self._player.scene
         if scene.mission and not scene.is_live:

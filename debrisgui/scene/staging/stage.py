@@ -123,6 +123,7 @@ def stage(replay: Replay, outcome: Outcome, is_live: bool = False) -> Mission:
         epoch=replay.epoch,
         satellite_label=replay.satellite_label,
         ghost_label=f"with no {'new ' * (len(new_burns) < len(burns))}burn" if len(new_burns) else "",
+        has_known_burns=len(new_burns) < len(burns),
         epsilon=outcome.epsilon,
         caveat=outcome.caveat,
         tone=outcome.tone,

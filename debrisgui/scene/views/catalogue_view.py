@@ -125,7 +125,7 @@ def draw_catalogue(
             words = catalogue.labels[index] + " · behind the Earth" * is_hidden
             if index == catalogue.hovered:
                 height = f"{(norm(points_m[index]) - EARTH_RADIUS_M) / 1e3:,.0f} km up"
-                words += f" · {list(TYPES)[catalogue.types[index]]}, {height}"
+                words += f" · {list(TYPES)[catalogue.types[index]]}, {height} · click to choose"
             canvas.label(f"object {list(named).index(index)}", words, points_m[index], colour, 9.0)
     return places_px, [*_draw_changes(canvas, catalogue), *_legend(catalogue)]
 
@@ -153,4 +153,4 @@ def _legend(catalogue: Catalogue) -> list[tuple[str, str]]:
         (f"● {name}: {count:,}", colour) for (name, colour), count in zip(TYPES.values(), counts, strict=True) if count
     ]
     notes += [(f"● With a close approach: {len(catalogue.threats):,}", palette.DEBRIS)] * bool(len(catalogue.threats))
-    return [*notes, ("Click an object to choose it." if counts.any() else "No object matches.", palette.FAINT)]
+    return notes if counts.any() else [("No object matches.", palette.FAINT)]

@@ -213,6 +213,8 @@ class Layout:
             words = f"{approach.view.stretch_words}. Paths are relative."
         if approach.is_slow and self.passing > 0.98:
             words += " In this slow pass the zone turns, so lengths hold only at the tightest instant."
+        if approach.truth_m is not None or any(row.is_update for row in approach.predictions):
+            words += " The tracking is simulated."
         if not self.prediction.has_zone:
             words += " There is no keep-out zone, since no miss has a Pc as high as ε."
         words = f"{words[0].upper()}{words[1:]}"

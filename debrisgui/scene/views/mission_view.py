@@ -41,7 +41,10 @@ class _Painter:
         count, relation = len(mission.approaches), "≤" if risk <= mission.epsilon else ">"
         figures = [
             ("Range", units.length(float(norm((at.flown - at.other)[:3])))),
-            ("Δv used", units.speed(used_m_s) if used_m_s > 1e-6 else "none"),
+            (
+                "Δv used",
+                units.speed(used_m_s) + ", with known burns" * mission.has_known_burns if used_m_s > 1e-6 else "none",
+            ),
             (
                 "Summed risk" if count > 1 else "Predicted risk",
                 f"{units.probability(risk)} {relation} ε = {units.limit(mission.epsilon)}",

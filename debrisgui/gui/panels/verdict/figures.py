@@ -24,7 +24,12 @@ def _basis(result: Result | None, replay: Replay | None, index: int) -> str:
         noun, risk = RISK_MODELS[replay.risk_model].noun, units.probability(replay.steps[0].risk)
         return f"These leave out the known burns. With those the {noun} is {risk}."
     before = ["the known burns"] * bool(replay.with_fixed_burns) + ["tracking"] * has_news(replay, index)
-    return f"The first figures are from before {' and '.join(before)}." if before else ""
+    sentences = [f"The first figures are from before {' and '.join(before)}."] * bool(before)
+    if result and len(result.outcomes) == 1:
+        listed, model = result.outcomes[0].after.risk(result.scenario.risk.model), result.scenario.risk_model
+        if listed is not None and result.risk_after > 1.01 * listed:
+            sentences.append(f"With every check counted, the {model.noun} is {units.probability(result.risk_after)}.")
+    return " ".join(sentences)
 
 
 class KeyFigures(QWidget):
