@@ -11,10 +11,11 @@ from debrisgui.assessment.growth import growth
 from debrisgui.common.errors import InputError, ResourceError
 from debrisgui.common.progress import Work
 from debrisgui.common.times import after, format_utc, seconds_between
+from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.result import Result
 from debrisgui.report.catalogue_summary import changes
 from debrisgui.report.exports import write_files
-from debrisgui.report.summary import PLAIN_HEADLINES, verdict
+from debrisgui.report.summary import PLAIN_HEADLINES, riskiest_encounter, verdict
 from debrisgui.scene.scene import Scene
 from debrisgui.scene.staging.extras import REFERENCES, stage_catalogue, stage_clouds, stage_comparison, with_choice
 from debrisgui.scene.staging.stage import Outcome, stage
@@ -49,19 +50,18 @@ def outcome_of(result: Result) -> Outcome:
 
 def plan_scene(result: Result) -> Scene:
     """Return the Mission view of a plan, at the close approach that was riskiest."""
-    risks = [outcome.before.risk(result.scenario.risk.model) or 0.0 for outcome in result.outcomes]
-    return Scene(mission=stage(result.replay, outcome_of(result))).at_pass(risks.index(max(risks)))
+    return Scene(mission=stage(result.replay, outcome_of(result))).at_pass(riskiest_encounter(result))
+
+
+def _met_by(satellite_id: str, rows: Sequence[Conjunction]) -> list[str]:
+    return list(dict.fromkeys(row.seen_from(satellite_id).secondary.id for row in rows if row.involves(satellite_id)))
 
 
 def chosen_in(catalogue: Catalogue, application: Application, result: Result | None) -> Catalogue:
     """Pick out an application's objects in its catalogue, with the close approaches that a plan changes."""
     satellite_id, check = application.satellite_id or application.request.settings_for, result and result.catalogue
-    others, threats = (
-        dict.fromkeys(row.seen_from(satellite_id).secondary.id for row in rows if row.involves(satellite_id))
-        if satellite_id
-        else {}
-        for rows in (application.case.targets, application.table.involving(satellite_id) if satellite_id else ())
-    )
+    others = _met_by(satellite_id, application.case.targets) if satellite_id else []
+    threats = _met_by(satellite_id, application.table.involving(satellite_id)) if satellite_id else []
     return with_choice(catalogue, satellite_id, others, threats, changes(check)[:2] if check else ((), ()))
 
 
@@ -76,10 +76,8 @@ def scene_of(application: Application, view: str, at: datetime | None) -> Work[S
             catalogue=chosen_in(stage_catalogue(CataloguePositions(application.library)), application, result)
         )
     elif view == "uncertainty" and result:
-        chosen, (shown, first) = (
-            result.scenario.uncertainty.propagator,
-            (result.outcomes[at].before.conjunction for at in (scene.encounter, 0)),
-        )
+        chosen = result.scenario.uncertainty.propagator
+        shown, first = result.outcomes[scene.encounter].before.conjunction, result.outcomes[0].before.conjunction
         grown = yield from growth(shown, application.case, list(dict.fromkeys([*REFERENCES, chosen])), first)
         scene = scene._replace(clouds=stage_clouds(grown, result.replay.epoch, chosen))
     if (clock := scene.clock) is None:

@@ -37,6 +37,12 @@ _ON_DARK = {
 }
 
 
+def rgb(colour: str) -> tuple[float, float, float]:
+    """Return a #rrggbb colour as three shares from 0 to 1."""
+    red, green, blue = (value / 255 for value in bytes.fromhex(colour[1:7]))
+    return red, green, blue
+
+
 def tint(colour: str, is_dark: bool) -> str:
     """Return a colour of the palette as it is drawn on a dark background, or on a light one."""
     return _ON_DARK.get(colour, colour) if is_dark else colour

@@ -66,6 +66,12 @@ def uncovered_passes(result: Result) -> list[Finding]:
     return [found for found in repeats if found.severity != "note" or not result.catalogue]
 
 
+def riskiest_encounter(result: Result) -> int:
+    """Return the index of the encounter that was riskiest before the burns."""
+    risks = [outcome.before.risk(result.scenario.risk.model) or 0.0 for outcome in result.outcomes]
+    return risks.index(max(risks))
+
+
 def qualified(status: Status, headline: str, cautions: int, evaluation: Evaluation) -> tuple[str, str]:
     """Return a verdict's tone, and its headline with the counts of its cautions and of the events it leaves out."""
     tone: str = status

@@ -17,7 +17,6 @@ from debrisgui.gui.panels.events.event_table import COLUMNS, NAME
 from debrisgui.gui.theme import is_dark
 from debrisgui.gui.views.stage import Stage
 from debrisgui.gui.worker import Worker
-from debrisgui.scene.drawing.meshes import rgb
 
 PATIENCE_S = 180
 LEFT = Qt.MouseButton.LeftButton
@@ -205,5 +204,7 @@ class Driver:
 
     def count_pixels(self, colour):
         return int(
-            (np.abs(self.pixels() - 255 * np.array(rgb(palette.tint(colour, is_dark())))).max(axis=-1) < 6).sum()
+            (
+                np.abs(self.pixels() - 255 * np.array(palette.rgb(palette.tint(colour, is_dark())))).max(axis=-1) < 6
+            ).sum()
         )

@@ -17,7 +17,6 @@ from debrisgui.gui.panels.tabs import studies_tab
 from debrisgui.gui.theme import is_dark
 from debrisgui.gui.views.screens import OpenGLScreen
 from debrisgui.report.published import FIGURES
-from debrisgui.scene.drawing.meshes import rgb
 from debrisgui.scene.scene import AUTOMATIC
 from tests.gui.driver import LEFT, Driver, pixel_of
 
@@ -32,7 +31,7 @@ def timeline_pixels(app, colour):
     """Where the timeline has a colour."""
     image = app.controller.playback.timeline.grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)
     pixels = np.array(image.constBits()).reshape(image.height(), image.width(), 4)[..., :3]
-    return np.abs(pixels - 255 * np.array(rgb(palette.tint(colour, is_dark())))).max(axis=-1) < 40
+    return np.abs(pixels - 255 * np.array(palette.rgb(palette.tint(colour, is_dark())))).max(axis=-1) < 40
 
 
 def test_a_watched_run_shows_each_search_and_step_and_ends_on_the_pass(app, monkeypatch):
@@ -127,7 +126,9 @@ def test_the_camera_frames_the_pass_again_after_a_change_of_settings(app, is_hel
             scroll(app.controller.viewport.picture, QPoint(300, 200), 2)
         app.set("risk.epsilon", epsilon)
         app.plan()
-        is_pink = np.abs(app.pixels() - 255 * np.array(rgb(palette.tint(palette.SAFE_SET, True)))).max(axis=-1) < 60
+        is_pink = (
+            np.abs(app.pixels() - 255 * np.array(palette.rgb(palette.tint(palette.SAFE_SET, True)))).max(axis=-1) < 60
+        )
         assert not (is_pink[:, 0].any() or is_pink[:, -1].any())
         widths.append(np.ptp(np.flatnonzero(is_pink.any(axis=0))))
     assert min(widths) > 300 and max(widths) < 900

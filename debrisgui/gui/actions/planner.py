@@ -130,8 +130,7 @@ class Planner:
         document = self._document
         is_chosen = document.scenario.conjunctions == result.scenario.conjunctions
         if is_chosen and document.plan_for(document.case.targets) is None:
-            risks = [outcome.before.risk(result.scenario.risk.model) or 0.0 for outcome in result.outcomes]
-            document.focus = risks.index(max(risks))
+            document.focus = summary.riskiest_encounter(result)
         document.set_result(result, run.rounds if run else ())
         verdict, about = summary.verdict(result), result.outcomes[0].before.conjunction.label
         words = f"{verdict.headline}. {verdict.sentence}"

@@ -99,7 +99,7 @@ class Staging(QObject):
             return scene.at_time(frame.time_s if frame else before.time_s)
         if is_same and self._player.is_playing and clock and earlier:
             return scene.told(scene.position if clock.length_s == earlier.length_s else clock.position(before.time_s))
-        was_at_pass = is_same and before.shown_view == "mission" and before.rig.closeness * before.rig.at_pass > 0.9
+        was_at_pass = is_same and before.shown_view == "mission" and before.rig.looks_at_pass
         if is_plan or was_at_pass or scene.shown_view == "uncertainty":
             return scene.at_pass(scene.encounter)
         return scene.at_time(before.time_s) if is_same and not before.is_live else scene._replace(position=0.0)
@@ -152,7 +152,7 @@ class Staging(QObject):
         scene = self._player.scene._replace(view="mission")
         if scene.mission and not scene.is_live:
             self._player.pause()
-            is_held_there = isinstance(scene.camera, Rig) and scene.camera.closeness * scene.camera.at_pass > 0.9
+            is_held_there = isinstance(scene.camera, Rig) and scene.camera.looks_at_pass
             self._player.show(
                 scene._replace(camera=scene.camera if is_held_there else AUTOMATIC).at_pass(scene.encounter)
             )

@@ -60,10 +60,7 @@ class HeatMap:
 
 def heat_colours(shares: Array, is_dark: bool) -> Array:
     """Return the RGB, from 0 to 1, along a heat map's scale, which runs from the background to the risk's pink."""
-    low, high = (
-        np.array(list(bytes.fromhex(palette.tint(colour, is_dark)[1:]))) / 255
-        for colour in (palette.PAPER, palette.SAFE_SET)
-    )
+    low, high = (np.array(palette.rgb(palette.tint(colour, is_dark))) for colour in (palette.PAPER, palette.SAFE_SET))
     return np.asarray(low + (0.04 + 0.96 * np.clip(shares, 0, 1)[..., None] ** 1.5) * (high - low))
 
 

@@ -11,7 +11,7 @@ from debrisgui.common import palette
 from debrisgui.common.numeric import Array, norm, unit
 from debrisgui.scene.drawing.camera import HALF_HEIGHT, Camera
 from debrisgui.scene.drawing.lettering import FONT_PX, Label, Lettering
-from debrisgui.scene.drawing.meshes import Colour, rgb
+from debrisgui.scene.drawing.meshes import Colour
 from debrisgui.scene.drawing.sky import Sky
 from debrisgui.scene.drawing.solids import CIRCLE, Glass, Spacecraft, outline, shell
 from debrisgui.scene.drawing.strokes import Specks, Strokes
@@ -71,7 +71,7 @@ class Canvas:
 
     def colour(self, colour: str) -> Colour:
         """Return a colour of the palette as it is on this background."""
-        return rgb(palette.tint(colour, self.is_dark))
+        return palette.rgb(palette.tint(colour, self.is_dark))
 
     def rgba(self, colour: str, alpha: Array | float = 1.0) -> Array:
         """Return the colour with each of some opacities."""
@@ -219,7 +219,7 @@ class Canvas:
             self.lettering.write(f"badge {row}", line, corners_px[row], (1.0, 1.0, 1.0), FONT_PX, True)
             for row, line in enumerate(lines)
         ]
-        self._badge = _union(boxes), np.array([*rgb(colour), 1.0])
+        self._badge = _union(boxes), np.array([*palette.rgb(colour), 1.0])
 
     def _back_captions(self) -> None:
         """Let the picture fade behind the captions and the controls, so that they can be read over anything."""

@@ -14,12 +14,6 @@ from debrisgui.common.numeric import Array
 Colour = tuple[float, float, float]
 
 
-def rgb(colour: str) -> Colour:
-    """Return a #rrggbb colour as three shares from 0 to 1."""
-    red, green, blue = (value / 255 for value in bytes.fromhex(colour[1:7]))
-    return red, green, blue
-
-
 def vtk_array(values: Array, name: str = "", kind: Any = np.float32) -> Any:
     """Return a copy of an array for VTK."""
     array = numpy_to_vtk(np.ascontiguousarray(values, kind), deep=True)  # type: ignore[no-untyped-call]

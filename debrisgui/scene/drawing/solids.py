@@ -5,8 +5,9 @@ import pyvista as pv
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
 from debrisgui.common.numeric import Array, norm, transposed, unit
+from debrisgui.common.palette import rgb
 from debrisgui.scene.drawing.camera import RING_POINTS, Camera
-from debrisgui.scene.drawing.meshes import Colour, MeshActor, polygons, rgb, vtk_array
+from debrisgui.scene.drawing.meshes import Colour, MeshActor, polygons, vtk_array
 from debrisgui.scene.drawing.strokes import Strokes
 
 _LATITUDES = np.linspace(-np.pi / 2, np.pi / 2, 37)

@@ -165,6 +165,11 @@ def _smoothed(values: Array, seconds: float) -> Array:
     return np.convolve(np.pad(values, half, "edge"), window / window.sum(), "valid")
 
 
+def _eased(shares: Array) -> Array:
+    """Rise from 0 to 1, starting and ending at rest."""
+    return np.asarray(shares * shares * (3 - 2 * shares))
+
+
 def _across(vectors: Array, backs: Array) -> Array:
     return unit(vectors - np.sum(vectors * backs, axis=1, keepdims=True) * backs + 1e-12)
 
@@ -230,10 +235,10 @@ def storyboard(coast: Track, approaches: Sequence[Approach], burns: Burns, sun: 
         return np.repeat([values[0], *values], [1, *counts]).astype(float)
 
     progress = np.interp(samples, edges, [0.0, *(leg.closeness for leg in legs)])
-    closeness = progress**2 * (3 - 2 * progress)
+    closeness = _eased(progress)
     at_pass = np.interp(samples, edges, [0.0, *(leg.at_pass for leg in legs)])
     is_near = held([leg.closeness == earlier.closeness == 1 for earlier, leg in pairwise([legs[0], *legs])])
-    at_pass = np.where(is_near > 0, at_pass * at_pass * (3 - 2 * at_pass), held([leg.at_pass for leg in legs]))
+    at_pass = np.where(is_near > 0, _eased(at_pass), held([leg.at_pass for leg in legs]))
     passes_s = np.array([approach.pass_s for approach in approaches])
     coming = np.where(passes_s >= times_s[:, None], passes_s, 2 * passes_s.max() - passes_s + 1e12).argmin(axis=1)
     named = held([leg.approach for leg in legs]).astype(int)
@@ -244,8 +249,7 @@ def storyboard(coast: Track, approaches: Sequence[Approach], burns: Burns, sun: 
     is_fast = np.array([not approach.is_slow for approach in approaches])[index, None, None]
     tca_rtn = np.where(is_fast, rtn_of(coast.at(np.array([approach.tca_s for approach in approaches])))[index], rtn)
     pass_backs = np.einsum("ni,nij->nj", np.array([approach.view.back for approach in approaches])[index], tca_rtn)
-    blend, turned = at_pass[:, None], np.minimum(progress / 0.85, 1.0)
-    turned = turned * turned * (3 - 2 * turned)
+    blend, turned = at_pass[:, None], _eased(np.minimum(progress / 0.85, 1.0))
     near_backs = unit((1 - blend) * (chase_back(side) @ rtn) + blend * pass_backs + blend * (1 - blend) * rtn[:, 0])
     lift = (turned * (1 - turned))[:, None] * rtn[:, 0]  # over the top, and never through the Earth
     far_backs = globe_back(states, float(norm(coast.states[:, :3]).min()), sun, side, following)

@@ -32,6 +32,11 @@ class Rig(NamedTuple):
     zoom: float = 1.0
     pan: tuple[float, float] = (0.0, 0.0)
 
+    @property
+    def looks_at_pass(self) -> bool:
+        """Whether this is the close view of the pass, or nearly so."""
+        return self.closeness * self.at_pass > 0.9
+
     def towards(self, other: "Rig", share: float) -> "Rig":
         """Return the rig a share of the way to another."""
         ends = np.array([[*rig[1:4], math.log(rig.zoom), *rig.pan] for rig in (self, other)])
