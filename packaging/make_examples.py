@@ -54,6 +54,17 @@ PAPER = {
     "horizon": "10s",
     "run_after": "5s",
 }
+# The paper's text, with the choices of its predecessor where it is silent. docs/paper.md gives the reasons.
+AS_PUBLISHED = PAPER | {
+    "model": "moment",
+    "tracking": "none",
+    "keep_propagator": True,
+    "discount": 0.99,
+    "paper.cem": True,
+    "paper.noiseless_unscented": True,
+    "paper.stage_noise": True,
+    "paper.raw_samples": True,
+}
 # The energy cost spreads the Δv over three windows an orbit apart, which leaves each fix something to revise.
 # The seed is one whose true miss is nearer than the first estimate, and whose last fix cancels the third burn.
 CLOSED_LOOP = {
@@ -90,6 +101,7 @@ def paper_pass() -> Conjunction:
         primary=real.primary.but(elements=None),
         secondary=real.secondary.but(state_eme2000_m=as_tuples(np.array(debris)), elements=None),
         notes=(note,),
+        invented=True,
     )
 
 
@@ -150,6 +162,7 @@ def crossing(
         primary=tracked(primary, (4, 40, 4)),
         secondary=tracked(debris, (10, 150, 12)),
         hbr_m=10.0,
+        invented=True,
     )
 
 
@@ -172,11 +185,17 @@ def scenarios() -> dict[str, Scenario]:
             conjunctions=(closed_loop_pass(),),
         ).with_settings(CLOSED_LOOP),
         "paper": Scenario(
-            name="The paper's example (reconstruction)",
+            name="The paper's example, corrected",
             description="The example of Ryu et al. (arXiv 2412.17358): ten seconds of warning and 5 g of thrust. "
             "The tracking errors, the drag areas and the CEM settings are our assumptions.",
             conjunctions=(paper_pass(),),
         ).with_settings(PAPER),
+        "paper-as-published": Scenario(
+            name="The paper as published",
+            description="The same encounter, with the paper's printed or likely choices in place of our corrections. "
+            "Each is a switch under Settings ▸ Paper.",
+            conjunctions=(paper_pass(),),
+        ).with_settings(AS_PUBLISHED),
         "iridium-cosmos": Scenario(
             name="Iridium 33 and Cosmos 2251",
             description="They collided on 10 February 2009. The day before, their element sets gave a 584 m miss.",

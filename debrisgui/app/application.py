@@ -9,6 +9,7 @@ from typing import Any
 
 from debrisgui.analysis.api import price_of_robustness
 from debrisgui.app.inbox_tasks import Choice, in_one_step
+from debrisgui.app.inventing import invented_scenario
 from debrisgui.app.opening import (
     InboxEvent,
     Opened,
@@ -18,8 +19,7 @@ from debrisgui.app.opening import (
     with_inbox,
     with_later_event,
 )
-from debrisgui.app.state import OpenState
-from debrisgui.app.targets import screened_for_targets, swapped, with_searched_pair
+from debrisgui.app.runs import WithRuns, with_plans
 from debrisgui.assessment.screening import Screening, screen
 from debrisgui.assessment.selection import Selection, as_saved, selected, with_earlier_sets, with_wider_search
 from debrisgui.assessment.table import assess_one, assess_table, assessment_basis, riskiest
@@ -29,13 +29,14 @@ from debrisgui.avoidance.evaluate import PLAN_CHECKS, QUICK_CHECKS, evaluate
 from debrisgui.avoidance.optimize import Options
 from debrisgui.avoidance.planner import optimize
 from debrisgui.common.errors import InputError
-from debrisgui.common.progress import Work, as_work
+from debrisgui.common.progress import Work, as_work, then
 from debrisgui.common.times import next_minute, system_clock
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
 from debrisgui.domain.case import Case
 from debrisgui.domain.case_building import build_case
 from debrisgui.domain.catalogue_use import has_other_objects
+from debrisgui.domain.design import Design
 from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.events import Passes, covers, same_pass
 from debrisgui.domain.figures import Assessment
@@ -51,8 +52,8 @@ from debrisgui.domain.replanning import Answers, carry_on
 from debrisgui.domain.result import Result, plan_of_result, result_of
 from debrisgui.domain.scenario import RECORD_KEYS, Scenario, log_of, scenario_of
 from debrisgui.domain.search import Search
-from debrisgui.domain.settings import full_key
-from debrisgui.domain.workspace import ConjunctionTable, settings_by_satellite
+from debrisgui.domain.settings import by_full_keys
+from debrisgui.domain.workspace import ConjunctionTable, Workspace, settings_by_satellite
 from debrisgui.formats.outputs import check_output
 from debrisgui.formats.project.file import SUFFIX, Project, project_of
 from debrisgui.formats.reading import as_project, expand, listed, reading
@@ -60,6 +61,7 @@ from debrisgui.inbox.store.database import default_path
 from debrisgui.inbox.store.decisions import Kind
 from debrisgui.inbox.view import View
 from debrisgui.studies.sweeps import Study
+from debrisgui.studies.targets import screened_for_targets, swapped, with_searched_pair
 from debrisgui.studies.trade_space import TradeSpace
 from debrisgui.studies.verification import verify_plan
 
@@ -67,7 +69,7 @@ Planned = Result | Evaluation
 """A plan, or the evaluation of a satellite that has no target."""
 
 
-class Application(OpenState):
+class Application(WithRuns):
     """One open project, and the inbox beside it.
 
     An action that takes time comes in two halves. The first returns `Work`, which changes nothing and so may run on
@@ -115,6 +117,8 @@ class Application(OpenState):
     def read_library(self, read: Library, add: bool = False, inputs: Sequence[Path] = ()) -> Work[Opened]:
         """Prepare new data, and choose what to show of it. With `add`, it joins what is open."""
         library = read
+        if add and (read.is_invented or self.case.is_invented):
+            raise InputError("An invented encounter cannot be combined with other data. Open the files on their own.")
         if add:
             loaded = self.project(with_inbox_gaps=False).library()
             library = replace(Library.merged([loaded, read]), scenario=loaded.scenario, saved_sets=loaded.saved_sets)
@@ -153,15 +157,36 @@ class Application(OpenState):
         self.studies, self.trade_space = (
             (opened.project.studies, opened.project.trade_space) if opened.project else ((), None)
         )
+        self.runs = with_plans(opened.project.runs if opened.project else (), workspace.plans)
         self.event, self.path, self.inputs, self.catalogue_check = opened.event, opened.path, opened.inputs, None
         self._replaced.clear()
         self.forget_edits()
         self._saved = self._contents_of(Selection(workspace, request))
-        self._set(Selection(workspace, request), "opened", "library", "table", "scenario", "plans", "extras")
+        self._set(Selection(workspace, request), "opened", "library", "table", "scenario", "plans", "runs", "extras")
 
     def open(self, paths: Sequence[Path], add: bool = False) -> Work[None]:
         """Open files, or add them to what is open."""
         self.take_in((yield from self.read_paths(paths, add)))
+
+    # Invented encounters
+
+    def edit_encounter(self, design: Design, changes: Mapping[str, Any] | None = None, gesture: object = None) -> None:
+        """Make a design the encounter, with any changes to the settings.
+
+        An invented encounter never stands beside real data. So the first edit of a real one opens an unsaved copy in
+        its place, which keeps only the settings and the runs.
+        """
+        request = self.request.with_settings(changes or {}, self.profiles)
+        scenario = invented_scenario(design, request.settings_in_force(self.profiles))
+        if not self.case.is_invented:
+            copy = Project.model_construct(scenario=scenario, runs=self.runs)
+            self.take_in(self.read_as_saved(copy.library(), copy))
+            self.mark_saved(None, None)
+        elif scenario.conjunctions != self.case.targets or changes:
+            self._set_plans_aside()
+            request = request.but(settings=request.settings.but(maneuver=scenario.maneuver, description=""))
+            edited = Selection(Workspace().with_table(scenario.conjunctions), request)
+            self.edit(edited.choosing(scenario.conjunctions), gesture)
 
     # The inbox
 
@@ -225,9 +250,9 @@ class Application(OpenState):
         request, before = selection.request, self.request.targets
         if request.targets and covers(request.targets, before) and covers(before, request.targets):
             return selection
-        then = plan.scenario if (plan := self.plan_for(request.targets)) else Scenario()
-        settings = request.settings.with_values({"maneuver.given": then.maneuver.given})
-        return selection._replace(request=request.but(settings=settings, screened=then.screened))
+        planned = plan.scenario if (plan := self.plan_for(request.targets)) else Scenario()
+        settings = request.settings.with_values({"maneuver.given": planned.maneuver.given})
+        return selection._replace(request=request.but(settings=settings, screened=planned.screened))
 
     def turn_to(self, satellite_id: str) -> None:
         """Choose a satellite, and none of its events. If it has no orbit to screen, choose its CDMs."""
@@ -251,7 +276,8 @@ class Application(OpenState):
 
     def change_settings(self, changes: Mapping[str, Any], gesture: object = None) -> None:
         """Change settings, as `Settings.with_settings` takes them. A value that is refused raises `InputError`."""
-        names = {key: full_key(key).partition(".")[2] for key in changes if "thruster" not in key}
+        changes = by_full_keys(changes)
+        names = {key: key.partition(".")[2] for key in changes}
         record = {key: changes[key] for key, name in names.items() if name in RECORD_KEYS}
         workspace, satellite_id = self.workspace, self.request.satellite_id
         request = self.request.with_settings({key: changes[key] for key in changes if key not in record}, self.profiles)
@@ -406,7 +432,7 @@ class Application(OpenState):
     def planning(self, live: bool = False, is_quick: bool = False, executor: Executor | None = None) -> Work[Result]:
         """Plan the case as `begin_plan` left it, for `keep`. A quick plan leaves out the catalogue and any advice."""
         options = Options(QUICK_CHECKS if is_quick else PLAN_CHECKS, live=live, executor=executor)
-        return _as_result(optimize(self.case, options, advise=not is_quick))
+        return then(optimize(self.case, options, advise=not is_quick), result_of)
 
     def evaluate(self, burns: Sequence[Burn] = ()) -> Work[Evaluation]:
         """Evaluate new burns, or the case as it stands, without keeping anything."""
@@ -457,16 +483,16 @@ class Application(OpenState):
         return plan.but(case=plan.case.but(now=next_minute(self.clock())))
 
     def verifying(self, result: Result) -> Work[Result]:
-        """Verify a plan, for `keep`."""
-        return _as_result(verify_plan(self._plan_now(result)))
+        """Verify a plan, for `revise`."""
+        return then(verify_plan(self._plan_now(result)), result_of)
 
     def pricing(self, result: Result) -> Work[Result]:
-        """Add a plan's cost under each risk model, for `keep`."""
+        """Add a plan's cost under each risk model, for `revise`."""
         return price_of_robustness(result)
 
     def rescreening(self, result: Result, search: Search, executor: Executor | None = None) -> Work[Result]:
         """Re-screen a plan, for `take_rescreening`."""
-        return _as_result(rescreen_plan(self._plan_now(result), self.library, search, executor))
+        return then(rescreen_plan(self._plan_now(result), self.library, search, executor), result_of)
 
     def take_rescreening(self, earlier: Result, result: Result) -> None:
         """Keep a re-screened plan. What it found joins the table, and the targets if the earlier plan is on show."""
@@ -476,7 +502,7 @@ class Application(OpenState):
             workspace = replace(self.workspace.with_table([*self.table, *found]), saved_catalogue=scenario.catalogue)
             selection = Selection(workspace, self.request)
             self.edit(selection.choosing(scenario.conjunctions) if self.current_result is earlier else selection)
-        self.keep(result)
+        self.revise(earlier, result)
 
     def add_targets(self, rows: Iterable[Conjunction]) -> None:
         """Plan for more close approaches too. One that is already in the table keeps its row."""
@@ -509,7 +535,7 @@ class Application(OpenState):
             log = self.case.maneuvers if scenario.conjunctions else self.workspace.log(None)
             scenario = scenario_of(self.case.but(gaps=gaps, maneuvers=log))
         project = project_of(self.workspace, scenario, self._in_saved_order())
-        return project.but(studies=self.studies, trade_space=self.trade_space)
+        return project.but(runs=self.runs, studies=self.studies, trade_space=self.trade_space)
 
     def check_output(self, path: Path) -> None:
         """Refuse a file that an output must not replace: an input, an inbox, or a project that cannot be read."""
@@ -528,7 +554,7 @@ class Application(OpenState):
     def _contents_of(self, selection: Selection) -> tuple[object, ...]:
         workspace = selection.workspace
         data = workspace.library, workspace.table, workspace.gaps, workspace.maneuvers, workspace.plans
-        return *data, selection.request, self.studies, self.trade_space
+        return *data, selection.request, self.runs, self.studies, self.trade_space
 
     def contents(self) -> tuple[object, ...]:
         """Return a token of what is open now, for `mark_saved`."""
@@ -543,7 +569,3 @@ class Application(OpenState):
         """Note where the project is saved, and what was saved there: a token of `contents`, or None for nothing."""
         self.path, self._saved = path, contents or (None,) * len(self._saved)
         self.changed(["file"])
-
-
-def _as_result(work: Work[Plan]) -> Work[Result]:
-    return result_of((yield from work))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from debrisgui.app.state import OpenState
 from debrisgui.common.errors import InputError
@@ -19,6 +20,12 @@ from debrisgui.formats.submission.providers import NO_PROVIDER, PROVIDERS
 from debrisgui.formats.submission.submission import FORMATS, Request, Submission, prepare_submission
 from debrisgui.formats.submission.texts import Contact
 from debrisgui.studies.ephemeris.export import News, satellite_to_export
+
+
+def request_for(path: Path, preset: str | None, kind: str | None = None) -> Request:
+    """Return the request for a file. With no `kind` of format, the file's suffix says it, or else the provider."""
+    provider, suffix = PROVIDERS[preset] if preset else NO_PROVIDER, path.suffix.lower()[1:]
+    return Request(provider, kind or (suffix if suffix in FORMATS else provider.formats[0]))
 
 
 def current_plan_of(state: OpenState, satellite_id: str) -> Result | None:

@@ -76,7 +76,7 @@ def _exports(export: PlanExport, movie_kind: str | None, with_memo: bool) -> Wor
     memo = (yield from _memo(export, options)) if with_memo else None
     if movie_kind is None:
         return plan_exports(project, options=options, memo=memo), ""
-    rendered = yield from render(export.result, project.studies, movie_kind)
+    rendered = yield from render(export.result, project.studies, movie_kind, project.runs)
     return plan_exports(project, *rendered, options, memo), rendered.failure
 
 

@@ -16,6 +16,7 @@ from debrisgui.formats.reading import (
     joined,
     listed,
     project_behind,
+    read_files,
     read_text,
     reading,
     reading_parts,

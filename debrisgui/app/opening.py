@@ -57,8 +57,8 @@ class Opened(NamedTuple):
 
 
 def inbox_data(path: Path | None, selection: Selection, now: datetime) -> InboxData:
-    """Read what an inbox adds to some open files. If there is no such file, it adds nothing and none is made."""
-    if path is None or not path.exists():
+    """Read what an inbox adds to some open files: nothing if they are invented, or if there is no such inbox."""
+    if path is None or not path.exists() or any(row.invented for row in selection.workspace.table[:1]):
         return InboxData()
     workspace, request = selection
     planned = (Request(targets=plan.scenario.conjunctions) for plan in workspace.plans)

@@ -12,16 +12,26 @@ from debrisgui.common.errors import InputError, ResourceError
 from debrisgui.common.progress import Work
 from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.replay import Replay
 from debrisgui.domain.result import Result
+from debrisgui.domain.runs import Run
 from debrisgui.report.catalogue_summary import changes
 from debrisgui.report.exports import write_files
+from debrisgui.report.runs import drawn_runs
 from debrisgui.report.summary import PLAIN_HEADLINES, riskiest_encounter, verdict
 from debrisgui.scene.scene import Scene
-from debrisgui.scene.staging.extras import REFERENCES, stage_catalogue, stage_clouds, stage_comparison, with_choice
+from debrisgui.scene.staging.extras import (
+    REFERENCES,
+    stage_catalogue,
+    stage_clouds,
+    stage_comparison,
+    stage_overlay,
+    with_choice,
+)
 from debrisgui.scene.staging.stage import Outcome, stage
 from debrisgui.scene.studio import render_movie, render_pictures
 from debrisgui.scene.views.catalogue_view import Catalogue
-from debrisgui.scene.views.pass_picture import Marks
+from debrisgui.scene.views.pass_picture import Marks, Overlay
 from debrisgui.studies.sweeps import Study
 
 PICTURE_KINDS = {".png": "PNG image"}
@@ -53,6 +63,16 @@ def plan_scene(result: Result) -> Scene:
     return Scene(mission=stage(result.replay, outcome_of(result))).at_pass(riskiest_encounter(result))
 
 
+def overlays_of(runs: Sequence[Run], replay: Replay, index: int) -> list[Overlay]:
+    """Stage runs to be drawn over one of a replay's close approaches. The replay's own run is drawn already."""
+    places = ((run, run.encounter_like(replay, index)) for run in drawn_runs(runs) if run.result.replay is not replay)
+    return [
+        stage_overlay(replay, index, run.result.replay, place, run.label, run.colour)
+        for run, place in places
+        if place is not None
+    ]
+
+
 def _met_by(satellite_id: str, rows: Sequence[Conjunction]) -> list[str]:
     return list(dict.fromkeys(row.seen_from(satellite_id).secondary.id for row in rows if row.involves(satellite_id)))
 
@@ -69,6 +89,10 @@ def scene_of(application: Application, view: str, at: datetime | None) -> Work[S
     """Stage a view of an application's current plan, at a time or else at TCA. Only the catalogue needs no plan."""
     result = application.current_result
     scene = (plan_scene(result) if result else Scene())._replace(view=view)
+    if result:
+        scene = scene._replace(
+            marks=Marks(overlays=overlays_of(application.ticked_runs, result.replay, scene.encounter))
+        )
     if view == "catalogue":
         if len(application.library.objects) < 3:
             raise InputError("The catalogue view needs the element sets or ephemerides of three objects or more.")
@@ -105,7 +129,7 @@ def save_view(
     return (yield from write_files({path: lambda: content}, protected))
 
 
-def _stills(scene: Scene, comparison: Study | None) -> list[tuple[str, str, Scene]]:
+def _stills(scene: Scene, comparison: Study | None, overlays: Sequence[Overlay]) -> list[tuple[str, str, Scene]]:
     assert scene.mission
     approaches, stills = scene.mission.approaches, []
     for index in list(dict.fromkeys([scene.encounter, *range(len(approaches))]))[:_MOST_ENCOUNTERS]:
@@ -125,15 +149,21 @@ def _stills(scene: Scene, comparison: Study | None) -> list[tuple[str, str, Scen
     if compared := stage_comparison(comparison, scene.encounter):
         caption = "Each propagator's covariance and planned satellite position at TCA."
         stills.append(("3d-propagators", caption, scene._replace(marks=Marks(compared=compared))))
+    if overlays:
+        caption = "The plan beside the ticked runs, each with its own keep-out zone."
+        stills.append(("3d-runs", caption, scene._replace(marks=Marks(overlays=overlays))))
     return stills
 
 
-def render(result: Result, studies: Sequence[Study] = (), movie_kind: str = "none") -> Work[Rendered]:
+def render(
+    result: Result, studies: Sequence[Study] = (), movie_kind: str = "none", runs: Sequence[Run] = ()
+) -> Work[Rendered]:
     """Return the report's pictures, and perhaps a brief movie. A failure must not cost the other exports."""
     scene, rendered = plan_scene(result), Rendered()
     stills = _stills(
         scene._replace(is_dark=False, lettering=_REPORT_LETTERING),
         next((study for study in studies if study.kind == "propagators"), None),
+        overlays_of([run for run in runs if run.is_ticked], result.replay, scene.encounter),
     )
     try:
         files = yield from render_pictures([still for _, _, still in stills], _REPORT_PX)

@@ -20,7 +20,7 @@ from debrisgui.domain.scenario import Scenario, case_of, scenario_of
 from debrisgui.domain.workspace import ConjunctionTable, Request, Workspace
 from debrisgui.formats.project.file import Project
 
-Topic = Literal["opened", "library", "table", "scenario", "plans", "extras", "file"]
+Topic = Literal["opened", "library", "table", "scenario", "plans", "runs", "extras", "file"]
 _MOST_UNDO_STEPS = 200
 _MOST_REPLACED_PLANS = 20
 

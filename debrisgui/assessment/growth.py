@@ -18,9 +18,7 @@ from debrisgui.domain.timing import epoch_of, resolve_timing
 from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.frames import triad
 from debrisgui.orbits.kepler import period_s
-from debrisgui.uncertainty import PROPAGATORS
 from debrisgui.uncertainty.forecast import Estimate, Forecast
-from debrisgui.uncertainty.protocol import ErrorModel
 
 MOST_POINTS = 2000
 _LONGEST_S = 7 * DAY_S
@@ -59,8 +57,8 @@ class Growth:
 class _RecordingModel:
     """An `ErrorModel` that records the points that it propagates."""
 
-    def __init__(self, model: ErrorModel) -> None:
-        self._model, self.sources = model, model.sources
+    def __init__(self, model: Forecast) -> None:
+        self._model, self.sources, self.estimate = model, model.sources, model.estimate
         self.propagated: Array = model.linearised()[0][:, None][:, :0]
 
     def linearised(self) -> tuple[Array, Array]:
@@ -92,7 +90,7 @@ def _origin(conjunction: Conjunction, settings: Settings, run_s: float) -> tuple
 
 def _spread(estimate: Estimate, times_s: Array, name: str, settings: Settings) -> Spread:
     model = _RecordingModel(Forecast(estimate, times_s))
-    propagator = PROPAGATORS[name](min(settings.uncertainty.samples, MOST_POINTS), settings.controller.seed)
+    propagator = settings.propagator_named(name, min(settings.uncertainty.samples, MOST_POINTS))
     mean, covariance = propagator.moments(model)
     nominal = model.linearised()[0]
     axes = triad(nominal[:, 3:], nominal[:, :3])

@@ -94,6 +94,8 @@ def _checked(conjunction: Conjunction, settings: Settings, assumed: Iterator[Ass
     """Check one conjunction. `assumed` yields the covariance of each object that needs one, in turn."""
     subject = conjunction.secondary.label
     findings = [finding("source_note", subject, text=text) for text in conjunction.notes]
+    if conjunction.invented:
+        findings.append(finding("invented"))
     if conjunction.hypothetical:
         findings.append(finding("what_if", subject, source=conjunction.source))
     said_attached = any(is_called(conjunction.secondary, name) for name in settings.levels.attached_ids)
@@ -189,7 +191,7 @@ def _with_covariances(
     satellite_exact, other_exact = _is_exact(primary), _is_exact(secondary)
     if other_exact and not from_fix:
         findings.append(finding("zero_covariance" if satellite_exact else "zero_debris_covariance", secondary.label))
-    elif satellite_exact and uncertainty.satellite_covariance:
+    elif satellite_exact and uncertainty.satellite_covariance and not conjunction.invented:
         findings.append(finding("zero_satellite_covariance", primary.label))
     return primary, secondary
 

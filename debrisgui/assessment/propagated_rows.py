@@ -10,7 +10,7 @@ from debrisgui.assessment.input_checks import CheckedConjunction
 from debrisgui.common.errors import InputError
 from debrisgui.common.record import shared_fields
 from debrisgui.domain.figures import Assessment
-from debrisgui.domain.settings import Settings
+from debrisgui.domain.settings import Settings, has_registered
 from debrisgui.domain.timing import epoch_of, resolve_timing
 from debrisgui.orbits.burns import NO_BURNS
 from debrisgui.orbits.kepler import period_s
@@ -50,7 +50,7 @@ class PropagationQueue:
         self._settings = Settings.model_construct(
             **shared_fields(settings, Settings)
         )  # a `Case` would send its table too
-        self._executor = executor
+        self._executor = None if has_registered() else executor
         self._queue: deque[tuple[int, CheckedConjunction, Future[Assessment] | None]] = deque()
 
     def __len__(self) -> int:

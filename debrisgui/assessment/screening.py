@@ -36,10 +36,17 @@ _SURVEY_IN_PRIMARIES = 6  # preparing a catalogue takes about as long as screeni
 
 @dataclass(frozen=True)
 class Screening:
-    """The close approaches found from `start` to `end`, and the ids of the objects with caveats.
+    """The close approaches that a screening found, and the objects with caveats.
 
-    `left_out` had decayed or diverged by the start; `decaying` were screened until they did. `warnings` are the texts
-    of the `findings` about those objects. The findings also give the screening span.
+    Attributes:
+        start: The start of the screening span.
+        end: Its end.
+        conjunctions: The close approaches, in time order.
+        left_out: The ids of the objects that had decayed or diverged by the start.
+        decaying: Those that were screened until they did.
+        stale: Those whose TLEs are old.
+        findings: The caveats about those objects, and the screening span.
+        warnings: The texts of the findings about those objects.
     """
 
     start: datetime
@@ -50,6 +57,9 @@ class Screening:
     warnings: tuple[str, ...] = ()
     end: datetime | None = None
     findings: tuple[Finding, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Screening from {self.start:%Y-%m-%dT%H:%MZ}: {len(self.conjunctions):,} close approaches>"
 
 
 class Shift(Protocol):
@@ -157,6 +167,17 @@ def _screen_shifted(catalogue: Catalogue, primary_ids: Sequence[str], shift: Shi
     )
 
 
+def screened_ids(library: Library, primary_ids: Sequence[str], all_pairs: bool) -> list[str]:
+    """Return the id of each primary once. Raises `InputError` if such a screening cannot be made."""
+    if not library.objects:
+        raise InputError("Screening needs element sets (TLE or OMM) or ephemerides, and none were loaded.")
+    if all_pairs and primary_ids:
+        raise InputError("Screen either every pair or some primaries: give --all or --primary, not both.")
+    if not (primary_ids or all_pairs):
+        raise InputError("Screening needs at least one primary: give --primary ID, or --all for every pair.")
+    return list(dict.fromkeys(map(library.searchable_id, primary_ids)))
+
+
 def screen(
     library: Library,
     primary_ids: Sequence[str],
@@ -177,13 +198,7 @@ def screen(
         if all_pairs:
             raise InputError("A shift displaces the primaries, so it cannot go with a screening of every pair.")
     search = search or Search()
-    if not library.objects:
-        raise InputError("Screening needs element sets (TLE or OMM) or ephemerides, and none were loaded.")
-    if all_pairs and primary_ids:
-        raise InputError("Screen either every pair or some primaries: give --all or --primary, not both.")
-    if not (primary_ids or all_pairs):
-        raise InputError("Screening needs at least one primary: give --primary ID, or --all for every pair.")
-    primary_ids = list(dict.fromkeys(map(library.searchable_id, primary_ids)))
+    primary_ids = screened_ids(library, primary_ids, all_pairs)
     start = search.start or (library.catalogue_date if all_pairs else library.screening_start(primary_ids))
     share = _SURVEY_IN_PRIMARIES / (_SURVEY_IN_PRIMARIES + 2 + (len(primary_ids) or len(library.objects)))
     with for_kernels(executor) as workers:

@@ -214,7 +214,7 @@ def riskiest(conjunctions: Sequence[Conjunction], settings_of: SettingsOf) -> Wo
 def past_notes(conjunctions: Iterable[Conjunction], now: datetime | None) -> Iterator[Finding]:
     """Note each TCA that is in the past."""
     for conjunction in conjunctions:
-        if now and conjunction.tca < now:
+        if now and conjunction.tca < now and not conjunction.invented:
             yield finding("tca_past", conjunction.secondary.label, time=format_utc(conjunction.tca, 0))
 
 

@@ -58,7 +58,9 @@ def _pc_only_delta_v_m_s(run: Run) -> Work[float | None]:
 
 def _advice(solution: Solution, options: Options) -> Work[tuple[str, ...]]:
     trial = solution.trial
-    if trial.attempt.case.maneuver.given or not trial.has_failed:
+    case = trial.attempt.case
+    is_kept = case.uncertainty.keep_propagator and trial.failed_checks == ["propagators"]
+    if case.maneuver.given or is_kept or not trial.has_failed:
         return ()
     if trial.failed_checks == ["catalogue"]:
         work = what_to_relax(solution.case, trial, options.executor)

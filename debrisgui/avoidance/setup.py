@@ -51,7 +51,6 @@ class SolverOverrides:
 
     aim: float | None = None  # in place of ε
     by_checking_propagator: bool = False  # the checking propagator drives the controller
-    keep_propagator: bool = False  # never switch to it, so that a study can show a poor propagator failing
     sampled: bool = False  # every Pc is sampled, valid in 2D or not
     # The slow encounters that are constrained in full, and from when.
     watch_from_s: Mapping[Conjunction, float] = field(default_factory=dict)
@@ -126,9 +125,8 @@ def make_solver(case: Case) -> Solver:
     """Build the case's solver, with its own random stream."""
     settings = case.controller
     rng = np.random.default_rng([settings.seed, _SOLVER])
-    return SOLVERS[settings.solver](
-        Tuning(settings.population, settings.iterations, settings.elite_fraction, settings.discount, rng)
-    )
+    sampling = settings.population, settings.iterations, settings.elite_fraction, settings.discount
+    return SOLVERS[settings.solver](Tuning(*sampling, rng, case.paper.cem, case.paper.steps_only))
 
 
 def _hypotheses(resolved: Resolved, conjunction: Conjunction) -> list[tuple[Burn, ...]]:

@@ -3,6 +3,7 @@
 import importlib
 import logging
 import os
+import re
 import sys
 from collections.abc import Sequence
 
@@ -13,6 +14,7 @@ from debrisgui.cli.status import EXIT_BAD_INPUT, EXIT_INTERRUPTED, EXIT_RESOURCE
 from debrisgui.common.errors import OUT_OF_MEMORY, InputError, ResourceError
 
 _MODULES = {
+    "new": "inventing",
     "assess": "assessing",
     "screen": "assessing",
     "plan": "planning",
@@ -23,6 +25,16 @@ _MODULES = {
     "inbox": "inbox",
     "calibrate": "calibrating",
 }
+
+
+def _with_negative_values(words: Sequence[str]) -> list[str]:
+    """Join each option to a value such as `-41,0`, which argparse would take for another option."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-[\d.]", word):
+            word = f"{joined.pop()}={word}"
+        joined.append(word)
+    return joined
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -39,7 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             return compile_kernels()
         if words and words[0] in COMMANDS:
             parse = parse_inbox if words[0] == "inbox" else command_parser(words[0]).parse_intermixed_args
-            options = parse(words[1:])
+            options = parse(_with_negative_values(words[1:]) if words[0] == "new" else words[1:])
             if getattr(options, "verbose", False):
                 logging.basicConfig(level=logging.INFO, format="%(name)s: %(message)s")
             module = importlib.import_module(f"debrisgui.cli.{_MODULES[words[0]]}")

@@ -6,10 +6,11 @@ from pathlib import Path
 from debrisgui import __version__
 
 COMMANDS = {
+    "new": "an invented encounter, from numbers or from TLEs",
     "assess": "the risk of each conjunction",
     "plan": "the avoidance run",
     "screen": "every approach to a satellite or a fleet in a catalogue, or of every pair",
-    "study": "the paper's sweeps of epsilon or noise, or its comparison of the propagators",
+    "study": "seeded runs with each propagator, over a sweep of epsilon, the noise or any numeric setting",
     "render": "a 3D view of a plan, as a picture or a movie",
     "calibrate": "the errors of element sets, measured on a history",
     "ephemeris": "a satellite's ephemeris, with a plan's burns, to send to a screening provider",
@@ -17,6 +18,47 @@ COMMANDS = {
     "fetch": "element sets or space weather from CelesTrak",
 }
 EXIT_STATUS = "exit status: 0 done, 2 bad input, 3 no safe plan, 4 a disk, the memory or a worker failed"
+
+# For new: each option's field of the design, and its help.
+SATELLITE_OPTIONS = {
+    "altitude-km": ("perigee_km", "the altitude of a circular orbit, or the perigee (default: 550)"),
+    "apogee-km": ("apogee_km", "the apogee of an eccentric orbit"),
+    "inclination-deg": ("inclination_deg", "(default: 53)"),
+    "node-deg": ("node_deg", "the right ascension of the ascending node (default: 0)"),
+    "perigee-argument-deg": ("perigee_argument_deg", "(default: 0)"),
+    "anomaly-deg": ("anomaly_deg", "the true anomaly at TCA (default: 30)"),
+    "tca": ("tca", "the time of closest approach, in UTC (default: 2025-06-01T12:00, or soon after the TLEs' epochs)"),
+    "primary-sigma-m": ("sigma_rtn_m", "the satellite's 1-sigma R,T,N at TCA (default: 5,50,5, or its TLE's)"),
+}
+OTHER_OPTIONS = {
+    "crossing-deg": ("crossing_deg", "the angle between the two headings; 180 is head-on (default: 90)"),
+    "miss-m": ("miss_m", "RADIAL,ACROSS: where the other object passes on the encounter plane (default: 41,0)"),
+    "secondary-sigma-m": ("sigma_rtn_m", "its 1-sigma R,T,N at TCA (default: 20,200,20, or its TLE's)"),
+    "secondary-perigee-km": ("perigee_km", "its perigee (default: its orbit is like the satellite's)"),
+    "secondary-apogee-km": ("apogee_km", "its apogee"),
+}
+
+
+class _StudyKinds(tuple[str, ...]):
+    """The kinds that the help lists. Any other word passes, since the settings' keys are known only later."""
+
+    def __contains__(self, kind: object) -> bool:
+        return True
+
+
+def _add_new_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", nargs="*", metavar="TLES", help="one TLE for the satellite's orbit, or two that are made to meet")
+    add("--save", metavar="FILE", type=Path, required=True, help="the project file to write")
+    add("--primary", metavar="ID", help="the satellite among the TLEs (default: the first)")
+    add("--secondary", metavar="ID", help="the other object among them")
+    add("--orbit", metavar="PRESET", help="LEO, sun-synchronous, Starlink (default), GEO or GTO")
+    for flag, (_, words) in (SATELLITE_OPTIONS | OTHER_OPTIONS).items():
+        add(f"--{flag}", metavar="VALUE", help=words)
+    add("--hbr", metavar="METRES", help="combined hard-body radius (default: 10, or 20 for two TLEs)")
+    add("--lead", metavar="DURATION", help="the warning time: the earliest thrust before TCA (default: 6h)")
+    add("--q", metavar="Q", help="the process noise, as the paper's Q (default: 0)")
+    add("--set", metavar="KEY=VALUE", action="append", default=[], help="set any scenario field; repeatable")
 
 
 def _add_inputs(parser: ArgumentParser) -> None:
@@ -130,6 +172,9 @@ def command_parser(command: str) -> ArgumentParser:
             "--save", metavar="FILE", type=Path, help="copy the OMM file here (default: print its path)"
         )
         return parser
+    if command == "new":
+        _add_new_options(parser)
+        return parser
     if command == "ephemeris":
         _add_ephemeris_options(parser)
         return parser
@@ -145,8 +190,9 @@ def command_parser(command: str) -> ArgumentParser:
         add("--out", metavar="DIR", type=Path, help="write the scores and the backtest's plot to this folder")
         return parser
     if command == "study":
-        parser.add_argument("kind", type=str.lower, choices=("epsilon", "noise", "propagators"))
-        parser.add_argument("--values", default="", help="the values of epsilon or Q, separated by commas")
+        kinds = _StudyKinds(("epsilon", "noise", "propagators"))
+        parser.add_argument("kind", type=str.lower, choices=kinds, help="one of these, or any numeric setting's key")
+        parser.add_argument("--values", default="", help="the values to sweep, separated by commas")
         parser.add_argument("--seeds", default="10", metavar="N", help="runs for each point (default: 10)")
         parser.add_argument(
             "--save", metavar="FILE", type=Path, help="keep finished runs in this project file, and resume from it"

@@ -5,13 +5,11 @@ from argparse import Namespace
 from pathlib import Path
 
 from debrisgui.app.ephemeris_export import (
-    FORMATS,
-    NO_PROVIDER,
-    PROVIDERS,
     Contact,
     Request,
     Submission,
     ephemeris_maker,
+    request_for,
     satellite_to_export,
 )
 from debrisgui.app.files import check_output, ephemeris_json, json_text, write_atomic
@@ -27,10 +25,7 @@ from debrisgui.report.submission import submission_sentence
 
 
 def _request(options: Namespace) -> Request:
-    """With no --format, the file's suffix says it, or else the provider."""
-    provider = PROVIDERS[options.preset] if options.preset else NO_PROVIDER
-    suffix = Path(options.save).suffix.lower()[1:]
-    kind = options.format or (suffix if suffix in FORMATS else provider.formats[0])
+    provider, kind = request_for(Path(options.save), options.preset, options.format)[:2]
     contact = Contact(options.owner, options.operator, options.country, options.contact, options.phone, options.email)
     return Request(
         provider, kind, options.start, options.days, options.step, options.operational, options.number, contact

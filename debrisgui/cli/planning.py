@@ -23,8 +23,14 @@ from debrisgui.app.files import (
     save_project,
     study_json,
 )
-from debrisgui.app.studies import forecast_if_any, study, trade_space
-from debrisgui.app.targets import satellite_without_choice
+from debrisgui.app.studies import (
+    forecast_if_any,
+    kind_named,
+    satellite_without_choice,
+    study,
+    trade_space,
+    typed_values,
+)
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import (
     apply_options,
@@ -48,6 +54,7 @@ from debrisgui.common.errors import InputError, ResourceError
 from debrisgui.common.progress import Progress, finish, relay
 from debrisgui.domain import typed
 from debrisgui.domain.evaluation import Evaluation
+from debrisgui.domain.findings import finding
 from debrisgui.domain.gaps import findings_of
 from debrisgui.domain.result import Result
 from debrisgui.domain.search import Search
@@ -97,16 +104,17 @@ def run_study(options: Namespace) -> int:
     _check_save(options)
     application = prepared(options)
     scenario, library = application.scenario, application.library
+    kind = kind_named(options.kind)
     with typed.about("--values", options.values):
-        values = typed.numbers(options.values)
+        values = typed_values(scenario, kind, options.values)
     with typed.about("--seeds", options.seeds):
         seeds = typed.whole_number(options.seeds)
     saved = [options.save, *options.files[:1]]
     project = next(filter(None, (as_project(Path(path)) for path in saved if path)), Project(scenario=scenario)).but(
         scenario=scenario
     )
-    others = tuple(saved_study for saved_study in project.studies if saved_study.kind != options.kind)
-    earlier = next((saved_study for saved_study in project.studies if saved_study.kind == options.kind), None)
+    others = tuple(saved_study for saved_study in project.studies if saved_study.kind != kind)
+    earlier = next((saved_study for saved_study in project.studies if saved_study.kind == kind), None)
 
     def keep(event: Progress) -> Progress:
         if options.save and event.partial:
@@ -114,12 +122,16 @@ def run_study(options: Namespace) -> int:
         return event
 
     with executor_of(options) as executor:
-        done = with_progress(relay(study(scenario, options.kind, values, seeds, executor, earlier), keep))
+        done = with_progress(relay(study(scenario, kind, values, seeds, executor, earlier), keep))
     document = study_json(done) | {"warnings": library.warnings}
     if options.json:
         print(json_text(document), end="")
     else:
-        say(terminal.table_text(study_table(done)) + terminal.notes_text("Warnings", library.warnings))
+        say(
+            f"{finding('invented').text}\n" * scenario.is_invented
+            + terminal.table_text(study_table(done))
+            + terminal.notes_text("Warnings", library.warnings)
+        )
     if options.out:
         with_progress(application.plan())
         project = _project(application, (), False).but(studies=(*others, done))
@@ -167,9 +179,9 @@ def _make_plan(application: Application, search: Search | None, options: Namespa
             )
             application.take_rescreening(earlier, result)
     if options.verify:
-        application.keep(result := with_progress(application.verifying(result)))
+        application.revise(result, result := with_progress(application.verifying(result)))
     if options.compare:
-        application.keep(result := with_progress(application.pricing(result)))
+        application.revise(result, result := with_progress(application.pricing(result)))
     return result
 
 

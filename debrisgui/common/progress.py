@@ -4,21 +4,32 @@ Each piece of work runs from 0 to 1, and its caller gives it a span of the whole
 that could not be foreseen, such as another attempt, starts again from 0 with words that say why.
 """
 
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from inspect import GEN_CLOSED, getgeneratorstate, isgenerator
 from itertools import count
+from time import perf_counter
 from typing import Any, TypeAlias, TypeVar
+
+from debrisgui.common.errors import InputError
 
 
 @dataclass(frozen=True)
 class Progress:
-    """`partial` is whatever can be shown so far, such as a `Replay`. A live plan's `detail` is its solver's round."""
+    """One report from work that is under way.
+
+    Attributes:
+        fraction: How much is done, from 0 to 1.
+        message: What is being done.
+        partial: Whatever can be shown so far, such as a `Replay` or a `Study`.
+        detail: In a live plan, the solver's latest round.
+    """
 
     fraction: float
     message: str
-    partial: Any = None
-    detail: Any = None
+    partial: Any = field(default=None, repr=False)
+    detail: Any = field(default=None, repr=False)
 
 
 Event = TypeVar("Event")
@@ -83,6 +94,12 @@ def because(reason: str, work: Work[Outcome]) -> Work[Outcome]:
 
 def finish(work: Work[Outcome], on_progress: Callable[[Progress], object] = lambda event: None) -> Outcome:
     """Run work to its end and return its result."""
+    if not isinstance(work, Iterator):
+        raise InputError(f"finish takes work, such as plan(scenario). This {type(work).__name__} needs no finishing.")
+    if isgenerator(work) and getgeneratorstate(work) == GEN_CLOSED:
+        raise InputError("This work has been finished or cancelled already. Call its function again.")
+    if not callable(on_progress):
+        raise InputError("on_progress must be a function that takes a Progress, such as print.")
     outcomes: list[Outcome] = []
 
     def keeping() -> Work[None]:
@@ -94,7 +111,33 @@ def finish(work: Work[Outcome], on_progress: Callable[[Progress], object] = lamb
     return outcomes[0]
 
 
+def then(work: Work[Event], convert: Callable[[Event], Outcome]) -> Work[Outcome]:
+    """The same work, with its result converted."""
+    return convert((yield from work))
+
+
 def as_work(function: Callable[[], Outcome]) -> Work[Outcome]:
     """A plain call as work. The call waits until the worker's thread runs it."""
     yield from ()
     return function()
+
+
+class Stopwatch:
+    """Adds up the time that some work spends on itself, without any that its consumer takes between events."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+
+    def timing(self, work: Work[Outcome]) -> Work[Outcome]:
+        """Return the same work, timed."""
+        resumed = perf_counter()
+
+        def pause(event: Progress) -> Iterable[Progress]:
+            nonlocal resumed
+            self.seconds += perf_counter() - resumed
+            yield event
+            resumed = perf_counter()
+
+        outcome = yield from expand(work, pause)
+        self.seconds += perf_counter() - resumed
+        return outcome

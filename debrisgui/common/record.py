@@ -11,14 +11,36 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer, PlainValidator, ValidationError
 
+from debrisgui.common.errors import InputError
 from debrisgui.common.numeric import Array
-from debrisgui.common.times import as_utc
+from debrisgui.common.plain_values import plain_value
+from debrisgui.common.times import as_utc, format_utc
+
+_LONGEST_VALUE = 100
+
+
+def _brief(value: object) -> str:
+    if isinstance(value, np.ndarray):
+        return f"<array {value.shape}>"
+    if isinstance(value, datetime):
+        return format_utc(value)
+    if isinstance(value, tuple | list | dict) and len(value) > 6:
+        return f"<{len(value):,} items>"
+    text = repr(value)
+    return text if len(text) <= _LONGEST_VALUE or isinstance(value, str) else f"<{type(value).__name__}>"
 
 
 class Record(BaseModel):
     """A frozen, validated value. Unknown fields, NaN and infinity are refused."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def __repr__(self) -> str:
+        """Give each field briefly. In full, a record's arrays and the records inside it would fill many screens."""
+        return f"{type(self).__name__}({', '.join(f'{name}={_brief(value)}' for name, value in self.__repr_args__())})"
+
+    def __str__(self) -> str:
+        return repr(self)
 
     def but(self, **changes: Any) -> Self:
         """A copy with some fields replaced. The new values are trusted, not validated."""
@@ -28,6 +50,26 @@ class Record(BaseModel):
         object.__setattr__(copy, "__pydantic_extra__", None)
         object.__setattr__(copy, "__pydantic_private__", None)
         return copy
+
+
+class RecordError(InputError, ValidationError):
+    """A script's fault in making a record. Programs for earlier releases catch it as pydantic's error."""
+
+    def __str__(self) -> str:
+        place, cause = first_complaint(self)
+        return f"{self.title}'s {place or 'values'} cannot be used: {cause.rstrip('.')}."
+
+
+class MadeByScripts(type(BaseModel)):  # type: ignore[misc]
+    """The metaclass of a record that scripts make. It takes numpy's values, and a fault is an `InputError`."""
+
+    def __call__(cls, /, *positional: Any, **fields: Any) -> Any:
+        if positional:
+            raise InputError(f"{cls.__name__} takes its fields by name: {', '.join(cls.model_fields)}.")
+        try:
+            return super().__call__(**{name: plain_value(value) for name, value in fields.items()})
+        except ValidationError as error:
+            raise RecordError.from_exception_data(error.title, error.errors()) from None  # type: ignore[arg-type]
 
 
 def shared_fields(record: Record, base: type[Record]) -> dict[str, Any]:

@@ -54,11 +54,28 @@ class DensityError(Record):
 
 
 class SpaceObject(Record):
-    """One object at TCA. `covariance_is_default` means that it was not calculated from tracking.
+    """One object at TCA.
 
-    `id` is the NORAD id if that is known. `catalogue` and `catalogue_id` are a provider's own, if it used one.
-    Once it has been assessed, `covariance_source` says where its covariance came from. A search took its state from
-    its `ephemeris` if it has one, and else from its `elements`.
+    Attributes:
+        id: Its NORAD catalogue number, if that is known.
+        name: Its name, if that is known.
+        designator: Its international designator.
+        state_eme2000_m: Its position (m) and velocity (m/s).
+        covariance_rtn_m: The 6×6 covariance of that state, in the object's own RTN axes and SI units.
+        covariance_is_default: Whether the covariance is assumed, and was not calculated from tracking.
+        covariance_source: Where the covariance came from. It is filled in when the conjunction is assessed.
+        cd_area_over_mass_m2_kg: The drag coefficient times the area over the mass.
+        cr_area_over_mass_m2_kg: The same for radiation pressure.
+        elements: The TLE from which a search took the state, unless there is an `ephemeris`.
+        ephemeris: The ephemeris from which a search took the state.
+        ephemeris_name: The operator's ephemeris from which a CDM took the state.
+        catalogue: A provider's own catalogue, if the CDM used one.
+        catalogue_id: The object's id in that catalogue.
+        maneuverable: Whether a CDM says that it can maneuver.
+        operator: Who operates it, as far as a CDM says.
+        orbit_fit: The quality of the orbit determination, as far as a CDM says.
+        density_error: The effect of an error in the air's density, where a CDM gives it.
+        radius_m: Its share of the conjunction's hard-body radius, in an invented encounter.
     """
 
     id: str
@@ -69,7 +86,7 @@ class SpaceObject(Record):
     covariance_is_default: bool = False
     cd_area_over_mass_m2_kg: float | None = Field(None, ge=0)
     elements: ElementSet | None = None
-    ephemeris_name: str = ""  # the operator's ephemeris that the state was taken from, if any
+    ephemeris_name: str = ""
     catalogue: str = ""
     catalogue_id: str = ""
     maneuverable: bool | None = None
@@ -79,6 +96,10 @@ class SpaceObject(Record):
     covariance_source: str = ""
     ephemeris: Ephemeris | None = None
     cr_area_over_mass_m2_kg: float | None = Field(None, ge=0)
+    radius_m: float | None = Field(None, ge=0)
+
+    def __repr__(self) -> str:
+        return f"<SpaceObject {self.label}>"
 
     @model_validator(mode="after")
     def _in_orbit(self) -> Self:
@@ -127,7 +148,25 @@ class SpaceObject(Record):
 
 
 class Conjunction(Record):
-    """Two objects at their closest approach, as one source gives them. The primary is the one that maneuvers."""
+    """Two objects at their closest approach, as one source gives them.
+
+    Attributes:
+        source: The file or the search that it came from.
+        tca: The time of closest approach, in UTC.
+        primary: The satellite, which is the object that maneuvers.
+        secondary: The other object.
+        hbr_m: The combined hard-body radius, or None if the source gives none.
+        hbr_source: Where that radius came from.
+        hbr_kind: Whether the radius was stated, or was worked out from exclusion volumes or from areas.
+        hbr_doubts: Why `hbr_m` may not be the radius that the source means.
+        created: When its CDM was issued.
+        originator: Who issued its CDM.
+        stated_miss_m: The miss distance that its CDM states.
+        stated_pc: The collision probability that its CDM states.
+        grouped_passes: For a docked or co-orbiting object, the number of close approaches that it stands for.
+        notes: What reading or making it had to say.
+        invented: Whether it was made up, and so describes no real event.
+    """
 
     source: str
     tca: Utc
@@ -138,11 +177,15 @@ class Conjunction(Record):
     created: Utc | None = None
     stated_miss_m: float | None = None
     stated_pc: float | None = None
-    grouped_passes: int = 0  # for a docked or co-orbiting object: the approaches that this row stands for
+    grouped_passes: int = 0
     notes: tuple[str, ...] = ()
     originator: str = ""
     hbr_kind: RadiusKind = "stated"
-    hbr_doubts: tuple[str, ...] = ()  # why `hbr_m` may not be the radius that the source means
+    hbr_doubts: tuple[str, ...] = ()
+    invented: bool = False
+
+    def __repr__(self) -> str:
+        return f"<Conjunction of {self.label} at {format_utc(self.tca, 0)}: miss {self.miss_m:,.0f} m>"
 
     @model_validator(mode="after")
     def _two_objects(self) -> Self:

@@ -47,7 +47,12 @@ class ProfileUse(Record):
 class CaseData(Settings):
     """What a `Case` and its released form, the `Scenario`, hold alike.
 
-    `schedules` repeat all the routine burns on file, so that an inbox learns them when a plan is recorded.
+    Attributes:
+        others: The satellite's other conjunctions. A plan lists them as not covered, and must not raise them to `act`.
+        catalogue: The catalogue that is loaded beside it, if any.
+        screened: The screening that chose the conjunctions to plan for, if the user did not.
+        profile: The profile from which its settings began.
+        schedules: All the routine burns on file, so that an inbox learns them when a plan is recorded.
     """
 
     others: tuple[Conjunction, ...] = ()
@@ -95,6 +100,11 @@ class Case(CaseData):
     def satellite_id(self) -> str | None:
         """The object that a plan would move, or None if the targets have none in common."""
         return self.screened.satellite_id if self.screened and not self.targets else satellite_of(self.targets)
+
+    @property
+    def is_invented(self) -> bool:
+        """Whether it is of a made-up encounter."""
+        return any(row.invented for row in self.targets)
 
     @property
     def conjunctions(self) -> tuple[Conjunction, ...]:

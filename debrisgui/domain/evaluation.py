@@ -20,7 +20,13 @@ CHECK_NAMES = (
 
 
 class CheckResult(Record):
-    """The result of one check on a set of burns."""
+    """The result of one check on a set of burns.
+
+    Attributes:
+        name: The check, as docs/method.md lists it.
+        outcome: `passed`, `failed` or `not_run`.
+        findings: What it had to say.
+    """
 
     name: str
     outcome: CheckOutcome

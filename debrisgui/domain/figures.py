@@ -6,9 +6,11 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import ConfigDict, computed_field
 
+from debrisgui.common.errors import InputError
 from debrisgui.common.record import Matrix3, Record, Vector3
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.plane import PrincipalForm, instant_form, plane_form
+from debrisgui.domain import units
 from debrisgui.domain.findings import Finding, blockers, caution_texts, finding, note_texts
 from debrisgui.risk import RISK_MODELS
 
@@ -53,7 +55,11 @@ Disposition = Literal["planned", "not_covered", "cleared_by_maneuver", "screened
 
 
 class WithFindings(Record):
-    """A record whose `cautions` and `warnings` are the texts of its findings."""
+    """A record whose `cautions` and `warnings` are the texts of its findings.
+
+    Attributes:
+        findings: The blockers, cautions and notes that qualify it.
+    """
 
     model_config = ConfigDict(extra="ignore")  # so that a dump, which has those two, can be read back
 
@@ -82,12 +88,24 @@ class WithFindings(Record):
 
 
 class Assessment(WithFindings):
-    """One conjunction's risk. Its `conjunction` carries the radius and the covariances that were used.
+    """One conjunction's risk. `risk(model)` gives its figure in any risk model.
 
-    `plane` is None where no assessment can be made. Its bounds come from `propagator`, and its `gaussian` figure is
-    always the linear 2D Pc. `pc` is the best Gaussian Pc, and `pc_geometry` the plane on which that is computed. After
-    burns, `along_orbits` is the conjunction at its old TCA, with each covariance still aligned to its own orbit.
-    `correlated` is `plane` with the density error that the two objects share, where a CDM gives it.
+    Attributes:
+        conjunction: The conjunction, with the radius and the covariances that were used.
+        miss_rtn_m: The other object's position relative to the satellite, in the satellite's RTN axes.
+        level: `act`, `watch`, `clear` or `attached`.
+        pc: The best Gaussian collision probability, or None where no assessment can be made.
+        pc_method: Whether that is the `2d` one or the `nonlinear` one.
+        pc_geometry: The plane on which it is computed.
+        pc_2d_valid: Whether the encounter is quick and straight enough for the 2D Pc.
+        propagator: The propagator behind the bounds.
+        plane: Each model's figure on the encounter plane. Its `gaussian` one is always the linear 2D Pc.
+        along_pass: The same at the worst instant of a slow encounter.
+        correlated: `plane` with the density error that the two objects share, where a CDM gives it.
+        along_orbits: After burns, the conjunction at its old TCA, with each covariance still aligned to its own orbit.
+        nonlinear: The sampled Pc, if that was asked for.
+        superseded_by: The source of the CDM that governs in its place, if one does.
+        disposition: What a plan does about it, if it is not one of the plan's targets.
     """
 
     conjunction: Conjunction
@@ -104,7 +122,11 @@ class Assessment(WithFindings):
     pc_2d_valid: bool = False
     nonlinear: NonlinearPc | None = None
     superseded_by: str | None = None
-    disposition: Disposition | None = None  # only for a plan's other events, since each target is "planned"
+    disposition: Disposition | None = None
+
+    def __repr__(self) -> str:
+        figures = f"miss {units.length(self.conjunction.miss_m)}, Pc {units.probability(self.pc)}"
+        return f"<Assessment of {self.conjunction.label}: {self.level}, {figures}>"
 
     @property
     def is_usable(self) -> bool:
@@ -133,6 +155,8 @@ class Assessment(WithFindings):
 
     def risk(self, model: str) -> float | None:
         """Return the risk that a plan must keep within ε in this model."""
+        if model not in RISK_MODELS:
+            raise InputError(f"There is no risk model {model!r}. Choose one of {', '.join(RISK_MODELS)}.")
         if not RISK_MODELS[model].is_bound:
             return self.pc
         return self.governing.by_model.get(model) if self.governing else None
@@ -145,7 +169,12 @@ class Assessment(WithFindings):
 
 
 class Outcome(Record):
-    """A conjunction's assessment before and after the burns."""
+    """One target of a plan.
+
+    Attributes:
+        before: Its assessment as it was loaded.
+        after: Its assessment after the burns.
+    """
 
     before: Assessment
     after: Assessment

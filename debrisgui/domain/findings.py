@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from string import Formatter
+from textwrap import shorten
 from typing import Any, get_args
 
 from debrisgui.common.record import Record
@@ -24,9 +25,14 @@ _MOST_NAMED = 4
 
 
 class Finding(Record):
-    """A `blocker` rules out "safe", a `caution` undermines a figure, and a `note` informs.
+    """Something that qualifies a figure or a verdict.
 
-    `subject` names the object or file that it is about, if any, and `values` holds the figures in its `text`.
+    Attributes:
+        code: Its kind, which stays the same from release to release.
+        severity: A `blocker` rules out "safe", a `caution` undermines a figure, and a `note` informs.
+        subject: The object or the file that it is about, if any.
+        values: The figures in its text.
+        text: It, in whole sentences.
     """
 
     code: str
@@ -34,6 +40,9 @@ class Finding(Record):
     subject: str
     values: dict[str, Value]
     text: str
+
+    def __repr__(self) -> str:
+        return f"<Finding {self.code} ({self.severity}): {shorten(self.text, 110, placeholder='…')}>"
 
     def __hash__(self) -> int:
         return hash((self.code, self.subject, self.text))

@@ -7,11 +7,12 @@ from datetime import datetime, timedelta
 from functools import cached_property
 
 from debrisgui.common.errors import InputError
+from debrisgui.common.plain_values import plain_value
 from debrisgui.common.record import digest_of
 from debrisgui.common.times import format_utc, seconds_between
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.searched import find_approaches
-from debrisgui.domain import object_names, units
+from debrisgui.domain import object_names, typed, units
 from debrisgui.domain.ephemeris_beside import ephemeris_beside_findings
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.gaps import Gap, gaps_of, gaps_of_kind
@@ -30,6 +31,8 @@ from debrisgui.uncertainty.element_errors.history import sets_before
 from debrisgui.uncertainty.element_errors.traits import has_name, is_passive_name
 
 _DAY = timedelta(days=1)
+ObjectId = str | int
+"""An object's catalogue number, name or international designator."""
 
 
 def orbit_key(source: OrbitSource) -> tuple[str, datetime | str]:
@@ -37,13 +40,30 @@ def orbit_key(source: OrbitSource) -> tuple[str, datetime | str]:
     return source.id, source.digest if isinstance(source, Ephemeris) else source.epoch
 
 
+def _id_text(value: object) -> str:
+    value = getattr(value := plain_value(value), "id", value)
+    if isinstance(value, float) and value.is_integer():  # as a table of numbers holds it
+        value = int(value)
+    if not isinstance(value, str | int):
+        raise InputError(f"An object is named by one catalogue number, name or designator, and not by {value!r:.60}.")
+    return str(value)
+
+
 @dataclass(frozen=True)
 class Library:
     """The TLEs, conjunctions and ephemerides that were read from files, and the scenario of any project among them.
 
-    `findings` name each record that was skipped or repaired, and `warnings` are their texts. `saved_sets` are the
-    `orbit_key`s of the orbits that came with the project, so that newer ones can be told from them. `scenarios` hold
-    what each project knew of each satellite, and `plans` are the projects' plans, oldest first.
+    Attributes:
+        element_sets: The TLEs.
+        conjunctions: The CDMs, and a project's close approaches.
+        ephemerides: The ephemerides.
+        scenario: A project's scenario, if one was read.
+        findings: Each record that was skipped or repaired.
+        warnings: The texts of those findings.
+        saved_sets: The `orbit_key`s of the orbits that came with the project, so that newer ones can be told from them.
+        scenarios: What each project knew of each satellite.
+        plans: The projects' plans, oldest first.
+        has_ephemeris_first: Whether an ephemeris was read before any TLE, and so is taken as the satellite's.
     """
 
     element_sets: tuple[ElementSet, ...] = ()
@@ -69,6 +89,10 @@ class Library:
         object.__setattr__(self, "conjunctions", with_one_id_each(self.conjunctions, self.element_sets, saved))
         named = with_catalogue_ids(self.ephemerides, self.element_sets, self.conjunctions)
         object.__setattr__(self, "ephemerides", named)
+
+    def __repr__(self) -> str:
+        counts = len(self.element_sets), len(self.ephemerides), len(self.conjunctions), len(self.warnings)
+        return "<Library of {:,} TLEs, {:,} ephemerides and {:,} conjunctions, with {:,} warnings>".format(*counts)
 
     @classmethod
     def merged(cls, parts: Sequence["Library"]) -> "Library":
@@ -117,6 +141,11 @@ class Library:
     def skipped(self) -> tuple[Gap, ...]:
         """The records that were meant as data and could not be loaded."""
         return gaps_of_kind(gaps_of(self.findings), "record_skipped")
+
+    @property
+    def is_invented(self) -> bool:
+        """Whether it holds a made-up encounter. One is never loaded beside real data, whose ids it may share."""
+        return any(row.invented for row in self.conjunctions)
 
     @property
     def empty(self) -> bool:
@@ -194,36 +223,38 @@ class Library:
 
     def messages_of(self, satellite_id: str) -> tuple[Conjunction, ...]:
         """Return a satellite's CDMs, each with the satellite as its primary."""
+        satellite_id = _id_text(satellite_id)
         return tuple(cdm.seen_from(satellite_id) for cdm in self.messages if cdm.involves(satellite_id))
 
     def data_date(self, satellite_id: str) -> datetime:
         """Return the later of the catalogue's date and a satellite's newest epoch."""
         return max(self.catalogue_date, self.newest_epoch(satellite_id))
 
-    def object_id(self, text: str) -> str:
+    def object_id(self, text: ObjectId) -> str:
         """Return the id of the loaded object that matches an id, a name or an international designator."""
+        text = _id_text(text)
         if text in self.objects:
             return text
         rows = self.conjunctions + (self.scenario.conjunctions if self.scenario else ())
         bodies = [body for row in rows for body in (row.primary, row.secondary)]
         return object_names.object_id(text, [*bodies, *self.element_sets, *self.ephemerides])
 
-    def searchable_id(self, text: str) -> str:
+    def searchable_id(self, text: ObjectId) -> str:
         """Return the id as `object_id` does, but raise `InputError` if the object has no TLE or ephemeris."""
         if (object_id := self.object_id(text)) not in self.objects:
             raise InputError(f"No TLE has the id {text}: only CDMs give that object.")
         return object_id
 
-    def history(self, object_id: str) -> list[ElementSet]:
+    def history(self, object_id: ObjectId) -> list[ElementSet]:
         """Return an object's TLEs, or raise `InputError` if it has none."""
         found = self.by_id.get(self.searchable_id(object_id))
         if not found:
             raise InputError(f"No TLE has the id {object_id}: only an ephemeris gives that object.")
         return found
 
-    def elements_at(self, object_id: str, start: datetime | None) -> ElementSet:
+    def elements_at(self, object_id: ObjectId, start: datetime | str | None = None) -> ElementSet:
         """Return the newest TLE at or before `start`, or failing that the oldest. With no `start`, the newest."""
-        history = self.history(object_id)
+        history, start = self.history(object_id), None if start is None else typed.moment(start)
         if len(history) == 1:
             return history[0]
         earlier = [elements for elements in history if start is None or elements.epoch <= start]
@@ -308,9 +339,13 @@ class Library:
             start = max(start, min(map(self.newest_epoch, primary_ids)))
         return min(self._start_for_ephemerides(start, object_id) for object_id in primary_ids)
 
-    def approaches(self, primary_id: str, secondary_id: str, search: Search | None = None) -> list[Conjunction]:
+    def approaches(
+        self, primary_id: ObjectId, secondary_id: ObjectId, search: Search | None = None
+    ) -> list[Conjunction]:
         """Return a pair's close approaches in the search volume, in time order, or the closest if none is inside."""
-        search = search or Search()
+        if not isinstance(search := search or Search(), Search):
+            raise InputError(f"search must be a Search, and not {type(search).__name__}.")
+        primary_id, secondary_id = self.searchable_id(primary_id), self.searchable_id(secondary_id)
         pair = self.sources_at(primary_id, search.start), self.sources_at(secondary_id, search.start)
         start = search.start or self.pair_start(primary_id, secondary_id)
         found = find_approaches(*pair, start, search.days * DAY_S, search.volume.reach_m)

@@ -15,7 +15,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field
 
-from debrisgui.common.record import Record, Utc, Vector3, digest_of
+from debrisgui.common.record import MadeByScripts, Record, Utc, Vector3, digest_of
 from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
@@ -33,8 +33,16 @@ COUNTED: tuple[ManeuverState, ...] = ("planned", "uplinked", "executed")
 """The states in which a maneuver's burns are propagated."""
 
 
-class Burn(Record):
-    """A constant acceleration along the satellite's own RTN axes. A duration of 0 is an impulse."""
+class Burn(Record, metaclass=MadeByScripts):
+    """A constant acceleration along the satellite's own RTN axes.
+
+    Attributes:
+        start: When it starts, in UTC.
+        duration_s: How long it lasts. An impulse has 0.
+        dv_rtn_m_s: Its radial, along-track and cross-track Δv.
+        propellant_kg: The propellant that it uses.
+        role: `avoid`; `return`, for a burn back to the orbit; or `flown`, for one that was fixed before the plan.
+    """
 
     start: Utc
     duration_s: float = Field(0.0, ge=0, le=1e7)

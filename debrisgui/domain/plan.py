@@ -118,9 +118,22 @@ class Margin(Record):
 class PlanFigures(Record):
     """What a `Plan` and its released form, the `Result`, hold alike.
 
-    `risk_before` and `risk_after` are summed over the targets, by `propagator_used`. The first is on the data as it was
-    loaded, with no fixed burn added. `pc_only_delta_v_m_s` is the Δv needed only to get below the `act` level, if that
-    is possible. `advice` says what to change when no plan is safe.
+    Attributes:
+        risk_before: The risk model's figure, summed over the targets, on the data as it was loaded.
+        risk_after: The same after the burns, or a higher figure by which a check failed them.
+        min_distance_m: The least distance to any target over the run.
+        replay: The tracks and the control steps, as the views draw them.
+        propagator_used: The propagator behind those figures.
+        pc_only_delta_v_m_s: The Δv needed only to get below the `act` level, if that is possible.
+        advice: What to change when no plan is safe.
+        assumptions: What the verdict takes for granted, in sentences.
+        verification: The sampled trials, once it has been verified.
+        prices: The Δv under each risk model, once those have been priced.
+        rescreening: What the burns create or worsen, once it has been re-screened.
+        catalogue: The screening with and without the burns, if it was planned against a catalogue.
+        drift: How far along its orbit the burns take the satellite.
+        margin: How far the burns may be off in size and time, and still be safe.
+        version: The release that made it.
     """
 
     risk_before: float

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from debrisgui.common.errors import InputError
-from debrisgui.domain.settings import SETTINGS, Settings, full_key, hint
+from debrisgui.domain.settings import SETTINGS, Settings, by_full_keys, hint
 from debrisgui.orbits.elements import object_label
 
 PROFILE_KEYS = (
@@ -46,10 +46,13 @@ class Profile:
 
     def changed(self, changes: Mapping[str, Any]) -> "Profile":
         """Return the profile with other values, which may be text. Raises `InputError` for a key that it lacks."""
-        for key in changes:
-            if key.rpartition(".")[2] != "thruster" and full_key(key) not in PROFILE_KEYS:
-                raise InputError(f"A profile does not hold {full_key(key)}. It holds: {', '.join(PROFILE_KEYS)}.")
-        return Profile(self.object_id, self.name, profile_settings(self.as_settings.with_settings(changes)))
+        for key in by_full_keys(changes):
+            if key not in PROFILE_KEYS:
+                raise InputError(f"A profile does not hold {key}. It holds: {', '.join(PROFILE_KEYS)}.")
+        settings = self.as_settings.with_settings(changes)
+        if names := settings.registered_choices:
+            raise InputError(f"A profile cannot hold {names[0]}, since the inbox is also read without your script.")
+        return Profile(self.object_id, self.name, profile_settings(settings))
 
 
 def least_radii_m(profiles: Mapping[str, Profile]) -> dict[str, float]:

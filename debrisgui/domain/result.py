@@ -14,10 +14,15 @@ from debrisgui.domain.scenario import Scenario, case_of, log_of, scenario_of
 
 
 class Result(PlanFigures, WithFindings):
-    """A plan and its verdict. The status is `infeasible` exactly when one of the `checks` has failed.
+    """A plan and its verdict.
 
-    `outcomes` are the targets before and after the burns, and `not_covered` the satellite's other events, each with
-    its disposition. `made_at` is the clock when it was planned. A result that an earlier release saved has no `checks`.
+    Attributes:
+        scenario: What was planned for.
+        status: `safe`, `no_action`, or `infeasible`, which it is exactly when one of the `checks` has failed.
+        outcomes: Each target before and after the burns.
+        not_covered: The satellite's other events, each with its disposition.
+        checks: Each check as passed, failed or not run. A result that an earlier release saved has none.
+        made_at: The clock when it was planned.
     """
 
     scenario: Scenario
@@ -26,6 +31,15 @@ class Result(PlanFigures, WithFindings):
     not_covered: tuple[Assessment, ...] = ()
     checks: tuple[CheckResult, ...] = ()
     made_at: Utc | None = None
+
+    def __repr__(self) -> str:
+        burns = (
+            f"{units.count(len(self.burns), 'burn')} of {units.speed(self.delta_v_m_s)}" if self.burns else "no burn"
+        )
+        risks = " → ".join(map(units.probability, (self.risk_before, self.risk_after)))
+        parts = [burns, f"{self.scenario.risk_model.noun} {risks}", units.count(len(self.cautions), "caution")]
+        parts += [f"{len(left_out):,} not covered" for left_out in [self.evaluation.not_covered] if left_out]
+        return f"<Result {self.status}{' (invented)' * self.scenario.is_invented}: {', '.join(parts)}>"
 
     @property
     def satellite(self) -> SpaceObject:

@@ -2,8 +2,11 @@
 
 from datetime import datetime
 
-from debrisgui.common.record import shared_fields
+from pydantic import field_validator
+
+from debrisgui.common.record import MadeByScripts, shared_fields
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain import units
 from debrisgui.domain.case import Case, CaseData
 from debrisgui.domain.events import satellite_of
 from debrisgui.domain.findings import Finding, finding
@@ -20,22 +23,44 @@ RECORD_KEYS = (*_STATE_OF_SETTING, "flown_in_source", "flown_in_source_said", "f
 """The `maneuver` settings in which a scenario holds the satellite's `ManeuverLog`."""
 
 
-class Scenario(CaseData):
+class Scenario(CaseData, metaclass=MadeByScripts):
     """All that a verdict depends on, so that equal scenarios get equal verdicts wherever they are planned.
 
-    `conjunctions` are those to plan for. `others` are the rest that were loaded for the same satellite: a plan lists
-    them as not covered, and must not raise them to `act`. `findings` come from loading and searching. `maneuvers` are
-    those that an inbox or a file reported, of either object.
+    Attributes:
+        conjunctions: Those to plan for.
+        findings: What loading and searching had to say.
+        maneuvers: Those that an inbox or a file reported, of either object.
     """
 
     conjunctions: tuple[Conjunction, ...] = ()
     findings: tuple[Finding, ...] = ()
     maneuvers: tuple[Maneuver, ...] = ()
 
+    @field_validator("conjunctions", "others", mode="before")
+    @classmethod
+    def _one_or_several(cls, rows: object) -> object:
+        return (rows,) if isinstance(rows, Conjunction) else rows
+
+    def __repr__(self) -> str:
+        what = units.count(len(self.conjunctions), "invented conjunction" if self.is_invented else "conjunction")
+        whose = f" of {self.conjunctions[0].primary.label}" if self.conjunctions else ""
+        how = (
+            self.risk.model,
+            f"ε = {units.limit(self.risk.limit)}",
+            self.uncertainty.propagator,
+            self.controller.solver,
+        )
+        return f"<Scenario of {what}{whose}: {', '.join(how)}>"
+
     @property
     def source(self) -> str:
         """The files that the conjunctions came from, each named once."""
         return ", ".join(dict.fromkeys(conjunction.source for conjunction in self.conjunctions))
+
+    @property
+    def is_invented(self) -> bool:
+        """Whether it is of a made-up encounter."""
+        return any(conjunction.invented for conjunction in self.conjunctions)
 
     @property
     def is_what_if(self) -> bool:

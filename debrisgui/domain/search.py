@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from debrisgui.common.errors import InputError
+from debrisgui.common.plain_values import plain_value
 from debrisgui.common.record import Vector3
 from debrisgui.common.times import after, format_utc
 from debrisgui.conjunction.volume import Volume
@@ -16,10 +17,13 @@ MOST_DAYS = 366.0
 
 @dataclass(frozen=True)
 class Search:
-    """The span and volume of a search for close approaches. With no `start`, the library picks one from its epochs.
+    """The span and volume of a search for close approaches.
 
-    `box_rtn_m` holds the half-widths of a box about the satellite. If it is given, it replaces the sphere of radius
-    `threshold_m`.
+    Attributes:
+        start: When it begins. With None, the library picks a time from its epochs.
+        days: How long it lasts.
+        threshold_m: The radius of the sphere about the satellite.
+        box_rtn_m: The half-widths of a box about the satellite, which replaces that sphere if it is given.
     """
 
     start: datetime | None = None
@@ -27,7 +31,22 @@ class Search:
     threshold_m: float = 5000.0
     box_rtn_m: Vector3 | None = None
 
+    def _make_plain(self) -> None:
+        """Take a script's times, numpy values and lists."""
+        days, threshold_m, box = map(plain_value, (self.days, self.threshold_m, self.box_rtn_m))
+        with typed.about("The search's length in days", self.days):
+            days = typed.days(days) if isinstance(days, str) else days
+        with typed.about("The threshold", threshold_m):
+            threshold_m = typed.number(threshold_m, "m") if isinstance(threshold_m, str) else threshold_m
+        sizes = (days, threshold_m, *box) if isinstance(box, tuple) else (days, threshold_m, *[""] * (box is not None))
+        if not all(isinstance(size, int | float) for size in sizes):
+            raise InputError("A search's days and threshold_m are numbers, and its box_rtn_m is three numbers.")
+        start = None if self.start is None else typed.moment(self.start)
+        for name, value in (("start", start), ("days", days), ("threshold_m", threshold_m), ("box_rtn_m", box)):
+            object.__setattr__(self, name, value)
+
     def __post_init__(self) -> None:
+        self._make_plain()
         if not 0 < self.days <= MOST_DAYS:
             raise InputError(
                 f"The search window must be more than 0 and at most {MOST_DAYS:g} days, not {self.days:g}."

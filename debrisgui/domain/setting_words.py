@@ -3,7 +3,7 @@
 import re
 
 from debrisgui.domain import units
-from debrisgui.domain.settings import Settings, hint
+from debrisgui.domain.settings import SETTINGS, Settings, hint, is_duration
 
 _CHOICES = {
     "risk.model": {
@@ -33,6 +33,11 @@ _WHEN_BLANK = {
 }
 
 
+def title_of(key: str) -> str:
+    """A setting's name."""
+    return str(SETTINGS[key].title)
+
+
 def choice_words(key: str, choice: str) -> str:
     """One of a setting's choices, in words."""
     return _CHOICES.get(key, {}).get(choice, choice.replace("-", " ").capitalize())
@@ -42,7 +47,7 @@ def in_field(settings: Settings, key: str) -> str:
     """A setting as its box in a form shows it. A duration gets a space before its unit: "0.1 orbits"."""
     if key == "risk.epsilon" and float(units.limit(settings.risk.limit)) == settings.risk.limit:
         return units.limit(settings.risk.limit)
-    if hint(key, "unit").startswith(("before", "after")) or key in ("controller.period", "controller.horizon"):
+    if hint(key, "unit").startswith(("before", "after")) or is_duration(key):
         return re.sub(r"(?<=\d)(s|min|h|d|orbits?)\b", r" \1", settings.typed(key))
     return settings.typed(key)
 

@@ -1,23 +1,22 @@
 """The settings of a case, by the keys that the forms and `--set` use, and the reading of typed values."""
 
-import json
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
-from datetime import datetime
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
-from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
+from types import UnionType
+from typing import Any, Literal, Self, Union, get_args, get_origin
 
 from pydantic import Field, ValidationError
 from pydantic.fields import FieldInfo
 
 from debrisgui.common.errors import InputError
+from debrisgui.common.plain_values import plain_value
 from debrisgui.common.record import Record, first_complaint
-from debrisgui.common.times import format_utc
-from debrisgui.domain import typed, units
-from debrisgui.domain.maneuvers import Burn, BurnInMessage
+from debrisgui.domain import typed
+from debrisgui.domain.field_text import from_text, to_text
 from debrisgui.domain.setting_groups import (
+    DENSITY_PER_Q,
     TABLE_GROWTH_M_PER_DAY,
     THRUSTERS,
     ControllerSettings,
@@ -25,25 +24,44 @@ from debrisgui.domain.setting_groups import (
     ForceSettings,
     LevelSettings,
     ManeuverSettings,
+    PaperSettings,
     RiskSettings,
     SpacecraftSettings,
     UncertaintySettings,
-    Window,
-    checked_duration,
 )
+from debrisgui.planning import SOLVERS
 from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.protocol import RiskModel
 from debrisgui.uncertainty import PROPAGATORS
-from debrisgui.uncertainty.element_errors.model import ErrorModel
+from debrisgui.uncertainty.as_published import STAGE_NOISE_SCALE, AsPublished
+from debrisgui.uncertainty.monte_carlo import MonteCarlo
 from debrisgui.uncertainty.protocol import Propagator
 
-_LIST_ITEMS: dict[Any, Callable[[str], str]] = {Duration: checked_duration, Window: typed.window}
+REGISTRIES: dict[str, Mapping[str, object]] = {
+    "uncertainty.propagator": PROPAGATORS,
+    "risk.model": RISK_MODELS,
+    "controller.solver": SOLVERS,
+}
+"""The settings to which a script can add choices."""
+_BUILT_IN = {key: frozenset(names) for key, names in REGISTRIES.items()}
+NOISE_KEYS = ("uncertainty.noise_position_m2_s", "uncertainty.noise_velocity_m2_s3")
 
 
 class Settings(Record):
     """Every setting that is needed to assess conjunctions and to avoid them.
 
-    `other_radii_m` gives, by object id, the least hard-body radius that the profile of another object asks for.
+    Attributes:
+        name: A title, as the examples have.
+        description: A sentence or two about it.
+        risk: The risk model, ε and the hard-body radius.
+        levels: The thresholds of `act` and `watch`.
+        uncertainty: The propagator, the source of the covariances, the tracking and the process noise.
+        spacecraft: The satellite's mass and thruster.
+        maneuver: When and how it may burn, and what it has executed.
+        forces: The force model and its integrator.
+        controller: The solver and the MPC loop.
+        paper: The switches that reproduce the paper.
+        other_radii_m: By object id, the least hard-body radius that the profile of another object asks for.
     """
 
     name: str = ""
@@ -55,6 +73,7 @@ class Settings(Record):
     maneuver: ManeuverSettings = Field(default_factory=ManeuverSettings)
     forces: ForceSettings = Field(default_factory=ForceSettings)
     controller: ControllerSettings = Field(default_factory=ControllerSettings)
+    paper: PaperSettings = Field(default_factory=PaperSettings)
     other_radii_m: tuple[tuple[str, float], ...] = ()
 
     @property
@@ -65,7 +84,29 @@ class Settings(Record):
     @property
     def propagator(self) -> Propagator:
         """The propagator that `uncertainty.propagator` names."""
-        return PROPAGATORS[self.uncertainty.propagator](self.uncertainty.samples, self.controller.seed)
+        return self.propagator_named(self.uncertainty.propagator, self.uncertainty.samples)
+
+    def propagator_named(self, name: str, samples: int) -> Propagator:
+        """Make any of the propagators, with this seed and the `paper` switches."""
+        paper, seed = self.paper, self.controller.seed
+        if name == "monte-carlo" and (paper.stage_noise or paper.raw_samples):
+            scale = STAGE_NOISE_SCALE if paper.stage_noise else 1.0
+            return AsPublished(MonteCarlo(samples, seed, paper.raw_samples), scale)
+        sound = PROPAGATORS[name](samples, seed)
+        if name == "unscented" and (paper.noiseless_unscented or paper.printed_sigma_points):
+            return AsPublished(sound, float(not paper.noiseless_unscented), paper.printed_sigma_points)
+        return sound
+
+    @property
+    def registered_choices(self) -> list[str]:
+        """The names of its propagator, risk model and solver, where a script added them."""
+        return [self.setting(key) for key in REGISTRIES if self.setting(key) in registered(key)]
+
+    @property
+    def paper_q(self) -> float | None:
+        """The process noise as the paper's Q, or None if it differs between position and velocity, as Q cannot."""
+        position, velocity = map(self.setting, NOISE_KEYS)
+        return float(velocity / DENSITY_PER_Q) if position == velocity else None
 
     def setting(self, key: str) -> Any:
         """Return one setting's value, by the key that forms and `--set` use."""
@@ -74,7 +115,7 @@ class Settings(Record):
 
     def typed(self, key: str) -> str:
         """Return a setting as a user would type it, or an empty string if it is left blank."""
-        return _to_text(self.risk.limit if full_key(key) == "risk.epsilon" else self.setting(key))
+        return to_text(self.risk.limit if full_key(key) == "risk.epsilon" else self.setting(key))
 
     def described(self, key: str) -> str:
         """Return a setting as text with its unit or, if it is blank, what a blank means."""
@@ -92,14 +133,10 @@ class Settings(Record):
     def with_settings(self, changes: Mapping[str, Any]) -> Self:
         """Return a validated copy with changes. Keys are `group.field` or the field alone, and values may be text.
 
-        The key `thruster` takes a preset's name, and sets the thrust and the specific impulse.
+        Two keys are shorthands. `thruster` takes a preset's name, and sets the thrust and the specific impulse. `Q`
+        takes the paper's process noise, and sets both spectral densities.
         """
-        settings, changes = self, dict(changes)
-        if preset := changes.pop("thruster", None) or changes.pop("spacecraft.thruster", None):
-            with typed.about("The thruster preset", preset):
-                thrust_n, isp_s = THRUSTERS[typed.choice(preset, THRUSTERS)]
-            changes = {"spacecraft.thrust_n": thrust_n, "spacecraft.isp_s": isp_s} | changes
-        changes = {full_key(key): value for key, value in changes.items()}
+        settings, changes = self, by_full_keys(changes)
         if (key := "maneuver.flown_in_source") in changes:
             is_answered = str(changes[key]).strip().lower() not in ("none", "", "unknown")
             changes = (
@@ -110,6 +147,26 @@ class Settings(Record):
             with typed.about(f"{SETTINGS[key].title} ({key})", value):
                 settings = settings.but(**{group: _with_setting(getattr(settings, group), key, value)})
         return settings.but(uncertainty=_with_one_error_model(settings.uncertainty, changes))
+
+
+def by_full_keys(changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return changes under their settings' full keys, with each shorthand replaced by the settings that it sets."""
+    if not isinstance(changes, Mapping):
+        raise InputError(f"Settings are given as a dict, as in {{'epsilon': 0.01}}, not as {type(changes).__name__}.")
+    implied, named = dict[str, Any](), dict[str, Any]()
+    for key, value in ((str(key), plain_value(value)) for key, value in changes.items()):
+        if key in ("thruster", "spacecraft.thruster"):
+            with typed.about("The thruster preset", value):
+                preset = THRUSTERS[typed.choice(str(value), THRUSTERS)] if value else ()
+            implied |= zip(("spacecraft.thrust_n", "spacecraft.isp_s"), preset, strict=False)
+        elif key.lower() in ("q", "uncertainty.q"):
+            with typed.about("Q", value):
+                if (q := typed.number(str(value))) < 0:
+                    raise InputError("it is a variance, so it cannot be negative")
+            implied |= dict.fromkeys(NOISE_KEYS, q * DENSITY_PER_Q)
+        else:
+            named[full_key(key)] = value
+    return implied | named
 
 
 def _with_one_error_model(settings: UncertaintySettings, changed_keys: Iterable[str]) -> UncertaintySettings:
@@ -149,28 +206,41 @@ def full_key(key: str) -> str:
 
 
 def hint(key: str, name: str) -> Any:
-    """Return a setting's display hint: `unit`, `blank`, `choices` or `rare`."""
+    """Return a setting's display hint: `unit`, `blank`, `in_form` or `rare`."""
     extra = SETTINGS[full_key(key)].json_schema_extra
     assert isinstance(extra, dict)
     return extra[name]
 
 
-def _to_text(value: Any) -> str:
-    if isinstance(value, tuple):
-        return ", ".join(map(_to_text, value))
-    if isinstance(value, Burn):
-        return f"{units.speed(value.size_m_s)} at {format_utc(value.start)}"
-    if isinstance(value, BurnInMessage):
-        return f"{format_utc(value.burn_start, 0)} {'in' if value.included else 'not in'} {value.digest}"
-    if isinstance(value, ErrorModel):
-        return value.name
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, datetime):
-        return format_utc(value)
-    if isinstance(value, float):
-        return f"{value:.10g}"
-    return "" if value is None else str(value)
+def choices_of(key: str) -> tuple[str, ...]:
+    """Return the names that a setting chooses among, or nothing if it is not a choice."""
+    kind = SETTINGS[key].annotation
+    return tuple(REGISTRIES.get(key) or (get_args(kind) if get_origin(kind) is Literal else ()))
+
+
+def registered(key: str) -> tuple[str, ...]:
+    """Return the choices that a script has added to one of the `REGISTRIES`."""
+    return tuple(name for name in REGISTRIES[key] if name not in _BUILT_IN[key])
+
+
+def has_registered() -> bool:
+    """Whether a script has added any choice. Another process would lack it, so work must then stay in this one."""
+    return any(map(registered, REGISTRIES))
+
+
+def is_duration(key: str) -> bool:
+    """Whether a setting is one duration, which is kept as text such as `6h`."""
+    return Duration in (SETTINGS[key].rebuild_annotation(), *_optional_parts(key))
+
+
+def _optional_parts(key: str) -> tuple[Any, ...]:
+    kind = SETTINGS[key].annotation
+    return get_args(kind) if get_origin(kind) in (UnionType, Union) else (kind,)
+
+
+def is_numeric(key: str) -> bool:
+    """Whether a setting is one number or one duration, and so can be swept."""
+    return is_duration(key) or not {int, float}.isdisjoint(_optional_parts(key))
 
 
 def _as_typed(text: str, key: str) -> str:
@@ -184,45 +254,16 @@ def _as_typed(text: str, key: str) -> str:
 def _with_setting(settings: Record, key: str, value: Any) -> Record:
     name = key.partition(".")[2]
     if name == "calibration" and isinstance(value, str):
-        if value == _to_text(getattr(settings, name)):
+        if value == to_text(getattr(settings, name)):
             return settings
         raise InputError("it is read from a file, with --calibration FILE")
+    if is_duration(key) and isinstance(value, int | float):
+        value = f"{value:.15g}s"
     if isinstance(value, str):
-        value = _from_text(_as_typed(value.strip(), key), SETTINGS[key].annotation, hint(key, "unit"))
+        value = from_text(_as_typed(value.strip(), key), SETTINGS[key].annotation, hint(key, "unit"))
     try:
         return settings.model_validate({**dict(settings), name: value})
     except ValidationError as error:
         if name == "epsilon":
             raise InputError("it is a probability, so it must lie strictly between 0 and 1") from None
         raise InputError(first_complaint(error)[1]) from None
-
-
-def _from_text(text: str, kind: Any, unit: str) -> Any:
-    """Parse text as a value of a field's type. Durations and names stay text, for the field itself to validate."""
-    origin, parts = get_origin(kind), get_args(kind)
-    if origin in (UnionType, Union) and NoneType in parts:
-        return None if text.lower() in ("", "none", "null") else _from_text(text, parts[0], unit)
-    if origin is Annotated:
-        return _from_text(text, parts[0], unit)
-    if origin is tuple:
-        return _from_list(text, parts, unit)
-    if origin is Literal:
-        return typed.choice(text, parts)
-    if kind is float:
-        return typed.number(text, unit)
-    if kind is int:
-        return typed.whole_number(text)
-    return typed.instant(text) if kind is datetime else text
-
-
-def _from_list(text: str, kinds: tuple[Any, ...], unit: str) -> Any:
-    if text.startswith("["):
-        try:
-            return json.loads(text)
-        except (ValueError, RecursionError):
-            raise InputError("it is not valid JSON") from None
-    if kinds[-1] is not Ellipsis:
-        return typed.numbers(text, unit, len(kinds))
-    if kinds[0] is str and re.fullmatch(r"[\d\s]+", text):  # ids, unlike names, hold no spaces
-        return text.split()
-    return [] if text.lower() == "none" else typed.items(text, _LIST_ITEMS.get(kinds[0], str))

@@ -69,6 +69,11 @@ WORDING: dict[str, Wording] = {
     ),
     "repeat_pass": _blocker("{subject} has another close approach at {time}, with a {figure} of {risk:probability}."),
     "later_orbit": _blocker("On another orbit, at {time}, the {figure} for {subject} is {risk:probability}, above ε."),
+    "own_plan_fails": _blocker(
+        "This is the {propagator} propagator's own plan, and that propagator understates the uncertainty. With "
+        "cubature the worst-case bound is {risk:probability}, above ε. For a safe plan, switch off "
+        "uncertainty.keep_propagator."
+    ),
     "propagator_disagrees": _blocker(
         "With the {propagator} propagator the worst-case bound is {risk:probability}, above ε."
     ),
@@ -232,6 +237,7 @@ WORDING: dict[str, Wording] = {
     "later_orbits_unknown": _caution("The orbits after the close approach of {subject} could not be checked. {cause}"),
     "still_at_act": _caution("{subject} is within ε but at the act level, with a Pc of {pc:probability}."),
     "what_if_plan": _caution("This verdict rests on a candidate CDM about {subject}, and not on the real orbit."),
+    "own_risk_model": _caution("The risk model {subject} comes from a script. debrisgui cannot vouch for its bound."),
     "simulated_tracking": _caution(
         "This verdict rests on simulated fixes with an assumed covariance. It does not clear the real event."
     ),
@@ -449,6 +455,10 @@ WORDING: dict[str, Wording] = {
     # About a conjunction
     "superseded": _note("Superseded by {source}."),
     "outranked": _note("{source} rests on another ephemeris or originator and is riskier, so it is the governing CDM."),
+    "invented": _note("This encounter is invented. It describes no real event."),
+    "invented_left_out": _note(
+        "{subject}: is of an invented encounter, so it is kept apart from real data and skipped."
+    ),
     "what_if": _note("{source} is a candidate CDM, made for a candidate ephemeris. It replaces no operational CDM."),
     "replanned_for_precise_forces": _note(
         f"Propagated with precise forces, the first plan's {{figure}} was {{risk:probability}}, {_AGAIN}."

@@ -21,7 +21,7 @@ from debrisgui.domain.profile import PROFILE_KEYS, Profile, least_radii_m, profi
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import Scenario, case_of, log_of, without_record
 from debrisgui.domain.search import Search
-from debrisgui.domain.settings import Settings, full_key
+from debrisgui.domain.settings import Settings, by_full_keys
 
 _RISK_KEYS = ("risk.model", "risk.epsilon")
 
@@ -133,7 +133,7 @@ class Request(Record):
     def with_settings(self, changes: Mapping[str, Any], profiles: Mapping[str, Profile]) -> "Request":
         """Return the request with settings that the user gave, as `Settings.with_settings` takes them."""
         before = self.settings_in_force(profiles)
-        changed, named = before.with_settings(changes), {full_key(key) for key in changes if "thruster" not in key}
+        changed, named = before.with_settings(changes), by_full_keys(changes)
         own = self.own_keys | {
             key for key in PROFILE_KEYS if key in named or changed.setting(key) != before.setting(key)
         }

@@ -13,6 +13,7 @@ from debrisgui.domain.findings import finding
 from debrisgui.domain.library import Library
 from debrisgui.domain.result import Result
 from debrisgui.formats import limits
+from debrisgui.formats.ccsds.cdm import INVENTED_MARK
 from debrisgui.formats.containers.archives import is_archive, members, read_bytes
 from debrisgui.formats.contents import Contents
 from debrisgui.formats.ephemeris.recognition import is_ephemeris
@@ -68,6 +69,8 @@ def _read_text(text: str, source: str, allowance: Allowance, remark: str = "") -
     library = contents.library()
     if library.empty:
         raise InputError(listed(library.warnings))
+    if library.ephemerides and INVENTED_MARK in text[: limits.HEAD_BYTES]:
+        raise UnusableError(source, "the orbit of an invented encounter, which must not pass for a real object's")
     return Part(source, library)
 
 
@@ -180,9 +183,20 @@ def reading_parts(paths: Iterable[Path | str]) -> Work[list[Part]]:
     return parts
 
 
+def without_invented(part: Part) -> Library:
+    """Return what a file holds that is real, with a note if that is not all of it."""
+    if not part.library.is_invented:
+        return part.library
+    real = tuple(row for row in part.library.conjunctions if not row.invented)
+    return Library(conjunctions=real, findings=(*part.library.findings, finding("invented_left_out", part.source)))
+
+
 def joined(parts: Sequence[Part]) -> Library:
     """One library. A part that gave nothing is a finding in it, unless no part gave anything."""
-    library = Library.merged([part.library for part in parts])
+    libraries = [part.library for part in parts]
+    if any(not (library.is_invented or library.empty) for library in libraries):
+        libraries = [without_invented(part) for part in parts]
+    library = Library.merged(libraries)
     if library.empty:
         raise InputError(listed(dict.fromkeys(str(part.error) for part in parts)) or "No file was given.")
     return library

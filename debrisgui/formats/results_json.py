@@ -87,6 +87,7 @@ def conjunction_json(assessment: Assessment) -> Json:
         "bounds": _bounds(plane),
         "propagator": assessment.propagator or None,
         "hypothetical": conjunction.hypothetical,
+        "invented": conjunction.invented,
         "created": format_utc(conjunction.created) if conjunction.created else None,
         "grouped_passes": conjunction.grouped_passes,
         "superseded": assessment.superseded_by is not None,
@@ -183,6 +184,7 @@ def no_target_json(case: Case, evaluation: Evaluation, check: CatalogueCheck) ->
     risk = evaluation.uncovered_risk(case.risk.model)
     return {
         "source": ", ".join(dict.fromkeys(row.source for row in case.others)),
+        "invented": False,
         "status": evaluation.status,
         **dict.fromkeys(("delta_v_m_s", "pc_only_delta_v_m_s", "propellant_kg"), 0.0),
         "min_distance_m": min(misses_m, default=None),
@@ -203,6 +205,7 @@ def plan_json(result: Result) -> Json:
     scenario = result.scenario
     return {
         "source": scenario.source,
+        "invented": scenario.is_invented,
         "status": result.status,
         "delta_v_m_s": result.delta_v_m_s,
         "pc_only_delta_v_m_s": result.pc_only_delta_v_m_s,
@@ -252,6 +255,7 @@ def study_json(study: Study) -> Json:
     """A study and each of its runs, as in docs/command-line.md."""
     return {
         "source": study.scenario.source,
+        "invented": study.scenario.is_invented,
         "study": study.kind,
         "values": study.values,
         "seeds": study.seeds,
@@ -297,5 +301,6 @@ def ephemeris_json(submission: Submission, path: Path | None, findings: Sequence
         "segments": 1 if is_even else len(export.segments),
         "burns": len(export.burns),
         "candidate": export.is_candidate,
+        "invented": export.is_invented,
         "findings": findings_json(findings),
     }

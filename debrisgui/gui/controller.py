@@ -10,7 +10,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget
 
 from debrisgui.app.downloads import update_space_weather
-from debrisgui.app.files import SUFFIX
+from debrisgui.app.files import SUFFIX, Project
 from debrisgui.app.warm_up import warm_up
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import as_work
@@ -19,6 +19,7 @@ from debrisgui.gui.actions.calibrating import Calibrating
 from debrisgui.gui.actions.details import Details
 from debrisgui.gui.actions.exporting import Exporting
 from debrisgui.gui.actions.inbox.commands import InboxCommands
+from debrisgui.gui.actions.inventing import Inventing
 from debrisgui.gui.actions.menus import Menus
 from debrisgui.gui.actions.opening import Opening
 from debrisgui.gui.actions.planner import Planner
@@ -46,6 +47,7 @@ from debrisgui.gui.panels.tabs.errors_tab import ErrorsTab
 from debrisgui.gui.panels.tabs.options_tab import OptionsTab
 from debrisgui.gui.panels.tabs.plane_tab import PlaneTab
 from debrisgui.gui.panels.tabs.plots_tab import PlotsTab
+from debrisgui.gui.panels.tabs.runs_tab import RunsTab
 from debrisgui.gui.panels.tabs.settings_tab import SettingsTab
 from debrisgui.gui.panels.tabs.studies_tab import StudiesTab
 from debrisgui.gui.panels.tabs.table_tabs import TableTab, burns_markup, catalogue_markup, figures_markup
@@ -74,7 +76,8 @@ class MainWindowController:
         self.context = context = AppContext(main_window, stage.renders)
         self.saving = Saving(context)
         self.opening = Opening(context, self.saving)
-        self.setup = SetupPanel(context)
+        self.inventing = Inventing(context, self.opening, self.saving)
+        self.setup = SetupPanel(context, self.inventing)
         self.planner, self.exporting = Planner(context, self.setup.objects), Exporting(context)
         self.recovery = Recovery(context)
 
@@ -89,9 +92,13 @@ class MainWindowController:
         self.catalogue, self.settings = TableTab(context, catalogue_markup), SettingsTab(context)
         self.viewport, self.playback = stage.viewport, stage.playback
         self.staging = Staging(context, stage, self.setup.objects.pick)
-        self.plane, self.plots, self.assessment = PlaneTab(context), PlotsTab(context), AssessmentTab(context)
+        self.plane, self.plots, self.assessment = (
+            PlaneTab(context, self.inventing),
+            PlotsTab(context),
+            AssessmentTab(context),
+        )
         self.verification, self.trade = VerifyTab(context), TradeTab(context, plan, self.setup.objects.search.value)
-        self.studies = StudiesTab(context)
+        self.studies, self.runs = StudiesTab(context), RunsTab(context, self.planner.compare)
         self.calibrating = Calibrating(context)
         self.errors = ErrorsTab(context, self.calibrating.menu)
         self.messages = QPlainTextEdit(readOnly=True, maximumBlockCount=5000)
@@ -107,14 +114,15 @@ class MainWindowController:
 
     def _lay_out(self) -> None:
         first = {
+            "Runs": self.runs,
             "Options": self.options,
             "Plots": self.plots,
             "Encounter plane": self.plane,
             "Verify": self.verification,
-            "Trade space": self.trade,
             "Studies": self.studies,
         }
         rest = {
+            "Trade space": self.trade,
             "Burns": self.burns,
             "Figures": self.figures,
             "Catalogue": self.catalogue,
@@ -162,6 +170,7 @@ class MainWindowController:
         self.viewport.true_scale_changed.connect(self.plane.view.set_true_scale)
         self.verification.samples_changed.connect(self.staging.show_samples)
         self.studies.overlay_changed.connect(self.staging.show_comparison)
+        self.setup.switched.connect(self.encounter_page.fit_setup)
         self.setup.epsilon_dragged.connect(self.planner.follow)
         self.stage.welcome.chosen.connect(self._follow_welcome)
         context.document.subscribe(self._end_greeting, "file", "replay")
@@ -170,12 +179,17 @@ class MainWindowController:
         main_window.may_close = self.saving.may_close
         main_window.closing.connect(self._shut_down)
 
-    def begin(self, files: Sequence[str], example: str | None, inbox_path: Path | None = None) -> None:
+    def begin(
+        self, files: Sequence[str], example: str | None, inbox_path: Path | None = None, project: Project | None = None
+    ) -> None:
         sys.excepthook = lambda kind, error, trace: self.context.report(error)
         self.context.document.subscribe(self._settle_memory, "replay")
         self.context.jobs.add("Starting", warm_up, lambda _: None)
         if inbox_path:
             self.inbox.use(inbox_path)
+        if project:
+            self.opening.start(lambda: as_work(lambda: self.context.document.read_project(project)))
+            return
         if self.recovery.offer():
             self.stage.welcome.hide()
             return
@@ -197,7 +211,10 @@ class MainWindowController:
         if wanted == "Examples":
             self.menus.examples.popup(welcome.buttons[wanted].mapToGlobal(welcome.buttons[wanted].rect().bottomLeft()))
         elif wanted:
-            {"Tour": self.menus.tour, "Paste TLEs": self.menus.paste, "Open": self.menus.open}[wanted].trigger()
+            menus = self.menus
+            {"Tour": menus.tour, "New encounter": menus.new, "Paste TLEs": menus.paste, "Open": menus.open}[
+                wanted
+            ].trigger()
 
     def _end_greeting(self) -> None:
         if self.stage.has_greeted and (self.context.document.live or not self.is_greeting):

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from debrisgui.common.errors import InputError
 
 if TYPE_CHECKING:
+    from debrisgui.app.files import Project
     from debrisgui.gui.main_window import MainWindow
     from debrisgui.gui.views.stage import Stage
 
@@ -37,8 +38,10 @@ def show_stage(main_window: "MainWindow", example: str | None, has_inputs: bool)
     return stage
 
 
-def launch(files: Sequence[str], example: str | None, inbox: Path | None = None) -> int:
-    """Open the window on the files or the example, and run until it closes. Returns the exit status."""
+def launch(
+    files: Sequence[str], example: str | None, inbox: Path | None = None, project: "Project | None" = None
+) -> int:
+    """Open the window on the files, the example or a project, and run until it closes. Returns the exit status."""
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         raise InputError(f"The window needs a display, and neither DISPLAY nor WAYLAND_DISPLAY is set. {_STILL_WORKS}")
     if len(files) and not Path(files[0]).exists() and files[0].isalpha():
@@ -55,7 +58,7 @@ def launch(files: Sequence[str], example: str | None, inbox: Path | None = None)
     if opengl_renderer() is None:
         raise InputError(f"The window needs OpenGL 3.2, which this display lacks. {_STILL_WORKS}\n{_LIBRARY_HINT}")
     main_window = MainWindow()
-    stage = show_stage(main_window, example, bool(files or inbox))
+    stage = show_stage(main_window, example, bool(files or inbox or project))
     application.processEvents()
     sys.setswitchinterval(SWITCH_INTERVAL_S)
     with ThreadPoolExecutor(1) as pool:
@@ -68,5 +71,5 @@ def launch(files: Sequence[str], example: str | None, inbox: Path | None = None)
     if not main_window.isVisible():
         return 0
     workbench = loading.result().MainWindowController(main_window, stage)
-    workbench.begin(files, example, inbox)
+    workbench.begin(files, example, inbox, project)
     return application.exec()

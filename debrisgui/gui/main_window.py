@@ -38,6 +38,8 @@ _ROOM_FOR_FRAME = QSize(40, 80)  # a window manager adds its title and borders o
 
 def start_qt(failure: str) -> QApplication:
     """The application. Qt aborts when it cannot reach the display, so that is turned into a message."""
+    if isinstance(running := QApplication.instance(), QApplication):  # a script may open a window more than once
+        return running
     heard: list[str] = []
 
     def listen(kind: QtMsgType, context: object, message: str) -> None:

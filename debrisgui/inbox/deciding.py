@@ -117,6 +117,10 @@ def decide(
     """
     if view.now > view.clock + _CLOCKS_DIFFER_BY:
         raise InputError(f"A decision cannot be dated {format_utc(view.now, 0)}, which is still to come.")
+    if plan and plan.scenario.is_invented:
+        raise InputError("That plan is for an invented encounter, so it cannot be a decision about a real event.")
+    if plan and (names := plan.scenario.registered_choices):
+        raise InputError(f"That plan uses {names[0]}, which a script added. The inbox could not check it again later.")
     events, plan_id, decisions = [shown], None, view.decisions_on(shown)
     burn = (due_burn(view, decisions) if kind == "burn_flown" else None) or burn_in_force(decisions)
     is_burn = kind in ("burn_planned", "burn_flown")

@@ -28,7 +28,20 @@ MOST_APOGEE_GROWTH = 1.25
 class ElementSet:
     """One object's SGP4 mean elements at an epoch, from a TLE or an OMM.
 
-    The TLE in use in a conjunction carries the object's `earlier` ones, from which its errors are learned.
+    Attributes:
+        id: The NORAD catalogue number.
+        name: The object's name, if the file gave one.
+        epoch: The elements' time, in UTC.
+        mean_motion_rev_day: The mean motion.
+        eccentricity: The eccentricity.
+        inclination_deg: The inclination.
+        node_deg: The right ascension of the ascending node.
+        perigee_argument_deg: The argument of perigee.
+        mean_anomaly_deg: The mean anomaly.
+        bstar_per_radius: The drag term B*, per Earth radius.
+        designator: The international designator.
+        source: The file that it came from.
+        earlier: In the TLE in use in a conjunction, the object's earlier TLEs, from which its errors are learned.
     """
 
     id: str
@@ -44,6 +57,9 @@ class ElementSet:
     designator: str = ""
     source: str = ""
     earlier: tuple["ElementSet", ...] = field(default=(), repr=False)
+
+    def __repr__(self) -> str:
+        return f"<ElementSet of {self.label} at {self.epoch:%Y-%m-%dT%H:%M:%SZ}>"
 
     @property
     def label(self) -> str:

@@ -24,7 +24,7 @@ class CrossEntropy:
     exact = False
 
     def __init__(self, tuning: Tuning) -> None:
-        self.population, self.iterations, self.elite_fraction, self.discount, self.rng = tuning
+        self._tuning, self.rng = tuning, tuning.rng
 
     def solve(self, problem: Problem, warm: Burns) -> Solving:
         slots = problem.limits.slots(problem.steps_s)
@@ -34,7 +34,7 @@ class CrossEntropy:
         tried = [(problem.risk(warm), warm)]
         best = best * problem.flyable(warm)
         for _ in range(_ROUNDS):
-            rollouts = Rollouts(problem, slots.with_dv(best), self.discount)
+            rollouts = Rollouts(problem, slots.with_dv(best), self._tuning)
             best, feasible = yield from self._search(problem, rollouts, slots, best)
             best = self._trimmed(problem, rollouts, slots, best) if feasible else best
             plan = slots.with_dv(best).as_printed()
@@ -51,9 +51,9 @@ class CrossEntropy:
     ) -> Generator[IterationSnapshot, None, tuple[Array, bool]]:
         scaled_warm = np.linspace(0.0, 2.0, 17)[:, None, None] * warm
         samples = np.concatenate([scaled_warm, self._first_generation(problem, rollouts, slots)])
-        elite_count = max(round(self.population * self.elite_fraction), 4)
+        elite_count = max(round(self._tuning.population * self._tuning.elite_fraction), 4)
         record, stale = (True, np.inf), 0
-        for _ in range(self.iterations):
+        for _ in range(self._tuning.iterations):
             samples = problem.limits.admit(slots, samples)
             scores = rollouts.score(samples)
             chosen = _elites(samples, scores, elite_count)
@@ -68,9 +68,9 @@ class CrossEntropy:
                 break
             # A Gaussian with the elites' mean and full covariance; the best few are carried over.
             mean = elites.mean(axis=0)
-            mixing = self.rng.standard_normal((self.population, len(elites))) * _SPREAD / np.sqrt(len(elites))
+            mixing = self.rng.standard_normal((self._tuning.population, len(elites))) * _SPREAD / np.sqrt(len(elites))
             drawn = mean + np.tensordot(mixing, elites - mean, 1)
-            drawn *= 1 + 0.05 * self.rng.standard_normal((self.population, 1, 1))
+            drawn *= 1 + 0.05 * self.rng.standard_normal((self._tuning.population, 1, 1))
             samples = np.concatenate([elites[:4], drawn])
         return elites[0], feasible
 
@@ -79,7 +79,7 @@ class CrossEntropy:
 
         Independent noise on every axis of every step would spend nearly all of its Δv to no effect.
         """
-        count = 2 * self.population
+        count = 2 * self._tuning.population
         samples = np.zeros((count, len(slots), 3))
         tightest = [group[0].tightest() for group in rollouts.points]
         sensitivity = BurnSensitivity(

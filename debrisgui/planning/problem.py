@@ -81,13 +81,15 @@ class Solver(Protocol):
 
 
 class Tuning(NamedTuple):
-    """The settings of a sampling solver."""
+    """The settings of a sampling solver. The last two are the switches `paper.cem` and `paper.steps_only`."""
 
     population: int
     iterations: int
     elite_fraction: float
     discount: float
     rng: np.random.Generator
+    is_as_published: bool = False
+    checks_steps_only: bool = False
 
 
 class Coast:

@@ -8,7 +8,7 @@ from debrisgui.common.numeric import Array, Indices, Mask, norm
 from debrisgui.orbits.burns import Burns
 from debrisgui.planning.candidates import Candidates
 from debrisgui.planning.constraint_points import ConstraintPoints, summed_risk
-from debrisgui.planning.problem import AIM, Problem
+from debrisgui.planning.problem import AIM, Problem, Tuning
 from debrisgui.risk.clearance import signed_clearance
 
 _SLOW_PASS_STRIDE = 6  # candidates are judged at every sixth instant of a slow pass, and the tightest
@@ -34,8 +34,8 @@ class RolloutScores(NamedTuple):
 class Rollouts:
     """The moments are propagated once, about the plan `base`, as in line 1 of the paper's Algorithm 1."""
 
-    def __init__(self, problem: Problem, base: Burns, discount: float) -> None:
-        self._problem, self._slots, self._discount = problem, base, discount
+    def __init__(self, problem: Problem, base: Burns, tuning: Tuning) -> None:
+        self._problem, self._slots, self._tuning = problem, base, tuning
         self.points = [self._watched(index, points) for index, points in enumerate(problem.constraint_points(base))]
         self._times_s = np.concatenate([points.times_s for group in self.points for points in group])
         # Flights start where the plan does, or at a constraint point that comes sooner.
@@ -45,6 +45,10 @@ class Rollouts:
     def _watched(self, index: int, points: ConstraintPoints) -> list[ConstraintPoints]:
         """A threat's constraint points, and for a fast pass the control steps near enough to matter."""
         problem = self._problem
+        if self._tuning.checks_steps_only:
+            return [
+                problem.evaluator.instants(problem.threats[index], problem.steps_s[1:], problem.flown + self._slots)
+            ]
         if not points.planar:
             clearances = signed_clearance(points.form)[0]
             return [
@@ -77,7 +81,7 @@ class Rollouts:
                 risks = problem.model.risk(form).reshape(count, -1)
                 # Depth keeps the candidates ordered where the risk itself is flat.
                 depths = np.maximum(_SATURATED_BELOW - signed_clearance(form)[0], 0.0).reshape(count, -1)
-                weights = self._discount ** np.searchsorted(problem.steps_s, points.times_s)
+                weights = self._tuning.discount ** np.searchsorted(problem.steps_s, points.times_s)
                 trajectory_risk += (risks / problem.limit - 1 + depths * (risks > problem.limit)) @ weights
                 worst = np.maximum(worst, risks.max(axis=1))
             worst_by_threat.append(worst)

@@ -14,10 +14,12 @@ from debrisgui.report.charts.chart import Chart
 from debrisgui.report.charts.error_charts import object_errors_chart
 from debrisgui.report.charts.plane_chart import replay_plane_chart
 from debrisgui.report.charts.run_charts import distance_chart, risk_chart, thrust_chart
-from debrisgui.report.charts.study_charts import TITLES, study_chart, study_table
+from debrisgui.report.charts.run_overlays import runs_chart
+from debrisgui.report.charts.study_charts import study_chart, study_table, study_title
 from debrisgui.report.charts.trade_charts import trade_charts
 from debrisgui.report.inputs import input_blocks
 from debrisgui.report.method import citation, method_paragraph
+from debrisgui.report.runs import CAVEAT, runs_table
 from debrisgui.studies.calibration.object_errors import object_errors
 from debrisgui.studies.options import Option
 
@@ -47,13 +49,19 @@ def result_charts(result: Result) -> list[Chart]:
 
 
 def project_charts(project: Project) -> list[Chart]:
-    """The plots of a project's plan, trade space and studies."""
-    trade = trade_charts(project.trade_space) if project.trade_space else []
-    return [
+    """The plots of a project's plan, trade space, studies and ticked runs."""
+    charts = [
         *(result_charts(project.result) if project.result else ()),
-        *trade,
+        *(trade_charts(project.trade_space) if project.trade_space else ()),
         *(study_chart(study) for study in project.studies if study.runs),
+        *_runs_charts(project),
     ]
+    return [chart.marked(project.scenario.is_invented) for chart in charts]
+
+
+def _runs_charts(project: Project) -> list[Chart]:
+    ticked = [run for run in project.runs if run.is_ticked]
+    return [runs_chart(ticked)] if ticked else []
 
 
 def _gaps(result: Result) -> list[str]:
@@ -160,11 +168,15 @@ def _blocks(
         yield Paragraph(summary.rescreening_sentence(result.rescreening))
         if result.rescreening.outcomes:
             yield summary.rescreening_table(result)
+    if len(project.runs) > 1:
+        assert project.result
+        yield from (Heading("Runs"), Paragraph(CAVEAT), runs_table(project.runs, project.result))
+        yield from _runs_charts(project)
     if project.trade_space:
         yield Heading("Trade space")
         yield from trade_charts(project.trade_space)
     for study in (earlier for earlier in project.studies if earlier.runs):
-        yield from (Heading(f"Study: {TITLES[study.kind]}"), study_chart(study), study_table(study))
+        yield from (Heading(f"Study: {study_title(study.kind)}"), study_chart(study), study_table(study))
     yield Heading("Notes and assumptions")
     yield Bullets(result.warnings + result.assumptions)
 
@@ -178,7 +190,7 @@ def compose(
     first = result.outcomes[0].before.conjunction
     more = f" and {len(result.outcomes) - 1} more" if len(result.outcomes) > 1 else ""
     return Report(
-        f"Collision avoidance: {first.primary.label}",
+        f"{'Invented encounter' if first.invented else 'Collision avoidance'}: {first.primary.label}",
         f"{first.secondary.label}{more}, TCA "
         f"{format_utc(first.tca)} · debrisgui {result.version} · "
         f"seed {result.scenario.controller.seed}",

@@ -14,6 +14,7 @@ from debrisgui.domain.events import events
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding
 from debrisgui.domain.result import Result
+from debrisgui.domain.setting_groups import RiskSettings
 from debrisgui.formats.atomic import file_stem, make_folder, replacing
 from debrisgui.formats.ccsds.orbit_messages import opm_text, verdict_comments
 from debrisgui.formats.ccsds.writing import after_cdm_text, cdm_text
@@ -32,6 +33,7 @@ from debrisgui.report.contents import compose, project_charts
 from debrisgui.report.html import html_text
 from debrisgui.report.memo import compose_memo
 from debrisgui.report.pdf import pdf_bytes
+from debrisgui.report.runs import least_miss_m
 from debrisgui.report.summary import flags
 from debrisgui.studies.calibration.calibrate import Calibration
 from debrisgui.studies.ephemeris.export import Span, export_ephemeris
@@ -57,6 +59,19 @@ def _plan_oem(project: Project, result: Result) -> str:
     days = max(Span().days, math.ceil((result.replay.end_s - result.replay.start_s) / DAY_S + 0.1))
     work = export_ephemeris(project.library(), result.satellite.id, result, Span(days=days), result.scenario)
     return oem_text(finish(work)._replace(is_candidate=True))
+
+
+def _runs_csv(project: Project) -> str:
+    header = "run", "change", "status", "delta_v_m_s", "miss_m", "risk_model", "epsilon", "risk", "seconds", "invented"
+    rows = (
+        (
+            *(run.number, run.change, plan.status, plan.delta_v_m_s, least_miss_m(plan)),
+            *(risk.model, risk.limit, plan.risk_after, run.seconds, plan.scenario.is_invented),
+        )
+        for run in project.runs
+        for plan, risk in [(run.result, run.result.scenario.risk)]
+    )
+    return csv_text([header, *rows])
 
 
 def plan_exports(
@@ -86,6 +101,7 @@ def plan_exports(
         f"project{SUFFIX}": lambda: project_text(project),
         **{f"{snapshot.key}.png": partial(bytes, snapshot.png) for snapshot in snapshots},
         **({f"playback.{movie[0]}": lambda: movie[1]} if movie[1] else {}),
+        **({"runs-table.csv": partial(_runs_csv, project)} if len(project.runs) > 1 else {}),
         **chart_exports(project_charts(project)),
     }
 
@@ -147,16 +163,21 @@ def table_exports(assessments: Sequence[Assessment], loaded: Sequence[Finding], 
     }
 
 
-def assessment_exports(assessments: Sequence[Assessment], loaded: Sequence[Finding], case: Case) -> Exports:
-    """The table's files, and the plots of each event."""
+def assessment_charts(assessments: Sequence[Assessment], risk: RiskSettings, is_numbered: bool = True) -> list[Chart]:
+    """The plots of each event."""
     charts = []
     for group in events([assessment.conjunction for assessment in assessments]):
-        latest, key = assessments[group[-1]], f"-{group[-1] + 1}"
+        latest, key = assessments[group[-1]], f"-{group[-1] + 1}" * is_numbered
         if latest.plane:
-            charts += [assessed_plane_chart(latest, case.risk, key), dilution_chart(latest, key)]
+            charts += [assessed_plane_chart(latest, risk, key), dilution_chart(latest, key)]
         if len(group) > 1:
             charts.append(evolution_chart([assessments[index] for index in group], key))
-    return table_exports(assessments, loaded, case.now) | chart_exports(charts)
+    return [chart.marked(any(row.conjunction.invented for row in assessments)) for chart in charts]
+
+
+def assessment_exports(assessments: Sequence[Assessment], loaded: Sequence[Finding], case: Case) -> Exports:
+    """The table's files, and the plots of each event."""
+    return table_exports(assessments, loaded, case.now) | chart_exports(assessment_charts(assessments, case.risk))
 
 
 def calibration_exports(calibration: Calibration) -> Exports:

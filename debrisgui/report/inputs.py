@@ -129,7 +129,8 @@ def input_blocks(result: Result) -> Iterator[Block]:
         yield Table(("Ephemeris of", "File", "Created", "First state", "Last state", "States"), tables)
     if cdms := [row for row in scenario.conjunctions if not row.is_searched]:
         governing = {row.identity for row in rows}
-        yield Paragraph("The CDMs. Each governing CDM has its two states at TCA, in EME2000, in km and km/s.")
+        what = "Each invented conjunction" if scenario.is_invented else "The CDMs. Each governing CDM"
+        yield Paragraph(f"{what} has its two states at TCA, in EME2000, in km and km/s.")
         yield Listing(tuple(line for cdm in cdms for line in _cdm_lines(cdm, cdm.identity in governing)))
     yield Paragraph("The position errors at TCA, as radial, along-track and cross-track 1σ, and the radii in use:")
     yield _uncertainty(rows)

@@ -31,6 +31,8 @@ class Table(NamedTuple):
 
 PLAIN_HEADLINES = ("SAFE", "NO ACTION NEEDED")
 """Those of a verdict that needs no qualification."""
+INVENTED = " (INVENTED)"
+"""The end of every headline about an invented encounter."""
 
 
 class Verdict(NamedTuple):
@@ -49,7 +51,7 @@ def _failed(result: Result, figure: str, limit: str) -> tuple[str, str]:
             burn = "your burn" if any(other.size_m_s for other in result.scenario.maneuver.given) else "no new burn"
             return "NOT SAFE", f"With {burn} the {figure} is {after}, above {limit}."
         return "INFEASIBLE", f"No plan meets {limit}. The best {figure} reached is {after}."
-    if own:
+    if own or has(causes[:1], "own_plan_fails"):
         return "NOT SAFE", causes[0].text
     return "INFEASIBLE", f"No plan passes every check. {causes[0].text}"
 
@@ -127,6 +129,8 @@ def verdict(result: Result) -> Verdict:
         headline += "; ANOTHER PASS NOT COVERED"
     if is_catalogue_unchecked(result) and result.status == "safe":
         headline += "; CATALOGUE NOT CHECKED"
+    if result.scenario.is_invented:
+        headline += INVENTED
     if result.version != __version__:
         sentence += f" This is the verdict of debrisgui {result.version}: plan again for today's checks."
     return Verdict(tone, headline, sentence)
@@ -155,11 +159,10 @@ def _brief_pc(pc: float | None) -> str:
 def key_figures(model: str, before: Assessment, after: Assessment | None = None) -> list[tuple[str, str]]:
     """The title and the value of the miss, the Pc and the bound, with the value after the burns if that is given."""
     rows, bound = [before, after] if after else [before], model if RISK_MODELS[model].is_bound else "moment"
-    holds_for = "With one peak" if bound == "unimodal" else "For any distribution"
     return [
         ("Miss distance", " → ".join(units.length(row.conjunction.miss_m) for row in rows)),
         ("Collision probability", " → ".join(map(_brief_pc, (row.pc for row in rows)))),
-        (f"{holds_for}, at most", " → ".join(units.probability(row.risk(bound)) for row in rows)),
+        (f"{RISK_MODELS[bound].scope}, at most", " → ".join(units.probability(row.risk(bound)) for row in rows)),
     ]
 
 
@@ -203,6 +206,8 @@ def _miss_rtn(assessment: Assessment) -> str:
 
 def data_date(conjunction: Conjunction) -> str:
     """The date of a conjunction's CDM, or of its debris's orbit, with any ephemeris of the satellite."""
+    if conjunction.invented:
+        return "invented"
     if conjunction.created:
         return f"CDM of {format_utc(conjunction.created, 0)}"
     own = f"; the satellite's {conjunction.primary.source_words}" if conjunction.primary.ephemeris else ""
@@ -399,6 +404,8 @@ def flags(assessment: Assessment) -> str:
     conjunction, words = assessment.conjunction, []
     if assessment.superseded_by:
         words.append("riskier alternative solution governs" if has(assessment.findings, "outranked") else "superseded")
+    if conjunction.invented:
+        words.append("invented")
     if conjunction.hypothetical:
         words.append("candidate CDM")
     if conjunction.grouped_passes:

@@ -19,6 +19,7 @@ class Bound:
     holds_for: str
     of_squared_clearance: Callable[[Array], Array]
     squared_kappa: Callable[[Array], Array]
+    scope: str = "For any distribution"
     noun = "worst-case bound"
     is_bound = True
     epsilons = Epsilons(0.01, (1e-4, 0.5), (0.05, 0.01, 0.001), (0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001))
@@ -53,4 +54,5 @@ UNIMODAL = Bound(
     "every distribution with this mean and covariance whose projections have one peak",
     lambda m2: np.where(m2 >= 5 / 3, 4 / (9 * (1 + m2)), 4 / (3 * (1 + m2)) - 1 / 3),
     lambda epsilon: np.where(epsilon <= 1 / 6, 4 / (9 * epsilon), 4 / (3 * epsilon + 1)) - 1,
+    "With one peak",
 )

@@ -33,6 +33,10 @@ class RiskModel(Protocol):
         """The distributions that its figure covers, in words."""
 
     @property
+    def scope(self) -> str:
+        """The same in two or three words that can head a figure, as in "For any distribution"."""
+
+    @property
     def is_bound(self) -> bool:
         """Whether it needs only the moments, so that its safe set is the covariance ellipsoid scaled.
 

@@ -81,7 +81,7 @@ class SceneView:
         return [("The uncertainty has not been propagated yet.", palette.INK)] if view else []
 
     def _scales_of(self, scene: Scene) -> Scales:
-        basis = scene.encounter, scene.stretch, scene.framed_from, self.canvas.aspect
+        basis = scene.encounter, scene.stretch, scene.framed_from, self.canvas.aspect, id(scene.marks.overlays)
         if self._scales is None or scene.mission is not self._scales[0] or basis != self._scales[1]:
             self._scales = scene.mission, basis, scales_of(scene.moment, self.canvas.aspect)
         return self._scales[2]

@@ -65,3 +65,18 @@ def true_miss_rtn_m(replay: Replay, index: int, satellite: Track) -> Array | Non
 def listed_miss_m(replay: Replay, index: int, satellite: Track) -> float:
     """Return a fast encounter's miss from the latest estimate, as in tables, not from a curved scatter's mean."""
     return float(norm(_miss_rtn_m(replay, index, satellite, replay.encounters[index].debris)))
+
+
+def estimate_offset_m(replay: Replay, index: int, other: Replay, place: int) -> Array | None:
+    """Return where another run's final estimate of the other object lies from this run's, in RTN.
+
+    The satellite with no burn is taken as the point that the two runs share. It is None unless both are of a fast
+    pass at nearly the same relative velocity, and so share an encounter plane.
+    """
+    own, theirs = (run.steps[-1].sightings[number].unmaneuvered for run, number in ((replay, index), (other, place)))
+    first, second = (run.steps[0].sightings[number].unmaneuvered for run, number in ((replay, index), (other, place)))
+    speed_m_s = norm(np.array(first.velocity_rtn_m_s))
+    is_alike = norm(np.subtract(first.velocity_rtn_m_s, second.velocity_rtn_m_s)) < 1e-2 * speed_m_s
+    if not (own.planar and theirs.planar and is_alike):
+        return None
+    return np.subtract(own.miss_rtn_m, theirs.miss_rtn_m)

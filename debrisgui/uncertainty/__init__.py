@@ -15,4 +15,4 @@ PROPAGATORS: dict[str, PropagatorFactory] = {
 CHECKING_PROPAGATOR = Cubature()
 """Every plan must hold for this propagator, whichever one made it."""
 PAPER_PROPAGATORS = ("linear", "unscented", "monte-carlo")
-"""Those that the paper compares, and so those that a study runs."""
+"""Those that the paper compares."""

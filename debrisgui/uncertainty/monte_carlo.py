@@ -22,15 +22,21 @@ def _matched_draws(samples: int, dimensions: int, seed: int) -> Array:
 
 @dataclass(frozen=True)
 class MonteCarlo:
-    """The sample mean and covariance of `samples` seeded points."""
+    """The sample mean and covariance of `samples` seeded points. Raw draws are used as they come, as in the paper."""
 
     samples: int
     seed: int
+    is_raw: bool = False
     name = "monte-carlo"
     follows_orbit = True
 
     def moments(self, model: ErrorModel) -> Moments:
-        values = model.propagate(_matched_draws(self.samples, 6 * model.sources, self.seed))
+        draws: Array
+        if self.is_raw:
+            draws = np.random.default_rng(self.seed).standard_normal((self.samples, 6 * model.sources))
+        else:
+            draws = _matched_draws(self.samples, 6 * model.sources, self.seed)
+        values = model.propagate(draws)
         mean = values.mean(axis=1)
         spread = values - mean[:, None]
         return Moments(mean, transposed(spread) @ spread / (values.shape[1] - 1))

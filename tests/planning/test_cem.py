@@ -5,6 +5,7 @@ from debrisgui.avoidance.resolve import resolve
 from debrisgui.avoidance.setup import make_solver, prepare
 from debrisgui.domain.scenario import case_of
 from debrisgui.orbits.burns import NO_BURNS
+from debrisgui.planning.problem import Tuning
 from debrisgui.planning.rollouts import Rollouts
 from tests.support import example, open_loop, solve
 
@@ -42,7 +43,7 @@ def test_with_nothing_feasible_trajectory_risk_orders_the_candidates_even_inside
     )
     candidates = np.zeros((4, len(slots), 3))
     candidates[:, 0, 0] = outward * np.array([0, 1, 3, 40])
-    scores = Rollouts(problem, slots, 0.95).score(candidates)
+    scores = Rollouts(problem, slots, Tuning(256, 40, 0.1, 0.95, None)).score(candidates)
     assert not scores.feasible.any()
     assert np.isfinite(scores.trajectory_risk).all()
     assert scores.ranking().tolist() == [3, 2, 1, 0]

@@ -16,6 +16,7 @@ from debrisgui.domain.history import latest_data
 from debrisgui.domain.maneuvers import Burn, distinct_burns
 from debrisgui.domain.routine_burns import burn_gap
 from debrisgui.domain.scenario import case_findings
+from debrisgui.domain.settings import registered
 
 _CALLED_OFF = 0.5  # a plan with less than this share of an earlier burn is taken as cancelling it
 _INCLUSION_CODES = {True: "flown_included", False: "flown_added", None: "flown_either_way"}
@@ -36,7 +37,7 @@ def _date_findings(attempt: Attempt) -> Iterator[Finding]:
 def _simulation_findings(case: Case) -> Iterator[Finding]:
     """Say that simulated fixes clear no real event. For a study of a past pass that no CDM reports, it is a note."""
     if case.uncertainty.is_simulated:
-        is_study = all(case.now and row.tca < case.now and not row.created for row in case.targets)
+        is_study = all(row.invented or (case.now and row.tca < case.now and not row.created) for row in case.targets)
         yield finding("simulated_tracking", severity="note" if is_study and case.targets else "caution")
 
 
@@ -45,6 +46,7 @@ def data(attempt: Attempt) -> CheckReport:
     run, case = attempt.run, attempt.case
     findings = [*case_findings(case.but(gaps=gaps_except(case.gaps, "not_screened"))), *run.resolved.findings]
     findings += [*run.overrides.notes, *_date_findings(attempt), *_simulation_findings(case)]
+    findings += [finding("own_risk_model", name) for name in registered("risk.model") if name == case.risk.model]
     # A plan for an object that cannot maneuver is most likely for the wrong one of the two.
     satellites = (cdm.primary for row in run.rows for cdm in row.cdms)
     findings += [finding("not_maneuverable", body.label) for body in satellites if body.maneuverable is False][:1]

@@ -77,8 +77,8 @@ def other_propagators(attempt: Attempt) -> CheckReport:
         return CheckReport()
     disagrees = [finding("propagator_disagrees", propagator=other.name, risk=risk)]
     if other is CHECKING_PROPAGATOR and risk > _SMALL_EXCESS * limit:
-        if run.overrides.keep_propagator:
-            return CheckReport(disagrees, risk=risk)
+        if case.uncertainty.keep_propagator:
+            return CheckReport([finding("own_plan_fails", propagator=case.propagator.name, risk=risk)], risk=risk)
         note = finding("replanned_with_judge", propagator=case.propagator.name, risk=risk)
         return CheckReport(disagrees, amended(attempt, note, by_checking_propagator=True, aim=None), risk)
     note = finding("replanned_tighter", judge=f"The {other.name} propagator", risk=risk)

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from debrisgui.common.errors import InputError
 from debrisgui.domain.typed.pictures import movie_length, picture_size
 from debrisgui.domain.typed.quantities import choice, items, number, numbers, whole_number
-from debrisgui.domain.typed.times import days, duration_s, instant, is_date, window
+from debrisgui.domain.typed.times import days, duration_s, instant, is_date, moment, window
 
 __all__ = [
     "about",
@@ -20,6 +20,7 @@ __all__ = [
     "instant",
     "is_date",
     "items",
+    "moment",
     "movie_length",
     "number",
     "numbers",

@@ -44,6 +44,7 @@ _DIMENSIONS = (
     _sizes(("° deg degree", 1), ("rad radian", 180 / math.pi), ("mrad", 0.18 / math.pi)),
     _sizes(("% percent", 1)),
     {f"{length}/{time}": metres / seconds for length, metres in _METRES.items() for time, seconds in SECONDS.items()},
+    {f"{length}/s2": metres for length, metres in _METRES.items()},
 )
 _SHARES = {"%": Decimal("0.01"), "percent": Decimal("0.01"), "ppm": Decimal("1e-6")}
 

@@ -6,7 +6,8 @@ from datetime import datetime
 from itertools import pairwise
 
 from debrisgui.common.errors import InputError
-from debrisgui.common.times import after, format_utc, parse_utc, system_clock
+from debrisgui.common.plain_values import plain_value
+from debrisgui.common.times import after, as_utc, format_utc, parse_utc, system_clock
 from debrisgui.domain.typed.quantities import DIGITS, SECONDS, decimal, number, plain
 from debrisgui.orbits.constants import DAY_S
 
@@ -118,6 +119,18 @@ def instant(text: str) -> datetime:
             raise InputError("it is too far from now")
         return after(system_clock().replace(microsecond=0), -offset_s if found[1] == "-" else offset_s)
     return parse_utc(_iso_text(text))
+
+
+def moment(value: object) -> datetime:
+    """Return a script's time as UTC: a datetime with or without a zone, a date, numpy's, or text as it is typed."""
+    if isinstance(value := plain_value(value), datetime):
+        return as_utc(value)
+    if not (isinstance(value, str) or hasattr(value, "isoformat")):
+        raise InputError(f"A time is a datetime, or text such as '2024-01-12T16:39Z', and not {value!r:.60}.")
+    try:
+        return instant(str(value))
+    except InputError as error:
+        raise InputError(f"The time cannot be {value!r}: {error}.") from None
 
 
 def _window_end(text: str) -> str:

@@ -26,6 +26,9 @@ from debrisgui.orbits.frames import (
 )
 
 ORIGINATOR = "DEBRISGUI"
+INVENTED_MARK = "DEBRISGUI_INVENTED"
+"""A word in every file that we write about a made-up encounter, by which it is known when it is read back."""
+INVENTED_COMMENT = f"{INVENTED_MARK}: this encounter is invented, and describes no real event."
 AFTER_BURNS = "After the planned burns."
 CANDIDATE_EPHEMERIS = "DEBRISGUI_special"
 STATE_KEYS = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
@@ -165,6 +168,7 @@ def read_cdm(fields: Fields) -> Conjunction:
             stated_pc=fields.optional("COLLISION_PROBABILITY", partial(fields.number, units={"n/a": 1.0}), notes),
             originator=fields.text("ORIGINATOR"),
             notes=(*notes, *_unneeded_flaws(fields)),
+            invented=INVENTED_MARK in fields.text("MESSAGE_ID").upper(),
         )
     except ValidationError as error:
         raise fields.fault("SAT2_OBJECT_DESIGNATOR", f"cannot be right: {first_complaint(error)[1]}") from None

@@ -7,6 +7,7 @@ from debrisgui.common.progress import finish
 from debrisgui.common.times import format_utc
 from debrisgui.domain.findings import finding
 from debrisgui.domain.result import Result, plan_of_result
+from debrisgui.formats.ccsds.cdm import INVENTED_COMMENT
 from debrisgui.formats.ccsds.writing import comments, header, line, plain, stamp, state_lines
 from debrisgui.formats.ephemeris.naming import CANDIDATE_MARK, OPERATIONAL_MARK
 from debrisgui.formats.file_names import with_file_names
@@ -23,6 +24,7 @@ def verdict_comments(result: Result) -> list[str]:
     risk, cautions = result.scenario.risk, with_file_names(result).cautions
     simulated = [finding("simulated_tracking").text] if result.scenario.uncertainty.is_simulated else []
     return [
+        *[INVENTED_COMMENT] * result.scenario.is_invented,
         (
             f"debrisgui {result.version}: {result.status}; {risk.model} risk {result.risk_after:.3e} against a "
             f"limit of {risk.limit:g}."

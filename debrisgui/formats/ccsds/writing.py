@@ -8,7 +8,15 @@ from debrisgui.common.numeric import Array
 from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import OrbitFit, SpaceObject
 from debrisgui.domain.figures import Assessment
-from debrisgui.formats.ccsds.cdm import AFTER_BURNS, CANDIDATE_EPHEMERIS, COVARIANCE_KEYS, ORIGINATOR, STATE_KEYS
+from debrisgui.formats.ccsds.cdm import (
+    AFTER_BURNS,
+    CANDIDATE_EPHEMERIS,
+    COVARIANCE_KEYS,
+    INVENTED_COMMENT,
+    INVENTED_MARK,
+    ORIGINATOR,
+    STATE_KEYS,
+)
 from debrisgui.formats.ccsds.identity import OPERATOR_KEYS
 from debrisgui.orbits.frames import rtn_axes
 
@@ -106,11 +114,13 @@ def cdm_text(assessment: Assessment, notes: Iterable[str] = (), created: datetim
     primary, secondary = conjunction.primary, conjunction.secondary
     velocity_rtn = rtn_axes(primary.state) @ (secondary.state - primary.state)[3:]
     created = created or conjunction.created or datetime.now(UTC)
+    # The mark is in the message's id as well as in a comment, since other tools drop comments.
+    mark, marks = f"{INVENTED_MARK}_" * conjunction.invented, [INVENTED_COMMENT] * conjunction.invented
     lines = [
-        *header("CDM", "1.0", [*notes, *assessment.cautions], created),
+        *header("CDM", "1.0", dict.fromkeys([*marks, *notes, *assessment.cautions]), created),
         line(
             "MESSAGE_ID",
-            plain(f"{primary.id}_conj_{secondary.id}_{conjunction.tca:%Y%m%d_%H%M%S}_{created:%Y%m%d_%H%M%S}"),
+            plain(f"{mark}{primary.id}_conj_{secondary.id}_{conjunction.tca:%Y%m%d_%H%M%S}_{created:%Y%m%d_%H%M%S}"),
         ),
         f"COMMENT HBR = {conjunction.hbr_m:.16g} [m]",
         line("TCA", stamp(conjunction.tca)),

@@ -9,8 +9,9 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from debrisgui.common.errors import InputError
-from debrisgui.common.record import Record, first_complaint
+from debrisgui.common.record import MadeByScripts, Record, first_complaint
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain import units
 from debrisgui.domain.case import Case
 from debrisgui.domain.case_building import other_conjunctions, table_with
 from debrisgui.domain.events import covers, satellite_of
@@ -18,7 +19,9 @@ from debrisgui.domain.history import burn_record, with_burns_of
 from debrisgui.domain.library import Library, orbit_key
 from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.result import Result
+from debrisgui.domain.runs import Run
 from debrisgui.domain.scenario import Scenario, scenario_of
+from debrisgui.domain.settings import REGISTRIES, SETTINGS
 from debrisgui.domain.workspace import Workspace
 from debrisgui.formats import limits
 from debrisgui.formats.atomic import write_atomic
@@ -63,12 +66,20 @@ def _choosing(scenario: Scenario, targets: Sequence[Conjunction], table: Sequenc
     return scenario.but(conjunctions=targets, others=tuple(other_conjunctions(targets, table, satellite_id)))
 
 
-class Project(Record):
+class Project(Record, metaclass=MadeByScripts):
     """A scenario, the data that it came from, and its results.
 
-    `conjunctions` are all that were loaded or found; the scenario holds those chosen for the plan. `result` is the
-    latest plan, and `plans` are earlier ones for other events. `burn_records` hold what was said of other satellites'
-    burns since their latest plans.
+    Attributes:
+        scenario: The conjunctions that are chosen for the plan, and the settings.
+        conjunctions: All that were loaded or found.
+        element_sets: The loaded TLEs.
+        ephemerides: The loaded ephemerides.
+        result: The latest plan.
+        plans: Earlier plans, for other events.
+        runs: Every plan that was made in the window, for comparison.
+        studies: The studies of the scenario.
+        trade_space: The scenario's risk over burn time and Δv.
+        burn_records: What was said of other satellites' burns since their latest plans.
     """
 
     scenario: Scenario
@@ -80,6 +91,10 @@ class Project(Record):
     plans: tuple[Result, ...] = ()
     burn_records: tuple[Scenario, ...] = ()
     ephemerides: tuple[Ephemeris, ...] = ()
+    runs: tuple[Run, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Project of {self.scenario!r}, with {units.count(len(self.all_plans), 'plan')}>"
 
     @property
     def all_plans(self) -> tuple[Result, ...]:
@@ -223,6 +238,18 @@ def _from_current_format(content: dict[str, Any]) -> Project:
     return Project.model_validate(PROJECT.read(content, pool))
 
 
+def _check_choices(error: ValidationError, source: str) -> None:
+    """Say so if a project is sound, and only needs a propagator, a risk model or a solver that is not here."""
+    for detail in error.errors():
+        key, name = ".".join(map(str, detail["loc"][-2:])), detail["input"]
+        if key in REGISTRIES and isinstance(name, str):
+            kind = str(SETTINGS[key].title).lower()
+            raise InputError(
+                f"{source}: uses the {kind} {name!r}, which is not built in. Open it from the script that calls "
+                f"register_{kind.replace(' ', '_')}({name!r}, ...). The known ones are {', '.join(REGISTRIES[key])}."
+            ) from None
+
+
 def parse_project(text: str, source: str) -> Project:
     """The project in a file's text, of any format so far."""
     try:
@@ -252,6 +279,7 @@ def parse_project(text: str, source: str) -> Project:
             f"{source}: the project file is damaged at {'.'.join(map(str, error.place))}: {error}."
         ) from None
     except ValidationError as error:
+        _check_choices(error, source)
         raise InputError(f"{source}: the project file is damaged at {': '.join(first_complaint(error))}.") from None
 
 

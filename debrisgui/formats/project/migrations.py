@@ -203,6 +203,11 @@ def _from_format_9(old: Json) -> Json:
     return old
 
 
+def _from_format_10(old: Json) -> Json:
+    """Format 10 had no runs, invented encounters, paper's switches or kept propagator. Their defaults stand."""
+    return old
+
+
 MIGRATIONS: dict[int, Callable[[Json], Json]] = {
     1: _from_format_1,
     2: _from_format_2,
@@ -213,5 +218,6 @@ MIGRATIONS: dict[int, Callable[[Json], Json]] = {
     7: _from_format_7,
     8: _from_format_8,
     9: _from_format_9,
+    10: _from_format_10,
 }
 """By the format that each starts from."""

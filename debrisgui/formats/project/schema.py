@@ -1,4 +1,4 @@
-"""Format 10 of the project file: every key that it has. Units are SI, dates UTC, and states EME2000.
+"""Format 11 of the project file: every key that it has. Units are SI, dates UTC, and states EME2000.
 
 The keys are fixed here, and not by the classes that they fill. Renaming a field changes a `renamed` entry. Adding,
 dropping or redefining a key makes a new format, with a step in `migrations`.
@@ -6,7 +6,7 @@ dropping or redefining a key makes a new format, with a step in `migrations`.
 
 from debrisgui.formats.project.codec import Fields, ListOf, MapOf, Packed, Pooled
 
-FORMAT_VERSION = 10
+FORMAT_VERSION = 11
 
 _SET_KEYS = (
     "id name epoch mean_motion_rev_day eccentricity inclination_deg node_deg perigee_argument_deg mean_anomaly_deg "
@@ -30,7 +30,7 @@ EPHEMERIS = Fields(
 )
 _OBJECT = Fields(
     "id name designator ephemeris_name state_eme2000_m covariance_rtn_m covariance_is_default cd_area_over_mass_m2_kg "
-    "catalogue catalogue_id maneuverable covariance_source cr_area_over_mass_m2_kg",
+    "catalogue catalogue_id maneuverable covariance_source cr_area_over_mass_m2_kg radius_m",
     operator=Fields("organization position phone email"),
     elements=Fields(_SET_KEYS, earlier=Pooled("history")),
     ephemeris=Pooled("table of states"),
@@ -38,7 +38,8 @@ _OBJECT = Fields(
     orbit_fit=Fields("observations last_observation weighted_rms residuals_accepted_percent"),
 )
 CONJUNCTION = Fields(
-    "source originator created tca hbr_m hbr_source hbr_kind hbr_doubts stated_miss_m stated_pc grouped_passes notes",
+    "source originator created tca hbr_m hbr_source hbr_kind hbr_doubts stated_miss_m stated_pc grouped_passes notes "
+    "invented",
     primary=_OBJECT,
     secondary=_OBJECT,
 )
@@ -62,7 +63,7 @@ _SCENARIO = Fields(
     levels=Fields("act_pc watch_pc watch_bound attached_ids"),
     uncertainty=Fields(
         "propagator samples covariance satellite_covariance assumed_sigma_rtn_m assumed_growth_m_per_day tracking "
-        "fix_sigma_m fix_sigma_m_s noise_position_m2_s noise_velocity_m2_s3 prefer error_model",
+        "fix_sigma_m fix_sigma_m_s noise_position_m2_s noise_velocity_m2_s3 prefer error_model keep_propagator",
         calibration=Fields(
             "name", debris=_CLASS_ERRORS, starlink=_CLASS_ERRORS, active=_CLASS_ERRORS, high=_CLASS_ERRORS
         ),
@@ -82,6 +83,7 @@ _SCENARIO = Fields(
     controller=Fields(
         "solver cost energy_weights period horizon run_after population iterations elite_fraction discount seed"
     ),
+    paper=Fields("cem steps_only noiseless_unscented printed_sigma_points stage_noise raw_samples"),
     conjunctions=ListOf(Pooled()),
     others=ListOf(Pooled()),
     findings=_FINDINGS,
@@ -171,7 +173,8 @@ PROJECT = Fields(
     plan=_PLAN,
     other_plans=ListOf(_PLAN),
     burn_records=ListOf(_SCENARIO),
-    studies=ListOf(Fields("kind values seeds", scenario=_SCENARIO, runs=ListOf(_STUDY_RUN))),
+    runs=ListOf(Fields("number change seconds is_ticked", {"plan": "result"}, plan=_PLAN)),
+    studies=ListOf(Fields("kind values seeds propagators", scenario=_SCENARIO, runs=ListOf(_STUDY_RUN))),
     trade_space=Fields(
         "epoch optimum others_pc_before",
         scenario=_SCENARIO,

@@ -108,6 +108,8 @@ def prepare_submission(
 ) -> Work[Submission]:
     """Make the satellite's ephemeris, and check it against the provider's rules."""
     provider, is_deep_space = request.provider, _is_deep_space(library, satellite_id, result)
+    if result and result.scenario.is_invented and (request.is_committed or provider is not NO_PROVIDER):
+        raise InputError("This encounter is invented, so its ephemeris can be neither operational nor for a provider.")
     if request.format not in provider.formats:
         taken = " or ".join(FORMATS[key].title for key in provider.formats)
         raise InputError(f"{provider.title} takes {taken}, and not {FORMATS[request.format].title}.")

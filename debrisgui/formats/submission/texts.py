@@ -8,6 +8,7 @@ import numpy as np
 
 from debrisgui.common.numeric import Array, transposed
 from debrisgui.common.times import after
+from debrisgui.formats.ccsds.cdm import INVENTED_MARK
 from debrisgui.formats.ccsds.orbit_messages import identity_comments, verdict_comments
 from debrisgui.formats.ccsds.writing import header, line, plain, stamp
 from debrisgui.formats.ephemeris.provenance import Provenance
@@ -108,7 +109,7 @@ def itc_text(export: Export) -> str:
     stamps = [f"{time:%Y%j%H%M%S}.{time.microsecond // 1000:03}" for time in moments]
     values = np.hstack([points.states / 1e3, _triangles_km2(points.covariances_rtn)])
     object_id, name = (plain(text).replace(":", " ") for text in (export.id, export.name))
-    source = " ".join(["debrisgui", *_provenance(export)])
+    source = " ".join(["debrisgui", *[INVENTED_MARK] * export.is_invented, *_provenance(export)])
     lines = [
         f"created:{datetime.now(UTC):%F %T} UTC",
         f"ephemeris_start:{moments[0]:%F %T} UTC ephemeris_stop:{moments[-1]:%F %T} UTC step_size:{export.step_s:g}",

@@ -9,10 +9,11 @@ from PySide6.QtWidgets import QMenu
 
 from debrisgui.gui.actions.examples_menu import ExamplesMenu
 from debrisgui.gui.actions.exporting import FILES
+from debrisgui.gui.actions.inventing import MAKE_THEM_PASS
 from debrisgui.gui.dialogs.help import ABOUT, HelpWindow
 from debrisgui.gui.theme import THEMES, apply_theme
 from debrisgui.gui.widgets.icons import recolour_icons, set_icon
-from debrisgui.report.published import PAPER_EXAMPLE
+from debrisgui.report.published import AS_PUBLISHED_EXAMPLE
 
 if TYPE_CHECKING:
     from debrisgui.gui.controller import MainWindowController
@@ -29,7 +30,10 @@ _NUMBERED = (
     "Log",
     "Options",
 )
-_TAB_KEYS = {title: f"Alt+{number}" for number, title in enumerate(_NUMBERED, 1)} | {"Settings": "Ctrl+,"}
+_TAB_KEYS = {title: f"Alt+{number}" for number, title in enumerate(_NUMBERED, 1)} | {
+    "Settings": "Ctrl+,",
+    "Runs": "Ctrl+U",
+}
 
 
 def _add(
@@ -58,6 +62,10 @@ class Menus:
         self.undo = _add(edit, "&Undo", context.document.undo, _Key.Undo, icon="undo")
         self.redo = _add(edit, "&Redo", context.document.redo, icon="redo")
         self.redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
+        edit.addSeparator()
+        tip = "Change the orbits, the miss and the errors by hand, in an invented copy (Ctrl+I)."
+        self.edit_encounter = _add(edit, "&Encounter", controller.inventing.edit, "Ctrl+I", tip)
+        self.make_pass = _add(edit, MAKE_THEM_PASS, controller.inventing.make_them_pass)
         self._fill_run(bar.addMenu("&Run"))
         self._fill_inbox(bar.addMenu("&Inbox"))
         self._fill_view(bar.addMenu("&View"))
@@ -76,7 +84,7 @@ class Menus:
         self.figures = helping.addMenu("The &paper's figures")
         for words, kind in (("Figure 4: what ε costs", "epsilon"), ("Figure 5: what uncertainty costs", "noise")):
             reproduce = partial(controller.studies.reproduce, kind)
-            _add(self.figures, words, partial(controller.opening.open_example, PAPER_EXAMPLE, reproduce))
+            _add(self.figures, words, partial(controller.opening.open_example, AS_PUBLISHED_EXAMPLE, reproduce))
         _add(helping, "&About", lambda: context.ask(ABOUT, ["Close"]))
         controller.main_window.addAction(bar.menuAction())  # which keeps the shortcuts alive, whatever is hidden
         context.document.subscribe(self.enable, "scenario", "result", "file", "catalogue")
@@ -86,6 +94,8 @@ class Menus:
 
     def _fill_file(self, menu: QMenu) -> None:
         controller, opening = self._controller, self._controller.opening
+        tip = "Make an encounter by hand: its orbits, its miss and its errors (Ctrl+N)."
+        self.new = _add(menu, "&New", controller.inventing.new, _Key.New, tip, "file-plus-outline")
         self.open = _add(
             menu,
             "&Open…",
@@ -110,7 +120,7 @@ class Menus:
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._list_recent)
         self.sources = QMenu("Other sources", controller.main_window, toolTipsVisible=True)
-        self.sources.addActions([action for action in menu.actions() if action is not self.space_weather])
+        self.sources.addActions([action for action in menu.actions() if action not in (self.new, self.space_weather)])
         self.examples = ExamplesMenu(menu, opening.open_example)
         set_icon(menu.addMenu(self.examples), "book-open-outline")
         menu.addSeparator()
@@ -282,7 +292,9 @@ class Menus:
         if self._controller.is_in_inbox:
             may_plan = self._controller.inbox_panel.plan.isEnabled()
         self.plan.setEnabled(may_plan and not busy)
-        self.keep_profile.setEnabled(document.satellite_id is not None)
+        self.keep_profile.setEnabled(document.satellite_id is not None and not document.case.is_invented)
+        self.edit_encounter.setEnabled(document.satellite_id is not None)
+        self.make_pass.setEnabled(self._controller.inventing.pair_of_tles is not None)
         self.stop.setEnabled(busy)
         catalogue = len(document.library.objects) > 1 and not busy
         self.screen.setEnabled(catalogue)

@@ -18,14 +18,15 @@ from debrisgui.gui.actions.saving import Saving
 from debrisgui.gui.app_context import AppContext
 
 _MOST_LOGGED = 500
+_PASTE_ANY = "Paste TLE lines, an OMM or a CDM. Of two objects, the first is the satellite."
 
 
 class PasteDialog(QDialog):
     """A box into which element sets or a CDM are pasted."""
 
-    def __init__(self, context: AppContext, text: str) -> None:
+    def __init__(self, context: AppContext, text: str, request: str = _PASTE_ANY) -> None:
         super().__init__(context.main_window)
-        self.setWindowTitle("Paste element sets or a CDM")
+        self.setWindowTitle("Paste")
         self.editor = QPlainTextEdit(text)
         self.editor.setAccessibleName("Pasted text")
         self.editor.setTabChangesFocus(True)
@@ -33,7 +34,7 @@ class PasteDialog(QDialog):
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Open | QDialogButtonBox.StandardButton.Cancel)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        hint = widgets.label("Paste TLE lines, an OMM or a CDM. Of two objects, the first is the satellite.")
+        hint = widgets.label(request)
         self.setLayout(widgets.column(hint, self.editor, buttons, margin=10))
         self.resize(680, 300)
 

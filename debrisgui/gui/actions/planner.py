@@ -1,11 +1,16 @@
 """Start the avoidance run, and follow it."""
 
-from debrisgui.app.studies import Option, Selection, evaluate_without_targets
+from collections.abc import Sequence
+from functools import partial
+
+from debrisgui.app.studies import Option, Selection, evaluate_without_targets, variants_of
 from debrisgui.common.errors import InputError
+from debrisgui.common.progress import Stopwatch
 from debrisgui.domain.findings import ranked
 from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.plan import CatalogueCheck
 from debrisgui.domain.result import Result
+from debrisgui.domain.runs import Run
 from debrisgui.domain.scenario import Scenario
 from debrisgui.domain.search import Search
 from debrisgui.gui.app_context import AppContext
@@ -26,6 +31,7 @@ class Planner:
         self._following.failed.connect(self._lost_track)
         self._is_watched = False  # read by the run's thread
         self._planned: Scenario | None = None
+        self._dragged: Run | None = None  # the run of the ε slider, which its next one replaces
         context.jobs.changed.connect(self._check_run)
         context.document.subscribe(self._check_run, "scenario")
         context.document.subscribe(self._follow_pace, "pace")
@@ -36,10 +42,7 @@ class Planner:
         Unless `watched` says, a plan goes at the pace that the user chose.
         """
         context, document = self._context, self._document
-        if not context.commit_typing():
-            return
-        if context.jobs.busy:
-            context.say(f"{context.jobs.titles[0]} is still under way. Try again when it has finished, or press Stop.")
+        if not self._may_start():
             return
         try:
             search = self._objects.search.value()
@@ -50,20 +53,46 @@ class Planner:
         except InputError as error:
             context.report(error)
 
+    def _may_start(self) -> bool:
+        context = self._context
+        if not context.commit_typing():
+            return False
+        if context.jobs.busy:
+            context.say(f"{context.jobs.titles[0]} is still under way. Try again when it has finished, or press Stop.")
+        return not context.jobs.busy
+
+    def compare(self, key: str, values: Sequence[str]) -> None:
+        """Plan once for each value of a setting, or for each of its choices, and keep each plan as a ticked run."""
+        context, document = self._context, self._document
+        if not self._may_start():
+            return
+        try:
+            variants, search = variants_of(document.case, key, values), self._objects.search.value()
+        except InputError as error:
+            context.report(error)
+            return
+        self._following.stop()
+        document.set_live(None)
+        document.begin_plan(search if document.plans_in_catalogue else None)
+        context.tab_wanted.emit("Runs")
+        work = document.comparing(variants)
+        context.jobs.add("Comparing", lambda: work, document.add_comparison, document.add_comparison)
+
     def _start(self, given: tuple[Burn, ...], search: Search, watched: bool | None) -> None:
         context, document = self._context, self._document
         self._following.stop()
         document.begin_plan(search if document.plans_in_catalogue else None, given)
         self._is_watched = document.is_paced and not given if watched is None else watched
         self._planned = scenario = document.scenario
-        run = LiveRun(document.planning(live=True), lambda: self._is_watched)
+        stopwatch = Stopwatch()
+        run = LiveRun(stopwatch.timing(document.planning(live=True)), lambda: self._is_watched)
 
         def show(frame: Frame) -> None:
             if document.scenario == scenario:
                 document.set_frame(frame)
 
         context.page_wanted.emit("Encounter")
-        context.jobs.add(_TITLE, run.work, lambda result: self._finished(result, run), show)
+        context.jobs.add(_TITLE, run.work, lambda result: self._finished(result, stopwatch, run), show)
         document.set_live(document.preview)
 
     def _find_targets(self, satellite_id: str, search: Search) -> None:
@@ -109,28 +138,35 @@ class Planner:
         quick = scenario.controller.solver == "convex" and not scenario.maneuver.given and not self._context.jobs.busy
         if result and quick and result.scenario.with_settings({"epsilon": scenario.risk.epsilon}) == scenario:
             document.set_live(document.live or result.replay)
-            self._following.start(document.planning(is_quick=True), self._followed, interrupt=False)
+            stopwatch = Stopwatch()
+            work = stopwatch.timing(document.planning(is_quick=True))
+            self._following.start(work, partial(self._followed, stopwatch), interrupt=False)
 
     def _lost_track(self, error: Exception) -> None:
         self._document.set_live(None)
         self._context.report(error)
 
-    def _followed(self, result: Result) -> None:
+    def _followed(self, stopwatch: Stopwatch, result: Result) -> None:
         document = self._document
         if self._following.busy and document.live:
             document.set_live(result.replay)
         elif result.scenario == document.scenario:
-            self._finished(result)
+            self._finished(result, stopwatch)
             if result.status == "infeasible" or document.plans_in_catalogue:
                 self.plan(watched=False)  # again, to say what to change or to screen the catalogue
         else:
             document.set_live(None)
 
-    def _finished(self, result: Result, run: LiveRun | None = None) -> None:
+    def _finished(self, result: Result, stopwatch: Stopwatch, run: LiveRun | None = None) -> None:
         document = self._document
         is_chosen = document.scenario.conjunctions == result.scenario.conjunctions
         if is_chosen and document.plan_for(document.case.targets) is None:
             document.focus = summary.riskiest_encounter(result)
+        last = document.runs[-1] if document.runs else None
+        if last and last is self._dragged and (run is None or last.result.scenario == result.scenario):
+            document.remove_runs([last.number])
+        added = document.add_run(result, stopwatch.seconds)
+        self._dragged = None if run else added
         document.set_result(result, run.rounds if run else ())
         verdict, about = summary.verdict(result), result.outcomes[0].before.conjunction.label
         words = f"{verdict.headline}. {verdict.sentence}"

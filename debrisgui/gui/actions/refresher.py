@@ -50,10 +50,13 @@ class Refresher(QObject):
             )
 
     def _preview(self) -> None:
-        case = self._document.case
+        case, generation = self._document.case, self._document.generation
 
         def show(outcome: Replay | Exception) -> None:
-            if case.targets != self._document.case.targets:
+            is_earlier_edit = (
+                case.is_invented and self._document.preview is not None and generation == self._document.generation
+            )
+            if case.targets != self._document.case.targets and not is_earlier_edit:
                 return
             if isinstance(outcome, Replay):
                 self._document.set_preview(outcome)

@@ -1,14 +1,14 @@
 """Keeps the 3D scene in step with the document."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Literal
 
 from PySide6.QtCore import QObject, QPoint
 from PySide6.QtWidgets import QMenu
 
-from debrisgui.app.pictures import chosen_in, outcome_of
+from debrisgui.app.pictures import chosen_in, outcome_of, overlays_of
 from debrisgui.app.studies import Study
 from debrisgui.common.numeric import Array
 from debrisgui.common.progress import as_work
@@ -16,11 +16,12 @@ from debrisgui.domain.replay import Replay
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.stage import Stage
 from debrisgui.gui.worker import Worker
+from debrisgui.report.summary import INVENTED
 from debrisgui.scene.mission import Mission
 from debrisgui.scene.scene import AUTOMATIC, Scene
 from debrisgui.scene.staging.extras import stage_clouds, stage_comparison, stage_search
 from debrisgui.scene.staging.stage import Outcome, stage
-from debrisgui.scene.views.pass_picture import Marks
+from debrisgui.scene.views.pass_picture import Marks, Overlay
 from debrisgui.scene.views.shots import Rig
 
 Role = Literal["satellite", "other"]
@@ -43,11 +44,13 @@ class Staging(QObject):
         self._probe_m: Array | None = None
         self._study: Study | None = None
         self._marked: object = None
+        self._overlays: tuple[object, Sequence[Overlay]] = None, ()
         self._grown: object = None
         document = self._document
         document.subscribe(self._follow_replay, "replay", "frame", "result")
         document.subscribe(self._show_clouds, "growth", "scenario", "result", "view")
         document.subscribe(self._show_catalogue, "catalogue", "file")
+        document.subscribe(self._show_runs, "runs")
         self._player.changed.connect(self._follow_player)
         self._viewport.overlay_all.toggled.connect(self._show_all_propagators)
         self._viewport.window_3d.object_clicked.connect(self._offer_roles)
@@ -55,11 +58,12 @@ class Staging(QObject):
     def _outcome(self, replay: Replay) -> Outcome:
         """Only a finished plan has a verdict. A preview or a quick plan may be for the ε of a moment ago."""
         document = self._document
+        mark = INVENTED * document.case.is_invented
         if document.live:
-            return Outcome(document.scenario.risk.limit if document.frame else replay.epsilon, None, "NOT YET CHECKED")
-        return (
-            outcome_of(result) if (result := document.current_result) else Outcome(replay.epsilon, None, "NO PLAN YET")
-        )
+            epsilon = document.scenario.risk.limit if document.frame else replay.epsilon
+            return Outcome(epsilon, None, f"NOT YET CHECKED{mark}")
+        result = document.current_result
+        return outcome_of(result) if result else Outcome(replay.epsilon, None, f"NO PLAN YET{mark}")
 
     def _follow_replay(self) -> None:
         document, scene = self._document, self._player.scene
@@ -132,7 +136,8 @@ class Staging(QObject):
         if is_current and scene.encounter != document.shown_index:
             document.set_focus(scene.encounter)
         search, samples = document.round_at(scene.time_s) if scene.mission else None, self._samples_m
-        marked = id(search), id(samples), id(self._probe_m), id(self._study), scene.encounter, id(scene.mission)
+        overlays = self._ticked_runs()
+        marked = (*map(id, (search, samples, self._probe_m, self._study, overlays, scene.mission)), scene.encounter)
         if marked != self._marked:
             self._marked = marked
             own_m = (
@@ -145,8 +150,24 @@ class Staging(QObject):
                 own_m,
                 self._probe_m,
                 stage_comparison(self._study, scene.encounter),
+                overlays,
             )
             self._player.change(marks=marks)
+
+    def _ticked_runs(self) -> Sequence[Overlay]:
+        """Stage the ticked runs, once for each mission and close approach. A plan being made is shown alone."""
+        scene, ticked = self._player.scene, self._document.ticked_runs
+        if not (ticked and self._staged and scene.mission) or scene.is_live:
+            return ()
+        if (basis := (id(scene.mission), scene.encounter, [id(run.result) for run in ticked])) != self._overlays[0]:
+            self._overlays = basis, overlays_of(ticked, self._staged, scene.encounter)
+        return self._overlays[1]
+
+    def _show_runs(self) -> None:
+        before = len(self._player.scene.marks.overlays)
+        self._follow_player()
+        if len(self._player.scene.marks.overlays) > before:
+            self._go_to_pass()
 
     def _go_to_pass(self) -> None:
         scene = self._player.scene._replace(view="mission")

@@ -49,7 +49,7 @@ def banner(document: Document, is_busy: bool) -> Verdict:
             "none", "NOTHING TO PLAN YET", "Pick your satellite and press Plan, or press Screen for a fleet."
         )
     if not scenario.conjunctions:
-        return Verdict("none", "NOTHING TO PLAN YET", "Open element sets or CDMs, and pick an event.")
+        return Verdict("none", "NOTHING TO PLAN YET", "Open TLEs or CDMs and pick an event, or press New.")
     was_planned = document.plan_for(scenario.conjunctions) is not None and document.wider_plan is None
     if document.case.maneuvers.burns("unconfirmed"):
         advice = "The latest data may include an earlier plan's burn. If that burn has begun, choose Run ▸ Replan."
@@ -63,5 +63,6 @@ def banner(document: Document, is_busy: bool) -> Verdict:
     burns = "the known burns and no new one," if preview.burns else "no new burn"
     words = f"With {burns} the {figure} is {units.probability(risk)}, {relation} ε = {units.limit(limit)}."
     if scenario.risk_model.is_bound and (name := scenario.uncertainty.propagator) != CHECKING_PROPAGATOR.name:
-        words += f" That is by the {name} propagator; a plan may be made with {CHECKING_PROPAGATOR.name} instead."
+        use = "is checked" if scenario.uncertainty.keep_propagator else "may be made again"
+        words += f" That is by the {name} propagator; its plan {use} with {CHECKING_PROPAGATOR.name}."
     return Verdict("none", "READY TO PLAN", f"{words} Press Plan.")

@@ -20,6 +20,7 @@ from debrisgui.domain.solver_rounds import SolverRound
 from debrisgui.domain.types import Conjunction
 from debrisgui.gui.model.event_index import EventIndex
 from debrisgui.gui.model.live_run import Frame
+from debrisgui.report.runs import DrawnRun, drawn_runs
 from debrisgui.scene.views.catalogue_view import Catalogue
 
 ViewTopic = (
@@ -70,7 +71,12 @@ class Document(Application):
             self.events, self.options, self._options_for, self.last_bound = EventIndex(), (), None, None
             announced.append("assessments")
         if "opened" in topics or self.case.targets != self._shown_targets:
-            self.preview, self.live, self.frame, self.obstacle, self.focus = None, None, None, "", 0
+            # An invented encounter that is being edited stays on show until its new preview is ready.
+            is_edit = (
+                self.case.is_invented and "opened" not in topics and len(self.case.targets) == len(self._shown_targets)
+            )
+            self.live, self.frame, self.obstacle = None, None, ""
+            self.preview, self.focus = (self.preview, self.focus) if is_edit else (None, 0)
             self._shown_targets = self.case.targets
         if self.case.risk_model.is_bound:
             self.last_bound = self.case.risk
@@ -113,6 +119,13 @@ class Document(Application):
         return self.live or (result.replay if result else self.preview)
 
     @property
+    def runs_beside_plan(self) -> list[DrawnRun]:
+        """The ticked runs to lay over the plots: all but the one on show, and none while a plan is being made."""
+        return (
+            [] if self.live else [run for run in drawn_runs(self.ticked_runs) if run.result.replay is not self.replay]
+        )
+
+    @property
     def rounds(self) -> tuple[SolverRound, ...]:
         """The solver's search for the run on show. It is kept for the latest plan alone, and is not saved."""
         if self.frame:
@@ -132,15 +145,18 @@ class Document(Application):
         replay = self.replay
         return min(self.focus, len(replay.encounters) - 1) if replay else 0
 
-    def set_result(self, result: Result, rounds: tuple[SolverRound, ...] = ()) -> None:
-        """Keep a plan and show it, with the solver's search if that is given."""
+    def set_result(self, result: Result, rounds: tuple[SolverRound, ...] = (), earlier: Result | None = None) -> None:
+        """Keep a plan and show it, with the solver's search if that is given. It may revise an `earlier` one."""
         self.live, self.frame = None, None
         if rounds:
             self._search = result.replay, rounds
         is_among_options = any(option.result and option.result.replay is result.replay for option in self.options)
         if self._options_for == result.scenario and not is_among_options:
             self._options_for = None
-        self.keep(result)
+        if earlier:
+            self.revise(earlier, result)
+        else:
+            self.keep(result)
 
     def set_live(self, replay: Replay | None) -> None:
         if replay is not self.live or self.frame:

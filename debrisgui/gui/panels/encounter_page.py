@@ -48,6 +48,12 @@ class EncounterPage(QWidget):
         self._middle.splitterMoved.connect(self._keep_height)
         drawer.changed.connect(self._size_drawer)
 
+    def fit_setup(self) -> None:
+        """Give the left-hand panel just the width that its present content asks for, and unfold it."""
+        (action, setup), sizes = next(iter(self.panels.items())), self.across.sizes()
+        self.across.setSizes([setup.minimumWidth(), sizes[0] + sizes[1] - setup.minimumWidth(), sizes[2]])
+        action.setChecked(True)
+
     def set_bare(self, is_bare: bool) -> None:
         """Leave only the scene, or bring back what was round it."""
         self._is_bare = is_bare

@@ -30,7 +30,13 @@ class TopBar(QWidget):
         pages = QFrame()
         pages.setProperty("look", "switch")
         pages.setLayout(widgets.row(*(widgets.text_button(page, "page") for page in menus.pages.actions()), margin=2))
-        left = widgets.row(self.menu_button, opener, self._drop_down(menus.examples.menuAction()), None)
+        left = widgets.row(
+            self.menu_button,
+            widgets.text_button(menus.new, "bar"),
+            opener,
+            self._drop_down(menus.examples.menuAction()),
+            None,
+        )
         right = widgets.row(None, widgets.text_button(menus.save, "bar"), self._drop_down(menus.export.menuAction()))
         grid = QGridLayout(self)
         grid.setContentsMargins(widgets.MARGIN, widgets.SPACING, widgets.MARGIN, widgets.SPACING)

@@ -10,6 +10,7 @@ from debrisgui.gui import widgets
 
 _WAYS = {
     "Tour": "See how the method works, in two minutes.",
+    "New encounter": "Make an encounter by hand: its orbits, its miss and its errors.",
     "Paste TLEs": "Paste two TLEs: your satellite's, and then the other object's.",
     "Open": "Open element sets, CDMs, ephemerides or a project.",
     "Examples": "Open another example.",

@@ -105,7 +105,16 @@ class PanelPlot:
         self.cursor, self.marker = pg.InfiniteLine(angle=90), pg.ScatterPlotItem(size=17, brush=None)
         self._image = pg.ImageItem(axisOrder="row-major")
         self._contour = pg.PlotCurveItem(antialias=True, connect="finite")
-        for item, depth in ((self._image, -2), (self._contour, -1), (self.cursor, 1000), (self.marker, 1000)):
+        self.handle: Any = pg.TargetItem(size=22, symbol="o", brush=pg.mkBrush(0, 0, 0, 1))
+        self.handle.setCursor(Qt.CursorShape.OpenHandCursor)
+        self.handle.hide()
+        for item, depth in (
+            (self.handle, 1001),
+            (self._image, -2),
+            (self._contour, -1),
+            (self.cursor, 1000),
+            (self.marker, 1000),
+        ):
             item.setZValue(depth)
             self.box.addItem(item, ignoreBounds=True)
         self.scale_note: Any = pg.LabelItem(parent=self.box)
@@ -119,6 +128,7 @@ class PanelPlot:
         ink, faint = (palette.tint(colour, is_dark) for colour in (palette.INK, palette.FAINT))
         self.cursor.setPen(pg.mkPen(ink, width=1))
         self.marker.setPen(ink)
+        self.handle.setPen(pg.mkPen(ink, width=2))
         self._contour.setPen(_pen(palette.tint(CONTOUR, is_dark), "-"))
         self.scale_note.setText(self.scale_note.text, color=ink)
         for side in ("left", "bottom"):
@@ -138,13 +148,15 @@ class PanelPlot:
         marker, line = _parts(series.style)
         if series.kind in ("level", "mark"):
             return [pg.InfiniteLine(angle=0 if series.kind == "level" else 90, pen=_pen(series.colour, line, 1.2))]
-        if series.kind == "area":
+        items = []
+        if series.kind in ("area", "band"):
             area, fill = QGraphicsPolygonItem(), QColor(series.colour)
-            fill.setAlpha(50)
+            fill.setAlpha(50 if series.kind == "area" else 36)
             area.setBrush(fill)
-            area.setPen(_pen(series.colour, line, 1.0))
-            return [area]
-        items = [pg.PlotCurveItem(pen=_pen(series.colour, line), antialias=True, connect="finite")] if line else []
+            area.setPen(_pen(series.colour, line, 1.0) or pg.mkPen(None))
+            items.append(area)
+        elif line:
+            items.append(pg.PlotCurveItem(pen=_pen(series.colour, line), antialias=True, connect="finite"))
         if marker:
             size = {".": 4, "x": 12, "+": 13}.get(marker, 8) * (0.75 if line else 1.0)
             items.append(pg.ScatterPlotItem(symbol=_SYMBOLS[marker][0], size=size, pen=None, brush=series.colour))
@@ -158,6 +170,8 @@ class PanelPlot:
         if isinstance(item, pg.InfiniteLine):
             item.setValue(float(np.nan_to_num(y[0] if series.kind == "level" else x[0])))
         elif isinstance(item, QGraphicsPolygonItem):
+            if series.spread is not None:
+                x, y = np.append(x, x[::-1]), np.append(y + series.spread, (y - series.spread)[::-1])
             polygon: QPolygonF = pg.functions.create_qpolygonf(len(x))
             pg.functions.ndarray_from_qpolygonf(polygon)[:] = np.column_stack([x, y])
             item.setPolygon(polygon)
@@ -251,7 +265,7 @@ class PanelPlot:
         """The data point near a place in the plot, or else that place."""
         panel, (x_per_px, y_per_px) = self.panel, self.box.viewPixelSize()
         name, (data_x, data_y), nearest_px = "", self.to_data(x, y), float(_NEAR_PX)
-        for series in (curve for curve in panel.series if curve.kind == "line" and len(curve.x)):
+        for series in (curve for curve in panel.series if curve.kind in ("line", "band") and len(curve.x)):
             own_x, own_y = self.to_view(series.x, series.y)
             apart_px = np.nan_to_num(np.hypot((own_x - x) / x_per_px, (own_y - y) / y_per_px), nan=np.inf)
             if apart_px.min() <= nearest_px:

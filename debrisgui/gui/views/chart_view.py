@@ -24,6 +24,7 @@ class ChartView(QWidget):
 
     clicked = Signal(int, float, float)  # the panel, and the place in its data
     pointed = Signal(object)  # the same three, or None when the pointer leaves
+    dragged = Signal(float, float, bool)  # the handle's place in the first panel, and whether it has been let go
 
     def __init__(self, context: AppContext, name: str, empty_text: str = "") -> None:
         super().__init__()
@@ -38,6 +39,7 @@ class ChartView(QWidget):
         self._make: Callable[[], Chart] | None = None
         self._due = self._is_zoomed = self._is_true_scale = False
         self._time_s: float | None = None
+        self._handle: tuple[float, float] | None = None
 
         self.canvas: Any = pg.GraphicsLayoutWidget()
         self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -84,6 +86,23 @@ class ChartView(QWidget):
                 plot.cursor.setValue((time_s - plot.panel.clock[0]) / plot.panel.clock[1])
                 plot.cursor.setVisible(True)
 
+    def set_handle(self, place: tuple[float, float] | None) -> None:
+        """Offer a ring to drag at a place in the first panel, or none."""
+        self._handle = place
+        if self.plots and not self.is_dragging:
+            self.plots[0].handle.setVisible(place is not None)
+            self.plots[0].handle.setPos(*place or (0, 0))
+
+    @property
+    def is_dragging(self) -> bool:
+        """Whether the handle is held. The chart then stays as it is, so that nothing moves under the pointer."""
+        return bool(self.plots and self.plots[0].handle.moving)
+
+    def _drag(self, is_over: bool) -> None:
+        if is_over or self.is_dragging:
+            place = self.plots[0].handle.pos()
+            self.dragged.emit(place.x(), place.y(), is_over)
+
     def set_true_scale(self, is_true_scale: bool) -> None:
         """Draw planes with no stretch, or let a needle be stretched."""
         self._is_true_scale = is_true_scale
@@ -120,9 +139,12 @@ class ChartView(QWidget):
         return menu
 
     def _as_seen(self) -> Chart | None:
-        if not (self.chart and self._is_zoomed):
-            return self.chart
-        return replace(self.chart, panels=tuple(map(PanelPlot.as_zoomed, self.plots, self.chart.panels)))
+        if self._due:  # it has been out of sight
+            self._draw()
+        chart = self.chart and self.chart.marked(self._context.document.case.is_invented)
+        if not (chart and self._is_zoomed):
+            return chart
+        return replace(chart, panels=tuple(map(PanelPlot.as_zoomed, self.plots, chart.panels)))
 
     def _is_dark(self) -> bool:
         return self.palette().base().color().lightness() < 128
@@ -141,6 +163,8 @@ class ChartView(QWidget):
         while len(self.plots) < count:
             self.plots.append(PanelPlot())
             self.plots[-1].set_dark(self._is_dark())
+            self.plots[-1].handle.sigPositionChanged.connect(lambda: self._drag(False))
+            self.plots[-1].handle.sigPositionChangeFinished.connect(lambda: self._drag(True))
             self.plots[-1].box.sigResized.connect(self._resized)
             self.plots[-1].box.sigRangeChangedManually.connect(self._zoomed)
         for column, plot in enumerate(self.plots):
@@ -167,6 +191,7 @@ class ChartView(QWidget):
             self.legend.setToolTip(f"<p>{html.escape(chart.caption)} {_HOW}</p>")
             self.setAccessibleDescription(chart.caption)
             self.set_time(self._time_s)
+            self.set_handle(self._handle)
         if not self._is_zoomed:
             self.fit()
         # Left until the next paint, the new layout and ranges would ask for two more.

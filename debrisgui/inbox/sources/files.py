@@ -9,7 +9,7 @@ from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.gaps import findings_of
-from debrisgui.formats.reading import Part, expand, file_parts, listed
+from debrisgui.formats.reading import Part, expand, file_parts, listed, without_invented
 from debrisgui.inbox.store.database import Inbox
 from debrisgui.inbox.store.messages import Document, document_of, keep_documents
 from debrisgui.inbox.store.problems import last_read, note_source
@@ -58,7 +58,7 @@ def document_in(part: Part) -> Document:
 
 
 def _findings(part: Part) -> list[Finding]:
-    library = part.library
+    library = without_invented(part)
     if part.project or library.orbit_count:
         kind = "a project" if part.project else "element sets or ephemerides"
         return [*library.findings, finding("not_for_inbox", part.source, kind=kind)]

@@ -27,11 +27,12 @@ class Document(NamedTuple):
 
 
 def document_of(source: str, content: bytes, conjunctions: Iterable[Conjunction]) -> Document:
-    """A document whose CDMs go by their file's name alone, since the inbox outlasts the folders."""
+    """A document whose CDMs go by their file's name alone, since the inbox outlasts the folders. None is invented."""
     name = storable(file_name(source))
     messages = (
         cdm.but(source=name, notes=tuple(storable(note.replace(source, name)) for note in cdm.notes))
         for cdm in conjunctions
+        if not cdm.invented
     )
     return Document(storable(source), content, list(messages))
 

@@ -13,7 +13,7 @@ from pydantic import Field, model_validator
 
 from debrisgui.common.numeric import Array
 from debrisgui.common.record import Matrix6, PackedArray, Record, Utc, Vector3, Vector6
-from debrisgui.common.times import after, seconds_between
+from debrisgui.common.times import after, as_utc, seconds_between
 from debrisgui.orbits.dynamics import Dynamics, true_pole
 from debrisgui.orbits.elements import object_label
 from debrisgui.orbits.ephemeris.arcs import SLACK_S, Arcs
@@ -222,9 +222,12 @@ class Ephemeris(Record):
         """The first and last time (n × 2) of each stretch with no gap, in seconds from an origin."""
         return self.seconds_from(origin, self.arcs.spans)
 
+    def __repr__(self) -> str:
+        return f"<Ephemeris of {self.label}: {len(self.times_s):,} states>"
+
     def states_at(self, origin: datetime, times_s: Array) -> Array:
         """Its states at seconds from an origin; NaN outside its span, and in its gaps."""
-        return self.arcs.at(self._own_times_s(origin, times_s))
+        return self.arcs.at(self._own_times_s(as_utc(origin), np.atleast_1d(np.asarray(times_s, dtype=np.float64))))
 
     def covariances_rtn_at(self, origin: datetime, times_s: Array) -> Array:
         """Its covariances (times × 6 × 6); NaN before its first and after its last.

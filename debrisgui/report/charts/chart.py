@@ -16,14 +16,17 @@ _STRETCHES = np.outer(10.0 ** np.arange(9), (1, 2, 3, 5)).ravel()
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """`style` is a matplotlib format such as `--` or `o`. Lines differ in it too, for greyscale."""
+    """`style` is a matplotlib format such as `--` or `o`. Lines differ in it too, for greyscale.
+
+    A `spread` is drawn as error bars. A `band` also shades the space between them, as a backdrop for other series.
+    """
 
     label: str
     x: Array
     y: Array
     colour: str
     style: str = "-"
-    kind: Literal["line", "area", "level", "mark"] = "line"
+    kind: Literal["line", "area", "level", "mark", "band"] = "line"
     spread: Array | None = None
 
 
@@ -119,6 +122,13 @@ class Chart:
     title: str
     caption: str
     panels: tuple[Panel, ...]
+    is_invented: bool = False
+
+    def marked(self, is_invented: bool) -> Self:
+        """Return the chart, saying in its title and its data if it is of an invented encounter."""
+        if not is_invented or self.is_invented:
+            return self
+        return replace(self, title=f"{self.title} (invented encounter)", is_invented=True)
 
     def at_true_scale(self) -> Self:
         """Return the chart with no plane stretched."""
@@ -143,7 +153,10 @@ class Chart:
 
     def rows(self) -> Iterator[tuple[object, ...]]:
         """A header, then every plotted value, for the chart's CSV."""
-        yield "series", "x_quantity", "x", "y_quantity", "y", "y_deviation", "value"
+        yield "series", "x_quantity", "x", "y_quantity", "y", "y_deviation", "value", *["note"] * self.is_invented
+        yield from ((*row, "invented encounter") for row in self._values()) if self.is_invented else self._values()
+
+    def _values(self) -> Iterator[tuple[object, ...]]:
         for panel in self.panels:
             if heat := panel.heat:
                 for (row, column), value in np.ndenumerate(heat.z):

@@ -51,6 +51,11 @@ def _draw_series(axes: Axes, series: Series, is_zoomed: bool) -> object:
         return axes.axhline(series.y[0], color=series.colour, ls=series.style, lw=1.3)
     if series.kind == "mark":
         return axes.axvline(series.x[0], color=series.colour, ls=series.style, lw=1.1)
+    if series.spread is not None and series.kind == "band":
+        low, high = series.y - series.spread, series.y + series.spread
+        shade = axes.fill_between(series.x, low, high, color=series.colour, alpha=0.14, lw=0)
+        bars = axes.errorbar(series.x, series.y, series.spread, fmt=series.style, color=series.colour, alpha=0.55, ms=5)
+        return shade, bars[0]
     if series.spread is not None:
         return axes.errorbar(series.x, series.y, series.spread, fmt=series.style, color=series.colour, capsize=3, ms=4)
     return axes.plot(
@@ -132,6 +137,14 @@ def _figure(chart: Chart, size_in: tuple[float, float], dpi: float, is_dark: boo
             labelspacing=0.3,
         )
     figure.suptitle(drawable(chart.title), fontsize=_FONT_PT + 2, fontweight="bold")
+    return figure
+
+
+def chart_figure(chart: Chart) -> Figure:
+    """The chart as a figure for a script to change and save."""
+    with _LOCK, rc_context(_settings(is_dark=False)):
+        figure = _figure(chart, _USUAL_IN, _DPI, is_dark=False)
+        figure.draw_without_rendering()  # the ticks are made only now, and so take these settings
     return figure
 
 

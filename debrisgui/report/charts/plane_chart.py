@@ -1,6 +1,7 @@
 """The encounter plane: where the satellite passes, against where the debris may be."""
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 
 import numpy as np
 
@@ -44,6 +45,12 @@ class PlaneFrame:
         self._thin_name = "Radial" if abs(self._axes[1, 0]) > _NEARLY_RADIAL else "Thin-axis"
         reach_m = max(kappa(geometry, model, epsilon), 1.0) * form.sigma_m[0, :2].max() + norm(form.miss_m)[0]
         self._unit_m, self._unit = (1e3, "km") if reach_m > 2000 else (1.0, "m")
+
+    def in_unit_of(self, other: "PlaneFrame") -> "PlaneFrame":
+        """Return these axes with another frame's unit of length."""
+        frame = copy(self)
+        frame._unit_m, frame._unit = other._unit_m, other._unit
+        return frame
 
     def xy(self, offsets_rtn_m: Array) -> Array:
         return np.asarray(offsets_rtn_m @ self._axes.T / self._unit_m)

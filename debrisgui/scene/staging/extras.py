@@ -11,15 +11,18 @@ from debrisgui.common import palette
 from debrisgui.common.times import seconds_between
 from debrisgui.domain import units
 from debrisgui.domain.figures import Assessment
+from debrisgui.domain.replay import Replay
 from debrisgui.domain.setting_words import choice_words
 from debrisgui.domain.solver_rounds import SolverRound
 from debrisgui.orbits.frames import eme2000_from_itrf, sun_direction
+from debrisgui.scene.staging.approaches import stage_approach
 from debrisgui.scene.staging.zones import root_of
 from debrisgui.scene.views.backdrop import Daylight
 from debrisgui.scene.views.catalogue_view import TYPES, Catalogue
 from debrisgui.scene.views.graph_view import box_round
-from debrisgui.scene.views.pass_picture import Compared, Search
+from debrisgui.scene.views.pass_picture import Compared, Overlay, Search
 from debrisgui.scene.views.uncertainty_view import SIGMAS, Cloud, Clouds
+from debrisgui.studies.hindsight import estimate_offset_m
 from debrisgui.studies.sweeps import Study
 
 REFERENCES = ("linear", "monte-carlo")
@@ -77,6 +80,19 @@ def stage_comparison(study: Study | None, index: int) -> list[Compared]:
         for run in runs
         for sighting in [run.first_sightings[index]]
     ]
+
+
+def stage_overlay(replay: Replay, index: int, other: Replay, place: int, name: str, colour: str) -> Overlay:
+    """Stage another run's encounter at a `place`, to be drawn over a replay's at an `index`."""
+    last, offset_m = (
+        stage_approach(other, place, other.epsilon).predictions[-1],
+        estimate_offset_m(replay, index, other, place),
+    )
+    if offset_m is None:
+        return Overlay(name, colour, last)
+    offset_m, course = last.slide @ offset_m, last.planned
+    course = course.but(miss_m=course.miss_m + offset_m, nearest_m=course.nearest_m + offset_m)
+    return Overlay(name, colour, last.but(centre_m=last.centre_m + offset_m, planned=course))
 
 
 def stage_catalogue(positions: CataloguePositions) -> Catalogue:

@@ -71,7 +71,9 @@ def scales_of(moment: Moment, aspect: float) -> Scales:
         middle_m,
         globe_m,
         stretch,
-        framing(approach, since, stretch, view.back, (0.6 * aspect, min(0.47, 0.6 * aspect))),
+        framing(
+            approach, since, stretch, view.back, (0.6 * aspect, min(0.47, 0.6 * aspect)), 1.0, moment.marks.overlays
+        ),
         _rounded(_ZONE_SIZE * globe_m * HALF_HEIGHT / max(first_m**0.7 * last_m**0.3, first_m / 1.5)),
         _rounded(0.7 * size_m / own_m) if 0 < own_m < 0.5 * other_m else shared,  # or its model would hide it
         shared,

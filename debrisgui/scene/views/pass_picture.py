@@ -39,6 +39,14 @@ class Compared(NamedTuple):
     miss_m: Array
 
 
+class Overlay(NamedTuple):
+    """Another run's last prediction of a close approach, placed about the estimate that is on show."""
+
+    name: str
+    colour: str
+    prediction: Prediction
+
+
 class Marks(NamedTuple):
     """What the window adds to a pass, in RTN.
 
@@ -51,6 +59,7 @@ class Marks(NamedTuple):
     samples_m: Array | None = None
     probe_m: Array | None = None
     compared: Sequence[Compared] = ()
+    overlays: Sequence[Overlay] = ()
 
 
 class Framing(NamedTuple):
@@ -82,13 +91,19 @@ def _is_turned(before: Prediction, now: Prediction) -> bool:
 
 
 def framing(
-    approach: Approach, since: int, stretch: Array, back: Array, half_view: tuple[float, float], farther: float = 1.0
+    approach: Approach,
+    since: int,
+    stretch: Array,
+    back: Array,
+    half_view: tuple[float, float],
+    farther: float = 1.0,
+    overlays: Sequence[Overlay] = (),
 ) -> Framing:
     """Frame the zone and the paths from one prediction on, in a share of the view's half-width and half-height.
 
     The camera may then stand some times `farther` away, with a lens that is as much longer.
     """
-    shown = approach.predictions[since], approach.predictions[-1]
+    shown = approach.predictions[since], approach.predictions[-1], *(overlay.prediction for overlay in overlays)
     points_m = np.vstack(
         [
             *(row.centre_m + shell(row.ring_m[::3], row.pole_m)[::4].reshape(-1, 3) for row in shown),
@@ -217,6 +232,13 @@ class PassPicture:
                 prediction.centre_m + each for each in (marks.probe_m, prediction.slide @ marks.probe_m)
             )
             self.path(prediction.planned.but(miss_m=miss_m, nearest_m=nearest_m), palette.INK, 1.2, 0.9)
+        for name, colour, last in marks.overlays:
+            if last.has_zone and canvas.shows("keep-out zone"):
+                shape = last.ring_m @ self._to_scene, last.pole_m @ self._to_scene
+                canvas.rim(self.place(last.centre_m), *shape, colour, 0.8)
+            self.path(last.planned, colour, 2.2, 1.0)
+            canvas.dots(nearest := self.place(last.planned.nearest_m), colour, 9.0)
+            canvas.label(name, name, nearest, colour)
         for compared in marks.compared:
             centre = self.place(prediction.slide @ compared.centre_m)
             canvas.ellipsoid(centre, self._to_scene.T @ compared.shape_m, compared.colour, 0.6)

@@ -104,6 +104,11 @@ class Export(NamedTuple):
     result: Result | None
 
     @property
+    def is_invented(self) -> bool:
+        """Whether it is the orbit of a made-up encounter."""
+        return bool(self.result and self.result.scenario.is_invented)
+
+    @property
     def first(self) -> datetime:
         """The time of its first point."""
         return after(self.start, self.segments[0].times_s[0])
@@ -171,6 +176,8 @@ def _burns_to_add(orbit: Unburned, included: Sequence[Burn]) -> tuple[Burn, ...]
 
 
 def _plan_findings(result: Result, scenario: Scenario, others: Sequence[Result]) -> Iterator[Finding]:
+    if result.scenario.is_invented:
+        yield finding("invented")
     if result.status == "infeasible":
         yield finding("export_unsafe_plan")
     if result.scenario.uncertainty.is_simulated:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any, Literal, get_args, get_origin
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette, QWheelEvent
@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QLabel, QLineEdit, QSlider
 
 from debrisgui.common.errors import InputError
 from debrisgui.domain.setting_words import choice_words, in_field
-from debrisgui.domain.settings import SETTINGS, hint
+from debrisgui.domain.settings import SETTINGS, choices_of, hint
 from debrisgui.domain.types import RISK_MODELS, RiskModel
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
@@ -86,7 +86,7 @@ class SettingsForm(QWidget):
         grid = QGridLayout()
         grid.setHorizontalSpacing(widgets.PANEL_MARGIN)
         grid.setVerticalSpacing(widgets.FIELD_SPACING)
-        ticks_last = sorted(keys, key=lambda key: SETTINGS[key].annotation is bool)
+        ticks_last = sorted(keys, key=lambda key: SETTINGS[key].annotation is bool and not is_narrow)
         cells = [
             *(widgets.stacked(editor.accessibleName(), editor) for editor in leading),
             *map(self._cell, ticks_last),
@@ -106,9 +106,7 @@ class SettingsForm(QWidget):
     def _cell(self, key: str) -> QWidget:
         field = SETTINGS[key]
         title, tip = _title(key), f"{field.description}\n--set {key}=…"
-        choices = hint(key, "choices") or (
-            get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
-        )
+        choices = choices_of(key)
         editor: QCheckBox | widgets.Choice | QLineEdit
         if field.annotation is bool:
             self.editors[key] = editor = QCheckBox(title)

@@ -7,14 +7,20 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from debrisgui.domain.settings import SETTINGS, hint
+from debrisgui.domain.types import CHECKING_PROPAGATOR
 from debrisgui.gui import widgets
+from debrisgui.gui.actions.inventing import MAKE_THEM_PASS, Inventing
 from debrisgui.gui.app_context import AppContext
+from debrisgui.gui.panels.setup.encounter_form import EncounterForm
 from debrisgui.gui.panels.setup.objects_panel import ObjectsPanel
 from debrisgui.gui.panels.setup.settings_form import SettingsForm
 from debrisgui.gui.panels.setup.spacecraft_extras import ExecutedBurnsNote, ThrusterChoice
 from debrisgui.gui.widgets.icons import icon
 
-_FIRST = ("uncertainty.propagator", "risk.model", "risk.epsilon")
+_KEEP = "uncertainty.keep_propagator"
+_FIRST = ("uncertainty.propagator", _KEEP, "risk.model", "risk.epsilon")
+_USUAL_EMS, _FORM_EMS = 16.7, 21.5
+_FAR_M = 1000.0  # a pair that comes no nearer is offered a closer pass
 _FOLDS = {  # how the keys of each fold's settings begin
     "Encounter": ("risk.hbr_m",),
     "Spacecraft": ("spacecraft.mass_kg", "spacecraft.thrust_n", "spacecraft.isp_s"),
@@ -27,10 +33,17 @@ class SetupPanel(QWidget):
     """The objects, the propagator, the risk model and ε. Every setting is also in the drawer's Settings tab."""
 
     epsilon_dragged = Signal()
+    switched = Signal()  # to the encounter's form, or back
 
-    def __init__(self, context: AppContext) -> None:
+    def __init__(self, context: AppContext, inventing: Inventing) -> None:
         super().__init__()
-        self._context = context
+        self._context, self._inventing = context, inventing
+        self.encounter = EncounterForm(context, inventing)
+        self.edit = widgets.button(
+            "Edit encounter", "Change the orbits, the miss and the errors by hand.", inventing.edit
+        )
+        tip = "Move the other object along its orbit to meet the satellite, as an invented encounter."
+        self.make_pass = widgets.button(MAKE_THEM_PASS, tip, inventing.make_them_pass)
         self.objects, self.thruster = ObjectsPanel(context), ThrusterChoice(context.document)
         self.forms = [SettingsForm(context, _FIRST, is_narrow=True)]
         assert self.forms[0].slider
@@ -48,12 +61,34 @@ class SetupPanel(QWidget):
         folds.setSpacing(2)
         buttons = widgets.column(self.plan_button, self.screen_button)
         buttons.setContentsMargins(0, widgets.SPACING, 0, widgets.SPACING)
-        layout = widgets.column(
-            self.objects, self.forms[0], ExecutedBurnsNote(context), buttons, folds, None, margin=widgets.PANEL_MARGIN
-        )
+        above = self.objects, self.edit, self.make_pass, self.forms[0], ExecutedBurnsNote(context)
+        layout = widgets.column(*above, buttons, folds, None, margin=widgets.PANEL_MARGIN)
         layout.setSpacing(widgets.FIELD_SPACING)
-        self.setLayout(widgets.column(widgets.scrolling(layout)))
-        self.setMinimumWidth(widgets.ems(self, 16.7))
+        self._usual, self._buttons, self._under_form = widgets.scrolling(layout), buttons, widgets.column()
+        self._under_form.setContentsMargins(widgets.PANEL_MARGIN, 0, widgets.PANEL_MARGIN, 0)
+        self.setLayout(widgets.column(self._usual, self.encounter, self._under_form))
+        inventing.changed.connect(self._switch)
+        context.document.subscribe(self._show_offers, "scenario", "library")
+        self._switch()
+        self._show_offers()
+
+    def _switch(self) -> None:
+        """Show the encounter's form or the usual panel. The Plan button goes with either."""
+        is_form = self._inventing.design is not None
+        if self.minimumWidth() != (width := widgets.ems(self, _FORM_EMS if is_form else _USUAL_EMS)):
+            self._usual.setVisible(not is_form)
+            self.encounter.setVisible(is_form)
+            (self._under_form if is_form else self._buttons).insertWidget(0, self.plan_button)
+            self.plan_button.show()
+            self.setMinimumWidth(width)
+            self.switched.emit()
+
+    def _show_offers(self) -> None:
+        case = self._context.document.case
+        self.edit.setVisible(case.is_invented)
+        is_far = min((row.miss_m for row in case.targets), default=0.0) > _FAR_M
+        self.make_pass.setVisible(is_far and self._inventing.pair_of_tles is not None)
+        self.forms[0].editors[_KEEP].setVisible(case.uncertainty.propagator != CHECKING_PROPAGATOR.name)
 
     def _fold(self, title: str, beginnings: Sequence[str]) -> widgets.Fold:
         keys = [key for key in SETTINGS if key.startswith(tuple(beginnings)) and hint(key, "in_form")]
@@ -61,7 +96,8 @@ class SetupPanel(QWidget):
         self.forms.append(SettingsForm(self._context, keys, is_narrow=True, leading=leading))
         body = widgets.column(self.forms[-1])
         if title == "Encounter":
-            body = widgets.column(self.objects.summary, self.objects.swap, self.forms[-1], self.objects.search)
+            edit = widgets.button("Edit encounter", self.edit.toolTip(), self._inventing.edit)
+            body = widgets.column(self.objects.summary, edit, self.objects.swap, self.forms[-1], self.objects.search)
         body.setSpacing(widgets.FIELD_SPACING)
         return widgets.Fold(title, body)
 

@@ -1,5 +1,6 @@
 """The encounter plane, which follows the playback and is linked to the 3D view."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -15,11 +16,19 @@ from debrisgui.domain.replay import Replay
 from debrisgui.domain.solver_rounds import SolverRound
 from debrisgui.domain.types import RISK_MODELS
 from debrisgui.gui import widgets
+from debrisgui.gui.actions.inventing import Inventing
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.chart_view import ChartView
+from debrisgui.report.charts.chart import Chart
 from debrisgui.report.charts.plane_chart import centre_of, frame_of, replay_plane_chart
+from debrisgui.report.charts.run_overlays import plane_with_runs
 from debrisgui.report.charts.search_chart import search_chart
+from debrisgui.report.runs import DrawnRun
 from debrisgui.scene.staging.stage import executed_share
+
+
+def _chart(replay: Replay, index: int, number: int, search: SolverRound | None, runs: Sequence[DrawnRun]) -> Chart:
+    return plane_with_runs(replay_plane_chart(replay, index, number, search), replay, index, number, runs)
 
 
 class PlaneTab(QWidget):
@@ -27,8 +36,9 @@ class PlaneTab(QWidget):
 
     probed = Signal(object)  # the miss in RTN that is pointed at, or None
 
-    def __init__(self, context: AppContext) -> None:
+    def __init__(self, context: AppContext, inventing: Inventing) -> None:
         super().__init__()
+        self._inventing = inventing
         self._document = context.document
         self.view = ChartView(context, "Encounter plane", "Choose an event to see its encounter plane.")
         self.search = ChartView(context, "The solver's search")
@@ -41,7 +51,10 @@ class PlaneTab(QWidget):
         self._time_s, self._number, self._index = 0.0, 0, 0
         self._replay: Replay | None = None
         self._round: SolverRound | None = None
+        self.view.dragged.connect(self._drag)
+        inventing.changed.connect(self._display)
         context.document.subscribe(self._display, "replay", "frame")
+        context.document.subscribe(self._redraw, "runs")
         self._display()
 
     def set_time(self, time_s: float) -> None:
@@ -51,8 +64,21 @@ class PlaneTab(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         self._display()
 
+    def _redraw(self) -> None:
+        self._replay = None
+        self._display()
+
+    def _drag(self, x: float, y: float, is_over: bool) -> None:
+        assert self._replay
+        offset_m = self._frame.offset_rtn_m(x, y) - centre_of(self._replay, self._index, self._number)
+        self._inventing.drag_miss(offset_m, is_over)
+        if is_over:
+            self._redraw()
+
     def _display(self) -> None:
         document = self._document
+        if self.view.is_dragging:
+            return
         replay, index, search = document.replay, document.shown_index, document.round_at(self._time_s)
         number = replay.step_at(self._time_s) if replay else 0
         is_same = bool(replay and self._replay and replay.epoch == self._replay.epoch and index == self._index)
@@ -65,15 +91,22 @@ class PlaneTab(QWidget):
             or self._moved(replay, number)
         ):
             self._frame = frame_of(replay, index, number)
-            self.view.show_chart(partial(replay_plane_chart, replay, index, number, search), keep_zoom=is_same)
+            self.view.show_chart(partial(_chart, replay, index, number, search, document.runs_beside_plan), is_same)
         is_searching = bool(document.frame and document.frame.is_watched and document.rounds)
         self.search.setVisible(is_searching)
         if is_searching and search and search is not self._round:
             self.search.show_chart(partial(search_chart, document.rounds))
         self._replay, self._index, self._number, self._round = replay, index, number, search
         self.view.set_time(self._time_s)
+        self.view.set_handle(self._handle(replay) if replay and self._inventing.design and not document.live else None)
         if replay and self.view.plots and self.isVisible():
             self._mark_course(replay)
+
+    def _handle(self, replay: Replay) -> tuple[float, float] | None:
+        """Where the satellite passes with no burn. A slow encounter has no plane on which to move it."""
+        ghost = replay.steps[self._number].sightings[self._index].unmaneuvered
+        x, y = self._frame.xy(centre_of(replay, self._index, self._number) + ghost.miss_rtn_m)
+        return (x, y) if ghost.planar else None
 
     def _moved(self, replay: Replay, number: int) -> bool:
         now, before = (replay.steps[step].sightings[self._index] for step in (number, self._number))

@@ -8,7 +8,9 @@ from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.panels.setup.settings_form import SettingsForm
 
-_GROUPS = ("risk", "levels", "uncertainty", "spacecraft", "maneuver", "controller", "forces")
+_GROUPS = ("risk", "levels", "uncertainty", "spacecraft", "maneuver", "controller", "forces", "paper")
+# The paper's page repeats the other settings in which we depart from it.
+_ALSO = {"paper": ("risk.model", "uncertainty.tracking", "controller.solver", "uncertainty.keep_propagator")}
 _COLUMNS = 3
 
 
@@ -30,7 +32,7 @@ class SettingsTab(QWidget):
         """Turn to the settings whose keys begin with this name, and return their form."""
         if group not in self._forms:
             keys = [key for key in SETTINGS if key.partition(".")[0] == group and hint(key, "in_form")]
-            form = SettingsForm(self._context, keys, columns=_COLUMNS)
+            form = SettingsForm(self._context, [*keys, *_ALSO.get(group, ())], columns=_COLUMNS)
             self._forms[group] = form, widgets.scrolling(widgets.column(form, None, margin=widgets.PANEL_MARGIN))
             self._pages.addWidget(self._forms[group][1])
         form, page = self._forms[group]

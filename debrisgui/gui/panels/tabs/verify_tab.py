@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
@@ -54,7 +55,9 @@ class VerifyTab(QWidget):
     def _extend(self, title: str, work: Callable[[Result], Work[Result]]) -> None:
         if self._context.commit_typing() and (result := self._context.document.current_result):
             self._context.tab_wanted.emit("Verify")
-            self._context.jobs.add(title, lambda: work(result), self._context.document.set_result)
+            self._context.jobs.add(
+                title, lambda: work(result), partial(self._context.document.set_result, earlier=result)
+            )
 
     def _display(self) -> None:
         result = self._context.document.current_result

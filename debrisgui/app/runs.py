@@ -1,0 +1,106 @@
+"""The open project's runs: keep, tick, remove and go back to them."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
+from datetime import datetime
+
+from debrisgui.app.state import OpenState
+from debrisgui.assessment.selection import Selection
+from debrisgui.avoidance.optimize import Options
+from debrisgui.common.errors import InputError
+from debrisgui.common.progress import Work
+from debrisgui.domain.case_building import build_case
+from debrisgui.domain.result import Result
+from debrisgui.domain.runs import Run, differing_keys, is_same_plan
+from debrisgui.domain.workspace import Workspace
+from debrisgui.studies.comparisons import Timed, Variant, plan_each, with_run
+
+
+class WithRuns(OpenState):
+    """An open state that also remembers each plan as a run. No edit and no undo changes the runs."""
+
+    def __init__(self, clock: Callable[[], datetime]) -> None:
+        super().__init__(clock)
+        self.runs: tuple[Run, ...] = ()
+
+    def _set_runs(self, runs: Iterable[Run]) -> None:
+        self.runs = tuple(runs)
+        self.changed(["runs", "file"])
+
+    @property
+    def ticked_runs(self) -> list[Run]:
+        """The runs that are drawn."""
+        return [run for run in self.runs if run.is_ticked]
+
+    def add_run(self, result: Result, seconds: float | None) -> Run:
+        """Keep a new plan as a run."""
+        self._set_runs(with_run(self.runs, result, seconds))
+        return self.runs[-1]
+
+    def tick_runs(self, numbers: Collection[int]) -> None:
+        """Tick just these runs."""
+        self._set_runs(run.but(is_ticked=run.number in numbers) for run in self.runs)
+
+    def remove_runs(self, numbers: Collection[int]) -> None:
+        """Forget some runs. A plan that is one of them stays the plan."""
+        self._set_runs(run for run in self.runs if run.number not in numbers)
+
+    def revise(self, earlier: Result, later: Result) -> None:
+        """Keep a plan that more checks were made of. Its runs follow, so that none says safe of burns that failed."""
+        self.runs = tuple(run.but(result=later) if is_same_plan(run.result, earlier) else run for run in self.runs)
+        self.keep(later)
+        self.changed(["runs"])
+
+    def comparing(self, variants: Sequence[Variant]) -> Work[tuple[Timed, ...]]:
+        """Plan the case as `begin_plan` left it with each of some changes to its settings, for `add_comparison`."""
+        requests = (self.request.with_settings(variant, self.profiles) for variant in variants)
+        return plan_each([build_case(self.workspace, request, self.case.now) for request in requests], Options())
+
+    def add_comparison(self, made: Sequence[Timed]) -> None:
+        """Keep the plans of a comparison that are new as runs, and tick only those of this comparison."""
+        runs, own = self.runs, {id(timed.result) for timed in made}
+        for result, seconds in made:
+            if all(run.result is not result for run in runs):
+                runs = with_run(runs, result, seconds)
+        self._set_runs(run.but(is_ticked=id(run.result) in own) for run in runs)
+        if not self.current_result and (plan := next(filter(self._is_current, (timed.result for timed in made)), None)):
+            self.keep(plan)
+
+    def is_on_this_data(self, run: Run) -> bool:
+        """Whether a run was made for just the conjunctions, burns and orbits that the open case has."""
+        then, now = run.result.scenario, self.scenario
+        rows = ({*then.conjunctions}, {*then.others}) == ({*now.conjunctions}, {*now.others})
+        orbits = (then.catalogue and then.catalogue.digest) == (now.catalogue and now.catalogue.digest)
+        return rows and orbits and then.maneuver.flown == now.maneuver.flown
+
+    def go_back_to(self, run: Run) -> bool:
+        """Take a run's settings and targets, as one edit. Return whether its plan still holds, and so is the plan."""
+        scenario, selection = run.result.scenario, self.selection
+        if scenario.is_invented and self.case.is_invented:
+            if scenario.conjunctions != self.case.targets:
+                self._set_plans_aside()
+                selection = Selection(Workspace().with_table(scenario.conjunctions), self.request)
+        elif not all(map({*self.table, *(row.swapped() for row in self.table)}.__contains__, scenario.conjunctions)):
+            raise InputError(f"Run {run.number} was made from data that is no longer open, so it can only be compared.")
+        workspace, request = selection.choosing(scenario.conjunctions)
+        keys = differing_keys([request.settings_in_force(self.profiles), scenario])
+        changes = {key: scenario.setting(key) for key in keys}
+        request = request.with_settings(changes, self.profiles).but(screened=scenario.screened)
+        self.edit(Selection(workspace, request))
+        if holds := self._is_current(run.result):
+            self.keep(run.result)
+        return holds
+
+    def _set_plans_aside(self) -> None:
+        """Drop the plans of an invented encounter that is about to change. An undo can still bring them back."""
+        self._replaced += self.plans
+        self.selection = self.selection._replace(workspace=replace(self.workspace, plans=()))
+
+
+def with_plans(runs: Sequence[Run], plans: Sequence[Result]) -> tuple[Run, ...]:
+    """Return a saved project's runs, with each of its plans as one. A plan may have had more checks than its run."""
+    for plan in plans:
+        runs = [run.but(result=plan) if is_same_plan(run.result, plan) else run for run in runs]
+        if all(run.result is not plan for run in runs):
+            runs = with_run(runs, plan, None)
+    return tuple(runs)

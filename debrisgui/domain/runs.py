@@ -1,0 +1,48 @@
+"""Runs: every plan that was made in a project, kept so that plans can be compared and gone back to."""
+
+from collections.abc import Sequence
+
+from pydantic import Field
+
+from debrisgui.common.record import Record
+from debrisgui.domain.result import Result
+from debrisgui.domain.scenario import RECORD_KEYS
+from debrisgui.domain.settings import SETTINGS, Settings
+
+MOST_RUNS = 100
+
+
+class Run(Record):
+    """One plan, as it was made. Its verdict is of its own settings and data, and no rule takes it for a maneuver.
+
+    Attributes:
+        number: Its place among the project's runs, from 1.
+        result: The plan.
+        change: How its inputs differ from those of the run before it, in words.
+        seconds: How long it took to make, if that is known.
+        is_ticked: Whether it is drawn in the plots and the 3D view.
+    """
+
+    number: int = Field(ge=1)
+    result: Result
+    change: str = ""
+    seconds: float | None = None
+    is_ticked: bool = False
+
+
+def is_same_plan(first: Result, second: Result) -> bool:
+    """Whether two results are of the same burns for the same scenario, whatever checks each has had."""
+    return first is second or (first.burns == second.burns and first.scenario == second.scenario)
+
+
+def differing_keys(every: Sequence[Settings]) -> list[str]:
+    """Return the keys of the settings that are not the same in all. The record of executed burns is no setting."""
+    keys = (key for key in SETTINGS if key.partition(".")[2] not in RECORD_KEYS)
+    return [key for key in keys if any(other.setting(key) != every[0].setting(key) for other in every[1:])]
+
+
+def within_limit(runs: Sequence[Run]) -> tuple[Run, ...]:
+    """Return at most `MOST_RUNS` runs. The oldest go first, but a ticked one only after all the others."""
+    spare = sorted(runs[:-1], key=lambda run: run.is_ticked)[: max(len(runs) - MOST_RUNS, 0)]
+    dropped = {run.number for run in spare}
+    return tuple(run for run in runs if run.number not in dropped)

@@ -1,0 +1,85 @@
+"""Runs as the window and the report show them: their table, and the name and colour of each one that is drawn."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from debrisgui.common import palette
+from debrisgui.common.times import after, seconds_between
+from debrisgui.domain import units
+from debrisgui.domain.events import SAME_EVENT_S
+from debrisgui.domain.replay import Replay
+from debrisgui.domain.result import Result
+from debrisgui.domain.runs import Run
+from debrisgui.domain.setting_words import title_of
+from debrisgui.report.summary import INVENTED, Table, verdict
+from debrisgui.studies.comparisons import MODEL, PROPAGATOR, SOLVER, setting_values
+
+COLUMNS = ("Run", "What changed", "Δv", "Miss", "Risk", "Verdict", "Time")
+CAVEAT = "Each verdict holds only for that run's own settings and data."
+_LINES, _MARKERS = ("-", "--", "-.", ":"), "os^d"
+_SELF_EXPLAINING = tuple(map(title_of, (PROPAGATOR, MODEL, SOLVER)))
+_MOST_IN_LABEL = 2
+
+
+def least_miss_m(result: Result) -> float:
+    """Return the smallest miss distance that a plan leaves."""
+    return min(outcome.after.conjunction.miss_m for outcome in result.outcomes)
+
+
+def run_cells(run: Run) -> tuple[str, ...]:
+    """Return a run's row, under `COLUMNS`."""
+    result, figure = run.result, "Bound" if run.result.scenario.risk_model.is_bound else "Pc"
+    return (
+        str(run.number),
+        run.change,
+        units.speed(result.delta_v_m_s) if result.burns else "none",
+        units.length(least_miss_m(result)),
+        f"{figure} {units.probability(result.risk_after)}",
+        verdict(result).headline.removesuffix(INVENTED).capitalize(),
+        "" if run.seconds is None else f"{run.seconds:.2f} s",
+    )
+
+
+def runs_table(runs: Sequence[Run], plan: Result) -> Table:
+    """A row for each run. The one that is the plan says so."""
+    rows = (run_cells(run) for run in runs)
+    names = (f"{run.number}{' (this plan)' * (run.result is plan)}" for run in runs)
+    return Table(COLUMNS, [(name, *row[1:]) for name, row in zip(names, rows, strict=True)])
+
+
+class DrawnRun(NamedTuple):
+    """A run with its name in a legend, its colour, and its line and marker as matplotlib formats."""
+
+    result: Result
+    label: str
+    colour: str
+    line: str
+    marker: str
+
+    def encounter_like(self, replay: Replay, index: int) -> int | None:
+        """Find its own encounter for one of another replay's. An invented one may have been renamed or moved since."""
+        own, wanted = self.result.replay, replay.encounters[index]
+        if self.result.scenario.is_invented:
+            return index if index < len(own.encounters) else None
+        tca_s = seconds_between(own.epoch, after(replay.epoch, wanted.tca_s))
+        apart_s = {
+            place: abs(row.tca_s - tca_s) for place, row in enumerate(own.encounters) if row.label == wanted.label
+        }
+        return min((place for place in apart_s if apart_s[place] < SAME_EVENT_S), key=apart_s.__getitem__, default=None)
+
+
+def drawn_runs(runs: Sequence[Run]) -> list[DrawnRun]:
+    """Name each of some runs by what sets it apart from the others, and say if it is not safe."""
+    values = setting_values([run.result.scenario for run in runs]) if runs else {}
+    propagators = [run.result.scenario.uncertainty.propagator for run in runs]
+    has_own_colours = len(runs) > 1 and len({*propagators} & {*palette.PROPAGATORS}) == len(runs)
+    drawn = []
+    for place, run in enumerate(runs):
+        words = [own[place] if title in _SELF_EXPLAINING else f"{title} {own[place]}" for title, own in values.items()]
+        label = ": ".join(filter(None, [f"Run {run.number}", ", ".join(words) * (len(words) <= _MOST_IN_LABEL)]))
+        colour = (
+            palette.PROPAGATORS[propagators[place]] if has_own_colours else palette.SERIES[place % len(palette.SERIES)]
+        )
+        label += " (not safe)" * (run.result.status == "infeasible")
+        drawn.append(DrawnRun(run.result, label, colour, _LINES[place % len(_LINES)], _MARKERS[place % len(_MARKERS)]))
+    return drawn

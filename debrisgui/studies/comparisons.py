@@ -1,0 +1,121 @@
+"""Plan one scenario in several ways, and say how two plans' inputs differ."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from debrisgui.avoidance.optimize import Options
+from debrisgui.avoidance.planner import optimize
+from debrisgui.common.errors import InputError
+from debrisgui.common.progress import Progress, Stopwatch, Work, as_part
+from debrisgui.domain import units
+from debrisgui.domain.case import Case
+from debrisgui.domain.design import OtherObject, Satellite
+from debrisgui.domain.events import covers
+from debrisgui.domain.result import Result, result_of
+from debrisgui.domain.runs import MOST_RUNS, Run, differing_keys, within_limit
+from debrisgui.domain.scenario import Scenario
+from debrisgui.domain.setting_words import in_words, title_of
+from debrisgui.domain.settings import NOISE_KEYS, Settings, choices_of, full_key
+from debrisgui.risk import RISK_MODELS
+from debrisgui.studies.invention.conjunctions import design_of
+from debrisgui.uncertainty import CHECKING_PROPAGATOR, PAPER_PROPAGATORS
+
+Variant = dict[str, Any]
+"""Changes to the settings, as `Settings.with_settings` takes them."""
+PROPAGATOR, MODEL, SOLVER = "uncertainty.propagator", "risk.model", "controller.solver"
+_KEEP = "uncertainty.keep_propagator"
+_MOST_NAMED = 3
+
+
+class Timed(NamedTuple):
+    """A plan, and how long it took to make."""
+
+    result: Result
+    seconds: float
+
+
+def _variant(settings: Settings, key: str, value: Any) -> Variant:
+    """A propagator keeps its own plan, to be seen failing. A bound's ε would not suit a Pc, nor the reverse."""
+    if key == PROPAGATOR:
+        return {key: value, _KEEP: value != CHECKING_PROPAGATOR.name or settings.uncertainty.keep_propagator}
+    if key == MODEL and RISK_MODELS[value].is_bound != settings.risk_model.is_bound:
+        return {key: value, "risk.epsilon": None}
+    return {key: value}
+
+
+def variants_of(settings: Settings, key: str, values: Sequence[Any] = ()) -> list[Variant]:
+    """Return a variant for each value of a setting or of `Q`. With no values, a choice gets each of its own."""
+    if key.lower() != "q":
+        key = full_key(key)
+        usual = list(dict.fromkeys([*PAPER_PROPAGATORS * (key == PROPAGATOR), *choices_of(key)]))
+        values = [settings.with_settings({key: value}).setting(key) for value in values] or usual
+    if not 0 < len(values) <= MOST_RUNS // 2:
+        raise InputError(f"A sweep takes from 1 to {MOST_RUNS // 2} values, separated by commas.")
+    variants = [_variant(settings, key, value) for value in dict.fromkeys(values)]
+    for variant in variants:
+        settings.with_settings(variant)  # a bad value must fail before any run
+    return variants
+
+
+def plan_each(cases: Sequence[Case], options: Options) -> Work[tuple[Timed, ...]]:
+    """Plan each case with every check. `Progress.partial` holds the plans so far."""
+    made: list[Timed] = []
+    for number, case in enumerate(cases):
+        stopwatch, words = Stopwatch(), f"Run {number + 1} of {len(cases)}"
+        plan = yield from as_part(stopwatch.timing(optimize(case, options, advise=False)), number, len(cases), words)
+        made.append(Timed(result_of(plan), stopwatch.seconds))
+        yield Progress((number + 1) / len(cases), words, tuple(made))
+    return tuple(made)
+
+
+def setting_values(every: Sequence[Settings]) -> Mapping[str, list[str]]:
+    """Return, by its title, each setting that differs among some settings, with its value in each."""
+    keys, values = differing_keys(every), dict[str, list[str]]()
+    if PROPAGATOR in keys and _KEEP in keys:
+        keys.remove(_KEEP)
+    if "risk.epsilon" in keys and len({settings.risk.limit for settings in every}) == 1:
+        keys.remove("risk.epsilon")
+    if {*NOISE_KEYS} <= {*keys} and all(settings.paper_q is not None for settings in every):
+        keys, values = [key for key in keys if key not in NOISE_KEYS], {"Q": [f"{own.paper_q:g}" for own in every]}
+    return {title_of(key): [in_words(settings, key) for settings in every] for key in keys} | values
+
+
+def _field_changes(old: Satellite | OtherObject, new: Satellite | OtherObject) -> Iterator[str]:
+    for name, field in type(new).model_fields.items():
+        if field.title and name != "name" and (before := old.in_words(name)) != (now := new.in_words(name)):
+            yield f"{new.label}, {field.title.lower().replace('r, t, n', 'R, T, N')} {before} → {now}"
+
+
+def _data_changes(old: Scenario, new: Scenario) -> Iterator[str]:
+    if old.conjunctions != new.conjunctions and new.is_invented:
+        before, now = design_of(old.conjunctions, old), design_of(new.conjunctions, new)
+        earlier = {(other.id, place): other for place, other in enumerate(before.others)}
+        if len(before.others) != len(now.others):
+            yield units.count(len(now.others), "other object")
+        yield from _field_changes(before.satellite, now.satellite)
+        for place, other in enumerate(now.others):
+            yield from _field_changes(earlier.get((other.id, place), other), other)
+    elif not (covers(old.conjunctions, new.conjunctions) and covers(new.conjunctions, old.conjunctions)):
+        yield f"For {units.names(list(dict.fromkeys(row.secondary.label for row in new.conjunctions)), 2)}"
+    elif (old.conjunctions, old.others, old.catalogue) != (new.conjunctions, new.others, new.catalogue):
+        yield "Other data"
+    if old.maneuver.flown != new.maneuver.flown:
+        yield f"After {units.count(len(new.maneuver.flown), 'known burn')}"
+
+
+def change_between(old: Scenario | None, new: Scenario) -> str:
+    """Say what changed from one run's scenario to the next."""
+    if old is None:
+        return "First run"
+    changes = [*_data_changes(old, new)]
+    changes += [f"{title} {before} → {now}" for title, (before, now) in setting_values([old, new]).items()]
+    more = [f"{len(changes) - _MOST_NAMED} more"] * (len(changes) > _MOST_NAMED)
+    return "; ".join(changes[:_MOST_NAMED] + more) or "Nothing"
+
+
+def with_run(runs: Sequence[Run], result: Result, seconds: float | None, is_ticked: bool = False) -> tuple[Run, ...]:
+    """Return some runs with one more."""
+    change = change_between(runs[-1].result.scenario if runs else None, result.scenario)
+    number = runs[-1].number + 1 if runs else 1
+    run = Run.model_construct(number=number, result=result, change=change, seconds=seconds, is_ticked=is_ticked)
+    return within_limit([*runs, run])

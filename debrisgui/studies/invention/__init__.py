@@ -1,0 +1,1 @@
+"""Invented encounters: from a design to conjunctions, and back."""
