@@ -13,8 +13,11 @@ from bootstrap import ROOT
 
 sys.path.insert(0, str(ROOT))
 
+from debrisgui.analysis import study
 from debrisgui.app.pictures import render
 from debrisgui.common.progress import finish
+from debrisgui.formats import load_example
+from debrisgui.outputs import figures
 from debrisgui.report.exports import plan_exports
 from debrisgui.scene.recorded import OPENING_EXAMPLE
 from tests.benchmarks.window import in_window
@@ -54,7 +57,23 @@ def animation(app: Driver) -> None:
         sys.exit(f"{path} has {path.stat().st_size:,} bytes, and must have under {MOST_BYTES:,}.")
 
 
-def walkthrough(app: Driver) -> None:
+def laboratory(app: Driver) -> None:
+    controller = app.controller
+    app.press(controller.menus.new)
+    app.settle()
+    controller.context.say("")
+    save(app, "new")
+    app.open_example("long-horizon")
+    controller.show_tab("Runs")
+    app.plan()
+    app.click(controller.runs.buttons["uncertainty.propagator"])
+    save(app, "runs")
+    controller.drawer.show_tab()
+    scenario = load_example("paper-as-published").scenario.with_settings({"Q": 0.01})
+    figures(finish(study(scenario, "epsilon")))["study-epsilon"].savefig(IMAGES / "figure-4.png", dpi=130)
+
+
+def cdm_tutorial(app: Driver) -> None:
     controller, document = app.controller, app.document
     app.main_window.preferences.setValue("forecast", True)
     app.open_example("cdm")  # the files themselves would put their folder in the picture
@@ -115,4 +134,4 @@ def lanes(app: Driver) -> None:
 
 
 if __name__ == "__main__":
-    in_window(animation, walkthrough, method, lanes, events, inbox)
+    in_window(animation, laboratory, cdm_tutorial, method, lanes, events, inbox)

@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from debrisgui.analysis import Scenario, finish, plan, replan_from
 from debrisgui.cli import main
+from debrisgui.domain.settings import REGISTRIES
 from debrisgui.formats import Project, save_project
 from debrisgui.formats.ephemeris import states
 from tests import made, space_track_server
@@ -53,6 +54,16 @@ def cli(capsys):
         return status, json.loads(out) if "--json" in words and "--each" not in words and out else out, err
 
     return run
+
+
+@pytest.fixture
+def registries():
+    """Whatever a test registers is forgotten after it."""
+    before = {key: dict(names) for key, names in REGISTRIES.items()}
+    yield
+    for key, names in REGISTRIES.items():
+        names.clear()
+        names.update(before[key])
 
 
 @pytest.fixture

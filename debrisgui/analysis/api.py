@@ -94,16 +94,12 @@ def assess(
     return assess_table(own.conjunctions, lambda _: own, log_of(own), nonlinear, known, as_executor(executor))
 
 
-def _check_is_real(scenario: Scenario) -> None:
-    if scenario.is_invented:
-        raise InputError("This encounter is invented, so it cannot be set against a real catalogue.")
-
-
 def _case_against(scenario: Scenario, catalogue: Library, search: Search | None) -> Case:
     """Build the case that the window would, with a scenario open beside a catalogue."""
-    _check_is_real(scenario)
     check_has_satellite(catalogue, satellite_of(scenario.conjunctions) or "", scenario.conjunctions[0].primary.label)
-    rows = tuple(dict.fromkeys([*scenario.conjunctions, *scenario.others, *catalogue.messages]))
+    rows = tuple(
+        dict.fromkeys([*scenario.conjunctions, *scenario.others, *catalogue.messages * (not scenario.is_invented)])
+    )
     workspace, request = as_saved(replace(catalogue, scenario=scenario, scenarios=(), conjunctions=rows))
     screened = scenario.screened.search if scenario.screened and search is None else as_search(search)
     return build_case(workspace, request.but(search=screened), _now())
@@ -231,7 +227,6 @@ def rescreen(
     `watch`, from the start of the search on, joins its `others`, and so `not_covered`.
     """
     earlier = _plan_now(result, expect(library, Library, "library"))
-    _check_is_real(result.scenario)
     work = rescreen_plan(earlier, library, as_search(search), as_executor(executor))
     return then(work, lambda later: _result(later, result))
 

@@ -456,7 +456,8 @@ class Application(WithRuns):
                 self.check_has_targets()
             return (yield from self.evaluate())
         self.begin_plan(search, given)
-        self.keep(result := (yield from self.planning(executor=executor)))
+        self.add_run(result := (yield from self.planning(executor=executor)), None)
+        self.keep(result)
         return result
 
     def check_has_targets(self) -> None:
@@ -535,7 +536,9 @@ class Application(WithRuns):
             log = self.case.maneuvers if scenario.conjunctions else self.workspace.log(None)
             scenario = scenario_of(self.case.but(gaps=gaps, maneuvers=log))
         project = project_of(self.workspace, scenario, self._in_saved_order())
-        return project.but(runs=self.runs, studies=self.studies, trade_space=self.trade_space)
+        # Plans that only commands made would otherwise pile up in a file that is replanned each day.
+        has_own_runs = any(run.seconds is not None or run.is_ticked for run in self.runs)
+        return project.but(runs=self.runs * has_own_runs, studies=self.studies, trade_space=self.trade_space)
 
     def check_output(self, path: Path) -> None:
         """Refuse a file that an output must not replace: an input, an inbox, or a project that cannot be read."""

@@ -18,7 +18,7 @@ from debrisgui.domain.runs import Run
 from debrisgui.report.catalogue_summary import changes
 from debrisgui.report.exports import write_files
 from debrisgui.report.runs import drawn_runs
-from debrisgui.report.summary import PLAIN_HEADLINES, riskiest_encounter, verdict
+from debrisgui.report.summary import INVENTED, PLAIN_HEADLINES, riskiest_encounter, verdict
 from debrisgui.scene.scene import Scene
 from debrisgui.scene.staging.extras import (
     REFERENCES,
@@ -52,7 +52,9 @@ class Rendered(NamedTuple):
 def outcome_of(result: Result) -> Outcome:
     """Return what a picture must say of a plan, since it may be seen alone and its figures cover only the targets."""
     said = verdict(result)
-    caveat, tone = ("", "none") if said.headline in PLAIN_HEADLINES else (said.headline, said.tone)
+    caveat, tone = said.headline, said.tone
+    if caveat.removesuffix(INVENTED) in PLAIN_HEADLINES:
+        caveat, tone = "INVENTED ENCOUNTER" * result.scenario.is_invented, "none"
     return Outcome(
         result.scenario.risk.limit, result.risk_after, caveat, "doubtful" if tone in ("safe", "no_action") else tone
     )

@@ -22,7 +22,7 @@ from debrisgui.orbits.precise.space_weather import Coverage, table_in_use
 from debrisgui.uncertainty.defaults import assumed_covariance_rtn
 from debrisgui.uncertainty.flight_errors import TrajectoryErrors, covariances_along
 
-# Every figure here is 1σ. docs/method.md says how they compare with real errors.
+# Every figure here is 1σ. docs/validation.md says how they compare with real errors.
 _STATE_SIGMA_RTN_M, _STATE_GROWTH_M_PER_DAY = (2.0, 5.0, 2.0), 50.0  # a state fitted to GNSS
 _DENSITY_SHARE, _DAILY_DENSITY_SHARE = 0.15, 0.15
 _FORECAST_SHARE, _MONTHLY_SHARE = 0.25, 0.5  # more, where the weather is forecast by the day or by the month

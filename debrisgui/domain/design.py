@@ -126,12 +126,12 @@ class OtherObject(_Fields):
     id: str = "invented-2"
     name: str = form_field("Debris", "Name", "The other object's name.", max_length=60)
     crossing_deg: float = form_field(
-        90.0, "Crossing angle", "The angle between the two headings: 180 is head-on.", "°", ge=-180, le=180
+        90.0, "Crossing", "The crossing angle, between the two headings: 180 is head-on.", "°", ge=-180, le=180
     )
     miss_m: tuple[_Offset, _Offset] = form_field(
         PAPER_MISS_M,
-        "Miss: radial, across",
-        "Where it passes on the encounter plane: above the satellite, and across, which is positive ahead of it.",
+        "Miss R, across",
+        "Where it passes on the encounter plane: radially, above the satellite, and across, ahead of it.",
         "m",
     )
     sigma_rtn_m: tuple[_Sigma, _Sigma, _Sigma] = form_field((20.0, 200.0, 20.0), "1σ R, T, N", _SIGMA_TIP, "m")

@@ -195,7 +195,10 @@ def joined(parts: Sequence[Part]) -> Library:
     """One library. A part that gave nothing is a finding in it, unless no part gave anything."""
     libraries = [part.library for part in parts]
     if any(not (library.is_invented or library.empty) for library in libraries):
+        invented = [part.source for part in parts if part.library.is_invented]
         libraries = [without_invented(part) for part in parts]
+        if invented and not any(library.conjunctions for library in libraries):  # so it was what the user meant
+            raise InputError(f"{invented[0]}: is of an invented encounter, which is not combined with real orbits.")
     library = Library.merged(libraries)
     if library.empty:
         raise InputError(listed(dict.fromkeys(str(part.error) for part in parts)) or "No file was given.")

@@ -83,7 +83,7 @@ def setting_values(every: Sequence[Settings]) -> Mapping[str, list[str]]:
 def _field_changes(old: Satellite | OtherObject, new: Satellite | OtherObject) -> Iterator[str]:
     for name, field in type(new).model_fields.items():
         if field.title and name != "name" and (before := old.in_words(name)) != (now := new.in_words(name)):
-            yield f"{new.label}, {field.title.lower().replace('r, t, n', 'R, T, N')} {before} → {now}"
+            yield f"{new.label}: {field.title} {before} → {now}"
 
 
 def _data_changes(old: Scenario, new: Scenario) -> Iterator[str]:

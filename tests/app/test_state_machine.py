@@ -15,6 +15,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
+import pytest
 from hypothesis import seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
@@ -30,6 +31,8 @@ from pydantic import BaseModel
 from debrisgui.analysis import Burn, Finding, InputError, Search, finish, plan
 from debrisgui.app.application import Application
 from debrisgui.app.inbox_tasks import Choice, in_one_step, record_decision
+from debrisgui.app.inventing import design_of
+from debrisgui.app.studies import variants_of
 from debrisgui.cli import main
 from debrisgui.common import times
 from debrisgui.domain.evaluation import check_result
@@ -40,6 +43,7 @@ from debrisgui.formats.results_json import json_text, plan_json
 from debrisgui.gui.model.document import Document
 from tests import ephemerides, made
 from tests.inboxes import ACT, CLEAR, Box
+from tests.support import codes
 
 SEARCH = Search(days=2)
 # Each CDM as (other object, hours to TCA, miss, hour of issue, originator). Its miss says which level it is at.
@@ -173,6 +177,52 @@ class Use(RuleBasedStateMachine):
         self.check_front_ends(result, search)
         if any(row.tca > made.hours(self.now_h) for row in result.scenario.conjunctions):
             assert all(burn.start >= made.hours(self.now_h) for burn in result.burns if burn.role != "flown")
+
+    @rule(epsilons=st.sampled_from([["0.01", "0.05"], ["0.002"]]))
+    def compare(self, epsilons):
+        application = self.application
+        finish(application.refresh())
+        application.begin_plan(None)
+        fingerprint, plans = application.case.fingerprint, application.plans
+        with contextlib.suppress(InputError):
+            made = finish(application.comparing(variants_of(application.case, "epsilon", epsilons)))
+            application.add_comparison(made)
+            assert [run.result for run in application.ticked_runs] == [timed.result for timed in made]
+        assert application.current_result or (application.case.fingerprint, application.plans) == (fingerprint, plans)
+
+    @precondition(lambda self: self.application.runs)
+    @rule(place=st.integers(0, 5))
+    def go_back_to_a_run(self, place):
+        """A run becomes the plan only if planning again would give the same verdict, but for the clock."""
+        application = self.application
+        finish(application.refresh())
+        run = application.runs[place % len(application.runs)]
+        if application.go_back_to(run) and (result := application.current_result):
+            assert result is run.result and application.is_on_this_data(run)
+            self.check_act_events(result)
+
+    @rule(place=st.integers(0, 5))
+    def remove_a_run(self, place):
+        plans = self.application.plans
+        self.application.remove_runs({run.number for run in self.application.runs[place : place + 1]})
+        assert self.application.plans is plans
+
+    @rule(miss_m=st.sampled_from(["5, 0", "900, 0"]))
+    def edit_a_copy(self, miss_m):
+        """An invented copy takes nothing from the inbox, and can give it nothing."""
+        copy, decisions = self.reopened(Application(self.box.path)), self.box.path.read_bytes()
+        if not copy.satellite_id:
+            return
+        design = design_of(copy.case.targets, copy.case)
+        copy.edit_encounter(design.with_other(0, design.others[0].with_text("miss_m", miss_m)))
+        finish(copy.refresh())
+        assert all(row.invented for row in copy.table) and not (copy.case.maneuvers.maneuvers or copy.path)
+        assert self.box.path.read_bytes() == decisions
+        with contextlib.suppress(InputError):
+            assert "invented" in codes(finish(copy.plan()))
+        if copy.current_result:
+            with pytest.raises(InputError):
+                finish(in_one_step(self.box.path, None, lambda view: record_decision(view, copy.decision("watch"))))
 
     def decide(self, choice):
         with contextlib.suppress(InputError):  # the inbox may refuse, as for an event that it lacks

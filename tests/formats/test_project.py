@@ -123,6 +123,20 @@ def test_format_8_keeps_the_least_radius_and_the_time_to_commit():
     assert (scenario.risk.least_hbr_m, scenario.maneuver.commit) == (7.5, "20min")
 
 
+@pytest.mark.parametrize("version", [9, 10])
+def test_a_file_of_a_recent_format_opens_whole(version):
+    path = SAVED / f"version-{version}.debris"
+    saved = json.loads(path.read_text("utf-8"))
+    assert_holds(json.loads(project_text(load_project(path))) | {"version": version}, saved, "file")
+
+
+def test_format_11_keeps_runs_an_invented_encounter_and_the_papers_switches():
+    project = load_project(SAVED / "version-11.debris")
+    assert [(run.number, run.change) for run in project.runs] == [(1, "First run"), (2, "ε 0.05 → 0.01")]
+    assert project.scenario.is_invented and project.scenario.conjunctions[0].primary.radius_m == 5
+    assert project.scenario.paper.stage_noise and project.studies[0].kind == "spacecraft.mass_kg"
+
+
 def test_a_file_of_the_current_format_is_saved_again_as_it_was():
     path = SAVED / f"version-{FORMAT_VERSION}.debris"
     assert project_text(load_project(path)) == path.read_text("utf-8")

@@ -16,7 +16,7 @@ from debrisgui.gui.model import live_run
 from debrisgui.gui.panels.tabs import studies_tab
 from debrisgui.gui.theme import is_dark
 from debrisgui.gui.views.screens import OpenGLScreen
-from debrisgui.report.published import FIGURES
+from debrisgui.report.published import figure
 from debrisgui.scene.scene import AUTOMATIC
 from tests.gui.driver import LEFT, Driver, pixel_of
 
@@ -253,10 +253,7 @@ def test_what_is_seen_is_saved_or_copied_at_any_size_on_dark_or_white(app, pick,
 def test_one_click_reproduces_a_figure_of_the_paper(app, monkeypatch, kind, title):
     monkeypatch.setattr(studies_tab, "_QUICK_SEEDS", 1)
     monkeypatch.setattr(executors, "cores", lambda: 1)  # with one seed, starting a pool costs more than it saves
-    monkeypatch.setitem(FIGURES, kind, {name: points[::2] for name, points in FIGURES[kind].items()})
     app.menu(app.controller.menus.figures, title)
     series = {each.label: each for each in app.controller.studies.view.chart.panels[0].series}
-    assert (
-        series["Paper: Linear"].x.tolist() == series["Linear"].x.tolist() == [row[0] for row in FIGURES[kind]["linear"]]
-    )
+    assert series["Paper: Linear"].x.tolist() == series["Linear"].x.tolist() == list(figure(kind, "linear"))
     assert series["Linear"].y == pytest.approx(series["Paper: Linear"].y, rel=0.45)

@@ -81,7 +81,7 @@ def test_stop_and_then_a_second_run(app):
     assert not app.controller.menus.plan.isEnabled()
     app.press(app.controller.menus.stop)
     app.settle()
-    assert (app.document.result, app.document.live, app.verdict) == (None, None, "READY TO PLAN")
+    assert (app.document.result, app.document.live, app.verdict) == (None, None, "READY TO PLAN (INVENTED)")
     app.press(app.controller.menus.watch)
     assert app.plan().status == "safe"
 

@@ -81,6 +81,17 @@ class User:
         if button.isVisible():
             button.click()
 
+    def do_compare(self):
+        self.app.controller.show_tab("Runs")
+        self.app.controller.runs.sweep.click()
+
+    def do_go_back(self):
+        runs = self.app.controller.runs
+        self.app.controller.show_tab("Runs")
+        if count := runs.table.topLevelItemCount():
+            runs.table.setCurrentItem(runs.table.topLevelItem(self.rng.randrange(count)))
+            runs.go_back.click()
+
     def do_swap(self):
         self.app.controller.setup.objects.swap.click()
 

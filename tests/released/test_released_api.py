@@ -57,7 +57,16 @@ def test_a_script_for_the_first_release(tmp_path):
         sweep = finish(study(load_example("cdm").scenario, "epsilon", (0.05,), 1, executor, None))
     assert isinstance(found, Screening) and found.conjunctions and found.warnings == ()
     assert isinstance(sweep, Study) and [run.propagator for run in sweep.runs] == ["linear", "unscented", "monte-carlo"]
-    assert Library(library.element_sets, (), None, ("mine",)).warnings == ("mine",) and len(example_names()) == 8
+    assert Library(library.element_sets, (), None, ("mine",)).warnings == ("mine",) and {
+        "cdm",
+        "closed-loop",
+        "iras-ggse4",
+        "iridium-cosmos",
+        "long-horizon",
+        "paper",
+        "ten-threats",
+        "two-threats",
+    } <= {*example_names()}
     with pytest.raises(InputError):
         read_text("nothing")
 

@@ -60,7 +60,9 @@ def test_page_one_has_the_verdict_the_first_picture_and_every_caution(name):
     assert text.index(summary.verdict(result).headline) < text.index("The Mission view.") < text.index("Risk before")
     assert all(caution in text for caution in result.cautions) and "Hard-body radius" in text
     assert ("NOT COVERED" in text) == ("does not cover" in text)
-    assert ("tracking in this run is simulated" in text) == (name in ("closed-loop", "long-horizon", "paper"))
+    assert ("tracking in this run is simulated" in text) == (
+        name in ("closed-loop", "long-horizon", "paper", "paper-as-published")
+    )
     assert words_of(second).count("Method") == 1
     page = html_text(report)
     assert page.index('class="verdict"') < page.index("The Mission view.") < page.index("Risk before")

@@ -195,7 +195,11 @@ def test_the_ghost_executes_a_burn_that_was_fixed_beforehand_and_says_so(view):
 
 @pytest.mark.parametrize("view_name", ["mission", "drift"])
 def test_a_picture_says_any_verdict_but_a_plain_one_whatever_is_hidden(view, view_name):
-    for name, said in (("long-horizon", "SAFE; ANOTHER PASS NOT COVERED"), ("cdm", "")):
+    for name, said in {
+        "long-horizon": "SAFE; ANOTHER PASS NOT COVERED (INVENTED)",
+        "paper": "INVENTED ENCOUNTER",
+        "cdm": "",
+    }.items():
         scene = plan_scene(planned(name))
         view.draw(scene._replace(view=view_name, hidden=frozenset(LAYERS)))
         assert scene.mission.caveat == said and said in " ".join(view.words)

@@ -42,7 +42,7 @@ class Inventing(QObject):
 
     def new(self) -> None:
         """Open a new encounter, with its form."""
-        self._open(lambda: invented_scenario(Design(), Settings()), self.edit)
+        self._open(lambda: invented_scenario(Design(), Settings(), "This encounter was made by hand."), self.edit)
 
     @property
     def pair_of_tles(self) -> tuple[str, str] | None:

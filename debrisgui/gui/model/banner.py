@@ -7,7 +7,7 @@ from debrisgui.domain.findings import Finding, ranked
 from debrisgui.domain.types import CHECKING_PROPAGATOR, RISK_MODELS
 from debrisgui.gui.model.document import Document
 from debrisgui.report.catalogue_summary import no_target_verdict
-from debrisgui.report.summary import Verdict
+from debrisgui.report.summary import INVENTED, Verdict
 
 _LOADING = Verdict("none", "LOADING…", "The first start also compiles the kernels, which takes a moment.")
 
@@ -65,4 +65,4 @@ def banner(document: Document, is_busy: bool) -> Verdict:
     if scenario.risk_model.is_bound and (name := scenario.uncertainty.propagator) != CHECKING_PROPAGATOR.name:
         use = "is checked" if scenario.uncertainty.keep_propagator else "may be made again"
         words += f" That is by the {name} propagator; its plan {use} with {CHECKING_PROPAGATOR.name}."
-    return Verdict("none", "READY TO PLAN", f"{words} Press Plan.")
+    return Verdict("none", "READY TO PLAN" + INVENTED * scenario.is_invented, f"{words} Press Plan.")

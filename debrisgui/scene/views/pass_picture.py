@@ -103,12 +103,13 @@ def framing(
 
     The camera may then stand some times `farther` away, with a lens that is as much longer.
     """
-    shown = approach.predictions[since], approach.predictions[-1], *(overlay.prediction for overlay in overlays)
+    shown = approach.predictions[since], approach.predictions[-1]
     points_m = np.vstack(
         [
             *(row.centre_m + shell(row.ring_m[::3], row.pole_m)[::4].reshape(-1, 3) for row in shown),
             *(np.array([row.planned.nearest_m, row.planned.miss_m]) for row in shown),
             approach.ghost.nearest_m,
+            *(overlay.prediction.planned.nearest_m for overlay in overlays),
         ]
     )
     axes = looking(back, UP)

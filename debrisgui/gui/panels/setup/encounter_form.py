@@ -86,7 +86,7 @@ class EncounterForm(QWidget):
                 "Its orbit and name", self._row(other("perigee_km"), other("apogee_km")), self._row(other("name"))
             ),
             self._row(self._setting("maneuver.lead", "Warning time"), self._acceleration()),
-            self._row(self._paper_q()),
+            self._row(self._paper_q(), self._setting("risk.epsilon", "Accepted risk, ε")),
             self._fold("Process noise in SI", self._row(*map(self._setting, NOISE_KEYS))),
             None,
         )
@@ -111,7 +111,7 @@ class EncounterForm(QWidget):
         self.complaints |= dict.fromkeys(editors, complaint)
         cells = widgets.row(*(widgets.stacked(title or editor.accessibleName(), editor) for editor in editors))
         for place in range(len(editors)):
-            cells.setStretch(place, 4 if place else 5)
+            cells.setStretch(place, 3 if place else 4)
         return widgets.column(cells, complaint)
 
     @staticmethod
@@ -165,9 +165,9 @@ class EncounterForm(QWidget):
 
     def _paper_q(self) -> Field:
         def read() -> tuple[str, str]:
-            return "" if (q := self._document.case.paper_q) is None else f"{q:.7g}", "see the densities in SI"
+            return "" if (q := self._document.case.paper_q) is None else f"{q:.7g}", "see SI, below"
 
-        title = "Process noise, as the paper's Q"
+        title = "Process noise Q"
         return self._field("Q", title, _Q_TIP, read, lambda text: self._document.change_settings({"Q": text or "0"}))
 
     def _acceleration(self) -> Field:

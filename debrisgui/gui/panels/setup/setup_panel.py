@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
-from debrisgui.domain.settings import SETTINGS, hint
+from debrisgui.domain.settings import SETTINGS
 from debrisgui.domain.types import CHECKING_PROPAGATOR
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.inventing import MAKE_THEM_PASS, Inventing
@@ -24,8 +24,14 @@ _FAR_M = 1000.0  # a pair that comes no nearer is offered a closer pass
 _FOLDS = {  # how the keys of each fold's settings begin
     "Encounter": ("risk.hbr_m",),
     "Spacecraft": ("spacecraft.mass_kg", "spacecraft.thrust_n", "spacecraft.isp_s"),
-    "Tracking": ("uncertainty.tracking", "uncertainty.fix_"),
-    "Controller": ("maneuver.lead", "controller.solver", "controller.period", "controller.horizon"),
+    "Controller": (
+        "maneuver.lead",
+        "controller.solver",
+        "controller.period",
+        "controller.horizon",
+        "uncertainty.tracking",
+        "uncertainty.fix_",
+    ),
 }
 
 
@@ -76,6 +82,7 @@ class SetupPanel(QWidget):
         """Show the encounter's form or the usual panel. The Plan button goes with either."""
         is_form = self._inventing.design is not None
         if self.minimumWidth() != (width := widgets.ems(self, _FORM_EMS if is_form else _USUAL_EMS)):
+            self._context.main_window.take_keys()  # or the focus would pass to whatever comes next
             self._usual.setVisible(not is_form)
             self.encounter.setVisible(is_form)
             (self._under_form if is_form else self._buttons).insertWidget(0, self.plan_button)
@@ -91,7 +98,7 @@ class SetupPanel(QWidget):
         self.forms[0].editors[_KEEP].setVisible(case.uncertainty.propagator != CHECKING_PROPAGATOR.name)
 
     def _fold(self, title: str, beginnings: Sequence[str]) -> widgets.Fold:
-        keys = [key for key in SETTINGS if key.startswith(tuple(beginnings)) and hint(key, "in_form")]
+        keys = [key for beginning in beginnings for key in SETTINGS if key.startswith(beginning)]
         leading = [self.thruster] if title == "Spacecraft" else []
         self.forms.append(SettingsForm(self._context, keys, is_narrow=True, leading=leading))
         body = widgets.column(self.forms[-1])

@@ -44,16 +44,16 @@ class RunsTab(QWidget):
         self.buttons = {
             key: widgets.button(text, tip, partial(compare, key, ())) for key, (text, tip) in _COMPARISONS.items()
         }
-        self.setting = widgets.Choice("Setting to sweep", "The numeric setting to sweep.", (), 8)
+        self.setting = widgets.Choice("Setting to sweep", "The numeric setting to sweep.", (), 17)
         numeric = (key for key in SETTINGS if is_numeric(key) and key not in _FIRST_SWEEPS)
         for key, title in (_FIRST_SWEEPS | {key: str(SETTINGS[key].title) for key in numeric}).items():
             self.setting.addItem(title, key)
-        self.setting.view().setMinimumWidth(widgets.ems(self, 16))
         self.values = QLineEdit()
         widgets.named(self.values, "Values to sweep", "The values to try, separated by commas.")
         self.sweep = widgets.button("Sweep", "Plan once for each value.", self._sweep)
         self.table = QTreeWidget()
         self.table.setRootIsDecorated(False)
+        self.table.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.table.setHeaderLabels(COLUMNS)
         self.table.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
         widgets.named(self.table, "Runs", "Tick a run to draw it. Double-click it to go back to it.")
