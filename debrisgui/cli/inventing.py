@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from debrisgui.app.files import Project, check_output, expand, read_files, save_project
-from debrisgui.app.inventing import design_of, invented_scenario, meeting_of, satellite_on
+from debrisgui.app.inventing import check_plannable, design_of, invented_scenario, meeting_of, satellite_on
 from debrisgui.cli.arguments import OTHER_OPTIONS, SATELLITE_OPTIONS
 from debrisgui.cli.inputs import assignments
 from debrisgui.cli.output import say
@@ -71,6 +71,7 @@ def run_new(options: Namespace) -> int:
         with typed.about("--orbit", options.orbit):
             design = design.but(satellite=design.satellite.on_orbit(typed.choice(options.orbit, ORBITS)))
     scenario = invented_scenario(_edited(design, options), settings, description)
+    check_plannable(scenario)
     save_project(Project(scenario=scenario), options.save)
     (row,) = scenario.conjunctions
     passing = f"passes {row.primary.label} by {units.length(row.miss_m)} at {units.speed(row.speed_m_s)}"

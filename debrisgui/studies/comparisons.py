@@ -40,6 +40,8 @@ def _variant(settings: Settings, key: str, value: Any) -> Variant:
         return {key: value, _KEEP: value != CHECKING_PROPAGATOR.name or settings.uncertainty.keep_propagator}
     if key == MODEL and RISK_MODELS[value].is_bound != settings.risk_model.is_bound:
         return {key: value, "risk.epsilon": None}
+    if key == "risk.epsilon" and value == settings.risk.limit:
+        return {key: settings.risk.epsilon}  # the model's usual ε may be in force without being set
     return {key: value}
 
 

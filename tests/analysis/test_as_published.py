@@ -17,9 +17,9 @@ SOUND = {"noiseless_unscented": False, "stage_noise": False, "raw_samples": Fals
 FIRST_M2, NOISE_M2 = 10.0**2 + 10.0**2, 500.0 * (10 + 1000 / 3)
 
 
-def variance_m2(**settings):
+def variance_m2(over_axes=np.mean, **settings):
     (row,) = finish(assess(example("paper-as-published", **SOUND | settings)))
-    return float(np.mean(row.plane.geometry.form().sigma_m[0, :2] ** 2))
+    return float(over_axes(row.plane.geometry.form().sigma_m[0, :2] ** 2))
 
 
 @pytest.mark.parametrize("propagator", ["linear", "unscented", "monte-carlo", "cubature"])
@@ -32,7 +32,8 @@ def test_each_switch_changes_only_its_own_propagator_and_by_what_its_formula_say
     staged = variance_m2(propagator="monte-carlo", stage_noise=True)
     assert staged == pytest.approx(FIRST_M2 + NOISE_M2 * (1 + 4 + 4 + 1) / 36, rel=0.01)
     position, velocity = np.diag(sqrtm(6 * np.diag([0.01**2, 0.001**2]))) / 6 * 1e6
-    printed = variance_m2(propagator="unscented", noiseless_unscented=True, printed_sigma_points=True)
+    # These points are 49 m/s off, so the curve of the orbit widens one axis. The closed form is for the other.
+    printed = variance_m2(np.min, propagator="unscented", noiseless_unscented=True, printed_sigma_points=True)
     assert printed == pytest.approx(position + velocity * 100, rel=0.01)
     raw = [variance_m2(propagator="monte-carlo", raw_samples=True, seed=seed) for seed in range(40)]
     assert np.std(raw) / np.mean(raw) == pytest.approx(math.sqrt(2 / 49 / 2), rel=0.35)

@@ -187,7 +187,8 @@ def test_an_invented_encounter_never_passes_for_a_real_one(cli, tmp_path):
     application.edit_encounter(design.with_other(0, design.others[0].with_text("miss_m", "25, 0")))
     result = finish(application.plan())
     save_project(application.project(), project := tmp_path / "copy.debris")
-    assert cli("plan", project, "--out", out := tmp_path / "out", "--movie", "none")[0] == 0
+    out = tmp_path / "out"
+    assert cli("plan", project, "--out", out, "--movie", "none")[0] == 0
 
     assert box.add(out).new == 0 and box.entry(-10).summary.level == "act"
     with pytest.raises(InputError, match="invented"):

@@ -205,7 +205,7 @@ def test_figures_an_ephemeris_and_a_project_come_from_a_result(cli, tmp_path):
     figures = outputs.figures(result)
     assert list(figures) == ["encounter-plane", "distance", "thrust", "risk"] and isinstance(figures["risk"], Figure)
     assert figures["thrust"].axes[1].lines[0].get_ydata()[-1] == pytest.approx(1e3 * result.delta_v_m_s)
-    assert list(outputs.figures(result.outcomes[0].before)) == ["encounter-plane", "dilution"]
+    assert list(outputs.figures(result.outcomes[0].before)) == ["encounter-plane", "pc-against-scale"]
     save_project(result, tmp_path / "p.debris")
     assert load_project(str(tmp_path / "p.debris")).result.burns == result.burns
     outputs.export_ephemeris(result, tmp_path / "ours.oem", days=timedelta(days=1), step_s=120)

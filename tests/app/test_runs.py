@@ -79,7 +79,7 @@ def test_a_sweep_is_drawn_against_its_setting_and_the_same_as_planning_each_valu
     assert swept.values == (10800,) and swept.runs[1].delta_v_m_s == pytest.approx(runs[0].result.delta_v_m_s, rel=0.01)
 
 
-@pytest.mark.parametrize("key", filter(is_numeric, SETTINGS))
+@pytest.mark.parametrize("key", list(filter(is_numeric, SETTINGS)))
 def test_any_numeric_setting_can_be_swept_and_a_bad_value_fails_before_any_run(key):
     value = example("paper").typed(key) or ("1h" if key.endswith(("lead", "period", "horizon")) else "3")
     assert len(variants_of(example("paper"), key, [value])) == 1

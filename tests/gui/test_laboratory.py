@@ -73,8 +73,9 @@ def test_the_miss_is_dragged_on_the_plane_and_one_undo_takes_it_back(app, form):
         app.qtbot.mouseMove(view.canvas.viewport(), start + (end - start) * share)
     app.qtbot.mouseRelease(view.canvas.viewport(), LEFT, Qt.KeyboardModifier.NoModifier, end)
     app.settle()
-    ghost = next(series for series in view.chart.panels[0].series if series.label == "Without burns")
-    assert (ghost.x[0], ghost.y[0]) == pytest.approx((600, 120), abs=10)
+    panel = view.chart.panels[0]
+    ghost = next(series for series in panel.series if series.label == "Without burns")
+    assert "km" in panel.x_label and (ghost.x[0], ghost.y[0]) == pytest.approx((0.6, 0.12), abs=0.01)
     assert [abs(float(text)) for text in form.fields["other.miss_m"].text().split(",")] == pytest.approx(
         [120, 600], abs=10
     )
