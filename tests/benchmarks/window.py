@@ -129,6 +129,7 @@ def in_window(*measures):
         sys.setswitchinterval(SWITCH_INTERVAL_S)
         app = Driver(Bot())
         app.controller.begin([], None)
+        sys.excepthook = sys.__excepthook__  # the window would show a failure only on the private display
         app.settle()
         for measure in measures:
             measure(app)
