@@ -5,9 +5,10 @@ from concurrent.futures import Executor
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from typing import Any
 
-from debrisgui.analysis.arguments import as_count, as_executor, as_scenario, as_search, expect, several
+from debrisgui.analysis.arguments import as_count, as_executor, as_flag, as_scenario, as_search, expect, several
 from debrisgui.assessment import screening
 from debrisgui.assessment.assumed_covariance import set_covariance, state_at
 from debrisgui.assessment.selection import Selection, as_saved, selected, with_news
@@ -16,7 +17,7 @@ from debrisgui.avoidance.catalogue.span import check_has_satellite
 from debrisgui.avoidance.checks.rescreening import rescreen_plan
 from debrisgui.avoidance.evaluate import PLAN_CHECKS, QUICK_CHECKS
 from debrisgui.avoidance.optimize import Options
-from debrisgui.avoidance.planner import optimize
+from debrisgui.avoidance.planner import check_plannable, optimize
 from debrisgui.common import executors
 from debrisgui.common.errors import InputError
 from debrisgui.common.numeric import Array
@@ -39,7 +40,7 @@ from debrisgui.domain.scenario import Scenario, case_of, log_of, scenario_of
 from debrisgui.domain.search import Search
 from debrisgui.domain.workspace import Request, Workspace
 from debrisgui.studies import sweeps
-from debrisgui.studies.comparisons import Timed, plan_each, variants_of, with_run
+from debrisgui.studies.comparisons import plan_each, variants_of, with_comparison
 from debrisgui.studies.targets import screened_for_targets
 from debrisgui.studies.verification import SAMPLES, verify_plan, with_prices
 
@@ -91,6 +92,8 @@ def assess(
     An `executor` shares the work of a large table.
     """
     own = as_scenario(scenario, needs_conjunction=False)
+    nonlinear = as_flag(nonlinear, "nonlinear")
+    known = None if known is None else expect(known, dict, "known")
     return assess_table(own.conjunctions, lambda _: own, log_of(own), nonlinear, known, as_executor(executor))
 
 
@@ -124,14 +127,14 @@ def plan(
         catalogue: Orbits, the satellite's among them, with which the burns must induce no other conjunction.
         search: The span and the volume in which that catalogue is screened.
     """
-    scenario = as_scenario(scenario)
+    scenario, live = as_scenario(scenario), as_flag(live, "live", "Give a catalogue by name, as catalogue=library.")
     planned = scenario.with_settings({"keep_propagator": True}) if keep_propagator else scenario
     if catalogue is not None:
         case = _case_against(planned, expect(catalogue, Library, "catalogue"), search)
-        return then(optimize(case, Options(PLAN_CHECKS, live=live), advise=advise), result_of)
+        return then(optimize(check_plannable(case), Options(PLAN_CHECKS, live=live), advise=advise), result_of)
     if search is not None:
         raise InputError("A search says where a catalogue is screened, so plan needs catalogue= too.")
-    work = optimize(case_of(planned, _now()), Options(QUICK_CHECKS, live=live), advise=advise)
+    work = optimize(check_plannable(case_of(planned, _now())), Options(QUICK_CHECKS, live=live), advise=advise)
     return then(work, lambda made: result_of(made, scenario))
 
 
@@ -139,15 +142,8 @@ def compare(scenario: Scenario, setting: str, values: Any = ()) -> Work[tuple[Ru
     """Plan once for each value of a setting, or of `Q`. With no values, a choice such as `propagator` gets them all."""
     scenario = as_scenario(scenario).with_settings({"given": ()})
     variants = variants_of(scenario, expect(setting, str, "setting"), several(values))
-
-    def as_runs(made: Sequence[Timed]) -> tuple[Run, ...]:
-        runs: tuple[Run, ...] = ()
-        for result, seconds in made:
-            runs = with_run(runs, result, seconds, is_ticked=True)
-        return runs
-
     cases = [case_of(scenario.with_settings(variant), _now()) for variant in variants]
-    return then(plan_each(cases, Options(QUICK_CHECKS)), as_runs)
+    return then(plan_each(cases, Options(QUICK_CHECKS)), partial(with_comparison, ()))
 
 
 def study(
@@ -185,6 +181,8 @@ def screen(
     """
     library, ids = expect(library, Library, "library"), several(primary_ids)
     screening.screened_ids(library, ids, all_pairs)
+    if shift is not None and not (hasattr(shift, "flown") and hasattr(shift, "coast")):
+        raise InputError("shift must have a flown and a coast track. To check a plan, use rescreen.")
     return screening.screen(library, ids, as_search(search), as_executor(executor), all_pairs=all_pairs, shift=shift)
 
 
@@ -254,7 +252,9 @@ def replan_from(
     rows = tuple(expect(row, Conjunction, "Each item of news") for row in rows)
     if not plans:
         raise InputError("There is no plan to carry on from.")
-    if isinstance(flown_in_source, str | Mapping):
+    if isinstance(flown_in_source, Mapping) or any(
+        said not in (True, False, None) for said in several(flown_in_source)
+    ):
         raise InputError("flown_in_source is True, False or None, or a list with one of those for each burn.")
     case, satellite_id = case_of(plans[-1].scenario), plans[-1].satellite.id
     log = case.maneuvers.with_answer_tied_to([row.seen_from(satellite_id) for row in case.conjunctions])

@@ -50,7 +50,7 @@ def as_scenario(value: Any, needs_conjunction: bool = True) -> Scenario:
     scenario = expect(value, Scenario, "scenario")
     if needs_conjunction and not scenario.conjunctions:
         raise InputError("The scenario has no conjunction. Make one with select or conjunction_from_states.")
-    return scenario
+    return scenario.marked_throughout()
 
 
 def as_search(value: object) -> Search:
@@ -69,6 +69,13 @@ def as_count(value: Any, name: str) -> int:
     if not isinstance(value, int | float) or not 1 <= value < 2**53 or value != int(value):
         raise InputError(f"{name} must be a whole number of at least 1, not {value!r}.")
     return int(value)
+
+
+def as_flag(value: Any, name: str, advice: str = "") -> bool:
+    """Return True or False. Anything else is most likely another argument in the wrong place."""
+    if (value := plain_value(value)) is not None and not isinstance(value, int):
+        raise InputError(f"{name} must be True or False, and not a {type(value).__name__}. {advice}".rstrip())
+    return bool(value)
 
 
 def as_path(value: object) -> Path:

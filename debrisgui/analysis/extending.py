@@ -1,7 +1,9 @@
 """Add a script's own propagator, risk model or solver. It lasts as long as the process, and gets every check."""
 
+import inspect
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -34,6 +36,11 @@ def _check(key: str, name: object, function: object) -> None:
         raise InputError(f"The name {name!r} is taken by {taken!r}. Choose another.")
     if not callable(function):
         raise InputError(f"{name} must be given as a function, and not as {type(function).__name__}.")
+    try:
+        with suppress(ValueError):  # a compiled function may have no signature
+            inspect.signature(function).bind(None)
+    except TypeError:
+        raise InputError(f"The function of {name} must take one argument.") from None
 
 
 def _array(value: Any, shape: tuple[int, ...], what: str) -> Array:
@@ -60,6 +67,8 @@ class _OwnPropagator:
             raise InputError(f"The propagator {self.name} must return a mean and a covariance.")
         mean = _array(given[0], (rows, size), f"The mean from the propagator {self.name}")
         covariance = _array(given[1], (rows, size, size), f"The covariance from the propagator {self.name}")
+        if (np.einsum("tii->ti", covariance) < 0).any():
+            raise InputError(f"The covariance from the propagator {self.name} has a negative variance.")
         return Moments(mean, (covariance + transposed(covariance)) / 2)
 
 
@@ -86,6 +95,14 @@ def _squared_kappa(bound: Callable[[Array], Array], epsilon: Array) -> Array:
     return np.asarray(high**2)
 
 
+def _one_at_a_time(bound: Callable[[float], float], clearance: float) -> float:
+    """Python's own numbers raise an error where numpy's go to infinity, which happens only at a bound's two ends."""
+    try:
+        return bound(clearance)
+    except ArithmeticError:
+        return float(clearance < 1)
+
+
 def register_risk_model(
     name: str, bound: Callable[[Any], Any], holds_for: str = "the distributions that its author assumed"
 ) -> None:
@@ -107,11 +124,13 @@ def register_risk_model(
     try:
         figure(bound, clearances)
     except (TypeError, ValueError):  # it is written for one number at a time
-        bound = np.vectorize(bound, otypes=[np.float64])
+        bound = np.vectorize(partial(_one_at_a_time, bound), otypes=[np.float64])
     risk = partial(figure, bound)
     values = _array(risk(clearances), clearances.shape, f"The bound {name}, for 501 clearances,")
     if (np.diff(values) > 1e-12).any() or values.min() < 0 or not values[-1] < 1e-6:
         raise InputError(f"The bound {name} must never rise or be negative, and must fall to 0 as the clearance grows.")
+    if values[0] < 0.5:
+        raise InputError(f"The bound {name} must be at least 0.5 with no clearance, when the mean miss is a hit.")
     RISK_MODELS[name] = Bound(
         f"Bound, {name}", str(holds_for), lambda m2: risk(np.sqrt(m2)), partial(_squared_kappa, risk), f"By {name}"
     )

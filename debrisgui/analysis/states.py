@@ -14,6 +14,8 @@ from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.domain import typed
 
 _ASYMMETRY = 1e-6  # of the product of the two deviations
+# States at a TCA that is rounded to a millisecond, or for a slow pass to a second, are this far from the closest.
+_ROUNDING_M, _ROUNDING_SHARE = 15.0, 0.1
 
 
 def _numbers(value: Any, name: str) -> Array:
@@ -51,6 +53,14 @@ def _body(role: str, name: str, state: ArrayLike, covariance: ArrayLike) -> Spac
     )
 
 
+def _check_is_at_tca(conjunction: Conjunction) -> None:
+    relative, speed_m_s = conjunction.secondary.state - conjunction.primary.state, conjunction.speed_m_s
+    to_go_m = -float(relative[:3] @ relative[3:]) / speed_m_s if speed_m_s else 0.0
+    if abs(to_go_m) > _ROUNDING_M + _ROUNDING_SHARE * conjunction.miss_m:
+        when = f"{abs(to_go_m) / speed_m_s:.3g} s {'later' if to_go_m > 0 else 'earlier'}"
+        raise InputError(f"These states are not at their closest approach, which is about {when}. Give those at TCA.")
+
+
 def conjunction_from_states(
     tca: datetime | str,
     primary_state: ArrayLike,
@@ -79,7 +89,7 @@ def conjunction_from_states(
     if hbr_m is not None and (_numbers(hbr_m, "hbr_m").shape or not float(hbr_m) > 0):
         raise InputError(f"hbr_m must be one positive number of metres, not {hbr_m!r}.")
     try:
-        return Conjunction(
+        conjunction = Conjunction(
             source="the script's states",
             tca=typed.moment(tca),
             primary=_body("primary", primary_id, primary_state, primary_covariance),
@@ -90,3 +100,5 @@ def conjunction_from_states(
         )
     except ValidationError as error:
         raise InputError(f"These states, in m and m/s, cannot be right: {first_complaint(error)[1]}.") from None
+    _check_is_at_tca(conjunction)
+    return conjunction

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-from debrisgui.avoidance.resolve import resolve
+from debrisgui.avoidance.planner import check_plannable
 from debrisgui.common.errors import InputError
 from debrisgui.common.record import shared_fields
 from debrisgui.domain.design import Design, Satellite
 from debrisgui.domain.library import Library
-from debrisgui.domain.scenario import Scenario, case_of, without_record
+from debrisgui.domain.scenario import Scenario, without_record
 from debrisgui.domain.settings import Settings
 from debrisgui.formats.reading import read_text
 from debrisgui.studies.invention.conjunctions import conjunctions_of, design_of, miss_at
@@ -32,11 +32,6 @@ def invented_scenario(design: Design, settings: Settings, description: str = "")
     maneuver = without_record(settings.maneuver).but(now=None, given=())
     own = settings.but(name="Invented encounter", description=description, maneuver=maneuver, other_radii_m=())
     return Scenario.model_construct(**shared_fields(own, Settings), conjunctions=conjunctions_of(design))
-
-
-def check_plannable(scenario: Scenario) -> None:
-    """Raise `InputError` if a scenario's settings allow no run, as when its warning time is too long."""
-    resolve(case_of(scenario))
 
 
 def overrides_of(name: str, is_satellite: bool, settings: Settings) -> Mapping[str, Any]:

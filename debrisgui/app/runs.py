@@ -13,7 +13,7 @@ from debrisgui.domain.case_building import build_case
 from debrisgui.domain.result import Result
 from debrisgui.domain.runs import Run, differing_keys, is_same_plan
 from debrisgui.domain.workspace import Workspace
-from debrisgui.studies.comparisons import Timed, Variant, plan_each, with_run
+from debrisgui.studies.comparisons import Timed, Variant, plan_each, with_comparison, with_run
 
 
 class WithRuns(OpenState):
@@ -58,11 +58,7 @@ class WithRuns(OpenState):
 
     def add_comparison(self, made: Sequence[Timed]) -> None:
         """Keep the plans of a comparison that are new as runs, and tick only those of this comparison."""
-        runs, own = self.runs, {id(timed.result) for timed in made}
-        for result, seconds in made:
-            if all(run.result is not result for run in runs):
-                runs = with_run(runs, result, seconds)
-        self._set_runs(run.but(is_ticked=id(run.result) in own) for run in runs)
+        self._set_runs(with_comparison(self.runs, made))
         if not self.current_result and (plan := next(filter(self._is_current, (timed.result for timed in made)), None)):
             self.keep(plan)
 

@@ -28,6 +28,12 @@ _SOLVED = 0.9  # the share of a plan's time that its search takes
 _ADVICE_EVENTS = 150
 
 
+def check_plannable(case: Case) -> Case:
+    """Return a case, or raise now the `InputError` with which planning it would begin."""
+    prepare(resolve(case))
+    return case
+
+
 def preview(case: Case) -> Replay:
     """Propagate a case with no new burns, so that it can be drawn before there is a plan."""
     run = prepare(resolve(case))
@@ -60,7 +66,8 @@ def _advice(solution: Solution, options: Options) -> Work[tuple[str, ...]]:
     trial = solution.trial
     case = trial.attempt.case
     is_kept = case.uncertainty.keep_propagator and trial.failed_checks == ["propagators"]
-    if case.maneuver.given or is_kept or not trial.has_failed:
+    # A plan that heeds only the control steps fails between them, whatever limit is relaxed.
+    if case.maneuver.given or is_kept or case.paper.steps_only or not trial.has_failed:
         return ()
     if trial.failed_checks == ["catalogue"]:
         work = what_to_relax(solution.case, trial, options.executor)

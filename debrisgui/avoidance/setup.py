@@ -12,8 +12,10 @@ from debrisgui.assessment.encounter_builder import AnchoredConjunction, Encounte
 from debrisgui.assessment.input_checks import check_inputs, check_rows
 from debrisgui.avoidance.corridors import orbit_limits
 from debrisgui.avoidance.resolve import Resolved, Row
+from debrisgui.common.errors import InputError
 from debrisgui.common.numeric import Array, norm
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain import units
 from debrisgui.domain.case import Case
 from debrisgui.domain.findings import Finding, blockers
 from debrisgui.domain.levels import danger
@@ -36,6 +38,7 @@ from debrisgui.uncertainty import CHECKING_PROPAGATOR
 
 WATCHED_ORBITS, WATCHED_DAYS = 10, 7
 """A slow encounter is checked for this long after TCA, whichever is the shorter."""
+_MOST_NOISE = 0.1  # of the orbit's radius, at 1σ
 _MOST_SHARE_OF_SPEED = 0.12  # more Δv than this is an orbit transfer, not avoidance
 _CLEAR_OF_TCA_S = 120.0
 RETURN_ORBITS = 2.0
@@ -270,6 +273,18 @@ def _simulated(case: Case, hypothesis: InclusionHypothesis, steps_s: Array, end_
     return truth, fixes(threat, truth, times_s, fix_sigma(case.uncertainty), rng)
 
 
+def _check_noise(case: Case, span_s: float, radius_m: float) -> None:
+    """Refuse process noise that would leave the other object anywhere near the Earth, with no fix to narrow it."""
+    noise = case.uncertainty
+    sigma_m = math.sqrt(noise.noise_position_m2_s * span_s + noise.noise_velocity_m2_s3 * span_s**3 / 3)
+    if sigma_m > _MOST_NOISE * radius_m and noise.tracking != "fixes":
+        raise InputError(
+            f"In the {units.span(span_s)} before TCA, the process noise spreads the other object by "
+            f"{units.length(sigma_m)}, so there is no encounter left to avoid. Shorten the warning time "
+            "(maneuver.lead), or lower the noise."
+        )
+
+
 def prepare(
     resolved: Resolved, overrides: SolverOverrides | None = None, builder: EncounterBuilder | None = None
 ) -> Run:
@@ -290,6 +305,7 @@ def prepare(
     last_tca_s = max(threat.tca_s for threat in threats)
     end_s = max(last_tca_s + timing.run_after_s, *(threat.tca_s + threat.half_pass_s for threat in threats))
     check_span(case, end_s - timing.start_s)
+    _check_noise(case, last_tca_s - timing.start_s, float(norm(builder.vehicle.state[:3])))
     steps_s, period_s = timing.control_steps_s(last_tca_s, end_s)
 
     uncertainty, truths, timelines = case.uncertainty, list[Track | None](), list[Timeline]()

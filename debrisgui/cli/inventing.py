@@ -12,6 +12,7 @@ from debrisgui.common.errors import InputError
 from debrisgui.common.times import format_utc
 from debrisgui.domain import typed, units
 from debrisgui.domain.design import ORBITS, Design, OtherObject, Satellite
+from debrisgui.domain.scenario import case_of
 from debrisgui.domain.settings import Settings
 
 _ORBIT_FIELDS = ("perigee_km", "apogee_km", "inclination_deg", "node_deg", "perigee_argument_deg", "anomaly_deg")
@@ -67,11 +68,13 @@ def run_new(options: Namespace) -> int:
     settings, design, description = Settings().with_settings(changes | assignments(options)), Design(), ""
     if options.files:
         design, description = _from_tles(options, settings)
+    elif options.primary or options.secondary:
+        raise InputError("--primary and --secondary choose among TLEs, and no file of those was given.")
     elif options.orbit:
         with typed.about("--orbit", options.orbit):
             design = design.but(satellite=design.satellite.on_orbit(typed.choice(options.orbit, ORBITS)))
     scenario = invented_scenario(_edited(design, options), settings, description)
-    check_plannable(scenario)
+    check_plannable(case_of(scenario))
     save_project(Project(scenario=scenario), options.save)
     (row,) = scenario.conjunctions
     passing = f"passes {row.primary.label} by {units.length(row.miss_m)} at {units.speed(row.speed_m_s)}"

@@ -4,6 +4,7 @@ The window's form and `debrisgui new` are both built from these fields. A design
 back from its conjunctions.
 """
 
+import re
 from datetime import UTC, datetime
 from itertools import count
 from typing import Annotated, Any, Self
@@ -29,6 +30,15 @@ _OwnSigma = Annotated[float, Field(ge=0, le=1e5)]
 _Sigma = Annotated[float, Field(ge=1e-3, le=1e5)]
 _SIGMA_TIP = "The radial, along-track and cross-track position error at TCA, in its own axes."
 _RADIUS_TIP = "The two objects collide if their centres come nearer than the sum of their radii."
+
+
+def _typed_miss(text: str) -> list[float]:
+    """Parse a miss as its radial and its across parts. One number is a radial miss."""
+    if re.fullmatch(r"-?\d+,0\d\d\D*", text):
+        raise InputError("its comma may mark thousands or separate two values; leave it out, or put a space after it")
+    if re.search(r"[,;]|\d\s+[-−+.\d]", text):
+        return typed.numbers(text, "m", 2)
+    return [typed.number(text, "m"), 0.0]
 
 
 class _Fields(Record):
@@ -62,6 +72,8 @@ class _Fields(Record):
             value: Any = text.strip()
             if name == "after_s":
                 value = typed.duration_s(value)
+            elif name == "miss_m":
+                value = _typed_miss(value)
             elif name != "name":
                 value = from_text(value, field.annotation, self.hint(name, "unit"))
             try:

@@ -1,8 +1,9 @@
 """The scenario, which is the released and saved form of a case, and the adapters between the two."""
 
 from datetime import datetime
+from typing import Self
 
-from pydantic import field_validator
+from pydantic import field_validator, model_validator
 
 from debrisgui.common.record import MadeByScripts, shared_fields
 from debrisgui.conjunction.model import Conjunction
@@ -40,6 +41,20 @@ class Scenario(CaseData, metaclass=MadeByScripts):
     @classmethod
     def _one_or_several(cls, rows: object) -> object:
         return (rows,) if isinstance(rows, Conjunction) else rows
+
+    @model_validator(mode="after")
+    def _mark_throughout(self) -> Self:
+        self.__dict__.update(self.marked_throughout().__dict__)
+        return self
+
+    def marked_throughout(self) -> Self:
+        """Return it with every conjunction marked as invented if any is, since burns for that one move them all."""
+        if len({row.invented for row in (*self.conjunctions, *self.others)}) < 2:
+            return self
+        return self.but(
+            conjunctions=tuple(row.but(invented=True) for row in self.conjunctions),
+            others=tuple(row.but(invented=True) for row in self.others),
+        )
 
     def __repr__(self) -> str:
         what = units.count(len(self.conjunctions), "invented conjunction" if self.is_invented else "conjunction")

@@ -130,13 +130,13 @@ class Settings(Record):
             groups[group][name] = value
         return self.but(**{group: getattr(self, group).but(**changes) for group, changes in groups.items()})
 
-    def with_settings(self, changes: Mapping[str, Any]) -> Self:
+    def with_settings(self, changes: Mapping[str, Any] | None = None, **named: Any) -> Self:
         """Return a validated copy with changes. Keys are `group.field` or the field alone, and values may be text.
 
         Two keys are shorthands. `thruster` takes a preset's name, and sets the thrust and the specific impulse. `Q`
         takes the paper's process noise, and sets both spectral densities.
         """
-        settings, changes = self, by_full_keys(changes)
+        settings, changes = self, by_full_keys({} if changes is None else changes) | by_full_keys(named)
         if (key := "maneuver.flown_in_source") in changes:
             is_answered = str(changes[key]).strip().lower() not in ("none", "", "unknown")
             changes = (
@@ -259,6 +259,9 @@ def _with_setting(settings: Record, key: str, value: Any) -> Record:
         raise InputError("it is read from a file, with --calibration FILE")
     if is_duration(key) and isinstance(value, int | float):
         value = f"{value:.15g}s"
+    if name in ("burn_at", "attached_ids") and isinstance(value, tuple | int | float):  # their items are text
+        items, unit = value if isinstance(value, tuple) else (value,), "s" * (name == "burn_at")
+        value = tuple(f"{item:.15g}{unit}" if isinstance(item, int | float) else item for item in items)
     if isinstance(value, str):
         value = from_text(_as_typed(value.strip(), key), SETTINGS[key].annotation, hint(key, "unit"))
     try:

@@ -344,6 +344,10 @@ WORDING: dict[str, Wording] = {
         "The event with {subject} left act on a new ephemeris of yours, {ephemeris}. If that is only a candidate, the "
         "event still needs action. If the satellite is following it, name it in uncertainty.prefer to confirm that."
     ),
+    "satellite_states_disagree": _caution(
+        "At the TCA of {subject}, its source puts the satellite {apart_m:length} from the orbit of the first "
+        "conjunction. Both cannot be right without a large maneuver, so the burns may not have the effect shown."
+    ),
     "tle_disagrees": _caution(
         "At {time}, the TLE of {subject} that is screened is {apart_m:length} from its state in the CDM, which is more "
         "than their errors explain. The screening may be of the wrong orbit: load a newer TLE or an ephemeris."
@@ -369,7 +373,7 @@ WORDING: dict[str, Wording] = {
         "{subject} can maneuver too, so coordinate with its operator before either burns. Contact: {contact}."
     ),
     "smaller_radius": _note(
-        "Your radius of {radius_m:g} m is used for {subject}, though its CDM states {stated_m:.4g} m. To use that, "
+        "Your radius of {radius_m:g} m is used for {subject}, though its source states {stated_m:.4g} m. To use that, "
         "clear risk.hbr_m."
     ),
     "exclusion_radius": _note(

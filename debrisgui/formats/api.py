@@ -15,6 +15,7 @@ from debrisgui.formats import reading
 from debrisgui.formats.project import examples, file
 from debrisgui.formats.project.file import Project
 from debrisgui.formats.syntax.text import decode
+from debrisgui.studies.comparisons import with_run
 from debrisgui.studies.sweeps import Study
 
 
@@ -43,17 +44,19 @@ def load_example(name: str) -> Project:
 
 
 def project_for(subject: Any) -> Project:
-    """Return a project as it is, or the one that holds a result, a scenario, a study or some runs."""
+    """Return a project as it is, or the one that holds a result, a scenario, a study, or some runs or results."""
     if isinstance(subject, Result):
         return Project(scenario=subject.scenario, result=subject)
     if isinstance(subject, Study):
         return Project(scenario=subject.scenario, studies=(subject,))
     if isinstance(subject, Scenario):
         return Project(scenario=subject)
-    if isinstance(subject, Run | list | tuple) and (
-        runs := [expect(run, Run, "Each item") for run in several(subject)]
-    ):
-        return project_for(runs[-1].result).but(runs=tuple(runs))
+    if isinstance(subject, Run | list | tuple) and (items := several(subject)):
+        runs: tuple[Run, ...] = ()
+        for item in items:
+            is_plan = isinstance(item, Result)
+            runs = with_run(runs, item, None, {}) if is_plan else (*runs, expect(item, Run, "Each item"))
+        return project_for(runs[-1].result).but(runs=runs)
     return expect(subject, Project, "project")
 
 

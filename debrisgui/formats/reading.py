@@ -25,6 +25,7 @@ from debrisgui.formats.tle_in_text import holds_tle
 from debrisgui.formats.unusable import UnusableError
 
 _MOST_CAUSES = 12
+_INVENTED_ORBIT = "the orbit of an invented encounter, which must not pass for a real object's"
 _DATA_SUFFIXES = {".cdm", ".kvn", ".omm", ".tle", ".3le", ".debris", ".oem", ".ocm", ".opm", ".sp3", ".itc"}
 _ARCHIVE_SUFFIXES = {".zip", ".gz", ".tgz", ".xz", ".bz2", ".tar"}
 _DATA_MARK = re.compile(
@@ -70,7 +71,7 @@ def _read_text(text: str, source: str, allowance: Allowance, remark: str = "") -
     if library.empty:
         raise InputError(listed(library.warnings))
     if library.ephemerides and INVENTED_MARK in text[: limits.HEAD_BYTES]:
-        raise UnusableError(source, "the orbit of an invented encounter, which must not pass for a real object's")
+        raise UnusableError(source, _INVENTED_ORBIT)
     return Part(source, library)
 
 
@@ -92,7 +93,8 @@ def _failed(source: str, error: InputError, text: str = "", was_packed: bool = F
     if was_packed and suffixes and suffixes[-1] in _ARCHIVE_SUFFIXES:
         suffixes.pop()
     is_named_as_data = not (_DATA_SUFFIXES | _ARCHIVE_SUFFIXES).isdisjoint(suffixes[-1:])
-    if may_hide_data or is_named_as_data or _DATA_MARK.search(text, 0, limits.HEAD_BYTES):
+    is_meant_as_data = may_hide_data or is_named_as_data or _DATA_MARK.search(text, 0, limits.HEAD_BYTES)
+    if is_meant_as_data and kind != _INVENTED_ORBIT:
         found = finding("record_skipped", source, text=f"{error} Nothing was loaded from it.")
         return Part(source, Library(findings=(found,)), error=error)
     return Part(source, Library(findings=(finding("stray_file", source, kind=kind),)), error=error, is_stray=True)

@@ -45,13 +45,14 @@ def _path(path: object, suffixes: tuple[str, ...]) -> Path:
 
 
 def figures(subject: Any) -> dict[str, Figure]:
-    """Return each plot of a result, a project, a study, some runs or an assessment, as a matplotlib figure.
+    """Return each plot of a result, a project, a study, or some runs, results or assessments, as a matplotlib figure.
 
     A result's are named `encounter-plane`, `distance`, `thrust` and `risk`. Runs add `runs`, and a study gives
     `study-epsilon` or the like.
     """
-    if isinstance(subject, Assessment):
-        charts = assessment_charts([subject], RiskSettings(), is_numbered=False)
+    rows = subject if isinstance(subject, list | tuple) else [subject]
+    if rows and all(isinstance(row, Assessment) for row in rows):
+        charts = assessment_charts(rows, RiskSettings(), is_numbered=len(rows) > 1)
     else:
         charts = project_charts(project_for(subject))
     if not charts:
@@ -116,7 +117,7 @@ def export_ephemeris(
         days="" if days is None else str(plain_value(days)),
         step="" if step_s is None else str(plain_value(step_s)),
         is_committed=operational,
-        contact=Contact(**contact),
+        contact=Contact(**{field: str(text) for field, text in contact.items() if text is not None}),
     )
     application.take_in(application.read_as_saved(project.library(), project))
     submission = finish(ephemeris_maker(application, result.satellite.id, result)(request))

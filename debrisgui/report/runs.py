@@ -11,7 +11,7 @@ from debrisgui.domain.replay import Replay
 from debrisgui.domain.result import Result
 from debrisgui.domain.runs import Run
 from debrisgui.domain.setting_words import title_of
-from debrisgui.report.summary import INVENTED, Table, verdict
+from debrisgui.report.summary import INVENTED, PLAIN_HEADLINES, Table, verdict
 from debrisgui.studies.comparisons import MODEL, PROPAGATOR, SOLVER, setting_values
 
 COLUMNS = ("Run", "What changed", "Δv", "Miss", "Risk", "Verdict", "Time")
@@ -19,6 +19,7 @@ CAVEAT = "Each verdict holds only for that run's own settings and data."
 _LINES, _MARKERS = ("-", "--", "-.", ":"), "os^d"
 _SELF_EXPLAINING = tuple(map(title_of, (PROPAGATOR, MODEL, SOLVER)))
 _MOST_IN_LABEL = 2
+_AGREEMENT = 1.05  # the ratio of the dearest Δv to the cheapest
 
 
 def least_miss_m(result: Result) -> float:
@@ -26,12 +27,34 @@ def least_miss_m(result: Result) -> float:
     return min(outcome.after.conjunction.miss_m for outcome in result.outcomes)
 
 
-def run_cells(run: Run) -> tuple[str, ...]:
-    """Return a run's row, under `COLUMNS`."""
+def caveat_of(result: Result) -> str:
+    """Return, in a few words, why a run's verdict is not plainly good. It is empty if it is."""
+    headline = verdict(result).headline.removesuffix(INVENTED)
+    if result.status == "infeasible":
+        return "not safe"
+    return "" if headline in PLAIN_HEADLINES else "with caveats"
+
+
+def agreement_of(runs: Sequence[Run]) -> str:
+    """Explain a comparison in which the propagators agree, since the paper leads its readers to expect a gap."""
+    if len(runs) < 3 or list(setting_values([run.result.scenario for run in runs])) != [title_of(PROPAGATOR)]:
+        return ""
+    delta_vs_m_s = [run.result.delta_v_m_s for run in runs]
+    if {run.result.status for run in runs} != {"safe"} or max(delta_vs_m_s) > _AGREEMENT * min(delta_vs_m_s):
+        return ""
+    return (
+        "The propagators agree, since the dynamics are nearly linear over this uncertainty. The example “A long "
+        "horizon” shows where they do not, and “The paper as published” shows what may cause the paper's gap."
+    )
+
+
+def run_cells(run: Run, among: Sequence[Run] = ()) -> tuple[str, ...]:
+    """Return a run's row, under `COLUMNS`. It says that it is invented if it stands `among` runs that are not."""
+    is_beside_real = any(not other.result.scenario.is_invented for other in among)
     result, figure = run.result, "Bound" if run.result.scenario.risk_model.is_bound else "Pc"
     return (
         str(run.number),
-        run.change,
+        "Invented. " * (is_beside_real and result.scenario.is_invented) + run.change,
         units.speed(result.delta_v_m_s) if result.burns else "none",
         units.length(least_miss_m(result)),
         f"{figure} {units.probability(result.risk_after)}",
@@ -42,7 +65,7 @@ def run_cells(run: Run) -> tuple[str, ...]:
 
 def runs_table(runs: Sequence[Run], plan: Result) -> Table:
     """A row for each run. The one that is the plan says so."""
-    rows = (run_cells(run) for run in runs)
+    rows = (run_cells(run, runs) for run in runs)
     names = (f"{run.number}{' (this plan)' * (run.result is plan)}" for run in runs)
     return Table(COLUMNS, [(name, *row[1:]) for name, row in zip(names, rows, strict=True)])
 
@@ -80,6 +103,6 @@ def drawn_runs(runs: Sequence[Run]) -> list[DrawnRun]:
         colour = (
             palette.PROPAGATORS[propagators[place]] if has_own_colours else palette.SERIES[place % len(palette.SERIES)]
         )
-        label += " (not safe)" * (run.result.status == "infeasible")
+        label += f" ({caveat})" if (caveat := caveat_of(run.result)) else ""
         drawn.append(DrawnRun(run.result, label, colour, _LINES[place % len(_LINES)], _MARKERS[place % len(_MARKERS)]))
     return drawn

@@ -156,13 +156,21 @@ def _brief_pc(pc: float | None) -> str:
     return "under 1e-12" if pc is not None and pc < 1e-12 else units.probability(pc)
 
 
-def key_figures(model: str, before: Assessment, after: Assessment | None = None) -> list[tuple[str, str]]:
-    """The title and the value of the miss, the Pc and the bound, with the value after the burns if that is given."""
+def key_figures(
+    model: str, before: Assessment, after: Assessment | None = None, checked: float | None = None
+) -> list[tuple[str, str]]:
+    """The title and the value of the miss, the Pc and the bound, with the value after the burns if that is given.
+
+    `checked` takes the place of the model's last figure, where a check found a higher one.
+    """
     rows, bound = [before, after] if after else [before], model if RISK_MODELS[model].is_bound else "moment"
+    pcs, bounds = [row.pc for row in rows], [row.risk(bound) for row in rows]
+    if checked is not None:
+        (bounds if bound == model else pcs)[-1] = checked
     return [
         ("Miss distance", " → ".join(units.length(row.conjunction.miss_m) for row in rows)),
-        ("Collision probability", " → ".join(map(_brief_pc, (row.pc for row in rows)))),
-        (f"{RISK_MODELS[bound].scope}, at most", " → ".join(units.probability(row.risk(bound)) for row in rows)),
+        ("Collision probability", " → ".join(map(_brief_pc, pcs))),
+        (f"{RISK_MODELS[bound].scope}, at most", " → ".join(map(units.probability, bounds))),
     ]
 
 

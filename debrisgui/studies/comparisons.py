@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from debrisgui.avoidance.optimize import Options
-from debrisgui.avoidance.planner import optimize
+from debrisgui.avoidance.planner import check_plannable, optimize
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Progress, Stopwatch, Work, as_part
 from debrisgui.domain import units
@@ -62,6 +62,8 @@ def variants_of(settings: Settings, key: str, values: Sequence[Any] = ()) -> lis
 def plan_each(cases: Sequence[Case], options: Options) -> Work[tuple[Timed, ...]]:
     """Plan each case with every check. `Progress.partial` holds the plans so far."""
     made: list[Timed] = []
+    for case in cases:  # a bad value should fail before any run
+        check_plannable(case)
     for number, case in enumerate(cases):
         stopwatch, words = Stopwatch(), f"Run {number + 1} of {len(cases)}"
         plan = yield from as_part(stopwatch.timing(optimize(case, options, advise=False)), number, len(cases), words)
@@ -105,19 +107,34 @@ def _data_changes(old: Scenario, new: Scenario) -> Iterator[str]:
         yield f"After {units.count(len(new.maneuver.flown), 'known burn')}"
 
 
-def change_between(old: Scenario | None, new: Scenario) -> str:
-    """Say what changed from one run's scenario to the next."""
+def change_between(old: Scenario | None, new: Scenario, compared: Mapping[str, str]) -> str:
+    """Say what changed from one run's scenario to the next, after the values that a comparison gives it, by title."""
+    changes = [f"{title}: {value}" for title, value in compared.items()]
     if old is None:
-        return "First run"
-    changes = [*_data_changes(old, new)]
-    changes += [f"{title} {before} → {now}" for title, (before, now) in setting_values([old, new]).items()]
+        return "; ".join(changes) or "First run"
+    changes += _data_changes(old, new)
+    values = setting_values([old, new]).items()
+    changes += [f"{title} {before} → {now}" for title, (before, now) in values if title not in compared]
     more = [f"{len(changes) - _MOST_NAMED} more"] * (len(changes) > _MOST_NAMED)
     return "; ".join(changes[:_MOST_NAMED] + more) or "Nothing"
 
 
-def with_run(runs: Sequence[Run], result: Result, seconds: float | None, is_ticked: bool = False) -> tuple[Run, ...]:
-    """Return some runs with one more."""
-    change = change_between(runs[-1].result.scenario if runs else None, result.scenario)
+def with_run(
+    runs: Sequence[Run], result: Result, seconds: float | None, compared: Mapping[str, str] | None = None
+) -> tuple[Run, ...]:
+    """Return some runs with one more. One that is `compared` with others is ticked."""
+    change = change_between(runs[-1].result.scenario if runs else None, result.scenario, compared or {})
     number = runs[-1].number + 1 if runs else 1
-    run = Run.model_construct(number=number, result=result, change=change, seconds=seconds, is_ticked=is_ticked)
+    run = Run.model_construct(
+        number=number, result=result, change=change, seconds=seconds, is_ticked=compared is not None
+    )
     return within_limit([*runs, run])
+
+
+def with_comparison(runs: Sequence[Run], made: Sequence[Timed]) -> tuple[Run, ...]:
+    """Return some runs, unticked, and then the plans of a comparison so far, ticked."""
+    values, own = setting_values([timed.result.scenario for timed in made]), {id(timed.result) for timed in made}
+    runs = [run.but(is_ticked=False) for run in runs if id(run.result) not in own]
+    for place, (result, seconds) in enumerate(made):
+        runs = with_run(runs, result, seconds, {title: words[place] for title, words in values.items()})
+    return tuple(runs)

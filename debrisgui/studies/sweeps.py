@@ -5,9 +5,7 @@ from concurrent.futures import Executor
 from contextlib import suppress
 from itertools import product
 
-from debrisgui.avoidance.planner import bare_plan
-from debrisgui.avoidance.resolve import resolve
-from debrisgui.avoidance.setup import prepare
+from debrisgui.avoidance.planner import bare_plan, check_plannable
 from debrisgui.common.errors import InputError
 from debrisgui.common.executors import as_finished
 from debrisgui.common.progress import Progress, Work, finish
@@ -161,10 +159,8 @@ def study(
         raise InputError(f"A study needs at least 1 seed and at most {_MOST_RUNS:,} runs, not {seeds} seeds.")
     seeds = 1 if kind == "propagators" else seeds
     blank = Study.model_construct(kind=kind, scenario=scenario, values=values, seeds=seeds, propagators=propagators)
-    for value in values:
-        prepare(
-            resolve(_case_for(blank, scenario.controller.seed + seeds - 1, value, propagators[0]))
-        )  # a bad value should fail before any run
+    for value in values:  # a bad value should fail before any run
+        check_plannable(_case_for(blank, scenario.controller.seed + seeds - 1, value, propagators[0]))
     kept = earlier.runs if earlier and (earlier.kind, earlier.scenario) == (kind, scenario) else ()
     return _completed(blank, kept, None if has_registered() else executor)
 

@@ -54,6 +54,12 @@ def test_no_switch_makes_an_unsafe_plan_safe():
         assert stepwise.status == "infeasible" or stepwise.outcomes[0].after.conjunction.miss_m > 0.995 * reach_m
 
 
+def test_a_study_marks_the_points_that_are_not_safe():
+    done = finish(study(example("paper-as-published"), "epsilon", [0.05], 1))
+    (marks,) = (series for series in study_chart(done).panels[1].series if series.label.startswith("Not safe"))
+    assert marks.y.tolist() == [run.delta_v_m_s for run in done.runs if run.propagator != "linear"]
+
+
 def test_the_published_cem_says_that_it_cannot_plan_impulses():
     with pytest.raises(InputError, match="impulses"):
         finish(plan(example("paper-as-published", style="impulse")))

@@ -69,7 +69,15 @@ def test_a_propagator_that_understates_the_errors_never_gives_a_wrong_safe():
     assert remade.delta_v_m_s == pytest.approx(planned("cdm").delta_v_m_s, rel=1e-3)
 
 
-@pytest.mark.parametrize("moments", [lambda model: 3, lambda model: (0, 0), scaled_linear(np.nan)])
+@pytest.mark.parametrize(
+    "moments",
+    [
+        lambda model: 3,
+        lambda model: (0, 0),
+        scaled_linear(np.nan),
+        lambda model: (model.linearised()[0], -scaled_linear(1)(model)[1]),
+    ],
+)
 def test_a_propagator_with_a_wrong_answer_is_named(moments):
     register_propagator("broken", moments)
     with pytest.raises(InputError, match="propagator broken"):
@@ -88,6 +96,16 @@ def test_a_risk_model_is_met_at_its_own_clearance_and_gets_a_caution(bound):
         Profile("1").changed({"model": "symmetric"})
 
 
+@pytest.mark.parametrize(
+    ("bound", "clearance"), [(lambda m: min(1, 1 / m**4), 100**0.25), (lambda m: 1 / math.exp(m), math.log(100))]
+)
+def test_a_bound_may_overflow_at_its_ends(bound, clearance):
+    register_risk_model("plain", bound)
+    assert finish(plan(example("cdm", model="plain"))).outcomes[0].after.plane.clearance == pytest.approx(
+        clearance, rel=1e-3
+    )
+
+
 def test_a_solver_is_checked_as_any_other():
     register_solver("bisect", along_track)
     register_solver("idle", lambda problem: 0 * problem.previous)
@@ -102,6 +120,8 @@ def test_a_solver_is_checked_as_any_other():
         lambda: register_propagator("Linear", scaled_linear(1)),
         lambda: register_propagator("<b>", scaled_linear(1)),
         lambda: register_solver("mine", None),
+        lambda: register_risk_model("zero", lambda m: 0 * m),
+        lambda: register_risk_model("two", lambda m, epsilon: 1),
         lambda: register_risk_model("rising", lambda m: m),
         lambda: register_risk_model("flat", lambda m: 0 * m + 0.5),
     ],

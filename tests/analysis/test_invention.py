@@ -147,7 +147,10 @@ def test_two_tles_are_made_to_pass_on_the_satellites_own_orbit(cli, tmp_path, te
         ("--altitude-km 20", "--altitude-km cannot be '20'"),
         ("--altitude-km 700 --apogee-km 600", "must not be below"),
         ("--inclination-deg 200", "--inclination-deg"),
-        ("--miss-m 41", "2 values"),
+        ("--miss-m 41,0,3", "2 values"),
+        ("--miss-m 1,000", "thousands"),
+        ("--q 0.05", "Shorten the warning time"),
+        ("--primary 5", "no file"),
         ("--secondary-sigma-m 0,0,0", "--secondary-sigma-m"),
         ("--primary-sigma-m -1,2,3", "--primary-sigma-m"),
         ("--tca 03/04/2026", "ambiguous"),
@@ -190,7 +193,9 @@ def test_an_invented_encounter_never_passes_for_a_real_one(cli, tmp_path):
     out = tmp_path / "out"
     assert cli("plan", project, "--out", out, "--movie", "none")[0] == 0
 
-    assert box.add(out).new == 0 and box.entry(-10).summary.level == "act"
+    added = box.add(out)
+    assert not [found for found in added.findings if found.severity != "note"]
+    assert added.new == 0 and box.entry(-10).summary.level == "act"
     with pytest.raises(InputError, match="invented"):
         box.decide(-10, "burn_planned", result=result)
     assert read_files(out / "after.cdm").conjunctions[0].invented

@@ -78,6 +78,12 @@ SAME = {
         "'energy_weights': np.arange(1, 4)})",
         "scenario.with_settings({'lead': 7200, 'epsilon': '50%', 'seed': 3.0, 'energy_weights': [1, 2, 3]})",
     ],
+    "scenario.with_settings({'burn_at': '3600s, 7200s', 'attached_ids': '25544'})": [
+        "scenario.with_settings(burn_at=[3600, timedelta(hours=2)], attached_ids=25544)",
+        "scenario.with_settings({'burn_at': np.array([3600, 7200])}, attached_ids=[25544])",
+    ],
+    "list(figures(finish(compare(scenario, 'solver'))))": ["list(figures([result, result]))"],
+    "list(figures(result.outcomes[0].before))": ["list(figures([result.outcomes[0].before]))"],
     "replan_from(result, NOON)": [
         "replan_from([result], '2020-01-29 12:00', [])",
         "replan_from(result, NOON, read_files(CDM).conjunctions[:0])",
@@ -125,6 +131,10 @@ def test_a_natural_call_gives_what_the_usual_one_does(names, usual, natural):
         *("conjunction_from_states(*states[:4], np.tri(3))", "conjunction_from_states(*states[:4], -np.eye(3))"),
         *("conjunction_from_states(*states[:4], None)", "conjunction_from_states(NOON, states[1] / 1e3, *states[2:])"),
         "conjunction_from_states(NOON, states[1][:3], *states[2:])",
+        "conjunction_from_states(NOON, states[1] + np.append(states[1][3:], [0, 0, 0]), *states[2:])",
+        *("plan(scenario, library)", "plan(scenario.with_settings(lead='400d'))", "assess(scenario, known=[])"),
+        *("plan(scenario.with_settings(longitude_box_deg=0.1))", "rescreen(result, read_files(CDM))"),
+        *("screen(library, 13777, shift=3)", "replan_from(result, NOON, (), ['no'])"),
         *("figures(scenario)", "figures(5)", "write_report(scenario, folder / 'r.pdf')", "show(library)"),
         *("write_report(result, folder / 'r.doc')", "save_view(result, folder / 'v.png', 5)"),
         *(
@@ -178,6 +188,22 @@ def test_states_and_covariances_give_the_figures_of_their_cdm():
         (assessed,) = finish(assess(row))
         assert assessed.pc == pytest.approx(cdm.stated_pc, rel=1e-4) and "invented" in codes(assessed)
         assert assessed.risk("moment") == pytest.approx(expected.risk("moment"), rel=1e-3) and not assessed.cautions
+
+
+def test_one_invented_conjunction_marks_its_whole_scenario():
+    real = made.message()
+    states = real.primary.state, real.secondary.state, np.eye(3), np.eye(3)
+    what_if = conjunction_from_states(real.tca, *states, primary_id=real.primary.id)
+    assert all(row.invented for row in Scenario(conjunctions=[real, what_if]).conjunctions)
+    result = finish(plan(Scenario(conjunctions=real).but(conjunctions=(real, what_if))))
+    assert all(outcome.after.conjunction.invented for outcome in result.outcomes)
+
+
+def test_a_satellite_that_cannot_be_in_both_places_gets_a_caution():
+    first = made.message()
+    later = first.but(tca=first.tca + timedelta(minutes=48), secondary=first.secondary.but(id="99"))
+    assert "satellite_states_disagree" in codes(finish(plan([first, later])), "caution")
+    assert "satellite_states_disagree" not in codes(planned("ten-threats"))
 
 
 def test_a_zero_covariance_of_the_other_object_is_never_clear():

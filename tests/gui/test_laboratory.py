@@ -36,8 +36,9 @@ def form(app):
 
 def test_the_papers_scenario_is_rebuilt_by_hand_compared_and_exported(app, form, pick, tmp_path):
     assert form.isVisible() and clipped(form) == [] and "INVENTED" in app.verdict and "INVENTED" in app.scene_text()
+    fill(app, Q="0.05", risk__epsilon="0.05", other__miss_m="41", acceleration="100 N")
+    assert "Shorten the warning time" in app.panel_text() and form.fields["acceleration"].text() == "0.2"
     fill(app, satellite__radius_m="50", other__radius_m="50", maneuver__lead="10 s", acceleration="0.05 km/s^2")
-    fill(app, Q="0.05", risk__epsilon="0.05")
     assert form.fields["uncertainty.noise_velocity_m2_s3"].text() == "500"
     assert app.plan().status == "safe" and app.document.case.spacecraft.thrust_n == 500 * 50
     runs = app.controller.runs
@@ -45,12 +46,14 @@ def test_the_papers_scenario_is_rebuilt_by_hand_compared_and_exported(app, form,
     app.click(runs.buttons["uncertainty.propagator"])
     app.settle()
     assert [run.is_ticked for run in app.document.runs] == [False, True, True, True, True]
+    assert [run.change for run in app.document.runs[1:3]] == ["Propagator: Linear", "Propagator: Unscented"]
+    assert "The propagators agree" in runs.agreement.text()
     assert all(f"Run {number}: {name}" in app.scene_text() for number, name in ((2, "Linear"), (4, "Monte Carlo")))
     pick(tmp_path / "figure.pdf")
     app.click(runs.save_figure)
     app.settle()
     text = PdfReader(tmp_path / "figure.pdf").pages[0].extract_text()
-    assert "Run 3: Unscented" in text and "invented" in text
+    assert "Run 3: Unscented" in text and "invented" in text and "Time from TCA (s)" in text
 
 
 def test_a_refused_value_is_put_back_with_its_reason_under_it(app, form):
@@ -110,6 +113,9 @@ def test_editing_real_data_makes_a_copy_that_keeps_the_runs_and_asks_before_losi
     fill(app, other__miss_m="10, 10")
     assert app.document.case.is_invented and not app.document.library.objects and app.document.modified
     assert form.isVisible() and app.plan() and app.document.runs[0].result is real
+    app.controller.show_tab("Runs")
+    rows = map(app.controller.runs.table.topLevelItem, range(2))
+    assert [row.text(1).startswith("Invented") for row in rows] == [False, True]
     app.open_example("cdm")
     assert not form.isVisible() and app.controller.setup.plan_button.isVisible()
 
@@ -148,6 +154,9 @@ def test_runs_are_ticked_drawn_gone_back_to_and_removed(app):
     runs.table.setCurrentItem(runs.table.topLevelItem(0))
     app.click(runs.go_back)
     assert app.document.current_result is first and app.editor("risk.epsilon").text() == "0.01"
+    app.answers = ["Cancel", "Remove"]
+    app.click(runs.remove)
+    assert len(app.document.runs) == 2
     app.click(runs.remove)
     assert [run.number for run in app.document.runs] == [2] and app.document.current_result is first
 

@@ -182,7 +182,8 @@ def test_a_burn_that_only_a_further_check_fails_shows_that_figure_everywhere(app
     figure = units.probability(result.risk_after)
     assert result.outcomes[0].after.risk("moment") < 0.01 < result.risk_after
     assert f"{figure} > ε" in app.scene_text() and "NOT SAFE" in app.scene_text()
-    assert f"With every check counted, the worst-case bound is {figure}" in app.panel_text()
+    assert app.controller.result.figures.shown["For any distribution, at most"].endswith(f"→ {figure}")
+    assert "counts every check" in app.panel_text()
 
 
 def test_a_speed_is_seconds_of_flight_to_a_second_and_the_clock_agrees_with_the_plots(app):

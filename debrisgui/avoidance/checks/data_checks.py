@@ -1,5 +1,6 @@
 """Checks on the data behind a verdict: its gaps, its dates, and the maneuvers that it may or may not include."""
 
+import math
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
@@ -19,6 +20,7 @@ from debrisgui.domain.scenario import case_findings
 from debrisgui.domain.settings import registered
 
 _CALLED_OFF = 0.5  # a plan with less than this share of an earlier burn is taken as cancelling it
+_SAME_ORBIT = 0.5  # of the orbit's radius, or about 30° along it: more than a week of unmodelled drag explains
 _INCLUSION_CODES = {True: "flown_included", False: "flown_added", None: "flown_either_way"}
 
 
@@ -41,11 +43,20 @@ def _simulation_findings(case: Case) -> Iterator[Finding]:
         yield finding("simulated_tracking", severity="note" if is_study and case.targets else "caution")
 
 
+def _orbit_findings(attempt: Attempt) -> Iterator[Finding]:
+    """Report a target whose satellite is nowhere near the one orbit along which the burns are propagated."""
+    for _, anchored in attempt.run.accounts:
+        stated, followed = anchored.conjunction.primary.state[:3], anchored.threat.satellite.state[:3]
+        if (apart_m := math.dist(stated, followed)) > _SAME_ORBIT * math.hypot(*followed):
+            yield finding("satellite_states_disagree", anchored.conjunction.secondary.label, apart_m=apart_m)
+            return
+
+
 def data(attempt: Attempt) -> CheckReport:
     """Report the gaps in the data, and whatever undermines a target's figures."""
     run, case = attempt.run, attempt.case
     findings = [*case_findings(case.but(gaps=gaps_except(case.gaps, "not_screened"))), *run.resolved.findings]
-    findings += [*run.overrides.notes, *_date_findings(attempt), *_simulation_findings(case)]
+    findings += [*run.overrides.notes, *_date_findings(attempt), *_simulation_findings(case), *_orbit_findings(attempt)]
     findings += [finding("own_risk_model", name) for name in registered("risk.model") if name == case.risk.model]
     # A plan for an object that cannot maneuver is most likely for the wrong one of the two.
     satellites = (cdm.primary for row in run.rows for cdm in row.cdms)

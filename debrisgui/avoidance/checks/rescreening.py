@@ -227,5 +227,5 @@ def rescreen_plan(plan: Plan, library: Library, search: Search, executor: Execut
     if plan.catalogue and not (case.catalogue and case.catalogue.digest == library.digest):
         case = case.but(catalogue=catalogue_use(library, satellite.id, search), orbits=library)
         planning = optimize(case, Options(plan_checks=checks, executor=executor))
-        return (yield from because("Planning again for the new catalogue", planning))
-    return (yield from with_plan_checks(plan.but(case=case.but(orbits=library)), checks, executor))
+        return because("Planning again for the new catalogue", planning)
+    return with_plan_checks(plan.but(case=case.but(orbits=library)), checks, executor)

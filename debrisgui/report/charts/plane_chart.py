@@ -41,7 +41,7 @@ class PlaneFrame:
         self._axes = axes * np.sign(axes[[0, 1], np.abs(axes).argmax(axis=1)])[:, None]
         self._model, self._is_planar = model, geometry.planar
         is_round = form.sigma_m[0, :2].max() < 1.1 * form.sigma_m[0, :2].min()
-        self._names = ("First axis", "Second axis") if is_round else ("Wide axis", "Thin axis")
+        self._names = ("Encounter plane, x", "Encounter plane, y") if is_round else ("Wide axis", "Thin axis")
         self._thin_name = "Radial" if abs(self._axes[1, 0]) > _NEARLY_RADIAL else "Thin-axis"
         reach_m = max(kappa(geometry, model, epsilon), 1.0) * form.sigma_m[0, :2].max() + norm(form.miss_m)[0]
         self._unit_m, self._unit = (1e3, "km") if reach_m > 2000 else (1.0, "m")

@@ -32,13 +32,20 @@ def dv_unit(largest_m_s: float) -> tuple[float, str]:
     return (1e-3, "mm/s") if largest_m_s < 1 else (1.0, "m/s")
 
 
+def charted_until_s(replay: Replay) -> float:
+    """Return where a plot of the whole run ends. A long coast after a short warning would squeeze the burns flat."""
+    burns = burn_arrays(replay.burns, replay.epoch)
+    last_s = max([*(encounter.tca_s for encounter in replay.encounters), *burns.end_s.tolist()])
+    return float(min(replay.end_s, last_s + (last_s - replay.start_s) / 2))
+
+
 class _RunClock:
     """The whole run's time axis, counted from one encounter's TCA, as the playback's clock is."""
 
     def __init__(self, replay: Replay, index: int) -> None:
         self._replay = replay
         self._origin_s = replay.encounters[index].tca_s
-        self._unit_s, name = time_unit(replay.end_s - replay.start_s)
+        self._unit_s, name = time_unit(charted_until_s(replay) - replay.start_s)
         origin = f"TCA {index + 1}" if len(replay.encounters) > 1 else "TCA"
         self._label = f"Time from {origin} ({name})"
 
@@ -123,7 +130,7 @@ def distance_chart(replay: Replay, index: int = 0) -> Chart:
 def thrust_chart(replay: Replay, index: int = 0) -> Chart:
     """The thrust, or the impulses, along each RTN axis through the run."""
     burns, clock = burn_arrays(replay.burns, replay.epoch), _RunClock(replay, index)
-    edges_s = np.concatenate([[replay.start_s, replay.end_s], burns.start_s, burns.end_s])
+    edges_s = np.concatenate([[replay.start_s, charted_until_s(replay)], burns.start_s, burns.end_s])
     times_s = np.unique(np.concatenate([edges_s - 1e-4, edges_s + 1e-4]))
     unit_m_s, name = dv_unit(burns.total_m_s)
     if len(burns) and not burns.duration_s.any():
@@ -150,7 +157,7 @@ def thrust_chart(replay: Replay, index: int = 0) -> Chart:
 def risk_chart(replay: Replay, index: int = 0) -> Chart:
     """The risk that the controller saw at each step, against ε."""
     model, clock = RISK_MODELS[replay.risk_model], _RunClock(replay, index)
-    x = clock.x(np.array([[step.time_s, min(step.until_s, replay.end_s)] for step in replay.steps]).ravel())
+    x = clock.x(np.minimum([[step.time_s, step.until_s] for step in replay.steps], charted_until_s(replay)).ravel())
 
     def curve(label: str, view: str, colour: str, style: str) -> Series:
         risks = [

@@ -16,8 +16,8 @@ from debrisgui.domain.typed import duration_s
 from debrisgui.orbits.kepler import period_s
 from debrisgui.report.charts.chart import Chart, Panel, Series, plane_scale
 from debrisgui.report.charts.plane_chart import PlaneFrame, centre_of, frame_of
-from debrisgui.report.charts.run_charts import dv_unit, time_unit, unburned_words
-from debrisgui.report.runs import CAVEAT, DrawnRun, drawn_runs, least_miss_m
+from debrisgui.report.charts.run_charts import charted_until_s, dv_unit, time_unit, unburned_words
+from debrisgui.report.runs import CAVEAT, DrawnRun, agreement_of, drawn_runs, least_miss_m
 from debrisgui.studies.hindsight import estimate_offset_m
 
 _WIDE_RANGE = 30  # a sweep whose values span this ratio gets a logarithmic axis
@@ -49,7 +49,7 @@ def _plane_series(runs: Iterable[DrawnRun], replay: Replay, index: int, frame: P
 
 def _spent(run: DrawnRun, own: Replay, place: int, unit_s: float, unit_m_s: float) -> Series:
     burns = burn_arrays(own.burns, own.epoch)
-    times_s = np.unique(np.concatenate([[own.start_s, own.end_s], burns.start_s - 1e-4, burns.end_s + 1e-4]))
+    times_s = np.unique(np.concatenate([[own.start_s, charted_until_s(own)], burns.start_s - 1e-4, burns.end_s + 1e-4]))
     x, y = (times_s - own.encounters[place].tca_s) / unit_s, burns.delivered(times_s) @ burns.sizes_m_s / unit_m_s
     return Series(run.label, x, y, run.colour, run.line)
 
@@ -91,7 +91,7 @@ def risk_with_runs(chart: Chart, replay: Replay, index: int, runs: Sequence[Draw
     (panel,), more = chart.panels, []
     assert panel.clock and panel.y_range
     for run, own, place in _matching(runs, replay, index):
-        times_s = np.array([[step.time_s, min(step.until_s, own.end_s)] for step in own.steps]).ravel()
+        times_s = np.minimum([[step.time_s, step.until_s] for step in own.steps], charted_until_s(own)).ravel()
         risks = np.repeat([*(step.risk for step in own.steps[:-1]), run.result.risk_after], 2)
         x = (times_s - own.encounters[place].tca_s) / panel.clock[1]
         more.append(Series(run.label, x, np.maximum(risks, 1e-300), run.colour, run.line))
@@ -138,12 +138,13 @@ def runs_chart(runs: Sequence[Run], index: int = 0) -> Chart:
         )
         return Chart("runs", "Runs compared", f"The Δv and the miss of each run of the sweep. {CAVEAT}", panels)
     index = min(index, len(replay.encounters) - 1)
-    frame, (unit_s, name) = frame_of(replay, index, -1), time_unit(replay.end_s - replay.start_s)
+    frame, (unit_s, name) = frame_of(replay, index, -1), time_unit(charted_until_s(replay) - replay.start_s)
     ghost, centre_m = replay.steps[-1].sightings[index].unmaneuvered, centre_of(replay, index, -1)
     series = [*_plane_series(drawn, replay, index, frame)]
     series.append(frame.spot(unburned_words(replay), ghost, palette.WITHOUT_BURNS, "x", centre_m))
+    series.append(Series("Outlines: the keep-out zones", np.empty(0), np.empty(0), palette.NEUTRAL))
     spent = tuple(_spent(*match, unit_s, unit_m_s) for match in _matching(drawn, replay, index))
     plane = frame.chart("", "", series).panels[0]
     caption = "Each run's keep-out zone and where its plan passes on the encounter plane, and the Δv that it spends."
     panels = plane, Panel(f"Time from TCA ({name})", f"Δv spent ({unit})", spent)
-    return Chart("runs", "Runs compared", f"{caption} {CAVEAT}", panels)
+    return Chart("runs", "Runs compared", " ".join(filter(None, [caption, agreement_of(runs), CAVEAT])), panels)

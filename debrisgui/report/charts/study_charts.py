@@ -87,7 +87,14 @@ def _sweep_chart(study: Study) -> Chart:
             if printed := published(study, name):
                 figures = np.array(list(printed.values())).T / scale
                 y, spread = figures[:2] if quantity == "min_distance_m" else figures[2:]
-                series.append(Series(f"Paper: {_words(name)}", np.array([*printed]), y, colour, "x", "band", spread))
+                series.append(Series(f"Paper: {_words(name)}", np.array([*printed]), y, colour, ".", "band", spread))
+        if unsafe := [
+            (value, _mean_and_deviation(runs, quantity)[0] / scale)
+            for value, _, runs in _groups(study)
+            if any(run.status == "infeasible" for run in runs)
+        ]:
+            x, y = np.array(unsafe).T
+            series.append(Series("Not safe, in some or all runs", x, y, palette.SAFE_SET, "x"))
         return Panel(_axis(study.kind), y_label, tuple(series), log_x=min(study.values) > 0 and bool(series))
 
     return Chart(
@@ -114,7 +121,8 @@ def _propagators_chart(study: Study) -> Chart:
             (mean_m + plane @ sighting.planned.miss_rtn_m) / 1e3,
         )
         series.append(Series(f"{_words(run.propagator)}, 3σ", ring_km[:, 0], ring_km[:, 1], colour, line))
-        series.append(point(f"Satellite, {_words(run.propagator)}", satellite_km[0], satellite_km[1], colour, marker))
+        name = f"Satellite, {_words(run.propagator)}" + " (not safe)" * (run.status == "infeasible")
+        series.append(point(name, satellite_km[0], satellite_km[1], colour, marker))
     return Chart(
         "study-propagators",
         study_title("propagators"),

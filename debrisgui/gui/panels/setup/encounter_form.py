@@ -20,7 +20,9 @@ from debrisgui.gui.panels.setup.settings_form import in_form_terms
 
 _ELEMENTS, _TLE = "Elements", "From a TLE…"
 _Q_TIP = "The paper's Q, in km²/s² and km²/s⁴, held over steps of 0.01 s. It sets both densities below. It uses 0.05."
-_THRUST_TIP = "The most that the thruster gives, which sets its thrust. The paper's is 0.05 km/s²; type it so."
+_THRUST_TIP = "The most that the thruster gives. You may also type it as 0.05 km/s², or as a thrust such as 20 N."
+_PAPER_VALUES = "For the paper, type 50 m/s², 10 s, 0.05 for Q and for ε, and radii that add up to its 100 m."
+_WARNING_TIME = "Warning time"
 
 
 class Field(QLineEdit):
@@ -85,9 +87,16 @@ class EncounterForm(QWidget):
             self._fold(
                 "Its orbit and name", self._row(other("perigee_km"), other("apogee_km")), self._row(other("name"))
             ),
-            self._row(self._setting("maneuver.lead", "Warning time"), self._acceleration()),
+            self._row(self._acceleration(), self._setting("maneuver.lead", _WARNING_TIME)),
             self._row(self._paper_q(), self._setting("risk.epsilon", "Accepted risk, ε")),
-            self._fold("Process noise in SI", self._row(*map(self._setting, NOISE_KEYS))),
+            self._fold(
+                "Horizon, and noise in SI",
+                self._row(
+                    self._setting("controller.period", "Control period"), self._setting("controller.horizon", "Horizon")
+                ),
+                self._row(*map(self._setting, NOISE_KEYS)),
+            ),
+            widgets.caption(_PAPER_VALUES),
             None,
         )
         layout.setContentsMargins(widgets.PANEL_MARGIN, 0, widgets.PANEL_MARGIN, 0)
@@ -176,12 +185,15 @@ class EncounterForm(QWidget):
             return f"{spacecraft.thrust_n / spacecraft.mass_kg:.4g}", ""
 
         def write(text: str) -> None:
+            if text.strip().endswith("N"):
+                self._document.change_settings({"thrust_n": text})
+                return
             with typed.about("The acceleration", text):
                 if (m_s2 := typed.number(text, "m/s²")) < 0:
                     raise InputError("it cannot be negative")
             self._document.change_settings({"thrust_n": m_s2 * self._document.case.spacecraft.mass_kg})
 
-        return self._field("acceleration", "Thrust (m/s²)", _THRUST_TIP, read, write)
+        return self._field("acceleration", "Acceleration (m/s²)", _THRUST_TIP, read, write)
 
     def _try(self, editor: QWidget, change: Callable[[], None]) -> None:
         for complaint in self.complaints.values():
@@ -189,7 +201,8 @@ class EncounterForm(QWidget):
         try:
             change()
         except InputError as error:
-            self.complaints[editor].setProperty("text", in_form_terms(str(error)))
+            words = in_form_terms(str(error)).replace(str(SETTINGS["maneuver.lead"].title), _WARNING_TIME)
+            self.complaints[editor].setProperty("text", words)
             self.complaints[editor].show()
             self._context.refuse(error)
         self._display()
@@ -206,6 +219,8 @@ class EncounterForm(QWidget):
     def _choose_orbit(self, name: str) -> None:
         if name in ORBITS:
             self._put_on(partial(self._design.satellite.on_orbit, name))
+            if self._design.satellite.apogee_km is not None:  # the altitude in sight is then only the perigee's
+                self.elements.header.setChecked(True)
         elif name == _ELEMENTS:
             self.elements.header.setChecked(True)
         else:

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetIt
 from debrisgui.app.studies import MODEL, PROPAGATOR, SOLVER
 from debrisgui.common import palette
 from debrisgui.common.errors import InputError
-from debrisgui.domain import typed
+from debrisgui.domain import typed, units
 from debrisgui.domain.runs import Run
 from debrisgui.domain.settings import SETTINGS, hint, is_numeric
 from debrisgui.gui import theme, widgets
@@ -21,7 +21,7 @@ from debrisgui.gui.panels.setup.settings_form import in_form_terms
 from debrisgui.gui.views.chart_view import ChartView
 from debrisgui.report import summary
 from debrisgui.report.charts.run_overlays import runs_chart
-from debrisgui.report.runs import COLUMNS, drawn_runs, run_cells
+from debrisgui.report.runs import COLUMNS, agreement_of, caveat_of, drawn_runs, run_cells
 
 _COMPARISONS = {
     PROPAGATOR: ("Every propagator", "Plan with each propagator, and keep each one's own plan, safe or not."),
@@ -31,7 +31,6 @@ _COMPARISONS = {
 _FIRST_SWEEPS = {"risk.epsilon": "ε", "Q": "Process noise Q", "maneuver.lead": "Warning time"}
 _EXAMPLES = {"risk.epsilon": "0.05, 0.01, 0.001", "Q": "0.005, 0.01, 0.05", "maneuver.lead": "1h, 3h, 6h, 12h"}
 _VERDICT, _CHANGE = COLUMNS.index("Verdict"), COLUMNS.index("What changed")
-_TONES = {"infeasible": "danger", "doubtful": "caution"}
 _ROOM_FOR_BOTH_EMS = 33
 
 
@@ -71,10 +70,10 @@ class RunsTab(QWidget):
         self.save_figure = widgets.button(
             "Save the figure…", "Save the figure of the ticked runs, or its data.", self.view.save
         )
-        self.hint = widgets.caption()
+        self.hint, self.agreement = widgets.caption(), widgets.label()
         top = widgets.row(*self.buttons.values(), self.setting, self.values, self.sweep, grows=self.values)
         bottom = widgets.row(self.go_back, self.remove, self.hint, self.show_figure, self.save_figure, grows=self.hint)
-        layout = widgets.column(top, self.table, self.view, bottom, margin=widgets.MARGIN)
+        layout = widgets.column(top, self.table, self.view, self.agreement, bottom, margin=widgets.MARGIN)
         layout.setStretch(1, 1)
         layout.setStretch(2, 2)
         self.setLayout(layout)
@@ -126,8 +125,10 @@ class RunsTab(QWidget):
 
     def _remove(self) -> None:
         numbers = {run.number for run in self._selected()}
-        self.table.clearSelection()
-        self._document.remove_runs(numbers)
+        question = f"Remove {units.count(len(numbers), 'run')}? This cannot be undone."
+        if self._context.ask(question, ["Remove", "Cancel"]) == "Remove":
+            self.table.clearSelection()
+            self._document.remove_runs(numbers)
 
     def _go_back(self) -> None:
         if self.go_back.isEnabled() and self._context.commit_typing():
@@ -150,17 +151,18 @@ class RunsTab(QWidget):
         self.save_figure.setEnabled(bool(document.ticked_runs))
 
     def _fill(self, item: QTreeWidgetItem, run: Run, colour: str | None) -> None:
-        document, verdict, cells = self._document, summary.verdict(run.result), list(run_cells(run))
+        document, verdict = self._document, summary.verdict(run.result)
+        cells = list(run_cells(run, document.runs))
         is_plan, is_stale = run.result is document.current_result, not document.is_on_this_data(run)
-        cells[_VERDICT] = shorten(cells[_VERDICT], 28, placeholder="…") + " (other data)" * is_stale
+        cells[_VERDICT] = shorten(cells[_VERDICT], 36, placeholder="…") + " (other data)" * is_stale
         font = self.table.font()
         font.setBold(is_plan)
         for column, text in enumerate(cells):
             item.setText(column, text)
             item.setFont(column, font)
             item.setForeground(column, QColor(theme.colour("faint" if is_stale else "ink")))
-        if verdict.tone in _TONES:
-            item.setForeground(_VERDICT, QColor(theme.colour(_TONES[verdict.tone])))
+        if caveat_of(run.result):
+            item.setForeground(_VERDICT, QColor(theme.colour("danger" if verdict.tone == "infeasible" else "caution")))
         item.setData(_CHANGE, Qt.ItemDataRole.DecorationRole, colour and QColor(palette.tint(colour, theme.is_dark())))
         item.setToolTip(_CHANGE, f"<p>{html.escape(run.change)}</p>")
         item.setToolTip(_VERDICT, f"<p>{html.escape(in_form_terms(f'{verdict.headline}. {verdict.sentence}'))}</p>")
@@ -182,6 +184,8 @@ class RunsTab(QWidget):
         if has_grown:
             self.table.scrollToBottom()
         self.hint.setText("Ticked runs are drawn in 3D and in the plots." if runs else "Each Plan adds a row here.")
+        self.agreement.setText(words := agreement_of(ticked))
+        self.agreement.setVisible(bool(words))
         if (drawn := ([id(run.result) for run in ticked], self._document.focus)) != self._drawn:
             self._drawn = drawn
             self.view.show_chart(partial(runs_chart, ticked, self._document.focus) if ticked else None)

@@ -16,6 +16,12 @@ def _has_changed(result: Result, index: int) -> bool:
     return bool(result.burns) or has_news(result.replay, index)
 
 
+def _understated(result: Result) -> float | None:
+    """Return the controller's own risk after the burns, for one conjunction, if a check found a higher one."""
+    own = result.outcomes[0].after.risk(result.scenario.risk.model) if len(result.outcomes) == 1 else None
+    return own if own is not None and result.risk_after > 1.01 * own else None
+
+
 def _basis(result: Result | None, replay: Replay | None, index: int) -> str:
     """Say what the figures leave out that the scene and the verdict count."""
     if replay is None:
@@ -25,10 +31,9 @@ def _basis(result: Result | None, replay: Replay | None, index: int) -> str:
         return f"These leave out the known burns. With those the {noun} is {risk}."
     before = ["the known burns"] * bool(replay.with_fixed_burns) + ["tracking"] * has_news(replay, index)
     sentences = [f"The first figures are from before {' and '.join(before)}."] * bool(before)
-    if result and len(result.outcomes) == 1:
-        listed, model = result.outcomes[0].after.risk(result.scenario.risk.model), result.scenario.risk_model
-        if listed is not None and result.risk_after > 1.01 * listed:
-            sentences.append(f"With every check counted, the {model.noun} is {units.probability(result.risk_after)}.")
+    if result and (own := _understated(result)) is not None:
+        noun = result.scenario.risk_model.noun
+        sentences.append(f"That {noun} counts every check. The controller's own is {units.probability(own)}.")
     return " ".join(sentences)
 
 
@@ -74,6 +79,7 @@ class KeyFigures(QWidget):
                 result.scenario.risk.model,
                 outcome.before,
                 outcome.after if _has_changed(result, document.shown_index) else None,
+                None if _understated(result) is None else result.risk_after,
             )
             figures += [summary.summed_figure(result)] if len(result.outcomes) > 1 else []
             other = outcome.before.conjunction.secondary.label

@@ -189,7 +189,8 @@ class ResultPanel(QWidget):
         self._show_verdict()
         self.figures.display()
         if result:
-            self._show_digest(digest_of_plan(result, document.shown_index))
+            digest, said = digest_of_plan(result, document.shown_index), summary.brief_sentence(result)
+            self._show_digest(digest._replace(top=tuple(point for point in digest.top if point.text != said)))
         elif quiet := no_target_status(document):
             self._show_digest(digest_of_rows((), document.scenario.but(findings=quiet[1])))
         else:
