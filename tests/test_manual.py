@@ -49,7 +49,7 @@ def test_the_python_tutorial_runs_and_its_window_can_be_opened_twice(tmp_path):
     assert run.stdout.startswith("safe ") and run.stdout.count("<Result safe (invented)") == 3
     assert run.stdout.endswith("window: Spherical 3\nwindow: Cubature 1\n")
     assert "Run 3: Spherical" in PdfReader(tmp_path / "propagators.pdf").pages[0].extract_text()
-    assert "Unscented → Spherical" in " ".join(page.extract_text() for page in PdfReader(tmp_path / "report.pdf").pages)
+    assert "Propagator: Spherical" in " ".join(page.extract_text() for page in PdfReader(tmp_path / "report.pdf").pages)
 
 
 def test_the_tle_tutorial_finds_the_close_approach_that_it_says():

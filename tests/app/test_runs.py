@@ -52,9 +52,9 @@ def test_linear_keeps_its_own_plan_marked_as_not_safe_and_it_can_be_played():
     assert application.go_back_to(linear) and application.current_result is linear.result
     assert summary.verdict(linear.result).headline.startswith("NOT SAFE") and "own_plan_fails" in codes(linear.result)
     assert [overlay.name for overlay in overlays_of(application.ticked_runs, linear.result.replay, 0)] == [
-        "Run 2: Unscented",
-        "Run 3: Monte Carlo",
-        "Run 4: Cubature",
+        "Run 2: Unscented (with caveats)",  # another pass is not covered
+        "Run 3: Monte Carlo (with caveats)",
+        "Run 4: Cubature (with caveats)",
     ]
     application.change_settings({"keep_propagator": False})
     assert finish(application.plan()).status == "safe"
