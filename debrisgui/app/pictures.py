@@ -15,6 +15,7 @@ from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.result import Result
 from debrisgui.domain.runs import Run
+from debrisgui.domain.scenario import Scenario
 from debrisgui.report.catalogue_summary import changes
 from debrisgui.report.exports import write_files
 from debrisgui.report.runs import drawn_runs
@@ -65,9 +66,10 @@ def plan_scene(result: Result) -> Scene:
     return Scene(mission=stage(result.replay, outcome_of(result))).at_pass(riskiest_encounter(result))
 
 
-def overlays_of(runs: Sequence[Run], replay: Replay, index: int) -> list[Overlay]:
+def overlays_of(runs: Sequence[Run], now: Scenario, replay: Replay, index: int) -> list[Overlay]:
     """Stage runs to be drawn over one of a replay's close approaches. The replay's own run is drawn already."""
-    places = ((run, run.encounter_like(replay, index)) for run in drawn_runs(runs) if run.result.replay is not replay)
+    others = (run for run in drawn_runs(runs, now) if run.result.replay is not replay)
+    places = ((run, run.encounter_like(replay, index)) for run in others)
     return [
         stage_overlay(replay, index, run.result.replay, place, run.label, run.colour)
         for run, place in places
@@ -93,7 +95,7 @@ def scene_of(application: Application, view: str, at: datetime | None) -> Work[S
     scene = (plan_scene(result) if result else Scene())._replace(view=view)
     if result:
         scene = scene._replace(
-            marks=Marks(overlays=overlays_of(application.ticked_runs, result.replay, scene.encounter))
+            marks=Marks(overlays=overlays_of(application.ticked_runs, result.scenario, result.replay, scene.encounter))
         )
     if view == "catalogue":
         if len(application.library.objects) < 3:
@@ -165,7 +167,7 @@ def render(
     stills = _stills(
         scene._replace(is_dark=False, lettering=_REPORT_LETTERING),
         next((study for study in studies if study.kind == "propagators"), None),
-        overlays_of([run for run in runs if run.is_ticked], result.replay, scene.encounter),
+        overlays_of([run for run in runs if run.is_ticked], result.scenario, result.replay, scene.encounter),
     )
     try:
         files = yield from render_pictures([still for _, _, still in stills], _REPORT_PX)

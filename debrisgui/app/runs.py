@@ -5,11 +5,12 @@ from dataclasses import replace
 from datetime import datetime
 
 from debrisgui.app.state import OpenState
-from debrisgui.assessment.selection import Selection
+from debrisgui.assessment.selection import Selection, with_news
 from debrisgui.avoidance.optimize import Options
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
 from debrisgui.domain.case_building import build_case
+from debrisgui.domain.events import Passes
 from debrisgui.domain.result import Result
 from debrisgui.domain.runs import Run, differing_keys, is_same_plan
 from debrisgui.domain.workspace import Workspace
@@ -54,20 +55,14 @@ class WithRuns(OpenState):
     def comparing(self, variants: Sequence[Variant]) -> Work[tuple[Timed, ...]]:
         """Plan the case as `begin_plan` left it with each of some changes to its settings, for `add_comparison`."""
         requests = (self.request.with_settings(variant, self.profiles) for variant in variants)
-        return plan_each([build_case(self.workspace, request, self.case.now) for request in requests], Options())
+        cases = [build_case(self.workspace, request, self.case.now) for request in requests]
+        return plan_each(cases, Options(), [run.result for run in self.runs])
 
     def add_comparison(self, made: Sequence[Timed]) -> None:
         """Keep the plans of a comparison that are new as runs, and tick only those of this comparison."""
         self._set_runs(with_comparison(self.runs, made))
         if not self.current_result and (plan := next(filter(self._is_current, (timed.result for timed in made)), None)):
             self.keep(plan)
-
-    def is_on_this_data(self, run: Run) -> bool:
-        """Whether a run was made for just the conjunctions, burns and orbits that the open case has."""
-        then, now = run.result.scenario, self.scenario
-        rows = ({*then.conjunctions}, {*then.others}) == ({*now.conjunctions}, {*now.others})
-        orbits = (then.catalogue and then.catalogue.digest) == (now.catalogue and now.catalogue.digest)
-        return rows and orbits and then.maneuver.flown == now.maneuver.flown
 
     def go_back_to(self, run: Run) -> bool:
         """Take a run's settings and targets, as one edit. Return whether its plan still holds, and so is the plan."""
@@ -78,7 +73,12 @@ class WithRuns(OpenState):
                 selection = Selection(Workspace().with_table(scenario.conjunctions), self.request)
         elif not all(map({*self.table, *(row.swapped() for row in self.table)}.__contains__, scenario.conjunctions)):
             raise InputError(f"Run {run.number} was made from data that is no longer open, so it can only be compared.")
-        workspace, request = selection.choosing(scenario.conjunctions)
+        # Updates of its events that came later are chosen too, so that no superseded CDM's figures are shown.
+        own, satellite_id = Passes(scenario.conjunctions), run.result.satellite.id
+        later = (row.seen_from(satellite_id) for row in selection.workspace.table if row.involves(satellite_id))
+        known = {*scenario.conjunctions, *scenario.others}
+        updates = [row for row in later if row not in known and not row.is_searched and row in own]
+        workspace, request = with_news(selection.choosing(scenario.conjunctions), updates)
         keys = differing_keys([request.settings_in_force(self.profiles), scenario])
         changes = {key: scenario.setting(key) for key in keys}
         request = request.with_settings(changes, self.profiles).but(screened=scenario.screened)

@@ -12,7 +12,7 @@ from debrisgui.avoidance.own_burns import typed_burn
 from debrisgui.avoidance.planner import preview
 from debrisgui.studies.calibration.calibrate import Calibration, calibrate
 from debrisgui.studies.calibration.object_errors import ObjectErrors, object_errors
-from debrisgui.studies.comparisons import MODEL, PROPAGATOR, SOLVER, Timed, Variant, variants_of
+from debrisgui.studies.comparisons import MODEL, PROPAGATOR, SOLVER, Timed, Variant, change_between, variants_of
 from debrisgui.studies.hindsight import has_news
 from debrisgui.studies.options import GAUSSIAN_PC, NO_BURN, OWN_BURN, ROBUST, Option, weigh_options
 from debrisgui.studies.sweeps import KINDS, Study, default_values, kind_named, study, typed_values

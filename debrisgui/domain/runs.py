@@ -6,7 +6,7 @@ from pydantic import Field
 
 from debrisgui.common.record import Record
 from debrisgui.domain.result import Result
-from debrisgui.domain.scenario import RECORD_KEYS
+from debrisgui.domain.scenario import RECORD_KEYS, Scenario
 from debrisgui.domain.settings import SETTINGS, Settings
 
 MOST_RUNS = 100
@@ -28,6 +28,14 @@ class Run(Record):
     change: str = ""
     seconds: float | None = None
     is_ticked: bool = False
+
+    def is_on_data_of(self, now: Scenario) -> bool:
+        """Whether it was made for just the conjunctions, burns and orbits that a scenario has."""
+        then = self.result.scenario
+        pairs = (then.conjunctions, now.conjunctions), (then.others, now.others)
+        rows = all(old == new or {*old} == {*new} for old, new in pairs)  # hashing thousands of rows is slow
+        orbits = (then.catalogue and then.catalogue.digest) == (now.catalogue and now.catalogue.digest)
+        return rows and orbits and then.maneuver.flown == now.maneuver.flown
 
 
 def is_same_plan(first: Result, second: Result) -> bool:

@@ -74,7 +74,8 @@ def save_view(subject: Any, path: Path | str, size: tuple[int, int] = (1920, 108
     with typed.about("The size", size):
         size_px = typed.picture_size(size if isinstance(size, str) else "x".join(map(str, several(size))))
     scene, ticked = pictures.plan_scene(result), [run for run in project.runs if run.is_ticked]
-    scene = scene._replace(marks=Marks(overlays=pictures.overlays_of(ticked, result.replay, scene.encounter)))
+    overlays = pictures.overlays_of(ticked, result.scenario, result.replay, scene.encounter)
+    scene = scene._replace(marks=Marks(overlays=overlays))
     finish(pictures.save_view(scene, path, size_px, None, ()))
     return path
 

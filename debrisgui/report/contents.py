@@ -61,7 +61,7 @@ def project_charts(project: Project) -> list[Chart]:
 
 def _runs_charts(project: Project) -> list[Chart]:
     ticked = [run for run in project.runs if run.is_ticked]
-    return [runs_chart(ticked)] if ticked else []
+    return [runs_chart(ticked, project.scenario)] if ticked else []
 
 
 def _gaps(result: Result) -> list[str]:

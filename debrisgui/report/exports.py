@@ -62,16 +62,17 @@ def _plan_oem(project: Project, result: Result) -> str:
 
 
 def _runs_csv(project: Project) -> str:
-    header = "run", "change", "status", "delta_v_m_s", "miss_m", "risk_model", "epsilon", "risk", "seconds", "invented"
+    header = "run change status delta_v_m_s miss_m risk_model epsilon risk seconds invented on_other_data"
     rows = (
         (
             *(run.number, run.change, plan.status, plan.delta_v_m_s, least_miss_m(plan)),
             *(risk.model, risk.limit, plan.risk_after, run.seconds, plan.scenario.is_invented),
+            not run.is_on_data_of(project.scenario),
         )
         for run in project.runs
         for plan, risk in [(run.result, run.result.scenario.risk)]
     )
-    return csv_text([header, *rows])
+    return csv_text([header.split(), *rows])
 
 
 def plan_exports(

@@ -10,6 +10,7 @@ from debrisgui.domain.events import SAME_EVENT_S
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.result import Result
 from debrisgui.domain.runs import Run
+from debrisgui.domain.scenario import Scenario
 from debrisgui.domain.setting_words import title_of
 from debrisgui.report.summary import INVENTED, PLAIN_HEADLINES, Table, verdict
 from debrisgui.studies.comparisons import MODEL, PROPAGATOR, SOLVER, setting_values
@@ -48,8 +49,11 @@ def agreement_of(runs: Sequence[Run]) -> str:
     )
 
 
-def run_cells(run: Run, among: Sequence[Run] = ()) -> tuple[str, ...]:
-    """Return a run's row, under `COLUMNS`. It says that it is invented if it stands `among` runs that are not."""
+def run_cells(run: Run, now: Scenario, among: Sequence[Run] = ()) -> tuple[str, ...]:
+    """Return a run's row, under `COLUMNS`, in a project whose scenario is `now`.
+
+    It says that it is invented if it stands `among` runs that are not.
+    """
     is_beside_real = any(not other.result.scenario.is_invented for other in among)
     result, figure = run.result, "Bound" if run.result.scenario.risk_model.is_bound else "Pc"
     return (
@@ -58,14 +62,14 @@ def run_cells(run: Run, among: Sequence[Run] = ()) -> tuple[str, ...]:
         units.speed(result.delta_v_m_s) if result.burns else "none",
         units.length(least_miss_m(result)),
         f"{figure} {units.probability(result.risk_after)}",
-        verdict(result).headline.removesuffix(INVENTED).capitalize(),
+        "On other data: " * (not run.is_on_data_of(now)) + verdict(result).headline.removesuffix(INVENTED).capitalize(),
         "" if run.seconds is None else f"{run.seconds:.2f} s",
     )
 
 
 def runs_table(runs: Sequence[Run], plan: Result) -> Table:
     """A row for each run. The one that is the plan says so."""
-    rows = (run_cells(run, runs) for run in runs)
+    rows = (run_cells(run, plan.scenario, runs) for run in runs)
     names = (f"{run.number}{' (this plan)' * (run.result is plan)}" for run in runs)
     return Table(COLUMNS, [(name, *row[1:]) for name, row in zip(names, rows, strict=True)])
 
@@ -91,8 +95,8 @@ class DrawnRun(NamedTuple):
         return min((place for place in apart_s if apart_s[place] < SAME_EVENT_S), key=apart_s.__getitem__, default=None)
 
 
-def drawn_runs(runs: Sequence[Run]) -> list[DrawnRun]:
-    """Name each of some runs by what sets it apart from the others, and say if it is not safe."""
+def drawn_runs(runs: Sequence[Run], now: Scenario) -> list[DrawnRun]:
+    """Name each of some runs by what sets it apart. Say if it is not plainly safe, or not on the data of `now`."""
     values = setting_values([run.result.scenario for run in runs]) if runs else {}
     propagators = [run.result.scenario.uncertainty.propagator for run in runs]
     has_own_colours = len(runs) > 1 and len({*propagators} & {*palette.PROPAGATORS}) == len(runs)
@@ -103,6 +107,7 @@ def drawn_runs(runs: Sequence[Run]) -> list[DrawnRun]:
         colour = (
             palette.PROPAGATORS[propagators[place]] if has_own_colours else palette.SERIES[place % len(palette.SERIES)]
         )
-        label += f" ({caveat})" if (caveat := caveat_of(run.result)) else ""
+        caveats = ", ".join(filter(None, [caveat_of(run.result), "on other data" * (not run.is_on_data_of(now))]))
+        label += f" ({caveats})" * bool(caveats)
         drawn.append(DrawnRun(run.result, label, colour, _LINES[place % len(_LINES)], _MARKERS[place % len(_MARKERS)]))
     return drawn

@@ -12,7 +12,7 @@ from debrisgui.domain.case import Case
 from debrisgui.domain.design import OtherObject, Satellite
 from debrisgui.domain.events import covers
 from debrisgui.domain.result import Result, result_of
-from debrisgui.domain.runs import MOST_RUNS, Run, differing_keys, within_limit
+from debrisgui.domain.runs import MOST_RUNS, Run, differing_keys, is_same_plan, within_limit
 from debrisgui.domain.scenario import Scenario
 from debrisgui.domain.setting_words import in_words, title_of
 from debrisgui.domain.settings import NOISE_KEYS, Settings, choices_of, full_key
@@ -59,15 +59,21 @@ def variants_of(settings: Settings, key: str, values: Sequence[Any] = ()) -> lis
     return variants
 
 
-def plan_each(cases: Sequence[Case], options: Options) -> Work[tuple[Timed, ...]]:
-    """Plan each case with every check. `Progress.partial` holds the plans so far."""
+def plan_each(cases: Sequence[Case], options: Options, earlier: Sequence[Result] = ()) -> Work[tuple[Timed, ...]]:
+    """Plan each case with every check. `Progress.partial` holds the plans so far.
+
+    A plan that repeats an `earlier` one keeps what Verify or a re-screening found of it.
+    """
+    checked = [result for result in reversed(earlier) if result.verification or result.rescreening]
     made: list[Timed] = []
     for case in cases:  # a bad value should fail before any run
         check_plannable(case)
     for number, case in enumerate(cases):
         stopwatch, words = Stopwatch(), f"Run {number + 1} of {len(cases)}"
         plan = yield from as_part(stopwatch.timing(optimize(case, options, advise=False)), number, len(cases), words)
-        made.append(Timed(result_of(plan), stopwatch.seconds))
+        result = result_of(plan)
+        result = next((known.but() for known in checked if is_same_plan(known, result)), result)
+        made.append(Timed(result, stopwatch.seconds))
         yield Progress((number + 1) / len(cases), words, tuple(made))
     return tuple(made)
 
@@ -102,7 +108,7 @@ def _data_changes(old: Scenario, new: Scenario) -> Iterator[str]:
     elif not (covers(old.conjunctions, new.conjunctions) and covers(new.conjunctions, old.conjunctions)):
         yield f"For {units.names(list(dict.fromkeys(row.secondary.label for row in new.conjunctions)), 2)}"
     elif (old.conjunctions, old.others, old.catalogue) != (new.conjunctions, new.others, new.catalogue):
-        yield "Other data"
+        yield "The data"
     if old.maneuver.flown != new.maneuver.flown:
         yield f"After {units.count(len(new.maneuver.flown), 'known burn')}"
 

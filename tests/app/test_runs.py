@@ -48,10 +48,14 @@ def test_linear_keeps_its_own_plan_marked_as_not_safe_and_it_can_be_played():
     linear, *others = compared(application, "propagator")
     assert [run.result.status for run in (linear, *others)] == ["infeasible", "safe", "safe", "safe"]
     assert linear.result.delta_v_m_s < 0.5 * others[-1].result.delta_v_m_s and linear.result.risk_after > 0.1
-    assert "Run 1: Linear (not safe)" in [series.label for series in runs_chart(application.ticked_runs).legend]
+    assert "Run 1: Linear (not safe)" in [
+        series.label for series in runs_chart(application.ticked_runs, application.scenario).legend
+    ]
     assert application.go_back_to(linear) and application.current_result is linear.result
     assert summary.verdict(linear.result).headline.startswith("NOT SAFE") and "own_plan_fails" in codes(linear.result)
-    assert [overlay.name for overlay in overlays_of(application.ticked_runs, linear.result.replay, 0)] == [
+    assert [
+        overlay.name for overlay in overlays_of(application.ticked_runs, application.scenario, linear.result.replay, 0)
+    ] == [
         "Run 2: Unscented (with caveats)",  # another pass is not covered
         "Run 3: Monte Carlo (with caveats)",
         "Run 4: Cubature (with caveats)",
@@ -72,7 +76,7 @@ def test_every_risk_model_takes_an_epsilon_of_its_own_kind():
 
 def test_a_sweep_is_drawn_against_its_setting_and_the_same_as_planning_each_value():
     runs = finish(compare(example("cdm"), "lead", ["3h", "90 min", "6 h"]))
-    delta_v, _ = runs_chart(runs).panels
+    delta_v, _ = runs_chart(runs, runs[0].result.scenario).panels
     assert (delta_v.x_label, delta_v.series[0].x.tolist()) == ("Earliest burn (h)", [1.5, 3, 6])
     assert runs[0].result.burns == planned("cdm", lead="3h").burns
     swept = finish(study(example("cdm"), "lead", ["3h"], seeds=1))
@@ -93,7 +97,8 @@ def test_runs_are_saved_and_reported_and_a_command_adds_none_to_a_plain_project(
     save_project(application.project(), path)
     reopened = Application()
     finish(reopened.open([path]))
-    assert list(map(run_cells, reopened.runs)) == list(map(run_cells, application.runs)) and not reopened.modified
+    cells = [[run_cells(run, own.scenario) for run in own.runs] for own in (reopened, application)]
+    assert cells[0] == cells[1] and "other data" not in str(cells) and not reopened.modified
     assert reopened.runs[0].result is reopened.current_result and len(reopened.ticked_runs) == 2
     exports = plan_exports(reopened.project())
     assert "1 (this plan)" in exports["report.html"]() and "Run 2: ε 0.001" in exports["runs.csv"]()
@@ -115,8 +120,26 @@ def test_a_run_on_older_data_never_becomes_the_plan(tmp_path):
     assert finish(application.plan()).status == "no_action"
     finish(application.open(made.written(tmp_path / "b", made.message(issued_h=-12.0)), add=True))
     (run,) = application.runs
-    assert not application.is_on_this_data(run) and not application.go_back_to(run)
-    assert application.current_result is None
+    assert not run.is_on_data_of(application.scenario) and not application.go_back_to(run)
+    assert application.current_result is None and len(application.case.targets) == 2
+    application.tick_runs([1])
+    plan = finish(application.plan())
+    exports = plan_exports(application.project())
+    assert (
+        "On other data: No action needed" in exports["report.html"]()
+        and "on other data" in exports["runs.svg"]().decode()
+    )
+    assert exports["runs-table.csv"]().splitlines()[1].lower().endswith("true")
+    (overlay,) = overlays_of(application.ticked_runs, plan.scenario, plan.replay, 0)
+    assert overlay.name == "Run 1 (on other data)"
+
+
+def test_a_comparison_that_repeats_a_verified_plan_keeps_what_verify_found():
+    application = application_with(example("cdm"))
+    first = finish(application.plan())
+    application.revise(first, finish(application.verifying(first)))
+    same, other = compared(application, "epsilon", ["0.01", "0.02"])
+    assert same.result.verification and not other.result.verification and len(application.runs) == 3
 
 
 def test_a_run_follows_a_later_check_that_fails_its_plan():

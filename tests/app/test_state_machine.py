@@ -198,7 +198,7 @@ class Use(RuleBasedStateMachine):
         finish(application.refresh())
         run = application.runs[place % len(application.runs)]
         if application.go_back_to(run) and (result := application.current_result):
-            assert result is run.result and application.is_on_this_data(run)
+            assert result is run.result and run.is_on_data_of(application.scenario)
             self.check_act_events(result)
 
     @rule(place=st.integers(0, 5))

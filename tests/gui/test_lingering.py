@@ -61,7 +61,7 @@ def test_nothing_lingers_once_another_event_is_chosen(app):
     # The runs are the project's history, so the other event's stays, marked as such.
     assert later.pop("Runs") != fresh.pop("Runs") and later == fresh
     table = app.controller.runs.table
-    assert any("(other data)" in table.topLevelItem(0).text(column) for column in range(table.columnCount()))
+    assert any("On other data" in table.topLevelItem(0).text(column) for column in range(table.columnCount()))
 
 
 def test_a_job_starts_with_an_empty_bar_and_none_of_the_words_of_the_last(app):

@@ -160,7 +160,7 @@ class Staging(QObject):
         if not (ticked and self._staged and scene.mission) or scene.is_live:
             return ()
         if (basis := (id(scene.mission), scene.encounter, [id(run.result) for run in ticked])) != self._overlays[0]:
-            self._overlays = basis, overlays_of(ticked, self._staged, scene.encounter)
+            self._overlays = basis, overlays_of(ticked, self._document.scenario, self._staged, scene.encounter)
         return self._overlays[1]
 
     def _show_runs(self) -> None:

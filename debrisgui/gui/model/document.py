@@ -122,7 +122,9 @@ class Document(Application):
     def runs_beside_plan(self) -> list[DrawnRun]:
         """The ticked runs to lay over the plots: all but the one on show, and none while a plan is being made."""
         return (
-            [] if self.live else [run for run in drawn_runs(self.ticked_runs) if run.result.replay is not self.replay]
+            []
+            if self.live
+            else [run for run in drawn_runs(self.ticked_runs, self.scenario) if run.result.replay is not self.replay]
         )
 
     @property

@@ -58,13 +58,15 @@ def _draw_series(axes: Axes, series: Series, is_zoomed: bool) -> object:
         return shade, bars[0]
     if series.spread is not None:
         return axes.errorbar(series.x, series.y, series.spread, fmt=series.style, color=series.colour, capsize=3, ms=4)
+    is_cross = series.style == "x"  # it may mark the points of other series, so it must show over their error bars
     return axes.plot(
         series.x,
         series.y,
         series.style,
         color=series.colour,
+        zorder=3 if is_cross else 2,
         lw=1.5,
-        ms=6 if len(series.x) < 2 else 3.5,
+        ms=8 if is_cross else 6 if len(series.x) < 2 else 3.5,
         mew=1.6,
         clip_on=is_zoomed or len(series.x) != 1,
     )[0]

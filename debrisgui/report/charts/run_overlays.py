@@ -10,6 +10,7 @@ from debrisgui.common.numeric import Array, norm
 from debrisgui.domain.maneuvers import burn_arrays
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.runs import Run, differing_keys
+from debrisgui.domain.scenario import Scenario
 from debrisgui.domain.setting_words import title_of
 from debrisgui.domain.settings import NOISE_KEYS, hint, is_duration, is_numeric
 from debrisgui.domain.typed import duration_s
@@ -104,7 +105,7 @@ def _swept(runs: Sequence[Run]) -> tuple[str, Array] | None:
     """Return the axis title and the values of the one numeric setting in which some runs differ, if there is one."""
     scenarios = [run.result.scenario for run in runs]
     keys = differing_keys(scenarios)
-    if len(runs) < 3 or len({scenario.conjunctions for scenario in scenarios}) > 1:
+    if len(runs) < 3 or not all(run.is_on_data_of(scenarios[0]) for run in runs):
         return None
     if tuple(keys) == NOISE_KEYS and all(scenario.paper_q is not None for scenario in scenarios):
         return "Q (km²/s⁴ over 0.01 s)", np.array([scenario.paper_q for scenario in scenarios])
@@ -125,9 +126,10 @@ def _sweep_panel(drawn: Sequence[DrawnRun], x_label: str, x: Array, y_label: str
     return Panel(x_label, y_label, tuple(series), log_x=bool(0 < _WIDE_RANGE * x.min() <= x.max()))
 
 
-def runs_chart(runs: Sequence[Run], index: int = 0) -> Chart:
+def runs_chart(runs: Sequence[Run], now: Scenario, index: int = 0) -> Chart:
     """Compare some runs: against the setting that they sweep, or else on the encounter plane and in the Δv spent."""
-    drawn = drawn_runs(runs)
+    drawn = drawn_runs(runs, now)
+    title = "Runs compared" + ", on other data than the project's" * (not any(run.is_on_data_of(now) for run in runs))
     delta_vs_m_s = np.array([run.result.delta_v_m_s for run in runs])
     (unit_m_s, unit), replay = dv_unit(float(delta_vs_m_s.max())), runs[-1].result.replay
     if swept := _swept(runs):
@@ -136,7 +138,7 @@ def runs_chart(runs: Sequence[Run], index: int = 0) -> Chart:
             _sweep_panel(drawn, *swept, f"Δv ({unit})", delta_vs_m_s / unit_m_s),
             _sweep_panel(drawn, *swept, "Miss distance (km)", misses_km),
         )
-        return Chart("runs", "Runs compared", f"The Δv and the miss of each run of the sweep. {CAVEAT}", panels)
+        return Chart("runs", title, f"The Δv and the miss of each run of the sweep. {CAVEAT}", panels)
     index = min(index, len(replay.encounters) - 1)
     frame, (unit_s, name) = frame_of(replay, index, -1), time_unit(charted_until_s(replay) - replay.start_s)
     ghost, centre_m = replay.steps[-1].sightings[index].unmaneuvered, centre_of(replay, index, -1)
@@ -147,4 +149,4 @@ def runs_chart(runs: Sequence[Run], index: int = 0) -> Chart:
     plane = frame.chart("", "", series).panels[0]
     caption = "Each run's keep-out zone and where its plan passes on the encounter plane, and the Δv that it spends."
     panels = plane, Panel(f"Time from TCA ({name})", f"Δv spent ({unit})", spent)
-    return Chart("runs", "Runs compared", " ".join(filter(None, [caption, agreement_of(runs), CAVEAT])), panels)
+    return Chart("runs", title, " ".join(filter(None, [caption, agreement_of(runs), CAVEAT])), panels)

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
-from debrisgui.app.studies import MODEL, PROPAGATOR, SOLVER
+from debrisgui.app.studies import MODEL, PROPAGATOR, SOLVER, change_between
 from debrisgui.common import palette
 from debrisgui.common.errors import InputError
 from debrisgui.domain import typed, units
@@ -82,7 +82,7 @@ class RunsTab(QWidget):
         self.table.itemSelectionChanged.connect(self._enable)
         self.setting.currentIndexChanged.connect(self._describe_values)
         self.values.returnPressed.connect(self.sweep.click)
-        context.document.subscribe(self._display, "runs", "result")
+        context.document.subscribe(self._display, "runs", "result", "scenario")
         context.jobs.changed.connect(self._enable)
         self._drawn: object = None
         self._describe_values()
@@ -133,13 +133,14 @@ class RunsTab(QWidget):
     def _go_back(self) -> None:
         if self.go_back.isEnabled() and self._context.commit_typing():
             (run,) = self._selected()
+            change = change_between(self._document.scenario, run.result.scenario, {})
             try:
-                if not self._document.go_back_to(run):
-                    self._context.say(
-                        f"The settings are those of run {run.number}, but the data has changed. Plan again."
-                    )
+                holds = self._document.go_back_to(run)
             except InputError as error:
                 self._context.report(error)
+                return
+            stale = "The data or the satellite's profile has changed since, so its plan does not hold."
+            self._context.say(f"Back at run {run.number}. {f'What changed: {change}.' if holds else stale}")
 
     def _enable(self) -> None:
         document, count = self._document, len(self.table.selectedItems())
@@ -152,9 +153,9 @@ class RunsTab(QWidget):
 
     def _fill(self, item: QTreeWidgetItem, run: Run, colour: str | None) -> None:
         document, verdict = self._document, summary.verdict(run.result)
-        cells = list(run_cells(run, document.runs))
-        is_plan, is_stale = run.result is document.current_result, not document.is_on_this_data(run)
-        cells[_VERDICT] = shorten(cells[_VERDICT], 36, placeholder="…") + " (other data)" * is_stale
+        cells = list(run_cells(run, document.scenario, document.runs))
+        is_plan, is_stale = run.result is document.current_result, not run.is_on_data_of(document.scenario)
+        cells[_VERDICT] = shorten(cells[_VERDICT], 36, placeholder="…")
         font = self.table.font()
         font.setBold(is_plan)
         for column, text in enumerate(cells):
@@ -171,8 +172,8 @@ class RunsTab(QWidget):
     def _display(self) -> None:
         if not self.isVisible():
             return
-        runs, ticked = self._document.runs, self._document.ticked_runs
-        colours = {run.number: drawn.colour for run, drawn in zip(ticked, drawn_runs(ticked), strict=True)}
+        runs, ticked, now = self._document.runs, self._document.ticked_runs, self._document.scenario
+        colours = {run.number: drawn.colour for run, drawn in zip(ticked, drawn_runs(ticked, now), strict=True)}
         has_grown = len(runs) > self.table.topLevelItemCount()
         self.table.blockSignals(True)
         while self.table.topLevelItemCount() > len(runs):
@@ -186,7 +187,9 @@ class RunsTab(QWidget):
         self.hint.setText("Ticked runs are drawn in 3D and in the plots." if runs else "Each Plan adds a row here.")
         self.agreement.setText(words := agreement_of(ticked))
         self.agreement.setVisible(bool(words))
-        if (drawn := ([id(run.result) for run in ticked], self._document.focus)) != self._drawn:
+        if (
+            drawn := ([(id(run.result), run.is_on_data_of(now)) for run in ticked], self._document.focus)
+        ) != self._drawn:
             self._drawn = drawn
-            self.view.show_chart(partial(runs_chart, ticked, self._document.focus) if ticked else None)
+            self.view.show_chart(partial(runs_chart, ticked, now, self._document.focus) if ticked else None)
         self._enable()
