@@ -19,7 +19,7 @@ from debrisgui.app.opening import (
     with_inbox,
     with_later_event,
 )
-from debrisgui.app.runs import WithRuns, with_plans
+from debrisgui.app.runs import WithRuns
 from debrisgui.assessment.screening import Screening, screen
 from debrisgui.assessment.selection import Selection, as_saved, selected, with_earlier_sets, with_wider_search
 from debrisgui.assessment.table import assess_one, assess_table, assessment_basis, riskiest
@@ -157,7 +157,7 @@ class Application(WithRuns):
         self.studies, self.trade_space = (
             (opened.project.studies, opened.project.trade_space) if opened.project else ((), None)
         )
-        self.runs = with_plans(opened.project.runs if opened.project else (), workspace.plans)
+        self._open_runs(opened.project.runs if opened.project else (), workspace.plans)
         self.event, self.path, self.inputs, self.catalogue_check = opened.event, opened.path, opened.inputs, None
         self._replaced.clear()
         self.forget_edits()

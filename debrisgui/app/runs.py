@@ -1,8 +1,9 @@
 """The open project's runs: keep, tick, remove and go back to them."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
+from typing import Any
 
 from debrisgui.app.state import OpenState
 from debrisgui.assessment.selection import Selection, with_news
@@ -11,6 +12,7 @@ from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
 from debrisgui.domain.case_building import build_case
 from debrisgui.domain.events import Passes
+from debrisgui.domain.profile import PROFILE_KEYS, profile_settings
 from debrisgui.domain.result import Result
 from debrisgui.domain.runs import Run, differing_keys, is_same_plan
 from debrisgui.domain.workspace import Workspace
@@ -23,9 +25,18 @@ class WithRuns(OpenState):
     def __init__(self, clock: Callable[[], datetime]) -> None:
         super().__init__(clock)
         self.runs: tuple[Run, ...] = ()
+        self._profile_of_run: dict[int, Mapping[str, Any] | None] = {}  # by number, for runs made since opening
+
+    def _profile_for(self, run: Run) -> Mapping[str, Any] | None:
+        profile = self.profiles.get(run.result.satellite.id)
+        return profile_settings(profile.as_settings) if profile else None
+
+    def _open_runs(self, runs: Sequence[Run], plans: Sequence[Result]) -> None:
+        self.runs, self._profile_of_run = _with_plans(runs, plans), {}
 
     def _set_runs(self, runs: Iterable[Run]) -> None:
-        self.runs = tuple(runs)
+        known, self.runs = {run.number for run in self.runs}, tuple(runs)
+        self._profile_of_run |= {run.number: self._profile_for(run) for run in self.runs if run.number not in known}
         self.changed(["runs", "file"])
 
     @property
@@ -80,6 +91,8 @@ class WithRuns(OpenState):
         updates = [row for row in later if row not in known and not row.is_searched and row in own]
         workspace, request = with_news(selection.choosing(scenario.conjunctions), updates)
         keys = differing_keys([request.settings_in_force(self.profiles), scenario])
+        if self._profile_of_run.get(run.number, profile := self._profile_for(run)) != profile:
+            keys = [key for key in keys if key not in PROFILE_KEYS]  # a profile that was corrected since stays in force
         changes = {key: scenario.setting(key) for key in keys}
         request = request.with_settings(changes, self.profiles).but(screened=scenario.screened)
         self.edit(Selection(workspace, request))
@@ -93,7 +106,7 @@ class WithRuns(OpenState):
         self.selection = self.selection._replace(workspace=replace(self.workspace, plans=()))
 
 
-def with_plans(runs: Sequence[Run], plans: Sequence[Result]) -> tuple[Run, ...]:
+def _with_plans(runs: Sequence[Run], plans: Sequence[Result]) -> tuple[Run, ...]:
     """Return a saved project's runs, with each of its plans as one. A plan may have had more checks than its run."""
     for plan in plans:
         runs = [run.but(result=plan) if is_same_plan(run.result, plan) else run for run in runs]

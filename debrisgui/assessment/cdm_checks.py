@@ -53,9 +53,10 @@ def _position_covariance_m2(body: SpaceObject) -> Array:
 def _may_have_burned(
     log: ManeuverLog, states: Sequence[ManeuverState], earlier: Conjunction, later: Conjunction
 ) -> bool:
-    """Whether the satellite has a burn before TCA that the earlier of two CDMs may lack."""
+    """Whether the satellite has a burn before TCA that the earlier of two CDMs may lack, and the later may include."""
     own = log.keeping(lambda entry, _: entry.satellite_id in ("", later.primary.id))
-    return any(burn.start < later.tca and log.includes(earlier, burn) is not True for burn in own.burns(*states))
+    burns = (burn for burn in own.burns(*states) if burn.start < later.tca)
+    return any(log.includes(earlier, burn) is not True and log.includes(later, burn) is not False for burn in burns)
 
 
 def jump_findings(latest: Conjunction, replaced: Sequence[Conjunction], log: ManeuverLog) -> Iterator[Finding]:

@@ -84,10 +84,16 @@ class DrawnRun(NamedTuple):
     marker: str
 
     def encounter_like(self, replay: Replay, index: int) -> int | None:
-        """Find its own encounter for one of another replay's. An invented one may have been renamed or moved since."""
+        """Find its own encounter for one of another replay's. An invented one may have another name or time."""
         own, wanted = self.result.replay, replay.encounters[index]
         if self.result.scenario.is_invented:
-            return index if index < len(own.encounters) else None
+            ids = [outcome.before.conjunction.secondary.id for outcome in self.result.outcomes]
+            same = [
+                place
+                for place, row in enumerate(own.encounters)
+                if row.label == wanted.label or wanted.label.endswith(f"({ids[place]})")
+            ]
+            return index if index in same else next(iter(same), None)
         tca_s = seconds_between(own.epoch, after(replay.epoch, wanted.tca_s))
         apart_s = {
             place: abs(row.tca_s - tca_s) for place, row in enumerate(own.encounters) if row.label == wanted.label

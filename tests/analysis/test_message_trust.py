@@ -6,7 +6,7 @@ from scipy.integrate import dblquad
 from scipy.linalg import null_space
 from scipy.stats import multivariate_normal
 
-from debrisgui.analysis import Scenario, assess, finish, plan, select
+from debrisgui.analysis import Scenario, assess, finish, plan, replan_from, select
 from debrisgui.assessment.table import assess_one
 from debrisgui.conjunction.model import DensityError
 from debrisgui.formats import read_files, read_text
@@ -151,3 +151,9 @@ def test_a_jump_is_measured_against_both_covariances(radial_m, expected):
         scenario = Scenario(conjunctions=loaded)
         (standing,) = (each for each in finish(assess(scenario)) if not each.superseded_by)
         assert codes(standing, "caution") == expected == codes(finish(plan(scenario)), "caution")
+
+
+def test_a_burn_that_came_after_both_messages_does_not_explain_their_jump():
+    result = finish(plan([made.message(radial_m=3000.0, issued_h=-70.0), made.message(issued_h=-60.0)]))
+    later = finish(plan(replan_from(result, made.hours(-0.5))))
+    assert later.scenario.maneuver.flown and "message_jumps" in codes(later, "caution")

@@ -16,7 +16,7 @@ from debrisgui.formats import load_project, save_project
 from debrisgui.report import summary
 from debrisgui.report.charts.run_overlays import runs_chart
 from debrisgui.report.exports import plan_exports
-from debrisgui.report.runs import run_cells
+from debrisgui.report.runs import drawn_runs, run_cells
 from tests import made
 from tests.support import application_with, codes, example, planned
 
@@ -159,3 +159,26 @@ def test_the_oldest_unticked_runs_go_first(monkeypatch):
         application.add_run(planned("cdm"), 0.1)
         application.tick_runs({1} if number else {1, 2})
     assert [run.number for run in application.runs] == [1, 4, 5]
+
+
+def test_going_back_never_undoes_a_profile_that_was_corrected_since(box):
+    application = Application(box.path)
+    finish(application.open(made.written(box.folder / "a", made.message(radial_m=120.0))))
+    swept = compared(application, "mass_kg", ["500", "100"])
+    assert application.go_back_to(swept[1]) and application.go_back_to(swept[0])
+    assert swept[0].result.status == "no_action"
+    box.profile(mass_kg=500, least_hbr_m=60)
+    finish(application.refresh())
+    assert not application.go_back_to(swept[0]) and application.case.risk.least_hbr_m == 60
+    assert finish(application.plan()).burns
+
+
+def test_an_invented_run_is_drawn_only_beside_its_own_object():
+    application = application_with(example("cdm"))
+    design = design_of(application.case.targets, application.case).with_one_more()
+    for edited in (design, design.without(0)):
+        application.edit_encounter(edited)
+        finish(application.plan())
+    both, second = drawn_runs(application.runs, application.scenario)
+    assert both.encounter_like(second.result.replay, 0) == 1
+    assert [second.encounter_like(both.result.replay, index) for index in range(2)] == [None, 0]
