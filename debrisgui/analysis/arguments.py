@@ -7,7 +7,10 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
+
 from debrisgui.common.errors import InputError
+from debrisgui.common.numeric import Array
 from debrisgui.common.plain_values import plain_value
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.scenario import Scenario
@@ -43,8 +46,8 @@ def several(value: Any) -> tuple[Any, ...]:
 
 def as_scenario(value: Any, needs_conjunction: bool = True) -> Scenario:
     """Return the scenario that an argument means: itself, a project's, or one of some conjunctions."""
-    if not hasattr(value, "status"):  # a result's scenario is seldom what was meant
-        value = getattr(value, "scenario", None) if hasattr(value, "all_plans") else value
+    if hasattr(value, "all_plans"):  # a project, whose class this layer cannot import
+        value = value.scenario
     if isinstance(value, Conjunction | list | tuple):
         value = Scenario(conjunctions=tuple(expect(row, Conjunction, "Each item") for row in several(value)))
     scenario = expect(value, Scenario, "scenario")
@@ -76,6 +79,19 @@ def as_flag(value: Any, name: str, advice: str = "") -> bool:
     if (value := plain_value(value)) is not None and not isinstance(value, int):
         raise InputError(f"{name} must be True or False, and not a {type(value).__name__}. {advice}".rstrip())
     return bool(value)
+
+
+def as_array(value: Any, name: str, shape: tuple[int, ...] | None = None) -> Array:
+    """Return an array of finite numbers, which must have the `shape` if one is given."""
+    try:
+        array = np.asarray(value, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be an array of numbers.") from None
+    if shape is not None and array.shape != shape:
+        raise InputError(f"{name} has the shape {array.shape}, and must have {shape}.")
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} must hold finite numbers, with no NaN, infinity or None.")
+    return array
 
 
 def as_path(value: object) -> Path:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from debrisgui.analysis.arguments import as_array
 from debrisgui.common.errors import InputError
 from debrisgui.common.numeric import Array, transposed
 from debrisgui.domain import typed
@@ -43,18 +44,6 @@ def _check(key: str, name: object, function: object) -> None:
         raise InputError(f"The function of {name} must take one argument.") from None
 
 
-def _array(value: Any, shape: tuple[int, ...], what: str) -> Array:
-    try:
-        array = np.asarray(value, dtype=np.float64)
-    except (TypeError, ValueError):
-        raise InputError(f"{what} is not an array of numbers.") from None
-    if array.shape != shape:
-        raise InputError(f"{what} has the shape {array.shape}, and must have {shape}.")
-    if not np.isfinite(array).all():
-        raise InputError(f"{what} holds NaN or infinity.")
-    return array
-
-
 @dataclass(frozen=True)
 class _OwnPropagator:
     name: str
@@ -65,8 +54,8 @@ class _OwnPropagator:
         given, (rows, size) = self.function(model), model.linearised()[0].shape
         if not (isinstance(given, tuple | list) and len(given) == 2):
             raise InputError(f"The propagator {self.name} must return a mean and a covariance.")
-        mean = _array(given[0], (rows, size), f"The mean from the propagator {self.name}")
-        covariance = _array(given[1], (rows, size, size), f"The covariance from the propagator {self.name}")
+        mean = as_array(given[0], f"The mean from the propagator {self.name}", (rows, size))
+        covariance = as_array(given[1], f"The covariance from the propagator {self.name}", (rows, size, size))
         if (np.einsum("tii->ti", covariance) < 0).any():
             raise InputError(f"The covariance from the propagator {self.name} has a negative variance.")
         return Moments(mean, (covariance + transposed(covariance)) / 2)
@@ -126,7 +115,7 @@ def register_risk_model(
     except (TypeError, ValueError):  # it is written for one number at a time
         bound = np.vectorize(partial(_one_at_a_time, bound), otypes=[np.float64])
     risk = partial(figure, bound)
-    values = _array(risk(clearances), clearances.shape, f"The bound {name}, for 501 clearances,")
+    values = as_array(risk(clearances), f"The bound {name}, for 501 clearances,", clearances.shape)
     if (np.diff(values) > 1e-12).any() or values.min() < 0 or not values[-1] < 1e-6:
         raise InputError(f"The bound {name} must never rise or be negative, and must fall to 0 as the clearance grows.")
     if values[0] < 0.5:
@@ -157,7 +146,7 @@ class ControlProblem:
         self.previous = (self.start_s[:, None] == warm.start_s) @ warm.dv_rtn_m_s
 
     def _burns(self, plan: Any) -> Burns:
-        dv_rtn_m_s = _array(plan, (len(self._slots), 3), "A solver's plan")
+        dv_rtn_m_s = as_array(plan, "A solver's plan", (len(self._slots), 3))
         return self._slots.with_dv(self._problem.limits.admit(self._slots, dv_rtn_m_s)).as_printed()
 
     def risk(self, plan: Array) -> float:

@@ -1,12 +1,12 @@
 """Make a conjunction from a script's own numbers."""
 
 from datetime import datetime
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import ValidationError
 
+from debrisgui.analysis.arguments import as_array
 from debrisgui.common.errors import InputError
 from debrisgui.common.numeric import Array
 from debrisgui.common.record import as_tuples, first_complaint
@@ -18,18 +18,8 @@ _ASYMMETRY = 1e-6  # of the product of the two deviations
 _ROUNDING_M, _ROUNDING_SHARE = 15.0, 0.1
 
 
-def _numbers(value: Any, name: str) -> Array:
-    try:
-        numbers = np.array(value, dtype=np.float64)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must be an array of numbers.") from None
-    if not np.isfinite(numbers).all():
-        raise InputError(f"{name} must hold finite numbers, with no NaN, infinity or None.")
-    return numbers
-
-
 def _covariance(value: ArrayLike, name: str) -> Array:
-    given = _numbers(value, name)
+    given = as_array(value, name)
     if given.shape not in ((3, 3), (6, 6)):
         raise InputError(f"{name} must be 3×3 or 6×6, not of shape {given.shape}. For 1σ, give np.diag(sigma**2).")
     if (given.diagonal() < 0).any():
@@ -40,7 +30,7 @@ def _covariance(value: ArrayLike, name: str) -> Array:
 
 
 def _body(role: str, name: str, state: ArrayLike, covariance: ArrayLike) -> SpaceObject:
-    numbers, covariance_rtn = _numbers(state, f"{role}_state"), _covariance(covariance, f"{role}_covariance")
+    numbers, covariance_rtn = as_array(state, f"{role}_state"), _covariance(covariance, f"{role}_covariance")
     if numbers.size != 6 or numbers.shape == (3, 2):
         raise InputError(f"{role}_state must be six numbers, a position (m) and a velocity (m/s), not {numbers.shape}.")
     # A zero covariance of the other object keeps no source, so that it counts as a placeholder, as in a CDM.
@@ -86,7 +76,7 @@ def conjunction_from_states(
         secondary_id: What to call the other object. Each object of a scenario needs its own.
         invented: Whether every output says that it is made up. Give False for a real event.
     """
-    if hbr_m is not None and (_numbers(hbr_m, "hbr_m").shape or not float(hbr_m) > 0):
+    if hbr_m is not None and (as_array(hbr_m, "hbr_m").shape or not float(hbr_m) > 0):
         raise InputError(f"hbr_m must be one positive number of metres, not {hbr_m!r}.")
     try:
         conjunction = Conjunction(

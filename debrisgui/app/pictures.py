@@ -14,12 +14,12 @@ from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.result import Result
-from debrisgui.domain.runs import Run
+from debrisgui.domain.runs import Run, ticked
 from debrisgui.domain.scenario import Scenario
 from debrisgui.report.catalogue_summary import changes
 from debrisgui.report.exports import write_files
 from debrisgui.report.runs import drawn_runs
-from debrisgui.report.summary import INVENTED, PLAIN_HEADLINES, riskiest_encounter, verdict
+from debrisgui.report.summary import riskiest_encounter, verdict
 from debrisgui.scene.scene import Scene
 from debrisgui.scene.staging.extras import (
     REFERENCES,
@@ -54,16 +54,18 @@ def outcome_of(result: Result) -> Outcome:
     """Return what a picture must say of a plan, since it may be seen alone and its figures cover only the targets."""
     said = verdict(result)
     caveat, tone = said.headline, said.tone
-    if caveat.removesuffix(INVENTED) in PLAIN_HEADLINES:
+    if said.is_plain:
         caveat, tone = "INVENTED ENCOUNTER" * result.scenario.is_invented, "none"
     return Outcome(
         result.scenario.risk.limit, result.risk_after, caveat, "doubtful" if tone in ("safe", "no_action") else tone
     )
 
 
-def plan_scene(result: Result) -> Scene:
-    """Return the Mission view of a plan, at the close approach that was riskiest."""
-    return Scene(mission=stage(result.replay, outcome_of(result))).at_pass(riskiest_encounter(result))
+def plan_scene(result: Result, runs: Sequence[Run] = ()) -> Scene:
+    """Return the Mission view of a plan, at the close approach that was riskiest, with any ticked runs over it."""
+    scene = Scene(mission=stage(result.replay, outcome_of(result))).at_pass(riskiest_encounter(result))
+    overlays = overlays_of(ticked(runs), result.scenario, result.replay, scene.encounter)
+    return scene._replace(marks=Marks(overlays=overlays)) if overlays else scene
 
 
 def overlays_of(runs: Sequence[Run], now: Scenario, replay: Replay, index: int) -> list[Overlay]:
@@ -92,11 +94,7 @@ def chosen_in(catalogue: Catalogue, application: Application, result: Result | N
 def scene_of(application: Application, view: str, at: datetime | None) -> Work[Scene]:
     """Stage a view of an application's current plan, at a time or else at TCA. Only the catalogue needs no plan."""
     result = application.current_result
-    scene = (plan_scene(result) if result else Scene())._replace(view=view)
-    if result:
-        scene = scene._replace(
-            marks=Marks(overlays=overlays_of(application.ticked_runs, result.scenario, result.replay, scene.encounter))
-        )
+    scene = (plan_scene(result, application.runs) if result else Scene())._replace(view=view)
     if view == "catalogue":
         if len(application.library.objects) < 3:
             raise InputError("The catalogue view needs the element sets or ephemerides of three objects or more.")
@@ -167,7 +165,7 @@ def render(
     stills = _stills(
         scene._replace(is_dark=False, lettering=_REPORT_LETTERING),
         next((study for study in studies if study.kind == "propagators"), None),
-        overlays_of([run for run in runs if run.is_ticked], result.scenario, result.replay, scene.encounter),
+        overlays_of(ticked(runs), result.scenario, result.replay, scene.encounter),
     )
     try:
         files = yield from render_pictures([still for _, _, still in stills], _REPORT_PX)

@@ -14,7 +14,7 @@ from debrisgui.domain.case_building import build_case
 from debrisgui.domain.events import Passes
 from debrisgui.domain.profile import PROFILE_KEYS, profile_settings
 from debrisgui.domain.result import Result
-from debrisgui.domain.runs import Run, differing_keys, is_same_plan
+from debrisgui.domain.runs import Run, differing_keys, ticked, with_revised
 from debrisgui.domain.workspace import Workspace
 from debrisgui.studies.comparisons import Timed, Variant, plan_each, with_comparison, with_run
 
@@ -42,7 +42,7 @@ class WithRuns(OpenState):
     @property
     def ticked_runs(self) -> list[Run]:
         """The runs that are drawn."""
-        return [run for run in self.runs if run.is_ticked]
+        return ticked(self.runs)
 
     def add_run(self, result: Result, seconds: float | None) -> Run:
         """Keep a new plan as a run."""
@@ -59,7 +59,7 @@ class WithRuns(OpenState):
 
     def revise(self, earlier: Result, later: Result) -> None:
         """Keep a plan that more checks were made of. Its runs follow, so that none says safe of burns that failed."""
-        self.runs = tuple(run.but(result=later) if is_same_plan(run.result, earlier) else run for run in self.runs)
+        self.runs = with_revised(self.runs, earlier, later)
         self.keep(later)
         self.changed(["runs"])
 
@@ -109,7 +109,7 @@ class WithRuns(OpenState):
 def _with_plans(runs: Sequence[Run], plans: Sequence[Result]) -> tuple[Run, ...]:
     """Return a saved project's runs, with each of its plans as one. A plan may have had more checks than its run."""
     for plan in plans:
-        runs = [run.but(result=plan) if is_same_plan(run.result, plan) else run for run in runs]
+        runs = with_revised(runs, plan, plan)
         if all(run.result is not plan for run in runs):
             runs = with_run(runs, plan, None)
     return tuple(runs)

@@ -38,9 +38,19 @@ class Run(Record):
         return rows and orbits and then.maneuver.flown == now.maneuver.flown
 
 
+def ticked(runs: Sequence[Run]) -> list[Run]:
+    """Return the runs that are drawn."""
+    return [run for run in runs if run.is_ticked]
+
+
 def is_same_plan(first: Result, second: Result) -> bool:
     """Whether two results are of the same burns for the same scenario, whatever checks each has had."""
     return first is second or (first.burns == second.burns and first.scenario == second.scenario)
+
+
+def with_revised(runs: Sequence[Run], earlier: Result, later: Result) -> tuple[Run, ...]:
+    """Return some runs, with a plan that has had more checks in place of each copy of an earlier one."""
+    return tuple(run.but(result=later) if is_same_plan(run.result, earlier) else run for run in runs)
 
 
 def differing_keys(every: Sequence[Settings]) -> list[str]:

@@ -26,16 +26,15 @@ from debrisgui.formats.project.file import Project
 from debrisgui.report.charts.drawing import chart_figure
 from debrisgui.report.contents import project_charts
 from debrisgui.report.exports import assessment_charts, write_files
-from debrisgui.scene.views.pass_picture import Marks
 
 _REPORT_KINDS = (".pdf", ".html")
 
 
 def _planned(subject: Any) -> tuple[Project, Result]:
-    project = project_for(subject)
-    if (result := project.current().result) is None:
+    project = project_for(subject).current()
+    if (result := project.result) is None:
         raise InputError("There is no current plan to export. Give the result of finish(plan(scenario)).")
-    return project.current(), result
+    return project, result
 
 
 def _path(path: object, suffixes: tuple[str, ...]) -> Path:
@@ -73,10 +72,7 @@ def save_view(subject: Any, path: Path | str, size: tuple[int, int] = (1920, 108
     (project, result), path = _planned(subject), _path(path, (*pictures.PICTURE_KINDS, *pictures.MOVIE_KINDS))
     with typed.about("The size", size):
         size_px = typed.picture_size(size if isinstance(size, str) else "x".join(map(str, several(size))))
-    scene, ticked = pictures.plan_scene(result), [run for run in project.runs if run.is_ticked]
-    overlays = pictures.overlays_of(ticked, result.scenario, result.replay, scene.encounter)
-    scene = scene._replace(marks=Marks(overlays=overlays))
-    finish(pictures.save_view(scene, path, size_px, None, ()))
+    finish(pictures.save_view(pictures.plan_scene(result, project.runs), path, size_px, None, ()))
     return path
 
 

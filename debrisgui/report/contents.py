@@ -6,6 +6,7 @@ from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import SpaceObject
 from debrisgui.domain import units
 from debrisgui.domain.result import Result
+from debrisgui.domain.runs import ticked
 from debrisgui.formats.file_names import with_file_names
 from debrisgui.formats.project.file import Project
 from debrisgui.report import catalogue_summary, choices, summary
@@ -60,8 +61,7 @@ def project_charts(project: Project) -> list[Chart]:
 
 
 def _runs_charts(project: Project) -> list[Chart]:
-    ticked = [run for run in project.runs if run.is_ticked]
-    return [runs_chart(ticked, project.scenario)] if ticked else []
+    return [runs_chart(runs, project.scenario)] if (runs := ticked(project.runs)) else []
 
 
 def _gaps(result: Result) -> list[str]:

@@ -12,12 +12,12 @@ from debrisgui.domain.result import Result
 from debrisgui.domain.runs import Run
 from debrisgui.domain.scenario import Scenario
 from debrisgui.domain.setting_words import title_of
-from debrisgui.report.summary import INVENTED, PLAIN_HEADLINES, Table, verdict
+from debrisgui.report.charts.chart import LINES, MARKERS
+from debrisgui.report.summary import INVENTED, Table, verdict
 from debrisgui.studies.comparisons import MODEL, PROPAGATOR, SOLVER, setting_values
 
 COLUMNS = ("Run", "What changed", "Δv", "Miss", "Risk", "Verdict", "Time")
 CAVEAT = "Each verdict holds only for that run's own settings and data."
-_LINES, _MARKERS = ("-", "--", "-.", ":"), "os^d"
 _SELF_EXPLAINING = tuple(map(title_of, (PROPAGATOR, MODEL, SOLVER)))
 _MOST_IN_LABEL = 2
 _AGREEMENT = 1.05  # the ratio of the dearest Δv to the cheapest
@@ -30,10 +30,9 @@ def least_miss_m(result: Result) -> float:
 
 def caveat_of(result: Result) -> str:
     """Return, in a few words, why a run's verdict is not plainly good. It is empty if it is."""
-    headline = verdict(result).headline.removesuffix(INVENTED)
     if result.status == "infeasible":
         return "not safe"
-    return "" if headline in PLAIN_HEADLINES else "with caveats"
+    return "" if verdict(result).is_plain else "with caveats"
 
 
 def agreement_of(runs: Sequence[Run]) -> str:
@@ -115,5 +114,5 @@ def drawn_runs(runs: Sequence[Run], now: Scenario) -> list[DrawnRun]:
         )
         caveats = ", ".join(filter(None, [caveat_of(run.result), "on other data" * (not run.is_on_data_of(now))]))
         label += f" ({caveats})" * bool(caveats)
-        drawn.append(DrawnRun(run.result, label, colour, _LINES[place % len(_LINES)], _MARKERS[place % len(_MARKERS)]))
+        drawn.append(DrawnRun(run.result, label, colour, LINES[place % len(LINES)], MARKERS[place % len(MARKERS)]))
     return drawn

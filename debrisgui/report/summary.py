@@ -42,6 +42,11 @@ class Verdict(NamedTuple):
     headline: str
     sentence: str
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is good, with no caution and nothing left out."""
+        return self.headline.removesuffix(INVENTED) in PLAIN_HEADLINES
+
 
 def _failed(result: Result, figure: str, limit: str) -> tuple[str, str]:
     own, after = bool(result.scenario.maneuver.given), units.probability(result.risk_after)

@@ -201,6 +201,14 @@ class Use(RuleBasedStateMachine):
             assert result is run.result and run.is_on_data_of(application.scenario)
             self.check_act_events(result)
 
+    @rule(numbers=st.sets(st.integers(1, 6)))
+    def tick_runs(self, numbers):
+        application = self.application
+        fingerprint, plan = application.case.fingerprint, application.current_result
+        application.tick_runs(numbers)
+        assert {run.number for run in application.ticked_runs} == numbers & {run.number for run in application.runs}
+        assert application.case.fingerprint == fingerprint and application.current_result is plan
+
     @rule(place=st.integers(0, 5))
     def remove_a_run(self, place):
         plans = self.application.plans

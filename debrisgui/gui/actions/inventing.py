@@ -96,18 +96,18 @@ class Inventing(QObject):
         finally:
             self._is_copying = False
 
-    def shown_other(self) -> int:
-        """The place in the design of the object whose encounter is on show."""
-        assert self.design
-        in_time = sorted(
-            range(len(self.design.others)), key=[other.after_s for other in self.design.others].__getitem__
-        )
-        return in_time[min(self._document.focus, len(in_time) - 1)]
-
-    def show_other(self, place: int) -> None:
+    def _places_by_tca(self) -> list[int]:
         assert self.design
         times_s = [other.after_s for other in self.design.others]
-        self._document.set_focus(sorted(range(len(times_s)), key=times_s.__getitem__).index(place))
+        return sorted(range(len(times_s)), key=times_s.__getitem__)
+
+    def shown_other(self) -> int:
+        """The place in the design of the object whose encounter is on show."""
+        places = self._places_by_tca()
+        return places[min(self._document.focus, len(places) - 1)]
+
+    def show_other(self, place: int) -> None:
+        self._document.set_focus(self._places_by_tca().index(place))
 
     def drag_miss(self, satellite_rtn_m: Array, is_over: bool) -> None:
         """Put the satellite at a place on the encounter plane. Real data is copied only when the drag ends."""

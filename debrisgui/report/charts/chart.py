@@ -10,6 +10,9 @@ from debrisgui.common import palette
 from debrisgui.common.numeric import Array
 
 CONTOUR = palette.SERIES[0]
+LINES, MARKERS = ("-", "--", "-.", ":"), ("o", "s", "^", "d")
+"""The styles that tell compared series apart in greyscale."""
+Q_AXIS = "Q (km²/s⁴ over 0.01 s)"
 _NEEDLE = 2.5  # a stretch leaves a needle at least this many times as long as it is thin
 _STRETCHES = np.outer(10.0 ** np.arange(9), (1, 2, 3, 5)).ravel()
 

@@ -39,6 +39,11 @@ def charted_until_s(replay: Replay) -> float:
     return float(min(replay.end_s, last_s + (last_s - replay.start_s) / 2))
 
 
+def step_edges_s(replay: Replay) -> Array:
+    """Return the start and the end of each control step, for a plot that holds each step's value."""
+    return np.minimum([[step.time_s, step.until_s] for step in replay.steps], charted_until_s(replay)).ravel()
+
+
 class _RunClock:
     """The whole run's time axis, counted from one encounter's TCA, as the playback's clock is."""
 
@@ -157,7 +162,7 @@ def thrust_chart(replay: Replay, index: int = 0) -> Chart:
 def risk_chart(replay: Replay, index: int = 0) -> Chart:
     """The risk that the controller saw at each step, against ε."""
     model, clock = RISK_MODELS[replay.risk_model], _RunClock(replay, index)
-    x = clock.x(np.minimum([[step.time_s, step.until_s] for step in replay.steps], charted_until_s(replay)).ravel())
+    x = clock.x(step_edges_s(replay))
 
     def curve(label: str, view: str, colour: str, style: str) -> Series:
         risks = [

@@ -15,9 +15,9 @@ from debrisgui.domain.setting_words import title_of
 from debrisgui.domain.settings import NOISE_KEYS, hint, is_duration, is_numeric
 from debrisgui.domain.typed import duration_s
 from debrisgui.orbits.kepler import period_s
-from debrisgui.report.charts.chart import Chart, Panel, Series, plane_scale
+from debrisgui.report.charts.chart import Q_AXIS, Chart, Panel, Series, plane_scale
 from debrisgui.report.charts.plane_chart import PlaneFrame, centre_of, frame_of
-from debrisgui.report.charts.run_charts import charted_until_s, dv_unit, time_unit, unburned_words
+from debrisgui.report.charts.run_charts import charted_until_s, dv_unit, step_edges_s, time_unit, unburned_words
 from debrisgui.report.runs import CAVEAT, DrawnRun, agreement_of, drawn_runs, least_miss_m
 from debrisgui.studies.hindsight import estimate_offset_m
 
@@ -92,9 +92,8 @@ def risk_with_runs(chart: Chart, replay: Replay, index: int, runs: Sequence[Draw
     (panel,), more = chart.panels, []
     assert panel.clock and panel.y_range
     for run, own, place in _matching(runs, replay, index):
-        times_s = np.minimum([[step.time_s, step.until_s] for step in own.steps], charted_until_s(own)).ravel()
         risks = np.repeat([*(step.risk for step in own.steps[:-1]), run.result.risk_after], 2)
-        x = (times_s - own.encounters[place].tca_s) / panel.clock[1]
+        x = (step_edges_s(own) - own.encounters[place].tca_s) / panel.clock[1]
         more.append(Series(run.label, x, np.maximum(risks, 1e-300), run.colour, run.line))
     ends = [min(max(curve.y[-1], 1e-12) / 3, panel.y_range[0]) for curve in more] or [panel.y_range[0]]
     y_range = min(ends), max([panel.y_range[1], *(3 * curve.y.max() for curve in more)])
@@ -108,7 +107,7 @@ def _swept(runs: Sequence[Run]) -> tuple[str, Array] | None:
     if len(runs) < 3 or not all(run.is_on_data_of(scenarios[0]) for run in runs):
         return None
     if tuple(keys) == NOISE_KEYS and all(scenario.paper_q is not None for scenario in scenarios):
-        return "Q (km²/s⁴ over 0.01 s)", np.array([scenario.paper_q for scenario in scenarios])
+        return Q_AXIS, np.array([scenario.paper_q for scenario in scenarios])
     texts = [scenario.typed(key) for scenario in scenarios for key in keys[:1]]
     if len(keys) != 1 or not is_numeric(key := keys[0]) or not all(texts):
         return None

@@ -9,16 +9,14 @@ from debrisgui.common import palette
 from debrisgui.domain import units
 from debrisgui.domain.setting_words import choice_words, title_of
 from debrisgui.domain.settings import hint, is_duration
-from debrisgui.report.charts.chart import Chart, Panel, Series, plane_scale, point
+from debrisgui.report.charts.chart import LINES, MARKERS, Q_AXIS, Chart, Panel, Series, plane_scale, point
 from debrisgui.report.charts.run_charts import dv_unit
 from debrisgui.report.published import published
 from debrisgui.report.summary import Table
 from debrisgui.studies.sweeps import Study, StudyRun
 
 _TITLES = {"epsilon": "Sweep of ε", "noise": "Sweep of the process noise Q", "propagators": "The three propagators"}
-_AXES = {"epsilon": "ε (probability)", "noise": "Q (km²/s⁴ over 0.01 s)"}
-_MARKS = ("o", "s", "^", "d")
-_LINES = ("-", "--", "-.", ":")
+_AXES = {"epsilon": "ε (probability)", "noise": Q_AXIS}
 
 
 def study_title(kind: str) -> str:
@@ -35,8 +33,8 @@ def _axis(kind: str) -> str:
 
 def _look(study: Study, propagator: str) -> tuple[str, str, str]:
     """A propagator's colour, marker and line."""
-    place = min(study.propagators.index(propagator), len(_MARKS) - 1)
-    return palette.PROPAGATORS.get(propagator, palette.SERIES[-1]), _MARKS[place], _LINES[place]
+    place = min(study.propagators.index(propagator), len(MARKERS) - 1)
+    return palette.PROPAGATORS.get(propagator, palette.SERIES[-1]), MARKERS[place], LINES[place]
 
 
 def _words(propagator: str) -> str:

@@ -10,7 +10,7 @@ from debrisgui.app.inventing import overrides_of, satellite_from_text
 from debrisgui.common.errors import InputError
 from debrisgui.domain import typed
 from debrisgui.domain.design import ORBITS, Design, OtherObject, Satellite
-from debrisgui.domain.setting_words import in_field
+from debrisgui.domain.setting_words import in_field, title_of
 from debrisgui.domain.settings import NOISE_KEYS, SETTINGS, hint
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.inventing import Inventing
@@ -166,7 +166,7 @@ class EncounterForm(QWidget):
     def _setting(self, key: str, title: str = "") -> Field:
         return self._field(
             key,
-            title or f"{SETTINGS[key].title} ({hint(key, 'unit')})",
+            title or f"{title_of(key)} ({hint(key, 'unit')})",
             str(SETTINGS[key].description),
             lambda: (in_field(self._document.case, key), hint(key, "blank")),
             lambda text: self._document.change_settings({key: text}),
@@ -201,7 +201,7 @@ class EncounterForm(QWidget):
         try:
             change()
         except InputError as error:
-            words = in_form_terms(str(error)).replace(str(SETTINGS["maneuver.lead"].title), _WARNING_TIME)
+            words = in_form_terms(str(error)).replace(title_of("maneuver.lead"), _WARNING_TIME)
             self.complaints[editor].setProperty("text", words)
             self.complaints[editor].show()
             self._context.refuse(error)

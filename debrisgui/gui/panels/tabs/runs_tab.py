@@ -14,6 +14,7 @@ from debrisgui.common import palette
 from debrisgui.common.errors import InputError
 from debrisgui.domain import typed, units
 from debrisgui.domain.runs import Run
+from debrisgui.domain.setting_words import title_of
 from debrisgui.domain.settings import SETTINGS, hint, is_numeric
 from debrisgui.gui import theme, widgets
 from debrisgui.gui.app_context import AppContext
@@ -45,7 +46,7 @@ class RunsTab(QWidget):
         }
         self.setting = widgets.Choice("Setting to sweep", "The numeric setting to sweep.", (), 17)
         numeric = (key for key in SETTINGS if is_numeric(key) and key not in _FIRST_SWEEPS)
-        for key, title in (_FIRST_SWEEPS | {key: str(SETTINGS[key].title) for key in numeric}).items():
+        for key, title in (_FIRST_SWEEPS | {key: title_of(key) for key in numeric}).items():
             self.setting.addItem(title, key)
         self.values = QLineEdit()
         widgets.named(self.values, "Values to sweep", "The values to try, separated by commas.")
