@@ -117,7 +117,7 @@ class Application(WithRuns):
     def read_library(self, read: Library, add: bool = False, inputs: Sequence[Path] = ()) -> Work[Opened]:
         """Prepare new data, and choose what to show of it. With `add`, it joins what is open."""
         library = read
-        if add and (read.is_invented or self.case.is_invented):
+        if add and (read.is_invented or self.workspace.is_invented):
             raise InputError("An invented encounter cannot be combined with other data. Open the files on their own.")
         if add:
             loaded = self.project(with_inbox_gaps=False).library()
@@ -178,7 +178,7 @@ class Application(WithRuns):
         """
         request = self.request.with_settings(changes or {}, self.profiles)
         scenario = invented_scenario(design, request.settings_in_force(self.profiles))
-        if not self.case.is_invented:
+        if not self.workspace.is_invented:
             copy = Project.model_construct(scenario=scenario, runs=self.runs)
             self.take_in(self.read_as_saved(copy.library(), copy))
             self.mark_saved(None, None)

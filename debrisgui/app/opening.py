@@ -58,7 +58,7 @@ class Opened(NamedTuple):
 
 def inbox_data(path: Path | None, selection: Selection, now: datetime) -> InboxData:
     """Read what an inbox adds to some open files: nothing if they are invented, or if there is no such inbox."""
-    if path is None or not path.exists() or any(row.invented for row in selection.workspace.table):
+    if path is None or not path.exists() or selection.workspace.is_invented:
         return InboxData()
     workspace, request = selection
     planned = (Request(targets=plan.scenario.conjunctions) for plan in workspace.plans)

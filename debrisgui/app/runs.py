@@ -78,7 +78,7 @@ class WithRuns(OpenState):
     def go_back_to(self, run: Run) -> bool:
         """Take a run's settings and targets, as one edit. Return whether its plan still holds, and so is the plan."""
         scenario, selection = run.result.scenario, self.selection
-        if scenario.is_invented and self.case.is_invented:
+        if scenario.is_invented and self.workspace.is_invented:
             if scenario.conjunctions != self.case.targets:
                 self._set_plans_aside()
                 selection = Selection(Workspace().with_table(scenario.conjunctions), self.request)

@@ -77,6 +77,11 @@ class Workspace:
     inbox: InboxData = field(default_factory=InboxData)
     saved_catalogue: CatalogueUse | None = None
 
+    @property
+    def is_invented(self) -> bool:
+        """Whether it holds a made-up encounter, chosen or not."""
+        return any(row.invented for row in self.table)
+
     def with_table(self, rows: Iterable[Conjunction], gaps: Iterable[Gap] | None = None) -> "Workspace":
         """Return the workspace with another table and, if they are given, other gaps."""
         gaps = self.gaps if gaps is None else tuple(dict.fromkeys(gaps))

@@ -97,7 +97,7 @@ def _field_changes(old: Satellite | OtherObject, new: Satellite | OtherObject) -
 
 
 def _data_changes(old: Scenario, new: Scenario) -> Iterator[str]:
-    if old.conjunctions != new.conjunctions and new.is_invented:
+    if old.conjunctions and old.conjunctions != new.conjunctions and new.is_invented:
         before, now = design_of(old.conjunctions, old), design_of(new.conjunctions, new)
         earlier = {(other.id, place): other for place, other in enumerate(before.others)}
         if len(before.others) != len(now.others):

@@ -5,8 +5,9 @@ import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import QPoint, Qt
 
-from debrisgui.analysis import register_propagator
+from debrisgui.analysis import InputError, finish, register_propagator
 from debrisgui.common import palette
+from debrisgui.formats.project.examples import EXAMPLES
 from debrisgui.gui.actions.opening import PasteDialog
 from debrisgui.gui.panels.setup.settings_form import SettingsForm
 from tests.analysis.test_extending import scaled_linear
@@ -181,3 +182,15 @@ def test_a_registered_propagator_is_offered(app, registries):
     app.controller.planner.compare("uncertainty.propagator", ())
     app.settle()
     assert app.document.runs[-1].result.propagator_used == "mine"
+
+
+def test_an_encounter_stays_invented_while_none_of_it_is_chosen(app, form):
+    plan, runs = app.plan(), app.controller.runs
+    app.document.choose(())
+    with pytest.raises(InputError, match="invented"):
+        finish(app.document.open([EXAMPLES / "iras-update-3.cdm"], add=True))
+    app.controller.show_tab("Runs")
+    app.settle()
+    runs.table.setCurrentItem(runs.table.topLevelItem(0))
+    app.click(runs.go_back)
+    assert app.document.current_result is plan
