@@ -35,7 +35,7 @@ def invented_scenario(design: Design, settings: Settings, description: str = "")
 
 
 def overrides_of(name: str, is_satellite: bool, settings: Settings) -> Mapping[str, Any]:
-    """Return the changes that let a field of the design count, where a setting is in force in its place."""
+    """Return the changes that clear any setting, such as the hard-body radius, that overrides a field of the form."""
     uncertainty, risk = settings.uncertainty, settings.risk
     if name == "radius_m" and (risk.hbr_m or risk.least_hbr_m):
         return {"risk.hbr_m": None, "risk.least_hbr_m": None}

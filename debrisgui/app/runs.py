@@ -58,7 +58,7 @@ class WithRuns(OpenState):
         self._set_runs(run for run in self.runs if run.number not in numbers)
 
     def revise(self, earlier: Result, later: Result) -> None:
-        """Keep a plan that more checks were made of. Its runs follow, so that none says safe of burns that failed."""
+        """Replace a plan with its verified or re-screened form, in its runs too, so that none keeps an old verdict."""
         self.runs = with_revised(self.runs, earlier, later)
         self.keep(later)
         self.changed(["runs"])
@@ -70,7 +70,7 @@ class WithRuns(OpenState):
         return plan_each(cases, Options(), [run.result for run in self.runs])
 
     def add_comparison(self, made: Sequence[Timed]) -> None:
-        """Keep the plans of a comparison that are new as runs, and tick only those of this comparison."""
+        """Keep a comparison's plans as the only ticked runs. If there is no plan, the one for this case becomes it."""
         self._set_runs(with_comparison(self.runs, made))
         if not self.current_result and (plan := next(filter(self._is_current, (timed.result for timed in made)), None)):
             self.keep(plan)

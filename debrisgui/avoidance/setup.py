@@ -274,7 +274,7 @@ def _simulated(case: Case, hypothesis: InclusionHypothesis, steps_s: Array, end_
 
 
 def _check_noise(case: Case, span_s: float, radius_m: float) -> None:
-    """Refuse process noise that would leave the other object anywhere near the Earth, with no fix to narrow it."""
+    """Refuse process noise so large that the other object could be anywhere by TCA. Tracking fixes would narrow it."""
     noise = case.uncertainty
     sigma_m = math.sqrt(noise.noise_position_m2_s * span_s + noise.noise_velocity_m2_s3 * span_s**3 / 3)
     if sigma_m > _MOST_NOISE * radius_m and noise.tracking != "fixes":

@@ -13,7 +13,7 @@ MOST_RUNS = 100
 
 
 class Run(Record):
-    """One plan, as it was made. Its verdict is of its own settings and data, and no rule takes it for a maneuver.
+    """One plan, as it was made. Its verdict holds only for its own settings and data. Its burns are not scheduled.
 
     Attributes:
         number: Its place among the project's runs, from 1.

@@ -20,7 +20,7 @@ from debrisgui.domain.scenario import case_findings
 from debrisgui.domain.settings import registered
 
 _CALLED_OFF = 0.5  # a plan with less than this share of an earlier burn is taken as cancelling it
-_SAME_ORBIT = 0.5  # of the orbit's radius, or about 30° along it: more than a week of unmodelled drag explains
+_SAME_ORBIT = 0.5  # of the orbit's radius, or 30° along it, which a week of unmodelled drag cannot explain
 _INCLUSION_CODES = {True: "flown_included", False: "flown_added", None: "flown_either_way"}
 
 

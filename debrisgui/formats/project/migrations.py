@@ -204,7 +204,7 @@ def _from_format_9(old: Json) -> Json:
 
 
 def _from_format_10(old: Json) -> Json:
-    """Format 10 had no runs, invented encounters, paper's switches or kept propagator. Their defaults stand."""
+    """Format 11 only adds keys: runs, invented encounters and more settings. Each takes its default."""
     return old
 
 

@@ -19,9 +19,9 @@ from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.panels.setup.settings_form import in_form_terms
 
 _ELEMENTS, _TLE = "Elements", "From a TLE…"
-_Q_TIP = "The paper's Q, in km²/s² and km²/s⁴, held over steps of 0.01 s. It sets both densities below. It uses 0.05."
+_Q_TIP = "The paper's noise variance, in km²/s² and km²/s⁴, held over steps of 0.01 s. It sets both SI values below."
 _THRUST_TIP = "The most that the thruster gives. You may also type it as 0.05 km/s², or as a thrust such as 20 N."
-_PAPER_VALUES = "For the paper, type 50 m/s², 10 s, 0.05 for Q and for ε, and radii that add up to its 100 m."
+_PAPER_VALUES = "The paper has 50 m/s², a warning of 10 s, Q and ε of 0.05, and radii that add up to 100 m."
 _WARNING_TIME = "Warning time"
 
 
