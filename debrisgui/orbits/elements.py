@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from sgp4.api import WGS72, Satrec
@@ -22,6 +22,8 @@ _SGP4_ORIGIN = datetime(1949, 12, 31, tzinfo=UTC)
 CD_AREA_OVER_MASS_PER_BSTAR = 12.741621  # 2 / (SGP4's reference density × one Earth radius)
 # Past decay, SGP4's drag polynomials turn round and throw the object outwards with no error code.
 MOST_APOGEE_GROWTH = 1.25
+
+Status = Literal["", "working", "dead", "rocket body", "debris"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +44,8 @@ class ElementSet:
         designator: The international designator.
         source: The file that it came from.
         earlier: In the TLE in use in a conjunction, the object's earlier TLEs, from which its errors are learned.
+        status: In the TLE in use, what a loaded SATCAT says of the object: `working`, `dead`, `rocket body` or
+            `debris`. It is empty where that is not known.
     """
 
     id: str
@@ -57,6 +61,7 @@ class ElementSet:
     designator: str = ""
     source: str = ""
     earlier: tuple["ElementSet", ...] = field(default=(), repr=False)
+    status: Status = ""
 
     def __repr__(self) -> str:
         return f"<ElementSet of {self.label} at {self.epoch:%Y-%m-%dT%H:%M:%SZ}>"
@@ -77,8 +82,8 @@ class ElementSet:
         return max(self.bstar_per_radius, 0.0) * CD_AREA_OVER_MASS_PER_BSTAR
 
     def alone(self) -> "ElementSet":
-        """The set as it was loaded, without the earlier ones."""
-        return replace(self, earlier=()) if self.earlier else self
+        """The set as it was loaded, without the earlier ones and the status."""
+        return replace(self, earlier=(), status="") if self.earlier or self.status else self
 
     def satrec(self) -> Any:
         """The sgp4 library's record for these elements."""

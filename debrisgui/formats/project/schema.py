@@ -32,7 +32,7 @@ _OBJECT = Fields(
     "id name designator ephemeris_name state_eme2000_m covariance_rtn_m covariance_is_default cd_area_over_mass_m2_kg "
     "catalogue catalogue_id maneuverable covariance_source cr_area_over_mass_m2_kg radius_m",
     operator=Fields("organization position phone email"),
-    elements=Fields(_SET_KEYS, earlier=Pooled("history")),
+    elements=Fields(f"{_SET_KEYS} status", earlier=Pooled("history")),
     ephemeris=Pooled("table of states"),
     density_error=Fields("sigma sensitivity_rtn_m"),
     orbit_fit=Fields("observations last_observation weighted_rms residuals_accepted_percent"),
