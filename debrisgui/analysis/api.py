@@ -94,7 +94,8 @@ def assess(
     own = as_scenario(scenario, needs_conjunction=False)
     nonlinear = as_flag(nonlinear, "nonlinear")
     known = None if known is None else expect(known, dict, "known")
-    return assess_table(own.conjunctions, lambda _: own, log_of(own), nonlinear, known, as_executor(executor))
+    now = case_of(own, _now()).not_before
+    return assess_table(own.conjunctions, lambda _: own, log_of(own), nonlinear, known, as_executor(executor), now)
 
 
 def _case_against(scenario: Scenario, catalogue: Library, search: Search | None) -> Case:
@@ -230,7 +231,7 @@ def rescreen(
 
 
 def price_of_robustness(result: Result) -> Work[Result]:
-    """Return the result with a plan's cost under each risk model. The bounds share an ε; `gaussian` has its own."""
+    """Return the result with a plan's cost under each risk model. Models whose ε are on one scale share it."""
     work = with_prices(plan_of_result(expect(result, Result, "result")))
     return then(work, lambda priced: result.but(prices=priced.prices))
 

@@ -53,7 +53,8 @@ from debrisgui.domain.result import Result, plan_of_result, result_of
 from debrisgui.domain.scenario import RECORD_KEYS, Scenario, log_of, scenario_of
 from debrisgui.domain.search import Search
 from debrisgui.domain.settings import by_full_keys
-from debrisgui.domain.workspace import ConjunctionTable, Workspace, settings_by_satellite
+from debrisgui.domain.workspace import RADIUS_KEY, ConjunctionTable, Workspace, settings_by_satellite
+from debrisgui.formats.kept_facts import with_kept_facts
 from debrisgui.formats.outputs import check_output
 from debrisgui.formats.project.file import SUFFIX, Project, project_of
 from debrisgui.formats.reading import as_project, expand, listed, reading
@@ -104,6 +105,7 @@ class Application(WithRuns):
 
     def read_as_saved(self, library: Library, project: Project | None = None, inputs: Sequence[Path] = ()) -> Opened:
         """Prepare what was read, with nothing chosen but what a project had chosen."""
+        library = with_kept_facts(library)
         selection = as_saved(library)
         selection.workspace.table.involving(None)  # builds its index here, and not on the thread that draws
         return self._beside_inbox(Opened(selection, library, project, inputs=tuple(inputs)))
@@ -115,8 +117,10 @@ class Application(WithRuns):
         return self.read_as_saved(project.library(), project, [path] if path else [])._replace(path=path)
 
     def read_library(self, read: Library, add: bool = False, inputs: Sequence[Path] = ()) -> Work[Opened]:
-        """Prepare new data, and choose what to show of it. With `add`, it joins what is open."""
-        library = read
+        """Prepare new data, and choose what to show. With `add`, or if it is only tables, it joins what is open."""
+        library, add = read, add or read.is_only_facts
+        if read.is_only_facts and self.workspace.is_invented:  # the table is kept, and says nothing of invented objects
+            return Opened(self.selection, with_kept_facts(read), is_added=True)
         if add and (read.is_invented or self.workspace.is_invented):
             raise InputError("An invented encounter cannot be combined with other data. Open the files on their own.")
         if add:
@@ -151,6 +155,7 @@ class Application(WithRuns):
         has_settings = opened.event or workspace.library.scenario or request.settings_for in workspace.inbox.profiles
         if self._has_own_spacecraft and not (has_settings or self.case.profile):
             keys = [key for key in PROFILE_KEYS if key.startswith("spacecraft.")]
+            keys = [key for key in keys if key != RADIUS_KEY or request.settings_for == self.request.settings_for]
             request = request.with_settings({key: self.case.setting(key) for key in keys}, workspace.inbox.profiles)
         if opened.project or opened.event:
             self._has_own_spacecraft = bool(opened.project and not opened.project.scenario.name)
@@ -262,7 +267,12 @@ class Application(WithRuns):
 
     def search_pair(self, primary_id: str, secondary_id: str, search: Search) -> Work[Selection]:
         """Search two objects' orbits for their close approaches, for `take_pair`."""
-        data = Library(self.library.element_sets, self.library.messages, ephemerides=self.library.ephemerides)
+        data = Library(
+            self.library.element_sets,
+            self.library.messages,
+            ephemerides=self.library.ephemerides,
+            facts=self.library.known_facts,
+        )
         return as_work(lambda: selected(as_saved(data), primary_id, [secondary_id], search))
 
     def take_pair(self, pair: Selection) -> None:
@@ -308,7 +318,8 @@ class Application(WithRuns):
     ) -> Work[tuple[Assessment, ...]]:
         """Assess conjunctions, each with its own satellite's profile. The arguments are those of `assess_table`."""
         settings_of = settings_by_satellite(self.request, self.profiles)
-        return assess_table(rows, settings_of, self.case.maneuvers, nonlinear, known, executor)
+        now = self.case.not_before or self.case.now
+        return assess_table(rows, settings_of, self.case.maneuvers, nonlinear, known, executor, now)
 
     @property
     def assessment_basis(self) -> object:

@@ -4,11 +4,13 @@ from pathlib import Path
 
 from debrisgui.app.application import Application
 from debrisgui.app.opening import opened_event
+from debrisgui.avoidance.evaluate import DATA_CHECKS, evaluate
 from debrisgui.avoidance.planner import optimize
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
 from debrisgui.domain import units
 from debrisgui.domain.events import covers
+from debrisgui.domain.recommendation import recommend
 from debrisgui.domain.result import Result, plan_of_result, result_of
 from debrisgui.domain.scenario import case_of
 from debrisgui.formats.atomic import write_atomic
@@ -33,11 +35,14 @@ def event_memo(view: View, shown: Shown, proposal: Result | None = None) -> Work
     """Compose an event's decision memo. It has the decided plan while that holds, and else a proposal or a new plan."""
     case, (entry, _) = event_case(view, shown), (yield from entry_for(view, shown))
     remarks, burn = alerts(entry), entry.burn
+    recommendation = None
     decided = plan_of(view.inbox, burn.plan) if burn and burn.plan else None
     if decided and not (entry.reopened or entry.plan_fails or no_longer_decided(view, decided.scenario.maneuver.flown)):
         result, summary = decided, entry.summary
         latest = f"The latest CDM has the event at {summary.level}, with a Pc of {units.probability(summary.pc)}."
         remarks.append(f"The plan and the options below are those of the decision. {latest}")
+        kept = event_case(view, shown, keeps_planned_burns=True)
+        recommendation = recommend(kept, (yield from evaluate(kept, checks=DATA_CHECKS)))
     else:
         if proposal and not covers(proposal.scenario.conjunctions, case.targets):  # it is for another event
             proposal = None
@@ -51,7 +56,12 @@ def event_memo(view: View, shown: Shown, proposal: Result | None = None) -> Work
     is_current = case_of(result.scenario).fingerprint == case.fingerprint
     forecast = yield from forecast_if_any(case, result if is_current else None)
     return compose_memo(
-        result, options, forecast, [decision_sentence(decision) for decision in entry.decisions], remarks
+        result,
+        options,
+        forecast,
+        [decision_sentence(decision) for decision in entry.decisions],
+        remarks,
+        recommendation,
     )
 
 

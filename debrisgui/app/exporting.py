@@ -32,7 +32,7 @@ class PlanExport(NamedTuple):
         protected: The files that no export may replace.
         options: The plan's options, if they have been weighed.
         forecast: The forecast of waiting, if it has been made.
-        robust: The bound to set beside a Gaussian plan.
+        tried_risks: The risk models and limits that the user has tried, oldest first.
     """
 
     project: Project
@@ -41,7 +41,7 @@ class PlanExport(NamedTuple):
     protected: Sequence[Path]
     options: Sequence[Option] = ()
     forecast: Forecast | None = None
-    robust: RiskSettings | None = None
+    tried_risks: Sequence[RiskSettings] = ()
 
     @property
     def result(self) -> Result:
@@ -72,7 +72,8 @@ def _memo(export: PlanExport, options: Sequence[Option]) -> Work[Report]:
 
 def _exports(export: PlanExport, movie_kind: str | None, with_memo: bool) -> Work[tuple[Exports, str]]:
     """Prepare every export, with a sentence on any picture that could not be rendered. None renders no picture."""
-    project, options = export.project, export.options or (yield from weigh_options(export.result, export.robust))
+    project = export.project
+    options = export.options or (yield from weigh_options(export.result, export.case.orbits, export.tried_risks))
     memo = (yield from _memo(export, options)) if with_memo else None
     if movie_kind is None:
         return plan_exports(project, options=options, memo=memo), ""

@@ -30,7 +30,9 @@ __all__ = [
 def invented_scenario(design: Design, settings: Settings, description: str = "") -> Scenario:
     """Return the scenario of a design. Of the settings, it leaves out all that ties them to real events."""
     maneuver = without_record(settings.maneuver).but(now=None, given=())
-    own = settings.but(name="Invented encounter", description=description, maneuver=maneuver, other_radii_m=())
+    own = settings.but(name="Invented encounter", description=description, maneuver=maneuver).with_other_profiles_of(
+        Settings()
+    )
     return Scenario.model_construct(**shared_fields(own, Settings), conjunctions=conjunctions_of(design))
 
 

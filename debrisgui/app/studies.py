@@ -14,7 +14,15 @@ from debrisgui.studies.calibration.calibrate import Calibration, calibrate
 from debrisgui.studies.calibration.object_errors import ObjectErrors, object_errors
 from debrisgui.studies.comparisons import MODEL, PROPAGATOR, SOLVER, Timed, Variant, change_between, variants_of
 from debrisgui.studies.hindsight import has_news
-from debrisgui.studies.options import GAUSSIAN_PC, NO_BURN, OWN_BURN, ROBUST, Option, weigh_options
+from debrisgui.studies.options import (
+    ANY_DISTRIBUTION,
+    GAUSSIAN_PC,
+    HEAVY_TAILS,
+    NO_BURN,
+    OWN_BURN,
+    Option,
+    weigh_options,
+)
 from debrisgui.studies.sweeps import KINDS, Study, default_values, kind_named, study, typed_values
 from debrisgui.studies.targets import satellite_without_choice
 from debrisgui.studies.trade_space import TradeSpace, trade_space

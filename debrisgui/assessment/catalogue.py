@@ -209,6 +209,8 @@ class Catalogue:
         for row, orbit in (moved or {}).items():
             delays_s = np.where(found.pairs[:, 0] == row, orbit.delay_s(found.times_s), delays_s)
         conjunctions = conjunctions_at(first, second, self.start, found.times_s, found.states, delays_s)
+        if self.library.known_facts:
+            conjunctions = list(map(self.library.described, conjunctions))
         for place in np.flatnonzero(found.passes).tolist():
             closest, passes = conjunctions[place], int(found.passes[place])
             note = (

@@ -10,11 +10,12 @@ from debrisgui.assessment.cdm_checks import orbit_fit_findings
 from debrisgui.assessment.ephemeris_checks import used_finding
 from debrisgui.common.record import as_tuples
 from debrisgui.conjunction.attachment import is_attached
-from debrisgui.conjunction.model import DEFAULT_HBR_M, Conjunction, SpaceObject
+from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.conjunction.search.refinement import CO_ORBITING_M_S
 from debrisgui.domain.events import is_placeholder
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.object_names import is_called
+from debrisgui.domain.radii import radius_of
 from debrisgui.domain.setting_groups import UncertaintySettings
 from debrisgui.domain.settings import Settings
 from debrisgui.orbits.constants import EARTH_RADIUS_M
@@ -23,7 +24,6 @@ from debrisgui.uncertainty.defaults import with_natural_velocity
 
 _LEAST_SPEED_M_S = 1e-7
 _ZERO = as_tuples(np.zeros((6, 6)))
-_RADIUS_CODES = {"exclusion": "exclusion_radius", "area": "area_radius"}
 
 
 class CheckedConjunction(NamedTuple):
@@ -104,8 +104,8 @@ def _checked(conjunction: Conjunction, settings: Settings, assumed: Iterator[Ass
     elif conjunction.secondary.maneuverable:
         operator = conjunction.secondary.operator
         findings.append(finding("coordinate", subject, contact=operator.contact if operator else "not given"))
-    radius = _radius_fields(conjunction, settings, findings)
-    findings += _state_findings(conjunction)
+    radius = radius_of(conjunction, settings)
+    findings += [*radius.findings, *_state_findings(conjunction)]
     if conjunction.primary.ephemeris or conjunction.secondary.ephemeris:
         findings += _ephemeris_findings(conjunction)
     uncertainty = settings.uncertainty
@@ -113,7 +113,14 @@ def _checked(conjunction: Conjunction, settings: Settings, assumed: Iterator[Ass
     has_no_errors = _is_exact(primary) and _is_exact(secondary) and uncertainty.covariance != "fix"
     given = zip((conjunction.primary, conjunction.secondary), _exact_sources(uncertainty), strict=True)
     return CheckedConjunction(
-        conjunction.but(primary=primary, secondary=secondary, **radius),
+        conjunction.but(
+            primary=primary,
+            secondary=secondary,
+            hbr_m=radius.metres,
+            hbr_source=radius.source,
+            hbr_kind=radius.kind,
+            hbr_doubts=radius.doubts,
+        ),
         tuple(findings),
         attached,
         assessable=not (has_no_errors or _has_filler_states(conjunction)),
@@ -130,28 +137,6 @@ def _has_filler_states(conjunction: Conjunction) -> bool:
     """Whether the states are placeholders: equal velocities, or equal positions despite a stated miss."""
     is_filler = conjunction.miss_m < 1e-3 and (conjunction.stated_miss_m or 0) > 1
     return is_filler or conjunction.speed_m_s < _LEAST_SPEED_M_S
-
-
-def _radius_fields(conjunction: Conjunction, settings: Settings, findings: list[Finding]) -> dict[str, object]:
-    """Return the conjunction's fields that change when its radius is filled in."""
-    subject, radius_m, source = conjunction.secondary.label, conjunction.hbr_m, conjunction.hbr_source
-    risk, other_m = settings.risk, dict(settings.other_radii_m).get(conjunction.secondary.id, 0.0)
-    if (set_m := risk.hbr_m) is not None:
-        if conjunction.hbr_kind == "stated" and set_m < (radius_m or 0.0) and not conjunction.is_searched:
-            findings.append(finding("smaller_radius", subject, radius_m=set_m, stated_m=radius_m))
-        return {"hbr_m": set_m, "hbr_source": "set by you", "hbr_kind": "stated", "hbr_doubts": ()}
-    if other_m > (max(radius_m or 0.0, risk.least_hbr_m or 0.0) or DEFAULT_HBR_M):
-        return {"hbr_m": other_m, "hbr_source": f"the profile of {subject}", "hbr_kind": "stated", "hbr_doubts": ()}
-    if risk.least_hbr_m and risk.least_hbr_m > (radius_m or 0.0):
-        return {"hbr_m": risk.least_hbr_m, "hbr_source": "your least radius", "hbr_kind": "stated", "hbr_doubts": ()}
-    if radius_m is None:
-        radius_m, source = DEFAULT_HBR_M, "default"
-        findings.append(finding("default_radius", subject, radius_m=radius_m))
-    elif conjunction.hbr_kind != "stated":
-        findings.append(finding(_RADIUS_CODES[conjunction.hbr_kind], subject, radius_m=radius_m))
-    for doubt in conjunction.hbr_doubts:
-        findings.append(finding("doubtful_radius", subject, radius_m=radius_m, doubt=doubt))
-    return {"hbr_m": radius_m, "hbr_source": source or "as given"}
 
 
 def _state_findings(conjunction: Conjunction) -> list[Finding]:

@@ -106,7 +106,7 @@ def _with_newer_orbits(selection: Selection, search: Search) -> Selection:
 
     def moved(row: Conjunction) -> Conjunction:
         pair = library.sources_at(row.primary.id, None), library.sources_at(row.secondary.id, None)
-        return nearest_pass(pair, row.tca, SAME_EVENT_S)
+        return library.described(nearest_pass(pair, row.tca, SAME_EVENT_S))
 
     stale = [row for row in targets if outdated(row) or _has_new_ephemeris(row, library)]
     if not stale and not any(map(outdated, others)):
@@ -134,7 +134,7 @@ def with_wider_search(selection: Selection, search: Search) -> Selection:
         start = min(starts, default=library.pair_start(*pair))
         first, second = (library.sources_at(object_id, None) for object_id in pair)
         approaches = find_approaches(first, second, start, search.days * DAY_S, search.volume.reach_m)
-        found += filter(search.volume.holds_miss, approaches)
+        found += map(library.described, filter(search.volume.holds_miss, approaches))
         notes += _span_findings(library, pair, start, search)
     return with_news(selection, [row for row in found if row not in known]).with_gaps(notes)
 
@@ -161,6 +161,8 @@ def _pair_ids(library: Library, primary_id: str | None, secondary_ids: Sequence[
     for object_id in filter(None, [primary_id, *secondary_ids]):
         library.searchable_id(object_id)
     spare = [object_id for object_id in library.ids_as_loaded if object_id not in (primary_id, *secondary_ids)]
+    if library.is_only_facts:
+        raise InputError("Only a table of objects was loaded. It is kept; open TLEs or CDMs to use it.")
     if len(library.objects) == 1:
         label = next(iter(library.objects.values())).label
         if len(library.element_sets) > 1:

@@ -22,12 +22,14 @@ from debrisgui.common.progress import Progress, Work, finish, relay
 from debrisgui.common.record import as_tuples, collector_paused
 from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.case import Case
 from debrisgui.domain.events import events
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, finding, ranked
 from debrisgui.domain.governing import outranked_cdms, replaced_cdms, with_inherited_radii
 from debrisgui.domain.levels import urgency
 from debrisgui.domain.maneuvers import ManeuverLog
+from debrisgui.domain.pairs import with_pair_levels
 from debrisgui.domain.settings import Settings
 
 SettingsOf = Callable[[str], Settings]
@@ -116,7 +118,9 @@ def assessment_basis(settings: Settings) -> object:
     return (
         settings.risk.hbr_m,
         settings.risk.least_hbr_m,
+        settings.spacecraft.radius_m,
         settings.other_radii_m,
+        settings.other_sizes_m,
         settings.levels,
         settings.uncertainty,
         settings.forces,
@@ -124,6 +128,11 @@ def assessment_basis(settings: Settings) -> object:
         maneuver.lead,
         maneuver.burn_at,
     )
+
+
+def with_pairs_summed(rows: Sequence[Assessment], case: Case) -> list[Assessment]:
+    """Set the levels of one satellite's current conjunctions by each pair's summed Pc. Past ones do not count."""
+    return with_pair_levels(rows, lambda _: case.levels, case.not_before)
 
 
 def assess_one(conjunction: Conjunction, settings: Settings) -> Assessment:
@@ -164,8 +173,9 @@ def assess_table(
     nonlinear: bool = False,
     known: dict[Conjunction, Assessment] | None = None,
     executor: Executor | None = None,
+    now: datetime | None = None,
 ) -> Work[tuple[Assessment, ...]]:
-    """Assess a table of conjunctions, in its order, and say which CDM governs each event.
+    """Assess a table of conjunctions, in its order, say which CDM governs each event, and sum each pair.
 
     Args:
         conjunctions: The rows, which may be of several satellites.
@@ -174,6 +184,7 @@ def assess_table(
         nonlinear: Whether to sample each row's Pc too.
         known: Assessments that are kept from one call to the next. It must only be shared between equal settings.
         executor: Shares the work of a large table.
+        now: The time before which a pair's approaches are over.
     """
     with collector_paused():
         conjunctions = with_inherited_radii(conjunctions)
@@ -199,7 +210,8 @@ def assess_table(
         yield Progress(index / len(table), f"Nonlinear Pc of {assessed.conjunction.label}")
         table[index] = with_nonlinear_pc(assessed, by_satellite[assessed.conjunction.primary.id].controller.seed)
     with collector_paused():
-        return _with_governing(conjunctions, table, settings_of, log or ManeuverLog())
+        governed = _with_governing(conjunctions, table, settings_of, log or ManeuverLog())
+        return tuple(with_pair_levels(governed, lambda satellite_id: by_satellite[satellite_id].levels, now))
 
 
 def riskiest(conjunctions: Sequence[Conjunction], settings_of: SettingsOf) -> Work[Conjunction | None]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from debrisgui.assessment.assessment import assess_threat
 from debrisgui.assessment.probability import with_nonlinear_pc
-from debrisgui.assessment.table import assess_one
+from debrisgui.assessment.table import assess_one, with_pairs_summed
 from debrisgui.avoidance.near_passes import Bracket, node_brackets
 from debrisgui.avoidance.recorder import Recorder, satellite_tracks
 from debrisgui.avoidance.setup import RETURN_ORBITS, Run, make_solver, return_opens_s
@@ -17,7 +17,9 @@ from debrisgui.common.progress import Progress, Work, relay
 from debrisgui.conjunction.approach import Minimum, distance_minima, refine
 from debrisgui.domain import units
 from debrisgui.domain.figures import Assessment
+from debrisgui.domain.levels import danger
 from debrisgui.domain.maneuvers import burn_arrays
+from debrisgui.domain.pairs import with_pair_of
 from debrisgui.domain.replay import Replay
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.track import Track
@@ -60,12 +62,31 @@ class Attempt:
         if not run.overrides.by_checking_propagator:
             return tuple(row.assessment for row in run.rows)
         case = self.case.with_settings({"propagator": run.mpc.evaluator.propagator.name})
-        return tuple(assess_one(row.conjunction, case) for row in run.rows)
+        again = (assess_one(row.conjunction, case) for row in run.rows)
+        return tuple(map(with_pair_of, again, (row.assessment for row in run.rows)))
 
     @cached_property
     def after(self) -> tuple[Assessment, ...]:
         """Each row's assessment after the burns, under its riskiest hypothesis."""
-        return tuple(map(self.hypothesis_after, self.riskiest))
+        return self._with_pairs(list(map(self.hypothesis_after, self.riskiest)))
+
+    def _with_pairs(self, rows: Sequence[Assessment]) -> tuple[Assessment, ...]:
+        """Sum each pair anew, unless its rows are as they were loaded: that sum may count approaches beyond these."""
+        summed = with_pairs_summed(rows, self.case)
+        loaded = (row.assessment for row in self.run.rows)
+        return tuple(own if own is was else new for own, new, was in zip(rows, summed, loaded, strict=True))
+
+    @cached_property
+    def with_known_burns(self) -> tuple[Assessment, ...] | None:
+        """Each row's assessment with the fixed burns and no new one, or None if there are no fixed burns."""
+        run, threats = self.run, self.last.threats
+        if not len(run.mpc.flown) or not len(self.new_burns):
+            return self.after if len(run.mpc.flown) else None
+        worst: dict[int, Assessment] = {}
+        for (row, anchored), threat in zip(run.accounts, threats, strict=True):
+            own = assess_threat(self.case, run.mpc.evaluator, anchored, threat, run.mpc.flown)
+            worst[row] = max(own, worst.get(row, own), key=danger)
+        return self._with_pairs(list(worst.values()))
 
     def hypothesis_after(self, index: int) -> Assessment:
         """Assess one maneuver-inclusion hypothesis after the burns."""
@@ -90,6 +111,7 @@ class Attempt:
 
         def in_doubt(assessment: Assessment) -> bool:
             matters = not self.case.risk_model.is_bound or (assessment.pc or 0) > _SAMPLED_FROM * self.case.risk.limit
+            matters &= not self.run.resolved.is_too_uncertain or bool(len(self.burns))
             return (matters and not assessment.pc_2d_valid) or self.run.overrides.sampled
 
         seed = self.case.controller.seed

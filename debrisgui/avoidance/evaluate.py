@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 
-from debrisgui.assessment.table import assess_rows
+from debrisgui.assessment.table import assess_rows, with_pairs_summed
 from debrisgui.avoidance.attempt import Attempt, run_controller
 from debrisgui.avoidance.catalogue.screener import screener_for
 from debrisgui.avoidance.checks import burn_checks, coverage_checks, data_checks, orbit_checks, risk_checks
@@ -47,6 +47,8 @@ QUICK_CHECKS = tuple(ATTEMPT_CHECKS)
 """The checks that need no catalogue."""
 PLAN_CHECKS = (*QUICK_CHECKS, "catalogue")
 """The checks of a plan that is offered to be executed. Verify and re-screening add the rest."""
+DATA_CHECKS = ("risk", "coverage", "data", "maneuvers")
+"""Enough checks to say that the targets are above ε, and what the data lacks."""
 COST_CHECKS = ("risk", "orbit_limits", "shared_density", "other_conjunctions")
 """Enough checks to put a price on a plan that is not offered to be executed."""
 
@@ -109,7 +111,7 @@ def evaluate(
         executor: Where the catalogue is screened.
     """
     if not case.targets:
-        return evaluate_without_targets(case, (yield from assess_rows(case.others, case)))
+        return evaluate_without_targets(case, with_pairs_summed((yield from assess_rows(case.others, case)), case))
     with for_kernels(executor) as workers:
         screener = yield from screener_for(with_own_burns(case, burns), "catalogue" in checks, workers)
         attempt = yield from run_controller(prepare(resolve(screener.case)))

@@ -9,7 +9,7 @@ from debrisgui.assessment.encounter_builder import EncounterBuilder
 from debrisgui.avoidance.attempt import run_controller
 from debrisgui.avoidance.catalogue.remedies import spare_catalogue
 from debrisgui.avoidance.catalogue.screener import screener_for
-from debrisgui.avoidance.evaluate import PLAN_CHECKS, QUICK_CHECKS, check_attempt
+from debrisgui.avoidance.evaluate import DATA_CHECKS, PLAN_CHECKS, QUICK_CHECKS, check_attempt
 from debrisgui.avoidance.plan_record import plan_record
 from debrisgui.avoidance.resolve import Resolved, resolve
 from debrisgui.avoidance.setup import Run, SolverOverrides, prepare
@@ -81,9 +81,18 @@ def _attempted(run: Run, solver: Solver | None, options: Options, may_amend: boo
     return (yield from within(checking, share, 1.0))
 
 
+def _coasting(run: Run, options: Options) -> Work[Trial]:
+    """Check no new burn, on orbits that are too uncertain to plan on. If its risk fails, the slow checks are spared."""
+    attempt = yield from within(forwards(run_controller(run, options.live, Coast())), 0.0, 0.3)
+    trial = yield from check_attempt(attempt, [name for name in options.checks if name in DATA_CHECKS])
+    return trial if trial.has_failed else (yield from check_attempt(attempt, options.checks))
+
+
 def _proposed(resolved: Resolved, overrides: SolverOverrides, options: Options, turn: int) -> Work[Trial]:
     """Run the controller once and check its burns. The user's own burns are never amended."""
     run, begun = prepare(resolved, overrides, options.builder), 0.0
+    if resolved.is_too_uncertain and not run.case.maneuver.given:
+        return (yield from _coasting(run, options))
     if turn == 1 and _may_need_no_burn(resolved):
         trial = yield from within(_attempted(run, Coast(), options, may_amend=True), 0.0, begun := 0.4)
         if not trial.has_failed:

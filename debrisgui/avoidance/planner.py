@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from debrisgui.avoidance.advice import what_to_change
 from debrisgui.avoidance.catalogue.advice import what_to_relax
-from debrisgui.avoidance.evaluate import COST_CHECKS, QUICK_CHECKS
+from debrisgui.avoidance.evaluate import COST_CHECKS, PLAN_CHECKS, QUICK_CHECKS
 from debrisgui.avoidance.optimize import Options, PlanCheck, Solution, recheck, solve
 from debrisgui.avoidance.orbit_change import drift_of
 from debrisgui.avoidance.plan_record import plan_record
@@ -51,6 +51,8 @@ def _pc_only_delta_v_m_s(run: Run) -> Work[float | None]:
     as_loaded = not resolved.flown and case.uncertainty.tracking == "none"
     if as_loaded and sum(row.assessment.level_pc or 0.0 for row in resolved.planned) <= act_pc:
         return 0.0
+    if resolved.is_too_uncertain:
+        return None
     twin = case.with_settings({"model": "gaussian", "epsilon": act_pc, "solver": "convex", "given": ()})
     work = solve(
         twin,
@@ -68,6 +70,8 @@ def _advice(solution: Solution, options: Options) -> Work[tuple[str, ...]]:
     is_kept = case.uncertainty.keep_propagator and trial.failed_checks == ["propagators"]
     # A plan that heeds only the control steps fails between them, whatever limit is relaxed.
     if case.maneuver.given or is_kept or case.paper.steps_only or not trial.has_failed:
+        return ()
+    if trial.attempt.run.resolved.is_too_uncertain:  # only better data helps, as the recommendation says
         return ()
     if trial.failed_checks == ["catalogue"]:
         work = what_to_relax(solution.case, trial, options.executor)
@@ -98,9 +102,9 @@ def optimize(
     )
 
 
-def bare_plan(case: Case, overrides: SolverOverrides | None = None) -> Work[Plan]:
-    """Make a plan with no catalogue, advice, margin or drift, for work that makes many."""
-    solution = yield from solve(case, Options(QUICK_CHECKS), overrides)
+def bare_plan(case: Case, overrides: SolverOverrides | None = None, is_screened: bool = False) -> Work[Plan]:
+    """Make a plan with no advice, margin or drift, for work that makes many. It is screened only if `is_screened`."""
+    solution = yield from solve(case, Options(PLAN_CHECKS if is_screened else QUICK_CHECKS), overrides)
     return plan_record(case, solution.trial, solution.cheapest, is_bare=True)
 
 

@@ -9,7 +9,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from debrisgui.assessment.cdm_checks import ended_alarm_findings, jump_findings
-from debrisgui.assessment.table import assess_one, assess_rows
+from debrisgui.assessment.table import assess_one, assess_rows, with_pairs_summed
 from debrisgui.common.errors import InputError
 from debrisgui.common.numeric import Array, norm
 from debrisgui.common.progress import finish
@@ -18,6 +18,7 @@ from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
 from debrisgui.domain.case import Case
+from debrisgui.domain.data_quality import too_uncertain
 from debrisgui.domain.events import events, is_later, satellite_of
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, blockers, finding
@@ -64,6 +65,7 @@ class Resolved:
     """A case whose conjunctions are each in `planned`, in `not_covered`, or superseded by one of those.
 
     `overtaken` are the rows of `not_covered` whose TCA has passed. `flown` are the fixed burns that some CDM may lack.
+    `is_too_uncertain` means that the orbits are too poorly known for any burn to be sought.
     """
 
     case: Case
@@ -73,6 +75,7 @@ class Resolved:
     flown: tuple[Burn, ...]
     timing: Timing
     findings: tuple[Finding, ...]
+    is_too_uncertain: bool = False
 
 
 def _oriented(case: Case) -> tuple[list[Conjunction], int]:
@@ -172,6 +175,8 @@ def _current_rows(case: Case) -> tuple[tuple[Row, ...], tuple[Row, ...]]:
     for group in (group for group in events(everything) if len(group) > 1):
         _add_doubts(rows, group, everything, case)
     rows = {index: _with_other_maneuvers(row, case) for index, row in rows.items()}
+    summed = with_pairs_summed([row.assessment for row in rows.values()], case)
+    rows = {index: row._replace(assessment=own) for (index, row), own in zip(rows.items(), summed, strict=True)}
     return (
         _in_order([row for index, row in rows.items() if index in chosen]),
         _in_order([row for index, row in rows.items() if index not in chosen]),
@@ -212,6 +217,25 @@ def _plannable(chosen: Sequence[Row]) -> list[Row]:
     return _with_alternatives([row for row in free if not row.conjunction.hypothetical] or free)
 
 
+def _without_uncertain(rows: Sequence[Row], case: Case) -> tuple[list[Row], list[Finding], bool]:
+    """Leave out the rows whose orbits are too uncertain to plan on, if the others are worth a plan of their own.
+
+    Returns:
+        The rows to plan for, a finding for each uncertain object, and whether such rows are still among them.
+    """
+    orbits = [None if case.uncertainty.tracking == "fixes" else too_uncertain(row.assessment) for row in rows]
+    uncertain = [(row, orbit) for row, orbit in zip(rows, orbits, strict=True) if orbit]
+    first = {orbit.body.label: (row.time, orbit.along_m) for row, orbit in reversed(uncertain)}
+    findings = [finding("too_uncertain", label, time=time, along_m=along_m) for label, (time, along_m) in first.items()]
+    rest, pairs = (
+        [row for row, orbit in zip(rows, orbits, strict=True) if not orbit],
+        {row.subject for row, _ in uncertain},
+    )
+    if any(row.subject not in pairs or row.assessment.level == "act" for row in rest):
+        return rest, findings, False
+    return list(rows), findings, bool(uncertain)
+
+
 def _update_notes(row: Row) -> Iterator[Finding]:
     """Explain why a row's CDM supersedes the earlier ones."""
     current = row.conjunction
@@ -239,6 +263,8 @@ def resolve(case: Case) -> Resolved:
         planned = planned[len(overtaken) :]
         findings += [finding("overtaken", row.subject, time=row.time, date=format_utc(now, 0)) for row in overtaken]
 
+    planned, uncertain, is_too_uncertain = _without_uncertain(planned, case)
+    findings += uncertain
     for row in planned:
         if not row.assessment.is_usable:
             causes = " ".join(cause.text for cause in blockers(row.assessment.findings))
@@ -257,4 +283,6 @@ def resolve(case: Case) -> Resolved:
     lacking = tuple(burn for burn in log.fixed_burns if not all(log.includes(cdm, burn) for cdm in cdms))
     data_dates = [date for row in planned for date in known_from(row, case)]
     timing = resolve_timing(case, planned[0].conjunction, data_dates, lacking + case.maneuver.given, case.not_before)
-    return Resolved(case, tuple(planned), not_covered, tuple(overtaken), lacking, timing, tuple(findings))
+    return Resolved(
+        case, tuple(planned), not_covered, tuple(overtaken), lacking, timing, tuple(findings), is_too_uncertain
+    )

@@ -70,10 +70,11 @@ class Trial(NamedTuple):
     def evaluation(self) -> Evaluation:
         """The evaluation made of these checks."""
         attempt = self.attempt
-        pairs = zip(attempt.before, attempt.sampled, strict=True)
+        known = attempt.with_known_burns or [None] * len(attempt.before)
+        rows = zip(attempt.before, attempt.sampled, known, strict=True)
         return Evaluation.model_construct(
             results=self.results,
-            targets=tuple(Outcome(before=before, after=after) for before, after in pairs),
+            targets=tuple(Outcome(before=before, after=after, with_known_burns=own) for before, after, own in rows),
             others=tuple(sorted(self.events, key=urgency, reverse=True)),
             has_burns=has_avoidance_burn(attempt.replay.burns, attempt.case.maneuvers),
         )

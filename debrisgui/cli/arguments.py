@@ -15,7 +15,7 @@ COMMANDS = {
     "calibrate": "the errors of element sets, measured on a history",
     "ephemeris": "a satellite's ephemeris, with a plan's burns, to send to a screening provider",
     "inbox": "a fleet's CDMs, profiles and decisions: what needs action, and by when",
-    "fetch": "element sets or space weather from CelesTrak",
+    "fetch": "element sets, SATCAT or space weather from CelesTrak",
 }
 EXIT_STATUS = "exit status: 0 done, 2 bad input, 3 no safe plan, 4 a disk, the memory or a worker failed"
 
@@ -166,7 +166,8 @@ def command_parser(command: str) -> ArgumentParser:
         add = parser.add_mutually_exclusive_group(required=True).add_argument
         for kind, example in (("number", "25544"), ("name", "STARLINK"), ("group", "active")):
             add(f"--{kind}", help=f"fetch by {kind}, as in {example}")
-        add("--space-weather", action="store_true", help="update the table that precise forces take their drag from")
+        add("--satcat", action="store_true", help="get and keep the satellite catalogue, for each object's class")
+        add("--space-weather", action="store_true", help="update the table behind drag and TLE errors in storms")
         parser.add_argument("--use-cache", action="store_true", help="use the last download, whatever its age")
         parser.add_argument(
             "--save", metavar="FILE", type=Path, help="copy the OMM file here (default: print its path)"

@@ -84,8 +84,10 @@ def _project(application: Application, own_sets: Sequence[ElementSet], with_cata
         return project
     # An object's other ephemerides outrank its TLE at other times, and the satellite's are the base of an export.
     ids = {body.id for row in project.conjunctions + case.conjunctions for body in (row.primary, row.secondary)}
-    ephemerides = (table for table in project.ephemerides if table.id in ids or own_sets)
-    return project.but(element_sets=tuple(own_sets), ephemerides=tuple(ephemerides))
+    ephemerides = [table for table in project.ephemerides if table.id in ids or own_sets]
+    ids |= {tle.id for tle in own_sets} | {table.id for table in ephemerides}
+    facts = tuple(entry for entry in project.facts if entry[0] in ids)
+    return project.but(element_sets=tuple(own_sets), ephemerides=tuple(ephemerides), facts=facts)
 
 
 def _own_sets(parts: Sequence[Part]) -> Sequence[ElementSet]:

@@ -12,9 +12,10 @@ from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, caution_texts, note_texts, ranked
 from debrisgui.domain.levels import urgency
+from debrisgui.domain.recommendation import Recommendation, recommend
 from debrisgui.domain.result import Result
 from debrisgui.report import catalogue_summary, summary, waiting
-from debrisgui.report.summary import Table
+from debrisgui.report.summary import Table, Verdict
 
 
 def with_progress(work: Work[Outcome]) -> Outcome:
@@ -53,12 +54,16 @@ def wait_text(forecast: Forecast | None) -> str:
     return notes_text("Wait or burn", waiting.wait_sentences(forecast) if forecast else [ONLY_FOR])
 
 
+def _heading(verdict: Verdict, recommendation: Recommendation) -> str:
+    return f"{verdict.headline}\nRecommendation: {recommendation.text}\n{verdict.sentence}"
+
+
 def no_target_text(case: Case, assessed: Sequence[Assessment], evaluation: Evaluation) -> str:
     """The verdict on a screened satellite with nothing at `act`, and its close approaches."""
     ahead = (row for row in assessed if not case.has_passed(row.conjunction))
     findings, rows = ranked(evaluation.findings), sorted(ahead, key=urgency, reverse=True)
     verdict = catalogue_summary.no_target_verdict(case, rows, evaluation)
-    parts = [f"{verdict.headline}\n{verdict.sentence}" + notes_text("Cautions", caution_texts(findings))]
+    parts = [_heading(verdict, recommend(case, evaluation)) + notes_text("Cautions", caution_texts(findings))]
     if rows:
         parts.append(table_text(summary.conjunction_table(rows)))
     return "\n\n".join(parts) + notes_text("Notes", note_texts(findings))
@@ -68,7 +73,7 @@ def plan_text(result: Result) -> str:
     """A plan, with its verdict first."""
     verdict = summary.verdict(result)
     parts = [
-        f"{verdict.headline}\n{verdict.sentence}"
+        _heading(verdict, result.recommendation)
         + notes_text("What to change", result.advice)
         + notes_text("Cautions", result.cautions)
     ]

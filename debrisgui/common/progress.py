@@ -141,3 +141,23 @@ class Stopwatch:
         outcome = yield from expand(work, pause)
         self.seconds += perf_counter() - resumed
         return outcome
+
+
+class Budget:
+    """A number of events that several pieces of work share. Unlike a time limit, it gives the same result anywhere."""
+
+    def __init__(self, events: int) -> None:
+        self.left = events
+
+    def limiting(self, work: Work[Outcome], cost: int = 1) -> Work[Outcome | None]:
+        """Return the same work, which is cancelled, giving None, once its events have used up the budget."""
+        with closing(work):
+            while self.left > 0:
+                try:
+                    event = next(work)
+                except StopIteration as stop:
+                    outcome: Outcome = stop.value
+                    return outcome
+                self.left -= cost
+                yield event
+        return None

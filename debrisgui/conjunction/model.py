@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from debrisgui.common.numeric import Array
 from debrisgui.common.record import Matrix6, Record, Utc, Vector3, Vector6
 from debrisgui.common.times import format_utc
+from debrisgui.conjunction.facts import ObjectFacts
 from debrisgui.orbits.constants import EARTH_RADIUS_M
 from debrisgui.orbits.elements import ElementSet, object_label
 from debrisgui.orbits.ephemeris.sources import OrbitSource
@@ -75,7 +76,8 @@ class SpaceObject(Record):
         operator: Who operates it, as far as a CDM says.
         orbit_fit: The quality of the orbit determination, as far as a CDM says.
         density_error: The effect of an error in the air's density, where a CDM gives it.
-        radius_m: Its share of the conjunction's hard-body radius, in an invented encounter.
+        radius_m: Its share of the conjunction's hard-body radius, where a CDM or an invented encounter gives that.
+        facts: What a table of radii or SATCAT says of it.
     """
 
     id: str
@@ -97,6 +99,7 @@ class SpaceObject(Record):
     ephemeris: Ephemeris | None = None
     cr_area_over_mass_m2_kg: float | None = Field(None, ge=0)
     radius_m: float | None = Field(None, ge=0)
+    facts: ObjectFacts | None = None
 
     def __repr__(self) -> str:
         return f"<SpaceObject {self.label}>"

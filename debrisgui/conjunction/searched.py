@@ -84,9 +84,17 @@ def nearest_pass(sources: tuple[Sources, Sources], near: datetime, reach_s: floa
     return conjunction_at(sources, orbits, near, found[0].time_s)
 
 
+def another_pass(row: Conjunction, near: datetime, reach_s: float) -> Conjunction:
+    """The closest approach of a searched pass's two objects, with no burns, within `reach_s` of a time."""
+    found = nearest_pass((row.primary.sources, row.secondary.sources), near, reach_s)
+    return found.but(
+        primary=found.primary.but(facts=row.primary.facts), secondary=found.secondary.but(facts=row.secondary.facts)
+    )
+
+
 def without_burns(moved: Conjunction, reach_s: float) -> Conjunction:
     """A searched pass as its two objects' sources give it."""
-    return nearest_pass((moved.primary.sources, moved.secondary.sources), moved.tca, reach_s)
+    return another_pass(moved, moved.tca, reach_s)
 
 
 def decayed_error(elements: ElementSet, moment: datetime) -> InputError:

@@ -12,7 +12,7 @@ from debrisgui.domain.events import satellite_of
 from debrisgui.domain.gaps import Gap
 from debrisgui.domain.maneuvers import COUNTED, Burn, BurnSchedule, Maneuver, ManeuverLog
 from debrisgui.domain.search import Search
-from debrisgui.domain.settings import SETTING_GROUPS, Settings
+from debrisgui.domain.settings import OTHER_PROFILE_FIELDS, SETTING_GROUPS, Settings
 
 
 class CatalogueUse(Record):
@@ -140,7 +140,7 @@ class Case(CaseData):
         starts = {burn.start for burn in log.fixed_burns}
         return digest_of(
             (
-                self.model_dump_json(include={*SETTING_GROUPS, "other_radii_m"}),
+                self.model_dump_json(include={*SETTING_GROUPS, *OTHER_PROFILE_FIELDS}),
                 [sorted(map(_conjunction_digest, rows)) for rows in (self.targets, self.others)],
                 [[burn.key for burn in log.burns(state)] for state in (*COUNTED, "unconfirmed")],
                 sorted({stated.model_dump_json() for stated in log.statements if stated.burn_start in starts}),

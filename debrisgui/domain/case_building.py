@@ -12,7 +12,7 @@ from debrisgui.domain.gaps import Gap, gap, gaps_except, gaps_of_kind
 from debrisgui.domain.known_maneuvers import with_known_maneuvers
 from debrisgui.domain.profile import PROFILE_KEYS, Profile
 from debrisgui.domain.setting_groups import LevelSettings
-from debrisgui.domain.settings import Settings
+from debrisgui.domain.settings import OTHER_PROFILE_FIELDS, Settings
 from debrisgui.domain.workspace import Request, Workspace
 
 
@@ -49,7 +49,8 @@ def _profile_use(request: Request, profile: Profile | None) -> ProfileUse | None
 def _is_stricter(profile: Profile, settings: Settings) -> bool:
     """Whether a profile could put at `act` an event that these settings leave below it."""
     own, radius_m = profile.as_settings, settings.risk.least_hbr_m or 0.0
-    has_larger_radius = not settings.risk.hbr_m and (own.risk.least_hbr_m or 0.0) > radius_m
+    is_larger = (own.spacecraft.radius_m or 0.0) > (settings.spacecraft.radius_m or 0.0)
+    has_larger_radius = not settings.risk.hbr_m and (is_larger or (own.risk.least_hbr_m or 0.0) > radius_m)
     return has_larger_radius or own.levels.act_pc < min(settings.levels.act_pc, LevelSettings().act_pc)
 
 
@@ -78,8 +79,9 @@ def build_case(workspace: Workspace, request: Request, now: datetime | None) -> 
     if satellite_id:
         others = other_conjunctions(request.targets, workspace.table.involving(satellite_id), satellite_id)
         met = {row.secondary.id for row in (*request.targets, *others)}
-        can_meet = (pair for pair in settings.other_radii_m if pair[0] in met or pair[0] in library.objects)
-        settings = settings.but(other_radii_m=tuple(pair for pair in can_meet if pair[0] != satellite_id))
+        for name in OTHER_PROFILE_FIELDS:
+            can_meet = (pair for pair in getattr(settings, name) if pair[0] in met or pair[0] in library.objects)
+            settings = settings.but(**{name: tuple(pair for pair in can_meet if pair[0] != satellite_id)})
     case = Case.model_construct(
         **shared_fields(settings, Settings),
         targets=request.targets,

@@ -95,6 +95,7 @@ class Assessment(WithFindings):
         miss_rtn_m: The other object's position relative to the satellite, in the satellite's RTN axes.
         level: `act`, `watch`, `clear` or `attached`.
         pc: The best Gaussian collision probability, or None where no assessment can be made.
+        pair_pc: The sum of `pc` over the two objects' repeated approaches, which sets the level of each.
         pc_method: Whether that is the `2d` one or the `nonlinear` one.
         pc_geometry: The plane on which it is computed.
         pc_2d_valid: Whether the encounter is quick and straight enough for the 2D Pc.
@@ -112,6 +113,7 @@ class Assessment(WithFindings):
     miss_rtn_m: Vector3
     level: Level = "watch"
     pc: float | None = None
+    pair_pc: float | None = None
     pc_method: Literal["2d", "nonlinear"] | None = None
     pc_geometry: Geometry | None = None
     propagator: str = ""
@@ -159,7 +161,9 @@ class Assessment(WithFindings):
             raise InputError(f"There is no risk model {model!r}. Choose one of {', '.join(RISK_MODELS)}.")
         if not RISK_MODELS[model].is_bound:
             return self.pc
-        return self.governing.by_model.get(model) if self.governing else None
+        bound = self.governing.by_model.get(model) if self.governing else None
+        # A slow encounter's bound is of one instant, and its Pc builds up over many.
+        return max(bound, self.pc or 0.0) if self.along_pass and bound is not None else bound
 
     def geometry(self, model: str) -> Geometry | None:
         """Return the geometry from which `risk` is computed."""
@@ -174,7 +178,9 @@ class Outcome(Record):
     Attributes:
         before: Its assessment as it was loaded.
         after: Its assessment after the burns.
+        with_known_burns: Its assessment with only the executed and decided burns, if there are any.
     """
 
     before: Assessment
     after: Assessment
+    with_known_burns: Assessment | None = None

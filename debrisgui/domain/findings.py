@@ -118,6 +118,11 @@ def at_level(found: Finding, level: str, could_be_act: bool) -> Finding:
     return found.but(severity="caution") if could_be_act and found.code == "exclusion_radius" else found
 
 
+def after_avoidance(found: Finding) -> Finding:
+    """Adjust the severity of a finding about a target to a plan that takes it well outside its covariance."""
+    return found.but(severity="note") if found.code == "diluted_pc" else found
+
+
 def has(findings: Iterable[Finding], code: str) -> bool:
     """Whether any finding has this code. It is for display only: no rule depends on a finding."""
     return any(found.code == code for found in findings)

@@ -10,6 +10,7 @@ from debrisgui.common.errors import InputError
 from debrisgui.common.plain_values import plain_value
 from debrisgui.common.record import digest_of
 from debrisgui.common.times import format_utc, seconds_between
+from debrisgui.conjunction.facts import NO_FACTS, FactsById, merged_facts
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.conjunction.searched import find_approaches
 from debrisgui.domain import object_names, typed, units
@@ -18,6 +19,7 @@ from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.gaps import Gap, gaps_of, gaps_of_kind
 from debrisgui.domain.history import how_far
 from debrisgui.domain.identity import two_id_findings, with_catalogue_ids, with_one_id_each
+from debrisgui.domain.object_facts import described, with_status
 from debrisgui.domain.own_exports import without_own_exports
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import Scenario
@@ -64,6 +66,8 @@ class Library:
         scenarios: What each project knew of each satellite.
         plans: The projects' plans, oldest first.
         has_ephemeris_first: Whether an ephemeris was read before any TLE, and so is taken as the satellite's.
+        facts: By object id, what the tables of radii and the SATCATs among the files say.
+        earlier_facts: What a project, or tables that were kept from before, say. `facts` outrank these.
     """
 
     element_sets: tuple[ElementSet, ...] = ()
@@ -76,6 +80,8 @@ class Library:
     plans: tuple[Result, ...] = field(default=(), compare=False, repr=False)
     ephemerides: tuple[Ephemeris, ...] = ()
     has_ephemeris_first: bool = field(default=False, compare=False, repr=False)
+    facts: FactsById = field(default_factory=dict, hash=False, repr=False)
+    earlier_facts: FactsById = field(default_factory=dict, hash=False, repr=False)
 
     def __post_init__(self) -> None:
         texts = {found.text for found in self.findings}
@@ -89,6 +95,30 @@ class Library:
         object.__setattr__(self, "conjunctions", with_one_id_each(self.conjunctions, self.element_sets, saved))
         named = with_catalogue_ids(self.ephemerides, self.element_sets, self.conjunctions)
         object.__setattr__(self, "ephemerides", named)
+        if self.known_facts:
+            object.__setattr__(self, "conjunctions", tuple(dict.fromkeys(map(self.described, self.conjunctions))))
+            object.__setattr__(self, "scenarios", tuple(map(self.with_facts, self.scenarios)))
+            object.__setattr__(self, "scenario", self.scenario and self.with_facts(self.scenario))
+
+    @cached_property
+    def known_facts(self) -> FactsById:
+        """By object id, all that tables say of its size and status."""
+        return merged_facts(self.earlier_facts, self.facts)
+
+    @cached_property
+    def facts_of_orbits(self) -> FactsById:
+        """The known facts of the objects that have a TLE or an ephemeris."""
+        known = self.known_facts
+        return {key: known[key] for key in self.objects if known.get(key, NO_FACTS) != NO_FACTS} if known else {}
+
+    def described(self, conjunction: Conjunction) -> Conjunction:
+        """Return a conjunction whose objects carry their known facts."""
+        return described(conjunction, self.known_facts)
+
+    def with_facts(self, scenario: Scenario) -> Scenario:
+        """Return a scenario whose objects carry their known facts."""
+        targets, others = (tuple(map(self.described, rows)) for rows in (scenario.conjunctions, scenario.others))
+        return scenario.but(conjunctions=targets, others=others)
 
     def __repr__(self) -> str:
         counts = len(self.element_sets), len(self.ephemerides), len(self.conjunctions), len(self.warnings)
@@ -116,6 +146,8 @@ class Library:
             plans=tuple({plan.scenario: plan for _, plans in projects for plan in plans}.values()),
             ephemerides=ephemerides,
             has_ephemeris_first=next((part._starts_with_ephemeris for part in parts if part.orbit_count), False),
+            facts=merged_facts(*(part.facts for part in parts)),
+            earlier_facts=merged_facts(*(part.earlier_facts for part in parts)),
         )
 
     @property
@@ -133,8 +165,9 @@ class Library:
 
     @cached_property
     def digest(self) -> str:
-        """A digest of the loaded orbits, which does not depend on file names or load order."""
+        """A digest of the loaded orbits and their facts, which does not depend on file names or load order."""
         sets = {f"{tle.id} {tle.epoch.timestamp():.3f} {tle.mean_anomaly_deg}" for tle in self.element_sets}
+        sets |= {f"{key} {tuple(facts)}" for key, facts in self.facts_of_orbits.items()}
         return digest_of(sorted(sets | {f"{table.id} {table.digest}" for table in self.ephemerides}))
 
     @property
@@ -150,7 +183,12 @@ class Library:
     @property
     def empty(self) -> bool:
         """Whether it holds nothing to work on."""
-        return not (self.element_sets or self.conjunctions or self.scenario or self.ephemerides)
+        return not (self.element_sets or self.conjunctions or self.scenario or self.ephemerides or self.facts)
+
+    @property
+    def is_only_facts(self) -> bool:
+        """Whether it holds tables of objects, and no orbit, CDM or project."""
+        return bool(self.facts) and not (self.element_sets or self.conjunctions or self.scenario or self.ephemerides)
 
     @property
     def load_findings(self) -> tuple[Finding, ...]:
@@ -267,15 +305,18 @@ class Library:
         return (*self.ephemerides_by_id.get(object_id, ()), *sets)
 
     def with_history(self, elements: ElementSet) -> ElementSet:
-        """Return a TLE with the earlier TLEs that its error model uses. If it has no name, it takes one of theirs."""
+        """Return a TLE with the earlier TLEs that its error model uses. If it has no name, it takes one of theirs.
+
+        It also gets its object's status.
+        """
         sets = self.by_id.get(elements.id, ())
         if len(sets) < 2:
-            return elements
+            return with_status(elements, self.known_facts)
         if elements not in self._with_history:
             named = [elements] if has_name(elements.name) else [tle for tle in sets if has_name(tle.name)]
             name = max(named, key=set_order, default=elements).name
             self._with_history[elements] = replace(elements, name=name, earlier=sets_before(elements, sets))
-        return self._with_history[elements]
+        return with_status(self._with_history[elements], self.known_facts)
 
     @cached_property
     def _with_history(self) -> dict[ElementSet, ElementSet]:
@@ -350,7 +391,7 @@ class Library:
         start = search.start or self.pair_start(primary_id, secondary_id)
         found = find_approaches(*pair, start, search.days * DAY_S, search.volume.reach_m)
         found = list(filter(search.volume.holds_miss, found)) or [min(found, key=lambda approach: approach.miss_m)]
-        return [approach.but(notes=(*approach.notes, *self._choice_notes(approach))) for approach in found]
+        return [self.described(row).but(notes=(*row.notes, *self._choice_notes(row))) for row in found]
 
     def _choice_notes(self, conjunction: Conjunction) -> Iterator[str]:
         for tle_in_use in filter(None, (conjunction.primary.flown_set, conjunction.secondary.flown_set)):

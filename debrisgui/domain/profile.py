@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from debrisgui.common.errors import InputError
-from debrisgui.domain.settings import SETTINGS, Settings, by_full_keys, hint
+from debrisgui.domain.settings import OTHER_PROFILE_FIELDS, SETTINGS, Settings, by_full_keys, hint
 from debrisgui.orbits.elements import object_label
 
 PROFILE_KEYS = (
@@ -55,7 +55,11 @@ class Profile:
         return Profile(self.object_id, self.name, profile_settings(settings))
 
 
-def least_radii_m(profiles: Mapping[str, Profile]) -> dict[str, float]:
-    """Return the least hard-body radius of each object whose profile sets one."""
-    radii_m = {object_id: profile.as_settings.risk.least_hbr_m for object_id, profile in profiles.items()}
-    return {object_id: radius_m for object_id, radius_m in radii_m.items() if radius_m}
+def with_other_profiles(settings: Settings, profiles: Mapping[str, Profile]) -> Settings:
+    """Return settings with the radii that each of some objects' profiles set."""
+
+    def radii_m(name: str, key: str) -> tuple[tuple[str, float], ...]:
+        given = ((object_id, profile.as_settings.setting(key)) for object_id, profile in profiles.items())
+        return tuple(sorted((dict(getattr(settings, name)) | {own: value for own, value in given if value}).items()))
+
+    return settings.but(**{name: radii_m(name, key) for name, key in OTHER_PROFILE_FIELDS.items()})

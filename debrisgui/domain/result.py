@@ -10,6 +10,7 @@ from debrisgui.domain.evaluation import CheckResult, Evaluation, Status, check_r
 from debrisgui.domain.figures import Assessment, Outcome, WithFindings
 from debrisgui.domain.findings import Finding, finding, ranked
 from debrisgui.domain.plan import Plan, PlanFigures, has_avoidance_burn
+from debrisgui.domain.recommendation import Recommendation, recommend
 from debrisgui.domain.scenario import Scenario, case_of, log_of, scenario_of
 
 
@@ -54,6 +55,12 @@ class Result(PlanFigures, WithFindings):
         return Evaluation.model_construct(
             results=results, targets=self.outcomes, others=self.not_covered, has_burns=has_burns
         )
+
+    @property
+    def recommendation(self) -> Recommendation:
+        """What a careful operator would do, on the data and at the time of the plan."""
+        new = [burn for burn in self.burns if burn.role != "flown" and burn.size_m_s]
+        return recommend(case_of(self.scenario, self.made_at), self.evaluation, new, self.catalogue)
 
     def with_catalogue_changed(self) -> "Result":
         """Return the result with a caution that the catalogue which it was checked against has changed."""

@@ -7,7 +7,6 @@ from pydantic import AfterValidator, Field, field_validator
 
 from debrisgui.common.errors import InputError
 from debrisgui.common.record import Record, Utc
-from debrisgui.conjunction.model import DEFAULT_HBR_M
 from debrisgui.domain import typed
 from debrisgui.domain.maneuvers import Burn, BurnInMessage
 from debrisgui.planning import SOLVERS
@@ -45,6 +44,7 @@ DENSITY_PER_Q = 1e4
 """The spectral density, in SI, of the paper's Q = 1, which is in km²/s² and km²/s⁴ and is held over steps of 0.01 s."""
 TABLE_GROWTH_M_PER_DAY = 1500.0
 _HIGHEST_KM = 1_000_000
+_TARGET_SHARE = 0.032  # NASA maneuvers to one and a half orders of magnitude under its threshold
 
 
 class RiskSettings(Record):
@@ -63,7 +63,7 @@ class RiskSettings(Record):
         "Hard-body radius",
         "The two objects collide if their centres come nearer than this.",
         "m",
-        blank=f"file's, or {DEFAULT_HBR_M:g}",
+        blank="the two objects' sum",
         ge=1e-3,
         le=1e5,
     )
@@ -79,11 +79,6 @@ class RiskSettings(Record):
     )
 
     @property
-    def usual_hbr_m(self) -> float:
-        """The radius of a conjunction whose source states none."""
-        return self.hbr_m or self.least_hbr_m or DEFAULT_HBR_M
-
-    @property
     def limit(self) -> float:
         """ε, or the model's default if none is set."""
         return RISK_MODELS[self.model].epsilons.default if self.epsilon is None else self.epsilon
@@ -93,6 +88,16 @@ class LevelSettings(Record):
     """When a conjunction is at `act`, `watch` or `clear`. A level says when to act; ε says how far to go."""
 
     act_pc: float = form_field(1e-4, "Act from Pc", "A conjunction is at act from this Pc up.", rare=True, gt=0, lt=1)
+    target_pc: float | None = form_field(
+        None,
+        "Gaussian option's Pc",
+        "The Pc that the Gaussian Pc option aims for. It lies under the act level, so that the next CDM does not "
+        "raise the alarm again.",
+        rare=True,
+        blank="act level × 0.032",
+        gt=0,
+        lt=1,
+    )
     watch_pc: float = form_field(
         1e-7, "Watch from Pc", "A conjunction is at watch from this Pc up.", rare=True, gt=0, lt=1
     )
@@ -106,6 +111,11 @@ class LevelSettings(Record):
         rare=True,
         blank="none",
     )
+
+    @property
+    def gaussian_aim(self) -> float:
+        """The Pc that the Gaussian option aims for. It is never above the `act` level."""
+        return min(self.target_pc or float(f"{_TARGET_SHARE * self.act_pc:.6g}"), self.act_pc)
 
 
 class UncertaintySettings(Record):
@@ -208,9 +218,18 @@ class UncertaintySettings(Record):
 
 
 class SpacecraftSettings(Record):
-    """The satellite's mass and its thruster."""
+    """The satellite's mass, its size and its thruster."""
 
     mass_kg: float = form_field(500.0, "Mass", "The satellite's mass before the first burn.", "kg", gt=0)
+    radius_m: float | None = form_field(
+        None,
+        "Radius",
+        "The radius of a sphere that holds your satellite. The other object's radius is added to it.",
+        "m",
+        blank="table's, or by class",
+        ge=1e-3,
+        le=1e3,
+    )
     thrust_n: float = form_field(
         THRUSTERS["chemical"][0], "Thrust", "The most force that the thruster gives.", "N", ge=0
     )

@@ -11,6 +11,7 @@ _CHOICES = {
         "ellipsoid": "Any, as in the paper",
         "unimodal": "Any with one peak",
         "gaussian": "Gaussian only (Pc)",
+        "elliptical": "Heavy tails",
     },
     "uncertainty.propagator": {"monte-carlo": "Monte Carlo", "cubature": "Cubature"},
     "uncertainty.covariance": {

@@ -44,6 +44,8 @@ REGISTRIES: dict[str, Mapping[str, object]] = {
 }
 """The settings to which a script can add choices."""
 _BUILT_IN = {key: frozenset(names) for key, names in REGISTRIES.items()}
+OTHER_PROFILE_FIELDS = {"other_radii_m": "risk.least_hbr_m", "other_sizes_m": "spacecraft.radius_m"}
+"""The fields of `Settings` that hold a setting of each other object's profile, with the key of that setting."""
 NOISE_KEYS = ("uncertainty.noise_position_m2_s", "uncertainty.noise_velocity_m2_s3")
 
 
@@ -62,6 +64,7 @@ class Settings(Record):
         controller: The solver and the MPC loop.
         paper: The switches that reproduce the paper.
         other_radii_m: By object id, the least hard-body radius that the profile of another object asks for.
+        other_sizes_m: By object id, the radius that another object's profile gives that object itself.
     """
 
     name: str = ""
@@ -75,6 +78,7 @@ class Settings(Record):
     controller: ControllerSettings = Field(default_factory=ControllerSettings)
     paper: PaperSettings = Field(default_factory=PaperSettings)
     other_radii_m: tuple[tuple[str, float], ...] = ()
+    other_sizes_m: tuple[tuple[str, float], ...] = ()
 
     @property
     def risk_model(self) -> RiskModel:
@@ -121,6 +125,10 @@ class Settings(Record):
         """Return a setting as text with its unit or, if it is blank, what a blank means."""
         text = self.typed(key)
         return f"{text} {hint(key, 'unit')}".strip() if text else str(hint(key, "blank") or "none")
+
+    def with_other_profiles_of(self, other: "Settings") -> Self:
+        """Return a copy with what other settings hold of other objects' profiles."""
+        return self.but(**{name: getattr(other, name) for name in OTHER_PROFILE_FIELDS})
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
         """Return a copy with values that are known to be valid, by their full keys."""

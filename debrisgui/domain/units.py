@@ -76,3 +76,8 @@ def names(labels: Sequence[str], most: int) -> str:
 def days(number: float) -> str:
     """Format a search's length in days, as it was typed."""
     return "1 day" if number == 1 else f"{number:g} days"
+
+
+def brief_pc(pc: float | None) -> str:
+    """A collision probability, with no digits for one that is negligible."""
+    return "under 1e-12" if pc is not None and pc < 1e-12 else probability(pc)

@@ -242,6 +242,10 @@ WORDING: dict[str, Wording] = {
         "This verdict rests on simulated fixes with an assumed covariance. It does not clear the real event."
     ),
     "records_skipped": _caution("Loading skipped {records}; what was skipped is not covered."),
+    "kept_tables_damaged": _caution(
+        "The kept radii and classes, in {subject}, cannot be read, so classes are taken from names. Open the "
+        "tables again."
+    ),
     "two_ids": _caution(
         "{subject} and {other} may be one satellite, but a plan for one covers no CDM about the other. If they are "
         "one, give each CDM its NORAD id, as in COMMENT NORAD_ID = 25544 under that object."
@@ -271,6 +275,10 @@ WORDING: dict[str, Wording] = {
     ),
     "diluted": _caution(
         "No miss of {subject}, not even a direct hit, could exceed this ε: it is too lax, or the Pc is diluted."
+    ),
+    "diluted_pc": _caution(
+        "The Pc of {subject}, {pc:probability}, is diluted: it is low only because the orbits are so uncertain. Its "
+        "heavy-tail bound of {bound:probability} is at the act level, so get better data."
     ),
     "mean_hit": _caution("The mean position of {subject} comes within the hard-body radius at {time}."),
     "zero_debris_covariance": _caution(f"The covariance of {{subject}} is zero, a placeholder. {_USE_ASSUMED}"),
@@ -302,6 +310,10 @@ WORDING: dict[str, Wording] = {
     "newest_set_jumps": _caution(
         "The TLE in use for {subject}, of {epoch}, is {sigmas:,.0f}σ from the one before. The object has maneuvered, "
         "or the fit is an outlier: wait for the next TLE if you can."
+    ),
+    "too_uncertain": _caution(
+        "The orbit of {subject} is too uncertain to plan on: its along-track 1σ is {along_m:length} at {time}. Load "
+        "its operator's ephemeris, a CDM, or newer TLEs with their history."
     ),
     "lost_along_orbit": _caution(
         "The place of {subject} on its orbit is hardly known by TCA, at 1σ of {along_m:length}, so a low Pc says "
@@ -439,7 +451,7 @@ WORDING: dict[str, Wording] = {
         "project of an older release, load the CDM itself too."
     ),
     "small_epsilon": _note(
-        "An ε this small suits the Gaussian model. For a worst-case bound it means 100σ or more; 0.01 is usual."
+        "An ε this small suits Heavy tails or the Gaussian Pc. For this bound it means 100σ or more; 0.01 is usual."
     ),
     "steps_infeasible": _note(
         "At {missed} of the {steps} control steps no plan met the limit; the least risky was executed."
@@ -483,6 +495,9 @@ WORDING: dict[str, Wording] = {
     ),
     "attached": _note("{subject} is a module of the satellite or docked to it, and is never planned against."),
     "overtaken": _note("The TCA of {subject}, {time}, had passed by {date}, so it is not planned for."),
+    "repeated_approaches": _note(
+        "{subject} makes {count:,} close approaches. Their Pc sums to {pc:probability}, which sets their level."
+    ),
     "slow_pass": _note(
         "This is a slow encounter with no encounter plane, so the 2D assumptions fail. The three-dimensional "
         "constraint is applied for at least half an orbit either side of TCA, and its bound holds for each instant, "
@@ -490,8 +505,7 @@ WORDING: dict[str, Wording] = {
     ),
     "long_pass": _note(
         "The uncertainty runs so far along the orbits that the close approach has no single encounter plane. It is "
-        "checked like a slow encounter, at each instant. A plan may take minutes and find no burn: better data is the "
-        "remedy."
+        "checked like a slow encounter, at each instant."
     ),
     "invalid_2d": _note(
         "The 2D assumptions fail: the uncertainty curves along the orbits, which takes the 2D Pc of "
@@ -541,7 +555,13 @@ WORDING: dict[str, Wording] = {
     "unsound_density": _note(
         "The density terms of the CDM about {subject} exceed its covariances, so the shared error is left out."
     ),
-    "default_radius": _note("No hard-body radius is given, so the default of {radius_m:g} m is used."),
+    "default_radius": _note(
+        "No hard-body radius is given, and a payload's size is not known, so that class's default makes it "
+        "{radius_m:.4g} m. Set your own in spacecraft.radius_m, or open a table of radii."
+    ),
+    "class_radius": _note(
+        "No table gives a radius for {subject}, so it has that of its class, {kind}: {radius_m:g} m."
+    ),
     "area_radius": _note(
         "No hard-body radius is given for {subject}, but AREA_PC implies {radius_m:length}, more than the default. "
         "That is often a radar cross-section, so if you know the radius, set risk.hbr_m."
@@ -654,7 +674,7 @@ WORDING: dict[str, Wording] = {
         "This project was made before {subject} had a profile, and does not use it. Export the event again."
     ),
     "profile_is_stricter": _caution(
-        "The profile of {subject} has a larger least radius or a lower act level than these settings, and is not used."
+        "The profile of {subject} has a larger radius or a lower act level than these settings, and is not used."
     ),
     "inbox_as_of": _caution("This is the inbox as it stood at {time}. Any later CDM is left out."),
     "inbox_has_later": _caution(

@@ -17,12 +17,13 @@ from debrisgui.domain.gaps import INBOX_GAPS, Gap, gaps_except, gaps_of
 from debrisgui.domain.history import merged_log, saved_for
 from debrisgui.domain.library import Library
 from debrisgui.domain.maneuvers import ManeuverLog
-from debrisgui.domain.profile import PROFILE_KEYS, Profile, least_radii_m, profile_settings
+from debrisgui.domain.profile import PROFILE_KEYS, Profile, profile_settings, with_other_profiles
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import Scenario, case_of, log_of, without_record
 from debrisgui.domain.search import Search
 from debrisgui.domain.settings import Settings, by_full_keys
 
+RADIUS_KEY = "spacecraft.radius_m"
 _RISK_KEYS = ("risk.model", "risk.epsilon")
 
 
@@ -132,8 +133,7 @@ class Request(Record):
         if profile := profiles.get(self.settings_for or ""):
             values = profile_settings(profile.as_settings)
             settings = settings.with_values({key: values[key] for key in values.keys() - self.own_keys})
-        radii_m = dict(settings.other_radii_m) | least_radii_m(profiles)
-        return settings.but(other_radii_m=tuple(sorted(radii_m.items())))
+        return with_other_profiles(settings, profiles)
 
     def with_settings(self, changes: Mapping[str, Any], profiles: Mapping[str, Profile]) -> "Request":
         """Return the request with settings that the user gave, as `Settings.with_settings` takes them."""
@@ -142,7 +142,7 @@ class Request(Record):
         own = self.own_keys | {
             key for key in PROFILE_KEYS if key in named or changed.setting(key) != before.setting(key)
         }
-        return self._with_own(changed.but(other_radii_m=self.settings.other_radii_m), own)
+        return self._with_own(changed.with_other_profiles_of(self.settings), own)
 
     def _with_own(self, settings: Settings, own_keys: Iterable[str]) -> "Request":
         own_keys = frozenset(own_keys)
@@ -161,13 +161,15 @@ class Request(Record):
         if satellite_id in (None, self.settings_for):
             return self
         turned = self.but(settings_for=satellite_id, saved_profile=None)
+        if self.settings_for and RADIUS_KEY in self.own_keys:  # one satellite's radius could understate another's
+            turned = turned._with_own(self.settings, self.own_keys - {RADIUS_KEY})
         if not (self.saved_profile or self.settings_for in profiles or satellite_id in profiles):
             return turned
         settings, before = self.settings_in_force(profiles), profiles.get(self.settings_for or "", Profile(""))
         kept = set() if self.settings_for else {key for key in self.own_keys if not key.startswith("spacecraft.")}
         if any(settings.setting(key) != before.as_settings.setting(key) for key in _RISK_KEYS):
             kept.update(_RISK_KEYS)
-        return turned._with_own(settings.but(other_radii_m=self.settings.other_radii_m), kept)
+        return turned._with_own(settings.with_other_profiles_of(self.settings), kept)
 
     def choosing(self, targets: Sequence[Conjunction], profiles: Mapping[str, Profile]) -> "Request":
         """Return the request for other targets, each with their common satellite as its primary."""

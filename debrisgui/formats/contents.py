@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from debrisgui.conjunction.facts import ObjectFacts
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.library import Library
@@ -22,6 +23,7 @@ class Contents:
     element_sets: list[ElementSet] = field(default_factory=list)
     conjunctions: list[Conjunction] = field(default_factory=list)
     ephemerides: list[Ephemeris] = field(default_factory=list)
+    facts: dict[str, ObjectFacts] = field(default_factory=dict)
     server_error: str = ""
     _findings: dict[Finding, None] = field(default_factory=dict)
     _unnamed_skips: int = 0
@@ -30,7 +32,7 @@ class Contents:
     @property
     def count(self) -> int:
         """How many records were met, whether loaded or skipped."""
-        return len(self.element_sets) + len(self.conjunctions) + len(self.ephemerides) + self._skips
+        return len(self.element_sets) + len(self.conjunctions) + len(self.ephemerides) + len(self.facts) + self._skips
 
     def add_element_set(self, elements: ElementSet) -> None:
         """Keep an element set."""
@@ -78,4 +80,5 @@ class Contents:
             tuple(self.conjunctions),
             findings=tuple(findings),
             ephemerides=tuple(self.ephemerides),
+            facts=self.facts,
         )

@@ -196,7 +196,7 @@ def without_invented(part: Part) -> Library:
 def joined(parts: Sequence[Part]) -> Library:
     """One library. A part that gave nothing is a finding in it, unless no part gave anything."""
     libraries = [part.library for part in parts]
-    if any(not (library.is_invented or library.empty) for library in libraries):
+    if any(not (library.is_invented or library.empty or library.is_only_facts) for library in libraries):
         invented = [part.source for part in parts if part.library.is_invented]
         libraries = [without_invented(part) for part in parts]
         if invented and not any(library.conjunctions for library in libraries):  # so it was what the user meant
@@ -211,7 +211,11 @@ def project_behind(library: Library, parts: Sequence[Part]) -> Project | None:
     """Of the parts that a library was joined from, the project whose scenario it has, with its results."""
     for part in parts:
         scenario = part.library.scenario
-        if scenario and library.scenario and scenario.but(findings=()) == library.scenario.but(findings=()):
+        if (
+            scenario
+            and library.scenario
+            and library.with_facts(scenario).but(findings=()) == library.scenario.but(findings=())
+        ):
             return part.project
     return None
 
@@ -225,7 +229,7 @@ def read_files(paths: Iterable[Path | str]) -> Library:
         use = plan.scenario.catalogue
         return (
             plan.with_catalogue_changed()
-            if library.has_new_orbits and not (use and use.digest == library.digest)
+            if (library.has_new_orbits or library.facts) and not (use and use.digest == library.digest)
             else plan
         )
 

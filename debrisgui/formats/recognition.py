@@ -9,6 +9,7 @@ from debrisgui.formats import limits
 from debrisgui.formats.containers.web_page import is_page, read_page
 from debrisgui.formats.contents import Contents
 from debrisgui.formats.ephemeris.recognition import is_ephemeris, read_ephemerides
+from debrisgui.formats.object_tables import read_object_table
 from debrisgui.formats.records import read_message, skip_other
 from debrisgui.formats.syntax.csv_syntax import csv_messages, find_header
 from debrisgui.formats.syntax.fields import Fields
@@ -155,6 +156,8 @@ class _Reader:
 def read_records(text: str, contents: Contents) -> None:
     """Add every record of a tidied text to `contents`. A text with none raises `UnusableError`."""
     check_message_kind(text, contents.source)
+    if read_object_table(text, contents):
+        return
     if is_ephemeris(text) and not _JSON_START.match(text) and not is_page(text):
         read_ephemerides(text, contents)
         if not ("_VERS" in text and OMM_OR_CDM.search(text)):

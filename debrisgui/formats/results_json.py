@@ -19,6 +19,7 @@ from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.figures import Assessment, Outcome, Risks
 from debrisgui.domain.findings import Finding, caution_texts, note_texts, ranked
 from debrisgui.domain.plan import CatalogueCheck, Verification
+from debrisgui.domain.recommendation import recommend
 from debrisgui.domain.result import Result
 from debrisgui.domain.settings import Settings
 from debrisgui.formats.submission.submission import Submission
@@ -78,6 +79,7 @@ def conjunction_json(assessment: Assessment) -> Json:
         "level": assessment.level,
         **({"disposition": assessment.disposition} if assessment.disposition else {}),
         "pc": assessment.pc,
+        "pair_pc": assessment.pair_pc or assessment.pc,
         "pc_method": assessment.pc_method,
         "pc_2d": plane.by_model["gaussian"] if plane else None,
         "pc_2d_correlated": assessment.pc_2d_correlated,
@@ -186,6 +188,7 @@ def no_target_json(case: Case, evaluation: Evaluation, check: CatalogueCheck) ->
         "source": ", ".join(dict.fromkeys(row.source for row in case.others)),
         "invented": False,
         "status": evaluation.status,
+        "recommendation": recommend(case, evaluation)._asdict(),
         **dict.fromkeys(("delta_v_m_s", "pc_only_delta_v_m_s", "propellant_kg"), 0.0),
         "min_distance_m": min(misses_m, default=None),
         "risk": {"model": case.risk.model, "epsilon": case.risk.limit, "before": risk, "after": risk},
@@ -207,6 +210,7 @@ def plan_json(result: Result) -> Json:
         "source": scenario.source,
         "invented": scenario.is_invented,
         "status": result.status,
+        "recommendation": result.recommendation._asdict(),
         "delta_v_m_s": result.delta_v_m_s,
         "pc_only_delta_v_m_s": result.pc_only_delta_v_m_s,
         "propellant_kg": result.propellant_kg,

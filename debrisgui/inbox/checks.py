@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime
 
-from debrisgui.avoidance.checks.coverage_checks import figures_with, rows_within_reach
+from debrisgui.avoidance.checks.coverage_checks import figures_with, rows_within_reach, summed_by_pair
 from debrisgui.avoidance.evaluate import QUICK_CHECKS, evaluate
 from debrisgui.avoidance.resolve import resolve
 from debrisgui.avoidance.setup import prepare
@@ -18,9 +18,10 @@ from debrisgui.domain.events import Passes
 from debrisgui.domain.findings import blockers, finding, ranked
 from debrisgui.domain.governing import current_cdms
 from debrisgui.domain.history import new_burns
-from debrisgui.domain.profile import Profile, least_radii_m
+from debrisgui.domain.profile import Profile, with_other_profiles
 from debrisgui.domain.result import Result
 from debrisgui.domain.setting_groups import RiskSettings
+from debrisgui.domain.settings import Settings
 from debrisgui.inbox.lost_burns import no_longer_decided
 from debrisgui.inbox.recorded_plans import counted_maneuvers
 from debrisgui.inbox.store.database import NotWritableError, storable
@@ -120,7 +121,8 @@ def _state_of(view: View, satellite_id: str, ahead: list[Shown]) -> object:
     object_ids = {satellite_id, *(event.summary.debris.id for event in own)}
     decided = [decision.id for known in object_ids for decisions in records.get(known, ()) for decision in decisions]
     counted = sorted((known, log) for known, log in counted_maneuvers(view, view.now).items() if known in object_ids)
-    settings = view.profile(satellite_id).settings, sorted(least_radii_m(view.profiles).items())
+    others = with_other_profiles(Settings(), view.profiles)
+    settings = view.profile(satellite_id).settings, others.other_radii_m, others.other_sizes_m
     return sorted(map(_revision, own)), sorted(decided), counted, *settings
 
 
@@ -143,7 +145,7 @@ def _pcs_after_burns(view: View, own: list[Shown]) -> Work[str]:
             rows = [*resolved.planned, *rows_within_reach(resolved, resolved.timing.start_s)]
             run = prepare(resolved)
             act_pc = case.levels.act_pc
-            after = zip(rows, figures_with(run, rows, run.mpc.flown), strict=True)
+            after = zip(rows, summed_by_pair(rows, figures_with(run, rows, run.mpc.flown)), strict=True)
             at_act = [(row, pc) for row, (pc, _) in after if pc >= act_pc or row.assessment.level == "act"]
             return json.dumps([(view.event_of([row.conjunction]).number, pc) for row, pc in at_act])
     return "[]"

@@ -53,7 +53,7 @@ def _raised(view: View, shown: Shown, decision: Decision) -> str:
             return words
         if decision.is_burn and not decision.plan and summary.level == "act" and not summary.hypothetical:
             return f"{cause} has it at act, and no plan is on record to check against it."
-    return ""
+    return _rise(shown.summary, decision, "Its pair's summed Pc") if shown.summary.pair_pc else ""
 
 
 def reopened_by_cdms(view: View, shown: Shown, decisions: Sequence[Decision]) -> str:
@@ -109,7 +109,7 @@ def _with_others_burns(view: View, entry: Entry, pc: float | None, last_burn: in
         entry = replace(
             entry, reopened="Another maneuver had cleared it, but that one is called off or no longer clears it."
         )
-    if pc is None or not is_made_worse(summary.level, summary.pc, pc, levels):
+    if pc is None or not is_made_worse(summary.level, summary.pair_pc or summary.pc, pc, levels):
         return entry
     if entry.decision and not _accepts(view, entry, last_burn):
         entry = replace(entry, reopened="Another maneuver makes it worse.")

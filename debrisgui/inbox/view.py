@@ -10,6 +10,7 @@ from typing import NamedTuple
 from debrisgui.common.errors import InputError, ResourceError
 from debrisgui.common.progress import Work, finish
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.pairs import Approach, pair_key, pair_level, repeated, summed_pc
 from debrisgui.domain.profile import Profile
 from debrisgui.inbox.store.database import Inbox, NotWritableError
 from debrisgui.inbox.store.decisions import Decision, burn_records, decisions_on
@@ -97,6 +98,35 @@ class View:
 
     def where(self, condition: str, *values: object) -> list[Shown]:
         """The events that had a CDM by this time, and meet a condition."""
+        return list(map(self._in_its_pair, self._each_alone(condition, *values)))
+
+    @cached_property
+    def _pair_pcs(self) -> dict[int, tuple[float, float]]:
+        """For each event ahead whose pair has others: the pair's summed Pc, and the sum that sets its level."""
+        pairs = "SELECT first_id, second_id FROM events WHERE last_tca_s > ? GROUP BY 1, 2 HAVING count(*) > 1"
+        now_s = self.now.timestamp()
+        found = self._each_alone(f"last_tca_s > ? AND (first_id, second_id) IN ({pairs})", now_s, now_s)
+        events = [event for event in found if event.summary.tca > self.now and not event.summary.hypothetical]
+        summaries = [event.summary for event in events]
+        pcs, level_pcs = [own.pc for own in summaries], [own.level_pc for own in summaries]
+        return {
+            events[index].number: (summed_pc(meetings, pcs), summed_pc(meetings, level_pcs))
+            for meetings in repeated(
+                [Approach(pair_key(own.satellite.id, own.debris.id), own.tca) for own in summaries]
+            )
+            for meeting in meetings
+            for index in meeting
+        }
+
+    def _in_its_pair(self, shown: Shown) -> Shown:
+        summary = shown.summary
+        if shown.number not in self._pair_pcs or summary.level == "attached":
+            return shown
+        pair_pc, level_pc = self._pair_pcs[shown.number]
+        level = pair_level(summary.level, level_pc, False, self.profile(summary.satellite.id).as_settings.levels)
+        return shown._replace(summary=summary.but(level=level, pair_pc=pair_pc))
+
+    def _each_alone(self, condition: str, *values: object) -> list[Shown]:
         query = f"SELECT id, summary, last_issued_s, last_message FROM events WHERE first_issued_s <= ? AND {condition}"
         shown = []
         for number, kept, last_issued_s, last_message in self.inbox.rows(query, self.as_of_s, *values):

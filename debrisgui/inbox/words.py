@@ -71,6 +71,8 @@ def remarks(entry: Entry) -> list[str]:
         words.append("no safe plan")
     if summary.shared_density_pc:
         words.append(f"Pc {units.probability(summary.shared_density_pc)} with shared density")
+    if summary.pair_pc:
+        words.append(f"pair's Pc {units.probability(summary.pair_pc)}")
     if entry.pc_with_burns:
         words.append("act with burn")
     if entry.is_cleared_by_burn:
@@ -201,6 +203,7 @@ def entry_json(entry: Entry) -> Json:
         "tca": format_utc(summary.tca),
         "level": summary.level,
         "pc": summary.pc,
+        "pair_pc": summary.pair_pc or summary.pc,
         "messages": summary.messages,
         "decide_by": format_utc(entry.decide_by),
         "decision": entry.decision.kind if entry.decision else None,

@@ -14,11 +14,18 @@ from debrisgui.report.summary import Table, is_catalogue_unchecked
 from debrisgui.report.waiting import WAIT, wait_cells
 from debrisgui.risk import RISK_MODELS
 from debrisgui.studies.hindsight import has_news, knowledge, true_miss_rtn_m
-from debrisgui.studies.options import NO_BURN, ROBUST, Option
+from debrisgui.studies.options import ANY_DISTRIBUTION, NO_BURN, Option
 from debrisgui.studies.waiting.forecast import Forecast
 
-_ROWS = ("Holds for", "Held to", "Verdict", "Δv", "Burn time", "Miss", "Pc", "Worst-case bound", "Orbit", "Drift a day")
-_SHAPES = {"moment": "any shape", "ellipsoid": "any shape", "unimodal": "one peak", "gaussian": "Gaussian"}
+_FIGURES = ("Pc", "Heavy tails, at most", "Any shape, at most")
+_ROWS = ("Holds for", "Held to", "Verdict", "Δv", "Burn time", "Miss", *_FIGURES, "Orbit", "Drift a day")
+_SHAPES = {
+    "moment": "any shape",
+    "ellipsoid": "any shape",
+    "unimodal": "one peak",
+    "elliptical": "any bell shape",
+    "gaussian": "Gaussian",
+}
 _LEAST_PLANE_DEG = 1e-4
 
 
@@ -79,7 +86,7 @@ def _option_cells(option: Option, bound: str) -> tuple[str, ...]:
             verdict = "clear only in hindsight"
     elif option.title == NO_BURN and result.status != "infeasible":
         verdict += ", with the earlier burns"
-    figures = [[assessment.risk(model) for assessment in rows] for model in ("gaussian", bound)]
+    figures = [[assessment.risk(model) for assessment in rows] for model in ("gaussian", "elliptical", bound)]
     new_m_s = new_delta_v_m_s(result)
     return (
         _SHAPES.get(scenario.risk.model, scenario.risk.model),
@@ -88,14 +95,14 @@ def _option_cells(option: Option, bound: str) -> tuple[str, ...]:
         units.speed(new_m_s),
         _burn_time(result),
         units.length(min(assessment.conjunction.miss_m for assessment in rows)) + when,
-        *(units.probability(None if None in own else sum(filter(None, own))) + when for own in figures),
+        *(units.brief_pc(None if None in own else min(sum(filter(None, own)), 1.0)) + when for own in figures),
         *_orbit_words(result.replay),
     )
 
 
 def options_table(options: Sequence[Option], forecast: Forecast | None = None) -> Table:
     """A column for each option. Over several conjunctions the miss is the least, and the risks are sums."""
-    bound = next(option.settings["model"] for option in options if option.title == ROBUST)
+    bound = next(option.settings["model"] for option in options if option.title == ANY_DISTRIBUTION)
     columns = {option.title: _option_cells(option, bound) for option in options}
     if forecast:
         cells = wait_cells(forecast)

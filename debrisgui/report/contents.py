@@ -78,6 +78,7 @@ def _options(options: Sequence[Option]) -> tuple[Block, ...]:
 
 def _first_page(result: Result, options: Sequence[Option], pictures: Sequence[Snapshot]) -> Iterator[Block]:
     """It stands alone, and has every caution. Long tables are cut short here, and given in full further on."""
+    yield summary.recommendation_block(result.recommendation)
     yield summary.verdict(result)
     yield from pictures
     yield Bullets(tuple(dict.fromkeys([*assumed_sentences(result), *result.advice, *result.cautions, *_gaps(result)])))

@@ -122,6 +122,9 @@ def conjunction_rows(assessments: Sequence[Assessment]) -> Iterator[Sequence[obj
         "pc_2d_correlated",
         "primary_covariance",
         "secondary_covariance",
+        "bound_elliptical",
+        "pair_pc",
+        "hbr_source",
     )
     for assessment in assessments:
         row = conjunction_json(assessment)
@@ -139,6 +142,9 @@ def conjunction_rows(assessments: Sequence[Assessment]) -> Iterator[Sequence[obj
             row["pc_method"],
             row["pc_2d_correlated"],
             *row["covariance_source"].values(),
+            row["bounds"]["elliptical"],
+            row["pair_pc"],
+            row["hbr_source"],
         )
 
 

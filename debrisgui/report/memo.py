@@ -7,6 +7,7 @@ from debrisgui.common.progress import finish
 from debrisgui.common.times import format_utc
 from debrisgui.domain import units
 from debrisgui.domain.events import events
+from debrisgui.domain.recommendation import Recommendation
 from debrisgui.domain.result import Result
 from debrisgui.domain.setting_words import in_words
 from debrisgui.formats.file_names import with_file_names
@@ -54,8 +55,14 @@ def _basis(result: Result) -> str:
 
 
 def _blocks(
-    result: Result, options: Sequence[Option], forecast: Forecast | None, record: Sequence[str], remarks: Sequence[str]
+    result: Result,
+    options: Sequence[Option],
+    forecast: Forecast | None,
+    record: Sequence[str],
+    remarks: Sequence[str],
+    recommendation: Recommendation,
 ) -> Iterator[Block]:
+    yield summary.recommendation_block(recommendation)
     yield _events(result)
     yield Heading("Decision")
     yield (
@@ -92,13 +99,17 @@ def compose_memo(
     forecast: Forecast | None,
     record: Sequence[str] = (),
     remarks: Sequence[str] = (),
+    recommendation: Recommendation | None = None,
 ) -> Report:
-    """`record` has a sentence for each decision so far, oldest first. `remarks` say how it and the plan stand today."""
+    """`record` has a sentence for each decision so far, oldest first. `remarks` say how it and the plan stand today.
+
+    A `recommendation` takes the place of the plan's own, which is of the time when that was made.
+    """
     result = with_file_names(result)
     as_of = f"As of {format_utc(forecast.now, 0)} · " if forecast else ""
     return Report(
         f"Decision memo: {result.satellite.label}",
         f"{as_of}{units.count(len(result.outcomes), 'event')} · debrisgui {result.version}",
-        tuple(_blocks(result, options, forecast, record, remarks)),
+        tuple(_blocks(result, options, forecast, record, remarks, recommendation or result.recommendation)),
         is_one_page=True,
     )

@@ -29,7 +29,7 @@ def _sentences(result: Result) -> Iterator[str]:
     propagator = choice_words("uncertainty.propagator", result.propagator_used)
     propagator = propagator if " " in propagator else propagator.lower()
     yield f"The uncertainty rests on {basis}, and the {propagator} propagator gives its mean and covariance at TCA."
-    figure = "a worst-case bound on the collision probability" if model.is_bound else "the collision probability (Pc)"
+    figure = f"a {model.noun} on the collision probability" if model.is_bound else "the collision probability (Pc)"
     summed = f", summed over the {len(result.outcomes)} conjunctions," if len(result.outcomes) > 1 else ""
     yield f"The chance constraint is that {figure}{summed} must not exceed ε = {units.limit(scenario.risk.limit)}."
     yield f"That figure holds for {model.holds_for}."

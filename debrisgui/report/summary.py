@@ -14,11 +14,13 @@ from debrisgui.domain.findings import Finding, blockers, has
 from debrisgui.domain.history import new_burns, new_delta_v_m_s
 from debrisgui.domain.maneuvers import Burn, ManeuverLog
 from debrisgui.domain.plan import DistributionTrial, Rescreening
+from debrisgui.domain.recommendation import Recommendation
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import log_of
 from debrisgui.domain.search import volume_words
 from debrisgui.domain.setting_words import choice_words
 from debrisgui.risk import RISK_MODELS
+from debrisgui.risk.distributions import is_excluded
 from debrisgui.studies.real_errors import REAL_ERRORS
 
 
@@ -48,14 +50,38 @@ class Verdict(NamedTuple):
         return self.headline.removesuffix(INVENTED) in PLAIN_HEADLINES
 
 
-def _failed(result: Result, figure: str, limit: str) -> tuple[str, str]:
-    own, after = bool(result.scenario.maneuver.given), units.probability(result.risk_after)
-    causes = blockers(result.findings)
+def figures_sentence(model: str, epsilon: float, pcs: Sequence[float], risk: float, is_sum: bool) -> str:
+    """Give the Pc, before and after the burns if there are two, and then the model's own figure against ε."""
+    risk_model, summed = RISK_MODELS[model], "summed " * is_sum
+    pc = " to ".join(map(units.brief_pc, pcs))
+    pc = f"the {summed}Pc {'goes from' if len(pcs) > 1 else 'is'} {pc}"
+    against = f"{'above' if risk > epsilon else 'within'} ε = {units.limit(epsilon)}"
+    if risk_model.is_bound:
+        return f"{pc}. {risk_model.scope} it is {'then ' * (len(pcs) > 1)}at most {units.probability(risk)}, {against}."
+    if risk > 1.01 * pcs[-1] and risk > epsilon:
+        return f"{pc}, but a check puts it at {units.probability(risk)}, {against}."
+    return f"{pc}, {against}."
+
+
+def _result_figures(result: Result) -> str:
+    """Word a plan's figures. Its Pc changes only if there are burns, or news during the run."""
+    before, after = (
+        min(sum(getattr(outcome, side).pc or 0.0 for outcome in result.outcomes), 1.0) for side in ("before", "after")
+    )
+    risk, has_changed = result.scenario.risk, result.burns or units.brief_pc(before) != units.brief_pc(after)
+    pcs = [before, after] if has_changed else [after]
+    return figures_sentence(risk.model, risk.limit, pcs, min(result.risk_after, 1.0), len(result.outcomes) > 1)
+
+
+def _failed(result: Result) -> tuple[str, str]:
+    own, causes, figures = bool(result.scenario.maneuver.given), blockers(result.findings), _result_figures(result)
+    if not own and not new_burns([result]) and has(result.findings, "too_uncertain"):
+        return "TOO UNCERTAIN TO PLAN", f"No burn was sought. As it stands {figures}"
     if not causes or has(causes, "above_epsilon"):
         if own:
             burn = "your burn" if any(other.size_m_s for other in result.scenario.maneuver.given) else "no new burn"
-            return "NOT SAFE", f"With {burn} the {figure} is {after}, above {limit}."
-        return "INFEASIBLE", f"No plan meets {limit}. The best {figure} reached is {after}."
+            return "NOT SAFE", f"With {burn} {figures}"
+        return "INFEASIBLE", f"No plan meets ε. With the best that was found, {figures}"
     if own or has(causes[:1], "own_plan_fails"):
         return "NOT SAFE", causes[0].text
     return "INFEASIBLE", f"No plan passes every check. {causes[0].text}"
@@ -93,36 +119,27 @@ def qualified(status: Status, headline: str, cautions: int, evaluation: Evaluati
 
 def verdict(result: Result) -> Verdict:
     """The verdict in words. Its headline says what the plan leaves out."""
-    risk = result.scenario.risk
-    noun = result.scenario.risk_model.noun
-    figure = f"summed {noun}" if len(result.outcomes) > 1 else noun
-    before, after, limit = (
-        units.probability(result.risk_before),
-        units.probability(result.risk_after),
-        f"ε = {units.limit(risk.limit)}",
-    )
+    risk, figures = result.scenario.risk, _result_figures(result)
     if result.status == "infeasible":
-        headline, sentence = _failed(result, figure, limit)
+        headline, sentence = _failed(result)
     elif result.status == "safe" and 0 < len(new := new_burns([result])) < len(result.burns):
         headline = "SAFE"
         sentence = (
             f"{units.count(len(new), 'new burn')}, Δv {units.speed(new_delta_v_m_s(result))}: with the earlier burns "
-            f"counted, the {figure} is {after}, within {limit}."
+            f"counted, {figures}"
         )
     elif result.status == "safe":
         burns = units.count(len(result.burns), "burn")
         headline = "SAFE"
         sentence = f"Your {burns}" if any(burn.size_m_s for burn in result.scenario.maneuver.given) else burns
-        sentence += (
-            f", Δv {units.speed(result.delta_v_m_s)}: the {figure} goes from {before} to {after}, within {limit}."
-        )
+        sentence += f", Δv {units.speed(result.delta_v_m_s)}: {figures}"
         shared = [outcome.before.correlated for outcome in result.outcomes]
         if result.risk_before <= risk.limit < (was := sum(risks.by_model[risk.model] for risks in shared if risks)):
-            sentence += f" With the shared density error it was {units.probability(was)}."
+            sentence += f" With no burn, the shared density error put that figure at {units.probability(was)}."
     else:
         headline, sentence = (
             "NO ACTION NEEDED",
-            f"The {figure} is {after} with no {'new ' * bool(result.burns)}burn, within {limit}.",
+            f"With no {'new ' * bool(result.burns)}burn {figures}",
         )
     if result.catalogue and result.status == "safe":
         objects, volume = units.count(result.catalogue.objects, "object"), volume_words(result.catalogue.volume)
@@ -157,10 +174,6 @@ def brief_sentence(result: Result) -> str:
     return f"{whose}{units.count(count, noun)}, {units.speed(delta_v_m_s)}{' in all' * (count > 1)}"
 
 
-def _brief_pc(pc: float | None) -> str:
-    return "under 1e-12" if pc is not None and pc < 1e-12 else units.probability(pc)
-
-
 def key_figures(
     model: str, before: Assessment, after: Assessment | None = None, checked: float | None = None
 ) -> list[tuple[str, str]]:
@@ -174,7 +187,7 @@ def key_figures(
         (bounds if bound == model else pcs)[-1] = checked
     return [
         ("Miss distance", " → ".join(units.length(row.conjunction.miss_m) for row in rows)),
-        ("Collision probability", " → ".join(map(_brief_pc, pcs))),
+        ("Collision probability", " → ".join(map(units.brief_pc, pcs))),
         (f"{RISK_MODELS[bound].scope}, at most", " → ".join(map(units.probability, bounds))),
     ]
 
@@ -206,11 +219,18 @@ def radius_sentence(assessments: Sequence[Assessment]) -> str:
 def _figures(assessment: Assessment) -> dict[str, float | None]:
     """Each risk model's figure by its title, and the 2D Pc too where it is not the best."""
     figures = {model.title: assessment.risk(name) for name, model in RISK_MODELS.items()}
+    if is_repeated(assessment):
+        figures["Pc of all the pair's approaches"] = assessment.pair_pc
     if assessment.plane and not assessment.pc_2d_valid:
         figures["2D Pc (invalid)"] = assessment.plane.by_model["gaussian"]
     if assessment.correlated:
         figures["2D Pc, shared density"] = assessment.pc_2d_correlated
     return figures
+
+
+def is_repeated(assessment: Assessment) -> bool:
+    """Whether its pair has other approaches whose Pc is summed with its own."""
+    return has(assessment.findings, "repeated_approaches")
 
 
 def _miss_rtn(assessment: Assessment) -> str:
@@ -295,9 +315,9 @@ def burn_table(result: Result, most: int | None = None) -> Table:
     return Table(("Start (UTC)", "Duration (s)", "Δv R (mm/s)", "Δv T (mm/s)", "Δv N (mm/s)", "Propellant"), rows)
 
 
-def _against_limit(trial: DistributionTrial, limit: float) -> str:
+def _against_limit(trial: DistributionTrial, model: str, limit: float) -> str:
     if trial.low > limit:
-        return "above"
+        return "above, as the model excludes it" if is_excluded(trial.distribution, model) else "above"
     if trial.high <= limit:
         return "within"
     return "at the limit" if trial.collisions else "none seen"
@@ -312,7 +332,7 @@ def trial_table(result: Result) -> Table:
             trial.distribution,
             f"{trial.collisions:,} in {trial.samples:,}",
             " to ".join(units.probability(end) if end else "0" for end in (trial.low, trial.high)),
-            _against_limit(trial, limit),
+            _against_limit(trial, result.scenario.risk.model, limit),
         )
         for trial in result.verification.trials
     ]
@@ -343,12 +363,12 @@ def price_table(result: Result) -> Table:
             choice_words("risk.model", price.model),
             units.limit(price.epsilon),
             "infeasible" if price.status == "infeasible" else units.speed(price.delta_v_m_s),
-            *(units.probability(price.risks[model]) for model in ("moment", "gaussian")),
+            *(units.probability(price.risks.get(model)) for model in ("moment", "elliptical", "gaussian")),
         )
         for price in result.prices
     ]
     cost = "Δv, targets alone" if result.catalogue else "Δv"
-    return Table(("Risk model", "ε", cost, "Worst-case bound", "Gaussian Pc"), rows)
+    return Table(("Risk model", "ε", cost, "Worst-case bound", "Heavy-tail bound", "Gaussian Pc"), rows)
 
 
 def rescreening_sentence(found: Rescreening) -> str:
@@ -425,6 +445,10 @@ def flags(assessment: Assessment) -> str:
         words.append(f"co-orbiting, {conjunction.grouped_passes} grouped")
     elif assessment.along_pass:
         words.append("long uncertainty" if has(assessment.findings, "long_pass") else "slow")
+    if is_repeated(assessment):
+        words.append(f"pair's Pc {units.probability(assessment.pair_pc)}")
+    if has(assessment.findings, "diluted_pc"):
+        words.append("diluted")
     if assessment.plane is None:
         words.append("can't be assessed")
     elif not assessment.pc_2d_valid:
@@ -470,3 +494,8 @@ def facts(assessment: Assessment) -> Table:
 def with_error(pc: NonlinearPc) -> str:
     """A sampled Pc and its relative standard error."""
     return units.probability(pc.value) + (f" ± {pc.standard_error / pc.value:.2%}" if pc.value else "")
+
+
+def recommendation_block(recommendation: Recommendation) -> Verdict:
+    """A recommendation, in the form in which a report shows a verdict."""
+    return Verdict("none", "Recommendation", recommendation.text)

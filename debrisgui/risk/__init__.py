@@ -1,6 +1,7 @@
-"""Clearance, distribution-free bounds and collision probabilities."""
+"""Clearance, worst-case bounds and collision probabilities."""
 
 from debrisgui.risk.bounds import ELLIPSOID, MOMENT, UNIMODAL
+from debrisgui.risk.elliptical import Elliptical
 from debrisgui.risk.gaussian import Gaussian
 from debrisgui.risk.protocol import RiskModel
 
@@ -10,4 +11,5 @@ RISK_MODELS: dict[str, RiskModel] = {
     "moment": MOMENT,
     "unimodal": UNIMODAL,
     "gaussian": GAUSSIAN,
+    "elliptical": Elliptical(),
 }

@@ -21,7 +21,7 @@ class Bound:
     squared_kappa: Callable[[Array], Array]
     scope: str = "For any distribution"
     noun = "worst-case bound"
-    is_bound = True
+    is_bound = ignores_size = True
     epsilons = Epsilons(0.01, (1e-4, 0.5), (0.05, 0.01, 0.001), (0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001))
 
     def risk(self, form: PrincipalForm) -> Array:

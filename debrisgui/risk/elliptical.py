@@ -41,7 +41,7 @@ class Elliptical:
     noun = "heavy-tail bound"
     holds_for = "every bell-shaped (elliptical) distribution with this mean and covariance, however heavy its tails"
     scope = "With heavy tails"
-    is_bound = True
+    is_bound, ignores_size = True, False
     epsilons = Epsilons(1e-4, (1e-7, 1e-2), (1e-3, 1e-4, 1e-5), (1e-2, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 1e-6))
 
     def risk(self, form: PrincipalForm) -> Array:

@@ -119,7 +119,7 @@ class Gaussian:
     title = noun = "Gaussian Pc"
     holds_for = "a Gaussian distribution only"
     scope = "For Gaussian errors"
-    is_bound = False
+    is_bound = ignores_size = False
     epsilons = Epsilons(1e-6, (1e-9, 1e-2), (1e-4, 1e-5, 1e-6), (1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8))
 
     def risk(self, form: PrincipalForm) -> Array:

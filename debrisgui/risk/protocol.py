@@ -44,6 +44,10 @@ class RiskModel(Protocol):
         """
 
     @property
+    def ignores_size(self) -> bool:
+        """Whether its figure depends on the clearance alone, so that a useful ε is far larger than one for a Pc."""
+
+    @property
     def epsilons(self) -> Epsilons:
         """The limits that suit it."""
 

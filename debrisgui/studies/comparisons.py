@@ -38,7 +38,7 @@ def _variant(settings: Settings, key: str, value: Any) -> Variant:
     """A propagator keeps its own plan, to be seen failing. A bound's ε would not suit a Pc, nor the reverse."""
     if key == PROPAGATOR:
         return {key: value, _KEEP: value != CHECKING_PROPAGATOR.name or settings.uncertainty.keep_propagator}
-    if key == MODEL and RISK_MODELS[value].is_bound != settings.risk_model.is_bound:
+    if key == MODEL and RISK_MODELS[value].epsilons != settings.risk_model.epsilons:
         return {key: value, "risk.epsilon": None}
     if key == "risk.epsilon" and value == settings.risk.limit:
         return {key: settings.risk.epsilon}  # the model's usual ε may be in force without being set

@@ -1,4 +1,4 @@
-"""The alternatives to a plan: no burn, the usual Gaussian Pc rule, or a bound for any distribution."""
+"""The alternatives to a plan: no burn, and a plan in each of the three main risk models."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
@@ -8,12 +8,15 @@ from debrisgui.avoidance.planner import bare_plan
 from debrisgui.avoidance.setup import SolverOverrides
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work, as_part
+from debrisgui.domain.library import Library
+from debrisgui.domain.recommendation import option_title
 from debrisgui.domain.result import Result, plan_of_result, result_of
 from debrisgui.domain.scenario import case_of
 from debrisgui.domain.setting_groups import RiskSettings
 from debrisgui.uncertainty import CHECKING_PROPAGATOR
 
-NO_BURN, GAUSSIAN_PC, ROBUST, OWN_BURN = "No burn", "Gaussian Pc", "Robust", "Your burn"
+NO_BURN, OWN_BURN = "No burn", "Your burn"
+GAUSSIAN_PC, HEAVY_TAILS, ANY_DISTRIBUTION = map(option_title, ("gaussian", "elliptical", "moment"))
 
 
 class Option(NamedTuple):
@@ -25,16 +28,16 @@ class Option(NamedTuple):
     obstacle: str = ""
 
 
-def _choices(result: Result, robust: RiskSettings) -> Iterator[Option]:
+def _choices(result: Result, earlier: Iterable[RiskSettings]) -> Iterator[Option]:
     scenario = result.scenario
-    own = {"model": scenario.risk.model, "epsilon": scenario.risk.epsilon, "given": ()}
+    usual = RiskSettings(model="gaussian", epsilon=scenario.levels.gaussian_aim), RiskSettings(model="elliptical")
+    risks = {option_title(risk.model): risk for risk in (*usual, RiskSettings())}
+    # The Gaussian option follows its own setting. A bound keeps the ε that the user last gave it.
+    risks |= {title: risk for risk in earlier if (title := option_title(risk.model)) in risks.keys() - {GAUSSIAN_PC}}
+    risks[option_title(scenario.risk.model)] = scenario.risk
     yield Option(NO_BURN, {"given": (no_burn(plan_of_result(result).case),)})
-    if scenario.risk_model.is_bound:
-        yield Option(GAUSSIAN_PC, {"model": "gaussian", "epsilon": scenario.levels.act_pc, "given": ()})
-        yield Option(ROBUST, own)
-    else:
-        yield Option(GAUSSIAN_PC, own)
-        yield Option(ROBUST, {"model": robust.model, "epsilon": robust.epsilon, "given": ()})
+    for title, risk in risks.items():
+        yield Option(title, {"model": risk.model, "epsilon": risk.epsilon, "given": ()})
     if any(burn.size_m_s for burn in scenario.maneuver.given):
         yield Option(OWN_BURN, {"given": scenario.maneuver.given})
 
@@ -46,20 +49,24 @@ def _overrides(option: Option, result: Result) -> SolverOverrides:
 
 
 def weigh_options(
-    result: Result, robust: RiskSettings | None = None, known: Iterable[Result] = ()
+    result: Result, orbits: Library | None = None, earlier: Iterable[RiskSettings] = (), known: Iterable[Result] = ()
 ) -> Work[tuple[Option, ...]]:
-    """Plan each option and put it through every check. One of them is `result` itself.
+    """Plan each option and put it through every check that the plan went through. One of them is `result` itself.
 
-    `robust` is the bound to set beside a Gaussian plan. A result in `known` is not made again. The options are not
-    screened against a catalogue, and say so.
+    Args:
+        result: The plan.
+        orbits: The catalogue that it was screened against, if it was.
+        earlier: The risk models and limits that the user has tried, oldest first.
+        known: Results that need not be made again.
     """
-    choices, made, options = list(_choices(result, robust or RiskSettings())), [result, *known], []
+    choices, made, options = list(_choices(result, earlier)), [result, *known], []
     for number, option in enumerate(choices):
         scenario = result.scenario.with_settings(option.settings)
         own = next((other for other in made if other.scenario == scenario), None)
         try:
             if own is None:
-                work = bare_plan(case_of(scenario, result.made_at), _overrides(option, result))
+                case = case_of(scenario, result.made_at, orbits)
+                work = bare_plan(case, _overrides(option, result), is_screened=True)
                 own = result_of((yield from as_part(work, number, len(choices), "Weighing the options")), scenario)
             options.append(option._replace(result=own))
         except InputError as error:

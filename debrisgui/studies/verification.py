@@ -7,7 +7,7 @@ from scipy.stats import binomtest
 
 from debrisgui.avoidance.checks.precise_forces import precise_forces, shifted, verified_pc
 from debrisgui.avoidance.planner import bare_plan, with_plan_checks
-from debrisgui.common.numeric import Array, Mask, norm
+from debrisgui.common.numeric import Array, Mask, norm, unit
 from debrisgui.common.progress import Progress, Work, as_part
 from debrisgui.domain.evaluation import check_result
 from debrisgui.domain.figures import Geometry
@@ -16,12 +16,12 @@ from debrisgui.domain.plan import DistributionTrial, Plan, Price
 from debrisgui.orbits.frames import triad
 from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.clearance import signed_clearance
-from debrisgui.risk.distributions import DISTRIBUTIONS, WORST_CASE, Sampler
+from debrisgui.risk.distributions import DISTRIBUTIONS, WORST_CASE, HardBody, Sampler
 from debrisgui.studies.real_errors import REAL_ERRORS, is_measured, real_positions_m
 from debrisgui.uncertainty.covariance import factor
 
 SAMPLES = 400_000
-_STREAMS = (*DISTRIBUTIONS, REAL_ERRORS)
+_STREAMS = (*list(DISTRIBUTIONS)[:5], REAL_ERRORS, *list(DISTRIBUTIONS)[5:])  # a trial keeps its random stream
 TRIALS = tuple(sorted(_STREAMS, key=lambda name: name == WORST_CASE))
 """Scripts take the first for the Gaussian, and the last for the worst case."""
 _DRAWN = 1200  # kept for the 3D view
@@ -33,8 +33,13 @@ def _synthetic_m(geometry: Geometry, sampler: Sampler, rng: np.random.Generator,
     clearance, gradient = signed_clearance(form)
     lower = factor(np.array(geometry.covariance_rtn_m2))
     towards = lower.T @ (gradient[0] @ form.axes[0]) + 1e-300
-    axes = triad(towards, np.eye(3)[np.argmin(np.abs(towards))])
-    return np.asarray(sampler(rng, count, float(clearance[0])) @ axes @ lower.T)
+    sigma_m, miss_m = form.sigma_m[0], form.miss_m[0]
+    # Of the form's two thinnest axes, the one that is further from that direction lies in any encounter plane too.
+    others = unit(form.axes[0, :2] @ lower + 1e-300)
+    axes = triad(towards, others[np.argmin(np.abs(others @ towards))])
+    reach = float(norm(miss_m / sigma_m)) + geometry.radius_m / sigma_m[0]
+    body = HardBody(float(clearance[0]), reach, int(np.isfinite(sigma_m).sum()))
+    return np.asarray(sampler(rng, count, body) @ axes @ lower.T)
 
 
 def _hits(geometry: Geometry, positions_m: Array) -> Mask:
@@ -96,10 +101,10 @@ def verify_plan(plan: Plan, samples: int = SAMPLES) -> Work[Plan]:
 
 
 def with_prices(plan: Plan) -> Work[Plan]:
-    """Add the cost of a plan under each risk model. The bounds share an ε; `gaussian` has its own."""
+    """Add the cost of a plan under each risk model. `gaussian` and `elliptical` each have an ε of their own."""
     chosen, prices = plan.case.risk, []
     for number, model in enumerate(RISK_MODELS):
-        alike = RISK_MODELS[model].is_bound == plan.case.risk_model.is_bound
+        alike = RISK_MODELS[model].epsilons == plan.case.risk_model.epsilons
         case = plan.case.with_settings({"given": (), "model": model, "epsilon": chosen.limit if alike else None})
         other = yield from as_part(bare_plan(case), number, len(RISK_MODELS), f"Planning with {model}")
         sums = {

@@ -16,13 +16,16 @@ from debrisgui.avoidance.catalogue.maneuvered_orbit import ManeuveredOrbit, path
 from debrisgui.common.numeric import Array, Indices, Mask, apply, dense, norm, transposed
 from debrisgui.common.progress import Work
 from debrisgui.common.times import seconds_between
+from debrisgui.conjunction.facts import NO_FACTS, ObjectFacts
 from debrisgui.conjunction.model import DEFAULT_HBR_M, Conjunction
 from debrisgui.conjunction.search.crossings import crossings_of, distinct_crossings
 from debrisgui.conjunction.search.refinement import CO_ORBITING_M_S
 from debrisgui.conjunction.search.sweep import Reach, Tube
 from debrisgui.domain.case import Case
 from debrisgui.domain.events import SAME_EVENT_S
+from debrisgui.domain.object_facts import facts_for
 from debrisgui.domain.object_names import is_called
+from debrisgui.domain.radii import searched_radius_m
 from debrisgui.domain.settings import Settings
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.elements import ElementSet
@@ -64,12 +67,19 @@ def _inertial_m2(states: Array, covariances_rtn: Array) -> Array:
     return transposed(axes) @ covariances_rtn[..., :3, :3] @ axes
 
 
+def _name_and_facts(catalogue: Catalogue, row: int) -> tuple[str, ObjectFacts]:
+    sources = catalogue.sources(row)
+    name, designator = sources[0].name or sources[-1].name, sources[0].designator or sources[-1].designator
+    return name, facts_for(catalogue.library.known_facts, sources[0].id, name, designator, catalogue.start.year)
+
+
 def tube_crossings(
     orbit: ManeuveredOrbit, burns: Burns, tube: Tube, case: Case, left_out: Sequence[Conjunction]
 ) -> Work[Crossings]:
     """Find the fast encounters that can matter in a tube round the orbit with new burns, except those `left_out`."""
     catalogue, row, moved = orbit.catalogue, orbit.row, orbit.moved(burns)
-    volume, radius_m = catalogue.search.volume, case.risk.usual_hbr_m
+    volume, own = catalogue.search.volume, _name_and_facts(catalogue, row)
+    radius_m = searched_radius_m(own, ("", NO_FACTS), "", case)  # against a payload of unknown size
     wider = np.clip((radius_m / DEFAULT_HBR_M) ** 2 * _FAR_PC / induced_pc_limit(case), 1.0, _MOST_WIDER)
     reach = Reach(volume.reach_m, max(volume.radial_reach_m, _FAR_OFF_M))
     rows, flights = yield from catalogue.flights(np.array([row]), reach.radial_m + tube.off_m, moved)
@@ -95,7 +105,12 @@ def tube_crossings(
         catalogue, np.column_stack([np.full(len(others), row), others]), times_s[:, 1], states, case
     )
     unburned_s = times_s[:, 0] - (moved[row].delay_s(times_s[:, 0]) if moved else 0.0)
-    return Crossings(others, times_s, unburned_s, states, covariances_m2, np.full(len(others), radius_m))
+    met, places = np.unique(others, return_inverse=True)
+    radii_m = [
+        searched_radius_m(own, _name_and_facts(catalogue, other), catalogue.objects[other].id, case)
+        for other in met.tolist()
+    ]
+    return Crossings(others, times_s, unburned_s, states, covariances_m2, np.array(radii_m)[places])
 
 
 def _covariances_m2(catalogue: Catalogue, pairs: Indices, times_s: Array, states: Array, case: Case) -> Array:

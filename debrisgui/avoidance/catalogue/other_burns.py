@@ -51,6 +51,7 @@ def at_act_by_other_burns(
     few = Library(
         tuple(tle for tle in library.element_sets if tle.id in ids),
         ephemerides=tuple(table for table in library.ephemerides if table.id in ids),
+        facts=library.known_facts,
     )
     found = list[Conjunction]()
     with for_kernels(None) as workers:

@@ -10,7 +10,7 @@ import numpy as np
 
 from debrisgui.assessment.catalogue import Catalogue
 from debrisgui.assessment.screening import screen_catalogue, surveyed
-from debrisgui.assessment.table import assess_rows
+from debrisgui.assessment.table import assess_rows, with_pairs_summed
 from debrisgui.avoidance.catalogue.induced_risk import Crossings, InducedRiskModel, induced_pc_limit, tube_crossings
 from debrisgui.avoidance.catalogue.maneuvered_orbit import ManeuveredOrbit
 from debrisgui.avoidance.resolve import Resolved, Row
@@ -120,7 +120,8 @@ def screened(orbit: ManeuveredOrbit, burns: Burns, case: Case) -> Work[Screened]
     catalogue, moved = orbit.catalogue, orbit.moved(burns)
     screening = yield from screen_catalogue(catalogue, [catalogue.objects[orbit.row].id], moved)
     findings = (*screening.findings, *decay_findings(catalogue, orbit.row, moved.get(orbit.row)))
-    return Screened(tuple((yield from _assessed(orbit, burns, screening.conjunctions, case))), findings)
+    rows = yield from _assessed(orbit, burns, screening.conjunctions, case)
+    return Screened(tuple(with_pairs_summed(rows, case)), findings)
 
 
 def assessed_crossings(

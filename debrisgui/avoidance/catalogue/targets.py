@@ -6,7 +6,7 @@ from itertools import filterfalse
 from typing import NamedTuple
 
 from debrisgui.assessment.screening import screen_catalogue, surveyed
-from debrisgui.assessment.table import assess_rows, riskiest
+from debrisgui.assessment.table import assess_rows, riskiest, with_pairs_summed
 from debrisgui.avoidance.catalogue.induced_risk import InducedRiskModel, induced_pc_limit, tube_crossings
 from debrisgui.avoidance.catalogue.maneuvered_orbit import ManeuveredOrbit, coasting_vehicle
 from debrisgui.avoidance.catalogue.other_burns import at_act_by_other_burns
@@ -74,6 +74,7 @@ def _screening_result(
     screening = yield from stage(screen_catalogue(catalogue, [satellite_id]), 0.5, 0.6, "Screening the catalogue")
     rows = yield from stage(assess_rows(screening.conjunctions, case), 0.6, 0.75, "Assessing the close approaches")
     case = case.but(targets=screening.conjunctions)  # so that the clock counts if any of them is still ahead
+    rows = with_pairs_summed(rows, case)
     at_act = [found for found, row in zip(screening.conjunctions, rows, strict=True) if row.level == "act"]
     row, beyond = catalogue.row_of[satellite_id], []
     for induced in (yield from stage(at_act_by_other_burns(case, catalogue, row), 0.75, 0.8, OTHER_BURNS)):

@@ -77,7 +77,7 @@ def spacecraft_limits(attempt: Attempt) -> CheckReport:
 
 def _epsilon_findings(attempt: Attempt) -> Iterator[Finding]:
     risk = attempt.case.risk
-    if attempt.case.risk_model.is_bound and risk.limit < _SMALL_EPSILON:
+    if attempt.case.risk_model.ignores_size and risk.limit < _SMALL_EPSILON:
         yield finding("small_epsilon")
     for row, assessment in zip(attempt.run.rows, attempt.after, strict=True):
         geometry = assessment.geometry(risk.model)

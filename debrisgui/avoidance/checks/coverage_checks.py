@@ -13,10 +13,12 @@ from debrisgui.avoidance.resolve import Resolved, Row
 from debrisgui.avoidance.setup import Run, anchor_rows
 from debrisgui.common.times import format_utc
 from debrisgui.domain.case import Case
+from debrisgui.domain.data_quality import diluted_finding, is_diluted
 from debrisgui.domain.events import same_pass
 from debrisgui.domain.figures import Assessment, Disposition
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.levels import urgency
+from debrisgui.domain.pairs import approach_of, repeated, summed_pc
 from debrisgui.domain.timing import LONGEST_RUN_S
 from debrisgui.domain.wording import Severity
 from debrisgui.orbits.burns import Burns
@@ -95,6 +97,15 @@ def covering(attempt: Attempt, rows: Sequence[Row], findings: Sequence[Finding])
     return CheckReport(findings, amended(attempt, *notes, added=(*added, *new)))
 
 
+def summed_by_pair(rows: Sequence[Row], figures: Sequence[Figures]) -> list[Figures]:
+    """Return the rows' figures. One at `act` gets its pair's summed Pc, which is what must fall to clear it."""
+    summed, pcs = list(figures), [own.pc for own in figures]
+    for meetings in repeated([approach_of(row.conjunction) for row in rows]):
+        for index in (index for meeting in meetings for index in meeting if rows[index].assessment.level == "act"):
+            summed[index] = figures[index]._replace(pc=summed_pc(meetings, pcs))
+    return summed
+
+
 def _cleared_by_fixed_burns(attempt: Attempt) -> tuple[list[Row], list[Row]]:
     """Find the other events that the fixed burns take out of `act`.
 
@@ -110,9 +121,8 @@ def _cleared_by_fixed_burns(attempt: Attempt) -> tuple[list[Row], list[Row]]:
     ]
     before = figures_with(run, rows, fixed)
     cleared, undone, act_pc = list[Row](), list[Row](), case.levels.act_pc
-    for row, was, now in zip(
-        rows, before, figures_after(attempt, rows) if len(attempt.new_burns) else before, strict=True
-    ):
+    after = figures_after(attempt, rows) if len(attempt.new_burns) else before
+    for row, was, now in zip(rows, summed_by_pair(rows, before), summed_by_pair(rows, after), strict=True):
         if was.pc < act_pc:
             is_undone = now.pc >= act_pc or was.risk <= case.risk.limit < now.risk
             (undone if is_undone else cleared).append(row)
@@ -194,10 +204,12 @@ def disposition_of(row: Assessment, case: Case) -> Disposition:
 
 
 def _left_out(row: Assessment, code: str, severity: Severity | None = None) -> Finding:
-    time = format_utc(row.conjunction.tca, 0)
-    return finding(
-        code, row.conjunction.secondary.label, severity=severity, time=time, level=row.level, pc=row.level_pc
-    )
+    time, pc = format_utc(row.conjunction.tca, 0), row.level_pc and max(row.level_pc, row.pair_pc or 0.0)
+    return finding(code, row.conjunction.secondary.label, severity=severity, time=time, level=row.level, pc=pc)
+
+
+def _dilution_findings(row: Assessment, case: Case) -> list[Finding]:
+    return [diluted_finding(row)] if is_diluted(row, case.levels) else []
 
 
 def coverage(attempt: Attempt) -> CheckReport:
@@ -219,6 +231,7 @@ def coverage(attempt: Attempt) -> CheckReport:
             findings.append(
                 _left_out(event, "not_covered", "caution" if _calls_for_a_caution(attempt, row) else "note")
             )
+            findings += _dilution_findings(event, attempt.case) if disposition != "past" else []
     return CheckReport(findings, events=events)
 
 
@@ -229,6 +242,7 @@ def left_out_report(rows: Iterable[Assessment], case: Case) -> CheckReport:
         if row.level != "clear" and disposition_of(row, case) == "not_covered":
             is_grave = row.level == "act" or not row.is_usable
             findings.append(_left_out(row, "not_covered" if is_grave else "left_at_watch"))
+            findings += _dilution_findings(row, case)
             events.append(row.but(disposition="not_covered" if is_grave else "screened"))
     return CheckReport(findings, events=events)
 

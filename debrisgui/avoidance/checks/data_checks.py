@@ -11,7 +11,7 @@ from debrisgui.avoidance.resolve import known_from
 from debrisgui.common.times import after, format_utc
 from debrisgui.domain.case import Case
 from debrisgui.domain.figures import Assessment
-from debrisgui.domain.findings import Finding, finding, not_said
+from debrisgui.domain.findings import Finding, after_avoidance, finding, not_said
 from debrisgui.domain.gaps import gaps_except
 from debrisgui.domain.history import latest_data
 from debrisgui.domain.maneuvers import Burn, distinct_burns
@@ -62,7 +62,9 @@ def data(attempt: Attempt) -> CheckReport:
     satellites = (cdm.primary for row in run.rows for cdm in row.cdms)
     findings += [finding("not_maneuverable", body.label) for body in satellites if body.maneuverable is False][:1]
     for row, maneuvered in zip(run.rows, attempt.sampled, strict=True):
-        findings += [*row.assessment.findings, *not_said(maneuvered.findings, row.assessment.findings)]
+        own = row.assessment.findings
+        own = tuple(map(after_avoidance, own)) if len(attempt.burns) else own
+        findings += [*own, *not_said(maneuvered.findings, own)]
     return CheckReport([*findings, *past_notes((row.conjunction for row in run.rows), case.now)])
 
 

@@ -21,7 +21,7 @@ from debrisgui.common.progress import finish
 from debrisgui.common.times import after
 from debrisgui.conjunction.approach import Minimum, refine
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.conjunction.searched import nearest_pass
+from debrisgui.conjunction.searched import another_pass
 from debrisgui.domain.case import Case
 from debrisgui.domain.events import SAME_EVENT_S
 from debrisgui.orbits.constants import MU_M3_S2
@@ -99,7 +99,7 @@ def _other_passes(
     geometry, risk = geometry_of(threat, attempt.last.points[index]), attempt.case.risk
     sigmas = max(kappa(geometry, risk.model, risk.limit), _LEAST_REACH_SIGMAS)
     reach_m, reach_s = sigmas * np.trace(geometry.covariance_rtn_m2) ** 0.5 + geometry.radius_m, threat.period_s / 4
-    satellite, secondary, sources = *pair[:2], (source.primary.sources, source.secondary.sources)
+    satellite, secondary = pair[:2]
     begin_s, end_s = max(coast.span_s[0], run.limits.earliest_s), coast.span_s[1]
     orbits = cache(lambda: threat.orbit_pairs(threat.satellite.state[None]))
     for floor_m, low_s, high_s in pair.brackets:
@@ -118,7 +118,7 @@ def _other_passes(
             continue
         found_s.append(time_s)
         if source.is_searched:
-            yield nearest_pass(sources, after(run.builder.epoch, time_s), reach_s / 2)
+            yield another_pass(source, after(run.builder.epoch, time_s), reach_s / 2)
         else:
             tca_s = refine(
                 coast, secondary, max(time_s - reach_s / 2, begin_s), min(time_s + reach_s / 2, end_s)

@@ -10,6 +10,7 @@ from debrisgui.avoidance.setup import watched_in_full
 from debrisgui.common.errors import InputError
 from debrisgui.common.numeric import Mask
 from debrisgui.common.times import after, format_utc
+from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.planning.constraint_points import summed_risk, total_risk
 from debrisgui.planning.evaluator import EncounterEvaluator
@@ -133,7 +134,7 @@ def _other_orbits(attempt: Attempt, index: int) -> CheckReport:
     from_s = earliest_s + threat.period_s / 2
     if not (above & (times_s >= from_s)).any():
         time, risk = worst_of(above)
-        if risk < (case.levels.watch_bound if case.risk_model.is_bound else case.levels.act_pc):
+        if risk < (case.levels.watch_bound if case.risk_model.ignores_size else case.levels.act_pc):
             return CheckReport([risk_finding(case, "too_soon_to_avoid", row.subject, time=time, risk=risk)])
         if above[0]:  # the two are that close already when the first burn can start
             return CheckReport(
@@ -163,7 +164,12 @@ def other_orbits(attempt: Attempt) -> CheckReport:
 
 def sampled_pc(attempt: Attempt) -> CheckReport:
     """Check that the nonlinear Pc is within ε. Every risk model covers the Gaussian distribution."""
-    risk = attempt.summed([row.nonlinear.value if row.nonlinear else row.pc for row in attempt.sampled])
+
+    def pc_of(row: Assessment) -> float | None:
+        shown = row.pc or 0.0 if row.along_pass else 0.0  # a slow encounter's figure is never given as less than this
+        return max(row.nonlinear.value, shown) if row.nonlinear else row.pc
+
+    risk = attempt.summed(list(map(pc_of, attempt.sampled)))
     limit = attempt.case.risk.limit
     if risk <= limit or not any(row.nonlinear for row in attempt.sampled):
         return CheckReport()

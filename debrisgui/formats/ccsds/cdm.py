@@ -157,8 +157,8 @@ def read_cdm(fields: Fields) -> Conjunction:
         return Conjunction(
             source=fields.source,
             tca=tca,
-            primary=primary,
-            secondary=secondary,
+            primary=primary.but(radius_m=radius.parts[0]),
+            secondary=secondary.but(radius_m=radius.parts[1]),
             hbr_m=radius.metres,
             hbr_source=radius.source,
             hbr_kind=radius.kind,

@@ -51,12 +51,16 @@ _LEAST_M, _MOST_M = 1e-3, 1e5
 
 
 class Radius(NamedTuple):
-    """The combined radius, or None if the message gives none. `doubts` say why it may not be what was meant."""
+    """The combined radius, or None if the message gives none. `doubts` say why it may not be what was meant.
+
+    `parts` are the two objects' own radii, each where the message states it as such.
+    """
 
     metres: float | None
     source: str
     kind: RadiusKind = "stated"
     doubts: tuple[str, ...] = ()
+    parts: tuple[float | None, ...] = (None, None)
 
 
 class _Stated(NamedTuple):
@@ -178,7 +182,8 @@ def _summed(fields: Fields, best: dict[str, tuple[str, float]]) -> Radius:
     total_m, source = sum(size_m for _, size_m in parts.values()), f"file's {' and '.join(kinds)}, {terms}"
     if _EXCLUSION in kinds:
         return Radius(total_m, source, "exclusion")
-    return Radius(total_m, source, "area" if "AREA_PC" in kinds else "stated")
+    stated_m = tuple(size_m if kind in _KINDS else None for kind, size_m in parts.values())
+    return Radius(total_m, source, "area" if "AREA_PC" in kinds else "stated", parts=stated_m)
 
 
 def read_radius(fields: Fields, notes: list[str]) -> Radius:

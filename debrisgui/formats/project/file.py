@@ -10,6 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from debrisgui.common.errors import InputError
 from debrisgui.common.record import MadeByScripts, Record, first_complaint
+from debrisgui.conjunction.facts import NO_FACTS, ObjectFacts
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
 from debrisgui.domain.case import Case
@@ -80,6 +81,7 @@ class Project(Record, metaclass=MadeByScripts):
         studies: The studies of the scenario.
         trade_space: The scenario's risk over burn time and Δv.
         burn_records: What was said of other satellites' burns since their latest plans.
+        facts: What tables say of the size and status of the objects that have TLEs or ephemerides, by id.
     """
 
     scenario: Scenario
@@ -92,6 +94,7 @@ class Project(Record, metaclass=MadeByScripts):
     burn_records: tuple[Scenario, ...] = ()
     ephemerides: tuple[Ephemeris, ...] = ()
     runs: tuple[Run, ...] = ()
+    facts: tuple[tuple[str, ObjectFacts], ...] = ()
 
     def __repr__(self) -> str:
         return f"<Project of {self.scenario!r}, with {units.count(len(self.all_plans), 'plan')}>"
@@ -163,6 +166,7 @@ class Project(Record, metaclass=MadeByScripts):
             for satellite_id, planned in (records | latest).items()
             if satellite_id != satellite_of(scenario.conjunctions)
         )
+        bodies = (body for row in table for body in (row.primary, row.secondary))
         return Library(
             element_sets,
             table,
@@ -171,6 +175,7 @@ class Project(Record, metaclass=MadeByScripts):
             scenarios=(current, *others),
             plans=self.all_plans,
             ephemerides=ephemerides,
+            earlier_facts={body.id: body.facts or NO_FACTS for body in bodies} | dict(self.facts),
         )
 
 
@@ -191,6 +196,7 @@ def project_of(workspace: Workspace, scenario: Scenario, plans: Sequence[Result]
         conjunctions=tuple(workspace.table),
         element_sets=library.element_sets,
         ephemerides=library.ephemerides,
+        facts=tuple(library.facts_of_orbits.items()),
         result=plans[-1] if plans else None,
         plans=tuple(plans[:-1]),
     ).with_burn_records(records)

@@ -208,6 +208,11 @@ def _from_format_10(old: Json) -> Json:
     return old
 
 
+def _from_format_11(old: Json) -> Json:
+    """Format 12 only adds keys: objects' sizes and status, storms, pairs' Pc and more settings."""
+    return old
+
+
 MIGRATIONS: dict[int, Callable[[Json], Json]] = {
     1: _from_format_1,
     2: _from_format_2,
@@ -219,5 +224,6 @@ MIGRATIONS: dict[int, Callable[[Json], Json]] = {
     8: _from_format_8,
     9: _from_format_9,
     10: _from_format_10,
+    11: _from_format_11,
 }
 """By the format that each starts from."""

@@ -1,4 +1,4 @@
-"""Format 11 of the project file: every key that it has. Units are SI, dates UTC, and states EME2000.
+"""Format 12 of the project file: every key that it has. Units are SI, dates UTC, and states EME2000.
 
 The keys are fixed here, and not by the classes that they fill. Renaming a field changes a `renamed` entry. Adding,
 dropping or redefining a key makes a new format, with a step in `migrations`.
@@ -6,7 +6,7 @@ dropping or redefining a key makes a new format, with a step in `migrations`.
 
 from debrisgui.formats.project.codec import Fields, ListOf, MapOf, Packed, Pooled
 
-FORMAT_VERSION = 11
+FORMAT_VERSION = 12
 
 _SET_KEYS = (
     "id name epoch mean_motion_rev_day eccentricity inclination_deg node_deg perigee_argument_deg mean_anomaly_deg "
@@ -31,6 +31,7 @@ EPHEMERIS = Fields(
 _OBJECT = Fields(
     "id name designator ephemeris_name state_eme2000_m covariance_rtn_m covariance_is_default cd_area_over_mass_m2_kg "
     "catalogue catalogue_id maneuverable covariance_source cr_area_over_mass_m2_kg radius_m",
+    facts=Fields("radius_m radius_sigma_m radius_source status dead_by_year designator rcs_m2"),
     operator=Fields("organization position phone email"),
     elements=Fields(f"{_SET_KEYS} status", earlier=Pooled("history")),
     ephemeris=Pooled("table of states"),
@@ -53,14 +54,14 @@ _CLASS_ERRORS = Fields(
 )
 _SEARCH = Fields("start days threshold_m box_rtn_m")
 _SCENARIO = Fields(
-    "name description other_radii_m",
+    "name description other_radii_m other_sizes_m",
     catalogue=Fields("digest objects has_satellite", search=_SEARCH),
     screened=Fields("satellite_id label orbit_count", search=_SEARCH),
     profile=Fields("satellite_id label mass_kg"),
     maneuvers=ListOf(Fields("satellite_id state purpose source planned_for is_in_doubt", burns=_BURNS)),
     schedules=ListOf(Fields("object_id source dated start stop", burns=_BURNS)),
     risk=Fields("model epsilon hbr_m least_hbr_m"),
-    levels=Fields("act_pc watch_pc watch_bound attached_ids"),
+    levels=Fields("act_pc target_pc watch_pc watch_bound attached_ids"),
     uncertainty=Fields(
         "propagator samples covariance satellite_covariance assumed_sigma_rtn_m assumed_growth_m_per_day tracking "
         "fix_sigma_m fix_sigma_m_s noise_position_m2_s noise_velocity_m2_s3 prefer error_model keep_propagator",
@@ -68,7 +69,7 @@ _SCENARIO = Fields(
             "name", debris=_CLASS_ERRORS, starlink=_CLASS_ERRORS, active=_CLASS_ERRORS, high=_CLASS_ERRORS
         ),
     ),
-    spacecraft=Fields("mass_kg thrust_n isp_s per_axis magnitude_error_percent pointing_error_deg"),
+    spacecraft=Fields("mass_kg radius_m thrust_n isp_s per_axis magnitude_error_percent pointing_error_deg"),
     maneuver=Fields(
         "lead cutoff style burn_at no_burn along_track_only min_burn_m_s max_burns max_delta_v_m_s return_to_orbit "
         "return_to_place return_within max_drift_km altitude_band_km longitude_box_deg keep_for "
@@ -93,7 +94,7 @@ _GEOMETRY = Fields("time_s miss_rtn_m velocity_rtn_m_s covariance_rtn_m2 radius_
 _RISKS = Fields("clearance by_model", geometry=_GEOMETRY)
 _NONLINEAR_PC = Fields("value standard_error half_window_s")
 _ASSESSMENT = Fields(
-    "level pc pc_method pc_2d_valid propagator miss_rtn_m superseded_by disposition",
+    "level pc pair_pc pc_method pc_2d_valid propagator miss_rtn_m superseded_by disposition",
     conjunction=Pooled(),
     along_orbits=Pooled(),
     plane=_RISKS,
@@ -103,7 +104,7 @@ _ASSESSMENT = Fields(
     nonlinear=_NONLINEAR_PC,
     findings=_FINDINGS,
 )
-_OUTCOMES = ListOf(Fields(before=_ASSESSMENT, after=_ASSESSMENT))
+_OUTCOMES = ListOf(Fields(before=_ASSESSMENT, after=_ASSESSMENT, with_known_burns=_ASSESSMENT))
 
 _TRACK = Fields(times_s=Packed(), states=Packed())
 _SLOW_PASS = Fields(times_s=Packed(), offsets_sigma=Packed(), risks=Packed())
@@ -167,6 +168,7 @@ _STUDY_RUN = Fields(
 _CURVE = Fields("x delta_v_m_s")
 
 PROJECT = Fields(
+    "facts",
     renamed={"table": "conjunctions", "plan": "result", "other_plans": "plans", "loaded_ephemerides": "ephemerides"},
     scenario=_SCENARIO,
     table=ListOf(Pooled()),

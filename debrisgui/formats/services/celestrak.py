@@ -1,4 +1,4 @@
-"""Element sets from CelesTrak, fetched only on request.
+"""Element sets and other files from CelesTrak, fetched only on request.
 
 Its usage policy is to stop at any status but 200, redirects included, and tell a person; it blocks addresses that
 keep asking. So nothing here retries, and an error is remembered from one run to the next.

@@ -10,7 +10,7 @@ from debrisgui.formats.syntax.fields import Fields, key_of
 from debrisgui.formats.syntax.text import lines_of
 
 DELIMITERS = ",;\t|"
-_TITLE_ROWS = 50
+TITLE_ROWS = 50
 _LONGEST_ROW = 1_000_000
 _KNOWN = {"MEAN_MOTION", "EPOCH", "ECCENTRICITY", "INCLINATION", "TCA", "SAT1_X", "CDM_ID"}
 _KNOWN |= {"MIN_RNG", "SAT_1_ID", "TCA_RANGE", "MISS_DISTANCE"}  # of summaries
@@ -43,7 +43,7 @@ class Header(NamedTuple):
 
 def find_header(text: str) -> Header | None:
     """The header, if this is a table of messages or their summaries."""
-    for number, line in enumerate(islice(lines_of(text), _TITLE_ROWS), 1):
+    for number, line in enumerate(islice(lines_of(text), TITLE_ROWS), 1):
         for delimiter in DELIMITERS:
             if delimiter in line and len(known := _KNOWN.intersection(_keys(line, delimiter))) >= 2:
                 return Header(number, delimiter, "SAT1_X" in known or {"MEAN_MOTION", "EPOCH"} <= known)

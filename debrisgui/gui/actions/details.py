@@ -83,7 +83,7 @@ class Details(QObject):
         if result and not document.current_options:
             known = [option.result for option in document.options if option.result]
             self._weighing.start(
-                weigh_options(result, document.last_bound, known),
+                weigh_options(result, document.library, tuple(document.tried_risks.values()), known),
                 partial(document.set_options, result),
             )
 

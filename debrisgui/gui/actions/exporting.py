@@ -32,7 +32,7 @@ class Exporting:
         if not self._context.commit_typing() or document.current_result is None:
             self._context.say("Nothing was exported: the plan is out of date.")
             return None
-        details = document.current_options, document.current_forecast, document.last_bound
+        details = document.current_options, document.current_forecast, tuple(document.tried_risks.values())
         return PlanExport(
             document.project().current(), document.case, document.event, document.protected_files, *details
         )

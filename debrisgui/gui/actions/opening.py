@@ -116,6 +116,9 @@ class Opening:
         self._saving.add_recent(paths)
         counts = [(len(read.objects), "object"), (len(read.conjunctions), "conjunction")]
         text = f"Loaded {' and '.join(units.count(*pair) for pair in counts if pair[0]) or 'an empty project'}."
+        if read.facts:
+            table = f"The size or class of {units.count(len(read.facts), 'object')} is loaded, and kept for later."
+            text = table if read.is_only_facts else f"{text} {table}"
         if opened.project and opened.project.scenario.description:
             text = opened.project.scenario.description
         elif len(document.library.objects) == 1 and not document.table:
@@ -125,7 +128,8 @@ class Opening:
         context.say(f"{text} {note.strip()}".strip(), read.warnings[:_MOST_LOGGED])
         is_ready = opened.project and (opened.project.result or document.case.name or document.case.screened)
         has_choice = any(not same_pass(conjunction, document.table[0]) for conjunction in document.table)
-        context.page_wanted.emit("Events" if has_choice and not is_ready else "Encounter")
+        if not read.is_only_facts:
+            context.page_wanted.emit("Events" if has_choice and not is_ready else "Encounter")
         if worth_a_look := without(read.findings, "stray_file"):
             context.alert(f"{text} Please note:\n\n{listed(finding.text for finding in worth_a_look)}")
         return True

@@ -2,11 +2,13 @@
 
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QLineEdit
 
-from debrisgui.app.downloads import QUERIES, Fetched, UnreachableError, fetch
+from debrisgui.app.downloads import QUERIES, Fetched, UnreachableError, fetch, fetch_satcat
 from debrisgui.common.progress import as_work
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.opening import Opening
 from debrisgui.gui.app_context import AppContext
+
+_SATCAT = "SATCAT"
 
 
 class FetchDialog(QDialog):
@@ -16,10 +18,13 @@ class FetchDialog(QDialog):
         super().__init__(context.main_window)
         self.setWindowTitle("Fetch from CelesTrak")
         self.kind = widgets.Choice(
-            "Fetch by", "A catalogue number, part of a name, or one of CelesTrak's groups.", QUERIES
+            "Fetch by",
+            "A catalogue number, part of a name, one of CelesTrak's groups, or SATCAT for every object's class.",
+            [*QUERIES, _SATCAT],
         )
         self.value = QLineEdit(placeholderText="25544, STARLINK or active")
         widgets.named(self.value, "What to fetch", "The number, the name or the group.")
+        self.kind.currentTextChanged.connect(lambda kind: self.value.setEnabled(kind != _SATCAT))
         self.adding = QCheckBox("Add to the objects already loaded")
         self.adding.setChecked(not context.document.scenario.name)  # an example is replaced, not added to
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -50,4 +55,7 @@ def _start(context: AppContext, opening: Opening, kind: str, value: str, add: bo
         elif context.ask(str(error), ["Use the cache", "Cancel"]) == "Use the cache":
             _start(context, opening, kind, value, add, use_cache=True)
 
-    context.jobs.add("Fetching", lambda: as_work(lambda: fetch(kind, value, use_cache)), done, on_error=failed)
+    def download() -> Fetched:
+        return fetch_satcat(use_cache) if kind == _SATCAT else fetch(kind, value, use_cache)
+
+    context.jobs.add("Fetching", lambda: as_work(download), done, on_error=failed)

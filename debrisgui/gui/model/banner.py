@@ -1,9 +1,12 @@
 """What the banner says while the chosen events have no plan that is current."""
 
+from typing import NamedTuple
+
 from debrisgui.app.studies import evaluate_without_targets
 from debrisgui.domain import units
 from debrisgui.domain.events import satellite_of
 from debrisgui.domain.findings import Finding, ranked
+from debrisgui.domain.recommendation import Recommendation, recommend
 from debrisgui.domain.types import CHECKING_PROPAGATOR, RISK_MODELS
 from debrisgui.gui.model.document import Document
 from debrisgui.report.catalogue_summary import no_target_verdict
@@ -12,8 +15,16 @@ from debrisgui.report.summary import INVENTED, Verdict
 _LOADING = Verdict("none", "LOADING…", "The first start also compiles the kernels, which takes a moment.")
 
 
-def no_target_status(document: Document) -> tuple[Verdict, tuple[Finding, ...]] | None:
-    """The verdict on a screened satellite that has no target, and its findings, while that screening is current."""
+class NoTarget(NamedTuple):
+    """What there is to say of a screened satellite that has no target."""
+
+    verdict: Verdict
+    findings: tuple[Finding, ...]
+    recommendation: Recommendation
+
+
+def no_target_status(document: Document) -> NoTarget | None:
+    """The verdict on a screened satellite that has no target, while that screening is current."""
     case = document.case
     is_assessed = document.events.found is document.table and len(document.assessments) == len(document.table)
     if case.screened is None or case.targets or not is_assessed:
@@ -22,7 +33,7 @@ def no_target_status(document: Document) -> tuple[Verdict, tuple[Finding, ...]] 
     evaluation = evaluate_without_targets(case, rows)
     if evaluation.check("catalogue").outcome == "not_run" or evaluation.not_covered:
         return None
-    return no_target_verdict(case, rows, evaluation), ranked(evaluation.findings)
+    return NoTarget(no_target_verdict(case, rows, evaluation), ranked(evaluation.findings), recommend(case, evaluation))
 
 
 def banner(document: Document, is_busy: bool) -> Verdict:
@@ -39,7 +50,7 @@ def banner(document: Document, is_busy: bool) -> Verdict:
     if is_busy and not document.generation:
         return _LOADING
     if quiet := no_target_status(document):
-        return quiet[0]
+        return quiet.verdict
     if document.case.screened and not scenario.conjunctions:
         return Verdict("none", "OUT OF DATE", "An input has changed since the screening. Press Plan again.")
     if not scenario.conjunctions and len(document.library.objects) > 2:
@@ -59,9 +70,10 @@ def banner(document: Document, is_busy: bool) -> Verdict:
     if not preview:
         return _LOADING
     risk, limit = preview.steps[0].risk, preview.epsilon
-    figure, relation = RISK_MODELS[preview.risk_model].noun, "above" if risk > limit else "against"
+    model, relation = RISK_MODELS[preview.risk_model], "above" if risk > limit else "against"
+    figure = f"the Pc is, {model.scope.lower()}, at most" if model.is_bound else "the Gaussian Pc is"
     burns = "the known burns and no new one," if preview.burns else "no new burn"
-    words = f"With {burns} the {figure} is {units.probability(risk)}, {relation} ε = {units.limit(limit)}."
+    words = f"With {burns} {figure} {units.probability(risk)}, {relation} ε = {units.limit(limit)}."
     if scenario.risk_model.is_bound and (name := scenario.uncertainty.propagator) != CHECKING_PROPAGATOR.name:
         use = "is checked" if scenario.uncertainty.keep_propagator else "may be made again"
         words += f" That is by the {name} propagator; its plan {use} with {CHECKING_PROPAGATOR.name}."

@@ -12,6 +12,7 @@ from debrisgui.common.times import seconds_between
 from debrisgui.domain.events import superseded
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.gaps import gaps_of_kind
+from debrisgui.domain.recommendation import option_title
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import Scenario
@@ -39,7 +40,7 @@ class Document(Application):
         self.live: Replay | None = None
         self.frame: Frame | None = None  # of the run under way
         self.options: tuple[Option, ...] = ()
-        self.last_bound: RiskSettings | None = None  # to go back to from the Gaussian model
+        self.tried_risks: dict[str, RiskSettings] = {}  # by option, the settings that the user last gave it
         self.growth: Growth | None = None
         self.growth_obstacle = ""
         self.is_paced = False  # whether a plan is slowed down to be watched
@@ -68,7 +69,7 @@ class Document(Application):
         announced: list[ViewTopic] = [*topics]
         if "opened" in topics:
             self.generation += 1
-            self.events, self.options, self._options_for, self.last_bound = EventIndex(), (), None, None
+            self.events, self.options, self._options_for, self.tried_risks = EventIndex(), (), None, {}
             announced.append("assessments")
         if "opened" in topics or self.case.targets != self._shown_targets:
             # An invented encounter that is being edited stays on show until its new preview is ready.
@@ -78,8 +79,7 @@ class Document(Application):
             self.live, self.frame, self.obstacle = None, None, ""
             self.preview, self.focus = (self.preview, self.focus) if is_edit else (None, 0)
             self._shown_targets = self.case.targets
-        if self.case.risk_model.is_bound:
-            self.last_bound = self.case.risk
+        self.tried_risks[option_title(self.case.risk.model)] = self.case.risk
         self.announce(*announced, *(("result", "replay") if {"scenario", "plans", "library"} & {*topics} else ()))
 
     @property

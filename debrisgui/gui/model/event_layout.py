@@ -32,7 +32,7 @@ class EventFilter:
         if self.levels:
             shown &= np.isin(index.levels, self.levels)
         if self.within_s is not None:
-            shown &= (now_s <= index.tcas_s) & (index.tcas_s <= now_s + self.within_s)
+            shown &= (now_s <= index.spans_s.max(axis=1)) & (index.spans_s.min(axis=1) <= now_s + self.within_s)
         if self.plan == "attention":
             shown &= ~is_settled & (is_planned | is_moved | (index.levels == "act"))
         elif self.plan != "any":
@@ -52,7 +52,8 @@ class Lines(NamedTuple):
 def lay_out(index: EventIndex, shown: Mask, keys: Array, folded: Collection[int], unfolded: Collection[int]) -> Lines:
     """Events by rising `keys` under their satellites, which come in the order of their first events.
 
-    `folded` satellites hide their events, and `unfolded` events list their CDMs, the latest first.
+    `folded` satellites hide their events, and `unfolded` events list their CDMs, the latest first, or
+    their approaches in time order.
     """
     events = np.flatnonzero(shown)
     events = events[np.argsort(keys[events], kind="stable")]
@@ -66,6 +67,10 @@ def lay_out(index: EventIndex, shown: Mask, keys: Array, folded: Collection[int]
     kinds = np.insert(np.full(len(events), EVENT), starts, SATELLITE)[is_listed]
     numbers = np.insert(events, starts, owners[starts])[is_listed]
     opened = np.flatnonzero((kinds == EVENT) & np.isin(numbers, list(unfolded)))
-    messages = [(line + 1, row) for line in opened.tolist() for row in reversed(index.groups[numbers[line]])]
+    messages = [
+        (line + 1, row)
+        for line in opened.tolist()
+        for row in index.groups[numbers[line]][:: 1 if index.is_pair(numbers[line]) else -1]
+    ]
     after, rows = np.array(messages, dtype=np.intp).reshape(-1, 2).T
     return Lines(np.insert(kinds, after, MESSAGE), np.insert(numbers, after, rows))

@@ -1,12 +1,15 @@
 """Each event's plan, as the Events table shows it."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from debrisgui.domain import units
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.history import new_burns
+from debrisgui.domain.levels import danger
 from debrisgui.domain.result import Result
+from debrisgui.domain.types import Conjunction
 from debrisgui.gui.model.document import Document
 from debrisgui.report import summary
 from debrisgui.report.choices import short_verdict
@@ -44,9 +47,21 @@ def _event_plan(result: Result, after: Assessment, lead: Assessment, holds: bool
         return EventPlan(f"for {result.satellite.label}", "none", None, result)
     if not holds:
         return EventPlan("out of date", "none", None, result)
-    if any(assessment.conjunction.identity == lead.conjunction.identity for assessment in result.not_covered):
+    if not lead.conjunction.is_searched and any(
+        assessment.conjunction.identity == lead.conjunction.identity for assessment in result.not_covered
+    ):
         return EventPlan("only for a lower-risk CDM", "doubtful", None, result)
     return EventPlan(_words(result), summary.verdict(result).tone, after, result)
+
+
+def _pair_plan(plan: EventPlan, approaches: Sequence[Conjunction], document: Document) -> EventPlan:
+    """What a plan says of a pair's repeated approaches, of which it may cover only some."""
+    planned = {outcome.before.conjunction.identity: outcome.after for outcome in plan.result.outcomes}
+    ahead = [row for row in approaches if row.identity in planned or not document.case.has_passed(row)]
+    afters = [planned[row.identity] for row in ahead if row.identity in planned]
+    if len(afters) < len(ahead):
+        return EventPlan(f"only for {len(afters)} of {len(ahead)} approaches", "doubtful", None, plan.result)
+    return plan._replace(after=max(afters, key=danger))
 
 
 def event_plans(document: Document) -> dict[int, EventPlan]:
@@ -60,6 +75,8 @@ def event_plans(document: Document) -> dict[int, EventPlan]:
                 continue
             event = index.event_of[row]
             plan = _event_plan(result, outcome.after, index.assessments[index.leads[event]], holds)
+            if index.is_pair(event) and plan.after:
+                plan = _pair_plan(plan, [index.found[row] for row in index.groups[event]], document)
             is_own = result.satellite.id == index.assessments[index.leads[event]].conjunction.primary.id
             if plan.after or event not in plans or (is_own and not plans[event].after):
                 plans[event] = plan

@@ -9,6 +9,7 @@ from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.gaps import findings_of
+from debrisgui.formats.kept_facts import with_kept_facts
 from debrisgui.formats.reading import Part, expand, file_parts, listed, without_invented
 from debrisgui.inbox.store.database import Inbox
 from debrisgui.inbox.store.messages import Document, document_of, keep_documents
@@ -62,7 +63,7 @@ def _findings(part: Part) -> list[Finding]:
     if part.project or library.orbit_count:
         kind = "a project" if part.project else "element sets or ephemerides"
         return [*library.findings, finding("not_for_inbox", part.source, kind=kind)]
-    return list(library.findings)
+    return list(with_kept_facts(library).findings if library.facts else library.findings)
 
 
 class _Batch:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from debrisgui.assessment.cdm_checks import ended_alarm_findings, jump_findings
 from debrisgui.assessment.table import assess_rows, assessment_basis
 from debrisgui.common.progress import Progress, Work, relay
-from debrisgui.common.record import Record, Utc, collector_paused
+from debrisgui.common.record import Record, Utc, collector_paused, digest_of
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.events import satellite_of, source_of
 from debrisgui.domain.figures import Assessment, Level
@@ -19,9 +19,12 @@ from debrisgui.domain.findings import caution_texts
 from debrisgui.domain.governing import RatedCdm, governing_index, replaced_cdms, with_inherited_radii
 from debrisgui.domain.levels import URGENCY
 from debrisgui.domain.maneuvers import ManeuverLog
-from debrisgui.domain.profile import Profile
+from debrisgui.domain.object_facts import described
+from debrisgui.domain.profile import Profile, with_other_profiles
+from debrisgui.domain.settings import OTHER_PROFILE_FIELDS
+from debrisgui.formats.kept_facts import kept_facts, kept_stamp
 from debrisgui.inbox.store.database import Inbox
-from debrisgui.inbox.store.grouping import reading_of, with_norad_ids
+from debrisgui.inbox.store.grouping import outdate, reading_of, with_norad_ids
 from debrisgui.inbox.store.profiles import profiles_of
 from debrisgui.inbox.store.rereading import read_again_if_upgraded
 from debrisgui.orbits.elements import object_label
@@ -31,6 +34,7 @@ NO_PROFILE = Profile("")
 _NO_MANEUVERS = ManeuverLog()
 _EVENTS_AT_ONCE = 1000
 _LONGEST_TREND = 12
+_FACTS = "tables of objects"
 
 
 class Figures(NamedTuple):
@@ -94,6 +98,8 @@ class Summary(Record):
     cautions: tuple[str, ...]
     shared_density_pc: float | None = None
     ended_alarms: tuple[str, ...] = ()  # the cautions on how it left `act`
+    level_pc: float | None = None
+    pair_pc: float | None = None  # where its pair has other events ahead; it is added when the event is shown
 
     def seen_from(self, object_id: str) -> "Summary":
         """Return the summary with this one of its objects as the satellite."""
@@ -106,7 +112,7 @@ class Event(NamedTuple):
     number: int
     messages: list[StoredCdm]
     profile: Profile
-    other_radius_m: float | None = None  # the least that the other object's profile asks for
+    other_profile: Profile = NO_PROFILE
 
     def known(self, as_of_s: float) -> list[StoredCdm]:
         """The CDMs that were issued by then."""
@@ -116,6 +122,12 @@ class Event(NamedTuple):
 @lru_cache(maxsize=1024)
 def _settings_digest(profile: Profile) -> str:
     return hashlib.sha256(repr(assessment_basis(profile.as_settings)).encode()).hexdigest()[:12]
+
+
+@lru_cache(maxsize=1024)
+def _radii_m(profile: Profile) -> tuple[float | None, ...]:
+    """Return the radii of a profile that count where its satellite is the other object."""
+    return tuple(map(profile.as_settings.setting, OTHER_PROFILE_FIELDS.values()))
 
 
 def _satellite_id(conjunctions: Sequence[Conjunction], profiles: Mapping[str, Profile]) -> str:
@@ -138,16 +150,14 @@ def load_event(
     if not rows:
         return Event(number, [], NO_PROFILE)
     conjunctions = [with_norad_ids(inbox, at_hand.get(row[0]) or reading_of(inbox, row[0])) for row in rows]
-    satellite_id = _satellite_id(conjunctions, profiles)
-    conjunctions = with_inherited_radii([cdm.seen_from(satellite_id) for cdm in conjunctions])
-    other = profiles.get(conjunctions[0].secondary.id)
+    satellite_id, facts = _satellite_id(conjunctions, profiles), kept_facts()
+    conjunctions = with_inherited_radii([described(cdm, facts).seen_from(satellite_id) for cdm in conjunctions])
+    other = profiles.get(conjunctions[0].secondary.id, NO_PROFILE)
     messages = [
         StoredCdm(message, date_s, cdm, basis, figures and Figures(*json.loads(figures)))
         for (message, date_s, basis, figures), cdm in zip(rows, conjunctions, strict=True)
     ]
-    return Event(
-        number, messages, profiles.get(satellite_id, NO_PROFILE), other.as_settings.risk.least_hbr_m if other else None
-    )
+    return Event(number, messages, profiles.get(satellite_id, NO_PROFILE), other)
 
 
 def assess_events(events: Sequence[Event]) -> Work[list[StoredCdm]]:
@@ -156,16 +166,16 @@ def assess_events(events: Sequence[Event]) -> Work[list[StoredCdm]]:
     for event in events:
         for message in event.messages:
             cdm = message.conjunction
-            basis = f"{_settings_digest(event.profile)} {cdm.primary.id} {cdm.hbr_m} {event.other_radius_m}"
+            basis = f"{_settings_digest(event.profile)} {cdm.primary.id} {cdm.hbr_m} {_radii_m(event.other_profile)}"
+            if cdm.primary.facts or cdm.secondary.facts:
+                basis += f" {digest_of((cdm.primary.facts, cdm.secondary.facts))}"
             if message.basis != basis or message.figures is None:
                 message.basis = basis
-                due[event.profile, ((cdm.secondary.id, event.other_radius_m),) if event.other_radius_m else ()].append(
-                    message
-                )
-    for (profile, other_radii_m), messages in due.items():
-        work = assess_rows(
-            [stored.conjunction for stored in messages], profile.as_settings.but(other_radii_m=other_radii_m)
-        )
+                other = event.other_profile
+                due[event.profile, ((cdm.secondary.id, other),) * any(_radii_m(other))].append(message)
+    for (profile, others), messages in due.items():
+        settings = with_other_profiles(profile.as_settings, dict(others))
+        work = assess_rows([stored.conjunction for stored in messages], settings)
         rows = yield from relay(work, lambda event: Progress(event.fraction, event.message))
         for message, row in zip(messages, rows, strict=True):
             message.figures = Figures.of(row)
@@ -217,6 +227,7 @@ def summarise(messages: Sequence[StoredCdm], profile: Profile) -> Summary:
         is_on_ephemeris=bool(lead.primary.ephemeris_name),
         cautions=(*ended, *caution_texts(jump_findings(lead, earlier, _NO_MANEUVERS)), *figures.cautions),
         ended_alarms=() if figures.level == "act" else ended,
+        level_pc=figures.level_pc,
         shared_density_pc=figures.level_pc if is_raised_to_act else None,
     )
 
@@ -224,6 +235,10 @@ def summarise(messages: Sequence[StoredCdm], profile: Profile) -> Summary:
 def catch_up(inbox: Inbox, at_hand: Mapping[int, Conjunction] | None = None) -> Work[None]:
     """Assess and summarise each event that has changed. Other writers are held up only while the results are kept."""
     yield from read_again_if_upgraded(inbox)
+    if (inbox.note(_FACTS) or "") != (stamp := kept_stamp()):
+        with inbox.changing():
+            outdate(inbox, "1")
+            inbox.set_note(_FACTS, stamp)
     due = inbox.rows("SELECT id, revision FROM events WHERE summary IS NULL")
     profiles = profiles_of(inbox) if due else {}
     for first in range(0, len(due), _EVENTS_AT_ONCE):

@@ -26,7 +26,7 @@ def assessed_plane_chart(assessment: Assessment, risk: RiskSettings, key: str = 
 
 
 def dilution_chart(assessment: Assessment, key: str = "") -> Chart:
-    """The Pc and the worst-case bound, were the uncertainty larger or smaller."""
+    """The Pc and the two main bounds, were the uncertainty larger or smaller."""
     assert assessment.plane
 
     def scaled(model: str, geometry: Geometry) -> Array:
@@ -39,6 +39,7 @@ def dilution_chart(assessment: Assessment, key: str = "") -> Chart:
     series = (
         Series("Gaussian Pc", _SCALES, pc, palette.SAFE_SET),
         Series("Worst-case bound", _SCALES, bound, palette.SERIES[0], "--"),
+        Series("Heavy-tail bound", _SCALES, scaled("elliptical", assessment.plane.geometry), palette.SERIES[2], "-."),
         point("Greatest Pc", _SCALES[peak], pc[peak], palette.SAFE_SET, "o"),
         mark("Covariance as given", 1.0, palette.NEUTRAL),
     )
@@ -71,6 +72,7 @@ def evolution_chart(updates: Sequence[Assessment], key: str = "") -> Chart:
     x_label = "Days from TCA"
     pcs = Series("Gaussian Pc", days, risks("gaussian"), palette.SAFE_SET, "o-")
     bounds = Series("Worst-case bound", days, risks("moment"), palette.SERIES[0], "s--")
+    heavy = Series("Heavy-tail bound", days, risks("elliptical"), palette.SERIES[2], "d-.")
     misses = Series(
         "Miss distance",
         days,
@@ -82,5 +84,5 @@ def evolution_chart(updates: Sequence[Assessment], key: str = "") -> Chart:
         f"evolution{key}",
         f"How the event evolved: {last.secondary.label}",
         f"Risk and miss distance in each CDM of this event. A Pc under {_LEAST_SHOWN:g} is drawn at that level.",
-        (Panel(x_label, "Probability", (pcs, bounds), log_y=True), Panel(x_label, "Miss (m)", (misses,))),
+        (Panel(x_label, "Probability", (pcs, heavy, bounds), log_y=True), Panel(x_label, "Miss (m)", (misses,))),
     )

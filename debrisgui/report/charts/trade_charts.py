@@ -14,7 +14,7 @@ from debrisgui.report.charts.chart import Chart, HeatMap, Panel, Series, contour
 from debrisgui.report.charts.run_charts import dv_unit, time_unit
 from debrisgui.studies.trade_space import Curve, TradeSpace
 
-_STYLES = ("o-", "s--", "^-.", "d:")
+_STYLES = ("o-", "s--", "^-.", "d:", "v-")
 
 
 def map_units(space: TradeSpace) -> tuple[tuple[float, str], tuple[float, str]]:

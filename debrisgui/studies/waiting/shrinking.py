@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from debrisgui.common.numeric import Array
+from debrisgui.domain.cadence import LEAST_CDMS, last_expected_lead_s, spaced
 from debrisgui.orbits.constants import DAY_S
 
 # From NASA CARA's event-rate tables for Hubble: the long axis ends at these medians of its size so many days out.
@@ -15,11 +16,9 @@ _DAYS_OUT = (0.0, 1.0, 2.0, 3.0)
 _LOG_FINAL_SHARES = np.log([1.0, 0.45, 0.16, 0.10])
 _FAR_POWER = math.log(0.16 / 0.10) / math.log(3 / 2)
 STALL_CHANCE = 0.1  # in the same tables, the chance that it does not shrink at all
-_USUAL_INTERVAL_S = 8 * 3600.0  # Space-Track screens three times a day
 # Those medians go nearly as (lead + 1 day)²: an orbit is propagated from the middle of its tracking, not its end.
 _DATA_AGE_S, _USUAL_POWER, _POWER_SPREAD = DAY_S, 2.0, 1.0
-_LEAST_CDMS, _LEAST_LOG_SPAN = 4, 0.15
-_LEAST_INTERVAL_S = 1800.0  # closer CDMs are one screening, issued twice
+_LEAST_LOG_SPAN = 0.15
 _STRONGEST = 2.0  # times the usual shrinking, in logarithms
 
 
@@ -51,26 +50,17 @@ class Shrinking(NamedTuple):
         return np.asarray(np.exp(-logs * (uniform[:, 1:] >= self.stall)))
 
 
-def _spaced(leads_s: Sequence[float]) -> list[int]:
-    kept = [len(leads_s) - 1]
-    for index in reversed(range(len(leads_s) - 1)):
-        if leads_s[index] - leads_s[kept[0]] >= _LEAST_INTERVAL_S:
-            kept.insert(0, index)
-    return kept
-
-
 def shrinking_by(leads_s: Sequence[float], sigmas_m: Array, deadline_lead_s: float) -> Shrinking:
     """Estimate the shrinking from each CDM's lead and its short and long sigma (n × 2), oldest first.
 
     With enough CDMs, ln σ is a random walk along ln(lead + 1 day), whose drift and scatter are the event's own.
     Otherwise the long axis follows the median, with the scatter at which one event in ten does not shrink.
     """
-    kept = _spaced(leads_s)
+    kept = spaced(leads_s)
     own_s, logs = np.array(leads_s)[kept], np.log(sigmas_m[kept])
-    interval_s = float(np.median(-np.diff(own_s))) if len(kept) >= _LEAST_CDMS else _USUAL_INTERVAL_S
-    lead_s = own_s[-1] - interval_s * max(math.floor((own_s[-1] - deadline_lead_s) / interval_s), 0)
+    lead_s = last_expected_lead_s(leads_s, deadline_lead_s)
     steps = -np.diff(np.log(own_s + _DATA_AGE_S))
-    if len(kept) < _LEAST_CDMS or steps.sum() < _LEAST_LOG_SPAN:
+    if len(kept) < LEAST_CDMS or steps.sum() < _LEAST_LOG_SPAN:
         mean = np.array([0.0, _log_final_share(lead_s) - _log_final_share(own_s[-1])])
         return Shrinking(mean, mean / -ndtri(STALL_CHANCE), _STRONGEST * mean[1], 0.0, lead_s, 0)
     ahead, falls = math.log((own_s[-1] + _DATA_AGE_S) / (lead_s + _DATA_AGE_S)), -np.diff(logs, axis=0)

@@ -29,11 +29,14 @@ NAME, LEVEL, PLAN = "Satellite and event", "Level", "Plan"
 # Each column's tooltip, and a text as wide as it must be.
 COLUMNS = {
     NAME: (
-        "Click the arrow to fold a satellite, or to list an event's CDMs.",
+        "Click the arrow to fold a satellite, or to list an event's CDMs or a pair's approaches.",
         "      ▸ BREEZE-M DEB (TANK) (123456)",
     ),
     LEVEL: ("The risk level: act, watch or clear. See Help.", " attached "),
-    "Pc": ("The best Gaussian collision probability. The arrow compares it with the previous CDM.", "8.88e-100 ▲"),
+    "Pc": (
+        "The best Gaussian Pc, summed over a pair's approaches. The arrow compares it with the previous CDM.",
+        "8.88e-100 ▲",
+    ),
     "Bound": ("The worst-case bound: the highest collision probability for any distribution.", "8.88e-10"),
     "Miss": ("The miss distance.", "8,888 km"),
     "TCA (UTC)": ("The time of closest approach.", "2088-88-88 88:88:88"),
@@ -194,15 +197,20 @@ class EventTable(QAbstractTableModel):
         conjunction, notes = assessment.conjunction, summary.flags(assessment)
         pc, bound, miss = _figures(assessment)
         name, plan = f"            {file_name(conjunction.source)}", None
+        if kind == MESSAGE and self.events.is_pair(event := self.events.event_of[number]):
+            name = f"            Approach {self.events.groups[event].index(number) + 1}"
         if kind == EVENT:
             arrow = {None: "\u2002", True: "▾", False: "▸"}[self.is_open(line)]
             name, plan = f"    {arrow} {conjunction.secondary.label}", self.plans.get(number)
+            pc = units.probability(self.events.pc_of(number))
             pc += _ARROWS.get(pc_trend(self.events.earlier_pc(number), assessment.pc), "")
             if (count := len(self.events.groups[number])) > 1:
-                notes = f"{count} CDMs, {notes}".strip(", ")
+                notes = f"{count} {'approaches' if self.events.is_pair(number) else 'CDMs'}, {notes}".strip(", ")
         left_s = (conjunction.tca - self.now).total_seconds()
         times = f"{conjunction.tca:%Y-%m-%d %H:%M:%S}", units.span(left_s) if left_s >= 0 else "past"
         after = _figures(plan.after, plan.bound_model) if plan and plan.after else ("", "", "")
+        if plan and plan.after and self.events.is_pair(number):
+            after = units.probability(plan.after.pair_pc or plan.after.pc), *after[1:]
         return name, assessment.level, pc, bound, miss, *times, plan.words if plan else "", *after, notes
 
     def badge(self, line: int, title: str) -> str | None:

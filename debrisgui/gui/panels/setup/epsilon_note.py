@@ -20,32 +20,32 @@ class EpsilonNote(QWidget):
         super().__init__()
         self._slider = slider
         self._document, self.text = context.document, widgets.caption()
-        self.use_gaussian = widgets.button(
-            "Use Gaussian Pc",
-            "Keep this ε, and apply it to the Gaussian Pc instead of the worst-case bound.",
+        self.use_heavy_tails = widgets.button(
+            "Use Heavy tails",
+            "Keep this ε, and apply it to a bound that is on the scale of Pc.",
             lambda: self._document.change_settings(
-                {"model": "gaussian", "epsilon": self._document.scenario.risk.limit}
+                {"model": "elliptical", "epsilon": self._document.scenario.risk.limit}
             ),
         )
-        self.setLayout(widgets.column(self.text, self.use_gaussian))
+        self.setLayout(widgets.column(self.text, self.use_heavy_tails))
         context.document.subscribe(self._display, "scenario", "replay")
         self._display()
 
     def _display(self) -> None:
         document = self._document
-        risk, is_bound, replay = document.scenario.risk, document.scenario.risk_model.is_bound, document.replay
-        is_odd, words = is_bound and risk.limit < _USUAL_FOR_PC, "ε limits the Pc, assuming Gaussian errors."
-        if is_bound:
+        risk, model, replay = document.scenario.risk, document.scenario.risk_model, document.replay
+        is_odd, words = model.ignores_size and risk.limit < _USUAL_FOR_PC, f"ε limits the {model.noun}."
+        if model.ignores_size:
             which = "each approach at least" if replay and len(replay.encounters) > 1 else "the approach"
             words = f"Keeps {which} {bound_kappa(risk.model, risk.limit):,.3g}σ from the other object."
         elif replay:
             size = kappa(replay.steps[0].sightings[document.shown_index].unmaneuvered, risk.model, risk.limit)
-            words = f"Here a Pc of ε is about {size:.2g}σ away." if size else "Here no miss has a Pc as high as ε."
+            words = f"Here ε is met about {size:.2g}σ away." if size else "Here no miss has a Pc as high as ε."
         if is_odd:
             words += " So small an ε is usual for a Pc. For a worst-case bound, 0.01 is usual."
         self.text.setText(words)
         self.text.setForegroundRole(QPalette.ColorRole.BrightText if is_odd else QPalette.ColorRole.PlaceholderText)
-        self.use_gaussian.setVisible(is_odd)
+        self.use_heavy_tails.setVisible(is_odd)
         if self._slider:
             self._slider.setToolTip(f"{words}\nDrag to change ε; once there is a plan, it follows.")
             if self.parentWidget() or not is_odd:  # with no parent yet, it would show as a window of its own

@@ -152,7 +152,7 @@ class SettingsForm(QWidget):
 
     def _apply(self, key: str, value: Any, gesture: object = None) -> None:
         changes = {key: value}
-        if key == "risk.model" and RISK_MODELS[value].is_bound != self._document.scenario.risk_model.is_bound:
+        if key == "risk.model" and RISK_MODELS[value].epsilons != self._document.scenario.risk_model.epsilons:
             changes[_EPSILON] = None  # a bound's ε would be far too lax for a Pc, and the reverse far too strict
         try:
             self._document.change_settings(changes, gesture)

@@ -29,7 +29,7 @@ class AssessmentTab(QWidget):
 
     def _display(self) -> None:
         assessment, index = self._document.focused_assessment(), self._document.events
-        group = index.groups[index.event_of[index.row_of[assessment.conjunction.identity]]] if assessment else []
+        group = index.updates_of(index.row_of[assessment.conjunction.identity]) if assessment else []
         updates = [index.assessments[row] for row in group]
         self.evolution.setVisible(len(updates) > 1)
         self.evolution.show_chart(

@@ -7,7 +7,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QWidget
 
-from debrisgui.app.studies import GAUSSIAN_PC, NO_BURN, OWN_BURN, ROBUST, Forecast, Option, can_forecast
+from debrisgui.app.studies import (
+    ANY_DISTRIBUTION,
+    GAUSSIAN_PC,
+    HEAVY_TAILS,
+    NO_BURN,
+    OWN_BURN,
+    Forecast,
+    Option,
+    can_forecast,
+)
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import case_of
 from debrisgui.gui import widgets
@@ -15,13 +24,21 @@ from debrisgui.gui.app_context import AppContext
 from debrisgui.report.choices import options_table
 from debrisgui.report.waiting import WAIT, wait_sentences
 
+_OTHER = "Other model"
 _TIPS = {
     NO_BURN: "Evaluate the orbit with no new burn.",
-    GAUSSIAN_PC: "Plan just to bring the Gaussian Pc within its limit. The result holds only for Gaussian errors.",
-    ROBUST: "Plan for every distribution with this mean and covariance.",
+    GAUSSIAN_PC: "Plan to bring the Gaussian Pc well under the act level. The result holds only for Gaussian errors.",
+    HEAVY_TAILS: "Plan for every bell-shaped distribution with this mean and covariance, however heavy its tails.",
+    ANY_DISTRIBUTION: "Plan for every distribution with this mean and covariance.",
+    _OTHER: "Plan with the risk model that you chose.",
     OWN_BURN: "Evaluate the burn that you entered.",
     WAIT: "Decide at the deadline, on better tracking. This column is only a forecast, not a safe plan.",
 }
+
+
+def _column(title: str) -> str:
+    """A risk model that has no column of its own takes the spare one."""
+    return title if title in _TIPS else _OTHER
 
 
 class OptionsTable(QWidget):
@@ -39,13 +56,13 @@ class OptionsTable(QWidget):
         self.buttons: dict[str, QPushButton] = {}
         self._cells: dict[tuple[int, int], QLabel] = {}
         for column, (title, tip) in enumerate(_TIPS.items(), 1):
-            action = wait if title == WAIT else partial(self._pressed, column - 1)
+            action = wait if title == WAIT else partial(self._pressed, title)
             button = self.buttons[title] = widgets.button(title, tip, action)
             button.setFixedWidth(widgets.ems(self, 10.5))
             self._grid.addWidget(button, 0, column, Qt.AlignmentFlag.AlignHCenter)
 
-    def _pressed(self, place: int) -> None:
-        self._adopt(self._options[place])
+    def _pressed(self, title: str) -> None:
+        self._adopt(next(option for option in self._options if _column(option.title) == title))
 
     def _cell(self, row: int, column: int) -> QLabel:
         if (row, column) not in self._cells:
@@ -67,13 +84,13 @@ class OptionsTable(QWidget):
     def _fill(self, titles: Sequence[str]) -> None:
         table = options_table(self._options, self._forecast)
         for row, cells in enumerate(table.rows, 1):
-            by_title = dict(zip(table.header, cells, strict=True))
-            for column, title in enumerate([table.header[0], *_TIPS]):
+            by_title = {"": cells[0]} | dict(zip(map(_column, table.header[1:]), cells[1:], strict=True))
+            for column, title in enumerate(["", *_TIPS]):
                 self._cell(row, column).setText(by_title.get(title, ""))
                 self._cell(row, column).setVisible(not column or title in titles)
 
     def display(self, options: Sequence[Option], forecast: Forecast | None, in_force: Result, is_busy: bool) -> None:
-        by_title = {option.title: option for option in options}
+        by_title = {_column(option.title): option for option in options}
         titles = [*by_title, WAIT] if can_forecast(case_of(in_force.scenario)) else list(by_title)
         if options is not self._options or forecast is not self._forecast:
             self._options, self._forecast = options, forecast
@@ -83,6 +100,7 @@ class OptionsTable(QWidget):
             is_plan = bool(option and option.result and option.result.scenario == in_force.scenario)
             self._grid.setColumnMinimumWidth(column, widgets.ems(self, 12.5) if title in titles else 0)
             button.setVisible(title in titles)
+            button.setText(option.title if option else title)
             button.setEnabled((title == WAIT or bool(option and option.result)) and not is_busy)
             button.setToolTip((option and option.obstacle) or _TIPS[title])
             widgets.set_look(button, "primary" if is_plan else "")

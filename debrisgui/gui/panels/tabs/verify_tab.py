@@ -25,7 +25,7 @@ class VerifyTab(QWidget):
         self._context = context
         self.verify_button = widgets.button(
             "Verify",
-            "Test the plan against five distributions with the same mean and covariance, and against real errors.",
+            "Test the plan against seven distributions with the same mean and covariance, and against real errors.",
             self.verify,
         )
         self.price_button = widgets.button(

@@ -1,4 +1,4 @@
-"""The right-hand panel: the verdict, three figures, whatever undermines them, and folds for the rest."""
+"""The right-hand panel: the verdict, the recommendation, three figures, their cautions, and folds for the rest."""
 
 import html
 from collections import Counter
@@ -97,6 +97,8 @@ class ResultPanel(QWidget):
         self.card.setStyleSheet("QLabel { color: white }")
         self.card.setLayout(widgets.column(self.headline, self.sentence, margin=11))
         self._shown: object = None
+        self.recommendation = widgets.label()
+        self._recommending = widgets.stacked(widgets.caption("Recommendation"), self.recommendation)
         self.figures = KeyFigures(context.document)
         self.wider_plan = widgets.button("Show its plan", "Select all the events of that plan.", self._show_wider_plan)
         self.record = widgets.button(
@@ -119,7 +121,7 @@ class ResultPanel(QWidget):
         findings.setSpacing(2)
         small = widgets.holder(findings)
         small.setFont(widgets.scaled(self.font(), widgets.SMALL))
-        body = widgets.column(self.wider_plan, self.record, self.figures, small, None)
+        body = widgets.column(self.wider_plan, self._recommending, self.record, self.figures, small, None)
         body.setContentsMargins(12, 0, 10, widgets.PANEL_MARGIN)
         body.setSpacing(widgets.PANEL_MARGIN + 2)
         pinned, scrolling = widgets.column(self.card), widgets.scrolling(body)
@@ -188,11 +190,15 @@ class ResultPanel(QWidget):
         document, result = self._document, self._result
         self._show_verdict()
         self.figures.display()
+        quiet = None if result else no_target_status(document)
+        source = result or quiet
+        self.recommendation.setText(widgets.breakable(source.recommendation.text) if source else "")
+        self._recommending.setVisible(source is not None)
         if result:
             digest, said = digest_of_plan(result, document.shown_index), summary.brief_sentence(result)
             self._show_digest(digest._replace(top=tuple(point for point in digest.top if point.text != said)))
-        elif quiet := no_target_status(document):
-            self._show_digest(digest_of_rows((), document.scenario.but(findings=quiet[1])))
+        elif quiet:
+            self._show_digest(digest_of_rows((), document.scenario.but(findings=quiet.findings)))
         else:
             self._show_digest(digest_of_rows(document.chosen_assessments(), document.scenario))
         wider = None if result or document.live else document.wider_plan
