@@ -9,13 +9,15 @@ from debrisgui.avoidance.optimize import price_m_s
 from debrisgui.avoidance.resolve import Resolved
 from debrisgui.avoidance.trial import Trial
 from debrisgui.common.errors import InputError
-from debrisgui.common.progress import Progress, Work, relay
+from debrisgui.common.progress import Budget, Progress, Work, relay
 from debrisgui.common.times import after, format_utc
 from debrisgui.domain import units
 from debrisgui.domain.case import Case
 from debrisgui.domain.settings import SETTINGS
 
 _Change = tuple[str, dict[str, Any]]
+_MOST_EVENTS = 1500  # progress events in one search for advice, which is some seconds of work
+_SLOW_PASS_COST = 4  # each event of a slow pass propagates it again, and counts as this many
 # Each limit that a user may have added, and the words for lifting it.
 _LIFTED = {
     "maneuver.cutoff": "Let burns go on until TCA",
@@ -35,8 +37,11 @@ _LIFTED = {
 }
 
 
-def _earlier_starts(resolved: Resolved) -> Iterator[list[_Change]]:
-    """Yield changes that allow an earlier first burn. There are none if the data or the clock sets its start."""
+def _earlier_starts(resolved: Resolved, is_costly: bool) -> Iterator[list[_Change]]:
+    """Yield changes that allow an earlier first burn. There are none if the data or the clock sets its start.
+
+    If `is_costly`, planning takes longer in step with the lead, so only one longer lead is offered.
+    """
     maneuver, lead_s = resolved.case.maneuver, max(-resolved.timing.lead_s, 1.0)
     if resolved.timing.commit_s:
         yield [("Commit to the burn at shorter notice (maneuver.commit)", {"maneuver.commit": "0s"})]
@@ -51,7 +56,8 @@ def _earlier_starts(resolved: Resolved) -> Iterator[list[_Change]]:
         if maneuver.lead:
             yield [("Clear the earliest burn (maneuver.lead)", {"maneuver.lead": None})]
         return
-    leads_s = [float(f"{lead_s * times:.2g}") for times in (2, 5, 20, 200) if times == 2 or lead_s * times < 4e5]
+    factors = [times for times in (2, 5, 20, 200) if times == 2 or lead_s * times < 4e5]
+    leads_s = [float(f"{lead_s * times:.2g}") for times in (factors[:2][-1:] if is_costly else factors)]
     yield [
         (
             f"Start {units.span(earlier_s)} before TCA (maneuver.lead)",
@@ -79,9 +85,11 @@ def _more_thrust(case: Case) -> Iterator[list[_Change]]:
     ]
 
 
-def _last_resort(resolved: Resolved, limits: list[list[_Change]]) -> str:
+def _last_resort(resolved: Resolved, limits: list[list[_Change]], is_complete: bool) -> str:
     if limits:
         keys = ", ".join(next(iter(trials[0][1])) for trials in limits)
+        if not is_complete:
+            return f"The search for a limit to relax was stopped, since it is slow here. Try these yourself: {keys}."
         return f"No change of one or two limits suffices. Relax several ({keys}), or get better tracking."
     date = format_utc(after(resolved.timing.epoch, resolved.timing.earliest_s), 0)
     return f"No limit is in the way: no burn can start before {date}, which is too late to help. Get better tracking."
@@ -102,27 +110,37 @@ def _tried(case: Case, words: str, changes: dict[str, Any]) -> Work[str]:
     return "" if delta_v_m_s is None else f"{words}: that gives a safe plan of about {units.speed(delta_v_m_s)}."
 
 
-def what_to_change(failed: Trial) -> Work[tuple[str, ...]]:
-    """Return advice on single limits whose change gives a safe plan, or on a pair if no single one does."""
-    resolved, too_soon, best_risk = failed.attempt.run.resolved, failed.is_too_soon, failed.risk_after
-    case, advice = resolved.case, []
-    limits = list(_earlier_starts(resolved))
-    if not too_soon:  # or else only an earlier start can help
-        limits = [*lifted_limits(case), *limits, *_more_thrust(case)]
-    if case.controller.solver != "convex" and not too_soon:
-        advice.append((yield from _tried(case, "Use the convex solver (controller.solver)", {})))
+def _search(case: Case, limits: list[list[_Change]], advice: list[str]) -> Work[bool]:
+    """Add to `advice` the mildest change of each limit that gives a safe plan, or a pair if no single one does."""
     for trials in limits:
         for trial in trials:
-            advice.append((yield from _tried(case, *trial)))
-            if advice[-1]:
+            if found := (yield from _tried(case, *trial)):
+                advice.append(found)
                 break
-    for first, second in combinations((trials[-1] for trials in limits), 2):
-        if not any(advice):
-            words = f"{first[0]}, and {second[0][0].lower()}{second[0][1:]}"
-            advice.append((yield from _tried(case, words, first[1] | second[1])))
-    if not any(advice):
-        advice.append(_last_resort(resolved, limits))
+    for first, second in combinations((trials[-1] for trials in limits if trials[-1][1]), 2):
+        words = f"{first[0]}, and {second[0][0].lower()}{second[0][1:]}"
+        if not advice and (found := (yield from _tried(case, words, first[1] | second[1]))):
+            advice.append(found)
+    return True
+
+
+def what_to_change(failed: Trial) -> Work[tuple[str, ...]]:
+    """Return advice on which limits to change for a safe plan. The search is bounded, and says if it was cut short."""
+    run, too_soon, best_risk = failed.attempt.run, failed.is_too_soon, failed.risk_after
+    resolved, case, advice = run.resolved, run.resolved.case, list[str]()
+    threats = [account.anchored.threat for account in run.accounts]
+    has_noise = any(threat.has_noise for threat in threats)
+    is_slow = not has_noise and any(threat.slow for threat in threats)
+    limits = list(_earlier_starts(resolved, has_noise or is_slow))
+    solvers: list[list[_Change]] = []
+    if not too_soon:  # or else only an earlier start can help
+        limits = [*lifted_limits(case), *limits, *_more_thrust(case)]
+        solvers = [[("Use the convex solver (controller.solver)", {})]] * (case.controller.solver != "convex")
+    search = _search(case, solvers + limits, advice)
+    is_complete = yield from Budget(_MOST_EVENTS).limiting(search, _SLOW_PASS_COST if is_slow else 1)
+    if not advice:
+        advice.append(_last_resort(resolved, limits, bool(is_complete)))
     if case.risk.limit < best_risk < 0.5:
         words = f"Or accept the best {case.risk_model.noun} reached"
         advice.append(f"{words}: set ε to {_rounded_up(best_risk):g} (risk.epsilon).")
-    return tuple(filter(None, advice))
+    return tuple(advice)

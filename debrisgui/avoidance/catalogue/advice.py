@@ -15,6 +15,8 @@ from debrisgui.common.progress import Work, as_part
 from debrisgui.domain import units
 from debrisgui.domain.case import Case
 
+_MOST_TRIALS = 6  # each one screens the catalogue again
+
 
 def _relaxed(case: Case) -> Iterator[tuple[str, dict[str, Any]]]:
     """Yield changes that could open a feasible interval: a user's limit lifted, or a plan that drifts less."""
@@ -53,13 +55,16 @@ def _level_that_accepts(case: Case, first: Trial) -> str:
 
 def what_to_relax(case: Case, first: Trial, executor: Executor | None) -> Work[tuple[str, ...]]:
     """Return each change that was tried and gives a safe plan, and the act level that allows the cheapest plan."""
-    advice, trials = [], list(_relaxed(case))
+    advice, changes_to_try = [], list(_relaxed(case))
+    trials, untried = changes_to_try[:_MOST_TRIALS], changes_to_try[_MOST_TRIALS:]
     for done, (words, changes) in enumerate(trials):
         with suppress(InputError):
             solving = solve(case.with_settings(changes), Options(executor=executor, is_thorough=False))
             solution = yield from as_part(solving, done, len(trials), f"Relaxing limit {done + 1} of {len(trials)}")
             if (delta_v_m_s := solution.trial.price_m_s) is not None:
                 advice.append(f"{words}: that gives a safe plan of about {units.speed(delta_v_m_s)}.")
+    if untried and not advice:
+        advice.append(f"These changes were not tried, and may help: {'; '.join(words for words, _ in untried)}.")
     if level := _level_that_accepts(case, first):
         advice.append(f"{'Or accept' if advice else 'Accept'} the induced risk: {level}")
     return tuple(advice)
