@@ -55,7 +55,7 @@ def wait_text(forecast: Forecast | None) -> str:
 
 
 def _heading(verdict: Verdict, recommendation: Recommendation) -> str:
-    return f"{verdict.headline}\nRecommendation: {recommendation.text}\n{verdict.sentence}"
+    return f"{verdict.headline}\n{recommendation.text}\n{verdict.sentence}"
 
 
 def no_target_text(case: Case, assessed: Sequence[Assessment], evaluation: Evaluation) -> str:

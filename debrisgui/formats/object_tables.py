@@ -114,7 +114,8 @@ def read_object_table(text: str, contents: Contents) -> bool:
             if not object_id.isdecimal():
                 raise fields.fault(id_key, f"is {excerpt(object_id)}, which is not a catalogue number")
             if (own := read(fields)) != NO_FACTS:
-                facts[object_id] = facts.get(object_id, NO_FACTS).updated(own)
+                key = str(int(object_id))
+                facts[key] = facts.get(key, NO_FACTS).updated(own)
         except InputError as error:
             contents.skip(f"{error}. The row is skipped.")
     # A SATCAT has no date, but it is no older than its latest launch.
