@@ -1,5 +1,6 @@
 """Histories of element sets, made and real, and their errors as the sgp4 package alone measures them."""
 
+import csv
 import lzma
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
@@ -10,6 +11,7 @@ import numpy as np
 
 from debrisgui.analysis import Library, element_covariance
 from debrisgui.formats import read_files
+from debrisgui.orbits.precise.space_weather import bundled_folder
 from tests import made
 from tests.support import MU, rtn
 
@@ -67,6 +69,15 @@ def history(last=made.SATELLITE_SET, days=20, scatter_m=0.5, burn_days_before=No
 @cache
 def real_histories(reference):
     return read_files([reference / "tle_history"])
+
+
+@cache
+def bundled_ap():
+    """The bundled table's first day, and its ap for every three hours from then."""
+    with (bundled_folder() / "SW-All.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["AP1"]]
+    first = datetime.fromisoformat(rows[0]["DATE"]).replace(tzinfo=UTC)
+    return first, [float(row[f"AP{slot}"]) for row in rows for slot in range(1, 9)]
 
 
 @cache

@@ -12,13 +12,19 @@ from debrisgui.app.files import (
     reading_parts,
     write_atomic,
 )
-from debrisgui.app.studies import calibrate
+from debrisgui.app.studies import Calibration, calibrate
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import input_paths
 from debrisgui.cli.output import say
 from debrisgui.cli.status import EXIT_DONE
 from debrisgui.domain.types import shipped_model
-from debrisgui.report import calibration_tables as tables
+from debrisgui.report.calibration_tables import calibration_sections
+
+
+def calibration_report(calibration: Calibration) -> str:
+    """Return a calibration's tables as text."""
+    sections = calibration_sections(calibration)
+    return "\n\n".join(f"{sentence}\n\n{terminal.table_text(table)}" for sentence, table in sections)
 
 
 def run_calibrate(options: Namespace) -> int:
@@ -33,9 +39,7 @@ def run_calibrate(options: Namespace) -> int:
     if options.json:
         print(json_text(calibration_json(calibration)), end="")
     else:
-        parts = [tables.scores_sentence(calibration), terminal.table_text(tables.scores_table(calibration))]
-        if calibration.backtests:
-            parts += [tables.BACKTEST_SENTENCE, terminal.table_text(tables.backtest_table(calibration))]
+        parts = [calibration_report(calibration)]
         if options.save:
             parts.append(f"The refit is saved. Use it with --calibration {options.save}")
         say("\n\n".join(parts) + terminal.findings_text(calibration.findings))

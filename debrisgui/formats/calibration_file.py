@@ -12,7 +12,7 @@ from debrisgui.formats.syntax.text import decode
 from debrisgui.studies.calibration.calibrate import Calibration
 from debrisgui.uncertainty.element_errors.model import ErrorModel
 
-_FORMAT, _VERSION = "debrisgui-calibration", 1
+_FORMAT, _VERSION = "debrisgui-calibration", 2  # version 1 has no dead payloads and no storm term
 
 
 def calibration_text(calibration: Calibration) -> str:
@@ -35,7 +35,7 @@ def load_calibration(path: Path | str) -> ErrorModel:
         raise InputError(f"{path}: is not a calibration, or is damaged: {error}.") from None
     if not isinstance(content, dict) or content.get("format") != _FORMAT:
         raise InputError(f"{path}: is not a calibration. Make one with debrisgui calibrate --save.")
-    if content.get("version") != _VERSION:
+    if content.get("version") not in range(1, _VERSION + 1):
         raise InputError(f"{path}: is a calibration of a version that this debrisgui does not read. Upgrade to use it.")
     try:
         return ErrorModel.model_validate(content.get("model"))

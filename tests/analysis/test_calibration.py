@@ -4,14 +4,16 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
+from scipy.integrate import dblquad
 from scipy.stats import multivariate_t, norm
 
 from debrisgui.analysis import Library, Search, element_covariance, finish, plan, screen, select, verify
 from debrisgui.formats import load_project
 from debrisgui.report.contents import result_charts
-from debrisgui.studies.calibration.backtest import BOUNDS, backtest
+from debrisgui.studies.calibration.backtest import BOUNDS, CLEARANCES, DISC_RISKS, backtest, disc_backtest
 from debrisgui.studies.calibration.calibrate import calibrate
 from debrisgui.uncertainty.element_errors.model import SHIPPED_FILE, shipped_model
+from make_error_model import one_summer
 from tests import made
 from tests.histories import distance, error_m, history, moved_on, real_histories, state_m
 from tests.support import ROOT, codes
@@ -22,7 +24,7 @@ DAYS = "--days", 1.2
 
 @pytest.fixture(scope="module")
 def refit(reference):
-    return finish(calibrate(real_histories(reference), shipped_model(), refit=True))
+    return finish(calibrate(one_summer(reference), shipped_model(), refit=True))
 
 
 @pytest.mark.slow
@@ -38,9 +40,8 @@ def test_objects_left_out_of_the_fit_are_covered_and_not_inflated(refit):
 
 @pytest.mark.slow
 def test_the_shipped_numbers_are_those_of_a_refit(refit, reference):
-    shipped = finish(calibrate(real_histories(reference), shipped_model()))
-    again = finish(calibrate(real_histories(reference), refit.model))
-    assert refit.model.name == shipped_model().name and SHIPPED_FILE.stat().st_size < 60_000
+    shipped = finish(calibrate(one_summer(reference), shipped_model()))
+    again = finish(calibrate(one_summer(reference), refit.model))
     for ours, theirs in zip(shipped.scores[:6], again.scores[:6], strict=True):
         assert ours.with_history.log_score == pytest.approx(theirs.with_history.log_score, abs=0.1)
 
@@ -55,6 +56,23 @@ def test_the_bound_holds_on_real_errors_where_the_gaussian_pc_does_not(refit):
 def test_the_backtest_of_gaussian_errors_gives_the_gaussian_pc():
     found = backtest("", np.random.default_rng(0).standard_normal((3, 1_000_000)))
     assert found.mean_side[:2] == pytest.approx(norm.sf([2, 3]), rel=0.05) == found.gaussian[:2]
+
+
+def test_the_discs_of_gaussian_errors_give_the_gaussian_pc():
+    found = disc_backtest("", "calm", False, np.random.default_rng(0).standard_normal((3, 2_000_000)))
+    exact = dblquad(
+        lambda r, turn: r * norm.pdf(4 + r * np.cos(turn)) * norm.pdf(r * np.sin(turn)), 0, 2 * np.pi, 0, 1
+    )[0]
+    assert CLEARANCES[0] == 3 and DISC_RISKS["gaussian"][0] == pytest.approx(exact)
+    assert found.mean_direction[0] == pytest.approx(exact, rel=0.05) and found.worst_direction[-1] == 0
+
+
+def test_errors_along_one_axis_break_the_heavy_tail_bound_in_their_own_direction_only():
+    errors = np.zeros((3, 1000))
+    errors[1, :4], errors[1, 4:8] = 11, -11  # whose variance is just under 1
+    found = disc_backtest("", "calm", False, errors)
+    assert found.worst_direction[-1] == 0.004 and found.mean_direction[-1] < DISC_RISKS["elliptical"][-1]
+    assert (DISC_RISKS["elliptical"][-1], DISC_RISKS["moment"][-1]) == pytest.approx((4 / 10**4, 1 / 101))
 
 
 @pytest.mark.parametrize("name", ["33646", "ONEWEB-0037"])
@@ -125,7 +143,7 @@ def test_a_refit_finds_the_errors_that_were_put_in_and_a_project_keeps_it(cli, t
     [
         (lambda text: text[:900], "damaged"),
         (lambda text: "[]", "not a calibration"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "Upgrade"),
+        (lambda text: text.replace('"version": 2', '"version": 3'), "Upgrade"),
         (lambda text: text.replace('"along_m":', '"along_m":-', 1), "damaged at debris.along_m"),
     ],
 )

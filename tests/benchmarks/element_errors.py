@@ -3,14 +3,16 @@ from dataclasses import replace
 import numpy as np
 
 from debrisgui.analysis import Library, Scenario, Search, assess, finish, open_executor, screen
-from debrisgui.assessment.assumed_covariance import set_errors
+from debrisgui.assessment.assumed_covariance import errors_in_weather
 from debrisgui.common.times import parse_utc
 from debrisgui.formats import read_files
+from debrisgui.orbits.precise.space_weather import ap_in_use
 from debrisgui.studies.calibration.calibrate import calibrate
 from debrisgui.uncertainty.element_errors.growth import normalised
 from debrisgui.uncertainty.element_errors.history import cleaned
 from debrisgui.uncertainty.element_errors.model import class_growth, shipped_model, with_floor
 from debrisgui.uncertainty.element_errors.residuals import MOST_AGE_DAYS, Residuals
+from debrisgui.uncertainty.element_errors.storms import storm_exposure
 from debrisgui.uncertainty.element_errors.traits import traits_of
 from tests.benchmarks.timing import best_s, report
 from tests.histories import real_histories
@@ -27,13 +29,15 @@ def catalogue():
             return finish(screen(library, ["52579"], Search(parse_utc("2023-09-05")), executor)).conjunctions
 
     def assessed(model):
-        set_errors.cache_clear()
+        errors_in_weather.cache_clear()
         return finish(assess(Scenario(conjunctions=found).with_settings({"error_model": model})))
 
     def every_object():
         traits = traits_of(library.element_sets)
         growth, places = with_floor(class_growth(shipped_model(), traits), traits), np.arange(len(traits.year))
-        return normalised(Residuals(places, places, np.full(len(places), 3.0), np.ones((3, len(places)))), growth)
+        ages_days = np.full(len(places), 3.0)
+        exposure = storm_exposure(ap_in_use(), (traits.year - 1970) * 365.25, ages_days)
+        return normalised(Residuals(places, places, ages_days, np.ones((3, len(places))), exposure), growth)
 
     screening_s, found = best_s(screened, 3)
     table_s, fitted_s = (best_s(lambda model=model: assessed(model))[0] for model in ("table", "fitted"))

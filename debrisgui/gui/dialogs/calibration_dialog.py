@@ -12,7 +12,7 @@ from debrisgui.domain.types import ErrorModel
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.views.chart_view import ChartView
-from debrisgui.report import calibration_tables as tables
+from debrisgui.report.calibration_tables import calibration_sections
 from debrisgui.report.charts.error_charts import backtest_chart
 
 
@@ -24,15 +24,15 @@ class CalibrationDialog(QDialog):
         self.setWindowTitle("Refit of the error model" if calibration.is_refit else "Scores of the error model")
         self.text, self.backtest, tabs = QTextBrowser(), ChartView(context, "Backtest"), QTabWidget()
         self.text.setAccessibleName("Scores")
+        sections = calibration_sections(calibration)
         self.text.setHtml(
-            f"<p>{html.escape(tables.scores_sentence(calibration))}</p>"
-            + widgets.markup_table(tables.scores_table(calibration))
+            "".join(f"<p>{html.escape(sentence)}</p>{widgets.markup_table(table)}" for sentence, table in sections)
             + widgets.markup_notes("Findings", (finding.text for finding in calibration.findings))
         )
         tabs.addTab(self.text, "Scores")
         if calibration.backtests:
             tabs.addTab(self.backtest, "Backtest of the guarantee")
-            self.backtest.show_chart(partial(backtest_chart, calibration.backtests))
+            self.backtest.show_chart(partial(backtest_chart, calibration))
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         if calibration.is_refit:
             self.buttons.addButton("Use in this project", QDialogButtonBox.ButtonRole.AcceptRole)

@@ -7,13 +7,15 @@ import numpy as np
 
 from debrisgui.common.numeric import Array, Indices, Mask
 from debrisgui.uncertainty.element_errors.growth import Normalised
-from debrisgui.uncertainty.element_errors.traits import ACTIVE, DEBRIS, HIGH, STARLINK, Traits
+from debrisgui.uncertainty.element_errors.traits import ACTIVE, DEAD, DEBRIS, HIGH, STARLINK, Traits
 
 AGES_DAYS = (1.0, 7.0)
 SIGMAS = (3, 5, 10)
 FREEDOM = 4
 """Of the Student-t distribution by which errors are scored. A Gaussian's score would be that of the few worst."""
 _PASSIVE_LIMITS, _ACTIVE_LIMITS = (0.08, 0.02, 0.005), (0.15, 0.08, 0.03)
+STORM_LIMITS = _ACTIVE_LIMITS
+"""The allowed fractions of passive objects' errors beyond `SIGMAS` in a storm."""
 
 
 class Group(NamedTuple):
@@ -28,6 +30,7 @@ GROUPS = (
     Group("Debris, perigee under 500 km", DEBRIS, _PASSIVE_LIMITS),
     Group("Debris, 500 to 800 km", DEBRIS, _PASSIVE_LIMITS),
     Group("Debris, over 800 km", DEBRIS, _PASSIVE_LIMITS),
+    Group("Dead payloads, LEO", DEAD, _PASSIVE_LIMITS),
     Group("Starlink", STARLINK, _ACTIVE_LIMITS),
     Group("Other active, LEO", ACTIVE, _ACTIVE_LIMITS),
     Group("Active, GEO", HIGH, _ACTIVE_LIMITS),
@@ -42,14 +45,15 @@ def is_scored(ages_days: Array) -> Mask:
 
 def groups_of(traits: Traits) -> Indices:
     """Return each TLE's index in `GROUPS`."""
-    is_low, is_passive = traits.is_low, traits.low_class == DEBRIS
+    is_low, is_debris = traits.is_low, traits.low_class == DEBRIS
     tests = [
-        is_low & is_passive & (traits.perigee_m < 500e3),
-        is_low & is_passive & (traits.perigee_m < 800e3),
-        is_low & is_passive,
+        is_low & is_debris & (traits.perigee_m < 500e3),
+        is_low & is_debris & (traits.perigee_m < 800e3),
+        is_low & is_debris,
+        is_low & (traits.low_class == DEAD),
         is_low & (traits.low_class == STARLINK),
         is_low,
-        traits.is_geo & ~is_passive,
+        traits.is_geo & ~traits.is_passive,
     ]
     return np.select(tests, range(len(tests)), len(tests))
 

@@ -9,10 +9,20 @@ import numpy as np
 
 from debrisgui.common.numeric import Array, Indices, Mask
 from debrisgui.orbits.elements import ElementSet, set_order
-from debrisgui.uncertainty.element_errors.growth import Growth, normalised
+from debrisgui.orbits.precise.space_weather import ApIndex
+from debrisgui.uncertainty.element_errors.growth import Growth, normalised, storm_widening
 from debrisgui.uncertainty.element_errors.model import ErrorModel, class_growth, history_scales, with_floor
 from debrisgui.uncertainty.element_errors.residuals import MOST_AGE_DAYS, Residuals, joined, measure
-from debrisgui.uncertainty.element_errors.traits import DEBRIS, Traits, traits_of
+from debrisgui.uncertainty.element_errors.storms import FIT_DAYS
+from debrisgui.uncertainty.element_errors.traits import (
+    ACTIVE,
+    DEAD,
+    DEBRIS,
+    Traits,
+    may_have_died,
+    status_of,
+    traits_of,
+)
 
 # A pair counts if its later set is within this window, and it spans no more sets than this.
 _WINDOW_DAYS, _WINDOW_SETS, _MOST_SETS_SPANNED = 30.0, 36, 20
@@ -22,6 +32,9 @@ _LEAST_SIGMAS, _MOST_SIGMAS = 0.02, 100.0
 _JUMP_SIGMAS = 10.0
 _WILD_RATIO = 5.0
 _LEAST_RAISE_M, _RAISE_SCATTERS, _LEAST_TURN_M = 5.0, 12.0, 1000.0
+_MOST_STORM_DECAY = 8.0  # times the calm decay, for each 100 of ap: about three times what is usual
+_STORMY_WIDENING, _STORM_SIGMAS = 1.3, 3.0
+_QUIET_DAYS, _QUIET_SETS = 10.0, 8
 
 
 class Cleaned(NamedTuple):
@@ -62,12 +75,34 @@ class Histories(NamedTuple):
     residuals: Residuals
 
 
-def histories_of(objects: Sequence[Sequence[ElementSet]], measured: Sequence[Residuals] = ()) -> Histories:
-    """From each object's sets, which are `cleaned`, and their residuals if those are measured already."""
+def histories_of(objects: Sequence[Sequence[ElementSet]], measured: Sequence[Residuals]) -> Histories:
+    """From each object's sets, which are `cleaned`, and their residuals."""
     sets, counts = [tle for history in objects for tle in history], [len(history) for history in objects]
     days = np.array([tle.epoch.timestamp() for tle in sets]) / 86400
-    residuals = joined(measured or [measure(history) for history in objects], counts)
-    return Histories(sets, np.repeat(np.arange(len(objects)), counts), days, traits_of(sets), residuals)
+    numbers = np.repeat(np.arange(len(objects)), counts)
+    histories = Histories(sets, numbers, days, traits_of(sets), joined(measured, counts))
+    classes = histories.traits.low_class
+    for history, pairs, end in zip(objects, measured, np.cumsum(counts).tolist(), strict=True):
+        if classes[end - 1] in (ACTIVE, DEAD) and may_have_died(history[-1]) and not status_of(history):
+            own = np.arange(end - len(history), end)
+            classes[own] = _class_of_old_payload(
+                Histories(history, own * 0, days[own], histories.traits.take(own), pairs)
+            )
+    return histories
+
+
+def history_of(sets: Sequence[ElementSet], weather: ApIndex) -> Histories:
+    """Measure one object's sets, which are `cleaned`."""
+    return histories_of([sets], [measure(sets, weather)])
+
+
+def _class_of_old_payload(history: Histories) -> int:
+    """A recent maneuver shows that an old payload works, and enough days with none confirm that it is dead."""
+    is_recent = history.days >= history.days[-1] - _WINDOW_DAYS - MOST_AGE_DAYS
+    if len(maneuvers(history, is_wild=~is_recent)):  # which passes over the older sets
+        return ACTIVE
+    is_quiet = np.ptp(history.days[is_recent]) >= _QUIET_DAYS and np.count_nonzero(is_recent) >= _QUIET_SETS
+    return DEAD if is_quiet else int(history.traits.low_class[-1])
 
 
 def _of_steps(histories: Histories, values: Array, sets_spanned: int) -> Array:
@@ -117,10 +152,17 @@ class Evidence(NamedTuple):
 
 
 def evidence_of(histories: Histories, growth: Growth, is_wild: Mask) -> Evidence:
-    """Each set's evidence comes from it and earlier sets alone. A wild set counts for no other."""
+    """Each set's evidence comes from it and earlier sets alone. A wild set counts for no other.
+
+    Errors are measured against the storm term too. A pair whose σ is largely a storm's says little of calm weather, so
+    it counts only if the storm cannot explain its error.
+    """
     pairs, count = histories.residuals, len(histories.days)
     pairs = pairs.take((pairs.later - pairs.flown <= _MOST_SETS_SPANNED) & ~is_wild[pairs.flown])
-    squares = normalised(pairs, growth).errors_sigma ** 2 + _LEAST_SIGMAS**2
+    errors = normalised(pairs, growth)
+    is_calm = storm_widening(growth, pairs.flown, pairs.age_days, pairs.exposure) < _STORMY_WIDENING
+    counts = is_calm | (errors.distances > _STORM_SIGMAS)
+    pairs, squares = pairs.take(counts), errors.errors_sigma[:, counts] ** 2 + _LEAST_SIGMAS**2
     rows = (np.ones(len(pairs.later)), *np.log(squares) / 2, *np.minimum(squares, _MOST_SIGMAS**2))
     own = np.array([np.bincount(pairs.later, weights, count) for weights in rows], dtype=float)
     running = np.hstack([np.zeros((len(own), 1)), np.cumsum(own * ~is_wild, axis=1)])
@@ -164,9 +206,16 @@ def maneuvers(history: Histories, is_wild: Mask) -> Indices:
     size_m = np.array([tle.semi_major_axis_m for tle in sets])
     tilt_m = np.radians([tle.inclination_deg for tle in sets]) * size_m.mean()
     # SGP4's along-track displacement D t² goes with a decay of (4/3) D / n each day.
-    decay_m = 4 / 3 * history.traits.drag_m_day2[sound] / (history.traits.mean_motion_rad_s[sound] * 86400)
+    traits = history.traits.take(sound[:-1])
+    per_drag = 4 / 3 / (traits.mean_motion_rad_s * 86400)
+    # A storm adds to the decay, and the fits that follow it may take a step or two to catch up.
+    storm_rate, spoiled = (
+        np.nan_to_num(_of_steps(history, row, 1))[sound[1:]] for row in history.residuals.exposure[1:]
+    )
+    storm_days = _MOST_STORM_DECAY * storm_rate / 2 + spoiled * FIT_DAYS
+    decay_m = per_drag * (traits.drag_m_day2 * gaps_days + (traits.drag_m_day2 + traits.air_m_day2) * storm_days)
     is_step = np.zeros(len(gaps_days), dtype=bool)
-    for values_m, least_m in ((size_m, _LEAST_RAISE_M + decay_m[:-1] * gaps_days), (tilt_m, _LEAST_TURN_M)):
+    for values_m, least_m in ((size_m, _LEAST_RAISE_M + decay_m), (tilt_m, _LEAST_TURN_M)):
         steps_m = np.diff(values_m)
         steps_m = np.abs(steps_m - np.median(steps_m / gaps_days) * gaps_days)
         usual_m = np.quantile(steps_m / np.sqrt(gaps_days), 0.4) * np.sqrt(np.maximum(gaps_days, 1))

@@ -19,8 +19,10 @@ SHIPPED_FILE = RESOURCES / "element-errors.json"
 # precise orbit and those of Flohrer, Krag and Klinkrad (2008).
 _LOW_FLOOR_M, _HIGH_FLOOR_M = np.array([110.0, 500.0, 210.0]), np.array([359.0, 500.0, 210.0])
 _ECCENTRIC_DOUBLING_DAYS, _TRANSFER_PERIOD_S = 2.0, 43_200.0
-# The histories are of one season. In any other, the air is no better known than a CDM's density forecast says.
+# Whatever an object's history shows, the air ahead is no better known than a CDM's density forecast says.
 _LEAST_DRAG_SHARE = 0.15
+_LEAST_AIR_SHARE = 0.5  # a B* near zero, from a poor fit or from thrust, does not spare an object a storm's drag
+_STORM_HEIGHT_M, _STORM_HEIGHT_FACTORS = 600e3, (0.5, 1.25)
 _OLD_SETS_FACTOR, _OLD_SETS_YEARS = 3.0, (2013.0, 2014.0)
 _SIGMA_OVER_GEOMETRIC_MEAN = 0.635  # as a logarithm, for a Gaussian
 _SCALE_RANGE = np.log([0.02, 3000.0])
@@ -61,19 +63,40 @@ TERMS = tuple(ClassErrors.model_fields)[:13]
 DRAG_TERMS = slice(10, 13)
 
 
+class StormErrors(Record):
+    """The 1σ along-track errors that a geomagnetic storm adds, in quadrature. Every class meets the same air.
+
+    With F and s from `storm_exposure`, and D as `Traits` has it, they are `drag_share` D F h for a storm during the
+    prediction, and `spoiled_share` D s t² for one just before the epoch. The factor h rises with the perigee's height,
+    since a storm thickens thin air the most.
+    """
+
+    drag_share: _Size
+    spoiled_share: _Size
+
+
+def _shipped_storm() -> StormErrors:
+    return shipped_model().storm
+
+
 class ErrorModel(Record):
-    """The errors of each class of object. `name` says what they were fitted to."""
+    """The errors of each class of object, and of storms. `name` says what they were fitted to.
+
+    A model with no class of dead payloads takes them as active. One with no storm term takes the shipped one.
+    """
 
     name: str = Field(max_length=200)
     debris: ClassErrors
     starlink: ClassErrors
     active: ClassErrors
     high: ClassErrors
+    dead: ClassErrors | None = None
+    storm: StormErrors = Field(default_factory=_shipped_storm)
 
     @property
     def classes(self) -> list[ClassErrors]:
         """In the order of `CLASSES`."""
-        return [getattr(self, name) for name in CLASSES]
+        return [getattr(self, name) or self.active for name in CLASSES]
 
 
 @cache
@@ -83,7 +106,7 @@ def shipped_model() -> ErrorModel:
 
 
 def growth_of_terms(squares: Array, traits: Traits) -> Growth:
-    """From the squares of `TERMS`: 13 numbers, or 13 × sets."""
+    """The growth in calm weather, from the squares of `TERMS`: 13 numbers, or 13 × sets."""
     radial, radial_rate, radial_share, along, rate, bend, cross, cross_rate, cross_share = squares[:9]
     raising, days, share, air = squares[9:]
     drag, rate_rad_s = traits.drag_m_day2**2, traits.mean_motion_rad_s
@@ -94,7 +117,14 @@ def growth_of_terms(squares: Array, traits: Traits) -> Growth:
     most_m = MOST_ALONG_RAD * traits.size_m
     columns = radial, radial_rate, radial_share, along, along_2, along_4, cross, cross_rate, cross_share
     zeros = np.zeros_like(rate_rad_s)
-    return Growth._make([*(column + zeros for column in columns), rate_rad_s, most_m])
+    return Growth._make([*(column + zeros for column in columns), rate_rad_s, most_m, zeros, zeros])
+
+
+def with_storms(growth: Growth, storm: StormErrors, traits: Traits) -> Growth:
+    """Return a growth with these storm terms."""
+    height = np.clip(traits.perigee_m / _STORM_HEIGHT_M, *_STORM_HEIGHT_FACTORS)
+    storm_2 = storm.drag_share**2 * (traits.drag_m_day2**2 + (_LEAST_AIR_SHARE * traits.air_m_day2) ** 2)
+    return growth._replace(storm_2=storm_2 * height**2, spoiled_4=(storm.spoiled_share * traits.drag_m_day2) ** 2)
 
 
 def _blended(by_class: Array, traits: Traits) -> Array:
@@ -108,7 +138,7 @@ def class_growth(model: ErrorModel, traits: Traits) -> Growth:
     by_class = np.array([[getattr(errors, term) for term in TERMS] for errors in model.classes]) ** 2
     squares = _blended(by_class, traits)
     squares[DRAG_TERMS] = by_class[traits.low_class, DRAG_TERMS].T
-    return growth_of_terms(squares, traits)
+    return with_storms(growth_of_terms(squares, traits), model.storm, traits)
 
 
 def scales_of_weights(weights: Array, half_pairs: Array | float, evidence: Array, pairs: Array) -> Array:

@@ -7,27 +7,35 @@ import numpy as np
 
 from debrisgui.common.numeric import Array, Indices, Mask, kernel
 from debrisgui.orbits.elements import ElementSet
+from debrisgui.orbits.precise.space_weather import ApIndex
+from debrisgui.uncertainty.element_errors.storms import storm_exposure
 
 MOST_AGE_DAYS = 8.0
 _LEAST_AGE_DAYS = 0.02  # nearer than this, two sets are one fit issued twice
+_UNIX_EPOCH_JD = 2440587.5
 
 
 class Residuals(NamedTuple):
     """A row for each pair of an earlier set, which is `flown`, and a `later` one; both are places in a list of sets.
 
     `errors_m` (3 × pairs) is the later position less the propagated one, as `orbit_errors_m` measures it.
+    `exposure` (3 × pairs) is the `storm_exposure` of each prediction.
     """
 
     flown: Indices
     later: Indices
     age_days: Array
     errors_m: Array
+    exposure: Array
+
+    @property
+    def is_calm(self) -> Mask:
+        """Whether no storm bears on each pair."""
+        return np.asarray(~self.exposure.any(axis=0))
 
     def take(self, rows: Indices | Mask | slice) -> "Residuals":
         """Some of the pairs."""
-        return Residuals(
-            self.flown[rows], self.later[rows], self.age_days[rows], np.ascontiguousarray(self.errors_m[:, rows])
-        )
+        return Residuals._make(np.ascontiguousarray(column[..., rows]) for column in self)
 
 
 @kernel
@@ -50,7 +58,7 @@ def orbit_errors_m(positions_m: Array, velocities_m_s: Array, true_m: Array) -> 
     return errors
 
 
-def measure(history: Sequence[ElementSet]) -> Residuals:
+def measure(history: Sequence[ElementSet], weather: ApIndex) -> Residuals:
     """Every pair of one object's sets, oldest first, up to `MOST_AGE_DAYS` apart. SGP4 may fail on some."""
     records = [tle.satrec() for tle in history]
     whole, part = np.array([(record.jdsatepoch, record.jdsatepochF) for record in records]).T.copy()
@@ -66,7 +74,8 @@ def measure(history: Sequence[ElementSet]) -> Residuals:
     flown = np.repeat(first, counts)
     later = np.arange(len(flown)) - own_rows[flown] + flown
     errors_m = 1e3 * orbit_errors_m(r_km, v_km_s, r_km[own_rows[later]])
-    pairs = Residuals(flown, later, days[later] - days[flown], errors_m)
+    age_days, epoch_days = days[later] - days[flown], (whole - _UNIX_EPOCH_JD + part)[flown]
+    pairs = Residuals(flown, later, age_days, errors_m, storm_exposure(weather, epoch_days, age_days))
     is_sound = (codes == 0) & (codes[own_rows[later]] == 0) & np.isfinite(errors_m.sum(axis=0))
     return pairs.take(is_sound & (pairs.age_days > _LEAST_AGE_DAYS))
 
@@ -74,5 +83,5 @@ def measure(history: Sequence[ElementSet]) -> Residuals:
 def joined(parts: Sequence[Residuals], counts: Sequence[int]) -> Residuals:
     """Several objects' residuals, as places in one list of all their sets. `counts` are their numbers of sets."""
     offsets = np.repeat(np.cumsum(counts) - counts, [len(residuals.flown) for residuals in parts])
-    flown, later, age_days, errors_m = (np.concatenate(column, axis=-1) for column in zip(*parts, strict=True))
-    return Residuals(flown + offsets, later + offsets, age_days, errors_m)
+    flown, later, *rest = (np.concatenate(column, axis=-1) for column in zip(*parts, strict=True))
+    return Residuals(flown + offsets, later + offsets, *rest)

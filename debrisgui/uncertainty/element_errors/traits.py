@@ -2,17 +2,18 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from debrisgui.common.numeric import Array, Indices, Mask
 from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M, MU_M3_S2
-from debrisgui.orbits.elements import ElementSet
+from debrisgui.orbits.elements import ElementSet, Status
 
-CLASSES = ("debris", "starlink", "active", "high")
-"""Those that are fitted. The first three are of low orbits."""
-DEBRIS, STARLINK, ACTIVE, HIGH = range(4)
+CLASSES = ("debris", "starlink", "active", "high", "dead")
+"""Those that are fitted. All but `high` are of low orbits."""
+DEBRIS, STARLINK, ACTIVE, HIGH, DEAD = range(5)
 
 _PASSIVE_NAME = re.compile(
     r"\b(DEB|DEBRIS|R/B|AKM|PKM|COOLANT|NEEDLES|FRAG(MENT)?|ROCKET BODY|DERELICT)\b", re.IGNORECASE
@@ -20,6 +21,12 @@ _PASSIVE_NAME = re.compile(
 _NO_NAME = re.compile(r"(TBA|UNKNOWN|OBJECT [A-Z]+$|\d*$)", re.IGNORECASE)
 _DESIGNATOR = re.compile(r"(\d{4})-(\d{3})([A-Z]+)")
 _WORKING_YEARS = 20
+_CLASS_OF_STATUS = {"dead": DEAD, "rocket body": DEBRIS, "debris": DEBRIS}
+# Age alone is weak evidence, since satellites of 1997 to 1999 have worked for over 25 years. So the launch years are
+# fixed, and no satellite of today comes to be taken as dead merely by growing old.
+_DEAD_YEARS, _DEAD_BEFORE, _DEAD_IF_QUIET_BEFORE = 25, 1990, 1997
+_SERVICED = "1990-037B"  # Hubble, which astronauts renewed five times
+_LOW_LEAST_REV_DAY = 11.25  # a period of 128 minutes
 _FIRST_STARLINK_YEAR, _STARLINK_LEAST_REV_DAY, _STARLINK_SHELLS_DEG = 2019, 14.9, (43.0, 53.1, 70.0, 97.6)
 _FIRST_CROWDED_LAUNCH = 2013  # before it, hardly a launch had payloads enough to need a second letter
 # Each ramp is where a measured kind of orbit gives way to the next.
@@ -52,6 +59,22 @@ def _launch_year(designator: str) -> float:
     return int(found[1]) + min(int(found[2]) / launches, 1.0)
 
 
+def _is_old_and_low(elements: ElementSet, launched_before: int) -> bool:
+    launched = int(elements.designator[:4]) if _DESIGNATOR.fullmatch(elements.designator) else launched_before
+    is_old = launched < launched_before and elements.epoch.year - launched > _DEAD_YEARS
+    return is_old and elements.mean_motion_rev_day > _LOW_LEAST_REV_DAY and elements.designator != _SERVICED
+
+
+def may_have_died(elements: ElementSet) -> bool:
+    """Whether a payload is old enough to be taken as dead if its history shows no maneuver."""
+    return _is_old_and_low(elements, _DEAD_IF_QUIET_BEFORE)
+
+
+def status_of(sets: Sequence[ElementSet]) -> Status:
+    """Return the last status that any of an object's sets gives."""
+    return next((tle.status for tle in reversed(sets) if tle.status), "")
+
+
 def has_name(name: str) -> bool:
     """Whether a name is more than a number or a placeholder."""
     return not _NO_NAME.match(name)
@@ -73,13 +96,20 @@ def starlink_shell_deg(elements: ElementSet) -> float | None:
 
 
 def low_class(elements: ElementSet, name: str) -> int:
-    """An object's class, were it in a low orbit. Whatever is not known to be passive may maneuver."""
-    if has_name(name):
-        if _PASSIVE_NAME.search(name):
+    """An object's class, were it in a low orbit. Its status outranks its name and its age.
+
+    Whatever is not known to be passive may maneuver.
+    """
+    if elements.status in _CLASS_OF_STATUS:
+        return _CLASS_OF_STATUS[elements.status]
+    is_named = has_name(name)
+    if not elements.status:
+        if is_passive_name(name) if is_named else _is_leftover(elements.designator, elements.epoch.year):
             return DEBRIS
+        if _is_old_and_low(elements, _DEAD_BEFORE):
+            return DEAD
+    if is_named:
         return STARLINK if "STARLINK" in name.upper() else ACTIVE
-    if _is_leftover(elements.designator, elements.epoch.year):
-        return DEBRIS
     # Starlinks are nearly all that flies in their shells, but for the Sun-synchronous one.
     return STARLINK if (starlink_shell_deg(elements) or 90) < 90 else ACTIVE
 
@@ -110,6 +140,11 @@ class Traits(NamedTuple):
     eccentric: Array
     year: Array
     newness: Array
+
+    @property
+    def is_passive(self) -> Mask:
+        """Whether each is debris, a rocket body or a dead payload."""
+        return np.asarray((self.low_class == DEBRIS) | (self.low_class == DEAD))
 
     @property
     def is_eccentric(self) -> Mask:
@@ -145,9 +180,11 @@ def _drag_per_bstar_m_day2(size_m: Array, eccentricity: Array, rate_rad_s: Array
 
 
 def traits_of(sets: Sequence[ElementSet]) -> Traits:
-    """Of sets that are in order of object and then of epoch. An object goes by the last name that its sets give."""
+    """Of sets that are in order of object and then of epoch. An object goes by its last name and status."""
     names = {tle.id: tle.name for tle in sets if tle.name and has_name(tle.name)}
     newest = {tle.id: tle for tle in sets}
+    statuses = {tle.id: tle.status for tle in sets if tle.status}
+    newest |= {key: replace(newest[key], status=status) for key, status in statuses.items()}
     known = {key: (low_class(tle, names.get(key, "")), _launch_year(tle.designator)) for key, tle in newest.items()}
     return _traits(sets, [known[tle.id] for tle in sets])
 
@@ -165,6 +202,7 @@ def _traits(sets: Sequence[ElementSet], classes: Sequence[tuple[int, float]]) ->
     size_m = np.cbrt(MU_M3_S2 / rate_rad_s**2)
     per_bstar = _drag_per_bstar_m_day2(size_m, eccentricity, rate_rad_s)
     (low_classes, launched), year = np.array(classes).reshape(-1, 2).T, 1970 + unix_s / (365.25 * DAY_S)
+    may_raise = (low_classes != DEBRIS) & (low_classes != DEAD)
     return Traits(
         low_classes.astype(np.intp),
         size_m,
@@ -176,5 +214,5 @@ def _traits(sets: Sequence[ElementSet], classes: Sequence[tuple[int, float]]) ->
         ramp(size_m * (1 + eccentricity) - EARTH_RADIUS_M, _LOW_APOGEE_M, _HIGH_APOGEE_M),
         ramp(eccentricity, _ROUND, _ECCENTRIC),
         year,
-        np.exp(-((np.maximum(year - launched, 0.0) / _SETTLING_YEARS) ** 2) / 2) * (low_classes != DEBRIS),
+        np.exp(-((np.maximum(year - launched, 0.0) / _SETTLING_YEARS) ** 2) / 2) * may_raise,
     )
