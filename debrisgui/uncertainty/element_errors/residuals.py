@@ -33,9 +33,10 @@ class Residuals(NamedTuple):
         """Whether no storm bears on each pair."""
         return np.asarray(~self.exposure.any(axis=0))
 
-    def take(self, rows: Indices | Mask | slice) -> "Residuals":
+    def take(self, rows: Indices | Mask) -> "Residuals":
         """Some of the pairs."""
-        return Residuals._make(np.ascontiguousarray(column[..., rows]) for column in self)
+        places = np.flatnonzero(rows) if rows.dtype == bool else rows.astype(np.intp, copy=False)
+        return Residuals._make(column.take(places, axis=-1) for column in self)
 
 
 @kernel
