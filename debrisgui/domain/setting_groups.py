@@ -160,6 +160,16 @@ class UncertaintySettings(Record):
     calibration: ErrorModel = form_field(
         shipped_model(), "Error model fitted to", "The fitted numbers; see --calibration.", rare=True, in_form=False
     )
+    storm_ap: float | None = form_field(
+        None,
+        "What-if storm, ap",
+        "Widen assumed covariances as if the geomagnetic index ap were at least this from each TLE's epoch to TCA: "
+        "48 is a minor storm, 132 a strong one and 400 the most. Up to 39 is calm. A CDM keeps its own.",
+        rare=True,
+        blank="as observed or forecast",
+        ge=0,
+        le=400,
+    )
     assumed_sigma_rtn_m: tuple[Positive, Positive, Positive] | None = form_field(
         None,
         "Assumed 1σ R, T, N",

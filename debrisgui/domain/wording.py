@@ -338,6 +338,10 @@ WORDING: dict[str, Wording] = {
         "For {subject}, real errors exceed the worst-case bound: the region excluded at {bound:g} was entered by "
         "{share:probability} of later TLEs."
     ),
+    "storm_ap_unused": _caution(
+        "The fixed table has no term for storms, so uncertainty.storm_ap has no effect. To use it, set "
+        "uncertainty.error_model to fitted."
+    ),
     "small_refit": _caution(
         "The refit rests on few objects of {classes}, so other objects may have far larger errors."
     ),
@@ -530,6 +534,18 @@ WORDING: dict[str, Wording] = {
         "{subject} has no name, so it is taken as {kind}. Give it its name line: a Starlink's errors are "
         "far larger, and those of debris are smaller."
     ),
+    "listed_as_dead": _note(
+        "SATCAT lists {subject} as not operational, so its covariance is that of a dead payload, with no maneuvers."
+    ),
+    "taken_as_dead": _note(
+        "{subject} is taken as a dead payload because {reason}, so its covariance allows for no maneuvers. If it still "
+        "works, load a SATCAT that says so."
+    ),
+    "storm_widens": _note("The along-track σ of {subject} is {factor:.1f} times its calm value, to allow for {storm}."),
+    "no_ap_index": _note(
+        "The table of space weather has no ap index{since}, so the assumed covariances allow for no real storm then. "
+        "Update it with debrisgui fetch --space-weather, or set uncertainty.storm_ap to try a storm."
+    ),
     "maneuvers_seen": _note(
         "The earlier sets of {subject} show {maneuvers} of its orbit, as from a maneuver; the last is before {epoch}."
     ),
@@ -547,6 +563,9 @@ WORDING: dict[str, Wording] = {
     "not_refitted": _note(
         "These classes are not refitted, because they have fewer than {objects} objects with a week's history: "
         "{classes}."
+    ),
+    "storm_not_refitted": _note(
+        "The storm term is not refitted, because fewer than {objects} passive objects have a history through a storm."
     ),
     "shared_density": _note(
         "Both objects share the same error in atmospheric density. With that shared error the 2D Pc is "

@@ -24,7 +24,7 @@ from debrisgui.domain.result import Result
 from debrisgui.domain.settings import Settings
 from debrisgui.formats.submission.submission import Submission
 from debrisgui.risk import RISK_MODELS
-from debrisgui.studies.calibration.backtest import BOUNDS
+from debrisgui.studies.calibration.backtest import BOUNDS, CLEARANCES, DISC_RISKS
 from debrisgui.studies.calibration.calibrate import Calibration
 from debrisgui.studies.calibration.scores import SIGMAS, Score
 from debrisgui.studies.sweeps import Study
@@ -287,6 +287,18 @@ def calibration_json(calibration: Calibration) -> Json:
             for scores in calibration.scores
         ],
         "backtests": [{"bounds": BOUNDS, **backtest._asdict()} for backtest in calibration.backtests],
+        "disc_backtests": [{"clearances": CLEARANCES, **DISC_RISKS, **test._asdict()} for test in calibration.discs],
+        "storms": [
+            {
+                "onset": format_utc(scores.storm.onset),
+                "peak_ap": scores.storm.peak_ap,
+                "name": scores.title,
+                "objects": scores.objects,
+                "pairs": scores.pairs,
+                **{name: _score(getattr(scores, name)) for name in ("no_term", "alone", "with_history")},
+            }
+            for scores in calibration.storms
+        ],
         "findings": findings_json(calibration.findings),
     }
 

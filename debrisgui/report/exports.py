@@ -189,7 +189,7 @@ def assessment_exports(assessments: Sequence[Assessment], loaded: Sequence[Findi
 
 def calibration_exports(calibration: Calibration) -> Exports:
     """A calibration's scores, and the plot of its backtest."""
-    charts = [backtest_chart(calibration.backtests)] if calibration.backtests else []
+    charts = [backtest_chart(calibration)] if calibration.backtests else []
     return {"scores.json": lambda: json_text(calibration_json(calibration)), **chart_exports(charts)}
 
 

@@ -64,9 +64,16 @@ _SCENARIO = Fields(
     levels=Fields("act_pc target_pc watch_pc watch_bound attached_ids"),
     uncertainty=Fields(
         "propagator samples covariance satellite_covariance assumed_sigma_rtn_m assumed_growth_m_per_day tracking "
-        "fix_sigma_m fix_sigma_m_s noise_position_m2_s noise_velocity_m2_s3 prefer error_model keep_propagator",
+        "fix_sigma_m fix_sigma_m_s noise_position_m2_s noise_velocity_m2_s3 prefer error_model keep_propagator "
+        "storm_ap",
         calibration=Fields(
-            "name", debris=_CLASS_ERRORS, starlink=_CLASS_ERRORS, active=_CLASS_ERRORS, high=_CLASS_ERRORS
+            "name",
+            debris=_CLASS_ERRORS,
+            starlink=_CLASS_ERRORS,
+            active=_CLASS_ERRORS,
+            high=_CLASS_ERRORS,
+            dead=_CLASS_ERRORS,
+            storm=Fields("drag_share spoiled_share"),
         ),
     ),
     spacecraft=Fields("mass_kg radius_m thrust_n isp_s per_axis magnitude_error_percent pointing_error_deg"),
