@@ -61,6 +61,7 @@ from debrisgui.formats.reading import as_project, expand, listed, reading
 from debrisgui.inbox.store.database import default_path
 from debrisgui.inbox.store.decisions import Kind
 from debrisgui.inbox.view import View
+from debrisgui.orbits.precise.space_weather import ap_in_use
 from debrisgui.studies.sweeps import Study
 from debrisgui.studies.targets import screened_for_targets, swapped, with_searched_pair
 from debrisgui.studies.trade_space import TradeSpace
@@ -323,12 +324,13 @@ class Application(WithRuns):
 
     @property
     def assessment_basis(self) -> object:
-        """All the settings on which the table's assessments depend."""
+        """All the settings on which the table's assessments depend, and the space weather where it has TLEs."""
         settings_of = settings_by_satellite(self.request, self.profiles)
         own = {*self.profiles, self.request.settings_for or ""}
         usual = assessment_basis(settings_of(""))
         bases = {satellite_id: assessment_basis(settings_of(satellite_id)) for satellite_id in own}
-        return usual, {satellite_id: basis for satellite_id, basis in bases.items() if basis != usual}
+        weather = ap_in_use() if self.library.element_sets else None
+        return usual, {satellite_id: basis for satellite_id, basis in bases.items() if basis != usual}, weather
 
     def burn_cautions(self, rows: Iterable[Conjunction]) -> tuple[Finding, ...]:
         """Name the objects whose known burns the assessments of these rows may leave out."""

@@ -116,6 +116,10 @@ class OpenState:
         ):
             self._set(self.selection)
 
+    def notice_space_weather(self) -> None:
+        """Take up a new table of space weather, whose storms can put the levels and the plans out of date."""
+        self._set(self.selection, "table")
+
     def still_holds(self, plan: Result) -> bool:
         """Whether a plan was made on all that is now known of its satellite, with today's settings."""
         if id(plan) not in self._holds:

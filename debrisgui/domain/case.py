@@ -53,6 +53,7 @@ class CaseData(Settings):
         screened: The screening that chose the conjunctions to plan for, if the user did not.
         profile: The profile from which its settings began.
         schedules: All the routine burns on file, so that an inbox learns them when a plan is recorded.
+        storms: A digest of the geomagnetic storms that widen its TLEs' covariances, or "" if there are none.
     """
 
     others: tuple[Conjunction, ...] = ()
@@ -60,6 +61,7 @@ class CaseData(Settings):
     screened: TargetScreening | None = None
     profile: ProfileUse | None = None
     schedules: tuple[BurnSchedule, ...] = ()
+    storms: str = ""
 
 
 @lru_cache(maxsize=8192)
@@ -148,5 +150,6 @@ class Case(CaseData):
                 sorted(entry.id for entry in self.other_maneuvers),
                 sorted({(gap.kind, gap.subject, repr(gap.facts)) for gap in self.gaps if gap.severity != "note"}),
                 catalogue and (catalogue.digest, catalogue.search and catalogue.search.texts()),
+                self.storms,
             )
         )

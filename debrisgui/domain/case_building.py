@@ -14,6 +14,7 @@ from debrisgui.domain.profile import PROFILE_KEYS, Profile
 from debrisgui.domain.setting_groups import LevelSettings
 from debrisgui.domain.settings import OTHER_PROFILE_FIELDS, Settings
 from debrisgui.domain.workspace import Request, Workspace
+from debrisgui.uncertainty.element_errors.storms import weather_digest
 
 
 def other_conjunctions(
@@ -63,6 +64,12 @@ def _gaps(workspace: Workspace, satellite_id: str | None, settings: Settings) ->
     return tuple(dict.fromkeys([*gaps, *workspace.inbox.gaps.get(satellite_id or "", ())]))
 
 
+def _storms(conjunctions: Sequence[Conjunction]) -> str:
+    bodies = ((body.flown_set, row.tca) for row in conjunctions for body in (row.primary, row.secondary))
+    spans = [(min(each.epoch for each in (tle, *tle.earlier)), tca) for tle, tca in bodies if tle]
+    return weather_digest(min(start for start, _ in spans), max(end for _, end in spans)) if spans else ""
+
+
 def build_case(workspace: Workspace, request: Request, now: datetime | None) -> Case:
     """Gather all that the verdict on a request depends on.
 
@@ -90,6 +97,7 @@ def build_case(workspace: Workspace, request: Request, now: datetime | None) -> 
         screened=request.screened,
         profile=_profile_use(request, profiles.get(request.settings_for or "")),
         gaps=_gaps(workspace, satellite_id, settings),
+        storms=_storms([*request.targets, *others]),
         now=now,
         orbits=library,
     )

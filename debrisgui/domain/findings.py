@@ -123,6 +123,11 @@ def after_avoidance(found: Finding) -> Finding:
     return found.but(severity="note") if found.code == "diluted_pc" else found
 
 
+def with_pair_note(findings: Iterable[Finding], note: Finding, is_at_act: bool) -> tuple[Finding, ...]:
+    """Add the note of a pair's summed Pc. Where that sum is at `act`, no one need be told that a Pc is diluted."""
+    return *without(findings, note.code, *["diluted_pc"] * is_at_act), note
+
+
 def has(findings: Iterable[Finding], code: str) -> bool:
     """Whether any finding has this code. It is for display only: no rule depends on a finding."""
     return any(found.code == code for found in findings)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.events import SAME_EVENT_S, has_unknown_id
 from debrisgui.domain.figures import Assessment, Level
-from debrisgui.domain.findings import finding, without
+from debrisgui.domain.findings import finding, with_pair_note
 from debrisgui.domain.levels import URGENCY, level_of
 from debrisgui.domain.setting_groups import LevelSettings
 
@@ -96,8 +96,8 @@ def with_pair_levels(
         for index in (index for meeting in meetings for index in meeting):
             row = rows[index]
             level = pair_level(row.level, level_pc, first.is_searched, levels_of(row.conjunction.primary.id))
-            findings = without(row.findings, note.code, *["diluted_pc"] * (level == "act"))
-            marked[index] = row.but(level=level, pair_pc=pair_pc, findings=(*findings, note))
+            findings = with_pair_note(row.findings, note, level == "act")
+            marked[index] = row.but(level=level, pair_pc=pair_pc, findings=findings)
     return marked
 
 

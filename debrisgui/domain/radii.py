@@ -97,8 +97,7 @@ def _without_default(size: Size) -> Size:
 def _from_cdm(row: Conjunction, stated_m: float) -> Radius:
     subject = row.secondary.label
     notes = [finding(_RADIUS_CODES[row.hbr_kind], subject, radius_m=stated_m)] if row.hbr_kind != "stated" else []
-    notes += [finding("doubtful_radius", subject, radius_m=stated_m, doubt=doubt) for doubt in row.hbr_doubts]
-    return Radius(stated_m, row.hbr_source or "as given", row.hbr_kind, row.hbr_doubts, tuple(notes))
+    return Radius(stated_m, row.hbr_source or "as given", row.hbr_kind, findings=tuple(notes))
 
 
 def _unraised(row: Conjunction, settings: Settings) -> Radius:
@@ -130,7 +129,8 @@ def radius_of(row: Conjunction, settings: Settings) -> Radius:
         return Radius(risk.hbr_m, "set by you", findings=tuple(notes))
     radius, least_m = _unraised(row, settings), least_radius_m(row.secondary.id, settings)
     if least_m <= radius.metres:
-        return radius
+        doubts = (finding("doubtful_radius", subject, radius_m=radius.metres, doubt=text) for text in row.hbr_doubts)
+        return radius._replace(doubts=row.hbr_doubts, findings=(*radius.findings, *doubts))
     return Radius(least_m, "your least radius" if least_m == risk.least_hbr_m else f"the profile of {subject}")
 
 

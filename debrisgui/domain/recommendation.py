@@ -46,10 +46,10 @@ def _data_to_ask_for(body: SpaceObject, row: Assessment) -> str:
     if body is row.conjunction.primary:
         return f"the operator's ephemeris of {body.label}"
     if body.orbit_source is None:
-        return f"more tracking of {body.label}"
+        return "more tracking of it"
     if is_passive_name(body.name) or (body.facts and body.facts.status not in ("", "working")):
         return "a CDM from your screening provider"
-    return f"the operator's ephemeris of {body.label}, or a CDM"
+    return "its operator's ephemeris or a CDM"
 
 
 def _pc_words(row: Assessment) -> str:

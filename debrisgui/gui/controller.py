@@ -258,7 +258,11 @@ class MainWindowController:
         FetchDialog(self.context, self.opening).open()
 
     def update_space_weather(self) -> None:
-        self.context.jobs.add("Updating the space weather", lambda: as_work(update_space_weather), self.context.say)
+        def take(news: str) -> None:
+            self.context.document.notice_space_weather()
+            self.context.say(news)
+
+        self.context.jobs.add("Updating the space weather", lambda: as_work(update_space_weather), take)
 
     def export_ephemeris(self) -> None:
         if not self.context.commit_typing():

@@ -20,7 +20,7 @@ from tests.support import dop853, planned
 
 
 def no_burn_bound(result):
-    return next(row[1] for row in options_table(finish(weigh_options(result))).rows if row[0] == "Worst-case bound")
+    return next(row[1] for row in options_table(finish(weigh_options(result))).rows if row[0] == "Any shape, at most")
 
 
 def banner_words(scenario):
@@ -54,9 +54,8 @@ def test_a_known_burn_counts_in_the_banner_the_option_and_the_replay(tmp_path):
     drawn = knowledge(replay, 0, 0)
     assert drawn.risk < result.risk_before / 2
     assert no_burn_bound(result) == f"{units.probability(drawn.risk)} with the known burns"
-    assert f"known burns and no new one, the worst-case bound is {units.probability(drawn.risk)}" in banner_words(
-        scenario
-    )
+    words = f"known burns and no new one, the Pc for any distribution is at most {units.probability(drawn.risk)}"
+    assert words in banner_words(scenario)
     expected = dop853(dop853(made.SATELLITE, 0, -8 * 3600), -8 * 3600, 0, [(-8 * 3600, 0, known.dv_rtn_m_s)])
     assert replay.no_new_burn.at(0.0)[:3] == pytest.approx(expected[:3], abs=1.0)
     assert np.linalg.norm(replay.coast.at(0.0)[:3] - made.SATELLITE[:3]) < 1.0

@@ -177,7 +177,7 @@ def test_no_burn_is_sought_on_orbits_that_are_too_uncertain(reference, pair):
     result = finish(plan(pair_scenario(*pair)))
     assert not result.burns and "too_uncertain" in codes(result, "caution") and result.status != "safe"
     assert result.recommendation.action == "get_data"
-    assert "1σ of" in result.recommendation.text and "operator's ephemeris of STARLINK" in result.recommendation.text
+    assert "1σ of" in result.recommendation.text and "operator's ephemeris" in result.recommendation.text
 
 
 def test_a_budget_cancels_the_work_that_overruns_it():

@@ -97,13 +97,13 @@ def test_the_papers_controller_burned_on_a_safe_set_that_later_shrank():
 
 def test_each_option_is_the_plan_that_its_settings_give(tmp_path):
     result = planned("cdm", epsilon=0.005)
-    no_burn, pc_alone, robust = options = finish(weigh_options(result))
+    no_burn, pc_alone, _, robust = options = finish(weigh_options(result))
     assert robust.result is result and (no_burn.result.status, no_burn.result.burns) == ("infeasible", ())
-    assert pc_alone.result.delta_v_m_s == pytest.approx(result.pc_only_delta_v_m_s, rel=0.02)
+    assert result.pc_only_delta_v_m_s < pc_alone.result.delta_v_m_s < result.delta_v_m_s
     assert no_burn.result.risk_after == pytest.approx(result.risk_before, rel=1e-3)
-    for option in options[:2]:  # and from there, the same three again
+    for option in options[:3]:  # and from there, the same options again
         adopted = finish(plan(result.scenario.with_settings(option.settings)))
-        again = finish(weigh_options(adopted, result.scenario.risk))
+        again = finish(weigh_options(adopted, earlier=[result.scenario.risk]))
         assert [each.result.burns for each in again] == [each.result.burns for each in options]
     assert all(all(row) for row in options_table(options).rows)
     save_project(Project(scenario=no_burn.result.scenario, result=no_burn.result), tmp_path / "p")

@@ -71,6 +71,7 @@ def test_every_risk_model_takes_an_epsilon_of_its_own_kind():
         "moment": 0.02,
         "unimodal": 0.02,
         "gaussian": 1e-6,
+        "elliptical": 1e-4,
     }
 
 
@@ -85,7 +86,8 @@ def test_a_sweep_is_drawn_against_its_setting_and_the_same_as_planning_each_valu
 
 @pytest.mark.parametrize("key", list(filter(is_numeric, SETTINGS)))
 def test_any_numeric_setting_can_be_swept_and_a_bad_value_fails_before_any_run(key):
-    value = example("paper").typed(key) or ("1h" if key.endswith(("lead", "period", "horizon")) else "3")
+    usual = "1h" if key.endswith(("lead", "period", "horizon")) else "1e-5" if key.endswith("_pc") else "3"
+    value = example("paper").typed(key) or usual
     assert len(variants_of(example("paper"), key, [value])) == 1
     with pytest.raises(InputError):
         variants_of(example("paper"), key, [value, "many"])

@@ -39,6 +39,7 @@ from debrisgui.domain.evaluation import check_result
 from debrisgui.domain.events import same_pass
 from debrisgui.domain.result import Result
 from debrisgui.formats import save_project
+from debrisgui.formats.kept_facts import kept_path
 from debrisgui.formats.results_json import json_text, plan_json
 from debrisgui.gui.model.document import Document
 from tests import ephemerides, made
@@ -111,6 +112,7 @@ class Use(RuleBasedStateMachine):
     def teardown(self):
         times.time = self.real_time
         shutil.rmtree(self.folder)
+        kept_path().unlink(missing_ok=True)
 
     def add(self, path):
         finish(self.application.open([path], add=bool(self.loaded)))
@@ -142,9 +144,14 @@ class Use(RuleBasedStateMachine):
     def add_an_ephemeris(self):
         self.add(ephemerides.written(self.folder / "other.oem", ephemeris_text()))
 
+    @rule(radius_m=st.sampled_from([0.2, 9.0]))
+    def add_a_table_of_radii(self, radius_m):
+        (path := self.folder / "radii.csv").write_text(f"ObjectID,HBR\n2,{radius_m}\n20,{radius_m}\n")
+        self.add(path)
+
     @rule(
         object_id=st.sampled_from(["1", "2", "9"]),
-        change=st.sampled_from([{"mass_kg": 300}, {"least_hbr_m": 12}, {"max_delta_v_m_s": 1e-4}]),
+        change=st.sampled_from([{"mass_kg": 300}, {"least_hbr_m": 12}, {"radius_m": 6}, {"max_delta_v_m_s": 1e-4}]),
     )
     def add_a_profile(self, object_id, change):
         self.box.profile(object_id, **change)
@@ -281,10 +288,8 @@ class Use(RuleBasedStateMachine):
         with contextlib.redirect_stdout(io.StringIO()) as out:
             main(["plan", str(self.folder / "saved.debris"), "--inbox", str(self.box.path), catalogue_flag, "--json"])
         ours, theirs = json.loads(json_text(plan_json(result))), json.loads(out.getvalue())
-        assert all(ours[key] == theirs[key] for key in ("status", "burns", "checks", "risk", "cautions")), (
-            ours,
-            theirs,
-        )
+        keys = "status", "burns", "checks", "risk", "cautions", "recommendation"
+        assert all(ours[key] == theirs[key] for key in keys), (ours, theirs)
         if search is None:
             assert verdict(finish(plan(result.scenario))) == verdict(result)
         self.check_inbox(result)
@@ -316,6 +321,7 @@ class Use(RuleBasedStateMachine):
         named = " ".join(found.text for found in result.findings if found.severity != "note")
         for other in {other for (other, _), is_at_act in latest.items() if is_at_act}:
             assert str(other) in planned or f"OBJ-{other} " in named, (other, result.findings)
+            assert result.recommendation.action != "none" or result.scenario.maneuver.flown
 
     def check_failures_stay(self, result):
         """Invariant 3: neither a check that is not run, nor another that passes, takes a failure away."""

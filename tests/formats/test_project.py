@@ -123,7 +123,7 @@ def test_format_8_keeps_the_least_radius_and_the_time_to_commit():
     assert (scenario.risk.least_hbr_m, scenario.maneuver.commit) == (7.5, "20min")
 
 
-@pytest.mark.parametrize("version", [9, 10])
+@pytest.mark.parametrize("version", [9, 10, 11])
 def test_a_file_of_a_recent_format_opens_whole(version):
     path = SAVED / f"version-{version}.debris"
     saved = json.loads(path.read_text("utf-8"))
@@ -135,6 +135,14 @@ def test_format_11_keeps_runs_an_invented_encounter_and_the_papers_switches():
     assert [(run.number, run.change) for run in project.runs] == [(1, "First run"), (2, "ε 0.05 → 0.01")]
     assert project.scenario.is_invented and project.scenario.conjunctions[0].primary.radius_m == 5
     assert project.scenario.paper.stage_noise and project.studies[0].kind == "spacecraft.mass_kg"
+
+
+def test_format_12_keeps_sizes_statuses_and_storms():
+    project = load_project(SAVED / "version-12.debris")
+    scenario, other = project.scenario, project.scenario.conjunctions[0].secondary
+    assert (scenario.spacecraft.radius_m, scenario.uncertainty.storm_ap, scenario.levels.target_pc) == (3, 48, 1e-6)
+    assert (other.facts.radius_m, other.elements.status) == (8, "dead") and dict(project.facts)["22675"] == other.facts
+    assert scenario.risk.model == "elliptical" and project.result.outcomes[0].before.pair_pc
 
 
 def test_a_file_of_the_current_format_is_saved_again_as_it_was():
@@ -184,8 +192,8 @@ def test_the_schema_has_a_key_for_every_field_of_every_record():
             if is_dataclass(record)
             else {name: each.annotation for name, each in record.model_fields.items()}
         )
-        if kind is ELEMENT_SET:  # only a set that is flown has earlier ones
-            del fields["earlier"]
+        if kind is ELEMENT_SET:  # only a set that is flown has earlier ones and a status
+            del fields["earlier"], fields["status"]
         assert set(kind.fields.values()) == set(fields), record
         for key, name in kind.fields.items():
             for inner in records_in(fields[name]):

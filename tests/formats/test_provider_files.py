@@ -37,7 +37,7 @@ def test_the_later_of_two_updates_stands(assessed):
 def test_the_minimal_message_reads_alike_in_kvn_and_xml(assessed):
     (kvn, xml), warnings = assessed("cdm_ccsds_minimal.kvn", "cdm_ccsds_minimal.xml")
     assert kvn["pc_2d"] == xml["pc_2d"] > 0
-    assert "default of 20 m" in warnings
+    assert "default makes it 20 m" in warnings
 
 
 def test_a_covariance_is_repaired_with_a_warning(assessed):

@@ -68,7 +68,8 @@ def test_after_a_plan_the_first_screen_has_few_controls_and_words(app):
     rows_of_tabs |= {each.parent() for each in controls(shown) if each.property("look") == "page"}
     others = [each for each in controls(shown) if each.parent() not in rows_of_tabs]
     assert len(controls(shown)) <= 31 and len(others) + len(rows_of_tabs) <= 22
-    assert 40 < len(words(shown)) <= 70
+    recommended = len(words([app.controller.result.recommendation]))
+    assert 40 < len(words(shown)) - recommended <= 70 and 0 < recommended <= 30
     assert scene_share(app) > 0.6 and app.controller.drawer.isHidden()
 
 
@@ -155,9 +156,8 @@ def test_among_several_encounters_the_figures_say_which_they_are_of(app):
     for _ in result.outcomes:
         app.click(figures.next)
         app.settle()
-        (outcome,) = (
-            each for each in result.outcomes if each.before.conjunction.secondary.label in verdict_in_sight(app)
-        )
+        text = verdict_in_sight(app).replace(result.recommendation.text, "")
+        (outcome,) = (each for each in result.outcomes if each.before.conjunction.secondary.label in text)
         shown = [float(text) for text in figures.shown["For any distribution, at most"].split("→")]
         assert shown == pytest.approx([outcome.before.risk("moment"), outcome.after.risk("moment")], rel=0.005)
         seen.add(outcome.before.conjunction.secondary.id)

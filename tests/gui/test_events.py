@@ -168,3 +168,13 @@ def test_needs_attention_keeps_an_event_that_a_known_burn_may_have_moved(app, we
     app.settle()
     assert page.model.events.levels.tolist() == ["act", "clear"] and page.model.shown.all()
     assert "leave out executed and decided burns" in page.warning.text()
+
+
+def test_a_pairs_approaches_share_one_row_that_opens(app, reference):
+    app.drop(reference / "consistency" / "cerise.3le")
+    pcs = [row.pc for row in app.document.events.assessments]
+    assert max(pcs) < 1e-4 and app.cells("Level") == ["act"]
+    assert float(app.cells("Pc")[0]) == pytest.approx(sum(pcs), rel=0.01)
+    assert app.cells("Notes")[0].startswith(f"{len(pcs)} approaches")
+    app.click_event("ARIANE", x=25)
+    assert [name.strip() for name in app.cells(NAME)[1:]] == [f"Approach {n + 1}" for n in range(len(pcs))]

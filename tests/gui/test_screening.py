@@ -126,3 +126,16 @@ def test_visiting_the_pickers_or_typing_a_debris_keeps_the_rest_of_a_screening(a
     result = app.plan()
     assert {each.conjunction.secondary.id for each in result.not_covered} == screened - {"41898"}
     assert any("37327" in each for each in result.cautions) and "not_screened" not in codes(result)
+
+
+def test_a_fetched_satcat_joins_what_is_open_and_puts_its_plan_out_of_date(app, celestrak):
+    along_m2 = app.plan().outcomes[0].before.conjunction.secondary.covariance_rtn_m[1][1]
+    celestrak.answer = 200, "OBJECT_ID,NORAD_CAT_ID,OBJECT_TYPE,OPS_STATUS_CODE\n1993-036A,22675,PAY,-\n"
+    app.press(app.controller.menus.fetch)
+    app.main_window.findChild(FetchDialog).kind.setCurrentText("SATCAT")
+    accept(app, FetchDialog)
+    app.settle()
+    assert app.document.current_result is None
+    result = app.plan()
+    assert "listed_as_dead" in codes(result)
+    assert result.outcomes[0].before.conjunction.secondary.covariance_rtn_m[1][1] < along_m2

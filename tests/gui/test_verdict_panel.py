@@ -1,5 +1,6 @@
 import pytest
 
+from debrisgui.domain import units
 from debrisgui.domain.findings import finding
 from debrisgui.gui.model.digest import digest_of_plan
 from tests.support import planned
@@ -23,13 +24,15 @@ def test_each_option_is_one_click_from_being_the_plan(app):
     app.controller.show_tab("Options")
     app.set("risk.epsilon", "0.005")
     robust = app.plan()
-    shown = {title: column_texts(options, title) for title in ("No burn", "Gaussian Pc", "Robust")}
-    assert "39.3 mm/s" in shown["Gaussian Pc"] and "not safe" in shown["No burn"]
-    assert (
-        adopt(app, "Gaussian Pc").scenario.risk.limit == 1e-4 and "39.3 mm/s" in app.controller.result.sentence.text()
-    )
+    titles = "No burn", "Gaussian Pc", "Heavy tails", "Any distribution"
+    shown = {title: column_texts(options, title) for title in titles}
+    assert "not safe" in shown["No burn"]
+    for title, limit in ("Gaussian Pc", 3.2e-6), ("Heavy tails", 1e-4):
+        adopted = adopt(app, title)
+        assert adopted.scenario.risk.limit == limit and units.speed(adopted.delta_v_m_s) in shown[title]
+        assert units.speed(adopted.delta_v_m_s) in app.controller.result.sentence.text()
     assert adopt(app, "No burn").burns == () and app.verdict == "NOT SAFE"
-    assert adopt(app, "Robust").burns == robust.burns
+    assert adopt(app, "Any distribution").burns == robust.burns
     assert {title: column_texts(options, title) for title in shown} == shown
     app.set("spacecraft.mass_kg", "900")
     assert not options.isVisible()
@@ -40,9 +43,9 @@ def test_an_epsilon_meant_for_a_pc_is_shown_in_sigmas_with_a_way_out(app):
     assert "9.95σ" in app.controller.setup.slider.toolTip() and note.isHidden()
     app.set("risk.epsilon", "1e-4")
     assert "100σ" in note.text.text()
-    app.click(note.use_gaussian)
+    app.click(note.use_heavy_tails)
     result = app.plan()
-    assert (result.scenario.risk.model, result.scenario.risk.limit) == ("gaussian", 1e-4) and result.delta_v_m_s < 0.06
+    assert (result.scenario.risk.model, result.scenario.risk.limit) == ("elliptical", 1e-4) and result.status == "safe"
 
 
 def test_the_plane_drops_a_plans_marker_that_changed_while_it_was_hidden(app):
@@ -85,8 +88,8 @@ def test_an_option_loses_neither_the_verified_plan_nor_its_epsilon(app, pick, tm
     assert app.controller.saving.save()
     app.drop(tmp_path / "p.debris")
     verified = app.document.current_result
-    assert adopt(app, "Robust") is verified and adopt(app, "Gaussian Pc") is not verified
-    assert adopt(app, "Robust") is verified
+    assert adopt(app, "Any distribution") is verified and adopt(app, "Gaussian Pc") is not verified
+    assert adopt(app, "Any distribution") is verified
     adopt(app, "No burn")
     app.controller.menus.undo.trigger()
     assert app.document.current_result is verified

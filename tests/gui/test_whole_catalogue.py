@@ -39,9 +39,10 @@ def test_open_pick_and_plan_fixes_what_is_at_act_and_harms_nothing_else(app, ope
             ("Burns", "Margin:"),
             ("Burns", "Drift:"),
             ("Catalogue", "the burns remove"),
-            ("Options", "catalogue not checked"),
         )
     )
+
+    assert "Heavy tails" in app.tab_text("Options") and "not checked" not in app.tab_text("Options")
 
     app.controller.viewport.views.actions()[3].trigger()
     app.settle()
@@ -58,7 +59,8 @@ def test_open_pick_and_plan_fixes_what_is_at_act_and_harms_nothing_else(app, ope
 
 def test_a_week_with_nothing_at_act_needs_no_action_until_a_level_says_otherwise(app, open_week):
     open_week("39634")
-    assert app.plan() is None and app.verdict.startswith("NO ACTION NEEDED") and len(app.cells("Level")) == 12
+    assert app.plan() is None and app.verdict.startswith("NO ACTION NEEDED") and len(app.cells("Level")) == 11
+    assert "Get better data" in app.controller.result.recommendation.text()  # one of them is diluted
     app.document.change_settings({"act_pc": 2e-5})
     app.settle()
     assert "NO ACTION" not in app.verdict

@@ -53,7 +53,10 @@ def test_the_report_has_the_pass_the_change_of_orbit_and_the_options_and_no_raw_
     ]
     first_page, message = pdf_pages(pdf_bytes(report))[0], result.outcomes[0].before.conjunction
     assert f"{message.speed_m_s:,.0f} m/s" in first_page and f"CDM of {message.created:%Y-%m-%d}" in first_page
-    assert all(words in first_page for words in ("Miss R, T, N", "The orbit ends", "No burn", "Gaussian Pc", "Robust"))
+    assert all(
+        words in first_page
+        for words in ("Miss R, T, N", "The orbit ends", "No burn", "Gaussian Pc", "Heavy tails", "Any distribution")
+    )
 
 
 @pytest.mark.parametrize("settings", [{"thruster": "electric", "return_to_orbit": True}, {"style": "impulse"}])

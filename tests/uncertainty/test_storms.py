@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad
 
-from debrisgui.analysis import InputError, Library, Scenario, element_covariance
+from debrisgui.analysis import InputError, Library, Scenario, element_covariance, finish
+from debrisgui.app.application import Application
 from debrisgui.assessment.assumed_covariance import set_covariance, set_covariances, source_covariances
 from debrisgui.common.times import parse_utc
 from debrisgui.formats.calibration_file import load_calibration
@@ -212,3 +213,17 @@ def test_a_project_keeps_its_what_if_storm(cli, tmp_path):
     cli("plan", pair, "--days", 1.2, "--set", "storm_ap=400", "--save", tmp_path / "p")
     assert json.loads((tmp_path / "p").read_text("utf-8"))["scenario"]["uncertainty"]["storm_ap"] == 400
     assert cli("assess", tmp_path / "p", "--json")[0] != 2
+
+
+def test_news_of_a_storm_puts_a_plan_and_the_levels_out_of_date(tmp_path):
+    text, day = with_measured_storm()
+    later = day - made.hours(-12)
+    pair = made.SATELLITE_SET, made.crossing_set(2, 0, (50, 0, 0))
+    sets = (replace(each, epoch=each.epoch + later) for each in pair)
+    application = Application()
+    finish(application.open([made.omm_file(tmp_path / "sets.json", *sets)]))
+    calm, basis = finish(application.plan()), application.assessment_basis
+    download(text)
+    application.notice_space_weather()
+    assert application.current_result is None and application.assessment_basis != basis
+    assert finish(application.plan()).scenario.storms != calm.scenario.storms

@@ -71,7 +71,7 @@ def banner(document: Document, is_busy: bool) -> Verdict:
         return _LOADING
     risk, limit = preview.steps[0].risk, preview.epsilon
     model, relation = RISK_MODELS[preview.risk_model], "above" if risk > limit else "against"
-    figure = f"the Pc is, {model.scope.lower()}, at most" if model.is_bound else "the Gaussian Pc is"
+    figure = f"the Pc {model.scope.lower()} is at most" if model.is_bound else "the Gaussian Pc is"
     burns = "the known burns and no new one," if preview.burns else "no new burn"
     words = f"With {burns} {figure} {units.probability(risk)}, {relation} ε = {units.limit(limit)}."
     if scenario.risk_model.is_bound and (name := scenario.uncertainty.propagator) != CHECKING_PROPAGATOR.name:
