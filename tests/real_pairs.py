@@ -1,20 +1,11 @@
 """Real pairs of TLEs from the reference catalogue, sampled as they occur."""
 
 import random
-from datetime import UTC, datetime, timedelta
-from functools import cache
+from datetime import timedelta
 
 from debrisgui.analysis import Search, finish, screen, select
 from debrisgui.domain.library import Library
-from debrisgui.formats import read_files
-from tests.support import REFERENCE
-
-START = datetime(2023, 9, 5, tzinfo=UTC)
-
-
-@cache
-def catalogue():
-    return read_files(REFERENCE / "screening" / "catalog.3le")
+from tests.weeks import START, catalogue
 
 
 def sampled_pairs(count, seed=0):

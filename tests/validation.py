@@ -1,13 +1,16 @@
 """The comparisons with reference data. `python -m tests.validation` prints the tables of docs/validation.md."""
 
+import os
 import sys
 from datetime import timedelta
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from debrisgui.analysis import Scenario, finish
+from debrisgui.analysis import Scenario, Search, assess, finish, screen
 from debrisgui.assessment.probability import with_nonlinear_pc
 from debrisgui.assessment.table import assess_one
+from debrisgui.domain.data_quality import is_diluted
 from debrisgui.formats import read_files, read_text
 from debrisgui.formats.results_json import plan_json
 from debrisgui.formats.submission.texts import oem_text
@@ -17,9 +20,15 @@ from tests.ephemerides import FOLDER, errors_and_sigmas, first_state, loaded, oe
 from tests.esa import by_slsqp, esa_cases, esa_targets, replayed_risk
 from tests.histories import radial_error_m, real_histories, sentinel_rows
 from tests.support import REFERENCE, quick_plan, rows
-from tests.weeks import planned_week, satellites
+from tests.weeks import CATALOGUE, START, catalogue, planned_week, satellites, screened
 
 SAMPLING = Scenario().with_settings({"propagator": "monte-carlo", "samples": 100_000})
+LEVELS = Scenario().levels
+# Satellites of NASA, NOAA, ESA, EUMETSAT, JAXA, CNES and DLR, in low orbits.
+AGENCIES = (
+    *(20580, 25544, 25994, 27424, 28376, 28485, 33053, 37849, 39084, 39574, 40059, 40376, 43013, 43476, 43613),
+    *(49260, 54234, 54754, 39634, 40697, 42063, 41335, 43437, 42969, 46984, 36508, 39452, 38771, 38337, 31698),
+)
 
 
 def _assessed(folder):
@@ -180,7 +189,7 @@ def _corrected_mean():
 
 
 def elements():
-    """The scores themselves come from `debrisgui calibrate --save`."""
+    """The scores themselves come from packaging/make_error_model.py."""
 
     def cell(values, form):
         return " / ".join(f"{each:{form}}" for each in values)
@@ -216,6 +225,37 @@ def weeks():
     print(f"Δv against the targets alone: median {np.median(ratios):.2f}, worst {max(ratios):.2f}.")
 
 
+def _hazards(library, satellite_id):
+    """A satellite's week: the objects with one approach at act, with their sum at act, and under act but diluted."""
+    found = [row for row in screened(library, satellite_id).catalogue_check.before if row.level != "attached"]
+    tests = (lambda row: row.level_pc >= 1e-4, lambda row: row.level == "act", lambda row: is_diluted(row, LEVELS))
+    return [len({row.conjunction.secondary.id for row in found if row.pc and test(row)}) for test in tests]
+
+
+def levels():
+    """The events of a year, as 52 times those of one week: with the default sizes, and with NASA's table."""
+    sized = read_files([CATALOGUE, *(REFERENCE / "objects").glob("*.xz")])
+    # A table is kept once it is loaded, so the default sizes come first.
+    counts = 52 * np.hstack([[_hazards(library, str(each)) for each in AGENCIES] for library in (catalogue(), sized)])
+    names = [*(catalogue().objects[str(each)].label for each in AGENCIES), "Mean"]
+    columns = ["One approach at act", "Pair at act", "Diluted"]
+    lines = ([name, *map("{:.0f}".format, row)] for name, row in zip(names, [*counts, counts.mean(0)], strict=True))
+    table(["Satellite", *columns, *(f"{title}, sized" for title in columns)], lines)
+
+
+def sizes():
+    """One day of all pairs: the fast passes whose own Pc is at act with 20 m, and with the radii of NASA's table."""
+    sized = read_files([CATALOGUE, *(REFERENCE / "objects").glob("*.xz")])
+    found = finish(screen(sized, search=Search(START, 1), all_pairs=True)).conjunctions
+    scenario = Scenario(conjunctions=tuple(row for row in found if row.speed_m_s > 100))
+    before = finish(assess(scenario.with_settings({"hbr_m": 20})))
+    at_act = (cdm for cdm, row in zip(scenario.conjunctions, before, strict=True) if row.pc >= 1e-4)
+    after = finish(assess(Scenario(conjunctions=tuple(at_act))))
+    known = [row for row in after if row.conjunction.hbr_source.count("table of radii") == 2]
+    for title, part in ("All", after), ("Both radii in the table", known):
+        print(f"{title}: {len(part)} at act with 20 m, and {sum(row.pc >= 1e-4 for row in part)} with their sizes.")
+
+
 def ephemerides():
     lines = []
     for name in ("sentinel-3a", "jason-2"):
@@ -246,8 +286,9 @@ def ephemerides():
     table(["Ephemeris", "Step left (s)", "Median (m)", "Worst (m)"], lines)
 
 
-PARTS = {"cara": cara, "alfano": alfano, "esa": esa, "elements": elements, "weeks": weeks, "ephemerides": ephemerides}
+PARTS = {part.__name__: part for part in (cara, alfano, esa, elements, weeks, levels, sizes, ephemerides)}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:
-        PARTS[name]()
+        with TemporaryDirectory() as os.environ["DEBRISGUI_HOME"]:  # no kept table counts, and none is left behind
+            PARTS[name]()

@@ -218,7 +218,7 @@ def command_parser(command: str) -> ArgumentParser:
 
     add = parser.add_argument_group("settings").add_argument
     add("--hbr", metavar="METRES", help="combined hard-body radius (default: the file's, else 20)")
-    add("--risk", metavar="MODEL", help="moment (default), ellipsoid, unimodal or gaussian")
+    add("--risk", metavar="MODEL", help="moment (default), ellipsoid, unimodal, elliptical or gaussian")
     add("--epsilon", help="the collision probability accepted (default: 0.01, or 1e-6 for gaussian)")
     add("--propagator", help="cubature (default), linear, unscented or monte-carlo")
     add(

@@ -16,16 +16,14 @@ def test_each_distribution_has_the_stated_moments(name):
 
 @pytest.mark.parametrize("name", ["cdm", "iridium-cosmos", "two-threats"])
 def test_no_distribution_beats_a_moment_plan_and_the_worst_case_reaches_it(name):
-    others = {trial.distribution: trial for trial in finish(verify(planned(name))).verification.trials}
-    worst = others.pop(WORST_CASE)
-    assert all(trial.high < 0.01 for trial in others.values())
+    *others, worst = finish(verify(planned(name))).verification.trials
+    assert all(trial.high < 0.01 for trial in others)
     assert worst.collisions / worst.samples == pytest.approx(0.01, abs=4 * np.sqrt(0.01 / worst.samples))
 
 
 def test_the_gaussian_frequency_matches_the_2d_pc():
     result = planned("cdm", model="gaussian", epsilon=2e-3)
-    trials = {trial.distribution: trial for trial in finish(verify(result)).verification.trials}
-    gaussian, worst = trials["Gaussian"], trials[WORST_CASE]
+    gaussian, *_, worst = finish(verify(result)).verification.trials
     assert gaussian.collisions / gaussian.samples == pytest.approx(2e-3, abs=4 * np.sqrt(2e-3 / gaussian.samples))
     assert worst.low > 0.05
 

@@ -14,8 +14,8 @@ from debrisgui.formats import read_files
 from debrisgui.formats.kept_facts import kept_facts, kept_path
 from tests import made
 from tests.inboxes import Box
-from tests.real_pairs import catalogue
 from tests.support import codes
+from tests.weeks import catalogue
 
 RADII = "ObjectID,HBR,HBRSigma,HBRSource,Mass\n1,3.0,0.3,Measured,500\n2,0.5,0.4,Measured,1\n3,,0,DISCOS DB,\n"
 CELESTRAK = [
