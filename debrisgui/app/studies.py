@@ -10,6 +10,7 @@ from debrisgui.assessment.table import assess_rows, table_findings
 from debrisgui.avoidance.evaluate import evaluate_without_targets
 from debrisgui.avoidance.own_burns import typed_burn
 from debrisgui.avoidance.planner import preview
+from debrisgui.risk.distributions import WORST_BELL
 from debrisgui.studies.calibration.calibrate import Calibration, calibrate
 from debrisgui.studies.calibration.object_errors import ObjectErrors, object_errors
 from debrisgui.studies.comparisons import MODEL, PROPAGATOR, SOLVER, Timed, Variant, change_between, variants_of

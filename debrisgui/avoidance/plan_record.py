@@ -55,8 +55,8 @@ def _assumptions(attempt: Attempt, is_screened: bool) -> Iterator[str]:
         yield FOR_ANALYSIS
         if not uncertainty.uses_table:
             yield (
-                f"The errors of element sets were fitted to {uncertainty.calibration.name}. An unforecast storm, or a maneuver "
-                "unlike the usual ones, would exceed them."
+                f"The errors of element sets were fitted to {uncertainty.calibration.name}. An unforecast storm, "
+                "or a maneuver unlike the usual ones, would exceed them."
             )
 
 

@@ -14,20 +14,24 @@ _DILUTED_WITHIN = math.sqrt(2)  # within this clearance, a smaller covariance gi
 _MOST_FAST_RAD, _MOST_SLOW_RAD = 0.04, 0.004
 
 
+def heavy_tail_bound(row: Assessment) -> float:
+    """Return the elliptical bound on the encounter plane, summed over the pair's approaches once those are known."""
+    return row.pair_bound or (row.plane.by_model.get("elliptical", 0.0) if row.plane else 0.0)
+
+
 def is_diluted(row: Assessment, levels: LevelSettings) -> bool:
     """Whether a Pc is under `act` only because the covariance is large, so that better data could put it there.
 
-    That is so where the miss lies well inside the covariance, and the elliptical bound reaches the `act` level.
+    That is so where the miss lies well inside the covariance, and the pair's heavy-tail bound reaches the `act` level.
     """
     if row.level != "watch" or row.plane is None or row.plane.clearance >= _DILUTED_WITHIN:
         return False
-    return row.plane.by_model.get("elliptical", 0.0) >= levels.act_pc
+    return heavy_tail_bound(row) >= levels.act_pc
 
 
 def diluted_finding(row: Assessment) -> Finding:
     """Make the caution for a close approach whose Pc is diluted."""
-    assert row.plane
-    return finding("diluted_pc", row.conjunction.secondary.label, pc=row.pc, bound=row.plane.by_model["elliptical"])
+    return finding("diluted_pc", row.conjunction.secondary.label, pc=row.pair_pc or row.pc, bound=heavy_tail_bound(row))
 
 
 def has_assumed_covariance(body: SpaceObject) -> bool:

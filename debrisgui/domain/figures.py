@@ -96,6 +96,7 @@ class Assessment(WithFindings):
         level: `act`, `watch`, `clear` or `attached`.
         pc: The best Gaussian collision probability, or None where no assessment can be made.
         pair_pc: The sum of `pc` over the two objects' repeated approaches, which sets the level of each.
+        pair_bound: The same sum of the heavy-tail bound, if the two objects meet more than once.
         pc_method: Whether that is the `2d` one or the `nonlinear` one.
         pc_geometry: The plane on which it is computed.
         pc_2d_valid: Whether the encounter is quick and straight enough for the 2D Pc.
@@ -114,6 +115,7 @@ class Assessment(WithFindings):
     level: Level = "watch"
     pc: float | None = None
     pair_pc: float | None = None
+    pair_bound: float | None = None
     pc_method: Literal["2d", "nonlinear"] | None = None
     pc_geometry: Geometry | None = None
     propagator: str = ""

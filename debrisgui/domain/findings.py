@@ -123,9 +123,14 @@ def after_avoidance(found: Finding) -> Finding:
     return found.but(severity="note") if found.code == "diluted_pc" else found
 
 
-def with_pair_note(findings: Iterable[Finding], note: Finding, is_at_act: bool) -> tuple[Finding, ...]:
-    """Add the note of a pair's summed Pc. Where that sum is at `act`, no one need be told that a Pc is diluted."""
-    return *without(findings, note.code, *["diluted_pc"] * is_at_act), note
+def with_pair_findings(findings: Iterable[Finding], *of_pair: Finding) -> tuple[Finding, ...]:
+    """Put the findings about a pair's summed figures in place of those about one approach's."""
+    return *without(findings, "repeated_approaches", "diluted_pc"), *of_pair
+
+
+def without_pair_note(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    """Drop the note of a pair's summed Pc, which after a plan's burns would contradict the one from before them."""
+    return without(findings, "repeated_approaches")
 
 
 def has(findings: Iterable[Finding], code: str) -> bool:

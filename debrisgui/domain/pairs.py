@@ -1,14 +1,15 @@
 """A pair of objects that meets on many orbits is one hazard, whose summed Pc sets the level of its approaches."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.data_quality import diluted_finding, heavy_tail_bound, is_diluted
 from debrisgui.domain.events import SAME_EVENT_S, has_unknown_id
 from debrisgui.domain.figures import Assessment, Level
-from debrisgui.domain.findings import finding, with_pair_note
+from debrisgui.domain.findings import finding, with_pair_findings
 from debrisgui.domain.levels import URGENCY, level_of
 from debrisgui.domain.setting_groups import LevelSettings
 
@@ -58,7 +59,7 @@ def repeated(approaches: Sequence[Approach], now: datetime | None = None) -> Ite
         yield from (meetings for meetings in series if len(meetings) > 1)
 
 
-def summed_pc(meetings: Iterable[Sequence[int]], pcs: Sequence[float | None]) -> float:
+def summed_pc(meetings: Iterable[Sequence[int]], pcs: Sequence[float | None] | Mapping[int, float]) -> float:
     """Sum a pair's Pc. Of the alternative solutions for one meeting, the highest counts."""
     return min(sum(max(pcs[index] or 0.0 for index in meeting) for meeting in meetings), 1.0)
 
@@ -91,13 +92,16 @@ def with_pair_levels(
     ]
     for meetings in repeated(approaches, now):
         pair_pc, level_pc = summed_pc(meetings, pcs), summed_pc(meetings, level_pcs)
+        bounds = {at: heavy_tail_bound(rows[at].but(pair_bound=None)) for meeting in meetings for at in meeting}
+        pair_bound = summed_pc(meetings, bounds)
         first = rows[meetings[0][0]].conjunction
         note = finding("repeated_approaches", first.secondary.label, count=len(meetings), pc=pair_pc)
         for index in (index for meeting in meetings for index in meeting):
-            row = rows[index]
-            level = pair_level(row.level, level_pc, first.is_searched, levels_of(row.conjunction.primary.id))
-            findings = with_pair_note(row.findings, note, level == "act")
-            marked[index] = row.but(level=level, pair_pc=pair_pc, findings=findings)
+            levels = levels_of(rows[index].conjunction.primary.id)
+            level = pair_level(rows[index].level, level_pc, first.is_searched, levels)
+            row = rows[index].but(level=level, pair_pc=pair_pc, pair_bound=pair_bound)
+            diluted = [diluted_finding(row)] if is_diluted(row, levels) else []
+            marked[index] = row.but(findings=with_pair_findings(row.findings, note, *diluted))
     return marked
 
 
@@ -105,4 +109,5 @@ def with_pair_of(row: Assessment, summed: Assessment) -> Assessment:
     """Give a new assessment of an approach the pair's Pc and level that an earlier one had."""
     if (summed.pair_pc or 0.0) <= (summed.pc or 0.0):
         return row
-    return row.but(pair_pc=summed.pair_pc, level=max(row.level, summed.level, key=URGENCY.__getitem__))
+    level = max(row.level, summed.level, key=URGENCY.__getitem__)
+    return row.but(pair_pc=summed.pair_pc, pair_bound=summed.pair_bound, level=level)

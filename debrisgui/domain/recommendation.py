@@ -12,9 +12,9 @@ from debrisgui.domain.case import Case
 from debrisgui.domain.data_quality import has_assumed_covariance, is_diluted, too_uncertain
 from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.events import Passes, is_later, same_pass, source_of
-from debrisgui.domain.figures import Assessment
+from debrisgui.domain.figures import Assessment, Outcome
 from debrisgui.domain.findings import caution_texts
-from debrisgui.domain.levels import danger
+from debrisgui.domain.gaps import Gap, gaps_of_kind
 from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.plan import CatalogueCheck
 from debrisgui.domain.setting_words import choice_words
@@ -52,23 +52,33 @@ def _data_to_ask_for(body: SpaceObject, row: Assessment) -> str:
     return "its operator's ephemeris or a CDM"
 
 
-def _pc_words(row: Assessment) -> str:
+def _pc_words(row: Assessment, act_pc: float) -> str:
     """Give the Pc that sets an event's level."""
     if (row.pair_pc or 0.0) > 1.01 * (row.level_pc or 0.0):
         return f"a summed Pc of {units.probability(row.pair_pc)} over its repeated approaches"
-    return f"a Pc of {units.brief_pc(row.level_pc)}"
+    if (row.pc or 0.0) < act_pc <= (row.level_pc or 0.0):
+        return f"a Pc of {units.brief_pc(row.level_pc)} with the shared density error"
+    return f"a Pc of {units.brief_pc(row.pc)}"
 
 
 class _Adviser(NamedTuple):
-    """Weighs each event of one evaluation. `new` are the plan's new burns."""
+    """Weighs the events `rows` of one evaluation. `new` are the plan's new burns."""
 
     case: Case
     evaluation: Evaluation
     new: Sequence[Burn]
+    rows: Sequence[Assessment]
+
+    def _pc(self, row: Assessment) -> str:
+        return _pc_words(row, self.case.levels.act_pc)
 
     def _deadline(self, row: Assessment) -> datetime:
+        """Return when to commit to a burn, which must come before all but the negligible approaches of a pair."""
+        cdm, least_pc = row.conjunction, self.case.levels.watch_pc
+        pair = (own for own in self.rows if own.conjunction.secondary.id == cdm.secondary.id and own.level == "act")
+        tca = min([cdm.tca, *(own.conjunction.tca for own in pair if (own.pc or 0.0) >= least_pc)])
         starts = [*self.case.planned_starts, *(burn.start for burn in self.new)]
-        return event_deadline(row.conjunction.tca, self.case.maneuver, period_s(row.conjunction.primary.state), starts)
+        return event_deadline(tca, self.case.maneuver, period_s(cdm.primary.state), starts)
 
     def _now(self, row: Assessment) -> datetime:
         """Return the clock's time, or for a past event that of its data."""
@@ -96,9 +106,7 @@ class _Adviser(NamedTuple):
         if is_target and self.new and not (self.evaluation.has_failed or is_left):
             option = "your burn" if self.case.maneuver.given else f"the {option_title(self.case.risk.model)} plan"
             return f"{option} of {units.speed(sum(burn.size_m_s for burn in self.new))}"
-        if is_target and self.evaluation.has_failed and not self.case.maneuver.given:
-            return "the first safe plan that another option or a relaxed limit gives"
-        return f"a {option_title('elliptical')} plan for it"
+        return f"a {option_title('elliptical')} plan for it at ε = {units.limit(self.case.levels.act_pc)}"
 
     def _at_act(self, row: Assessment, is_target: bool) -> Recommendation:
         cdm, deadline = row.conjunction, self._deadline(row)
@@ -109,27 +117,68 @@ class _Adviser(NamedTuple):
             basis = "TLEs" if any(body.flown_set for body in guessed) else "assumed errors"
             return Recommendation(
                 "get_data",
-                f"Get better data before you burn: only {basis} put {other.label} at act, with {_pc_words(row)}. "
+                f"Get better data before you burn: only {basis} put {other.label} at act, with {self._pc(row)}. "
                 f"Ask for {_data_to_ask_for(guessed[-1], row)}, and decide {by}.",
             )
-        reason = f"{other.label} is at act, with {_pc_words(row)}"
+        reason = f"{other.label} is at act, with {self._pc(row)}"
+        has_no_plan = is_target and self.evaluation.has_failed and not self.case.maneuver.given
         if other.maneuverable:
+            burn = "a safe burn, which this plan is not," if has_no_plan else burn
             return Recommendation(
                 "coordinate",
                 f"Coordinate with the other operator: {reason}, and can maneuver too. "
                 f"Unless they agree to move, commit to {burn} {by}.",
             )
-        has_no_plan = is_target and self.evaluation.has_failed and not self.case.maneuver.given
-        if self._expects_cdm(row) and not has_no_plan:
+        if has_no_plan:  # an earlier burn may be the only safe one, so there may be no time to wait
+            return Recommendation(
+                "burn",
+                f"Find a safe burn now: {reason}, and this plan fails. Try another option or relax a limit, "
+                f"and commit {by}.",
+            )
+        if self._expects_cdm(row):
             return Recommendation(
                 "monitor",
                 f"Prepare to burn, but wait for the next CDM: {reason}. If it stays there, commit to {burn} {by}.",
             )
         return Recommendation("burn", f"Burn: {reason}. Commit to {burn} {by}.")
 
+    def for_planned_burn(self, target: Outcome) -> Recommendation | None:
+        """Insist on a planned burn that is all that keeps a target out of `act`."""
+        row, known = target.before, target.with_known_burns
+        planned = [
+            burn for burn in self.case.maneuvers.burns("planned", "uplinked") if burn.start < row.conjunction.tca
+        ]
+        if not (planned and known and row.level == "act" != known.level):
+            return None
+        ahead = [burn for burn in planned if burn.start > self._now(row)]
+        first = (ahead or planned)[0]
+        burn = f"the planned burn of {units.speed(first.size_m_s)} at {_minute(first.start)}"
+        burn += f", and the {units.count(len(ahead) - 1, 'burn')} after it" * (len(ahead) > 1)
+        effect = (
+            f"With the known burns, the Pc of {row.conjunction.secondary.label} falls from "
+            f"{units.brief_pc(row.pair_pc or row.pc)} to {units.brief_pc(known.pair_pc or known.pc)}, "
+            "so no new one is advised."
+        )
+        if ahead:
+            return Recommendation("burn", f"Execute {burn}. {effect}")
+        return Recommendation("monitor", f"Confirm that {burn} was executed. {effect}")
+
+    def _under_act(self, row: Assessment, is_target: bool) -> Recommendation:
+        other, has_known = row.conjunction.secondary.label, bool(self.case.maneuvers.fixed_burns)
+        no_burn, known = "new burn" if has_known else "burn", "with the known burns, " * (has_known and is_target)
+        # A slow encounter's level covers one orbit, and a check may have found the danger on a later one.
+        is_slow = row.along_pass and is_target and self.evaluation.status != "no_action"
+        why = " The plan burns only to meet your stricter ε." * bool(self.new and not self.case.maneuver.given)
+        if row.level == "watch" or is_slow:
+            limit = f"under the act level of {units.limit(self.case.levels.act_pc)}"
+            return Recommendation(
+                "monitor", f"Monitor it, with no {no_burn} for now: {known}{other} has {self._pc(row)}, {limit}.{why}"
+            )
+        return Recommendation("none", f"No {no_burn} is advised: {known}{other} is clear, with {self._pc(row)}.{why}")
+
     def for_event(self, row: Assessment, is_target: bool) -> Recommendation:
         """Recommend what to do about one event, as it stands with no new burn."""
-        other, no_burn = row.conjunction.secondary, "new burn" if self.case.maneuvers.fixed_burns else "burn"
+        other = row.conjunction.secondary
         uncertain = too_uncertain(row) if is_target and self.case.uncertainty.tracking != "fixes" else None
         if uncertain:
             return Recommendation(
@@ -144,18 +193,10 @@ class _Adviser(NamedTuple):
         if is_diluted(row, self.case.levels):
             return Recommendation(
                 "get_data",
-                f"Get better data: {other.label} has {_pc_words(row)} only because the orbits are so uncertain, and "
+                f"Get better data: {other.label} has {self._pc(row)} only because the orbits are so uncertain, and "
                 f"it may really be at act. Ask for {_data_to_ask_for(other, row)}.",
             )
-        limit = f"under the act level of {units.limit(self.case.levels.act_pc)}"
-        known = "With the known burns, " if self.case.maneuvers.fixed_burns and is_target else ""
-        # A slow encounter's level covers one orbit, and a check may have found the danger on a later one.
-        if row.level == "watch" or (row.along_pass and is_target and self.evaluation.status != "no_action"):
-            return Recommendation(
-                "monitor",
-                f"Monitor it, with no {no_burn} for now. {known}{other.label} has {_pc_words(row)}, {limit}.",
-            )
-        return Recommendation("none", f"No {no_burn} is advised. {known}{other.label} is clear, with {_pc_words(row)}.")
+        return self._under_act(row, is_target)
 
 
 def option_title(model: str) -> str:
@@ -177,6 +218,36 @@ def _other_events(case: Case, evaluation: Evaluation, catalogue: CatalogueCheck 
             yield row
 
 
+class _Weighed(NamedTuple):
+    """A recommendation for one object. An event `is_settled` if a planned burn takes it out of `act`."""
+
+    recommendation: Recommendation
+    label: str
+    is_at_act: bool
+    pc: float
+    is_settled: bool = False
+
+    def rank(self) -> tuple[int, int, float]:
+        """An open event at `act` comes first, and among those one whose data is good enough to decide on."""
+        action = self.recommendation.action
+        tier = 0 if not self.is_at_act else 1 if self.is_settled else 2 if action == "get_data" else 3
+        return tier, get_args(Action).index(action), self.pc
+
+
+def _weighed(found: Recommendation, row: Assessment) -> _Weighed:
+    return _Weighed(found, row.conjunction.secondary.label, row.level == "act", row.level_pc or 0.0)
+
+
+def _beyond_volume(gap: Gap) -> _Weighed:
+    """Weigh a close approach at `act` that a screening met outside its volume, and so has no assessment of."""
+    pc = float(gap.facts.get("pc") or 0.0)
+    text = (
+        f"Get better data: {gap.subject} is at act, with a Pc of {units.probability(pc)}, though it passes outside the "
+        "screening volume. Ask for a CDM, or widen the volume to plan for it."
+    )
+    return _Weighed(Recommendation("get_data", text), gap.subject, True, pc)
+
+
 def recommend(
     case: Case, evaluation: Evaluation, new: Sequence[Burn] = (), catalogue: CatalogueCheck | None = None
 ) -> Recommendation:
@@ -188,12 +259,19 @@ def recommend(
         new: The plan's new burns.
         catalogue: The plan's screening, if it was screened.
     """
-    adviser = _Adviser(case, evaluation, new)
     events = [(target.with_known_burns or target.before, True) for target in evaluation.targets]
     events += [(row, False) for row in _other_events(case, evaluation, catalogue)]
-    weighed = [(adviser.for_event(row, is_target), danger(row)) for row, is_target in events]
-    usual = Recommendation("none", "No burn is advised. Every close approach that was found is clear.")
-    found = max(weighed, key=lambda pair: (get_args(Action).index(pair[0].action), pair[1]), default=(usual,))[0]
-    if found.action == "none" and caution_texts(evaluation.findings):
-        return found._replace(text=f"{found.text.removesuffix('.')}, but read the cautions before you rely on that.")
-    return found
+    adviser = _Adviser(case, evaluation, new, [row for row, _ in events if row.level == "act"])
+    weighed = [_weighed(adviser.for_event(row, is_target), row) for row, is_target in events]
+    planned = ((adviser.for_planned_burn(target), target.before) for target in evaluation.targets)
+    weighed += [_weighed(found, row)._replace(is_settled=True) for found, row in planned if found]
+    weighed += map(_beyond_volume, gaps_of_kind(case.gaps, "act_beyond_volume"))
+    first = max(weighed, key=_Weighed.rank, default=None)
+    found = first.recommendation if first else Recommendation("none", "No burn is advised: every event is clear.")
+    if others := {own.label for own in weighed if own.is_at_act and not own.is_settled} - {first and first.label}:
+        ending = f"; {units.count(len(others), 'other object')} {'is' if len(others) == 1 else 'are'} at act too."
+    elif found.action == "none" and caution_texts(evaluation.findings):
+        ending = "; read the cautions before you rely on that."
+    else:
+        return found
+    return found._replace(text=found.text.removesuffix(".") + ending)

@@ -338,6 +338,10 @@ WORDING: dict[str, Wording] = {
         "For {subject}, real errors exceed the worst-case bound: the region excluded at {bound:g} was entered by "
         "{share:probability} of later TLEs."
     ),
+    "what_if_storm": _caution(
+        "These figures suppose a storm with an ap of {storm_ap:g}, which can lower a Pc as well as raise it. Clear "
+        "uncertainty.storm_ap before you decide."
+    ),
     "storm_ap_unused": _caution(
         "The fixed table has no term for storms, so uncertainty.storm_ap has no effect. To use it, set "
         "uncertainty.error_model to fitted."

@@ -10,7 +10,7 @@ from debrisgui.domain import units
 from debrisgui.domain.history import new_delta_v_m_s
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.result import Result
-from debrisgui.report.summary import Table, is_catalogue_unchecked
+from debrisgui.report.summary import Table, is_catalogue_unchecked, is_too_uncertain
 from debrisgui.report.waiting import WAIT, wait_cells
 from debrisgui.risk import RISK_MODELS
 from debrisgui.studies.hindsight import has_news, knowledge, true_miss_rtn_m
@@ -55,6 +55,8 @@ def orbit_sentence(replay: Replay) -> str:
 
 def short_verdict(result: Result) -> str:
     """A result's status in a word or two, with its cautions counted."""
+    if is_too_uncertain(result):
+        return "too uncertain"
     if result.status == "infeasible":
         return "not safe"
     if is_catalogue_unchecked(result):

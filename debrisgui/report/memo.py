@@ -7,6 +7,7 @@ from debrisgui.common.progress import finish
 from debrisgui.common.times import format_utc
 from debrisgui.domain import units
 from debrisgui.domain.events import events
+from debrisgui.domain.levels import urgency
 from debrisgui.domain.recommendation import Recommendation
 from debrisgui.domain.result import Result
 from debrisgui.domain.setting_words import in_words
@@ -31,6 +32,9 @@ def _cut_short(lines: Sequence[str], noun: str) -> tuple[str, ...]:
 
 
 def _events(result: Result) -> Table:
+    """List the riskiest events in time order, and count the rest."""
+    before = sorted((outcome.before for outcome in result.outcomes), key=lambda row: -(row.level_pc or 0.0))
+    listed, rest = before[: 2 * _MOST_LISTED], before[2 * _MOST_LISTED :]
     rows = [
         (
             assessment.conjunction.secondary.label,
@@ -40,8 +44,11 @@ def _events(result: Result) -> Table:
             units.length(assessment.conjunction.miss_m),
             summary.data_date(assessment.conjunction),
         )
-        for assessment in (outcome.before for outcome in result.outcomes[: 2 * _MOST_LISTED])
+        for assessment in sorted(listed, key=lambda row: row.conjunction.tca)
     ]
+    if rest:
+        level, pc = max(rest, key=urgency).level, units.probability(sum(row.pc or 0.0 for row in rest))
+        rows.append((f"And {len(rest):,} more", "various", level, f"{pc} in all", "various", "various"))
     return Table(("Other object", "TCA (UTC)", "Level", "Pc", "Miss", "Data"), rows)
 
 

@@ -8,6 +8,7 @@ from debrisgui import __version__
 from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
+from debrisgui.domain.data_quality import too_uncertain
 from debrisgui.domain.evaluation import Evaluation, Status
 from debrisgui.domain.figures import Assessment, NonlinearPc, Outcome
 from debrisgui.domain.findings import Finding, blockers, has
@@ -75,8 +76,6 @@ def _result_figures(result: Result) -> str:
 
 def _failed(result: Result) -> tuple[str, str]:
     own, causes, figures = bool(result.scenario.maneuver.given), blockers(result.findings), _result_figures(result)
-    if not own and not new_burns([result]) and has(result.findings, "too_uncertain"):
-        return "TOO UNCERTAIN TO PLAN", f"No burn was sought. As it stands {figures}"
     if not causes or has(causes, "above_epsilon"):
         if own:
             burn = "your burn" if any(other.size_m_s for other in result.scenario.maneuver.given) else "no new burn"
@@ -85,6 +84,12 @@ def _failed(result: Result) -> tuple[str, str]:
     if own or has(causes[:1], "own_plan_fails"):
         return "NOT SAFE", causes[0].text
     return "INFEASIBLE", f"No plan passes every check. {causes[0].text}"
+
+
+def is_too_uncertain(result: Result) -> bool:
+    """Whether no burn was sought because a target's orbit is too uncertain to plan on."""
+    is_sought = result.scenario.maneuver.given or new_burns([result]) or not has(result.findings, "too_uncertain")
+    return not is_sought and any(too_uncertain(outcome.before) for outcome in result.outcomes)
 
 
 def is_catalogue_unchecked(result: Result) -> bool:
@@ -120,7 +125,9 @@ def qualified(status: Status, headline: str, cautions: int, evaluation: Evaluati
 def verdict(result: Result) -> Verdict:
     """The verdict in words. Its headline says what the plan leaves out."""
     risk, figures = result.scenario.risk, _result_figures(result)
-    if result.status == "infeasible":
+    if is_too_uncertain(result):
+        headline, sentence = "TOO UNCERTAIN TO PLAN", f"No burn was sought. As it stands {figures}"
+    elif result.status == "infeasible":
         headline, sentence = _failed(result)
     elif result.status == "safe" and 0 < len(new := new_burns([result])) < len(result.burns):
         headline = "SAFE"
@@ -161,7 +168,8 @@ def verdict(result: Result) -> Verdict:
 def brief_sentence(result: Result) -> str:
     """The verdict's sentence in a few words, to go beside the key figures. It is whole unless all is plainly well."""
     is_by_shared_density = result.status == "safe" and result.risk_before <= result.scenario.risk.limit
-    if result.status == "infeasible" or result.version != __version__ or is_by_shared_density:
+    is_unusual = result.version != __version__ or is_by_shared_density or is_too_uncertain(result)
+    if result.status == "infeasible" or is_unusual:
         return verdict(result).sentence
     if result.status == "no_action":
         return f"Within ε with no {'new ' * bool(result.burns)}burn"

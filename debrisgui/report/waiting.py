@@ -32,10 +32,9 @@ def wait_cells(forecast: Forecast) -> dict[str, str]:
     if waiting is None:
         return cells | {"Verdict": "no forecast"}
     lead_s = seconds_between(forecast.burn_from, forecast.today.conjunction.tca)
-    bad_case = f"; bad case {_price(waiting.bad_case_m_s)}" if waiting.bad_case_m_s else ""
     return cells | {
         "Verdict": f"{chance_words(waiting.chance_at_act)} at act",
-        "Δv": f"likely {_price(waiting.likely_m_s)}{bad_case}",
+        "Δv": f"likely {_price(waiting.likely_m_s)}",
         "Burn time": f"from {units.from_tca(lead_s)}",
         "Pc": f"likely {units.probability(waiting.likely_pc) if waiting.likely_pc > 1e-12 else '< 1e-12'}",
     }

@@ -6,10 +6,14 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from debrisgui.analysis import Scenario, assess, finish, plan, select
+from debrisgui.analysis import Scenario, Search, assess, finish, plan, select
+from debrisgui.app.event_files import event_memo
 from debrisgui.common.progress import Budget, Progress
-from debrisgui.common.times import parse_utc
+from debrisgui.common.times import parse_utc, system_clock
 from debrisgui.formats import read_files
+from debrisgui.inbox.store.database import open_inbox
+from debrisgui.inbox.view import View
+from debrisgui.report.memo import compose_memo
 from debrisgui.studies.options import weigh_options
 from tests import made
 from tests.inboxes import ACT, CLEAR, WATCH, Box
@@ -203,3 +207,57 @@ def test_a_search_for_advice_that_is_cut_short_says_so(monkeypatch):
 def test_the_papers_scenario_with_too_little_thrust_gets_its_advice():
     result = finish(plan(example("paper", tracking="none", thrust_n=1500)))
     assert result.status == "infeasible" and result.advice[0].startswith("Raise the thrust")
+
+
+def test_a_cdm_at_act_leads_a_request_for_data_and_the_others_at_act_are_counted():
+    cdm, wide = made.message(issued_h=-48), made.message(3, 2.0, issued_h=-48)
+    wide = wide.but(secondary=wide.secondary.but(covariance_rtn_m=made.covariance(150, 8000, 150)))
+    recommendation = planned_for(cdm, wide, made.message(4, 4.0, 20.0, issued_h=-48)).recommendation
+    assert recommendation.action == "monitor" and "OBJ-2 (2) is at act" in recommendation.text
+    assert recommendation.text.endswith("; 1 other object is at act too.")
+
+
+def test_the_memo_of_a_decided_burn_says_to_execute_it_and_later_to_confirm_it(tmp_path):
+    box = Box(tmp_path)
+    box.add(made.message())
+    box.plan_burn(-20)
+    for at_h, words in (-19, "Execute the planned burn of"), (-1, "Confirm that the planned burn of"):
+        with open_inbox(box.path) as inbox:
+            memo = finish(event_memo(View(inbox, made.hours(at_h), system_clock()), box.entry(at_h).shown))
+        assert words in str(memo.blocks[0]) and "falls from 0.031 to" in str(memo.blocks[0])
+
+
+def test_an_approach_at_act_outside_the_screening_volume_is_not_called_clear(cli, tmp_path):
+    path = made.omm_file(tmp_path / "sets.json", made.SATELLITE_SET, made.crossing_set(2, 0, (150.0, 0, 0)))
+    words = "--primary", "1", "--whole-catalogue", "--days", "1.2", "--threshold-km", "0.1", "--hbr", "60", "--json"
+    document = cli("plan", path, *words)[1]
+    assert "act_beyond_volume" in codes(document, "caution") and document["recommendation"]["action"] == "get_data"
+
+
+def cerise(reference, **settings):
+    search = Search(parse_utc("1996-07-23T09:48"), 1.1)
+    library = read_files(reference / "consistency" / "cerise.3le")
+    return select(library, "23606", ["18208"], search).with_settings(settings)
+
+
+def test_a_pair_is_diluted_by_the_sum_of_its_bounds(reference):
+    result = finish(plan(cerise(reference, radius_m=6, model="gaussian", epsilon=1e-4)))
+    bounds = [outcome.before.risk("elliptical") for outcome in result.outcomes]
+    assert max(bounds) < 1e-4 < sum(bounds) and result.status == "no_action"
+    assert codes(result, "caution").count("diluted_pc") == 1 and result.recommendation.action == "get_data"
+
+
+def test_a_pairs_deadline_and_memo_answer_for_its_other_approaches(reference):
+    whole = cerise(reference)
+    result = finish(plan(whole))
+    one = finish(plan(whole.but(conjunctions=whole.conjunctions[-1:], others=whole.conjunctions[:-1])))
+    assert "1996-07-24" not in one.recommendation.text and one.recommendation.action == "get_data"
+    assert codes(result).count("repeated_approaches") == 1
+    listed = compose_memo(result, (), None).blocks[1].rows
+    assert max(float(row[3]) for row in listed[:-1]) == pytest.approx(8.7e-5, rel=0.01)
+    assert listed[-1][0] == f"And {len(result.outcomes) - 8} more"
+
+
+def test_a_what_if_storm_is_a_caution_wherever_it_widens_a_covariance():
+    assert "what_if_storm" in codes(finish(plan(example("iridium-cosmos", storm_ap=200))), "caution")
+    assert "what_if_storm" not in codes(planned_for(made.message(), storm_ap=200))

@@ -1,7 +1,7 @@
 """Checks on the data behind a verdict: its gaps, its dates, and the maneuvers that it may or may not include."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 
 from debrisgui.assessment.table import past_notes
@@ -10,14 +10,16 @@ from debrisgui.avoidance.checks.report import CheckReport
 from debrisgui.avoidance.resolve import known_from
 from debrisgui.common.times import after, format_utc
 from debrisgui.domain.case import Case
+from debrisgui.domain.data_quality import has_assumed_covariance
 from debrisgui.domain.figures import Assessment
-from debrisgui.domain.findings import Finding, after_avoidance, finding, not_said
+from debrisgui.domain.findings import Finding, after_avoidance, finding, not_said, without_pair_note
 from debrisgui.domain.gaps import gaps_except
 from debrisgui.domain.history import latest_data
 from debrisgui.domain.maneuvers import Burn, distinct_burns
 from debrisgui.domain.routine_burns import burn_gap
 from debrisgui.domain.scenario import case_findings
 from debrisgui.domain.settings import registered
+from debrisgui.uncertainty.element_errors.storms import CALM_AP
 
 _CALLED_OFF = 0.5  # a plan with less than this share of an earlier burn is taken as cancelling it
 _SAME_ORBIT = 0.5  # of the orbit's radius, or 30° along it, which a week of unmodelled drag cannot explain
@@ -64,13 +66,23 @@ def data(attempt: Attempt) -> CheckReport:
     for row, maneuvered in zip(run.rows, attempt.sampled, strict=True):
         own = row.assessment.findings
         own = tuple(map(after_avoidance, own)) if len(attempt.burns) else own
-        findings += [*own, *not_said(maneuvered.findings, own)]
+        findings += [*own, *not_said(without_pair_note(maneuvered.findings), own)]
+    findings += _storm_findings(case, (row.assessment for row in run.rows))
     return CheckReport([*findings, *past_notes((row.conjunction for row in run.rows), case.now)])
+
+
+def _storm_findings(case: Case, rows: Iterable[Assessment]) -> list[Finding]:
+    """Say that a what-if storm is in force. It widens assumed covariances, which can lower a Pc."""
+    bodies = (body for row in rows for body in (row.conjunction.primary, row.conjunction.secondary))
+    storm_ap, is_fitted = case.uncertainty.storm_ap or 0.0, not case.uncertainty.uses_table
+    applies = storm_ap > CALM_AP and is_fitted and (case.screened or any(map(has_assumed_covariance, bodies)))
+    return [finding("what_if_storm", storm_ap=storm_ap)] if applies else []
 
 
 def data_without_targets(case: Case, rows: Sequence[Assessment]) -> Iterator[Finding]:
     """Report the gaps in the data of a case with no target, and whatever undermines the figures of a row at `watch`."""
     yield from case_findings(case)
+    yield from _storm_findings(case, rows)
     if case.uncertainty.covariance == "fix":  # with no run, there are no later fixes
         yield from _simulation_findings(case)
     for row in (row for row in rows if row.level == "watch" and not case.has_passed(row.conjunction)):

@@ -101,7 +101,7 @@ _GEOMETRY = Fields("time_s miss_rtn_m velocity_rtn_m_s covariance_rtn_m2 radius_
 _RISKS = Fields("clearance by_model", geometry=_GEOMETRY)
 _NONLINEAR_PC = Fields("value standard_error half_window_s")
 _ASSESSMENT = Fields(
-    "level pc pair_pc pc_method pc_2d_valid propagator miss_rtn_m superseded_by disposition",
+    "level pc pair_pc pair_bound pc_method pc_2d_valid propagator miss_rtn_m superseded_by disposition",
     conjunction=Pooled(),
     along_orbits=Pooled(),
     plane=_RISKS,

@@ -69,7 +69,7 @@ def banner(document: Document, is_busy: bool) -> Verdict:
         return Verdict("none", "OUT OF DATE", "An input has changed since the last plan. Press Plan again.")
     if not preview:
         return _LOADING
-    risk, limit = preview.steps[0].risk, preview.epsilon
+    risk, limit = min(preview.steps[0].risk, 1.0), preview.epsilon
     model, relation = RISK_MODELS[preview.risk_model], "above" if risk > limit else "against"
     figure = f"the Pc {model.scope.lower()} is at most" if model.is_bound else "the Gaussian Pc is"
     burns = "the known burns and no new one," if preview.burns else "no new burn"

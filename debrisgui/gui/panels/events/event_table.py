@@ -37,7 +37,10 @@ COLUMNS = {
         "The best Gaussian Pc, summed over a pair's approaches. The arrow compares it with the previous CDM.",
         "8.88e-100 ▲",
     ),
-    "Bound": ("The worst-case bound: the highest collision probability for any distribution.", "8.88e-10"),
+    "Bound": (
+        "The worst-case bound: the most that one approach's collision probability can be.",
+        "8.88e-10",
+    ),
     "Miss": ("The miss distance.", "8,888 km"),
     "TCA (UTC)": ("The time of closest approach.", "2088-88-88 88:88:88"),
     "TCA in": ("The time left until TCA.", "8.88 days"),

@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from debrisgui.app.studies import TRIALS
+from debrisgui.app.studies import TRIALS, WORST_BELL
 from debrisgui.common.progress import Work
 from debrisgui.domain.result import Result
 from debrisgui.gui import widgets
@@ -47,6 +47,9 @@ class VerifyTab(QWidget):
         context.jobs.changed.connect(self._display)
 
     def verify(self) -> None:
+        is_for_bells = self._context.document.scenario.risk.model == "elliptical"
+        if is_for_bells and self.drawn.currentIndex() == len(TRIALS) - 1:  # that worst case has no bell shape
+            self.drawn.setCurrentIndex(TRIALS.index(WORST_BELL))
         self._extend("Verifying", self._context.document.verifying)
 
     def compare(self) -> None:
