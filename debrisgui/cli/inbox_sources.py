@@ -36,10 +36,10 @@ def _show_added(added: Added, options: Namespace, extra: Json | None = None) -> 
 
 
 def add(options: Namespace) -> int:
-    """Files of which none holds a CDM are bad input. Among others, one that fails is a caution."""
+    """Files with no CDM and no table of objects are bad input. Among others, one that fails is a caution."""
     with open_inbox(options.inbox) as inbox:
         added = with_progress(add_files(inbox, options.files))
-    if not added.new + added.known:
+    if not added.new + added.known + added.described:
         raise InputError(listed(["No CDM was found.", *(finding.text for finding in added.findings)]))
     _show_added(added, options)
     return EXIT_DONE

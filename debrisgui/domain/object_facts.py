@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from debrisgui.conjunction.facts import NO_FACTS, FactsById, ObjectFacts
 from debrisgui.conjunction.model import Conjunction, SpaceObject
+from debrisgui.domain.object_names import plain_designator
 from debrisgui.orbits.elements import ElementSet
 from debrisgui.uncertainty.element_errors.traits import has_name, is_passive_name
 
@@ -18,12 +19,14 @@ def facts_for(table: FactsById, object_id: str, name: str, designator: str, year
     its designator differs, and a fragment's size or status if the object is named as a payload.
     """
     facts = table.get(object_id, NO_FACTS)
-    if facts is NO_FACTS or (facts.designator and designator[:4].isdigit() and designator != facts.designator):
+    own, listed = plain_designator(designator), plain_designator(facts.designator)
+    is_listed = bool(own) and own == listed
+    if facts is NO_FACTS or (own and listed and not is_listed):
         return NO_FACTS
     if has_name(name) and not is_passive_name(name):
         if facts.radius_m and facts.radius_m <= _MOST_FRAGMENT_M.get(facts.radius_source, 0.0):
             facts = facts._replace(radius_m=None, radius_sigma_m=0.0, radius_source="")
-        if facts.status in ("debris", "rocket body") and designator != facts.designator:
+        if facts.status in ("debris", "rocket body") and not is_listed:
             facts = facts._replace(status="")
     return facts._replace(status="", dead_by_year=0) if year < facts.dead_by_year - 1 else facts
 

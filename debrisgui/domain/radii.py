@@ -8,7 +8,7 @@ import re
 from typing import NamedTuple
 
 from debrisgui.conjunction.facts import NO_FACTS, ObjectFacts
-from debrisgui.conjunction.model import DEFAULT_HBR_M, Conjunction, RadiusKind, SpaceObject
+from debrisgui.conjunction.model import DEFAULT_HBR_M, Conjunction, RadiusKind
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.settings import Settings
 from debrisgui.uncertainty.element_errors.traits import is_passive_name
@@ -19,6 +19,7 @@ rocket bodies. It has too few payloads for a figure."""
 _FRAGMENT_NAME = re.compile(r"\b(DEB|DEBRIS|COOLANT|NEEDLES|FRAG(MENT)?)\b", re.IGNORECASE)
 _WHOLE_PART = re.compile(r"\bDEB\W*[(\[]", re.IGNORECASE)  # as in DEB (TANK), which is no fragment
 _LARGE_RCS_M2 = 1.0
+_IN_CDM = "from the CDM"
 _RADIUS_CODES = {"exclusion": "exclusion_radius", "area": "area_radius"}
 
 
@@ -46,7 +47,7 @@ def _class_of(name: str, facts: ObjectFacts) -> str:
 def size_of(name: str, facts: ObjectFacts, given_m: float | None = None, in_cdm_m: float | None = None) -> Size:
     """Return an object's size. `given_m` is from the user or a profile."""
     if given_m or in_cdm_m:
-        return Size(given_m or in_cdm_m or 0.0, 0.0, "set by you" if given_m else "from the CDM")
+        return Size(given_m or in_cdm_m or 0.0, 0.0, "set by you" if given_m else _IN_CDM)
     if facts.radius_m:
         basis = f" ({facts.radius_source})" * bool(facts.radius_source)
         return Size(facts.radius_m, facts.radius_sigma_m, f"from the table of radii{basis}")
@@ -89,9 +90,16 @@ def _from_sizes(row: Conjunction, own: Size, other: Size) -> Radius:
     return Radius(radius_m, "default" if is_default else terms, findings=tuple(notes))
 
 
-def _without_default(size: Size) -> Size:
-    """A least radius is the user's own allowance for a payload of unknown size, so that takes the default's place."""
-    return Size(0.0, 0.0, "for a payload of unknown size") if size == _UNKNOWN else size
+def _with_least(own: Size, other: Size, least_m: float | None) -> tuple[Size, Size]:
+    """A least radius is the satellite's size with an allowance for the other, so it takes the defaults' place.
+
+    It does not where the satellite's size is known, and the allowance does not cover an object that is larger than it.
+    """
+    if not least_m or own != _UNKNOWN:
+        return own, other
+    is_larger = not other.kind and other.radius_m > least_m
+    nothing = Size(0.0, 0.0, "for a payload of unknown size")
+    return Size(least_m, 0.0, "your least radius") if is_larger else nothing, nothing if other == _UNKNOWN else other
 
 
 def _from_cdm(row: Conjunction, stated_m: float) -> Radius:
@@ -100,19 +108,25 @@ def _from_cdm(row: Conjunction, stated_m: float) -> Radius:
     return Radius(stated_m, row.hbr_source or "as given", row.hbr_kind, findings=tuple(notes))
 
 
+def _is_outweighed(row: Conjunction, stated_m: float, sizes: tuple[Size, Size]) -> bool:
+    """Whether a CDM's radius is a stand-in, wholly or for one object, and known sizes are too large to ignore."""
+    is_partial = bool(row.primary.radius_m) != bool(row.secondary.radius_m)
+    known_m = sum(size.radius_m for size in sizes if not size.kind and size.source != _IN_CDM)
+    return (row.hbr_kind != "stated" or is_partial) and known_m > stated_m / 2
+
+
 def _unraised(row: Conjunction, settings: Settings) -> Radius:
     """Work out the radius before any least radius raises it."""
     given_m = settings.spacecraft.radius_m, dict(settings.other_sizes_m).get(row.secondary.id)
-    if row.hbr_m and (row.invented or not any(given_m)):
+    own, other = (
+        size_of(body.name, body.facts or NO_FACTS, radius_m, body.radius_m)
+        for body, radius_m in zip((row.primary, row.secondary), given_m, strict=True)
+    )
+    if row.hbr_m is None:
+        return _from_sizes(row, *_with_least(own, other, settings.risk.least_hbr_m))
+    if row.invented or not (any(given_m) or _is_outweighed(row, row.hbr_m, (own, other))):
         return _from_cdm(row, row.hbr_m)
-
-    def sized(body: SpaceObject, radius_m: float | None) -> Size:
-        return size_of(body.name, body.facts or NO_FACTS, radius_m, body.radius_m)
-
-    own, other = map(sized, (row.primary, row.secondary), given_m)
-    if row.hbr_m is None and settings.risk.least_hbr_m:
-        return _from_sizes(row, *map(_without_default, (own, other)))
-    if row.hbr_m is None or (row.primary.radius_m and row.secondary.radius_m):
+    if row.primary.radius_m and row.secondary.radius_m:
         return _from_sizes(row, own, other)
     # A CDM that gives only the sum does not say how much of it is whose, so a size can only raise it.
     share = _UNKNOWN._replace(radius_m=min(_UNKNOWN.radius_m, row.hbr_m), kind="")
@@ -139,5 +153,5 @@ def searched_radius_m(
 ) -> float:
     """Return the radius that `radius_of` gives any approach of two orbits, from each object's name and facts."""
     sizes = size_of(*own, settings.spacecraft.radius_m), size_of(*other, dict(settings.other_sizes_m).get(other_id))
-    radius_m = combined_m(*(map(_without_default, sizes) if settings.risk.least_hbr_m else sizes))
+    radius_m = combined_m(*_with_least(*sizes, settings.risk.least_hbr_m))
     return settings.risk.hbr_m or max(radius_m, least_radius_m(other_id, settings))

@@ -1,5 +1,6 @@
 """What a careful operator would do. A plan is made for whatever the user asks, and this says whether to follow it."""
 
+import math
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Literal, NamedTuple, get_args
@@ -103,7 +104,8 @@ class _Adviser(NamedTuple):
         """Name the option that takes an event out of `act`, in words that follow "commit to"."""
         after_burns = (target.after for target in self.evaluation.targets)
         is_left = any(left.level == "act" and same_pass(left.conjunction, row.conjunction) for left in after_burns)
-        if is_target and self.new and not (self.evaluation.has_failed or is_left):
+        is_unflyable = self.evaluation.check("spacecraft_limits").findings
+        if is_target and self.new and not (self.evaluation.has_failed or is_left or is_unflyable):
             option = "your burn" if self.case.maneuver.given else f"the {option_title(self.case.risk.model)} plan"
             return f"{option} of {units.speed(sum(burn.size_m_s for burn in self.new))}"
         return f"a {option_title('elliptical')} plan for it at ε = {units.limit(self.case.levels.act_pc)}"
@@ -179,8 +181,12 @@ class _Adviser(NamedTuple):
     def for_event(self, row: Assessment, is_target: bool) -> Recommendation:
         """Recommend what to do about one event, as it stands with no new burn."""
         other = row.conjunction.secondary
-        uncertain = too_uncertain(row) if is_target and self.case.uncertainty.tracking != "fixes" else None
-        if uncertain:
+        if self.case.has_passed(row.conjunction):
+            return Recommendation("none", f"No burn is advised: the close approach of {other.label} is over.")
+        uncertain = too_uncertain(row) if self.case.uncertainty.tracking != "fixes" else None
+        # A catalogue has many poorly known objects, which matter only to a user who asks for a plan against one.
+        is_chosen = is_target or any(same_pass(row.conjunction, target) for target in self.case.targets)
+        if uncertain and (is_chosen or (uncertain.body is row.conjunction.primary and row.level != "act")):
             return Recommendation(
                 "get_data",
                 f"Get better data: the orbit of {uncertain.body.label} is too uncertain to plan on, at 1σ of "
@@ -224,18 +230,20 @@ class _Weighed(NamedTuple):
     recommendation: Recommendation
     label: str
     is_at_act: bool
-    pc: float
+    weight: float  # breaks ties: at `act` the earliest comes first, and otherwise the highest Pc
     is_settled: bool = False
 
     def rank(self) -> tuple[int, int, float]:
         """An open event at `act` comes first, and among those one whose data is good enough to decide on."""
         action = self.recommendation.action
         tier = 0 if not self.is_at_act else 1 if self.is_settled else 2 if action == "get_data" else 3
-        return tier, get_args(Action).index(action), self.pc
+        return tier, get_args(Action).index(action), self.weight
 
 
 def _weighed(found: Recommendation, row: Assessment) -> _Weighed:
-    return _Weighed(found, row.conjunction.secondary.label, row.level == "act", row.level_pc or 0.0)
+    is_at_act = row.level == "act" and found.action != "none"
+    weight = -row.conjunction.tca.timestamp() if is_at_act else row.level_pc or 0.0
+    return _Weighed(found, row.conjunction.secondary.label, is_at_act, weight)
 
 
 def _beyond_volume(gap: Gap) -> _Weighed:
@@ -245,7 +253,7 @@ def _beyond_volume(gap: Gap) -> _Weighed:
         f"Get better data: {gap.subject} is at act, with a Pc of {units.probability(pc)}, though it passes outside the "
         "screening volume. Ask for a CDM, or widen the volume to plan for it."
     )
-    return _Weighed(Recommendation("get_data", text), gap.subject, True, pc)
+    return _Weighed(Recommendation("get_data", text), gap.subject, True, -math.inf)
 
 
 def recommend(
@@ -268,6 +276,10 @@ def recommend(
     weighed += map(_beyond_volume, gaps_of_kind(case.gaps, "act_beyond_volume"))
     first = max(weighed, key=_Weighed.rank, default=None)
     found = first.recommendation if first else Recommendation("none", "No burn is advised: every event is clear.")
+    dated = max(filter(None, (row.conjunction.data_date for row, _ in events)), default=None)
+    if dated and case.now and case.not_before is None and not case.is_invented and found.action != "none":
+        # Every TCA is past, so this is what was to be done at the time.
+        found = found._replace(text=f"As of {dated:%Y-%m-%d}, {found.text[0].lower()}{found.text[1:]}")
     if others := {own.label for own in weighed if own.is_at_act and not own.is_settled} - {first and first.label}:
         ending = f"; {units.count(len(others), 'other object')} {'is' if len(others) == 1 else 'are'} at act too."
     elif found.action == "none" and caution_texts(evaluation.findings):

@@ -52,7 +52,7 @@ def keep_facts(facts: FactsById) -> None:
 
 
 def with_kept_facts(library: Library) -> Library:
-    """Keep a library's own tables, and return it with the kept facts of every object that its project does not have."""
+    """Keep a library's own tables, and return it with the kept facts. A project's objects gain only radii."""
     findings = []
     try:
         keep_facts(library.facts)
@@ -63,4 +63,7 @@ def with_kept_facts(library: Library) -> Library:
     if not (kept or findings) or library.is_invented:
         return library
     earlier = {**(kept or {}), **library.earlier_facts}
+    if not (library.scenario and library.scenario.name):  # an example stays as it is
+        for key in (key for key, own in library.earlier_facts.items() if not own.radius_m and key in (kept or {})):
+            earlier[key] = earlier[key].updated(ObjectFacts(*(kept or {})[key][:3]))
     return replace(library, earlier_facts=earlier, findings=(*library.findings, *findings))

@@ -114,8 +114,9 @@ def read_object_table(text: str, contents: Contents) -> bool:
             if not object_id.isdecimal():
                 raise fields.fault(id_key, f"is {excerpt(object_id)}, which is not a catalogue number")
             if (own := read(fields)) != NO_FACTS:
-                key = str(int(object_id))
-                facts[key] = facts.get(key, NO_FACTS).updated(own)
+                earlier = facts.get(key := str(int(object_id)), NO_FACTS)
+                is_smaller = own.radius_m and own.radius_m < (earlier.radius_m or 0.0)  # of two rows, the larger counts
+                facts[key] = earlier if is_smaller else earlier.updated(own)
         except InputError as error:
             contents.skip(f"{error}. The row is skipped.")
     # A SATCAT has no date, but it is no older than its latest launch.

@@ -145,7 +145,7 @@ def _pcs_after_burns(view: View, own: list[Shown]) -> Work[str]:
             rows = [*resolved.planned, *rows_within_reach(resolved, resolved.timing.start_s)]
             run = prepare(resolved)
             act_pc = case.levels.act_pc
-            after = zip(rows, summed_by_pair(rows, figures_with(run, rows, run.mpc.flown)), strict=True)
+            after = zip(rows, summed_by_pair(rows, figures_with(run, rows, run.mpc.flown), case), strict=True)
             at_act = [(row, pc) for row, (pc, _) in after if pc >= act_pc or row.assessment.level == "act"]
             return json.dumps([(view.event_of([row.conjunction]).number, pc) for row, pc in at_act])
     return "[]"

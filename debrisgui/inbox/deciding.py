@@ -80,7 +80,8 @@ def _keep(view: View, shown: Shown, kind: Kind, note: str, plan_id: int | None, 
     known, profile = view.seen_cdms(shown), view.profile(shown.summary.satellite.id)
     if not known:
         raise InputError(f"Event {shown.number} has joined another since it was listed. List the events again.")
-    seen = [(summary.level, summary.pc) for summary in (summarise(known, profile), shown.summary)]
+    again = view.in_its_pair(shown._replace(summary=summarise(known, profile)))
+    seen = [(summary.level, summary.pc) for summary in (again.summary, shown.summary)]
     for row in (outcome.before for outcome in plan.outcomes) if plan else ():
         if same_pass(row.conjunction, known[-1].conjunction):
             seen.append((row.level, row.pc))

@@ -98,7 +98,7 @@ class View:
 
     def where(self, condition: str, *values: object) -> list[Shown]:
         """The events that had a CDM by this time, and meet a condition."""
-        return list(map(self._in_its_pair, self._each_alone(condition, *values)))
+        return list(map(self.in_its_pair, self._each_alone(condition, *values)))
 
     @cached_property
     def _pair_pcs(self) -> dict[int, tuple[float, float]]:
@@ -118,7 +118,8 @@ class View:
             for index in meeting
         }
 
-    def _in_its_pair(self, shown: Shown) -> Shown:
+    def in_its_pair(self, shown: Shown) -> Shown:
+        """Return an event with its pair's summed Pc, and the level that this sets."""
         summary = shown.summary
         if shown.number not in self._pair_pcs or summary.level == "attached":
             return shown

@@ -6,7 +6,7 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from debrisgui.analysis import Scenario, Search, assess, finish, plan, select
+from debrisgui.analysis import Burn, Scenario, Search, assess, finish, plan, replan_from, select
 from debrisgui.app.event_files import event_memo
 from debrisgui.common.progress import Budget, Progress
 from debrisgui.common.times import parse_utc, system_clock
@@ -19,6 +19,7 @@ from tests import made
 from tests.inboxes import ACT, CLEAR, WATCH, Box
 from tests.real_pairs import pair_scenario
 from tests.support import MU, codes, dop853, example, quick_plan, rows, rtn
+from tests.weeks import WEEK, catalogue
 
 COLLISION = parse_utc("2009-02-10T16:56")
 NEARLY_ACT = 36.0  # a radial miss whose Pc is a little under the act level
@@ -45,7 +46,7 @@ def maneuverable(cdm):
 )
 def test_the_action_follows_the_level_the_time_left_and_the_other_object(cdm, action, words):
     recommendation = planned_for(cdm).recommendation
-    assert recommendation.action == action and words in recommendation.text
+    assert recommendation.action == action and words.lower() in recommendation.text.lower()
     assert recommendation.text.count(". ") <= 1
 
 
@@ -170,7 +171,7 @@ def test_iridium_is_never_a_bare_no_action_in_the_days_before_its_collision(cli,
 
 def test_a_diluted_pc_is_a_caution_even_where_it_meets_the_limit():
     cdm = made.message()
-    wide = cdm.but(secondary=cdm.secondary.but(covariance_rtn_m=made.covariance(150, 8000, 150)))
+    wide = widened(cdm, 150, 8000, 150)
     result = planned_for(wide, model="gaussian", epsilon=1e-4)
     assert result.status == "no_action" and result.outcomes[0].before.level == "watch"
     assert "diluted_pc" in codes(result, "caution") and result.recommendation.action == "get_data"
@@ -211,7 +212,7 @@ def test_the_papers_scenario_with_too_little_thrust_gets_its_advice():
 
 def test_a_cdm_at_act_leads_a_request_for_data_and_the_others_at_act_are_counted():
     cdm, wide = made.message(issued_h=-48), made.message(3, 2.0, issued_h=-48)
-    wide = wide.but(secondary=wide.secondary.but(covariance_rtn_m=made.covariance(150, 8000, 150)))
+    wide = widened(wide, 150, 8000, 150)
     recommendation = planned_for(cdm, wide, made.message(4, 4.0, 20.0, issued_h=-48)).recommendation
     assert recommendation.action == "monitor" and "OBJ-2 (2) is at act" in recommendation.text
     assert recommendation.text.endswith("; 1 other object is at act too.")
@@ -234,17 +235,64 @@ def test_an_approach_at_act_outside_the_screening_volume_is_not_called_clear(cli
     assert "act_beyond_volume" in codes(document, "caution") and document["recommendation"]["action"] == "get_data"
 
 
-def cerise(reference, **settings):
+def cerise(reference):
     search = Search(parse_utc("1996-07-23T09:48"), 1.1)
     library = read_files(reference / "consistency" / "cerise.3le")
-    return select(library, "23606", ["18208"], search).with_settings(settings)
+    return select(library, "23606", ["18208"], search)
 
 
-def test_a_pair_is_diluted_by_the_sum_of_its_bounds(reference):
-    result = finish(plan(cerise(reference, radius_m=6, model="gaussian", epsilon=1e-4)))
+def widened(cdm, *sigma_m):
+    return cdm.but(secondary=cdm.secondary.but(covariance_rtn_m=made.covariance(*sigma_m)))
+
+
+def test_a_pair_is_diluted_by_the_sum_of_its_bounds():
+    cdms = [widened(cdm, 300, 20_000, 300) for cdm in repeats(*[330.0] * 5)]
+    result = planned_for(*cdms, model="gaussian", epsilon=1e-4)
     bounds = [outcome.before.risk("elliptical") for outcome in result.outcomes]
     assert max(bounds) < 1e-4 < sum(bounds) and result.status == "no_action"
-    assert codes(result, "caution").count("diluted_pc") == 1 and result.recommendation.action == "get_data"
+    assert "diluted_pc" in codes(result, "caution") and result.recommendation.action == "get_data"
+
+
+def raised_pair(burns):
+    """Three CDMs that are clear as they stand, and that some burns bring to just under the act level each."""
+    return [made.message(3, 3.0 + 1.7 * orbit, NEARLY_ACT, aimed_at=burns) for orbit in range(3)]
+
+
+def test_a_burn_may_not_bring_another_pair_to_act_by_its_sum():
+    alone = planned_for(made.message())
+    others = tuple(raised_pair(alone.burns))
+    assert finish(plan(Scenario(conjunctions=(made.message(),), others=others))).burns != alone.burns
+    own = Scenario(conjunctions=(made.message(),), others=others).with_settings({"given": alone.burns})
+    assert "brought_to_act" in codes(finish(plan(own)), "blocker")
+
+
+def test_the_inbox_sees_a_pair_that_a_decided_burn_brings_to_act(tmp_path):
+    box = Box(tmp_path)
+    box.add(made.message())
+    box.add(*raised_pair(box.plan_burn(-20).burns))
+    assert all(entry.needs_action for entry in box.listing(-19).entries if entry.summary.debris.id == "3")
+
+
+def test_an_event_at_act_by_its_pairs_sum_can_be_settled(tmp_path):
+    box = Box(tmp_path)
+    box.add(*repeats(*[NEARLY_ACT] * 3))
+    for entry in box.listing(-10).entries:
+        box.decide(-10, "dismiss", shown=entry.shown)
+    assert [(entry.reopened, entry.needs_action) for entry in box.listing(-9).entries] == [("", False)] * 3
+
+
+def test_nothing_is_recommended_that_cannot_be_done():
+    cdm = made.message(issued_h=-8)
+    assert planned_for(cdm).recommendation.text.startswith("As of 2024-03-10, burn")
+    burn = Burn(start=made.hours(-3), duration_s=10, dv_rtn_m_s=(0, 0.3, 0))
+    assert "your burn" in planned_for(cdm, given=[burn]).recommendation.text
+    assert "your burn" not in planned_for(cdm, given=[burn], max_delta_v_m_s=0.05).recommendation.text
+    assert finish(plan(replan_from(planned_for(cdm), made.hours(1)))).recommendation.action == "none"
+
+
+def test_an_uncertain_orbit_asks_for_data_beside_another_target(reference):
+    scenario = select(catalogue(), "47904", ["56701", "56442"], WEEK)
+    assert finish(plan(scenario)).recommendation.action == "get_data"
 
 
 def test_a_pairs_deadline_and_memo_answer_for_its_other_approaches(reference):

@@ -155,3 +155,46 @@ def test_fetch_gets_satcat_once_a_day_and_keeps_it_through_a_bad_answer(cli, cel
     celestrak.answer = 200, as_csv(CELESTRAK)
     assert [cli("fetch", "--satcat")[0] for _ in range(2)] == [0, 0]
     assert celestrak.requests == ["/pub/satcat.csv"] * 2 and kept_facts()["2"].status == "dead"
+
+
+STATION = "ObjectID,HBR\n1,60\n2,0.5\n"
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ("COMMENT Exclusion Volume Radius = 5 [m]", "COMMENT Exclusion Volume Radius = 1 [m]"),
+        ("", "HBR = 0.5 [m]"),
+        ("AREA_PC = 1400 [m**2]", "AREA_PC = 2 [m**2]"),
+    ],
+)
+def test_a_table_raises_a_radius_that_only_stands_in_for_the_real_one(cli, saved, unsized, lines):
+    text = unsized().read_text()
+    for number, line in enumerate(lines, 1):
+        text = text.replace(f"OBJECT_NAME = OBJ-{number}\n", f"OBJECT_NAME = OBJ-{number}\n{line}\n")
+    assert assessed(cli, saved(text, "a.cdm"))["hbr_m"] < 25
+    assert assessed(cli, saved(text, "a.cdm"), saved(STATION))["hbr_m"] == pytest.approx(60.5)
+
+
+def test_a_least_radius_never_lowers_a_known_size(cli, saved, unsized):
+    assert assessed(cli, unsized(), "--set", "least_hbr_m=3")["hbr_m"] == 3
+    assert assessed(cli, unsized(), "--set", "least_hbr_m=3", "--set", "radius_m=3")["hbr_m"] == 20
+    assert assessed(cli, unsized(), saved("ObjectID,HBR\n2,60\n"), "--set", "least_hbr_m=3")["hbr_m"] == 63
+
+
+def test_a_project_gains_a_radius_that_is_kept_later(cli, saved, unsized, tmp_path):
+    cli("plan", unsized(), "--save", project := tmp_path / "old.debris")
+    assessed(cli, unsized(), saved(STATION))
+    assert assessed(cli, project)["hbr_m"] == pytest.approx(60.5)
+
+
+@pytest.mark.parametrize(("designator", "radius_m"), [("90001A", 60.5), ("1990-001-A", 60.5), ("1991-001A", 20)])
+def test_an_entry_is_matched_by_its_designator_however_that_is_written(cli, saved, unsized, designator, radius_m):
+    text = unsized().read_text().replace("= OBJ-1\n", f"= OBJ-1\nINTERNATIONAL_DESIGNATOR = {designator}\n")
+    files = saved(text, "a.cdm"), saved(STATION), saved(as_csv(CELESTRAK), "satcat.csv")
+    assert assessed(cli, *files)["hbr_m"] == pytest.approx(radius_m)
+
+
+def test_of_two_rows_the_larger_radius_counts_and_the_inbox_says_what_it_kept(cli, saved):
+    status, text, _ = cli("inbox", "add", saved(STATION + "1,5\n"))
+    assert status == 0 and "2 objects is kept" in text and kept_facts()["1"].radius_m == 60

@@ -97,12 +97,13 @@ def covering(attempt: Attempt, rows: Sequence[Row], findings: Sequence[Finding])
     return CheckReport(findings, amended(attempt, *notes, added=(*added, *new)))
 
 
-def summed_by_pair(rows: Sequence[Row], figures: Sequence[Figures]) -> list[Figures]:
-    """Return the rows' figures. One at `act` gets its pair's summed Pc, which is what must fall to clear it."""
+def summed_by_pair(rows: Sequence[Row], figures: Sequence[Figures], case: Case) -> list[Figures]:
+    """Return the rows' figures after burns, with its pair's summed Pc for each that was at `act` or is not clear."""
     summed, pcs = list(figures), [own.pc for own in figures]
     for meetings in repeated([approach_of(row.conjunction) for row in rows]):
-        for index in (index for meeting in meetings for index in meeting if rows[index].assessment.level == "act"):
-            summed[index] = figures[index]._replace(pc=summed_pc(meetings, pcs))
+        for index in (index for meeting in meetings for index in meeting):
+            if rows[index].assessment.level == "act" or pcs[index] >= case.levels.watch_pc:
+                summed[index] = figures[index]._replace(pc=summed_pc(meetings, pcs))
     return summed
 
 
@@ -122,7 +123,7 @@ def _cleared_by_fixed_burns(attempt: Attempt) -> tuple[list[Row], list[Row]]:
     before = figures_with(run, rows, fixed)
     cleared, undone, act_pc = list[Row](), list[Row](), case.levels.act_pc
     after = figures_after(attempt, rows) if len(attempt.new_burns) else before
-    for row, was, now in zip(rows, summed_by_pair(rows, before), summed_by_pair(rows, after), strict=True):
+    for row, was, now in zip(rows, summed_by_pair(rows, before, case), summed_by_pair(rows, after, case), strict=True):
         if was.pc < act_pc:
             is_undone = now.pc >= act_pc or was.risk <= case.risk.limit < now.risk
             (undone if is_undone else cleared).append(row)
@@ -140,11 +141,13 @@ def no_induced_risk(attempt: Attempt) -> CheckReport:
     case, rows = attempt.case, rows_within_reach(attempt.run.resolved, attempt.burns.start_s[0])
     rows = [row for row in rows if not _is_overtaken(attempt, row)]
     failing, findings, added = [], [], [row.conjunction for row in attempt.run.overrides.added]
-    for row, (pc, risk) in zip(rows, figures_after(attempt, rows), strict=True):
-        before = row.assessment.risk(case.risk.model) or 0.0
-        if is_brought_to_act(row.assessment, pc, case):
+    after = figures_after(attempt, rows)
+    for row, (pc, risk), (pair_pc, _) in zip(rows, after, summed_by_pair(rows, after, case), strict=True):
+        before, was = row.assessment.risk(case.risk.model) or 0.0, row.assessment
+        is_pair_worse = pair_pc > max(pc, WORSE * (was.pair_pc or 0.0) * (was.level == "act"))
+        if is_brought_to_act(was, pair_pc if is_pair_worse else pc, case):
             failing.append(row)
-            findings.append(finding("brought_to_act", row.subject, time=row.time, pc=pc))
+            findings.append(finding("brought_to_act", row.subject, time=row.time, pc=pair_pc))
         elif risk > max(case.risk.limit, WORSE * before) and row.conjunction not in added:
             findings.append(
                 risk_finding(

@@ -10,7 +10,7 @@ from debrisgui.avoidance.checks.report import CheckReport
 from debrisgui.avoidance.resolve import known_from
 from debrisgui.common.times import after, format_utc
 from debrisgui.domain.case import Case
-from debrisgui.domain.data_quality import has_assumed_covariance
+from debrisgui.domain.data_quality import has_assumed_covariance, too_uncertain
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, after_avoidance, finding, not_said, without_pair_note
 from debrisgui.domain.gaps import gaps_except
@@ -85,8 +85,13 @@ def data_without_targets(case: Case, rows: Sequence[Assessment]) -> Iterator[Fin
     yield from _storm_findings(case, rows)
     if case.uncertainty.covariance == "fix":  # with no run, there are no later fixes
         yield from _simulation_findings(case)
-    for row in (row for row in rows if row.level == "watch" and not case.has_passed(row.conjunction)):
+    watched = [row for row in rows if row.level == "watch" and not case.has_passed(row.conjunction)]
+    for row in watched:
         yield from (found.but(severity="caution") for found in row.findings if found.severity != "note")
+    orbits = zip(watched, map(too_uncertain, watched), strict=True)
+    for row, orbit in [(row, orbit) for row, orbit in orbits if orbit and orbit.body is row.conjunction.primary][:1]:
+        time = format_utc(row.conjunction.tca, 0)
+        yield finding("too_uncertain", orbit.body.label, time=time, along_m=orbit.along_m)
     if case.screened and case.maneuvers.fixed_burns:
         yield finding("table_without_burns", objects=case.screened.label)
 

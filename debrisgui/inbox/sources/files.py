@@ -29,12 +29,14 @@ class Added:
     known: int = 0
     findings: list[Finding] = field(default_factory=list)
     skipped: int = 0  # records that could not be read
+    described: int = 0  # objects in tables of radii and SATCATs
 
     @property
     def words(self) -> str:
         """The counts, as a sentence."""
         known = f"; {self.known:,} {'was' if self.known == 1 else 'were'} there already" if self.known else ""
-        return f"Added {units.count(self.new, 'CDM')}{known}."
+        tables = f" The size or class of {units.count(self.described, 'object')} is kept." * bool(self.described)
+        return f"Added {units.count(self.new, 'CDM')}{known}.{tables}"
 
 
 def stamp_of(path: Path) -> str:
@@ -84,6 +86,7 @@ class _Batch:
         self._documents += documents
         self.added.findings += findings
         self.added.skipped += sum(len(part.library.skipped) for part in parts)
+        self.added.described += sum(len(part.library.facts) for part in parts if not part.project)
         self.size += count
         if stamp:  # or else there is no such file, which the user is told at once
             skipped = (record.text for part in parts for record in findings_of(part.library.skipped))
