@@ -132,10 +132,12 @@ def plan(
     planned = scenario.with_settings({"keep_propagator": True}) if keep_propagator else scenario
     if catalogue is not None:
         case = _case_against(planned, expect(catalogue, Library, "catalogue"), search)
-        return then(optimize(check_plannable(case), Options(PLAN_CHECKS, live=live), advise=advise), result_of)
+        check_plannable(case)
+        return then(optimize(case, Options(PLAN_CHECKS, live=live), advise=advise), result_of)
     if search is not None:
         raise InputError("A search says where a catalogue is screened, so plan needs catalogue= too.")
-    work = optimize(check_plannable(case_of(planned, _now())), Options(QUICK_CHECKS, live=live), advise=advise)
+    case = case_of(planned, _now())
+    work = optimize(case, Options(QUICK_CHECKS, live=live, resolved=check_plannable(case)), advise=advise)
     return then(work, lambda made: result_of(made, scenario))
 
 

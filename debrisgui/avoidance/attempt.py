@@ -197,7 +197,8 @@ def run_controller(run: Run, live: bool = False, solver: Solver | None = None) -
     """
     maneuver = run.case.maneuver
     if solver is None:
-        solver = Given(burn_arrays(maneuver.given, run.builder.epoch)) if maneuver.given else make_solver(run.case)
+        given, is_rough = maneuver.given, run.resolved.is_rough
+        solver = Given(burn_arrays(given, run.builder.epoch)) if given else make_solver(run.case, is_rough)
     count = max(int((run.mpc.steps_s[:-1] < run.last_tca_s - 2e-3).sum()), 1)
     recorder, steps = Recorder(run) if live else None, list[Step]()
     for event in run_mpc(run.mpc, solver):

@@ -12,7 +12,7 @@ from debrisgui.avoidance.optimize import Options, PlanCheck, Solution, recheck, 
 from debrisgui.avoidance.orbit_change import drift_of
 from debrisgui.avoidance.plan_record import plan_record
 from debrisgui.avoidance.recorder import Recorder
-from debrisgui.avoidance.resolve import resolve
+from debrisgui.avoidance.resolve import Resolved, resolve
 from debrisgui.avoidance.setup import Run, SolverOverrides, prepare
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Progress, Work, because, counted, stage, within
@@ -28,10 +28,9 @@ _SOLVED = 0.9  # the share of a plan's time that its search takes
 _ADVICE_EVENTS = 150
 
 
-def check_plannable(case: Case) -> Case:
-    """Return a case, or raise now the `InputError` with which planning it would begin."""
-    prepare(resolve(case))
-    return case
+def check_plannable(case: Case) -> Resolved:
+    """Resolve a case, and raise now any `InputError` with which planning it would begin."""
+    return prepare(resolve(case)).resolved
 
 
 def preview(case: Case) -> Replay:
@@ -71,8 +70,11 @@ def _advice(solution: Solution, options: Options) -> Work[tuple[str, ...]]:
     # A plan that heeds only the control steps fails between them, whatever limit is relaxed.
     if case.maneuver.given or is_kept or case.paper.steps_only or not trial.has_failed:
         return ()
-    if trial.attempt.run.resolved.is_too_uncertain:  # only better data helps, as the recommendation says
+    resolved = trial.attempt.run.resolved
+    if resolved.is_too_uncertain:  # only better data helps, as the recommendation says
         return ()
+    if resolved.is_rough and any(row.assessment.along_pass for row in resolved.planned):
+        return ("No limit was tried for a slow encounter between TLEs. Get better orbits, or raise maneuver.lead.",)
     if trial.failed_checks == ["catalogue"]:
         work = what_to_relax(solution.case, trial, options.executor)
     else:

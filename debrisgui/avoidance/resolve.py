@@ -30,6 +30,7 @@ from debrisgui.orbits.dynamics import Dynamics, true_pole
 from debrisgui.orbits.frames import rtn_axes
 
 _LEAST_FAST_M_S = 100.0
+_MANY_PASSES = 10
 
 
 class Row(NamedTuple):
@@ -76,6 +77,12 @@ class Resolved:
     timing: Timing
     findings: tuple[Finding, ...]
     is_too_uncertain: bool = False
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether the plan rests on TLEs alone and is costly to refine, so that no second plan is weighed."""
+        is_costly = len(self.planned) > _MANY_PASSES or any(row.assessment.along_pass for row in self.planned)
+        return is_costly and all(row.conjunction.secondary.flown_set for row in self.planned)
 
 
 def _oriented(case: Case) -> tuple[list[Conjunction], int]:
@@ -231,7 +238,9 @@ def _without_uncertain(rows: Sequence[Row], case: Case) -> tuple[list[Row], list
         [row for row, orbit in zip(rows, orbits, strict=True) if not orbit],
         {row.subject for row, _ in uncertain},
     )
-    if any(row.subject not in pairs or row.assessment.level == "act" for row in rest):
+    # Objects that fly together stay together, so their first approaches cannot be planned for without the later ones.
+    is_urgent = (row.assessment.level == "act" and not row.assessment.along_pass for row in rest)
+    if any(is_urgent) or any(row.subject not in pairs for row in rest):
         return rest, findings, False
     return list(rows), findings, bool(uncertain)
 

@@ -26,6 +26,7 @@ from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.track import Track
 from debrisgui.planning import SOLVERS
 from debrisgui.planning.constraint_points import ConstraintPoints
+from debrisgui.planning.convex.solver import Convex
 from debrisgui.planning.cost import Cost
 from debrisgui.planning.evaluator import EncounterEvaluator
 from debrisgui.planning.limits import Limits
@@ -124,9 +125,11 @@ def return_opens_s(threats: Sequence[Threat]) -> float:
     return max(threat.tca_s + threat.half_pass_s for threat in threats) + _CLEAR_OF_TCA_S
 
 
-def make_solver(case: Case) -> Solver:
+def make_solver(case: Case, is_rough: bool = False) -> Solver:
     """Build the case's solver, with its own random stream."""
     settings = case.controller
+    if settings.solver == "convex" and is_rough:
+        return Convex(quick=True)
     rng = np.random.default_rng([settings.seed, _SOLVER])
     sampling = settings.population, settings.iterations, settings.elite_fraction, settings.discount
     return SOLVERS[settings.solver](Tuning(*sampling, rng, case.paper.cem, case.paper.steps_only))

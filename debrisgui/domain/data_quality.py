@@ -9,9 +9,9 @@ from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.setting_groups import LevelSettings
 
 _DILUTED_WITHIN = math.sqrt(2)  # within this clearance, a smaller covariance gives a higher Pc
-# The along-track 1σ beyond which no plan is made, as an angle round the orbit: 280 km in LEO, and 28 km where the
+# The along-track 1σ beyond which no plan is made, as an angle round the orbit: 280 km in LEO, and 7 km where the
 # encounter is slow. A keep-out zone of ten such deviations bends away from any encounter plane.
-_MOST_FAST_RAD, _MOST_SLOW_RAD = 0.04, 0.004
+_MOST_FAST_RAD, _MOST_SLOW_RAD = 0.04, 0.001
 
 
 def heavy_tail_bound(row: Assessment) -> float:

@@ -152,14 +152,18 @@ def _other_orbits(attempt: Attempt, index: int) -> CheckReport:
 def other_orbits(attempt: Attempt) -> CheckReport:
     """Check slow encounters over the whole run and the orbits after it, since co-orbiting objects meet again."""
     findings: list[Finding] = []
-    risk, is_too_soon = 0.0, False
+    risk, is_too_soon, remedies = 0.0, False, []
     for index, threat in enumerate(attempt.last.threats):
         if threat.slow and index not in attempt.run.mpc.deferred:
-            if (report := _other_orbits(attempt, index)).remedy:
-                return report
+            report = _other_orbits(attempt, index)
+            remedies += [report.remedy] if report.remedy else []
             findings, risk = [*findings, *report.findings], max(risk, report.risk)
             is_too_soon |= report.is_too_soon
-    return CheckReport(findings, risk=risk, is_too_soon=is_too_soon)
+    if not remedies:
+        return CheckReport(findings, risk=risk, is_too_soon=is_too_soon)
+    earlier = attempt.run.overrides.watch_from_s
+    watches = (pair for remedy in remedies for pair in remedy.watch_from_s.items() if pair not in earlier.items())
+    return CheckReport(findings, replace(remedies[0], watch_from_s={**earlier, **dict(watches)}), risk)
 
 
 def sampled_pc(attempt: Attempt) -> CheckReport:

@@ -208,7 +208,7 @@ def _search(
             continue
         shaped = yield from _builder(model, grid_s).shape(start)
         if shaped:
-            plan = yield from _confirmed(model, shaped.burns, grid_s)
+            plan = yield from _confirmed(model, shaped.burns, grid_s, quick)
             surprise = max(
                 surprise, abs(plan.cost / shaped.cost - 1), float(bool(plan.excess) != bool(shaped.shortfall))
             )
@@ -246,7 +246,7 @@ def _adrift(plans: list[_Plan]) -> bool:
     return all(later.excess > max(_FAR_OFF, 0.98 * earlier.excess) for earlier, later in pairwise(plans[-3:]))
 
 
-def _confirmed(model: LinearModel, burns: Burns, grid_s: float) -> Generator[None, None, _Plan]:
+def _confirmed(model: LinearModel, burns: Burns, grid_s: float, quick: bool) -> Generator[None, None, _Plan]:
     """Propagate the burns, and correct them from there until they are safe and no longer get cheaper."""
     problem, limits = model.problem, model.problem.limits
     plans: list[_Plan] = []
@@ -260,7 +260,8 @@ def _confirmed(model: LinearModel, burns: Burns, grid_s: float) -> Generator[Non
         reusable = len(model.owner) > 1 or (small and (attempt or not len(model.base)))
         model = LinearModel(problem, printed, model if reusable else None)
         plans.append(_failure_of(model))
-        if not len(printed) or _finished(plans, small) or _adrift(plans):
+        is_good_enough = quick and not plans[-1].excess and model.risk > _NEAR_TARGET * problem.limit
+        if not len(printed) or is_good_enough or _finished(plans, small) or _adrift(plans):
             break
         if attempt >= _MOST_RELINEARISATIONS // 2 and all(plan.excess for plan in plans):
             model.limit *= 0.97 ** (attempt - _MOST_RELINEARISATIONS // 2 + 1)  # closing in from outside: overshoot
