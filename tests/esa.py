@@ -86,6 +86,8 @@ def plane_risk(model, miss, covariance, radius):
     angles = np.linspace(0, 2 * np.pi, 3601)
     near = angles[np.argmin(squared(angles))]
     m2 = minimize_scalar(squared, bounds=(near - 0.002, near + 0.002), method="bounded").fun * (np.hypot(x, y) > radius)
+    if model == "elliptical":
+        return min(4 / (9 * (1 + m2)), radius**2 / (sigma_x * sigma_y * m2) * min(1, 4 / m2)) if m2 else 1.0
     return {"moment": 1 / (1 + m2), "ellipsoid": 3 / max(m2, 3), "unimodal": 4 / (9 * (1 + m2))}[model]
 
 

@@ -10,7 +10,7 @@ from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
 from debrisgui.domain import units
 from debrisgui.domain.events import covers
-from debrisgui.domain.recommendation import recommend
+from debrisgui.domain.recommending import recommend
 from debrisgui.domain.result import Result, plan_of_result, result_of
 from debrisgui.domain.scenario import case_of
 from debrisgui.formats.atomic import write_atomic

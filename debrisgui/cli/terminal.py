@@ -12,7 +12,8 @@ from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, caution_texts, note_texts, ranked
 from debrisgui.domain.levels import urgency
-from debrisgui.domain.recommendation import Recommendation, recommend
+from debrisgui.domain.recommendation import Recommendation
+from debrisgui.domain.recommending import recommend
 from debrisgui.domain.result import Result
 from debrisgui.report import catalogue_summary, summary, waiting
 from debrisgui.report.summary import Table, Verdict

@@ -53,6 +53,7 @@ class CaseData(Settings):
         screened: The screening that chose the conjunctions to plan for, if the user did not.
         profile: The profile from which its settings began.
         schedules: All the routine burns on file, so that an inbox learns them when a plan is recorded.
+        planned_starts: When the maneuvers that are planned for the targets begin, whether or not a new plan keeps them.
         storms: A digest of the geomagnetic storms that widen its TLEs' covariances, or "" if there are none.
     """
 
@@ -61,6 +62,7 @@ class CaseData(Settings):
     screened: TargetScreening | None = None
     profile: ProfileUse | None = None
     schedules: tuple[BurnSchedule, ...] = ()
+    planned_starts: tuple[Utc, ...] = ()
     storms: str = ""
 
 
@@ -83,7 +85,6 @@ class Case(CaseData):
         maneuvers: The satellite's maneuvers. They are not in the `maneuver` settings, as they are in a `Scenario`.
         displaced: Planned maneuvers that a plan for this case does not propagate.
         other_maneuvers: The maneuvers of the objects that the satellite meets.
-        planned_starts: When the maneuvers that are planned for the targets begin, whether or not a new plan keeps them.
         gaps: What the data lacks.
         now: The clock, or None for a study that sets the time itself.
         orbits: The TLEs and ephemerides that `catalogue` describes, where they are at hand.
@@ -93,7 +94,6 @@ class Case(CaseData):
     maneuvers: ManeuverLog = ManeuverLog()
     displaced: tuple[Maneuver, ...] = ()
     other_maneuvers: tuple[Maneuver, ...] = ()
-    planned_starts: tuple[Utc, ...] = ()
     gaps: tuple[Gap, ...] = ()
     now: Utc | None = None
     orbits: SkipValidation[Any] = Field(None, exclude=True, repr=False)

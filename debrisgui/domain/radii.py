@@ -93,13 +93,15 @@ def _from_sizes(row: Conjunction, own: Size, other: Size) -> Radius:
 def _with_least(own: Size, other: Size, least_m: float | None) -> tuple[Size, Size]:
     """A least radius is the satellite's size with an allowance for the other, so it takes the defaults' place.
 
-    It does not where the satellite's size is known, and the allowance does not cover an object that is larger than it.
+    It does not where the satellite's size is known, and the allowance covers only a fragment or a payload of
+    unknown size.
     """
     if not least_m or own != _UNKNOWN:
         return own, other
-    is_larger = not other.kind and other.radius_m > least_m
     nothing = Size(0.0, 0.0, "for a payload of unknown size")
-    return Size(least_m, 0.0, "your least radius") if is_larger else nothing, nothing if other == _UNKNOWN else other
+    if other == _UNKNOWN or other.kind == "fragment":
+        return nothing, nothing if other == _UNKNOWN else other
+    return Size(least_m, 0.0, "for your least radius"), other
 
 
 def _from_cdm(row: Conjunction, stated_m: float) -> Radius:
@@ -125,11 +127,14 @@ def _unraised(row: Conjunction, settings: Settings) -> Radius:
     if row.hbr_m is None:
         return _from_sizes(row, *_with_least(own, other, settings.risk.least_hbr_m))
     if row.invented or not (any(given_m) or _is_outweighed(row, row.hbr_m, (own, other))):
-        return _from_cdm(row, row.hbr_m)
+        largest = max(own, other)
+        is_far_larger = not (row.invented or largest.kind) and largest.radius_m > 2 * row.hbr_m
+        doubts = (f"one object alone has {largest.radius_m:.3g} m {largest.source}",) * is_far_larger
+        return _from_cdm(row, row.hbr_m)._replace(doubts=doubts)
     if row.primary.radius_m and row.secondary.radius_m:
         return _from_sizes(row, own, other)
     # A CDM that gives only the sum does not say how much of it is whose, so a size can only raise it.
-    share = _UNKNOWN._replace(radius_m=min(_UNKNOWN.radius_m, row.hbr_m), kind="")
+    share = Size(min(_UNKNOWN.radius_m, row.hbr_m), 0.0, "for an unknown size")
     raised = _from_sizes(row, *(share if size == _UNKNOWN else size for size in (own, other)))
     return raised if raised.metres > row.hbr_m else _from_cdm(row, row.hbr_m)
 
@@ -143,7 +148,8 @@ def radius_of(row: Conjunction, settings: Settings) -> Radius:
         return Radius(risk.hbr_m, "set by you", findings=tuple(notes))
     radius, least_m = _unraised(row, settings), least_radius_m(row.secondary.id, settings)
     if least_m <= radius.metres:
-        doubts = (finding("doubtful_radius", subject, radius_m=radius.metres, doubt=text) for text in row.hbr_doubts)
+        texts = (*row.hbr_doubts, *radius.doubts)
+        doubts = (finding("doubtful_radius", subject, radius_m=radius.metres, doubt=text) for text in texts)
         return radius._replace(doubts=row.hbr_doubts, findings=(*radius.findings, *doubts))
     return Radius(least_m, "your least radius" if least_m == risk.least_hbr_m else f"the profile of {subject}")
 

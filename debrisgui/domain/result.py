@@ -10,7 +10,8 @@ from debrisgui.domain.evaluation import CheckResult, Evaluation, Status, check_r
 from debrisgui.domain.figures import Assessment, Outcome, WithFindings
 from debrisgui.domain.findings import Finding, finding, ranked
 from debrisgui.domain.plan import Plan, PlanFigures, has_avoidance_burn
-from debrisgui.domain.recommendation import Recommendation, recommend
+from debrisgui.domain.recommendation import Recommendation
+from debrisgui.domain.recommending import recommend
 from debrisgui.domain.scenario import Scenario, case_of, log_of, scenario_of
 
 

@@ -19,7 +19,7 @@ from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.figures import Assessment, Outcome, Risks
 from debrisgui.domain.findings import Finding, caution_texts, note_texts, ranked
 from debrisgui.domain.plan import CatalogueCheck, Verification
-from debrisgui.domain.recommendation import recommend
+from debrisgui.domain.recommending import recommend
 from debrisgui.domain.result import Result
 from debrisgui.domain.settings import Settings
 from debrisgui.formats.submission.submission import Submission

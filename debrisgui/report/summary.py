@@ -66,9 +66,9 @@ def figures_sentence(model: str, epsilon: float, pcs: Sequence[float], risk: flo
 
 def _result_figures(result: Result) -> str:
     """Word a plan's figures. Its Pc changes only if there are burns, or news during the run."""
-    before, after = (
-        min(sum(getattr(outcome, side).pc or 0.0 for outcome in result.outcomes), 1.0) for side in ("before", "after")
-    )
+    has_new = bool(new_burns([result]))  # and then the change that is shown is theirs alone
+    pairs = (((own.with_known_burns if has_new else None) or own.before, own.after) for own in result.outcomes)
+    before, after = (min(sum(row.pc or 0.0 for row in rows), 1.0) for rows in zip(*pairs, strict=True))
     risk, has_changed = result.scenario.risk, result.burns or units.brief_pc(before) != units.brief_pc(after)
     pcs = [before, after] if has_changed else [after]
     return figures_sentence(risk.model, risk.limit, pcs, min(result.risk_after, 1.0), len(result.outcomes) > 1)

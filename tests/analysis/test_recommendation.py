@@ -8,12 +8,16 @@ import pytest
 
 from debrisgui.analysis import Burn, Scenario, Search, assess, finish, plan, replan_from, select
 from debrisgui.app.event_files import event_memo
+from debrisgui.avoidance.planner import optimize
 from debrisgui.common.progress import Budget, Progress
 from debrisgui.common.times import parse_utc, system_clock
+from debrisgui.domain.maneuvers import Maneuver
+from debrisgui.domain.result import result_of
 from debrisgui.formats import read_files
 from debrisgui.inbox.store.database import open_inbox
 from debrisgui.inbox.view import View
 from debrisgui.report.memo import compose_memo
+from debrisgui.report.summary import verdict
 from debrisgui.studies.options import weigh_options
 from tests import made
 from tests.inboxes import ACT, CLEAR, WATCH, Box
@@ -309,3 +313,40 @@ def test_a_pairs_deadline_and_memo_answer_for_its_other_approaches(reference):
 def test_a_what_if_storm_is_a_caution_wherever_it_widens_a_covariance():
     assert "what_if_storm" in codes(finish(plan(example("iridium-cosmos", storm_ap=200))), "caution")
     assert "what_if_storm" not in codes(planned_for(made.message(), storm_ap=200))
+
+
+def with_routine_burn(cdm, burn, **settings):
+    routine = Maneuver(satellite_id="1", burns=(burn,), state="planned", purpose="routine", source="a.opm")
+    return finish(plan(Scenario(conjunctions=(cdm,), maneuvers=(routine,)).with_settings(flown=[burn], **settings)))
+
+
+def test_a_planned_burn_that_makes_the_event_is_named_and_the_headline_counts_it():
+    burn = Burn(start=made.hours(-10), dv_rtn_m_s=(0, 0.02, 0))
+    result = with_routine_burn(made.message(aimed_at=[burn]), burn, flown_in_source="no")
+    assert result.recommendation.text.count("change or cancel the planned burn of 20.0 mm/s") == 1
+    assert "the Pc goes from 0.031 to" in verdict(result).sentence
+
+
+def test_a_decided_burn_is_not_forgotten_when_its_event_clears_or_another_is_chosen(tmp_path):
+    box = Box(tmp_path)
+    box.add(made.message(), made.message(3, 9.0, CLEAR))
+    burns = box.plan_burn(-20).burns
+    assert result_of(finish(optimize(box.case(-19, debris=3)))).recommendation.text.startswith("Execute the planned")
+    box.add(made.message(issued_h=-18, aimed_at=burns))
+    assert "must be called off or checked" in result_of(finish(optimize(box.case(-17)))).recommendation.text
+
+
+def test_a_burn_for_debris_does_not_wait_on_another_operator():
+    text = planned_for(made.message(), maneuverable(made.message(3, 30.0, 20.0))).recommendation.text
+    assert "Whatever they do" in text and text.endswith("is at act too.")
+
+
+def test_an_earlier_event_under_act_does_not_hurry_the_decision():
+    cdm = made.message(issued_h=-48)
+    both = planned_for(cdm, made.message(3, -36.0, 70.0, issued_h=-48)).recommendation
+    assert both.action == planned_for(cdm).recommendation.action == "monitor" and "by 2024-03-10 06:00" in both.text
+
+
+def test_an_own_burn_that_fails_is_advised_against():
+    burn = Burn(start=made.hours(-5), dv_rtn_m_s=(0, 0.02, 0))
+    assert "Do not make your burn" in planned_for(made.message(aimed_at=[burn]), given=[burn]).recommendation.text

@@ -97,7 +97,7 @@ def test_the_drift_ends_where_the_unburned_satellite_re_enters(cli, decaying):
 @pytest.mark.slow
 def test_a_real_decaying_pair_gets_a_verdict(cli, decaying):  # slow
     status, out, _ = cli(*decaying)
-    assert (status, out["status"]) == (3, "infeasible") and out["advice"]
+    assert (status, out["status"]) == (3, "infeasible") and out["recommendation"]["action"] == "get_data"
 
 
 def test_a_burn_is_not_blamed_for_a_decay(cli, decaying):

@@ -8,6 +8,7 @@ from scipy.optimize import minimize_scalar
 
 from debrisgui.analysis import InputError, Library, Scenario, Search, finish, open_executor, plan, rescreen, screen
 from debrisgui.common.times import parse_utc
+from debrisgui.domain.data_quality import too_uncertain
 from debrisgui.formats import read_files, read_text
 from debrisgui.orbits.elements import ElementSet, Sgp4Orbit
 from tests.local_server import dask_cluster
@@ -150,7 +151,8 @@ def test_rescreening_finds_what_the_burns_create_and_a_second_plan_covers_it(cat
         each for each in finish(screen(catalogue, ["39634"], search)).conjunctions if each.secondary.id == "37327"
     )
     result = finish(rescreen(finish(plan(Scenario(conjunctions=(closest,)))), catalogue, search))
-    worst = max(result.rescreening.outcomes, key=lambda each: each.before.conjunction.miss_m)
+    plannable = (each for each in result.rescreening.outcomes if not too_uncertain(each.after))
+    worst = max(plannable, key=lambda each: each.before.conjunction.miss_m)
     assert worst.before.conjunction.miss_m > 5000 > worst.after.conjunction.miss_m
     # The planner, flying the same burns by its own route, must see the same pass.
     both = result.scenario.but(conjunctions=(closest, *result.rescreening.to_add()))

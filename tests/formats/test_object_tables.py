@@ -198,3 +198,8 @@ def test_an_entry_is_matched_by_its_designator_however_that_is_written(cli, save
 def test_of_two_rows_the_larger_radius_counts_and_the_inbox_says_what_it_kept(cli, saved):
     status, text, _ = cli("inbox", "add", saved(STATION + "1,5\n"))
     assert status == 0 and "2 objects is kept" in text and kept_facts()["1"].radius_m == 60
+
+
+def test_a_stated_radius_far_under_a_tables_is_used_with_a_caution(cli, saved, tmp_path):
+    row = assessed(cli, *made.written(tmp_path / "stated", made.message()), saved(STATION))
+    assert row["hbr_m"] == 10 and "doubtful_radius" in codes(row, "caution")

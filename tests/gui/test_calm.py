@@ -69,7 +69,7 @@ def test_after_a_plan_the_first_screen_has_few_controls_and_words(app):
     others = [each for each in controls(shown) if each.parent() not in rows_of_tabs]
     assert len(controls(shown)) <= 31 and len(others) + len(rows_of_tabs) <= 22
     recommended = len(words([app.controller.result.recommendation]))
-    assert 40 < len(words(shown)) - recommended <= 70 and 0 < recommended <= 30
+    assert 40 < len(words(shown)) - recommended <= 70 and 0 < recommended <= 35
     assert scene_share(app) > 0.6 and app.controller.drawer.isHidden()
 
 

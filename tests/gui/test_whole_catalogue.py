@@ -60,7 +60,7 @@ def test_open_pick_and_plan_fixes_what_is_at_act_and_harms_nothing_else(app, ope
 def test_a_week_with_nothing_at_act_needs_no_action_until_a_level_says_otherwise(app, open_week):
     open_week("39634")
     assert app.plan() is None and app.verdict.startswith("NO ACTION NEEDED") and len(app.cells("Level")) == 11
-    assert "Get better data" in app.controller.result.recommendation.text()  # one of them is diluted
+    assert "get better data" in app.controller.result.recommendation.text()  # one of them is diluted
     app.document.change_settings({"act_pc": 2e-5})
     app.settle()
     assert "NO ACTION" not in app.verdict
@@ -101,7 +101,7 @@ def test_no_action_speaks_only_of_the_satellite_and_the_window_that_were_screene
     _, days, *_ = objects.search.editors
     open_week("39634", "32062")
     app.plan()
-    assert app.verdict == "NO ACTION NEEDED, WITH 1 CAUTION" and app.panel_text().count("▲") == 1
+    assert app.verdict == "NO ACTION NEEDED, WITH 2 CAUTIONS" and app.panel_text().count("▲") == 2  # stale, and diluted
     for line, text, verdict in (
         (objects.satellite.line, "32062", "SAFE"),
         (days, "1", "NO ACTION"),

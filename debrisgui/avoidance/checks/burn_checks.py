@@ -84,7 +84,7 @@ def _epsilon_findings(attempt: Attempt) -> Iterator[Finding]:
         if geometry and geometry.planar and not kappa(geometry, risk.model, risk.limit):
             yield finding("diluted", row.subject)
         if assessment.level == "act" and (assessment.risk(risk.model) or 0.0) <= risk.limit:
-            yield finding("still_at_act", row.subject, pc=assessment.pc)
+            yield finding("still_at_act", row.subject, pc=assessment.pair_pc or assessment.pc)
     missed = sum(not step.feasible for step in attempt.steps[:-1])
     if missed and len(attempt.new_burns) and not attempt.case.maneuver.given:
         yield finding("steps_infeasible", missed=missed, steps=len(attempt.steps))

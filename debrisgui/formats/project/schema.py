@@ -54,7 +54,7 @@ _CLASS_ERRORS = Fields(
 )
 _SEARCH = Fields("start days threshold_m box_rtn_m")
 _SCENARIO = Fields(
-    "name description other_radii_m other_sizes_m storms",
+    "name description other_radii_m other_sizes_m planned_starts storms",
     catalogue=Fields("digest objects has_satellite", search=_SEARCH),
     screened=Fields("satellite_id label orbit_count", search=_SEARCH),
     profile=Fields("satellite_id label mass_kg"),

@@ -6,7 +6,8 @@ from debrisgui.app.studies import evaluate_without_targets
 from debrisgui.domain import units
 from debrisgui.domain.events import satellite_of
 from debrisgui.domain.findings import Finding, ranked
-from debrisgui.domain.recommendation import Recommendation, recommend
+from debrisgui.domain.recommendation import Recommendation
+from debrisgui.domain.recommending import recommend
 from debrisgui.domain.types import CHECKING_PROPAGATOR, RISK_MODELS
 from debrisgui.gui.model.document import Document
 from debrisgui.report.catalogue_summary import no_target_verdict

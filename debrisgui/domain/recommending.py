@@ -1,0 +1,103 @@
+"""Choose the one recommendation for a satellite. A plan is made for whatever is asked, so it may advise against it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, get_args
+
+from debrisgui.domain import units
+from debrisgui.domain.case import Case
+from debrisgui.domain.evaluation import Evaluation
+from debrisgui.domain.events import Passes
+from debrisgui.domain.figures import Assessment
+from debrisgui.domain.findings import caution_texts
+from debrisgui.domain.gaps import Gap, gaps_of_kind
+from debrisgui.domain.maneuvers import Burn
+from debrisgui.domain.plan import CatalogueCheck
+from debrisgui.domain.recommendation import Action, Adviser, Recommendation
+
+
+def _other_events(case: Case, evaluation: Evaluation, catalogue: CatalogueCheck | None) -> Iterator[Assessment]:
+    """Yield the events ahead that are no targets, as they stand with no new burn."""
+    yield from evaluation.not_covered
+    if catalogue is None:
+        yield from (row for row in evaluation.others if row.disposition == "screened")
+        return
+    cdms = (row for row in evaluation.others if not row.conjunction.is_searched and row.disposition != "candidate")
+    known = Passes(row.conjunction for row in (*cdms, *(target.before for target in evaluation.targets)))
+    for row in (*catalogue.before, *(outcome.before for outcome in catalogue.beyond if outcome.before.pc)):
+        if row.level != "attached" and row.conjunction not in known and not case.has_passed(row.conjunction):
+            yield row
+
+
+def _cleared_by_known_burns(evaluation: Evaluation) -> Iterator[tuple[Assessment, Assessment | None]]:
+    """Yield each event that the known burns take out of `act`, with its assessment after them if it is a target."""
+    for target in evaluation.targets:
+        if (known := target.with_known_burns) and target.before.level == "act" != known.level:
+            yield target.before, known
+    yield from ((row, None) for row in evaluation.others if row.disposition == "cleared_by_maneuver")
+
+
+class _Weighed(NamedTuple):
+    """A recommendation for one object. An event `is_settled` if a planned burn takes it out of `act`."""
+
+    recommendation: Recommendation
+    label: str
+    is_at_act: bool
+    weight: float  # breaks ties: at `act` the earliest comes first, and otherwise the highest Pc
+    is_settled: bool = False
+
+    def rank(self) -> tuple[int, int, float]:
+        """An open event at `act` comes first, and among those one whose data is good enough to decide on."""
+        action = self.recommendation.action
+        tier = 0 if not self.is_at_act else 1 if self.is_settled else 2 if action == "get_data" else 3
+        return tier, get_args(Action).index(action), self.weight
+
+
+def _weighed(found: Recommendation, row: Assessment) -> _Weighed:
+    is_at_act = row.level == "act" and found.action != "none"
+    weight = -row.conjunction.tca.timestamp() if is_at_act else row.level_pc or 0.0
+    return _Weighed(found, row.conjunction.secondary.label, is_at_act, weight)
+
+
+def _beyond_volume(gap: Gap) -> _Weighed:
+    """Weigh a close approach at `act` that a screening met outside its volume, and so has no assessment of."""
+    pc = float(gap.facts.get("pc") or 0.0)
+    text = (
+        f"Get better data: {gap.subject} is at act, with a Pc of {units.probability(pc)}, though it passes outside the "
+        "screening volume. Ask for a CDM, or widen the volume to plan for it."
+    )
+    return _Weighed(Recommendation("get_data", text), gap.subject, True, -math.inf)
+
+
+def recommend(
+    case: Case, evaluation: Evaluation, new: Sequence[Burn] = (), catalogue: CatalogueCheck | None = None
+) -> Recommendation:
+    """Recommend the most urgent action that any of a satellite's events calls for.
+
+    Args:
+        case: The satellite's situation.
+        evaluation: The verdict on its plan, or on no burn.
+        new: The plan's new burns.
+        catalogue: The plan's screening, if it was screened.
+    """
+    targets = [target.with_known_burns or target.before for target in evaluation.targets]
+    rest = list(_other_events(case, evaluation, catalogue))
+    adviser = Adviser(case, evaluation, new, [row for row in (*targets, *rest) if row.level == "act"])
+    weighed = list(map(_weighed, map(adviser.for_target, evaluation.targets), targets))
+    weighed += [_weighed(adviser.for_event(row, is_target=False), row) for row in rest]
+    cleared = ((adviser.for_cleared(row, known), row) for row, known in _cleared_by_known_burns(evaluation))
+    weighed += [_weighed(found, row)._replace(is_settled=True) for found, row in cleared if found]
+    weighed += map(_beyond_volume, gaps_of_kind(case.gaps, "act_beyond_volume"))
+    first = max(weighed, key=_Weighed.rank, default=None)
+    found = first.recommendation if first else Recommendation("none", "No burn is advised: every event is clear.")
+    dated = max(filter(None, (row.conjunction.data_date for row in (*targets, *rest))), default=None)
+    if dated and case.now and case.not_before is None and not case.is_invented and found.action != "none":
+        # Every TCA is past, so this is what was to be done at the time.
+        found = found._replace(text=f"As of {dated:%Y-%m-%d}, {found.text[0].lower()}{found.text[1:]}")
+    if others := {own.label for own in weighed if own.is_at_act and not own.is_settled} - {first and first.label}:
+        ending = f"; {units.count(len(others), 'other object')} {'is' if len(others) == 1 else 'are'} at act too."
+    elif found.action == "none" and caution_texts(evaluation.findings):
+        ending = "; read the cautions before you rely on that."
+    else:
+        return found
+    return found._replace(text=found.text.removesuffix(".") + ending)
