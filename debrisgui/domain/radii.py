@@ -127,16 +127,21 @@ def _unraised(row: Conjunction, settings: Settings) -> Radius:
     if row.hbr_m is None:
         return _from_sizes(row, *_with_least(own, other, settings.risk.least_hbr_m))
     if row.invented or not (any(given_m) or _is_outweighed(row, row.hbr_m, (own, other))):
-        largest = max(own, other)
-        is_far_larger = not (row.invented or largest.kind) and largest.radius_m > 2 * row.hbr_m
-        doubts = (f"one object alone has {largest.radius_m:.3g} m {largest.source}",) * is_far_larger
-        return _from_cdm(row, row.hbr_m)._replace(doubts=doubts)
+        return _from_cdm(row, row.hbr_m)
     if row.primary.radius_m and row.secondary.radius_m:
         return _from_sizes(row, own, other)
     # A CDM that gives only the sum does not say how much of it is whose, so a size can only raise it.
     share = Size(min(_UNKNOWN.radius_m, row.hbr_m), 0.0, "for an unknown size")
     raised = _from_sizes(row, *(share if size == _UNKNOWN else size for size in (own, other)))
     return raised if raised.metres > row.hbr_m else _from_cdm(row, row.hbr_m)
+
+
+def _far_under_table(row: Conjunction, radius_m: float, settings: Settings) -> list[str]:
+    """Doubt a radius that is under half of a table's radii for the objects whose size the user has not given."""
+    given_m = settings.spacecraft.radius_m, dict(settings.other_sizes_m).get(row.secondary.id)
+    bodies = (body for body, own_m in zip((row.primary, row.secondary), given_m, strict=True) if not own_m)
+    table_m = sum(body.facts.radius_m or 0.0 for body in bodies if body.facts)
+    return [f"the table of radii gives {table_m:.3g} m"] if table_m > 2 * radius_m else []
 
 
 def radius_of(row: Conjunction, settings: Settings) -> Radius:
@@ -147,11 +152,13 @@ def radius_of(row: Conjunction, settings: Settings) -> Radius:
         notes = [finding("smaller_radius", subject, radius_m=risk.hbr_m, stated_m=row.hbr_m)] if is_smaller else []
         return Radius(risk.hbr_m, "set by you", findings=tuple(notes))
     radius, least_m = _unraised(row, settings), least_radius_m(row.secondary.id, settings)
-    if least_m <= radius.metres:
-        texts = (*row.hbr_doubts, *radius.doubts)
-        doubts = (finding("doubtful_radius", subject, radius_m=radius.metres, doubt=text) for text in texts)
-        return radius._replace(doubts=row.hbr_doubts, findings=(*radius.findings, *doubts))
-    return Radius(least_m, "your least radius" if least_m == risk.least_hbr_m else f"the profile of {subject}")
+    if least_m > radius.metres:
+        radius = Radius(least_m, "your least radius" if least_m == risk.least_hbr_m else f"the profile of {subject}")
+    else:
+        radius = radius._replace(doubts=row.hbr_doubts)
+    texts = (*radius.doubts, *_far_under_table(row, radius.metres, settings))
+    doubts = (finding("doubtful_radius", subject, radius_m=radius.metres, doubt=text) for text in texts)
+    return radius._replace(findings=(*radius.findings, *doubts))
 
 
 def searched_radius_m(

@@ -13,7 +13,7 @@ from debrisgui.domain.data_quality import has_assumed_covariance, is_diluted, to
 from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.events import is_later, same_pass, source_of
 from debrisgui.domain.figures import Assessment, Outcome
-from debrisgui.domain.maneuvers import Burn
+from debrisgui.domain.maneuvers import COUNTED, Burn
 from debrisgui.domain.setting_words import choice_words
 from debrisgui.domain.timing import event_deadline
 from debrisgui.orbits.kepler import period_s
@@ -58,6 +58,12 @@ def _pc_words(row: Assessment, act_pc: float) -> str:
     return f"a Pc of {units.brief_pc(row.pc)}"
 
 
+def _guessed(row: Assessment) -> list[SpaceObject]:
+    """Return a real event's objects whose covariance is assumed."""
+    cdm = row.conjunction
+    return [] if cdm.invented else list(filter(has_assumed_covariance, (cdm.primary, cdm.secondary)))
+
+
 def _pc_change(before: Assessment, after: Assessment) -> str:
     return "from {} to {}".format(*(units.brief_pc(row.pair_pc or row.pc) for row in (before, after)))
 
@@ -80,9 +86,18 @@ class Adviser(NamedTuple):
 
     @property
     def _is_timed_for_act(self) -> bool:
-        """Whether the plan's first event is at `act`. If not, it burns sooner than any event at `act` needs."""
+        """Whether the plan's first event is at `act`. If not, it burns sooner than any event at `act` needs.
+
+        Where the times of burns are limited, the plan's own may be the last that are allowed.
+        """
+        if self.case.maneuver.no_burn or self.case.maneuver.burn_at:
+            return True
         rows = (target.with_known_burns or target.before for target in self.evaluation.targets)
         return all(row.level == "act" for row in sorted(rows, key=lambda row: row.conjunction.tca)[:1])
+
+    @property
+    def _is_alone(self) -> bool:
+        return len({row.conjunction.secondary.id for row in self.rows}) < 2
 
     def _planned(self, row: Assessment) -> tuple[list[Burn], list[Burn]]:
         """Return the counted burns before a TCA that are not on record as executed: those past due, and the rest."""
@@ -91,12 +106,16 @@ class Adviser(NamedTuple):
         return due, burns[len(due) :]
 
     def _deadline(self, row: Assessment) -> datetime:
-        """Return when to commit to a burn, which must come before all but the negligible approaches of a pair."""
-        cdm, least_pc = row.conjunction, self.case.levels.watch_pc
-        pair = (own for own in self.rows if own.conjunction.secondary.id == cdm.secondary.id and own.level == "act")
-        tca = min([cdm.tca, *(own.conjunction.tca for own in pair if (own.pc or 0.0) >= least_pc)])
+        """Return when to commit to a burn that comes before every event at `act` whose data is as good as this one's.
+
+        A pair's negligible approaches do not count.
+        """
+        ahead = (own for own in self.rows if not self.case.has_passed(own.conjunction))
+        as_good = (own for own in ahead if _guessed(row) or not _guessed(own))
+        rows = (own for own in as_good if (own.pc or 0.0) >= self.case.levels.watch_pc)
+        cdm = min((own.conjunction for own in (row, *rows)), key=lambda cdm: cdm.tca)
         starts = [*self.case.planned_starts, *(burn.start for burn in self.new if self._is_timed_for_act)]
-        return event_deadline(tca, self.case.maneuver, period_s(cdm.primary.state), starts)
+        return event_deadline(cdm.tca, self.case.maneuver, period_s(cdm.primary.state), starts)
 
     def _by(self, row: Assessment) -> str:
         deadline = self._deadline(row)
@@ -125,18 +144,19 @@ class Adviser(NamedTuple):
         """Name the option that takes an event out of `act`, in words that follow "commit to"."""
         after_burns = (target.after for target in self.evaluation.targets)
         is_left = any(left.level == "act" and same_pass(left.conjunction, row.conjunction) for left in after_burns)
+        is_left |= any(left.level == "act" and not _guessed(left) for left in self.evaluation.not_covered)
         is_unflyable = self.evaluation.check("spacecraft_limits").findings
         is_sound = self._is_timed_for_act and not (self.evaluation.has_failed or is_left or is_unflyable)
         if is_target and self.new and is_sound:
             option = "your burn" if self.case.maneuver.given else f"the {option_title(self.case.risk.model)} plan"
             return f"{option} of {units.speed(sum(burn.size_m_s for burn in self.new))}"
-        return f"a {option_title('elliptical')} plan for it at ε = {units.limit(self.case.levels.act_pc)}"
+        events = "it" if self._is_alone else "every event at act"
+        return f"a {option_title('elliptical')} plan for {events} at ε = {units.limit(self.case.levels.act_pc)}"
 
     def _at_act(self, row: Assessment, is_target: bool) -> Recommendation:
         cdm, burn, by = row.conjunction, self._burn_to_make(row, is_target), self._by(row)
         other = cdm.secondary
-        guessed = [] if cdm.invented else list(filter(has_assumed_covariance, (cdm.primary, other)))
-        if guessed:
+        if guessed := _guessed(row):
             basis = "TLEs" if any(body.flown_set for body in guessed) else "assumed errors"
             return Recommendation(
                 "get_data",
@@ -147,17 +167,15 @@ class Adviser(NamedTuple):
         has_no_plan = is_target and self.evaluation.has_failed and not self.case.maneuver.given
         if other.maneuverable:
             burn = "a safe burn, which this plan is not," if has_no_plan else burn
-            is_alone = all(own.conjunction.secondary.maneuverable for own in self.rows)
             return Recommendation(
                 "coordinate",
                 f"Coordinate with the other operator: {reason}, and can maneuver too. "
-                f"{'Unless they agree to move' if is_alone else 'Whatever they do'}, commit to {burn} {by}.",
+                f"{'Unless they agree to move' if self._is_alone else 'Whatever they do'}, commit to {burn} {by}.",
             )
         if has_no_plan:  # an earlier burn may be the only safe one, so there may be no time to wait
             return Recommendation(
                 "burn",
-                f"Find a safe burn now: {reason}, and this plan fails. Try another option or relax a limit, "
-                f"and commit {by}.",
+                f"Find a safe burn now: {reason}, and this plan fails. Try another option, or relax a limit.",
             )
         if self._expects_cdm(row):
             return Recommendation(
@@ -173,17 +191,25 @@ class Adviser(NamedTuple):
             return None
         effect = f"The known burns take {other} out of act."
         if known:
-            rest = "the plan's new burn is optional" if self.new else "no new one is advised"
+            rest = "no new one is advised"
+            if self.new:
+                rest = "do not make the new burn" if self.evaluation.has_failed else "the new burn is optional"
             effect = f"With the known burns, the Pc of {other} falls {_pc_change(row, known)}, so {rest}."
         if ahead:
             return Recommendation("burn", f"Execute {_planned_words(ahead)}. {effect}")
         return Recommendation("monitor", f"Confirm that {_planned_words(due[:1])} was executed. {effect}")
 
-    def for_target(self, target: Outcome) -> Recommendation:
-        """Recommend what to do about a target, naming any planned burn that is what puts it at `act`."""
+    def for_target(self, target: Outcome, are_burns_needed: bool) -> Recommendation:
+        """Recommend what to do about a target, naming routine burns that put it at `act` and can all be cancelled.
+
+        `are_burns_needed` says that the known burns take another event out of `act`.
+        """
         row = target.with_known_burns or target.before
         found, ahead = self.for_event(row, is_target=True), self._planned(row)[1]
-        if not (ahead and row.level == "act" != target.before.level and found.action != "none"):
+        log = self.case.maneuvers
+        is_routine = all(entry.purpose == "routine" for entry in log.maneuvers if entry.state in COUNTED)
+        can_cancel = ahead and is_routine and not (are_burns_needed or ahead[0].start > log.fixed_burns[0].start)
+        if not (can_cancel and row.level == "act" != target.before.level and found.action != "none"):
             return found
         return found._replace(
             text=f"Change or cancel {_planned_words(ahead)}: the known burns raise the Pc of "

@@ -83,9 +83,10 @@ def recommend(
     targets = [target.with_known_burns or target.before for target in evaluation.targets]
     rest = list(_other_events(case, evaluation, catalogue))
     adviser = Adviser(case, evaluation, new, [row for row in (*targets, *rest) if row.level == "act"])
-    weighed = list(map(_weighed, map(adviser.for_target, evaluation.targets), targets))
+    protected = list(_cleared_by_known_burns(evaluation))
+    weighed = list(map(_weighed, (adviser.for_target(own, bool(protected)) for own in evaluation.targets), targets))
     weighed += [_weighed(adviser.for_event(row, is_target=False), row) for row in rest]
-    cleared = ((adviser.for_cleared(row, known), row) for row, known in _cleared_by_known_burns(evaluation))
+    cleared = ((adviser.for_cleared(row, known), row) for row, known in protected)
     weighed += [_weighed(found, row)._replace(is_settled=True) for found, row in cleared if found]
     weighed += map(_beyond_volume, gaps_of_kind(case.gaps, "act_beyond_volume"))
     first = max(weighed, key=_Weighed.rank, default=None)
@@ -94,8 +95,13 @@ def recommend(
     if dated and case.now and case.not_before is None and not case.is_invented and found.action != "none":
         # Every TCA is past, so this is what was to be done at the time.
         found = found._replace(text=f"As of {dated:%Y-%m-%d}, {found.text[0].lower()}{found.text[1:]}")
-    if others := {own.label for own in weighed if own.is_at_act and not own.is_settled} - {first and first.label}:
-        ending = f"; {units.count(len(others), 'other object')} {'is' if len(others) == 1 else 'are'} at act too."
+    at_act = sorted((own for own in weighed if own.is_at_act and not own.is_settled), key=lambda own: -own.weight)
+    if first and (others := [own for own in at_act if own.label != first.label]):
+        more = len({own.label for own in others}) - 1
+        ending = f"; {others[0].label} is at act too{', and sooner' * (others[0].weight > first.weight)}"
+        ending += f", with {more:,} more." if more else "."
+    elif first and not first.is_settled and (kept := [own for own in weighed if own.is_settled]):
+        ending = f"; keep the planned burn, which takes {kept[0].label} out of act."
     elif found.action == "none" and caution_texts(evaluation.findings):
         ending = "; read the cautions before you rely on that."
     else:

@@ -219,7 +219,7 @@ def test_a_cdm_at_act_leads_a_request_for_data_and_the_others_at_act_are_counted
     wide = widened(wide, 150, 8000, 150)
     recommendation = planned_for(cdm, wide, made.message(4, 4.0, 20.0, issued_h=-48)).recommendation
     assert recommendation.action == "monitor" and "OBJ-2 (2) is at act" in recommendation.text
-    assert recommendation.text.endswith("; 1 other object is at act too.")
+    assert recommendation.text.endswith("; OBJ-4 (4) is at act too.")
 
 
 def test_the_memo_of_a_decided_burn_says_to_execute_it_and_later_to_confirm_it(tmp_path):
@@ -315,9 +315,9 @@ def test_a_what_if_storm_is_a_caution_wherever_it_widens_a_covariance():
     assert "what_if_storm" not in codes(planned_for(made.message(), storm_ap=200))
 
 
-def with_routine_burn(cdm, burn, **settings):
+def with_routine_burn(cdms, burn, **settings):
     routine = Maneuver(satellite_id="1", burns=(burn,), state="planned", purpose="routine", source="a.opm")
-    return finish(plan(Scenario(conjunctions=(cdm,), maneuvers=(routine,)).with_settings(flown=[burn], **settings)))
+    return finish(plan(Scenario(conjunctions=cdms, maneuvers=(routine,)).with_settings(flown=[burn], **settings)))
 
 
 def test_a_planned_burn_that_makes_the_event_is_named_and_the_headline_counts_it():
@@ -338,7 +338,29 @@ def test_a_decided_burn_is_not_forgotten_when_its_event_clears_or_another_is_cho
 
 def test_a_burn_for_debris_does_not_wait_on_another_operator():
     text = planned_for(made.message(), maneuverable(made.message(3, 30.0, 20.0))).recommendation.text
-    assert "Whatever they do" in text and text.endswith("is at act too.")
+    assert "Whatever they do" in text and text.endswith("OBJ-2 (2) is at act too, and sooner.")
+
+
+def test_the_deadline_is_that_of_the_first_event_at_act_whichever_is_chosen():
+    first, later = made.message(issued_h=-48), maneuverable(made.message(3, 30.0, 20.0, issued_h=-48))
+    text = finish(plan(Scenario(conjunctions=(later,), others=(first,)))).recommendation.text
+    assert "by 2024-03-10 06:00" in text and "plan for every event at act" in text
+
+
+def test_the_deadline_respects_a_window_with_no_burns():
+    cdms = made.message(3, -30.0, CLEAR, issued_h=-48), made.message(issued_h=-48)
+    result = planned_for(*cdms, no_burn=[f"{made.hours(-29).isoformat()}/{made.hours(1).isoformat()}"])
+    assert result.status == "safe" and "by 2024-03-09" in result.recommendation.text
+
+
+def test_a_burn_that_another_event_needs_is_never_the_one_to_cancel():
+    burn = Burn(start=made.hours(-10), dv_rtn_m_s=(0, 0.02, 0))
+    cdms = made.message(), made.message(3, 4.0, aimed_at=[burn])
+    text = with_routine_burn(cdms, burn, flown_in_source="no").recommendation.text
+    assert "cancel" not in text and text.endswith("keep the planned burn, which takes OBJ-2 (2) out of act.")
+    undoing = Burn(start=made.hours(-5), dv_rtn_m_s=(0, -0.04, 0))
+    result = with_routine_burn(cdms[:1], burn, flown_in_source="no", given=[undoing])
+    assert result.status == "infeasible" and "do not make the new burn" in result.recommendation.text
 
 
 def test_an_earlier_event_under_act_does_not_hurry_the_decision():

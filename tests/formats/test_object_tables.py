@@ -200,6 +200,15 @@ def test_of_two_rows_the_larger_radius_counts_and_the_inbox_says_what_it_kept(cl
     assert status == 0 and "2 objects is kept" in text and kept_facts()["1"].radius_m == 60
 
 
-def test_a_stated_radius_far_under_a_tables_is_used_with_a_caution(cli, saved, tmp_path):
-    row = assessed(cli, *made.written(tmp_path / "stated", made.message()), saved(STATION))
-    assert row["hbr_m"] == 10 and "doubtful_radius" in codes(row, "caution")
+@pytest.mark.parametrize("table", [STATION, "ObjectID,HBR\n1,19\n2,19\n"])
+@pytest.mark.parametrize("least_m", [5, 11])
+def test_a_stated_radius_far_under_a_tables_is_used_with_a_caution(cli, saved, tmp_path, table, least_m):
+    files = *made.written(tmp_path / "stated", made.message()), saved(table)
+    row = assessed(cli, *files, "--set", f"least_hbr_m={least_m}")
+    assert row["hbr_m"] == max(10, least_m) and "doubtful_radius" in codes(row, "caution")
+
+
+def test_nasas_table_casts_no_doubt_on_nasas_own_cdms(cli, reference):
+    files = *(reference / "cara").glob("*.cdm"), *(reference / "objects").glob("*.xz")
+    found = cli("assess", *files, "--json")[1]["conjunctions"]
+    assert len(found) == 27 and not any("doubtful_radius" in codes(row) for row in found)
