@@ -13,7 +13,7 @@ from debrisgui.domain.data_quality import has_assumed_covariance, is_diluted, to
 from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.events import is_later, same_pass, source_of
 from debrisgui.domain.figures import Assessment, Outcome
-from debrisgui.domain.maneuvers import COUNTED, Burn
+from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.setting_words import choice_words
 from debrisgui.domain.timing import event_deadline
 from debrisgui.orbits.kepler import period_s
@@ -117,7 +117,8 @@ class Adviser(NamedTuple):
         starts = [*self.case.planned_starts, *(burn.start for burn in self.new if self._is_timed_for_act)]
         return event_deadline(cdm.tca, self.case.maneuver, period_s(cdm.primary.state), starts)
 
-    def _by(self, row: Assessment) -> str:
+    def by_when(self, row: Assessment) -> str:
+        """Word an event's deadline."""
         deadline = self._deadline(row)
         return f"by {_minute(deadline)}" if deadline > self._now(row) else "at once"
 
@@ -151,10 +152,10 @@ class Adviser(NamedTuple):
             option = "your burn" if self.case.maneuver.given else f"the {option_title(self.case.risk.model)} plan"
             return f"{option} of {units.speed(sum(burn.size_m_s for burn in self.new))}"
         events = "it" if self._is_alone else "every event at act"
-        return f"a {option_title('elliptical')} plan for {events} at ε = {units.limit(self.case.levels.act_pc)}"
+        return f"a {option_title('elliptical')} plan (ε = {units.limit(self.case.levels.act_pc)}) for {events}"
 
     def _at_act(self, row: Assessment, is_target: bool) -> Recommendation:
-        cdm, burn, by = row.conjunction, self._burn_to_make(row, is_target), self._by(row)
+        cdm, burn, by = row.conjunction, self._burn_to_make(row, is_target), self.by_when(row)
         other = cdm.secondary
         if guessed := _guessed(row):
             basis = "TLEs" if any(body.flown_set for body in guessed) else "assumed errors"
@@ -199,22 +200,20 @@ class Adviser(NamedTuple):
             return Recommendation("burn", f"Execute {_planned_words(ahead)}. {effect}")
         return Recommendation("monitor", f"Confirm that {_planned_words(due[:1])} was executed. {effect}")
 
-    def for_target(self, target: Outcome, are_burns_needed: bool) -> Recommendation:
-        """Recommend what to do about a target, naming routine burns that put it at `act` and can all be cancelled.
+    def for_target(self, target: Outcome) -> Recommendation:
+        """Recommend what to do about a target, naming the planned burns if they are what puts it at `act`.
 
-        `are_burns_needed` says that the known burns take another event out of `act`.
+        It never says to cancel them, since an event that is not loaded, or a CDM that includes them, may rely on them.
         """
         row = target.with_known_burns or target.before
         found, ahead = self.for_event(row, is_target=True), self._planned(row)[1]
-        log = self.case.maneuvers
-        is_routine = all(entry.purpose == "routine" for entry in log.maneuvers if entry.state in COUNTED)
-        can_cancel = ahead and is_routine and not (are_burns_needed or ahead[0].start > log.fixed_burns[0].start)
-        if not (can_cancel and row.level == "act" != target.before.level and found.action != "none"):
+        is_all_ahead = ahead and ahead[0].start <= self.case.maneuvers.fixed_burns[0].start
+        if not (is_all_ahead and row.level == "act" != target.before.level and found.action != "none"):
             return found
         return found._replace(
-            text=f"Change or cancel {_planned_words(ahead)}: the known burns raise the Pc of "
-            f"{row.conjunction.secondary.label} {_pc_change(target.before, row)}. If they must stay, commit to "
-            f"{self._burn_to_make(row, is_target=True)} {self._by(row)}."
+            text=f"Review {_planned_words(ahead)}: the known burns raise the Pc of {row.conjunction.secondary.label} "
+            f"{_pc_change(target.before, row)}. Unless a change to them is screened and found safe for every event, "
+            f"commit to {self._burn_to_make(row, is_target=True)} {self.by_when(row)}."
         )
 
     def _caveat(self, row: Assessment) -> str:

@@ -45,6 +45,7 @@ class _Weighed(NamedTuple):
     is_at_act: bool
     weight: float  # breaks ties: at `act` the earliest comes first, and otherwise the highest Pc
     is_settled: bool = False
+    row: Assessment | None = None
 
     def rank(self) -> tuple[int, int, float]:
         """An open event at `act` comes first, and among those one whose data is good enough to decide on."""
@@ -56,7 +57,7 @@ class _Weighed(NamedTuple):
 def _weighed(found: Recommendation, row: Assessment) -> _Weighed:
     is_at_act = row.level == "act" and found.action != "none"
     weight = -row.conjunction.tca.timestamp() if is_at_act else row.level_pc or 0.0
-    return _Weighed(found, row.conjunction.secondary.label, is_at_act, weight)
+    return _Weighed(found, row.conjunction.secondary.label, is_at_act, weight, row=row)
 
 
 def _beyond_volume(gap: Gap) -> _Weighed:
@@ -67,6 +68,27 @@ def _beyond_volume(gap: Gap) -> _Weighed:
         "screening volume. Ask for a CDM, or widen the volume to plan for it."
     )
     return _Weighed(Recommendation("get_data", text), gap.subject, True, -math.inf)
+
+
+def _in_inbox(gap: Gap) -> _Weighed:
+    """Weigh the events at `act` that the inbox has and the open files lack."""
+    label = str(gap.facts.get("at_act") or "another object")
+    text = f"Plan from the inbox: it has {label} at act, which these files lack."
+    return _Weighed(Recommendation("get_data", text), label, True, -math.inf)
+
+
+def _endings(first: _Weighed, weighed: Sequence[_Weighed], adviser: Adviser) -> Iterator[str]:
+    """Yield a clause for each thing that the leading recommendation must not hide."""
+    at_act = sorted((own for own in weighed if own.is_at_act and not own.is_settled), key=lambda own: -own.weight)
+    if others := [own for own in at_act if own.label != first.label]:
+        next_up, more = others[0], len({own.label for own in others}) - 1
+        is_sooner = next_up.row and next_up.weight > first.weight
+        when = f" and must be decided {adviser.by_when(next_up.row)}" if next_up.row and is_sooner else ""
+        yield f"{next_up.label} is at act too{when}" + f", with {more:,} more" * bool(more)
+    if not first.is_settled and (kept := [own for own in weighed if own.is_settled]):
+        yield f"keep the planned burn, which takes {kept[0].label} out of act"
+    if not first.is_at_act and first.recommendation.action != "get_data" and caution_texts(adviser.evaluation.findings):
+        yield "read the cautions before you rely on that"
 
 
 def recommend(
@@ -83,27 +105,17 @@ def recommend(
     targets = [target.with_known_burns or target.before for target in evaluation.targets]
     rest = list(_other_events(case, evaluation, catalogue))
     adviser = Adviser(case, evaluation, new, [row for row in (*targets, *rest) if row.level == "act"])
-    protected = list(_cleared_by_known_burns(evaluation))
-    weighed = list(map(_weighed, (adviser.for_target(own, bool(protected)) for own in evaluation.targets), targets))
+    weighed = list(map(_weighed, map(adviser.for_target, evaluation.targets), targets))
     weighed += [_weighed(adviser.for_event(row, is_target=False), row) for row in rest]
-    cleared = ((adviser.for_cleared(row, known), row) for row, known in protected)
+    cleared = ((adviser.for_cleared(row, known), row) for row, known in _cleared_by_known_burns(evaluation))
     weighed += [_weighed(found, row)._replace(is_settled=True) for found, row in cleared if found]
+    weighed += [_in_inbox(gap) for gap in gaps_of_kind(case.gaps, "inbox_has_others") if gap.severity != "note"]
     weighed += map(_beyond_volume, gaps_of_kind(case.gaps, "act_beyond_volume"))
-    first = max(weighed, key=_Weighed.rank, default=None)
-    found = first.recommendation if first else Recommendation("none", "No burn is advised: every event is clear.")
+    usual = _Weighed(Recommendation("none", "No burn is advised: every event is clear."), "", False, 0.0)
+    first = max(weighed, key=_Weighed.rank, default=usual)
+    found = first.recommendation
     dated = max(filter(None, (row.conjunction.data_date for row in (*targets, *rest))), default=None)
     if dated and case.now and case.not_before is None and not case.is_invented and found.action != "none":
         # Every TCA is past, so this is what was to be done at the time.
         found = found._replace(text=f"As of {dated:%Y-%m-%d}, {found.text[0].lower()}{found.text[1:]}")
-    at_act = sorted((own for own in weighed if own.is_at_act and not own.is_settled), key=lambda own: -own.weight)
-    if first and (others := [own for own in at_act if own.label != first.label]):
-        more = len({own.label for own in others}) - 1
-        ending = f"; {others[0].label} is at act too{', and sooner' * (others[0].weight > first.weight)}"
-        ending += f", with {more:,} more." if more else "."
-    elif first and not first.is_settled and (kept := [own for own in weighed if own.is_settled]):
-        ending = f"; keep the planned burn, which takes {kept[0].label} out of act."
-    elif found.action == "none" and caution_texts(evaluation.findings):
-        ending = "; read the cautions before you rely on that."
-    else:
-        return found
-    return found._replace(text=found.text.removesuffix(".") + ending)
+    return found._replace(text="; ".join([found.text.removesuffix("."), *_endings(first, weighed, adviser)]) + ".")

@@ -20,7 +20,7 @@ from debrisgui.report.memo import compose_memo
 from debrisgui.report.summary import verdict
 from debrisgui.studies.options import weigh_options
 from tests import made
-from tests.inboxes import ACT, CLEAR, WATCH, Box
+from tests.inboxes import ACT, CLEAR, WATCH, Box, this_week
 from tests.real_pairs import pair_scenario
 from tests.support import MU, codes, dop853, example, quick_plan, rows, rtn
 from tests.weeks import WEEK, catalogue
@@ -323,7 +323,7 @@ def with_routine_burn(cdms, burn, **settings):
 def test_a_planned_burn_that_makes_the_event_is_named_and_the_headline_counts_it():
     burn = Burn(start=made.hours(-10), dv_rtn_m_s=(0, 0.02, 0))
     result = with_routine_burn(made.message(aimed_at=[burn]), burn, flown_in_source="no")
-    assert result.recommendation.text.count("change or cancel the planned burn of 20.0 mm/s") == 1
+    assert result.recommendation.text.count("review the planned burn of 20.0 mm/s") == 1
     assert "the Pc goes from 0.031 to" in verdict(result).sentence
 
 
@@ -338,7 +338,9 @@ def test_a_decided_burn_is_not_forgotten_when_its_event_clears_or_another_is_cho
 
 def test_a_burn_for_debris_does_not_wait_on_another_operator():
     text = planned_for(made.message(), maneuverable(made.message(3, 30.0, 20.0))).recommendation.text
-    assert "Whatever they do" in text and text.endswith("OBJ-2 (2) is at act too, and sooner.")
+    assert "Whatever they do" in text and text.endswith(
+        "OBJ-2 (2) is at act too and must be decided by 2024-03-10 06:00 UTC."
+    )
 
 
 def test_the_deadline_is_that_of_the_first_event_at_act_whichever_is_chosen():
@@ -355,7 +357,7 @@ def test_the_deadline_respects_a_window_with_no_burns():
 
 def test_a_burn_that_another_event_needs_is_never_the_one_to_cancel():
     burn = Burn(start=made.hours(-10), dv_rtn_m_s=(0, 0.02, 0))
-    cdms = made.message(), made.message(3, 4.0, aimed_at=[burn])
+    cdms = made.message(), made.message(3, 4.0, aimed_at=[burn]), made.message(4, 6.0, aimed_at=[burn])
     text = with_routine_burn(cdms, burn, flown_in_source="no").recommendation.text
     assert "cancel" not in text and text.endswith("keep the planned burn, which takes OBJ-2 (2) out of act.")
     undoing = Burn(start=made.hours(-5), dv_rtn_m_s=(0, -0.04, 0))
@@ -372,3 +374,11 @@ def test_an_earlier_event_under_act_does_not_hurry_the_decision():
 def test_an_own_burn_that_fails_is_advised_against():
     burn = Burn(start=made.hours(-5), dv_rtn_m_s=(0, 0.02, 0))
     assert "Do not make your burn" in planned_for(made.message(aimed_at=[burn]), given=[burn]).recommendation.text
+
+
+def test_an_event_at_act_that_only_the_inbox_has_is_not_passed_over(cli, tmp_path):
+    box = Box(tmp_path)
+    box.add(this_week(made.message()))
+    (path,) = made.written(tmp_path / "files", this_week(made.message(3, 2.0, CLEAR)))
+    recommendation = cli("plan", path, "--inbox", box.path, "--json")[1]["recommendation"]
+    assert recommendation["action"] == "get_data" and "OBJ-2 (2) at act" in recommendation["text"]
