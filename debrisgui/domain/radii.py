@@ -101,7 +101,7 @@ def _with_least(own: Size, other: Size, least_m: float | None) -> tuple[Size, Si
     nothing = Size(0.0, 0.0, "for a payload of unknown size")
     if other == _UNKNOWN or other.kind == "fragment":
         return nothing, nothing if other == _UNKNOWN else other
-    return Size(least_m, 0.0, "for your least radius"), other
+    return Size(min(least_m, own.radius_m), 0.0, "for an unknown size"), other
 
 
 def _from_cdm(row: Conjunction, stated_m: float) -> Radius:

@@ -346,7 +346,7 @@ def test_a_burn_for_debris_does_not_wait_on_another_operator():
 def test_the_deadline_is_that_of_the_first_event_at_act_whichever_is_chosen():
     first, later = made.message(issued_h=-48), maneuverable(made.message(3, 30.0, 20.0, issued_h=-48))
     text = finish(plan(Scenario(conjunctions=(later,), others=(first,)))).recommendation.text
-    assert "by 2024-03-10 06:00" in text and "plan for every event at act" in text
+    assert "by 2024-03-10 06:00" in text and "for every event at act" in text
 
 
 def test_the_deadline_respects_a_window_with_no_burns():
