@@ -14,7 +14,7 @@ from debrisgui.common.numeric import Array, apply
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.conjunction.model import Conjunction, SpaceObject
-from debrisgui.domain.data_quality import diluted_finding, is_diluted
+from debrisgui.domain.data_quality import dilution_findings
 from debrisgui.domain.figures import Assessment, Geometry, Level, Risks
 from debrisgui.domain.findings import at_level, finding
 from debrisgui.domain.levels import level_of
@@ -62,8 +62,8 @@ def _with_level(assessment: Assessment, checked: CheckedConjunction, settings: S
     findings, stated_pc, act_pc = assessment.findings, checked.conjunction.stated_pc, settings.levels.act_pc
     if level != "act" and stated_pc and stated_pc >= act_pc:
         findings += (finding("provider_pc_at_act", checked.conjunction.secondary.label, stated=stated_pc, pc=pc),)
-    if level == "watch" and is_diluted(assessment.but(level=level), settings.levels):
-        findings += (diluted_finding(assessment),)
+    if level == "watch":
+        findings += tuple(dilution_findings(assessment.but(level=level), settings.levels))
     could_be_act = level != "act" and (pc or 0.0) * _MOST_RADIUS_SHORTFALL**2 >= act_pc
     return assessment.but(level=level, findings=tuple(at_level(found, level, could_be_act) for found in findings))
 

@@ -80,7 +80,7 @@ class Resolved:
 
     @property
     def is_rough(self) -> bool:
-        """Whether the plan rests on TLEs alone and is costly to refine, so that no second plan is weighed."""
+        """Whether the solver may stop at its first safe plan: the other orbits are TLEs, and refining is slow."""
         is_costly = len(self.planned) > _MANY_PASSES or any(row.assessment.along_pass for row in self.planned)
         return is_costly and all(row.conjunction.secondary.flown_set for row in self.planned)
 

@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from debrisgui.orbits.elements import Status
 
+LARGE_RCS_M2 = 1.0
+"""The radar cross-section at which Space-Track's class LARGE begins."""
+
 
 class ObjectFacts(NamedTuple):
     """One object's entries in the loaded tables. A field that no table gives is empty.

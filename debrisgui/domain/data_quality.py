@@ -29,9 +29,12 @@ def is_diluted(row: Assessment, levels: LevelSettings) -> bool:
     return heavy_tail_bound(row) >= levels.act_pc
 
 
-def diluted_finding(row: Assessment) -> Finding:
-    """Make the caution for a close approach whose Pc is diluted."""
-    return finding("diluted_pc", row.conjunction.secondary.label, pc=row.pair_pc or row.pc, bound=heavy_tail_bound(row))
+def dilution_findings(row: Assessment, levels: LevelSettings) -> list[Finding]:
+    """Return a caution if a close approach's Pc is diluted."""
+    if not is_diluted(row, levels):
+        return []
+    subject = row.conjunction.secondary.label
+    return [finding("diluted_pc", subject, pc=row.pair_pc or row.pc, bound=heavy_tail_bound(row))]
 
 
 def has_assumed_covariance(body: SpaceObject) -> bool:

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.domain.data_quality import diluted_finding, heavy_tail_bound, is_diluted
+from debrisgui.domain.data_quality import dilution_findings, heavy_tail_bound
 from debrisgui.domain.events import SAME_EVENT_S, has_unknown_id
 from debrisgui.domain.figures import Assessment, Level
 from debrisgui.domain.findings import finding, with_pair_findings
@@ -100,8 +100,7 @@ def with_pair_levels(
             levels = levels_of(rows[index].conjunction.primary.id)
             level = pair_level(rows[index].level, level_pc, first.is_searched, levels)
             row = rows[index].but(level=level, pair_pc=pair_pc, pair_bound=pair_bound)
-            diluted = [diluted_finding(row)] if is_diluted(row, levels) else []
-            marked[index] = row.but(findings=with_pair_findings(row.findings, note, *diluted))
+            marked[index] = row.but(findings=with_pair_findings(row.findings, note, *dilution_findings(row, levels)))
     return marked
 
 

@@ -7,7 +7,7 @@ import math
 import re
 from typing import NamedTuple
 
-from debrisgui.conjunction.facts import NO_FACTS, ObjectFacts
+from debrisgui.conjunction.facts import LARGE_RCS_M2, NO_FACTS, ObjectFacts
 from debrisgui.conjunction.model import DEFAULT_HBR_M, Conjunction, RadiusKind
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.settings import Settings
@@ -18,7 +18,6 @@ CLASS_RADII_M = {"fragment": 1.1, "rocket body": 8.0}
 rocket bodies. It has too few payloads for a figure."""
 _FRAGMENT_NAME = re.compile(r"\b(DEB|DEBRIS|COOLANT|NEEDLES|FRAG(MENT)?)\b", re.IGNORECASE)
 _WHOLE_PART = re.compile(r"\bDEB\W*[(\[]", re.IGNORECASE)  # as in DEB (TANK), which is no fragment
-_LARGE_RCS_M2 = 1.0
 _IN_CDM = "from the CDM"
 _RADIUS_CODES = {"exclusion": "exclusion_radius", "area": "area_radius"}
 
@@ -40,7 +39,7 @@ def _class_of(name: str, facts: ObjectFacts) -> str:
     if facts.status in ("working", "dead") or "DERELICT" in name.upper():
         return "payload"
     if facts.status == "debris" or (not facts.status and _FRAGMENT_NAME.search(name)):
-        return "rocket body" if _WHOLE_PART.search(name) or facts.rcs_m2 >= _LARGE_RCS_M2 else "fragment"
+        return "rocket body" if _WHOLE_PART.search(name) or facts.rcs_m2 >= LARGE_RCS_M2 else "fragment"
     return "rocket body" if facts.status or is_passive_name(name) else "payload"
 
 
@@ -59,6 +58,11 @@ def combined_m(own: Size, other: Size) -> float:
     """Combine two sizes as NASA does. With a payload of unknown size, the default radius is the least."""
     radius_m = math.hypot(own.radius_m + other.radius_m, own.sigma_m, other.sigma_m)
     return max(radius_m, DEFAULT_HBR_M) if _UNKNOWN in (own, other) else radius_m
+
+
+def _given_m(other_id: str, settings: Settings) -> tuple[float | None, float | None]:
+    """Return the radii that the user or a profile gives the satellite and the other object."""
+    return settings.spacecraft.radius_m, dict(settings.other_sizes_m).get(other_id)
 
 
 def least_radius_m(other_id: str, settings: Settings) -> float:
@@ -91,10 +95,10 @@ def _from_sizes(row: Conjunction, own: Size, other: Size) -> Radius:
 
 
 def _with_least(own: Size, other: Size, least_m: float | None) -> tuple[Size, Size]:
-    """A least radius is the satellite's size with an allowance for the other, so it takes the defaults' place.
+    """Return the sizes to combine when the user has set a least combined radius.
 
-    It does not where the satellite's size is known, and the allowance covers only a fragment or a payload of
-    unknown size.
+    If the satellite's size is unknown, that radius replaces the defaults. It already allows for a fragment or a
+    payload of unknown size, but any other object's radius is added to the satellite's share.
     """
     if not least_m or own != _UNKNOWN:
         return own, other
@@ -119,7 +123,7 @@ def _is_outweighed(row: Conjunction, stated_m: float, sizes: tuple[Size, Size]) 
 
 def _unraised(row: Conjunction, settings: Settings) -> Radius:
     """Work out the radius before any least radius raises it."""
-    given_m = settings.spacecraft.radius_m, dict(settings.other_sizes_m).get(row.secondary.id)
+    given_m = _given_m(row.secondary.id, settings)
     own, other = (
         size_of(body.name, body.facts or NO_FACTS, radius_m, body.radius_m)
         for body, radius_m in zip((row.primary, row.secondary), given_m, strict=True)
@@ -138,7 +142,7 @@ def _unraised(row: Conjunction, settings: Settings) -> Radius:
 
 def _far_under_table(row: Conjunction, radius_m: float, settings: Settings) -> list[str]:
     """Doubt a radius that is under half of a table's radii for the objects whose size the user has not given."""
-    given_m = settings.spacecraft.radius_m, dict(settings.other_sizes_m).get(row.secondary.id)
+    given_m = _given_m(row.secondary.id, settings)
     bodies = (body for body, own_m in zip((row.primary, row.secondary), given_m, strict=True) if not own_m)
     table_m = sum(body.facts.radius_m or 0.0 for body in bodies if body.facts)
     return [f"the table of radii gives {table_m:.3g} m"] if table_m > 2 * radius_m else []
@@ -165,6 +169,7 @@ def searched_radius_m(
     own: tuple[str, ObjectFacts], other: tuple[str, ObjectFacts], other_id: str, settings: Settings
 ) -> float:
     """Return the radius that `radius_of` gives any approach of two orbits, from each object's name and facts."""
-    sizes = size_of(*own, settings.spacecraft.radius_m), size_of(*other, dict(settings.other_sizes_m).get(other_id))
+    own_m, other_m = _given_m(other_id, settings)
+    sizes = size_of(*own, own_m), size_of(*other, other_m)
     radius_m = combined_m(*_with_least(*sizes, settings.risk.least_hbr_m))
     return settings.risk.hbr_m or max(radius_m, least_radius_m(other_id, settings))

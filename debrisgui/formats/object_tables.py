@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 
 from debrisgui.common.errors import InputError
-from debrisgui.conjunction.facts import NO_FACTS, ObjectFacts
+from debrisgui.conjunction.facts import LARGE_RCS_M2, NO_FACTS, ObjectFacts
 from debrisgui.formats.contents import Contents
 from debrisgui.formats.syntax.csv_syntax import DELIMITERS, TITLE_ROWS, Header, cells_of, csv_messages
 from debrisgui.formats.syntax.fields import Fields, key_of, keyed
@@ -25,7 +25,6 @@ _STATUS_OF_TYPE: dict[str, Status] = {
 }
 # CelesTrak counts as active whatever is operational, partly so, a backup, a spare or on an extended mission.
 _STATUS_OF_CODE: dict[str, Status] = {"-": "dead", **dict.fromkeys("+PBSX", "working")}
-_LARGE_RCS_M2 = 1.0  # where Space-Track's class LARGE begins
 _OF_OTHER_RECORDS = {"EPOCH", "MEANMOTION", "TCA", "TLELINE1", "LINE1", "TLE1"}
 _FIXED_COLUMNS = re.compile(r"\d{4}-\d{3}[A-Z ]{3}  \d{5} [M ][* ]. .{24}  ")
 _FIRST_RECORD = re.compile(r"\s*\[?\s*\{([^{}]{0,3000})\}")
@@ -54,7 +53,7 @@ def _radius_facts(fields: Fields) -> ObjectFacts:
 def _satcat_facts(fields: Fields) -> ObjectFacts:
     kind = fields.text("OBJECTTYPE").upper()
     status = _STATUS_OF_TYPE.get(kind) or _STATUS_OF_CODE.get(fields.text("OPSSTATUSCODE").upper(), "")
-    rcs_m2 = _number(fields, "RCS") or _LARGE_RCS_M2 * (fields.text("RCSSIZE").upper() == "LARGE")
+    rcs_m2 = _number(fields, "RCS") or LARGE_RCS_M2 * (fields.text("RCSSIZE").upper() == "LARGE")
     if rcs_m2 < 0:
         raise fields.fault("RCS", f"is {rcs_m2:g} m², but an area cannot be negative")
     return ObjectFacts(status=status, designator=fields.text("OBJECTID") or fields.text("INTLDES"), rcs_m2=rcs_m2)

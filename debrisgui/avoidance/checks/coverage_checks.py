@@ -13,7 +13,7 @@ from debrisgui.avoidance.resolve import Resolved, Row
 from debrisgui.avoidance.setup import Run, anchor_rows
 from debrisgui.common.times import format_utc
 from debrisgui.domain.case import Case
-from debrisgui.domain.data_quality import diluted_finding, is_diluted
+from debrisgui.domain.data_quality import dilution_findings
 from debrisgui.domain.events import same_pass
 from debrisgui.domain.figures import Assessment, Disposition
 from debrisgui.domain.findings import Finding, finding
@@ -211,10 +211,6 @@ def _left_out(row: Assessment, code: str, severity: Severity | None = None) -> F
     return finding(code, row.conjunction.secondary.label, severity=severity, time=time, level=row.level, pc=pc)
 
 
-def _dilution_findings(row: Assessment, case: Case) -> list[Finding]:
-    return [diluted_finding(row)] if is_diluted(row, case.levels) else []
-
-
 def coverage(attempt: Attempt) -> CheckReport:
     """Give each of the satellite's other events a disposition, and name each one that the plan leaves out."""
     findings, events, (cleared, _) = list[Finding](), [], _cleared_by_fixed_burns(attempt)
@@ -234,7 +230,7 @@ def coverage(attempt: Attempt) -> CheckReport:
             findings.append(
                 _left_out(event, "not_covered", "caution" if _calls_for_a_caution(attempt, row) else "note")
             )
-            findings += _dilution_findings(event, attempt.case) if disposition != "past" else []
+            findings += dilution_findings(event, attempt.case.levels) if disposition != "past" else []
     return CheckReport(findings, events=events)
 
 
@@ -245,7 +241,7 @@ def left_out_report(rows: Iterable[Assessment], case: Case) -> CheckReport:
         if row.level != "clear" and disposition_of(row, case) == "not_covered":
             is_grave = row.level == "act" or not row.is_usable
             findings.append(_left_out(row, "not_covered" if is_grave else "left_at_watch"))
-            findings += _dilution_findings(row, case)
+            findings += dilution_findings(row, case.levels)
             events.append(row.but(disposition="not_covered" if is_grave else "screened"))
     return CheckReport(findings, events=events)
 
