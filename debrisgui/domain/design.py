@@ -16,7 +16,7 @@ from debrisgui.common.record import Record, Utc, first_complaint
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import typed
 from debrisgui.domain.field_text import from_text, to_text
-from debrisgui.domain.setting_groups import form_field
+from debrisgui.domain.setting_fields import form_field
 from debrisgui.domain.timing import LONGEST_RUN_S
 
 PAPER_MISS_M = (41.0, 0.0)

@@ -11,7 +11,7 @@ from debrisgui.common.errors import InputError
 from debrisgui.common.times import format_utc
 from debrisgui.domain import typed, units
 from debrisgui.domain.maneuvers import Burn, BurnInMessage
-from debrisgui.domain.setting_groups import Duration, Window, checked_duration
+from debrisgui.domain.setting_fields import Duration, Window, checked_duration
 from debrisgui.uncertainty.element_errors.model import ErrorModel
 
 _LIST_ITEMS: dict[Any, Callable[[str], str]] = {Duration: checked_duration, Window: typed.window}

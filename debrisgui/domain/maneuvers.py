@@ -42,6 +42,8 @@ class Burn(Record, metaclass=MadeByScripts):
         dv_rtn_m_s: Its radial, along-track and cross-track Δv.
         propellant_kg: The propellant that it uses.
         role: `avoid`; `return`, for a burn back to the orbit; or `flown`, for one that was fixed before the plan.
+        area_m2: For a span of differential drag, the area that the satellite turns to the airflow. No thruster fires,
+            and the Δv is the change of drag over the span. A thruster's burn has None.
     """
 
     start: Utc
@@ -49,6 +51,7 @@ class Burn(Record, metaclass=MadeByScripts):
     dv_rtn_m_s: Vector3
     propellant_kg: float = 0.0
     role: Literal["avoid", "return", "flown"] = "avoid"
+    area_m2: float | None = None
 
     @property
     def size_m_s(self) -> float:

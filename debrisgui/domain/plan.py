@@ -115,6 +115,14 @@ class Margin(Record):
     late_s: Tolerance
 
 
+class Uplink(Record):
+    """A pass over a ground station, from when the satellite rises above the station's least elevation until it sets."""
+
+    station: str
+    start: Utc
+    end: Utc
+
+
 class PlanFigures(Record):
     """What a `Plan` and its released form, the `Result`, hold alike.
 
@@ -133,6 +141,8 @@ class PlanFigures(Record):
         catalogue: The screening with and without the burns, if it was planned against a catalogue.
         drift: How far along its orbit the burns take the satellite.
         margin: How far the burns may be off in size and time, and still be safe.
+        uplink: The ground station pass that carries the command for the new burns, if stations are given.
+        commit_by: The time by which the new burns must be committed, if there are any.
         version: The release that made it.
     """
 
@@ -150,6 +160,8 @@ class PlanFigures(Record):
     catalogue: CatalogueCheck | None = None
     drift: Drift | None = None
     margin: Margin | None = None
+    uplink: Uplink | None = None
+    commit_by: Utc | None = None
     version: str
 
     @property

@@ -12,8 +12,8 @@ from debrisgui.domain.case import Case, CaseData
 from debrisgui.domain.events import satellite_of
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.gaps import findings_of, gaps_except, gaps_of
+from debrisgui.domain.maneuver_settings import ManeuverSettings
 from debrisgui.domain.maneuvers import COUNTED, Maneuver, ManeuverLog, ManeuverState
-from debrisgui.domain.setting_groups import ManeuverSettings
 
 _STATE_OF_SETTING: dict[str, ManeuverState] = {
     "not_flown": "cancelled",

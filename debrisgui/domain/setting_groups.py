@@ -1,49 +1,26 @@
-"""Every choice that an analyst can make. The window's forms and `--set` are both built from these fields."""
+"""The settings of an analysis: the risk, the levels, the uncertainty, the forces and the controller."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, field_validator
+from pydantic import AfterValidator
 
-from debrisgui.common.errors import InputError
-from debrisgui.common.record import Record, Utc
+from debrisgui.common.record import Record
 from debrisgui.domain import typed
-from debrisgui.domain.maneuvers import Burn, BurnInMessage
+from debrisgui.domain.setting_fields import Duration, Positive, form_field
 from debrisgui.planning import SOLVERS
 from debrisgui.risk import RISK_MODELS
 from debrisgui.uncertainty import PROPAGATORS
 from debrisgui.uncertainty.element_errors.model import ErrorModel, shipped_model
 
 
-def checked_duration(text: str) -> str:
-    """A duration stays text, since one in orbits has no length until there is an orbit."""
-    typed.duration_s(text, 1.0)
-    return text.strip()
-
-
 def _one_of(names: Mapping[str, object]) -> Any:
     return AfterValidator(lambda name: typed.choice(name, names))
 
 
-def form_field(default: Any, title: str, tip: str, unit: str = "", rare: bool = False, **options: Any) -> Any:
-    """`blank` says what an empty value means."""
-    hints: dict[str, Any] = {"blank": "", "in_form": True}
-    extra: dict[str, Any] = {"unit": unit, "rare": rare} | {
-        name: options.pop(name, value) for name, value in hints.items()
-    }
-    return Field(default, title=title, description=tip, json_schema_extra=extra, **options)
-
-
-Duration = Annotated[str, AfterValidator(checked_duration)]
-Positive = Annotated[float, Field(gt=0, le=1e7)]
-Window = Annotated[str, AfterValidator(typed.window)]
-# Thrust (N) and specific impulse (s): a hydrazine thruster, and a small Hall thruster.
-THRUSTERS = {"chemical": (20.0, 220.0), "electric": (0.05, 1600.0)}
-
 DENSITY_PER_Q = 1e4
 """The spectral density, in SI, of the paper's Q = 1, which is in km²/s² and km²/s⁴ and is held over steps of 0.01 s."""
 TABLE_GROWTH_M_PER_DAY = 1500.0
-_HIGHEST_KM = 1_000_000
 _TARGET_SHARE = 0.032  # NASA maneuvers to one and a half orders of magnitude under its threshold
 
 
@@ -225,182 +202,6 @@ class UncertaintySettings(Record):
         """Whether assumed covariances are the fixed ones, as they are for whoever has given their size or growth."""
         is_given = self.assumed_sigma_rtn_m is not None or self.assumed_growth_m_per_day != TABLE_GROWTH_M_PER_DAY
         return is_given or self.error_model == "table"
-
-
-class SpacecraftSettings(Record):
-    """The satellite's mass, its size and its thruster."""
-
-    mass_kg: float = form_field(500.0, "Mass", "The satellite's mass before the first burn.", "kg", gt=0)
-    radius_m: float | None = form_field(
-        None,
-        "Radius",
-        "The radius of a sphere that holds your satellite. The other object's radius is added to it.",
-        "m",
-        blank="table's, or by class",
-        ge=1e-3,
-        le=1e3,
-    )
-    thrust_n: float = form_field(
-        THRUSTERS["chemical"][0], "Thrust", "The most force that the thruster gives.", "N", ge=0
-    )
-    isp_s: float = form_field(
-        THRUSTERS["chemical"][1], "Specific impulse", "Sets the propellant that a burn uses.", "s", gt=0
-    )
-    per_axis: bool = form_field(
-        False, "Thrust on each axis", "The limit holds for R, T and N separately, as in the paper.", rare=True
-    )
-    magnitude_error_percent: float = form_field(
-        0.0, "Burn size error", "The 1σ error of each burn's size.", "%", True, ge=0, le=100
-    )
-    pointing_error_deg: float = form_field(
-        0.0, "Pointing error", "The 1σ error of each burn's direction, about each axis.", "°", True, ge=0, le=45
-    )
-
-
-class ManeuverSettings(Record):
-    """When and how the satellite may burn, and what it has executed already."""
-
-    lead: Duration | None = form_field(
-        None,
-        "Earliest burn",
-        (
-            "How long before the first TCA thrust may start, in s, min, h, d or orbits (if empty: 6h, or 1.5 "
-            "orbits if longer). It never starts before the data existed."
-        ),
-        "before TCA",
-        blank="automatic",
-    )
-    cutoff: Duration = form_field(
-        "0s", "Latest burn", "How long before the last TCA thrust must end.", "before TCA", True
-    )
-    commit: Duration = form_field(
-        "0s",
-        "Commit",
-        "How long before a burn you must commit to it. No new burn starts that soon after now, or after its data.",
-        "before the burn",
-        True,
-    )
-    style: Literal["finite", "impulse", "continuous"] = form_field(
-        "finite",
-        "Burn style",
-        "finite: full thrust for as long as needed; impulse: instant; continuous: throttled over each control step.",
-        rare=True,
-    )
-    burn_at: tuple[Duration, ...] = form_field(
-        (),
-        "Burn only at",
-        "Allow only impulses, of any size, at these times before the first TCA; separate them with commas.",
-        "before TCA",
-        True,
-        blank="any time",
-    )
-    no_burn: tuple[Window, ...] = form_field(
-        (),
-        "No-burn windows",
-        "START/END pairs, in UTC or before the first TCA, as in 3h/2h; separate them with commas.",
-        rare=True,
-        blank="none",
-    )
-    along_track_only: bool = form_field(
-        False, "Along-track only", "Thrust only along T, so that the satellite need not turn.", rare=True
-    )
-    min_burn_m_s: float = form_field(
-        0.0, "Least burn", "The smallest burn that can be executed.", "m/s", True, ge=0, le=1e3
-    )
-    max_burns: int | None = form_field(
-        None, "Most burns", "How many burns the plan may hold.", rare=True, blank="any", ge=0
-    )
-    max_delta_v_m_s: float | None = form_field(
-        None, "Most Δv", "The budget for the whole plan.", "m/s", True, blank="any", ge=0
-    )
-    return_to_orbit: bool = form_field(
-        False, "Return to the orbit", "After the last TCA, burn back onto the original orbit.", rare=True
-    )
-    return_to_place: bool = form_field(
-        False, "Return to the place", "Burn back onto the original orbit, and to the original place on it.", rare=True
-    )
-    return_within: Duration = form_field(
-        "1d", "Return within", "How long the return to the place may take. A longer one costs less.", "after TCA", True
-    )
-    max_drift_km: float | None = form_field(
-        None,
-        "Most drift",
-        "How far along its orbit the satellite may get from its unburned place.",
-        "km",
-        True,
-        blank="any",
-        gt=0,
-        le=1e5,
-    )
-    altitude_band_km: tuple[float, float] | None = form_field(
-        None, "Altitude band", "The least and the greatest mean altitude.", "km", True, blank="any"
-    )
-    longitude_box_deg: tuple[float, float] | None = form_field(
-        None, "Longitude box", "In GEO, the western and the eastern edge, in degrees east.", "°", True, blank="any"
-    )
-    keep_for: Duration = form_field(
-        "7d", "Keep limits for", "How long the drift, the band and the box are checked.", "after TCA", True
-    )
-    now: Utc | None = form_field(
-        None, "Not before (UTC)", "No new burn starts before this time.", rare=True, blank="any time"
-    )
-    flown: tuple[Burn, ...] = form_field(
-        (), "Burns already executed", "The plan starts from these burns.", rare=True, in_form=False
-    )
-    unconfirmed: tuple[Burn, ...] = form_field(
-        (),
-        "Burns possibly executed",
-        "Earlier plans' burns that were due. Replan settles them.",
-        rare=True,
-        in_form=False,
-    )
-    not_flown: tuple[Burn, ...] = form_field(
-        (), "Burns not executed", "Earlier plans' burns that you said were not executed.", rare=True, in_form=False
-    )
-    given: tuple[Burn, ...] = form_field(
-        (), "Your own burns", "These burns are evaluated instead of a plan.", rare=True, in_form=False
-    )
-    flown_in_source: bool = form_field(
-        False,
-        "Later files include the burns",
-        "Whether a CDM issued after an executed burn includes it. Until you say, the verdict holds either way.",
-        rare=True,
-        in_form=False,
-    )
-    flown_in_source_said: bool = form_field(
-        False, "You have said so", "Set by giving flown_in_source, yes or no.", rare=True, in_form=False
-    )
-    flown_in_messages: tuple[BurnInMessage, ...] = form_field(
-        (), "Burns known to be in CDMs", "Whether each CDM is known to include each burn.", rare=True, in_form=False
-    )
-
-    @field_validator("altitude_band_km")
-    @classmethod
-    def _is_a_band(cls, band_km: tuple[float, float] | None) -> tuple[float, float] | None:
-        if band_km and not band_km[0] < band_km[1]:
-            raise InputError("the least altitude comes first, and must be below the greatest")
-        if band_km and not (band_km[0] >= 0 and band_km[1] <= _HIGHEST_KM):
-            raise InputError(f"an altitude must be between 0 and {_HIGHEST_KM:,} km")
-        return band_km
-
-    @field_validator("longitude_box_deg")
-    @classmethod
-    def _is_a_box(cls, box_deg: tuple[float, float] | None) -> tuple[float, float] | None:
-        if box_deg and not (min(box_deg) >= -360 and max(box_deg) <= 360):
-            raise InputError("a longitude must be between -360° and 360°")
-        if box_deg and not 0 < (box_deg[1] - box_deg[0]) % 360 <= 180:
-            raise InputError("the western edge comes first, and the eastern one must be up to 180° east of it")
-        return box_deg
-
-    @property
-    def returns(self) -> bool:
-        """Whether the plan ends on the original orbit. A return to the place is one to the orbit too."""
-        return self.return_to_orbit or self.return_to_place
-
-    @property
-    def answer(self) -> bool | None:
-        """`flown_in_source`, or None where the user has not said."""
-        return self.flown_in_source if self.flown_in_source or self.flown_in_source_said else None
 
 
 class ForceSettings(Record):

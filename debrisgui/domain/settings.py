@@ -15,20 +15,19 @@ from debrisgui.common.plain_values import plain_value
 from debrisgui.common.record import Record, first_complaint
 from debrisgui.domain import typed
 from debrisgui.domain.field_text import from_text, to_text
+from debrisgui.domain.maneuver_settings import ManeuverSettings
+from debrisgui.domain.setting_fields import Duration
 from debrisgui.domain.setting_groups import (
     DENSITY_PER_Q,
     TABLE_GROWTH_M_PER_DAY,
-    THRUSTERS,
     ControllerSettings,
-    Duration,
     ForceSettings,
     LevelSettings,
-    ManeuverSettings,
     PaperSettings,
     RiskSettings,
-    SpacecraftSettings,
     UncertaintySettings,
 )
+from debrisgui.domain.spacecraft_settings import THRUSTERS, SpacecraftSettings
 from debrisgui.planning import SOLVERS
 from debrisgui.risk import RISK_MODELS
 from debrisgui.risk.protocol import RiskModel

@@ -11,8 +11,8 @@ from debrisgui.common.errors import InputError
 from debrisgui.common.numeric import Array
 from debrisgui.common.times import after, parse_utc, seconds_between
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.maneuver_settings import ManeuverSettings
 from debrisgui.domain.maneuvers import Burn
-from debrisgui.domain.setting_groups import ManeuverSettings
 from debrisgui.domain.settings import Settings
 from debrisgui.domain.typed import duration_s, is_date
 from debrisgui.orbits.constants import DAY_S

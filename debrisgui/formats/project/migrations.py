@@ -218,6 +218,11 @@ def _from_format_12(old: Json) -> Json:
     return old
 
 
+def _from_format_13(old: Json) -> Json:
+    """Format 14 only adds keys: the limits of a real spacecraft, and a plan's uplink and commit time."""
+    return old
+
+
 MIGRATIONS: dict[int, Callable[[Json], Json]] = {
     1: _from_format_1,
     2: _from_format_2,
@@ -231,5 +236,6 @@ MIGRATIONS: dict[int, Callable[[Json], Json]] = {
     10: _from_format_10,
     11: _from_format_11,
     12: _from_format_12,
+    13: _from_format_13,
 }
 """By the format that each starts from."""

@@ -1,4 +1,4 @@
-"""Format 12 of the project file: every key that it has. Units are SI, dates UTC, and states EME2000.
+"""The project file: every key that it has. Units are SI, dates UTC, and states EME2000.
 
 The keys are fixed here, and not by the classes that they fill. Renaming a field changes a `renamed` entry. Adding,
 dropping or redefining a key makes a new format, with a step in `migrations`.
@@ -6,7 +6,7 @@ dropping or redefining a key makes a new format, with a step in `migrations`.
 
 from debrisgui.formats.project.codec import Fields, ListOf, MapOf, Packed, Pooled
 
-FORMAT_VERSION = 13
+FORMAT_VERSION = 14
 
 _SET_KEYS = (
     "id name epoch mean_motion_rev_day eccentricity inclination_deg node_deg perigee_argument_deg mean_anomaly_deg "
@@ -46,7 +46,7 @@ CONJUNCTION = Fields(
     secondary=_OBJECT,
 )
 _FINDINGS = ListOf(Fields("code severity subject values text"))
-BURN = Fields("start duration_s dv_rtn_m_s propellant_kg role")
+BURN = Fields("start duration_s dv_rtn_m_s propellant_kg role area_m2")
 _BURNS = ListOf(BURN)
 
 _CLASS_ERRORS = Fields(
@@ -145,7 +145,8 @@ _REPLAY = Fields(
 _TOLERANCE = Fields("amount limited_by")
 _PLAN = Fields(
     "version status risk_before risk_after min_distance_m propagator_used pc_only_delta_v_m_s advice assumptions "
-    "made_at",
+    "made_at commit_by",
+    uplink=Fields("station start end"),
     checks=ListOf(Fields("name outcome", findings=_FINDINGS)),
     findings=_FINDINGS,
     scenario=_SCENARIO,

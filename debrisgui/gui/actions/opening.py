@@ -12,7 +12,7 @@ from debrisgui.domain import units
 from debrisgui.domain.events import same_pass
 from debrisgui.domain.findings import without
 from debrisgui.domain.library import Library
-from debrisgui.domain.setting_groups import SpacecraftSettings
+from debrisgui.domain.spacecraft_settings import SpacecraftSettings
 from debrisgui.domain.types import Ephemeris
 from debrisgui.gui import widgets
 from debrisgui.gui.actions.saving import Saving

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from debrisgui.domain import units
-from debrisgui.domain.setting_groups import THRUSTERS
+from debrisgui.domain.spacecraft_settings import THRUSTERS
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.document import Document
