@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +45,17 @@ def check_has_satellite(library: Library, satellite_id: str, label: str) -> None
         raise InputError(f"Planning against the whole catalogue needs one that includes {label}. Load one first.")
 
 
+def with_start(search: Search, library: Library, satellite_id: str, case: Case) -> tuple[Search, datetime]:
+    """Return a search and its start: where the user says, or else the catalogue's date.
+
+    A catalogue that is dated after the time of a replan must not hide what comes between, so the span then widens.
+    """
+    start, now = search.start or library.screening_start([satellite_id]), case.maneuver.now
+    if search.start or not (now and start - _MOST_WIDENING < now < start):
+        return search, start
+    return replace(search, days=seconds_between(now, search.end(start)) / DAY_S), now
+
+
 def catalogue_for(resolved: Resolved, library: Library, search: Search, executor: Executor) -> Work[Catalogue]:
     """Survey the catalogue over the screening span.
 
@@ -55,7 +66,7 @@ def catalogue_for(resolved: Resolved, library: Library, search: Search, executor
     check_has_satellite(library, satellite.id, satellite.label)
     given_s = [timing.seconds(burn.start) for burn in resolved.case.maneuver.given]
     earliest = after(timing.epoch, min([timing.earliest_s, *timing.fixed_times_s, *given_s]))
-    start = search.start or library.screening_start([satellite.id])
+    search, start = with_start(search, library, satellite.id, resolved.case)
     end, first, last = search.end(start), resolved.planned[0].conjunction.tca, resolved.planned[-1].conjunction.tca
     if not start <= first <= end:
         is_near = start - _MOST_WIDENING < earliest < end + _MOST_WIDENING

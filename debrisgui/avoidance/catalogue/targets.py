@@ -10,7 +10,7 @@ from debrisgui.assessment.table import assess_rows, riskiest, with_pairs_summed
 from debrisgui.avoidance.catalogue.induced_risk import InducedRiskModel, induced_pc_limit, tube_crossings
 from debrisgui.avoidance.catalogue.maneuvered_orbit import ManeuveredOrbit, coasting_vehicle
 from debrisgui.avoidance.catalogue.other_burns import at_act_by_other_burns
-from debrisgui.avoidance.catalogue.span import check_has_satellite, decay_findings, older_set_findings
+from debrisgui.avoidance.catalogue.span import check_has_satellite, decay_findings, older_set_findings, with_start
 from debrisgui.avoidance.checks.catalogue_check import (
     BEYOND,
     OTHER_BURNS,
@@ -69,7 +69,7 @@ def targets_from(
 def _screening_result(
     case: Case, library: Library, satellite_id: str, search: Search, executor: Executor
 ) -> Work[ScreeningResult]:
-    start = search.start or library.screening_start([satellite_id])
+    search, start = with_start(search, library, satellite_id, case)
     catalogue = yield from stage(surveyed(library, search, start, executor), 0.0, 0.5, "Preparing the catalogue")
     screening = yield from stage(screen_catalogue(catalogue, [satellite_id]), 0.5, 0.6, "Screening the catalogue")
     rows = yield from stage(assess_rows(screening.conjunctions, case), 0.6, 0.75, "Assessing the close approaches")
