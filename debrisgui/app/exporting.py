@@ -1,6 +1,7 @@
 """Export the current plan."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,6 +31,7 @@ class PlanExport(NamedTuple):
         case: The plan's case.
         event: The inbox's event that it is for, if it came from the inbox.
         protected: The files that no export may replace.
+        now: The clock, by which the command sheet tells whether the commit time has passed.
         options: The plan's options, if they have been weighed.
         forecast: The forecast of waiting, if it has been made.
         tried_risks: The risk models and limits that the user has tried, oldest first.
@@ -39,6 +41,7 @@ class PlanExport(NamedTuple):
     case: Case
     event: InboxEvent | None
     protected: Sequence[Path]
+    now: datetime | None = None
     options: Sequence[Option] = ()
     forecast: Forecast | None = None
     tried_risks: Sequence[RiskSettings] = ()
@@ -53,7 +56,7 @@ class PlanExport(NamedTuple):
 def plan_export(application: Application, project: Project | None = None) -> PlanExport:
     """Take what there is to export of an application that has a current plan."""
     project = project or application.project().current()
-    return PlanExport(project, application.case, application.event, application.protected_files)
+    return PlanExport(project, application.case, application.event, application.protected_files, application.clock())
 
 
 def _memo(export: PlanExport, options: Sequence[Option]) -> Work[Report]:
@@ -76,14 +79,14 @@ def _exports(export: PlanExport, movie_kind: str | None, with_memo: bool) -> Wor
     options = export.options or (yield from weigh_options(export.result, export.case.orbits, export.tried_risks))
     memo = (yield from _memo(export, options)) if with_memo else None
     if movie_kind is None:
-        return plan_exports(project, options=options, memo=memo), ""
+        return plan_exports(project, options=options, memo=memo, now=export.now), ""
     rendered = yield from render(export.result, project.studies, movie_kind, project.runs)
-    return plan_exports(project, *rendered, options, memo), rendered.failure
+    return plan_exports(project, *rendered, options, memo, export.now), rendered.failure
 
 
 def export_file(export: PlanExport, name: str, path: Path, encounter: int = 0) -> Work[tuple[list[Path], str]]:
     """Write the one export of a name to a path. Return that, and a sentence on any picture that is missing."""
-    exports, failure = plan_exports(export.project), ""
+    exports, failure = plan_exports(export.project, now=export.now), ""
     if name.startswith(("report", "memo")):
         exports, failure = yield from _exports(
             export, "none" if name.startswith("report") else None, name.startswith("memo")

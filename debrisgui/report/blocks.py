@@ -1,8 +1,10 @@
 """The pieces that a report is made of. All text in them is plain; each renderer escapes it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from debrisgui.domain import units
 from debrisgui.report.charts.chart import Chart
 from debrisgui.report.summary import Table, Verdict
 
@@ -51,3 +53,9 @@ class Report:
     subtitle: str
     blocks: tuple[Block, ...]
     is_one_page: bool = False
+
+
+def cut_short(lines: Sequence[str], noun: str, most: int = 4) -> tuple[str, ...]:
+    """Return the first few items of a list for a one-page report, and a count of the rest."""
+    more = [f"And {units.count(len(lines) - most, f'more {noun}')}."] if len(lines) > most else []
+    return *lines[:most], *more

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from debrisgui.avoidance.orbit_change import orbit_change
 from debrisgui.common.numeric import norm
-from debrisgui.common.times import seconds_between
+from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.domain import units
-from debrisgui.domain.history import new_delta_v_m_s
+from debrisgui.domain.history import new_burns, new_delta_v_m_s
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.result import Result
 from debrisgui.report.summary import Table, is_catalogue_unchecked, is_too_uncertain
@@ -51,6 +51,24 @@ def orbit_sentence(replay: Replay) -> str:
     if drift == "none":
         words = "The orbit ends at the same height."
     return f"{words} Its plane turns by {plane_deg:.2g}°." if plane_deg >= _LEAST_PLANE_DEG else words
+
+
+def mission_effect(result: Result) -> str:
+    """Say what a plan's new maneuver takes from the mission: propellant, time, and the satellite's place."""
+    new = tuple(burn for burn in new_burns([result]) if burn.size_m_s)
+    if not new:
+        return "This plan has no new maneuver, so it uses no propellant and leaves the orbit as it is."
+    busy_s, end = sum(burn.duration_s for burn in new), max(after(burn.start, burn.duration_s) for burn in new)
+    first, last = format_utc(new[0].start, 0), format_utc(end, 0)
+    when = f"at {first}" if seconds_between(new[0].start, end) < 60 else f"from {first} to {last}"
+    if new[0].area_m2 is None:
+        used = units.mass(sum(burn.propellant_kg for burn in new))
+        thrust = f", and thrusts for {units.span(busy_s)}" * bool(busy_s)
+        burns, delta_v = units.count(len(new), "burn"), units.speed(new_delta_v_m_s(result))
+        cost = f"makes {burns} {when}. It uses {delta_v} and {used} of propellant{thrust}"
+    else:
+        cost = f"uses no propellant, and takes the satellite out of its usual attitude for {units.span(busy_s)}, {when}"
+    return f"This plan {cost}. {orbit_sentence(result.replay.but(burns=new))}"
 
 
 def short_verdict(result: Result) -> str:

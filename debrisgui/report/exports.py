@@ -27,6 +27,7 @@ from debrisgui.report.charts.assessment_charts import assessed_plane_chart, dilu
 from debrisgui.report.charts.chart import Chart
 from debrisgui.report.charts.drawing import chart_bytes
 from debrisgui.report.charts.error_charts import backtest_chart
+from debrisgui.report.command_sheet import compose_sheet, sheet_rows
 from debrisgui.report.contents import compose, project_charts
 from debrisgui.report.html import html_text
 from debrisgui.report.memo import compose_memo
@@ -80,8 +81,9 @@ def plan_exports(
     failure: str = "",
     options: Sequence[Option] = (),
     memo: Report | None = None,
+    now: datetime | None = None,
 ) -> Exports:
-    """A plan's files. After the project come the fields of `app.pictures.Rendered`, then the options and the memo."""
+    """A plan's files. After the project come the fields of `app.pictures.Rendered`, then options, memo and clock."""
     result, snapshots = project.result, [Snapshot(*still) for still in stills]
     assert result is not None
     count = len(result.outcomes)
@@ -90,6 +92,8 @@ def plan_exports(
         "report.pdf": lambda: pdf_bytes(compose(project, snapshots, failure, options)),
         "report.html": lambda: html_text(compose(project, snapshots, failure, options)),
         "memo.pdf": lambda: pdf_bytes(memo or compose_memo(result, options, None)),
+        "commands.pdf": lambda: pdf_bytes(compose_sheet(result, now)),
+        "commands.csv": lambda: csv_text(sheet_rows(result, now)),
         "result.json": lambda: json_text(plan_json(result)),
         "ephemeris.oem": partial(_plan_oem, project, result),
         "burns.opm": partial(opm_text, result),

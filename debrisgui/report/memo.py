@@ -13,7 +13,7 @@ from debrisgui.domain.result import Result
 from debrisgui.domain.setting_words import in_words
 from debrisgui.formats.file_names import with_file_names
 from debrisgui.report import choices, summary, waiting
-from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report
+from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report, cut_short
 from debrisgui.report.charts.assessment_charts import evolution_chart
 from debrisgui.report.contents import assumed_sentences
 from debrisgui.report.summary import Table, Verdict
@@ -24,11 +24,6 @@ _MOST_LISTED = 4
 _UNDECIDED = (
     "Burn ☐      Wait ☐      Dismiss ☐            By ______________________      Time (UTC) ______________________"
 )
-
-
-def _cut_short(lines: Sequence[str], noun: str) -> tuple[str, ...]:
-    more = [f"And {units.count(len(lines) - _MOST_LISTED, f'more {noun}')}."] if len(lines) > _MOST_LISTED else []
-    return *lines[:_MOST_LISTED], *more
 
 
 def _events(result: Result) -> Table:
@@ -70,10 +65,11 @@ def _blocks(
     recommendation: Recommendation,
 ) -> Iterator[Block]:
     yield summary.recommendation_block(recommendation)
+    yield Paragraph(f"Effect on the mission: {choices.mission_effect(result)}")
     yield _events(result)
     yield Heading("Decision")
     yield (
-        Bullets(_cut_short(record[::-1], "decision"))
+        Bullets(cut_short(record[::-1], "decision"))
         if record
         else Paragraph(_UNDECIDED.replace(" ", "\N{NO-BREAK SPACE}"))
     )
@@ -81,7 +77,7 @@ def _blocks(
         yield Verdict("none", "Current assessment", " ".join(remarks))
     yield Heading("If you burn")
     yield summary.verdict(result)
-    yield Bullets((*assumed_sentences(result), *_cut_short(result.advice + result.cautions, "caution")))
+    yield Bullets((*assumed_sentences(result), *cut_short(result.advice + result.cautions, "caution")))
     if result.burns:
         yield summary.burn_table(result, _MOST_LISTED)
     if len(result.burns) > _MOST_LISTED:

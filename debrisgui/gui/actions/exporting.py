@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from debrisgui.app.exporting import PlanExport, export_charts, export_file, export_folder
+from debrisgui.app.exporting import PlanExport, export_charts, export_file, export_folder, plan_export
 from debrisgui.common.progress import Work
 from debrisgui.domain import units
 from debrisgui.gui.actions.saving import suggested_stem
@@ -14,6 +14,7 @@ from debrisgui.gui.app_context import AppContext
 FILES = {
     "&Report…": {"report.pdf": "PDF document", "report.html": "HTML page"},
     "&Decision memo…": {"memo.pdf": "PDF document"},
+    "Command &sheet…": {"commands.pdf": "PDF document", "commands.csv": "CSV table"},
     "&Burns as OPM…": {"burns.opm": "CCSDS OPM"},
     "&CDM after the maneuver…": {"after.cdm": "CCSDS CDM"},
     "Result as &JSON…": {"result.json": "JSON"},
@@ -32,9 +33,10 @@ class Exporting:
         if not self._context.commit_typing() or document.current_result is None:
             self._context.say("Nothing was exported: the plan is out of date.")
             return None
-        details = document.current_options, document.current_forecast, tuple(document.tried_risks.values())
-        return PlanExport(
-            document.project().current(), document.case, document.event, document.protected_files, *details
+        return plan_export(document)._replace(
+            options=document.current_options,
+            forecast=document.current_forecast,
+            tried_risks=tuple(document.tried_risks.values()),
         )
 
     def _add(self, path: Path, begin: Callable[[], Work[tuple[list[Path], str]]]) -> None:
