@@ -35,7 +35,6 @@ def event_memo(view: View, shown: Shown, proposal: Result | None = None) -> Work
     """Compose an event's decision memo. It has the decided plan while that holds, and else a proposal or a new plan."""
     case, (entry, _) = event_case(view, shown), (yield from entry_for(view, shown))
     remarks, burn = alerts(entry), entry.burn
-    recommendation = None
     decided = plan_of(view.inbox, burn.plan) if burn and burn.plan else None
     if decided and not (entry.reopened or entry.plan_fails or no_longer_decided(view, decided.scenario.maneuver.flown)):
         result, summary = decided, entry.summary
@@ -48,6 +47,7 @@ def event_memo(view: View, shown: Shown, proposal: Result | None = None) -> Work
             proposal = None
         result = proposal or result_of((yield from optimize(case)))
         case = plan_of_result(result).case.but(now=case.now, planned_starts=case.planned_starts)
+        recommendation = result.recommendation_at(view.now)
         if burn:
             remarks.append("The plan below is a new one. It is not the burn that was decided on.")
         if burn and burn.kind == "burn_planned" and not (entry.is_burn_due or entry.is_past):

@@ -22,6 +22,8 @@ _SLOW_PASS_COST = 4  # each event of a slow pass propagates it again, and counts
 _LIFTED = {
     "maneuver.cutoff": "Let burns go on until TCA",
     "maneuver.no_burn": "Remove the no-burn windows",
+    "maneuver.sunlit_only": "Allow burns in shadow",
+    "spacecraft.stations": "Find an earlier uplink, through another station or a lower elevation",
     "maneuver.along_track_only": "Allow thrust in every direction",
     "maneuver.min_burn_m_s": "Drop the least burn size",
     "maneuver.max_burns": "Allow more burns",
@@ -45,6 +47,8 @@ def _earlier_starts(resolved: Resolved, is_costly: bool) -> Iterator[list[_Chang
     maneuver, lead_s = resolved.case.maneuver, max(-resolved.timing.lead_s, 1.0)
     if resolved.timing.commit_s:
         yield [("Commit to the burn at shorter notice (maneuver.commit)", {"maneuver.commit": "0s"})]
+    if resolved.timing.waits_for_uplink:
+        return
     if resolved.timing.waits_for_data or (
         resolved.case.not_before != maneuver.now and resolved.timing.allowed_s > resolved.timing.lead_s
     ):
@@ -136,10 +140,14 @@ def what_to_change(failed: Trial) -> Work[tuple[str, ...]]:
     if not too_soon:  # or else only an earlier start can help
         limits = [*lifted_limits(case), *limits, *_more_thrust(case)]
         solvers = [[("Use the convex solver (controller.solver)", {})]] * (case.controller.solver != "convex")
+    elif resolved.timing.waits_for_uplink:
+        limits += [trials for trials in lifted_limits(case) if "spacecraft.stations" in trials[0][1]]
     search = _search(case, solvers + limits, advice)
     is_complete = yield from Budget(_MOST_EVENTS).limiting(search, _SLOW_PASS_COST if is_slow else 1)
     if not advice:
         advice.append(_last_resort(resolved, limits, bool(is_complete)))
+    if case.spacecraft.stations and not run.schedule.uplinks:
+        advice.insert(0, "No station has a usable pass before TCA. Check their coordinates (spacecraft.stations).")
     if case.risk.limit < best_risk < 0.5:
         words = f"Or accept the best {case.risk_model.noun} reached"
         advice.append(f"{words}: set ε to {_rounded_up(best_risk):g} (risk.epsilon).")

@@ -21,6 +21,7 @@ from debrisgui.domain.levels import danger
 from debrisgui.domain.maneuvers import burn_arrays
 from debrisgui.domain.pairs import with_pair_of
 from debrisgui.domain.replay import Replay
+from debrisgui.domain.timing import with_room_s
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.track import Track
 from debrisgui.planning.constraint_points import summed_risk, total_risk
@@ -179,6 +180,7 @@ def _with_return(run: Run, last: Step, goal: Goal) -> Work[Step]:
     span_s = RETURN_ORBITS * timing.orbit_s
     if run.limits.movable(run.mpc.cost):
         span_s += 2 * burns.duration_s.sum()
+    span_s = with_room_s(run.case.maneuver, timing.epoch, begin_s, span_s)
     end_s = run.last_tca_s + timing.return_within_s if goal == "place" else begin_s + span_s
     limits = replace(
         run.limits, latest_s=end_s, fixed_times_s=(), style="impulse" if run.limits.impulsive else "finite"

@@ -6,6 +6,7 @@ from debrisgui import __version__
 from debrisgui.avoidance.attempt import Attempt
 from debrisgui.avoidance.margins import margin_of
 from debrisgui.avoidance.setup import WATCHED_DAYS, WATCHED_ORBITS
+from debrisgui.avoidance.timeline import command_of
 from debrisgui.avoidance.trial import Trial
 from debrisgui.common.times import format_utc
 from debrisgui.domain.case import Case
@@ -97,6 +98,7 @@ def plan_record(case: Case, trial: Trial, cheapest: Trial, is_bare: bool = False
         *results, last = trial.results
         notes = _catalogue_notes(trial, cheapest, margin)
         trial = trial._replace(results=(*results, check_result(last.name, [*last.findings, *notes])))
+    uplink, commit_by = command_of(attempt.run, attempt.replay.burns)
     return Plan.model_construct(
         case=case,
         evaluation=trial.evaluation,
@@ -108,5 +110,7 @@ def plan_record(case: Case, trial: Trial, cheapest: Trial, is_bare: bool = False
         assumptions=tuple(_assumptions(attempt, catalogue is not None)),
         catalogue=catalogue,
         margin=margin,
+        uplink=uplink,
+        commit_by=commit_by,
         version=__version__,
     )

@@ -9,6 +9,7 @@ import numpy as np
 from debrisgui.assessment.assessment import geometry_of
 from debrisgui.avoidance.setup import Run
 from debrisgui.avoidance.spreads import position_spreads
+from debrisgui.avoidance.timeline import timeline_spans
 from debrisgui.common.numeric import Array, apply, transposed
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import after
@@ -168,6 +169,7 @@ class Recorder:
             )
             for row, index in zip(run.rows, run.riskiest(step.points), strict=True)
         )
+        listed = self._burn_list(burns)
         return Replay(
             epoch=run.builder.epoch,
             satellite_label=run.rows[0].conjunction.primary.label,
@@ -177,7 +179,8 @@ class Recorder:
             flown=maneuvered,
             with_fixed_burns=with_fixed_burns,
             encounters=encounters,
-            burns=self._burn_list(burns),
+            burns=listed,
+            spans=timeline_spans(run, listed, float(times_s[-1])),
             steps=(),
             horizon_s=run.mpc.horizon_s if times_s[0] + run.mpc.horizon_s < run.last_tca_s - 2e-3 else None,
         )

@@ -12,6 +12,7 @@ from debrisgui.assessment.encounter_builder import AnchoredConjunction, Encounte
 from debrisgui.assessment.input_checks import check_inputs, check_rows
 from debrisgui.avoidance.corridors import orbit_limits
 from debrisgui.avoidance.resolve import Resolved, Row
+from debrisgui.avoidance.schedule import SHADOW_MARGIN_S, Schedule, schedule_of, scheduled
 from debrisgui.common.errors import InputError
 from debrisgui.common.numeric import Array, norm
 from debrisgui.conjunction.model import Conjunction
@@ -55,6 +56,7 @@ class SolverOverrides:
 
     aim: float | None = None  # in place of ε
     by_checking_propagator: bool = False  # the checking propagator drives the controller
+    shadow_margin_s: float = SHADOW_MARGIN_S
     sampled: bool = False  # every Pc is sampled, valid in 2D or not
     # The slow encounters that are constrained in full, and from when.
     watch_from_s: Mapping[Conjunction, float] = field(default_factory=dict)
@@ -88,6 +90,7 @@ class Run:
     orbit_limits: OrbitLimits | None  # likewise
     last_tca_s: float
     end_s: float
+    schedule: Schedule
 
     @property
     def case(self) -> Case:
@@ -123,6 +126,18 @@ def watched_in_full(threat: Threat, from_s: float) -> Threat:
 def return_opens_s(threats: Sequence[Threat]) -> float:
     """Return the time when the last encounter is over and return burns may begin."""
     return max(threat.tca_s + threat.half_pass_s for threat in threats) + _CLEAR_OF_TCA_S
+
+
+def _last_burn_s(resolved: Resolved, threats: Sequence[Threat]) -> float:
+    """Return a time by which every burn of a plan ends: a trim, a stop to the drift, or a return.
+
+    A return may take twice as long as the avoidance, and wait a day for the no-burn hours to end.
+    """
+    maneuver, timing, opens_s = resolved.case.maneuver, resolved.timing, return_opens_s(threats)
+    span_s = RETURN_ORBITS * timing.orbit_s
+    if maneuver.returns or maneuver.max_drift_km or maneuver.altitude_band_km or maneuver.longitude_box_deg:
+        span_s += 2 * (opens_s - timing.start_s) + DAY_S * bool(maneuver.no_burn)
+    return opens_s + max(span_s, timing.return_within_s * maneuver.return_to_place)
 
 
 def make_solver(case: Case, is_rough: bool = False) -> Solver:
@@ -310,6 +325,8 @@ def prepare(
     check_span(case, end_s - timing.start_s)
     _check_noise(case, last_tca_s - timing.start_s, float(norm(builder.vehicle.state[:3])))
     steps_s, period_s = timing.control_steps_s(last_tca_s, end_s)
+    schedule = schedule_of(resolved, builder.vehicle, last_tca_s, _last_burn_s(resolved, threats))
+    resolved = replace(resolved, timing=scheduled(resolved, schedule, last_tca_s, overrides.shadow_margin_s))
 
     uncertainty, truths, timelines = case.uncertainty, list[Track | None](), list[Timeline]()
     for hypothesis in hypotheses:
@@ -352,4 +369,5 @@ def prepare(
         on_whole_plan,
         last_tca_s,
         end_s,
+        schedule,
     )

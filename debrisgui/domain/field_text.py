@@ -20,7 +20,7 @@ _LIST_ITEMS: dict[Any, Callable[[str], str]] = {Duration: checked_duration, Wind
 def to_text(value: Any) -> str:
     """Return a field's value as a user would type it."""
     if isinstance(value, tuple):
-        return ", ".join(map(to_text, value))
+        return ("; " if value and isinstance(value[0], tuple) else ", ").join(map(to_text, value))
     if isinstance(value, Burn):
         return f"{units.speed(value.size_m_s)} at {format_utc(value.start)}"
     if isinstance(value, BurnInMessage):
@@ -62,6 +62,8 @@ def _from_list(text: str, kinds: tuple[Any, ...], unit: str) -> Any:
             raise InputError("it is not valid JSON") from None
     if kinds[-1] is not Ellipsis:
         return typed.numbers(text, unit, len(kinds))
+    if typed.Station in get_args(kinds[0]):
+        return typed.stations(text)
     if kinds[0] is str and re.fullmatch(r"[\d\s]+", text):  # ids, unlike names, hold no spaces
         return text.split()
     return [] if text.lower() == "none" else typed.items(text, _LIST_ITEMS.get(kinds[0], str))

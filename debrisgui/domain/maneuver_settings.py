@@ -31,7 +31,8 @@ class ManeuverSettings(Record):
     commit: Duration = form_field(
         "0s",
         "Commit",
-        "How long before a burn you must commit to it. No new burn starts that soon after now, or after its data.",
+        "How long before a burn, or with ground stations before its uplink pass, you must commit to it. Neither "
+        "comes that soon after now, or after the data.",
         "before the burn",
         True,
     )
@@ -52,9 +53,14 @@ class ManeuverSettings(Record):
     no_burn: tuple[Window, ...] = form_field(
         (),
         "No-burn windows",
-        "START/END pairs, in UTC or before the first TCA, as in 3h/2h; separate them with commas.",
+        "START/END pairs: in UTC, or before the first TCA as in 3h/2h, or daily hours in UTC as in 09:00/17:00; "
+        "separate them with commas.",
         rare=True,
         blank="none",
+        example="such as 09:00/17:00",
+    )
+    sunlit_only: bool = form_field(
+        False, "Burn only in sunlight", "Each new burn lies wholly outside the Earth's umbra and penumbra.", rare=True
     )
     along_track_only: bool = form_field(
         False, "Along-track only", "Thrust only along T, so that the satellite need not turn.", rare=True

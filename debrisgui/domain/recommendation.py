@@ -9,14 +9,14 @@ from debrisgui.conjunction.model import SpaceObject
 from debrisgui.domain import units
 from debrisgui.domain.cadence import last_expected_lead_s
 from debrisgui.domain.case import Case
+from debrisgui.domain.commit import Commitment, event_deadline
 from debrisgui.domain.data_quality import has_assumed_covariance, is_diluted, too_uncertain
 from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.events import is_later, same_pass, source_of
 from debrisgui.domain.figures import Assessment, Outcome
+from debrisgui.domain.findings import caution_texts
 from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.setting_words import choice_words
-from debrisgui.domain.timing import event_deadline
-from debrisgui.orbits.kepler import period_s
 from debrisgui.uncertainty.element_errors.traits import is_passive_name
 
 Action = Literal["none", "monitor", "get_data", "coordinate", "burn"]
@@ -74,12 +74,16 @@ def _planned_words(burns: Sequence[Burn]) -> str:
 
 
 class Adviser(NamedTuple):
-    """Advises on each event of one evaluation. `new` are the plan's new burns, and `rows` the events at `act`."""
+    """Advises on each event of one evaluation.
+
+    `new` are the plan's new burns, which have a `commitment` if they can be commanded. `rows` are the events at `act`.
+    """
 
     case: Case
     evaluation: Evaluation
     new: Sequence[Burn]
     rows: Sequence[Assessment]
+    commitment: Commitment | None = None
 
     def _pc(self, row: Assessment) -> str:
         return _pc_words(row, self.case.levels.act_pc)
@@ -90,7 +94,8 @@ class Adviser(NamedTuple):
 
         Where the times of burns are limited, the plan's own may be the last that are allowed.
         """
-        if self.case.maneuver.no_burn or self.case.maneuver.burn_at:
+        maneuver = self.case.maneuver
+        if maneuver.no_burn or maneuver.burn_at or maneuver.sunlit_only or self.case.spacecraft.stations:
             return True
         rows = (target.with_known_burns or target.before for target in self.evaluation.targets)
         return all(row.level == "act" for row in sorted(rows, key=lambda row: row.conjunction.tca)[:1])
@@ -114,8 +119,11 @@ class Adviser(NamedTuple):
         as_good = (own for own in ahead if _guessed(row) or not _guessed(own))
         rows = (own for own in as_good if (own.pc or 0.0) >= self.case.levels.watch_pc)
         cdm = min((own.conjunction for own in (row, *rows)), key=lambda cdm: cdm.tca)
-        starts = [*self.case.planned_starts, *(burn.start for burn in self.new if self._is_timed_for_act)]
-        return event_deadline(cdm.tca, self.case.maneuver, period_s(cdm.primary.state), starts)
+        commitment = self.commitment if self._is_timed_for_act else None
+        if commitment and self._is_sound(row) and commitment.burn_start < cdm.tca:
+            return event_deadline(cdm, self.case, self.case.planned_starts, commitment=commitment)
+        deadline = event_deadline(cdm, self.case, self.case.planned_starts)
+        return min(deadline, commitment.commit_by) if commitment else deadline
 
     def by_when(self, row: Assessment) -> str:
         """Word an event's deadline."""
@@ -141,14 +149,17 @@ class Adviser(NamedTuple):
         lead_s = last_expected_lead_s(leads_s, seconds_between(self._deadline(row), latest.tca))
         return lead_s < leads_s[-1] and after(latest.tca, -lead_s) > self._now(row)
 
-    def _burn_to_make(self, row: Assessment, is_target: bool) -> str:
-        """Name the option that takes an event out of `act`, in words that follow "commit to"."""
+    def _is_sound(self, row: Assessment) -> bool:
+        """Whether the plan's burns can be executed, and leave neither this event nor a well-known other at `act`."""
         after_burns = (target.after for target in self.evaluation.targets)
         is_left = any(left.level == "act" and same_pass(left.conjunction, row.conjunction) for left in after_burns)
         is_left |= any(left.level == "act" and not _guessed(left) for left in self.evaluation.not_covered)
-        is_unflyable = self.evaluation.check("spacecraft_limits").findings
-        is_sound = self._is_timed_for_act and not (self.evaluation.has_failed or is_left or is_unflyable)
-        if is_target and self.new and is_sound:
+        is_unflyable = caution_texts(self.evaluation.check("spacecraft_limits").findings)
+        return self._is_timed_for_act and not (self.evaluation.has_failed or is_left or is_unflyable)
+
+    def _burn_to_make(self, row: Assessment, is_target: bool) -> str:
+        """Name the option that takes an event out of `act`, in words that follow "commit to"."""
+        if is_target and self.new and self._is_sound(row):
             option = "your burn" if self.case.maneuver.given else f"the {option_title(self.case.risk.model)} plan"
             return f"{option} of {units.speed(sum(burn.size_m_s for burn in self.new))}"
         events = "it" if self._is_alone else "every event at act"
@@ -264,6 +275,14 @@ class Adviser(NamedTuple):
                 f"it may really be at act. Ask for {_data_to_ask_for(other, row)}.",
             )
         return self._under_act(row, is_target)
+
+
+def too_late(found: Recommendation, commit_by: datetime) -> Recommendation:
+    """Reword the recommendation of a plan whose commit time has passed."""
+    return found._replace(
+        text=f"It is too late to commit to this plan: its commit time was {_minute(commit_by)}. "
+        "Unless you committed to it by then, plan again."
+    )
 
 
 def option_title(model: str) -> str:

@@ -6,6 +6,7 @@ from typing import NamedTuple, get_args
 
 from debrisgui.domain import units
 from debrisgui.domain.case import Case
+from debrisgui.domain.commit import Commitment
 from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.events import Passes
 from debrisgui.domain.figures import Assessment
@@ -92,7 +93,11 @@ def _endings(first: _Weighed, weighed: Sequence[_Weighed], adviser: Adviser) -> 
 
 
 def recommend(
-    case: Case, evaluation: Evaluation, new: Sequence[Burn] = (), catalogue: CatalogueCheck | None = None
+    case: Case,
+    evaluation: Evaluation,
+    new: Sequence[Burn] = (),
+    catalogue: CatalogueCheck | None = None,
+    commitment: Commitment | None = None,
 ) -> Recommendation:
     """Recommend the most urgent action that any of a satellite's events calls for.
 
@@ -101,10 +106,11 @@ def recommend(
         evaluation: The verdict on its plan, or on no burn.
         new: The plan's new burns.
         catalogue: The plan's screening, if it was screened.
+        commitment: When the new burns start, and their commit time.
     """
     targets = [target.with_known_burns or target.before for target in evaluation.targets]
     rest = list(_other_events(case, evaluation, catalogue))
-    adviser = Adviser(case, evaluation, new, [row for row in (*targets, *rest) if row.level == "act"])
+    adviser = Adviser(case, evaluation, new, [row for row in (*targets, *rest) if row.level == "act"], commitment)
     weighed = list(map(_weighed, map(adviser.for_target, evaluation.targets), targets))
     weighed += [_weighed(adviser.for_event(row, is_target=False), row) for row in rest]
     cleared = ((adviser.for_cleared(row, known), row) for row, known in _cleared_by_known_burns(evaluation))

@@ -1,7 +1,7 @@
 """The record of a run that the views draw: the tracks, the burns and each control step."""
 
 from bisect import bisect_left
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 
@@ -85,6 +85,21 @@ class Encounter(Record):
     event: int | None = None
 
 
+SpanKind = Literal["pass", "uplink", "commit", "shadow", "no_burn", "rest", "routine", "other_burn"]
+
+
+class TimelineSpan(Record):
+    """Something that the timeline shows. An `uplink` is the `pass` that carries the command.
+
+    `label` is a pass's station, a daily window's hours, or the other object that burns.
+    """
+
+    kind: SpanKind
+    start_s: float
+    end_s: float
+    label: str = ""
+
+
 class Replay(Record):
     """All that is needed to draw a run, finished or not. Times are seconds from `epoch`.
 
@@ -104,6 +119,7 @@ class Replay(Record):
     steps: tuple[ControlStep, ...]
     horizon_s: float | None = None
     with_fixed_burns: Track | None = None
+    spans: tuple[TimelineSpan, ...] = ()
 
     @property
     def no_new_burn(self) -> Track:

@@ -1,16 +1,18 @@
 """The result, which is the released and saved form of a plan, and the adapters between the two."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from warnings import warn
 
 from debrisgui.common.record import Utc, shared_fields
 from debrisgui.conjunction.model import SpaceObject
 from debrisgui.domain import units
+from debrisgui.domain.commit import commitment_of
 from debrisgui.domain.evaluation import CheckResult, Evaluation, Status, check_result
 from debrisgui.domain.figures import Assessment, Outcome, WithFindings
 from debrisgui.domain.findings import Finding, finding, ranked
 from debrisgui.domain.plan import Plan, PlanFigures, has_avoidance_burn
-from debrisgui.domain.recommendation import Recommendation
+from debrisgui.domain.recommendation import Recommendation, too_late
 from debrisgui.domain.recommending import recommend
 from debrisgui.domain.scenario import Scenario, case_of, log_of, scenario_of
 
@@ -61,7 +63,25 @@ class Result(PlanFigures, WithFindings):
     def recommendation(self) -> Recommendation:
         """What a careful operator would do, on the data and at the time of the plan."""
         new = [burn for burn in self.burns if burn.role != "flown" and burn.size_m_s]
-        return recommend(case_of(self.scenario, self.made_at), self.evaluation, new, self.catalogue)
+        return recommend(
+            case_of(self.scenario, self.made_at), self.evaluation, new, self.catalogue, commitment_of(self)
+        )
+
+    def is_overdue(self, now: datetime) -> bool:
+        """Whether the plan passed its checks before TCA, and its commit time has gone by since."""
+        return (commit_by := self.live_commit_by) is not None and commit_by < now
+
+    @property
+    def live_commit_by(self) -> datetime | None:
+        """The commit time, unless the plan fails or was made in hindsight, so that nobody would commit to it."""
+        is_live = self.made_at and any(self.made_at < outcome.before.conjunction.tca for outcome in self.outcomes)
+        return self.commit_by if is_live and self.status != "infeasible" else None
+
+    def recommendation_at(self, now: datetime) -> Recommendation:
+        """Return the recommendation, unless it is too late by now to commit to the plan."""
+        found, rows = self.recommendation, (own.with_known_burns or own.before for own in self.outcomes)
+        is_needed = any(row.level == "act" for row in rows)  # or else it advises against the burns anyway
+        return too_late(found, self.commit_by) if self.commit_by and is_needed and self.is_overdue(now) else found
 
     def with_catalogue_changed(self) -> "Result":
         """Return the result with a caution that the catalogue which it was checked against has changed."""

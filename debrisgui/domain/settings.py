@@ -213,7 +213,7 @@ def full_key(key: str) -> str:
 
 
 def hint(key: str, name: str) -> Any:
-    """Return a setting's display hint: `unit`, `blank`, `in_form` or `rare`."""
+    """Return a setting's display hint: `unit`, `blank`, `example`, `in_form` or `rare`."""
     extra = SETTINGS[full_key(key)].json_schema_extra
     assert isinstance(extra, dict)
     return extra[name]

@@ -1,7 +1,7 @@
 """The settings that describe the satellite itself."""
 
 from debrisgui.common.record import Record
-from debrisgui.domain.setting_fields import form_field
+from debrisgui.domain.setting_fields import Stations, form_field
 
 # Thrust (N) and specific impulse (s): a hydrazine thruster, and a small Hall thruster.
 THRUSTERS = {"chemical": (20.0, 220.0), "electric": (0.05, 1600.0)}
@@ -19,6 +19,14 @@ class SpacecraftSettings(Record):
         blank="table's, or by class",
         ge=1e-3,
         le=1e3,
+    )
+    stations: Stations = form_field(
+        (),
+        "Ground stations",
+        "Each station's latitude, longitude east and least elevation in degrees, as in 78.2, 15.4, 5; separate "
+        "stations with semicolons. No new burn starts before a pass over one has carried its command.",
+        blank="none",
+        example="lat, lon, least elevation; …",
     )
     thrust_n: float = form_field(
         THRUSTERS["chemical"][0], "Thrust", "The most force that the thruster gives.", "N", ge=0

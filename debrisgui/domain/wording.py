@@ -276,6 +276,12 @@ WORDING: dict[str, Wording] = {
         "risk.hbr_m."
     ),
     "burn_before_data": _caution("The burn at {time} comes before the data that it rests on, of {date}."),
+    "burn_before_uplink": _caution(
+        "No pass can carry the command for the burn at {time}: none that you can still commit to ends before it "
+        "(spacecraft.stations)."
+    ),
+    "burn_in_daily_window": _caution("The burn at {time} is in the daily no-burn hours {hours} (maneuver.no_burn)."),
+    "burn_in_shadow": _caution("The burn at {time} is not wholly in sunlight (maneuver.sunlit_only)."),
     "limits_broken": _caution("These burns break the spacecraft's limits: {limits}."),
     "outside_unburned": _caution(
         "With no burn the satellite is outside its {limit} by {time}, so the plan only takes it no farther out."
@@ -461,6 +467,10 @@ WORDING: dict[str, Wording] = {
         "For the close approach of {subject}, the burn of {time} is added to the satellite's orbit, which lacks it."
     ),
     "commit_clamped": _note("No burn starts before {date}, the earliest time that you could commit to with this data."),
+    "uplink_clamped": _note("No burn starts before {date}, the end of the first pass that can carry its command."),
+    "no_uplink": _note(
+        "No ground station sees the satellite between the earliest commit and TCA, so no burn can be commanded."
+    ),
     "lead_clamped": _note("No burn starts before {date}, when the data that the plan rests on was created."),
     "rival_messages": _note(
         "The CDMs about {subject} rest on different ephemerides or originators. The riskier, {source}, is the "

@@ -18,7 +18,7 @@ from debrisgui.domain.case import Case
 from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.figures import Assessment, Outcome, Risks
 from debrisgui.domain.findings import Finding, caution_texts, note_texts, ranked
-from debrisgui.domain.plan import CatalogueCheck, Verification
+from debrisgui.domain.plan import CatalogueCheck, Uplink, Verification
 from debrisgui.domain.recommending import recommend
 from debrisgui.domain.result import Result
 from debrisgui.domain.settings import Settings
@@ -156,6 +156,10 @@ def _catalogue(check: CatalogueCheck) -> Json:
     }
 
 
+def _uplink(uplink: Uplink) -> Json:
+    return {"station": uplink.station, "start": format_utc(uplink.start), "end": format_utc(uplink.end)}
+
+
 def _verdict(evaluation: Evaluation, findings: Sequence[Finding], advice: Sequence[str]) -> Json:
     return {
         "not_covered": [conjunction_json(event) for event in evaluation.others],
@@ -192,6 +196,8 @@ def no_target_json(case: Case, evaluation: Evaluation, check: CatalogueCheck) ->
         **dict.fromkeys(("delta_v_m_s", "pc_only_delta_v_m_s", "propellant_kg"), 0.0),
         "min_distance_m": min(misses_m, default=None),
         "risk": {"model": case.risk.model, "epsilon": case.risk.limit, "before": risk, "after": risk},
+        "commit_by": None,
+        "uplink": None,
         "burns": [],
         "drift": None,
         "margin": None,
@@ -221,6 +227,8 @@ def plan_json(result: Result) -> Json:
             "before": result.risk_before,
             "after": result.risk_after,
         },
+        "commit_by": result.commit_by and format_utc(result.commit_by),
+        "uplink": result.uplink and _uplink(result.uplink),
         "burns": [
             {
                 "start": format_utc(burn.start),

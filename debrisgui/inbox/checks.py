@@ -4,16 +4,18 @@ import json
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime
+from functools import partial
 
 from debrisgui.avoidance.checks.coverage_checks import figures_with, rows_within_reach, summed_by_pair
 from debrisgui.avoidance.evaluate import QUICK_CHECKS, evaluate
 from debrisgui.avoidance.resolve import resolve
 from debrisgui.avoidance.setup import prepare
 from debrisgui.common.errors import InputError, ResourceError
-from debrisgui.common.progress import Progress, Work, relay
+from debrisgui.common.progress import Progress, Work, finish, relay
 from debrisgui.common.record import digest_of
-from debrisgui.common.times import format_utc, parse_utc
+from debrisgui.common.times import format_utc, next_minute, parse_utc
 from debrisgui.domain.case import Case
+from debrisgui.domain.commit import commit_estimate, uplink_before
 from debrisgui.domain.events import Passes
 from debrisgui.domain.findings import blockers, finding, ranked
 from debrisgui.domain.governing import current_cdms
@@ -29,7 +31,7 @@ from debrisgui.inbox.store.decisions import Decision, plan_of
 from debrisgui.inbox.store.edition import edition
 from debrisgui.inbox.view import Shown, View
 from debrisgui.inbox.workspace import event_case
-from debrisgui.studies.waiting.deadline import checked_deadline
+from debrisgui.studies.waiting.deadline import checked_deadline, next_commitment
 
 _EITHER_WAY = " The latest CDM may already include the burn, or may not, so the plan must hold either way."
 
@@ -82,7 +84,14 @@ def _broken_limits(view: View, shown: Shown, plan: Result, decision: Decision) -
     if is_as_planned or not profile.settings or burns[0].start < view.now:
         return ""
     case = _with_plans_events(plan, event_case(view, shown), decision)
-    broken = (yield from evaluate(case, burns, ["spacecraft_limits"])).check("spacecraft_limits").findings
+    # The command may have gone up before the latest CDM came, so any pass since the decision will do.
+    if stations := case.spacecraft.stations:
+        uplink = uplink_before(burns[0].start, plan.outcomes[0].before.conjunction, stations)
+        if uplink is None or uplink.end < decision.at:
+            stranded = finding("burn_before_uplink", time=format_utc(burns[0].start, 0))
+            return f"The plan does not fit the profile. {stranded.text}"
+    evaluation = yield from evaluate(case.with_settings({"stations": ()}), burns, ["spacecraft_limits"])
+    broken = evaluation.check("spacecraft_limits").findings
     return f"The plan does not fit the profile. {broken[0].text}" if broken else ""
 
 
@@ -169,6 +178,32 @@ def _deadline_for(view: View, shown: Shown) -> Work[str]:
     return json.dumps([format_utc(deadline.decide_by), deadline.start is not None])
 
 
+def _next_deadline_for(view: View, shown: Shown) -> Work[str]:
+    try:
+        commitment = yield from next_commitment(event_case(view, shown, is_alone=True))
+    except InputError:
+        return ""
+    return format_utc(commitment.commit_by) if commitment else ""
+
+
+def _commit_time_for(view: View, burn: Decision) -> Work[str]:
+    assert burn.plan and burn.plan.start
+    yield Progress(0.0, "Reading the plan")
+    plan, profile = plan_of(view.inbox, burn.plan), view.profile(burn.plan.satellite_id)
+    if plan.commit_by and profile.settings == burn.profile:
+        return format_utc(plan.commit_by)
+    today = commit_estimate(burn.plan.start, plan.outcomes[0].before.conjunction, profile.as_settings)
+    is_sooner = plan.commit_by is None or today < plan.commit_by.replace(second=0)
+    return format_utc(today if is_sooner else plan.commit_by or today)
+
+
+def recorded_commit_time(view: View, burn: Decision) -> datetime:
+    """Return the commit time of a recorded plan: its own, unless the profile has since changed to an earlier one."""
+    assert burn.plan
+    basis = burn.plan, burn.profile, view.profile(burn.plan.satellite_id).settings
+    return parse_utc(finish(_answer(view, f"commit time of {burn.id}", basis, lambda: _commit_time_for(view, burn))))
+
+
 def checked_deadline_of(view: View, shown: Shown) -> Work[tuple[datetime | None, bool]]:
     """Check an event's deadline with a plan. Return it, or None if no plan can be tried, and whether any is safe."""
     satellite_id = shown.summary.satellite.id
@@ -184,4 +219,8 @@ def checked_deadline_of(view: View, shown: Shown) -> Work[tuple[datetime | None,
     )
     answer = yield from _answer(view, f"deadline of {shown.number}", basis, lambda: _deadline_for(view, shown))
     time, has_plan = json.loads(answer) if answer else (None, False)
+    has_stations, now = view.profile(satellite_id).as_settings.spacecraft.stations, next_minute(view.now)
+    if has_plan and has_stations and parse_utc(time) < now:  # the usual pass is missed, but a later one may serve
+        question, later = f"next deadline of {shown.number}", partial(_next_deadline_for, view, shown)
+        time = (yield from _answer(view, question, (basis, now), later)) or time
     return parse_utc(time) if time else None, has_plan

@@ -7,16 +7,16 @@ from datetime import datetime
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
 from debrisgui.common.record import collector_paused
+from debrisgui.domain.commit import commit_minute, window_opening
 from debrisgui.domain.findings import finding
-from debrisgui.domain.timing import event_deadline
 from debrisgui.inbox.burns import due_burn
-from debrisgui.inbox.checks import checked_deadline_of
+from debrisgui.inbox.checks import checked_deadline_of, recorded_commit_time
 from debrisgui.inbox.disputes import open_disputes
 from debrisgui.inbox.entries import Entry, Listing
 from debrisgui.inbox.recorded_plans import routine_cautions
 from debrisgui.inbox.reopening import reopened_by_cdms, with_burns_checked
 from debrisgui.inbox.store.database import Inbox
-from debrisgui.inbox.store.decisions import Decision, burn_in_force
+from debrisgui.inbox.store.decisions import Decision
 from debrisgui.inbox.store.messages import SEEN, last_message
 from debrisgui.inbox.store.problems import open_problems
 from debrisgui.inbox.store.summaries import Summary, summarise
@@ -49,17 +49,33 @@ def _change(view: View, shown: Shown, seen: int) -> tuple[str | None, int]:
     return summarise(known, event.profile).level if known else None, len(event.messages) - len(known)
 
 
-def _deadline(view: View, summary: Summary, decisions: Sequence[Decision]) -> datetime:
-    maneuver, burn = view.profile(summary.satellite.id).as_settings.maneuver, burn_in_force(decisions)
-    start = burn.plan.start if burn and burn.plan and burn.kind == "burn_planned" else None
-    return event_deadline(summary.tca, maneuver, summary.orbit_s, [start] if start and start > view.now else [])
+def _usual_deadline(view: View, summary: Summary) -> datetime:
+    """Return the commit time of a burn at the opening of the window, which needs no plan."""
+    maneuver, orbit_s = view.profile(summary.satellite.id).as_settings.maneuver, summary.orbit_s
+    return summary.uplink_deadline or commit_minute(
+        window_opening(summary.tca, maneuver, orbit_s), None, maneuver, orbit_s
+    )
+
+
+def _planned_deadline(view: View, entry: Entry) -> datetime | None:
+    """Return the commit time of an event's planned burn, if that is still ahead."""
+    burn = entry.burn
+    is_ahead = burn and burn.kind == "burn_planned" and burn.plan and burn.plan.start and burn.plan.start > view.now
+    return recorded_commit_time(view, burn) if burn and is_ahead else None
+
+
+def _with_planned_deadline(view: View, entry: Entry) -> Entry:
+    """A planned burn's commit time is the deadline. If its plan is in doubt, a new one may be due sooner."""
+    if (planned := _planned_deadline(view, entry)) is None:
+        return entry
+    return replace(entry, decide_by=min(planned, entry.decide_by) if entry.reopened else planned)
 
 
 def _entry(view: View, shown: Shown, decisions: Sequence[Decision], seen: int) -> Entry:
     summary, is_past = shown.summary, shown.summary.tca <= view.now
     return Entry(
         shown,
-        _deadline(view, summary, decisions),
+        _usual_deadline(view, summary),
         is_past,
         summary.satellite.id in view.profiles,
         decisions,
@@ -115,6 +131,7 @@ def list_events(view: View, with_past: bool = False, seen: int | None = None) ->
     ]
     for index in urgent[:_MOST_DEADLINES_CHECKED]:
         entries[index] = yield from _with_deadline_checked(view, entries[index])
+    entries = [_with_planned_deadline(view, entry) for entry in entries]
     disputes = [dispute.caution for dispute in open_disputes(view)]
     findings = list(
         dict.fromkeys([*open_problems(inbox), *disputes, *unknown_burns(view, _passes_without_burns(entries))])

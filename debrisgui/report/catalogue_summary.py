@@ -41,9 +41,20 @@ def margin_sentence(margin: Margin, burns: int) -> str:
     return f"Margin: the {'burn' if burns == 1 else 'burns'} {', but '.join(clauses)}."
 
 
+def commit_sentence(result: Result) -> str:
+    """Give a plan's commit time and its uplink pass. It is empty if there is nothing to commit to."""
+    if not result.commit_by or result.status == "infeasible":
+        return ""
+    words = f"Commit time: {format_utc(result.commit_by, 0)}"
+    if uplink := result.uplink:
+        start, end = format_utc(uplink.start, 0), format_utc(uplink.end, 0)
+        words += f", for the uplink pass over {uplink.station} from {start} to {end}"
+    return f"{words}."
+
+
 def margin_and_drift(result: Result) -> list[str]:
-    """A sentence for each that the result has."""
-    sentences = []
+    """A sentence for each of the commit time, the margin and the drift that the result has."""
+    sentences = list(filter(None, [commit_sentence(result)]))
     if result.margin:
         sentences.append(margin_sentence(result.margin, sum(burn.role != "flown" for burn in result.burns)))
         scenario, smaller = result.scenario, result.margin.smaller

@@ -14,6 +14,7 @@ from debrisgui.domain.setting_words import in_words
 from debrisgui.formats.file_names import with_file_names
 from debrisgui.report import choices, summary, waiting
 from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report
+from debrisgui.report.catalogue_summary import commit_sentence
 from debrisgui.report.charts.assessment_charts import evolution_chart
 from debrisgui.report.contents import assumed_sentences
 from debrisgui.report.summary import Table, Verdict
@@ -86,7 +87,7 @@ def _blocks(
         yield summary.burn_table(result, _MOST_LISTED)
     if len(result.burns) > _MOST_LISTED:
         yield Paragraph(f"All {len(result.burns)} burns are in the report.")
-    yield Paragraph(_basis(result))
+    yield Paragraph(f"{commit_sentence(result)} {_basis(result)}".strip())
     yield Heading("If you wait: a forecast")
     if forecast:
         yield Bullets(tuple(waiting.wait_sentences(forecast)))

@@ -165,6 +165,11 @@ def verdict(result: Result) -> Verdict:
     return Verdict(tone, headline, sentence)
 
 
+def overdue(said: Verdict) -> Verdict:
+    """Reword the verdict of a plan whose commit time has passed."""
+    return Verdict("doubtful", f"IF COMMITTED IN TIME: {said.headline}", said.sentence)
+
+
 def brief_sentence(result: Result) -> str:
     """The verdict's sentence in a few words, to go beside the key figures. It is whole unless all is plainly well."""
     is_by_shared_density = result.status == "safe" and result.risk_before <= result.scenario.risk.limit

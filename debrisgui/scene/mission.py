@@ -139,6 +139,15 @@ def burns_of(table: Array) -> Burns:
     return Burns(table[:, 0], table[:, 1], table[:, 2:])
 
 
+class Span(Record):
+    """Something that the timeline draws, and the words that name it. Its kind is a replay's, or `burn` or `drag`."""
+
+    kind: str
+    start_s: float
+    end_s: float
+    words: str
+
+
 class Mission(Record):
     """All that the views and the timeline show of a run.
 
@@ -178,6 +187,7 @@ class Mission(Record):
     drift_m: PackedArray
     drift_words: str
     storyboard: Storyboard
+    spans: tuple[Span, ...] = ()
 
     def risk_at(self, time_s: float) -> float:
         """Return the risk at a time, if no more burns were executed."""

@@ -8,6 +8,7 @@ import numpy as np
 from debrisgui.assessment.safe_set import kappa
 from debrisgui.avoidance.attempt import Attempt
 from debrisgui.avoidance.checks.report import CheckReport
+from debrisgui.avoidance.checks.schedule_checks import schedule_limits
 from debrisgui.avoidance.orbit_change import nodes_in_orbit
 from debrisgui.common.numeric import norm
 from debrisgui.common.times import after, format_utc
@@ -71,8 +72,10 @@ def spacecraft_limits(attempt: Attempt) -> CheckReport:
     burns = attempt.new_burns
     if not attempt.case.maneuver.given:
         burns = burns[burns.start_s <= attempt.run.last_tca_s]
-    broken = replace(attempt.run.limits, earliest_s=attempt.run.resolved.timing.allowed_s).broken_by(burns)
-    return CheckReport([finding("limits_broken", limits=", ".join(broken))] if broken else [])
+    timing, schedule = attempt.run.resolved.timing, schedule_limits(attempt)
+    broken = replace(attempt.run.limits, earliest_s=timing.allowed_s, blackouts_s=timing.no_burn_s).broken_by(burns)
+    findings = [finding("limits_broken", limits=", ".join(broken))] if broken else []
+    return CheckReport([*findings, *schedule.findings], schedule.remedy)
 
 
 def _epsilon_findings(attempt: Attempt) -> Iterator[Finding]:

@@ -10,11 +10,15 @@ from contextlib import contextmanager
 from debrisgui.common.errors import InputError
 from debrisgui.domain.typed.pictures import movie_length, picture_size
 from debrisgui.domain.typed.quantities import choice, items, number, numbers, whole_number
-from debrisgui.domain.typed.times import days, duration_s, instant, is_date, moment, window
+from debrisgui.domain.typed.stations import Station, checked_station, stations
+from debrisgui.domain.typed.times import daily_hours_s, days, duration_s, instant, is_date, moment, window
 
 __all__ = [
+    "Station",
     "about",
+    "checked_station",
     "choice",
+    "daily_hours_s",
     "days",
     "duration_s",
     "instant",
@@ -25,6 +29,7 @@ __all__ = [
     "number",
     "numbers",
     "picture_size",
+    "stations",
     "whole_number",
     "window",
 ]

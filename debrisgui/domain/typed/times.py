@@ -37,6 +37,8 @@ _TIME_OF_DAY = re.compile(
 )
 _FROM_NOW = re.compile(r"now(?: ?([+-]) ?(.+))?")
 _DATE_MARK = re.compile(rf"now|today|tomorrow|{'|'.join(_MONTHS)}|\d[-/]\d|\d\.\d+\.\d|^\d{{8}}(t|$)")
+_HOUR = r"(\d\d?):(\d\d)(?::(\d\d))? ?([ap]m)? ?(?:z|utc|gmt)?"
+_DAILY = re.compile(rf"(?:daily )?{_HOUR} ?(?:/|-|to) ?{_HOUR}(?: daily)?", re.ASCII)
 _EXAMPLE = "write it as 2024-01-12 16:39, 12 Jan 2024 16:39 or now"
 
 
@@ -143,10 +145,42 @@ def _window_end(text: str) -> str:
     return format_utc(instant(text))
 
 
+def _second_of_day(hour: str, minute: str, second: str | None, half: str | None) -> int:
+    hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
+    time_s = 3600 * hours + 60 * int(minute) + int(second or 0)
+    if time_s > DAY_S or max(int(minute), int(second or 0)) > 59 or (half and not 1 <= int(hour) <= 12):
+        raise InputError("a time of day must be from 00:00 to 24:00")
+    return time_s
+
+
+def daily_hours_s(text: str) -> tuple[int, int] | None:
+    """Parse UTC hours that repeat daily, such as `22:00/06:00`, or return None if the text is of another form.
+
+    Returns:
+        The start and the end in seconds from midnight. The end is the later, so it may be on the next day.
+    """
+    if not (found := _DAILY.fullmatch(plain(text))):
+        return None
+    begin_s, end_s = _second_of_day(*found.groups()[:4]), _second_of_day(*found.groups()[4:])
+    if (end_s - begin_s) % DAY_S == 0:
+        raise InputError("daily hours that end when they start leave either no time to burn or all of it")
+    return begin_s, end_s + int(DAY_S) * (end_s < begin_s)
+
+
+def _time_of_day(time_s: int) -> str:
+    minutes, seconds = divmod(time_s if time_s == DAY_S else time_s % int(DAY_S), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + f":{seconds:02}" * bool(seconds)
+
+
 def window(text: str) -> str:
-    """Normalize two times or durations, joined by `/` or `to`, to `START/END` with any dates in ISO 8601."""
+    """Normalize two times, durations or times of day, joined by `/` or `to`, to `START/END` with ISO 8601 dates."""
+    if hours_s := daily_hours_s(text):
+        return "/".join(map(_time_of_day, hours_s))
     marks = list(re.finditer(r"\s+to\s+", text, re.IGNORECASE)) or list(re.finditer("/", text))
-    cause = InputError("write a window as START/END, each a UTC time or a duration before TCA, as in 3h/2h")
+    cause = InputError(
+        "write a window as START/END, each a UTC time or a duration before TCA, as in 3h/2h, or as daily hours in UTC, "
+        "as in 09:00/17:00"
+    )
     for mark in marks:
         try:
             return f"{_window_end(text[: mark.start()])}/{_window_end(text[mark.end() :])}".strip()

@@ -77,11 +77,11 @@ _SCENARIO = Fields(
             storm=Fields("drag_share spoiled_share"),
         ),
     ),
-    spacecraft=Fields("mass_kg radius_m thrust_n isp_s per_axis magnitude_error_percent pointing_error_deg"),
+    spacecraft=Fields("mass_kg radius_m stations thrust_n isp_s per_axis magnitude_error_percent pointing_error_deg"),
     maneuver=Fields(
         "lead cutoff style burn_at no_burn along_track_only min_burn_m_s max_burns max_delta_v_m_s return_to_orbit "
         "return_to_place return_within max_drift_km altitude_band_km longitude_box_deg keep_for "
-        "commit now flown_in_source flown_in_source_said",
+        "commit sunlit_only now flown_in_source flown_in_source_said",
         flown=_BURNS,
         unconfirmed=_BURNS,
         not_flown=_BURNS,
@@ -123,6 +123,7 @@ _REPLAY = Fields(
     coast=_TRACK,
     flown=_TRACK,
     with_fixed_burns=_TRACK,
+    spans=ListOf(Fields("kind start_s end_s label")),
     encounters=ListOf(
         Fields(
             "label tca_s half_pass_s event",

@@ -16,6 +16,8 @@ _FIRST = (
     *(key for key in PROFILE_KEYS if key.startswith("spacecraft.") and key != "spacecraft.per_axis"),
     "risk.least_hbr_m",
     "maneuver.commit",
+    "maneuver.no_burn",
+    "maneuver.sunlit_only",
 )
 _FOLDS = {
     "Risk and levels": ("risk", "levels", "uncertainty"),

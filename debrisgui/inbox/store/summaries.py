@@ -13,6 +13,7 @@ from debrisgui.assessment.table import assess_rows, assessment_basis
 from debrisgui.common.progress import Progress, Work, relay
 from debrisgui.common.record import Record, Utc, collector_paused, digest_of
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.commit import event_deadline
 from debrisgui.domain.events import satellite_of, source_of
 from debrisgui.domain.figures import Assessment, Level
 from debrisgui.domain.findings import caution_texts
@@ -99,11 +100,14 @@ class Summary(Record):
     shared_density_pc: float | None = None
     ended_alarms: tuple[str, ...] = ()  # the cautions on how it left `act`
     level_pc: float | None = None
+    uplink_deadline: Utc | None = None  # the deadline with no plan, if the satellite's profile has stations
     pair_pc: float | None = None  # where its pair has other events ahead; it is added when the event is shown
 
     def seen_from(self, object_id: str) -> "Summary":
         """Return the summary with this one of its objects as the satellite."""
-        return self if self.satellite.id == object_id else self.but(satellite=self.debris, debris=self.satellite)
+        if self.satellite.id == object_id:
+            return self
+        return self.but(satellite=self.debris, debris=self.satellite, uplink_deadline=None)
 
 
 class Event(NamedTuple):
@@ -211,6 +215,7 @@ def summarise(messages: Sequence[StoredCdm], profile: Profile) -> Summary:
             conjunctions, lead, at_act.__contains__, profile.as_settings.uncertainty.prefer, _NO_MANEUVERS
         )
     )
+    settings = profile.as_settings
     return Summary(
         satellite=Body(lead.primary.id, lead.primary.name),
         debris=Body(lead.secondary.id, lead.secondary.name),
@@ -228,6 +233,7 @@ def summarise(messages: Sequence[StoredCdm], profile: Profile) -> Summary:
         cautions=(*ended, *caution_texts(jump_findings(lead, earlier, _NO_MANEUVERS)), *figures.cautions),
         ended_alarms=() if figures.level == "act" else ended,
         level_pc=figures.level_pc,
+        uplink_deadline=event_deadline(lead, settings) if settings.spacecraft.stations else None,
         shared_density_pc=figures.level_pc if is_raised_to_act else None,
     )
 

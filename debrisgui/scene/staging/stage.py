@@ -15,6 +15,7 @@ from debrisgui.orbits.frames import eme2000_from_itrf, sun_direction
 from debrisgui.risk import RISK_MODELS
 from debrisgui.scene.mission import Mission, burn_table
 from debrisgui.scene.staging.approaches import stage_approach
+from debrisgui.scene.staging.spans import stage_spans
 from debrisgui.scene.staging.storyboard import storyboard
 
 _DRIFT_POINTS, _POINTS_IN_A_BURN = 1500, 12
@@ -142,4 +143,5 @@ def stage(replay: Replay, outcome: Outcome, is_live: bool = False) -> Mission:
         drift_m=drift_m,
         drift_words=drift_words,
         storyboard=storyboard(replay.coast, approaches, new_burns, suns[0], is_live),
+        spans=tuple(stage_spans(replay)),
     )

@@ -16,12 +16,12 @@ from debrisgui.common.progress import Progress, Work, finish, relay
 from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.case import Case
+from debrisgui.domain.commit import commit_estimate, commitment_of
 from debrisgui.domain.events import events, is_later, source_of
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.history import new_delta_v_m_s
 from debrisgui.domain.result import Result, result_of
-from debrisgui.domain.timing import burn_window_lead_s, commit_deadline
-from debrisgui.studies.waiting.deadline import Start, checked_deadline, last_safe_start, starting_from
+from debrisgui.studies.waiting.deadline import Start, checked_deadline, last_safe_start, normal_lead_s, starting_from
 from debrisgui.studies.waiting.future_cdms import FutureCdmSamples, future_cdm, sample_futures
 from debrisgui.studies.waiting.shrinking import Shrinking, shrinking_by
 
@@ -155,19 +155,28 @@ def _lack_of_cdms(shrinking: Shrinking, now: datetime, tca: datetime) -> str:
     return ""
 
 
+def _commit_by(resolved: Resolved, start: Start) -> datetime:
+    """Return by when to commit to the plan of a start, or where it has no burn, to be free to burn from then."""
+    cdm = resolved.planned[0].conjunction
+    commitment = start.commitment
+    return commitment.commit_by if commitment else commit_estimate(after(cdm.tca, -start.lead_s), cdm, resolved.case)
+
+
 def wait_or_burn(case: Case, plan: Result | None = None) -> Work[Forecast]:
     """Forecast the effect of waiting, for a case of one event. `plan` is its plan, if already made."""
     if not can_forecast(case):
         raise InputError(ONLY_FOR)
     yield Progress(0.0, "Forecasting")
     resolved = resolve(case.with_settings({"given": (), "tracking": "none"}))
-    row, now, orbit_s = resolved.planned[0], _now(resolved), resolved.timing.orbit_s
+    row, now = resolved.planned[0], _now(resolved)
     tca, maneuver = row.conjunction.tca, case.maneuver
+    shown = plan if plan and plan.status != "infeasible" and plan.commit_by else None
     if plan is None or maneuver.given:
         work = relay(bare_plan(resolved.case), lambda _: Progress(0.1, "Planning on today's data"))
         plan = result_of((yield from work))
-    deadline, start = yield from checked_deadline(case)
-    lead_s = start.lead_s if start else burn_window_lead_s(maneuver, orbit_s)
+    commitment = commitment_of(shown or plan) if shown or plan.status != "infeasible" else None
+    deadline, start, burn_from = yield from checked_deadline(case, commitment)
+    lead_s = start.lead_s if start else normal_lead_s(resolved)
     last_safe = (yield from last_safe_start(resolved, start)) if start else None
     waiting = None
     if not (obstacle := _obstacle(resolved, now, deadline)):
@@ -178,10 +187,10 @@ def wait_or_burn(case: Case, plan: Result | None = None) -> Work[Forecast]:
         today=row.assessment,
         now=now,
         now_m_s=math.inf if plan.status == "infeasible" else new_delta_v_m_s(plan),
-        burn_from=after(tca, -lead_s),
+        burn_from=burn_from,
         decide_by=deadline,
         last_safe=last_safe,
-        last_safe_by=commit_deadline(after(tca, -last_safe.lead_s), maneuver, orbit_s) if last_safe else None,
+        last_safe_by=last_safe and _commit_by(resolved, last_safe),
         waiting=waiting,
         obstacle=obstacle,
     )

@@ -121,7 +121,9 @@ class SettingsForm(QWidget):
                 editor.addItem(words.partition(",")[0] if is_long else words, choice)
             editor.activated.connect(lambda index: self._apply(key, choices[index]))
         else:
-            editor = line = QLineEdit(placeholderText=hint(key, "blank").replace("file's", "from file"))
+            editor = line = QLineEdit(
+                placeholderText=hint(key, "example") or hint(key, "blank").replace("file's", "from file")
+            )
             widgets.named(editor, title, tip)
             editor.editingFinished.connect(lambda: self._apply_typed(key, line))
         self.editors[key] = editor

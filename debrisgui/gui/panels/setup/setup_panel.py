@@ -24,6 +24,7 @@ _FAR_M = 1000.0  # a pair that comes no nearer is offered a closer pass
 _FOLDS = {  # how the keys of each fold's settings begin
     "Encounter": ("risk.hbr_m",),
     "Spacecraft": ("spacecraft.mass_kg", "spacecraft.radius_m", "spacecraft.thrust_n", "spacecraft.isp_s"),
+    "Timeline": ("spacecraft.stations", "maneuver.commit", "maneuver.no_burn", "maneuver.sunlit_only"),
     "Controller": (
         "maneuver.lead",
         "controller.solver",

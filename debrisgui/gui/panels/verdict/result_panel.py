@@ -18,6 +18,7 @@ from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.banner import banner, no_target_status
 from debrisgui.gui.model.digest import Digest, Point, digest_of_plan, digest_of_rows
 from debrisgui.gui.panels.setup.settings_form import in_form_terms
+from debrisgui.gui.panels.verdict.countdown import Countdown
 from debrisgui.gui.panels.verdict.figures import KeyFigures
 from debrisgui.report import summary
 from debrisgui.report.summary import Table, Verdict
@@ -95,7 +96,9 @@ class ResultPanel(QWidget):
         self._context, self._document, self._jobs = context, context.document, context.jobs
         self.headline, self.sentence, self.card = widgets.label(), widgets.label(), _Card()
         self.card.setStyleSheet("QLabel { color: white }")
-        self.card.setLayout(widgets.column(self.headline, self.sentence, margin=11))
+        self.countdown = Countdown(context.document)
+        self.countdown.expired.connect(self._display)
+        self.card.setLayout(widgets.column(self.headline, self.sentence, self.countdown, margin=11))
         self._shown: object = None
         self.recommendation = widgets.label()
         self._recommending = widgets.stacked(widgets.caption("Recommendation"), self.recommendation)
@@ -156,6 +159,8 @@ class ResultPanel(QWidget):
         result = self._result
         verdict: Verdict = summary.verdict(result) if result else banner(self._document, self._jobs.busy)
         sentence = summary.brief_sentence(result) if result else verdict.sentence
+        if result and result.is_overdue(self._document.clock()):
+            verdict = summary.overdue(verdict)
         if (
             verdict,
             sentence,
@@ -192,7 +197,9 @@ class ResultPanel(QWidget):
         self.figures.display()
         quiet = None if result else no_target_status(document)
         source = result or quiet
-        self.recommendation.setText(widgets.breakable(source.recommendation.text) if source else "")
+        advised = result.recommendation_at(document.clock()) if result else quiet and quiet.recommendation
+        self.recommendation.setText(widgets.breakable(advised.text) if advised else "")
+        self.countdown.display(result)
         self._recommending.setVisible(source is not None)
         if result:
             digest, said = digest_of_plan(result, document.shown_index), summary.brief_sentence(result)
