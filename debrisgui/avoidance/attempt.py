@@ -11,6 +11,7 @@ from debrisgui.assessment.probability import with_nonlinear_pc
 from debrisgui.assessment.table import assess_one, with_pairs_summed
 from debrisgui.avoidance.near_passes import Bracket, node_brackets
 from debrisgui.avoidance.recorder import Recorder, satellite_tracks
+from debrisgui.avoidance.schedule import closed_times
 from debrisgui.avoidance.setup import RETURN_ORBITS, Run, make_solver, return_opens_s
 from debrisgui.common.memo import Memo
 from debrisgui.common.progress import Progress, Work, relay
@@ -185,6 +186,8 @@ def _with_return(run: Run, last: Step, goal: Goal) -> Work[Step]:
     limits = replace(
         run.limits, latest_s=end_s, fixed_times_s=(), style="impulse" if run.limits.impulsive else "finite"
     )
+    closed = closed_times(run.resolved, run.builder.vehicle, burns, begin_s, end_s)  # the avoidance moves the shadows
+    limits = replace(limits, blackouts_s=limits.blackouts_s + closed.blackouts_s(run.overrides.shadow_margin_s))
     left, kept = limits.remaining(burns, begin_s, end_s), run.kept_by_return(burns)
     solving = return_burns(run.builder.vehicle, burns, left, goal, run.orbit_limits, kept)
     returning = yield from relay(solving, lambda _: Progress(0.95, "Planning the return to the orbit"))

@@ -33,6 +33,11 @@ class Schedule(NamedTuple):
     shadows_s: Spans
     daily_s: dict[str, Spans]
 
+    def blackouts_s(self, shadow_margin_s: float) -> tuple[tuple[float, float], ...]:
+        """Return the daily hours, and the shadows with a margin on each side."""
+        shadows = ((begin_s - shadow_margin_s, end_s + shadow_margin_s) for begin_s, end_s in self.shadows_s)
+        return *(span_s for spans_s in self.daily_s.values() for span_s in spans_s), *shadows
+
 
 def track_between(vehicle: Vehicle, burns: Burns, begin_s: float, end_s: float) -> Track:
     """Propagate the satellite over a span, which may begin before the run."""
@@ -40,19 +45,27 @@ def track_between(vehicle: Vehicle, burns: Burns, begin_s: float, end_s: float) 
     return Track(times_s=times_s, states=vehicle.states(times_s, burns))
 
 
+def closed_times(resolved: Resolved, vehicle: Vehicle, burns: Burns, begin_s: float, end_s: float) -> Schedule:
+    """Return the shadows and the daily hours between two times, on the orbit with some burns."""
+    maneuver, epoch = resolved.case.maneuver, resolved.timing.epoch
+    is_limited = maneuver.sunlit_only and begin_s < end_s
+    shadows = shadows_s(track_between(vehicle, burns, begin_s, end_s), epoch) if is_limited else []
+    return Schedule([], shadows, daily_windows_s(maneuver, epoch, begin_s, end_s))
+
+
 def schedule_of(resolved: Resolved, vehicle: Vehicle, last_tca_s: float, last_burn_s: float) -> Schedule:
     """Work out the schedule of a run in which the solver's burns, the return included, end by `last_burn_s`."""
     case, timing = resolved.case, resolved.timing
-    track_over = partial(track_between, vehicle, burn_arrays(resolved.flown, timing.epoch))
+    fixed = burn_arrays(resolved.flown, timing.epoch)
     own = burn_arrays([burn for burn in case.maneuver.given if burn.size_m_s], timing.epoch)
     first_s = min([timing.lead_s, *own.start_s.tolist()])
     last_s = max([last_burn_s, first_s + 1.0, *own.end_s.clip(max=2 * LONGEST_RUN_S).tolist()])
     uplinks: list[Uplink] = []
     if stations := case.spacecraft.stations:
         starts_s = first_s, min(max([last_tca_s, *own.start_s[:1].tolist()]), last_s)
+        track_over = partial(track_between, vehicle, fixed)
         uplinks = usable_uplinks(track_over, timing.epoch, stations, starts_s, timing.command_s)
-    shadows = shadows_s(track_over(first_s, last_s), timing.epoch) if case.maneuver.sunlit_only else []
-    return Schedule(uplinks, shadows, daily_windows_s(case.maneuver, timing.epoch, first_s, last_s))
+    return closed_times(resolved, vehicle, fixed, first_s, last_s)._replace(uplinks=uplinks)
 
 
 def scheduled(resolved: Resolved, schedule: Schedule, last_tca_s: float, shadow_margin_s: float) -> Timing:
@@ -62,6 +75,4 @@ def scheduled(resolved: Resolved, schedule: Schedule, last_tca_s: float, shadow_
         # With no pass, the window opens only once it has closed.
         uplinked_s = min((timing.seconds(uplink.end) for uplink in schedule.uplinks), default=last_tca_s + 1.0)
         earliest_s = max(earliest_s, math.ceil(uplinked_s * 1e3 - 1e-4) / 1e3)
-    shadows = ((begin_s - shadow_margin_s, end_s + shadow_margin_s) for begin_s, end_s in schedule.shadows_s)
-    daily = (span_s for spans_s in schedule.daily_s.values() for span_s in spans_s)
-    return replace(timing, earliest_s=earliest_s, blackouts_s=(*timing.no_burn_s, *daily, *shadows))
+    return replace(timing, earliest_s=earliest_s, blackouts_s=timing.no_burn_s + schedule.blackouts_s(shadow_margin_s))

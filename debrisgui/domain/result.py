@@ -68,8 +68,8 @@ class Result(PlanFigures, WithFindings):
         )
 
     def is_overdue(self, now: datetime) -> bool:
-        """Whether the plan passed its checks before TCA, and its commit time has gone by since."""
-        return (commit_by := self.live_commit_by) is not None and commit_by < now
+        """Whether a real event's plan passed its checks before TCA, and its commit time has gone by since."""
+        return (commit_by := self.live_commit_by) is not None and commit_by < now and not self.scenario.is_invented
 
     @property
     def live_commit_by(self) -> datetime | None:

@@ -84,7 +84,7 @@ class Entry:
             self.is_past,
             summary.hypothetical,
             -self._tier,
-            self.decide_by,
+            self.decide_by.replace(second=0),
             summary.tca,
             summary.satellite,
             summary.debris,

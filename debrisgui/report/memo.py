@@ -115,6 +115,7 @@ def compose_memo(
     """
     result = with_file_names(result)
     as_of = f"As of {format_utc(forecast.now, 0)} · " if forecast else ""
+    recommendation = recommendation or (result.recommendation_at(forecast.now) if forecast else None)
     return Report(
         f"Decision memo: {result.satellite.label}",
         f"{as_of}{units.count(len(result.outcomes), 'event')} · debrisgui {result.version}",

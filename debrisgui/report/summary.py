@@ -167,7 +167,7 @@ def verdict(result: Result) -> Verdict:
 
 def overdue(said: Verdict) -> Verdict:
     """Reword the verdict of a plan whose commit time has passed."""
-    return Verdict("doubtful", f"IF COMMITTED IN TIME: {said.headline}", said.sentence)
+    return Verdict("doubtful", "TOO LATE TO COMMIT", f"If it was committed in time: {said.headline.lower()}.")
 
 
 def brief_sentence(result: Result) -> str:

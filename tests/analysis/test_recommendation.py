@@ -337,9 +337,10 @@ def test_a_decided_burn_is_not_forgotten_when_its_event_clears_or_another_is_cho
 
 
 def test_a_burn_for_debris_does_not_wait_on_another_operator():
-    text = planned_for(made.message(), maneuverable(made.message(3, 30.0, 20.0))).recommendation.text
+    result = planned_for(made.message(), maneuverable(made.message(3, 30.0, 20.0)))
+    text = result.recommendation.text
     assert "Whatever they do" in text and text.endswith(
-        "OBJ-2 (2) is at act too and must be decided by 2024-03-10 06:00 UTC."
+        f"OBJ-2 (2) is at act too and must be decided by {result.burns[0].start:%Y-%m-%d %H:%M} UTC."
     )
 
 

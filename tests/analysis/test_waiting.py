@@ -51,7 +51,9 @@ def scenario_of(**settings):
 def test_the_last_safe_plan_exists_and_none_does_much_later():
     scenario = scenario_of(max_delta_v_m_s=0.2, commit="2h")
     forecast = finish(wait_or_burn(case_of(scenario)))
-    assert forecast.decide_by == made.hours(-8) and forecast.now_m_s == finish(plan(scenario)).delta_v_m_s
+    result = finish(plan(scenario))
+    assert forecast.decide_by == result.commit_by == after(result.burns[0].start, -7200).replace(microsecond=0)
+    assert forecast.now_m_s == result.delta_v_m_s
 
     def status(share):
         now = after(made.TCA, -7200 - share * forecast.last_safe.lead_s - 1)
@@ -77,7 +79,7 @@ def test_with_nothing_to_wait_for_there_is_no_chance_to_quote(settings, cause):
 
 
 @pytest.mark.parametrize(
-    ("settings", "left"), [({}, ", 2.25 days after its CDM,"), ({"now": made.hours(-16)}, ", in 10 h,")]
+    ("settings", "left"), [({}, ", 2.26 days after its CDM,"), ({"now": made.hours(-16)}, ", in 10.2 h,")]
 )
 def test_the_time_left_says_what_it_counts_from(settings, left):
     assert left in wait_sentences(finish(wait_or_burn(case_of(scenario_of(**settings)))))[0]

@@ -171,6 +171,10 @@ class Use(RuleBasedStateMachine):
     def add_a_profile(self, object_id, change):
         self.box.profile(object_id, **change)
 
+    @rule(change=st.sampled_from([{"stations": "78, 15, 5"}, {"sunlit_only": True, "no_burn": "05:00/09:00"}]))
+    def limit_the_timeline(self, change):
+        self.box.profile("1", **change)
+
     @rule(place=st.integers(0, 3))
     def choose_an_event(self, place):
         own = [row.seen_from("1") for row in self.application.table if row.involves("1") and not row.is_searched]

@@ -18,7 +18,9 @@ def test_a_profile_sets_the_level_the_deadline_and_the_plan(box, cli):
     assert "no_profile" in codes(box.scenario(-20), "caution")
     settings = "mass_kg=420,000", "thrust_n=1000", "least_hbr_m=60 m", "commit=5h"
     assert cli("inbox", "profile", "obj-1", "--inbox", box.path, *(f"--set={each}" for each in settings))[0] == 0
-    assert (box.entry(-20).summary.level, box.entry(-20).decide_by) == ("act", made.hours(-11))
+    commit_by = finish(plan(box.scenario(-20))).commit_by
+    assert (box.entry(-20).summary.level, box.entry(-20).decide_by) == ("act", commit_by)
+    assert made.hours(-11) <= commit_by < made.hours(-10.5)
     (burn,) = finish(plan(box.scenario(-8))).burns
     assert burn.start >= made.hours(-3) and burn.duration_s == pytest.approx(burn.size_m_s * 420, rel=0.01)
     assert cli("inbox", "profile", "1", "--remove", "--inbox", box.path)[0] == 0

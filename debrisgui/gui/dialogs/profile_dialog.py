@@ -12,12 +12,12 @@ from debrisgui.gui.model.document import Document
 from debrisgui.gui.panels.setup.settings_form import SettingsForm
 from debrisgui.gui.panels.setup.spacecraft_extras import ThrusterChoice
 
+_TIMELINE = ("spacecraft.stations", "maneuver.commit", "maneuver.no_burn", "maneuver.sunlit_only")
+_NOT_FIRST = ("spacecraft.per_axis", *_TIMELINE)
 _FIRST = (
-    *(key for key in PROFILE_KEYS if key.startswith("spacecraft.") and key != "spacecraft.per_axis"),
+    *(key for key in PROFILE_KEYS if key.startswith("spacecraft.") and key not in _NOT_FIRST),
     "risk.least_hbr_m",
-    "maneuver.commit",
-    "maneuver.no_burn",
-    "maneuver.sunlit_only",
+    *_TIMELINE,
 )
 _FOLDS = {
     "Risk and levels": ("risk", "levels", "uncertainty"),
@@ -68,7 +68,7 @@ class ProfileDialog(QDialog):
         self.finished.connect(self.deleteLater)
         scrolling, words = widgets.scrolling(body), widgets.label(hint, role=QPalette.ColorRole.PlaceholderText)
         self.setLayout(widgets.column(words, scrolling, self.buttons, margin=12, grows=scrolling))
-        self.resize(widgets.ems(self, 42), widgets.ems(self, 38))
+        self.resize(widgets.ems(self, 42), widgets.ems(self, 46))
         self.satellite.setCurrentIndex(
             next((n for n, profile in enumerate(self._profiles) if profile.object_id == satellite_id), 0)
         )

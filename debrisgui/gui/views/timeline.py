@@ -13,7 +13,7 @@ from debrisgui.common.numeric import Array
 from debrisgui.domain import units
 from debrisgui.gui import widgets
 from debrisgui.gui.views.player import Player
-from debrisgui.gui.views.timeline_spans import Placed, ink, paint_spans, place, words_at
+from debrisgui.gui.views.timeline_spans import Lanes, Placed, ink, paint_spans, place, words_at
 from debrisgui.scene.clock import Clock
 from debrisgui.scene.mission import Mission, burns_of
 
@@ -73,12 +73,10 @@ class Timeline(QAbstractSlider):
         return QRectF(left, top, self.width() - 2.5 * self._em - left, self.height() - 2.1 * self._em - top)
 
     @property
-    def _thrust_lane(self) -> QRectF:
-        return self._field.adjusted(0, 0.62 * self._field.height(), 0, 0)
-
-    @property
-    def _ground_lane(self) -> QRectF:
-        return QRectF(4 * self._em, 0.4 * self._em, self._field.right() - 4 * self._em, 1.4 * self._em)
+    def _lanes(self) -> Lanes:
+        field, em = self._field, self._em
+        ground = QRectF(4 * em, 0.4 * em, field.right() - 4 * em, 1.4 * em)
+        return Lanes(ground, field, field.adjusted(0, 0.62 * field.height(), 0, 0))
 
     def placed_spans(self) -> list[Placed]:
         """Return where the mission's spans are drawn."""
@@ -95,10 +93,10 @@ class Timeline(QAbstractSlider):
             return float(np.interp(time_s, self._prelude_s, (5.0 * self._em, field.left() - 2.0 * self._em)))
 
         if mission is not self._placed[0] or field != self._placed[1]:
-            lanes = self._ground_lane, self._thrust_lane, field.right()
+            lanes = self._lanes
             command = [span for span in mission.spans if span.kind in ("commit", "uplink")]
             rest = (span for span in mission.spans if span not in command and span.end_s >= clock.times_s[0])
-            self._placed = mission, field, place(rest, x_of, *lanes) + place(command, early_x_of, *lanes)
+            self._placed = mission, field, place(rest, x_of, lanes) + place(command, early_x_of, lanes)
         return self._placed[2]
 
     def event(self, event: QEvent) -> bool:
@@ -215,7 +213,7 @@ class Timeline(QAbstractSlider):
         field, em = self._field, self._em
         painter.setPen(ink(palette.FAINT))
         if self._has_ground:
-            self._name(painter, self._ground_lane, "uplink")
+            self._name(painter, self._lanes.ground, "uplink")
         if self._prelude_s:  # its scale is its own, so the axis is broken
             lead_s = min(approach.tca_s for approach in mission.approaches) - self._prelude_s[0]
             self._write(painter, 5 * em, field.bottom() + 1.1 * em, units.from_tca(lead_s))
@@ -224,8 +222,7 @@ class Timeline(QAbstractSlider):
             painter.drawLine(QPointF(4 * em, field.bottom()), gap - QPointF(0.6 * em, 0))
             for middle in (gap, gap - QPointF(0.4 * em, 0)):
                 painter.drawLine(middle + QPointF(-2, 4), middle + QPointF(2, -4))
-        painter.setBackground(self.palette().base())
-        paint_spans(painter, self.placed_spans(), self._thrust_lane.top() - 0.5 * em)
+        paint_spans(painter, self.placed_spans(), self._lanes)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         scene, field = self._player.scene, self._field
@@ -239,7 +236,7 @@ class Timeline(QAbstractSlider):
                 self._paint_horizon(painter, clock, mission)
                 self._paint_spans(painter, mission)
                 self._paint_risk(painter, clock, mission, field.adjusted(0, 0.2 * self._em, 0, -0.45 * field.height()))
-                self._paint_thrust(painter, clock, mission, self._thrust_lane)
+                self._paint_thrust(painter, clock, mission, self._lanes.thrust)
                 self._paint_marks(painter, clock, mission)
             key = id(mission), field.width(), len(clock.times_s), clock.epoch, *clock.times_s[[0, -1]]
             if key != self._ticks[0]:

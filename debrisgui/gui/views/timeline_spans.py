@@ -12,10 +12,11 @@ from debrisgui.scene.mission import Span
 
 _PASS = palette.SERIES[0]
 _LEAST_WIDTH = 4.0
-_UNDER = ("shadow", "no_burn", "rest")
+_BANDS = ("shadow", "no_burn")
+_UNDER = (*_BANDS, "rest")
 _CAPTIONS = {"shadow": "shadow", "no_burn": "no burns", "rest": "rest", "routine": "routine", "drag": "drag"}
 # The top and the bottom of each kind, as shares of the thrust lane's height.
-_HEIGHTS = {"routine": (0.45, 1.0), "drag": (0.45, 1.0), "rest": (0.45, 1.0), "other_burn": (-0.1, 0.3)}
+_HEIGHTS = {"routine": (0.3, 1.0), "drag": (0.3, 1.0), "rest": (0.3, 1.0), "other_burn": (-0.1, 0.3)}
 
 
 def ink(colour: str, alpha: float = 1.0) -> QColor:
@@ -32,10 +33,17 @@ class Placed(NamedTuple):
     box: QRectF
 
 
-def place(
-    spans: Iterable[Span], x_of: Callable[[float], float], ground: QRectF, thrust: QRectF, right: float
-) -> list[Placed]:
-    """Place passes in the `ground` lane, the commit time from there down, and the rest in the `thrust` lane."""
+class Lanes(NamedTuple):
+    """The lane of the passes, the field that holds the risk and the thrust, and the lane of the thrust."""
+
+    ground: QRectF
+    field: QRectF
+    thrust: QRectF
+
+
+def place(spans: Iterable[Span], x_of: Callable[[float], float], lanes: Lanes) -> list[Placed]:
+    """Place spans in the order in which they are painted. A time with no burns is a band across the whole field."""
+    ground, field, thrust = lanes
     placed = []
     for span in spans:
         left = x_of(span.start_s)
@@ -45,10 +53,12 @@ def place(
         elif span.kind in ("pass", "uplink"):
             inset = 0.3 * ground.height() * (span.kind == "pass") + 0.12 * ground.height() * (span.kind == "uplink")
             box = QRectF(left, ground.top() + inset, max(width - 1, _LEAST_WIDTH), ground.height() - 2 * inset)
+        elif span.kind in _BANDS:
+            box = QRectF(left, field.top(), width, field.height())
         else:
             top, bottom = _HEIGHTS.get(span.kind, (0.0, 1.0))
             box = QRectF(left, thrust.top() + top * thrust.height(), width, (bottom - top) * thrust.height())
-        if left < right:
+        if left < field.right():
             placed.append(Placed(span, box))
     return sorted(placed, key=lambda own: (own.span.kind not in _UNDER, own.span.kind in ("uplink", "commit")))
 
@@ -56,11 +66,11 @@ def place(
 def _paint_shape(painter: QPainter, kind: str, box: QRectF) -> None:
     painter.setPen(Qt.PenStyle.NoPen)
     if kind == "shadow":
-        painter.fillRect(box, ink(palette.NEUTRAL, 0.27))
+        painter.fillRect(box, ink(palette.NEUTRAL, 0.18))
     elif kind == "no_burn":
-        painter.fillRect(box, QBrush(ink(palette.FAINT, 0.45), Qt.BrushStyle.BDiagPattern))
+        painter.fillRect(box, QBrush(ink(palette.FAINT, 0.35), Qt.BrushStyle.BDiagPattern))
     elif kind == "rest":
-        painter.fillRect(box, ink(palette.THRUST, 0.14))
+        painter.fillRect(box, ink(palette.THRUST, 0.18))
     elif kind == "drag":
         painter.fillRect(box, ink(palette.THRUST, 0.4))
         painter.fillRect(QRectF(box.left(), box.top(), box.width(), 1.5), ink(palette.THRUST))
@@ -85,21 +95,24 @@ def _paint_shape(painter: QPainter, kind: str, box: QRectF) -> None:
     painter.setBrush(Qt.BrushStyle.NoBrush)
 
 
-def _captions(painter: QPainter, placed: Sequence[Placed], caption_y: float) -> Iterable[tuple[str, QRectF, str]]:
+def _captions(painter: QPainter, placed: Sequence[Placed], lanes: Lanes) -> Iterable[tuple[str, QRectF, str]]:
     """Yield the words for the command, and for the first span of each other kind that has room for them."""
     metrics, named = painter.fontMetrics(), set[str]()
-    taken = [box for span, box in placed if span.kind not in _UNDER and span.kind not in _CAPTIONS]
+    left, caption_y = lanes.ground.left(), lanes.thrust.top() - 0.35 * metrics.height()
+    taken = [box for span, box in placed if span.kind not in _CAPTIONS]
 
     def frame(words: str, x: float, y: float) -> QRectF:
         return QRectF(x, y - metrics.height() / 2, metrics.horizontalAdvance(words) + 6, metrics.height())
 
-    for span, box in reversed(placed):
+    for span, box in sorted(placed, key=lambda own: own.span.kind in _UNDER):
         if span.kind in ("uplink", "commit"):
             words, y = ("command", box.center().y()) if span.kind == "uplink" else ("commit", caption_y)
             after = frame(words, box.right() + 2, y)
-            places, colour = [after, after.translated(-after.width() - box.width() - 4, 0)], _PASS
+            before = after.translated(-after.width() - box.width() - 4, 0)
+            has_room = span.kind == "commit" and before.left() > left  # what it commits to comes after it
+            places, colour = [before, after] if has_room else [after, before], _PASS
         elif words := _CAPTIONS.get(span.kind, ""):
-            first = frame(words, box.left(), box.center().y())
+            first = frame(words, box.left(), max(box.center().y(), box.bottom() - 0.6 * metrics.height()))
             spare = box.width() - first.width()
             places = [first.translated(share * spare, 0) for share in (0.5, 0.05, 0.95) if spare > 0]
             colour = palette.FAINT if span.kind in _UNDER else palette.INK
@@ -112,13 +125,11 @@ def _captions(painter: QPainter, placed: Sequence[Placed], caption_y: float) -> 
             yield words, free, colour
 
 
-def paint_spans(painter: QPainter, placed: Sequence[Placed], caption_y: float) -> None:
-    """Paint the spans and their captions. The commit time's is centred on `caption_y`."""
+def paint_spans(painter: QPainter, placed: Sequence[Placed], lanes: Lanes) -> None:
+    """Paint the spans and their captions."""
     for span, box in placed:
         _paint_shape(painter, span.kind, box)
-    for words, box, colour in _captions(painter, placed, caption_y):
-        if words == _CAPTIONS["no_burn"]:
-            painter.fillRect(box.adjusted(0, 1, 0, -1), painter.background())
+    for words, box, colour in _captions(painter, placed, lanes):
         painter.setPen(ink(colour))
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, words)
 

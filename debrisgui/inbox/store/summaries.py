@@ -103,6 +103,10 @@ class Summary(Record):
     uplink_deadline: Utc | None = None  # the deadline with no plan, if the satellite's profile has stations
     pair_pc: float | None = None  # where its pair has other events ahead; it is added when the event is shown
 
+    def as_json(self) -> str:
+        """Return the summary as it is kept."""
+        return self.model_dump_json(exclude=None if self.uplink_deadline else {"uplink_deadline"})
+
     def seen_from(self, object_id: str) -> "Summary":
         """Return the summary with this one of its objects as the satellite."""
         if self.satellite.id == object_id:
@@ -256,7 +260,7 @@ def catch_up(inbox: Inbox, at_hand: Mapping[int, Conjunction] | None = None) -> 
         assessed = yield from assess_events(events)
         with collector_paused():
             summaries = [
-                (summarise(event.messages, event.profile).model_dump_json(), event.number, revisions[event.number])
+                (summarise(event.messages, event.profile).as_json(), event.number, revisions[event.number])
                 for event in events
             ]
         with inbox.changing():

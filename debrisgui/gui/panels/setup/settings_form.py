@@ -57,7 +57,7 @@ class _EpsilonSlider(QSlider):
 
 
 class SettingsForm(QWidget):
-    """A grid of editors, each under its title. A refused value is put back, and the reason shown under the form.
+    """A grid of editors, each under its title. A refused value is put back, and the reason shown under it.
 
     Args:
         context: The window's context.
@@ -93,7 +93,9 @@ class SettingsForm(QWidget):
         ]
         for place, cell in enumerate(cells):
             cell.setMinimumWidth(1)
-            grid.addWidget(cell, *divmod(place, columns))
+            grid.addWidget(cell, 2 * (place // columns), place % columns)  # the odd rows are for a complaint
+        self._grid, self._columns = grid, columns
+        self._rows = {key: place // columns for place, key in enumerate(ticks_last, len(cells) - len(ticks_last))}
         for column in range(columns):
             grid.setColumnStretch(column, 1)
         self.setLayout(layout := widgets.column(grid, self.complaint))
@@ -162,6 +164,7 @@ class SettingsForm(QWidget):
         except InputError as error:
             self._display()
             self.complaint.setText(in_form_terms(str(error)))
+            self._grid.addWidget(self.complaint, 2 * self._rows[key] + 1, 0, 1, self._columns)
             self.complaint.show()
             self._context.refuse(error)
 

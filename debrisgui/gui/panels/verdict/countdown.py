@@ -12,14 +12,13 @@ from debrisgui.gui.model.document import Document
 
 
 def time_left(commit_by: datetime, now: datetime) -> str:
-    """Word the time to a commit time, to the second within a day of it."""
+    """Word the time that is left until a commit time."""
     if (left_s := seconds_between(now, commit_by)) < 0:
         return "The commit time has passed"
     minutes, seconds = divmod(int(left_s), 60)
     hours, minutes = divmod(minutes, 60)
-    if hours >= 24:
-        return f"Commit in {hours // 24} d {hours % 24} h {minutes:02} min"
-    return "Commit in " + f"{hours} h " * bool(hours) + f"{minutes:02} min {seconds:02} s"
+    days, hours = divmod(hours, 24)
+    return f"Commit in {f'{days} d ' * bool(days)}{hours:02}:{minutes:02}:{seconds:02}"
 
 
 class Countdown(QWidget):
@@ -50,7 +49,7 @@ class Countdown(QWidget):
         if result and commit_by:
             lines = [f"{commit_by:%Y-%m-%d %H:%M:%S} UTC"]
             if uplink := result.uplink:
-                lines.append(f"Uplink {uplink.start:%H:%M}–{uplink.end:%H:%M}, {uplink.station}")
+                lines += [f"Uplink {uplink.start:%H:%M} to {uplink.end:%H:%M}", f"over {uplink.station}"]
             self.details.setText("\n".join(lines))
             self._is_overdue = result.is_overdue(self._document.clock())
             self._timer.start()
@@ -62,8 +61,8 @@ class Countdown(QWidget):
         if not (result and result.commit_by):
             return
         self.left.setText(time_left(result.commit_by, now))
-        if result.is_overdue(now):
+        if result.commit_by < now:
             self._timer.stop()
-            if not self._is_overdue:
-                self._is_overdue = True
-                self.expired.emit()
+        if result.is_overdue(now) and not self._is_overdue:
+            self._is_overdue = True
+            self.expired.emit()

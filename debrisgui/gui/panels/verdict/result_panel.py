@@ -161,6 +161,7 @@ class ResultPanel(QWidget):
         sentence = summary.brief_sentence(result) if result else verdict.sentence
         if result and result.is_overdue(self._document.clock()):
             verdict = summary.overdue(verdict)
+            sentence = verdict.sentence
         if (
             verdict,
             sentence,
