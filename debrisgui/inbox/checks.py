@@ -220,7 +220,7 @@ def checked_deadline_of(view: View, shown: Shown) -> Work[tuple[datetime | None,
     answer = yield from _answer(view, f"deadline of {shown.number}", basis, lambda: _deadline_for(view, shown))
     time, has_plan = json.loads(answer) if answer else (None, False)
     has_stations, now = view.profile(satellite_id).as_settings.spacecraft.stations, next_minute(view.now)
-    if has_plan and has_stations and parse_utc(time) < now:  # the usual pass is missed, but a later one may serve
+    if time and has_plan and has_stations and parse_utc(time) < now:  # the usual pass is missed, but another may serve
         question, later = f"next deadline of {shown.number}", partial(_next_deadline_for, view, shown)
         time = (yield from _answer(view, question, (basis, now), later)) or time
     return parse_utc(time) if time else None, has_plan
