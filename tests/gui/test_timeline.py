@@ -26,7 +26,7 @@ def test_a_plan_shows_its_uplink_and_counts_down_to_its_commit_time(app, tmp_pat
     app.document.clock = lambda: made.hours(-16)
     app.controller.opening.open_paths(made.written(tmp_path, made.message()))
     app.settle()
-    app.click(app.controller.setup.folds["Timeline"].header)
+    app.click(app.controller.setup.folds["Spacecraft"].header)
     app.set("spacecraft.stations", "98N 11E 5")
     form = next(form for form in app.controller.setup.forms if "spacecraft.stations" in form.editors)
     assert form.complaint.isVisible() and "off the Earth" in form.complaint.text()

@@ -9,15 +9,14 @@ from debrisgui.domain.profile import PROFILE_KEYS, Profile, profile_settings
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.document import Document
-from debrisgui.gui.panels.setup.settings_form import SettingsForm
+from debrisgui.gui.panels.setup.settings_form import TIMELINE_KEYS, SettingsForm
 from debrisgui.gui.panels.setup.spacecraft_extras import ThrusterChoice
 
-_TIMELINE = ("spacecraft.stations", "maneuver.commit", "maneuver.no_burn", "maneuver.sunlit_only")
-_NOT_FIRST = ("spacecraft.per_axis", *_TIMELINE)
+_NOT_FIRST = ("spacecraft.per_axis", *TIMELINE_KEYS)
 _FIRST = (
     *(key for key in PROFILE_KEYS if key.startswith("spacecraft.") and key not in _NOT_FIRST),
     "risk.least_hbr_m",
-    *_TIMELINE,
+    *TIMELINE_KEYS,
 )
 _FOLDS = {
     "Risk and levels": ("risk", "levels", "uncertainty"),

@@ -17,6 +17,8 @@ from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.document import Document
 from debrisgui.gui.panels.setup.epsilon_note import EpsilonNote
 
+TIMELINE_KEYS = ("spacecraft.stations", "maneuver.commit", "maneuver.no_burn", "maneuver.sunlit_only")
+"""The settings that say when a burn can be commanded and made. Forms keep them together."""
 _EPSILON = "risk.epsilon"
 _TICKS_PER_DECADE = 20
 _LONGEST_NARROW = 21  # letters of a choice that fit in the side panel

@@ -13,7 +13,7 @@ from debrisgui.gui.actions.inventing import MAKE_THEM_PASS, Inventing
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.panels.setup.encounter_form import EncounterForm
 from debrisgui.gui.panels.setup.objects_panel import ObjectsPanel
-from debrisgui.gui.panels.setup.settings_form import SettingsForm
+from debrisgui.gui.panels.setup.settings_form import TIMELINE_KEYS, SettingsForm
 from debrisgui.gui.panels.setup.spacecraft_extras import ExecutedBurnsNote, ThrusterChoice
 from debrisgui.gui.widgets.icons import icon
 
@@ -24,7 +24,6 @@ _FAR_M = 1000.0  # a pair that comes no nearer is offered a closer pass
 _FOLDS = {  # how the keys of each fold's settings begin
     "Encounter": ("risk.hbr_m",),
     "Spacecraft": ("spacecraft.mass_kg", "spacecraft.radius_m", "spacecraft.thrust_n", "spacecraft.isp_s"),
-    "Timeline": ("spacecraft.stations", "maneuver.commit", "maneuver.no_burn", "maneuver.sunlit_only"),
     "Controller": (
         "maneuver.lead",
         "controller.solver",
@@ -103,6 +102,9 @@ class SetupPanel(QWidget):
         leading = [self.thruster] if title == "Spacecraft" else []
         self.forms.append(SettingsForm(self._context, keys, is_narrow=True, leading=leading))
         body = widgets.column(self.forms[-1])
+        if title == "Spacecraft":
+            self.forms.append(SettingsForm(self._context, TIMELINE_KEYS, is_narrow=True))
+            body.addWidget(self.forms[-1])
         if title == "Encounter":
             edit = widgets.button("Edit encounter", self.edit.toolTip(), self._inventing.edit)
             body = widgets.column(self.objects.summary, edit, self.objects.swap, self.forms[-1], self.objects.search)
