@@ -6,7 +6,10 @@ from PySide6.QtCore import QEvent
 from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import QApplication, QToolTip
 
-from debrisgui.domain.maneuvers import Burn
+from debrisgui.analysis import Scenario
+from debrisgui.avoidance.planner import preview
+from debrisgui.domain.maneuvers import Burn, Maneuver
+from debrisgui.domain.scenario import case_of
 from debrisgui.formats import save_project
 from debrisgui.gui.panels.verdict.result_panel import ResultPanel
 from debrisgui.gui.views.timeline import Timeline
@@ -67,3 +70,10 @@ def test_routine_burns_and_drag_are_told_apart_from_new_burns():
     assert [span.kind for span in stage_spans(replay)] == ["commit", "routine", "burn"]
     as_drag = replay.but(burns=(replay.burns[0], replay.burns[1].but(area_m2=0.3)))
     assert "0.3 m²" in next(span.words for span in stage_spans(as_drag) if span.kind == "drag")
+
+
+def test_the_other_objects_burn_is_named():
+    burn = Burn(start=made.hours(-2), dv_rtn_m_s=(0, 1e-4, 0))
+    theirs = Maneuver(satellite_id="2", burns=(burn,), state="planned", purpose="routine", source="b.opm")
+    replay = preview(case_of(Scenario(conjunctions=(made.message(),))).but(other_maneuvers=(theirs,)))
+    assert [span.words for span in stage_spans(replay)] == ["Burn of OBJ-2 (2): 2024-03-10 10:00:00 UTC"]
