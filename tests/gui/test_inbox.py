@@ -73,7 +73,7 @@ def test_a_day(app, tmp_path, pick, notifications, box):
     arrive(made.message(2, 0, ACT, -60))
     until(app, "Level", ["act", "clear"])
     assert cells(app, "Changed") == ["was watch", ""] and cells(app, "Pc")[0].endswith("▲")
-    assert cells(app, "Decide by")[0] == f"{tca + (made.hours(-9) - made.TCA):%Y-%m-%d %H:%M}"
+    decide_by = cells(app, "Decide by")[0]
     assert len(notifications()) == 1 and "OBJ-2" in notifications()[0][-1]
     assert "still at act at the deadline" in panel.details.words.text()
 
@@ -82,6 +82,7 @@ def test_a_day(app, tmp_path, pick, notifications, box):
     app.settle()
     result = app.document.current_result
     assert app.verdict.startswith("SAFE") and app.controller.page == "Encounter"
+    assert decide_by == f"{result.burns[0].start + (made.hours(-3) - made.TCA):%Y-%m-%d %H:%M}"
     assert result.burns[0].duration_s == pytest.approx(result.delta_v_m_s * 4200 / 20, rel=0.01)
     app.click(app.controller.result.record)
     dialog(app).note.setPlainText("<b>Go</b>")

@@ -87,7 +87,9 @@ def test_a_damaged_or_newer_inbox_is_refused_and_left_untouched(box, cli, damage
 def assert_holds_the_saved_week(box):
     planned, dismissed = box.entry(-20), box.entry(-20, debris=3)
     assert (planned.summary.messages, planned.summary.level, planned.decision.kind) == (2, "act", "burn_planned")
-    assert planned.decide_by == made.hours(-9) and box.scenario(-20).spacecraft.mass_kg == 1200
+    commit_by = planned.burn.plan.start + (made.hours(-3) - made.TCA)
+    assert planned.decide_by == commit_by.replace(second=0, microsecond=0)
+    assert box.scenario(-20).spacecraft.mass_kg == 1200
     assert (dismissed.decision.note, len(dismissed.decision.known)) == ("Far enough, für now.", 1)
     assert box.entry(-10, debris=3).reopened and box.scenario(-20, debris=3).maneuver.flown
 
