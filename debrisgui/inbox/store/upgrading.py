@@ -50,9 +50,7 @@ def _sample_has_changed(inbox: Inbox) -> Work[bool]:
             message.figures = None
         yield from assess_events([event])
         kept = inbox.value("SELECT summary FROM events WHERE id = ?", number)  # which another program may have cleared
-        if kept and not is_alike(
-            json.loads(kept), json.loads(summarise(event.messages, event.profile).model_dump_json())
-        ):
+        if kept and not is_alike(json.loads(kept), json.loads(summarise(event.messages, event.profile).as_json())):
             return True
     return False
 
