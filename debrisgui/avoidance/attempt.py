@@ -11,6 +11,7 @@ from debrisgui.assessment.probability import with_nonlinear_pc
 from debrisgui.assessment.table import assess_one, with_pairs_summed
 from debrisgui.avoidance.near_passes import Bracket, node_brackets
 from debrisgui.avoidance.recorder import Recorder, satellite_tracks
+from debrisgui.avoidance.schedule import closed_times
 from debrisgui.avoidance.setup import RETURN_ORBITS, Run, make_solver, return_opens_s
 from debrisgui.common.memo import Memo
 from debrisgui.common.progress import Progress, Work, relay
@@ -21,6 +22,7 @@ from debrisgui.domain.levels import danger
 from debrisgui.domain.maneuvers import burn_arrays
 from debrisgui.domain.pairs import with_pair_of
 from debrisgui.domain.replay import Replay
+from debrisgui.domain.timing import with_room_s
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.track import Track
 from debrisgui.planning.constraint_points import summed_risk, total_risk
@@ -179,10 +181,13 @@ def _with_return(run: Run, last: Step, goal: Goal) -> Work[Step]:
     span_s = RETURN_ORBITS * timing.orbit_s
     if run.limits.movable(run.mpc.cost):
         span_s += 2 * burns.duration_s.sum()
+    span_s = with_room_s(run.case.maneuver, timing.epoch, begin_s, span_s)
     end_s = run.last_tca_s + timing.return_within_s if goal == "place" else begin_s + span_s
     limits = replace(
         run.limits, latest_s=end_s, fixed_times_s=(), style="impulse" if run.limits.impulsive else "finite"
     )
+    closed = closed_times(run.resolved, run.builder.vehicle, burns, begin_s, end_s)  # the avoidance moves the shadows
+    limits = replace(limits, blackouts_s=limits.blackouts_s + closed.blackouts_s(run.overrides.shadow_margin_s))
     left, kept = limits.remaining(burns, begin_s, end_s), run.kept_by_return(burns)
     solving = return_burns(run.builder.vehicle, burns, left, goal, run.orbit_limits, kept)
     returning = yield from relay(solving, lambda _: Progress(0.95, "Planning the return to the orbit"))

@@ -9,13 +9,14 @@ from debrisgui.domain.profile import PROFILE_KEYS, Profile, profile_settings
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.document import Document
-from debrisgui.gui.panels.setup.settings_form import SettingsForm
+from debrisgui.gui.panels.setup.settings_form import TIMELINE_KEYS, SettingsForm
 from debrisgui.gui.panels.setup.spacecraft_extras import ThrusterChoice
 
+_NOT_FIRST = ("spacecraft.per_axis", *TIMELINE_KEYS)
 _FIRST = (
-    *(key for key in PROFILE_KEYS if key.startswith("spacecraft.") and key != "spacecraft.per_axis"),
+    *(key for key in PROFILE_KEYS if key.startswith("spacecraft.") and key not in _NOT_FIRST),
     "risk.least_hbr_m",
-    "maneuver.commit",
+    *TIMELINE_KEYS,
 )
 _FOLDS = {
     "Risk and levels": ("risk", "levels", "uncertainty"),
@@ -66,7 +67,7 @@ class ProfileDialog(QDialog):
         self.finished.connect(self.deleteLater)
         scrolling, words = widgets.scrolling(body), widgets.label(hint, role=QPalette.ColorRole.PlaceholderText)
         self.setLayout(widgets.column(words, scrolling, self.buttons, margin=12, grows=scrolling))
-        self.resize(widgets.ems(self, 42), widgets.ems(self, 38))
+        self.resize(widgets.ems(self, 42), widgets.ems(self, 46))
         self.satellite.setCurrentIndex(
             next((n for n, profile in enumerate(self._profiles) if profile.object_id == satellite_id), 0)
         )

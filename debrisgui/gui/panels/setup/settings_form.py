@@ -17,6 +17,8 @@ from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.model.document import Document
 from debrisgui.gui.panels.setup.epsilon_note import EpsilonNote
 
+TIMELINE_KEYS = ("spacecraft.stations", "maneuver.commit", "maneuver.no_burn", "maneuver.sunlit_only")
+"""The settings that say when a burn can be commanded and made. Forms keep them together."""
 _EPSILON = "risk.epsilon"
 _TICKS_PER_DECADE = 20
 _LONGEST_NARROW = 21  # letters of a choice that fit in the side panel
@@ -57,7 +59,7 @@ class _EpsilonSlider(QSlider):
 
 
 class SettingsForm(QWidget):
-    """A grid of editors, each under its title. A refused value is put back, and the reason shown under the form.
+    """A grid of editors, each under its title. A refused value is put back, and the reason shown under it.
 
     Args:
         context: The window's context.
@@ -93,7 +95,9 @@ class SettingsForm(QWidget):
         ]
         for place, cell in enumerate(cells):
             cell.setMinimumWidth(1)
-            grid.addWidget(cell, *divmod(place, columns))
+            grid.addWidget(cell, 2 * (place // columns), place % columns)  # the odd rows are for a complaint
+        self._grid, self._columns = grid, columns
+        self._rows = {key: place // columns for place, key in enumerate(ticks_last, len(cells) - len(ticks_last))}
         for column in range(columns):
             grid.setColumnStretch(column, 1)
         self.setLayout(layout := widgets.column(grid, self.complaint))
@@ -121,7 +125,9 @@ class SettingsForm(QWidget):
                 editor.addItem(words.partition(",")[0] if is_long else words, choice)
             editor.activated.connect(lambda index: self._apply(key, choices[index]))
         else:
-            editor = line = QLineEdit(placeholderText=hint(key, "blank").replace("file's", "from file"))
+            editor = line = QLineEdit(
+                placeholderText=hint(key, "example") or hint(key, "blank").replace("file's", "from file")
+            )
             widgets.named(editor, title, tip)
             editor.editingFinished.connect(lambda: self._apply_typed(key, line))
         self.editors[key] = editor
@@ -160,6 +166,7 @@ class SettingsForm(QWidget):
         except InputError as error:
             self._display()
             self.complaint.setText(in_form_terms(str(error)))
+            self._grid.addWidget(self.complaint, 2 * self._rows[key] + 1, 0, 1, self._columns)
             self.complaint.show()
             self._context.refuse(error)
 

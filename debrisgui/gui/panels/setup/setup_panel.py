@@ -13,7 +13,7 @@ from debrisgui.gui.actions.inventing import MAKE_THEM_PASS, Inventing
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.panels.setup.encounter_form import EncounterForm
 from debrisgui.gui.panels.setup.objects_panel import ObjectsPanel
-from debrisgui.gui.panels.setup.settings_form import SettingsForm
+from debrisgui.gui.panels.setup.settings_form import TIMELINE_KEYS, SettingsForm
 from debrisgui.gui.panels.setup.spacecraft_extras import ExecutedBurnsNote, ThrusterChoice
 from debrisgui.gui.widgets.icons import icon
 
@@ -102,6 +102,9 @@ class SetupPanel(QWidget):
         leading = [self.thruster] if title == "Spacecraft" else []
         self.forms.append(SettingsForm(self._context, keys, is_narrow=True, leading=leading))
         body = widgets.column(self.forms[-1])
+        if title == "Spacecraft":
+            self.forms.append(SettingsForm(self._context, TIMELINE_KEYS, is_narrow=True))
+            body.addWidget(self.forms[-1])
         if title == "Encounter":
             edit = widgets.button("Edit encounter", self.edit.toolTip(), self._inventing.edit)
             body = widgets.column(self.objects.summary, edit, self.objects.swap, self.forms[-1], self.objects.search)
