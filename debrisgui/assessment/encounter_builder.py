@@ -17,6 +17,8 @@ from debrisgui.common.errors import OutOfOrbitError
 from debrisgui.common.numeric import Array
 from debrisgui.common.times import seconds_between
 from debrisgui.conjunction.model import DEFAULT_CD_AREA_OVER_MASS_M2_KG, Conjunction, SpaceObject
+from debrisgui.domain.attitude import fired
+from debrisgui.domain.case import Case
 from debrisgui.domain.setting_groups import UncertaintySettings
 from debrisgui.domain.settings import Settings
 from debrisgui.domain.timing import check_span
@@ -24,6 +26,7 @@ from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.dynamics import Dynamics, true_pole, usual_step_s
 from debrisgui.orbits.frames import rotate_covariance, rotate_state, rtn_axes, rtn_turn
 from debrisgui.orbits.kepler import is_in_orbit
+from debrisgui.planning.drag_vehicle import DragVehicle
 from debrisgui.planning.threat import Threat
 from debrisgui.planning.vehicle import Vehicle
 from debrisgui.uncertainty.forecast import Estimate
@@ -67,6 +70,12 @@ def vehicle_at(settings: Settings, satellite: SpaceObject, epoch: datetime, star
     """Build the satellite with the settings' forces and execution errors, from its state at `start_s`."""
     spacecraft = settings.spacecraft
     dynamics = _dynamics(settings, satellite, settings.forces.satellite_cd_area_over_mass_m2_kg, epoch)
+    if spacecraft.steers_by_drag:
+        known = settings.maneuvers.fixed_burns if isinstance(settings, Case) else settings.maneuver.flown
+        fired_s = tuple(burn.duration_s for burn in fired([*known, *settings.maneuver.given]))
+        return DragVehicle(
+            dynamics, start_s, state, spacecraft.density_error_percent / 100, epoch=epoch, fired_s=fired_s
+        )
     return Vehicle(
         dynamics, start_s, state, spacecraft.magnitude_error_percent / 100, math.radians(spacecraft.pointing_error_deg)
     )

@@ -1,6 +1,5 @@
 """When no plan is safe, find out which limit to relax."""
 
-import math
 from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
@@ -95,11 +94,6 @@ def _last_resort(resolved: Resolved, limits: list[list[_Change]], is_complete: b
     return f"No limit is in the way: no burn can start before {date}, which is too late to help. Get better tracking."
 
 
-def _rounded_up(risk: float) -> float:
-    step = 10.0 ** (math.floor(math.log10(risk)) - 1)
-    return math.ceil(1.001 * risk / step) * step
-
-
 def _tried(case: Case, words: str, changes: dict[str, Any]) -> Work[str]:
     """Return the advice if the changes give a safe plan, and otherwise ""."""
     try:
@@ -126,7 +120,7 @@ def _search(case: Case, limits: list[list[_Change]], advice: list[str]) -> Work[
 
 def what_to_change(failed: Trial) -> Work[tuple[str, ...]]:
     """Return advice on which limits to change for a safe plan. The search is bounded, and says if it was cut short."""
-    run, too_soon, best_risk = failed.attempt.run, failed.is_too_soon, failed.risk_after
+    run, too_soon = failed.attempt.run, failed.is_too_soon
     resolved, case, advice = run.resolved, run.resolved.case, list[str]()
     threats = [account.anchored.threat for account in run.accounts]
     has_noise = any(threat.has_noise for threat in threats)
@@ -140,7 +134,4 @@ def what_to_change(failed: Trial) -> Work[tuple[str, ...]]:
     is_complete = yield from Budget(_MOST_EVENTS).limiting(search, _SLOW_PASS_COST if is_slow else 1)
     if not advice:
         advice.append(_last_resort(resolved, limits, bool(is_complete)))
-    if case.risk.limit < best_risk < 0.5:
-        words = f"Or accept the best {case.risk_model.noun} reached"
-        advice.append(f"{words}: set ε to {_rounded_up(best_risk):g} (risk.epsilon).")
     return tuple(advice)

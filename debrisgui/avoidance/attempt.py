@@ -167,7 +167,7 @@ class Attempt:
 def _return_goal(run: Run, burns: Burns) -> Goal | None:
     """Return the goal of any burns after the last encounter. The convex solver plans its own stop to a drift."""
     maneuver, limits = run.case.maneuver, run.orbit_limits
-    if not len(burns):
+    if not (len(burns) and run.case.spacecraft.has_thruster):
         return None
     if maneuver.returns:
         return "place" if maneuver.return_to_place else "orbit"
@@ -197,8 +197,8 @@ def run_controller(run: Run, live: bool = False, solver: Solver | None = None) -
     """
     maneuver = run.case.maneuver
     if solver is None:
-        given, is_rough = maneuver.given, run.resolved.is_rough
-        solver = Given(burn_arrays(given, run.builder.epoch)) if given else make_solver(run.case, is_rough)
+        given, is_rough, scale = maneuver.given, run.resolved.is_rough, run.overrides.density_scale
+        solver = Given(burn_arrays(given, run.builder.epoch)) if given else make_solver(run.case, is_rough, scale)
     count = max(int((run.mpc.steps_s[:-1] < run.last_tca_s - 2e-3).sum()), 1)
     recorder, steps = Recorder(run) if live else None, list[Step]()
     for event in run_mpc(run.mpc, solver):

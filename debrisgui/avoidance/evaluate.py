@@ -7,6 +7,7 @@ from debrisgui.assessment.table import assess_rows, with_pairs_summed
 from debrisgui.avoidance.attempt import Attempt, run_controller
 from debrisgui.avoidance.catalogue.screener import screener_for
 from debrisgui.avoidance.checks import burn_checks, coverage_checks, data_checks, orbit_checks, risk_checks
+from debrisgui.avoidance.checks.drag_check import drag
 from debrisgui.avoidance.checks.repeat_passes import repeat_passes
 from debrisgui.avoidance.checks.report import CheckReport
 from debrisgui.avoidance.own_burns import no_burn
@@ -32,6 +33,7 @@ ATTEMPT_CHECKS: dict[str, Callable[[Attempt], CheckReport]] = {
     "later_orbits": risk_checks.other_orbits,
     "repeat_passes": repeat_passes,
     "nonlinear_pc": risk_checks.sampled_pc,  # the slowest, so a plan that lacks a target is made again without it
+    "drag": drag,
     "other_conjunctions": coverage_checks.no_induced_risk,
     "coverage": coverage_checks.coverage,
     "hard_body": burn_checks.hard_body,

@@ -12,6 +12,7 @@ from debrisgui.domain.case import Case
 from debrisgui.domain.evaluation import check_result
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.plan import Margin, Plan
+from debrisgui.orbits.precise.flight import USUAL_DRAG_COEFFICIENT
 
 FOR_ANALYSIS = "Results from element sets are for analysis, not for flight decisions."
 _ONLY_LISTED = "Only the listed conjunctions are covered."
@@ -46,7 +47,14 @@ def _assumptions(attempt: Attempt, is_screened: bool) -> Iterator[str]:
     rows = [row.assessment for row in attempt.run.rows]
     shared = ", but for the air's density" if any(row.correlated and not row.along_pass for row in rows) else ""
     yield f"Forces: {', '.join(names)}. The two objects' errors are independent{shared}."
-    if not (case.spacecraft.magnitude_error_percent or case.spacecraft.pointing_error_deg):
+    if case.spacecraft.steers_by_drag:
+        yield (
+            f"A change of attitude is instant, Cd is {USUAL_DRAG_COEFFICIENT:g}, and the air is NRLMSISE-00's. Its "
+            f"density may be off by {case.spacecraft.density_error_percent:g}% (1σ), alike over the whole plan."
+        )
+    elif case.spacecraft.has_thruster and not (
+        case.spacecraft.magnitude_error_percent or case.spacecraft.pointing_error_deg
+    ):
         yield "Burns are executed exactly as listed."
     yield _WITH_CATALOGUE if is_screened else _ONLY_LISTED
     if any(threat.slow for threat in attempt.last.threats):

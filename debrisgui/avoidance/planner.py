@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from debrisgui.avoidance.advice import what_to_change
 from debrisgui.avoidance.catalogue.advice import what_to_relax
+from debrisgui.avoidance.drag_advice import what_is_left
 from debrisgui.avoidance.evaluate import COST_CHECKS, PLAN_CHECKS, QUICK_CHECKS
 from debrisgui.avoidance.optimize import Options, PlanCheck, Solution, recheck, solve
 from debrisgui.avoidance.orbit_change import drift_of
@@ -50,7 +51,7 @@ def _pc_only_delta_v_m_s(run: Run) -> Work[float | None]:
     as_loaded = not resolved.flown and case.uncertainty.tracking == "none"
     if as_loaded and sum(row.assessment.level_pc or 0.0 for row in resolved.planned) <= act_pc:
         return 0.0
-    if resolved.is_too_uncertain:
+    if resolved.is_too_uncertain or not case.spacecraft.has_thruster:
         return None
     twin = case.with_settings({"model": "gaussian", "epsilon": act_pc, "solver": "convex", "given": ()})
     work = solve(
@@ -73,6 +74,9 @@ def _advice(solution: Solution, options: Options) -> Work[tuple[str, ...]]:
     resolved = trial.attempt.run.resolved
     if resolved.is_too_uncertain:  # only better data helps, as the recommendation says
         return ()
+    if not case.spacecraft.has_thruster:
+        work = stage(counted(what_is_left(trial), _ADVICE_EVENTS), 0.0, 1.0, "Looking for what would suffice")
+        return (yield from because("No plan is safe", within(work, 0.0, _SOLVED)))
     if resolved.is_rough and any(row.assessment.along_pass for row in resolved.planned):
         return ("No limit was tried for a slow encounter between TLEs. Get better orbits, or raise maneuver.lead.",)
     if trial.failed_checks == ["catalogue"]:

@@ -201,18 +201,28 @@ class Recorder:
             return "flown"
         return "return" if start_s > self._run.last_tca_s else "avoid"
 
+    def _areas_m2(self, burns: Burns) -> list[float | None]:
+        """Return the area of each span of drag, and None for a burn. A new span that slows the satellite has more."""
+        resolved, spacecraft = self._run.resolved, self._run.case.spacecraft
+        known = (burn for burn in (*resolved.case.maneuver.given, *resolved.flown) if burn.size_m_s)
+        by_start = {resolved.timing.seconds(burn.start): burn.area_m2 for burn in known}
+        least_m2, _, greatest_m2 = (spacecraft.steers_by_drag and spacecraft.drag_areas_m2) or (None, None, None)
+        pairs = zip(burns.start_s.tolist(), burns.dv_rtn_m_s[:, 1].tolist(), strict=True)
+        return [by_start.get(start_s, greatest_m2 if along_m_s < 0 else least_m2) for start_s, along_m_s in pairs]
+
     def _burn_list(self, burns: Burns) -> tuple[Burn, ...]:
-        spacecraft = self._run.case.spacecraft
+        spacecraft, areas_m2 = self._run.case.spacecraft, self._areas_m2(burns)
         # Thrusters on separate axes each pay for their own component.
         paid_m_s = np.abs(burns.dv_rtn_m_s).sum(axis=1) if spacecraft.per_axis else burns.sizes_m_s
-        spent_m_s = np.append(0.0, np.cumsum(paid_m_s))
+        spent_m_s = np.append(0.0, np.cumsum(paid_m_s * [area_m2 is None for area_m2 in areas_m2]))
         used_kg = -spacecraft.mass_kg * np.diff(np.expm1(-spent_m_s / (spacecraft.isp_s * STANDARD_GRAVITY_M_S2)))
         return tuple(
             Burn(
                 start=after(self._run.builder.epoch, burns.start_s[index]),
                 duration_s=burns.duration_s[index],
                 dv_rtn_m_s=as_tuples(burns.dv_rtn_m_s[index]),
-                propellant_kg=used_kg[index],
+                propellant_kg=used_kg[index] + 0.0,
+                area_m2=areas_m2[index],
                 role=self._role(start_s),
             )
             for index, start_s in enumerate(burns.start_s)

@@ -17,6 +17,7 @@ from debrisgui.common.record import as_tuples
 from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
+from debrisgui.domain.attitude import ignored_limits
 from debrisgui.domain.case import Case
 from debrisgui.domain.data_quality import too_uncertain
 from debrisgui.domain.events import events, is_later, satellite_of
@@ -26,6 +27,7 @@ from debrisgui.domain.governing import RatedCdm, governing_index, outranked_cdms
 from debrisgui.domain.levels import danger
 from debrisgui.domain.maneuvers import Burn, ManeuverLog, burn_arrays, burn_name, distinct_burns
 from debrisgui.domain.timing import Timing, resolve_timing
+from debrisgui.domain.wording import Severity
 from debrisgui.orbits.dynamics import Dynamics, true_pole
 from debrisgui.orbits.frames import rtn_axes
 
@@ -262,6 +264,10 @@ def resolve(case: Case) -> Resolved:
     log = case.maneuvers
     chosen, unchosen = _current_rows(case)
     planned, findings = _plannable(chosen), list[Finding]()
+    if ignored := ignored_limits(case):
+        severity: Severity = "caution" if case.maneuver.returns else "note"
+        findings.append(finding("thruster_limits_ignored", severity=severity, keys=", ".join(ignored)))
+        case = case.with_values(ignored)
 
     # The time is at least that of the latest CDM. An epoch proves nothing: TLEs can be dated ahead.
     dates = [date for row in planned if row.conjunction.created for date in known_from(row, case)]

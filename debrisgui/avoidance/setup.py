@@ -11,6 +11,7 @@ from debrisgui.assessment.assumed_covariance import AssumedCovariances
 from debrisgui.assessment.encounter_builder import AnchoredConjunction, EncounterBuilder, fix_sigma
 from debrisgui.assessment.input_checks import check_inputs, check_rows
 from debrisgui.avoidance.corridors import orbit_limits
+from debrisgui.avoidance.drag import drag_solver
 from debrisgui.avoidance.resolve import Resolved, Row
 from debrisgui.common.errors import InputError
 from debrisgui.common.numeric import Array, norm
@@ -32,7 +33,7 @@ from debrisgui.planning.evaluator import EncounterEvaluator
 from debrisgui.planning.limits import Limits
 from debrisgui.planning.mpc import MpcSetup
 from debrisgui.planning.orbit_limits import OrbitLimits
-from debrisgui.planning.problem import Solver, Tuning
+from debrisgui.planning.problem import Coast, Solver, Tuning
 from debrisgui.planning.threat import Threat
 from debrisgui.planning.tracking import Timeline, fixes, simulate_truth
 from debrisgui.uncertainty import CHECKING_PROPAGATOR
@@ -61,6 +62,7 @@ class SolverOverrides:
     added: tuple[Row, ...] = ()  # also planned for
     recalled: frozenset[Conjunction] = frozenset()  # slow encounters that are no longer deferred
     induced: int = 0  # how many of the added targets the burns induced in the catalogue
+    density_scale: float = 1.0  # what precise forces found a shift by drag to be, over what was planned
     remakes: int = 0  # how often the plan was made again for precise forces
     case: Case | None = None  # in place of the case, where a re-screening has added to it
     notes: tuple[Finding, ...] = ()
@@ -125,9 +127,11 @@ def return_opens_s(threats: Sequence[Threat]) -> float:
     return max(threat.tca_s + threat.half_pass_s for threat in threats) + _CLEAR_OF_TCA_S
 
 
-def make_solver(case: Case, is_rough: bool = False) -> Solver:
+def make_solver(case: Case, is_rough: bool = False, density_scale: float = 1.0) -> Solver:
     """Build the case's solver, with its own random stream."""
     settings = case.controller
+    if not case.spacecraft.has_thruster:
+        return drag_solver(case.spacecraft, density_scale) if case.spacecraft.steers_by_drag else Coast()
     if settings.solver == "convex" and is_rough:
         return Convex(quick=True)
     rng = np.random.default_rng([settings.seed, _SOLVER])
@@ -203,7 +207,7 @@ def _limits(resolved: Resolved, builder: EncounterBuilder, last_tca_s: float) ->
     return Limits(
         earliest_s=timing.earliest_s,
         latest_s=last_tca_s - timing.cutoff_s,
-        acceleration_m_s2=spacecraft.thrust_n / spacecraft.mass_kg,
+        acceleration_m_s2=math.inf if spacecraft.steers_by_drag else spacecraft.thrust_n / spacecraft.mass_kg,
         per_axis=spacecraft.per_axis,
         style=maneuver.style,
         fixed_times_s=timing.fixed_times_s,

@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.attitude import fired
 from debrisgui.domain.events import Passes, satellite_of
 from debrisgui.domain.maneuvers import COUNTED, Burn, Maneuver, ManeuverLog, distinct_burns, tracked_until
 from debrisgui.domain.plan import PlanFigures
@@ -94,7 +95,7 @@ def new_burns(plans: Iterable[PlanFigures]) -> list[Burn]:
 
 def new_delta_v_m_s(plan: PlanFigures) -> float:
     """Return the Δv of a plan's new burns."""
-    return sum((burn.size_m_s for burn in new_burns([plan])), 0.0)
+    return sum((burn.size_m_s for burn in fired(new_burns([plan]))), 0.0)
 
 
 def latest_data(conjunctions: Iterable[Conjunction]) -> datetime | None:

@@ -6,6 +6,7 @@ from functools import partial
 
 from debrisgui.common.times import after
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.attitude import timed_maneuver
 from debrisgui.domain.case import Case
 from debrisgui.domain.gaps import Gap
 from debrisgui.domain.governing import current_cdms
@@ -89,7 +90,7 @@ def _replaced_by_new_plan(case: Case, log: ManeuverLog) -> tuple[list[Maneuver],
     """
     first = min(case.targets, key=lambda row: row.tca)
     now = case.not_before or min(latest_data(case.targets) or first.tca, first.tca)
-    start = max(now, after(first.tca, -burn_window_lead_s(case.maneuver, period_s(first.primary.state))))
+    start = max(now, after(first.tca, -burn_window_lead_s(timed_maneuver(case, first), period_s(first.primary.state))))
     ahead = log.keeping(lambda entry, burn: entry.state == "planned" and burn.start >= now).maneuvers
     own = [entry for entry in ahead if any(map(entry.is_for, case.targets))]
     displaced, joined = [], []

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from debrisgui.common.record import PackedArray, Record, Utc, Vector3
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.conjunction.volume import Volume
+from debrisgui.domain.attitude import fired
 from debrisgui.domain.case import Case
 from debrisgui.domain.evaluation import CheckResult, Evaluation
 from debrisgui.domain.figures import Assessment, NonlinearPc, Outcome
@@ -171,8 +172,8 @@ class PlanFigures(Record):
 
     @property
     def delta_v_m_s(self) -> float:
-        """The sum of the burns' magnitudes."""
-        return sum((burn.size_m_s for burn in self.burns), 0.0)
+        """The sum of the burns' magnitudes. A change of attitude spends none."""
+        return sum((burn.size_m_s for burn in fired(self.burns)), 0.0)
 
     @property
     def propellant_kg(self) -> float:

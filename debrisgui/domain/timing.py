@@ -11,6 +11,7 @@ from debrisgui.common.errors import InputError
 from debrisgui.common.numeric import Array
 from debrisgui.common.times import after, parse_utc, seconds_between
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.attitude import timed_maneuver
 from debrisgui.domain.maneuver_settings import ManeuverSettings
 from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.settings import Settings
@@ -138,7 +139,7 @@ def resolve_timing(
 
     No burn that the solver places starts before `not_before`, or before any of `data_dates`.
     """
-    maneuver, controller = settings.maneuver, settings.controller
+    maneuver, controller = timed_maneuver(settings, first), settings.controller
     epoch, orbit_s = epoch_of(first), period_s(first.primary.state)
     tca_s = seconds_between(epoch, first.tca)
 

@@ -83,6 +83,15 @@ WORDING: dict[str, Wording] = {
     "sampled_pc": _blocker("The nonlinear Pc, over the whole of each encounter, is {risk:probability}, above ε."),
     "correlated_above": _blocker("With the shared density error the {figure} is {risk:probability}, above ε."),
     "precise_forces_refute": _blocker("Propagated with precise forces, the {figure} is {risk:probability}, above ε."),
+    "burn_without_thruster": _blocker("The satellite has no thruster, so it cannot execute this burn."),
+    "area_out_of_reach": _blocker(
+        "The plan turns {area} to the airflow, which needs a satellite with no thruster and with that area within its "
+        "drag areas."
+    ),
+    "drag_shift_off": _blocker(
+        "At the TCA of {subject} the change of drag was to shift the satellite by {planned_m:length}. With precise "
+        "forces the shift is {precise_m:length}, and ends more than 10% away from that."
+    ),
     "above_epsilon": _blocker("The {figure} is {risk:probability}, above ε = {epsilon:g}."),
     # What makes an input unusable
     "states_coincide": _blocker("The assessment can't be made: the two objects' states coincide."),
@@ -277,6 +286,13 @@ WORDING: dict[str, Wording] = {
     ),
     "burn_before_data": _caution("The burn at {time} comes before the data that it rests on, of {date}."),
     "limits_broken": _caution("These burns break the spacecraft's limits: {limits}."),
+    "drag_unlike_cdm": _caution(
+        "The mass and the usual area give {subject} a Cd·A/m of {own:.2g} m²/kg, but its CDM has {fitted:.2g} m²/kg. "
+        "If the mass or the areas are wrong, so is the shift by drag."
+    ),
+    "density_error_left_out": _caution(
+        "An earlier change of attitude is counted with the thruster's errors, and not with that of the air's density."
+    ),
     "outside_unburned": _caution(
         "With no burn the satellite is outside its {limit} by {time}, so the plan only takes it no farther out."
     ),
@@ -480,6 +496,11 @@ WORDING: dict[str, Wording] = {
     "steps_infeasible": _note(
         "At {missed} of the {steps} control steps no plan met the limit; the least risky was executed."
     ),
+    "drag_shift_confirmed": _note(
+        "At the TCA of {subject} the change of drag shifts the satellite by {planned_m:length}. Precise forces, with "
+        "the area changed, give {precise_m:length}."
+    ),
+    "thruster_limits_ignored": _note("These settings are for a thruster, and a plan by drag ignores them: {keys}."),
     "return_added": _note("Return burns were added, since the satellite would otherwise exceed its {limit}."),
     "place_restored": _note(
         "The return burns restore the orbit to within {error_m:length}, and the place on it to {drift_m:length}."

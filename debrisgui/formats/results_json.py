@@ -14,6 +14,7 @@ from debrisgui.assessment.table import table_findings
 from debrisgui.avoidance.plan_record import FOR_ANALYSIS
 from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import SpaceObject
+from debrisgui.domain.attitude import fired, spans_of
 from debrisgui.domain.case import Case
 from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.figures import Assessment, Outcome, Risks
@@ -193,6 +194,7 @@ def no_target_json(case: Case, evaluation: Evaluation, check: CatalogueCheck) ->
         "min_distance_m": min(misses_m, default=None),
         "risk": {"model": case.risk.model, "epsilon": case.risk.limit, "before": risk, "after": risk},
         "burns": [],
+        "attitude": [],
         "drift": None,
         "margin": None,
         "conjunctions": _outcomes(evaluation.targets),
@@ -229,7 +231,11 @@ def plan_json(result: Result) -> Json:
                 "propellant_kg": burn.propellant_kg,
                 "role": burn.role,
             }
-            for burn in result.burns
+            for burn in fired(result.burns)
+        ],
+        "attitude": [
+            {"start": format_utc(span.start), "duration_s": span.duration_s, "area_m2": span.area_m2}
+            for span in spans_of(result.burns)
         ],
         "drift": {"along_m": result.drift.along_m, "until": format_utc(result.drift.until)} if result.drift else None,
         "margin": result.margin.model_dump() if result.margin else None,

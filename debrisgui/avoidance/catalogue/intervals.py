@@ -102,6 +102,9 @@ def _trims(attempt: Attempt, sign: float) -> list[Family]:
 def groups_of(attempt: Attempt) -> Iterator[list[Family]]:
     """Yield groups of families that drift alike: as planned, reversed, and with a trim burn."""
     run, burns = attempt.run, attempt.new_burns
+    if not run.case.spacecraft.has_thruster:  # the error of the density is wider than any feasible interval
+        yield []
+        return
     yield _shifted(run, burns)
     yield _shifted(run, burns.with_dv(-burns.dv_rtn_m_s))
     if not run.case.maneuver.returns and run.limits.acceleration_m_s2 > 0:

@@ -20,6 +20,7 @@ from debrisgui.orbits.frames import rotate_covariance, rtn_axes, triad
 from debrisgui.orbits.kepler import period_s
 from debrisgui.orbits.maneuvered import Maneuvered
 from debrisgui.orbits.track import Track
+from debrisgui.planning.drag_vehicle import DragVehicle
 from debrisgui.planning.vehicle import BurnSensitivity, Vehicle
 
 
@@ -99,6 +100,8 @@ class ManeuveredOrbit:
         by_burn_m = np.einsum("tij,tbj->tbi", self._axes, np.einsum("tbij,bj->tbi", effect, burns.dv_rtn_m_s))
         if not (vehicle.magnitude_error or vehicle.pointing_error_rad):
             return by_burn_m.sum(axis=1), None
+        if isinstance(vehicle, DragVehicle):  # all of its spans are off alike
+            by_burn_m, effect = by_burn_m.sum(axis=1, keepdims=True), np.zeros_like(effect)
         # A pointing error is one in every direction, less that along the burn.
         turned = self._axes[:, None] @ effect * (vehicle.pointing_error_rad * burns.sizes_m_s)[:, None, None]
         along_m2 = (vehicle.magnitude_error**2 - vehicle.pointing_error_rad**2) * transposed(by_burn_m) @ by_burn_m

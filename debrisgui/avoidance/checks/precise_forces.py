@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from debrisgui.assessment.probability import with_nonlinear_pc
-from debrisgui.assessment.state_propagation import propagated_states
 from debrisgui.avoidance.checks.report import risk_finding
+from debrisgui.avoidance.drag import MARGIN_S, cd_area_over_mass_m2_kg, precise_states, turned_states
 from debrisgui.avoidance.replayed import state_at_tca, thrusts, vehicle_of
 from debrisgui.avoidance.setup import SolverOverrides
 from debrisgui.common.errors import InputError
@@ -15,38 +15,30 @@ from debrisgui.common.numeric import Array, apply
 from debrisgui.common.progress import Progress, Work, as_part
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import after, seconds_between
+from debrisgui.domain.attitude import spans_of
 from debrisgui.domain.evaluation import check_result
 from debrisgui.domain.figures import Geometry, NonlinearPc
 from debrisgui.domain.findings import finding
-from debrisgui.domain.maneuvers import Burn, burn_arrays
+from debrisgui.domain.history import new_burns
+from debrisgui.domain.maneuvers import Burn, burn_arrays, distinct_burns
 from debrisgui.domain.plan import Plan, PreciseReplay, Verification
-from debrisgui.orbits.dynamics import Dynamics, true_pole
-from debrisgui.orbits.ephemeris.arcs import Arcs
 from debrisgui.orbits.ephemeris.table import OrbitState
 from debrisgui.orbits.frames import rtn_axes
-from debrisgui.orbits.iers.leap_seconds import elapsed_s
 
 _PC_MARGIN = 1.02  # a valid 2D Pc and a sampled one agree no better than this
 _REPLAY_MARGIN = 1.01  # above 300 km, precise forces move a plan's bound by less
 _MOST_REMAKES, _LEAST_AIM_SHARE = 2, 0.1
-_MARGIN_S = 1.0
 _LEAST_SCALED = 1e-15  # a ratio of smaller figures means nothing
-
-
-def _precise_states(initial: OrbitState, times_s: Array) -> Work[Array]:
-    """Propagate with precise forces to times in seconds from the state's epoch. States after re-entry are NaN."""
-    times_s = elapsed_s(initial.epoch, times_s)
-    rows = yield from propagated_states(initial, times_s.min() - _MARGIN_S, times_s.max() + _MARGIN_S)
-    joined = np.ones(len(rows.times_s) - 1, bool)
-    return Arcs(*rows, joined, Dynamics(pole=true_pole(initial.epoch.date()))).at(times_s)
 
 
 def precise_start(plan: Plan) -> Work[OrbitState]:
     """Return the satellite's state just before the run, propagated with precise forces from the first TCA."""
     at_tca, replay = state_at_tca(plan), plan.replay
+    if plan.case.spacecraft.steers_by_drag:
+        at_tca = at_tca.but(cd_area_over_mass_m2_kg=cd_area_over_mass_m2_kg(plan.case.spacecraft))
     start = min([after(replay.epoch, replay.start_s), *(burn.start for burn in plan.burns)])
-    start = after(start, -2 * _MARGIN_S)
-    (state,) = yield from _precise_states(at_tca, np.array([seconds_between(at_tca.epoch, start)]))
+    start = after(start, -2 * MARGIN_S)
+    (state,) = yield from precise_states(at_tca, np.array([seconds_between(at_tca.epoch, start)]))
     if not np.isfinite(state).all():
         raise InputError(f"With precise forces, {plan.satellite.label} is not in orbit at the start of the run.")
     return at_tca.but(epoch=start, state_eme2000_m=as_tuples(state), covariance_rtn_m=None, burns=())
@@ -64,12 +56,18 @@ def _shifts_rtn_m(plan: Plan, times_s: Array) -> Work[Array]:
     planned_m = _displacements_m(replay.flown.at(times_s), replay.coast.at(times_s) + earlier)
     if len(fixed) == len(plan.burns):
         return -planned_m
-    start = yield from precise_start(plan)
+    start, spans = (yield from precise_start(plan)), spans_of(new_burns([plan]))
 
     def states_with(burns: Sequence[Burn]) -> Work[Array]:
-        return _precise_states(start.but(burns=thrusts(burns)), times_s + seconds_between(start.epoch, replay.epoch))
+        return precise_states(start.but(burns=thrusts(burns)), times_s + seconds_between(start.epoch, replay.epoch))
 
-    shifts_m = _displacements_m((yield from states_with(plan.burns)), (yield from states_with(fixed))) - planned_m
+    if spans and plan.case.spacecraft.steers_by_drag:
+        start = start.but(burns=thrusts(distinct_burns(plan.burns, but=spans)))
+        from_start_s = times_s + seconds_between(start.epoch, replay.epoch)
+        maneuvered = yield from turned_states(start, plan.case.spacecraft, spans, from_start_s)
+    else:
+        maneuvered = yield from states_with(plan.burns)
+    shifts_m = _displacements_m(maneuvered, (yield from states_with(fixed))) - planned_m
     if not np.isfinite(shifts_m).all():
         raise InputError(f"With precise forces, {plan.satellite.label} re-enters before the last TCA.")
     return np.asarray(shifts_m)

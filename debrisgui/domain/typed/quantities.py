@@ -42,6 +42,7 @@ _DIMENSIONS = (
     _sizes(("kg kilogram", 1), ("g gram", 1e-3), ("t tonne", 1e3), ("lb", 0.45359237)),
     _sizes(("n newton", 1), ("mn millinewton", 1e-3), ("un μn", 1e-6), ("kn", 1e3)),
     _sizes(("° deg degree", 1), ("rad radian", 180 / math.pi), ("mrad", 0.18 / math.pi)),
+    _sizes(("m2 m^2 sqm", 1), ("cm2 cm^2", 1e-4)),
     _sizes(("% percent", 1)),
     {f"{length}/{time}": metres / seconds for length, metres in _METRES.items() for time, seconds in SECONDS.items()},
     {f"{length}/s2": metres for length, metres in _METRES.items()},

@@ -77,7 +77,10 @@ _SCENARIO = Fields(
             storm=Fields("drag_share spoiled_share"),
         ),
     ),
-    spacecraft=Fields("mass_kg radius_m thrust_n isp_s per_axis magnitude_error_percent pointing_error_deg"),
+    spacecraft=Fields(
+        "mass_kg radius_m thrust_n isp_s drag_areas_m2 density_error_percent per_axis magnitude_error_percent "
+        "pointing_error_deg"
+    ),
     maneuver=Fields(
         "lead cutoff style burn_at no_burn along_track_only min_burn_m_s max_burns max_delta_v_m_s return_to_orbit "
         "return_to_place return_within max_drift_km altitude_band_km longitude_box_deg keep_for "

@@ -21,6 +21,7 @@ from debrisgui.orbits.ephemeris.table import Ephemeris
 from debrisgui.orbits.frames import rotate_covariance, rtn_axes
 from debrisgui.orbits.maneuvered import Maneuvered
 from debrisgui.orbits.track import Track
+from debrisgui.planning.drag_vehicle import DragVehicle
 from debrisgui.planning.vehicle import Vehicle
 from debrisgui.uncertainty.covariance import repaired
 
@@ -50,6 +51,7 @@ class BurnedOrbit:
         if result and burns:
             vehicle = vehicle_of(plan_of_result(result.but(scenario=scenario)))
             vehicle = replace(vehicle, start_s=vehicle.start_s + seconds_between(origin, result.replay.epoch))
+            vehicle = replace(vehicle, epoch=origin) if isinstance(vehicle, DragVehicle) else vehicle
             self._vehicle, self._maneuvered = self._propagated(vehicle, end_s)
 
     def _propagated(self, vehicle: Vehicle, end_s: float) -> tuple[Vehicle, Maneuvered]:
