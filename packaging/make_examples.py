@@ -79,6 +79,8 @@ CLOSED_LOOP = {
     "mass_kg": 560.0,
     "seed": 141,
 }
+# Assumed: a 3U body of 10 × 10 × 34 cm, end on, on its side, and broadside with two deployed panels.
+THEA = {"thruster": "none", "mass_kg": 4.0, "drag_areas_m2": (0.01, 0.034, 0.1), "model": "elliptical"}
 WITH_PLAN = ("closed-loop",)
 
 
@@ -119,6 +121,20 @@ def closed_loop_pass() -> Conjunction:
         secondary=assumed(real.secondary, (22, 60, 30), 2000),
         hbr_m=20.0,
         notes=("The orbits are from the TLEs of 9 February 2009. The covariances and the radius are assumed.",),
+    )
+
+
+def thea_pass() -> Conjunction:
+    """The paper's pass as THEA's operator would see it, in an invented CDM of two days before."""
+    seen = paper_pass().swapped()
+    note = "The covariances, the radius and the CDM's date are invented."
+    return seen.but(
+        source="THEA example",
+        primary=tracked(seen.primary, (12, 250, 15)),
+        secondary=tracked(seen.secondary, (8, 150, 10)),
+        hbr_m=6.0,
+        created=seen.tca.replace(minute=0, second=0, microsecond=0) - timedelta(days=2),
+        notes=(*seen.notes, note),
     )
 
 
@@ -227,6 +243,12 @@ def scenarios() -> dict[str, Scenario]:
         ).with_settings(
             {"covariance": "fix", "fix_sigma_m_s": 0.5, "lead": "2d", "drag": False, "propagator": "unscented"}
         ),
+        "thea": Scenario(
+            name="THEA avoids by drag",
+            description="The paper's 3U CubeSat has no thruster, so it turns broadside to the air. The miss and the "
+            "covariances are invented, and its mass and areas are assumed.",
+            conjunctions=(thea_pass(),),
+        ).with_settings(THEA),
         "iras-ggse4": Scenario(
             name="IRAS and GGSE-4",
             description="Two dead satellites that narrowly missed on 29 January 2020. Here IRAS is given a thruster.",

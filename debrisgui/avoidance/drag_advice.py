@@ -11,7 +11,7 @@ from debrisgui.avoidance.trial import Trial
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
 from debrisgui.domain import units
-from debrisgui.domain.attitude import LONGEST_LEAD_S, area_words, time_turned
+from debrisgui.domain.attitude import LONGEST_LEAD_S, area_words, time_turned, without_burn_words
 from debrisgui.domain.case import Case
 from debrisgui.domain.recommendation import option_title
 
@@ -67,7 +67,7 @@ def _tried(case: Case, words: str, changes: dict[str, Any]) -> Work[str]:
         return ""
     new = [span for span in trial.attempt.replay.burns if span.role != "flown"]
     outcome = f"about {time_turned(new)} out of the usual attitude is enough" if new else "the usual attitude is enough"
-    return f"{words}: then {outcome}."
+    return f"{without_burn_words(words)}: then {outcome}."
 
 
 def what_is_left(failed: Trial) -> Work[tuple[str, ...]]:
@@ -90,6 +90,6 @@ def what_is_left(failed: Trial) -> Work[tuple[str, ...]]:
     ):
         advice.append(
             f"The density is uncertain by {100 * error:g}% (spacecraft.density_error_percent), and so is any shift by "
-            f"drag. That alone keeps the {case.risk_model.noun} near {units.probability(floor)}, however large the shift."
+            f"drag. That alone keeps the {case.risk_model.noun} from falling much under {units.probability(floor)}."
         )
     return tuple(advice)

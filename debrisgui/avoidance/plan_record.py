@@ -8,6 +8,7 @@ from debrisgui.avoidance.margins import margin_of
 from debrisgui.avoidance.setup import WATCHED_DAYS, WATCHED_ORBITS
 from debrisgui.avoidance.trial import Trial
 from debrisgui.common.times import format_utc
+from debrisgui.domain.attitude import without_burn_words
 from debrisgui.domain.case import Case
 from debrisgui.domain.evaluation import check_result
 from debrisgui.domain.findings import Finding, finding
@@ -56,7 +57,8 @@ def _assumptions(attempt: Attempt, is_screened: bool) -> Iterator[str]:
         case.spacecraft.magnitude_error_percent or case.spacecraft.pointing_error_deg
     ):
         yield "Burns are executed exactly as listed."
-    yield _WITH_CATALOGUE if is_screened else _ONLY_LISTED
+    covered = _WITH_CATALOGUE if is_screened else _ONLY_LISTED
+    yield covered if case.spacecraft.has_thruster else without_burn_words(covered)
     if any(threat.slow for threat in attempt.last.threats):
         yield f"A slow pass is checked for {WATCHED_ORBITS} orbits after TCA, or {WATCHED_DAYS} days if that is less."
     if any(row.conjunction.primary.flown_set or row.conjunction.secondary.flown_set for row in attempt.run.rows):

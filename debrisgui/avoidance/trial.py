@@ -6,11 +6,17 @@ from debrisgui.avoidance.attempt import Attempt
 from debrisgui.avoidance.checks.catalogue_check import ScreenedBurns
 from debrisgui.avoidance.checks.report import CheckReport
 from debrisgui.avoidance.setup import SolverOverrides
+from debrisgui.domain.attitude import is_by_attitude, without_burn_words
 from debrisgui.domain.evaluation import CheckResult, Evaluation, check_result
 from debrisgui.domain.events import Passes
 from debrisgui.domain.figures import Assessment, Outcome
+from debrisgui.domain.findings import Finding
 from debrisgui.domain.levels import urgency
 from debrisgui.domain.plan import has_avoidance_burn
+
+
+def _reworded(found: Finding) -> Finding:
+    return found.but(text=without_burn_words(found.text, [found.subject]))
 
 
 class Trial(NamedTuple):
@@ -72,8 +78,11 @@ class Trial(NamedTuple):
         attempt = self.attempt
         known = attempt.with_known_burns or [None] * len(attempt.before)
         rows = zip(attempt.before, attempt.sampled, known, strict=True)
+        results = self.results
+        if is_by_attitude(attempt.replay.burns, attempt.case):
+            results = tuple(result.but(findings=tuple(map(_reworded, result.findings))) for result in results)
         return Evaluation.model_construct(
-            results=self.results,
+            results=results,
             targets=tuple(Outcome(before=before, after=after, with_known_burns=own) for before, after, own in rows),
             others=tuple(sorted(self.events, key=urgency, reverse=True)),
             has_burns=has_avoidance_burn(attempt.replay.burns, attempt.case.maneuvers),

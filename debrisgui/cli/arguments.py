@@ -243,7 +243,11 @@ def command_parser(command: str) -> ArgumentParser:
         action="append",
         help="allow only impulses this long before TCA; repeatable",
     )
-    add("--thruster", metavar="PRESET", help="chemical (default) or electric")
+    add(
+        "--thruster",
+        metavar="PRESET",
+        help="chemical (default), electric, or none, which plans by drag if spacecraft.drag_areas_m2 is set",
+    )
     add("--no-drag", action="store_true", help="leave drag out")
     add("--seed", metavar="N", help="the same seed repeats a run exactly")
     add("--set", metavar="KEY=VALUE", action="append", default=[], help="set any scenario field; repeatable")

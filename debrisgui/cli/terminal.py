@@ -98,4 +98,5 @@ def plan_text(result: Result) -> str:
         parts.append(table_text(summary.rescreening_table(result)))
     if result.prices:
         parts.append(table_text(summary.price_table(result)))
-    return "\n\n".join(parts) + notes_text("Notes", result.warnings) + notes_text("Assumptions", result.assumptions)
+    text = "\n\n".join(parts) + notes_text("Notes", result.warnings) + notes_text("Assumptions", result.assumptions)
+    return summary.in_plans_words(result, text)

@@ -1,9 +1,9 @@
 """The rules and the words for a satellite with no thruster, which can only turn more or less area to the airflow."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
-from debrisgui.common.times import after, seconds_between
+from debrisgui.common.times import seconds_between
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
 from debrisgui.domain.maneuver_settings import ManeuverSettings
@@ -65,8 +65,8 @@ def area_words(area_m2: float) -> str:
 
 
 def attitude_words(span: Burn) -> str:
-    """Name a span's attitude, as in "more drag (0.3 m²)"."""
-    return f"{'more' if span.dv_rtn_m_s[1] < 0 else 'less'} drag ({area_words(span.area_m2 or 0.0)})"
+    """Name a span's attitude, as in "more drag at 0.3 m²"."""
+    return f"{'more' if span.dv_rtn_m_s[1] < 0 else 'less'} drag at {area_words(span.area_m2 or 0.0)}"
 
 
 def time_turned(spans: Iterable[Burn]) -> str:
@@ -75,22 +75,18 @@ def time_turned(spans: Iterable[Burn]) -> str:
 
 
 def spans_words(spans: Sequence[Burn]) -> str:
-    """Say how long each attitude is held, as in "14 h of more drag (0.3 m²), in 3 spans"."""
+    """Say how long each attitude is held, as in "14 h of more drag at 0.3 m², in 3 spans"."""
     kinds = dict.fromkeys(map(attitude_words, spans))
     parts = (f"{time_turned(own for own in spans if attitude_words(own) == kind)} of {kind}" for kind in kinds)
     return " and ".join(parts) + f", in {len(spans):,} spans" * (len(spans) > len(kinds))
 
 
-def when_words(spans: Sequence[Burn]) -> str:
-    """Say when the satellite first leaves its usual attitude, and when it is last back in it."""
-    end = after(spans[-1].start, spans[-1].duration_s)
-    return f"from {spans[0].start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M} UTC"
-
-
-def without_burn_words(text: str) -> str:
+def without_burn_words(text: str, kept: Collection[str] = ()) -> str:
     """Reword for a change of attitude a text that all plans share: a "burn" becomes a "maneuver", with no Δv.
 
-    Keys of settings, options and file names are left as they are.
+    Keys of settings, options, file names and the `kept` texts, which are users' own, are left as they are.
     """
+    if own := next((words for words in kept if words in text and _BURN.search(words)), None):
+        return own.join(without_burn_words(part, kept) for part in text.split(own))
     unsized = _SIZED_BURN.sub(r"\1", text)
     return _BURN.sub(lambda found: f"{'M' if found[1] == 'B' else 'm'}aneuver{found[2] or ''}", unsized)

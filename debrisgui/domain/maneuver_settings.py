@@ -20,7 +20,7 @@ class ManeuverSettings(Record):
         "Earliest burn",
         (
             "How long before the first TCA thrust may start, in s, min, h, d or orbits (if empty: 6h, or 1.5 "
-            "orbits if longer). It never starts before the data existed."
+            "orbits if longer; by drag, up to 7d). It never starts before the data existed."
         ),
         "before TCA",
         blank="automatic",

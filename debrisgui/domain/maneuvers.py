@@ -82,7 +82,11 @@ def burn_arrays(burns: Sequence[Burn], epoch: datetime) -> Burns:
 
 
 def burn_name(burn: Burn) -> str:
-    """Describe a burn by its size and start."""
+    """Describe a burn by its size and start, or a span of drag by its length and area."""
+    if burn.area_m2 is not None:
+        return (
+            f"{units.span(burn.duration_s)} with a drag area of {burn.area_m2:,.4g} m² from {format_utc(burn.start, 0)}"
+        )
     return f"{units.speed(burn.size_m_s)} at {format_utc(burn.start, 0)}"
 
 

@@ -7,9 +7,11 @@ from typing import Literal, NamedTuple
 from debrisgui.common.times import after, seconds_between
 from debrisgui.conjunction.model import SpaceObject
 from debrisgui.domain import units
+from debrisgui.domain.attitude import is_by_attitude, spans_words, timed_maneuver
 from debrisgui.domain.cadence import last_expected_lead_s
 from debrisgui.domain.case import Case
 from debrisgui.domain.data_quality import has_assumed_covariance, is_diluted, too_uncertain
+from debrisgui.domain.drag_recommendation import without_thruster_words
 from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.events import is_later, same_pass, source_of
 from debrisgui.domain.figures import Assessment, Outcome
@@ -115,7 +117,7 @@ class Adviser(NamedTuple):
         rows = (own for own in as_good if (own.pc or 0.0) >= self.case.levels.watch_pc)
         cdm = min((own.conjunction for own in (row, *rows)), key=lambda cdm: cdm.tca)
         starts = [*self.case.planned_starts, *(burn.start for burn in self.new if self._is_timed_for_act)]
-        return event_deadline(cdm.tca, self.case.maneuver, period_s(cdm.primary.state), starts)
+        return event_deadline(cdm.tca, timed_maneuver(self.case, cdm), period_s(cdm.primary.state), starts)
 
     def by_when(self, row: Assessment) -> str:
         """Word an event's deadline."""
@@ -141,14 +143,20 @@ class Adviser(NamedTuple):
         lead_s = last_expected_lead_s(leads_s, seconds_between(self._deadline(row), latest.tca))
         return lead_s < leads_s[-1] and after(latest.tca, -lead_s) > self._now(row)
 
-    def _burn_to_make(self, row: Assessment, is_target: bool) -> str:
-        """Name the option that takes an event out of `act`, in words that follow "commit to"."""
+    def _is_sound(self, row: Assessment, is_target: bool) -> bool:
+        """Whether the plan is one to commit to, and takes an event out of `act`."""
         after_burns = (target.after for target in self.evaluation.targets)
         is_left = any(left.level == "act" and same_pass(left.conjunction, row.conjunction) for left in after_burns)
         is_left |= any(left.level == "act" and not _guessed(left) for left in self.evaluation.not_covered)
         is_unflyable = self.evaluation.check("spacecraft_limits").findings
         is_sound = self._is_timed_for_act and not (self.evaluation.has_failed or is_left or is_unflyable)
-        if is_target and self.new and is_sound:
+        return bool(is_target and self.new and is_sound)
+
+    def _burn_to_make(self, row: Assessment, is_target: bool) -> str:
+        """Name the option that takes an event out of `act`, in words that follow "commit to"."""
+        if self._is_sound(row, is_target):
+            if is_by_attitude(self.new):
+                return f"the change of attitude ({spans_words(self.new)}, from {_minute(self.new[0].start)})"
             option = "your burn" if self.case.maneuver.given else f"the {option_title(self.case.risk.model)} plan"
             return f"{option} of {units.speed(sum(burn.size_m_s for burn in self.new))}"
         events = "it" if self._is_alone else "every event at act"
@@ -166,6 +174,9 @@ class Adviser(NamedTuple):
             )
         reason = f"{other.label} is at act, with {self._pc(row)}"
         has_no_plan = is_target and self.evaluation.has_failed and not self.case.maneuver.given
+        if not (self.case.spacecraft.has_thruster or self._is_sound(row, is_target)):
+            words = without_thruster_words(self.case, self.evaluation, row, reason, has_no_plan)
+            return Recommendation("coordinate", words)
         if other.maneuverable:
             burn = "a safe burn, which this plan is not," if has_no_plan else burn
             return Recommendation(

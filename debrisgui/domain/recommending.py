@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple, get_args
 
 from debrisgui.domain import units
+from debrisgui.domain.attitude import is_by_attitude, without_burn_words
 from debrisgui.domain.case import Case
 from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.events import Passes
@@ -118,4 +119,7 @@ def recommend(
     if dated and case.now and case.not_before is None and not case.is_invented and found.action != "none":
         # Every TCA is past, so this is what was to be done at the time.
         found = found._replace(text=f"As of {dated:%Y-%m-%d}, {found.text[0].lower()}{found.text[1:]}")
-    return found._replace(text="; ".join([found.text.removesuffix("."), *_endings(first, weighed, adviser)]) + ".")
+    text = "; ".join([found.text.removesuffix("."), *_endings(first, weighed, adviser)]) + "."
+    if is_by_attitude([*new, *case.maneuvers.fixed_burns], case):
+        text = without_burn_words(text, [own.label for own in weighed])
+    return found._replace(text=text)

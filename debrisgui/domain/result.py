@@ -6,6 +6,7 @@ from warnings import warn
 from debrisgui.common.record import Utc, shared_fields
 from debrisgui.conjunction.model import SpaceObject
 from debrisgui.domain import units
+from debrisgui.domain.attitude import is_by_attitude, spans_words
 from debrisgui.domain.evaluation import CheckResult, Evaluation, Status, check_result
 from debrisgui.domain.figures import Assessment, Outcome, WithFindings
 from debrisgui.domain.findings import Finding, finding, ranked
@@ -38,6 +39,7 @@ class Result(PlanFigures, WithFindings):
         burns = (
             f"{units.count(len(self.burns), 'burn')} of {units.speed(self.delta_v_m_s)}" if self.burns else "no burn"
         )
+        burns = spans_words(self.burns) if is_by_attitude(self.burns) else burns
         risks = " → ".join(map(units.probability, (self.risk_before, self.risk_after)))
         parts = [burns, f"{self.scenario.risk_model.noun} {risks}", units.count(len(self.cautions), "caution")]
         parts += [f"{len(left_out):,} not covered" for left_out in [self.evaluation.not_covered] if left_out]
@@ -47,6 +49,11 @@ class Result(PlanFigures, WithFindings):
     def satellite(self) -> SpaceObject:
         """The object that maneuvers, at the first TCA."""
         return self.outcomes[0].before.conjunction.primary
+
+    @property
+    def is_by_attitude(self) -> bool:
+        """Whether no thruster fires in it because the satellite has none, so that it is worded in terms of attitude."""
+        return is_by_attitude(self.burns, self.scenario)
 
     @property
     def evaluation(self) -> Evaluation:

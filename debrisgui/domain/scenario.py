@@ -73,6 +73,12 @@ class Scenario(CaseData, metaclass=MadeByScripts):
         return ", ".join(dict.fromkeys(conjunction.source for conjunction in self.conjunctions))
 
     @property
+    def own_words(self) -> list[str]:
+        """The texts in it that are its users': its title, its description, and the names of its objects and files."""
+        names = (name for row in self.conjunctions for name in (row.primary.name, row.secondary.name, row.source))
+        return [self.name, self.description, *names]
+
+    @property
     def is_invented(self) -> bool:
         """Whether it is of a made-up encounter."""
         return any(conjunction.invented for conjunction in self.conjunctions)

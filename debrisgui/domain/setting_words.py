@@ -59,4 +59,6 @@ def in_words(settings: Settings, key: str) -> str:
         return choice_words(key, settings.setting(key))
     if text := in_field(settings, key):
         return f"{text} {hint(key, 'unit')}".strip()
+    if key == "maneuver.lead" and settings.spacecraft.steers_by_drag:
+        return "as early as the data allow, up to 7 days before TCA"
     return _WHEN_BLANK.get(key) or hint(key, "blank") or "none"

@@ -7,6 +7,7 @@ from datetime import datetime
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
 from debrisgui.common.record import collector_paused
+from debrisgui.domain.attitude import timed_maneuver
 from debrisgui.domain.findings import finding
 from debrisgui.domain.timing import event_deadline
 from debrisgui.inbox.burns import due_burn
@@ -50,7 +51,7 @@ def _change(view: View, shown: Shown, seen: int) -> tuple[str | None, int]:
 
 
 def _deadline(view: View, summary: Summary, decisions: Sequence[Decision]) -> datetime:
-    maneuver, burn = view.profile(summary.satellite.id).as_settings.maneuver, burn_in_force(decisions)
+    maneuver, burn = timed_maneuver(view.profile(summary.satellite.id).as_settings), burn_in_force(decisions)
     start = burn.plan.start if burn and burn.plan and burn.kind == "burn_planned" else None
     return event_deadline(summary.tca, maneuver, summary.orbit_s, [start] if start and start > view.now else [])
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from debrisgui.common.numeric import Array, Mask, norm
+from debrisgui.common.numeric import Array, Indices, Mask, norm
 from debrisgui.conjunction.plane import instant_form, plane_form
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.planning.constraint_points import ConstraintPoints, summed_risk
@@ -25,6 +25,7 @@ _STARTS, _LENGTHS, _LENGTHS_OF_A_PAIR = 12, 60, 14
 _MOST_INSTANTS = 24  # of a slow pass that the linear model watches
 _MOST_POLISHED = 4
 _GROWTH = 1.15
+_TRIED = (0.3, 0.6, 1.0)  # shares of the allowed time
 _WORTH_TRYING = 1.4  # a plan that the linear model finds this much longer than a safe one cannot beat it
 _WORTHWHILE = 0.95  # a plan that fails anyway must cut the risk to this share
 
@@ -112,7 +113,11 @@ def _grid(problem: Problem, air: _Airflow, changes_m2_kg: list[float]) -> Array:
     total_s = air.allowed_s
     shares = np.union1d(np.geomspace(1e-3, 1, _LENGTHS // 2), np.linspace(0, 1, _LENGTHS // 2 + 1)[1:])
     passes_s = [air.allowed_by(threat.tca_s) for threat in problem.threats]
-    starts_s = np.unique([*np.linspace(0, total_s, _STARTS, endpoint=False), *air.opens_s[:-1][:_STARTS], *passes_s])
+    # Where on the orbit a short turn falls sets how dense the air is, and which way the satellite moves radially.
+    in_first_orbit_s = np.linspace(0, min(problem.threats[0].period_s, total_s), _STARTS, endpoint=False)
+    starts_s = np.unique(
+        [*in_first_orbit_s, *np.linspace(0, total_s, _STARTS, endpoint=False), *air.opens_s[:-1][:_STARTS], *passes_s]
+    )
     plans = [
         [(change, begin_s, begin_s + share * (total_s - begin_s)), (0.0, total_s, total_s)]
         for change in changes_m2_kg
@@ -172,11 +177,26 @@ def _time_s(spans: Burns) -> float:
     return float(spans.duration_s.sum())
 
 
-def _best_of_each_kind(plans: Array, order: Array, is_wanted: Mask) -> Iterator[Array]:
+def _best_of_each_kind(plans: Array, order: Indices, is_wanted: Mask) -> Iterator[Array]:
     """Yield the first wanted plan of each choice of attitudes, taking the plans in some order."""
     wanted = plans[order[is_wanted[order]]]
     firsts = np.unique(wanted[..., 0], axis=0, return_index=True)[1]
     yield from wanted[np.sort(firsts)[:_MOST_POLISHED]]
+
+
+def _by_trial(problem: Problem, air: _Airflow, plans: Array, risks: Array, unturned: float) -> Solving:
+    """Propagate the least risky plans and a few long ones, since the linear model is poor for a large shift."""
+    tried = [NO_BURNS]
+    changes, total_s = np.unique(plans[:, 0, 0]), air.allowed_s
+    long_ones = [[(change, 0.0, share * total_s), (0.0, total_s, total_s)] for change in changes for share in _TRIED]
+    for plan in [*_best_of_each_kind(plans, np.argsort(risks), risks < unturned), *np.array(long_ones)]:
+        yield None
+        spans = _stretched(air, plan, 1.0)
+        if problem.risk(spans) <= _AIM * problem.limit:
+            spans = _polished(problem, air, plan) or spans
+        if problem.risk(spans) < max(_WORTHWHILE * unturned, problem.limit) and _is_allowed(problem, spans):
+            tried.append(spans)
+    return min(tried, key=lambda spans: (max(problem.risk(spans), problem.limit), _time_s(spans)))
 
 
 @dataclass(frozen=True)
@@ -210,11 +230,4 @@ class DragSolver:
                 best = min(best or spans, spans, key=_time_s)
         if best is not None:
             return best
-        least = [NO_BURNS]
-        for plan in _best_of_each_kind(plans, np.argsort(risks), risks < _WORTHWHILE * unturned):
-            yield None
-            spans = _stretched(air, plan, 1.0)
-            if problem.risk(spans) <= problem.limit:  # the linear model was too gloomy
-                spans = _polished(problem, air, plan) or spans
-            least += [spans] * _is_allowed(problem, spans)
-        return min(least, key=lambda spans: (max(problem.risk(spans), problem.limit), _time_s(spans)))
+        return (yield from _by_trial(problem, air, plans, risks, unturned))

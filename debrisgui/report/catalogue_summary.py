@@ -1,5 +1,6 @@
 """The words for a plan's margin and drift, and for its check against a catalogue."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from debrisgui.domain.gaps import gaps_of_kind
 from debrisgui.domain.plan import CatalogueCheck, Margin, Tolerance
 from debrisgui.domain.result import Result
 from debrisgui.domain.search import volume_words
-from debrisgui.report.summary import Table, Verdict, qualified
+from debrisgui.report.summary import Table, Verdict, in_plans_words, qualified
 
 _MOST_ROWS = 12
 _THIN_MARGIN = 0.01
@@ -47,7 +48,9 @@ def margin_and_drift(result: Result) -> list[str]:
     if result.margin:
         sentences.append(margin_sentence(result.margin, sum(burn.role != "flown" for burn in result.burns)))
         scenario, smaller = result.scenario, result.margin.smaller
-        is_exact = not (scenario.spacecraft.magnitude_error_percent or scenario.maneuver.given)
+        is_exact = not (scenario.spacecraft.magnitude_error_percent or scenario.maneuver.given or result.is_by_attitude)
+        if result.is_by_attitude:
+            sentences[0] = re.sub(r"the burns?", "the change of drag", sentences[0])
         if is_exact and smaller.amount < _THIN_MARGIN and smaller.limited_by == OWN_LIMIT:
             sentences.append("For more, set spacecraft.magnitude_error_percent.")
     if drift := result.drift:
@@ -115,7 +118,9 @@ def changes_table(result: Result, most: int = _MOST_ROWS) -> Table:
     ]
     if len(pairs) > len(rows):
         rows.append((f"and {len(pairs) - len(rows):,} more", "", "", "", "", ""))
-    return Table(("With the burns", "TCA (UTC)", "Miss", "Pc before", "Pc after", "Level"), rows)
+    return Table(
+        (in_plans_words(result, "With the burns"), "TCA (UTC)", "Miss", "Pc before", "Pc after", "Level"), rows
+    )
 
 
 def no_target_verdict(case: Case, rows: Sequence[Assessment], evaluation: Evaluation) -> Verdict:

@@ -7,10 +7,11 @@ from debrisgui.avoidance.orbit_change import orbit_change
 from debrisgui.common.numeric import norm
 from debrisgui.common.times import seconds_between
 from debrisgui.domain import units
-from debrisgui.domain.history import new_delta_v_m_s
+from debrisgui.domain.attitude import without_burn_words
+from debrisgui.domain.history import new_burns
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.result import Result
-from debrisgui.report.summary import Table, is_catalogue_unchecked, is_too_uncertain
+from debrisgui.report.summary import Table, cost_words, is_catalogue_unchecked, is_too_uncertain
 from debrisgui.report.waiting import WAIT, wait_cells
 from debrisgui.risk import RISK_MODELS
 from debrisgui.studies.hindsight import has_news, knowledge, true_miss_rtn_m
@@ -26,6 +27,7 @@ _SHAPES = {
     "elliptical": "any bell shape",
     "gaussian": "Gaussian",
 }
+_FOR_ATTITUDE = {"Δv": "Attitude", "Burn time": "Start", units.speed(0.0): "usual"}
 _LEAST_PLANE_DEG = 1e-4
 
 
@@ -89,12 +91,11 @@ def _option_cells(option: Option, bound: str) -> tuple[str, ...]:
     elif option.title == NO_BURN and result.status != "infeasible":
         verdict += ", with the earlier burns"
     figures = [[assessment.risk(model) for assessment in rows] for model in ("gaussian", "elliptical", bound)]
-    new_m_s = new_delta_v_m_s(result)
     return (
         _SHAPES.get(scenario.risk.model, scenario.risk.model),
         f"{'bound' if scenario.risk_model.is_bound else 'Pc'} {units.limit(scenario.risk.limit)}",
         verdict,
-        units.speed(new_m_s),
+        cost_words(new_burns([result])),
         _burn_time(result),
         units.length(min(assessment.conjunction.miss_m for assessment in rows)) + when,
         *(units.brief_pc(None if None in own else min(sum(filter(None, own)), 1.0)) + when for own in figures),
@@ -109,7 +110,10 @@ def options_table(options: Sequence[Option], forecast: Forecast | None = None) -
     if forecast:
         cells = wait_cells(forecast)
         columns[WAIT] = tuple(cells.get(row, "") for row in _ROWS)
-    return Table(("Option", *columns), list(zip(_ROWS, *columns.values(), strict=True)))
+    rows = list(zip(_ROWS, *columns.values(), strict=True))
+    if all(option.result.is_by_attitude for option in options if option.result):
+        rows = [tuple(_FOR_ATTITUDE.get(cell) or without_burn_words(cell) for cell in row) for row in rows]
+    return Table(("Option", *columns), rows)
 
 
 def why_it_burned(replay: Replay, index: int) -> str:

@@ -10,6 +10,7 @@ from debrisgui.domain.runs import ticked
 from debrisgui.formats.file_names import with_file_names
 from debrisgui.formats.project.file import Project
 from debrisgui.report import catalogue_summary, choices, summary
+from debrisgui.report.attitude import in_plans_terms
 from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report, Snapshot
 from debrisgui.report.charts.chart import Chart
 from debrisgui.report.charts.error_charts import object_errors_chart
@@ -86,7 +87,7 @@ def _first_page(result: Result, options: Sequence[Option], pictures: Sequence[Sn
         yield Paragraph(story)
     if len(result.outcomes) == 1:
         yield summary.pass_table(result.outcomes)
-    yield Heading("Burns")
+    yield Heading("Attitude" if result.is_by_attitude else "Burns")
     if result.burns:
         yield summary.burn_table(result, _FIRST_PAGE_ROWS)
     totals = f"{summary.totals(result, with_pc_only=not options)} {choices.orbit_sentence(result.replay)}"
@@ -195,5 +196,5 @@ def compose(
         f"{first.secondary.label}{more}, TCA "
         f"{format_utc(first.tca)} · debrisgui {result.version} · "
         f"seed {result.scenario.controller.seed}",
-        tuple(_blocks(project, result, snapshots, failure, options)),
+        in_plans_terms(result, _blocks(project, result, snapshots, failure, options)),
     )

@@ -13,6 +13,7 @@ from debrisgui.domain.result import Result
 from debrisgui.domain.setting_words import in_words
 from debrisgui.formats.file_names import with_file_names
 from debrisgui.report import choices, summary, waiting
+from debrisgui.report.attitude import in_plans_terms
 from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report
 from debrisgui.report.charts.assessment_charts import evolution_chart
 from debrisgui.report.contents import assumed_sentences
@@ -58,7 +59,8 @@ def _basis(result: Result) -> str:
         in_words(scenario, f) for f in ("spacecraft.mass_kg", "spacecraft.thrust_n", "maneuver.commit")
     )
     radius = summary.radius_sentence([outcome.before for outcome in result.outcomes])
-    return f"Planned for {mass} and {thrust} of thrust, committing {commit}. {radius}"
+    means = f"{thrust} of thrust" if scenario.spacecraft.has_thruster else "no thruster"
+    return f"Planned for {mass} and {means}, committing {commit}. {radius}"
 
 
 def _blocks(
@@ -117,6 +119,8 @@ def compose_memo(
     return Report(
         f"Decision memo: {result.satellite.label}",
         f"{as_of}{units.count(len(result.outcomes), 'event')} · debrisgui {result.version}",
-        tuple(_blocks(result, options, forecast, record, remarks, recommendation or result.recommendation)),
+        in_plans_terms(
+            result, _blocks(result, options, forecast, record, remarks, recommendation or result.recommendation), record
+        ),
         is_one_page=True,
     )

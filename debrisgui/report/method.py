@@ -35,6 +35,11 @@ def _sentences(result: Result) -> Iterator[str]:
     yield f"That figure holds for {model.holds_for}."
     if scenario.maneuver.given:
         yield "No solver ran: the burns, if any, were given by the user."
+    elif scenario.spacecraft.steers_by_drag:
+        yield (
+            "The satellite has no thruster. A search finds the least time out of its usual attitude for which the "
+            "change of drag meets the constraint, and precise forces, with the area changed, check the shift."
+        )
     else:
         solver = _SOLVERS.get(controller.solver, f"the {controller.solver} solver")
         ahead = f"{in_words(scenario, 'controller.horizon')} ahead" if controller.horizon else "ahead to the last TCA"

@@ -13,7 +13,7 @@ from debrisgui.domain.runs import Run
 from debrisgui.domain.scenario import Scenario
 from debrisgui.domain.setting_words import title_of
 from debrisgui.report.charts.chart import LINES, MARKERS
-from debrisgui.report.summary import INVENTED, Table, verdict
+from debrisgui.report.summary import INVENTED, Table, cost_words, verdict
 from debrisgui.studies.comparisons import MODEL, PROPAGATOR, SOLVER, setting_values
 
 COLUMNS = ("Run", "What changed", "Δv", "Miss", "Risk", "Verdict", "Time")
@@ -58,7 +58,7 @@ def run_cells(run: Run, now: Scenario, among: Sequence[Run] = ()) -> tuple[str, 
     return (
         str(run.number),
         "Invented. " * (is_beside_real and result.scenario.is_invented) + run.change,
-        units.speed(result.delta_v_m_s) if result.burns else "none",
+        cost_words(result.burns) if result.burns else "none",
         units.length(least_miss_m(result)),
         f"{figure} {units.probability(result.risk_after)}",
         "On other data: " * (not run.is_on_data_of(now)) + verdict(result).headline.removesuffix(INVENTED).capitalize(),

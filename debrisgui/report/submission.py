@@ -2,6 +2,7 @@
 
 from debrisgui.common.times import format_utc
 from debrisgui.domain import units
+from debrisgui.domain.attitude import is_by_attitude, spans_words
 from debrisgui.formats.submission.submission import FORMATS, Submission
 from debrisgui.orbits.elements import object_label
 
@@ -10,6 +11,7 @@ def submission_sentence(submission: Submission) -> str:
     """What the file holds, and where its orbit comes from."""
     export, title = submission.export, FORMATS[submission.request.format].title
     burns = f"with {units.count(len(export.burns), 'burn')} added" if export.burns else "with no burn added"
+    burns = f"with {spans_words(export.burns)} added" if is_by_attitude(export.burns) else burns
     return (
         f"{'A candidate' if export.is_candidate else 'An operational'} {title} ephemeris of "
         f"{object_label(export.id, export.name)}, from {format_utc(export.first, 0)} to {format_utc(export.last, 0)}, "

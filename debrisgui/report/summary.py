@@ -2,12 +2,22 @@
 
 import math
 from collections.abc import Sequence
+from datetime import timedelta
 from typing import NamedTuple
 
 from debrisgui import __version__
 from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
+from debrisgui.domain.attitude import (
+    area_words,
+    attitude_words,
+    fired,
+    is_by_attitude,
+    spans_words,
+    time_turned,
+    without_burn_words,
+)
 from debrisgui.domain.data_quality import too_uncertain
 from debrisgui.domain.evaluation import Evaluation, Status
 from debrisgui.domain.figures import Assessment, NonlinearPc, Outcome
@@ -74,12 +84,31 @@ def _result_figures(result: Result) -> str:
     return figures_sentence(risk.model, risk.limit, pcs, min(result.risk_after, 1.0), len(result.outcomes) > 1)
 
 
+def in_plans_words(result: Result, text: str) -> str:
+    """Return a text about a plan, with no word of burns if the plan only changes the satellite's attitude."""
+    return without_burn_words(text, result.scenario.own_words) if result.is_by_attitude else text
+
+
+def cost_words(burns: Sequence[Burn]) -> str:
+    """Give what some burns cost: their Δv or, for spans of drag, the time out of the usual attitude."""
+    if is_by_attitude(burns):
+        return f"{time_turned(burns)} turned"
+    return units.speed(sum(burn.size_m_s for burn in fired(burns)))
+
+
 def _failed(result: Result) -> tuple[str, str]:
     own, causes, figures = bool(result.scenario.maneuver.given), blockers(result.findings), _result_figures(result)
     if not causes or has(causes, "above_epsilon"):
         if own:
             burn = "your burn" if any(other.size_m_s for other in result.scenario.maneuver.given) else "no new burn"
             return "NOT SAFE", f"With {burn} {figures}"
+        if result.scenario.spacecraft.steers_by_drag:
+            return "INFEASIBLE", f"Drag is too weak to meet ε. With the best change of attitude, {figures}"
+        if not result.scenario.spacecraft.has_thruster:
+            return (
+                "INFEASIBLE",
+                f"With no thruster and no drag areas, the satellite cannot move. As it stands {figures}",
+            )
         return "INFEASIBLE", f"No plan meets ε. With the best that was found, {figures}"
     if own or has(causes[:1], "own_plan_fails"):
         return "NOT SAFE", causes[0].text
@@ -122,6 +151,16 @@ def qualified(status: Status, headline: str, cautions: int, evaluation: Evaluati
     return tone, headline
 
 
+def _spans_words(result: Result) -> str:
+    """Word the new spans of drag, or else the earlier ones, if they are all that the plan does."""
+    new = new_burns([result])
+    if not is_by_attitude(new or result.burns):
+        return ""
+    if not new:
+        return f"The earlier change of attitude, {spans_words(result.burns)}"
+    return spans_words(new) + ", after the earlier maneuver" * (len(new) < len(result.burns))
+
+
 def verdict(result: Result) -> Verdict:
     """The verdict in words. Its headline says what the plan leaves out."""
     risk, figures = result.scenario.risk, _result_figures(result)
@@ -129,6 +168,8 @@ def verdict(result: Result) -> Verdict:
         headline, sentence = "TOO UNCERTAIN TO PLAN", f"No burn was sought. As it stands {figures}"
     elif result.status == "infeasible":
         headline, sentence = _failed(result)
+    elif result.status == "safe" and (spans := _spans_words(result)):
+        headline, sentence = "SAFE", f"{spans}: {figures}"
     elif result.status == "safe" and 0 < len(new := new_burns([result])) < len(result.burns):
         headline = "SAFE"
         sentence = (
@@ -162,7 +203,7 @@ def verdict(result: Result) -> Verdict:
         headline += INVENTED
     if result.version != __version__:
         sentence += f" This is the verdict of debrisgui {result.version}: plan again for today's checks."
-    return Verdict(tone, headline, sentence)
+    return Verdict(tone, headline, in_plans_words(result, sentence))
 
 
 def brief_sentence(result: Result) -> str:
@@ -172,7 +213,9 @@ def brief_sentence(result: Result) -> str:
     if result.status == "infeasible" or is_unusual:
         return verdict(result).sentence
     if result.status == "no_action":
-        return f"Within ε with no {'new ' * bool(result.burns)}burn"
+        return in_plans_words(result, f"Within ε with no {'new ' * bool(result.burns)}burn")
+    if spans := _spans_words(result):
+        return spans
     count, noun, delta_v_m_s = len(result.burns), "burn", result.delta_v_m_s
     if not (new := new_burns([result])):
         noun = "earlier burn"
@@ -212,9 +255,9 @@ def pc_only_sentence(result: Result) -> str:
     rule, delta_v_m_s = f"Pc ≤ {units.limit(result.scenario.levels.act_pc)}", result.pc_only_delta_v_m_s
     if delta_v_m_s is None:
         return ""
-    return (
-        f"{rule} alone would cost {units.speed(delta_v_m_s)}." if delta_v_m_s else f"{rule} alone would need no burn."
-    )
+    if delta_v_m_s:
+        return f"{rule} alone would cost {units.speed(delta_v_m_s)}."
+    return in_plans_words(result, f"{rule} alone would need no burn.")
 
 
 def radius_sentence(assessments: Sequence[Assessment]) -> str:
@@ -309,14 +352,30 @@ def _start_words(burn: Burn, log: ManeuverLog) -> str:
     return format_utc(burn.start) if role == "avoid" else f"{format_utc(burn.start)} ({role})"
 
 
+def _attitude_table(result: Result, most: int | None) -> Table:
+    rows = [
+        (
+            _start_words(span, log_of(result.scenario)),
+            format_utc(span.start + timedelta(seconds=span.duration_s)),
+            units.span(span.duration_s),
+            area_words(span.area_m2 or 0.0),
+            "more" if span.dv_rtn_m_s[1] < 0 else "less",
+        )
+        for span in result.burns[:most]
+    ]
+    return Table(("Turn at (UTC)", "Turn back at (UTC)", "Duration", "Area", "Drag"), rows)
+
+
 def burn_table(result: Result, most: int | None = None) -> Table:
-    """A row for each of a plan's burns, or for the first few."""
+    """A row for each of a plan's burns or spans of drag, or for the first few."""
+    if is_by_attitude(result.burns):
+        return _attitude_table(result, most)
     rows = [
         (
             _start_words(burn, log_of(result.scenario)),
             f"{burn.duration_s:,.3f}" if burn.duration_s else "impulse",
             *(f"{component * 1e3:,.3f}" for component in burn.dv_rtn_m_s),
-            units.mass(burn.propellant_kg),
+            units.mass(burn.propellant_kg) if burn.area_m2 is None else f"none: {attitude_words(burn)}",
         )
         for burn in result.burns[:most]
     ]
@@ -361,7 +420,7 @@ def nonlinear_after(result: Result) -> str:
         words += " A slow encounter is sampled at its tightest instant."
     if any(trial.distribution == REAL_ERRORS for trial in result.verification.trials):
         words += f" “{REAL_ERRORS}” are drawn from those measured on element sets."
-    return words
+    return in_plans_words(result, words)
 
 
 def price_table(result: Result) -> Table:
@@ -370,12 +429,14 @@ def price_table(result: Result) -> Table:
         (
             choice_words("risk.model", price.model),
             units.limit(price.epsilon),
-            "infeasible" if price.status == "infeasible" else units.speed(price.delta_v_m_s),
+            price.status.replace("_", " ")
+            if price.status == "infeasible" or result.is_by_attitude
+            else units.speed(price.delta_v_m_s),
             *(units.probability(price.risks.get(model)) for model in ("moment", "elliptical", "gaussian")),
         )
         for price in result.prices
     ]
-    cost = "Δv, targets alone" if result.catalogue else "Δv"
+    cost = ("Plan" if result.is_by_attitude else "Δv") + ", targets alone" * bool(result.catalogue)
     return Table(("Risk model", "ε", cost, "Worst-case bound", "Heavy-tail bound", "Gaussian Pc"), rows)
 
 
@@ -394,11 +455,18 @@ def rescreening_table(result: Result) -> Table:
     return encounter_table(result.rescreening.outcomes, result.scenario.risk.model)
 
 
+def spent_sentence(result: Result) -> str:
+    """The plan's Δv and propellant, or its time out of the usual attitude."""
+    if result.is_by_attitude:
+        return f"Time out of the usual attitude: {time_turned(result.burns) if result.burns else 'none'}."
+    return f"Δv {units.speed(result.delta_v_m_s)}, propellant {units.mass(result.propellant_kg)}."
+
+
 def totals(result: Result, with_pc_only: bool = True) -> str:
     """The plan's Δv, propellant and least distance, in sentences."""
     to = "simulated true" if result.replay.encounters[0].truth else "mean"
     sentences = (
-        f"Δv {units.speed(result.delta_v_m_s)}, propellant {units.mass(result.propellant_kg)}.",
+        spent_sentence(result),
         pc_only_sentence(result) if with_pc_only else "",
         f"Least distance to the other object's {to} position: {units.length(result.min_distance_m)}.",
     )

@@ -149,6 +149,7 @@ class Mission(Record):
         earth_axes: The rotation from Earth-fixed axes at `epoch`.
         suns: The direction of the Sun at the start and at the end.
         burns: A `burn_table` of the final plan.
+        attitudes: If all of `burns` are spans of drag, the words for each one's attitude. Then nothing fires.
         plans: A `burn_table` of what was still to be executed, for each control step.
         steps_s: The edges of the control steps.
         horizon_s: The MPC's horizon, if it falls short of the last TCA.
@@ -178,6 +179,7 @@ class Mission(Record):
     drift_m: PackedArray
     drift_words: str
     storyboard: Storyboard
+    attitudes: tuple[str, ...] = ()
 
     def risk_at(self, time_s: float) -> float:
         """Return the risk at a time, if no more burns were executed."""
@@ -192,6 +194,12 @@ class Mission(Record):
         """Return the last time that the controller looks ahead to."""
         last_s = max(approach.pass_s for approach in self.approaches)
         return min(last_s, time_s + (self.horizon_s or np.inf))
+
+    def attitude_at(self, time_s: float) -> str:
+        """Return the words for the attitude at a time, or an empty string if it is the usual one."""
+        spans = burns_of(self.burns)
+        held = zip(self.attitudes, spans.start_s, spans.end_s, strict=False)
+        return next((words for words, start_s, end_s in held if start_s <= time_s < end_s), "")
 
     def delta_v_at(self, time_s: float) -> float:
         """Return the Δv that has been used by a time."""

@@ -11,6 +11,7 @@ from debrisgui.avoidance.optimize import Options, price_m_s, solve
 from debrisgui.avoidance.own_burns import executable_burn
 from debrisgui.avoidance.resolve import Resolved, resolve
 from debrisgui.avoidance.setup import SolverOverrides, prepare
+from debrisgui.common.errors import InputError
 from debrisgui.common.numeric import Array
 from debrisgui.common.progress import Progress, Work, relay
 from debrisgui.common.record import PackedArray, Record, Utc
@@ -134,6 +135,8 @@ def trade_space(case: Case) -> Work[TradeSpace]:
     Its curves are real plans, on the first estimate. If the case asks for its catalogue to be screened, the map also
     shows the risk that each burn induces there.
     """
+    if not case.spacecraft.has_thruster:
+        raise InputError("The trade space prices a thruster's Δv, and this satellite has no thruster.")
     timing = resolve(case).timing
     lead = f"{max(-timing.lead_s, 0.0):.3f}s"
     plain = case.with_settings({"given": (), "burn_at": (), "tracking": "none", "solver": "convex", "lead": lead})

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -88,7 +89,7 @@ def _confirmed(attempt: Attempt, spans: Sequence[Burn]) -> CheckReport:
     sizes_m = norm(planned_m)
     shares = norm(precise_m - planned_m) / np.maximum(sizes_m, max(_SHARE_OF_LARGEST * sizes_m.max(), _LEAST_SHIFT_M))
     worst = int(shares.argmax() if shares.max() > TOLERANCE else sizes_m.argmax())
-    figures = {"planned_m": float(sizes_m[worst]), "precise_m": float(norm(precise_m[worst]))}
+    figures: dict[str, Any] = {"planned_m": float(sizes_m[worst]), "precise_m": float(norm(precise_m[worst]))}
     subject, doubts = attempt.run.rows[attempt.run.accounts[worst].row].subject, list(_doubts(attempt, spans))
     if shares[worst] > TOLERANCE:
         ratio = float(np.sum(precise_m * planned_m) / np.sum(planned_m**2))
@@ -112,7 +113,7 @@ def drag(attempt: Attempt) -> CheckReport:
     if not (spans := spans_of(new)):
         is_uncounted = spacecraft.has_thruster and spans_of(run.resolved.flown)
         return CheckReport([finding("density_error_left_out")] if is_uncounted else [])
-    least_m2, _, greatest_m2 = spacecraft.drag_areas_m2 if spacecraft.steers_by_drag else (np.inf, 0.0, 0.0)
+    least_m2, _, greatest_m2 = (spacecraft.steers_by_drag and spacecraft.drag_areas_m2) or (np.inf, 0.0, 0.0)
     for area_m2 in (span.area_m2 or 0.0 for span in spans):
         if not least_m2 <= area_m2 <= greatest_m2:
             return CheckReport([finding("area_out_of_reach", area=area_words(area_m2))])

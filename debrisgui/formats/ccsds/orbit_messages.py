@@ -5,6 +5,7 @@ import numpy as np
 from debrisgui.avoidance.checks.precise_forces import precise_start
 from debrisgui.common.progress import finish
 from debrisgui.common.times import format_utc
+from debrisgui.domain.attitude import fired, spans_of
 from debrisgui.domain.findings import finding
 from debrisgui.domain.result import Result, plan_of_result
 from debrisgui.formats.ccsds.cdm import INVENTED_COMMENT
@@ -52,6 +53,11 @@ def opm_text(result: Result) -> str:
         *verdict_comments(result),
         f"The state is propagated back from the first TCA, {format_utc(result.outcomes[0].before.conjunction.tca, 0)}.",
         f"Forces: {FORCES}.",
+        *(
+            f"Change of attitude, with no thrust: DRAG_AREA is {span.area_m2:g} m**2 for {span.duration_s:.0f} s from "
+            f"{format_utc(span.start)}. An OPM cannot hold that, so screen the exported ephemeris."
+            for span in spans_of(result.burns)
+        ),
     ]
     lines = [
         *header("OPM", "2.0", notes, None),
@@ -68,7 +74,7 @@ def opm_text(result: Result) -> str:
         line("DRAG_AREA", drag_m2_kg * mass_kg / USUAL_DRAG_COEFFICIENT, "m**2"),
         line("DRAG_COEFF", USUAL_DRAG_COEFFICIENT),
     ]
-    for burn in result.burns:
+    for burn in fired(result.burns):
         lines += comments([f"Role: {burn.role}. A constant acceleration along the turning RTN axes."])
         lines += [line("MAN_EPOCH_IGNITION", stamp(burn.start)), line("MAN_DURATION", f"{burn.duration_s:.3f}", "s")]
         lines += [line("MAN_DELTA_MASS", -burn.propellant_kg, "kg"), line("MAN_REF_FRAME", "RTN")]

@@ -4,6 +4,7 @@ Without it an export would pass for new data, and its burns for none.
 """
 
 import re
+from collections.abc import Collection
 from contextlib import suppress
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -14,7 +15,7 @@ from debrisgui.orbits.ephemeris.table import Thrust
 
 _NUMBER = r"(-?\d{1,9}\.\d{1,12})"
 _DATE = re.compile(r"\bDATA_DATE=(\S+)")
-_BURN = re.compile(rf"\bBURN_(RTN|TNW|EME2000)=([^\s,]+),{_NUMBER}s,{_NUMBER},{_NUMBER},{_NUMBER}m/s")
+_BURN = re.compile(rf"\b(?:BURN|DRAG)_(RTN|TNW|EME2000)=([^\s,]+),{_NUMBER}s,{_NUMBER},{_NUMBER},{_NUMBER}m/s")
 _FROM_ELEMENTS = "SOURCE=ELEMENT_SET"
 
 
@@ -37,12 +38,13 @@ class Provenance(NamedTuple):
                 burns.append(Thrust(start=parse_utc(start), duration_s=duration_s, dv_m_s=dv_m_s, axes=axes))
         return cls(data_date, _FROM_ELEMENTS in text, tuple(burns))
 
-    def words(self) -> list[str]:
-        """Each is free of spaces."""
+    def words(self, drag_starts: Collection[datetime] = ()) -> list[str]:
+        """Each is free of spaces. A burn that starts at one of `drag_starts` is a change of drag, and says so."""
         words = [f"DATA_DATE={format_utc(self.data_date, 6)}"] if self.data_date else []
         for thrust in self.burns:
             dv_m_s = ",".join(f"{value:.9f}" for value in thrust.dv_m_s)
-            words.append(f"BURN_{thrust.axes}={format_utc(thrust.start, 6)},{thrust.duration_s:.6f}s,{dv_m_s}m/s")
+            kind = "DRAG" if thrust.start in drag_starts else "BURN"
+            words.append(f"{kind}_{thrust.axes}={format_utc(thrust.start, 6)},{thrust.duration_s:.6f}s,{dv_m_s}m/s")
         return [_FROM_ELEMENTS, *words] if self.is_from_elements else words
 
     def fields(self) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import numpy as np
 from debrisgui.common.numeric import Array, transposed
 from debrisgui.common.record import digest_of
 from debrisgui.common.times import after
+from debrisgui.domain.attitude import spans_of
 from debrisgui.domain.object_names import plain_designator
 from debrisgui.formats.ccsds.cdm import INVENTED_MARK, ORIGINATOR
 from debrisgui.formats.ccsds.orbit_messages import identity_comments, verdict_comments
@@ -56,7 +57,8 @@ def _triangles_km2(covariances: Array) -> Array:
 
 
 def _provenance(export: Export) -> list[str]:
-    return Provenance(export.data_date, export.is_from_elements, export.held).words()
+    spans = spans_of([*export.burns, *(export.result.burns if export.result else ())])
+    return Provenance(export.data_date, export.is_from_elements, export.held).words({span.start for span in spans})
 
 
 def _notes(export: Export) -> list[str]:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from debrisgui.app.studies import evaluate_without_targets
 from debrisgui.domain import units
+from debrisgui.domain.attitude import without_burn_words
 from debrisgui.domain.events import satellite_of
 from debrisgui.domain.findings import Finding, ranked
 from debrisgui.domain.recommendation import Recommendation
@@ -74,6 +75,7 @@ def banner(document: Document, is_busy: bool) -> Verdict:
     model, relation = RISK_MODELS[preview.risk_model], "above" if risk > limit else "against"
     figure = f"the Pc {model.scope.lower()} is at most" if model.is_bound else "the Gaussian Pc is"
     burns = "the known burns and no new one," if preview.burns else "no new burn"
+    burns = burns if scenario.spacecraft.has_thruster else without_burn_words(burns)
     words = f"With {burns} {figure} {units.probability(risk)}, {relation} ε = {units.limit(limit)}."
     if scenario.risk_model.is_bound and (name := scenario.uncertainty.propagator) != CHECKING_PROPAGATOR.name:
         use = "is checked" if scenario.uncertainty.keep_propagator else "may be made again"

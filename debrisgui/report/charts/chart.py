@@ -1,6 +1,6 @@
 """A plot described as data, so that its picture and its CSV cannot disagree."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, Self
 
@@ -132,6 +132,14 @@ class Chart:
         if not is_invented or self.is_invented:
             return self
         return replace(self, title=f"{self.title} (invented encounter)", is_invented=True)
+
+    def reworded(self, words: Callable[[str], str]) -> Self:
+        """Return the chart with its caption and its series' labels put into other words."""
+        panels = (
+            replace(panel, series=tuple(replace(series, label=words(series.label)) for series in panel.series))
+            for panel in self.panels
+        )
+        return replace(self, caption=words(self.caption), panels=tuple(panels))
 
     def at_true_scale(self) -> Self:
         """Return the chart with no plane stretched."""

@@ -14,7 +14,7 @@ from debrisgui.domain.figures import Geometry
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.solver_rounds import SolverRound
 from debrisgui.report.charts.chart import Chart, Panel, Series, level, plane_scale
-from debrisgui.report.charts.run_charts import time_unit, unburned_words
+from debrisgui.report.charts.run_charts import burns_noun, time_unit, unburned_words
 from debrisgui.risk import RISK_MODELS
 from debrisgui.studies.hindsight import estimate_shift_m, has_news, true_miss_rtn_m
 
@@ -128,9 +128,9 @@ def _along_pass(replay: Replay, index: int) -> Iterator[Panel]:
     if not (encounter.unmaneuvered_pass and encounter.planned_pass):
         return
     unit_s, name = time_unit(float(np.ptp(encounter.planned_pass.times_s)))
-    courses = [("Risk without burns", encounter.unmaneuvered_pass, palette.WITHOUT_BURNS, "--")]
+    courses = [(f"Risk without {burns_noun(replay)}", encounter.unmaneuvered_pass, palette.WITHOUT_BURNS, "--")]
     if replay.burns:
-        courses.append(("Risk with burns", encounter.planned_pass, palette.WITH_BURNS, "-"))
+        courses.append((f"Risk with {burns_noun(replay)}", encounter.planned_pass, palette.WITH_BURNS, "-"))
     least = replay.epsilon * 1e-4
     series = [
         Series(label, (course.times_s - encounter.tca_s) / unit_s, np.maximum(course.risks, least), colour, style)
@@ -167,6 +167,6 @@ def replay_plane_chart(replay: Replay, index: int, number: int = -1, search: Sol
         series.append(frame.points("Other object's simulated true position", true_m, palette.DEBRIS, "^"))
     series.append(frame.spot(unburned_words(replay), sighting.unmaneuvered, palette.WITHOUT_BURNS, "x", centre_m))
     if replay.burns:
-        series.append(frame.spot("With burns", sighting.planned, palette.WITH_BURNS, "+", centre_m))
+        series.append(frame.spot(f"With {burns_noun(replay)}", sighting.planned, palette.WITH_BURNS, "+", centre_m))
     key = f"-{index + 1}" if len(replay.encounters) > 1 else ""
     return frame.chart(replay.encounters[index].label, key, series, list(_along_pass(replay, index)))

@@ -7,6 +7,7 @@ import numpy as np
 from debrisgui.common import palette
 from debrisgui.common.numeric import Array, norm
 from debrisgui.conjunction.plane import time_to_closest_s
+from debrisgui.domain.attitude import is_by_attitude, spans_words
 from debrisgui.domain.maneuvers import burn_arrays
 from debrisgui.domain.replay import Replay
 from debrisgui.report.charts.chart import Chart, Panel, Series, level, mark
@@ -71,8 +72,15 @@ class _RunClock:
         return Panel(self._label, y_label, (*series, *marks), log_y=log_y, y_range=y_range, clock=clock)
 
 
+def burns_noun(replay: Replay) -> str:
+    """What a chart's labels call the plan's maneuvers."""
+    return "the change of attitude" if is_by_attitude(replay.burns) else "burns"
+
+
 def unburned_words(replay: Replay) -> str:
     """The name of the satellite's course if the plan is not executed."""
+    if is_by_attitude(replay.burns):
+        return "With no new change of attitude" if replay.with_fixed_burns else "In the usual attitude"
     return "With no new burn" if replay.with_fixed_burns else "Without burns"
 
 
@@ -96,7 +104,7 @@ def distance_chart(replay: Replay, index: int = 0) -> Chart:
     def curves(times_s: Array, x: Array) -> list[Series]:
         flights = [(unburned_words(replay), replay.no_new_burn, palette.WITHOUT_BURNS, "--")]
         if replay.burns:
-            flights.append(("With burns", replay.flown, palette.WITH_BURNS, "-"))
+            flights.append((f"With {burns_noun(replay)}", replay.flown, palette.WITH_BURNS, "-"))
         return [
             *(
                 Series(
@@ -132,11 +140,28 @@ def distance_chart(replay: Replay, index: int = 0) -> Chart:
     )
 
 
+def _attitude_chart(replay: Replay, clock: _RunClock, times_s: Array) -> Chart:
+    spans, x = burn_arrays(replay.burns, replay.epoch), clock.x(times_s)
+    is_held = ((spans.start_s < times_s[:, None]) & (times_s[:, None] < spans.end_s)).astype(float)
+    change = Series(
+        "Mean change of drag", x, is_held @ (-1e6 * spans.dv_rtn_m_s[:, 1] / spans.duration_s), palette.THRUST
+    )
+    turned = Series("Time so far", x, spans.delivered(times_s) @ spans.duration_s / 3600, palette.THRUST, "-.")
+    return Chart(
+        "thrust",
+        "Attitude and drag",
+        f"The change of drag from that of the usual attitude, and the time out of it: {spans_words(replay.burns)}.",
+        (clock.panel("Change of drag (µm/s²)", [change]), clock.panel("Time turned (h)", [turned])),
+    )
+
+
 def thrust_chart(replay: Replay, index: int = 0) -> Chart:
     """The thrust, or the impulses, along each RTN axis through the run."""
     burns, clock = burn_arrays(replay.burns, replay.epoch), _RunClock(replay, index)
     edges_s = np.concatenate([[replay.start_s, charted_until_s(replay)], burns.start_s, burns.end_s])
     times_s = np.unique(np.concatenate([edges_s - 1e-4, edges_s + 1e-4]))
+    if is_by_attitude(replay.burns):
+        return _attitude_chart(replay, clock, times_s)
     unit_m_s, name = dv_unit(burns.total_m_s)
     if len(burns) and not burns.duration_s.any():
         active = np.abs(times_s[:, None] - burns.start_s - 1e-4) < 1e-5
@@ -170,9 +195,14 @@ def risk_chart(replay: Replay, index: int = 0) -> Chart:
         ]
         return Series(label, x, np.maximum(np.repeat(risks, 2), 1e-300), colour, style)
 
-    series = [curve("Predicted risk without burns", "unmaneuvered", palette.WITHOUT_BURNS, "--")]
+    series = [curve(f"Predicted risk without {burns_noun(replay)}", "unmaneuvered", palette.WITHOUT_BURNS, "--")]
     if replay.burns:
-        so_far = curve("Predicted risk with the burns so far", "so_far", palette.SAFE_SET, "-.")
+        so_far = curve(
+            f"Predicted risk with the {burns_noun(replay).removeprefix('the ')} so far",
+            "so_far",
+            palette.SAFE_SET,
+            "-.",
+        )
         series.append(replace(so_far, y=np.append(series[0].y[0], np.repeat(so_far.y[::2], 2)[:-1])))
         series.append(curve("Predicted risk with the whole plan", "planned", palette.WITH_BURNS, "-"))
     least, most = min(curve.y.min() for curve in series), max(curve.y.max() for curve in series)

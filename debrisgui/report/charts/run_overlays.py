@@ -7,6 +7,7 @@ import numpy as np
 
 from debrisgui.common import palette
 from debrisgui.common.numeric import Array, norm
+from debrisgui.domain.attitude import fired, is_by_attitude
 from debrisgui.domain.maneuvers import burn_arrays
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.runs import Run, differing_keys
@@ -49,7 +50,7 @@ def _plane_series(runs: Iterable[DrawnRun], replay: Replay, index: int, frame: P
 
 
 def _spent(run: DrawnRun, own: Replay, place: int, unit_s: float, unit_m_s: float) -> Series:
-    burns = burn_arrays(own.burns, own.epoch)
+    burns = burn_arrays(fired(own.burns), own.epoch)
     times_s = np.unique(np.concatenate([[own.start_s, charted_until_s(own)], burns.start_s - 1e-4, burns.end_s + 1e-4]))
     x, y = (times_s - own.encounters[place].tca_s) / unit_s, burns.delivered(times_s) @ burns.sizes_m_s / unit_m_s
     return Series(run.label, x, y, run.colour, run.line)
@@ -82,6 +83,8 @@ def distance_with_runs(chart: Chart, replay: Replay, index: int, runs: Sequence[
 
 def thrust_with_runs(chart: Chart, replay: Replay, index: int, runs: Sequence[DrawnRun]) -> Chart:
     """Lay the Δv that runs have spent over a replay's thrust chart."""
+    if is_by_attitude(replay.burns):
+        return chart
     assert chart.panels[1].clock
     unit_s, unit_m_s = chart.panels[1].clock[1], dv_unit(sum(burn.size_m_s for burn in replay.burns))[0]
     return _with_series(chart, 1, (_spent(*match, unit_s, unit_m_s) for match in _matching(runs, replay, index)))

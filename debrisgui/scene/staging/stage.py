@@ -8,6 +8,7 @@ from debrisgui.avoidance.orbit_change import drift_rtn_m, orbit_change
 from debrisgui.common.numeric import Array
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import after
+from debrisgui.domain.attitude import attitude_words, is_by_attitude
 from debrisgui.domain.maneuvers import burn_arrays
 from debrisgui.domain.replay import ControlStep, Replay
 from debrisgui.orbits.burns import Burns
@@ -119,10 +120,12 @@ def stage(replay: Replay, outcome: Outcome, is_live: bool = False) -> Mission:
         drift_words = (
             f"A {'lower orbit runs ahead' if is_lower else 'higher orbit falls behind'}, in one loop an orbit."
         )
+    attitudes = tuple(map(attitude_words, replay.burns)) if is_by_attitude(replay.burns) else ()
+    noun = "change of attitude" if attitudes else "burn"
     return Mission(
         epoch=replay.epoch,
         satellite_label=replay.satellite_label,
-        ghost_label=f"with no {'new ' * (len(new_burns) < len(burns))}burn" if len(new_burns) else "",
+        ghost_label=f"with no {'new ' * (len(new_burns) < len(burns))}{noun}" if len(new_burns) else "",
         has_known_burns=len(new_burns) < len(burns),
         epsilon=outcome.epsilon,
         caveat=outcome.caveat,
@@ -133,6 +136,7 @@ def stage(replay: Replay, outcome: Outcome, is_live: bool = False) -> Mission:
         flown=replay.flown,
         approaches=approaches,
         burns=burn_table(burns),
+        attitudes=attitudes,
         plans=tuple(burn_table(_plan(replay, burns, step)) for step in replay.steps),
         steps_s=[*(step.time_s for step in replay.steps), replay.steps[-1].until_s],
         horizon_s=replay.horizon_s,

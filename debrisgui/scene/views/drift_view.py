@@ -43,7 +43,13 @@ def draw_drift(canvas: Canvas, moment: Moment, rig: Rig) -> list[tuple[str, str]
     passes = interpolated(np.array([row.tca_s for row in mission.approaches]), times_s, path)
     canvas.dots(passes, palette.SAFE_SET, 9.0)
     canvas.label("pass", "at TCA", passes[moment.encounter], palette.SAFE_SET)
-    if canvas.shows("thrust"):
+    if mission.attitudes:
+        starts_s = burns_of(mission.burns).start_s
+        for rank, index in enumerate(np.flatnonzero(starts_s >= times_s[0] - 1e-3)[:_MOST_NAMED].tolist()):
+            canvas.label(
+                f"span {rank}", mission.attitudes[index], interpolated(starts_s[index], times_s, path), palette.THRUST
+            )
+    elif canvas.shows("thrust"):
         for rank, index in enumerate(np.argsort(-burns.sizes_m_s)[:_MOST_ARROWS]):
             place, share = (
                 interpolated(burns.start_s[index], times_s, path),

@@ -50,6 +50,8 @@ class _Painter:
                 f"{units.probability(risk)} {relation} ε = {units.limit(mission.epsilon)}",
             ),
         ]
+        if mission.attitudes:
+            figures[1] = "Attitude", mission.attitude_at(at.time_s) or "usual"
         utc = self._moment.clock.utc(at.time_s, int(abs(from_tca_s) < 60))
         which = f" · T is TCA {self._moment.encounter + 1}" * (count > 1)
         self._canvas.heading(countdown(from_tca_s), utc + which, figures)
@@ -192,7 +194,9 @@ class _Painter:
             canvas.ring(place, palette.WITH_BURNS, 4.0, 0.6)
             return
         thrust = self._moment.clock.thrust_rtn(burns_of(mission.burns), self._moment.position)
-        if thrust.any() and canvas.shows("thrust"):
+        if mission.attitudes:
+            words += f" · {attitude}" if (attitude := mission.attitude_at(at.time_s)) else ""
+        elif thrust.any() and canvas.shows("thrust"):
             canvas.plume(place, thrust @ at.rtn, 3.0 * size)
             words += " · burning"
         canvas.spacecraft(place, at.rtn, size)

@@ -15,6 +15,7 @@ from debrisgui.common.progress import Progress, Work
 from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.conjunction.searched import decayed_error, span_words
 from debrisgui.domain import typed, units
+from debrisgui.domain.attitude import fired, is_by_attitude, without_burn_words
 from debrisgui.domain.events import satellite_of
 from debrisgui.domain.findings import Finding, finding, ranked
 from debrisgui.domain.history import in_force, new_burns, plans_for
@@ -187,7 +188,7 @@ def _plan_findings(result: Result, scenario: Scenario, others: Sequence[Result])
     if result.scenario.uncertainty.is_simulated:
         yield finding("simulated_tracking")
     spacecraft = scenario.spacecraft
-    if new_burns([result]) and not (spacecraft.magnitude_error_percent or spacecraft.pointing_error_deg):
+    if fired(new_burns([result])) and not (spacecraft.magnitude_error_percent or spacecraft.pointing_error_deg):
         yield finding("export_exact_burns")
     left_out = distinct_burns(new_burns(other for other in others if other.status == "safe"), but=result.burns)
     for burn in distinct_burns(left_out, but=(*result.scenario.maneuver.flown, *result.scenario.maneuver.not_flown)):
@@ -302,6 +303,8 @@ def export_ephemeris(
     if len(hypotheses) > 1:
         unknown = distinct_burns((burn for included in hypotheses for burn in included), but=hypotheses[0])
         findings.append(finding("export_burn_in_doubt", burn=units.names(list(map(burn_name, unknown)), _MOST_NAMED)))
+    if is_by_attitude(burns, scenario):
+        findings = [found.but(text=without_burn_words(found.text, [found.subject])) for found in findings]
     decided = (entry for entry in (result.scenario.maneuvers if result else ()) if entry.purpose == "avoidance")
     has_new_burns = bool(result and new_burns([result])) or any(entry.state == "planned" for entry in decided)
     is_planned = has_new_burns or (isinstance(source, Ephemeris) and source.is_candidate)

@@ -1,6 +1,7 @@
 """By when a burn must start, and by when it must be decided."""
 
 import math
+from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from debrisgui.avoidance.setup import prepare
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Progress, Work, relay
 from debrisgui.common.times import after, seconds_between
+from debrisgui.domain.attitude import timed_maneuver
 from debrisgui.domain.case import Case
 from debrisgui.domain.history import new_delta_v_m_s
 from debrisgui.domain.levels import is_made_worse
@@ -104,6 +106,9 @@ def _risky_starts(resolved: Resolved) -> list[datetime]:
 def checked_deadline(case: Case) -> Work[Deadline]:
     """Work out the deadline of a case's one event, with a plan for that event alone to check that there is time."""
     resolved = resolve(case.but(others=()).with_settings({"given": (), "tracking": "none"}))
+    resolved = replace(
+        resolved, case=resolved.case.but(maneuver=timed_maneuver(resolved.case, resolved.planned[0].conjunction))
+    )
     start, tca = (yield from deadline_start(resolved)), resolved.planned[0].conjunction.tca
     planned = [*case.planned_starts, *_risky_starts(resolved)]
     lead_s = start.lead_s if start else 0.0

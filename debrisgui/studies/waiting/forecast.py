@@ -26,7 +26,10 @@ from debrisgui.studies.waiting.future_cdms import FutureCdmSamples, future_cdm, 
 from debrisgui.studies.waiting.shrinking import Shrinking, shrinking_by
 
 PRICED_CDMS = 10
-ONLY_FOR = "Waiting is forecast only for one event at a time, from dated, real CDMs that can be planned on."
+ONLY_FOR = (
+    "Waiting is forecast only for one event at a time, from dated, real CDMs that can be planned on, and for a "
+    "satellite with a thruster."
+)
 
 
 class Waiting(NamedTuple):
@@ -69,7 +72,7 @@ def can_forecast(case: Case) -> bool:
     """Whether the targets are one event that CDMs report. TLE errors do not shrink as CDM errors do."""
     rows = case.targets
     has_cdms = all(row.created and not row.is_searched for row in rows) and not all(row.hypothetical for row in rows)
-    return has_cdms and len(events(rows)) == 1
+    return has_cdms and len(events(rows)) == 1 and case.spacecraft.has_thruster
 
 
 def _now(resolved: Resolved) -> datetime:

@@ -23,7 +23,13 @@ _USUAL_EMS, _FORM_EMS = 16.7, 21.5
 _FAR_M = 1000.0  # a pair that comes no nearer is offered a closer pass
 _FOLDS = {  # how the keys of each fold's settings begin
     "Encounter": ("risk.hbr_m",),
-    "Spacecraft": ("spacecraft.mass_kg", "spacecraft.radius_m", "spacecraft.thrust_n", "spacecraft.isp_s"),
+    "Spacecraft": (
+        "spacecraft.mass_kg",
+        "spacecraft.radius_m",
+        "spacecraft.thrust_n",
+        "spacecraft.isp_s",
+        "spacecraft.drag_areas_m2",
+    ),
     "Controller": (
         "maneuver.lead",
         "controller.solver",

@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from debrisgui.domain import units
+from debrisgui.domain.attitude import is_by_attitude
 from debrisgui.domain.spacecraft_settings import THRUSTERS
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
@@ -15,6 +16,7 @@ _PRESETS = {
     "Electric": (*THRUSTERS["electric"], 1.0, 0.5),
     "Chemical, exact": (*THRUSTERS["chemical"], 0.0, 0.0),
     "Electric, exact": (*THRUSTERS["electric"], 0.0, 0.0),
+    "None (drag)": (*THRUSTERS["none"], 0.0, 0.0),
 }
 
 
@@ -33,6 +35,8 @@ class ThrusterChoice(widgets.Choice):
 
     def _display(self) -> None:
         presets, chosen = list(_PRESETS.values()), tuple(map(self._document.scenario.setting, _KEYS))
+        if not self._document.scenario.spacecraft.has_thruster:  # then the other figures play no part
+            chosen = _PRESETS["None (drag)"]
         self.setCurrentIndex(presets.index(chosen) if chosen in presets else -1)
 
 
@@ -56,5 +60,6 @@ class ExecutedBurnsNote(QWidget):
     def _display(self) -> None:
         fixed, executed = self._document.case.maneuvers.fixed_burns, self._document.case.executed_burns
         state = "executed" if executed == fixed else "executed or planned" if executed else "planned"
-        self._text.setText(f"{units.count(len(fixed), 'burn')} already {state}")
+        noun = "attitude change" if is_by_attitude(fixed) else "burn"
+        self._text.setText(f"{units.count(len(fixed), noun)} already {state}")
         self.setVisible(bool(fixed))

@@ -91,6 +91,7 @@ class OptionsTable(QWidget):
 
     def display(self, options: Sequence[Option], forecast: Forecast | None, in_force: Result, is_busy: bool) -> None:
         by_title = {_column(option.title): option for option in options}
+        self.buttons[NO_BURN].setText("Usual attitude" if in_force.is_by_attitude else NO_BURN)
         titles = [*by_title, WAIT] if can_forecast(case_of(in_force.scenario)) else list(by_title)
         if options is not self._options or forecast is not self._forecast:
             self._options, self._forecast = options, forecast

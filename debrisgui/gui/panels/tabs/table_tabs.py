@@ -30,9 +30,9 @@ def burns_markup(document: Document) -> str:
     if not (result and result.burns):
         return _paragraphs("The plan has no burn." if result else "Make a plan first.")
     left_out = len(result.burns) - _MOST_ROWS
+    spent = f"Δv {units.speed(result.delta_v_m_s)}, for {units.mass(result.propellant_kg)} of propellant."
     return _paragraphs(
-        f"Δv {units.speed(result.delta_v_m_s)}, for {units.mass(result.propellant_kg)} of propellant. "
-        + choices.orbit_sentence(result.replay),
+        f"{summary.spent_sentence(result) if result.is_by_attitude else spent} {choices.orbit_sentence(result.replay)}",
         " ".join(catalogue_summary.margin_and_drift(result)),
         f"The last {units.count(left_out, 'burn')} are only in the exports." if left_out > 0 else "",
     ) + widgets.markup_table(summary.burn_table(result, _MOST_ROWS))

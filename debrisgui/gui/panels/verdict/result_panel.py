@@ -11,6 +11,8 @@ from PySide6.QtWidgets import QPushButton, QWidget
 from debrisgui.common import palette
 from debrisgui.common.times import seconds_between
 from debrisgui.domain import units
+from debrisgui.domain.attitude import area_words
+from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.result import Result
 from debrisgui.gui import theme, widgets
 from debrisgui.gui.actions.inbox.commands import InboxCommands
@@ -46,12 +48,20 @@ def _points_markup(points: Iterable[Point]) -> str:
     return f'<table cellspacing="0" cellpadding="0">{rows}</table>' if rows else ""
 
 
+def _size_words(burn: Burn) -> str:
+    if burn.area_m2 is None:
+        return units.speed(burn.size_m_s)
+    return f"{area_words(burn.area_m2)} for {units.span(burn.duration_s)}"
+
+
 def _burns_markup(result: Result) -> str:
     tca = result.outcomes[0].before.conjunction.tca
-    rows = [(units.from_tca(seconds_between(burn.start, tca)), units.speed(burn.size_m_s)) for burn in result.burns]
+    rows = [(units.from_tca(seconds_between(burn.start, tca)), _size_words(burn)) for burn in result.burns]
     if len(rows) > _MOST_BURNS:
         rows[_MOST_BURNS - 1 :] = [(f"{len(rows) - _MOST_BURNS + 1:,} more", "")]
-    return widgets.markup_table(Table((), [*rows, ("Propellant", units.mass(result.propellant_kg))]))
+    if not result.is_by_attitude:
+        rows.append(("Propellant", units.mass(result.propellant_kg)))
+    return widgets.markup_table(Table((), rows))
 
 
 def _check_points(result: Result) -> list[Point]:
@@ -206,6 +216,7 @@ class ResultPanel(QWidget):
         self.record.setVisible(bool(result and document.event))
         if wider:
             self.wider_plan.setText(f"Show its plan of {units.count(len(wider.outcomes), 'event')}")
+        self.burns_fold.set_title("Attitude" if result and result.is_by_attitude else "Burns")
         self.burns_fold.setVisible(bool(result and result.burns))
         self.burns.setText(_burns_markup(result) if result and result.burns else "")
         self._catalogue_link.setVisible(bool(result and result.catalogue))
