@@ -58,6 +58,7 @@ CDMS = [
     (4, 4.0, CLEAR, -38.0, "MAKER"),
     (5, 2.0, ACT, -35.0, "MAKER"),
 ]
+NO_THRUSTER = {"thruster": "none", "mass_kg": 4, "drag_areas_m2": "0.01, 0.03, 3", "lead": "8h", "model": "elliptical"}
 STRANGERS = 5  # the CDM with this object is of another satellite
 
 

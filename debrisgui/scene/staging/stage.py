@@ -80,13 +80,18 @@ def _step_risks(replay: Replay, number: int, shares: Array, events: list[int]) -
 
 def _risk_history(replay: Replay, burns: Burns) -> tuple[Array, Array]:
     times_s, risks, events = [], [], _events(replay)
-    for number, step in enumerate(replay.steps):
+    changing = [
+        (number, step)
+        for number, step in enumerate(replay.steps)
+        if not number or len(_due(burns, step)) or step.sightings != replay.steps[number - 1].sightings
+    ]
+    # A long burn, or a span of drag, runs on through the steps after its own.
+    ends_s = [*(step.time_s for _, step in changing[1:]), replay.steps[-1].until_s]
+    for (number, step), until_s in zip(changing, ends_s, strict=True):
         due, own_s = _due(burns, step), np.array([step.time_s])
-        if number and not len(due) and step.sightings == replay.steps[number - 1].sightings:
-            continue
         if len(due):
             during_s = np.linspace(due.start_s, due.end_s + 1e-6, _POINTS_IN_A_BURN if len(due) < 4 else 2)
-            own_s = np.unique(np.minimum(np.append(own_s, during_s), max(step.until_s, due.start_s.max() + 1e-3)))
+            own_s = np.unique(np.minimum(np.append(own_s, during_s), max(until_s, due.start_s.max() + 1e-3)))
         shares = np.array([executed_share(burns, step, time_s) for time_s in own_s[:-1]] + [1.0])
         times_s.append(own_s)
         risks.append(_step_risks(replay, number, shares, events))

@@ -91,7 +91,6 @@ class OptionsTable(QWidget):
 
     def display(self, options: Sequence[Option], forecast: Forecast | None, in_force: Result, is_busy: bool) -> None:
         by_title = {_column(option.title): option for option in options}
-        self.buttons[NO_BURN].setText("Usual attitude" if in_force.is_by_attitude else NO_BURN)
         titles = [*by_title, WAIT] if can_forecast(case_of(in_force.scenario)) else list(by_title)
         if options is not self._options or forecast is not self._forecast:
             self._options, self._forecast = options, forecast
@@ -102,6 +101,8 @@ class OptionsTable(QWidget):
             self._grid.setColumnMinimumWidth(column, widgets.ems(self, 12.5) if title in titles else 0)
             button.setVisible(title in titles)
             button.setText(option.title if option else title)
+            if title == NO_BURN and in_force.is_by_attitude:
+                button.setText("Usual attitude")
             button.setEnabled((title == WAIT or bool(option and option.result)) and not is_busy)
             button.setToolTip((option and option.obstacle) or _TIPS[title])
             widgets.set_look(button, "primary" if is_plan else "")
