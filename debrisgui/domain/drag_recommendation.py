@@ -10,7 +10,7 @@ from debrisgui.domain.figures import Assessment
 from debrisgui.uncertainty.element_errors.traits import is_passive_name
 
 
-def _last_resort(case: Case, other: SpaceObject) -> str:
+def last_resort(case: Case, other: SpaceObject) -> str:
     """Word what can be done with no shift at all, starting with a verb in lower case."""
     areas_m2 = case.spacecraft.drag_areas_m2
     least = f" ({area_words(areas_m2[0])})" if areas_m2 else ""
@@ -38,7 +38,7 @@ def without_thruster_words(case: Case, evaluation: Evaluation, row: Assessment, 
         reason: A clause that says why the event is at `act`.
         has_no_plan: Whether a plan was sought for the event, and failed.
     """
-    left = _last_resort(case, row.conjunction.secondary)
+    left = last_resort(case, row.conjunction.secondary)
     if not case.spacecraft.steers_by_drag:
         return (
             f"The satellite cannot move, with no thruster and no drag areas given: {reason}. What is left is to {left}."
@@ -47,11 +47,16 @@ def without_thruster_words(case: Case, evaluation: Evaluation, row: Assessment, 
         return f"Plan a change of attitude now, since drag needs days: {reason}. If drag is too weak, {left}."
     if evaluation.check("risk").outcome != "failed":
         return f"No change of attitude passes every check: {reason}. What is left is to {left}."
+    maneuver = case.maneuver
+    is_limited = (
+        maneuver.no_burn or maneuver.max_drift_km or maneuver.altitude_band_km or maneuver.max_burns is not None
+    )
+    weak = "Drag is too weak" + " within your limits" * bool(is_limited)
     best = _best_reached(evaluation, row)
     pc = units.brief_pc(best.pair_pc or best.pc)
     if best.level != "act":
         return (
-            f"Drag is too weak to meet ε: {reason}. The best change of attitude still takes it out of act, to {pc}, so "
+            f"{weak} to meet ε: {reason}. The best change of attitude still takes it out of act, to {pc}, so "
             f"consider that. In any case, {left}."
         )
-    return f"Drag is too weak: {reason}, and the best that it reaches is {pc}. What is left is to {left}."
+    return f"{weak}: {reason}, and the best that it reaches is {pc}. What is left is to {left}."

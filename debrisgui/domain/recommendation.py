@@ -11,7 +11,7 @@ from debrisgui.domain.attitude import is_by_attitude, spans_words, timed_maneuve
 from debrisgui.domain.cadence import last_expected_lead_s
 from debrisgui.domain.case import Case
 from debrisgui.domain.data_quality import has_assumed_covariance, is_diluted, too_uncertain
-from debrisgui.domain.drag_recommendation import without_thruster_words
+from debrisgui.domain.drag_recommendation import last_resort, without_thruster_words
 from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.events import is_later, same_pass, source_of
 from debrisgui.domain.figures import Assessment, Outcome
@@ -165,16 +165,18 @@ class Adviser(NamedTuple):
     def _at_act(self, row: Assessment, is_target: bool) -> Recommendation:
         cdm, burn, by = row.conjunction, self._burn_to_make(row, is_target), self.by_when(row)
         other = cdm.secondary
+        cannot_move = not (self.case.spacecraft.has_thruster or self._is_sound(row, is_target))
         if guessed := _guessed(row):
             basis = "TLEs" if any(body.flown_set for body in guessed) else "assumed errors"
+            left = f" If it stays there and drag cannot clear it, {last_resort(self.case, other)}." * cannot_move
             return Recommendation(
                 "get_data",
                 f"Get better data before you burn: only {basis} put {other.label} at act, with {self._pc(row)}. "
-                f"Ask for {_data_to_ask_for(guessed[-1], row)}, and decide {by}.",
+                f"Ask for {_data_to_ask_for(guessed[-1], row)}, and decide {by}.{left}",
             )
         reason = f"{other.label} is at act, with {self._pc(row)}"
         has_no_plan = is_target and self.evaluation.has_failed and not self.case.maneuver.given
-        if not (self.case.spacecraft.has_thruster or self._is_sound(row, is_target)):
+        if cannot_move:
             words = without_thruster_words(self.case, self.evaluation, row, reason, has_no_plan)
             return Recommendation("coordinate", words)
         if other.maneuverable:

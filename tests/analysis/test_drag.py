@@ -53,7 +53,7 @@ def planned_shifts_m(result):
 
 
 def assert_confirmed(result):
-    """The independent replay finds the planned shifts to 3%, and a risk that is within ε to the 15% that that is worth."""
+    """The independent replay finds the planned shifts to 3%, and the risk within ε to 15%."""
     rows = tuple(outcome.before.conjunction for outcome in result.outcomes)
     shifts_m, risk = replayed(result.scenario.but(conjunctions=rows), plan_json(result))
     planned_m = planned_shifts_m(result)
@@ -185,7 +185,7 @@ def test_no_advice_raises_epsilon():
 
 @pytest.mark.parametrize("areas", ["0.3, 0.2, 0.4", "0.1, 0.3, 0.2", "0, 0.1, 0.2", "-1, 1, 2", "0.1, 0.2"])
 def test_bad_areas_are_refused_by_the_fields_name(areas):
-    with pytest.raises(InputError, match="spacecraft.drag_areas_m2"):
+    with pytest.raises(InputError, match="drag_areas_m2"):
         Scenario().with_settings({"drag_areas_m2": areas})
 
 

@@ -8,7 +8,7 @@ def test_thea_turns_with_no_flame_and_bad_areas_are_refused_beside_their_field(a
     (span,) = app.plan().burns
     assert app.verdict == "SAFE (INVENTED)" and "more drag at 0.1 m²" in app.controller.result.sentence.text()
     assert "burn" not in app.panel_text().lower() and "propellant" not in app.panel_text().lower()
-    player = app.controller.staging.player
+    player = app.controller.stage.player
     begin_s = (span.start - app.document.current_result.replay.epoch).total_seconds()
     player.show(player.scene.at_time(begin_s + span.duration_s / 2))
     app.settle()
