@@ -76,7 +76,7 @@ def what_is_left(failed: Trial) -> Work[tuple[str, ...]]:
     if not case.spacecraft.steers_by_drag:
         return (_NO_AREAS,)
     if "risk" not in failed.failed_checks and "orbit_limits" not in failed.failed_checks:
-        return ("Drag meets ε, but that plan fails another check. A different start (maneuver.lead) may pass it.",)
+        return ("Drag clears the targets, but fails another check. Another start (maneuver.lead) may pass that.",)
     advice = []
     for trials in _changes(resolved):
         for trial in trials:

@@ -18,7 +18,7 @@ _THRUSTER_LIMITS = (
     *("maneuver.direction", "maneuver.max_burn", "maneuver.rest", "maneuver.burn_step_m_s"),
     *("maneuver.return_to_orbit", "maneuver.return_to_place", "controller.solver", "controller.cost"),
 )
-_SIZED_BURN = re.compile(r"\b([Bb]urn) of [\d.,]+ \w{1,2}/s")
+_SIZE = re.compile(r"(?<=[Bb]urn) of [\d.,]+ \w{1,2}/s|, of [\d.,]+ \w{1,2}/s,")
 _BURN = re.compile(r"(?<![\w.'\"“/\\-])([Bb])urn(s|ing|ed)?(?![\w-]|\.\w)")
 
 
@@ -88,5 +88,5 @@ def without_burn_words(text: str, kept: Collection[str] = ()) -> str:
     """
     if own := next((words for words in kept if words in text and _BURN.search(words)), None):
         return own.join(without_burn_words(part, kept) for part in text.split(own))
-    unsized = _SIZED_BURN.sub(r"\1", text)
+    unsized = _SIZE.sub("", text)
     return _BURN.sub(lambda found: f"{'M' if found[1] == 'B' else 'm'}aneuver{found[2] or ''}", unsized)

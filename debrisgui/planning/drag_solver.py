@@ -59,6 +59,10 @@ class _Airflow:
         """How much of the allowed time has gone by at a time of the run."""
         return float(np.clip(time_s - self.windows_s[:, 0], 0.0, np.diff(self.opens_s)).sum())
 
+    def time_to_give(self, along_m_s: float) -> float:
+        """How long a Cd·A/m of 1 m²/kg takes to give a (negative) along-track Δv. It is infinite if it never does."""
+        return float(np.interp(-along_m_s, -self._along_m_s, self.edges_s, right=np.inf))
+
     def span_counts(self, begins_s: Array, ends_s: Array) -> Array:
         """How many spans the windows cut each turn into."""
         counts = np.searchsorted(self.opens_s, ends_s - 1.0) - np.searchsorted(self.opens_s, begins_s, "right") + 1
@@ -209,6 +213,19 @@ class DragSolver:
 
     changes_m2_kg: tuple[float, ...]
     exact: bool = True
+
+    def spans_giving(self, vehicle: DragVehicle, wanted: Burns, latest_s: float) -> Burns | None:
+        """The spans that start as some burns do and last until they give the same Δv, or None if that is too late."""
+        spans = NO_BURNS
+        for start_s, along_m_s in zip(wanted.start_s.tolist(), wanted.dv_rtn_m_s[:, 1].tolist(), strict=True):
+            change = max(self.changes_m2_kg) if along_m_s < 0 else min(self.changes_m2_kg)
+            if not (change and vehicle.start_s <= start_s < latest_s):
+                return None
+            air = _Airflow(vehicle, np.array([[start_s, latest_s]]))
+            if not (length_s := air.time_to_give(along_m_s / change)) <= air.allowed_s:
+                return None
+            spans += air.spans([Turn(change, 0.0, min(math.ceil(length_s), air.allowed_s))])
+        return spans
 
     def solve(self, problem: Problem, warm: Burns) -> Solving:
         yield None

@@ -15,12 +15,14 @@ from debrisgui.avoidance.attempt import Attempt
 from debrisgui.avoidance.catalogue.induced_risk import InducedRiskModel
 from debrisgui.avoidance.catalogue.maneuvered_orbit import ManeuveredOrbit, tube_for
 from debrisgui.avoidance.catalogue.span import ScreeningSpan
+from debrisgui.avoidance.drag import drag_solver
 from debrisgui.avoidance.margins import whole_problem
 from debrisgui.avoidance.setup import Run, return_opens_s
 from debrisgui.common.numeric import Array, Mask
 from debrisgui.common.progress import Progress, Work
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.planning.convex.linear_model import LinearModel
+from debrisgui.planning.drag_vehicle import DragVehicle
 
 BANDS = ((1.0, 1.1), (1.1, 1.35), (1.35, 2.0), (2.0, 3.2))
 """Bands of cost, as multiples of the cheapest plan's."""
@@ -54,9 +56,14 @@ class FeasibleInterval(NamedTuple):
 
 
 def executable(run: Run, burns: Burns) -> Burns | None:
-    """Return the burns with the durations that the thruster needs, or None if they then break a limit."""
+    """Return the burns with the durations that the thruster or the drag needs, or None if they then break a limit."""
     limits, last_s = run.limits, run.last_tca_s
-    if not limits.impulsive:
+    if isinstance(vehicle := run.builder.vehicle, DragVehicle):
+        solver = drag_solver(run.case.spacecraft, run.overrides.density_scale)
+        if (spans := solver.spans_giving(vehicle, burns, limits.latest_s)) is None:
+            return None
+        burns = spans
+    elif not limits.impulsive:
         sizes_m_s = np.abs(burns.dv_rtn_m_s).max(axis=1) if limits.per_axis else burns.sizes_m_s
         needed_s = np.ceil((sizes_m_s + 5e-6) / limits.acceleration_m_s2 * 1e3 + 1) / 1e3
         if limits.movable(run.mpc.cost):
@@ -102,12 +109,9 @@ def _trims(attempt: Attempt, sign: float) -> list[Family]:
 def groups_of(attempt: Attempt) -> Iterator[list[Family]]:
     """Yield groups of families that drift alike: as planned, reversed, and with a trim burn."""
     run, burns = attempt.run, attempt.new_burns
-    if not run.case.spacecraft.has_thruster:  # the error of the density is wider than any feasible interval
-        yield []
-        return
     yield _shifted(run, burns)
     yield _shifted(run, burns.with_dv(-burns.dv_rtn_m_s))
-    if not run.case.maneuver.returns and run.limits.acceleration_m_s2 > 0:
+    if not run.case.maneuver.returns and run.case.spacecraft.has_thruster:
         yield _trims(attempt, -1.0)
         yield _trims(attempt, 1.0)
 
