@@ -18,7 +18,7 @@ from debrisgui.report.exports import plan_exports
 from debrisgui.studies.options import ANY_DISTRIBUTION, Option
 from tests import made
 from tests.drag_replay import DRAG_COEFFICIENT, replayed, unit_drag
-from tests.support import MU, REFERENCE, codes, dop853, example, planned, quick_plan, rtn
+from tests.support import MU, REFERENCE, codes, dop853, planned, quick_plan, rtn
 
 CUBESAT = {"thruster": "none", "mass_kg": 4, "drag_areas_m2": "0.01, 0.03, 0.15", "model": "gaussian", "epsilon": 3e-6}
 OF_A_THRUSTER = re.compile(r"(?<![\w.])(burn|propellant|Δv\b)", re.IGNORECASE)
@@ -196,8 +196,7 @@ def test_areas_may_be_equal_and_have_units():
 
 @pytest.mark.slow
 def test_nothing_that_is_shown_or_exported_speaks_of_a_thruster(tmp_path):
-    result = planned("thea")
-    assert (result.status, result.satellite.id) == ("safe", "43796") and example("thea").is_invented
+    result = low_plan()
     project = Project(scenario=result.scenario, result=result)
     files = plan_exports(project, options=[Option(ANY_DISTRIBUTION, {"model": "moment"}, result)])
     report = re.sub(r"<svg.*?</svg>|<[^>]*>", " ", files["report.html"](), flags=re.DOTALL)
@@ -205,6 +204,6 @@ def test_nothing_that_is_shown_or_exported_speaks_of_a_thruster(tmp_path):
     for text in plan_text(result), report, *(file.replace(CANDIDATE_MARK, "") for file in (opm, oem)):
         assert not [text[max(found.start() - 40, 0) : found.end() + 20] for found in OF_A_THRUSTER.finditer(text)]
     assert "MAN_" not in opm and "Change of attitude" in opm
-    assert [held.start for held in read_text(oem).ephemerides[0].burns] == [result.burns[0].start]
-    save_project(project, tmp_path / "thea.debris")
-    assert load_project(tmp_path / "thea.debris").result.burns == result.burns
+    assert [held.start for held in read_text(oem).ephemerides[0].burns] == [result.burns[0].start] and "DRAG_RTN" in oem
+    save_project(project, tmp_path / "drag.debris")
+    assert load_project(tmp_path / "drag.debris").result.burns == result.burns
