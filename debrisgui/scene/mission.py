@@ -204,4 +204,4 @@ class Mission(Record):
     def delta_v_at(self, time_s: float) -> float:
         """Return the Δv that has been used by a time."""
         burns = burns_of(self.burns)
-        return float(burns.delivered(np.array([time_s]))[0] @ burns.sizes_m_s)
+        return 0.0 if self.attitudes else float(burns.delivered(np.array([time_s]))[0] @ burns.sizes_m_s)

@@ -36,7 +36,9 @@ class PlotsTab(QWidget):
         context.document.subscribe(self._display, "replay", "runs")
 
     def _display(self) -> None:
-        document, title = self._document, self.chooser.currentItem().text()
+        document, title = self._document, [*_PLOTS, _SOLVER][self.chooser.currentRow()]
+        has_thruster = document.scenario.spacecraft.has_thruster
+        self.chooser.item(list(_PLOTS).index("Thrust")).setText("Thrust" if has_thruster else "Attitude")
         if title == _SOLVER:
             self.view.show_chart(partial(search_chart, document.rounds) if document.rounds else None)
         elif replay := document.replay:
