@@ -9,10 +9,12 @@ from debrisgui.avoidance.setup import WATCHED_DAYS, WATCHED_ORBITS
 from debrisgui.avoidance.timeline import command_of
 from debrisgui.avoidance.trial import Trial
 from debrisgui.common.times import format_utc
+from debrisgui.domain.attitude import without_burn_words
 from debrisgui.domain.case import Case
 from debrisgui.domain.evaluation import check_result
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.plan import Margin, Plan
+from debrisgui.orbits.precise.flight import USUAL_DRAG_COEFFICIENT
 
 FOR_ANALYSIS = "Results from element sets are for analysis, not for flight decisions."
 _ONLY_LISTED = "Only the listed conjunctions are covered."
@@ -47,9 +49,17 @@ def _assumptions(attempt: Attempt, is_screened: bool) -> Iterator[str]:
     rows = [row.assessment for row in attempt.run.rows]
     shared = ", but for the air's density" if any(row.correlated and not row.along_pass for row in rows) else ""
     yield f"Forces: {', '.join(names)}. The two objects' errors are independent{shared}."
-    if not (case.spacecraft.magnitude_error_percent or case.spacecraft.pointing_error_deg):
+    if case.spacecraft.steers_by_drag:
+        yield (
+            f"A change of attitude is instant, Cd is {USUAL_DRAG_COEFFICIENT:g}, and the air is NRLMSISE-00's. Its "
+            f"density may be off by {case.spacecraft.density_error_percent:g}% (1σ), alike over the whole plan."
+        )
+    elif case.spacecraft.has_thruster and not (
+        case.spacecraft.magnitude_error_percent or case.spacecraft.pointing_error_deg
+    ):
         yield "Burns are executed exactly as listed."
-    yield _WITH_CATALOGUE if is_screened else _ONLY_LISTED
+    covered = _WITH_CATALOGUE if is_screened else _ONLY_LISTED
+    yield covered if case.spacecraft.has_thruster else without_burn_words(covered)
     if any(threat.slow for threat in attempt.last.threats):
         yield f"A slow pass is checked for {WATCHED_ORBITS} orbits after TCA, or {WATCHED_DAYS} days if that is less."
     if any(row.conjunction.primary.flown_set or row.conjunction.secondary.flown_set for row in attempt.run.rows):

@@ -11,6 +11,7 @@ from debrisgui.assessment.assumed_covariance import AssumedCovariances
 from debrisgui.assessment.encounter_builder import AnchoredConjunction, EncounterBuilder, fix_sigma
 from debrisgui.assessment.input_checks import check_inputs, check_rows
 from debrisgui.avoidance.corridors import orbit_limits
+from debrisgui.avoidance.drag import drag_solver
 from debrisgui.avoidance.resolve import Resolved, Row
 from debrisgui.avoidance.schedule import SHADOW_MARGIN_S, Schedule, schedule_of, scheduled
 from debrisgui.common.errors import InputError
@@ -33,7 +34,7 @@ from debrisgui.planning.evaluator import EncounterEvaluator
 from debrisgui.planning.limits import Limits
 from debrisgui.planning.mpc import MpcSetup
 from debrisgui.planning.orbit_limits import OrbitLimits
-from debrisgui.planning.problem import Solver, Tuning
+from debrisgui.planning.problem import Coast, Solver, Tuning
 from debrisgui.planning.threat import Threat
 from debrisgui.planning.tracking import Timeline, fixes, simulate_truth
 from debrisgui.uncertainty import CHECKING_PROPAGATOR
@@ -63,6 +64,7 @@ class SolverOverrides:
     added: tuple[Row, ...] = ()  # also planned for
     recalled: frozenset[Conjunction] = frozenset()  # slow encounters that are no longer deferred
     induced: int = 0  # how many of the added targets the burns induced in the catalogue
+    density_scale: float = 1.0  # what precise forces found a shift by drag to be, over what was planned
     remakes: int = 0  # how often the plan was made again for precise forces
     case: Case | None = None  # in place of the case, where a re-screening has added to it
     notes: tuple[Finding, ...] = ()
@@ -140,9 +142,11 @@ def _last_burn_s(resolved: Resolved, threats: Sequence[Threat]) -> float:
     return opens_s + max(span_s, timing.return_within_s * maneuver.return_to_place)
 
 
-def make_solver(case: Case, is_rough: bool = False) -> Solver:
+def make_solver(case: Case, is_rough: bool = False, density_scale: float = 1.0) -> Solver:
     """Build the case's solver, with its own random stream."""
     settings = case.controller
+    if not case.spacecraft.has_thruster:
+        return drag_solver(case.spacecraft, density_scale) if case.spacecraft.steers_by_drag else Coast()
     if settings.solver == "convex" and is_rough:
         return Convex(quick=True)
     rng = np.random.default_rng([settings.seed, _SOLVER])
@@ -218,7 +222,7 @@ def _limits(resolved: Resolved, builder: EncounterBuilder, last_tca_s: float) ->
     return Limits(
         earliest_s=timing.earliest_s,
         latest_s=last_tca_s - timing.cutoff_s,
-        acceleration_m_s2=spacecraft.thrust_n / spacecraft.mass_kg,
+        acceleration_m_s2=math.inf if spacecraft.steers_by_drag else spacecraft.thrust_n / spacecraft.mass_kg,
         per_axis=spacecraft.per_axis,
         style=maneuver.style,
         fixed_times_s=timing.fixed_times_s,

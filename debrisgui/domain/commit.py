@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from debrisgui.common.times import after, from_unix, seconds_between
 from debrisgui.conjunction.model import DEFAULT_CD_AREA_OVER_MASS_M2_KG, Conjunction
+from debrisgui.domain.attitude import timed_maneuver
 from debrisgui.domain.maneuver_settings import ManeuverSettings
 from debrisgui.domain.plan import PlanFigures, Uplink
 from debrisgui.domain.settings import Settings
@@ -154,7 +155,7 @@ def event_deadline(
         lead_s: How long before TCA a burn must start, where the usual window has no safe plan.
         commitment: That of the plan for the event, if there is one.
     """
-    maneuver, orbit_s = settings.maneuver, period_s(cdm.primary.state)
+    maneuver, orbit_s = timed_maneuver(settings, cdm), period_s(cdm.primary.state)
     opening = commitment.burn_start if commitment else window_opening(cdm.tca, maneuver, orbit_s, lead_s)
     start = min([opening, *planned])
     if commitment and seconds_between(start, opening) < 1.0:

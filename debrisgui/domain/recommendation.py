@@ -7,10 +7,12 @@ from typing import Literal, NamedTuple
 from debrisgui.common.times import after, seconds_between
 from debrisgui.conjunction.model import SpaceObject
 from debrisgui.domain import units
+from debrisgui.domain.attitude import is_by_attitude, spans_words
 from debrisgui.domain.cadence import last_expected_lead_s
 from debrisgui.domain.case import Case
 from debrisgui.domain.commit import Commitment, event_deadline
 from debrisgui.domain.data_quality import has_assumed_covariance, is_diluted, too_uncertain
+from debrisgui.domain.drag_recommendation import last_resort, without_thruster_words
 from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.events import is_later, same_pass, source_of
 from debrisgui.domain.figures import Assessment, Outcome
@@ -160,6 +162,8 @@ class Adviser(NamedTuple):
     def _burn_to_make(self, row: Assessment, is_target: bool) -> str:
         """Name the option that takes an event out of `act`, in words that follow "commit to"."""
         if is_target and self.new and self._is_sound(row):
+            if is_by_attitude(self.new):
+                return f"the change of attitude ({spans_words(self.new)}, from {_minute(self.new[0].start)})"
             option = "your burn" if self.case.maneuver.given else f"the {option_title(self.case.risk.model)} plan"
             return f"{option} of {units.speed(sum(burn.size_m_s for burn in self.new))}"
         events = "it" if self._is_alone else "every event at act"
@@ -168,15 +172,20 @@ class Adviser(NamedTuple):
     def _at_act(self, row: Assessment, is_target: bool) -> Recommendation:
         cdm, burn, by = row.conjunction, self._burn_to_make(row, is_target), self.by_when(row)
         other = cdm.secondary
+        cannot_move = not (self.case.spacecraft.has_thruster or (is_target and self.new and self._is_sound(row)))
         if guessed := _guessed(row):
             basis = "TLEs" if any(body.flown_set for body in guessed) else "assumed errors"
+            left = f" If it stays there and drag cannot clear it, {last_resort(self.case, other)}." * cannot_move
             return Recommendation(
                 "get_data",
                 f"Get better data before you burn: only {basis} put {other.label} at act, with {self._pc(row)}. "
-                f"Ask for {_data_to_ask_for(guessed[-1], row)}, and decide {by}.",
+                f"Ask for {_data_to_ask_for(guessed[-1], row)}, and decide {by}.{left}",
             )
         reason = f"{other.label} is at act, with {self._pc(row)}"
         has_no_plan = is_target and self.evaluation.has_failed and not self.case.maneuver.given
+        if cannot_move:
+            words = without_thruster_words(self.case, self.evaluation, row, reason, has_no_plan)
+            return Recommendation("coordinate", words)
         if other.maneuverable:
             burn = "a safe burn, which this plan is not," if has_no_plan else burn
             return Recommendation(

@@ -7,6 +7,7 @@ from datetime import datetime
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
 from debrisgui.common.record import collector_paused
+from debrisgui.domain.attitude import timed_maneuver
 from debrisgui.domain.commit import commit_minute, window_opening
 from debrisgui.domain.findings import finding
 from debrisgui.inbox.burns import due_burn
@@ -51,7 +52,7 @@ def _change(view: View, shown: Shown, seen: int) -> tuple[str | None, int]:
 
 def _usual_deadline(view: View, summary: Summary) -> datetime:
     """Return the commit time of a burn at the opening of the window, which needs no plan."""
-    maneuver, orbit_s = view.profile(summary.satellite.id).as_settings.maneuver, summary.orbit_s
+    maneuver, orbit_s = timed_maneuver(view.profile(summary.satellite.id).as_settings), summary.orbit_s
     return summary.uplink_deadline or commit_minute(
         window_opening(summary.tca, maneuver, orbit_s), None, maneuver, orbit_s
     )

@@ -58,6 +58,7 @@ CDMS = [
     (4, 4.0, CLEAR, -38.0, "MAKER"),
     (5, 2.0, ACT, -35.0, "MAKER"),
 ]
+NO_THRUSTER = {"thruster": "none", "mass_kg": 4, "drag_areas_m2": "0.01, 0.03, 3", "lead": "8h", "model": "elliptical"}
 STRANGERS = 5  # the CDM with this object is of another satellite
 
 
@@ -166,7 +167,9 @@ class Use(RuleBasedStateMachine):
 
     @rule(
         object_id=st.sampled_from(["1", "2", "9"]),
-        change=st.sampled_from([{"mass_kg": 300}, {"least_hbr_m": 12}, {"radius_m": 6}, {"max_delta_v_m_s": 1e-4}]),
+        change=st.sampled_from(
+            [{"mass_kg": 300}, {"least_hbr_m": 12}, {"radius_m": 6}, {"max_delta_v_m_s": 1e-4}, NO_THRUSTER]
+        ),
     )
     def add_a_profile(self, object_id, change):
         self.box.profile(object_id, **change)

@@ -8,6 +8,7 @@ from debrisgui.avoidance.orbit_change import drift_rtn_m, orbit_change
 from debrisgui.common.numeric import Array
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import after
+from debrisgui.domain.attitude import attitude_words, is_by_attitude
 from debrisgui.domain.maneuvers import burn_arrays
 from debrisgui.domain.replay import ControlStep, Replay
 from debrisgui.orbits.burns import Burns
@@ -80,13 +81,18 @@ def _step_risks(replay: Replay, number: int, shares: Array, events: list[int]) -
 
 def _risk_history(replay: Replay, burns: Burns) -> tuple[Array, Array]:
     times_s, risks, events = [], [], _events(replay)
-    for number, step in enumerate(replay.steps):
+    changing = [
+        (number, step)
+        for number, step in enumerate(replay.steps)
+        if not number or len(_due(burns, step)) or step.sightings != replay.steps[number - 1].sightings
+    ]
+    # A long burn, or a span of drag, runs on through the steps after its own.
+    ends_s = [*(step.time_s for _, step in changing[1:]), replay.steps[-1].until_s]
+    for (number, step), until_s in zip(changing, ends_s, strict=True):
         due, own_s = _due(burns, step), np.array([step.time_s])
-        if number and not len(due) and step.sightings == replay.steps[number - 1].sightings:
-            continue
         if len(due):
             during_s = np.linspace(due.start_s, due.end_s + 1e-6, _POINTS_IN_A_BURN if len(due) < 4 else 2)
-            own_s = np.unique(np.minimum(np.append(own_s, during_s), max(step.until_s, due.start_s.max() + 1e-3)))
+            own_s = np.unique(np.minimum(np.append(own_s, during_s), max(until_s, due.start_s.max() + 1e-3)))
         shares = np.array([executed_share(burns, step, time_s) for time_s in own_s[:-1]] + [1.0])
         times_s.append(own_s)
         risks.append(_step_risks(replay, number, shares, events))
@@ -120,10 +126,12 @@ def stage(replay: Replay, outcome: Outcome, is_live: bool = False) -> Mission:
         drift_words = (
             f"A {'lower orbit runs ahead' if is_lower else 'higher orbit falls behind'}, in one loop an orbit."
         )
+    attitudes = tuple(map(attitude_words, replay.burns)) if is_by_attitude(replay.burns) else ()
+    noun = "change of attitude" if attitudes else "burn"
     return Mission(
         epoch=replay.epoch,
         satellite_label=replay.satellite_label,
-        ghost_label=f"with no {'new ' * (len(new_burns) < len(burns))}burn" if len(new_burns) else "",
+        ghost_label=f"with no {'new ' * (len(new_burns) < len(burns))}{noun}" if len(new_burns) else "",
         has_known_burns=len(new_burns) < len(burns),
         epsilon=outcome.epsilon,
         caveat=outcome.caveat,
@@ -134,6 +142,7 @@ def stage(replay: Replay, outcome: Outcome, is_live: bool = False) -> Mission:
         flown=replay.flown,
         approaches=approaches,
         burns=burn_table(burns),
+        attitudes=attitudes,
         plans=tuple(burn_table(_plan(replay, burns, step)) for step in replay.steps),
         steps_s=[*(step.time_s for step in replay.steps), replay.steps[-1].until_s],
         horizon_s=replay.horizon_s,

@@ -1,6 +1,7 @@
 """By when a burn must start, and by when it must be decided."""
 
 import math
+from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from debrisgui.avoidance.setup import prepare
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Progress, Work, relay
 from debrisgui.common.times import after, seconds_between
+from debrisgui.domain.attitude import timed_maneuver
 from debrisgui.domain.case import Case
 from debrisgui.domain.commit import Commitment, commit_time, commitment_of, event_deadline, uplink_before
 from debrisgui.domain.history import new_delta_v_m_s
@@ -120,7 +122,9 @@ def _risky_starts(resolved: Resolved) -> list[datetime]:
 
 
 def _alone(case: Case) -> Resolved:
-    return resolve(case.but(others=()).with_settings({"given": (), "tracking": "none"}))
+    resolved = resolve(case.but(others=()).with_settings({"given": (), "tracking": "none"}))
+    maneuver = timed_maneuver(resolved.case, resolved.planned[0].conjunction)
+    return replace(resolved, case=resolved.case.but(maneuver=maneuver))
 
 
 def checked_deadline(case: Case, commitment: Commitment | None = None) -> Work[Deadline]:

@@ -101,6 +101,8 @@ class OptionsTable(QWidget):
             self._grid.setColumnMinimumWidth(column, widgets.ems(self, 12.5) if title in titles else 0)
             button.setVisible(title in titles)
             button.setText(option.title if option else title)
+            if title == NO_BURN and in_force.is_by_attitude:
+                button.setText("Usual attitude")
             button.setEnabled((title == WAIT or bool(option and option.result)) and not is_busy)
             button.setToolTip((option and option.obstacle) or _TIPS[title])
             widgets.set_look(button, "primary" if is_plan else "")
