@@ -36,6 +36,7 @@ from debrisgui.domain import units
 from debrisgui.domain.case import Case
 from debrisgui.domain.case_building import build_case
 from debrisgui.domain.catalogue_use import has_other_objects
+from debrisgui.domain.coordination import OTHER_OPERATOR
 from debrisgui.domain.design import Design
 from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.events import Passes, covers, same_pass
@@ -64,6 +65,7 @@ from debrisgui.inbox.store.decisions import Kind
 from debrisgui.inbox.view import View
 from debrisgui.orbits.ephemeris.table import Ephemeris
 from debrisgui.orbits.precise.space_weather import ap_in_use
+from debrisgui.studies.own_pair import plan_together
 from debrisgui.studies.sweeps import Study
 from debrisgui.studies.targets import screened_for_targets, swapped, with_searched_pair
 from debrisgui.studies.trade_space import TradeSpace
@@ -71,6 +73,11 @@ from debrisgui.studies.verification import verify_plan
 
 Planned = Result | Evaluation
 """A plan, or the evaluation of a satellite that has no target."""
+
+
+def _naming(selection: Selection) -> Selection:
+    """Note that the user has said which satellite moves."""
+    return selection._replace(request=selection.request.but(named_id=selection.request.satellite_id))
 
 
 class Application(WithRuns):
@@ -260,6 +267,7 @@ class Application(WithRuns):
         """Choose the targets that some ids mean. With `is_wider`, a saved pair's search is extended to `search`."""
         try:
             selection = selected(self.selection, primary, secondaries, search)
+            selection = _naming(selection) if primary else selection
             self.edit(with_wider_search(selection, search) if is_wider else selection)
         except InputError as error:  # a skipped record is often the reason that an object is missing
             raise InputError(listed([str(error), *self.library.warnings])) from None
@@ -299,7 +307,24 @@ class Application(WithRuns):
 
     def swap(self) -> None:
         """Let the other object maneuver in place of the satellite."""
-        self.edit(self._choosing(swapped(self.selection)))
+        self.edit(_naming(self._choosing(swapped(self.selection))))
+
+    def turn_to_mover(self, result: Result) -> None:
+        """Swap the objects if `planning` found that the other one, which is the user's too, should move."""
+        if {row.swapped() for row in self.request.targets} == {*result.scenario.conjunctions}:
+            self.edit(self._choosing(swapped(self.selection)))
+
+    def set_other_burns(self, other_id: str, burns: Sequence[Burn]) -> None:
+        """Record the burns that another object's operator has announced, in place of any that were typed before."""
+        log = self.workspace.log(other_id)
+        earlier = (entry for entry in log.maneuvers if entry.source == OTHER_OPERATOR)
+        log = log.with_maneuvers(*(entry.but(state="cancelled") for entry in earlier))
+        announced = Maneuver(satellite_id=other_id, burns=distinct_burns(burns), state="planned", source=OTHER_OPERATOR)
+        self.edit(self.selection._replace(workspace=self.workspace.with_log(other_id, log.with_maneuvers(announced))))
+
+    def other_burns(self, other_id: str) -> tuple[Burn, ...]:
+        """Return the burns that `set_other_burns` has recorded for an object."""
+        return self.workspace.log(other_id).keeping(lambda entry, _: entry.source == OTHER_OPERATOR).fixed_burns
 
     def change_settings(self, changes: Mapping[str, Any], gesture: object = None) -> None:
         """Change settings, as `Settings.with_settings` takes them. A value that is refused raises `InputError`."""
@@ -463,9 +488,14 @@ class Application(WithRuns):
         return bool(self.workspace.inbox.maneuvers.get(self.satellite_id or "", ManeuverLog()).maneuver_of(burn))
 
     def planning(self, live: bool = False, is_quick: bool = False, executor: Executor | None = None) -> Work[Result]:
-        """Plan the case as `begin_plan` left it, for `keep`. A quick plan leaves out the catalogue and any advice."""
+        """Plan the case as `begin_plan` left it, for `keep`. A quick plan leaves out the catalogue and any advice.
+
+        Of two of the user's own satellites, the plan may be the other's. `turn_to_mover` then follows it.
+        """
         options = Options(QUICK_CHECKS if is_quick else PLAN_CHECKS, live=live, executor=executor)
-        return then(optimize(self.case, options, advise=not is_quick), result_of)
+        if is_quick:
+            return then(optimize(self.case, options, advise=False), result_of)
+        return then(plan_together(self.selection, self.case, options), result_of)
 
     def evaluate(self, burns: Sequence[Burn] = ()) -> Work[Evaluation]:
         """Evaluate new burns, or the case as it stands, without keeping anything."""
@@ -489,7 +519,8 @@ class Application(WithRuns):
                 self.check_has_targets()
             return (yield from self.evaluate())
         self.begin_plan(search, given)
-        self.add_run(result := (yield from self.planning(executor=executor)), None)
+        self.turn_to_mover(result := (yield from self.planning(executor=executor)))
+        self.add_run(result, None)
         self.keep(result)
         return result
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from debrisgui.app.application import Application
 from debrisgui.app.opening import opened_event
 from debrisgui.avoidance.evaluate import DATA_CHECKS, evaluate
-from debrisgui.avoidance.planner import optimize
+from debrisgui.avoidance.optimize import Options
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Work
 from debrisgui.domain import units
@@ -21,11 +21,12 @@ from debrisgui.inbox.lost_burns import no_longer_decided
 from debrisgui.inbox.store.decisions import plan_of
 from debrisgui.inbox.view import Shown, View
 from debrisgui.inbox.words import alerts, decision_sentence
-from debrisgui.inbox.workspace import event_case
+from debrisgui.inbox.workspace import event_case, event_selection
 from debrisgui.report.blocks import Report
 from debrisgui.report.memo import compose_memo
 from debrisgui.report.pdf import pdf_bytes
 from debrisgui.studies.options import weigh_options
+from debrisgui.studies.own_pair import plan_together
 from debrisgui.studies.waiting.forecast import forecast_if_any
 
 EVENT_FILES = {SUFFIX: "debrisgui project", ".pdf": "Decision memo"}
@@ -41,12 +42,12 @@ def event_memo(view: View, shown: Shown, proposal: Result | None = None) -> Work
         result, summary = decided, entry.summary
         latest = f"The latest CDM has the event at {summary.level}, with a Pc of {units.probability(summary.pc)}."
         remarks.append(f"The plan and the options below are those of the decision. {latest}")
-        kept = event_case(view, shown, keeps_planned_burns=True)
+        kept = event_case(view, shown.seen_from(decided.satellite.id), keeps_planned_burns=True)
         recommendation = recommend(kept, (yield from evaluate(kept, checks=DATA_CHECKS)))
     else:
         if proposal and not covers(proposal.scenario.conjunctions, case.targets):  # it is for another event
             proposal = None
-        result = proposal or result_of((yield from optimize(case)))
+        result = proposal or result_of((yield from plan_together(event_selection(view, shown), case, Options())))
         case = plan_of_result(result).case.but(now=case.now, planned_starts=case.planned_starts)
         if burn:
             remarks.append("The plan below is a new one. It is not the burn that was decided on.")

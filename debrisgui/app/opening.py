@@ -93,10 +93,12 @@ def first_choice(start: Selection) -> Work[Selection]:
 
 def opened_event(view: View, shown: Shown) -> Opened:
     """Open an inbox's event, with the plan of its latest decision if that was a burn."""
-    workspace, request = event_selection(view, shown)
     decisions = view.decisions_on(shown)
-    if decisions and decisions[-1].is_burn and decisions[-1].plan:
-        plan = plan_of(view.inbox, decisions[-1].plan)
+    kept = decisions[-1].plan if decisions and decisions[-1].is_burn else None
+    plan = plan_of(view.inbox, kept) if kept else None
+    is_turned = plan and plan.satellite.id == shown.summary.debris.id  # the user's other satellite is to move
+    workspace, request = event_selection(view, shown.seen_from(shown.summary.debris.id) if is_turned else shown)
+    if plan:
         workspace = replace(workspace, plans=(plan,), gaps=(gap("catalogue_not_kept"),) if plan.catalogue else ())
     burn = burn_in_force(decisions)
     event = InboxEvent(view.inbox.path, view.as_of, request.targets, bool(burn and burn.kind == "burn_planned"))

@@ -8,7 +8,7 @@ from debrisgui.assessment.screening import Screening
 from debrisgui.assessment.selection import Selection
 from debrisgui.assessment.table import assess_rows, table_findings
 from debrisgui.avoidance.evaluate import evaluate_without_targets
-from debrisgui.avoidance.own_burns import typed_burn
+from debrisgui.avoidance.own_burns import typed_burn, typed_other_burn
 from debrisgui.avoidance.planner import preview
 from debrisgui.risk.distributions import WORST_BELL
 from debrisgui.studies.calibration.calibrate import Calibration, calibrate

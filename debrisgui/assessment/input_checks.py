@@ -14,6 +14,7 @@ from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.conjunction.search.refinement import CO_ORBITING_M_S
 from debrisgui.domain.events import is_placeholder
 from debrisgui.domain.findings import Finding, finding
+from debrisgui.domain.maneuverability import coordination_findings
 from debrisgui.domain.object_names import is_called
 from debrisgui.domain.radii import radius_of
 from debrisgui.domain.setting_groups import UncertaintySettings
@@ -102,9 +103,8 @@ def _checked(conjunction: Conjunction, settings: Settings, assumed: Iterator[Ass
     said_attached = any(is_called(conjunction.secondary, name) for name in settings.levels.attached_ids)
     if attached := said_attached or is_attached(conjunction):
         findings.append(finding("attached", subject))
-    elif conjunction.secondary.maneuverable:
-        operator = conjunction.secondary.operator
-        findings.append(finding("coordinate", subject, contact=operator.contact if operator else "not given"))
+    elif not conjunction.is_searched:  # a screening has hundreds of such rows; choosing one makes this a caution
+        findings += coordination_findings(conjunction, settings, "note")
     radius = radius_of(conjunction, settings)
     findings += [*radius.findings, *_state_findings(conjunction)]
     if conjunction.primary.ephemeris or conjunction.secondary.ephemeris:

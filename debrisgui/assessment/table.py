@@ -121,6 +121,7 @@ def assessment_basis(settings: Settings) -> object:
         settings.spacecraft.radius_m,
         settings.other_radii_m,
         settings.other_sizes_m,
+        settings.other_thrusts_n,
         settings.levels,
         settings.uncertainty,
         settings.forces,

@@ -7,6 +7,7 @@ from debrisgui.assessment.table import assess_rows, with_pairs_summed
 from debrisgui.avoidance.attempt import Attempt, run_controller
 from debrisgui.avoidance.catalogue.screener import screener_for
 from debrisgui.avoidance.checks import burn_checks, coverage_checks, data_checks, orbit_checks, risk_checks
+from debrisgui.avoidance.checks.coordination_check import coordination
 from debrisgui.avoidance.checks.repeat_passes import repeat_passes
 from debrisgui.avoidance.checks.report import CheckReport
 from debrisgui.avoidance.own_burns import no_burn
@@ -38,6 +39,7 @@ ATTEMPT_CHECKS: dict[str, Callable[[Attempt], CheckReport]] = {
     "unscreened_pass": burn_checks.unscreened_pass,
     "spacecraft_limits": burn_checks.spacecraft_limits,
     "data": data_checks.data,
+    "coordination": coordination,
     "maneuvers": data_checks.maneuvers,
     "orbit_return": orbit_checks.orbit_return,
     "epsilon": burn_checks.choice_of_epsilon,
@@ -47,7 +49,7 @@ QUICK_CHECKS = tuple(ATTEMPT_CHECKS)
 """The checks that need no catalogue."""
 PLAN_CHECKS = (*QUICK_CHECKS, "catalogue")
 """The checks of a plan that is offered to be executed. Verify and re-screening add the rest."""
-DATA_CHECKS = ("risk", "coverage", "data", "maneuvers")
+DATA_CHECKS = ("risk", "coverage", "data", "coordination", "maneuvers")
 """Enough checks to say that the targets are above ε, and what the data lacks."""
 COST_CHECKS = ("risk", "orbit_limits", "shared_density", "other_conjunctions")
 """Enough checks to put a price on a plan that is not offered to be executed."""

@@ -6,11 +6,13 @@ from datetime import datetime
 from debrisgui.avoidance.resolve import resolve
 from debrisgui.common.errors import InputError
 from debrisgui.common.record import Vector3
-from debrisgui.common.times import after
+from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.domain import typed
 from debrisgui.domain.case import Case
 from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.settings import Settings
+from debrisgui.domain.timing import LONGEST_RUN_S
+from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.kepler import period_s
 
 _MOST_DV_MM_S = 9e5
@@ -52,3 +54,16 @@ def typed_burn(case: Case, when: str, dv_rtn_mm_s: str) -> Burn:
         else:
             start = after(first.tca, -min(typed.duration_s(when, period_s(first.primary.state)), 1e8))
     return executable_burn(case, start, (values[0] / 1e3, values[1] / 1e3, values[2] / 1e3))
+
+
+def typed_other_burn(case: Case, other_id: str, when: str, dv_rtn_mm_s: str) -> Burn:
+    """Parse a burn of another object, as an impulse along that object's own axes.
+
+    `when` is a UTC time, or a duration before that object's first TCA.
+    """
+    own = case.but(targets=tuple(row for row in case.targets if row.involves(other_id)), other_maneuvers=())
+    burn, tca = typed_burn(own, when, dv_rtn_mm_s), max(row.tca for row in own.targets)
+    with typed.about("A burn's start", when):
+        if not 0 < seconds_between(burn.start, tca) <= LONGEST_RUN_S:
+            raise InputError(f"it must be within {LONGEST_RUN_S / DAY_S:g} days before TCA, {format_utc(tca, 0)}")
+    return burn.but(duration_s=0.0)

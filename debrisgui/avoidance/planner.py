@@ -10,6 +10,7 @@ from debrisgui.avoidance.catalogue.advice import what_to_relax
 from debrisgui.avoidance.evaluate import COST_CHECKS, PLAN_CHECKS, QUICK_CHECKS
 from debrisgui.avoidance.optimize import Options, PlanCheck, Solution, recheck, solve
 from debrisgui.avoidance.orbit_change import drift_of
+from debrisgui.avoidance.other_side import coordination_of
 from debrisgui.avoidance.plan_record import plan_record
 from debrisgui.avoidance.recorder import Recorder
 from debrisgui.avoidance.resolve import Resolved, resolve
@@ -91,17 +92,19 @@ def optimize(
         case: The satellite's situation.
         options: Which checks to run, and how.
         overrides: How the first attempt departs from the case.
-        advise: Whether to spend more time, when no plan is safe, on finding which limit to relax.
+        advise: Whether to spend more time on which limit to relax when no plan is safe, and on the price of the other
+            object's burn when it can maneuver.
     """
     yield Progress(0.0, "Propagating the uncertainty")
     options = options or Options()
     solution = yield from within(solve(case, options, overrides), 0.0, _SOLVED)
     trial, attempt = solution.trial, solution.trial.attempt
-    return (solution.plan or plan_record(solution.case, trial, solution.cheapest)).but(
+    plan = (solution.plan or plan_record(solution.case, trial, solution.cheapest)).but(
         advice=(yield from _advice(solution, options)) if advise else (),
         pc_only_delta_v_m_s=(yield from _pc_only_delta_v_m_s(attempt.run)),
         drift=drift_of(attempt),
     )
+    return plan.but(coordination=(yield from within(coordination_of(plan), 1.0, 1.0))) if advise else plan
 
 
 def bare_plan(case: Case, overrides: SolverOverrides | None = None, is_screened: bool = False) -> Work[Plan]:

@@ -44,6 +44,7 @@ class Row(NamedTuple):
     alternatives: tuple[Conjunction, ...] = ()
     earlier: tuple[Conjunction, ...] = ()
     doubts: tuple[Finding, ...] = ()  # why its event may have left `act` without being any safer
+    with_other_burns: tuple[Conjunction, ...] = ()  # as loaded, and with the other object's burns, if it may lack any
 
     @property
     def cdms(self) -> tuple[Conjunction, ...]:
@@ -157,7 +158,8 @@ def _with_other_maneuvers(row: Row, case: Case) -> Row:
     riskiest, assessment = max(rated, key=lambda pair: danger(pair[1]))
     caution = finding("debris_has_burned", other.label, burn=burn_name(lacking[0][0]))
     alternatives = tuple(cdm for cdm, _ in rated if cdm is not riskiest)
-    return Row(riskiest, assessment, alternatives, row.earlier, (*row.doubts, caution))
+    with_all = max(zip(lacking, moved, strict=True), key=lambda pair: len(pair[0]))[1]
+    return Row(riskiest, assessment, alternatives, row.earlier, (*row.doubts, caution), (conjunction, with_all))
 
 
 def _current_rows(case: Case) -> tuple[tuple[Row, ...], tuple[Row, ...]]:

@@ -270,6 +270,13 @@ def command_parser(command: str) -> ArgumentParser:
             default=[],
             help="evaluate your own burn (mm/s) instead of planning; repeatable",
         )
+        add(
+            "--other-burn",
+            metavar="[ID@]WHEN,R,T,N",
+            action="append",
+            default=[],
+            help="a burn (mm/s) that the other object's operator has announced, in that object's axes; repeatable",
+        )
         add("--trade-space", action="store_true", help="add the trade space to --out and --save")
         add(
             "--movie",

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 
-from debrisgui.app.files import forecast_json, json_text, load_project
+from debrisgui.app.application import Application
+from debrisgui.app.files import check_output, forecast_json, json_text, load_project, plan_json, save_project
 from debrisgui.app.inbox import (
     BurnDueError,
     Entry,
@@ -34,16 +35,18 @@ from debrisgui.app.inbox import (
     words,
 )
 from debrisgui.app.inbox_tasks import reasons_not_to_dismiss, view_now
+from debrisgui.app.opening import opened_event
 from debrisgui.app.studies import forecast_if_any
 from debrisgui.cli import inbox_sources, terminal
 from debrisgui.cli.inputs import assignments
 from debrisgui.cli.output import say
-from debrisgui.cli.status import EXIT_DONE
+from debrisgui.cli.status import EXIT_DONE, EXIT_NO_SAFE_PLAN
 from debrisgui.cli.terminal import with_progress
 from debrisgui.common.errors import InputError
 from debrisgui.domain import typed, units
 from debrisgui.domain.findings import ranked
 from debrisgui.domain.profile import PROFILE_KEYS, Profile, profile_settings
+from debrisgui.domain.result import Result
 from debrisgui.domain.setting_words import in_words
 from debrisgui.domain.settings import SETTINGS
 from debrisgui.report.summary import Table
@@ -119,6 +122,24 @@ def _show(options: Namespace) -> int:
         + terminal.wait_text(forecast)
     )
     return EXIT_DONE
+
+
+def _plan(options: Namespace) -> int:
+    if options.save:
+        check_output(options.save, [options.inbox], is_project=True)
+    with _existing(options) as inbox:
+        view, shown = _chosen(inbox, options)
+        application = Application(clock=lambda: view.now)
+        application.take_in(opened_event(view, shown))
+    result = with_progress(application.plan())
+    assert isinstance(result, Result)
+    if options.save:
+        save_project(application.project(), options.save)
+    if options.json:
+        print(json_text(plan_json(result)), end="")
+    else:
+        say(terminal.plan_text(result))
+    return EXIT_NO_SAFE_PLAN if result.status == "infeasible" else EXIT_DONE
 
 
 def _check_harmless(entry: Entry) -> None:
@@ -207,6 +228,7 @@ _ACTIONS: dict[str, Callable[[Namespace], int]] = {
     "add": inbox_sources.add,
     "list": _list,
     "show": _show,
+    "plan": _plan,
     "decide": _decide,
     "profile": _profile,
     "export": _export,

@@ -10,6 +10,7 @@ ACTIONS = {
     "add": "add the CDMs in files, folders and archives, or import an inbox's export",
     "list": "the events, ranked by level and deadline",
     "show": "one event, with its decisions and the forecast of waiting",
+    "plan": "plan for one event, with all that the inbox knows",
     "decide": "record a decision on an event",
     "profile": "show or change a satellite's profile",
     "export": "the whole inbox as plain files, or one event as a project or a memo",
@@ -29,8 +30,10 @@ def _add_own_options(parser: ArgumentParser, action: str) -> None:
             metavar="FILE",
             help="CDMs in any readable form, folders or archives of them, or an export",
         )
-    if action in ("show", "decide"):
+    if action in ("show", "plan", "decide"):
         add("event", metavar="EVENT", help="its number in the list")
+    if action == "plan":
+        add("--save", type=Path, metavar="FILE", help="save the plan as a project, for decide --plan")
     if action == "list":
         add("--mark-seen", action="store_true", help="mark the events as seen, and count changes from now on")
         add("--dismiss-problems", action="store_true", help="stop listing failed sources and lowered events")
@@ -64,11 +67,11 @@ def _add_own_options(parser: ArgumentParser, action: str) -> None:
         )
     if action == "login":
         add("user", nargs="?", metavar="USER", help="the account; the password is asked for")
-    if action in ("list", "show", "decide", "export"):
+    if action in ("list", "show", "plan", "decide", "export"):
         add("--as-of", metavar="UTC", default="", help="the inbox as it stood then, with only the events open then")
-    if action in ("list", "show", "export"):
+    if action in ("list", "show", "plan", "export"):
         add("--example", action="store_true", help="use the bundled, invented fleet in place of an inbox")
-    if action in ("add", "list", "show", "profile", "sync"):
+    if action in ("add", "list", "show", "plan", "profile", "sync"):
         add("--json", action="store_true", help="print one JSON document")
 
 

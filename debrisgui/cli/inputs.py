@@ -2,6 +2,7 @@
 
 import re
 from argparse import Namespace
+from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import AbstractContextManager
@@ -11,11 +12,11 @@ from pathlib import Path
 from debrisgui.app.application import Application
 from debrisgui.app.files import Part, expand, joined, load_calibration, load_example, project_behind, reading_parts
 from debrisgui.app.inbox import default_path
-from debrisgui.app.studies import typed_burn
+from debrisgui.app.studies import typed_burn, typed_other_burn
 from debrisgui.common.errors import InputError
 from debrisgui.common.executors import open_executor
 from debrisgui.common.progress import finish
-from debrisgui.domain import typed
+from debrisgui.domain import typed, units
 from debrisgui.domain.case import Case
 from debrisgui.domain.identity.answers import matching_files
 from debrisgui.domain.maneuvers import Burn
@@ -95,15 +96,32 @@ def screening_executor(options: Namespace) -> AbstractContextManager[Executor | 
     return ThreadPoolExecutor(1) if is_alone else executor_of(options)
 
 
+def _time_and_dv(flag: str, text: str) -> tuple[str, str]:
+    when = _DATE_OR_WHEN.findall(text)[0]
+    if when == text:
+        raise InputError(f"{flag} takes WHEN,R,T,N, as in {flag} 3h,0,50,0, not {text!r}.")
+    return when, text[len(when) + 1 :]
+
+
 def own_burns(case: Case, options: Namespace) -> tuple[Burn, ...]:
     """The burns of `--burn WHEN,R,T,N`."""
-    burns = []
-    for text in options.burn:
-        when = _DATE_OR_WHEN.findall(text)[0]
-        if when == text:
-            raise InputError(f"--burn takes WHEN,R,T,N, as in --burn 3h,0,50,0, not {text!r}.")
-        burns.append(typed_burn(case, when, text[len(when) + 1 :]))
-    return tuple(burns)
+    return tuple(typed_burn(case, *_time_and_dv("--burn", text)) for text in options.burn)
+
+
+def apply_other_burns(application: Application, options: Namespace) -> None:
+    """Record the burns of `--other-burn [ID@]WHEN,R,T,N`, in place of any that a project has for their objects."""
+    met, burns = sorted({row.secondary.id for row in application.case.targets}), defaultdict(list)
+    for text in options.other_burn:
+        name, _, burn = text.rpartition("@")
+        ids = [application.library.object_id(name.strip())] if name else met
+        if len(ids) != 1 or ids[0] not in met:
+            raise InputError(
+                f"--other-burn {text}: put the id of the object that burns first, as in ID@3h,0,50,0. "
+                f"The other objects of the chosen events are: {units.names(met, 6) or 'none'}."
+            )
+        burns[ids[0]].append(typed_other_burn(application.case, ids[0], *_time_and_dv("--other-burn", burn)))
+    for other_id, own in burns.items():
+        application.set_other_burns(other_id, own)
 
 
 def catalogue_search(application: Application, satellite_id: str | None, options: Namespace) -> Search | None:

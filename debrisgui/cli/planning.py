@@ -35,6 +35,7 @@ from debrisgui.app.studies import (
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import (
     apply_options,
+    apply_other_burns,
     catalogue_search,
     choose_targets,
     executor_of,
@@ -226,6 +227,7 @@ def _plan_one(options: Namespace, parts: Sequence[Part], out: Path | None) -> in
     application = opened(options, parts)
     search = _choose(application, options)
     apply_options(application, options)
+    apply_other_burns(application, options)
     result = _make_plan(application, search, options)
     if isinstance(result, Evaluation):
         _finish_without_targets(application, result, options, out)

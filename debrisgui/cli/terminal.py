@@ -15,7 +15,7 @@ from debrisgui.domain.levels import urgency
 from debrisgui.domain.recommendation import Recommendation
 from debrisgui.domain.recommending import recommend
 from debrisgui.domain.result import Result
-from debrisgui.report import catalogue_summary, summary, waiting
+from debrisgui.report import catalogue_summary, coordination, summary, waiting
 from debrisgui.report.summary import Table, Verdict
 
 
@@ -77,6 +77,7 @@ def plan_text(result: Result) -> str:
         _heading(verdict, result.recommendation)
         + notes_text("What to change", result.advice)
         + notes_text("Cautions", result.cautions)
+        + notes_text(coordination.TITLE, coordination.all_sentences(result))
     ]
     for outcome in result.outcomes:
         before = outcome.before.conjunction

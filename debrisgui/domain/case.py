@@ -51,6 +51,7 @@ class CaseData(Settings):
         others: The satellite's other conjunctions. A plan lists them as not covered, and must not raise them to `act`.
         catalogue: The catalogue that is loaded beside it, if any.
         screened: The screening that chose the conjunctions to plan for, if the user did not.
+        is_satellite_named: Whether the user said that this satellite moves, and not one of their own that it meets.
         profile: The profile from which its settings began.
         schedules: All the routine burns on file, so that an inbox learns them when a plan is recorded.
         planned_starts: When the maneuvers that are planned for the targets begin, whether or not a new plan keeps them.
@@ -60,6 +61,7 @@ class CaseData(Settings):
     others: tuple[Conjunction, ...] = ()
     catalogue: CatalogueUse | None = None
     screened: TargetScreening | None = None
+    is_satellite_named: bool = False
     profile: ProfileUse | None = None
     schedules: tuple[BurnSchedule, ...] = ()
     planned_starts: tuple[Utc, ...] = ()

@@ -89,12 +89,14 @@ def build_case(workspace: Workspace, request: Request, now: datetime | None) -> 
         for name in OTHER_PROFILE_FIELDS:
             can_meet = (pair for pair in getattr(settings, name) if pair[0] in met or pair[0] in library.objects)
             settings = settings.but(**{name: tuple(pair for pair in can_meet if pair[0] != satellite_id)})
+        settings = settings.but(other_thrusts_n=tuple(pair for pair in settings.other_thrusts_n if pair[0] in met))
     case = Case.model_construct(
         **shared_fields(settings, Settings),
         targets=request.targets,
         others=tuple(others),
         catalogue=_catalogue(workspace, request, [*request.targets, *others]),
         screened=request.screened,
+        is_satellite_named=bool(settings.other_thrusts_n) and request.named_id == (satellite_id or ""),
         profile=_profile_use(request, profiles.get(request.settings_for or "")),
         gaps=_gaps(workspace, satellite_id, settings),
         storms=_storms([*request.targets, *others]),

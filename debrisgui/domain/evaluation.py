@@ -13,6 +13,7 @@ CheckOutcome = Literal["passed", "failed", "not_run"]
 CHECK_NAMES = (
     *("risk", "altitude", "orbit_limits", "propagators", "shared_density", "later_orbits", "repeat_passes"),
     *("nonlinear_pc", "other_conjunctions", "coverage", "hard_body", "unscreened_pass", "spacecraft_limits", "data"),
+    "coordination",
     *("maneuvers", "orbit_return", "epsilon", "catalogue", "rescreening", "verified_pc", "precise_forces"),
     "real_errors",
 )

@@ -6,6 +6,7 @@ from debrisgui.common.record import PackedArray, Record, Utc, Vector3
 from debrisgui.conjunction.model import Conjunction, SpaceObject
 from debrisgui.conjunction.volume import Volume
 from debrisgui.domain.case import Case
+from debrisgui.domain.coordination import Coordination
 from debrisgui.domain.evaluation import CheckResult, Evaluation
 from debrisgui.domain.figures import Assessment, NonlinearPc, Outcome
 from debrisgui.domain.maneuvers import Burn, ManeuverLog
@@ -139,6 +140,7 @@ class PlanFigures(Record):
         prices: The Δv under each risk model, once those have been priced.
         rescreening: What the burns create or worsen, once it has been re-screened.
         catalogue: The screening with and without the burns, if it was planned against a catalogue.
+        coordination: For each other object that can maneuver, its price for moving and how it must not move.
         drift: How far along its orbit the burns take the satellite.
         margin: How far the burns may be off in size and time, and still be safe.
         uplink: The ground station pass that carries the command for the new burns, if stations are given.
@@ -158,6 +160,7 @@ class PlanFigures(Record):
     prices: tuple[Price, ...] = ()
     rescreening: Rescreening | None = None
     catalogue: CatalogueCheck | None = None
+    coordination: tuple[Coordination, ...] = ()
     drift: Drift | None = None
     margin: Margin | None = None
     uplink: Uplink | None = None

@@ -56,10 +56,11 @@ class Profile:
 
 
 def with_other_profiles(settings: Settings, profiles: Mapping[str, Profile]) -> Settings:
-    """Return settings with the radii that each of some objects' profiles set."""
+    """Return settings with the radii and the thrust that each of some objects' profiles set."""
 
-    def radii_m(name: str, key: str) -> tuple[tuple[str, float], ...]:
+    def values(name: str, key: str) -> tuple[tuple[str, float], ...]:
         given = ((object_id, profile.as_settings.setting(key)) for object_id, profile in profiles.items())
-        return tuple(sorted((dict(getattr(settings, name)) | {own: value for own, value in given if value}).items()))
+        known = {object_id: value for object_id, value in given if value is not None}
+        return tuple(sorted((dict(getattr(settings, name)) | known).items()))
 
-    return settings.but(**{name: radii_m(name, key) for name, key in OTHER_PROFILE_FIELDS.items()})
+    return settings.but(**{name: values(name, key) for name, key in OTHER_PROFILE_FIELDS.items()})

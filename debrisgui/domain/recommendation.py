@@ -13,6 +13,7 @@ from debrisgui.domain.data_quality import has_assumed_covariance, is_diluted, to
 from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.events import is_later, same_pass, source_of
 from debrisgui.domain.figures import Assessment, Outcome
+from debrisgui.domain.maneuverability import needs_coordination
 from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.setting_words import choice_words
 from debrisgui.domain.timing import event_deadline
@@ -166,12 +167,16 @@ class Adviser(NamedTuple):
             )
         reason = f"{other.label} is at act, with {self._pc(row)}"
         has_no_plan = is_target and self.evaluation.has_failed and not self.case.maneuver.given
-        if other.maneuverable:
+        if needs_coordination(cdm, self.case):
+            has_burn = any(entry.satellite_id == other.id for entry in self.case.other_maneuvers)
+            unless = (
+                "Unless a new CDM shows that their burn has cleared it" if has_burn else "Unless they agree to move"
+            )
             burn = "a safe burn, which this plan is not," if has_no_plan else burn
             return Recommendation(
                 "coordinate",
                 f"Coordinate with the other operator: {reason}, and can maneuver too. "
-                f"{'Unless they agree to move' if self._is_alone else 'Whatever they do'}, commit to {burn} {by}.",
+                f"{unless if self._is_alone else 'Whatever they do'}, commit to {burn} {by}.",
             )
         if has_no_plan:  # an earlier burn may be the only safe one, so there may be no time to wait
             return Recommendation(

@@ -43,7 +43,11 @@ REGISTRIES: dict[str, Mapping[str, object]] = {
 }
 """The settings to which a script can add choices."""
 _BUILT_IN = {key: frozenset(names) for key, names in REGISTRIES.items()}
-OTHER_PROFILE_FIELDS = {"other_radii_m": "risk.least_hbr_m", "other_sizes_m": "spacecraft.radius_m"}
+OTHER_PROFILE_FIELDS = {
+    "other_radii_m": "risk.least_hbr_m",
+    "other_sizes_m": "spacecraft.radius_m",
+    "other_thrusts_n": "spacecraft.thrust_n",
+}
 """The fields of `Settings` that hold a setting of each other object's profile, with the key of that setting."""
 NOISE_KEYS = ("uncertainty.noise_position_m2_s", "uncertainty.noise_velocity_m2_s3")
 
@@ -64,6 +68,7 @@ class Settings(Record):
         paper: The switches that reproduce the paper.
         other_radii_m: By object id, the least hard-body radius that the profile of another object asks for.
         other_sizes_m: By object id, the radius that another object's profile gives that object itself.
+        other_thrusts_n: By object id, the thrust of each other object that has a profile, and so is the user's own.
     """
 
     name: str = ""
@@ -78,6 +83,7 @@ class Settings(Record):
     paper: PaperSettings = Field(default_factory=PaperSettings)
     other_radii_m: tuple[tuple[str, float], ...] = ()
     other_sizes_m: tuple[tuple[str, float], ...] = ()
+    other_thrusts_n: tuple[tuple[str, float], ...] = ()
 
     @property
     def risk_model(self) -> RiskModel:

@@ -267,6 +267,23 @@ WORDING: dict[str, Wording] = {
         "one, give each CDM its NORAD id, as in COMMENT NORAD_ID = 25544 under that object."
     ),
     "screening_stopped": _caution("The screening was stopped early, so conjunctions may be missing."),
+    # What the other object's burn does
+    "burns_cancel": _caution(
+        "Your burn and that of {subject} work against each other, and cancel: with both the {figure} is "
+        "{risk:probability}, above ε = {limit:g}. With yours alone it is {ours:probability}."
+    ),
+    "burns_fail": _caution(
+        "Your burn and that of {subject} are not enough together: with both the {figure} is {risk:probability}, above "
+        "ε = {limit:g}."
+    ),
+    "their_burn_clears": _caution(
+        "The burn of {subject} alone clears the event, but only if that burn is executed: the {figure} falls from "
+        "{without:probability} to {risk:probability}. This verdict does not rely on it until a new CDM shows it."
+    ),
+    "their_burn_falls_short": _caution(
+        "The burn of {subject} alone does not clear the event: the {figure} goes from {without:probability} to "
+        "{risk:probability}, above ε = {limit:g}."
+    ),
     # What undermines a figure
     "not_maneuverable": _caution(
         "{subject} is marked as not maneuverable, yet this plan is made for it. Check which object is your satellite."
@@ -405,8 +422,17 @@ WORDING: dict[str, Wording] = {
     ),
     "saved_caution": Wording("caution", "{text}", merges=False),
     # What to do besides
-    "coordinate": _note(
-        "{subject} can maneuver too, so coordinate with its operator before either burns. Contact: {contact}."
+    "coordinate": _caution(
+        "{subject} can maneuver too, {evidence}. A burn of its own could change this result, so coordinate with its "
+        "operator. Contact: {contact}."
+    ),
+    "own_satellite": _note("{subject} is your own satellite, and can maneuver too. Let only one of the two burn."),
+    "their_burn_fits": _note(
+        "The burn of {subject} alone does no harm: with it the {figure} is {risk:probability}, within ε = {limit:g}."
+    ),
+    "burns_fit_together": _note(
+        "Your burn and that of {subject} are safe together: with both the {figure} is {risk:probability}, and with "
+        "yours alone {ours:probability}."
     ),
     "smaller_radius": _note(
         "Your radius of {radius_m:g} m is used for {subject}, though its source states {stated_m:.4g} m. To use that, "

@@ -12,11 +12,12 @@ from debrisgui.common.record import Record, shared_fields
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.case import CatalogueUse, ProfileUse, TargetScreening
 from debrisgui.domain.catalogue_use import upgraded
+from debrisgui.domain.coordination import OTHER_OPERATOR
 from debrisgui.domain.events import satellite_of
 from debrisgui.domain.gaps import INBOX_GAPS, Gap, gaps_except, gaps_of, gaps_of_kind
 from debrisgui.domain.history import merged_log, saved_for
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import ManeuverLog
+from debrisgui.domain.maneuvers import ManeuverLog, distinct_burns
 from debrisgui.domain.profile import PROFILE_KEYS, Profile, profile_settings, with_other_profiles
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import Scenario, case_of, log_of, without_record
@@ -109,6 +110,7 @@ class Request(Record):
         saved_profile: The profile from which a saved project's settings began.
         targets: The conjunctions to plan for.
         screened: The screening that chose the targets, if the user did not.
+        named_id: The satellite that the user named as the one to move, if they named one.
         search: Where burns are screened against the catalogue, or None to leave it out.
         keeps_planned_burns: Whether the burns that are already planned for the targets stay, so as to be evaluated.
     """
@@ -119,6 +121,7 @@ class Request(Record):
     saved_profile: ProfileUse | None = None
     targets: tuple[Conjunction, ...] = ()
     screened: TargetScreening | None = None
+    named_id: str | None = None
     search: Search | None = None
     keeps_planned_burns: bool = False
 
@@ -200,6 +203,7 @@ def request_of(scenario: Scenario) -> Request:
         saved_profile=scenario.profile,
         targets=scenario.conjunctions,
         screened=scenario.screened,
+        named_id=satellite_of(scenario.conjunctions) if scenario.is_satellite_named else None,
         search=scenario.catalogue.search if scenario.catalogue else None,
     )
     defaults = profile_settings(Settings())
@@ -216,7 +220,10 @@ def workspace_of(library: Library) -> Workspace:
             saved_for(satellite_id, scenarios) or [saved], library.conjunctions, library.has_new_orbits
         )
     for entry in (entry for scenario in scenarios for entry in case_of(scenario).other_maneuvers):
-        logs[entry.satellite_id] = logs.get(entry.satellite_id, ManeuverLog()).with_maneuvers(entry)
+        log = logs.get(entry.satellite_id, ManeuverLog())
+        if entry.source == OTHER_OPERATOR:  # a plan may still list a burn that the user has since removed
+            entry = entry.but(burns=distinct_burns(entry.burns, but=log.burns("cancelled")))
+        logs[entry.satellite_id] = log.with_maneuvers(entry)
     for schedule in dict.fromkeys(schedule for scenario in scenarios for schedule in scenario.schedules):
         log = logs.get(schedule.object_id, ManeuverLog())
         logs[schedule.object_id] = log.but(schedules=(*log.schedules, schedule))

@@ -15,6 +15,7 @@ from debrisgui.avoidance.plan_record import FOR_ANALYSIS
 from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import SpaceObject
 from debrisgui.domain.case import Case
+from debrisgui.domain.coordination import Coordination
 from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.figures import Assessment, Outcome, Risks
 from debrisgui.domain.findings import Finding, caution_texts, note_texts, ranked
@@ -156,6 +157,15 @@ def _catalogue(check: CatalogueCheck) -> Json:
     }
 
 
+def _coordination(entry: Coordination) -> Json:
+    theirs, undoing = entry.theirs, entry.undoing
+    burns = [{"start": format_utc(burn.start), "dv_rtn_m_s": burn.dv_rtn_m_s} for burn in theirs.burns]
+    return entry.model_dump() | {
+        "theirs": theirs.model_dump() | {"delta_v_m_s": theirs.delta_v_m_s, "burns": burns},
+        "undoing": undoing and [burn.model_dump() | {"start": format_utc(burn.start)} for burn in undoing],
+    }
+
+
 def _verdict(evaluation: Evaluation, findings: Sequence[Finding], advice: Sequence[str]) -> Json:
     return {
         "not_covered": [conjunction_json(event) for event in evaluation.others],
@@ -195,6 +205,7 @@ def no_target_json(case: Case, evaluation: Evaluation, check: CatalogueCheck) ->
         "burns": [],
         "drift": None,
         "margin": None,
+        "coordination": [],
         "conjunctions": _outcomes(evaluation.targets),
         "catalogue": _catalogue(check),
         **_verdict(evaluation, ranked(evaluation.findings), ()),
@@ -233,6 +244,7 @@ def plan_json(result: Result) -> Json:
         ],
         "drift": {"along_m": result.drift.along_m, "until": format_utc(result.drift.until)} if result.drift else None,
         "margin": result.margin.model_dump() if result.margin else None,
+        "coordination": list(map(_coordination, result.coordination)),
         "conjunctions": _outcomes(result.outcomes),
         **({"catalogue": _catalogue(result.catalogue)} if result.catalogue else {}),
         **({"rescreening": _outcomes(result.rescreening.outcomes)} if result.rescreening else {}),

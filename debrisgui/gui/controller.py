@@ -44,6 +44,7 @@ from debrisgui.gui.panels.inbox.inbox_panel import InboxPanel
 from debrisgui.gui.panels.job_status import JobStatus
 from debrisgui.gui.panels.setup.setup_panel import SetupPanel
 from debrisgui.gui.panels.tabs.assessment_tab import AssessmentTab
+from debrisgui.gui.panels.tabs.coordination_tab import CoordinationTab
 from debrisgui.gui.panels.tabs.errors_tab import ErrorsTab
 from debrisgui.gui.panels.tabs.options_tab import OptionsTab
 from debrisgui.gui.panels.tabs.plane_tab import PlaneTab
@@ -100,6 +101,7 @@ class MainWindowController:
         )
         self.verification, self.trade = VerifyTab(context), TradeTab(context, plan, self.setup.objects.search.value)
         self.studies, self.runs = StudiesTab(context), RunsTab(context, self.planner.compare)
+        self.coordination = CoordinationTab(context, plan)
         self.calibrating = Calibrating(context)
         self.errors = ErrorsTab(context, self.calibrating.menu)
         self.messages = QPlainTextEdit(readOnly=True, maximumBlockCount=5000)
@@ -123,6 +125,7 @@ class MainWindowController:
             "Studies": self.studies,
         }
         rest = {
+            "Coordination": self.coordination,
             "Trade space": self.trade,
             "Burns": self.burns,
             "Figures": self.figures,

@@ -109,7 +109,12 @@ def beside_files(view: View, workspace: Workspace, requests: Iterable[Request]) 
     with suppress(NotWritableError):
         finish(read_open_events_again(view.inbox, view.now))
     files = replace(workspace, inbox=InboxData())
-    cases = {request.satellite_id: build_case(files, request, next_minute(view.now)) for request in requests}
+    requests = list(requests)
+    # The other object of an event may be the one to move, if it is the user's too.
+    met = (row for request in requests for row in request.targets if row.secondary.id in view.profiles)
+    requests = [*(Request(targets=(row.swapped(),)) for row in met), *requests]
+    by_satellite = {request.satellite_id: request for request in requests}
+    cases = {own_id: build_case(files, request, next_minute(view.now)) for own_id, request in by_satellite.items()}
     gaps, rows = {}, [row for case in cases.values() for row in case.conjunctions]
     for satellite_id, case in cases.items():
         found = [*_lacking_cdms(view, case.conjunctions), *gaps_of(unknown_burns(view, passes_of(case.conjunctions)))]

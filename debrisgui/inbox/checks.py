@@ -21,7 +21,7 @@ from debrisgui.domain.history import new_burns
 from debrisgui.domain.profile import Profile, with_other_profiles
 from debrisgui.domain.result import Result
 from debrisgui.domain.setting_groups import RiskSettings
-from debrisgui.domain.settings import Settings
+from debrisgui.domain.settings import OTHER_PROFILE_FIELDS, Settings
 from debrisgui.inbox.lost_burns import no_longer_decided
 from debrisgui.inbox.recorded_plans import counted_maneuvers
 from debrisgui.inbox.store.database import NotWritableError, storable
@@ -123,7 +123,7 @@ def _state_of(view: View, satellite_id: str, ahead: list[Shown]) -> object:
     decided = [decision.id for known in object_ids for decisions in records.get(known, ()) for decision in decisions]
     counted = sorted((known, log) for known, log in counted_maneuvers(view, view.now).items() if known in object_ids)
     others = with_other_profiles(Settings(), view.profiles)
-    settings = view.profile(satellite_id).settings, others.other_radii_m, others.other_sizes_m
+    settings = view.profile(satellite_id).settings, *(getattr(others, name) for name in OTHER_PROFILE_FIELDS)
     return sorted(map(_revision, own)), sorted(decided), counted, *settings
 
 

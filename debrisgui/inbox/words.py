@@ -81,8 +81,11 @@ def remarks(entry: Entry) -> list[str]:
         words.append("burn not checked")
     if summary.hypothetical:
         words.append("what-if")
-    if summary.cautions:
-        words.append(units.count(len(summary.cautions), "caution"))
+    if summary.other_can_maneuver and summary.level != "clear":
+        words.append("other can maneuver")
+    # A fleet has hundreds of clear passes by satellites that maneuver, so only their details say so.
+    if count := len(summary.cautions) - (summary.other_can_maneuver and summary.level == "clear"):
+        words.append(units.count(count, "caution"))
     if entry.needs_action and not entry.has_profile:
         words.append("no profile")
     return words
@@ -223,6 +226,7 @@ def entry_json(entry: Entry) -> Json:
         "cleared_by_burn": entry.is_cleared_by_burn,
         "plan_fails": entry.plan_fails or None,
         "no_safe_plan": entry.has_no_plan,
+        "other_can_maneuver": summary.other_can_maneuver,
         "cautions": summary.cautions,
         "decisions": list(map(decision_json, entry.decisions)),
     }

@@ -58,11 +58,14 @@ def event_selection(view: View, shown: Shown, is_alone: bool = False) -> Selecti
     is_ahead = tca > view.now
     now = view.now if is_ahead else min(shown.summary.issued or tca, tca)
     rows = targets = _cdms(view, shown.number, satellite_id)
-    ahead = [] if is_alone else view.ahead(now, satellite_id)
-    for other in sorted(ahead, key=lambda event: (event.summary.tca, event.summary.debris)):
-        if other.number != shown.number and (is_ahead or other.summary.tca < tca + _WEEK):
-            rows = rows + _cdms(view, other.number, satellite_id)
-    gaps = {satellite_id: tuple(_event_gaps(view, shown, targets))}
+    other_id, taken, gaps = shown.summary.debris.id, {shown.number}, {}
+    for own_id in (satellite_id, other_id) if other_id in view.profiles else (satellite_id,):  # either may move
+        ahead = [] if is_alone else view.ahead(now, own_id)
+        for other in sorted(ahead, key=lambda event: (event.summary.tca, event.summary.debris)):
+            if other.number not in taken and (is_ahead or other.summary.tca < tca + _WEEK):
+                rows = rows + _cdms(view, other.number, own_id)
+                taken.add(other.number)
+        gaps[own_id] = tuple(_event_gaps(view, shown.seen_from(own_id), [cdm.seen_from(own_id) for cdm in targets]))
     data = InboxData(view.profiles, decided_maneuvers(view, now, rows), gaps, is_source=True)
     settings = Settings().with_values({"maneuver.now": view.as_of if is_ahead else None})
     workspace = Workspace(Library(conjunctions=tuple(rows)), inbox=data).with_table(rows)

@@ -18,6 +18,7 @@ from debrisgui.report.charts.run_charts import distance_chart, risk_chart, thrus
 from debrisgui.report.charts.run_overlays import runs_chart
 from debrisgui.report.charts.study_charts import study_chart, study_table, study_title
 from debrisgui.report.charts.trade_charts import trade_charts
+from debrisgui.report.coordination import coordination_blocks
 from debrisgui.report.inputs import input_blocks
 from debrisgui.report.method import citation, method_paragraph
 from debrisgui.report.runs import CAVEAT, runs_table
@@ -103,8 +104,7 @@ def _first_page(result: Result, options: Sequence[Option], pictures: Sequence[Sn
     else:
         yield summary.comparison(result.outcomes[0])
     yield from _options(options)
-    limits = [finding.text for finding in result.findings if finding.code == "coordinate"][:1]
-    limits += [summary.radius_sentence([outcome.before for outcome in result.outcomes]), *result.assumptions[:2]]
+    limits = [summary.radius_sentence([outcome.before for outcome in result.outcomes]), *result.assumptions[:2]]
     yield Paragraph(" ".join(limits))
 
 
@@ -133,6 +133,7 @@ def _blocks(
     yield from (Paragraph(method_paragraph(result)), Paragraph(citation(result)))
     yield from input_blocks(result)
     yield from _options(later_options)
+    yield from coordination_blocks(result)
     yield Heading("The encounter")
     if len(result.outcomes) > _FIRST_PAGE_ROWS:
         yield summary.encounter_table(result.outcomes, result.scenario.risk.model)

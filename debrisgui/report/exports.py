@@ -30,6 +30,7 @@ from debrisgui.report.charts.error_charts import backtest_chart
 from debrisgui.report.contents import compose, project_charts
 from debrisgui.report.html import html_text
 from debrisgui.report.memo import compose_memo
+from debrisgui.report.operator_note import note_exports
 from debrisgui.report.pdf import pdf_bytes
 from debrisgui.report.runs import least_miss_m
 from debrisgui.report.summary import flags
@@ -97,6 +98,7 @@ def plan_exports(
             name: partial(after_cdm_text, outcome.after, verdict_comments(result))
             for name, outcome in zip(after_names, result.outcomes, strict=True)
         },
+        **note_exports(result),
         f"project{SUFFIX}": lambda: project_text(project),
         **{f"{snapshot.key}.png": partial(bytes, snapshot.png) for snapshot in snapshots},
         **({f"playback.{movie[0]}": lambda: movie[1]} if movie[1] else {}),

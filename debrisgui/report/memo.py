@@ -16,6 +16,7 @@ from debrisgui.report import choices, summary, waiting
 from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report
 from debrisgui.report.charts.assessment_charts import evolution_chart
 from debrisgui.report.contents import assumed_sentences
+from debrisgui.report.coordination import coordination_blocks
 from debrisgui.report.summary import Table, Verdict
 from debrisgui.studies.options import Option
 from debrisgui.studies.waiting.forecast import ONLY_FOR, Forecast
@@ -87,6 +88,7 @@ def _blocks(
     if len(result.burns) > _MOST_LISTED:
         yield Paragraph(f"All {len(result.burns)} burns are in the report.")
     yield Paragraph(_basis(result))
+    yield from coordination_blocks(result)
     yield Heading("If you wait: a forecast")
     if forecast:
         yield Bullets(tuple(waiting.wait_sentences(forecast)))

@@ -15,6 +15,7 @@ from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
 from debrisgui.domain.case import Case
 from debrisgui.domain.case_building import other_conjunctions, table_with
+from debrisgui.domain.coordination import OTHER_OPERATOR
 from debrisgui.domain.events import covers, satellite_of
 from debrisgui.domain.history import burn_record, with_burns_of
 from debrisgui.domain.library import Library, orbit_key
@@ -189,7 +190,7 @@ def project_of(workspace: Workspace, scenario: Scenario, plans: Sequence[Result]
     )
     for satellite_id, log in workspace.maneuvers.items():
         if row := next((row for row in rows if row.involves(satellite_id)), None):
-            own = log.keeping(lambda entry, _: not entry.source)
+            own = log.keeping(lambda entry, _: entry.source in ("", OTHER_OPERATOR))
             records.append(scenario_of(Case.model_construct(targets=(row.seen_from(satellite_id),), maneuvers=own)))
     return Project.model_construct(
         scenario=scenario,

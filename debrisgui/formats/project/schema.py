@@ -55,7 +55,7 @@ _CLASS_ERRORS = Fields(
 )
 _SEARCH = Fields("start days threshold_m box_rtn_m")
 _SCENARIO = Fields(
-    "name description other_radii_m other_sizes_m planned_starts storms",
+    "name description other_radii_m other_sizes_m other_thrusts_n is_satellite_named planned_starts storms",
     catalogue=Fields("digest objects has_satellite", search=_SEARCH),
     screened=Fields("satellite_id label orbit_count", search=_SEARCH),
     profile=Fields("satellite_id label mass_kg"),
@@ -166,6 +166,13 @@ _PLAN = Fields(
         before=ListOf(_ASSESSMENT),
         conjunctions=ListOf(_ASSESSMENT),
         beyond=_OUTCOMES,
+    ),
+    coordination=ListOf(
+        Fields(
+            "other_id cancelled_m_s best_mover_id reason",
+            theirs=Fields("status obstacle", burns=_BURNS),
+            undoing=ListOf(Fields("start dv_m_s pc later_s higher_m")),
+        )
     ),
     drift=Fields("along_m until"),
     margin=Fields(smaller=_TOLERANCE, larger=_TOLERANCE, late_s=_TOLERANCE),

@@ -152,13 +152,15 @@ class Planner:
             document.set_live(result.replay)
         elif result.scenario == document.scenario:
             self._finished(result, stopwatch)
-            if result.status == "infeasible" or document.plans_in_catalogue:
-                self.plan(watched=False)  # again, to say what to change or to screen the catalogue
+            can_both_move = result.evaluation.check("coordination").findings
+            if result.status == "infeasible" or document.plans_in_catalogue or can_both_move:
+                self.plan(watched=False)  # again, to say what to change, screen the catalogue or price the other side
         else:
             document.set_live(None)
 
     def _finished(self, result: Result, stopwatch: Stopwatch, run: LiveRun | None = None) -> None:
         document = self._document
+        document.turn_to_mover(result)
         is_chosen = document.scenario.conjunctions == result.scenario.conjunctions
         if is_chosen and document.plan_for(document.case.targets) is None:
             document.focus = summary.riskiest_encounter(result)

@@ -18,10 +18,11 @@ from debrisgui.domain.figures import Assessment, Level
 from debrisgui.domain.findings import caution_texts
 from debrisgui.domain.governing import RatedCdm, governing_index, replaced_cdms, with_inherited_radii
 from debrisgui.domain.levels import URGENCY
+from debrisgui.domain.maneuverability import coordination_findings
 from debrisgui.domain.maneuvers import ManeuverLog
 from debrisgui.domain.object_facts import described
 from debrisgui.domain.profile import Profile, with_other_profiles
-from debrisgui.domain.settings import OTHER_PROFILE_FIELDS
+from debrisgui.domain.settings import OTHER_PROFILE_FIELDS, Settings
 from debrisgui.formats.kept_facts import kept_facts, kept_stamp
 from debrisgui.inbox.store.database import Inbox
 from debrisgui.inbox.store.grouping import outdate, reading_of, with_norad_ids
@@ -38,7 +39,10 @@ _FACTS = "tables of objects"
 
 
 class Figures(NamedTuple):
-    """What one CDM's assessment gave. `is_sound` means that it has no blocker."""
+    """What one CDM's assessment gave. `is_sound` means that it has no blocker.
+
+    `coordination` has the caution that another operator can maneuver the other object.
+    """
 
     level: Level
     pc: float | None
@@ -46,11 +50,15 @@ class Figures(NamedTuple):
     bound: float | None
     is_sound: bool
     cautions: Sequence[str]
+    coordination: Sequence[str] = ()
 
     @classmethod
-    def of(cls, row: Assessment) -> "Figures":
+    def of(cls, row: Assessment, settings: Settings) -> "Figures":
         """Take the figures from an assessment."""
-        return cls(row.level, row.pc, row.level_pc, row.risk("moment"), row.is_usable, row.cautions)
+        found = [] if row.level == "attached" else coordination_findings(row.conjunction, settings, "caution")
+        return cls(
+            row.level, row.pc, row.level_pc, row.risk("moment"), row.is_usable, row.cautions, caution_texts(found)
+        )
 
 
 @dataclass(slots=True)
@@ -98,6 +106,7 @@ class Summary(Record):
     cautions: tuple[str, ...]
     shared_density_pc: float | None = None
     ended_alarms: tuple[str, ...] = ()  # the cautions on how it left `act`
+    other_can_maneuver: bool = False  # at another operator's word; the last of the cautions then says so
     level_pc: float | None = None
     pair_pc: float | None = None  # where its pair has other events ahead; it is added when the event is shown
 
@@ -125,18 +134,19 @@ def _settings_digest(profile: Profile) -> str:
 
 
 @lru_cache(maxsize=1024)
-def _radii_m(profile: Profile) -> tuple[float | None, ...]:
-    """Return the radii of a profile that count where its satellite is the other object."""
-    return tuple(map(profile.as_settings.setting, OTHER_PROFILE_FIELDS.values()))
+def _as_other(profile: Profile) -> tuple[float | None, ...]:
+    """Return the settings of a profile that count where its satellite is the other object."""
+    return () if profile is NO_PROFILE else tuple(map(profile.as_settings.setting, OTHER_PROFILE_FIELDS.values()))
 
 
 def _satellite_id(conjunctions: Sequence[Conjunction], profiles: Mapping[str, Profile]) -> str:
-    """Choose the object with a profile, or with the stricter `act` level, or else the one that the CDMs put first."""
+    """Choose the object with a profile, the stricter `act` level or a thruster, or else the first in the CDMs."""
     first = str(satellite_of(conjunctions))
     ranks = {
-        body.id: (profiles[body.id].as_settings.levels.act_pc, body.id != first)
+        body.id: (own.levels.act_pc, not own.spacecraft.thrust_n, body.id != first)
         for body in (conjunctions[0].primary, conjunctions[0].secondary)
         if body.id in profiles
+        for own in [profiles[body.id].as_settings]
     }
     return min(ranks, key=ranks.__getitem__, default=first)
 
@@ -166,19 +176,19 @@ def assess_events(events: Sequence[Event]) -> Work[list[StoredCdm]]:
     for event in events:
         for message in event.messages:
             cdm = message.conjunction
-            basis = f"{_settings_digest(event.profile)} {cdm.primary.id} {cdm.hbr_m} {_radii_m(event.other_profile)}"
+            basis = f"{_settings_digest(event.profile)} {cdm.primary.id} {cdm.hbr_m} {_as_other(event.other_profile)}"
             if cdm.primary.facts or cdm.secondary.facts:
                 basis += f" {digest_of((cdm.primary.facts, cdm.secondary.facts))}"
             if message.basis != basis or message.figures is None:
                 message.basis = basis
                 other = event.other_profile
-                due[event.profile, ((cdm.secondary.id, other),) * any(_radii_m(other))].append(message)
+                due[event.profile, ((cdm.secondary.id, other),) * (other is not NO_PROFILE)].append(message)
     for (profile, others), messages in due.items():
         settings = with_other_profiles(profile.as_settings, dict(others))
         work = assess_rows([stored.conjunction for stored in messages], settings)
         rows = yield from relay(work, lambda event: Progress(event.fraction, event.message))
         for message, row in zip(messages, rows, strict=True):
-            message.figures = Figures.of(row)
+            message.figures = Figures.of(row, settings)
     return [stored for messages in due.values() for stored in messages]
 
 
@@ -211,6 +221,8 @@ def summarise(messages: Sequence[StoredCdm], profile: Profile) -> Summary:
             conjunctions, lead, at_act.__contains__, profile.as_settings.uncertainty.prefer, _NO_MANEUVERS
         )
     )
+    assessed = (messages[index].figures for index in (place, *current))
+    coordination = next((own.coordination for own in assessed if own and own.coordination), ())
     return Summary(
         satellite=Body(lead.primary.id, lead.primary.name),
         debris=Body(lead.secondary.id, lead.secondary.name),
@@ -225,7 +237,13 @@ def summarise(messages: Sequence[StoredCdm], profile: Profile) -> Summary:
         trend=tuple(figures.pc for figures in by_date.values() if figures)[-_LONGEST_TREND:],
         hypothetical=lead.hypothetical,
         is_on_ephemeris=bool(lead.primary.ephemeris_name),
-        cautions=(*ended, *caution_texts(jump_findings(lead, earlier, _NO_MANEUVERS)), *figures.cautions),
+        cautions=(
+            *ended,
+            *caution_texts(jump_findings(lead, earlier, _NO_MANEUVERS)),
+            *figures.cautions,
+            *coordination,
+        ),
+        other_can_maneuver=bool(coordination),
         ended_alarms=() if figures.level == "act" else ended,
         level_pc=figures.level_pc,
         shared_density_pc=figures.level_pc if is_raised_to_act else None,

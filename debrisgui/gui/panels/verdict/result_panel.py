@@ -121,7 +121,14 @@ class ResultPanel(QWidget):
         findings.setSpacing(2)
         small = widgets.holder(findings)
         small.setFont(widgets.scaled(self.font(), widgets.SMALL))
-        body = widgets.column(self.wider_plan, self._recommending, self.record, self.figures, small, None)
+        self.coordinate = widgets.button(
+            "Both can move…",
+            "Each side's price, how the other object must not move, its burn, and a note to its operator.",
+            lambda: context.tab_wanted.emit("Coordination"),
+        )
+        body = widgets.column(
+            self.wider_plan, self._recommending, self.coordinate, self.record, self.figures, small, None
+        )
         body.setContentsMargins(12, 0, 10, widgets.PANEL_MARGIN)
         body.setSpacing(widgets.PANEL_MARGIN + 2)
         pinned, scrolling = widgets.column(self.card), widgets.scrolling(body)
@@ -203,6 +210,7 @@ class ResultPanel(QWidget):
             self._show_digest(digest_of_rows(document.chosen_assessments(), document.scenario))
         wider = None if result or document.live else document.wider_plan
         self.wider_plan.setVisible(wider is not None)
+        self.coordinate.setVisible(bool(result and result.coordination))
         self.record.setVisible(bool(result and document.event))
         if wider:
             self.wider_plan.setText(f"Show its plan of {units.count(len(wider.outcomes), 'event')}")
