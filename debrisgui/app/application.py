@@ -267,7 +267,7 @@ class Application(WithRuns):
         """Choose the targets that some ids mean. With `is_wider`, a saved pair's search is extended to `search`."""
         try:
             selection = selected(self.selection, primary, secondaries, search)
-            selection = _naming(selection) if primary else selection
+            selection = _naming(selection) if primary or secondaries else selection
             self.edit(with_wider_search(selection, search) if is_wider else selection)
         except InputError as error:  # a skipped record is often the reason that an object is missing
             raise InputError(listed([str(error), *self.library.warnings])) from None

@@ -18,7 +18,6 @@ from debrisgui.domain.maneuver_settings import ManeuverSettings
 from debrisgui.domain.maneuverability import is_own, why_maneuverable
 from debrisgui.domain.maneuvers import COUNTED, ManeuverLog
 from debrisgui.domain.plan import Plan
-from debrisgui.planning.convex.solver import Convex
 
 _MOST_OBJECTS = 3
 
@@ -30,7 +29,7 @@ def side_price(plan: Plan) -> SidePrice:
 
 def _priced_plan(case: Case) -> Work[Plan]:
     """Make a plan with only the checks that its price depends on."""
-    solution = yield from solve(case, Options(COST_CHECKS, solver=Convex()))
+    solution = yield from solve(case, Options(COST_CHECKS))
     return plan_record(case, solution.trial, solution.cheapest, is_bare=True)
 
 
@@ -82,7 +81,7 @@ def _undoing(plan: Plan, outcomes: Sequence[Outcome]) -> tuple[UndoingBurn, ...]
     return tuple(sorted(by_direction.values(), key=lambda burn: abs(burn.dv_m_s)))
 
 
-def _cancelled_m_s(case: Case, other_id: str) -> Work[float | None]:
+def _superseded_m_s(case: Case, other_id: str) -> Work[float | None]:
     """Price the plan that ignores the other object's burns, if those would make it fail."""
     rest = tuple(entry for entry in case.other_maneuvers if entry.satellite_id != other_id)
     if rest == case.other_maneuvers or case.maneuver.given:
@@ -101,8 +100,10 @@ def _with_one(plan: Plan, outcomes: Sequence[Outcome]) -> Work[Coordination]:
     theirs = SidePrice(obstacle="It is priced with its own profile, when it is planned beside the inbox.")
     if not is_own(other, case):
         theirs = yield from _ideal_price(case, other.id)
-    cancelled_m_s = yield from _cancelled_m_s(case, other.id)
-    return Coordination(other_id=other.id, theirs=theirs, undoing=_undoing(plan, outcomes), cancelled_m_s=cancelled_m_s)
+    superseded_m_s = yield from _superseded_m_s(case, other.id)
+    return Coordination(
+        other_id=other.id, theirs=theirs, undoing=_undoing(plan, outcomes), superseded_m_s=superseded_m_s
+    )
 
 
 def coordination_of(plan: Plan) -> Work[tuple[Coordination, ...]]:
@@ -110,7 +111,8 @@ def coordination_of(plan: Plan) -> Work[tuple[Coordination, ...]]:
     by_object: dict[str, list[Outcome]] = {}
     for outcome in sorted(plan.evaluation.targets, key=lambda outcome: urgency(outcome.before), reverse=True):
         conjunction = outcome.before.conjunction
-        if why_maneuverable(conjunction, plan.case) or is_own(conjunction.secondary, plan.case):
+        has_burn = any(entry.satellite_id == conjunction.secondary.id for entry in plan.case.other_maneuvers)
+        if has_burn or why_maneuverable(conjunction, plan.case) or is_own(conjunction.secondary, plan.case):
             by_object.setdefault(conjunction.secondary.id, []).append(outcome)
     groups, found = list(by_object.values())[:_MOST_OBJECTS], []
     for number, outcomes in enumerate(groups):

@@ -60,7 +60,7 @@ class Coordination(Record):
         theirs: The price if it moves in the satellite's place. Unless it is the user's own, its thruster is ideal.
         undoing: The smallest burn in each direction that would undo the plan, the smaller first. It is None where
             that was not sought: for a plan that fails, and for a slow encounter.
-        cancelled_m_s: The Δv of the plan that would be made without its known burns, if they would cancel that plan.
+        superseded_m_s: The Δv of the plan that would be made without its known burns, if they make that plan unsafe.
         best_mover_id: Of two of the user's satellites, the one that should move.
         reason: Why that one should.
     """
@@ -68,6 +68,6 @@ class Coordination(Record):
     other_id: str
     theirs: SidePrice
     undoing: tuple[UndoingBurn, ...] | None = None
-    cancelled_m_s: float | None = None
+    superseded_m_s: float | None = None
     best_mover_id: str | None = None
     reason: Reason | None = None

@@ -13,7 +13,7 @@ from debrisgui.domain.data_quality import has_assumed_covariance, is_diluted, to
 from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.events import is_later, same_pass, source_of
 from debrisgui.domain.figures import Assessment, Outcome
-from debrisgui.domain.maneuverability import needs_coordination
+from debrisgui.domain.maneuverability import is_own, needs_coordination
 from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.setting_words import choice_words
 from debrisgui.domain.timing import event_deadline
@@ -167,11 +167,15 @@ class Adviser(NamedTuple):
             )
         reason = f"{other.label} is at act, with {self._pc(row)}"
         has_no_plan = is_target and self.evaluation.has_failed and not self.case.maneuver.given
-        if needs_coordination(cdm, self.case):
-            has_burn = any(entry.satellite_id == other.id for entry in self.case.other_maneuvers)
-            unless = (
-                "Unless a new CDM shows that their burn has cleared it" if has_burn else "Unless they agree to move"
+        theirs = [entry for entry in self.case.other_maneuvers if entry.satellite_id == other.id]
+        if is_own(other, self.case) and any(entry.is_for(cdm) for entry in theirs):
+            return Recommendation(
+                "monitor",
+                f"Let only one of your satellites burn: {reason}, but its own burn for this event is on record. If "
+                f"the inbox reopens the event, plan for it again {by}.",
             )
+        if needs_coordination(cdm, self.case):
+            unless = "Unless a new CDM shows that their burn has cleared it" if theirs else "Unless they agree to move"
             burn = "a safe burn, which this plan is not," if has_no_plan else burn
             return Recommendation(
                 "coordinate",

@@ -269,12 +269,16 @@ WORDING: dict[str, Wording] = {
     "screening_stopped": _caution("The screening was stopped early, so conjunctions may be missing."),
     # What the other object's burn does
     "burns_cancel": _caution(
-        "Your burn and that of {subject} work against each other, and cancel: with both the {figure} is "
-        "{risk:probability}, above ε = {limit:g}. With yours alone it is {ours:probability}."
+        "Your burn and that of {subject} cancel each other: with both, the event is at act, with a Pc of "
+        "{pc:probability}."
     ),
     "burns_fail": _caution(
-        "Your burn and that of {subject} are not enough together: with both the {figure} is {risk:probability}, above "
-        "ε = {limit:g}."
+        "Your burn and that of {subject} are not safe together: with both the {figure} is {risk:probability}, above "
+        "ε = {limit:g}, and with yours alone {ours:probability}."
+    ),
+    "their_burn_in_ephemeris": _caution(
+        "The orbit of {subject} is its operator's ephemeris, which may include its burn of {burn}. If it does, this "
+        "result holds only if that burn is executed."
     ),
     "their_burn_clears": _caution(
         "The burn of {subject} alone clears the event, but only if that burn is executed: the {figure} falls from "

@@ -13,7 +13,7 @@ from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.result import Result
 from debrisgui.report.blocks import Block, Heading, Paragraph
 
-TITLE = "Both can move"
+TITLE = "Coordination"
 _REASONS: dict[Reason, str] = {
     "only_thruster": "only it can maneuver",
     "only_safe": "only its plan is safe",
@@ -77,7 +77,8 @@ def _price_sentences(result: Result, entry: Coordination) -> Iterator[str]:
     yield f"{f'{basis}, ' * (not entry.theirs.obstacle)}{other.label} {price_words(entry.theirs)}."
 
 
-def _mover_sentence(result: Result, entry: Coordination) -> str:
+def mover_sentence(result: Result, entry: Coordination) -> str:
+    """Say which of two of the user's satellites should move, and why. For any other pair it is empty."""
     other = other_object(result, entry.other_id)
     if entry.reason is None or (entry.reason == "equal" and not own_price(result).burns):
         return ""
@@ -109,23 +110,24 @@ def must_not_sentences(result: Result, entry: Coordination) -> list[str]:
     return [
         f"{label} must not {verbs[0]} its orbit: {_undoing_words(first)}.",
         *(f"Nor is it free to {verbs[1]} it: {_undoing_words(burn)}." for burn in rest),
+        *["A smaller burn can already take the plan above its ε."] * bool(result.burns),
     ]
 
 
 def _basis_sentences(result: Result, entry: Coordination) -> Iterator[str]:
     other = other_object(result, entry.other_id)
-    if entry.cancelled_m_s is not None:
+    if entry.superseded_m_s is not None:
         yield (
-            f"The burn of {other.label} would cancel the {units.speed(entry.cancelled_m_s)} that you would need "
-            "without it, so do not use a plan that was made before you knew of that burn."
+            f"Without the burn of {other.label} you would need {units.speed(entry.superseded_m_s)}, but that plan is "
+            "not safe with it. Do not use a plan that was made before you knew of that burn."
         )
     if other.ephemeris or other.ephemeris_name:
-        yield f"The orbit of {other.label} is its operator's ephemeris, and any burn that is planned in it is counted."
+        yield f"The orbit of {other.label} is its operator's ephemeris, so any burn planned in it must be executed."
 
 
 def sentences(result: Result, entry: Coordination) -> list[str]:
     """Say all that a plan has worked out about one other object."""
-    found = (_mover_sentence(result, entry), *_price_sentences(result, entry), *must_not_sentences(result, entry))
+    found = (mover_sentence(result, entry), *_price_sentences(result, entry), *must_not_sentences(result, entry))
     return [*filter(None, found), *_basis_sentences(result, entry)]
 
 

@@ -99,7 +99,7 @@ def operator_note(result: Result, other_id: str) -> str:
         *_listed(list(map(_event_words, outcomes))),
         "",
         *_intent(result, outcomes),
-        *(must_not_sentences(result, entry) if entry and entry.undoing else ()),
+        *(must_not_sentences(result, entry)[: len(entry.undoing)] if entry and entry.undoing else ()),
         "",
         "What we ask of you:",
         *(f"- {request}" for request in _requests(result, outcomes, entry)),
@@ -110,8 +110,10 @@ def operator_note(result: Result, other_id: str) -> str:
 def addressed_ids(result: Result) -> list[str]:
     """Return the other objects that have an operator to write to, the riskiest first."""
     rows = sorted((outcome.before for outcome in result.outcomes), key=lambda row: -(row.pc or 0.0))
-    operated = (row.conjunction for row in rows if has_other_operator(row.conjunction, result.scenario))
-    return list(dict.fromkeys(conjunction.secondary.id for conjunction in operated))
+    moving = {entry.other_id for entry in result.coordination} - dict(result.scenario.other_thrusts_n).keys()
+    cdms = (row.conjunction for row in rows)
+    operated = (cdm for cdm in cdms if cdm.secondary.id in moving or has_other_operator(cdm, result.scenario))
+    return list(dict.fromkeys(cdm.secondary.id for cdm in operated))
 
 
 def note_exports(result: Result) -> dict[str, Callable[[], str | bytes]]:

@@ -1,5 +1,7 @@
 """Plan an event between two of the user's own satellites from each side, and choose the one that moves."""
 
+from contextlib import suppress
+
 from debrisgui.assessment.selection import Selection
 from debrisgui.avoidance.optimize import Options
 from debrisgui.avoidance.other_side import side_price
@@ -56,6 +58,11 @@ def _noting(plan: Plan, other_id: str, **changes: object) -> Plan:
     return plan.but(coordination=tuple(entries))
 
 
+def _plan_of_other(selection: Selection, case: Case, other_id: str, options: Options) -> Work[Plan]:
+    work = optimize(_case_of_other(selection, case, other_id), options._replace(live=False))
+    return stage(work, 0.0, 1.0, f"Planning for {selection.workspace.inbox.profiles[other_id].label} too")
+
+
 def plan_together(selection: Selection, case: Case, options: Options) -> Work[Plan]:
     """Plan a case. If its other object is the user's too, plan for that as well, and return the better plan.
 
@@ -66,18 +73,27 @@ def plan_together(selection: Selection, case: Case, options: Options) -> Work[Pl
         case: The case.
         options: Which checks to run, and how.
     """
-    ours, profiles = (yield from optimize(case, options)), selection.workspace.inbox.profiles
+    profiles, met = selection.workspace.inbox.profiles, {row.secondary.id for row in case.targets}
+    is_pair = len(met) == 1 and {*met, case.satellite_id} <= profiles.keys()
+    may_turn = is_pair and not (case.is_satellite_named or case.screened or case.maneuver.given)
+    try:
+        ours = yield from optimize(case, options)
+    except InputError as error:  # its limits may leave no time to burn, where the other's leave some
+        if not may_turn:
+            raise
+        with suppress(InputError):
+            theirs = yield from _plan_of_other(selection, case, min(met), options)
+            return _noting(theirs, case.satellite_id or "", theirs=SidePrice(obstacle=str(error)))
+        raise
     other_id = next((entry.other_id for entry in ours.coordination if entry.other_id in profiles), None)
     if other_id is None:
         return ours
     try:
-        work = optimize(_case_of_other(selection, case, other_id), options._replace(live=False))
-        theirs = yield from stage(work, 0.0, 1.0, f"Planning for {profiles[other_id].label} too")
+        theirs = yield from _plan_of_other(selection, case, other_id, options)
     except InputError as error:
         return _noting(ours, other_id, theirs=SidePrice(obstacle=str(error)))
-    if ours.satellite.id not in profiles or not all(row.involves(other_id) for row in case.targets):
+    if not is_pair:
         return _noting(ours, other_id, theirs=side_price(theirs))
     best, reason = _better(ours, theirs)
-    is_settled = case.is_satellite_named or case.screened or case.maneuver.given
-    mover, other = (ours, theirs) if best is ours or is_settled else (theirs, ours)
+    mover, other = (theirs, ours) if may_turn and best is theirs else (ours, theirs)
     return _noting(mover, other.satellite.id, theirs=side_price(other), best_mover_id=best.satellite.id, reason=reason)

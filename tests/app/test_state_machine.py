@@ -176,6 +176,12 @@ class Use(RuleBasedStateMachine):
         own = [row.seen_from("1") for row in self.application.table if row.involves("1") and not row.is_searched]
         self.application.choose([row for row in own if same_pass(row, own[place % len(own)])])
 
+    @rule(along_m_s=st.sampled_from([0.0, 0.004, -0.03]))
+    def type_or_remove_their_burn(self, along_m_s):
+        burns = (Burn(start=made.hours(-9), dv_rtn_m_s=(0.0, along_m_s, 0.0)),) * bool(along_m_s)
+        self.application.set_other_burns("2", burns)
+        assert self.application.other_burns("2") == burns
+
     @rule(hours=st.sampled_from([0.5, 8.0, 23.0]))
     def let_time_pass(self, hours):
         self.now_h += hours

@@ -202,8 +202,8 @@ def test_maneuverable_is_heeded_saved_and_exported(tmp_path):
     scenario = select(read_text(MARKED))
     save_project(Project(scenario=scenario), tmp_path / "saved")
     result = finish(plan(load_project(tmp_path / "saved").scenario))
-    assert codes(result, "caution") == ["not_maneuverable"]
-    assert any("coordinate" in text and "Other [ops], desk@example.org" in text for text in result.warnings)
+    assert codes(result, "caution") == ["not_maneuverable", "coordinate"]
+    assert any("coordinate" in text and "Other [ops], desk@example.org" in text for text in result.cautions)
     exported = plan_exports(Project(scenario=scenario, result=result))["after.cdm"]()
     assert re.findall(r"MANEUVERABLE += (\S+)", exported) == ["NO", "YES"] and "desk@example.org" in exported
     assert ccsds_ndm.from_str(exported)

@@ -169,7 +169,7 @@ _PLAN = Fields(
     ),
     coordination=ListOf(
         Fields(
-            "other_id cancelled_m_s best_mover_id reason",
+            "other_id superseded_m_s best_mover_id reason",
             theirs=Fields("status obstacle", burns=_BURNS),
             undoing=ListOf(Fields("start dv_m_s pc later_s higher_m")),
         )

@@ -20,6 +20,8 @@ from debrisgui.gui.model.digest import Digest, Point, digest_of_plan, digest_of_
 from debrisgui.gui.panels.setup.settings_form import in_form_terms
 from debrisgui.gui.panels.verdict.figures import KeyFigures
 from debrisgui.report import summary
+from debrisgui.report.coordination import mover_sentence
+from debrisgui.report.operator_note import addressed_ids
 from debrisgui.report.summary import Table, Verdict
 
 _MOST_BURNS = 6
@@ -122,7 +124,7 @@ class ResultPanel(QWidget):
         small = widgets.holder(findings)
         small.setFont(widgets.scaled(self.font(), widgets.SMALL))
         self.coordinate = widgets.button(
-            "Both can move…",
+            "Coordination…",
             "Each side's price, how the other object must not move, its burn, and a note to its operator.",
             lambda: context.tab_wanted.emit("Coordination"),
         )
@@ -199,7 +201,9 @@ class ResultPanel(QWidget):
         self.figures.display()
         quiet = None if result else no_target_status(document)
         source = result or quiet
-        self.recommendation.setText(widgets.breakable(source.recommendation.text) if source else "")
+        movers = [mover_sentence(result, entry) for entry in result.coordination] if result else []
+        advice = " ".join(filter(None, [*movers, source.recommendation.text])) if source else ""
+        self.recommendation.setText(widgets.breakable(advice))
         self._recommending.setVisible(source is not None)
         if result:
             digest, said = digest_of_plan(result, document.shown_index), summary.brief_sentence(result)
@@ -210,7 +214,7 @@ class ResultPanel(QWidget):
             self._show_digest(digest_of_rows(document.chosen_assessments(), document.scenario))
         wider = None if result or document.live else document.wider_plan
         self.wider_plan.setVisible(wider is not None)
-        self.coordinate.setVisible(bool(result and result.coordination))
+        self.coordinate.setVisible(bool(result and (result.coordination or addressed_ids(result))))
         self.record.setVisible(bool(result and document.event))
         if wider:
             self.wider_plan.setText(f"Show its plan of {units.count(len(wider.outcomes), 'event')}")
