@@ -76,7 +76,9 @@ def _undoing(plan: Plan, outcomes: Sequence[Outcome]) -> tuple[UndoingBurn, ...]
             return None
         dates = (case.not_before, before.conjunction.data_date)
         start = max((date for date in dates if date and date < left.conjunction.tca), default=None)
-        found += undoing_burns(left, start or after(plan.replay.epoch, plan.replay.start_s), pc)
+        if (burns := undoing_burns(left, case, start or after(plan.replay.epoch, plan.replay.start_s), pc)) is None:
+            return None
+        found += burns
     by_direction = {burn.dv_m_s > 0: burn for burn in sorted(found, key=lambda burn: -abs(burn.dv_m_s))}
     return tuple(sorted(by_direction.values(), key=lambda burn: abs(burn.dv_m_s)))
 

@@ -135,7 +135,8 @@ def _at_closest_approach(primary: Array, secondary: Array, dynamics: Dynamics) -
     return primary + turned.ravel()
 
 
-def _with_other_burns(conjunction: Conjunction, lacking: Sequence[Burn]) -> Conjunction:
+def with_other_burns(conjunction: Conjunction, lacking: Sequence[Burn]) -> Conjunction:
+    """Return a conjunction with its other object moved by burns that its state lacks."""
     dynamics, burns = Dynamics(pole=true_pole(conjunction.tca.date())), burn_arrays(lacking, conjunction.tca)
     start_s, other = float(burns.start_s[0]) - 1.0, conjunction.secondary
     state = dynamics.state_at(dynamics.state_at(other.state, 0.0, start_s), start_s, 0.0, burns)
@@ -153,7 +154,7 @@ def _with_other_maneuvers(row: Row, case: Case) -> Row:
     sets = (distinct_burns(earlier, but=included) for included in log.hypotheses(conjunction.swapped()))
     if not (lacking := [burns for burns in sets if burns]):
         return row
-    moved = [_with_other_burns(conjunction, burns) for burns in lacking]
+    moved = [with_other_burns(conjunction, burns) for burns in lacking]
     rated = [(conjunction, row.assessment), *zip(moved, finish(assess_rows(moved, case)), strict=True)]
     riskiest, assessment = max(rated, key=lambda pair: danger(pair[1]))
     caution = finding("debris_has_burned", other.label, burn=burn_name(lacking[0][0]))

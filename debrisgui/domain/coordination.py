@@ -59,7 +59,7 @@ class Coordination(Record):
         other_id: That object.
         theirs: The price if it moves in the satellite's place. Unless it is the user's own, its thruster is ideal.
         undoing: The smallest burn in each direction that would undo the plan, the smaller first. It is None where
-            that was not sought: for a plan that fails, and for a slow encounter.
+            that is not known, as for a plan that fails or a slow encounter.
         superseded_m_s: The Δv of the plan that would be made without its known burns, if they make that plan unsafe.
         best_mover_id: Of two of the user's satellites, the one that should move.
         reason: Why that one should.

@@ -43,8 +43,8 @@ def _better(ours: Plan, theirs: Plan) -> tuple[Plan, Reason]:
     """Choose between two plans for one event. Where nothing tells them apart, the first stays."""
     own, other = _merits(ours, theirs.case), _merits(theirs, ours.case)
     has_safe_plan = own["only_safe"] or other["only_safe"]
-    for reason in own if has_safe_plan else ["only_thruster"]:
-        if own[reason] != other[reason]:
+    for reason in own:
+        if own[reason] != other[reason] and (has_safe_plan or reason == "only_thruster"):
             best, won, lost = (ours, own, other) if own[reason] else (theirs, other, own)
             return best, "only_thruster" if won["only_thruster"] > lost["only_thruster"] else reason
     cheaper, dearer = sorted((ours, theirs), key=new_delta_v_m_s)
