@@ -80,7 +80,7 @@ def _confirmed_m_s(assess: Callable[[float], Assessment], linear_m_s: float, pc:
 
     low_m_s, high_m_s = linear_m_s * (1 - _TOLERANCE), linear_m_s * (1 + _TOLERANCE)
     if excess(high_m_s) < 0:
-        span_m_s = sorted((0.0, 3 * linear_m_s))
+        span_m_s = min(0.0, 3 * linear_m_s), max(0.0, 3 * linear_m_s)
         high_m_s = minimize_scalar(clearance, bounds=span_m_s, options={"xatol": abs(linear_m_s) * _TOLERANCE}).x
     elif excess(low_m_s) < 0:
         return linear_m_s

@@ -174,7 +174,7 @@ class Adviser(NamedTuple):
                 f"Let only one of your satellites burn: {reason}, but its own burn for this event is on record. If "
                 f"the inbox reopens the event, plan for it again {by}.",
             )
-        if needs_coordination(cdm, self.case):
+        if needs_coordination(cdm, self.case) or (theirs and not is_own(other, self.case)):
             unless = "Unless a new CDM shows that their burn has cleared it" if theirs else "Unless they agree to move"
             burn = "a safe burn, which this plan is not," if has_no_plan else burn
             return Recommendation(

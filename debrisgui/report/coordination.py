@@ -5,7 +5,7 @@ from datetime import datetime
 
 from debrisgui.conjunction.model import SpaceObject
 from debrisgui.domain import units
-from debrisgui.domain.coordination import MOST_UNDOING_M_S, Coordination, Reason, SidePrice, UndoingBurn
+from debrisgui.domain.coordination import MOST_UNDOING_M_S, OTHER_OPERATOR, Coordination, Reason, SidePrice, UndoingBurn
 from debrisgui.domain.figures import Outcome
 from debrisgui.domain.history import new_burns
 from debrisgui.domain.maneuverability import is_own
@@ -74,6 +74,8 @@ def _price_sentences(result: Result, entry: Coordination) -> Iterator[str]:
     else:
         yield f"{result.satellite.label}{whole} {price_words(own_price(result))}."
     basis = "With its own profile" if is_own(other, result.scenario) else "With an ideal thruster and no limits"
+    if any(own.satellite_id == other.id and own.source != OTHER_OPERATOR for own in result.scenario.maneuvers):
+        basis += ", and on top of its known burns"
     yield f"{f'{basis}, ' * (not entry.theirs.obstacle)}{other.label} {price_words(entry.theirs)}."
 
 
@@ -133,7 +135,7 @@ def sentences(result: Result, entry: Coordination) -> list[str]:
 
 def all_sentences(result: Result) -> list[str]:
     """Say it of every other object that can maneuver."""
-    return [sentence for entry in result.coordination for sentence in sentences(result, entry)]
+    return list(dict.fromkeys(sentence for entry in result.coordination for sentence in sentences(result, entry)))
 
 
 def coordination_blocks(result: Result) -> Iterator[Block]:

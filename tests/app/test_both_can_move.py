@@ -189,6 +189,13 @@ def test_an_event_that_is_clear_on_their_ephemeris_is_so_only_if_their_burn_is_e
     assert out["status"] == "no_action" and "their_burn_in_ephemeris" in codes(out, "caution")
 
 
+def test_their_burn_may_come_as_an_opm(run, reference):
+    files = *reference.glob("cara/000037849*"), reference / "consistency/npp_planned_burn.opm"
+    out = run("plan", *files, "--primary", "13512")
+    assert "their_burn_falls_short" in codes(out, "caution") and out["recommendation"]["action"] == "coordinate"
+    assert out["status"] == "safe" and out["coordination"][0]["superseded_m_s"] < out["delta_v_m_s"]
+
+
 def test_their_burn_is_saved_undone_and_removed(tmp_path):
     def reopened(application):
         save_project(application.project(), tmp_path / "saved.debris")
