@@ -45,7 +45,7 @@ from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.gaps import SEARCH_GAPS
 from debrisgui.domain.history import plans_for
 from debrisgui.domain.identity.renaming import Renaming
-from debrisgui.domain.known_maneuvers import lacking_burns
+from debrisgui.domain.known_maneuvers import known_log, lacking_burns
 from debrisgui.domain.library import Library
 from debrisgui.domain.maneuvers import Burn, Maneuver, ManeuverLog, distinct_burns
 from debrisgui.domain.plan import CatalogueCheck, Plan
@@ -316,15 +316,15 @@ class Application(WithRuns):
 
     def set_other_burns(self, other_id: str, burns: Sequence[Burn]) -> None:
         """Record the burns that another object's operator has announced, in place of any that were typed before."""
-        log = self.workspace.log(other_id)
-        earlier = (entry for entry in log.maneuvers if entry.source == OTHER_OPERATOR)
-        log = log.with_maneuvers(*(entry.but(state="cancelled") for entry in earlier))
         announced = Maneuver(satellite_id=other_id, burns=distinct_burns(burns), state="planned", source=OTHER_OPERATOR)
-        self.edit(self.selection._replace(workspace=self.workspace.with_log(other_id, log.with_maneuvers(announced))))
+        earlier = announced.but(burns=self.other_burns(other_id), state="cancelled")
+        log = self.workspace.log(other_id).with_maneuvers(earlier).with_maneuvers(announced)
+        self.edit(self.selection._replace(workspace=self.workspace.with_log(other_id, log)))
 
     def other_burns(self, other_id: str) -> tuple[Burn, ...]:
-        """Return the burns that `set_other_burns` has recorded for an object."""
-        return self.workspace.log(other_id).keeping(lambda entry, _: entry.source == OTHER_OPERATOR).fixed_burns
+        """Return the burns that `set_other_burns` has recorded for an object, here or in a plan that the inbox has."""
+        log, _ = known_log(self.workspace, other_id)
+        return log.keeping(lambda entry, _: entry.source == OTHER_OPERATOR).fixed_burns
 
     def change_settings(self, changes: Mapping[str, Any], gesture: object = None) -> None:
         """Change settings, as `Settings.with_settings` takes them. A value that is refused raises `InputError`."""

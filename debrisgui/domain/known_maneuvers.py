@@ -7,6 +7,7 @@ from functools import partial
 from debrisgui.common.times import after
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.case import Case
+from debrisgui.domain.coordination import OTHER_OPERATOR
 from debrisgui.domain.gaps import Gap
 from debrisgui.domain.governing import current_cdms
 from debrisgui.domain.history import latest_data, new_burns, plans_for
@@ -42,7 +43,7 @@ TIME_TO_RECORD = timedelta(minutes=10)
 def known_log(workspace: Workspace, object_id: str) -> tuple[ManeuverLog, list[Gap]]:
     """Merge every record of an object's maneuvers. The user's record of a burn overrides the inbox's."""
     saved, decided = workspace.log(object_id), workspace.inbox.maneuvers.get(object_id, ManeuverLog())
-    by_user = saved.keeping(lambda entry, _: not entry.source and entry.state != "unconfirmed")
+    by_user = saved.keeping(lambda entry, _: entry.source in ("", OTHER_OPERATOR) and entry.state != "unconfirmed")
     schedules = in_date_order([*saved.schedules, *decided.schedules, *schedules_in(workspace.library, object_id)])
     log = saved.with_maneuvers(*decided.maneuvers).with_maneuvers(*by_user.maneuvers)
     log = log.but(statements=decided.statements, schedules=schedules, called_off=decided.called_off)

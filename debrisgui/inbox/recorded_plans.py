@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Mapping
 from datetime import datetime
 from functools import lru_cache
 
+from debrisgui.domain.coordination import OTHER_OPERATOR
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.history import new_burns
 from debrisgui.domain.maneuvers import (
@@ -24,7 +25,9 @@ from debrisgui.inbox.lost_burns import no_longer_decided
 from debrisgui.inbox.store.decisions import WITH_LATER_PLAN, Decision, KeptPlan, decisions_on, plan_of, plan_text
 from debrisgui.inbox.view import BURNS_MATTER_FOR, Shown, View
 
-_COUNTS_ON_BURNS = re.compile(r'"role":\s*"flown"|"dated":')  # most plans do not, and need not be parsed
+_COUNTS_ON_BURNS = re.compile(
+    rf'"role":\s*"flown"|"dated":|"{OTHER_OPERATOR}"'
+)  # most plans do not, and need not be parsed
 
 
 def _with_plans(view: View, since: datetime) -> list[Decision]:
@@ -56,20 +59,27 @@ def called_off_burns(view: View, since: datetime, satellite_ids: Collection[str]
 def counted_maneuvers(view: View, since: datetime) -> Mapping[str, ManeuverLog]:
     """Return, by object, the maneuvers that recorded plans count on and that no decision is about.
 
-    Those are burns that the user gave as executed, and the schedules of routine burns from orbit files. A plan
-    brings them with any decision, since the newer file may be just what makes a burn needless.
+    Those are burns that the user gave as executed, the schedules of routine burns from orbit files, and the burns that
+    another operator announced. A plan brings them with any decision, since they may be just what makes a burn needless.
     """
     logs, schedules = defaultdict[str, ManeuverLog](ManeuverLog), list[BurnSchedule]()
     plans = sorted({decision.plan for decision in _with_plans(view, since) if decision.plan})
-    for kept in (kept for kept in plans if _COUNTS_ON_BURNS.search(plan_text(view.inbox, kept.id))):
+    announced = dict[str, list[Maneuver]]()
+    for kept in (kept for kept in plans if announced or _COUNTS_ON_BURNS.search(plan_text(view.inbox, kept.id))):
         scenario, satellite_id = plan_of(view.inbox, kept).scenario, kept.satellite_id
         schedules += scenario.schedules
+        for other_id in {row.secondary.id for row in scenario.conjunctions}:  # the latest plan against it has them all
+            typed = (entry for entry in scenario.maneuvers if entry.source == OTHER_OPERATOR)
+            announced[other_id] = [entry for entry in typed if entry.satellite_id == other_id]
+        announced = {other_id: entries for other_id, entries in announced.items() if entries}
         record, log = log_of(scenario), logs[satellite_id]
         log = log.with_only(distinct_burns(log.fixed_burns, but=record.burns("cancelled")))
         executed = record.keeping(lambda entry, _: not entry.source).burns("executed")
         logs[satellite_id] = log.with_statements(record.statements).with_maneuvers(
             Maneuver(satellite_id=satellite_id, burns=executed, state="executed", source=INBOX)
         )
+    for object_id, entries in announced.items():
+        logs[object_id] = logs[object_id].with_maneuvers(*entries)
     for object_id in {schedule.object_id for schedule in schedules}:
         own = in_date_order(schedule for schedule in schedules if schedule.object_id == object_id)
         logs[object_id] = logs[object_id].but(schedules=own)

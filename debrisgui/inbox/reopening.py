@@ -131,10 +131,15 @@ def with_burns_checked(view: View, entries: list[Entry]) -> Work[list[Entry]]:
     """Return the entries, with each open one checked against its satellite's decided burns."""
     ahead, last_burns = [listed.shown for listed in entries if not listed.is_past], {}
     pcs: dict[int, float] = {}
+    satellites = {shown.number: shown.summary.satellite.id for shown in ahead}
     for satellite_id in sorted(maneuvering_ids(view)):
         last_burns[satellite_id] = _last_burn(view.burn_records(view.now).get(satellite_id, []))
         for number, pc in (yield from pcs_with_burns(view, satellite_id, ahead)).items():
-            pcs[number] = max(pc, pcs.get(number, 0.0))
+            ours = satellites.get(number, satellite_id)
+            # Another operator's burn can put an event at act, but only a CDM shows that it has cleared one.
+            is_ours = satellite_id == ours or satellite_id in view.profiles or last_burns[satellite_id]
+            if is_ours or pc >= view.profile(ours).as_settings.levels.act_pc:
+                pcs[number] = max(pc, pcs.get(number, 0.0))
     checked, lost = [], cache(partial(lost_burns, view))
     for entry in entries:
         if not entry.is_past and (entry.decisions or entry.number in pcs):

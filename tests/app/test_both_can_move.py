@@ -216,6 +216,24 @@ def test_their_burn_is_saved_undone_and_removed(tmp_path):
     assert reopened(application).other_burns("2") == burns
 
 
+def test_the_inbox_keeps_their_burn_with_a_decision_but_is_not_settled_by_it(box):
+    def opened():
+        application = Application(box.path, clock=lambda: made.hours(-20))
+        application.take_in(finish(application.read_event(box.path, made.hours(-20), 1)))
+        return application
+
+    box.add(starlink())
+    application, burns = opened(), tuple(along(made.hours(-9), 0.1))
+    application.set_other_burns("2", burns)
+    assert "their_burn_clears" in codes(finish(application.plan()))
+    box.decide(-20, "watch", result=application.current_result)
+    entry, application = box.entry(-20), opened()
+    assert entry.needs_action and not entry.is_cleared_by_burn and application.other_burns("2") == burns
+    application.set_other_burns("2", ())
+    box.decide(-20, "burn_planned", result=finish(application.plan()))
+    assert box.entry(-20).is_settled and not opened().case.other_maneuvers
+
+
 def test_the_note_says_what_we_intend_and_ask():
     result = starlink_plan()
     note = plan_exports(Project(scenario=result.scenario, result=result))["note-to-operator-2.txt"]()
