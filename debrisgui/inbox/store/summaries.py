@@ -22,7 +22,7 @@ from debrisgui.domain.maneuverability import coordination_findings
 from debrisgui.domain.maneuvers import ManeuverLog
 from debrisgui.domain.object_facts import described
 from debrisgui.domain.profile import Profile, with_other_profiles
-from debrisgui.domain.settings import OTHER_PROFILE_FIELDS, Settings
+from debrisgui.domain.settings import OTHER_PROFILE_FIELDS
 from debrisgui.formats.kept_facts import kept_facts, kept_stamp
 from debrisgui.inbox.store.database import Inbox
 from debrisgui.inbox.store.grouping import outdate, reading_of, with_norad_ids
@@ -53,12 +53,9 @@ class Figures(NamedTuple):
     coordination: Sequence[str] = ()
 
     @classmethod
-    def of(cls, row: Assessment, settings: Settings) -> "Figures":
+    def of(cls, row: Assessment) -> "Figures":
         """Take the figures from an assessment."""
-        found = [] if row.level == "attached" else coordination_findings(row.conjunction, settings, "caution")
-        return cls(
-            row.level, row.pc, row.level_pc, row.risk("moment"), row.is_usable, row.cautions, caution_texts(found)
-        )
+        return cls(row.level, row.pc, row.level_pc, row.risk("moment"), row.is_usable, row.cautions)
 
 
 @dataclass(slots=True)
@@ -188,7 +185,8 @@ def assess_events(events: Sequence[Event]) -> Work[list[StoredCdm]]:
         work = assess_rows([stored.conjunction for stored in messages], settings)
         rows = yield from relay(work, lambda event: Progress(event.fraction, event.message))
         for message, row in zip(messages, rows, strict=True):
-            message.figures = Figures.of(row, settings)
+            found = [] if row.level == "attached" else coordination_findings(row.conjunction, settings, "caution")
+            message.figures = Figures.of(row)._replace(coordination=caution_texts(found))
     return [stored for messages in due.values() for stored in messages]
 
 
