@@ -17,6 +17,7 @@ from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.events import is_later, same_pass, source_of
 from debrisgui.domain.figures import Assessment, Outcome
 from debrisgui.domain.findings import caution_texts
+from debrisgui.domain.maneuverability import is_own, needs_coordination
 from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.setting_words import choice_words
 from debrisgui.uncertainty.element_errors.traits import is_passive_name
@@ -183,15 +184,23 @@ class Adviser(NamedTuple):
             )
         reason = f"{other.label} is at act, with {self._pc(row)}"
         has_no_plan = is_target and self.evaluation.has_failed and not self.case.maneuver.given
+        theirs = [entry for entry in self.case.other_maneuvers if entry.satellite_id == other.id]
+        if is_own(other, self.case) and any(entry.is_for(cdm) for entry in theirs):
+            return Recommendation(
+                "monitor",
+                f"Let only one of your satellites burn: {reason}, but its own burn for this event is on record. If "
+                f"the inbox reopens the event, plan for it again {by}.",
+            )
         if cannot_move:
             words = without_thruster_words(self.case, self.evaluation, row, reason, has_no_plan)
             return Recommendation("coordinate", words)
-        if other.maneuverable:
+        if needs_coordination(cdm, self.case) or (theirs and not is_own(other, self.case)):
+            unless = "Unless a new CDM shows that their burn has cleared it" if theirs else "Unless they agree to move"
             burn = "a safe burn, which this plan is not," if has_no_plan else burn
             return Recommendation(
                 "coordinate",
                 f"Coordinate with the other operator: {reason}, and can maneuver too. "
-                f"{'Unless they agree to move' if self._is_alone else 'Whatever they do'}, commit to {burn} {by}.",
+                f"{unless if self._is_alone else 'Whatever they do'}, commit to {burn} {by}.",
             )
         if has_no_plan:  # an earlier burn may be the only safe one, so there may be no time to wait
             return Recommendation(

@@ -31,6 +31,7 @@ from debrisgui.report.command_sheet import compose_sheet, sheet_rows
 from debrisgui.report.contents import compose, project_charts
 from debrisgui.report.html import html_text
 from debrisgui.report.memo import compose_memo
+from debrisgui.report.operator_note import note_exports
 from debrisgui.report.pdf import pdf_bytes
 from debrisgui.report.runs import least_miss_m
 from debrisgui.report.summary import flags
@@ -101,6 +102,7 @@ def plan_exports(
             name: partial(after_cdm_text, outcome.after, verdict_comments(result))
             for name, outcome in zip(after_names, result.outcomes, strict=True)
         },
+        **note_exports(result),
         f"project{SUFFIX}": lambda: project_text(project),
         **{f"{snapshot.key}.png": partial(bytes, snapshot.png) for snapshot in snapshots},
         **({f"playback.{movie[0]}": lambda: movie[1]} if movie[1] else {}),

@@ -18,6 +18,7 @@ from debrisgui.report.blocks import Block, Bullets, Heading, Paragraph, Report, 
 from debrisgui.report.catalogue_summary import commit_sentence
 from debrisgui.report.charts.assessment_charts import evolution_chart
 from debrisgui.report.contents import assumed_sentences
+from debrisgui.report.coordination import coordination_blocks
 from debrisgui.report.summary import Table, Verdict
 from debrisgui.studies.options import Option
 from debrisgui.studies.waiting.forecast import ONLY_FOR, Forecast
@@ -86,6 +87,7 @@ def _blocks(
     if len(result.burns) > _MOST_LISTED:
         yield Paragraph(f"All {len(result.burns)} burns are in the report.")
     yield Paragraph(f"{commit_sentence(result)} {_basis(result)}".strip())
+    yield from coordination_blocks(result)
     yield Heading("If you wait: a forecast")
     if forecast:
         yield Bullets(tuple(waiting.wait_sentences(forecast)))

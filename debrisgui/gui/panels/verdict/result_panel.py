@@ -23,6 +23,8 @@ from debrisgui.gui.panels.setup.settings_form import in_form_terms
 from debrisgui.gui.panels.verdict.countdown import Countdown
 from debrisgui.gui.panels.verdict.figures import KeyFigures
 from debrisgui.report import summary
+from debrisgui.report.coordination import mover_sentence
+from debrisgui.report.operator_note import addressed_ids
 from debrisgui.report.summary import Table, Verdict
 
 _MOST_BURNS = 6
@@ -134,7 +136,14 @@ class ResultPanel(QWidget):
         findings.setSpacing(2)
         small = widgets.holder(findings)
         small.setFont(widgets.scaled(self.font(), widgets.SMALL))
-        body = widgets.column(self.wider_plan, self._recommending, self.record, self.figures, small, None)
+        self.coordinate = widgets.button(
+            "Coordination…",
+            "Each side's price, how the other object must not move, its burn, and a note to its operator.",
+            lambda: context.tab_wanted.emit("Coordination"),
+        )
+        body = widgets.column(
+            self.wider_plan, self._recommending, self.coordinate, self.record, self.figures, small, None
+        )
         body.setContentsMargins(12, 0, 10, widgets.PANEL_MARGIN)
         body.setSpacing(widgets.PANEL_MARGIN + 2)
         pinned, scrolling = widgets.column(self.card), widgets.scrolling(body)
@@ -209,7 +218,9 @@ class ResultPanel(QWidget):
         quiet = None if result else no_target_status(document)
         source = result or quiet
         advised = result.recommendation_at(document.clock()) if result else quiet and quiet.recommendation
-        self.recommendation.setText(widgets.breakable(advised.text) if advised else "")
+        movers = [mover_sentence(result, entry) for entry in result.coordination] if result else []
+        advice = " ".join(filter(None, [*movers, advised.text])) if advised else ""
+        self.recommendation.setText(widgets.breakable(advice))
         self.countdown.display(result)
         self._recommending.setVisible(source is not None)
         if result:
@@ -221,6 +232,7 @@ class ResultPanel(QWidget):
             self._show_digest(digest_of_rows(document.chosen_assessments(), document.scenario))
         wider = None if result or document.live else document.wider_plan
         self.wider_plan.setVisible(wider is not None)
+        self.coordinate.setVisible(bool(result and (result.coordination or addressed_ids(result))))
         self.record.setVisible(bool(result and document.event))
         if wider:
             self.wider_plan.setText(f"Show its plan of {units.count(len(wider.outcomes), 'event')}")
