@@ -7,7 +7,7 @@ import numpy as np
 from debrisgui.assessment.assumed_covariance import set_covariance
 from debrisgui.common.numeric import Array, norm
 from debrisgui.common.times import format_utc, seconds_between
-from debrisgui.conjunction.model import Conjunction, SpaceObject
+from debrisgui.conjunction.model import Conjunction, OrbitFit, SpaceObject
 from debrisgui.conjunction.plane import plane_form
 from debrisgui.domain import units
 from debrisgui.domain.events import is_later, is_update, source_of, superseded
@@ -23,6 +23,7 @@ from debrisgui.orbits.frames import ahead_rad, rtn_axes
 # NASA CARA's 27 published CDMs have 20 observations or more, a weighted rms of 2.7 at most, and 89% accepted.
 _LEAST_OBSERVATIONS, _MOST_WEIGHTED_RMS, _LEAST_ACCEPTED_PERCENT = 15, 3.0, 80.0
 _MOST_UNSEEN_S = 5 * DAY_S
+_LEAST_THRUST_M_S2 = 1e-9  # less than this moves an object by under 12 m in a day
 _MOST_JUMP_SIGMAS = 4.0  # two CDMs with true Gaussian covariances exceed this at most once in 3,000
 _DISAGREES_SIGMAS, _DISAGREES_FROM_M = 4.0, 5e3
 _LEAST_SPEED_M_S = 100.0  # below it TCA moves so freely that two misses are not of the same moment
@@ -43,6 +44,16 @@ def orbit_fit_findings(body: SpaceObject, conjunction: Conjunction) -> Iterator[
         yield finding("poor_fit", body.label, cause=f"its weighted rms is {fit.weighted_rms:.3g}, where 1 is expected")
     if (accepted := fit.residuals_accepted_percent) is not None and accepted < _LEAST_ACCEPTED_PERCENT:
         yield finding("poor_fit", body.label, cause=f"only {accepted:.3g}% of its residuals were accepted")
+
+
+def thrust_findings(body: SpaceObject) -> Iterator[Finding]:
+    """Caution if a CDM says that an object is thrusting. An acceleration that it gives outranks its flag."""
+    fit = body.orbit_fit or OrbitFit()
+    if fit.thrust_m_s2 is None:
+        if fit.models_thrust:
+            yield finding("thrusting", body.label, evidence="its orbit was fitted with in-track thrust")
+    elif abs(fit.thrust_m_s2) >= _LEAST_THRUST_M_S2:
+        yield finding("thrusting", body.label, evidence=f"it is propagated with {fit.thrust_m_s2:.2g} m/s² in-track")
 
 
 def _position_covariance_m2(body: SpaceObject) -> Array:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from debrisgui.assessment.assumed_covariance import Assumed, AssumedCovariances
-from debrisgui.assessment.cdm_checks import orbit_fit_findings
+from debrisgui.assessment.cdm_checks import orbit_fit_findings, thrust_findings
 from debrisgui.assessment.ephemeris_checks import used_finding
 from debrisgui.common.record import as_tuples
 from debrisgui.conjunction.attachment import is_attached
@@ -164,6 +164,7 @@ def _with_covariances(
     conjunction: Conjunction, uncertainty: UncertaintySettings, assumed: Iterator[Assumed], findings: list[Finding]
 ) -> tuple[SpaceObject, SpaceObject]:
     def filled(body: SpaceObject, instead: str) -> SpaceObject:
+        findings.extend(thrust_findings(body))
         if instead:
             exact = {"covariance_rtn_m": _ZERO, "covariance_is_default": True, "density_error": None}
             return body.but(covariance_source=instead, **exact)

@@ -39,12 +39,18 @@ class Operator(Record):
 
 
 class OrbitFit(Record):
-    """What a CDM says of the orbit determination behind a state. `last_observation` is the latest it may be."""
+    """What a CDM says of the orbit determination behind a state. `last_observation` is the latest it may be.
+
+    `models_thrust` says whether the fit allowed for in-track thrust, and `thrust_m_s2` is the in-track acceleration
+    with which the state was propagated to TCA.
+    """
 
     observations: int | None = None
     last_observation: Utc | None = None
     weighted_rms: float | None = None
     residuals_accepted_percent: float | None = None
+    models_thrust: bool = False
+    thrust_m_s2: float | None = None
 
 
 class DensityError(Record):

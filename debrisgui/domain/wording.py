@@ -342,6 +342,10 @@ WORDING: dict[str, Wording] = {
     "few_observations": _caution("The orbit of {subject} rests on only {observations}, so its covariance is doubtful."),
     "old_observation": _caution("{subject} was last observed at least {age_s:span} before the CDM was made."),
     "poor_fit": _caution("The orbit of {subject} fits its observations poorly: {cause}."),
+    "thrusting": _caution(
+        "The CDM says that {subject} is thrusting: {evidence}. If that thrust stops or changes, the close approach "
+        "will differ by more than the covariance may allow for."
+    ),
     "real_errors_exceed": _caution(
         "With errors like those measured on real element sets, {frequency:probability} of Verify's trials collide, "
         "above ε. Their tails are heavier than this risk model allows for."

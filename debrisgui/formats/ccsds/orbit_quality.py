@@ -31,6 +31,10 @@ def read_orbit_fit(fields: Fields, prefix: str) -> OrbitFit | None:
         weighted_rms=number("WEIGHTED_RMS"),
         residuals_accepted_percent=number("RESIDUALS_ACCEPTED", "%"),
     )
+    models_thrust = fields.text(prefix + "INTRACK_THRUST").upper() == "YES"
+    thrust_m_s2 = number("THRUST_ACCELERATION", "m/s2")
+    if models_thrust or thrust_m_s2:  # most CDMs give a zero, which says nothing
+        fit = fit.but(models_thrust=models_thrust, thrust_m_s2=thrust_m_s2)
     return fit if fit != OrbitFit() else None
 
 

@@ -94,11 +94,15 @@ def _object_lines(number: int, body: SpaceObject) -> Iterator[str]:
     yield line("COVARIANCE_METHOD", "DEFAULT" if body.covariance_is_default else "CALCULATED")
     yield line("MANEUVERABLE", {True: "YES", False: "NO", None: "N/A"}[body.maneuverable])
     yield line("REF_FRAME", "EME2000")
-    yield from _orbit_fit_lines(body.orbit_fit or OrbitFit())
+    if (fit := body.orbit_fit or OrbitFit()).models_thrust:
+        yield line("INTRACK_THRUST", "YES")
+    yield from _orbit_fit_lines(fit)
     if body.cd_area_over_mass_m2_kg is not None:
         yield line("CD_AREA_OVER_MASS", body.cd_area_over_mass_m2_kg, "m**2/kg")
     if body.cr_area_over_mass_m2_kg is not None:
         yield line("CR_AREA_OVER_MASS", body.cr_area_over_mass_m2_kg, "m**2/kg")
+    if fit.thrust_m_s2 is not None:
+        yield line("THRUST_ACCELERATION", fit.thrust_m_s2, "m/s**2")
     if density := body.density_error:
         yield f"COMMENT DCP Density Forecast Uncertainty = {density.sigma:.15e}"
         vector = " ".join(f"{value:.15e}" for value in density.sensitivity_rtn_m)

@@ -37,7 +37,7 @@ _OBJECT = Fields(
     elements=Fields(f"{_SET_KEYS} status", earlier=Pooled("history")),
     ephemeris=Pooled("table of states"),
     density_error=Fields("sigma sensitivity_rtn_m"),
-    orbit_fit=Fields("observations last_observation weighted_rms residuals_accepted_percent"),
+    orbit_fit=Fields("observations last_observation weighted_rms residuals_accepted_percent models_thrust thrust_m_s2"),
 )
 CONJUNCTION = Fields(
     "source originator created tca hbr_m hbr_source hbr_kind hbr_doubts stated_miss_m stated_pc grouped_passes notes "

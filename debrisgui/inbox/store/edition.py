@@ -9,7 +9,7 @@ import astropy_iers_data
 import debrisgui
 from debrisgui.common.bundled import RESOURCES
 
-RULES = 3
+RULES = 4
 """Raise this in a release that reads or assesses any CDM differently. Every inbox is then read again, whole."""
 
 _WITHOUT_FIGURES = {"app", "cli", "gui", "outputs", "report", "scene"}
