@@ -310,7 +310,7 @@ class Application(WithRuns):
         request = self.request.with_settings({key: changes[key] for key in changes if key not in record}, self.profiles)
         if record:
             log = log_of(scenario_of(self.case.but(maneuvers=workspace.log(satellite_id))).with_settings(record))
-            workspace = workspace.with_log(satellite_id, log)
+            workspace = workspace.with_log(satellite_id, log.but(schedules=workspace.log(satellite_id).schedules))
         if "now" in names.values():  # it takes the place of a replan's time
             logs = {object_id: own.but(replanned_at=None) for object_id, own in workspace.maneuvers.items()}
             workspace = replace(workspace, maneuvers=logs) if logs != workspace.maneuvers else workspace
@@ -319,6 +319,11 @@ class Application(WithRuns):
             selection = with_earlier_sets(selection)  # the table has no use for a history, so an older project has none
         self._has_own_spacecraft |= request.settings_in_force(self.profiles).spacecraft != self.case.spacecraft
         self.edit(selection, gesture)
+
+    def withdraw_changes(self) -> None:
+        """Go back to the satellite's routine plan. A change that is decided on stays until it is called off."""
+        log = self.workspace.log(self.satellite_id).as_scheduled
+        self.edit(self.selection._replace(workspace=self.workspace.with_log(self.satellite_id, log)))
 
     def use_profile(self) -> None:
         """Let the satellite's profile replace what the user had set in its place."""

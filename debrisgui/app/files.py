@@ -30,6 +30,7 @@ from debrisgui.formats.results_json import (
     findings_json,
     json_text,
     no_target_json,
+    options_json,
     plan_json,
     study_json,
 )

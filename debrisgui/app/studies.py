@@ -17,11 +17,13 @@ from debrisgui.studies.comparisons import MODEL, PROPAGATOR, SOLVER, Timed, Vari
 from debrisgui.studies.hindsight import has_news
 from debrisgui.studies.options import (
     ANY_DISTRIBUTION,
+    CHANGE_TITLES,
     GAUSSIAN_PC,
     HEAVY_TAILS,
     NO_BURN,
     OWN_BURN,
     Option,
+    change_option,
     weigh_options,
 )
 from debrisgui.studies.sweeps import KINDS, Study, default_values, kind_named, study, typed_values

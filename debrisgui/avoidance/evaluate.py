@@ -7,6 +7,7 @@ from debrisgui.assessment.table import assess_rows, with_pairs_summed
 from debrisgui.avoidance.attempt import Attempt, run_controller
 from debrisgui.avoidance.catalogue.screener import screener_for
 from debrisgui.avoidance.checks import burn_checks, coverage_checks, data_checks, orbit_checks, risk_checks
+from debrisgui.avoidance.checks.change_checks import routine_limit_findings
 from debrisgui.avoidance.checks.repeat_passes import repeat_passes
 from debrisgui.avoidance.checks.report import CheckReport
 from debrisgui.avoidance.own_burns import no_burn
@@ -23,6 +24,12 @@ from debrisgui.domain.findings import finding
 from debrisgui.domain.library import Library
 from debrisgui.domain.maneuvers import Burn
 
+
+def _spacecraft_limits(attempt: Attempt) -> CheckReport:
+    report = burn_checks.spacecraft_limits(attempt)
+    return report._replace(findings=[*report.findings, *routine_limit_findings(attempt)])
+
+
 ATTEMPT_CHECKS: dict[str, Callable[[Attempt], CheckReport]] = {
     "risk": risk_checks.within_epsilon,
     "altitude": burn_checks.altitude,
@@ -36,7 +43,7 @@ ATTEMPT_CHECKS: dict[str, Callable[[Attempt], CheckReport]] = {
     "coverage": coverage_checks.coverage,
     "hard_body": burn_checks.hard_body,
     "unscreened_pass": burn_checks.unscreened_pass,
-    "spacecraft_limits": burn_checks.spacecraft_limits,
+    "spacecraft_limits": _spacecraft_limits,
     "data": data_checks.data,
     "maneuvers": data_checks.maneuvers,
     "orbit_return": orbit_checks.orbit_return,

@@ -13,6 +13,7 @@ from debrisgui.avoidance.orbit_change import drift_of
 from debrisgui.avoidance.plan_record import plan_record
 from debrisgui.avoidance.recorder import Recorder
 from debrisgui.avoidance.resolve import Resolved, resolve
+from debrisgui.avoidance.routine_changes import change_advice
 from debrisgui.avoidance.setup import Run, SolverOverrides, prepare
 from debrisgui.common.errors import InputError
 from debrisgui.common.progress import Progress, Work, because, counted, stage, within
@@ -26,6 +27,7 @@ from debrisgui.planning.mpc import Step
 
 _SOLVED = 0.9  # the share of a plan's time that its search takes
 _ADVICE_EVENTS = 150
+_TRYING_CHANGES = "Trying changes to the routine burns"
 
 
 def check_plannable(case: Case) -> Resolved:
@@ -97,8 +99,10 @@ def optimize(
     options = options or Options()
     solution = yield from within(solve(case, options, overrides), 0.0, _SOLVED)
     trial, attempt = solution.trial, solution.trial.attempt
-    return (solution.plan or plan_record(solution.case, trial, solution.cheapest)).but(
-        advice=(yield from _advice(solution, options)) if advise else (),
+    plan = solution.plan or plan_record(solution.case, trial, solution.cheapest)
+    instead = (yield from stage(change_advice(plan), _SOLVED, _SOLVED, _TRYING_CHANGES)) if advise else ()
+    return plan.but(
+        advice=(*instead, *(yield from _advice(solution, options))) if advise else (),
         pc_only_delta_v_m_s=(yield from _pc_only_delta_v_m_s(attempt.run)),
         drift=drift_of(attempt),
     )

@@ -19,7 +19,9 @@ def vehicle_of(plan: Plan) -> Vehicle:
 
 def thrusts(burns: Iterable[Burn]) -> tuple[Thrust, ...]:
     """Convert burns for the precise propagator."""
-    return tuple(Thrust(start=burn.start, duration_s=burn.duration_s, dv_m_s=burn.dv_rtn_m_s) for burn in burns)
+    return tuple(
+        Thrust(start=burn.start, duration_s=burn.duration_s, dv_m_s=burn.dv_rtn_m_s) for burn in burns if burn.size_m_s
+    )
 
 
 def drag_m2_kg(case: Settings, given_m2_kg: float | None) -> float | None:

@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 from debrisgui.assessment.cdm_checks import ended_alarm_findings, jump_findings
 from debrisgui.assessment.table import assess_one, assess_rows, with_pairs_summed
+from debrisgui.avoidance.fixed_burns import burns_to_propagate
 from debrisgui.common.errors import InputError
 from debrisgui.common.numeric import Array, norm
 from debrisgui.common.progress import finish
 from debrisgui.common.record import as_tuples
-from debrisgui.common.times import format_utc
+from debrisgui.common.times import after, format_utc
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
 from debrisgui.domain.case import Case
@@ -24,8 +25,8 @@ from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, blockers, finding
 from debrisgui.domain.governing import RatedCdm, governing_index, outranked_cdms, replaced_cdms, with_inherited_radii
 from debrisgui.domain.levels import danger
-from debrisgui.domain.maneuvers import Burn, ManeuverLog, burn_arrays, burn_name, distinct_burns
-from debrisgui.domain.timing import Timing, resolve_timing
+from debrisgui.domain.maneuvers import Burn, ManeuverLog, burn_arrays, burn_name, net_burns
+from debrisgui.domain.timing import Timing, epoch_of, resolve_timing
 from debrisgui.orbits.dynamics import Dynamics, true_pole
 from debrisgui.orbits.frames import rtn_axes
 
@@ -149,7 +150,7 @@ def _with_other_maneuvers(row: Row, case: Case) -> Row:
         return row
     log = ManeuverLog(maneuvers=own)
     earlier = [burn for burn in log.fixed_burns if burn.start < conjunction.tca]
-    sets = (distinct_burns(earlier, but=included) for included in log.hypotheses(conjunction.swapped()))
+    sets = (net_burns(earlier, included) for included in log.hypotheses(conjunction.swapped()))
     if not (lacking := [burns for burns in sets if burns]):
         return row
     moved = [_with_other_burns(conjunction, burns) for burns in lacking]
@@ -289,7 +290,9 @@ def resolve(case: Case) -> Resolved:
     not_covered = _in_order([row for row in chosen + unchosen if row.conjunction not in covered])
     ahead = [row.conjunction for row in not_covered if not now or row.conjunction.tca > now]
     cdms = [*covered, *(cdm for cdm in ahead if not cdm.hypothetical)]
-    lacking = tuple(burn for burn in log.fixed_burns if not all(log.includes(cdm, burn) for cdm in cdms))
+    first = planned[0].conjunction
+    opens = after(epoch_of(first), resolve_timing(case, first, fixed=case.maneuver.given).start_s)
+    lacking = burns_to_propagate(log, cdms, opens)
     data_dates = [date for row in planned for date in known_from(row, case)]
     timing = resolve_timing(case, planned[0].conjunction, data_dates, lacking + case.maneuver.given, case.not_before)
     return Resolved(

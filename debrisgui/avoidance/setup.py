@@ -11,6 +11,7 @@ from debrisgui.assessment.assumed_covariance import AssumedCovariances
 from debrisgui.assessment.encounter_builder import AnchoredConjunction, EncounterBuilder, fix_sigma
 from debrisgui.assessment.input_checks import check_inputs, check_rows
 from debrisgui.avoidance.corridors import orbit_limits
+from debrisgui.avoidance.fixed_burns import arcs_in_data, without_proposed_changes
 from debrisgui.avoidance.resolve import Resolved, Row
 from debrisgui.common.errors import InputError
 from debrisgui.common.numeric import Array, norm
@@ -94,10 +95,16 @@ class Run:
         """The case, as the user gave it."""
         return self.resolved.case
 
+    @property
+    def routine_burns(self) -> Burns:
+        """The fixed burns as they would be without the plan's changes to routine ones."""
+        return burn_arrays(without_proposed_changes(self.case.maneuvers, self.resolved.flown), self.builder.epoch)
+
     def kept_by_return(self, burns: Burns) -> Burns:
         """Return those of some burns that a return does not undo: those ahead, routine ones and other events'."""
-        kept = (entry for entry in self.case.maneuvers.maneuvers if _is_for_others(entry, self.case))
-        starts_s = burn_arrays([burn for entry in kept for burn in entry.burns], self.builder.epoch).start_s
+        entries = ((burn, self.case.maneuvers.maneuver_of(burn)) for burn in self.resolved.flown)
+        kept = [burn for burn, entry in entries if entry and _is_for_others(entry, self.case)]
+        starts_s = burn_arrays(kept, self.builder.epoch).start_s
         return burns[self.limits.is_reserved(burns) | np.isin(burns.start_s, starts_s)]
 
     def keeps_orbit_limits(self, burns: Burns) -> bool:
@@ -137,8 +144,9 @@ def make_solver(case: Case, is_rough: bool = False) -> Solver:
 
 def _hypotheses(resolved: Resolved, conjunction: Conjunction) -> list[tuple[Burn, ...]]:
     """List the sets of burns that a CDM may include. Burns that every CDM includes are already part of the orbit."""
-    found = resolved.case.maneuvers.hypotheses(conjunction)
-    return [tuple(burn for burn in included if burn in resolved.flown) for included in found]
+    log = resolved.case.maneuvers
+    in_orbit = {burn for burn in log.fixed_burns if burn not in resolved.flown and not log.is_arc(burn)}
+    return [tuple(burn for burn in included if burn not in in_orbit) for included in log.hypotheses(conjunction)]
 
 
 def anchor_rows(resolved: Resolved, builder: EncounterBuilder, rows: Sequence[Row]) -> list[InclusionHypothesis]:
@@ -297,6 +305,8 @@ def prepare(
         first = resolved.planned[0].conjunction
         included = burn_arrays(_hypotheses(resolved, first)[0], timing.epoch)
         builder = EncounterBuilder(case, first, timing.epoch, timing.start_s, included)
+        if arcs := arcs_in_data(case.maneuvers, [cdm for row in resolved.planned for cdm in row.cdms], resolved.flown):
+            builder.vehicle = replace(builder.vehicle, exact_s=tuple(timing.seconds(arc.start) for arc in arcs))
     rows = tuple(sorted(resolved.planned + overrides.added, key=lambda row: row.conjunction.tca))
     events, hypotheses = _events(rows), []
     for index, anchored in anchor_rows(resolved, builder, rows):

@@ -280,6 +280,12 @@ def command_parser(command: str) -> ArgumentParser:
         )
         add("--verify", action="store_true", help="test the plan against five debris distributions and real errors")
         add("--wait", action="store_true", help="forecast what waiting for better tracking would bring")
+        add("--options", action="store_true", help="list the options, with any safe changes to routine burns")
+        add(
+            "--change",
+            choices=("move", "resize", "skip", "pause", "none"),
+            help="adopt the mildest safe change of this kind to a routine burn; none withdraws a project's changes",
+        )
         add("--compare", action="store_true", help="also plan with each risk model, and list the costs")
         add(
             "--whole-catalogue",

@@ -1,6 +1,5 @@
 """Open a command's files in an `Application`, and apply its options."""
 
-import re
 from argparse import Namespace
 from collections.abc import Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -21,11 +20,10 @@ from debrisgui.domain.identity.answers import matching_files
 from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.replanning import NOT_FLOWN, Answer
 from debrisgui.domain.search import Search
+from debrisgui.domain.typed_routine import DATE_OR_WHEN
 from debrisgui.domain.workspace import Request
 
 _ANSWERS: dict[str, Answer] = {"yes": True, "no": False, "unknown": None, "not-flown": NOT_FLOWN}
-# "Dec 20, 2026, 12:00" has commas of its own.
-_DATE_OR_WHEN = re.compile(r"(?:\s*[A-Za-z][^,;]*,\s*\d{4}[^,;]*|[^,;]*)(?:,\s*\d\d?:\d\d[^,;]*)?")
 _SETTING_OF_OPTION = {
     "thruster": "thruster",
     "hbr": "risk.hbr_m",
@@ -99,7 +97,7 @@ def own_burns(case: Case, options: Namespace) -> tuple[Burn, ...]:
     """The burns of `--burn WHEN,R,T,N`."""
     burns = []
     for text in options.burn:
-        when = _DATE_OR_WHEN.findall(text)[0]
+        when = DATE_OR_WHEN.findall(text)[0]
         if when == text:
             raise InputError(f"--burn takes WHEN,R,T,N, as in --burn 3h,0,50,0, not {text!r}.")
         burns.append(typed_burn(case, when, text[len(when) + 1 :]))

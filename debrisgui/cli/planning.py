@@ -19,18 +19,21 @@ from debrisgui.app.files import (
     joined,
     json_text,
     no_target_json,
+    options_json,
     plan_json,
     project_behind,
     save_project,
     study_json,
 )
 from debrisgui.app.studies import (
+    change_option,
     forecast_if_any,
     kind_named,
     satellite_without_choice,
     study,
     trade_space,
     typed_values,
+    weigh_options,
 )
 from debrisgui.cli import terminal
 from debrisgui.cli.inputs import (
@@ -164,6 +167,8 @@ def _make_plan(application: Application, search: Search | None, options: Namespa
     """Make the plan, with whatever the options add to it."""
     case = application.case
     given = own_burns(case, options) if options.burn and case.targets else case.maneuver.given
+    if options.change:
+        application.withdraw_changes()
     with screening_executor(options) if search or options.rescreen else nullcontext() as executor:
         if options.burn and not case.targets:  # a burn's time may count back from the first TCA
             assert search and application.request.settings_for
@@ -175,6 +180,12 @@ def _make_plan(application: Application, search: Search | None, options: Namespa
         result = with_progress(application.plan(search, given, executor))
         if isinstance(result, Evaluation):
             return result
+        if options.change not in (None, "none"):
+            application.change_settings(
+                with_progress(change_option(result, options.change, application.library)).settings
+            )
+            result = with_progress(application.plan(search, (), executor))
+            assert isinstance(result, Result)
         if options.rescreen:
             earlier, result = (
                 result,
@@ -190,11 +201,17 @@ def _make_plan(application: Application, search: Search | None, options: Namespa
 
 def _show_plan(application: Application, result: Result, options: Namespace) -> None:
     forecast = with_progress(forecast_if_any(application.case, result)) if options.wait else None
+    weighed = with_progress(weigh_options(result, application.library)) if options.options else ()
     if options.json:
-        extra = {"forecast": forecast and forecast_json(forecast)} if options.wait else {}
+        extra: dict[str, object] = {"forecast": forecast and forecast_json(forecast)} if options.wait else {}
+        extra |= {"options": options_json(weighed)} if weighed else {}
         print(json_text(plan_json(result) | extra, one_line=options.each), end="", flush=True)
         return
-    text = terminal.plan_text(result) + (terminal.wait_text(forecast) if options.wait else "")
+    text = (
+        terminal.plan_text(result)
+        + terminal.options_text(weighed)
+        + (terminal.wait_text(forecast) if options.wait else "")
+    )
     say(f"{result.scenario.source}: {text}\n" if options.each else text)
 
 
@@ -248,6 +265,8 @@ def run_plan(options: Namespace) -> int:
         raise InputError("--trade-space makes plots and data files, so it needs --out or --save.")
     if options.includes_burn and not options.replan:
         raise InputError("--includes-burn is about the burns that --replan keeps.")
+    if options.change not in (None, "none") and options.burn:
+        raise InputError("--change finds a plan with no new burn. Save that plan, and then give --burn with its file.")
     _check_save(options)
     if not (options.each and options.files):
         return _plan_one(options, load_parts(options), options.out)

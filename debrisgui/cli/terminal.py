@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterable, Sequence
 
-from debrisgui.app.studies import ONLY_FOR, Forecast
+from debrisgui.app.studies import ONLY_FOR, Forecast, Option
 from debrisgui.cli.output import say
 from debrisgui.common.progress import Outcome, Progress, Work, finish
 from debrisgui.common.times import format_utc
@@ -15,7 +15,7 @@ from debrisgui.domain.levels import urgency
 from debrisgui.domain.recommendation import Recommendation
 from debrisgui.domain.recommending import recommend
 from debrisgui.domain.result import Result
-from debrisgui.report import catalogue_summary, summary, waiting
+from debrisgui.report import catalogue_summary, choices, summary, waiting
 from debrisgui.report.summary import Table, Verdict
 
 
@@ -53,6 +53,14 @@ def findings_text(findings: Sequence[Finding]) -> str:
 def wait_text(forecast: Forecast | None) -> str:
     """The forecast, to follow other text."""
     return notes_text("Wait or burn", waiting.wait_sentences(forecast) if forecast else [ONLY_FOR])
+
+
+def options_text(options: Sequence[Option]) -> str:
+    """The table of options and their changes to routine burns, to follow other text."""
+    if not options:
+        return ""
+    changes = notes_text("Changes to routine burns (adopt one with --change)", choices.change_sentences(options))
+    return f"\n\n{table_text(choices.options_table(options))}{changes}"
 
 
 def _heading(verdict: Verdict, recommendation: Recommendation) -> str:

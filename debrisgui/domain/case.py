@@ -54,6 +54,7 @@ class CaseData(Settings):
         profile: The profile from which its settings began.
         schedules: All the routine burns on file, so that an inbox learns them when a plan is recorded.
         planned_starts: When the maneuvers that are planned for the targets begin, whether or not a new plan keeps them.
+        counted_routine: The value of `maneuver.routine` that its maneuvers already allow for.
         storms: A digest of the geomagnetic storms that widen its TLEs' covariances, or "" if there are none.
     """
 
@@ -63,6 +64,7 @@ class CaseData(Settings):
     profile: ProfileUse | None = None
     schedules: tuple[BurnSchedule, ...] = ()
     planned_starts: tuple[Utc, ...] = ()
+    counted_routine: tuple[str, ...] = ()
     storms: str = ""
 
 
@@ -147,6 +149,7 @@ class Case(CaseData):
                 [[burn.key for burn in log.burns(state)] for state in (*COUNTED, "unconfirmed")],
                 sorted({stated.model_dump_json() for stated in log.statements if stated.burn_start in starts}),
                 log.answer,
+                [change.key for change in log.changes],
                 sorted(entry.id for entry in self.other_maneuvers),
                 sorted({(gap.kind, gap.subject, repr(gap.facts)) for gap in self.gaps if gap.severity != "note"}),
                 catalogue and (catalogue.digest, catalogue.search and catalogue.search.texts()),

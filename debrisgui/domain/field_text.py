@@ -10,7 +10,8 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from debrisgui.common.errors import InputError
 from debrisgui.common.times import format_utc
 from debrisgui.domain import typed, units
-from debrisgui.domain.maneuvers import Burn, BurnInMessage
+from debrisgui.domain.burn_changes import change_words
+from debrisgui.domain.maneuvers import Burn, BurnChange, BurnInMessage
 from debrisgui.domain.setting_fields import Duration, Window, checked_duration
 from debrisgui.uncertainty.element_errors.model import ErrorModel
 
@@ -23,6 +24,8 @@ def to_text(value: Any) -> str:
         return ", ".join(map(to_text, value))
     if isinstance(value, Burn):
         return f"{units.speed(value.size_m_s)} at {format_utc(value.start)}"
+    if isinstance(value, BurnChange):
+        return change_words(value)
     if isinstance(value, BurnInMessage):
         return f"{format_utc(value.burn_start, 0)} {'in' if value.included else 'not in'} {value.digest}"
     if isinstance(value, ErrorModel):

@@ -86,6 +86,11 @@ INBOX_GAPS = (
     "burn_records_disagree",
     "other_burn_unconfirmed",
     "routine_burn_revised",
+    "typed_burn_disagrees",
+    "change_lapsed",
+    "change_overruled",
+    "change_unconfirmed",
+    "other_burn_changed",
     "routine_burn_in_doubt",
 )
 """Where the open files, their plans and the inbox differ. These are always recomputed, never read from a project."""

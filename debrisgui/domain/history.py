@@ -5,8 +5,9 @@ from datetime import datetime
 from typing import Any
 
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.burn_changes import stand_in
 from debrisgui.domain.events import Passes, satellite_of
-from debrisgui.domain.maneuvers import COUNTED, Burn, Maneuver, ManeuverLog, distinct_burns, tracked_until
+from debrisgui.domain.maneuvers import COUNTED, Burn, BurnChange, Maneuver, ManeuverLog, distinct_burns, tracked_until
 from debrisgui.domain.plan import PlanFigures
 from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import RECORD_KEYS, Scenario, case_of, log_of
@@ -64,7 +65,7 @@ def merged_log(scenarios: Sequence[Scenario], loaded: Iterable[Conjunction], has
     log, satellite_id, known = logs[0].with_maneuvers(*case.displaced), case.satellite_id or "", set(case.conjunctions)
     if has_new_orbits or any(row.involves(satellite_id) and row.seen_from(satellite_id) not in known for row in loaded):
         log = log.with_answer_tied_to([row.seen_from(satellite_id) for row in case.conjunctions])
-    elsewhere = (burn for other in logs[1:] for burn in other.burns(*COUNTED, "unconfirmed"))
+    elsewhere = (burn for other in logs[1:] for burn in other.as_scheduled.burns(*COUNTED, "unconfirmed"))
     unconfirmed = distinct_burns(burn for burn in elsewhere if not log.maneuver_of(burn))
     cancelled = distinct_burns(burn for other in logs for burn in other.burns("cancelled"))
     log = log.with_maneuvers(Maneuver(satellite_id=satellite_id, burns=unconfirmed, state="unconfirmed"))
@@ -90,6 +91,26 @@ def in_force(plans: Sequence[Result]) -> list[Result]:
 def new_burns(plans: Iterable[PlanFigures]) -> list[Burn]:
     """Return the burns that these plans added to the fixed ones."""
     return [burn for plan in plans for burn in plan.burns if burn.role != "flown"]
+
+
+def changed_burns(plan: Result) -> tuple[BurnChange, ...]:
+    """Return the changes that a plan makes to routine burns, in time order. Like new burns, they must be commanded.
+
+    Changes that were decided on before the plan was made are left out, as fixed burns are from `new_burns`.
+    """
+    proposed = (change for change in plan.scenario.maneuver.changes if change.state == "proposed")
+    return tuple(sorted(proposed, key=lambda change: change.start))
+
+
+def commands_of(plans: Iterable[Result]) -> list[Burn]:
+    """Return what deciding on these plans commits to, in time order: new burns, and a stand-in for each change."""
+    own = (burn for plan in plans for burn in (*new_burns([plan]), *map(stand_in, changed_burns(plan))))
+    return sorted(own, key=lambda burn: burn.start)
+
+
+def counted_on(plan: Result) -> list[Burn]:
+    """Return all of a plan's burns, and a stand-in for each change that it makes or counts on."""
+    return [*plan.burns, *map(stand_in, plan.scenario.maneuver.changes)]
 
 
 def new_delta_v_m_s(plan: PlanFigures) -> float:

@@ -6,6 +6,8 @@ from functools import partial
 
 from debrisgui.common.times import after
 from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.burn_changes import change_gap, is_due, merged_changes, with_changes
+from debrisgui.domain.burn_matching import burn_gap
 from debrisgui.domain.case import Case
 from debrisgui.domain.gaps import Gap
 from debrisgui.domain.governing import current_cdms
@@ -19,11 +21,12 @@ from debrisgui.domain.maneuvers import (
     ManeuverLog,
     distinct_burns,
     held_by,
+    is_tracked_since,
     possibly_lacking,
+    tracked_until,
 )
 from debrisgui.domain.result import Result
 from debrisgui.domain.routine_burns import (
-    burn_gap,
     doubtful_burns,
     dropped_burns,
     has_schedule,
@@ -32,16 +35,23 @@ from debrisgui.domain.routine_burns import (
     with_routine_burns,
 )
 from debrisgui.domain.timing import burn_window_lead_s
+from debrisgui.domain.typed_routine import with_typed_burns
 from debrisgui.domain.workspace import Workspace
+from debrisgui.orbits.ephemeris.sources import source_date
 from debrisgui.orbits.kepler import period_s
 
 TIME_TO_RECORD = timedelta(minutes=10)
 """A plan may burn at once, so its burn counts as due only this long after its start."""
 
 
-def known_log(workspace: Workspace, object_id: str) -> tuple[ManeuverLog, list[Gap]]:
-    """Merge every record of an object's maneuvers. The user's record of a burn overrides the inbox's."""
+def known_log(workspace: Workspace, object_id: str, case: Case | None = None) -> tuple[ManeuverLog, list[Gap]]:
+    """Merge every record of an object's maneuvers. The user's record of a burn overrides the inbox's.
+
+    Its typed routine burns are those of the `case` in which it is the satellite, or else those of its profile.
+    """
     saved, decided = workspace.log(object_id), workspace.inbox.maneuvers.get(object_id, ManeuverLog())
+    changes, overruled = merged_changes(saved.changes, decided.changes)
+    saved = saved.as_scheduled
     by_user = saved.keeping(lambda entry, _: not entry.source and entry.state != "unconfirmed")
     schedules = in_date_order([*saved.schedules, *decided.schedules, *schedules_in(workspace.library, object_id)])
     log = saved.with_maneuvers(*decided.maneuvers).with_maneuvers(*by_user.maneuvers)
@@ -49,7 +59,11 @@ def known_log(workspace: Workspace, object_id: str) -> tuple[ManeuverLog, list[G
     called_off = {burn.key for burn in (*decided.burns("cancelled"), *decided.called_off)}
     gaps = [burn_gap("inbox_burn_called_off", burn) for burn in by_user.fixed_burns if burn.key in called_off]
     log, disagreements = with_routine_burns(log.with_statements(saved.statements))
-    return log, gaps + disagreements
+    if settings := case or ((profile := workspace.inbox.profiles.get(object_id)) and profile.as_settings):
+        log, differing = with_typed_burns(log, object_id, settings.maneuver.routine, case.conjunctions if case else ())
+        disagreements += differing
+    log, lapsed = with_changes(log, object_id, changes)
+    return log, [*gaps, *disagreements, *overruled, *lapsed]
 
 
 def _own_ephemerides(conjunctions: Iterable[Conjunction]) -> set[str]:
@@ -108,10 +122,24 @@ def _planned_starts(case: Case, log: ManeuverLog) -> tuple[datetime, ...]:
     return tuple(sorted(entry.burns[0].start for entry in planned if now and entry.burns[0].start > now))
 
 
+def _data_dates(case: Case) -> list[datetime]:
+    """Return the date of each source of the satellite's orbit."""
+    orbit = case.catalogue and case.orbits.objects.get(case.satellite_id)
+    return [*(tracked_until(row) or row.tca for row in case.conjunctions), *([source_date(orbit)] if orbit else [])]
+
+
+def _may_be_changed(case: Case, entry: Maneuver, burn: Burn) -> bool:
+    """Whether a routine burn lies between a target's data and its TCA. The options need it, even if that has it."""
+    is_between = (burn.start < row.tca and burn.end > (tracked_until(row) or burn.start) for row in case.targets)
+    return entry.purpose == "routine" and any(is_between)
+
+
 def _may_matter(case: Case, log: ManeuverLog, entry: Maneuver, burn: Burn) -> bool:
     """Whether a reported burn may be missing from the satellite's state at one of its events, or in the catalogue."""
     if not entry.source:
         return True
+    if log.as_changed(burn) != (burn,):
+        return not all(is_tracked_since(new, date) for new in log.as_changed(burn) for date in _data_dates(case))
     if case.catalogue and case.catalogue.has_satellite:
         orbit = case.orbits.objects.get(entry.satellite_id)
         if entry.source == INBOX or (orbit and possibly_lacking(orbit, [burn])):
@@ -122,10 +150,16 @@ def _may_matter(case: Case, log: ManeuverLog, entry: Maneuver, burn: Burn) -> bo
     return entry.state in COUNTED and any(log.includes(row, burn) is not True for row in rows)
 
 
+def _with_own_records(workspace: Workspace) -> set[str]:
+    """Return the ids of the objects whose maneuvers the user may have recorded, or listed in a profile."""
+    listed = (known for known, profile in workspace.inbox.profiles.items() if profile.settings.get("maneuver.routine"))
+    return {*workspace.maneuvers, *workspace.inbox.maneuvers, *listed}
+
+
 def _with_records(workspace: Workspace) -> set[str]:
     """Return the ids of the objects that may have a known maneuver."""
     declared = (table.id for table in workspace.library.ephemerides if table.burns)
-    return {*workspace.maneuvers, *workspace.inbox.maneuvers, *declared}
+    return {*_with_own_records(workspace), *declared}
 
 
 def lacking_burns(workspace: Workspace, rows_of: Callable[[str], Iterable[Conjunction]]) -> dict[str, str]:
@@ -153,11 +187,9 @@ def _of_other_objects(case: Case, workspace: Workspace) -> Iterator[Maneuver]:
     """Yield the maneuvers of the objects that the satellite meets or is screened against, if the data may lack them."""
     met, orbits = {row.secondary.id for row in case.conjunctions}, workspace.library.objects
     is_screened = case.screened or (case.catalogue and case.catalogue.search)
-    screened = {
-        known for known in (*workspace.maneuvers, *workspace.inbox.maneuvers) if is_screened and known in orbits
-    }
+    screened = {known for known in _with_own_records(workspace) if is_screened and known in orbits}
     for object_id in sorted((_with_records(workspace) & met | screened) - {case.satellite_id or ""}):
-        log, _ = known_log(workspace, object_id)
+        log = known_log(workspace, object_id)[0].as_scheduled
         own = Case.model_construct(
             others=tuple(row.swapped() for row in case.conjunctions if row.secondary.id == object_id)
         )
@@ -166,13 +198,28 @@ def _of_other_objects(case: Case, workspace: Workspace) -> Iterator[Maneuver]:
         yield from log.with_only(kept).maneuvers
 
 
+def _change_gaps(case: Case, workspace: Workspace, log: ManeuverLog) -> Iterator[Gap]:
+    """Yield a gap for each of the satellite's changes that is overdue, and for any by an object that it meets."""
+    now = max(
+        filter(None, [case.not_before and case.not_before - TIME_TO_RECORD, latest_data(case.targets)]), default=None
+    )
+    yield from (change_gap("change_unconfirmed", change) for change in log.changes if is_due(change, now))
+    with_records = _with_own_records(workspace)
+    for row in (row for row in case.conjunctions if row.secondary.id in with_records):
+        for change in known_log(workspace, row.secondary.id)[0].changes:
+            if change.start < row.tca and not is_tracked_since(
+                change.original, tracked_until(row.swapped()) or change.start
+            ):
+                yield change_gap("other_burn_changed", change, row.secondary.label)
+
+
 def _with_schedules(case: Case, workspace: Workspace) -> Case:
     """Add the schedules of the satellite and of the objects that it meets, and a gap for each burn that may linger."""
     rows, schedules, gaps = [*case.conjunctions], list[BurnSchedule](), list(case.gaps)
     on_file = {*_with_records(workspace), *(table.id for table in workspace.library.ephemerides if has_schedule(table))}
     met = {case.satellite_id, *(body.id for row in rows for body in (row.primary, row.secondary))}
     for object_id in sorted(on_file & met):
-        log, _ = known_log(workspace, object_id)
+        log, _ = known_log(workspace, object_id, case if object_id == case.satellite_id else None)
         schedules += log.schedules
         own = [row.seen_from(object_id) for row in rows if row.involves(object_id)]
         cdms = [cdm for cdm in current_cdms([row for row in own if not row.is_searched]) if cdm.primary.ephemeris_name]
@@ -188,7 +235,8 @@ def _with_schedules(case: Case, workspace: Workspace) -> Case:
 def with_known_maneuvers(case: Case, workspace: Workspace, keeps_planned_burns: bool) -> Case:
     """Add to a case every maneuver that the workspace knows of and that can move one of its conjunctions."""
     satellite_id = case.satellite_id or ""
-    log, gaps = known_log(workspace, satellite_id)
+    log, gaps = known_log(workspace, satellite_id, case)
+    case = case.but(counted_routine=case.maneuver.routine)
     logs = [log, *(workspace.log(row.secondary.id) for row in case.targets)]  # a replan's time outlasts a swap
     if replanned := [entry.replanned_at for entry in logs if entry.replanned_at]:
         case = case.but(maneuver=case.maneuver.but(now=max(filter(None, [*replanned, case.maneuver.now]))))
@@ -220,8 +268,12 @@ def with_known_maneuvers(case: Case, workspace: Workspace, keeps_planned_burns: 
         )
     )
     case = _with_schedules(case, workspace)
+    whole = log
+    log = log.keeping(lambda entry, burn: _may_matter(case, whole, entry, burn) or _may_be_changed(case, entry, burn))
+    log = log.but(changes=tuple(change for change in log.changes if log.as_scheduled.maneuver_of(change.original)))
+    gaps += dict.fromkeys(_change_gaps(case, workspace, log))
     return case.but(
-        maneuvers=log.keeping(partial(_may_matter, case, log)),
+        maneuvers=log,
         other_maneuvers=tuple(entry for entry in _of_other_objects(case, workspace) if entry.state in COUNTED),
         gaps=(*case.gaps, *gaps),
     )

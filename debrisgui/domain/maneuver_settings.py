@@ -1,15 +1,17 @@
 """The settings that say when and how the satellite may burn."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import field_validator
+from pydantic import AfterValidator, field_validator
 
 from debrisgui.common.errors import InputError
 from debrisgui.common.record import Record, Utc
-from debrisgui.domain.maneuvers import Burn, BurnInMessage
+from debrisgui.domain.maneuvers import Burn, BurnChange, BurnInMessage
 from debrisgui.domain.setting_fields import Duration, Window, form_field
+from debrisgui.domain.typed_routine import checked_routine
 
 _HIGHEST_KM = 1_000_000
+RoutineBurns = Annotated[tuple[str, ...], AfterValidator(checked_routine)]
 
 
 class ManeuverSettings(Record):
@@ -96,6 +98,14 @@ class ManeuverSettings(Record):
     keep_for: Duration = form_field(
         "7d", "Keep limits for", "How long the drift, the band and the box are checked.", "after TCA", True
     )
+    routine: RoutineBurns = form_field(
+        (),
+        "Routine burns",
+        "Burns that are already planned, each as START,R,T,N or START,R,T,N,DURATION, in UTC and mm/s; separate them "
+        "with semicolons. A thrust arc is one long burn.",
+        rare=True,
+        blank="none",
+    )
     now: Utc | None = form_field(
         None, "Not before (UTC)", "No new burn starts before this time.", rare=True, blank="any time"
     )
@@ -114,6 +124,9 @@ class ManeuverSettings(Record):
     )
     given: tuple[Burn, ...] = form_field(
         (), "Your own burns", "These burns are evaluated instead of a plan.", rare=True, in_form=False
+    )
+    changes: tuple[BurnChange, ...] = form_field(
+        (), "Changes to routine burns", "Those that you adopted, or decided on.", rare=True, in_form=False
     )
     flown_in_source: bool = form_field(
         False,

@@ -9,13 +9,13 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime, timedelta
 from functools import partial
-from itertools import product
+from itertools import chain, pairwise, product
 from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field
 
-from debrisgui.common.record import MadeByScripts, Record, Utc, Vector3, digest_of
+from debrisgui.common.record import MadeByScripts, Record, Utc, Vector3, as_tuples, digest_of
 from debrisgui.common.times import after, format_utc, seconds_between
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
@@ -27,6 +27,8 @@ from debrisgui.orbits.ephemeris.table import Ephemeris
 TRACKED_WITHIN = timedelta(days=3)
 """Tracking from this long after a burn is taken to include it."""
 INBOX = "the inbox"
+LEAST_ARC_S = 1800.0
+"""A routine burn that lasts this long is a thrust arc: data may include only a part of it, and it can be paused."""
 
 ManeuverState = Literal["planned", "uplinked", "executed", "cancelled", "unconfirmed"]
 COUNTED: tuple[ManeuverState, ...] = ("planned", "uplinked", "executed")
@@ -63,6 +65,28 @@ class Burn(Record, metaclass=MadeByScripts):
         """What makes two records the same burn: the start, and the Δv to the µm/s."""
         return self.start, tuple(round(component, 6) for component in self.dv_rtn_m_s)
 
+    @property
+    def end(self) -> datetime:
+        """When the burn ends."""
+        return after(self.start, self.duration_s)
+
+    def between(self, start: datetime, end: datetime) -> tuple["Burn", ...]:
+        """Return the part of a finite burn that lies between two times: one burn, or none."""
+        if start <= self.start and self.end <= end:
+            return (self,)
+        start, end = max(start, self.start), min(end, self.end)
+        if start >= end:
+            return ()
+        duration_s = seconds_between(start, end)
+        r, t, n = (component * duration_s / self.duration_s for component in self.dv_rtn_m_s)
+        return (self.but(start=start, duration_s=duration_s, dv_rtn_m_s=(r, t, n)),)
+
+    def contains(self, other: "Burn") -> bool:
+        """Whether another burn is this one, or a part of it."""
+        if self.key == other.key or not (self.duration_s and other.duration_s):
+            return self.key == other.key
+        return any(math.dist(part.dv_rtn_m_s, other.dv_rtn_m_s) < 1e-7 for part in self.between(other.start, other.end))
+
 
 def distinct_burns(burns: Iterable[Burn], but: Iterable[Burn] = ()) -> tuple[Burn, ...]:
     """Return the burns in time order, each once, without those of `but`."""
@@ -81,6 +105,25 @@ def burn_arrays(burns: Sequence[Burn], epoch: datetime) -> Burns:
     )
 
 
+def net_burns(fixed: Sequence[Burn], included: Sequence[Burn]) -> tuple[Burn, ...]:
+    """Return the burns that turn an orbit which has the `included` burns into one that has the `fixed` ones.
+
+    Where thrust is taken out they are negative, so they are for propagating and never for showing.
+    """
+    terms = [burn for burn in distinct_burns(fixed, but=included) if burn.size_m_s]
+    if not (surplus := distinct_burns(included, but=fixed)):
+        return tuple(terms)
+    terms += [burn.but(dv_rtn_m_s=as_tuples(-np.array(burn.dv_rtn_m_s))) for burn in surplus]
+    finite, net = [burn for burn in terms if burn.duration_s], []
+    impulses = [burn for burn in terms if not burn.duration_s]
+    spans = pairwise(sorted({edge for burn in finite for edge in (burn.start, burn.end)}))
+    groups = [[burn for burn in impulses if burn.start == start] for start in {burn.start for burn in impulses}]
+    for group in (*groups, *([part for burn in finite for part in burn.between(*span)] for span in spans)):
+        if np.abs(dv_m_s := np.sum([burn.dv_rtn_m_s for burn in group], axis=0)).max() > 1e-7:
+            net.append(group[0].but(dv_rtn_m_s=as_tuples(dv_m_s)))
+    return distinct_burns(net)
+
+
 def burn_name(burn: Burn) -> str:
     """Describe a burn by its size and start."""
     return f"{units.speed(burn.size_m_s)} at {format_utc(burn.start, 0)}"
@@ -94,6 +137,57 @@ class BurnInMessage(Record):
     originator: str
     issued: Utc | None
     included: bool
+
+
+ChangeKind = Literal["move", "resize", "skip", "pause"]
+
+
+class BurnChange(Record):
+    """A change to a routine burn, made to avoid something.
+
+    Attributes:
+        kind: `move`, `resize`, `skip` or, for a thrust arc, `pause`.
+        original: The burn as the routine plan has it.
+        replacement: The burns that are executed in its place. A skip has none, and a pause has the arc's two parts.
+        state: `proposed` until it is recorded in the inbox, and then `planned`, `executed` or `cancelled`.
+        planned_for: The other object's id and the TCA of each event that it was made for.
+        lacking_in: Identifies the CDMs and the orbits that it was made on, which cannot include it.
+    """
+
+    kind: ChangeKind
+    original: Burn
+    replacement: tuple[Burn, ...]
+    state: Literal["proposed", "planned", "executed", "cancelled"] = "proposed"
+    planned_for: tuple[tuple[str, Utc], ...] = ()
+    lacking_in: tuple[str, ...] = ()
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        """What makes two records the same change."""
+        return self.original.key, *(burn.key for burn in self.replacement)
+
+    @property
+    def start(self) -> datetime:
+        """The time from which the satellite departs from its routine plan. The command must reach it before then."""
+        first = self.replacement[0] if self.replacement else self.original
+        if self.kind == "pause" and first.start == self.original.start:
+            return first.end
+        return min(first.start, self.original.start)
+
+    @property
+    def burns(self) -> tuple[Burn, ...]:
+        """The replacement, and a burn of zero size at the original's start if nothing else starts then.
+
+        That burn marks where the orbit leaves the one that the data may show, so that a run covers it from there.
+        """
+        if any(burn.start == self.original.start for burn in self.replacement):
+            return self.replacement
+        return distinct_burns([*self.replacement, self.original.but(duration_s=0.0, dv_rtn_m_s=(0.0, 0.0, 0.0))])
+
+    @property
+    def extra_m_s(self) -> float:
+        """The Δv that it adds to the routine plan. It is negative where Δv is deferred, and must be made up."""
+        return round(sum(burn.size_m_s for burn in self.replacement) - self.original.size_m_s, 9)
 
 
 class Maneuver(Record):
@@ -156,7 +250,8 @@ def is_tracked_since(burn: Burn, tracked: datetime) -> bool:
     return tracked > after(burn.start, burn.duration_s) + TRACKED_WITHIN
 
 
-def _state_digest(conjunction: Conjunction) -> str:
+def state_digest(conjunction: Conjunction) -> str:
+    """Identify the data that gives the satellite's state in a conjunction."""
     satellite = conjunction.primary
     known_by = satellite.elements.epoch.isoformat() if satellite.elements else repr(satellite.state_eme2000_m)
     if satellite.ephemeris:
@@ -168,11 +263,19 @@ def statement(burn: Burn, conjunction: Conjunction, included: bool) -> BurnInMes
     """Record that one CDM does, or does not, include one burn."""
     return BurnInMessage(
         burn_start=burn.start,
-        digest=_state_digest(conjunction),
+        digest=state_digest(conjunction),
         originator=conjunction.originator,
         issued=tracked_until(conjunction),
         included=included,
     )
+
+
+def on_source(conjunction: Conjunction, source: OrbitSource) -> Conjunction:
+    """Return a conjunction as if a TLE or an ephemeris gave the satellite's orbit in it."""
+    satellite = conjunction.primary.but(elements=source, ephemeris=None, ephemeris_name="", orbit_fit=None)
+    if isinstance(source, Ephemeris):
+        satellite = satellite.but(elements=None, ephemeris=source, ephemeris_name=source.name_in_messages)
+    return conjunction.but(primary=satellite, created=None, originator="")
 
 
 def held_by(source: OrbitSource | None, burns: Iterable[Burn]) -> list[Burn]:
@@ -204,6 +307,7 @@ class ManeuverLog(Record):
     `answer` is the user's answer to "do later CDMs include the executed burns?", or None if they have given none.
     `replanned_at` is the time at which the user last said which burns had been executed. `schedules` give its
     routine maneuvers. `called_off` are burns that an inbox once had as planned, and a plan or a file may still list.
+    `maneuvers` hold the routine burns as they were scheduled, and `burns` gives them with the `changes` made.
     """
 
     maneuvers: tuple[Maneuver, ...] = ()
@@ -212,10 +316,39 @@ class ManeuverLog(Record):
     replanned_at: Utc | None = None
     schedules: tuple[BurnSchedule, ...] = ()
     called_off: tuple[Burn, ...] = ()
+    changes: tuple[BurnChange, ...] = ()
 
     def burns(self, *states: ManeuverState) -> tuple[Burn, ...]:
         """Return the burns of the maneuvers in these states, in time order."""
-        return distinct_burns(burn for entry in self.maneuvers if entry.state in states for burn in entry.burns)
+        listed = (burn for entry in self.maneuvers if entry.state in states for burn in entry.burns)
+        return distinct_burns(changed for burn in listed for changed in self.as_changed(burn))
+
+    def as_changed(self, burn: Burn) -> tuple[Burn, ...]:
+        """Return what becomes of a scheduled burn: itself, unless it is changed."""
+        return next((change.burns for change in self.changes if change.original.key == burn.key), (burn,))
+
+    @property
+    def as_scheduled(self) -> Self:
+        """The log with no change made to its routine burns."""
+        return self.but(changes=())
+
+    @property
+    def proposed_changes(self) -> tuple[BurnChange, ...]:
+        """The changes that are a plan's own, since they have not been decided on."""
+        return tuple(change for change in self.changes if change.state == "proposed")
+
+    def without_changes(self, changes: Sequence[BurnChange]) -> Self:
+        """Return the log with some changes undone."""
+        return self.but(changes=tuple(change for change in self.changes if change not in changes))
+
+    def change_of(self, burn: Burn) -> BurnChange | None:
+        """Return the change that a burn comes from, if any."""
+        return next((change for change in self.changes if any(own.contains(burn) for own in change.burns)), None)
+
+    def is_arc(self, burn: Burn) -> bool:
+        """Whether a burn is a routine thrust arc, or a part of one."""
+        routine = (own for entry in self.maneuvers if entry.purpose == "routine" for own in entry.burns)
+        return any(own.duration_s >= LEAST_ARC_S and own.contains(burn) for own in routine)
 
     @property
     def fixed_burns(self) -> tuple[Burn, ...]:
@@ -229,7 +362,10 @@ class ManeuverLog(Record):
 
     def maneuver_of(self, burn: Burn) -> Maneuver | None:
         """Return the maneuver that a burn belongs to."""
-        return next((entry for entry in self.maneuvers if any(own.key == burn.key for own in entry.burns)), None)
+        burn = change.original if (change := self.change_of(burn)) else burn
+        whole = (entry for entry in self.maneuvers if any(own.key == burn.key for own in entry.burns))
+        routine = (entry for entry in self.maneuvers if entry.purpose == "routine")
+        return next(chain(whole, (entry for entry in routine if any(own.contains(burn) for own in entry.burns))), None)
 
     def keeping(self, is_kept: Callable[[Maneuver, Burn], bool]) -> Self:
         """Return the log with only the burns that pass a test."""
@@ -268,9 +404,11 @@ class ManeuverLog(Record):
         Returns:
             True or False, or None where that cannot be known.
         """
+        if self.changes and (change := self.change_of(burn)):
+            return self._includes_changed(conjunction, burn, change)
         satellite, tracked = conjunction.primary, tracked_until(conjunction)
         known = [stated for stated in self.statements if stated.burn_start == burn.start]
-        if own := [stated for stated in known if stated.digest == _state_digest(conjunction)]:
+        if own := [stated for stated in known if stated.digest == state_digest(conjunction)]:
             return own[-1].included
         if held_by(satellite.ephemeris, [burn]) or self._is_settled_in(satellite.ephemeris, burn):
             return True
@@ -283,7 +421,7 @@ class ManeuverLog(Record):
             if tracked <= burn.start:
                 return False
             if tracked < end:
-                return None
+                return self.answer if self.is_arc(burn) else None
         for stated in known:
             is_earlier = stated.originator == conjunction.originator and stated.issued and stated.issued <= tracked
             if stated.included and is_earlier:
@@ -295,8 +433,76 @@ class ManeuverLog(Record):
             return None
         return self.answer
 
+    def _includes_changed(self, conjunction: Conjunction, burn: Burn, change: BurnChange) -> bool | None:
+        """A changed burn is included where the conjunction has just that in place of the original."""
+        answers = {
+            (burn in included or not burn.size_m_s) and change.original not in included
+            for included in self.hypotheses(conjunction)
+        }
+        return answers.pop() if len(answers) == 1 else None
+
+    def _may_show(self, conjunction: Conjunction, change: BurnChange) -> tuple[bool, ...]:
+        """Say whether a conjunction's data follows a change, and not the routine plan. Give both if that is unknown."""
+        table, original, tracked = conjunction.primary.ephemeris, change.original, tracked_until(conjunction)
+        if state_digest(conjunction) in change.lacking_in:
+            return (False,)
+        if change.replacement and len(held_by(table, change.replacement)) == len(change.replacement):
+            return (True,)
+        if held_by(table, [original]):
+            return (False,)
+        is_listed = table and table.lists_burns and not table.data_date and table.start <= original.start < table.stop
+        if is_listed or (tracked and is_tracked_since(original, tracked)) or self._is_settled_in(table, original):
+            return (True,)
+        if conjunction.primary.ephemeris_name or tracked is None:
+            return (True,) if self.as_scheduled.includes(conjunction, original) else (False, True)
+        if tracked <= change.start:
+            return (False,)
+        return (False, True) if self.is_arc(original) else (True,)  # a fit may carry an arc on through its pause
+
+    def _with_change_made(self, change: BurnChange) -> Self:
+        """Return a log in which a change's replacement is scheduled in place of its original."""
+
+        def made(entry: Maneuver) -> Maneuver:
+            burns = (change.replacement if burn.key == change.original.key else (burn,) for burn in entry.burns)
+            return entry.but(burns=tuple(chain.from_iterable(burns)))
+
+        return self.but(maneuvers=tuple(map(made, self.maneuvers)))
+
+    def _parts_included(self, conjunction: Conjunction, arc: Burn, answer: bool | None) -> list[tuple[Burn, ...]]:
+        """List how much a conjunction may include of an arc that it does not include whole.
+
+        Its orbit coasts from its last observation, or else it has not yet caught up with the thrust.
+        """
+        satellite, tracked = conjunction.primary, tracked_until(conjunction)
+        if tracked is None:
+            return [()]
+        observed = min(tracked, (satellite.orbit_fit and satellite.orbit_fit.last_observation) or tracked)
+        is_dated = satellite.ephemeris or not satellite.ephemeris_name  # a CDM does not date an operator's ephemeris
+        cuts = [observed] if observed < arc.end else []
+        if not (cuts and answer is False and is_dated):
+            cuts.insert(0, min(observed, tracked - TRACKED_WITHIN))
+        return [arc.between(arc.start, cut) if cut < arc.end else () for cut in cuts]
+
     def hypotheses(self, conjunction: Conjunction) -> list[tuple[Burn, ...]]:
-        """Return the maneuver-inclusion hypotheses: each set of fixed burns that a conjunction may include.
+        """Return the maneuver-inclusion hypotheses: each set of burns that a conjunction may include.
+
+        Besides fixed burns, a set may hold the first part of an arc, or the original of a burn that is changed. Either
+        must be taken out of the orbit when the fixed burns are put in.
+        """
+        logs = [self.as_scheduled]
+        for change in self.changes:
+            shown = self._may_show(conjunction, change)
+            logs = [log._with_change_made(change) if is_shown else log for log in logs for is_shown in shown]
+        found = []
+        for log in logs:
+            arcs = {arc: log.includes(conjunction, arc) for arc in filter(self.is_arc, log.fixed_burns)}
+            for whole in log._whole_burn_hypotheses(conjunction):
+                parts = (self._parts_included(conjunction, arc, arcs[arc]) for arc in arcs if arc not in whole)
+                found += [(*whole, *chain.from_iterable(chosen)) for chosen in product(*map(dict.fromkeys, parts))]
+        return list(dict.fromkeys(found))
+
+    def _whole_burn_hypotheses(self, conjunction: Conjunction) -> list[tuple[Burn, ...]]:
+        """Return each set of whole burns that a conjunction may include.
 
         Tracking picks up burns in time order, so a hypothesis never skips an earlier uncertain burn. An operator's
         ephemeris may have had any of the routine burns in advance. A burn that is in doubt may not be executed, which
@@ -319,13 +525,8 @@ class ManeuverLog(Record):
         """
         found = []
         for source in sources:
-            satellite = conjunction.primary.but(elements=source, ephemeris=None, ephemeris_name="", orbit_fit=None)
-            ends = [after(burn.start, burn.duration_s + 1) for burn in self.fixed_burns]
-            if isinstance(source, Ephemeris):
-                satellite = satellite.but(elements=None, ephemeris=source, ephemeris_name=source.name_in_messages)
-                ends = [source.stop]
-            until = max([conjunction.tca, *ends])
-            found += self.hypotheses(conjunction.but(primary=satellite, tca=until, created=None, originator=""))
+            ends = [source.stop] if isinstance(source, Ephemeris) else [after(burn.end, 1) for burn in self.fixed_burns]
+            found += self.hypotheses(on_source(conjunction, source).but(tca=max([conjunction.tca, *ends])))
         return list(dict.fromkeys(found))
 
     def with_answer_tied_to(self, conjunctions: Sequence[Conjunction]) -> Self:
@@ -334,8 +535,8 @@ class ManeuverLog(Record):
             return self
         statements = [
             statement(burn, conjunction, included)
-            for burn in self.fixed_burns
+            for burn in self.as_scheduled.fixed_burns
             for conjunction in conjunctions
-            if (included := self.includes(conjunction, burn)) is not None
+            if (included := self.as_scheduled.includes(conjunction, burn)) is not None
         ]
         return self.with_statements(statements).but(answer=None)

@@ -197,5 +197,7 @@ class Plan(PlanFigures):
 
 
 def has_avoidance_burn(burns: Iterable[Burn], log: ManeuverLog) -> bool:
-    """Whether any of a plan's burns is made to avoid something, and is not part of a routine maneuver."""
-    return any((entry := log.maneuver_of(burn)) is None or entry.purpose != "routine" for burn in burns)
+    """Whether any of a plan's burns is made to avoid something: it is not routine, or it has been changed."""
+    return bool(log.changes) or any(
+        (entry := log.maneuver_of(burn)) is None or entry.purpose != "routine" for burn in burns
+    )

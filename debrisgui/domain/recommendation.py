@@ -102,6 +102,7 @@ class Adviser(NamedTuple):
     def _planned(self, row: Assessment) -> tuple[list[Burn], list[Burn]]:
         """Return the counted burns before a TCA that are not on record as executed: those past due, and the rest."""
         burns = [burn for burn in self.case.maneuvers.burns("planned", "uplinked") if burn.start < row.conjunction.tca]
+        burns = [burn for burn in burns if burn.size_m_s]
         due = [burn for burn in burns if burn.start <= self._now(row)]
         return due, burns[len(due) :]
 

@@ -6,6 +6,7 @@ from typing import NamedTuple, get_args
 
 from debrisgui.domain import units
 from debrisgui.domain.case import Case
+from debrisgui.domain.change_orders import with_changes_ordered
 from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.events import Passes
 from debrisgui.domain.figures import Assessment
@@ -85,7 +86,9 @@ def _endings(first: _Weighed, weighed: Sequence[_Weighed], adviser: Adviser) -> 
         is_sooner = next_up.row and next_up.weight > first.weight
         when = f" and must be decided {adviser.by_when(next_up.row)}" if next_up.row and is_sooner else ""
         yield f"{next_up.label} is at act too{when}" + f", with {more:,} more" * bool(more)
-    if not first.is_settled and (kept := [own for own in weighed if own.is_settled]):
+    if not (first.is_settled or adviser.case.maneuvers.changes) and (
+        kept := [own for own in weighed if own.is_settled]
+    ):
         yield f"keep the planned burn, which takes {kept[0].label} out of act"
     if not first.is_at_act and first.recommendation.action != "get_data" and caution_texts(adviser.evaluation.findings):
         yield "read the cautions before you rely on that"
@@ -113,7 +116,7 @@ def recommend(
     weighed += map(_beyond_volume, gaps_of_kind(case.gaps, "act_beyond_volume"))
     usual = _Weighed(Recommendation("none", "No burn is advised: every event is clear."), "", False, 0.0)
     first = max(weighed, key=_Weighed.rank, default=usual)
-    found = first.recommendation
+    found = with_changes_ordered(first.recommendation, first.is_at_act and not first.is_settled, adviser)
     dated = max(filter(None, (row.conjunction.data_date for row in (*targets, *rest))), default=None)
     if dated and case.now and case.not_before is None and not case.is_invented and found.action != "none":
         # Every TCA is past, so this is what was to be done at the time.

@@ -1,6 +1,5 @@
 """Routine burns, as the orbit files of different dates plan them, wherever each file is known from."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 from itertools import groupby
@@ -8,11 +7,12 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from debrisgui.common.record import as_tuples
-from debrisgui.common.times import format_utc, seconds_between
-from debrisgui.domain.gaps import Gap, gap
+from debrisgui.domain.burn_matching import burn_gap, is_same, is_version_of, overlap
+from debrisgui.domain.gaps import Gap
 from debrisgui.domain.library import Library
 from debrisgui.domain.maneuvers import (
     COUNTED,
+    LEAST_ARC_S,
     Burn,
     BurnSchedule,
     Maneuver,
@@ -20,12 +20,11 @@ from debrisgui.domain.maneuvers import (
 )
 from debrisgui.orbits.ephemeris.parts import ONE_RUN
 from debrisgui.orbits.ephemeris.sources import source_date
-from debrisgui.orbits.ephemeris.table import SAME_BURN_S, SAME_DELTA_V_SHARE, Ephemeris, Thrust
+from debrisgui.orbits.ephemeris.table import Ephemeris, Thrust
 
 SCREENED_WITHIN = timedelta(hours=8)  # a provider may still be screening the old ephemeris
 _KEPT_FOR = timedelta(days=30)
 _LISTED_FOR = timedelta(days=10)  # how far outside a file's span its burns still count
-_MOVED_MANEUVER_S = 1800.0
 
 
 def _in_rtn(thrust: Thrust, ephemeris: Ephemeris) -> Burn:
@@ -33,31 +32,14 @@ def _in_rtn(thrust: Thrust, ephemeris: Ephemeris) -> Burn:
     return Burn(start=thrust.start, duration_s=thrust.duration_s, dv_rtn_m_s=dv_m_s, role="flown")
 
 
-def _is_as_large(burn: Burn, other: Burn) -> bool:
-    return math.dist(burn.dv_rtn_m_s, other.dv_rtn_m_s) <= SAME_DELTA_V_SHARE * burn.size_m_s
-
-
-def _is_as_early(burn: Burn, other: Burn, within_s: float = SAME_BURN_S) -> bool:
-    return abs(seconds_between(burn.start, other.start)) < within_s
-
-
-def _is_same(burn: Burn, other: Burn) -> bool:
-    return _is_as_early(burn, other) and _is_as_large(burn, other)
-
-
 def _repeats(schedule: BurnSchedule, burn: Burn) -> bool:
-    return any(_is_same(burn, own) for own in schedule.burns)
-
-
-def _is_version_of(burn: Burn, other: Burn) -> bool:
-    """Whether two burns are one, perhaps revised in size or moved in time."""
-    return _is_as_early(burn, other, _MOVED_MANEUVER_S if _is_as_large(burn, other) else SAME_BURN_S)
+    return any(is_same(burn, own) for own in schedule.burns)
 
 
 def _speaks_of(schedule: BurnSchedule, burn: Burn) -> bool:
     """Whether a schedule covers a burn's time or repeats it, or reports how it was really executed."""
     reported = (own for own in schedule.burns if own.start < schedule.start)
-    return schedule.covers(burn) or _repeats(schedule, burn) or any(_is_version_of(burn, own) for own in reported)
+    return schedule.covers(burn) or _repeats(schedule, burn) or any(is_version_of(burn, own) for own in reported)
 
 
 def _leaves_in_doubt(later: BurnSchedule, schedule: BurnSchedule, burn: Burn) -> bool:
@@ -68,12 +50,6 @@ def _leaves_in_doubt(later: BurnSchedule, schedule: BurnSchedule, burn: Burn) ->
     if schedule.is_export:
         return later.is_export or is_later_run  # two exports of one orbit have the same date
     return is_later_run and burn.start >= schedule.start  # a burn from before its own file's span was executed
-
-
-def burn_gap(kind: str, burn: Burn, file: str | None = None) -> Gap:
-    """Make a gap that gives a burn's time and size."""
-    time = format_utc(burn.start, 0)
-    return gap(kind, time, time=time, size_m_s=burn.size_m_s, severity=None, **({"file": file} if file else {}))
 
 
 def has_schedule(table: Ephemeris) -> bool:
@@ -132,6 +108,13 @@ class ListedBurn(NamedTuple):
         return burn_gap(kind, self.burn, file=self.schedule.source)
 
 
+def _taken_over_at(arc: Burn, newer: Sequence[BurnSchedule]) -> datetime | None:
+    """Return the time from which a later file, which begins during a thrust arc, lists the rest of that arc itself."""
+    begun = (later for later in newer if not later.is_export and arc.duration_s >= LEAST_ARC_S)
+    starts = (min(later.start, own.start) for later in begun for own in later.burns if overlap(arc, own))
+    return min((start for start in starts if start > arc.start), default=None)
+
+
 def listed_burns(schedules: Sequence[BurnSchedule]) -> Iterator[ListedBurn]:
     """Yield every burn of some schedules that are in date order. An export's copy of a burn says nothing new."""
     for place, schedule in enumerate(schedules):
@@ -141,6 +124,9 @@ def listed_burns(schedules: Sequence[BurnSchedule]) -> Iterator[ListedBurn]:
                 continue
             real = (later for later in newer if not later.is_export)
             successor = next((later for later in real if _speaks_of(later, burn)), None)
+            if not successor and (handover := _taken_over_at(burn, newer)):
+                yield ListedBurn(burn.between(burn.start, handover)[0], schedule, None, is_in_doubt=False)
+                continue
             is_passed = any(_leaves_in_doubt(later, schedule, burn) for later in newer)
             is_unplanned = schedule.is_export and any(own.covers(burn) and own.dated < schedule.dated for own in older)
             yield ListedBurn(burn, schedule, successor, successor is None and (is_passed or is_unplanned))
@@ -149,14 +135,16 @@ def listed_burns(schedules: Sequence[BurnSchedule]) -> Iterator[ListedBurn]:
 def dropped_burns(log: ManeuverLog) -> list[ListedBurn]:
     """Return the routine burns that a later file has dropped or changed, and that nothing has brought back."""
     dropped = (listed for listed in listed_burns(log.schedules) if listed.is_dropped)
-    return [listed for listed in dropped if not any(_is_same(listed.burn, kept) for kept in log.fixed_burns)]
+    return [
+        listed for listed in dropped if not any(is_same(listed.burn, kept) for kept in log.as_scheduled.fixed_burns)
+    ]
 
 
 def doubtful_burns(log: ManeuverLog) -> list[ListedBurn]:
     """Return the routine burns that are in doubt. One that has been recorded is not."""
     recorded = log.without_routine().fixed_burns
     doubtful = (listed for listed in listed_burns(log.schedules) if listed.is_in_doubt)
-    return [listed for listed in doubtful if not any(_is_same(listed.burn, known) for known in recorded)]
+    return [listed for listed in doubtful if not any(is_same(listed.burn, known) for known in recorded)]
 
 
 def with_routine_burns(log: ManeuverLog) -> tuple[ManeuverLog, list[Gap]]:
@@ -170,12 +158,12 @@ def with_routine_burns(log: ManeuverLog) -> tuple[ManeuverLog, list[Gap]]:
     log, gaps = log.without_routine(), []
     recorded, cancelled = log.burns(*COUNTED, "unconfirmed"), (*log.burns("cancelled"), *log.called_off)
     current = [listed for listed in listed_burns(log.schedules) if listed.successor is None]
-    agreeing = {listed.burn: known for listed in current for known in recorded if _is_same(listed.burn, known)}
+    agreeing = {listed.burn: known for listed in current for known in recorded if is_same(listed.burn, known)}
     unmatched = [known for known in (*recorded, *cancelled) if known not in agreeing.values()]
     for (schedule, is_in_doubt), group in groupby(current, key=attrgetter("schedule", "is_in_doubt")):
         new = []
         for burn in (listed.burn for listed in group if listed.burn not in agreeing):
-            if any(_is_version_of(burn, known) for known in unmatched):
+            if any(is_version_of(burn, known) for known in unmatched):
                 gaps.append(burn_gap("burn_records_disagree", burn, file=schedule.source))
             else:
                 new.append(burn)

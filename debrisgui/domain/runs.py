@@ -35,7 +35,12 @@ class Run(Record):
         pairs = (then.conjunctions, now.conjunctions), (then.others, now.others)
         rows = all(old == new or {*old} == {*new} for old, new in pairs)  # hashing thousands of rows is slow
         orbits = (then.catalogue and then.catalogue.digest) == (now.catalogue and now.catalogue.digest)
-        return rows and orbits and then.maneuver.flown == now.maneuver.flown
+        return (
+            rows
+            and orbits
+            and then.maneuver.flown == now.maneuver.flown
+            and then.maneuver.changes == now.maneuver.changes
+        )
 
 
 def ticked(runs: Sequence[Run]) -> list[Run]:

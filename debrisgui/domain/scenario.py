@@ -8,19 +8,21 @@ from pydantic import field_validator, model_validator
 from debrisgui.common.record import MadeByScripts, shared_fields
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
+from debrisgui.domain.burn_changes import with_changes
 from debrisgui.domain.case import Case, CaseData
 from debrisgui.domain.events import satellite_of
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.gaps import findings_of, gaps_except, gaps_of
 from debrisgui.domain.maneuver_settings import ManeuverSettings
 from debrisgui.domain.maneuvers import COUNTED, Maneuver, ManeuverLog, ManeuverState
+from debrisgui.domain.typed_routine import with_typed_burns
 
 _STATE_OF_SETTING: dict[str, ManeuverState] = {
     "not_flown": "cancelled",
     "unconfirmed": "unconfirmed",
     "flown": "executed",
 }
-RECORD_KEYS = (*_STATE_OF_SETTING, "flown_in_source", "flown_in_source_said", "flown_in_messages")
+RECORD_KEYS = (*_STATE_OF_SETTING, "flown_in_source", "flown_in_source_said", "flown_in_messages", "changes")
 """The `maneuver` settings in which a scenario holds the satellite's `ManeuverLog`."""
 
 
@@ -95,7 +97,8 @@ def without_record(maneuver: ManeuverSettings) -> ManeuverSettings:
 def with_record(maneuver: ManeuverSettings, log: ManeuverLog) -> ManeuverSettings:
     """Write a satellite's log into the released settings that hold it."""
     return maneuver.but(
-        flown=log.fixed_burns,
+        flown=log.as_scheduled.fixed_burns,
+        changes=log.changes,
         unconfirmed=log.burns("unconfirmed"),
         not_flown=log.burns("cancelled"),
         flown_in_source=bool(log.answer),
@@ -114,7 +117,11 @@ def log_of(scenario: Scenario) -> ManeuverLog:
     if log.burns("executed", "cancelled"):
         log = log.but(replanned_at=maneuver.now)
     own = tuple(entry for entry in scenario.maneuvers if entry.satellite_id == satellite_id)
-    return log.with_maneuvers(*ManeuverLog(maneuvers=own).with_only(maneuver.flown).maneuvers)
+    log = log.with_maneuvers(*ManeuverLog(maneuvers=own).with_only(maneuver.flown).maneuvers)
+    if maneuver.routine != scenario.counted_routine:  # a script has changed the setting
+        log, _ = with_typed_burns(log, satellite_id, maneuver.routine, scenario.conjunctions + scenario.others)
+        return with_changes(log, satellite_id, maneuver.changes)[0]
+    return log.but(changes=maneuver.changes)
 
 
 def case_of(scenario: Scenario, now: datetime | None = None, orbits: object = None) -> Case:
@@ -127,8 +134,9 @@ def case_of(scenario: Scenario, now: datetime | None = None, orbits: object = No
     """
     log, satellite_id = log_of(scenario), satellite_of(scenario.conjunctions)
     rest = ManeuverLog(maneuvers=scenario.maneuvers).keeping(lambda _, burn: log.maneuver_of(burn) is None).maneuvers
+    settings = scenario.but(maneuver=without_record(scenario.maneuver), counted_routine=scenario.maneuver.routine)
     return Case.model_construct(
-        **shared_fields(scenario.but(maneuver=without_record(scenario.maneuver)), CaseData),
+        **shared_fields(settings, CaseData),
         targets=scenario.conjunctions,
         maneuvers=log,
         displaced=tuple(entry for entry in rest if entry.satellite_id == satellite_id and entry.planned_for),

@@ -118,6 +118,8 @@ class Settings(Record):
 
     def typed(self, key: str) -> str:
         """Return a setting as a user would type it, or an empty string if it is left blank."""
+        if full_key(key) == "maneuver.routine":
+            return "; ".join(self.maneuver.routine)
         return to_text(self.risk.limit if full_key(key) == "risk.epsilon" else self.setting(key))
 
     def described(self, key: str) -> str:
@@ -264,6 +266,8 @@ def _with_setting(settings: Record, key: str, value: Any) -> Record:
         if value == to_text(getattr(settings, name)):
             return settings
         raise InputError("it is read from a file, with --calibration FILE")
+    if name == "routine" and isinstance(value, str):  # each burn has commas of its own
+        value = [text for text in re.split(r"[;\n]", _as_typed(value.strip(), key)) if text.strip()]
     if is_duration(key) and isinstance(value, int | float):
         value = f"{value:.15g}s"
     if name in ("burn_at", "attached_ids") and isinstance(value, tuple | int | float):  # their items are text

@@ -403,6 +403,34 @@ WORDING: dict[str, Wording] = {
         "{file} plans a burn of {size_m_s:speed} at {time}, and a later file neither confirms nor cancels it. Plans "
         "must hold with it and without it, but any orbit that includes it is wrong if it is not executed."
     ),
+    "typed_burn_disagrees": _caution(
+        "Your list of routine burns has one of {size_m_s:speed} at {time}, which a file or a decision records "
+        "otherwise. This verdict follows that record, and counts the burn once. Correct one of the two."
+    ),
+    "change_counted": _note("This verdict holds only if you {change}. That {price}."),
+    "change_unconfirmed": _caution(
+        "It is past the time to {change}, and this verdict holds only if that was done. If it was not, withdraw the "
+        "change and plan again."
+    ),
+    "change_breaks_limits": _caution("To {change} breaks the spacecraft's limits: {limits}."),
+    "change_lapsed": _caution(
+        "The routine plan has since been revised, so the change to {change} no longer applies, and is not counted."
+    ),
+    "change_overruled": _caution(
+        "The inbox has decided on another change to the same burn, so the change to {change} is not counted."
+    ),
+    "other_burn_changed": _caution(
+        "{subject} is to {change}. These figures count its routine plan without that change, so check this event with "
+        "{subject} as the satellite."
+    ),
+    "arc_either_way": _caution(
+        "For the close approach of {subject}, the satellite's orbit may include all of the thrust arc of {time}, or "
+        "only its start, so the verdict holds either way. If you know which, say so (maneuver.flown_in_source)."
+    ),
+    "arc_added": _caution(
+        "For the close approach of {subject}, the satellite's orbit lacks thrust of the arc of {time}, which is added. "
+        "That can move the satellite far from what was screened, so have an ephemeris with the arc screened."
+    ),
     "burn_records_disagree": _caution(
         "{file} has a burn of {size_m_s:speed} at {time}, which the project or the inbox records otherwise. This "
         "verdict follows that record, except in any orbit that comes from the file. Correct one of the two."

@@ -24,6 +24,7 @@ from debrisgui.domain.search import Search
 from debrisgui.domain.settings import Settings, by_full_keys
 
 RADIUS_KEY = "spacecraft.radius_m"
+_ROUTINE_KEY = "maneuver.routine"
 _RISK_KEYS = ("risk.model", "risk.epsilon")
 
 
@@ -163,6 +164,8 @@ class Request(Record):
         turned = self.but(settings_for=satellite_id, saved_profile=None)
         if self.settings_for and RADIUS_KEY in self.own_keys:  # one satellite's radius could understate another's
             turned = turned._with_own(self.settings, self.own_keys - {RADIUS_KEY})
+        if self.settings_for and _ROUTINE_KEY in self.own_keys:
+            turned = turned._with_own(turned.settings, turned.own_keys - {_ROUTINE_KEY})
         if not (self.saved_profile or self.settings_for in profiles or satellite_id in profiles):
             return turned
         settings, before = self.settings_in_force(profiles), profiles.get(self.settings_for or "", Profile(""))

@@ -14,10 +14,13 @@ from debrisgui.assessment.table import table_findings
 from debrisgui.avoidance.plan_record import FOR_ANALYSIS
 from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import SpaceObject
+from debrisgui.domain.burn_changes import order_words
 from debrisgui.domain.case import Case
 from debrisgui.domain.evaluation import Evaluation
 from debrisgui.domain.figures import Assessment, Outcome, Risks
 from debrisgui.domain.findings import Finding, caution_texts, note_texts, ranked
+from debrisgui.domain.history import new_delta_v_m_s
+from debrisgui.domain.maneuvers import Burn, BurnChange
 from debrisgui.domain.plan import CatalogueCheck, Verification
 from debrisgui.domain.recommending import recommend
 from debrisgui.domain.result import Result
@@ -27,6 +30,7 @@ from debrisgui.risk import RISK_MODELS
 from debrisgui.studies.calibration.backtest import BOUNDS, CLEARANCES, DISC_RISKS
 from debrisgui.studies.calibration.calibrate import Calibration
 from debrisgui.studies.calibration.scores import SIGMAS, Score
+from debrisgui.studies.options import Option
 from debrisgui.studies.sweeps import Study
 
 Json = dict[str, Any]
@@ -203,6 +207,39 @@ def no_target_json(case: Case, evaluation: Evaluation, check: CatalogueCheck) ->
     }
 
 
+def change_json(change: BurnChange) -> Json:
+    """A change to a routine burn. Its extra Δv is never negative: what it leaves out is deferred."""
+
+    def described(burn: Burn) -> Json:
+        return {"start": format_utc(burn.start), "duration_s": burn.duration_s, "dv_rtn_m_s": burn.dv_rtn_m_s}
+
+    return {
+        "kind": change.kind,
+        "state": change.state,
+        "text": f"{order_words([change])}.",
+        "start": format_utc(change.start),
+        "original": described(change.original),
+        "replacement": list(map(described, change.replacement)),
+        "extra_delta_v_m_s": max(change.extra_m_s, 0.0),
+        "deferred_delta_v_m_s": max(-change.extra_m_s, 0.0),
+    }
+
+
+def options_json(options: Sequence[Option]) -> list[Json]:
+    """Each option's verdict and its Δv beyond the routine plan, or the obstacle to it."""
+    return [
+        {
+            "title": title,
+            "status": result and result.status,
+            "extra_delta_v_m_s": result and new_delta_v_m_s(result) + (max(change.extra_m_s, 0.0) if change else 0.0),
+            "risk_after": result and result.risk_after,
+            "change": change and change_json(change),
+            "obstacle": obstacle or None,
+        }
+        for title, _, result, obstacle, change in options
+    ]
+
+
 def plan_json(result: Result) -> Json:
     """A plan, its verdict and its findings, as in docs/command-line.md."""
     scenario = result.scenario
@@ -231,6 +268,7 @@ def plan_json(result: Result) -> Json:
             }
             for burn in result.burns
         ],
+        "changes": [change_json(change) for change in scenario.maneuver.changes],
         "drift": {"along_m": result.drift.along_m, "until": format_utc(result.drift.until)} if result.drift else None,
         "margin": result.margin.model_dump() if result.margin else None,
         "conjunctions": _outcomes(result.outcomes),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from debrisgui.common.numeric import norm
 from debrisgui.common.times import seconds_between
 from debrisgui.conjunction.model import Conjunction
-from debrisgui.domain.history import new_burns
+from debrisgui.domain.history import commands_of, counted_on
 from debrisgui.domain.maneuvers import (
     Burn,
     distinct_burns,
@@ -20,7 +20,10 @@ _SAME_ORBIT_M, _MOST_APART_S = 2.0, 10.0
 
 
 class DecidedBurns(NamedTuple):
-    """One event's executed burns (`flown`), the burns that are still only `planned`, and the plans behind them."""
+    """One event's executed burns (`flown`), the burns that are still only `planned`, and the plans behind them.
+
+    A change to a routine burn is among them as its `stand_in`.
+    """
 
     flown: tuple[Burn, ...]
     planned: tuple[Burn, ...]
@@ -50,8 +53,8 @@ def decided_burns(view: View, decisions: Sequence[Decision]) -> DecidedBurns:
             planned = []
         elif decision.plan and not (executed and decision.plan == executed.plan):
             plans.append(plan := plan_of(view.inbox, decision.plan))
-            kept = {burn.key for burn in plan.burns}
-            planned = [*(burn for burn in planned if burn.key in kept), *new_burns([plan])]
+            kept = {burn.key for burn in counted_on(plan)}
+            planned = [*(burn for burn in planned if burn.key in kept), *commands_of([plan])]
             remainder = [burn for burn in remainder if burn.key in kept]
         if decision.kind == "burn_flown":
             remainder, planned, executed = remainder + planned, [], decision if decision.plan else executed
@@ -64,7 +67,7 @@ def due_burn(view: View, decisions: Sequence[Decision]) -> Decision | None:
     due = [decision for decision in decisions if decision.due_since(view.now)]
     planned = decided_burns(view, decisions).planned if due else ()
     first_burns = (
-        (decision, new_burns([plan_of(view.inbox, decision.plan)])[:1]) for decision in reversed(due) if decision.plan
+        (decision, commands_of([plan_of(view.inbox, decision.plan)])[:1]) for decision in reversed(due) if decision.plan
     )
     return next((decision for decision, burns in first_burns if not distinct_burns(burns, but=planned)), None)
 

@@ -79,7 +79,7 @@ def _broken_limits(view: View, shown: Shown, plan: Result, decision: Decision) -
     """Say which of the profile's present limits a plan's future burns break, or return an empty string."""
     profile, burns = view.profile(shown.summary.satellite.id), new_burns([plan])
     is_as_planned = profile.settings == decision.profile and plan.scenario.spacecraft == profile.as_settings.spacecraft
-    if is_as_planned or not profile.settings or burns[0].start < view.now:
+    if is_as_planned or not profile.settings or not burns or burns[0].start < view.now:
         return ""
     case = _with_plans_events(plan, event_case(view, shown), decision)
     broken = (yield from evaluate(case, burns, ["spacecraft_limits"])).check("spacecraft_limits").findings

@@ -6,7 +6,7 @@ from debrisgui.common.errors import InputError
 from debrisgui.common.progress import finish
 from debrisgui.common.times import format_utc
 from debrisgui.domain.events import same_pass
-from debrisgui.domain.history import new_burns
+from debrisgui.domain.history import commands_of, counted_on
 from debrisgui.domain.known_maneuvers import TIME_TO_RECORD
 from debrisgui.domain.levels import URGENCY
 from debrisgui.domain.maneuvers import distinct_burns
@@ -49,7 +49,7 @@ def _covers(view: View, plan: Result, shown: Shown) -> bool:
 
 
 def _check_burns(view: View, shown: Shown, kind: Kind, plan: Result) -> None:
-    burns, satellite = new_burns([plan]), shown.summary.satellite
+    burns, satellite = commands_of([plan]), shown.summary.satellite
     if plan.satellite.id != satellite.id and plan.satellite.id not in view.profiles:
         raise InputError(
             f"That plan moves {plan.satellite.label}, and this event's satellite is {satellite.label}. "
@@ -102,7 +102,7 @@ def _check_due_burn(view: View, shown: Shown, kind: Kind, plan: Result | None, w
         return
     time = format_utc(start, 0)
     decided = decided_burns(view, view.decisions_on(shown)).planned
-    is_in_plan = plan is not None and not distinct_burns(decided[:1], but=plan.burns)
+    is_in_plan = plan is not None and not distinct_burns(decided[:1], but=counted_on(plan))
     if is_in_plan and was_not_executed:
         raise InputError(
             f"That plan includes the burn of {time}. Call that burn off by deciding to monitor the event (watch), and "
@@ -125,6 +125,11 @@ def decide(
         raise InputError("That plan is for an invented encounter, so it cannot be a decision about a real event.")
     if plan and (names := plan.scenario.registered_choices):
         raise InputError(f"That plan uses {names[0]}, which a script added. The inbox could not check it again later.")
+    if plan and {*plan.scenario.maneuver.routine} - {*view.profile(plan.satellite.id).as_settings.maneuver.routine}:
+        raise InputError(
+            f"That plan counts on typed routine burns that the profile of {plan.satellite.label} lacks, so the inbox "
+            "could not check it again later. Put them in the profile (maneuver.routine), and record it then."
+        )
     events, plan_id, decisions = [shown], None, view.decisions_on(shown)
     burn = (due_burn(view, decisions) if kind == "burn_flown" else None) or burn_in_force(decisions)
     is_burn = kind in ("burn_planned", "burn_flown")
@@ -139,7 +144,10 @@ def decide(
     if plan and is_burn:
         _check_burns(view, shown, kind, plan)
         debris_ids = {outcome.before.conjunction.secondary.id for outcome in plan.outcomes}
-        ahead = (event.seen_from(plan.satellite.id) for event in view.ahead(plan.burns[0].start, plan.satellite.id))
+        ahead = (
+            event.seen_from(plan.satellite.id)
+            for event in view.ahead(min(burn.start for burn in counted_on(plan)), plan.satellite.id)
+        )
         near = (event for event in ahead if event.number != shown.number and event.summary.debris.id in debris_ids)
         events = [shown.seen_from(plan.satellite.id), *(event for event in near if _covers(view, plan, event))]
     for event in events:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain.governing import current_cdms
-from debrisgui.domain.history import latest_data, new_burns
+from debrisgui.domain.history import commands_of, latest_data
 from debrisgui.domain.maneuvers import Burn, distinct_burns
 from debrisgui.domain.routine_burns import SCREENED_WITHIN
 from debrisgui.inbox.burns import decided_burns, is_on_same_orbit
@@ -30,7 +30,7 @@ def no_longer_decided(view: View, burns: Sequence[Burn]) -> tuple[Burn, ...]:
     query = "SELECT id, object_id, NULL, delta_v_m_s FROM plans WHERE start_s BETWEEN ? - 0.001 AND ? + 0.001"
     starts_s = (burn.start.timestamp() for burn in burns)
     kept = {KeptPlan(*row) for start_s in starts_s for row in view.inbox.rows(query, start_s, start_s)}
-    never_decided = distinct_burns(burns, but=new_burns(plan_of(view.inbox, plan) for plan in kept))
+    never_decided = distinct_burns(burns, but=commands_of(plan_of(view.inbox, plan) for plan in kept))
     once_decided = distinct_burns(burns, but=never_decided)
     if not once_decided:
         return ()
@@ -49,7 +49,7 @@ def lost_burns(view: View, satellite_id: str) -> list[LostBurn]:
                 result = plan_of(view.inbox, plan)
                 planned_on, first = (
                     latest_data(result.scenario.conjunctions + result.scenario.others) or earlier.at,
-                    new_burns([result])[:1],
+                    commands_of([result])[:1],
                 )
                 lost += (LostBurn(burn, planned_on, later) for burn in no_longer_decided(view, first))
     return lost

@@ -6,11 +6,13 @@ from collections.abc import Collection, Iterator, Mapping
 from datetime import datetime
 from functools import lru_cache
 
+from debrisgui.domain.burn_changes import stand_in
 from debrisgui.domain.findings import Finding, finding
-from debrisgui.domain.history import new_burns
+from debrisgui.domain.history import changed_burns, new_burns
 from debrisgui.domain.maneuvers import (
     INBOX,
     Burn,
+    BurnChange,
     BurnSchedule,
     Maneuver,
     ManeuverLog,
@@ -45,11 +47,28 @@ def _recorded_burns(view: View, since: datetime, satellite_id: str) -> list[Burn
     )
 
 
+def ids_with_burn_plans(view: View, since: datetime) -> set[str]:
+    """Return the satellites for which a plan was recorded as a burn, whether or not it still stands."""
+    return {kept.satellite_id for kept in _burn_plans(view, since)}
+
+
 def called_off_burns(view: View, since: datetime, satellite_ids: Collection[str]) -> dict[str, tuple[Burn, ...]]:
     """Return the burns of these satellites' recorded plans that have since been called off or replaced, by id."""
-    planned = {kept.satellite_id for kept in _burn_plans(view, since) if kept.satellite_id in satellite_ids}
+    planned = ids_with_burn_plans(view, since).intersection(satellite_ids)
     lost = ((known, no_longer_decided(view, _recorded_burns(view, since, known))) for known in sorted(planned))
     return {satellite_id: burns for satellite_id, burns in lost if burns}
+
+
+def recorded_changes(view: View, since: datetime, satellite_id: str) -> dict[Burn, BurnChange]:
+    """Return the changes to routine burns in a satellite's recorded plans, each by its stand-in. The latest counts."""
+    plans = (plan_of(view.inbox, kept) for kept in _burn_plans(view, since) if kept.satellite_id == satellite_id)
+    return {stand_in(change): change for plan in plans for change in changed_burns(plan)}
+
+
+def called_off_changes(view: View, since: datetime, satellite_id: str) -> tuple[BurnChange, ...]:
+    """Return a satellite's recorded changes that have since been called off or replaced."""
+    changes = recorded_changes(view, since, satellite_id)
+    return tuple(changes[lost].but(state="cancelled") for lost in no_longer_decided(view, list(changes)))
 
 
 @lru_cache(maxsize=4)
@@ -82,8 +101,9 @@ def counted_maneuvers(view: View, since: datetime) -> Mapping[str, ManeuverLog]:
 
 
 def maneuvering_ids(view: View) -> set[str]:
-    """Return the objects that have a decided burn, or one that a recorded plan counts on."""
-    return {*view.burn_records(view.now), *counted_maneuvers(view, view.now)}
+    """Return the objects that have a decided burn, one that a recorded plan counts on, or one in a profile."""
+    listed = (known for known, profile in view.profiles.items() if profile.settings.get("maneuver.routine"))
+    return {*listed, *view.burn_records(view.now), *counted_maneuvers(view, view.now)}
 
 
 def routine_cautions(view: View, ahead: Collection[Shown]) -> Iterator[Finding]:
@@ -98,7 +118,11 @@ def routine_cautions(view: View, ahead: Collection[Shown]) -> Iterator[Finding]:
         files = {
             burn: entry.source for entry in routine.maneuvers if entry.purpose == "routine" for burn in entry.burns
         }
-        for burn in sorted(files, key=lambda burn: (burn.start < view.now, abs(burn.start - view.now))):
+        changes = recorded_changes(view, view.now, object_id)
+        changed = (changes[own].original for own in distinct_burns(changes, but=no_longer_decided(view, list(changes))))
+        for burn in sorted(
+            distinct_burns(files, but=changed), key=lambda burn: (burn.start < view.now, abs(burn.start - view.now))
+        ):
             if any(
                 burn.start < event.tca and not is_tracked_since(burn, event.issued or burn.start) for event in summaries
             ):

@@ -6,7 +6,7 @@ from itertools import combinations, product
 from typing import NamedTuple
 
 from debrisgui.common.times import seconds_between
-from debrisgui.domain.history import new_burns
+from debrisgui.domain.history import commands_of
 from debrisgui.domain.maneuvers import Burn, distinct_burns
 from debrisgui.inbox.burns import decided_burns
 from debrisgui.inbox.store.decisions import (
@@ -60,7 +60,7 @@ class Claim(NamedTuple):
 def claim_of(view: View, *decisions: Decision) -> Claim:
     """Return what some decisions on one burn claim."""
     plan = decisions[0].plan
-    return Claim(list(decisions), new_burns([plan_of(view.inbox, plan)]) if plan else [])
+    return Claim(list(decisions), commands_of([plan_of(view.inbox, plan)]) if plan else [])
 
 
 def holds(view: View, decision: Decision, record: Sequence[Decision]) -> bool:

@@ -123,7 +123,9 @@ def alerts(entry: Entry) -> list[str]:
 
 
 def plan_words(plan: KeptPlan) -> str:
-    """A plan's new burns."""
+    """A plan's new burns, or its change to a routine burn."""
+    if plan.start and not plan.delta_v_m_s:
+        return f"a change to a routine burn from {format_utc(plan.start, 0)}, at no extra Δv"
     return f"{units.speed(plan.delta_v_m_s)} from {format_utc(plan.start, 0)}" if plan.start else "no burn"
 
 

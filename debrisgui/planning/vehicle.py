@@ -26,13 +26,17 @@ _INSTANT_S = 0.5  # a shorter burn acts as an impulse at its middle
 
 @dataclass(frozen=True, eq=False)
 class Vehicle:
-    """The errors are 1σ, as a share of each burn's size and in radians about each axis across it."""
+    """The errors are 1σ, as a share of each burn's size and in radians about each axis across it.
+
+    The burns that start at `exact_s` add no error, since a covariance has theirs already.
+    """
 
     dynamics: Dynamics
     start_s: float
     state: Array
     magnitude_error: float = 0.0
     pointing_error_rad: float = 0.0
+    exact_s: tuple[float, ...] = ()
     _flights: Memo[Array] = field(default_factory=Memo, init=False, repr=False)
     _legs: Memo[list[Array]] = field(default_factory=Memo, init=False, repr=False)
     _secure: Memo[bool] = field(default_factory=Memo, init=False, repr=False)
@@ -107,6 +111,8 @@ class Vehicle:
         along = direction[:, :, None] * direction[:, None, :]
         errors = self.magnitude_error * along + self.pointing_error_rad * (np.eye(3) - along)
         spread = self.sensitivity(about, times_s).of(burns) @ (errors * burns.sizes_m_s[:, None, None])
+        if self.exact_s:
+            spread[:, np.isin(burns.start_s, self.exact_s)] = 0.0
         return np.asarray(spread @ transposed(spread))
 
 

@@ -7,18 +7,22 @@ from debrisgui.avoidance.orbit_change import orbit_change
 from debrisgui.common.numeric import norm
 from debrisgui.common.times import seconds_between
 from debrisgui.domain import units
-from debrisgui.domain.history import new_delta_v_m_s
+from debrisgui.domain.burn_changes import brief_change_words, order_words, price_words
+from debrisgui.domain.history import new_burns, new_delta_v_m_s
 from debrisgui.domain.replay import Replay
 from debrisgui.domain.result import Result
+from debrisgui.orbits.constants import DAY_S, MU_M3_S2
+from debrisgui.orbits.kepler import period_s, semi_major_axis_m
 from debrisgui.report.summary import Table, is_catalogue_unchecked, is_too_uncertain
 from debrisgui.report.waiting import WAIT, wait_cells
 from debrisgui.risk import RISK_MODELS
 from debrisgui.studies.hindsight import has_news, knowledge, true_miss_rtn_m
-from debrisgui.studies.options import ANY_DISTRIBUTION, NO_BURN, Option
+from debrisgui.studies.options import ANY_DISTRIBUTION, CHANGE_TITLES, NO_BURN, Option
 from debrisgui.studies.waiting.forecast import Forecast
 
 _FIGURES = ("Pc", "Heavy tails, at most", "Any shape, at most")
 _ROWS = ("Holds for", "Held to", "Verdict", "Δv", "Burn time", "Miss", *_FIGURES, "Orbit", "Drift a day")
+_CHANGE_ROWS = ("Change", "To make up")
 _SHAPES = {
     "moment": "any shape",
     "ellipsoid": "any shape",
@@ -32,13 +36,14 @@ _LEAST_PLANE_DEG = 1e-4
 def _orbit_words(replay: Replay) -> tuple[str, str]:
     """How much higher or lower the orbit is, and the drift along it in a day."""
     change = orbit_change(replay)
-    if abs(change.semi_major_axis_m) < 0.05:
+    return _height_and_drift(change.semi_major_axis_m, change.drift_m_per_day)
+
+
+def _height_and_drift(higher_m: float, drift_m_per_day: float) -> tuple[str, str]:
+    if abs(higher_m) < 0.05:
         return "same height", "none"
-    height, drift = ("higher", "behind") if change.semi_major_axis_m > 0 else ("lower", "ahead")
-    return (
-        f"{units.length(abs(change.semi_major_axis_m))} {height}",
-        f"{units.length(abs(change.drift_m_per_day))} {drift}",
-    )
+    height, drift = ("higher", "behind") if higher_m > 0 else ("lower", "ahead")
+    return f"{units.length(abs(higher_m))} {height}", f"{units.length(abs(drift_m_per_day))} {drift}"
 
 
 def orbit_sentence(replay: Replay) -> str:
@@ -102,14 +107,48 @@ def _option_cells(option: Option, bound: str) -> tuple[str, ...]:
     )
 
 
+def _change_cells(option: Option) -> dict[str, str]:
+    """The cells in which a change differs from a plan of new burns. Each figure is against the routine plan."""
+    change, result = option.change, option.result
+    if not (change and result):
+        return dict.fromkeys(_CHANGE_ROWS, "none" if result else "n/a")
+    first, extra_m_s = result.outcomes[0].before.conjunction, max(change.extra_m_s, 0.0) + new_delta_v_m_s(result)
+    along_m_s = sum(burn.dv_rtn_m_s[1] for burn in change.replacement) - change.original.dv_rtn_m_s[1]
+    along_m_s += sum(burn.dv_rtn_m_s[1] for burn in new_burns([result]))
+    state = first.primary.state  # by Gauss's equation near TCA, Δa = (2a²/μ) v Δv, and the drift is (3/2) n Δa
+    higher_m = 2 * semi_major_axis_m(state) ** 2 / MU_M3_S2 * float(norm(state[3:])) * along_m_s
+    height, drift = _height_and_drift(higher_m, 1.5 * math.tau / period_s(state) * higher_m * DAY_S)
+    return {
+        "Δv": f"{units.speed(extra_m_s)} extra" if extra_m_s else "no extra",
+        "Burn time": units.from_tca(seconds_between(change.start, first.tca)),
+        "Change": brief_change_words(change) + " and a new burn" * bool(new_burns([result])),
+        "To make up": units.speed(-change.extra_m_s) if change.extra_m_s < 0 else "none",
+        "Orbit": height,
+        "Drift a day": drift,
+    }
+
+
 def options_table(options: Sequence[Option], forecast: Forecast | None = None) -> Table:
     """A column for each option. Over several conjunctions the miss is the least, and the risks are sums."""
     bound = next(option.settings["model"] for option in options if option.title == ANY_DISTRIBUTION)
-    columns = {option.title: _option_cells(option, bound) for option in options}
+    columns = {
+        option.title: dict(zip(_ROWS, _option_cells(option, bound), strict=True)) | _change_cells(option)
+        for option in options
+    }
     if forecast:
-        cells = wait_cells(forecast)
-        columns[WAIT] = tuple(cells.get(row, "") for row in _ROWS)
-    return Table(("Option", *columns), list(zip(_ROWS, *columns.values(), strict=True)))
+        columns[WAIT] = wait_cells(forecast)
+    place = _ROWS.index("Miss")
+    rows = (*_ROWS[:place], *_CHANGE_ROWS * any(option.change for option in options), *_ROWS[place:])
+    return Table(("Option", *columns), [(row, *(cells.get(row, "") for cells in columns.values())) for row in rows])
+
+
+def change_sentences(options: Sequence[Option]) -> list[str]:
+    """Give each change among the options in full, with its price, or say why there is none of its kind."""
+    return [
+        f"{order_words([option.change])}. That {price_words(option.change)}." if option.change else option.obstacle
+        for option in options
+        if option.title in CHANGE_TITLES.values()
+    ]
 
 
 def why_it_burned(replay: Replay, index: int) -> str:

@@ -73,7 +73,8 @@ def _gaps(result: Result) -> list[str]:
 
 
 def _options(options: Sequence[Option]) -> tuple[Block, ...]:
-    return (Heading("Options"), choices.options_table(options)) if options else ()
+    changes = (Bullets(tuple(sentences)),) if (sentences := choices.change_sentences(options)) else ()
+    return (Heading("Options"), choices.options_table(options), *changes) if options else ()
 
 
 def _first_page(result: Result, options: Sequence[Option], pictures: Sequence[Snapshot]) -> Iterator[Block]:

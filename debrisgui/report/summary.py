@@ -8,11 +8,12 @@ from debrisgui import __version__
 from debrisgui.common.times import format_utc
 from debrisgui.conjunction.model import Conjunction
 from debrisgui.domain import units
+from debrisgui.domain.burn_changes import brief_change_words, order_words, price_words
 from debrisgui.domain.data_quality import too_uncertain
 from debrisgui.domain.evaluation import Evaluation, Status
 from debrisgui.domain.figures import Assessment, NonlinearPc, Outcome
 from debrisgui.domain.findings import Finding, blockers, has
-from debrisgui.domain.history import new_burns, new_delta_v_m_s
+from debrisgui.domain.history import changed_burns, new_burns, new_delta_v_m_s
 from debrisgui.domain.maneuvers import Burn, ManeuverLog
 from debrisgui.domain.plan import DistributionTrial, Rescreening
 from debrisgui.domain.recommendation import Recommendation
@@ -129,12 +130,15 @@ def verdict(result: Result) -> Verdict:
         headline, sentence = "TOO UNCERTAIN TO PLAN", f"No burn was sought. As it stands {figures}"
     elif result.status == "infeasible":
         headline, sentence = _failed(result)
+    elif result.status == "safe" and (changes := result.scenario.maneuver.changes) and not new_burns([result]):
+        headline, sentence = "SAFE", f"{order_words(changes)}: {figures}"
     elif result.status == "safe" and 0 < len(new := new_burns([result])) < len(result.burns):
         headline = "SAFE"
         sentence = (
             f"{units.count(len(new), 'new burn')}, Δv {units.speed(new_delta_v_m_s(result))}: with the earlier burns "
             f"counted, {figures}"
         )
+        sentence += f" {order_words(own)}, too." if (own := changed_burns(result)) else ""
     elif result.status == "safe":
         burns = units.count(len(result.burns), "burn")
         headline = "SAFE"
@@ -173,6 +177,9 @@ def brief_sentence(result: Result) -> str:
         return verdict(result).sentence
     if result.status == "no_action":
         return f"Within ε with no {'new ' * bool(result.burns)}burn"
+    if changes := result.scenario.maneuver.changes:
+        more = f", and {units.speed(new_delta_v_m_s(result))} in new burns" * bool(new_burns([result]))
+        return f"Routine burn changed: {', '.join(map(brief_change_words, changes))}{more}"
     count, noun, delta_v_m_s = len(result.burns), "burn", result.delta_v_m_s
     if not (new := new_burns([result])):
         noun = "earlier burn"
@@ -302,10 +309,15 @@ def encounter_table(outcomes: Sequence[Outcome], model: str) -> Table:
     return Table(("Other object", "TCA (UTC)", *figures), rows)
 
 
+_CHANGED_ROLES = {"move": "routine, moved", "resize": "routine, resized", "pause": "routine, with a pause"}
+
+
 def _start_words(burn: Burn, log: ManeuverLog) -> str:
     """Give a burn's start, and its role unless it is a new avoidance burn."""
     entry = log.maneuver_of(burn) if burn.role == "flown" else None
     role = "already planned" if entry and entry.state != "executed" else burn.role.replace("flown", "executed")
+    if entry and (change := log.change_of(burn)):
+        role = _CHANGED_ROLES[change.kind] if burn.size_m_s else "routine, not made at this time"
     return format_utc(burn.start) if role == "avoid" else f"{format_utc(burn.start)} ({role})"
 
 
@@ -399,6 +411,7 @@ def totals(result: Result, with_pc_only: bool = True) -> str:
     to = "simulated true" if result.replay.encounters[0].truth else "mean"
     sentences = (
         f"Δv {units.speed(result.delta_v_m_s)}, propellant {units.mass(result.propellant_kg)}.",
+        *(f"Against the routine plan, the change {price_words(own)}." for own in changed_burns(result)),
         pc_only_sentence(result) if with_pc_only else "",
         f"Least distance to the other object's {to} position: {units.length(result.min_distance_m)}.",
     )

@@ -11,7 +11,7 @@ from debrisgui.common.memo import Memo
 from debrisgui.common.numeric import Array, dense, norm, transposed
 from debrisgui.common.times import seconds_between
 from debrisgui.conjunction.search.sweep import Tube
-from debrisgui.domain.maneuvers import Burn, burn_arrays
+from debrisgui.domain.maneuvers import Burn, burn_arrays, net_burns
 from debrisgui.orbits.burns import Burns
 from debrisgui.orbits.dynamics import Dynamics, sample_times_s
 from debrisgui.orbits.ephemeris.sources import eme2000_states
@@ -43,8 +43,8 @@ def coasting_vehicle(catalogue: Catalogue, row: int) -> Vehicle:
 class ManeuveredOrbit:
     """The orbit in one row of a catalogue, with the `vehicle` that gives the effect of burns on it.
 
-    Its source already contains the `included` ones among the `fixed` burns. Burn times are seconds from `epoch`, as
-    the vehicle's are. Every other time is from the catalogue's start.
+    Its source contains the burns `included`, and `lacking` turns those into the `fixed` ones. Burn times are
+    seconds from `epoch`, as the vehicle's are. Every other time is from the catalogue's start.
     """
 
     def __init__(
@@ -58,7 +58,7 @@ class ManeuveredOrbit:
     ) -> None:
         self.catalogue, self.row, self._offset_s = catalogue, row, seconds_between(catalogue.start, epoch)
         self._included = burn_arrays(included, epoch)
-        self.lacking = burn_arrays([burn for burn in fixed if burn not in included], epoch)
+        self.lacking = burn_arrays(net_burns(fixed, included), epoch)
         if (first_s := float(self.lacking.start_s.min(initial=np.inf))) < vehicle.start_s:
             # A run starts after a burn that its CDMs include, and an older TLE may still lack it.
             then_s = np.array([first_s + self._offset_s])

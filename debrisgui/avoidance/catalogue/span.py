@@ -29,6 +29,7 @@ from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, finding
 from debrisgui.domain.governing import speaks_for
 from debrisgui.domain.library import Library
+from debrisgui.domain.maneuvers import Burn, burn_arrays, net_burns
 from debrisgui.domain.search import Search
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.orbits.constants import DAY_S, EARTH_RADIUS_M
@@ -54,6 +55,7 @@ def catalogue_for(resolved: Resolved, library: Library, search: Search, executor
     satellite, timing = resolved.planned[0].conjunction.primary, resolved.timing
     check_has_satellite(library, satellite.id, satellite.label)
     given_s = [timing.seconds(burn.start) for burn in resolved.case.maneuver.given]
+    given_s += [timing.seconds(change.start) for change in resolved.case.maneuvers.proposed_changes]
     earliest = after(timing.epoch, min([timing.earliest_s, *timing.fixed_times_s, *given_s]))
     start = search.start or library.screening_start([satellite.id])
     end, first, last = search.end(start), resolved.planned[0].conjunction.tca, resolved.planned[-1].conjunction.tca
@@ -142,16 +144,23 @@ def assessed_crossings(
 
 
 class ScreeningSpan:
-    """A run's satellite in a catalogue. `orbits` has one orbit for each maneuver-inclusion hypothesis."""
+    """A run's satellite in a catalogue. `orbits` has one orbit for each maneuver-inclusion hypothesis.
+
+    If the plan changes routine burns, `routine_orbits` are the same without that, and `change` is its net effect.
+    """
 
     def __init__(self, catalogue: Catalogue, run: Run) -> None:
         self.catalogue, self.case = catalogue, run.case
         first, log = run.rows[0].conjunction, run.case.maneuvers
         row = catalogue.row_of[first.primary.id]
-        self.orbits = [
-            ManeuveredOrbit(catalogue, row, run.builder.vehicle, run.builder.epoch, log.fixed_burns, included)
-            for included in log.source_hypotheses(first, catalogue.sources(row))
-        ]
+        hypotheses, epoch = log.source_hypotheses(first, catalogue.sources(row)), run.builder.epoch
+
+        def orbits_with(fixed: Sequence[Burn]) -> list[ManeuveredOrbit]:
+            return [ManeuveredOrbit(catalogue, row, run.builder.vehicle, epoch, fixed, own) for own in hypotheses]
+
+        routine = log.without_changes(log.proposed_changes).fixed_burns
+        self.orbits, self.change = orbits_with(log.fixed_burns), burn_arrays(net_burns(log.fixed_burns, routine), epoch)
+        self.routine_orbits = orbits_with(routine) if len(self.change) else []
         self._before: dict[ManeuveredOrbit, Screened] = {}
 
     def before(self, orbit: ManeuveredOrbit) -> Work[Screened]:

@@ -142,8 +142,9 @@ def _data_findings(orbit: ManeuveredOrbit, attempt: Attempt) -> list[Finding]:
     return findings
 
 
-def _confirmed(span: ScreeningSpan, orbit: ManeuveredOrbit, attempt: Attempt) -> Work[ScreenedBurns]:
-    run, case, new, catalogue = attempt.run, span.case, attempt.new_burns, span.catalogue
+def _confirmed(span: ScreeningSpan, orbit: ManeuveredOrbit, attempt: Attempt, change: Burns) -> Work[ScreenedBurns]:
+    """Screen the new burns, and the `change` to routine burns that the orbit lacks, against that orbit as it is."""
+    run, case, new, catalogue = attempt.run, span.case, attempt.new_burns + change, span.catalogue
     before = after = yield from stage(span.before(orbit), 0.0, 0.15, "Screening the orbit with no new burn")
     if len(new):
         after = yield from stage(screened(orbit, new, case), 0.15, 0.45, "Screening the maneuvered orbit")
@@ -153,7 +154,7 @@ def _confirmed(span: ScreeningSpan, orbit: ManeuveredOrbit, attempt: Attempt) ->
 
     others_before, others_after = span.others(run, before.rows), span.others(run, after.rows)
     cdms, changes = span.other_cdms(run), _changes(others_before, others_after)
-    unburned = figures_with(run, cdms, run.mpc.flown)
+    unburned = figures_with(run, cdms, run.routine_burns if len(change) else run.mpc.flown)
     burned = figures_with(run, cdms, attempt.burns) if len(new) else unburned
     changes += [Change(row.conjunction, was.pc, now.pc) for row, was, now in zip(cdms, unburned, burned, strict=True)]
     pc_before = summed_pc(others_before) + sum(figures.pc for figures in unburned)
@@ -226,9 +227,12 @@ def catalogue_check(
 
 def confirmed(span: ScreeningSpan, attempt: Attempt) -> Work[ScreenedBurns]:
     """Check an attempt against the catalogue. It must pass under every maneuver-inclusion hypothesis."""
-    results, count = [], len(span.orbits)
-    for done, orbit in enumerate(span.orbits):
-        results.append((yield from within(_confirmed(span, orbit, attempt), done / count, (done + 1) / count)))
+    parts = [(orbit, NO_BURNS) for orbit in span.orbits if len(attempt.new_burns) or not span.routine_orbits]
+    parts += [(orbit, span.change) for orbit in span.routine_orbits]
+    results, count = list[ScreenedBurns](), len(parts)
+    for done, (orbit, change) in enumerate(parts):
+        result = yield from within(_confirmed(span, orbit, attempt, change), done / count, (done + 1) / count)
+        results.append(result._replace(guard=results[0].guard) if results and len(change) else result)
     worst = max(results, key=lambda result: (bool(blockers(result.findings)), result.induced_share))
     grave = [
         found for result in results for found in result.findings if result is not worst and found.severity != "note"

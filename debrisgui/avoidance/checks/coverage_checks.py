@@ -113,7 +113,7 @@ def _cleared_by_fixed_burns(attempt: Attempt) -> tuple[list[Row], list[Row]]:
     Returns:
         Those that stay below `act` with the new burns, and those that the new burns put back at `act` or above ε.
     """
-    run, case, fixed = attempt.run, attempt.case, attempt.run.mpc.flown
+    run, case, fixed = attempt.run, attempt.case, attempt.run.routine_burns
     rows = rows_within_reach(run.resolved, fixed.start_s[0]) if len(fixed) else []
     rows = [
         row
@@ -122,7 +122,7 @@ def _cleared_by_fixed_burns(attempt: Attempt) -> tuple[list[Row], list[Row]]:
     ]
     before = figures_with(run, rows, fixed)
     cleared, undone, act_pc = list[Row](), list[Row](), case.levels.act_pc
-    after = figures_after(attempt, rows) if len(attempt.new_burns) else before
+    after = figures_after(attempt, rows) if len(attempt.new_burns) or case.maneuvers.proposed_changes else before
     for row, was, now in zip(rows, summed_by_pair(rows, before, case), summed_by_pair(rows, after, case), strict=True):
         if was.pc < act_pc:
             is_undone = now.pc >= act_pc or was.risk <= case.risk.limit < now.risk

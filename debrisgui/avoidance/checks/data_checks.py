@@ -9,14 +9,16 @@ from debrisgui.avoidance.attempt import Attempt
 from debrisgui.avoidance.checks.report import CheckReport
 from debrisgui.avoidance.resolve import known_from
 from debrisgui.common.times import after, format_utc
+from debrisgui.conjunction.model import Conjunction
+from debrisgui.domain.burn_changes import change_words, price_words
+from debrisgui.domain.burn_matching import burn_gap
 from debrisgui.domain.case import Case
 from debrisgui.domain.data_quality import has_assumed_covariance, too_uncertain
 from debrisgui.domain.figures import Assessment
 from debrisgui.domain.findings import Finding, after_avoidance, finding, not_said, without_pair_note
 from debrisgui.domain.gaps import gaps_except
 from debrisgui.domain.history import latest_data
-from debrisgui.domain.maneuvers import Burn, distinct_burns
-from debrisgui.domain.routine_burns import burn_gap
+from debrisgui.domain.maneuvers import Burn, ManeuverLog, distinct_burns
 from debrisgui.domain.scenario import case_findings
 from debrisgui.domain.settings import registered
 from debrisgui.uncertainty.element_errors.storms import CALM_AP
@@ -24,6 +26,7 @@ from debrisgui.uncertainty.element_errors.storms import CALM_AP
 _CALLED_OFF = 0.5  # a plan with less than this share of an earlier burn is taken as cancelling it
 _SAME_ORBIT = 0.5  # of the orbit's radius, or 30° along it, which a week of unmodelled drag cannot explain
 _INCLUSION_CODES = {True: "flown_included", False: "flown_added", None: "flown_either_way"}
+_ARC_CODES = {True: "flown_included", False: "arc_added", None: "arc_either_way"}
 
 
 def _date_findings(attempt: Attempt) -> Iterator[Finding]:
@@ -102,9 +105,17 @@ def _burn_finding(code: str, burn: Burn, file: str | None = None) -> Finding:
 
 def _planned_findings(case: Case, new: Sequence[Burn], now: datetime | None) -> Iterator[Finding]:
     """Say which burns count although they are only planned, and which were set aside."""
-    for entry in (entry for entry in case.maneuvers.maneuvers if entry.state == "planned"):
+    log = case.maneuvers
+    for change in log.changes:
+        yield finding("change_counted", change=change_words(change), price=price_words(change))
+    for entry in (entry for entry in log.maneuvers if entry.state == "planned"):
         for burn in entry.burns:
             if entry.purpose == "routine":
+                is_in_data = not case.catalogue and all(
+                    log.includes(row, burn) for row in case.conjunctions if burn.start < row.tca
+                )
+                if log.as_changed(burn) != (burn,) or (is_in_data and not entry.is_in_doubt):
+                    continue
                 code = "routine_burn_in_doubt" if entry.is_in_doubt else "routine_burn_counted"
                 yield _burn_finding(code, burn, file=entry.source)
             else:
@@ -115,13 +126,25 @@ def _planned_findings(case: Case, new: Sequence[Burn], now: datetime | None) -> 
             yield _burn_finding("inbox_burn_left_out" if entry.state == "cancelled" else code, burn)
 
 
+def _inclusion_code(log: ManeuverLog, cdm: Conjunction, burn: Burn) -> str:
+    """Name the finding that says how a scheduled burn was counted in a CDM."""
+    answer = log.as_scheduled.includes(cdm, burn)
+    if (changed := log.as_changed(burn)) != (burn,):
+        answers = {burn in included for included in log.hypotheses(cdm)}
+        if answers != {True}:
+            answers = {None if True in answers else log.includes(cdm, new) for new in changed}
+        answer = answers.pop() if len(answers) == 1 else None
+    is_arc_before = log.is_arc(burn) and burn.start < cdm.tca
+    return _ARC_CODES[answer] if is_arc_before else _INCLUSION_CODES[answer]
+
+
 def maneuvers(attempt: Attempt) -> CheckReport:
     """Say how each fixed burn was counted in each target's CDM, and which other burns may have been executed."""
     case, log = attempt.case, attempt.case.maneuvers
     now = max(filter(None, [case.not_before, latest_data(case.conjunctions)]), default=None)
     findings = [
-        finding(_INCLUSION_CODES[log.includes(cdm, burn)], row.subject, time=format_utc(burn.start, 0))
-        for burn in log.fixed_burns
+        finding(_inclusion_code(log, cdm, burn), row.subject, time=format_utc(burn.start, 0))
+        for burn in log.as_scheduled.fixed_burns
         for row in attempt.run.rows
         for cdm in row.cdms
     ]

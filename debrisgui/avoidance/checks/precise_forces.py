@@ -8,6 +8,7 @@ import numpy as np
 from debrisgui.assessment.probability import with_nonlinear_pc
 from debrisgui.assessment.state_propagation import propagated_states
 from debrisgui.avoidance.checks.report import risk_finding
+from debrisgui.avoidance.fixed_burns import without_proposed_changes
 from debrisgui.avoidance.replayed import state_at_tca, thrusts, vehicle_of
 from debrisgui.avoidance.setup import SolverOverrides
 from debrisgui.common.errors import InputError
@@ -59,10 +60,10 @@ def _displacements_m(maneuvered: Array, unburned: Array) -> Array:
 def _shifts_rtn_m(plan: Plan, times_s: Array) -> Work[Array]:
     """Return the new burns' displacement with precise forces, minus that with the planner's."""
     replay, vehicle = plan.replay, vehicle_of(plan)
-    fixed = [burn for burn in plan.burns if burn.role == "flown"]
+    fixed = without_proposed_changes(plan.case.maneuvers, [burn for burn in plan.burns if burn.role == "flown"])
     earlier = vehicle.states(times_s, burn_arrays(fixed, replay.epoch)) - vehicle.states(times_s)
     planned_m = _displacements_m(replay.flown.at(times_s), replay.coast.at(times_s) + earlier)
-    if len(fixed) == len(plan.burns):
+    if fixed == list(plan.burns):
         return -planned_m
     start = yield from precise_start(plan)
 

@@ -55,7 +55,7 @@ _CLASS_ERRORS = Fields(
 )
 _SEARCH = Fields("start days threshold_m box_rtn_m")
 _SCENARIO = Fields(
-    "name description other_radii_m other_sizes_m planned_starts storms",
+    "name description other_radii_m other_sizes_m planned_starts counted_routine storms",
     catalogue=Fields("digest objects has_satellite", search=_SEARCH),
     screened=Fields("satellite_id label orbit_count", search=_SEARCH),
     profile=Fields("satellite_id label mass_kg"),
@@ -81,11 +81,12 @@ _SCENARIO = Fields(
     maneuver=Fields(
         "lead cutoff style burn_at no_burn along_track_only min_burn_m_s max_burns max_delta_v_m_s return_to_orbit "
         "return_to_place return_within max_drift_km altitude_band_km longitude_box_deg keep_for "
-        "commit now flown_in_source flown_in_source_said",
+        "commit routine now flown_in_source flown_in_source_said",
         flown=_BURNS,
         unconfirmed=_BURNS,
         not_flown=_BURNS,
         given=_BURNS,
+        changes=ListOf(Fields("kind state planned_for lacking_in", original=BURN, replacement=_BURNS)),
         flown_in_messages=ListOf(Fields("burn_start digest originator issued included")),
     ),
     forces=Fields("j2 drag satellite_cd_area_over_mass_m2_kg debris_cd_area_over_mass_m2_kg integrator step_s"),

@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
 from debrisgui.domain.figures import Level
-from debrisgui.domain.history import new_burns, new_delta_v_m_s
+from debrisgui.domain.history import changed_burns, commands_of, new_delta_v_m_s
 from debrisgui.domain.result import Result
 from debrisgui.formats.project.file import Project, parse_project, project_text
 from debrisgui.inbox.store.database import Inbox, storable
@@ -167,8 +167,9 @@ def keep_plan(inbox: Inbox, plan: Result, text: str = "") -> int:
     """Keep a plan as a project file, which every later release opens, or as the `text` of one. Returns its id."""
     text = text or project_text(Project(scenario=plan.scenario, result=plan))
     packed = zlib.compress(text.encode("utf-8", "replace"))
-    burns = new_burns([plan])
-    values = plan.satellite.id, burns[0].start.timestamp() if burns else None, new_delta_v_m_s(plan)
+    burns = commands_of([plan])
+    extra_m_s = new_delta_v_m_s(plan) + sum(max(change.extra_m_s, 0.0) for change in changed_burns(plan))
+    values = plan.satellite.id, burns[0].start.timestamp() if burns else None, extra_m_s
     return int(inbox.run("INSERT INTO plans VALUES (NULL, ?, ?, ?, ?)", (*values, packed)).lastrowid or 0)
 
 

@@ -19,7 +19,16 @@ from debrisgui.domain.events import satellite_of
 from debrisgui.domain.findings import Finding, finding, ranked
 from debrisgui.domain.history import in_force, new_burns, plans_for
 from debrisgui.domain.library import Library
-from debrisgui.domain.maneuvers import COUNTED, Burn, ManeuverLog, burn_name, distinct_burns, held_by, possibly_lacking
+from debrisgui.domain.maneuvers import (
+    COUNTED,
+    Burn,
+    ManeuverLog,
+    burn_name,
+    distinct_burns,
+    held_by,
+    net_burns,
+    possibly_lacking,
+)
 from debrisgui.domain.result import Result
 from debrisgui.domain.routine_burns import doubtful_burns
 from debrisgui.domain.scenario import Scenario, log_of
@@ -169,14 +178,21 @@ def _burns_to_add(orbit: Unburned, included: Sequence[Burn]) -> tuple[Burn, ...]
     result, source = orbit.result, orbit.source
     if result is None:
         return ()
-    held = [burn for part in orbit.parts for burn in held_by(part, result.burns)]
+    held = [burn for part in orbit.parts for burn in held_by(part, [*result.burns, *result.scenario.maneuver.flown])]
     if isinstance(source, Ephemeris) and source != result.satellite.ephemeris:
         for burn in (new for new in distinct_burns(new_burns([result]), but=held) if new.start < orbit.parts[0].start):
             raise InputError(
                 f"The plan's burn of {burn_name(burn)} is before the ephemeris {source.file_name} starts, so it may be "
                 "in it already. Replan on that ephemeris first, or export it without the plan."
             )
-    return distinct_burns([*result.burns, *result.scenario.maneuver.flown], but=[*included, *held])
+    log = log_of(result.scenario)
+    whole = (burn for burn in result.burns if not log.is_arc(burn))  # the plan may have only a part of an arc
+    return distinct_burns((burn for burn in (*whole, *log.fixed_burns) if burn.size_m_s), but=[*included, *held])
+
+
+def _superseded(result: Result | None, included: Sequence[Burn]) -> tuple[Burn, ...]:
+    """Return the burns that must be taken out of the source: those that are changed, and the first part of an arc."""
+    return distinct_burns(included, but=log_of(result.scenario).fixed_burns) if result else ()
 
 
 def _plan_findings(result: Result, scenario: Scenario, others: Sequence[Result]) -> Iterator[Finding]:
@@ -198,7 +214,7 @@ def _news_findings(
     news: News, source: OrbitSource, included: Sequence[Burn], added: Sequence[Burn], end: datetime
 ) -> Iterator[Finding]:
     """Compare the burns that an export counts with what is known now."""
-    decided = [burn for burn in news.log.fixed_burns if burn.start < end]
+    decided = [burn for burn in news.log.fixed_burns if burn.start < end and burn.size_m_s]
     # Only the user's answer can put a burn that is still planned in an earlier source, so that one is still named.
     ahead = [burn for burn in news.log.planned_avoidance if burn.start > source_date(source)]
     counted, certain = [*included, *added], [*distinct_burns(included, but=ahead), *added]
@@ -219,7 +235,8 @@ def _tca_findings(result: Result, source: OrbitSource, burned: BurnedOrbit, end:
 
     A source that lists some of the burns cannot be there, so then the export is compared with the whole plan.
     """
-    is_known_to_hold = bool(held_by(source, result.burns))
+    originals = [change.original for change in result.scenario.maneuver.changes]
+    is_known_to_hold = bool(held_by(source, [*result.burns, *originals]))
     for outcome in result.outcomes:
         row = (outcome.after if is_known_to_hold else outcome.before).conjunction
         time, at_tca_s = format_utc(row.tca, 0), np.array([seconds_between(burned.origin, row.tca)])
@@ -237,9 +254,14 @@ def _tca_findings(result: Result, source: OrbitSource, burned: BurnedOrbit, end:
             yield finding("export_departs", row.secondary.label, time=time, apart_m=float(norm(apart_m)))
 
 
-def _held(source: OrbitSource, burns: Sequence[Burn], start: datetime, end: datetime) -> tuple[Thrust, ...]:
-    """Return those of the source's burns and of `burns` that are under way between two times."""
-    own = source.burns if isinstance(source, Ephemeris) else ()
+def _held(
+    source: OrbitSource, burns: Sequence[Burn], superseded: Sequence[Burn], start: datetime, end: datetime
+) -> tuple[Thrust, ...]:
+    """Return those of the source's burns and of `burns` that are under way between two times, less the `superseded`."""
+    own: tuple[Thrust, ...] = ()
+    if isinstance(source, Ephemeris):
+        own = tuple(thrust for thrust in source.burns if not held_by(source.but(burns=(thrust,)), superseded))
+        source = source.but(burns=own)
     more = distinct_burns(burns, but=held_by(source, burns))
     every = (*own, *thrusts(more))
     return tuple(thrust for thrust in every if thrust.start <= end and start <= after(thrust.start, thrust.duration_s))
@@ -273,12 +295,13 @@ def export_ephemeris(
     start, hypotheses = span.start or _usual_start(orbit), _included(orbit, scenario)
     start = after(start, -start.microsecond % 1000 * 1e-6)
     pad_s, length_s = span.padding * span.step_s, round(span.days * DAY_S, 3)
-    burns = _burns_to_add(orbit, hypotheses[0])
+    burns, superseded = _burns_to_add(orbit, hypotheses[0]), _superseded(result, hypotheses[0])
+    net, kept = net_burns(burns, superseded), distinct_burns(hypotheses[0], but=superseded)
     # Burns that put the satellite ahead take it past where its unburned orbit is at the end.
-    ahead_s = math.ceil(3 * length_s * sum(burn.size_m_s for burn in burns) / 2500)
+    ahead_s = math.ceil(3 * length_s * sum(burn.size_m_s for burn in net) / 2500)
     source = yield from source_over(orbit, scenario, after(start, -pad_s), after(start, length_s + pad_s + ahead_s))
     yield Progress(0.9, "Adding the burns")
-    burned = BurnedOrbit(source, start, length_s + pad_s, scenario, result, hypotheses[0], burns)
+    burned = BurnedOrbit(source, start, length_s + pad_s, scenario, result, hypotheses[0], net)
     parts_s = segment_times_s(burned.spans_s(-pad_s, length_s + pad_s, span.step_s), burned.breaks_s(), span.step_s)
     if not parts_s:
         if isinstance(source, ElementSet):
@@ -298,12 +321,13 @@ def export_ephemeris(
     if result:
         others = [plan for plan in in_force(plans_for(satellite_id, library.plans)) if plan.scenario != result.scenario]
         findings += [*_plan_findings(result, scenario, others), *_tca_findings(result, source, burned, end)]
-    findings += _news_findings(news or News(), source, hypotheses[0], burns, end)
+    findings += _news_findings(news or News(), source, kept, burns, end)
     if len(hypotheses) > 1:
         unknown = distinct_burns((burn for included in hypotheses for burn in included), but=hypotheses[0])
         findings.append(finding("export_burn_in_doubt", burn=units.names(list(map(burn_name, unknown)), _MOST_NAMED)))
     decided = (entry for entry in (result.scenario.maneuvers if result else ()) if entry.purpose == "avoidance")
     has_new_burns = bool(result and new_burns([result])) or any(entry.state == "planned" for entry in decided)
+    has_new_burns |= bool(result and any(change.state != "executed" for change in result.scenario.maneuver.changes))
     is_planned = has_new_burns or (isinstance(source, Ephemeris) and source.is_candidate)
     named = result.satellite if result else source
     return Export(
@@ -316,7 +340,7 @@ def export_ephemeris(
         even=even,
         padding=span.padding,
         burns=burns,
-        held=_held(source, [*hypotheses[0], *burns], after(start, all_s[0]), end),
+        held=_held(source, [*kept, *burns], superseded, after(start, all_s[0]), end),
         data_date=source_date(source),
         is_from_elements=isinstance(source, ElementSet) or source.is_from_elements,
         is_candidate=is_planned and not is_committed,

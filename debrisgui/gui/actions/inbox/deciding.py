@@ -18,7 +18,7 @@ from debrisgui.app.inbox import (
 )
 from debrisgui.app.inbox_tasks import Choice, in_one_step, record_decision
 from debrisgui.domain import units
-from debrisgui.domain.history import new_delta_v_m_s
+from debrisgui.domain.history import commands_of
 from debrisgui.gui.actions.inbox.browser import InboxBrowser
 from debrisgui.gui.app_context import AppContext
 from debrisgui.gui.dialogs.decision_dialog import DecisionDialog
@@ -83,7 +83,7 @@ class Deciding:
         if not (self._context.commit_typing() and origin and (result := document.current_result)):
             return
         kinds: list[Kind] = ["watch", "dismiss"]
-        if new_delta_v_m_s(result) > 0:
+        if commands_of([result]):
             kinds = ["burn_planned", "burn_flown", *kinds]
         decision, contents = document.decision(kinds[0]), document.contents()
         first = result.outcomes[0].before.conjunction

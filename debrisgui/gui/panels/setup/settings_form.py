@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
@@ -14,10 +15,12 @@ from debrisgui.domain.settings import SETTINGS, choices_of, hint
 from debrisgui.domain.types import RISK_MODELS, RiskModel
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
+from debrisgui.gui.dialogs.routine_dialog import RoutineDialog
 from debrisgui.gui.model.document import Document
 from debrisgui.gui.panels.setup.epsilon_note import EpsilonNote
 
 _EPSILON = "risk.epsilon"
+_ROUTINE = "maneuver.routine"
 _TICKS_PER_DECADE = 20
 _LONGEST_NARROW = 21  # letters of a choice that fit in the side panel
 _PLAIN_TITLES = {"risk.model": "Safe against", _EPSILON: "Accepted risk, ε"}
@@ -129,7 +132,13 @@ class SettingsForm(QWidget):
         name.setToolTip(tip)
         if key == _EPSILON and self._is_narrow:
             return self._with_slider(name, line)
+        if key == _ROUTINE:
+            self.routine_table = widgets.button("Table…", "List the routine burns in a table.", self._edit_routine)
+            return widgets.stacked(name, widgets.holder(widgets.row(editor, self.routine_table, grows=editor)))
         return widgets.stacked(name, editor)
+
+    def _edit_routine(self) -> None:
+        RoutineDialog(self.window(), self._document.scenario.maneuver.routine, partial(self._apply, _ROUTINE)).open()
 
     def _with_slider(self, name: QLabel, line: QLineEdit) -> QWidget:
         self.slider = slider = _EpsilonSlider()

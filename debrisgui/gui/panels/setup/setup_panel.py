@@ -26,6 +26,7 @@ _FOLDS = {  # how the keys of each fold's settings begin
     "Spacecraft": ("spacecraft.mass_kg", "spacecraft.radius_m", "spacecraft.thrust_n", "spacecraft.isp_s"),
     "Controller": (
         "maneuver.lead",
+        "maneuver.routine",
         "controller.solver",
         "controller.period",
         "controller.horizon",

@@ -44,9 +44,9 @@ class ExecutedBurnsNote(QWidget):
         self._document, self._text = context.document, widgets.label()
         clear = widgets.button(
             "Clear",
-            "Forget the executed burns and plan from the start.",
+            "Forget the executed burns and any changes to routine ones, and plan from the start.",
             lambda: context.document.change_settings(
-                {"flown": (), "now": None, "flown_in_source": None, "flown_in_messages": ()}
+                {"flown": (), "now": None, "flown_in_source": None, "flown_in_messages": (), "changes": ()}
             ),
         )
         self.setLayout(widgets.column(self._text, clear))
@@ -54,7 +54,8 @@ class ExecutedBurnsNote(QWidget):
         self.hide()
 
     def _display(self) -> None:
-        fixed, executed = self._document.case.maneuvers.fixed_burns, self._document.case.executed_burns
+        fixed, executed = self._document.case.maneuvers.as_scheduled.fixed_burns, self._document.case.executed_burns
         state = "executed" if executed == fixed else "executed or planned" if executed else "planned"
-        self._text.setText(f"{units.count(len(fixed), 'burn')} already {state}")
+        changed = f", {count:,} changed" if (count := len(self._document.case.maneuvers.changes)) else ""
+        self._text.setText(f"{units.count(len(fixed), 'burn')} already {state}{changed}")
         self.setVisible(bool(fixed))

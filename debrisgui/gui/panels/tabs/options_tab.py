@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QWidget
 
 from debrisgui.app.studies import (
     ANY_DISTRIBUTION,
+    CHANGE_TITLES,
     GAUSSIAN_PC,
     HEAVY_TAILS,
     NO_BURN,
@@ -21,7 +22,7 @@ from debrisgui.domain.result import Result
 from debrisgui.domain.scenario import case_of
 from debrisgui.gui import widgets
 from debrisgui.gui.app_context import AppContext
-from debrisgui.report.choices import options_table
+from debrisgui.report.choices import change_sentences, options_table
 from debrisgui.report.waiting import WAIT, wait_sentences
 
 _OTHER = "Other model"
@@ -32,6 +33,10 @@ _TIPS = {
     ANY_DISTRIBUTION: "Plan for every distribution with this mean and covariance.",
     _OTHER: "Plan with the risk model that you chose.",
     OWN_BURN: "Evaluate the burn that you entered.",
+    CHANGE_TITLES["move"]: "Make a routine burn earlier or later, and no new burn.",
+    CHANGE_TITLES["resize"]: "Make a routine burn smaller or larger, and no new burn.",
+    CHANGE_TITLES["skip"]: "Leave out a routine burn. Its Δv must be made up later.",
+    CHANGE_TITLES["pause"]: "Stop the thrust arc for a while. The Δv that is lost must be made up later.",
     WAIT: "Decide at the deadline, on better tracking. This column is only a forecast, not a safe plan.",
 }
 
@@ -83,6 +88,8 @@ class OptionsTable(QWidget):
 
     def _fill(self, titles: Sequence[str]) -> None:
         table = options_table(self._options, self._forecast)
+        for (row, _), label in self._cells.items():
+            label.setVisible(row <= len(table.rows))
         for row, cells in enumerate(table.rows, 1):
             by_title = {"": cells[0]} | dict(zip(map(_column, table.header[1:]), cells[1:], strict=True))
             for column, title in enumerate(["", *_TIPS]):
@@ -114,7 +121,8 @@ class OptionsTab(QWidget):
         self._context, self._document = context, context.document
         self.table, self.forecast = OptionsTable(adopt, wait), widgets.rich_label()
         self.state = widgets.label(role=QPalette.ColorRole.PlaceholderText)
-        body = widgets.column(self.state, self.table, self.forecast, None, margin=widgets.PANEL_MARGIN)
+        self.changes = widgets.rich_label()
+        body = widgets.column(self.state, self.table, self.changes, self.forecast, None, margin=widgets.PANEL_MARGIN)
         self._scrolling = widgets.scrolling(body, is_wide=True)
         self.setLayout(widgets.column(self._scrolling))
         context.document.subscribe(self._ask, "result", "replay", "options")
@@ -139,6 +147,8 @@ class OptionsTab(QWidget):
         self.forecast.setText(
             widgets.markup_notes("Wait or burn: a forecast", wait_sentences(forecast) if forecast else [])
         )
+        self.changes.setText(widgets.markup_notes("Changes to routine burns", change_sentences(options)))
+        self.changes.setVisible(bool(self.changes.text()))
         self.state.setText("Comparing the options…" if result else "Make a plan to compare it with the other options.")
         self.state.setVisible(not options)
         self.table.setVisible(bool(options))

@@ -48,7 +48,11 @@ def _points_markup(points: Iterable[Point]) -> str:
 
 def _burns_markup(result: Result) -> str:
     tca = result.outcomes[0].before.conjunction.tca
-    rows = [(units.from_tca(seconds_between(burn.start, tca)), units.speed(burn.size_m_s)) for burn in result.burns]
+    rows = [
+        (units.from_tca(seconds_between(burn.start, tca)), units.speed(burn.size_m_s))
+        for burn in result.burns
+        if burn.size_m_s
+    ]
     if len(rows) > _MOST_BURNS:
         rows[_MOST_BURNS - 1 :] = [(f"{len(rows) - _MOST_BURNS + 1:,} more", "")]
     return widgets.markup_table(Table((), [*rows, ("Propellant", units.mass(result.propellant_kg))]))

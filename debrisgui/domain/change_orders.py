@@ -1,0 +1,42 @@
+"""The recommendation for a plan that changes a routine burn."""
+
+from debrisgui.domain import units
+from debrisgui.domain.burn_changes import change_words, is_due, order_words, price_words
+from debrisgui.domain.findings import caution_texts
+from debrisgui.domain.recommendation import Adviser, Recommendation
+from debrisgui.domain.timing import commit_deadline
+from debrisgui.orbits.kepler import period_s
+
+
+def with_changes_ordered(found: Recommendation, is_open: bool, adviser: Adviser) -> Recommendation:
+    """Put a case's changes to routine burns at the head of a recommendation, whose figures count on them.
+
+    Args:
+        found: The recommendation with the changes taken as made.
+        is_open: Whether it is about an event that is still at `act` with them.
+        adviser: The adviser that made it.
+    """
+    case, evaluation = adviser.case, adviser.evaluation
+    changes = [change for change in case.maneuvers.changes if change.state != "executed"]
+    if not (changes and evaluation.targets):
+        return found
+    ahead = sorted((own for own in changes if not is_due(own, case.not_before)), key=lambda own: own.start)
+    if evaluation.has_failed or (ahead and caution_texts(evaluation.check("spacecraft_limits").findings)):
+        fault = "fails a check" if evaluation.has_failed else "breaks a limit"
+        text = f"Try another option: the plan to {change_words(changes[0])} {fault}."
+        return Recommendation("burn", f"{text} {found.text}" if is_open else text)
+    row = max((target.after for target in evaluation.targets), key=lambda row: row.pc or 0.0)
+    effect = f"The Pc of {row.conjunction.secondary.label} is then {units.brief_pc(row.pair_pc or row.pc)}."
+    if adviser.new:
+        effect = f"The plan also has {units.speed(sum(burn.size_m_s for burn in adviser.new))} in new burns. {effect}"
+    if ahead:
+        deadline = commit_deadline(ahead[0].start, case.maneuver, period_s(row.conjunction.primary.state))
+        prices = ", and ".join(dict.fromkeys(map(price_words, ahead)))
+        own = Recommendation(
+            "burn", f"{order_words(ahead)}, and commit by {deadline:%Y-%m-%d %H:%M} UTC. That {prices}."
+        )
+    else:
+        own = Recommendation("monitor", f"Confirm that the order to {change_words(changes[0])} was carried out.")
+    if is_open:
+        return Recommendation(own.action if ahead else found.action, f"{own.text} {found.text}")
+    return own._replace(text=f"{own.text} {effect}")
