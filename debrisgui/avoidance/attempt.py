@@ -78,13 +78,13 @@ class Attempt:
 
     @cached_property
     def with_known_burns(self) -> tuple[Assessment, ...] | None:
-        """Each row's assessment with the fixed burns and no new one, or None if there are no fixed burns."""
+        """Each row's assessment with the fixed burns and no new one or change, or None if there are no fixed burns."""
         run, threats = self.run, self.last.threats
-        if not len(run.mpc.flown) or not len(self.new_burns):
+        if not len(run.mpc.flown) or not (len(self.new_burns) or self.case.maneuvers.proposed_changes):
             return self.after if len(run.mpc.flown) else None
         worst: dict[int, Assessment] = {}
         for (row, anchored), threat in zip(run.accounts, threats, strict=True):
-            own = assess_threat(self.case, run.mpc.evaluator, anchored, threat, run.mpc.flown)
+            own = assess_threat(self.case, run.mpc.evaluator, anchored, threat, run.routine_burns)
             worst[row] = max(own, worst.get(row, own), key=danger)
         return self._with_pairs(list(worst.values()))
 

@@ -101,8 +101,10 @@ def optimize(
     trial, attempt = solution.trial, solution.trial.attempt
     plan = solution.plan or plan_record(solution.case, trial, solution.cheapest)
     instead = (yield from stage(change_advice(plan), _SOLVED, _SOLVED, _TRYING_CHANGES)) if advise else ()
+    if instead and any(map(case.maneuvers.is_arc, attempt.run.resolved.flown)):  # the arc is in the way, and no limit
+        advise = False
     return plan.but(
-        advice=(*instead, *(yield from _advice(solution, options))) if advise else (),
+        advice=(*instead, *(yield from _advice(solution, options))) if advise else instead,
         pc_only_delta_v_m_s=(yield from _pc_only_delta_v_m_s(attempt.run)),
         drift=drift_of(attempt),
     )

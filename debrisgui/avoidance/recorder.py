@@ -71,7 +71,9 @@ class Recorder:
         mpc, shown = self._run.mpc, self._run.riskiest(step.points)
         threats, points = tuple(step.threats[index] for index in shown), [step.points[index] for index in shown]
         self._geometries[threats, (step.flown + step.planned).key] = list(map(geometry_of, threats, points))
-        views = (self._geometry(threats, burns) for burns in (mpc.flown, step.flown, step.flown + step.planned))
+        views = (
+            self._geometry(threats, burns) for burns in (self._run.routine_burns, step.flown, step.flown + step.planned)
+        )
         # Each encounter is drawn with the part of ε that the others leave it, so its keep-out zone is accurate.
         by_event: dict[int, float] = {}
         for encounter in points:
@@ -152,7 +154,7 @@ class Recorder:
     def _tracks(self, step: Step, burns: Burns) -> Replay:
         run = self._run
         coast, maneuvered = satellite_tracks(run, step)
-        times_s, fixed, with_fixed_burns = coast.times_s, run.mpc.flown, None
+        times_s, fixed, with_fixed_burns = coast.times_s, run.routine_burns, None
         if len(fixed):
             with_fixed_burns = Track(times_s=times_s, states=run.mpc.evaluator.vehicle.states(times_s, fixed))
         encounters = tuple(
@@ -187,7 +189,7 @@ class Recorder:
         if not threat.slow:
             return None
         mpc = self._run.mpc
-        points = points or mpc.evaluator.constraint_points([threat], mpc.flown)[0]
+        points = points or mpc.evaluator.constraint_points([threat], self._run.routine_burns)[0]
         form = points.form
         offsets = apply(transposed(form.axes), form.miss_m / form.sigma_m)
         return SlowPass(
@@ -212,7 +214,7 @@ class Recorder:
                 start=after(self._run.builder.epoch, burns.start_s[index]),
                 duration_s=burns.duration_s[index],
                 dv_rtn_m_s=as_tuples(burns.dv_rtn_m_s[index]),
-                propellant_kg=used_kg[index],
+                propellant_kg=used_kg[index] + 0.0,
                 role=self._role(start_s),
             )
             for index, start_s in enumerate(burns.start_s)

@@ -17,6 +17,7 @@ from debrisgui.avoidance.evaluate import with_own_burns
 from debrisgui.avoidance.optimize import Options, solve
 from debrisgui.avoidance.plan_record import plan_record
 from debrisgui.common.errors import InputError
+from debrisgui.common.numeric import Array
 from debrisgui.common.progress import Progress, Work
 from debrisgui.common.record import as_tuples
 from debrisgui.common.times import after, seconds_between
@@ -24,6 +25,7 @@ from debrisgui.domain.burn_changes import change_words, price_words
 from debrisgui.domain.case import Case
 from debrisgui.domain.findings import blockers
 from debrisgui.domain.history import new_burns
+from debrisgui.domain.known_maneuvers import TIME_TO_RECORD
 from debrisgui.domain.maneuvers import Burn, BurnChange, ChangeKind, Maneuver, burn_arrays, on_source, state_digest
 from debrisgui.domain.plan import Plan
 from debrisgui.planning.constraint_points import total_risk
@@ -87,6 +89,9 @@ class _Search:
         self.run = run = run_for_changing(case if self.is_arc else _with_change(case, self._skip), burn)
         self._rest = [own for own in run.resolved.flown if not (burn.contains(own) or own.start == burn.start)]
         self._earliest = after(run.builder.epoch, min(run.limits.earliest_s, run.last_tca_s))
+        self._unhurried = self._earliest  # a time that is chosen must still be allowed once the user has read of it
+        if case.not_before:
+            self._unhurried = max(self._earliest, after(case.not_before, run.resolved.timing.commit_s) + TIME_TO_RECORD)
         self._last_tca = after(run.builder.epoch, run.last_tca_s)
 
     @property
@@ -113,12 +118,13 @@ class _Search:
         """A burn across the track does its job only at its own place on the orbit, so it moves by whole orbits."""
         burn, orbit_s = self.burn, self.run.resolved.timing.orbit_s
         span_s = max(seconds_between(self._earliest, burn.start), seconds_between(burn.start, self._last_tca) + orbit_s)
-        shifts_s = np.round(orbit_s * np.arange(1, span_s / orbit_s + 1))
+        shifts_s: Array = np.round(orbit_s * np.arange(1, span_s / orbit_s + 1))
         if abs(burn.dv_rtn_m_s[1]) >= _ALONG_TRACK_SHARE * burn.size_m_s:
             shifts_s = 60 * np.unique(np.geomspace(_LEAST_MOVE_MIN, span_s / 60, 120).round())
         for shift_s in shifts_s.tolist():
             for moved in (burn.but(start=after(burn.start, sign * shift_s)) for sign in (1, -1)):
-                yield Candidate(shift_s, self._skip.but(kind="move", replacement=(moved,)))
+                if moved.start >= self._unhurried:
+                    yield Candidate(shift_s, self._skip.but(kind="move", replacement=(moved,)))
 
     def _resizes(self) -> Iterator[Candidate]:
         """Sizes are round numbers, and the thrust stays as it was. Of two that are as mild, the smaller comes first."""
@@ -138,7 +144,7 @@ class _Search:
     def _pauses(self) -> Iterator[Candidate]:
         """An early pause moves the satellite the most, but its place on the orbit matters too."""
         arc, orbit_s = self.burn, self.run.resolved.timing.orbit_s
-        starts = [after(self._earliest, 59.999999 + orbit_s * step / _PAUSE_PHASES) for step in range(_PAUSE_PHASES)]
+        starts = [after(self._unhurried, 59.999999 + orbit_s * step / _PAUSE_PHASES) for step in range(_PAUSE_PHASES)]
         starts = sorted({max(start.replace(second=0, microsecond=0), arc.start) for start in starts})
         longest_s = max(seconds_between(starts[0], min(arc.end, self._last_tca)), _LEAST_PAUSE_S)
         lengths_s = np.geomspace(_LEAST_PAUSE_S, longest_s, 50)
@@ -210,9 +216,11 @@ class RoutineChanges:
             found = yield from self._checked(candidate.change)
             if not (failures := blockers(found.plan.evaluation.findings)):
                 return found
+            rows = (target.after for target in found.plan.evaluation.targets if target.after.level == "act")
+            failure = next((f"It puts {row.conjunction.secondary.label} at act." for row in rows), failures[0].text)
             least, cause = (
                 _NEXT_TRY * candidate.size,
-                f"To {change_words(found.change)} fails a check. {failures[0].text}",
+                f"To {change_words(found.change)} fails a check. {failure}",
             )
         raise InputError(f"No safe way to {kind} a routine burn was found. {cause}")
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -95,9 +96,11 @@ class Run:
         """The case, as the user gave it."""
         return self.resolved.case
 
-    @property
+    @cached_property
     def routine_burns(self) -> Burns:
         """The fixed burns as they would be without the plan's changes to routine ones."""
+        if not self.case.maneuvers.proposed_changes:
+            return self.mpc.flown
         return burn_arrays(without_proposed_changes(self.case.maneuvers, self.resolved.flown), self.builder.epoch)
 
     def kept_by_return(self, burns: Burns) -> Burns:

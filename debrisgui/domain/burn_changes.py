@@ -5,7 +5,7 @@ from datetime import datetime
 
 from debrisgui.common.times import format_utc, seconds_between
 from debrisgui.domain import units
-from debrisgui.domain.burn_matching import is_same, is_version_of
+from debrisgui.domain.burn_matching import is_same, is_version_of, overlap
 from debrisgui.domain.gaps import Gap, gap
 from debrisgui.domain.maneuvers import Burn, BurnChange, Maneuver, ManeuverLog
 from debrisgui.domain.typed_routine import TYPED
@@ -81,14 +81,18 @@ def with_changes(log: ManeuverLog, object_id: str, changes: Iterable[BurnChange]
     A later file or list may already show a change. The original then stays in the log, since older data may include
     it. If the burn has been revised in some other way, the change lapses, and there is a gap.
     """
-    log, made, gaps = log.as_scheduled, [], []
+    log, made, gaps = log.as_scheduled, list[BurnChange](), []
     for change in changes:
         routine = {burn: entry for entry in log.maneuvers if entry.purpose == "routine" for burn in entry.burns}
         versions = (change.original, *change.replacement)
         copies = [burn for burn in routine if any(is_same(version, burn) for version in versions)]
         is_scheduled = any(is_same(change.original, burn) for burn in copies)
         is_shown = all(any(is_same(new, burn) for burn in copies) for new in change.replacement)
-        is_revised = any(is_version_of(change.original, burn) for burn in routine if burn not in copies)
+        is_revised = any(
+            is_version_of(change.original, burn) or overlap(change.original, burn)
+            for burn in routine
+            if burn not in copies
+        )
         if is_revised or not (is_scheduled or is_shown):
             gaps.append(change_gap("change_lapsed", change))
             continue

@@ -398,6 +398,11 @@ class ManeuverLog(Record):
         is_later = min(table.start, source_date(table)) >= after(burn.start, burn.duration_s)
         return is_later and any(entry.purpose == "routine" and burn in entry.burns for entry in self.maneuvers)
 
+    def _stated(self, conjunction: Conjunction, burn: Burn) -> bool | None:
+        """Return the last statement of whether this very conjunction includes a burn, if there is one."""
+        known = (stated for stated in reversed(self.statements) if stated.burn_start == burn.start)
+        return next((stated.included for stated in known if stated.digest == state_digest(conjunction)), None)
+
     def includes(self, conjunction: Conjunction, burn: Burn) -> bool | None:
         """Say whether the primary's state in a conjunction includes one of its burns.
 
@@ -407,9 +412,8 @@ class ManeuverLog(Record):
         if self.changes and (change := self.change_of(burn)):
             return self._includes_changed(conjunction, burn, change)
         satellite, tracked = conjunction.primary, tracked_until(conjunction)
-        known = [stated for stated in self.statements if stated.burn_start == burn.start]
-        if own := [stated for stated in known if stated.digest == state_digest(conjunction)]:
-            return own[-1].included
+        if (said := self._stated(conjunction, burn)) is not None:
+            return said
         if held_by(satellite.ephemeris, [burn]) or self._is_settled_in(satellite.ephemeris, burn):
             return True
         if burn.start >= conjunction.tca:
@@ -422,7 +426,7 @@ class ManeuverLog(Record):
                 return False
             if tracked < end:
                 return self.answer if self.is_arc(burn) else None
-        for stated in known:
+        for stated in (stated for stated in self.statements if stated.burn_start == burn.start):
             is_earlier = stated.originator == conjunction.originator and stated.issued and stated.issued <= tracked
             if stated.included and is_earlier:
                 return True
@@ -454,7 +458,8 @@ class ManeuverLog(Record):
         if is_listed or (tracked and is_tracked_since(original, tracked)) or self._is_settled_in(table, original):
             return (True,)
         if conjunction.primary.ephemeris_name or tracked is None:
-            return (True,) if self.as_scheduled.includes(conjunction, original) else (False, True)
+            said = self._stated(conjunction, original)  # what was said of an earlier CDM was about the original
+            return (True,) if (self.answer if said is None else said) else (False, True)
         if tracked <= change.start:
             return (False,)
         return (False, True) if self.is_arc(original) else (True,)  # a fit may carry an arc on through its pause

@@ -105,6 +105,9 @@ def recommend(
         new: The plan's new burns.
         catalogue: The plan's screening, if it was screened.
     """
+    as_planned = evaluation.targets
+    if case.maneuvers.proposed_changes:  # the events are weighed as the change leaves them
+        evaluation = evaluation.but(targets=tuple(target.but(with_known_burns=target.after) for target in as_planned))
     targets = [target.with_known_burns or target.before for target in evaluation.targets]
     rest = list(_other_events(case, evaluation, catalogue))
     adviser = Adviser(case, evaluation, new, [row for row in (*targets, *rest) if row.level == "act"])
@@ -116,7 +119,7 @@ def recommend(
     weighed += map(_beyond_volume, gaps_of_kind(case.gaps, "act_beyond_volume"))
     usual = _Weighed(Recommendation("none", "No burn is advised: every event is clear."), "", False, 0.0)
     first = max(weighed, key=_Weighed.rank, default=usual)
-    found = with_changes_ordered(first.recommendation, first.is_at_act and not first.is_settled, adviser)
+    found = with_changes_ordered(first.recommendation, first.is_at_act and not first.is_settled, adviser, as_planned)
     dated = max(filter(None, (row.conjunction.data_date for row in (*targets, *rest))), default=None)
     if dated and case.now and case.not_before is None and not case.is_invented and found.action != "none":
         # Every TCA is past, so this is what was to be done at the time.

@@ -267,6 +267,7 @@ def plan_json(result: Result) -> Json:
                 "role": burn.role,
             }
             for burn in result.burns
+            if burn.size_m_s or burn.role != "flown"
         ],
         "changes": [change_json(change) for change in scenario.maneuver.changes],
         "drift": {"along_m": result.drift.along_m, "until": format_utc(result.drift.until)} if result.drift else None,

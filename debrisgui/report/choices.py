@@ -108,10 +108,13 @@ def _option_cells(option: Option, bound: str) -> tuple[str, ...]:
 
 
 def _change_cells(option: Option) -> dict[str, str]:
-    """The cells in which a change differs from a plan of new burns. Each figure is against the routine plan."""
+    """The cells that differ in a table with changes among its options. Each figure is against the routine plan."""
     change, result = option.change, option.result
-    if not (change and result):
-        return dict.fromkeys(_CHANGE_ROWS, "none" if result else "n/a")
+    if result is None:
+        return dict.fromkeys(_CHANGE_ROWS, "n/a")
+    if change is None:
+        height, drift = _orbit_words(result.replay.but(burns=tuple(new_burns([result]))))
+        return dict.fromkeys(_CHANGE_ROWS, "none") | {"Orbit": height, "Drift a day": drift}
     first, extra_m_s = result.outcomes[0].before.conjunction, max(change.extra_m_s, 0.0) + new_delta_v_m_s(result)
     along_m_s = sum(burn.dv_rtn_m_s[1] for burn in change.replacement) - change.original.dv_rtn_m_s[1]
     along_m_s += sum(burn.dv_rtn_m_s[1] for burn in new_burns([result]))
@@ -131,14 +134,16 @@ def _change_cells(option: Option) -> dict[str, str]:
 def options_table(options: Sequence[Option], forecast: Forecast | None = None) -> Table:
     """A column for each option. Over several conjunctions the miss is the least, and the risks are sums."""
     bound = next(option.settings["model"] for option in options if option.title == ANY_DISTRIBUTION)
+    has_changes = any(option.change for option in options)
     columns = {
-        option.title: dict(zip(_ROWS, _option_cells(option, bound), strict=True)) | _change_cells(option)
+        option.title: dict(zip(_ROWS, _option_cells(option, bound), strict=True))
+        | (_change_cells(option) if has_changes else {})
         for option in options
     }
     if forecast:
         columns[WAIT] = wait_cells(forecast)
     place = _ROWS.index("Miss")
-    rows = (*_ROWS[:place], *_CHANGE_ROWS * any(option.change for option in options), *_ROWS[place:])
+    rows = (*_ROWS[:place], *_CHANGE_ROWS * has_changes, *_ROWS[place:])
     return Table(("Option", *columns), [(row, *(cells.get(row, "") for cells in columns.values())) for row in rows])
 
 

@@ -67,7 +67,7 @@ def figures_sentence(model: str, epsilon: float, pcs: Sequence[float], risk: flo
 
 def _result_figures(result: Result) -> str:
     """Word a plan's figures. Its Pc changes only if there are burns, or news during the run."""
-    has_new = bool(new_burns([result]))  # and then the change that is shown is theirs alone
+    has_new = bool(new_burns([result]) or changed_burns(result))  # and then the change that is shown is theirs alone
     pairs = (((own.with_known_burns if has_new else None) or own.before, own.after) for own in result.outcomes)
     before, after = (min(sum(row.pc or 0.0 for row in rows), 1.0) for rows in zip(*pairs, strict=True))
     risk, has_changed = result.scenario.risk, result.burns or units.brief_pc(before) != units.brief_pc(after)
@@ -217,7 +217,7 @@ def summed_figure(result: Result) -> tuple[str, str]:
 def pc_only_sentence(result: Result) -> str:
     """What the usual rule would cost, to set beside the plan's Δv; empty where that is not known."""
     rule, delta_v_m_s = f"Pc ≤ {units.limit(result.scenario.levels.act_pc)}", result.pc_only_delta_v_m_s
-    if delta_v_m_s is None:
+    if delta_v_m_s is None or result.scenario.maneuver.changes:
         return ""
     return (
         f"{rule} alone would cost {units.speed(delta_v_m_s)}." if delta_v_m_s else f"{rule} alone would need no burn."
@@ -326,7 +326,7 @@ def burn_table(result: Result, most: int | None = None) -> Table:
     rows = [
         (
             _start_words(burn, log_of(result.scenario)),
-            f"{burn.duration_s:,.3f}" if burn.duration_s else "impulse",
+            f"{burn.duration_s:,.3f}" if burn.duration_s or not burn.size_m_s else "impulse",
             *(f"{component * 1e3:,.3f}" for component in burn.dv_rtn_m_s),
             units.mass(burn.propellant_kg),
         )

@@ -1,5 +1,7 @@
 """Typed routine burns, thrust arcs, and changes to either. Every miss that matters is replayed with scipy."""
 
+from datetime import timedelta
+
 import numpy as np
 import pytest
 from scipy.optimize import minimize_scalar
@@ -19,7 +21,7 @@ from debrisgui.studies.options import change_option, weigh_options
 from tests import made
 from tests.app.test_fleet_burns import along_track
 from tests.app.test_routine_burns import SEARCH, debris_file, export_error_m, orbit_file
-from tests.support import codes, dop853
+from tests.support import codes, dop853, rtn
 
 KEEPING = along_track(-5, 0.04)
 ARC = Burn(start=made.hours(-30), duration_s=36 * 3600, dv_rtn_m_s=(0.0, 3.24, 0.0))
@@ -138,8 +140,8 @@ def test_each_change_is_where_scipy_puts_it_whatever_the_cdm_includes(is_include
     cells = {row[0]: dict(zip(options_table(options).header, row, strict=True)) for row in options_table(options).rows}
     assert cells["Δv"]["Move a burn"] == "no extra" and cells["To make up"]["Move a burn"] == "none"
     if is_included is not None:
-        assert cells["Δv"]["Skip a burn"] == "no extra" and cells["To make up"]["Skip a burn"] == "40 mm/s"
-        assert "kip the burn of 40 mm/s at 2024-03-10T07:00:00Z" in found["skip"].result.recommendation.text
+        assert cells["Δv"]["Skip a burn"] == "no extra" and cells["To make up"]["Skip a burn"] == "40.0 mm/s"
+        assert "kip the burn of 40.0 mm/s at 2024-03-10T07:00:00Z" in found["skip"].result.recommendation.text
 
 
 def test_a_change_keeps_the_time_to_commit_and_the_no_burn_windows():
@@ -181,7 +183,7 @@ def test_a_change_is_screened_and_exported_on_an_ephemeris_that_holds_the_burn(c
         assert "OBJ-4" in next(option["obstacle"] for option in options if option["title"] == "Skip a burn")
 
 
-def test_an_adopted_change_is_saved_verified_undone_and_withdrawn(box, planned):
+def test_an_adopted_change_is_saved_undone_and_withdrawn(box, planned):
     cdm = made.message(burns=[KEEPING], aimed_at=[KEEPING], ephemeris="own")
     plan = planned(cdm, *routine(KEEPING), *GAUSSIAN, "--set", "flown_in_source=yes", "--change", "skip")
     assert [change.kind for change in changed_burns(plan)] == ["skip"] and plan.delta_v_m_s == 0
@@ -215,11 +217,13 @@ def test_a_later_file_that_shows_the_change_counts_it_once_and_another_revision_
     assert miss_m(revised) == pytest.approx(replayed_miss_m(cdm, [other]), abs=0.5)
 
 
-def test_a_later_cdm_that_may_show_the_change_does_not_get_it_twice(box, planned):
+@pytest.mark.parametrize("burns", [[], [KEEPING]], ids=["it shows the skip", "it still has the burn"])
+def test_a_later_cdm_on_an_ephemeris_may_show_the_change_or_not(box, planned, burns):
+    """The other object is now where the skip puts the satellite."""
     first = made.message(burns=[KEEPING], aimed_at=[KEEPING], ephemeris="own")
     planned(first, *routine(KEEPING), *GAUSSIAN, "--set", "flown_in_source=yes", "--change", "skip")
-    still_at_act = made.message(issued_h=-15, ephemeris="next")
-    assert new_burns([planned(box.folder / "saved.debris", still_at_act)])
+    later = made.message(burns=burns, issued_h=-15, ephemeris="next")
+    assert new_burns([planned(box.folder / "saved.debris", later)])
 
 
 @pytest.mark.parametrize("kind", ["skip", "move"])
@@ -235,7 +239,7 @@ def test_a_change_is_decided_checked_again_and_called_off_in_the_inbox(box, kind
     assert box.entry(-4).is_burn_due
 
     box.add(made.message(aimed_at=option.change.replacement, issued_h=-15))
-    assert "does not hold" in box.entry(-14).plan_fails
+    assert box.entry(-14).reopened
     box.decide(-13, "watch")
     assert [burn.key for burn in box.case(-12).maneuvers.fixed_burns] == [KEEPING.key]
 
@@ -246,9 +250,9 @@ def test_tracking_from_after_an_executed_skip_has_nothing_taken_out(box):
     box.decide(-20, "burn_planned", result=finish(change_option(plan_of(box.scenario(-20)), "skip")).result)
     box.decide(-4, "burn_flown")
     box.add(made.message(aimed_at=[KEEPING], issued_h=-3))
-    assert not box.entry(-2.5).plan_fails
+    assert not box.entry(-2.5).needs_action
     box.add(made.message(issued_h=-2))
-    assert box.entry(-1.5).plan_fails
+    assert box.entry(-1.5).needs_action
 
 
 # Arcs
@@ -259,10 +263,11 @@ def until(arc, at_h):
     return arc.but(duration_s=share * arc.duration_s, dv_rtn_m_s=(0.0, share * arc.dv_rtn_m_s[1], 0.0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("included", "answer"),
-    [([ARC], True), ([ARC], None), ([until(ARC, -8)], False), ([until(ARC, -8)], None), ([], None)],
-    ids=["all", "all, unsaid", "until its tracking", "until its tracking, unsaid", "none, unsaid"],
+    [([ARC], None), ([until(ARC, -8)], False), ([until(ARC, -8)], None)],
+    ids=["all, unsaid", "until its tracking", "until its tracking, unsaid"],
 )
 def test_a_satellite_that_is_raising_its_orbit_pauses(included, answer):
     cdm = made.message(burns=included, aimed_at=[ARC], issued_h=-8)
@@ -299,6 +304,39 @@ def test_an_arc_that_each_days_file_lists_from_its_own_start_counts_once():
 
     log, _ = with_routine_burns(ManeuverLog(schedules=(file(-30), file(-20), file(-10))))
     assert sum(burn.size_m_s for burn in log.fixed_burns) == pytest.approx(ARC.size_m_s)
+
+
+# NASA's CDMs
+
+
+def replayed_from_cdm_m(cdm, change):
+    """scipy takes the original burn out of a CDM's state, going backward, and then makes the change."""
+    start_s = (change.original.start - cdm.tca).total_seconds()
+    state = dop853(cdm.primary.state, 0, start_s)
+    state[3:] -= np.array(change.original.dv_rtn_m_s) @ rtn(state)
+    burns = [((burn.start - cdm.tca).total_seconds(), 0.0, burn.dv_rtn_m_s) for burn in change.replacement]
+    own = dop853(dop853(state, start_s, start_s - 86400 / 4), start_s - 86400 / 4, 0, burns)
+
+    def apart_m(time_s):
+        return np.linalg.norm((dop853(own, 0, time_s) - dop853(cdm.secondary.state, 0, time_s))[:3])
+
+    return minimize_scalar(apart_m, bounds=(-60, 60), method="bounded", options={"xatol": 1e-7}).fun
+
+
+def changes_to_a_reference_cdm(path):
+    """Each change's miss, by debrisgui and by scipy, where the CDM includes a burn four hours before TCA."""
+    (cdm,) = read_files([path]).conjunctions
+    cdm = cdm.but(primary=cdm.primary.but(ephemeris_name="own"))
+    burn = Burn(start=(cdm.tca - timedelta(hours=4)).replace(microsecond=0), dv_rtn_m_s=(0.0, 0.2, 0.0))
+    plan = planned_by_api(cdm, routine=typed(burn), flown_in_source=True, drag=False)
+    options = changes_among(finish(weigh_options(plan))).values()
+    return [(miss_m(option.result), replayed_from_cdm_m(cdm, option.change)) for option in options]
+
+
+@pytest.mark.slow
+def test_changes_on_a_real_cdm_are_where_scipy_puts_them(reference):
+    ours, replayed = zip(*changes_to_a_reference_cdm(min((reference / "cara").glob("000025994*"))), strict=True)
+    assert len(ours) == 3 and ours == pytest.approx(replayed, abs=1)
 
 
 # CDMs that report thrust

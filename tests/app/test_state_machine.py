@@ -43,6 +43,7 @@ from debrisgui.formats.kept_facts import kept_path
 from debrisgui.formats.results_json import json_text, plan_json
 from debrisgui.gui.model.document import Document
 from debrisgui.inbox.words import listing_json
+from debrisgui.studies.options import change_option
 from tests import ephemerides, made
 from tests.inboxes import ACT, CLEAR, Box
 from tests.support import codes
@@ -170,6 +171,20 @@ class Use(RuleBasedStateMachine):
     )
     def add_a_profile(self, object_id, change):
         self.box.profile(object_id, **change)
+
+    @rule(routine=st.sampled_from(["none", "2024-03-10 07:00,0,0.2,0", "2024-03-10 02:00,0,2,0,8h"]))
+    def list_routine_burns(self, routine):
+        self.box.profile(routine=routine)
+
+    @precondition(lambda self: self.application.current_result)
+    @rule(kind=st.sampled_from(["move", "resize", "skip", "pause"]))
+    def change_a_routine_burn(self, kind):
+        try:
+            option = finish(change_option(self.application.current_result, kind, self.application.library))
+        except InputError:
+            self.application.withdraw_changes()
+        else:
+            self.application.change_settings(option.settings)
 
     @rule(place=st.integers(0, 3))
     def choose_an_event(self, place):

@@ -126,28 +126,25 @@ def _planned_findings(case: Case, new: Sequence[Burn], now: datetime | None) -> 
             yield _burn_finding("inbox_burn_left_out" if entry.state == "cancelled" else code, burn)
 
 
-def _inclusion_code(log: ManeuverLog, cdm: Conjunction, burn: Burn) -> str:
-    """Name the finding that says how a scheduled burn was counted in a CDM."""
-    answer = log.as_scheduled.includes(cdm, burn)
-    if (changed := log.as_changed(burn)) != (burn,):
-        answers = {burn in included for included in log.hypotheses(cdm)}
-        if answers != {True}:
-            answers = {None if True in answers else log.includes(cdm, new) for new in changed}
-        answer = answers.pop() if len(answers) == 1 else None
-    is_arc_before = log.is_arc(burn) and burn.start < cdm.tca
-    return _ARC_CODES[answer] if is_arc_before else _INCLUSION_CODES[answer]
+def _inclusion_findings(log: ManeuverLog, cdm: Conjunction, subject: str) -> Iterator[Finding]:
+    """Say how each scheduled burn was counted in a CDM. Of one that is changed, say only if the CDM may show either."""
+    for burn in log.as_scheduled.fixed_burns:
+        answer = log.as_scheduled.includes(cdm, burn)
+        if (changed := log.as_changed(burn)) != (burn,):
+            if len({tuple(filter({burn, *changed}.__contains__, included)) for included in log.hypotheses(cdm)}) > 1:
+                answer = None
+            elif not (answer is False and log.is_arc(burn)):
+                continue
+        codes = _ARC_CODES if log.is_arc(burn) and burn.start < cdm.tca else _INCLUSION_CODES
+        yield finding(codes[answer], subject, time=format_utc(burn.start, 0))
 
 
 def maneuvers(attempt: Attempt) -> CheckReport:
     """Say how each fixed burn was counted in each target's CDM, and which other burns may have been executed."""
     case, log = attempt.case, attempt.case.maneuvers
     now = max(filter(None, [case.not_before, latest_data(case.conjunctions)]), default=None)
-    findings = [
-        finding(_inclusion_code(log, cdm, burn), row.subject, time=format_utc(burn.start, 0))
-        for burn in log.as_scheduled.fixed_burns
-        for row in attempt.run.rows
-        for cdm in row.cdms
-    ]
+    cdms = ((cdm, row.subject) for row in attempt.run.rows for cdm in row.cdms)
+    findings = [found for cdm, subject in cdms for found in _inclusion_findings(log, cdm, subject)]
     for burn in distinct_burns(log.burns("unconfirmed"), but=case.maneuver.given):
         if now and burn.start < now:
             findings.append(_burn_finding("burn_unconfirmed", burn))

@@ -68,7 +68,7 @@ def opm_text(result: Result) -> str:
         line("DRAG_AREA", drag_m2_kg * mass_kg / USUAL_DRAG_COEFFICIENT, "m**2"),
         line("DRAG_COEFF", USUAL_DRAG_COEFFICIENT),
     ]
-    for burn in result.burns:
+    for burn in (burn for burn in result.burns if burn.size_m_s):
         lines += comments([f"Role: {burn.role}. A constant acceleration along the turning RTN axes."])
         lines += [line("MAN_EPOCH_IGNITION", stamp(burn.start)), line("MAN_DURATION", f"{burn.duration_s:.3f}", "s")]
         lines += [line("MAN_DELTA_MASS", -burn.propellant_kg, "kg"), line("MAN_REF_FRAME", "RTN")]

@@ -27,7 +27,7 @@ def _due(burns: Burns, step: ControlStep) -> Burns:
 def executed_share(burns: Burns, step: ControlStep, time_s: float) -> float:
     """Return how much of a control step's Δv has been executed by a time; all of it, if the step has none."""
     due = _due(burns, step)
-    return float((due.delivered(np.array([time_s])) @ due.sizes_m_s)[0] / due.total_m_s) if len(due) else 1.0
+    return float((due.delivered(np.array([time_s])) @ due.sizes_m_s)[0] / due.total_m_s) if due.total_m_s else 1.0
 
 
 class Outcome(NamedTuple):

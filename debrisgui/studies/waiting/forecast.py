@@ -188,7 +188,12 @@ def wait_or_burn(case: Case, plan: Result | None = None) -> Work[Forecast]:
 
 
 def forecast_if_any(case: Case, plan: Result | None = None) -> Work[Forecast | None]:
-    """Like `wait_or_burn`, but return None for a case that has no forecast or cannot be planned."""
+    """Like `wait_or_burn`, but return None for a case that has no forecast or cannot be planned.
+
+    To wait is to keep the routine plan, so a change to it that is only proposed is left out.
+    """
+    if proposed := case.maneuvers.proposed_changes:
+        case, plan = case.but(maneuvers=case.maneuvers.without_changes(proposed)), None
     try:
         return (yield from wait_or_burn(case, plan))
     except InputError:

@@ -16,6 +16,12 @@ _PRESETS = {
     "Chemical, exact": (*THRUSTERS["chemical"], 0.0, 0.0),
     "Electric, exact": (*THRUSTERS["electric"], 0.0, 0.0),
 }
+_INCLUDED = "Later files include the burns"
+_INCLUDED_TIP = (
+    "Whether the CDMs' orbit of the satellite includes these burns. For a thrust arc, Yes means all of it, and No only "
+    "the thrust before the CDM's tracking. While it is unknown, a plan must hold either way."
+)
+_ANSWERS = {"Unknown": None, "Yes": True, "No": False}
 
 
 class ThrusterChoice(widgets.Choice):
@@ -49,7 +55,12 @@ class ExecutedBurnsNote(QWidget):
                 {"flown": (), "now": None, "flown_in_source": None, "flown_in_messages": (), "changes": ()}
             ),
         )
-        self.setLayout(widgets.column(self._text, clear))
+        self.answer = widgets.Choice(_INCLUDED, _INCLUDED_TIP, _ANSWERS, 6)
+        self.answer.textActivated.connect(
+            lambda text: context.document.change_settings({"flown_in_source": _ANSWERS[text]})
+        )
+        self._question = widgets.stacked(_INCLUDED, self.answer)
+        self.setLayout(widgets.column(self._text, self._question, clear))
         context.document.subscribe(self._display, "scenario")
         self.hide()
 
@@ -59,3 +70,6 @@ class ExecutedBurnsNote(QWidget):
         changed = f", {count:,} changed" if (count := len(self._document.case.maneuvers.changes)) else ""
         self._text.setText(f"{units.count(len(fixed), 'burn')} already {state}{changed}")
         self.setVisible(bool(fixed))
+        log, targets = self._document.case.maneuvers, self._document.case.targets
+        self.answer.setCurrentIndex(list(_ANSWERS.values()).index(log.answer))
+        self._question.setVisible(log.answer is not None or any(len(log.hypotheses(row)) > 1 for row in targets))
