@@ -7,7 +7,7 @@ from tests.app.test_routine_changes import ARC, KEEPING, typed
 
 
 def test_a_routine_burn_is_listed_in_a_table_and_skipped_in_one_click(app, tmp_path):
-    app.add_files(*made.written(tmp_path, made.message(aimed_at=[KEEPING])))
+    app.drop(*made.written(tmp_path, made.message(aimed_at=[KEEPING])))
     app.controller.setup.folds["Controller"].header.setChecked(True)
     form = next(form for form in app.controller.setup.forms if "maneuver.routine" in form.editors)
     form.routine_table.click()
@@ -31,7 +31,7 @@ def test_a_routine_burn_is_listed_in_a_table_and_skipped_in_one_click(app, tmp_p
 
 
 def test_the_user_can_say_that_the_cdm_includes_an_arc(app, tmp_path):
-    app.add_files(*made.written(tmp_path, made.message(ephemeris="own")))
+    app.drop(*made.written(tmp_path, made.message(ephemeris="own")))
     app.set("maneuver.routine", typed(ARC))
     answer = app.main_window.findChild(ExecutedBurnsNote).answer
     assert answer.isVisible() and answer.currentText() == "Unknown"
