@@ -15,10 +15,10 @@ from debrisgui.domain.maneuvers import Burn, BurnSchedule, ManeuverLog
 from debrisgui.domain.routine_burns import with_routine_burns
 from debrisgui.domain.settings import Settings
 from debrisgui.formats import read_files
-from debrisgui.formats.project.file import load_project
+from debrisgui.formats.project.file import load_project, save_project
 from debrisgui.report.choices import options_table
 from debrisgui.studies.options import change_option, weigh_options
-from tests import made
+from tests import ephemerides, made
 from tests.app.test_fleet_burns import along_track
 from tests.app.test_routine_burns import SEARCH, debris_file, export_error_m, orbit_file
 from tests.support import codes, dop853, rtn
@@ -288,12 +288,38 @@ def test_the_thrust_errors_of_an_arc_that_a_cdm_includes_do_not_dilute_its_risk(
     assert plan.outcomes[0].after.pc == pytest.approx(plan.outcomes[0].before.pc, rel=0.02)
 
 
-def test_an_arc_of_months_is_propagated_only_where_it_matters(box, planned, run):
+def test_an_arc_of_months_is_propagated_only_where_it_matters(box, planned):
     arc = Burn(start=made.hours(-24 * 40), duration_s=24 * 3600 * 42, dv_rtn_m_s=(0.0, 72.576, 0.0))
     words = *routine(arc), *GAUSSIAN, "--set", "flown_in_source=yes", "--change", "pause"
     plan = planned(made.message(ephemeris="own"), *words)
     assert plan.status == "safe" and plan.replay.start_s == pytest.approx(-6 * 3600)
     assert load_project(box.folder / "saved.debris").scenario.maneuver.changes[0].original.key == arc.key
+
+
+@pytest.mark.slow
+def test_a_pause_waits_for_the_clock_and_is_exported_on_an_ephemeris_that_has_the_arc(box, run):
+    times_s, start = np.arange(-30 * 3600, 6 * 3600 + 1, 180), dop853(made.SATELLITE, 0, -30 * 3600)
+    states = [start]
+    for _ in times_s[1:]:
+        states.append(dop853(states[-1], 0, 180, [(0, 180, np.multiply(ARC.dv_rtn_m_s, 180 / ARC.duration_s))]))
+    segment = ephemerides.segment(times_s, states, made.TCA, OBJECT_NAME="OBJ-1", OBJECT_ID=1)
+    oem = ephemerides.written(box.folder / "a.oem", ephemerides.oem(segment, created=f"{made.hours(-20):%FT%T}"))
+    cdm = made.message(burns=[ARC], aimed_at=[ARC], issued_h=-8, ephemeris="own")
+    application = Application(clock=lambda: made.hours(-3))
+    finish(application.open([oem, *made.written(box.folder, cdm)]))
+    application.change_settings({"routine": typed(ARC), "flown_in_source": True, "commit": "30min"})
+    option = finish(change_option(finish(application.plan()), "pause", application.library))
+    application.change_settings(option.settings)
+    plan = finish(application.plan())
+    assert plan.status == "safe" and not new_burns([plan]) and option.change.start >= made.hours(-2.5)
+    assert plan.recommendation.text.startswith("Pause the thrust")
+
+    save_project(application.project(), saved := box.folder / "saved.debris")
+    out = run("ephemeris", saved, "--days", 1.45, "--save", box.folder / "out.oem")
+    (exported,) = read_files([box.folder / "out.oem"]).ephemerides
+    truth = dop853(start, -30 * 3600, 3 * 3600, listed(option.change.replacement))
+    assert not codes(out, "blocker")
+    assert np.linalg.norm(exported.states_at(made.hours(3), np.zeros(1))[0, :3] - truth[:3]) < 2
 
 
 def test_an_arc_that_each_days_file_lists_from_its_own_start_counts_once():
