@@ -1,6 +1,5 @@
 """Open a command's files in an `Application`, and apply its options."""
 
-import re
 from argparse import Namespace
 from collections import defaultdict
 from collections.abc import Sequence
@@ -22,11 +21,10 @@ from debrisgui.domain.identity.answers import matching_files
 from debrisgui.domain.maneuvers import Burn
 from debrisgui.domain.replanning import NOT_FLOWN, Answer
 from debrisgui.domain.search import Search
+from debrisgui.domain.typed_routine import DATE_OR_WHEN
 from debrisgui.domain.workspace import Request
 
 _ANSWERS: dict[str, Answer] = {"yes": True, "no": False, "unknown": None, "not-flown": NOT_FLOWN}
-# "Dec 20, 2026, 12:00" has commas of its own.
-_DATE_OR_WHEN = re.compile(r"(?:\s*[A-Za-z][^,;]*,\s*\d{4}[^,;]*|[^,;]*)(?:,\s*\d\d?:\d\d[^,;]*)?")
 _SETTING_OF_OPTION = {
     "thruster": "thruster",
     "hbr": "risk.hbr_m",
@@ -97,7 +95,7 @@ def screening_executor(options: Namespace) -> AbstractContextManager[Executor | 
 
 
 def _time_and_dv(flag: str, text: str) -> tuple[str, str]:
-    when = _DATE_OR_WHEN.findall(text)[0]
+    when = DATE_OR_WHEN.findall(text)[0]
     if when == text:
         raise InputError(f"{flag} takes WHEN,R,T,N, as in {flag} 3h,0,50,0, not {text!r}.")
     return when, text[len(when) + 1 :]

@@ -126,8 +126,8 @@ def alerts(entry: Entry) -> list[str]:
 
 
 def plan_words(plan: KeptPlan) -> str:
-    """A plan's new burns."""
-    cost = units.speed(plan.delta_v_m_s) if plan.delta_v_m_s else "a change of attitude"
+    """A plan's new burns, or the change that it makes in their place."""
+    cost = units.speed(plan.delta_v_m_s) if plan.delta_v_m_s else "a change of attitude or of a routine burn"
     return f"{cost} from {format_utc(plan.start, 0)}" if plan.start else "no burn"
 
 

@@ -18,11 +18,12 @@ from debrisgui.domain.attitude import (
     time_turned,
     without_burn_words,
 )
+from debrisgui.domain.burn_changes import brief_change_words, order_words, price_words
 from debrisgui.domain.data_quality import too_uncertain
 from debrisgui.domain.evaluation import Evaluation, Status
 from debrisgui.domain.figures import Assessment, NonlinearPc, Outcome
 from debrisgui.domain.findings import Finding, blockers, has
-from debrisgui.domain.history import new_burns, new_delta_v_m_s
+from debrisgui.domain.history import changed_burns, new_burns, new_delta_v_m_s
 from debrisgui.domain.maneuvers import Burn, ManeuverLog
 from debrisgui.domain.plan import DistributionTrial, Rescreening
 from debrisgui.domain.recommendation import Recommendation
@@ -76,7 +77,7 @@ def figures_sentence(model: str, epsilon: float, pcs: Sequence[float], risk: flo
 
 def _result_figures(result: Result) -> str:
     """Word a plan's figures. Its Pc changes only if there are burns, or news during the run."""
-    has_new = bool(new_burns([result]))  # and then the change that is shown is theirs alone
+    has_new = bool(new_burns([result]) or changed_burns(result))  # and then the change that is shown is theirs alone
     pairs = (((own.with_known_burns if has_new else None) or own.before, own.after) for own in result.outcomes)
     before, after = (min(sum(row.pc or 0.0 for row in rows), 1.0) for rows in zip(*pairs, strict=True))
     risk, has_changed = result.scenario.risk, result.burns or units.brief_pc(before) != units.brief_pc(after)
@@ -170,12 +171,15 @@ def verdict(result: Result) -> Verdict:
         headline, sentence = _failed(result)
     elif result.status == "safe" and (spans := _spans_words(result)):
         headline, sentence = "SAFE", f"{spans}: {figures}"
+    elif result.status == "safe" and (changes := result.scenario.maneuver.changes) and not new_burns([result]):
+        headline, sentence = "SAFE", f"{order_words(changes)}: {figures}"
     elif result.status == "safe" and 0 < len(new := new_burns([result])) < len(result.burns):
         headline = "SAFE"
         sentence = (
             f"{units.count(len(new), 'new burn')}, Δv {units.speed(new_delta_v_m_s(result))}: with the earlier burns "
             f"counted, {figures}"
         )
+        sentence += f" {order_words(own)}, too." if (own := changed_burns(result)) else ""
     elif result.status == "safe":
         burns = units.count(len(result.burns), "burn")
         headline = "SAFE"
@@ -219,6 +223,9 @@ def brief_sentence(result: Result) -> str:
         return verdict(result).sentence
     if result.status == "no_action":
         return in_plans_words(result, f"Within ε with no {'new ' * bool(result.burns)}burn")
+    if changes := result.scenario.maneuver.changes:
+        more = f", and {units.speed(new_delta_v_m_s(result))} in new burns" * bool(new_burns([result]))
+        return f"Routine burn changed: {', '.join(map(brief_change_words, changes))}{more}"
     if spans := _spans_words(result):
         return spans
     count, noun, delta_v_m_s = len(result.burns), "burn", result.delta_v_m_s
@@ -258,7 +265,7 @@ def summed_figure(result: Result) -> tuple[str, str]:
 def pc_only_sentence(result: Result) -> str:
     """What the usual rule would cost, to set beside the plan's Δv; empty where that is not known."""
     rule, delta_v_m_s = f"Pc ≤ {units.limit(result.scenario.levels.act_pc)}", result.pc_only_delta_v_m_s
-    if delta_v_m_s is None:
+    if delta_v_m_s is None or result.scenario.maneuver.changes:
         return ""
     if delta_v_m_s:
         return f"{rule} alone would cost {units.speed(delta_v_m_s)}."
@@ -350,10 +357,15 @@ def encounter_table(outcomes: Sequence[Outcome], model: str) -> Table:
     return Table(("Other object", "TCA (UTC)", *figures), rows)
 
 
+_CHANGED_ROLES = {"move": "routine, moved", "resize": "routine, resized", "pause": "routine, with a pause"}
+
+
 def _start_words(burn: Burn, log: ManeuverLog) -> str:
     """Give a burn's start, and its role unless it is a new avoidance burn."""
     entry = log.maneuver_of(burn) if burn.role == "flown" else None
     role = "already planned" if entry and entry.state != "executed" else burn.role.replace("flown", "executed")
+    if entry and (change := log.change_of(burn)):
+        role = _CHANGED_ROLES[change.kind] if burn.size_m_s else "routine, not made at this time"
     return format_utc(burn.start) if role == "avoid" else f"{format_utc(burn.start)} ({role})"
 
 
@@ -378,7 +390,7 @@ def burn_table(result: Result, most: int | None = None) -> Table:
     rows = [
         (
             _start_words(burn, log_of(result.scenario)),
-            f"{burn.duration_s:,.3f}" if burn.duration_s else "impulse",
+            f"{burn.duration_s:,.3f}" if burn.duration_s or not burn.size_m_s else "impulse",
             *(f"{component * 1e3:,.3f}" for component in burn.dv_rtn_m_s),
             units.mass(burn.propellant_kg) if burn.area_m2 is None else f"none: {attitude_words(burn)}",
         )
@@ -472,6 +484,7 @@ def totals(result: Result, with_pc_only: bool = True) -> str:
     to = "simulated true" if result.replay.encounters[0].truth else "mean"
     sentences = (
         spent_sentence(result),
+        *(f"Against the routine plan, the change {price_words(own)}." for own in changed_burns(result)),
         pc_only_sentence(result) if with_pc_only else "",
         f"Least distance to the other object's {to} position: {units.length(result.min_distance_m)}.",
     )

@@ -32,6 +32,7 @@ _FOLDS = {  # how the keys of each fold's settings begin
     ),
     "Controller": (
         "maneuver.lead",
+        "maneuver.routine",
         "controller.solver",
         "controller.period",
         "controller.horizon",

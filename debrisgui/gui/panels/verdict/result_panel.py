@@ -59,7 +59,9 @@ def _size_words(burn: Burn) -> str:
 
 def _burns_markup(result: Result) -> str:
     tca = result.outcomes[0].before.conjunction.tca
-    rows = [(units.from_tca(seconds_between(burn.start, tca)), _size_words(burn)) for burn in result.burns]
+    rows = [
+        (units.from_tca(seconds_between(burn.start, tca)), _size_words(burn)) for burn in result.burns if burn.size_m_s
+    ]
     if len(rows) > _MOST_BURNS:
         rows[_MOST_BURNS - 1 :] = [(f"{len(rows) - _MOST_BURNS + 1:,} more", "")]
     if not result.is_by_attitude:
