@@ -23,6 +23,10 @@ _LIFTED = {
     "maneuver.cutoff": "Let burns go on until TCA",
     "maneuver.no_burn": "Remove the no-burn windows",
     "maneuver.along_track_only": "Allow thrust in every direction",
+    "maneuver.direction": "Allow thrust both prograde and retrograde",
+    "maneuver.max_burn": "Allow longer burns",
+    "maneuver.rest": "Shorten the rest between burns to 1 s",
+    "maneuver.burn_step_m_s": "Allow burns of any size",
     "maneuver.min_burn_m_s": "Drop the least burn size",
     "maneuver.max_burns": "Allow more burns",
     "maneuver.max_delta_v_m_s": "Raise the Δv budget",
@@ -70,13 +74,16 @@ def _earlier_starts(resolved: Resolved, is_costly: bool) -> Iterator[list[_Chang
 def lifted_limits(case: Case) -> Iterator[list[_Change]]:
     """Yield the change that removes each limit that the user put on the burns."""
     for key, words in _LIFTED.items():
-        if case.setting(key) != SETTINGS[key].default:
+        if key == "maneuver.rest":  # left empty, it is as long as the longest burn
+            if case.maneuver.rest or case.maneuver.max_burn:
+                yield [(f"{words} ({key})", {key: "1s"})]
+        elif case.setting(key) != SETTINGS[key].default:
             yield [(f"{words} ({key})", {key: SETTINGS[key].default})]
 
 
 def _more_thrust(case: Case) -> Iterator[list[_Change]]:
-    """Yield higher thrusts, lowest first. A burn at a fixed time is an impulse, so it needs none."""
-    if case.maneuver.burn_at:
+    """Yield higher thrusts, lowest first. For an impulse at a fixed time, only a longest burn makes thrust matter."""
+    if case.maneuver.burn_at and not case.maneuver.max_burn:
         return
     thrusts_n = [float(f"{max(case.spacecraft.thrust_n, 1e-3) * times:.2g}") for times in (2, 10, 100, 1e4)]
     yield [

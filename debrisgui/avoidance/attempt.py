@@ -22,12 +22,14 @@ from debrisgui.domain.maneuvers import burn_arrays
 from debrisgui.domain.pairs import with_pair_of
 from debrisgui.domain.replay import Replay
 from debrisgui.orbits.burns import Burns
+from debrisgui.orbits.constants import DAY_S
 from debrisgui.orbits.track import Track
 from debrisgui.planning.constraint_points import summed_risk, total_risk
 from debrisgui.planning.convex.orbit_return import Goal, return_burns
 from debrisgui.planning.mpc import MpcStepInput, Step, run_mpc
 from debrisgui.planning.problem import Given, Solver
 
+_MOST_RESTING_S = 7 * DAY_S  # that is added to the time for a return
 _SAMPLED_FROM = 0.1  # of ε: a smaller Pc cannot be wrong by enough to matter
 
 
@@ -179,6 +181,7 @@ def _with_return(run: Run, last: Step, goal: Goal) -> Work[Step]:
     span_s = RETURN_ORBITS * timing.orbit_s
     if run.limits.movable(run.mpc.cost):
         span_s += 2 * burns.duration_s.sum()
+    span_s += min(2 * len(burns) * timing.rest_s, _MOST_RESTING_S)
     end_s = run.last_tca_s + timing.return_within_s if goal == "place" else begin_s + span_s
     limits = replace(
         run.limits, latest_s=end_s, fixed_times_s=(), style="impulse" if run.limits.impulsive else "finite"

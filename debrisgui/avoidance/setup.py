@@ -199,6 +199,7 @@ def _limits(resolved: Resolved, builder: EncounterBuilder, last_tca_s: float) ->
     spacecraft, maneuver, timing = resolved.case.spacecraft, resolved.case.maneuver, resolved.timing
     spared = _spared_burns(resolved)
     budget_m_s = math.inf if maneuver.max_delta_v_m_s is None else maneuver.max_delta_v_m_s
+    fixed = burn_arrays(resolved.case.maneuvers.fixed_burns, timing.epoch)
     most_m_s = _MOST_SHARE_OF_SPEED * float(norm(builder.vehicle.state[3:]))
     return Limits(
         earliest_s=timing.earliest_s,
@@ -209,6 +210,11 @@ def _limits(resolved: Resolved, builder: EncounterBuilder, last_tca_s: float) ->
         fixed_times_s=timing.fixed_times_s,
         blackouts_s=timing.blackouts_s,
         along_track_only=maneuver.along_track_only,
+        direction=maneuver.sense,
+        max_burn_s=timing.max_burn_s,
+        rest_s=timing.rest_s,
+        step_m_s=maneuver.burn_step_m_s,
+        fixed_s=tuple(zip(fixed.start_s.tolist(), fixed.end_s.tolist(), strict=True)),
         min_burn_m_s=maneuver.min_burn_m_s,
         max_burns=None if maneuver.max_burns is None else maneuver.max_burns + len(spared),
         max_total_m_s=min(most_m_s, budget_m_s + sum(burn.size_m_s for burn in spared)),
@@ -226,7 +232,7 @@ def _after_executed(limits: Limits, resolved: Resolved) -> Limits:
 
 def _for_avoidance(limits: Limits, resolved: Resolved) -> Limits:
     """Reserve half of the burns and of the Δv for a return, which takes about as much as the avoidance."""
-    if not resolved.case.maneuver.returns:
+    if not resolved.case.maneuver.undoes_new_burns:
         return limits
     spared = _spared_burns(resolved)
     most = None if limits.max_burns is None else (limits.max_burns + len(spared)) // 2
@@ -245,9 +251,10 @@ def _orbit_limits(
     timing, opens_s = resolved.timing, return_opens_s(threats)
     until_s = max(threat.tca_s for threat in threats) + timing.keep_for_s
     # A weak thruster needs as long to stop a drift as it had to start it.
-    closes_s = min(opens_s + RETURN_ORBITS * timing.orbit_s + np.clip(-timing.earliest_s, 0.0, DAY_S), until_s)
+    span_s = RETURN_ORBITS * timing.orbit_s + np.clip(-timing.earliest_s, 0.0, DAY_S) + timing.rest_s
+    closes_s = min(opens_s + span_s, until_s)
     whole = orbit_limits(resolved, builder.vehicle, until_s, (opens_s, closes_s) if opens_s < closes_s else None)
-    if not resolved.case.maneuver.returns:
+    if not resolved.case.maneuver.undoes_new_burns:
         return whole, whole
     return whole, orbit_limits(resolved, builder.vehicle, min(opens_s + timing.orbit_s, until_s))
 

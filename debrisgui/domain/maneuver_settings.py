@@ -8,6 +8,7 @@ from debrisgui.common.errors import InputError
 from debrisgui.common.record import Record, Utc
 from debrisgui.domain.maneuvers import Burn, BurnInMessage
 from debrisgui.domain.setting_fields import Duration, Window, form_field
+from debrisgui.domain.typed import duration_s
 
 _HIGHEST_KM = 1_000_000
 
@@ -58,6 +59,26 @@ class ManeuverSettings(Record):
     )
     along_track_only: bool = form_field(
         False, "Along-track only", "Thrust only along T, so that the satellite need not turn.", rare=True
+    )
+    direction: Literal["any", "prograde", "retrograde"] = form_field(
+        "any", "Thrust direction", "prograde: thrust only along +T; retrograde: only along -T.", rare=True
+    )
+    max_burn: Duration | None = form_field(
+        None,
+        "Longest burn",
+        "How long the thruster may fire at a time, as in 10min. A larger maneuver becomes a train of burns.",
+        rare=True,
+        blank="any",
+    )
+    rest: Duration | None = form_field(
+        None,
+        "Rest between burns",
+        "The least time from the end of one burn to the start of the next, executed and planned ones included.",
+        rare=True,
+        blank="as the longest burn",
+    )
+    burn_step_m_s: float = form_field(
+        0.0, "Burn step", "Each new burn's size is a whole multiple of this; 0 allows any.", "m/s", True, ge=0, le=1e3
     )
     min_burn_m_s: float = form_field(
         0.0, "Least burn", "The smallest burn that can be executed.", "m/s", True, ge=0, le=1e3
@@ -129,6 +150,13 @@ class ManeuverSettings(Record):
         (), "Burns known to be in CDMs", "Whether each CDM is known to include each burn.", rare=True, in_form=False
     )
 
+    @field_validator("max_burn")
+    @classmethod
+    def _takes_time(cls, text: str | None) -> str | None:
+        if text and duration_s(text, 5400.0) < 1e-3:
+            raise InputError("it must be at least a millisecond; leave it empty for no limit")
+        return text
+
     @field_validator("altitude_band_km")
     @classmethod
     def _is_a_band(cls, band_km: tuple[float, float] | None) -> tuple[float, float] | None:
@@ -151,6 +179,16 @@ class ManeuverSettings(Record):
     def returns(self) -> bool:
         """Whether the plan ends on the original orbit. A return to the place is one to the orbit too."""
         return self.return_to_orbit or self.return_to_place
+
+    @property
+    def undoes_new_burns(self) -> bool:
+        """Whether a return is asked for, and the thruster can push both ways to make it."""
+        return self.returns and self.direction == "any"
+
+    @property
+    def sense(self) -> int:
+        """1 if thrust is only along +T, -1 if it is only along -T, and otherwise 0."""
+        return {"any": 0, "prograde": 1, "retrograde": -1}[self.direction]
 
     @property
     def answer(self) -> bool | None:

@@ -46,6 +46,8 @@ class Timing:
     blackouts_s: tuple[tuple[float, float], ...]
     period_s: float | None
     horizon_s: float
+    max_burn_s: float
+    rest_s: float
     run_after_s: float
     keep_for_s: float
     return_within_s: float
@@ -184,6 +186,8 @@ def resolve_timing(
         blackouts_s=tuple((min(ends_s), max(ends_s)) for ends_s in blackouts_s),
         period_s=length_s(controller.period) if controller.period else None,
         horizon_s=length_s(controller.horizon) if controller.horizon else math.inf,
+        max_burn_s=length_s(maneuver.max_burn) if maneuver.max_burn else math.inf,
+        rest_s=length_s(maneuver.rest or maneuver.max_burn or "0s"),
         run_after_s=max(length_s(controller.run_after), 1.0),
         keep_for_s=length_s(maneuver.keep_for),
         return_within_s=length_s(maneuver.return_within),

@@ -277,6 +277,10 @@ WORDING: dict[str, Wording] = {
     ),
     "burn_before_data": _caution("The burn at {time} comes before the data that it rests on, of {date}."),
     "limits_broken": _caution("These burns break the spacecraft's limits: {limits}."),
+    "return_impossible": _caution(
+        "A return to the orbit is impossible with {direction} thrust only, since it takes a burn the other way. The "
+        "orbit stays changed by {error_m:length}. Set maneuver.direction to any, or give up the return."
+    ),
     "outside_unburned": _caution(
         "With no burn the satellite is outside its {limit} by {time}, so the plan only takes it no farther out."
     ),

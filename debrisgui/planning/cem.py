@@ -8,6 +8,7 @@ import numpy as np
 from debrisgui.common.numeric import Array, Indices, norm, unit
 from debrisgui.orbits.burns import NO_BURNS, Burns
 from debrisgui.planning.candidates import IterationSnapshot
+from debrisgui.planning.duty_cycle import even_train
 from debrisgui.planning.problem import Problem, Solving, Tuning
 from debrisgui.planning.rollouts import Rollouts, RolloutScores
 from debrisgui.planning.vehicle import BurnSensitivity
@@ -27,7 +28,7 @@ class CrossEntropy:
         self._tuning, self.rng = tuning, tuning.rng
 
     def solve(self, problem: Problem, warm: Burns) -> Solving:
-        slots = problem.limits.slots(problem.steps_s)
+        slots = even_train(problem.limits, problem.steps_s, warm)
         if not len(slots) or problem.risk(NO_BURNS) <= problem.limit:
             return NO_BURNS
         best = (slots.start_s[:, None] == warm.start_s) @ warm.dv_rtn_m_s
@@ -91,7 +92,7 @@ class CrossEntropy:
             size_m = size_m * form.sigma_m[0] + points.radius_m
             gain = form.axes[0] @ effect / size_m[:, None] * problem.limits.axes
             push = unit(self.rng.standard_normal((count, 3)) * np.isfinite(size_m))
-            primer = np.einsum("ni,kij->nkj", push, gain)
+            primer = problem.limits.usable(np.einsum("ni,kij->nkj", push, gain))
             strength = norm(primer) / np.maximum(norm(primer).max(axis=1, keepdims=True), 1e-300)
             if problem.cost.kind == "fuel":
                 shape = primer * (strength ** self.rng.choice([0, 8, 64, 4096], (count, 1)))[..., None]

@@ -10,6 +10,7 @@ import numpy as np
 
 from debrisgui.common.errors import InputError
 from debrisgui.orbits.burns import NO_BURNS, Burns
+from debrisgui.planning.duty_cycle import even_train
 from debrisgui.planning.problem import Problem, Solving, Tuning
 from debrisgui.planning.rollouts import Rollouts
 
@@ -26,7 +27,7 @@ class PublishedCrossEntropy:
         self._tuning = tuning
 
     def solve(self, problem: Problem, warm: Burns) -> Solving:
-        slots = problem.limits.slots(problem.steps_s)
+        slots = even_train(problem.limits, problem.steps_s, warm)
         if not len(slots):
             return NO_BURNS
         caps = problem.limits.caps_m_s(slots)[:, None]

@@ -67,12 +67,12 @@ def unscreened_pass(attempt: Attempt) -> CheckReport:
 
 
 def spacecraft_limits(attempt: Attempt) -> CheckReport:
-    """Check the spacecraft's limits. Solvers keep them, but a burn that the user typed may not."""
-    burns = attempt.new_burns
-    if not attempt.case.maneuver.given:
-        burns = burns[burns.start_s <= attempt.run.last_tca_s]
-    broken = replace(attempt.run.limits, earliest_s=attempt.run.resolved.timing.allowed_s).broken_by(burns)
-    return CheckReport([finding("limits_broken", limits=", ".join(broken))] if broken else [])
+    """Check the spacecraft's limits. A solver's plan that breaks one fails, and the user's own burns get a caution."""
+    run, burns, is_own = attempt.run, attempt.new_burns, bool(attempt.case.maneuver.given)
+    limits = replace(run.limits, earliest_s=run.resolved.timing.allowed_s)
+    broken = limits.broken_by(burns) if is_own else limits.broken_by_plan(burns, run.last_tca_s)
+    found = finding("limits_broken", severity=None if is_own else "blocker", limits=", ".join(broken))
+    return CheckReport([found] if broken else [])
 
 
 def _epsilon_findings(attempt: Attempt) -> Iterator[Finding]:

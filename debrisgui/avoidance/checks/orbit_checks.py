@@ -90,6 +90,8 @@ def _restoration(attempt: Attempt) -> CheckReport:
     reference = vehicle.states(replay.flown.times_s, kept) if len(kept) else replay.coast.states
     apart_m = norm((replay.flown.states - reference)[:, :3])
     drift_m, restored = float(apart_m[-1]), left_m < _RESTORED_SHARE * made_m
+    if not restored and maneuver.direction != "any":
+        return CheckReport([finding("return_impossible", direction=maneuver.direction, error_m=left_m)])
     findings = [finding("orbit_restored" if restored else "orbit_not_restored", error_m=left_m, drift_m=drift_m)]
     if not maneuver.return_to_place:
         return CheckReport(findings)

@@ -80,6 +80,7 @@ _SCENARIO = Fields(
     spacecraft=Fields("mass_kg radius_m thrust_n isp_s per_axis magnitude_error_percent pointing_error_deg"),
     maneuver=Fields(
         "lead cutoff style burn_at no_burn along_track_only min_burn_m_s max_burns max_delta_v_m_s return_to_orbit "
+        "direction max_burn rest burn_step_m_s "
         "return_to_place return_within max_drift_km altitude_band_km longitude_box_deg keep_for "
         "commit now flown_in_source flown_in_source_said",
         flown=_BURNS,

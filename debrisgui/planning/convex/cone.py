@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import clarabel
@@ -43,11 +44,15 @@ class Cuts:
 
 
 class Solution(NamedTuple):
-    """`shortfall` is by how much the scores miss what is required: 0 for a feasible plan."""
+    """`shortfall` is by how much the scores miss what is required: 0 for a feasible plan.
+
+    `primer` gives what a m/s on each axis of any slots would be worth, by the program's dual prices.
+    """
 
     shortfall: float
     cost: float
     burns: Burns
+    primer: Callable[[Burns], Array] | None = None
 
     @property
     def merit(self) -> tuple[float, float]:
@@ -69,6 +74,10 @@ class _Answer(NamedTuple):
     cut_prices: Array
     edge_prices: Array
     trespasses: bool
+
+    def priced(self, cut_gains: Array, edge_gains: Array) -> Array:
+        """What a m/s on each axis of each slot is worth."""
+        return np.tensordot(self.cut_prices, cut_gains, 1) - np.tensordot(self.edge_prices, edge_gains, 1)
 
 
 class _Rows:
@@ -113,10 +122,10 @@ def solve_cone(
     gains = cuts.rows(slots) * limits.axes
     chosen = np.ones(len(slots), dtype=bool)
     ceiling = ceiling if cost.kind == "fuel" else np.inf
-    if ceiling < np.inf and _least_m_s(gains, cuts).max() > ceiling:
+    if ceiling < np.inf and _least_m_s(limits.usable(gains), cuts).max() > ceiling:
         return None
     if cost.kind == "fuel" and len(slots) > _FEW_SLOTS and floors is None:
-        chosen = _promising(gains, cuts, limits.caps_m_s(slots)) | np.isin(slots.start_s, near.start_s)
+        chosen = _promising(limits.usable(gains), cuts, limits.caps_m_s(slots)) | np.isin(slots.start_s, near.start_s)
     room, held = cuts.room, cuts.room.binding if cuts.room else np.zeros(0, np.intp)
     stalls, shortfall = 0, np.inf
     # Fuel-optimal plans use few slots. So solve on some, and add those that the dual prices say would help.
@@ -128,7 +137,8 @@ def solve_cone(
         answer = _solve_all(slots[chosen], gains[:, chosen], cuts, some_edges, limits, cost, floors, ceiling)
         if answer is None:
             return None
-        worth = norm(np.tensordot(answer.cut_prices, gains, 1) - np.tensordot(answer.edge_prices, edges.gains, 1))
+        primer = partial(_primer, cuts, held, answer)
+        worth = norm(limits.usable(answer.priced(gains, edges.gains)))
         idle = chosen & (worth < _IDLE_WORTH)
         worth[chosen], count = 0.0, len(held)
         if room:
@@ -148,7 +158,11 @@ def solve_cone(
             chosen &= ~idle
     if answer and answer.solution.shortfall and ceiling < np.inf:  # to fall short was cheaper, which proves nothing
         return solve_cone(slots, cuts, limits, cost, floors, near=used(answer.solution.burns))
-    return answer.solution if answer else None
+    return answer.solution._replace(primer=primer) if answer else None
+
+
+def _primer(cuts: Cuts, held: Indices, answer: _Answer, slots: Burns) -> Array:
+    return answer.priced(cuts.rows(slots), cuts.room.gains(held, slots) if cuts.room else np.zeros((0, len(slots), 3)))
 
 
 def _least_m_s(gains: Array, cuts: Cuts) -> Array:
@@ -187,7 +201,7 @@ def _solve_all(
     gains, caps = gains[:, :, axes], limits.caps_m_s(slots)
     # Δv is scaled to be of order one, whether it is millimetres or hundreds of metres a second.
     need_m_s = max(_least_m_s(gains, cuts).max(initial=0.0), -edges.left_m_s.min(initial=0.0))
-    scale = float(np.clip(max(min(need_m_s, caps.sum()), limits.min_burn_m_s * (floors is not None)), 1e-5, 1e3))
+    scale = float(np.clip(max(min(need_m_s, caps.sum()), limits.least_m_s * (floors is not None)), 1e-5, 1e3))
 
     # The variables: each slot's size and Δv, the shortfall, the trespass beyond the edges, and with an allocation
     # each cut's score and each event's share.
@@ -233,7 +247,9 @@ def _solve_all(
         budget_row = rows.count
         rows.add(size.T, 1.0, max(limits.max_total_m_s - 2e-6 * len(slots), 0.0) / scale)
     if floors is not None:
-        rows.add(dv, -floors[:, axes], -(limits.min_burn_m_s + 3e-6) / scale)
+        rows.add(dv, -floors[:, axes], -(limits.least_m_s + 3e-6) / scale)
+    if limits.direction:
+        rows.add(dv, -float(limits.direction), 0.0)
     rows.add(np.array([[short], [trespass], [short], [trespass]]), np.array([[-1.0], [-1.0], [1.0], [1.0]]), 0.0)
     cones = [clarabel.NonnegativeConeT(rows.count), *[clarabel.SecondOrderConeT(block.shape[1])] * len(slots)]
     short_row, trespass_row = rows.count - 2, rows.count - 1
@@ -260,7 +276,7 @@ def _solve_all(
         if answer.status in _SOLVED:
             values, chosen = np.array(answer.x), np.zeros((len(slots), 3))
             chosen[:, axes] = scale * values[dv]
-            burns = slots.with_dv(chosen)
+            burns = slots.with_dv(limits.usable(chosen))
             short_by, trespass_by = (
                 slack if may_fall_short and slack > 1e-6 else 0.0 for slack in values[[short, trespass]]
             )

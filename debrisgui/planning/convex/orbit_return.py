@@ -25,6 +25,7 @@ _SLOTS_PER_ORBIT = 48  # in which a return burn may fall
 _MOST_SLOTS = 4000
 _TOLERANCE = 0.002  # of the avoidance burns' own change to the orbit
 _PLACE_TOLERANCE = 1e-4  # of their drift, and of their change to the orbit for its size, which would start another
+_MOST_ROUNDINGS = 200  # to whole steps, that are tried against the limits on the orbit
 _ROUNDS = 4  # of correcting the linear solution against the propagated orbit
 
 
@@ -87,6 +88,8 @@ def return_burns(
         if not (orbit_limits and orbit_limits.breach(flown)):
             return NO_BURNS
         goal = "limits"
+    if limits.direction * (flown.dv_rtn_m_s[:, 1].sum() - kept.dv_rtn_m_s[:, 1].sum()) > 0:
+        return NO_BURNS  # more thrust the same way undoes nothing
     orbit_s, end_s = period_s(vehicle.state), limits.latest_s + 1.0
     grid_s = max(orbit_s / _SLOTS_PER_ORBIT, (limits.latest_s - limits.earliest_s) / _MOST_SLOTS)
     cost, slots = Cost("fuel", orbit_s), limits.slots(np.arange(limits.earliest_s, limits.latest_s, grid_s))
@@ -96,7 +99,7 @@ def return_burns(
 
     def builder(base: Burns) -> BurnListBuilder:
         error = orbit_error(vehicle, flown + base, end_s, kept)
-        misfits, slopes = _misfits(error, made, goal, limits.along_track_only)
+        misfits, slopes = _misfits(error, made, goal, not limits.axes.all())
         sensitivity = BurnSensitivity(vehicle, flown + base, np.array([end_s]))
 
         def gains(burns: Burns) -> Array:
@@ -118,9 +121,25 @@ def return_burns(
     for _ in range(_ROUNDS):
         yield
         if solution:
-            solution = builder(solution.burns).settle(solution.burns, floored=limits.min_burn_m_s > 0) or solution
+            solution = (yield from builder(solution.burns).corrected(solution.burns)) or solution
+    if solution and limits.step_m_s:
+        return _in_whole_steps(builder(solution.burns), solution.burns)
     return (
         solution.burns.with_dv(limits.admit(solution.burns, solution.burns.dv_rtn_m_s)).as_printed()
         if solution
         else NO_BURNS
     )
+
+
+def _in_whole_steps(builder: BurnListBuilder, burns: Burns) -> Burns:
+    """The rounding of a return to whole steps that keeps the limits on the orbit, and misses its goal by least."""
+    cuts, options = builder.cuts_at(burns), builder.roundings(burns)
+    scores = cuts.constant + np.einsum("gkj,nkj->ng", cuts.rows(burns), options)
+    shortfalls = (cuts.required - scores).max(axis=1, initial=0.0)
+    nearest = None
+    for index in np.lexsort((norm(options).sum(axis=1), shortfalls))[:_MOST_ROUNDINGS]:
+        if sized := builder.sized(burns.with_dv(options[index])):
+            if not (cuts.room and len(cuts.room.crossed(sized))):
+                return sized
+            nearest = nearest or sized
+    return nearest or NO_BURNS

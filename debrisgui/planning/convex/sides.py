@@ -60,7 +60,7 @@ def _edge(model: LinearModel, slots: Burns, point: int, limit: float, angles: Ar
     edge = boundary(risk_model, form.with_misses(rays), limit)
     normals = risk_model.score(edge)[1]
     needs = np.maximum(np.sum(normals * (edge.miss_m - model.unmoved_m[point]), axis=1), 0.0)
-    return edge.miss_m, np.tensordot(normals, model.effect(slots)[point] * model.problem.limits.axes, (1, 1)), needs
+    return edge.miss_m, model.problem.limits.usable(np.tensordot(normals, model.effect(slots)[point], (1, 1))), needs
 
 
 def _dips(costs: Array) -> Indices:
@@ -143,7 +143,8 @@ def single_burns(model: LinearModel, slots: Burns) -> list[Burns]:
     trial = slots[np.unique(np.linspace(0, len(slots) - 1, _SCAN_TIMES).round().astype(np.intp))]
     early = slots[np.unique(np.linspace(0, min(len(slots) - 1, 24), _SCAN_TIMES).round().astype(np.intp))]
     trial = early + trial[trial.start_s > early.start_s[-1]]
-    ways = np.array([sign * np.eye(3)[axis] for axis in np.flatnonzero(limits.axes) for sign in (1.0, -1.0)])
+    signs = (limits.direction,) if limits.direction else (1.0, -1.0)
+    ways = np.array([sign * np.eye(3)[axis] for axis in np.flatnonzero(limits.axes) for sign in signs])
     per_m_s = np.einsum("gkij,wj->wkgi", model.effect(trial), ways)
     firsts = _first_sizes(model, per_m_s.reshape(-1, *per_m_s.shape[2:])).reshape(len(ways), -1)
     found: list[Burns] = []

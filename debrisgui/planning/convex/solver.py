@@ -22,6 +22,8 @@ _SLOTS_PER_ORBIT = {"one": 72, "several": 16}
 _LEAST_SLOTS, _MOST_SLOTS = 24, {"one": 4000, "several": 900}
 _MOST_CANDIDATES = 3  # choices of side that are refined in the full dynamics
 _MOST_RELINEARISATIONS = 16  # before the best plan so far is taken
+_MOST_NEW_TRAINS = 6  # in the course of those
+_MOST_ROUNDINGS, _ROUNDINGS_AT_ONCE = 8, 32  # of a plan, so many are propagated, and so many priced together
 _DOUBT_PER_M = 1e-5  # the linear model's relative error in cost, for each metre of drift
 _ON_TARGET, _NEAR_TARGET = 0.999, 0.99
 _SHAPING_GAIN = 0.98  # timing the burns more finely than the grid saves no more than this
@@ -76,7 +78,7 @@ class Convex:
 def _within_reason(problem: Problem, unconfined: Burns) -> Problem:
     """With a budget. Limits that leave no sensible plan can still be kept by thrusting back and forth at any price."""
     limits = problem.limits
-    most_m_s = _MOST_FOR_LIMITS * max((problem.flown + unconfined).total_m_s, limits.min_burn_m_s)
+    most_m_s = _MOST_FOR_LIMITS * max((problem.flown + unconfined).total_m_s, limits.least_m_s)
     return replace(problem, limits=replace(limits, max_total_m_s=min(limits.max_total_m_s, most_m_s)))
 
 
@@ -109,7 +111,7 @@ def _grid(problem: Problem, kind: str) -> tuple[Burns, float]:
     limits = problem.limits
     if not limits.movable(problem.cost):
         return limits.slots(problem.steps_s), problem.cost.period_s
-    span_s = sum(high_s - low_s for low_s, high_s in limits.windows_s())
+    span_s = limits.open_s
     grid_s = min(problem.threats[0].period_s / _SLOTS_PER_ORBIT[kind], span_s / _LEAST_SLOTS)
     grid_s = max(grid_s, span_s / _MOST_SLOTS[kind], 0.012)
     edges_s = [np.arange(low_s, high_s, grid_s) for low_s, high_s in limits.windows_s()]
@@ -136,11 +138,14 @@ def _might_beat(model: LinearModel, start: Burns, cost: float, surprise: float) 
     return bool(problem.cost.of(start.with_dv(scale * start.dv_rtn_m_s)) * (0.997 - abs(scale - 1) / 4) < cost)
 
 
-def _adds_nothing(model: LinearModel, start: Burns, tried: list[Burns], surprise: float) -> bool:
+def _adds_nothing(model: LinearModel, start: Burns, tried: list[Burns], surprise: float, best_cost: float) -> bool:
     """Among fast passes: whether a start is on the sides of one that was tried, or dearer beyond the model's error."""
     problem = model.problem
     if not model.all_planar or problem.limits.max_burns or problem.limits.min_burn_m_s or not tried:
         return False
+    is_coarse = problem.limits.has_duty_cycle or problem.limits.step_m_s
+    if is_coarse and _SHAPING_GAIN * best_cost > problem.cost.of(tried[0]):  # then a dearer start may end cheaper
+        return bool(problem.cost.of(start) > _SHAPING_GAIN * best_cost)
     if problem.cost.of(start) * (_SHAPING_GAIN - 2 * surprise) > problem.cost.of(tried[0]):
         return True
     ours, *theirs = (unit(model.misses_m(used(burns)) / model.form.sigma_m) for burns in (start, *tried))
@@ -162,7 +167,7 @@ def _one_plane(model: LinearModel, slots: Burns, quick: bool) -> list[Burns]:
             and len(used(solution.burns)) <= 2
             and not solution.shortfall
         ):
-            gains = cuts.rows(slots)[0] * problem.limits.axes
+            gains = problem.limits.usable(cuts.rows(slots)[0])
             strengths = np.pad(norm(gains), 1)
             peaks = np.flatnonzero((strengths[1:-1] > strengths[:-2]) & (strengths[1:-1] >= strengths[2:]))
             peaks = peaks[np.argsort(-strengths[peaks + 1])][1:]
@@ -195,13 +200,13 @@ def _search(
             for solution in solutions[:_MOST_CANDIDATES]
             if not model.all_planar or solution.merit <= (solutions[0].merit[0], 1.1 * solutions[0].cost)
         ]
-        if problem.limits.max_burns or problem.limits.min_burn_m_s or not model.all_planar:
+        if problem.limits.max_burns or problem.limits.least_m_s or not model.all_planar:
             starts += single_burns(model, slots)[:2]
     surprise, tried = 0.0, list[Burns]()
     for start in starts:
         if quick and not best.excess:
             break
-        if not (lone or best.excess) and _adds_nothing(model, start, tried, surprise):
+        if not (lone or best.excess) and _adds_nothing(model, start, tried, surprise, best.cost):
             continue
         tried.append(start)
         if in_closed_form and not best.excess and not _might_beat(model, start, best.cost, surprise):
@@ -212,6 +217,8 @@ def _search(
             surprise = max(
                 surprise, abs(plan.cost / shaped.cost - 1), float(bool(plan.excess) != bool(shaped.shortfall))
             )
+            if problem.limits.step_m_s and plan.merit < best.merit:
+                plan = yield from _in_whole_steps(plan, grid_s)
             best = min(best, plan, key=lambda plan: plan.merit)
     return best, surprise > 0.03
 
@@ -252,9 +259,9 @@ def _confirmed(model: LinearModel, burns: Burns, grid_s: float, quick: bool) -> 
     plans: list[_Plan] = []
     for attempt in range(_MOST_RELINEARISATIONS):
         yield
-        printed = burns.with_dv(limits.admit(burns, burns.dv_rtn_m_s)).as_printed()
+        printed = burns.with_dv(limits.cut_back(burns, burns.dv_rtn_m_s)).as_printed()
         while len(printed) and not problem.flyable(printed):
-            printed = printed.with_dv(limits.admit(printed, printed.dv_rtn_m_s / 2)).as_printed()
+            printed = printed.with_dv(limits.cut_back(printed, printed.dv_rtn_m_s / 2)).as_printed()
         small = norm(model.shift_m(printed) - model.shift_m(model.base)).max() < _SMALL_SHIFT_M
         # A lone pass is solved to its very optimum, which takes the exact slopes.
         reusable = len(model.owner) > 1 or (small and (attempt or not len(model.base)))
@@ -267,7 +274,7 @@ def _confirmed(model: LinearModel, burns: Burns, grid_s: float, quick: bool) -> 
             model.limit *= 0.97 ** (attempt - _MOST_RELINEARISATIONS // 2 + 1)  # closing in from outside: overshoot
         elif plans[-1].excess:
             model.limit *= 0.9995**attempt  # in case it is the rounding of the list that tips it over
-        solution = _builder(model, grid_s).settle(printed, floored=limits.min_burn_m_s > 0)
+        solution = yield from _builder(model, grid_s).corrected(printed, may_add=attempt < _MOST_NEW_TRAINS)
         if solution is None:
             break
         burns = used(solution.burns)
@@ -285,6 +292,8 @@ def _scaled_to_limit(plan: _Plan, grid_s: float) -> Generator[None, None, _Plan]
         return plan
     if problem.orbit_limits and plan.excess and plan.model.risk <= problem.limit:
         return plan  # it is a limit on the orbit that it breaks
+    if not plan.excess and burns.total_m_s < problem.limits.step_m_s + 1e-6:
+        return plan
     builder = _builder(plan.model, grid_s)
     risks, unsafe, safe = {1.0: plan.model.risk}, 0.0, 1.0
     if plan.excess:
@@ -311,3 +320,39 @@ def _scaled_to_limit(plan: _Plan, grid_s: float) -> Generator[None, None, _Plan]
         return plan
     scaled = _failure_of(LinearModel(problem, builder.scaled(burns, safe), plan.model))
     return min(plan, scaled, key=lambda plan: plan.merit)
+
+
+def _in_whole_steps(plan: _Plan, grid_s: float) -> Generator[None, None, _Plan]:
+    """The cheapest rounding of a plan to whole steps that is safe when it is propagated, or else the nearest one."""
+    model, burns = plan.model, plan.model.base
+    problem, builder = model.problem, _builder(model, grid_s)
+    if not len(burns):
+        return plan
+    options = builder.roundings(burns)
+    costs = problem.cost.of(burns.with_dv(options))
+    options = options[np.argsort(costs)][np.sort(costs) > _SHAPING_GAIN * plan.cost]
+    plans: list[_Plan] = []
+    while len(options) and len(plans) < _MOST_ROUNDINGS and not plan.excess:
+        yield
+        some, options = options[:_ROUNDINGS_AT_ONCE], options[_ROUNDINGS_AT_ONCE:]
+        risks = model.total_risks(model.unmoved_m + np.einsum("gkij,nkj->ngi", model.effect(burns), some))
+        order = np.lexsort((risks, np.round(problem.cost.of(burns.with_dv(some)) / plan.cost, 9)))
+        for place in np.flatnonzero(risks[order] <= problem.limit):
+            sized = builder.sized(burns.with_dv(some[order[place]]))
+            if sized is None or not (problem.flyable(sized) and _keeps_orbit_limits(problem, sized)):
+                continue
+            # The rest are priced about this one, whose covariance has the execution errors of its size.
+            model = LinearModel(problem, sized, model)
+            if not (rounded := _failure_of(model)).excess:
+                return rounded
+            plans.append(rounded)
+            options = np.concatenate([some[order[place + 1 :]], options])
+            break
+    nearest = builder.sized(burns.with_dv(problem.limits.admit(burns, burns.dv_rtn_m_s)))
+    plans.append(_failure_of(LinearModel(problem, nearest if nearest and problem.flyable(nearest) else NO_BURNS, model)))
+    return min(plans, key=lambda plan: plan.merit)
+
+
+def _keeps_orbit_limits(problem: Problem, burns: Burns) -> bool:
+    """Whether the burns keep the limits on the orbit to first order."""
+    return problem.orbit_limits is None or problem.orbit_limits.kept_by(problem.flown + burns)
